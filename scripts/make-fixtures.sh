@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Remakes tests/fixtures: two seconds of rising sines in formats that Earmark reads but cannot write.
+# Needs ffmpeg. src/audio/tests/coded.rs computes the same sines and compares.
+set -euo pipefail
+cd "$(dirname "$0")/../tests/fixtures"
+
+left='0.5*sin(2*PI*(200*t+150*t*t))'
+right='0.25*sin(2*PI*(900*t+100*t*t))'
+video=(-f lavfi -i color=s=16x16:d=2:r=5 -map 1:v -map 0:a)
+
+make() { # NAME RATE FFMPEG-OPTIONS...
+  ffmpeg -nostdin -v error -y -f lavfi -i "aevalsrc=$left|$right:s=$2:d=2" "${@:3}" -fflags +bitexact "$1"
+}
+
+make cbr.mp3 44100 -b:a 64k
+make vbr.mp3 22050 -q:a 4
+make untagged-vbr.mp3 44100 -q:a 6 -write_xing 0
+make aac.m4a 44100 -b:a 96k -movflags +faststart
+make aac.mp4 48000 "${video[@]}" -b:a 96k
+make vorbis.ogg 44100 -c:a libvorbis -q:a 2
+make vorbis.webm 44100 -c:a libvorbis -q:a 2
+make opus.opus 48000 -c:a libopus -b:a 64k
+make opus.webm 48000 -c:a libopus -b:a 64k
+make alac.m4a 8000 -c:a alac -sample_fmt s16p
+make alac.caf 8000 -c:a alac -sample_fmt s32p
+make pcm.mov 8000 "${video[@]}" -c:a pcm_s16le
+make pcm.aiff 8000 -c:a pcm_s16be
+make pcm.caf 8000 -c:a pcm_s24le
+make pcm.w64 8000 -c:a pcm_s16le
+make rf64.wav 8000 -c:a pcm_u8 -rf64 always
+make mu-law.wav 8000 -c:a pcm_mulaw
+make surround.m4a 44100 -t 0.3 -ac 6
+make ac3.mp4 44100 -t 0.3 -c:a ac3 -b:a 64k

@@ -1,0 +1,154 @@
+//! The folder of stored analyses: one subfolder each, the least recently used making way for new ones.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::SystemTime;
+
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::Table;
+
+const DEFAULT_MEGABYTES: u64 = 4000;
+
+/// The default keeps nothing.
+#[derive(Clone, Default)]
+pub struct Cache(Option<Arc<Folder>>);
+
+struct Folder {
+    path: PathBuf,
+    cap_bytes: u64,
+    /// Counted once and then kept up, so that a thousand files do not cost a thousand listings.
+    used_bytes: Mutex<Option<u64>>,
+}
+
+struct Entry {
+    path: PathBuf,
+    bytes: u64,
+    last_used: Option<SystemTime>,
+}
+
+impl Cache {
+    pub fn new(path: PathBuf, cap_bytes: u64) -> Self {
+        Self(Some(Arc::new(Folder { path, cap_bytes, used_bytes: Mutex::new(None) })))
+    }
+
+    /// In the user's cache folder, unless `EARMARK_CACHE_DIR` and `EARMARK_CACHE_MB` say otherwise.
+    pub fn of_user() -> Self {
+        let chosen = std::env::var_os("EARMARK_CACHE_DIR").filter(|path| !path.is_empty()).map(PathBuf::from);
+        let path = chosen.or_else(|| Some(dirs::cache_dir()?.join("earmark")));
+        let megabytes = std::env::var("EARMARK_CACHE_MB").ok().and_then(|text| text.trim().parse().ok());
+        path.map_or_else(Self::default, |path| {
+            Self::new(path, megabytes.unwrap_or(DEFAULT_MEGABYTES).saturating_mul(1_000_000))
+        })
+    }
+
+    /// One of an analysis's tables. If it does not fit or cannot be made, it keeps nothing.
+    pub(super) fn table(&self, key: u128, name: &str, record_bytes: u64, total_bytes: u64) -> Table {
+        let file_bytes = Table::file_bytes(record_bytes, total_bytes);
+        let file = self
+            .0
+            .as_ref()
+            .and_then(|folder| folder.open(&folder.path.join(format!("{key:032x}.analysis")), name, file_bytes).ok());
+        file.map_or_else(Table::default, |file| {
+            Table::new(file, record_bytes, xxh3_64_with_seed(name.as_bytes(), key as u64))
+        })
+    }
+}
+
+impl Folder {
+    fn open(&self, entry: &Path, name: &str, file_bytes: u64) -> io::Result<File> {
+        let path = entry.join(name);
+        let held_bytes = fs::metadata(&path).map_or(0, |metadata| metadata.len());
+        self.make_room(entry, file_bytes.saturating_sub(held_bytes))?;
+        fs::create_dir_all(entry)?;
+        let file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+        // Its full length from the start is how other running copies count it.
+        file.set_len(file_bytes)?;
+        file.set_modified(SystemTime::now())?;
+        Ok(file)
+    }
+
+    fn make_room(&self, own: &Path, wanted_bytes: u64) -> io::Result<()> {
+        if wanted_bytes == 0 {
+            return Ok(());
+        }
+        if Entry::measure(own.to_owned()).bytes + wanted_bytes > self.cap_bytes {
+            return Err(io::ErrorKind::QuotaExceeded.into());
+        }
+        let mut known = self.used_bytes.lock().unwrap_or_else(PoisonError::into_inner);
+        let used_bytes =
+            known.filter(|used| used + wanted_bytes <= self.cap_bytes).unwrap_or_else(|| self.evict(own, wanted_bytes));
+        *known = Some(used_bytes + wanted_bytes);
+        Ok(())
+    }
+
+    /// Removes old entries until `wanted_bytes` more will fit, and says how much is then in use.
+    fn evict(&self, own: &Path, wanted_bytes: u64) -> u64 {
+        let paths = fs::read_dir(&self.path).into_iter().flatten().flatten().map(|entry| entry.path());
+        // The folder may be one that the user chose, with other things in it.
+        let is_ours = |path: &PathBuf| {
+            let key = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".analysis"));
+            key.is_some_and(|key| key.len() == 32 && u128::from_str_radix(key, 16).is_ok())
+        };
+        let mut entries: Vec<_> = paths.filter(is_ours).map(Entry::measure).collect();
+        entries.sort_by_key(|entry| entry.last_used);
+        let mut used_bytes: u64 = entries.iter().map(|entry| entry.bytes).sum();
+        // A tenth is cleared beyond the need, so that the next file does not start all this again.
+        let goal_bytes =
+            if used_bytes + wanted_bytes > self.cap_bytes { self.cap_bytes / 10 * 9 } else { self.cap_bytes };
+        for entry in entries.iter().filter(|entry| entry.path != own) {
+            if used_bytes + wanted_bytes > goal_bytes && fs::remove_dir_all(&entry.path).is_ok() {
+                used_bytes -= entry.bytes;
+            }
+        }
+        used_bytes
+    }
+}
+
+impl Entry {
+    fn measure(path: PathBuf) -> Self {
+        let files: Vec<_> =
+            fs::read_dir(&path).into_iter().flatten().flatten().filter_map(|file| file.metadata().ok()).collect();
+        let last_used = files.iter().filter_map(|file| file.modified().ok()).max();
+        Self { path, bytes: files.iter().map(fs::Metadata::len).sum(), last_used }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn holds(cache: &Cache, key: u128) -> bool {
+        cache.table(key, "table", 1000, 1000).read::<u8>(0, 1000).is_some()
+    }
+
+    #[test]
+    fn the_least_recently_used_entry_makes_way_and_other_files_stay() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir(folder.path().join("mine")).unwrap();
+        fs::write(folder.path().join("mine/notes"), [0; 9000]).unwrap();
+        let cache = Cache::new(folder.path().to_owned(), 3500);
+        for (key, age_secs) in [(1, 20), (2, 30), (3, 10)] {
+            cache.table(key, "table", 1000, 1000).write(0, &[7u8; 1000]);
+            let file =
+                File::options().write(true).open(folder.path().join(format!("{key:032x}.analysis/table"))).unwrap();
+            file.set_modified(SystemTime::now() - std::time::Duration::from_secs(age_secs)).unwrap();
+        }
+        cache.table(4, "table", 1000, 1000).write(0, &[7u8; 1000]);
+        assert_eq!([1, 3, 4, 2].map(|key| holds(&cache, key)), [true, true, true, false]);
+        assert!(folder.path().join("mine/notes").exists());
+    }
+
+    #[test]
+    fn a_table_over_the_cap_is_not_kept_and_evicts_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        let cache = Cache::new(folder.path().to_owned(), 3500);
+        cache.table(1, "table", 1000, 1000).write(0, &[7u8; 1000]);
+        let large = cache.table(2, "table", 1000, 9000);
+        large.write(0, &[7u8; 1000]);
+        assert_eq!(large.read::<u8>(0, 1000), None);
+        assert!(holds(&cache, 1));
+    }
+}

@@ -1,0 +1,22 @@
+//! The one pass over a recording, its cache, and spectrogram tiles.
+//!
+//! Everything stored is a pure function of the audio, a piece at a time. So whatever is missing or
+//! damaged on disk is simply computed again, and the cache can only ever cost time.
+
+mod cache;
+mod levels;
+mod pass;
+mod scanner;
+mod table;
+#[cfg(test)]
+mod tests;
+mod tile;
+mod tiles;
+
+pub use cache::Cache;
+pub use levels::Levels;
+pub use pass::{Analysis, PIECE_COLUMNS, Settings};
+pub use scanner::{Faults, Scanner};
+pub use table::Table;
+pub use tile::{Tile, db_from_shade};
+pub use tiles::{COARSE_LEVEL, OVERVIEW_LEVEL, TileSource, TileSpec};

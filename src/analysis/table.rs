@@ -1,0 +1,56 @@
+//! A file of numbered records, each with a checksum. Every failure is a miss.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::sync::{Mutex, MutexGuard};
+
+use bytemuck::Pod;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+const CHECKSUM_BYTES: u64 = 8;
+
+#[derive(Default)]
+pub struct Table {
+    file: Option<Mutex<File>>,
+    record_bytes: u64,
+    /// In every checksum, so that a record from another place or table is never believed.
+    seed: u64,
+}
+
+impl Table {
+    pub(super) fn new(file: File, record_bytes: u64, seed: u64) -> Self {
+        Self { file: Some(Mutex::new(file)), record_bytes, seed }
+    }
+
+    /// The size of a table with `total_bytes` in records of `record_bytes`, the last perhaps shorter.
+    pub(super) fn file_bytes(record_bytes: u64, total_bytes: u64) -> u64 {
+        total_bytes + total_bytes.div_ceil(record_bytes) * CHECKSUM_BYTES
+    }
+
+    pub fn read<T: Pod>(&self, index: usize, len: usize) -> Option<Vec<T>> {
+        let mut file = self.file_at(index)?;
+        let (mut checksum, mut record) = ([0; CHECKSUM_BYTES as usize], vec![T::zeroed(); len]);
+        file.read_exact(&mut checksum).ok()?;
+        file.read_exact(bytemuck::cast_slice_mut(&mut record)).ok()?;
+        drop(file);
+        (checksum == self.checksum(index, bytemuck::cast_slice(&record))).then_some(record)
+    }
+
+    pub fn write<T: Pod>(&self, index: usize, record: &[T]) {
+        let bytes = bytemuck::cast_slice(record);
+        if let Some(mut file) = self.file_at(index) {
+            // A write that fails leaves a record that fails its checksum, which is all that is needed.
+            let _ = file.write_all(&self.checksum(index, bytes)).and_then(|()| file.write_all(bytes));
+        }
+    }
+
+    fn file_at(&self, index: usize) -> Option<MutexGuard<'_, File>> {
+        let mut file = self.file.as_ref()?.lock().ok()?;
+        file.seek(SeekFrom::Start(index as u64 * (CHECKSUM_BYTES + self.record_bytes))).ok()?;
+        Some(file)
+    }
+
+    fn checksum(&self, index: usize, bytes: &[u8]) -> [u8; CHECKSUM_BYTES as usize] {
+        xxh3_64_with_seed(bytes, self.seed.wrapping_add(index as u64)).to_le_bytes()
+    }
+}

@@ -1,0 +1,157 @@
+//! Makes a tile at any zoom: wide views from what the pass stored, close ones from the audio.
+
+use std::ops::Range;
+
+use super::tile::TileBuilder;
+use super::{Analysis, Scanner, Tile};
+use crate::base::{Progress, Result, Span};
+
+/// The finest stored level: 32 hops to a column. A finer one would outweigh a compressed recording.
+pub const OVERVIEW_LEVEL: i32 = 5;
+/// The level at which a piece is one column.
+pub const COARSE_LEVEL: i32 = 11;
+/// A sketch takes one look for this many columns.
+const SKETCH_STRIDE: u64 = 4;
+const MOST_ROWS: usize = 4097;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TileSource {
+    /// What the pass left; it ends where the pass has got to.
+    Stored,
+    Audio {
+        window_secs: f64,
+    },
+    /// A few looks that skip most of the sound: a picture of any length at once, until the pass comes.
+    Sketch,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct TileSpec {
+    pub level: i32,
+    pub columns: Range<u64>,
+    pub source: TileSource,
+}
+
+impl Analysis {
+    pub fn column_secs(&self, level: i32) -> f64 {
+        self.settings.hop_secs * 2f64.powi(level)
+    }
+
+    /// The finest level that shows `span` in at most `most_columns` columns' worth of time.
+    pub fn level_for(&self, span: Span, most_columns: f64) -> i32 {
+        (span.length_secs() / most_columns / self.settings.hop_secs).log2().ceil().max(-20.0) as i32
+    }
+
+    /// The columns of `level` that touch `span` and the recording.
+    pub fn columns_in(&self, span: Span, level: i32) -> Range<u64> {
+        let (span, column_secs) = (span.within(self.recording.span()), self.column_secs(level));
+        let end = (span.end_secs / column_secs).ceil() as u64;
+        let end = if level >= 0 { end.min((self.columns() as u64).div_ceil(1 << level)) } else { end };
+        ((span.start_secs / column_secs) as u64).min(end)..end
+    }
+
+    /// The analysis's own window, shortened at close zooms so that single clicks come apart.
+    pub fn fitting_window_secs(&self, level: i32) -> f64 {
+        self.settings.window_secs * 2f64.powi((level + 4).clamp(-6, 0))
+    }
+
+    /// Whether the pass has left a picture of these columns of a stored level.
+    pub fn has_stored(&self, level: i32, columns: Range<u64>) -> bool {
+        self.pieces_under(level, columns).all(|piece| self.coarse(piece).is_some())
+    }
+
+    pub fn tile(&self, scanner: &mut Scanner, spec: &TileSpec, progress: &Progress) -> Result<Tile> {
+        match spec.source {
+            TileSource::Stored => self.stored_tile(scanner, spec, progress),
+            TileSource::Audio { window_secs } => {
+                let hop_secs = self.settings.hop_secs * window_secs / self.settings.window_secs;
+                let looks = (self.column_secs(spec.level) / hop_secs).round().max(1.0) as u64;
+                self.scanned_tile(scanner, spec, window_secs, looks, 1, progress)
+            }
+            TileSource::Sketch => {
+                self.scanned_tile(scanner, spec, self.settings.window_secs, 1, SKETCH_STRIDE, progress)
+            }
+        }
+    }
+
+    /// Stored columns of `level`, or of the finest stored one, from all over the recording.
+    pub fn sample_tiles(&self, level: i32) -> Vec<Tile> {
+        const COLUMNS_SAMPLED: usize = 512;
+        const MOST_PIECES_READ: usize = 48;
+        let level = level.max(OVERVIEW_LEVEL);
+        let done = (0..self.pieces()).take_while(|&piece| self.coarse(piece).is_some()).count();
+        let sampled = |count: usize| (0..done).step_by(done.div_ceil(count).max(1));
+        if level < COARSE_LEVEL {
+            let pooled = |piece| {
+                self.stored_overview(piece).map(|tile| tile.pooled(level)).or_else(|| self.coarse(piece).cloned())
+            };
+            return sampled(MOST_PIECES_READ).filter_map(pooled).collect();
+        }
+        let column_at = |piece: usize| {
+            let column = (piece >> (level - COARSE_LEVEL)) as u64;
+            let mut tile = Tile::empty(level, column, self.overview_rows());
+            self.pieces_under(level, column..column + 1)
+                .map_while(|piece| self.coarse(piece))
+                .for_each(|coarse| tile.absorb(coarse, coarse.columns()));
+            tile
+        };
+        sampled(COLUMNS_SAMPLED).map(column_at).collect()
+    }
+
+    fn pieces_under(&self, level: i32, columns: Range<u64>) -> Range<usize> {
+        let end = (columns.end << level).div_ceil(1 << COARSE_LEVEL) as usize;
+        (columns.start << level >> COARSE_LEVEL) as usize..end.min(self.pieces())
+    }
+
+    fn stored_tile(&self, scanner: &mut Scanner, spec: &TileSpec, progress: &Progress) -> Result<Tile> {
+        let mut tile = Tile::empty(spec.level, spec.columns.start, self.overview_rows());
+        for piece in self.pieces_under(spec.level, spec.columns.clone()) {
+            let Some(coarse) = self.coarse(piece) else { break };
+            if spec.level >= COARSE_LEVEL {
+                tile.absorb(coarse, coarse.columns());
+                continue;
+            }
+            progress.check()?;
+            let overview = self.stored_overview(piece).unwrap_or_else(|| self.redrawn_overview(scanner, piece));
+            let (held, shift) = (overview.columns(), spec.level - OVERVIEW_LEVEL);
+            tile.absorb(
+                &overview,
+                held.start.max(spec.columns.start << shift)..held.end.min(spec.columns.end << shift),
+            );
+        }
+        Ok(tile)
+    }
+
+    /// Takes `looks` evenly spaced looks at every `stride`th column.
+    fn scanned_tile(
+        &self,
+        scanner: &mut Scanner,
+        spec: &TileSpec,
+        window_secs: f64,
+        looks: u64,
+        stride: u64,
+        progress: &Progress,
+    ) -> Result<Tile> {
+        let step_secs = self.column_secs(spec.level) / looks as f64;
+        let step = |index: u64| Span::new(index as f64 * step_secs, (index + 1) as f64 * step_secs);
+        let empty = Tile::empty(spec.level, spec.columns.start, self.rows(window_secs).min(MOST_ROWS));
+        let mut builder = TileBuilder::new(empty, self.recording.top_hz());
+        if looks > 1
+            && let Some(before) = (spec.columns.start * looks).checked_sub(1)
+        {
+            builder.follow(&scanner.look(step(before), window_secs));
+        }
+        for column in spec.columns.clone().step_by(stride as usize) {
+            progress.check()?;
+            for index in column * looks..(column + 1) * looks {
+                let look = scanner.look(step(index), window_secs);
+                if looks == 1 {
+                    builder.follow(&look);
+                }
+                builder.add(&look);
+            }
+            builder.end_column(stride.min(spec.columns.end - column));
+        }
+        Ok(builder.finish())
+    }
+}

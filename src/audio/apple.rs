@@ -1,0 +1,83 @@
+//! Uncompressed AIFF and CAF. Symphonia refuses them with many channels or an unfinished header.
+
+use std::fs::File;
+use std::ops::Range;
+
+use super::file::{CUT_OFF, Contents, UNFINISHED};
+use super::pcm::PcmLayout;
+use super::sniff::{Container, read_at};
+use super::{Encoding, Format};
+
+const MOST_CHUNKS: usize = 1024;
+
+pub fn be_u64(bytes: &[u8], at: usize, len: usize) -> Option<u64> {
+    Some(bytes.get(at..at + len)?.iter().fold(0, |value, &byte| value << 8 | u64::from(byte)))
+}
+
+struct Description {
+    format: Format,
+    is_big_endian: bool,
+}
+
+/// `None` where the file is compressed or its header is beyond us; symphonia then has its say.
+pub fn probe(file: &File, container: Container, offset: u64) -> Option<Result<Contents, String>> {
+    let is_aiff = container == Container::Aiff;
+    let (mut at, size_bytes) = if is_aiff { (offset + 12, 4) } else { (offset + 8, 8) };
+    let file_len = file.metadata().ok()?.len();
+    let (mut description, mut data, mut warning) = (None, None::<Range<u64>>, None);
+    for _ in 0..MOST_CHUNKS {
+        let bytes = read_at(file, at, 64).ok()?;
+        let Some(size) = be_u64(&bytes, 4, size_bytes) else { break };
+        let (body, body_bytes) = (at + 4 + size_bytes as u64, &bytes[4 + size_bytes..]);
+        let mut end = body.saturating_add(size);
+        match &bytes[..4] {
+            b"COMM" => description = Some(read_comm(body_bytes.get(..size.min(22) as usize)?)?),
+            b"desc" => description = Some(read_desc(body_bytes)?),
+            b"SSND" | b"data" => {
+                // AIFF's audio follows an offset and a block size; CAF's follows an edit count.
+                let start = (body + if is_aiff { 8 + be_u64(body_bytes, 0, 4)? } else { 4 }).min(file_len);
+                if end <= start || end > file_len {
+                    // CAF may state a size of −1, which means just that.
+                    warning = (size != u64::MAX).then(|| if end > file_len { CUT_OFF } else { UNFINISHED }.to_owned());
+                    end = file_len;
+                }
+                data = Some(start..end);
+            }
+            _ => {}
+        }
+        at = end.saturating_add(if is_aiff { size % 2 } else { 0 }).min(file_len);
+    }
+    let (Description { format, is_big_endian }, data) = (description?, data?);
+    Some(format.checked().map(|format| {
+        let layout = PcmLayout { data_offset: data.start, is_big_endian, has_signed_bytes: true };
+        let mut contents = Contents::pcm(if is_aiff { "AIFF" } else { "CAF" }, format, layout, data.end - data.start);
+        contents.warnings.splice(..0, warning);
+        contents
+    }))
+}
+
+fn read_comm(comm: &[u8]) -> Option<Description> {
+    let bits = be_u64(comm, 6, 2)? as u32;
+    // The rate is an 80-bit float: a biased exponent, then a mantissa with its leading 1.
+    let rate_hz = be_u64(comm, 10, 8)? as f64 * 2f64.powi(be_u64(comm, 8, 2)? as i32 - 16383 - 63);
+    let (encoding, is_big_endian) = match comm.get(18..22).unwrap_or(b"NONE") {
+        b"NONE" | b"twos" | b"in24" | b"in32" => (Encoding::integer(bits)?, true),
+        b"sowt" => (Encoding::integer(bits)?, false),
+        b"fl32" | b"FL32" => (Encoding::F32, true),
+        b"fl64" | b"FL64" => (Encoding::F64, true),
+        _ => return None,
+    };
+    let format = Format { rate_hz: rate_hz.round() as u32, channels: be_u64(comm, 0, 2)? as usize, encoding };
+    Some(Description { format, is_big_endian })
+}
+
+fn read_desc(desc: &[u8]) -> Option<Description> {
+    let (flags, frame_bytes, channels) = (be_u64(desc, 12, 4)?, be_u64(desc, 16, 4)?, be_u64(desc, 24, 4)?);
+    let bits = u32::try_from(frame_bytes.checked_div(channels)? * 8).ok().filter(|_| &desc[8..12] == b"lpcm")?;
+    let encoding = if flags & 1 == 1 { Encoding::float(bits)? } else { Encoding::integer(bits)? };
+    let rate_hz = f64::from_bits(be_u64(desc, 0, 8)?).round() as u32;
+    Some(Description {
+        format: Format { rate_hz, channels: channels as usize, encoding },
+        is_big_endian: flags & 2 == 0,
+    })
+}

@@ -1,0 +1,73 @@
+use std::collections::BTreeSet;
+use std::str::FromStr;
+
+use super::format::MOST_CHANNELS;
+
+/// The channels to see, analyse and hear, counted from 0. By default, all.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ChannelChoice(Option<BTreeSet<usize>>);
+
+impl ChannelChoice {
+    pub fn only(channels: impl IntoIterator<Item = usize>) -> Self {
+        Self(Some(channels.into_iter().collect()))
+    }
+
+    pub fn includes(&self, channel: usize) -> bool {
+        self.0.as_ref().is_none_or(|chosen| chosen.contains(&channel))
+    }
+
+    /// The chosen ones that a file of `count` channels has.
+    pub fn among(&self, count: usize) -> Vec<usize> {
+        (0..count).filter(|&channel| self.includes(channel)).collect()
+    }
+
+    pub fn highest(&self) -> Option<usize> {
+        self.0.as_ref()?.last().copied()
+    }
+
+    /// With `channel` switched on or off. The last one stays on.
+    pub fn toggled(&self, channel: usize, count: usize) -> Self {
+        let chosen: Vec<_> = (0..count).filter(|&other| self.includes(other) != (other == channel)).collect();
+        match chosen.len() {
+            0 => self.clone(),
+            len if len == count => Self::default(),
+            _ => Self::only(chosen),
+        }
+    }
+}
+
+/// Reads `1,3-4`, counted from 1 as on a recorder.
+impl FromStr for ChannelChoice {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let index = |text: &str| text.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&i| i < MOST_CHANNELS);
+        let range = |part: &str| {
+            let (first, last) = part.split_once('-').unwrap_or((part, part));
+            Some(index(first)?..=index(last)?).filter(|range| !range.is_empty())
+        };
+        let ranges: Option<Vec<_>> = text.split(',').map(range).collect();
+        let ranges = ranges.ok_or(format!("give channels from 1 to {MOST_CHANNELS}, such as 2 or 1,3-4"))?;
+        Ok(Self::only(ranges.into_iter().flatten()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_count_from_one() {
+        assert_eq!("1, 3-4".parse::<ChannelChoice>().unwrap().among(8), [0, 2, 3]);
+        for wrong in ["0", "", "4-3", "left", "1-999999999"] {
+            assert!(wrong.parse::<ChannelChoice>().is_err(), "{wrong}");
+        }
+    }
+
+    #[test]
+    fn the_last_channel_cannot_be_switched_off() {
+        let right = ChannelChoice::default().toggled(0, 2);
+        assert_eq!(right.toggled(1, 2).among(2), [1]);
+        assert_eq!(right.toggled(0, 2), ChannelChoice::default());
+    }
+}

@@ -1,0 +1,138 @@
+//! Packets from one of symphonia's demuxers, placed on the file's timeline.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use symphonia::core::errors::Error as SymphoniaError;
+use symphonia::core::formats::{FormatOptions, FormatReader, SeekMode, SeekTo};
+use symphonia::core::units::Timestamp;
+use symphonia::default::formats as readers;
+
+use super::{Packets, Placed, Splice, cause};
+use crate::audio::sniff::Container;
+
+/// Damaged packets in a row after which the rest of the file is given up.
+const MOST_FAULTS_IN_A_ROW: usize = 64;
+
+#[derive(Clone, Debug)]
+pub struct Stream {
+    pub container: Container,
+    pub splice: Splice,
+    pub track_id: u32,
+    pub timing: Timing,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Timing {
+    pub frames_per_tick: f64,
+    /// The first packet's time stamp, and its place on our timeline.
+    pub origin_tick: i64,
+    pub origin_frame: i64,
+    /// For a container whose stamps are rounded, the length of a packet if all are alike.
+    pub grid_frames: Option<i64>,
+    pub slack_frames: i64,
+}
+
+impl Timing {
+    pub fn frames_from_ticks(self, ticks: i64) -> i64 {
+        (ticks as f64 * self.frames_per_tick).round() as i64
+    }
+
+    fn frame_at(self, tick: i64) -> i64 {
+        let frames = self.frames_from_ticks(tick.saturating_sub(self.origin_tick));
+        let on_grid = self.grid_frames.map(|grid| ((frames as f64 / grid as f64).round() as i64).saturating_mul(grid));
+        let is_rounding = |on_grid: &i64| on_grid.abs_diff(frames) as f64 <= 1.5 * self.frames_per_tick;
+        self.origin_frame.saturating_add(on_grid.filter(is_rounding).unwrap_or(frames))
+    }
+
+    fn tick_at(self, frame: i64) -> i64 {
+        self.origin_tick.saturating_add((frame.saturating_sub(self.origin_frame) as f64 / self.frames_per_tick) as i64)
+    }
+}
+
+pub fn open_format(path: &Path, container: Container, splice: &Splice) -> Result<Box<dyn FormatReader>, String> {
+    fn boxed(reader: Result<impl FormatReader + 'static, SymphoniaError>) -> Result<Box<dyn FormatReader>, String> {
+        Ok(Box::new(reader.map_err(cause)?))
+    }
+    let (source, options) = (splice.open(path).map_err(|error| error.to_string())?, FormatOptions::default());
+    match container {
+        Container::Wave => boxed(readers::WavReader::try_new(source, options)),
+        Container::Aiff => boxed(readers::AiffReader::try_new(source, options)),
+        Container::Caf => boxed(readers::CafReader::try_new(source, options)),
+        Container::Flac => boxed(readers::FlacReader::try_new(source, options)),
+        Container::Ogg => boxed(readers::OggReader::try_new(source, options)),
+        Container::Mp4 => boxed(readers::IsoMp4Reader::try_new(source, options)),
+        Container::Matroska => boxed(readers::MkvReader::try_new(source, options)),
+        Container::Adts => boxed(readers::AdtsReader::try_new(source, options)),
+        Container::Mpeg => boxed(readers::MpaReader::try_new(source, options)),
+    }
+}
+
+pub struct Demuxer {
+    path: PathBuf,
+    stream: Stream,
+    format: Box<dyn FormatReader>,
+    /// Read to see where a seek had landed.
+    peeked: Option<Placed>,
+    /// Set on meeting a second stream, chained after the first.
+    pub met_another_stream: bool,
+}
+
+impl Demuxer {
+    pub fn open(path: &Path, stream: Stream) -> Result<Self, String> {
+        let format = open_format(path, stream.container, &stream.splice)?;
+        Ok(Self { path: path.to_owned(), stream, format, peeked: None, met_another_stream: false })
+    }
+
+    fn lands_before(&mut self, target: i64, frame: i64) -> bool {
+        let to = SeekTo::Timestamp {
+            ts: Timestamp::new(self.stream.timing.tick_at(target)),
+            track_id: self.stream.track_id,
+        };
+        self.peeked = None;
+        self.peeked = self.format.seek(SeekMode::Accurate, to).ok().and_then(|_| self.next().ok()?);
+        self.peeked.as_ref().is_some_and(|placed| placed.first_frame <= frame)
+    }
+}
+
+impl Packets for Demuxer {
+    fn next(&mut self) -> Result<Option<Placed>, String> {
+        let (timing, mut faults) = (self.stream.timing, 0);
+        while self.peeked.is_none() && faults < MOST_FAULTS_IN_A_ROW && !self.met_another_stream {
+            match self.format.next_packet() {
+                Ok(Some(mut packet)) if packet.track_id == self.stream.track_id => {
+                    let ticks = packet.dur.get().saturating_sub(packet.trim_end.get());
+                    let (first_frame, frames) =
+                        (timing.frame_at(packet.pts.get()), timing.frames_from_ticks(ticks as i64));
+                    // The Opus decoder trims whatever the options say.
+                    (packet.trim_start, packet.trim_end) = Default::default();
+                    return Ok(Some(Placed { packet, first_frame, frames, slack_frames: timing.slack_frames }));
+                }
+                Ok(Some(_)) => {}
+                Ok(None) => break,
+                Err(SymphoniaError::ResetRequired) => self.met_another_stream = true,
+                Err(SymphoniaError::IoError(error)) if error.raw_os_error().is_some() => return Err(error.to_string()),
+                Err(SymphoniaError::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => break,
+                Err(_) => faults += 1,
+            }
+        }
+        Ok(self.peeked.take())
+    }
+
+    /// Seeks fail near a damaged end and land late in some containers, so this backs off until one works.
+    fn seek(&mut self, frame: i64) -> Result<(), String> {
+        let mut back_frames = 0;
+        while frame - back_frames > 0 {
+            if self.lands_before(frame - back_frames, frame) {
+                return Ok(());
+            }
+            if self.peeked.is_none() {
+                // A failed seek can leave the demuxer anywhere.
+                *self = Self::open(&self.path, self.stream.clone())?;
+            }
+            back_frames = back_frames.saturating_mul(4).max(1 << 13);
+        }
+        *self = Self::open(&self.path, self.stream.clone())?;
+        Ok(())
+    }
+}

@@ -1,0 +1,134 @@
+//! What part of an MP4 or MOV track is meant to be heard. Symphonia ignores this, so AAC comes late.
+
+use std::fs::File;
+use std::ops::Range;
+
+use crate::audio::apple::be_u64;
+use crate::audio::sniff::read_at;
+
+const MOST_BOXES: usize = 4096;
+
+/// In the track's own ticks.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Edit {
+    pub skipped_ticks: u64,
+    /// Rounded up where the movie's clock is coarser than the track's.
+    pub most_ticks: Option<u64>,
+}
+
+/// Where the boxes say the file ends, or `None` if there is no index among them.
+pub fn stated_end(file: &File, bytes: Range<u64>) -> Option<u64> {
+    find(file, bytes.clone(), &[b"moov"])?;
+    Some(
+        children(file, bytes.clone())
+            .filter(|(id, _)| id == b"mdat")
+            .map(|(_, body)| body.end)
+            .fold(bytes.end, u64::max),
+    )
+}
+
+pub fn edit(file: &File, bytes: Range<u64>, track_id: u32, ticks_per_sec: f64) -> Option<Edit> {
+    let moov = find(file, bytes, &[b"moov"])?;
+    itunes_edit(file, moov.clone()).or_else(|| listed_edit(file, moov, track_id, ticks_per_sec))
+}
+
+fn listed_edit(file: &File, moov: Range<u64>, track_id: u32, ticks_per_sec: f64) -> Option<Edit> {
+    // In both headers the wanted field follows two dates, which version 1 makes 64-bit.
+    let after_dates = |header: Vec<u8>| be_u64(&header, if *header.first()? == 1 { 20 } else { 12 }, 4);
+    let movie_ticks_per_sec = after_dates(body(file, moov.clone(), &[b"mvhd"])?).filter(|&rate| rate > 0)?;
+    let is_ours =
+        |track: &Range<u64>| body(file, track.clone(), &[b"tkhd"]).and_then(after_dates) == Some(track_id.into());
+    let track = children(file, moov).filter(|(id, _)| id == b"trak").map(|(_, track)| track).find(is_ours)?;
+    let list = body(file, track, &[b"edts", b"elst"])?;
+    let width = if *list.first()? == 1 { 8 } else { 4 };
+    let entries = list.get(8..)?.chunks_exact(2 * width + 4).take(be_u64(&list, 4, 4)? as usize);
+    // An entry whose media time is −1 is a pause before the sound.
+    let played: Vec<_> = entries.filter(|entry| entry[width] < 0x80).collect();
+    let movie_ticks = be_u64(played.first()?, 0, width).filter(|&ticks| ticks > 0 && played.len() == 1);
+    let scale = ticks_per_sec / movie_ticks_per_sec as f64;
+    let is_exact = scale == 1.0;
+    let most_ticks = movie_ticks.map(|ticks| (ticks.saturating_add(u64::from(!is_exact)) as f64 * scale).ceil() as u64);
+    Some(Edit { skipped_ticks: be_u64(played[0], width, width)?, most_ticks })
+}
+
+/// Apple's encoders write a tag of hex numbers instead: nothing, the delay, the padding, the length.
+fn itunes_edit(file: &File, moov: Range<u64>) -> Option<Edit> {
+    let meta = find(file, moov, &[b"udta", b"meta"])?;
+    let list = find(file, meta.start + 4..meta.end, &[b"ilst"])?;
+    let is_ours =
+        |item: &Range<u64>| body(file, item.clone(), &[b"name"]).is_some_and(|name| name.ends_with(b"iTunSMPB"));
+    let item = children(file, list).map(|(_, item)| item).find(is_ours)?;
+    let data = body(file, item, &[b"data"])?;
+    let mut numbers =
+        str::from_utf8(data.get(8..)?).ok()?.split_whitespace().map(|hex| u64::from_str_radix(hex, 16).ok());
+    Some(Edit { skipped_ticks: numbers.nth(1)??, most_ticks: numbers.nth(1)?.filter(|&ticks| ticks > 0) })
+}
+
+fn children(file: &File, parent: Range<u64>) -> impl Iterator<Item = ([u8; 4], Range<u64>)> {
+    let mut at = parent.start;
+    let next = move || {
+        let header = read_at(file, at, 16).ok().filter(|_| at < parent.end)?;
+        let (header_bytes, size) = match be_u64(&header, 0, 4)? {
+            0 => (8, parent.end - at),
+            1 => (16, be_u64(&header, 8, 8)?),
+            size => (8, size),
+        };
+        let body = at + header_bytes..at.checked_add(size.max(header_bytes))?;
+        at = body.end;
+        Some((*header.get(4..)?.first_chunk()?, body))
+    };
+    std::iter::from_fn(next).take(MOST_BOXES)
+}
+
+fn find(file: &File, parent: Range<u64>, path: &[&[u8; 4]]) -> Option<Range<u64>> {
+    path.iter().try_fold(parent, |parent, wanted| Some(children(file, parent).find(|(id, _)| id == *wanted)?.1))
+}
+
+/// The start of a box's body: enough for the headers that are read here.
+fn body(file: &File, parent: Range<u64>, path: &[&[u8; 4]]) -> Option<Vec<u8>> {
+    let bytes = find(file, parent, path)?;
+    read_at(file, bytes.start, (bytes.end - bytes.start).min(512) as usize).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    fn boxed(id: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
+        let body = parts.concat();
+        [&(body.len() as u32 + 8).to_be_bytes()[..], id, &body].concat()
+    }
+
+    fn words(words: &[i32]) -> Vec<u8> {
+        words.iter().flat_map(|word| word.to_be_bytes()).collect()
+    }
+
+    fn edit_of(moov: &[&[u8]]) -> Option<Edit> {
+        let (mut file, bytes) = (tempfile::tempfile().unwrap(), boxed(b"moov", moov));
+        file.write_all(&bytes).unwrap();
+        edit(&file, 0..bytes.len() as u64, 2, 48_000.0)
+    }
+
+    #[test]
+    fn the_edit_list_of_the_right_track_is_read_past_a_pause() {
+        let track = |id, list: &[i32]| {
+            boxed(
+                b"trak",
+                &[&boxed(b"tkhd", &[&words(&[0, 0, 0, id])]), &boxed(b"edts", &[&boxed(b"elst", &[&words(list)])])],
+            )
+        };
+        let movie = boxed(b"mvhd", &[&words(&[0, 0, 0, 1000])]);
+        let found = edit_of(&[&movie, &track(1, &[0, 1, 900, 7, 1]), &track(2, &[0, 2, 50, -1, 1, 500, 1024, 1])]);
+        assert_eq!(found, Some(Edit { skipped_ticks: 1024, most_ticks: Some(501 * 48) }));
+    }
+
+    #[test]
+    fn the_itunes_tag_gives_delay_and_length() {
+        let data = boxed(b"data", &[&[0; 8], b" 00000000 00000840 000001C0 0000000000046E00 00000000"]);
+        let list = boxed(b"ilst", &[&boxed(b"----", &[&boxed(b"name", &[&[0; 4], b"iTunSMPB"]), &data])]);
+        let found = edit_of(&[&boxed(b"udta", &[&boxed(b"meta", &[&[0; 4], &list])])]);
+        assert_eq!(found, Some(Edit { skipped_ticks: 2112, most_ticks: Some(0x46e00) }));
+    }
+}

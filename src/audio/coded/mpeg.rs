@@ -1,0 +1,163 @@
+//! Splits MP3 and its relatives into frames for symphonia's decoder.
+//!
+//! Symphonia's own demuxer guesses the length of a file without a Xing tag, and starts from the
+//! top for every backward seek. This one counts, and remembers where the frames were.
+
+use std::fs::File;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use symphonia::core::audio::layouts::{CHANNEL_LAYOUT_MONO, CHANNEL_LAYOUT_STEREO};
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3};
+use symphonia::core::packet::Packet;
+use symphonia::core::units::{Duration, Timestamp};
+
+use super::mpeg_header::{Header, InfoTag};
+use super::{Packets, Placed};
+use crate::audio::file::SHRUNK;
+use crate::audio::sniff::read_at;
+
+const PACKETS_PER_INDEX_ENTRY: u64 = 32;
+const READ_BYTES: usize = 128 << 10;
+/// Two of the longest frames and a header: what it takes to be sure of a frame.
+const LOOKAHEAD_BYTES: usize = 8 << 10;
+
+#[derive(Debug)]
+pub struct Stream {
+    header: Header,
+    end_byte: u64,
+    delay_frames: i64,
+    /// Where every [`PACKETS_PER_INDEX_ENTRY`]th packet starts, as far as any reader has come.
+    index: Mutex<Vec<u64>>,
+}
+
+pub struct Probed {
+    pub stream: Arc<Stream>,
+    pub parameters: AudioCodecParameters,
+    pub frames: u64,
+    pub stated_frames: Option<u64>,
+}
+
+/// Where in `bytes` a row of frames starts. One header alone turns up in any noise.
+pub fn first_frame(bytes: &[u8]) -> Option<usize> {
+    (0..bytes.len()).find(|&at| {
+        Header::parse(&bytes[at..]).is_some_and(|header| header.starts_a_row(&bytes[at..], if at == 0 { 2 } else { 5 }))
+    })
+}
+
+pub fn probe(path: &Path, bytes: Range<u64>) -> Result<Probed, String> {
+    let head = File::open(path)
+        .and_then(|file| read_at(&file, bytes.start, LOOKAHEAD_BYTES))
+        .map_err(|error| error.to_string())?;
+    let header = Header::parse(&head).ok_or("it has no MPEG frame")?;
+    let tag = InfoTag::parse(&head, header);
+    let first_byte = bytes.start + if tag.is_some() { header.bytes as u64 } else { 0 };
+    let InfoTag { packets: stated_packets, bytes: stated_bytes, delay_frames, padding_frames } =
+        tag.unwrap_or_default();
+    let stream = Arc::new(Stream {
+        header,
+        end_byte: bytes.end,
+        delay_frames: delay_frames as i64,
+        index: Mutex::new(vec![first_byte]),
+    });
+    // The tag is believed if the size that it states is the file's, give or take an ID3v1 tag.
+    let is_size_right = stated_bytes.is_some_and(|stated| stated.abs_diff(bytes.end - bytes.start) <= 128);
+    let packets =
+        match stated_packets.filter(|&packets| is_size_right && header.could_fill(packets, bytes.end - bytes.start)) {
+            Some(packets) => packets,
+            None => Frames::open(path, Arc::clone(&stream))?.skip_to(u64::MAX)?,
+        };
+    let frames_in = |packets: u64, padding| (packets * header.frames).saturating_sub(delay_frames + padding);
+    let mut parameters = AudioCodecParameters::new();
+    parameters.for_codec([CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3][header.layer - 1]).with_sample_rate(header.rate_hz);
+    parameters.with_channels(if header.is_mono { CHANNEL_LAYOUT_MONO } else { CHANNEL_LAYOUT_STEREO });
+    let frames = frames_in(packets, if stated_packets == Some(packets) { padding_frames } else { 0 });
+    Ok(Probed {
+        stream,
+        parameters,
+        frames,
+        stated_frames: stated_packets.map(|packets| frames_in(packets, padding_frames)),
+    })
+}
+
+pub struct Frames {
+    file: File,
+    stream: Arc<Stream>,
+    buffer: Vec<u8>,
+    buffer_byte: u64,
+    next_byte: u64,
+    next_packet: u64,
+}
+
+impl Frames {
+    pub fn open(path: &Path, stream: Arc<Stream>) -> Result<Self, String> {
+        let file = File::open(path).map_err(|error| error.to_string())?;
+        let mut frames = Self { file, stream, buffer: Vec::new(), buffer_byte: 0, next_byte: 0, next_packet: 0 };
+        frames.skip_to(0)?;
+        Ok(frames)
+    }
+
+    /// Goes to `packet`, or to the end if that comes first, and says where that is.
+    fn skip_to(&mut self, packet: u64) -> Result<u64, String> {
+        let index = self.stream.index.lock().unwrap_or_else(PoisonError::into_inner);
+        let entry = (packet / PACKETS_PER_INDEX_ENTRY).min(index.len() as u64 - 1);
+        (self.next_byte, self.next_packet) = (index[entry as usize], entry * PACKETS_PER_INDEX_ENTRY);
+        drop(index);
+        while self.next_packet < packet && self.advance()?.is_some() {}
+        Ok(self.next_packet)
+    }
+
+    /// Steps over the next frame, and says where in the buffer it lies.
+    fn advance(&mut self) -> Result<Option<Range<usize>>, String> {
+        let mut is_in_step = true;
+        while self.next_byte < self.stream.end_byte {
+            let needed_end = (self.next_byte + LOOKAHEAD_BYTES as u64).min(self.stream.end_byte);
+            if self.next_byte < self.buffer_byte || needed_end > self.buffer_byte + self.buffer.len() as u64 {
+                self.buffer = read_at(&self.file, self.next_byte, READ_BYTES).map_err(|error| error.to_string())?;
+                self.buffer_byte = self.next_byte;
+                if self.buffer_byte + (self.buffer.len() as u64) < needed_end {
+                    return Err(SHRUNK.to_owned());
+                }
+            }
+            let at = (self.next_byte - self.buffer_byte) as usize;
+            let rest = &self.buffer[at..];
+            let header =
+                Header::parse(rest).filter(|header| header.is_like(self.stream.header) && header.bytes <= rest.len());
+            if let Some(header) = header.filter(|header| is_in_step || header.starts_a_row(rest, 3)) {
+                self.note_in_index();
+                self.next_byte += header.bytes as u64;
+                self.next_packet += 1;
+                return Ok(Some(at..at + header.bytes));
+            }
+            is_in_step = false;
+            self.next_byte += 1;
+        }
+        Ok(None)
+    }
+
+    fn note_in_index(&self) {
+        if self.next_packet.is_multiple_of(PACKETS_PER_INDEX_ENTRY) {
+            let mut index = self.stream.index.lock().unwrap_or_else(PoisonError::into_inner);
+            if index.len() as u64 == self.next_packet / PACKETS_PER_INDEX_ENTRY {
+                index.push(self.next_byte);
+            }
+        }
+    }
+}
+
+impl Packets for Frames {
+    fn next(&mut self) -> Result<Option<Placed>, String> {
+        let frames = self.stream.header.frames;
+        let first_frame = (self.next_packet * frames) as i64 - self.stream.delay_frames;
+        Ok(self.advance()?.map(|bytes| {
+            let packet = Packet::new(0, Timestamp::new(first_frame), Duration::new(frames), &self.buffer[bytes]);
+            Placed { packet, first_frame, frames: frames as i64, slack_frames: 0 }
+        }))
+    }
+
+    fn seek(&mut self, frame: i64) -> Result<(), String> {
+        self.skip_to((frame + self.stream.delay_frames).max(0) as u64 / self.stream.header.frames).map(drop)
+    }
+}

@@ -1,0 +1,270 @@
+//! Finds a compressed file's format, encoder delay and true length, reading little of it.
+
+use std::fs::File;
+use std::path::Path;
+
+use symphonia::core::audio::GenericAudioBufferRef as Decoded;
+use symphonia::core::codecs::audio::well_known::*;
+use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters};
+use symphonia::core::formats::{FormatReader, Track, TrackType};
+use symphonia::core::packet::Packet;
+
+use super::container::{Demuxer, Stream, Timing, open_format};
+use super::guard::guarded;
+use super::{CodedLayout, Packets, Packing, Splice, aac, flac, mp4, mpeg, new_decoder};
+use crate::audio::file::{Body, CUT_OFF, Contents, LONGER_THAN_STATED, NO_AUDIO};
+use crate::audio::sniff::Container;
+use crate::audio::{Encoding, Format};
+
+/// More than Vorbis's longest block, Opus's settling time and MP3's bit reservoir.
+const LOSSY_WARM_UP_FRAMES: i64 = 16_384;
+const PACKETS_SAMPLED: usize = 12;
+const CODEC_NAMES: [(AudioCodecId, &str); 16] = [
+    (CODEC_ID_FLAC, "FLAC"),
+    (CODEC_ID_ALAC, "ALAC"),
+    (CODEC_ID_AAC, "AAC"),
+    (CODEC_ID_VORBIS, "Vorbis"),
+    (CODEC_ID_OPUS, "Opus"),
+    (CODEC_ID_MP1, "MP1"),
+    (CODEC_ID_MP2, "MP2"),
+    (CODEC_ID_MP3, "MP3"),
+    (CODEC_ID_PCM_ALAW, "A-law"),
+    (CODEC_ID_PCM_MULAW, "µ-law"),
+    (CODEC_ID_ADPCM_MS, "ADPCM"),
+    (CODEC_ID_ADPCM_IMA_WAV, "ADPCM"),
+    (CODEC_ID_ADPCM_IMA_QT, "ADPCM"),
+    (CODEC_ID_AC3, "AC-3"),
+    (CODEC_ID_EAC3, "E-AC-3"),
+    (CODEC_ID_DCA, "DTS"),
+];
+
+pub fn probe(path: &Path, container: Container, splice: Splice) -> Result<Contents, String> {
+    guarded(|| {
+        if container == Container::Mpeg { probe_mpeg(path, &splice) } else { probe_container(path, container, splice) }
+    })
+}
+
+fn probe_mpeg(path: &Path, splice: &Splice) -> Result<Contents, String> {
+    let mpeg::Probed { stream, parameters, frames, stated_frames } = mpeg::probe(path, splice.body.clone())?;
+    let channels = parameters.channels.as_ref().map_or(0, |channels| channels.count());
+    let format = Format { rate_hz: parameters.sample_rate.unwrap_or_default(), channels, encoding: Encoding::F32 };
+    let description = codec_name(parameters.codec).unwrap_or_default().to_owned();
+    let layout =
+        CodedLayout { parameters, channels, warm_up_frames: LOSSY_WARM_UP_FRAMES, packing: Packing::Mpeg(stream) };
+    let mut contents = Contents::new(description, format, frames, Body::Coded(layout));
+    contents.warnings.extend(length_warning(stated_frames, frames, 0));
+    Ok(contents)
+}
+
+fn probe_container(path: &Path, container: Container, mut splice: Splice) -> Result<Contents, String> {
+    let file = File::open(path).map_err(|error| error.to_string())?;
+    let mut stated_frames = None;
+    if container == Container::Flac {
+        (splice, stated_frames) = flac::without_length(&file, &splice).ok_or("its header is cut off")?;
+    } else if container == Container::Mp4 {
+        // Symphonia passes over audio that is cut off, unless the file seems to be as long as stated.
+        let no_index = "it has no index, as when recording stopped before the file was closed";
+        splice.body.end = mp4::stated_end(&file, splice.body.clone()).ok_or(no_index)?;
+    }
+    let mut reader = open_format(path, container, &splice)?;
+    let track = reader.default_track(TrackType::Audio).ok_or("it has no sound track that Earmark can decode")?.clone();
+    let mut parameters = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(NO_AUDIO)?.clone();
+    let opus_delay_frames = take_opus_delay(&mut parameters);
+    let packets = first_packets(&mut *reader, track.id);
+    let Sampled { format, packet_frames } = sample(&parameters, &packets)?;
+    let time_base = track
+        .time_base
+        .map_or(1.0 / f64::from(format.rate_hz), |base| f64::from(base.numer.get()) / f64::from(base.denom.get()));
+    let edit = (container == Container::Mp4)
+        .then(|| mp4::edit(&file, splice.body.clone(), track.id, 1.0 / time_base))
+        .flatten();
+
+    let mut timing = timing(container, time_base * f64::from(format.rate_hz), &packets, &packet_frames);
+    let delay_frames = match (edit, opus_delay_frames) {
+        (Some(edit), _) => timing.frames_from_ticks(edit.skipped_ticks as i64),
+        (None, Some(frames)) => frames,
+        // Vorbis's first packet only primes the decoder, and Matroska's stamps do not always say so.
+        _ if parameters.codec == CODEC_ID_VORBIS && container == Container::Matroska => packet_frames[0],
+        _ => stamped_delay_frames(timing),
+    };
+    timing.origin_frame = -delay_frames;
+    let stream = Stream { container, splice, track_id: track.id, timing };
+    let stated_frames =
+        stated_frames.or_else(|| Some(stated_end_frame(&*reader, &track, timing, format)?.max(0) as u64));
+    let (end_frame, is_chained) = true_end_frame(path, &stream, stated_frames)?;
+    let mut frames = end_frame.max(0) as u64;
+    // Matroska states the length of its longest track; the others may count encoder delay or not.
+    let tolerance_frames = match container {
+        Container::Flac => 0,
+        Container::Matroska => 2 * u64::from(format.rate_hz),
+        Container::Adts | Container::Wave => u64::MAX,
+        _ => u64::from(format.rate_hz) / 4,
+    };
+    let mut warnings: Vec<_> = length_warning(stated_frames, frames, tolerance_frames).into_iter().collect();
+    if let Some(most_ticks) = edit.and_then(|edit| edit.most_ticks) {
+        frames = frames.min(timing.frames_from_ticks(most_ticks as i64) as u64);
+    }
+    if is_chained {
+        warnings.push(
+            "more streams are chained after its first, and are not read; convert it to FLAC to get them".to_owned(),
+        );
+    }
+    let is_lossy = [CODEC_ID_AAC, CODEC_ID_VORBIS, CODEC_ID_OPUS, CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3]
+        .contains(&parameters.codec);
+    let description = describe(container, parameters.codec, (!is_lossy).then_some(format.encoding));
+    let warm_up_frames = if is_lossy { LOSSY_WARM_UP_FRAMES } else { 0 };
+    let layout =
+        CodedLayout { parameters, channels: format.channels, warm_up_frames, packing: Packing::Container(stream) };
+    Ok(Contents { warnings, ..Contents::new(description, format, frames, Body::Coded(layout)) })
+}
+
+fn codec_name(codec: AudioCodecId) -> Option<&'static str> {
+    CODEC_NAMES.iter().find(|(own, _)| *own == codec).map(|(_, name)| *name)
+}
+
+fn describe(container: Container, codec: AudioCodecId, encoding: Option<Encoding>) -> String {
+    let codec = codec_name(codec).unwrap_or("PCM");
+    let name = match container {
+        Container::Flac | Container::Adts | Container::Mpeg => codec.to_owned(),
+        Container::Wave => format!("{codec} in WAV"),
+        Container::Ogg | Container::Matroska => format!("{codec} in {container:?}"),
+        Container::Aiff | Container::Caf | Container::Mp4 => {
+            format!("{codec} in {}", format!("{container:?}").to_uppercase())
+        }
+    };
+    encoding.map_or(name.clone(), |encoding| format!("{name}, {}", encoding.name()))
+}
+
+/// The Opus decoder would drop its delay from whichever packet it saw first, so it is not told of it.
+fn take_opus_delay(parameters: &mut AudioCodecParameters) -> Option<i64> {
+    (parameters.codec == CODEC_ID_OPUS).then_some(())?;
+    parameters.sample_rate = Some(48_000);
+    let head = parameters.extra_data.take()?;
+    Some(u16::from_le_bytes(*head.get(10..)?.first_chunk()?).into())
+}
+
+fn first_packets(reader: &mut dyn FormatReader, track_id: u32) -> Vec<Packet> {
+    let packets = std::iter::from_fn(|| reader.next_packet().ok()?).filter(|packet| packet.track_id == track_id);
+    let untrimmed = |mut packet: Packet| {
+        (packet.trim_start, packet.trim_end) = Default::default();
+        packet
+    };
+    packets.take(PACKETS_SAMPLED).map(untrimmed).collect()
+}
+
+struct Sampled {
+    format: Format,
+    /// How much each sampled packet decoded to; never empty.
+    packet_frames: Vec<i64>,
+}
+
+/// Decodes the first packets: what comes out is surer than what the container says will.
+fn sample(parameters: &AudioCodecParameters, packets: &[Packet]) -> Result<Sampled, String> {
+    let refusal =
+        |name: &str| format!("it holds {name}, which Earmark cannot decode properly; convert it to WAV or FLAC");
+    let (codec, name) = (parameters.codec, codec_name(parameters.codec).unwrap_or("a codec"));
+    let is_surround = |channels: usize| channels > 2 && [CODEC_ID_AAC, CODEC_ID_OPUS].contains(&codec);
+    let surround_refusal = || refusal(&format!("{name} with more than two channels"));
+    if is_surround(parameters.channels.as_ref().map_or(0, |channels| channels.count())) {
+        return Err(surround_refusal());
+    }
+    if codec == CODEC_ID_AAC
+        && packets.iter().filter(|packet| aac::ends_with_band_replication(&packet.data)).count() > PACKETS_SAMPLED / 2
+    {
+        return Err(refusal("HE-AAC"));
+    }
+    let mut decoder = new_decoder(parameters).map_err(|cause| match codec {
+        _ if !cause.contains("cannot decode") => cause,
+        CODEC_ID_AAC => refusal("HE-AAC or another profile than AAC-LC"),
+        _ => refusal(name),
+    })?;
+    // Both lossless decoders give 32-bit samples whatever is stored. ALAC's cookie has the depth.
+    let alac_bits = parameters
+        .extra_data
+        .as_ref()
+        .filter(|_| codec == CODEC_ID_ALAC)
+        .and_then(|cookie| cookie.get(if cookie.get(4..8) == Some(b"frma") { 29 } else { 5 }).copied());
+    let stated_bits = alac_bits.map(u32::from).or(parameters.bits_per_sample);
+    let (mut format, mut packet_frames) = (None, Vec::new());
+    for packet in packets {
+        let Ok(decoded) = decoder.decode(packet) else { continue };
+        let encoding = match decoded {
+            Decoded::U8(_) | Decoded::S8(_) => Encoding::U8,
+            Decoded::U16(_) | Decoded::S16(_) => Encoding::I16,
+            Decoded::U24(_) | Decoded::S24(_) => Encoding::I24,
+            Decoded::U32(_) | Decoded::S32(_) if name == "ADPCM" => Encoding::I16,
+            Decoded::U32(_) | Decoded::S32(_) => stated_bits.and_then(Encoding::integer).unwrap_or(Encoding::I32),
+            Decoded::F32(_) => Encoding::F32,
+            Decoded::F64(_) => Encoding::F64,
+        };
+        format = Some(Format { rate_hz: decoded.spec().rate(), channels: decoded.num_planes(), encoding });
+        packet_frames.push(decoded.frames() as i64);
+    }
+    let format =
+        format.ok_or(if packets.is_empty() { NO_AUDIO } else { "it is damaged: its first packets do not decode" })?;
+    if is_surround(format.channels) {
+        return Err(surround_refusal());
+    }
+    Ok(Sampled { format: format.checked()?, packet_frames })
+}
+
+fn timing(container: Container, frames_per_tick: f64, packets: &[Packet], packet_frames: &[i64]) -> Timing {
+    let longest = packet_frames.iter().copied().max().unwrap_or_default();
+    let are_alike = longest > 0 && packet_frames.iter().all(|&frames| frames == longest);
+    let has_loose_stamps = matches!(container, Container::Mp4 | Container::Matroska);
+    Timing {
+        frames_per_tick,
+        origin_tick: packets[0].pts.get(),
+        origin_frame: 0,
+        grid_frames: (has_loose_stamps && are_alike).then_some(longest),
+        // Phones stamp packets with some jitter; a lost packet is still noticed.
+        slack_frames: if has_loose_stamps { (longest * 3 / 4).max(2 * frames_per_tick as i64) } else { 0 },
+    }
+}
+
+/// The delay that a container shows by stamping its first packet before zero.
+fn stamped_delay_frames(timing: Timing) -> i64 {
+    let frames = timing.frames_from_ticks(timing.origin_tick.saturating_neg()).max(0);
+    timing.grid_frames.filter(|grid| grid.abs_diff(frames) as f64 <= timing.frames_per_tick).unwrap_or(frames)
+}
+
+fn stated_end_frame(reader: &dyn FormatReader, track: &Track, timing: Timing, format: Format) -> Option<i64> {
+    let of_whole_file = || {
+        let info = reader.media_info();
+        Some(format.frames_from_secs(info.time_base?.calc_duration(info.duration?)?.as_secs_f64()) as i64)
+    };
+    track
+        .duration
+        .map(|ticks| timing.frames_from_ticks(ticks.get() as i64))
+        .or_else(of_whole_file)
+        .filter(|&frames| frames > 0)
+}
+
+/// Where the last packet ends, and whether another stream follows. The stated length says where to look.
+fn true_end_frame(path: &Path, stream: &Stream, stated_frames: Option<u64>) -> Result<(i64, bool), String> {
+    let end_of = |mut demuxer: Demuxer| {
+        let mut end_frame = None;
+        while let Some(placed) = demuxer.next()? {
+            // Matroska need not say how long a packet is.
+            let frames = if placed.frames > 0 { placed.frames } else { stream.timing.grid_frames.unwrap_or_default() };
+            end_frame = end_frame.max(Some(placed.first_frame.saturating_add(frames)));
+        }
+        Ok::<_, String>(end_frame.map(|end_frame| (end_frame, demuxer.met_another_stream)))
+    };
+    if stream.container == Container::Flac {
+        let tail = Demuxer::open(path, Stream { splice: flac::tail(&stream.splice), ..stream.clone() });
+        if let Ok(Some(end)) = tail.and_then(end_of) {
+            return Ok(end);
+        }
+    }
+    let mut demuxer = Demuxer::open(path, stream.clone())?;
+    if let Some(frames) = stated_frames {
+        demuxer.seek(frames.min(i64::MAX as u64 / 8) as i64 - LOSSY_WARM_UP_FRAMES)?;
+    }
+    end_of(demuxer)?.ok_or(NO_AUDIO.to_owned())
+}
+
+fn length_warning(stated_frames: Option<u64>, frames: u64, tolerance_frames: u64) -> Option<String> {
+    let stated_frames = stated_frames.filter(|stated| stated.abs_diff(frames) > tolerance_frames)?;
+    Some(if stated_frames > frames { CUT_OFF } else { LONGER_THAN_STATED }.to_owned())
+}

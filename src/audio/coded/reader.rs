@@ -1,0 +1,117 @@
+//! Reads any stretch of a compressed file, right to the frame.
+
+use std::path::Path;
+
+use symphonia::core::codecs::audio::AudioDecoder;
+
+use super::guard::guarded;
+use super::{CodedLayout, Packets, new_decoder};
+use crate::audio::pcm::Sample;
+
+/// Up to this far ahead, going on through the packets is cheaper than a seek.
+const LONGEST_SKIP_FRAMES: i64 = 1 << 16;
+
+pub struct Outcome {
+    /// False if packets were missing or did not decode, and silence stands for them.
+    pub is_whole: bool,
+}
+
+pub struct CodedReader<S> {
+    packets: Box<dyn Packets>,
+    decoder: Box<dyn AudioDecoder>,
+    channels: usize,
+    warm_up_frames: i64,
+    /// The last packet's sound, interleaved, and its place.
+    decoded: Vec<S>,
+    decoded_frame: i64,
+    /// Where the next packet belongs, if none is lost.
+    expected_frame: Option<i64>,
+    /// Where the last read ended.
+    position: i64,
+}
+
+impl<S: Sample> CodedReader<S> {
+    pub fn open(path: &Path, layout: &CodedLayout) -> Result<Self, String> {
+        let (packets, decoder) = guarded(|| Ok((layout.packing.open(path)?, new_decoder(&layout.parameters)?)))?;
+        let &CodedLayout { channels, warm_up_frames, .. } = layout;
+        Ok(Self {
+            packets,
+            decoder,
+            channels,
+            warm_up_frames,
+            decoded: Vec::new(),
+            decoded_frame: i64::MIN,
+            expected_frame: None,
+            position: 0,
+        })
+    }
+
+    /// After an error the reader must be dropped.
+    pub fn read(&mut self, first_frame: u64, samples: &mut [S]) -> Result<Outcome, String> {
+        guarded(|| {
+            let first_frame = first_frame as i64;
+            if !(self.position..self.position + LONGEST_SKIP_FRAMES).contains(&first_frame) {
+                self.packets.seek(first_frame - self.warm_up_frames)?;
+                self.forget();
+            }
+            self.position = first_frame;
+            self.read_on(samples)
+        })
+    }
+
+    fn forget(&mut self) {
+        self.decoder.reset();
+        self.decoded.clear();
+        (self.decoded_frame, self.expected_frame) = (i64::MIN, None);
+    }
+
+    fn read_on(&mut self, mut samples: &mut [S]) -> Result<Outcome, String> {
+        // Rounded time stamps leave holes of up to a few milliseconds that are no damage.
+        const LONGEST_HARMLESS_HOLE_FRAMES: usize = 128;
+        let mut missing_frames = 0;
+        while !samples.is_empty() {
+            let wanted = samples.len() / self.channels;
+            let offset = self.position.saturating_sub(self.decoded_frame);
+            let held = (self.decoded.len() / self.channels) as i64;
+            if offset >= held {
+                self.decode_next()?;
+                continue;
+            }
+            let frames = wanted.min(if offset < 0 { offset.unsigned_abs() } else { (held - offset) as u64 } as usize);
+            let (part, rest) = samples.split_at_mut(frames * self.channels);
+            if offset < 0 {
+                part.fill(S::default());
+                missing_frames += frames;
+            } else {
+                part.copy_from_slice(&self.decoded[offset as usize * self.channels..][..part.len()]);
+            }
+            (self.position, samples) = (self.position + frames as i64, rest);
+        }
+        Ok(Outcome { is_whole: missing_frames <= LONGEST_HARMLESS_HOLE_FRAMES })
+    }
+
+    fn decode_next(&mut self) -> Result<(), String> {
+        let Some(placed) = self.packets.next()? else {
+            // All that is still wanted lies in a hole before a packet that never comes.
+            self.decoded_frame = i64::MAX;
+            return Ok(());
+        };
+        if placed.first_frame.saturating_add(placed.frames) < self.position - self.warm_up_frames - LONGEST_SKIP_FRAMES
+        {
+            self.expected_frame = None;
+            return Ok(());
+        }
+        let is_in_step = |expected: &i64| expected.abs_diff(placed.first_frame) <= placed.slack_frames as u64;
+        self.decoded_frame = self.expected_frame.filter(is_in_step).unwrap_or(placed.first_frame);
+        self.decoded.clear();
+        self.expected_frame = None;
+        if let Some(sound) =
+            self.decoder.decode(&placed.packet).ok().filter(|sound| sound.num_planes() == self.channels)
+        {
+            sound.copy_to_vec_interleaved(&mut self.decoded);
+            self.decoded.iter_mut().for_each(|sample| *sample = S::from_float(sample.to_float()));
+            self.expected_frame = Some(self.decoded_frame.saturating_add(sound.frames() as i64));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,26 @@
+//! Files to samples and metadata, and back. Sound is streamed; no file is ever held whole.
+
+mod apple;
+mod channels;
+mod clock;
+mod coded;
+mod file;
+mod folder;
+mod format;
+mod pcm;
+mod reader;
+mod recording;
+mod sniff;
+pub mod synth;
+#[cfg(test)]
+mod tests;
+mod wave;
+
+pub use channels::ChannelChoice;
+pub use clock::Clock;
+pub use file::AudioFile;
+pub use folder::{AUDIO_EXTENSIONS, find_audio_files};
+pub use format::{Encoding, Format};
+pub use reader::Reader;
+pub use recording::{Anchor, Opened, Recording, Run};
+pub use wave::{Provenance, WaveWriter};

@@ -1,0 +1,131 @@
+//! Uncompressed samples, read straight from their place in a file. This is the fast path.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+
+use symphonia::core::audio::conv::ConvertibleSample;
+
+use super::{Encoding, Format};
+use crate::dsp::vectorised;
+
+/// Small enough to stay in the processor's cache between reading and converting.
+const BLOCK_BYTES: usize = 128 << 10;
+/// 120 dB over full scale. A float beyond it is damage, and would overflow a spectrum.
+const LARGEST_SANE_SAMPLE: f32 = 1e6;
+
+/// `f32` is for analysis and playback; `f64` holds any stored sample exactly, and is for clips.
+pub trait Sample: ConvertibleSample + Copy + Default + 'static {
+    fn from_integer(left_aligned: i32) -> Self;
+    fn from_float(value: f64) -> Self;
+    fn to_float(self) -> f64;
+}
+
+impl Sample for f32 {
+    #[inline(always)]
+    fn from_integer(left_aligned: i32) -> Self {
+        left_aligned as f32 / 2_147_483_648.0
+    }
+
+    #[inline(always)]
+    fn from_float(value: f64) -> Self {
+        let value = value as f32;
+        if value.abs() <= LARGEST_SANE_SAMPLE { value } else { 0.0 }
+    }
+
+    fn to_float(self) -> f64 {
+        self.into()
+    }
+}
+
+impl Sample for f64 {
+    fn from_integer(left_aligned: i32) -> Self {
+        f64::from(left_aligned) / 2_147_483_648.0
+    }
+
+    fn from_float(value: f64) -> Self {
+        value
+    }
+
+    fn to_float(self) -> f64 {
+        self
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PcmLayout {
+    pub data_offset: u64,
+    pub is_big_endian: bool,
+    /// WAV's eight-bit samples have no sign; those of AIFF and CAF do.
+    pub has_signed_bytes: bool,
+}
+
+pub struct PcmReader {
+    file: File,
+    layout: PcmLayout,
+    format: Format,
+    position: Option<u64>,
+    bytes: Vec<u8>,
+}
+
+impl PcmReader {
+    pub fn new(file: File, layout: PcmLayout, format: Format) -> Self {
+        Self { file, layout, format, position: None, bytes: Vec::new() }
+    }
+
+    /// Fills `samples` with interleaved frames from `first_frame` on.
+    pub fn read<S: Sample>(&mut self, first_frame: u64, samples: &mut [S]) -> io::Result<()> {
+        let Format { encoding, channels, .. } = self.format;
+        if self.position.take() != Some(first_frame) {
+            self.file
+                .seek(SeekFrom::Start(self.layout.data_offset + first_frame * self.format.frame_bytes() as u64))?;
+        }
+        for block in samples.chunks_mut(BLOCK_BYTES / encoding.bytes()) {
+            let len = block.len() * encoding.bytes();
+            self.bytes.resize(self.bytes.len().max(len), 0);
+            let bytes = &mut self.bytes[..len];
+            self.file.read_exact(bytes)?;
+            if encoding == Encoding::U8 && self.layout.has_signed_bytes {
+                bytes.iter_mut().for_each(|byte| *byte ^= 0x80);
+            } else if self.layout.is_big_endian {
+                bytes.chunks_exact_mut(encoding.bytes()).for_each(<[u8]>::reverse);
+            }
+            decode(bytes, encoding, block);
+        }
+        self.position = Some(first_frame + (samples.len() / channels) as u64);
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn convert<const BYTES: usize, S>(bytes: &[u8], samples: &mut [S], value: impl Fn([u8; BYTES]) -> S) {
+    for (sample, bytes) in samples.iter_mut().zip(bytes.as_chunks().0) {
+        *sample = value(*bytes);
+    }
+}
+
+vectorised! {
+    fn decode<S: Sample>(bytes: &[u8], encoding: Encoding, samples: &mut [S]) {
+        match encoding {
+            Encoding::U8 => convert(bytes, samples, |[a]| S::from_integer(i32::from_le_bytes([0, 0, 0, a ^ 0x80]))),
+            Encoding::I16 => convert(bytes, samples, |b| S::from_integer(i32::from(i16::from_le_bytes(b)) << 16)),
+            Encoding::I24 => convert(bytes, samples, |[a, b, c]| S::from_integer(i32::from_le_bytes([0, a, b, c]))),
+            Encoding::I32 => convert(bytes, samples, |b| S::from_integer(i32::from_le_bytes(b))),
+            Encoding::F32 => convert(bytes, samples, |b| S::from_float(f32::from_le_bytes(b).into())),
+            Encoding::F64 => convert(bytes, samples, |b| S::from_float(f64::from_le_bytes(b))),
+        }
+    }
+}
+
+/// Appends `samples` as little-endian bytes. What was decoded from `encoding` comes back the same.
+pub fn encode(samples: &[f64], encoding: Encoding, bytes: &mut Vec<u8>) {
+    let full_scale = 2f64.powi(encoding.bytes() as i32 * 8 - 1);
+    let integer = |sample: f64| (sample * full_scale).round().clamp(-full_scale, full_scale - 1.0) as i32;
+    for &sample in samples {
+        match encoding {
+            Encoding::U8 => bytes.push((integer(sample) + 128) as u8),
+            Encoding::F32 => bytes.extend((sample as f32).to_le_bytes()),
+            Encoding::F64 => bytes.extend(sample.to_le_bytes()),
+            _ => bytes.extend(&integer(sample).to_le_bytes()[..encoding.bytes()]),
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Reads any stretch of a recording, across its files. Reading on from the last frame costs no seek.
+
+use std::fs::File;
+use std::io::ErrorKind;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::coded::CodedReader;
+use super::file::{Body, SHRUNK};
+use super::pcm::{PcmReader, Sample};
+use super::{AudioFile, Recording};
+use crate::base::{AtPath, Error, Result};
+
+enum FileReader<S> {
+    Pcm(PcmReader),
+    Coded(Box<CodedReader<S>>),
+}
+
+pub struct Reader<S> {
+    recording: Arc<Recording>,
+    open: Option<(usize, FileReader<S>)>,
+    warnings: Vec<Error>,
+}
+
+impl<S: Sample> Reader<S> {
+    pub fn new(recording: Arc<Recording>) -> Self {
+        Self { recording, open: None, warnings: Vec::new() }
+    }
+
+    pub fn recording(&self) -> &Arc<Recording> {
+        &self.recording
+    }
+
+    /// Fills `samples` with run `run`'s interleaved frames from `first_frame`; past its end, with silence.
+    ///
+    /// A file that can no longer be read leaves silence too, and an error once the rest is filled.
+    pub fn read(&mut self, run: usize, first_frame: u64, samples: &mut [S]) -> Result<()> {
+        let recording = Arc::clone(&self.recording);
+        let run = &recording.runs()[run];
+        let (mut frame, mut rest, mut outcome) = (first_frame, samples, Ok(()));
+        while !rest.is_empty() && frame < run.frames {
+            let anchor = run.anchor_at(frame);
+            let file = &recording.files()[anchor.file];
+            let frames = (file.contents.frames - anchor.frame).min((rest.len() / run.format.channels) as u64);
+            let (part, after) = rest.split_at_mut(frames as usize * run.format.channels);
+            if let Err(error) = self.read_file(anchor.file, file, anchor.frame, part) {
+                part.fill(S::default());
+                outcome = outcome.and(Err(error));
+            }
+            (frame, rest) = (frame + frames, after);
+        }
+        rest.fill(S::default());
+        outcome
+    }
+
+    /// Hands `frames` of a run to `take`, a block at a time.
+    pub fn for_each_block(
+        &mut self,
+        run: usize,
+        frames: Range<u64>,
+        mut take: impl FnMut(&[S]) -> Result<()>,
+    ) -> Result<()> {
+        const BLOCK_SAMPLES: usize = 1 << 16;
+        let channels = self.recording.runs()[run].format.channels;
+        let (block_frames, mut block) = (BLOCK_SAMPLES / channels, Vec::new());
+        for first in frames.clone().step_by(block_frames) {
+            block.resize((frames.end - first).min(block_frames as u64) as usize * channels, S::default());
+            self.read(run, first, &mut block)?;
+            take(&block)?;
+        }
+        Ok(())
+    }
+
+    /// The files in which damaged stretches were replaced by silence since the last call.
+    pub fn take_warnings(&mut self) -> Vec<Error> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    fn read_file(&mut self, index: usize, file: &AudioFile, first_frame: u64, samples: &mut [S]) -> Result<()> {
+        let mut reader = match self.open.take() {
+            Some((open, reader)) if open == index => reader,
+            _ => match &file.contents.body {
+                Body::Pcm(layout) => FileReader::Pcm(PcmReader::new(
+                    File::open(&file.path).at(&file.path)?,
+                    *layout,
+                    file.contents.format,
+                )),
+                Body::Coded(layout) => {
+                    FileReader::Coded(Box::new(CodedReader::open(&file.path, layout).at(&file.path)?))
+                }
+            },
+        };
+        match &mut reader {
+            FileReader::Pcm(reader) => reader.read(first_frame, samples).map_err(|error| match error.kind() {
+                ErrorKind::UnexpectedEof => Error::file(&file.path, SHRUNK),
+                _ => Error::file(&file.path, error),
+            })?,
+            FileReader::Coded(reader) => {
+                if !reader.read(first_frame, samples).at(&file.path)?.is_whole {
+                    let warning = Error::file(&file.path, "it has damaged stretches, which are read as silence");
+                    self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
+                }
+            }
+        }
+        self.open = Some((index, reader));
+        Ok(())
+    }
+}

@@ -1,0 +1,84 @@
+//! Tells what a file is from its first bytes. Names lie, and symphonia's probe finds MPEG in anything.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+
+use super::coded::mpeg;
+
+/// Enough to get past the padding or torn frame that a cut MP3 may start with.
+const HEAD_BYTES: usize = 16 << 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Container {
+    Wave,
+    Aiff,
+    Caf,
+    Flac,
+    Ogg,
+    Mp4,
+    Matroska,
+    Adts,
+    Mpeg,
+}
+
+/// Up to `len` bytes from `offset`: fewer only at the end of the file.
+pub fn read_at(mut file: &File, offset: u64, len: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(len);
+    file.seek(SeekFrom::Start(offset))?;
+    file.take(len as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// The container and the byte at which it starts, or why the file is not audio.
+pub fn sniff(file: &File) -> Result<(Container, u64), String> {
+    let read = |offset| read_at(file, offset, HEAD_BYTES).map_err(|error| error.to_string());
+    let (mut offset, mut head) = (0, read(0)?);
+    // An ID3 tag states its size in four bytes of seven bits, and may have a footer.
+    while let [b'I', b'D', b'3', _, _, flags, a, b, c, d, ..] = head[..] {
+        let size = [a, b, c, d].iter().fold(0, |size, &byte| size << 7 | u64::from(byte & 0x7f));
+        offset += size + if flags & 0x10 == 0 { 10 } else { 20 };
+        head = read(offset)?;
+    }
+    let has = |at: usize, magics: &[&[u8; 4]]| magics.iter().any(|magic| head.get(at..at + 4) == Some(*magic));
+    let container = match () {
+        () if has(0, &[b"RIFF", b"RF64", b"BW64"]) && has(8, &[b"WAVE"]) => Container::Wave,
+        () if has(0, &[b"riff"]) && has(24, &[b"wave"]) => Container::Wave,
+        () if has(0, &[b"FORM"]) && has(8, &[b"AIFF", b"AIFC"]) => Container::Aiff,
+        () if has(0, &[b"caff"]) => Container::Caf,
+        () if has(0, &[b"fLaC"]) => Container::Flac,
+        () if has(0, &[b"OggS"]) => Container::Ogg,
+        () if has(4, &[b"ftyp", b"moov", b"mdat", b"wide"]) => Container::Mp4,
+        () if has(0, &[b"\x1a\x45\xdf\xa3"]) => Container::Matroska,
+        () if matches!(head[..], [0xff, second, ..] if second & 0xf6 == 0xf0) => Container::Adts,
+        () => {
+            let named = [
+                (b"RIFF", "an AVI or other RIFF file"),
+                (b"RIFX", "a big-endian WAV"),
+                (b"wvpk", "WavPack"),
+                (b"MAC ", "Monkey's Audio"),
+                (b"\x30\x26\xb2\x75", "Windows Media"),
+                (b"#!AM", "AMR"),
+                (b"DSD ", "DSD"),
+            ];
+            if let Some((_, name)) = named.iter().find(|(magic, _)| has(0, &[magic])) {
+                return Err(format!("it is {name}, which Earmark does not read; convert it to WAV or FLAC"));
+            }
+            return mpeg::first_frame(&head)
+                .map(|at| (Container::Mpeg, offset + at as u64))
+                .ok_or_else(|| why_not_audio(&head, offset));
+        }
+    };
+    Ok((container, offset))
+}
+
+fn why_not_audio(head: &[u8], offset: u64) -> String {
+    match head {
+        [] if offset == 0 => "the file is empty",
+        [] => "it holds a tag but no audio",
+        _ if head.iter().all(|&byte| byte == 0) => {
+            "it starts with nothing but zeros; the recorder never wrote a header"
+        }
+        _ => "it is not audio in any format that Earmark reads",
+    }
+    .to_owned()
+}

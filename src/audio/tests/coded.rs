@@ -1,0 +1,187 @@
+//! Every format against the sines that scripts/make-fixtures.sh put in it.
+
+use std::f64::consts::TAU;
+use std::io::Cursor;
+use std::path::Path;
+use std::sync::Arc;
+
+use flac_codec::encode::{FlacSampleWriter, Options};
+use proptest::prelude::*;
+
+use super::{opened, warnings};
+use crate::audio::{Encoding, Reader};
+use crate::testing::{all_samples, seeded};
+
+/// Name, largest RMS error, and by how many frames the container may leave the length in doubt.
+const FIXTURES: [(&str, f64, u64); 16] = [
+    ("cbr.mp3", 0.03, 0),
+    ("vbr.mp3", 0.01, 0),
+    ("aac.m4a", 0.05, 45),
+    ("aac.mp4", 0.05, 48),
+    ("vorbis.ogg", 0.02, 0),
+    ("vorbis.webm", 0.02, 2048),
+    ("opus.opus", 0.02, 0),
+    ("opus.webm", 0.02, 960),
+    ("alac.m4a", 2e-5, 0),
+    ("alac.caf", 1e-7, 0),
+    ("pcm.mov", 2e-5, 0),
+    ("pcm.aiff", 2e-5, 0),
+    ("pcm.caf", 1e-7, 0),
+    ("pcm.w64", 2e-5, 0),
+    ("rf64.wav", 0.005, 0),
+    ("mu-law.wav", 0.005, 0),
+];
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)).unwrap()
+}
+
+fn sines(rate_hz: u32) -> Vec<f64> {
+    let times = (0..2 * rate_hz).map(|frame| f64::from(frame) / f64::from(rate_hz));
+    times
+        .flat_map(|t| {
+            [0.5 * (TAU * (200.0 * t + 150.0 * t * t)).sin(), 0.25 * (TAU * (900.0 * t + 100.0 * t * t)).sin()]
+        })
+        .collect()
+}
+
+fn rms_difference(a: &[f64], b: &[f64]) -> f64 {
+    (a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>() / a.len().min(b.len()) as f64).sqrt()
+}
+
+/// Thirty seconds of 24-bit noise, and its samples.
+fn flac() -> (Vec<u8>, Vec<f64>) {
+    let mut random = fastrand::Rng::with_seed(3);
+    let integers: Vec<i32> = (0..30 * 8000).map(|_| random.i32(-(1 << 23)..1 << 23)).collect();
+    let mut bytes = Cursor::new(Vec::new());
+    let mut writer = FlacSampleWriter::new(&mut bytes, Options::fast(), 8000, 24, 1, None).unwrap();
+    writer.write(&integers).unwrap();
+    writer.finalize().unwrap();
+    (bytes.into_inner(), integers.iter().map(|&sample| f64::from(sample) / f64::from(1 << 23)).collect())
+}
+
+#[test]
+fn each_format_is_read_on_time_under_any_name() {
+    for (name, most_error, doubt_frames) in FIXTURES {
+        let (recording, _folder) = opened("misnamed.txt", &fixture(name)).unwrap();
+        let run = &recording.runs()[0];
+        let extra_frames = run.frames.checked_sub(2 * u64::from(run.format.rate_hz));
+        assert!(extra_frames.is_some_and(|extra| extra <= doubt_frames), "{name} has {} frames", run.frames);
+        let (read, expected) = (all_samples(&recording), sines(run.format.rate_hz));
+        let error = rms_difference(&read, &expected);
+        let one_frame_off = rms_difference(&read[2..], &expected).min(rms_difference(&read, &expected[2..]));
+        assert!(error < most_error && error < one_frame_off, "{name} is out by {error}");
+        assert_eq!(warnings(&recording), "", "{name}");
+    }
+}
+
+#[test]
+fn a_seek_gives_what_reading_from_the_start_does() {
+    // Vorbis in WebM is left out: its packets differ in length and are stamped to the millisecond.
+    for (name, ..) in FIXTURES.into_iter().filter(|(name, ..)| *name != "vorbis.webm") {
+        let (recording, _folder) = opened(name, &fixture(name)).unwrap();
+        let (whole, mut reader, mut part) =
+            (all_samples(&recording), Reader::new(Arc::clone(&recording)), vec![0.0; 2000]);
+        for share in [0.9, 0.6, 0.0, 0.75, 0.3, 0.01] {
+            let frame = (share * recording.runs()[0].frames as f64) as usize;
+            reader.read(0, frame as u64, &mut part).unwrap();
+            assert!(rms_difference(&part, &whole[2 * frame..]) < 1e-3, "{name} at {share}");
+        }
+        assert_eq!(reader.take_warnings(), [], "{name}");
+    }
+}
+
+#[test]
+fn lossless_files_keep_their_depth() {
+    let depths = ["alac.m4a", "alac.caf", "pcm.mov", "rf64.wav"]
+        .map(|name| opened(name, &fixture(name)).unwrap().0.runs()[0].format.encoding);
+    assert_eq!(depths, [Encoding::I16, Encoding::I24, Encoding::I16, Encoding::U8]);
+}
+
+#[test]
+fn an_mp3_without_a_tag_is_counted_not_guessed() {
+    let (recording, _folder) = opened("a.mp3", &fixture("untagged-vbr.mp3")).unwrap();
+    // Nothing in the file tells of the encoder's 1,105 frames of delay, so they stay.
+    assert_eq!(recording.runs()[0].frames, (88_200u64 + 1105).next_multiple_of(1152));
+    assert!(rms_difference(&all_samples(&recording)[2 * 1105..], &sines(44_100)) < 0.02);
+}
+
+#[test]
+fn a_cut_off_file_is_read_as_far_as_it_goes() {
+    for name in
+        ["cbr.mp3", "aac.m4a", "opus.opus", "opus.webm", "pcm.aiff", "pcm.caf", "pcm.w64", "rf64.wav", "mu-law.wav"]
+    {
+        let bytes = fixture(name);
+        let (recording, _folder) = opened(name, &bytes[..bytes.len() * 2 / 3]).unwrap();
+        assert!((0.9..1.4).contains(&recording.duration_secs()), "{name} lasts {}", recording.duration_secs());
+        assert!(rms_difference(&all_samples(&recording), &sines(recording.runs()[0].format.rate_hz)) < 0.05, "{name}");
+        assert!(warnings(&recording).contains("cut off"), "{name}");
+    }
+}
+
+#[test]
+fn a_flac_header_that_lies_about_the_length_is_overruled() {
+    let (bytes, samples) = flac();
+    for (stated, warning) in [(240_000, ""), (0, ""), (1000, "more audio"), (u32::MAX, "cut off")] {
+        let mut bytes = bytes.clone();
+        bytes[22..26].copy_from_slice(&stated.to_be_bytes());
+        let (recording, _folder) = opened("a.flac", &bytes).unwrap();
+        assert!(all_samples(&recording) == samples, "stating {stated}");
+        assert!(warnings(&recording).contains(warning) && warnings(&recording).is_empty() == warning.is_empty());
+        let mut last = [0.0; 10];
+        Reader::new(recording).read(0, 239_990, &mut last).unwrap();
+        assert_eq!(last, samples[239_990..]);
+    }
+}
+
+#[test]
+fn a_damaged_stretch_is_silent_and_what_follows_stays_on_time() {
+    let (mut bytes, samples) = flac();
+    bytes[300_000..310_000].fill(0);
+    let (recording, _folder) = opened("a.flac", &bytes).unwrap();
+    let (mut reader, mut read) = (Reader::new(recording), vec![0.0; samples.len()]);
+    reader.read(0, 0, &mut read).unwrap();
+    assert!(read.iter().zip(&samples).all(|(read, sample)| read == sample || *read == 0.0));
+    assert!(read[120_000..] == samples[120_000..]);
+    assert!(reader.take_warnings()[0].to_string().contains("damaged stretches"));
+}
+
+#[test]
+fn what_cannot_be_decoded_is_refused_by_name() {
+    let video = fixture("aac.mp4");
+    let mut random = fastrand::Rng::with_seed(5);
+    for (bytes, cause) in [
+        (fixture("surround.m4a"), "AAC with more than two channels"),
+        (fixture("ac3.mp4"), "AC-3"),
+        (video[..video.len() / 2].to_vec(), "no index"),
+        (b"wvpk and so on".to_vec(), "WavPack"),
+        (Vec::new(), "empty"),
+        (vec![0; 99_999], "zeros"),
+        ((0..99_999).map(|_| random.u8(..)).collect(), "not audio"),
+    ] {
+        let message = opened("dead.wav", &bytes).unwrap_err();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn a_mangled_file_is_refused_or_gives_sane_samples(index in 0..FIXTURES.len(), changes in prop::collection::vec((-900..900isize, any::<u8>()), 1..6)) {
+        let mut bytes = fixture(FIXTURES[index].0);
+        for (at, byte) in changes {
+            let at = at.rem_euclid(bytes.len() as isize) as usize;
+            bytes[at] = byte;
+        }
+        if let Ok((recording, _folder)) = opened("mangled", &bytes) {
+            let mut samples = vec![0f32; 4096 * recording.most_channels()];
+            let mut reader = Reader::new(Arc::clone(&recording));
+            for frame in [recording.runs()[0].frames / 2, 0] {
+                let outcome = reader.read(0, frame, &mut samples);
+                prop_assert!(outcome.is_ok() || outcome.is_err_and(|error| error.to_string().contains("mangled")));
+                prop_assert!(samples.iter().all(|sample| sample.is_finite()));
+            }
+        }
+    }
+}

@@ -1,0 +1,24 @@
+mod coded;
+mod timeline;
+mod wave;
+
+use std::sync::Arc;
+
+use tempfile::TempDir;
+
+use super::Recording;
+
+/// Bytes saved under a name and opened, or the cause of their refusal.
+fn opened(name: &str, bytes: &[u8]) -> Result<(Arc<Recording>, TempDir), String> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    std::fs::write(&path, bytes).unwrap();
+    let recording = Recording::open_file(&path)
+        .map_err(|error| error.to_string())
+        .inspect_err(|message| assert!(message.contains(name), "{message}"))?;
+    Ok((Arc::new(recording), folder))
+}
+
+fn warnings(recording: &Recording) -> String {
+    recording.files()[0].contents.warnings.join("\n")
+}

@@ -1,0 +1,172 @@
+//! Walks a WAV file's chunks. Stated sizes are hints: the file's own length and bytes decide.
+
+use std::fs::File;
+use std::ops::Range;
+
+use super::le_u64;
+use crate::audio::file::{CUT_OFF, LONGER_THAN_STATED, UNFINISHED};
+use crate::audio::sniff::read_at;
+
+/// The chunks that are read; the rest are stepped over.
+const WANTED: [&[u8; 4]; 5] = [b"fmt ", b"ds64", b"bext", b"guan", b"LIST"];
+/// Ids that show, where audio might also stand, that a chunk starts.
+const WELL_KNOWN: [&[u8; 4]; 12] =
+    [b"fmt ", b"bext", b"guan", b"LIST", b"iXML", b"cue ", b"JUNK", b"id3 ", b"ID3 ", b"wamd", b"axml", b"smpl"];
+const MOST_BYTES_READ_OF_A_CHUNK: u64 = 64 << 10;
+const MOST_CHUNKS: usize = 1024;
+/// Up to this many zeros after the audio are the padding of a disk sector.
+const LONGEST_PADDING_BYTES: u64 = 4096;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flavour {
+    Riff,
+    Rf64,
+    Wave64,
+}
+
+impl Flavour {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Riff => "WAV",
+            Self::Rf64 => "RF64",
+            Self::Wave64 => "Wave64",
+        }
+    }
+
+    fn header_bytes(self) -> u64 {
+        if self == Self::Wave64 { 24 } else { 8 }
+    }
+
+    fn padded(self, size: u64) -> u64 {
+        size.checked_next_multiple_of(if self == Self::Wave64 { 8 } else { 2 }).unwrap_or(size)
+    }
+}
+
+pub struct Chunks {
+    pub flavour: Flavour,
+    pub data: Option<Range<u64>>,
+    pub warnings: Vec<String>,
+    bodies: Vec<([u8; 4], Vec<u8>)>,
+}
+
+impl Chunks {
+    pub fn read(file: &File, offset: u64) -> Result<Self, String> {
+        let read = |at, len: u64| read_at(file, at, len as usize).map_err(|error| error.to_string());
+        let (flavour, first_chunk) = match &read(offset, 4)?[..] {
+            b"riff" => (Flavour::Wave64, 40),
+            b"RIFF" => (Flavour::Riff, 12),
+            _ => (Flavour::Rf64, 12),
+        };
+        let walker = Walker { file, flavour, file_len: file.metadata().map_err(|error| error.to_string())?.len() };
+        let mut chunks = Self { flavour, data: None, warnings: Vec::new(), bodies: Vec::new() };
+        if offset > 0 {
+            chunks.warnings.push("an ID3 tag stands before its header".to_owned());
+        }
+        let mut at = offset + first_chunk;
+        for _ in 0..MOST_CHUNKS {
+            let Some((id, mut size)) = walker.header_at(at) else { break };
+            let body = at + flavour.header_bytes();
+            if &id == b"data" && chunks.data.is_none() {
+                // The 64-bit size applies only where the 32-bit one is all ones.
+                let long_size = chunks.find(b"ds64").filter(|_| size == u64::from(u32::MAX));
+                let stated = long_size.and_then(|ds64| le_u64(ds64, 8, 8)).unwrap_or(size);
+                size = walker.true_data_size(body, stated);
+                chunks.warnings.extend(size_warning(stated, size));
+                chunks.data = Some(body..body + size);
+            } else if WANTED.contains(&&id) && chunks.all(&id).count() < 8 {
+                chunks.bodies.push((id, read(body, size.min(MOST_BYTES_READ_OF_A_CHUNK))?));
+            }
+            at = walker.after(body, size);
+        }
+        if flavour == Flavour::Riff && chunks.warnings.is_empty() {
+            let stated_end = le_u64(&read(offset, 8)?, 4, 4).unwrap_or_default() + 8;
+            if chunks.data.as_ref().is_some_and(|data| stated_end < data.end) {
+                chunks.warnings.push(LONGER_THAN_STATED.to_owned());
+            }
+        }
+        Ok(chunks)
+    }
+
+    pub fn all(&self, id: &[u8; 4]) -> impl Iterator<Item = &[u8]> {
+        let id = *id;
+        self.bodies.iter().filter(move |(own, _)| *own == id).map(|(_, body)| &body[..])
+    }
+
+    pub fn find(&self, id: &[u8; 4]) -> Option<&[u8]> {
+        self.all(id).next()
+    }
+}
+
+fn size_warning(stated: u64, found: u64) -> Option<String> {
+    let fault = match stated {
+        _ if stated == found => return None,
+        0 | 0xffff_ffff => UNFINISHED,
+        _ if stated > found => CUT_OFF,
+        _ if found.wrapping_sub(stated).is_multiple_of(1 << 32) => {
+            "it is over 4 GiB, more than its header can state; read to the end of the audio"
+        }
+        _ => LONGER_THAN_STATED,
+    };
+    Some(fault.to_owned())
+}
+
+struct Walker<'a> {
+    file: &'a File,
+    flavour: Flavour,
+    file_len: u64,
+}
+
+impl Walker<'_> {
+    /// The id and the size of the body, if what stands at `at` could be a chunk's header.
+    fn header_at(&self, at: u64) -> Option<([u8; 4], u64)> {
+        let bytes = (at < self.file_len).then(|| read_at(self.file, at, 24).ok())??;
+        let id = *bytes.first_chunk::<4>().filter(|id| id.iter().all(|byte| (b' '..=b'~').contains(byte)))?;
+        match self.flavour {
+            // Its ids are GUIDs that begin with the usual four letters, and its sizes count the header.
+            Flavour::Wave64 => Some((id, le_u64(&bytes, 16, 8)?.saturating_sub(24))),
+            _ => Some((id, le_u64(&bytes, 4, 4)?)),
+        }
+    }
+
+    /// Where the next chunk starts. Some writers leave out the pad byte after an odd size.
+    fn after(&self, body: u64, size: u64) -> u64 {
+        let (bare, padded) = (body.saturating_add(size), body.saturating_add(self.flavour.padded(size)));
+        let is_known = |at| self.header_at(at).is_some_and(|(id, _)| &id == b"data" || WELL_KNOWN.contains(&&id));
+        if bare != padded && is_known(bare) { bare } else { padded }
+    }
+
+    fn chunks_reach_the_end(&self, mut at: u64) -> bool {
+        for _ in 0..MOST_CHUNKS {
+            let Some((_, size)) = self.header_at(at) else { break };
+            at = self.after(at + self.flavour.header_bytes(), size);
+        }
+        // Stray bytes too few for a header are no audio either.
+        at.abs_diff(self.file_len) < 8
+    }
+
+    fn audio_can_end_after(&self, body: u64, size: u64) -> bool {
+        let at = self.after(body, size);
+        let rest = read_at(self.file, at, LONGEST_PADDING_BYTES as usize + 1).unwrap_or_default();
+        let is_padding = size > 0 && rest.len() as u64 <= LONGEST_PADDING_BYTES && rest.iter().all(|&byte| byte == 0);
+        let is_tag = rest.starts_with(b"ID3") || (rest.starts_with(b"TAG") && rest.len() == 128);
+        is_padding || is_tag || WELL_KNOWN.iter().any(|id| rest.starts_with(*id)) || self.chunks_reach_the_end(at)
+    }
+
+    fn true_data_size(&self, body: u64, stated: u64) -> u64 {
+        let available = self.file_len.saturating_sub(body);
+        // A plain WAV that passed 4 GiB states its size modulo 2³².
+        let mut candidates =
+            (0..).map_while(|wraps: u64| stated.checked_add(wraps << 32).filter(|&size| size <= available));
+        candidates
+            .find(|&size| self.audio_can_end_after(body, size))
+            .unwrap_or_else(|| self.start_of_trailing_chunks(body) - body)
+    }
+
+    /// Metadata after audio of unknown length would otherwise be read as a burst of noise.
+    fn start_of_trailing_chunks(&self, body: u64) -> u64 {
+        let tail_start = self.file_len.saturating_sub(MOST_BYTES_READ_OF_A_CHUNK).max(body);
+        let tail = read_at(self.file, tail_start, MOST_BYTES_READ_OF_A_CHUNK as usize).unwrap_or_default();
+        let ids = (tail_start..).zip(tail.windows(4)).filter(|(_, id)| WELL_KNOWN.iter().any(|known| known == id));
+        ids.map(|(at, _)| at).take(32).find(|&at| self.chunks_reach_the_end(at)).unwrap_or(self.file_len.max(body))
+    }
+}

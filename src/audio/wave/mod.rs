@@ -1,0 +1,53 @@
+//! WAV, BWF, RF64, BW64 and Wave64. No crate reads all that recorders leave, so this reader is ours.
+
+mod chunks;
+mod fmt;
+mod metadata;
+mod triggered;
+mod writer;
+
+use std::fs::File;
+use std::path::Path;
+
+use chunks::Chunks;
+use fmt::Coding;
+pub use writer::{Provenance, WaveWriter};
+
+use super::Format;
+use super::coded::{self, Splice};
+use super::file::{Body, Contents, NO_AUDIO};
+use super::pcm::PcmLayout;
+use super::sniff::Container;
+
+pub fn probe(path: &Path, file: &File, offset: u64) -> Result<Contents, String> {
+    let chunks = Chunks::read(file, offset)?;
+    let fmt = chunks.find(b"fmt ").ok_or("its header is cut off or has no format chunk")?;
+    let data = chunks.data.clone().ok_or(NO_AUDIO)?;
+    let mut contents = match fmt::read(fmt)? {
+        Coding::Pcm(format) => {
+            let layout = PcmLayout { data_offset: data.start, is_big_endian: false, has_signed_bytes: false };
+            Contents::pcm(chunks.flavour.name(), format, layout, data.end - data.start)
+        }
+        Coding::Compressed => {
+            // Symphonia decodes these, and is shown a header whose sizes are true.
+            let head = writer::plain_header(fmt, u32::try_from(data.end - data.start).unwrap_or(u32::MAX));
+            coded::probe(path, Container::Wave, Splice { head: head.into(), body: data.clone() })?
+        }
+    };
+    contents.warnings.splice(..0, chunks.warnings.iter().cloned());
+    contents.time_reference = metadata::time_reference(&chunks);
+    contents.clock = metadata::clock(&chunks, contents.format);
+    if let Some(factor) = metadata::time_expansion(&chunks) {
+        contents.format =
+            Format { rate_hz: contents.format.rate_hz.saturating_mul(factor), ..contents.format }.checked()?;
+        contents.time_expansion = factor;
+    }
+    if triggered::is_triggered(path, contents.format) && matches!(contents.body, Body::Pcm(_)) {
+        contents.skips = triggered::find_skips(file, data).map_err(|error| error.to_string())?;
+    }
+    Ok(contents)
+}
+
+fn le_u64(bytes: &[u8], at: usize, len: usize) -> Option<u64> {
+    Some(bytes.get(at..at + len)?.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)))
+}

@@ -1,0 +1,130 @@
+//! Writes Broadcast WAV, and RF64 where a clip passes 4 GiB.
+
+use std::io::{self, Write};
+
+use super::fmt::{TAG_EXTENSIBLE, TAG_FLOAT, TAG_PCM};
+use super::metadata::{BEXT_DATE, BEXT_TIME, BEXT_TIME_REFERENCE};
+use crate::audio::{Clock, Format, pcm};
+
+const BEXT_BYTES: usize = 602;
+const BEXT_ORIGINATOR: usize = 256;
+const BEXT_VERSION: usize = 346;
+/// What follows the tag in an extensible header's subformat GUID.
+const SUBFORMAT_TAIL: &[u8; 14] = b"\x00\x00\x00\x00\x10\x00\x80\x00\x00\xaa\x00\x38\x9b\x71";
+
+/// Where a clip came from, for the editors that will open it.
+#[derive(Clone, Debug)]
+pub struct Provenance {
+    pub description: String,
+    /// Frames from midnight, or from the source's start, to the clip's first.
+    pub time_reference: u64,
+    pub clock: Option<Clock>,
+    /// The header gets the rate divided by this, as in the source.
+    pub time_expansion: u32,
+}
+
+pub struct WaveWriter<W> {
+    out: W,
+    format: Format,
+    needs_pad_byte: bool,
+    bytes: Vec<u8>,
+}
+
+impl<W: Write> WaveWriter<W> {
+    /// Writes the header of a file that will hold exactly `frames` frames.
+    pub fn new(mut out: W, format: Format, frames: u64, provenance: Option<&Provenance>) -> io::Result<Self> {
+        let time_expansion = provenance.map_or(1, |provenance| provenance.time_expansion);
+        let mut chunks = chunk(b"fmt ", &fmt_body(Format { rate_hz: format.rate_hz / time_expansion, ..format }));
+        if format.encoding.is_float() {
+            chunks.extend(chunk(b"fact", &saturated(frames)));
+        }
+        if let Some(provenance) = provenance {
+            chunks.extend(chunk(b"bext", &bext_body(provenance)));
+            chunks.extend(guano_body(provenance).iter().flat_map(|body| chunk(b"guan", body.as_bytes())));
+        }
+        let data_bytes = frames * format.frame_bytes() as u64;
+        out.write_all(&header(&chunks, data_bytes, frames))?;
+        Ok(Self { out, format, needs_pad_byte: data_bytes % 2 == 1, bytes: Vec::new() })
+    }
+
+    pub fn write(&mut self, interleaved: &[f64]) -> io::Result<()> {
+        self.bytes.clear();
+        pcm::encode(interleaved, self.format.encoding, &mut self.bytes);
+        self.out.write_all(&self.bytes)
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        if self.needs_pad_byte {
+            self.out.write_all(&[0])?;
+        }
+        self.out.flush()
+    }
+}
+
+/// All that stands before the audio in a WAV with only this format chunk.
+pub fn plain_header(fmt: &[u8], data_bytes: u32) -> Vec<u8> {
+    header(&chunk(b"fmt ", fmt), data_bytes.into(), 0)
+}
+
+fn header(chunks: &[u8], data_bytes: u64, frames: u64) -> Vec<u8> {
+    let riff_bytes = 12 + chunks.len() as u64 + data_bytes.next_multiple_of(2);
+    if riff_bytes < u64::from(u32::MAX) {
+        return [b"RIFF", &saturated(riff_bytes)[..], b"WAVE", chunks, b"data", &saturated(data_bytes)].concat();
+    }
+    let sizes = [riff_bytes + 36, data_bytes, frames].map(u64::to_le_bytes).concat();
+    let ds64 = chunk(b"ds64", &[&sizes[..], &[0; 4]].concat());
+    [b"RF64", &[0xff; 4][..], b"WAVE", &ds64, chunks, b"data", &[0xff; 4]].concat()
+}
+
+fn saturated(value: u64) -> [u8; 4] {
+    u32::try_from(value).unwrap_or(u32::MAX).to_le_bytes()
+}
+
+fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [id, &saturated(body.len() as u64)[..], body, &[0][..body.len() % 2]].concat()
+}
+
+fn fmt_body(format: Format) -> Vec<u8> {
+    let tag = if format.encoding.is_float() { TAG_FLOAT } else { TAG_PCM };
+    let is_extensible = format.channels > 2;
+    let bits = (format.encoding.bytes() as u16 * 8).to_le_bytes();
+    let mut body = [
+        &(if is_extensible { TAG_EXTENSIBLE } else { tag }).to_le_bytes()[..],
+        &(format.channels as u16).to_le_bytes(),
+        &format.rate_hz.to_le_bytes(),
+        &saturated(u64::from(format.rate_hz) * format.frame_bytes() as u64),
+        &(format.frame_bytes() as u16).to_le_bytes(),
+        &bits,
+    ]
+    .concat();
+    if is_extensible {
+        // A channel mask of 0 says that the channels are tracks, not loudspeakers.
+        body.extend([&[22, 0][..], &bits, &[0; 4], &tag.to_le_bytes(), SUBFORMAT_TAIL].concat());
+    } else if tag == TAG_FLOAT {
+        body.extend([0, 0]);
+    }
+    body
+}
+
+fn bext_body(provenance: &Provenance) -> Vec<u8> {
+    let mut body = vec![0; BEXT_BYTES];
+    let mut put = |at: usize, bytes: &[u8]| body[at..at + bytes.len()].copy_from_slice(bytes);
+    let ascii = |c: char| if c.is_ascii_graphic() || c == ' ' { c as u8 } else { b'?' };
+    put(0, &provenance.description.chars().map(ascii).take(BEXT_ORIGINATOR - 1).collect::<Vec<_>>());
+    put(BEXT_ORIGINATOR, b"Earmark");
+    if let Some(clock) = provenance.clock {
+        put(BEXT_DATE.start, clock.date().map(|date| date.to_string()).unwrap_or_default().as_bytes());
+        put(BEXT_TIME.start, &clock.time_text(6).as_bytes()[..BEXT_TIME.len()]);
+    }
+    put(BEXT_TIME_REFERENCE.start, &provenance.time_reference.to_le_bytes());
+    put(BEXT_VERSION, &[1]);
+    body
+}
+
+/// GUANO carries what `bext` cannot: that the sound is stored slowed down.
+fn guano_body(provenance: &Provenance) -> Option<String> {
+    let dated = provenance.clock.filter(|clock| clock.date().is_some());
+    let timestamp = dated.map_or(String::new(), |clock| format!("Timestamp: {}\n", clock.iso_8601()));
+    (provenance.time_expansion > 1)
+        .then(|| format!("GUANO|Version: 1.0\n{timestamp}TE: {}\n", provenance.time_expansion))
+}

@@ -1,0 +1,33 @@
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Split by what the caller can do next: report it, or go quietly.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Error {
+    #[error("{}: {cause}", path.display())]
+    File { path: PathBuf, cause: String },
+    #[error("cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    pub fn file(path: &Path, cause: impl Display) -> Self {
+        let cause = cause.to_string();
+        // The system's own sentence says enough; its number is noise to a listener.
+        let cause = cause.split(" (os error ").next().unwrap_or_default();
+        Self::File { path: path.to_owned(), cause: cause.to_owned() }
+    }
+}
+
+/// Names the file in a lower layer's error.
+pub trait AtPath<T> {
+    fn at(self, path: &Path) -> Result<T>;
+}
+
+impl<T, E: Display> AtPath<T> for Result<T, E> {
+    fn at(self, path: &Path) -> Result<T> {
+        self.map_err(|cause| Error::file(path, cause))
+    }
+}

@@ -1,0 +1,70 @@
+//! Work spread over the cores, with results in order and bounded memory.
+
+use std::thread;
+
+use super::Result;
+
+/// Past this, disks and the ordered consumer are the limit, and more workers only cost memory.
+const MOST_WORKERS: usize = 8;
+/// How many results a worker may hold while the consumer is busy with another's.
+const RESULTS_AHEAD: usize = 16;
+
+pub fn worker_count() -> usize {
+    thread::available_parallelism().map_or(1, usize::from).min(MOST_WORKERS)
+}
+
+/// Starts a thread that shows under its name in profilers and debuggers.
+pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> thread::JoinHandle<()> {
+    thread::Builder::new().name(name.to_owned()).spawn(work).expect("the system starts a thread")
+}
+
+/// Runs jobs `0..count` on workers and hands each result to `consume`, in order, on this thread.
+///
+/// A worker takes `batch` neighbouring jobs at a time, so that it can read on without seeking.
+/// The first error from `consume` stops the workers.
+pub fn for_each_in_order<T: Send, W: FnMut(usize) -> T>(
+    count: usize,
+    batch: usize,
+    new_worker: impl Fn() -> W + Sync,
+    mut consume: impl FnMut(usize, T) -> Result<()>,
+) -> Result<()> {
+    let workers = worker_count().min(count.div_ceil(batch));
+    let owner = move |job: usize| job / batch % workers;
+    thread::scope(|scope| {
+        let start = |worker: usize| {
+            let (sender, results) = crossbeam_channel::bounded(RESULTS_AHEAD);
+            let new_worker = &new_worker;
+            let work = move || {
+                let mut run = new_worker();
+                (0..count).filter(|&job| owner(job) == worker).try_for_each(|job| sender.send(run(job)).ok())
+            };
+            let builder = thread::Builder::new().name(format!("worker {worker}"));
+            builder.spawn_scoped(scope, work).expect("the system starts a thread");
+            results
+        };
+        let results: Vec<_> = (0..workers).map(start).collect();
+        (0..count).try_for_each(|job| consume(job, results[owner(job)].recv().expect("a worker finishes its jobs")))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Error;
+
+    #[test]
+    fn results_come_in_order_until_the_consumer_stops() {
+        let mut seen = Vec::new();
+        let outcome = for_each_in_order(
+            10_000,
+            3,
+            || |job| job * 2,
+            |job, double| {
+                seen.push(double);
+                if job == 99 { Err(Error::Cancelled) } else { Ok(()) }
+            },
+        );
+        assert_eq!(outcome, Err(Error::Cancelled));
+        assert_eq!(seen, (0..100).map(|job| job * 2).collect::<Vec<_>>());
+    }
+}

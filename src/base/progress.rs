@@ -1,0 +1,35 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::{Error, Result};
+
+/// A job's line to whoever waits for it. Reporting is also how the job learns that it is cancelled.
+#[derive(Clone)]
+pub struct Progress {
+    cancelled: Arc<AtomicBool>,
+    listener: Arc<dyn Fn(f32) + Send + Sync>,
+}
+
+impl Progress {
+    /// `listener` is told the share done, from 0 to 1, on the job's thread.
+    pub fn new(listener: impl Fn(f32) + Send + Sync + 'static) -> Self {
+        Self { cancelled: Arc::default(), listener: Arc::new(listener) }
+    }
+
+    pub fn unheard() -> Self {
+        Self::new(|_| {})
+    }
+
+    pub fn report(&self, done: f64, total: f64) -> Result<()> {
+        (self.listener)(if total > 0.0 { (done / total) as f32 } else { 1.0 });
+        self.check()
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+}

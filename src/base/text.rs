@@ -1,0 +1,71 @@
+//! Times, frequencies and counts as people read them.
+
+use std::path::Path;
+
+/// `1:02:03.250`, or `2:03.250` under an hour, rounded to `decimals` places.
+pub fn time(secs: f64, decimals: u32) -> String {
+    let (whole, fraction) = split_secs(secs, decimals);
+    let (hours, minutes, secs) = (whole / 3600, whole / 60 % 60, whole % 60);
+    if hours > 0 {
+        format!("{hours}:{minutes:02}:{secs:02}{fraction}")
+    } else {
+        format!("{minutes}:{secs:02}{fraction}")
+    }
+}
+
+/// Whole seconds, and the rest as `.250`. Rounding comes first, so that 59.9996 s carries over.
+pub fn split_secs(secs: f64, decimals: u32) -> (u64, String) {
+    let scale = 10u64.pow(decimals);
+    let ticks = (secs.max(0.0) * scale as f64).round() as u64;
+    let width = decimals as usize;
+    (ticks / scale, if decimals == 0 { String::new() } else { format!(".{:0width$}", ticks % scale) })
+}
+
+/// A length in the unit that suits it: `45 ms`, `3.2 s`, `2:05`.
+pub fn length(secs: f64) -> String {
+    match secs {
+        ..=0.0 => "0 s".to_owned(),
+        ..0.009_95 => format!("{:.1} ms", secs * 1e3),
+        ..0.9995 => format!("{:.0} ms", secs * 1e3),
+        ..59.95 => format!("{secs:.1} s"),
+        _ => time(secs, 0),
+    }
+}
+
+pub fn frequency(hz: f64) -> String {
+    if hz < 999.5 { format!("{hz:.0} Hz") } else { format!("{} kHz", (hz / 10.0).round() / 100.0) }
+}
+
+/// `1 file`, `12,000 files`.
+pub fn count(number: usize, noun: &str) -> String {
+    let mut digits = number.to_string();
+    for at in (1..digits.len().saturating_sub(2)).rev().step_by(3) {
+        digits.insert(at, ',');
+    }
+    format!("{digits} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_carries_into_the_larger_unit() {
+        assert_eq!(time(59.9996, 3), "1:00.000");
+        assert_eq!(time(3723.25, 2), "1:02:03.25");
+        assert_eq!([0.0, 0.0021, 0.9997, 59.97].map(length), ["0 s", "2.1 ms", "1.0 s", "1:00"]);
+        assert_eq!([999.7, 44_100.0, 80.0].map(frequency), ["1 kHz", "44.1 kHz", "80 Hz"]);
+    }
+
+    #[test]
+    fn counts_are_grouped_and_plural() {
+        assert_eq!(
+            [1, 999, 1000, 1_234_567].map(|n| count(n, "file")),
+            ["1 file", "999 files", "1,000 files", "1,234,567 files"]
+        );
+    }
+}

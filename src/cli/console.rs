@@ -1,0 +1,104 @@
+//! Standard error: the progress bar, warnings and failures, and the exit status that they add up to.
+
+use std::cell::Cell;
+use std::io::Write;
+use std::process::ExitCode;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::analysis::Faults;
+use crate::base::{Error, Progress, Result};
+
+const BAR_STEPS: u64 = 1000;
+/// What a shell reports for a program ended by Ctrl+C.
+const INTERRUPTED: u8 = 130;
+
+pub struct Console {
+    /// Draws only on a terminal.
+    bar: ProgressBar,
+    progress: Progress,
+    has_failed: Cell<bool>,
+    has_lost_its_reader: Cell<bool>,
+}
+
+impl Console {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{wide_msg} {bar:24.cyan/dim} {percent:>3}% {eta:>3}")
+            .expect("the template is valid");
+        let bar = ProgressBar::new(BAR_STEPS).with_style(style);
+        let shown = bar.clone();
+        let progress = Progress::new(move |share| shown.set_position((share * BAR_STEPS as f32) as u64));
+        let interrupted = progress.clone();
+        // The first Ctrl+C lets the half-written file be removed. Without a handler it still stops the program.
+        let _ = ctrlc::set_handler(move || match interrupted.check() {
+            Ok(()) => interrupted.cancel(),
+            Err(_) => std::process::exit(INTERRUPTED.into()),
+        });
+        Self { bar, progress, has_failed: Cell::new(false), has_lost_its_reader: Cell::new(false) }
+    }
+
+    pub fn progress(&self) -> &Progress {
+        &self.progress
+    }
+
+    pub fn begin(&self, verb: &str, name: &str) {
+        self.bar.reset();
+        self.bar.set_message(printable(&format!("{verb} {name}")));
+    }
+
+    pub fn clear_bar(&self) {
+        self.bar.finish_and_clear();
+    }
+
+    pub fn say(&self, line: &str) {
+        // With standard error gone there is nobody left to tell.
+        self.bar.suspend(|| drop(writeln!(std::io::stderr(), "{}", printable(line))));
+    }
+
+    pub fn warn(&self, warning: &Error) {
+        self.say(&format!("warning: {warning}"));
+    }
+
+    pub fn fail(&self, error: &Error) {
+        self.has_failed.set(true);
+        self.say(&format!("error: {error}"));
+    }
+
+    /// Tells of the faults that are not among those `already_told`.
+    pub fn report(&self, faults: Faults, already_told: &[Error]) {
+        faults.warnings.iter().filter(|fault| !already_told.contains(fault)).for_each(|fault| self.warn(fault));
+        faults.failures.iter().filter(|fault| !already_told.contains(fault)).for_each(|fault| self.fail(fault));
+    }
+
+    /// A failed input is reported, and the others go on. Only cancelling stops them.
+    pub fn or_report<T>(&self, outcome: Result<T>) -> Result<Option<T>> {
+        match outcome {
+            Ok(value) => Ok(Some(value)),
+            Err(Error::Cancelled) => Err(Error::Cancelled),
+            Err(error) => {
+                self.fail(&error);
+                Ok(None)
+            }
+        }
+    }
+
+    /// For `earmark … | head`, which is no failure.
+    pub fn stop_quietly(&self) -> Error {
+        self.has_lost_its_reader.set(true);
+        Error::Cancelled
+    }
+
+    pub fn exit_code(self, outcome: Result<()>) -> ExitCode {
+        self.clear_bar();
+        match self.or_report(outcome) {
+            Err(_) if !self.has_lost_its_reader.get() => INTERRUPTED.into(),
+            _ if self.has_failed.get() => ExitCode::FAILURE,
+            _ => ExitCode::SUCCESS,
+        }
+    }
+}
+
+/// A name or label must not be able to steer the terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}

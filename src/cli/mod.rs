@@ -1,0 +1,77 @@
+//! The command line. Results go to standard output; progress, warnings and errors to standard error.
+
+mod arguments;
+mod console;
+mod inputs;
+mod output;
+
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command, ExtractArguments, InfoArguments, SegmentArguments};
+use clap::Parser;
+use console::Console;
+use output::Output;
+
+use crate::audio::{AudioFile, find_audio_files};
+use crate::base::{Error, Result, text};
+use crate::exchange::Export;
+
+pub fn run() -> ExitCode {
+    let Arguments { paths, command } = Arguments::parse();
+    let Some(command) = command else {
+        return match crate::editor::run(paths) {
+            Ok(()) => ExitCode::SUCCESS,
+            Err(cause) => {
+                eprintln!(
+                    "earmark: the window could not be opened: {cause}\nThe subcommands need no display; see earmark --help."
+                );
+                ExitCode::FAILURE
+            }
+        };
+    };
+    let console = Console::new();
+    let outcome = match command {
+        Command::Info(arguments) => info(&arguments, &console),
+        Command::Segment(arguments) => segment(&arguments, &console),
+        Command::Extract(arguments) => extract(&arguments, &console),
+    };
+    console.exit_code(outcome)
+}
+
+fn info(arguments: &InfoArguments, console: &Console) -> Result<()> {
+    let mut output = Output::new(arguments.format, console);
+    for path in find_audio_files(&arguments.paths, console.progress())? {
+        console.progress().check()?;
+        if let Some(file) = console.or_report(path.and_then(|path| AudioFile::open(&path)))? {
+            file.contents.warnings.iter().for_each(|warning| console.warn(&Error::file(&file.path, warning)));
+            output.info(&file)?;
+        }
+    }
+    Ok(())
+}
+
+fn segment(arguments: &SegmentArguments, console: &Console) -> Result<()> {
+    let mut output = Output::new(arguments.format, console);
+    inputs::for_each(&arguments.source, arguments.format, console, |found| output.segments(found))
+}
+
+fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
+    let SegmentArguments { source, format } = &arguments.segment;
+    let (mut output, mut export) = (Output::new(*format, console), None);
+    let outcome = inputs::for_each(source, *format, console, |found| {
+        // The folder is made only once there is something to put in it.
+        let export = match &mut export {
+            Some(export) => export,
+            None => export.insert(Export::new(&arguments.out, arguments.pad, Default::default())?),
+        };
+        console.begin("Exporting", &found.analysis.recording.name());
+        console.report(export.add(&found.analysis, &found.segments, console.progress())?, &found.warnings);
+        output.segments(found)
+    });
+    if let Some(export) = export.filter(|export| outcome.is_ok() || export.clip_count() > 0)
+        && let Some(exported) = console.or_report(export.finish())?
+    {
+        console.say(&format!("Wrote {} and {}", text::count(exported.clip_count, "clip"), exported.page.display()));
+    }
+    outcome
+}

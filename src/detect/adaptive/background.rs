@@ -1,0 +1,95 @@
+//! What each band sounds like when nothing happens.
+//!
+//! A median will not do: thunder can fill most of a minute. So a low quantile first tells roughly
+//! which stretches are quiet, and the background is the running mean of those alone.
+
+use super::{CELL_BLOCKS, PRIOR_BLOCKS, pooled_in_threes};
+use crate::dsp::bands::{BANDS, PerBand};
+use crate::dsp::running::{Track, around, mean_row};
+use crate::dsp::statistics::quantiles_by_lane;
+
+/// Quiet or not is decided for 320 ms at a time.
+const STRETCH_BLOCKS: usize = 8;
+const FLOOR_STEP_STRETCHES: usize = 2 * CELL_BLOCKS / STRETCH_BLOCKS;
+/// The floor is this quantile of 30 s each way. Its gap to the lower one says how lively the bed is.
+const FLOOR_REACH_STRETCHES: usize = 94;
+const FLOOR_SHARE: f32 = 0.3;
+const LOWER_SHARE: f32 = 0.15;
+/// A stretch is busy when some band is this many such gaps over its floor, within these limits.
+const BUSY_GAPS: f32 = 6.0;
+const BUSY_DB: std::ops::RangeInclusive<f32> = 3.0..=14.0;
+const BUSY_DROP_DB: f32 = 6.0;
+/// After so loud a sound, what stays this far over the floor is its decay, for up to 13 s.
+const LOUD_DB: f32 = 25.0;
+const DECAY_DB: f32 = 6.0;
+const LONGEST_DECAY_STRETCHES: usize = 40;
+/// The mean reaches 18 s each way.
+const MEAN_CELLS: usize = 7;
+
+/// How far away a block can bear on the background.
+pub const REACH_BLOCKS: usize = (FLOOR_REACH_STRETCHES + FLOOR_STEP_STRETCHES + LONGEST_DECAY_STRETCHES + 3)
+    * STRETCH_BLOCKS
+    + (MEAN_CELLS + 1) * CELL_BLOCKS;
+
+pub struct Background {
+    /// For each block.
+    pub is_quiet: Vec<bool>,
+    pub mean_db: Track<BANDS>,
+}
+
+impl Background {
+    pub fn of(blocks: &[PerBand]) -> Self {
+        let stretches: Vec<PerBand> =
+            blocks.chunks(STRETCH_BLOCKS).map(|blocks| pooled_in_threes(&mean_row(blocks.iter().copied()))).collect();
+        let (floor, lower) = floors(&stretches);
+        let is_busy = busy_stretches(&stretches, &floor, &lower);
+        let is_near_busy =
+            |stretch: usize| is_busy[stretch.saturating_sub(1)..is_busy.len().min(stretch + 2)].contains(&true);
+        let is_quiet: Vec<bool> = (0..blocks.len()).map(|block| !is_near_busy(block / STRETCH_BLOCKS)).collect();
+        let prior = (|block| floor.at(block / STRETCH_BLOCKS), PRIOR_BLOCKS);
+        Self { mean_db: Track::local_mean(&is_quiet, CELL_BLOCKS, MEAN_CELLS, |block| blocks[block], prior), is_quiet }
+    }
+
+    pub fn subtract_from(&self, blocks: &mut [PerBand]) {
+        for (block, bands) in blocks.iter_mut().enumerate() {
+            bands.iter_mut().zip(self.mean_db.at(block)).for_each(|(band, mean)| *band -= mean);
+        }
+    }
+}
+
+/// How far at least 60% of the bands have fallen.
+pub fn broad_drop_db(excess_db: &PerBand) -> f32 {
+    -crate::dsp::statistics::quantile(&mut excess_db.clone(), 0.6)
+}
+
+fn floors(stretches: &[PerBand]) -> (Track<BANDS>, Track<BANDS>) {
+    let track = |share| {
+        Track::new(stretches.len(), FLOOR_STEP_STRETCHES, |stretch| {
+            quantiles_by_lane(&stretches[around(stretch, FLOOR_REACH_STRETCHES, stretches.len())], share)
+        })
+    };
+    (track(FLOOR_SHARE), track(LOWER_SHARE))
+}
+
+fn busy_stretches(stretches: &[PerBand], floor: &Track<BANDS>, lower: &Track<BANDS>) -> Vec<bool> {
+    let excess_of = |stretch: usize| -> PerBand {
+        let floor = floor.at(stretch);
+        std::array::from_fn(|band| stretches[stretch][band] - floor[band])
+    };
+    let excesses: Vec<PerBand> = (0..stretches.len()).map(excess_of).collect();
+    let mut decay_left: usize = 0;
+    let is_busy = |(stretch, excess): (usize, &PerBand)| {
+        let (floor, lower) = (floor.at(stretch), lower.at(stretch));
+        let stands_out = |band: usize| {
+            excess[band] > (BUSY_GAPS * (floor[band] - lower[band])).clamp(*BUSY_DB.start(), *BUSY_DB.end())
+        };
+        let lasting = || mean_row(excesses[stretch.saturating_sub(1)..excesses.len().min(stretch + 2)].iter().copied());
+        decay_left = match decay_left {
+            _ if excess.iter().any(|&db| db > LOUD_DB) => LONGEST_DECAY_STRETCHES,
+            1.. if lasting().iter().any(|&db| db > DECAY_DB) => decay_left - 1,
+            _ => 0,
+        };
+        decay_left > 0 || (0..BANDS).any(stands_out) || broad_drop_db(excess) > BUSY_DROP_DB
+    };
+    excesses.iter().enumerate().map(is_busy).collect()
+}

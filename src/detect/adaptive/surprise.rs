@@ -1,0 +1,77 @@
+//! How unusual a moment's rise over the background is, measured by the background's own habits.
+//!
+//! The rise is looked at in single bands and pooled over 3, 9 and all of them. Each view is scaled by
+//! its own spread in the quiet, so a gust, which lifts all bands together, is common, and a whistle is not.
+
+use super::{CELL_BLOCKS, PRIOR_BLOCKS, pooled_in_threes};
+use crate::dsp::bands::{BANDS, PerBand};
+use crate::dsp::decibels::larger;
+use crate::dsp::running::{Track, around, mean_row};
+use crate::dsp::{bands, vectorised};
+
+const WIDE_POOLS: usize = BANDS / 4;
+const VIEWS: usize = 2 * BANDS + WIDE_POOLS + 1;
+/// Spreads, and the usual surprise, are those of 25 s each way.
+pub const SPREAD_CELLS: usize = 10;
+const USUAL_REACH_BLOCKS: usize = 625;
+const PRIOR_SPREAD_DB: f32 = 2.0;
+/// A background steadier than this is not taken at its word.
+const LEAST_SPREAD_DB: f32 = 0.5;
+const LEAST_FLUCTUATION: f32 = 0.06;
+const FEWEST_QUIET_BLOCKS: usize = 8;
+
+/// How far away a block can bear on the surprise.
+pub const REACH_BLOCKS: usize = (SPREAD_CELLS + 3) * CELL_BLOCKS + USUAL_REACH_BLOCKS;
+
+/// For the mean of `span` blocks around each: 0 is the quiet's median and 1 its 95th percentile.
+///
+/// Scaling by a high percentile is what keeps a crackling fire from being marked crackle by crackle.
+pub fn over(span: usize, excess_db: &[PerBand], is_quiet: &[bool]) -> Vec<f32> {
+    let rises = rises(span, excess_db, is_quiet);
+    let usual = Track::local_quantiles(rises.len(), 2 * CELL_BLOCKS, [0.5, 0.95], |block, values| {
+        let near = around(block, USUAL_REACH_BLOCKS, rises.len());
+        values.extend(near.clone().filter(|&block| is_quiet[block]).map(|block| rises[block]));
+        if values.len() < FEWEST_QUIET_BLOCKS {
+            values.extend(&rises[near]);
+        }
+    });
+    let surprise = |(block, rise): (usize, &f32)| {
+        let [median, high] = usual.at(block);
+        (rise - median) / (high - median).max(0.1 * median).max(LEAST_FLUCTUATION)
+    };
+    rises.iter().enumerate().map(surprise).collect()
+}
+
+vectorised! {
+    /// The RMS over the views of how many spreads each has risen by.
+    fn rises(span: usize, excess_db: &[PerBand], is_quiet: &[bool]) -> Vec<f32> {
+        let mut views = Vec::with_capacity(excess_db.len());
+        for block in 0..excess_db.len() {
+            views.push(views_of(&mean_row(excess_db[around(block, span / 2, excess_db.len())].iter().copied())));
+        }
+        let prior = (|_| [PRIOR_SPREAD_DB.powi(2); VIEWS], PRIOR_BLOCKS);
+        let variances = Track::local_mean(is_quiet, CELL_BLOCKS, SPREAD_CELLS, |block| views[block].map(|db| db * db), prior);
+        let scales = variances.map(|variance| 1.0 / larger(variance.sqrt(), LEAST_SPREAD_DB));
+        let mut rises = Vec::with_capacity(views.len());
+        for (block, views) in views.iter().enumerate() {
+            let mut scaled = scales.at(block);
+            scaled.iter_mut().zip(views).for_each(|(scaled, &db)| *scaled *= larger(db, 0.0));
+            rises.push((bands::sum_of(&scaled, |rise| rise * rise) / VIEWS as f32).sqrt());
+        }
+        rises
+    }
+}
+
+#[inline(always)]
+fn views_of(bands: &PerBand) -> [f32; VIEWS] {
+    let (threes, mut views) = (pooled_in_threes(bands), [0.0; VIEWS]);
+    views[..BANDS].copy_from_slice(bands);
+    views[BANDS..2 * BANDS].copy_from_slice(&threes);
+    for pool in 0..WIDE_POOLS {
+        let middle = 4 * pool + 2;
+        views[2 * BANDS + pool] =
+            (threes[middle.saturating_sub(3)] + threes[middle] + threes[(middle + 3).min(BANDS - 1)]) * (1.0 / 3.0);
+    }
+    views[VIEWS - 1] = bands::sum_of(bands, |db| db) / BANDS as f32;
+    views
+}

@@ -1,0 +1,27 @@
+//! Mathematics on slices. Nothing here knows of files, threads or the window.
+
+pub mod bands;
+pub mod decibels;
+pub mod running;
+mod spectrum;
+pub mod statistics;
+
+pub use spectrum::{PowerSpectrum, window_frames};
+
+/// Compiles a function for the plain processor and for AVX2, and picks between them at run time.
+///
+/// Rust never fuses or reorders float operations, so both versions give the same bits.
+macro_rules! vectorised {
+    ($($function:item)*) => {
+        $(#[multiversion::multiversion(targets("x86_64+avx2"))] $function)*
+    };
+}
+pub(crate) use vectorised;
+
+/// The nearest of 0 to 255. Unlike `as u8`, this vectorises.
+#[inline(always)]
+pub fn rounded_byte(value: f32) -> u8 {
+    // Adding 2²³ leaves the rounded value in the mantissa's low bits.
+    let clamped = -decibels::larger(-decibels::larger(value, 0.0), -255.0);
+    (clamped + 8_388_608.0).to_bits() as u8
+}

@@ -1,0 +1,87 @@
+//! Order statistics and moments.
+
+use super::decibels::larger;
+use super::vectorised;
+
+/// The value that `share` of `values` lie under, by nearest rank. Reorders them; 0 if there are none.
+pub fn quantile(values: &mut [f32], share: f32) -> f32 {
+    if values.is_empty() {
+        return 0.0;
+    }
+    let rank = ((values.len() - 1) as f32 * share).round() as usize;
+    *values.select_nth_unstable_by(rank, f32::total_cmp).1
+}
+
+vectorised! {
+    /// [`quantile`] for each lane of `rows`, to within 1/8192 of the lane's range.
+    ///
+    /// Halving an interval and counting does all lanes at once, which beats selecting in each.
+    pub fn quantiles_by_lane<const N: usize>(rows: &[[f32; N]], share: f32) -> [f32; N] {
+        let (mut low, mut high) = ([f32::MAX; N], [f32::MIN; N]);
+        for row in rows {
+            for lane in 0..N {
+                (low[lane], high[lane]) = (-larger(-low[lane], -row[lane]), larger(high[lane], row[lane]));
+            }
+        }
+        let rank = (rows.len().saturating_sub(1) as f32 * share).round() as u32;
+        for _ in 0..13 {
+            let middle: [f32; N] = std::array::from_fn(|lane| 0.5 * (low[lane] + high[lane]));
+            let mut under = [0; N];
+            for row in rows {
+                for lane in 0..N {
+                    under[lane] += u32::from(row[lane] < middle[lane]);
+                }
+            }
+            for lane in 0..N {
+                (low[lane], high[lane]) = if under[lane] > rank { (low[lane], middle[lane]) } else { (middle[lane], high[lane]) };
+            }
+        }
+        low
+    }
+}
+
+/// The mean and standard deviation of a stream.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moments {
+    count: f64,
+    sum: f64,
+    sum_of_squares: f64,
+}
+
+impl Moments {
+    pub fn add(&mut self, value: f32) {
+        self.count += 1.0;
+        self.sum += f64::from(value);
+        self.sum_of_squares += f64::from(value).powi(2);
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        self.count += other.count;
+        self.sum += other.sum;
+        self.sum_of_squares += other.sum_of_squares;
+    }
+
+    pub fn mean(&self) -> f64 {
+        self.sum / self.count.max(1.0)
+    }
+
+    pub fn deviation(&self) -> f64 {
+        (self.sum_of_squares / self.count.max(1.0) - self.mean().powi(2)).max(0.0).sqrt()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn known_figures_come_out() {
+        let mut values = [9.0, 2.0, 4.0, 4.0, 5.0, 4.0, 5.0, 7.0];
+        let mut moments = Moments::default();
+        values.iter().for_each(|&value| moments.add(value));
+        assert_eq!((moments.mean(), moments.deviation()), (5.0, 2.0));
+        assert_eq!([0.0, 0.3, 1.0].map(|share| quantile(&mut values, share)), [2.0, 4.0, 9.0]);
+        let [own, negated] = quantiles_by_lane(&values.map(|value| [value, -value]), 0.3);
+        assert!((own - 4.0).abs() < 0.001 && (negated + 5.0).abs() < 0.001);
+    }
+}

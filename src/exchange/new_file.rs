@@ -1,0 +1,84 @@
+//! Output files that replace nothing, and are either finished or gone.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use crate::base::{AtPath, Result};
+
+/// With its number and extension, well under the 255 bytes that file systems allow.
+const LONGEST_PART_BYTES: usize = 80;
+
+/// A user's text as part of a file name: no separators, no dots, nothing that a system reserves.
+pub fn name_part(text: &str) -> String {
+    // Marks that combine with a letter, as macOS stores accents, are not alphanumeric but are harmless.
+    let is_kept = |c: char| c.is_alphanumeric() || c == '_' || ('\u{300}'..='\u{36f}').contains(&c);
+    let words: Vec<_> = text.split(|c| !is_kept(c)).filter(|word| !word.is_empty()).collect();
+    let joined = words.join("-");
+    joined[..joined.floor_char_boundary(LONGEST_PART_BYTES)].to_owned()
+}
+
+/// `stem`, or else `stem-2`, `stem-3`…: the first that no file in `folder` has with any of `extensions`.
+pub fn free_stem(folder: &Path, stem: &str, extensions: &[&str]) -> String {
+    let is_free = |stem: &String| {
+        extensions.iter().all(|extension| folder.join(format!("{stem}.{extension}")).symlink_metadata().is_err())
+    };
+    std::iter::once(stem.to_owned())
+        .chain((2u64..).map(|copy| format!("{stem}-{copy}")))
+        .find(is_free)
+        .expect("the numbers do not run out")
+}
+
+/// Removes the file when dropped, unless it has been kept.
+pub struct NewFile {
+    path: Option<PathBuf>,
+}
+
+impl NewFile {
+    pub fn write(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> Result<()>) -> Result<Self> {
+        let file = File::create_new(path).at(path)?;
+        let new = Self { path: Some(path.to_owned()) };
+        let mut out = BufWriter::new(file);
+        fill(&mut out)?;
+        out.flush().at(path)?;
+        Ok(new)
+    }
+
+    pub fn keep(mut self) {
+        self.path = None;
+    }
+}
+
+impl Drop for NewFile {
+    fn drop(&mut self) {
+        if let Some(path) = &self.path {
+            // The error that led here is the one worth reporting.
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Error;
+
+    #[test]
+    fn text_cannot_leave_the_folder_or_grow_too_long() {
+        assert_eq!(
+            ["../x", "Étang à l'aube 夜", "<script>", "a\\b:c"].map(name_part),
+            ["x", "Étang-à-l-aube-夜", "script", "a-b-c"]
+        );
+        assert_eq!(name_part(&"夜".repeat(99)).len(), 78);
+    }
+
+    #[test]
+    fn a_cancelled_file_is_gone() {
+        let folder = tempfile::tempdir().unwrap();
+        let outcome = NewFile::write(&folder.path().join("clip.wav"), |out| {
+            out.write_all(&[0; 99_999]).at(folder.path()).and(Err(Error::Cancelled))
+        });
+        assert!(outcome.is_err());
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+    }
+}

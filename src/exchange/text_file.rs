@@ -1,0 +1,50 @@
+//! The one place where a text file's bytes become lines, however it was saved.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::base::{AtPath, Error, Result};
+
+const MOST_MEGABYTES: u64 = 200;
+
+pub struct TextFile {
+    text: String,
+    pub warning: Option<Error>,
+}
+
+impl TextFile {
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut bytes = Vec::new();
+        File::open(path).and_then(|file| file.take(MOST_MEGABYTES * 1_000_000 + 1).read_to_end(&mut bytes)).at(path)?;
+        if bytes.len() as u64 > MOST_MEGABYTES * 1_000_000 {
+            return Err(Error::file(path, format!("it is over {MOST_MEGABYTES} MB, too large for a label file")));
+        }
+        let encoding = match (Encoding::for_bom(&bytes), &bytes[..]) {
+            (Some((marked, _)), _) => marked,
+            // UTF-16 without a mark: the first digit has a zero byte beside it.
+            (None, [1..=255, 0, ..]) => UTF_16LE,
+            (None, [0, 1..=255, ..]) => UTF_16BE,
+            _ if str::from_utf8(&bytes).is_ok() => UTF_8,
+            _ => WINDOWS_1252,
+        };
+        let (text, had_errors) = encoding.decode_with_bom_removal(&bytes);
+        // Old Windows programs end a file with Ctrl+Z.
+        let text = text.trim_end_matches(['\u{1a}', '\0']);
+        if had_errors || text.contains('\0') {
+            return Err(Error::file(path, "it is not a text file in UTF-8, UTF-16 or Windows-1252"));
+        }
+        let guess = "it is not UTF-8, so it was read as Windows-1252; if letters look wrong, save it as UTF-8";
+        Ok(Self {
+            text: text.replace("\r\n", "\n"),
+            warning: (encoding == WINDOWS_1252).then(|| Error::file(path, guess)),
+        })
+    }
+
+    /// Each line with its number, counted from 1.
+    pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
+        (1..).zip(self.text.split(['\n', '\r']).map(|line| line.trim_start_matches('\u{feff}')))
+    }
+}

@@ -1,0 +1,113 @@
+use serde::{Deserialize, Serialize};
+
+const LOWEST_LOG_HZ: f64 = 30.0;
+/// Where the mel scale bends from linear to logarithmic.
+const MEL_KNEE_HZ: f64 = 700.0;
+const NARROWEST_HZ: f64 = 50.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Scale {
+    Linear,
+    Log,
+    #[default]
+    Mel,
+}
+
+impl Scale {
+    pub const ALL: [Self; 3] = [Self::Linear, Self::Log, Self::Mel];
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Linear => "Linear",
+            Self::Log => "Log",
+            Self::Mel => "Mel",
+        }
+    }
+
+    fn warp(self, hz: f64) -> f64 {
+        match self {
+            Self::Linear => hz,
+            Self::Log => hz.max(1e-3).ln(),
+            Self::Mel => (hz / MEL_KNEE_HZ).ln_1p(),
+        }
+    }
+
+    fn unwarp(self, warped: f64) -> f64 {
+        match self {
+            Self::Linear => warped,
+            Self::Log => warped.exp(),
+            Self::Mel => warped.exp_m1() * MEL_KNEE_HZ,
+        }
+    }
+}
+
+/// The frequencies on view. A share is 0 at the bottom and 1 at the top.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FrequencyAxis {
+    pub scale: Scale,
+    pub low_hz: f64,
+    pub high_hz: f64,
+}
+
+impl FrequencyAxis {
+    pub fn whole(scale: Scale, top_hz: f64) -> Self {
+        Self { scale, low_hz: if scale == Scale::Log { LOWEST_LOG_HZ } else { 0.0 }, high_hz: top_hz }
+    }
+
+    pub fn share_from_hz(self, hz: f64) -> f64 {
+        let [low, high, warped] = [self.low_hz, self.high_hz, hz].map(|hz| self.scale.warp(hz));
+        (warped - low) / (high - low)
+    }
+
+    pub fn hz_from_share(self, share: f64) -> f64 {
+        let [low, high] = [self.low_hz, self.high_hz].map(|hz| self.scale.warp(hz));
+        self.scale.unwarp(low + share * (high - low))
+    }
+
+    /// The view from share `low` to share `high` of this one, slid or narrowed to stay under `top_hz`.
+    pub fn showing(self, low: f64, high: f64, top_hz: f64) -> Self {
+        let whole = Self::whole(self.scale, top_hz);
+        let [floor, ceiling] = [whole.low_hz, whole.high_hz].map(|hz| self.share_from_hz(hz));
+        if high - low >= ceiling - floor {
+            return whole;
+        }
+        let start = low.min(ceiling - (high - low)).max(floor);
+        let moved = Self {
+            low_hz: self.hz_from_share(start).max(whole.low_hz),
+            high_hz: self.hz_from_share(start + high - low),
+            ..self
+        };
+        if moved.high_hz - moved.low_hz < NARROWEST_HZ && high - low < 1.0 { self } else { moved }
+    }
+
+    /// The same frequencies on another scale.
+    pub fn on(self, scale: Scale, top_hz: f64) -> Self {
+        let (before, after) = (Self::whole(self.scale, top_hz), Self::whole(scale, top_hz));
+        let low_hz = if self.low_hz <= before.low_hz { after.low_hz } else { self.low_hz.max(after.low_hz) };
+        Self { scale, low_hz, high_hz: self.high_hz.max(low_hz + NARROWEST_HZ) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_scale_has_its_own_middle() {
+        let middles = Scale::ALL.map(|scale| FrequencyAxis::whole(scale, 12_000.0).hz_from_share(0.5).round());
+        assert_eq!(middles, [6000.0, 600.0, 2282.0]);
+    }
+
+    #[test]
+    fn zooming_and_panning_stay_inside_the_recording() {
+        for scale in Scale::ALL {
+            let whole = FrequencyAxis::whole(scale, 24_000.0);
+            let panned = whole.showing(0.25, 0.5, 24_000.0).showing(9.0, 10.0, 24_000.0);
+            assert!(
+                (whole.share_from_hz(panned.low_hz) - 0.75).abs() < 1e-9 && (panned.high_hz - 24_000.0).abs() < 1e-6
+            );
+            assert_eq!(panned.showing(-10.0, 10.0, 24_000.0), whole);
+        }
+    }
+}

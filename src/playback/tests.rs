@@ -1,0 +1,218 @@
+//! The real engine and mixer, playing into a device that the test pulls frames from.
+
+use std::f64::consts::TAU;
+use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use super::mixer::Mixer;
+use super::outputs::Stream;
+use super::render::Rendering;
+use super::*;
+use crate::audio::Reader;
+use crate::testing::{Saved, Scene};
+
+const RATE_HZ: u32 = 48_000;
+
+#[derive(Default)]
+pub struct Speaker {
+    pub is_unplugged: AtomicBool,
+    open: Mutex<Option<(Mixer, Sender<String>)>>,
+    opened_ids: Mutex<Vec<Option<String>>>,
+}
+
+impl Outputs for Speaker {
+    fn devices(&self) -> Vec<Device> {
+        vec![Device { id: "headphones".to_owned(), name: "Headphones".to_owned() }]
+    }
+
+    fn open(
+        &self,
+        id: Option<&str>,
+        new_mixer: &mut dyn FnMut(u32) -> Mixer,
+        report_loss: Sender<String>,
+    ) -> Result<Stream, String> {
+        if self.is_unplugged.load(Relaxed) || id.is_some_and(|id| !self.has(id)) {
+            return Err("no sound device was found".to_owned());
+        }
+        *self.open.lock().unwrap() = Some((new_mixer(RATE_HZ), report_loss));
+        self.opened_ids.lock().unwrap().push(id.map(str::to_owned));
+        Ok(Stream { rate_hz: RATE_HZ, _keep_alive: Box::new(()) })
+    }
+}
+
+impl Speaker {
+    /// The left channel of the next 10 ms.
+    pub fn listen(&self) -> Vec<f32> {
+        let mut buffer = [0.0; 960];
+        if let Some((mixer, _)) = &mut *self.open.lock().unwrap() {
+            mixer.fill(&mut buffer, 2, 0.0, |sample| sample);
+        }
+        buffer.into_iter().step_by(2).collect()
+    }
+
+    fn listen_until(&self, mut is_done: impl FnMut() -> bool) -> Vec<f32> {
+        let (mut heard, start) = (Vec::new(), Instant::now());
+        while !is_done() {
+            assert!(start.elapsed() < Duration::from_secs(60), "it never happened");
+            std::thread::sleep(Duration::from_millis(1));
+            heard.extend(self.listen());
+        }
+        heard
+    }
+
+    fn lose(&self) {
+        self.open.lock().unwrap().take().unwrap().1.send("it was pulled out".to_owned()).unwrap();
+    }
+}
+
+fn request(saved: &Saved, span: Span, speed: f64) -> Request {
+    Request {
+        recording: Arc::clone(&saved.recording),
+        channels: ChannelChoice::default(),
+        span,
+        from_secs: span.start_secs,
+        speed,
+    }
+}
+
+fn rendered(request: Request) -> Vec<f32> {
+    let (mut reader, mut rendering, mut left) =
+        (Reader::new(Arc::clone(&request.recording)), Rendering::new(request, 1, RATE_HZ), Vec::new());
+    while !rendering.is_finished {
+        left.extend(rendering.next_block(&mut reader, false).iter().map(|frame| frame.sound[0]));
+    }
+    left
+}
+
+fn player(speaker: &Arc<Speaker>, device: Option<&str>) -> Player {
+    let player = Player::new(Arc::clone(speaker) as _, device.map(str::to_owned), || {});
+    player.set_volume(1.0);
+    player
+}
+
+fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
+}
+
+fn largest_step(samples: &[f32]) -> f32 {
+    samples.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max)
+}
+
+/// The amplitude of the sine at `hz`, and the RMS of all else.
+fn tone_and_rest(samples: &[f32], hz: f64) -> (f64, f64) {
+    let mean = |term: &dyn Fn(f64, f64) -> f64| {
+        (0..).zip(samples).map(|(i, &x)| term(TAU * hz * f64::from(i) / f64::from(RATE_HZ), x.into())).sum::<f64>()
+            / samples.len() as f64
+    };
+    let amplitude = 2.0 * mean(&|phase, x| x * phase.sin()).hypot(mean(&|phase, x| x * phase.cos()));
+    (amplitude, (mean(&|_, x| x * x) - amplitude * amplitude / 2.0).max(0.0).sqrt())
+}
+
+#[test]
+fn every_rate_and_speed_gives_a_clean_tone_of_the_right_pitch_and_length() {
+    for (rate_hz, hz, speed) in [
+        (48_000, 1000.0, 1.0),
+        (44_100, 1000.0, 1.0),
+        (8000, 2000.0, 0.05),
+        (384_000, 60_000.0, 0.05),
+        (500_000, 250.0, 4.0),
+        (22_050, 1000.0, 1.5),
+    ] {
+        let saved = Scene::silence(rate_hz, 2.0).tone(0.0, 2.0, hz, 0.5).saved();
+        let left = rendered(request(&saved, Span::new(0.2, 0.2 + 0.4 * speed), speed));
+        assert!(left.len().abs_diff(19_200) < 125, "{rate_hz} Hz at {speed}: {} frames", left.len());
+        let (amplitude, rest) = tone_and_rest(&left[4800..14_400], hz * speed);
+        assert!((amplitude - 0.5).abs() < 0.005 && rest < 0.001, "{rate_hz} Hz at {speed}: {amplitude}, {rest}");
+    }
+}
+
+#[test]
+fn ultrasound_does_not_fold_into_hearing() {
+    let saved = Scene::silence(384_000, 1.0).tone(0.0, 1.0, 45_000.0, 0.9).saved();
+    assert!(peak(&rendered(request(&saved, Span::new(0.2, 0.8), 1.0))) < 1e-3);
+}
+
+#[test]
+fn split_files_sound_exactly_like_the_whole() {
+    let whole = Scene::bed(44_100, 1.0);
+    let split = Saved::joined(&[("1.wav", &whole.part(0.0, 0.37)), ("2.wav", &whole.part(0.37, 1.0))]);
+    assert!(
+        rendered(request(&split, Span::new(0.1, 0.9), 1.0))
+            == rendered(request(&whole.saved(), Span::new(0.1, 0.9), 1.0))
+    );
+}
+
+#[test]
+fn a_loud_float_file_is_turned_down_in_time_and_not_clipped() {
+    let saved = Scene::silence(RATE_HZ, 2.0).tone(0.0, 2.0, 500.0, 0.2).scaled(1.0, 2.0, |_| 500.0).saved();
+    let left = rendered(request(&saved, saved.recording.span(), 1.0));
+    assert!(peak(&left) <= 0.501);
+    assert_eq!(peak(&left[..40_000]), 0.2);
+    assert!(tone_and_rest(&left[57_600..86_400], 500.0).1 < 0.001);
+}
+
+#[test]
+fn only_the_chosen_channels_are_heard() {
+    let silence = Scene::silence(RATE_HZ, 0.2);
+    let saved =
+        Scene::of_channels(&[silence.clone(), silence.clone(), silence.clone(), silence.tone(0.0, 0.2, 1000.0, 0.5)])
+            .saved();
+    let with = |channels| peak(&rendered(Request { channels, ..request(&saved, saved.recording.span(), 1.0) }));
+    assert_eq!([with(ChannelChoice::only([3])), with(ChannelChoice::only([0, 1]))], [0.5, 0.0]);
+}
+
+#[test]
+fn starting_looping_switching_and_stopping_make_no_click() {
+    // A 100 Hz tone of this level moves by 0.012 a frame; a click would be up to 0.9.
+    let saved = Scene::silence(44_100, 5.0).tone(0.0, 5.0, 100.0, 0.9).saved();
+    let speaker = Arc::new(Speaker::default());
+    let mut player = player(&speaker, None);
+    player.set_looping(true);
+    player.play(request(&saved, Span::new(1.0025, 1.1075), 1.0));
+    let (mut laps, mut last_secs) = (0, 0.0);
+    let mut heard = speaker.listen_until(|| {
+        let secs = player.playhead_secs().unwrap();
+        laps += i32::from(secs < std::mem::replace(&mut last_secs, secs));
+        laps == 3
+    });
+    player.play(request(&saved, Span::new(3.0075, 5.0), 1.0));
+    heard.extend(speaker.listen_until(|| player.playhead_secs().unwrap() > 3.1));
+    player.set_volume(0.2);
+    heard.extend(speaker.listen_until(|| player.playhead_secs().unwrap() > 3.2));
+    player.stop();
+    heard.extend([speaker.listen(), speaker.listen(), speaker.listen()].concat());
+    assert!(peak(&heard) > 0.89 && largest_step(&heard) < 0.03, "a step of {}", largest_step(&heard));
+    assert_eq!((peak(&speaker.listen()), player.playhead_secs()), (0.0, None));
+}
+
+#[test]
+fn playing_goes_on_from_the_same_place_on_a_new_stream() {
+    let saved = Scene::bed(8000, 600.0).saved();
+    let speaker = Arc::new(Speaker::default());
+    let mut player = player(&speaker, Some("gone"));
+    player.play(request(&saved, saved.recording.span(), 1.0));
+    speaker.listen_until(|| player.playhead_secs().unwrap() > 0.5);
+    let lost_secs = player.playhead_secs().unwrap();
+    speaker.lose();
+    speaker.listen_until(|| player.playhead_secs().unwrap() != lost_secs);
+    assert!((player.playhead_secs().unwrap() - lost_secs).abs() < 0.02);
+    player.choose_device(Some("headphones".to_owned()));
+    speaker.listen_until(|| speaker.opened_ids.lock().unwrap().len() == 3);
+    assert_eq!(*speaker.opened_ids.lock().unwrap(), [None, None, Some("headphones".to_owned())]);
+}
+
+#[test]
+fn with_the_last_device_gone_it_says_so_and_finds_the_next_by_itself() {
+    let saved = Scene::bed(8000, 600.0).saved();
+    let speaker = Arc::new(Speaker::default());
+    let mut player = player(&speaker, None);
+    player.play(request(&saved, saved.recording.span(), 1.0));
+    speaker.listen_until(|| player.playhead_secs().unwrap() > 0.0);
+    speaker.is_unplugged.store(true, Relaxed);
+    speaker.lose();
+    speaker.listen_until(|| player.events().contains(&Event::Output(Err("no sound device was found".to_owned()))));
+    assert_eq!(player.playhead_secs(), None);
+    speaker.is_unplugged.store(false, Relaxed);
+    speaker.listen_until(|| player.events().contains(&Event::Output(Ok(()))));
+}

@@ -1,0 +1,47 @@
+use std::sync::Arc;
+
+use crate::base::Span;
+use crate::detect::Detection;
+
+/// Says which layer a segment came from, and which of that layer's it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SegmentId {
+    /// By its start in microseconds, so that it stays the same while a slider leaves the start alone.
+    Automatic(u64),
+    /// By its line in the label file.
+    Imported(usize),
+    Marked(u64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Kept,
+    Rejected,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Segment {
+    pub id: SegmentId,
+    /// The sound's own start and end. Padding is added when it is played or exported.
+    pub span: Span,
+    /// Lowest and highest frequency; either may be unknown.
+    pub band_hz: [Option<f32>; 2],
+    pub strength: Option<f32>,
+    pub label: Option<Arc<str>>,
+    pub verdict: Option<Verdict>,
+}
+
+impl Segment {
+    pub fn new(id: SegmentId, span: Span) -> Self {
+        Self { id, span, band_hz: [None; 2], strength: None, label: None, verdict: None }
+    }
+}
+
+impl From<Detection> for Segment {
+    fn from(Detection { span, strength }: Detection) -> Self {
+        Self {
+            strength: Some(strength),
+            ..Self::new(SegmentId::Automatic((span.start_secs * 1e6).round() as u64), span)
+        }
+    }
+}

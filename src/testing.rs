@@ -1,0 +1,129 @@
+//! Synthesised scenes for the tests.
+
+use std::f64::consts::TAU;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use proptest::test_runner::{Config, RngSeed};
+use tempfile::TempDir;
+
+use crate::analysis::{Analysis, Cache, Settings};
+use crate::audio::{Encoding, Format, Reader, Recording, WaveWriter};
+use crate::base::Progress;
+
+/// The same cases on every run, so that a failure can be repeated and a pass means the same.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+#[derive(Clone)]
+pub struct Scene {
+    pub format: Format,
+    pub samples: Vec<f64>,
+    random: fastrand::Rng,
+}
+
+pub struct Saved {
+    pub recording: Arc<Recording>,
+    pub path: PathBuf,
+    pub folder: TempDir,
+}
+
+impl Scene {
+    pub fn silence(rate_hz: u32, secs: f64) -> Self {
+        let format = Format { rate_hz, channels: 1, encoding: Encoding::F32 };
+        Self {
+            format,
+            samples: vec![0.0; format.frames_from_secs(secs) as usize],
+            random: fastrand::Rng::with_seed(secs.to_bits()),
+        }
+    }
+
+    /// Steady white noise, 40 dB under full scale.
+    pub fn bed(rate_hz: u32, secs: f64) -> Self {
+        Self::silence(rate_hz, secs).noise(0.0, secs, |_| 0.01)
+    }
+
+    /// Adds noise whose RMS is a function of the time since `start_secs`.
+    pub fn noise(self, start_secs: f64, end_secs: f64, rms: impl Fn(f64) -> f64) -> Self {
+        self.changed(start_secs, end_secs, |sample, secs, random| {
+            sample + rms(secs) * 2.0 * (random.f64() + random.f64() + random.f64() - 1.5)
+        })
+    }
+
+    pub fn burst(self, start_secs: f64, end_secs: f64) -> Self {
+        self.noise(start_secs, end_secs, |_| 0.1)
+    }
+
+    pub fn tone(self, start_secs: f64, end_secs: f64, hz: f64, amplitude: f64) -> Self {
+        self.changed(start_secs, end_secs, |sample, secs, _| sample + amplitude * (TAU * hz * secs).sin())
+    }
+
+    pub fn scaled(self, start_secs: f64, end_secs: f64, gain: impl Fn(f64) -> f64) -> Self {
+        self.changed(start_secs, end_secs, |sample, secs, _| sample * gain(secs))
+    }
+
+    fn changed(mut self, start_secs: f64, end_secs: f64, change: impl Fn(f64, f64, &mut fastrand::Rng) -> f64) -> Self {
+        let [start, end] =
+            [start_secs, end_secs].map(|secs| (self.format.frames_from_secs(secs) as usize).min(self.samples.len()));
+        for (frame, sample) in (0..).zip(&mut self.samples[start..end]) {
+            *sample = change(*sample, self.format.secs_from_frames(frame), &mut self.random);
+        }
+        self
+    }
+
+    /// Mono scenes of one length, side by side.
+    pub fn of_channels(channels: &[Self]) -> Self {
+        let samples = (0..channels[0].samples.len())
+            .flat_map(|frame| channels.iter().map(move |channel| channel.samples[frame]))
+            .collect();
+        Self {
+            format: Format { channels: channels.len(), ..channels[0].format },
+            samples,
+            random: channels[0].random.clone(),
+        }
+    }
+
+    pub fn part(&self, start_secs: f64, end_secs: f64) -> Self {
+        let [start, end] =
+            [start_secs, end_secs].map(|secs| self.format.frames_from_secs(secs) as usize * self.format.channels);
+        Self { samples: self.samples[start..end].to_vec(), format: self.format, random: self.random.clone() }
+    }
+
+    pub fn write(&self, path: &Path) {
+        let frames = (self.samples.len() / self.format.channels) as u64;
+        let mut writer = WaveWriter::new(File::create(path).unwrap(), self.format, frames, None).unwrap();
+        writer.write(&self.samples).unwrap();
+        writer.finish().unwrap();
+    }
+
+    pub fn saved(&self) -> Saved {
+        Saved::joined(&[("scene.wav", self)])
+    }
+}
+
+impl Saved {
+    pub fn joined(files: &[(&str, &Scene)]) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        files.iter().for_each(|(name, scene)| scene.write(&folder.path().join(name)));
+        let path = if let [(only, _)] = files { folder.path().join(only) } else { folder.path().to_owned() };
+        Self { recording: open(&path), path, folder }
+    }
+
+    pub fn analysis(&self) -> Analysis {
+        Analysis::new(Arc::clone(&self.recording), Settings::default(), Cache::default())
+    }
+}
+
+pub fn open(path: &Path) -> Arc<Recording> {
+    Arc::new(Recording::open_joined(&[path.to_owned()], &Progress::unheard()).unwrap().recording.unwrap())
+}
+
+/// Every sample of the first run, exactly.
+pub fn all_samples(recording: &Arc<Recording>) -> Vec<f64> {
+    let run = &recording.runs()[0];
+    let mut samples = vec![0.0; run.frames as usize * run.format.channels];
+    Reader::new(Arc::clone(recording)).read(0, 0, &mut samples).unwrap();
+    samples
+}
