@@ -192,6 +192,11 @@ impl Recording {
         self.file_starts_secs[anchor.file] + self.files[anchor.file].contents.format.secs_from_frames(anchor.frame)
     }
 
+    /// Whether every file says when it was made.
+    pub fn has_clock(&self) -> bool {
+        self.files.iter().all(|file| file.contents.clock.is_some())
+    }
+
     pub fn clock_at(&self, secs: f64) -> Option<Clock> {
         let anchor = self.anchor_at(secs);
         self.files[anchor.file].clock_at(anchor.frame)

@@ -26,6 +26,10 @@ impl Span {
         self.start_secs < other.end_secs && other.start_secs < self.end_secs
     }
 
+    pub fn shifted(self, secs: f64) -> Self {
+        Self::new(self.start_secs + secs, self.end_secs + secs)
+    }
+
     pub fn padded(self, secs: f64) -> Self {
         Self::new(self.start_secs - secs, self.end_secs + secs)
     }

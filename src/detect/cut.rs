@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use super::curve::BLOCK_COLUMNS;
-use super::{Curve, Detector, KERNEL};
+use super::Curve;
 use crate::base::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,10 +23,6 @@ pub struct Detection {
 }
 
 impl Cut {
-    pub fn default_for(detector: &Detector) -> Self {
-        Self { threshold: detector.threshold.default, kernel_secs: KERNEL.default, top: None }
-    }
-
     /// Segments in order, disjoint, inside `0..duration_secs`, and none across one of `breaks_secs`.
     pub fn apply(self, curve: &Curve, breaks_secs: &[f64], duration_secs: f64) -> Vec<Detection> {
         let limit = curve.code_from_threshold(self.threshold);

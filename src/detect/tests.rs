@@ -20,8 +20,12 @@ fn spans_of(analysis: &Analysis, detector: &'static Detector, cut: Cut) -> Vec<S
         .collect()
 }
 
+fn default_cut() -> Cut {
+    Cut { threshold: Detector::default().threshold.default, kernel_secs: KERNEL.default, top: None }
+}
+
 fn found(saved: &Saved) -> Vec<Span> {
-    spans_of(&saved.analysis(), Detector::default(), Cut::default_for(Detector::default()))
+    spans_of(&saved.analysis(), Detector::default(), default_cut())
 }
 
 #[track_caller]
@@ -105,7 +109,7 @@ fn a_sound_in_one_of_many_channels_or_in_opposite_polarity_is_found() {
         Settings { channels: ChannelChoice::only(0..40), ..Settings::default() },
         Cache::default(),
     );
-    assert_eq!(spans_of(&others, Detector::default(), Cut::default_for(Detector::default())), []);
+    assert_eq!(spans_of(&others, Detector::default(), default_cut()), []);
 }
 
 #[test]

@@ -1,11 +1,10 @@
 //! Powers to decibels and back, in forms that the compiler can vectorise.
 
-/// The level of digital silence. It is finite, so that differences of levels stay numbers.
-pub const SILENCE_DB: f32 = -300.0;
+/// Digital silence gets a finite level, so that differences of levels stay numbers.
 const SILENCE_POWER: f32 = 1e-30;
 const DB_PER_OCTAVE: f32 = 10.0 * std::f32::consts::LOG10_2;
 
-/// `10·log10(power)` to within 0.002 dB, never under [`SILENCE_DB`].
+/// `10·log10(power)` to within 0.002 dB, never under −300 dB.
 #[inline(always)]
 pub fn db_from_power(power: f32) -> f32 {
     let bits = larger(power, SILENCE_POWER).to_bits();
@@ -36,6 +35,6 @@ mod tests {
             let db = step as f32 * 0.0123;
             assert!((db_from_power(10f32.powf(db / 10.0)) - db).abs() < 0.002, "at {db} dB");
         }
-        assert!((db_from_power(0.0) - SILENCE_DB).abs() < 0.01);
+        assert!((db_from_power(0.0) + 300.0).abs() < 0.01);
     }
 }

@@ -1,3 +1,54 @@
-pub fn run(_: Vec<std::path::PathBuf>) -> Result<(), String> {
-    Ok(())
+//! The window. Panels read the state and emit actions; the actions are applied after they are drawn.
+
+mod action;
+mod app;
+mod apply;
+mod command;
+mod document;
+mod export;
+mod lanes;
+mod notice;
+mod opening;
+mod panels;
+mod preferences;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod viewport;
+mod widgets;
+mod workers;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use app::{App, Services};
+
+use crate::analysis::Cache;
+use crate::playback::SystemOutputs;
+
+/// Returns when the window is closed.
+pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
+    let services = Services {
+        cache: Cache::of_user(),
+        outputs: Arc::new(SystemOutputs),
+        picker: opening::system_picker,
+        preferences_path: dirs::config_dir().map(|folder| folder.join("earmark/preferences.json")),
+        sample_folder: dirs::data_local_dir().map_or_else(std::env::temp_dir, |folder| folder.join("earmark")),
+        export_folder: dirs::audio_dir().or_else(dirs::home_dir).unwrap_or_default().join("Earmark"),
+    };
+    let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon.png")).expect("the icon is a PNG");
+    let viewport = egui::ViewportBuilder::default()
+        .with_app_id("earmark")
+        .with_icon(icon)
+        .with_inner_size([1360.0, 820.0])
+        .with_min_inner_size([860.0, 540.0]);
+    // Read before there is a window to keep waiting.
+    let preferences = preferences::Preferences::load(services.preferences_path.as_deref());
+    let create: eframe::AppCreator =
+        Box::new(|context| Ok(Box::new(App::new(&context.egui_ctx, services, preferences, paths))));
+    eframe::run_native("Earmark", eframe::NativeOptions { viewport, ..Default::default() }, create).map_err(|error| {
+        // The windowing library puts its own source path before the cause.
+        let text = error.to_string();
+        text.rsplit(": ").next().unwrap_or(&text).to_owned()
+    })
 }

@@ -9,6 +9,7 @@ pub mod report;
 mod text_file;
 
 pub use export::{Export, Exported};
+pub use new_file::name_part;
 
 use crate::base::Parameter;
 

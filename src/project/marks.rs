@@ -80,8 +80,10 @@ impl Marks {
         self.marks.values().filter(|mark| mark.verdict == verdict).count()
     }
 
-    /// The marks, and the detections that they do not hide, in order and disjoint.
-    pub fn over(&self, detections: &[Detection], recording: &Recording) -> Vec<Segment> {
+    /// Refills `segments` with the marks and the detections that they do not hide, in order and disjoint.
+    ///
+    /// Reusing the memory matters: fresh pages for 100,000 segments would cost most of a frame.
+    pub fn lay_over(&self, detections: &[Detection], recording: &Recording, segments: &mut Vec<Segment>) {
         let segment = |(&id, mark): (&u64, &Mark)| Segment {
             strength: mark.strength,
             verdict: Some(mark.verdict),
@@ -89,7 +91,7 @@ impl Marks {
         };
         let mut marked: Vec<_> = self.marks.iter().map(segment).collect();
         marked.sort_by(|a, b| a.span.start_secs.total_cmp(&b.span.start_secs));
-        let mut segments = Vec::with_capacity(detections.len() + marked.len());
+        segments.clear();
         let mut marked = marked.into_iter().peekable();
         let mut last_mark = None;
         for &Detection { span, strength } in detections {
@@ -99,13 +101,12 @@ impl Marks {
                 last_mark = next_mark.or(last_mark);
             };
             while let Some(mark) = marked.next_if(|mark| mark.span.start_secs < span.end_secs) {
-                add_part_before(&mut segments, Some(mark.span));
+                add_part_before(segments, Some(mark.span));
                 segments.push(mark);
             }
-            add_part_before(&mut segments, None);
+            add_part_before(segments, None);
         }
         segments.extend(marked);
-        segments
     }
 
     fn replay(&mut self, edit: Edit, recording: &Recording) -> (Edit, Option<Span>) {
@@ -145,6 +146,14 @@ mod tests {
 
     fn detections(spans: &[(f64, f64)]) -> Vec<Detection> {
         spans.iter().map(|&(start, end)| Detection { span: Span::new(start, end), strength: 5.0 }).collect()
+    }
+
+    impl Marks {
+        fn over(&self, detections: &[Detection], recording: &Recording) -> Vec<Segment> {
+            let mut segments = Vec::new();
+            self.lay_over(detections, recording, &mut segments);
+            segments
+        }
     }
 
     fn shown(marks: &Marks, spans: &[(f64, f64)], recording: &Recording) -> Vec<(f64, f64, Option<Verdict>)> {

@@ -1,0 +1,229 @@
+//! The window's state, and one frame: take in news, draw, apply what the user asked for.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use egui::ViewportCommand;
+
+use super::action::{Action, Actions, Departure};
+use super::command::Command;
+use super::document::Document;
+use super::notice::{Notices, Tone};
+use super::opening::{Loaded, Pick, Picked};
+use super::panels::{self, Dialog};
+use super::preferences::{Preferences, Saver};
+use super::workers::Job;
+use super::{export, theme};
+use crate::analysis::{Analysis, Cache};
+use crate::playback::{Device, Event, Outputs, Player};
+
+/// All that the window takes from the machine it runs on. Tests supply their own.
+pub struct Services {
+    pub cache: Cache,
+    pub outputs: Arc<dyn Outputs>,
+    pub picker: fn(Pick) -> Picked,
+    pub preferences_path: Option<PathBuf>,
+    pub sample_folder: PathBuf,
+    /// Exports are offered a subfolder of this.
+    pub export_folder: PathBuf,
+}
+
+#[derive(Default)]
+pub struct Jobs {
+    pub picking: Option<Job<(Pick, Picked)>>,
+    pub opening: Option<Job<Loaded>>,
+    pub reanalysing: Option<Job<Analysis>>,
+    pub exporting: Option<Job<export::Outcome>>,
+    pub listing_devices: Option<Job<Vec<Device>>>,
+    pub browsing: Option<Job<Result<(), String>>>,
+}
+
+pub struct App {
+    pub ctx: egui::Context,
+    pub services: Services,
+    pub preferences: Preferences,
+    pub document: Option<Document>,
+    pub jobs: Jobs,
+    pub dialog: Option<Dialog>,
+    pub notices: Notices,
+    pub player: Player,
+    pub speed: f64,
+    /// Why nothing can be heard, if that is so.
+    pub silence: Option<String>,
+    pub devices: Vec<Device>,
+    /// Whether the view turns the page when the playhead leaves it. Moving the view ends that.
+    pub follows_playhead: bool,
+    pub may_quit: bool,
+    title: String,
+    saver: Saver,
+}
+
+impl App {
+    pub fn new(ctx: &egui::Context, services: Services, preferences: Preferences, paths: Vec<PathBuf>) -> Self {
+        theme::install(ctx);
+        let waker = ctx.clone();
+        let player =
+            Player::new(Arc::clone(&services.outputs), preferences.device.clone(), move || waker.request_repaint());
+        player.set_volume(preferences.gain());
+        let mut app = Self {
+            ctx: ctx.clone(),
+            saver: Saver::new(services.preferences_path.clone(), preferences.clone()),
+            services,
+            preferences,
+            document: None,
+            jobs: Jobs::default(),
+            dialog: None,
+            notices: Notices::default(),
+            player,
+            speed: 1.0,
+            silence: None,
+            devices: Vec::new(),
+            follows_playhead: false,
+            may_quit: false,
+            title: String::new(),
+        };
+        if !paths.is_empty() {
+            app.apply(Action::Leave(Departure::Open(paths)));
+        }
+        app
+    }
+
+    pub fn show(&mut self, ui: &mut egui::Ui) {
+        self.receive();
+        // Keys act before drawing, so that their sound does not wait for a frame to be laid out.
+        self.input().into_iter().for_each(|action| self.apply(action));
+        self.follow_playhead();
+        let mut actions = Actions::new();
+        panels::show(ui, self, &mut actions);
+        if !actions.is_empty() {
+            self.ctx.request_repaint();
+        }
+        actions.into_iter().for_each(|action| self.apply(action));
+        if let Some(document) = &mut self.document {
+            document.thumbnails.exchange(&self.ctx);
+        }
+        self.saver.keep_up_with(&self.preferences);
+        let title = self
+            .document
+            .as_ref()
+            .map_or("Earmark".to_owned(), |document| format!("{} - Earmark", document.recording().name()));
+        if title != self.title {
+            self.ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+    }
+
+    fn input(&mut self) -> Actions {
+        let ctx = &self.ctx;
+        let is_typing = self.dialog.is_some() || ctx.text_edit_focused() || egui::Popup::is_any_open(ctx);
+        let mut actions: Actions =
+            if is_typing { Vec::new() } else { Command::take_pressed(ctx).into_iter().map(Action::from).collect() };
+        let dropped: Vec<PathBuf> =
+            ctx.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+        actions.extend((!dropped.is_empty()).then_some(Action::Leave(Departure::Open(dropped))));
+        // A second try at closing, with the question on show, is the answer.
+        let is_asking = matches!(self.dialog, Some(Dialog::Leave(Departure::Quit)));
+        if ctx.input(|input| input.viewport().close_requested())
+            && !self.may_quit
+            && !is_asking
+            && self.would_lose_work()
+        {
+            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            actions.push(Action::Leave(Departure::Quit));
+        }
+        actions
+    }
+
+    pub fn would_lose_work(&self) -> bool {
+        self.document.as_ref().is_some_and(|document| document.unexported_count() > 0)
+    }
+
+    fn receive(&mut self) {
+        if let Some((pick, picked)) = Job::finished(&mut self.jobs.picking) {
+            self.take_pick(pick, picked);
+        }
+        if let Some(loaded) = Job::finished(&mut self.jobs.opening) {
+            self.take_recording(loaded);
+        }
+        if let Some(outcome) = Job::finished(&mut self.jobs.exporting) {
+            outcome.announce(&mut self.notices, self.document.as_mut());
+        }
+        if let Some(devices) = Job::finished(&mut self.jobs.listing_devices) {
+            self.devices = devices;
+        }
+        if let Some(Err(cause)) = Job::finished(&mut self.jobs.browsing) {
+            self.notices.say(Tone::Warning, format!("No browser could be started: {cause}"));
+        }
+        for event in self.player.events() {
+            match event {
+                Event::Output(outcome) => self.silence = outcome.err(),
+                Event::Unreadable(error) => self.notices.report(Tone::Failure, &[error]),
+            }
+        }
+        if let Some(document) = &mut self.document {
+            if let Some(analysis) = Job::finished(&mut self.jobs.reanalysing) {
+                self.player.replay_with(|request| request.channels = analysis.settings.channels.clone());
+                document.replace_analysis(&self.ctx, analysis);
+            }
+            document.receive(&self.ctx, &mut self.notices);
+        }
+    }
+
+    fn take_pick(&mut self, pick: Pick, picked: Picked) {
+        match (pick, picked, &mut self.dialog) {
+            (_, Picked::Cancelled, _) => {}
+            (Pick::ExportFolder, Picked::Paths(paths), Some(Dialog::Export { order, .. })) => {
+                order.folder = paths[0].display().to_string()
+            }
+            (Pick::ExportFolder, Picked::NoDialog, Some(Dialog::Export { has_no_dialog, .. })) => *has_no_dialog = true,
+            // The export dialog was closed meanwhile.
+            (Pick::ExportFolder, ..) => {}
+            (_, Picked::Paths(paths), _) => self.apply(Action::Leave(Departure::Open(paths))),
+            (_, Picked::NoDialog, dialog) => *dialog = Some(Dialog::Path { text: String::new(), has_no_dialog: true }),
+        }
+    }
+
+    /// If nothing could be opened, what was open stays.
+    fn take_recording(&mut self, Loaded { analysis, failures, paths }: Loaded) {
+        if let Some(analysis) = analysis {
+            self.close();
+            self.notices.report(Tone::Warning, &analysis.recording.warnings().collect::<Vec<_>>());
+            self.document = Some(Document::new(&self.ctx, analysis, self.preferences.look.scale));
+            if !paths.is_empty() {
+                self.preferences.remember(paths);
+            }
+        }
+        self.notices.report(Tone::Failure, &failures);
+    }
+
+    pub fn close(&mut self) {
+        self.player.stop();
+        (self.document, self.jobs.reanalysing, self.dialog, self.speed) = (None, None, None, 1.0);
+        self.notices = Notices::default();
+    }
+
+    fn follow_playhead(&mut self) {
+        let (Some(secs), Some(document)) = (self.player.playhead_secs(), &mut self.document) else { return };
+        self.ctx.request_repaint();
+        let view = document.viewport.span();
+        // A view that the playhead crosses in a blink is being studied, not followed.
+        if self.follows_playhead && !view.contains(secs) && view.length_secs() / self.speed > 1.0 {
+            document.viewport.show(view.shifted(secs - 0.02 * view.length_secs() - view.start_secs));
+        }
+    }
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        self.show(ui);
+    }
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        self.player.stop();
+        if let Some(export) = self.jobs.exporting.take() {
+            export.cancel_and_wait();
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! The change curve, and the threshold as a line that can be dragged.
+//!
+//! Heights are `ln(1 + value)`: a thunderclap scores a hundred times what a far bird does, and the
+//! threshold lies near the bird.
+
+use egui::{Align2, CursorIcon, Rangef, Rect, Sense, Ui, UiBuilder, WidgetInfo, pos2};
+use egui_plot::{HLine, Line, Plot, PlotBounds};
+
+use super::Lane;
+use super::spans::{self, Shown};
+use crate::base::Span;
+use crate::editor::action::{Action, Actions};
+use crate::editor::document::Document;
+use crate::editor::theme;
+
+const GRIP_POINTS: f32 = 6.0;
+const HEADROOM: f64 = 1.08;
+
+pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Shown], actions: &mut Actions) {
+    let (curve, threshold) = (&document.curve, document.threshold());
+    let parameter = &curve.detector.threshold;
+    let highest =
+        parameter.clamp(f64::from(curve.peak(0..curve.columns())).max(3.0 * parameter.default).max(threshold));
+    let top = HEADROOM * highest.ln_1p();
+    let y_from_value = |value: f64| lane.rect.bottom() - (value.ln_1p() / top) as f32 * lane.rect.height();
+    spans::paint_well(&lane.painter(ui), lane, on_view);
+
+    let grip_id = ui.scope_id().with("threshold line");
+    let is_held = ui.ctx().read_response(grip_id).is_some_and(|grip| grip.hovered() || grip.dragged());
+    // The plot's x is in points, since a day in seconds would cost its fill the precision of close zooms.
+    let plot = Plot::new("curve")
+        .width(lane.rect.width())
+        .height(lane.rect.height())
+        .min_size(egui::Vec2::ZERO)
+        .sense(Sense::hover());
+    let plot =
+        plot.show_axes(false).show_grid(false).show_background(false).show_x(false).show_y(false).show_crosshair(false);
+    let plot = plot
+        .allow_drag(false)
+        .allow_zoom(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .allow_double_click_reset(false);
+    plot.show(&mut ui.new_child(UiBuilder::new().max_rect(lane.rect)), |plot| {
+        plot.set_plot_bounds(PlotBounds::from_min_max([lane.time.x.min.into(), 0.0], [lane.time.x.max.into(), top]));
+        plot.line(
+            Line::new("Change", points(lane, document, top))
+                .color(theme::TEXT)
+                .width(1.0)
+                .fill(0.0)
+                .fill_alpha(0.14)
+                .allow_hover(false),
+        );
+        plot.hline(
+            HLine::new("Threshold line", threshold.ln_1p())
+                .color(theme::ACCENT)
+                .width(if is_held { 2.5 } else { 1.5 })
+                .allow_hover(false),
+        );
+    });
+
+    let response = lane.interact(ui, "Change curve");
+    lane.play_from_click(&response, actions);
+    lane.navigate(&response, document, actions);
+    let line_y = y_from_value(threshold);
+    let grip =
+        Rect::from_x_y_ranges(lane.gutter().left()..=lane.rect.right(), Rangef::point(line_y).expand(GRIP_POINTS));
+    let grip = ui.interact(grip, grip_id, Sense::DRAG).on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
+    grip.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, "Threshold line"));
+    if let Some(pointer) = grip.interact_pointer_pos().filter(|_| grip.drag_delta().y != 0.0) {
+        let height = f64::from((lane.rect.bottom() - pointer.y) / lane.rect.height()) * top;
+        actions.push(Action::SetThreshold(height.exp_m1().min(highest)));
+    }
+
+    let unit = parameter.unit;
+    lane.label_scale(ui, line_y, &format!("{threshold:.1} {unit}"), theme::ACCENT);
+    let mut taken = vec![line_y];
+    for value in [0.0, 100.0, 10.0, 30.0, 3.0, 1.0].into_iter().filter(|&value| value <= highest) {
+        if taken.iter().all(|y| (y - y_from_value(value)).abs() > 19.0) {
+            taken.push(y_from_value(value));
+            lane.label_scale(ui, y_from_value(value), &format!("{value} {unit}"), theme::TEXT_WEAK);
+        }
+    }
+    lane.paint_chip(
+        &lane.painter(ui),
+        pos2(lane.rect.left() + 2.0, lane.rect.top() + 2.0),
+        Align2::LEFT_TOP,
+        "Change".to_owned(),
+    );
+}
+
+/// One point for each column, or for the highest of as many as share a point, so that no peak is lost.
+fn points(lane: Lane, document: &Document, top: f64) -> Vec<[f64; 2]> {
+    let curve = &document.curve;
+    // Groups lie on a fixed grid, or the curve would shimmer during a pan.
+    let group = (lane.time.secs_per_point() / curve.hop_secs).ceil().max(1.0) as usize;
+    let columns = curve.columns_in(Span::padded(lane.time.span, group as f64 * curve.hop_secs));
+    let point = |first: usize| {
+        let columns = first..(first + group).min(curve.columns());
+        let x = lane.time.x_from_secs((columns.start + columns.end) as f64 / 2.0 * curve.hop_secs);
+        [x.into(), f64::from(curve.peak(columns)).max(0.0).ln_1p().min(top)]
+    };
+    (columns.start / group * group..columns.end).step_by(group).map(point).collect()
+}

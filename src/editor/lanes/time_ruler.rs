@@ -1,0 +1,139 @@
+//! Elapsed or clock time. Clock ticks fall on round times of day, and start afresh after each break.
+
+use egui::{Align2, Rangef, Stroke, Ui, pos2};
+
+use super::Lane;
+use crate::audio::Recording;
+use crate::base::{Span, text};
+use crate::editor::action::Actions;
+use crate::editor::document::Document;
+use crate::editor::theme;
+
+/// Each step, and into how many parts its finer ticks divide it.
+const STEPS_FROM_A_SECOND: [(f64, f64); 19] = [
+    (1.0, 5.0),
+    (2.0, 4.0),
+    (5.0, 5.0),
+    (10.0, 5.0),
+    (15.0, 3.0),
+    (30.0, 6.0),
+    (60.0, 6.0),
+    (120.0, 4.0),
+    (300.0, 5.0),
+    (600.0, 5.0),
+    (900.0, 3.0),
+    (1800.0, 6.0),
+    (3600.0, 6.0),
+    (7200.0, 4.0),
+    (10_800.0, 3.0),
+    (21_600.0, 6.0),
+    (43_200.0, 4.0),
+    (86_400.0, 4.0),
+    (604_800.0, 7.0),
+];
+
+struct Step {
+    secs: f64,
+    parts: f64,
+    decimals: u32,
+}
+
+impl Step {
+    /// The finest whose labels have room.
+    fn for_scale(secs_per_point: f64) -> Self {
+        let fractions = (1..=6).rev().flat_map(|decimals| {
+            [(1.0, 5.0), (2.0, 4.0), (5.0, 5.0)].map(|(digit, parts)| Self {
+                secs: digit / 10f64.powi(decimals as i32),
+                parts,
+                decimals,
+            })
+        });
+        let mut steps = fractions.chain(STEPS_FROM_A_SECOND.map(|(secs, parts)| Self { secs, parts, decimals: 0 }));
+        let has_room = |step: &Self| step.secs / secs_per_point >= f64::from(step.label_points());
+        steps.find(has_room).unwrap_or(Self { secs: 4.0 * 604_800.0, parts: 4.0, decimals: 0 })
+    }
+
+    fn label_points(&self) -> f32 {
+        76.0 + 7.0 * self.decimals as f32
+    }
+}
+
+pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, actions: &mut Actions) {
+    let (response, painter) = (lane.interact(ui, "Time ruler"), lane.painter(ui));
+    lane.navigate(&response, document, actions);
+    lane.play_from_click(&response, actions);
+    let (recording, secs_per_point) = (document.recording(), lane.time.secs_per_point());
+    let (step, bottom) = (Step::for_scale(secs_per_point), lane.rect.bottom() - 1.0);
+    let clock_source = document.shows_clock.then_some(&**recording);
+
+    let fine_secs = step.secs / step.parts;
+    let fade = egui::remap_clamp((fine_secs / secs_per_point) as f32, 10.0..=40.0, 0.25..=0.8);
+    for secs in ticks(lane.time.span, fine_secs, 6.0 * secs_per_point, clock_source) {
+        painter.vline(
+            lane.time.x_from_secs(secs),
+            Rangef::new(bottom - 4.0, bottom),
+            Stroke::new(1.0, theme::TEXT_WEAK.gamma_multiply(fade)),
+        );
+    }
+    let mut last_date = None;
+    for secs in ticks(lane.time.span, step.secs, f64::from(0.9 * step.label_points()) * secs_per_point, clock_source) {
+        let x = lane.time.x_from_secs(secs);
+        painter.vline(x, Rangef::new(bottom - 18.0, bottom), Stroke::new(1.0, theme::TEXT_WEAK.gamma_multiply(0.7)));
+        // The nudge keeps a tick at midnight, or at a break, on the side that it begins.
+        let clock = clock_source.and_then(|recording| recording.clock_at(secs + step.secs * 1e-6));
+        let label = clock.map_or_else(|| text::time(secs, step.decimals), |clock| clock.time_text(step.decimals));
+        let label = if clock.is_some() && step.secs >= 60.0 { &label[..5] } else { &label };
+        let date = clock.and_then(|clock| clock.date());
+        let new_day = date.filter(|_| std::mem::replace(&mut last_date, date).is_some_and(|last| Some(last) != date));
+        let label = match new_day.map(|date| date.strftime("%-d %b")) {
+            Some(day) if step.secs >= 60.0 => format!("{day} {label}"),
+            _ => label.to_owned(),
+        };
+        let galley = painter.layout_no_wrap(label, theme::small_font(), theme::TEXT);
+        if x + 4.0 + galley.size().x <= lane.rect.right() {
+            painter.galley(
+                Align2::LEFT_BOTTOM.anchor_size(pos2(x + 4.0, bottom - 5.0), galley.size()).min,
+                galley,
+                theme::TEXT,
+            );
+        }
+    }
+    if let Some(date) = clock_source.and_then(|recording| recording.clock_at(lane.time.span.start_secs)?.date()) {
+        lane.label_scale(ui, bottom - 12.0, &date.strftime("%-d %b").to_string(), theme::TEXT_WEAK);
+    }
+}
+
+/// The times in `span` at which the reading is a multiple of `step_secs`, at least `least_secs` apart.
+/// Where a stretch between breaks holds no such time, its start stands in.
+fn ticks(span: Span, step_secs: f64, least_secs: f64, clock_source: Option<&Recording>) -> Vec<f64> {
+    let (mut ticks, mut from_secs) = (Vec::new(), span.start_secs);
+    while from_secs < span.end_secs {
+        let clock = clock_source.and_then(|recording| recording.clock_at(from_secs));
+        let reading_secs = clock.map_or(from_secs, |clock| clock.secs_since_midnight());
+        let round_secs = from_secs + ((reading_secs / step_secs - 1e-6).ceil() * step_secs - reading_secs).max(0.0);
+        let stretch = clock_source.map_or(Span::new(0.0, f64::MAX), |recording| recording.unbroken_span_at(from_secs));
+        let tick = if round_secs < stretch.end_secs {
+            Some(round_secs)
+        } else {
+            Some(stretch.start_secs).filter(|&start| start >= from_secs)
+        };
+        ticks.extend(tick.filter(|&secs| secs < span.end_secs));
+        from_secs = tick.map_or(stretch.end_secs, |secs| secs + least_secs);
+    }
+    ticks
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Saved, Scene};
+
+    #[test]
+    fn clock_ticks_fall_on_round_times_on_both_sides_of_a_gap() {
+        let scene = Scene::silence(8000, 20.0);
+        let saved = Saved::joined(&[("20240101_050003.wav", &scene), ("20240101_060008.wav", &scene)]);
+        assert_eq!(ticks(saved.recording.span(), 10.0, 1.0, None), [0.0, 10.0, 20.0, 30.0]);
+        assert_eq!(ticks(saved.recording.span(), 10.0, 1.0, Some(&saved.recording)), [7.0, 17.0, 22.0, 32.0]);
+        assert_eq!(ticks(saved.recording.span(), 600.0, 1.0, Some(&saved.recording)), [0.0, 20.0]);
+    }
+}

@@ -1,0 +1,49 @@
+//! The waveform, from the extremes that come with each column of the picture.
+
+use egui::{Mesh, Rect, Ui};
+
+use super::Lane;
+use super::spans::{self, Shown};
+use crate::editor::action::Actions;
+use crate::editor::document::Document;
+use crate::editor::theme;
+use crate::editor::workers::Slot;
+
+/// The scale moves in steps of 6 dB, so that it holds still during a pan.
+const DB_PER_STEP: f32 = 6.0206;
+const QUIETEST_PEAK: f32 = 1e-7;
+
+pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, on_view: &[Shown], actions: &mut Actions) {
+    let (response, painter) = (lane.interact(ui, "Waveform"), lane.painter(ui));
+    lane.navigate(&response, document, actions);
+    lane.play_from_click(&response, actions);
+    spans::paint_well(&painter, lane, on_view);
+    let Some(canvas) = document.pictures.shown(Slot::Main).map(|picture| &picture.canvas) else { return };
+    let (seen, column_secs) =
+        (document.analysis.columns_in(lane.time.span, canvas.level), document.analysis.column_secs(canvas.level));
+    let columns = || {
+        canvas
+            .columns
+            .clone()
+            .zip(canvas.extremes())
+            .filter(|(column, _)| seen.contains(column))
+            .filter_map(|(column, extremes)| Some((column, (*extremes)?)))
+    };
+    let peak = columns().fold(QUIETEST_PEAK, |peak, (_, [low, high])| peak.max(high).max(-low));
+    let steps = peak.log2().ceil();
+    let y_from_sample = |sample: f32| lane.rect.center().y - sample / steps.exp2() * (lane.rect.height() / 2.0 - 1.0);
+    let (mut mesh, half_pixel) = (Mesh::default(), 0.5 / ui.pixels_per_point());
+    for (column, [low, high]) in columns() {
+        let [left, right] = [column, column + 1].map(|column| lane.time.x_from_secs(column as f64 * column_secs));
+        mesh.add_colored_rect(
+            Rect::from_x_y_ranges(
+                left..=right.max(left + 2.0 * half_pixel),
+                y_from_sample(high) - half_pixel..=y_from_sample(low) + half_pixel,
+            ),
+            theme::TEXT_WEAK,
+        );
+    }
+    painter.add(mesh);
+    let label = format!("{} dB", (steps * DB_PER_STEP).round() as i32).replace('-', "−");
+    lane.label_scale(ui, lane.rect.top(), &label, theme::TEXT_WEAK);
+}

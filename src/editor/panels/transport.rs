@@ -1,0 +1,99 @@
+//! The bar along the foot: playing, the tally, work in progress, and export.
+
+use egui::{Label, ProgressBar, RichText, Slider, Ui};
+use egui_material_icons::icons::{ICON_PLAY_ARROW, ICON_REPEAT, ICON_STOP, ICON_VOLUME_OFF, ICON_VOLUME_UP};
+
+use crate::base::text;
+use crate::editor::action::{Action, Actions};
+use crate::editor::app::App;
+use crate::editor::command::Command;
+use crate::editor::document::Document;
+use crate::editor::export::Which;
+use crate::editor::{theme, widgets};
+use crate::playback::SPEEDS;
+
+pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
+    ui.horizontal(|ui| {
+        playing(ui, app, document, actions);
+        widgets::trailing(ui, |ui| {
+            let kept = Which::Kept.count(document);
+            let label = if kept > 0 { format!("Export {kept} kept…") } else { "Export…".to_owned() };
+            if widgets::primary_button(ui, &label, app.can(Command::Export))
+                .on_hover_text(Command::Export.tooltip(ui.ctx()))
+                .clicked()
+            {
+                actions.push(Command::Export.into());
+            }
+            ui.add_space(theme::GAP);
+            work(ui, app, document, actions);
+            let (total, whole) =
+                (text::length(document.total_secs), text::length(document.recording().duration_secs()));
+            ui.add(
+                Label::new(format!("{}, {total} of {whole}", text::count(document.segments.len(), "segment")))
+                    .truncate(),
+            );
+        });
+    });
+}
+
+fn playing(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
+    let playhead_secs = app.player.playhead_secs();
+    widgets::command_icon(
+        ui,
+        if playhead_secs.is_some() { ICON_STOP } else { ICON_PLAY_ARROW },
+        Command::PlayOrStop,
+        playhead_secs.is_some(),
+        actions,
+    );
+    widgets::command_icon(ui, ICON_REPEAT, Command::ToggleLoop, app.player.is_looping(), actions);
+    let resting_secs = document.cursor_secs.or(document.selected_segment().map(|segment| segment.span.start_secs));
+    let time = document.time_text(playhead_secs.or(resting_secs).unwrap_or(document.viewport.span().start_secs), 3);
+    ui.add_sized([92.0, theme::ROW], Label::new(widgets::strong(time)));
+    let speed_label =
+        |speed: f64| if speed < 0.7 { format!("1/{} ×", (1.0 / speed).round()) } else { format!("{speed} ×") };
+    actions.extend(widgets::choice(ui, "Speed", 68.0, app.speed, SPEEDS, speed_label).map(Action::SetSpeed));
+    ui.add_space(theme::GAP);
+    if let Some(cause) = &app.silence {
+        ui.label(widgets::icon(ICON_VOLUME_OFF).color(theme::WARNING));
+        ui.scope(|ui| {
+            ui.set_max_width(0.45 * ui.available_width());
+            ui.add(Label::new(RichText::new(format!("Silent: {cause}")).color(theme::WARNING)).truncate());
+        });
+        return;
+    }
+    let mut volume = app.preferences.volume;
+    ui.label(widgets::icon(if volume > 0.0 { ICON_VOLUME_UP } else { ICON_VOLUME_OFF }).weak());
+    if widgets::rail(ui, Slider::new(&mut volume, 0.0..=1.0), 80.0, theme::TEXT_WEAK, "Volume").changed() {
+        actions.push(Action::SetVolume(volume));
+    }
+}
+
+/// Laid out from the right. The order of precedence is that of [`Action::Cancel`].
+fn work(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
+    let jobs = [
+        ("Opening", app.jobs.opening.as_ref().map(|job| job.share_done())),
+        ("Exporting", app.jobs.exporting.as_ref().map(|job| job.share_done())),
+        ("Analysing", document.share_traced()),
+    ];
+    if let Some((verb, share)) = jobs.into_iter().find_map(|(verb, share)| Some((verb, share?))) {
+        actions.extend(ui.button("Cancel").clicked().then_some(Action::Cancel));
+        progress_bar(ui, verb, share, 80.0);
+        ui.label(RichText::new(verb).weak());
+    } else if document.share_analysed() < 1.0 {
+        actions.extend(ui.button("Resume").clicked().then_some(Action::SetDetector(document.detector)));
+        ui.label(
+            RichText::new(format!("Analysed {:.0}%", (100.0 * document.share_analysed()).floor()))
+                .color(theme::WARNING),
+        );
+    } else {
+        return;
+    }
+    ui.add_space(theme::GAP);
+}
+
+pub fn progress_bar(ui: &mut Ui, verb: &str, share: f32, width: f32) {
+    widgets::named(
+        ui.add(ProgressBar::new(share).desired_width(width).desired_height(6.0).fill(theme::ACCENT)),
+        &format!("{verb} progress"),
+    );
+}
