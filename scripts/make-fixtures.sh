@@ -29,5 +29,7 @@ make pcm.caf 8000 -c:a pcm_s24le
 make pcm.w64 8000 -c:a pcm_s16le
 make rf64.wav 8000 -c:a pcm_u8 -rf64 always
 make mu-law.wav 8000 -c:a pcm_mulaw
+# Clicks make the encoder change block size, where FFmpeg's Ogg pages are stamped a little out.
+make clicks.ogg 44100 -af 'aeval=val(ch)+lt(mod(n\,3001)\,9)/2:c=same' -c:a libvorbis -q:a 0 -page_duration 30000
 make surround.m4a 44100 -t 0.3 -ac 6
 make ac3.mp4 44100 -t 0.3 -c:a ac3 -b:a 64k

@@ -17,6 +17,13 @@ mod project;
 #[cfg(test)]
 mod testing;
 
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench {
+    pub use crate::audio::synth::soundscape;
+    pub use crate::editor::bench::Window;
+}
+
 /// Does what the process's arguments ask: runs a subcommand, or opens the editor.
 pub fn run() -> std::process::ExitCode {
     cli::run()

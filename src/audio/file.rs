@@ -13,8 +13,7 @@ use super::{Clock, Format, apple, wave};
 use crate::base::{AtPath, Error, Result};
 
 pub(super) const NO_AUDIO: &str = "it has a header but no audio";
-pub(super) const CUT_OFF: &str =
-    "it is cut off before the length that its header states; read as far as the audio goes";
+pub(super) const CUT_OFF: &str = "it is cut off before its end; read as far as the audio goes";
 pub(super) const LONGER_THAN_STATED: &str = "it holds more audio than its header states; read to the end of the audio";
 pub(super) const UNFINISHED: &str = "its header was never finished; read as far as the audio goes";
 pub(super) const SHRUNK: &str = "it has become shorter since it was opened";

@@ -202,6 +202,14 @@ impl Recording {
         self.files[anchor.file].clock_at(anchor.frame)
     }
 
+    /// How far the clock jumps at one of the breaks. `None` if only the format changes there.
+    pub fn gap_secs_at(&self, break_secs: f64) -> Option<f64> {
+        let step_secs = 0.001;
+        let (before, after) = (self.clock_at(break_secs - step_secs)?.after(step_secs), self.clock_at(break_secs)?);
+        let is_within_a_file = self.anchor_at(break_secs).frame > 0;
+        (is_within_a_file || !after.continues(before)).then(|| after.secs_since(before))
+    }
+
     /// The stretch from one break to the next that holds `secs`.
     pub fn unbroken_span_at(&self, secs: f64) -> Span {
         let next = self.breaks_secs.partition_point(|&at| at <= secs);

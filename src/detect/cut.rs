@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use super::curve::BLOCK_COLUMNS;
 use super::Curve;
+use super::curve::BLOCK_COLUMNS;
 use crate::base::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

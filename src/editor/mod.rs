@@ -3,6 +3,8 @@
 mod action;
 mod app;
 mod apply;
+#[cfg(feature = "bench")]
+pub mod bench;
 mod command;
 mod document;
 mod export;

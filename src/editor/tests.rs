@@ -1,1 +1,443 @@
+//! The real app, driven as a user would: by keys, by the pointer, and by controls' accessible names.
 
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use egui::{Event, Key, Modifiers, MouseWheelUnit, Pos2, Rect, TouchPhase, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use tempfile::TempDir;
+
+use super::app::{App, Services};
+use super::document::Document;
+use super::opening::{Pick, Picked};
+use super::preferences::Preferences;
+use super::workers::Slot;
+use crate::analysis::Cache;
+use crate::base::Span;
+use crate::picture::Scale;
+use crate::playback::tests::Speaker;
+use crate::project::Verdict;
+use crate::testing::{Saved, Scene};
+
+struct Window {
+    harness: Harness<'static, App>,
+    speaker: Arc<Speaker>,
+    home: Arc<TempDir>,
+}
+
+/// Three tones, each louder than the last, at 5, 12 and 20 s.
+fn three_tones() -> Scene {
+    Scene::bed(16_000, 30.0).tone(5.0, 6.0, 1000.0, 0.012).tone(12.0, 13.0, 2000.0, 0.1).tone(20.0, 21.0, 3000.0, 0.6)
+}
+
+impl Window {
+    fn start(paths: &[&Path], home: Arc<TempDir>, speaker: Speaker, picker: fn(Pick) -> Picked) -> Self {
+        let speaker = Arc::new(speaker);
+        let services = Services {
+            cache: Cache::new(home.path().join("cache"), 1 << 30),
+            outputs: Arc::clone(&speaker) as _,
+            picker,
+            preferences_path: Some(home.path().join("preferences.json")),
+            sample_folder: home.path().join("data"),
+            export_folder: home.path().join("exports"),
+        };
+        let (preferences, paths) =
+            (Preferences::load(services.preferences_path.as_deref()), paths.iter().map(PathBuf::from).collect());
+        let builder = Harness::builder().with_size(vec2(1200.0, 760.0)).with_step_dt(1.0 / 60.0);
+        let mut window = Self {
+            harness: builder.build_eframe(|context| App::new(&context.egui_ctx, services, preferences, paths)),
+            speaker,
+            home,
+        };
+        window.settle();
+        window
+    }
+
+    fn with(paths: &[&Path]) -> Self {
+        Self::start(paths, Arc::new(tempfile::tempdir().unwrap()), Speaker::default(), |_| Picked::NoDialog)
+    }
+
+    fn app(&self) -> &App {
+        self.harness.state()
+    }
+
+    fn document(&self) -> &Document {
+        self.app().document.as_ref().unwrap()
+    }
+
+    fn until(&mut self, mut is_done: impl FnMut(&Self) -> bool) {
+        let start = Instant::now();
+        while {
+            self.harness.step();
+            !is_done(self)
+        } {
+            assert!(start.elapsed() < Duration::from_secs(60), "it never happened");
+            std::thread::sleep(Duration::from_millis(2));
+        }
+    }
+
+    /// Runs until no job is left and the picture is final.
+    fn settle(&mut self) {
+        self.harness.run_steps(3);
+        self.until(|window| {
+            let (jobs, document) = (&window.app().jobs, window.app().document.as_ref());
+            let is_busy = jobs.picking.is_some()
+                || jobs.opening.is_some()
+                || jobs.exporting.is_some()
+                || jobs.reanalysing.is_some();
+            !is_busy
+                && document.is_none_or(|document| document.share_traced().is_none() && document.pictures.is_settled())
+        });
+        self.harness.run_steps(3);
+    }
+
+    fn press(&mut self, keys: &[Key]) {
+        keys.iter().for_each(|&key| self.harness.key_press(key));
+        self.settle();
+    }
+
+    fn press_with(&mut self, modifiers: Modifiers, key: Key) {
+        self.harness.key_press_modifiers(modifiers, key);
+        self.settle();
+    }
+
+    fn click(&mut self, name: &str) {
+        self.harness.get_by_label(name).click();
+        self.settle();
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    fn rect(&self, role: egui::Role, name: &str) -> Rect {
+        self.harness.get_by_role_and_label(role, name).rect()
+    }
+
+    /// Calls `on_the_way` one frame after each step of the drag.
+    fn drag(&mut self, from: Pos2, to: Pos2, mut on_the_way: impl FnMut(&Self)) {
+        self.harness.hover_at(from);
+        self.harness.drag_at(from);
+        for step in 1..=10u8 {
+            self.harness.hover_at(from.lerp(to, f32::from(step) / 10.0));
+            self.harness.step();
+            on_the_way(self);
+        }
+        self.harness.drop_at(to);
+        self.settle();
+    }
+
+    fn drag_slider_to_its_end(&mut self, name: &str, on_the_way: impl FnMut(&Self)) {
+        let rail = self.rect(egui::Role::Slider, name);
+        self.drag(rail.center(), rail.right_center(), on_the_way);
+    }
+
+    fn wheel(&mut self, at: Pos2, points: f32, modifiers: Modifiers) {
+        self.harness.hover_at(at);
+        self.harness.event_modifiers(
+            Event::MouseWheel {
+                unit: MouseWheelUnit::Point,
+                delta: vec2(0.0, points),
+                phase: TouchPhase::Move,
+                source: egui::MouseWheelSource::Unknown,
+                modifiers,
+            },
+            modifiers,
+        );
+        self.harness.run_steps(40);
+        self.settle();
+    }
+
+    fn type_path(&mut self, path: &Path) {
+        self.harness.get_by_label("Path").type_text(&format!(" \"{}\" ", path.display()));
+        self.press(&[Key::Enter]);
+    }
+
+    fn starts(&self) -> Vec<f64> {
+        self.document().segments.iter().map(|segment| segment.span.start_secs.round()).collect()
+    }
+
+    fn verdicts(&self) -> Vec<Option<Verdict>> {
+        self.document().segments.iter().map(|segment| segment.verdict).collect()
+    }
+
+    /// The left channel, until playing ends by itself.
+    fn listen_to_the_end(&mut self) -> Vec<f32> {
+        let mut heard = Vec::new();
+        self.until(|window| {
+            heard.extend((0..5).flat_map(|_| window.speaker.listen()));
+            window.app().player.playhead_secs().is_none()
+        });
+        heard
+    }
+}
+
+fn names_in(folder: &Path) -> Vec<String> {
+    let mut names: Vec<_> =
+        fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+#[test]
+fn the_main_job_from_opening_to_export() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    assert_eq!(window.starts(), [5.0, 12.0, 20.0]);
+    assert!(window.shows("3 segments, 3.") && window.shows("scene.wav"));
+
+    window.press(&[Key::ArrowDown, Key::X, Key::ArrowDown, Key::K]);
+    let loudest = window.listen_to_the_end().into_iter().fold(0.0, f32::max);
+    assert!((0.1..0.15).contains(&loudest), "the second tone over the bed, not {loudest}");
+    assert_eq!(window.verdicts(), [Some(Verdict::Rejected), Some(Verdict::Kept), None]);
+
+    window.click("Export 1 kept…");
+    window.click("Export 1 clip");
+    let folder = window.home.path().join("exports/scene");
+    assert_eq!(names_in(&folder), ["index.html", "scene_001_0h00m11s.png", "scene_001_0h00m11s.wav"]);
+    assert!(window.shows("Exported 1 clip to"));
+
+    window.press_with(Modifiers::COMMAND, Key::E);
+    window.click("All but the rejected (2)");
+    window.press(&[Key::Enter]);
+    assert_eq!(names_in(&folder).len(), 3 + 5, "nothing is replaced");
+}
+
+#[test]
+fn segments_follow_every_frame_of_a_drag_and_verdicts_never_do() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    let mut counts = Vec::new();
+    window.drag_slider_to_its_end("Threshold", |window| counts.push(window.starts().len()));
+    counts.dedup();
+    assert_eq!(counts, [3, 2, 1, 0]);
+    assert!(window.shows("Lower the threshold"));
+
+    let mut window = Window::with(&[&saved.path]);
+    window.press(&[Key::ArrowDown, Key::K]);
+    let kept = window.document().segments[0].clone();
+    window.drag_slider_to_its_end("Kernel size", |window| assert_eq!(window.document().segments[0], kept));
+    assert_eq!(window.starts(), [5.0, 6.0]);
+    window.drag_slider_to_its_end("Threshold", |_| {});
+    assert_eq!(window.document().segments, [kept]);
+}
+
+#[test]
+fn the_threshold_line_can_be_dragged() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    let (line, lane) =
+        (window.rect(egui::Role::Splitter, "Threshold line"), window.rect(egui::Role::Image, "Change curve"));
+    let to = egui::pos2(line.center().x, lane.top() + 0.2 * lane.height());
+    window.drag(line.center(), to, |_| {});
+    assert!((window.rect(egui::Role::Splitter, "Threshold line").center().y - to.y).abs() < 1.0);
+    assert!(window.document().threshold() > 10.0 && window.starts().len() < 3);
+}
+
+#[test]
+fn undo_and_redo_take_verdicts_back_and_forth() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    window.press(&[Key::K]);
+    assert!(window.shows("Select a segment first"));
+    window.press(&[Key::ArrowUp, Key::K, Key::ArrowUp]);
+    window.click("Reject segment 2");
+    window.press_with(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.verdicts(), [None, None, Some(Verdict::Kept)]);
+    window.press_with(Modifiers::COMMAND, Key::Z);
+    assert_eq!((window.verdicts(), window.document().selected), (vec![None; 3], Some(2)));
+    window.press_with(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
+    assert_eq!(window.verdicts(), [None, None, Some(Verdict::Kept)]);
+}
+
+#[test]
+fn the_view_zooms_at_the_pointer_pans_and_comes_back() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    let lane = window.rect(egui::Role::Image, "Spectrogram");
+    for name in ["Overview", "Time ruler", "Waveform", "Change curve"] {
+        assert_eq!(window.rect(egui::Role::Image, name).x_range(), lane.x_range());
+    }
+    let at = lane.lerp_inside(vec2(12.5 / 30.0, 0.5));
+    window.wheel(at, 400.0, Modifiers::NONE);
+    let zoomed = window.document().viewport.span();
+    assert!(
+        zoomed.length_secs() < 4.0 && ((12.5 - zoomed.start_secs) / zoomed.length_secs() - 12.5 / 30.0).abs() < 0.01
+    );
+
+    let canvas = &window.document().pictures.shown(Slot::Main).unwrap().canvas;
+    let db_at = |hz| canvas.db_at((12.5 / window.document().analysis.column_secs(canvas.level)) as u64, hz).unwrap();
+    assert!((db_at(2000.0) + 20.0).abs() < 2.0 && db_at(5000.0) < -45.0);
+
+    window.wheel(at, -100.0, Modifiers::SHIFT);
+    let panned = window.document().viewport.span();
+    assert!(panned.start_secs > zoomed.start_secs && (panned.length_secs() - zoomed.length_secs()).abs() < 1e-9);
+    window.wheel(window.rect(egui::Role::Image, "Frequency ruler").center(), 200.0, Modifiers::NONE);
+    assert!(window.document().axis.low_hz > 500.0 && window.document().axis.high_hz < 5000.0);
+    window.press(&[Key::Num0]);
+    assert_eq!((window.document().viewport.span(), window.document().axis.high_hz), (Span::new(0.0, 30.0), 8000.0));
+}
+
+#[test]
+fn a_click_plays_from_there() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    let at = window.rect(egui::Role::Image, "Spectrogram").lerp_inside(vec2(0.9, 0.5));
+    window.drag(at, at, |_| {});
+    assert!((window.app().player.playhead_secs().unwrap() - 27.0).abs() < 0.05);
+    let sounding = window.listen_to_the_end().into_iter().filter(|&sample| sample != 0.0).count();
+    assert!((sounding as f64 / 48_000.0 - 3.0).abs() < 0.2);
+}
+
+#[test]
+fn without_a_file_dialog_a_path_is_typed_and_then_remembered() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[]);
+    window.click("Open a recording…");
+    assert!(window.shows("no file dialog"));
+    window.type_path(&saved.path);
+    assert_eq!(window.starts().len(), 3);
+    window.click("Display");
+    window.click("Log");
+    let home = Arc::clone(&window.home);
+    drop(window);
+
+    let mut window = Window::start(&[], home, Speaker::default(), |_| Picked::Cancelled);
+    window.click("Open a recording…");
+    assert_eq!(window.app().dialog, None);
+    window.click("scene.wav");
+    assert_eq!((window.starts().len(), window.document().axis.scale), (3, Scale::Log));
+}
+
+#[test]
+fn files_come_from_the_dialog_or_a_drop() {
+    #[derive(Debug)]
+    struct Dropped(PathBuf);
+    impl egui::DroppedFile for Dropped {
+        fn path(&self) -> &Path {
+            &self.0
+        }
+
+        fn bytes(&self) -> Result<Vec<u8>, String> {
+            Err("a recording is never read whole".to_owned())
+        }
+    }
+    let picker = |_| Picked::Paths(vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/cbr.mp3")]);
+    let mut window = Window::start(&[], Arc::new(tempfile::tempdir().unwrap()), Speaker::default(), picker);
+    window.press_with(Modifiers::COMMAND, Key::O);
+    assert_eq!(window.document().recording().name(), "cbr.mp3");
+    let saved = three_tones().saved();
+    window.harness.input_mut().dropped_files.push(Arc::new(Dropped(saved.path.clone())));
+    window.settle();
+    assert_eq!(window.starts().len(), 3);
+}
+
+#[test]
+fn the_sample_has_its_eight_sounds_marked() {
+    let mut window = Window::with(&[]);
+    window.click("Try a sample");
+    let starts: Vec<_> =
+        window.document().segments.iter().map(|segment| (segment.span.start_secs * 2.0).round() / 2.0).collect();
+    assert_eq!(starts, [2.5, 9.0, 14.0, 25.0, 32.0, 37.5, 44.5, 52.0]);
+}
+
+#[test]
+fn bad_files_are_named_and_leave_what_was_open() {
+    let saved = three_tones().saved();
+    let (notes, missing) = (saved.folder.path().join("notes.wav"), saved.folder.path().join("missing.wav"));
+    fs::write(&notes, "wind from the west").unwrap();
+    let mut window = Window::with(&[&missing]);
+    assert!(window.shows("missing.wav: ") && window.shows("Try a sample"));
+    window.press_with(Modifiers::COMMAND, Key::L);
+    window.type_path(saved.folder.path());
+    assert!(window.shows("notes.wav: it is not audio") && window.starts().len() == 3);
+    window.click("Dismiss");
+    window.press_with(Modifiers::COMMAND, Key::L);
+    window.type_path(&notes);
+    assert!(window.shows("notes.wav: it is not audio") && window.starts().len() == 3);
+}
+
+#[test]
+fn silent_and_tiny_files_can_be_used_like_any_other() {
+    for scene in [Scene::silence(8000, 3.0), Scene::bed(48_000, 1.0 / 48_000.0), Scene::bed(500_000, 0.004)] {
+        let saved = scene.saved();
+        let mut window = Window::with(&[&saved.path]);
+        window.press(&[Key::Plus, Key::Plus, Key::ArrowRight, Key::ArrowDown, Key::F, Key::Space, Key::Num0]);
+        window.listen_to_the_end();
+        assert!(window.shows("0 segments") && window.document().pictures.shown(Slot::Main).is_some());
+    }
+}
+
+#[test]
+fn without_a_sound_card_the_window_says_why_and_works_on() {
+    let (saved, speaker) = (three_tones().saved(), Speaker::default());
+    speaker.is_unplugged.store(true, Ordering::Relaxed);
+    let mut window =
+        Window::start(&[&saved.path], Arc::new(tempfile::tempdir().unwrap()), speaker, |_| Picked::NoDialog);
+    window.press(&[Key::ArrowDown, Key::K]);
+    window.until(|window| {
+        window.shows("Silent: no sound device was found") && window.app().player.playhead_secs().is_none()
+    });
+    assert_eq!(window.verdicts()[0], Some(Verdict::Kept));
+}
+
+#[test]
+fn detector_and_channels_change_the_segments_but_not_the_marks() {
+    let saved =
+        Scene::of_channels(&[three_tones(), Scene::bed(16_000, 31.0).part(0.0, 30.0).burst(25.0, 26.0)]).saved();
+    let mut window = Window::with(&[&saved.path]);
+    window.press(&[Key::ArrowUp, Key::ArrowUp, Key::K]);
+    window.click("More");
+    window.harness.run_steps(20);
+    window.click("Channel 2");
+    assert_eq!(window.starts(), [20.0, 25.0]);
+    window.click("Choice of detector");
+    window.click("Change");
+    assert_eq!((window.document().curve.detector.name, window.document().threshold()), ("change", 3.0));
+    assert_eq!(window.document().marks.count(Verdict::Kept), 1);
+}
+
+#[test]
+fn an_analysis_can_be_cancelled_and_resumed() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    // Cancelled before a frame can take anything in, so that the test does not race the worker.
+    let (ctx, analysis) = (window.harness.ctx.clone(), saved.analysis().with_picture());
+    window.harness.state_mut().document = Some(Document::new(&ctx, analysis, Scale::Mel));
+    window.harness.state_mut().apply(super::action::Action::Cancel);
+    window.settle();
+    assert!(window.shows("Analysed 0%") && window.starts().is_empty());
+    window.click("Resume");
+    assert_eq!(window.starts().len(), 3);
+}
+
+#[test]
+fn kept_segments_are_not_forgotten_without_asking() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    window.press(&[Key::ArrowDown, Key::K]);
+    window.press_with(Modifiers::COMMAND, Key::W);
+    window.click("Cancel");
+    assert_eq!(window.verdicts()[0], Some(Verdict::Kept));
+    window.press_with(Modifiers::COMMAND, Key::W);
+    window.click("Leave");
+    assert!(window.app().document.is_none());
+}
+
+#[test]
+fn an_idle_window_does_not_repaint() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    window.press(&[Key::Questionmark]);
+    assert!(window.shows("Zoom to the segment"));
+    window.press(&[Key::Escape]);
+    let mut idle_frames = 0;
+    window.until(|window| {
+        idle_frames = if window.harness.ctx.has_requested_repaint() { 0 } else { idle_frames + 1 };
+        idle_frames == 30
+    });
+}

@@ -15,6 +15,8 @@ use crossbeam_channel::{Receiver, Sender};
 use engine::{Command, Engine};
 use mixer::Shared;
 pub use outputs::{Device, Outputs, SystemOutputs};
+#[cfg(feature = "bench")]
+pub use {mixer::Mixer, outputs::Stream};
 
 use crate::audio::{ChannelChoice, Recording};
 use crate::base::{Error, Span, parallel};

@@ -30,7 +30,6 @@ pub struct Timing {
     pub origin_frame: i64,
     /// For a container whose stamps are rounded, the length of a packet if all are alike.
     pub grid_frames: Option<i64>,
-    pub slack_frames: i64,
 }
 
 impl Timing {
@@ -101,12 +100,12 @@ impl Packets for Demuxer {
         while self.peeked.is_none() && faults < MOST_FAULTS_IN_A_ROW && !self.met_another_stream {
             match self.format.next_packet() {
                 Ok(Some(mut packet)) if packet.track_id == self.stream.track_id => {
-                    let ticks = packet.dur.get().saturating_sub(packet.trim_end.get());
+                    let ticks = packet.trim_start.get().saturating_add(packet.dur.get());
                     let (first_frame, frames) =
                         (timing.frame_at(packet.pts.get()), timing.frames_from_ticks(ticks as i64));
                     // The Opus decoder trims whatever the options say.
                     (packet.trim_start, packet.trim_end) = Default::default();
-                    return Ok(Some(Placed { packet, first_frame, frames, slack_frames: timing.slack_frames }));
+                    return Ok(Some(Placed { packet, first_frame, frames }));
                 }
                 Ok(Some(_)) => {}
                 Ok(None) => break,

@@ -7,6 +7,8 @@ mod aac;
 mod container;
 mod flac;
 mod guard;
+mod length;
+mod matroska;
 mod mp4;
 pub mod mpeg;
 mod mpeg_header;
@@ -32,6 +34,10 @@ pub struct CodedLayout {
     channels: usize,
     /// How much must be decoded and dropped after a seek before the decoder's output is right.
     warm_up_frames: i64,
+    /// Where the first packet belongs.
+    origin_frame: i64,
+    /// How far a packet's stamp may be out. Within this, counting frames is surer.
+    slack_frames: i64,
     packing: Packing,
 }
 
@@ -46,8 +52,6 @@ struct Placed {
     packet: Packet,
     first_frame: i64,
     frames: i64,
-    /// How far `first_frame` may be out, where the container's clock is coarser than the sound's.
-    slack_frames: i64,
 }
 
 trait Packets {

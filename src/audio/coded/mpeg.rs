@@ -28,7 +28,7 @@ const LOOKAHEAD_BYTES: usize = 8 << 10;
 pub struct Stream {
     header: Header,
     end_byte: u64,
-    delay_frames: i64,
+    pub delay_frames: i64,
     /// Where every [`PACKETS_PER_INDEX_ENTRY`]th packet starts, as far as any reader has come.
     index: Mutex<Vec<u64>>,
 }
@@ -153,7 +153,7 @@ impl Packets for Frames {
         let first_frame = (self.next_packet * frames) as i64 - self.stream.delay_frames;
         Ok(self.advance()?.map(|bytes| {
             let packet = Packet::new(0, Timestamp::new(first_frame), Duration::new(frames), &self.buffer[bytes]);
-            Placed { packet, first_frame, frames: frames as i64, slack_frames: 0 }
+            Placed { packet, first_frame, frames: frames as i64 }
         }))
     }
 

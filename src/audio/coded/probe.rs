@@ -2,22 +2,25 @@
 
 use std::fs::File;
 use std::path::Path;
+use std::sync::Arc;
 
 use symphonia::core::audio::GenericAudioBufferRef as Decoded;
 use symphonia::core::codecs::audio::well_known::*;
 use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters};
-use symphonia::core::formats::{FormatReader, Track, TrackType};
+use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::packet::Packet;
 
-use super::container::{Demuxer, Stream, Timing, open_format};
+use super::container::{Stream, Timing, open_format};
 use super::guard::guarded;
-use super::{CodedLayout, Packets, Packing, Splice, aac, flac, mp4, mpeg, new_decoder};
-use crate::audio::file::{Body, CUT_OFF, Contents, LONGER_THAN_STATED, NO_AUDIO};
+use super::{CodedLayout, Packets, Packing, Splice, aac, flac, length, matroska, mp4, mpeg, new_decoder};
+use crate::audio::file::{Body, CUT_OFF, Contents, NO_AUDIO};
 use crate::audio::sniff::Container;
 use crate::audio::{Encoding, Format};
 
 /// More than Vorbis's longest block, Opus's settling time and MP3's bit reservoir.
 const LOSSY_WARM_UP_FRAMES: i64 = 16_384;
+/// FFmpeg's Vorbis stamps are out by up to a quarter of a long block wherever the block size changes.
+const VORBIS_SLACK_FRAMES: i64 = 2048;
 const PACKETS_SAMPLED: usize = 12;
 const CODEC_NAMES: [(AudioCodecId, &str); 16] = [
     (CODEC_ID_FLAC, "FLAC"),
@@ -46,26 +49,26 @@ pub fn probe(path: &Path, container: Container, splice: Splice) -> Result<Conten
 
 fn probe_mpeg(path: &Path, splice: &Splice) -> Result<Contents, String> {
     let mpeg::Probed { stream, parameters, frames, stated_frames } = mpeg::probe(path, splice.body.clone())?;
-    let channels = parameters.channels.as_ref().map_or(0, |channels| channels.count());
-    let format = Format { rate_hz: parameters.sample_rate.unwrap_or_default(), channels, encoding: Encoding::F32 };
+    let mut reader = mpeg::Frames::open(path, Arc::clone(&stream))?;
+    let packets: Vec<_> = std::iter::from_fn(|| Some(reader.next().ok()??.packet)).take(PACKETS_SAMPLED).collect();
+    let Sampled { format, .. } = sample(&parameters, &packets)?;
     let description = codec_name(parameters.codec).unwrap_or_default().to_owned();
-    let layout =
-        CodedLayout { parameters, channels, warm_up_frames: LOSSY_WARM_UP_FRAMES, packing: Packing::Mpeg(stream) };
+    let layout = CodedLayout {
+        parameters,
+        channels: format.channels,
+        warm_up_frames: LOSSY_WARM_UP_FRAMES,
+        origin_frame: -stream.delay_frames,
+        slack_frames: 0,
+        packing: Packing::Mpeg(stream),
+    };
     let mut contents = Contents::new(description, format, frames, Body::Coded(layout));
-    contents.warnings.extend(length_warning(stated_frames, frames, 0));
+    contents.warnings.extend(length::warning(stated_frames, frames, 0));
     Ok(contents)
 }
 
-fn probe_container(path: &Path, container: Container, mut splice: Splice) -> Result<Contents, String> {
+fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<Contents, String> {
     let file = File::open(path).map_err(|error| error.to_string())?;
-    let mut stated_frames = None;
-    if container == Container::Flac {
-        (splice, stated_frames) = flac::without_length(&file, &splice).ok_or("its header is cut off")?;
-    } else if container == Container::Mp4 {
-        // Symphonia passes over audio that is cut off, unless the file seems to be as long as stated.
-        let no_index = "it has no index, as when recording stopped before the file was closed";
-        splice.body.end = mp4::stated_end(&file, splice.body.clone()).ok_or(no_index)?;
-    }
+    let Mended { splice, stated_frames, is_cut_off } = mended(&file, container, splice)?;
     let mut reader = open_format(path, container, &splice)?;
     let track = reader.default_track(TrackType::Audio).ok_or("it has no sound track that Earmark can decode")?.clone();
     let mut parameters = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(NO_AUDIO)?.clone();
@@ -83,15 +86,22 @@ fn probe_container(path: &Path, container: Container, mut splice: Splice) -> Res
     let delay_frames = match (edit, opus_delay_frames) {
         (Some(edit), _) => timing.frames_from_ticks(edit.skipped_ticks as i64),
         (None, Some(frames)) => frames,
-        // Vorbis's first packet only primes the decoder, and Matroska's stamps do not always say so.
-        _ if parameters.codec == CODEC_ID_VORBIS && container == Container::Matroska => packet_frames[0],
+        // Vorbis's first packet only primes the decoder. An Ogg stream cut from a longer one may drop more.
+        _ if parameters.codec == CODEC_ID_VORBIS
+            && stamped_delay_frames(timing) <= packet_frames[0] + VORBIS_SLACK_FRAMES / 4 =>
+        {
+            if container == Container::Ogg && timing.origin_tick < VORBIS_SLACK_FRAMES {
+                timing.origin_tick = -packet_frames[0];
+            }
+            packet_frames[0]
+        }
         _ => stamped_delay_frames(timing),
     };
     timing.origin_frame = -delay_frames;
     let stream = Stream { container, splice, track_id: track.id, timing };
     let stated_frames =
-        stated_frames.or_else(|| Some(stated_end_frame(&*reader, &track, timing, format)?.max(0) as u64));
-    let (end_frame, is_chained) = true_end_frame(path, &stream, stated_frames)?;
+        stated_frames.or_else(|| Some(length::stated_end_frame(&*reader, &track, timing, format)?.max(0) as u64));
+    let (end_frame, is_chained) = length::true_end_frame(path, &stream, &parameters, stated_frames)?;
     let mut frames = end_frame.max(0) as u64;
     // Matroska states the length of its longest track; the others may count encoder delay or not.
     let tolerance_frames = match container {
@@ -100,9 +110,12 @@ fn probe_container(path: &Path, container: Container, mut splice: Splice) -> Res
         Container::Adts | Container::Wave => u64::MAX,
         _ => u64::from(format.rate_hz) / 4,
     };
-    let mut warnings: Vec<_> = length_warning(stated_frames, frames, tolerance_frames).into_iter().collect();
+    let mut warnings: Vec<_> = length::warning(stated_frames, frames, tolerance_frames).into_iter().collect();
     if let Some(most_ticks) = edit.and_then(|edit| edit.most_ticks) {
         frames = frames.min(timing.frames_from_ticks(most_ticks as i64) as u64);
+    }
+    if is_cut_off && warnings.is_empty() {
+        warnings.push(CUT_OFF.to_owned());
     }
     if is_chained {
         warnings.push(
@@ -111,11 +124,50 @@ fn probe_container(path: &Path, container: Container, mut splice: Splice) -> Res
     }
     let is_lossy = [CODEC_ID_AAC, CODEC_ID_VORBIS, CODEC_ID_OPUS, CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3]
         .contains(&parameters.codec);
+    let slack_frames = slack_frames(container, parameters.codec, timing, &packet_frames);
     let description = describe(container, parameters.codec, (!is_lossy).then_some(format.encoding));
     let warm_up_frames = if is_lossy { LOSSY_WARM_UP_FRAMES } else { 0 };
-    let layout =
-        CodedLayout { parameters, channels: format.channels, warm_up_frames, packing: Packing::Container(stream) };
+    let layout = CodedLayout {
+        parameters,
+        channels: format.channels,
+        warm_up_frames,
+        origin_frame: -delay_frames,
+        slack_frames,
+        packing: Packing::Container(stream),
+    };
     Ok(Contents { warnings, ..Contents::new(description, format, frames, Body::Coded(layout)) })
+}
+
+struct Mended {
+    splice: Splice,
+    /// Where the mending hid it from symphonia.
+    stated_frames: Option<u64>,
+    is_cut_off: bool,
+}
+
+/// The file as symphonia must be shown it, if it is to read all the audio that is there.
+fn mended(file: &File, container: Container, splice: Splice) -> Result<Mended, String> {
+    let (end_byte, mut mended) = (splice.body.end, Mended { splice, stated_frames: None, is_cut_off: false });
+    match container {
+        Container::Flac => {
+            (mended.splice, mended.stated_frames) =
+                flac::without_length(file, &mended.splice).ok_or("its header is cut off")?
+        }
+        // Audio that is cut off is passed over, unless the file seems to be as long as stated.
+        Container::Mp4 => {
+            let no_index = "it has no index, as when recording stopped before the file was closed";
+            mended.splice.body.end = mp4::stated_end(file, mended.splice.body.clone()).ok_or(no_index)?;
+            mended.is_cut_off = mended.splice.body.end > end_byte;
+        }
+        Container::Matroska => {
+            if let Some(splice) = matroska::mended_if_cut_off(file, &mended.splice) {
+                (mended.splice, mended.is_cut_off) = (splice, true);
+            }
+        }
+        Container::Ogg => mended.is_cut_off = !length::ends_with_closing_page(file, end_byte),
+        _ => {}
+    }
+    Ok(mended)
 }
 
 fn codec_name(codec: AudioCodecId) -> Option<&'static str> {
@@ -200,8 +252,11 @@ fn sample(parameters: &AudioCodecParameters, packets: &[Packet]) -> Result<Sampl
         format = Some(Format { rate_hz: decoded.spec().rate(), channels: decoded.num_planes(), encoding });
         packet_frames.push(decoded.frames() as i64);
     }
-    let format =
-        format.ok_or(if packets.is_empty() { NO_AUDIO } else { "it is damaged: its first packets do not decode" })?;
+    let format = format.ok_or(if packets.is_empty() {
+        NO_AUDIO
+    } else {
+        "its first packets do not decode: it is damaged, or breaks its format's rules"
+    })?;
     if is_surround(format.channels) {
         return Err(surround_refusal());
     }
@@ -217,8 +272,17 @@ fn timing(container: Container, frames_per_tick: f64, packets: &[Packet], packet
         origin_tick: packets[0].pts.get(),
         origin_frame: 0,
         grid_frames: (has_loose_stamps && are_alike).then_some(longest),
+    }
+}
+
+fn slack_frames(container: Container, codec: AudioCodecId, timing: Timing, packet_frames: &[i64]) -> i64 {
+    match container {
+        _ if codec == CODEC_ID_VORBIS => VORBIS_SLACK_FRAMES,
         // Phones stamp packets with some jitter; a lost packet is still noticed.
-        slack_frames: if has_loose_stamps { (longest * 3 / 4).max(2 * frames_per_tick as i64) } else { 0 },
+        Container::Mp4 | Container::Matroska => {
+            (packet_frames.iter().fold(0, |a, &b| a.max(b)) * 3 / 4).max(2 * timing.frames_per_tick as i64)
+        }
+        _ => 0,
     }
 }
 
@@ -226,45 +290,4 @@ fn timing(container: Container, frames_per_tick: f64, packets: &[Packet], packet
 fn stamped_delay_frames(timing: Timing) -> i64 {
     let frames = timing.frames_from_ticks(timing.origin_tick.saturating_neg()).max(0);
     timing.grid_frames.filter(|grid| grid.abs_diff(frames) as f64 <= timing.frames_per_tick).unwrap_or(frames)
-}
-
-fn stated_end_frame(reader: &dyn FormatReader, track: &Track, timing: Timing, format: Format) -> Option<i64> {
-    let of_whole_file = || {
-        let info = reader.media_info();
-        Some(format.frames_from_secs(info.time_base?.calc_duration(info.duration?)?.as_secs_f64()) as i64)
-    };
-    track
-        .duration
-        .map(|ticks| timing.frames_from_ticks(ticks.get() as i64))
-        .or_else(of_whole_file)
-        .filter(|&frames| frames > 0)
-}
-
-/// Where the last packet ends, and whether another stream follows. The stated length says where to look.
-fn true_end_frame(path: &Path, stream: &Stream, stated_frames: Option<u64>) -> Result<(i64, bool), String> {
-    let end_of = |mut demuxer: Demuxer| {
-        let mut end_frame = None;
-        while let Some(placed) = demuxer.next()? {
-            // Matroska need not say how long a packet is.
-            let frames = if placed.frames > 0 { placed.frames } else { stream.timing.grid_frames.unwrap_or_default() };
-            end_frame = end_frame.max(Some(placed.first_frame.saturating_add(frames)));
-        }
-        Ok::<_, String>(end_frame.map(|end_frame| (end_frame, demuxer.met_another_stream)))
-    };
-    if stream.container == Container::Flac {
-        let tail = Demuxer::open(path, Stream { splice: flac::tail(&stream.splice), ..stream.clone() });
-        if let Ok(Some(end)) = tail.and_then(end_of) {
-            return Ok(end);
-        }
-    }
-    let mut demuxer = Demuxer::open(path, stream.clone())?;
-    if let Some(frames) = stated_frames {
-        demuxer.seek(frames.min(i64::MAX as u64 / 8) as i64 - LOSSY_WARM_UP_FRAMES)?;
-    }
-    end_of(demuxer)?.ok_or(NO_AUDIO.to_owned())
-}
-
-fn length_warning(stated_frames: Option<u64>, frames: u64, tolerance_frames: u64) -> Option<String> {
-    let stated_frames = stated_frames.filter(|stated| stated.abs_diff(frames) > tolerance_frames)?;
-    Some(if stated_frames > frames { CUT_OFF } else { LONGER_THAN_STATED }.to_owned())
 }

@@ -21,11 +21,16 @@ pub struct CodedReader<S> {
     decoder: Box<dyn AudioDecoder>,
     channels: usize,
     warm_up_frames: i64,
+    origin_frame: i64,
+    slack_frames: i64,
     /// The last packet's sound, interleaved, and its place.
     decoded: Vec<S>,
     decoded_frame: i64,
     /// Where the next packet belongs, if none is lost.
     expected_frame: Option<i64>,
+    /// How far the container says that the packet before the last reaches, and the last. A hole
+    /// inside a packet's stated length is a pause, not damage.
+    stated_ends: [i64; 2],
     /// Where the last read ended.
     position: i64,
 }
@@ -33,15 +38,18 @@ pub struct CodedReader<S> {
 impl<S: Sample> CodedReader<S> {
     pub fn open(path: &Path, layout: &CodedLayout) -> Result<Self, String> {
         let (packets, decoder) = guarded(|| Ok((layout.packing.open(path)?, new_decoder(&layout.parameters)?)))?;
-        let &CodedLayout { channels, warm_up_frames, .. } = layout;
+        let &CodedLayout { channels, warm_up_frames, origin_frame, slack_frames, .. } = layout;
         Ok(Self {
             packets,
             decoder,
             channels,
             warm_up_frames,
+            origin_frame,
+            slack_frames,
             decoded: Vec::new(),
             decoded_frame: i64::MIN,
-            expected_frame: None,
+            expected_frame: Some(origin_frame),
+            stated_ends: [0; 2],
             position: 0,
         })
     }
@@ -61,13 +69,12 @@ impl<S: Sample> CodedReader<S> {
 
     fn forget(&mut self) {
         self.decoder.reset();
+        self.stated_ends = [0; 2];
         self.decoded.clear();
-        (self.decoded_frame, self.expected_frame) = (i64::MIN, None);
+        (self.decoded_frame, self.expected_frame) = (i64::MIN, Some(self.origin_frame));
     }
 
     fn read_on(&mut self, mut samples: &mut [S]) -> Result<Outcome, String> {
-        // Rounded time stamps leave holes of up to a few milliseconds that are no damage.
-        const LONGEST_HARMLESS_HOLE_FRAMES: usize = 128;
         let mut missing_frames = 0;
         while !samples.is_empty() {
             let wanted = samples.len() / self.channels;
@@ -81,16 +88,19 @@ impl<S: Sample> CodedReader<S> {
             let (part, rest) = samples.split_at_mut(frames * self.channels);
             if offset < 0 {
                 part.fill(S::default());
-                missing_frames += frames;
+                missing_frames +=
+                    (self.position + frames as i64).saturating_sub(self.stated_ends[0]).clamp(0, frames as i64);
             } else {
                 part.copy_from_slice(&self.decoded[offset as usize * self.channels..][..part.len()]);
             }
             (self.position, samples) = (self.position + frames as i64, rest);
         }
-        Ok(Outcome { is_whole: missing_frames <= LONGEST_HARMLESS_HOLE_FRAMES })
+        // Loose stamps leave small holes that are no damage.
+        Ok(Outcome { is_whole: missing_frames <= self.slack_frames })
     }
 
     fn decode_next(&mut self) -> Result<(), String> {
+        self.stated_ends[0] = self.stated_ends[1];
         let Some(placed) = self.packets.next()? else {
             // All that is still wanted lies in a hole before a packet that never comes.
             self.decoded_frame = i64::MAX;
@@ -101,13 +111,14 @@ impl<S: Sample> CodedReader<S> {
             self.expected_frame = None;
             return Ok(());
         }
-        let is_in_step = |expected: &i64| expected.abs_diff(placed.first_frame) <= placed.slack_frames as u64;
+        let is_in_step = |expected: &i64| expected.abs_diff(placed.first_frame) <= self.slack_frames as u64;
         self.decoded_frame = self.expected_frame.filter(is_in_step).unwrap_or(placed.first_frame);
         self.decoded.clear();
         self.expected_frame = None;
         if let Some(sound) =
             self.decoder.decode(&placed.packet).ok().filter(|sound| sound.num_planes() == self.channels)
         {
+            self.stated_ends[1] = self.decoded_frame.saturating_add(placed.frames);
             sound.copy_to_vec_interleaved(&mut self.decoded);
             self.decoded.iter_mut().for_each(|sample| *sample = S::from_float(sample.to_float()));
             self.expected_frame = Some(self.decoded_frame.saturating_add(sound.frames() as i64));

@@ -92,6 +92,16 @@ fn a_seek_gives_what_reading_from_the_start_does() {
 }
 
 #[test]
+fn loose_ogg_stamps_leave_no_holes() {
+    let (recording, _folder) = opened("a.ogg", &fixture("clicks.ogg")).unwrap();
+    let (mut reader, mut read) = (Reader::new(recording), vec![0.0; 2 * 88_200]);
+    reader.read(0, 0, &mut read).unwrap();
+    // The clicks alone account for 0.03; a stretch that had slipped would give ten times that.
+    assert!(rms_difference(&read, &sines(44_100)) < 0.05);
+    assert_eq!(reader.take_warnings(), []);
+}
+
+#[test]
 fn lossless_files_keep_their_depth() {
     let depths = ["alac.m4a", "alac.caf", "pcm.mov", "rf64.wav"]
         .map(|name| opened(name, &fixture(name)).unwrap().0.runs()[0].format.encoding);

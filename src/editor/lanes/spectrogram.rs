@@ -5,7 +5,7 @@ use egui::{Align2, CursorIcon, Painter, Pos2, Rangef, Ui, pos2, vec2};
 use super::frequency_ruler::{self, share_from_y, y_from_hz};
 use super::spans::{self, Shown};
 use super::{Lane, inside};
-use crate::base::text;
+use crate::base::{Span, text};
 use crate::editor::action::Actions;
 use crate::editor::document::Document;
 use crate::editor::preferences::Look;
@@ -46,6 +46,14 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &mut Document, look: Look, on_
 
 fn readout(lane: Lane, document: &Document, pointer: Pos2) -> String {
     let (secs, hz) = (lane.time.secs_from_x(pointer.x), document.axis.hz_from_share(share_from_y(lane, pointer.y)));
+    let (breaks, reach_secs) = (document.recording().breaks_secs(), 4.0 * lane.time.secs_per_point());
+    if let [only] = breaks[inside(breaks, Span::new(secs, secs).padded(reach_secs))] {
+        return match document.recording().gap_secs_at(only) {
+            Some(gap_secs) if gap_secs > 0.0 => format!("{} not recorded", text::length(gap_secs)),
+            Some(gap_secs) => format!("The clock goes back by {}", text::length(-gap_secs)),
+            None => "The sample rate or the number of channels changes".to_owned(),
+        };
+    }
     let decimals = (-lane.time.secs_per_point().log10()).ceil().clamp(0.0, 6.0) as u32;
     let canvas = document.pictures.shown(Slot::Main).map(|picture| &picture.canvas);
     let db = canvas.and_then(|canvas| canvas.db_at((secs / document.analysis.column_secs(canvas.level)) as u64, hz));

@@ -104,7 +104,7 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, actions: &mut Actio
 }
 
 /// The times in `span` at which the reading is a multiple of `step_secs`, at least `least_secs` apart.
-/// Where a stretch between breaks holds no such time, its start stands in.
+/// The start of a stretch between breaks comes before those, so that each jump of the clock can be read.
 fn ticks(span: Span, step_secs: f64, least_secs: f64, clock_source: Option<&Recording>) -> Vec<f64> {
     let (mut ticks, mut from_secs) = (Vec::new(), span.start_secs);
     while from_secs < span.end_secs {
@@ -112,11 +112,9 @@ fn ticks(span: Span, step_secs: f64, least_secs: f64, clock_source: Option<&Reco
         let reading_secs = clock.map_or(from_secs, |clock| clock.secs_since_midnight());
         let round_secs = from_secs + ((reading_secs / step_secs - 1e-6).ceil() * step_secs - reading_secs).max(0.0);
         let stretch = clock_source.map_or(Span::new(0.0, f64::MAX), |recording| recording.unbroken_span_at(from_secs));
-        let tick = if round_secs < stretch.end_secs {
-            Some(round_secs)
-        } else {
-            Some(stretch.start_secs).filter(|&start| start >= from_secs)
-        };
+        let has_room = round_secs + least_secs <= stretch.end_secs || stretch.end_secs >= span.end_secs;
+        let tick =
+            if stretch.start_secs >= from_secs { Some(stretch.start_secs) } else { has_room.then_some(round_secs) };
         ticks.extend(tick.filter(|&secs| secs < span.end_secs));
         from_secs = tick.map_or(stretch.end_secs, |secs| secs + least_secs);
     }
@@ -133,7 +131,10 @@ mod tests {
         let scene = Scene::silence(8000, 20.0);
         let saved = Saved::joined(&[("20240101_050003.wav", &scene), ("20240101_060008.wav", &scene)]);
         assert_eq!(ticks(saved.recording.span(), 10.0, 1.0, None), [0.0, 10.0, 20.0, 30.0]);
-        assert_eq!(ticks(saved.recording.span(), 10.0, 1.0, Some(&saved.recording)), [7.0, 17.0, 22.0, 32.0]);
+        assert_eq!(
+            ticks(saved.recording.span(), 10.0, 1.0, Some(&saved.recording)),
+            [0.0, 7.0, 17.0, 20.0, 22.0, 32.0]
+        );
         assert_eq!(ticks(saved.recording.span(), 600.0, 1.0, Some(&saved.recording)), [0.0, 20.0]);
     }
 }

@@ -36,6 +36,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
         ui.horizontal(|ui| ui.label(RichText::new(hints).small().weak()));
     });
     ui.spacing_mut().item_spacing.y = 0.0;
+    ui.add_space(6.0);
     let selected_to_reveal = document.selected.filter(|_| std::mem::take(&mut document.must_scroll_to_selection));
     ScrollArea::vertical().auto_shrink(false).animated(false).show_rows(
         ui,

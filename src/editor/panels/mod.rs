@@ -27,7 +27,8 @@ pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
         Panel::right("side").frame(Frame::new().fill(theme::PANEL)).default_size(300.0).size_range(280.0..=440.0).show(
             ui,
             |ui| {
-                theme::bar_frame(theme::PADDING as i8)
+                theme::bar_frame(0)
+                    .inner_margin(Margin { bottom: 0, ..Margin::same(theme::PADDING as i8) })
                     .show(ui, |ui| controls::show(ui, document, app.preferences.pad_secs, actions));
                 list::show(ui, document, app.preferences.look, actions);
             },

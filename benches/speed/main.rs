@@ -1,0 +1,181 @@
+//! Every figure in docs/performance.md. Run it with scripts/bench.sh; a word after that picks the groups.
+
+mod corpus;
+
+use std::fs::{self, File};
+use std::io;
+use std::path::Path;
+use std::process::{Command, ExitCode, Stdio};
+use std::time::{Duration, Instant};
+
+use earmark::bench::Window;
+use symphonia::core::formats::TrackType;
+use symphonia::core::io::MediaSourceStream;
+
+const RUNS: usize = 3;
+
+#[derive(Default)]
+struct Report {
+    misses: usize,
+}
+
+impl Report {
+    fn note(&self, name: &str, value: f64, unit: &str) {
+        println!("{name:<58} {value:>9.2} {unit}");
+    }
+
+    fn check(&mut self, name: &str, value: f64, most: f64, unit: &str) {
+        self.misses += usize::from(value > most);
+        println!("{name:<58} {value:>9.2} {unit:<2} (at most {most}){}", if value > most { "  MISSED" } else { "" });
+    }
+
+    /// The 99th percentile is held to the target; the very slowest frame is mostly the scheduler's doing.
+    fn check_frames(&mut self, name: &str, mut times: Vec<Duration>, most_ms: f64) {
+        times.sort();
+        let ms_at = |share: f64| times[((times.len() - 1) as f64 * share).round() as usize].as_secs_f64() * 1e3;
+        self.note(&format!("{name}, median"), ms_at(0.5), "ms");
+        self.check(&format!("{name}, 99th percentile"), ms_at(0.99), most_ms, "ms");
+    }
+}
+
+fn median(mut measure: impl FnMut() -> io::Result<(f64, f64)>) -> io::Result<(f64, f64)> {
+    let mut runs = (0..RUNS).map(|_| measure()).collect::<io::Result<Vec<_>>>()?;
+    runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(runs[RUNS / 2])
+}
+
+/// Wall seconds and peak megabytes.
+fn timed(program: &str, before: &[&str], path: &Path, after: &[&str]) -> io::Result<(f64, f64)> {
+    median(|| {
+        let (start, mut time) = (Instant::now(), Command::new("/usr/bin/time"));
+        let output =
+            time.args(["-f", "%M", program]).args(before).arg(path).args(after).stdout(Stdio::null()).output()?;
+        let (secs, errors) = (start.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stderr));
+        let kilobytes =
+            errors.lines().last().and_then(|line| line.parse::<f64>().ok()).filter(|_| output.status.success());
+        Ok((secs, kilobytes.ok_or_else(|| io::Error::other(errors.to_string()))? / 1000.0))
+    })
+}
+
+fn segment(path: &Path) -> io::Result<(f64, f64)> {
+    timed(env!("CARGO_BIN_EXE_earmark"), &["segment"], path, &["--join", "--no-cache"])
+}
+
+fn decode_alone(path: &Path) -> symphonia::core::errors::Result<()> {
+    let source = MediaSourceStream::new(Box::new(File::open(path)?), Default::default());
+    let mut format =
+        symphonia::default::get_probe().probe(&Default::default(), source, Default::default(), Default::default())?;
+    let parameters = format
+        .default_track(TrackType::Audio)
+        .and_then(|track| track.codec_params.as_ref()?.audio())
+        .expect("it is audio");
+    let mut decoder = symphonia::default::get_codecs().make_audio_decoder(parameters, &Default::default())?;
+    while let Some(packet) = format.next_packet()? {
+        std::hint::black_box(decoder.decode(&packet)?);
+    }
+    Ok(())
+}
+
+fn first_picture(report: &mut Report, name: &str, path: &Path) -> io::Result<()> {
+    let (secs, _) =
+        median(|| Ok((Window::open(path, tempfile::tempdir()?.path().to_owned()).first_picture().as_secs_f64(), 0.0)))?;
+    report.check(&format!("First picture: {name}"), secs, 0.5, "s");
+    Ok(())
+}
+
+fn length(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
+    let (peer_secs, _) =
+        timed("ffmpeg", &["-nostdin", "-i"], hour, &["-af", "silencedetect=-30dB:1", "-f", "null", "-"])?;
+    let (hour_secs, megabytes) = segment(hour)?;
+    report.note("One hour: ffmpeg silencedetect", peer_secs, "s");
+    report.note("One hour", hour_secs, "s");
+    report.check("One hour over silencedetect", hour_secs / peer_secs, 0.6, "×");
+    report.check("One hour: memory", megabytes, 150.0, "MB");
+    let ten_hours = folder.join("ten hours.wav");
+    corpus::write_wav(&ten_hours, 600, 2, 24)?;
+    let (secs, megabytes) = segment(&ten_hours)?;
+    report.check("Ten hours over one", secs / hour_secs, 11.0, "×");
+    report.check("Ten hours: memory", megabytes, 300.0, "MB");
+    first_picture(report, "ten hours of WAV", &ten_hours)
+}
+
+fn files(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
+    let (long, card) = (folder.join("long.wav"), folder.join("card"));
+    corpus::write_wav(&long, 1000, 1, 16)?;
+    let (long_secs, _) = segment(&long)?;
+    fs::remove_file(long)?;
+    fs::create_dir(&card)?;
+    (0..1000).try_for_each(|index| corpus::write_wav(&card.join(format!("{index}.wav")), 1, 1, 16))?;
+    report.note("1,000 minutes in one file", long_secs, "s");
+    report.check("1,000 files joined, over one file", segment(&card)?.0 / long_secs, 1.5, "×");
+    let (apart_secs, _) = timed(env!("CARGO_BIN_EXE_earmark"), &["segment"], &card, &["--no-cache"])?;
+    report.check("1,000 files apart, over one file", apart_secs / long_secs, 1.5, "×");
+    first_picture(report, "1,000 files", &card)
+}
+
+fn codecs(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
+    for (name, options) in
+        [("FLAC", &["-sample_fmt", "s16"][..]), ("MP3", &["-b:a", "128k", "-compression_level", "9"])]
+    {
+        let path = folder.join(format!("hour.{}", name.to_lowercase()));
+        corpus::ffmpeg(&[], hour, options, &path)?;
+        let (decode_secs, _) = median(|| {
+            let start = Instant::now();
+            decode_alone(&path).map_err(io::Error::other)?;
+            Ok((start.elapsed().as_secs_f64(), 0.0))
+        })?;
+        report.note(&format!("An hour of {name}: decoding alone"), decode_secs, "s");
+        report.check(&format!("An hour of {name} over decoding alone"), segment(&path)?.0 / decode_secs, 1.3, "×");
+        first_picture(report, &format!("an hour of {name}"), &path)?;
+    }
+    for (name, has_tag) in [("a day in one MP3", "1"), ("a day in one MP3 with no Xing tag", "0")] {
+        let day = folder.join("day.mp3");
+        corpus::ffmpeg(
+            &["-stream_loop", "23"],
+            &folder.join("hour.mp3"),
+            &["-c", "copy", "-write_xing", has_tag],
+            &day,
+        )?;
+        first_picture(report, name, &day)?;
+        fs::remove_file(day)?;
+    }
+    Ok(())
+}
+
+fn window(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
+    let (day, cache) = (folder.join("day"), folder.join("cache"));
+    corpus::link_day(hour, &day)?;
+    // Linux starts its count of peak memory afresh when 5 is written here.
+    fs::write("/proc/self/clear_refs", "5")?;
+    let mut window = Window::open(&day, cache.clone());
+    report.check("First picture: a day of WAV", window.first_picture().as_secs_f64(), 0.5, "s");
+    report.note("A day: analysed and drawn", window.complete().as_secs_f64(), "s");
+    drop(window);
+    let mut window = Window::open(&day, cache);
+    report.check("A cached day: every segment and the final picture", window.complete().as_secs_f64(), 0.5, "s");
+    let (steps, most_segments) = window.slider_steps();
+    report.note("A day: most segments during the drags", most_segments as f64, "");
+    report.check_frames("A day: slider step", steps, 16.0);
+    report.check_frames("A day: frame while zooming", window.zoom_frames(), 8.0);
+    report.check_frames("A day: key to sound", window.key_to_sound(), 100.0);
+    report.check("A day: repaints when idle", window.idle_repaints() as f64, 0.0, "");
+    let status = fs::read_to_string("/proc/self/status")?;
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
+    report.check("A day: memory", kilobytes.ok_or_else(|| io::Error::other("no VmHWM"))? / 1000.0, 600.0, "MB");
+    Ok(())
+}
+
+type Group = fn(&mut Report, &Path, &Path) -> io::Result<()>;
+
+fn main() -> io::Result<ExitCode> {
+    let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let (mut report, folder) = (Report::default(), tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?);
+    let hour = folder.path().join("hour.wav");
+    corpus::write_wav(&hour, 60, 2, 24)?;
+    let groups: [(&str, Group); 4] = [("window", window), ("length", length), ("files", files), ("codecs", codecs)];
+    for (_, run) in groups.into_iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)) {
+        run(&mut report, &hour, tempfile::tempdir_in(&folder)?.path())?;
+    }
+    Ok(if report.misses == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

@@ -1,0 +1,6 @@
+#!/usr/bin/env bash
+# Measures all of docs/performance.md, or the groups named: window, length, files, codecs.
+set -euo pipefail
+source "$(dirname "$0")/setup.sh"
+install_packages ffmpeg time
+cargo bench --locked --features bench --bench speed -- "$@"

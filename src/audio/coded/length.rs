@@ -1,0 +1,83 @@
+//! A compressed file's true length. The stated one only says where to look for the end.
+
+use std::fs::File;
+use std::path::Path;
+
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::formats::{FormatReader, Track};
+
+use super::container::{Demuxer, Stream, Timing};
+use super::{Packets, Placed, flac, new_decoder};
+use crate::audio::Format;
+use crate::audio::file::{CUT_OFF, LONGER_THAN_STATED, NO_AUDIO};
+use crate::audio::sniff::{Container, read_at};
+
+const TAIL_FRAMES: i64 = 16_384;
+
+pub fn stated_end_frame(reader: &dyn FormatReader, track: &Track, timing: Timing, format: Format) -> Option<i64> {
+    let of_whole_file = || {
+        let info = reader.media_info();
+        Some(format.frames_from_secs(info.time_base?.calc_duration(info.duration?)?.as_secs_f64()) as i64)
+    };
+    track
+        .duration
+        .map(|ticks| timing.frames_from_ticks(ticks.get() as i64))
+        .or_else(of_whole_file)
+        .filter(|&frames| frames > 0)
+}
+
+/// Where the last packet ends, and whether another stream follows.
+pub fn true_end_frame(
+    path: &Path,
+    stream: &Stream,
+    parameters: &AudioCodecParameters,
+    stated_frames: Option<u64>,
+) -> Result<(i64, bool), String> {
+    let end_of = |mut demuxer: Demuxer| {
+        let (mut before, mut last) = (None, None);
+        while let Some(placed) = demuxer.next()? {
+            before = last.replace(placed);
+        }
+        let Some(last) = last else { return Ok(None) };
+        // These two need not say how long a packet is, or that the last one is short.
+        let is_vague = matches!(stream.container, Container::Matroska | Container::Caf);
+        let decoded = is_vague.then(|| decoded_frames(parameters, before.as_ref(), &last)).flatten();
+        let frames = decoded.filter(|&decoded| last.frames == 0 || decoded < last.frames).unwrap_or(last.frames);
+        Ok::<_, String>(Some((last.first_frame.saturating_add(frames), demuxer.met_another_stream)))
+    };
+    if stream.container == Container::Flac {
+        let tail = Demuxer::open(path, Stream { splice: flac::tail(&stream.splice), ..stream.clone() });
+        if let Ok(Some(end)) = tail.and_then(end_of) {
+            return Ok(end);
+        }
+    }
+    let mut demuxer = Demuxer::open(path, stream.clone())?;
+    if let Some(frames) = stated_frames {
+        demuxer.seek(frames.min(i64::MAX as u64 / 8) as i64 - TAIL_FRAMES)?;
+    }
+    end_of(demuxer)?.ok_or(NO_AUDIO.to_owned())
+}
+
+/// A Vorbis packet's length depends on the one before it.
+fn decoded_frames(parameters: &AudioCodecParameters, before: Option<&Placed>, last: &Placed) -> Option<i64> {
+    let mut decoder = new_decoder(parameters).ok()?;
+    before.into_iter().chain([last]).try_fold(0, |_, placed| Some(decoder.decode(&placed.packet).ok()?.frames() as i64))
+}
+
+/// Ogg states no length, but flags its last page.
+pub fn ends_with_closing_page(file: &File, end_byte: u64) -> bool {
+    const LONGEST_PAGE_BYTES: usize = 65_307;
+    let tail =
+        read_at(file, end_byte.saturating_sub(LONGEST_PAGE_BYTES as u64), LONGEST_PAGE_BYTES).unwrap_or_default();
+    let is_whole = |page: &[u8]| {
+        let sizes = page.get(27..27 + usize::from(*page.get(26)?))?;
+        Some(27 + sizes.len() + sizes.iter().map(|&size| usize::from(size)).sum::<usize>() <= page.len())
+    };
+    let last_page = tail.windows(6).rposition(|header| header.starts_with(b"OggS\0")).map(|at| &tail[at..]);
+    last_page.is_some_and(|page| page[5] & 4 != 0 && is_whole(page) == Some(true))
+}
+
+pub fn warning(stated_frames: Option<u64>, frames: u64, tolerance_frames: u64) -> Option<String> {
+    let stated_frames = stated_frames.filter(|stated| stated.abs_diff(frames) > tolerance_frames)?;
+    Some(if stated_frames > frames { CUT_OFF } else { LONGER_THAN_STATED }.to_owned())
+}

@@ -1,0 +1,182 @@
+//! Times the real app without a screen, for benches/speed. Frames include tessellation but no GPU.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::Sender;
+use egui::{Event, Key, Modifiers, Pos2, RawInput, Rect, vec2};
+
+use super::action::Action;
+use super::app::{App, Services};
+use super::document::Document;
+use super::opening::Picked;
+use super::preferences::Preferences;
+use super::workers::Slot;
+use crate::analysis::Cache;
+use crate::base::parallel;
+use crate::detect::DETECTORS;
+use crate::playback::{Device, Mixer, Outputs, Stream};
+
+const FRAME: Duration = Duration::from_micros(16_667);
+const DEVICE_PERIOD: Duration = Duration::from_millis(16);
+
+/// A device that asks for sound in real time, and says when a silence ends.
+struct Listener(mpsc::Sender<Instant>);
+
+impl Outputs for Listener {
+    fn devices(&self) -> Vec<Device> {
+        Vec::new()
+    }
+
+    fn open(
+        &self,
+        _: Option<&str>,
+        new_mixer: &mut dyn FnMut(u32) -> Mixer,
+        report_loss: Sender<String>,
+    ) -> Result<Stream, String> {
+        let (mut mixer, heard, mut was_silent) = (new_mixer(48_000), self.0.clone(), true);
+        let (keep_alive, closed) = mpsc::channel::<()>();
+        parallel::spawn("listener", move || {
+            while closed.recv_timeout(DEVICE_PERIOD) == Err(mpsc::RecvTimeoutError::Timeout) {
+                let mut buffer = [0.0; 2 * 768];
+                mixer.fill(&mut buffer, 2, 0.0, |sample| sample);
+                let is_silent = buffer.iter().all(|&sample| sample == 0.0);
+                if std::mem::replace(&mut was_silent, is_silent) && !is_silent && heard.send(Instant::now()).is_err() {
+                    return;
+                }
+            }
+        });
+        Ok(Stream { rate_hz: 48_000, _keep_alive: Box::new((keep_alive, report_loss)) })
+    }
+}
+
+/// A window of 1,440 by 900 points on one recording.
+pub struct Window {
+    ctx: egui::Context,
+    app: App,
+    heard: Receiver<Instant>,
+    opened: Instant,
+}
+
+impl Window {
+    pub fn open(path: &Path, cache_folder: PathBuf) -> Self {
+        let (opened, ctx, (listener, heard)) = (Instant::now(), egui::Context::default(), mpsc::channel());
+        let services = Services {
+            cache: Cache::new(cache_folder, 4_000_000_000),
+            outputs: Arc::new(Listener(listener)),
+            picker: |_| Picked::NoDialog,
+            preferences_path: None,
+            sample_folder: PathBuf::new(),
+            export_folder: PathBuf::new(),
+        };
+        Self { app: App::new(&ctx, services, Preferences::default(), vec![path.to_owned()]), ctx, heard, opened }
+    }
+
+    /// Runs a frame, waits out the rest of its sixtieth of a second, and says how long the work took.
+    fn frame(&mut self, action: Option<Action>, events: Vec<Event>) -> Duration {
+        let start = Instant::now();
+        action.into_iter().for_each(|action| self.app.apply(action));
+        let (screen_rect, time) =
+            (Some(Rect::from_min_size(Pos2::ZERO, vec2(1440.0, 900.0))), Some(self.opened.elapsed().as_secs_f64()));
+        let mut output =
+            self.ctx.run_ui(RawInput { screen_rect, time, events, ..RawInput::default() }, |ui| self.app.show(ui));
+        output.textures_delta.clear();
+        std::hint::black_box(self.ctx.tessellate(output.shapes, output.pixels_per_point));
+        let work = start.elapsed();
+        std::thread::sleep(FRAME.saturating_sub(work));
+        work
+    }
+
+    fn until(&mut self, is_done: impl Fn(&Document) -> bool) -> Duration {
+        while !self.app.document.as_ref().is_some_and(&is_done) {
+            assert!(self.app.document.is_some() || self.app.jobs.opening.is_some(), "the recording did not open");
+            self.frame(None, Vec::new());
+        }
+        self.opened.elapsed()
+    }
+
+    fn document(&self) -> &Document {
+        self.app.document.as_ref().expect("the recording is open")
+    }
+
+    /// Since opening.
+    pub fn first_picture(&mut self) -> Duration {
+        self.until(|document| document.pictures.shown(Slot::Main).is_some())
+    }
+
+    /// Since opening, until every segment is listed and the picture is final.
+    pub fn complete(&mut self) -> Duration {
+        self.until(|document| document.share_traced().is_none() && document.pictures.is_settled())
+    }
+
+    /// Frames of a drag over the whole of each slider, for each detector, and the most segments seen.
+    pub fn slider_steps(&mut self) -> (Vec<Duration>, usize) {
+        let (mut frames, mut most_segments) = (Vec::new(), 0);
+        for detector in DETECTORS.into_iter().rev() {
+            self.frame(Some(Action::SetDetector(detector)), Vec::new());
+            self.complete();
+            let sweep = |low: f64, high: f64| (0..=60).map(move |step| low * (high / low).powf(f64::from(step) / 60.0));
+            let thresholds = sweep(*detector.threshold.range.start(), *detector.threshold.range.end())
+                .chain([detector.threshold.default]);
+            for action in
+                thresholds.map(Action::SetThreshold).chain(sweep(0.02, 60.0).chain([1.0]).map(Action::SetKernel))
+            {
+                frames.push(self.frame(Some(action), Vec::new()));
+                most_segments = most_segments.max(self.document().segments.len());
+            }
+        }
+        (frames, most_segments)
+    }
+
+    /// Frames of a zoom from the whole recording to a few milliseconds and back, at three places.
+    pub fn zoom_frames(&mut self) -> Vec<Duration> {
+        let mut frames = Vec::new();
+        for share in [0.13, 0.5, 0.91] {
+            let secs = share * self.document().recording().duration_secs();
+            for factor in [1.1; 180].into_iter().chain([1.0 / 1.1; 180]) {
+                frames.push(
+                    self.frame(Some(Action::ShowSpan(self.document().viewport.zoomed(factor, secs))), Vec::new()),
+                );
+            }
+        }
+        frames
+    }
+
+    /// From Down to the device being handed sound, at places all over the recording.
+    pub fn key_to_sound(&mut self) -> Vec<Duration> {
+        let press = |key| {
+            [true, false]
+                .map(|pressed| Event::Key {
+                    key,
+                    physical_key: None,
+                    pressed,
+                    repeat: false,
+                    modifiers: Modifiers::NONE,
+                })
+                .to_vec()
+        };
+        let delay = |place: usize| {
+            let document = self.app.document.as_mut().expect("the recording is open");
+            document.select(Some(place * 37 % 20 * document.segments.len() / 20));
+            let start = Instant::now();
+            self.frame(None, press(Key::ArrowDown));
+            let delay = self.heard.recv().expect("the listener runs").duration_since(start);
+            self.frame(None, press(Key::Space));
+            std::thread::sleep(5 * DEVICE_PERIOD);
+            delay
+        };
+        (0..20).map(delay).collect()
+    }
+
+    /// How many of 120 frames, once all is quiet, asked for another.
+    pub fn idle_repaints(&mut self) -> usize {
+        self.complete();
+        let mut asks_again = || {
+            self.frame(None, Vec::new());
+            self.ctx.has_requested_repaint()
+        };
+        (0..180).map(|_| asks_again()).skip(60).filter(|&asks| asks).count()
+    }
+}

@@ -1,0 +1,281 @@
+//! The binary, called as a script would call it.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const RATE: usize = 16_000;
+
+struct Desk(TempDir);
+
+struct Outcome {
+    code: i32,
+    out: String,
+    err: String,
+}
+
+impl Outcome {
+    fn json(&self) -> Vec<Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// Of the only recording, to a tenth of a second.
+    fn starts(&self) -> Vec<f64> {
+        let [line] = &self.json()[..] else { panic!("not one line: {}{}", self.out, self.err) };
+        line["segments"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|segment| (segment["start"].as_f64().unwrap() * 10.0).round() / 10.0)
+            .collect()
+    }
+}
+
+/// Twelve seconds of 24-bit stereo noise, with a soft burst at 2 s on the left and a loud one at 7 s on the right.
+fn scene() -> Vec<i32> {
+    let mut random = fastrand::Rng::with_seed(1);
+    let level = |index: usize| match (index / 2 * 2 / RATE, index % 2) {
+        (4, 0) => 200_000,
+        (14, 1) => 4_000_000,
+        _ => 20_000,
+    };
+    (0..24 * RATE).map(|index| random.i32(-level(index)..level(index))).collect()
+}
+
+impl Desk {
+    fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        desk.write_wav("scene.wav", &scene());
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write_wav(&self, name: &str, samples: &[i32]) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        let spec = hound::WavSpec {
+            channels: 2,
+            sample_rate: RATE as u32,
+            bits_per_sample: 24,
+            sample_format: hound::SampleFormat::Int,
+        };
+        let mut writer = hound::WavWriter::create(self.path(name), spec).unwrap();
+        samples.iter().for_each(|&sample| writer.write_sample(sample).unwrap());
+        writer.finalize().unwrap();
+    }
+
+    fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    fn names_in(&self, folder: &str) -> Vec<String> {
+        let mut names: Vec<_> = fs::read_dir(self.path(folder))
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names
+    }
+
+    fn run(&self, arguments: &str) -> Outcome {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_earmark"));
+        command.args(arguments.split(' ')).current_dir(&self.0).env("EARMARK_CACHE_DIR", self.path("cache"));
+        let output = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert!(!err.contains("panicked"), "{err}");
+        Outcome { code: output.status.code().unwrap(), out, err }
+    }
+}
+
+fn time_reference(wav: &[u8]) -> u64 {
+    let bext = wav.windows(4).position(|id| id == b"bext").unwrap() + 8;
+    u64::from_le_bytes(wav[bext + 338..bext + 346].try_into().unwrap())
+}
+
+#[test]
+fn info_gives_the_true_length_and_says_what_was_wrong() {
+    let desk = Desk::new();
+    let whole = fs::read(desk.path("scene.wav")).unwrap();
+    desk.write("cut.wav", &whole[..whole.len() - 6 * RATE]);
+    let outcome = desk.run("info scene.wav cut.wav --format json");
+    let [scene, cut] = &outcome.json()[..] else { panic!("{}", outcome.out) };
+    assert_eq!(
+        (&scene["file"], &scene["duration"], &scene["sample_rate"], &scene["channels"]),
+        (&"scene.wav".into(), &12.0.into(), &RATE.into(), &2.into())
+    );
+    assert_eq!((scene["warnings"].as_array().unwrap().len(), &cut["duration"]), (0, &11.0.into()));
+    assert!(
+        cut["warnings"][0].as_str().unwrap().contains("cut off")
+            && outcome.err.contains("cut.wav")
+            && outcome.code == 0
+    );
+    assert!(desk.run("info scene.wav").out.contains("WAV, 24-bit"));
+}
+
+#[test]
+fn segment_follows_its_flags() {
+    let desk = Desk::new();
+    let starts = |flags: &str| desk.run(&format!("segment scene.wav --format json{flags}")).starts();
+    assert_eq!(starts(" --no-cache"), [2.0, 7.0]);
+    assert!(!desk.path("cache").exists());
+    assert_eq!([starts(""), starts("")], [[2.0, 7.0]; 2]);
+    assert_eq!(desk.names_in("cache").len(), 1);
+    assert_eq!(
+        [starts(" --top 1"), starts(" --kernel 6"), starts(" --channels 1"), starts(" --detector change")],
+        [[7.0], [2.0], [2.0], [7.0]]
+    );
+    assert!(starts(" --threshold 0.5 --kernel 0").len() > 2);
+}
+
+#[test]
+fn every_format_says_the_same() {
+    let desk = Desk::new();
+    let table = desk.run("segment scene.wav");
+    assert!(table.out.starts_with("scene.wav: 2 segments") && table.out.lines().count() == 4 && table.err.is_empty());
+    desk.write("labels.txt", desk.run("segment scene.wav --format audacity").out);
+    assert_eq!(desk.run("segment scene.wav --labels labels.txt --format json").starts(), [2.0, 7.0]);
+    let csv = desk.run("segment scene.wav scene.wav --format csv").out;
+    let starts: Vec<f64> =
+        csv.lines().skip(1).map(|line| line.split(',').nth(1).unwrap().parse::<f64>().unwrap().round()).collect();
+    assert!(csv.starts_with("file,start,end,") && starts == [2.0, 7.0, 2.0, 7.0]);
+}
+
+#[test]
+fn extract_writes_the_very_samples_and_replaces_nothing() {
+    let desk = Desk::new();
+    let before = fs::read(desk.path("scene.wav")).unwrap();
+    desk.write("labels.txt", "0.25\t1\n3\t3.5\n11.5\t12\n");
+    assert_eq!(desk.run("extract scene.wav --labels labels.txt --out out").code, 0);
+    let clips =
+        [("scene_001_0h00m00s", 0.0, 1.5), ("scene_002_0h00m03s", 2.5, 4.0), ("scene_003_0h00m11s", 11.0, 12.0)];
+    let page = fs::read_to_string(desk.path("out/index.html")).unwrap();
+    for (stem, start_secs, end_secs) in clips {
+        let (path, [start, end]) =
+            (desk.path(&format!("out/{stem}.wav")), [start_secs, end_secs].map(|secs| (secs * RATE as f64) as usize));
+        let clip = hound::WavReader::open(&path).unwrap();
+        assert_eq!((clip.spec().bits_per_sample, clip.spec().channels), (24, 2));
+        assert!(
+            clip.into_samples::<i32>().map(Result::unwrap).eq(scene()[2 * start..2 * end].iter().copied()),
+            "{stem}"
+        );
+        assert_eq!(time_reference(&fs::read(&path).unwrap()), start as u64);
+        assert_eq!(image::image_dimensions(path.with_extension("png")).unwrap(), (720, 270));
+        assert!(page.contains(&format!("src=\"{stem}.wav\"")) && page.contains(&format!("src=\"{stem}.png\"")));
+    }
+    assert!(page.contains("0:03.00 – 0:03.50") && desk.names_in("out").len() == 7);
+    assert!(desk.run("extract scene.wav --labels labels.txt --out out").err.contains("index-2.html"));
+    assert_eq!((desk.names_in("out").len(), fs::read_to_string(desk.path("out/index.html")).unwrap()), (14, page));
+    assert!(fs::read(desk.path("scene.wav")).unwrap() == before);
+}
+
+#[test]
+fn a_clip_carries_its_time_of_day_past_midnight_and_into_its_own_clips() {
+    let desk = Desk::new();
+    desk.write_wav("20231231_235955.wav", &scene());
+    desk.write("labels.txt", "7\t11\n");
+    desk.run("extract 20231231_235955.wav --labels labels.txt --pad 0 --out out");
+    let clip = "out/20231231_235955_001_0h00m07s.wav";
+    assert_eq!(time_reference(&fs::read(desk.path(clip)).unwrap()), 2 * RATE as u64);
+    assert_eq!(desk.run(&format!("info {clip} --format json")).json()[0]["clock"], "2024-01-01T00:00:02.000");
+    desk.write("labels.txt", "1\t2\n");
+    desk.run(&format!("extract {clip} --labels labels.txt --pad 0 --out again"));
+    assert_eq!(
+        time_reference(&fs::read(desk.path("again").join(&desk.names_in("again")[1])).unwrap()),
+        3 * RATE as u64
+    );
+}
+
+#[test]
+fn a_label_stays_text_everywhere() {
+    let desk = Desk::new();
+    desk.write("labels.txt", "1\t2\t../x\n3\t4\t=SUM(A1)\n5\t6\t<script>alert(\"a\")</script>\n99\t100\n");
+    let outcome = desk.run("extract scene.wav --labels labels.txt --out out --format csv");
+    assert!(outcome.out.contains(",'=SUM(A1),") && outcome.err.contains("no sound to export for the label at 1:39"));
+    let wavs: Vec<_> = desk.names_in("out").into_iter().filter(|name| name.ends_with(".wav")).collect();
+    assert_eq!(
+        wavs,
+        ["scene_001_0h00m01s_x.wav", "scene_002_0h00m03s_SUM-A1.wav", "scene_003_0h00m05s_script-alert-a-script.wav"]
+    );
+    let page = fs::read_to_string(desk.path("out/index.html")).unwrap();
+    assert!(page.contains("&lt;script&gt;") && !page.contains("<script"));
+}
+
+#[test]
+fn join_makes_one_timeline_and_a_dead_file_stops_nothing() {
+    let (desk, samples) = (Desk::new(), scene());
+    let (first, second) = samples.split_at(2 * (7 * RATE + RATE / 4));
+    desk.write_wav("card/9.wav", first);
+    desk.write_wav("card/10.wav", second);
+    desk.write("card/11.wav", "");
+    let apart = desk.run("segment card --format json");
+    assert_eq!((apart.code, apart.json().len()), (1, 2));
+    let joined = desk.run("extract card --join --top 1 --pad 0 --out out --format json");
+    assert!(joined.code == 1 && joined.err.contains("11.wav: the file is empty") && joined.starts() == [7.0]);
+    let segment = &joined.json()[0]["segments"][0];
+    let [start, end] = ["start", "end"].map(|edge| (segment[edge].as_f64().unwrap() * RATE as f64).round() as usize);
+    let clip = hound::WavReader::open(desk.path("out").join(&desk.names_in("out")[1])).unwrap();
+    assert!(
+        2 * end > first.len()
+            && clip.into_samples::<i32>().map(Result::unwrap).eq(samples[2 * start..2 * end].iter().copied())
+    );
+}
+
+#[test]
+fn bad_input_is_named_with_its_cause_and_odd_input_gives_a_result() {
+    let desk = Desk::new();
+    desk.write("empty.wav", "");
+    desk.write("notes.wav", "wind from the west");
+    fs::create_dir(desk.path("bare")).unwrap();
+    for (call, message) in [
+        ("segment missing.wav", "missing.wav: "),
+        ("info empty.wav", "empty.wav: the file is empty"),
+        ("extract notes.wav --out out", "notes.wav: it is not audio"),
+        ("segment bare", "bare: there are no audio files"),
+        ("segment scene.wav --channels 3", "scene.wav: it has 2 channels"),
+        ("segment scene.wav --labels notes.wav", "notes.wav: line 1"),
+        ("segment scene.wav --labels scene.wav", "scene.wav: it is not a text file"),
+        ("extract scene.wav --out notes.wav", "notes.wav: it is a file"),
+    ] {
+        let outcome = desk.run(call);
+        assert!(
+            outcome.code == 1 && outcome.err.contains(message) && outcome.out.is_empty(),
+            "{call}: {}",
+            outcome.err
+        );
+    }
+    assert!(!desk.path("out").exists());
+    desk.write_wav("silent.wav", &vec![0; 4 * RATE]);
+    desk.write_wav("tiny.wav", &[5, 5]);
+    for call in ["silent.wav", "tiny.wav", "silent.wav --detector change", "tiny.wav --detector change"] {
+        let outcome = desk.run(&format!("extract {call} --out out --format json"));
+        assert!(outcome.code == 0 && outcome.starts().is_empty(), "{call}");
+    }
+}
+
+#[test]
+fn a_wrong_call_exits_with_two() {
+    let desk = Desk::new();
+    for call in [
+        "",
+        " scene.wav --threshold -1",
+        " scene.wav --kernel nan",
+        " scene.wav --top 0",
+        " scene.wav --detector magic",
+        " scene.wav scene.wav --format audacity",
+        " scene.wav --labels x --top 1",
+    ] {
+        assert_eq!(desk.run(&format!("segment{call}")).code, 2, "{call}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn without_a_display_the_editor_says_so() {
+    let outcome = Desk::new().run("scene.wav");
+    assert!(outcome.code == 1 && outcome.err.contains("the window could not be opened"), "{}", outcome.err);
+}
