@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::analysis::Faults;
-use crate::base::{Error, Progress, Result};
+use crate::base::{Error, Progress, Result, text};
 
 const BAR_STEPS: u64 = 1000;
 /// What a shell reports for a program ended by Ctrl+C.
@@ -44,6 +44,12 @@ impl Console {
     pub fn begin(&self, verb: &str, name: &str) {
         self.bar.reset();
         self.bar.set_message(printable(&format!("{verb} {name}")));
+    }
+
+    /// Shows how far a run over many files has got, until the next one has a bar of its own.
+    pub fn show_count(&self, done: usize, total: usize) -> Result<()> {
+        self.begin("Done with", &format!("{done} of {}", text::count(total, "file")));
+        self.progress.report(done as f64, total as f64)
     }
 
     pub fn clear_bar(&self) {

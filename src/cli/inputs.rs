@@ -1,16 +1,18 @@
 //! From the paths and flags of a call to recordings with their segments.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::arguments::{Format, Source, wrong_call};
 use super::console::Console;
-use crate::analysis::{Analysis, Cache, Settings};
+use crate::analysis::{Analysis, Cache, Faults, Settings};
 use crate::audio::{Opened, Recording, find_audio_files};
-use crate::base::{Error, Result, text};
-use crate::detect::{Cut, curve_of};
+use crate::base::{Error, Progress, Result, parallel, text};
+use crate::detect::{Curve, Cut, curve_of};
 use crate::exchange::audacity::{self, Labels};
 use crate::project::Segment;
+
+/// A shorter recording cannot keep the cores busy alone, so several are analysed at once.
+const LONGEST_SIDE_BY_SIDE_SECS: f64 = 180.0;
 
 pub struct Found {
     pub analysis: Analysis,
@@ -28,13 +30,12 @@ pub fn for_each(
 ) -> Result<()> {
     let finder = Finder {
         source,
-        console,
         cut: source.cut(),
         cache: if source.no_cache { Cache::default() } else { Cache::of_user() },
         labels: source.labels.as_deref().map(audacity::read).transpose()?,
     };
-    let mut handle = |recording: Result<Recording>, skipped| match console
-        .or_report(recording.and_then(|recording| finder.find(recording, skipped)))?
+    let mut handle = |prepared: Result<Prepared>, told| match console
+        .or_report(prepared.and_then(|prepared| finder.finish(prepared, told, console)))?
     {
         Some(found) => take(&found),
         None => Ok(()),
@@ -43,36 +44,58 @@ pub fn for_each(
         console.begin("Opening", "the files");
         let Opened { recording, failures } = Recording::open_joined(&source.paths, console.progress())?;
         failures.iter().for_each(|failure| console.fail(failure));
-        return recording.map_or(Ok(()), |recording| handle(Ok(recording), failures));
+        return recording.map_or(Ok(()), |recording| handle(finder.prepare(recording), failures));
     }
-    let paths: Vec<Result<PathBuf>> = find_audio_files(&source.paths, console.progress())?;
+    let paths = find_audio_files(&source.paths, console.progress())?;
     if paths.len() > 1 && (finder.labels.is_some() || format == Format::Audacity) {
         wrong_call("a label file belongs to one recording: give one file, or --join them");
     }
-    paths.into_iter().try_for_each(|path| handle(path.and_then(|path| Recording::open_file(&path)), Vec::new()))
+    let prepare = |index: usize| finder.prepare(Recording::open_file(&paths[index].clone()?)?);
+    parallel::for_each_in_order(
+        paths.len(),
+        1,
+        || prepare,
+        |index, prepared| {
+            handle(prepared, Vec::new())?;
+            console.show_count(index + 1, paths.len())
+        },
+    )
 }
 
 struct Finder<'a> {
     source: &'a Source,
-    console: &'a Console,
     cut: Cut,
     cache: Cache,
     labels: Option<Labels>,
 }
 
+struct Prepared {
+    analysis: Analysis,
+    /// Already there for a short recording.
+    traced: Option<(Curve, Faults)>,
+}
+
 impl Finder<'_> {
-    fn find(&self, recording: Recording, mut told: Vec<Error>) -> Result<Found> {
+    fn prepare(&self, recording: Recording) -> Result<Prepared> {
         let channels = self.source.channels.clone().unwrap_or_default();
         if let Some(missing) = channels.highest().filter(|&channel| channel >= recording.most_channels()) {
-            return Err(Error::file(
-                &recording.path,
-                format!(
-                    "it has {}, so there is no channel {}",
-                    text::count(recording.most_channels(), "channel"),
-                    missing + 1
-                ),
-            ));
+            let has = text::count(recording.most_channels(), "channel");
+            return Err(Error::file(&recording.path, format!("it has {has}, so there is no channel {}", missing + 1)));
         }
+        let is_short = self.labels.is_none() && recording.duration_secs() < LONGEST_SIDE_BY_SIDE_SECS;
+        let analysis =
+            Analysis::new(Arc::new(recording), Settings { channels, ..Settings::default() }, self.cache.clone());
+        let traced = is_short.then(|| curve_of(&analysis, self.source.detector, &Progress::unheard())).transpose()?;
+        Ok(Prepared { analysis, traced })
+    }
+
+    fn finish(
+        &self,
+        Prepared { analysis, traced }: Prepared,
+        mut told: Vec<Error>,
+        console: &Console,
+    ) -> Result<Found> {
+        let recording = &analysis.recording;
         let mut warnings: Vec<_> = recording.warnings().collect();
         if let Some(labels) = &self.labels {
             warnings.extend(labels.warnings.iter().cloned());
@@ -82,24 +105,19 @@ impl Finder<'_> {
                 Error::file(&recording.path, format!("it ends before the end of {}", text::count(late, "label")))
             }));
         }
-        warnings.iter().for_each(|warning| self.console.warn(warning));
+        warnings.iter().for_each(|warning| console.warn(warning));
         told.extend(warnings);
-        let analysis =
-            Analysis::new(Arc::new(recording), Settings { channels, ..Settings::default() }, self.cache.clone());
         if let Some(labels) = &self.labels {
             return Ok(Found { analysis, segments: labels.segments.clone(), warnings: told });
         }
-        let recording = &analysis.recording;
-        self.console.begin("Analysing", &recording.name());
-        let (curve, faults) = curve_of(&analysis, self.source.detector, self.console.progress())?;
-        self.console.report(faults.clone(), &told);
+        let trace = || {
+            console.begin("Analysing", &recording.name());
+            curve_of(&analysis, self.source.detector, console.progress())
+        };
+        let (curve, faults) = traced.map_or_else(trace, Ok)?;
+        console.report(faults.clone(), &told);
         told.extend(faults.warnings.into_iter().chain(faults.failures));
-        let segments = self
-            .cut
-            .apply(&curve, recording.breaks_secs(), recording.duration_secs())
-            .into_iter()
-            .map(Segment::from)
-            .collect();
-        Ok(Found { analysis, segments, warnings: told })
+        let detections = self.cut.apply(&curve, recording.breaks_secs(), recording.duration_secs());
+        Ok(Found { analysis, segments: detections.into_iter().map(Segment::from).collect(), warnings: told })
     }
 }

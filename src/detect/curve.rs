@@ -7,7 +7,7 @@ use crate::analysis::PIECE_COLUMNS;
 use crate::base::Span;
 use crate::dsp::statistics::Moments;
 
-/// Each block's peak is kept, so that drawing and cutting can step over the quiet ones.
+/// Each block's highest score and lowest reach are kept, so that drawing and cutting can step over it.
 pub(super) const BLOCK_COLUMNS: usize = 64;
 
 /// A non-negative float cut to 16 bits. It keeps the order, and the value to within 0.4%.
@@ -24,6 +24,7 @@ fn value_from_code(code: u16) -> f32 {
 pub struct CurvePiece {
     pub(super) codes: Vec<u16>,
     block_peaks: Vec<u16>,
+    block_floors: Vec<u16>,
     moments: Moments,
 }
 
@@ -35,15 +36,19 @@ impl CurvePiece {
     }
 
     pub(super) fn from_codes(codes: Vec<u16>, detector: &Detector) -> Self {
-        let (scores, mut moments) = (&codes[..codes.len() / 2], Moments::default());
+        let ((scores, reaches), mut moments) = (codes.split_at(codes.len() / 2), Moments::default());
         if detector.is_standardised {
             scores.iter().for_each(|&code| moments.add(value_from_code(code)));
         }
-        Self { block_peaks: scores.chunks(BLOCK_COLUMNS).map(peak).collect(), moments, codes }
+        let block_floors = reaches
+            .chunks(BLOCK_COLUMNS)
+            .map(|block| block.iter().fold(u16::MAX, |floor, &code| floor.min(code)))
+            .collect();
+        Self { block_peaks: scores.chunks(BLOCK_COLUMNS).map(peak).collect(), block_floors, moments, codes }
     }
 }
 
-pub(super) fn peak(codes: &[u16]) -> u16 {
+fn peak(codes: &[u16]) -> u16 {
     codes.iter().fold(0, |peak, &code| peak.max(code))
 }
 
@@ -54,13 +59,22 @@ pub struct Curve {
     pub(super) scores: Vec<u16>,
     pub(super) reaches: Vec<u16>,
     pub(super) block_peaks: Vec<u16>,
+    pub(super) block_floors: Vec<u16>,
     moments: Moments,
 }
 
 impl Curve {
     pub fn new(detector: &'static Detector, hop_secs: f64, expected_columns: usize) -> Self {
         let [scores, reaches] = [(); 2].map(|()| Vec::with_capacity(expected_columns));
-        Self { detector, hop_secs, scores, reaches, block_peaks: Vec::new(), moments: Moments::default() }
+        Self {
+            detector,
+            hop_secs,
+            scores,
+            reaches,
+            block_peaks: Vec::new(),
+            block_floors: Vec::new(),
+            moments: Moments::default(),
+        }
     }
 
     pub fn push(&mut self, piece: &CurvePiece) {
@@ -69,6 +83,7 @@ impl Curve {
         self.scores.extend(scores);
         self.reaches.extend(reaches);
         self.block_peaks.extend(&piece.block_peaks);
+        self.block_floors.extend(&piece.block_floors);
         self.moments.absorb(piece.moments);
     }
 
@@ -89,7 +104,11 @@ impl Curve {
             peak(&self.scores[columns])
         } else {
             let ends = [columns.start..blocks.start * BLOCK_COLUMNS, blocks.end * BLOCK_COLUMNS..columns.end];
-            peak(&self.block_peaks[blocks]).max(peak(&ends.map(|end| peak(&self.scores[end]))))
+            // On a day, fetching the scores is the cost, so an end is read only if it could matter.
+            ends.into_iter().fold(peak(&self.block_peaks[blocks]), |best, end| {
+                let could_matter = !end.is_empty() && self.block_peaks[end.start / BLOCK_COLUMNS] > best;
+                if could_matter { best.max(peak(&self.scores[end])) } else { best }
+            })
         };
         let (zero, unit) = self.scale();
         ((f64::from(value_from_code(code)) - zero) / unit) as f32

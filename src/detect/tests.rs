@@ -208,6 +208,27 @@ proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
+    fn a_cut_marks_what_a_plain_search_would((values, _, _) in any_curve(), threshold in 0.5..15.0f32, smoothing in 1..200usize, kernel_columns in 0..150usize) {
+        let values: Vec<_> = (0..values.len()).map(|at| (values[at].0, values[at / smoothing * smoothing].1)).collect();
+        let curve = made_curve(Detector::default(), &values);
+        let (limit, columns) = (curve.code_from_threshold(threshold.into()), Vec::from_iter(0..values.len()));
+        let stretches = columns.split(|&column| curve.reaches[column] <= limit).filter(|stretch| stretch.iter().any(|&column| curve.scores[column] > limit));
+        let mut joined: Vec<Range<usize>> = Vec::new();
+        for stretch in stretches.map(|stretch| stretch[0]..stretch[0] + stretch.len()) {
+            match joined.last_mut().filter(|last| stretch.start + 1 - last.end <= kernel_columns) {
+                Some(last) => last.end = stretch.end,
+                None => joined.push(stretch),
+            }
+        }
+        let expected = joined.into_iter().map(|columns| Detection {
+            span: Span::new(columns.start as f64 * 0.01, columns.end as f64 * 0.01),
+            strength: columns.map(|column| curve.peak(column..column + 1)).fold(0.0, f32::max),
+        });
+        let cut = Cut { threshold: threshold.into(), kernel_secs: kernel_columns as f64 * 0.01, top: None };
+        prop_assert_eq!(cut.apply(&curve, &[], 99.0), expected.collect::<Vec<_>>());
+    }
+
+    #[test]
     fn cuts_are_orderly_and_follow_their_sliders((values, breaks, duration_secs) in any_curve(), detector in 0..DETECTORS.len(), threshold in 0.5..15.0, kernel_secs in 0.0..1.0, more in 0.0..3.0) {
         let curve = made_curve(DETECTORS[detector], &values);
         let cut = |threshold, kernel_secs, top| Cut { threshold, kernel_secs, top }.apply(&curve, &breaks, duration_secs);

@@ -81,7 +81,10 @@ impl PowerSpectrum {
         self.power.fill(0.0);
         for pair in 0..self.chosen_channels.len().div_ceil(2) {
             self.transform_pair(samples, pair);
-            raise_to_pair_power(&mut self.power, &self.output);
+            // The input is spent, and serves to hold the squares.
+            let squares = &mut bytemuck::cast_slice_mut::<_, f32>(&mut self.input)[..self.output.len()];
+            square_magnitudes(squares, &self.output);
+            raise_to_folded(&mut self.power, squares);
         }
         &self.power
     }
@@ -129,12 +132,13 @@ vectorised! {
         }
     }
 
-    fn raise_to_pair_power(power: &mut [f32], spectrum: &[Complex32]) {
-        let half = spectrum.len() / 2;
-        power[0] = larger(power[0], 2.0 * spectrum[0].norm_sqr());
-        let mirrored = spectrum[half..].iter().rev();
-        for ((power, up), down) in power[1..].iter_mut().zip(&spectrum[1..=half]).zip(mirrored) {
-            *power = larger(*power, up.norm_sqr() + down.norm_sqr());
+    fn raise_to_folded(power: &mut [f32], squares: &[f32]) {
+        let half = squares.len() / 2;
+        power[0] = larger(power[0], 2.0 * squares[0]);
+        // Every window length is a multiple of 8, and whole groups are what the compiler can reverse quickly.
+        let (ups, downs) = (squares[1..=half].as_chunks::<4>().0, squares[half..].as_chunks::<4>().0);
+        for ((power, up), down) in power[1..].as_chunks_mut::<4>().0.iter_mut().zip(ups).zip(downs.iter().rev()) {
+            *power = std::array::from_fn(|lane| larger(power[lane], up[lane] + down[3 - lane]));
         }
     }
 }

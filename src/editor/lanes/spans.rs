@@ -8,7 +8,7 @@ use crate::editor::action::{Action, Actions};
 use crate::editor::document::Document;
 use crate::editor::theme;
 use crate::editor::viewport::TimeAxis;
-use crate::project::Verdict;
+use crate::project::{Segment, Verdict};
 
 const NARROWEST: f32 = 2.0;
 /// Narrower segments get no edges on the picture, where lines would hide the sound.
@@ -19,6 +19,8 @@ pub struct Shown {
     x: Rangef,
     verdict: Option<Verdict>,
     is_selected: bool,
+    /// Stands for several segments that are too small and close to draw apart.
+    is_crowd: bool,
 }
 
 impl Shown {
@@ -37,12 +39,31 @@ pub fn on_view(document: &Document, time: TimeAxis) -> Vec<Shown> {
     let shown = |index: usize| {
         let (segment, is_selected) = (&document.segments[index], document.selected == Some(index));
         let x = time.x_range(segment.span);
-        Shown { index, x: x.expand((NARROWEST - x.span()).max(0.0) / 2.0), verdict: segment.verdict, is_selected }
+        Shown {
+            index,
+            x: x.expand((NARROWEST - x.span()).max(0.0) / 2.0),
+            verdict: segment.verdict,
+            is_selected,
+            is_crowd: false,
+        }
     };
-    let (mut all, mut index) = (Vec::new(), document.first_ending_after(time.span.start_secs));
+    let (mut all, mut index) = (Vec::<Shown>::new(), document.first_ending_after(time.span.start_secs));
     while let Some(segment) = document.segments.get(index).filter(|segment| segment.span.overlaps(time.span)) {
-        all.extend((segment.verdict.is_none() && document.selected != Some(index)).then(|| shown(index)));
-        index = document.first_ending_after(segment.span.end_secs + time.secs_per_point()).max(index + 1);
+        let (own, is_tiny) = (shown(index), |shown: &Shown| shown.is_crowd || shown.x.span() <= NARROWEST + 0.01);
+        match all.last_mut() {
+            _ if own.verdict.is_some() || own.is_selected => {}
+            Some(last) if is_tiny(last) && is_tiny(&own) && own.x.min <= last.x.max => {
+                (last.x.max, last.is_crowd) = (own.x.max, true)
+            }
+            _ => all.push(own),
+        }
+        // The next to draw is near, so the search widens from here instead of halving the whole list.
+        let (rest, mut reach) = (&document.segments[index + 1..], 1);
+        let is_hidden = |other: &Segment| other.span.end_secs <= segment.span.end_secs + time.secs_per_point();
+        while rest.get(reach).is_some_and(is_hidden) {
+            reach *= 4;
+        }
+        index += 1 + rest[..reach.min(rest.len())].partition_point(is_hidden);
     }
     let judged = document.judged.iter().copied().filter(|&index| document.selected != Some(index));
     all.extend(
@@ -55,17 +76,20 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, on_view: &[Shown], 
     let (response, painter) = (lane.interact(ui, "Segments"), lane.painter(ui));
     lane.navigate(&response, document, actions);
     let pointed = response.hover_pos().and_then(|at| on_view.iter().rfind(|shown| shown.x.expand(2.0).contains(at.x)));
-    if let Some(shown) = pointed {
+    if let Some((shown, pointer)) = pointed.zip(response.hover_pos()) {
         ui.set_cursor_icon(CursorIcon::PointingHand);
-        actions.extend(response.clicked().then_some(Action::SelectAndPlay(document.segments[shown.index].id)));
+        let nearest = || document.first_ending_after(lane.time.secs_from_x(pointer.x)).min(document.segments.len() - 1);
+        let index = if shown.is_crowd { nearest() } else { shown.index };
+        actions.extend(response.clicked().then_some(Action::SelectAndPlay(document.segments[index].id)));
     }
     for shown in on_view {
-        let is_lit = shown.is_selected || pointed.is_some_and(|pointed| pointed.index == shown.index);
+        let is_lit =
+            shown.is_selected || pointed.is_some_and(|pointed| pointed.index == shown.index && !shown.is_crowd);
         let bar = Rect::from_x_y_ranges(
             shown.x.intersection(lane.time.x.expand(8.0)),
             lane.rect.top() + 1.0..=lane.rect.bottom() - 2.0,
         );
-        let is_labelled = bar.width() >= 14.0;
+        let is_labelled = bar.width() >= 14.0 && !shown.is_crowd;
         let strength = if is_lit {
             1.0
         } else if is_labelled {
@@ -108,7 +132,9 @@ fn paint_label(painter: &Painter, bar: Rect, shown: &Shown, colour: Color32) {
 
 /// Over the spectrogram, whose colours must stay true: edges only, and a veil over the rejected.
 pub(super) fn paint_edges(painter: &Painter, lane: Lane, on_view: &[Shown]) {
-    for shown in on_view.iter().filter(|shown| shown.is_selected || shown.x.span() >= NARROWEST_OUTLINED) {
+    for shown in
+        on_view.iter().filter(|shown| shown.is_selected || (shown.x.span() >= NARROWEST_OUTLINED && !shown.is_crowd))
+    {
         let extent = Rect::from_x_y_ranges(shown.x, lane.rect.y_range());
         if shown.verdict == Some(Verdict::Rejected) {
             painter.rect_filled(extent.intersect(lane.rect), 0, theme::WELL.gamma_multiply(0.55));

@@ -121,7 +121,13 @@ impl Painter {
         let is_needed = |spec: &TileSpec| {
             spec.source != TileSource::Sketch || !self.analysis.has_stored(spec.level, spec.columns.clone())
         };
-        specs.filter(is_needed).map(|spec| Want { spec, pieces_done: view.pieces_done }).collect()
+        let mut wants: Vec<_> =
+            specs.filter(is_needed).map(|spec| Want { spec, pieces_done: view.pieces_done }).collect();
+        // A sketch goes from left to right, since some formats find a place only by reading up to it.
+        wants.sort_by_key(
+            |want| if want.spec.source == TileSource::Sketch { want.spec.columns.start } else { u64::MAX },
+        );
+        wants
     }
 
     fn repaint(&mut self, slot: Slot) -> Option<Painted> {
