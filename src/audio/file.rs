@@ -53,7 +53,7 @@ pub struct Skip {
 #[derive(Debug)]
 pub(super) enum Body {
     Pcm(PcmLayout),
-    Coded(CodedLayout),
+    Coded(Box<CodedLayout>),
 }
 
 impl Contents {

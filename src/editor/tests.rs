@@ -21,7 +21,7 @@ use crate::base::Span;
 use crate::picture::Scale;
 use crate::playback::tests::Speaker;
 use crate::project::Verdict;
-use crate::testing::{Saved, Scene};
+use crate::testing::Scene;
 
 struct Window {
     harness: Harness<'static, App>,

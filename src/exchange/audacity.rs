@@ -1,5 +1,6 @@
 //! Audacity's label files: start, end and text between tabs, and perhaps a line `\`, low Hz, high Hz.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -21,11 +22,14 @@ pub fn read(path: &Path) -> Result<Labels> {
         file.lines().filter(|(_, line)| !line.trim_matches(|c: char| c.is_whitespace() || c == ';').is_empty())
     {
         let at_line = |cause: String| Error::file(path, format!("line {number}: {cause}"));
-        let [first, second, rest] = fields(line);
+        let (first, second, rest) = fields(line);
         if first == "\\" {
             let segment =
                 segments.last_mut().ok_or_else(|| at_line("a frequency line comes before any label".to_owned()))?;
-            segment.band_hz = [hz(second).map_err(at_line)?, hz(rest).map_err(at_line)?];
+            segment.band_hz = [
+                hz(second).map_err(at_line)?,
+                hz(rest.split(['\t', ';']).next().unwrap_or_default()).map_err(at_line)?,
+            ];
         } else if segments.is_empty()
             && first.starts_with(|c: char| c.is_alphabetic() || c == '#')
             && secs(second).is_err()
@@ -33,7 +37,9 @@ pub fn read(path: &Path) -> Result<Labels> {
             headings.push(number);
             warnings.push(at_line("it is no label, and was skipped as a heading".to_owned()));
         } else {
-            let span = span(first, second).map_err(at_line)?;
+            // A lone time is a point, but an empty cell before the text is a lost end.
+            let span =
+                span(first, if second.is_empty() && rest.is_empty() { first } else { second }).map_err(at_line)?;
             segments.push(Segment {
                 label: (!rest.is_empty()).then(|| rest.into()),
                 ..Segment::new(SegmentId::Imported(number), span)
@@ -66,7 +72,7 @@ pub fn write(out: &mut dyn Write, segments: &[Segment]) -> io::Result<()> {
 }
 
 /// Two fields and the rest. Spreadsheets put semicolons for the tabs, and people spaces.
-fn fields(line: &str) -> [&str; 3] {
+fn fields(line: &str) -> (&str, &str, Cow<'_, str>) {
     let line = line.trim();
     let separator = ['\t', ';']
         .into_iter()
@@ -74,11 +80,15 @@ fn fields(line: &str) -> [&str; 3] {
         .unwrap_or(' ');
     let (first, rest) = line.split_once(separator).unwrap_or((line, ""));
     let (second, rest) = rest.trim_start_matches(' ').split_once(separator).unwrap_or((rest, ""));
-    [first.trim().trim_matches('"'), second.trim().trim_matches('"'), rest.trim()]
+    // Audacity never quotes, so quotes belong to the text unless the times have them too.
+    let quoted =
+        rest.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|_| line.starts_with('"'));
+    let rest = quoted.map_or(rest.trim().into(), |inner| inner.replace("\"\"", "\"").into());
+    (first.trim().trim_matches('"'), second.trim().trim_matches('"'), rest)
 }
 
 fn span(start: &str, end: &str) -> Result<Span, String> {
-    let span = Span::new(secs(start)?, if end.is_empty() { secs(start)? } else { secs(end)? });
+    let span = Span::new(secs(start)?, secs(end)?);
     if span.length_secs() < 0.0 {
         Err(format!("the label ends at {end}, before its start at {start}"))
     } else {
@@ -134,6 +144,7 @@ mod tests {
             utf_16(CLEAN, u16::to_le_bytes),
             encoding_rs::WINDOWS_1252.encode(CLEAN).0.into(),
             "Pond, dawn\nStart;End;Text\n1:02:03,5;1:02:03,5\n;;\n1,5;2,25;merle, étang\n\\;800;-1".into(),
+            "\"1.5\"\t\"2.25\"\t\"merle, étang\"\n\"\\\"\t\"800\"\t\"-1\"\n3723.5".into(),
             "1.5  2.25 merle, étang\n\\ 800 -1\n3723.5\n".into(),
         ] {
             assert_eq!(rewritten(&bytes).as_deref(), Ok(CLEAN), "{}", String::from_utf8_lossy(&bytes));
@@ -145,6 +156,7 @@ mod tests {
         for (text, expected) in [
             ("1\t2\n\n5\t4\n", "line 3: the label ends at 4"),
             ("1\t2\nNaN\t4\n", "line 2: \"NaN\" is not a time"),
+            ("1\t\towl\n", "line 1: \"\" is not a time"),
             ("-1\t2\n", "line 1: \"-1\" is not a time"),
             ("l.5\t2\n3\t4\n", "line 1: \"l.5\" is not a time"),
             ("1,2,owl\n", "line 1: \"1,2,owl\" is not a time"),

@@ -73,7 +73,9 @@ impl Contrast {
             }
             histogram
         };
-        let bright_db = histogram(level.max(COARSE_LEVEL - 3)).bright_db();
+        // The loudest moments may be rare, so they are looked for in columns that between them cover everything.
+        let covering_level = analysis.level_for(analysis.recording.span(), 24.0).min(COARSE_LEVEL + 2);
+        let bright_db = histogram(level.max(covering_level)).bright_db();
         let unstored_levels = (OVERVIEW_LEVEL - level.max(0)).max(0) as f32;
         // Noise spreads over fewer, wider bins in a shorter window.
         let window_db = 10.0 * (analysis.settings.window_secs / window_secs).log10() as f32;

@@ -61,7 +61,7 @@ fn probe_mpeg(path: &Path, splice: &Splice) -> Result<Contents, String> {
         slack_frames: 0,
         packing: Packing::Mpeg(stream),
     };
-    let mut contents = Contents::new(description, format, frames, Body::Coded(layout));
+    let mut contents = Contents::new(description, format, frames, Body::Coded(Box::new(layout)));
     contents.warnings.extend(length::warning(stated_frames, frames, 0));
     Ok(contents)
 }
@@ -135,7 +135,7 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
         slack_frames,
         packing: Packing::Container(stream),
     };
-    Ok(Contents { warnings, ..Contents::new(description, format, frames, Body::Coded(layout)) })
+    Ok(Contents { warnings, ..Contents::new(description, format, frames, Body::Coded(Box::new(layout))) })
 }
 
 struct Mended {

@@ -3,7 +3,7 @@
 //! Heights are `ln(1 + value)`: a thunderclap scores a hundred times what a far bird does, and the
 //! threshold lies near the bird.
 
-use egui::{Align2, CursorIcon, Rangef, Rect, Sense, Ui, UiBuilder, WidgetInfo, pos2};
+use egui::{CursorIcon, Rangef, Rect, Sense, Ui, UiBuilder, WidgetInfo};
 use egui_plot::{HLine, Line, Plot, PlotBounds};
 
 use super::Lane;
@@ -14,6 +14,7 @@ use crate::editor::document::Document;
 use crate::editor::theme;
 
 const GRIP_POINTS: f32 = 6.0;
+const LABELS_APART: f32 = 19.0;
 const HEADROOM: f64 = 1.08;
 
 pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Shown], actions: &mut Actions) {
@@ -74,19 +75,16 @@ pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Show
 
     let unit = parameter.unit;
     lane.label_scale(ui, line_y, &format!("{threshold:.1} {unit}"), theme::ACCENT);
-    let mut taken = vec![line_y];
+    if line_y - lane.rect.top() > LABELS_APART {
+        lane.label_scale(ui, lane.rect.top(), "Change", theme::TEXT);
+    }
+    let mut taken = vec![line_y, lane.rect.top()];
     for value in [0.0, 100.0, 10.0, 30.0, 3.0, 1.0].into_iter().filter(|&value| value <= highest) {
-        if taken.iter().all(|y| (y - y_from_value(value)).abs() > 19.0) {
+        if taken.iter().all(|y| (y - y_from_value(value)).abs() > LABELS_APART) {
             taken.push(y_from_value(value));
             lane.label_scale(ui, y_from_value(value), &format!("{value} {unit}"), theme::TEXT_WEAK);
         }
     }
-    lane.paint_chip(
-        &lane.painter(ui),
-        pos2(lane.rect.left() + 2.0, lane.rect.top() + 2.0),
-        Align2::LEFT_TOP,
-        "Change".to_owned(),
-    );
 }
 
 /// One point for each column, or for the highest of as many as share a point, so that no peak is lost.

@@ -68,7 +68,7 @@ fn ticks(axis: FrequencyAxis, height_points: f64) -> Vec<f64> {
     {
         let has_room =
             |&step: &f64| points(axis.high_hz) - points((axis.high_hz - step).max(0.0)) >= LEAST_POINTS_APART;
-        return multiples(steps().filter(has_room).last().unwrap_or(axis.high_hz)).collect();
+        return multiples(steps().rfind(has_room).unwrap_or(axis.high_hz)).collect();
     }
     let round = [1.0, 5.0, 2.0, 3.0, 7.0, 1.5]
         .into_iter()

@@ -31,7 +31,7 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, on_view: &[Shown], 
     };
     let peak = columns().fold(QUIETEST_PEAK, |peak, (_, [low, high])| peak.max(high).max(-low));
     // A lossy file overshoots full scale a little, which is not worth half the height.
-    let steps = (peak / 1.15).log2().ceil();
+    let steps = if (1.0..1.15).contains(&peak) { 0.0 } else { peak.log2().ceil() };
     let y_from_sample = |sample: f32| lane.rect.center().y - sample / steps.exp2() * (lane.rect.height() / 2.0 - 1.0);
     let (mut mesh, half_pixel) = (Mesh::default(), 0.5 / ui.pixels_per_point());
     for (column, [low, high]) in columns() {

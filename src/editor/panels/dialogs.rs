@@ -160,7 +160,7 @@ fn leave(ui: &mut Ui, departure: &Departure, document: &Document, actions: &mut 
 }
 
 fn keys(ui: &mut Ui, actions: &mut Actions) {
-    ui.set_width(760.0);
+    ui.set_width(800.0);
     heading(ui, Command::ShowKeys.label());
     let ctx = ui.ctx().clone();
     let of_menu = |menu: Menu| {
@@ -181,7 +181,7 @@ fn keys(ui: &mut Ui, actions: &mut Actions) {
             for (title, rows) in groups {
                 ui.add_space(theme::GAP);
                 ui.label(widgets::strong(&title));
-                Grid::new(title).min_col_width(96.0).min_row_height(16.0).spacing(vec2(theme::GAP, 4.0)).show(
+                Grid::new(title).min_col_width(84.0).min_row_height(16.0).spacing(vec2(theme::GAP, 4.0)).show(
                     ui,
                     |ui| {
                         for (what, how) in rows {

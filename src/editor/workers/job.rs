@@ -10,7 +10,7 @@ use crossbeam_channel::Receiver;
 use crate::base::{Progress, parallel};
 
 /// Often enough to look alive, and seldom enough to leave the cores to the work.
-const PROGRESS_REPAINT: Duration = Duration::from_millis(80);
+const PROGRESS_REPAINT: Duration = Duration::from_millis(150);
 /// A cached day arrives between two frames.
 const MOST_WAITING_MESSAGES: usize = 8192;
 

@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# Remakes screenshots/ from the release build and the built-in sample, on a private screen.
+set -euo pipefail
+
+if [[ ${1:-} == --on-screen ]]; then
+  # ALSA's null device, so that the window does not report a missing sound card.
+  echo 'pcm.!default { type null }' >"$HOME/.asoundrc"
+  openbox &
+  "$2" &
+  trap 'kill $(jobs -p)' EXIT
+  window=$(xdotool search --sync --onlyvisible --name Earmark)
+  sleep 2
+  # "Try a sample"
+  xdotool mousemove --window "$window" 775 440 sleep 0.3 click 1
+  sleep 4
+  xdotool key --delay 400 Down k Down x Down k Down Down k Down mousemove 0 0
+  sleep 3
+  import -window "$window" -strip screenshots/editor.png
+  exit
+fi
+
+source "$(dirname "$0")/setup.sh"
+install_window_packages
+install_packages xvfb xauth xdotool openbox imagemagick
+cargo build --release --locked
+home=$(mktemp -d)
+trap 'rm -r "$home"' EXIT
+env -u WAYLAND_DISPLAY -u XDG_CONFIG_HOME -u XDG_CACHE_HOME -u XDG_DATA_HOME HOME="$home" \
+  xvfb-run -a -s '-screen 0 1440x900x24' scripts/screenshots.sh --on-screen "${CARGO_TARGET_DIR:-target}/release/earmark"
