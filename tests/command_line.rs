@@ -191,6 +191,19 @@ fn a_clip_carries_its_time_of_day_past_midnight_and_into_its_own_clips() {
 }
 
 #[test]
+fn a_clip_of_a_time_expanded_file_is_stamped_at_the_stored_rate() {
+    let desk = Desk::new();
+    let guano = b"guan\x38\0\0\0GUANO|Version: 1.0\nTimestamp: 2024-05-01T21:00:00\nTE:10\n";
+    desk.write("bat.wav", [&fs::read(desk.path("scene.wav")).unwrap()[..], guano].concat());
+    desk.write("labels.txt", "0.5\t1\n");
+    desk.run("extract bat.wav --labels labels.txt --pad 0 --out out");
+    let clip = "out/bat_001_0h00m00s.wav";
+    assert_eq!(time_reference(&fs::read(desk.path(clip)).unwrap()), (21 * 3600 * RATE + RATE / 2) as u64);
+    let info = &desk.run(&format!("info {clip} --format json")).json()[0];
+    assert_eq!((&info["duration"], &info["clock"]), (&0.5.into(), &"2024-05-01T21:00:00.500".into()));
+}
+
+#[test]
 fn a_label_stays_text_everywhere() {
     let desk = Desk::new();
     desk.write("labels.txt", "1\t2\t../x\n3\t4\t=SUM(A1)\n5\t6\t<script>alert(\"a\")</script>\n99\t100\n");
@@ -260,6 +273,7 @@ fn bad_input_is_named_with_its_cause_and_odd_input_gives_a_result() {
 #[test]
 fn a_wrong_call_exits_with_two() {
     let desk = Desk::new();
+    assert_eq!(desk.run("segmnt scene.wav").code, 2);
     for call in [
         "",
         " scene.wav --threshold -1",

@@ -3,9 +3,9 @@
 use std::fs::File;
 use std::ops::Range;
 
-use super::file::{CUT_OFF, Contents, UNFINISHED};
+use super::file::{CUT_OFF, Contents, LONGER_THAN_STATED, UNFINISHED};
 use super::pcm::PcmLayout;
-use super::sniff::{Container, read_at};
+use super::sniff::{Container, read_at, start_of_last_zeros};
 use super::{Encoding, Format};
 
 const MOST_CHUNKS: usize = 1024;
@@ -41,6 +41,13 @@ pub fn probe(file: &File, container: Container, offset: u64) -> Option<Result<Co
                     warning = (size != u64::MAX).then(|| if end > file_len { CUT_OFF } else { UNFINISHED }.to_owned());
                     end = file_len;
                 }
+                let following = read_at(file, end + if is_aiff { size % 2 } else { 0 }, 8).ok()?;
+                let is_chunk_or_padding = following.len() < 8
+                    || following[..4].iter().all(|byte| (b' '..=b'~').contains(byte))
+                    || start_of_last_zeros(file, end..file_len) == end;
+                if !is_chunk_or_padding {
+                    (warning, end) = (Some(LONGER_THAN_STATED.to_owned()), file_len);
+                }
                 data = Some(start..end);
             }
             _ => {}
@@ -49,7 +56,7 @@ pub fn probe(file: &File, container: Container, offset: u64) -> Option<Result<Co
     }
     let (Description { format, is_big_endian }, data) = (description?, data?);
     Some(format.checked().map(|format| {
-        let layout = PcmLayout { data_offset: data.start, is_big_endian, has_signed_bytes: true };
+        let layout = PcmLayout { data_offset: data.start, is_big_endian, has_signed_bytes: true, full_scale: 1.0 };
         let mut contents = Contents::pcm(if is_aiff { "AIFF" } else { "CAF" }, format, layout, data.end - data.start);
         contents.warnings.splice(..0, warning);
         contents

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::coded::{self, CodedLayout, Splice};
-use super::pcm::PcmLayout;
+use super::pcm::{PcmLayout, PcmReader};
 use super::sniff::{Container, read_at, sniff};
 use super::{Clock, Format, apple, wave};
 use crate::base::{AtPath, Error, Result};
@@ -89,8 +89,19 @@ impl AudioFile {
         if contents.frames == 0 {
             return Err(Error::file(path, NO_AUDIO));
         }
+        if let Body::Pcm(layout) = &mut contents.body
+            && contents.format.encoding.is_float()
+            && let Some(scale) =
+                PcmReader::new(file, *layout, contents.format).integer_scale(contents.frames).at(path)?
+        {
+            layout.full_scale = scale;
+            contents.warnings.push(format!(
+                "its samples are far over full scale; it is shown and played {:.0} dB lower",
+                20.0 * scale.log10()
+            ));
+        }
         let named = path.file_stem().and_then(|stem| Clock::from_file_stem(&stem.to_string_lossy()));
-        contents.clock = contents.clock.or(named);
+        contents.clock = contents.clock.filter(|clock| clock.date().is_some()).or(named).or(contents.clock);
         Ok(Self { path: path.to_owned(), fingerprint, contents })
     }
 

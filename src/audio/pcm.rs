@@ -6,21 +6,25 @@ use std::io::{self, Read, Seek, SeekFrom};
 use symphonia::core::audio::conv::ConvertibleSample;
 
 use super::{Encoding, Format};
+use crate::dsp::statistics::quantile;
 use crate::dsp::vectorised;
 
 /// Small enough to stay in the processor's cache between reading and converting.
 const BLOCK_BYTES: usize = 128 << 10;
-/// 120 dB over full scale. A float beyond it is damage, and would overflow a spectrum.
-const LARGEST_SANE_SAMPLE: f32 = 1e6;
+/// Past any integer's scale. A float beyond it is damage, and would overflow a spectrum.
+const LARGEST_SANE_SAMPLE: f32 = 1e10;
 
 /// `f32` is for analysis and playback; `f64` holds any stored sample exactly, and is for clips.
 pub trait Sample: ConvertibleSample + Copy + Default + 'static {
+    const IS_EXACT: bool;
     fn from_integer(left_aligned: i32) -> Self;
     fn from_float(value: f64) -> Self;
     fn to_float(self) -> f64;
 }
 
 impl Sample for f32 {
+    const IS_EXACT: bool = false;
+
     #[inline(always)]
     fn from_integer(left_aligned: i32) -> Self {
         left_aligned as f32 / 2_147_483_648.0
@@ -38,6 +42,8 @@ impl Sample for f32 {
 }
 
 impl Sample for f64 {
+    const IS_EXACT: bool = true;
+
     fn from_integer(left_aligned: i32) -> Self {
         f64::from(left_aligned) / 2_147_483_648.0
     }
@@ -57,6 +63,8 @@ pub struct PcmLayout {
     pub is_big_endian: bool,
     /// WAV's eight-bit samples have no sign; those of AIFF and CAF do.
     pub has_signed_bytes: bool,
+    /// The stored value that is shown and played as full scale. Clips keep the stored values.
+    pub full_scale: f64,
 }
 
 pub struct PcmReader {
@@ -70,6 +78,20 @@ pub struct PcmReader {
 impl PcmReader {
     pub fn new(file: File, layout: PcmLayout, format: Format) -> Self {
         Self { file, layout, format, position: None, bytes: Vec::new() }
+    }
+
+    /// Some programs store floats on an integer's scale. That shows as sound that is far over full
+    /// scale most of the time, which a loud moment in a true float recording is not.
+    pub fn integer_scale(&mut self, frames: u64) -> io::Result<Option<f64>> {
+        const PLACES: u64 = 9;
+        let (mut samples, mut peaks) =
+            (vec![0f32; (frames / PLACES).min(256) as usize * self.format.channels], Vec::new());
+        for place in 0..PLACES {
+            self.read(place * (frames / PLACES), &mut samples)?;
+            peaks.push(samples.iter().fold(0f32, |peak, sample| peak.max(sample.abs())));
+        }
+        let (usual, highest) = (quantile(&mut peaks, 0.5), f64::from(quantile(&mut peaks, 1.0)));
+        Ok([15, 23, 31].map(|bits| 2f64.powi(bits)).into_iter().find(|&scale| usual > 16.0 && highest <= 2.0 * scale))
     }
 
     /// Fills `samples` with interleaved frames from `first_frame` on.
@@ -90,6 +112,9 @@ impl PcmReader {
                 bytes.chunks_exact_mut(encoding.bytes()).for_each(<[u8]>::reverse);
             }
             decode(bytes, encoding, block);
+            if !S::IS_EXACT && self.layout.full_scale != 1.0 {
+                block.iter_mut().for_each(|sample| *sample = S::from_float(sample.to_float() / self.layout.full_scale));
+            }
         }
         self.position = Some(first_frame + (samples.len() / channels) as u64);
         Ok(())

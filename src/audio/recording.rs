@@ -66,11 +66,13 @@ impl Recording {
         Self::new(path, vec![AudioFile::open(path)?])
     }
 
-    /// Opens files and folders as one timeline: in time order if all are dated, else in natural order.
+    /// Opens files and folders as one timeline: the dated in time order, then the rest in natural order.
     pub fn open_joined(paths: &[PathBuf], progress: &Progress) -> Result<Opened> {
         let mut found = find_audio_files(paths, progress)?;
         let mut seen = HashSet::new();
-        found.retain(|path| path.as_ref().map_or(true, |path| seen.insert(path.clone())));
+        found.retain(|path| {
+            path.as_ref().map_or(true, |path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())))
+        });
         let (mut files, mut failures) = (Vec::new(), Vec::new());
         let open = |index: usize| AudioFile::open(&found[index].clone()?);
         parallel::for_each_in_order(
@@ -87,8 +89,8 @@ impl Recording {
         )?;
         files.sort_by(|a, b| natural_order(&a.path, &b.path));
         let dated = |file: &AudioFile| file.contents.clock.filter(|clock| clock.date().is_some());
-        if let Some(origin) = files.first().and_then(dated).filter(|_| files.iter().all(|file| dated(file).is_some())) {
-            let start_secs = |file: &AudioFile| dated(file).map_or(0.0, |clock| clock.secs_since(origin));
+        if let Some(origin) = files.iter().find_map(dated) {
+            let start_secs = |file: &AudioFile| dated(file).map_or(f64::INFINITY, |clock| clock.secs_since(origin));
             files.sort_by(|a, b| start_secs(a).total_cmp(&start_secs(b)));
         }
         let name = match (paths, &files[..]) {
@@ -192,9 +194,9 @@ impl Recording {
         self.file_starts_secs[anchor.file] + self.files[anchor.file].contents.format.secs_from_frames(anchor.frame)
     }
 
-    /// Whether every file says when it was made.
+    /// Whether any file says when it was made.
     pub fn has_clock(&self) -> bool {
-        self.files.iter().all(|file| file.contents.clock.is_some())
+        self.files.iter().any(|file| file.contents.clock.is_some())
     }
 
     pub fn clock_at(&self, secs: f64) -> Option<Clock> {
@@ -202,7 +204,7 @@ impl Recording {
         self.files[anchor.file].clock_at(anchor.frame)
     }
 
-    /// How far the clock jumps at one of the breaks. `None` if only the format changes there.
+    /// How far the clock jumps at one of the breaks. `None` if it does not, or is not known.
     pub fn gap_secs_at(&self, break_secs: f64) -> Option<f64> {
         let step_secs = 0.001;
         let (before, after) = (self.clock_at(break_secs - step_secs)?.after(step_secs), self.clock_at(break_secs)?);
@@ -245,6 +247,10 @@ impl Recording {
 
 fn carries_on(earlier: &AudioFile, later: &AudioFile) -> bool {
     let shape = |file: &AudioFile| (file.contents.format.rate_hz, file.contents.format.channels);
-    let clocks = later.contents.clock.zip(earlier.clock_at(earlier.contents.frames));
-    shape(earlier) == shape(later) && clocks.is_none_or(|(start, end)| start.continues(end))
+    let is_on_time = match (later.contents.clock, earlier.clock_at(earlier.contents.frames)) {
+        (Some(start), Some(end)) => start.continues(end),
+        // One recorder dates all its files or none.
+        (start, end) => start.is_none() && end.is_none(),
+    };
+    shape(earlier) == shape(later) && is_on_time
 }

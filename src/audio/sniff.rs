@@ -3,6 +3,8 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
+use std::ops::Range;
+
 use super::coded::mpeg;
 
 /// Enough to get past the padding or torn frame that a cut MP3 may start with.
@@ -27,6 +29,20 @@ pub fn read_at(mut file: &File, offset: u64, len: usize) -> io::Result<Vec<u8>> 
     file.seek(SeekFrom::Start(offset))?;
     file.take(len as u64).read_to_end(&mut bytes)?;
     Ok(bytes)
+}
+
+/// Where the zeros begin that `bytes` ends with; its end if there are none.
+pub fn start_of_last_zeros(file: &File, bytes: Range<u64>) -> u64 {
+    let (mut end, mut block_bytes) = (bytes.end, 4096);
+    while end > bytes.start {
+        let start = end.saturating_sub(block_bytes).max(bytes.start);
+        let Ok(block) = read_at(file, start, (end - start) as usize) else { return end };
+        if let Some(last) = block.iter().rposition(|&byte| byte != 0) {
+            return start + last as u64 + 1;
+        }
+        (end, block_bytes) = (start, 1 << 20);
+    }
+    end
 }
 
 /// The container and the byte at which it starts, or why the file is not audio.
@@ -75,9 +91,7 @@ fn why_not_audio(head: &[u8], offset: u64) -> String {
     match head {
         [] if offset == 0 => "the file is empty",
         [] => "it holds a tag but no audio",
-        _ if head.iter().all(|&byte| byte == 0) => {
-            "it starts with nothing but zeros; the recorder never wrote a header"
-        }
+        _ if head.iter().take(44).all(|&byte| byte == 0) => "it has only zeros where its header should be",
         _ => "it is not audio in any format that Earmark reads",
     }
     .to_owned()

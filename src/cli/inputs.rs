@@ -97,6 +97,13 @@ impl Finder<'_> {
     ) -> Result<Found> {
         let recording = &analysis.recording;
         let mut warnings: Vec<_> = recording.warnings().collect();
+        let lacking = recording
+            .files()
+            .iter()
+            .filter(|file| analysis.settings.channels.among(file.contents.format.channels).is_empty());
+        warnings.extend(
+            lacking.map(|file| Error::file(&file.path, "it has none of the chosen channels, and counts as silence")),
+        );
         if let Some(labels) = &self.labels {
             warnings.extend(labels.warnings.iter().cloned());
             let late =

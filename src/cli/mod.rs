@@ -5,6 +5,7 @@ mod console;
 mod inputs;
 mod output;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command, ExtractArguments, InfoArguments, SegmentArguments};
@@ -19,6 +20,10 @@ use crate::exchange::Export;
 pub fn run() -> ExitCode {
     let Arguments { paths, command } = Arguments::parse();
     let Some(command) = command else {
+        let is_bare_word = |path: &&PathBuf| path.to_string_lossy().chars().all(char::is_alphabetic) && !path.exists();
+        if let Some(word) = paths.first().filter(is_bare_word) {
+            arguments::wrong_call(&format!("{} is neither a command nor a file", word.display()));
+        }
         return match crate::editor::run(paths) {
             Ok(()) => ExitCode::SUCCESS,
             Err(cause) => {
@@ -65,7 +70,8 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
             None => export.insert(Export::new(&arguments.out, arguments.pad, Default::default())?),
         };
         console.begin("Exporting", &found.analysis.recording.name());
-        console.report(export.add(&found.analysis, &found.segments, console.progress())?, &found.warnings);
+        let numbered: Vec<_> = (1..).zip(found.segments.iter().cloned()).collect();
+        console.report(export.add(&found.analysis, &numbered, console.progress())?, &found.warnings);
         output.segments(found)
     });
     if let Some(export) = export.filter(|export| outcome.is_ok() || export.clip_count() > 0)

@@ -96,6 +96,14 @@ fn a_sound_in_digital_silence_is_found() {
 }
 
 #[test]
+fn a_dropout_or_a_tail_of_zeros_is_neither_event_nor_background() {
+    for (start_secs, end_secs, secs) in [(20.0, 30.0, 30.0), (20.0, 120.0, 120.0), (17.0, 40.0, 60.0)] {
+        let scene = Scene::bed(8000, secs).burst(5.0, 6.0).burst(14.0, 15.0).scaled(start_secs, end_secs, |_| 0.0);
+        assert_near(&found(&scene.saved()), &[(5.0, 6.0), (14.0, 15.0)], [0.03, 0.15]);
+    }
+}
+
+#[test]
 fn a_sound_in_one_of_many_channels_or_in_opposite_polarity_is_found() {
     let mut channels: Vec<_> =
         (0..64).map(|channel| Scene::bed(8000, 7.0 + f64::from(channel)).part(0.0, 6.0)).collect();

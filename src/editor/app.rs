@@ -17,6 +17,8 @@ use super::{export, theme};
 use crate::analysis::{Analysis, Cache};
 use crate::playback::{Device, Event, Outputs, Player};
 
+const TITLE_BAR_POINTS: f32 = 60.0;
+
 /// All that the window takes from the machine it runs on. Tests supply their own.
 pub struct Services {
     pub cache: Cache,
@@ -126,7 +128,7 @@ impl App {
         if ctx.input(|input| input.viewport().close_requested())
             && !self.may_quit
             && !is_asking
-            && self.would_lose_work()
+            && self.would_lose_work(&Departure::Quit)
         {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             actions.push(Action::Leave(Departure::Quit));
@@ -134,8 +136,10 @@ impl App {
         actions
     }
 
-    pub fn would_lose_work(&self) -> bool {
-        self.document.as_ref().is_some_and(|document| document.unexported_count() > 0)
+    /// An export outlives its recording, but not the program.
+    pub fn would_lose_work(&self, departure: &Departure) -> bool {
+        (*departure == Departure::Quit && self.jobs.exporting.is_some())
+            || self.document.as_ref().is_some_and(|document| document.unexported_count() > 0)
     }
 
     fn receive(&mut self) {
@@ -215,6 +219,13 @@ impl App {
 
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
+        // The first size may be more than a small screen has, once the title bar is added.
+        let is_too_tall = |window: &egui::ViewportInfo| {
+            window.monitor_size.is_some_and(|screen| ui.max_rect().height() + TITLE_BAR_POINTS > screen.y)
+        };
+        if self.ctx.cumulative_frame_nr() == 1 && ui.input(|input| is_too_tall(input.viewport())) {
+            self.ctx.send_viewport_cmd(ViewportCommand::Maximized(true));
+        }
         self.show(ui);
     }
 }

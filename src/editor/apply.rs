@@ -26,7 +26,9 @@ impl App {
         match action {
             Action::Command(command) if self.can(command) => self.run(command),
             Action::Command(command) => self.explain_refusal(command),
-            Action::Leave(departure) if self.would_lose_work() => self.dialog = Some(Dialog::Leave(departure)),
+            Action::Leave(departure) if self.would_lose_work(&departure) => {
+                self.dialog = Some(Dialog::Leave(departure))
+            }
             Action::Leave(departure) | Action::LeaveAnyway(departure) => self.leave(departure),
             Action::ShowDialog(dialog) => self.dialog = dialog,
             Action::SetPadding(secs) => self.preferences.pad_secs = secs,

@@ -50,8 +50,8 @@ pub struct Document {
     pub viewport: Viewport,
     pub axis: FrequencyAxis,
     pub shows_clock: bool,
-    /// The kept spans at the last export, to tell whether leaving would lose anything.
-    pub exported: Vec<Span>,
+    /// The verdicts at the last export, to tell whether leaving would lose anything.
+    pub exported: Vec<(Span, Option<Verdict>)>,
     pub pictures: Pictures,
     pub thumbnails: Thumbnails,
 }
@@ -245,11 +245,11 @@ impl Document {
         clock.map_or_else(|| text::time(secs, decimals), |clock| clock.time_text(decimals))
     }
 
-    fn kept(&self) -> impl Iterator<Item = &Segment> {
-        self.judged.iter().map(|&index| &self.segments[index]).filter(|segment| segment.verdict == Some(Verdict::Kept))
+    pub fn verdicts(&self) -> impl Iterator<Item = (Span, Option<Verdict>)> {
+        self.judged.iter().map(|&index| (self.segments[index].span, self.segments[index].verdict))
     }
 
     pub fn unexported_count(&self) -> usize {
-        self.kept().filter(|segment| !self.exported.contains(&segment.span)).count()
+        self.verdicts().filter(|verdict| !self.exported.contains(verdict)).count()
     }
 }

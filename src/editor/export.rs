@@ -28,7 +28,7 @@ pub struct Order {
 
 pub struct Outcome {
     analysis: Arc<Analysis>,
-    spans: Vec<Span>,
+    verdicts: Vec<(Span, Option<Verdict>)>,
     clips: Result<Faults>,
     page: Option<Result<Exported>>,
 }
@@ -53,7 +53,9 @@ pub fn start(
     folder: PathBuf,
     preferences: &Preferences,
 ) -> Job<Outcome> {
-    let segments: Vec<Segment> = document.segments.iter().filter(|segment| which.includes(segment)).cloned().collect();
+    let numbered = (1..).zip(&document.segments).filter(|(_, segment)| which.includes(segment));
+    let segments: Vec<(usize, Segment)> = numbered.map(|(number, segment)| (number, segment.clone())).collect();
+    let verdicts = document.verdicts().collect();
     let (analysis, pad_secs, look) = (Arc::clone(&document.analysis), preferences.pad_secs, preferences.look);
     Job::spawn("export", ctx, move |progress, _| {
         let folder = std::path::absolute(&folder).unwrap_or(folder);
@@ -63,7 +65,7 @@ pub fn start(
             }
             Err(error) => (Err(error), None),
         };
-        Outcome { analysis, spans: segments.iter().map(|segment| segment.span).collect(), clips, page }
+        Outcome { analysis, verdicts, clips, page }
     })
 }
 
@@ -73,7 +75,7 @@ impl Outcome {
         if let Some(document) =
             document.filter(|document| is_whole && Arc::ptr_eq(document.recording(), &self.analysis.recording))
         {
-            document.exported.extend(self.spans);
+            document.exported = self.verdicts;
         }
         match self.page {
             Some(Ok(Exported { page, clip_count })) => {
@@ -95,7 +97,7 @@ impl Outcome {
         match self.clips {
             Ok(faults) => notices.report_faults(faults),
             Err(Error::Cancelled) => {}
-            Err(error) => notices.report(Tone::Failure, &[error]),
+            Err(error) => notices.say(Tone::Failure, format!("The export failed. {error}")),
         }
     }
 }

@@ -198,8 +198,10 @@ fn the_main_job_from_opening_to_export() {
     window.click("Export 1 kept…");
     window.click("Export 1 clip");
     let folder = window.home.path().join("exports/scene");
-    assert_eq!(names_in(&folder), ["index.html", "scene_001_0h00m11s.png", "scene_001_0h00m11s.wav"]);
+    assert_eq!(names_in(&folder), ["index.html", "scene_002_0h00m11s.png", "scene_002_0h00m11s.wav"]);
     assert!(window.shows("Exported 1 clip to"));
+
+    assert!(!window.app().would_lose_work(&super::action::Departure::Close));
 
     window.press_with(Modifiers::COMMAND, Key::E);
     window.click("All but the rejected (2)");
@@ -416,15 +418,15 @@ fn an_analysis_can_be_cancelled_and_resumed() {
 }
 
 #[test]
-fn kept_segments_are_not_forgotten_without_asking() {
+fn verdicts_are_not_forgotten_without_asking() {
     let saved = three_tones().saved();
     let mut window = Window::with(&[&saved.path]);
-    window.press(&[Key::ArrowDown, Key::K]);
+    window.press(&[Key::ArrowDown, Key::X]);
     window.press_with(Modifiers::COMMAND, Key::W);
     window.click("Cancel");
-    assert_eq!(window.verdicts()[0], Some(Verdict::Kept));
+    assert_eq!(window.verdicts()[0], Some(Verdict::Rejected));
     window.press_with(Modifiers::COMMAND, Key::W);
-    window.click("Leave");
+    window.press(&[Key::Enter]);
     assert!(window.app().document.is_none());
 }
 

@@ -85,6 +85,15 @@ pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, mut value: f64) -> O
                     .speed(speed)
                     .fixed_decimals(decimals)
                     .suffix(format!(" {}", parameter.unit));
+                let field = field.custom_parser(|text| {
+                    text.trim_end_matches(parameter.unit)
+                        .trim()
+                        .replace(',', ".")
+                        .replace('−', "-")
+                        .parse()
+                        .ok()
+                        .filter(|value: &f64| value.is_finite())
+                });
                 named(ui.add(field.update_while_editing(false)), &format!("{} value", parameter.label));
             });
         });

@@ -39,11 +39,13 @@ fn describe(recording: &Recording, run: usize, frames: &Range<u64>) -> (Format, 
         .time_reference
         .filter(|&reference| reference > 0)
         .map(|reference| reference.saturating_add(elapsed_frames));
+    // Other editors count the stamp at the rate in the header.
+    let stored = Format { rate_hz: source.format.rate_hz / source.time_expansion, ..source.format };
     let time_reference = match (stamped, clock) {
         // The clip's date has moved on past midnight, so its stamp starts again too.
-        (Some(stamp), Some(clock)) if clock.date().is_some() => stamp % source.format.frames_from_secs(86_400.0),
+        (Some(stamp), Some(clock)) if clock.date().is_some() => stamp % stored.frames_from_secs(86_400.0),
         (Some(stamp), _) => stamp,
-        (None, Some(clock)) => source.format.frames_from_secs(clock.secs_since_midnight()),
+        (None, Some(clock)) => stored.frames_from_secs(clock.secs_since_midnight()),
         (None, None) => elapsed_frames,
     };
     let description = format!(

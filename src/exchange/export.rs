@@ -49,8 +49,8 @@ impl Export {
         Ok(Self { folder: folder.to_owned(), pad_secs, look, sections: Vec::new() })
     }
 
-    /// Writes one recording's clips. After an error, those that were finished stay and reach the page.
-    pub fn add(&mut self, analysis: &Analysis, segments: &[Segment], progress: &Progress) -> Result<Faults> {
+    /// Writes one recording's clips, each under its number in the list. After an error, those that were finished stay and reach the page.
+    pub fn add(&mut self, analysis: &Analysis, segments: &[(usize, Segment)], progress: &Progress) -> Result<Faults> {
         let recording = &analysis.recording;
         let mut sources =
             Sources { analysis, reader: Reader::new(Arc::clone(recording)), scanner: analysis.scanner(), progress };
@@ -60,9 +60,9 @@ impl Export {
             cards: Vec::new(),
         });
         let mut faults = Faults::default();
-        let digits = segments.len().to_string().len().max(3);
-        for (number, segment) in (1..).zip(segments) {
-            progress.report(f64::from(number - 1), segments.len() as f64)?;
+        let digits = segments.last().map_or(0, |(number, _)| number.to_string().len()).max(3);
+        for (done, (number, segment)) in segments.iter().enumerate() {
+            progress.report(done as f64, segments.len() as f64)?;
             // Only an imported label can cross a gap or miss the recording.
             let parts: Vec<_> = recording.frames_in(recording.padded(segment.span, self.pad_secs)).collect();
             if parts.is_empty() || segment.span.start_secs >= recording.duration_secs() {

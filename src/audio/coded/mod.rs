@@ -83,9 +83,10 @@ fn new_decoder(parameters: &AudioCodecParameters) -> Result<Box<dyn AudioDecoder
 fn cause(error: SymphoniaError) -> String {
     match error {
         SymphoniaError::IoError(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
-            "it is cut off before its audio begins".to_owned()
+            "it is cut off before its audio, or the index to it, begins".to_owned()
         }
         SymphoniaError::IoError(error) => error.to_string(),
+        SymphoniaError::DecodeError("isomp4: invalid number of channels") => "it holds PCM with more than two channels in a movie, which Earmark cannot decode; convert it to WAV or FLAC".to_owned(),
         SymphoniaError::Unsupported(what) => format!("Earmark cannot decode it ({what})"),
         SymphoniaError::DecodeError(what) | SymphoniaError::LimitError(what) => format!("it is damaged ({what})"),
         other => format!("it is damaged ({other})"),

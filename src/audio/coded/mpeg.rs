@@ -20,14 +20,16 @@ use crate::audio::file::SHRUNK;
 use crate::audio::sniff::read_at;
 
 const PACKETS_PER_INDEX_ENTRY: u64 = 32;
-const READ_BYTES: usize = 128 << 10;
-/// Two of the longest frames and a header: what it takes to be sure of a frame.
+const READ_BYTES: usize = 129 << 10;
+/// Three of the longest frames: what it takes to be sure of a frame.
 const LOOKAHEAD_BYTES: usize = 8 << 10;
 
 #[derive(Debug)]
 pub struct Stream {
     header: Header,
     end_byte: u64,
+    /// How many bytes of a damaged stretch count as one lost packet.
+    usual_packet_bytes: f64,
     pub delay_frames: i64,
     /// Where every [`PACKETS_PER_INDEX_ENTRY`]th packet starts, as far as any reader has come.
     index: Mutex<Vec<u64>>,
@@ -38,6 +40,7 @@ pub struct Probed {
     pub parameters: AudioCodecParameters,
     pub frames: u64,
     pub stated_frames: Option<u64>,
+    pub changes_format: bool,
 }
 
 /// Where in `bytes` a row of frames starts. One header alone turns up in any noise.
@@ -56,18 +59,24 @@ pub fn probe(path: &Path, bytes: Range<u64>) -> Result<Probed, String> {
     let first_byte = bytes.start + if tag.is_some() { header.bytes as u64 } else { 0 };
     let InfoTag { packets: stated_packets, bytes: stated_bytes, delay_frames, padding_frames } =
         tag.unwrap_or_default();
+    let stated_mean = stated_bytes
+        .zip(stated_packets)
+        .map(|(bytes, packets)| bytes.saturating_sub(header.bytes as u64) as f64 / packets as f64);
+    let usual_packet_bytes = stated_mean.filter(|mean| (24.0..3000.0).contains(mean)).unwrap_or(header.bytes as f64);
     let stream = Arc::new(Stream {
         header,
+        usual_packet_bytes,
         end_byte: bytes.end,
         delay_frames: delay_frames as i64,
         index: Mutex::new(vec![first_byte]),
     });
     // The tag is believed if the size that it states is the file's, give or take an ID3v1 tag.
     let is_size_right = stated_bytes.is_some_and(|stated| stated.abs_diff(bytes.end - bytes.start) <= 128);
+    let mut walker = Frames::open(path, Arc::clone(&stream))?;
     let packets =
         match stated_packets.filter(|&packets| is_size_right && header.could_fill(packets, bytes.end - bytes.start)) {
             Some(packets) => packets,
-            None => Frames::open(path, Arc::clone(&stream))?.skip_to(u64::MAX)?,
+            None => walker.skip_to(u64::MAX)?,
         };
     let frames_in = |packets: u64, padding| (packets * header.frames).saturating_sub(delay_frames + padding);
     let mut parameters = AudioCodecParameters::new();
@@ -78,6 +87,7 @@ pub fn probe(path: &Path, bytes: Range<u64>) -> Result<Probed, String> {
         stream,
         parameters,
         frames,
+        changes_format: walker.met_another_format,
         stated_frames: stated_packets.map(|packets| frames_in(packets, padding_frames)),
     })
 }
@@ -89,12 +99,24 @@ pub struct Frames {
     buffer_byte: u64,
     next_byte: u64,
     next_packet: u64,
+    /// The damaged stretch that was last searched through, so that it is searched only once.
+    hole: Range<u64>,
+    met_another_format: bool,
 }
 
 impl Frames {
     pub fn open(path: &Path, stream: Arc<Stream>) -> Result<Self, String> {
         let file = File::open(path).map_err(|error| error.to_string())?;
-        let mut frames = Self { file, stream, buffer: Vec::new(), buffer_byte: 0, next_byte: 0, next_packet: 0 };
+        let mut frames = Self {
+            file,
+            stream,
+            buffer: Vec::new(),
+            buffer_byte: 0,
+            next_byte: 0,
+            next_packet: 0,
+            hole: 0..0,
+            met_another_format: false,
+        };
         frames.skip_to(0)?;
         Ok(frames)
     }
@@ -109,32 +131,62 @@ impl Frames {
         Ok(self.next_packet)
     }
 
-    /// Steps over the next frame, and says where in the buffer it lies.
+    /// Steps over the next packet, and says where in the buffer it lies.
+    ///
+    /// A damaged stretch gives as many empty packets as would have filled it, so that later times hold.
     fn advance(&mut self) -> Result<Option<Range<usize>>, String> {
-        let mut is_in_step = true;
-        while self.next_byte < self.stream.end_byte {
-            let needed_end = (self.next_byte + LOOKAHEAD_BYTES as u64).min(self.stream.end_byte);
-            if self.next_byte < self.buffer_byte || needed_end > self.buffer_byte + self.buffer.len() as u64 {
-                self.buffer = read_at(&self.file, self.next_byte, READ_BYTES).map_err(|error| error.to_string())?;
-                self.buffer_byte = self.next_byte;
-                if self.buffer_byte + (self.buffer.len() as u64) < needed_end {
-                    return Err(SHRUNK.to_owned());
-                }
-            }
-            let at = (self.next_byte - self.buffer_byte) as usize;
+        while !self.hole.contains(&self.next_byte) {
+            let (kind, at) = (self.stream.header, self.buffer_from(self.next_byte)?);
             let rest = &self.buffer[at..];
-            let header =
-                Header::parse(rest).filter(|header| header.is_like(self.stream.header) && header.bytes <= rest.len());
-            if let Some(header) = header.filter(|header| is_in_step || header.starts_a_row(rest, 3)) {
-                self.note_in_index();
-                self.next_byte += header.bytes as u64;
-                self.next_packet += 1;
+            if let Some(header) =
+                Header::parse(rest).filter(|header| header.is_like(kind) && header.bytes <= rest.len())
+            {
+                self.step(header.bytes as u64);
                 return Ok(Some(at..at + header.bytes));
             }
-            is_in_step = false;
-            self.next_byte += 1;
+            // Files that were joined end to end have tags between their frames, which take no time.
+            let is_tag = [&b"ID3"[..], b"TAG", b"APET"].iter().any(|tag| rest.starts_with(tag));
+            let Some(found) = self.next_row_from(self.next_byte)? else { return Ok(None) };
+            if is_tag || ((found - self.next_byte) as f64) < self.stream.usual_packet_bytes / 2.0 {
+                self.next_byte = found;
+            } else {
+                self.hole = self.next_byte..found;
+            }
+        }
+        let left_bytes = self.hole.end - self.next_byte;
+        self.step(left_bytes / (left_bytes as f64 / self.stream.usual_packet_bytes).round().max(1.0) as u64);
+        Ok(Some(0..0))
+    }
+
+    fn next_row_from(&mut self, first_byte: u64) -> Result<Option<u64>, String> {
+        for byte in first_byte..self.stream.end_byte {
+            let at = self.buffer_from(byte)?;
+            let rest = &self.buffer[at..];
+            if let Some(header) = Header::parse(rest).filter(|header| header.starts_a_row(rest, 3)) {
+                self.met_another_format = !header.is_like(self.stream.header);
+                return Ok((!self.met_another_format).then_some(byte));
+            }
         }
         Ok(None)
+    }
+
+    /// Makes the buffer hold enough from `byte` on, and says where in it that is.
+    fn buffer_from(&mut self, byte: u64) -> Result<usize, String> {
+        let needed_end = (byte + LOOKAHEAD_BYTES as u64).min(self.stream.end_byte).max(byte);
+        if byte < self.buffer_byte || needed_end > self.buffer_byte + self.buffer.len() as u64 {
+            self.buffer = read_at(&self.file, byte, READ_BYTES).map_err(|error| error.to_string())?;
+            self.buffer_byte = byte;
+            if byte + (self.buffer.len() as u64) < needed_end {
+                return Err(SHRUNK.to_owned());
+            }
+        }
+        Ok((byte - self.buffer_byte) as usize)
+    }
+
+    fn step(&mut self, bytes: u64) {
+        self.note_in_index();
+        self.next_byte += bytes;
+        self.next_packet += 1;
     }
 
     fn note_in_index(&self) {

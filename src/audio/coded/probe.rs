@@ -14,7 +14,7 @@ use super::container::{Stream, Timing, open_format};
 use super::guard::guarded;
 use super::{CodedLayout, Packets, Packing, Splice, aac, flac, length, matroska, mp4, mpeg, new_decoder};
 use crate::audio::file::{Body, CUT_OFF, Contents, NO_AUDIO};
-use crate::audio::sniff::Container;
+use crate::audio::sniff::{Container, start_of_last_zeros};
 use crate::audio::{Encoding, Format};
 
 /// More than Vorbis's longest block, Opus's settling time and MP3's bit reservoir.
@@ -48,7 +48,8 @@ pub fn probe(path: &Path, container: Container, splice: Splice) -> Result<Conten
 }
 
 fn probe_mpeg(path: &Path, splice: &Splice) -> Result<Contents, String> {
-    let mpeg::Probed { stream, parameters, frames, stated_frames } = mpeg::probe(path, splice.body.clone())?;
+    let mpeg::Probed { stream, parameters, frames, stated_frames, changes_format } =
+        mpeg::probe(path, splice.body.clone())?;
     let mut reader = mpeg::Frames::open(path, Arc::clone(&stream))?;
     let packets: Vec<_> = std::iter::from_fn(|| Some(reader.next().ok()??.packet)).take(PACKETS_SAMPLED).collect();
     let Sampled { format, .. } = sample(&parameters, &packets)?;
@@ -63,6 +64,9 @@ fn probe_mpeg(path: &Path, splice: &Splice) -> Result<Contents, String> {
     };
     let mut contents = Contents::new(description, format, frames, Body::Coded(Box::new(layout)));
     contents.warnings.extend(length::warning(stated_frames, frames, 0));
+    contents.warnings.extend(changes_format.then(|| {
+        "its rate or channels change partway, and what follows is not read; convert it to FLAC to get it".to_owned()
+    }));
     Ok(contents)
 }
 
@@ -117,6 +121,10 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
     if is_cut_off && warnings.is_empty() {
         warnings.push(CUT_OFF.to_owned());
     }
+    let sound_tracks = reader.tracks().iter().filter(|track| track.track_type() == Some(TrackType::Audio)).count();
+    if sound_tracks > 1 {
+        warnings.push(format!("it has {sound_tracks} sound tracks, of which only the main one is read"));
+    }
     if is_chained {
         warnings.push(
             "more streams are chained after its first, and are not read; convert it to FLAC to get them".to_owned(),
@@ -146,7 +154,12 @@ struct Mended {
 }
 
 /// The file as symphonia must be shown it, if it is to read all the audio that is there.
-fn mended(file: &File, container: Container, splice: Splice) -> Result<Mended, String> {
+fn mended(file: &File, container: Container, mut splice: Splice) -> Result<Mended, String> {
+    if matches!(container, Container::Flac | Container::Ogg | Container::Matroska) {
+        // A power cut can leave a long tail of zeros, in which no demuxer finds the end. The last packet may end in a few.
+        const ZEROS_KEPT_BYTES: u64 = 4096;
+        splice.body.end = splice.body.end.min(start_of_last_zeros(file, splice.body.clone()) + ZEROS_KEPT_BYTES);
+    }
     let (end_byte, mut mended) = (splice.body.end, Mended { splice, stated_frames: None, is_cut_off: false });
     match container {
         Container::Flac => {

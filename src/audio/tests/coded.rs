@@ -130,6 +130,40 @@ fn a_cut_off_file_is_read_as_far_as_it_goes() {
 }
 
 #[test]
+fn a_tail_of_zeros_hides_nothing_before_it() {
+    for name in ["cbr.mp3", "vorbis.ogg", "opus.opus", "opus.webm", "pcm.aiff"] {
+        let (recording, _folder) = opened(name, &[fixture(name), vec![0; 300_000]].concat()).unwrap();
+        assert!((2.0..2.03).contains(&recording.duration_secs()), "{name} lasts {}", recording.duration_secs());
+    }
+}
+
+#[test]
+fn a_hole_in_an_mp3_keeps_later_times() {
+    let mut bytes = fixture("cbr.mp3");
+    bytes[4000..7000].fill(0);
+    let (recording, _folder) = opened("a.mp3", &bytes).unwrap();
+    let (mut reader, mut read) = (Reader::new(recording), vec![0.0; 2 * 88_200]);
+    reader.read(0, 0, &mut read).unwrap();
+    assert!(rms_difference(&read[100_000..], &sines(44_100)[100_000..]) < 0.03);
+    assert_eq!(reader.take_warnings().len(), 1);
+}
+
+#[test]
+fn audio_that_is_not_read_is_mentioned() {
+    let (recording, _folder) = opened("a.mp3", &[fixture("cbr.mp3"), fixture("vbr.mp3")].concat()).unwrap();
+    assert!(warnings(&recording).contains("change partway"));
+}
+
+#[test]
+fn an_aiff_that_states_too_little_is_read_to_its_end() {
+    let mut bytes = fixture("pcm.aiff");
+    let size_at = bytes.windows(4).position(|id| id == b"SSND").unwrap() + 4;
+    bytes[size_at..size_at + 4].copy_from_slice(&4008u32.to_be_bytes());
+    let (recording, _folder) = opened("a.aiff", &bytes).unwrap();
+    assert!(recording.duration_secs() == 2.0 && warnings(&recording).contains("more audio"));
+}
+
+#[test]
 fn a_flac_header_that_lies_about_the_length_is_overruled() {
     let (bytes, samples) = flac();
     for (stated, warning) in [(240_000, ""), (0, ""), (1000, "more audio"), (u32::MAX, "cut off")] {

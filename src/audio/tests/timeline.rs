@@ -44,6 +44,15 @@ fn dated_files_go_in_time_order_and_break_at_gaps_and_new_formats() {
 }
 
 #[test]
+fn an_undated_file_goes_last_and_apart() {
+    let scene = Scene::bed(8000, 2.0);
+    let saved =
+        Saved::joined(&[("a memo.wav", &scene), ("b_20240101_000002.wav", &scene), ("c_20240101_000000.wav", &scene)]);
+    assert_eq!(names(&saved.recording), ["c_20240101_000000.wav", "b_20240101_000002.wav", "a memo.wav"]);
+    assert!(saved.recording.has_clock() && saved.recording.breaks_secs() == [4.0]);
+}
+
+#[test]
 fn dead_files_are_named_and_other_clutter_is_passed_over() {
     let saved = Scene::bed(8000, 1.0).saved();
     let folder = saved.folder.path();

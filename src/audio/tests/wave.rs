@@ -8,7 +8,7 @@ use proptest::prelude::*;
 
 use super::{opened, warnings};
 use crate::audio::{Encoding, Format, Reader, Recording, WaveWriter};
-use crate::testing::{all_samples, seeded};
+use crate::testing::{Scene, all_samples, seeded};
 
 const FRAMES: usize = 3000;
 const DATA_SIZE_AT: usize = 40;
@@ -80,7 +80,9 @@ fn damaged_headers_are_read_as_far_as_the_audio_goes() {
         (clean(), FRAMES, ""),
         (guano(clean()), FRAMES, ""),
         (with_chunk(clean(), b"odd!", &[9; 333]), FRAMES, ""),
-        ([clean(), vec![0; 100]].concat(), FRAMES, ""),
+        ([clean(), vec![0; 500_000]].concat(), FRAMES, ""),
+        ([&clean()[..], b"APETAGEX", &[7; 99]].concat(), FRAMES, ""),
+        ([&with_u32(clean(), 4, 9000)[..], b"_PMX\0\x08\0\0", &[b'x'; 700]].concat(), FRAMES, ""),
         (with_u32(clean(), DATA_SIZE_AT, 0), FRAMES, "never finished"),
         (guano(with_u32(clean(), DATA_SIZE_AT, u32::MAX)), FRAMES, "never finished"),
         (with_u32(clean(), DATA_SIZE_AT, 4_000_000_000), FRAMES, "cut off"),
@@ -96,6 +98,26 @@ fn damaged_headers_are_read_as_far_as_the_audio_goes() {
             "{warning}"
         );
     }
+}
+
+#[test]
+fn junk_after_the_audio_is_told_from_more_audio() {
+    let (mut random, sound) = (fastrand::Rng::with_seed(2), Scene::bed(8000, 4.0).tone(0.0, 4.0, 441.3, 0.9).samples);
+    let whole = written(Format { rate_hz: 8000, channels: 1, encoding: Encoding::I24 }, &sound);
+    let junk: Vec<u8> = (0..50_000).map(|_| random.u8(..)).collect();
+    let stale_header = with_u32(with_u32(whole.clone(), 4, 30_036), DATA_SIZE_AT, 30_000);
+    for bytes in [[whole, junk].concat(), stale_header] {
+        assert_eq!(opened("a.wav", &bytes).unwrap().0.duration_secs(), 4.0);
+    }
+}
+
+#[test]
+fn floats_on_an_integer_scale_are_heard_at_their_meant_level() {
+    let saved = Scene::silence(8000, 1.0).tone(0.0, 1.0, 2000.0, 0.5 * 8_388_608.0).saved();
+    let mut heard = [0f32; 2];
+    Reader::new(Arc::clone(&saved.recording)).read(0, 0, &mut heard).unwrap();
+    assert_eq!((heard[1], all_samples(&saved.recording)[1]), (0.5, 4_194_304.0));
+    assert!(warnings(&saved.recording).contains("138 dB lower"));
 }
 
 #[test]
@@ -157,9 +179,12 @@ fn wild_floats_are_silenced_for_analysis_and_kept_for_clips() {
 fn each_kind_of_metadata_gives_the_clock() {
     let bext = |stamp: &[u8], reference: u64| with(with(vec![0; 602], 320, stamp), 338, &reference.to_le_bytes());
     for (id, body, expected) in [
-        (b"bext", bext(b"2023-11-0517:54:35", 8000 * 3600 + 2000), "2023-11-05T01:00:00.250"),
+        (b"bext", bext(b"2023-11-0501:00:04", 8000 * 3600 + 2000), "2023-11-05T01:00:00.250"),
+        (b"bext", bext(b"2023-11-0517:54:35", 8000 * 3600), "2023-11-05T17:54:35.000"),
+        (b"bext", bext(b"2023-11-0500:00:01", 8000 * 86_398), "2023-11-04T23:59:58.000"),
+        (b"bext", bext(b"2023-11-0500:00:00", 8000 * 86_400), "2023-11-05T00:00:00.000"),
         (b"bext", bext(b"2023:11:0517.54.35", 0), "2023-11-05T17:54:35.000"),
-        (b"bext", bext(b"", 8000 * 60), "00:01:00.000"),
+        (b"bext", bext(b"", 8000 * 60), "2020-01-01T05:00:00.000"),
         (
             b"guan",
             b"GUANO|Version: 1.0\nTimestamp: 2024-09-03T19:31:30+01:00\0".to_vec(),

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::le_u64;
 use crate::audio::file::{CUT_OFF, LONGER_THAN_STATED, UNFINISHED};
-use crate::audio::sniff::read_at;
+use crate::audio::sniff::{read_at, start_of_last_zeros};
 
 /// The chunks that are read; the rest are stepped over.
 const WANTED: [&[u8; 4]; 5] = [b"fmt ", b"ds64", b"bext", b"guan", b"LIST"];
@@ -14,9 +14,7 @@ const WELL_KNOWN: [&[u8; 4]; 12] =
     [b"fmt ", b"bext", b"guan", b"LIST", b"iXML", b"cue ", b"JUNK", b"id3 ", b"ID3 ", b"wamd", b"axml", b"smpl"];
 const MOST_BYTES_READ_OF_A_CHUNK: u64 = 64 << 10;
 const MOST_CHUNKS: usize = 1024;
-/// Up to this many zeros after the audio are the padding of a disk sector.
-const LONGEST_PADDING_BYTES: u64 = 4096;
-
+const SAMPLED_BYTES: u64 = 16 << 10;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Flavour {
     Riff,
@@ -57,7 +55,10 @@ impl Chunks {
             b"RIFF" => (Flavour::Riff, 12),
             _ => (Flavour::Rf64, 12),
         };
-        let walker = Walker { file, flavour, file_len: file.metadata().map_err(|error| error.to_string())?.len() };
+        let stated_end =
+            if flavour == Flavour::Riff { offset + le_u64(&read(offset, 8)?, 4, 4).unwrap_or_default() + 8 } else { 0 };
+        let walker =
+            Walker { file, flavour, stated_end, file_len: file.metadata().map_err(|error| error.to_string())?.len() };
         let mut chunks = Self { flavour, data: None, warnings: Vec::new(), bodies: Vec::new() };
         if offset > 0 {
             chunks.warnings.push("an ID3 tag stands before its header".to_owned());
@@ -78,11 +79,11 @@ impl Chunks {
             }
             at = walker.after(body, size);
         }
-        if flavour == Flavour::Riff && chunks.warnings.is_empty() {
-            let stated_end = le_u64(&read(offset, 8)?, 4, 4).unwrap_or_default() + 8;
-            if chunks.data.as_ref().is_some_and(|data| stated_end < data.end) {
-                chunks.warnings.push(LONGER_THAN_STATED.to_owned());
-            }
+        if flavour == Flavour::Riff
+            && chunks.warnings.is_empty()
+            && chunks.data.as_ref().is_some_and(|data| stated_end < data.end)
+        {
+            chunks.warnings.push(LONGER_THAN_STATED.to_owned());
         }
         Ok(chunks)
     }
@@ -110,10 +111,20 @@ fn size_warning(stated: u64, found: u64) -> Option<String> {
     Some(fault.to_owned())
 }
 
+/// Whether no byte value is much commoner than the rest. Sound's high bytes always favour a few.
+fn looks_random(bytes: &[u8]) -> bool {
+    let mut counts = [0.0f32; 256];
+    bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1.0);
+    let mean = bytes.len() as f32 / 256.0;
+    mean >= 4.0 && counts.iter().all(|&count| count < mean + 5.0 * mean.sqrt())
+}
+
 struct Walker<'a> {
     file: &'a File,
     flavour: Flavour,
     file_len: u64,
+    /// Where the RIFF size says that the file ends.
+    stated_end: u64,
 }
 
 impl Walker<'_> {
@@ -144,12 +155,27 @@ impl Walker<'_> {
         at.abs_diff(self.file_len) < 8
     }
 
+    /// A recorder that updates its header now and then, and dies, leaves more audio than it states.
+    /// So the stated end is believed only if what follows it is something other than audio.
     fn audio_can_end_after(&self, body: u64, size: u64) -> bool {
         let at = self.after(body, size);
-        let rest = read_at(self.file, at, LONGEST_PADDING_BYTES as usize + 1).unwrap_or_default();
-        let is_padding = size > 0 && rest.len() as u64 <= LONGEST_PADDING_BYTES && rest.iter().all(|&byte| byte == 0);
-        let is_tag = rest.starts_with(b"ID3") || (rest.starts_with(b"TAG") && rest.len() == 128);
-        is_padding || is_tag || WELL_KNOWN.iter().any(|id| rest.starts_with(*id)) || self.chunks_reach_the_end(at)
+        let sample_at = |at| read_at(self.file, at, SAMPLED_BYTES as usize).unwrap_or_default();
+        let rest = sample_at(at);
+        let is_tag = rest.starts_with(b"ID3")
+            || rest.starts_with(b"APETAGEX")
+            || (rest.starts_with(b"TAG") && rest.len() == 128);
+        let is_stated_chunk = self
+            .header_at(at)
+            .is_some_and(|(_, size)| self.after(at + 8, size) <= self.stated_end.saturating_add(1) && size > 0);
+        let is_padding = || size > 0 && start_of_last_zeros(self.file, at..self.file_len) <= at;
+        let is_junk =
+            || size >= SAMPLED_BYTES && looks_random(&rest) && !looks_random(&sample_at(body + size - SAMPLED_BYTES));
+        is_tag
+            || (is_stated_chunk && self.stated_end < u64::from(u32::MAX))
+            || WELL_KNOWN.iter().any(|id| rest.starts_with(*id))
+            || self.chunks_reach_the_end(at)
+            || is_padding()
+            || is_junk()
     }
 
     fn true_data_size(&self, body: u64, stated: u64) -> u64 {

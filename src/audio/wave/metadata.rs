@@ -22,10 +22,10 @@ pub fn time_expansion(chunks: &Chunks) -> Option<u32> {
     (factor > 1.0 && factor.fract() == 0.0).then_some(factor as u32)
 }
 
-pub fn clock(chunks: &Chunks, format: Format) -> Option<Clock> {
+pub fn clock(chunks: &Chunks, format: Format, frames: u64) -> Option<Clock> {
     let guano = || Clock::from_iso_8601(&guano_field(chunks, "Timestamp")?);
     let comment = || chunks.all(b"LIST").find_map(|list| Clock::from_audiomoth_comment(&String::from_utf8_lossy(list)));
-    guano().or_else(comment).or_else(|| bext_clock(chunks, format))
+    guano().or_else(comment).or_else(|| bext_clock(chunks, format, frames))
 }
 
 fn guano_field(chunks: &Chunks, key: &str) -> Option<String> {
@@ -34,15 +34,32 @@ fn guano_field(chunks: &Chunks, key: &str) -> Option<String> {
     Some(value.trim_matches(|c: char| c.is_whitespace() || c == '\0').to_owned())
 }
 
-fn bext_clock(chunks: &Chunks, format: Format) -> Option<Clock> {
+/// TimeReference is exact, but may be a session's or a record-run time code and no time of day. So it
+/// is taken only where the origination time, which is rough, agrees with it or is missing.
+fn bext_clock(chunks: &Chunks, format: Format, frames: u64) -> Option<Clock> {
+    const MOST_DISAGREEMENT_SECS: f64 = 600.0;
     let bext = chunks.find(b"bext")?;
     let three_numbers = |field| <[u32; 3]>::try_from(clock::numbers(&String::from_utf8_lossy(bext.get(field)?))).ok();
-    let date = three_numbers(BEXT_DATE);
-    // A reference of 0 is an unset field far more often than midnight.
+    let (date, time) = (three_numbers(BEXT_DATE), three_numbers(BEXT_TIME));
+    let originated = date.zip(time).and_then(|([year, month, day], [hour, minute, second])| {
+        Clock::from_fields([year, month, day, hour, minute, second])
+    });
+    // Zero is an unset field far more often than midnight.
     let reference_secs = format.secs_from_frames(time_reference(chunks)?);
-    if reference_secs > 0.0 && reference_secs < 366.0 * SECS_PER_DAY {
-        return Some(Clock::precise(date.and_then(|[year, month, day]| clock::date(year, month, day)), reference_secs));
+    if reference_secs == 0.0 || reference_secs > 366.0 * SECS_PER_DAY {
+        return originated;
     }
-    let ([year, month, day], [hour, minute, second]) = (date?, three_numbers(BEXT_TIME)?);
-    Clock::from_fields([year, month, day, hour, minute, second])
+    let Some(originated) = originated.filter(|clock| clock.secs_since_midnight() > 0.0) else {
+        let date = date.and_then(|[year, month, day]| clock::date(year, month, day));
+        return Some(Clock::precise(date, reference_secs % SECS_PER_DAY));
+    };
+    let ahead_secs = Clock::precise(None, reference_secs).secs_since(originated);
+    // Some recorders write the origination time when they close the file.
+    let agrees =
+        (-MOST_DISAGREEMENT_SECS - format.secs_from_frames(frames)..MOST_DISAGREEMENT_SECS).contains(&ahead_secs);
+    Some(if agrees {
+        Clock::precise(originated.date(), originated.secs_since_midnight() + ahead_secs)
+    } else {
+        originated
+    })
 }

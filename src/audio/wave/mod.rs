@@ -25,7 +25,8 @@ pub fn probe(path: &Path, file: &File, offset: u64) -> Result<Contents, String> 
     let data = chunks.data.clone().ok_or(NO_AUDIO)?;
     let mut contents = match fmt::read(fmt)? {
         Coding::Pcm(format) => {
-            let layout = PcmLayout { data_offset: data.start, is_big_endian: false, has_signed_bytes: false };
+            let layout =
+                PcmLayout { data_offset: data.start, is_big_endian: false, has_signed_bytes: false, full_scale: 1.0 };
             Contents::pcm(chunks.flavour.name(), format, layout, data.end - data.start)
         }
         Coding::Compressed => {
@@ -36,7 +37,7 @@ pub fn probe(path: &Path, file: &File, offset: u64) -> Result<Contents, String> 
     };
     contents.warnings.splice(..0, chunks.warnings.iter().cloned());
     contents.time_reference = metadata::time_reference(&chunks);
-    contents.clock = metadata::clock(&chunks, contents.format);
+    contents.clock = metadata::clock(&chunks, contents.format, contents.frames);
     if let Some(factor) = metadata::time_expansion(&chunks) {
         contents.format =
             Format { rate_hz: contents.format.rate_hz.saturating_mul(factor), ..contents.format }.checked()?;

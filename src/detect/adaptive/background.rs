@@ -23,6 +23,7 @@ const BUSY_DROP_DB: f32 = 6.0;
 const LOUD_DB: f32 = 25.0;
 const DECAY_DB: f32 = 6.0;
 const LONGEST_DECAY_STRETCHES: usize = 40;
+const SHORTEST_BED_STRETCHES: usize = 25;
 /// The mean reaches 18 s each way.
 const MEAN_CELLS: usize = 7;
 
@@ -62,13 +63,24 @@ pub fn broad_drop_db(excess_db: &PerBand) -> f32 {
     -crate::dsp::statistics::quantile(&mut excess_db.clone(), 0.6)
 }
 
+/// Digital silence beside a long stretch of sound is a dropout or padding, and is left out. Between
+/// short sounds, as in an edited or gated file, it is the background.
 fn floors(stretches: &[PerBand]) -> (Track<BANDS>, Track<BANDS>) {
-    let track = |share| {
-        Track::new(stretches.len(), FLOOR_STEP_STRETCHES, |stretch| {
-            quantiles_by_lane(&stretches[around(stretch, FLOOR_REACH_STRETCHES, stretches.len())], share)
-        })
+    let floor = |stretch: usize, share: f32| {
+        let near = &stretches[around(stretch, FLOOR_REACH_STRETCHES, stretches.len())];
+        let sounding = || near.split(is_digital_silence);
+        if near.iter().any(is_digital_silence) && sounding().any(|run| run.len() >= SHORTEST_BED_STRETCHES) {
+            return quantiles_by_lane(&sounding().flatten().copied().collect::<Vec<_>>(), share);
+        }
+        quantiles_by_lane(near, share)
     };
+    let track = |share| Track::new(stretches.len(), FLOOR_STEP_STRETCHES, |stretch| floor(stretch, share));
     (track(FLOOR_SHARE), track(LOWER_SHARE))
+}
+
+/// Far under any recorder's noise. Bands are floored at 70 dB under the loudest, so any one tells.
+pub fn is_digital_silence(bands_db: &PerBand) -> bool {
+    bands_db[BANDS / 2] < -270.0
 }
 
 fn busy_stretches(stretches: &[PerBand], floor: &Track<BANDS>, lower: &Track<BANDS>) -> Vec<bool> {

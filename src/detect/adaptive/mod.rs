@@ -62,11 +62,12 @@ pub static ADAPTIVE: Detector = Detector {
 fn measure(excerpt: &Excerpt) -> Vec<Point> {
     let mut blocks = block_levels(excerpt.levels);
     let background = Background::of(&blocks);
+    let is_silent: Vec<bool> = blocks.iter().map(background::is_digital_silence).collect();
     background.subtract_from(&mut blocks);
     let [brief, lasting] =
         [BRIEF_BLOCKS, LASTING_BLOCKS].map(|span| surprise::over(span, &blocks, &background.is_quiet));
     let reaches = reaches(&brief);
-    let hushes = hushes(&blocks, &background.is_quiet);
+    let hushes = hushes(&blocks, &background.is_quiet, &is_silent);
     let mut points = Vec::with_capacity(excerpt.core.len());
     for block in excerpt.core.start / BLOCK_COLUMNS..excerpt.core.end.div_ceil(BLOCK_COLUMNS) {
         let (before, first) = (reaches[block.saturating_sub(1)], block * BLOCK_COLUMNS);
@@ -127,7 +128,7 @@ fn columns_before_attack(levels: &[Levels], background_db: &PerBand) -> usize {
     excesses.iter().take(BLOCK_COLUMNS).take_while(|&&excess| excess < half).count()
 }
 
-fn hushes(excess_db: &[PerBand], is_quiet: &[bool]) -> Vec<Point> {
+fn hushes(excess_db: &[PerBand], is_quiet: &[bool], is_silent: &[bool]) -> Vec<Point> {
     let drops: Vec<f32> = excess_db.iter().map(background::broad_drop_db).collect();
     let spread = Track::local_mean(
         is_quiet,
@@ -147,6 +148,8 @@ fn hushes(excess_db: &[PerBand], is_quiet: &[bool]) -> Vec<Point> {
     };
     silence(&mut depths.iter_mut());
     silence(&mut depths.iter_mut().rev());
+    // Nor is there anything to hear in a dropout.
+    depths.iter_mut().zip(is_silent).filter(|(_, is_silent)| **is_silent).for_each(|(depth, _)| *depth = 0.0);
     let point = |(lasting, depth): (f32, &f32)| Point {
         score: DEFAULT_THRESHOLD * lasting,
         reach: DEFAULT_THRESHOLD * HUSH_REACH * depth,

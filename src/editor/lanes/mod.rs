@@ -157,7 +157,7 @@ fn paint_boundaries(painter: &Painter, lane: Lane, document: &Document) {
         let is_legible = seen.len() as f32 * least_points <= lane.rect.width();
         seen.iter().take_while(|_| is_legible).map(|&secs| lane.time.x_from_secs(secs)).collect::<Vec<_>>()
     };
-    for x in spaced(recording.file_starts_secs(), 24.0) {
+    for x in spaced(recording.file_starts_secs(), 12.0) {
         painter.extend(Shape::dashed_line(
             &[pos2(x, y.min), pos2(x, y.max)],
             Stroke::new(1.0, theme::TEXT.gamma_multiply(0.4)),
@@ -165,7 +165,7 @@ fn paint_boundaries(painter: &Painter, lane: Lane, document: &Document) {
             6.0,
         ));
     }
-    for x in spaced(recording.breaks_secs(), 12.0) {
+    for x in spaced(recording.breaks_secs(), 8.0) {
         painter.vline(x, y, Stroke::new(4.0, theme::PANEL));
         painter.vline(x, y, Stroke::new(1.0, theme::WARNING.gamma_multiply(0.7)));
     }

@@ -51,7 +51,7 @@ fn readout(lane: Lane, document: &Document, pointer: Pos2) -> String {
         return match document.recording().gap_secs_at(only) {
             Some(gap_secs) if gap_secs > 0.0 => format!("{} not recorded", text::length(gap_secs)),
             Some(gap_secs) => format!("The clock goes back by {}", text::length(-gap_secs)),
-            None => "The sample rate or the number of channels changes".to_owned(),
+            None => "Another kind of file starts here".to_owned(),
         };
     }
     let decimals = (-lane.time.secs_per_point().log10()).ceil().clamp(0.0, 6.0) as u32;

@@ -33,7 +33,7 @@ pub enum Dialog {
         order: Order,
         has_no_dialog: bool,
     },
-    /// Asks before kept segments are forgotten.
+    /// Asks before work is lost.
     Leave(Departure),
     Keys,
 }
@@ -53,7 +53,7 @@ pub fn show(ctx: &egui::Context, app: &App, actions: &mut Actions) {
                 (Dialog::Export { order, has_no_dialog }, Some(document)) => {
                     export(ui, order, *has_no_dialog, app, document, &mut answers)
                 }
-                (Dialog::Leave(departure), Some(document)) => leave(ui, departure, document, &mut answers),
+                (Dialog::Leave(departure), _) => leave(ui, departure, app, &mut answers),
                 (Dialog::Keys, _) => keys(ui, &mut answers),
                 (_, None) => answers.push(Action::ShowDialog(None)),
             }
@@ -82,9 +82,12 @@ fn confirmed(ui: &mut Ui, label: &str, is_enabled: bool, field: Option<&Response
     let is_entered = field.is_some_and(|field| field.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)));
     let buttons = ui.horizontal(|ui| {
         widgets::trailing(ui, |ui| {
-            let is_clicked = widgets::primary_button(ui, label, is_enabled).clicked();
+            let button = widgets::primary_button(ui, label, is_enabled);
+            if field.is_none() && ui.memory(|memory| memory.focused().is_none()) {
+                button.request_focus();
+            }
             actions.extend(ui.button("Cancel").clicked().then_some(Action::ShowDialog(None)));
-            is_clicked
+            button.clicked()
         })
     });
     is_enabled && (buttons.inner || is_entered)
@@ -147,13 +150,15 @@ fn export(ui: &mut Ui, order: &mut Order, has_no_dialog: bool, app: &App, docume
     }
 }
 
-fn leave(ui: &mut Ui, departure: &Departure, document: &Document, actions: &mut Actions) {
-    heading(ui, "Leave without exporting?");
-    ui.label(format!(
-        "You kept {} of {} and have not exported that. Verdicts are forgotten when a recording is closed.",
-        text::count(document.unexported_count(), "segment"),
-        document.recording().name()
-    ));
+fn leave(ui: &mut Ui, departure: &Departure, app: &App, actions: &mut Actions) {
+    if *departure == Departure::Quit && app.jobs.exporting.is_some() {
+        heading(ui, "Leave during the export?");
+        ui.label("The clips that are not written yet will be missing.");
+    } else {
+        heading(ui, "Leave without exporting?");
+        let count = text::count(app.document.as_ref().map_or(0, Document::unexported_count), "verdict");
+        ui.label(format!("Verdicts are forgotten when a recording is closed, and no export holds your last {count}."));
+    }
     if confirmed(ui, "Leave", true, None, actions) {
         actions.push(Action::LeaveAnyway(departure.clone()));
     }
