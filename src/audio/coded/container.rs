@@ -14,6 +14,9 @@ use crate::audio::sniff::Container;
 /// Damaged packets in a row after which the rest of the file is given up.
 const MOST_FAULTS_IN_A_ROW: usize = 64;
 
+const CHAINED: &str = "more streams are chained after its first, and are not read; convert it to FLAC to get them";
+const BROKEN_OFF: &str = "it is damaged partway, and nothing after that can be read";
+
 #[derive(Clone, Debug)]
 pub struct Stream {
     pub container: Container,
@@ -73,14 +76,14 @@ pub struct Demuxer {
     format: Box<dyn FormatReader>,
     /// Read to see where a seek had landed.
     peeked: Option<Placed>,
-    /// Set on meeting a second stream, chained after the first.
-    pub met_another_stream: bool,
+    /// Why the packets ended before the file did, as a warning.
+    pub early_end: Option<&'static str>,
 }
 
 impl Demuxer {
     pub fn open(path: &Path, stream: Stream) -> Result<Self, String> {
         let format = open_format(path, stream.container, &stream.splice)?;
-        Ok(Self { path: path.to_owned(), stream, format, peeked: None, met_another_stream: false })
+        Ok(Self { path: path.to_owned(), stream, format, peeked: None, early_end: None })
     }
 
     fn lands_before(&mut self, target: i64, frame: i64) -> bool {
@@ -88,7 +91,7 @@ impl Demuxer {
             ts: Timestamp::new(self.stream.timing.tick_at(target)),
             track_id: self.stream.track_id,
         };
-        self.peeked = None;
+        (self.peeked, self.early_end) = (None, None);
         self.peeked = self.format.seek(SeekMode::Accurate, to).ok().and_then(|_| self.next().ok()?);
         self.peeked.as_ref().is_some_and(|placed| placed.first_frame <= frame)
     }
@@ -97,7 +100,7 @@ impl Demuxer {
 impl Packets for Demuxer {
     fn next(&mut self) -> Result<Option<Placed>, String> {
         let (timing, mut faults) = (self.stream.timing, 0);
-        while self.peeked.is_none() && faults < MOST_FAULTS_IN_A_ROW && !self.met_another_stream {
+        while self.peeked.is_none() && self.early_end.is_none() {
             match self.format.next_packet() {
                 Ok(Some(mut packet)) if packet.track_id == self.stream.track_id => {
                     let ticks = packet.trim_start.get().saturating_add(packet.dur.get());
@@ -109,9 +112,10 @@ impl Packets for Demuxer {
                 }
                 Ok(Some(_)) => {}
                 Ok(None) => break,
-                Err(SymphoniaError::ResetRequired) => self.met_another_stream = true,
+                Err(SymphoniaError::ResetRequired) => self.early_end = Some(CHAINED),
                 Err(SymphoniaError::IoError(error)) if error.raw_os_error().is_some() => return Err(error.to_string()),
                 Err(SymphoniaError::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => break,
+                Err(_) if faults == MOST_FAULTS_IN_A_ROW => self.early_end = Some(BROKEN_OFF),
                 Err(_) => faults += 1,
             }
         }

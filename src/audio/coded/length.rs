@@ -26,13 +26,13 @@ pub fn stated_end_frame(reader: &dyn FormatReader, track: &Track, timing: Timing
         .filter(|&frames| frames > 0)
 }
 
-/// Where the last packet ends, and whether another stream follows.
+/// Where the last packet ends, and why, if that is before the file does.
 pub fn true_end_frame(
     path: &Path,
     stream: &Stream,
     parameters: &AudioCodecParameters,
     stated_frames: Option<u64>,
-) -> Result<(i64, bool), String> {
+) -> Result<(i64, Option<&'static str>), String> {
     let end_of = |mut demuxer: Demuxer| {
         let (mut before, mut last) = (None, None);
         while let Some(placed) = demuxer.next()? {
@@ -43,7 +43,7 @@ pub fn true_end_frame(
         let is_vague = matches!(stream.container, Container::Matroska | Container::Caf);
         let decoded = is_vague.then(|| decoded_frames(parameters, before.as_ref(), &last)).flatten();
         let frames = decoded.filter(|&decoded| last.frames == 0 || decoded < last.frames).unwrap_or(last.frames);
-        Ok::<_, String>(Some((last.first_frame.saturating_add(frames), demuxer.met_another_stream)))
+        Ok::<_, String>(Some((last.first_frame.saturating_add(frames), demuxer.early_end)))
     };
     if stream.container == Container::Flac {
         let tail = Demuxer::open(path, Stream { splice: flac::tail(&stream.splice), ..stream.clone() });

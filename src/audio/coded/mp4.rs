@@ -27,6 +27,11 @@ pub fn stated_end(file: &File, bytes: Range<u64>) -> Option<u64> {
     )
 }
 
+/// A fragmented file has no index of the whole, so only a break in its chain of boxes shows a loss.
+pub fn has_lost_fragments(file: &File, bytes: Range<u64>) -> bool {
+    children(file, bytes).skip_while(|(id, _)| id != b"moof").any(|(id, _)| !id.iter().all(u8::is_ascii_graphic))
+}
+
 pub fn edit(file: &File, bytes: Range<u64>, track_id: u32, ticks_per_sec: f64) -> Option<Edit> {
     let moov = find(file, bytes, &[b"moov"])?;
     itunes_edit(file, moov.clone()).or_else(|| listed_edit(file, moov, track_id, ticks_per_sec))
@@ -122,6 +127,14 @@ mod tests {
         let movie = boxed(b"mvhd", &[&words(&[0, 0, 0, 1000])]);
         let found = edit_of(&[&movie, &track(1, &[0, 1, 900, 7, 1]), &track(2, &[0, 2, 50, -1, 1, 500, 1024, 1])]);
         assert_eq!(found, Some(Edit { skipped_ticks: 1024, most_ticks: Some(501 * 48) }));
+    }
+
+    #[test]
+    fn zeros_in_place_of_a_fragment_are_a_loss() {
+        let (mut file, whole) =
+            (tempfile::tempfile().unwrap(), [b"moov", b"moof", b"mdat"].map(|id| boxed(id, &[])).concat());
+        file.write_all(&[&whole[..], &[0; 99]].concat()).unwrap();
+        assert_eq!([24, 24 + 99].map(|end| has_lost_fragments(&file, 0..end)), [false, true]);
     }
 
     #[test]

@@ -105,7 +105,7 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
     let stream = Stream { container, splice, track_id: track.id, timing };
     let stated_frames =
         stated_frames.or_else(|| Some(length::stated_end_frame(&*reader, &track, timing, format)?.max(0) as u64));
-    let (end_frame, is_chained) = length::true_end_frame(path, &stream, &parameters, stated_frames)?;
+    let (end_frame, early_end) = length::true_end_frame(path, &stream, &parameters, stated_frames)?;
     let mut frames = end_frame.max(0) as u64;
     // Matroska states the length of its longest track; the others may count encoder delay or not.
     let tolerance_frames = match container {
@@ -125,11 +125,7 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
     if sound_tracks > 1 {
         warnings.push(format!("it has {sound_tracks} sound tracks, of which only the main one is read"));
     }
-    if is_chained {
-        warnings.push(
-            "more streams are chained after its first, and are not read; convert it to FLAC to get them".to_owned(),
-        );
-    }
+    warnings.extend(early_end.filter(|_| !is_cut_off).map(str::to_owned));
     let is_lossy = [CODEC_ID_AAC, CODEC_ID_VORBIS, CODEC_ID_OPUS, CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3]
         .contains(&parameters.codec);
     let slack_frames = slack_frames(container, parameters.codec, timing, &packet_frames);
@@ -170,7 +166,8 @@ fn mended(file: &File, container: Container, mut splice: Splice) -> Result<Mende
         Container::Mp4 => {
             let no_index = "it has no index, as when recording stopped before the file was closed";
             mended.splice.body.end = mp4::stated_end(file, mended.splice.body.clone()).ok_or(no_index)?;
-            mended.is_cut_off = mended.splice.body.end > end_byte;
+            mended.is_cut_off =
+                mended.splice.body.end > end_byte || mp4::has_lost_fragments(file, mended.splice.body.clone());
         }
         Container::Matroska => {
             if let Some(splice) = matroska::mended_if_cut_off(file, &mended.splice) {

@@ -82,7 +82,7 @@ fn damaged_headers_are_read_as_far_as_the_audio_goes() {
         (with_chunk(clean(), b"odd!", &[9; 333]), FRAMES, ""),
         ([clean(), vec![0; 500_000]].concat(), FRAMES, ""),
         ([&clean()[..], b"APETAGEX", &[7; 99]].concat(), FRAMES, ""),
-        ([&with_u32(clean(), 4, 9000)[..], b"_PMX\0\x08\0\0", &[b'x'; 700]].concat(), FRAMES, ""),
+        ([&clean()[..], b"_PMX\0\x08\0\0", &[b'x'; 700]].concat(), FRAMES, ""),
         (with_u32(clean(), DATA_SIZE_AT, 0), FRAMES, "never finished"),
         (guano(with_u32(clean(), DATA_SIZE_AT, u32::MAX)), FRAMES, "never finished"),
         (with_u32(clean(), DATA_SIZE_AT, 4_000_000_000), FRAMES, "cut off"),

@@ -55,10 +55,7 @@ impl Chunks {
             b"RIFF" => (Flavour::Riff, 12),
             _ => (Flavour::Rf64, 12),
         };
-        let stated_end =
-            if flavour == Flavour::Riff { offset + le_u64(&read(offset, 8)?, 4, 4).unwrap_or_default() + 8 } else { 0 };
-        let walker =
-            Walker { file, flavour, stated_end, file_len: file.metadata().map_err(|error| error.to_string())?.len() };
+        let walker = Walker { file, flavour, file_len: file.metadata().map_err(|error| error.to_string())?.len() };
         let mut chunks = Self { flavour, data: None, warnings: Vec::new(), bodies: Vec::new() };
         if offset > 0 {
             chunks.warnings.push("an ID3 tag stands before its header".to_owned());
@@ -79,6 +76,7 @@ impl Chunks {
             }
             at = walker.after(body, size);
         }
+        let stated_end = offset + le_u64(&read(offset, 8)?, 4, 4).unwrap_or_default() + 8;
         if flavour == Flavour::Riff
             && chunks.warnings.is_empty()
             && chunks.data.as_ref().is_some_and(|data| stated_end < data.end)
@@ -123,8 +121,6 @@ struct Walker<'a> {
     file: &'a File,
     flavour: Flavour,
     file_len: u64,
-    /// Where the RIFF size says that the file ends.
-    stated_end: u64,
 }
 
 impl Walker<'_> {
@@ -164,14 +160,14 @@ impl Walker<'_> {
         let is_tag = rest.starts_with(b"ID3")
             || rest.starts_with(b"APETAGEX")
             || (rest.starts_with(b"TAG") && rest.len() == 128);
-        let is_stated_chunk = self
-            .header_at(at)
-            .is_some_and(|(_, size)| self.after(at + 8, size) <= self.stated_end.saturating_add(1) && size > 0);
+        // A chunk that is itself cut off. Sound all but never spells a word followed by so small a number.
+        let is_word = |id: [u8; 4]| id.iter().all(|byte| byte.is_ascii_alphanumeric() || b"_ ".contains(byte));
+        let is_chunk = self.header_at(at).is_some_and(|(id, size)| is_word(id) && (1..1 << 24).contains(&size));
         let is_padding = || size > 0 && start_of_last_zeros(self.file, at..self.file_len) <= at;
         let is_junk =
             || size >= SAMPLED_BYTES && looks_random(&rest) && !looks_random(&sample_at(body + size - SAMPLED_BYTES));
         is_tag
-            || (is_stated_chunk && self.stated_end < u64::from(u32::MAX))
+            || is_chunk
             || WELL_KNOWN.iter().any(|id| rest.starts_with(*id))
             || self.chunks_reach_the_end(at)
             || is_padding()

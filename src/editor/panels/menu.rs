@@ -11,7 +11,7 @@ use crate::base::text;
 use crate::editor::action::{Action, Actions, Departure};
 use crate::editor::app::App;
 use crate::editor::command::{Command, MENUS, Menu, TABLE};
-use crate::editor::widgets;
+use crate::editor::{theme, widgets};
 
 pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
     MenuBar::new().config(MenuConfig::new().style(style)).style(style).ui(ui, |ui| {
@@ -49,6 +49,7 @@ pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
 
 fn style(style: &mut egui::Style) {
     egui::containers::menu::menu_style(style);
+    style.wrap_mode = Some(egui::TextWrapMode::Extend);
     (style.spacing.button_padding, style.spacing.item_spacing.y) = (egui::vec2(8.0, 3.0), 0.0);
 }
 
@@ -95,6 +96,8 @@ fn recent(ui: &mut Ui, app: &App, actions: &mut Actions) {
 }
 
 fn devices(ui: &mut Ui, app: &App, actions: &mut Actions) {
+    // A radio button has the fill of a hovered row, which would hide it on a menu.
+    ui.visuals_mut().widgets.inactive.bg_fill = theme::WELL;
     let listed = app.devices.iter().map(|device| (Some(device.id.clone()), device.name.as_str()));
     for (id, name) in [(None, "The system's default")].into_iter().chain(listed) {
         if ui.radio(app.preferences.device == id, name).clicked() {
