@@ -3,16 +3,13 @@
 use std::fs::File;
 use std::ops::Range;
 
+use super::bytes::{be_u64, read_at, start_of_last_zeros};
 use super::file::{CUT_OFF, Contents, LONGER_THAN_STATED, UNFINISHED};
 use super::pcm::PcmLayout;
-use super::sniff::{Container, read_at, start_of_last_zeros};
+use super::sniff::Container;
 use super::{Encoding, Format};
 
 const MOST_CHUNKS: usize = 1024;
-
-pub fn be_u64(bytes: &[u8], at: usize, len: usize) -> Option<u64> {
-    Some(bytes.get(at..at + len)?.iter().fold(0, |value, &byte| value << 8 | u64::from(byte)))
-}
 
 struct Description {
     format: Format,

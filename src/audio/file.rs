@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::Xxh3;
 
+use super::bytes::read_at;
 use super::coded::{self, CodedLayout, Splice};
 use super::pcm::{PcmLayout, PcmReader};
-use super::sniff::{Container, read_at, sniff};
+use super::sniff::{Container, sniff};
 use super::{Clock, Format, apple, wave};
 use crate::base::{AtPath, Error, Result};
 

@@ -1,6 +1,7 @@
 //! Files to samples and metadata, and back. Sound is streamed; no file is ever held whole.
 
 mod apple;
+mod bytes;
 mod channels;
 mod clock;
 mod coded;

@@ -139,11 +139,7 @@ impl Recording {
 
     /// `dawn.wav`, `card`, or `dawn.wav and 2 more`.
     pub fn name(&self) -> String {
-        let name = text::file_name(&self.path);
-        match self.files.len() {
-            count @ 2.. if self.path == self.files[0].path => format!("{name} and {} more", count - 1),
-            _ => name,
-        }
+        text::first_of(&self.path, if self.path == self.files[0].path { self.files.len() } else { 1 })
     }
 
     pub fn files(&self) -> &[AudioFile] {

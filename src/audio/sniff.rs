@@ -1,10 +1,8 @@
 //! Tells what a file is from its first bytes. Names lie, and symphonia's probe finds MPEG in anything.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
 
-use std::ops::Range;
-
+use super::bytes::read_at;
 use super::coded::mpeg;
 
 /// Enough to get past the padding or torn frame that a cut MP3 may start with.
@@ -21,28 +19,6 @@ pub enum Container {
     Matroska,
     Adts,
     Mpeg,
-}
-
-/// Up to `len` bytes from `offset`: fewer only at the end of the file.
-pub fn read_at(mut file: &File, offset: u64, len: usize) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(len);
-    file.seek(SeekFrom::Start(offset))?;
-    file.take(len as u64).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-/// Where the zeros begin that `bytes` ends with; its end if there are none.
-pub fn start_of_last_zeros(file: &File, bytes: Range<u64>) -> u64 {
-    let (mut end, mut block_bytes) = (bytes.end, 4096);
-    while end > bytes.start {
-        let start = end.saturating_sub(block_bytes).max(bytes.start);
-        let Ok(block) = read_at(file, start, (end - start) as usize) else { return end };
-        if let Some(last) = block.iter().rposition(|&byte| byte != 0) {
-            return start + last as u64 + 1;
-        }
-        (end, block_bytes) = (start, 1 << 20);
-    }
-    end
 }
 
 /// The container and the byte at which it starts, or why the file is not audio.

@@ -45,6 +45,11 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{digits} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
+/// `dawn.wav`, or `dawn.wav and 2 more` for the first of three.
+pub fn first_of(path: &Path, count: usize) -> String {
+    if count > 1 { format!("{} and {} more", file_name(path), count - 1) } else { file_name(path) }
+}
+
 pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }

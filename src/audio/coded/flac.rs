@@ -3,8 +3,7 @@
 use std::fs::File;
 
 use super::Splice;
-use crate::audio::apple::be_u64;
-use crate::audio::sniff::read_at;
+use crate::audio::bytes::{be_u64, read_at};
 
 /// The marker, a block header and STREAMINFO, which always comes first.
 const HEAD_BYTES: usize = 42;

@@ -1,6 +1,5 @@
 //! A compressed file's true length. The stated one only says where to look for the end.
 
-use std::fs::File;
 use std::path::Path;
 
 use symphonia::core::codecs::audio::AudioCodecParameters;
@@ -10,7 +9,7 @@ use super::container::{Demuxer, Stream, Timing};
 use super::{Packets, Placed, flac, new_decoder};
 use crate::audio::Format;
 use crate::audio::file::{CUT_OFF, LONGER_THAN_STATED, NO_AUDIO};
-use crate::audio::sniff::{Container, read_at};
+use crate::audio::sniff::Container;
 
 const TAIL_FRAMES: i64 = 16_384;
 
@@ -62,19 +61,6 @@ pub fn true_end_frame(
 fn decoded_frames(parameters: &AudioCodecParameters, before: Option<&Placed>, last: &Placed) -> Option<i64> {
     let mut decoder = new_decoder(parameters).ok()?;
     before.into_iter().chain([last]).try_fold(0, |_, placed| Some(decoder.decode(&placed.packet).ok()?.frames() as i64))
-}
-
-/// Ogg states no length, but flags its last page.
-pub fn ends_with_closing_page(file: &File, end_byte: u64) -> bool {
-    const LONGEST_PAGE_BYTES: usize = 65_307;
-    let tail =
-        read_at(file, end_byte.saturating_sub(LONGEST_PAGE_BYTES as u64), LONGEST_PAGE_BYTES).unwrap_or_default();
-    let is_whole = |page: &[u8]| {
-        let sizes = page.get(27..27 + usize::from(*page.get(26)?))?;
-        Some(27 + sizes.len() + sizes.iter().map(|&size| usize::from(size)).sum::<usize>() <= page.len())
-    };
-    let last_page = tail.windows(6).rposition(|header| header.starts_with(b"OggS\0")).map(|at| &tail[at..]);
-    last_page.is_some_and(|page| page[5] & 4 != 0 && is_whole(page) == Some(true))
 }
 
 pub fn warning(stated_frames: Option<u64>, frames: u64, tolerance_frames: u64) -> Option<String> {

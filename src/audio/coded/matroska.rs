@@ -3,8 +3,7 @@
 use std::fs::File;
 
 use super::Splice;
-use crate::audio::apple::be_u64;
-use crate::audio::sniff::read_at;
+use crate::audio::bytes::{be_u64, read_at};
 
 const SEEK_HEAD_ID: [u8; 4] = [0x11, 0x4d, 0x9b, 0x74];
 const VOID_ID: u8 = 0xec;

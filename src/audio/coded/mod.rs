@@ -9,6 +9,7 @@ mod flac;
 mod guard;
 mod length;
 mod matroska;
+mod mend;
 mod mp4;
 pub mod mpeg;
 mod mpeg_header;

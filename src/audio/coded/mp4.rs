@@ -3,8 +3,7 @@
 use std::fs::File;
 use std::ops::Range;
 
-use crate::audio::apple::be_u64;
-use crate::audio::sniff::read_at;
+use crate::audio::bytes::{be_u64, read_at};
 
 const MOST_BOXES: usize = 4096;
 

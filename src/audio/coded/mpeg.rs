@@ -16,8 +16,8 @@ use symphonia::core::units::{Duration, Timestamp};
 
 use super::mpeg_header::{Header, InfoTag};
 use super::{Packets, Placed};
+use crate::audio::bytes::read_at;
 use crate::audio::file::SHRUNK;
-use crate::audio::sniff::read_at;
 
 const PACKETS_PER_INDEX_ENTRY: u64 = 32;
 const READ_BYTES: usize = 129 << 10;

@@ -1,6 +1,6 @@
 //! The four bytes before each MPEG audio frame, and the tag that encoders put in the first.
 
-use crate::audio::apple::be_u64;
+use crate::audio::bytes::be_u64;
 
 /// The filter banks of every MP3 decoder add this to the delay that the encoder states.
 const DECODER_DELAY_FRAMES: u64 = 529;

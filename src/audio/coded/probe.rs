@@ -12,9 +12,10 @@ use symphonia::core::packet::Packet;
 
 use super::container::{Stream, Timing, open_format};
 use super::guard::guarded;
-use super::{CodedLayout, Packets, Packing, Splice, aac, flac, length, matroska, mp4, mpeg, new_decoder};
+use super::mend::{Mended, mended};
+use super::{CodedLayout, Packets, Packing, Splice, aac, length, mp4, mpeg, new_decoder};
 use crate::audio::file::{Body, CUT_OFF, Contents, NO_AUDIO};
-use crate::audio::sniff::{Container, start_of_last_zeros};
+use crate::audio::sniff::Container;
 use crate::audio::{Encoding, Format};
 
 /// More than Vorbis's longest block, Opus's settling time and MP3's bit reservoir.
@@ -140,44 +141,6 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
         packing: Packing::Container(stream),
     };
     Ok(Contents { warnings, ..Contents::new(description, format, frames, Body::Coded(Box::new(layout))) })
-}
-
-struct Mended {
-    splice: Splice,
-    /// Where the mending hid it from symphonia.
-    stated_frames: Option<u64>,
-    is_cut_off: bool,
-}
-
-/// The file as symphonia must be shown it, if it is to read all the audio that is there.
-fn mended(file: &File, container: Container, mut splice: Splice) -> Result<Mended, String> {
-    if matches!(container, Container::Flac | Container::Ogg | Container::Matroska) {
-        // A power cut can leave a long tail of zeros, in which no demuxer finds the end. The last packet may end in a few.
-        const ZEROS_KEPT_BYTES: u64 = 4096;
-        splice.body.end = splice.body.end.min(start_of_last_zeros(file, splice.body.clone()) + ZEROS_KEPT_BYTES);
-    }
-    let (end_byte, mut mended) = (splice.body.end, Mended { splice, stated_frames: None, is_cut_off: false });
-    match container {
-        Container::Flac => {
-            (mended.splice, mended.stated_frames) =
-                flac::without_length(file, &mended.splice).ok_or("its header is cut off")?
-        }
-        // Audio that is cut off is passed over, unless the file seems to be as long as stated.
-        Container::Mp4 => {
-            let no_index = "it has no index, as when recording stopped before the file was closed";
-            mended.splice.body.end = mp4::stated_end(file, mended.splice.body.clone()).ok_or(no_index)?;
-            mended.is_cut_off =
-                mended.splice.body.end > end_byte || mp4::has_lost_fragments(file, mended.splice.body.clone());
-        }
-        Container::Matroska => {
-            if let Some(splice) = matroska::mended_if_cut_off(file, &mended.splice) {
-                (mended.splice, mended.is_cut_off) = (splice, true);
-            }
-        }
-        Container::Ogg => mended.is_cut_off = !length::ends_with_closing_page(file, end_byte),
-        _ => {}
-    }
-    Ok(mended)
 }
 
 fn codec_name(codec: AudioCodecId) -> Option<&'static str> {

@@ -3,9 +3,8 @@
 use std::fs::File;
 use std::ops::Range;
 
-use super::le_u64;
+use crate::audio::bytes::{le_u64, read_at, start_of_last_zeros};
 use crate::audio::file::{CUT_OFF, LONGER_THAN_STATED, UNFINISHED};
-use crate::audio::sniff::{read_at, start_of_last_zeros};
 
 /// The chunks that are read; the rest are stepped over.
 const WANTED: [&[u8; 4]; 5] = [b"fmt ", b"ds64", b"bext", b"guan", b"LIST"];

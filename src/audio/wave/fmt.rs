@@ -1,6 +1,6 @@
 //! The format chunk. Channel masks are ignored: recorders often get them wrong, and the count decides.
 
-use super::le_u64;
+use crate::audio::bytes::le_u64;
 use crate::audio::{Encoding, Format};
 
 pub const TAG_PCM: u16 = 1;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::chunks::Chunks;
-use super::le_u64;
 use crate::audio::Format;
+use crate::audio::bytes::le_u64;
 use crate::audio::clock::{self, Clock, SECS_PER_DAY};
 
 pub const BEXT_DATE: Range<usize> = 320..330;

@@ -48,7 +48,3 @@ pub fn probe(path: &Path, file: &File, offset: u64) -> Result<Contents, String> 
     }
     Ok(contents)
 }
-
-fn le_u64(bytes: &[u8], at: usize, len: usize) -> Option<u64> {
-    Some(bytes.get(at..at + len)?.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)))
-}

@@ -8,8 +8,8 @@ use std::io;
 use std::ops::Range;
 use std::path::Path;
 
+use crate::audio::bytes::read_at;
 use crate::audio::file::Skip;
-use crate::audio::sniff::read_at;
 use crate::audio::{Encoding, Format};
 
 const BLOCK_BYTES: usize = 512;

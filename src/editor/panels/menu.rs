@@ -1,7 +1,5 @@
 //! The menu bar, and beside it what is open.
 
-use std::path::PathBuf;
-
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Button, Label, MenuBar, PopupCloseBehavior, RichText, Ui};
 
@@ -81,15 +79,9 @@ fn entries(ui: &mut Ui, menu: Menu, app: &App, actions: &mut Actions) {
     }
 }
 
-/// `dawn.wav`, or `dawn.wav and 2 more`.
-pub fn recent_name(paths: &[PathBuf]) -> String {
-    let name = text::file_name(&paths[0]);
-    if paths.len() == 1 { name } else { format!("{name} and {} more", paths.len() - 1) }
-}
-
 fn recent(ui: &mut Ui, app: &App, actions: &mut Actions) {
     for paths in &app.preferences.recent {
-        if ui.button(recent_name(paths)).on_hover_text(paths[0].display().to_string()).clicked() {
+        if ui.button(text::first_of(&paths[0], paths.len())).on_hover_text(paths[0].display().to_string()).clicked() {
             actions.push(Action::Leave(Departure::Open(paths.clone())));
         }
     }

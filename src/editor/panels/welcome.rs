@@ -2,7 +2,8 @@
 
 use egui::{Align, Button, Color32, Layout, Rect, RichText, Sense, Ui, UiBuilder, vec2};
 
-use super::{menu, transport};
+use super::transport;
+use crate::base::text;
 use crate::editor::action::{Action, Actions, Departure};
 use crate::editor::app::App;
 use crate::editor::command::Command;
@@ -47,7 +48,8 @@ pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
     }
     ui.spacing_mut().item_spacing.y = 2.0;
     for paths in recent {
-        let (name, folder) = (menu::recent_name(paths), paths[0].parent().unwrap_or(&paths[0]).display().to_string());
+        let (name, folder) =
+            (text::first_of(&paths[0], paths.len()), paths[0].parent().unwrap_or(&paths[0]).display().to_string());
         let button = Button::new(&name)
             .right_text(RichText::new(shortened(&folder)).weak())
             .frame_when_inactive(false)

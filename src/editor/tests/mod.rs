@@ -1,179 +1,27 @@
 //! The real app, driven as a user would: by keys, by the pointer, and by controls' accessible names.
 
+mod window;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::time::{Duration, Instant};
 
-use egui::{Event, Key, Modifiers, MouseWheelUnit, Pos2, Rect, TouchPhase, vec2};
-use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
-use tempfile::TempDir;
+use egui::{Key, Modifiers, vec2};
+use window::Window;
 
-use super::app::{App, Services};
 use super::document::Document;
-use super::opening::{Pick, Picked};
-use super::preferences::Preferences;
+use super::opening::Picked;
 use super::workers::Slot;
-use crate::analysis::Cache;
 use crate::base::Span;
 use crate::picture::Scale;
 use crate::playback::tests::Speaker;
 use crate::project::Verdict;
 use crate::testing::Scene;
 
-struct Window {
-    harness: Harness<'static, App>,
-    speaker: Arc<Speaker>,
-    home: Arc<TempDir>,
-}
-
 /// Three tones, each louder than the last, at 5, 12 and 20 s.
 fn three_tones() -> Scene {
     Scene::bed(16_000, 30.0).tone(5.0, 6.0, 1000.0, 0.012).tone(12.0, 13.0, 2000.0, 0.1).tone(20.0, 21.0, 3000.0, 0.6)
-}
-
-impl Window {
-    fn start(paths: &[&Path], home: Arc<TempDir>, speaker: Speaker, picker: fn(Pick) -> Picked) -> Self {
-        let speaker = Arc::new(speaker);
-        let services = Services {
-            cache: Cache::new(home.path().join("cache"), 1 << 30),
-            outputs: Arc::clone(&speaker) as _,
-            picker,
-            preferences_path: Some(home.path().join("preferences.json")),
-            sample_folder: home.path().join("data"),
-            export_folder: home.path().join("exports"),
-        };
-        let (preferences, paths) =
-            (Preferences::load(services.preferences_path.as_deref()), paths.iter().map(PathBuf::from).collect());
-        let builder = Harness::builder().with_size(vec2(1200.0, 760.0)).with_step_dt(1.0 / 60.0);
-        let mut window = Self {
-            harness: builder.build_eframe(|context| App::new(&context.egui_ctx, services, preferences, paths)),
-            speaker,
-            home,
-        };
-        window.settle();
-        window
-    }
-
-    fn with(paths: &[&Path]) -> Self {
-        Self::start(paths, Arc::new(tempfile::tempdir().unwrap()), Speaker::default(), |_| Picked::NoDialog)
-    }
-
-    fn app(&self) -> &App {
-        self.harness.state()
-    }
-
-    fn document(&self) -> &Document {
-        self.app().document.as_ref().unwrap()
-    }
-
-    fn until(&mut self, mut is_done: impl FnMut(&Self) -> bool) {
-        let start = Instant::now();
-        while {
-            self.harness.step();
-            !is_done(self)
-        } {
-            assert!(start.elapsed() < Duration::from_secs(60), "it never happened");
-            std::thread::sleep(Duration::from_millis(2));
-        }
-    }
-
-    /// Runs until no job is left and the picture is final.
-    fn settle(&mut self) {
-        self.harness.run_steps(3);
-        self.until(|window| {
-            let (jobs, document) = (&window.app().jobs, window.app().document.as_ref());
-            let is_busy = jobs.picking.is_some()
-                || jobs.opening.is_some()
-                || jobs.exporting.is_some()
-                || jobs.reanalysing.is_some();
-            !is_busy
-                && document.is_none_or(|document| document.share_traced().is_none() && document.pictures.is_settled())
-        });
-        self.harness.run_steps(3);
-    }
-
-    fn press(&mut self, keys: &[Key]) {
-        keys.iter().for_each(|&key| self.harness.key_press(key));
-        self.settle();
-    }
-
-    fn press_with(&mut self, modifiers: Modifiers, key: Key) {
-        self.harness.key_press_modifiers(modifiers, key);
-        self.settle();
-    }
-
-    fn click(&mut self, name: &str) {
-        self.harness.get_by_label(name).click();
-        self.settle();
-    }
-
-    fn shows(&self, text: &str) -> bool {
-        self.harness.query_all_by_label_contains(text).next().is_some()
-    }
-
-    fn rect(&self, role: egui::Role, name: &str) -> Rect {
-        self.harness.get_by_role_and_label(role, name).rect()
-    }
-
-    /// Calls `on_the_way` one frame after each step of the drag.
-    fn drag(&mut self, from: Pos2, to: Pos2, mut on_the_way: impl FnMut(&Self)) {
-        self.harness.hover_at(from);
-        self.harness.drag_at(from);
-        for step in 1..=10u8 {
-            self.harness.hover_at(from.lerp(to, f32::from(step) / 10.0));
-            self.harness.step();
-            on_the_way(self);
-        }
-        self.harness.drop_at(to);
-        self.settle();
-    }
-
-    fn drag_slider_to_its_end(&mut self, name: &str, on_the_way: impl FnMut(&Self)) {
-        let rail = self.rect(egui::Role::Slider, name);
-        self.drag(rail.center(), rail.right_center(), on_the_way);
-    }
-
-    fn wheel(&mut self, at: Pos2, points: f32, modifiers: Modifiers) {
-        self.harness.hover_at(at);
-        self.harness.event_modifiers(
-            Event::MouseWheel {
-                unit: MouseWheelUnit::Point,
-                delta: vec2(0.0, points),
-                phase: TouchPhase::Move,
-                source: egui::MouseWheelSource::Unknown,
-                modifiers,
-            },
-            modifiers,
-        );
-        self.harness.run_steps(40);
-        self.settle();
-    }
-
-    fn type_path(&mut self, path: &Path) {
-        self.harness.get_by_label("Path").type_text(&format!(" \"{}\" ", path.display()));
-        self.press(&[Key::Enter]);
-    }
-
-    fn starts(&self) -> Vec<f64> {
-        self.document().segments.iter().map(|segment| segment.span.start_secs.round()).collect()
-    }
-
-    fn verdicts(&self) -> Vec<Option<Verdict>> {
-        self.document().segments.iter().map(|segment| segment.verdict).collect()
-    }
-
-    /// The left channel, until playing ends by itself.
-    fn listen_to_the_end(&mut self) -> Vec<f32> {
-        let mut heard = Vec::new();
-        self.until(|window| {
-            heard.extend((0..5).flat_map(|_| window.speaker.listen()));
-            window.app().player.playhead_secs().is_none()
-        });
-        heard
-    }
 }
 
 fn names_in(folder: &Path) -> Vec<String> {

@@ -1,0 +1,166 @@
+//! Runs the real app in egui_kittest, with a home folder and a speaker of its own.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use egui::{Event, Key, Modifiers, MouseWheelUnit, Pos2, Rect, TouchPhase, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use tempfile::TempDir;
+
+use crate::analysis::Cache;
+use crate::editor::app::{App, Services};
+use crate::editor::document::Document;
+use crate::editor::opening::{Pick, Picked};
+use crate::editor::preferences::Preferences;
+use crate::playback::tests::Speaker;
+use crate::project::Verdict;
+
+pub struct Window {
+    pub harness: Harness<'static, App>,
+    pub speaker: Arc<Speaker>,
+    pub home: Arc<TempDir>,
+}
+
+impl Window {
+    pub fn start(paths: &[&Path], home: Arc<TempDir>, speaker: Speaker, picker: fn(Pick) -> Picked) -> Self {
+        let speaker = Arc::new(speaker);
+        let services = Services {
+            cache: Cache::new(home.path().join("cache"), 1 << 30),
+            outputs: Arc::clone(&speaker) as _,
+            picker,
+            preferences_path: Some(home.path().join("preferences.json")),
+            sample_folder: home.path().join("data"),
+            export_folder: home.path().join("exports"),
+        };
+        let (preferences, paths) =
+            (Preferences::load(services.preferences_path.as_deref()), paths.iter().map(PathBuf::from).collect());
+        let builder = Harness::builder().with_size(vec2(1200.0, 760.0)).with_step_dt(1.0 / 60.0);
+        let mut window = Self {
+            harness: builder.build_eframe(|context| App::new(&context.egui_ctx, services, preferences, paths)),
+            speaker,
+            home,
+        };
+        window.settle();
+        window
+    }
+
+    pub fn with(paths: &[&Path]) -> Self {
+        Self::start(paths, Arc::new(tempfile::tempdir().unwrap()), Speaker::default(), |_| Picked::NoDialog)
+    }
+
+    pub fn app(&self) -> &App {
+        self.harness.state()
+    }
+
+    pub fn document(&self) -> &Document {
+        self.app().document.as_ref().unwrap()
+    }
+
+    pub fn until(&mut self, mut is_done: impl FnMut(&Self) -> bool) {
+        let start = Instant::now();
+        while {
+            self.harness.step();
+            !is_done(self)
+        } {
+            assert!(start.elapsed() < Duration::from_secs(60), "it never happened");
+            std::thread::sleep(Duration::from_millis(2));
+        }
+    }
+
+    /// Runs until no job is left and the picture is final.
+    pub fn settle(&mut self) {
+        self.harness.run_steps(3);
+        self.until(|window| {
+            let (jobs, document) = (&window.app().jobs, window.app().document.as_ref());
+            let is_busy = jobs.picking.is_some()
+                || jobs.opening.is_some()
+                || jobs.exporting.is_some()
+                || jobs.reanalysing.is_some();
+            !is_busy
+                && document.is_none_or(|document| document.share_traced().is_none() && document.pictures.is_settled())
+        });
+        self.harness.run_steps(3);
+    }
+
+    pub fn press(&mut self, keys: &[Key]) {
+        keys.iter().for_each(|&key| self.harness.key_press(key));
+        self.settle();
+    }
+
+    pub fn press_with(&mut self, modifiers: Modifiers, key: Key) {
+        self.harness.key_press_modifiers(modifiers, key);
+        self.settle();
+    }
+
+    pub fn click(&mut self, name: &str) {
+        self.harness.get_by_label(name).click();
+        self.settle();
+    }
+
+    pub fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    pub fn rect(&self, role: egui::Role, name: &str) -> Rect {
+        self.harness.get_by_role_and_label(role, name).rect()
+    }
+
+    /// Calls `on_the_way` one frame after each step of the drag.
+    pub fn drag(&mut self, from: Pos2, to: Pos2, mut on_the_way: impl FnMut(&Self)) {
+        self.harness.hover_at(from);
+        self.harness.drag_at(from);
+        for step in 1..=10u8 {
+            self.harness.hover_at(from.lerp(to, f32::from(step) / 10.0));
+            self.harness.step();
+            on_the_way(self);
+        }
+        self.harness.drop_at(to);
+        self.settle();
+    }
+
+    pub fn drag_slider_to_its_end(&mut self, name: &str, on_the_way: impl FnMut(&Self)) {
+        let rail = self.rect(egui::Role::Slider, name);
+        self.drag(rail.center(), rail.right_center(), on_the_way);
+    }
+
+    pub fn wheel(&mut self, at: Pos2, points: f32, modifiers: Modifiers) {
+        self.harness.hover_at(at);
+        self.harness.event_modifiers(
+            Event::MouseWheel {
+                unit: MouseWheelUnit::Point,
+                delta: vec2(0.0, points),
+                phase: TouchPhase::Move,
+                source: egui::MouseWheelSource::Unknown,
+                modifiers,
+            },
+            modifiers,
+        );
+        self.harness.run_steps(40);
+        self.settle();
+    }
+
+    pub fn type_path(&mut self, path: &Path) {
+        self.harness.get_by_label("Path").type_text(&format!(" \"{}\" ", path.display()));
+        self.press(&[Key::Enter]);
+    }
+
+    pub fn starts(&self) -> Vec<f64> {
+        self.document().segments.iter().map(|segment| segment.span.start_secs.round()).collect()
+    }
+
+    pub fn verdicts(&self) -> Vec<Option<Verdict>> {
+        self.document().segments.iter().map(|segment| segment.verdict).collect()
+    }
+
+    /// The left channel, until playing ends by itself.
+    pub fn listen_to_the_end(&mut self) -> Vec<f32> {
+        let mut heard = Vec::new();
+        self.until(|window| {
+            heard.extend((0..5).flat_map(|_| window.speaker.listen()));
+            window.app().player.playhead_secs().is_none()
+        });
+        heard
+    }
+}
