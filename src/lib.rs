@@ -14,6 +14,7 @@ mod exchange;
 mod picture;
 mod playback;
 mod project;
+mod study;
 #[cfg(test)]
 mod testing;
 

@@ -22,8 +22,7 @@ pub struct Levels {
 impl Levels {
     pub fn of(power: &[f32], layout: &BandLayout) -> Self {
         let (peak_power, steps_below_peak) = quantise(&layout.pool(power));
-        // The first two bins are left out because the window spreads a DC offset over them.
-        Self { magnitude_sum: bands::magnitude_sum(&power[2..]), peak_power, steps_below_peak }
+        Self { magnitude_sum: bands::magnitude_sum(&power[layout.bins()]), peak_power, steps_below_peak }
     }
 
     /// The loudest band's.

@@ -9,7 +9,8 @@ use xxhash_rust::xxh3::Xxh3;
 use super::tile::TileBuilder;
 use super::{COARSE_LEVEL, Cache, Faults, Levels, OVERVIEW_LEVEL, Scanner, Table, Tile};
 use crate::audio::{ChannelChoice, Recording};
-use crate::base::{Result, Span, parallel};
+use crate::base::{Band, Result, Span, parallel};
+use crate::dsp::bands::BandLayout;
 use crate::dsp::window_frames;
 
 /// The unit of work and of storage: 20 s at the usual hop.
@@ -19,7 +20,7 @@ const PIECES_PER_SEEK: usize = 4;
 /// More than a screen has pixels; ultrasonic recordings have many more bins.
 const MOST_OVERVIEW_ROWS: usize = 1025;
 /// Raise this when the same audio would give other levels or tiles.
-const STORED_VERSION: u32 = 1;
+const STORED_VERSION: u32 = 2;
 
 /// Window and hop are times, so that 8 kHz and 384 kHz files behave alike.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,11 +28,13 @@ pub struct Settings {
     pub window_secs: f64,
     pub hop_secs: f64,
     pub channels: ChannelChoice,
+    /// What the levels cover. The picture always shows everything.
+    pub band: Band,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { window_secs: 0.022, hop_secs: 0.01, channels: ChannelChoice::default() }
+        Self { window_secs: 0.022, hop_secs: 0.01, channels: ChannelChoice::default(), band: Band::WHOLE }
     }
 }
 
@@ -42,7 +45,7 @@ pub struct Analysis {
     cache: Cache,
     key: u128,
     levels: OnceLock<Table>,
-    picture: Option<StoredPicture>,
+    picture: Option<Arc<StoredPicture>>,
 }
 
 struct StoredPicture {
@@ -55,21 +58,44 @@ struct StoredPicture {
 impl Analysis {
     /// For detection alone, which is quicker.
     pub fn new(recording: Arc<Recording>, settings: Settings, cache: Cache) -> Self {
-        let mut hasher = Xxh3::new();
-        (STORED_VERSION, settings.window_secs.to_bits(), settings.hop_secs.to_bits(), &settings.channels)
-            .hash(&mut hasher);
-        recording.files().iter().for_each(|file| (file.fingerprint, file.contents.frames).hash(&mut hasher));
-        recording.runs().iter().for_each(|run| run.files.hash(&mut hasher));
-        Self { recording, settings, cache, key: hasher.digest128(), levels: OnceLock::new(), picture: None }
+        Self {
+            key: cache_key(&recording, &settings),
+            recording,
+            settings,
+            cache,
+            levels: OnceLock::new(),
+            picture: None,
+        }
+    }
+
+    /// Another analysis of the same recording, with a picture: this one's, if only the band differs.
+    pub fn with_settings(&self, settings: Settings) -> Self {
+        let has_same_picture = Settings { band: self.settings.band, ..settings.clone() } == self.settings;
+        let other = self.without_picture(settings);
+        if has_same_picture { Self { picture: self.picture.clone(), ..other } } else { other.with_picture() }
+    }
+
+    pub fn without_picture(&self, settings: Settings) -> Self {
+        Self::new(Arc::clone(&self.recording), settings, self.cache.clone())
+    }
+
+    /// For a look at a few excerpts, which is not worth a place in the cache.
+    pub fn uncached(&self, settings: Settings) -> Self {
+        Self::new(Arc::clone(&self.recording), settings, Cache::default())
+    }
+
+    pub fn shares_picture_with(&self, other: &Self) -> bool {
+        self.picture.as_ref().zip(other.picture.as_ref()).is_some_and(|(own, other)| Arc::ptr_eq(own, other))
     }
 
     /// Makes the pass leave an overview as well.
     pub fn with_picture(self) -> Self {
         let column_bytes = Tile::column_bytes(self.overview_rows());
+        let key = cache_key(&self.recording, &Settings { band: Band::WHOLE, ..self.settings.clone() });
         let table = |name, level: i32| {
             let total_columns = self.columns().div_ceil(1 << level);
             self.cache.table(
-                self.key,
+                key,
                 name,
                 ((PIECE_COLUMNS >> level) * column_bytes) as u64,
                 (total_columns * column_bytes) as u64,
@@ -77,22 +103,38 @@ impl Analysis {
         };
         let done = (0..self.pieces()).map(|_| OnceLock::new()).collect();
         Self {
-            picture: Some(StoredPicture {
+            picture: Some(Arc::new(StoredPicture {
                 coarse: table("coarse", COARSE_LEVEL),
                 overview: table("overview", OVERVIEW_LEVEL),
                 done,
-            }),
+            })),
             ..self
         }
     }
 
-    /// A place in the cache for `column_bytes` a column, a piece to a record.
-    pub fn table(&self, name: &str, column_bytes: usize) -> Table {
-        self.cache.table(self.key, name, (PIECE_COLUMNS * column_bytes) as u64, (self.columns() * column_bytes) as u64)
+    /// A place in the cache with a record for each piece.
+    pub fn table(&self, name: &str, bytes_for_columns: impl Fn(usize) -> usize) -> Table {
+        self.cache.table(
+            self.key,
+            name,
+            bytes_for_columns(PIECE_COLUMNS) as u64,
+            bytes_for_columns(self.columns()) as u64,
+        )
     }
 
     pub fn scanner(&self) -> Scanner {
-        Scanner::new(Arc::clone(&self.recording), self.settings.channels.clone())
+        Scanner::new(Arc::clone(&self.recording), self.settings.channels.clone(), self.settings.band)
+    }
+
+    /// What the bands of a run's levels are.
+    pub fn layout(&self, run: usize) -> BandLayout {
+        let rate_hz = self.recording.runs()[run].format.rate_hz;
+        let bins = window_frames(self.settings.window_secs, rate_hz) / 2 + 1;
+        BandLayout::new(bins, f64::from(rate_hz) / 2.0, self.settings.band)
+    }
+
+    pub fn span_of(&self, columns: Range<usize>) -> Span {
+        Span::new(columns.start as f64 * self.settings.hop_secs, columns.end as f64 * self.settings.hop_secs)
     }
 
     pub fn columns(&self) -> usize {
@@ -118,22 +160,35 @@ impl Analysis {
         first_of(run)..first_of(run + 1)
     }
 
-    /// Hands the levels of every piece from `first_piece` on to `consume`, in order.
-    pub fn for_each_piece(
+    /// Each run that has any of `columns`, and which they are.
+    pub fn parts_by_run(&self, columns: Range<usize>) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let first_run = self.recording.run_index_at((columns.start as f64 - 1.0) * self.settings.hop_secs);
+        let runs = (first_run..self.recording.runs().len()).map(|run| (run, self.columns_of_run(run)));
+        runs.take_while(move |(_, all)| all.start < columns.end)
+            .map(move |(run, all)| (run, columns.start.max(all.start)..columns.end.min(all.end)))
+            .filter(|(_, own)| !own.is_empty())
+    }
+
+    /// Hands the levels of `pieces` to `consume`, in order, each with what `also` made of it on the worker.
+    pub fn for_each_piece<T: Send>(
         &self,
-        first_piece: usize,
-        mut consume: impl FnMut(usize, Vec<Levels>, Faults) -> Result<()>,
+        pieces: Range<usize>,
+        also: impl Fn(&mut Scanner, usize) -> T + Sync,
+        mut consume: impl FnMut(usize, Vec<Levels>, T, Faults) -> Result<()>,
     ) -> Result<()> {
+        let (first_piece, also) = (pieces.start, &also);
         let new_worker = || {
             let mut scanner = self.scanner();
-            move |job| self.piece(&mut scanner, first_piece + job)
+            move |job| {
+                let (levels, mut faults) = self.piece(&mut scanner, first_piece + job);
+                let more = also(&mut scanner, first_piece + job);
+                faults.absorb(scanner.take_faults());
+                (levels, more, faults)
+            }
         };
-        parallel::for_each_in_order(
-            self.pieces() - first_piece,
-            PIECES_PER_SEEK,
-            new_worker,
-            |job, (levels, faults)| consume(first_piece + job, levels, faults),
-        )
+        parallel::for_each_in_order(pieces.len(), PIECES_PER_SEEK, new_worker, |job, (levels, more, faults)| {
+            consume(first_piece + job, levels, more, faults)
+        })
     }
 
     /// Takes a piece's picture from the cache. True if that leaves no need to draw it.
@@ -175,7 +230,7 @@ impl Analysis {
 
     fn piece(&self, scanner: &mut Scanner, piece: usize) -> (Vec<Levels>, Faults) {
         // The largest table is opened last, so that it is the one to go without when room is short.
-        let table = self.levels.get_or_init(|| self.table("levels", size_of::<Levels>()));
+        let table = self.levels.get_or_init(|| self.table("levels", |columns| columns * size_of::<Levels>()));
         let needs_picture = !self.restore_picture(piece);
         if !needs_picture && let Some(levels) = table.read(piece, self.columns_of_piece(piece).len()) {
             return (levels, Faults::default());
@@ -189,8 +244,8 @@ impl Analysis {
 
     /// A piece with faults is not stored, so that they are reported again and a passing one leaves no mark.
     fn scan(&self, scanner: &mut Scanner, piece: usize, needs_picture: bool) -> (Vec<Levels>, Tile, Faults) {
-        let Settings { window_secs, hop_secs, .. } = self.settings;
-        let step = |column: usize| Span::new(column as f64 * hop_secs, (column + 1) as f64 * hop_secs);
+        let window_secs = self.settings.window_secs;
+        let step = |column: usize| self.span_of(column..column + 1);
         let columns = self.columns_of_piece(piece);
         let empty = Tile::empty(OVERVIEW_LEVEL, columns.start as u64 >> OVERVIEW_LEVEL, self.overview_rows());
         let mut builder = TileBuilder::new(empty, self.recording.top_hz());
@@ -219,4 +274,13 @@ impl Analysis {
         }
         (levels, overview, faults)
     }
+}
+
+fn cache_key(recording: &Recording, Settings { window_secs, hop_secs, channels, band }: &Settings) -> u128 {
+    let mut hasher = Xxh3::new();
+    (STORED_VERSION, [*window_secs, *hop_secs, band.low_hz, band.high_hz].map(f64::to_bits), channels)
+        .hash(&mut hasher);
+    recording.files().iter().for_each(|file| (file.fingerprint, file.contents.frames).hash(&mut hasher));
+    recording.runs().iter().for_each(|run| run.files.hash(&mut hasher));
+    hasher.digest128()
 }

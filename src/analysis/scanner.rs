@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::audio::{ChannelChoice, Reader, Recording};
-use crate::base::{Error, Span};
+use crate::base::{Band, Error, Span};
 use crate::dsp::bands::BandLayout;
 use crate::dsp::decibels::larger;
 use crate::dsp::{PowerSpectrum, vectorised, window_frames};
@@ -42,6 +42,7 @@ fn add_once(faults: &mut Vec<Error>, fault: Error) {
 pub struct Scanner {
     reader: Reader<f32>,
     channels: ChannelChoice,
+    band: Band,
     transform: Option<Transform>,
     /// Interleaved frames `held` of run `run`.
     samples: Vec<f32>,
@@ -70,10 +71,11 @@ pub struct Look<'a> {
 }
 
 impl Scanner {
-    pub fn new(recording: Arc<Recording>, channels: ChannelChoice) -> Self {
+    pub fn new(recording: Arc<Recording>, channels: ChannelChoice, band: Band) -> Self {
         Self {
             reader: Reader::new(recording),
             channels,
+            band,
             transform: None,
             samples: Vec::new(),
             run: 0,
@@ -93,7 +95,8 @@ impl Scanner {
         let made_for = (format.rate_hz, format.channels, window_secs);
         self.transform.take_if(|transform| transform.made_for != made_for);
         let frames =
-            self.transform.get_or_insert_with(|| Transform::new(made_for, &self.channels)).spectrum.frames() as u64;
+            self.transform.get_or_insert_with(|| Transform::new(made_for, &self.channels, self.band)).spectrum.frames()
+                as u64;
         let start = middle.saturating_sub(frames / 2).min(run_frames.saturating_sub(frames));
         self.hold(index, start..start + frames, format.channels);
 
@@ -147,10 +150,19 @@ impl Scanner {
 }
 
 impl Transform {
-    fn new(made_for @ (rate_hz, channel_count, window_secs): (u32, usize, f64), channels: &ChannelChoice) -> Self {
+    fn new(
+        made_for @ (rate_hz, channel_count, window_secs): (u32, usize, f64),
+        channels: &ChannelChoice,
+        band: Band,
+    ) -> Self {
         let chosen_channels = channels.among(channel_count);
         let spectrum = PowerSpectrum::new(window_frames(window_secs, rate_hz), channel_count, chosen_channels.clone());
-        Self { made_for, layout: BandLayout::new(spectrum.bins()), spectrum, chosen_channels }
+        Self {
+            made_for,
+            layout: BandLayout::new(spectrum.bins(), f64::from(rate_hz) / 2.0, band),
+            spectrum,
+            chosen_channels,
+        }
     }
 }
 

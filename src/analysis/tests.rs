@@ -9,11 +9,11 @@ use crate::testing::{self, Saved, Scene, seeded};
 
 fn all_levels(analysis: &Analysis) -> Vec<Levels> {
     let mut all = Vec::new();
-    let collect = |_, levels, _| {
+    let collect = |_, levels, (), _| {
         all.extend(levels);
         Ok(())
     };
-    analysis.for_each_piece(0, collect).unwrap();
+    analysis.for_each_piece(0..analysis.pieces(), |_, _| (), collect).unwrap();
     all
 }
 

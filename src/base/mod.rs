@@ -1,5 +1,6 @@
 //! The few notions that every other folder shares.
 
+mod band;
 mod error;
 pub mod parallel;
 mod parameter;
@@ -7,6 +8,7 @@ mod progress;
 mod span;
 pub mod text;
 
+pub use band::Band;
 pub use error::{AtPath, Error, Result};
 pub use parameter::Parameter;
 pub use progress::Progress;

@@ -15,11 +15,16 @@ impl Parameter {
         value.clamp(*self.range.start(), *self.range.end())
     }
 
+    /// Counts have no unit, and nobody hears a fraction of a decibel.
+    pub fn is_whole(&self) -> bool {
+        ["", "dB"].contains(&self.unit)
+    }
+
     pub fn check(&self, value: f64) -> Result<f64, String> {
         if self.range.contains(&value) {
             return Ok(value);
         }
         let (low, high) = (self.range.start(), self.range.end());
-        Err(format!("{} must be from {low} to {high} {}", self.label.to_lowercase(), self.unit))
+        Err(format!("{} must be from {low} to {high} {}", self.label.to_lowercase(), self.unit).trim_end().to_owned())
     }
 }

@@ -1,3 +1,4 @@
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -18,6 +19,13 @@ impl Progress {
 
     pub fn unheard() -> Self {
         Self::new(|_| {})
+    }
+
+    /// For a step that makes up `shares` of the whole. It is cancelled with the whole.
+    pub fn part(&self, shares: Range<f32>) -> Self {
+        let whole = Arc::clone(&self.listener);
+        let listener = Arc::new(move |share: f32| whole(shares.start + share * (shares.end - shares.start)));
+        Self { cancelled: Arc::clone(&self.cancelled), listener }
     }
 
     pub fn report(&self, done: f64, total: f64) -> Result<()> {

@@ -34,6 +34,30 @@ impl Span {
         Self::new(self.start_secs - secs, self.end_secs + secs)
     }
 
+    /// Its first and last `secs`.
+    pub fn ends(self, secs: f64) -> [Self; 2] {
+        [Self::new(self.start_secs, self.start_secs + secs), Self::new(self.end_secs - secs, self.end_secs)]
+            .map(|end| end.within(self))
+    }
+
+    /// The length that they share, over the length that either covers.
+    pub fn share_in_common(self, other: Self) -> f64 {
+        let covered_secs = self.end_secs.max(other.end_secs) - self.start_secs.min(other.start_secs);
+        if covered_secs > 0.0 { self.within(other).length_secs() / covered_secs } else { 1.0 }
+    }
+
+    /// What is left, in order. A hole of no length still splits it.
+    pub fn without(self, holes: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut holes: Vec<Self> = holes.into_iter().map(|hole| hole.within(self)).collect();
+        holes.sort_by(|a, b| a.start_secs.total_cmp(&b.start_secs));
+        let (mut parts, mut start_secs) = (Vec::new(), self.start_secs);
+        for hole in holes.into_iter().chain([Self::new(self.end_secs, self.end_secs)]) {
+            parts.extend((start_secs < hole.start_secs).then_some(Self::new(start_secs, hole.start_secs)));
+            start_secs = start_secs.max(hole.end_secs);
+        }
+        parts
+    }
+
     /// The part inside `bounds`; empty, at the nearer bound, if there is none.
     pub fn within(self, bounds: Self) -> Self {
         let inside = |secs: f64| secs.clamp(bounds.start_secs, bounds.end_secs);

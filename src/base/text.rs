@@ -25,6 +25,7 @@ pub fn split_secs(secs: f64, decimals: u32) -> (u64, String) {
 pub fn length(secs: f64) -> String {
     match secs {
         ..=0.0 => "0 s".to_owned(),
+        ..0.000_995 => format!("{} ms", number(secs * 1e3)),
         ..0.009_95 => format!("{:.1} ms", secs * 1e3),
         ..0.9995 => format!("{:.0} ms", secs * 1e3),
         ..59.95 => format!("{secs:.1} s"),
@@ -32,8 +33,37 @@ pub fn length(secs: f64) -> String {
     }
 }
 
+/// To three significant digits at most, without trailing zeros.
+pub fn number(value: f64) -> String {
+    rounded(value, 3).to_string()
+}
+
+pub fn rounded(value: f64, significant_digits: usize) -> f64 {
+    format!("{value:.*e}", significant_digits - 1).parse().unwrap_or(value)
+}
+
+/// Seconds, `m:ss` or `h:mm:ss`, perhaps with a decimal comma.
+pub fn parse_time(text: &str) -> Option<f64> {
+    let add = |secs: f64, (index, part): (usize, &str)| {
+        let part: f64 = part.replace(',', ".").parse().ok()?;
+        let is_in_range = index == 0 || (index < 3 && part < 60.0 && secs.fract() == 0.0);
+        (part.is_finite() && part >= 0.0 && is_in_range).then_some(secs * 60.0 + part)
+    };
+    text.split(':').enumerate().try_fold(0.0, add)
+}
+
 pub fn frequency(hz: f64) -> String {
     if hz < 999.5 { format!("{hz:.0} Hz") } else { format!("{} kHz", (hz / 10.0).round() / 100.0) }
+}
+
+/// To two digits, such as `1.2–4.5 kHz`.
+pub fn range(ends_hz: [f64; 2]) -> String {
+    let [low, high] = ends_hz.map(|hz| rounded(hz, 2));
+    if high < 1000.0 {
+        format!("{low}–{high} Hz")
+    } else {
+        format!("{}–{} kHz", number(low / 1000.0), number(high / 1000.0))
+    }
 }
 
 /// `1 file`, `12,000 files`.

@@ -1,16 +1,17 @@
 //! The commands and flags. Scripts rely on these names: add, never rename.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
+use super::tuning::TuningFlags;
 use crate::audio::ChannelChoice;
 use crate::base::Parameter;
-use crate::detect::{Cut, DETECTORS, Detector, KERNEL};
-use crate::exchange::PADDING;
+use crate::detect::PADDING;
+use crate::exchange::preset_store::check_name;
+use crate::study::OVERLAP;
 
 /// Finds the moments worth hearing in long recordings. Without a command, opens the editor.
 #[derive(Parser)]
@@ -31,6 +32,10 @@ pub enum Command {
     Segment(SegmentArguments),
     /// Write a WAV and a picture of each notable moment, and an index.html
     Extract(ExtractArguments),
+    /// Compare the segments with reference labels: precision, recall, F1 and boundary errors
+    Score(ReferenceArguments),
+    /// Find the threshold, kernel size and band that agree best with reference labels
+    Fit(FitArguments),
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -50,17 +55,17 @@ pub struct InfoArguments {
     #[arg(required = true, value_name = "FILE|FOLDER")]
     pub paths: Vec<PathBuf>,
     /// How to print the result
-    #[arg(long, default_value = "table", value_parser = PossibleValuesParser::new(["table", "json", "csv"]).try_map(|name| Format::from_str(&name, false)))]
+    #[arg(long, default_value = "table", value_parser = report_format())]
     pub format: Format,
 }
 
 #[derive(Args)]
 pub struct SegmentArguments {
-    #[command(flatten)]
-    pub source: Source,
     /// How to print the result
     #[arg(long, default_value = "table")]
     pub format: Format,
+    #[command(flatten)]
+    pub source: Source,
 }
 
 #[derive(Args)]
@@ -68,10 +73,33 @@ pub struct ExtractArguments {
     /// The folder to write into; nothing in it is replaced
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
-    #[arg(long, value_name = "SECS", help = PADDING.help, default_value_t = PADDING.default, value_parser = within(&PADDING), allow_negative_numbers = true)]
-    pub pad: f64,
+    #[arg(long, value_name = "SECS", help = format!("{} [default: the preset's; {} for soundscape]", PADDING.help, PADDING.default), value_parser = within(&PADDING), allow_negative_numbers = true)]
+    pub pad: Option<f64>,
     #[command(flatten)]
     pub segment: SegmentArguments,
+}
+
+#[derive(Args)]
+pub struct ReferenceArguments {
+    /// The right answer, as an Audacity label file
+    #[arg(long, value_name = "LABELS")]
+    pub reference: PathBuf,
+    #[arg(long, value_name = "SHARE", help = OVERLAP.help, default_value_t = OVERLAP.default, value_parser = within(&OVERLAP), allow_negative_numbers = true)]
+    pub overlap: f64,
+    /// How to print the result
+    #[arg(long, default_value = "table", value_parser = report_format())]
+    pub format: Format,
+    #[command(flatten)]
+    pub source: Source,
+}
+
+#[derive(Args)]
+pub struct FitArguments {
+    /// Save the fitted settings as a preset, replacing any of that name
+    #[arg(long, value_name = "NAME", value_parser = |name: &str| check_name(name).map(str::to_owned))]
+    pub save: Option<String>,
+    #[command(flatten)]
+    pub judged: ReferenceArguments,
 }
 
 /// Where recordings and their segments come from.
@@ -82,34 +110,17 @@ pub struct Source {
     /// Treat all the files as one timeline
     #[arg(long)]
     pub join: bool,
-    /// How change is measured
-    #[arg(long, value_name = "NAME", default_value = Detector::default().name, value_parser = detector_parser())]
-    pub detector: &'static Detector,
-    #[arg(long, value_name = "X", help = threshold_help(), allow_negative_numbers = true)]
-    threshold: Option<f64>,
-    #[arg(long, value_name = "SECS", help = KERNEL.help, default_value_t = KERNEL.default, value_parser = within(&KERNEL), allow_negative_numbers = true)]
-    kernel: f64,
-    /// Keep only the N strongest segments of each recording
-    #[arg(long, value_name = "N")]
-    top: Option<NonZeroUsize>,
     /// Analyse only these channels, such as 2 or 1,3-4
     #[arg(long, value_name = "LIST")]
     pub channels: Option<ChannelChoice>,
     /// Take the segments from an Audacity label file instead of detecting them
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["detector", "threshold", "kernel", "top"])]
+    #[arg(long, value_name = "FILE", conflicts_with = "detection")]
     pub labels: Option<PathBuf>,
     /// Neither read nor keep a stored analysis
     #[arg(long)]
     pub no_cache: bool,
-}
-
-impl Source {
-    pub fn cut(&self) -> Cut {
-        let parameter = &self.detector.threshold;
-        let threshold =
-            parameter.check(self.threshold.unwrap_or(parameter.default)).unwrap_or_else(|cause| wrong_call(&cause));
-        Cut { threshold, kernel_secs: self.kernel, top: self.top }
-    }
+    #[command(flatten)]
+    pub flags: TuningFlags,
 }
 
 /// Exits with status 2, as for any other wrong call.
@@ -117,17 +128,11 @@ pub fn wrong_call(cause: &str) -> ! {
     Arguments::command().error(ErrorKind::ValueValidation, cause).exit()
 }
 
-fn within(parameter: &Parameter) -> impl Fn(&str) -> Result<f64, String> + Clone + use<> {
+pub fn within(parameter: &Parameter) -> impl Fn(&str) -> Result<f64, String> + Clone + use<> {
     let parameter = parameter.clone();
     move |text| parameter.check(text.parse().map_err(|_| "it is not a number")?)
 }
 
-fn detector_parser() -> impl TypedValueParser<Value = &'static Detector> {
-    let names = DETECTORS.map(|detector| PossibleValue::new(detector.name).help(detector.summary));
-    PossibleValuesParser::new(names).try_map(|name| Detector::named(&name).ok_or("there is no such detector"))
-}
-
-fn threshold_help() -> String {
-    let defaults = DETECTORS.map(|detector| format!("{} for {}", detector.threshold.default, detector.name));
-    format!("How far a moment must stand out; lower finds more [default: {}]", defaults.join(", "))
+fn report_format() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(["table", "json", "csv"]).try_map(|name| Format::from_str(&name, false))
 }

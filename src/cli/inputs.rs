@@ -2,21 +2,24 @@
 
 use std::sync::Arc;
 
-use super::arguments::{Format, Source, wrong_call};
+use super::arguments::{Source, wrong_call};
 use super::console::Console;
-use crate::analysis::{Analysis, Cache, Faults, Settings};
+use crate::analysis::{Analysis, Cache, Faults};
 use crate::audio::{Opened, Recording, find_audio_files};
-use crate::base::{Error, Progress, Result, parallel, text};
-use crate::detect::{Curve, Cut, curve_of};
+use crate::base::{Error, Progress, Result, Span, parallel, text};
+use crate::detect::{Curve, Rhythm, Tuning, curve_of};
 use crate::exchange::audacity::{self, Labels};
 use crate::project::Segment;
 
 /// A shorter recording cannot keep the cores busy alone, so several are analysed at once.
-const LONGEST_SIDE_BY_SIDE_SECS: f64 = 180.0;
+const MOST_PIECES_SIDE_BY_SIDE: usize = 9;
 
 pub struct Found {
     pub analysis: Analysis,
     pub segments: Vec<Segment>,
+    pub tuning: Tuning,
+    pub left_out: Vec<Span>,
+    pub rhythm: Option<Rhythm>,
     /// Already told on standard error.
     pub warnings: Vec<Error>,
 }
@@ -24,13 +27,13 @@ pub struct Found {
 /// Hands each recording that can be read to `take`, whose errors end the run.
 pub fn for_each(
     source: &Source,
-    format: Format,
+    goes_with_a_label_file: bool,
     console: &Console,
     mut take: impl FnMut(&Found) -> Result<()>,
 ) -> Result<()> {
     let finder = Finder {
         source,
-        cut: source.cut(),
+        tuning: source.flags.tuning()?,
         cache: if source.no_cache { Cache::default() } else { Cache::of_user() },
         labels: source.labels.as_deref().map(audacity::read).transpose()?,
     };
@@ -47,7 +50,7 @@ pub fn for_each(
         return recording.map_or(Ok(()), |recording| handle(finder.prepare(recording), failures));
     }
     let paths = find_audio_files(&source.paths, console.progress())?;
-    if paths.len() > 1 && (finder.labels.is_some() || format == Format::Audacity) {
+    if paths.len() > 1 && (finder.labels.is_some() || goes_with_a_label_file) {
         wrong_call("a label file belongs to one recording: give one file, or --join them");
     }
     let prepare = |index: usize| finder.prepare(Recording::open_file(&paths[index].clone()?)?);
@@ -64,13 +67,14 @@ pub fn for_each(
 
 struct Finder<'a> {
     source: &'a Source,
-    cut: Cut,
+    tuning: Tuning,
     cache: Cache,
     labels: Option<Labels>,
 }
 
 struct Prepared {
     analysis: Analysis,
+    left_out: Vec<Span>,
     /// Already there for a short recording.
     traced: Option<(Curve, Faults)>,
 }
@@ -82,16 +86,20 @@ impl Finder<'_> {
             let has = text::count(recording.most_channels(), "channel");
             return Err(Error::file(&recording.path, format!("it has {has}, so there is no channel {}", missing + 1)));
         }
-        let is_short = self.labels.is_none() && recording.duration_secs() < LONGEST_SIDE_BY_SIDE_SECS;
-        let analysis =
-            Analysis::new(Arc::new(recording), Settings { channels, ..Settings::default() }, self.cache.clone());
-        let traced = is_short.then(|| curve_of(&analysis, self.source.detector, &Progress::unheard())).transpose()?;
-        Ok(Prepared { analysis, traced })
+        if self.labels.is_none() {
+            self.tuning.check_against(&recording)?;
+        }
+        let left_out = self.source.flags.left_out(recording.span());
+        let analysis = Analysis::new(Arc::new(recording), self.tuning.settings(channels), self.cache.clone());
+        let is_short = self.labels.is_none() && analysis.pieces() <= MOST_PIECES_SIDE_BY_SIDE;
+        let traced =
+            is_short.then(|| curve_of(&analysis, &self.tuning.method(&left_out), &Progress::unheard())).transpose()?;
+        Ok(Prepared { analysis, left_out, traced })
     }
 
     fn finish(
         &self,
-        Prepared { analysis, traced }: Prepared,
+        Prepared { analysis, left_out, traced }: Prepared,
         mut told: Vec<Error>,
         console: &Console,
     ) -> Result<Found> {
@@ -106,25 +114,29 @@ impl Finder<'_> {
         );
         if let Some(labels) = &self.labels {
             warnings.extend(labels.warnings.iter().cloned());
-            let late =
-                labels.segments.iter().filter(|label| label.span.end_secs > recording.duration_secs() + 0.001).count();
-            warnings.extend((late > 0).then(|| {
-                Error::file(&recording.path, format!("it ends before the end of {}", text::count(late, "label")))
-            }));
+            warnings.extend(labels.warning_for(recording));
         }
         warnings.iter().for_each(|warning| console.warn(warning));
         told.extend(warnings);
         if let Some(labels) = &self.labels {
-            return Ok(Found { analysis, segments: labels.segments.clone(), warnings: told });
+            return Ok(Found {
+                analysis,
+                segments: labels.segments.clone(),
+                tuning: self.tuning.clone(),
+                left_out,
+                rhythm: None,
+                warnings: told,
+            });
         }
         let trace = || {
             console.begin("Analysing", &recording.name());
-            curve_of(&analysis, self.source.detector, console.progress())
+            curve_of(&analysis, &self.tuning.method(&left_out), console.progress())
         };
         let (curve, faults) = traced.map_or_else(trace, Ok)?;
         console.report(faults.clone(), &told);
         told.extend(faults.warnings.into_iter().chain(faults.failures));
-        let detections = self.cut.apply(&curve, recording.breaks_secs(), recording.duration_secs());
-        Ok(Found { analysis, segments: detections.into_iter().map(Segment::from).collect(), warnings: told })
+        let (detections, tuning) = (self.tuning.cut().apply(&curve), self.tuning.clone());
+        let segments = detections.iter().map(|&found| Segment::from(found).with_range_from(&curve)).collect();
+        Ok(Found { analysis, segments, rhythm: Rhythm::of(&detections, &tuning), tuning, left_out, warnings: told })
     }
 }

@@ -3,12 +3,14 @@
 mod arguments;
 mod console;
 mod inputs;
+mod judging;
 mod output;
+mod tuning;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command, ExtractArguments, InfoArguments, SegmentArguments};
+use arguments::{Arguments, Command, ExtractArguments, Format, InfoArguments, SegmentArguments};
 use clap::Parser;
 use console::Console;
 use output::Output;
@@ -39,6 +41,8 @@ pub fn run() -> ExitCode {
         Command::Info(arguments) => info(&arguments, &console),
         Command::Segment(arguments) => segment(&arguments, &console),
         Command::Extract(arguments) => extract(&arguments, &console),
+        Command::Score(arguments) => judging::score(&arguments, &console),
+        Command::Fit(arguments) => judging::fit(&arguments, &console),
     };
     console.exit_code(outcome)
 }
@@ -57,17 +61,21 @@ fn info(arguments: &InfoArguments, console: &Console) -> Result<()> {
 
 fn segment(arguments: &SegmentArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(arguments.format, console);
-    inputs::for_each(&arguments.source, arguments.format, console, |found| output.segments(found))
+    inputs::for_each(&arguments.source, arguments.format == Format::Audacity, console, |found| output.segments(found))
 }
 
 fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
     let SegmentArguments { source, format } = &arguments.segment;
     let (mut output, mut export) = (Output::new(*format, console), None);
-    let outcome = inputs::for_each(source, *format, console, |found| {
+    let outcome = inputs::for_each(source, *format == Format::Audacity, console, |found| {
         // The folder is made only once there is something to put in it.
         let export = match &mut export {
             Some(export) => export,
-            None => export.insert(Export::new(&arguments.out, arguments.pad, Default::default())?),
+            None => export.insert(Export::new(
+                &arguments.out,
+                arguments.pad.unwrap_or(found.tuning.pad_secs),
+                Default::default(),
+            )?),
         };
         console.begin("Exporting", &found.analysis.recording.name());
         let numbered: Vec<_> = (1..).zip(found.segments.iter().cloned()).collect();

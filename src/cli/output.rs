@@ -6,7 +6,7 @@ use std::path::Path;
 use super::arguments::Format;
 use super::console::{Console, printable};
 use super::inputs::Found;
-use crate::audio::{AudioFile, Recording};
+use crate::audio::AudioFile;
 use crate::base::{Error, Result, text};
 use crate::exchange::{audacity, report};
 use crate::project::Segment;
@@ -33,14 +33,18 @@ impl<'a> Output<'a> {
     pub fn segments(&mut self, found: &Found) -> Result<()> {
         let (recording, segments) = (&found.analysis.recording, &found.segments);
         self.print(report::SEGMENTS_CSV_HEADER, |out, format| match format {
-            Format::Json => report::segments_json(out, recording, segments, &found.warnings),
+            Format::Json => report::segments_json(out, recording, segments, found.rhythm, &found.warnings),
             Format::Csv => report::segments_csv(out, recording, segments),
             Format::Audacity => audacity::write(out, segments),
-            Format::Table => segments_table(out, recording, segments),
+            Format::Table => segments_table(out, found),
         })
     }
 
-    fn print(&mut self, csv_header: &str, write: impl FnOnce(&mut dyn Write, Format) -> io::Result<()>) -> Result<()> {
+    pub fn print(
+        &mut self,
+        csv_header: &str,
+        write: impl FnOnce(&mut dyn Write, Format) -> io::Result<()>,
+    ) -> Result<()> {
         self.console.clear_bar();
         let mut out = BufWriter::new(io::stdout().lock());
         let lead = match (self.format, std::mem::take(&mut self.is_first)) {
@@ -70,17 +74,24 @@ fn info_table(out: &mut dyn Write, file: &AudioFile) -> io::Result<()> {
     contents.clock.map_or(Ok(()), |clock| writeln!(out, "  Starts    {}", clock.iso_8601()))
 }
 
-fn segments_table(out: &mut dyn Write, recording: &Recording, segments: &[Segment]) -> io::Result<()> {
+fn segments_table(out: &mut dyn Write, found: &Found) -> io::Result<()> {
+    let (recording, segments) = (&found.analysis.recording, &found.segments);
+    let tempo = found.rhythm.map(|rhythm| format!(", {}", rhythm.text())).unwrap_or_default();
     let total_secs = segments.iter().map(|segment| segment.span.length_secs()).sum();
     let (name, count) = (printable(&recording.path.to_string_lossy()), text::count(segments.len(), "segment"));
-    writeln!(out, "{name}: {count}, {} of {}", text::length(total_secs), text::length(recording.duration_secs()))?;
-    let row = |[number, start, end, length, strength, rest]: [&str; 6]| {
-        format!("{number:>5} {start:>13} {end:>13} {length:>9} {strength:>9}  {rest}")
+    writeln!(
+        out,
+        "{name}: {count}, {} of {}{tempo}",
+        text::length(total_secs),
+        text::length(recording.duration_secs())
+    )?;
+    let row = |[number, start, end, length, strength, range, rest]: [&str; 7]| {
+        format!("{number:>5} {start:>13} {end:>13} {length:>9} {strength:>9} {range:>15}  {rest}")
     };
     if !segments.is_empty() {
-        writeln!(out, "{}", row(["#", "Start", "End", "Length", "Strength", ""]).trim_end())?;
+        writeln!(out, "{}", row(["#", "Start", "End", "Length", "Strength", "Frequencies", ""]).trim_end())?;
     }
-    for (number, Segment { span, strength, label, .. }) in (1u64..).zip(segments) {
+    for (number, segment @ Segment { span, strength, label, .. }) in (1u64..).zip(segments) {
         let clock = recording.clock_at(span.start_secs).map(|clock| clock.iso_8601());
         let rest = clock.into_iter().chain(label.as_deref().map(printable)).collect::<Vec<_>>().join("  ");
         let strength = strength.map(|strength| format!("{strength:.1}")).unwrap_or_default();
@@ -88,7 +99,16 @@ fn segments_table(out: &mut dyn Write, recording: &Recording, segments: &[Segmen
         writeln!(
             out,
             "{}",
-            row([&number.to_string(), &start, &end, &text::length(span.length_secs()), &strength, &rest]).trim_end()
+            row([
+                &number.to_string(),
+                &start,
+                &end,
+                &text::length(span.length_secs()),
+                &strength,
+                &segment.range_text().unwrap_or_default(),
+                &rest
+            ])
+            .trim_end()
         )?;
     }
     Ok(())

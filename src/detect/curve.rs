@@ -1,9 +1,10 @@
-//! A detector's measure over time, four bytes a column, so that a day of it fits in memory.
+//! A detector's measure over time, in five bytes a column, so that a day of it fits in memory.
 
 use std::ops::Range;
 
-use super::{Detector, Point};
-use crate::analysis::PIECE_COLUMNS;
+use super::extent::{self, EXTENT_COLUMNS, Extent};
+use super::{Kind, Method, Point, Rule};
+use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::base::Span;
 use crate::dsp::statistics::Moments;
 
@@ -19,32 +20,56 @@ fn value_from_code(code: u16) -> f32 {
     f32::from_bits(u32::from(code) << 15)
 }
 
-/// One piece's scores, then its reaches, with what the window should not have to work out.
+/// A piece as it is stored: its scores, its reaches, then its extents.
+pub(super) fn codes_from_points(points: &[Point], extents: &[Extent]) -> Vec<u16> {
+    let values = points.iter().map(|point| point.score).chain(points.iter().map(|point| point.reach));
+    let clearest =
+        extents.chunks(EXTENT_COLUMNS).filter_map(|group| group.iter().max_by_key(|extent| extent.clearance_db));
+    values.map(code_from_value).chain(clearest.flat_map(|extent| extent.to_codes())).collect()
+}
+
+pub(super) fn codes_for_columns(columns: usize) -> usize {
+    2 * columns + 2 * columns.div_ceil(EXTENT_COLUMNS)
+}
+
+/// The first column whose middle is at or after `secs`.
+fn first_column_from(secs: f64, hop_secs: f64) -> usize {
+    (secs / hop_secs - 0.5).ceil() as usize
+}
+
+/// One piece's codes, with what the window should not have to work out.
 #[derive(Clone, Debug)]
 pub struct CurvePiece {
-    pub(super) codes: Vec<u16>,
+    codes: Vec<u16>,
+    columns: usize,
     block_peaks: Vec<u16>,
     block_floors: Vec<u16>,
     moments: Moments,
 }
 
 impl CurvePiece {
-    pub(super) fn from_points(points: &[Point], detector: &Detector) -> Self {
-        // Whatever is drawn over the threshold must lie in a segment.
-        let scores = points.iter().map(|point| code_from_value(point.score).min(code_from_value(point.reach)));
-        Self::from_codes(scores.chain(points.iter().map(|point| code_from_value(point.reach))).collect(), detector)
-    }
-
-    pub(super) fn from_codes(codes: Vec<u16>, detector: &Detector) -> Self {
-        let ((scores, reaches), mut moments) = (codes.split_at(codes.len() / 2), Moments::default());
-        if detector.is_standardised {
-            scores.iter().for_each(|&code| moments.add(value_from_code(code)));
+    pub(super) fn new(mut codes: Vec<u16>, columns: Range<usize>, hop_secs: f64, method: &Method) -> Self {
+        let (scores, reaches) = codes[..2 * columns.len()].split_at_mut(columns.len());
+        let mut is_counted = vec![true; columns.len()];
+        for span in &method.left_out {
+            let [start, end] = [span.start_secs, span.end_secs]
+                .map(|secs| first_column_from(secs, hop_secs).clamp(columns.start, columns.end) - columns.start);
+            scores[start..end].fill(0);
+            reaches[start..end].fill(0);
+            is_counted[start..end].fill(false);
         }
-        let block_floors = reaches
-            .chunks(BLOCK_COLUMNS)
-            .map(|block| block.iter().fold(u16::MAX, |floor, &code| floor.min(code)))
-            .collect();
-        Self { block_peaks: scores.chunks(BLOCK_COLUMNS).map(peak).collect(), block_floors, moments, codes }
+        let mut moments = Moments::default();
+        if method.detector.kind != Kind::Adaptive {
+            scores
+                .iter()
+                .zip(is_counted)
+                .filter(|(_, is_counted)| *is_counted)
+                .for_each(|(&code, _)| moments.add(value_from_code(code)));
+        }
+        let floor = |block: &[u16]| block.iter().fold(u16::MAX, |floor, &code| floor.min(code));
+        let block_floors = reaches.chunks(BLOCK_COLUMNS).map(floor).collect();
+        let block_peaks = scores.chunks(BLOCK_COLUMNS).map(peak).collect();
+        Self { codes, columns: columns.len(), block_peaks, block_floors, moments }
     }
 }
 
@@ -53,35 +78,66 @@ fn peak(codes: &[u16]) -> u16 {
 }
 
 /// It grows from the start, a piece at a time, as the analysis runs.
+#[derive(Clone)]
 pub struct Curve {
-    pub detector: &'static Detector,
+    pub method: Method,
     pub hop_secs: f64,
+    /// What lies between breaks and is not left out. No segment leaves its own.
+    pub(super) stretches: Vec<Span>,
+    /// What was analysed, which is a segment's range if it has none of its own.
+    band_hz: [f64; 2],
     pub(super) scores: Vec<u16>,
     pub(super) reaches: Vec<u16>,
     pub(super) block_peaks: Vec<u16>,
     pub(super) block_floors: Vec<u16>,
+    /// The columns of a curve of boundaries that are peaks.
+    pub(super) boundaries: Vec<usize>,
+    extents: Vec<Extent>,
     moments: Moments,
+    /// How many marks or boundaries have each code.
+    counts: Vec<u32>,
 }
 
 impl Curve {
-    pub fn new(detector: &'static Detector, hop_secs: f64, expected_columns: usize) -> Self {
-        let [scores, reaches] = [(); 2].map(|()| Vec::with_capacity(expected_columns));
+    pub fn for_recording(analysis: &Analysis, method: &Method) -> Self {
+        let (recording, band) = (&analysis.recording, analysis.settings.band);
+        let band_hz = [band.low_hz, band.high_hz.min(recording.top_hz())];
+        Self::new(method, analysis.settings.hop_secs, recording.breaks_secs(), recording.span(), band_hz)
+    }
+
+    pub(super) fn new(method: &Method, hop_secs: f64, breaks_secs: &[f64], whole: Span, band_hz: [f64; 2]) -> Self {
+        let holes = breaks_secs.iter().map(|&secs| Span::new(secs, secs)).chain(method.left_out.iter().copied());
+        let columns = (whole.end_secs / hop_secs) as usize + 1;
         Self {
-            detector,
+            method: method.clone(),
             hop_secs,
-            scores,
-            reaches,
+            stretches: whole.without(holes),
+            band_hz,
+            scores: Vec::with_capacity(columns),
+            reaches: Vec::with_capacity(columns),
             block_peaks: Vec::new(),
             block_floors: Vec::new(),
+            boundaries: Vec::new(),
+            extents: Vec::with_capacity(columns.div_ceil(EXTENT_COLUMNS)),
             moments: Moments::default(),
+            counts: vec![0; if method.detector.kind == Kind::Adaptive { 0 } else { 1 << 16 }],
         }
     }
 
     pub fn push(&mut self, piece: &CurvePiece) {
         debug_assert!(self.scores.len().is_multiple_of(PIECE_COLUMNS), "only the last piece is short");
-        let (scores, reaches) = piece.codes.split_at(piece.codes.len() / 2);
+        let (points, extents) = piece.codes.split_at(2 * piece.columns);
+        let (scores, reaches) = points.split_at(piece.columns);
+        if self.method.detector.kind == Kind::Boundaries {
+            self.boundaries
+                .extend((self.scores.len()..).zip(reaches).filter(|(_, reach)| **reach > 0).map(|(column, _)| column));
+        }
+        if !self.counts.is_empty() {
+            reaches.iter().for_each(|&code| self.counts[usize::from(code)] += 1);
+        }
         self.scores.extend(scores);
         self.reaches.extend(reaches);
+        self.extents.extend(extents.as_chunks().0.iter().map(Extent::from_codes));
         self.block_peaks.extend(&piece.block_peaks);
         self.block_floors.extend(&piece.block_floors);
         self.moments.absorb(piece.moments);
@@ -93,12 +149,13 @@ impl Curve {
 
     /// The columns so far whose middles lie in `span`.
     pub fn columns_in(&self, span: Span) -> Range<usize> {
-        let first_from = |secs: f64| ((secs / self.hop_secs - 0.5).ceil() as usize).min(self.columns());
-        first_from(span.start_secs)..first_from(span.end_secs)
+        let [start, end] =
+            [span.start_secs, span.end_secs].map(|secs| first_column_from(secs, self.hop_secs).min(self.columns()));
+        start..end
     }
 
-    /// The highest score in `columns`, in the threshold's unit.
-    pub fn peak(&self, columns: Range<usize>) -> f32 {
+    /// The highest score in `columns`, as a height: in the unit of [`super::Detector::unit`].
+    pub fn peak(&self, columns: Range<usize>, rule: Rule) -> f32 {
         let blocks = columns.start.div_ceil(BLOCK_COLUMNS)..columns.end / BLOCK_COLUMNS;
         let code = if blocks.is_empty() {
             peak(&self.scores[columns])
@@ -110,20 +167,74 @@ impl Curve {
                 if could_matter { best.max(peak(&self.scores[end])) } else { best }
             })
         };
-        let (zero, unit) = self.scale();
-        ((f64::from(value_from_code(code)) - zero) / unit) as f32
+        self.height_from_code(code, rule) as f32
     }
 
-    pub(super) fn code_from_threshold(&self, threshold: f64) -> u16 {
-        let (zero, unit) = self.scale();
-        code_from_value((zero + threshold * unit) as f32)
+    /// A column's score as the detector measured it.
+    pub fn value(&self, column: usize) -> f32 {
+        value_from_code(self.scores[column])
     }
 
-    fn scale(&self) -> (f64, f64) {
-        if self.detector.is_standardised {
-            (self.moments.mean(), self.moments.deviation().max(f64::MIN_POSITIVE))
-        } else {
-            (0.0, 1.0)
+    /// The highest threshold at which a segment of an adaptive curve grows through a column.
+    pub fn reach(&self, column: usize) -> f32 {
+        value_from_code(self.reaches[column])
+    }
+
+    /// The lowest and highest frequency of the sound in `span`, to about a sixth of an octave.
+    pub fn range_hz(&self, span: Span) -> [f32; 2] {
+        let (columns, [low_hz, high_hz]) = (self.columns_in(span), self.band_hz);
+        let extents = &self.extents[columns.start / EXTENT_COLUMNS..columns.end.div_ceil(EXTENT_COLUMNS)];
+        extent::range_hz(extents).unwrap_or(self.band_hz).map(|hz| hz.min(high_hz).max(low_hz).round() as f32)
+    }
+
+    /// How high the threshold's line lies.
+    pub fn height_from_threshold(&self, rule: Rule, threshold: f64) -> f64 {
+        if self.counts_largest(rule) { self.height_from_code(self.limit(rule, threshold), rule) } else { threshold }
+    }
+
+    pub fn threshold_from_height(&self, rule: Rule, height: f64) -> f64 {
+        let over = || {
+            self.counts
+                .iter()
+                .skip(usize::from(self.code_from_height(height, rule)) + 1)
+                .map(|&count| f64::from(count))
+                .sum()
+        };
+        if self.counts_largest(rule) { over() } else { height }
+    }
+
+    /// The highest code that does not pass. Values that tie with the last of the largest pass with it.
+    pub(super) fn limit(&self, rule: Rule, threshold: f64) -> u16 {
+        if !self.counts_largest(rule) {
+            return self.code_from_height(threshold, rule);
+        }
+        let mut left = threshold.round() as i64;
+        let last = self.counts.iter().rposition(|&count| {
+            left -= i64::from(count);
+            left <= 0
+        });
+        last.unwrap_or_default().saturating_sub(1) as u16
+    }
+
+    fn counts_largest(&self, rule: Rule) -> bool {
+        rule == Rule::Largest && !self.counts.is_empty()
+    }
+
+    fn code_from_height(&self, height: f64, rule: Rule) -> u16 {
+        let (zero, unit) = self.scale(rule);
+        code_from_value((zero + height * unit) as f32)
+    }
+
+    fn height_from_code(&self, code: u16, rule: Rule) -> f64 {
+        let (zero, unit) = self.scale(rule);
+        (f64::from(value_from_code(code)) - zero) / unit
+    }
+
+    fn scale(&self, rule: Rule) -> (f64, f64) {
+        match (self.method.detector.kind, rule) {
+            (Kind::Adaptive, _) => (0.0, 1.0),
+            (_, Rule::Multiple) => (0.0, self.moments.mean().max(f64::MIN_POSITIVE)),
+            _ => (self.moments.mean(), self.moments.deviation().max(f64::MIN_POSITIVE)),
         }
     }
 }

@@ -3,14 +3,18 @@
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use super::Curve;
 use super::curve::BLOCK_COLUMNS;
+use super::search::Search;
+use super::{Curve, Kind, Rule};
 use crate::base::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cut {
+    pub rule: Rule,
     pub threshold: f64,
     pub kernel_secs: f64,
+    pub shortest_secs: f64,
+    pub longest_secs: Option<f64>,
     /// Keep only so many of the strongest.
     pub top: Option<NonZeroUsize>,
 }
@@ -18,33 +22,34 @@ pub struct Cut {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Detection {
     pub span: Span,
-    /// The curve's peak, which is the threshold at which the segment would vanish.
+    /// The curve's peak, which is the height of threshold at which the segment would vanish.
     pub strength: f32,
 }
 
 impl Cut {
-    /// Segments in order, disjoint, inside `0..duration_secs`, and none across one of `breaks_secs`.
-    pub fn apply(self, curve: &Curve, breaks_secs: &[f64], duration_secs: f64) -> Vec<Detection> {
-        let limit = curve.code_from_threshold(self.threshold);
-        let kernel_columns = (self.kernel_secs / curve.hop_secs + 1e-9) as usize;
-        let (mut detections, mut start_secs, mut fetched_blocks) = (Vec::new(), 0.0, 0);
-        for &end_secs in breaks_secs.iter().chain([&duration_secs]) {
-            let unbroken = Span::new(start_secs, end_secs);
-            let mut search = Search { curve, limit, left: curve.columns_in(unbroken), fetched_blocks };
-            let mut next = search.next_stretch();
-            while let Some(mut columns) = next {
-                loop {
-                    columns.end = search.skip_seeds_within(kernel_columns);
-                    next = search.next_stretch();
-                    // From the last marked column of one to the first of the next.
-                    if next.as_ref().is_none_or(|next| next.start + 1 - columns.end > kernel_columns) {
-                        break;
+    /// Segments in order, disjoint, inside the recording, and none across a break or a time left out.
+    pub fn apply(self, curve: &Curve) -> Vec<Detection> {
+        let limit = curve.limit(self.rule, self.threshold);
+        let columns_in = |secs: f64| (secs / curve.hop_secs + 1e-9) as usize;
+        let longest_columns = self.longest_secs.map_or(usize::MAX, |secs| columns_in(secs).max(1));
+        let shortest_columns = (self.shortest_secs / curve.hop_secs - 1e-9).ceil() as usize;
+        let (mut detections, mut search) = (Vec::new(), Search::new(curve, limit));
+        for &stretch in &curve.stretches {
+            let mut add = |mut left: Range<usize>| {
+                while !left.is_empty() {
+                    let own = left.start..end_of_first_part(curve, left.clone(), shortest_columns..longest_columns);
+                    let span =
+                        Span::new(own.start as f64 * curve.hop_secs, own.end as f64 * curve.hop_secs).within(stretch);
+                    left.start = own.end;
+                    if span.length_secs() >= self.shortest_secs - 1e-9 {
+                        detections.push(Detection { span, strength: curve.peak(own, self.rule) });
                     }
                 }
-                let span = Span::new(columns.start as f64 * curve.hop_secs, columns.end as f64 * curve.hop_secs);
-                detections.push(Detection { span: span.within(unbroken), strength: curve.peak(columns) });
+            };
+            match curve.method.detector.kind {
+                Kind::Boundaries => sections(curve, limit, curve.columns_in(stretch)).into_iter().for_each(add),
+                _ => search.for_each_joined(curve.columns_in(stretch), columns_in(self.kernel_secs), &mut add),
             }
-            (start_secs, fetched_blocks) = (end_secs, search.fetched_blocks);
         }
         if let Some(top) = self.top.map(usize::from).filter(|&top| top < detections.len()) {
             let earlier = |a: &Detection, b: &Detection| a.span.start_secs.total_cmp(&b.span.start_secs);
@@ -56,105 +61,28 @@ impl Cut {
     }
 }
 
-/// Walks along a curve. A seed is a column whose score is over `limit`.
-struct Search<'a> {
-    curve: &'a Curve,
-    limit: u16,
-    left: Range<usize>,
-    fetched_blocks: usize,
+/// What lies between the boundaries that pass. Without any, nothing has happened, and there is no section.
+fn sections(curve: &Curve, limit: u16, columns: Range<usize>) -> Vec<Range<usize>> {
+    let from_first = &curve.boundaries[curve.boundaries.partition_point(|&column| column <= columns.start)..];
+    let inside = from_first.iter().copied().take_while(|&column| column < columns.end);
+    let edges: Vec<usize> = [columns.start]
+        .into_iter()
+        .chain(inside.filter(|&column| curve.reaches[column] > limit))
+        .chain([columns.end])
+        .collect();
+    edges.windows(2).filter(|_| edges.len() > 2).map(|pair| pair[0]..pair[1]).collect()
 }
 
-impl Search<'_> {
-    /// The next seed, grown both ways for as long as the reach is over the limit.
-    fn next_stretch(&mut self) -> Option<Range<usize>> {
-        let (curve, limit) = (self.curve, self.limit);
-        let seed = first_failing(&curve.scores, &curve.block_peaks, self.left.clone(), |score| score <= limit)?;
-        let start = seed - count_from_end_while(&curve.reaches[self.left.start..seed], |reach| reach > limit);
-        self.grow_from(seed);
-        Some(start..self.left.start)
+/// All of `columns` if they are not too long. If they are, the weakest column that leaves no scrap.
+fn end_of_first_part(curve: &Curve, columns: Range<usize>, lengths: Range<usize>) -> usize {
+    if columns.len() <= lengths.end {
+        return columns.end;
     }
-
-    /// Takes in every seed that follows within `columns`, and says where that ends. Going straight to
-    /// the farthest each time is what keeps a low threshold, with millions of seeds, quick.
-    fn skip_seeds_within(&mut self, columns: usize) -> usize {
-        loop {
-            let near = self.left.start..self.left.end.min(self.left.start + columns);
-            let has_seed = |&block: &usize| self.curve.block_peaks[block] > self.limit;
-            let Some(block) = blocks_of(&near).rfind(has_seed) else { return self.left.start };
-            let scores = &self.curve.scores[near.start..near.end.min((block + 1) * BLOCK_COLUMNS)];
-            match scores.len() - count_from_end_while(scores, |score| score <= self.limit) {
-                0 => return self.left.start,
-                up_to_seed => self.grow_from(near.start + up_to_seed - 1),
-            }
-        }
-    }
-
-    /// A day's curve is far larger than the processor's cache, and the search would wait for memory
-    /// at every edge in turn. Touching the next edges in one tight loop lets those waits overlap.
-    fn fetch_ahead(&mut self, block: usize) {
-        const BLOCKS_AHEAD: usize = 1024;
-        let (curve, limit) = (self.curve, self.limit);
-        let blocks = block.max(1)..(block + BLOCKS_AHEAD).min(curve.columns() / BLOCK_COLUMNS);
-        let mut edges = [0; BLOCKS_AHEAD];
-        let mut count = 0;
-        for block in blocks {
-            let is_marked = |block: usize| (curve.block_peaks[block] > limit) | (curve.block_floors[block] > limit);
-            edges[count] = block * BLOCK_COLUMNS;
-            count += usize::from((curve.block_floors[block] <= limit) & (is_marked(block) | is_marked(block - 1)));
-        }
-        let touch = |codes: &[u16], first: usize| {
-            codes[first] ^ codes[first + BLOCK_COLUMNS / 2] ^ codes[first + BLOCK_COLUMNS - 1]
-        };
-        std::hint::black_box(
-            edges[..count]
-                .iter()
-                .fold(0, |sum, &first| sum ^ touch(&curve.scores, first) ^ touch(&curve.reaches, first)),
-        );
-        self.fetched_blocks = block + BLOCKS_AHEAD;
-    }
-
-    fn grow_from(&mut self, seed: usize) {
-        if seed / BLOCK_COLUMNS >= self.fetched_blocks {
-            self.fetch_ahead(seed / BLOCK_COLUMNS);
-        }
-        let end = first_failing(&self.curve.reaches, &self.curve.block_floors, seed..self.left.end, |reach| {
-            reach > self.limit
-        });
-        self.left.start = end.unwrap_or(self.left.end);
-    }
-}
-
-fn blocks_of(columns: &Range<usize>) -> Range<usize> {
-    columns.start / BLOCK_COLUMNS..columns.end.div_ceil(BLOCK_COLUMNS)
-}
-
-/// A block is stepped over if `holds` is true of its worst code.
-fn first_failing(
-    codes: &[u16],
-    block_worsts: &[u16],
-    columns: Range<usize>,
-    holds: impl Fn(u16) -> bool,
-) -> Option<usize> {
-    blocks_of(&columns).filter(|&block| !holds(block_worsts[block])).find_map(|block| {
-        let start = columns.start.max(block * BLOCK_COLUMNS);
-        let end = columns.end.min((block + 1) * BLOCK_COLUMNS);
-        Some(start + count_while(&codes[start..end], &holds)).filter(|&column| column < end)
-    })
-}
-
-/// Codes are tested this many at a time, without a branch between them, which vectorises.
-const GROUP: usize = 8;
-
-fn holds_for_all(group: &[u16; GROUP], holds: impl Fn(u16) -> bool) -> bool {
-    group.iter().fold(true, |all, &code| all & holds(code))
-}
-
-fn count_while(codes: &[u16], holds: impl Fn(u16) -> bool) -> usize {
-    let whole = GROUP * codes.as_chunks().0.iter().take_while(|group| holds_for_all(group, &holds)).count();
-    whole + codes[whole..].iter().take_while(|&&code| holds(code)).count()
-}
-
-fn count_from_end_while(codes: &[u16], holds: impl Fn(u16) -> bool) -> usize {
-    let whole = GROUP * codes.as_rchunks().1.iter().rev().take_while(|group| holds_for_all(group, &holds)).count();
-    whole + codes[..codes.len() - whole].iter().rev().take_while(|&&code| holds(code)).count()
+    let least = lengths.start.max(lengths.end / 3).max(1);
+    let latest = (columns.start + lengths.end).min(columns.end.saturating_sub(least));
+    let choices = columns.start + least..latest + 1;
+    let blocks = choices.start.div_ceil(BLOCK_COLUMNS)..choices.end / BLOCK_COLUMNS;
+    let weakest_block = blocks.rev().min_by_key(|&block| curve.block_floors[block]);
+    let choices = weakest_block.map_or(choices, |block| block * BLOCK_COLUMNS..(block + 1) * BLOCK_COLUMNS);
+    choices.rev().min_by_key(|&column| curve.reaches[column]).unwrap_or(columns.start + lengths.end)
 }

@@ -1,57 +1,80 @@
-//! Detectors turn band levels into a curve, on workers. A cut turns the curve into segments, at once.
+//! Detectors turn an analysis into a curve, on workers. A cut turns the curve into segments, at once.
 
 mod adaptive;
+mod background;
 mod change;
 mod curve;
 mod cut;
+mod extent;
+mod flux;
+mod novelty;
+mod picture;
+mod preset;
+mod rule;
+mod search;
+mod spectra;
+mod steps;
+mod tempo;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod tuning;
+mod walk;
 
-use std::ops::Range;
-
+pub use adaptive::{ADAPTIVE, DECAY, edge_evidence};
 pub use curve::{Curve, CurvePiece};
 pub use cut::{Cut, Detection};
-pub use trace::{curve_of, trace};
+pub use picture::{PICTURE, Pixels};
+pub use preset::{PRESETS, Preset};
+pub use rule::Rule;
+pub use steps::Step;
+pub use tempo::{Rhythm, tempo_bpm};
+pub use trace::{curve_of, excerpt_curve, trace};
+pub use tuning::{HOP, KERNEL, LONGEST, Method, PADDING, SHORTEST, Tuning, WINDOW};
+use walk::Excerpt;
 
-use crate::analysis::Levels;
-use crate::base::Parameter;
-
-pub const KERNEL: Parameter = Parameter {
-    label: "Kernel size",
-    unit: "s",
-    help: "Sounds closer together than this become one segment.",
-    range: 0.0..=60.0,
-    default: 1.0,
-};
+use crate::analysis::Analysis;
+use crate::base::{Progress, Result};
 
 /// One way to measure change. To add one, declare it and list it in [`DETECTORS`].
 #[derive(Debug)]
 pub struct Detector {
-    /// On the command line and in the cache.
+    /// On the command line, in the cache and in saved files.
     pub name: &'static str,
     pub label: &'static str,
     pub summary: &'static str,
-    pub threshold: Parameter,
-    /// Raise this when the same levels would give another curve, so that stored ones are not used.
+    pub kind: Kind,
+    /// The middle steps that it can show.
+    pub steps: &'static [Step],
+    /// Under the default rule.
+    default_threshold: f64,
+    /// Raise this when the same sound would give another curve, so that stored ones are not used.
     version: u32,
-    /// Whether the threshold counts standard deviations over the mean of the whole curve.
-    is_standardised: bool,
-    /// How many columns each way can bear on one.
-    margin_columns: usize,
-    /// An excerpt starts a multiple of this many columns into its run.
-    grid_columns: usize,
-    /// One point for each column of the excerpt's core.
-    measure: fn(&Excerpt) -> Vec<Point>,
+    measure: Measure,
 }
 
-pub static DETECTORS: [&Detector; 2] = [&adaptive::ADAPTIVE, &change::CHANGE];
+/// What a detector's curve means, and so how it is cut.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    /// It has a scale of its own, and segments grow outwards from where it passes the threshold.
+    Adaptive,
+    /// It is judged against its own statistics by a [`Rule`], and marks the columns that pass.
+    Marks,
+    /// It is judged alike, but its peaks are boundaries, and segments lie between them.
+    Boundaries,
+}
+
+#[derive(Debug)]
+enum Measure {
+    /// Gives one point for each column of the excerpt's core.
+    Levels(fn(&Excerpt) -> Vec<Point>),
+    /// For a method that needs every bin. It may first look the recording over.
+    Spectra(fn(&Analysis, &Method, &Progress) -> Result<spectra::Meter>),
+}
+
+pub static DETECTORS: [&Detector; 5] = [&ADAPTIVE, &change::CHANGE, &PICTURE, &flux::FLUX, &novelty::NOVELTY];
 
 impl Detector {
-    pub fn default() -> &'static Self {
-        DETECTORS[0]
-    }
-
     pub fn named(name: &str) -> Option<&'static Self> {
         DETECTORS.into_iter().find(|detector| detector.name == name)
     }
@@ -63,15 +86,16 @@ impl PartialEq for Detector {
     }
 }
 
-/// Part of one run: a core to measure, and as much margin as the run has on either side.
-struct Excerpt<'a> {
-    levels: &'a [Levels],
-    core: Range<usize>,
-}
-
 /// A segment is a stretch in which `reach` is over the threshold throughout and `score` somewhere.
+/// In a curve of boundaries, `reach` is the score at each peak and zero elsewhere.
 #[derive(Clone, Copy, Debug, Default)]
 struct Point {
     score: f32,
     reach: f32,
+}
+
+impl Point {
+    fn mark(score: f32) -> Self {
+        Self { score, reach: score }
+    }
 }

@@ -1,99 +1,97 @@
-//! Runs a detector along a recording, holding only a few minutes of levels at a time.
+//! Makes a detector's curve, from the cache as far as it has it.
 
 use std::ops::Range;
 
-use super::{Curve, CurvePiece, Detector, Excerpt, Point};
-use crate::analysis::{Analysis, Faults, Levels, PIECE_COLUMNS};
+use super::curve::{codes_for_columns, codes_from_points};
+use super::extent::extents;
+use super::walk::{Batch, Walk};
+use super::{Curve, CurvePiece, Kind, Measure, Method, Point};
+use crate::analysis::{Analysis, Faults, PIECE_COLUMNS, Table};
 use crate::base::{Progress, Result};
 
-/// Margins are worked on twice, so long excerpts are cheaper; the first are short, to show something soon.
-const MOST_PIECES_AT_ONCE: usize = 64;
-
-pub fn curve_of(analysis: &Analysis, detector: &'static Detector, progress: &Progress) -> Result<(Curve, Faults)> {
-    let mut curve = Curve::new(detector, analysis.settings.hop_secs, analysis.columns());
-    let faults = trace(analysis, detector, progress, |piece| curve.push(&piece))?;
+pub fn curve_of(analysis: &Analysis, method: &Method, progress: &Progress) -> Result<(Curve, Faults)> {
+    let mut curve = Curve::for_recording(analysis, method);
+    let faults = trace(analysis, method, progress, |piece| curve.push(&piece))?;
     Ok((curve, faults))
 }
 
-/// Hands the curve to `take` from start to end, from the cache as far as it has it.
+/// Hands the curve to `take` from start to end.
 pub fn trace(
     analysis: &Analysis,
-    detector: &Detector,
+    method: &Method,
     progress: &Progress,
     mut take: impl FnMut(CurvePiece),
 ) -> Result<Faults> {
-    let table = analysis.table(&format!("curve-{}-{}", detector.name, detector.version), 2 * size_of::<u16>());
-    let pieces = analysis.pieces();
+    let (table, pieces) = (table_for(analysis, method), analysis.pieces());
+    let mut take = |piece: usize, codes| {
+        take(CurvePiece::new(codes, analysis.columns_of_piece(piece), analysis.settings.hop_secs, method))
+    };
     let stored = |piece| {
-        table.read(piece, 2 * analysis.columns_of_piece(piece).len()).filter(|_| analysis.restore_picture(piece))
+        table
+            .read(piece, codes_for_columns(analysis.columns_of_piece(piece).len()))
+            .filter(|_| analysis.restore_picture(piece))
     };
     let mut next = 0;
     for codes in (0..pieces).map_while(stored) {
-        take(CurvePiece::from_codes(codes, detector));
+        take(next, codes);
         next += 1;
         progress.report(next as f64, pieces as f64)?;
     }
-    let mut all_faults = Faults::default();
     if next == pieces {
-        return Ok(all_faults);
+        return Ok(Faults::default());
     }
-    let margin_pieces = (detector.margin_columns + detector.grid_columns).div_ceil(PIECE_COLUMNS);
-    let first_piece = next.saturating_sub(margin_pieces);
-    let mut held = Held { first_column: first_piece * PIECE_COLUMNS, levels: Vec::new() };
-    let (mut pieces_at_once, mut tainted_until) = (1, 0);
-    analysis.for_each_piece(first_piece, |piece, levels, faults| {
-        held.levels.extend(levels);
-        if !faults.is_empty() {
-            tainted_until = piece + margin_pieces + 1;
-            all_faults.absorb(faults);
-        }
-        let ready_end = if piece + 1 == pieces { pieces } else { (piece + 1).saturating_sub(margin_pieces) };
-        if ready_end == pieces || ready_end >= next + pieces_at_once {
-            let core = next * PIECE_COLUMNS..analysis.columns_of_piece(ready_end - 1).end;
-            for points in held.measure(analysis, detector, core).chunks(PIECE_COLUMNS) {
-                let curve_piece = CurvePiece::from_points(points, detector);
-                if next >= tainted_until {
-                    table.write(next, &curve_piece.codes);
-                }
-                take(curve_piece);
-                next += 1;
+    walk_for(analysis, method, progress)?.over(next..pieces, progress, |batch| {
+        for (piece, codes) in measured(batch, method) {
+            if piece >= batch.first_sound_piece {
+                table.write(piece, &codes);
             }
-            held.drop_before(next.saturating_sub(margin_pieces) * PIECE_COLUMNS);
-            pieces_at_once = (2 * pieces_at_once).min(MOST_PIECES_AT_ONCE);
+            take(piece, codes);
         }
-        progress.report((piece + 1).max(next) as f64, pieces as f64)
+    })
+}
+
+/// The curve of a few pieces, as if they were a whole recording.
+pub fn excerpt_curve(analysis: &Analysis, method: &Method, pieces: Range<usize>, progress: &Progress) -> Result<Curve> {
+    let columns = analysis.columns_of_piece(pieces.end - 1).end - pieces.start * PIECE_COLUMNS;
+    let (hop_secs, top_hz) = (analysis.settings.hop_secs, analysis.recording.top_hz());
+    let mut curve = Curve::new(method, hop_secs, &[], analysis.span_of(0..columns), [0.0, top_hz]);
+    walk_for(analysis, method, progress)?.over(pieces, progress, |batch| {
+        for (piece, codes) in measured(batch, method) {
+            curve.push(&CurvePiece::new(codes, analysis.columns_of_piece(piece), hop_secs, method));
+        }
     })?;
-    Ok(all_faults)
+    Ok(curve)
 }
 
-struct Held {
-    first_column: usize,
-    levels: Vec<Levels>,
+fn table_for(analysis: &Analysis, method: &Method) -> Table {
+    let Method { detector, decay_db, pixels, level, .. } = method;
+    // A slider would leave a stored curve at every step, and this one is quickly made again.
+    if detector.kind == Kind::Boundaries {
+        return Table::default();
+    }
+    let level = level.map_or("otsu".to_owned(), |level| level.to_string());
+    let name = format!("curve-{}-{}-{decay_db}-{}-{level}", detector.name, detector.version, pixels.label());
+    analysis.table(&name, |columns| codes_for_columns(columns) * size_of::<u16>())
 }
 
-impl Held {
-    /// Each run is measured alone: after a gap or a change of format, the background is another.
-    fn measure(&self, analysis: &Analysis, detector: &Detector, core: Range<usize>) -> Vec<Point> {
-        let hop_secs = analysis.settings.hop_secs;
-        let first_run = analysis.recording.run_index_at((core.start as f64 - 1.0) * hop_secs);
-        let runs = (first_run..analysis.recording.runs().len()).map(|run| analysis.columns_of_run(run));
-        let mut points = Vec::with_capacity(core.len());
-        for run in runs.take_while(|run| run.start < core.end) {
-            let own = core.start.max(run.start)..core.end.min(run.end);
-            if own.is_empty() {
-                continue;
-            }
-            let into_run = (own.start - run.start).saturating_sub(detector.margin_columns);
-            let start = run.start + into_run - into_run % detector.grid_columns;
-            let end = run.end.min(own.end + detector.margin_columns);
-            let levels = &self.levels[start - self.first_column..end - self.first_column];
-            points.extend((detector.measure)(&Excerpt { levels, core: own.start - start..own.end - start }));
+fn walk_for<'a>(analysis: &'a Analysis, method: &'a Method, progress: &Progress) -> Result<Walk<'a>> {
+    let meter = match method.detector.measure {
+        Measure::Levels(_) => None,
+        Measure::Spectra(meter) => Some(meter(analysis, method, progress)?),
+    };
+    Ok(Walk { analysis, method, meter })
+}
+
+/// Each piece's codes.
+fn measured(batch: &Batch, method: &Method) -> Vec<(usize, Vec<u16>)> {
+    let (mut points, mut all_extents) = (Vec::new(), Vec::new());
+    for excerpt in batch.excerpts() {
+        match method.detector.measure {
+            Measure::Levels(measure) => points.extend(measure(&excerpt)),
+            Measure::Spectra(_) => points.extend(excerpt.metered.iter().copied().map(Point::mark)),
         }
-        points
+        all_extents.extend(extents(&excerpt));
     }
-
-    fn drop_before(&mut self, column: usize) {
-        self.levels.drain(..(column - self.first_column).min(self.levels.len()));
-        self.first_column = column;
-    }
+    let pieces = points.chunks(PIECE_COLUMNS).zip(all_extents.chunks(PIECE_COLUMNS));
+    batch.pieces.clone().zip(pieces.map(|(points, extents)| codes_from_points(points, extents))).collect()
 }

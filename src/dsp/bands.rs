@@ -1,31 +1,62 @@
 //! Pools a spectrum's bins into a few bands, so that logarithms and statistics are cheap.
 
+use std::ops::Range;
+
 use super::vectorised;
+use crate::base::Band;
 
 pub const BANDS: usize = 40;
 /// One value for each band, lowest first.
 pub type PerBand = [f32; BANDS];
 
-/// Bands of equal width in log frequency, except that none is narrower than a bin.
+/// Bands of equal width in log frequency, except that none is narrower than a bin. Where there are
+/// fewer bins than bands, neighbouring bands share one.
 #[derive(Clone, Debug)]
 pub struct BandLayout {
-    edge_bins: [usize; BANDS + 1],
+    bins_of_band: [Range<usize>; BANDS],
+    pub bin_hz: f64,
 }
 
 impl BandLayout {
-    /// For a spectrum of `bins` bins. Bin 0 is left out: it holds any DC offset, which is not sound.
-    pub fn new(bins: usize) -> Self {
-        let mut edge_bins = [1; BANDS + 1];
-        for band in 0..BANDS {
-            let low = edge_bins[band];
-            let ratio = (bins as f64 / low as f64).powf(1.0 / (BANDS - band) as f64);
-            edge_bins[band + 1] = ((low as f64 * ratio).round() as usize).max(low + 1).min(bins);
-        }
-        Self { edge_bins }
+    /// For the part of a spectrum of `bins` bins, up to `top_hz`, that lies in `band`.
+    ///
+    /// Bin 0 is left out: it holds any DC offset, which is not sound.
+    pub fn new(bins: usize, top_hz: f64, band: Band) -> Self {
+        let bin_hz = top_hz / (bins - 1) as f64;
+        let start = if band.low_hz < top_hz { ((band.low_hz / bin_hz).round() as usize).max(1) } else { bins };
+        let end = ((band.high_hz / bin_hz).round() as usize + 1).max(start + 1).min(bins);
+        let mut next = start;
+        let bins_of_band = std::array::from_fn(|band| {
+            if end - start < BANDS {
+                let bin = start + band * (end - start) / BANDS;
+                return bin..end.min(bin + 1);
+            }
+            let low = next;
+            let ratio = (end as f64 / low as f64).powf(1.0 / (BANDS - band) as f64);
+            next = ((low as f64 * ratio).round() as usize).clamp(low + 1, end - (BANDS - 1 - band));
+            low..next
+        });
+        Self { bins_of_band, bin_hz }
+    }
+
+    /// The bins in any band, but for bin 1, over which the window spreads a DC offset.
+    pub fn bins(&self) -> Range<usize> {
+        let end = self.bins_of_band[BANDS - 1].end;
+        self.bins_of_band[0].start.max(2).min(end)..end
+    }
+
+    /// A band's lowest and highest frequency.
+    pub fn edges_hz(&self, band: usize) -> [f64; 2] {
+        let Range { start, end } = self.bins_of_band[band];
+        [start, end].map(|bin| (bin as f64 - 0.5) * self.bin_hz)
+    }
+
+    pub fn band_at(&self, hz: f64) -> Option<usize> {
+        self.bins_of_band.iter().position(|bins| bins.contains(&((hz / self.bin_hz).round() as usize)))
     }
 
     pub fn pool(&self, power: &[f32]) -> PerBand {
-        pool(&self.edge_bins, power)
+        pool(&self.bins_of_band, power)
     }
 }
 
@@ -46,11 +77,16 @@ pub fn sum_of(values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
     lanes.iter().sum::<f32>() + rest
 }
 
+#[inline(always)]
+pub fn dot(a: &PerBand, b: &PerBand) -> f32 {
+    sum_of(&std::array::from_fn::<_, BANDS, _>(|band| a[band] * b[band]), |product| product)
+}
+
 vectorised! {
-    fn pool(edge_bins: &[usize; BANDS + 1], power: &[f32]) -> PerBand {
+    fn pool(bins_of_band: &[Range<usize>; BANDS], power: &[f32]) -> PerBand {
         let mut bands = [0.0; BANDS];
-        for (band, edges) in bands.iter_mut().zip(edge_bins.windows(2)) {
-            *band = sum_of(&power[edges[0]..edges[1]], |power| power);
+        for (band, bins) in bands.iter_mut().zip(bins_of_band) {
+            *band = sum_of(&power[bins.clone()], |power| power);
         }
         bands
     }
@@ -67,11 +103,20 @@ mod tests {
 
     #[test]
     fn every_bin_but_dc_lies_in_one_band() {
-        for bins in [9, 33, 97, 513, 6145] {
-            let widths = BandLayout::new(bins).pool(&vec![1.0; bins]);
+        for bins in [41, 49, 97, 513, 6145] {
+            let widths = BandLayout::new(bins, 8000.0, Band::WHOLE).pool(&vec![1.0; bins]);
             assert_eq!(widths.iter().sum::<f32>(), (bins - 1) as f32);
-            assert!(bins <= BANDS || widths.iter().all(|&width| width >= 1.0));
+            assert!(widths.iter().all(|&width| width >= 1.0));
         }
+    }
+
+    #[test]
+    fn a_narrow_band_shares_its_bins_and_one_out_of_reach_is_silent() {
+        let bin_numbers = Vec::from_iter((0..=100u8).map(f32::from));
+        let pooled = |low_hz, high_hz| BandLayout::new(101, 1000.0, Band { low_hz, high_hz }).pool(&bin_numbers);
+        assert_eq!(pooled(200.0, 210.0)[..], [[20.0; 20], [21.0; 20]].concat());
+        assert_eq!(pooled(1.0, 2.0), [1.0; BANDS]);
+        assert_eq!(pooled(1500.0, 3000.0), [0.0; BANDS]);
     }
 
     #[test]

@@ -5,6 +5,7 @@ pub mod decibels;
 pub mod running;
 mod spectrum;
 pub mod statistics;
+pub mod whitening;
 
 pub use spectrum::{PowerSpectrum, window_frames};
 

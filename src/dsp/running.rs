@@ -80,7 +80,7 @@ pub fn around(index: usize, reach: usize, len: usize) -> Range<usize> {
 }
 
 #[inline(always)]
-fn add_scaled<const N: usize>(sum: &mut [f32; N], values: &[f32; N], weight: f32) {
+pub fn add_scaled<const N: usize>(sum: &mut [f32; N], values: &[f32; N], weight: f32) {
     sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
 }
 

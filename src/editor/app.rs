@@ -10,11 +10,15 @@ use super::command::Command;
 use super::document::Document;
 use super::notice::{Notices, Tone};
 use super::opening::{Loaded, Pick, Picked};
-use super::panels::{self, Dialog};
+use super::panels::{self, Dialog, Tab};
 use super::preferences::{Preferences, Saver};
 use super::workers::Job;
 use super::{export, theme};
-use crate::analysis::{Analysis, Cache};
+use crate::analysis::Cache;
+use crate::base::Result;
+use crate::detect::Preset;
+use crate::exchange::audacity::Labels;
+use crate::exchange::preset_store::{Listing, PresetStore};
 use crate::playback::{Device, Event, Outputs, Player};
 
 const TITLE_BAR_POINTS: f32 = 60.0;
@@ -25,6 +29,7 @@ pub struct Services {
     pub outputs: Arc<dyn Outputs>,
     pub picker: fn(Pick) -> Picked,
     pub preferences_path: Option<PathBuf>,
+    pub presets: PresetStore,
     pub sample_folder: PathBuf,
     /// Exports are offered a subfolder of this.
     pub export_folder: PathBuf,
@@ -34,7 +39,10 @@ pub struct Services {
 pub struct Jobs {
     pub picking: Option<Job<(Pick, Picked)>>,
     pub opening: Option<Job<Loaded>>,
-    pub reanalysing: Option<Job<Analysis>>,
+    pub reference: Option<Job<Result<(PathBuf, Labels)>>>,
+    pub saving: Option<Job<Result<PathBuf>>>,
+    /// Oldest first, so that the last listing is the one that stays.
+    pub presets: Vec<Job<(Result<Option<String>>, Listing)>>,
     pub exporting: Option<Job<export::Outcome>>,
     pub listing_devices: Option<Job<Vec<Device>>>,
     pub browsing: Option<Job<Result<(), String>>>,
@@ -45,6 +53,9 @@ pub struct App {
     pub services: Services,
     pub preferences: Preferences,
     pub document: Option<Document>,
+    /// Those that the user saved.
+    pub presets: Vec<Preset>,
+    pub tab: Tab,
     pub jobs: Jobs,
     pub dialog: Option<Dialog>,
     pub notices: Notices,
@@ -73,6 +84,8 @@ impl App {
             services,
             preferences,
             document: None,
+            presets: Vec::new(),
+            tab: Tab::default(),
             jobs: Jobs::default(),
             dialog: None,
             notices: Notices::default(),
@@ -122,7 +135,15 @@ impl App {
             if is_typing { Vec::new() } else { Command::take_pressed(ctx).into_iter().map(Action::from).collect() };
         let dropped: Vec<PathBuf> =
             ctx.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
-        actions.extend((!dropped.is_empty()).then_some(Action::Leave(Departure::Open(dropped))));
+        let is_text = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("txt"));
+        actions.extend(match &dropped[..] {
+            [] => None,
+            [labels] if is_text(labels) && self.document.is_some() => Some(Action::LoadReference(labels.clone())),
+            _ => Some(Action::Leave(Departure::Open(dropped))),
+        });
+        actions.extend(
+            (!is_typing && ctx.input(|input| input.key_pressed(egui::Key::Escape))).then_some(Action::TakeTool(None)),
+        );
         // A second try at closing, with the question on show, is the answer.
         let is_asking = matches!(self.dialog, Some(Dialog::Leave(Departure::Quit)));
         if ctx.input(|input| input.viewport().close_requested())
@@ -158,6 +179,7 @@ impl App {
         if let Some(Err(cause)) = Job::finished(&mut self.jobs.browsing) {
             self.notices.say(Tone::Warning, format!("No browser could be started: {cause}"));
         }
+        self.receive_chores();
         for event in self.player.events() {
             match event {
                 Event::Output(outcome) => self.silence = outcome.err(),
@@ -165,10 +187,6 @@ impl App {
             }
         }
         if let Some(document) = &mut self.document {
-            if let Some(analysis) = Job::finished(&mut self.jobs.reanalysing) {
-                self.player.replay_with(|request| request.channels = analysis.settings.channels.clone());
-                document.replace_analysis(&self.ctx, analysis);
-            }
             document.receive(&self.ctx, &mut self.notices);
         }
     }
@@ -176,14 +194,23 @@ impl App {
     fn take_pick(&mut self, pick: Pick, picked: Picked) {
         match (pick, picked, &mut self.dialog) {
             (_, Picked::Cancelled, _) => {}
-            (Pick::ExportFolder, Picked::Paths(paths), Some(Dialog::Export { order, .. })) => {
-                order.folder = paths[0].display().to_string()
-            }
-            (Pick::ExportFolder, Picked::NoDialog, Some(Dialog::Export { has_no_dialog, .. })) => *has_no_dialog = true,
+            (
+                Pick::ExportFolder,
+                Picked::Paths(paths),
+                Some(Dialog::Export { order: export::Order { folder, .. }, .. } | Dialog::Save { folder, .. }),
+            ) => *folder = paths[0].display().to_string(),
+            (
+                Pick::ExportFolder,
+                Picked::NoDialog,
+                Some(Dialog::Export { has_no_dialog, .. } | Dialog::Save { has_no_dialog, .. }),
+            ) => *has_no_dialog = true,
             // The export dialog was closed meanwhile.
             (Pick::ExportFolder, ..) => {}
+            (Pick::Reference, Picked::Paths(mut paths), _) => self.load_reference(paths.swap_remove(0)),
             (_, Picked::Paths(paths), _) => self.apply(Action::Leave(Departure::Open(paths))),
-            (_, Picked::NoDialog, dialog) => *dialog = Some(Dialog::Path { text: String::new(), has_no_dialog: true }),
+            (_, Picked::NoDialog, dialog) => {
+                *dialog = Some(Dialog::Path { pick, text: String::new(), has_no_dialog: true })
+            }
         }
     }
 
@@ -193,6 +220,7 @@ impl App {
             self.close();
             self.notices.report(Tone::Warning, &analysis.recording.warnings().collect::<Vec<_>>());
             self.document = Some(Document::new(&self.ctx, analysis, self.preferences.look.scale));
+            self.change_presets(|_| Ok(None));
             if !paths.is_empty() {
                 self.preferences.remember(paths);
             }
@@ -202,8 +230,8 @@ impl App {
 
     pub fn close(&mut self) {
         self.player.stop();
-        (self.document, self.jobs.reanalysing, self.dialog, self.speed) = (None, None, None, 1.0);
-        self.notices = Notices::default();
+        (self.document, self.jobs.reference, self.dialog, self.speed) = (None, None, None, 1.0);
+        (self.notices, self.tab) = (Notices::default(), Tab::default());
     }
 
     fn follow_playhead(&mut self) {
@@ -236,5 +264,7 @@ impl Drop for App {
         if let Some(export) = self.jobs.exporting.take() {
             export.cancel_and_wait();
         }
+        self.jobs.saving.take().into_iter().for_each(Job::cancel_and_wait);
+        self.jobs.presets.drain(..).for_each(Job::cancel_and_wait);
     }
 }

@@ -2,18 +2,20 @@
 
 use std::sync::Arc;
 
-use super::action::{Action, Departure};
+use super::action::{Action, Departure, Tool};
 use super::app::App;
+use super::chores::{Keepsake, file_stem};
 use super::command::Command;
 use super::document::Document;
 use super::export::{self, Order, Which};
 use super::notice::Tone;
 use super::opening::{self, Pick};
-use super::panels::Dialog;
+use super::panels::{Dialog, Tab};
+use super::study::FitTo;
+use super::tracer::Choices;
 use super::workers::Job;
-use crate::analysis::Settings;
 use crate::base::Span;
-use crate::exchange::name_part;
+use crate::detect::{KERNEL, Rule, Tuning};
 use crate::picture::FrequencyAxis;
 use crate::playback::{Request, SPEEDS};
 use crate::project::{Marks, Verdict};
@@ -31,7 +33,6 @@ impl App {
             }
             Action::Leave(departure) | Action::LeaveAnyway(departure) => self.leave(departure),
             Action::ShowDialog(dialog) => self.dialog = dialog,
-            Action::SetPadding(secs) => self.preferences.pad_secs = secs,
             Action::SetLook(look) => {
                 self.preferences.look = look;
                 self.edit(|document| document.axis = document.axis.on(look.scale, document.recording().top_hz()));
@@ -61,29 +62,55 @@ impl App {
                 let open = move || webbrowser::open(&page.to_string_lossy()).map_err(|error| error.to_string());
                 self.jobs.browsing = Some(Job::spawn("browser", &self.ctx, move |_, _| open()));
             }
-            Action::Cancel => match (self.jobs.opening.take(), &self.jobs.exporting) {
-                (Some(_), _) => {}
-                (None, Some(export)) => export.cancel(),
-                (None, None) => self.edit(Document::stop_tracing),
+            Action::Cancel => match (self.jobs.opening.take(), &self.jobs.exporting, &self.jobs.saving) {
+                (Some(_), ..) => {}
+                (_, Some(export), _) => export.cancel(),
+                (.., Some(saving)) => saving.cancel(),
+                _ => self.edit(Document::stop_tracing),
             },
+            Action::Resume => self.edit_with_workers(Document::resume_tracing),
             Action::DismissNotice(index) => self.notices.dismiss(index),
-            Action::SetThreshold(threshold) => self.edit(|document| document.set_threshold(threshold)),
-            Action::SetKernel(secs) => self.edit(|document| document.set_kernel(secs)),
-            Action::SetDetector(detector) => {
-                let ctx = self.ctx.clone();
-                self.edit(|document| document.trace(&ctx, detector));
-            }
-            Action::SetChannels(channels) => {
-                self.jobs.reanalysing = self.document.as_ref().map(|document| {
-                    let settings = Settings { channels, ..document.analysis.settings.clone() };
-                    opening::reanalyse(
-                        &self.ctx,
-                        Arc::clone(document.recording()),
-                        settings,
-                        self.services.cache.clone(),
-                    )
+            Action::SetThreshold(threshold) => self.choose(|Choices { tuning, .. }| {
+                tuning.threshold = tuning.threshold_parameter().clamp(if tuning.rule == Rule::Largest {
+                    threshold.round()
+                } else {
+                    threshold
                 });
+            }),
+            Action::SetKernel(secs) => self.choose(|choices| choices.tuning.kernel_secs = KERNEL.clamp(secs)),
+            Action::Tune(tuning) => self.choose(|choices| choices.tuning = tuning),
+            Action::SetChannels(channels) => self.choose(|choices| choices.channels = channels),
+            Action::LeaveOut(spans) => self.choose(|choices| choices.left_out = spans),
+            Action::Choose(chosen) => self.choose(|choices| *choices = chosen),
+            Action::UsePreset(preset) => {
+                self.choose(|choices| choices.tuning = preset.tuning.clone());
+                if let Some(document) =
+                    self.document.as_mut().filter(|document| document.choices.tuning == preset.tuning)
+                {
+                    (document.preset, document.study.suggestion) = (preset, None);
+                }
             }
+            Action::SavePreset(name) => {
+                let tuning =
+                    self.document.as_ref().map_or_else(Tuning::default, |document| document.choices.tuning.clone());
+                self.dialog = None;
+                self.change_presets(move |store| store.save(&name, &tuning).map(|_| Some(name)));
+            }
+            Action::DeletePreset(name) => {
+                self.dialog = None;
+                self.edit(|document| document.preset = Document::first_preset().clone());
+                self.change_presets(move |store| store.delete(&name).map(|()| None));
+            }
+            Action::DismissSuggestion => self.edit(|document| document.study.suggestion = None),
+            Action::TakeTool(tool) => self.edit(|document| document.tool = tool),
+            Action::ShowTab(tab) => self.tab = tab,
+            Action::ShowStep(step) => self.edit(|document| document.study.step = step),
+            Action::ShowLowThreshold(is_shown) => self.edit(|document| document.study.shows_low_threshold = is_shown),
+            Action::Unpin => self.edit(|document| document.study.pinned = None),
+            Action::LoadReference(path) => self.load_reference(path),
+            Action::RemoveReference => self.edit(|document| document.set_reference(None)),
+            Action::ForgetFit => self.edit(|document| document.study.forget_fit()),
+            Action::Save(keepsake, folder) => self.save_keepsake(keepsake, folder),
             Action::SelectAndPlay(id) => self.select_and_play(|document| document.index_of(id)),
             Action::Judge(id, verdict) => {
                 self.edit(|document| document.index_of(id).into_iter().for_each(|index| document.judge(index, verdict)))
@@ -108,6 +135,10 @@ impl App {
         };
         match command {
             Export => self.jobs.exporting.is_none() && Which::All.count(document) > 0,
+            SaveFigure | SaveCurve => self.jobs.saving.is_none() && document.share_traced().is_none(),
+            Pin => document.share_traced().is_none(),
+            FitToVerdicts => document.can_fit(FitTo::Verdicts),
+            FitToReference => document.can_fit(FitTo::Reference),
             Undo => document.marks.can_undo(),
             Redo => document.marks.can_redo(),
             Keep | Reject | ClearVerdict | ZoomToSegment => document.selected.is_some(),
@@ -126,6 +157,10 @@ impl App {
             }
             Command::Export if self.jobs.exporting.is_some() => "An export is still running.",
             Command::Export => "There are no segments to export.",
+            Command::SaveFigure | Command::SaveCurve if self.jobs.saving.is_some() => {
+                "The last one is still being saved."
+            }
+            Command::SaveFigure | Command::SaveCurve | Command::Pin => "Wait for the analysis to finish, or cancel it.",
             Command::ToggleClock => "This recording does not say when it was made.",
             _ => return,
         };
@@ -137,7 +172,9 @@ impl App {
         match command {
             Command::Open => self.pick(Pick::Files),
             Command::OpenFolder => self.pick(Pick::Folder),
-            Command::OpenPath => self.dialog = Some(Dialog::Path { text: String::new(), has_no_dialog: false }),
+            Command::OpenPath => {
+                self.dialog = Some(Dialog::Path { pick: Pick::Files, text: String::new(), has_no_dialog: false })
+            }
             Command::TrySample => self.apply(Action::Leave(Departure::Sample)),
             Command::Close => self.apply(Action::Leave(Departure::Close)),
             Command::Quit => self.apply(Action::Leave(Departure::Quit)),
@@ -179,6 +216,29 @@ impl App {
             Command::Faster => {
                 self.apply(Action::SetSpeed(SPEEDS.into_iter().find(|&speed| speed > self.speed).unwrap_or(self.speed)))
             }
+            Command::SaveFigure | Command::SaveCurve => {
+                let keepsake = if command == Command::SaveFigure { Keepsake::Figure } else { Keepsake::Curve };
+                self.dialog = self.document.as_ref().map(|document| Dialog::Save {
+                    keepsake,
+                    folder: self.proposed_export(document).folder,
+                    has_no_dialog: false,
+                });
+            }
+            Command::DragBand | Command::DragLeftOut => {
+                let tool = Some(if command == Command::DragBand { Tool::Band } else { Tool::LeaveOut });
+                self.edit(|document| document.tool = tool.filter(|_| document.tool != tool));
+            }
+            Command::SavePreset => self.dialog = Some(Dialog::SavePreset(String::new())),
+            Command::Pin => {
+                self.tab = Tab::Compare;
+                self.edit(Document::pin);
+            }
+            Command::LoadReference => self.pick(Pick::Reference),
+            Command::FitToVerdicts | Command::FitToReference => {
+                let to = if command == Command::FitToVerdicts { FitTo::Verdicts } else { FitTo::Reference };
+                self.tab = Tab::Compare;
+                self.edit_with_workers(|document, ctx| document.start_fit(ctx, to));
+            }
             Command::ShowKeys => self.dialog = Some(Dialog::Keys),
         }
     }
@@ -187,6 +247,24 @@ impl App {
     fn edit(&mut self, change: impl FnOnce(&mut Document)) {
         if let Some(document) = &mut self.document {
             change(document);
+        }
+    }
+
+    fn edit_with_workers(&mut self, change: impl FnOnce(&mut Document, &egui::Context)) {
+        let ctx = self.ctx.clone();
+        self.edit(|document| change(document, &ctx));
+    }
+
+    /// A choice that this recording cannot take is refused with the reason.
+    fn choose(&mut self, change: impl FnOnce(&mut Choices)) {
+        let Some(document) = &mut self.document else { return };
+        let mut choices = document.choices.clone();
+        change(&mut choices);
+        if choices.channels != document.choices.channels {
+            self.player.replay_with(|request| request.channels = choices.channels.clone());
+        }
+        if let Err(error) = document.choose(choices) {
+            self.notices.report(Tone::Hint, &[error]);
         }
     }
 
@@ -236,10 +314,10 @@ impl App {
             document.selected_segment().filter(|_| document.cursor_secs.is_none()).map(|segment| segment.span);
         let onwards =
             Span::new(document.cursor_secs.unwrap_or(document.viewport.span().start_secs), recording.duration_secs());
-        let span = segment.map_or(onwards, |span| recording.padded(span, self.preferences.pad_secs));
+        let span = segment.map_or(onwards, |span| recording.padded(span, document.choices.tuning.pad_secs));
         // A segment that fits the view stays put, though its padding may not fit.
         self.follows_playhead = segment.is_none_or(|span| span.length_secs() > document.viewport.span().length_secs());
-        let channels = document.analysis.settings.channels.clone();
+        let channels = document.choices.channels.clone();
         self.player.play(Request {
             recording: Arc::clone(recording),
             channels,
@@ -271,9 +349,8 @@ impl App {
     }
 
     fn proposed_export(&self, document: &Document) -> Order {
-        let name = name_part(&document.recording().path.file_stem().unwrap_or_default().to_string_lossy());
         let which = if Which::Kept.count(document) > 0 { Which::Kept } else { Which::All };
-        Order { which, folder: self.services.export_folder.join(name).display().to_string() }
+        Order { which, folder: self.services.export_folder.join(file_stem(document)).display().to_string() }
     }
 
     fn export(&mut self, order: &Order) {

@@ -16,7 +16,8 @@ use super::preferences::Preferences;
 use super::workers::Slot;
 use crate::analysis::Cache;
 use crate::base::parallel;
-use crate::detect::DETECTORS;
+use crate::detect::{DETECTORS, Rule, Tuning};
+use crate::exchange::preset_store::PresetStore;
 use crate::playback::{Device, Mixer, Outputs, Stream};
 
 const FRAME: Duration = Duration::from_micros(16_667);
@@ -68,6 +69,7 @@ impl Window {
             outputs: Arc::new(Listener(listener)),
             picker: |_| Picked::NoDialog,
             preferences_path: None,
+            presets: PresetStore::new(PathBuf::new()),
             sample_folder: PathBuf::new(),
             export_folder: PathBuf::new(),
         };
@@ -111,15 +113,15 @@ impl Window {
         self.until(|document| document.share_traced().is_none() && document.pictures.is_settled())
     }
 
-    /// Frames of a drag over the whole of each slider, for each detector, and the most segments seen.
+    /// Frames of a drag over the whole of each slider, for `change` and `adaptive`, and the most segments seen.
     pub fn slider_steps(&mut self) -> (Vec<Duration>, usize) {
         let (mut frames, mut most_segments) = (Vec::new(), 0);
-        for detector in DETECTORS.into_iter().rev() {
-            self.frame(Some(Action::SetDetector(detector)), Vec::new());
+        for detector in DETECTORS.into_iter().take(2).rev() {
+            self.frame(Some(Action::Tune(Tuning::default().with_detector(detector, Rule::default()))), Vec::new());
             self.complete();
             let sweep = |low: f64, high: f64| (0..=60).map(move |step| low * (high / low).powf(f64::from(step) / 60.0));
-            let thresholds = sweep(*detector.threshold.range.start(), *detector.threshold.range.end())
-                .chain([detector.threshold.default]);
+            let threshold = detector.threshold(Rule::default());
+            let thresholds = sweep(*threshold.range.start(), *threshold.range.end()).chain([threshold.default]);
             for action in
                 thresholds.map(Action::SetThreshold).chain(sweep(0.02, 60.0).chain([1.0]).map(Action::SetKernel))
             {
@@ -173,6 +175,7 @@ impl Window {
     /// How many of 120 frames, once all is quiet, asked for another.
     pub fn idle_repaints(&mut self) -> usize {
         self.complete();
+        self.until(|document| !document.study.is_busy());
         let mut asks_again = || {
             self.frame(None, Vec::new());
             self.ctx.has_requested_repaint()

@@ -9,6 +9,8 @@ pub enum Command {
     OpenPath,
     TrySample,
     Export,
+    SaveFigure,
+    SaveCurve,
     Close,
     Quit,
     Undo,
@@ -29,6 +31,13 @@ pub enum Command {
     ToggleLoop,
     Slower,
     Faster,
+    DragBand,
+    DragLeftOut,
+    SavePreset,
+    Pin,
+    LoadReference,
+    FitToVerdicts,
+    FitToReference,
     ShowKeys,
 }
 
@@ -38,10 +47,11 @@ pub enum Menu {
     Edit,
     View,
     Play,
+    Detect,
     Help,
 }
 
-pub const MENUS: [Menu; 5] = [Menu::File, Menu::Edit, Menu::View, Menu::Play, Menu::Help];
+pub const MENUS: [Menu; 6] = [Menu::File, Menu::Edit, Menu::View, Menu::Play, Menu::Detect, Menu::Help];
 
 pub struct Entry {
     pub command: Command,
@@ -68,12 +78,14 @@ impl Entry {
     }
 }
 
-pub const TABLE: [Entry; 26] = [
+pub const TABLE: [Entry; 35] = [
     entry(Menu::File, Command::Open, "Open…", &[(COMMAND, Key::O)]),
     entry(Menu::File, Command::OpenFolder, "Open a folder…", &[(COMMAND_SHIFT, Key::O)]),
     entry(Menu::File, Command::OpenPath, "Type a path…", &[(COMMAND, Key::L)]),
     entry(Menu::File, Command::TrySample, "Try a sample", &[]),
     entry(Menu::File, Command::Export, "Export…", &[(COMMAND, Key::E)]).apart(),
+    entry(Menu::File, Command::SaveFigure, "Export the view as a figure…", &[]),
+    entry(Menu::File, Command::SaveCurve, "Export the curve…", &[]),
     entry(Menu::File, Command::Close, "Close", &[(COMMAND, Key::W)]).apart(),
     entry(Menu::File, Command::Quit, "Quit", &[(COMMAND, Key::Q)]),
     entry(Menu::Edit, Command::Undo, "Undo", &[(COMMAND, Key::Z)]),
@@ -94,6 +106,13 @@ pub const TABLE: [Entry; 26] = [
     entry(Menu::Play, Command::ToggleLoop, "Loop", &[(PLAIN, Key::L)]).apart(),
     entry(Menu::Play, Command::Slower, "Slower", &[(PLAIN, Key::OpenBracket)]),
     entry(Menu::Play, Command::Faster, "Faster", &[(PLAIN, Key::CloseBracket)]),
+    entry(Menu::Detect, Command::DragBand, "Drag a band", &[(PLAIN, Key::B)]),
+    entry(Menu::Detect, Command::DragLeftOut, "Drag a time to leave out", &[(PLAIN, Key::O)]),
+    entry(Menu::Detect, Command::SavePreset, "Save as a preset…", &[]),
+    entry(Menu::Detect, Command::Pin, "Pin this result", &[(PLAIN, Key::P)]).apart(),
+    entry(Menu::Detect, Command::LoadReference, "Load reference labels…", &[]),
+    entry(Menu::Detect, Command::FitToVerdicts, "Fit to my verdicts", &[]).apart(),
+    entry(Menu::Detect, Command::FitToReference, "Fit to the reference", &[]),
     entry(Menu::Help, Command::ShowKeys, "Keys and mouse", &[(PLAIN, Key::Questionmark), (PLAIN, Key::F1)]),
 ];
 

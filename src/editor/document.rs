@@ -3,39 +3,38 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::action::Tool;
 use super::notice::Notices;
+use super::study::Study;
+use super::tracer::{Choices, Traced, Tracer};
 use super::viewport::Viewport;
-use super::workers::{Job, Pictures, Thumbnails};
-use crate::analysis::{Analysis, Faults, PIECE_COLUMNS};
+use super::workers::{Pictures, Thumbnails};
+use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::audio::Recording;
 use crate::base::{Result, Span, text};
-use crate::detect::{self, Curve, CurvePiece, Cut, DETECTORS, Detector, KERNEL};
+use crate::detect::{Curve, Detection, PRESETS, Preset, Rhythm, Tuning};
 use crate::picture::{FrequencyAxis, Scale};
 use crate::project::{Marks, Segment, SegmentId, Verdict};
 
 /// How much of a frame may go to taking in the curve.
 const INTAKE_PER_FRAME: Duration = Duration::from_millis(6);
 
-enum Traced {
-    Piece(CurvePiece),
-    End(Result<Faults>),
-}
-
-struct Tracing {
-    job: Job<Traced>,
-    /// The old curve stays on show until the new one has begun.
-    has_begun: bool,
-}
-
 pub struct Document {
     pub analysis: Arc<Analysis>,
-    /// The one that was chosen, which the curve may not have caught up with.
-    pub detector: &'static Detector,
-    pub curve: Curve,
-    tracing: Option<Tracing>,
-    /// Each detector has a scale of its own, and so a threshold of its own.
-    thresholds: [f64; DETECTORS.len()],
-    pub kernel_secs: f64,
+    /// What the user asks for, which the curve may not have caught up with, and what is on show.
+    pub choices: Choices,
+    pub shown: Choices,
+    /// The one that the choices started from.
+    pub preset: Preset,
+    pub curve: Arc<Curve>,
+    /// Rises with each new curve, so that what was made from an older one can be told.
+    pub curve_number: u64,
+    tracer: Tracer,
+    /// What the sliders give, marks aside.
+    pub detections: Vec<Detection>,
+    pub rhythm: Option<Rhythm>,
+    pub study: Study,
+    pub tool: Option<Tool>,
     pub marks: Marks,
     /// In order and disjoint: the marks, and what the sliders give around them.
     pub segments: Vec<Segment>,
@@ -58,14 +57,19 @@ pub struct Document {
 
 impl Document {
     pub fn new(ctx: &egui::Context, analysis: Analysis, scale: Scale) -> Self {
-        let (analysis, detector) = (Arc::new(analysis), Detector::default());
+        let (analysis, choices) = (Arc::new(analysis), Choices::default());
         let recording = &analysis.recording;
-        let mut document = Self {
-            detector,
-            curve: Curve::new(detector, analysis.settings.hop_secs, 0),
-            tracing: None,
-            thresholds: DETECTORS.map(|detector| detector.threshold.default),
-            kernel_secs: KERNEL.default,
+        Self {
+            preset: Self::first_preset().clone(),
+            curve: Arc::new(Curve::for_recording(&analysis, &choices.recipe().1)),
+            curve_number: 0,
+            tracer: Tracer::start(ctx, &analysis, &choices),
+            shown: choices.clone(),
+            choices,
+            detections: Vec::new(),
+            rhythm: None,
+            study: Study::default(),
+            tool: None,
             marks: Marks::default(),
             segments: Vec::new(),
             judged: Vec::new(),
@@ -81,63 +85,74 @@ impl Document {
             pictures: Pictures::new(ctx, &analysis),
             thumbnails: Thumbnails::new(ctx, &analysis),
             analysis,
-        };
-        document.trace(ctx, detector);
-        document
+        }
+    }
+
+    pub fn first_preset() -> &'static Preset {
+        &PRESETS[0]
     }
 
     pub fn recording(&self) -> &Arc<Recording> {
         &self.analysis.recording
     }
 
-    /// For another choice of channels. Marks, sliders and view stay.
-    pub fn replace_analysis(&mut self, ctx: &egui::Context, analysis: Analysis) {
-        self.analysis = Arc::new(analysis);
-        (self.pictures, self.thumbnails) = (Pictures::new(ctx, &self.analysis), Thumbnails::new(ctx, &self.analysis));
-        self.trace(ctx, self.detector);
+    /// The segments follow at once, or as soon as there is a curve for them. Marks and view stay.
+    pub fn choose(&mut self, choices: Choices) -> Result<()> {
+        if choices.recipe().0 != self.choices.recipe().0 {
+            choices.tuning.check_against(self.recording())?;
+        }
+        if choices != self.choices {
+            self.choices = choices;
+            self.study.forget_fit();
+            self.recut();
+        }
+        Ok(())
     }
 
-    pub fn trace(&mut self, ctx: &egui::Context, detector: &'static Detector) {
-        let analysis = Arc::clone(&self.analysis);
-        let job = Job::spawn("analysis", ctx, move |progress, send| {
-            Traced::End(detect::trace(&analysis, detector, progress, |piece| send(Traced::Piece(piece))))
-        });
-        (self.detector, self.tracing) = (detector, Some(Tracing { job, has_begun: false }));
+    pub fn resume_tracing(&mut self, ctx: &egui::Context) {
+        self.tracer = Tracer::start(ctx, &self.analysis, &self.choices);
     }
 
+    /// Choices that no curve has come for are taken back.
     pub fn stop_tracing(&mut self) {
-        self.tracing = None;
-        self.detector = self.curve.detector;
+        self.choices = self.shown.clone();
+        self.tracer.stop(&self.choices);
     }
 
     /// `None` unless the analysis is running.
     pub fn share_traced(&self) -> Option<f32> {
-        Some(self.tracing.as_ref()?.job.share_done())
+        self.tracer.share_done(&self.choices)
     }
 
     pub fn share_analysed(&self) -> f32 {
         self.curve.columns() as f32 / self.analysis.columns() as f32
     }
 
+    /// Whether the whole curve for the present choices is there.
+    pub fn is_complete(&self) -> bool {
+        self.share_traced().is_none() && self.curve.columns() == self.analysis.columns()
+    }
+
     /// Takes in what the workers have sent.
     pub fn receive(&mut self, ctx: &egui::Context, notices: &mut Notices) {
         self.pictures.receive(ctx);
         let (start, mut has_grown) = (Instant::now(), false);
-        while let Some(tracing) = &mut self.tracing {
-            match tracing.job.poll() {
-                None => break,
-                Some(Traced::Piece(piece)) => {
-                    if !std::mem::replace(&mut tracing.has_begun, true) {
-                        self.curve =
-                            Curve::new(self.detector, self.analysis.settings.hop_secs, self.analysis.columns());
+        while let Some(traced) = self.tracer.poll() {
+            match traced {
+                Traced::Beginning(analysis, curve) => {
+                    if !analysis.shares_picture_with(&self.analysis) {
+                        (self.pictures, self.thumbnails) =
+                            (Pictures::new(ctx, &analysis), Thumbnails::new(ctx, &analysis));
                     }
-                    self.curve.push(&piece);
+                    (self.analysis, self.curve, self.curve_number) =
+                        (analysis, Arc::new(*curve), self.curve_number + 1);
+                    self.shown = self.tracer.choices.clone();
+                }
+                Traced::Piece(piece) => {
+                    Arc::make_mut(&mut self.curve).push(&piece);
                     has_grown = true;
                 }
-                Some(Traced::End(outcome)) => {
-                    self.tracing = None;
-                    notices.report_faults(outcome.unwrap_or_default());
-                }
+                Traced::End(outcome) => notices.report_faults(outcome.unwrap_or_default()),
             }
             if start.elapsed() > INTAKE_PER_FRAME {
                 ctx.request_repaint();
@@ -148,34 +163,21 @@ impl Document {
             self.pictures.pieces_done = self.pictures.pieces_done.max(self.curve.columns().div_ceil(PIECE_COLUMNS));
             self.recut();
         }
-    }
-
-    fn threshold_index(&self) -> usize {
-        DETECTORS.iter().position(|&detector| detector == self.curve.detector).unwrap_or_default()
-    }
-
-    pub fn threshold(&self) -> f64 {
-        self.thresholds[self.threshold_index()]
-    }
-
-    pub fn set_threshold(&mut self, threshold: f64) {
-        self.thresholds[self.threshold_index()] = self.curve.detector.threshold.clamp(threshold);
-        self.recut();
-    }
-
-    pub fn set_kernel(&mut self, secs: f64) {
-        self.kernel_secs = KERNEL.clamp(secs);
-        self.recut();
+        self.tracer.keep_up_with(ctx, &self.analysis, &self.choices);
+        self.receive_study(ctx, notices);
     }
 
     fn recut(&mut self) {
-        let recording = &self.analysis.recording;
-        let cut = Cut { threshold: self.threshold(), kernel_secs: self.kernel_secs, top: None };
-        self.marks.lay_over(
-            &cut.apply(&self.curve, recording.breaks_secs(), recording.duration_secs()),
-            recording,
-            &mut self.segments,
-        );
+        let (wanted, shown) = (&self.choices.tuning, &self.shown.tuning);
+        if self.choices.recipe() == self.shown.recipe() {
+            self.shown = self.choices.clone();
+        } else if (wanted.detector, wanted.rule) == (shown.detector, shown.rule) {
+            self.shown.tuning = Tuning { threshold: wanted.threshold, ..shown.clone() };
+        }
+        self.detections = self.shown.tuning.cut().apply(&self.curve);
+        self.rhythm = Rhythm::of(&self.detections, &self.shown.tuning);
+        self.compare();
+        self.marks.lay_over(&self.detections, &self.analysis.recording, &mut self.segments);
         self.total_secs = self.segments.iter().fold(0.0, |total, segment| total + segment.span.length_secs());
         self.judged = (0..self.segments.len()).filter(|&index| self.segments[index].verdict.is_some()).collect();
         self.selected = self.selected_span.and_then(|span| {
@@ -226,7 +228,8 @@ impl Document {
     }
 
     pub fn judge(&mut self, index: usize, verdict: Option<Verdict>) {
-        self.marks.judge(&self.analysis.recording, &self.segments[index], verdict);
+        self.marks.judge(&self.analysis.recording, &self.segments[index].clone().with_range_from(&self.curve), verdict);
+        self.study.forget_fit();
         self.recut();
     }
 
@@ -235,6 +238,7 @@ impl Document {
         if let Some(span) = step(&mut self.marks, &self.analysis.recording) {
             (self.selected_span, self.must_scroll_to_selection, self.cursor_secs) = (Some(span), true, None);
             self.viewport.reveal(span);
+            self.study.forget_fit();
             self.recut();
         }
     }

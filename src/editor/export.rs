@@ -56,7 +56,8 @@ pub fn start(
     let numbered = (1..).zip(&document.segments).filter(|(_, segment)| which.includes(segment));
     let segments: Vec<(usize, Segment)> = numbered.map(|(number, segment)| (number, segment.clone())).collect();
     let verdicts = document.verdicts().collect();
-    let (analysis, pad_secs, look) = (Arc::clone(&document.analysis), preferences.pad_secs, preferences.look);
+    let (analysis, pad_secs, look) =
+        (Arc::clone(&document.analysis), document.choices.tuning.pad_secs, preferences.look);
     Job::spawn("export", ctx, move |progress, _| {
         let folder = std::path::absolute(&folder).unwrap_or(folder);
         let (clips, page) = match Export::new(&folder, pad_secs, (look.scale, look.colours)) {

@@ -5,6 +5,7 @@ mod app;
 mod apply;
 #[cfg(feature = "bench")]
 pub mod bench;
+mod chores;
 mod command;
 mod document;
 mod export;
@@ -13,9 +14,11 @@ mod notice;
 mod opening;
 mod panels;
 mod preferences;
+mod study;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod tracer;
 mod viewport;
 mod widgets;
 mod workers;
@@ -26,6 +29,7 @@ use std::sync::Arc;
 use app::{App, Services};
 
 use crate::analysis::Cache;
+use crate::exchange::preset_store::PresetStore;
 use crate::playback::SystemOutputs;
 
 /// Returns when the window is closed.
@@ -35,6 +39,7 @@ pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
         outputs: Arc::new(SystemOutputs),
         picker: opening::system_picker,
         preferences_path: dirs::config_dir().map(|folder| folder.join("earmark/preferences.json")),
+        presets: PresetStore::of_user(),
         sample_folder: dirs::data_local_dir().map_or_else(std::env::temp_dir, |folder| folder.join("earmark")),
         export_folder: dirs::audio_dir().or_else(dirs::home_dir).unwrap_or_default().join("Earmark"),
     };

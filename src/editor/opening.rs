@@ -20,6 +20,7 @@ pub enum Pick {
     Files,
     Folder,
     ExportFolder,
+    Reference,
 }
 
 pub enum Picked {
@@ -44,6 +45,7 @@ pub fn system_picker(pick: Pick) -> Picked {
                 .pick_files()
         }
         Pick::Folder => dialog.set_title("Open a folder of recordings").pick_folder().map(|folder| vec![folder]),
+        Pick::Reference => dialog.set_title("Load reference labels").pick_file().map(|file| vec![file]),
         Pick::ExportFolder => dialog.set_title("Export to").pick_folder().map(|folder| vec![folder]),
     };
     match paths.filter(|paths| !paths.is_empty()) {
@@ -80,11 +82,6 @@ pub fn open_sample(ctx: &egui::Context, folder: PathBuf, cache: Cache) -> Job<Lo
         paths: Vec::new(),
         ..load(write_sample(&folder).map(|path| vec![path]), cache, progress)
     })
-}
-
-/// Opening the cache is file access, so even this is a job.
-pub fn reanalyse(ctx: &egui::Context, recording: Arc<Recording>, settings: Settings, cache: Cache) -> Job<Analysis> {
-    Job::spawn("channels", ctx, move |_, _| Analysis::new(recording, settings, cache).with_picture())
 }
 
 fn load(paths: Result<Vec<PathBuf>>, cache: Cache, progress: &Progress) -> Loaded {

@@ -9,7 +9,6 @@ use crossbeam_channel::{Receiver, Sender};
 use serde::{Deserialize, Serialize};
 
 use crate::base::{Parameter, parallel};
-use crate::exchange::PADDING;
 use crate::picture::{ColourMap, Scale};
 
 const MOST_RECENT: usize = 8;
@@ -65,12 +64,11 @@ pub struct Preferences {
     /// The slider's place, from 0 to 1.
     pub volume: f64,
     pub device: Option<String>,
-    pub pad_secs: f64,
 }
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { recent: Vec::new(), look: Look::default(), volume: 1.0, device: None, pad_secs: PADDING.default }
+        Self { recent: Vec::new(), look: Look::default(), volume: 1.0, device: None }
     }
 }
 
@@ -79,7 +77,7 @@ impl Preferences {
     pub fn load(path: Option<&Path>) -> Self {
         let read: Self = path.and_then(|path| serde_json::from_slice(&fs::read(path).ok()?).ok()).unwrap_or_default();
         let recent = read.recent.into_iter().filter(|paths| !paths.is_empty()).take(MOST_RECENT).collect();
-        Self { recent, volume: read.volume.clamp(0.0, 1.0), pad_secs: PADDING.clamp(read.pad_secs), ..read }
+        Self { recent, volume: read.volume.clamp(0.0, 1.0), ..read }
     }
 
     pub fn remember(&mut self, paths: Vec<PathBuf>) {

@@ -7,6 +7,8 @@ use egui::{
     Theme, vec2,
 };
 
+use crate::picture::{REGULAR_FONT, STRONG_FONT};
+
 /// Behind pictures and curves.
 pub const WELL: Color32 = Color32::from_rgb(0x0e, 0x0f, 0x12);
 pub const PANEL: Color32 = Color32::from_rgb(0x16, 0x17, 0x1c);
@@ -52,16 +54,17 @@ pub fn bar_frame(vertical_margin: i8) -> Frame {
     Frame::new().fill(PANEL).inner_margin(Margin::symmetric(PADDING as i8, vertical_margin))
 }
 
+/// Sets a message or a result apart within a panel.
+pub fn card_frame() -> Frame {
+    Frame::new().fill(RAISED).corner_radius(LARGE_RADIUS).inner_margin(Margin { left: 10, ..Margin::same(4) })
+}
+
 pub fn install(ctx: &egui::Context) {
     let mut fonts = FontDefinitions::default();
     let fallbacks = fonts.families[&FontFamily::Proportional].clone();
     for (family, name, bytes) in [
-        (FontFamily::Proportional, "Inter", &include_bytes!("../../assets/fonts/Inter-Regular.otf")[..]),
-        (
-            FontFamily::Name(STRONG_FAMILY.into()),
-            "Inter SemiBold",
-            include_bytes!("../../assets/fonts/Inter-SemiBold.otf"),
-        ),
+        (FontFamily::Proportional, "Inter", REGULAR_FONT),
+        (FontFamily::Name(STRONG_FAMILY.into()), "Inter SemiBold", STRONG_FONT),
     ] {
         fonts.font_data.insert(name.to_owned(), Arc::new(FontData::from_static(bytes)));
         fonts.families.insert(family, [vec![name.to_owned()], fallbacks.clone()].concat());

@@ -2,6 +2,7 @@
 
 use egui::{Align, Button, Color32, DragValue, Layout, Response, RichText, Slider, Stroke, Ui, WidgetInfo, vec2};
 use egui_material_icons::MaterialIcon;
+use egui_plot::Plot;
 
 use super::action::Actions;
 use super::command::Command;
@@ -70,41 +71,105 @@ pub fn rail(ui: &mut Ui, slider: Slider, width: f32, fill: Color32, name: &str) 
     named(scope.inner, name)
 }
 
+pub fn command_button(ui: &mut Ui, text: &str, command: Command, actions: &mut Actions) {
+    actions.extend(ui.button(text).on_hover_text(command.tooltip(ui.ctx())).clicked().then_some(command.into()));
+}
+
+/// The heading of a group in a tab.
+pub fn section(ui: &mut Ui, title: &str) {
+    ui.add_space(theme::GAP + 2.0);
+    ui.label(strong(title));
+}
+
+/// A sentence that explains.
+pub fn note(ui: &mut Ui, text: &str) {
+    ui.label(RichText::new(text).size(12.0).weak());
+}
+
+/// Makes a bare number say what it is, to screen readers.
+pub fn described(label: Response, text: &str) {
+    label.ctx.accesskit_node_builder(label.id, |node| node.set_value(text));
+}
+
+/// A name that explains itself when pointed at, and controls laid out from the right.
+pub fn row<R>(ui: &mut Ui, name: &str, help: &str, add: impl FnOnce(&mut Ui) -> R) -> R {
+    let row = ui.horizontal(|ui| {
+        ui.label(name).on_hover_text(help);
+        trailing(ui, add)
+    });
+    row.inner
+}
+
+/// It changes nothing by being drawn, and takes a typed value only once that is finished.
+pub fn field(ui: &mut Ui, field: DragValue, name: &str) -> Response {
+    named(ui.add(field.update_while_editing(false).clamp_existing_to_range(false)), name)
+}
+
+fn number_field(ui: &mut Ui, parameter: &Parameter, value: &mut f64) {
+    let decimals = match value.abs() {
+        _ if parameter.is_whole() => 0,
+        0.0 | 0.995.. => 1,
+        0.0995.. => 2,
+        0.000_995.. => 3,
+        _ => 4,
+    };
+    let speed = if parameter.is_whole() { (0.01 * value.abs()).max(0.2) } else { 0.01 * value.abs().max(0.1) };
+    let parse = |text: &str| {
+        let number = text.trim().trim_end_matches(parameter.unit).trim().replace(',', ".").replace('−', "-");
+        number.parse().ok().filter(|value: &f64| value.is_finite())
+    };
+    let suffix = if parameter.unit.is_empty() { String::new() } else { format!(" {}", parameter.unit) };
+    let drag = DragValue::new(value).range(parameter.range.clone()).speed(speed).suffix(suffix).custom_parser(parse);
+    let drag = drag
+        .max_decimals(if parameter.is_whole() { 0 } else { 4 })
+        .custom_formatter(|value, _| format!("{value:.decimals$}"));
+    field(ui, drag, &format!("{} value", parameter.label)).on_hover_text(parameter.help);
+}
+
+/// A name, and a number that can be dragged or typed.
+pub fn number_row(ui: &mut Ui, parameter: &Parameter, mut value: f64) -> f64 {
+    row(ui, parameter.label, parameter.help, |ui| number_field(ui, parameter, &mut value));
+    value
+}
+
+/// The same with a box that turns it on.
+pub fn optional_row(ui: &mut Ui, parameter: &Parameter, value: Option<f64>) -> Option<f64> {
+    let (mut is_on, mut value) = (value.is_some(), value.unwrap_or(parameter.default));
+    row(ui, parameter.label, parameter.help, |ui| {
+        ui.add_enabled_ui(is_on, |ui| number_field(ui, parameter, &mut value));
+        named(ui.add(egui::Checkbox::without_text(&mut is_on)), &format!("Use {}", parameter.label.to_lowercase()))
+            .on_hover_text(parameter.help);
+    });
+    is_on.then_some(value)
+}
+
 /// A name, a number that can be typed, and a slider under them. Gives the new value if it changed.
-pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, mut value: f64) -> Option<f64> {
-    let before = value;
-    let decimals = if value < 0.995 { 2 } else { 1 };
-    ui.vertical(|ui| {
+pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, before: f64) -> Option<f64> {
+    let group = ui.vertical(|ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
-        ui.horizontal(|ui| {
-            ui.label(parameter.label).on_hover_text(parameter.help);
-            trailing(ui, |ui| {
-                let speed = 0.01 * value.abs().max(1.0);
-                let field = DragValue::new(&mut value)
-                    .range(parameter.range.clone())
-                    .speed(speed)
-                    .fixed_decimals(decimals)
-                    .suffix(format!(" {}", parameter.unit));
-                let field = field.custom_parser(|text| {
-                    text.trim_end_matches(parameter.unit)
-                        .trim()
-                        .replace(',', ".")
-                        .replace('−', "-")
-                        .parse()
-                        .ok()
-                        .filter(|value: &f64| value.is_finite())
-                });
-                named(ui.add(field.update_while_editing(false)), &format!("{} value", parameter.label));
-            });
-        });
+        let mut value = number_row(ui, parameter, before);
         let is_wide = *parameter.range.start() >= 0.0;
         let slider = Slider::new(&mut value, parameter.range.clone())
             .logarithmic(is_wide)
-            .smallest_positive(0.02)
+            .smallest_positive(0.001)
             .smart_aim(false);
         rail(ui, slider, ui.available_width(), theme::ACCENT, parameter.label).on_hover_text(parameter.help);
+        value
     });
-    (value != before).then(|| parameter.clamp(value))
+    (group.inner != before).then(|| parameter.clamp(group.inner))
+}
+
+/// A drop-down list of whatever `entries` adds.
+pub fn list<R>(ui: &mut Ui, name: &str, width: f32, current: String, entries: impl FnOnce(&mut Ui) -> R) -> Option<R> {
+    let list = egui::ComboBox::from_id_salt(name).width(width).height(400.0).truncate().selected_text(current).show_ui(
+        ui,
+        |ui| {
+            (ui.spacing_mut().item_spacing.y, ui.style_mut().wrap_mode) = (0.0, Some(egui::TextWrapMode::Extend));
+            entries(ui)
+        },
+    );
+    named(list.response, name);
+    list.inner
 }
 
 /// A drop-down list. Gives the option that was picked.
@@ -116,13 +181,18 @@ pub fn choice<T: PartialEq + Copy>(
     options: impl IntoIterator<Item = T>,
     label: impl Fn(T) -> String,
 ) -> Option<T> {
-    let list =
-        egui::ComboBox::from_id_salt(name).width(width).height(400.0).selected_text(label(current)).show_ui(ui, |ui| {
-            ui.spacing_mut().item_spacing.y = 0.0;
-            options.into_iter().filter(|&option| ui.selectable_label(option == current, label(option)).clicked()).last()
-        });
-    named(list.response, name);
-    list.inner.flatten()
+    let entries = |ui: &mut Ui| {
+        options.into_iter().filter(|&option| ui.selectable_label(option == current, label(option)).clicked()).last()
+    };
+    list(ui, name, width, label(current), entries).flatten()
+}
+
+/// A plot that fills `rect` and only draws: its owner labels it and takes the pointer.
+pub fn bare_plot(plot: Plot<'_>, rect: egui::Rect) -> Plot<'_> {
+    let plot = plot.width(rect.width()).height(rect.height()).min_size(egui::Vec2::ZERO).sense(egui::Sense::hover());
+    let plot =
+        plot.show_axes(false).show_grid(false).show_background(false).show_x(false).show_y(false).show_crosshair(false);
+    plot.allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false).allow_double_click_reset(false)
 }
 
 /// A row of options, of which one is on. Gives the one that was clicked.

@@ -5,13 +5,23 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::text_file::TextFile;
-use crate::base::{Error, Result, Span};
+use crate::audio::Recording;
+use crate::base::{Error, Result, Span, text};
 use crate::project::{Segment, SegmentId};
 
 pub struct Labels {
     /// In order of start. They may overlap.
     pub segments: Vec<Segment>,
     pub warnings: Vec<Error>,
+}
+
+impl Labels {
+    /// Labels past the end most likely belong to another recording.
+    pub fn warning_for(&self, recording: &Recording) -> Option<Error> {
+        let late = self.segments.iter().filter(|label| label.span.end_secs > recording.duration_secs() + 0.001).count();
+        (late > 0)
+            .then(|| Error::file(&recording.path, format!("it ends before the end of {}", text::count(late, "label"))))
+    }
 }
 
 pub fn read(path: &Path) -> Result<Labels> {
@@ -101,15 +111,9 @@ fn number(text: &str) -> Option<f64> {
     text.replace(',', ".").parse::<f64>().ok().filter(|number| number.is_finite())
 }
 
-/// Seconds, `m:ss` or `h:mm:ss`.
 fn secs(text: &str) -> Result<f64, String> {
-    let add = |secs: f64, (index, part): (usize, &str)| {
-        let part = number(part)
-            .filter(|&part| part >= 0.0 && (index == 0 || (index < 3 && part < 60.0 && secs.fract() == 0.0)))?;
-        Some(secs * 60.0 + part)
-    };
     let shown: String = text.chars().take(40).collect();
-    text.split(':').enumerate().try_fold(0.0, add).ok_or_else(|| {
+    text::parse_time(text).ok_or_else(|| {
         format!("{shown:?} is not a time; give start, end and text with tabs between, such as 12.5 or 1:02:03.5")
     })
 }

@@ -1,6 +1,5 @@
 //! Audio thumbnails: a WAV and a picture for each segment, and a page that shows and plays them.
 
-use std::fs;
 use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -9,7 +8,7 @@ use std::sync::Arc;
 use image::codecs::png::PngEncoder;
 use image::{ExtendedColorType, ImageEncoder};
 
-use super::new_file::{NewFile, free_stem, name_part};
+use super::new_file::{NewFile, free_stem, make_folder, name_part};
 use super::{clip, page};
 use crate::analysis::{Analysis, Faults, Scanner};
 use crate::audio::{Reader, Recording};
@@ -42,10 +41,7 @@ struct Sources<'a> {
 
 impl Export {
     pub fn new(folder: &Path, pad_secs: f64, look: (Scale, ColourMap)) -> Result<Self> {
-        if folder.exists() && !folder.is_dir() {
-            return Err(Error::file(folder, "it is a file, not a folder"));
-        }
-        fs::create_dir_all(folder).at(folder)?;
+        make_folder(folder)?;
         Ok(Self { folder: folder.to_owned(), pad_secs, look, sections: Vec::new() })
     }
 

@@ -1,22 +1,16 @@
-//! Labels in and out, clips, and the page that shows them.
+//! Files in and out: labels, presets, reports, figures, clips and the page that shows them.
 
 pub mod audacity;
 mod clip;
+pub mod curve_table;
 mod export;
+pub mod figure;
 mod new_file;
 mod page;
+pub mod preset_store;
 pub mod report;
+pub mod score_report;
 mod text_file;
 
 pub use export::{Export, Exported};
 pub use new_file::name_part;
-
-use crate::base::Parameter;
-
-pub const PADDING: Parameter = Parameter {
-    label: "Padding",
-    unit: "s",
-    help: "Added before and after a segment when it is played or exported.",
-    range: 0.0..=60.0,
-    default: 0.5,
-};

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use crate::base::{AtPath, Result};
+use crate::base::{AtPath, Error, Result};
 
 /// With its number and extension, well under the 255 bytes that file systems allow.
 const LONGEST_PART_BYTES: usize = 80;
@@ -27,6 +27,26 @@ pub fn free_stem(folder: &Path, stem: &str, extensions: &[&str]) -> String {
         .chain((2u64..).map(|copy| format!("{stem}-{copy}")))
         .find(is_free)
         .expect("the numbers do not run out")
+}
+
+/// Makes `folder` if need be, and in it one file under the first free name. Says which that was.
+pub fn write_beside(
+    folder: &Path,
+    stem: &str,
+    extension: &str,
+    fill: impl FnOnce(&mut BufWriter<File>, &Path) -> Result<()>,
+) -> Result<PathBuf> {
+    make_folder(folder)?;
+    let path = folder.join(format!("{}.{extension}", free_stem(folder, stem, &[extension])));
+    NewFile::write(&path, |out| fill(out, &path))?.keep();
+    Ok(path)
+}
+
+pub fn make_folder(folder: &Path) -> Result<()> {
+    if folder.exists() && !folder.is_dir() {
+        return Err(Error::file(folder, "it is a file, not a folder"));
+    }
+    fs::create_dir_all(folder).at(folder)
 }
 
 /// Removes the file when dropped, unless it has been kept.
@@ -61,7 +81,6 @@ impl Drop for NewFile {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::Error;
 
     #[test]
     fn text_cannot_leave_the_folder_or_grow_too_long() {

@@ -20,7 +20,10 @@ impl TextFile {
         let mut bytes = Vec::new();
         File::open(path).and_then(|file| file.take(MOST_MEGABYTES * 1_000_000 + 1).read_to_end(&mut bytes)).at(path)?;
         if bytes.len() as u64 > MOST_MEGABYTES * 1_000_000 {
-            return Err(Error::file(path, format!("it is over {MOST_MEGABYTES} MB, too large for a label file")));
+            return Err(Error::file(
+                path,
+                format!("it is over {MOST_MEGABYTES} MB, too large to be labels or settings"),
+            ));
         }
         let encoding = match (Encoding::for_bom(&bytes), &bytes[..]) {
             (Some((marked, _)), _) => marked,
@@ -41,6 +44,10 @@ impl TextFile {
             text: text.replace("\r\n", "\n"),
             warning: (encoding == WINDOWS_1252).then(|| Error::file(path, guess)),
         })
+    }
+
+    pub fn text(&self) -> &str {
+        self.text.trim_start_matches('\u{feff}')
     }
 
     /// Each line with its number, counted from 1.

@@ -55,6 +55,11 @@ impl FrequencyAxis {
         Self { scale, low_hz: if scale == Scale::Log { LOWEST_LOG_HZ } else { 0.0 }, high_hz: top_hz }
     }
 
+    /// The lowest frequency that this scale can show.
+    pub fn whole_low_hz(self) -> f64 {
+        Self::whole(self.scale, self.high_hz).low_hz + 1e-3
+    }
+
     pub fn share_from_hz(self, hz: f64) -> f64 {
         let [low, high, warped] = [self.low_hz, self.high_hz, hz].map(|hz| self.scale.warp(hz));
         (warped - low) / (high - low)
@@ -63,6 +68,34 @@ impl FrequencyAxis {
     pub fn hz_from_share(self, share: f64) -> f64 {
         let [low, high] = [self.low_hz, self.high_hz].map(|hz| self.scale.warp(hz));
         self.scale.unwarp(low + share * (high - low))
+    }
+
+    /// The roundest frequencies first, then less round ones wherever they still have room.
+    /// `room` is how many labels would fit on the self.
+    pub fn ticks_hz(self, room: f64) -> Vec<f64> {
+        let place = |hz: f64| self.share_from_hz(hz) * room;
+        let steps = || (1..=5).rev().flat_map(|power| [5.0, 2.0, 1.0].map(|digit| digit * 10f64.powi(power)));
+        let multiples = |step: f64| {
+            ((self.low_hz / step).ceil() as u32..=(self.high_hz / step) as u32)
+                .map(move |count| f64::from(count) * step)
+        };
+        // Over a narrow range every scale is nearly linear, and even steps read best.
+        if self.scale == Scale::Linear
+            || self.high_hz < 3.0 * self.low_hz.max(if self.scale == Scale::Mel { 700.0 } else { 0.0 })
+        {
+            let has_room = |&step: &f64| place(self.high_hz) - place((self.high_hz - step).max(0.0)) >= 1.0;
+            return multiples(steps().rfind(has_room).unwrap_or(self.high_hz)).collect();
+        }
+        let round = [1.0, 5.0, 2.0, 3.0, 7.0, 1.5]
+            .into_iter()
+            .flat_map(|digit| (1..=5).rev().map(move |power| digit * 10f64.powi(power)));
+        let mut ticks: Vec<f64> = Vec::new();
+        for hz in [0.0].into_iter().chain(round).filter(|hz| (self.low_hz..=self.high_hz).contains(hz)) {
+            if ticks.iter().all(|&other| (place(other) - place(hz)).abs() >= 1.0) {
+                ticks.push(hz);
+            }
+        }
+        ticks
     }
 
     /// The view from share `low` to share `high` of this one, slid or narrowed to stay under `top_hz`.

@@ -33,17 +33,21 @@ impl ColourMap {
     /// The colour of each shade.
     pub fn palette(self, contrast: Contrast) -> [[u8; 3]; 256] {
         std::array::from_fn(|shade| {
-            let share = (db_from_shade(shade as f32) - contrast.dark_db) / (contrast.bright_db - contrast.dark_db);
-            let share = f64::from(share.clamp(0.0, 1.0));
-            match self {
-                Self::Magma => colorous::MAGMA.eval_continuous(share),
-                Self::Inferno => colorous::INFERNO.eval_continuous(share),
-                Self::Viridis => colorous::VIRIDIS.eval_continuous(share),
-                Self::Cividis => colorous::CIVIDIS.eval_continuous(share),
-                Self::Grey => colorous::GREYS.eval_continuous(1.0 - share),
-            }
-            .into_array()
+            self.colour((db_from_shade(shade as f32) - contrast.dark_db) / (contrast.bright_db - contrast.dark_db))
         })
+    }
+
+    /// From the darkest at 0 to the brightest at 1.
+    pub fn colour(self, share: f32) -> [u8; 3] {
+        let share = f64::from(share.clamp(0.0, 1.0));
+        match self {
+            Self::Magma => colorous::MAGMA.eval_continuous(share),
+            Self::Inferno => colorous::INFERNO.eval_continuous(share),
+            Self::Viridis => colorous::VIRIDIS.eval_continuous(share),
+            Self::Cividis => colorous::CIVIDIS.eval_continuous(share),
+            Self::Grey => colorous::GREYS.eval_continuous(1.0 - share),
+        }
+        .into_array()
     }
 }
 

@@ -3,15 +3,20 @@
 mod axis;
 mod canvas;
 mod colours;
+mod time_step;
 
 pub use axis::{FrequencyAxis, Scale};
 pub use canvas::Canvas;
 pub use colours::{ColourMap, Contrast};
+pub use time_step::TimeStep;
 
 use crate::analysis::{Analysis, OVERVIEW_LEVEL, Scanner, TileSource, TileSpec};
 use crate::base::{Progress, Result, Span};
 
-/// A finished picture of `span` with its own contrast, as RGB bytes row after row.
+pub const REGULAR_FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-Regular.otf");
+pub const STRONG_FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-SemiBold.otf");
+
+/// A finished picture of all the frequencies in `span`, as RGB bytes row after row.
 pub fn thumbnail(
     analysis: &Analysis,
     scanner: &mut Scanner,
@@ -20,6 +25,20 @@ pub fn thumbnail(
     (scale, colours): (Scale, ColourMap),
     progress: &Progress,
 ) -> Result<Vec<u8>> {
+    let recording = &analysis.recording;
+    let own_top_hz = f64::from(recording.runs()[recording.run_index_at(span.middle_secs())].format.rate_hz) / 2.0;
+    Ok(view(analysis, scanner, (span, FrequencyAxis::whole(scale, own_top_hz)), size, colours, progress)?.1)
+}
+
+/// A finished picture with its own contrast, and the time that it covers, which is whole columns.
+pub fn view(
+    analysis: &Analysis,
+    scanner: &mut Scanner,
+    (span, axis): (Span, FrequencyAxis),
+    size: [usize; 2],
+    colours: ColourMap,
+    progress: &Progress,
+) -> Result<(Span, Vec<u8>)> {
     let level = analysis.level_for(span, size[0] as f64);
     let columns = analysis.columns_in(span, level);
     let is_stored = level >= OVERVIEW_LEVEL && analysis.has_stored(level, columns.clone());
@@ -29,9 +48,9 @@ pub fn thumbnail(
         TileSource::Audio { window_secs: analysis.fitting_window_secs(level) }
     };
     let tile = analysis.tile(scanner, &TileSpec { level, columns: columns.clone(), source }, progress)?;
-    let recording = &analysis.recording;
-    let own_top_hz = f64::from(recording.runs()[recording.run_index_at(span.middle_secs())].format.rate_hz) / 2.0;
-    let mut canvas = Canvas::new(level, columns, size[1], FrequencyAxis::whole(scale, own_top_hz));
-    canvas.paint(&tile, recording.top_hz());
-    Ok(canvas.rgb(size[0], &colours.palette(Contrast::of_canvas(&canvas))))
+    let covered =
+        Span::new(columns.start as f64 * analysis.column_secs(level), columns.end as f64 * analysis.column_secs(level));
+    let mut canvas = Canvas::new(level, columns, size[1], axis);
+    canvas.paint(&tile, analysis.recording.top_hz());
+    Ok((covered, canvas.rgb(size[0], &colours.palette(Contrast::of_canvas(&canvas)))))
 }

@@ -16,6 +16,7 @@ struct Mark {
     start: Anchor,
     length_secs: f64,
     strength: Option<f32>,
+    band_hz: [Option<f32>; 2],
     verdict: Verdict,
 }
 
@@ -47,7 +48,13 @@ impl Marks {
             self.next_id
         };
         let (start, length_secs) = (recording.anchor_at(segment.span.start_secs), segment.span.length_secs());
-        let mark = verdict.map(|verdict| Mark { start, length_secs, strength: segment.strength, verdict });
+        let mark = verdict.map(|verdict| Mark {
+            start,
+            length_secs,
+            strength: segment.strength,
+            band_hz: segment.band_hz,
+            verdict,
+        });
         let inverse = self.apply(Edit { id, mark });
         self.undone_by.push(inverse);
         self.redone_by.clear();
@@ -86,6 +93,7 @@ impl Marks {
     pub fn lay_over(&self, detections: &[Detection], recording: &Recording, segments: &mut Vec<Segment>) {
         let segment = |(&id, mark): (&u64, &Mark)| Segment {
             strength: mark.strength,
+            band_hz: mark.band_hz,
             verdict: Some(mark.verdict),
             ..Segment::new(SegmentId::Marked(id), mark.span(recording))
         };

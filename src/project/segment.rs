@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
-use crate::base::Span;
-use crate::detect::Detection;
+use crate::base::{Span, text};
+use crate::detect::{Curve, Detection};
 
 /// Says which layer a segment came from, and which of that layer's it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,6 +34,19 @@ pub struct Segment {
 impl Segment {
     pub fn new(id: SegmentId, span: Span) -> Self {
         Self { id, span, band_hz: [None; 2], strength: None, label: None, verdict: None }
+    }
+
+    /// An automatic segment's range is looked up only when it is wanted: a slider cannot wait for all of them.
+    pub fn with_range_from(self, curve: &Curve) -> Self {
+        if matches!(self.id, SegmentId::Automatic(_)) {
+            Self { band_hz: curve.range_hz(self.span).map(Some), ..self }
+        } else {
+            self
+        }
+    }
+
+    pub fn range_text(&self) -> Option<String> {
+        Some(text::range([self.band_hz[0]?, self.band_hz[1]?].map(f64::from)))
     }
 }
 

@@ -3,31 +3,40 @@
 //! The rise is looked at in single bands and pooled over 3, 9 and all of them. Each view is scaled by
 //! its own spread in the quiet, so a gust, which lifts all bands together, is common, and a whistle is not.
 
-use super::{CELL_BLOCKS, PRIOR_BLOCKS, pooled_in_threes};
+use crate::detect::background::{
+    Background, CELL_BLOCKS, PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS, pooled_in_threes,
+};
 use crate::dsp::bands::{BANDS, PerBand};
 use crate::dsp::decibels::larger;
-use crate::dsp::running::{Track, around, mean_row};
+use crate::dsp::running::{Track, around};
 use crate::dsp::{bands, vectorised};
 
 const WIDE_POOLS: usize = BANDS / 4;
 const VIEWS: usize = 2 * BANDS + WIDE_POOLS + 1;
-/// Spreads, and the usual surprise, are those of 25 s each way.
-pub const SPREAD_CELLS: usize = 10;
+/// The usual surprise is that of 25 s each way.
 const USUAL_REACH_BLOCKS: usize = 625;
-const PRIOR_SPREAD_DB: f32 = 2.0;
 /// A background steadier than this is not taken at its word.
-const LEAST_SPREAD_DB: f32 = 0.5;
+pub const LEAST_SPREAD_DB: f32 = 0.5;
 const LEAST_FLUCTUATION: f32 = 0.06;
 const FEWEST_QUIET_BLOCKS: usize = 8;
 
 /// How far away a block can bear on the surprise.
-pub const REACH_BLOCKS: usize = (SPREAD_CELLS + 3) * CELL_BLOCKS + USUAL_REACH_BLOCKS;
+pub const REACH_BLOCKS: usize = (SPREAD_CELLS + 5) * CELL_BLOCKS + USUAL_REACH_BLOCKS;
 
-/// For the mean of `span` blocks around each: 0 is the quiet's median and 1 its 95th percentile.
+/// For the mean of `span` blocks around each, by the RMS of the views.
+pub fn broad(span: usize, background: &Background) -> Vec<f32> {
+    against_the_quiet(&rises::<2>(span, background), &background.is_quiet)
+}
+
+/// The same by their fourth powers, which lets a few views decide: a faint whistle lives in one band.
+pub fn narrow(span: usize, background: &Background) -> Vec<f32> {
+    against_the_quiet(&rises::<4>(span, background), &background.is_quiet)
+}
+
+/// Rescaled so that 0 is the quiet's median and 1 its 95th percentile.
 ///
 /// Scaling by a high percentile is what keeps a crackling fire from being marked crackle by crackle.
-pub fn over(span: usize, excess_db: &[PerBand], is_quiet: &[bool]) -> Vec<f32> {
-    let rises = rises(span, excess_db, is_quiet);
+pub fn against_the_quiet(rises: &[f32], is_quiet: &[bool]) -> Vec<f32> {
     let usual = Track::local_quantiles(rises.len(), 2 * CELL_BLOCKS, [0.5, 0.95], |block, values| {
         let near = around(block, USUAL_REACH_BLOCKS, rises.len());
         values.extend(near.clone().filter(|&block| is_quiet[block]).map(|block| rises[block]));
@@ -43,20 +52,20 @@ pub fn over(span: usize, excess_db: &[PerBand], is_quiet: &[bool]) -> Vec<f32> {
 }
 
 vectorised! {
-    /// The RMS over the views of how many spreads each has risen by.
-    fn rises(span: usize, excess_db: &[PerBand], is_quiet: &[bool]) -> Vec<f32> {
-        let mut views = Vec::with_capacity(excess_db.len());
-        for block in 0..excess_db.len() {
-            views.push(views_of(&mean_row(excess_db[around(block, span / 2, excess_db.len())].iter().copied())));
+    /// The power mean over the views of how many spreads each has risen by.
+    fn rises<const POWER: i32>(span: usize, background: &Background) -> Vec<f32> {
+        let mut views = Vec::with_capacity(background.blocks());
+        for block in 0..background.blocks() {
+            views.push(views_of(&background.excess_db_around(block, span)));
         }
         let prior = (|_| [PRIOR_SPREAD_DB.powi(2); VIEWS], PRIOR_BLOCKS);
-        let variances = Track::local_mean(is_quiet, CELL_BLOCKS, SPREAD_CELLS, |block| views[block].map(|db| db * db), prior);
+        let variances = Track::local_mean(&background.is_quiet, CELL_BLOCKS, SPREAD_CELLS, |block| views[block].map(|db| db * db), prior);
         let scales = variances.map(|variance| 1.0 / larger(variance.sqrt(), LEAST_SPREAD_DB));
         let mut rises = Vec::with_capacity(views.len());
         for (block, views) in views.iter().enumerate() {
             let mut scaled = scales.at(block);
             scaled.iter_mut().zip(views).for_each(|(scaled, &db)| *scaled *= larger(db, 0.0));
-            rises.push((bands::sum_of(&scaled, |rise| rise * rise) / VIEWS as f32).sqrt());
+            rises.push((bands::sum_of(&scaled, |rise| rise.powi(POWER)) / VIEWS as f32).powf(1.0 / POWER as f32));
         }
         rises
     }

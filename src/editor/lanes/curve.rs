@@ -3,25 +3,33 @@
 //! Heights are `ln(1 + value)`: a thunderclap scores a hundred times what a far bird does, and the
 //! threshold lies near the bird.
 
+use std::ops::Range;
+
 use egui::{CursorIcon, Rangef, Rect, Sense, Ui, UiBuilder, WidgetInfo};
-use egui_plot::{HLine, Line, Plot, PlotBounds};
+use egui_plot::{HLine, Line, LineStyle, Plot, PlotBounds};
 
 use super::Lane;
 use super::spans::{self, Shown};
 use crate::base::Span;
+use crate::detect::{Curve, Kind, Rule, edge_evidence};
 use crate::editor::action::{Action, Actions};
 use crate::editor::document::Document;
-use crate::editor::theme;
+use crate::editor::{theme, widgets};
 
 const GRIP_POINTS: f32 = 6.0;
 const LABELS_APART: f32 = 19.0;
+/// Reaches have no index of peaks, so a wide view samples them.
+const MOST_REACHES_READ: usize = 16;
 const HEADROOM: f64 = 1.08;
 
 pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Shown], actions: &mut Actions) {
-    let (curve, threshold) = (&document.curve, document.threshold());
-    let parameter = &curve.detector.threshold;
+    let (curve, tuning) = (&document.curve, &document.shown.tuning);
+    let threshold = curve.height_from_threshold(tuning.rule, tuning.threshold).max(0.0);
+    let scale = tuning.detector.threshold(if tuning.rule == Rule::Largest { Rule::Deviations } else { tuning.rule });
     let highest =
-        parameter.clamp(f64::from(curve.peak(0..curve.columns())).max(3.0 * parameter.default).max(threshold));
+        scale.clamp(f64::from(curve.peak(0..curve.columns(), tuning.rule)).max(3.0 * scale.default).max(threshold));
+    let low_threshold = (document.study.shows_low_threshold && tuning.detector.kind == Kind::Adaptive)
+        .then(|| edge_evidence(threshold));
     let top = HEADROOM * highest.ln_1p();
     let y_from_value = |value: f64| lane.rect.bottom() - (value.ln_1p() / top) as f32 * lane.rect.height();
     spans::paint_well(&lane.painter(ui), lane, on_view);
@@ -29,23 +37,29 @@ pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Show
     let grip_id = ui.scope_id().with("threshold line");
     let is_held = ui.ctx().read_response(grip_id).is_some_and(|grip| grip.hovered() || grip.dragged());
     // The plot's x is in points, since a day in seconds would cost its fill the precision of close zooms.
-    let plot = Plot::new("curve")
-        .width(lane.rect.width())
-        .height(lane.rect.height())
-        .min_size(egui::Vec2::ZERO)
-        .sense(Sense::hover());
-    let plot =
-        plot.show_axes(false).show_grid(false).show_background(false).show_x(false).show_y(false).show_crosshair(false);
-    let plot = plot
-        .allow_drag(false)
-        .allow_zoom(false)
-        .allow_scroll(false)
-        .allow_boxed_zoom(false)
-        .allow_double_click_reset(false);
+    let plot = widgets::bare_plot(Plot::new("curve"), lane.rect);
     plot.show(&mut ui.new_child(UiBuilder::new().max_rect(lane.rect)), |plot| {
         plot.set_plot_bounds(PlotBounds::from_min_max([lane.time.x.min.into(), 0.0], [lane.time.x.max.into(), top]));
+        if let Some(low_threshold) = low_threshold {
+            let evidence = |columns: Range<usize>| {
+                let sampled = columns.clone().step_by(columns.len().div_ceil(MOST_REACHES_READ));
+                edge_evidence(sampled.map(|column| curve.reach(column)).fold(0.0, f32::max).into())
+            };
+            plot.line(
+                Line::new("Evidence", points(lane, curve, top, evidence))
+                    .color(theme::WARNING.gamma_multiply(0.8))
+                    .width(1.0)
+                    .allow_hover(false),
+            );
+            plot.hline(
+                HLine::new("Low threshold", low_threshold.ln_1p())
+                    .color(theme::WARNING)
+                    .style(LineStyle::dashed_dense())
+                    .allow_hover(false),
+            );
+        }
         plot.line(
-            Line::new("Change", points(lane, document, top))
+            Line::new("Change", points(lane, curve, top, |columns| curve.peak(columns, tuning.rule).into()))
                 .color(theme::TEXT)
                 .width(1.0)
                 .fill(0.0)
@@ -70,15 +84,23 @@ pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Show
     grip.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, "Threshold line"));
     if let Some(pointer) = grip.interact_pointer_pos().filter(|_| grip.drag_delta().y != 0.0) {
         let height = f64::from((lane.rect.bottom() - pointer.y) / lane.rect.height()) * top;
-        actions.push(Action::SetThreshold(height.exp_m1().min(highest)));
+        let is_own = (tuning.detector, tuning.rule) == (document.choices.tuning.detector, document.choices.tuning.rule);
+        actions.extend(
+            is_own
+                .then(|| Action::SetThreshold(curve.threshold_from_height(tuning.rule, height.exp_m1().min(highest)))),
+        );
     }
 
-    let unit = parameter.unit;
+    let unit = scale.unit;
     lane.label_scale(ui, line_y, &format!("{threshold:.1} {unit}"), theme::ACCENT);
     if line_y - lane.rect.top() > LABELS_APART {
         lane.label_scale(ui, lane.rect.top(), "Change", theme::TEXT);
     }
     let mut taken = vec![line_y, lane.rect.top()];
+    if let Some(y) = low_threshold.map(y_from_value).filter(|y| (y - line_y).abs() > 11.0) {
+        taken.push(y);
+        lane.label_scale(ui, y, "low", theme::WARNING);
+    }
     for value in [0.0, 100.0, 10.0, 30.0, 3.0, 1.0].into_iter().filter(|&value| value <= highest) {
         if taken.iter().all(|y| (y - y_from_value(value)).abs() > LABELS_APART) {
             taken.push(y_from_value(value));
@@ -88,15 +110,14 @@ pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Show
 }
 
 /// One point for each column, or for the highest of as many as share a point, so that no peak is lost.
-fn points(lane: Lane, document: &Document, top: f64) -> Vec<[f64; 2]> {
-    let curve = &document.curve;
+fn points(lane: Lane, curve: &Curve, top: f64, height: impl Fn(Range<usize>) -> f64) -> Vec<[f64; 2]> {
     // Groups lie on a fixed grid, or the curve would shimmer during a pan.
     let group = (lane.time.secs_per_point() / curve.hop_secs).ceil().max(1.0) as usize;
     let columns = curve.columns_in(Span::padded(lane.time.span, group as f64 * curve.hop_secs));
     let point = |first: usize| {
         let columns = first..(first + group).min(curve.columns());
         let x = lane.time.x_from_secs((columns.start + columns.end) as f64 / 2.0 * curve.hop_secs);
-        [x.into(), f64::from(curve.peak(columns)).max(0.0).ln_1p().min(top)]
+        [x.into(), height(columns).max(0.0).ln_1p().min(top)]
     };
     (columns.start / group * group..columns.end).step_by(group).map(point).collect()
 }

@@ -7,7 +7,7 @@ use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::document::Document;
 use crate::editor::theme;
-use crate::picture::{FrequencyAxis, Scale};
+use crate::picture::FrequencyAxis;
 
 const LEAST_POINTS_APART: f64 = 34.0;
 
@@ -16,8 +16,12 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, actions: &mut Actio
         .interact(ui, "Frequency ruler")
         .on_hover_cursor(CursorIcon::ResizeVertical);
     navigate(lane, &response, true, document, actions);
-    for hz in ticks(document.axis, f64::from(lane.rect.height())) {
-        let y = y_from_hz(lane, document.axis, hz);
+    paint(ui, lane, document.axis);
+}
+
+pub(super) fn paint(ui: &Ui, lane: Lane, axis: FrequencyAxis) {
+    for hz in axis.ticks_hz(f64::from(lane.rect.height()) / LEAST_POINTS_APART) {
+        let y = y_from_hz(lane, axis, hz);
         ui.painter().hline(
             Rangef::new(lane.rect.left() - 4.0, lane.rect.left()),
             y,
@@ -53,31 +57,4 @@ pub(super) fn navigate(lane: Lane, response: &Response, takes_wheel: bool, docum
             document.recording().top_hz(),
         )));
     }
-}
-
-/// The roundest frequencies first, then less round ones wherever they still have room.
-fn ticks(axis: FrequencyAxis, height_points: f64) -> Vec<f64> {
-    let points = |hz: f64| axis.share_from_hz(hz) * height_points;
-    let steps = || (1..=5).rev().flat_map(|power| [5.0, 2.0, 1.0].map(|digit| digit * 10f64.powi(power)));
-    let multiples = |step: f64| {
-        ((axis.low_hz / step).ceil() as u32..=(axis.high_hz / step) as u32).map(move |count| f64::from(count) * step)
-    };
-    // Over a narrow range every scale is nearly linear, and even steps read best.
-    if axis.scale == Scale::Linear
-        || axis.high_hz < 3.0 * axis.low_hz.max(if axis.scale == Scale::Mel { 700.0 } else { 0.0 })
-    {
-        let has_room =
-            |&step: &f64| points(axis.high_hz) - points((axis.high_hz - step).max(0.0)) >= LEAST_POINTS_APART;
-        return multiples(steps().rfind(has_room).unwrap_or(axis.high_hz)).collect();
-    }
-    let round = [1.0, 5.0, 2.0, 3.0, 7.0, 1.5]
-        .into_iter()
-        .flat_map(|digit| (1..=5).rev().map(move |power| digit * 10f64.powi(power)));
-    let mut ticks: Vec<f64> = Vec::new();
-    for hz in [0.0].into_iter().chain(round).filter(|hz| (axis.low_hz..=axis.high_hz).contains(hz)) {
-        if ticks.iter().all(|&other| (points(other) - points(hz)).abs() >= LEAST_POINTS_APART) {
-            ticks.push(hz);
-        }
-    }
-    ticks
 }

@@ -3,12 +3,16 @@
 mod curve;
 mod frequency_ruler;
 mod overview;
+mod region;
 mod spans;
 mod spectrogram;
+mod step;
 mod time_ruler;
 mod waveform;
+mod yardstick;
 
 use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo, pos2};
+pub use yardstick::Agreement;
 
 use super::action::{Action, Actions};
 use super::document::Document;
@@ -18,10 +22,12 @@ use super::viewport::TimeAxis;
 use super::workers::Picture;
 use crate::base::Span;
 
-const GUTTER: f32 = 52.0;
+const GUTTER: f32 = 62.0;
 const OVERVIEW_HEIGHT: f32 = 40.0;
 const RULER_HEIGHT: f32 = 28.0;
 const SPANS_HEIGHT: f32 = 20.0;
+const YARDSTICK_HEIGHT: f32 = 16.0;
+const YARDSTICK_GAP: f32 = 3.0;
 /// A wheel's notch is about 50 points, and zooms by a third.
 const ZOOM_PER_POINT: f64 = 0.006;
 
@@ -38,6 +44,10 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
     let (waveform_height, curve_height) = ((0.085 * whole.height()).round(), (0.17 * whole.height()).round());
     let fixed_height =
         OVERVIEW_HEIGHT + RULER_HEIGHT + SPANS_HEIGHT + waveform_height + curve_height + 2.0 * theme::GAP;
+    let yardsticks = usize::from(document.study.pinned.is_some()) + usize::from(document.study.reference.is_some());
+    let pictures_height =
+        (whole.height() - fixed_height - yardsticks as f32 * (YARDSTICK_HEIGHT + YARDSTICK_GAP)).max(40.0);
+    let step_height = document.step().map(|_| ((pictures_height - theme::GAP) / 2.0).round());
     let mut top = whole.top();
     let mut next_lane = |gap: f32, height: f32| {
         top += gap + height;
@@ -46,7 +56,9 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
     let overview =
         Lane { time: TimeAxis { span: document.recording().span(), ..time }, ..next_lane(0.0, OVERVIEW_HEIGHT) };
     let (ruler, spans) = (next_lane(0.0, RULER_HEIGHT), next_lane(0.0, SPANS_HEIGHT));
-    let spectrogram = next_lane(0.0, (whole.height() - fixed_height).max(1.0));
+    let spectrogram = next_lane(0.0, pictures_height - step_height.map_or(0.0, |height| height + theme::GAP));
+    let yardstick_lanes: Vec<Lane> = (0..yardsticks).map(|_| next_lane(YARDSTICK_GAP, YARDSTICK_HEIGHT)).collect();
+    let step = document.step().zip(step_height.map(|height| next_lane(theme::GAP, height)));
     let (waveform, curve) = (next_lane(theme::GAP, waveform_height), next_lane(theme::GAP, curve_height));
 
     let on_view = spans::on_view(document, time);
@@ -55,11 +67,22 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
     spans::show(ui, spans, document, &on_view, actions);
     spectrogram::show(ui, spectrogram, document, look, &on_view, actions);
     frequency_ruler::show(ui, spectrogram, document, actions);
+    let pinned = document.study.pinned.iter().map(|pinned| ("Pinned", theme::REJECTED, &pinned.yardstick));
+    let reference = document.study.reference.iter().map(|reference| ("Reference", theme::KEPT, &reference.yardstick));
+    yardstick_lanes
+        .into_iter()
+        .zip(pinned.chain(reference))
+        .for_each(|(lane, own)| yardstick::show(ui, lane, document, own, actions));
+    match step {
+        Some((step, lane)) => step::show(ui, lane, document, step, look.colours, actions),
+        None => document.study.step_picture = Default::default(),
+    }
     waveform::show(ui, waveform, document, &on_view, actions);
     curve::show(ui, curve, document, &on_view, actions);
 
     let all = Lane { rect: spans.rect.union(curve.rect), time };
     let painter = all.painter(ui);
+    region::paint_left_out(&painter, all, document);
     paint_boundaries(&painter, all, document);
     for (secs, stroke) in
         [(document.cursor_secs, Stroke::new(1.0, theme::TEXT_WEAK)), (playhead_secs, Stroke::new(1.5, theme::PLAYHEAD))]
@@ -120,10 +143,14 @@ impl Lane {
 
     /// Draws the part of a picture that is on view, stretched between `y`, whatever zoom it was made for.
     fn paint_picture(self, painter: &Painter, picture: &Picture, y: Rangef) {
-        let seen = picture.span.within(self.time.span);
-        let share = |secs: f64| ((secs - picture.span.start_secs) / picture.span.length_secs()) as f32;
+        self.paint_texture(painter, &picture.texture, picture.span, y);
+    }
+
+    fn paint_texture(self, painter: &Painter, texture: &egui::TextureHandle, span: Span, y: Rangef) {
+        let seen = span.within(self.time.span);
+        let share = |secs: f64| ((secs - span.start_secs) / span.length_secs()) as f32;
         let part = Rect::from_min_max(pos2(share(seen.start_secs), 0.0), pos2(share(seen.end_secs), 1.0));
-        painter.image(picture.texture.id(), Rect::from_x_y_ranges(self.time.x_range(seen), y), part, Color32::WHITE);
+        painter.image(texture.id(), Rect::from_x_y_ranges(self.time.x_range(seen), y), part, Color32::WHITE);
     }
 
     /// Text on a dark chip, kept inside the lane.

@@ -8,62 +8,14 @@ use crate::base::{Span, text};
 use crate::editor::action::Actions;
 use crate::editor::document::Document;
 use crate::editor::theme;
-
-/// Each step, and into how many parts its finer ticks divide it.
-const STEPS_FROM_A_SECOND: [(f64, f64); 19] = [
-    (1.0, 5.0),
-    (2.0, 4.0),
-    (5.0, 5.0),
-    (10.0, 5.0),
-    (15.0, 3.0),
-    (30.0, 6.0),
-    (60.0, 6.0),
-    (120.0, 4.0),
-    (300.0, 5.0),
-    (600.0, 5.0),
-    (900.0, 3.0),
-    (1800.0, 6.0),
-    (3600.0, 6.0),
-    (7200.0, 4.0),
-    (10_800.0, 3.0),
-    (21_600.0, 6.0),
-    (43_200.0, 4.0),
-    (86_400.0, 4.0),
-    (604_800.0, 7.0),
-];
-
-struct Step {
-    secs: f64,
-    parts: f64,
-    decimals: u32,
-}
-
-impl Step {
-    /// The finest whose labels have room.
-    fn for_scale(secs_per_point: f64) -> Self {
-        let fractions = (1..=6).rev().flat_map(|decimals| {
-            [(1.0, 5.0), (2.0, 4.0), (5.0, 5.0)].map(|(digit, parts)| Self {
-                secs: digit / 10f64.powi(decimals as i32),
-                parts,
-                decimals,
-            })
-        });
-        let mut steps = fractions.chain(STEPS_FROM_A_SECOND.map(|(secs, parts)| Self { secs, parts, decimals: 0 }));
-        let has_room = |step: &Self| step.secs / secs_per_point >= f64::from(step.label_points());
-        steps.find(has_room).unwrap_or(Self { secs: 4.0 * 604_800.0, parts: 4.0, decimals: 0 })
-    }
-
-    fn label_points(&self) -> f32 {
-        76.0 + 7.0 * self.decimals as f32
-    }
-}
+use crate::picture::TimeStep;
 
 pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, actions: &mut Actions) {
     let (response, painter) = (lane.interact(ui, "Time ruler"), lane.painter(ui));
     lane.navigate(&response, document, actions);
     lane.play_from_click(&response, actions);
     let (recording, secs_per_point) = (document.recording(), lane.time.secs_per_point());
-    let (step, bottom) = (Step::for_scale(secs_per_point), lane.rect.bottom() - 1.0);
+    let (step, bottom) = (TimeStep::for_scale(secs_per_point), lane.rect.bottom() - 1.0);
     let clock_source = document.shows_clock.then_some(&**recording);
 
     let fine_secs = step.secs / step.parts;

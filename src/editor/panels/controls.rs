@@ -1,54 +1,99 @@
-//! The two sliders, and the settings that are one click further.
+//! The preset, the detector and the two sliders.
 
-use egui::{CollapsingHeader, RichText, ScrollArea, Ui, vec2};
+use egui::{Button, RichText, Ui};
+use egui_material_icons::icons::ICON_CLOSE;
 
-use crate::audio::ChannelChoice;
-use crate::detect::{DETECTORS, KERNEL};
+use super::Dialog;
+use crate::detect::{DETECTORS, PRESETS, Preset, Tuning};
 use crate::editor::action::{Action, Actions};
+use crate::editor::command::Command;
 use crate::editor::document::Document;
-use crate::editor::widgets;
-use crate::exchange::PADDING;
+use crate::editor::{theme, widgets};
 
-pub fn show(ui: &mut Ui, document: &Document, pad_secs: f64, actions: &mut Actions) {
-    ui.horizontal(|ui| {
-        ui.label("Detector").on_hover_text(document.detector.summary);
-        let picked = widgets::trailing(ui, |ui| {
-            widgets::choice(ui, "Choice of detector", 110.0, document.detector, DETECTORS, |detector| {
-                detector.label.to_owned()
-            })
-        });
-        actions.extend(picked.filter(|&detector| detector != document.detector).map(Action::SetDetector));
-    });
-    actions.extend(
-        widgets::parameter_slider(ui, &document.curve.detector.threshold, document.threshold())
-            .map(Action::SetThreshold),
-    );
-    actions.extend(widgets::parameter_slider(ui, &KERNEL, document.kernel_secs).map(Action::SetKernel));
-    CollapsingHeader::new(RichText::new("More").weak()).show_unindented(ui, |ui| {
-        actions.extend(widgets::parameter_slider(ui, &PADDING, pad_secs).map(Action::SetPadding));
-        let count = document.recording().most_channels();
-        if count > 1 {
-            actions.extend(channels(ui, &document.analysis.settings.channels, count).map(Action::SetChannels));
-        }
-    });
-}
-
-fn channels(ui: &mut Ui, choice: &ChannelChoice, count: usize) -> Option<ChannelChoice> {
-    let (is_all, mut picked) = (*choice == ChannelChoice::default(), None);
-    ui.label("Channels").on_hover_text("The channels to see, analyse and hear. Clips always hold all of them.");
-    ScrollArea::vertical().id_salt("channels").max_height(78.0).show(ui, |ui| {
-        ui.horizontal_wrapped(|ui| {
-            ui.spacing_mut().item_spacing = vec2(2.0, 2.0);
-            if widgets::named(ui.selectable_label(is_all, "All"), "All channels").clicked() && !is_all {
-                picked = Some(ChannelChoice::default());
-            }
-            for channel in 0..count {
-                let button = ui.selectable_label(!is_all && choice.includes(channel), (channel + 1).to_string());
-                if widgets::named(button, &format!("Channel {}", channel + 1)).clicked() {
-                    picked = Some(if is_all { ChannelChoice::only([channel]) } else { choice.toggled(channel, count) });
+pub fn show(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Actions) {
+    let tuning = &document.choices.tuning;
+    ui.columns_const(|[left, right]| {
+        caption(left, "Preset", &document.preset.summary);
+        presets(left, document, saved, actions);
+        caption(right, "Detector", tuning.detector.summary);
+        widgets::list(right, "Choice of detector", right.available_width(), tuning.detector.label.to_owned(), |ui| {
+            for detector in DETECTORS {
+                if ui
+                    .selectable_label(detector == tuning.detector, detector.label)
+                    .on_hover_text(detector.summary)
+                    .clicked()
+                {
+                    actions.push(Action::Tune(tuning.clone().with_detector(detector, tuning.rule)));
                 }
             }
         });
     });
-    picked
+    suggestion(ui, document, actions);
+    actions.extend(
+        widgets::parameter_slider(ui, &tuning.threshold_parameter(), tuning.threshold).map(Action::SetThreshold),
+    );
+    actions
+        .extend(widgets::parameter_slider(ui, &tuning.kernel_parameter(), tuning.kernel_secs).map(Action::SetKernel));
+}
+
+fn caption(ui: &mut Ui, text: &str, help: &str) {
+    ui.spacing_mut().item_spacing.y = 2.0;
+    ui.label(RichText::new(text).small().weak()).on_hover_text(help);
+}
+
+fn presets(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Actions) {
+    let (chosen, Tuning { threshold, kernel_secs, .. }) = (&document.preset, &document.preset.tuning);
+    // The sliders show their own changes; the star is for those that are out of sight.
+    let is_changed =
+        chosen.tuning != Tuning { threshold: *threshold, kernel_secs: *kernel_secs, ..document.choices.tuning.clone() };
+    widgets::list(
+        ui,
+        "Choice of preset",
+        ui.available_width(),
+        chosen.label() + if is_changed { "*" } else { "" },
+        |ui| {
+            for preset in PRESETS.iter().chain(saved) {
+                if ui
+                    .selectable_label(preset.name == chosen.name, preset.label())
+                    .on_hover_text(&preset.summary)
+                    .clicked()
+                {
+                    actions.push(Action::UsePreset(preset.clone()));
+                }
+            }
+            ui.add(egui::Separator::default().spacing(9.0));
+            actions.extend(
+                ui.selectable_label(false, Command::SavePreset.label()).clicked().then_some(Command::SavePreset.into()),
+            );
+            if saved.iter().any(|preset| preset.name == chosen.name)
+                && ui.selectable_label(false, "Delete this preset…").clicked()
+            {
+                actions.push(Action::ShowDialog(Some(Dialog::DeletePreset(chosen.name.clone()))));
+            }
+        },
+    );
+}
+
+fn suggestion(ui: &mut Ui, document: &Document, actions: &mut Actions) {
+    let Some(suggestion) = &document.study.suggestion else { return };
+    theme::card_frame().show(ui, |ui| {
+        ui.horizontal(|ui| {
+            widgets::trailing(ui, |ui| {
+                ui.spacing_mut().item_spacing.x = 4.0;
+                actions.extend(
+                    widgets::icon_button(ui, ICON_CLOSE, "Dismiss the suggestion", false)
+                        .clicked()
+                        .then_some(Action::DismissSuggestion),
+                );
+                let text = RichText::new(format!("Use {}", suggestion.preset.label())).color(theme::ACCENT);
+                if ui.add(Button::new(text).fill(theme::SELECTION)).on_hover_text(&suggestion.preset.summary).clicked()
+                {
+                    actions.push(Action::UsePreset(suggestion.preset.clone()));
+                }
+                ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                    ui.add(egui::Label::new(RichText::new(suggestion.reason).small()).wrap())
+                });
+            });
+        });
+    });
 }

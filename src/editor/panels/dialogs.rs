@@ -3,14 +3,16 @@
 use egui::{Button, Frame, Grid, Id, Key, Modal, Response, RichText, TextEdit, Ui, vec2};
 
 use crate::base::text;
+use crate::detect::{PADDING, Tuning};
 use crate::editor::action::{Action, Actions, Departure};
 use crate::editor::app::App;
+use crate::editor::chores::Keepsake;
 use crate::editor::command::{Command, Menu, TABLE};
 use crate::editor::document::Document;
 use crate::editor::export::{Order, Which};
-use crate::editor::opening::path_from_typed;
+use crate::editor::opening::{Pick, path_from_typed};
 use crate::editor::{theme, widgets};
-use crate::exchange::PADDING;
+use crate::exchange::preset_store::check_name;
 
 const WIDTH: f32 = 460.0;
 const NO_DIALOG: &str = "This system has no file dialog, so type or paste the path.";
@@ -26,6 +28,7 @@ const MOUSE: [(&str, &str); 6] = [
 #[derive(Clone, Debug, PartialEq)]
 pub enum Dialog {
     Path {
+        pick: Pick,
         text: String,
         has_no_dialog: bool,
     },
@@ -33,6 +36,13 @@ pub enum Dialog {
         order: Order,
         has_no_dialog: bool,
     },
+    Save {
+        keepsake: Keepsake,
+        folder: String,
+        has_no_dialog: bool,
+    },
+    SavePreset(String),
+    DeletePreset(String),
     /// Asks before work is lost.
     Leave(Departure),
     Keys,
@@ -49,9 +59,14 @@ pub fn show(ctx: &egui::Context, app: &App, actions: &mut Actions) {
             ui.set_width(WIDTH);
             ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::HOVERED;
             match (&mut dialog, &app.document) {
-                (Dialog::Path { text, has_no_dialog }, _) => path(ui, text, *has_no_dialog, &mut answers),
+                (Dialog::Save { keepsake, folder, has_no_dialog }, Some(_)) => {
+                    save(ui, *keepsake, folder, *has_no_dialog, &mut answers)
+                }
+                (Dialog::SavePreset(name), Some(document)) => save_preset(ui, name, app, document, &mut answers),
+                (Dialog::DeletePreset(name), _) => delete_preset(ui, name, &mut answers),
+                (Dialog::Path { pick, text, has_no_dialog }, _) => path(ui, *pick, text, *has_no_dialog, &mut answers),
                 (Dialog::Export { order, has_no_dialog }, Some(document)) => {
-                    export(ui, order, *has_no_dialog, app, document, &mut answers)
+                    export(ui, order, *has_no_dialog, document, &mut answers)
                 }
                 (Dialog::Leave(departure), _) => leave(ui, departure, app, &mut answers),
                 (Dialog::Keys, _) => keys(ui, &mut answers),
@@ -93,16 +108,21 @@ fn confirmed(ui: &mut Ui, label: &str, is_enabled: bool, field: Option<&Response
     is_enabled && (buttons.inner || is_entered)
 }
 
-fn path(ui: &mut Ui, text: &mut String, has_no_dialog: bool, actions: &mut Actions) {
-    heading(ui, "Open a file or folder");
+fn path(ui: &mut Ui, pick: Pick, text: &mut String, has_no_dialog: bool, actions: &mut Actions) {
+    heading(ui, if pick == Pick::Reference { "Load reference labels" } else { "Open a file or folder" });
     ui.label(if has_no_dialog { NO_DIALOG } else { "Type or paste its path." });
     let field = path_field(ui, text, "Path", f32::INFINITY);
     if confirmed(ui, "Open", !text.trim().is_empty(), Some(&field), actions) {
-        actions.push(Action::Leave(Departure::Open(vec![path_from_typed(text)])));
+        let path = path_from_typed(text);
+        actions.push(if pick == Pick::Reference {
+            Action::LoadReference(path)
+        } else {
+            Action::Leave(Departure::Open(vec![path]))
+        });
     }
 }
 
-fn export(ui: &mut Ui, order: &mut Order, has_no_dialog: bool, app: &App, document: &Document, actions: &mut Actions) {
+fn export(ui: &mut Ui, order: &mut Order, has_no_dialog: bool, document: &Document, actions: &mut Actions) {
     heading(ui, "Export audio thumbnails");
     ui.label("A WAV and a picture of each, and a page that plays them.");
     ui.horizontal(|ui| {
@@ -125,28 +145,71 @@ fn export(ui: &mut Ui, order: &mut Order, has_no_dialog: bool, app: &App, docume
             RichText::new("The analysis has not reached the end, so later moments are missing.").color(theme::WARNING),
         );
     }
-    actions.extend(widgets::parameter_slider(ui, &PADDING, app.preferences.pad_secs).map(Action::SetPadding));
-    ui.label("Folder");
-    let row = ui.horizontal(|ui| {
-        widgets::trailing(ui, |ui| {
-            actions.extend((!has_no_dialog && ui.button("Browse…").clicked()).then_some(Action::BrowseForExport));
-            path_field(ui, &mut order.folder, "Export folder", f32::INFINITY)
-        })
-    });
-    ui.label(
-        RichText::new(if has_no_dialog { NO_DIALOG } else { "It is made if need be. Nothing in it is replaced." })
-            .small()
-            .weak(),
+    let tuning = &document.choices.tuning;
+    actions.extend(
+        widgets::parameter_slider(ui, &PADDING, tuning.pad_secs)
+            .map(|pad_secs| Action::Tune(Tuning { pad_secs, ..tuning.clone() })),
     );
+    let field = folder_field(ui, &mut order.folder, has_no_dialog, actions);
     let count = order.which.count(document);
     if confirmed(
         ui,
         &format!("Export {}", text::count(count, "clip")),
         count > 0 && !order.folder.trim().is_empty(),
-        Some(&row.inner),
+        Some(&field),
         actions,
     ) {
         actions.push(Action::Export(order.clone()));
+    }
+}
+
+fn folder_field(ui: &mut Ui, folder: &mut String, has_no_dialog: bool, actions: &mut Actions) -> Response {
+    ui.label("Folder");
+    let row = ui.horizontal(|ui| {
+        widgets::trailing(ui, |ui| {
+            actions.extend((!has_no_dialog && ui.button("Browse…").clicked()).then_some(Action::BrowseForExport));
+            path_field(ui, folder, "Export folder", f32::INFINITY)
+        })
+    });
+    widgets::note(ui, if has_no_dialog { NO_DIALOG } else { "It is made if need be. Nothing in it is replaced." });
+    row.inner
+}
+
+fn save(ui: &mut Ui, keepsake: Keepsake, folder: &mut String, has_no_dialog: bool, actions: &mut Actions) {
+    let (title, what) = match keepsake {
+        Keepsake::Figure => ("Export a figure", "A PNG of what is on view, on white, with its axes and settings."),
+        Keepsake::Curve => {
+            ("Export the curve", "A CSV file of the whole curve, with the threshold and each row's segment.")
+        }
+    };
+    heading(ui, title);
+    ui.label(what);
+    let field = folder_field(ui, folder, has_no_dialog, actions);
+    if confirmed(ui, "Export", !folder.trim().is_empty(), Some(&field), actions) {
+        actions.push(Action::Save(keepsake, path_from_typed(folder)));
+    }
+}
+
+fn save_preset(ui: &mut Ui, name: &mut String, app: &App, document: &Document, actions: &mut Actions) {
+    heading(ui, "Save as a preset");
+    ui.label(document.choices.tuning.description(true));
+    let field = path_field(ui, name, "Preset name", f32::INFINITY);
+    let (checked, is_taken) = (check_name(name), app.presets.iter().any(|preset| preset.is_called(name)));
+    match &checked {
+        Err(cause) if !name.is_empty() => widgets::note(ui, &format!("That will not do: {cause}.")),
+        _ if is_taken => widgets::note(ui, "You have a preset of that name, and it will be replaced."),
+        _ => widgets::note(ui, "The name also works on the command line, after --preset."),
+    }
+    if confirmed(ui, if is_taken { "Replace" } else { "Save" }, checked.is_ok(), Some(&field), actions) {
+        actions.extend(checked.map(|name| Action::SavePreset(name.to_owned())));
+    }
+}
+
+fn delete_preset(ui: &mut Ui, name: &str, actions: &mut Actions) {
+    heading(ui, "Delete the preset?");
+    ui.label(format!("{name} will be gone for good. The present settings stay as they are."));
+    if confirmed(ui, "Delete", true, None, actions) {
+        actions.push(Action::DeletePreset(name.to_owned()));
     }
 }
 
@@ -179,7 +242,7 @@ fn keys(ui: &mut Ui, actions: &mut Actions) {
     let columns = [
         vec![of_menu(Menu::Play), of_menu(Menu::Edit)],
         vec![of_menu(Menu::View), mouse],
-        vec![of_menu(Menu::File), of_menu(Menu::Help)],
+        vec![of_menu(Menu::File), of_menu(Menu::Detect), of_menu(Menu::Help)],
     ];
     ui.columns(columns.len(), |uis| {
         for (ui, groups) in uis.iter_mut().zip(columns) {

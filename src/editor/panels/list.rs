@@ -17,13 +17,8 @@ use crate::project::{Segment, Verdict};
 const ROW_HEIGHT: f32 = 52.0;
 
 pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
-    ui.painter().hline(ui.max_rect().x_range(), ui.cursor().top(), Stroke::new(1.0, theme::RULE));
     if document.segments.is_empty() {
-        let why = match document.share_traced() {
-            Some(_) => "Listening for the first moment…",
-            None if document.curve.peak(0..document.curve.columns()) <= 0.0 => "Nothing changes in this recording.",
-            None => "Nothing stands out this far.\nLower the threshold to find more.",
-        };
+        let why = why_empty(document);
         ui.add_space(theme::ROW);
         ui.vertical_centered(|ui| ui.label(RichText::new(why).weak()));
         return;
@@ -52,7 +47,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
                 );
             }
             for index in rows {
-                let segment = document.segments[index].clone();
+                let segment = document.segments[index].clone().with_range_from(&document.curve);
                 let thumbnail = document
                     .thumbnails
                     .get(document.recording().padded(segment.span, 0.1 * segment.span.length_secs()), look);
@@ -60,6 +55,20 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
             }
         },
     );
+}
+
+fn why_empty(document: &Document) -> &'static str {
+    let tuning = &document.shown.tuning;
+    match document.share_traced() {
+        Some(_) => "Listening for the first moment…",
+        None if document.curve.peak(0..document.curve.columns(), tuning.rule) <= 0.0 => {
+            "Nothing changes in this recording."
+        }
+        None if tuning.shortest_secs > 0.0 => {
+            "Nothing this long stands out.\nLower the threshold, or Shortest under More."
+        }
+        None => "Nothing stands out this far.\nLower the threshold to find more.",
+    }
 }
 
 fn row(
@@ -92,24 +101,33 @@ fn row(
         let tint = Color32::from_gray(if is_rejected { 70 } else { 255 });
         Image::new((texture, THUMBNAIL_SIZE)).corner_radius(theme::RADIUS).tint(tint).paint_at(ui, picture);
     }
-    let (left, middle) = (picture.right() + theme::PADDING, rect.center().y);
+    let (left, middle) = (picture.right() + 10.0, rect.center().y);
     let start_colour = if is_rejected { theme::TEXT_WEAK } else { theme::TEXT_STRONG };
     let title = ui.painter().text(pos2(left, middle), Align2::LEFT_BOTTOM, start, theme::body_font(), start_colour);
     if is_rejected {
         ui.painter().hline(title.x_range(), title.center().y, Stroke::new(1.0, start_colour));
     }
     let details_colour = if is_selected { theme::TEXT } else { theme::TEXT_WEAK };
+    let strength = segment.strength.map(|strength| {
+        format!(
+            "{} {}",
+            text::rounded(strength.into(), 2),
+            document.shown.tuning.detector.unit(document.shown.tuning.rule)
+        )
+    });
+    let details = [Some(length), strength, segment.range_text()].into_iter().flatten().collect::<Vec<_>>().join(" · ");
+    ui.painter().text(pos2(left, middle + 4.0), Align2::LEFT_TOP, details, theme::small_font(), details_colour);
     ui.painter().text(
-        pos2(left, middle + 2.0),
-        Align2::LEFT_TOP,
-        format!("#{}  ·  {length}", index + 1),
+        title.right_bottom() + vec2(6.0, -1.0),
+        Align2::LEFT_BOTTOM,
+        format!("#{}", index + 1),
         theme::small_font(),
         details_colour,
     );
 
     let buttons = UiBuilder::new()
         .id_salt(("verdicts", index))
-        .max_rect(rect.shrink2(vec2(theme::PADDING + 2.0, 0.0)))
+        .max_rect(rect.shrink2(vec2(theme::PADDING, 4.0)).with_max_y(middle + 2.0))
         .layout(Layout::right_to_left(Align::Center));
     verdict_buttons(&mut ui.new_child(buttons), index, segment, is_pointed || is_selected, actions);
 }

@@ -1,16 +1,21 @@
 //! The layout of the window.
 
+mod compare;
 mod controls;
 mod dialogs;
 mod display;
+mod learn;
 mod list;
 mod menu;
+mod more;
 mod notices;
+mod side;
 mod transport;
 mod welcome;
 
 pub use dialogs::Dialog;
 use egui::{Align2, CentralPanel, Frame, Margin, Panel, Stroke, StrokeKind, Ui};
+pub use side::Tab;
 
 use super::action::Actions;
 use super::app::App;
@@ -23,16 +28,10 @@ pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
             .frame(theme::bar_frame(8))
             .show(ui, |ui| transport::show(ui, app, document, actions));
     }
-    if let Some(document) = &mut app.document {
-        Panel::right("side").frame(Frame::new().fill(theme::PANEL)).default_size(300.0).size_range(280.0..=440.0).show(
-            ui,
-            |ui| {
-                theme::bar_frame(0)
-                    .inner_margin(Margin { bottom: 0, ..Margin::same(theme::PADDING as i8) })
-                    .show(ui, |ui| controls::show(ui, document, app.preferences.pad_secs, actions));
-                list::show(ui, document, app.preferences.look, actions);
-            },
-        );
+    if app.document.is_some() {
+        let side =
+            Panel::right("side").frame(Frame::new().fill(theme::PANEL)).default_size(310.0).size_range(300.0..=440.0);
+        side.show(ui, |ui| side::show(ui, app, actions));
     }
     if !app.notices.0.is_empty() {
         Panel::bottom("notices")

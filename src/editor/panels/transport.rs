@@ -28,8 +28,9 @@ pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) 
             work(ui, app, document, actions);
             let (total, whole) =
                 (text::length(document.total_secs), text::length(document.recording().duration_secs()));
+            let tempo = document.rhythm.map(|rhythm| format!(", {}", rhythm.text())).unwrap_or_default();
             ui.add(
-                Label::new(format!("{}, {total} of {whole}", text::count(document.segments.len(), "segment")))
+                Label::new(format!("{}, {total} of {whole}{tempo}", text::count(document.segments.len(), "segment")))
                     .truncate(),
             );
         });
@@ -73,6 +74,7 @@ fn work(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
     let jobs = [
         ("Opening", app.jobs.opening.as_ref().map(|job| job.share_done())),
         ("Exporting", app.jobs.exporting.as_ref().map(|job| job.share_done())),
+        ("Saving", app.jobs.saving.as_ref().map(|job| job.share_done())),
         ("Analysing", document.share_traced()),
     ];
     if let Some((verb, share)) = jobs.into_iter().find_map(|(verb, share)| Some((verb, share?))) {
@@ -80,7 +82,7 @@ fn work(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
         progress_bar(ui, verb, share, 80.0);
         ui.label(RichText::new(verb).weak());
     } else if document.share_analysed() < 1.0 {
-        actions.extend(ui.button("Resume").clicked().then_some(Action::SetDetector(document.detector)));
+        actions.extend(ui.button("Resume").clicked().then_some(Action::Resume));
         ui.label(
             RichText::new(format!("Analysed {:.0}%", (100.0 * document.share_analysed()).floor()))
                 .color(theme::WARNING),

@@ -1,5 +1,6 @@
 //! The real app, driven as a user would: by keys, by the pointer, and by controls' accessible names.
 
+mod study;
 mod window;
 
 use std::fs;
@@ -85,7 +86,7 @@ fn the_threshold_line_can_be_dragged() {
     let to = egui::pos2(line.center().x, lane.top() + 0.2 * lane.height());
     window.drag(line.center(), to, |_| {});
     assert!((window.rect(egui::Role::Splitter, "Threshold line").center().y - to.y).abs() < 1.0);
-    assert!(window.document().threshold() > 10.0 && window.starts().len() < 3);
+    assert!(window.document().choices.tuning.threshold > 10.0 && window.starts().len() < 3);
 }
 
 #[test]
@@ -239,15 +240,17 @@ fn without_a_sound_card_the_window_says_why_and_works_on() {
 fn detector_and_channels_change_the_segments_but_not_the_marks() {
     let saved =
         Scene::of_channels(&[three_tones(), Scene::bed(16_000, 31.0).part(0.0, 30.0).burst(25.0, 26.0)]).saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::sized(&[&saved.path], vec2(1200.0, 900.0));
     window.press(&[Key::ArrowUp, Key::ArrowUp, Key::K]);
     window.click("More");
-    window.harness.run_steps(20);
     window.click("Channel 2");
     assert_eq!(window.starts(), [20.0, 25.0]);
     window.click("Choice of detector");
     window.click("Change");
-    assert_eq!((window.document().curve.detector.name, window.document().threshold()), ("change", 3.0));
+    assert_eq!(
+        (window.document().curve.method.detector.name, window.document().choices.tuning.threshold),
+        ("change", 3.0)
+    );
     assert_eq!(window.document().marks.count(Verdict::Kept), 1);
 }
 

@@ -14,6 +14,7 @@ use crate::editor::app::{App, Services};
 use crate::editor::document::Document;
 use crate::editor::opening::{Pick, Picked};
 use crate::editor::preferences::Preferences;
+use crate::exchange::preset_store::PresetStore;
 use crate::playback::tests::Speaker;
 use crate::project::Verdict;
 
@@ -31,6 +32,7 @@ impl Window {
             outputs: Arc::clone(&speaker) as _,
             picker,
             preferences_path: Some(home.path().join("preferences.json")),
+            presets: PresetStore::new(home.path().join("presets")),
             sample_folder: home.path().join("data"),
             export_folder: home.path().join("exports"),
         };
@@ -48,6 +50,13 @@ impl Window {
 
     pub fn with(paths: &[&Path]) -> Self {
         Self::start(paths, Arc::new(tempfile::tempdir().unwrap()), Speaker::default(), |_| Picked::NoDialog)
+    }
+
+    pub fn sized(paths: &[&Path], size: egui::Vec2) -> Self {
+        let mut window = Self::with(paths);
+        window.harness.set_size(size);
+        window.settle();
+        window
     }
 
     pub fn app(&self) -> &App {
@@ -77,9 +86,13 @@ impl Window {
             let is_busy = jobs.picking.is_some()
                 || jobs.opening.is_some()
                 || jobs.exporting.is_some()
-                || jobs.reanalysing.is_some();
+                || jobs.reference.is_some()
+                || jobs.saving.is_some()
+                || !jobs.presets.is_empty();
             !is_busy
-                && document.is_none_or(|document| document.share_traced().is_none() && document.pictures.is_settled())
+                && document.is_none_or(|document| {
+                    document.share_traced().is_none() && document.pictures.is_settled() && !document.study.is_busy()
+                })
         });
         self.harness.run_steps(3);
     }
@@ -143,6 +156,14 @@ impl Window {
 
     pub fn type_path(&mut self, path: &Path) {
         self.harness.get_by_label("Path").type_text(&format!(" \"{}\" ", path.display()));
+        self.press(&[Key::Enter]);
+    }
+
+    /// Replaces what a field holds.
+    pub fn enter(&mut self, name: &str, text: &str) {
+        self.harness.get_by_label(name).focus();
+        self.harness.run_steps(2);
+        self.harness.get_by_label(name).type_text(text);
         self.press(&[Key::Enter]);
     }
 

@@ -1,11 +1,13 @@
 //! Threads that work for the window and talk to it over bounded channels.
 
 mod job;
+mod latest;
 mod painter;
 mod pictures;
 mod thumbnails;
 mod tile_store;
 
 pub use job::Job;
+pub use latest::Latest;
 pub use pictures::{Picture, Pictures, Slot};
 pub use thumbnails::{THUMBNAIL_SIZE, Thumbnails};

@@ -1,0 +1,169 @@
+//! The flags that say how segments are detected.
+
+use std::num::NonZeroUsize;
+use std::path::Path;
+
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use super::arguments::{within, wrong_call};
+use crate::base::{Band, Result, Span, text};
+use crate::detect::{
+    DECAY, DETECTORS, Detector, HOP, KERNEL, Kind, LONGEST, PICTURE, PRESETS, Pixels, Preset, Rule, SHORTEST, Tuning,
+    WINDOW,
+};
+use crate::exchange::preset_store::{self, PresetStore};
+
+/// Each flag overrides the preset.
+#[derive(Args)]
+#[group(id = "detection")]
+#[command(next_help_heading = "Detection")]
+pub struct TuningFlags {
+    #[arg(long, value_name = "NAME", help = preset_help())]
+    preset: Option<String>,
+    /// How change is measured [default: the preset's]
+    #[arg(long, value_name = "NAME", value_parser = detector_parser())]
+    detector: Option<&'static Detector>,
+    #[arg(long, value_name = "X", help = threshold_help(), allow_negative_numbers = true)]
+    threshold: Option<f64>,
+    #[arg(long, value_name = "NAME", help = Rule::HELP, value_parser = one_of(Rule::ALL, Rule::label))]
+    rule: Option<Rule>,
+    #[arg(long, value_name = "SECS", help = format!("{} For novelty, the checkerboard's width.", KERNEL.help), value_parser = within(&KERNEL), allow_negative_numbers = true)]
+    kernel: Option<f64>,
+    /// Analyse only these frequencies, in hertz, such as 2000-8000 or 15k-
+    #[arg(long, value_name = "LOW-HIGH", allow_hyphen_values = true)]
+    band: Option<Band>,
+    /// Keep only the N strongest segments of each recording
+    #[arg(long, value_name = "N")]
+    top: Option<NonZeroUsize>,
+    #[arg(long, value_name = "SECS", help = SHORTEST.help, value_parser = within(&SHORTEST), allow_negative_numbers = true)]
+    shortest: Option<f64>,
+    #[arg(long, value_name = "SECS", help = LONGEST.help, value_parser = within(&LONGEST), allow_negative_numbers = true)]
+    longest: Option<f64>,
+    #[arg(long, value_name = "SECS", help = WINDOW.help, value_parser = within(&WINDOW), allow_negative_numbers = true)]
+    window: Option<f64>,
+    #[arg(long, value_name = "SECS", help = HOP.help, value_parser = within(&HOP), allow_negative_numbers = true)]
+    hop: Option<f64>,
+    #[arg(long, value_name = "DB", help = format!("For adaptive. {}", DECAY.help), value_parser = within(&DECAY), allow_negative_numbers = true)]
+    decay: Option<f64>,
+    #[arg(long, value_name = "NAME", help = format!("For picture. {}", Pixels::HELP), value_parser = one_of(Pixels::ALL, Pixels::label))]
+    pixels: Option<Pixels>,
+    /// For picture. The grey level to binarise at, from 0 to 255, or otsu
+    #[arg(long, value_name = "LEVEL", value_parser = level)]
+    level: Option<Level>,
+    /// Leave out a time, such as 0-12.5, 1:30-2:00 or 55:00-; may be repeated
+    #[arg(long, value_name = "START-END", value_parser = span, allow_hyphen_values = true)]
+    leave_out: Vec<Span>,
+    /// Leave out this much at both ends of each recording, where it is being handled
+    #[arg(long, value_name = "SECS", value_parser = time, allow_negative_numbers = true)]
+    trim: Option<f64>,
+}
+
+/// `None` is Otsu's.
+#[derive(Clone, Copy)]
+struct Level(Option<u8>);
+
+impl TuningFlags {
+    pub fn tuning(&self) -> Result<Tuning> {
+        let preset = self.preset.as_deref().map_or_else(|| Ok(Tuning::default()), preset_tuning)?;
+        let detector = self.detector.unwrap_or(preset.detector);
+        for (flag, is_given, applies) in [
+            ("--rule", self.rule.is_some(), detector.kind != Kind::Adaptive),
+            ("--decay", self.decay.is_some(), detector.kind == Kind::Adaptive),
+            ("--pixels", self.pixels.is_some(), *detector == PICTURE),
+            ("--level", self.level.is_some(), *detector == PICTURE),
+        ] {
+            if is_given && !applies {
+                wrong_call(&format!("{flag} does not apply to the {} detector", detector.name));
+            }
+        }
+        let base = preset.clone().with_detector(detector, self.rule.unwrap_or(preset.rule));
+        let tuning = Tuning {
+            threshold: self.threshold.unwrap_or(base.threshold),
+            kernel_secs: self.kernel.unwrap_or(base.kernel_secs),
+            band: self.band.unwrap_or(base.band),
+            top: self.top.or(base.top),
+            shortest_secs: self.shortest.unwrap_or(base.shortest_secs),
+            longest_secs: self.longest.or(base.longest_secs),
+            window_secs: self.window.unwrap_or(base.window_secs),
+            hop_secs: self.hop.unwrap_or(base.hop_secs),
+            decay_db: self.decay.unwrap_or(base.decay_db),
+            pixels: self.pixels.unwrap_or(base.pixels),
+            level: self.level.map_or(base.level, |Level(level)| level),
+            ..base
+        };
+        tuning.check().unwrap_or_else(|cause| wrong_call(&cause));
+        Ok(tuning)
+    }
+
+    pub fn left_out(&self, whole: Span) -> Vec<Span> {
+        let ends = self.trim.into_iter().flat_map(|secs| whole.ends(secs));
+        self.leave_out.iter().map(|span| span.within(whole)).chain(ends).collect()
+    }
+}
+
+fn preset_tuning(name: &str) -> Result<Tuning> {
+    if let Some(preset) = Preset::built_in(name) {
+        return Ok(preset.tuning.clone());
+    }
+    let listing = PresetStore::of_user().list();
+    let saved = || listing.presets.iter().map(|(_, preset)| preset);
+    match saved().find(|preset| preset.is_called(name)) {
+        Some(preset) => Ok(preset.tuning.clone()),
+        None if Path::new(name).is_file() => Ok(preset_store::read(Path::new(name))?.tuning),
+        None => {
+            let names: Vec<_> = PRESETS.iter().chain(saved()).map(|preset| preset.name.as_str()).collect();
+            let unread: String = listing.failures.iter().map(|failure| format!("\n{failure}")).collect();
+            wrong_call(&format!("there is no preset called {name}; there are {}{unread}", names.join(", ")))
+        }
+    }
+}
+
+fn level(text: &str) -> Result<Level, &'static str> {
+    if text.eq_ignore_ascii_case("otsu") {
+        Ok(Level(None))
+    } else {
+        text.parse().map(|level| Level(Some(level))).or(Err("give 0 to 255, or otsu"))
+    }
+}
+
+fn time(text: &str) -> Result<f64, &'static str> {
+    text::parse_time(text.trim()).ok_or("give times as seconds, m:ss or h:mm:ss")
+}
+
+fn span(text: &str) -> Result<Span, &'static str> {
+    let (start, end) = text.split_once('-').ok_or("give it as START-END, such as 0-12.5")?;
+    let or = |text: &str, if_empty: f64| if text.trim().is_empty() { Ok(if_empty) } else { time(text) };
+    Some(Span::new(or(start, 0.0)?, or(end, f64::MAX)?))
+        .filter(|span| span.length_secs() > 0.0)
+        .ok_or("it must end after it starts")
+}
+
+fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+    all: [T; N],
+    label: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let name = move |option: T| label(option).to_lowercase();
+    PossibleValuesParser::new(all.map(name))
+        .try_map(move |given| all.into_iter().find(|&option| name(option) == given).ok_or("there is no such option"))
+}
+
+fn detector_parser() -> impl TypedValueParser<Value = &'static Detector> {
+    let names = DETECTORS.map(|detector| PossibleValue::new(detector.name).help(detector.summary));
+    PossibleValuesParser::new(names).try_map(|name| Detector::named(&name).ok_or("there is no such detector"))
+}
+
+fn preset_help() -> String {
+    let names: Vec<_> = PRESETS.iter().map(|preset| preset.name.as_str()).collect();
+    format!(
+        "Settings for a time scale: {}, one that you saved, or a preset's file [default: {}]",
+        names.join(", "),
+        names[0]
+    )
+}
+
+fn threshold_help() -> String {
+    let defaults =
+        DETECTORS.map(|detector| format!("{} for {}", detector.threshold(Rule::default()).default, detector.name));
+    format!("How far a moment must stand out; lower finds more [default: {}]", defaults.join(", "))
+}

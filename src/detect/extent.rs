@@ -1,0 +1,82 @@
+//! Which frequencies a sound takes up, whichever detector found it: those in which it is over the background.
+
+use super::Excerpt;
+use super::background::{BLOCK_COLUMNS, CELL_BLOCKS, PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS};
+use crate::dsp::bands::{BANDS, PerBand};
+use crate::dsp::decibels::{db_from_power, larger};
+use crate::dsp::running::Track;
+use crate::dsp::statistics::quantile;
+
+/// One extent is kept for so many columns.
+pub const EXTENT_COLUMNS: usize = 4;
+/// A band is clear of the background by what it has over this many of its own deviations.
+const USUAL_SPREADS: f32 = 2.5;
+/// A band counts if it is this share as clear as the clearest, and not this far under the loudest.
+const LEAST_CLEAR_SHARE: f32 = 0.25;
+const DEPTH_DB: f32 = 30.0;
+/// So many of a segment's moments may reach beyond its range at each end.
+const OUTLYING_SHARE: f32 = 0.08;
+const MOST_EXTENTS_READ: usize = 512;
+const STEPS_PER_OCTAVE: f64 = 16.0;
+const LOWEST_HZ: f64 = 8.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Extent {
+    /// The lowest and highest frequency, in steps over the lowest there can be.
+    steps: [u8; 2],
+    /// Zero where nothing is over the background.
+    pub clearance_db: u8,
+}
+
+impl Extent {
+    pub fn to_codes(self) -> [u16; 2] {
+        [u16::from_le_bytes(self.steps), self.clearance_db.into()]
+    }
+
+    pub fn from_codes(&[steps, clearance_db]: &[u16; 2]) -> Self {
+        Self { steps: steps.to_le_bytes(), clearance_db: clearance_db as u8 }
+    }
+}
+
+/// One for each column of the core.
+pub(super) fn extents(excerpt: &Excerpt) -> Vec<Extent> {
+    let background = &excerpt.background;
+    let squares = |block: usize| background.excess_db[block].map(|db| db * db);
+    let prior = (|_| [PRIOR_SPREAD_DB.powi(2); BANDS], PRIOR_BLOCKS);
+    let usual_db = Track::local_mean(&background.is_quiet, CELL_BLOCKS, SPREAD_CELLS, squares, prior)
+        .map(|variance| USUAL_SPREADS * variance.sqrt().max(1.0));
+    let edges_hz: [[f64; 2]; BANDS] = std::array::from_fn(|band| excerpt.layout.edges_hz(band));
+    let width_db = edges_hz.map(|[low, high]| db_from_power((high - low) as f32));
+    let edge_steps = edges_hz.map(|edges| edges.map(|hz| (STEPS_PER_OCTAVE * (hz / LOWEST_HZ).log2()).round() as u8));
+    let extent = |block: usize| {
+        let (excess_db, usual_db) = (&background.excess_db[block], usual_db.at(block));
+        let clear_db: PerBand = std::array::from_fn(|band| excess_db[band] - usual_db[band]);
+        let clearest_db = clear_db.iter().copied().fold(0.0, larger);
+        if clearest_db < 1.0 {
+            return Extent::default();
+        }
+        let mean_db = background.mean_db.at(block);
+        let density_db = |band: usize| mean_db[band] + excess_db[band] - width_db[band];
+        let clear = || (0..BANDS).filter(|&band| clear_db[band] >= LEAST_CLEAR_SHARE * clearest_db);
+        let loudest_db = clear().map(density_db).fold(f32::MIN, larger);
+        let mut counted = clear().filter(|&band| density_db(band) >= loudest_db - DEPTH_DB);
+        let lowest = counted.next().unwrap_or_default();
+        let steps = [edge_steps[lowest][0], edge_steps[counted.next_back().unwrap_or(lowest)][1]];
+        Extent { steps, clearance_db: clearest_db as u8 }
+    };
+    let first_block = excerpt.core.start / BLOCK_COLUMNS;
+    let by_block: Vec<Extent> = (first_block..excerpt.core.end.div_ceil(BLOCK_COLUMNS)).map(extent).collect();
+    excerpt.core.clone().map(|column| by_block[column / BLOCK_COLUMNS - first_block]).collect()
+}
+
+/// The lowest and highest frequency of a segment's clearer moments, if it has any.
+pub(super) fn range_hz(extents: &[Extent]) -> Option<[f64; 2]> {
+    let read = || extents.iter().step_by(extents.len().div_ceil(MOST_EXTENTS_READ).max(1));
+    let clearest_db = read().map(|extent| extent.clearance_db).max().filter(|&db| db > 0)?;
+    let edge = |end: usize, share: f32| {
+        let clear = read().filter(|extent| extent.clearance_db > clearest_db / 2);
+        let steps = quantile(&mut clear.map(|extent| f32::from(extent.steps[end])).collect::<Vec<_>>(), share);
+        LOWEST_HZ * (f64::from(steps) / STEPS_PER_OCTAVE).exp2()
+    };
+    Some([edge(0, OUTLYING_SHARE), edge(1, 1.0 - OUTLYING_SHARE)])
+}

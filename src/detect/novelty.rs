@@ -1,0 +1,76 @@
+//! Foote's novelty (2000): a checkerboard kernel slid along the diagonal of a cosine self-similarity matrix.
+//!
+//! The matrix is never made. Its entries are dot products of unit vectors `u`, and the kernel is the outer
+//! product of one signed taper `w` with itself, so the sum under the kernel is `|Σ wᵢuᵢ|²`.
+
+use super::{Detector, Excerpt, Kind, Measure, Point, Step};
+use crate::analysis::Levels;
+use crate::dsp::bands::{BANDS, PerBand, dot};
+use crate::dsp::running::{add_scaled, around, mean_row};
+
+/// A wider kernel is laid on means of several columns, which is the matrix seen from further away.
+const MOST_FRAMES_EACH_WAY: usize = 32;
+/// The Gaussian taper's deviation, as a share of the kernel's half width.
+const TAPER: f32 = 0.5;
+
+pub static NOVELTY: Detector = Detector {
+    name: "novelty",
+    label: "Novelty",
+    summary: "Foote's method: cuts the recording into sections, wherever what comes is unlike what went before.",
+    kind: Kind::Boundaries,
+    steps: &[Step::Similarity],
+    default_threshold: 1.0,
+    version: 1,
+    measure: Measure::Levels(measure),
+};
+
+/// A column as a unit vector. The fourth root of power is near to loudness, so no one band rules the angle.
+pub(super) fn direction(levels: &Levels) -> PerBand {
+    let loudness = levels.band_powers().map(|power| power.sqrt().sqrt());
+    let length = dot(&loudness, &loudness).sqrt();
+    loudness.map(|loudness| if length > 0.0 { loudness / length } else { 0.0 })
+}
+
+/// How many columns each way can bear on one, for a checkerboard of `columns`.
+pub(super) fn margin_columns(columns: usize) -> usize {
+    2 * columns
+}
+
+/// The novelty at the start of each frame. Near an end the kernel shrinks, so that both sides weigh the same.
+pub(super) fn novelties(frames: &[PerBand], frames_each_way: usize) -> Vec<f32> {
+    let weight = |step: usize| (-0.5 * ((step as f32 + 0.5) / (TAPER * frames_each_way as f32)).powi(2)).exp();
+    let weights: Vec<f32> = (0..frames_each_way).map(weight).collect();
+    let scale = 1.0 / (2.0 * weights.iter().sum::<f32>()).powi(2);
+    let novelty = |frame: usize| {
+        let mut sum = [0.0; BANDS];
+        for ((before, after), &weight) in frames[..frame].iter().rev().zip(&frames[frame..]).zip(&weights) {
+            add_scaled(&mut sum, &std::array::from_fn(|band| after[band] - before[band]), weight);
+        }
+        scale * dot(&sum, &sum)
+    };
+    (0..frames.len()).map(novelty).collect()
+}
+
+fn measure(excerpt: &Excerpt) -> Vec<Point> {
+    let columns_each_way = (excerpt.method.checkerboard_columns / 2).max(1);
+    let frame_columns = columns_each_way.div_ceil(MOST_FRAMES_EACH_WAY);
+    let frames_each_way = (columns_each_way + frame_columns / 2) / frame_columns;
+    // Frames count from the run's start, wherever the excerpt begins.
+    let skipped = excerpt.first_in_run.next_multiple_of(frame_columns) - excerpt.first_in_run;
+    let frames: Vec<PerBand> =
+        excerpt.levels[skipped..].chunks(frame_columns).map(|levels| mean_row(levels.iter().map(direction))).collect();
+    let novelties = novelties(&frames, frames_each_way);
+    // Peaks nearer than a quarter of the kernel are one boundary, and the first of equals stands for it.
+    let is_peak = |frame: usize| {
+        let near = around(frame, frames_each_way / 2 + 2, frames.len());
+        novelties[near.start..frame].iter().all(|&other| other < novelties[frame])
+            && novelties[frame..near.end].iter().all(|&other| other <= novelties[frame])
+    };
+    let point = |column: usize| {
+        let (frame, into) = ((column - skipped) / frame_columns, (column - skipped) % frame_columns);
+        let (here, next) = (novelties[frame], novelties.get(frame + 1).copied().unwrap_or_default());
+        let score = here + (next - here) * into as f32 / frame_columns as f32;
+        Point { score, reach: if into == 0 && is_peak(frame) { score } else { 0.0 } }
+    };
+    excerpt.core.clone().map(point).collect()
+}

@@ -1,0 +1,63 @@
+//! Marshall's three ways to say how high a threshold is.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Detector, Kind};
+use crate::base::Parameter;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Rule {
+    /// Standard deviations over the curve's mean.
+    #[default]
+    Deviations,
+    /// A multiple of its mean.
+    Multiple,
+    /// So many of its largest values.
+    Largest,
+}
+
+impl Rule {
+    pub const ALL: [Self; 3] = [Self::Deviations, Self::Multiple, Self::Largest];
+    pub const HELP: &str = "Whether the threshold counts standard deviations over the mean, multiples of the mean, or the largest changes.";
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Deviations => "Deviations",
+            Self::Multiple => "Multiple",
+            Self::Largest => "Largest",
+        }
+    }
+}
+
+impl Detector {
+    /// An adaptive detector has a scale of its own, and ignores the rule.
+    pub fn threshold(&self, rule: Rule) -> Parameter {
+        let (unit, range, default, help) = match (self.kind, rule) {
+            (Kind::Adaptive, _) => (
+                "×",
+                0.5..=200.0,
+                self.default_threshold,
+                "How many times the background's own fluctuation a sound must stand out by. Lower finds more.",
+            ),
+            (_, Rule::Deviations) => (
+                "σ",
+                0.1..=100.0,
+                self.default_threshold,
+                "How many standard deviations over the mean a change must be. Lower finds more.",
+            ),
+            (_, Rule::Multiple) => {
+                ("×", 0.5..=1000.0, 6.0, "How many times the mean a change must be. Lower finds more.")
+            }
+            (_, Rule::Largest) => {
+                ("", 1.0..=1_000_000.0, 50.0, "How many of the largest changes are marked. Higher finds more.")
+            }
+        };
+        Parameter { label: "Threshold", unit, help, range, default }
+    }
+
+    /// Of the curve's heights and of segments' strengths.
+    pub fn unit(&self, rule: Rule) -> &'static str {
+        self.threshold(if rule == Rule::Largest { Rule::Deviations } else { rule }).unit
+    }
+}

@@ -1,0 +1,135 @@
+//! Finds the marked stretches of a curve, stepping over whole blocks wherever it can.
+
+use std::ops::Range;
+
+use super::Curve;
+use super::curve::BLOCK_COLUMNS;
+
+/// Walks along a curve. A seed is a column whose score is over `limit`.
+pub struct Search<'a> {
+    curve: &'a Curve,
+    limit: u16,
+    left: Range<usize>,
+    fetched_blocks: usize,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(curve: &'a Curve, limit: u16) -> Self {
+        Self { curve, limit, left: 0..0, fetched_blocks: 0 }
+    }
+
+    /// Hands over each stretch in `columns`, joined with those that follow within `kernel_columns`.
+    pub fn for_each_joined(
+        &mut self,
+        columns: Range<usize>,
+        kernel_columns: usize,
+        mut take: impl FnMut(Range<usize>),
+    ) {
+        self.left = columns;
+        let mut next = self.next_stretch();
+        while let Some(mut joined) = next {
+            loop {
+                joined.end = self.skip_seeds_within(kernel_columns);
+                next = self.next_stretch();
+                // From the last marked column of one to the first of the next.
+                if next.as_ref().is_none_or(|next| next.start + 1 - joined.end > kernel_columns) {
+                    break;
+                }
+            }
+            take(joined);
+        }
+    }
+
+    /// The next seed, grown both ways for as long as the reach is over the limit.
+    fn next_stretch(&mut self) -> Option<Range<usize>> {
+        let (curve, limit) = (self.curve, self.limit);
+        let seed = first_failing(&curve.scores, &curve.block_peaks, self.left.clone(), |score| score <= limit)?;
+        let start = seed - count_from_end_while(&curve.reaches[self.left.start..seed], |reach| reach > limit);
+        self.grow_from(seed);
+        Some(start..self.left.start)
+    }
+
+    /// Takes in every seed that follows within `columns`, and says where that ends. Going straight to
+    /// the farthest each time is what keeps a low threshold, with millions of seeds, quick.
+    fn skip_seeds_within(&mut self, columns: usize) -> usize {
+        loop {
+            let near = self.left.start..self.left.end.min(self.left.start + columns);
+            let has_seed = |&block: &usize| self.curve.block_peaks[block] > self.limit;
+            let Some(block) = blocks_of(&near).rfind(has_seed) else { return self.left.start };
+            let scores = &self.curve.scores[near.start..near.end.min((block + 1) * BLOCK_COLUMNS)];
+            match scores.len() - count_from_end_while(scores, |score| score <= self.limit) {
+                0 => return self.left.start,
+                up_to_seed => self.grow_from(near.start + up_to_seed - 1),
+            }
+        }
+    }
+
+    /// A day's curve is far larger than the processor's cache, and the search would wait for memory
+    /// at every edge in turn. Touching the next edges in one tight loop lets those waits overlap.
+    fn fetch_ahead(&mut self, block: usize) {
+        const BLOCKS_AHEAD: usize = 1024;
+        let (curve, limit) = (self.curve, self.limit);
+        let blocks = block.max(1)..(block + BLOCKS_AHEAD).min(curve.columns() / BLOCK_COLUMNS);
+        let mut edges = [0; BLOCKS_AHEAD];
+        let mut count = 0;
+        for block in blocks {
+            let is_marked = |block: usize| (curve.block_peaks[block] > limit) | (curve.block_floors[block] > limit);
+            edges[count] = block * BLOCK_COLUMNS;
+            count += usize::from((curve.block_floors[block] <= limit) & (is_marked(block) | is_marked(block - 1)));
+        }
+        let touch = |codes: &[u16], first: usize| {
+            codes[first] ^ codes[first + BLOCK_COLUMNS / 2] ^ codes[first + BLOCK_COLUMNS - 1]
+        };
+        std::hint::black_box(
+            edges[..count]
+                .iter()
+                .fold(0, |sum, &first| sum ^ touch(&curve.scores, first) ^ touch(&curve.reaches, first)),
+        );
+        self.fetched_blocks = block + BLOCKS_AHEAD;
+    }
+
+    fn grow_from(&mut self, seed: usize) {
+        if seed / BLOCK_COLUMNS >= self.fetched_blocks {
+            self.fetch_ahead(seed / BLOCK_COLUMNS);
+        }
+        let end = first_failing(&self.curve.reaches, &self.curve.block_floors, seed..self.left.end, |reach| {
+            reach > self.limit
+        });
+        self.left.start = end.unwrap_or(self.left.end);
+    }
+}
+
+fn blocks_of(columns: &Range<usize>) -> Range<usize> {
+    columns.start / BLOCK_COLUMNS..columns.end.div_ceil(BLOCK_COLUMNS)
+}
+
+/// A block is stepped over if `holds` is true of its worst code.
+fn first_failing(
+    codes: &[u16],
+    block_worsts: &[u16],
+    columns: Range<usize>,
+    holds: impl Fn(u16) -> bool,
+) -> Option<usize> {
+    blocks_of(&columns).filter(|&block| !holds(block_worsts[block])).find_map(|block| {
+        let start = columns.start.max(block * BLOCK_COLUMNS);
+        let end = columns.end.min((block + 1) * BLOCK_COLUMNS);
+        Some(start + count_while(&codes[start..end], &holds)).filter(|&column| column < end)
+    })
+}
+
+/// Codes are tested this many at a time, without a branch between them, which vectorises.
+const GROUP: usize = 8;
+
+fn holds_for_all(group: &[u16; GROUP], holds: impl Fn(u16) -> bool) -> bool {
+    group.iter().fold(true, |all, &code| all & holds(code))
+}
+
+fn count_while(codes: &[u16], holds: impl Fn(u16) -> bool) -> usize {
+    let whole = GROUP * codes.as_chunks().0.iter().take_while(|group| holds_for_all(group, &holds)).count();
+    whole + codes[whole..].iter().take_while(|&&code| holds(code)).count()
+}
+
+fn count_from_end_while(codes: &[u16], holds: impl Fn(u16) -> bool) -> usize {
+    let whole = GROUP * codes.as_rchunks().1.iter().rev().take_while(|group| holds_for_all(group, &holds)).count();
+    whole + codes[..codes.len() - whole].iter().rev().take_while(|&&code| holds(code)).count()
+}

@@ -1,0 +1,265 @@
+//! Pictures of what a detector sees on its way to the curve.
+
+use std::ops::Range;
+
+use super::background::BLOCK_COLUMNS;
+use super::picture::Binariser;
+use super::spectra::Spectra;
+use super::walk::{Excerpt, Walk};
+use super::{Method, flux, novelty};
+use crate::analysis::{Analysis, PIECE_COLUMNS};
+use crate::base::{Progress, Result, Span};
+use crate::dsp::bands::{BANDS, PerBand, dot};
+use crate::dsp::decibels::{db_from_power, larger};
+use crate::dsp::running::add_scaled;
+use crate::dsp::statistics::quantile;
+use crate::picture::{ColourMap, FrequencyAxis};
+
+/// Ten minutes at the usual hop.
+const MOST_COLUMNS: usize = 60_000;
+const MOST_SIMILARITY_FRAMES: usize = 600;
+const BACKGROUND_RANGE_DB: f32 = 50.0;
+const EXCESS_RANGE_DB: f32 = 24.0;
+const NORMALISED_RANGE_DB: f32 = 50.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Step {
+    Background,
+    Excess,
+    Sum,
+    Grey,
+    Binarised,
+    Normalised,
+    Similarity,
+}
+
+pub struct StepPicture {
+    pub step: Step,
+    pub span: Span,
+    pub size: [usize; 2],
+    /// Row after row from the top, from 0 to 1.
+    pub values: Vec<f32>,
+    /// Whatever the step worked out that the picture does not show.
+    pub remark: Option<String>,
+}
+
+impl Step {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Background => "Background",
+            Self::Excess => "Over the background",
+            Self::Sum => "Summed magnitude",
+            Self::Grey => "Grey picture",
+            Self::Binarised => "Binarised",
+            Self::Normalised => "Normalised spectra",
+            Self::Similarity => "Self-similarity",
+        }
+    }
+
+    pub fn help(self) -> &'static str {
+        match self {
+            Self::Background => {
+                "What each band sounds like when nothing happens, learnt from the quiet moments nearby."
+            }
+            Self::Excess => "What is left when the background is taken away. The curve says how unusual that is.",
+            Self::Sum => "Each column of the spectrogram added up. The curve is the size of each step, up or down.",
+            Self::Grey => "The spectrogram as an image, with 80 dB from white to black.",
+            Self::Binarised => {
+                "The pixels that pass the level. The curve is how much their count changes from column to column."
+            }
+            Self::Normalised => {
+                "Each spectrum scaled to the same size. The curve is the distance from one to the next."
+            }
+            Self::Similarity => {
+                "How alike each two moments are; time runs right and down. The curve peaks where one bright square meets the next."
+            }
+        }
+    }
+
+    pub fn has_frequency_axis(self) -> bool {
+        !matches!(self, Self::Sum | Self::Similarity)
+    }
+
+    /// The longest stretch that it can show, if there is a limit.
+    pub fn longest_secs(self, hop_secs: f64) -> Option<f64> {
+        (self != Self::Similarity).then_some(MOST_COLUMNS as f64 * hop_secs)
+    }
+
+    /// At most `size` pixels. It covers whole columns, and so perhaps a little more than `span`.
+    pub fn picture(
+        self,
+        (analysis, method): (&Analysis, &Method),
+        (span, axis): (Span, FrequencyAxis),
+        size: [usize; 2],
+        progress: &Progress,
+    ) -> Result<StepPicture> {
+        let columns = analysis.columns_in(span, 0);
+        let first = (columns.start as usize).min(analysis.columns() - 1);
+        let columns = first..(columns.end as usize).max(first + 1);
+        let mut sheet = Sheet::new(columns.clone(), size, axis);
+        let pieces = columns.start / PIECE_COLUMNS..columns.end.div_ceil(PIECE_COLUMNS);
+        let mut remark = None;
+        match self {
+            Self::Similarity => sheet = similarity(analysis, sheet, pieces, progress)?,
+            Self::Background | Self::Excess | Self::Sum => {
+                let walk = Walk { analysis, method, meter: None };
+                walk.over(pieces, progress, |batch| {
+                    batch.excerpts().for_each(|excerpt| self.draw_levels(&excerpt, &mut sheet))
+                })?;
+            }
+            Self::Grey | Self::Binarised | Self::Normalised => {
+                let binariser =
+                    (self != Self::Normalised).then(|| Binariser::survey(analysis, method, progress)).transpose()?;
+                remark = binariser
+                    .as_ref()
+                    .filter(|_| self == Self::Binarised)
+                    .map(|binariser| format!("level {}", binariser.level));
+                for spectra in Spectra::covering(analysis, &mut analysis.scanner(), columns.clone()) {
+                    progress.check()?;
+                    self.draw_spectra(&spectra, binariser.as_ref(), &mut sheet);
+                }
+            }
+        }
+        Ok(StepPicture {
+            step: self,
+            span: analysis.span_of(columns),
+            size: sheet.size,
+            values: self.scaled(sheet),
+            remark,
+        })
+    }
+
+    fn draw_levels(self, excerpt: &Excerpt, sheet: &mut Sheet) {
+        let (bands, background) = (sheet.rows(|hz| excerpt.layout.band_at(hz)), &excerpt.background);
+        let width_db: PerBand = std::array::from_fn(|band| {
+            let [low_hz, high_hz] = excerpt.layout.edges_hz(band);
+            db_from_power((high_hz - low_hz) as f32)
+        });
+        for column in excerpt.core.clone() {
+            let (at, block) = (excerpt.first_column + column, column / BLOCK_COLUMNS);
+            match self {
+                Self::Sum => sheet.raise(at, |_| Some(excerpt.levels[column].magnitude_sum)),
+                Self::Excess => sheet.raise(at, |y| Some(background.excess_db[block][bands[y]?] / EXCESS_RANGE_DB)),
+                _ => {
+                    let mean_db = background.mean_db.at(block);
+                    sheet.raise(at, |y| bands[y].map(|band| mean_db[band] - width_db[band]));
+                }
+            }
+        }
+    }
+
+    fn draw_spectra(self, spectra: &Spectra, binariser: Option<&Binariser>, sheet: &mut Sheet) {
+        let shade = |magnitude: f32| 1.0 + db_from_power(magnitude * magnitude) / NORMALISED_RANGE_DB;
+        let values: Vec<f32> = match binariser {
+            Some(binariser) => {
+                let image = if self == Self::Grey { binariser.grey(spectra) } else { binariser.binarised(spectra) };
+                image.as_raw().iter().map(|&grey| f32::from(grey) / 255.0).collect()
+            }
+            None => spectra.powers.chunks_exact(spectra.rows).flat_map(flux::normalised).map(shade).collect(),
+        };
+        let rows = sheet.rows(|hz| spectra.row_at(hz));
+        for column in spectra.core.clone() {
+            sheet.blend(spectra.first_column + column, |y| {
+                rows[y].map_or(0.0, |row| values[column * spectra.rows + row])
+            });
+        }
+    }
+
+    fn scaled(self, Sheet { size: [width, height], mut values, .. }: Sheet) -> Vec<f32> {
+        let highest = values.iter().copied().fold(f32::MIN, larger);
+        let lowest =
+            if self == Self::Similarity { quantile(&mut values.clone(), 0.02).min(highest - 0.01) } else { 0.0 };
+        for (index, value) in values.iter_mut().enumerate() {
+            let share = match self {
+                Self::Background => 1.0 + (*value - highest) / BACKGROUND_RANGE_DB,
+                Self::Sum if *value > highest * (height - 1 - index / width) as f32 / height as f32 => 0.7,
+                Self::Sum => 0.0,
+                Self::Similarity => (*value - lowest) / (highest - lowest),
+                _ => *value,
+            };
+            *value = share.clamp(0.0, 1.0);
+        }
+        values
+    }
+}
+
+impl StepPicture {
+    /// Row after row. What the method itself sees in grey stays grey.
+    pub fn rgb(&self, colours: ColourMap) -> Vec<u8> {
+        let colours =
+            if matches!(self.step, Step::Sum | Step::Grey | Step::Binarised) { ColourMap::Grey } else { colours };
+        let palette: [[u8; 3]; 256] = std::array::from_fn(|shade| colours.colour(shade as f32 / 255.0));
+        self.values.iter().flat_map(|value| palette[(value * 255.0) as usize]).collect()
+    }
+}
+
+/// A picture in the making, no wider than it has columns.
+struct Sheet {
+    columns: Range<usize>,
+    size: [usize; 2],
+    axis: FrequencyAxis,
+    values: Vec<f32>,
+    /// How many columns each pixel column has taken in.
+    counts: Vec<f32>,
+}
+
+impl Sheet {
+    fn new(columns: Range<usize>, [width, height]: [usize; 2], axis: FrequencyAxis) -> Self {
+        let size @ [width, height] = [width.clamp(1, columns.len()), height.max(1)];
+        Self { columns, size, axis, values: vec![f32::MIN; width * height], counts: vec![0.0; width] }
+    }
+
+    /// Which of the source's rows each pixel row shows.
+    fn rows(&self, row_at: impl Fn(f64) -> Option<usize>) -> Vec<Option<usize>> {
+        (0..self.size[1])
+            .map(|y| row_at(self.axis.hz_from_share(1.0 - (y as f64 + 0.5) / self.size[1] as f64)))
+            .collect()
+    }
+
+    fn x_from_column(&self, column: usize) -> Option<usize> {
+        self.columns.contains(&column).then(|| (column - self.columns.start) * self.size[0] / self.columns.len())
+    }
+
+    /// Keeps each pixel's highest value.
+    fn raise(&mut self, column: usize, value: impl Fn(usize) -> Option<f32>) {
+        let Some(x) = self.x_from_column(column) else { return };
+        for (y, row) in self.values.chunks_exact_mut(self.size[0]).enumerate() {
+            row[x] = larger(row[x], value(y).unwrap_or(f32::MIN));
+        }
+    }
+
+    /// Keeps each pixel's mean.
+    fn blend(&mut self, column: usize, value: impl Fn(usize) -> f32) {
+        let Some(x) = self.x_from_column(column) else { return };
+        self.counts[x] += 1.0;
+        let share = 1.0 / self.counts[x];
+        for (y, row) in self.values.chunks_exact_mut(self.size[0]).enumerate() {
+            row[x] = (1.0 - share) * row[x] + share * value(y);
+        }
+    }
+}
+
+/// A square of fixed size, however long the view is. Each pixel is the cosine between two frames' means.
+fn similarity(analysis: &Analysis, wide: Sheet, pieces: Range<usize>, progress: &Progress) -> Result<Sheet> {
+    let side = wide.size[0].min(MOST_SIMILARITY_FRAMES);
+    let (mut sheet, mut frames) = (Sheet::new(wide.columns, [side; 2], wide.axis), vec![[0.0; BANDS]; side]);
+    analysis.for_each_piece(
+        pieces.clone(),
+        |_, _| (),
+        |piece, levels, (), _| {
+            for (column, levels) in analysis.columns_of_piece(piece).zip(&levels) {
+                sheet
+                    .x_from_column(column)
+                    .into_iter()
+                    .for_each(|x| add_scaled(&mut frames[x], &novelty::direction(levels), 1.0));
+            }
+            progress.report((piece - pieces.start) as f64, pieces.len() as f64)
+        },
+    )?;
+    let lengths: Vec<f32> = frames.iter().map(|frame| dot(frame, frame).sqrt().max(1e-9)).collect();
+    for (index, value) in sheet.values.iter_mut().enumerate() {
+        let (x, y) = (index % side, index / side);
+        *value = dot(&frames[x], &frames[y]) / (lengths[x] * lengths[y]);
+    }
+    Ok(sheet)
+}

@@ -1,0 +1,227 @@
+//! Everything that the user can set about detection. A preset is one of these with a name.
+
+use std::num::NonZeroUsize;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::{ADAPTIVE, Cut, DECAY, Detector, Kind, PICTURE, Pixels, Rule};
+use crate::analysis::Settings;
+use crate::audio::{ChannelChoice, Recording};
+use crate::base::{Band, Error, Parameter, Span, text};
+
+/// A curve of this length takes 1 GB.
+const MOST_COLUMNS: f64 = 2e8;
+
+pub const WINDOW: Parameter = Parameter {
+    label: "Window",
+    unit: "s",
+    help: "How much sound each spectrum is taken from. Short tells clicks apart, long tells tones apart.",
+    range: 0.0002..=0.25,
+    default: 0.022,
+};
+pub const HOP: Parameter = Parameter {
+    label: "Hop",
+    unit: "s",
+    help: "The time from one spectrum to the next. Shorter places edges more finely, and takes longer.",
+    range: 0.0001..=0.25,
+    default: 0.01,
+};
+pub const KERNEL: Parameter = Parameter {
+    label: "Kernel size",
+    unit: "s",
+    help: "Sounds closer together than this become one segment.",
+    range: 0.0..=60.0,
+    default: 1.0,
+};
+pub const SHORTEST: Parameter = Parameter {
+    label: "Shortest",
+    unit: "s",
+    help: "Segments shorter than this are dropped.",
+    range: 0.0..=600.0,
+    default: 0.0,
+};
+pub const LONGEST: Parameter = Parameter {
+    label: "Longest",
+    unit: "s",
+    help: "Segments longer than this are split at their weakest moments.",
+    range: 0.001..=3600.0,
+    default: 10.0,
+};
+pub const PADDING: Parameter = Parameter {
+    label: "Padding",
+    unit: "s",
+    help: "Added before and after a segment when it is played or exported.",
+    range: 0.0..=60.0,
+    default: 0.5,
+};
+
+/// Users store these names in presets: add, never rename.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Tuning {
+    #[serde(serialize_with = "write_name", deserialize_with = "read_name")]
+    pub detector: &'static Detector,
+    pub window_secs: f64,
+    pub hop_secs: f64,
+    pub band: Band,
+    pub rule: Rule,
+    pub threshold: f64,
+    pub kernel_secs: f64,
+    pub shortest_secs: f64,
+    pub longest_secs: Option<f64>,
+    pub top: Option<NonZeroUsize>,
+    pub pad_secs: f64,
+    pub decay_db: f64,
+    pub pixels: Pixels,
+    /// The grey level that `picture` binarises at. `None` is Otsu's.
+    pub level: Option<u8>,
+    /// Whether segments' starts are beats, and so give a tempo.
+    pub gives_tempo: bool,
+}
+
+/// All that a curve depends on besides the analysis. What its detector does not use is left at the default.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Method {
+    pub detector: &'static Detector,
+    pub(super) decay_db: f64,
+    pub(super) pixels: Pixels,
+    pub(super) level: Option<u8>,
+    pub(super) checkerboard_columns: usize,
+    /// The curve is blank here, and these times count in none of its statistics.
+    pub left_out: Vec<Span>,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            detector: &ADAPTIVE,
+            window_secs: WINDOW.default,
+            hop_secs: HOP.default,
+            band: Band::WHOLE,
+            rule: Rule::default(),
+            threshold: ADAPTIVE.default_threshold,
+            kernel_secs: KERNEL.default,
+            shortest_secs: SHORTEST.default,
+            longest_secs: None,
+            top: None,
+            pad_secs: PADDING.default,
+            decay_db: DECAY.default,
+            pixels: Pixels::default(),
+            level: None,
+            gives_tempo: false,
+        }
+    }
+}
+
+impl Tuning {
+    /// Each detector and rule has a scale of its own, so a change of either brings its default threshold.
+    pub fn with_detector(self, detector: &'static Detector, rule: Rule) -> Self {
+        let rule = if detector.kind == Kind::Adaptive { Rule::default() } else { rule };
+        let is_same = (detector, rule) == (self.detector, self.rule);
+        Self {
+            detector,
+            rule,
+            threshold: if is_same { self.threshold } else { detector.threshold(rule).default },
+            ..self
+        }
+    }
+
+    pub fn threshold_parameter(&self) -> Parameter {
+        self.detector.threshold(self.rule)
+    }
+
+    pub fn kernel_parameter(&self) -> Parameter {
+        let checkerboard = "The checkerboard's width. Small finds notes and knocks, large finds whole sections.";
+        Parameter { help: if self.detector.kind == Kind::Boundaries { checkerboard } else { KERNEL.help }, ..KERNEL }
+    }
+
+    pub fn settings(&self, channels: ChannelChoice) -> Settings {
+        Settings { window_secs: self.window_secs, hop_secs: self.hop_secs, channels, band: self.band }
+    }
+
+    pub fn method(&self, left_out: &[Span]) -> Method {
+        let (detector, is_picture) = (self.detector, *self.detector == PICTURE);
+        let checkerboard_secs = if detector.kind == Kind::Boundaries { self.kernel_secs } else { 0.0 };
+        Method {
+            detector,
+            decay_db: if detector.kind == Kind::Adaptive { self.decay_db } else { DECAY.default },
+            pixels: if is_picture { self.pixels } else { Pixels::default() },
+            level: self.level.filter(|_| is_picture),
+            checkerboard_columns: (checkerboard_secs / self.hop_secs).round() as usize,
+            left_out: left_out.to_vec(),
+        }
+    }
+
+    pub fn cut(&self) -> Cut {
+        let Self { rule, threshold, kernel_secs, shortest_secs, longest_secs, top, .. } = *self;
+        Cut { rule, threshold, kernel_secs, shortest_secs, longest_secs, top }
+    }
+
+    /// Says what is wrong with values that came from outside.
+    pub fn check(&self) -> Result<(), String> {
+        for (parameter, value) in [
+            (WINDOW, self.window_secs),
+            (HOP, self.hop_secs),
+            (self.threshold_parameter(), self.threshold),
+            (KERNEL, self.kernel_secs),
+            (SHORTEST, self.shortest_secs),
+            (LONGEST, self.longest_secs.unwrap_or(LONGEST.default)),
+            (PADDING, self.pad_secs),
+            (DECAY, self.decay_db),
+        ] {
+            parameter.check(value)?;
+        }
+        if self.longest_secs.is_some_and(|longest_secs| longest_secs < self.shortest_secs) {
+            return Err("the longest segment must not be shorter than the shortest".to_owned());
+        }
+        self.band.check().map(drop)
+    }
+
+    /// Refuses what could find nothing in this recording, or would not fit in memory.
+    pub fn check_against(&self, recording: &Recording) -> Result<(), Error> {
+        let cause = if self.band.low_hz >= recording.top_hz() {
+            let [top, low] = [recording.top_hz(), self.band.low_hz].map(text::frequency);
+            format!("it holds nothing over {top}, and the band starts at {low}")
+        } else if recording.duration_secs() / self.hop_secs > MOST_COLUMNS {
+            let [hop, most] = [self.hop_secs, MOST_COLUMNS * self.hop_secs].map(text::length);
+            format!("a hop of {hop} allows {most} of sound at once; choose a longer hop, or fewer files")
+        } else {
+            return Ok(());
+        };
+        Err(Error::file(&recording.path, cause))
+    }
+
+    /// For people, such as `Adaptive · threshold 5 × · kernel 1.0 s`. The analysis comes only with `is_full`.
+    pub fn description(&self, is_full: bool) -> String {
+        let (method, plain) = (self.method(&[]), Self::default());
+        let threshold = match self.rule {
+            Rule::Largest => format!("the {:.0} largest", self.threshold),
+            _ => format!("threshold {} {}", text::number(self.threshold), self.threshold_parameter().unit),
+        };
+        let level = || self.level.map_or("Otsu's level".to_owned(), |level| format!("level {level}"));
+        let parts = [
+            Some(self.detector.label.to_owned()),
+            Some(threshold),
+            Some(format!("kernel {}", text::length(self.kernel_secs))),
+            (is_full || self.window_secs != plain.window_secs)
+                .then(|| format!("window {}", text::length(self.window_secs))),
+            (is_full || self.hop_secs != plain.hop_secs).then(|| format!("hop {}", text::length(self.hop_secs))),
+            (is_full || self.band != plain.band).then(|| self.band.to_string()),
+            (*self.detector == PICTURE).then(|| format!("{} pixels at {}", self.pixels.label(), level())),
+            (method.decay_db != plain.decay_db).then(|| format!("decay {:.0} dB", self.decay_db)),
+            (self.shortest_secs > 0.0).then(|| format!("at least {}", text::length(self.shortest_secs))),
+            self.longest_secs.map(|secs| format!("at most {}", text::length(secs))),
+            self.top.map(|top| format!("top {top}")),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+    }
+}
+
+fn write_name<S: Serializer>(detector: &&Detector, out: S) -> Result<S::Ok, S::Error> {
+    out.serialize_str(detector.name)
+}
+
+fn read_name<'a, D: Deserializer<'a>>(from: D) -> Result<&'static Detector, D::Error> {
+    let name = String::deserialize(from)?;
+    Detector::named(&name).ok_or_else(|| serde::de::Error::custom(format!("there is no detector called {name}")))
+}

@@ -1,0 +1,126 @@
+//! Goes along a recording in excerpts, holding only a few minutes of levels at a time.
+
+use std::ops::Range;
+
+use super::background::{BLOCK_COLUMNS, Background, CELL_BLOCKS};
+use super::spectra::{Meter, Spectra};
+use super::{Method, adaptive, novelty};
+use crate::analysis::{Analysis, Faults, Levels, PIECE_COLUMNS, Scanner};
+use crate::base::{Progress, Result};
+use crate::dsp::bands::BandLayout;
+
+/// Margins are worked on twice, so long excerpts are cheaper; the first are short, to show something soon.
+const MOST_PIECES_AT_ONCE: usize = 64;
+/// An excerpt starts a multiple of this many columns into its run, where running statistics have an anchor.
+const GRID_COLUMNS: usize = 2 * CELL_BLOCKS * BLOCK_COLUMNS;
+
+/// Part of one run: a core to measure, and as much margin as the run has on either side.
+pub struct Excerpt<'a> {
+    pub levels: &'a [Levels],
+    pub core: Range<usize>,
+    /// Where the levels start, in the recording and in their run.
+    pub first_column: usize,
+    pub first_in_run: usize,
+    /// What the walk's meter gave for the core, if it has one.
+    pub metered: &'a [f32],
+    pub layout: BandLayout,
+    pub background: Background,
+    pub method: &'a Method,
+}
+
+pub struct Walk<'a> {
+    pub analysis: &'a Analysis,
+    pub method: &'a Method,
+    pub meter: Option<Meter>,
+}
+
+/// Whole pieces, with their margins.
+pub struct Batch<'a> {
+    walk: &'a Walk<'a>,
+    pub pieces: Range<usize>,
+    /// Pieces before this one lie within reach of a fault.
+    pub first_sound_piece: usize,
+    first_column: usize,
+    levels: Vec<Levels>,
+    metered: Vec<f32>,
+}
+
+impl Walk<'_> {
+    fn margin_columns(&self) -> usize {
+        adaptive::MARGIN_COLUMNS.max(novelty::margin_columns(self.method.checkerboard_columns))
+    }
+
+    /// Hands `pieces` to `visit` in order, in batches. Progress counts from the recording's start.
+    pub fn over(&self, pieces: Range<usize>, progress: &Progress, mut visit: impl FnMut(&Batch)) -> Result<Faults> {
+        let analysis = self.analysis;
+        let margin_pieces = (self.margin_columns() + GRID_COLUMNS).div_ceil(PIECE_COLUMNS);
+        let read = pieces.start.saturating_sub(margin_pieces)..analysis.pieces().min(pieces.end + margin_pieces);
+        let mut batch = Batch {
+            walk: self,
+            pieces: pieces.start..pieces.start,
+            first_sound_piece: 0,
+            first_column: read.start * PIECE_COLUMNS,
+            levels: Vec::new(),
+            metered: Vec::new(),
+        };
+        let (mut pieces_at_once, mut all_faults) = (1, Faults::default());
+        let meter = |scanner: &mut Scanner, piece| match &self.meter {
+            Some(meter) => Spectra::covering(analysis, scanner, analysis.columns_of_piece(piece))
+                .flat_map(|spectra| meter(&spectra))
+                .collect(),
+            None => Vec::new(),
+        };
+        analysis.for_each_piece(read.clone(), meter, |piece, levels, metered, faults| {
+            batch.levels.extend(levels);
+            batch.metered.extend(metered);
+            if !faults.is_empty() {
+                batch.first_sound_piece = piece + margin_pieces + 1;
+                all_faults.absorb(faults);
+            }
+            let is_last = piece + 1 == read.end;
+            let ready_end = if is_last { pieces.end } else { (piece + 1).saturating_sub(margin_pieces) };
+            if is_last || ready_end >= batch.pieces.end + pieces_at_once {
+                batch.pieces = batch.pieces.end..ready_end;
+                visit(&batch);
+                batch.drop_before(ready_end.saturating_sub(margin_pieces) * PIECE_COLUMNS);
+                pieces_at_once = (2 * pieces_at_once).min(MOST_PIECES_AT_ONCE);
+            }
+            progress.report((piece + 1).max(pieces.start) as f64, read.end as f64)
+        })?;
+        Ok(all_faults)
+    }
+}
+
+impl Batch<'_> {
+    /// Each run is measured alone: after a gap or a change of format, the background is another.
+    pub fn excerpts(&self) -> impl Iterator<Item = Excerpt<'_>> {
+        let (Walk { analysis, method, .. }, margin_columns) = (self.walk, self.walk.margin_columns());
+        let columns = self.pieces.start * PIECE_COLUMNS..self.pieces.end * PIECE_COLUMNS;
+        analysis.parts_by_run(columns).map(move |(run, own)| {
+            let all = analysis.columns_of_run(run);
+            let first_in_run = (own.start - all.start).saturating_sub(margin_columns) / GRID_COLUMNS * GRID_COLUMNS;
+            let (start, end) = (all.start + first_in_run, all.end.min(own.end + margin_columns));
+            let levels = &self.levels[start - self.first_column..end - self.first_column];
+            Excerpt {
+                levels,
+                core: own.start - start..own.end - start,
+                first_column: start,
+                first_in_run,
+                metered: self
+                    .metered
+                    .get(own.start - self.first_column..own.end - self.first_column)
+                    .unwrap_or_default(),
+                layout: analysis.layout(run),
+                background: Background::of(levels),
+                method,
+            }
+        })
+    }
+
+    fn drop_before(&mut self, column: usize) {
+        let count = column - self.first_column;
+        self.levels.drain(..count.min(self.levels.len()));
+        self.metered.drain(..count.min(self.metered.len()));
+        self.first_column = column;
+    }
+}

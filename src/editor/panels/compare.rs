@@ -1,0 +1,180 @@
+//! The Compare tab: the segments against a pinned result or reference labels, and fitting the settings.
+
+use egui::{Button, Color32, Grid, Label, RichText, Ui, vec2};
+
+use super::transport::progress_bar;
+use crate::base::text;
+use crate::editor::action::{Action, Actions};
+use crate::editor::command::Command;
+use crate::editor::document::Document;
+use crate::editor::lanes::Agreement;
+use crate::editor::study::FitTo;
+use crate::editor::{theme, widgets};
+use crate::study::{Fit, Score};
+
+pub fn show(ui: &mut Ui, document: &Document, actions: &mut Actions) {
+    pinned(ui, document, actions);
+    reference(ui, document, actions);
+    widgets::section(ui, "Fit");
+    match (&document.study.fitting, &document.study.fit) {
+        (Some(job), _) => {
+            widgets::row(ui, "Fitting", "Each band that is tried takes an analysis of its own.", |ui| {
+                actions.extend(
+                    widgets::named(ui.button("Cancel"), "Cancel the fit").clicked().then_some(Action::ForgetFit),
+                );
+                progress_bar(ui, "Fitting", job.share_done(), 110.0);
+            });
+        }
+        (None, Some(fit)) => outcome(ui, document, fit, actions),
+        (None, None) => {
+            widgets::note(
+                ui,
+                "Finds the threshold, kernel size and band that agree best with what you kept and rejected, or with the reference.",
+            );
+            ui.horizontal_wrapped(|ui| {
+                for (to, command, lack) in [
+                    (FitTo::Verdicts, Command::FitToVerdicts, "Keep at least one segment first."),
+                    (FitTo::Reference, Command::FitToReference, "Load reference labels first."),
+                ] {
+                    let why = if document.is_complete() { lack } else { "The analysis must finish first." };
+                    let button =
+                        ui.add_enabled(document.can_fit(to), Button::new(command.label())).on_disabled_hover_text(why);
+                    actions.extend(button.clicked().then_some(command.into()));
+                }
+            });
+        }
+    }
+}
+
+fn pinned(ui: &mut Ui, document: &Document, actions: &mut Actions) {
+    widgets::section(ui, "Pinned result");
+    let Some(pinned) = &document.study.pinned else {
+        widgets::note(
+            ui,
+            "Keeps the present segments in a lane, to show what another detector or setting gains and loses.",
+        );
+        return widgets::command_button(ui, Command::Pin.label(), Command::Pin, actions);
+    };
+    widgets::note(ui, &pinned.choices.tuning.description(false));
+    legend(ui, pinned.yardstick.comparison.score, theme::REJECTED, ["Same", "Lost", "Gained"]);
+    ui.horizontal(|ui| {
+        widgets::command_button(ui, "Pin anew", Command::Pin, actions);
+        let back = ui.add_enabled(pinned.choices != document.choices, Button::new("Go back to it"));
+        actions.extend(back.clicked().then(|| Action::Choose(pinned.choices.clone())));
+        actions.extend(ui.button("Unpin").clicked().then_some(Action::Unpin));
+    });
+}
+
+fn reference(ui: &mut Ui, document: &Document, actions: &mut Actions) {
+    widgets::section(ui, "Reference");
+    let Some(reference) = &document.study.reference else {
+        widgets::note(
+            ui,
+            "Labels that you trust, as an Audacity label file. A hit shares 30% or more of the time that it and its label cover.",
+        );
+        return widgets::command_button(ui, Command::LoadReference.label(), Command::LoadReference, actions);
+    };
+    ui.horizontal(|ui| {
+        widgets::trailing(ui, |ui| {
+            actions.extend(
+                widgets::named(ui.button("Remove"), "Remove the reference")
+                    .clicked()
+                    .then_some(Action::RemoveReference),
+            );
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                ui.add(Label::new(text::file_name(&reference.path)).truncate())
+            });
+        });
+    });
+    let score = reference.yardstick.comparison.score;
+    let [hits, misses, false_alarms, figures @ ..] = score.rows();
+    legend(ui, score, theme::KEPT, [hits.0, misses.0, false_alarms.0]);
+    for row in figures.chunks(3) {
+        ui.columns(3, |columns| {
+            columns.iter_mut().zip(row).for_each(|(ui, (name, value))| figure(ui, name, value, None))
+        });
+    }
+}
+
+fn legend(ui: &mut Ui, score: Score, shared: Color32, names: [&str; 3]) {
+    let counts = [
+        (Agreement::Shared(shared), score.hits),
+        (Agreement::Missing, score.misses()),
+        (Agreement::Extra, score.false_alarms()),
+    ];
+    ui.columns(3, |columns| {
+        for ((ui, name), (agreement, count)) in columns.iter_mut().zip(names).zip(counts) {
+            figure(ui, name, &count.to_string(), Some(agreement));
+        }
+    });
+}
+
+/// A number under its name, perhaps beside its sign in the lane.
+fn figure(ui: &mut Ui, name: &str, value: &str, sign: Option<Agreement>) {
+    (ui.spacing_mut().item_spacing, ui.spacing_mut().interact_size.y) = (vec2(6.0, 0.0), 18.0);
+    ui.label(RichText::new(name).small().weak());
+    ui.horizontal(|ui| {
+        if let Some(sign) = sign {
+            let (_, rect) = ui.allocate_space(vec2(16.0, 10.0));
+            sign.paint(ui.painter(), rect);
+        }
+        widgets::described(ui.label(widgets::strong(value)), &format!("{name} {value}"));
+    });
+}
+
+fn outcome(ui: &mut Ui, document: &Document, fit: &Fit, actions: &mut Actions) {
+    let before = &document.choices.tuning;
+    let card = theme::card_frame().inner_margin(10).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::HOVERED;
+        if fit.tuning == *before {
+            ui.label(format!("Nothing fits better than the present settings, with an F1 of {:.2}.", fit.before.f1()));
+            return actions.extend(ui.button("Done").clicked().then_some(Action::ForgetFit));
+        }
+        let [now, fitted] = [(before, fit.before), (&fit.tuning, fit.after)].map(|(tuning, score)| {
+            let [_, misses, false_alarms, _, _, f1, start_error, end_error] = score.rows();
+            let threshold = format!("{} {}", text::number(tuning.threshold), tuning.threshold_parameter().unit);
+            let top_hz = document.recording().top_hz();
+            let band = text::range([tuning.band.low_hz, tuning.band.high_hz.min(top_hz)]);
+            [
+                f1,
+                misses,
+                false_alarms,
+                start_error,
+                end_error,
+                ("Threshold", threshold),
+                ("Kernel size", text::length(tuning.kernel_secs)),
+                ("Band", band),
+            ]
+        });
+        Grid::new("fit").min_row_height(16.0).spacing(vec2(theme::GAP, 2.0)).show(ui, |ui| {
+            ["", "Now", "Fitted"].into_iter().for_each(|title| drop(ui.label(RichText::new(title).small().weak())));
+            ui.end_row();
+            for ((name, now), (_, fitted)) in now.into_iter().zip(fitted) {
+                ui.label(RichText::new(name).weak());
+                ui.label(&now);
+                let text = if fitted == now { RichText::new(&fitted) } else { widgets::strong(&fitted) };
+                widgets::described(ui.label(text), &format!("{name} from {now} to {fitted}"));
+                ui.end_row();
+            }
+        });
+        ui.horizontal(|ui| {
+            widgets::trailing(ui, |ui| {
+                actions.extend(
+                    widgets::primary_button(ui, "Apply", true).clicked().then(|| Action::Tune(fit.tuning.clone())),
+                );
+                actions.extend(ui.button("Discard").clicked().then_some(Action::ForgetFit));
+            });
+        });
+    });
+    // It appears at the foot of the tab, where a small window would hide it.
+    let (id, frame) = (ui.scope_id().with("fit shown"), ui.ctx().cumulative_frame_nr());
+    let first_frame = ui.data_mut(|data| {
+        let [first, last] = data.get_temp_mut_or(id, [frame; 2]);
+        (*first, *last) = (if *last + 1 < frame { frame } else { *first }, frame);
+        *first
+    });
+    if frame < first_frame + 3 {
+        card.response.scroll_to_me(None);
+    }
+}

@@ -1,0 +1,84 @@
+//! Keeps the curve in step with what the user has chosen.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::workers::Job;
+use crate::analysis::{Analysis, Faults, Settings};
+use crate::audio::ChannelChoice;
+use crate::base::{Result, Span};
+use crate::detect::{self, Curve, CurvePiece, Method, Tuning};
+
+/// During a drag, a trace gets this long to show something before a newer choice replaces it.
+const PATIENCE: Duration = Duration::from_millis(300);
+
+/// All that the user has chosen about detection in one recording.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Choices {
+    pub tuning: Tuning,
+    pub channels: ChannelChoice,
+    pub left_out: Vec<Span>,
+}
+
+impl Choices {
+    /// What the curve depends on. The rest only cuts it.
+    pub fn recipe(&self) -> (Settings, Method) {
+        (self.tuning.settings(self.channels.clone()), self.tuning.method(&self.left_out))
+    }
+}
+
+pub enum Traced {
+    /// Comes with the first piece, so that the old curve stays on show until then.
+    Beginning(Arc<Analysis>, Box<Curve>),
+    Piece(CurvePiece),
+    End(Result<Faults>),
+}
+
+pub struct Tracer {
+    /// What the running trace, or else the last, was for.
+    pub choices: Choices,
+    job: Option<Job<Traced>>,
+    started: Instant,
+}
+
+impl Tracer {
+    pub fn start(ctx: &egui::Context, present: &Arc<Analysis>, choices: &Choices) -> Self {
+        let (present, (settings, method)) = (Arc::clone(present), choices.recipe());
+        let job = Job::spawn("analysis", ctx, move |progress, send| {
+            // Opening the cache is file access, so even this is done here.
+            let analysis =
+                if present.settings == settings { present } else { Arc::new(present.with_settings(settings)) };
+            let mut beginning =
+                Some(Traced::Beginning(Arc::clone(&analysis), Box::new(Curve::for_recording(&analysis, &method))));
+            let take = |piece| beginning.take().into_iter().chain([Traced::Piece(piece)]).for_each(send);
+            Traced::End(detect::trace(&analysis, &method, progress, take))
+        });
+        Self { choices: choices.clone(), job: Some(job), started: Instant::now() }
+    }
+
+    pub fn keep_up_with(&mut self, ctx: &egui::Context, present: &Arc<Analysis>, choices: &Choices) {
+        if self.choices.recipe() == choices.recipe() {
+            return;
+        }
+        match PATIENCE.checked_sub(self.started.elapsed()).filter(|_| self.job.is_some()) {
+            Some(wait) => ctx.request_repaint_after(wait),
+            None => *self = Self::start(ctx, present, choices),
+        }
+    }
+
+    /// `choices` are those of the curve that is left on show.
+    pub fn stop(&mut self, choices: &Choices) {
+        (self.job, self.choices) = (None, choices.clone());
+    }
+
+    pub fn poll(&mut self) -> Option<Traced> {
+        let traced = self.job.as_ref()?.poll()?;
+        self.job.take_if(|_| matches!(traced, Traced::End(_)));
+        Some(traced)
+    }
+
+    /// `None` unless a trace is running or due.
+    pub fn share_done(&self, choices: &Choices) -> Option<f32> {
+        self.job.as_ref().map(Job::share_done).or((self.choices.recipe() != choices.recipe()).then_some(0.0))
+    }
+}

@@ -1,0 +1,52 @@
+//! The answer to a question that keeps changing, such as the picture of a view that is being panned.
+
+use std::time::{Duration, Instant};
+
+use super::Job;
+use crate::base::{Progress, Result};
+
+/// Work on an outdated question goes on for this long, so that a drag still sees answers.
+const PATIENCE: Duration = Duration::from_millis(250);
+
+pub struct Latest<Q, A> {
+    running: Option<(Q, Job<Result<A>>, Instant)>,
+    answered: Option<(Q, A)>,
+}
+
+impl<Q, A> Default for Latest<Q, A> {
+    fn default() -> Self {
+        Self { running: None, answered: None }
+    }
+}
+
+impl<Q: PartialEq, A: Send + 'static> Latest<Q, A> {
+    /// The newest answer and its question, which may be an older one. `prepare` is called only if work must start.
+    pub fn ask<W>(&mut self, ctx: &egui::Context, question: Q, prepare: impl FnOnce() -> W) -> Option<&(Q, A)>
+    where
+        W: FnOnce(&Progress) -> Result<A> + Send + 'static,
+    {
+        if let Some(answer) = self.running.as_ref().and_then(|(_, job, _)| job.poll()) {
+            self.answered = self.running.take().map(|(asked, ..)| asked).zip(answer.ok());
+        }
+        match &self.running {
+            Some((asked, ..)) if *asked == question => {}
+            _ if self.answered.as_ref().is_some_and(|(asked, _)| *asked == question) => self.running = None,
+            Some((.., started)) if started.elapsed() < PATIENCE => ctx.request_repaint_after(PATIENCE),
+            _ => {
+                let work = prepare();
+                self.running =
+                    Some((question, Job::spawn("study", ctx, move |progress, _| work(progress)), Instant::now()));
+            }
+        }
+        self.last()
+    }
+
+    pub fn last(&self) -> Option<&(Q, A)> {
+        self.answered.as_ref()
+    }
+
+    /// `None` unless work is running.
+    pub fn share_done(&self) -> Option<f32> {
+        self.running.as_ref().map(|(_, job, _)| job.share_done())
+    }
+}

@@ -1,0 +1,95 @@
+//! Scores and fits as JSON lines and CSV. Scripts rely on these names: add, never rename.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::report::{cell, json_line, tidy_secs};
+use crate::study::{Fit, Score};
+
+pub const SCORE_CSV_HEADER: &str = "file,hits,misses,false_alarms,precision,recall,f1,start_error,end_error";
+pub const FIT_CSV_HEADER: &str = "file,threshold,kernel,band,f1_before,f1_after";
+
+#[derive(Serialize)]
+struct ScoreFields {
+    hits: usize,
+    misses: usize,
+    false_alarms: usize,
+    precision: f64,
+    recall: f64,
+    f1: f64,
+    start_error: Option<f64>,
+    end_error: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct FitFields {
+    threshold: f64,
+    kernel: f64,
+    /// As `--band` takes it.
+    band: String,
+    before: ScoreFields,
+    after: ScoreFields,
+}
+
+#[derive(Serialize)]
+struct Line<'a, F> {
+    file: Cow<'a, str>,
+    #[serde(flatten)]
+    fields: F,
+}
+
+impl From<Score> for ScoreFields {
+    fn from(score: Score) -> Self {
+        let [precision, recall, f1] =
+            [score.precision(), score.recall(), score.f1()].map(|share| (share * 1e4).round() / 1e4);
+        let [start_error, end_error] = [0, 1].map(|end| score.errors_secs().map(|errors| tidy_secs(errors[end])));
+        Self {
+            hits: score.hits,
+            misses: score.misses(),
+            false_alarms: score.false_alarms(),
+            precision,
+            recall,
+            f1,
+            start_error,
+            end_error,
+        }
+    }
+}
+
+impl From<&Fit> for FitFields {
+    fn from(Fit { tuning, before, after, .. }: &Fit) -> Self {
+        Self {
+            threshold: tuning.threshold,
+            kernel: tuning.kernel_secs,
+            band: tuning.band.argument(),
+            before: (*before).into(),
+            after: (*after).into(),
+        }
+    }
+}
+
+pub fn score_json(out: &mut dyn Write, path: &Path, score: Score) -> io::Result<()> {
+    json_line(out, &Line { file: path.to_string_lossy(), fields: ScoreFields::from(score) })
+}
+
+pub fn fit_json(out: &mut dyn Write, path: &Path, fit: &Fit) -> io::Result<()> {
+    json_line(out, &Line { file: path.to_string_lossy(), fields: FitFields::from(fit) })
+}
+
+pub fn score_csv(out: &mut dyn Write, path: &Path, score: Score) -> io::Result<()> {
+    csv_row(out, path, ScoreFields::from(score))
+}
+
+pub fn fit_csv(out: &mut dyn Write, path: &Path, fit: &Fit) -> io::Result<()> {
+    let FitFields { threshold, kernel, band, before, after } = fit.into();
+    csv_row(out, path, (threshold, kernel, band, before.f1, after.f1))
+}
+
+fn csv_row(out: &mut dyn Write, path: &Path, fields: impl Serialize) -> io::Result<()> {
+    let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(out);
+    csv.serialize((cell(&path.to_string_lossy()), fields))?;
+    csv.flush()
+}

@@ -1,0 +1,164 @@
+//! Finds the threshold, kernel size and band that agree best with a reference or with the user's verdicts.
+
+use super::{Comparison, Score, Slider, spans_counted};
+use crate::analysis::{Analysis, Faults};
+use crate::base::{Band, Progress, Result, Span, text};
+use crate::detect::{Curve, Detection, KERNEL, Kind, Rule, Tuning, curve_of};
+use crate::dsp::statistics::quantile;
+use crate::project::Segment;
+
+const THRESHOLD_STEPS: usize = 28;
+const KERNEL_STEPS: usize = 18;
+const CHECKERBOARD_FACTORS: [f64; 5] = [1.0, 0.25, 0.5, 2.0, 4.0];
+/// Tried around the best of the grid.
+const NUDGES: [f64; 5] = [0.87, 0.93, 1.0, 1.07, 1.15];
+/// What well-placed edges count for beside F1.
+const OVERLAP_WEIGHT: f64 = 0.25;
+/// What a change costs, for each factor of e in a slider and for another band. It keeps a few marks,
+/// which many settings satisfy, from sending the settings far for a trifle.
+const SLIDER_COST: f64 = 0.004;
+const BAND_COST: f64 = 0.015;
+/// A band is this much wider than the sounds in it, at each end.
+const BAND_MARGIN: f64 = 1.15;
+
+pub struct Goal {
+    pub wanted: Vec<Segment>,
+    /// With verdicts, a segment is a false alarm only over one of these or a wanted one; the rest is
+    /// unknown. With a reference, this is `None`, and so is every segment that it lacks.
+    pub rejected: Option<Vec<Span>>,
+    pub least_overlap: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fit {
+    /// The same as before if nothing better was found.
+    pub tuning: Tuning,
+    pub before: Score,
+    pub after: Score,
+    pub faults: Faults,
+}
+
+struct Search<'a> {
+    goal: &'a Goal,
+    wanted: Vec<Span>,
+    start: &'a Tuning,
+    before: Score,
+    best: (Tuning, Score),
+}
+
+/// `analysis` is the one that `tuning` asks for.
+pub fn fit(analysis: &Analysis, tuning: &Tuning, left_out: &[Span], goal: &Goal, progress: &Progress) -> Result<Fit> {
+    let (curve, faults) = curve_of(analysis, &tuning.method(left_out), &progress.part(0.0..0.15))?;
+    let mut search = Search {
+        goal,
+        wanted: spans_counted(&goal.wanted, left_out),
+        start: tuning,
+        before: Score::default(),
+        best: (tuning.clone(), Score::default()),
+    };
+    search.before = search.score(&tuning.cut().apply(&curve));
+    search.best.1 = search.before;
+    let factors = if tuning.detector.kind == Kind::Boundaries { &CHECKERBOARD_FACTORS[..] } else { &[1.0] };
+    let bands = bands_to_try(&goal.wanted, &curve, tuning.band, analysis.recording.top_hz());
+    let with_kernels = |&band: &Band| {
+        factors.iter().map(move |factor| Tuning {
+            band,
+            kernel_secs: KERNEL.clamp(factor * tuning.kernel_secs),
+            ..tuning.clone()
+        })
+    };
+    let trials: Vec<Tuning> = bands.iter().flat_map(with_kernels).collect();
+    let mut present = Some(curve);
+    for (done, trial) in trials.iter().enumerate() {
+        let share = |done: usize| 0.15 + 0.85 * done as f32 / trials.len() as f32;
+        let progress = progress.part(share(done)..share(done + 1));
+        let trace = || {
+            let analysis = analysis.without_picture(trial.settings(analysis.settings.channels.clone()));
+            Ok(curve_of(&analysis, &trial.method(left_out), &progress)?.0)
+        };
+        search.try_sliders(trial, &present.take().map_or_else(trace, Ok)?, &progress)?;
+    }
+    Ok(Fit { tuning: search.best.0, before: search.before, after: search.best.1, faults })
+}
+
+/// The present one first, then all frequencies, then bands around where the wanted sounds lie.
+fn bands_to_try(wanted: &[Segment], curve: &Curve, present: Band, top_hz: f64) -> Vec<Band> {
+    let edge_hz = |end: usize, share: f32| {
+        let own = |segment: &Segment| segment.band_hz[end].unwrap_or_else(|| curve.range_hz(segment.span)[end]);
+        let hz = f64::from(quantile(&mut wanted.iter().map(own).collect::<Vec<_>>(), share));
+        text::rounded(if end == 0 { hz / BAND_MARGIN } else { hz * BAND_MARGIN }, 2)
+    };
+    let ([lowest, usual_low], [highest, usual_high]) =
+        ([0.1, 0.6].map(|share| edge_hz(0, share)), [0.9, 0.4].map(|share| edge_hz(1, share)));
+    let mut bands = vec![present];
+    for (low_hz, high_hz) in
+        [(0.0, top_hz), (lowest, highest), (usual_low, usual_high), (lowest, top_hz), (0.0, highest)]
+    {
+        let band = Band::between(low_hz, high_hz, top_hz);
+        bands.extend((low_hz < high_hz && !bands.contains(&band)).then_some(band));
+    }
+    bands
+}
+
+impl Search<'_> {
+    fn try_sliders(&mut self, trial: &Tuning, curve: &Curve, progress: &Progress) -> Result<()> {
+        let is_kernel_free = trial.detector.kind != Kind::Boundaries;
+        let thresholds = Slider::Threshold.settings(curve, trial.rule, THRESHOLD_STEPS);
+        let kernels =
+            if is_kernel_free { Slider::Kernel.settings(curve, trial.rule, KERNEL_STEPS) } else { Vec::new() };
+        for &threshold in thresholds.iter().chain([&trial.threshold]) {
+            progress.check()?;
+            kernels
+                .iter()
+                .chain([&trial.kernel_secs])
+                .for_each(|&kernel_secs| self.try_cut(trial, curve, threshold, kernel_secs));
+        }
+        let best = self.best.0.clone();
+        if best.band == trial.band && best.method(&curve.method.left_out) == curve.method {
+            for threshold in NUDGES.map(|nudge| nudge * best.threshold) {
+                let nudges = if is_kernel_free { &NUDGES[..] } else { &[1.0] };
+                nudges.iter().for_each(|nudge| self.try_cut(trial, curve, threshold, nudge * best.kernel_secs));
+            }
+        }
+        Ok(())
+    }
+
+    /// Rounded first, so that what is reported is what was tried.
+    fn try_cut(&mut self, trial: &Tuning, curve: &Curve, threshold: f64, kernel_secs: f64) {
+        let rounded = |value: f64, own: f64| if value == own { own } else { text::rounded(value, 2) };
+        let threshold = rounded(threshold, trial.threshold);
+        let tuning = Tuning {
+            threshold: trial.threshold_parameter().clamp(if trial.rule == Rule::Largest {
+                threshold.round()
+            } else {
+                threshold
+            }),
+            kernel_secs: KERNEL.clamp(rounded(kernel_secs, trial.kernel_secs)),
+            ..trial.clone()
+        };
+        let score = self.score(&tuning.cut().apply(curve));
+        if score.f1() >= self.before.f1() && self.merit(&tuning, score) > self.merit(&self.best.0, self.best.1) {
+            self.best = (tuning, score);
+        }
+    }
+
+    fn merit(&self, tuning: &Tuning, score: Score) -> f64 {
+        let moved = |value: fn(&Tuning) -> f64| (value(tuning) / value(self.start)).ln().abs();
+        let sliders = moved(|tuning| tuning.threshold) + moved(|tuning| tuning.kernel_secs + tuning.hop_secs);
+        score.f1() + OVERLAP_WEIGHT * score.overlap_f1()
+            - SLIDER_COST * sliders
+            - BAND_COST * f64::from(tuning.band != self.start.band)
+    }
+
+    fn score(&self, detections: &[Detection]) -> Score {
+        let mut is_judged = vec![self.goal.rejected.is_none(); detections.len()];
+        for mark in self.goal.rejected.iter().flat_map(|rejected| rejected.iter().chain(&self.wanted)) {
+            let first = detections.partition_point(|found| found.span.end_secs <= mark.start_secs);
+            is_judged[first..detections.partition_point(|found| found.span.start_secs < mark.end_secs).max(first)]
+                .fill(true);
+        }
+        let judged = detections.iter().zip(is_judged).filter(|(_, is_judged)| *is_judged);
+        Comparison::of(&self.wanted, &judged.map(|(found, _)| found.span).collect::<Vec<_>>(), self.goal.least_overlap)
+            .score
+    }
+}

@@ -1,0 +1,64 @@
+//! How many segments there would be at each setting of one slider.
+
+use crate::analysis::Analysis;
+use crate::base::{Progress, Result, text};
+use crate::detect::{Curve, Cut, KERNEL, Kind, Rule, Tuning, curve_of};
+
+const STEPS: usize = 64;
+/// Each checkerboard takes a curve of its own.
+const CHECKERBOARD_STEPS: usize = 14;
+const MOST_KERNEL_HOPS: f64 = 6000.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Slider {
+    Threshold,
+    Kernel,
+}
+
+impl Slider {
+    /// Settings worth trying, evenly spaced in ratio.
+    pub(super) fn settings(self, curve: &Curve, rule: Rule, steps: usize) -> Vec<f64> {
+        let range = curve.method.detector.threshold(rule).range;
+        let (low, high) = match self {
+            Self::Kernel => (curve.hop_secs, (MOST_KERNEL_HOPS * curve.hop_secs).min(*KERNEL.range.end())),
+            Self::Threshold => {
+                let last = match rule {
+                    Rule::Largest => curve.threshold_from_height(rule, 0.0),
+                    _ => 1.1 * f64::from(curve.peak(0..curve.columns(), rule)),
+                };
+                (*range.start(), last.clamp(20.0 * range.start(), *range.end()))
+            }
+        };
+        let setting = |step: usize| text::rounded(low * (high / low).powf(step as f64 / (steps - 1) as f64), 3);
+        let is_a_count = self == Self::Threshold && rule == Rule::Largest;
+        (0..steps).map(setting).map(|setting| if is_a_count { setting.round() } else { setting }).collect()
+    }
+}
+
+/// Pairs of a setting and a count. `curve` is the whole one that `tuning` gives.
+pub fn counts_along(
+    slider: Slider,
+    analysis: &Analysis,
+    curve: &Curve,
+    tuning: &Tuning,
+    progress: &Progress,
+) -> Result<Vec<[f64; 2]>> {
+    let remakes_curve = slider == Slider::Kernel && tuning.detector.kind == Kind::Boundaries;
+    let count_at = |setting: f64| {
+        progress.check()?;
+        let detections = match slider {
+            Slider::Threshold => Cut { threshold: setting, ..tuning.cut() }.apply(curve),
+            Slider::Kernel if remakes_curve => {
+                let method = Tuning { kernel_secs: setting, ..tuning.clone() }.method(&curve.method.left_out);
+                tuning.cut().apply(&curve_of(analysis, &method, progress)?.0)
+            }
+            Slider::Kernel => Cut { kernel_secs: setting, ..tuning.cut() }.apply(curve),
+        };
+        Ok([setting, detections.len() as f64])
+    };
+    slider
+        .settings(curve, tuning.rule, if remakes_curve { CHECKERBOARD_STEPS } else { STEPS })
+        .into_iter()
+        .map(count_at)
+        .collect()
+}

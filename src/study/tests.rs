@@ -1,0 +1,107 @@
+use super::*;
+use crate::base::{Band, Progress, Span};
+use crate::detect::{Tuning, curve_of};
+use crate::project::{Segment, SegmentId};
+use crate::testing::{Saved, Scene};
+
+fn spans(ends: &[(f64, f64)]) -> Vec<Span> {
+    ends.iter().map(|&(start, end)| Span::new(start, end)).collect()
+}
+
+fn fitted(saved: &Saved, wanted: &[(f64, f64)], rejected: Option<&[(f64, f64)]>) -> Fit {
+    let wanted = spans(wanted).into_iter().map(|span| Segment::new(SegmentId::Imported(0), span)).collect();
+    let goal = Goal { wanted, rejected: rejected.map(spans), least_overlap: OVERLAP.default };
+    fit(&saved.analysis(), &Tuning::default(), &[], &goal, &Progress::unheard()).unwrap()
+}
+
+#[test]
+fn a_comparison_pairs_one_to_one_and_best_first() {
+    let wanted = spans(&[(0.0, 2.0), (1.0, 3.0), (5.0, 6.0), (8.5, 8.5), (20.0, 21.0)]);
+    let found = spans(&[(1.0, 2.8), (5.0, 9.0), (12.0, 13.0), (20.2, 21.0)]);
+    let Comparison { is_hit, is_right, score } = Comparison::of(&wanted, &found, 0.3);
+    assert_eq!((is_hit, is_right), (vec![false, true, false, true, true], vec![true, true, false, true]));
+    assert_eq!((score.precision(), score.recall(), score.f1()), (0.75, 0.6, 6.0 / 9.0));
+    let [start_secs, end_secs] = Comparison::of(&wanted[..2], &found, 0.3).score.errors_secs().unwrap();
+    assert!(start_secs == 0.0 && (end_secs - 0.2).abs() < 1e-9);
+    assert_eq!(Comparison::of(&[], &[], 0.3).score.f1(), 1.0);
+    assert_eq!(Comparison::of(&wanted, &[], 0.3).score.f1(), 0.0);
+}
+
+#[test]
+fn counts_fall_along_both_sliders() {
+    let saved = Scene::bed(8000, 30.0).burst(5.0, 6.0).burst(8.0, 9.0).noise(20.0, 21.0, |_| 0.02).saved();
+    let (analysis, tuning, progress) = (saved.analysis(), Tuning::default(), Progress::unheard());
+    let (curve, _) = curve_of(&analysis, &tuning.method(&[]), &progress).unwrap();
+    let counts = |slider, from: f64| {
+        let points = counts_along(slider, &analysis, &curve, &tuning, &progress).unwrap();
+        let mut counts: Vec<f64> = points.iter().filter(|point| point[0] >= from).map(|point| point[1]).collect();
+        counts.dedup();
+        counts
+    };
+    assert_eq!(counts(Slider::Kernel, 0.1), [3.0, 2.0, 1.0]);
+    assert!(
+        counts(Slider::Threshold, 5.0).starts_with(&[3.0, 2.0]) && counts(Slider::Threshold, 5.0).ends_with(&[0.0])
+    );
+}
+
+#[test]
+fn a_fit_finds_the_band_and_kernel_that_a_reference_needs() {
+    // The wanted whistles come in pairs, and low hoots that are louder lie between.
+    let mut scene = Scene::bed(16_000, 60.0);
+    let mut wanted = Vec::new();
+    for secs in [4.0, 18.0, 32.0, 46.0] {
+        scene = scene.tone(secs, secs + 0.5, 5000.0, 0.03).tone(secs + 0.9, secs + 1.4, 5000.0, 0.03).tone(
+            secs + 6.0,
+            secs + 7.0,
+            400.0,
+            0.3,
+        );
+        wanted.extend([(secs, secs + 0.5), (secs + 0.9, secs + 1.4)]);
+    }
+    let Fit { tuning, before, after, .. } = fitted(&scene.saved(), &wanted, None);
+    assert!(before.f1() <= 0.5 && after.f1() == 1.0, "{before:?} {after:?}");
+    assert!(tuning.kernel_secs < 0.4 && (1000.0..5000.0).contains(&tuning.band.low_hz), "{tuning:?}");
+}
+
+#[test]
+fn a_fit_to_verdicts_drops_the_rejected_and_ignores_the_unjudged() {
+    let saved =
+        Scene::bed(8000, 40.0).noise(5.0, 6.0, |_| 0.5).noise(15.0, 16.0, |_| 0.025).noise(25.0, 26.0, |_| 0.5).saved();
+    let Fit { tuning, before, after, .. } = fitted(&saved, &[(5.0, 6.0)], Some(&[(15.0, 16.0)]));
+    assert_eq!((before.false_alarms(), after.false_alarms(), after.hits), (1, 0, 1));
+    assert!(tuning.threshold > 5.0 && tuning.band == Band::WHOLE, "{tuning:?}");
+    assert_eq!(fitted(&saved, &[(5.0, 6.0)], Some(&[])).tuning, Tuning::default(), "what is right is left alone");
+}
+
+#[test]
+fn each_kind_of_sound_gets_its_preset() {
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut repeated = |rate_hz, secs, [every_secs, jitter_secs]: [f64; 2], add: fn(Scene, f64) -> Scene| {
+        let starts =
+            (1..(secs / every_secs) as u32).map(|index| f64::from(index) * every_secs + jitter_secs * random.f64());
+        starts.fold(Scene::bed(rate_hz, secs), add)
+    };
+    for (scene, expected) in [
+        (Scene::bed(250_000, 0.5), Some("bats")),
+        (repeated(96_000, 3.0, [0.1, 0.02], |scene, secs| scene.tone(secs, secs + 0.005, 40_000.0, 0.2)), Some("bats")),
+        (repeated(96_000, 3.0, [0.4, 0.2], |scene, secs| scene.burst(secs, secs + 0.005)), None),
+        (
+            repeated(16_000, 10.0, [0.12, 0.02], |scene, secs| {
+                if secs % 3.0 < 1.6 { scene.tone(secs, secs + 0.07, 3000.0, 0.2) } else { scene }
+            }),
+            Some("syllables"),
+        ),
+        (
+            repeated(16_000, 20.0, [0.5, 0.0], |scene, secs| {
+                scene.noise(secs, secs + 0.3, |secs| 0.5 * (-25.0 * secs).exp())
+            }),
+            Some("beats"),
+        ),
+        (repeated(16_000, 30.0, [2.0, 1.2], |scene, secs| scene.tone(secs, secs + 0.3, 2500.0, 0.05)), Some("calls")),
+        (repeated(16_000, 60.0, [12.0, 3.0], |scene, secs| scene.burst(secs, secs + 3.0)), None),
+        (Scene::silence(8000, 0.01), None),
+    ] {
+        let suggestion = suggest(&scene.saved().analysis(), &Progress::unheard()).unwrap();
+        assert_eq!(suggestion.map(|suggestion| suggestion.preset.name.as_str()), expected);
+    }
+}
