@@ -85,6 +85,7 @@ impl Desk {
     fn run(&self, arguments: &str) -> Outcome {
         let mut command = Command::new(env!("CARGO_BIN_EXE_earmark"));
         command.args(arguments.split(' ')).current_dir(&self.0).env("EARMARK_CACHE_DIR", self.path("cache"));
+        command.env("HOME", self.path("home")).env("XDG_CONFIG_HOME", self.path("home"));
         let output = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
         let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(!err.contains("panicked"), "{err}");
@@ -292,4 +293,52 @@ fn a_wrong_call_exits_with_two() {
 fn without_a_display_the_editor_says_so() {
     let outcome = Desk::new().run("scene.wav");
     assert!(outcome.code == 1 && outcome.err.contains("the window could not be opened"), "{}", outcome.err);
+}
+
+#[test]
+fn flags_override_the_preset_and_wrong_ones_are_refused() {
+    let desk = Desk::new();
+    let starts = |flags: &str| desk.run(&format!("segment scene.wav --format json {flags}")).starts();
+    assert_eq!(starts("--preset calls"), [2.0, 7.0]);
+    assert_eq!(starts("--preset calls --kernel 6"), [2.0]);
+    assert_eq!(starts("--trim 3"), [7.0]);
+    assert_eq!(starts("--leave-out 0:06- --band 1k-4k"), [2.0]);
+    assert_eq!(starts("--detector change --rule largest --threshold 1 --trim 1").len(), 1);
+    assert_eq!(starts("--detector picture --pixels sobel --level 40 --top 1"), [7.0]);
+    let line = &desk.run("segment scene.wav --format json --preset beats").json()[0];
+    assert!(line["beats"][0] == line["segments"][0]["start"] && line["tempo_bpm"].is_null());
+    assert!(line["segments"][0]["high_hz"].as_f64() > line["segments"][0]["low_hz"].as_f64());
+    for (flags, code, cause) in [
+        ("--preset birds", 2, "there are soundscape, calls"),
+        ("--rule largest", 2, "does not apply to the adaptive"),
+        ("--band 9-3", 2, "from a lower frequency"),
+        ("--shortest 3 --longest 2", 2, "must not be shorter"),
+        ("--preset bats", 1, "scene.wav: it holds nothing over 8 kHz"),
+    ] {
+        let outcome = desk.run(&format!("segment scene.wav {flags}"));
+        assert!(outcome.code == code && outcome.err.contains(cause), "{flags}: {}", outcome.err);
+    }
+}
+
+#[test]
+fn fit_betters_the_score_and_its_preset_reproduces_it() {
+    let desk = Desk::new();
+    desk.write("loud.txt", "7\t7.5\tloud\n");
+    let run = |call: &str| desk.run(&format!("{call} scene.wav --reference loud.txt --format json")).json().remove(0);
+    let before = run("score");
+    assert_eq!((&before["hits"], &before["false_alarms"], &before["precision"]), (&1.into(), &1.into(), &0.5.into()));
+    let fit = run("fit --save Loud");
+    assert_eq!((&fit["before"]["f1"], &fit["after"]["f1"]), (&before["f1"], &1.0.into()));
+    let flags =
+        format!("--threshold {} --kernel {} --band {}", fit["threshold"], fit["kernel"], fit["band"].as_str().unwrap());
+    for call in ["score --preset loud".to_owned(), format!("score {flags}")] {
+        assert_eq!(run(&call)["end_error"], fit["after"]["end_error"]);
+    }
+    assert_eq!(run("score --labels loud.txt")["start_error"], 0.0);
+    assert_eq!(
+        desk.run("score scene.wav --reference loud.txt --format csv").out.lines().nth(1).unwrap().split(',').count(),
+        9
+    );
+    desk.write("loud.txt", "");
+    assert!(desk.run("fit scene.wav --reference loud.txt").err.contains("loud.txt: it has no labels"));
 }

@@ -29,11 +29,11 @@ const FLOOR_REACH_STRETCHES: usize = 94;
 const FLOOR_SHARE: f32 = 0.3;
 const LOWER_SHARE: f32 = 0.15;
 /// A stretch is busy when some band is this many such gaps over its floor, within these limits.
-const BUSY_GAPS: f32 = 8.0;
+const BUSY_GAPS: f32 = 9.0;
 const BUSY_DB: std::ops::RangeInclusive<f32> = 3.0..=14.0;
 const BUSY_DROP_DB: f32 = 6.0;
 /// In a chorus some band is always up. The limits rise until this share of the time counts as quiet.
-const LEAST_QUIET_SHARE: f32 = 0.15;
+const LEAST_QUIET_SHARE: f32 = 0.1;
 /// After so loud a sound, what stays this far over the floor is its decay, for up to 13 s.
 const LOUD_DB: f32 = 25.0;
 const DECAY_DB: f32 = 6.0;
@@ -79,10 +79,12 @@ impl Background {
         self.excess_db.len()
     }
 
-    /// The mean excess of the `span` blocks around one.
+    /// The mean excess of the `span` blocks around one. A mean of fewer, at an end, is scaled to be no noisier.
     #[inline(always)]
     pub fn excess_db_around(&self, block: usize, span: usize) -> PerBand {
-        mean_row(self.excess_db[around(block, span / 2, self.blocks())].iter().copied())
+        let near = &self.excess_db[around(block, span / 2, self.blocks())];
+        let scale = (near.len() as f32 / span as f32).sqrt();
+        mean_row(near.iter().copied()).map(|db| scale * db)
     }
 }
 

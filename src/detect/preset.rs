@@ -27,7 +27,7 @@ pub static PRESETS: LazyLock<[Preset; 5]> = LazyLock::new(|| {
         (
             "calls",
             "Single calls of birds, frogs and other animals.",
-            Tuning { decay_db: 50.0, ..scale(0.022, 0.005, 250.0, 0.1, 0.2) },
+            Tuning { decay_db: 55.0, ..scale(0.022, 0.005, 250.0, 0.1, 0.2) },
         ),
         (
             "syllables",
@@ -37,14 +37,14 @@ pub static PRESETS: LazyLock<[Preset; 5]> = LazyLock::new(|| {
         (
             "bats",
             "Echolocation pulses, without their echoes.",
-            Tuning { decay_db: 10.0, ..scale(0.0015, 0.00025, 15_000.0, 0.002, 0.02) },
+            Tuning { decay_db: 10.0, ..scale(0.002, 0.00025, 15_000.0, 0.002, 0.02) },
         ),
         (
             "beats",
             "Drum beats, and the tempo that they keep.",
             Tuning {
                 gives_tempo: true,
-                threshold: 2.0,
+                threshold: 2.5,
                 ..scale(0.022, 0.01, 0.0, 0.1, 0.1).with_detector(&PICTURE, Rule::Deviations)
             },
         ),

@@ -47,7 +47,7 @@ impl Step {
     pub fn label(self) -> &'static str {
         match self {
             Self::Background => "Background",
-            Self::Excess => "Over the background",
+            Self::Excess => "Foreground",
             Self::Sum => "Summed magnitude",
             Self::Grey => "Grey picture",
             Self::Binarised => "Binarised",
@@ -168,7 +168,7 @@ impl Step {
     fn scaled(self, Sheet { size: [width, height], mut values, .. }: Sheet) -> Vec<f32> {
         let highest = values.iter().copied().fold(f32::MIN, larger);
         let lowest =
-            if self == Self::Similarity { quantile(&mut values.clone(), 0.02).min(highest - 0.01) } else { 0.0 };
+            if self == Self::Similarity { quantile(&mut values.clone(), 0.04).min(highest - 0.05) } else { 0.0 };
         for (index, value) in values.iter_mut().enumerate() {
             let share = match self {
                 Self::Background => 1.0 + (*value - highest) / BACKGROUND_RANGE_DB,
@@ -239,7 +239,7 @@ impl Sheet {
     }
 }
 
-/// A square of fixed size, however long the view is. Each pixel is the cosine between two frames' means.
+/// A square of fixed size, however long the view is. Each pixel compares two frames' means.
 fn similarity(analysis: &Analysis, wide: Sheet, pieces: Range<usize>, progress: &Progress) -> Result<Sheet> {
     let side = wide.size[0].min(MOST_SIMILARITY_FRAMES);
     let (mut sheet, mut frames) = (Sheet::new(wide.columns, [side; 2], wide.axis), vec![[0.0; BANDS]; side]);
@@ -259,7 +259,8 @@ fn similarity(analysis: &Analysis, wide: Sheet, pieces: Range<usize>, progress: 
     let lengths: Vec<f32> = frames.iter().map(|frame| dot(frame, frame).sqrt().max(1e-9)).collect();
     for (index, value) in sheet.values.iter_mut().enumerate() {
         let (x, y) = (index % side, index / side);
-        *value = dot(&frames[x], &frames[y]) / (lengths[x] * lengths[y]);
+        // Shaded by the angle, since nearly all cosines are close to 1.
+        *value = -(dot(&frames[x], &frames[y]) / (lengths[x] * lengths[y])).min(1.0).acos();
     }
     Ok(sheet)
 }

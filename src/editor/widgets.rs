@@ -102,6 +102,7 @@ pub fn row<R>(ui: &mut Ui, name: &str, help: &str, add: impl FnOnce(&mut Ui) -> 
 
 /// It changes nothing by being drawn, and takes a typed value only once that is finished.
 pub fn field(ui: &mut Ui, field: DragValue, name: &str) -> Response {
+    ui.spacing_mut().interact_size.x = 64.0;
     named(ui.add(field.update_while_editing(false).clamp_existing_to_range(false)), name)
 }
 

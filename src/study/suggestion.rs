@@ -23,8 +23,9 @@ pub struct Suggestion {
 struct Trial {
     secs: f64,
     detections: Vec<Detection>,
-    /// Those that are well over the threshold, and of them those that are clear of the band's lower edge.
+    /// Those that are well over the threshold.
     strong: Vec<Detection>,
+    /// How many are clear of the band's lower edge.
     voiced: usize,
 }
 
@@ -48,10 +49,10 @@ pub fn suggest(analysis: &Analysis, progress: &Progress) -> Result<Option<Sugges
         let gaps_secs = median(trial.strong.windows(2).map(|pair| pair[1].span.start_secs - pair[0].span.end_secs));
         trial.strong.len() as f64 > (2.0 * trial.secs).max(12.0)
             && gaps_secs < 0.08
-            && (0.03..0.3).contains(&trial.median_length_secs())
+            && (0.04..0.3).contains(&trial.median_length_secs())
     };
     let has_calls =
-        |trial: &Trial| trial.voiced as f64 > (trial.secs / 6.0).max(3.0) && trial.median_length_secs() < 2.0;
+        |trial: &Trial| trial.voiced as f64 > (trial.secs / 5.0).max(3.0) && trial.median_length_secs() < 3.0;
     if holds_for("syllables", 10.0, 0.5, has_syllables)? {
         return found("syllables", "Quick runs of short notes");
     }
@@ -75,7 +76,7 @@ fn trials(analysis: &Analysis, name: &str, secs: f64, progress: &Progress) -> Re
         let detections = tuning.cut().apply(&curve);
         let strong: Vec<_> =
             detections.iter().copied().filter(|found| f64::from(found.strength) > 2.0 * tuning.threshold).collect();
-        let voiced = strong
+        let voiced = detections
             .iter()
             .filter(|found| curve.range_hz(found.span)[0] > CLEAR_OF_EDGE * tuning.band.low_hz as f32)
             .count();

@@ -70,7 +70,13 @@ fn a_fit_to_verdicts_drops_the_rejected_and_ignores_the_unjudged() {
     let Fit { tuning, before, after, .. } = fitted(&saved, &[(5.0, 6.0)], Some(&[(15.0, 16.0)]));
     assert_eq!((before.false_alarms(), after.false_alarms(), after.hits), (1, 0, 1));
     assert!(tuning.threshold > 5.0 && tuning.band == Band::WHOLE, "{tuning:?}");
-    assert_eq!(fitted(&saved, &[(5.0, 6.0)], Some(&[])).tuning, Tuning::default(), "what is right is left alone");
+    let (curve, _) = curve_of(&saved.analysis(), &Tuning::default().method(&[]), &Progress::unheard()).unwrap();
+    let kept = Tuning::default().cut().apply(&curve)[0].span;
+    assert_eq!(
+        fitted(&saved, &[(kept.start_secs, kept.end_secs)], Some(&[])).tuning,
+        Tuning::default(),
+        "what is right is left alone"
+    );
 }
 
 #[test]

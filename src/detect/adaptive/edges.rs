@@ -4,7 +4,7 @@
 //! are sought. So a call's last weak notes count, and a crackle or a wave beside it does not.
 
 use super::habits::Habits;
-use super::{BRIEF_BLOCKS, DEFAULT_THRESHOLD};
+use super::{BRIEF_BLOCKS, DECAY, DEFAULT_THRESHOLD};
 use crate::analysis::Levels;
 use crate::detect::Excerpt;
 use crate::detect::background::BLOCK_COLUMNS;
@@ -18,9 +18,6 @@ const TEACHING_SCORES: std::ops::Range<f32> = 2.0..5.0;
 const TEACHING_BLOCKS: usize = 50;
 /// Clipped, so that the spectrum says where a sound lives rather than where it is loudest.
 const MOST_TAUGHT_DB: f32 = 15.0;
-/// Rumble is heard little and lingers long, so it weighs little.
-const RUMBLE_HZ: f64 = 100.0;
-const RUMBLE_WEIGHT: f32 = 0.2;
 /// This many deviations through the filter count as a surprise of 1.
 const FILTERED_PER_SURPRISE: f32 = 2.0;
 
@@ -32,8 +29,10 @@ const SUSTAINED_CAP: f32 = 4.0;
 /// Within 1.6 s of a sound stronger than this more is asked, and near a weaker one less: the ear, too,
 /// lets go of a loud sound's tail sooner.
 const ORDINARY_SCORE: f32 = 10.0;
+/// That score doubles with each so much more decay than usual, or the setting would soon do nothing.
+const DOUBLING_DECAY_DB: f64 = 10.0;
 const NEAR_BLOCKS: usize = 40;
-const DEMANDS: std::ops::RangeInclusive<f32> = 0.3..=10.0;
+const DEMANDS: std::ops::RangeInclusive<f32> = 0.6..=10.0;
 const WIDEST_DIP_BLOCKS: usize = 8;
 
 /// A decay is measured from the loudest moment of the last 1.6 s and the next 0.5 s.
@@ -56,8 +55,10 @@ fn highest_near(values: &[f32], index: usize, before: usize, after: usize) -> f3
 pub fn reaches(excerpt: &Excerpt, habits: &Habits, brief: &[f32], scores: &[f32]) -> Vec<f32> {
     let surprises = filtered(excerpt, habits, brief, scores);
     let capped: Vec<f32> = surprises.iter().map(|surprise| surprise.min(SUSTAINED_CAP)).collect();
+    let ordinary_score =
+        ORDINARY_SCORE * ((excerpt.method.decay_db - DECAY.default).max(0.0) / DOUBLING_DECAY_DB).exp2() as f32;
     let reach = |(block, lasting): (usize, f32)| {
-        let demand = highest_near(scores, block, NEAR_BLOCKS, NEAR_BLOCKS) / ORDINARY_SCORE;
+        let demand = highest_near(scores, block, NEAR_BLOCKS, NEAR_BLOCKS) / ordinary_score;
         let evidence = lasting.max(surprises[block] / REACH_OF_ONE_BLOCK).max(0.0);
         DEFAULT_THRESHOLD * evidence.powi(2) / demand.clamp(*DEMANDS.start(), *DEMANDS.end())
     };
@@ -76,11 +77,10 @@ vectorised! {
     ///
     /// A block and those that share its sound never teach their own filter, or noise would match itself.
     fn filtered(excerpt: &Excerpt, habits: &Habits, brief: &[f32], scores: &[f32]) -> Vec<f32> {
-        let audibility: PerBand = std::array::from_fn(|band| if excerpt.layout.edges_hz(band)[0] < RUMBLE_HZ { RUMBLE_WEIGHT } else { 1.0 });
         let mut lessons = Vec::new();
         for (block, score) in scores.iter().enumerate().filter(|(_, score)| **score > TEACHING_SCORES.start) {
             let excess_db = excerpt.background.excess_db_around(block, BRIEF_BLOCKS);
-            let spectrum: PerBand = std::array::from_fn(|band| audibility[band] * excess_db[band].clamp(0.0, MOST_TAUGHT_DB));
+            let spectrum = excess_db.map(|db| db.clamp(0.0, MOST_TAUGHT_DB));
             lessons.push((block, score.min(TEACHING_SCORES.end) - TEACHING_SCORES.start, spectrum));
         }
         let mut surprises = brief.to_vec();

@@ -14,6 +14,8 @@ use crate::dsp::whitening::Whitener;
 /// One covariance serves for 5 s.
 const SPELL_BLOCKS: usize = 2 * CELL_BLOCKS;
 const REACH_SPELLS: usize = SPREAD_CELLS / 2;
+/// A spell says little about its own habits, or a faint sound in it would pass for one of them.
+const OWN_WEIGHT: f32 = 0.2;
 /// Correlations are taken at this share of their measure at most, and at less where few blocks show them.
 const MOST_TRUST: f32 = 0.95;
 
@@ -54,9 +56,10 @@ vectorised! {
         let mut whiteners = Vec::with_capacity(spells.len());
         for spell in 0..spells.len() {
             let (mut sums, mut total) = ([[0.0; BANDS]; BANDS], 0.0);
-            for (products, count) in &spells[around(spell, REACH_SPELLS, spells.len())] {
-                sums.iter_mut().zip(products).for_each(|(sum, row)| add_scaled(sum, row, 1.0));
-                total += count;
+            for other in around(spell, REACH_SPELLS, spells.len()) {
+                let ((products, count), weight) = (&spells[other], if other == spell { OWN_WEIGHT } else { 1.0 });
+                sums.iter_mut().zip(products).for_each(|(sum, row)| add_scaled(sum, row, weight));
+                total += weight * count;
             }
             whiteners.push(Whitener::new(&covariance(&sums, total)));
         }

@@ -20,8 +20,10 @@ const LASTING_BLOCKS: usize = 12;
 const BRIEF_WEIGHT: f32 = 0.8;
 /// The score is a weighted geometric mean of how far a sound rises and how strange its shape is.
 const STRANGENESS_WEIGHT: f32 = 0.65;
+/// Among waves even a clear sound rises no more than they do, so its shape must be able to speak for it.
+const LEAST_RISE: f32 = 2.0;
 /// A faint, narrow sound is not strange in any one block, so one that lasts counts without that.
-const LASTING_ALONE_WEIGHT: f32 = 0.8;
+const LASTING_ALONE_WEIGHT: f32 = 0.7;
 
 /// How many columns each way can bear on one.
 pub(super) const MARGIN_COLUMNS: usize =
@@ -59,7 +61,14 @@ fn measure(excerpt: &Excerpt) -> Vec<Point> {
         (surprise::broad(BRIEF_BLOCKS, background), surprise::narrow(LASTING_BLOCKS, background));
     let rises: Vec<f32> =
         brief.iter().zip(&lasting).map(|(brief, lasting)| lasting.max(BRIEF_WEIGHT * brief)).collect();
-    let mut reaches = edges::reaches(excerpt, &habits, &brief, &rises);
+    let score = |block: usize| {
+        let both = rises[block].max(LEAST_RISE).powf(1.0 - STRANGENESS_WEIGHT)
+            * strangeness[block].max(0.0).powf(STRANGENESS_WEIGHT);
+        both.max(LASTING_ALONE_WEIGHT * lasting[block])
+    };
+    let scores: Vec<f32> = (0..rises.len()).map(score).collect();
+    let clearness: Vec<f32> = rises.iter().zip(&scores).map(|(rise, &score)| rise.max(score)).collect();
+    let mut reaches = edges::reaches(excerpt, &habits, &brief, &clearness);
     // A click is too short to teach a filter, so it must carry itself.
     brief.iter_mut().for_each(|brief| *brief *= BRIEF_WEIGHT);
     for block in (0..reaches.len()).filter(|&block| brief[block] >= rises[block]) {
@@ -72,14 +81,16 @@ fn measure(excerpt: &Excerpt) -> Vec<Point> {
         let is_attack = reaches[block] > 2.0 * before && reaches[block] > DEFAULT_THRESHOLD / 2.0;
         let columns_before = || edges::columns_before_attack(&excerpt.levels[first..], &background.mean_db.at(block));
         let attack = first + if is_attack { columns_before() } else { 0 };
-        let score =
-            rises[block].max(0.0).powf(1.0 - STRANGENESS_WEIGHT) * strangeness[block].max(0.0).powf(STRANGENESS_WEIGHT);
-        let score = score.max(LASTING_ALONE_WEIGHT * lasting[block]);
+        let own_reach = |column: usize| match column {
+            _ if has_died_away[column] => 0.0,
+            _ if column < attack => before,
+            _ => reaches[block],
+        };
         for column in first.max(excerpt.core.start)..(first + BLOCK_COLUMNS).min(excerpt.core.end) {
-            let own = if column < attack { before } else { reaches[block] };
-            let reach = hushes[block].reach.max(if has_died_away[column] { 0.0 } else { own });
+            let reach = own_reach(column).max(hushes[block].reach);
             // Whatever is drawn over the threshold must lie in a segment.
-            points.push(Point { score: score.max(hushes[block].score).min(reach), reach });
+            let score = scores[block].min(own_reach(column)).max(hushes[block].score.min(reach));
+            points.push(Point { score, reach });
         }
     }
     points

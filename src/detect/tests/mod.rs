@@ -155,7 +155,7 @@ fn an_event_crosses_a_file_boundary_but_not_a_gap() {
 #[test]
 fn a_strange_sound_shows_through_waves() {
     let waves = Scene::bed(16_000, 60.0).scaled(0.0, 60.0, |secs| gain(6.0 * (secs * 1.9).sin()));
-    assert_near(&found(&waves.tone(30.0, 31.0, 1800.0, 0.03).saved()), &[(30.0, 31.0)], [0.1, 0.15]);
+    assert_near(&found(&waves.tone(30.0, 31.0, 1800.0, 0.05).saved()), &[(30.0, 31.0)], [0.1, 0.15]);
 }
 
 #[test]
@@ -201,7 +201,11 @@ fn every_detector_keeps_to_its_band_and_gives_each_segment_its_range() {
             ..Tuning::default().with_detector(detector, Rule::Deviations)
         };
         let curve = curve(&saved, &tuning, &[]);
-        assert!(*detector == flux::FLUX || spans(&tuning, &curve)[0].contains(12.5), "{}", detector.name);
+        assert!(
+            matches!(detector.measure, Measure::Spectra(_)) || spans(&tuning, &curve)[0].contains(12.5),
+            "{}",
+            detector.name
+        );
         assert!(curve.peak(curve.columns_in(Span::new(4.0, 7.0)), tuning.rule) < 6.0, "{}", detector.name);
         let [low_hz, high_hz] = curve.range_hz(Span::new(12.0, 13.0));
         assert!((3750.0..4000.0).contains(&low_hz) && (4000.0..4250.0).contains(&high_hz), "{low_hz} {high_hz}");

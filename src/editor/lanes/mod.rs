@@ -21,6 +21,7 @@ use super::theme;
 use super::viewport::TimeAxis;
 use super::workers::Picture;
 use crate::base::Span;
+use crate::detect::Step;
 
 const GUTTER: f32 = 62.0;
 const OVERVIEW_HEIGHT: f32 = 40.0;
@@ -47,7 +48,9 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
     let yardsticks = usize::from(document.study.pinned.is_some()) + usize::from(document.study.reference.is_some());
     let pictures_height =
         (whole.height() - fixed_height - yardsticks as f32 * (YARDSTICK_HEIGHT + YARDSTICK_GAP)).max(40.0);
-    let step_height = document.step().map(|_| ((pictures_height - theme::GAP) / 2.0).round());
+    let step_height = document
+        .step()
+        .map(|step| ((pictures_height - theme::GAP) * if step == Step::Similarity { 0.72 } else { 0.5 }).round());
     let mut top = whole.top();
     let mut next_lane = |gap: f32, height: f32| {
         top += gap + height;

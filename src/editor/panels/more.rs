@@ -13,7 +13,7 @@ use crate::editor::command::Command;
 use crate::editor::document::Document;
 use crate::editor::widgets;
 
-const WINDOWS_MS: [f64; 10] = [0.5, 1.0, 1.5, 4.0, 8.0, 12.0, 22.0, 46.0, 93.0, 186.0];
+const WINDOWS_MS: [f64; 10] = [0.5, 1.0, 2.0, 4.0, 8.0, 12.0, 22.0, 46.0, 93.0, 186.0];
 const HOPS_MS: [f64; 9] = [0.125, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0];
 const FIELD_WIDTH: f32 = 96.0;
 /// Long enough to put a recorder down and step away, and at most this share of a short recording.

@@ -47,7 +47,7 @@ fn the_main_job_from_opening_to_export() {
     window.click("Export 1 kept…");
     window.click("Export 1 clip");
     let folder = window.home.path().join("exports/scene");
-    assert_eq!(names_in(&folder), ["index.html", "scene_002_0h00m11s.png", "scene_002_0h00m11s.wav"]);
+    assert_eq!(names_in(&folder), ["index.html", "scene_002_0h00m12s.png", "scene_002_0h00m12s.wav"]);
     assert!(window.shows("Exported 1 clip to"));
 
     assert!(!window.app().would_lose_work(&super::action::Departure::Close));

@@ -150,7 +150,7 @@ fn a_step_takes_a_lane_and_the_view_is_exported() {
     let saved = three_tones().saved();
     let mut window = Window::sized(&[&saved.path], vec2(1200.0, 1100.0));
     window.click("Learn");
-    window.click("Over the background");
+    window.click("Foreground");
     assert_eq!(window.rect(Role::Image, "Middle step").x_range(), window.rect(Role::Image, "Spectrogram").x_range());
     for button in ["Figure as PNG…", "Figure as PNG…", "Curve as CSV…"] {
         window.click(button);
