@@ -16,6 +16,14 @@ if [[ ${1:-} == --on-screen ]]; then
   xdotool key --delay 400 Down k Down x Down k Down Down k Down mousemove 0 0
   sleep 3
   import -window "$window" -strip screenshots/editor.png
+  # Pin, the Learn tab, its Foreground step, and a higher threshold.
+  xdotool key p sleep 0.5
+  for place in '1173 212' '1290 630' '1080 690' '1290 340'; do
+    # shellcheck disable=SC2086
+    xdotool mousemove --window "$window" $place sleep 0.5 click 1 sleep 1
+  done
+  xdotool mousemove 0 0 sleep 2
+  import -window "$window" -strip screenshots/learn.png
   exit
 fi
 

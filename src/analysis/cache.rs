@@ -45,14 +45,16 @@ impl Cache {
     }
 
     /// One of an analysis's tables. If it does not fit or cannot be made, it keeps nothing.
-    pub(super) fn table(&self, key: u128, name: &str, record_bytes: u64, total_bytes: u64) -> Table {
+    ///
+    /// Variants share a file, and each takes the records of another for damaged ones.
+    pub(super) fn table(&self, key: u128, (name, variant): (&str, &str), record_bytes: u64, total_bytes: u64) -> Table {
         let file_bytes = Table::file_bytes(record_bytes, total_bytes);
         let file = self
             .0
             .as_ref()
             .and_then(|folder| folder.open(&folder.path.join(format!("{key:032x}.analysis")), name, file_bytes).ok());
         file.map_or_else(Table::default, |file| {
-            Table::new(file, record_bytes, xxh3_64_with_seed(name.as_bytes(), key as u64))
+            Table::new(file, record_bytes, xxh3_64_with_seed([name, variant].concat().as_bytes(), key as u64))
         })
     }
 }
@@ -121,7 +123,7 @@ mod tests {
     use super::*;
 
     fn holds(cache: &Cache, key: u128) -> bool {
-        cache.table(key, "table", 1000, 1000).read::<u8>(0, 1000).is_some()
+        cache.table(key, ("table", ""), 1000, 1000).read::<u8>(0, 1000).is_some()
     }
 
     #[test]
@@ -131,12 +133,12 @@ mod tests {
         fs::write(folder.path().join("mine/notes"), [0; 9000]).unwrap();
         let cache = Cache::new(folder.path().to_owned(), 3500);
         for (key, age_secs) in [(1, 20), (2, 30), (3, 10)] {
-            cache.table(key, "table", 1000, 1000).write(0, &[7u8; 1000]);
+            cache.table(key, ("table", ""), 1000, 1000).write(0, &[7u8; 1000]);
             let file =
                 File::options().write(true).open(folder.path().join(format!("{key:032x}.analysis/table"))).unwrap();
             file.set_modified(SystemTime::now() - std::time::Duration::from_secs(age_secs)).unwrap();
         }
-        cache.table(4, "table", 1000, 1000).write(0, &[7u8; 1000]);
+        cache.table(4, ("table", ""), 1000, 1000).write(0, &[7u8; 1000]);
         assert_eq!([1, 3, 4, 2].map(|key| holds(&cache, key)), [true, true, true, false]);
         assert!(folder.path().join("mine/notes").exists());
     }
@@ -145,8 +147,8 @@ mod tests {
     fn a_table_over_the_cap_is_not_kept_and_evicts_nothing() {
         let folder = tempfile::tempdir().unwrap();
         let cache = Cache::new(folder.path().to_owned(), 3500);
-        cache.table(1, "table", 1000, 1000).write(0, &[7u8; 1000]);
-        let large = cache.table(2, "table", 1000, 9000);
+        cache.table(1, ("table", ""), 1000, 1000).write(0, &[7u8; 1000]);
+        let large = cache.table(2, ("table", ""), 1000, 9000);
         large.write(0, &[7u8; 1000]);
         assert_eq!(large.read::<u8>(0, 1000), None);
         assert!(holds(&cache, 1));

@@ -71,15 +71,11 @@ impl Analysis {
     /// Another analysis of the same recording, with a picture: this one's, if only the band differs.
     pub fn with_settings(&self, settings: Settings) -> Self {
         let has_same_picture = Settings { band: self.settings.band, ..settings.clone() } == self.settings;
-        let other = self.without_picture(settings);
+        let other = Self::new(Arc::clone(&self.recording), settings, self.cache.clone());
         if has_same_picture { Self { picture: self.picture.clone(), ..other } } else { other.with_picture() }
     }
 
-    pub fn without_picture(&self, settings: Settings) -> Self {
-        Self::new(Arc::clone(&self.recording), settings, self.cache.clone())
-    }
-
-    /// For a look at a few excerpts, which is not worth a place in the cache.
+    /// For a trial, which is not worth a place in the cache.
     pub fn uncached(&self, settings: Settings) -> Self {
         Self::new(Arc::clone(&self.recording), settings, Cache::default())
     }
@@ -96,7 +92,7 @@ impl Analysis {
             let total_columns = self.columns().div_ceil(1 << level);
             self.cache.table(
                 key,
-                name,
+                (name, ""),
                 ((PIECE_COLUMNS >> level) * column_bytes) as u64,
                 (total_columns * column_bytes) as u64,
             )
@@ -112,8 +108,8 @@ impl Analysis {
         }
     }
 
-    /// A place in the cache with a record for each piece.
-    pub fn table(&self, name: &str, bytes_for_columns: impl Fn(usize) -> usize) -> Table {
+    /// A place in the cache with a record for each piece. Of each name, only the last variant is kept.
+    pub fn table(&self, name: (&str, &str), bytes_for_columns: impl Fn(usize) -> usize) -> Table {
         self.cache.table(
             self.key,
             name,
@@ -230,7 +226,7 @@ impl Analysis {
 
     fn piece(&self, scanner: &mut Scanner, piece: usize) -> (Vec<Levels>, Faults) {
         // The largest table is opened last, so that it is the one to go without when room is short.
-        let table = self.levels.get_or_init(|| self.table("levels", |columns| columns * size_of::<Levels>()));
+        let table = self.levels.get_or_init(|| self.table(("levels", ""), |columns| columns * size_of::<Levels>()));
         let needs_picture = !self.restore_picture(piece);
         if !needs_picture && let Some(levels) = table.read(piece, self.columns_of_piece(piece).len()) {
             return (levels, Faults::default());

@@ -112,6 +112,9 @@ impl Finder<'_> {
         warnings.extend(
             lacking.map(|file| Error::file(&file.path, "it has none of the chosen channels, and counts as silence")),
         );
+        if recording.span().without(left_out.iter().copied()).is_empty() {
+            warnings.push(Error::file(&recording.path, "all of it is left out"));
+        }
         if let Some(labels) = &self.labels {
             warnings.extend(labels.warnings.iter().cloned());
             warnings.extend(labels.warning_for(recording));

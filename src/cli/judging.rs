@@ -81,9 +81,10 @@ fn score_table(out: &mut dyn Write, scores: &[Score]) -> io::Result<()> {
 
 fn fit_table(out: &mut dyn Write, before: &Tuning, fit: &Fit) -> io::Result<()> {
     row(out, "", ["Before", "After"].map(str::to_owned))?;
-    score_table(out, &[fit.before, fit.after])?;
+    score_table(out, &[fit.before.score, fit.after.score])?;
     let Tuning { threshold, kernel_secs, band, .. } = &fit.tuning;
-    let lead = if fit.tuning == *before { "Nothing fits better than" } else { "Use" };
+    let lead =
+        if fit.tuning == *before { "Nothing fits better than" } else { "With the other flags as they were, use" };
     writeln!(
         out,
         "{lead} --threshold {} --kernel {} --band {}",

@@ -22,7 +22,8 @@ pub struct Cut {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Detection {
     pub span: Span,
-    /// The curve's peak, which is the height of threshold at which the segment would vanish.
+    /// The curve's peak, which is the height of threshold at which the segment would vanish. A section
+    /// has the height of the boundary that opens it, and the first that of the one that closes it.
     pub strength: f32,
 }
 
@@ -35,20 +36,29 @@ impl Cut {
         let shortest_columns = (self.shortest_secs / curve.hop_secs - 1e-9).ceil() as usize;
         let (mut detections, mut search) = (Vec::new(), Search::new(curve, limit));
         for &stretch in &curve.stretches {
-            let mut add = |mut left: Range<usize>| {
+            let mut add = |mut left: Range<usize>, boundary: Option<usize>| {
                 while !left.is_empty() {
                     let own = left.start..end_of_first_part(curve, left.clone(), shortest_columns..longest_columns);
                     let span =
                         Span::new(own.start as f64 * curve.hop_secs, own.end as f64 * curve.hop_secs).within(stretch);
                     left.start = own.end;
                     if span.length_secs() >= self.shortest_secs - 1e-9 {
-                        detections.push(Detection { span, strength: curve.peak(own, self.rule) });
+                        detections.push(Detection {
+                            span,
+                            strength: curve.peak(boundary.map_or(own, |column| column..column + 1), self.rule),
+                        });
                     }
                 }
             };
             match curve.method.detector.kind {
-                Kind::Boundaries => sections(curve, limit, curve.columns_in(stretch)).into_iter().for_each(add),
-                _ => search.for_each_joined(curve.columns_in(stretch), columns_in(self.kernel_secs), &mut add),
+                Kind::Boundaries => {
+                    for (index, section) in sections(curve, limit, curve.columns_in(stretch)).into_iter().enumerate() {
+                        add(section.clone(), Some(if index == 0 { section.end } else { section.start }));
+                    }
+                }
+                _ => search.for_each_joined(curve.columns_in(stretch), columns_in(self.kernel_secs), |joined| {
+                    add(joined, None)
+                }),
             }
         }
         if let Some(top) = self.top.map(usize::from).filter(|&top| top < detections.len()) {

@@ -5,7 +5,7 @@ use image::{GrayImage, Luma};
 use imageproc::{contrast, edges, filter, gradients};
 use serde::{Deserialize, Serialize};
 
-use super::spectra::{CHUNK_COLUMNS, Meter, Spectra};
+use super::spectra::{CHUNK_COLUMNS, MARGIN_COLUMNS, Meter, Spectra};
 use super::{Detector, Kind, Measure, Method, Step};
 use crate::analysis::Analysis;
 use crate::base::{Progress, Result};
@@ -14,6 +14,8 @@ use crate::dsp::rounded_byte;
 
 /// From white to black.
 const RANGE_DB: f32 = 80.0;
+/// Keeps digital silence black.
+const DIMMEST_WHITE_DB: f32 = -200.0;
 /// White and Otsu's level come from about so many pixels, spread over the recording.
 const SURVEYED_PIXELS: usize = 4_000_000;
 /// Sobel's operator gives this for a step of one grey level.
@@ -64,15 +66,21 @@ pub(super) struct Binariser {
 
 impl Binariser {
     pub fn survey(analysis: &Analysis, method: &Method, progress: &Progress) -> Result<Self> {
-        let chunks = analysis.columns().div_ceil(CHUNK_COLUMNS);
+        let is_counted = |&first: &usize| {
+            let span = analysis.span_of(first.saturating_sub(MARGIN_COLUMNS)..first + CHUNK_COLUMNS + MARGIN_COLUMNS);
+            !method.left_out.iter().any(|out| out.overlaps(span))
+        };
+        let all = (0..analysis.columns()).step_by(CHUNK_COLUMNS);
+        let counted: Vec<usize> = all.clone().filter(is_counted).collect();
+        let firsts = if counted.is_empty() { all.collect() } else { counted };
         let wanted = (SURVEYED_PIXELS / CHUNK_COLUMNS / analysis.layout(0).bins().len().max(1)).max(2);
         let (mut scanner, mut surveyed) = (analysis.scanner(), Vec::new());
-        for first in (0..chunks).step_by(chunks.div_ceil(wanted)).map(|chunk| chunk * CHUNK_COLUMNS) {
+        for &first in firsts.iter().step_by(firsts.len().div_ceil(wanted)) {
             progress.check()?;
             surveyed.extend(Spectra::covering(analysis, &mut scanner, first..first + 1));
         }
         let loudest = surveyed.iter().flat_map(|spectra| &spectra.powers).copied().fold(0.0, larger);
-        let unset = Self { white_db: db_from_power(loudest), pixels: method.pixels, level: 0 };
+        let unset = Self { white_db: db_from_power(loudest).max(DIMMEST_WHITE_DB), pixels: method.pixels, level: 0 };
         let otsu_level = || {
             let values: Vec<u8> =
                 surveyed.iter().flat_map(|spectra| unset.judged(unset.grey(spectra)).into_raw()).collect();

@@ -7,7 +7,7 @@ use crate::analysis::{Analysis, Scanner};
 /// Chunks lie on a fixed grid, so that what is measured and what is shown are cut alike.
 pub const CHUNK_COLUMNS: usize = 256;
 /// Room for a blur and a gradient.
-const MARGIN_COLUMNS: usize = 8;
+pub const MARGIN_COLUMNS: usize = 8;
 
 /// Gives a value for each column of the core.
 pub type Meter = Box<dyn Fn(&Spectra) -> Vec<f32> + Sync>;

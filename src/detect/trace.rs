@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::curve::{codes_for_columns, codes_from_points};
 use super::extent::extents;
 use super::walk::{Batch, Walk};
-use super::{Curve, CurvePiece, Kind, Measure, Method, Point};
+use super::{Curve, CurvePiece, Kind, Measure, Method, PICTURE, Point};
 use crate::analysis::{Analysis, Faults, PIECE_COLUMNS, Table};
 use crate::base::{Progress, Result};
 
@@ -64,14 +64,16 @@ pub fn excerpt_curve(analysis: &Analysis, method: &Method, pieces: Range<usize>,
 }
 
 fn table_for(analysis: &Analysis, method: &Method) -> Table {
-    let Method { detector, decay_db, pixels, level, .. } = method;
-    // A slider would leave a stored curve at every step, and this one is quickly made again.
+    let detector = method.detector;
+    // Its slider would write a whole curve at every step, and it is quickly made again.
     if detector.kind == Kind::Boundaries {
         return Table::default();
     }
-    let level = level.map_or("otsu".to_owned(), |level| level.to_string());
-    let name = format!("curve-{}-{}-{decay_db}-{}-{level}", detector.name, detector.version, pixels.label());
-    analysis.table(&name, |columns| codes_for_columns(columns) * size_of::<u16>())
+    // Only `picture` measures differently for a time left out; the other curves are blanked afterwards.
+    let left_out = if *detector == PICTURE { &method.left_out[..] } else { &[] };
+    let variant = format!("{} {:?}", detector.version, (method.decay_db, method.pixels, method.level, left_out));
+    analysis
+        .table((&format!("curve-{}", detector.name), &variant), |columns| codes_for_columns(columns) * size_of::<u16>())
 }
 
 fn walk_for<'a>(analysis: &'a Analysis, method: &'a Method, progress: &Progress) -> Result<Walk<'a>> {

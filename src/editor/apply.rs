@@ -98,7 +98,6 @@ impl App {
             }
             Action::DeletePreset(name) => {
                 self.dialog = None;
-                self.edit(|document| document.preset = Document::first_preset().clone());
                 self.change_presets(move |store| store.delete(&name).map(|()| None));
             }
             Action::DismissSuggestion => self.edit(|document| document.study.suggestion = None),
@@ -135,8 +134,8 @@ impl App {
         };
         match command {
             Export => self.jobs.exporting.is_none() && Which::All.count(document) > 0,
-            SaveFigure | SaveCurve => self.jobs.saving.is_none() && document.share_traced().is_none(),
-            Pin => document.share_traced().is_none(),
+            SaveFigure | SaveCurve => self.jobs.saving.is_none() && document.is_complete(),
+            Pin => document.is_complete(),
             FitToVerdicts => document.can_fit(FitTo::Verdicts),
             FitToReference => document.can_fit(FitTo::Reference),
             Undo => document.marks.can_undo(),
@@ -160,7 +159,7 @@ impl App {
             Command::SaveFigure | Command::SaveCurve if self.jobs.saving.is_some() => {
                 "The last one is still being saved."
             }
-            Command::SaveFigure | Command::SaveCurve | Command::Pin => "Wait for the analysis to finish, or cancel it.",
+            Command::SaveFigure | Command::SaveCurve | Command::Pin => "The analysis must finish first.",
             Command::ToggleClock => "This recording does not say when it was made.",
             _ => return,
         };

@@ -8,6 +8,7 @@ use super::document::Document;
 use super::notice::Tone;
 use super::workers::Job;
 use crate::base::{Error, Progress, Result};
+use crate::detect::PRESETS;
 use crate::exchange::audacity::{self, Labels};
 use crate::exchange::figure::Figure;
 use crate::exchange::preset_store::{Listing, PresetStore};
@@ -45,6 +46,7 @@ impl App {
             axis: document.axis,
             colours: self.preferences.look.colours,
             step: document.step(),
+            shows_low_threshold: document.study.shows_low_threshold,
             rows: document.figure_rows(),
         };
         let write = move |progress: &Progress| match keepsake {
@@ -76,10 +78,15 @@ impl App {
         self.notices.report(Tone::Warning, &failures);
         match changed {
             Ok(name) => {
-                let saved = name.and_then(|name| self.presets.iter().find(|preset| preset.is_called(&name)));
-                if let Some((document, preset)) = self.document.as_mut().zip(saved) {
-                    document.preset = preset.clone();
-                }
+                let Some(document) = &mut self.document else { return };
+                // The document's own may just have been saved, replaced or deleted.
+                let name = name.as_ref().unwrap_or(&document.preset.name);
+                document.preset = PRESETS
+                    .iter()
+                    .chain(&self.presets)
+                    .find(|preset| preset.is_called(name))
+                    .unwrap_or(Document::first_preset())
+                    .clone();
             }
             Err(error) => self.notices.say(Tone::Failure, format!("The presets could not be changed. {error}")),
         }

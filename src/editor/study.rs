@@ -125,7 +125,7 @@ impl Document {
 
     pub fn can_fit(&self, to: FitTo) -> bool {
         let has_goal = match to {
-            FitTo::Verdicts => self.marks.count(Verdict::Kept) > 0,
+            FitTo::Verdicts => !self.judged.is_empty(),
             FitTo::Reference => {
                 self.study.reference.as_ref().is_some_and(|reference| !reference.yardstick.spans.is_empty())
             }
@@ -180,8 +180,9 @@ impl Document {
             Some(Verdict::Rejected) => Bar::Dim,
         };
         let on_view = self.segments.iter().filter(|segment| segment.span.overlaps(view));
+        let legend = (!self.judged.is_empty()).then(|| "Segments: kept in green · rejected in grey".to_owned());
         let segments =
-            Row { name: "Segments", bars: on_view.map(|segment| (segment.span, bar(segment))).collect(), legend: None };
+            Row { name: "Segments", bars: on_view.map(|segment| (segment.span, bar(segment))).collect(), legend };
         let row = |name, Yardstick { spans, comparison, .. }: &Yardstick, shared: Bar, legend: String| {
             let wanted = spans
                 .iter()

@@ -65,8 +65,8 @@ impl From<&Fit> for FitFields {
             threshold: tuning.threshold,
             kernel: tuning.kernel_secs,
             band: tuning.band.argument(),
-            before: (*before).into(),
-            after: (*after).into(),
+            before: before.score.into(),
+            after: after.score.into(),
         }
     }
 }

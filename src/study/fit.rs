@@ -14,17 +14,20 @@ const CHECKERBOARD_FACTORS: [f64; 5] = [1.0, 0.25, 0.5, 2.0, 4.0];
 const NUDGES: [f64; 5] = [0.87, 0.93, 1.0, 1.07, 1.15];
 /// What well-placed edges count for beside F1.
 const OVERLAP_WEIGHT: f64 = 0.25;
-/// What a change costs, for each factor of e in a slider and for another band. It keeps a few marks,
+/// What a change costs: any at all, for each factor of e in a slider and for another band. It keeps a few marks,
 /// which many settings satisfy, from sending the settings far for a trifle.
+const CHANGE_COST: f64 = 0.003;
 const SLIDER_COST: f64 = 0.004;
 const BAND_COST: f64 = 0.015;
+/// Verdicts say nothing of most of a recording, so marking more of it costs this for each factor of e.
+const GROWTH_COST: f64 = 0.15;
 /// A band is this much wider than the sounds in it, at each end.
 const BAND_MARGIN: f64 = 1.15;
 
 pub struct Goal {
     pub wanted: Vec<Segment>,
-    /// With verdicts, a segment is a false alarm only over one of these or a wanted one; the rest is
-    /// unknown. With a reference, this is `None`, and so is every segment that it lacks.
+    /// With verdicts, each of these that is still marked is a false alarm, and segments away from any
+    /// verdict are unknown. With a reference this is `None`, and every segment that it lacks is one.
     pub rejected: Option<Vec<Span>>,
     pub least_overlap: f64,
 }
@@ -33,17 +36,25 @@ pub struct Goal {
 pub struct Fit {
     /// The same as before if nothing better was found.
     pub tuning: Tuning,
-    pub before: Score,
-    pub after: Score,
+    pub before: Outcome,
+    pub after: Outcome,
     pub faults: Faults,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Outcome {
+    pub score: Score,
+    /// Of all the segments, judged or not.
+    pub count: usize,
+    pub total_secs: f64,
 }
 
 struct Search<'a> {
     goal: &'a Goal,
     wanted: Vec<Span>,
     start: &'a Tuning,
-    before: Score,
-    best: (Tuning, Score),
+    before: Outcome,
+    best: (Tuning, Outcome),
 }
 
 /// `analysis` is the one that `tuning` asks for.
@@ -53,10 +64,10 @@ pub fn fit(analysis: &Analysis, tuning: &Tuning, left_out: &[Span], goal: &Goal,
         goal,
         wanted: spans_counted(&goal.wanted, left_out),
         start: tuning,
-        before: Score::default(),
-        best: (tuning.clone(), Score::default()),
+        before: Outcome::default(),
+        best: (tuning.clone(), Outcome::default()),
     };
-    search.before = search.score(&tuning.cut().apply(&curve));
+    search.before = search.outcome(&tuning.cut().apply(&curve));
     search.best.1 = search.before;
     let factors = if tuning.detector.kind == Kind::Boundaries { &CHECKERBOARD_FACTORS[..] } else { &[1.0] };
     let bands = bands_to_try(&goal.wanted, &curve, tuning.band, analysis.recording.top_hz());
@@ -73,8 +84,10 @@ pub fn fit(analysis: &Analysis, tuning: &Tuning, left_out: &[Span], goal: &Goal,
         let share = |done: usize| 0.15 + 0.85 * done as f32 / trials.len() as f32;
         let progress = progress.part(share(done)..share(done + 1));
         let trace = || {
-            let analysis = analysis.without_picture(trial.settings(analysis.settings.channels.clone()));
-            Ok(curve_of(&analysis, &trial.method(left_out), &progress)?.0)
+            // Bands that are only tried must not push other recordings out of the cache.
+            let other = analysis.uncached(trial.settings(analysis.settings.channels.clone()));
+            Ok(curve_of(if trial.band == tuning.band { analysis } else { &other }, &trial.method(left_out), &progress)?
+                .0)
         };
         search.try_sliders(trial, &present.take().map_or_else(trace, Ok)?, &progress)?;
     }
@@ -136,29 +149,45 @@ impl Search<'_> {
             kernel_secs: KERNEL.clamp(rounded(kernel_secs, trial.kernel_secs)),
             ..trial.clone()
         };
-        let score = self.score(&tuning.cut().apply(curve));
-        if score.f1() >= self.before.f1() && self.merit(&tuning, score) > self.merit(&self.best.0, self.best.1) {
-            self.best = (tuning, score);
+        let outcome = self.outcome(&tuning.cut().apply(curve));
+        if outcome.score.f1() >= self.before.score.f1()
+            && self.merit(&tuning, outcome) > self.merit(&self.best.0, self.best.1)
+        {
+            self.best = (tuning, outcome);
         }
     }
 
-    fn merit(&self, tuning: &Tuning, score: Score) -> f64 {
+    fn merit(&self, tuning: &Tuning, Outcome { score, total_secs, .. }: Outcome) -> f64 {
         let moved = |value: fn(&Tuning) -> f64| (value(tuning) / value(self.start)).ln().abs();
         let sliders = moved(|tuning| tuning.threshold) + moved(|tuning| tuning.kernel_secs + tuning.hop_secs);
-        score.f1() + OVERLAP_WEIGHT * score.overlap_f1()
-            - SLIDER_COST * sliders
-            - BAND_COST * f64::from(tuning.band != self.start.band)
+        let usual_secs =
+            self.before.total_secs.max(self.wanted.iter().map(|span| span.length_secs()).sum()).max(tuning.hop_secs);
+        let growth = if self.goal.rejected.is_some() { (total_secs / usual_secs).max(1.0).ln() } else { 0.0 };
+        let costs = [
+            CHANGE_COST * f64::from(tuning != self.start),
+            SLIDER_COST * sliders,
+            BAND_COST * f64::from(tuning.band != self.start.band),
+            GROWTH_COST * growth,
+        ];
+        score.f1() + OVERLAP_WEIGHT * score.overlap_f1() - costs.iter().sum::<f64>()
     }
 
-    fn score(&self, detections: &[Detection]) -> Score {
-        let mut is_judged = vec![self.goal.rejected.is_none(); detections.len()];
-        for mark in self.goal.rejected.iter().flat_map(|rejected| rejected.iter().chain(&self.wanted)) {
+    fn outcome(&self, detections: &[Detection]) -> Outcome {
+        let over = |mark: &Span| {
             let first = detections.partition_point(|found| found.span.end_secs <= mark.start_secs);
-            is_judged[first..detections.partition_point(|found| found.span.start_secs < mark.end_secs).max(first)]
-                .fill(true);
+            first..detections.partition_point(|found| found.span.start_secs < mark.end_secs).max(first)
+        };
+        let mut is_judged = vec![self.goal.rejected.is_none(); detections.len()];
+        self.wanted.iter().for_each(|mark| is_judged[over(mark)].fill(true));
+        let judged: Vec<Span> =
+            detections.iter().zip(is_judged).filter(|(_, is_judged)| *is_judged).map(|(found, _)| found.span).collect();
+        let mut score = Comparison::of(&self.wanted, &judged, self.goal.least_overlap).score;
+        // Counted by the mark, so that nothing is gained by joining one to its neighbour.
+        score.found += self.goal.rejected.iter().flatten().filter(|mark| !over(mark).is_empty()).count();
+        Outcome {
+            score,
+            count: detections.len(),
+            total_secs: detections.iter().map(|found| found.span.length_secs()).sum(),
         }
-        let judged = detections.iter().zip(is_judged).filter(|(_, is_judged)| *is_judged);
-        Comparison::of(&self.wanted, &judged.map(|(found, _)| found.span).collect::<Vec<_>>(), self.goal.least_overlap)
-            .score
     }
 }

@@ -44,8 +44,10 @@ pub fn counts_along(
     progress: &Progress,
 ) -> Result<Vec<[f64; 2]>> {
     let remakes_curve = slider == Slider::Kernel && tuning.detector.kind == Kind::Boundaries;
-    let count_at = |setting: f64| {
-        progress.check()?;
+    let steps = if remakes_curve { CHECKERBOARD_STEPS } else { STEPS };
+    let count_at = |(step, setting): (usize, f64)| {
+        let progress = &progress.part(step as f32 / steps as f32..(step + 1) as f32 / steps as f32);
+        progress.report(0.0, 1.0)?;
         let detections = match slider {
             Slider::Threshold => Cut { threshold: setting, ..tuning.cut() }.apply(curve),
             Slider::Kernel if remakes_curve => {
@@ -56,9 +58,5 @@ pub fn counts_along(
         };
         Ok([setting, detections.len() as f64])
     };
-    slider
-        .settings(curve, tuning.rule, if remakes_curve { CHECKERBOARD_STEPS } else { STEPS })
-        .into_iter()
-        .map(count_at)
-        .collect()
+    slider.settings(curve, tuning.rule, steps).into_iter().enumerate().map(count_at).collect()
 }

@@ -59,7 +59,7 @@ fn a_fit_finds_the_band_and_kernel_that_a_reference_needs() {
         wanted.extend([(secs, secs + 0.5), (secs + 0.9, secs + 1.4)]);
     }
     let Fit { tuning, before, after, .. } = fitted(&scene.saved(), &wanted, None);
-    assert!(before.f1() <= 0.5 && after.f1() == 1.0, "{before:?} {after:?}");
+    assert!(before.score.f1() <= 0.5 && after.score.f1() == 1.0, "{before:?} {after:?}");
     assert!(tuning.kernel_secs < 0.4 && (1000.0..5000.0).contains(&tuning.band.low_hz), "{tuning:?}");
 }
 
@@ -68,7 +68,7 @@ fn a_fit_to_verdicts_drops_the_rejected_and_ignores_the_unjudged() {
     let saved =
         Scene::bed(8000, 40.0).noise(5.0, 6.0, |_| 0.5).noise(15.0, 16.0, |_| 0.025).noise(25.0, 26.0, |_| 0.5).saved();
     let Fit { tuning, before, after, .. } = fitted(&saved, &[(5.0, 6.0)], Some(&[(15.0, 16.0)]));
-    assert_eq!((before.false_alarms(), after.false_alarms(), after.hits), (1, 0, 1));
+    assert_eq!((before.score.false_alarms(), after.score.false_alarms(), after.score.hits), (1, 0, 1));
     assert!(tuning.threshold > 5.0 && tuning.band == Band::WHOLE, "{tuning:?}");
     let (curve, _) = curve_of(&saved.analysis(), &Tuning::default().method(&[]), &Progress::unheard()).unwrap();
     let kept = Tuning::default().cut().apply(&curve)[0].span;
@@ -77,6 +77,13 @@ fn a_fit_to_verdicts_drops_the_rejected_and_ignores_the_unjudged() {
         Tuning::default(),
         "what is right is left alone"
     );
+}
+
+#[test]
+fn a_fit_gains_nothing_by_joining_a_rejected_sound_to_another() {
+    let saved = Scene::bed(8000, 40.0).burst(10.0, 14.0).burst(16.0, 17.0).burst(19.0, 20.0).saved();
+    let Fit { tuning, after, .. } = fitted(&saved, &[(10.0, 14.04)], Some(&[(16.0, 17.04), (19.0, 20.04)]));
+    assert!(tuning.kernel_secs < 2.0 && after.score.false_alarms() == after.count - after.score.hits, "{tuning:?}");
 }
 
 #[test]

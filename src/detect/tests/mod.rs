@@ -224,6 +224,10 @@ fn a_time_left_out_has_no_segment_and_sets_no_threshold() {
         &[(10.0, 12.0)],
         [0.03, 0.03],
     );
+    let picture = change.clone().with_detector(&PICTURE, Rule::Deviations);
+    let deafening = Scene::bed(8000, 20.0).noise(0.5, 1.5, |_| 3000.0).burst(10.0, 12.0).saved();
+    let picture = Tuning { threshold: 8.0, ..picture };
+    assert_near(&spans(&picture, &curve(&deafening, &picture, &[Span::new(0.0, 2.0)])), &[(10.0, 12.0)], [0.03, 0.03]);
     let left_out = [Span::new(10.8, 11.2), Span::new(0.0, 2.0)];
     assert_near(
         &spans(&Tuning::default(), &curve(&saved, &Tuning::default(), &left_out)),

@@ -55,12 +55,13 @@ pub(super) fn show(
         title.extend(shown.remark.iter().map(|remark| format!(", {remark}")));
     }
     title.extend(document.study.step_picture.share_done().map(|share| format!(" … {:.0}%", 100.0 * share)));
-    // The similarity matrix starts in the top left corner.
-    lane.paint_chip(&painter, lane.rect.right_top() + vec2(-6.0, 6.0), Align2::RIGHT_TOP, title);
+    // The one corner in which the similarity matrix has nothing to say.
+    lane.paint_chip(&painter, lane.rect.left_top() + vec2(6.0, 6.0), Align2::LEFT_TOP, title);
     if step.has_frequency_axis() {
         frequency_ruler::paint(ui, lane, axis);
     } else if step == Step::Similarity {
-        lane.label_scale(ui, lane.rect.top(), &document.time_text(span.start_secs, 0), theme::TEXT);
-        lane.label_scale(ui, lane.rect.bottom(), &document.time_text(span.end_secs, 0), theme::TEXT);
+        let decimals = u32::from(span.length_secs() < 10.0 && span.end_secs < 3600.0 && !document.shows_clock);
+        lane.label_scale(ui, lane.rect.top(), &document.time_text(span.start_secs, decimals), theme::TEXT);
+        lane.label_scale(ui, lane.rect.bottom(), &document.time_text(span.end_secs, decimals), theme::TEXT);
     }
 }

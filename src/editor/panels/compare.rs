@@ -33,7 +33,7 @@ pub fn show(ui: &mut Ui, document: &Document, actions: &mut Actions) {
             );
             ui.horizontal_wrapped(|ui| {
                 for (to, command, lack) in [
-                    (FitTo::Verdicts, Command::FitToVerdicts, "Keep at least one segment first."),
+                    (FitTo::Verdicts, Command::FitToVerdicts, "Keep or reject some segments first."),
                     (FitTo::Reference, Command::FitToReference, "Load reference labels first."),
                 ] {
                     let why = if document.is_complete() { lack } else { "The analysis must finish first." };
@@ -128,11 +128,15 @@ fn outcome(ui: &mut Ui, document: &Document, fit: &Fit, actions: &mut Actions) {
         ui.set_width(ui.available_width());
         ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::HOVERED;
         if fit.tuning == *before {
-            ui.label(format!("Nothing fits better than the present settings, with an F1 of {:.2}.", fit.before.f1()));
+            ui.label(format!(
+                "Nothing fits better than the present settings, with an F1 of {:.2}.",
+                fit.before.score.f1()
+            ));
             return actions.extend(ui.button("Done").clicked().then_some(Action::ForgetFit));
         }
-        let [now, fitted] = [(before, fit.before), (&fit.tuning, fit.after)].map(|(tuning, score)| {
-            let [_, misses, false_alarms, _, _, f1, start_error, end_error] = score.rows();
+        let [now, fitted] = [(before, fit.before), (&fit.tuning, fit.after)].map(|(tuning, outcome)| {
+            let [_, misses, false_alarms, _, _, f1, start_error, end_error] = outcome.score.rows();
+            let segments = ("Segments", format!("{}, {}", outcome.count, text::length(outcome.total_secs)));
             let threshold = format!("{} {}", text::number(tuning.threshold), tuning.threshold_parameter().unit);
             let top_hz = document.recording().top_hz();
             let band = text::range([tuning.band.low_hz, tuning.band.high_hz.min(top_hz)]);
@@ -142,6 +146,7 @@ fn outcome(ui: &mut Ui, document: &Document, fit: &Fit, actions: &mut Actions) {
                 false_alarms,
                 start_error,
                 end_error,
+                segments,
                 ("Threshold", threshold),
                 ("Kernel size", text::length(tuning.kernel_secs)),
                 ("Band", band),

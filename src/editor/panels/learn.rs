@@ -74,8 +74,10 @@ fn sweep(ui: &mut Ui, document: &mut Document, slider: Slider, actions: &mut Act
         move |progress: &Progress| counts_along(slider, &analysis, &curve, &tuning, progress)
     };
     let sweeps = &mut document.study.sweeps[slider as usize];
-    let answer =
-        if is_complete { sweeps.ask(ui.ctx(), (document.curve_number, others), prepare) } else { sweeps.last() };
+    if is_complete {
+        sweeps.ask(ui.ctx(), (document.curve_number, others), prepare);
+    }
+    let (answer, share_done) = (sweeps.last(), if is_complete { sweeps.share_done_if_slow() } else { Some(0.0) });
     let Some((_, counts)) = answer.filter(|((_, own), _)| (own.detector, own.rule) == (tuning.detector, tuning.rule))
     else {
         let why = if is_complete { "Counting…" } else { "Waiting for the analysis" };
@@ -83,7 +85,20 @@ fn sweep(ui: &mut Ui, document: &mut Document, slider: Slider, actions: &mut Act
         return;
     };
     let axes = Axes::around(rect, counts, document.detections.len());
+    let opacity = ui.opacity();
+    ui.multiply_opacity(if share_done.is_some() { 0.35 } else { 1.0 });
     axes.draw(ui, counts, [present, document.detections.len() as f64], (&name, parameter.unit));
+
+    ui.set_opacity(opacity);
+    if let Some(share) = share_done {
+        ui.painter().text(
+            rect.center(),
+            Align2::CENTER_CENTER,
+            format!("Counting… {:.0}%", 100.0 * share),
+            theme::small_font(),
+            theme::TEXT_STRONG,
+        );
+    }
 
     let response = ui
         .interact(rect, ui.scope_id().with(&name), Sense::CLICK | Sense::DRAG)

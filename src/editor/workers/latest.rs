@@ -45,6 +45,11 @@ impl<Q: PartialEq, A: Send + 'static> Latest<Q, A> {
         self.answered.as_ref()
     }
 
+    /// `None` unless work has run for so long that the last answer should not be trusted meanwhile.
+    pub fn share_done_if_slow(&self) -> Option<f32> {
+        self.running.as_ref().filter(|(.., started)| started.elapsed() > PATIENCE / 2).and(self.share_done())
+    }
+
     /// `None` unless work is running.
     pub fn share_done(&self) -> Option<f32> {
         self.running.as_ref().map(|(_, job, _)| job.share_done())

@@ -11,7 +11,7 @@ use paper::{Anchor, BLACK, Ink, Paper};
 use super::new_file::write_beside;
 use crate::analysis::Analysis;
 use crate::base::{AtPath, Progress, Result, Span, text};
-use crate::detect::{Curve, Step, Tuning};
+use crate::detect::{Curve, Kind, Step, Tuning, edge_evidence};
 use crate::picture::{self, ColourMap, FrequencyAxis, TimeStep};
 
 const WIDTH: i32 = 2400;
@@ -59,6 +59,7 @@ pub struct Figure {
     pub axis: FrequencyAxis,
     pub colours: ColourMap,
     pub step: Option<Step>,
+    pub shows_low_threshold: bool,
     /// The segments first.
     pub rows: Vec<Row>,
 }
@@ -99,6 +100,7 @@ impl Figure {
             progress,
         )?;
         self.draw_picture(&mut paper, (span, size, &rgb), spectrogram_ys.clone());
+        self.veil_what_is_not_analysed(&mut paper, spectrogram_ys.clone());
         self.draw_frequency_axis(&mut paper, spectrogram_ys, "Frequency (Hz)");
         if let Some((step, ys)) = step.zip(step_ys) {
             let picture = step.picture(
@@ -112,6 +114,12 @@ impl Figure {
                 self.draw_frequency_axis(&mut paper, ys, &format!("{} (Hz)", step.label()));
             } else {
                 paper.upright_text([AXIS_TITLE_X, ys.start.midpoint(ys.end)], step.label());
+                for (y, secs) in [(ys.start, self.span.start_secs), (ys.end, self.span.end_secs)]
+                    .into_iter()
+                    .filter(|_| step == Step::Similarity)
+                {
+                    draw_tick(&mut paper, y, &text::time(secs, u32::from(self.span.length_secs() < 10.0)), BLACK);
+                }
             }
         }
         self.draw_curve(&mut paper, curve_ys.clone());
@@ -151,13 +159,13 @@ impl Figure {
                 as i32
     }
 
-    /// At least two pixels wide, if it is on view.
+    /// At least two pixels wide, if it is on view, and clear of a neighbour that touches it.
     fn xs_of(&self, span: Span) -> Range<i32> {
         let [left, right] = [span.start_secs, span.end_secs].map(|secs| self.x_from_secs(secs));
         if span.end_secs < self.span.start_secs || span.start_secs > self.span.end_secs {
             0..0
         } else {
-            left..right.max(left + 2)
+            left..(right - 3).max(left + 2)
         }
     }
 
@@ -188,6 +196,14 @@ impl Figure {
         paper.frame(PLOT_XS, ys);
     }
 
+    fn veil_what_is_not_analysed(&self, paper: &mut Paper, ys: Range<i32>) {
+        let y_from_hz = |hz: f64| ys.end - (self.axis.share_from_hz(hz).clamp(0.0, 1.0) * ys.len() as f64) as i32;
+        let inside = y_from_hz(self.tuning.band.high_hz)..y_from_hz(self.tuning.band.low_hz);
+        paper.veil(PLOT_XS, ys.start..inside.start);
+        paper.veil(PLOT_XS, inside.end..ys.end);
+        self.curve.method.left_out.iter().for_each(|&span| paper.veil(self.xs_of(span), inside.clone()));
+    }
+
     fn draw_frequency_axis(&self, paper: &mut Paper, ys: Range<i32>, title: &str) {
         for hz in self.axis.ticks_hz(ys.len() as f64 / TICKS_APART) {
             draw_tick(paper, ys.end - (self.axis.share_from_hz(hz) * ys.len() as f64) as i32, &format!("{hz}"), BLACK);
@@ -202,22 +218,19 @@ impl Figure {
         let highest = f64::from(curve.peak(curve.columns_in(self.span), rule)).max(1.5 * threshold).max(1.0);
         let y_from_height =
             |height: f64| ys.end - (height.max(0.0).ln_1p() / (1.06 * highest.ln_1p()) * ys.len() as f64) as i32;
-        self.rows
-            .iter()
-            .take(1)
-            .flat_map(|row| &row.bars)
-            .for_each(|&(span, _)| paper.fill(self.xs_of(span), ys.clone(), PALE_BLUE));
-        let mut last_y = None;
-        for x in PLOT_XS {
-            let pixel = Span::new(self.secs_from_x(x.into()), self.secs_from_x((x + 1).into()));
-            let columns = curve.columns_in(pixel.padded((curve.hop_secs - pixel.length_secs()).max(0.0) / 2.0));
-            if !columns.is_empty() {
-                let y = y_from_height(curve.peak(columns, rule).into());
-                let before = last_y.replace(y).unwrap_or(y);
-                paper.fill(x..x + 2, y.min(before) - 1..y.max(before) + 1, BLACK);
-            }
-        }
+        let segments = self.rows.iter().take(1).flat_map(|row| &row.bars).filter(|(_, bar)| *bar != Bar::Dim);
+        segments.for_each(|&(span, _)| paper.fill(self.xs_of(span), ys.clone(), PALE_BLUE));
         let mut taken = vec![y_from_height(threshold)];
+        if self.shows_low_threshold && self.tuning.detector.kind == Kind::Adaptive {
+            let evidence = |columns: Range<usize>| {
+                edge_evidence(columns.map(|column| curve.reach(column)).fold(0.0, f32::max).into())
+            };
+            self.draw_line(paper, AMBER, |columns| y_from_height(evidence(columns).min(highest)));
+            taken.push(y_from_height(edge_evidence(threshold)));
+            PLOT_XS.step_by(20).for_each(|x| paper.fill(x..x + 12, taken[1] - 1..taken[1] + 2, AMBER));
+            draw_tick(paper, taken[1], "low", AMBER);
+        }
+        self.draw_line(paper, BLACK, |columns| y_from_height(curve.peak(columns, rule).into()));
         paper.fill(PLOT_XS, taken[0] - 1..taken[0] + 2, BLUE);
         draw_tick(paper, taken[0], &text::number(threshold), BLUE);
         for height in [0.0, 1000.0, 100.0, 10.0, 300.0, 30.0, 3.0, 1.0].into_iter().filter(|&height| height <= highest)
@@ -232,6 +245,21 @@ impl Figure {
             &format!("Change ({})", self.tuning.detector.unit(rule)),
         );
         paper.frame(PLOT_XS, ys);
+    }
+
+    /// Through the `y` of the columns under each pixel.
+    fn draw_line(&self, paper: &mut Paper, ink: Ink, y_of: impl Fn(Range<usize>) -> i32) {
+        let mut last_y = None;
+        for x in PLOT_XS {
+            let pixel = Span::new(self.secs_from_x(x.into()), self.secs_from_x((x + 1).into()));
+            let columns =
+                self.curve.columns_in(pixel.padded((self.curve.hop_secs - pixel.length_secs()).max(0.0) / 2.0));
+            if !columns.is_empty() {
+                let y = y_of(columns);
+                let before = last_y.replace(y).unwrap_or(y);
+                paper.fill(x..x + 2, y.min(before) - 1..y.max(before) + 1, ink);
+            }
+        }
     }
 
     fn draw_time_axis(&self, paper: &mut Paper, top: i32) {

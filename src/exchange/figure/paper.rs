@@ -44,6 +44,16 @@ impl Paper {
         self.paint(xs, ys, |_, _| ink);
     }
 
+    /// Pales what is there.
+    pub fn veil(&mut self, xs: Range<i32>, ys: Range<i32>) {
+        for (x, y) in ys.flat_map(|y| xs.clone().map(move |x| (x, y))) {
+            self.image
+                .get_pixel_mut_checked(x as u32, y as u32)
+                .into_iter()
+                .for_each(|pixel| pixel.0 = pixel.0.map(|value| 170 + value / 3));
+        }
+    }
+
     /// Just outside the area.
     pub fn frame(&mut self, xs: Range<i32>, ys: Range<i32>) {
         for edge in [ys.start - 2, ys.end] {
