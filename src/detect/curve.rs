@@ -156,8 +156,12 @@ impl Curve {
 
     /// The highest score in `columns`, as a height: in the unit of [`super::Detector::unit`].
     pub fn peak(&self, columns: Range<usize>, rule: Rule) -> f32 {
+        self.heights(rule)(self.peak_code(columns)) as f32
+    }
+
+    pub(super) fn peak_code(&self, columns: Range<usize>) -> u16 {
         let blocks = columns.start.div_ceil(BLOCK_COLUMNS)..columns.end / BLOCK_COLUMNS;
-        let code = if blocks.is_empty() {
+        if blocks.is_empty() {
             peak(&self.scores[columns])
         } else {
             let ends = [columns.start..blocks.start * BLOCK_COLUMNS, blocks.end * BLOCK_COLUMNS..columns.end];
@@ -166,8 +170,7 @@ impl Curve {
                 let could_matter = !end.is_empty() && self.block_peaks[end.start / BLOCK_COLUMNS] > best;
                 if could_matter { best.max(peak(&self.scores[end])) } else { best }
             })
-        };
-        self.height_from_code(code, rule) as f32
+        }
     }
 
     /// A column's score as the detector measured it.
@@ -189,7 +192,7 @@ impl Curve {
 
     /// How high the threshold's line lies.
     pub fn height_from_threshold(&self, rule: Rule, threshold: f64) -> f64 {
-        if self.counts_largest(rule) { self.height_from_code(self.limit(rule, threshold), rule) } else { threshold }
+        if self.counts_largest(rule) { self.heights(rule)(self.limit(rule, threshold)) } else { threshold }
     }
 
     pub fn threshold_from_height(&self, rule: Rule, height: f64) -> f64 {
@@ -225,9 +228,10 @@ impl Curve {
         code_from_value((zero + height * unit) as f32)
     }
 
-    fn height_from_code(&self, code: u16, rule: Rule) -> f64 {
+    /// From a code to a height, with the statistics worked out once.
+    pub(super) fn heights(&self, rule: Rule) -> impl Fn(u16) -> f64 {
         let (zero, unit) = self.scale(rule);
-        (f64::from(value_from_code(code)) - zero) / unit
+        move |code| (f64::from(value_from_code(code)) - zero) / unit
     }
 
     fn scale(&self, rule: Rule) -> (f64, f64) {

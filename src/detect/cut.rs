@@ -30,11 +30,19 @@ pub struct Detection {
 impl Cut {
     /// Segments in order, disjoint, inside the recording, and none across a break or a time left out.
     pub fn apply(self, curve: &Curve) -> Vec<Detection> {
+        let mut detections = Vec::new();
+        self.refill(curve, &mut detections);
+        detections
+    }
+
+    /// The same in memory that is already there: fresh pages would cost a good part of a frame.
+    pub fn refill(self, curve: &Curve, detections: &mut Vec<Detection>) {
+        detections.clear();
         let limit = curve.limit(self.rule, self.threshold);
         let columns_in = |secs: f64| (secs / curve.hop_secs + 1e-9) as usize;
         let longest_columns = self.longest_secs.map_or(usize::MAX, |secs| columns_in(secs).max(1));
         let shortest_columns = (self.shortest_secs / curve.hop_secs - 1e-9).ceil() as usize;
-        let (mut detections, mut search) = (Vec::new(), Search::new(curve, limit));
+        let (mut search, heights) = (Search::new(curve, limit), curve.heights(self.rule));
         for &stretch in &curve.stretches {
             let mut add = |mut left: Range<usize>, boundary: Option<usize>| {
                 while !left.is_empty() {
@@ -45,7 +53,8 @@ impl Cut {
                     if span.length_secs() >= self.shortest_secs - 1e-9 {
                         detections.push(Detection {
                             span,
-                            strength: curve.peak(boundary.map_or(own, |column| column..column + 1), self.rule),
+                            strength: heights(curve.peak_code(boundary.map_or(own, |column| column..column + 1)))
+                                as f32,
                         });
                     }
                 }
@@ -67,7 +76,6 @@ impl Cut {
             detections.truncate(top);
             detections.sort_unstable_by(earlier);
         }
-        detections
     }
 }
 
@@ -84,6 +92,7 @@ fn sections(curve: &Curve, limit: u16, columns: Range<usize>) -> Vec<Range<usize
 }
 
 /// All of `columns` if they are not too long. If they are, the weakest column that leaves no scrap.
+#[inline]
 fn end_of_first_part(curve: &Curve, columns: Range<usize>, lengths: Range<usize>) -> usize {
     if columns.len() <= lengths.end {
         return columns.end;

@@ -29,7 +29,7 @@ pub struct Document {
     pub curve: Arc<Curve>,
     /// Rises with each new curve, so that what was made from an older one can be told.
     pub curve_number: u64,
-    tracer: Tracer,
+    pub tracer: Tracer,
     /// What the sliders give, marks aside.
     pub detections: Vec<Detection>,
     pub rhythm: Option<Rhythm>,
@@ -174,12 +174,17 @@ impl Document {
         } else if (wanted.detector, wanted.rule) == (shown.detector, shown.rule) {
             self.shown.tuning = Tuning { threshold: wanted.threshold, ..shown.clone() };
         }
-        self.detections = self.shown.tuning.cut().apply(&self.curve);
+        self.shown.tuning.cut().refill(&self.curve, &mut self.detections);
         self.rhythm = Rhythm::of(&self.detections, &self.shown.tuning);
         self.compare();
         self.marks.lay_over(&self.detections, &self.analysis.recording, &mut self.segments);
-        self.total_secs = self.segments.iter().fold(0.0, |total, segment| total + segment.span.length_secs());
-        self.judged = (0..self.segments.len()).filter(|&index| self.segments[index].verdict.is_some()).collect();
+        (self.total_secs, self.judged) = (0.0, Vec::new());
+        for (index, segment) in self.segments.iter().enumerate() {
+            self.total_secs += segment.span.length_secs();
+            if segment.verdict.is_some() {
+                self.judged.push(index);
+            }
+        }
         self.selected = self.selected_span.and_then(|span| {
             let first_over = || {
                 Some(self.first_ending_after(span.start_secs))

@@ -160,8 +160,9 @@ impl Document {
             notices.report_faults(fit.faults.clone());
             self.study.fit = Some(fit);
         }
-        // Not before the first segments are on show, which must not wait for a core.
-        if self.curve.columns() > 0 && !std::mem::replace(&mut self.study.has_listened, true) {
+        // The first segments, or all those of a cached recording, must not wait for a core.
+        let is_time = self.is_complete() || (self.curve.columns() > 0 && self.tracer.has_run_long());
+        if is_time && !std::mem::replace(&mut self.study.has_listened, true) {
             let analysis = Arc::clone(&self.analysis);
             self.study.suggesting =
                 Some(Job::spawn("suggestion", ctx, move |progress, _| study::suggest(&analysis, progress)));

@@ -71,6 +71,10 @@ impl Tracer {
         (self.job, self.choices) = (None, choices.clone());
     }
 
+    pub fn has_run_long(&self) -> bool {
+        self.started.elapsed() > 3 * PATIENCE
+    }
+
     pub fn poll(&mut self) -> Option<Traced> {
         let traced = self.job.as_ref()?.poll()?;
         self.job.take_if(|_| matches!(traced, Traced::End(_)));

@@ -103,6 +103,13 @@ impl Marks {
         let mut marked = marked.into_iter().peekable();
         let mut last_mark = None;
         for &Detection { span, strength } in detections {
+            // Nearly all are clear of any mark.
+            if marked.peek().is_none_or(|mark| mark.span.start_secs >= span.end_secs)
+                && last_mark.is_none_or(|mark: Span| mark.end_secs <= span.start_secs)
+            {
+                segments.push(Detection { span, strength }.into());
+                continue;
+            }
             let mut add_part_before = |segments: &mut Vec<Segment>, next_mark: Option<Span>| {
                 segments
                     .extend(uncovered_part(span, last_mark, next_mark).map(|span| Detection { span, strength }.into()));

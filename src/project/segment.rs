@@ -52,9 +52,6 @@ impl Segment {
 
 impl From<Detection> for Segment {
     fn from(Detection { span, strength }: Detection) -> Self {
-        Self {
-            strength: Some(strength),
-            ..Self::new(SegmentId::Automatic((span.start_secs * 1e6).round() as u64), span)
-        }
+        Self { strength: Some(strength), ..Self::new(SegmentId::Automatic((span.start_secs * 1e6 + 0.5) as u64), span) }
     }
 }
