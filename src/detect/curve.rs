@@ -87,7 +87,8 @@ pub struct Curve {
     /// What was analysed, which is a segment's range if it has none of its own.
     band_hz: [f64; 2],
     pub(super) scores: Vec<u16>,
-    pub(super) reaches: Vec<u16>,
+    /// Empty in a curve of marks, where they equal the scores. Reading one array halves a cut's waits for memory.
+    reaches: Vec<u16>,
     pub(super) block_peaks: Vec<u16>,
     pub(super) block_floors: Vec<u16>,
     /// The columns of a curve of boundaries that are peaks.
@@ -114,7 +115,7 @@ impl Curve {
             stretches: whole.without(holes),
             band_hz,
             scores: Vec::with_capacity(columns),
-            reaches: Vec::with_capacity(columns),
+            reaches: Vec::with_capacity(if method.detector.kind == Kind::Marks { 0 } else { columns }),
             block_peaks: Vec::new(),
             block_floors: Vec::new(),
             boundaries: Vec::new(),
@@ -136,11 +137,17 @@ impl Curve {
             reaches.iter().for_each(|&code| self.counts[usize::from(code)] += 1);
         }
         self.scores.extend(scores);
-        self.reaches.extend(reaches);
+        if self.method.detector.kind != Kind::Marks {
+            self.reaches.extend(reaches);
+        }
         self.extents.extend(extents.as_chunks().0.iter().map(Extent::from_codes));
         self.block_peaks.extend(&piece.block_peaks);
         self.block_floors.extend(&piece.block_floors);
         self.moments.absorb(piece.moments);
+    }
+
+    pub(super) fn reaches(&self) -> &[u16] {
+        if self.method.detector.kind == Kind::Marks { &self.scores } else { &self.reaches }
     }
 
     pub fn columns(&self) -> usize {
@@ -180,7 +187,7 @@ impl Curve {
 
     /// The highest threshold at which a segment of an adaptive curve grows through a column.
     pub fn reach(&self, column: usize) -> f32 {
-        value_from_code(self.reaches[column])
+        value_from_code(self.reaches()[column])
     }
 
     /// The lowest and highest frequency of the sound in `span`, to about a sixth of an octave.

@@ -85,7 +85,7 @@ fn sections(curve: &Curve, limit: u16, columns: Range<usize>) -> Vec<Range<usize
     let inside = from_first.iter().copied().take_while(|&column| column < columns.end);
     let edges: Vec<usize> = [columns.start]
         .into_iter()
-        .chain(inside.filter(|&column| curve.reaches[column] > limit))
+        .chain(inside.filter(|&column| curve.reaches()[column] > limit))
         .chain([columns.end])
         .collect();
     edges.windows(2).filter(|_| edges.len() > 2).map(|pair| pair[0]..pair[1]).collect()
@@ -103,5 +103,5 @@ fn end_of_first_part(curve: &Curve, columns: Range<usize>, lengths: Range<usize>
     let blocks = choices.start.div_ceil(BLOCK_COLUMNS)..choices.end / BLOCK_COLUMNS;
     let weakest_block = blocks.rev().min_by_key(|&block| curve.block_floors[block]);
     let choices = weakest_block.map_or(choices, |block| block * BLOCK_COLUMNS..(block + 1) * BLOCK_COLUMNS);
-    choices.rev().min_by_key(|&column| curve.reaches[column]).unwrap_or(columns.start + lengths.end)
+    choices.rev().min_by_key(|&column| curve.reaches()[column]).unwrap_or(columns.start + lengths.end)
 }

@@ -44,7 +44,7 @@ impl<'a> Search<'a> {
     fn next_stretch(&mut self) -> Option<Range<usize>> {
         let (curve, limit) = (self.curve, self.limit);
         let seed = first_failing(&curve.scores, &curve.block_peaks, self.left.clone(), |score| score <= limit)?;
-        let start = seed - count_from_end_while(&curve.reaches[self.left.start..seed], |reach| reach > limit);
+        let start = seed - count_from_end_while(&curve.reaches()[self.left.start..seed], |reach| reach > limit);
         self.grow_from(seed);
         Some(start..self.left.start)
     }
@@ -83,7 +83,7 @@ impl<'a> Search<'a> {
         std::hint::black_box(
             edges[..count]
                 .iter()
-                .fold(0, |sum, &first| sum ^ touch(&curve.scores, first) ^ touch(&curve.reaches, first)),
+                .fold(0, |sum, &first| sum ^ touch(&curve.scores, first) ^ touch(curve.reaches(), first)),
         );
         self.fetched_blocks = block + BLOCKS_AHEAD;
     }
@@ -92,7 +92,7 @@ impl<'a> Search<'a> {
         if seed / BLOCK_COLUMNS >= self.fetched_blocks {
             self.fetch_ahead(seed / BLOCK_COLUMNS);
         }
-        let end = first_failing(&self.curve.reaches, &self.curve.block_floors, seed..self.left.end, |reach| {
+        let end = first_failing(self.curve.reaches(), &self.curve.block_floors, seed..self.left.end, |reach| {
             reach > self.limit
         });
         self.left.start = end.unwrap_or(self.left.end);

@@ -34,7 +34,7 @@ proptest! {
         let values: Vec<_> = (0..values.len()).map(|at| (values[at].0, values[at / smoothing * smoothing].1)).collect();
         let curve = made_curve(&ADAPTIVE, &values, &[], 99.0);
         let (limit, columns) = (curve.limit(Rule::default(), threshold.into()), Vec::from_iter(0..values.len()));
-        let stretches = columns.split(|&column| curve.reaches[column] <= limit).filter(|stretch| stretch.iter().any(|&column| curve.scores[column] > limit));
+        let stretches = columns.split(|&column| curve.reaches()[column] <= limit).filter(|stretch| stretch.iter().any(|&column| curve.scores[column] > limit));
         let mut joined: Vec<Range<usize>> = Vec::new();
         for stretch in stretches.map(|stretch| stretch[0]..stretch[0] + stretch.len()) {
             match joined.last_mut().filter(|last| stretch.start + 1 - last.end <= kernel_columns) {

@@ -43,7 +43,12 @@ fn made_curve(detector: &'static Detector, values: &[(f32, f32)], breaks_secs: &
     let method = Tuning::default().with_detector(detector, Rule::default()).method(&[]);
     let mut curve = Curve::new(&method, 0.01, breaks_secs, Span::new(0.0, duration_secs), [0.0, 1.0]);
     for values in values.chunks(PIECE_COLUMNS) {
-        let points: Vec<_> = values.iter().map(|&(score, reach)| Point { score: score.min(reach), reach }).collect();
+        let points: Vec<_> = values
+            .iter()
+            .map(|&(score, reach)| {
+                if detector.kind == Kind::Marks { Point::mark(score) } else { Point { score: score.min(reach), reach } }
+            })
+            .collect();
         let codes = curve::codes_from_points(&points, &vec![Default::default(); points.len()]);
         curve.push(&CurvePiece::new(codes, 0..points.len(), 0.01, &method));
     }
@@ -261,7 +266,7 @@ fn a_curve_made_in_parts_or_resumed_from_the_cache_equals_one_made_whole() {
             &Tuning { kernel_secs: 7.0, ..Tuning::default().with_detector(detector, Rule::default()) }.method(&[]);
         let codes = |analysis| {
             let curve = curve_from(analysis, method);
-            (curve.scores, curve.reaches)
+            (curve.scores.clone(), curve.reaches().to_vec())
         };
         let whole = match detector.measure {
             Measure::Spectra(_) => codes(&plain),
