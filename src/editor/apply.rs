@@ -87,7 +87,7 @@ impl App {
                 if let Some(document) =
                     self.document.as_mut().filter(|document| document.choices.tuning == preset.tuning)
                 {
-                    (document.preset, document.study.suggestion) = (preset, None);
+                    document.take_preset(preset);
                 }
             }
             Action::SavePreset(name) => {

@@ -109,6 +109,18 @@ impl Document {
         Ok(())
     }
 
+    /// For when its tuning has been chosen. If its band would leave much of the picture veiled, the view goes there.
+    pub fn take_preset(&mut self, preset: Preset) {
+        let (whole, low_hz) =
+            (FrequencyAxis::whole(self.axis.scale, self.recording().top_hz()), preset.tuning.band.low_hz);
+        if whole.share_from_hz(low_hz) > 0.4 {
+            self.axis = FrequencyAxis { low_hz: 0.85 * low_hz, ..whole };
+        } else if self.axis.share_from_hz(low_hz) < 0.0 && self.preset.tuning.band.low_hz > low_hz {
+            self.axis = whole;
+        }
+        (self.preset, self.study.suggestion) = (preset, None);
+    }
+
     pub fn resume_tracing(&mut self, ctx: &egui::Context) {
         self.tracer = Tracer::start(ctx, &self.analysis, &self.choices);
     }

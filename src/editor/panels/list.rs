@@ -15,6 +15,8 @@ use crate::editor::{theme, widgets};
 use crate::project::{Segment, Verdict};
 
 const ROW_HEIGHT: f32 = 52.0;
+/// With less around it, a pulse that is shorter than the window would be a smear.
+const THUMBNAIL_MARGIN_WINDOWS: f64 = 3.0;
 
 pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
     if document.segments.is_empty() {
@@ -48,9 +50,14 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
             }
             for index in rows {
                 let segment = document.segments[index].clone().with_range_from(&document.curve);
-                let thumbnail = document
-                    .thumbnails
-                    .get(document.recording().padded(segment.span, 0.1 * segment.span.length_secs()), look);
+                let thumbnail = document.thumbnails.get(
+                    document.recording().padded(
+                        segment.span,
+                        (0.1 * segment.span.length_secs())
+                            .max(THUMBNAIL_MARGIN_WINDOWS * document.analysis.settings.window_secs),
+                    ),
+                    look,
+                );
                 row(ui, document, index, &segment, thumbnail, actions);
             }
         },
@@ -82,7 +89,10 @@ fn row(
     let (_, rect) = ui.allocate_space(vec2(ui.available_width(), ROW_HEIGHT));
     let (response, is_selected) =
         (ui.interact(rect, ui.scope_id().with(("row", index)), Sense::CLICK), document.selected == Some(index));
-    let (start, length) = (document.time_text(segment.span.start_secs, 2), text::length(segment.span.length_secs()));
+    let (start, length) = (
+        document.time_text(segment.span.start_secs, if document.curve.hop_secs < 0.005 { 3 } else { 2 }),
+        text::length(segment.span.length_secs()),
+    );
     widgets::describe_button(&response, &format!("Segment {} at {start}, {length}", index + 1), is_selected);
     actions.extend(response.clicked().then_some(Action::SelectAndPlay(segment.id)));
 

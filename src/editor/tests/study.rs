@@ -39,7 +39,9 @@ fn a_suggested_preset_is_offered_but_not_forced() {
     let mut window = Window::with(&[&saved.path]);
     assert_eq!(*window.tuning(), Tuning::default());
     window.click("Use Bats");
-    assert!(window.starts().len() == 8 && !window.shows("Use Bats"));
+    assert!(window.starts().len() == 8 && !window.shows("Use Bats") && window.document().axis.low_hz > 10_000.0);
+    window.pick("preset", "Soundscape");
+    assert_eq!(window.document().axis.low_hz, 0.0);
 
     let saved = three_tones().saved();
     let mut window = Window::with(&[&saved.path]);
