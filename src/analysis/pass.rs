@@ -32,9 +32,19 @@ pub struct Settings {
     pub band: Band,
 }
 
+impl Settings {
+    pub const USUAL_WINDOW_SECS: f64 = 0.022;
+    pub const USUAL_HOP_SECS: f64 = 0.01;
+}
+
 impl Default for Settings {
     fn default() -> Self {
-        Self { window_secs: 0.022, hop_secs: 0.01, channels: ChannelChoice::default(), band: Band::WHOLE }
+        Self {
+            window_secs: Self::USUAL_WINDOW_SECS,
+            hop_secs: Self::USUAL_HOP_SECS,
+            channels: ChannelChoice::default(),
+            band: Band::WHOLE,
+        }
     }
 }
 

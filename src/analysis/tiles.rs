@@ -37,6 +37,11 @@ impl Analysis {
         self.settings.hop_secs * 2f64.powi(level)
     }
 
+    /// The time that `columns` of `level` cover.
+    pub fn span_at_level(&self, columns: &Range<u64>, level: i32) -> Span {
+        Span::new(columns.start as f64 * self.column_secs(level), columns.end as f64 * self.column_secs(level))
+    }
+
     /// The finest level that shows `span` in at most `most_columns` columns' worth of time.
     pub fn level_for(&self, span: Span, most_columns: f64) -> i32 {
         (span.length_secs() / most_columns / self.settings.hop_secs).log2().ceil().max(-20.0) as i32

@@ -32,6 +32,11 @@ impl Band {
         }
     }
 
+    /// Its lowest and highest frequency in a recording that reaches `top_hz`.
+    pub fn ends_hz(self, top_hz: f64) -> [f64; 2] {
+        [self.low_hz, self.high_hz.min(top_hz)]
+    }
+
     pub fn check(self) -> Result<Self, String> {
         if 0.0 <= self.low_hz && self.low_hz < self.high_hz && self.high_hz <= OPEN_TOP_HZ {
             return Ok(self);

@@ -102,7 +102,7 @@ pub struct Curve {
 impl Curve {
     pub fn for_recording(analysis: &Analysis, method: &Method) -> Self {
         let (recording, band) = (&analysis.recording, analysis.settings.band);
-        let band_hz = [band.low_hz, band.high_hz.min(recording.top_hz())];
+        let band_hz = band.ends_hz(recording.top_hz());
         Self::new(method, analysis.settings.hop_secs, recording.breaks_secs(), recording.span(), band_hz)
     }
 

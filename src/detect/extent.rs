@@ -3,7 +3,7 @@
 use super::Excerpt;
 use super::background::{BLOCK_COLUMNS, CELL_BLOCKS, PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS};
 use crate::dsp::bands::{BANDS, PerBand};
-use crate::dsp::decibels::{db_from_power, larger};
+use crate::dsp::decibels::larger;
 use crate::dsp::running::Track;
 use crate::dsp::statistics::quantile;
 
@@ -46,7 +46,7 @@ pub(super) fn extents(excerpt: &Excerpt) -> Vec<Extent> {
     let usual_db = Track::local_mean(&background.is_quiet, CELL_BLOCKS, SPREAD_CELLS, squares, prior)
         .map(|variance| USUAL_SPREADS * variance.sqrt().max(1.0));
     let edges_hz: [[f64; 2]; BANDS] = std::array::from_fn(|band| excerpt.layout.edges_hz(band));
-    let width_db = edges_hz.map(|[low, high]| db_from_power((high - low) as f32));
+    let width_db = excerpt.layout.widths_db();
     let edge_steps = edges_hz.map(|edges| edges.map(|hz| (STEPS_PER_OCTAVE * (hz / LOWEST_HZ).log2()).round() as u8));
     let extent = |block: usize| {
         let (excess_db, usual_db) = (&background.excess_db[block], usual_db.at(block));

@@ -56,8 +56,17 @@ impl Detector {
         Parameter { label: "Threshold", unit, help, range, default }
     }
 
-    /// Of the curve's heights and of segments' strengths.
+    /// The nearest threshold that the rule allows. A count of the largest is whole.
+    pub fn allowed_threshold(&self, rule: Rule, threshold: f64) -> f64 {
+        self.threshold(rule).clamp(if rule == Rule::Largest { threshold.round() } else { threshold })
+    }
+
+    /// What the curve's heights and segments' strengths are measured in. A count is no height, so it borrows σ.
+    pub fn height_scale(&self, rule: Rule) -> Parameter {
+        self.threshold(if rule == Rule::Largest { Rule::Deviations } else { rule })
+    }
+
     pub fn unit(&self, rule: Rule) -> &'static str {
-        self.threshold(if rule == Rule::Largest { Rule::Deviations } else { rule }).unit
+        self.height_scale(rule).unit
     }
 }

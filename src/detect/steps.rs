@@ -9,7 +9,7 @@ use super::walk::{Excerpt, Walk};
 use super::{Method, flux, novelty};
 use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::base::{Progress, Result, Span};
-use crate::dsp::bands::{BANDS, PerBand, dot};
+use crate::dsp::bands::{BANDS, dot};
 use crate::dsp::decibels::{db_from_power, larger};
 use crate::dsp::running::add_scaled;
 use crate::dsp::statistics::quantile;
@@ -131,10 +131,7 @@ impl Step {
 
     fn draw_levels(self, excerpt: &Excerpt, sheet: &mut Sheet) {
         let (bands, background) = (sheet.rows(|hz| excerpt.layout.band_at(hz)), &excerpt.background);
-        let width_db: PerBand = std::array::from_fn(|band| {
-            let [low_hz, high_hz] = excerpt.layout.edges_hz(band);
-            db_from_power((high_hz - low_hz) as f32)
-        });
+        let width_db = excerpt.layout.widths_db();
         for column in excerpt.core.clone() {
             let (at, block) = (excerpt.first_column + column, column / BLOCK_COLUMNS);
             match self {

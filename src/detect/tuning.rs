@@ -17,14 +17,14 @@ pub const WINDOW: Parameter = Parameter {
     unit: "s",
     help: "How much sound each spectrum is taken from. Short tells clicks apart, long tells tones apart.",
     range: 0.0002..=0.25,
-    default: 0.022,
+    default: Settings::USUAL_WINDOW_SECS,
 };
 pub const HOP: Parameter = Parameter {
     label: "Hop",
     unit: "s",
     help: "The time from one spectrum to the next. Shorter places edges more finely, and takes longer.",
     range: 0.0001..=0.25,
-    default: 0.01,
+    default: Settings::USUAL_HOP_SECS,
 };
 pub const KERNEL: Parameter = Parameter {
     label: "Kernel size",

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::decibels::db_from_power;
 use super::vectorised;
 use crate::base::Band;
 
@@ -49,6 +50,14 @@ impl BandLayout {
     pub fn edges_hz(&self, band: usize) -> [f64; 2] {
         let Range { start, end } = self.bins_of_band[band];
         [start, end].map(|bin| (bin as f64 - 0.5) * self.bin_hz)
+    }
+
+    /// What to take from each band's level to get its level for each hertz.
+    pub fn widths_db(&self) -> PerBand {
+        std::array::from_fn(|band| {
+            let [low_hz, high_hz] = self.edges_hz(band);
+            db_from_power((high_hz - low_hz) as f32)
+        })
     }
 
     pub fn band_at(&self, hz: f64) -> Option<usize> {

@@ -15,7 +15,7 @@ use super::study::FitTo;
 use super::tracer::Choices;
 use super::workers::Job;
 use crate::base::Span;
-use crate::detect::{KERNEL, Rule, Tuning};
+use crate::detect::{KERNEL, Tuning};
 use crate::picture::FrequencyAxis;
 use crate::playback::{Request, SPEEDS};
 use crate::project::{Marks, Verdict};
@@ -71,11 +71,7 @@ impl App {
             Action::Resume => self.edit_with_workers(Document::resume_tracing),
             Action::DismissNotice(index) => self.notices.dismiss(index),
             Action::SetThreshold(threshold) => self.choose(|Choices { tuning, .. }| {
-                tuning.threshold = tuning.threshold_parameter().clamp(if tuning.rule == Rule::Largest {
-                    threshold.round()
-                } else {
-                    threshold
-                });
+                tuning.threshold = tuning.detector.allowed_threshold(tuning.rule, threshold);
             }),
             Action::SetKernel(secs) => self.choose(|choices| choices.tuning.kernel_secs = KERNEL.clamp(secs)),
             Action::Tune(tuning) => self.choose(|choices| choices.tuning = tuning),

@@ -156,8 +156,7 @@ impl Document {
                         (self.pictures, self.thumbnails) =
                             (Pictures::new(ctx, &analysis), Thumbnails::new(ctx, &analysis));
                     }
-                    (self.analysis, self.curve, self.curve_number) =
-                        (analysis, Arc::new(*curve), self.curve_number + 1);
+                    (self.analysis, self.curve, self.curve_number) = (analysis, curve, self.curve_number + 1);
                     self.shown = self.tracer.choices.clone();
                 }
                 Traced::Piece(piece) => {

@@ -1,4 +1,4 @@
-//! What the Learn tab holds for one recording: plots, steps, a pinned result, a reference and a fit.
+//! What the Learn and Compare tabs hold for one recording: plots, steps, a pinned result, a reference and a fit.
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -29,7 +29,7 @@ impl Choices {
 
 pub enum Traced {
     /// Comes with the first piece, so that the old curve stays on show until then.
-    Beginning(Arc<Analysis>, Box<Curve>),
+    Beginning(Arc<Analysis>, Arc<Curve>),
     Piece(CurvePiece),
     End(Result<Faults>),
 }
@@ -49,7 +49,7 @@ impl Tracer {
             let analysis =
                 if present.settings == settings { present } else { Arc::new(present.with_settings(settings)) };
             let mut beginning =
-                Some(Traced::Beginning(Arc::clone(&analysis), Box::new(Curve::for_recording(&analysis, &method))));
+                Some(Traced::Beginning(Arc::clone(&analysis), Arc::new(Curve::for_recording(&analysis, &method))));
             let take = |piece| beginning.take().into_iter().chain([Traced::Piece(piece)]).for_each(send);
             Traced::End(detect::trace(&analysis, &method, progress, take))
         });

@@ -71,7 +71,7 @@ impl FrequencyAxis {
     }
 
     /// The roundest frequencies first, then less round ones wherever they still have room.
-    /// `room` is how many labels would fit on the self.
+    /// `room` is how many labels would fit on the axis.
     pub fn ticks_hz(self, room: f64) -> Vec<f64> {
         let place = |hz: f64| self.share_from_hz(hz) * room;
         let steps = || (1..=5).rev().flat_map(|power| [5.0, 2.0, 1.0].map(|digit| digit * 10f64.powi(power)));

@@ -48,8 +48,7 @@ pub fn view(
         TileSource::Audio { window_secs: analysis.fitting_window_secs(level) }
     };
     let tile = analysis.tile(scanner, &TileSpec { level, columns: columns.clone(), source }, progress)?;
-    let covered =
-        Span::new(columns.start as f64 * analysis.column_secs(level), columns.end as f64 * analysis.column_secs(level));
+    let covered = analysis.span_at_level(&columns, level);
     let mut canvas = Canvas::new(level, columns, size[1], axis);
     canvas.paint(&tile, analysis.recording.top_hz());
     Ok((covered, canvas.rgb(size[0], &colours.palette(Contrast::of_canvas(&canvas)))))

@@ -3,7 +3,7 @@
 use super::{Comparison, Score, Slider, spans_counted};
 use crate::analysis::{Analysis, Faults};
 use crate::base::{Band, Progress, Result, Span, text};
-use crate::detect::{Curve, Detection, KERNEL, Kind, Rule, Tuning, curve_of};
+use crate::detect::{Curve, Detection, KERNEL, Kind, Tuning, curve_of};
 use crate::dsp::statistics::quantile;
 use crate::project::Segment;
 
@@ -139,13 +139,8 @@ impl Search<'_> {
     /// Rounded first, so that what is reported is what was tried.
     fn try_cut(&mut self, trial: &Tuning, curve: &Curve, threshold: f64, kernel_secs: f64) {
         let rounded = |value: f64, own: f64| if value == own { own } else { text::rounded(value, 2) };
-        let threshold = rounded(threshold, trial.threshold);
         let tuning = Tuning {
-            threshold: trial.threshold_parameter().clamp(if trial.rule == Rule::Largest {
-                threshold.round()
-            } else {
-                threshold
-            }),
+            threshold: trial.detector.allowed_threshold(trial.rule, rounded(threshold, trial.threshold)),
             kernel_secs: KERNEL.clamp(rounded(kernel_secs, trial.kernel_secs)),
             ..trial.clone()
         };

@@ -30,8 +30,11 @@ impl Slider {
             }
         };
         let setting = |step: usize| text::rounded(low * (high / low).powf(step as f64 / (steps - 1) as f64), 3);
-        let is_a_count = self == Self::Threshold && rule == Rule::Largest;
-        (0..steps).map(setting).map(|setting| if is_a_count { setting.round() } else { setting }).collect()
+        let allowed = |setting| match self {
+            Self::Threshold => curve.method.detector.allowed_threshold(rule, setting),
+            Self::Kernel => setting,
+        };
+        (0..steps).map(setting).map(allowed).collect()
     }
 }
 

@@ -11,7 +11,7 @@ use egui_plot::{HLine, Line, LineStyle, Plot, PlotBounds};
 use super::Lane;
 use super::spans::{self, Shown};
 use crate::base::Span;
-use crate::detect::{Curve, Kind, Rule, edge_evidence};
+use crate::detect::{Curve, Kind, edge_evidence};
 use crate::editor::action::{Action, Actions};
 use crate::editor::document::Document;
 use crate::editor::{theme, widgets};
@@ -25,7 +25,7 @@ const HEADROOM: f64 = 1.08;
 pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Shown], actions: &mut Actions) {
     let (curve, tuning) = (&document.curve, &document.shown.tuning);
     let threshold = curve.height_from_threshold(tuning.rule, tuning.threshold).max(0.0);
-    let scale = tuning.detector.threshold(if tuning.rule == Rule::Largest { Rule::Deviations } else { tuning.rule });
+    let scale = tuning.detector.height_scale(tuning.rule);
     let highest =
         scale.clamp(f64::from(curve.peak(0..curve.columns(), tuning.rule)).max(3.0 * scale.default).max(threshold));
     let low_threshold = (document.study.shows_low_threshold && tuning.detector.kind == Kind::Adaptive)

@@ -138,8 +138,7 @@ fn outcome(ui: &mut Ui, document: &Document, fit: &Fit, actions: &mut Actions) {
             let [_, misses, false_alarms, _, _, f1, start_error, end_error] = outcome.score.rows();
             let segments = ("Segments", format!("{}, {}", outcome.count, text::length(outcome.total_secs)));
             let threshold = format!("{} {}", text::number(tuning.threshold), tuning.threshold_parameter().unit);
-            let top_hz = document.recording().top_hz();
-            let band = text::range([tuning.band.low_hz, tuning.band.high_hz.min(top_hz)]);
+            let band = text::range(tuning.band.ends_hz(document.recording().top_hz()));
             [
                 f1,
                 misses,

@@ -107,7 +107,7 @@ fn band(ui: &mut Ui, document: &Document, actions: &mut Actions) -> Band {
             band = Band::WHOLE;
         }
     });
-    let before = [band.low_hz, band.high_hz.min(top_hz)];
+    let before = band.ends_hz(top_hz);
     let [mut low_hz, mut high_hz] = before;
     pair_row(ui, |ui| {
         let field = |ui: &mut Ui, hz: &mut f64, range, name| {

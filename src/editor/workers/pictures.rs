@@ -62,8 +62,7 @@ impl Pictures {
             newest[slot] = Some(painted);
         }
         for Painted { slot, canvas, image, settled } in newest.into_iter().flatten() {
-            let column_secs = self.analysis.column_secs(canvas.level);
-            let span = Span::new(canvas.columns.start as f64 * column_secs, canvas.columns.end as f64 * column_secs);
+            let span = self.analysis.span_at_level(&canvas.columns, canvas.level);
             // Blending neighbours would dim a click that is one column wide.
             let texture = ctx.load_texture("spectrogram", image, TextureOptions::NEAREST);
             (self.shown[slot as usize], self.settled[slot as usize]) =
