@@ -147,6 +147,41 @@ fn every_format_says_the_same() {
 }
 
 #[test]
+fn a_label_file_is_converted_through_every_format() {
+    let desk = Desk::new();
+    desk.write("labels", "Start (s);End (s);Common name;Confidence;Verdict\n2;5;owl;0,9;\n4;7;fox;0,25;rejected\n");
+    let convert = |from: &str, format: &str| desk.run(&format!("segment scene.wav --labels {from} --format {format}"));
+    for format in ["audacity", "raven", "reaper", "sonic-visualiser", "cue", "csv", "json"] {
+        desk.write("converted", convert("labels", format).out);
+        let back = convert("converted", "json");
+        let fox = &back.json()[0]["segments"][1];
+        assert!(
+            back.starts() == [2.0, 4.0] && fox["end"] == 7.0 && fox["label"] == "fox" && back.err.is_empty(),
+            "{format}"
+        );
+        let holds_all = ["raven", "csv", "json"].contains(&format);
+        assert_eq!(
+            (fox["columns"]["Confidence"] == "0.25", fox["verdict"] == "rejected"),
+            (holds_all, holds_all),
+            "{format}"
+        );
+    }
+    let mut copy = Command::new(env!("CARGO_BIN_EXE_earmark"));
+    copy.args("segment scene.wav --labels labels --no-cache --format wav".split(' ')).current_dir(&desk.0);
+    desk.write("marked.wav", copy.output().unwrap().stdout);
+    assert_eq!(desk.run("segment marked.wav --labels marked.wav --format json").starts(), [2.0, 4.0]);
+
+    let flags =
+        "--attack 0 --release 1 --rate 8000 --normalise -3 --fade 0.01 --clip-format flac --name {label} --manifest";
+    assert!(
+        desk.run(&format!("extract scene.wav --labels labels --out out {flags}")).err.contains("Left out 1 rejected")
+    );
+    assert_eq!(desk.names_in("out"), ["index.html", "manifest.csv", "owl.flac", "owl.png"]);
+    let info = &desk.run("info out/owl.flac --format json").json()[0];
+    assert_eq!((&info["duration"], &info["sample_rate"]), (&4.0.into(), &8000.into()));
+}
+
+#[test]
 fn extract_writes_the_very_samples_and_replaces_nothing() {
     let desk = Desk::new();
     let before = fs::read(desk.path("scene.wav")).unwrap();
@@ -252,7 +287,7 @@ fn bad_input_is_named_with_its_cause_and_odd_input_gives_a_result() {
         ("segment bare", "bare: there are no audio files"),
         ("segment scene.wav --channels 3", "scene.wav: it has 2 channels"),
         ("segment scene.wav --labels notes.wav", "notes.wav: line 1"),
-        ("segment scene.wav --labels scene.wav", "scene.wav: it is not a text file"),
+        ("segment scene.wav --labels scene.wav", "scene.wav: it is a WAV file with no markers"),
         ("extract scene.wav --out notes.wav", "notes.wav: it is a file"),
     ] {
         let outcome = desk.run(call);

@@ -1,10 +1,13 @@
 use std::collections::BTreeSet;
 use std::str::FromStr;
 
+use serde::{Deserialize, Serialize};
+
 use super::format::MOST_CHANNELS;
 
 /// The channels to see, analyse and hear, counted from 0. By default, all.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(try_from = "Option<String>", into = "Option<String>")]
 pub struct ChannelChoice(Option<BTreeSet<usize>>);
 
 impl ChannelChoice {
@@ -49,6 +52,21 @@ impl FromStr for ChannelChoice {
         let ranges: Option<Vec<_>> = text.split(',').map(range).collect();
         let ranges = ranges.ok_or(format!("give channels from 1 to {MOST_CHANNELS}, such as 2 or 1,3-4"))?;
         Ok(Self::only(ranges.into_iter().flatten()))
+    }
+}
+
+/// Files hold it as `--channels` takes it, or nothing for all.
+impl TryFrom<Option<String>> for ChannelChoice {
+    type Error = String;
+
+    fn try_from(text: Option<String>) -> Result<Self, String> {
+        text.map_or(Ok(Self::default()), |text| text.parse())
+    }
+}
+
+impl From<ChannelChoice> for Option<String> {
+    fn from(choice: ChannelChoice) -> Self {
+        Some(choice.0?.iter().map(|channel| (channel + 1).to_string()).collect::<Vec<_>>().join(","))
     }
 }
 

@@ -40,6 +40,7 @@ pub struct Contents {
     pub time_reference: Option<u64>,
     pub time_expansion: u32,
     pub skips: Vec<Skip>,
+    pub has_markers: bool,
     pub warnings: Vec<String>,
     pub(super) body: Body,
 }
@@ -67,6 +68,7 @@ impl Contents {
             time_reference: None,
             time_expansion: 1,
             skips: Vec::new(),
+            has_markers: false,
             warnings: Vec::new(),
             body,
         }

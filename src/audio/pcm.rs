@@ -141,16 +141,20 @@ vectorised! {
     }
 }
 
+/// The nearest value of an integer encoding, with 0 for silence.
+pub fn integer(sample: f64, encoding: Encoding) -> i32 {
+    let full_scale = (1u64 << (encoding.bytes() * 8 - 1)) as f64;
+    (sample * full_scale).round().clamp(-full_scale, full_scale - 1.0) as i32
+}
+
 /// Appends `samples` as little-endian bytes. What was decoded from `encoding` comes back the same.
 pub fn encode(samples: &[f64], encoding: Encoding, bytes: &mut Vec<u8>) {
-    let full_scale = 2f64.powi(encoding.bytes() as i32 * 8 - 1);
-    let integer = |sample: f64| (sample * full_scale).round().clamp(-full_scale, full_scale - 1.0) as i32;
     for &sample in samples {
         match encoding {
-            Encoding::U8 => bytes.push((integer(sample) + 128) as u8),
+            Encoding::U8 => bytes.push((integer(sample, encoding) + 128) as u8),
             Encoding::F32 => bytes.extend((sample as f32).to_le_bytes()),
             Encoding::F64 => bytes.extend(sample.to_le_bytes()),
-            _ => bytes.extend(&integer(sample).to_le_bytes()[..encoding.bytes()]),
+            _ => bytes.extend(&integer(sample, encoding).to_le_bytes()[..encoding.bytes()]),
         }
     }
 }

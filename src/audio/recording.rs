@@ -186,8 +186,10 @@ impl Recording {
         run.anchor_at(run.frame_at(secs))
     }
 
-    pub fn secs_at(&self, anchor: Anchor) -> f64 {
-        self.file_starts_secs[anchor.file] + self.files[anchor.file].contents.format.secs_from_frames(anchor.frame)
+    /// The file that `secs` lies in, or the last, and how many seconds into it.
+    pub fn place_of(&self, secs: f64) -> (usize, f64) {
+        let file = self.anchor_at(secs).file;
+        (file, (secs - self.file_starts_secs[file]).max(0.0))
     }
 
     /// Whether any file says when it was made.
@@ -215,15 +217,15 @@ impl Recording {
         Span::new(start_secs, self.breaks_secs.get(next).copied().unwrap_or(self.duration_secs()))
     }
 
-    /// `span` with padding at both ends, as far as the sound runs on.
-    pub fn padded(&self, span: Span, pad_secs: f64) -> Span {
+    /// `span` with padding before and after, as far as the sound runs on.
+    pub fn padded(&self, span: Span, [before_secs, after_secs]: [f64; 2]) -> Span {
         // An edge that rounding left a hair over a break must not pull in the other side.
         let inner = span.padded(-(span.length_secs() / 2.0).min(1e-6));
         let bounds = Span::new(
             self.unbroken_span_at(inner.start_secs).start_secs,
             self.unbroken_span_at(inner.end_secs).end_secs,
         );
-        span.padded(pad_secs).within(bounds)
+        Span::new(span.start_secs - before_secs, span.end_secs + after_secs).within(bounds)
     }
 
     /// Each run that `span` touches, with the frames of it that `span` covers.

@@ -19,6 +19,11 @@ impl Error {
         let cause = cause.split(" (os error ").next().unwrap_or_default();
         Self::File { path: path.to_owned(), cause: cause.to_owned() }
     }
+
+    /// Without the file's name.
+    pub fn cause(&self) -> String {
+        if let Self::File { cause, .. } = self { cause.clone() } else { self.to_string() }
+    }
 }
 
 /// Names the file in a lower layer's error.

@@ -34,6 +34,11 @@ impl Span {
         Self::new(self.start_secs - secs, self.end_secs + secs)
     }
 
+    /// The least that covers both.
+    pub fn reaching(self, other: Self) -> Self {
+        Self::new(self.start_secs.min(other.start_secs), self.end_secs.max(other.end_secs))
+    }
+
     /// Its first and last `secs`.
     pub fn ends(self, secs: f64) -> [Self; 2] {
         [Self::new(self.start_secs, self.start_secs + secs), Self::new(self.end_secs - secs, self.end_secs)]
@@ -42,7 +47,7 @@ impl Span {
 
     /// The length that they share, over the length that either covers.
     pub fn share_in_common(self, other: Self) -> f64 {
-        let covered_secs = self.end_secs.max(other.end_secs) - self.start_secs.min(other.start_secs);
+        let covered_secs = self.reaching(other).length_secs();
         if covered_secs > 0.0 { self.within(other).length_secs() / covered_secs } else { 1.0 }
     }
 

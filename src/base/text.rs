@@ -68,11 +68,15 @@ pub fn range(ends_hz: [f64; 2]) -> String {
 
 /// `1 file`, `12,000 files`.
 pub fn count(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+pub fn grouped(number: usize) -> String {
     let mut digits = number.to_string();
     for at in (1..digits.len().saturating_sub(2)).rev().step_by(3) {
         digits.insert(at, ',');
     }
-    format!("{digits} {noun}{}", if number == 1 { "" } else { "s" })
+    digits
 }
 
 /// `dawn.wav`, or `dawn.wav and 2 more` for the first of three.

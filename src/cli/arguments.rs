@@ -6,10 +6,11 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
+use super::clips::ClipFlags;
 use super::tuning::TuningFlags;
 use crate::audio::ChannelChoice;
 use crate::base::Parameter;
-use crate::detect::PADDING;
+use crate::exchange::labels::LabelFormat;
 use crate::exchange::preset_store::check_name;
 use crate::study::OVERLAP;
 
@@ -17,7 +18,7 @@ use crate::study::OVERLAP;
 #[derive(Parser)]
 #[command(name = "earmark", version, args_conflicts_with_subcommands = true)]
 pub struct Arguments {
-    /// What to open in the editor; several become one timeline
+    /// What to open in the editor: a project, or recordings that become one timeline, and perhaps a label file
     #[arg(value_name = "FILE|FOLDER")]
     pub paths: Vec<PathBuf>,
     #[command(subcommand)]
@@ -30,7 +31,7 @@ pub enum Command {
     Info(InfoArguments),
     /// Print the notable moments
     Segment(SegmentArguments),
-    /// Write a WAV and a picture of each notable moment, and an index.html
+    /// Write a clip and a picture of each notable moment, and an index.html
     Extract(ExtractArguments),
     /// Compare the segments with reference labels: precision, recall, F1 and boundary errors
     Score(ReferenceArguments),
@@ -46,8 +47,33 @@ pub enum Format {
     Json,
     /// With a header row
     Csv,
-    /// A label file, for one recording
+    /// Audacity's labels, for one recording
     Audacity,
+    /// A Raven selection table, likewise
+    Raven,
+    /// REAPER's regions and markers, likewise
+    Reaper,
+    /// A Sonic Visualiser region layer, likewise
+    SonicVisualiser,
+    /// A CUE sheet, likewise
+    Cue,
+    /// A copy of the recording with markers in it, likewise
+    Wav,
+}
+
+impl Format {
+    /// `None` for those that can hold several recordings.
+    pub fn of_one_recording(self) -> Option<LabelFormat> {
+        match self {
+            Self::Table | Self::Json | Self::Csv => None,
+            Self::Audacity => Some(LabelFormat::Audacity),
+            Self::Raven => Some(LabelFormat::Raven),
+            Self::Reaper => Some(LabelFormat::Reaper),
+            Self::SonicVisualiser => Some(LabelFormat::SonicVisualiser),
+            Self::Cue => Some(LabelFormat::Cue),
+            Self::Wav => Some(LabelFormat::Wav),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -73,15 +99,15 @@ pub struct ExtractArguments {
     /// The folder to write into; nothing in it is replaced
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
-    #[arg(long, value_name = "SECS", help = format!("{} [default: the preset's; {} for soundscape]", PADDING.help, PADDING.default), value_parser = within(&PADDING), allow_negative_numbers = true)]
-    pub pad: Option<f64>,
     #[command(flatten)]
     pub segment: SegmentArguments,
+    #[command(flatten)]
+    pub clips: ClipFlags,
 }
 
 #[derive(Args)]
 pub struct ReferenceArguments {
-    /// The right answer, as an Audacity label file
+    /// The right answer, as a label file
     #[arg(long, value_name = "LABELS")]
     pub reference: PathBuf,
     #[arg(long, value_name = "SHARE", help = OVERLAP.help, default_value_t = OVERLAP.default, value_parser = within(&OVERLAP), allow_negative_numbers = true)]
@@ -113,7 +139,7 @@ pub struct Source {
     /// Analyse only these channels, such as 2 or 1,3-4
     #[arg(long, value_name = "LIST")]
     pub channels: Option<ChannelChoice>,
-    /// Take the segments from an Audacity label file instead of detecting them
+    /// Take the segments from a label file, of any format that --format writes or from BirdNET, instead of detecting them
     #[arg(long, value_name = "FILE", conflicts_with = "detection")]
     pub labels: Option<PathBuf>,
     /// Neither read nor keep a stored analysis

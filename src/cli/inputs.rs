@@ -8,7 +8,7 @@ use crate::analysis::{Analysis, Cache, Faults};
 use crate::audio::{Opened, Recording, find_audio_files};
 use crate::base::{Error, Progress, Result, Span, parallel, text};
 use crate::detect::{Curve, Rhythm, Tuning, curve_of};
-use crate::exchange::audacity::{self, Labels};
+use crate::exchange::labels::{LabelFile, Labels};
 use crate::project::Segment;
 
 /// A shorter recording cannot keep the cores busy alone, so several are analysed at once.
@@ -16,7 +16,7 @@ const MOST_PIECES_SIDE_BY_SIDE: usize = 9;
 
 pub struct Found {
     pub analysis: Analysis,
-    pub segments: Vec<Segment>,
+    pub labels: Labels,
     pub tuning: Tuning,
     pub left_out: Vec<Span>,
     pub rhythm: Option<Rhythm>,
@@ -35,7 +35,7 @@ pub fn for_each(
         source,
         tuning: source.flags.tuning()?,
         cache: if source.no_cache { Cache::default() } else { Cache::of_user() },
-        labels: source.labels.as_deref().map(audacity::read).transpose()?,
+        labels: source.labels.as_deref().map(LabelFile::read).transpose()?,
     };
     let mut handle = |prepared: Result<Prepared>, told| match console
         .or_report(prepared.and_then(|prepared| finder.finish(prepared, told, console)))?
@@ -69,7 +69,7 @@ struct Finder<'a> {
     source: &'a Source,
     tuning: Tuning,
     cache: Cache,
-    labels: Option<Labels>,
+    labels: Option<LabelFile>,
 }
 
 struct Prepared {
@@ -115,21 +115,12 @@ impl Finder<'_> {
         if recording.span().without(left_out.iter().copied()).is_empty() {
             warnings.push(Error::file(&recording.path, "all of it is left out"));
         }
-        if let Some(labels) = &self.labels {
-            warnings.extend(labels.warnings.iter().cloned());
-            warnings.extend(labels.warning_for(recording));
-        }
+        let labels = self.labels.as_ref().map(|file| file.on(recording)).transpose()?;
+        warnings.extend(labels.iter().flat_map(|(_, warnings)| warnings.iter().cloned()));
         warnings.iter().for_each(|warning| console.warn(warning));
         told.extend(warnings);
-        if let Some(labels) = &self.labels {
-            return Ok(Found {
-                analysis,
-                segments: labels.segments.clone(),
-                tuning: self.tuning.clone(),
-                left_out,
-                rhythm: None,
-                warnings: told,
-            });
+        if let Some((labels, _)) = labels {
+            return Ok(Found { analysis, labels, tuning: self.tuning.clone(), left_out, rhythm: None, warnings: told });
         }
         let trace = || {
             console.begin("Analysing", &recording.name());
@@ -139,7 +130,8 @@ impl Finder<'_> {
         console.report(faults.clone(), &told);
         told.extend(faults.warnings.into_iter().chain(faults.failures));
         let (detections, tuning) = (self.tuning.cut().apply(&curve), self.tuning.clone());
-        let segments = detections.iter().map(|&found| Segment::from(found).with_range_from(&curve)).collect();
-        Ok(Found { analysis, segments, rhythm: Rhythm::of(&detections, &tuning), tuning, left_out, warnings: told })
+        let segments = detections.iter().map(|&found| Segment::from(found).finished_from(&curve)).collect();
+        let labels = Labels { columns: Vec::new(), segments };
+        Ok(Found { analysis, labels, rhythm: Rhythm::of(&detections, &tuning), tuning, left_out, warnings: told })
     }
 }

@@ -8,14 +8,15 @@ use super::inputs::{self, Found};
 use super::output::Output;
 use crate::base::{Error, Result, text};
 use crate::detect::Tuning;
+use crate::exchange::labels::LabelFile;
 use crate::exchange::preset_store::PresetStore;
-use crate::exchange::{audacity, score_report};
+use crate::exchange::score_report;
 use crate::project::Segment;
 use crate::study::{self, Comparison, Fit, Goal, Score, spans_counted};
 
 pub fn score(arguments: &ReferenceArguments, console: &Console) -> Result<()> {
     with_reference(arguments, console, |found, reference| {
-        let spans: Vec<_> = found.segments.iter().map(|segment| segment.span).collect();
+        let spans: Vec<_> = found.labels.unrejected().iter().map(|segment| segment.span).collect();
         let score = Comparison::of(&spans_counted(reference, &found.left_out), &spans, arguments.overlap).score;
         let path = &found.analysis.recording.path;
         Output::new(arguments.format, console).print(score_report::SCORE_CSV_HEADER, |out, format| match format {
@@ -59,11 +60,11 @@ fn with_reference(
     console: &Console,
     mut judge: impl FnMut(&Found, &[Segment]) -> Result<()>,
 ) -> Result<()> {
-    let reference = audacity::read(&arguments.reference)?;
-    reference.warnings.iter().for_each(|warning| console.warn(warning));
+    let file = LabelFile::read(&arguments.reference)?;
     inputs::for_each(&arguments.source, true, console, |found| {
-        reference.warning_for(&found.analysis.recording).inspect(|warning| console.warn(warning));
-        judge(found, &reference.segments)
+        let (reference, warnings) = file.on(&found.analysis.recording)?;
+        warnings.iter().for_each(|warning| console.warn(warning));
+        judge(found, &reference.unrejected())
     })
 }
 

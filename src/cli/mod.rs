@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output; progress, warnings and errors to standard error.
 
 mod arguments;
+mod clips;
 mod console;
 mod inputs;
 mod judging;
@@ -10,14 +11,15 @@ mod tuning;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command, ExtractArguments, Format, InfoArguments, SegmentArguments};
+use arguments::{Arguments, Command, ExtractArguments, InfoArguments, SegmentArguments};
 use clap::Parser;
 use console::Console;
 use output::Output;
 
 use crate::audio::{AudioFile, find_audio_files};
 use crate::base::{Error, Result, text};
-use crate::exchange::Export;
+use crate::exchange::clips::Export;
+use crate::project::Verdict;
 
 pub fn run() -> ExitCode {
     let Arguments { paths, command } = Arguments::parse();
@@ -61,25 +63,36 @@ fn info(arguments: &InfoArguments, console: &Console) -> Result<()> {
 
 fn segment(arguments: &SegmentArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(arguments.format, console);
-    inputs::for_each(&arguments.source, arguments.format == Format::Audacity, console, |found| output.segments(found))
+    inputs::for_each(&arguments.source, arguments.format.of_one_recording().is_some(), console, |found| {
+        output.segments(found)
+    })
 }
 
 fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
     let SegmentArguments { source, format } = &arguments.segment;
     let (mut output, mut export) = (Output::new(*format, console), None);
-    let outcome = inputs::for_each(source, *format == Format::Audacity, console, |found| {
+    let outcome = inputs::for_each(source, format.of_one_recording().is_some(), console, |found| {
         // The folder is made only once there is something to put in it.
         let export = match &mut export {
             Some(export) => export,
             None => export.insert(Export::new(
                 &arguments.out,
-                arguments.pad.unwrap_or(found.tuning.pad_secs),
+                arguments.clips.options(),
                 Default::default(),
+                &found.labels.columns,
             )?),
         };
+        let numbered = (1..).zip(found.labels.segments.iter().cloned());
+        let wanted: Vec<_> = numbered.filter(|(_, segment)| segment.verdict != Some(Verdict::Rejected)).collect();
+        if wanted.len() < found.labels.segments.len() {
+            console.say(&format!(
+                "Left out {}",
+                text::count(found.labels.segments.len() - wanted.len(), "rejected segment")
+            ));
+        }
         console.begin("Exporting", &found.analysis.recording.name());
-        let numbered: Vec<_> = (1..).zip(found.segments.iter().cloned()).collect();
-        console.report(export.add(&found.analysis, &numbered, console.progress())?, &found.warnings);
+        let padding_secs = arguments.clips.padding_secs(&found.tuning);
+        console.report(export.add(&found.analysis, &wanted, padding_secs, console.progress())?, &found.warnings);
         output.segments(found)
     });
     if let Some(export) = export.filter(|export| outcome.is_ok() || export.clip_count() > 0)

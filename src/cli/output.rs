@@ -1,15 +1,17 @@
 //! Standard output, in the chosen format.
 
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 
-use super::arguments::Format;
+use super::arguments::{Format, wrong_call};
 use super::console::{Console, printable};
 use super::inputs::Found;
 use crate::audio::AudioFile;
 use crate::base::{Error, Result, text};
-use crate::exchange::{audacity, report};
-use crate::project::Segment;
+use crate::exchange::report;
+use crate::project::{Segment, Verdict};
+
+const NAME: &str = "standard output";
 
 pub struct Output<'a> {
     format: Format,
@@ -19,6 +21,9 @@ pub struct Output<'a> {
 
 impl<'a> Output<'a> {
     pub fn new(format: Format, console: &'a Console) -> Self {
+        if format == Format::Wav && io::stdout().is_terminal() {
+            wrong_call("--format wav prints a whole audio file; send it to a new one with > marked.wav");
+        }
         Self { format, console, is_first: true }
     }
 
@@ -26,18 +31,24 @@ impl<'a> Output<'a> {
         self.print(report::INFO_CSV_HEADER, |out, format| match format {
             Format::Json => report::info_json(out, file),
             Format::Csv => report::info_csv(out, file),
-            Format::Table | Format::Audacity => info_table(out, file),
+            _ => info_table(out, file),
         })
     }
 
     pub fn segments(&mut self, found: &Found) -> Result<()> {
-        let (recording, segments) = (&found.analysis.recording, &found.segments);
-        self.print(report::SEGMENTS_CSV_HEADER, |out, format| match format {
-            Format::Json => report::segments_json(out, recording, segments, found.rhythm, &found.warnings),
-            Format::Csv => report::segments_csv(out, recording, segments),
-            Format::Audacity => audacity::write(out, segments),
-            Format::Table => segments_table(out, found),
+        let (recording, labels, is_first, progress) =
+            (&found.analysis.recording, &found.labels, self.is_first, self.console.progress());
+        let mut outcome = Ok(());
+        self.print("", |out, format| match (format, format.of_one_recording()) {
+            (_, Some(format)) => {
+                outcome = format.write((out, Path::new(NAME)), recording, labels, progress);
+                Ok(())
+            }
+            (Format::Json, _) => report::segments_json(out, recording, labels, found.rhythm, &found.warnings),
+            (Format::Csv, _) => report::segments_csv(out, recording, labels, is_first),
+            _ => segments_table(out, found),
         })
+        .and(outcome)
     }
 
     pub fn print(
@@ -48,7 +59,7 @@ impl<'a> Output<'a> {
         self.console.clear_bar();
         let mut out = BufWriter::new(io::stdout().lock());
         let lead = match (self.format, std::mem::take(&mut self.is_first)) {
-            (Format::Csv, true) => writeln!(out, "{csv_header}"),
+            (Format::Csv, true) if !csv_header.is_empty() => writeln!(out, "{csv_header}"),
             (Format::Table, false) => writeln!(out),
             _ => Ok(()),
         };
@@ -56,7 +67,7 @@ impl<'a> Output<'a> {
         // The flush goes first because the CSV writer hides what kind its errors are.
         out.flush().and(written).map_err(|error| match error.kind() {
             ErrorKind::BrokenPipe => self.console.stop_quietly(),
-            _ => Error::file(Path::new("standard output"), error),
+            _ => Error::file(Path::new(NAME), error),
         })
     }
 }
@@ -75,7 +86,7 @@ fn info_table(out: &mut dyn Write, file: &AudioFile) -> io::Result<()> {
 }
 
 fn segments_table(out: &mut dyn Write, found: &Found) -> io::Result<()> {
-    let (recording, segments) = (&found.analysis.recording, &found.segments);
+    let (recording, segments) = (&found.analysis.recording, &found.labels.segments);
     let tempo = found.rhythm.map(|rhythm| format!(", {}", rhythm.text())).unwrap_or_default();
     let total_secs = segments.iter().map(|segment| segment.span.length_secs()).sum();
     let (name, count) = (printable(&recording.path.to_string_lossy()), text::count(segments.len(), "segment"));
@@ -91,10 +102,12 @@ fn segments_table(out: &mut dyn Write, found: &Found) -> io::Result<()> {
     if !segments.is_empty() {
         writeln!(out, "{}", row(["#", "Start", "End", "Length", "Strength", "Frequencies", ""]).trim_end())?;
     }
-    for (number, segment @ Segment { span, strength, label, .. }) in (1u64..).zip(segments) {
+    for (number, segment @ Segment { span, strength, verdict, .. }) in (1u64..).zip(segments) {
         let clock = recording.clock_at(span.start_secs).map(|clock| clock.iso_8601());
-        let rest = clock.into_iter().chain(label.as_deref().map(printable)).collect::<Vec<_>>().join("  ");
-        let strength = strength.map(|strength| format!("{strength:.1}")).unwrap_or_default();
+        let rest =
+            [clock, verdict.map(|_| Verdict::word(*verdict).to_owned()), Some(printable(&segment.words().title()))];
+        let rest = rest.into_iter().flatten().collect::<Vec<_>>().join("  ");
+        let strength = strength.map(|strength| text::number(strength.into())).unwrap_or_default();
         let (start, end) = (text::time(span.start_secs, 3), text::time(span.end_secs, 3));
         writeln!(
             out,

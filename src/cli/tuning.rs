@@ -139,7 +139,7 @@ fn span(text: &str) -> Result<Span, &'static str> {
         .ok_or("it must end after it starts")
 }
 
-fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     all: [T; N],
     label: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {

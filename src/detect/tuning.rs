@@ -48,11 +48,16 @@ pub const LONGEST: Parameter = Parameter {
     default: 10.0,
 };
 pub const PADDING: Parameter = Parameter {
-    label: "Padding",
+    label: "Padding before",
     unit: "s",
-    help: "Added before and after a segment when it is played or exported.",
+    help: "Added before a segment when it is played or exported, to hold its attack.",
     range: 0.0..=60.0,
     default: 0.5,
+};
+pub const PADDING_AFTER: Parameter = Parameter {
+    label: "Padding after",
+    help: "Added after a segment when it is played or exported, to hold its release.",
+    ..PADDING
 };
 
 /// Users store these names in presets: add, never rename.
@@ -71,6 +76,8 @@ pub struct Tuning {
     pub longest_secs: Option<f64>,
     pub top: Option<NonZeroUsize>,
     pub pad_secs: f64,
+    /// `None` is as much as before.
+    pub pad_after_secs: Option<f64>,
     pub decay_db: f64,
     pub pixels: Pixels,
     /// The grey level that `picture` binarises at. `None` is Otsu's.
@@ -105,6 +112,7 @@ impl Default for Tuning {
             longest_secs: None,
             top: None,
             pad_secs: PADDING.default,
+            pad_after_secs: None,
             decay_db: DECAY.default,
             pixels: Pixels::default(),
             level: None,
@@ -124,6 +132,15 @@ impl Tuning {
             threshold: if is_same { self.threshold } else { detector.threshold(rule).default },
             ..self
         }
+    }
+
+    /// Before and after.
+    pub fn padding_secs(&self) -> [f64; 2] {
+        [self.pad_secs, self.pad_after_secs.unwrap_or(self.pad_secs)]
+    }
+
+    pub fn with_padding(self, [before_secs, after_secs]: [f64; 2]) -> Self {
+        Self { pad_secs: before_secs, pad_after_secs: Some(after_secs).filter(|&secs| secs != before_secs), ..self }
     }
 
     pub fn threshold_parameter(&self) -> Parameter {
@@ -167,6 +184,7 @@ impl Tuning {
             (SHORTEST, self.shortest_secs),
             (LONGEST, self.longest_secs.unwrap_or(LONGEST.default)),
             (PADDING, self.pad_secs),
+            (PADDING_AFTER, self.padding_secs()[1]),
             (DECAY, self.decay_db),
         ] {
             parameter.check(value)?;

@@ -2,15 +2,19 @@ use std::path::PathBuf;
 
 use super::chores::Keepsake;
 use super::command::Command;
-use super::export::Order;
+use super::export::Which;
 use super::panels::{Dialog, Tab};
 use super::preferences::Look;
-use super::tracer::Choices;
+use super::review::Selecting;
+use super::theme::Theme;
 use crate::audio::ChannelChoice;
 use crate::base::Span;
 use crate::detect::{Preset, Step, Tuning};
+use crate::exchange::clips::ClipOptions;
+use crate::exchange::labels::LabelFormat;
 use crate::picture::FrequencyAxis;
-use crate::project::{SegmentId, Verdict};
+use crate::project::saving::Request;
+use crate::project::{Choices, LabelKeys, Query, Segment, SegmentId, Verdict};
 
 pub type Actions = Vec<Action>;
 
@@ -18,10 +22,11 @@ pub type Actions = Vec<Action>;
 #[derive(Clone, Debug)]
 pub enum Action {
     Command(Command),
+    /// Saves first, and asks if that fails.
     Leave(Departure),
-    /// Leaves even though verdicts will be lost.
     LeaveAnyway(Departure),
     ShowDialog(Option<Dialog>),
+    SaveProjectAs(PathBuf),
     SetThreshold(f64),
     SetKernel(f64),
     Tune(Tuning),
@@ -33,6 +38,8 @@ pub enum Action {
     DeletePreset(String),
     DismissSuggestion,
     TakeTool(Option<Tool>),
+    /// Puts down the tool, and selects only the current segment.
+    Escape,
     ShowTab(Tab),
     ShowStep(Option<Step>),
     ShowLowThreshold(bool),
@@ -42,19 +49,34 @@ pub enum Action {
     /// Cancels it, or discards its result.
     ForgetFit,
     Save(Keepsake, PathBuf),
-    SelectAndPlay(SegmentId),
+    /// One that is selected alone is also played.
+    Select(SegmentId, Selecting),
     Judge(SegmentId, Option<Verdict>),
+    /// Takes the place of the segment with its id.
+    Rewrite(Segment),
+    /// Of all that are selected.
+    SetLabel(String),
+    Draw(Span, [Option<f32>; 2]),
+    SetLabelKeys(Box<LabelKeys>),
+    Ask(Query),
+    ImportLabels(PathBuf),
+    ShowLayer(usize),
     PlayFrom(f64),
+    GoTo(f64),
     ShowSpan(Span),
     ShowFrequencies(FrequencyAxis),
     SetLook(Look),
+    SetTheme(Theme),
     SetSpeed(f64),
     SetVolume(f64),
     ListDevices,
     ChooseDevice(Option<String>),
-    Export(Order),
-    BrowseForExport,
+    ExportClips(Which, ClipOptions, PathBuf),
+    ExportLabels(Which, LabelFormat, PathBuf),
+    /// For the folder of the dialog that is open.
+    Browse,
     OpenPage(PathBuf),
+    ShowInFolder(PathBuf),
     /// Stops the opening, export or analysis whose progress is on show.
     Cancel,
     Resume,
@@ -66,6 +88,7 @@ pub enum Action {
 pub enum Tool {
     Band,
     LeaveOut,
+    Draw,
 }
 
 impl Tool {
@@ -73,6 +96,7 @@ impl Tool {
         match self {
             Self::Band => "Drag up or down over the frequencies to analyse. Escape cancels.",
             Self::LeaveOut => "Drag across the time to leave out. Escape cancels.",
+            Self::Draw => "Drag a box around the sound, or straight across it for all frequencies. Escape cancels.",
         }
     }
 }
@@ -80,10 +104,16 @@ impl Tool {
 /// The ways to leave the open recording.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Departure {
-    Open(Vec<PathBuf>),
+    Open(Request),
     Sample,
     Close,
     Quit,
+}
+
+impl Action {
+    pub fn open(paths: Vec<PathBuf>) -> Self {
+        Self::Leave(Departure::Open(Request::of(paths)))
+    }
 }
 
 impl From<Command> for Action {

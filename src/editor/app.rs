@@ -1,13 +1,17 @@
 //! The window's state, and one frame: take in news, draw, apply what the user asked for.
 
+use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use egui::ViewportCommand;
 
 use super::action::{Action, Actions, Departure};
+use super::apply::Listening;
+use super::chores::Fetched;
 use super::command::Command;
 use super::document::Document;
+use super::keeper::Keeper;
 use super::notice::{Notices, Tone};
 use super::opening::{Loaded, Pick, Picked};
 use super::panels::{self, Dialog, Tab};
@@ -17,9 +21,9 @@ use super::{export, theme};
 use crate::analysis::Cache;
 use crate::base::Result;
 use crate::detect::Preset;
-use crate::exchange::audacity::Labels;
 use crate::exchange::preset_store::{Listing, PresetStore};
 use crate::playback::{Device, Event, Outputs, Player};
+use crate::project::saving::Shelf;
 
 const TITLE_BAR_POINTS: f32 = 60.0;
 
@@ -30,6 +34,7 @@ pub struct Services {
     pub picker: fn(Pick) -> Picked,
     pub preferences_path: Option<PathBuf>,
     pub presets: PresetStore,
+    pub shelf: Shelf,
     pub sample_folder: PathBuf,
     /// Exports are offered a subfolder of this.
     pub export_folder: PathBuf,
@@ -39,7 +44,7 @@ pub struct Services {
 pub struct Jobs {
     pub picking: Option<Job<(Pick, Picked)>>,
     pub opening: Option<Job<Loaded>>,
-    pub reference: Option<Job<Result<(PathBuf, Labels)>>>,
+    pub labels: Option<Job<Result<Fetched>>>,
     pub saving: Option<Job<Result<PathBuf>>>,
     /// Oldest first, so that the last listing is the one that stays.
     pub presets: Vec<Job<(Result<Option<String>>, Listing)>>,
@@ -53,6 +58,12 @@ pub struct App {
     pub services: Services,
     pub preferences: Preferences,
     pub document: Option<Document>,
+    /// There is one whenever there is a document.
+    pub keeper: Option<Keeper>,
+    /// It waits for the project to be saved.
+    pub departure: Option<Departure>,
+    /// Keys that came while the list was being sorted. They must act on the order that they were meant for.
+    pub waiting: VecDeque<Action>,
     /// Those that the user saved.
     pub presets: Vec<Preset>,
     pub tab: Tab,
@@ -60,12 +71,14 @@ pub struct App {
     pub dialog: Option<Dialog>,
     pub notices: Notices,
     pub player: Player,
-    pub speed: f64,
+    pub listening: Listening,
     /// Why nothing can be heard, if that is so.
     pub silence: Option<String>,
     pub devices: Vec<Device>,
     /// Whether the view turns the page when the playhead leaves it. Moving the view ends that.
     pub follows_playhead: bool,
+    pub last_export_folder: Option<PathBuf>,
+    pub menus_want_focus: bool,
     pub may_quit: bool,
     title: String,
     saver: Saver,
@@ -84,32 +97,46 @@ impl App {
             services,
             preferences,
             document: None,
+            keeper: None,
+            departure: None,
+            waiting: VecDeque::new(),
             presets: Vec::new(),
             tab: Tab::default(),
             jobs: Jobs::default(),
             dialog: None,
             notices: Notices::default(),
             player,
-            speed: 1.0,
+            listening: Listening::default(),
             silence: None,
             devices: Vec::new(),
             follows_playhead: false,
+            last_export_folder: None,
+            menus_want_focus: false,
             may_quit: false,
             title: String::new(),
         };
         if !paths.is_empty() {
-            app.apply(Action::Leave(Departure::Open(paths)));
+            app.apply(Action::open(paths));
         }
         app
     }
 
     pub fn show(&mut self, ui: &mut egui::Ui) {
+        theme::follow(ui, self.preferences.theme, self.preferences.scale);
         self.receive();
         // Keys act before drawing, so that their sound does not wait for a frame to be laid out.
-        self.input().into_iter().for_each(|action| self.apply(action));
+        let input = self.input();
+        self.waiting.extend(input);
+        while self.document.as_ref().is_none_or(|document| document.review.lineup.is_settled())
+            && let Some(action) = self.waiting.pop_front()
+        {
+            self.apply(action);
+            self.ctx.request_repaint();
+        }
         self.follow_playhead();
         let mut actions = Actions::new();
         panels::show(ui, self, &mut actions);
+        self.menus_want_focus = false;
         if !actions.is_empty() {
             self.ctx.request_repaint();
         }
@@ -117,6 +144,7 @@ impl App {
         if let Some(document) = &mut self.document {
             document.thumbnails.exchange(&self.ctx);
         }
+        self.keep_saved();
         self.saver.keep_up_with(&self.preferences);
         let title = self
             .document
@@ -135,15 +163,9 @@ impl App {
             if is_typing { Vec::new() } else { Command::take_pressed(ctx).into_iter().map(Action::from).collect() };
         let dropped: Vec<PathBuf> =
             ctx.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
-        let is_text = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("txt"));
-        actions.extend(match &dropped[..] {
-            [] => None,
-            [labels] if is_text(labels) && self.document.is_some() => Some(Action::LoadReference(labels.clone())),
-            _ => Some(Action::Leave(Departure::Open(dropped))),
-        });
-        actions.extend(
-            (!is_typing && ctx.input(|input| input.key_pressed(egui::Key::Escape))).then_some(Action::TakeTool(None)),
-        );
+        actions.extend((!dropped.is_empty()).then(|| Action::open(dropped)));
+        actions
+            .extend((!is_typing && ctx.input(|input| input.key_pressed(egui::Key::Escape))).then_some(Action::Escape));
         // A second try at closing, with the question on show, is the answer.
         let is_asking = matches!(self.dialog, Some(Dialog::Leave(Departure::Quit)));
         if ctx.input(|input| input.viewport().close_requested())
@@ -157,27 +179,21 @@ impl App {
         actions
     }
 
-    /// An export outlives its recording, but not the program.
-    pub fn would_lose_work(&self, departure: &Departure) -> bool {
-        (*departure == Departure::Quit && self.jobs.exporting.is_some())
-            || self.document.as_ref().is_some_and(|document| document.unexported_count() > 0)
-    }
-
     fn receive(&mut self) {
         if let Some((pick, picked)) = Job::finished(&mut self.jobs.picking) {
             self.take_pick(pick, picked);
         }
         if let Some(loaded) = Job::finished(&mut self.jobs.opening) {
-            self.take_recording(loaded);
+            self.take_loaded(loaded);
         }
         if let Some(outcome) = Job::finished(&mut self.jobs.exporting) {
-            outcome.announce(&mut self.notices, self.document.as_mut());
+            outcome.announce(&mut self.notices);
         }
         if let Some(devices) = Job::finished(&mut self.jobs.listing_devices) {
             self.devices = devices;
         }
         if let Some(Err(cause)) = Job::finished(&mut self.jobs.browsing) {
-            self.notices.say(Tone::Warning, format!("No browser could be started: {cause}"));
+            self.notices.say(Tone::Warning, format!("The system has nothing to open it with: {cause}"));
         }
         self.receive_chores();
         for event in self.player.events() {
@@ -187,51 +203,8 @@ impl App {
             }
         }
         if let Some(document) = &mut self.document {
-            document.receive(&self.ctx, &mut self.notices);
+            document.receive(&self.ctx, &mut self.notices, !self.waiting.is_empty());
         }
-    }
-
-    fn take_pick(&mut self, pick: Pick, picked: Picked) {
-        match (pick, picked, &mut self.dialog) {
-            (_, Picked::Cancelled, _) => {}
-            (
-                Pick::ExportFolder,
-                Picked::Paths(paths),
-                Some(Dialog::Export { order: export::Order { folder, .. }, .. } | Dialog::Save { folder, .. }),
-            ) => *folder = paths[0].display().to_string(),
-            (
-                Pick::ExportFolder,
-                Picked::NoDialog,
-                Some(Dialog::Export { has_no_dialog, .. } | Dialog::Save { has_no_dialog, .. }),
-            ) => *has_no_dialog = true,
-            // The export dialog was closed meanwhile.
-            (Pick::ExportFolder, ..) => {}
-            (Pick::Reference, Picked::Paths(mut paths), _) => self.load_reference(paths.swap_remove(0)),
-            (_, Picked::Paths(paths), _) => self.apply(Action::Leave(Departure::Open(paths))),
-            (_, Picked::NoDialog, dialog) => {
-                *dialog = Some(Dialog::Path { pick, text: String::new(), has_no_dialog: true })
-            }
-        }
-    }
-
-    /// If nothing could be opened, what was open stays.
-    fn take_recording(&mut self, Loaded { analysis, failures, paths }: Loaded) {
-        if let Some(analysis) = analysis {
-            self.close();
-            self.notices.report(Tone::Warning, &analysis.recording.warnings().collect::<Vec<_>>());
-            self.document = Some(Document::new(&self.ctx, analysis, self.preferences.look.scale));
-            self.change_presets(|_| Ok(None));
-            if !paths.is_empty() {
-                self.preferences.remember(paths);
-            }
-        }
-        self.notices.report(Tone::Failure, &failures);
-    }
-
-    pub fn close(&mut self) {
-        self.player.stop();
-        (self.document, self.jobs.reference, self.dialog, self.speed) = (None, None, None, 1.0);
-        (self.notices, self.tab) = (Notices::default(), Tab::default());
     }
 
     fn follow_playhead(&mut self) {
@@ -239,13 +212,18 @@ impl App {
         self.ctx.request_repaint();
         let view = document.viewport.span();
         // A view that the playhead crosses in a blink is being studied, not followed.
-        if self.follows_playhead && !view.contains(secs) && view.length_secs() / self.speed > 1.0 {
+        if self.follows_playhead && !view.contains(secs) && view.length_secs() / self.listening.speed > 1.0 {
             document.viewport.show(view.shifted(secs - 0.02 * view.length_secs() - view.start_secs));
         }
     }
 }
 
 impl eframe::App for App {
+    /// A hidden window is not drawn, but its last edit must still be saved.
+    fn logic(&mut self, _: &egui::Context, _: &mut eframe::Frame) {
+        self.keep_saved();
+    }
+
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         // The first size may be more than a small screen has, once the title bar is added.
         let is_too_tall = |window: &egui::ViewportInfo| {
@@ -261,6 +239,7 @@ impl eframe::App for App {
 impl Drop for App {
     fn drop(&mut self) {
         self.player.stop();
+        self.save_at_exit();
         if let Some(export) = self.jobs.exporting.take() {
             export.cancel_and_wait();
         }

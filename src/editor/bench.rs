@@ -13,12 +13,14 @@ use super::app::{App, Services};
 use super::document::Document;
 use super::opening::Picked;
 use super::preferences::Preferences;
+use super::review::Selecting;
 use super::workers::Slot;
 use crate::analysis::Cache;
 use crate::base::parallel;
 use crate::detect::{DETECTORS, Rule, Tuning};
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::{Device, Mixer, Outputs, Stream};
+use crate::project::saving::Shelf;
 
 const FRAME: Duration = Duration::from_micros(16_667);
 const DEVICE_PERIOD: Duration = Duration::from_millis(16);
@@ -65,6 +67,7 @@ impl Window {
     pub fn open(path: &Path, cache_folder: PathBuf) -> Self {
         let (opened, ctx, (listener, heard)) = (Instant::now(), egui::Context::default(), mpsc::channel());
         let services = Services {
+            shelf: Shelf::new(cache_folder.join("projects")),
             cache: Cache::new(cache_folder, 4_000_000_000),
             outputs: Arc::new(Listener(listener)),
             picker: |_| Picked::NoDialog,
@@ -126,7 +129,7 @@ impl Window {
                 thresholds.map(Action::SetThreshold).chain(sweep(0.02, 60.0).chain([1.0]).map(Action::SetKernel))
             {
                 frames.push(self.frame(Some(action), Vec::new()));
-                most_segments = most_segments.max(self.document().segments.len());
+                most_segments = most_segments.max(self.document().segments().len());
             }
         }
         (frames, most_segments)
@@ -161,7 +164,7 @@ impl Window {
         };
         let delay = |place: usize| {
             let document = self.app.document.as_mut().expect("the recording is open");
-            document.select(Some(place * 37 % 20 * document.segments.len() / 20));
+            document.review.select(Some(place * 37 % 20 * document.segments().len() / 20), Selecting::Only);
             let start = Instant::now();
             self.frame(None, press(Key::ArrowDown));
             let delay = self.heard.recv().expect("the listener runs").duration_since(start);

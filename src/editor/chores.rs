@@ -1,18 +1,29 @@
-//! Short jobs on files: presets, reference labels, figures. Each ends in a notice or a change of state.
+//! Short jobs on files: presets, labels, figures. Each ends in a notice or a change of state.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::action::Action;
 use super::app::App;
 use super::document::Document;
-use super::notice::Tone;
+use super::notice::{Notice, Tone};
 use super::workers::Job;
-use crate::base::{Error, Progress, Result};
+use crate::base::new_file::name_part;
+use crate::base::{Error, Progress, Result, text};
 use crate::detect::PRESETS;
-use crate::exchange::audacity::{self, Labels};
+use crate::exchange::curve_table;
 use crate::exchange::figure::Figure;
+use crate::exchange::labels::{LabelFile, Labels, own_markers};
 use crate::exchange::preset_store::{Listing, PresetStore};
-use crate::exchange::{curve_table, name_part};
+use crate::project::Layer;
+
+/// Labels that have been read for the open recording.
+pub struct Fetched {
+    path: PathBuf,
+    labels: Labels,
+    warnings: Vec<Error>,
+    is_reference: bool,
+}
 
 /// What can be saved of the view.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,9 +40,24 @@ impl App {
     }
 
     pub fn load_reference(&mut self, path: PathBuf) {
+        self.fetch_labels(Some(path), true);
+    }
+
+    /// Without a path, the markers in the recording's own files.
+    pub fn import_labels(&mut self, path: Option<PathBuf>) {
+        self.fetch_labels(path, false);
+    }
+
+    fn fetch_labels(&mut self, path: Option<PathBuf>, is_reference: bool) {
         self.dialog = None;
-        self.jobs.reference =
-            Some(Job::spawn("reference", &self.ctx, move |_, _| audacity::read(&path).map(|labels| (path, labels))));
+        let Some(recording) = self.document.as_ref().map(|document| Arc::clone(document.recording())) else { return };
+        self.jobs.labels = Some(Job::spawn("labels", &self.ctx, move |_, _| {
+            let (labels, warnings) = match &path {
+                Some(path) => LabelFile::read(path)?.on(&recording)?,
+                None => (own_markers(&recording)?, Vec::new()),
+            };
+            Ok(Fetched { path: path.unwrap_or_else(|| recording.path.clone()), labels, warnings, is_reference })
+        }));
     }
 
     pub fn save_keepsake(&mut self, keepsake: Keepsake, folder: PathBuf) {
@@ -61,13 +87,16 @@ impl App {
             self.jobs.presets.remove(0);
             self.take_presets(changed, listing);
         }
-        match Job::finished(&mut self.jobs.reference) {
-            Some(Ok((path, labels))) => self.take_reference(path, labels),
+        match Job::finished(&mut self.jobs.labels) {
+            Some(Ok(fetched)) => self.take_labels(fetched),
             Some(Err(error)) => self.notices.report(Tone::Failure, &[error]),
             None => {}
         }
         match Job::finished(&mut self.jobs.saving) {
-            Some(Ok(path)) => self.notices.say(Tone::Done, format!("Saved {}", path.display())),
+            Some(Ok(path)) => {
+                let notice = Notice::new(Tone::Done, format!("Saved {}", path.display()));
+                self.notices.add(notice.offering("Show in folder", Action::ShowInFolder(path)));
+            }
             Some(Err(Error::Cancelled)) | None => {}
             Some(Err(error)) => self.notices.say(Tone::Failure, format!("It could not be saved. {error}")),
         }
@@ -92,12 +121,31 @@ impl App {
         }
     }
 
-    fn take_reference(&mut self, path: PathBuf, labels: Labels) {
-        let Some(document) = &mut self.document else { return };
-        let warnings: Vec<_> = labels.warning_for(document.recording()).into_iter().chain(labels.warnings).collect();
+    fn take_labels(&mut self, Fetched { path, labels, warnings, is_reference }: Fetched) {
         self.notices.report(Tone::Warning, &warnings);
-        document.set_reference(Some((path, labels.segments)));
-        self.tab = super::panels::Tab::Compare;
+        if is_reference {
+            self.document
+                .iter_mut()
+                .for_each(|document| document.set_reference(Some((path.clone(), labels.unrejected()))));
+            self.show_layer(0);
+            self.tab = super::panels::Tab::Compare;
+        } else if labels.segments.is_empty() {
+            self.notices.report(Tone::Warning, &[Error::file(&path, "there are no labels in it for this recording")]);
+        } else {
+            self.mark(|document| {
+                let (name, layers) = (text::file_name(&path), document.review.marks.layers());
+                let mut names = std::iter::once(name.clone()).chain((2..).map(|copy| format!("{name} ({copy})")));
+                let name = names
+                    .find(|name| layers.iter().all(|layer| layer.name() != name))
+                    .expect("the numbers do not run out");
+                document.change_marks(|marks| {
+                    Some(marks.add_layer(Layer::imported(name, labels.columns, labels.segments)))
+                });
+                // Whoever imports detections has come to look at each.
+                document.follows_selection = true;
+                document.viewport.show(document.recording().span());
+            });
+        }
     }
 }
 

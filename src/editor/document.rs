@@ -1,12 +1,15 @@
-//! An open recording: its curve, its segments, the verdicts on them and the view of it.
+//! An open recording: its curve, its segments and the view of it.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::action::Tool;
+use super::keeper::State;
 use super::notice::Notices;
+use super::preferences::Look;
+use super::review::Review;
 use super::study::Study;
-use super::tracer::{Choices, Traced, Tracer};
+use super::tracer::{Traced, Tracer};
 use super::viewport::Viewport;
 use super::workers::{Pictures, Thumbnails};
 use crate::analysis::{Analysis, PIECE_COLUMNS};
@@ -14,7 +17,7 @@ use crate::audio::Recording;
 use crate::base::{Result, Span, text};
 use crate::detect::{Curve, Detection, PRESETS, Preset, Rhythm, Tuning};
 use crate::picture::{FrequencyAxis, Scale};
-use crate::project::{Marks, Segment, SegmentId, Verdict};
+use crate::project::{Choices, LabelKeys, Project, Segment, SegmentId, Settings, Touched, View};
 
 /// How much of a frame may go to taking in the curve.
 const INTAKE_PER_FRAME: Duration = Duration::from_millis(6);
@@ -26,6 +29,7 @@ pub struct Document {
     pub shown: Choices,
     /// The one that the choices started from.
     pub preset: Preset,
+    pub label_keys: LabelKeys,
     pub curve: Arc<Curve>,
     /// Rises with each new curve, so that what was made from an older one can be told.
     pub curve_number: u64,
@@ -35,32 +39,38 @@ pub struct Document {
     pub rhythm: Option<Rhythm>,
     pub study: Study,
     pub tool: Option<Tool>,
-    pub marks: Marks,
-    /// In order and disjoint: the marks, and what the sliders give around them.
-    pub segments: Vec<Segment>,
-    pub judged: Vec<usize>,
-    pub total_secs: f64,
-    pub selected: Option<usize>,
-    /// Where the selection is, or was when a slider took its segment away.
-    selected_span: Option<Span>,
-    pub must_scroll_to_selection: bool,
+    pub review: Review,
     /// The clicked point that Space plays from.
     pub cursor_secs: Option<f64>,
     pub viewport: Viewport,
     pub axis: FrequencyAxis,
     pub shows_clock: bool,
-    /// The verdicts at the last export, to tell whether leaving would lose anything.
-    pub exported: Vec<(Span, Option<Verdict>)>,
+    /// Whether the view closes in on each segment that is selected.
+    pub follows_selection: bool,
+    pub shows_sheet: bool,
+    /// As the sheet was last laid out.
+    pub sheet_columns: usize,
     pub pictures: Pictures,
     pub thumbnails: Thumbnails,
 }
 
 impl Document {
-    pub fn new(ctx: &egui::Context, analysis: Analysis, scale: Scale) -> Self {
-        let (analysis, choices) = (Arc::new(analysis), Choices::default());
-        let recording = &analysis.recording;
-        Self {
-            preset: Self::first_preset().clone(),
+    /// `analysis` has the settings of the project's choices.
+    pub fn new(ctx: &egui::Context, analysis: Analysis, project: Project, scale: Scale) -> Self {
+        let Project { settings: Settings { preset, choices, label_keys }, view, layers } = project;
+        let analysis = Arc::new(analysis);
+        let (recording, top_hz) = (&analysis.recording, analysis.recording.top_hz());
+        let band = view.band_hz.filter(|&[low_hz, high_hz]| 0.0 <= low_hz && low_hz < high_hz && high_hz <= top_hz);
+        let axis =
+            band.map(|[low_hz, high_hz]| FrequencyAxis { scale: Scale::Linear, low_hz, high_hz }.on(scale, top_hz));
+        let mut document = Self {
+            // A preset of the user's own is found by its name once those have been listed.
+            preset: if preset.is_empty() {
+                PRESETS[0].clone()
+            } else {
+                Preset { name: preset, tuning: choices.tuning.clone(), ..PRESETS[0].clone() }
+            },
+            label_keys,
             curve: Arc::new(Curve::for_recording(&analysis, &choices.recipe().1)),
             curve_number: 0,
             tracer: Tracer::start(ctx, &analysis, &choices),
@@ -70,22 +80,46 @@ impl Document {
             rhythm: None,
             study: Study::default(),
             tool: None,
-            marks: Marks::default(),
-            segments: Vec::new(),
-            judged: Vec::new(),
-            total_secs: 0.0,
-            selected: None,
-            selected_span: None,
-            must_scroll_to_selection: false,
+            review: Review::new(ctx, recording, layers, view.layer, view.query),
             cursor_secs: None,
-            viewport: Viewport::new(recording.span(), recording.top_hz()),
-            axis: FrequencyAxis::whole(scale, recording.top_hz()),
-            shows_clock: recording.has_clock(),
-            exported: Vec::new(),
+            viewport: Viewport::new(recording.span(), top_hz),
+            axis: axis.unwrap_or(FrequencyAxis::whole(scale, top_hz)),
+            shows_clock: recording.has_clock() && view.shows_clock.unwrap_or(true),
+            follows_selection: view.follows_selection,
+            shows_sheet: view.shows_sheet,
+            sheet_columns: 1,
             pictures: Pictures::new(ctx, &analysis),
             thumbnails: Thumbnails::new(ctx, &analysis),
             analysis,
-        }
+        };
+        view.span.into_iter().for_each(|span| document.viewport.show(span));
+        let segment = view.selected.map(|span| (SegmentId::NEW, span));
+        document.review.go_to(Touched { layer: document.review.layer_index(), segment }, &[]);
+        document
+    }
+
+    /// All that is saved.
+    pub fn state(&self, look: Look) -> State {
+        let settings = Settings {
+            preset: self.preset.name.clone(),
+            choices: self.choices.clone(),
+            label_keys: self.label_keys.clone(),
+        };
+        let low_hz = if self.axis.low_hz <= self.axis.whole_low_hz() { 0.0 } else { self.axis.low_hz };
+        let view = View {
+            layer: self.review.layer_index(),
+            span: Some(self.viewport.span()),
+            selected: self.review.selection.last_seen.map(|(_, span)| span),
+            band_hz: Some([low_hz, self.axis.high_hz]),
+            shows_clock: Some(self.shows_clock),
+            shows_sheet: self.shows_sheet,
+            follows_selection: self.follows_selection,
+            query: self.review.lineup.query().clone(),
+            window_secs: look.window_secs,
+            brightness_db: Some(look.brightness_db),
+            contrast: Some(look.contrast),
+        };
+        (self.review.marks.revision(), Project { settings, view, layers: self.review.marks.layers().to_vec() })
     }
 
     pub fn first_preset() -> &'static Preset {
@@ -94,6 +128,19 @@ impl Document {
 
     pub fn recording(&self) -> &Arc<Recording> {
         &self.analysis.recording
+    }
+
+    pub fn segments(&self) -> &[Segment] {
+        self.review.segments()
+    }
+
+    /// With all that is known of it.
+    pub fn segment(&self, index: usize) -> Segment {
+        self.segments()[index].clone().finished_from(&self.curve)
+    }
+
+    pub fn selected_segment(&self) -> Option<Segment> {
+        self.review.selection.current.map(|index| self.segment(index))
     }
 
     /// The segments follow at once, or as soon as there is a curve for them. Marks and view stay.
@@ -145,11 +192,12 @@ impl Document {
         self.share_traced().is_none() && self.curve.columns() == self.analysis.columns()
     }
 
-    /// Takes in what the workers have sent.
-    pub fn receive(&mut self, ctx: &egui::Context, notices: &mut Notices) {
+    /// Takes in what the workers have sent. With `holds_still` the segments stay as they are.
+    pub fn receive(&mut self, ctx: &egui::Context, notices: &mut Notices, holds_still: bool) {
+        self.review.keep_up();
         self.pictures.receive(ctx);
         let (start, mut has_grown) = (Instant::now(), false);
-        while let Some(traced) = self.tracer.poll() {
+        while !holds_still && let Some(traced) = self.tracer.poll() {
             match traced {
                 Traced::Beginning(analysis, curve) => {
                     if !analysis.shares_picture_with(&self.analysis) {
@@ -188,74 +236,8 @@ impl Document {
         self.shown.tuning.cut().refill(&self.curve, &mut self.detections);
         self.rhythm = Rhythm::of(&self.detections, &self.shown.tuning);
         self.compare();
-        self.marks.lay_over(&self.detections, &self.analysis.recording, &mut self.segments);
-        (self.total_secs, self.judged) = (0.0, Vec::new());
-        for (index, segment) in self.segments.iter().enumerate() {
-            self.total_secs += segment.span.length_secs();
-            if segment.verdict.is_some() {
-                self.judged.push(index);
-            }
-        }
-        self.selected = self.selected_span.and_then(|span| {
-            let first_over = || {
-                Some(self.first_ending_after(span.start_secs))
-                    .filter(|&index| self.segments.get(index).is_some_and(|segment| segment.span.overlaps(span)))
-            };
-            self.index_at(span.middle_secs()).or_else(first_over)
-        });
-    }
-
-    pub fn first_ending_after(&self, secs: f64) -> usize {
-        self.segments.partition_point(|segment| segment.span.end_secs <= secs)
-    }
-
-    pub fn index_at(&self, secs: f64) -> Option<usize> {
-        Some(self.first_ending_after(secs))
-            .filter(|&index| self.segments.get(index).is_some_and(|segment| segment.span.contains(secs)))
-    }
-
-    pub fn index_of(&self, id: SegmentId) -> Option<usize> {
-        self.segments.iter().position(|segment| segment.id == id)
-    }
-
-    pub fn selected_segment(&self) -> Option<&Segment> {
-        self.segments.get(self.selected?)
-    }
-
-    pub fn select(&mut self, index: Option<usize>) {
-        (self.selected, self.must_scroll_to_selection) = (index, index.is_some());
-        self.selected_span = self.selected_segment().map(|segment| segment.span);
-    }
-
-    /// The segment after the selection, or before it. With none, from the cursor or the view's edge.
-    pub fn neighbour(&self, is_later: bool) -> Option<usize> {
-        let view = self.viewport.span();
-        let from_secs = self.selected_span.map(Span::middle_secs).or(self.cursor_secs).unwrap_or(if is_later {
-            view.start_secs
-        } else {
-            view.end_secs
-        });
-        let index = match (self.selected, is_later) {
-            (Some(index), true) => index + 1,
-            (None, true) => self.first_ending_after(from_secs),
-            (index, false) => index.unwrap_or_else(|| self.first_ending_after(from_secs)).checked_sub(1)?,
-        };
-        (index < self.segments.len()).then_some(index)
-    }
-
-    pub fn judge(&mut self, index: usize, verdict: Option<Verdict>) {
-        self.marks.judge(&self.analysis.recording, &self.segments[index].clone().with_range_from(&self.curve), verdict);
-        self.study.forget_fit();
-        self.recut();
-    }
-
-    /// Undoes or redoes, and shows where.
-    pub fn step_history(&mut self, step: fn(&mut Marks, &Recording) -> Option<Span>) {
-        if let Some(span) = step(&mut self.marks, &self.analysis.recording) {
-            (self.selected_span, self.must_scroll_to_selection, self.cursor_secs) = (Some(span), true, None);
-            self.viewport.reveal(span);
-            self.study.forget_fit();
-            self.recut();
+        if !self.review.layer().is_imported() {
+            self.review.refresh(&self.detections);
         }
     }
 
@@ -265,11 +247,10 @@ impl Document {
         clock.map_or_else(|| text::time(secs, decimals), |clock| clock.time_text(decimals))
     }
 
-    pub fn verdicts(&self) -> impl Iterator<Item = (Span, Option<Verdict>)> {
-        self.judged.iter().map(|&index| (self.segments[index].span, self.segments[index].verdict))
-    }
-
-    pub fn unexported_count(&self) -> usize {
-        self.verdicts().filter(|verdict| !self.exported.contains(verdict)).count()
+    /// `span` with as much sound around it as tells what it belongs to.
+    pub fn with_context(&self, span: Span) -> Span {
+        let [before_secs, after_secs] = self.choices.tuning.padding_secs();
+        let context_secs = span.length_secs().min(10.0).max(300.0 * self.choices.tuning.hop_secs);
+        self.recording().padded(span, [before_secs + context_secs, after_secs + context_secs])
     }
 }

@@ -1,96 +1,142 @@
-//! An export as the window runs it.
+//! Exports of clips and of labels, as the window runs them.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::action::Action;
+use super::app::App;
+use super::chores::file_stem;
 use super::document::Document;
 use super::notice::{Notice, Notices, Tone};
-use super::preferences::Preferences;
 use super::workers::Job;
-use crate::analysis::{Analysis, Faults};
-use crate::base::{Error, Result, Span, text};
-use crate::exchange::{Export, Exported};
+use crate::analysis::Faults;
+use crate::base::new_file::write_beside;
+use crate::base::{Error, Result, text};
+use crate::exchange::clips::{ClipOptions, Export, Exported};
+use crate::exchange::labels::{LabelFormat, Labels};
 use crate::project::{Segment, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Which {
     Kept,
-    /// All but the rejected.
+    Unrejected,
     All,
+    /// By the filter, and in the list's order.
+    Listed,
+    Selected,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Order {
-    pub which: Which,
-    /// As typed.
-    pub folder: String,
+impl Which {
+    pub const ALL: [Self; 5] = [Self::Kept, Self::Unrejected, Self::All, Self::Listed, Self::Selected];
+
+    pub fn label(self, document: &Document) -> &'static str {
+        match self {
+            Self::Kept => "Kept",
+            Self::Unrejected if Self::All.is_offered(document) => "All but the rejected",
+            Self::Unrejected | Self::All => "All",
+            Self::Listed => "As listed",
+            Self::Selected => "Selected",
+        }
+    }
+
+    pub fn count(self, document: &Document) -> usize {
+        let review = &document.review;
+        match self {
+            Self::Kept => review.census.count(Some(Verdict::Kept)),
+            Self::Unrejected => review.segments().len() - review.census.count(Some(Verdict::Rejected)),
+            Self::All => review.segments().len(),
+            Self::Listed => review.lineup.len(),
+            Self::Selected => review.selection.count(),
+        }
+    }
+
+    /// Whether it holds anything, and something else than the others.
+    pub fn is_offered(self, document: &Document) -> bool {
+        match self {
+            Self::All => Self::Unrejected.count(document) < self.count(document),
+            Self::Listed => !document.review.lineup.query().is_plain() && self.count(document) > 0,
+            Self::Selected => self.count(document) > 1,
+            _ => self.count(document) > 0,
+        }
+    }
+
+    pub fn indices(self, document: &Document) -> Box<dyn Iterator<Item = usize> + '_> {
+        let with_verdict = |wanted: fn(Option<Verdict>) -> bool| {
+            Box::new((0..document.segments().len()).filter(move |&index| wanted(document.segments()[index].verdict)))
+        };
+        match self {
+            Self::Kept => with_verdict(|verdict| verdict == Some(Verdict::Kept)),
+            Self::Unrejected => with_verdict(|verdict| verdict != Some(Verdict::Rejected)),
+            Self::All => with_verdict(|_| true),
+            Self::Listed => Box::new(document.review.listed()),
+            Self::Selected => Box::new(document.review.selection.indices().into_iter()),
+        }
+    }
+
+    /// Gives the segments with their numbers, on a worker: looking up 100,000 ranges would stall the window.
+    fn gather(self, document: &Document) -> impl FnOnce() -> Vec<(usize, Segment)> + Send + use<> {
+        let (indices, curve): (Vec<usize>, _) = (self.indices(document).collect(), Arc::clone(&document.curve));
+        let segments = Arc::clone(document.review.segments());
+        move || indices.into_iter().map(|index| (index + 1, segments[index].clone().finished_from(&curve))).collect()
+    }
 }
 
 pub struct Outcome {
-    analysis: Arc<Analysis>,
-    verdicts: Vec<(Span, Option<Verdict>)>,
     clips: Result<Faults>,
     page: Option<Result<Exported>>,
 }
 
-impl Which {
-    pub fn count(self, document: &Document) -> usize {
-        match self {
-            Self::Kept => document.marks.count(Verdict::Kept),
-            Self::All => document.segments.len() - document.marks.count(Verdict::Rejected),
-        }
-    }
-
-    fn includes(self, segment: &Segment) -> bool {
-        segment.verdict.map_or(self == Self::All, |verdict| verdict == Verdict::Kept)
-    }
-}
-
-pub fn start(
-    ctx: &egui::Context,
-    document: &Document,
-    which: Which,
-    folder: PathBuf,
-    preferences: &Preferences,
-) -> Job<Outcome> {
-    let numbered = (1..).zip(&document.segments).filter(|(_, segment)| which.includes(segment));
-    let segments: Vec<(usize, Segment)> = numbered.map(|(number, segment)| (number, segment.clone())).collect();
-    let verdicts = document.verdicts().collect();
-    let (analysis, pad_secs, look) =
-        (Arc::clone(&document.analysis), document.choices.tuning.pad_secs, preferences.look);
-    Job::spawn("export", ctx, move |progress, _| {
-        let folder = std::path::absolute(&folder).unwrap_or(folder);
-        let (clips, page) = match Export::new(&folder, pad_secs, (look.scale, look.colours)) {
-            Ok(mut export) => {
-                (export.add(&analysis, &segments, progress), (export.clip_count() > 0).then(|| export.finish()))
+impl App {
+    pub fn export_clips(&mut self, which: Which, options: ClipOptions, folder: PathBuf) {
+        (self.dialog, self.preferences.clips, self.last_export_folder) = (None, options.clone(), Some(folder.clone()));
+        let Some(document) = &self.document else { return };
+        let (analysis, columns) = (Arc::clone(&document.analysis), document.review.layer().columns.clone());
+        let (segments, padding_secs, look) =
+            (which.gather(document), document.choices.tuning.padding_secs(), self.preferences.look);
+        self.jobs.exporting = Some(Job::spawn("export", &self.ctx, move |progress, _| {
+            let (segments, folder) = (segments(), std::path::absolute(&folder).unwrap_or(folder));
+            match Export::new(&folder, options, (look.scale, look.colours), &columns) {
+                Ok(mut export) => Outcome {
+                    clips: export.add(&analysis, &segments, padding_secs, progress),
+                    page: (export.clip_count() > 0).then(|| export.finish()),
+                },
+                Err(error) => Outcome { clips: Err(error), page: None },
             }
-            Err(error) => (Err(error), None),
-        };
-        Outcome { analysis, verdicts, clips, page }
-    })
+        }));
+    }
+
+    pub fn export_labels(&mut self, which: Which, format: LabelFormat, folder: PathBuf) {
+        (self.dialog, self.preferences.label_format, self.last_export_folder) = (None, format, Some(folder.clone()));
+        let Some(document) = &self.document else { return };
+        let (recording, columns) = (Arc::clone(document.recording()), document.review.layer().columns.clone());
+        let (segments, stem) = (which.gather(document), file_stem(document));
+        self.jobs.saving = Some(Job::spawn("labels", &self.ctx, move |progress, _| {
+            let mut labels = Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
+            labels.segments.sort_by(Segment::order);
+            write_beside(&folder, &stem, format.extension(), |out, path| {
+                format.write((out, path), &recording, &labels, progress)
+            })
+        }));
+    }
 }
 
 impl Outcome {
-    pub fn announce(self, notices: &mut Notices, document: Option<&mut Document>) {
+    pub fn announce(self, notices: &mut Notices) {
         let is_whole = self.clips.as_ref().is_ok_and(|faults| faults.failures.is_empty());
-        if let Some(document) =
-            document.filter(|document| is_whole && Arc::ptr_eq(document.recording(), &self.analysis.recording))
-        {
-            document.exported = self.verdicts;
-        }
         match self.page {
             Some(Ok(Exported { page, clip_count })) => {
-                let (lead, folder) = (
-                    if self.clips.is_ok() { "Exported" } else { "Stopped after exporting" },
-                    page.parent().unwrap_or(&page),
+                let lead = if self.clips.is_ok() { "Exported" } else { "Stopped after exporting" };
+                let text = format!(
+                    "{lead} {} to {}",
+                    text::count(clip_count, "clip"),
+                    page.parent().unwrap_or(&page).display()
                 );
-                let text = format!("{lead} {} to {}", text::count(clip_count, "clip"), folder.display());
-                notices.add(Notice {
-                    tone: if is_whole { Tone::Done } else { Tone::Warning },
-                    text,
-                    details: Vec::new(),
-                    page: Some(page),
-                });
+                let notice = Notice::new(if is_whole { Tone::Done } else { Tone::Warning }, text);
+                notices.add(
+                    notice
+                        .offering("Open the page", Action::OpenPage(page.clone()))
+                        .offering("Show in folder", Action::ShowInFolder(page)),
+                );
             }
             Some(Err(error)) => notices.report(Tone::Failure, &[error]),
             None => {}

@@ -7,13 +7,17 @@ mod apply;
 pub mod bench;
 mod chores;
 mod command;
+mod departure;
 mod document;
+mod editing;
 mod export;
+mod keeper;
 mod lanes;
 mod notice;
 mod opening;
 mod panels;
 mod preferences;
+mod review;
 mod study;
 #[cfg(test)]
 mod tests;
@@ -31,16 +35,19 @@ use app::{App, Services};
 use crate::analysis::Cache;
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::SystemOutputs;
+use crate::project::saving::Shelf;
 
 /// Returns when the window is closed.
 pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
+    let data_folder = dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("earmark");
     let services = Services {
         cache: Cache::of_user(),
         outputs: Arc::new(SystemOutputs),
         picker: opening::system_picker,
         preferences_path: dirs::config_dir().map(|folder| folder.join("earmark/preferences.json")),
         presets: PresetStore::of_user(),
-        sample_folder: dirs::data_local_dir().map_or_else(std::env::temp_dir, |folder| folder.join("earmark")),
+        shelf: Shelf::new(data_folder.join("projects")),
+        sample_folder: data_folder,
         export_folder: dirs::audio_dir().or_else(dirs::home_dir).unwrap_or_default().join("Earmark"),
     };
     let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon.png")).expect("the icon is a PNG");

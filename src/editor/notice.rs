@@ -1,7 +1,6 @@
 //! Messages that stay until dismissed, and never stand in the way.
 
-use std::path::PathBuf;
-
+use super::action::Action;
 use crate::analysis::Faults;
 use crate::base::{Error, text};
 
@@ -16,13 +15,26 @@ pub enum Tone {
     Failure,
 }
 
-#[derive(Clone, Debug, PartialEq)]
 pub struct Notice {
     pub tone: Tone,
     pub text: String,
     /// What a summary stands for, a line each.
     pub details: Vec<String>,
-    pub page: Option<PathBuf>,
+    /// A button each.
+    pub offers: Vec<(&'static str, Action)>,
+    /// Of a lasting state. No later notice pushes it out, and it is withdrawn when the state ends.
+    pub topic: Option<&'static str>,
+}
+
+impl Notice {
+    pub fn new(tone: Tone, text: impl Into<String>) -> Self {
+        Self { tone, text: text.into(), details: Vec::new(), offers: Vec::new(), topic: None }
+    }
+
+    pub fn offering(mut self, label: &'static str, action: Action) -> Self {
+        self.offers.push((label, action));
+        self
+    }
 }
 
 #[derive(Default)]
@@ -30,13 +42,19 @@ pub struct Notices(pub Vec<Notice>);
 
 impl Notices {
     pub fn add(&mut self, notice: Notice) {
-        self.0.retain(|other| *other != notice);
+        self.0.retain(|other| other.text != notice.text);
         self.0.push(notice);
-        self.0.drain(..self.0.len().saturating_sub(MOST_NOTICES));
+        if self.0.len() > MOST_NOTICES {
+            self.dismiss(self.0.iter().position(|notice| notice.topic.is_none()).unwrap_or(0));
+        }
     }
 
     pub fn say(&mut self, tone: Tone, text: impl Into<String>) {
-        self.add(Notice { tone, text: text.into(), details: Vec::new(), page: None });
+        self.add(Notice::new(tone, text));
+    }
+
+    pub fn withdraw(&mut self, topic: &str) {
+        self.0.retain(|notice| notice.topic != Some(topic));
     }
 
     pub fn report_faults(&mut self, faults: Faults) {
@@ -55,6 +73,6 @@ impl Notices {
         let Some(Error::File { path, cause }) = errors.first() else { return };
         let first = format!("{}: {cause}", text::file_name(path));
         let text = if errors.len() == 1 { first } else { format!("{first} (and {} more)", errors.len() - 1) };
-        self.add(Notice { tone, text, details: errors.iter().map(Error::to_string).collect(), page: None });
+        self.add(Notice { details: errors.iter().map(Error::to_string).collect(), ..Notice::new(tone, text) });
     }
 }

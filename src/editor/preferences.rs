@@ -1,17 +1,22 @@
 //! What carries over from one run to the next. Losing it costs the user no work.
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 
 use crossbeam_channel::{Receiver, Sender};
 use serde::{Deserialize, Serialize};
 
-use crate::base::{Parameter, parallel};
+use super::theme::Theme;
+use crate::base::{Parameter, atomic, parallel};
+use crate::exchange::clips::ClipOptions;
+use crate::exchange::labels::LabelFormat;
 use crate::picture::{ColourMap, Scale};
+use crate::project::LabelKeys;
 
 const MOST_RECENT: usize = 8;
+/// Of the whole interface, on top of the system's own scale.
+pub const SCALES: [f64; 8] = [0.75, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0];
 
 pub const BRIGHTNESS: Parameter = Parameter {
     label: "Brightness",
@@ -64,11 +69,27 @@ pub struct Preferences {
     /// The slider's place, from 0 to 1.
     pub volume: f64,
     pub device: Option<String>,
+    pub theme: Theme,
+    pub scale: f64,
+    /// What a new project starts with.
+    pub label_keys: LabelKeys,
+    pub clips: ClipOptions,
+    pub label_format: LabelFormat,
 }
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { recent: Vec::new(), look: Look::default(), volume: 1.0, device: None }
+        Self {
+            recent: Vec::new(),
+            look: Look::default(),
+            volume: 1.0,
+            device: None,
+            theme: Theme::default(),
+            scale: 1.0,
+            label_keys: LabelKeys::default(),
+            clips: ClipOptions::default(),
+            label_format: LabelFormat::default(),
+        }
     }
 }
 
@@ -77,7 +98,8 @@ impl Preferences {
     pub fn load(path: Option<&Path>) -> Self {
         let read: Self = path.and_then(|path| serde_json::from_slice(&fs::read(path).ok()?).ok()).unwrap_or_default();
         let recent = read.recent.into_iter().filter(|paths| !paths.is_empty()).take(MOST_RECENT).collect();
-        Self { recent, volume: read.volume.clamp(0.0, 1.0), ..read }
+        let scale = read.scale.clamp(SCALES[0], SCALES[SCALES.len() - 1]);
+        Self { recent, volume: read.volume.clamp(0.0, 1.0), scale, clips: read.clips.within_limits(), ..read }
     }
 
     pub fn remember(&mut self, paths: Vec<PathBuf>) {
@@ -95,11 +117,7 @@ impl Preferences {
     }
 
     fn save(&self, path: &Path) -> std::io::Result<()> {
-        let folder = path.parent().unwrap_or(Path::new("."));
-        fs::create_dir_all(folder)?;
-        let mut file = tempfile::NamedTempFile::new_in(folder)?;
-        file.write_all(&serde_json::to_vec_pretty(self)?)?;
-        Ok(file.persist(path).map(drop)?)
+        atomic::replace(path, |out| Ok(serde_json::to_writer_pretty(out, self)?))
     }
 }
 

@@ -7,13 +7,12 @@ use egui::TextureHandle;
 
 use super::document::Document;
 use super::notice::Notices;
-use super::tracer::Choices;
 use super::workers::{Job, Latest};
 use crate::base::{Result, Span};
 use crate::detect::{Step, Tuning};
 use crate::exchange::figure::{Bar, Row};
 use crate::picture::{ColourMap, FrequencyAxis};
-use crate::project::{Segment, Verdict};
+use crate::project::{Choices, Segment, Verdict};
 use crate::study::{self, Comparison, Fit, Goal, OVERLAP, Suggestion, spans_counted};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -123,9 +122,15 @@ impl Document {
         self.compare();
     }
 
+    fn judged_detections(&self, verdict: Verdict) -> impl Iterator<Item = &Segment> {
+        self.review.marks.layers()[0].marks.iter().filter(move |mark| mark.verdict == Some(verdict))
+    }
+
     pub fn can_fit(&self, to: FitTo) -> bool {
         let has_goal = match to {
-            FitTo::Verdicts => !self.judged.is_empty(),
+            FitTo::Verdicts => {
+                self.judged_detections(Verdict::Kept).chain(self.judged_detections(Verdict::Rejected)).next().is_some()
+            }
             FitTo::Reference => {
                 self.study.reference.as_ref().is_some_and(|reference| !reference.yardstick.spans.is_empty())
             }
@@ -134,9 +139,7 @@ impl Document {
     }
 
     pub fn start_fit(&mut self, ctx: &egui::Context, to: FitTo) {
-        let marks = |verdict| {
-            self.judged.iter().map(|&index| &self.segments[index]).filter(move |mark| mark.verdict == Some(verdict))
-        };
+        let marks = |verdict| self.judged_detections(verdict);
         let (wanted, rejected) = match (to, &self.study.reference) {
             (FitTo::Reference, Some(reference)) => (reference.labels.clone(), None),
             _ => (
@@ -176,12 +179,13 @@ impl Document {
     pub fn figure_rows(&self) -> Vec<Row> {
         let view = self.viewport.span();
         let bar = |segment: &Segment| match segment.verdict {
-            None => Bar::Segment,
+            None | Some(Verdict::Unsure) => Bar::Segment,
             Some(Verdict::Kept) => Bar::Good,
             Some(Verdict::Rejected) => Bar::Dim,
         };
-        let on_view = self.segments.iter().filter(|segment| segment.span.overlaps(view));
-        let legend = (!self.judged.is_empty()).then(|| "Segments: kept in green · rejected in grey".to_owned());
+        let on_view = self.segments().iter().filter(|segment| segment.span.overlaps(view));
+        let legend = (self.review.census.count(None) < self.segments().len())
+            .then(|| "Segments: kept in green · rejected in grey".to_owned());
         let segments =
             Row { name: "Segments", bars: on_view.map(|segment| (segment.span, bar(segment))).collect(), legend };
         let row = |name, Yardstick { spans, comparison, .. }: &Yardstick, shared: Bar, legend: String| {

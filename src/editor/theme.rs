@@ -1,34 +1,112 @@
 //! The whole look: colours by role, sizes, type.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use egui::{
     Color32, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, Shadow, Stroke, TextStyle,
-    Theme, vec2,
+    ThemePreference, vec2,
 };
+use serde::{Deserialize, Serialize};
 
 use crate::picture::{REGULAR_FONT, STRONG_FONT};
+use crate::project::Verdict;
 
-/// Behind pictures and curves.
-pub const WELL: Color32 = Color32::from_rgb(0x0e, 0x0f, 0x12);
-pub const PANEL: Color32 = Color32::from_rgb(0x16, 0x17, 0x1c);
-/// Menus, dialogs and fields.
-pub const RAISED: Color32 = Color32::from_rgb(0x21, 0x23, 0x2a);
-pub const HOVERED: Color32 = Color32::from_rgb(0x2e, 0x31, 0x3a);
-pub const RULE: Color32 = Color32::from_rgb(0x2b, 0x2e, 0x36);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Theme {
+    #[default]
+    Dark,
+    Light,
+    System,
+}
 
-pub const TEXT_STRONG: Color32 = Color32::from_rgb(0xf0, 0xf2, 0xf5);
-pub const TEXT: Color32 = Color32::from_rgb(0xc3, 0xc8, 0xd2);
-pub const TEXT_WEAK: Color32 = Color32::from_rgb(0x8a, 0x90, 0x9d);
+pub struct Palette {
+    /// Behind curves and fields, and text on a coloured ground.
+    pub well: Color32,
+    pub panel: Color32,
+    /// Menus, dialogs and buttons.
+    pub raised: Color32,
+    pub hovered: Color32,
+    pub rule: Color32,
+    pub text_strong: Color32,
+    pub text: Color32,
+    pub text_weak: Color32,
+    /// Segments and whatever acts on them. Blue is the one hue that the default colour map lacks.
+    pub accent: Color32,
+    pub selection: Color32,
+    pub kept: Color32,
+    pub rejected: Color32,
+    /// Also the unsure.
+    pub warning: Color32,
+    pub error: Color32,
+}
 
-/// Segments and whatever acts on them. Blue is the one hue that the default colour map lacks.
-pub const ACCENT: Color32 = Color32::from_rgb(0x56, 0xc2, 0xff);
-pub const SELECTION: Color32 = Color32::from_rgb(0x1b, 0x39, 0x4f);
-pub const KEPT: Color32 = Color32::from_rgb(0x63, 0xd9, 0x96);
-pub const REJECTED: Color32 = Color32::from_rgb(0x6c, 0x72, 0x7f);
-pub const WARNING: Color32 = Color32::from_rgb(0xf2, 0xbe, 0x5c);
-pub const ERROR: Color32 = Color32::from_rgb(0xff, 0x80, 0x78);
-pub const PLAYHEAD: Color32 = Color32::WHITE;
+const fn rgb(hex: u32) -> Color32 {
+    let [_, red, green, blue] = hex.to_be_bytes();
+    Color32::from_rgb(red, green, blue)
+}
+
+/// Spectrograms are dark in either theme, so whatever is drawn over one takes its colours from here.
+pub const DARK: Palette = Palette {
+    well: rgb(0x0e0f12),
+    panel: rgb(0x16171c),
+    raised: rgb(0x21232a),
+    hovered: rgb(0x2e313a),
+    rule: rgb(0x2b2e36),
+    text_strong: rgb(0xf0f2f5),
+    text: rgb(0xc3c8d2),
+    text_weak: rgb(0x8a909d),
+    accent: rgb(0x56c2ff),
+    selection: rgb(0x1b394f),
+    kept: rgb(0x63d996),
+    rejected: rgb(0x7a808d),
+    warning: rgb(0xf2be5c),
+    error: rgb(0xff8078),
+};
+const LIGHT: Palette = Palette {
+    well: rgb(0xffffff),
+    panel: rgb(0xf7f8fa),
+    raised: rgb(0xebedf1),
+    hovered: rgb(0xd9dce3),
+    rule: rgb(0xdcdfe5),
+    text_strong: rgb(0x14161b),
+    text: rgb(0x343944),
+    text_weak: rgb(0x616876),
+    accent: rgb(0x0969b8),
+    selection: rgb(0xd2e7fa),
+    kept: rgb(0x17793f),
+    rejected: rgb(0x737a88),
+    warning: rgb(0x946000),
+    error: rgb(0xc22f27),
+};
+
+impl Palette {
+    pub fn of(&self, verdict: Option<Verdict>) -> Color32 {
+        verdict.map_or(self.accent, |verdict| [self.kept, self.warning, self.rejected][verdict as usize])
+    }
+}
+
+thread_local! {
+    /// A window is drawn on one thread, so its colours need not be handed to everything that paints.
+    static COLOURS: Cell<&'static Palette> = const { Cell::new(&DARK) };
+}
+
+pub fn colours() -> &'static Palette {
+    COLOURS.get()
+}
+
+/// At the start of each frame.
+pub fn follow(ui: &mut egui::Ui, theme: Theme, scale: f64) {
+    let ctx = ui.ctx().clone();
+    let wanted = [ThemePreference::Dark, ThemePreference::Light, ThemePreference::System][theme as usize];
+    if ctx.options(|options| options.theme_preference) != wanted {
+        ctx.set_theme(wanted);
+        ui.set_style(ctx.global_style());
+    }
+    ctx.set_zoom_factor(scale as f32);
+    COLOURS.set(if ctx.theme() == egui::Theme::Dark { &DARK } else { &LIGHT });
+}
 
 pub const GAP: f32 = 8.0;
 pub const PADDING: f32 = 12.0;
@@ -51,12 +129,12 @@ pub fn strong_font(size: f32) -> FontId {
 }
 
 pub fn bar_frame(vertical_margin: i8) -> Frame {
-    Frame::new().fill(PANEL).inner_margin(Margin::symmetric(PADDING as i8, vertical_margin))
+    Frame::new().fill(colours().panel).inner_margin(Margin::symmetric(PADDING as i8, vertical_margin))
 }
 
 /// Sets a message or a result apart within a panel.
 pub fn card_frame() -> Frame {
-    Frame::new().fill(RAISED).corner_radius(LARGE_RADIUS).inner_margin(Margin { left: 10, ..Margin::same(4) })
+    Frame::new().fill(colours().raised).corner_radius(LARGE_RADIUS).inner_margin(Margin { left: 10, ..Margin::same(4) })
 }
 
 pub fn install(ctx: &egui::Context) {
@@ -71,8 +149,9 @@ pub fn install(ctx: &egui::Context) {
     }
     ctx.set_fonts(fonts);
     egui_material_icons::initialize(ctx);
-    ctx.set_theme(Theme::Dark);
-    ctx.style_mut_of(Theme::Dark, |style| {
+    // The table of commands has these keys.
+    ctx.options_mut(|options| options.zoom_with_keyboard = false);
+    ctx.all_styles_mut(|style| {
         style.text_styles.extend([
             (TextStyle::Body, body_font()),
             (TextStyle::Button, body_font()),
@@ -90,26 +169,32 @@ pub fn install(ctx: &egui::Context) {
 }
 
 fn paint(visuals: &mut egui::Visuals) {
-    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (PANEL, RAISED, WELL);
-    (visuals.weak_text_color, visuals.hyperlink_color) = (Some(TEXT_WEAK), ACCENT);
-    (visuals.warn_fg_color, visuals.error_fg_color) = (WARNING, ERROR);
-    visuals.window_stroke = Stroke::new(1.0, HOVERED);
+    let own = if visuals.dark_mode { &DARK } else { &LIGHT };
+    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (own.panel, own.raised, own.well);
+    (visuals.weak_text_color, visuals.hyperlink_color) = (Some(own.text_weak), own.accent);
+    (visuals.warn_fg_color, visuals.error_fg_color) = (own.warning, own.error);
+    visuals.window_stroke = Stroke::new(1.0, own.hovered);
     (visuals.window_corner_radius, visuals.menu_corner_radius) = (LARGE_RADIUS.into(), LARGE_RADIUS.into());
-    visuals.popup_shadow = Shadow { offset: [0, 6], blur: 20, spread: 0, color: Color32::from_black_alpha(120) };
-    visuals.selection = egui::style::Selection { bg_fill: SELECTION, stroke: Stroke::new(1.0, ACCENT) };
+    visuals.popup_shadow = Shadow {
+        offset: [0, 6],
+        blur: 20,
+        spread: 0,
+        color: Color32::from_black_alpha(if visuals.dark_mode { 120 } else { 40 }),
+    };
+    visuals.selection = egui::style::Selection { bg_fill: own.selection, stroke: Stroke::new(1.0, own.accent) };
     (visuals.slider_trailing_fill, visuals.handle_shape) = (true, egui::style::HandleShape::Circle);
     visuals.indent_has_left_vline = false;
     let widgets = &mut visuals.widgets;
     for (widget, fill, text) in [
-        (&mut widgets.noninteractive, PANEL, TEXT),
-        (&mut widgets.inactive, RAISED, TEXT),
-        (&mut widgets.hovered, HOVERED, TEXT_STRONG),
-        (&mut widgets.active, SELECTION, TEXT_STRONG),
-        (&mut widgets.open, HOVERED, TEXT_STRONG),
+        (&mut widgets.noninteractive, own.panel, own.text),
+        (&mut widgets.inactive, own.raised, own.text),
+        (&mut widgets.hovered, own.hovered, own.text_strong),
+        (&mut widgets.active, own.selection, own.text_strong),
+        (&mut widgets.open, own.hovered, own.text_strong),
     ] {
         (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke, widget.fg_stroke) =
-            (HOVERED, fill, Stroke::NONE, Stroke::new(1.0, text));
+            (own.hovered, fill, Stroke::NONE, Stroke::new(1.0, text));
         (widget.corner_radius, widget.expansion) = (CornerRadius::same(RADIUS), 0.0);
     }
-    widgets.noninteractive.bg_stroke = Stroke::new(1.0, RULE);
+    widgets.noninteractive.bg_stroke = Stroke::new(1.0, own.rule);
 }

@@ -4,28 +4,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::workers::Job;
-use crate::analysis::{Analysis, Faults, Settings};
-use crate::audio::ChannelChoice;
-use crate::base::{Result, Span};
-use crate::detect::{self, Curve, CurvePiece, Method, Tuning};
+use crate::analysis::{Analysis, Faults};
+use crate::base::Result;
+use crate::detect::{self, Curve, CurvePiece};
+use crate::project::Choices;
 
 /// During a drag, a trace gets this long to show something before a newer choice replaces it.
 const PATIENCE: Duration = Duration::from_millis(300);
-
-/// All that the user has chosen about detection in one recording.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Choices {
-    pub tuning: Tuning,
-    pub channels: ChannelChoice,
-    pub left_out: Vec<Span>,
-}
-
-impl Choices {
-    /// What the curve depends on. The rest only cuts it.
-    pub fn recipe(&self) -> (Settings, Method) {
-        (self.tuning.settings(self.channels.clone()), self.tuning.method(&self.left_out))
-    }
-}
 
 pub enum Traced {
     /// Comes with the first piece, so that the old curve stays on show until then.

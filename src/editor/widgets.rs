@@ -1,20 +1,70 @@
 //! The few controls that panels are built from. Each has an accessible name.
 
-use egui::{Align, Button, Color32, DragValue, Layout, Response, RichText, Slider, Stroke, Ui, WidgetInfo, vec2};
+use std::sync::Arc;
+
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{
+    Align, Align2, Button, Color32, DragValue, FontId, Galley, Layout, Painter, Pos2, Rect, Response, RichText, Slider,
+    Stroke, Ui, WidgetInfo, vec2,
+};
 use egui_material_icons::MaterialIcon;
+use egui_material_icons::icons::{ICON_CHECK, ICON_CLOSE, ICON_QUESTION_MARK};
 use egui_plot::Plot;
 
 use super::action::Actions;
 use super::command::Command;
 use super::theme;
 use crate::base::Parameter;
+use crate::project::Verdict;
 
 pub fn icon(icon: MaterialIcon) -> RichText {
     icon.rich_text().size(16.0)
 }
 
+pub fn verdict_icon(verdict: Verdict) -> MaterialIcon {
+    [ICON_CHECK, ICON_QUESTION_MARK, ICON_CLOSE][verdict as usize]
+}
+
+pub fn paint_icon(painter: &Painter, centre: Pos2, icon: MaterialIcon, size: f32, colour: Color32) -> Rect {
+    painter.text(centre, Align2::CENTER_CENTER, icon.codepoint, FontId::new(size, icon.font_family()), colour)
+}
+
+/// A verdict's sign on its colour.
+pub fn paint_badge(painter: &Painter, centre: Pos2, verdict: Verdict) {
+    painter.rect_filled(
+        Rect::from_center_size(centre, vec2(20.0, 20.0)),
+        theme::RADIUS,
+        theme::colours().of(Some(verdict)),
+    );
+    paint_icon(painter, centre, verdict_icon(verdict), 15.0, theme::colours().well);
+}
+
+/// A user's text on one line, cut short with an ellipsis.
+pub fn line(painter: &Painter, text: &str, (font, colour): (FontId, Color32), width: f32) -> Arc<Galley> {
+    let mut job = LayoutJob::simple_singleline(
+        text.chars().take(200).collect::<String>().replace(char::is_control, " "),
+        font,
+        colour,
+    );
+    job.wrap = TextWrapping::truncate_at_width(width);
+    painter.layout_job(job)
+}
+
+pub fn checkbox(ui: &mut Ui, is_on: &mut bool, name: &str) -> Response {
+    named(ui.add(egui::Checkbox::without_text(is_on)), name)
+}
+
+/// An entry of a drop-down list. Picking it closes the list, by key as by pointer.
+pub fn option(ui: &mut Ui, is_current: bool, label: impl Into<egui::WidgetText>) -> Response {
+    let response = ui.selectable_label(is_current, label.into());
+    if response.clicked() {
+        ui.close();
+    }
+    response
+}
+
 pub fn strong(text: impl Into<String>) -> RichText {
-    RichText::new(text).font(theme::strong_font(13.0)).color(theme::TEXT_STRONG)
+    RichText::new(text).font(theme::strong_font(13.0)).color(theme::colours().text_strong)
 }
 
 /// Gives a control the name that screen readers, and tests, know it by.
@@ -45,8 +95,11 @@ pub fn command_icon(ui: &mut Ui, glyph: MaterialIcon, command: Command, is_on: b
 
 /// The one thing on a screen that the user most likely came to do.
 pub fn primary_button(ui: &mut Ui, text: &str, is_enabled: bool) -> Response {
-    let button =
-        if is_enabled { Button::new(strong(text).color(theme::WELL)).fill(theme::ACCENT) } else { Button::new(text) };
+    let button = if is_enabled {
+        Button::new(strong(text).color(theme::colours().well)).fill(theme::colours().accent)
+    } else {
+        Button::new(text)
+    };
     ui.add_enabled(is_enabled, button)
 }
 
@@ -62,10 +115,10 @@ pub fn rail(ui: &mut Ui, slider: Slider, width: f32, fill: Color32, name: &str) 
         let visuals = ui.visuals_mut();
         visuals.selection.bg_fill = fill;
         for widget in [&mut visuals.widgets.hovered, &mut visuals.widgets.active] {
-            (widget.bg_fill, widget.fg_stroke) = (theme::TEXT_STRONG, Stroke::NONE);
+            (widget.bg_fill, widget.fg_stroke) = (theme::colours().text_strong, Stroke::NONE);
         }
         // The idle handle shares its fill with the rail, so it is drawn as a ring.
-        visuals.widgets.inactive.fg_stroke = Stroke::new(2.0, theme::TEXT_STRONG);
+        visuals.widgets.inactive.fg_stroke = Stroke::new(2.0, theme::colours().text_strong);
         ui.add(slider.show_value(false))
     });
     named(scope.inner, name)
@@ -138,8 +191,7 @@ pub fn optional_row(ui: &mut Ui, parameter: &Parameter, value: Option<f64>) -> O
     let (mut is_on, mut value) = (value.is_some(), value.unwrap_or(parameter.default));
     row(ui, parameter.label, parameter.help, |ui| {
         ui.add_enabled_ui(is_on, |ui| number_field(ui, parameter, &mut value));
-        named(ui.add(egui::Checkbox::without_text(&mut is_on)), &format!("Use {}", parameter.label.to_lowercase()))
-            .on_hover_text(parameter.help);
+        checkbox(ui, &mut is_on, &format!("Use {}", parameter.label.to_lowercase())).on_hover_text(parameter.help);
     });
     is_on.then_some(value)
 }
@@ -154,7 +206,7 @@ pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, before: f64) -> Opti
             .logarithmic(is_wide)
             .smallest_positive(0.001)
             .smart_aim(false);
-        rail(ui, slider, ui.available_width(), theme::ACCENT, parameter.label).on_hover_text(parameter.help);
+        rail(ui, slider, ui.available_width(), theme::colours().accent, parameter.label).on_hover_text(parameter.help);
         value
     });
     (group.inner != before).then(|| parameter.clamp(group.inner))
@@ -182,9 +234,8 @@ pub fn choice<T: PartialEq + Copy>(
     options: impl IntoIterator<Item = T>,
     label: impl Fn(T) -> String,
 ) -> Option<T> {
-    let entries = |ui: &mut Ui| {
-        options.into_iter().filter(|&option| ui.selectable_label(option == current, label(option)).clicked()).last()
-    };
+    let entries =
+        |ui: &mut Ui| options.into_iter().filter(|&own| option(ui, own == current, label(own)).clicked()).last();
     list(ui, name, width, label(current), entries).flatten()
 }
 

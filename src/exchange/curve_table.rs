@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::new_file::write_beside;
+use crate::base::new_file::write_beside;
 use crate::base::{AtPath, Progress, Result};
 use crate::detect::{Curve, Cut};
 

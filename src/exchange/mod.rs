@@ -1,16 +1,10 @@
 //! Files in and out: labels, presets, reports, figures, clips and the page that shows them.
 
-pub mod audacity;
-mod clip;
+mod cell;
+pub mod clips;
 pub mod curve_table;
-mod export;
 pub mod figure;
-mod new_file;
-mod page;
+pub mod labels;
 pub mod preset_store;
 pub mod report;
 pub mod score_report;
-mod text_file;
-
-pub use export::{Export, Exported};
-pub use new_file::name_part;

@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::new_file::{free_stem, name_part};
-use super::text_file::TextFile;
-use crate::base::{AtPath, Error, Result};
+use crate::base::new_file::{free_stem, name_part};
+use crate::base::{AtPath, Error, Result, TextFile, atomic};
 use crate::detect::{Preset, Tuning};
 
 const FORMAT_VERSION: u64 = 1;
@@ -62,12 +61,7 @@ impl PresetStore {
             || self.folder.join(free_stem(&self.folder, &format!("preset-{}", name_part(name)), &["json"]) + ".json");
         let path = self.path_of(name).unwrap_or_else(new_path);
         let stored = Stored { earmark_preset: FORMAT_VERSION, name: name.to_owned(), settings: tuning.clone() };
-        fs::create_dir_all(&self.folder).at(&self.folder)?;
-        let mut file = tempfile::NamedTempFile::new_in(&self.folder).at(&self.folder)?;
-        writeln!(file, "{}", serde_json::to_string_pretty(&stored).at(&path)?)
-            .and_then(|()| file.as_file().sync_all())
-            .at(&path)?;
-        file.persist(&path).at(&path)?;
+        atomic::replace(&path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&stored)?)).at(&path)?;
         Ok(path)
     }
 
@@ -128,6 +122,7 @@ mod tests {
             longest_secs: Some(4.0),
             top: 12.try_into().ok(),
             pad_secs: 0.1,
+            pad_after_secs: None,
             decay_db: 25.0,
             pixels: Pixels::Canny,
             level: Some(30),

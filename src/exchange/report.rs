@@ -5,15 +5,19 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::cell::guarded;
+use super::labels::Labels;
 use crate::audio::{AudioFile, Clock, Recording};
 use crate::base::Error;
 use crate::detect::Rhythm;
-use crate::project::Segment;
+use crate::project::{Segment, Verdict};
 
 #[derive(Serialize)]
 struct RecordingLine<'a> {
     file: Cow<'a, str>,
     duration: f64,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    columns: &'a [String],
     segments: Vec<SegmentFields<'a>>,
     #[serde(flatten)]
     rhythm: Option<RhythmFields>,
@@ -31,18 +35,26 @@ struct SegmentFields<'a> {
     start: f64,
     end: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
-    strength: Option<f64>,
+    strength: Option<f32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     low_hz: Option<f32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     high_hz: Option<f32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    label: Option<&'a str>,
+    #[serde(skip_serializing_if = "str::is_empty")]
+    label: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     clock: Option<String>,
     /// The file that the segment starts in, and how far into it.
     source: Cow<'a, str>,
     source_start: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    verdict: Option<Verdict>,
+    #[serde(skip_serializing_if = "str::is_empty")]
+    name: &'a str,
+    #[serde(skip_serializing_if = "str::is_empty")]
+    note: &'a str,
+    #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
+    columns: serde_json::Map<String, serde_json::Value>,
 }
 
 #[derive(Serialize)]
@@ -64,18 +76,23 @@ pub(super) fn tidy_secs(secs: f64) -> f64 {
 }
 
 impl<'a> SegmentFields<'a> {
-    fn of(segment: &'a Segment, recording: &'a Recording) -> Self {
-        let file = recording.anchor_at(segment.span.start_secs).file;
+    fn of(segment: &'a Segment, recording: &'a Recording, columns: &[String]) -> Self {
+        let ((file, source_secs), words) = (recording.place_of(segment.span.start_secs), segment.words());
+        let cells = columns.iter().zip(words.cells()).filter(|(_, cell)| !cell.is_empty());
         Self {
             start: tidy_secs(segment.span.start_secs),
             end: tidy_secs(segment.span.end_secs),
-            strength: segment.strength.map(|strength| (f64::from(strength) * 100.0).round() / 100.0),
+            strength: segment.strength,
             low_hz: segment.band_hz[0],
             high_hz: segment.band_hz[1],
-            label: segment.label.as_deref(),
+            label: &words.label,
             clock: recording.clock_at(segment.span.start_secs).map(Clock::iso_8601),
             source: recording.files()[file].path.to_string_lossy(),
-            source_start: tidy_secs((segment.span.start_secs - recording.file_starts_secs()[file]).max(0.0)),
+            source_start: tidy_secs(source_secs),
+            verdict: segment.verdict,
+            name: &words.name,
+            note: &words.note,
+            columns: cells.map(|(name, cell)| (name.clone(), cell.as_str().into())).collect(),
         }
     }
 }
@@ -104,14 +121,15 @@ pub(super) fn json_line(out: &mut dyn Write, line: &impl Serialize) -> io::Resul
 pub fn segments_json(
     out: &mut dyn Write,
     recording: &Recording,
-    segments: &[Segment],
+    Labels { columns, segments }: &Labels,
     rhythm: Option<Rhythm>,
     warnings: &[Error],
 ) -> io::Result<()> {
     let line = RecordingLine {
         file: recording.path.to_string_lossy(),
         duration: tidy_secs(recording.duration_secs()),
-        segments: segments.iter().map(|segment| SegmentFields::of(segment, recording)).collect(),
+        columns,
+        segments: segments.iter().map(|segment| SegmentFields::of(segment, recording, columns)).collect(),
         rhythm: rhythm.map(|Rhythm { tempo_bpm }| RhythmFields {
             beats: segments.iter().map(|segment| tidy_secs(segment.span.start_secs)).collect(),
             tempo_bpm,
@@ -125,27 +143,48 @@ pub fn info_json(out: &mut dyn Write, file: &AudioFile) -> io::Result<()> {
     json_line(out, &InfoLine::of(file))
 }
 
-pub const SEGMENTS_CSV_HEADER: &str = "file,start,end,length,strength,low_hz,high_hz,label,clock,source,source_start";
 pub const INFO_CSV_HEADER: &str = "file,duration,sample_rate,channels,frames,format,clock,warnings";
 
-pub fn segments_csv(out: &mut dyn Write, recording: &Recording, segments: &[Segment]) -> io::Result<()> {
-    let (mut csv, file) = (csv::Writer::from_writer(out), cell(&recording.path.to_string_lossy()));
-    for segment in segments {
-        let SegmentFields { start, end, strength, low_hz, high_hz, label, clock, source, source_start } =
-            SegmentFields::of(segment, recording);
-        csv.serialize((
-            &file,
-            start,
-            end,
-            tidy_secs(end - start),
-            strength,
-            low_hz,
-            high_hz,
-            label.map(cell),
-            clock,
-            cell(&source),
-            source_start,
-        ))?;
+pub(super) fn segment_header(columns: &[String]) -> impl Iterator<Item = String> {
+    let own = "file,start,end,length,strength,low_hz,high_hz,label,clock,source,source_start,verdict,name,note";
+    own.split(',').map(str::to_owned).chain(columns.iter().map(|name| guarded(name)))
+}
+
+pub(super) fn segment_cells(recording: &Recording, segment: &Segment, columns: usize) -> impl Iterator<Item = String> {
+    let SegmentFields {
+        start,
+        end,
+        strength,
+        low_hz,
+        high_hz,
+        label,
+        clock,
+        source,
+        source_start,
+        verdict,
+        name,
+        note,
+        ..
+    } = SegmentFields::of(segment, recording, &[]);
+    let [start, end, length, source_start] =
+        [start, end, tidy_secs(end - start), source_start].map(|secs| secs.to_string());
+    let [strength, low_hz, high_hz] =
+        [strength, low_hz, high_hz].map(|number| number.map(|number| number.to_string()).unwrap_or_default());
+    let [file, label, source, name, note] =
+        [&*recording.path.to_string_lossy(), label, &source, name, note].map(guarded);
+    let (clock, verdict) = (clock.unwrap_or_default(), verdict.map_or("", |_| Verdict::word(verdict)).to_owned());
+    let own =
+        [file, start, end, length, strength, low_hz, high_hz, label, clock, source, source_start, verdict, name, note];
+    own.into_iter().chain((0..columns).map(|column| guarded(segment.words().cell(column))))
+}
+
+pub fn segments_csv(out: &mut dyn Write, recording: &Recording, labels: &Labels, has_header: bool) -> io::Result<()> {
+    let mut csv = csv::Writer::from_writer(out);
+    if has_header {
+        csv.write_record(segment_header(&labels.columns))?;
+    }
+    for segment in &labels.segments {
+        csv.write_record(segment_cells(recording, segment, labels.columns.len()))?;
     }
     csv.flush()
 }
@@ -153,11 +192,6 @@ pub fn segments_csv(out: &mut dyn Write, recording: &Recording, segments: &[Segm
 pub fn info_csv(out: &mut dyn Write, file: &AudioFile) -> io::Result<()> {
     let InfoLine { file, duration, sample_rate, channels, frames, format, clock, warnings } = InfoLine::of(file);
     let mut csv = csv::Writer::from_writer(out);
-    csv.serialize((cell(&file), duration, sample_rate, channels, frames, format, clock, warnings.join(". ")))?;
+    csv.serialize((guarded(&file), duration, sample_rate, channels, frames, format, clock, warnings.join(". ")))?;
     csv.flush()
-}
-
-/// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
-pub(super) fn cell(text: &str) -> String {
-    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{text}") } else { text.to_owned() }
 }

@@ -6,7 +6,8 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::report::{cell, json_line, tidy_secs};
+use super::cell::guarded;
+use super::report::{json_line, tidy_secs};
 use crate::study::{Fit, Score};
 
 pub const SCORE_CSV_HEADER: &str = "file,hits,misses,false_alarms,precision,recall,f1,start_error,end_error";
@@ -90,6 +91,6 @@ pub fn fit_csv(out: &mut dyn Write, path: &Path, fit: &Fit) -> io::Result<()> {
 
 fn csv_row(out: &mut dyn Write, path: &Path, fields: impl Serialize) -> io::Result<()> {
     let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(out);
-    csv.serialize((cell(&path.to_string_lossy()), fields))?;
+    csv.serialize((guarded(&path.to_string_lossy()), fields))?;
     csv.flush()
 }

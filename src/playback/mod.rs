@@ -1,6 +1,7 @@
 //! Sound out. A worker renders into a ring buffer, and the device's callback only copies from it.
 
 mod engine;
+mod focus;
 mod limiter;
 mod mixer;
 mod outputs;
@@ -32,6 +33,9 @@ pub struct Request {
     pub span: Span,
     pub from_secs: f64,
     pub speed: f64,
+    /// What lies outside these is filtered away.
+    pub band_hz: [Option<f32>; 2],
+    pub is_raised: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -7,6 +7,7 @@ use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Async, FixedAsync, Resampler, SincInterpolationParameters, SincInterpolationType, WindowFunction};
 
 use super::Request;
+use super::focus::{BandFilter, raising_gain};
 use super::limiter::Limiter;
 use super::mixer::{FADE_SECS, Frame};
 use crate::audio::Reader;
@@ -21,6 +22,8 @@ pub struct Rendering {
     /// The stretches of each run that are still to be played.
     ahead: VecDeque<(usize, Range<u64>)>,
     passage: Option<Passage>,
+    /// Found when the first block is asked for.
+    gain: Option<f32>,
     limiter: Limiter,
     pub is_finished: bool,
     /// The first file that could not be read. Silence is played in its place.
@@ -36,6 +39,7 @@ impl Rendering {
             rate_hz,
             ahead,
             passage: None,
+            gain: None,
             limiter: Limiter::new(rate_hz),
             is_finished: false,
             failure: None,
@@ -60,7 +64,11 @@ impl Rendering {
             block.push(Frame { sound: [0.0; 2], secs: self.request.span.end_secs, turn: self.turn, is_last: true });
             return block;
         };
-        let block = passage.next_block(reader, self.turn, &mut self.failure);
+        let gain = *self
+            .gain
+            .get_or_insert_with(|| if self.request.is_raised { raising_gain(&self.request, reader) } else { 1.0 });
+        let mut block = passage.next_block(reader, self.turn, &mut self.failure);
+        block.iter_mut().for_each(|frame| frame.sound = frame.sound.map(|sample| sample * gain));
         self.limiter.exchange(block)
     }
 }
@@ -71,6 +79,7 @@ struct Passage {
     next_source_frame: u64,
     channel_count: usize,
     chosen_channels: Vec<usize>,
+    filter: BandFilter,
     resampler: Option<Async<f32>>,
     start_secs: f64,
     secs_per_frame: f64,
@@ -90,6 +99,7 @@ impl Passage {
             next_source_frame: source_frames.start,
             channel_count: own.format.channels,
             chosen_channels: request.channels.among(own.format.channels),
+            filter: BandFilter::new(request.band_hz, own.format.rate_hz),
             start_secs: own.secs_at(source_frames.start),
             secs_per_frame: request.speed / f64::from(rate_hz),
             next_frame: -(resampler.as_ref().map_or(0, Resampler::output_delay) as i64),
@@ -106,8 +116,10 @@ impl Passage {
             failure.get_or_insert(error);
         }
         self.next_source_frame += source_frames as u64;
-        let mut stereo: Vec<[f32; 2]> =
-            samples.chunks_exact(self.channel_count).map(|frame| to_stereo(frame, &self.chosen_channels)).collect();
+        let mut stereo: Vec<[f32; 2]> = samples
+            .chunks_exact(self.channel_count)
+            .map(|frame| self.filter.run(to_stereo(frame, &self.chosen_channels)))
+            .collect();
         if let Some(resampler) = &mut self.resampler {
             let mut resampled = vec![[0.0; 2]; BLOCK_FRAMES];
             let input = InterleavedSlice::new(stereo.as_flattened(), 2, source_frames).expect("sized above");
@@ -142,7 +154,7 @@ fn new_resampler(ratio: f64) -> Async<f32> {
 }
 
 /// One channel goes to both ears; more go left and right in turn.
-fn to_stereo(frame: &[f32], chosen: &[usize]) -> [f32; 2] {
+pub fn to_stereo(frame: &[f32], chosen: &[usize]) -> [f32; 2] {
     if let [only] = chosen {
         return [frame[*only]; 2];
     }

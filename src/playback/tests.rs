@@ -73,6 +73,8 @@ fn request(saved: &Saved, span: Span, speed: f64) -> Request {
         span,
         from_secs: span.start_secs,
         speed,
+        band_hz: [None; 2],
+        is_raised: false,
     }
 }
 
@@ -107,6 +109,25 @@ fn tone_and_rest(samples: &[f32], hz: f64) -> (f64, f64) {
     };
     let amplitude = 2.0 * mean(&|phase, x| x * phase.sin()).hypot(mean(&|phase, x| x * phase.cos()));
     (amplitude, (mean(&|_, x| x * x) - amplitude * amplitude / 2.0).max(0.0).sqrt())
+}
+
+#[test]
+fn a_band_is_heard_alone_and_a_faint_sound_is_raised() {
+    let tones = [(1000.0, 0.3), (3000.0, 0.002), (9000.0, 0.3)];
+    let saved = tones
+        .into_iter()
+        .fold(Scene::silence(44_100, 2.0), |scene, (hz, level)| scene.tone(0.0, 2.0, hz, level))
+        .saved();
+    let heard = |band_hz, is_raised| {
+        let left = rendered(Request { band_hz, is_raised, ..request(&saved, Span::new(0.5, 1.5), 1.0) });
+        assert!(peak(&left) <= 1.0);
+        tones.map(|(hz, _)| tone_and_rest(&left[9600..28_800], hz).0)
+    };
+    let band_hz = [Some(2400.0), Some(3800.0)];
+    let [low, own, high] = heard(band_hz, false);
+    assert!(low < 3e-4 && high < 3e-4 && (own - 0.002).abs() < 1e-4, "{low} {own} {high}");
+    assert!((0.3..0.5).contains(&heard(band_hz, true)[1]), "{:?}", heard(band_hz, true));
+    assert!((heard([None; 2], true)[0] - 0.3).abs() < 0.01, "a loud sound stays as it is");
 }
 
 #[test]

@@ -1,63 +1,104 @@
-//! What the user has judged. A mark keeps the span that it was given, so no slider ever changes it.
+//! The layers, and the only way to change them: edits that can be undone.
 
-use std::collections::BTreeMap;
+use std::mem;
+use std::sync::Arc;
 
-use super::{Segment, SegmentId, Verdict};
-use crate::audio::{Anchor, Recording};
+use super::layer::united;
+use super::{Layer, Segment, SegmentId};
 use crate::base::Span;
-use crate::detect::Detection;
 
-/// What sticks out from under a mark is the same sound cut a little wider, unless it is at least
-/// this long and longer than the mark.
-const SHORTEST_REMAINDER_SECS: f64 = 2.0;
+/// Marks that come from a file are numbered by their place in it, which is under this.
+const FIRST_NEW_ID: u64 = 1 << 32;
 
-#[derive(Clone, Debug, PartialEq)]
-struct Mark {
-    start: Anchor,
-    length_secs: f64,
-    strength: Option<f32>,
-    band_hz: [Option<f32>; 2],
-    verdict: Verdict,
-}
-
-/// Applying it puts `mark` in place, and gives the edit that takes that back.
+/// Applying one gives the edit that takes it back.
 #[derive(Debug)]
-struct Edit {
-    id: u64,
-    mark: Option<Mark>,
+enum Edit {
+    /// Both lists are in [`Segment::order`].
+    Marks { layer: usize, remove: Vec<Segment>, add: Vec<Segment>, erased: Option<Vec<Span>> },
+    /// Inserts the layer, or without one removes it.
+    Layer { index: usize, layer: Option<Layer> },
 }
 
-#[derive(Debug, Default)]
+/// Where an edit was, so that it can be shown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Touched {
+    pub layer: usize,
+    pub segment: Option<(SegmentId, Span)>,
+}
+
+#[derive(Debug)]
 pub struct Marks {
-    marks: BTreeMap<u64, Mark>,
+    layers: Vec<Layer>,
     next_id: u64,
-    undone_by: Vec<Edit>,
-    redone_by: Vec<Edit>,
+    undone_by: Vec<(Edit, Touched)>,
+    redone_by: Vec<(Edit, Touched)>,
+    revision: u64,
 }
 
 impl Marks {
-    /// Gives a segment a verdict, or with `None` takes its verdict away.
-    pub fn judge(&mut self, recording: &Recording, segment: &Segment, verdict: Option<Verdict>) {
-        if segment.verdict == verdict {
-            return;
+    pub fn new(layers: Vec<Layer>) -> Self {
+        Self { layers, next_id: FIRST_NEW_ID, undone_by: Vec::new(), redone_by: Vec::new(), revision: 0 }
+    }
+
+    pub fn layers(&self) -> &[Layer] {
+        &self.layers
+    }
+
+    /// Rises with every change.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    /// Puts `new` in the place of `old`, which are segments of that layer in order, marks or not.
+    ///
+    /// Says what became of the first of `new`. An edit that changes nothing leaves no step to undo.
+    pub fn replace(&mut self, index: usize, mut old: Vec<Segment>, mut new: Vec<Segment>) -> Touched {
+        let (layer, key) = (&self.layers[index], |segment: &Segment| (segment.id, segment.span));
+        let before = Touched { layer: index, segment: old.first().map(key) };
+        if old == new {
+            return before;
         }
-        let id = if let SegmentId::Marked(id) = segment.id {
-            id
-        } else {
+        let keeps_spans = old.iter().map(|segment| segment.span).eq(new.iter().map(|segment| segment.span));
+        let reshaped = old.iter().filter(|segment| !keeps_spans && layer.is_as_detected(segment));
+        let reshaped: Vec<Span> = reshaped.map(|segment| segment.span).collect();
+        let erased = (!reshaped.is_empty()).then(|| united([&layer.erased[..], &reshaped].concat()));
+        for segment in new.iter_mut().filter(|segment| !segment.id.is_mark()) {
+            segment.id = SegmentId::of_mark(self.next_id);
             self.next_id += 1;
-            self.next_id
-        };
-        let (start, length_secs) = (recording.anchor_at(segment.span.start_secs), segment.span.length_secs());
-        let mark = verdict.map(|verdict| Mark {
-            start,
-            length_secs,
-            strength: segment.strength,
-            band_hz: segment.band_hz,
-            verdict,
-        });
-        let inverse = self.apply(Edit { id, mark });
-        self.undone_by.push(inverse);
-        self.redone_by.clear();
+        }
+        let after = Touched { layer: index, segment: new.first().map(key) };
+        // A detection of which nothing is said any more goes back to following the sliders.
+        new.retain(|new| !(keeps_spans && new.verdict.is_none() && new.words.is_none() && layer.is_as_detected(new)));
+        new.sort_by(Segment::order);
+        old.retain(|segment| segment.id.is_mark());
+        if !(old.is_empty() && new.is_empty() && erased.is_none()) {
+            self.record(Edit::Marks { layer: index, remove: old, add: new, erased }, before);
+        }
+        after
+    }
+
+    /// Brings back the detections that were deleted from a layer.
+    pub fn restore_erased(&mut self, layer: usize) {
+        let marks = &self.layers[layer].marks;
+        let mut erased = self.layers[layer].erased.clone();
+        erased.retain(|span| marks.iter().any(|mark| mark.span.overlaps(*span)));
+        if erased != self.layers[layer].erased {
+            let edit = Edit::Marks { layer, remove: Vec::new(), add: Vec::new(), erased: Some(erased) };
+            self.record(edit, Touched { layer, segment: None });
+        }
+    }
+
+    pub fn add_layer(&mut self, layer: Layer) -> Touched {
+        let index = self.layers.len();
+        self.record(Edit::Layer { index, layer: Some(layer) }, Touched { layer: 0, segment: None });
+        Touched { layer: index, segment: None }
+    }
+
+    pub fn remove_layer(&mut self, index: usize) -> Touched {
+        if self.layers[index].is_imported() {
+            self.record(Edit::Layer { index, layer: None }, Touched { layer: index, segment: None });
+        }
+        Touched { layer: 0, segment: None }
     }
 
     pub fn can_undo(&self) -> bool {
@@ -68,145 +109,62 @@ impl Marks {
         !self.redone_by.is_empty()
     }
 
-    /// Says where the change was, so that it can be shown.
-    pub fn undo(&mut self, recording: &Recording) -> Option<Span> {
-        let edit = self.undone_by.pop()?;
-        let (inverse, span) = self.replay(edit, recording);
-        self.redone_by.push(inverse);
-        span
+    pub fn undo(&mut self) -> Option<Touched> {
+        let (edit, before) = self.undone_by.pop()?;
+        let redo = self.apply(edit);
+        self.redone_by.push((redo, before));
+        Some(before)
     }
 
-    pub fn redo(&mut self, recording: &Recording) -> Option<Span> {
-        let edit = self.redone_by.pop()?;
-        let (inverse, span) = self.replay(edit, recording);
-        self.undone_by.push(inverse);
-        span
-    }
-
-    pub fn count(&self, verdict: Verdict) -> usize {
-        self.marks.values().filter(|mark| mark.verdict == verdict).count()
-    }
-
-    /// Refills `segments` with the marks and the detections that they do not hide, in order and disjoint.
-    ///
-    /// Reusing the memory matters: fresh pages for 100,000 segments would cost most of a frame.
-    pub fn lay_over(&self, detections: &[Detection], recording: &Recording, segments: &mut Vec<Segment>) {
-        let segment = |(&id, mark): (&u64, &Mark)| Segment {
-            strength: mark.strength,
-            band_hz: mark.band_hz,
-            verdict: Some(mark.verdict),
-            ..Segment::new(SegmentId::Marked(id), mark.span(recording))
-        };
-        let mut marked: Vec<_> = self.marks.iter().map(segment).collect();
-        marked.sort_by(|a, b| a.span.start_secs.total_cmp(&b.span.start_secs));
-        segments.clear();
-        let mut marked = marked.into_iter().peekable();
-        let mut last_mark = None;
-        for &Detection { span, strength } in detections {
-            // Nearly all are clear of any mark.
-            if marked.peek().is_none_or(|mark| mark.span.start_secs >= span.end_secs)
-                && last_mark.is_none_or(|mark: Span| mark.end_secs <= span.start_secs)
-            {
-                segments.push(Detection { span, strength }.into());
-                continue;
+    pub fn redo(&mut self) -> Option<Touched> {
+        let (edit, before) = self.redone_by.pop()?;
+        let after = match &edit {
+            Edit::Marks { add, .. } => {
+                Touched { segment: add.first().map(|mark| (mark.id, mark.span)).or(before.segment), ..before }
             }
-            let mut add_part_before = |segments: &mut Vec<Segment>, next_mark: Option<Span>| {
-                segments
-                    .extend(uncovered_part(span, last_mark, next_mark).map(|span| Detection { span, strength }.into()));
-                last_mark = next_mark.or(last_mark);
-            };
-            while let Some(mark) = marked.next_if(|mark| mark.span.start_secs < span.end_secs) {
-                add_part_before(segments, Some(mark.span));
-                segments.push(mark);
-            }
-            add_part_before(segments, None);
-        }
-        segments.extend(marked);
-    }
-
-    fn replay(&mut self, edit: Edit, recording: &Recording) -> (Edit, Option<Span>) {
-        let span = edit.mark.as_ref().or(self.marks.get(&edit.id)).map(|mark| mark.span(recording));
-        (self.apply(edit), span)
-    }
-
-    fn apply(&mut self, Edit { id, mark }: Edit) -> Edit {
-        let before = match mark {
-            Some(mark) => self.marks.insert(id, mark),
-            None => self.marks.remove(&id),
+            Edit::Layer { index, layer } => Touched { layer: layer.as_ref().map_or(0, |_| *index), segment: None },
         };
-        Edit { id, mark: before }
+        let undo = self.apply(edit);
+        self.undone_by.push((undo, before));
+        Some(after)
+    }
+
+    fn record(&mut self, edit: Edit, before: Touched) {
+        let undo = self.apply(edit);
+        self.undone_by.push((undo, before));
+        self.redone_by.clear();
+    }
+
+    fn apply(&mut self, edit: Edit) -> Edit {
+        self.revision += 1;
+        match edit {
+            Edit::Layer { index, layer: None } => Edit::Layer { index, layer: Some(self.layers.remove(index)) },
+            Edit::Layer { index, layer: Some(layer) } => {
+                self.layers.insert(index, layer);
+                Edit::Layer { index, layer: None }
+            }
+            Edit::Marks { layer, remove, add, erased } => {
+                let own = &mut self.layers[layer];
+                swap(Arc::make_mut(&mut own.marks), &remove, &add);
+                Edit::Marks {
+                    layer,
+                    remove: add,
+                    add: remove,
+                    erased: erased.map(|erased| mem::replace(&mut own.erased, erased)),
+                }
+            }
+        }
     }
 }
 
-impl Mark {
-    fn span(&self, recording: &Recording) -> Span {
-        let start_secs = recording.secs_at(self.start);
-        Span::new(start_secs, start_secs + self.length_secs).within(recording.span())
-    }
-}
-
-/// The part of `span` between two neighbouring marks, if it is worth showing.
-fn uncovered_part(span: Span, before: Option<Span>, after: Option<Span>) -> Option<Span> {
-    let start_secs = before.map_or(span.start_secs, |mark| mark.end_secs.max(span.start_secs));
-    let end_secs = after.map_or(span.end_secs, |mark| mark.start_secs.min(span.end_secs));
-    let cutting = [before, after].into_iter().flatten().filter(|mark| mark.overlaps(span));
-    let shortest_secs = cutting.map(|mark| mark.length_secs().max(SHORTEST_REMAINDER_SECS)).fold(0.0, f64::max);
-    (end_secs - start_secs > shortest_secs).then_some(Span::new(start_secs, end_secs))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::Scene;
-
-    fn detections(spans: &[(f64, f64)]) -> Vec<Detection> {
-        spans.iter().map(|&(start, end)| Detection { span: Span::new(start, end), strength: 5.0 }).collect()
-    }
-
-    impl Marks {
-        fn over(&self, detections: &[Detection], recording: &Recording) -> Vec<Segment> {
-            let mut segments = Vec::new();
-            self.lay_over(detections, recording, &mut segments);
-            segments
-        }
-    }
-
-    fn shown(marks: &Marks, spans: &[(f64, f64)], recording: &Recording) -> Vec<(f64, f64, Option<Verdict>)> {
-        marks
-            .over(&detections(spans), recording)
-            .iter()
-            .map(|segment| (segment.span.start_secs, segment.span.end_secs, segment.verdict))
-            .collect()
-    }
-
-    #[test]
-    fn a_mark_outlasts_any_cut_and_hides_only_its_own_sound() {
-        let saved = Scene::silence(8000, 30.0).saved();
-        let (recording, mut marks) = (&saved.recording, Marks::default());
-        marks.judge(recording, &detections(&[(10.0, 11.0)])[0].into(), Some(Verdict::Kept));
-        let kept = (10.0, 11.0, Some(Verdict::Kept));
-        assert_eq!(shown(&marks, &[], recording), [kept]);
-        assert_eq!(
-            shown(&marks, &[(1.0, 2.0), (9.5, 10.2), (10.5, 12.0), (20.0, 21.0)], recording),
-            [(1.0, 2.0, None), kept, (20.0, 21.0, None)]
-        );
-        assert_eq!(shown(&marks, &[(1.0, 21.0)], recording), [(1.0, 10.0, None), kept, (11.0, 21.0, None)]);
-    }
-
-    #[test]
-    fn undo_and_redo_step_through_every_verdict() {
-        let saved = Scene::silence(8000, 30.0).saved();
-        let (recording, mut marks, found) = (&saved.recording, Marks::default(), detections(&[(3.0, 4.0)]));
-        let verdicts = [None, Some(Verdict::Kept), Some(Verdict::Rejected), None];
-        for &verdict in &verdicts[1..] {
-            marks.judge(recording, &marks.over(&found, recording)[0], verdict);
-        }
-        for &verdict in verdicts[..3].iter().rev() {
-            assert_eq!(marks.undo(recording), Some(Span::new(3.0, 4.0)));
-            assert_eq!(marks.over(&found, recording)[0].verdict, verdict);
-        }
-        assert_eq!(marks.undo(recording), None);
-        marks.redo(recording);
-        assert_eq!(marks.count(Verdict::Kept), 1);
-    }
+/// Touches only the stretch that the edit lies in, since one verdict must not cost a pass over 100,000 marks.
+fn swap(marks: &mut Vec<Segment>, remove: &[Segment], add: &[Segment]) {
+    let ends = || [remove, add].into_iter().flat_map(|list| list.first().into_iter().chain(list.last()));
+    let start = ends().map(|end| marks.partition_point(|mark| mark.order(end).is_lt())).min().unwrap_or(0);
+    let end = ends().map(|end| marks.partition_point(|mark| mark.order(end).is_le())).max().unwrap_or(0);
+    let mut remove = remove.iter().peekable();
+    let stays = marks[start..end].iter().filter(|mark| remove.next_if(|gone| gone.id == mark.id).is_none());
+    let mut stretch: Vec<Segment> = stays.chain(add).cloned().collect();
+    stretch.sort_by(Segment::order);
+    marks.splice(start..end, stretch);
 }

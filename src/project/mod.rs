@@ -1,7 +1,31 @@
-//! Segments, and the user's verdicts on them with undo.
+//! What the user makes of a recording: segments and marks with undo, settings, and the file that holds them.
 
+mod layer;
 mod marks;
+mod query;
+pub mod saving;
 mod segment;
+mod settings;
+#[cfg(test)]
+mod tests;
 
-pub use marks::Marks;
-pub use segment::{Segment, SegmentId, Verdict};
+pub use layer::Layer;
+pub use marks::{Marks, Touched};
+pub use query::{Field, Query};
+pub use segment::{Segment, SegmentId, Verdict, Words};
+pub use settings::{Choices, LabelKey, LabelKeys, Settings, View};
+
+/// All that is saved. Cloning it is cheap, since the layers share their marks.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Project {
+    pub settings: Settings,
+    pub view: View,
+    /// The first is that of the detected segments.
+    pub layers: Vec<Layer>,
+}
+
+impl Default for Project {
+    fn default() -> Self {
+        Self { settings: Settings::default(), view: View::default(), layers: vec![Layer::default()] }
+    }
+}

@@ -1,24 +1,99 @@
+use std::cmp::Ordering;
 use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 
 use crate::base::{Span, text};
 use crate::detect::{Curve, Detection};
 
-/// Says which layer a segment came from, and which of that layer's it is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum SegmentId {
+/// Tells the segments of one layer apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SegmentId(u64);
+
+impl SegmentId {
+    const AUTOMATIC: u64 = 1 << 63;
+    /// Of a segment that is yet to be put in a layer.
+    pub const NEW: Self = Self(u64::MAX);
+
+    pub fn of_mark(number: u64) -> Self {
+        Self(number)
+    }
+
     /// By its start in microseconds, so that it stays the same while a slider leaves the start alone.
-    Automatic(u64),
-    /// By its line in the label file.
-    Imported(usize),
-    Marked(u64),
+    fn automatic(start_secs: f64) -> Self {
+        Self(Self::AUTOMATIC | (start_secs * 1e6 + 0.5) as u64)
+    }
+
+    pub fn is_mark(self) -> bool {
+        self.0 < Self::AUTOMATIC
+    }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Project files and label files hold these names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Verdict {
     Kept,
+    Unsure,
     Rejected,
 }
 
+impl Verdict {
+    pub const ALL: [Self; 3] = [Self::Kept, Self::Unsure, Self::Rejected];
+
+    pub fn word(verdict: Option<Self>) -> &'static str {
+        verdict.map_or("unreviewed", |verdict| ["kept", "unsure", "rejected"][verdict as usize])
+    }
+
+    /// Also takes the word on the key. `Some(None)` is unreviewed.
+    pub fn from_word(word: &str) -> Option<Option<Self>> {
+        match word.to_lowercase().as_str() {
+            "kept" | "keep" => Some(Some(Self::Kept)),
+            "unsure" => Some(Some(Self::Unsure)),
+            "rejected" | "reject" => Some(Some(Self::Rejected)),
+            "unreviewed" | "" => Some(None),
+            _ => None,
+        }
+    }
+}
+
+/// A segment's texts. What it lacks is empty.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Words {
+    /// What kind of sound it is; many segments share one.
+    pub label: String,
+    pub name: String,
+    pub note: String,
+    /// Under its layer's imported columns, as far as it has any.
+    pub cells: Option<Arc<[String]>>,
+}
+
+static NO_WORDS: Words = Words { label: String::new(), name: String::new(), note: String::new(), cells: None };
+
+impl Words {
+    pub fn cells(&self) -> &[String] {
+        self.cells.as_deref().unwrap_or_default()
+    }
+
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells().get(column).map_or("", String::as_str)
+    }
+
+    pub fn with_cells(self, mut cells: Vec<String>) -> Self {
+        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+        Self { cells: (!cells.is_empty()).then(|| cells.into()), ..self }
+    }
+
+    /// For where there is room for one text only.
+    pub fn title(&self) -> String {
+        match (self.name.as_str(), self.label.as_str()) {
+            ("", only) | (only, "") => only.to_owned(),
+            (name, label) => format!("{name} ({label})"),
+        }
+    }
+}
+
+/// Kept to one cache line, since a slider remakes 100,000 of them in a frame.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Segment {
     pub id: SegmentId,
@@ -27,31 +102,87 @@ pub struct Segment {
     /// Lowest and highest frequency; either may be unknown.
     pub band_hz: [Option<f32>; 2],
     pub strength: Option<f32>,
-    pub label: Option<Arc<str>>,
     pub verdict: Option<Verdict>,
+    pub words: Option<Arc<Words>>,
 }
 
 impl Segment {
-    pub fn new(id: SegmentId, span: Span) -> Self {
-        Self { id, span, band_hz: [None; 2], strength: None, label: None, verdict: None }
+    pub fn new(span: Span) -> Self {
+        Self { id: SegmentId::NEW, span, band_hz: [None; 2], strength: None, verdict: None, words: None }
     }
 
-    /// An automatic segment's range is looked up only when it is wanted: a slider cannot wait for all of them.
-    pub fn with_range_from(self, curve: &Curve) -> Self {
-        if matches!(self.id, SegmentId::Automatic(_)) {
-            Self { band_hz: curve.range_hz(self.span).map(Some), ..self }
-        } else {
-            self
+    pub fn words(&self) -> &Words {
+        self.words.as_deref().unwrap_or(&NO_WORDS)
+    }
+
+    pub fn with_words(self, words: Words) -> Self {
+        Self { words: (words != NO_WORDS).then(|| Arc::new(words)), ..self }
+    }
+
+    pub fn with_label(self, label: &str) -> Self {
+        let words = Words { label: label.to_owned(), ..self.words().clone() };
+        self.with_words(words)
+    }
+
+    /// An automatic segment is finished only when it is wanted: a slider cannot wait for all their ranges.
+    pub fn finished_from(self, curve: &Curve) -> Self {
+        if self.id.is_mark() {
+            return self;
         }
+        let strength = self.strength.map(|strength| ((f64::from(strength) * 100.0).round() / 100.0) as f32);
+        Self { band_hz: curve.range_hz(self.span).map(Some), strength, ..self }
     }
 
     pub fn range_text(&self) -> Option<String> {
         Some(text::range([self.band_hz[0]?, self.band_hz[1]?].map(f64::from)))
     }
+
+    /// The order of a layer: by start, and then as they came.
+    pub fn order(&self, other: &Self) -> Ordering {
+        self.span.start_secs.total_cmp(&other.span.start_secs).then(self.id.cmp(&other.id))
+    }
+
+    /// Both halves keep all that was said of the whole.
+    pub fn split_at(&self, secs: f64) -> [Self; 2] {
+        let half = |id, span| Self { id, span, ..self.clone() };
+        [
+            half(self.id, Span { end_secs: secs, ..self.span }),
+            half(SegmentId::NEW, Span { start_secs: secs, ..self.span }),
+        ]
+    }
+
+    /// One that covers both and loses no text. Verdicts that disagree leave it unsure.
+    pub fn merged_with(self, later: &Self) -> Self {
+        let (own, other) = (self.words(), later.words());
+        let both = |a: &str, b: &str| match (a, b) {
+            ("", only) | (only, "") => only.to_owned(),
+            _ if a.split("; ").any(|part| part == b) => a.to_owned(),
+            _ => format!("{a}; {b}"),
+        };
+        // A column of numbers must stay one, so the cells are those of the stronger.
+        let cells = if later.strength > self.strength { [other, own] } else { [own, other] };
+        let words = Words {
+            label: both(&own.label, &other.label),
+            name: both(&own.name, &other.name),
+            note: both(&own.note, &other.note),
+            cells: cells.iter().find_map(|words| words.cells.clone()),
+        };
+        let edge = |side: usize, outer: fn(f32, f32) -> f32| Some(outer(self.band_hz[side]?, later.band_hz[side]?));
+        Self {
+            span: self.span.reaching(later.span),
+            band_hz: [edge(0, f32::min), edge(1, f32::max)],
+            strength: if later.strength > self.strength { later.strength } else { self.strength },
+            verdict: match (self.verdict, later.verdict) {
+                (Some(own), Some(other)) if own != other => Some(Verdict::Unsure),
+                (own, other) => own.or(other),
+            },
+            ..self.with_words(words)
+        }
+    }
 }
 
 impl From<Detection> for Segment {
     fn from(Detection { span, strength }: Detection) -> Self {
-        Self { strength: Some(strength), ..Self::new(SegmentId::Automatic((span.start_secs * 1e6 + 0.5) as u64), span) }
+        Self { id: SegmentId::automatic(span.start_secs), strength: Some(strength), ..Self::new(span) }
     }
 }

@@ -1,7 +1,7 @@
 use super::*;
 use crate::base::{Band, Progress, Span};
 use crate::detect::{Tuning, curve_of};
-use crate::project::{Segment, SegmentId};
+use crate::project::Segment;
 use crate::testing::{Saved, Scene};
 
 fn spans(ends: &[(f64, f64)]) -> Vec<Span> {
@@ -9,7 +9,7 @@ fn spans(ends: &[(f64, f64)]) -> Vec<Span> {
 }
 
 fn fitted(saved: &Saved, wanted: &[(f64, f64)], rejected: Option<&[(f64, f64)]>) -> Fit {
-    let wanted = spans(wanted).into_iter().map(|span| Segment::new(SegmentId::Imported(0), span)).collect();
+    let wanted = spans(wanted).into_iter().map(Segment::new).collect();
     let goal = Goal { wanted, rejected: rejected.map(spans), least_overlap: OVERLAP.default };
     fit(&saved.analysis(), &Tuning::default(), &[], &goal, &Progress::unheard()).unwrap()
 }

@@ -3,7 +3,8 @@
 use std::fs;
 use std::sync::Arc;
 
-use crate::audio::{Anchor, Reader, Recording};
+use crate::audio::recording::Anchor;
+use crate::audio::{Reader, Recording};
 use crate::base::{Progress, Span, text};
 use crate::testing::{Saved, Scene, all_samples};
 
@@ -39,7 +40,7 @@ fn dated_files_go_in_time_order_and_break_at_gaps_and_new_formats() {
     assert_eq!(recording.breaks_secs(), [4.0, 6.0]);
     assert_eq!([4.0, 6.0].map(|secs| recording.gap_secs_at(secs).map(f64::round)), [Some(597.0), None]);
     assert_eq!(recording.clock_at(4.5).unwrap().iso_8601(), "2024-01-01T00:10:00.500");
-    assert_eq!(recording.padded(Span::new(4.0, 5.8), 0.5), Span::new(4.0, 6.0));
+    assert_eq!(recording.padded(Span::new(4.0, 5.8), [0.5; 2]), Span::new(4.0, 6.0));
     assert_eq!(recording.frames_in(Span::new(5.0, 7.0)).collect::<Vec<_>>(), [(1, 8000..16_000), (2, 0..16_000)]);
 }
 

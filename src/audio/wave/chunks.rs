@@ -43,6 +43,8 @@ pub struct Chunks {
     pub flavour: Flavour,
     pub data: Option<Range<u64>>,
     pub warnings: Vec<String>,
+    /// Where the body of every chunk but the audio lies.
+    pub places: Vec<([u8; 4], Range<u64>)>,
     bodies: Vec<([u8; 4], Vec<u8>)>,
 }
 
@@ -55,7 +57,7 @@ impl Chunks {
             _ => (Flavour::Rf64, 12),
         };
         let walker = Walker { file, flavour, file_len: file.metadata().map_err(|error| error.to_string())?.len() };
-        let mut chunks = Self { flavour, data: None, warnings: Vec::new(), bodies: Vec::new() };
+        let mut chunks = Self { flavour, data: None, warnings: Vec::new(), places: Vec::new(), bodies: Vec::new() };
         if offset > 0 {
             chunks.warnings.push("an ID3 tag stands before its header".to_owned());
         }
@@ -70,8 +72,11 @@ impl Chunks {
                 size = walker.true_data_size(body, stated);
                 chunks.warnings.extend(size_warning(stated, size));
                 chunks.data = Some(body..body + size);
-            } else if WANTED.contains(&&id) && chunks.all(&id).count() < 8 {
-                chunks.bodies.push((id, read(body, size.min(MOST_BYTES_READ_OF_A_CHUNK))?));
+            } else if &id != b"data" {
+                chunks.places.push((id, body.min(walker.file_len)..body.saturating_add(size).min(walker.file_len)));
+                if WANTED.contains(&&id) && chunks.all(&id).count() < 8 {
+                    chunks.bodies.push((id, read(body, size.min(MOST_BYTES_READ_OF_A_CHUNK))?));
+                }
             }
             at = walker.after(body, size);
         }

@@ -2,6 +2,7 @@
 
 mod chunks;
 mod fmt;
+mod markers;
 mod metadata;
 mod triggered;
 mod writer;
@@ -11,6 +12,7 @@ use std::path::Path;
 
 use chunks::Chunks;
 use fmt::Coding;
+pub use markers::{Marker, copy_with_markers, is_wave, read_markers};
 pub use writer::{Provenance, WaveWriter};
 
 use super::Format;
@@ -36,6 +38,7 @@ pub fn probe(path: &Path, file: &File, offset: u64) -> Result<Contents, String> 
         }
     };
     contents.warnings.splice(..0, chunks.warnings.iter().cloned());
+    contents.has_markers = chunks.places.iter().any(|(id, bytes)| id == b"cue " && bytes.end - bytes.start > 4);
     contents.time_reference = metadata::time_reference(&chunks);
     contents.clock = metadata::clock(&chunks, contents.format, contents.frames);
     if let Some(factor) = metadata::time_expansion(&chunks) {

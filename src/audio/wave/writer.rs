@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::fmt::{TAG_EXTENSIBLE, TAG_FLOAT, TAG_PCM};
+use super::markers::{Marker, marker_chunks};
 use super::metadata::{BEXT_DATE, BEXT_TIME, BEXT_TIME_REFERENCE};
 use crate::audio::{Clock, Format, pcm};
 
@@ -32,7 +33,17 @@ pub struct WaveWriter<W> {
 
 impl<W: Write> WaveWriter<W> {
     /// Writes the header of a file that will hold exactly `frames` frames.
-    pub fn new(mut out: W, format: Format, frames: u64, provenance: Option<&Provenance>) -> io::Result<Self> {
+    pub fn new(out: W, format: Format, frames: u64, provenance: Option<&Provenance>) -> io::Result<Self> {
+        Self::with_markers(out, format, frames, provenance, &[])
+    }
+
+    pub fn with_markers(
+        mut out: W,
+        format: Format,
+        frames: u64,
+        provenance: Option<&Provenance>,
+        markers: &[Marker],
+    ) -> io::Result<Self> {
         let time_expansion = provenance.map_or(1, |provenance| provenance.time_expansion);
         let mut chunks = chunk(b"fmt ", &fmt_body(Format { rate_hz: format.rate_hz / time_expansion, ..format }));
         if format.encoding.is_float() {
@@ -42,6 +53,7 @@ impl<W: Write> WaveWriter<W> {
             chunks.extend(chunk(b"bext", &bext_body(provenance)));
             chunks.extend(guano_body(provenance).iter().flat_map(|body| chunk(b"guan", body.as_bytes())));
         }
+        chunks.extend(marker_chunks(markers)?);
         let data_bytes = frames * format.frame_bytes() as u64;
         out.write_all(&header(&chunks, data_bytes, frames))?;
         Ok(Self { out, format, needs_pad_byte: data_bytes % 2 == 1, bytes: Vec::new() })
@@ -66,7 +78,7 @@ pub fn plain_header(fmt: &[u8], data_bytes: u32) -> Vec<u8> {
     header(&chunk(b"fmt ", fmt), data_bytes.into(), 0)
 }
 
-fn header(chunks: &[u8], data_bytes: u64, frames: u64) -> Vec<u8> {
+pub(super) fn header(chunks: &[u8], data_bytes: u64, frames: u64) -> Vec<u8> {
     let riff_bytes = 12 + chunks.len() as u64 + data_bytes.next_multiple_of(2);
     if riff_bytes < u64::from(u32::MAX) {
         return [b"RIFF", &saturated(riff_bytes)[..], b"WAVE", chunks, b"data", &saturated(data_bytes)].concat();
@@ -80,7 +92,7 @@ fn saturated(value: u64) -> [u8; 4] {
     u32::try_from(value).unwrap_or(u32::MAX).to_le_bytes()
 }
 
-fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+pub(super) fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &saturated(body.len() as u64)[..], body, &[0][..body.len() % 2]].concat()
 }
 

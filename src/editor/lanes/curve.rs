@@ -47,20 +47,20 @@ pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Show
             };
             plot.line(
                 Line::new("Evidence", points(lane, curve, top, evidence))
-                    .color(theme::WARNING.gamma_multiply(0.8))
+                    .color(theme::colours().warning.gamma_multiply(0.8))
                     .width(1.0)
                     .allow_hover(false),
             );
             plot.hline(
                 HLine::new("Low threshold", low_threshold.ln_1p())
-                    .color(theme::WARNING)
+                    .color(theme::colours().warning)
                     .style(LineStyle::dashed_dense())
                     .allow_hover(false),
             );
         }
         plot.line(
             Line::new("Change", points(lane, curve, top, |columns| curve.peak(columns, tuning.rule).into()))
-                .color(theme::TEXT)
+                .color(theme::colours().text)
                 .width(1.0)
                 .fill(0.0)
                 .fill_alpha(0.14)
@@ -68,7 +68,7 @@ pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Show
         );
         plot.hline(
             HLine::new("Threshold line", threshold.ln_1p())
-                .color(theme::ACCENT)
+                .color(theme::colours().accent)
                 .width(if is_held { 2.5 } else { 1.5 })
                 .allow_hover(false),
         );
@@ -92,19 +92,19 @@ pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Show
     }
 
     let unit = scale.unit;
-    lane.label_scale(ui, line_y, &format!("{threshold:.1} {unit}"), theme::ACCENT);
+    lane.label_scale(ui, line_y, &format!("{threshold:.1} {unit}"), theme::colours().accent);
     if line_y - lane.rect.top() > LABELS_APART {
-        lane.label_scale(ui, lane.rect.top(), "Change", theme::TEXT);
+        lane.label_scale(ui, lane.rect.top(), "Change", theme::colours().text);
     }
     let mut taken = vec![line_y, lane.rect.top()];
     if let Some(y) = low_threshold.map(y_from_value).filter(|y| (y - line_y).abs() > 11.0) {
         taken.push(y);
-        lane.label_scale(ui, y, "low", theme::WARNING);
+        lane.label_scale(ui, y, "low", theme::colours().warning);
     }
     for value in [0.0, 100.0, 10.0, 30.0, 3.0, 1.0].into_iter().filter(|&value| value <= highest) {
         if taken.iter().all(|y| (y - y_from_value(value)).abs() > LABELS_APART) {
             taken.push(y_from_value(value));
-            lane.label_scale(ui, y_from_value(value), &format!("{value} {unit}"), theme::TEXT_WEAK);
+            lane.label_scale(ui, y_from_value(value), &format!("{value} {unit}"), theme::colours().text_weak);
         }
     }
 }

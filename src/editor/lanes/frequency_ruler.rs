@@ -25,10 +25,10 @@ pub(super) fn paint(ui: &Ui, lane: Lane, axis: FrequencyAxis) {
         ui.painter().hline(
             Rangef::new(lane.rect.left() - 4.0, lane.rect.left()),
             y,
-            Stroke::new(1.0, theme::TEXT_WEAK),
+            Stroke::new(1.0, theme::colours().text_weak),
         );
         let label = if hz < 1000.0 { text::frequency(hz) } else { format!("{}k", hz / 1000.0) };
-        lane.label_scale(ui, y, &label, theme::TEXT);
+        lane.label_scale(ui, y, &label, theme::colours().text);
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod curve;
 mod frequency_ruler;
+mod handles;
 mod overview;
 mod region;
 mod spans;
@@ -26,11 +27,14 @@ use crate::detect::Step;
 const GUTTER: f32 = 62.0;
 const OVERVIEW_HEIGHT: f32 = 40.0;
 const RULER_HEIGHT: f32 = 28.0;
-const SPANS_HEIGHT: f32 = 20.0;
 const YARDSTICK_HEIGHT: f32 = 16.0;
 const YARDSTICK_GAP: f32 = 3.0;
 /// A wheel's notch is about 50 points, and zooms by a third.
 const ZOOM_PER_POINT: f64 = 0.006;
+
+const GRIP_POINTS: f32 = 5.0;
+/// Less than this is a slip of the hand.
+const SHORTEST_DRAG_POINTS: f32 = 3.0;
 
 /// A lane's place on the screen.
 #[derive(Clone, Copy)]
@@ -42,14 +46,21 @@ struct Lane {
 pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Option<f64>, actions: &mut Actions) {
     let whole = ui.available_rect_before_wrap();
     let time = TimeAxis { span: document.viewport.span(), x: Rangef::new(whole.left() + GUTTER, whole.right()) };
+    // The curve and what is held against it are about the detector, which imported segments have nothing to do with.
+    let (is_detected, study) = (!document.review.layer().is_imported(), &document.study);
     let (waveform_height, curve_height) = ((0.085 * whole.height()).round(), (0.17 * whole.height()).round());
-    let fixed_height =
-        OVERVIEW_HEIGHT + RULER_HEIGHT + SPANS_HEIGHT + waveform_height + curve_height + 2.0 * theme::GAP;
-    let yardsticks = usize::from(document.study.pinned.is_some()) + usize::from(document.study.reference.is_some());
+    let spans_height = spans::TIER_HEIGHT * f32::from(document.review.census.highest_tier + 1);
+    let below_height = waveform_height + theme::GAP + if is_detected { curve_height + theme::GAP } else { 0.0 };
+    let fixed_height = OVERVIEW_HEIGHT + RULER_HEIGHT + spans_height + below_height;
+    let yardsticks = [study.pinned.is_some(), study.reference.is_some()]
+        .into_iter()
+        .filter(|&is_there| is_there && is_detected)
+        .count();
     let pictures_height =
         (whole.height() - fixed_height - yardsticks as f32 * (YARDSTICK_HEIGHT + YARDSTICK_GAP)).max(40.0);
     let step_height = document
         .step()
+        .filter(|_| is_detected)
         .map(|step| ((pictures_height - theme::GAP) * if step == Step::Similarity { 0.72 } else { 0.5 }).round());
     let mut top = whole.top();
     let mut next_lane = |gap: f32, height: f32| {
@@ -58,20 +69,22 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
     };
     let overview =
         Lane { time: TimeAxis { span: document.recording().span(), ..time }, ..next_lane(0.0, OVERVIEW_HEIGHT) };
-    let (ruler, spans) = (next_lane(0.0, RULER_HEIGHT), next_lane(0.0, SPANS_HEIGHT));
+    let (ruler, spans) = (next_lane(0.0, RULER_HEIGHT), next_lane(0.0, spans_height));
     let spectrogram = next_lane(0.0, pictures_height - step_height.map_or(0.0, |height| height + theme::GAP));
     let yardstick_lanes: Vec<Lane> = (0..yardsticks).map(|_| next_lane(YARDSTICK_GAP, YARDSTICK_HEIGHT)).collect();
     let step = document.step().zip(step_height.map(|height| next_lane(theme::GAP, height)));
     let (waveform, curve) = (next_lane(theme::GAP, waveform_height), next_lane(theme::GAP, curve_height));
 
     let on_view = spans::on_view(document, time);
-    overview::show(ui, overview, document, look, playhead_secs, actions);
+    let in_all = (time.span != overview.time.span).then(|| spans::on_view(document, overview.time));
+    overview::show(ui, overview, document, (look, playhead_secs), in_all.as_ref().unwrap_or(&on_view), actions);
     time_ruler::show(ui, ruler, document, actions);
     spans::show(ui, spans, document, &on_view, actions);
     spectrogram::show(ui, spectrogram, document, look, &on_view, actions);
     frequency_ruler::show(ui, spectrogram, document, actions);
-    let pinned = document.study.pinned.iter().map(|pinned| ("Pinned", theme::REJECTED, &pinned.yardstick));
-    let reference = document.study.reference.iter().map(|reference| ("Reference", theme::KEPT, &reference.yardstick));
+    let pinned = document.study.pinned.iter().map(|pinned| ("Pinned", theme::colours().rejected, &pinned.yardstick));
+    let reference =
+        document.study.reference.iter().map(|reference| ("Reference", theme::colours().kept, &reference.yardstick));
     yardstick_lanes
         .into_iter()
         .zip(pinned.chain(reference))
@@ -81,17 +94,25 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
         None => document.study.step_picture = Default::default(),
     }
     waveform::show(ui, waveform, document, &on_view, actions);
-    curve::show(ui, curve, document, &on_view, actions);
+    if is_detected {
+        curve::show(ui, curve, document, &on_view, actions);
+    }
 
-    let all = Lane { rect: spans.rect.union(curve.rect), time };
+    let all = Lane { rect: spans.rect.union(if is_detected { curve.rect } else { waveform.rect }), time };
     let painter = all.painter(ui);
-    region::paint_left_out(&painter, all, document);
+    if is_detected {
+        region::paint_left_out(&painter, all, document);
+    }
     paint_boundaries(&painter, all, document);
-    for (secs, stroke) in
-        [(document.cursor_secs, Stroke::new(1.0, theme::TEXT_WEAK)), (playhead_secs, Stroke::new(1.5, theme::PLAYHEAD))]
-    {
-        if let Some(secs) = secs {
-            painter.vline(time.x_from_secs(secs), all.rect.y_range(), stroke);
+    // The picture is dark whatever the theme, so a line changes colour on it.
+    for (painter, colours) in [(painter, theme::colours()), (spectrogram.painter(ui), &theme::DARK)] {
+        for (secs, stroke) in [
+            (document.cursor_secs, Stroke::new(1.0, colours.text_weak)),
+            (playhead_secs, Stroke::new(1.5, colours.text_strong)),
+        ] {
+            if let Some(secs) = secs {
+                painter.vline(time.x_from_secs(secs), all.rect.y_range(), stroke);
+            }
         }
     }
 }
@@ -158,15 +179,25 @@ impl Lane {
 
     /// Text on a dark chip, kept inside the lane.
     fn paint_chip(self, painter: &Painter, at: Pos2, anchor: Align2, text: String) {
-        let galley = painter.layout_no_wrap(text, theme::small_font(), theme::TEXT_STRONG);
+        let galley = painter.layout_no_wrap(text, theme::small_font(), theme::DARK.text_strong);
         let margin = egui::vec2(6.0, 3.0);
         let chip = anchor.anchor_size(at, galley.size() + 2.0 * margin);
         let chip = chip.translate(
             (self.rect.max - chip.max).min(egui::Vec2::ZERO) + (self.rect.min - chip.min).max(egui::Vec2::ZERO),
         );
-        painter.rect_filled(chip, theme::RADIUS, theme::WELL.gamma_multiply(0.88));
-        painter.galley(chip.min + margin, galley, theme::TEXT_STRONG);
+        painter.rect_filled(chip, theme::RADIUS, theme::DARK.well.gamma_multiply(0.88));
+        painter.galley(chip.min + margin, galley, theme::DARK.text_strong);
     }
+}
+
+/// Where the drag of `response` began and where it is, up to and including the frame in which it ends.
+fn drag(response: &Response) -> Option<[Pos2; 2]> {
+    let id = response.id.with("origin");
+    if let Some(origin) = response.ctx.input(|input| input.pointer.press_origin()).filter(|_| response.dragged()) {
+        response.ctx.data_mut(|data| data.insert_temp(id, origin));
+    }
+    let pointer = response.interact_pointer_pos().filter(|_| response.dragged() || response.drag_stopped())?;
+    Some([response.ctx.data(|data| data.get_temp(id))?, pointer])
 }
 
 fn wheel_zoom(scroll_points: f32) -> f64 {
@@ -190,13 +221,13 @@ fn paint_boundaries(painter: &Painter, lane: Lane, document: &Document) {
     for x in spaced(recording.file_starts_secs(), 12.0) {
         painter.extend(Shape::dashed_line(
             &[pos2(x, y.min), pos2(x, y.max)],
-            Stroke::new(1.0, theme::TEXT.gamma_multiply(0.4)),
+            Stroke::new(1.0, theme::DARK.text_weak.gamma_multiply(0.6)),
             4.0,
             6.0,
         ));
     }
     for x in spaced(recording.breaks_secs(), 8.0) {
-        painter.vline(x, y, Stroke::new(4.0, theme::PANEL));
-        painter.vline(x, y, Stroke::new(1.0, theme::WARNING.gamma_multiply(0.7)));
+        painter.vline(x, y, Stroke::new(4.0, theme::colours().panel));
+        painter.vline(x, y, Stroke::new(1.0, theme::colours().warning.gamma_multiply(0.7)));
     }
 }

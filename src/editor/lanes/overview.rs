@@ -17,13 +17,13 @@ pub(super) fn show(
     ui: &Ui,
     lane: Lane,
     document: &mut Document,
-    look: Look,
-    playhead_secs: Option<f64>,
+    (look, playhead_secs): (Look, Option<f64>),
+    in_all: &[spans::Shown],
     actions: &mut Actions,
 ) {
     let (response, painter, view) = (lane.interact(ui, "Overview"), lane.painter(ui), document.viewport.span());
     let (strip, ticks) = lane.rect.split_top_bottom_at_y(lane.rect.bottom() - TICKS_HEIGHT - 2.0);
-    painter.rect_filled(strip, 0, theme::WELL);
+    painter.rect_filled(strip, 0, theme::DARK.well);
     let axis = FrequencyAxis::whole(look.scale, document.recording().top_hz());
     if let Some(picture) = document.pictures.get(
         ui.ctx(),
@@ -35,26 +35,22 @@ pub(super) fn show(
     ) {
         lane.paint_picture(&painter, picture, strip.y_range());
     }
-    spans::paint_ticks(
-        &painter,
-        Rangef::new(ticks.bottom() - TICKS_HEIGHT, ticks.bottom()),
-        &spans::on_view(document, lane.time),
-    );
+    spans::paint_ticks(&painter, Rangef::new(ticks.bottom() - TICKS_HEIGHT, ticks.bottom()), in_all);
 
     let x = lane.time.x_range(view);
     let frame = Rect::from_x_y_ranges(x.expand((NARROWEST_FRAME - x.span()).max(0.0) / 2.0), strip.y_range());
     for outside in [strip.with_max_x(frame.left()), strip.with_min_x(frame.right())] {
-        painter.rect_filled(outside, 0, theme::WELL.gamma_multiply(0.55));
+        painter.rect_filled(outside, 0, theme::DARK.well.gamma_multiply(0.55));
     }
     let is_zoomed = view.length_secs() < lane.time.span.length_secs();
     painter.rect_stroke(
         frame,
         2,
-        Stroke::new(1.0, if is_zoomed { theme::TEXT_STRONG } else { theme::HOVERED }),
+        Stroke::new(1.0, if is_zoomed { theme::DARK.text_strong } else { theme::DARK.hovered }),
         StrokeKind::Inside,
     );
     if let Some(secs) = playhead_secs {
-        painter.vline(lane.time.x_from_secs(secs), strip.y_range(), Stroke::new(1.0, theme::PLAYHEAD));
+        painter.vline(lane.time.x_from_secs(secs), strip.y_range(), Stroke::new(1.0, theme::DARK.text_strong));
     }
 
     // A press on the frame takes hold of it; a press elsewhere brings it there.

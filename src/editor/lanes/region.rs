@@ -1,31 +1,17 @@
 //! The part of the spectrogram that is analysed: a band, and all but the times left out. Both are dragged.
 
-use egui::{Align2, CursorIcon, Painter, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, CursorIcon, Painter, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
-use super::Lane;
 use super::frequency_ruler::{share_from_y, y_from_hz};
+use super::{GRIP_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
 use crate::base::{Band, Span};
 use crate::detect::Tuning;
 use crate::editor::action::{Action, Actions, Tool};
 use crate::editor::document::Document;
 use crate::editor::theme;
 
-const GRIP_POINTS: f32 = 5.0;
-/// Less than this is a slip of the hand.
-const SHORTEST_DRAG_POINTS: f32 = 3.0;
-
-/// Where the drag of `response` began and where it is, up to and including the frame in which it ends.
-fn drag(response: &Response) -> Option<[Pos2; 2]> {
-    let id = response.id.with("origin");
-    if let Some(origin) = response.ctx.input(|input| input.pointer.press_origin()).filter(|_| response.dragged()) {
-        response.ctx.data_mut(|data| data.insert_temp(id, origin));
-    }
-    let pointer = response.interact_pointer_pos().filter(|_| response.dragged() || response.drag_stopped())?;
-    Some([response.ctx.data(|data| data.get_temp(id))?, pointer])
-}
-
 fn veil(painter: &Painter, rect: Rect) {
-    painter.rect_filled(rect, 0, theme::WELL.gamma_multiply(0.68));
+    painter.rect_filled(rect, 0, theme::DARK.well.gamma_multiply(0.68));
 }
 
 /// Nothing is analysed again until the button is let go.
@@ -94,7 +80,7 @@ fn paint_band(painter: &Painter, lane: Lane, document: &Document, band: Band) {
             painter,
             Rect::from_x_y_ranges(lane.time.x, Rangef::new(lane.rect.y_range().clamp(y), outer_y).as_positive()),
         );
-        painter.hline(lane.time.x, y, Stroke::new(1.0, theme::TEXT));
+        painter.hline(lane.time.x, y, Stroke::new(1.0, theme::DARK.text));
     }
 }
 
@@ -109,7 +95,7 @@ pub(super) fn paint_left_out(painter: &Painter, lane: Lane, document: &Document)
                 Align2::CENTER_TOP,
                 "Left out",
                 theme::small_font(),
-                theme::TEXT,
+                theme::DARK.text,
             );
         }
     }

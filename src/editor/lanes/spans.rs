@@ -1,95 +1,95 @@
 //! Segments on the timeline: a numbered bar for each, and their extent over the other lanes.
 
-use egui::{Align2, Color32, CursorIcon, FontId, Painter, Rangef, Rect, Stroke, Ui, pos2};
-use egui_material_icons::icons::{ICON_CHECK, ICON_CLOSE};
+use egui::{Align2, Color32, CursorIcon, Painter, Rangef, Rect, Stroke, Ui, pos2};
 
 use super::Lane;
+use crate::base::Span;
 use crate::editor::action::{Action, Actions};
 use crate::editor::document::Document;
-use crate::editor::theme;
+use crate::editor::panels::selecting;
 use crate::editor::viewport::TimeAxis;
+use crate::editor::{theme, widgets};
 use crate::project::{Segment, Verdict};
 
+pub const TIER_HEIGHT: f32 = 20.0;
 const NARROWEST: f32 = 2.0;
 /// Narrower segments get no edges on the picture, where lines would hide the sound.
 const NARROWEST_OUTLINED: f32 = 7.0;
+/// Past this many, even wide ones that overlap are drawn as one.
+const MOST_DRAWN_APART: usize = 1500;
 
 pub struct Shown {
     index: usize,
     x: Rangef,
+    tier: u8,
     verdict: Option<Verdict>,
     is_selected: bool,
     /// Stands for several segments that are too small and close to draw apart.
     is_crowd: bool,
 }
 
-impl Shown {
-    fn colour(&self) -> Color32 {
-        match self.verdict {
-            None => theme::ACCENT,
-            Some(Verdict::Kept) => theme::KEPT,
-            Some(Verdict::Rejected) => theme::REJECTED,
+/// The listed segments to draw, back to front. Those that share their pixels and their look are
+/// drawn as one, so the cost of painting is bounded by the width.
+pub fn on_view(document: &Document, time: TimeAxis) -> Vec<Shown> {
+    let (review, narrowest_secs) = (&document.review, f64::from(NARROWEST) * time.secs_per_point());
+    let (near, is_filtered) = (review.near(time.span), review.lineup.query().is_filtered());
+    let is_dense = near.len() > MOST_DRAWN_APART && review.census.highest_tier > 0;
+    // For each tier and verdict, the last that may still grow.
+    let (mut spans, mut growing) = (Vec::<(Span, usize, bool)>::new(), [[usize::MAX; 4]; 4]);
+    for (index, Segment { span, verdict, .. }) in near.clone().zip(&review.segments()[near]) {
+        if span.end_secs < time.span.start_secs || (is_filtered && review.lineup.place_of(index).is_none()) {
+            continue;
+        }
+        let slot = &mut growing[usize::from(review.census.tiers[index])][verdict.map_or(3, |verdict| verdict as usize)];
+        let is_tiny = is_dense || span.length_secs() <= narrowest_secs;
+        match spans.get_mut(*slot) {
+            Some((last, _, is_crowd)) if is_tiny && span.start_secs <= last.end_secs + narrowest_secs => {
+                (last.end_secs, *is_crowd) = (last.end_secs.max(span.end_secs), true);
+            }
+            _ => {
+                *slot = if is_tiny { spans.len() } else { usize::MAX };
+                spans.push((*span, index, false));
+            }
         }
     }
-}
-
-/// What to draw, back to front. Of segments that share a pixel only one is taken, so the cost is
-/// bounded by the width; judged and selected ones are always taken.
-pub fn on_view(document: &Document, time: TimeAxis) -> Vec<Shown> {
-    let shown = |index: usize| {
-        let (segment, is_selected) = (&document.segments[index], document.selected == Some(index));
-        let x = time.x_range(segment.span);
+    spans.retain(|&(_, index, is_crowd)| is_crowd || review.selection.current != Some(index));
+    // What was kept is what one looks for, so it lies over the rest.
+    spans.sort_by_key(|&(_, index, _)| review.segments()[index].verdict.map(std::cmp::Reverse));
+    let current = review.selection.current.map(|index| (review.segments()[index].span, index, false));
+    let shown = |(span, index, is_crowd): (_, usize, bool)| {
+        let x = time.x_range(span);
         Shown {
             index,
             x: x.expand((NARROWEST - x.span()).max(0.0) / 2.0),
-            verdict: segment.verdict,
-            is_selected,
-            is_crowd: false,
+            tier: review.census.tiers[index],
+            verdict: review.segments()[index].verdict,
+            is_selected: !is_crowd && review.selection.contains(index),
+            is_crowd,
         }
     };
-    let (mut all, mut index) = (Vec::<Shown>::new(), document.first_ending_after(time.span.start_secs));
-    while let Some(segment) = document.segments.get(index).filter(|segment| segment.span.overlaps(time.span)) {
-        let (own, is_tiny) = (shown(index), |shown: &Shown| shown.is_crowd || shown.x.span() <= NARROWEST + 0.01);
-        match all.last_mut() {
-            _ if own.verdict.is_some() || own.is_selected => {}
-            Some(last) if is_tiny(last) && is_tiny(&own) && own.x.min <= last.x.max => {
-                (last.x.max, last.is_crowd) = (own.x.max, true)
-            }
-            _ => all.push(own),
-        }
-        // The next to draw is near, so the search widens from here instead of halving the whole list.
-        let (rest, mut reach) = (&document.segments[index + 1..], 1);
-        let is_hidden = |other: &Segment| other.span.end_secs <= segment.span.end_secs + time.secs_per_point();
-        while rest.get(reach).is_some_and(is_hidden) {
-            reach *= 4;
-        }
-        index += 1 + rest[..reach.min(rest.len())].partition_point(is_hidden);
-    }
-    let judged = document.judged.iter().copied().filter(|&index| document.selected != Some(index));
-    all.extend(
-        judged.chain(document.selected).filter(|&index| document.segments[index].span.overlaps(time.span)).map(shown),
-    );
-    all
+    spans.into_iter().chain(current).map(shown).collect()
 }
 
 pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, on_view: &[Shown], actions: &mut Actions) {
-    let (response, painter) = (lane.interact(ui, "Segments"), lane.painter(ui));
+    let (response, painter, colours) = (lane.interact(ui, "Segments"), lane.painter(ui), theme::colours());
     lane.navigate(&response, document, actions);
-    let pointed = response.hover_pos().and_then(|at| on_view.iter().rfind(|shown| shown.x.expand(2.0).contains(at.x)));
+    let bar = |shown: &Shown| {
+        let bottom = lane.rect.bottom() - f32::from(shown.tier) * TIER_HEIGHT;
+        Rect::from_x_y_ranges(shown.x.intersection(lane.time.x.expand(8.0)), bottom - TIER_HEIGHT + 1.0..=bottom - 2.0)
+    };
+    let pointed = response.hover_pos().and_then(|at| on_view.iter().rfind(|shown| bar(shown).expand(2.0).contains(at)));
     if let Some((shown, pointer)) = pointed.zip(response.hover_pos()) {
         ui.set_cursor_icon(CursorIcon::PointingHand);
-        let nearest = || document.first_ending_after(lane.time.secs_from_x(pointer.x)).min(document.segments.len() - 1);
+        let (segments, secs) = (document.segments(), lane.time.secs_from_x(pointer.x));
+        let nearest =
+            || segments.partition_point(|segment| segment.span.start_secs <= secs).saturating_sub(1).max(shown.index);
         let index = if shown.is_crowd { nearest() } else { shown.index };
-        actions.extend(response.clicked().then_some(Action::SelectAndPlay(document.segments[index].id)));
+        actions.extend(response.clicked().then(|| Action::Select(segments[index].id, selecting(ui))));
     }
     for shown in on_view {
         let is_lit =
             shown.is_selected || pointed.is_some_and(|pointed| pointed.index == shown.index && !shown.is_crowd);
-        let bar = Rect::from_x_y_ranges(
-            shown.x.intersection(lane.time.x.expand(8.0)),
-            lane.rect.top() + 1.0..=lane.rect.bottom() - 2.0,
-        );
-        let is_labelled = bar.width() >= 14.0 && !shown.is_crowd;
+        let is_labelled = bar(shown).width() >= 14.0 && !shown.is_crowd;
         let strength = if is_lit {
             1.0
         } else if is_labelled {
@@ -97,52 +97,55 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, on_view: &[Shown], 
         } else {
             0.6
         };
-        painter.rect_filled(bar, 3, theme::PANEL.lerp_to_gamma(shown.colour(), strength));
+        painter.rect_filled(bar(shown), 3, colours.panel.lerp_to_gamma(colours.of(shown.verdict), strength));
         if is_labelled {
-            paint_label(
-                &painter,
-                bar.intersect(lane.rect),
-                shown,
-                if is_lit { theme::WELL } else { theme::TEXT_STRONG },
-            );
+            let colour = if is_lit { colours.well } else { colours.text_strong };
+            paint_label(&painter, bar(shown).intersect(lane.rect), shown, &document.segments()[shown.index], colour);
         }
     }
 }
 
-/// The verdict's sign if there is one, and the number if there is room.
-fn paint_label(painter: &Painter, bar: Rect, shown: &Shown, colour: Color32) {
+/// The verdict's sign if there is one, and the title or else the number if there is room.
+fn paint_label(painter: &Painter, bar: Rect, shown: &Shown, segment: &Segment, colour: Color32) {
     let mut left = bar.left() + if bar.width() > 22.0 { 4.0 } else { 1.0 };
     if let Some(verdict) = shown.verdict {
-        let icon = if verdict == Verdict::Kept { ICON_CHECK } else { ICON_CLOSE };
-        left = painter
-            .text(
-                pos2(left, bar.center().y),
-                Align2::LEFT_CENTER,
-                icon.codepoint,
-                FontId::new(12.0, icon.font_family()),
-                colour,
-            )
-            .right();
+        left = widgets::paint_icon(
+            painter,
+            pos2(left + 6.0, bar.center().y),
+            widgets::verdict_icon(verdict),
+            12.0,
+            colour,
+        )
+        .right();
     }
-    let number = painter.layout_no_wrap((shown.index + 1).to_string(), theme::small_font(), colour);
-    if left + number.size().x + 1.0 <= bar.right() {
-        painter.galley(pos2(left + 1.0, bar.center().y - number.size().y / 2.0), number, colour);
+    let (title, room) = (segment.words().title(), bar.right() - left - 2.0);
+    let text = if title.is_empty() || room < 36.0 { (shown.index + 1).to_string() } else { title };
+    let galley =
+        widgets::line(painter, &text, (theme::small_font(), colour), if room < 36.0 { f32::INFINITY } else { room });
+    if galley.size().x <= room + 1.0 {
+        painter.galley(
+            Align2::LEFT_CENTER.anchor_size(pos2(left + 1.0, bar.center().y), galley.size()).min,
+            galley,
+            colour,
+        );
     }
 }
 
 /// Over the spectrogram, whose colours must stay true: edges only, and a veil over the rejected.
 pub(super) fn paint_edges(painter: &Painter, lane: Lane, on_view: &[Shown]) {
+    let is_stacked = on_view.iter().any(|shown| shown.tier > 0);
     for shown in
         on_view.iter().filter(|shown| shown.is_selected || (shown.x.span() >= NARROWEST_OUTLINED && !shown.is_crowd))
     {
         let extent = Rect::from_x_y_ranges(shown.x, lane.rect.y_range());
-        if shown.verdict == Some(Verdict::Rejected) {
-            painter.rect_filled(extent.intersect(lane.rect), 0, theme::WELL.gamma_multiply(0.55));
+        // Where segments overlap, a veil would also hide the others.
+        if shown.verdict == Some(Verdict::Rejected) && !shown.is_selected && !is_stacked {
+            painter.rect_filled(extent.intersect(lane.rect), 0, theme::DARK.well.gamma_multiply(0.55));
         }
         let stroke = if shown.is_selected {
-            Stroke::new(1.5, shown.colour())
+            Stroke::new(1.5, theme::DARK.of(shown.verdict))
         } else {
-            Stroke::new(1.0, shown.colour().gamma_multiply(0.45))
+            Stroke::new(1.0, theme::DARK.of(shown.verdict).gamma_multiply(0.45))
         };
         painter.vline(extent.left(), extent.y_range(), stroke);
         painter.vline(extent.right(), extent.y_range(), stroke);
@@ -151,9 +154,11 @@ pub(super) fn paint_edges(painter: &Painter, lane: Lane, on_view: &[Shown]) {
 
 /// Behind a curve or waveform.
 pub(super) fn paint_well(painter: &Painter, lane: Lane, on_view: &[Shown]) {
-    painter.rect_filled(lane.rect, 0, theme::WELL);
+    painter.rect_filled(lane.rect, 0, theme::colours().well);
     for shown in on_view {
-        let fill = theme::WELL.lerp_to_gamma(shown.colour(), if shown.is_selected { 0.24 } else { 0.1 });
+        let fill = theme::colours()
+            .well
+            .lerp_to_gamma(theme::colours().of(shown.verdict), if shown.is_selected { 0.24 } else { 0.1 });
         painter.rect_filled(Rect::from_x_y_ranges(shown.x, lane.rect.y_range()).intersect(lane.rect), 0, fill);
     }
 }
@@ -161,6 +166,6 @@ pub(super) fn paint_well(painter: &Painter, lane: Lane, on_view: &[Shown]) {
 /// Along the foot of the overview.
 pub(super) fn paint_ticks(painter: &Painter, y: Rangef, on_view: &[Shown]) {
     for shown in on_view {
-        painter.rect_filled(Rect::from_x_y_ranges(shown.x, y), 0, shown.colour());
+        painter.rect_filled(Rect::from_x_y_ranges(shown.x, y), 0, theme::colours().of(shown.verdict));
     }
 }

@@ -4,7 +4,7 @@ use egui::{Align2, CursorIcon, Painter, Pos2, Rangef, Ui, pos2, vec2};
 
 use super::frequency_ruler::{self, share_from_y, y_from_hz};
 use super::spans::{self, Shown};
-use super::{Lane, inside, region};
+use super::{Lane, handles, inside, region};
 use crate::base::{Span, text};
 use crate::editor::action::Actions;
 use crate::editor::document::Document;
@@ -24,7 +24,7 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &mut Document, look: Look, on_
         frequency_ruler::navigate(lane, &response, ui.input(|input| input.modifiers.alt), document, actions);
     }
 
-    painter.rect_filled(lane.rect, 0, theme::WELL);
+    painter.rect_filled(lane.rect, 0, theme::DARK.well);
     document.pictures.get(ui.ctx(), Slot::Main, lane.time.span, axis, lane.rect.size(), look);
     // The overview shows, blurred, wherever a quick pan has outrun the picture.
     let main = document.pictures.shown(Slot::Main);
@@ -40,28 +40,13 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &mut Document, look: Look, on_
     }
     region::show(ui, lane, &response, document, actions);
     spans::paint_edges(&painter, lane, on_view);
-    paint_selected_range(&painter, lane, document);
+    handles::show(ui, lane, &response, document, actions);
     paint_file_names(&painter, lane, document);
     if response.dragged() && document.tool.is_none() {
         ui.set_cursor_icon(CursorIcon::Grabbing);
     } else if let Some(pointer) = response.hover_pos() {
         ui.set_cursor_icon(CursorIcon::Crosshair);
         lane.paint_chip(&painter, pointer + vec2(12.0, 12.0), Align2::LEFT_TOP, readout(lane, document, pointer));
-    }
-}
-
-fn paint_selected_range(painter: &Painter, lane: Lane, document: &Document) {
-    let Some(segment) = document.selected_segment().map(|segment| segment.clone().with_range_from(&document.curve))
-    else {
-        return;
-    };
-    for hz in segment.band_hz.into_iter().flatten().filter(|_| segment.span.overlaps(lane.time.span)) {
-        let (x, y) = (lane.time.x_range(segment.span), y_from_hz(lane, document.axis, hz.into()));
-        painter.hline(
-            x.intersection(lane.time.x.expand(8.0)),
-            y,
-            egui::Stroke::new(1.0, theme::TEXT_STRONG.gamma_multiply(0.8)),
-        );
     }
 }
 

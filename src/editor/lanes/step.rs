@@ -26,11 +26,11 @@ pub(super) fn show(
     let (response, painter) = (lane.interact(ui, "Middle step"), lane.painter(ui));
     lane.navigate(&response, document, actions);
     lane.play_from_click(&response, actions);
-    painter.rect_filled(lane.rect, 0, theme::WELL);
+    painter.rect_filled(lane.rect, 0, theme::colours().well);
     if let Some(secs) = step.longest_secs(document.curve.hop_secs).filter(|&secs| lane.time.span.length_secs() > secs) {
         document.study.step_picture = Default::default();
         let why = format!("Zoom in to {} or less to see this step.", text::length(secs));
-        painter.text(lane.rect.center(), Align2::CENTER_CENTER, why, theme::body_font(), theme::TEXT_WEAK);
+        painter.text(lane.rect.center(), Align2::CENTER_CENTER, why, theme::body_font(), theme::colours().text_weak);
         return;
     }
     let pixels = (lane.rect.size() * ui.pixels_per_point()).min(vec2(MOST_PIXELS, MOST_PIXELS));
@@ -61,7 +61,7 @@ pub(super) fn show(
         frequency_ruler::paint(ui, lane, axis);
     } else if step == Step::Similarity {
         let decimals = u32::from(span.length_secs() < 10.0 && span.end_secs < 3600.0 && !document.shows_clock);
-        lane.label_scale(ui, lane.rect.top(), &document.time_text(span.start_secs, decimals), theme::TEXT);
-        lane.label_scale(ui, lane.rect.bottom(), &document.time_text(span.end_secs, decimals), theme::TEXT);
+        lane.label_scale(ui, lane.rect.top(), &document.time_text(span.start_secs, decimals), theme::colours().text);
+        lane.label_scale(ui, lane.rect.bottom(), &document.time_text(span.end_secs, decimals), theme::colours().text);
     }
 }

@@ -24,13 +24,17 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, actions: &mut Actio
         painter.vline(
             lane.time.x_from_secs(secs),
             Rangef::new(bottom - 4.0, bottom),
-            Stroke::new(1.0, theme::TEXT_WEAK.gamma_multiply(fade)),
+            Stroke::new(1.0, theme::colours().text_weak.gamma_multiply(fade)),
         );
     }
     let mut last_date = None;
     for secs in ticks(lane.time.span, step.secs, f64::from(0.9 * step.label_points()) * secs_per_point, clock_source) {
         let x = lane.time.x_from_secs(secs);
-        painter.vline(x, Rangef::new(bottom - 18.0, bottom), Stroke::new(1.0, theme::TEXT_WEAK.gamma_multiply(0.7)));
+        painter.vline(
+            x,
+            Rangef::new(bottom - 18.0, bottom),
+            Stroke::new(1.0, theme::colours().text_weak.gamma_multiply(0.7)),
+        );
         // The nudge keeps a tick at midnight, or at a break, on the side that it begins.
         let clock = clock_source.and_then(|recording| recording.clock_at(secs + step.secs * 1e-6));
         let label = clock.map_or_else(|| text::time(secs, step.decimals), |clock| clock.time_text(step.decimals));
@@ -41,17 +45,17 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, actions: &mut Actio
             Some(day) if step.secs >= 60.0 => format!("{day} {label}"),
             _ => label.to_owned(),
         };
-        let galley = painter.layout_no_wrap(label, theme::small_font(), theme::TEXT);
+        let galley = painter.layout_no_wrap(label, theme::small_font(), theme::colours().text);
         if x + 4.0 + galley.size().x <= lane.rect.right() {
             painter.galley(
                 Align2::LEFT_BOTTOM.anchor_size(pos2(x + 4.0, bottom - 5.0), galley.size()).min,
                 galley,
-                theme::TEXT,
+                theme::colours().text,
             );
         }
     }
     if let Some(date) = clock_source.and_then(|recording| recording.clock_at(lane.time.span.start_secs)?.date()) {
-        lane.label_scale(ui, bottom - 12.0, &date.strftime("%-d %b").to_string(), theme::TEXT_WEAK);
+        lane.label_scale(ui, bottom - 12.0, &date.strftime("%-d %b").to_string(), theme::colours().text_weak);
     }
 }
 

@@ -41,10 +41,10 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, on_view: &[Shown], 
                 left..=right.max(left + 2.0 * half_pixel),
                 y_from_sample(high) - half_pixel..=y_from_sample(low) + half_pixel,
             ),
-            theme::TEXT_WEAK,
+            theme::colours().text_weak,
         );
     }
     painter.add(mesh);
     let label = format!("{} dB", (steps * DB_PER_STEP).round() as i32).replace('-', "−");
-    lane.label_scale(ui, lane.rect.top(), &label, theme::TEXT_WEAK);
+    lane.label_scale(ui, lane.rect.top(), &label, theme::colours().text_weak);
 }

@@ -24,11 +24,11 @@ impl Agreement {
     pub fn paint(self, painter: &Painter, rect: Rect) {
         match self {
             Self::Shared(colour) => painter.rect_filled(rect, 2, colour),
-            Self::Missing => painter.rect_stroke(rect, 2, Stroke::new(1.5, theme::ERROR), StrokeKind::Inside),
+            Self::Missing => painter.rect_stroke(rect, 2, Stroke::new(1.5, theme::colours().error), StrokeKind::Inside),
             Self::Extra => painter.rect_filled(
                 Rect::from_x_y_ranges(rect.x_range(), Rangef::point(rect.center().y).expand(2.0)),
                 0,
-                theme::WARNING,
+                theme::colours().warning,
             ),
         };
     }
@@ -44,8 +44,8 @@ pub(super) fn show(
     let (response, painter, view) = (lane.interact(ui, &format!("{name} lane")), lane.painter(ui), lane.time.span);
     lane.navigate(&response, document, actions);
     lane.play_from_click(&response, actions);
-    painter.rect_filled(lane.rect, 0, theme::WELL);
-    lane.label_scale(ui, lane.rect.center().y, name, theme::TEXT);
+    painter.rect_filled(lane.rect, 0, theme::colours().well);
+    lane.label_scale(ui, lane.rect.center().y, name, theme::colours().text);
     let Yardstick { spans, longest_secs, comparison } = yardstick;
     let first_wanted = spans.partition_point(|span| span.start_secs < view.start_secs - longest_secs);
     let first_found = document.study.found.partition_point(|span| span.end_secs < view.start_secs);

@@ -56,7 +56,7 @@ fn pinned(ui: &mut Ui, document: &Document, actions: &mut Actions) {
         return widgets::command_button(ui, Command::Pin.label(), Command::Pin, actions);
     };
     widgets::note(ui, &pinned.choices.tuning.description(false));
-    legend(ui, pinned.yardstick.comparison.score, theme::REJECTED, ["Same", "Lost", "Gained"]);
+    legend(ui, pinned.yardstick.comparison.score, theme::colours().rejected, ["Same", "Lost", "Gained"]);
     ui.horizontal(|ui| {
         widgets::command_button(ui, "Pin anew", Command::Pin, actions);
         let back = ui.add_enabled(pinned.choices != document.choices, Button::new("Go back to it"));
@@ -88,7 +88,7 @@ fn reference(ui: &mut Ui, document: &Document, actions: &mut Actions) {
     });
     let score = reference.yardstick.comparison.score;
     let [hits, misses, false_alarms, figures @ ..] = score.rows();
-    legend(ui, score, theme::KEPT, [hits.0, misses.0, false_alarms.0]);
+    legend(ui, score, theme::colours().kept, [hits.0, misses.0, false_alarms.0]);
     for row in figures.chunks(3) {
         ui.columns(3, |columns| {
             columns.iter_mut().zip(row).for_each(|(ui, (name, value))| figure(ui, name, value, None))
@@ -126,7 +126,7 @@ fn outcome(ui: &mut Ui, document: &Document, fit: &Fit, actions: &mut Actions) {
     let before = &document.choices.tuning;
     let card = theme::card_frame().inner_margin(10).show(ui, |ui| {
         ui.set_width(ui.available_width());
-        ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::HOVERED;
+        ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::colours().hovered;
         if fit.tuning == *before {
             ui.label(format!(
                 "Nothing fits better than the present settings, with an F1 of {:.2}.",

@@ -18,8 +18,7 @@ pub fn show(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Ac
         caption(right, "Detector", tuning.detector.summary);
         widgets::list(right, "Choice of detector", right.available_width(), tuning.detector.label.to_owned(), |ui| {
             for detector in DETECTORS {
-                if ui
-                    .selectable_label(detector == tuning.detector, detector.label)
+                if widgets::option(ui, detector == tuning.detector, detector.label)
                     .on_hover_text(detector.summary)
                     .clicked()
                 {
@@ -53,8 +52,7 @@ fn presets(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Act
         chosen.label() + if is_changed { "*" } else { "" },
         |ui| {
             for preset in PRESETS.iter().chain(saved) {
-                if ui
-                    .selectable_label(preset.name == chosen.name, preset.label())
+                if widgets::option(ui, preset.name == chosen.name, preset.label())
                     .on_hover_text(&preset.summary)
                     .clicked()
                 {
@@ -63,10 +61,10 @@ fn presets(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Act
             }
             ui.add(egui::Separator::default().spacing(9.0));
             actions.extend(
-                ui.selectable_label(false, Command::SavePreset.label()).clicked().then_some(Command::SavePreset.into()),
+                widgets::option(ui, false, Command::SavePreset.label()).clicked().then_some(Command::SavePreset.into()),
             );
             if saved.iter().any(|preset| preset.name == chosen.name)
-                && ui.selectable_label(false, "Delete this preset…").clicked()
+                && widgets::option(ui, false, "Delete this preset…").clicked()
             {
                 actions.push(Action::ShowDialog(Some(Dialog::DeletePreset(chosen.name.clone()))));
             }
@@ -85,8 +83,11 @@ fn suggestion(ui: &mut Ui, document: &Document, actions: &mut Actions) {
                         .clicked()
                         .then_some(Action::DismissSuggestion),
                 );
-                let text = RichText::new(format!("Use {}", suggestion.preset.label())).color(theme::ACCENT);
-                if ui.add(Button::new(text).fill(theme::SELECTION)).on_hover_text(&suggestion.preset.summary).clicked()
+                let text = RichText::new(format!("Use {}", suggestion.preset.label())).color(theme::colours().accent);
+                if ui
+                    .add(Button::new(text).fill(theme::colours().selection))
+                    .on_hover_text(&suggestion.preset.summary)
+                    .clicked()
                 {
                     actions.push(Action::UsePreset(suggestion.preset.clone()));
                 }

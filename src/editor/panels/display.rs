@@ -17,7 +17,7 @@ pub fn show(ui: &mut Ui, before: Look, document: &Document, actions: &mut Action
     egui::Frame::new().inner_margin(6).show(ui, |ui| {
         ui.set_width(316.0);
         // The menu's own fill is the usual one of a field.
-        ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::HOVERED;
+        ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::colours().hovered;
         let heading = |ui: &mut Ui, text: &str, help: &str| ui.label(RichText::new(text).weak()).on_hover_text(help);
         heading(ui, "Frequency axis", "Log and mel give the low sounds more room, as the ear does.");
         look.scale =

@@ -66,7 +66,7 @@ fn sweep(ui: &mut Ui, document: &mut Document, slider: Slider, actions: &mut Act
     widgets::note(ui, parameter.help);
     let (_, whole) = ui.allocate_space(vec2(ui.available_width(), PLOT_HEIGHT + AXIS_SIZE.y));
     let rect = Rect::from_min_max(whole.min + vec2(AXIS_SIZE.x, 0.0), whole.max - vec2(0.0, AXIS_SIZE.y));
-    ui.painter().rect_filled(rect, theme::RADIUS, theme::WELL);
+    ui.painter().rect_filled(rect, theme::RADIUS, theme::colours().well);
 
     let is_complete = document.is_complete();
     let prepare = || {
@@ -81,7 +81,7 @@ fn sweep(ui: &mut Ui, document: &mut Document, slider: Slider, actions: &mut Act
     let Some((_, counts)) = answer.filter(|((_, own), _)| (own.detector, own.rule) == (tuning.detector, tuning.rule))
     else {
         let why = if is_complete { "Counting…" } else { "Waiting for the analysis" };
-        ui.painter().text(rect.center(), Align2::CENTER_CENTER, why, theme::small_font(), theme::TEXT_WEAK);
+        ui.painter().text(rect.center(), Align2::CENTER_CENTER, why, theme::small_font(), theme::colours().text_weak);
         return;
     };
     let axes = Axes::around(rect, counts, document.detections.len());
@@ -96,7 +96,7 @@ fn sweep(ui: &mut Ui, document: &mut Document, slider: Slider, actions: &mut Act
             Align2::CENTER_CENTER,
             format!("Counting… {:.0}%", 100.0 * share),
             theme::small_font(),
-            theme::TEXT_STRONG,
+            theme::colours().text_strong,
         );
     }
 
@@ -148,18 +148,26 @@ impl Axes {
             ));
             plot.line(
                 Line::new("Count", counts.iter().copied().map(place).collect::<Vec<_>>())
-                    .color(theme::TEXT)
+                    .color(theme::colours().text)
                     .width(1.5)
                     .allow_hover(false),
             );
             plot.vline(
-                VLine::new("Setting", place(present)[0]).color(theme::ACCENT.gamma_multiply(0.5)).allow_hover(false),
+                VLine::new("Setting", place(present)[0])
+                    .color(theme::colours().accent.gamma_multiply(0.5))
+                    .allow_hover(false),
             );
-            plot.points(Points::new("Present", place(present)).color(theme::ACCENT).radius(3.5).allow_hover(false));
+            plot.points(
+                Points::new("Present", place(present)).color(theme::colours().accent).radius(3.5).allow_hover(false),
+            );
         });
         let label = |at, anchor, text: String, colour| ui.painter().text(at, anchor, text, theme::small_font(), colour);
         let mut taken: Vec<f32> = Vec::new();
-        for (count, colour) in [(present[1], theme::ACCENT), (self.most, theme::TEXT_WEAK), (0.0, theme::TEXT_WEAK)] {
+        for (count, colour) in [
+            (present[1], theme::colours().accent),
+            (self.most, theme::colours().text_weak),
+            (0.0, theme::colours().text_weak),
+        ] {
             let y = egui::remap(count.ln_1p() as f32, bottom as f32..=top as f32, self.rect.bottom()..=self.rect.top());
             if taken.iter().all(|other| (other - y).abs() > 12.0) {
                 taken.push(y);
@@ -177,7 +185,7 @@ impl Axes {
                     pos2(x, self.rect.bottom() + 2.0),
                     Align2::CENTER_TOP,
                     format!("{} {unit}", text::number(setting)),
-                    theme::TEXT_WEAK,
+                    theme::colours().text_weak,
                 );
             }
         }

@@ -1,72 +1,56 @@
-//! The segments, a row each. Only the rows on view are drawn.
+//! The segments, a row each, with the order and filter over them and the progress under them.
 
-use egui::{
-    Align, Align2, Color32, Image, Layout, Rect, RichText, ScrollArea, Sense, Stroke, Ui, UiBuilder, pos2, vec2,
-};
-use egui_material_icons::icons::{ICON_CHECK, ICON_CLOSE};
+use egui::{Align, Align2, Button, Layout, Rect, RichText, Sense, Stroke, Ui, UiBuilder, Vec2, pos2, vec2};
 
+use super::card::{Card, scrolled_rows};
+use super::query;
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
 use crate::editor::preferences::Look;
-use crate::editor::workers::THUMBNAIL_SIZE;
 use crate::editor::{theme, widgets};
-use crate::project::{Segment, Verdict};
+use crate::project::Verdict;
 
 const ROW_HEIGHT: f32 = 52.0;
-/// With less around it, a pulse that is shorter than the window would be a smear.
-const THUMBNAIL_MARGIN_WINDOWS: f64 = 3.0;
+const PICTURE_SIZE: Vec2 = vec2(80.0, 40.0);
+const BUTTON_STEP: f32 = theme::ROW;
 
 pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
-    if document.segments.is_empty() {
-        let why = why_empty(document);
-        ui.add_space(theme::ROW);
-        ui.vertical_centered(|ui| ui.label(RichText::new(why).weak()));
-        return;
+    if !document.segments().is_empty() || document.review.lineup.query().is_filtered() {
+        egui::Panel::bottom("progress").frame(theme::bar_frame(8)).show(ui, |ui| progress(ui, document));
+        theme::bar_frame(6).show(ui, |ui| query::show(ui, document, actions));
+        ui.add_space(-theme::GAP);
     }
-    egui::Panel::bottom("list keys").frame(theme::bar_frame(0)).show(ui, |ui| {
-        let hint = |command: Command, verb: &str| format!("{} {verb}", command.key_text(ui.ctx()).unwrap_or_default());
-        let hints =
-            [hint(Command::Next, "plays the next"), hint(Command::Keep, "keeps"), hint(Command::Reject, "rejects")]
-                .join("  ·  ");
-        ui.horizontal(|ui| ui.label(RichText::new(hints).small().weak()));
+    if document.review.lineup.len() == 0 {
+        return say_why_empty(ui, document);
+    }
+    scrolled_rows(ui, document, (ROW_HEIGHT, 1), |ui, document, card, rect| {
+        let response = card.interact(ui, rect.shrink2(vec2(6.0, 1.0)), "Segment", actions);
+        let picture = Align2::LEFT_CENTER.align_size_within_rect(PICTURE_SIZE, rect.shrink2(vec2(theme::PADDING, 0.0)));
+        card.paint_picture(ui, picture, document, look, 0.1);
+        let (left, offers_all) = (picture.right() + 10.0, ui.rect_contains_pointer(response.rect));
+        let buttons = if offers_all { 3.0 } else { f32::from(u8::from(card.segment.verdict.is_some())) };
+        let room = rect.right() - theme::PADDING - left;
+        card.paint_text(ui, pos2(left, rect.center().y - 17.0), [room - buttons * BUTTON_STEP - 2.0, room]);
+        let corner = rect.shrink2(vec2(theme::PADDING, 4.0)).with_max_y(rect.center().y + 2.0);
+        if offers_all {
+            let builder = UiBuilder::new()
+                .id_salt(("verdicts", card.index))
+                .max_rect(corner)
+                .layout(Layout::right_to_left(Align::Center));
+            verdict_buttons(&mut ui.new_child(builder), &card, actions);
+        } else if let Some(verdict) = card.segment.verdict {
+            widgets::paint_badge(ui.painter(), corner.right_center() - vec2(BUTTON_STEP / 2.0, 0.0), verdict);
+        }
     });
-    ui.spacing_mut().item_spacing.y = 0.0;
-    ui.add_space(6.0);
-    let selected_to_reveal = document.selected.filter(|_| std::mem::take(&mut document.must_scroll_to_selection));
-    ScrollArea::vertical().auto_shrink(false).animated(false).show_rows(
-        ui,
-        ROW_HEIGHT,
-        document.segments.len(),
-        |ui, rows| {
-            if let Some(index) = selected_to_reveal {
-                let top = ui.cursor().top() + (index as f32 - rows.start as f32) * ROW_HEIGHT;
-                // The next row is brought on view too, to show what Down will play.
-                ui.scroll_to_rect(
-                    Rect::from_x_y_ranges(ui.max_rect().x_range(), top - ROW_HEIGHT / 2.0..=top + 2.0 * ROW_HEIGHT),
-                    None,
-                );
-            }
-            for index in rows {
-                let segment = document.segments[index].clone().with_range_from(&document.curve);
-                let thumbnail = document.thumbnails.get(
-                    document.recording().padded(
-                        segment.span,
-                        (0.1 * segment.span.length_secs())
-                            .max(THUMBNAIL_MARGIN_WINDOWS * document.analysis.settings.window_secs),
-                    ),
-                    look,
-                );
-                row(ui, document, index, &segment, thumbnail, actions);
-            }
-        },
-    );
 }
 
-fn why_empty(document: &Document) -> &'static str {
+pub fn say_why_empty(ui: &mut Ui, document: &Document) {
     let tuning = &document.shown.tuning;
-    match document.share_traced() {
+    let why = match document.share_traced() {
+        _ if !document.segments().is_empty() => "No segment passes the filter.",
+        _ if document.review.layer().is_imported() => "There are no rows left in this file.",
         Some(_) => "Listening for the first moment…",
         None if document.curve.peak(0..document.curve.columns(), tuning.rule) <= 0.0 => {
             "Nothing changes in this recording."
@@ -75,89 +59,75 @@ fn why_empty(document: &Document) -> &'static str {
             "Nothing this long stands out.\nLower the threshold, or Shortest under More."
         }
         None => "Nothing stands out this far.\nLower the threshold to find more.",
-    }
-}
-
-fn row(
-    ui: &mut Ui,
-    document: &Document,
-    index: usize,
-    segment: &Segment,
-    thumbnail: Option<egui::TextureId>,
-    actions: &mut Actions,
-) {
-    let (_, rect) = ui.allocate_space(vec2(ui.available_width(), ROW_HEIGHT));
-    let (response, is_selected) =
-        (ui.interact(rect, ui.scope_id().with(("row", index)), Sense::CLICK), document.selected == Some(index));
-    let (start, length) = (
-        document.time_text(segment.span.start_secs, if document.curve.hop_secs < 0.005 { 3 } else { 2 }),
-        text::length(segment.span.length_secs()),
-    );
-    widgets::describe_button(&response, &format!("Segment {} at {start}, {length}", index + 1), is_selected);
-    actions.extend(response.clicked().then_some(Action::SelectAndPlay(segment.id)));
-
-    let (is_pointed, is_rejected) = (ui.rect_contains_pointer(rect), segment.verdict == Some(Verdict::Rejected));
-    let fill = if is_selected {
-        theme::SELECTION
-    } else if is_pointed {
-        theme::RAISED
-    } else {
-        Color32::TRANSPARENT
     };
-    ui.painter().rect_filled(rect.shrink2(vec2(6.0, 1.0)), theme::LARGE_RADIUS, fill);
-    let picture = Align2::LEFT_CENTER.align_size_within_rect(THUMBNAIL_SIZE, rect.shrink2(vec2(theme::PADDING, 0.0)));
-    ui.painter().rect_filled(picture, theme::RADIUS, theme::WELL);
-    if let Some(texture) = thumbnail {
-        let tint = Color32::from_gray(if is_rejected { 70 } else { 255 });
-        Image::new((texture, THUMBNAIL_SIZE)).corner_radius(theme::RADIUS).tint(tint).paint_at(ui, picture);
-    }
-    let (left, middle) = (picture.right() + 10.0, rect.center().y);
-    let start_colour = if is_rejected { theme::TEXT_WEAK } else { theme::TEXT_STRONG };
-    let title = ui.painter().text(pos2(left, middle), Align2::LEFT_BOTTOM, start, theme::body_font(), start_colour);
-    if is_rejected {
-        ui.painter().hline(title.x_range(), title.center().y, Stroke::new(1.0, start_colour));
-    }
-    let details_colour = if is_selected { theme::TEXT } else { theme::TEXT_WEAK };
-    let strength = segment.strength.map(|strength| {
-        format!(
-            "{} {}",
-            text::rounded(strength.into(), 2),
-            document.shown.tuning.detector.unit(document.shown.tuning.rule)
-        )
-    });
-    let details = [Some(length), strength, segment.range_text()].into_iter().flatten().collect::<Vec<_>>().join(" · ");
-    ui.painter().text(pos2(left, middle + 4.0), Align2::LEFT_TOP, details, theme::small_font(), details_colour);
-    ui.painter().text(
-        title.right_bottom() + vec2(6.0, -1.0),
-        Align2::LEFT_BOTTOM,
-        format!("#{}", index + 1),
-        theme::small_font(),
-        details_colour,
-    );
-
-    let buttons = UiBuilder::new()
-        .id_salt(("verdicts", index))
-        .max_rect(rect.shrink2(vec2(theme::PADDING, 4.0)).with_max_y(middle + 2.0))
-        .layout(Layout::right_to_left(Align::Center));
-    verdict_buttons(&mut ui.new_child(buttons), index, segment, is_pointed || is_selected, actions);
+    ui.add_space(theme::ROW);
+    ui.vertical_centered(|ui| ui.label(RichText::new(why).weak()));
 }
 
-/// A verdict that has been given is always on show; the other appears under the pointer.
-fn verdict_buttons(ui: &mut Ui, index: usize, segment: &Segment, offers_both: bool, actions: &mut Actions) {
-    ui.spacing_mut().item_spacing.x = 2.0;
-    for (verdict, icon, command, colour) in [
-        (Verdict::Kept, ICON_CHECK, Command::Keep, theme::KEPT),
-        (Verdict::Rejected, ICON_CLOSE, Command::Reject, theme::REJECTED),
-    ] {
-        let is_given = segment.verdict == Some(verdict);
-        if !is_given && !offers_both {
-            ui.add_space(theme::ROW + 2.0);
-            continue;
-        }
-        ui.visuals_mut().selection = egui::style::Selection { bg_fill: colour, stroke: Stroke::new(1.0, theme::WELL) };
-        let button = widgets::icon_button(ui, icon, &format!("{} segment {}", command.label(), index + 1), is_given);
+fn verdict_buttons(ui: &mut Ui, card: &Card, actions: &mut Actions) {
+    (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (0.0, 4.0);
+    for verdict in Verdict::ALL {
+        let (command, is_given) = (Command::giving(verdict), card.segment.verdict == Some(verdict));
+        let colours = theme::colours();
+        ui.visuals_mut().selection =
+            egui::style::Selection { bg_fill: colours.of(Some(verdict)), stroke: Stroke::new(1.0, colours.well) };
+        let button =
+            Button::new(widgets::icon(widgets::verdict_icon(verdict))).selected(is_given).frame_when_inactive(is_given);
+        let button = ui.add(button.min_size(Vec2::splat(BUTTON_STEP)).sense(Sense::CLICK));
+        let button = widgets::named(button, &format!("{} segment {}", command.label(), card.index + 1));
         if button.on_hover_text(if is_given { Command::ClearVerdict } else { command }.tooltip(ui.ctx())).clicked() {
-            actions.push(Action::Judge(segment.id, (!is_given).then_some(verdict)));
+            actions.push(Action::Judge(card.segment.id, (!is_given).then_some(verdict)));
         }
     }
+}
+
+/// How many have each verdict and how many are left, and the keys to go on with.
+fn progress(ui: &mut Ui, document: &Document) {
+    let (review, colours) = (&document.review, theme::colours());
+    (ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) = (4.0, 16.0);
+    ui.horizontal(|ui| {
+        let left = format!("{} left", text::grouped(review.left()));
+        let is_filtered = review.lineup.query().is_filtered();
+        let whole = if is_filtered {
+            format!("of {} listed", text::grouped(review.lineup.len()))
+        } else {
+            format!("of {}", text::grouped(review.segments().len()))
+        };
+        ui.spacing_mut().item_spacing.x = 4.0;
+        ui.label(widgets::strong(left));
+        ui.label(RichText::new(whole).weak());
+        widgets::trailing(ui, |ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            for verdict in Verdict::ALL.into_iter().rev().filter(|&verdict| review.census.count(Some(verdict)) > 0) {
+                let count = text::grouped(review.census.count(Some(verdict)));
+                let told = format!("{count} {}", Verdict::word(Some(verdict)));
+                widgets::described(ui.label(RichText::new(count).size(12.0)).on_hover_text(&told), &told);
+                let centre = ui.allocate_space(vec2(14.0, 14.0)).1.center();
+                widgets::paint_icon(
+                    ui.painter(),
+                    centre,
+                    widgets::verdict_icon(verdict),
+                    14.0,
+                    colours.of(Some(verdict)),
+                );
+                ui.add_space(6.0);
+            }
+        });
+    });
+    let (_, bar) = ui.allocate_space(vec2(ui.available_width(), 4.0));
+    ui.painter().rect_filled(bar, 2, colours.hovered);
+    let mut left = bar.left();
+    for verdict in Verdict::ALL {
+        let width = bar.width() * review.census.count(Some(verdict)) as f32 / review.segments().len().max(1) as f32;
+        ui.painter().rect_filled(
+            Rect::from_x_y_ranges(left..=left + width, bar.y_range()),
+            2,
+            colours.of(Some(verdict)),
+        );
+        left += width;
+    }
+    let hint = |(command, verb): (Command, &str)| format!("{} {verb}", command.key_text(ui.ctx()).unwrap_or_default());
+    let hints =
+        [(Command::Next, "plays"), (Command::Keep, "keeps"), (Command::Reject, "rejects"), (Command::Unsure, "unsure")];
+    ui.add(egui::Label::new(RichText::new(hints.map(hint).join("  ·  ")).small().weak()).truncate());
 }

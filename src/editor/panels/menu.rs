@@ -2,20 +2,31 @@
 
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Button, Label, MenuBar, PopupCloseBehavior, RichText, Ui};
+use egui_material_icons::icons::{ICON_CHECK, ICON_GRID_VIEW, ICON_TUNE};
 
 use super::display;
 use crate::audio::Recording;
 use crate::base::text;
-use crate::editor::action::{Action, Actions, Departure};
+use crate::editor::action::{Action, Actions};
 use crate::editor::app::App;
 use crate::editor::command::{Command, MENUS, Menu, TABLE};
+use crate::editor::keeper::Keeper;
+use crate::editor::theme::Theme;
 use crate::editor::{theme, widgets};
+use crate::project::saving::Saved;
 
 pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
     MenuBar::new().config(MenuConfig::new().style(style)).style(style).ui(ui, |ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         for menu in MENUS {
-            ui.menu_button(format!("{menu:?}"), |ui| entries(ui, menu, app, actions));
+            let height = ui.ctx().content_rect().height() - 3.0 * theme::ROW;
+            let scrolled = egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height);
+            let button = ui
+                .menu_button(format!("{menu:?}"), |ui| scrolled.show(ui, |ui| entries(ui, menu, app, actions)))
+                .response;
+            if menu == Menu::File && app.menus_want_focus {
+                button.request_focus();
+            }
         }
         let Some(document) = &app.document else { return };
         ui.spacing_mut().item_spacing.x = 8.0;
@@ -24,7 +35,7 @@ pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
             let config = MenuConfig::new()
                 .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
                 .style(|_: &mut egui::Style| {});
-            let button = Button::new((widgets::icon(egui_material_icons::icons::ICON_TUNE), "Display"));
+            let button = Button::new((widgets::icon(ICON_TUNE), "Display"));
             widgets::named(
                 MenuButton::from_button(button)
                     .config(config)
@@ -32,6 +43,10 @@ pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
                     .0,
                 "Display",
             );
+            let sheet = Button::selectable(document.shows_sheet, (widgets::icon(ICON_GRID_VIEW), "Sheet"));
+            let sheet = widgets::named(ui.add(sheet), "Sheet").on_hover_text(Command::ToggleSheet.tooltip(ui.ctx()));
+            actions.extend(sheet.clicked().then_some(Command::ToggleSheet.into()));
+            app.keeper.iter().for_each(|keeper| saving_state(ui, keeper));
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                 ui.add_space(24.0);
                 let recording = document.recording();
@@ -45,6 +60,35 @@ pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
     });
 }
 
+fn saving_state(ui: &mut Ui, keeper: &Keeper) {
+    let colours = theme::colours();
+    let (text, colour, help) = match (&keeper.outcome, &keeper.own_file) {
+        (Err(error), _) => ("Not saved", colours.error, error.to_string()),
+        (Ok(Saved::Rescued(error)), _) => {
+            ("Saved elsewhere", colours.warning, format!("{error}\nThe changes are kept on this computer."))
+        }
+        _ if !keeper.exists => return,
+        (_, Some(path)) => ("Saved", colours.text_weak, format!("Every change goes to {}", path.display())),
+        (_, None) => (
+            "Saved",
+            colours.text_weak,
+            "Every change is kept on this computer, and comes back when you open this recording.".to_owned(),
+        ),
+    };
+    ui.label(RichText::new(text).color(colour)).on_hover_text(help);
+}
+
+fn is_on(command: Command, app: &App) -> bool {
+    match (command, &app.document) {
+        (Command::ToggleSheet, Some(document)) => document.shows_sheet,
+        (Command::ToggleFollow, Some(document)) => document.follows_selection,
+        (Command::ToggleLoop, _) => app.player.is_looping(),
+        (Command::ToggleBand, _) => app.listening.only_band,
+        (Command::ToggleRaised, _) => app.listening.is_raised,
+        _ => false,
+    }
+}
+
 fn style(style: &mut egui::Style) {
     egui::containers::menu::menu_style(style);
     style.wrap_mode = Some(egui::TextWrapMode::Extend);
@@ -55,18 +99,43 @@ fn entries(ui: &mut Ui, menu: Menu, app: &App, actions: &mut Actions) {
     ui.set_min_width(220.0);
     for entry in TABLE.iter().filter(|entry| entry.menu == menu) {
         let command = entry.command;
+        let label = match (command, &app.document) {
+            (Command::Label(key), Some(document)) if !document.label_keys[key].label.is_empty() => {
+                &document.label_keys[key].label
+            }
+            (Command::Label(_), _) => continue,
+            _ => command.label(),
+        };
         if entry.starts_group {
             ui.add(egui::Separator::default().spacing(9.0));
         }
-        let button = Button::new(command.label()).shortcut_text(command.key_text(ui.ctx()).unwrap_or_default());
-        if ui.add_enabled(app.can(command), button).clicked() {
+        let button = if is_on(command, app) {
+            Button::new((label, widgets::icon(ICON_CHECK).color(theme::colours().accent)))
+        } else {
+            Button::new(label)
+        };
+        if ui
+            .add_enabled(app.can(command), button.shortcut_text(command.key_text(ui.ctx()).unwrap_or_default()))
+            .clicked()
+        {
             actions.push(command.into());
+            ui.close();
         }
         if command == Command::OpenPath {
             ui.add_enabled_ui(!app.preferences.recent.is_empty(), |ui| {
                 ui.menu_button("Open recent", |ui| recent(ui, app, actions))
             });
         }
+    }
+    if menu == Menu::View {
+        ui.menu_button("Theme", |ui| {
+            ui.visuals_mut().widgets.inactive.bg_fill = theme::colours().well;
+            for (theme, name) in [(Theme::Dark, "Dark"), (Theme::Light, "Light"), (Theme::System, "As the system")] {
+                actions.extend(
+                    ui.radio(app.preferences.theme == theme, name).clicked().then_some(Action::SetTheme(theme)),
+                );
+            }
+        });
     }
     if menu == Menu::Play {
         ui.add(egui::Separator::default().spacing(9.0));
@@ -82,14 +151,14 @@ fn entries(ui: &mut Ui, menu: Menu, app: &App, actions: &mut Actions) {
 fn recent(ui: &mut Ui, app: &App, actions: &mut Actions) {
     for paths in &app.preferences.recent {
         if ui.button(text::first_of(&paths[0], paths.len())).on_hover_text(paths[0].display().to_string()).clicked() {
-            actions.push(Action::Leave(Departure::Open(paths.clone())));
+            actions.push(Action::open(paths.clone()));
         }
     }
 }
 
 fn devices(ui: &mut Ui, app: &App, actions: &mut Actions) {
     // A radio button has the fill of a hovered row, which would hide it on a menu.
-    ui.visuals_mut().widgets.inactive.bg_fill = theme::WELL;
+    ui.visuals_mut().widgets.inactive.bg_fill = theme::colours().well;
     let listed = app.devices.iter().map(|device| (Some(device.id.clone()), device.name.as_str()));
     for (id, name) in [(None, "The system's default")].into_iter().chain(listed) {
         if ui.radio(app.preferences.device == id, name).clicked() {

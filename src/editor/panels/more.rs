@@ -7,7 +7,9 @@ use egui_material_icons::icons::ICON_CLOSE;
 
 use crate::audio::ChannelChoice;
 use crate::base::{Band, Parameter, Span, text};
-use crate::detect::{DECAY, HOP, Kind, LONGEST, PADDING, PICTURE, Pixels, Rule, SHORTEST, Tuning, WINDOW};
+use crate::detect::{
+    DECAY, HOP, Kind, LONGEST, PADDING, PADDING_AFTER, PICTURE, Pixels, Rule, SHORTEST, Tuning, WINDOW,
+};
 use crate::editor::action::{Action, Actions, Tool};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
@@ -45,7 +47,7 @@ pub fn show(ui: &mut Ui, document: &Document, actions: &mut Actions) {
     tuning.longest_secs = widgets::optional_row(ui, &LONGEST, longest_secs).map(|secs| secs.max(tuning.shortest_secs));
     tuning.top = widgets::optional_row(ui, &TOP, tuning.top.map(|top| top.get() as f64))
         .and_then(|top| NonZeroUsize::new(top as usize));
-    tuning.pad_secs = widgets::number_row(ui, &PADDING, tuning.pad_secs);
+    padding_rows(ui, &mut tuning);
     widgets::section(ui, "Analysis");
     tuning.window_secs = time_choice(ui, &WINDOW, tuning.window_secs, &WINDOWS_MS);
     tuning.hop_secs = time_choice(ui, &HOP, tuning.hop_secs, &HOPS_MS);
@@ -55,6 +57,15 @@ pub fn show(ui: &mut Ui, document: &Document, actions: &mut Actions) {
     let count = document.recording().most_channels();
     if count > 1 {
         actions.extend(channels(ui, &document.choices.channels, count).map(Action::SetChannels));
+    }
+}
+
+pub fn padding_rows(ui: &mut Ui, tuning: &mut Tuning) {
+    let before = tuning.padding_secs();
+    let padding_secs =
+        [widgets::number_row(ui, &PADDING, before[0]), widgets::number_row(ui, &PADDING_AFTER, before[1])];
+    if padding_secs != before {
+        *tuning = tuning.clone().with_padding(padding_secs);
     }
 }
 

@@ -10,13 +10,13 @@ use crate::editor::{theme, widgets};
 
 pub fn show(ui: &mut Ui, notices: &Notices, actions: &mut Actions) {
     ui.spacing_mut().item_spacing.y = 4.0;
-    ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::HOVERED;
+    ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::colours().hovered;
     for (index, notice) in notices.0.iter().enumerate() {
         let (icon, colour) = match notice.tone {
-            Tone::Done => (ICON_CHECK_CIRCLE, theme::KEPT),
-            Tone::Hint => (ICON_INFO, theme::ACCENT),
-            Tone::Warning => (ICON_WARNING, theme::WARNING),
-            Tone::Failure => (ICON_ERROR, theme::ERROR),
+            Tone::Done => (ICON_CHECK_CIRCLE, theme::colours().kept),
+            Tone::Hint => (ICON_INFO, theme::colours().accent),
+            Tone::Warning => (ICON_WARNING, theme::colours().warning),
+            Tone::Failure => (ICON_ERROR, theme::colours().error),
         };
         ui.horizontal(|ui| {
             ui.label(widgets::icon(icon).color(colour));
@@ -26,8 +26,8 @@ pub fn show(ui: &mut Ui, notices: &Notices, actions: &mut Actions) {
                         .clicked()
                         .then_some(Action::DismissNotice(index)),
                 );
-                if let Some(page) = &notice.page {
-                    actions.extend(ui.button("Open the page").clicked().then(|| Action::OpenPage(page.clone())));
+                for (label, action) in notice.offers.iter().rev() {
+                    actions.extend(ui.button(*label).clicked().then(|| action.clone()));
                 }
                 if notice.details.len() > 1 {
                     let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);

@@ -1,7 +1,9 @@
 //! The bar along the foot: playing, the tally, work in progress, and export.
 
 use egui::{Label, ProgressBar, RichText, Slider, Ui};
-use egui_material_icons::icons::{ICON_PLAY_ARROW, ICON_REPEAT, ICON_STOP, ICON_VOLUME_OFF, ICON_VOLUME_UP};
+use egui_material_icons::icons::{
+    ICON_EXPAND, ICON_HEARING, ICON_PLAY_ARROW, ICON_REPEAT, ICON_STOP, ICON_VOLUME_OFF, ICON_VOLUME_UP,
+};
 
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
@@ -17,7 +19,8 @@ pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) 
         playing(ui, app, document, actions);
         widgets::trailing(ui, |ui| {
             let kept = Which::Kept.count(document);
-            let label = if kept > 0 { format!("Export {kept} kept…") } else { "Export…".to_owned() };
+            let label =
+                if kept > 0 { format!("Export {} kept…", text::grouped(kept)) } else { "Export…".to_owned() };
             if widgets::primary_button(ui, &label, app.can(Command::Export))
                 .on_hover_text(Command::Export.tooltip(ui.ctx()))
                 .clicked()
@@ -27,10 +30,14 @@ pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) 
             ui.add_space(theme::GAP);
             work(ui, app, document, actions);
             let (total, whole) =
-                (text::length(document.total_secs), text::length(document.recording().duration_secs()));
-            let tempo = document.rhythm.map(|rhythm| format!(", {}", rhythm.text())).unwrap_or_default();
+                (text::length(document.review.census.total_secs), text::length(document.recording().duration_secs()));
+            let tempo = document
+                .rhythm
+                .filter(|_| !document.review.layer().is_imported())
+                .map(|rhythm| format!(", {}", rhythm.text()))
+                .unwrap_or_default();
             ui.add(
-                Label::new(format!("{}, {total} of {whole}{tempo}", text::count(document.segments.len(), "segment")))
+                Label::new(format!("{}, {total} of {whole}{tempo}", text::count(document.segments().len(), "segment")))
                     .truncate(),
             );
         });
@@ -47,24 +54,26 @@ fn playing(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
         actions,
     );
     widgets::command_icon(ui, ICON_REPEAT, Command::ToggleLoop, app.player.is_looping(), actions);
-    let resting_secs = document.cursor_secs.or(document.selected_segment().map(|segment| segment.span.start_secs));
+    widgets::command_icon(ui, ICON_EXPAND, Command::ToggleBand, app.listening.only_band, actions);
+    widgets::command_icon(ui, ICON_HEARING, Command::ToggleRaised, app.listening.is_raised, actions);
+    let resting_secs = document.cursor_secs.or(document.review.selected().map(|segment| segment.span.start_secs));
     let time = document.time_text(playhead_secs.or(resting_secs).unwrap_or(document.viewport.span().start_secs), 3);
     ui.add_sized([92.0, theme::ROW], Label::new(widgets::strong(time)));
     let speed_label =
         |speed: f64| if speed < 0.7 { format!("1/{} ×", (1.0 / speed).round()) } else { format!("{speed} ×") };
-    actions.extend(widgets::choice(ui, "Speed", 68.0, app.speed, SPEEDS, speed_label).map(Action::SetSpeed));
+    actions.extend(widgets::choice(ui, "Speed", 68.0, app.listening.speed, SPEEDS, speed_label).map(Action::SetSpeed));
     ui.add_space(theme::GAP);
     if let Some(cause) = &app.silence {
-        ui.label(widgets::icon(ICON_VOLUME_OFF).color(theme::WARNING));
+        ui.label(widgets::icon(ICON_VOLUME_OFF).color(theme::colours().warning));
         ui.scope(|ui| {
             ui.set_max_width(0.45 * ui.available_width());
-            ui.add(Label::new(RichText::new(format!("Silent: {cause}")).color(theme::WARNING)).truncate());
+            ui.add(Label::new(RichText::new(format!("Silent: {cause}")).color(theme::colours().warning)).truncate());
         });
         return;
     }
     let mut volume = app.preferences.volume;
     ui.label(widgets::icon(if volume > 0.0 { ICON_VOLUME_UP } else { ICON_VOLUME_OFF }).weak());
-    if widgets::rail(ui, Slider::new(&mut volume, 0.0..=1.0), 80.0, theme::TEXT_WEAK, "Volume").changed() {
+    if widgets::rail(ui, Slider::new(&mut volume, 0.0..=1.0), 80.0, theme::colours().text_weak, "Volume").changed() {
         actions.push(Action::SetVolume(volume));
     }
 }
@@ -75,6 +84,7 @@ fn work(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
         ("Opening", app.jobs.opening.as_ref().map(|job| job.share_done())),
         ("Exporting", app.jobs.exporting.as_ref().map(|job| job.share_done())),
         ("Saving", app.jobs.saving.as_ref().map(|job| job.share_done())),
+        ("Reading", app.jobs.labels.as_ref().map(|job| job.share_done())),
         ("Analysing", document.share_traced()),
     ];
     if let Some((verb, share)) = jobs.into_iter().find_map(|(verb, share)| Some((verb, share?))) {
@@ -85,7 +95,7 @@ fn work(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
         actions.extend(ui.button("Resume").clicked().then_some(Action::Resume));
         ui.label(
             RichText::new(format!("Analysed {:.0}%", (100.0 * document.share_analysed()).floor()))
-                .color(theme::WARNING),
+                .color(theme::colours().warning),
         );
     } else {
         return;
@@ -95,7 +105,7 @@ fn work(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
 
 pub fn progress_bar(ui: &mut Ui, verb: &str, share: f32, width: f32) {
     widgets::named(
-        ui.add(ProgressBar::new(share).desired_width(width).desired_height(6.0).fill(theme::ACCENT)),
+        ui.add(ProgressBar::new(share).desired_width(width).desired_height(6.0).fill(theme::colours().accent)),
         &format!("{verb} progress"),
     );
 }

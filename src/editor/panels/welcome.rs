@@ -4,7 +4,7 @@ use egui::{Align, Button, Color32, Layout, Rect, RichText, Sense, Ui, UiBuilder,
 
 use super::transport;
 use crate::base::text;
-use crate::editor::action::{Action, Actions, Departure};
+use crate::editor::action::{Action, Actions};
 use crate::editor::app::App;
 use crate::editor::command::Command;
 use crate::editor::{theme, widgets};
@@ -24,7 +24,7 @@ pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
     );
     let ui = &mut ui.new_child(UiBuilder::new().max_rect(column).layout(Layout::top_down(Align::Min)));
     paint_mark(ui);
-    ui.label(RichText::new("Earmark").font(theme::strong_font(28.0)).color(theme::TEXT_STRONG));
+    ui.label(RichText::new("Earmark").font(theme::strong_font(28.0)).color(theme::colours().text_strong));
     ui.label(RichText::new("Finds the moments worth hearing in a long recording.").size(15.0));
     ui.add_space(theme::PADDING);
     ui.horizontal(|ui| {
@@ -57,7 +57,7 @@ pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
         // Hung in the margin, so that its text lines up with the heading.
         let row = ui.allocate_space(vec2(WIDTH, 28.0)).1.expand2(vec2(theme::GAP, 0.0));
         if widgets::named(ui.place(row, button), &name).clicked() {
-            actions.push(Action::Leave(Departure::Open(paths.clone())));
+            actions.push(Action::open(paths.clone()));
         }
     }
 }
@@ -77,5 +77,9 @@ fn paint_mark(ui: &mut Ui) {
         let bar = Rect::from_center_size(rect.min + vec2(3.5 + 13.5 * f32::from(index), 34.0), vec2(7.0, height));
         ui.painter().rect_filled(bar, 3.5, Color32::from_rgb(r, g, b));
     }
-    ui.painter().rect_filled(Rect::from_min_size(rect.min + vec2(12.0, 0.0), vec2(37.0, 5.0)), 2.5, theme::ACCENT);
+    ui.painter().rect_filled(
+        Rect::from_min_size(rect.min + vec2(12.0, 0.0), vec2(37.0, 5.0)),
+        2.5,
+        theme::colours().accent,
+    );
 }

@@ -1,5 +1,7 @@
 //! The real app, driven as a user would: by keys, by the pointer, and by controls' accessible names.
 
+mod review;
+mod saving;
 mod study;
 mod window;
 
@@ -9,6 +11,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use egui::{Key, Modifiers, vec2};
+use egui_kittest::kittest::Queryable;
 use window::Window;
 
 use super::document::Document;
@@ -39,9 +42,10 @@ fn the_main_job_from_opening_to_export() {
     assert_eq!(window.starts(), [5.0, 12.0, 20.0]);
     assert!(window.shows("3 segments, 3.") && window.shows("scene.wav"));
 
-    window.press(&[Key::ArrowDown, Key::X, Key::ArrowDown, Key::K]);
+    window.press(&[Key::ArrowDown, Key::X]);
     let loudest = window.listen_to_the_end().into_iter().fold(0.0, f32::max);
     assert!((0.1..0.15).contains(&loudest), "the second tone over the bed, not {loudest}");
+    window.press(&[Key::K]);
     assert_eq!(window.verdicts(), [Some(Verdict::Rejected), Some(Verdict::Kept), None]);
 
     window.click("Export 1 kept…");
@@ -49,8 +53,6 @@ fn the_main_job_from_opening_to_export() {
     let folder = window.home.path().join("exports/scene");
     assert_eq!(names_in(&folder), ["index.html", "scene_002_0h00m12s.png", "scene_002_0h00m12s.wav"]);
     assert!(window.shows("Exported 1 clip to"));
-
-    assert!(!window.app().would_lose_work(&super::action::Departure::Close));
 
     window.press_with(Modifiers::COMMAND, Key::E);
     window.click("All but the rejected (2)");
@@ -70,11 +72,11 @@ fn segments_follow_every_frame_of_a_drag_and_verdicts_never_do() {
 
     let mut window = Window::with(&[&saved.path]);
     window.press(&[Key::ArrowDown, Key::K]);
-    let kept = window.document().segments[0].clone();
-    window.drag_slider_to_its_end("Kernel size", |window| assert_eq!(window.document().segments[0], kept));
+    let kept = window.document().segments()[0].clone();
+    window.drag_slider_to_its_end("Kernel size", |window| assert_eq!(window.document().segments()[0], kept));
     assert_eq!(window.starts(), [5.0, 6.0]);
     window.drag_slider_to_its_end("Threshold", |_| {});
-    assert_eq!(window.document().segments, [kept]);
+    assert_eq!(window.document().segments(), [kept]);
 }
 
 #[test]
@@ -96,11 +98,13 @@ fn undo_and_redo_take_verdicts_back_and_forth() {
     window.press(&[Key::K]);
     assert!(window.shows("Select a segment first"));
     window.press(&[Key::ArrowUp, Key::K, Key::ArrowUp]);
+    window.harness.get_by_label_contains("Segment 2:").hover();
+    window.settle();
     window.click("Reject segment 2");
     window.press_with(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.verdicts(), [None, None, Some(Verdict::Kept)]);
     window.press_with(Modifiers::COMMAND, Key::Z);
-    assert_eq!((window.verdicts(), window.document().selected), (vec![None; 3], Some(2)));
+    assert_eq!((window.verdicts(), window.document().review.selection.current), (vec![None; 3], Some(2)));
     window.press_with(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
     assert_eq!(window.verdicts(), [None, None, Some(Verdict::Kept)]);
 }
@@ -192,7 +196,7 @@ fn the_sample_has_its_eight_sounds_marked() {
     let mut window = Window::with(&[]);
     window.click("Try a sample");
     let starts: Vec<_> =
-        window.document().segments.iter().map(|segment| (segment.span.start_secs * 2.0).round() / 2.0).collect();
+        window.document().segments().iter().map(|segment| (segment.span.start_secs * 2.0).round() / 2.0).collect();
     assert_eq!(starts, [2.5, 9.0, 14.0, 25.0, 32.0, 37.5, 44.5, 52.0]);
 }
 
@@ -251,7 +255,7 @@ fn detector_and_channels_change_the_segments_but_not_the_marks() {
         (window.document().curve.method.detector.name, window.document().choices.tuning.threshold),
         ("change", 3.0)
     );
-    assert_eq!(window.document().marks.count(Verdict::Kept), 1);
+    assert_eq!(window.document().review.census.count(Some(Verdict::Kept)), 1);
 }
 
 #[test]
@@ -260,25 +264,12 @@ fn an_analysis_can_be_cancelled_and_resumed() {
     let mut window = Window::with(&[&saved.path]);
     // Cancelled before a frame can take anything in, so that the test does not race the worker.
     let (ctx, analysis) = (window.harness.ctx.clone(), saved.analysis().with_picture());
-    window.harness.state_mut().document = Some(Document::new(&ctx, analysis, Scale::Mel));
+    window.harness.state_mut().document = Some(Document::new(&ctx, analysis, Default::default(), Scale::Mel));
     window.harness.state_mut().apply(super::action::Action::Cancel);
     window.settle();
     assert!(window.shows("Analysed 0%") && window.starts().is_empty());
     window.click("Resume");
     assert_eq!(window.starts().len(), 3);
-}
-
-#[test]
-fn verdicts_are_not_forgotten_without_asking() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
-    window.press(&[Key::ArrowDown, Key::X]);
-    window.press_with(Modifiers::COMMAND, Key::W);
-    window.click("Cancel");
-    assert_eq!(window.verdicts()[0], Some(Verdict::Rejected));
-    window.press_with(Modifiers::COMMAND, Key::W);
-    window.press(&[Key::Enter]);
-    assert!(window.app().document.is_none());
 }
 
 #[test]

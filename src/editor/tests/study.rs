@@ -139,7 +139,7 @@ fn scores_follow_the_sliders_and_a_fit_waits_to_be_applied() {
 fn a_fit_to_verdicts_changes_no_verdict() {
     let saved = three_tones().saved();
     let mut window = Window::with(&[&saved.path]);
-    window.press(&[Key::ArrowDown, Key::X, Key::ArrowDown, Key::K]);
+    window.press(&[Key::ArrowDown, Key::X, Key::K]);
     window.click("Compare");
     window.click("Fit to my verdicts");
     window.click("Apply");

@@ -17,6 +17,7 @@ use crate::editor::preferences::Preferences;
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::tests::Speaker;
 use crate::project::Verdict;
+use crate::project::saving::Shelf;
 
 pub struct Window {
     pub harness: Harness<'static, App>,
@@ -33,6 +34,7 @@ impl Window {
             picker,
             preferences_path: Some(home.path().join("preferences.json")),
             presets: PresetStore::new(home.path().join("presets")),
+            shelf: Shelf::new(home.path().join("projects")),
             sample_folder: home.path().join("data"),
             export_folder: home.path().join("exports"),
         };
@@ -49,7 +51,11 @@ impl Window {
     }
 
     pub fn with(paths: &[&Path]) -> Self {
-        Self::start(paths, Arc::new(tempfile::tempdir().unwrap()), Speaker::default(), |_| Picked::NoDialog)
+        Self::at_home(paths, &Arc::new(tempfile::tempdir().unwrap()))
+    }
+
+    pub fn at_home(paths: &[&Path], home: &Arc<TempDir>) -> Self {
+        Self::start(paths, Arc::clone(home), Speaker::default(), |_| Picked::NoDialog)
     }
 
     pub fn sized(paths: &[&Path], size: egui::Vec2) -> Self {
@@ -86,12 +92,20 @@ impl Window {
             let is_busy = jobs.picking.is_some()
                 || jobs.opening.is_some()
                 || jobs.exporting.is_some()
-                || jobs.reference.is_some()
+                || jobs.labels.is_some()
+                || !window.app().waiting.is_empty()
+                || window.app().departure.is_some()
+                || window.app().keeper.as_ref().is_some_and(|keeper| {
+                    keeper.is_busy() || (keeper.outcome.is_ok() && window.app().has_unsaved_work())
+                })
                 || jobs.saving.is_some()
                 || !jobs.presets.is_empty();
             !is_busy
                 && document.is_none_or(|document| {
-                    document.share_traced().is_none() && document.pictures.is_settled() && !document.study.is_busy()
+                    document.share_traced().is_none()
+                        && document.pictures.is_settled()
+                        && !document.study.is_busy()
+                        && document.review.lineup.is_settled()
                 })
         });
         self.harness.run_steps(3);
@@ -99,6 +113,29 @@ impl Window {
 
     pub fn press(&mut self, keys: &[Key]) {
         keys.iter().for_each(|&key| self.harness.key_press(key));
+        self.settle();
+    }
+
+    /// With time between them for a dialog to open.
+    pub fn press_each(&mut self, keys: &[Key]) {
+        keys.iter().for_each(|&key| self.press(&[key]));
+    }
+
+    /// Into whatever has the focus.
+    pub fn write(&mut self, text: &str) {
+        self.harness.event(Event::Text(text.to_owned()));
+        self.settle();
+    }
+
+    pub fn replace(&mut self, name: &str, text: &str) {
+        self.harness.get_by_label(name).focus();
+        self.harness.run_steps(2);
+        self.press_with(Modifiers::COMMAND, Key::A);
+        self.write(text);
+    }
+
+    pub fn click_with(&mut self, modifiers: Modifiers, start_of_name: &str) {
+        self.harness.get_by_label_contains(start_of_name).click_modifiers(modifiers);
         self.settle();
     }
 
@@ -168,11 +205,11 @@ impl Window {
     }
 
     pub fn starts(&self) -> Vec<f64> {
-        self.document().segments.iter().map(|segment| segment.span.start_secs.round()).collect()
+        self.document().segments().iter().map(|segment| segment.span.start_secs.round()).collect()
     }
 
     pub fn verdicts(&self) -> Vec<Option<Verdict>> {
-        self.document().segments.iter().map(|segment| segment.verdict).collect()
+        self.document().segments().iter().map(|segment| segment.verdict).collect()
     }
 
     /// The left channel, until playing ends by itself.

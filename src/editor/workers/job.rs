@@ -67,6 +67,11 @@ impl<M> Job<M> {
         drop(self.thread.take().map(JoinHandle::join));
     }
 
+    /// Likewise, for work that must be finished. Gives its first message.
+    pub fn wait(self) -> Option<M> {
+        self.messages.recv().ok()
+    }
+
     /// The result of a job that sends only one message, which also ends the job.
     pub fn finished(job: &mut Option<Self>) -> Option<M> {
         let message = job.as_ref()?.poll()?;

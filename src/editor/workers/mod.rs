@@ -10,4 +10,4 @@ mod tile_store;
 pub use job::Job;
 pub use latest::Latest;
 pub use pictures::{Picture, Pictures, Slot};
-pub use thumbnails::{THUMBNAIL_SIZE, Thumbnails};
+pub use thumbnails::Thumbnails;

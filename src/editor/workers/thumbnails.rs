@@ -1,22 +1,25 @@
-//! The small spectrograms in the list, drawn only for the rows on view.
+//! The small spectrograms of the list and the sheet, drawn only for those on view.
 
 use std::sync::Arc;
 
 use crossbeam_channel::{Receiver, Sender};
-use egui::{ColorImage, TextureHandle, TextureId, TextureOptions, Vec2, vec2};
+use egui::{ColorImage, TextureHandle, TextureId, TextureOptions, Vec2};
 
 use crate::analysis::Analysis;
 use crate::base::{Progress, Span, parallel};
-use crate::editor::preferences::Look;
-use crate::picture::{self, ColourMap, Scale};
+use crate::picture::{self, ColourMap, FrequencyAxis};
 
-pub const THUMBNAIL_SIZE: Vec2 = vec2(80.0, 40.0);
-const MOST_KEPT: usize = 400;
+/// More than the largest screen shows.
+const MOST_KEPT: usize = 500;
+/// Sizes are rounded up to this, so that resizing the window does not redraw them all.
+const SIZE_STEP_PIXELS: usize = 32;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Key {
     span: Span,
-    look: (Scale, ColourMap),
+    axis: FrequencyAxis,
+    colours: ColourMap,
+    size: [usize; 2],
 }
 
 pub struct Thumbnails {
@@ -35,17 +38,15 @@ impl Thumbnails {
             (crossbeam_channel::bounded::<(Vec<Key>, Progress)>(16), crossbeam_channel::bounded(64));
         let (ctx, analysis) = (ctx.clone(), Arc::clone(analysis));
         parallel::spawn("thumbnails", move || {
-            // Twice the points, which is sharp on any screen.
-            let (mut scanner, size) =
-                (analysis.scanner(), [THUMBNAIL_SIZE.x, THUMBNAIL_SIZE.y].map(|points| 2 * points as usize));
+            let mut scanner = analysis.scanner();
             for (keys, progress) in inbox {
                 for key in keys {
-                    let Ok(rgb) = progress.check().and_then(|()| {
-                        picture::thumbnail(&analysis, &mut scanner, key.span, size, key.look, &progress)
+                    let Ok((_, rgb)) = progress.check().and_then(|()| {
+                        picture::view(&analysis, &mut scanner, (key.span, key.axis), key.size, key.colours, &progress)
                     }) else {
                         break;
                     };
-                    if outbox.send((key, ColorImage::from_rgb(size, &rgb))).is_err() {
+                    if outbox.send((key, ColorImage::from_rgb(key.size, &rgb))).is_err() {
                         return;
                     }
                     ctx.request_repaint();
@@ -56,12 +57,19 @@ impl Thumbnails {
     }
 
     /// While a slider moves, a segment's last picture stands in for its next.
-    pub fn get(&mut self, span: Span, look: Look) -> Option<TextureId> {
-        let key = Key { span, look: (look.scale, look.colours) };
-        let exact = self.textures.iter().find(|(own, _)| *own == key);
-        self.missing.extend(exact.is_none().then_some(key));
-        exact
-            .or_else(|| self.textures.iter().rev().find(|(own, _)| own.span.contains(span.middle_secs())))
+    pub fn get(&mut self, span: Span, axis: FrequencyAxis, colours: ColourMap, points: Vec2) -> Option<TextureId> {
+        // Twice the points, which is sharp on any screen.
+        let size = [points.x, points.y].map(|points| (2 * points as usize).max(1).next_multiple_of(SIZE_STEP_PIXELS));
+        let key = Key { span, axis, colours, size };
+        if let Some(at) = self.textures.iter().rposition(|(own, _)| *own == key) {
+            return Some(self.textures[at].1.id());
+        }
+        // Imported rows often share their span.
+        self.missing.extend((!self.missing.contains(&key)).then_some(key));
+        self.textures
+            .iter()
+            .rev()
+            .find(|(own, _)| own.span.share_in_common(span) > 0.5)
             .map(|(_, texture)| texture.id())
     }
 

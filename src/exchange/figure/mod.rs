@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use paper::{Anchor, BLACK, Ink, Paper};
 
-use super::new_file::write_beside;
 use crate::analysis::Analysis;
+use crate::base::new_file::write_beside;
 use crate::base::{AtPath, Progress, Result, Span, text};
 use crate::detect::{Curve, Kind, Step, Tuning, edge_evidence};
 use crate::picture::{self, ColourMap, FrequencyAxis, TimeStep};

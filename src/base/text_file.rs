@@ -6,7 +6,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::base::{AtPath, Error, Result};
+use super::{AtPath, Error, Result};
 
 const MOST_MEGABYTES: u64 = 200;
 
@@ -25,15 +25,19 @@ impl TextFile {
                 format!("it is over {MOST_MEGABYTES} MB, too large to be labels or settings"),
             ));
         }
-        let encoding = match (Encoding::for_bom(&bytes), &bytes[..]) {
+        Self::decode(path, &bytes)
+    }
+
+    pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let encoding = match (Encoding::for_bom(bytes), bytes) {
             (Some((marked, _)), _) => marked,
             // UTF-16 without a mark: the first digit has a zero byte beside it.
             (None, [1..=255, 0, ..]) => UTF_16LE,
             (None, [0, 1..=255, ..]) => UTF_16BE,
-            _ if str::from_utf8(&bytes).is_ok() => UTF_8,
+            _ if str::from_utf8(bytes).is_ok() => UTF_8,
             _ => WINDOWS_1252,
         };
-        let (text, had_errors) = encoding.decode_with_bom_removal(&bytes);
+        let (text, had_errors) = encoding.decode_with_bom_removal(bytes);
         // Old Windows programs end a file with Ctrl+Z.
         let text = text.trim_end_matches(['\u{1a}', '\0']);
         if had_errors || text.contains('\0') {
@@ -41,17 +45,23 @@ impl TextFile {
         }
         let guess = "it is not UTF-8, so it was read as Windows-1252; if letters look wrong, save it as UTF-8";
         Ok(Self {
-            text: text.replace("\r\n", "\n"),
+            // Files that were joined end to end keep a mark each.
+            text: text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{feff}', ""),
             warning: (encoding == WINDOWS_1252).then(|| Error::file(path, guess)),
         })
     }
 
     pub fn text(&self) -> &str {
-        self.text.trim_start_matches('\u{feff}')
+        &self.text
     }
 
     /// Each line with its number, counted from 1.
     pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
-        (1..).zip(self.text.split(['\n', '\r']).map(|line| line.trim_start_matches('\u{feff}')))
+        (1..).zip(self.text.split('\n'))
     }
+}
+
+/// For text inside an audio file, which does not say how it is encoded.
+pub fn decode_loosely(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Into::into)
 }

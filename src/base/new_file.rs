@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use crate::base::{AtPath, Error, Result};
+use super::{AtPath, Error, Result};
 
 /// With its number and extension, well under the 255 bytes that file systems allow.
 const LONGEST_PART_BYTES: usize = 80;
@@ -20,13 +20,18 @@ pub fn name_part(text: &str) -> String {
 
 /// `stem`, or else `stem-2`, `stem-3`…: the first that no file in `folder` has with any of `extensions`.
 pub fn free_stem(folder: &Path, stem: &str, extensions: &[&str]) -> String {
-    let is_free = |stem: &String| {
-        extensions.iter().all(|extension| folder.join(format!("{stem}.{extension}")).symlink_metadata().is_err())
-    };
-    std::iter::once(stem.to_owned())
-        .chain((2u64..).map(|copy| format!("{stem}-{copy}")))
-        .find(is_free)
-        .expect("the numbers do not run out")
+    free_stem_from(folder, stem, extensions, &mut 1)
+}
+
+/// The same, counting on from `copy`, which is left at the one that was free.
+pub fn free_stem_from(folder: &Path, stem: &str, extensions: &[&str], copy: &mut u64) -> String {
+    loop {
+        let stem = if *copy == 1 { stem.to_owned() } else { format!("{stem}-{copy}") };
+        if extensions.iter().all(|extension| folder.join(format!("{stem}.{extension}")).symlink_metadata().is_err()) {
+            return stem;
+        }
+        *copy += 1;
+    }
 }
 
 /// Makes `folder` if need be, and in it one file under the first free name. Says which that was.

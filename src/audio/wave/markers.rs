@@ -1,0 +1,146 @@
+//! Points and regions in a WAV file: `cue ` places them, and a `LIST` of type `adtl` names them and gives lengths.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, Write};
+use std::ops::Range;
+use std::path::Path;
+
+use super::chunks::{Chunks, Flavour};
+use super::writer::{chunk, header};
+use crate::audio::AudioFile;
+use crate::audio::bytes::{le_u64, read_at};
+use crate::audio::file::SHRUNK;
+use crate::audio::sniff::{Container, sniff};
+use crate::base::{AtPath, Error, Progress, Result, decode_loosely};
+
+const POINT_BYTES: usize = 24;
+const MOST_METADATA_BYTES: u64 = 256 << 20;
+const BLOCK_BYTES: u64 = 1 << 20;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Marker {
+    pub frames: Range<u64>,
+    pub text: String,
+    pub note: String,
+}
+
+pub fn is_wave(path: &Path) -> bool {
+    path.is_file() && File::open(path).is_ok_and(|file| matches!(sniff(&file), Ok((Container::Wave, _))))
+}
+
+/// Every chunk but the audio, whole.
+struct Metadata {
+    file: File,
+    chunks: Chunks,
+    bodies: Vec<([u8; 4], Vec<u8>)>,
+}
+
+impl Metadata {
+    fn read(path: &Path) -> Result<Self, String> {
+        let file = File::open(path).map_err(|error| error.to_string())?;
+        let chunks = Chunks::read(&file, sniff(&file)?.1)?;
+        if chunks.places.iter().map(|(_, bytes)| bytes.end - bytes.start).sum::<u64>() > MOST_METADATA_BYTES {
+            return Err(format!("it has over {} MiB of metadata", MOST_METADATA_BYTES >> 20));
+        }
+        let body = |(id, bytes): &([u8; 4], Range<u64>)| {
+            Ok((*id, read_at(&file, bytes.start, (bytes.end - bytes.start) as usize)?))
+        };
+        let bodies = chunks.places.iter().map(body).collect::<io::Result<_>>().map_err(|error| error.to_string())?;
+        Ok(Self { file, chunks, bodies })
+    }
+}
+
+fn is_about_markers(id: &[u8; 4], body: &[u8]) -> bool {
+    id == b"cue " || (id.eq_ignore_ascii_case(b"LIST") && body.starts_with(b"adtl"))
+}
+
+pub fn read_markers(path: &Path) -> Result<Vec<Marker>, String> {
+    let (bodies, mut markers, mut indices) = (Metadata::read(path)?.bodies, Vec::new(), HashMap::new());
+    let number = |bytes: &[u8], at| le_u64(bytes, at, 4).unwrap_or_default();
+    for (_, cue) in bodies.iter().filter(|(id, _)| id == b"cue ") {
+        let (count, points) = (number(cue, 0) as usize, cue.get(4..).unwrap_or_default().chunks_exact(POINT_BYTES));
+        if points.len() < count {
+            return Err(format!("its list of markers is cut off after {} of {count}", points.len()));
+        }
+        for point in points.take(count) {
+            // Recorders fill only the offset, and a few editors only the position.
+            let frame = Some(number(point, 20)).filter(|&offset| offset > 0).unwrap_or(number(point, 4));
+            indices.insert(number(point, 0), markers.len());
+            markers.push(Marker { frames: frame..frame, ..Marker::default() });
+        }
+    }
+    for (_, list) in bodies.iter().filter(|(id, body)| id != b"cue " && is_about_markers(id, body)) {
+        let mut rest = &list[4..];
+        while rest.len() >= 12 {
+            let end = (8 + number(rest, 4) as usize).clamp(12, rest.len());
+            let text = |from: usize| {
+                let bytes = rest.get(from..end).unwrap_or_default().split(|&byte| byte == 0).next();
+                decode_loosely(bytes.unwrap_or_default()).trim().to_owned()
+            };
+            match (&rest[..4], indices.get(&number(rest, 8)).map(|&index| &mut markers[index])) {
+                (b"labl", Some(marker)) => marker.text = text(12),
+                (b"note", Some(marker)) => marker.note = text(12),
+                (b"ltxt", Some(marker)) => {
+                    marker.frames.end = marker.frames.start + number(&rest[..end], 12);
+                    if marker.text.is_empty() {
+                        marker.text = text(28);
+                    }
+                }
+                _ => {}
+            }
+            // Some writers leave out the pad byte.
+            rest = &rest[end + usize::from(end % 2 == 1 && rest.get(end) == Some(&0))..];
+        }
+    }
+    Ok(markers)
+}
+
+pub(super) fn marker_chunks(markers: &[Marker]) -> io::Result<Vec<u8>> {
+    let number = |value: u64| {
+        u32::try_from(value)
+            .map(u32::to_le_bytes)
+            .map_err(|_| io::Error::other("WAV markers reach only to frame 4,294,967,295"))
+    };
+    let (mut cue, mut list) = (number(markers.len() as u64)?.to_vec(), b"adtl".to_vec());
+    for (id, Marker { frames, text, note }) in (1..).zip(markers) {
+        let (id, start) = (number(id)?, number(frames.start)?);
+        cue.extend([&id[..], &start, b"data", &[0; 8], &start].concat());
+        if !frames.is_empty() {
+            list.extend(chunk(b"ltxt", &[&id[..], &number(frames.end - frames.start)?, b"rgn ", &[0; 8]].concat()));
+        }
+        for (kind, text) in [(b"labl", text), (b"note", note)].into_iter().filter(|(_, text)| !text.is_empty()) {
+            list.extend(chunk(kind, &[&id[..], text.as_bytes(), &[0]].concat()));
+        }
+    }
+    Ok(if markers.is_empty() { Vec::new() } else { [chunk(b"cue ", &cue), chunk(b"LIST", &list)].concat() })
+}
+
+/// Copies a WAV's audio and metadata byte for byte, with `markers` in place of its own. False if `source` is no WAV.
+pub fn copy_with_markers(
+    source: &AudioFile,
+    markers: &[Marker],
+    (out, path): (&mut dyn Write, &Path),
+    progress: &Progress,
+) -> Result<bool> {
+    if !is_wave(&source.path) {
+        return Ok(false);
+    }
+    let Metadata { file, chunks, bodies } = Metadata::read(&source.path).at(&source.path)?;
+    let Some(data) = chunks.data.filter(|_| chunks.flavour != Flavour::Wave64) else { return Ok(false) };
+    let kept = bodies.iter().filter(|(id, body)| id != b"ds64" && !is_about_markers(id, body));
+    let mut before: Vec<u8> = kept.flat_map(|(id, body)| chunk(id, body)).collect();
+    before.extend(marker_chunks(markers).at(path)?);
+    let data_bytes = data.end - data.start;
+    out.write_all(&header(&before, data_bytes, source.contents.frames)).at(path)?;
+    for at in data.clone().step_by(BLOCK_BYTES as usize) {
+        progress.report((at - data.start) as f64, data_bytes as f64)?;
+        let wanted = BLOCK_BYTES.min(data.end - at) as usize;
+        let block = read_at(&file, at, wanted).at(&source.path)?;
+        if block.len() < wanted {
+            return Err(Error::file(&source.path, SHRUNK));
+        }
+        out.write_all(&block).at(path)?;
+    }
+    out.write_all(&[0][..data_bytes as usize % 2]).at(path).map(|()| true)
+}

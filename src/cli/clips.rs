@@ -1,0 +1,58 @@
+//! The flags that say how clips are written.
+
+use clap::Args;
+
+use super::arguments::within;
+use super::tuning::one_of;
+use crate::detect::{PADDING, PADDING_AFTER, Tuning};
+use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, NamePattern, PEAK, RATE};
+
+#[derive(Args)]
+#[command(next_help_heading = "Clips")]
+pub struct ClipFlags {
+    #[arg(long, value_name = "SECS", help = format!("Added at both ends of a segment [default: the preset's; {} for soundscape]", PADDING.default), value_parser = within(&PADDING), allow_negative_numbers = true)]
+    pad: Option<f64>,
+    #[arg(long, value_name = "SECS", help = PADDING.help, value_parser = within(&PADDING), allow_negative_numbers = true)]
+    attack: Option<f64>,
+    #[arg(long, value_name = "SECS", help = PADDING_AFTER.help, value_parser = within(&PADDING_AFTER), allow_negative_numbers = true)]
+    release: Option<f64>,
+    /// The clips' file format
+    #[arg(long, value_name = "NAME", default_value = "wav", value_parser = one_of(ClipFormat::ALL, ClipFormat::label))]
+    clip_format: ClipFormat,
+    #[arg(long, value_name = "SECS", help = FADE.help, value_parser = within(&FADE), allow_negative_numbers = true)]
+    fade: Option<f64>,
+    #[arg(long, value_name = "DB", alias = "normalize", help = PEAK.help, value_parser = within(&PEAK), allow_negative_numbers = true)]
+    normalise: Option<f64>,
+    #[arg(long, value_name = "HZ", help = RATE.help, value_parser = within(&RATE), allow_negative_numbers = true)]
+    rate: Option<f64>,
+    #[arg(long, value_name = "PATTERN", help = format!("The clips' names. {} [default: {}]", NamePattern::help(), NamePattern::default().text()))]
+    name: Option<NamePattern>,
+    /// Join each recording's clips into one file
+    #[arg(long)]
+    one_file: bool,
+    /// The silence between the clips in one file
+    #[arg(long, value_name = "SECS", requires = "one_file", default_value_t = GAP.default, value_parser = within(&GAP), allow_negative_numbers = true)]
+    gap: f64,
+    /// Also write manifest.csv, with a row for each clip
+    #[arg(long)]
+    manifest: bool,
+}
+
+impl ClipFlags {
+    pub fn padding_secs(&self, tuning: &Tuning) -> [f64; 2] {
+        let [before_secs, after_secs] = tuning.padding_secs();
+        [self.attack.or(self.pad).unwrap_or(before_secs), self.release.or(self.pad).unwrap_or(after_secs)]
+    }
+
+    pub fn options(&self) -> ClipOptions {
+        ClipOptions {
+            format: self.clip_format,
+            fade_secs: self.fade,
+            peak_db: self.normalise,
+            rate_hz: self.rate.map(|hz| hz.round() as u32),
+            names: self.name.clone().unwrap_or_default(),
+            gap_secs: self.one_file.then_some(self.gap),
+            has_manifest: self.manifest,
+        }
+    }
+}

@@ -1,0 +1,290 @@
+//! When each command can be run, and what it does.
+
+use super::Listening;
+use crate::editor::action::{Action, Departure, Tool};
+use crate::editor::app::App;
+use crate::editor::chores::{Keepsake, file_stem};
+use crate::editor::command::Command::{self, *};
+use crate::editor::document::Document;
+use crate::editor::export::Which;
+use crate::editor::notice::Tone;
+use crate::editor::opening::Pick;
+use crate::editor::panels::{ClipOrder, Details, Dialog, Folder, Tab, filter_id};
+use crate::editor::preferences::SCALES;
+use crate::editor::review::Selecting;
+use crate::editor::study::FitTo;
+use crate::picture::FrequencyAxis;
+use crate::playback::SPEEDS;
+use crate::project::{Marks, Query, Segment, Verdict};
+
+const ZOOM_STEP: f64 = 2.0;
+const PAN_STEP_SHARE: f64 = 0.25;
+
+fn needs_a_selection(command: Command) -> bool {
+    matches!(
+        command,
+        Keep | Reject
+            | Unsure
+            | ClearVerdict
+            | EditDetails
+            | Split
+            | Merge
+            | Delete
+            | StartEarlier
+            | StartLater
+            | EndEarlier
+            | EndLater
+            | ZoomToSegment
+            | PlayWithContext
+    )
+}
+
+/// The next of `steps`, which are in order, over or under `value`.
+fn stepped<const N: usize>(steps: [f64; N], value: f64, is_up: bool) -> f64 {
+    let mut steps = steps.into_iter();
+    if is_up { steps.find(|&step| step > value) } else { steps.rfind(|&step| step < value) }.unwrap_or(value)
+}
+
+impl App {
+    /// Menus grey out what this says no to.
+    pub fn can(&self, command: Command) -> bool {
+        let Some(document) = &self.document else {
+            return matches!(
+                command,
+                Open | OpenFolder | OpenPath | TrySample | Quit | ShowKeys | GoToMenus | Larger | Smaller | UsualSize
+            );
+        };
+        let review = &document.review;
+        match command {
+            _ if needs_a_selection(command) => review.selection.count() > 0,
+            Export => self.jobs.exporting.is_none() && Which::Unrejected.count(document) > 0,
+            ExportLabels => self.jobs.saving.is_none() && !document.segments().is_empty(),
+            SaveFigure | SaveCurve => self.jobs.saving.is_none() && document.is_complete(),
+            ImportMarkers => document.recording().files().iter().any(|file| file.contents.has_markers),
+            NextLayer => review.marks.layers().len() > 1,
+            RemoveLayer => review.layer().is_imported(),
+            RestoreDeleted => !review.layer().erased.is_empty(),
+            Pin => document.is_complete(),
+            FitToVerdicts => document.can_fit(FitTo::Verdicts),
+            FitToReference => document.can_fit(FitTo::Reference),
+            Undo => review.marks.can_undo(),
+            Redo => review.marks.can_redo(),
+            NextUnreviewed => review.left() > 0,
+            Next | Previous | First | Last | SelectAll | AlsoNext | AlsoPrevious | AlsoRight | AlsoLeft => {
+                review.lineup.len() > 0
+            }
+            ToggleClock => document.recording().has_clock(),
+            _ => true,
+        }
+    }
+
+    /// Reaching the end of the list or of the history speaks for itself; these do not.
+    pub(super) fn explain_refusal(&mut self, command: Command) {
+        let why = match command {
+            _ if self.document.is_none() => return,
+            _ if needs_a_selection(command) => "Select a segment first: press Down, or click one.",
+            Export if self.jobs.exporting.is_some() => "An export is still running.",
+            SaveFigure | SaveCurve | ExportLabels if self.jobs.saving.is_some() => "The last one is still being saved.",
+            Export | ExportLabels => "There are no segments to export.",
+            SaveFigure | SaveCurve | Pin => "The analysis must finish first.",
+            NextUnreviewed => "Every listed segment has a verdict.",
+            ToggleClock => "This recording does not say when it was made.",
+            _ => return,
+        };
+        self.notices.say(Tone::Hint, why);
+    }
+
+    pub(super) fn run(&mut self, command: Command) {
+        self.notices.0.retain(|notice| notice.tone != Tone::Hint);
+        let playhead_secs = self.player.playhead_secs();
+        let sheet_columns = self
+            .document
+            .as_ref()
+            .filter(|document| document.shows_sheet)
+            .map(|document| document.sheet_columns as isize);
+        let row = sheet_columns.unwrap_or(1);
+        if matches!(command, DragBand | DragLeftOut | Pin | FitToVerdicts | FitToReference) {
+            self.show_layer(0);
+        }
+        match command {
+            Open => self.pick(Pick::Files),
+            OpenFolder => self.pick(Pick::Folder),
+            OpenPath => {
+                self.dialog = Some(Dialog::Path { pick: Pick::Files, text: String::new(), has_no_dialog: false })
+            }
+            TrySample => self.apply(Action::Leave(Departure::Sample)),
+            Close => self.apply(Action::Leave(Departure::Close)),
+            Quit => self.apply(Action::Leave(Departure::Quit)),
+            Save if self.keeper.as_ref().is_some_and(|keeper| keeper.own_file.is_some() && keeper.outcome.is_ok()) => {
+                self.keeper.iter_mut().for_each(|keeper| keeper.hurry());
+                self.notices.say(Tone::Hint, "Every change is saved as you make it.");
+            }
+            Save | SaveAs | Export | ExportLabels | SaveFigure | SaveCurve | EditDetails | EditLabelKeys | GoToTime
+            | SavePreset => {
+                self.dialog = self.document.as_ref().and_then(|document| self.dialog_for(command, document));
+            }
+            ImportLabels => self.pick(Pick::Labels),
+            ImportMarkers => self.import_labels(None),
+            NextLayer => {
+                let review = self.document.as_ref().map(|document| &document.review);
+                self.show_layer(review.map_or(0, |review| (review.layer_index() + 1) % review.marks.layers().len()));
+            }
+            RemoveLayer => self.mark(|document| {
+                let layer = document.review.layer_index();
+                document.change_marks(|marks| Some(marks.remove_layer(layer)));
+            }),
+            Undo => self.mark(|document| document.change_marks(Marks::undo)),
+            Redo => self.mark(|document| document.change_marks(Marks::redo)),
+            Split => self.try_to_mark(|document| document.split(playhead_secs)),
+            Merge => self.try_to_mark(Document::merge),
+            Delete => self.mark(Document::delete),
+            AddHere => self.mark(|document| document.add_here(playhead_secs)),
+            RestoreDeleted => self.mark(|document| {
+                document.review.marks.restore_erased(document.review.layer_index());
+                document.review.refresh(&document.detections);
+            }),
+            StartEarlier => self.mark(|document| document.nudge(0, -1.0)),
+            StartLater => self.mark(|document| document.nudge(0, 1.0)),
+            EndEarlier => self.mark(|document| document.nudge(1, -1.0)),
+            EndLater => self.mark(|document| document.nudge(1, 1.0)),
+            Keep => self.judge(Verdict::Kept, None),
+            Reject => self.judge(Verdict::Rejected, None),
+            Unsure => self.judge(Verdict::Unsure, None),
+            ClearVerdict => self.mark(|document| {
+                document.rewrite(&document.review.selection.indices(), |segment| Segment { verdict: None, ..segment });
+            }),
+            Label(key) => self.use_label_key(key),
+            Next => self.select(Selecting::Only, |document| document.neighbour(row)),
+            Previous => self.select(Selecting::Only, |document| document.neighbour(-row)),
+            AlsoNext => self.select(Selecting::Range, |document| document.neighbour(row)),
+            AlsoPrevious => self.select(Selecting::Range, |document| document.neighbour(-row)),
+            AlsoRight => self.select(Selecting::Range, |document| document.neighbour(1)),
+            AlsoLeft => self.select(Selecting::Range, |document| document.neighbour(-1)),
+            First => self.select(Selecting::Only, |document| document.review.listed().next()),
+            Last => self.select(Selecting::Only, |document| document.review.listed().next_back()),
+            NextUnreviewed => self.select(Selecting::Only, |document| document.review.next_unreviewed()),
+            SelectAll => self.edit(|document| document.review.select_all()),
+            Filter => {
+                self.tab = Tab::List;
+                self.ctx.memory_mut(|memory| memory.request_focus(filter_id()));
+            }
+            Reverse => self.edit(|document| {
+                let query = document.review.lineup.query().clone();
+                document.review.ask(Query { descending: !query.descending, ..query });
+            }),
+            ToggleSheet => self.edit(|document| (document.shows_sheet, document.tool) = (!document.shows_sheet, None)),
+            ToggleFollow => self.edit(|document| {
+                document.follows_selection ^= true;
+                let current = document.review.selection.current.filter(|_| document.follows_selection);
+                current.into_iter().for_each(|index| document.select(index, Selecting::Only));
+            }),
+            ZoomIn => self.zoom(ZOOM_STEP),
+            ZoomOut => self.zoom(1.0 / ZOOM_STEP),
+            ZoomToSegment => self.move_view(|document| {
+                let close = |segment: &Segment| {
+                    segment.span.padded((0.15 * segment.span.length_secs()).max(document.curve.hop_secs))
+                };
+                document.review.selected().map_or(document.viewport.span(), close)
+            }),
+            ZoomToAll => {
+                self.move_view(|document| document.recording().span());
+                self.edit(|document| {
+                    document.axis = FrequencyAxis::whole(document.axis.scale, document.recording().top_hz())
+                });
+            }
+            PanLeft | PanRight if sheet_columns.is_some() => {
+                self.select(Selecting::Only, |document| document.neighbour(if command == PanLeft { -1 } else { 1 }));
+            }
+            PanLeft => self.pan(-PAN_STEP_SHARE),
+            PanRight => self.pan(PAN_STEP_SHARE),
+            FrequenciesIn => self.move_axis(0.25, 0.75),
+            FrequenciesOut => self.move_axis(-0.5, 1.5),
+            Higher => self.move_axis(PAN_STEP_SHARE, 1.0 + PAN_STEP_SHARE),
+            Lower => self.move_axis(-PAN_STEP_SHARE, 1.0 - PAN_STEP_SHARE),
+            ToggleClock => self.edit(|document| document.shows_clock ^= true),
+            Larger | Smaller => self.preferences.scale = stepped(SCALES, self.preferences.scale, command == Larger),
+            UsualSize => self.preferences.scale = 1.0,
+            PlayOrStop if playhead_secs.is_some() => self.player.stop(),
+            PlayOrStop => self.play(),
+            PlayWithContext => self.play_with_context(),
+            ToggleLoop => self.player.set_looping(!self.player.is_looping()),
+            ToggleBand => self.listen(Listening { only_band: !self.listening.only_band, ..self.listening }),
+            ToggleRaised => self.listen(Listening { is_raised: !self.listening.is_raised, ..self.listening }),
+            Slower | Faster => self.apply(Action::SetSpeed(stepped(SPEEDS, self.listening.speed, command == Faster))),
+            DragBand => self.toggle_tool(Tool::Band),
+            DragLeftOut => self.toggle_tool(Tool::LeaveOut),
+            Draw => self.toggle_tool(Tool::Draw),
+            Pin => {
+                self.tab = Tab::Compare;
+                self.edit(Document::pin);
+            }
+            LoadReference => self.pick(Pick::Reference),
+            FitToVerdicts | FitToReference => {
+                let to = if command == FitToVerdicts { FitTo::Verdicts } else { FitTo::Reference };
+                self.tab = Tab::Compare;
+                self.edit_with_workers(|document, ctx| document.start_fit(ctx, to));
+            }
+            ShowKeys => self.dialog = Some(Dialog::Keys),
+            GoToMenus => self.menus_want_focus = true,
+        }
+    }
+
+    fn dialog_for(&self, command: Command, document: &Document) -> Option<Dialog> {
+        let (review, path) = (&document.review, &document.recording().path);
+        let folder = Folder::at(
+            &self.last_export_folder.clone().unwrap_or_else(|| self.services.export_folder.join(file_stem(document))),
+        );
+        Some(match command {
+            Save | SaveAs => {
+                let is_folder = document.recording().files().iter().all(|file| file.path != *path);
+                let (folder, name) =
+                    if is_folder { (path.as_path(), path.file_name()) } else { (path.parent()?, path.file_stem()) };
+                Dialog::SaveAs {
+                    folder: Folder::at(folder),
+                    name: name.unwrap_or_default().to_string_lossy().into_owned(),
+                }
+            }
+            Export => {
+                let which = [Which::Selected, Which::Kept].into_iter().find(|which| which.is_offered(document));
+                Dialog::Export(ClipOrder::new(
+                    which.unwrap_or(Which::Unrejected),
+                    self.preferences.clips.clone(),
+                    folder,
+                ))
+            }
+            ExportLabels => Dialog::ExportLabels { which: None, format: self.preferences.label_format, folder },
+            SaveFigure => Dialog::Save { keepsake: Keepsake::Figure, folder },
+            SaveCurve => Dialog::Save { keepsake: Keepsake::Curve, folder },
+            EditDetails if review.selection.count() > 1 => Dialog::Label(String::new()),
+            EditDetails => Dialog::Details(Details::of(document.segment(*review.selection.indices().first()?))),
+            EditLabelKeys => Dialog::LabelKeys(Box::new(document.label_keys.clone()), 0),
+            GoToTime => Dialog::GoTo(String::new()),
+            _ => Dialog::SavePreset(String::new()),
+        })
+    }
+
+    fn toggle_tool(&mut self, tool: Tool) {
+        self.edit(|document| {
+            (document.tool, document.shows_sheet) = (Some(tool).filter(|&tool| document.tool != Some(tool)), false)
+        });
+    }
+
+    /// About the selection or the cursor, if that is on view.
+    fn zoom(&mut self, factor: f64) {
+        self.move_view(|document| {
+            let view = document.viewport.span();
+            let of_note = document.cursor_secs.or(document.review.selected().map(|segment| segment.span.middle_secs()));
+            document.viewport.zoomed(factor, of_note.filter(|&secs| view.contains(secs)).unwrap_or(view.middle_secs()))
+        });
+    }
+
+    fn pan(&mut self, share: f64) {
+        self.move_view(|document| document.viewport.span().shifted(share * document.viewport.span().length_secs()));
+    }
+
+    fn move_axis(&mut self, low_share: f64, high_share: f64) {
+        self.edit(|document| {
+            document.axis = document.axis.showing(low_share, high_share, document.recording().top_hz())
+        });
+    }
+}

@@ -1,0 +1,75 @@
+//! What is played, and how.
+
+use std::sync::Arc;
+
+use crate::base::Span;
+use crate::editor::app::App;
+use crate::editor::document::Document;
+use crate::playback::Request;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Listening {
+    pub speed: f64,
+    /// These two apply to segments, not to playing on from a click.
+    pub only_band: bool,
+    pub is_raised: bool,
+}
+
+impl Default for Listening {
+    fn default() -> Self {
+        Self { speed: 1.0, only_band: false, is_raised: false }
+    }
+}
+
+impl Listening {
+    fn shape(self, request: &mut Request, document: &Document) {
+        let segment = document.selected_segment().filter(|_| document.cursor_secs.is_none());
+        request.speed = self.speed;
+        request.is_raised = self.is_raised && segment.is_some();
+        request.band_hz = segment.filter(|_| self.only_band).map_or([None; 2], |segment| segment.band_hz);
+    }
+}
+
+impl App {
+    /// What is playing goes on in the new way.
+    pub(super) fn listen(&mut self, listening: Listening) {
+        self.listening = listening;
+        if let Some(document) = &self.document {
+            self.player.replay_with(|request| listening.shape(request, document));
+        }
+    }
+
+    /// From the clicked point on, or else the selected segment, or else from the start of the view.
+    pub(super) fn play(&mut self) {
+        let Some(document) = &self.document else { return };
+        let (recording, view) = (document.recording(), document.viewport.span());
+        let segment = document.review.selected().filter(|_| document.cursor_secs.is_none()).map(|segment| segment.span);
+        let onwards = Span::new(document.cursor_secs.unwrap_or(view.start_secs), recording.duration_secs());
+        // A segment that fits the view stays put, though its padding may not fit.
+        self.follows_playhead = segment.is_none_or(|span| span.length_secs() > view.length_secs());
+        self.play_span(segment.map_or(onwards, |span| recording.padded(span, document.choices.tuning.padding_secs())));
+    }
+
+    pub(super) fn play_with_context(&mut self) {
+        self.edit(|document| document.cursor_secs = None);
+        let span =
+            self.document.as_ref().and_then(|document| Some(document.with_context(document.review.selected()?.span)));
+        self.follows_playhead = false;
+        span.into_iter().for_each(|span| self.play_span(span));
+    }
+
+    fn play_span(&mut self, span: Span) {
+        let Some(document) = &self.document else { return };
+        let mut request = Request {
+            recording: Arc::clone(document.recording()),
+            channels: document.choices.channels.clone(),
+            span,
+            from_secs: span.start_secs,
+            speed: 1.0,
+            band_hz: [None; 2],
+            is_raised: false,
+        };
+        self.listening.shape(&mut request, document);
+        self.player.play(request);
+    }
+}

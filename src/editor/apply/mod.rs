@@ -1,0 +1,220 @@
+//! What each action does.
+
+mod commands;
+mod listening;
+mod reviewing;
+
+use std::sync::Arc;
+
+pub use listening::Listening;
+
+use super::action::{Action, Departure};
+use super::app::App;
+use super::document::Document;
+use super::notice::Tone;
+use super::opening::Pick;
+use super::review::Selecting;
+use super::workers::Job;
+use crate::base::Span;
+use crate::detect::{KERNEL, Tuning};
+use crate::project::{Choices, Segment, Touched};
+
+impl App {
+    pub fn apply(&mut self, action: Action) {
+        match action {
+            Action::Command(command) if self.can(command) => self.run(command),
+            Action::Command(command) => self.explain_refusal(command),
+            Action::Leave(Departure::Open(request)) if self.takes_as_labels(&request.paths) => {}
+            Action::Leave(departure) => self.prepare_to_leave(departure),
+            Action::LeaveAnyway(departure) => self.leave(departure),
+            Action::ShowDialog(dialog) => self.dialog = dialog,
+            Action::SaveProjectAs(path) => {
+                self.dialog = None;
+                self.keeper.iter_mut().for_each(|keeper| keeper.move_to(path.clone()));
+            }
+            Action::SetLook(look) => {
+                self.preferences.look = look;
+                self.edit(|document| document.axis = document.axis.on(look.scale, document.recording().top_hz()));
+            }
+            Action::SetTheme(theme) => self.preferences.theme = theme,
+            Action::SetSpeed(speed) => self.listen(Listening { speed, ..self.listening }),
+            Action::SetVolume(volume) => {
+                self.preferences.volume = volume;
+                self.player.set_volume(self.preferences.gain());
+            }
+            Action::ListDevices => {
+                let outputs = Arc::clone(&self.services.outputs);
+                self.jobs
+                    .listing_devices
+                    .get_or_insert_with(|| Job::spawn("devices", &self.ctx, move |_, _| outputs.devices()));
+            }
+            Action::ChooseDevice(id) => {
+                if self.player.choose_device(id.clone()) {
+                    self.preferences.device = id;
+                }
+            }
+            Action::ExportClips(which, options, folder) => self.export_clips(which, options, folder),
+            Action::ExportLabels(which, format, folder) => self.export_labels(which, format, folder),
+            Action::Browse => self.pick(Pick::DialogFolder),
+            Action::OpenPage(page) => self.hand_to_system(move || opener::open(&page)),
+            // Not every desktop has a file manager that can point at a file.
+            Action::ShowInFolder(file) => {
+                self.hand_to_system(move || {
+                    opener::reveal(&file).or_else(|_| opener::open(file.parent().unwrap_or(&file)))
+                });
+            }
+            Action::Cancel => match (self.jobs.opening.take(), &self.jobs.exporting, &self.jobs.saving) {
+                (Some(_), ..) => {}
+                (_, Some(export), _) => export.cancel(),
+                (.., Some(saving)) => saving.cancel(),
+                _ if self.jobs.labels.take().is_some() => {}
+                _ => self.edit(Document::stop_tracing),
+            },
+            Action::Resume => self.edit_with_workers(Document::resume_tracing),
+            Action::DismissNotice(index) => self.notices.dismiss(index),
+            Action::SetThreshold(threshold) => self.choose(|Choices { tuning, .. }| {
+                tuning.threshold = tuning.detector.allowed_threshold(tuning.rule, threshold);
+            }),
+            Action::SetKernel(secs) => self.choose(|choices| choices.tuning.kernel_secs = KERNEL.clamp(secs)),
+            Action::Tune(tuning) => self.choose(|choices| choices.tuning = tuning),
+            Action::SetChannels(channels) => self.choose(|choices| choices.channels = channels),
+            Action::LeaveOut(spans) => self.choose(|choices| choices.left_out = spans),
+            Action::Choose(chosen) => self.choose(|choices| *choices = chosen),
+            Action::UsePreset(preset) => {
+                self.choose(|choices| choices.tuning = preset.tuning.clone());
+                if let Some(document) =
+                    self.document.as_mut().filter(|document| document.choices.tuning == preset.tuning)
+                {
+                    document.take_preset(preset);
+                }
+            }
+            Action::SavePreset(name) => {
+                let tuning =
+                    self.document.as_ref().map_or_else(Tuning::default, |document| document.choices.tuning.clone());
+                self.dialog = None;
+                self.change_presets(move |store| store.save(&name, &tuning).map(|_| Some(name)));
+            }
+            Action::DeletePreset(name) => {
+                self.dialog = None;
+                self.change_presets(move |store| store.delete(&name).map(|()| None));
+            }
+            Action::DismissSuggestion => self.edit(|document| document.study.suggestion = None),
+            Action::TakeTool(tool) => self.edit(|document| document.tool = tool),
+            Action::Escape => self.edit(|document| {
+                document.tool = None;
+                document.review.selection.clear_others();
+            }),
+            Action::ShowTab(tab) => self.tab = tab,
+            Action::ShowStep(step) => self.edit(|document| document.study.step = step),
+            Action::ShowLowThreshold(is_shown) => self.edit(|document| document.study.shows_low_threshold = is_shown),
+            Action::Unpin => self.edit(|document| document.study.pinned = None),
+            Action::LoadReference(path) => self.load_reference(path),
+            Action::RemoveReference => self.edit(|document| document.set_reference(None)),
+            Action::ForgetFit => self.edit(|document| document.study.forget_fit()),
+            Action::Save(keepsake, folder) => self.save_keepsake(keepsake, folder),
+            Action::Select(id, how) => self.select(how, |document| document.review.index_of(id)),
+            Action::Judge(id, verdict) => self.mark(|document| {
+                document
+                    .rewrite(&Vec::from_iter(document.review.index_of(id)), |segment| Segment { verdict, ..segment });
+            }),
+            Action::Rewrite(new) => {
+                self.dialog = None;
+                self.mark(|document| {
+                    // The analysis may have moved an automatic segment while its dialog was open.
+                    let index = document.review.index_of(new.id).or_else(|| document.review.find(new.id, new.span));
+                    document.rewrite(&Vec::from_iter(index), |old| Segment { id: old.id, ..new.clone() });
+                });
+            }
+            Action::SetLabel(label) => {
+                self.dialog = None;
+                self.mark(|document| {
+                    document.rewrite(&document.review.selection.indices(), |segment| segment.with_label(&label))
+                });
+            }
+            Action::Draw(span, band_hz) => self.mark(|document| document.draw(span, band_hz)),
+            Action::SetLabelKeys(keys) => {
+                (self.dialog, self.preferences.label_keys) = (None, (*keys).clone());
+                self.edit(|document| document.label_keys = *keys);
+            }
+            Action::Ask(query) => self.edit(|document| document.review.ask(query)),
+            Action::ImportLabels(path) => self.import_labels(Some(path)),
+            Action::ShowLayer(layer) => self.show_layer(layer),
+            Action::PlayFrom(secs) => {
+                self.put_cursor(secs);
+                self.play();
+            }
+            Action::GoTo(secs) => {
+                self.dialog = None;
+                self.player.stop();
+                self.put_cursor(secs);
+                self.edit(|document| document.viewport.reveal(Span::new(secs, secs + 1e-6)));
+            }
+            Action::ShowSpan(span) => self.move_view(|_| span),
+            Action::ShowFrequencies(axis) => self.edit(|document| document.axis = axis),
+        }
+    }
+
+    /// The controls that lead here are drawn only while a recording is open.
+    fn edit(&mut self, change: impl FnOnce(&mut Document)) {
+        if let Some(document) = &mut self.document {
+            change(document);
+        }
+    }
+
+    fn edit_with_workers(&mut self, change: impl FnOnce(&mut Document, &egui::Context)) {
+        let ctx = self.ctx.clone();
+        self.edit(|document| change(document, &ctx));
+    }
+
+    /// For changes to the marks. One made after the last save, while another recording opens, would be lost.
+    pub(super) fn mark(&mut self, change: impl FnOnce(&mut Document)) {
+        if self.jobs.opening.is_some() {
+            return self.notices.say(Tone::Hint, "Another recording is being opened. Cancel that to go on here.");
+        }
+        self.edit(change);
+    }
+
+    /// A choice that this recording cannot take is refused with the reason.
+    fn choose(&mut self, change: impl FnOnce(&mut Choices)) {
+        let Some(document) = &mut self.document else { return };
+        let mut choices = document.choices.clone();
+        change(&mut choices);
+        if choices.channels != document.choices.channels {
+            self.player.replay_with(|request| request.channels = choices.channels.clone());
+        }
+        if let Err(error) = document.choose(choices) {
+            self.notices.report(Tone::Hint, &[error]);
+        }
+    }
+
+    pub(super) fn show_layer(&mut self, layer: usize) {
+        self.edit(|document| {
+            if layer != document.review.layer_index() {
+                document.review.go_to(Touched { layer, segment: None }, &document.detections);
+            }
+        });
+    }
+
+    fn put_cursor(&mut self, secs: f64) {
+        self.edit(|document| {
+            let is_within_selected = document.review.selected().is_some_and(|segment| segment.span.contains(secs));
+            let index =
+                if is_within_selected { document.review.selection.current } else { document.review.index_at(secs) };
+            document.review.select(index, Selecting::Only);
+            document.cursor_secs = Some(secs);
+        });
+    }
+
+    fn move_view(&mut self, to: impl FnOnce(&Document) -> Span) {
+        self.follows_playhead = false;
+        self.edit(|document| {
+            let span = to(document);
+            document.viewport.show(span);
+        });
+    }
+
+    fn hand_to_system(&mut self, open: impl FnOnce() -> Result<(), opener::OpenError> + Send + 'static) {
+        self.jobs.browsing =
+            Some(Job::spawn("opener", &self.ctx, move |_, _| open().map_err(|error| error.to_string())));
+    }
+}

@@ -1,0 +1,73 @@
+//! One key a segment: a verdict or a label, and on to the next.
+
+use crate::base::text;
+use crate::editor::app::App;
+use crate::editor::command::Command;
+use crate::editor::document::Document;
+use crate::editor::editing::Refusal;
+use crate::editor::notice::Tone;
+use crate::editor::panels::Dialog;
+use crate::editor::review::Selecting;
+use crate::project::{LabelKey, Segment, Verdict};
+
+impl App {
+    pub(super) fn select(&mut self, how: Selecting, which: impl FnOnce(&Document) -> Option<usize>) {
+        let Some(index) = self.document.as_ref().and_then(which) else { return };
+        self.edit(|document| document.select(index, how));
+        if how == Selecting::Only {
+            self.play();
+        }
+    }
+
+    /// Gives all that is selected a verdict, and perhaps a label, and plays the next.
+    pub(super) fn judge(&mut self, verdict: Verdict, label: Option<&str>) {
+        let (mut has_next, mut was_last) = (false, false);
+        self.mark(|document| {
+            let (indices, next) = (document.review.selection.indices(), document.next_after_selection());
+            document.rewrite(&indices, |segment| {
+                let segment = Segment { verdict: Some(verdict), ..segment };
+                label.into_iter().fold(segment, Segment::with_label)
+            });
+            has_next = document.select_again(next);
+            was_last = !has_next;
+        });
+        if has_next {
+            self.play();
+        } else if let Some(document) = self.document.as_ref().filter(|_| was_last) {
+            let key = Command::NextUnreviewed.key_text(&self.ctx).unwrap_or_default();
+            let message = match (document.review.census.count(None), document.review.lineup.query().is_filtered()) {
+                (0, _) if document.is_complete() || document.review.layer().is_imported() => {
+                    "Every segment has a verdict.".to_owned()
+                }
+                (0, _) => "That is the last so far; the analysis has not reached the end.".to_owned(),
+                (_, true) => "That is the last that the filter lists.".to_owned(),
+                (left, false) => {
+                    format!("That is the last. {key} goes to the {} with no verdict.", text::count(left, "segment"))
+                }
+            };
+            self.notices.say(Tone::Hint, message);
+            self.player.stop();
+        }
+    }
+
+    /// A key that has no label yet asks for one.
+    pub(super) fn use_label_key(&mut self, key: usize) {
+        let Some(document) = &self.document else { return };
+        match document.label_keys[key].clone() {
+            LabelKey { label, .. } if label.is_empty() => {
+                self.dialog = Some(Dialog::LabelKeys(Box::new(document.label_keys.clone()), key))
+            }
+            _ if document.review.selection.count() == 0 => self.explain_refusal(Command::Keep),
+            LabelKey { label, verdict: Some(verdict) } => self.judge(verdict, Some(&label)),
+            LabelKey { label, verdict: None } => self.apply(super::Action::SetLabel(label)),
+        }
+    }
+
+    pub(super) fn try_to_mark(&mut self, change: impl FnOnce(&mut Document) -> Result<(), Refusal>) {
+        let mut outcome = Ok(());
+        self.mark(|document| outcome = change(document));
+        if let Err(why) = outcome {
+            self.notices.say(Tone::Hint, why);
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The edits that can be made to segments. Each is one step to undo; one that cannot be made says why.
+
+use super::document::Document;
+use super::review::Selecting;
+use crate::base::{Span, text};
+use crate::project::{Marks, Segment, SegmentId, Touched};
+
+/// One nudge moves an edge by about this share of the view, and at most that of the segment.
+const NUDGE_SHARE_OF_VIEW: f64 = 0.005;
+const NUDGE_SHARE_OF_SEGMENT: f64 = 0.05;
+
+pub type Refusal = &'static str;
+
+impl Document {
+    /// Changes segments one for one. The selection stays.
+    pub fn rewrite(&mut self, indices: &[usize], change: impl Fn(Segment) -> Segment) {
+        let (chosen, count, current) =
+            (self.review.selection.indices(), self.segments().len(), self.review.selection.current);
+        let old: Vec<Segment> = indices.iter().map(|&index| self.segment(index)).collect();
+        let new = old.iter().cloned().map(change).collect();
+        let touched = self.review.marks.replace(self.review.layer_index(), old, new);
+        if current.is_some() && indices.first().copied() == current {
+            self.review.selection.last_seen = touched.segment;
+        }
+        self.study.forget_fit();
+        self.review.refresh(&self.detections);
+        if chosen.len() > 1 && self.segments().len() == count {
+            self.review.choose(chosen);
+        }
+    }
+
+    /// Any change to the marks. The view goes to where it was made.
+    pub fn change_marks(&mut self, change: impl FnOnce(&mut Marks) -> Option<Touched>) {
+        let Some(touched) = change(&mut self.review.marks) else { return };
+        self.study.forget_fit();
+        self.review.go_to(touched, &self.detections);
+        self.cursor_secs = None;
+        if let Some((_, span)) = touched.segment {
+            self.viewport.reveal(span);
+        }
+    }
+
+    fn replace(&mut self, indices: &[usize], new: Vec<Segment>) {
+        let (old, layer) = (indices.iter().map(|&index| self.segment(index)).collect(), self.review.layer_index());
+        self.change_marks(|marks| Some(marks.replace(layer, old, new)));
+    }
+
+    fn shortest_secs(&self) -> f64 {
+        1.0 / self.recording().top_hz()
+    }
+
+    /// `span` with one edge, 0 for its start, as near to `secs` as the other edge and the recording's breaks allow.
+    pub fn with_edge(&self, span: Span, edge: usize, secs: f64) -> Span {
+        let bounds = self.recording().padded(span, [f64::MAX / 4.0; 2]).reaching(span);
+        let secs = (secs * 1e9).round() / 1e9;
+        if edge == 0 {
+            Span { start_secs: secs.min(span.end_secs - self.shortest_secs()).max(bounds.start_secs), ..span }
+        } else {
+            Span { end_secs: secs.max(span.start_secs + self.shortest_secs()).min(bounds.end_secs), ..span }
+        }
+    }
+
+    pub fn nudge(&mut self, edge: usize, direction: f64) {
+        let Some(index) = self.review.selection.current else { return };
+        let (span, of_view_secs) =
+            (self.segments()[index].span, NUDGE_SHARE_OF_VIEW * self.viewport.span().length_secs());
+        let of_segment_secs = Some(NUDGE_SHARE_OF_SEGMENT * span.length_secs()).filter(|&secs| secs > 0.0);
+        // A power of ten stays the same from one nudge to the next, so that one back undoes one forward.
+        let step_secs = 10f64.powf(of_segment_secs.unwrap_or(of_view_secs).min(of_view_secs).log10().round());
+        let secs = [span.start_secs, span.end_secs][edge] + direction * step_secs.max(self.shortest_secs() / 2.0);
+        let span = self.with_edge(span, edge, secs);
+        self.rewrite(&[index], |segment| Segment { span, ..segment });
+    }
+
+    /// At the clicked point, or else the playhead, or else in the middle.
+    pub fn split(&mut self, playhead_secs: Option<f64>) -> Result<(), Refusal> {
+        let Some(index) = self.review.selection.current else { return Ok(()) };
+        let segment = self.segment(index);
+        let inner = segment.span.padded(-self.shortest_secs());
+        let places = [self.cursor_secs, playhead_secs, Some(segment.span.middle_secs())];
+        let secs =
+            places.into_iter().flatten().find(|&secs| inner.contains(secs)).ok_or("It is too short to split.")?;
+        self.replace(&[index], segment.split_at(secs).to_vec());
+        Ok(())
+    }
+
+    /// All that are selected, or one with the next listed in time.
+    pub fn merge(&mut self) -> Result<(), Refusal> {
+        let mut indices = self.review.selection.indices();
+        if let [only] = indices[..] {
+            let next = (only + 1..self.segments().len()).find(|&index| self.review.lineup.place_of(index).is_some());
+            indices.push(next.ok_or("There is no later segment to merge it with.")?);
+        }
+        let Some(merged) = indices.iter().map(|&index| self.segment(index)).reduce(|all, next| all.merged_with(&next))
+        else {
+            return Ok(());
+        };
+        let inner = merged.span.padded(-1e-6);
+        if self.recording().breaks_secs().iter().any(|&secs| inner.contains(secs)) {
+            return Err("A break in the recording lies between them.");
+        }
+        self.replace(&indices, vec![merged]);
+        Ok(())
+    }
+
+    /// The selection goes on to the next.
+    pub fn delete(&mut self) {
+        let (next, view) = (self.next_after_selection(), self.viewport);
+        self.replace(&self.review.selection.indices(), Vec::new());
+        self.viewport = view;
+        self.select_again(next);
+    }
+
+    pub fn draw(&mut self, span: Span, band_hz: [Option<f32>; 2]) {
+        let span = span.within(self.recording().unbroken_span_at(span.middle_secs()));
+        self.replace(&[], vec![Segment { band_hz, ..Segment::new(span) }]);
+    }
+
+    /// A round length that is easy to see, starting at the playhead, the clicked point or the view's middle.
+    pub fn add_here(&mut self, playhead_secs: Option<f64>) {
+        let view = self.viewport.span();
+        let secs = playhead_secs.or(self.cursor_secs).unwrap_or(view.middle_secs());
+        let length_secs = text::rounded(view.length_secs() / 20.0, 1).min(2.0);
+        let bounds = self.recording().unbroken_span_at(secs);
+        let start_secs = secs.min(bounds.end_secs - length_secs);
+        self.draw(Span::new(start_secs, start_secs + length_secs), [None; 2]);
+    }
+
+    /// In a form that outlives an edit, which an index does not.
+    pub fn next_after_selection(&self) -> Option<(SegmentId, Span)> {
+        self.review.after_selection().map(|index| (self.segments()[index].id, self.segments()[index].span))
+    }
+
+    /// False if it is gone.
+    pub fn select_again(&mut self, segment: Option<(SegmentId, Span)>) -> bool {
+        let index = segment.and_then(|(id, span)| self.review.find(id, span));
+        index.into_iter().for_each(|index| self.select(index, Selecting::Only));
+        index.is_some()
+    }
+
+    pub fn select(&mut self, index: usize, how: Selecting) {
+        self.review.select(Some(index), how);
+        self.cursor_secs = None;
+        let span = self.segments()[index].span;
+        if self.follows_selection && how == Selecting::Only {
+            self.viewport.show(self.with_context(span));
+        } else {
+            self.viewport.reveal(span);
+        }
+    }
+
+    /// The listed segment `steps` from the selection. With none, from the cursor or the view's edge.
+    pub fn neighbour(&self, steps: isize) -> Option<usize> {
+        let view = self.viewport.span();
+        let from_secs = self.review.selection.last_seen.map(|(_, span)| span.middle_secs()).or(self.cursor_secs);
+        self.review.neighbour(steps, from_secs.unwrap_or(if steps > 0 { view.start_secs } else { view.end_secs }))
+    }
+}

@@ -1,0 +1,113 @@
+//! Shaping segments with the pointer: the selected one's edges, and drawing a new one. Letting go makes the edit.
+
+use egui::{
+    Align2, CursorIcon, Painter, Pos2, Rangef, Rect, Response, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
+};
+
+use super::frequency_ruler::{share_from_y, y_from_hz};
+use super::{GRIP_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
+use crate::base::{Span, text};
+use crate::editor::action::{Action, Actions, Tool};
+use crate::editor::document::Document;
+use crate::editor::theme;
+use crate::project::Segment;
+
+/// A drag that is flatter than this is across all frequencies.
+const LOWEST_BOX_POINTS: f32 = 12.0;
+/// On a narrower segment the grips would cover it, and catch every pan.
+const NARROWEST_GRIPPED: f32 = 6.0;
+
+pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document, actions: &mut Actions) {
+    let (painter, hz_at) =
+        (lane.painter(ui), |y: f32| document.axis.hz_from_share(share_from_y(lane, y).clamp(0.0, 1.0)).round() as f32);
+    let secs_at = |at: Pos2| {
+        let step_secs = 10f64.powf(lane.time.secs_per_point().log10().floor());
+        (lane.time.secs_from_x(lane.time.x.clamp(at.x)) / step_secs).round() * step_secs
+    };
+    if let Some([a, b]) =
+        drag(picture).filter(|[a, b]| document.tool == Some(Tool::Draw) && (a.x - b.x).abs() >= SHORTEST_DRAG_POINTS)
+    {
+        let band_hz =
+            [a.y.max(b.y), a.y.min(b.y)].map(|y| Some(hz_at(y)).filter(|_| (a.y - b.y).abs() >= LOWEST_BOX_POINTS));
+        let span = Span::new(secs_at(a).min(secs_at(b)), secs_at(a).max(secs_at(b)));
+        paint_draft(&painter, lane, document, &Segment { band_hz, ..Segment::new(span) });
+        if picture.drag_stopped() {
+            actions.extend([Action::Draw(span, band_hz), Action::TakeTool(None)]);
+        }
+    }
+    let Some(segment) = document.selected_segment() else { return };
+    let outline = outline(lane, document, &segment);
+    for y in [outline.top(), outline.bottom()].into_iter().filter(|&y| lane.rect.y_range().shrink(1.0).contains(y)) {
+        painter.hline(outline.x_range(), y, Stroke::new(1.0, theme::DARK.text_strong.gamma_multiply(0.8)));
+    }
+    if document.tool.is_some() || outline.width() < NARROWEST_GRIPPED {
+        return;
+    }
+    let upright = |x: f32| Rect::from_x_y_ranges(Rangef::point(x).expand(GRIP_POINTS), lane.rect.y_range());
+    let level =
+        |y: f32| Rect::from_x_y_ranges(outline.x_range().shrink(GRIP_POINTS), Rangef::point(y).expand(GRIP_POINTS));
+    let grips = [
+        ("Segment's start", upright(outline.left())),
+        ("Segment's end", upright(outline.right())),
+        ("Segment's lower edge", level(outline.bottom())),
+        ("Segment's upper edge", level(outline.top())),
+    ];
+    for (edge, (name, rect)) in grips.into_iter().enumerate() {
+        let is_in_time = edge < 2;
+        if !rect.is_positive()
+            || !lane.rect.expand(1.0).contains(rect.center())
+            || !(is_in_time || segment.band_hz[edge - 2].is_some())
+        {
+            continue;
+        }
+        let cursor = if is_in_time { CursorIcon::ResizeHorizontal } else { CursorIcon::ResizeVertical };
+        let grip = ui
+            .interact(rect.intersect(lane.rect), ui.scope_id().with(name), Sense::DRAG)
+            .on_hover_and_drag_cursor(cursor);
+        grip.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, name));
+        if is_in_time {
+            let handle = Rect::from_center_size(pos2(rect.center().x, lane.rect.top() + 16.0), vec2(5.0, 22.0));
+            painter.rect_filled(
+                handle,
+                2.5,
+                if grip.hovered() { theme::DARK.text_strong } else { theme::DARK.of(segment.verdict) },
+            );
+        }
+        let Some([_, to]) = drag(&grip).filter(|[from, to]| from != to) else { continue };
+        let mut moved = segment.clone();
+        match edge {
+            0 | 1 => moved.span = document.with_edge(segment.span, edge, secs_at(to)),
+            2 => moved.band_hz[0] = Some(hz_at(to.y).min(segment.band_hz[1].unwrap_or(f32::MAX))),
+            _ => moved.band_hz[1] = Some(hz_at(to.y).max(segment.band_hz[0].unwrap_or(0.0))),
+        }
+        paint_draft(&painter, lane, document, &moved);
+        actions.extend(grip.drag_stopped().then_some(Action::Rewrite(moved)));
+    }
+}
+
+/// It reaches just past the lane where the segment does.
+fn outline(lane: Lane, document: &Document, segment: &Segment) -> Rect {
+    let beyond = lane.rect.expand(2.0 * GRIP_POINTS);
+    let y = |side: usize, if_unknown: f32| {
+        segment.band_hz[side].map_or(if_unknown, |hz| y_from_hz(lane, document.axis, hz.into()))
+    };
+    let x = lane.time.x_range(segment.span);
+    Rect::from_min_max(beyond.clamp(pos2(x.min, y(1, beyond.top()))), beyond.clamp(pos2(x.max, y(0, beyond.bottom()))))
+}
+
+fn paint_draft(painter: &Painter, lane: Lane, document: &Document, draft: &Segment) {
+    let outline = outline(lane, document, draft);
+    painter.rect(
+        outline,
+        0,
+        theme::DARK.accent.gamma_multiply(0.15),
+        Stroke::new(1.5, theme::DARK.text_strong),
+        StrokeKind::Middle,
+    );
+    let told = [Some(text::length(draft.span.length_secs())), draft.range_text()]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join(" · ");
+    lane.paint_chip(painter, outline.center_top() - vec2(0.0, 6.0), Align2::CENTER_BOTTOM, told);
+}

@@ -1,0 +1,188 @@
+//! What a row of the list and a tile of the sheet have in common.
+
+use egui::{Color32, FontId, Image, Pos2, Rangef, Rect, Response, Sense, Ui};
+
+use crate::base::text;
+use crate::editor::action::{Action, Actions};
+use crate::editor::document::Document;
+use crate::editor::preferences::Look;
+use crate::editor::review::Selecting;
+use crate::editor::{theme, widgets};
+use crate::project::{Field, Segment, Verdict};
+
+/// With less around it, a pulse that is shorter than the window would be a smear.
+const MARGIN_WINDOWS: f64 = 3.0;
+
+pub struct Card {
+    pub index: usize,
+    pub segment: Segment,
+    pub is_selected: bool,
+    pub is_current: bool,
+    /// Its name and label, or else its start.
+    pub heading: String,
+    pub facts: String,
+}
+
+impl Card {
+    pub fn of(document: &Document, index: usize) -> Self {
+        let (segment, review) = (document.segment(index), &document.review);
+        let start = document.time_text(segment.span.start_secs, if document.curve.hop_secs < 0.005 { 3 } else { 2 });
+        let (title, length) = (segment.words().title(), Some(text::length(segment.span.length_secs())));
+        let tuning = &document.shown.tuning;
+        let strength = segment.strength.map(|strength| match review.layer().is_imported() {
+            true => text::number(strength.into()),
+            false => format!("{} {}", text::rounded(strength.into(), 2), tuning.detector.unit(tuning.rule)),
+        });
+        // What the list is sorted by is on show, or the order would look like none.
+        let sort = &review.lineup.query().sort;
+        let sorted = sort.column(&review.layer().columns).map(|column| segment.words().cell(column));
+        let sorted = if *sort == Field::Note { Some(segment.words().note.as_str()) } else { sorted };
+        let last = sorted.map(str::to_owned).or(strength);
+        let (heading, facts) = if title.is_empty() {
+            (start, [length, last, segment.range_text()])
+        } else {
+            (title, [Some(start), length, last])
+        };
+        Self {
+            is_selected: review.selection.contains(index),
+            is_current: review.selection.current == Some(index),
+            facts: facts.into_iter().flatten().filter(|fact| !fact.is_empty()).collect::<Vec<_>>().join(" · "),
+            index,
+            segment,
+            heading,
+        }
+    }
+
+    pub fn is_rejected(&self) -> bool {
+        self.segment.verdict == Some(Verdict::Rejected)
+    }
+
+    /// Takes clicks and paints the ground. Keys reach it through the selection, so it takes no focus.
+    pub fn interact(&self, ui: &Ui, rect: Rect, kind: &str, actions: &mut Actions) -> Response {
+        let response = ui.interact(rect, ui.scope_id().with((kind, self.index)), Sense::CLICK);
+        let name = || {
+            format!(
+                "{kind} {}: {}, {}, {}",
+                self.index + 1,
+                self.heading,
+                self.facts,
+                Verdict::word(self.segment.verdict)
+            )
+        };
+        response.widget_info(|| egui::WidgetInfo::selected(egui::Role::Button, true, self.is_selected, name()));
+        actions.extend(response.clicked().then(|| Action::Select(self.segment.id, selecting(ui))));
+        let colours = theme::colours();
+        let fill = if self.is_selected {
+            colours.selection
+        } else if ui.rect_contains_pointer(rect) {
+            colours.raised
+        } else {
+            Color32::TRANSPARENT
+        };
+        ui.painter().rect_filled(rect, theme::LARGE_RADIUS, fill);
+        let note = &self.segment.words().note;
+        if note.is_empty() { response } else { response.on_hover_text(note) }
+    }
+
+    /// With `margin_share` of its length on both sides. Says where the segment itself lies in the picture.
+    pub fn paint_picture(&self, ui: &Ui, rect: Rect, document: &mut Document, look: Look, margin_share: f64) -> Rangef {
+        let span = self.segment.span;
+        let margin_secs =
+            (margin_share * span.length_secs()).max(MARGIN_WINDOWS * document.analysis.settings.window_secs);
+        let shown = document.recording().padded(span, [margin_secs; 2]);
+        ui.painter().rect_filled(rect, theme::RADIUS, theme::DARK.well);
+        if shown.length_secs() <= 0.0 {
+            return Rangef::point(rect.left());
+        }
+        if let Some(texture) = document.thumbnails.get(shown, document.axis, look.colours, rect.size()) {
+            let tint = Color32::from_gray(if self.is_rejected() { 80 } else { 255 });
+            Image::new((texture, rect.size())).corner_radius(theme::RADIUS).tint(tint).paint_at(ui, rect);
+        }
+        let x = |secs: f64| {
+            rect.x_range().clamp(rect.left() + rect.width() * ((secs - shown.start_secs) / shown.length_secs()) as f32)
+        };
+        Rangef::new(x(span.start_secs), x(span.end_secs))
+    }
+
+    /// The heading with its number after it, and the facts under it. `room` is the width of each line.
+    pub fn paint_text(&self, ui: &Ui, top_left: Pos2, room: [f32; 2]) {
+        let colours = theme::colours();
+        let weak = if self.is_selected { colours.text } else { colours.text_weak };
+        let strong = if self.is_rejected() { colours.text_weak } else { colours.text_strong };
+        let heading = paint_line(ui, top_left, &self.heading, (theme::body_font(), strong), room[0]);
+        if self.is_rejected() {
+            ui.painter().hline(heading.x_range(), heading.center().y, egui::Stroke::new(1.0, strong));
+        }
+        let number = ui.painter().layout_no_wrap(format!("#{}", self.index + 1), theme::small_font(), weak);
+        if heading.width() + 6.0 + number.size().x <= room[0] {
+            ui.painter().galley(heading.right_bottom() + egui::vec2(6.0, -1.0 - number.size().y), number, weak);
+        }
+        let mut left = top_left + egui::vec2(0.0, 20.0);
+        if !self.segment.words().note.is_empty() {
+            left.x = widgets::paint_icon(
+                ui.painter(),
+                left + egui::vec2(6.0, 7.0),
+                egui_material_icons::icons::ICON_NOTES,
+                13.0,
+                weak,
+            )
+            .right()
+                + 3.0;
+        }
+        paint_line(ui, left, &self.facts, (theme::small_font(), weak), room[1] - (left.x - top_left.x));
+    }
+}
+
+pub fn selecting(ui: &Ui) -> Selecting {
+    match ui.input(|input| input.modifiers) {
+        held if held.shift => Selecting::Range,
+        held if held.command => Selecting::Toggle,
+        _ => Selecting::Only,
+    }
+}
+
+fn paint_line(ui: &Ui, at: Pos2, text: &str, (font, colour): (FontId, Color32), width: f32) -> Rect {
+    let galley = widgets::line(ui.painter(), text, (font, colour), width);
+    let rect = Rect::from_min_size(at, galley.size());
+    ui.painter().galley(at, galley, colour);
+    rect
+}
+
+/// Rows of `row_height`, of which only those on view are drawn. It scrolls to the current segment when that changes.
+pub fn scrolled_rows(
+    ui: &mut Ui,
+    document: &mut Document,
+    (row_height, per_row): (f32, usize),
+    mut show: impl FnMut(&mut Ui, &mut Document, Card, Rect),
+) {
+    let (review, id) = (&document.review, ui.scope_id().with("revealed"));
+    let wanted = (review.selection.reveals, per_row);
+    // Once a frame has been missed it was hidden, and finds the selection afresh.
+    let (pass, last) = (ui.ctx().cumulative_pass_nr(), ui.data(|data| data.get_temp::<((u64, usize), u64)>(id)));
+    ui.data_mut(|data| data.insert_temp(id, (wanted, pass)));
+    let is_new = last.is_none_or(|(seen, last_pass)| seen != wanted || last_pass + 1 < pass);
+    let current = review.selection.current.and_then(|index| review.lineup.place_of(index));
+    let row_to_reveal =
+        current.or(review.selection.current.is_none().then_some(0).filter(|_| !review.lineup.query().is_plain()));
+    let (row_to_reveal, row_count) =
+        (row_to_reveal.filter(|_| is_new).map(|place| place / per_row), review.lineup.len().div_ceil(per_row));
+    ui.spacing_mut().item_spacing.y = 0.0;
+    egui::ScrollArea::vertical().auto_shrink(false).animated(false).show_rows(ui, row_height, row_count, |ui, rows| {
+        if let Some(row) = row_to_reveal {
+            let top = ui.cursor().top() + (row as f32 - rows.start as f32) * row_height;
+            // The next row is brought on view too, if there is room, to show what comes.
+            let spare = (ui.clip_rect().height() - row_height).max(0.0);
+            let y = top - (row_height / 2.0).min(spare / 4.0)..=top + row_height + row_height.min(spare / 2.0);
+            ui.scroll_to_rect(Rect::from_x_y_ranges(ui.max_rect().x_range(), y), None);
+        }
+        for row in rows {
+            let (_, rect) = ui.allocate_space(egui::vec2(ui.available_width(), row_height));
+            let size = egui::vec2(rect.width() / per_row as f32, row_height);
+            for column in 0..per_row {
+                let Some(index) = document.review.lineup.index_at(row * per_row + column) else { continue };
+                let card = Card::of(document, index);
+                show(ui, document, card, Rect::from_min_size(rect.min + egui::vec2(column as f32 * size.x, 0.0), size));
+            }
+        }
+    });
+}

@@ -1,0 +1,164 @@
+//! What to export, how, and where to.
+
+use egui::{Button, Response, Ui};
+
+use super::{Folder, confirmed, folder_field, heading, text_field, warning};
+use crate::base::text;
+use crate::editor::action::{Action, Actions};
+use crate::editor::chores::Keepsake;
+use crate::editor::document::Document;
+use crate::editor::export::Which;
+use crate::editor::opening::path_from_typed;
+use crate::editor::panels::more::padding_rows;
+use crate::editor::widgets;
+use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, NamePattern, PEAK, RATE};
+use crate::exchange::labels::LabelFormat;
+
+const RATES_HZ: [u32; 8] = [8000, 16_000, 22_050, 32_000, 44_100, 48_000, 96_000, 192_000];
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ClipOrder {
+    which: Which,
+    options: ClipOptions,
+    /// As typed, so perhaps not yet a pattern.
+    names: String,
+    pub(super) folder: Folder,
+}
+
+impl ClipOrder {
+    pub fn new(which: Which, options: ClipOptions, folder: Folder) -> Self {
+        Self { which, names: options.names.text().to_owned(), options, folder }
+    }
+}
+
+/// Gives the one that was clicked.
+fn which_row(ui: &mut Ui, present: Which, document: &Document) -> Option<Which> {
+    let row = ui.horizontal_wrapped(|ui| {
+        let button = |which: Which| {
+            Button::selectable(
+                which == present,
+                format!("{} ({})", which.label(document), text::grouped(which.count(document))),
+            )
+        };
+        let offered = Which::ALL.into_iter().filter(|which| which.is_offered(document));
+        offered.filter(|&which| ui.add(button(which).frame_when_inactive(true)).clicked()).last()
+    });
+    if document.share_analysed() < 1.0 && !document.review.layer().is_imported() {
+        warning(ui, "The analysis has not reached the end, so later moments are missing.");
+    }
+    row.inner
+}
+
+fn destination(ui: &mut Ui, folder: &mut Folder, actions: &mut Actions) -> Response {
+    ui.label("Folder");
+    let field = folder_field(ui, folder, "Export folder", actions);
+    widgets::note(ui, "It is made if need be. Nothing in it is replaced.");
+    field
+}
+
+pub fn clips(ui: &mut Ui, order: &mut ClipOrder, document: &Document, actions: &mut Actions) {
+    heading(ui, "Export audio thumbnails");
+    ui.label("A clip and a picture of each, and a page that plays them.");
+    order.which = which_row(ui, order.which, document).unwrap_or(order.which);
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 4.0;
+        clip_options(ui, &mut order.options);
+        let mut tuning = document.choices.tuning.clone();
+        padding_rows(ui, &mut tuning);
+        actions.extend((tuning != document.choices.tuning).then_some(Action::Tune(tuning)));
+    });
+    ui.label("Names").on_hover_text(NamePattern::help());
+    let names_field =
+        text_field(ui, &mut order.names, "Name pattern", f32::INFINITY).on_hover_text(NamePattern::help());
+    let names = order.names.parse::<NamePattern>();
+    match (&names, order.which.indices(document).next()) {
+        (Ok(names), Some(index)) => {
+            let stem = names.stem(document.recording(), &format!("{:03}", index + 1), &document.segments()[index]);
+            let extension = if order.options.gap_secs.is_some() { "png" } else { order.options.format.extension() };
+            widgets::note(ui, &format!("Such as {stem}.{extension}"));
+        }
+        (Err(cause), _) => warning(ui, &format!("That will not do: {cause}. {}.", NamePattern::help())),
+        _ => {}
+    }
+    let (fields, count) = ([destination(ui, &mut order.folder, actions), names_field], order.which.count(document));
+    if confirmed(
+        ui,
+        &format!("Export {}", text::count(count, "clip")),
+        count > 0 && order.folder.is_given() && names.is_ok(),
+        &fields,
+        actions,
+    ) {
+        let options = ClipOptions { names: names.unwrap_or_default(), ..order.options.clone() };
+        actions.push(Action::ExportClips(order.which, options, path_from_typed(&order.folder.text)));
+    }
+}
+
+fn clip_options(ui: &mut Ui, options: &mut ClipOptions) {
+    let format = |ui: &mut Ui| {
+        widgets::choice(ui, "Choice of format", 120.0, options.format, ClipFormat::ALL, |format| {
+            format.label().to_owned()
+        })
+    };
+    options.format = widgets::row(ui, "Format", "Both are lossless. FLAC is smaller, and holds up to 24 bits.", format)
+        .unwrap_or(options.format);
+    let label = |rate_hz: Option<u32>| rate_hz.map_or("As recorded".to_owned(), |hz| text::frequency(hz.into()));
+    let rate = |ui: &mut Ui| {
+        widgets::choice(
+            ui,
+            "Choice of rate",
+            120.0,
+            options.rate_hz,
+            [None].into_iter().chain(RATES_HZ.map(Some)),
+            label,
+        )
+    };
+    options.rate_hz = widgets::row(ui, RATE.label, RATE.help, rate).unwrap_or(options.rate_hz);
+    options.fade_secs = widgets::optional_row(ui, &FADE, options.fade_secs);
+    options.peak_db = widgets::optional_row(ui, &PEAK, options.peak_db);
+    options.gap_secs = widgets::optional_row(ui, &GAP, options.gap_secs);
+    widgets::row(ui, "Manifest", "A CSV file with a row for each clip.", |ui| {
+        ui.add_space(64.0 + ui.spacing().item_spacing.x);
+        widgets::checkbox(ui, &mut options.has_manifest, "Write a manifest");
+    });
+}
+
+pub fn labels(
+    ui: &mut Ui,
+    (which, format): (&mut Option<Which>, &mut LabelFormat),
+    folder: &mut Folder,
+    document: &Document,
+    actions: &mut Actions,
+) {
+    heading(ui, "Export labels");
+    *format = widgets::segmented(ui, *format, LabelFormat::ALL, |format| format.label().to_owned()).unwrap_or(*format);
+    widgets::note(ui, format.holds());
+    // Where a verdict has no place, a rejected segment would pass for a good one.
+    let usual = if format.holds_verdicts() && Which::All.is_offered(document) { Which::All } else { Which::Unrejected };
+    *which = which_row(ui, which.unwrap_or(usual), document).or(*which);
+    let (field, which) = (destination(ui, folder, actions), which.unwrap_or(usual));
+    let count = which.count(document);
+    if confirmed(
+        ui,
+        &format!("Export {}", text::count(count, "label")),
+        count > 0 && folder.is_given(),
+        &[field],
+        actions,
+    ) {
+        actions.push(Action::ExportLabels(which, *format, path_from_typed(&folder.text)));
+    }
+}
+
+pub fn keepsake(ui: &mut Ui, keepsake: Keepsake, folder: &mut Folder, actions: &mut Actions) {
+    let (title, what) = match keepsake {
+        Keepsake::Figure => ("Export a figure", "A PNG of what is on view, on white, with its axes and settings."),
+        Keepsake::Curve => {
+            ("Export the curve", "A CSV file of the whole curve, with the threshold and each row's segment.")
+        }
+    };
+    heading(ui, title);
+    ui.label(what);
+    let field = destination(ui, folder, actions);
+    if confirmed(ui, "Export", folder.is_given(), &[field], actions) {
+        actions.push(Action::Save(keepsake, path_from_typed(&folder.text)));
+    }
+}

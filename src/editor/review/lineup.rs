@@ -1,0 +1,117 @@
+//! The segments as the list and the sheet show them. An index counts all segments in time; a place counts the listed.
+
+use std::sync::Arc;
+
+use crate::audio::Recording;
+use crate::editor::workers::Job;
+use crate::project::{Query, Segment};
+
+/// So few are sorted within the frame, and never show in a stale order.
+const MOST_SORTED_AT_ONCE: usize = 2000;
+const UNLISTED: u32 = u32::MAX;
+
+struct Order {
+    indices: Vec<u32>,
+    places: Vec<u32>,
+    unreviewed: usize,
+}
+
+pub struct Lineup {
+    ctx: egui::Context,
+    recording: Arc<Recording>,
+    query: Query,
+    /// `None` is all of them, in time order.
+    order: Option<Order>,
+    segment_count: usize,
+    /// Why the filter cannot be understood. Nothing is listed meanwhile, so that no verdict goes to the wrong ones.
+    pub fault: Option<String>,
+    pub(super) is_outdated: bool,
+    is_new_query: bool,
+    job: Option<Job<Result<Order, String>>>,
+}
+
+impl Lineup {
+    pub(super) fn new(ctx: &egui::Context, recording: &Arc<Recording>, query: Query) -> Self {
+        let (ctx, recording) = (ctx.clone(), Arc::clone(recording));
+        Self {
+            ctx,
+            recording,
+            query,
+            order: None,
+            segment_count: 0,
+            fault: None,
+            is_outdated: true,
+            is_new_query: false,
+            job: None,
+        }
+    }
+
+    pub fn query(&self) -> &Query {
+        &self.query
+    }
+
+    pub(super) fn ask(&mut self, query: Query) {
+        (self.query, self.is_outdated, self.is_new_query, self.job) = (query, true, true, None);
+    }
+
+    pub fn is_settled(&self) -> bool {
+        !self.is_outdated && self.job.is_none()
+    }
+
+    /// True when the answer to a new query has just come.
+    pub(super) fn keep_up(&mut self, segments: &Arc<Vec<Segment>>, columns: &[String]) -> bool {
+        self.segment_count = segments.len();
+        if let Some(order) = Job::finished(&mut self.job) {
+            self.take(order);
+        }
+        let is_quick = self.query.is_plain() || segments.len() <= MOST_SORTED_AT_ONCE;
+        if self.is_outdated && (is_quick || self.job.is_none()) {
+            (self.is_outdated, self.job) = (false, None);
+            if self.query.is_plain() {
+                (self.order, self.fault) = (None, None);
+            } else if is_quick {
+                self.take(Order::of(&self.query, segments, columns, &self.recording));
+            } else {
+                let (query, segments, columns) = (self.query.clone(), Arc::clone(segments), columns.to_vec());
+                let recording = Arc::clone(&self.recording);
+                self.job = Some(Job::spawn("lineup", &self.ctx, move |_, _| {
+                    Order::of(&query, &segments, &columns, &recording)
+                }));
+            }
+        }
+        self.is_settled() && std::mem::take(&mut self.is_new_query)
+    }
+
+    fn take(&mut self, order: Result<Order, String>) {
+        self.fault = order.as_ref().err().cloned();
+        self.order = Some(order.unwrap_or(Order { indices: Vec::new(), places: Vec::new(), unreviewed: 0 }));
+    }
+
+    pub fn len(&self) -> usize {
+        self.order.as_ref().map_or(self.segment_count, |order| order.indices.len())
+    }
+
+    /// While a new order is on its way, the old one may reach past the segments.
+    pub fn index_at(&self, place: usize) -> Option<usize> {
+        let index = self.order.as_ref().map_or(Some(place), |order| Some(*order.indices.get(place)? as usize));
+        index.filter(|&index| index < self.segment_count)
+    }
+
+    pub fn place_of(&self, index: usize) -> Option<usize> {
+        let Some(order) = &self.order else { return Some(index) };
+        order.places.get(index).filter(|&&place| place != UNLISTED).map(|&place| place as usize)
+    }
+
+    pub(super) fn unreviewed(&self) -> Option<usize> {
+        self.order.as_ref().map(|order| order.unreviewed)
+    }
+}
+
+impl Order {
+    fn of(query: &Query, segments: &[Segment], columns: &[String], recording: &Recording) -> Result<Self, String> {
+        let (indices, mut places) = (query.apply(segments, columns, recording)?, vec![UNLISTED; segments.len()]);
+        (0..).zip(&indices).for_each(|(place, &index)| places[index as usize] = place);
+        let unreviewed = indices.iter().filter(|&&index| segments[index as usize].verdict.is_none()).count();
+        Ok(Self { indices, places, unreviewed })
+    }
+}

@@ -1,0 +1,146 @@
+//! The segments on show, whichever layer they come from: their order in the list, the selection, and edits to them.
+
+mod census;
+mod lineup;
+mod selection;
+
+use std::sync::Arc;
+
+pub use census::Census;
+pub use lineup::Lineup;
+pub use selection::{Selecting, Selection};
+
+use crate::audio::Recording;
+use crate::base::Span;
+use crate::detect::Detection;
+use crate::project::{Layer, Marks, Query, Segment, SegmentId, Touched};
+
+pub struct Review {
+    pub marks: Marks,
+    layer: usize,
+    /// The first layer's marks, and what the sliders give around them.
+    laid_over: Arc<Vec<Segment>>,
+    pub census: Census,
+    pub lineup: Lineup,
+    pub selection: Selection,
+}
+
+impl Review {
+    pub fn new(
+        ctx: &egui::Context,
+        recording: &Arc<Recording>,
+        layers: Vec<Layer>,
+        layer: usize,
+        query: Query,
+    ) -> Self {
+        Self {
+            layer: layer.min(layers.len() - 1),
+            marks: Marks::new(layers),
+            laid_over: Arc::default(),
+            census: Census::default(),
+            lineup: Lineup::new(ctx, recording, query),
+            selection: Selection::default(),
+        }
+    }
+
+    pub fn layer_index(&self) -> usize {
+        self.layer
+    }
+
+    pub fn layer(&self) -> &Layer {
+        &self.marks.layers()[self.layer]
+    }
+
+    /// In order of start. They may overlap.
+    pub fn segments(&self) -> &Arc<Vec<Segment>> {
+        if self.layer().is_imported() { &self.layer().marks } else { &self.laid_over }
+    }
+
+    pub fn selected(&self) -> Option<&Segment> {
+        self.segments().get(self.selection.current?)
+    }
+
+    /// After any change to the marks, or to the detections while they are on show.
+    pub fn refresh(&mut self, detections: &[Detection]) {
+        let layer = &self.marks.layers()[self.layer];
+        if !layer.is_imported() {
+            // A worker that is still sorting the last ones keeps those.
+            if Arc::get_mut(&mut self.laid_over).is_none() {
+                self.laid_over = Arc::default();
+            }
+            layer.lay_over(detections, Arc::get_mut(&mut self.laid_over).expect("it is not shared"));
+        }
+        let segments = Arc::clone(self.segments());
+        self.census.retake(&segments);
+        self.selection.clear_others();
+        self.selection.current = self.selection.last_seen.and_then(|(id, span)| self.find(id, span));
+        self.lineup.is_outdated = true;
+        self.keep_up();
+    }
+
+    /// Shows the place of an edit, in whichever layer that is.
+    pub fn go_to(&mut self, Touched { layer, segment }: Touched, detections: &[Detection]) {
+        if layer != self.layer {
+            // A filter is about one layer's columns and labels, and would hide the other's for no reason on show.
+            self.layer = layer;
+            self.lineup.ask(Query::default());
+        }
+        self.selection.last_seen = segment;
+        self.selection.reveals += 1;
+        self.refresh(detections);
+    }
+
+    pub fn ask(&mut self, query: Query) {
+        self.lineup.ask(query);
+        self.selection.clear_others();
+        self.keep_up();
+    }
+
+    /// Once a frame.
+    pub fn keep_up(&mut self) {
+        let segments = Arc::clone(self.segments());
+        if self.lineup.keep_up(&segments, &self.marks.layers()[self.layer].columns) {
+            self.selection.reveals += 1;
+        }
+        let place = self.selection.current.and_then(|index| self.lineup.place_of(index));
+        self.selection.last_place = place.or(self.selection.last_place);
+    }
+
+    /// The indices of those that may reach into `span`.
+    pub fn near(&self, span: Span) -> std::ops::Range<usize> {
+        let first_after = |secs: f64| self.segments().partition_point(|segment| segment.span.start_secs < secs);
+        first_after(span.start_secs - self.census.longest_secs - 1e-6)..first_after(span.end_secs + 1e-6)
+    }
+
+    /// Of several, the shortest: it could not be reached any other way.
+    pub fn index_at(&self, secs: f64) -> Option<usize> {
+        let span = |index: usize| self.segments()[index].span;
+        let over = self.near(Span::new(secs, secs)).filter(|&index| span(index).contains(secs));
+        over.min_by(|&a, &b| span(a).length_secs().total_cmp(&span(b).length_secs()))
+    }
+
+    pub fn index_of(&self, id: SegmentId) -> Option<usize> {
+        self.segments().iter().position(|segment| segment.id == id)
+    }
+
+    /// That very segment, or else the one that has most of its place.
+    pub fn find(&self, id: SegmentId, span: Span) -> Option<usize> {
+        let likeness = |index: usize| {
+            let own = &self.segments()[index];
+            if own.id == id { 2.0 } else { own.span.share_in_common(span) }
+        };
+        self.near(span)
+            .rev()
+            .filter(|&index| likeness(index) > 0.0)
+            .max_by(|&a, &b| likeness(a).total_cmp(&likeness(b)))
+    }
+
+    pub fn listed(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.lineup.len()).filter_map(|place| self.lineup.index_at(place))
+    }
+
+    /// How many of the listed have no verdict.
+    pub fn left(&self) -> usize {
+        self.lineup.unreviewed().unwrap_or(self.census.count(None))
+    }
+}

@@ -1,0 +1,128 @@
+//! Work that must outlast the window.
+
+use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::time::Duration;
+use std::{env, fs, thread};
+
+use egui::{Key, Modifiers};
+
+use super::review::with_detections;
+use super::three_tones;
+use super::window::Window;
+use crate::project::Verdict::{Kept, Rejected, Unsure};
+use crate::testing::Scene;
+
+#[test]
+fn reopening_brings_back_the_marks_the_settings_and_the_view() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    window.press(&[Key::Plus]);
+    assert!(!window.shows("Saved"), "a look around makes no project");
+    window.enter("Kernel size value", "0.3");
+    window.press(&[Key::Home, Key::X, Key::F, Key::G]);
+    let look = window.app().preferences.look;
+    let before = window.document().state(look).1;
+    window.press_with(Modifiers::COMMAND, Key::W);
+    assert!(window.app().document.is_none());
+    window.click("scene.wav");
+    let after = window.document().state(look).1;
+    assert_eq!((after.settings, after.view), (before.settings, before.view));
+    assert_eq!(
+        (window.verdicts(), window.document().review.selection.current),
+        (vec![Some(Rejected), None, None], Some(1))
+    );
+}
+
+/// Runs itself a second time as the window that is killed.
+#[test]
+fn a_kill_loses_no_verdict_older_than_two_seconds() {
+    const FOLDER: &str = "EARMARK_TEST_KILLED_IN";
+    if let Some(folder) = env::var_os(FOLDER).map(PathBuf::from) {
+        let home = Arc::new(tempfile::Builder::new().prefix("home").rand_bytes(0).tempdir_in(&folder).unwrap());
+        let mut window = Window::at_home(&[&folder.join("scene.wav"), &folder.join("birds.csv")], &home);
+        window.harness.key_press(Key::ArrowDown);
+        (0..30).for_each(|at| window.harness.key_press([Key::K, Key::X, Key::U][at % 3]));
+        window.until(|window| window.document().review.left() == 20);
+        println!("judged");
+        window.until(|_| false);
+    }
+    let (saved, _) = with_detections(50);
+    let name =
+        format!("{}::a_kill_loses_no_verdict_older_than_two_seconds", module_path!().split_once("::").unwrap().1);
+    let mut child = Command::new(env::current_exe().unwrap());
+    let mut child = child
+        .args(["--exact", &name, "--nocapture"])
+        .env(FOLDER, saved.folder.path())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let has_judged = BufReader::new(child.stdout.take().unwrap()).lines().any(|line| line.unwrap().ends_with("judged"));
+    thread::sleep(Duration::from_secs(2));
+    child.kill().unwrap();
+    assert!(has_judged && !child.wait().unwrap().success());
+
+    let home = Arc::new(tempfile::tempdir().unwrap());
+    fs::rename(saved.folder.path().join("home/projects"), home.path().join("projects")).unwrap();
+    let window = Window::at_home(&[&saved.path], &home);
+    let expected: Vec<_> = (0..50).map(|at| (at < 30).then_some([Kept, Rejected, Unsure][at % 3])).collect();
+    assert_eq!(window.verdicts(), expected);
+}
+
+#[test]
+fn a_second_window_says_so_and_asks_before_its_changes_are_lost() {
+    let saved = three_tones().saved();
+    let mut first = Window::with(&[&saved.path]);
+    first.press(&[Key::ArrowDown, Key::K]);
+    let mut second = Window::at_home(&[&saved.path], &first.home);
+    assert!(second.shows("it is open in another window") && second.verdicts()[0] == Some(Kept));
+    second.press(&[Key::Home, Key::X]);
+    second.press_with(Modifiers::COMMAND, Key::W);
+    assert!(second.shows("Your last changes are not saved"));
+    second.press_each(&[Key::Enter, Key::Enter]);
+    assert!(second.shows("scene.earmark. Every change now goes there") && !second.shows("another window"));
+
+    first.press_with(Modifiers::COMMAND, Key::L);
+    first.type_path(&saved.path.with_extension("earmark"));
+    assert!(first.shows("scene.earmark: it is open in another window") && first.verdicts()[0] == Some(Rejected));
+}
+
+#[test]
+fn a_failing_disk_is_told_and_saving_goes_on_when_it_is_back() {
+    let saved = three_tones().saved();
+    let home = Arc::new(tempfile::tempdir().unwrap());
+    fs::write(home.path().join("projects"), "in the way").unwrap();
+    let mut window = Window::at_home(&[&saved.path], &home);
+    window.press(&[Key::ArrowDown, Key::K]);
+    assert!(window.shows("Changes here are not being saved") && window.shows("Not saved"));
+    fs::remove_file(home.path().join("projects")).unwrap();
+    window.until(|window| !window.shows("not being saved") && window.shows("Saved"));
+    drop(window);
+    assert_eq!(Window::at_home(&[&saved.path], &home).verdicts()[0], Some(Kept));
+}
+
+#[test]
+fn missing_audio_is_found_and_changed_audio_is_asked_about() {
+    let (saved, elsewhere) = (three_tones().saved(), tempfile::tempdir().unwrap());
+    let mut window = Window::with(&[&saved.path]);
+    window.press(&[Key::ArrowDown, Key::K]);
+    window.press_with(Modifiers::COMMAND, Key::S);
+    window.press(&[Key::Enter]);
+    let (project, moved) = (saved.path.with_extension("earmark"), elsewhere.path().join("renamed.wav"));
+    drop(window);
+    fs::rename(&saved.path, &moved).unwrap();
+    let mut window = Window::with(&[&project]);
+    assert!(window.shows("The project needs scene.wav"));
+    window.write(&elsewhere.path().to_string_lossy());
+    window.press(&[Key::Enter]);
+    assert_eq!(window.verdicts()[0], Some(Kept));
+    drop(window);
+
+    Scene::bed(16_000, 8.0).write(&moved);
+    let mut window = Window::with(&[&project]);
+    assert!(window.shows("renamed.wav: not the same as when it was marked") && window.app().document.is_none());
+    window.press(&[Key::Enter]);
+    assert_eq!(window.verdicts(), [Some(Kept)]);
+}

@@ -1,0 +1,27 @@
+//! A row for each clip: the columns of `--format csv`, so that it reads as a label file, and then the clip's own.
+
+use std::io::{self, Write};
+
+use super::Section;
+use crate::exchange::cell::guarded;
+use crate::exchange::report::{segment_cells, segment_header, tidy_secs};
+
+const COLUMNS: [&str; 7] = ["clip", "picture", "padded_start", "padded_end", "clip_start", "clip_end", "gain_db"];
+
+pub fn write(out: &mut dyn Write, sections: &[Section], columns: &[String]) -> io::Result<()> {
+    let mut csv = csv::Writer::from_writer(out);
+    csv.write_record(segment_header(columns).chain(COLUMNS.map(str::to_owned)))?;
+    for Section { recording, cards } in sections {
+        for card in cards {
+            let (padded, placed) = (card.clip, card.placement.span);
+            let times = [padded.start_secs, padded.end_secs, placed.start_secs, placed.end_secs].map(tidy_secs);
+            let numbers = times
+                .into_iter()
+                .chain([(card.placement.gain_db * 100.0).round() / 100.0])
+                .map(|number| number.to_string());
+            let own = [&card.sound, &card.picture].map(|name| guarded(name)).into_iter().chain(numbers);
+            csv.write_record(segment_cells(recording, &card.segment, columns.len()).chain(own))?;
+        }
+    }
+    csv.flush()
+}

@@ -1,0 +1,97 @@
+//! File names from a pattern such as `{source}_{time}_{label}`.
+
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::audio::Recording;
+use crate::base::new_file::name_part;
+use crate::project::{Segment, Verdict};
+
+const FIELDS: [&str; 7] = ["source", "number", "time", "clock", "label", "name", "verdict"];
+/// With a copy's number and an extension, under the 255 bytes that file systems allow.
+const LONGEST_STEM_BYTES: usize = 220;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct NamePattern(String);
+
+impl Default for NamePattern {
+    fn default() -> Self {
+        Self("{source}_{number}_{time}_{label}_{name}".to_owned())
+    }
+}
+
+impl NamePattern {
+    pub fn help() -> String {
+        format!("Letters, digits, - and _, and any of {}", FIELDS.map(|field| format!("{{{field}}}")).join(" "))
+    }
+
+    pub fn text(&self) -> &str {
+        &self.0
+    }
+
+    /// Such as `dawn_007_0h12m03s_blackbird`. An empty field takes the sign before it along.
+    pub fn stem(&self, recording: &Recording, number: &str, segment: &Segment) -> String {
+        let (secs, words) = (segment.span.start_secs as u64, segment.words());
+        let value = |field: &str| match field {
+            "source" => recording.path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            "number" => number.to_owned(),
+            "time" => format!("{}h{:02}m{:02}s", secs / 3600, secs / 60 % 60, secs % 60),
+            "clock" => recording.clock_at(segment.span.start_secs).map_or(String::new(), |clock| {
+                let clock = clock.after(0.0005 - (clock.secs_since_midnight() + 0.0005).fract());
+                let date = clock.date().map(|date| format!("{date}_")).unwrap_or_default();
+                (date + &clock.time_text(0)).replace(['-', ':'], "")
+            }),
+            "label" => words.label.clone(),
+            "name" => words.name.clone(),
+            _ => Verdict::word(segment.verdict).to_owned(),
+        };
+        let mut stem = String::new();
+        for (index, piece) in self.0.split(['{', '}']).enumerate() {
+            let text = if index % 2 == 0 { piece.to_owned() } else { name_part(&value(piece)) };
+            if index % 2 == 1 && text.is_empty() && stem.ends_with(['_', '-']) {
+                stem.pop();
+            }
+            stem += &text;
+        }
+        let stem = stem[..stem.floor_char_boundary(LONGEST_STEM_BYTES)].trim_matches(['_', '-']);
+        let device = stem.trim_end_matches(|c: char| c.is_ascii_digit()).to_uppercase();
+        // Windows keeps these names for devices, whatever the extension.
+        let is_reserved = stem.len() <= 4 && ["CON", "PRN", "AUX", "NUL", "COM", "LPT"].contains(&device.as_str());
+        if stem.is_empty() || is_reserved {
+            format!("clip_{stem}").trim_end_matches('_').to_owned()
+        } else {
+            stem.to_owned()
+        }
+    }
+}
+
+impl FromStr for NamePattern {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let mut rest = text.trim();
+        while let Some(first) = rest.chars().next() {
+            rest = match rest.strip_prefix('{').and_then(|rest| rest.split_once('}')) {
+                Some((field, after)) if FIELDS.contains(&field) => after,
+                Some((field, _)) => return Err(format!("there is no field called {{{field}}}")),
+                None if first.is_alphanumeric() || "_-".contains(first) => &rest[first.len_utf8()..],
+                None => return Err(format!("a name cannot hold {first:?}")),
+            };
+        }
+        if text.trim().is_empty() {
+            Err("a pattern cannot be empty".to_owned())
+        } else {
+            Ok(Self(text.trim().to_owned()))
+        }
+    }
+}
+
+impl TryFrom<String> for NamePattern {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}

@@ -1,0 +1,81 @@
+//! What can be chosen about clips. With the defaults a clip is the very samples.
+
+use serde::{Deserialize, Serialize};
+
+use super::NamePattern;
+use crate::base::Parameter;
+
+pub const FADE: Parameter = Parameter {
+    label: "Fades",
+    unit: "s",
+    help: "Fades each clip in and out over this long.",
+    range: 0.001..=10.0,
+    default: 0.02,
+};
+pub const PEAK: Parameter = Parameter {
+    label: "Normalise",
+    unit: "dB",
+    help: "Brings each clip's highest sample to this level, counted from full scale.",
+    range: -60.0..=0.0,
+    default: -1.0,
+};
+pub const RATE: Parameter = Parameter {
+    label: "Sample rate",
+    unit: "Hz",
+    help: "Resamples each clip to this rate.",
+    range: 4000.0..=768_000.0,
+    default: 48_000.0,
+};
+pub const GAP: Parameter = Parameter {
+    label: "One file, with gaps",
+    unit: "s",
+    help: "Joins the clips into one file, with this much silence between them.",
+    range: 0.0..=60.0,
+    default: 0.5,
+};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ClipFormat {
+    #[default]
+    Wav,
+    Flac,
+}
+
+impl ClipFormat {
+    pub const ALL: [Self; 2] = [Self::Wav, Self::Flac];
+
+    pub fn label(self) -> &'static str {
+        ["WAV", "FLAC"][self as usize]
+    }
+
+    pub fn extension(self) -> &'static str {
+        ["wav", "flac"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ClipOptions {
+    pub format: ClipFormat,
+    pub fade_secs: Option<f64>,
+    pub peak_db: Option<f64>,
+    pub rate_hz: Option<u32>,
+    pub names: NamePattern,
+    /// With a gap, each recording's clips go into one file.
+    pub gap_secs: Option<f64>,
+    pub has_manifest: bool,
+}
+
+impl ClipOptions {
+    /// For values that came from a file.
+    pub fn within_limits(self) -> Self {
+        Self {
+            fade_secs: self.fade_secs.map(|secs| FADE.clamp(secs)),
+            peak_db: self.peak_db.map(|db| PEAK.clamp(db)),
+            rate_hz: self.rate_hz.map(|hz| RATE.clamp(hz.into()) as u32),
+            gap_secs: self.gap_secs.map(|secs| GAP.clamp(secs)),
+            ..self
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! The page of an export. It needs no script and no network.
+
+use super::{Card, PICTURE_SIZE, Section};
+use crate::audio::Recording;
+use crate::base::text;
+
+const STYLE: &str = include_str!("../../../assets/page.css");
+
+pub fn html(sections: &[Section], is_joined: bool) -> String {
+    let title = match sections {
+        [only] => escaped(&only.recording.name()),
+        _ => text::count(sections.len(), "recording"),
+    };
+    let body: String = sections.iter().map(|own| section(own, is_joined)).collect();
+    format!(
+        r#"<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title} · Earmark</title>
+<style>
+{STYLE}</style>
+</head>
+<body>
+{body}<footer>Audio thumbnails made with Earmark</footer>
+</body>
+</html>
+"#
+    )
+}
+
+fn section(Section { recording, cards }: &Section, is_joined: bool) -> String {
+    let (name, clips) = (escaped(&recording.name()), text::count(cards.len(), "clip"));
+    let whole = cards.first().filter(|_| is_joined).map(|card| player(&card.sound, "")).unwrap_or_default();
+    let cards: String = cards.iter().map(|own| card(own, recording, is_joined)).collect();
+    let duration = text::length(recording.duration_secs());
+    format!("<section>\n<h1>{name}</h1>\n<p>{clips} from {duration}</p>\n{whole}<ol>\n{cards}</ol>\n</section>\n")
+}
+
+fn player(file: &str, fragment: &str) -> String {
+    let file = escaped(file);
+    format!("<audio controls preload=\"none\" src=\"{file}{fragment}\"></audio>\n<a href=\"{file}\">{file}</a>\n")
+}
+
+fn card(Card { sound, picture, segment, clip, placement }: &Card, recording: &Recording, is_joined: bool) -> String {
+    let (picture, [width, height], span) = (escaped(picture), PICTURE_SIZE, segment.span);
+    let [start, end] = [span.start_secs, span.end_secs].map(|secs| text::time(secs, 2));
+    let percent = |secs: f64| 100.0 * secs / clip.length_secs();
+    let (left, wide) = (percent(span.start_secs - clip.start_secs), percent(span.length_secs()));
+    let clock = recording.clock_at(span.start_secs).map(|clock| {
+        format!("{} {}", clock.date().map(|date| date.to_string()).unwrap_or_default(), clock.time_text(0))
+    });
+    let (title, times) = (escaped(&segment.words().title()), format!("{start} – {end}"));
+    let (heading, times) = if title.is_empty() { (times, None) } else { (title, Some(times)) };
+    let details =
+        [times, Some(text::length(span.length_secs())), clock].into_iter().flatten().collect::<Vec<_>>().join(" · ");
+    let note = Some(escaped(&segment.words().note)).filter(|note| !note.is_empty());
+    let note = note.map(|note| format!("<p class=\"note\">{note}</p>\n")).unwrap_or_default();
+    let top =
+        text::frequency(f64::from(recording.runs()[recording.run_index_at(clip.middle_secs())].format.rate_hz) / 2.0);
+    let fragment = format!("#t={:.3},{:.3}", placement.span.start_secs, placement.span.end_secs);
+    let player = player(sound, if is_joined { &fragment } else { "" });
+    format!(
+        r#"<li>
+<figure><img src="{picture}" width="{width}" height="{height}" loading="lazy" alt="Spectrogram from {start} to {end}"><small>{top}</small></figure>
+<div class="span" style="margin-left:{left:.1}%;width:{wide:.1}%"></div>
+<h2>{heading}</h2>
+<p>{details}</p>
+{note}{player}</li>
+"#
+    )
+}
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}

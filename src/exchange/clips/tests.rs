@@ -1,0 +1,171 @@
+use std::f64::consts::TAU;
+use std::fs;
+
+use tempfile::TempDir;
+
+use super::*;
+use crate::audio::{Encoding, read_markers};
+use crate::exchange::labels::LabelFile;
+use crate::project::Words;
+use crate::testing::{Saved, Scene, all_samples, open};
+
+fn segments(spans: &[(f64, f64, &str)]) -> Vec<(usize, Segment)> {
+    (1..).zip(spans.iter().map(|&(start, end, label)| Segment::new(Span::new(start, end)).with_label(label))).collect()
+}
+
+fn export(
+    saved: &Saved,
+    options: ClipOptions,
+    spans: &[(f64, f64, &str)],
+    padding_secs: [f64; 2],
+) -> (TempDir, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let mut export = Export::new(folder.path(), options, Default::default(), &[]).unwrap();
+    let faults = export.add(&saved.analysis(), &segments(spans), padding_secs, &Progress::unheard()).unwrap();
+    export.finish().unwrap();
+    (folder, format!("{:?}", faults.warnings))
+}
+
+fn named(pattern: &str) -> ClipOptions {
+    ClipOptions { names: pattern.parse().unwrap(), ..ClipOptions::default() }
+}
+
+fn peak(samples: &[f64]) -> f64 {
+    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
+}
+
+#[test]
+fn flac_holds_the_very_samples_with_attack_and_release() {
+    for encoding in [Encoding::U8, Encoding::I16, Encoding::I24] {
+        let mut scene = Scene::of_channels(&[Scene::bed(8000, 3.0).burst(0.0, 3.0), Scene::bed(8000, 3.0)]);
+        scene.format.encoding = encoding;
+        let saved = scene.saved();
+        let (folder, warnings) =
+            export(&saved, ClipOptions { format: ClipFormat::Flac, ..named("x") }, &[(1.0, 1.5, "")], [0.25, 1.0]);
+        assert!(
+            all_samples(&open(&folder.path().join("x.flac"))) == all_samples(&saved.recording)[12_000..40_000]
+                && warnings == "[]"
+        );
+    }
+}
+
+#[test]
+fn floats_over_full_scale_are_turned_down_for_flac_and_not_clipped() {
+    let saved = Scene::silence(8000, 1.0).tone(0.0, 1.0, 500.0, 2.0).saved();
+    let (folder, warnings) =
+        export(&saved, ClipOptions { format: ClipFormat::Flac, ..named("x") }, &[(0.0, 1.0, "")], [0.0; 2]);
+    let halved = all_samples(&open(&folder.path().join("x.flac"))).into_iter().zip(all_samples(&saved.recording));
+    assert!(halved.into_iter().all(|(clip, source)| (clip - source / 2.0).abs() < 1e-6));
+    assert!(warnings.contains("turned down by 6.02 dB") && warnings.contains("rounded to 24"), "{warnings}");
+}
+
+#[test]
+fn resampling_keeps_time_and_level_and_folds_nothing_back() {
+    for (from_hz, to_hz) in [(44_100, 48_000), (48_000, 44_100), (384_000, 8000), (8000, 96_000), (22_051, 16_000)] {
+        let too_high = if from_hz > to_hz { 0.3 } else { 0.0 };
+        let scene =
+            Scene::silence(from_hz, 1.0).tone(0.0, 1.0, 100.0, 0.5).tone(0.0, 1.0, f64::from(to_hz) * 0.53, too_high);
+        let (folder, _) =
+            export(&scene.saved(), ClipOptions { rate_hz: Some(to_hz), ..named("x") }, &[(0.2, 0.7, "")], [0.0; 2]);
+        let clip = open(&folder.path().join("x.wav"));
+        assert!(clip.runs()[0].format.rate_hz == to_hz && clip.runs()[0].frames.abs_diff(u64::from(to_hz / 2)) <= 1);
+        let wanted = |frame: u32| 0.5 * (TAU * 100.0 * (0.2 + f64::from(frame) / f64::from(to_hz))).sin();
+        let errors: Vec<f64> = (0..).zip(all_samples(&clip)).map(|(frame, sample)| sample - wanted(frame)).collect();
+        // What a shift by one frame of the lower rate would cause.
+        assert!(
+            peak(&errors) < 0.5 * TAU * 100.0 / f64::from(from_hz.min(to_hz)),
+            "{from_hz} to {to_hz}: {}",
+            peak(&errors)
+        );
+        assert!(clip.files()[0].contents.time_reference.unwrap().abs_diff(u64::from(to_hz / 5)) <= 1);
+    }
+}
+
+#[test]
+fn a_clip_is_faded_and_normalised_and_silence_stays_silent() {
+    let saved = Scene::silence(8000, 4.0).tone(0.0, 2.0, 2000.0, 0.01).saved();
+    let options = ClipOptions { fade_secs: Some(0.1), peak_db: Some(-6.0), ..named("{label}") };
+    let (folder, _) = export(&saved, options, &[(0.5, 1.5, "tone"), (3.0, 3.01, "hush")], [0.0; 2]);
+    let tone = all_samples(&open(&folder.path().join("tone.wav")));
+    assert!((peak(&tone) - 0.5012).abs() < 1e-3 && (peak(&tone[398..402]) - 0.25).abs() < 0.01);
+    assert!(
+        peak(&tone[..8]).max(peak(&tone[7992..])) < 1e-3
+            && peak(&all_samples(&open(&folder.path().join("hush.wav")))) == 0.0
+    );
+}
+
+#[test]
+fn one_file_holds_every_clip_with_its_marker_and_the_manifest_says_where() {
+    let (mono, stereo) =
+        (Scene::bed(8000, 2.0), Scene::of_channels(&[Scene::bed(16_000, 2.0), Scene::silence(16_000, 2.0)]));
+    let saved = Saved::joined(&[("1.wav", &mono), ("2.wav", &stereo)]);
+    let options = ClipOptions { gap_secs: Some(0.25), has_manifest: true, ..ClipOptions::default() };
+    let (folder, _) = export(&saved, options, &[(0.5, 1.0, "=SUM(A1)"), (2.5, 3.5, "b")], [0.0; 2]);
+    let path = fs::read_dir(&folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .find(|path| path.extension().unwrap() == "wav")
+        .unwrap();
+    let samples = all_samples(&open(&path));
+    assert!(samples[..16_000].chunks(2).all(|frame| frame[0] == frame[1]) && peak(&samples[16_000..24_000]) == 0.0);
+    assert!(
+        samples[24_000..].iter().zip(&stereo.samples[16_000..48_000]).all(|(&a, &b)| a == f64::from(b as f32))
+            && samples.len() == 56_000
+    );
+    let markers: Vec<_> = read_markers(&path).unwrap().into_iter().map(|marker| (marker.frames, marker.text)).collect();
+    assert_eq!(markers, [(0..8000, "=SUM(A1)".to_owned()), (12_000..28_000, "b".to_owned())]);
+    assert!(fs::read_to_string(folder.path().join("index.html")).unwrap().contains("_joined.wav#t=0.750,1.750"));
+
+    let manifest = folder.path().join("manifest.csv");
+    assert!(fs::read_to_string(&manifest).unwrap().contains(",'=SUM(A1),"));
+    let (labels, _) = LabelFile::read(&manifest).unwrap().on(&saved.recording).unwrap();
+    assert_eq!(
+        (labels.segments[1].span, &labels.segments[1].words().cells()[4..6]),
+        (Span::new(2.5, 3.5), &["0.75", "1.75"].map(String::from)[..])
+    );
+}
+
+#[test]
+fn names_follow_the_pattern_and_are_safe_on_any_system() {
+    let saved = Saved::joined(&[("20240101_235950.wav", &Scene::silence(1000, 99.0))]);
+    let stem = |pattern: &str, label: &str| {
+        let words = Words { label: label.to_owned(), name: "Big one".to_owned(), ..Words::default() };
+        pattern.parse::<NamePattern>().unwrap().stem(
+            &saved.recording,
+            "007",
+            &Segment::new(Span::new(63.9, 65.0)).with_words(words),
+        )
+    };
+    assert_eq!(stem("{label}-{clock}_{time}_{verdict}", "../x"), "x-20240102_000053_0h01m03s_unreviewed");
+    assert_eq!(stem("{number}_{label}_{name}", ""), "007_Big-one");
+    assert_eq!(
+        ["con", "LPT1", "..", "{name}"].map(|label| stem("{label}", label)),
+        ["clip_con", "clip_LPT1", "clip", "name"]
+    );
+    assert!(stem("{label}{label}{label}{label}", &"é".repeat(99)).len() <= 220);
+    assert!(
+        ["", "../{label}", "{lable}", "{label", "a b"].iter().all(|pattern| pattern.parse::<NamePattern>().is_err())
+    );
+}
+
+#[test]
+fn cancelling_at_any_moment_leaves_only_whole_clips() {
+    let saved = Scene::bed(8000, 60.0).saved();
+    for (format, gap_secs) in [(ClipFormat::Wav, None), (ClipFormat::Flac, None), (ClipFormat::Wav, Some(0.0))] {
+        for limit in [0.1, 0.25, 0.6, 0.75] {
+            let (folder, handle) = (tempfile::tempdir().unwrap(), Arc::new(std::sync::OnceLock::<Progress>::new()));
+            let own = Arc::clone(&handle);
+            let progress =
+                Progress::new(move |share| own.get().filter(|_| share >= limit).into_iter().for_each(Progress::cancel));
+            handle.get_or_init(|| progress.clone());
+            let mut export =
+                Export::new(folder.path(), ClipOptions { format, gap_secs, ..named("x") }, Default::default(), &[])
+                    .unwrap();
+            let outcome =
+                export.add(&saved.analysis(), &segments(&[(0.0, 30.0, ""), (30.0, 60.0, "")]), [0.0; 2], &progress);
+            assert_eq!(outcome.err(), Some(Error::Cancelled));
+            assert_eq!(export.clip_count(), usize::from(limit > 0.5 && gap_secs.is_none()));
+            assert_eq!(fs::read_dir(&folder).unwrap().count(), 2 * export.clip_count());
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Audacity's label files: start, end and text between tabs, and perhaps a line `\`, low Hz, high Hz.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use super::numbers::{self, Spelling};
+use super::placing::Row;
+use super::{LabelFile, at_line, one_line};
+use crate::base::{TextFile, text};
+use crate::project::Segment;
+
+const UNKNOWN: &str = "it is not a label file that Earmark knows: no header names a start column, and its lines do \
+                       not begin with a start and an end";
+
+pub fn has_band_lines(file: &TextFile) -> bool {
+    file.lines().any(|(_, line)| line.trim_start_matches([' ', '"']).starts_with('\\') && fields(line, false).0 == "\\")
+}
+
+pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
+    let is_blank = |line: &str| line.chars().all(|c| c.is_whitespace() || ";,\"".contains(c));
+    let lines: Vec<_> = file.lines().filter(|(_, line)| !is_blank(line)).collect();
+    // With points in its times, commas can only be separators.
+    let has_commas = lines.iter().any(|(_, line)| {
+        let times: Vec<_> = line.splitn(3, ',').take(2).map(|cell| cell.trim_matches([' ', '"'])).collect();
+        times.len() == 2 && times.iter().all(|time| time.contains('.') && text::parse_time(time).is_some())
+    });
+    let lines: Vec<_> = lines.into_iter().map(|(number, line)| (number, fields(line, has_commas))).collect();
+    let times = lines.iter().flat_map(|(_, (first, second, _))| [*first, *second]);
+    let spelling = Spelling::of(times.filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit())), b'\t');
+    let (secs, mut first_heading) = (|text: &str| spelling.secs(text, 1.0), None);
+    for (number, (first, second, rest)) in &lines {
+        let (first, second, at_line) = (*first, *second, at_line(*number));
+        if first == "\\" {
+            let row =
+                labels.rows.last_mut().ok_or_else(|| at_line("a frequency line comes before any label".to_owned()))?;
+            let high = rest.split(['\t', ';']).next().unwrap_or_default();
+            let [low, high] = [second, high].map(|text| spelling.hz(text, 1.0).map_err(at_line));
+            row.segment.band_hz = numbers::band([low?, high?]).map_err(at_line)?;
+        } else if (labels.rows.is_empty() && first.starts_with(char::is_alphabetic) && secs(second).is_err())
+            || first.starts_with('#')
+        {
+            first_heading.get_or_insert(*number);
+            labels.warn(at_line("it is no label, and was skipped as a heading".to_owned()));
+        } else {
+            if has_commas && rest.split(',').next().is_some_and(|third| third.contains('.') && secs(third).is_ok()) {
+                return Err(at_line(
+                    "it has three numbers and no header, so the end cannot be told; add a header, such as \
+                                    TIME,VALUE,DURATION,LABEL"
+                        .to_owned(),
+                ));
+            }
+            // A lone time is a point, but an empty cell before the text is a lost end.
+            let end = if second.is_empty() && rest.is_empty() { first } else { second };
+            let span = numbers::span(secs(first).map_err(at_line)?, secs(end).map_err(at_line)?).map_err(at_line)?;
+            labels.rows.push(Row::new(*number, Segment::new(span).with_label(rest)));
+        }
+    }
+    if let Some(line) = first_heading.filter(|_| labels.rows.is_empty()) {
+        return Err(format!("line {line}: {UNKNOWN}"));
+    }
+    if has_commas && first_heading.is_none() {
+        labels.warn("it has no header, so its columns were read as start, end and label".to_owned());
+    }
+    Ok(())
+}
+
+pub fn write(out: &mut dyn Write, segments: &[Segment]) -> io::Result<()> {
+    for segment in segments {
+        writeln!(
+            out,
+            "{:.6}\t{:.6}\t{}",
+            segment.span.start_secs,
+            segment.span.end_secs,
+            one_line(&segment.words().title())
+        )?;
+        if segment.band_hz != [None; 2] {
+            let [low, high] = segment.band_hz.map(|hz| hz.unwrap_or(-1.0));
+            writeln!(out, "\\\t{low}\t{high}")?;
+        }
+    }
+    Ok(())
+}
+
+/// Two fields and the rest. Spreadsheets put semicolons or commas for the tabs, and people spaces.
+fn fields(line: &str, has_commas: bool) -> (&str, &str, Cow<'_, str>) {
+    let line = line.trim();
+    let separator = if has_commas { &[','][..] } else { &['\t', ';', '|'] }
+        .iter()
+        .copied()
+        .find(|&c| line.split_once(c).is_some_and(|(first, _)| !first.trim().contains([' ', '\t'])))
+        .unwrap_or(' ');
+    let (first, rest) = line.split_once(separator).unwrap_or((line, ""));
+    let (second, rest) = rest.trim_start_matches(' ').split_once(separator).unwrap_or((rest, ""));
+    // Audacity never quotes, so quotes belong to the text unless a spreadsheet has been at the line.
+    let is_respelt = line.starts_with('"') || !['\t', ' '].contains(&separator);
+    let rest = rest.trim_matches(|c: char| c.is_whitespace() || (is_respelt && c == separator));
+    let quoted = rest.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|_| is_respelt);
+    let rest = quoted.map_or(rest.into(), |inner| inner.replace("\"\"", "\"").into());
+    (first.trim().trim_matches('"'), second.trim().trim_matches('"'), rest)
+}

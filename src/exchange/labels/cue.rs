@@ -1,0 +1,165 @@
+//! CUE sheets. A track has only a start; its end is the gap before the next, or a remark of ours.
+
+use std::io::{self, Write};
+
+use super::numbers::quoted;
+use super::placing::Row;
+use super::{LabelFile, Labels, at_line, one_line};
+use crate::audio::Recording;
+use crate::base::{Span, TextFile, text};
+use crate::project::{Segment, Words};
+
+const FRAMES_PER_SEC: u64 = 75;
+const MOST_TRACKS: usize = 99;
+/// A track's commands that are kept as columns.
+const COLUMNS: [&str; 3] = ["Performer", "Songwriter", "ISRC"];
+
+#[derive(Default)]
+struct Track {
+    line: usize,
+    /// `INDEX 00` and `INDEX 01`: which `FILE` each stands under, and its frame there.
+    indices: [Option<(usize, u64)>; 2],
+    length_frames: Option<u64>,
+    title: String,
+    cells: [String; 3],
+}
+
+/// The first word in capitals, and the rest.
+fn command(line: &str) -> (String, &str) {
+    let (word, rest) = line.trim().split_once(char::is_whitespace).unwrap_or((line.trim(), ""));
+    (word.to_uppercase(), rest.trim())
+}
+
+pub fn recognises(file: &TextFile) -> bool {
+    file.lines().take(200).any(|(_, line)| {
+        let (word, rest) = command(line);
+        let (number, kind) = command(rest);
+        word == "TRACK" && number.parse::<u32>().is_ok() && kind.eq_ignore_ascii_case("audio")
+    })
+}
+
+pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
+    let (mut files, mut tracks) = (vec![String::new()], Vec::<Track>::new());
+    for (line, text) in file.lines() {
+        let (word, rest) = command(text);
+        let (second, value) = command(rest);
+        match (word.as_str(), tracks.last_mut()) {
+            ("FILE", _) if rest.starts_with('"') => files.push(unquoted(rest)),
+            ("FILE", _) => files.push(rest.rsplit_once(' ').map_or(rest, |(name, _)| name).to_owned()),
+            ("TRACK", _) => tracks.push(Track { line, ..Track::default() }),
+            ("INDEX", None) => return Err(format!("line {line}: an INDEX comes before any TRACK")),
+            ("INDEX", Some(track)) => {
+                let number: usize = second.parse().map_err(|_| format!("line {line}: an INDEX needs its number"))?;
+                let place = Some((files.len() - 1, frames(value).map_err(at_line(line))?));
+                track.indices.get_mut(number).into_iter().for_each(|index| *index = place);
+            }
+            ("TITLE", Some(track)) => track.title = unquoted(rest),
+            ("REM", Some(track)) if second == "SEGMENT_LENGTH" => {
+                track.length_frames = Some(frames(value).map_err(at_line(line))?)
+            }
+            (_, Some(track)) => {
+                let column = COLUMNS.iter().position(|name| name.eq_ignore_ascii_case(&word));
+                column.into_iter().for_each(|column| track.cells[column] = unquoted(rest));
+            }
+            (_, None) => {}
+        }
+    }
+    let used: Vec<usize> =
+        (0..COLUMNS.len()).filter(|&at| tracks.iter().any(|track| !track.cells[at].is_empty())).collect();
+    labels.columns = used.iter().map(|&at| COLUMNS[at].to_owned()).collect();
+    for (index, track) in tracks.iter().enumerate() {
+        let (file, start) =
+            track.indices[1].ok_or_else(|| format!("line {}: the track has no INDEX 01", track.line))?;
+        let next = tracks.get(index + 1).and_then(|next| next.indices[0].or(next.indices[1]));
+        let end =
+            track.length_frames.map(|frames| start + frames).or(next.filter(|next| next.0 == file).map(|next| next.1));
+        if end.is_some_and(|end| end < start) {
+            return Err(format!("line {}: the track starts after the next one", track.line));
+        }
+        let secs = |frames: u64| frames as f64 / FRAMES_PER_SEC as f64;
+        let words = Words { label: track.title.clone(), ..Words::default() };
+        let words = words.with_cells(used.iter().map(|&at| track.cells[at].clone()).collect());
+        let segment = Segment::new(Span::new(secs(start), end.map_or(f64::INFINITY, secs))).with_words(words);
+        labels.rows.push(Row { file: files[file].clone(), ..Row::new(track.line, segment) });
+    }
+    Ok(())
+}
+
+fn unquoted(text: &str) -> String {
+    let inner = text.strip_prefix('"').map(|rest| rest.rsplit_once('"').map_or(rest, |(inner, _)| inner));
+    inner.unwrap_or(text).trim().to_owned()
+}
+
+fn frames(text: &str) -> Result<u64, String> {
+    let parts: Option<Vec<u64>> = text.split(':').map(|part| part.parse::<u32>().ok().map(u64::from)).collect();
+    match parts.as_deref() {
+        Some(&[minutes @ ..1_000_000, secs @ ..60, frames @ ..FRAMES_PER_SEC]) => {
+            Ok((minutes * 60 + secs) * FRAMES_PER_SEC + frames)
+        }
+        _ => Err(format!(
+            "{} is not a CUE time; give minutes, seconds and frames of 1/75 s, such as 62:03:37",
+            quoted(text)
+        )),
+    }
+}
+
+pub fn write(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io::Result<()> {
+    if !(1..=MOST_TRACKS).contains(&labels.segments.len()) {
+        let count = text::count(labels.segments.len(), "segment");
+        return Err(io::Error::other(format!("a CUE sheet holds 1 to {MOST_TRACKS} tracks, not {count}")));
+    }
+    let time = |frames: u64| {
+        format!(
+            "{:02}:{:02}:{:02}",
+            frames / FRAMES_PER_SEC / 60,
+            frames / FRAMES_PER_SEC % 60,
+            frames % FRAMES_PER_SEC
+        )
+    };
+    // The format cannot escape a quote.
+    let quoted = |text: &str| format!("\"{}\"", one_line(text).replace('"', "'"));
+    let place = |segment: &Segment| {
+        let (file, secs) = recording.place_of(segment.span.start_secs);
+        let [start, end] =
+            [secs, secs + segment.span.length_secs()].map(|secs| (secs * FRAMES_PER_SEC as f64).round() as u64);
+        (file, start, end)
+    };
+    let places: Vec<_> = labels.segments.iter().map(place).collect();
+    for (index, (segment, &(file, start, end))) in labels.segments.iter().zip(&places).enumerate() {
+        let in_same_file = |other: Option<usize>| places.get(other?).filter(|other| other.0 == file);
+        let (before, after) = (in_same_file(index.checked_sub(1)), in_same_file(Some(index + 1)));
+        if before.is_none() {
+            let path = &recording.files()[file].path;
+            let kind = if recording.files()[file].contents.description == "MP3" { "MP3" } else { "WAVE" };
+            let name = path.strip_prefix(&recording.path).ok().filter(|rest| !rest.as_os_str().is_empty());
+            writeln!(
+                out,
+                "FILE {} {kind}",
+                quoted(&name.map_or(text::file_name(path), |rest| rest.display().to_string()))
+            )?;
+        }
+        writeln!(out, "  TRACK {:02} AUDIO", index + 1)?;
+        let cell =
+            |name: &str| labels.column(&name.to_lowercase()).map_or("", |at| segment.words().cell(at)).to_owned();
+        for (name, text) in
+            [("Title", segment.words().title())].into_iter().chain(COLUMNS.map(|name| (name, cell(name))))
+        {
+            if !text.is_empty() {
+                writeln!(
+                    out,
+                    "    {} {}",
+                    name.to_uppercase(),
+                    if name == "ISRC" { one_line(&text) } else { quoted(&text) }
+                )?;
+            }
+        }
+        if after.is_none_or(|&(_, next_start, _)| next_start < end) {
+            writeln!(out, "    REM SEGMENT_LENGTH {}", time(end - start))?;
+        }
+        if let Some(gap) = Some(before.map_or(0, |&(.., last_end)| last_end)).filter(|&gap| gap < start) {
+            writeln!(out, "    INDEX 00 {}", time(gap))?;
+        }
+        writeln!(out, "    INDEX 01 {}", time(start))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,89 @@
+//! Finds a table's header and separator, and splits the rest into cells.
+
+use super::columns::{Role, Roles};
+use crate::base::{TextFile, text};
+use crate::exchange::cell;
+
+const SEPARATORS: [u8; 4] = *b"\t;,|";
+const MOST_LINES_ABOVE: usize = 50;
+
+pub struct Header {
+    pub line: usize,
+    pub separator: u8,
+    pub names: Vec<String>,
+}
+
+pub struct Record {
+    pub line: usize,
+    pub cells: Vec<String>,
+}
+
+/// Of the lines above the first that begins with two times, the one that names a start and the most other columns.
+pub fn find_header(file: &TextFile) -> Option<Header> {
+    let is_data = |line: &str| {
+        let mut cells = line.split(['\t', ';', ',']).map(|cell| text::parse_time(cell.trim_matches([' ', '"'])));
+        cells.next().flatten().and(cells.next().flatten()).is_some()
+    };
+    let lines = file.lines().filter(|(_, line)| !line.trim().is_empty()).take(MOST_LINES_ABOVE);
+    let candidates = lines.take_while(|(_, line)| !is_data(line)).flat_map(|(line, text)| {
+        SEPARATORS.map(|separator| {
+            let names = split(text, separator, line, true).pop().map(|record| record.cells).unwrap_or_default();
+            Header { line, separator, names }
+        })
+    });
+    let scored = candidates.filter_map(|header| {
+        let roles = Roles::of(&header.names);
+        (roles.column(Role::Start).is_some() && header.names.len() > 1).then(|| (roles.count(), header))
+    });
+    scored.min_by_key(|(count, _)| std::cmp::Reverse(*count)).map(|(_, header)| header)
+}
+
+/// The rows under the header that hold anything, without spaces around their cells.
+pub fn records(file: &TextFile, header: &Header) -> Result<Vec<Record>, String> {
+    let body = file.text().splitn(header.line + 1, '\n').nth(header.line).unwrap_or_default();
+    // Raven and BirdNET never quote, so between tabs a stray quote is part of the text.
+    let stray = stray_quote(body.as_bytes(), header.separator);
+    if let Some(at) = stray.filter(|_| header.separator != b'\t') {
+        let line = header.line + 1 + body[..at].matches('\n').count();
+        return Err(format!("line {line}: a cell opens a quotation mark and does not end with one"));
+    }
+    Ok(split(body, header.separator, header.line + 1, stray.is_none()))
+}
+
+fn split(text: &str, separator: u8, first_line: usize, has_quotes: bool) -> Vec<Record> {
+    let mut builder = csv::ReaderBuilder::new();
+    let reader = builder.has_headers(false).flexible(true).delimiter(separator).quoting(has_quotes);
+    let record = |record: csv::StringRecord| {
+        let position = record.position()?;
+        // The reader gives the place where it began to look, which is before any empty lines.
+        let empty_lines = text.as_bytes()[position.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count();
+        let cells: Vec<String> = record.iter().map(|text| cell::unguarded(text.trim()).to_owned()).collect();
+        let line = first_line + position.line() as usize - 1 + empty_lines;
+        cells.iter().any(|cell| !cell.is_empty()).then_some(Record { line, cells })
+    };
+    // Text that is already Unicode, in rows of any length, gives the reader nothing to fail on.
+    reader.from_reader(text.as_bytes()).into_records().flatten().filter_map(record).collect()
+}
+
+/// The first quote that opens a cell and does not close it. The reader would silently swallow the rows after it.
+fn stray_quote(bytes: &[u8], separator: u8) -> Option<usize> {
+    let is_boundary = |byte: Option<&u8>| byte.is_none_or(|&byte| byte == separator || byte == b'\n');
+    let mut at = 0;
+    while at < bytes.len() {
+        if bytes[at] == b'"' && (at == 0 || is_boundary(bytes.get(at - 1))) {
+            let opening = at;
+            loop {
+                let Some(ahead) = bytes[at + 1..].iter().position(|&byte| byte == b'"') else { return Some(opening) };
+                at += ahead + 2;
+                if bytes.get(at) != Some(&b'"') {
+                    break;
+                }
+            }
+            if !is_boundary(bytes[at..].iter().find(|&&byte| byte != b' ')) {
+                return Some(opening);
+            }
+        }
+        at += 1;
+    }
+    None
+}

@@ -1,0 +1,117 @@
+//! Reads what `--format json` prints: an object for each recording, however it has been laid out since.
+
+use serde::Deserialize;
+use serde_json::{Deserializer, Map, Value};
+
+use super::placing::Row;
+use super::{LabelFile, numbers};
+use crate::base::TextFile;
+use crate::project::{Segment, Verdict, Words};
+
+#[derive(Deserialize)]
+struct RecordingLine {
+    #[serde(default)]
+    file: String,
+    #[serde(default)]
+    columns: Vec<String>,
+    segments: Vec<Checked>,
+}
+
+#[derive(Deserialize)]
+struct Fields {
+    start: f64,
+    end: f64,
+    strength: Option<f32>,
+    low_hz: Option<f32>,
+    high_hz: Option<f32>,
+    verdict: Option<Verdict>,
+    label: Option<String>,
+    name: Option<String>,
+    note: Option<String>,
+    source: Option<String>,
+    source_start: Option<f64>,
+    #[serde(default)]
+    columns: Map<String, Value>,
+    /// Whatever a script has added becomes a column too.
+    #[serde(flatten)]
+    others: Map<String, Value>,
+}
+
+/// Checked while it is parsed, so that the error gets its line and column.
+#[derive(Deserialize)]
+#[serde(try_from = "Fields")]
+struct Checked(Segment, Fields);
+
+impl TryFrom<Fields> for Checked {
+    type Error = String;
+
+    fn try_from(fields: Fields) -> Result<Self, String> {
+        let segment = Segment {
+            band_hz: numbers::band(
+                [fields.low_hz, fields.high_hz].map(|hz| hz.filter(|hz| (0.0..f32::MAX).contains(hz))),
+            )?,
+            strength: fields.strength.filter(|strength| strength.is_finite()),
+            verdict: fields.verdict,
+            ..Segment::new(numbers::span(fields.start, fields.end)?)
+        };
+        Ok(Self(segment, fields))
+    }
+}
+
+pub fn recognises(file: &TextFile) -> bool {
+    let text = file.text().trim_start();
+    text.strip_prefix('[').unwrap_or(text).trim_start().starts_with('{')
+}
+
+pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
+    let text = file.text();
+    if text.trim_start_matches(|c: char| c == '{' || c.is_whitespace()).starts_with("\"earmark_project\"") {
+        return Err("it is a project, not a label file; open it in the editor and export its labels".to_owned());
+    }
+    let lines: Result<Vec<RecordingLine>, _> = if text.trim_start().starts_with('[') {
+        serde_json::from_str(text)
+    } else {
+        Deserializer::from_str(text).into_iter().collect()
+    };
+    let lines = lines.map_err(|error| {
+        let cause = error.to_string();
+        format!(
+            "line {}, column {}: {}",
+            error.line(),
+            error.column(),
+            cause.split(" at line ").next().unwrap_or(&cause)
+        )
+    })?;
+    for (line, RecordingLine { file, columns, segments }) in (1..).zip(lines) {
+        columns.into_iter().for_each(|name| _ = column(&mut labels.columns, name));
+        for Checked(segment, fields) in segments {
+            let mut cells = Vec::new();
+            for (name, value) in
+                fields.columns.into_iter().chain(fields.others.into_iter().filter(|(name, _)| name != "clock"))
+            {
+                let at = column(&mut labels.columns, name);
+                cells.resize(cells.len().max(at + 1), String::new());
+                cells[at] = match value {
+                    Value::Null => String::new(),
+                    Value::String(text) => text,
+                    other => other.to_string(),
+                };
+            }
+            let [label, name, note] = [fields.label, fields.name, fields.note].map(Option::unwrap_or_default);
+            let segment = segment.with_words(Words { label, name, note, cells: None }.with_cells(cells));
+            let (file, offset_secs) = match fields.source.zip(fields.source_start) {
+                Some((source, secs)) => (source, Some(secs)),
+                None => (file.clone(), None),
+            };
+            labels.rows.push(Row { line, segment, file, offset_secs });
+        }
+    }
+    Ok(())
+}
+
+fn column(columns: &mut Vec<String>, name: String) -> usize {
+    columns.iter().position(|own| *own == name).unwrap_or_else(|| {
+        columns.push(name);
+        columns.len() - 1
+    })
+}

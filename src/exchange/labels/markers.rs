@@ -1,0 +1,75 @@
+//! Markers inside WAV files. They are written only to a copy.
+
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Labels;
+use super::placing::Row;
+use crate::audio::{AudioFile, Marker, Reader, Recording, WaveWriter, copy_with_markers, read_markers};
+use crate::base::{AtPath, Error, Progress, Result, Span};
+use crate::exchange::clips::provenance;
+use crate::project::{Segment, SegmentId, Words};
+
+fn segments_of(file: &AudioFile) -> Result<Vec<Segment>> {
+    let secs = |frames| file.contents.format.secs_from_frames(frames);
+    let segment = |Marker { frames, text, note }| {
+        Segment::new(Span::new(secs(frames.start), secs(frames.end))).with_words(Words {
+            label: text,
+            note,
+            ..Words::default()
+        })
+    };
+    Ok(read_markers(&file.path).at(&file.path)?.into_iter().map(segment).collect())
+}
+
+pub(super) fn read(path: &Path) -> Result<Vec<Row>> {
+    let rows: Vec<Row> =
+        segments_of(&AudioFile::open(path)?)?.into_iter().map(|segment| Row::new(0, segment)).collect();
+    if rows.is_empty() { Err(Error::file(path, "it is a WAV file with no markers in it")) } else { Ok(rows) }
+}
+
+/// Those that the recorder, or an editor, left in the recording's own files.
+pub fn own_markers(recording: &Recording) -> Result<Labels> {
+    let mut segments = Vec::new();
+    for (file, &start_secs) in recording.files().iter().zip(recording.file_starts_secs()) {
+        for segment in if file.contents.has_markers { segments_of(file)? } else { Vec::new() } {
+            let id = SegmentId::of_mark(segments.len() as u64);
+            segments.push(Segment { id, span: segment.span.shifted(start_secs), ..segment });
+        }
+    }
+    segments.sort_by(Segment::order);
+    Ok(Labels { columns: Vec::new(), segments })
+}
+
+pub(super) fn write_copy(
+    out: &mut dyn Write,
+    path: &Path,
+    recording: &Arc<Recording>,
+    segments: &[Segment],
+    progress: &Progress,
+) -> Result<()> {
+    let [run] = recording.runs() else {
+        return Err(Error::file(&recording.path, "it has a break or a change of format, so it cannot be one WAV file"));
+    };
+    let marker = |segment: &Segment| Marker {
+        frames: run.frame_at(segment.span.start_secs)..run.frame_at(segment.span.end_secs),
+        text: segment.words().title(),
+        note: segment.words().note.clone(),
+    };
+    let markers: Vec<Marker> = segments.iter().map(marker).collect();
+    if let [only] = recording.files()
+        && copy_with_markers(only, &markers, (out, path), progress)?
+    {
+        return Ok(());
+    }
+    let provenance = provenance(recording, 0, 0);
+    let mut writer = WaveWriter::with_markers(out, run.format, run.frames, Some(&provenance), &markers).at(path)?;
+    let mut samples_done = 0;
+    Reader::<f64>::new(Arc::clone(recording)).for_each_block(0, 0..run.frames, |block| {
+        samples_done += block.len();
+        progress.report((samples_done / run.format.channels) as f64, run.frames as f64)?;
+        writer.write(block).at(path)
+    })?;
+    writer.finish().at(path)
+}

@@ -1,0 +1,124 @@
+//! Numbers and times as spreadsheets spell them. Whether `1,500` is one and a half depends on the rest of the file.
+
+use crate::base::{Span, text};
+
+/// Far past the longest recording, and small enough that sums of times stay exact to a sample.
+const LATEST_SECS: f64 = 1e9;
+
+/// Which decimal marks a file's numbers show.
+#[derive(Clone, Copy, Default)]
+pub struct Spelling {
+    /// For the point and the comma: whether a number has it, and whether one has it where it cannot group thousands.
+    is_seen: [bool; 2],
+    is_sure: [bool; 2],
+    separator: u8,
+}
+
+const MARKS: [char; 2] = ['.', ','];
+
+impl Spelling {
+    pub fn of<'a>(numbers: impl IntoIterator<Item = &'a str>, separator: u8) -> Self {
+        let mut spelling = Self { separator, ..Self::default() };
+        for number in numbers {
+            if let Some(mark) = last_mark(number) {
+                spelling.is_seen[mark] = true;
+                spelling.is_sure[mark] |= !could_be_thousands(number);
+            }
+        }
+        spelling
+    }
+
+    pub fn number(self, text: &str) -> Result<f64, String> {
+        let number = self.plain(text, false)?.parse().ok().filter(|number: &f64| number.abs() < f32::MAX.into());
+        number.ok_or_else(|| format!("{} is not a number", quoted(text)))
+    }
+
+    /// Audacity marks an unset frequency with -1.
+    pub fn hz(self, text: &str, scale: f64) -> Result<Option<f32>, String> {
+        let hz = self.plain(text, scale == 1.0)?.parse::<f64>().ok().map(|number| (number * scale) as f32);
+        let hz = hz.filter(|hz| hz.is_finite()).ok_or_else(|| format!("{} is not a frequency", quoted(text)))?;
+        Ok((hz >= 0.0).then_some(hz))
+    }
+
+    pub fn secs(self, text: &str, scale: f64) -> Result<f64, String> {
+        let secs = text::parse_time(&self.plain(text, scale != 1.0)?).filter(|&secs| secs < LATEST_SECS);
+        let scaled = |secs: f64| if text.contains(':') { secs } else { secs / scale.recip() };
+        secs.map(scaled).ok_or_else(|| {
+            let is_bars = text.split('.').count() == 3 && text.split('.').all(|part| part.parse::<u32>().is_ok());
+            let cure = if is_bars {
+                "it looks like bars and beats, which need a tempo; export with the ruler in seconds"
+            } else {
+                "give seconds or h:mm:ss, such as 12.5 or 1:02:03.5"
+            };
+            format!("{} is not a time; {cure}", quoted(text))
+        })
+    }
+
+    /// An extra column's cell, with a decimal point if it is a number and the file uses commas.
+    pub fn with_point(self, cell: String) -> String {
+        let is_number = || cell.matches(',').count() == 1 && cell.replace(',', ".").parse::<f64>().is_ok();
+        let uses_commas = self.is_seen[1] || (self.separator == b';' && !self.is_seen[0]);
+        if uses_commas && is_number() { cell.replace(',', ".") } else { cell }
+    }
+
+    /// Without grouping, and with a decimal point. `is_large` says that values in the thousands are usual.
+    fn plain(self, text: &str, is_large: bool) -> Result<String, String> {
+        let Some(mark) = last_mark(text) else { return Ok(ungrouped(text)) };
+        if could_be_thousands(text) && !self.is_sure[mark] {
+            let is_usual =
+                if mark == 0 { self.separator != b';' || !is_large } else { self.separator != b',' && !is_large };
+            if self.is_seen[1 - mark] || !is_usual {
+                let (whole, decimal) = (text.replace(MARKS, ""), text.replace(',', ".").parse().unwrap_or(0.0));
+                return Err(format!(
+                    "{} could be {decimal} or {whole}; save it without thousands separators",
+                    quoted(text)
+                ));
+            }
+        }
+        let (whole, fraction) = text.rsplit_once(MARKS[mark]).expect("it has that mark");
+        // In 1.234.567 the last mark is no decimal one, and the number is refused.
+        let whole = if whole.contains(MARKS[mark]) { whole.to_owned() } else { ungrouped(whole) };
+        Ok(format!("{whole}.{fraction}"))
+    }
+}
+
+fn last_mark(text: &str) -> Option<usize> {
+    text.chars().rev().find_map(|c| MARKS.iter().position(|&mark| mark == c))
+}
+
+fn are_thousands(groups: &[&str]) -> bool {
+    let are_digits = groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()));
+    let leads = (1..=3).contains(&groups[0].len()) && !groups[0].starts_with('0');
+    are_digits && leads && groups[1..].iter().all(|group| group.len() == 3)
+}
+
+fn could_be_thousands(text: &str) -> bool {
+    let groups: Vec<_> = text.split(MARKS).collect();
+    groups.len() == 2 && are_thousands(&groups)
+}
+
+fn ungrouped(whole: &str) -> String {
+    let groups: Vec<_> = whole.split(['.', ',', ' ', '\'', '\u{a0}', '\u{202f}']).collect();
+    if are_thousands(&groups) { groups.concat() } else { whole.to_owned() }
+}
+
+pub fn quoted(text: &str) -> String {
+    format!("{:?}", text.chars().take(40).collect::<String>())
+}
+
+pub fn span(start_secs: f64, end_secs: f64) -> Result<Span, String> {
+    if !(0.0..LATEST_SECS).contains(&start_secs) || end_secs >= LATEST_SECS {
+        return Err(format!("{start_secs} to {end_secs} s is not a time in a recording"));
+    }
+    if end_secs < start_secs {
+        return Err(format!("the label ends at {end_secs} s, before its start at {start_secs} s"));
+    }
+    Ok(Span::new(start_secs, end_secs))
+}
+
+pub fn band(band_hz: [Option<f32>; 2]) -> Result<[Option<f32>; 2], String> {
+    match band_hz {
+        [Some(low), Some(high)] if high < low => Err(format!("its high frequency, {high} Hz, is under its low one")),
+        _ => Ok(band_hz),
+    }
+}

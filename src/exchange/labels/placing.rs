@@ -1,0 +1,168 @@
+//! Puts a label file's rows on a recording's timeline. Rows that name their audio file go to that file.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+use super::{LabelFile, Labels};
+use crate::audio::Recording;
+use crate::base::{Error, Result, Span, text};
+use crate::project::{Segment, SegmentId};
+
+/// Tables round their times, and BirdNET adds up its files' lengths roughly.
+const ROUNDING_SECS: f64 = 0.02;
+
+pub struct Row {
+    pub line: usize,
+    /// An end at infinity is the end of its audio file.
+    pub segment: Segment,
+    /// The audio file as the row names it, or nothing.
+    pub file: String,
+    /// How far into that file it starts, where the row's own times run on over several.
+    pub offset_secs: Option<f64>,
+}
+
+impl Row {
+    pub fn new(line: usize, segment: Segment) -> Self {
+        Self { line, segment, file: String::new(), offset_secs: None }
+    }
+
+    /// Where its file starts, in the table's own time.
+    fn origin_secs(&self) -> Option<f64> {
+        Some(self.segment.span.start_secs - self.offset_secs?)
+    }
+}
+
+impl LabelFile {
+    /// Also gives all the warnings, those from reading included.
+    pub fn on(&self, recording: &Recording) -> Result<(Labels, Vec<Error>)> {
+        let mut by_file = BTreeMap::<&str, Vec<(u64, &Row)>>::new();
+        (0..).zip(&self.rows).for_each(|(number, row)| by_file.entry(&row.file).or_default().push((number, row)));
+        let (names, mut causes, mut segments) = (Names::of(recording), Vec::new(), Vec::new());
+        let named: Vec<&str> = by_file.keys().copied().filter(|name| !name.is_empty()).collect();
+        let owners = names.owners(&named).map_err(|cause| Error::file(&self.path, cause))?;
+        if let (true, [first, ..]) = (owners.is_empty(), &named[..]) {
+            let runs_on = self.rows.iter().any(|row| row.origin_secs().is_some_and(|secs| secs > ROUNDING_SECS));
+            let (first, own) = (text::first_of(Path::new(last_part(first)), named.len()), recording.name());
+            if named.len() > 1 && !runs_on {
+                return Err(Error::file(&self.path, format!("its rows are for {first}, and none is for {own}")));
+            }
+            causes.push(format!("it was made for {first}, not for {own}; its times were taken as they stand"));
+        }
+        let mut foreign = Vec::new();
+        for (name, rows) in &by_file {
+            let (shift_secs, end_secs) = match owners.get(name) {
+                Some(&file) => {
+                    let start_secs = recording.file_starts_secs()[file];
+                    (shift_secs(rows, start_secs, &mut causes), start_secs + recording.files()[file].duration_secs())
+                }
+                None if owners.is_empty() || name.is_empty() => (0.0, recording.duration_secs()),
+                None => {
+                    foreign.push((last_part(name), rows.len()));
+                    continue;
+                }
+            };
+            segments.extend(rows.iter().map(|&(number, row)| Segment {
+                id: SegmentId::of_mark(number),
+                ..placed(&row.segment, shift_secs, end_secs, recording.top_hz())
+            }));
+        }
+        if let [(first, _), ..] = foreign[..] {
+            let rows = text::count(foreign.iter().map(|(_, count)| count).sum(), "row");
+            causes.push(format!("left out: {rows} for {}", text::first_of(Path::new(first), foreign.len())));
+        }
+        segments.sort_by(Segment::order);
+        // Labels past the end most likely belong to another recording.
+        let late = segments.iter().filter(|label| label.span.end_secs > recording.duration_secs() + 0.001).count();
+        let late = (late > 0)
+            .then(|| Error::file(&recording.path, format!("it ends before the end of {}", text::count(late, "label"))));
+        let warnings = self.warnings.iter().cloned().chain(causes.iter().map(|cause| Error::file(&self.path, cause)));
+        Ok((Labels { columns: self.columns.clone(), segments }, warnings.chain(late).collect()))
+    }
+}
+
+fn placed(segment: &Segment, shift_secs: f64, file_end_secs: f64, top_hz: f64) -> Segment {
+    let Span { start_secs, end_secs } = segment.span.shifted(shift_secs);
+    let start_secs = start_secs.max(0.0);
+    let span = Span::new(start_secs, if end_secs.is_finite() { end_secs } else { file_end_secs }.max(start_secs));
+    // Raven needs both frequencies, so there the whole range stands for none.
+    let is_whole = segment.band_hz == [Some(0.0), Some(top_hz as f32)];
+    Segment { span, band_hz: if is_whole { [None; 2] } else { segment.band_hz }, ..segment.clone() }
+}
+
+/// What takes the rows of one file from the table's time to the recording's.
+///
+/// All move together, so that a start which was corrected in a spreadsheet counts though its offset was not.
+fn shift_secs(rows: &[(u64, &Row)], file_start_secs: f64, causes: &mut Vec<String>) -> f64 {
+    let mut origins: Vec<f64> = rows.iter().filter_map(|(_, row)| row.origin_secs()).collect();
+    origins.sort_by(f64::total_cmp);
+    let Some(&middle_secs) = origins.get(origins.len() / 2) else { return file_start_secs };
+    let agrees = |a: f64, b: f64| (a - b).abs() <= ROUNDING_SECS;
+    let origin_secs = [file_start_secs, 0.0]
+        .into_iter()
+        .find(|&likely| origins.iter().any(|&origin| agrees(origin, likely)))
+        .unwrap_or(middle_secs);
+    let odd = rows.iter().find(|(_, row)| row.origin_secs().is_some_and(|secs| !agrees(secs, origin_secs)));
+    let (first, name) = (rows[0].1, last_part(&rows[0].1.file));
+    if let Some((_, row)) = odd {
+        causes.push(format!("line {}: its start and its offset in {name} disagree; the start was taken", row.line));
+    } else if origin_secs != file_start_secs && origin_secs != 0.0 {
+        causes.push(format!("line {}: the rows for {name} were placed by their offset in that file", first.line));
+    }
+    file_start_secs - origin_secs
+}
+
+fn last_part(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+/// A path from any system, from its end: the name without its extension, then the folders.
+fn parts(path: &str) -> Vec<String> {
+    let mut parts: Vec<String> = path.to_lowercase().rsplit(['/', '\\']).map(str::to_owned).collect();
+    let (stem, extension) = parts[0].rsplit_once('.').unwrap_or((&parts[0], ""));
+    parts.splice(..1, [stem.to_owned(), extension.to_owned()]);
+    parts
+}
+
+/// The recording's files by their stems, since a table outlives a move or a conversion of its audio.
+struct Names(HashMap<String, Vec<(usize, Vec<String>)>>);
+
+impl Names {
+    fn of(recording: &Recording) -> Self {
+        let mut names = Self(HashMap::new());
+        for (index, file) in recording.files().iter().enumerate() {
+            let parts = parts(&std::path::absolute(&file.path).unwrap_or(file.path.clone()).to_string_lossy());
+            names.0.entry(parts[0].clone()).or_default().push((index, parts));
+        }
+        names
+    }
+
+    /// The file that each name stands for. Two recorders give the same names, so the folders decide.
+    fn owners<'a>(&self, named: &[&'a str]) -> Result<HashMap<&'a str, usize>, String> {
+        let mut claims = BTreeMap::<usize, Vec<((usize, bool), &str)>>::new();
+        for &name in named {
+            let wanted = parts(name);
+            let likeness = |(file, own): &(usize, Vec<String>)| {
+                let folders = own[2..].iter().zip(&wanted[2..]).take_while(|(a, b)| a == b).count();
+                ((folders, own[1] == wanted[1]), *file)
+            };
+            let files = self.0.get(&wanted[0]).into_iter().flatten().map(likeness).collect();
+            let found = best(files).map_err(|_| format!("{name} could be more than one of the recording's files"))?;
+            found.into_iter().for_each(|(likeness, file)| claims.entry(file).or_default().push((likeness, name)));
+        }
+        let mut owners = HashMap::new();
+        for (file, claims) in claims {
+            let found = best(claims).map_err(|[a, b]| format!("either {a} or {b} could be the file that is open"))?;
+            owners.extend(found.map(|(_, name)| (name, file)));
+        }
+        Ok(owners)
+    }
+}
+
+/// The highest, or else the two that tie for it.
+fn best<S: Ord + Copy, T: Copy>(mut scored: Vec<(S, T)>) -> Result<Option<(S, T)>, [T; 2]> {
+    scored.sort_by_key(|&(score, _)| score);
+    match scored[..] {
+        [.., (a, first), (b, second)] if a == b => Err([first, second]),
+        _ => Ok(scored.pop()),
+    }
+}

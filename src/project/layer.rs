@@ -1,0 +1,105 @@
+//! The marks on the detected segments, or the rows of one imported file.
+
+use std::sync::Arc;
+
+use super::Segment;
+use super::saving::Stranded;
+use crate::base::Span;
+use crate::detect::Detection;
+
+/// What sticks out from under a mark is the same sound cut a little wider, unless it is at least
+/// this long and longer than the mark.
+const SHORTEST_REMAINDER_SECS: f64 = 2.0;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Layer {
+    /// The label file's name. `None` for the detected segments.
+    pub imported_from: Option<String>,
+    pub columns: Vec<String>,
+    /// In [`Segment::order`]; they may overlap. No slider ever changes one.
+    pub marks: Arc<Vec<Segment>>,
+    /// Where a detection was deleted or reshaped, and so must not come back. In order and disjoint.
+    pub erased: Vec<Span>,
+    pub stranded: Arc<Vec<Stranded>>,
+}
+
+impl Layer {
+    pub fn imported(name: String, columns: Vec<String>, marks: Vec<Segment>) -> Self {
+        Self { imported_from: Some(name), columns, marks: Arc::new(marks), ..Self::default() }
+    }
+
+    pub fn is_imported(&self) -> bool {
+        self.imported_from.is_some()
+    }
+
+    pub fn name(&self) -> &str {
+        self.imported_from.as_deref().unwrap_or("Detected by Earmark")
+    }
+
+    /// Whether it still has the span that the detector gave it.
+    pub(super) fn is_as_detected(&self, segment: &Segment) -> bool {
+        let next = self.erased.partition_point(|erased| erased.end_secs <= segment.span.start_secs);
+        let is_shaped =
+            segment.strength.is_none() || self.erased.get(next).is_some_and(|erased| erased.overlaps(segment.span));
+        !self.is_imported() && !is_shaped
+    }
+
+    /// Refills `segments` with the marks and the detections that they do not hide, in order of start.
+    ///
+    /// Reusing the memory matters: fresh pages for 100,000 segments would cost most of a frame.
+    pub fn lay_over(&self, detections: &[Detection], segments: &mut Vec<Segment>) {
+        let covers = united(self.marks.iter().map(|mark| mark.span).chain(self.erased.iter().copied()).collect());
+        let (mut covers, mut marks) = (&covers[..], &self.marks[..]);
+        segments.clear();
+        let mut add = |detection: Detection| {
+            while let [mark, rest @ ..] = marks
+                && mark.span.start_secs <= detection.span.start_secs
+            {
+                segments.push(mark.clone());
+                marks = rest;
+            }
+            segments.push(detection.into());
+        };
+        for &Detection { span, strength } in detections {
+            while let [passed, rest @ ..] = covers
+                && passed.end_secs <= span.start_secs
+            {
+                covers = rest;
+            }
+            // Nearly all are clear of any mark.
+            if covers.first().is_none_or(|cover| cover.start_secs >= span.end_secs) {
+                add(Detection { span, strength });
+                continue;
+            }
+            let mut before = None;
+            for after in
+                covers.iter().copied().take_while(|cover| cover.start_secs < span.end_secs).map(Some).chain([None])
+            {
+                uncovered_part(span, before, after).into_iter().for_each(|span| add(Detection { span, strength }));
+                before = after;
+            }
+        }
+        segments.extend_from_slice(marks);
+    }
+}
+
+/// In order, with those that overlap made one. Those that only touch stay apart.
+pub(super) fn united(mut spans: Vec<Span>) -> Vec<Span> {
+    spans.sort_by(|a, b| a.start_secs.total_cmp(&b.start_secs));
+    spans.dedup_by(|later, earlier| {
+        let overlaps = later.start_secs < earlier.end_secs;
+        if overlaps {
+            *earlier = earlier.reaching(*later);
+        }
+        overlaps
+    });
+    spans
+}
+
+/// The part of `span` between two neighbouring marks, if it is worth showing.
+fn uncovered_part(span: Span, before: Option<Span>, after: Option<Span>) -> Option<Span> {
+    let start_secs = before.map_or(span.start_secs, |mark| mark.end_secs.max(span.start_secs));
+    let end_secs = after.map_or(span.end_secs, |mark| mark.start_secs.min(span.end_secs));
+    let lengths = [before, after].into_iter().flatten().map(Span::length_secs);
+    (end_secs - start_secs > lengths.fold(SHORTEST_REMAINDER_SECS, f64::max)).then_some(Span::new(start_secs, end_secs))
+}

@@ -1,0 +1,225 @@
+//! Which segments are listed, and in what order.
+
+use std::cmp::Ordering;
+use std::collections::HashMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Segment, Verdict};
+use crate::audio::Recording;
+use crate::base::text;
+
+const OPERATORS: [&str; 7] = ["<=", ">=", "!=", "<", ">", "=", ":"];
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Field {
+    #[default]
+    Time,
+    Clock,
+    Length,
+    Strength,
+    Verdict,
+    Label,
+    Name,
+    Note,
+    Column(String),
+}
+
+impl Field {
+    pub fn all(columns: &[String]) -> impl Iterator<Item = Self> {
+        let own =
+            [Self::Time, Self::Clock, Self::Length, Self::Strength, Self::Verdict, Self::Label, Self::Name, Self::Note];
+        own.into_iter().chain(columns.iter().cloned().map(Self::Column))
+    }
+
+    pub fn name(&self) -> String {
+        if let Self::Column(name) = self { name.clone() } else { format!("{self:?}") }
+    }
+
+    /// Of an imported column.
+    pub fn column(&self, columns: &[String]) -> Option<usize> {
+        columns.iter().position(|own| matches!(self, Self::Column(name) if name == own))
+    }
+
+    fn is_text(&self) -> bool {
+        matches!(self, Self::Verdict | Self::Label | Self::Name | Self::Note | Self::Column(_))
+    }
+}
+
+/// A field, ready to be read off many segments.
+struct Reading<'a> {
+    field: Field,
+    column: Option<usize>,
+    recording: &'a Recording,
+}
+
+impl Reading<'_> {
+    fn text<'s>(&self, segment: &'s Segment) -> &'s str {
+        match self.field {
+            Field::Verdict => Verdict::word(segment.verdict),
+            Field::Label => &segment.words().label,
+            Field::Name => &segment.words().name,
+            Field::Note => &segment.words().note,
+            _ => self.column.map_or("", |column| segment.words().cell(column)),
+        }
+    }
+
+    fn number(&self, segment: &Segment) -> Option<f64> {
+        match self.field {
+            Field::Time => Some(segment.span.start_secs),
+            Field::Clock => Some(self.recording.clock_at(segment.span.start_secs)?.secs_since_midnight()),
+            Field::Length => Some(segment.span.length_secs()),
+            Field::Strength => segment.strength.map(f64::from),
+            Field::Verdict => Some(segment.verdict.map_or(3.0, |verdict| f64::from(verdict as u8))),
+            _ => self.text(segment).parse().ok().filter(|number: &f64| number.is_finite()),
+        }
+    }
+
+    /// Numbers if all that it holds are; else each text's place in natural order.
+    fn sort_keys(&self, segments: &[Segment], rows: &[u32]) -> Vec<Option<f64>> {
+        let listed = || rows.iter().map(|&row| &segments[row as usize]);
+        let numbers: Vec<_> = listed().map(|segment| self.number(segment)).collect();
+        if listed().zip(&numbers).all(|(segment, number)| number.is_some() || self.text(segment).is_empty()) {
+            return numbers;
+        }
+        let mut places: HashMap<&str, f64> = listed().map(|segment| (self.text(segment), 0.0)).collect();
+        let mut texts: Vec<&str> = places.keys().copied().collect();
+        texts.sort_by_cached_key(|text| (natural_key(text), *text));
+        places.extend((0u32..).zip(texts).map(|(place, text)| (text, place.into())));
+        listed().map(|segment| self.text(segment)).map(|text| (!text.is_empty()).then(|| places[text])).collect()
+    }
+}
+
+/// In lower case and with its numbers padded, so that `owl 2` comes before `Owl 10`.
+fn natural_key(text: &str) -> String {
+    let chars: Vec<char> = text.to_lowercase().chars().collect();
+    let runs =
+        chars.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|run| (run[0], String::from_iter(run)));
+    runs.map(|(first, run)| if first.is_ascii_digit() { format!("{run:0>20}") } else { run }).collect()
+}
+
+enum Condition<'a> {
+    /// Somewhere in its texts; in lower case.
+    Mentions(String),
+    Text(Reading<'a>, &'static str, String),
+    Number(Reading<'a>, &'static str, f64),
+}
+
+impl Condition<'_> {
+    fn holds(&self, segment: &Segment) -> bool {
+        let satisfies = |order: Ordering, operator: &str| match operator {
+            "<" => order.is_lt(),
+            "<=" => order.is_le(),
+            ">" => order.is_gt(),
+            ">=" => order.is_ge(),
+            "!=" => order.is_ne(),
+            _ => order.is_eq(),
+        };
+        match self {
+            Self::Mentions(wanted) => {
+                let words = segment.words();
+                [&words.label, &words.name, &words.note]
+                    .into_iter()
+                    .chain(words.cells())
+                    .any(|text| text.to_lowercase().contains(wanted))
+            }
+            Self::Text(reading, ":", wanted) => reading.text(segment).to_lowercase().contains(wanted),
+            Self::Text(reading, operator, wanted) => {
+                satisfies(reading.text(segment).to_lowercase().cmp(wanted), operator)
+            }
+            // A strength has only seven digits, and a length is a difference: 0.8 must equal what is shown as 0.8.
+            Self::Number(reading, operator, wanted) => reading.number(segment).map_or(*operator == "!=", |own| {
+                let is_equal = (own - wanted).abs() <= 1e-7 * wanted.abs().min(100.0) + 1e-9;
+                satisfies(if is_equal { Ordering::Equal } else { own.total_cmp(wanted) }, operator)
+            }),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Query {
+    pub sort: Field,
+    pub descending: bool,
+    /// Conditions between commas, all of which must hold: `owl, unreviewed, confidence > 0.8`.
+    pub filter: String,
+}
+
+impl Query {
+    pub fn is_filtered(&self) -> bool {
+        !self.filter.trim().is_empty()
+    }
+
+    /// Whether it lists every segment in time order.
+    pub fn is_plain(&self) -> bool {
+        self.sort == Field::Time && !self.descending && !self.is_filtered()
+    }
+
+    /// The indices of the listed segments. Those without the sorted field come last, and equals stay in time order.
+    pub fn apply(&self, segments: &[Segment], columns: &[String], recording: &Recording) -> Result<Vec<u32>, String> {
+        let conditions = terms(&self.filter).filter_map(|term| condition(term, columns, recording).transpose());
+        let conditions = conditions.collect::<Result<Vec<_>, _>>()?;
+        let listed =
+            (0..).zip(segments).filter(|(_, segment)| conditions.iter().all(|condition| condition.holds(segment)));
+        let rows: Vec<u32> = listed.map(|(row, _)| row).collect();
+        let reading = Reading { field: self.sort.clone(), column: self.sort.column(columns), recording };
+        let signed = |key: Option<f64>| key.map_or(f64::INFINITY, |key| if self.descending { -key } else { key });
+        let mut keyed: Vec<(f64, u32)> = reading.sort_keys(segments, &rows).into_iter().map(signed).zip(rows).collect();
+        keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(keyed.into_iter().map(|(_, row)| row).collect())
+    }
+}
+
+/// A comma between two digits is a decimal one.
+fn terms(filter: &str) -> impl Iterator<Item = &str> {
+    let is_digit_at = |at: usize| filter.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
+    let commas = filter
+        .match_indices(',')
+        .map(|(at, _)| at)
+        .filter(move |&at| !(is_digit_at(at.wrapping_sub(1)) && is_digit_at(at + 1)));
+    commas.chain([filter.len()]).scan(0, |start, end| Some(filter[std::mem::replace(start, end + 1)..end].trim()))
+}
+
+/// `None` for one that is still being typed.
+fn condition<'a>(term: &str, columns: &[String], recording: &'a Recording) -> Result<Option<Condition<'a>>, String> {
+    let term = term.to_lowercase();
+    let reading = |field: Field| Reading { column: field.column(columns), field, recording };
+    let comparison = Field::all(columns).find_map(|field| {
+        let rest = term.strip_prefix(&field.name().to_lowercase())?.trim_start();
+        OPERATORS.into_iter().find_map(|operator| Some((field.clone(), operator, rest.strip_prefix(operator)?.trim())))
+    });
+    let (field, operator, value) = match (comparison, term.split_once(['<', '>', '=', '!'])) {
+        (Some((.., "")), _) => return Ok(None),
+        (Some(comparison), _) => comparison,
+        (None, _) if term.is_empty() => return Ok(None),
+        (None, Some((name, _))) if !name.trim().is_empty() && term.contains(['<', '>', '=']) => {
+            return Err(format!("there is no field called {}", name.trim()));
+        }
+        (None, _) if Verdict::from_word(&term).is_some() => (Field::Verdict, "=", term.as_str()),
+        (None, _) => return Ok(Some(Condition::Mentions(term))),
+    };
+    let value = value.trim_matches('"');
+    let plain = || value.replace(',', ".").parse::<f64>().ok().filter(|number| number.is_finite());
+    let number = match field {
+        Field::Verdict => {
+            let verdict = Verdict::from_word(value).ok_or("a verdict is kept, unsure, rejected or unreviewed")?;
+            return Ok(Some(Condition::Text(reading(field), operator, Verdict::word(verdict).to_owned())));
+        }
+        Field::Time | Field::Length => match value.strip_suffix("ms") {
+            Some(ms) => text::parse_time(ms.trim()).map(|ms| ms / 1e3),
+            None => text::parse_time(value.trim_end_matches('s').trim()),
+        },
+        // A time of day starts with its hour.
+        Field::Clock => {
+            text::parse_time(&format!("{value}{}", ":00".repeat(2usize.saturating_sub(value.matches(':').count()))))
+        }
+        _ if field.is_text() && operator == ":" => None,
+        _ => plain(),
+    };
+    match number {
+        Some(number) => Ok(Some(Condition::Number(reading(field), operator, number))),
+        None if field.is_text() => Ok(Some(Condition::Text(reading(field), operator, value.to_owned()))),
+        None => Err(format!("{} takes a number, not {value}", field.name().to_lowercase())),
+    }
+}

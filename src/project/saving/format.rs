@@ -1,0 +1,296 @@
+//! The `.earmark` file. Whatever a release has written must open in every later one: a change to these
+//! types raises `VERSION` and brings a migration and a fixture.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::layout;
+use super::source::{Source, seen_from, tidy};
+use crate::audio::{ChannelChoice, Recording};
+use crate::base::{Error, Result, Span, TextFile};
+use crate::detect::Tuning;
+use crate::project::layer::united;
+use crate::project::{Choices, LabelKeys, Layer, Project, Segment, SegmentId, Settings, Verdict, View, Words};
+
+const VERSION: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stored {
+    earmark_project: u64,
+    /// The folder that it was saved in, for when it is moved without its audio.
+    pub saved_in: String,
+    /// The file or folder that the recording goes by.
+    pub recording: String,
+    pub files: Vec<Source>,
+    settings: StoredSettings,
+    view: StoredView,
+    layers: Vec<StoredLayer>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredSettings {
+    preset: String,
+    detection: Tuning,
+    channels: ChannelChoice,
+    left_out: Vec<Place>,
+    label_keys: LabelKeys,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredView {
+    span: Option<Place>,
+    selected: Option<Place>,
+    #[serde(flatten)]
+    rest: View,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredLayer {
+    /// `events` or `imported`.
+    kind: Kind,
+    name: String,
+    columns: Vec<String>,
+    segments: Vec<StoredSegment>,
+    erased: Vec<Place>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Kind {
+    Events,
+    Imported,
+}
+
+/// Seconds from the start of one of `files`, so that it stays true when others come and go.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Place {
+    file: usize,
+    start: f64,
+    end: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredSegment {
+    file: usize,
+    start: f64,
+    end: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    verdict: Option<Verdict>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    label: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    name: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    note: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    strength: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    low_hz: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    high_hz: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cells: Option<Arc<[String]>>,
+}
+
+/// A mark whose audio file is missing. It is carried along until the file is back.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stranded {
+    /// Its file is one of the absent ones, counted from the first of those.
+    segment: StoredSegment,
+    is_erased: bool,
+}
+
+impl StoredSegment {
+    fn at(Place { file, start, end }: Place) -> Self {
+        Self { file, start, end, ..Self::default() }
+    }
+
+    fn place(&self) -> Place {
+        Place { file: self.file, start: self.start, end: self.end }
+    }
+}
+
+/// `files` are the recording's, and after them the absent ones. `folder` is where the project file lies.
+pub fn write(project: &Project, recording: &Recording, files: &[Source], folder: &Path) -> Vec<u8> {
+    let place = |span: Span| {
+        let (file, start) = recording.place_of(span.start_secs);
+        Place { file, start, end: (span.end_secs - recording.file_starts_secs()[file]).max(start) }
+    };
+    let segment = |segment: &Segment| {
+        let (Words { label, name, note, cells }, [low_hz, high_hz]) = (segment.words().clone(), segment.band_hz);
+        let (verdict, strength) = (segment.verdict, segment.strength);
+        StoredSegment {
+            verdict,
+            label,
+            name,
+            note,
+            strength,
+            low_hz,
+            high_hz,
+            cells,
+            ..StoredSegment::at(place(segment.span))
+        }
+    };
+    let layer = |layer: &Layer| {
+        let stranded = |is_erased: bool| {
+            let own = layer.stranded.iter().filter(move |stranded| stranded.is_erased == is_erased);
+            own.map(|own| StoredSegment { file: recording.files().len() + own.segment.file, ..own.segment.clone() })
+        };
+        StoredLayer {
+            kind: if layer.is_imported() { Kind::Imported } else { Kind::Events },
+            name: layer.imported_from.clone().unwrap_or_default(),
+            columns: layer.columns.clone(),
+            segments: layer.marks.iter().map(segment).chain(stranded(false)).collect(),
+            erased: layer.erased.iter().copied().map(place).chain(stranded(true).map(|own| own.place())).collect(),
+        }
+    };
+    let Project { settings: Settings { preset, choices, label_keys }, view, layers } = project;
+    layout::to_bytes(&Stored {
+        earmark_project: VERSION,
+        saved_in: folder.to_string_lossy().into_owned(),
+        recording: seen_from(folder, &recording.path.to_string_lossy()),
+        files: files.iter().map(|file| Source { path: seen_from(folder, &file.path), ..file.clone() }).collect(),
+        settings: StoredSettings {
+            preset: preset.clone(),
+            detection: choices.tuning.clone(),
+            channels: choices.channels.clone(),
+            left_out: choices.left_out.iter().copied().map(place).collect(),
+            label_keys: label_keys.clone(),
+        },
+        view: StoredView { span: view.span.map(place), selected: view.selected.map(place), rest: view.clone() },
+        layers: layers.iter().map(layer).collect(),
+    })
+}
+
+impl Stored {
+    pub fn read(path: &Path, bytes: &[u8]) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            earmark_project: Option<u64>,
+        }
+        let damaged = |cause: &dyn std::fmt::Display| {
+            Error::file(path, format!("it is damaged ({cause}), and was left as it is"))
+        };
+        let file = TextFile::decode(path, bytes).map_err(|_| damaged(&"it is not text"))?;
+        if file.warning.is_some() {
+            return Err(damaged(&"it is not in UTF-8"));
+        }
+        match serde_json::from_str::<Versioned>(file.text()).map_err(|error| damaged(&error))?.earmark_project {
+            Some(1..=VERSION) => {}
+            Some(version @ 1..) => {
+                let cause = format!(
+                    "it was saved by a newer Earmark, in format {version}; this one reads up to {VERSION}, and left it as it is"
+                );
+                return Err(Error::file(path, cause));
+            }
+            _ => return Err(Error::file(path, "it is not an Earmark project")),
+        }
+        let stored: Self = serde_json::from_str(file.text()).map_err(|error| damaged(&error))?;
+        stored.check().map_err(|cause| damaged(&cause)).map(|()| stored)
+    }
+
+    fn check(&self) -> Result<(), String> {
+        let is_in_order = self.layers.iter().enumerate().all(|(at, layer)| (at == 0) == (layer.kind == Kind::Events));
+        if self.files.is_empty() || self.layers.is_empty() || !is_in_order {
+            return Err("it needs a file, and the events as its first layer only".to_owned());
+        }
+        let others = self.settings.left_out.iter().chain(&self.view.span).chain(&self.view.selected).copied();
+        let is_wrong =
+            |&Place { file, start, end }: &Place| file >= self.files.len() || start < 0.0 || end < start || end > 1e10;
+        let wrong = self.marked_places().chain(others).find(is_wrong);
+        wrong.map_or(Ok(()), |Place { file, start, end }| {
+            Err(format!("there is no time from {start} to {end} s in file {file}"))
+        })
+    }
+
+    fn marked_places(&self) -> impl Iterator<Item = Place> {
+        self.layers
+            .iter()
+            .flat_map(|layer| layer.segments.iter().map(StoredSegment::place).chain(layer.erased.iter().copied()))
+    }
+
+    /// For each of its files.
+    pub fn mark_counts(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.files.len()];
+        self.marked_places().for_each(|place| counts[place.file] += 1);
+        counts
+    }
+
+    /// Its files, as seen from `folder`.
+    pub fn files_from(&self, folder: &Path) -> Vec<Source> {
+        let whole = |file: &Source| Source {
+            path: tidy(&folder.join(&file.path)).to_string_lossy().into_owned(),
+            ..file.clone()
+        };
+        self.files.iter().map(whole).collect()
+    }
+
+    /// `pairs` gives the recording's file for each of its own, and `absent` those that are carried along without one.
+    ///
+    /// Settings that the recording cannot take give way to the usual ones, and the cause is told.
+    pub fn into_project(
+        self,
+        recording: &Recording,
+        pairs: &[Option<usize>],
+        absent: &[usize],
+    ) -> (Project, Option<String>) {
+        let span = |place: Place| {
+            Some(Span::new(place.start, place.end).shifted(recording.file_starts_secs()[pairs[place.file]?]))
+        };
+        let absent: HashMap<usize, usize> = absent.iter().copied().zip(0..).collect();
+        let layer = |stored: StoredLayer| {
+            let (mut marks, mut erased, mut stranded) = (Vec::new(), Vec::new(), Vec::new());
+            let erasures = stored.erased.into_iter().map(|place| (StoredSegment::at(place), true));
+            for (own, is_erased) in stored.segments.into_iter().map(|own| (own, false)).chain(erasures) {
+                match span(own.place()) {
+                    None => {
+                        stranded.push(Stranded { segment: StoredSegment { file: absent[&own.file], ..own }, is_erased })
+                    }
+                    Some(span) if is_erased => erased.push(span),
+                    Some(span) => {
+                        let StoredSegment { verdict, label, name, note, strength, low_hz, high_hz, cells, .. } = own;
+                        let id = SegmentId::of_mark(marks.len() as u64);
+                        let mark = Segment { id, span, band_hz: [low_hz, high_hz], strength, verdict, words: None };
+                        marks.push(mark.with_words(Words { label, name, note, cells }));
+                    }
+                }
+            }
+            marks.sort_by(Segment::order);
+            Layer {
+                imported_from: (stored.kind == Kind::Imported).then_some(stored.name),
+                columns: stored.columns,
+                marks: Arc::new(marks),
+                erased: united(erased),
+                stranded: Arc::new(stranded),
+            }
+        };
+        let StoredSettings { preset, detection, channels, left_out, label_keys } = self.settings;
+        let trouble =
+            detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
+        let choices = Choices {
+            tuning: if trouble.is_none() {
+                detection.clone().with_detector(detection.detector, detection.rule)
+            } else {
+                Tuning::default()
+            },
+            channels: if channels.among(recording.most_channels()).is_empty() {
+                ChannelChoice::default()
+            } else {
+                channels
+            },
+            left_out: left_out.into_iter().filter_map(span).map(|span| span.within(recording.span())).collect(),
+        };
+        let view =
+            View { span: self.view.span.and_then(span), selected: self.view.selected.and_then(span), ..self.view.rest };
+        let layers = self.layers.into_iter().map(layer).collect();
+        (Project { settings: Settings { preset, choices, label_keys }, view, layers }, trouble)
+    }
+}

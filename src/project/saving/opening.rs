@@ -1,0 +1,263 @@
+//! From a project to its audio, or from audio to its project. Nothing is written here.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::EXTENSION;
+use super::home::{Found, Home, folder_of};
+use super::shelf::{Keys, Shelf};
+use super::source::{Source, pair, tidy};
+use crate::audio::{Opened, Recording, find_audio_files};
+use crate::base::{Error, Progress, Result, text};
+use crate::project::Project;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Request {
+    /// Audio files and folders, or one project.
+    pub paths: Vec<PathBuf>,
+    /// A file or folder in which to look for a project's missing audio.
+    pub search: Option<PathBuf>,
+    pub if_changed: IfChanged,
+}
+
+impl Request {
+    pub fn of(paths: Vec<PathBuf>) -> Self {
+        Self { paths, ..Self::default() }
+    }
+
+    /// A project among other files is the one that is meant.
+    pub fn project(&self) -> Option<&PathBuf> {
+        self.paths.iter().find(|path| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(EXTENSION)))
+    }
+}
+
+/// What to do with marks whose audio is no longer the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum IfChanged {
+    #[default]
+    Ask,
+    UseMarks,
+    StartAfresh,
+}
+
+/// Each names the audio files that it is about.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Question {
+    Missing(Vec<String>),
+    Changed(Vec<String>),
+}
+
+pub enum Opening {
+    Ready(Box<Ready>),
+    Question(Question),
+    /// No file could be read.
+    Nothing,
+}
+
+pub struct Ready {
+    pub recording: Arc<Recording>,
+    /// `None` for a recording that is new to Earmark.
+    pub project: Option<Project>,
+    pub home: Home,
+    /// Whether the file no longer says what is so, and should be written even if nothing is edited.
+    pub is_outdated: bool,
+    /// The project's files that are not there, with how many marks wait in each.
+    pub missing: Vec<(String, usize)>,
+    pub warnings: Vec<Error>,
+}
+
+/// `failures` gets the files, audio or project, that could not be read while the rest could.
+pub fn open(request: &Request, shelf: &Shelf, failures: &mut Vec<Error>, progress: &Progress) -> Result<Opening> {
+    let paths: Vec<PathBuf> = request.paths.iter().map(|path| tidy(path)).collect();
+    match request.project() {
+        Some(project) => open_project(Found::read(&tidy(project), shelf)?, request, shelf, failures, progress),
+        None => match Audio::open(&paths, failures, progress)? {
+            Some(audio) => Ok(find_project(audio, request.if_changed, shelf, failures)),
+            None => Ok(Opening::Nothing),
+        },
+    }
+}
+
+struct Audio {
+    recording: Recording,
+    sources: Vec<Source>,
+}
+
+impl Audio {
+    fn open(paths: &[PathBuf], failures: &mut Vec<Error>, progress: &Progress) -> Result<Option<Self>> {
+        let Opened { recording, failures: dead } = Recording::open_joined(paths, &progress.part(0.0..0.8))?;
+        failures.extend(dead);
+        let Some(recording) = recording else { return Ok(None) };
+        let (files, progress) = (recording.files(), progress.part(0.8..1.0));
+        let sources = (0..files.len())
+            .map(|at| progress.report(at as f64, files.len() as f64).and_then(|()| Source::of(&files[at].path)));
+        Ok(Some(Self { sources: sources.collect::<Result<_>>()?, recording }))
+    }
+}
+
+/// A project beside the recording that it may be for.
+struct Match {
+    found: Found,
+    files: Vec<Source>,
+    /// For each of the project's files, the recording's.
+    pairs: Vec<Option<usize>>,
+}
+
+impl Match {
+    /// The files whose marks may no longer fit.
+    fn changed(&self, audio: &Audio) -> Vec<String> {
+        let marked =
+            self.files.iter().zip(&self.pairs).zip(self.found.stored.mark_counts()).filter(|(_, count)| *count > 0);
+        let changed =
+            marked.filter_map(|((file, pair), _)| Some(&audio.sources[(*pair)?]).filter(|now| now.hash != file.hash));
+        changed.map(Source::name).collect()
+    }
+
+    fn ready(self, audio: Audio, shelf: &Shelf, keeps_unmarked: bool) -> Ready {
+        let (Self { found, files, pairs }, Audio { recording, mut sources }) = (self, audio);
+        let (recording, counts) = (Arc::new(recording), found.stored.mark_counts());
+        let absent: Vec<usize> =
+            (0..files.len()).filter(|&at| pairs[at].is_none() && (keeps_unmarked || counts[at] > 0)).collect();
+        let paired = || files.iter().zip(&pairs).filter_map(|(then, pair)| Some((then, &sources[(*pair)?])));
+        // A project that has only been moved or copied has other paths and times, but the same audio.
+        let has_stayed = folder_of(&found.path) == Path::new(&found.stored.saved_in);
+        let touched = paired().filter(|(then, now)| has_stayed && then.hash == now.hash && now.was_touched_since(then));
+        let cause = "it has been saved again since it was marked; if it was edited, check the marks";
+        let mut warnings: Vec<Error> = touched.map(|(_, now)| Error::file(Path::new(&now.path), cause)).collect();
+        let is_outdated = found.is_rescued
+            || !warnings.is_empty()
+            || paired().count() < sources.len()
+            || paired().any(|(then, now)| then.hash != now.hash || then.path != now.path);
+        let (project, trouble) = found.stored.into_project(&recording, &pairs, &absent);
+        warnings.extend(trouble.map(|cause| Error::file(&found.path, format!("its settings were reset: {cause}"))));
+        sources.extend(absent.iter().map(|&at| files[at].clone()));
+        Ready {
+            home: Home::new(shelf, (found.path, Some(found.digest)), &recording, sources),
+            missing: absent.iter().map(|&at| (files[at].name(), counts[at])).collect(),
+            project: Some(project),
+            recording,
+            is_outdated,
+            warnings,
+        }
+    }
+}
+
+fn open_project(
+    found: Found,
+    request: &Request,
+    shelf: &Shelf,
+    failures: &mut Vec<Error>,
+    progress: &Progress,
+) -> Result<Opening> {
+    let (folder, files) = (folder_of(&found.path), found.stored.files_from(folder_of(&found.path)));
+    let places = locate(&found, &files, request.search.as_deref(), progress)?;
+    let paths: Vec<PathBuf> = places.iter().flatten().cloned().collect();
+    let Some(mut audio) = Audio::open(&paths, failures, progress)? else {
+        return Ok(Opening::Question(Question::Missing(files.iter().map(Source::name).collect())));
+    };
+    let goes_by = tidy(&folder.join(&found.stored.recording));
+    if paths.iter().all(|path| path.starts_with(&goes_by)) {
+        audio.recording.path = goes_by;
+    }
+    let indices: HashMap<&PathBuf, usize> = audio.recording.files().iter().map(|file| &file.path).zip(0..).collect();
+    let pairs = places.iter().map(|place| indices.get(place.as_ref()?).copied()).collect();
+    let own = Match { found, files, pairs };
+    Ok(match (own.changed(&audio), request.if_changed) {
+        (changed, IfChanged::Ask) if !changed.is_empty() => Opening::Question(Question::Changed(changed)),
+        (changed, IfChanged::StartAfresh) if !changed.is_empty() => Opening::Ready(Box::new(fresh(audio, shelf))),
+        _ => Opening::Ready(Box::new(own.ready(audio, shelf, true))),
+    })
+}
+
+/// Where each of a project's files is now: where it was, beside the project, or in `search`.
+fn locate(found: &Found, files: &[Source], search: Option<&Path>, progress: &Progress) -> Result<Vec<Option<PathBuf>>> {
+    let (folder, former) = (folder_of(&found.path), found.stored.files_from(Path::new(&found.stored.saved_in)));
+    let near = files
+        .iter()
+        .zip(&former)
+        .flat_map(|(file, former)| [PathBuf::from(&file.path), PathBuf::from(&former.path), folder.join(file.name())]);
+    let mut paths: Vec<PathBuf> = near.filter(|path| path.is_file()).collect();
+    let searched: Vec<PathBuf> =
+        find_audio_files(&Vec::from_iter(search.map(tidy)), progress)?.into_iter().flatten().collect();
+    let (names, sizes): (HashSet<_>, HashSet<_>) = files.iter().map(|file| (file.name(), file.bytes)).unzip();
+    let is_likely = |path: &&PathBuf| {
+        names.contains(&text::file_name(path)) || path.metadata().is_ok_and(|own| sizes.contains(&own.len()))
+    };
+    paths.extend(searched.iter().filter(is_likely).cloned());
+    let (mut seen, mut present) = (HashSet::new(), Vec::new());
+    for path in paths.into_iter().filter(|path| seen.insert(path.clone())) {
+        progress.check()?;
+        present.extend(Source::of(&path).map(|source| (path, source)));
+    }
+    let (paths, sources): (Vec<_>, Vec<_>) = present.into_iter().unzip();
+    let mut places: Vec<_> = pair(files, &sources).into_iter().map(|pair| pair.map(|at| paths[at].clone())).collect();
+    // One file picked for the one that is missing is meant, whatever it has become.
+    let picked = search.map(tidy).filter(|path| path.is_file() && !places.contains(&Some(path.clone())));
+    if let ([only], Some(picked)) =
+        (&mut places.iter_mut().filter(|place| place.is_none()).collect::<Vec<_>>()[..], picked)
+    {
+        **only = Some(picked);
+    }
+    Ok(places)
+}
+
+fn find_project(audio: Audio, if_changed: IfChanged, shelf: &Shelf, failures: &mut Vec<Error>) -> Opening {
+    let (keys, goes_by) = (Keys::of(&audio.recording, &audio.sources), &audio.recording.path);
+    let name = format!("{}.{EXTENSION}", text::file_name(goes_by));
+    let beside = if goes_by.is_dir() {
+        [goes_by.join(&name), goes_by.with_file_name(&name)]
+    } else {
+        [goes_by.with_extension(EXTENSION), goes_by.with_file_name(&name)]
+    };
+    let [by_path, by_content] = [&keys.path, &keys.content].map(|key| shelf.look_up(key));
+    let gone = by_content.clone().filter(|path| !path.exists() && !shelf.holds(path));
+    let (mut tried, mut doubtful) = (Vec::new(), None);
+    for path in by_path.into_iter().chain(beside).chain(by_content).chain([shelf.usual_path(&audio.recording, &keys)]) {
+        if tried.contains(&path) || !path.exists() {
+            continue;
+        }
+        tried.push(path.clone());
+        let Ok(found) = Found::read(&path, shelf).map_err(|error| failures.push(error)) else { continue };
+        let files = found.stored.files_from(folder_of(&path));
+        let own = Match { pairs: pair(&files, &audio.sources), found, files };
+        // A folder may gain and lose files, but one file of many is a recording of its own.
+        if !(own.pairs.iter().all(Option::is_some) || (goes_by.is_dir() && own.pairs.iter().any(Option::is_some))) {
+            continue;
+        }
+        if own
+            .files
+            .iter()
+            .zip(&own.pairs)
+            .all(|(file, pair)| pair.is_none_or(|at| audio.sources[at].hash == file.hash))
+        {
+            return Opening::Ready(Box::new(own.ready(audio, shelf, false)));
+        }
+        // Without a mark in it, a project of other audio is not worth a question.
+        doubtful = doubtful.or(Some(own).filter(|own| own.found.stored.mark_counts().iter().any(|&count| count > 0)));
+    }
+    let ready = match doubtful.map(|own| (own.changed(&audio), own)) {
+        Some((changed, _)) if if_changed == IfChanged::Ask && !changed.is_empty() => {
+            return Opening::Question(Question::Changed(changed));
+        }
+        Some((changed, own)) if if_changed == IfChanged::UseMarks || changed.is_empty() => {
+            let mut ready = own.ready(audio, shelf, false);
+            // It may be another card with the same names, whose marks must stay as they are.
+            ready.home.leave_shelved_file();
+            ready
+        }
+        _ => Ready {
+            warnings: Vec::from_iter(
+                gone.map(|path| Error::file(&path, "this recording's project was last saved here, and is gone")),
+            ),
+            ..fresh(audio, shelf)
+        },
+    };
+    Opening::Ready(Box::new(ready))
+}
+
+fn fresh(Audio { recording, sources }: Audio, shelf: &Shelf) -> Ready {
+    let (path, recording) = (shelf.free_path(&recording, &Keys::of(&recording, &sources)), Arc::new(recording));
+    let home = Home::new(shelf, (path, None), &recording, sources);
+    Ready { recording, project: None, home, is_outdated: false, missing: Vec::new(), warnings: Vec::new() }
+}

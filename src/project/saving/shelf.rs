@@ -1,0 +1,110 @@
+//! Earmark's own folder of projects. It holds those that have no file of their own, so that a recording on a
+//! read-only card is saved like any other, and an index of where each recording's project is.
+
+use std::collections::HashMap;
+use std::fs::{self, File, TryLockError};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, Weak};
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::EXTENSION;
+use super::source::Source;
+use crate::audio::Recording;
+use crate::base::new_file::{free_stem, name_part};
+use crate::base::{Error, Result, atomic};
+
+/// Held for as long as a window may write a project. The system lets go of it when the program dies.
+pub struct Lock {
+    _file: Option<File>,
+}
+
+/// What a recording is looked up by. The same path may hold another card, and the same card may lie at another path.
+#[derive(Clone)]
+pub struct Keys {
+    pub path: String,
+    pub content: String,
+}
+
+impl Keys {
+    pub fn of(recording: &Recording, sources: &[Source]) -> Self {
+        let joined = |part: fn(&Source) -> &str| sources.iter().map(part).collect::<Vec<_>>().join("\n");
+        let paths = if recording.path.is_dir() {
+            recording.path.to_string_lossy().into_owned()
+        } else {
+            joined(|source| &source.path)
+        };
+        Self { path: digest(paths.as_bytes()), content: digest(joined(|source| &source.hash).as_bytes()) }
+    }
+}
+
+pub fn digest(bytes: &[u8]) -> String {
+    format!("{:016x}", xxh3_64(bytes))
+}
+
+/// One for each window.
+#[derive(Clone)]
+pub struct Shelf {
+    folder: PathBuf,
+    /// A window that opens its own project again must not be locked out by itself.
+    locks: Arc<Mutex<HashMap<String, Weak<Lock>>>>,
+}
+
+impl Shelf {
+    pub fn new(folder: PathBuf) -> Self {
+        Self { folder, locks: Arc::default() }
+    }
+
+    pub fn holds(&self, path: &Path) -> bool {
+        path.parent() == Some(&self.folder)
+    }
+
+    pub(super) fn usual_path(&self, recording: &Recording, keys: &Keys) -> PathBuf {
+        let name = name_part(&recording.path.file_stem().unwrap_or_default().to_string_lossy());
+        self.folder.join(format!("{name}-{}.{EXTENSION}", keys.content))
+    }
+
+    pub(super) fn free_path(&self, recording: &Recording, keys: &Keys) -> PathBuf {
+        let usual = self.usual_path(recording, keys);
+        let stem = free_stem(&self.folder, &usual.file_stem().unwrap_or_default().to_string_lossy(), &[EXTENSION]);
+        self.folder.join(format!("{stem}.{EXTENSION}"))
+    }
+
+    /// Where the work goes on while a project's own file cannot be written. It is named by that file's
+    /// content, so that it is found wherever the file turns up, and never once the file has changed.
+    pub(super) fn rescue_path(&self, file_digest: &str) -> PathBuf {
+        self.folder.join(format!("rescued/{file_digest}.{EXTENSION}"))
+    }
+
+    pub(super) fn look_up(&self, key: &str) -> Option<PathBuf> {
+        fs::read_to_string(self.folder.join("index").join(key)).ok().filter(|text| !text.is_empty()).map(PathBuf::from)
+    }
+
+    pub(super) fn enter(&self, keys: &Keys, project: &Path) -> std::io::Result<()> {
+        let enter =
+            |key| atomic::replace(&self.folder.join("index").join(key), |out| write!(out, "{}", project.display()));
+        enter(&keys.path).and(enter(&keys.content))
+    }
+
+    /// Where no lock can be made the window goes on without; a file that another has changed is still not replaced.
+    pub(super) fn lock(&self, project: &Path) -> Result<Arc<Lock>> {
+        let folder = self.folder.join("index");
+        let _ = fs::create_dir_all(&folder);
+        // The file may be yet to come, and must have the same key before and after.
+        let by_its_folder = || Some(project.parent()?.canonicalize().ok()?.join(project.file_name()?));
+        let real = project.canonicalize().ok().or_else(by_its_folder).unwrap_or_else(|| project.to_owned());
+        let (key, mut locks) =
+            (digest(real.as_os_str().as_encoded_bytes()), self.locks.lock().expect("no holder panics"));
+        if let Some(lock) = locks.get(&key).and_then(Weak::upgrade) {
+            return Ok(lock);
+        }
+        let file = File::create(folder.join(format!("{key}.lock"))).ok();
+        if file.as_ref().is_some_and(|file| matches!(file.try_lock(), Err(TryLockError::WouldBlock))) {
+            return Err(Error::file(project, "it is open in another window"));
+        }
+        let lock = Arc::new(Lock { _file: file });
+        locks.insert(key, Arc::downgrade(&lock));
+        Ok(lock)
+    }
+}

@@ -1,0 +1,111 @@
+//! How a project knows its audio files: by their content, since names and places change.
+
+use std::collections::{HashMap, VecDeque};
+use std::fs::File;
+use std::io;
+use std::path::{Component, Path, PathBuf};
+use std::time::UNIX_EPOCH;
+
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::audio::read_at;
+use crate::base::{AtPath, Result, text};
+
+const BLOCK_BYTES: u64 = 4096;
+const BYTES_PER_BLOCK_READ: u64 = 1 << 20;
+/// Farther than this, a project and its audio are not moved together.
+const MOST_STEPS_UP: usize = 2;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Source {
+    /// Absolute in memory; in a file, from the project's folder where it is near.
+    pub path: String,
+    pub bytes: u64,
+    /// Unix time.
+    pub modified: u64,
+    pub hash: String,
+}
+
+impl Source {
+    /// Reading a whole card would take minutes, so the hash is of blocks spread over the file.
+    ///
+    /// Projects hold it: which bytes it covers must never change.
+    pub fn of(path: &Path) -> Result<Self> {
+        let read = || -> io::Result<Self> {
+            let file = File::open(path)?;
+            let (metadata, mut hasher) = (file.metadata()?, Xxh3::new());
+            let (bytes, blocks) = (metadata.len(), (metadata.len() / BYTES_PER_BLOCK_READ).clamp(8, 64));
+            hasher.update(&bytes.to_le_bytes());
+            for block in 0..blocks {
+                hasher.update(&read_at(
+                    &file,
+                    bytes.saturating_sub(BLOCK_BYTES) * block / (blocks - 1),
+                    BLOCK_BYTES as usize,
+                )?);
+            }
+            let modified = metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+            let (path, hash) = (path.to_string_lossy().into_owned(), format!("{:016x}", hasher.digest()));
+            Ok(Self { path, bytes, modified: modified.map_or(0, |time| time.as_secs()), hash })
+        };
+        read().at(path)
+    }
+
+    pub fn name(&self) -> String {
+        text::file_name(Path::new(&self.path))
+    }
+
+    /// An edit too small for the hash still moves the file's time. A card's own moves by whole time zones.
+    pub fn was_touched_since(&self, earlier: &Self) -> bool {
+        const QUARTER_HOUR_SECS: u64 = 900;
+        let apart_secs = self.modified.abs_diff(earlier.modified);
+        self.path == earlier.path && (apart_secs > 26 * 3600 || (apart_secs + 2) % QUARTER_HOUR_SECS > 4)
+    }
+}
+
+/// For each of `stored`, the one of `present` that stands for it: the same content if there is any, else the same name.
+pub fn pair(stored: &[Source], present: &[Source]) -> Vec<Option<usize>> {
+    let keys: [fn(&Source) -> String; 5] = [
+        |source| source.hash.clone() + &source.path,
+        |source| source.hash.clone() + &source.name(),
+        |source| source.hash.clone(),
+        |source| source.path.clone(),
+        Source::name,
+    ];
+    let (mut pairs, mut is_taken) = (vec![None; stored.len()], vec![false; present.len()]);
+    for key in keys {
+        let mut free = HashMap::<String, VecDeque<usize>>::new();
+        (0..present.len())
+            .filter(|&at| !is_taken[at])
+            .for_each(|at| free.entry(key(&present[at])).or_default().push_back(at));
+        for (pair, source) in pairs.iter_mut().zip(stored).filter(|(pair, _)| pair.is_none()) {
+            *pair = free.get_mut(&key(source)).and_then(VecDeque::pop_front);
+            pair.iter().for_each(|&at| is_taken[at] = true);
+        }
+    }
+    pairs
+}
+
+/// With `/` between its parts on every system.
+pub fn seen_from(folder: &Path, path: &str) -> String {
+    let (from, to): (Vec<_>, Vec<_>) = (folder.components().collect(), Path::new(path).components().collect());
+    let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
+    if from.len() - shared > MOST_STEPS_UP
+        || !from[..shared].iter().any(|part| matches!(part, Component::Normal(_))) && shared < from.len()
+    {
+        return path.to_owned();
+    }
+    let steps = std::iter::repeat_n("..".into(), from.len() - shared);
+    let parts: Vec<_> = steps.chain(to[shared..].iter().map(|part| part.as_os_str().to_string_lossy())).collect();
+    if parts.is_empty() { ".".to_owned() } else { parts.join("/") }
+}
+
+/// Absolute and without `..`, worked out from the text alone, as `seen_from` does.
+pub fn tidy(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {
+        if part == Component::ParentDir { _ = tidy.pop() } else { tidy.push(part) }
+    }
+    tidy
+}

@@ -1,0 +1,306 @@
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use tempfile::TempDir;
+
+use super::*;
+use crate::base::{Band, Error, Progress, Span};
+use crate::detect::{PICTURE, Rule, Tuning};
+use crate::project::{
+    Choices, Field, LabelKey, LabelKeys, Layer, Project, Query, Segment, SegmentId, Settings, Verdict, View, Words,
+};
+use crate::testing::Scene;
+
+/// A computer with a card in it: `card/b.wav` and `card/c.wav`, of 10 and 20 s.
+struct Desk(TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        desk.record("card/b.wav", 10.0);
+        desk.record("card/c.wav", 20.0);
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// A ramp, which comes out the same to the bit on any machine.
+    fn record(&self, name: &str, secs: f64) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        let mut scene = Scene::silence(4000, secs);
+        (0..).zip(&mut scene.samples).for_each(|(frame, sample)| *sample = f64::from(frame % 100) / 128.0);
+        Scene::of_channels(&[scene.clone(), scene]).write(&self.path(name));
+    }
+
+    fn rename(&self, from: &str, to: &str) {
+        fs::create_dir_all(self.path(to).parent().unwrap()).unwrap();
+        fs::rename(self.path(from), self.path(to)).unwrap();
+    }
+
+    /// As a new window would.
+    fn try_open(&self, request: Request) -> (Result<Opening, Error>, Vec<Error>) {
+        let mut failures = Vec::new();
+        (open(&request, &Shelf::new(self.path("shelf")), &mut failures, &Progress::unheard()), failures)
+    }
+
+    fn request(&self, name: &str) -> Request {
+        Request::of(vec![self.path(name)])
+    }
+
+    fn answer(&self, request: Request) -> Ready {
+        match self.try_open(request) {
+            (Ok(Opening::Ready(ready)), _) => *ready,
+            (other, failures) => panic!("not ready: {:?} {failures:?}", other.err()),
+        }
+    }
+
+    fn open(&self, name: &str) -> Ready {
+        self.answer(self.request(name))
+    }
+
+    fn question(&self, request: Request) -> Question {
+        let (Ok(Opening::Question(question)), _) = self.try_open(request) else { panic!("no question") };
+        question
+    }
+
+    fn with_project() -> Self {
+        let desk = Self::new();
+        desk.open("card").home.save_as(&desk.path("card/card.earmark"), &everything()).unwrap();
+        desk
+    }
+}
+
+/// Something other than the default in every field of format 1.
+fn everything() -> Project {
+    let mark = |number, start: f64, verdict| Segment {
+        id: SegmentId::of_mark(number),
+        verdict,
+        ..Segment::new(Span::new(start, start + 1.25))
+    };
+    let words =
+        Words {
+            label: "merle".to_owned(), name: "Étang \"1\"".to_owned(), note: "two\nlines".to_owned(), cells: None
+        };
+    let full =
+        Segment { band_hz: [Some(300.0), Some(1800.5)], strength: Some(7.25), ..mark(0, 2.0, Some(Verdict::Kept)) }
+            .with_words(words);
+    let row = |number, verdict, cell: &str| {
+        mark(number, 12.5, verdict).with_words(Words::default().with_cells(vec![String::new(), cell.to_owned()]))
+    };
+    let mut label_keys = LabelKeys::default();
+    label_keys[2] = LabelKey { label: "wind".to_owned(), verdict: Some(Verdict::Rejected) };
+    let tuning = Tuning {
+        band: Band { low_hz: 100.0, high_hz: 1500.0 },
+        threshold: 12.0,
+        kernel_secs: 0.25,
+        ..Tuning::default().with_detector(&PICTURE, Rule::Largest)
+    };
+    Project {
+        settings: Settings {
+            preset: "calls".to_owned(),
+            choices: Choices {
+                tuning: tuning.with_padding([0.1, 2.0]),
+                channels: "2".parse().unwrap(),
+                left_out: vec![Span::new(28.0, 30.0)],
+            },
+            label_keys,
+        },
+        view: View {
+            layer: 1,
+            span: Some(Span::new(8.0, 16.0)),
+            selected: Some(Span::new(12.5, 13.75)),
+            band_hz: Some([50.0, 1900.0]),
+            shows_clock: Some(false),
+            shows_sheet: true,
+            follows_selection: true,
+            query: Query {
+                sort: Field::Column("Confidence".to_owned()),
+                descending: true,
+                filter: "length > 1".to_owned(),
+            },
+            window_secs: Some(0.044),
+            brightness_db: Some(-3.0),
+            contrast: Some(1.5),
+        },
+        layers: vec![
+            Layer {
+                marks: Arc::new(vec![full, mark(1, 9.5, None)]),
+                erased: vec![Span::new(20.0, 21.0)],
+                ..Layer::default()
+            },
+            Layer::imported(
+                "birds.csv".to_owned(),
+                vec!["Site".to_owned(), "Confidence".to_owned()],
+                vec![row(0, Some(Verdict::Unsure), "0.5"), row(1, Some(Verdict::Rejected), "0.25")],
+            ),
+        ],
+    }
+}
+
+fn starts(ready: &Ready) -> Vec<f64> {
+    let layers = &ready.project.as_ref().unwrap().layers;
+    layers.iter().flat_map(|layer| layer.marks.iter().map(|mark| mark.span.start_secs)).collect()
+}
+
+fn edited() -> Project {
+    Project { layers: vec![Layer::default()], view: View::default(), ..everything() }
+}
+
+#[test]
+fn a_project_of_version_1_is_read_whole() {
+    let desk = Desk::new();
+    fs::copy(
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/project-1.earmark"),
+        desk.path("card/old.earmark"),
+    )
+    .unwrap();
+    let ready = desk.open("card/old.earmark");
+    assert_eq!(
+        (ready.project, ready.warnings, ready.recording.name()),
+        (Some(everything()), Vec::new(), "card".to_owned())
+    );
+}
+
+#[test]
+fn opening_the_recording_brings_the_work_back_and_nothing_is_written_beside_it() {
+    let desk = Desk::new();
+    let mut first = desk.open("card");
+    assert!(first.project.is_none() && first.home.is_on_shelf());
+    first.home.save(&everything()).unwrap();
+    drop(first);
+    assert_eq!((desk.open("card").project, fs::read_dir(desk.path("card")).unwrap().count()), (Some(everything()), 2));
+    assert!(desk.open("card/b.wav").project.is_none(), "one file of the card is a recording of its own");
+
+    desk.rename("card", "elsewhere");
+    desk.open("elsewhere").home.save(&everything()).unwrap();
+    desk.record("elsewhere/a.wav", 5.0);
+    assert_eq!(
+        starts(&desk.open("elsewhere")),
+        [7.0, 14.5, 17.5, 17.5],
+        "marks stay on their sound when a file comes before"
+    );
+}
+
+#[test]
+fn a_project_opens_after_moving_with_its_audio_or_without() {
+    let desk = Desk::with_project();
+    desk.rename("card", "moved");
+    let ready = desk.open("moved/card.earmark");
+    assert!(ready.project == Some(everything()) && !ready.is_outdated && ready.warnings.is_empty());
+    drop(ready);
+    desk.rename("moved", "card");
+    desk.rename("card/card.earmark", "far/away/alone.earmark");
+    assert_eq!(desk.open("far/away/alone.earmark").project, Some(everything()));
+}
+
+#[test]
+fn missing_audio_is_asked_for_and_found_under_any_name() {
+    let desk = Desk::with_project();
+    desk.rename("card/b.wav", "archive/x/first.wav");
+    desk.rename("card/c.wav", "archive/y/second.wav");
+    desk.record("archive/b.wav", 7.0);
+    let request = desk.request("card/card.earmark");
+    assert_eq!(desk.question(request.clone()), Question::Missing(vec!["b.wav".to_owned(), "c.wav".to_owned()]));
+    let ready = desk.answer(Request { search: Some(desk.path("archive")), ..request });
+    assert!(ready.project == Some(everything()) && ready.is_outdated);
+}
+
+#[test]
+fn marks_in_a_missing_file_outlast_a_save_without_it() {
+    let desk = Desk::with_project();
+    desk.rename("card/c.wav", "away/c.wav");
+    let mut ready = desk.open("card");
+    assert_eq!((starts(&ready), &ready.missing[..]), (vec![2.0, 9.5], &[("c.wav".to_owned(), 3)][..]));
+    ready.home.save(&ready.project.unwrap()).unwrap();
+    desk.rename("away/c.wav", "card/c.wav");
+    assert_eq!(desk.open("card/card.earmark").project.unwrap().layers, everything().layers);
+}
+
+#[test]
+fn changed_audio_is_noticed_and_another_card_costs_the_first_nothing() {
+    let desk = Desk::new();
+    desk.open("card").home.save(&everything()).unwrap();
+    desk.record("card/c.wav", 25.0);
+    assert_eq!(desk.question(desk.request("card")), Question::Changed(vec!["c.wav".to_owned()]));
+    assert!(desk.answer(Request { if_changed: IfChanged::StartAfresh, ..desk.request("card") }).project.is_none());
+    let mut ready = desk.answer(Request { if_changed: IfChanged::UseMarks, ..desk.request("card") });
+    assert_eq!(ready.project, Some(everything()));
+    ready.home.save(&edited()).unwrap();
+    assert_eq!(desk.open("card").project, Some(edited()));
+    desk.record("card/c.wav", 20.0);
+    assert_eq!(desk.open("card").project, Some(everything()));
+
+    let later = std::time::SystemTime::now() + std::time::Duration::from_secs(100);
+    fs::File::options().write(true).open(desk.path("card/b.wav")).unwrap().set_modified(later).unwrap();
+    assert!(desk.open("card").warnings[0].to_string().contains("b.wav: it has been saved again since"));
+}
+
+#[test]
+fn a_damaged_or_newer_project_is_named_and_left_alone() {
+    let desk = Desk::with_project();
+    let (path, whole) = (desk.path("card/card.earmark"), fs::read_to_string(desk.path("card/card.earmark")).unwrap());
+    for (text, cause) in [
+        (whole[..whole.len() / 2].to_owned(), "it is damaged (EOF while parsing"),
+        (String::new(), "it is damaged"),
+        (
+            whole.replace("\"verdict\": \"kept\", \"label\"", "\"verdikt\": \"kept\", \"label\""),
+            "unknown field `verdikt`",
+        ),
+        (whole.replace("\"file\": 1", "\"file\": 7"), "in file 7"),
+        (whole.replace("\"earmark_project\": 1", "\"earmark_project\": 99, \"new\": 1"), "saved by a newer Earmark"),
+        ("{}".to_owned(), "it is not an Earmark project"),
+    ] {
+        fs::write(&path, &text).unwrap();
+        let error = desk.try_open(desk.request("card/card.earmark")).0.err().unwrap();
+        assert!(error.to_string().contains("card.earmark: ") && error.cause().contains(cause), "{error}");
+        let (Ok(Opening::Ready(mut ready)), failures) = desk.try_open(desk.request("card")) else {
+            panic!("the audio still opens")
+        };
+        ready.home.save(&edited()).unwrap();
+        assert_eq!((failures, fs::read_to_string(&path).unwrap()), (vec![error], text));
+        fs::remove_dir_all(desk.path("shelf")).unwrap();
+    }
+    fs::write(&path, format!("\u{feff}{}", whole.replace('\n', "\r\n"))).unwrap();
+    assert_eq!(desk.open("card/card.earmark").project, Some(everything()), "as a text editor may save it");
+}
+
+#[test]
+fn a_second_window_overwrites_nothing_even_after_the_first_has_closed() {
+    let desk = Desk::with_project();
+    let (mut first, mut second) = (desk.open("card").home, desk.open("card/card.earmark").home);
+    first.claim().unwrap();
+    assert_eq!(second.save(&everything()).unwrap_err().cause(), "it is open in another window");
+    first.save(&edited()).unwrap();
+    drop(first);
+    assert!(second.save(&everything()).unwrap_err().cause().contains("something else has changed it"));
+    assert!(second.save_as(&desk.path("card/b.wav"), &everything()).unwrap_err().cause().contains("already a file"));
+    second.save_as(&desk.path("card/second.earmark"), &everything()).unwrap();
+    assert_eq!(
+        (desk.open("card/card.earmark").project, desk.open("card").project),
+        (Some(edited()), Some(everything()))
+    );
+}
+
+#[test]
+fn work_on_a_project_that_cannot_be_written_comes_back_with_it() {
+    let desk = Desk::with_project();
+    let path = desk.path("card/card.earmark");
+    let (before, writable) = (fs::read(&path).unwrap(), fs::metadata(&path).unwrap().permissions());
+    let mut locked = writable.clone();
+    locked.set_readonly(true);
+    fs::set_permissions(&path, locked).unwrap();
+    assert_eq!(desk.open("card").home.save(&edited()), Ok(Saved::Rescued(Error::file(&path, "it is read-only"))));
+    assert!(fs::read(&path).unwrap() == before);
+
+    fs::set_permissions(&path, writable).unwrap();
+    desk.rename("card", "moved");
+    let mut ready = desk.open("moved/card.earmark");
+    assert!(ready.project == Some(edited()) && ready.is_outdated);
+    assert_eq!(
+        (ready.home.save(&edited()), fs::read_dir(desk.path("shelf/rescued")).unwrap().count()),
+        (Ok(Saved::InPlace), 0)
+    );
+}

@@ -1,0 +1,68 @@
+//! What a project remembers besides its marks. Project files hold these names: add, never rename.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Query, Verdict};
+use crate::analysis;
+use crate::audio::ChannelChoice;
+use crate::base::Span;
+use crate::detect::{Method, Tuning};
+
+/// All that the user has chosen about detection in one recording.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Choices {
+    pub tuning: Tuning,
+    pub channels: ChannelChoice,
+    pub left_out: Vec<Span>,
+}
+
+impl Choices {
+    /// What the curve depends on. The rest only cuts it.
+    pub fn recipe(&self) -> (analysis::Settings, Method) {
+        (self.tuning.settings(self.channels.clone()), self.tuning.method(&self.left_out))
+    }
+}
+
+/// What a number key does. With a verdict it also moves on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LabelKey {
+    pub label: String,
+    pub verdict: Option<Verdict>,
+}
+
+impl Default for LabelKey {
+    fn default() -> Self {
+        Self { label: String::new(), verdict: Some(Verdict::Kept) }
+    }
+}
+
+/// For the keys 1 to 9.
+pub type LabelKeys = [LabelKey; 9];
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Settings {
+    /// The name of the one that the choices started from.
+    pub preset: String,
+    pub choices: Choices,
+    pub label_keys: LabelKeys,
+}
+
+/// Where the user was. Whoever takes it from a file keeps its values within bounds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct View {
+    pub layer: usize,
+    /// A file holds these two by their audio file, like any other time.
+    #[serde(skip)]
+    pub span: Option<Span>,
+    #[serde(skip)]
+    pub selected: Option<Span>,
+    pub band_hz: Option<[f64; 2]>,
+    pub shows_clock: Option<bool>,
+    pub shows_sheet: bool,
+    pub follows_selection: bool,
+    pub query: Query,
+    pub window_secs: Option<f64>,
+    pub brightness_db: Option<f64>,
+    pub contrast: Option<f64>,
+}
