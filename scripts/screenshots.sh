@@ -13,9 +13,12 @@ if [[ ${1:-} == --on-screen ]]; then
   # "Try a sample"
   xdotool mousemove --window "$window" 775 440 sleep 0.3 click 1
   sleep 4
-  xdotool key --delay 400 Down k Down x Down k Down Down k Down mousemove 0 0
+  xdotool key --delay 400 Down k x k Down k mousemove 0 0
   sleep 3
   import -window "$window" -strip screenshots/editor.png
+  xdotool key --delay 400 g shift+Right shift+Right sleep 2
+  import -window "$window" -strip screenshots/sheet.png
+  xdotool key --delay 400 Escape g
   # Pin, the Learn tab, its Foreground step, and a higher threshold.
   xdotool key p sleep 0.5
   for place in '1173 212' '1290 630' '1080 690' '1290 340'; do

@@ -149,22 +149,26 @@ fn every_format_says_the_same() {
 #[test]
 fn a_label_file_is_converted_through_every_format() {
     let desk = Desk::new();
-    desk.write("labels", "Start (s);End (s);Common name;Confidence;Verdict\n2;5;owl;0,9;\n4;7;fox;0,25;rejected\n");
+    desk.write(
+        "labels",
+        "Start (s);End (s);Common name;Confidence;Verdict\n2;5;owl;0,9;\n4;7;fox;0,25;unsure\n8;9;wind;0,1;rejected\n",
+    );
     let convert = |from: &str, format: &str| desk.run(&format!("segment scene.wav --labels {from} --format {format}"));
     for format in ["audacity", "raven", "reaper", "sonic-visualiser", "cue", "csv", "json"] {
         desk.write("converted", convert("labels", format).out);
         let back = convert("converted", "json");
         let fox = &back.json()[0]["segments"][1];
         assert!(
-            back.starts() == [2.0, 4.0] && fox["end"] == 7.0 && fox["label"] == "fox" && back.err.is_empty(),
+            back.starts()[..2] == [2.0, 4.0] && fox["end"] == 7.0 && fox["label"] == "fox" && back.err.is_empty(),
             "{format}"
         );
         let holds_all = ["raven", "csv", "json"].contains(&format);
         assert_eq!(
-            (fox["columns"]["Confidence"] == "0.25", fox["verdict"] == "rejected"),
+            (fox["columns"]["Confidence"] == "0.25", fox["verdict"] == "unsure"),
             (holds_all, holds_all),
             "{format}"
         );
+        assert_eq!(back.starts().len(), 2 + usize::from(holds_all), "a rejected row goes only where it can say so");
     }
     let mut copy = Command::new(env!("CARGO_BIN_EXE_earmark"));
     copy.args("segment scene.wav --labels labels --no-cache --format wav".split(' ')).current_dir(&desk.0);
@@ -176,7 +180,7 @@ fn a_label_file_is_converted_through_every_format() {
     assert!(
         desk.run(&format!("extract scene.wav --labels labels --out out {flags}")).err.contains("Left out 1 rejected")
     );
-    assert_eq!(desk.names_in("out"), ["index.html", "manifest.csv", "owl.flac", "owl.png"]);
+    assert_eq!(desk.names_in("out"), ["fox.flac", "fox.png", "index.html", "manifest.csv", "owl.flac", "owl.png"]);
     let info = &desk.run("info out/owl.flac --format json").json()[0];
     assert_eq!((&info["duration"], &info["sample_rate"]), (&4.0.into(), &8000.into()));
 }

@@ -57,3 +57,16 @@ pub fn ffmpeg(input_options: &[&str], input: &Path, options: &[&str], output: &P
         .status()?;
     if status.success() { File::open(output)?.sync_all() } else { Err(io::Error::other("ffmpeg failed")) }
 }
+
+/// A classifier's table, with rows of three seconds spread evenly.
+pub fn write_detections(path: &Path, count: u32, duration_secs: f64) -> io::Result<()> {
+    let row = |number: u32| {
+        let start_secs = f64::from(number) * (duration_secs - 3.0) / f64::from(count);
+        let (name, confidence) = (["owl", "fox", "frog"][number as usize % 3], f64::from(number * 7919 % 1000) / 1e3);
+        format!("{start_secs:.3},{:.3},{name} {},{confidence}\n", start_secs + 3.0, number % 50)
+    };
+    std::fs::write(
+        path,
+        format!("Start (s),End (s),Common name,Confidence\n{}", (0..count).map(row).collect::<String>()),
+    )
+}

@@ -166,6 +166,17 @@ fn window(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
+fn review(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
+    let labels = folder.join("detections.csv");
+    corpus::write_detections(&labels, 100_000, 3600.0)?;
+    let mut window = Window::open(hour, folder.join("cache"));
+    report.note("100,000 rows: imported", window.import(&labels).as_secs_f64(), "s");
+    report.check_frames("100,000 rows: frame of the list", window.review_frames(false), 8.0);
+    report.check_frames("100,000 rows: frame of the sheet", window.review_frames(true), 8.0);
+    report.check("100,000 rows: a verdict is on disk", window.verdict_to_disk().as_secs_f64(), 2.0, "s");
+    Ok(())
+}
+
 type Group = fn(&mut Report, &Path, &Path) -> io::Result<()>;
 
 fn main() -> io::Result<ExitCode> {
@@ -173,7 +184,8 @@ fn main() -> io::Result<ExitCode> {
     let (mut report, folder) = (Report::default(), tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?);
     let hour = folder.path().join("hour.wav");
     corpus::write_wav(&hour, 60, 2, 24)?;
-    let groups: [(&str, Group); 4] = [("window", window), ("length", length), ("files", files), ("codecs", codecs)];
+    let groups: [(&str, Group); _] =
+        [("window", window), ("review", review), ("length", length), ("files", files), ("codecs", codecs)];
     for (_, run) in groups.into_iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)) {
         run(&mut report, &hour, tempfile::tempdir_in(&folder)?.path())?;
     }

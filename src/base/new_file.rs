@@ -11,8 +11,12 @@ const LONGEST_PART_BYTES: usize = 80;
 
 /// A user's text as part of a file name: no separators, no dots, nothing that a system reserves.
 pub fn name_part(text: &str) -> String {
-    // Marks that combine with a letter, as macOS stores accents, are not alphanumeric but are harmless.
-    let is_kept = |c: char| c.is_alphanumeric() || c == '_' || ('\u{300}'..='\u{36f}').contains(&c);
+    // Marks that combine with a letter, such as accents on macOS and Hindi or Thai signs, are not alphanumeric.
+    let is_kept = |c: char| {
+        c.is_alphanumeric()
+            || c == '_'
+            || matches!(c, '\u{300}'..='\u{36f}' | '\u{900}'..='\u{109f}' | '\u{3099}'..='\u{309a}')
+    };
     let words: Vec<_> = text.split(|c| !is_kept(c)).filter(|word| !word.is_empty()).collect();
     let joined = words.join("-");
     joined[..joined.floor_char_boundary(LONGEST_PART_BYTES)].to_owned()
@@ -93,6 +97,7 @@ mod tests {
             ["../x", "Étang à l'aube 夜", "<script>", "a\\b:c"].map(name_part),
             ["x", "Étang-à-l-aube-夜", "script", "a-b-c"]
         );
+        assert_eq!(name_part("पक्षी ไก่"), "पक्षी-ไก่");
         assert_eq!(name_part(&"夜".repeat(99)).len(), 78);
     }
 

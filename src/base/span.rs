@@ -22,6 +22,11 @@ impl Span {
         self.start_secs <= secs && secs < self.end_secs
     }
 
+    /// The same but for rounding.
+    pub fn is_about(self, other: Self) -> bool {
+        (self.start_secs - other.start_secs).abs().max((self.end_secs - other.end_secs).abs()) < 1e-6
+    }
+
     pub fn overlaps(self, other: Self) -> bool {
         self.start_secs < other.end_secs && other.start_secs < self.end_secs
     }

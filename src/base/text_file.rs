@@ -37,6 +37,9 @@ impl TextFile {
             _ if str::from_utf8(bytes).is_ok() => UTF_8,
             _ => WINDOWS_1252,
         };
+        if let Some(line) = stray_byte_line(bytes).filter(|_| encoding == WINDOWS_1252) {
+            return Err(Error::file(path, format!("line {line}: it has a byte that is not UTF-8, though the rest is")));
+        }
         let (text, had_errors) = encoding.decode_with_bom_removal(bytes);
         // Old Windows programs end a file with Ctrl+Z.
         let text = text.trim_end_matches(['\u{1a}', '\0']);
@@ -59,6 +62,14 @@ impl TextFile {
     pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
         (1..).zip(self.text.split('\n'))
     }
+}
+
+/// Windows-1252 all but never spells a UTF-8 letter by chance, so with more of those than of faults the text is UTF-8.
+fn stray_byte_line(bytes: &[u8]) -> Option<usize> {
+    let letters = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    let faults = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    let before = bytes.utf8_chunks().next().filter(|_| (1..=letters).contains(&faults))?.valid();
+    Some(before.matches('\n').count() + 1)
 }
 
 /// For text inside an audio file, which does not say how it is encoded.

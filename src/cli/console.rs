@@ -61,6 +61,12 @@ impl Console {
         self.bar.suspend(|| drop(writeln!(std::io::stderr(), "{}", printable(line))));
     }
 
+    pub fn tell_of_rejected(&self, count: usize) {
+        if count > 0 {
+            self.say(&format!("Left out {}", text::count(count, "rejected segment")));
+        }
+    }
+
     pub fn warn(&self, warning: &Error) {
         self.say(&format!("warning: {warning}"));
     }

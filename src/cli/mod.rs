@@ -84,12 +84,7 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
         };
         let numbered = (1..).zip(found.labels.segments.iter().cloned());
         let wanted: Vec<_> = numbered.filter(|(_, segment)| segment.verdict != Some(Verdict::Rejected)).collect();
-        if wanted.len() < found.labels.segments.len() {
-            console.say(&format!(
-                "Left out {}",
-                text::count(found.labels.segments.len() - wanted.len(), "rejected segment")
-            ));
-        }
+        console.tell_of_rejected(found.labels.segments.len() - wanted.len());
         console.begin("Exporting", &found.analysis.recording.name());
         let padding_secs = arguments.clips.padding_secs(&found.tuning);
         console.report(export.add(&found.analysis, &wanted, padding_secs, console.progress())?, &found.warnings);

@@ -8,6 +8,7 @@ use super::console::{Console, printable};
 use super::inputs::Found;
 use crate::audio::AudioFile;
 use crate::base::{Error, Result, text};
+use crate::exchange::labels::Labels;
 use crate::exchange::report;
 use crate::project::{Segment, Verdict};
 
@@ -36,12 +37,19 @@ impl<'a> Output<'a> {
     }
 
     pub fn segments(&mut self, found: &Found) -> Result<()> {
-        let (recording, labels, is_first, progress) =
-            (&found.analysis.recording, &found.labels, self.is_first, self.console.progress());
+        let (recording, labels, is_first, console) =
+            (&found.analysis.recording, &found.labels, self.is_first, self.console);
         let mut outcome = Ok(());
         self.print("", |out, format| match (format, format.of_one_recording()) {
             (_, Some(format)) => {
-                outcome = format.write((out, Path::new(NAME)), recording, labels, progress);
+                // Where a verdict has no place, a rejected segment would pass for a good one.
+                let held = if format.holds_verdicts() {
+                    labels.clone()
+                } else {
+                    Labels { segments: labels.unrejected(), columns: labels.columns.clone() }
+                };
+                console.tell_of_rejected(labels.segments.len() - held.segments.len());
+                outcome = format.write((out, Path::new(NAME)), recording, &held, console.progress());
                 Ok(())
             }
             (Format::Json, _) => report::segments_json(out, recording, labels, found.rhythm, &found.warnings),

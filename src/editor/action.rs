@@ -59,7 +59,9 @@ pub enum Action {
     Draw(Span, [Option<f32>; 2]),
     SetLabelKeys(Box<LabelKeys>),
     Ask(Query),
+    /// One that was imported before is shown instead.
     ImportLabels(PathBuf),
+    ImportLabelsAgain(PathBuf),
     ShowLayer(usize),
     PlayFrom(f64),
     GoTo(f64),

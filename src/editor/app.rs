@@ -19,7 +19,7 @@ use super::preferences::{Preferences, Saver};
 use super::workers::Job;
 use super::{export, theme};
 use crate::analysis::Cache;
-use crate::base::Result;
+use crate::base::{Result, text};
 use crate::detect::Preset;
 use crate::exchange::preset_store::{Listing, PresetStore};
 use crate::playback::{Device, Event, Outputs, Player};
@@ -146,10 +146,9 @@ impl App {
         }
         self.keep_saved();
         self.saver.keep_up_with(&self.preferences);
-        let title = self
-            .document
-            .as_ref()
-            .map_or("Earmark".to_owned(), |document| format!("{} - Earmark", document.recording().name()));
+        let project = self.keeper.as_ref().and_then(|keeper| keeper.own_file.as_deref()).map(text::file_name);
+        let name = project.or_else(|| Some(self.document.as_ref()?.recording().name()));
+        let title = name.map_or("Earmark".to_owned(), |name| format!("{name} - Earmark"));
         if title != self.title {
             self.ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;

@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::Sender;
-use egui::{Event, Key, Modifiers, Pos2, RawInput, Rect, vec2};
+use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, RawInput, Rect, TouchPhase, pos2, vec2};
 
 use super::action::Action;
 use super::app::{App, Services};
@@ -21,6 +21,7 @@ use crate::detect::{DETECTORS, Rule, Tuning};
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::{Device, Mixer, Outputs, Stream};
 use crate::project::saving::Shelf;
+use crate::project::{Field, Query};
 
 const FRAME: Duration = Duration::from_micros(16_667);
 const DEVICE_PERIOD: Duration = Duration::from_millis(16);
@@ -53,6 +54,11 @@ impl Outputs for Listener {
         });
         Ok(Stream { rate_hz: 48_000, _keep_alive: Box::new((keep_alive, report_loss)) })
     }
+}
+
+fn press(key: Key) -> Vec<Event> {
+    let event = |pressed| Event::Key { key, physical_key: None, pressed, repeat: false, modifiers: Modifiers::NONE };
+    vec![event(true), event(false)]
 }
 
 /// A window of 1,440 by 900 points on one recording.
@@ -151,17 +157,6 @@ impl Window {
 
     /// From Down to the device being handed sound, at places all over the recording.
     pub fn key_to_sound(&mut self) -> Vec<Duration> {
-        let press = |key| {
-            [true, false]
-                .map(|pressed| Event::Key {
-                    key,
-                    physical_key: None,
-                    pressed,
-                    repeat: false,
-                    modifiers: Modifiers::NONE,
-                })
-                .to_vec()
-        };
         let delay = |place: usize| {
             let document = self.app.document.as_mut().expect("the recording is open");
             document.review.select(Some(place * 37 % 20 * document.segments().len() / 20), Selecting::Only);
@@ -173,6 +168,55 @@ impl Window {
             delay
         };
         (0..20).map(delay).collect()
+    }
+
+    /// Until its rows are listed.
+    pub fn import(&mut self, labels: &Path) -> Duration {
+        let start = self.complete();
+        self.frame(Some(Action::ImportLabels(labels.to_owned())), Vec::new());
+        self.until(|document| document.review.layer().is_imported()) - start
+    }
+
+    /// Frames of scrolling through the list or the sheet, then of each order and filter with verdicts given in it.
+    pub fn review_frames(&mut self, in_sheet: bool) -> Vec<Duration> {
+        self.app.document.iter_mut().for_each(|document| document.shows_sheet = in_sheet);
+        let wheel = || {
+            let (unit, phase, source) = (MouseWheelUnit::Point, TouchPhase::Move, MouseWheelSource::Unknown);
+            let turn = Event::MouseWheel { unit, delta: vec2(0.0, -400.0), phase, source, modifiers: Modifiers::NONE };
+            vec![Event::PointerMoved(pos2(if in_sheet { 600.0 } else { 1300.0 }, 600.0)), turn]
+        };
+        let mut frames: Vec<_> = (0..200).map(|_| self.frame(None, wheel())).collect();
+        for (sort, filter) in [
+            (Field::Time, ""),
+            (Field::Strength, ""),
+            (Field::Label, "unreviewed"),
+            (Field::Length, "owl, confidence > 0.5"),
+        ] {
+            frames.push(self.frame(
+                Some(Action::Ask(Query { sort, descending: false, filter: filter.to_owned() })),
+                press(Key::Home),
+            ));
+            for frame in 0..120 {
+                frames.push(self.frame(None, if frame % 12 == 0 { press(Key::K) } else { Vec::new() }));
+            }
+        }
+        frames
+    }
+
+    /// From a verdict to its being on disk, when a write of the one before has only just begun.
+    pub fn verdict_to_disk(&mut self) -> Duration {
+        let wait = |window: &mut Self| {
+            while window.app.has_unsaved_work() {
+                window.frame(None, Vec::new());
+            }
+        };
+        wait(self);
+        std::thread::sleep(Duration::from_secs(1));
+        self.frame(None, press(Key::X));
+        let start = Instant::now();
+        self.frame(None, press(Key::X));
+        wait(self);
+        start.elapsed()
     }
 
     /// How many of 120 frames, once all is quiet, asked for another.

@@ -129,9 +129,7 @@ impl App {
                 .for_each(|document| document.set_reference(Some((path.clone(), labels.unrejected()))));
             self.show_layer(0);
             self.tab = super::panels::Tab::Compare;
-        } else if labels.segments.is_empty() {
-            self.notices.report(Tone::Warning, &[Error::file(&path, "there are no labels in it for this recording")]);
-        } else {
+        } else if !labels.segments.is_empty() {
             self.mark(|document| {
                 let (name, layers) = (text::file_name(&path), document.review.marks.layers());
                 let mut names = std::iter::once(name.clone()).chain((2..).map(|copy| format!("{name} ({copy})")));

@@ -184,7 +184,7 @@ pub const TABLE: &[Entry] = &[
     entry(Menu::Review, Command::AlsoLeft, "Select one back", &[(SHIFT, Key::ArrowLeft)]),
     entry(Menu::Review, Command::Filter, "Filter…", &[(COMMAND, Key::F)]).apart(),
     entry(Menu::Review, Command::Reverse, "Reverse the order", &[]),
-    entry(Menu::Review, Command::NextLayer, "Detected or imported", &[(PLAIN, Key::I)]),
+    entry(Menu::Review, Command::NextLayer, "Next set of segments", &[(PLAIN, Key::I)]),
     entry(Menu::View, Command::ToggleSheet, "Contact sheet", &[(PLAIN, Key::G)]),
     entry(Menu::View, Command::ToggleFollow, "Zoom to each segment", &[(PLAIN, Key::Z)]),
     entry(Menu::View, Command::ToggleClock, "Clock or elapsed time", &[(PLAIN, Key::T)]),
@@ -217,7 +217,7 @@ pub const TABLE: &[Entry] = &[
     entry(Menu::Detect, Command::FitToVerdicts, "Fit to my verdicts", &[]).apart(),
     entry(Menu::Detect, Command::FitToReference, "Fit to the reference", &[]),
     entry(Menu::Help, Command::ShowKeys, "Keys and mouse", &[(PLAIN, Key::Questionmark), (PLAIN, Key::F1)]),
-    entry(Menu::Help, Command::GoToMenus, "Go to the menus", &[(PLAIN, Key::F10)]),
+    entry(Menu::Help, Command::GoToMenus, "Open the menus", &[(PLAIN, Key::F10)]),
 ];
 
 impl Command {

@@ -102,7 +102,7 @@ impl App {
     }
 
     fn take_recording(&mut self, ready: Ready, analysis: Analysis, claim: Result<()>) {
-        let Ready { recording, project, home, is_outdated, missing, warnings } = ready;
+        let Ready { recording, project, home, is_outdated, missing, others, warnings } = ready;
         self.close();
         self.notices.report(Tone::Warning, &recording.warnings().chain(warnings).collect::<Vec<_>>());
         if let [(first, _), ..] = &missing[..] {
@@ -116,6 +116,22 @@ impl App {
                 missing.into_iter().map(|(name, _)| name).collect(),
             );
             self.notices.add(Notice::new(Tone::Warning, message).offering("Find…", Action::ShowDialog(Some(dialog))));
+        }
+        let marks = project.iter().flat_map(|project| &project.layers).flat_map(|layer| layer.marks.iter());
+        if let late @ 1.. = marks.filter(|mark| mark.span.start_secs > recording.duration_secs()).count() {
+            let message = format!(
+                "The audio ends before {} of the marks. They are kept, but have no sound.",
+                text::grouped(late)
+            );
+            self.notices.say(Tone::Warning, message);
+        }
+        if let Some(other) = others.first() {
+            let message = format!("There is other work on this recording, in {}.", text::first_of(other, others.len()));
+            let details = others.iter().map(|path| path.display().to_string()).collect();
+            self.notices.add(Notice {
+                details,
+                ..Notice::new(Tone::Warning, message).offering("Open that", Action::open(vec![other.clone()]))
+            });
         }
         if project.is_none() && recording.files().iter().any(|file| file.contents.has_markers) {
             let notice = Notice::new(Tone::Hint, "This recording has markers of its own.");
@@ -142,15 +158,17 @@ impl App {
     }
 
     /// Running the same command again must bring back the verdicts, not a second copy without them.
-    fn import_once(&mut self, path: PathBuf) {
+    pub fn import_once(&mut self, path: PathBuf) {
+        self.dialog = None;
         let (name, layers) =
             (text::file_name(&path), self.document.iter().flat_map(|document| document.review.marks.layers()));
         let Some(layer) = layers.into_iter().position(|layer| layer.imported_from.as_ref() == Some(&name)) else {
             return self.import_labels(Some(path));
         };
         self.show_layer(layer);
-        let notice = Notice::new(Tone::Hint, format!("{name} was imported before, and is shown as you left it."));
-        self.notices.add(notice.offering("Import it again", Action::ImportLabels(path)));
+        let notice =
+            Notice::new(Tone::Hint, format!("A file called {name} was imported before, and is shown as you left it."));
+        self.notices.add(notice.offering("Import it again", Action::ImportLabelsAgain(path)));
     }
 }
 

@@ -93,7 +93,11 @@ impl Document {
             analysis,
         };
         view.span.into_iter().for_each(|span| document.viewport.show(span));
-        let segment = view.selected.map(|span| (SegmentId::NEW, span));
+        let segment = view.selected.map(|span| {
+            let layer = document.review.layer();
+            let twin = layer.marks.iter().filter(|mark| mark.span.is_about(span)).nth(view.twins_before);
+            (twin.map_or(SegmentId::NEW, |mark| mark.id), span)
+        });
         document.review.go_to(Touched { layer: document.review.layer_index(), segment }, &[]);
         document
     }
@@ -110,6 +114,7 @@ impl Document {
             layer: self.review.layer_index(),
             span: Some(self.viewport.span()),
             selected: self.review.selection.last_seen.map(|(_, span)| span),
+            twins_before: self.review.twins_before(),
             band_hz: Some([low_hz, self.axis.high_hz]),
             shows_clock: Some(self.shows_clock),
             shows_sheet: self.shows_sheet,

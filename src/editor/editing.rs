@@ -84,12 +84,16 @@ impl Document {
         Ok(())
     }
 
-    /// All that are selected, or one with the next listed in time.
+    /// All that are selected, or one with the next listed in time. One of its label that it touches comes first.
     pub fn merge(&mut self) -> Result<(), Refusal> {
         let mut indices = self.review.selection.indices();
         if let [only] = indices[..] {
-            let next = (only + 1..self.segments().len()).find(|&index| self.review.lineup.place_of(index).is_some());
-            indices.push(next.ok_or("There is no later segment to merge it with.")?);
+            let (segments, own) = (self.segments(), &self.segments()[only]);
+            let mut later = (only + 1..segments.len()).filter(|&index| self.review.lineup.place_of(index).is_some());
+            let mut touching =
+                later.clone().take_while(|&index| segments[index].span.start_secs <= own.span.end_secs + 1e-6);
+            let alike = touching.find(|&index| segments[index].words().label == own.words().label);
+            indices.push(alike.or_else(|| later.next()).ok_or("There is no later segment to merge it with.")?);
         }
         let Some(merged) = indices.iter().map(|&index| self.segment(index)).reduce(|all, next| all.merged_with(&next))
         else {

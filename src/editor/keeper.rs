@@ -157,7 +157,8 @@ impl Keeper {
             self.take_home(home);
             self.written = outcome.ok().map(|_| written);
         }
-        let is_due = self.wait(state).is_some();
+        let (is_due, is_edited) = (self.wait(state).is_some(), self.has_unsaved_work(state));
+        self.home.iter_mut().filter(|_| is_edited).for_each(Home::note_edit);
         self.home.filter(|_| is_due).map_or(Ok(()), |mut home| home.save(&state.1).map(drop))
     }
 
@@ -172,6 +173,9 @@ impl Keeper {
 
     fn write(&mut self, ctx: &egui::Context, state: State) {
         let Some(mut home) = self.home.take() else { return };
+        if self.written.is_some() && self.has_unsaved_work(&state) {
+            home.note_edit();
+        }
         let (written, (_, mut project), new_path) = (without_layers(&state), state, self.new_path.take());
         let is_move = new_path.is_some();
         let job = Job::spawn("autosave", ctx, move |_, _| {

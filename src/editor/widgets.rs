@@ -51,12 +51,52 @@ pub fn line(painter: &Painter, text: &str, (font, colour): (FontId, Color32), wi
 }
 
 pub fn checkbox(ui: &mut Ui, is_on: &mut bool, name: &str) -> Response {
-    named(ui.add(egui::Checkbox::without_text(is_on)), name)
+    named(outlined(ui, egui::Checkbox::without_text(is_on)), name)
+}
+
+/// One of several in a menu. Picking it closes the menu.
+pub fn radio(ui: &mut Ui, is_on: bool, label: &str) -> bool {
+    let is_picked = outlined(ui, egui::RadioButton::new(is_on, label)).clicked();
+    if is_picked {
+        ui.close();
+    }
+    is_picked
+}
+
+/// An empty box has only its outline to be seen by.
+fn outlined(ui: &mut Ui, widget: impl egui::Widget) -> Response {
+    let before = ui.style().clone();
+    let widgets = &mut ui.visuals_mut().widgets;
+    for state in [&mut widgets.inactive, &mut widgets.hovered, &mut widgets.active] {
+        (state.bg_fill, state.bg_stroke) = (theme::colours().well, Stroke::new(1.0, theme::colours().text_weak));
+    }
+    let response = ui.add(widget);
+    ui.set_style(before);
+    response
+}
+
+/// Last in a scroll area. Brings on view the control in it that a key has just given the focus.
+pub fn reveal_focus(ui: &Ui) {
+    let Some(focused) = ui.memory(|memory| memory.focused()).and_then(|id| ui.ctx().read_response(id)) else { return };
+    let slot = ui.unique_id().with("revealed focus");
+    let is_new = ui.data_mut(|data| data.get_temp_mut_or(slot, None).replace(focused.id)) != Some(focused.id);
+    if is_new && focused.layer_id == ui.layer_id() && ui.min_rect().contains(focused.rect.center()) {
+        ui.scroll_to_rect(focused.rect.expand(theme::GAP), None);
+    }
 }
 
 /// An entry of a drop-down list. Picking it closes the list, by key as by pointer.
 pub fn option(ui: &mut Ui, is_current: bool, label: impl Into<egui::WidgetText>) -> Response {
     let response = ui.selectable_label(is_current, label.into());
+    // The arrows go on from the present value.
+    let is_focus_outside = || {
+        ui.memory(|memory| memory.focused())
+            .and_then(|id| ui.ctx().read_response(id))
+            .is_some_and(|own| own.layer_id != ui.layer_id())
+    };
+    if is_current && !ui.is_sizing_pass() && is_focus_outside() {
+        response.request_focus();
+    }
     if response.clicked() {
         ui.close();
     }
@@ -214,15 +254,21 @@ pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, before: f64) -> Opti
 
 /// A drop-down list of whatever `entries` adds.
 pub fn list<R>(ui: &mut Ui, name: &str, width: f32, current: String, entries: impl FnOnce(&mut Ui) -> R) -> Option<R> {
-    let list = egui::ComboBox::from_id_salt(name).width(width).height(400.0).truncate().selected_text(current).show_ui(
-        ui,
-        |ui| {
-            (ui.spacing_mut().item_spacing.y, ui.style_mut().wrap_mode) = (0.0, Some(egui::TextWrapMode::Extend));
-            entries(ui)
-        },
-    );
-    named(list.response, name);
-    list.inner
+    let combo = egui::ComboBox::from_id_salt(name).width(width).height(400.0).truncate().selected_text(current);
+    let contents = |ui: &mut Ui| {
+        (ui.spacing_mut().item_spacing.y, ui.style_mut().wrap_mode) = (0.0, Some(egui::TextWrapMode::Extend));
+        let inner = entries(ui);
+        reveal_focus(ui);
+        (inner, ui.will_parent_close())
+    };
+    // A combo box cuts its text short only where its room ends.
+    let list = ui.allocate_ui(vec2(width, theme::ROW), |ui| combo.show_ui(ui, contents)).inner;
+    let response = named(list.response, name);
+    let (inner, closes) = list.inner?;
+    if closes && ui.input(|input| !input.pointer.any_click()) {
+        response.request_focus();
+    }
+    Some(inner)
 }
 
 /// A drop-down list. Gives the option that was picked.
@@ -256,7 +302,8 @@ pub fn segmented<T: PartialEq + Copy>(
 ) -> Option<T> {
     let row = ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(2.0, 2.0);
-        options.into_iter().filter(|&option| ui.selectable_label(option == current, label(option)).clicked()).last()
+        let button = |option: T| Button::selectable(option == current, label(option)).frame_when_inactive(true);
+        options.into_iter().filter(|&option| ui.add(button(option)).clicked()).last()
     });
     row.inner
 }

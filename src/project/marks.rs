@@ -58,8 +58,9 @@ impl Marks {
         if old == new {
             return before;
         }
-        let keeps_spans = old.iter().map(|segment| segment.span).eq(new.iter().map(|segment| segment.span));
-        let reshaped = old.iter().filter(|segment| !keeps_spans && layer.is_as_detected(segment));
+        let shape = |segment: &Segment| (segment.span, segment.band_hz);
+        let keeps_shapes = old.iter().map(shape).eq(new.iter().map(shape));
+        let reshaped = old.iter().filter(|segment| !keeps_shapes && layer.is_as_detected(segment));
         let reshaped: Vec<Span> = reshaped.map(|segment| segment.span).collect();
         let erased = (!reshaped.is_empty()).then(|| united([&layer.erased[..], &reshaped].concat()));
         for segment in new.iter_mut().filter(|segment| !segment.id.is_mark()) {
@@ -68,7 +69,7 @@ impl Marks {
         }
         let after = Touched { layer: index, segment: new.first().map(key) };
         // A detection of which nothing is said any more goes back to following the sliders.
-        new.retain(|new| !(keeps_spans && new.verdict.is_none() && new.words.is_none() && layer.is_as_detected(new)));
+        new.retain(|new| !(keeps_shapes && new.verdict.is_none() && new.words.is_none() && layer.is_as_detected(new)));
         new.sort_by(Segment::order);
         old.retain(|segment| segment.id.is_mark());
         if !(old.is_empty() && new.is_empty() && erased.is_none()) {

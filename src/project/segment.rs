@@ -151,7 +151,7 @@ impl Segment {
         ]
     }
 
-    /// One that covers both and loses no text. Verdicts that disagree leave it unsure.
+    /// One that covers both and loses no text. Verdicts that disagree leave it unsure, and a part without one unreviewed.
     pub fn merged_with(self, later: &Self) -> Self {
         let (own, other) = (self.words(), later.words());
         let both = |a: &str, b: &str| match (a, b) {
@@ -172,9 +172,10 @@ impl Segment {
             span: self.span.reaching(later.span),
             band_hz: [edge(0, f32::min), edge(1, f32::max)],
             strength: if later.strength > self.strength { later.strength } else { self.strength },
-            verdict: match (self.verdict, later.verdict) {
-                (Some(own), Some(other)) if own != other => Some(Verdict::Unsure),
-                (own, other) => own.or(other),
+            verdict: if self.verdict == later.verdict {
+                self.verdict
+            } else {
+                self.verdict.and(later.verdict).map(|_| Verdict::Unsure)
             },
             ..self.with_words(words)
         }

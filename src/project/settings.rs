@@ -57,6 +57,8 @@ pub struct View {
     pub span: Option<Span>,
     #[serde(skip)]
     pub selected: Option<Span>,
+    /// How many rows with the very same span come before the selected one.
+    pub twins_before: usize,
     pub band_hz: Option<[f64; 2]>,
     pub shows_clock: Option<bool>,
     pub shows_sheet: bool,

@@ -54,6 +54,9 @@ fn what_was_cut_away_or_deleted_does_not_come_back_until_asked_for() {
     marks.restore_erased(0);
     assert_eq!(shown(&marks, &found), [(0.0, 3.0, None), (30.0, 31.0, None)]);
 
+    change(&mut marks, &[(50.0, 51.0)], 1, |segment| vec![Segment { band_hz: [Some(500.0), None], ..segment }]);
+    assert_eq!(over(&marks, &[])[1].band_hz[0], Some(500.0), "a new band alone makes a mark");
+
     marks.replace(0, Vec::new(), vec![Segment::new(Span::new(29.0, 32.0))]);
     change(&mut marks, &found, 1, |_| Vec::new());
     assert_eq!(shown(&marks, &found)[1], (30.0, 31.0, None), "deleting a drawn one uncovers what it hid");

@@ -15,6 +15,7 @@ use crate::editor::review::Selecting;
 use crate::editor::study::FitTo;
 use crate::picture::FrequencyAxis;
 use crate::playback::SPEEDS;
+use crate::project::saving::EXTENSION;
 use crate::project::{Marks, Query, Segment, Verdict};
 
 const ZOOM_STEP: f64 = 2.0;
@@ -133,11 +134,13 @@ impl App {
                 let layer = document.review.layer_index();
                 document.change_marks(|marks| Some(marks.remove_layer(layer)));
             }),
-            Undo => self.mark(|document| document.change_marks(Marks::undo)),
-            Redo => self.mark(|document| document.change_marks(Marks::redo)),
+            Undo | Redo => {
+                self.notices.say(Tone::Hint, if command == Undo { "Undone." } else { "Done again." });
+                self.mark(|document| document.change_marks(if command == Undo { Marks::undo } else { Marks::redo }));
+            }
             Split => self.try_to_mark(|document| document.split(playhead_secs)),
-            Merge => self.try_to_mark(Document::merge),
-            Delete => self.mark(Document::delete),
+            Merge => self.merge(),
+            Delete => self.delete(),
             AddHere => self.mark(|document| document.add_here(playhead_secs)),
             RestoreDeleted => self.mark(|document| {
                 document.review.marks.restore_erased(document.review.layer_index());
@@ -202,8 +205,12 @@ impl App {
             Higher => self.move_axis(PAN_STEP_SHARE, 1.0 + PAN_STEP_SHARE),
             Lower => self.move_axis(-PAN_STEP_SHARE, 1.0 - PAN_STEP_SHARE),
             ToggleClock => self.edit(|document| document.shows_clock ^= true),
-            Larger | Smaller => self.preferences.scale = stepped(SCALES, self.preferences.scale, command == Larger),
-            UsualSize => self.preferences.scale = 1.0,
+            Larger | Smaller | UsualSize => {
+                let scale =
+                    if command == UsualSize { 1.0 } else { stepped(SCALES, self.preferences.scale, command == Larger) };
+                self.preferences.scale = scale;
+                self.notices.say(Tone::Hint, format!("The interface is at {:.0}%.", 100.0 * scale));
+            }
             PlayOrStop if playhead_secs.is_some() => self.player.stop(),
             PlayOrStop => self.play(),
             PlayWithContext => self.play_with_context(),
@@ -239,9 +246,12 @@ impl App {
                 let is_folder = document.recording().files().iter().all(|file| file.path != *path);
                 let (folder, name) =
                     if is_folder { (path.as_path(), path.file_name()) } else { (path.parent()?, path.file_stem()) };
+                let name = name.unwrap_or_default().to_string_lossy();
+                let own_file = self.keeper.as_ref().and_then(|keeper| keeper.own_file.as_ref());
+                let is_taken = own_file.is_some_and(|file| *file == folder.join(format!("{name}.{EXTENSION}")));
                 Dialog::SaveAs {
                     folder: Folder::at(folder),
-                    name: name.unwrap_or_default().to_string_lossy().into_owned(),
+                    name: if is_taken { format!("{name} 2") } else { name.into_owned() },
                 }
             }
             Export => {

@@ -137,7 +137,8 @@ impl App {
                 self.edit(|document| document.label_keys = *keys);
             }
             Action::Ask(query) => self.edit(|document| document.review.ask(query)),
-            Action::ImportLabels(path) => self.import_labels(Some(path)),
+            Action::ImportLabels(path) => self.import_once(path),
+            Action::ImportLabelsAgain(path) => self.import_labels(Some(path)),
             Action::ShowLayer(layer) => self.show_layer(layer),
             Action::PlayFrom(secs) => {
                 self.put_cursor(secs);

@@ -5,7 +5,7 @@ use crate::editor::app::App;
 use crate::editor::command::Command;
 use crate::editor::document::Document;
 use crate::editor::editing::Refusal;
-use crate::editor::notice::Tone;
+use crate::editor::notice::{Notice, Tone};
 use crate::editor::panels::Dialog;
 use crate::editor::review::Selecting;
 use crate::project::{LabelKey, Segment, Verdict};
@@ -60,6 +60,30 @@ impl App {
             _ if document.review.selection.count() == 0 => self.explain_refusal(Command::Keep),
             LabelKey { label, verdict: Some(verdict) } => self.judge(verdict, Some(&label)),
             LabelKey { label, verdict: None } => self.apply(super::Action::SetLabel(label)),
+        }
+    }
+
+    pub(super) fn merge(&mut self) {
+        let count = self.document.as_ref().map_or(0, |document| document.review.selection.count().max(2));
+        self.tell_of_loss(Document::merge, format!("Merged {}.", text::count(count, "segment")));
+    }
+
+    pub(super) fn delete(&mut self) {
+        let count = self.document.as_ref().map_or(0, |document| document.review.selection.count());
+        let delete = |document: &mut Document| {
+            document.delete();
+            Ok(())
+        };
+        self.tell_of_loss(delete, format!("Deleted {}.", text::count(count, "segment")));
+    }
+
+    /// Rows that vanish from a long list are easily missed.
+    fn tell_of_loss(&mut self, change: impl FnOnce(&mut Document) -> Result<(), Refusal>, told: String) {
+        let revision = |app: &Self| app.document.as_ref().map(|document| document.review.marks.revision());
+        let before = revision(self);
+        self.try_to_mark(change);
+        if revision(self) != before {
+            self.notices.add(Notice::new(Tone::Hint, told).offering("Undo", Command::Undo.into()));
         }
     }
 

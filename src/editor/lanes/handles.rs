@@ -76,7 +76,21 @@ pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document,
         let Some([_, to]) = drag(&grip).filter(|[from, to]| from != to) else { continue };
         let mut moved = segment.clone();
         match edge {
-            0 | 1 => moved.span = document.with_edge(segment.span, edge, secs_at(to)),
+            // It stays wide enough to be gripped again.
+            0 => {
+                moved.span = document.with_edge(
+                    segment.span,
+                    0,
+                    secs_at(to.min(pos2(outline.right() - NARROWEST_GRIPPED - 1.0, to.y))),
+                )
+            }
+            1 => {
+                moved.span = document.with_edge(
+                    segment.span,
+                    1,
+                    secs_at(to.max(pos2(outline.left() + NARROWEST_GRIPPED + 1.0, to.y))),
+                )
+            }
             2 => moved.band_hz[0] = Some(hz_at(to.y).min(segment.band_hz[1].unwrap_or(f32::MAX))),
             _ => moved.band_hz[1] = Some(hz_at(to.y).max(segment.band_hz[0].unwrap_or(0.0))),
         }

@@ -1,6 +1,6 @@
 //! Segments on the timeline: a numbered bar for each, and their extent over the other lanes.
 
-use egui::{Align2, Color32, CursorIcon, Painter, Rangef, Rect, Stroke, Ui, pos2};
+use egui::{Align2, Color32, CursorIcon, Painter, Rangef, Rect, Shape, Stroke, Ui, pos2, vec2};
 
 use super::Lane;
 use crate::base::Span;
@@ -13,6 +13,7 @@ use crate::project::{Segment, Verdict};
 
 pub const TIER_HEIGHT: f32 = 20.0;
 const NARROWEST: f32 = 2.0;
+const WIDEST_FLAG: f32 = 160.0;
 /// Narrower segments get no edges on the picture, where lines would hide the sound.
 const NARROWEST_OUTLINED: f32 = 7.0;
 /// Past this many, even wide ones that overlap are drawn as one.
@@ -26,6 +27,7 @@ pub struct Shown {
     is_selected: bool,
     /// Stands for several segments that are too small and close to draw apart.
     is_crowd: bool,
+    is_point: bool,
 }
 
 /// The listed segments to draw, back to front. Those that share their pixels and their look are
@@ -64,6 +66,7 @@ pub fn on_view(document: &Document, time: TimeAxis) -> Vec<Shown> {
             tier: review.census.tiers[index],
             verdict: review.segments()[index].verdict,
             is_selected: !is_crowd && review.selection.contains(index),
+            is_point: Span::length_secs(span) == 0.0,
             is_crowd,
         }
     };
@@ -98,10 +101,27 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, on_view: &[Shown], 
             0.6
         };
         painter.rect_filled(bar(shown), 3, colours.panel.lerp_to_gamma(colours.of(shown.verdict), strength));
+        let segment = &document.segments()[shown.index];
+        if shown.is_point && !shown.is_crowd {
+            let neighbour =
+                document.segments().get(shown.index + 1).map(|next| lane.time.x_from_secs(next.span.start_secs));
+            let right = neighbour.unwrap_or(f32::MAX).min(shown.x.min + WIDEST_FLAG) - 2.0;
+            paint_flag(&painter, bar(shown).with_max_x(right), shown, segment);
+        }
         if is_labelled {
             let colour = if is_lit { colours.well } else { colours.text_strong };
-            paint_label(&painter, bar(shown).intersect(lane.rect), shown, &document.segments()[shown.index], colour);
+            paint_label(&painter, bar(shown).intersect(lane.rect), shown, segment, colour);
         }
+    }
+}
+
+/// A marker has no length to write on, so it flies its title.
+fn paint_flag(painter: &Painter, room: Rect, shown: &Shown, segment: &Segment) {
+    let (colours, tip) = (theme::colours(), room.left_top());
+    let pennant = vec![tip, tip + vec2(9.0, 4.5), tip + vec2(0.0, 9.0)];
+    painter.add(Shape::convex_polygon(pennant, colours.of(shown.verdict), Stroke::NONE));
+    if room.width() >= 30.0 {
+        paint_label(painter, room.with_min_x(room.left() + 7.0), shown, segment, colours.text_strong);
     }
 }
 
@@ -134,9 +154,10 @@ fn paint_label(painter: &Painter, bar: Rect, shown: &Shown, segment: &Segment, c
 /// Over the spectrogram, whose colours must stay true: edges only, and a veil over the rejected.
 pub(super) fn paint_edges(painter: &Painter, lane: Lane, on_view: &[Shown]) {
     let is_stacked = on_view.iter().any(|shown| shown.tier > 0);
-    for shown in
-        on_view.iter().filter(|shown| shown.is_selected || (shown.x.span() >= NARROWEST_OUTLINED && !shown.is_crowd))
-    {
+    let is_outlined = |shown: &&Shown| {
+        shown.is_selected || (!shown.is_crowd && (shown.is_point || shown.x.span() >= NARROWEST_OUTLINED))
+    };
+    for shown in on_view.iter().filter(is_outlined) {
         let extent = Rect::from_x_y_ranges(shown.x, lane.rect.y_range());
         // Where segments overlap, a veil would also hide the others.
         if shown.verdict == Some(Verdict::Rejected) && !shown.is_selected && !is_stacked {

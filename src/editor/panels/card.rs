@@ -30,6 +30,7 @@ impl Card {
         let (title, length) = (segment.words().title(), Some(text::length(segment.span.length_secs())));
         let tuning = &document.shown.tuning;
         let strength = segment.strength.map(|strength| match review.layer().is_imported() {
+            true if (0.0..=1.0).contains(&strength) => format!("{strength:.2}"),
             true => text::number(strength.into()),
             false => format!("{} {}", text::rounded(strength.into(), 2), tuning.detector.unit(tuning.rule)),
         });
@@ -162,8 +163,8 @@ pub fn scrolled_rows(
     ui.data_mut(|data| data.insert_temp(id, (wanted, pass)));
     let is_new = last.is_none_or(|(seen, last_pass)| seen != wanted || last_pass + 1 < pass);
     let current = review.selection.current.and_then(|index| review.lineup.place_of(index));
-    let row_to_reveal =
-        current.or(review.selection.current.is_none().then_some(0).filter(|_| !review.lineup.query().is_plain()));
+    let is_new_order = review.selection.rewinds == review.selection.reveals && !review.lineup.query().is_plain();
+    let row_to_reveal = if is_new_order { Some(0) } else { current };
     let (row_to_reveal, row_count) =
         (row_to_reveal.filter(|_| is_new).map(|place| place / per_row), review.lineup.len().div_ceil(per_row));
     ui.spacing_mut().item_spacing.y = 0.0;

@@ -1,7 +1,7 @@
 //! The menu bar, and beside it what is open.
 
-use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Button, Label, MenuBar, PopupCloseBehavior, RichText, Ui};
+use egui::containers::menu::{MenuButton, MenuConfig, MenuState};
+use egui::{Button, FocusDirection, Key, Label, MenuBar, Popup, PopupCloseBehavior, Response, RichText, Ui};
 use egui_material_icons::icons::{ICON_CHECK, ICON_GRID_VIEW, ICON_TUNE};
 
 use super::display;
@@ -18,16 +18,16 @@ use crate::project::saving::Saved;
 pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
     MenuBar::new().config(MenuConfig::new().style(style)).style(style).ui(ui, |ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
-        for menu in MENUS {
+        let buttons = MENUS.map(|menu| {
             let height = ui.ctx().content_rect().height() - 3.0 * theme::ROW;
             let scrolled = egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height);
-            let button = ui
-                .menu_button(format!("{menu:?}"), |ui| scrolled.show(ui, |ui| entries(ui, menu, app, actions)))
-                .response;
-            if menu == Menu::File && app.menus_want_focus {
-                button.request_focus();
-            }
-        }
+            let contents = |ui: &mut Ui| {
+                entries(ui, menu, app, actions);
+                widgets::reveal_focus(ui);
+            };
+            ui.menu_button(format!("{menu:?}"), |ui| scrolled.show(ui, contents)).response
+        });
+        open_by_key(ui, &buttons, app.menus_want_focus);
         let Some(document) = &app.document else { return };
         ui.spacing_mut().item_spacing.x = 8.0;
         widgets::trailing(ui, |ui| {
@@ -58,6 +58,27 @@ pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
             });
         });
     });
+}
+
+/// Opens the first menu when asked, and the next or the last on Right or Left.
+fn open_by_key(ui: &Ui, buttons: &[Response], wants_first: bool) {
+    let ctx = ui.ctx();
+    let open = buttons.iter().position(|button| Popup::is_id_open(ctx, Popup::default_response_id(button)));
+    let next = open.and_then(|open| {
+        // A submenu needs these keys to be entered and left.
+        let menu = Popup::default_response_id(&buttons[open]);
+        let had_submenu = ctx.data_mut(|data| data.get_temp::<bool>(menu).unwrap_or(false));
+        let has_submenu = !MenuState::is_deepest_open_sub_menu(ctx, menu);
+        ctx.data_mut(|data| data.insert_temp(menu, has_submenu));
+        let steps = [(Key::ArrowRight, 1), (Key::ArrowLeft, buttons.len() - 1)];
+        let (_, step) = steps.into_iter().find(|&(key, _)| ui.input(|input| input.key_pressed(key)))?;
+        (!had_submenu && !has_submenu).then_some((open + step) % buttons.len())
+    });
+    if let Some(button) = next.or(wants_first.then_some(0)).map(|next| &buttons[next]) {
+        Popup::open_id(ctx, Popup::default_response_id(button));
+        ctx.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+        button.request_focus();
+    }
 }
 
 fn saving_state(ui: &mut Ui, keeper: &Keeper) {
@@ -129,10 +150,9 @@ fn entries(ui: &mut Ui, menu: Menu, app: &App, actions: &mut Actions) {
     }
     if menu == Menu::View {
         ui.menu_button("Theme", |ui| {
-            ui.visuals_mut().widgets.inactive.bg_fill = theme::colours().well;
             for (theme, name) in [(Theme::Dark, "Dark"), (Theme::Light, "Light"), (Theme::System, "As the system")] {
                 actions.extend(
-                    ui.radio(app.preferences.theme == theme, name).clicked().then_some(Action::SetTheme(theme)),
+                    widgets::radio(ui, app.preferences.theme == theme, name).then_some(Action::SetTheme(theme)),
                 );
             }
         });
@@ -152,16 +172,15 @@ fn recent(ui: &mut Ui, app: &App, actions: &mut Actions) {
     for paths in &app.preferences.recent {
         if ui.button(text::first_of(&paths[0], paths.len())).on_hover_text(paths[0].display().to_string()).clicked() {
             actions.push(Action::open(paths.clone()));
+            ui.close();
         }
     }
 }
 
 fn devices(ui: &mut Ui, app: &App, actions: &mut Actions) {
-    // A radio button has the fill of a hovered row, which would hide it on a menu.
-    ui.visuals_mut().widgets.inactive.bg_fill = theme::colours().well;
     let listed = app.devices.iter().map(|device| (Some(device.id.clone()), device.name.as_str()));
     for (id, name) in [(None, "The system's default")].into_iter().chain(listed) {
-        if ui.radio(app.preferences.device == id, name).clicked() {
+        if widgets::radio(ui, app.preferences.device == id, name) {
             actions.push(Action::ChooseDevice(id));
         }
     }

@@ -150,6 +150,9 @@ fn left_out(ui: &mut Ui, document: &Document, actions: &mut Actions) {
             spans.retain(|span| !ends.contains(span));
             spans.extend(ends);
         }
+        if ui.button("View").on_hover_text("The time that is on view. Its ends can then be typed.").clicked() {
+            spans.push(document.viewport.span());
+        }
     });
     let mut number = 0;
     spans.retain_mut(|span| {

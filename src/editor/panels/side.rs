@@ -25,13 +25,13 @@ pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
         }
         if is_imported {
             inspector::selected(ui, document, actions);
-            return ui.add_space(theme::GAP);
+            return ui.add_space(theme::GAP + 1.0);
         }
         controls::show(ui, document, &app.presets, actions);
         tabs(ui, app.tab, actions);
     });
     ui.add_space(-theme::GAP);
-    ui.painter().hline(ui.max_rect().x_range(), ui.cursor().top(), Stroke::new(1.0, theme::colours().rule));
+    ui.painter().hline(ui.max_rect().x_range(), ui.cursor().top() - 0.5, Stroke::new(1.0, theme::colours().rule));
     if app.tab != Tab::Learn {
         document.study.sweeps = Default::default();
     }
@@ -46,6 +46,7 @@ pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
                 Tab::Learn => learn::show(ui, document, actions),
                 _ => compare::show(ui, document, actions),
             }
+            widgets::reveal_focus(ui);
         });
     });
 }

@@ -29,15 +29,15 @@ pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) 
             }
             ui.add_space(theme::GAP);
             work(ui, app, document, actions);
-            let (total, whole) =
-                (text::length(document.review.census.total_secs), text::length(document.recording().duration_secs()));
+            let (census, whole) = (&document.review.census, text::length(document.recording().duration_secs()));
+            let covered = format!("{} of {whole}", text::length(census.total_secs));
             let tempo = document
                 .rhythm
                 .filter(|_| !document.review.layer().is_imported())
                 .map(|rhythm| format!(", {}", rhythm.text()))
                 .unwrap_or_default();
             ui.add(
-                Label::new(format!("{}, {total} of {whole}{tempo}", text::count(document.segments().len(), "segment")))
+                Label::new(format!("{}, {covered}{tempo}", text::count(document.segments().len(), "segment")))
                     .truncate(),
             );
         });

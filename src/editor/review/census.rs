@@ -7,6 +7,7 @@ const MOST_TIERS: usize = 4;
 
 #[derive(Default)]
 pub struct Census {
+    /// Time that several cover counts once.
     pub total_secs: f64,
     pub longest_secs: f64,
     /// By verdict, and last the unreviewed.
@@ -19,10 +20,11 @@ pub struct Census {
 impl Census {
     pub fn retake(&mut self, segments: &[Segment]) {
         let (mut total_secs, mut longest_secs, mut counts, mut highest_tier) = (0.0, 0f64, [0; 4], 0);
-        let mut ends_secs = [f64::MIN; MOST_TIERS];
+        let (mut ends_secs, mut reached_secs) = ([f64::MIN; MOST_TIERS], 0f64);
         self.tiers.clear();
         self.tiers.extend(segments.iter().map(|Segment { span, verdict, .. }| {
-            total_secs += span.length_secs();
+            total_secs += (span.end_secs - span.start_secs.max(reached_secs)).max(0.0);
+            reached_secs = span.end_secs.max(reached_secs);
             longest_secs = longest_secs.max(span.length_secs());
             counts[slot(*verdict)] += 1;
             // Neighbours from a label file may overlap by their rounding.

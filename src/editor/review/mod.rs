@@ -60,6 +60,16 @@ impl Review {
         self.segments().get(self.selection.current?)
     }
 
+    /// How many with the current one's span come before it. A classifier gives one window several rows.
+    pub fn twins_before(&self) -> usize {
+        let Some((index, span)) = self.selection.current.zip(self.selected().map(|segment| segment.span)) else {
+            return 0;
+        };
+        let earlier =
+            self.segments()[..index].iter().rev().take_while(|other| span.start_secs - other.span.start_secs < 1e-6);
+        earlier.filter(|other| other.span.is_about(span)).count()
+    }
+
     /// After any change to the marks, or to the detections while they are on show.
     pub fn refresh(&mut self, detections: &[Detection]) {
         let layer = &self.marks.layers()[self.layer];
@@ -100,7 +110,13 @@ impl Review {
     pub fn keep_up(&mut self) {
         let segments = Arc::clone(self.segments());
         if self.lineup.keep_up(&segments, &self.marks.layers()[self.layer].columns) {
+            self.selection.rewinds = self.selection.reveals + 1;
             self.selection.reveals += 1;
+            // The next key must not judge one that the new filter hides.
+            if self.selection.current.is_none_or(|index| self.lineup.place_of(index).is_none()) {
+                (self.selection.current, self.selection.last_place) = (None, None);
+                self.selection.last_seen.take_if(|_| self.lineup.query().is_filtered());
+            }
         }
         let place = self.selection.current.and_then(|index| self.lineup.place_of(index));
         self.selection.last_place = place.or(self.selection.last_place);

@@ -21,6 +21,8 @@ pub struct Selection {
     pub(super) last_place: Option<usize>,
     /// Rises whenever the list and the sheet should scroll to the current one.
     pub reveals: u64,
+    /// What `reveals` was when the order last changed, which shows the top instead.
+    pub rewinds: u64,
     /// By index. Empty while only the current one is selected.
     chosen: Vec<bool>,
     chosen_count: usize,

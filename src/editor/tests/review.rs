@@ -3,6 +3,7 @@
 use std::fs;
 
 use egui::{Key, Modifiers, Role, vec2};
+use egui_kittest::kittest::Queryable;
 
 use super::window::Window;
 use super::{names_in, three_tones};
@@ -93,13 +94,16 @@ fn keys_follow_the_sorted_and_filtered_order_however_fast_they_come() {
     for count in [10, 3000] {
         let (saved, table) = with_detections(count);
         let mut window = Window::with(&[&saved.path, &table]);
+        window.press(&[Key::ArrowDown]);
         window.click("Sort by");
-        window.click("Confidence");
+        window.harness.get_by_role_and_label(Role::Button, "Confidence").click();
+        window.settle();
         window.press_with(Modifiers::COMMAND, Key::F);
         window.write("fox, unreviewed");
         window.press(&[Key::Enter]);
         assert!(window.shows(&format!("of {} listed", crate::base::text::grouped(count as usize / 2))));
-        window.press(&[Key::Home, Key::K, Key::X, Key::U]);
+        // The first X finds nothing selected, since the filter hides the owl that was.
+        window.press(&[Key::X, Key::ArrowDown, Key::K, Key::X, Key::U]);
         let judged = window.verdicts().into_iter().enumerate().filter_map(|(index, verdict)| Some((index, verdict?)));
         let expected = if count == 10 {
             [(1, Rejected), (5, Unsure), (7, Kept)]
@@ -224,11 +228,42 @@ fn clips_are_exported_with_their_options_and_those_are_remembered() {
 #[test]
 fn menus_theme_and_scale_are_reached_by_keyboard() {
     let mut window = Window::with(&[]);
-    window.press_each(&[Key::F10, Key::Tab, Key::Tab, Key::Tab, Key::Enter]);
+    window.press_each(&[Key::F10, Key::ArrowDown, Key::ArrowRight, Key::ArrowRight, Key::ArrowRight]);
     assert!(window.shows("Larger interface"));
     window.click_with(Modifiers::NONE, "Theme");
     window.click("Light");
     assert!(theme::colours().panel.r() > 200 && !window.harness.ctx.global_style().visuals.dark_mode);
     window.press_with(Modifiers::COMMAND, Key::Plus);
     assert_eq!(window.harness.ctx.zoom_factor(), 1.1);
+}
+
+#[test]
+fn a_drop_down_is_worked_by_key_and_keeps_the_focus() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    window.harness.get_by_label("Speed").focus();
+    window.settle();
+    window.press_each(&[Key::Enter, Key::ArrowDown, Key::Enter]);
+    let next = crate::playback::SPEEDS.into_iter().find(|&speed| speed > 1.0);
+    assert_eq!(Some(window.app().listening.speed), next);
+    assert!(window.harness.get_by_label("Speed").is_focused());
+}
+
+#[test]
+fn rows_of_one_window_are_told_apart_when_merged_and_reopened() {
+    let saved = three_tones().saved();
+    let table = saved.folder.path().join("birds.csv");
+    fs::write(&table, "start,end,label\n3,6,owl\n3,6,fox\n3,6,bat\n6,9,owl\n6,9,fox\n").unwrap();
+    let mut window = Window::with(&[&saved.path, &table]);
+    window.press(&[Key::ArrowDown, Key::K, Key::M]);
+    assert_eq!(spans(&window), [[3.0, 6.0], [3.0, 9.0], [3.0, 6.0], [6.0, 9.0]]);
+    assert!(window.shows("Merged 2 segments") && window.shows("4 segments, 6"));
+    window.press(&[Key::ArrowDown]);
+    let home = std::sync::Arc::clone(&window.home);
+    drop(window);
+    let mut window = Window::at_home(&[&saved.path], &home);
+    assert_eq!(window.document().review.selected().unwrap().words().label, "bat");
+    window.press_with(Modifiers::COMMAND, Key::I);
+    window.type_path(&table);
+    assert!(window.shows("was imported before") && window.document().review.marks.layers().len() == 2);
 }

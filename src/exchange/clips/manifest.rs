@@ -10,7 +10,12 @@ const COLUMNS: [&str; 7] = ["clip", "picture", "padded_start", "padded_end", "cl
 
 pub fn write(out: &mut dyn Write, sections: &[Section], columns: &[String]) -> io::Result<()> {
     let mut csv = csv::Writer::from_writer(out);
-    csv.write_record(segment_header(columns).chain(COLUMNS.map(str::to_owned)))?;
+    // Labels that came from a manifest still name the clips of that export.
+    let header: Vec<String> = segment_header(columns).collect();
+    let fresh = |cells: Vec<String>| {
+        cells.into_iter().zip(&header).filter(|(_, name)| !COLUMNS.contains(&name.as_str())).map(|(cell, _)| cell)
+    };
+    csv.write_record(fresh(header.clone()).chain(COLUMNS.map(str::to_owned)))?;
     for Section { recording, cards } in sections {
         for card in cards {
             let (padded, placed) = (card.clip, card.placement.span);
@@ -20,7 +25,7 @@ pub fn write(out: &mut dyn Write, sections: &[Section], columns: &[String]) -> i
                 .chain([(card.placement.gain_db * 100.0).round() / 100.0])
                 .map(|number| number.to_string());
             let own = [&card.sound, &card.picture].map(|name| guarded(name)).into_iter().chain(numbers);
-            csv.write_record(segment_cells(recording, &card.segment, columns.len()).chain(own))?;
+            csv.write_record(fresh(segment_cells(recording, &card.segment, columns.len()).collect()).chain(own))?;
         }
     }
     csv.flush()

@@ -7,7 +7,7 @@ use super::numbers::{self, Spelling};
 use super::placing::Row;
 use super::{LabelFile, at_line, one_line};
 use crate::base::{TextFile, text};
-use crate::project::Segment;
+use crate::project::{Segment, Words};
 
 const UNKNOWN: &str = "it is not a label file that Earmark knows: no header names a start column, and its lines do \
                        not begin with a start and an end";
@@ -26,33 +26,47 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
     });
     let lines: Vec<_> = lines.into_iter().map(|(number, line)| (number, fields(line, has_commas))).collect();
     let times = lines.iter().flat_map(|(_, (first, second, _))| [*first, *second]);
-    let spelling = Spelling::of(times.filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit())), b'\t');
+    let spelling = Spelling::of(times.filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit())), [], b'\t');
     let (secs, mut first_heading) = (|text: &str| spelling.secs(text, 1.0), None);
     for (number, (first, second, rest)) in &lines {
         let (first, second, at_line) = (*first, *second, at_line(*number));
+        let is_heading = first.starts_with(|c: char| c.is_alphabetic() || c == '#')
+            && secs(second).is_err()
+            && secs(rest.split('\t').next().unwrap_or_default()).is_err();
         if first == "\\" {
             let row =
                 labels.rows.last_mut().ok_or_else(|| at_line("a frequency line comes before any label".to_owned()))?;
             let high = rest.split(['\t', ';']).next().unwrap_or_default();
             let [low, high] = [second, high].map(|text| spelling.hz(text, 1.0).map_err(at_line));
             row.segment.band_hz = numbers::band([low?, high?]).map_err(at_line)?;
-        } else if (labels.rows.is_empty() && first.starts_with(char::is_alphabetic) && secs(second).is_err())
-            || first.starts_with('#')
-        {
+        } else if first == "#" || (labels.rows.is_empty() && is_heading) {
             first_heading.get_or_insert(*number);
             labels.warn(at_line("it is no label, and was skipped as a heading".to_owned()));
         } else {
-            if has_commas && rest.split(',').next().is_some_and(|third| third.contains('.') && secs(third).is_ok()) {
-                return Err(at_line(
-                    "it has three numbers and no header, so the end cannot be told; add a header, such as \
-                                    TIME,VALUE,DURATION,LABEL"
-                        .to_owned(),
-                ));
+            if second.is_empty() && first.contains(',') {
+                let cause = "its commas could be separators or decimal marks; give it a header in seconds, such as start,end,label";
+                return Err(at_line(cause.to_owned()));
+            }
+            let (third, fourth) = rest.split_once(if has_commas { ',' } else { '\t' }).unwrap_or((rest, ""));
+            if secs(third).is_ok() && third.contains(['.', ',']) && (has_commas || !fourth.is_empty()) {
+                let cause = "it has three numbers and no header, so the end cannot be told; add one, such as TIME,VALUE,DURATION,LABEL";
+                return Err(at_line(cause.to_owned()));
             }
             // A lone time is a point, but an empty cell before the text is a lost end.
             let end = if second.is_empty() && rest.is_empty() { first } else { second };
             let span = numbers::span(secs(first).map_err(at_line)?, secs(end).map_err(at_line)?).map_err(at_line)?;
-            labels.rows.push(Row::new(*number, Segment::new(span).with_label(rest)));
+            // BirdNET puts its confidence after the text.
+            let segment =
+                match spelling.number(fourth).ok().filter(|number| !has_commas && (0.0..=1.0).contains(number)) {
+                    Some(confidence) => {
+                        labels.columns = vec!["Confidence".to_owned()];
+                        let words = Words { label: third.to_owned(), ..Words::default() }
+                            .with_cells(vec![fourth.replace(',', ".")]);
+                        Segment { strength: Some(confidence as f32), ..Segment::new(span) }.with_words(words)
+                    }
+                    None => Segment::new(span).with_label(rest),
+                };
+            labels.rows.push(Row::new(*number, segment));
         }
     }
     if let Some(line) = first_heading.filter(|_| labels.rows.is_empty()) {

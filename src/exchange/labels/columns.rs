@@ -24,12 +24,12 @@ pub enum Role {
 
 /// Roles are handed out in this order, and for each the first of its names that is there wins.
 const NAMES: [(Role, &str); 17] = [
-    (Role::Start, "begintime starttime start begin onset onsettime tmin time position in from offset"),
+    (Role::Start, "begintime starttime start begin onset onsettime tmin offset time position in from"),
     (Role::End, "endtime end stop stoptime offsettime tmax out to offset"),
     (Role::Length, "length duration deltatime"),
     (Role::Low, "lowfreq lowfrequency low minfreq freqmin fmin"),
     (Role::High, "highfreq highfrequency high maxfreq freqmax fmax"),
-    (Role::Label, "label annotation commonname species scientificname autoid eventlabel class tag title text name"),
+    (Role::Label, "annotation label commonname species scientificname autoid eventlabel class tag title text name"),
     (Role::Name, "name"),
     (Role::Note, "note notes comment comments"),
     (Role::Verdict, "verdict"),
@@ -57,16 +57,16 @@ const UNITS: [(&str, f64); 8] = [
 ];
 
 /// A name in lower case without spaces, signs or unit, and what takes its unit to seconds or hertz.
-pub fn key(name: &str) -> (String, f64) {
+pub fn key(name: &str) -> (String, Option<f64>) {
     let name = name.trim().to_lowercase();
     let mut words: Vec<&str> = name.split(|c: char| !c.is_alphanumeric() && c != '#').collect();
     words.retain(|word| !word.is_empty());
     let unit = UNITS.iter().find(|(unit, _)| words.len() > 1 && words.last() == Some(unit));
-    (words[..words.len() - usize::from(unit.is_some())].concat(), unit.map_or(1.0, |&(_, scale)| scale))
+    (words[..words.len() - usize::from(unit.is_some())].concat(), unit.map(|&(_, scale)| scale))
 }
 
 pub struct Roles {
-    keys: Vec<(String, f64)>,
+    keys: Vec<(String, Option<f64>)>,
     given: Vec<(Role, usize)>,
 }
 
@@ -74,8 +74,13 @@ impl Roles {
     pub fn of(names: &[String]) -> Self {
         let mut roles = Self { keys: names.iter().map(|name| key(name)).collect(), given: Vec::new() };
         for (role, names) in NAMES {
-            let free = |name| (0..roles.keys.len()).find(|&at| roles.keys[at].0 == name && roles.role_of(at).is_none());
-            let column = names.split(' ').find_map(free).filter(|_| roles.allows(role));
+            let is_free = |at: usize, name| roles.keys[at].0 == name && roles.role_of(at).is_none();
+            let free = names.split(' ').filter_map(|name| (0..roles.keys.len()).find(|&at| is_free(at, name)));
+            // "Start (s)" is meant for machines, and "Start time" beside it is likely the clock's.
+            let is_in_time = matches!(role, Role::Start | Role::End);
+            let column = free
+                .min_by_key(|&at| !(is_in_time && roles.keys[at].1.is_some() && !roles.is_ours()))
+                .filter(|&at| roles.allows(role, at));
             roles.given.extend(column.map(|column| (role, column)));
         }
         // "Source" is a file only beside its start. On its own it is more likely who or what made the sound.
@@ -88,13 +93,19 @@ impl Roles {
     }
 
     /// Some names mean something only in one program's table.
-    fn allows(&self, role: Role) -> bool {
+    fn allows(&self, role: Role, column: usize) -> bool {
         match role {
+            Role::Strength if self.keys[column].0 == "value" => self.key_of(Role::Start) == "time",
             Role::View => self.column(Role::Selection).is_some(),
             Role::Clock => self.key_of(Role::Offset) == "sourcestart",
             Role::Offset => self.column(Role::File).is_some(),
             _ => true,
         }
+    }
+
+    /// Whether it was written by Earmark, whose own columns come first.
+    pub fn is_ours(&self) -> bool {
+        self.keys.iter().any(|(key, _)| key == "sourcestart")
     }
 
     pub fn column(&self, role: Role) -> Option<usize> {
@@ -106,7 +117,7 @@ impl Roles {
     }
 
     pub fn scale(&self, role: Role) -> f64 {
-        self.column(role).map_or(1.0, |column| self.keys[column].1)
+        self.column(role).and_then(|column| self.keys[column].1).unwrap_or(1.0)
     }
 
     pub fn count(&self) -> usize {

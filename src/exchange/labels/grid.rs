@@ -22,7 +22,7 @@ pub struct Record {
 pub fn find_header(file: &TextFile) -> Option<Header> {
     let is_data = |line: &str| {
         let mut cells = line.split(['\t', ';', ',']).map(|cell| text::parse_time(cell.trim_matches([' ', '"'])));
-        cells.next().flatten().and(cells.next().flatten()).is_some()
+        cells.next().flatten().and(cells.next().flatten()).is_some() && line.contains(['\t', ';', '.'])
     };
     let lines = file.lines().filter(|(_, line)| !line.trim().is_empty()).take(MOST_LINES_ABOVE);
     let candidates = lines.take_while(|(_, line)| !is_data(line)).flat_map(|(line, text)| {
@@ -33,7 +33,14 @@ pub fn find_header(file: &TextFile) -> Option<Header> {
     });
     let scored = candidates.filter_map(|header| {
         let roles = Roles::of(&header.names);
-        (roles.column(Role::Start).is_some() && header.names.len() > 1).then(|| (roles.count(), header))
+        let (start, has_end) =
+            (roles.column(Role::Start)?, roles.column(Role::End).or(roles.column(Role::Length)).is_some());
+        // A title may well hold the word "time", but then no time stands under it.
+        let is_over_a_time = || {
+            let (line, next) = file.lines().skip(header.line).find(|(_, line)| !line.trim().is_empty())?;
+            text::parse_time(split(next, header.separator, line, true).first()?.cells.get(start)?)
+        };
+        (header.names.len() > 1 && (has_end || is_over_a_time().is_some())).then(|| ((has_end, roles.count()), header))
     });
     scored.min_by_key(|(count, _)| std::cmp::Reverse(*count)).map(|(_, header)| header)
 }
@@ -79,7 +86,9 @@ fn stray_quote(bytes: &[u8], separator: u8) -> Option<usize> {
                     break;
                 }
             }
-            if !is_boundary(bytes[at..].iter().find(|&&byte| byte != b' ')) {
+            // Two ditto marks, one under the other, enclose the end of one row and the start of the next.
+            let holds_rows = separator == b'\t' && [b'\n', b'\t'].iter().all(|byte| bytes[opening..at].contains(byte));
+            if holds_rows || !is_boundary(bytes[at..].iter().find(|&&byte| byte != b' ')) {
                 return Some(opening);
             }
         }

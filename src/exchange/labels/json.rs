@@ -103,7 +103,7 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
                 Some((source, secs)) => (source, Some(secs)),
                 None => (file.clone(), None),
             };
-            labels.rows.push(Row { line, segment, file, offset_secs });
+            labels.rows.push(Row { line, segment, file, offset_secs, may_run_on: false });
         }
     }
     Ok(())

@@ -11,18 +11,29 @@ pub struct Spelling {
     /// For the point and the comma: whether a number has it, and whether one has it where it cannot group thousands.
     is_seen: [bool; 2],
     is_sure: [bool; 2],
+    /// Whether a time has neither, as the small ones would if the others were grouped.
+    has_whole_times: bool,
     separator: u8,
 }
 
 const MARKS: [char; 2] = ['.', ','];
 
 impl Spelling {
-    pub fn of<'a>(numbers: impl IntoIterator<Item = &'a str>, separator: u8) -> Self {
+    pub fn of<'a>(
+        times: impl IntoIterator<Item = &'a str>,
+        others: impl IntoIterator<Item = &'a str>,
+        separator: u8,
+    ) -> Self {
         let mut spelling = Self { separator, ..Self::default() };
-        for number in numbers {
-            if let Some(mark) = last_mark(number) {
-                spelling.is_seen[mark] = true;
-                spelling.is_sure[mark] |= !could_be_thousands(number);
+        for (number, is_time) in
+            times.into_iter().map(|time| (time, true)).chain(others.into_iter().map(|other| (other, false)))
+        {
+            match last_mark(number) {
+                Some(mark) => {
+                    spelling.is_seen[mark] = true;
+                    spelling.is_sure[mark] |= !could_be_thousands(number);
+                }
+                None => spelling.has_whole_times |= is_time && !number.is_empty() && number != "0",
             }
         }
         spelling
@@ -35,13 +46,18 @@ impl Spelling {
 
     /// Audacity marks an unset frequency with -1.
     pub fn hz(self, text: &str, scale: f64) -> Result<Option<f32>, String> {
-        let hz = self.plain(text, scale == 1.0)?.parse::<f64>().ok().map(|number| (number * scale) as f32);
+        let hz = self
+            .plain(without_unit(text, "Hz", scale), scale == 1.0)?
+            .parse::<f64>()
+            .ok()
+            .map(|number| (number * scale) as f32);
         let hz = hz.filter(|hz| hz.is_finite()).ok_or_else(|| format!("{} is not a frequency", quoted(text)))?;
         Ok((hz >= 0.0).then_some(hz))
     }
 
     pub fn secs(self, text: &str, scale: f64) -> Result<f64, String> {
-        let secs = text::parse_time(&self.plain(text, scale != 1.0)?).filter(|&secs| secs < LATEST_SECS);
+        let secs = text::parse_time(&self.plain(without_unit(text, "s", scale), scale != 1.0)?)
+            .filter(|&secs| secs < LATEST_SECS);
         let scaled = |secs: f64| if text.contains(':') { secs } else { secs / scale.recip() };
         secs.map(scaled).ok_or_else(|| {
             let is_bars = text.split('.').count() == 3 && text.split('.').all(|part| part.parse::<u32>().is_ok());
@@ -65,8 +81,12 @@ impl Spelling {
     fn plain(self, text: &str, is_large: bool) -> Result<String, String> {
         let Some(mark) = last_mark(text) else { return Ok(ungrouped(text)) };
         if could_be_thousands(text) && !self.is_sure[mark] {
-            let is_usual =
-                if mark == 0 { self.separator != b';' || !is_large } else { self.separator != b',' && !is_large };
+            let is_usual = match (MARKS[mark], self.separator) {
+                ('.', b',') => true,
+                (',', b',') => false,
+                ('.', b'\t') | (',', b';') => !is_large,
+                _ => !is_large && !self.has_whole_times,
+            };
             if self.is_seen[1 - mark] || !is_usual {
                 let (whole, decimal) = (text.replace(MARKS, ""), text.replace(',', ".").parse().unwrap_or(0.0));
                 return Err(format!(
@@ -80,6 +100,11 @@ impl Spelling {
         let whole = if whole.contains(MARKS[mark]) { whole.to_owned() } else { ungrouped(whole) };
         Ok(format!("{whole}.{fraction}"))
     }
+}
+
+/// Only the plain unit, and only where the header names no other.
+fn without_unit<'a>(text: &'a str, unit: &str, scale: f64) -> &'a str {
+    text.strip_suffix(unit).filter(|_| scale == 1.0).map_or(text, str::trim_end)
 }
 
 fn last_mark(text: &str) -> Option<usize> {

@@ -19,11 +19,13 @@ pub struct Row {
     pub file: String,
     /// How far into that file it starts, where the row's own times run on over several.
     pub offset_secs: Option<f64>,
+    /// Raven's times do so even without an offset.
+    pub may_run_on: bool,
 }
 
 impl Row {
     pub fn new(line: usize, segment: Segment) -> Self {
-        Self { line, segment, file: String::new(), offset_secs: None }
+        Self { line, segment, file: String::new(), offset_secs: None, may_run_on: false }
     }
 
     /// Where its file starts, in the table's own time.
@@ -41,9 +43,8 @@ impl LabelFile {
         let named: Vec<&str> = by_file.keys().copied().filter(|name| !name.is_empty()).collect();
         let owners = names.owners(&named).map_err(|cause| Error::file(&self.path, cause))?;
         if let (true, [first, ..]) = (owners.is_empty(), &named[..]) {
-            let runs_on = self.rows.iter().any(|row| row.origin_secs().is_some_and(|secs| secs > ROUNDING_SECS));
             let (first, own) = (text::first_of(Path::new(last_part(first)), named.len()), recording.name());
-            if named.len() > 1 && !runs_on {
+            if named.len() > 1 {
                 return Err(Error::file(&self.path, format!("its rows are for {first}, and none is for {own}")));
             }
             causes.push(format!("it was made for {first}, not for {own}; its times were taken as they stand"));
@@ -52,12 +53,13 @@ impl LabelFile {
         for (name, rows) in &by_file {
             let (shift_secs, end_secs) = match owners.get(name) {
                 Some(&file) => {
-                    let start_secs = recording.file_starts_secs()[file];
-                    (shift_secs(rows, start_secs, &mut causes), start_secs + recording.files()[file].duration_secs())
+                    let place = Span::new(0.0, recording.files()[file].duration_secs())
+                        .shifted(recording.file_starts_secs()[file]);
+                    (shift_secs(rows, place, named.len() > 1, &mut causes), place.end_secs)
                 }
                 None if owners.is_empty() || name.is_empty() => (0.0, recording.duration_secs()),
                 None => {
-                    foreign.push((last_part(name), rows.len()));
+                    foreign.push((name, rows.len()));
                     continue;
                 }
             };
@@ -68,8 +70,12 @@ impl LabelFile {
         }
         if let [(first, _), ..] = foreign[..] {
             let rows = text::count(foreign.iter().map(|(_, count)| count).sum(), "row");
-            causes.push(format!("left out: {rows} for {}", text::first_of(Path::new(first), foreign.len())));
+            causes.push(format!(
+                "left out: {rows} for {first}{}",
+                if foreign.len() > 1 { " and other files" } else { "" }
+            ));
         }
+        causes.extend(self.rows.is_empty().then(|| "there are no labels in it".to_owned()));
         segments.sort_by(Segment::order);
         // Labels past the end most likely belong to another recording.
         let late = segments.iter().filter(|label| label.span.end_secs > recording.duration_secs() + 0.001).count();
@@ -92,7 +98,18 @@ fn placed(segment: &Segment, shift_secs: f64, file_end_secs: f64, top_hz: f64) -
 /// What takes the rows of one file from the table's time to the recording's.
 ///
 /// All move together, so that a start which was corrected in a spreadsheet counts though its offset was not.
-fn shift_secs(rows: &[(u64, &Row)], file_start_secs: f64, causes: &mut Vec<String>) -> f64 {
+fn shift_secs(rows: &[(u64, &Row)], file: Span, has_other_files: bool, causes: &mut Vec<String>) -> f64 {
+    let (file_start_secs, first, name) = (file.start_secs, rows[0].1, last_part(&rows[0].1.file));
+    if first.may_run_on && first.offset_secs.is_none() {
+        if rows.iter().all(|(_, row)| file.padded(ROUNDING_SECS).contains(row.segment.span.start_secs))
+            && file_start_secs > 0.0
+        {
+            return 0.0;
+        }
+        let cause =
+            format!("line {}: it has no File Offset, so its times were counted from the start of {name}", first.line);
+        causes.extend(has_other_files.then_some(cause));
+    }
     let mut origins: Vec<f64> = rows.iter().filter_map(|(_, row)| row.origin_secs()).collect();
     origins.sort_by(f64::total_cmp);
     let Some(&middle_secs) = origins.get(origins.len() / 2) else { return file_start_secs };
@@ -102,7 +119,6 @@ fn shift_secs(rows: &[(u64, &Row)], file_start_secs: f64, causes: &mut Vec<Strin
         .find(|&likely| origins.iter().any(|&origin| agrees(origin, likely)))
         .unwrap_or(middle_secs);
     let odd = rows.iter().find(|(_, row)| row.origin_secs().is_some_and(|secs| !agrees(secs, origin_secs)));
-    let (first, name) = (rows[0].1, last_part(&rows[0].1.file));
     if let Some((_, row)) = odd {
         causes.push(format!("line {}: its start and its offset in {name} disagree; the start was taken", row.line));
     } else if origin_secs != file_start_secs && origin_secs != 0.0 {

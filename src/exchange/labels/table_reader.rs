@@ -11,7 +11,8 @@ use crate::base::{TextFile, text};
 use crate::exchange::report::tidy_secs;
 use crate::project::{Segment, Verdict, Words};
 
-const NUMBERS: [Role; 7] = [Role::Start, Role::End, Role::Length, Role::Low, Role::High, Role::Strength, Role::Offset];
+/// Further apart than rounding would leave them.
+const LEAST_DISAGREEMENT_SECS: f64 = 0.011;
 
 struct Table {
     roles: Roles,
@@ -21,24 +22,46 @@ struct Table {
 
 pub fn read(file: &TextFile, header: Header, labels: &mut LabelFile) -> Result<(), String> {
     let (mut records, roles) = (grid::records(file, &header)?, Roles::of(&header.names));
+    // A spreadsheet's #DIV/0! is no comment, and must not make its row vanish.
     let is_comment = |record: &Record| {
-        record.cells[0].starts_with('#') && text::parse_time(cell(&roles, record, Role::Start)).is_none()
+        record.cells[0].starts_with("# ") && text::parse_time(cell(&roles, record, Role::Start)).is_none()
     };
+    let is_total = |record: &mut Record| {
+        ["total", "totals", "sum"].contains(&record.cells[0].to_lowercase().trim_end_matches(':'))
+    };
+    if let Some(total) = records.pop_if(is_total) {
+        labels.warn(format!("line {}: it was skipped as a row of totals", total.line));
+    }
     // Tables that were joined end to end repeat their header.
     records.retain(|record| record.cells != header.names && !is_comment(record));
     check_shape(&header, &roles, &records)?;
-    let records = one_for_each_selection(records, &roles);
-    let numbers = records.iter().flat_map(|record| NUMBERS.map(|role| cell(&roles, record, role)));
-    let spelling = Spelling::of(numbers, header.separator);
+    let records = one_for_each_selection(records, &roles, labels);
+    let cells = |wanted: &'static [Role]| {
+        records.iter().flat_map(|record| wanted.iter().map(|&role| cell(&roles, record, role)))
+    };
+    let others = cells(&[Role::Length, Role::Low, Role::High, Role::Strength, Role::Offset]);
+    let spelling = Spelling::of(cells(&[Role::Start, Role::End]), others, header.separator);
+    // A length that is not the row's own measures something else.
+    let is_other_length = |record: &Record| {
+        let [start, end, length] = [Role::Start, Role::End, Role::Length]
+            .map(|role| spelling.secs(cell(&roles, record, role), roles.scale(role)).ok());
+        start
+            .zip(end)
+            .zip(length)
+            .is_some_and(|((start, end), length)| (end - start - length).abs() > LEAST_DISAGREEMENT_SECS)
+    };
+    let other_length = roles.column(Role::Length).filter(|_| !roles.is_ours() && records.iter().any(is_other_length));
     let all_are =
         |column: usize, text: &str| records.iter().all(|row| row.cells.get(column).is_none_or(|own| own == text));
     let says_nothing = |column: usize| {
         (header.names[column].is_empty() && all_are(column, ""))
             || (roles.column(Role::Channel) == Some(column)
                 && roles.column(Role::View).is_some()
-                && all_are(column, "1"))
+                && (all_are(column, "1") || all_are(column, "1.0")))
     };
-    let extras: Vec<usize> = (0..header.names.len()).filter(|&at| roles.is_extra(at) && !says_nothing(at)).collect();
+    let extras: Vec<usize> = (0..header.names.len())
+        .filter(|&at| (roles.is_extra(at) || other_length == Some(at)) && !says_nothing(at))
+        .collect();
     for &column in &extras {
         let name = Some(header.names[column].clone()).filter(|name| !name.is_empty());
         let name = name.unwrap_or_else(|| format!("Column {}", column + 1));
@@ -65,9 +88,7 @@ fn cell<'a>(roles: &Roles, record: &'a Record, role: Role) -> &'a str {
 fn check_shape(header: &Header, roles: &Roles, records: &[Record]) -> Result<(), String> {
     for role in [Role::Start, Role::End] {
         let Some(name) = roles.column(role).map(|column| &header.names[column]) else { continue };
-        if header.names.iter().filter(|other| key(other) == key(name)).count() > 1
-            && roles.column(Role::Clock).is_none()
-        {
+        if header.names.iter().filter(|other| key(other) == key(name)).count() > 1 && !roles.is_ours() {
             return Err(format!("line {}: two columns are called {}", header.line, quoted(name)));
         }
     }
@@ -82,11 +103,11 @@ fn check_shape(header: &Header, roles: &Roles, records: &[Record]) -> Result<(),
 }
 
 /// Raven lists a selection once for each view and channel, and some measurements only under one of them.
-fn one_for_each_selection(records: Vec<Record>, roles: &Roles) -> Vec<Record> {
+fn one_for_each_selection(records: Vec<Record>, roles: &Roles, labels: &mut LabelFile) -> Vec<Record> {
     if roles.column(Role::View).is_none() {
         return records;
     }
-    let (mut merged, mut places) = (Vec::<Record>::new(), HashMap::new());
+    let (mut merged, mut places, mut other_channel) = (Vec::<Record>::new(), HashMap::new(), None);
     for mut record in records {
         let identity =
             [Role::Selection, Role::Start, Role::End, Role::File].map(|role| cell(roles, &record, role).to_owned());
@@ -98,6 +119,10 @@ fn one_for_each_selection(records: Vec<Record>, roles: &Roles) -> Vec<Record> {
             merged.push(record);
             continue;
         };
+        if cell(roles, first, Role::Channel) != cell(roles, &record, Role::Channel) {
+            other_channel.get_or_insert(record.line);
+            continue;
+        }
         let is_waveform = |record: &Record| cell(roles, record, Role::View).to_lowercase().starts_with("wave");
         if is_waveform(first) && !is_waveform(&record) {
             std::mem::swap(first, &mut record);
@@ -109,6 +134,11 @@ fn one_for_each_selection(records: Vec<Record>, roles: &Roles) -> Vec<Record> {
             .zip(record.cells)
             .filter(|(own, _)| own.is_empty())
             .for_each(|(own, other)| *own = other);
+    }
+    if let Some(line) = other_channel {
+        labels.warn(format!(
+            "line {line}: selections are listed for several channels; each was read once, for its first"
+        ));
     }
     merged
 }
@@ -149,6 +179,7 @@ impl Table {
             segment: segment.with_words(Words { label, name, note, cells: None }.with_cells(cells.collect())),
             file: text(Role::File).to_owned(),
             offset_secs: secs(Role::Offset)?,
+            may_run_on: roles.key_of(Role::Start) == "begintime",
         })
     }
 }

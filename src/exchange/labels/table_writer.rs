@@ -21,6 +21,13 @@ pub fn raven(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
     type Field = fn(&Segment) -> String;
     let [selection, channel, delta_time, confidence] =
         ["selection", "channel", "deltatime", "confidence"].map(|name| labels.column(name));
+    // Raven needs numbers in these two, so a column of words that shares their name goes beside them.
+    let is_numbers = |&at: &usize| {
+        labels.segments.iter().all(|segment| segment.words().cell(at).bytes().all(|byte| byte.is_ascii_digit()))
+    };
+    let name_of =
+        |at: usize| labels.columns[at].clone() + if [selection, channel].contains(&Some(at)) { " 2" } else { "" };
+    let (selection, channel) = (selection.filter(is_numbers), channel.filter(is_numbers));
     let mut optional: Vec<(&str, Field)> = vec![
         ("Verdict", |segment| segment.verdict.map_or("", |_| Verdict::word(segment.verdict)).to_owned()),
         ("Name", |segment| segment.words().name.clone()),
@@ -40,7 +47,7 @@ pub fn raven(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
 
     let fixed = "Selection,View,Channel,Begin Time (s),End Time (s),Low Freq (Hz),High Freq (Hz),Begin Path,File Offset (s),Annotation";
     let names = fixed.split(',').chain(optional.iter().map(|&(name, _)| name));
-    write_row(names.map(str::to_owned).chain(extras.iter().map(|&at| labels.columns[at].clone())).collect())?;
+    write_row(names.map(str::to_owned).chain(extras.iter().map(|&at| name_of(at))).collect())?;
     for (segment, number) in labels.segments.iter().zip(selection_numbers(&labels.segments, selection)) {
         let (span, words) = (segment.span, segment.words());
         let (file, offset_secs) = recording.place_of(span.start_secs);

@@ -48,6 +48,11 @@ fn every_program_s_file_is_recognised_however_it_was_saved() {
         "Pond, dawn\n\nLABEL ; end ; Start\n;;\nowl;1:02:04;1:02:03,5\nmerle, étang;2,25;1,5\n",
         "sep=;\nonset_ms;offset_ms;class\n1500;2250;merle, étang\n3723500;3724000;owl\n",
         "start\tend\tlabel\n1.5\t2.25\t\"merle, étang\"\nstart\tend\tlabel\n3,723.50\t3 724.0\towl\n",
+        "file,start,end,label\n# checked twice\na.wav,1.5 s,2.25 s,\"merle, étang\"\nb.wav,1723.5,1724,owl\nTotal,1725,1726.25,\n",
+        "IN FILE,OFFSET,DURATION,TIME,AUTO ID\na.wav,1.5,0.75,00:00:01,\"merle, étang\"\nb.wav,1723.5,0.5,00:01:30,owl\n",
+        "2024,05\nSite;Time;Name;Notes\nStart Time;End Time;Start (s);End (s);label;value\n5:00:01;5:00:02;1,5;2,25;merle, étang;a\n6:02:03;6:02:04;3723,5;3724;owl;b\n",
+        "Begin Time (s)\tEnd Time (s)\tBegin File\tLabel\tAnnotation\n1.5\t2.25\ta.wav\t\"\tmerle, étang\n3723.5\t3724\tb.wav\t\"\towl\n",
+        "Time, place and name\n1.5\t2.25\tmerle, étang\t0.9123\n3723.5\t3724.0\towl\t0.25\n",
         "1.5,2.25,\"merle, étang\"\n3723.5,3724.0,owl,,\n",
         "Pond\nStart;End;Text\n1:02:03,5;1:02:04;owl\n;;\n1,5;2,25;merle, étang\n\\;-1;-1",
         "\"1.5\"\t\"2.25\"\t\"merle, étang\"\n\"\\\"\t\"-1\"\t\"-1\"\n3723.5  3724 owl",
@@ -78,7 +83,11 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line() {
         ("1\t\towl\n", "line 1: \"\" is not a time"),
         ("-1\t2\n", "line 1: \"-1\" is not a time"),
         ("l.5\t2\n3\t4\n", "line 1: \"l.5\" is not a time"),
-        ("1,2,owl\n", "line 1: \"1,2,owl\" is not a time"),
+        ("1,2,owl\n", "line 1: its commas could be separators"),
+        ("Anfang,Ende\n10,20\n", "line 2: its commas could be separators"),
+        ("1.5\t5\t2.0\towl\n", "line 1: it has three numbers and no header"),
+        ("start\tend\n900\t950\n1,200\t1,300\n", "line 3: \"1,200\" could be"),
+        ("start (ms)\tend (ms)\n1.500\t2.500\n", "line 2: \"1.500\" could be"),
         ("1.5,0.3,2.0,owl\n", "line 1: it has three numbers and no header"),
         ("wind from the west\n", "line 1: it is not a label file"),
         ("start,end\n\n\n1,2\n\n1,5,2,5\n", "line 6: it has 4 cells, and the header 2"),
@@ -87,6 +96,8 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line() {
         ("start;end\n0,25;0,5\n1.500;1.600\n", "line 3: \"1.500\" could be 1.5 or 1500"),
         ("start,end\n\"1,500\",\"1,600\"\n", "line 2: \"1,500\" could be 1.5 or 1500"),
         ("start\tend\tlow (Hz)\n1\t2\t1,500\n", "line 2: \"1,500\" could be"),
+        ("start,end\n#DIV/0!,2\n3,4\n", "line 2: \"#DIV/0!\" is not a time"),
+        ("#DIV/0!\t2\n3\t4\n", "line 1: \"#DIV/0!\" is not a time"),
         ("start,end,start\n1,2,3\n", "line 1: two columns are called \"start\""),
         ("start,end,verdict\n1,2,perhaps\n", "line 2: \"perhaps\" is not a verdict"),
         ("start,end,low,high\n1,2,900,100\n", "line 2: its high frequency"),
@@ -101,6 +112,22 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line() {
         let error = read_on(text.as_bytes(), &CARD.recording).err().unwrap_or_else(|| panic!("{text} was read"));
         assert!(error.contains(expected), "{error}");
     }
+}
+
+#[test]
+fn one_stray_byte_does_not_garble_a_file_of_utf_8() {
+    let bytes = ["1\t2\tété\n3\t4\t".as_bytes(), b"\xe9\n"].concat();
+    assert!(read_on(&bytes, &CARD.recording).unwrap_err().starts_with("line 2: it has a byte that is not UTF-8"));
+}
+
+#[test]
+fn columns_with_a_familiar_name_and_another_meaning_are_kept() {
+    let (labels, _) = read("start,end,Length,Channel\n1,2,37,left\n");
+    let (back, _) = read_on(&written(LabelFormat::Raven, &labels, &CARD.recording), &CARD.recording).unwrap();
+    assert!(
+        back.columns == ["Selection", "Length", "Channel 2"] && back.segments[0].words().cells() == ["1", "37", "left"]
+    );
+    assert_eq!(read("0.0\t3.0\tStrix aluco, Tawny Owl\t0.9123\n").0.segments[0].strength, Some(0.9123));
 }
 
 #[test]
@@ -143,7 +170,7 @@ fn rows_go_to_the_file_that_they_name() {
     let second = Recording::open_file(&CARD.path.join("b.wav")).unwrap();
     let (labels, warnings) = read_on(table.replace("2007.5", "2007").as_bytes(), &second).unwrap();
     assert_eq!(rows(&labels), [(5.0, 6.0, ""), (7.0, 9.0, "")]);
-    assert!(warnings.contains("left out: 1 row for a.wav"), "{warnings}");
+    assert!(warnings.contains("left out: 1 row for /x/a.wav"), "{warnings}");
 
     let (labels, warnings) = read("start,end,source,file\n1,2,wind,renamed.wav\n");
     assert!(

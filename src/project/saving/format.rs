@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use serde_json::error::Category;
 
 use super::layout;
 use super::source::{Source, seen_from, tidy};
@@ -21,6 +22,10 @@ const VERSION: u64 = 1;
 #[serde(deny_unknown_fields)]
 pub struct Stored {
     earmark_project: u64,
+    /// Stays the same through every save, and in copies of the file.
+    pub id: String,
+    /// Unix time of the last change to anything but the view.
+    pub edited: f64,
     /// The folder that it was saved in, for when it is moved without its audio.
     pub saved_in: String,
     /// The file or folder that the recording goes by.
@@ -119,7 +124,13 @@ impl StoredSegment {
 }
 
 /// `files` are the recording's, and after them the absent ones. `folder` is where the project file lies.
-pub fn write(project: &Project, recording: &Recording, files: &[Source], folder: &Path) -> Vec<u8> {
+pub fn write(
+    project: &Project,
+    recording: &Recording,
+    files: &[Source],
+    folder: &Path,
+    (id, edited): (&str, f64),
+) -> Vec<u8> {
     let place = |span: Span| {
         let (file, start) = recording.place_of(span.start_secs);
         Place { file, start, end: (span.end_secs - recording.file_starts_secs()[file]).max(start) }
@@ -155,6 +166,8 @@ pub fn write(project: &Project, recording: &Recording, files: &[Source], folder:
     let Project { settings: Settings { preset, choices, label_keys }, view, layers } = project;
     layout::to_bytes(&Stored {
         earmark_project: VERSION,
+        id: id.to_owned(),
+        edited,
         saved_in: folder.to_string_lossy().into_owned(),
         recording: seen_from(folder, &recording.path.to_string_lossy()),
         files: files.iter().map(|file| Source { path: seen_from(folder, &file.path), ..file.clone() }).collect(),
@@ -176,6 +189,11 @@ impl Stored {
         struct Versioned {
             earmark_project: Option<u64>,
         }
+        let unreadable = |error: serde_json::Error| match error.classify() {
+            Category::Eof => "it ends too early".to_owned(),
+            Category::Syntax => format!("line {} cannot be read", error.line()),
+            _ => error.to_string(),
+        };
         let damaged = |cause: &dyn std::fmt::Display| {
             Error::file(path, format!("it is damaged ({cause}), and was left as it is"))
         };
@@ -183,7 +201,10 @@ impl Stored {
         if file.warning.is_some() {
             return Err(damaged(&"it is not in UTF-8"));
         }
-        match serde_json::from_str::<Versioned>(file.text()).map_err(|error| damaged(&error))?.earmark_project {
+        match serde_json::from_str::<Versioned>(file.text())
+            .map_err(|error| damaged(&unreadable(error)))?
+            .earmark_project
+        {
             Some(1..=VERSION) => {}
             Some(version @ 1..) => {
                 let cause = format!(
@@ -193,7 +214,7 @@ impl Stored {
             }
             _ => return Err(Error::file(path, "it is not an Earmark project")),
         }
-        let stored: Self = serde_json::from_str(file.text()).map_err(|error| damaged(&error))?;
+        let stored: Self = serde_json::from_str(file.text()).map_err(|error| damaged(&unreadable(error)))?;
         stored.check().map_err(|cause| damaged(&cause)).map(|()| stored)
     }
 

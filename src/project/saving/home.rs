@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::UNIX_EPOCH;
 
 use super::format::{self, Stored};
 use super::shelf::{Keys, Lock, Shelf, digest};
@@ -25,6 +26,8 @@ pub(super) struct Found {
     pub stored: Stored,
     pub digest: String,
     pub is_rescued: bool,
+    /// Work that was rescued from another state of this file, and so cannot simply take its place.
+    pub other_rescues: Vec<PathBuf>,
 }
 
 impl Found {
@@ -34,11 +37,16 @@ impl Found {
             return Err(Error::file(path, "it is not an ordinary file"));
         }
         let bytes = fs::read(path).at(path)?;
-        let (digest, path) = (digest(&bytes), path.to_owned());
-        let rescue = shelf.rescue_path(&digest);
-        Ok(match fs::read(&rescue) {
-            Ok(later) => Self { stored: Stored::read(&rescue, &later)?, path, digest, is_rescued: true },
-            Err(_) => Self { stored: Stored::read(&path, &bytes)?, path, digest, is_rescued: false },
+        let (digest, own) = (digest(&bytes), Stored::read(path, &bytes)?);
+        let (rescue, mut other_rescues) = (shelf.rescue_path(&own.id, &digest), shelf.rescues_of(&own.id));
+        other_rescues.retain(|other| *other != rescue && other != path);
+        let later = fs::read(&rescue).ok().map(|later| Stored::read(&rescue, &later)).transpose()?;
+        Ok(Self {
+            path: path.to_owned(),
+            is_rescued: later.is_some(),
+            stored: later.unwrap_or(own),
+            digest,
+            other_rescues,
         })
     }
 }
@@ -47,6 +55,8 @@ pub struct Home {
     shelf: Shelf,
     path: PathBuf,
     lock: Option<Arc<Lock>>,
+    id: String,
+    edited: f64,
     /// Of the file as it was last read or written. `None` while there is none.
     digest: Option<String>,
     recording: Arc<Recording>,
@@ -57,23 +67,33 @@ pub struct Home {
 }
 
 impl Home {
-    pub(super) fn new(
-        shelf: &Shelf,
-        (path, digest): (PathBuf, Option<String>),
-        recording: &Arc<Recording>,
-        files: Vec<Source>,
-    ) -> Self {
-        let keys = Keys::of(recording, &files[..recording.files().len()]);
+    /// For a project that has no file yet.
+    pub(super) fn new(shelf: &Shelf, recording: &Arc<Recording>, files: Vec<Source>) -> Self {
+        let keys = Keys::of(recording, &files);
+        let (path, recording) = (shelf.free_path(recording, &keys), Arc::clone(recording));
         Self {
             shelf: shelf.clone(),
             path,
             lock: None,
-            digest,
-            recording: Arc::clone(recording),
+            id: new_id(),
+            edited: now(),
+            digest: None,
+            recording,
             files,
             keys,
             is_in_index: false,
         }
+    }
+
+    /// `files` are what the project will say of its audio.
+    pub(super) fn moved_to(self, found: &Found, files: Vec<Source>) -> Self {
+        let (id, edited) = (found.stored.id.clone(), found.stored.edited);
+        Self { path: found.path.clone(), digest: Some(found.digest.clone()), id, edited, files, ..self }
+    }
+
+    /// Of several projects of one recording, the last edited is the one that it opens.
+    pub fn note_edit(&mut self) {
+        self.edited = now();
     }
 
     pub fn path(&self) -> &Path {
@@ -103,8 +123,8 @@ impl Home {
 
     pub fn save(&mut self, project: &Project) -> Result<Saved> {
         self.claim()?;
-        let (bytes, is_free) =
-            (self.bytes(project, &self.path), |error: &io::Error| error.kind() == ErrorKind::NotFound);
+        let bytes =
+            format::write(project, &self.recording, &self.files, folder_of(&self.path), (&self.id, self.edited));
         let written = match fs::read(&self.path) {
             Ok(old) if Some(digest(&old)) != self.digest => {
                 return Err(Error::file(
@@ -112,7 +132,7 @@ impl Home {
                     "something else has changed it since it was opened, so it is left as it is",
                 ));
             }
-            Err(error) if !is_free(&error) => Err(error),
+            Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
             // The card is out, or the folder has been moved. Making it anew would hide the work there.
             Err(_) if !self.is_on_shelf() && !folder_of(&self.path).is_dir() => {
                 Err(io::Error::other("its folder is gone"))
@@ -122,7 +142,7 @@ impl Home {
         let saved = match (written.at(&self.path), &self.digest) {
             (Ok(()), _) => self.note_written(&bytes),
             (Err(error), Some(digest)) if !self.is_on_shelf() => {
-                atomic::replace(&self.shelf.rescue_path(digest), |out| out.write_all(&bytes))
+                atomic::replace(&self.shelf.rescue_path(&self.id, digest), |out| out.write_all(&bytes))
                     .map_err(|_| error.clone())?;
                 Saved::Rescued(error)
             }
@@ -137,25 +157,26 @@ impl Home {
         if path == self.path {
             return self.save(project);
         }
-        let bytes = self.bytes(project, &path);
+        let (id, edited) = (new_id(), now());
+        let bytes = format::write(project, &self.recording, &self.files, folder_of(&path), (&id, edited));
         atomic::create(&path, |out| out.write_all(&bytes)).at(&path)?;
         let is_ours = self.lock.is_some() && fs::read(&self.path).is_ok_and(|old| Some(digest(&old)) == self.digest);
         if self.is_on_shelf() && is_ours {
             // Left behind, it would come back as old work once the new file is deleted.
             let _ = fs::remove_file(&self.path);
         }
+        if let Some(old) = self.digest.as_ref().filter(|_| self.lock.is_some()) {
+            let _ = fs::remove_file(self.shelf.rescue_path(&self.id, old));
+        }
+        (self.id, self.edited) = (id, edited);
         (self.path, self.lock, self.is_in_index, self.digest) = (path, None, false, Some(digest(&bytes)));
         self.claim().and_then(|()| self.enter_in_index()).map(|()| Saved::InPlace)
-    }
-
-    fn bytes(&self, project: &Project, path: &Path) -> Vec<u8> {
-        format::write(project, &self.recording, &self.files, folder_of(path))
     }
 
     fn note_written(&mut self, bytes: &[u8]) -> Saved {
         if let Some(old) = self.digest.replace(digest(bytes)) {
             // Most often there is none.
-            let _ = fs::remove_file(self.shelf.rescue_path(&old));
+            let _ = fs::remove_file(self.shelf.rescue_path(&self.id, &old));
         }
         Saved::InPlace
     }
@@ -170,4 +191,12 @@ impl Home {
 
 pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
+}
+
+fn new_id() -> String {
+    format!("{:016x}", fastrand::u64(..))
+}
+
+fn now() -> f64 {
+    UNIX_EPOCH.elapsed().map_or(0.0, |time| time.as_micros() as f64 / 1e6)
 }

@@ -1,6 +1,6 @@
 //! From a project to its audio, or from audio to its project. Nothing is written here.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -41,7 +41,7 @@ pub enum IfChanged {
     StartAfresh,
 }
 
-/// Each names the audio files that it is about.
+/// Each names the audio files that it is about, the missing ones by their last path.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Question {
     Missing(Vec<String>),
@@ -64,6 +64,8 @@ pub struct Ready {
     pub is_outdated: bool,
     /// The project's files that are not there, with how many marks wait in each.
     pub missing: Vec<(String, usize)>,
+    /// Projects that also hold work on this recording, the last edited first.
+    pub others: Vec<PathBuf>,
     pub warnings: Vec<Error>,
 }
 
@@ -114,32 +116,55 @@ impl Match {
         changed.map(Source::name).collect()
     }
 
-    fn ready(self, audio: Audio, shelf: &Shelf, keeps_unmarked: bool) -> Ready {
-        let (Self { found, files, pairs }, Audio { recording, mut sources }) = (self, audio);
-        let (recording, counts) = (Arc::new(recording), found.stored.mark_counts());
+    fn has_marks(&self) -> bool {
+        self.found.stored.mark_counts().iter().any(|&count| count > 0)
+    }
+
+    /// Each of its files that the recording has, as it was and as it is.
+    fn paired<'a>(&'a self, sources: &'a [Source]) -> impl Iterator<Item = (&'a Source, &'a Source)> {
+        self.files.iter().zip(&self.pairs).filter_map(|(then, pair)| Some((then, &sources[(*pair)?])))
+    }
+
+    /// A folder may gain and lose files, but a part of it is a recording of its own.
+    fn is_of(&self, audio: &Audio) -> bool {
+        let (shared, most) = (self.paired(&audio.sources).count(), self.files.len().max(audio.sources.len()));
+        let goes_by = tidy(&folder_of(&self.found.path).join(&self.found.stored.recording));
+        let are_folders =
+            audio.recording.path.is_dir() && self.files.iter().all(|file| Path::new(&file.path) != goes_by);
+        let same = self.paired(&audio.sources).filter(|(then, now)| then.hash == now.hash).count();
+        shared == most || (are_folders && shared > 0 && (goes_by == audio.recording.path || 2 * same >= most))
+    }
+
+    /// `is_asked_for` is false when the user opened the audio, and the project was found for it.
+    fn ready(self, Audio { recording, sources }: Audio, shelf: &Shelf, is_asked_for: bool) -> Ready {
+        let (recording, counts) = (Arc::new(recording), self.found.stored.mark_counts());
         let absent: Vec<usize> =
-            (0..files.len()).filter(|&at| pairs[at].is_none() && (keeps_unmarked || counts[at] > 0)).collect();
-        let paired = || files.iter().zip(&pairs).filter_map(|(then, pair)| Some((then, &sources[(*pair)?])));
+            (0..counts.len()).filter(|&at| self.pairs[at].is_none() && (is_asked_for || counts[at] > 0)).collect();
+        let mut told = sources.clone();
+        for (then, at) in self.files.iter().zip(&self.pairs).filter_map(|(then, pair)| Some((then, (*pair)?))) {
+            // Opening a copy of the audio must not turn a project file away from the original.
+            let is_copy = then.path != told[at].path && then.hash == told[at].hash && Path::new(&then.path).is_file();
+            if is_copy && !is_asked_for && !shelf.holds(&self.found.path) {
+                told[at] = then.clone();
+            }
+        }
         // A project that has only been moved or copied has other paths and times, but the same audio.
-        let has_stayed = folder_of(&found.path) == Path::new(&found.stored.saved_in);
-        let touched = paired().filter(|(then, now)| has_stayed && then.hash == now.hash && now.was_touched_since(then));
+        let has_stayed = folder_of(&self.found.path) == Path::new(&self.found.stored.saved_in);
+        let touched =
+            self.paired(&told).filter(|(then, now)| has_stayed && then.hash == now.hash && now.was_touched_since(then));
         let cause = "it has been saved again since it was marked; if it was edited, check the marks";
         let mut warnings: Vec<Error> = touched.map(|(_, now)| Error::file(Path::new(&now.path), cause)).collect();
-        let is_outdated = found.is_rescued
+        let is_outdated = self.found.is_rescued
             || !warnings.is_empty()
-            || paired().count() < sources.len()
-            || paired().any(|(then, now)| then.hash != now.hash || then.path != now.path);
+            || self.paired(&told).count() < told.len()
+            || self.paired(&told).any(|(then, now)| then.hash != now.hash || then.path != now.path);
+        let Self { found, files, pairs } = self;
+        told.extend(absent.iter().map(|&at| files[at].clone()));
+        let home = Home::new(shelf, &recording, sources).moved_to(&found, told);
         let (project, trouble) = found.stored.into_project(&recording, &pairs, &absent);
         warnings.extend(trouble.map(|cause| Error::file(&found.path, format!("its settings were reset: {cause}"))));
-        sources.extend(absent.iter().map(|&at| files[at].clone()));
-        Ready {
-            home: Home::new(shelf, (found.path, Some(found.digest)), &recording, sources),
-            missing: absent.iter().map(|&at| (files[at].name(), counts[at])).collect(),
-            project: Some(project),
-            recording,
-            is_outdated,
-            warnings,
-        }
+        let missing = absent.iter().map(|&at| (files[at].path.clone(), counts[at])).collect();
+        Ready { home, missing, project: Some(project), recording, is_outdated, warnings, others: found.other_rescues }
     }
 }
 
@@ -154,7 +179,7 @@ fn open_project(
     let places = locate(&found, &files, request.search.as_deref(), progress)?;
     let paths: Vec<PathBuf> = places.iter().flatten().cloned().collect();
     let Some(mut audio) = Audio::open(&paths, failures, progress)? else {
-        return Ok(Opening::Question(Question::Missing(files.iter().map(Source::name).collect())));
+        return Ok(Opening::Question(Question::Missing(files.into_iter().map(|file| file.path).collect())));
     };
     let goes_by = tidy(&folder.join(&found.stored.recording));
     if paths.iter().all(|path| path.starts_with(&goes_by)) {
@@ -202,41 +227,51 @@ fn locate(found: &Found, files: &[Source], search: Option<&Path>, progress: &Pro
     Ok(places)
 }
 
-fn find_project(audio: Audio, if_changed: IfChanged, shelf: &Shelf, failures: &mut Vec<Error>) -> Opening {
-    let (keys, goes_by) = (Keys::of(&audio.recording, &audio.sources), &audio.recording.path);
+/// The projects beside the recording and in the index that are for it, the likeliest first.
+fn candidates(audio: &Audio, mut paths: BTreeSet<PathBuf>, shelf: &Shelf, failures: &mut Vec<Error>) -> Vec<Match> {
+    let goes_by = &audio.recording.path;
     let name = format!("{}.{EXTENSION}", text::file_name(goes_by));
-    let beside = if goes_by.is_dir() {
-        [goes_by.join(&name), goes_by.with_file_name(&name)]
-    } else {
-        [goes_by.with_extension(EXTENSION), goes_by.with_file_name(&name)]
+    paths.extend([
+        goes_by.with_file_name(&name),
+        if goes_by.is_dir() { goes_by.join(&name) } else { goes_by.with_extension(EXTENSION) },
+    ]);
+    let found = paths
+        .iter()
+        .filter(|path| path.exists())
+        .filter_map(|path| Found::read(path, shelf).map_err(|error| failures.push(error)).ok());
+    let paired = found.map(|found| {
+        let files = found.stored.files_from(folder_of(&found.path));
+        Match { pairs: pair(&files, &audio.sources), found, files }
+    });
+    let mut matches: Vec<Match> = paired.filter(|own| own.is_of(audio)).collect();
+    let rank = |own: &Match| {
+        let paired = || own.paired(&audio.sources);
+        (
+            paired().all(|(then, now)| then.hash == now.hash),
+            paired().all(|(then, now)| then.path == now.path),
+            own.found.stored.edited,
+        )
     };
-    let [by_path, by_content] = [&keys.path, &keys.content].map(|key| shelf.look_up(key));
-    let gone = by_content.clone().filter(|path| !path.exists() && !shelf.holds(path));
-    let (mut tried, mut doubtful) = (Vec::new(), None);
-    for path in by_path.into_iter().chain(beside).chain(by_content).chain([shelf.usual_path(&audio.recording, &keys)]) {
-        if tried.contains(&path) || !path.exists() {
-            continue;
+    matches.sort_by(|a, b| rank(b).partial_cmp(&rank(a)).expect("JSON has no NaN"));
+    matches
+}
+
+fn find_project(audio: Audio, if_changed: IfChanged, shelf: &Shelf, failures: &mut Vec<Error>) -> Opening {
+    let keys = Keys::of(&audio.recording, &audio.sources);
+    let mut paths = shelf.look_up(&keys);
+    let gone = paths.iter().find(|path| !path.exists() && !shelf.holds(path)).cloned();
+    paths.insert(shelf.usual_path(&audio.recording, &keys));
+    let is_same = |own: &Match| own.paired(&audio.sources).all(|(then, now)| then.hash == now.hash);
+    let (mut same, changed): (Vec<_>, Vec<_>) =
+        candidates(&audio, paths, shelf, failures).into_iter().partition(is_same);
+    // Without a mark in it, a project of other audio is not worth a question.
+    let doubtful = changed.into_iter().find(Match::has_marks).map(|own| (own.changed(&audio), own));
+    let ready = match doubtful {
+        _ if !same.is_empty() => {
+            let mut ready = same.remove(0).ready(audio, shelf, false);
+            ready.others.extend(same.into_iter().filter(Match::has_marks).map(|other| other.found.path));
+            ready
         }
-        tried.push(path.clone());
-        let Ok(found) = Found::read(&path, shelf).map_err(|error| failures.push(error)) else { continue };
-        let files = found.stored.files_from(folder_of(&path));
-        let own = Match { pairs: pair(&files, &audio.sources), found, files };
-        // A folder may gain and lose files, but one file of many is a recording of its own.
-        if !(own.pairs.iter().all(Option::is_some) || (goes_by.is_dir() && own.pairs.iter().any(Option::is_some))) {
-            continue;
-        }
-        if own
-            .files
-            .iter()
-            .zip(&own.pairs)
-            .all(|(file, pair)| pair.is_none_or(|at| audio.sources[at].hash == file.hash))
-        {
-            return Opening::Ready(Box::new(own.ready(audio, shelf, false)));
-        }
-        // Without a mark in it, a project of other audio is not worth a question.
-        doubtful = doubtful.or(Some(own).filter(|own| own.found.stored.mark_counts().iter().any(|&count| count > 0)));
-    }
-    let ready = match doubtful.map(|own| (own.changed(&audio), own)) {
         Some((changed, _)) if if_changed == IfChanged::Ask && !changed.is_empty() => {
             return Opening::Question(Question::Changed(changed));
         }
@@ -246,18 +281,24 @@ fn find_project(audio: Audio, if_changed: IfChanged, shelf: &Shelf, failures: &m
             ready.home.leave_shelved_file();
             ready
         }
-        _ => Ready {
-            warnings: Vec::from_iter(
-                gone.map(|path| Error::file(&path, "this recording's project was last saved here, and is gone")),
-            ),
-            ..fresh(audio, shelf)
-        },
+        _ => {
+            let cause = "a project of this recording was saved here, and is gone";
+            Ready { warnings: Vec::from_iter(gone.map(|path| Error::file(&path, cause))), ..fresh(audio, shelf) }
+        }
     };
     Opening::Ready(Box::new(ready))
 }
 
 fn fresh(Audio { recording, sources }: Audio, shelf: &Shelf) -> Ready {
-    let (path, recording) = (shelf.free_path(&recording, &Keys::of(&recording, &sources)), Arc::new(recording));
-    let home = Home::new(shelf, (path, None), &recording, sources);
-    Ready { recording, project: None, home, is_outdated: false, missing: Vec::new(), warnings: Vec::new() }
+    let recording = Arc::new(recording);
+    let home = Home::new(shelf, &recording, sources);
+    Ready {
+        recording,
+        project: None,
+        home,
+        is_outdated: false,
+        missing: Vec::new(),
+        others: Vec::new(),
+        warnings: Vec::new(),
+    }
 }

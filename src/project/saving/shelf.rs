@@ -1,7 +1,7 @@
 //! Earmark's own folder of projects. It holds those that have no file of their own, so that a recording on a
 //! read-only card is saved like any other, and an index of where each recording's project is.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fs::{self, File, TryLockError};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -13,29 +13,28 @@ use super::EXTENSION;
 use super::source::Source;
 use crate::audio::Recording;
 use crate::base::new_file::{free_stem, name_part};
-use crate::base::{Error, Result, atomic};
+use crate::base::{Error, Result, atomic, text};
 
 /// Held for as long as a window may write a project. The system lets go of it when the program dies.
 pub struct Lock {
     _file: Option<File>,
 }
 
+/// Enough that a folder is still known after losing most of its files.
+const MOST_FILES_ENTERED: usize = 6;
+
 /// What a recording is looked up by. The same path may hold another card, and the same card may lie at another path.
 #[derive(Clone)]
 pub struct Keys {
-    pub path: String,
-    pub content: String,
+    path: String,
+    /// Of each file.
+    hashes: Vec<String>,
 }
 
 impl Keys {
     pub fn of(recording: &Recording, sources: &[Source]) -> Self {
-        let joined = |part: fn(&Source) -> &str| sources.iter().map(part).collect::<Vec<_>>().join("\n");
-        let paths = if recording.path.is_dir() {
-            recording.path.to_string_lossy().into_owned()
-        } else {
-            joined(|source| &source.path)
-        };
-        Self { path: digest(paths.as_bytes()), content: digest(joined(|source| &source.hash).as_bytes()) }
+        let path = if recording.path.is_dir() { recording.path.to_string_lossy() } else { (&sources[0].path).into() };
+        Self { path: digest(path.as_bytes()), hashes: sources.iter().map(|source| source.hash.clone()).collect() }
     }
 }
 
@@ -62,7 +61,7 @@ impl Shelf {
 
     pub(super) fn usual_path(&self, recording: &Recording, keys: &Keys) -> PathBuf {
         let name = name_part(&recording.path.file_stem().unwrap_or_default().to_string_lossy());
-        self.folder.join(format!("{name}-{}.{EXTENSION}", keys.content))
+        self.folder.join(format!("{name}-{}.{EXTENSION}", digest(keys.hashes.concat().as_bytes())))
     }
 
     pub(super) fn free_path(&self, recording: &Recording, keys: &Keys) -> PathBuf {
@@ -71,25 +70,46 @@ impl Shelf {
         self.folder.join(format!("{stem}.{EXTENSION}"))
     }
 
-    /// Where the work goes on while a project's own file cannot be written. It is named by that file's
-    /// content, so that it is found wherever the file turns up, and never once the file has changed.
-    pub(super) fn rescue_path(&self, file_digest: &str) -> PathBuf {
-        self.folder.join(format!("rescued/{file_digest}.{EXTENSION}"))
+    /// Where the work goes on while a project's own file cannot be written. It is named by the project
+    /// and by that file's content, so that it is found wherever the file turns up.
+    pub(super) fn rescue_path(&self, id: &str, file_digest: &str) -> PathBuf {
+        self.folder.join(format!("rescued/{}-{file_digest}.{EXTENSION}", name_part(id)))
     }
 
-    pub(super) fn look_up(&self, key: &str) -> Option<PathBuf> {
-        fs::read_to_string(self.folder.join("index").join(key)).ok().filter(|text| !text.is_empty()).map(PathBuf::from)
+    /// Whatever state of its file they were made from.
+    pub(super) fn rescues_of(&self, id: &str) -> Vec<PathBuf> {
+        let start = format!("{}-", name_part(id));
+        files_in(&self.folder.join("rescued")).filter(|path| text::file_name(path).starts_with(&start)).collect()
     }
 
+    /// Every project that was saved for this path or for any of these files.
+    pub(super) fn look_up(&self, keys: &Keys) -> BTreeSet<PathBuf> {
+        let entries =
+            keys.hashes.iter().chain([&keys.path]).flat_map(|key| files_in(&self.folder.join("index").join(key)));
+        entries
+            .filter_map(|entry| fs::read_to_string(entry).ok())
+            .filter(|text| !text.is_empty())
+            .map(PathBuf::from)
+            .collect()
+    }
+
+    /// An entry is a file of its own, so that two windows cannot undo each other's.
     pub(super) fn enter(&self, keys: &Keys, project: &Path) -> std::io::Result<()> {
-        let enter =
-            |key| atomic::replace(&self.folder.join("index").join(key), |out| write!(out, "{}", project.display()));
-        enter(&keys.path).and(enter(&keys.content))
+        let (text, step) = (project.to_string_lossy(), keys.hashes.len().div_ceil(MOST_FILES_ENTERED));
+        let entries = keys
+            .hashes
+            .iter()
+            .step_by(step)
+            .chain([&keys.path])
+            .map(|key| self.folder.join("index").join(key).join(digest(text.as_bytes())));
+        entries
+            .filter(|entry| !entry.exists())
+            .try_for_each(|entry| atomic::replace(&entry, |out| out.write_all(text.as_bytes())))
     }
 
     /// Where no lock can be made the window goes on without; a file that another has changed is still not replaced.
     pub(super) fn lock(&self, project: &Path) -> Result<Arc<Lock>> {
-        let folder = self.folder.join("index");
+        let folder = self.folder.join("locks");
         let _ = fs::create_dir_all(&folder);
         // The file may be yet to come, and must have the same key before and after.
         let by_its_folder = || Some(project.parent()?.canonicalize().ok()?.join(project.file_name()?));
@@ -107,4 +127,8 @@ impl Shelf {
         locks.insert(key, Arc::downgrade(&lock));
         Ok(lock)
     }
+}
+
+fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }

@@ -112,6 +112,7 @@ fn everything() -> Project {
             layer: 1,
             span: Some(Span::new(8.0, 16.0)),
             selected: Some(Span::new(12.5, 13.75)),
+            twins_before: 1,
             band_hz: Some([50.0, 1900.0]),
             shows_clock: Some(false),
             shows_sheet: true,
@@ -203,7 +204,10 @@ fn missing_audio_is_asked_for_and_found_under_any_name() {
     desk.rename("card/c.wav", "archive/y/second.wav");
     desk.record("archive/b.wav", 7.0);
     let request = desk.request("card/card.earmark");
-    assert_eq!(desk.question(request.clone()), Question::Missing(vec!["b.wav".to_owned(), "c.wav".to_owned()]));
+    assert_eq!(
+        desk.question(request.clone()),
+        Question::Missing(["b", "c"].map(|name| desk.path(&format!("card/{name}.wav")).display().to_string()).to_vec())
+    );
     let ready = desk.answer(Request { search: Some(desk.path("archive")), ..request });
     assert!(ready.project == Some(everything()) && ready.is_outdated);
 }
@@ -213,7 +217,10 @@ fn marks_in_a_missing_file_outlast_a_save_without_it() {
     let desk = Desk::with_project();
     desk.rename("card/c.wav", "away/c.wav");
     let mut ready = desk.open("card");
-    assert_eq!((starts(&ready), &ready.missing[..]), (vec![2.0, 9.5], &[("c.wav".to_owned(), 3)][..]));
+    assert_eq!(
+        (starts(&ready), &ready.missing[..]),
+        (vec![2.0, 9.5], &[(desk.path("card/c.wav").display().to_string(), 3)][..])
+    );
     ready.home.save(&ready.project.unwrap()).unwrap();
     desk.rename("away/c.wav", "card/c.wav");
     assert_eq!(desk.open("card/card.earmark").project.unwrap().layers, everything().layers);
@@ -243,7 +250,7 @@ fn a_damaged_or_newer_project_is_named_and_left_alone() {
     let desk = Desk::with_project();
     let (path, whole) = (desk.path("card/card.earmark"), fs::read_to_string(desk.path("card/card.earmark")).unwrap());
     for (text, cause) in [
-        (whole[..whole.len() / 2].to_owned(), "it is damaged (EOF while parsing"),
+        (whole[..whole.len() / 2].to_owned(), "it is damaged (it ends too early)"),
         (String::new(), "it is damaged"),
         (
             whole.replace("\"verdict\": \"kept\", \"label\"", "\"verdikt\": \"kept\", \"label\""),
@@ -303,4 +310,56 @@ fn work_on_a_project_that_cannot_be_written_comes_back_with_it() {
         (ready.home.save(&edited()), fs::read_dir(desk.path("shelf/rescued")).unwrap().count()),
         (Ok(Saved::InPlace), 0)
     );
+}
+
+#[test]
+fn of_several_projects_the_last_edited_opens_and_the_others_are_named() {
+    let desk = Desk::new();
+    let (mut first, mut second) = (desk.open("card").home, desk.open("card").home);
+    first.save(&everything()).unwrap();
+    second.save_as(&desk.path("backup.earmark"), &everything()).unwrap();
+    first.note_edit();
+    first.save(&edited()).unwrap();
+    // A save without an edit is one of the view alone.
+    second.save(&everything()).unwrap();
+    let ready = desk.open("card");
+    assert_eq!((ready.project, ready.others), (Some(edited()), vec![desk.path("backup.earmark")]));
+}
+
+#[test]
+fn a_card_that_has_grown_is_known_after_another_was_in_its_place_or_at_a_new_one() {
+    let desk = Desk::new();
+    desk.open("card").home.save(&everything()).unwrap();
+    desk.rename("card", "drawer");
+    desk.record("card/other.wav", 3.0);
+    desk.open("card").home.save(&Project::default()).unwrap();
+    fs::remove_dir_all(desk.path("card")).unwrap();
+    desk.record("drawer/d.wav", 4.0);
+    assert_eq!(desk.open("drawer").project, Some(everything()));
+    desk.rename("drawer", "card");
+    assert_eq!(desk.open("card").project, Some(everything()));
+}
+
+#[test]
+fn opening_a_copy_of_the_audio_leaves_the_project_with_the_original() {
+    let desk = Desk::with_project();
+    desk.record("copy/b.wav", 10.0);
+    desk.record("copy/c.wav", 20.0);
+    let mut ready = desk.open("copy");
+    assert!(ready.project == Some(everything()) && !ready.is_outdated);
+    ready.home.save(&everything()).unwrap();
+    assert_eq!(desk.open("card/card.earmark").recording.files()[0].path, desk.path("card/b.wav"));
+}
+
+#[test]
+fn rescued_work_is_offered_when_its_project_has_changed_meanwhile() {
+    let desk = Desk::with_project();
+    let (mut home, path) = (desk.open("card").home, desk.path("card/card.earmark"));
+    desk.rename("card", "out");
+    assert!(matches!(home.save(&edited()), Ok(Saved::Rescued(_))));
+    desk.rename("out", "card");
+    fs::write(&path, fs::read_to_string(&path).unwrap() + "\n").unwrap();
+    let ready = desk.open("card");
+    assert_eq!(ready.project, Some(everything()));
+    assert_eq!(desk.answer(Request::of(ready.others)).project, Some(edited()));
 }

@@ -57,8 +57,8 @@ fn destination(ui: &mut Ui, folder: &mut Folder, actions: &mut Actions) -> Respo
 }
 
 pub fn clips(ui: &mut Ui, order: &mut ClipOrder, document: &Document, actions: &mut Actions) {
-    heading(ui, "Export audio thumbnails");
-    ui.label("A clip and a picture of each, and a page that plays them.");
+    heading(ui, "Export clips");
+    ui.label("Audio thumbnails: a clip and a picture of each, and a page that plays them.");
     order.which = which_row(ui, order.which, document).unwrap_or(order.which);
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 4.0;

@@ -1,5 +1,7 @@
 //! Opening and saving, and what can go wrong with them.
 
+use std::path::Path;
+
 use egui::Ui;
 
 use super::{Folder, NO_DIALOG, confirmed, confirmed_or, folder_field, heading, text_field, warning};
@@ -24,9 +26,11 @@ pub fn path(ui: &mut Ui, pick: Pick, text: &mut String, has_no_dialog: bool, act
     }
 }
 
-pub fn save_as(ui: &mut Ui, folder: &mut Folder, name: &mut String, actions: &mut Actions) {
+pub fn save_as(ui: &mut Ui, folder: &mut Folder, name: &mut String, app: &App, actions: &mut Actions) {
     heading(ui, "Save the project as a file");
-    ui.label("Your work is already saved on this computer. A file beside the audio can also be moved, shared and backed up with it.");
+    ui.label(if app.keeper.as_ref().is_some_and(|keeper| keeper.outcome.is_ok()) {
+"Your work is already saved on this computer. A file beside the audio can also be moved, shared and backed up with it."
+} else { "Your changes cannot be saved in their usual place. Give them a file of their own." });
     ui.label("Name");
     let name_field = text_field(ui, name, "Project name", f32::INFINITY);
     ui.label("Folder");
@@ -53,6 +57,9 @@ pub fn missing(ui: &mut Ui, request: &Request, names: &[String], folder: &mut Fo
         "The project needs {}. Give the file, or a folder to search. Renamed files are found too.",
         listed(names)
     ));
+    if let Some(folder) = names.first().and_then(|path| Path::new(path).parent()) {
+        widgets::note(ui, &format!("It was in {}.", folder.display()));
+    }
     let field = folder_field(ui, folder, "Where to look", actions);
     if let Some(searched) = &request.search {
         warning(ui, &format!("It is not in {}.", searched.display()));

@@ -1,6 +1,6 @@
 //! The sheet of keys, from the table of commands.
 
-use egui::{Grid, RichText, Ui, vec2};
+use egui::{Grid, Key, RichText, Ui, vec2};
 
 use super::{heading, take_focus};
 use crate::editor::action::{Action, Actions};
@@ -17,9 +17,10 @@ const MOUSE: [(&str, &str); 8] = [
     ("Pan, or move an edge", "Drag"),
     ("Select several", "Ctrl+click"),
     ("Select all up to there", "Shift+click"),
-    ("Set the threshold", "Drag its line"),
+    ("Move the threshold line", "Drag"),
 ];
-const CONTROLS: [(&str, &str); 3] = [("Next control", "Tab"), ("Use it", "Enter"), ("Back to the segments", "Escape")];
+const CONTROLS: [(&str, &str); 3] =
+    [("Next control", "Tab"), ("Press or open the control", "Enter"), ("Back to the segments", "Escape")];
 
 pub fn show(ui: &mut Ui, actions: &mut Actions) {
     ui.horizontal(|ui| {
@@ -28,6 +29,12 @@ pub fn show(ui: &mut Ui, actions: &mut Actions) {
             actions.extend(take_focus(ui.button("Done")).clicked().then_some(Action::ShowDialog(None)))
         });
     });
+    for (key, points) in [(Key::ArrowDown, -60.0), (Key::ArrowUp, 60.0), (Key::PageDown, -300.0), (Key::PageUp, 300.0)]
+    {
+        if ui.input(|input| input.key_pressed(key)) {
+            ui.scroll_with_delta(vec2(0.0, points));
+        }
+    }
     let ctx = ui.ctx().clone();
     let row = |command: Command| match command {
         Command::Label(0) => Some(("Give one of your labels", "1 to 9".to_owned())),

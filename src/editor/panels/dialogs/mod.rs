@@ -109,13 +109,15 @@ pub fn show(ctx: &egui::Context, app: &App, actions: &mut Actions) {
     let modal = modal.backdrop_color(egui::Color32::from_black_alpha(150)).show(ctx, |ui| {
         ui.set_width(if dialog == Dialog::Keys { keys::WIDTH } else { WIDTH }.min(room.x));
         ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::colours().hovered;
-        ScrollArea::vertical()
-            .max_height(room.y)
-            .min_scrolled_height(room.y)
-            .show(ui, |ui| contents(ui, &mut dialog, app, &mut answers));
+        ScrollArea::vertical().max_height(room.y).min_scrolled_height(room.y).show(ui, |ui| {
+            contents(ui, &mut dialog, app, &mut answers);
+            widgets::reveal_focus(ui);
+        });
     });
     actions.extend((dialog != *before).then_some(Action::ShowDialog(Some(dialog))));
-    actions.extend(modal.should_close().then_some(Action::ShowDialog(None)));
+    // A stray click must not cost what was typed.
+    let is_stray_click = modal.backdrop_response.clicked() && *before != Dialog::Keys;
+    actions.extend((modal.should_close() && !is_stray_click).then_some(Action::ShowDialog(None)));
     actions.extend(answers);
 }
 
@@ -128,7 +130,7 @@ fn contents(ui: &mut Ui, dialog: &mut Dialog, app: &App, actions: &mut Actions) 
         (Dialog::DeletePreset(name), _) => presets::delete(ui, name, actions),
         (Dialog::Keys, _) => keys::show(ui, actions),
         (_, None) => actions.push(Action::ShowDialog(None)),
-        (Dialog::SaveAs { folder, name }, _) => files::save_as(ui, folder, name, actions),
+        (Dialog::SaveAs { folder, name }, _) => files::save_as(ui, folder, name, app, actions),
         (Dialog::Export(order), Some(document)) => export::clips(ui, order, document, actions),
         (Dialog::ExportLabels { which, format, folder }, Some(document)) => {
             export::labels(ui, (which, format), folder, document, actions)
