@@ -8,6 +8,7 @@ mod audio;
 mod base;
 mod cli;
 mod detect;
+mod discover;
 mod dsp;
 mod editor;
 mod exchange;

@@ -381,3 +381,35 @@ fn fit_betters_the_score_and_its_preset_reproduces_it() {
     desk.write("loud.txt", "");
     assert!(desk.run("fit scene.wav --reference loud.txt").err.contains("loud.txt: it has no labels"));
 }
+
+#[test]
+fn summary_similar_and_no_repeats_go_by_what_is_alike() {
+    let desk = Desk::new();
+    // The two bursts differ only in loudness and side; the third label is on the bare noise.
+    desk.write("spans.txt", "2\t2.5\n7\t7.5\n9\t11\n");
+    let starts = |call: &str| desk.run(&format!("{call} scene.wav --labels spans.txt --format json")).starts();
+    assert_eq!(starts("segment --no-repeats"), [7.0, 9.0]);
+    assert_eq!(starts("similar --span 2-2.5"), [7.0, 9.0]);
+    assert_eq!(starts("summary --count 2 --out digest"), [7.0, 9.0]);
+    assert!(desk.names_in("digest").contains(&"scene_digest.wav".to_owned()));
+    assert_eq!(desk.run("similar scene.wav --span 7-7.5 --top 1 --format json").starts(), [2.0], "though not marked");
+    let table = desk.run("segment scene.wav --descriptors --format csv").out;
+    assert!(table.lines().count() == 3 && table.contains(",group,rms_db,"), "{table}");
+    let late = desk.run("similar scene.wav --span 20-21");
+    assert!(late.code == 1 && late.err.contains("scene.wav: it ends at 0:12.000"), "{}", late.err);
+}
+
+#[test]
+fn a_piece_never_clips_is_the_same_for_a_seed_and_replaces_nothing() {
+    let desk = Desk::new();
+    let compose =
+        |name: &str| desk.run(&format!("compose scene.wav --length 8 --density 240 --overlap 90 --out {name}"));
+    assert_eq!([compose("a.wav").code, compose("b.wav").code, compose("scene.wav").code], [0, 0, 1]);
+    assert_eq!(fs::read(desk.path("a.wav")).unwrap(), fs::read(desk.path("b.wav")).unwrap());
+    let samples: Vec<i32> = hound::WavReader::open(desk.path("a.wav")).unwrap().samples().flatten().collect();
+    let peak = f64::from(samples.iter().map(|sample| sample.abs()).max().unwrap()) / f64::from(1 << 23);
+    assert!(samples.len() == 16 * RATE && (0.89..0.9).contains(&peak), "{peak}");
+    assert!(desk.run("segment a.wav --labels a.cues.csv --format json").starts().len() > 30);
+    let empty = desk.run("compose scene.wav --out c.wav --leave-out 0-8");
+    assert!(empty.code == 1 && empty.err.contains("no segments") && !desk.path("c.wav").exists(), "{}", empty.err);
+}

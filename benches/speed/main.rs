@@ -142,6 +142,14 @@ fn codecs(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
+/// A line of the process's status: `VmHWM:` is its peak, and `VmRSS:` its present size.
+fn memory_megabytes(name: &str) -> io::Result<f64> {
+    let status = fs::read_to_string("/proc/self/status")?;
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix(name)?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
+    Ok(kilobytes.ok_or_else(|| io::Error::other(format!("no {name}")))? / 1000.0)
+}
+
 fn window(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     let (day, cache) = (folder.join("day"), folder.join("cache"));
     corpus::link_day(hour, &day)?;
@@ -159,10 +167,7 @@ fn window(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     report.check_frames("A day: frame while zooming", window.zoom_frames(), 8.0);
     report.check_frames("A day: key to sound", window.key_to_sound(), 100.0);
     report.check("A day: repaints when idle", window.idle_repaints() as f64, 0.0, "");
-    let status = fs::read_to_string("/proc/self/status")?;
-    let kilobytes =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok());
-    report.check("A day: memory", kilobytes.ok_or_else(|| io::Error::other("no VmHWM"))? / 1000.0, 600.0, "MB");
+    report.check("A day: memory", memory_megabytes("VmHWM:")?, 600.0, "MB");
     Ok(())
 }
 
@@ -177,6 +182,24 @@ fn review(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
+fn sounds(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
+    let (labels, mut random) = (folder.join("sounds.txt"), fastrand::Rng::with_seed(1));
+    let row = |start_secs: f64| format!("{start_secs}\t{}\n", start_secs + 0.1 + 1.8 * random.f64());
+    fs::write(&labels, (0..20_000).map(|number| f64::from(number) * 0.1799).map(row).collect::<String>())?;
+    let mut window = Window::open(hour, folder.join("cache"));
+    window.import(&labels);
+    fs::write("/proc/self/clear_refs", "5")?;
+    let (before_megabytes, [described, mapped]) = (memory_megabytes("VmRSS:")?, window.open_sounds());
+    report.note("20,000 segments: described", described.as_secs_f64(), "s");
+    report.check("20,000 segments: then grouped and mapped", mapped.as_secs_f64(), 10.0, "s");
+    report.check_frames("20,000 segments: step of the slider", window.group_steps(), 100.0);
+    let (queries, unmarked) = window.queries();
+    report.check_frames("20,000 segments: query", queries, 100.0);
+    report.note("20,000 segments: the hour searched between them", unmarked.as_secs_f64(), "s");
+    report.check("20,000 segments: more memory", memory_megabytes("VmHWM:")? - before_megabytes, 300.0, "MB");
+    Ok(())
+}
+
 type Group = fn(&mut Report, &Path, &Path) -> io::Result<()>;
 
 fn main() -> io::Result<ExitCode> {
@@ -184,8 +207,14 @@ fn main() -> io::Result<ExitCode> {
     let (mut report, folder) = (Report::default(), tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?);
     let hour = folder.path().join("hour.wav");
     corpus::write_wav(&hour, 60, 2, 24)?;
-    let groups: [(&str, Group); _] =
-        [("window", window), ("review", review), ("length", length), ("files", files), ("codecs", codecs)];
+    let groups: [(&str, Group); _] = [
+        ("window", window),
+        ("review", review),
+        ("sounds", sounds),
+        ("length", length),
+        ("files", files),
+        ("codecs", codecs),
+    ];
     for (_, run) in groups.into_iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)) {
         run(&mut report, &hour, tempfile::tempdir_in(&folder)?.path())?;
     }

@@ -4,6 +4,7 @@
 //! damaged on disk is simply computed again, and the cache can only ever cost time.
 
 mod cache;
+mod level_reader;
 mod levels;
 mod pass;
 mod scanner;
@@ -14,6 +15,7 @@ mod tile;
 mod tiles;
 
 pub use cache::Cache;
+pub use level_reader::LevelReader;
 pub use levels::Levels;
 pub use pass::{Analysis, PIECE_COLUMNS, Settings};
 pub use scanner::{Faults, Scanner};

@@ -234,7 +234,7 @@ impl Analysis {
         Some(Tile::empty(level, columns.start as u64 >> level, rows).with_record(record))
     }
 
-    fn piece(&self, scanner: &mut Scanner, piece: usize) -> (Vec<Levels>, Faults) {
+    pub(super) fn piece(&self, scanner: &mut Scanner, piece: usize) -> (Vec<Levels>, Faults) {
         // The largest table is opened last, so that it is the one to go without when room is short.
         let table = self.levels.get_or_init(|| self.table(("levels", ""), |columns| columns * size_of::<Levels>()));
         let needs_picture = !self.restore_picture(piece);

@@ -1,6 +1,7 @@
 //! Files to samples and metadata, and back. Sound is streamed; no file is ever held whole.
 
 mod apple;
+mod arrangement;
 mod bytes;
 mod channels;
 mod clock;
@@ -9,6 +10,7 @@ mod file;
 mod flac_writer;
 mod folder;
 mod format;
+mod mixdown;
 mod pcm;
 mod reader;
 mod recording;
@@ -16,8 +18,10 @@ mod sniff;
 pub mod synth;
 #[cfg(test)]
 mod tests;
+mod voice;
 mod wave;
 
+pub use arrangement::{Arrangement, Part};
 pub use bytes::read_at;
 pub use channels::ChannelChoice;
 pub use clock::Clock;
@@ -25,6 +29,8 @@ pub use file::AudioFile;
 pub use flac_writer::FlacWriter;
 pub use folder::{AUDIO_EXTENSIONS, find_audio_files};
 pub use format::{Encoding, Format};
+pub use mixdown::Mixdown;
 pub use reader::Reader;
 pub use recording::{Opened, Recording, Run};
+pub use voice::{BLOCK_FRAMES, Voice, to_stereo};
 pub use wave::{Marker, Provenance, WaveWriter, copy_with_markers, is_wave, read_markers};

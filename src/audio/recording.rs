@@ -142,6 +142,11 @@ impl Recording {
         text::first_of(&self.path, if self.path == self.files[0].path { self.files.len() } else { 1 })
     }
 
+    /// Its name, fit to be part of a file's.
+    pub fn stem(&self) -> String {
+        crate::base::new_file::name_part(&self.path.file_stem().unwrap_or_default().to_string_lossy())
+    }
+
     pub fn files(&self) -> &[AudioFile] {
         &self.files
     }

@@ -17,7 +17,7 @@ impl Parameter {
 
     /// Counts have no unit, and nobody hears a fraction of a decibel.
     pub fn is_whole(&self) -> bool {
-        ["", "dB"].contains(&self.unit)
+        ["", "dB", "%"].contains(&self.unit)
     }
 
     pub fn check(&self, value: f64) -> Result<f64, String> {

@@ -7,6 +7,7 @@ use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use super::clips::ClipFlags;
+use super::sounds::{ComposeArguments, KindFlags, SimilarArguments, SummaryArguments};
 use super::tuning::TuningFlags;
 use crate::audio::ChannelChoice;
 use crate::base::Parameter;
@@ -37,6 +38,12 @@ pub enum Command {
     Score(ReferenceArguments),
     /// Find the threshold, kernel size and band that agree best with reference labels
     Fit(FitArguments),
+    /// Print the few segments that cover most of what happened, and write them as a digest
+    Summary(SummaryArguments),
+    /// Print the segments and other places that sound like a given one, the best first
+    Similar(SimilarArguments),
+    /// Write a new piece made of a recording's sounds, over a bed of its quiet
+    Compose(ComposeArguments),
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -92,6 +99,8 @@ pub struct SegmentArguments {
     pub format: Format,
     #[command(flatten)]
     pub source: Source,
+    #[command(flatten)]
+    pub kinds: KindFlags,
 }
 
 #[derive(Args)]

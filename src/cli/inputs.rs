@@ -19,6 +19,7 @@ pub struct Found {
     pub labels: Labels,
     pub tuning: Tuning,
     pub left_out: Vec<Span>,
+    pub is_imported: bool,
     pub rhythm: Option<Rhythm>,
     /// Already told on standard error.
     pub warnings: Vec<Error>,
@@ -29,7 +30,7 @@ pub fn for_each(
     source: &Source,
     goes_with_a_label_file: bool,
     console: &Console,
-    mut take: impl FnMut(&Found) -> Result<()>,
+    mut take: impl FnMut(&mut Found) -> Result<()>,
 ) -> Result<()> {
     let finder = Finder {
         source,
@@ -40,7 +41,7 @@ pub fn for_each(
     let mut handle = |prepared: Result<Prepared>, told| match console
         .or_report(prepared.and_then(|prepared| finder.finish(prepared, told, console)))?
     {
-        Some(found) => take(&found),
+        Some(mut found) => take(&mut found),
         None => Ok(()),
     };
     if source.join {
@@ -120,7 +121,15 @@ impl Finder<'_> {
         warnings.iter().for_each(|warning| console.warn(warning));
         told.extend(warnings);
         if let Some((labels, _)) = labels {
-            return Ok(Found { analysis, labels, tuning: self.tuning.clone(), left_out, rhythm: None, warnings: told });
+            return Ok(Found {
+                analysis,
+                labels,
+                tuning: self.tuning.clone(),
+                left_out,
+                is_imported: true,
+                rhythm: None,
+                warnings: told,
+            });
         }
         let trace = || {
             console.begin("Analysing", &recording.name());
@@ -132,6 +141,14 @@ impl Finder<'_> {
         let (detections, tuning) = (self.tuning.cut().apply(&curve), self.tuning.clone());
         let segments = detections.iter().map(|&found| Segment::from(found).finished_from(&curve)).collect();
         let labels = Labels { columns: Vec::new(), segments };
-        Ok(Found { analysis, labels, rhythm: Rhythm::of(&detections, &tuning), tuning, left_out, warnings: told })
+        Ok(Found {
+            analysis,
+            labels,
+            rhythm: Rhythm::of(&detections, &tuning),
+            tuning,
+            left_out,
+            is_imported: false,
+            warnings: told,
+        })
     }
 }

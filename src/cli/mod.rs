@@ -6,6 +6,7 @@ mod console;
 mod inputs;
 mod judging;
 mod output;
+mod sounds;
 mod tuning;
 
 use std::path::PathBuf;
@@ -45,6 +46,9 @@ pub fn run() -> ExitCode {
         Command::Extract(arguments) => extract(&arguments, &console),
         Command::Score(arguments) => judging::score(&arguments, &console),
         Command::Fit(arguments) => judging::fit(&arguments, &console),
+        Command::Summary(arguments) => sounds::summary(&arguments, &console),
+        Command::Similar(arguments) => sounds::similar(&arguments, &console),
+        Command::Compose(arguments) => sounds::compose(&arguments, &console),
     };
     console.exit_code(outcome)
 }
@@ -64,14 +68,16 @@ fn info(arguments: &InfoArguments, console: &Console) -> Result<()> {
 fn segment(arguments: &SegmentArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(arguments.format, console);
     inputs::for_each(&arguments.source, arguments.format.of_one_recording().is_some(), console, |found| {
+        arguments.kinds.apply(found, console)?;
         output.segments(found)
     })
 }
 
 fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
-    let SegmentArguments { source, format } = &arguments.segment;
+    let SegmentArguments { source, format, kinds } = &arguments.segment;
     let (mut output, mut export) = (Output::new(*format, console), None);
     let outcome = inputs::for_each(source, format.of_one_recording().is_some(), console, |found| {
+        kinds.apply(found, console)?;
         // The folder is made only once there is something to put in it.
         let export = match &mut export {
             Some(export) => export,

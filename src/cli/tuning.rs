@@ -131,7 +131,7 @@ fn time(text: &str) -> Result<f64, &'static str> {
     text::parse_time(text.trim()).ok_or("give times as seconds, m:ss or h:mm:ss")
 }
 
-fn span(text: &str) -> Result<Span, &'static str> {
+pub fn span(text: &str) -> Result<Span, &'static str> {
     let (start, end) = text.split_once('-').ok_or("give it as START-END, such as 0-12.5")?;
     let or = |text: &str, if_empty: f64| if text.trim().is_empty() { Ok(if_empty) } else { time(text) };
     Some(Span::new(or(start, 0.0)?, or(end, f64::MAX)?))

@@ -2,6 +2,7 @@
 
 pub mod bands;
 pub mod decibels;
+pub mod features;
 pub mod running;
 mod spectrum;
 pub mod statistics;

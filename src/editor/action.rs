@@ -1,20 +1,22 @@
 use std::path::PathBuf;
 
-use super::chores::Keepsake;
 use super::command::Command;
 use super::export::Which;
+use super::keepsake::Keepsake;
 use super::panels::{Dialog, Tab};
 use super::preferences::Look;
 use super::review::Selecting;
+use super::sounds::Page;
 use super::theme::Theme;
 use crate::audio::ChannelChoice;
 use crate::base::Span;
 use crate::detect::{Preset, Step, Tuning};
+use crate::discover::Place;
 use crate::exchange::clips::ClipOptions;
 use crate::exchange::labels::LabelFormat;
 use crate::picture::FrequencyAxis;
 use crate::project::saving::Request;
-use crate::project::{Choices, LabelKeys, Query, Segment, SegmentId, Verdict};
+use crate::project::{Choices, LabelKeys, Query, Segment, SegmentId, SoundsSettings, Verdict};
 
 pub type Actions = Vec<Action>;
 
@@ -41,6 +43,17 @@ pub enum Action {
     /// Puts down the tool, and selects only the current segment.
     Escape,
     ShowTab(Tab),
+    ShowPage(Page),
+    SetSounds(SoundsSettings),
+    /// By its place in the list.
+    SelectGroup(usize),
+    /// By index.
+    SelectMany(Vec<usize>),
+    /// Plays a segment and leaves the selection alone.
+    Audition(Span),
+    FindLike(Place),
+    EndSearch,
+    PlayArrangementFrom(f64),
     ShowStep(Option<Step>),
     ShowLowThreshold(bool),
     Unpin,
@@ -91,12 +104,14 @@ pub enum Tool {
     Band,
     LeaveOut,
     Draw,
+    FindLike,
 }
 
 impl Tool {
     pub fn instruction(self) -> &'static str {
         match self {
             Self::Band => "Drag up or down over the frequencies to analyse. Escape cancels.",
+            Self::FindLike => "Drag a box around the sound to look for. Escape cancels.",
             Self::LeaveOut => "Drag across the time to leave out. Escape cancels.",
             Self::Draw => "Drag a box around the sound, or straight across it for all frequencies. Escape cancels.",
         }

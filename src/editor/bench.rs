@@ -10,6 +10,7 @@ use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, RawInp
 
 use super::action::Action;
 use super::app::{App, Services};
+use super::command::Command;
 use super::document::Document;
 use super::opening::Picked;
 use super::preferences::Preferences;
@@ -21,7 +22,7 @@ use crate::detect::{DETECTORS, Rule, Tuning};
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::{Device, Mixer, Outputs, Stream};
 use crate::project::saving::Shelf;
-use crate::project::{Field, Query};
+use crate::project::{Field, Mode, Query, SoundsSettings};
 
 const FRAME: Duration = Duration::from_micros(16_667);
 const DEVICE_PERIOD: Duration = Duration::from_millis(16);
@@ -217,6 +218,40 @@ impl Window {
         self.frame(None, press(Key::X));
         wait(self);
         start.elapsed()
+    }
+
+    /// How long the descriptors take, and then the groups and the map.
+    pub fn open_sounds(&mut self) -> [Duration; 2] {
+        let start = self.opened.elapsed();
+        self.frame(Some(Command::ShowMode(Mode::Sounds).into()), Vec::new());
+        let described = self.until(|document| document.sounds.is_described);
+        [described - start, self.until(|document| !document.sounds.group_rows.is_empty()) - described]
+    }
+
+    /// From a step of the slider to the frame that shows its groups, over all its range.
+    pub fn group_steps(&mut self) -> Vec<Duration> {
+        let step = |step: i32| {
+            let (start, count) = (self.opened.elapsed(), 2 + 1.1f64.powi(step) as usize + step as usize);
+            self.frame(
+                Some(Action::SetSounds(SoundsSettings { groups: Some(count), ..Default::default() })),
+                Vec::new(),
+            );
+            self.until(|document| document.sounds.group_rows.len() == count) - start
+        };
+        (0..100).map(step).collect()
+    }
+
+    /// From the key to the ranked list, and the time until the unmarked places have joined the last.
+    pub fn queries(&mut self) -> (Vec<Duration>, Duration) {
+        let query = |number: usize| {
+            let document = self.app.document.as_mut().expect("the recording is open");
+            document.review.select(Some(number * 397), Selecting::Only);
+            let start = self.opened.elapsed();
+            self.frame(None, press(Key::Q));
+            self.until(|document| document.review.lineup.is_settled()) - start
+        };
+        let (times, start) = ((0..50).map(query).collect(), self.opened.elapsed());
+        (times, self.until(|document| !document.sounds.is_busy()) - start)
     }
 
     /// How many of 120 frames, once all is quiet, asked for another.

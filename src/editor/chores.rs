@@ -8,11 +8,9 @@ use super::app::App;
 use super::document::Document;
 use super::notice::{Notice, Tone};
 use super::workers::Job;
-use crate::base::new_file::name_part;
-use crate::base::{Error, Progress, Result, text};
+use crate::base::{Error, Result, text};
 use crate::detect::PRESETS;
-use crate::exchange::curve_table;
-use crate::exchange::figure::Figure;
+
 use crate::exchange::labels::{LabelFile, Labels, own_markers};
 use crate::exchange::preset_store::{Listing, PresetStore};
 use crate::project::Layer;
@@ -23,13 +21,6 @@ pub struct Fetched {
     labels: Labels,
     warnings: Vec<Error>,
     is_reference: bool,
-}
-
-/// What can be saved of the view.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Keepsake {
-    Figure,
-    Curve,
 }
 
 impl App {
@@ -60,28 +51,6 @@ impl App {
         }));
     }
 
-    pub fn save_keepsake(&mut self, keepsake: Keepsake, folder: PathBuf) {
-        self.dialog = None;
-        let Some(document) = &self.document else { return };
-        let stem = format!("{}_{}", file_stem(document), if keepsake == Keepsake::Figure { "figure" } else { "curve" });
-        let figure = Figure {
-            analysis: Arc::clone(&document.analysis),
-            curve: Arc::clone(&document.curve),
-            tuning: document.shown.tuning.clone(),
-            span: document.viewport.span(),
-            axis: document.axis,
-            colours: self.preferences.look.colours,
-            step: document.step(),
-            shows_low_threshold: document.study.shows_low_threshold,
-            rows: document.figure_rows(),
-        };
-        let write = move |progress: &Progress| match keepsake {
-            Keepsake::Figure => figure.write(&folder, &stem, progress),
-            Keepsake::Curve => curve_table::write(&folder, &stem, &figure.curve, figure.tuning.cut(), progress),
-        };
-        self.jobs.saving = Some(Job::spawn("save", &self.ctx, move |progress, _| write(progress)));
-    }
-
     pub fn receive_chores(&mut self) {
         while let Some((changed, listing)) = self.jobs.presets.first().and_then(Job::poll) {
             self.jobs.presets.remove(0);
@@ -94,7 +63,10 @@ impl App {
         }
         match Job::finished(&mut self.jobs.saving) {
             Some(Ok(path)) => {
-                let notice = Notice::new(Tone::Done, format!("Saved {}", path.display()));
+                let mut notice = Notice::new(Tone::Done, format!("Saved {}", path.display()));
+                if path.extension().is_some_and(|own| own == "html") {
+                    notice = notice.offering("Open the page", Action::OpenPage(path.clone()));
+                }
                 self.notices.add(notice.offering("Show in folder", Action::ShowInFolder(path)));
             }
             Some(Err(Error::Cancelled)) | None => {}
@@ -145,9 +117,4 @@ impl App {
             });
         }
     }
-}
-
-/// The recording's name, fit to be part of a file's.
-pub fn file_stem(document: &Document) -> String {
-    name_part(&document.recording().path.file_stem().unwrap_or_default().to_string_lossy())
 }

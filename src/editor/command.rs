@@ -2,7 +2,7 @@
 
 use egui::{Event, Key, Modifiers};
 
-use crate::project::Verdict;
+use crate::project::{Mode, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
@@ -19,7 +19,14 @@ pub enum Command {
     ExportLabels,
     SaveFigure,
     SaveCurve,
+    SaveDescriptors,
+    SaveArrangement,
     Close,
+    ShowMode(Mode),
+    FindLike,
+    DragLike,
+    ToggleRepeats,
+    PlayArrangement,
     Quit,
     Undo,
     Redo,
@@ -143,6 +150,8 @@ pub const TABLE: &[Entry] = &[
     entry(Menu::File, Command::ExportLabels, "Export labels…", &[(COMMAND_SHIFT, Key::E)]),
     entry(Menu::File, Command::SaveFigure, "Export the view as a figure…", &[]),
     entry(Menu::File, Command::SaveCurve, "Export the curve…", &[]),
+    entry(Menu::File, Command::SaveDescriptors, "Export the descriptors…", &[]),
+    entry(Menu::File, Command::SaveArrangement, "Export the summary or the piece…", &[]),
     entry(Menu::File, Command::Close, "Close", &[(COMMAND, Key::W)]).apart(),
     entry(Menu::File, Command::Quit, "Quit", &[(COMMAND, Key::Q)]),
     entry(Menu::Edit, Command::Undo, "Undo", &[(COMMAND, Key::Z)]),
@@ -185,7 +194,9 @@ pub const TABLE: &[Entry] = &[
     entry(Menu::Review, Command::Filter, "Filter…", &[(COMMAND, Key::F)]).apart(),
     entry(Menu::Review, Command::Reverse, "Reverse the order", &[]),
     entry(Menu::Review, Command::NextLayer, "Next set of segments", &[(PLAIN, Key::I)]),
-    entry(Menu::View, Command::ToggleSheet, "Contact sheet", &[(PLAIN, Key::G)]),
+    entry(Menu::View, Command::ShowMode(Mode::Events), "Events", &[(COMMAND, Key::Num1)]),
+    entry(Menu::View, Command::ShowMode(Mode::Sounds), "Sounds", &[(COMMAND, Key::Num2)]),
+    entry(Menu::View, Command::ToggleSheet, "Contact sheet", &[(PLAIN, Key::G)]).apart(),
     entry(Menu::View, Command::ToggleFollow, "Zoom to each segment", &[(PLAIN, Key::Z)]),
     entry(Menu::View, Command::ToggleClock, "Clock or elapsed time", &[(PLAIN, Key::T)]),
     entry(Menu::View, Command::ZoomIn, "Zoom in", &[(PLAIN, Key::Plus), (PLAIN, Key::Equals)]).apart(),
@@ -204,6 +215,7 @@ pub const TABLE: &[Entry] = &[
     entry(Menu::View, Command::UsualSize, "Usual size", &[(COMMAND, Key::Num0)]),
     entry(Menu::Play, Command::PlayOrStop, "Play or stop", &[(PLAIN, Key::Space)]),
     entry(Menu::Play, Command::PlayWithContext, "Play with context", &[(PLAIN, Key::C)]),
+    entry(Menu::Play, Command::PlayArrangement, "Play the summary or the piece", &[(PLAIN, Key::V)]),
     entry(Menu::Play, Command::ToggleLoop, "Loop", &[(PLAIN, Key::L)]).apart(),
     entry(Menu::Play, Command::ToggleBand, "Only the segment's band", &[(PLAIN, Key::H)]),
     entry(Menu::Play, Command::ToggleRaised, "Raise faint segments", &[(PLAIN, Key::R)]),
@@ -216,6 +228,9 @@ pub const TABLE: &[Entry] = &[
     entry(Menu::Detect, Command::LoadReference, "Load reference labels…", &[]),
     entry(Menu::Detect, Command::FitToVerdicts, "Fit to my verdicts", &[]).apart(),
     entry(Menu::Detect, Command::FitToReference, "Fit to the reference", &[]),
+    entry(Menu::Detect, Command::FindLike, "More like this", &[(PLAIN, Key::Q)]).apart(),
+    entry(Menu::Detect, Command::DragLike, "More like a box that I draw", &[(SHIFT, Key::Q)]),
+    entry(Menu::Detect, Command::ToggleRepeats, "No repeats", &[(PLAIN, Key::W)]),
     entry(Menu::Help, Command::ShowKeys, "Keys and mouse", &[(PLAIN, Key::Questionmark), (PLAIN, Key::F1)]),
     entry(Menu::Help, Command::GoToMenus, "Open the menus", &[(PLAIN, Key::F10)]),
 ];

@@ -8,6 +8,7 @@ use super::keeper::State;
 use super::notice::Notices;
 use super::preferences::Look;
 use super::review::Review;
+use super::sounds::Sounds;
 use super::study::Study;
 use super::tracer::{Traced, Tracer};
 use super::viewport::Viewport;
@@ -17,7 +18,7 @@ use crate::audio::Recording;
 use crate::base::{Result, Span, text};
 use crate::detect::{Curve, Detection, PRESETS, Preset, Rhythm, Tuning};
 use crate::picture::{FrequencyAxis, Scale};
-use crate::project::{Choices, LabelKeys, Project, Segment, SegmentId, Settings, Touched, View};
+use crate::project::{Choices, LabelKeys, Mode, Project, Segment, SegmentId, Settings, Touched, View};
 
 /// How much of a frame may go to taking in the curve.
 const INTAKE_PER_FRAME: Duration = Duration::from_millis(6);
@@ -37,7 +38,9 @@ pub struct Document {
     /// What the sliders give, marks aside.
     pub detections: Vec<Detection>,
     pub rhythm: Option<Rhythm>,
+    pub mode: Mode,
     pub study: Study,
+    pub sounds: Sounds,
     pub tool: Option<Tool>,
     pub review: Review,
     /// The clicked point that Space plays from.
@@ -57,7 +60,7 @@ pub struct Document {
 impl Document {
     /// `analysis` has the settings of the project's choices.
     pub fn new(ctx: &egui::Context, analysis: Analysis, project: Project, scale: Scale) -> Self {
-        let Project { settings: Settings { preset, choices, label_keys }, view, layers } = project;
+        let Project { settings: Settings { preset, choices, label_keys, sounds }, view, layers } = project;
         let analysis = Arc::new(analysis);
         let (recording, top_hz) = (&analysis.recording, analysis.recording.top_hz());
         let band = view.band_hz.filter(|&[low_hz, high_hz]| 0.0 <= low_hz && low_hz < high_hz && high_hz <= top_hz);
@@ -78,7 +81,9 @@ impl Document {
             choices,
             detections: Vec::new(),
             rhythm: None,
+            mode: view.mode,
             study: Study::default(),
+            sounds: Sounds::new(sounds),
             tool: None,
             review: Review::new(ctx, recording, layers, view.layer, view.query),
             cursor_secs: None,
@@ -108,9 +113,11 @@ impl Document {
             preset: self.preset.name.clone(),
             choices: self.choices.clone(),
             label_keys: self.label_keys.clone(),
+            sounds: self.sounds.settings,
         };
         let low_hz = if self.axis.low_hz <= self.axis.whole_low_hz() { 0.0 } else { self.axis.low_hz };
         let view = View {
+            mode: self.mode,
             layer: self.review.layer_index(),
             span: Some(self.viewport.span()),
             selected: self.review.selection.last_seen.map(|(_, span)| span),
@@ -119,7 +126,8 @@ impl Document {
             shows_clock: Some(self.shows_clock),
             shows_sheet: self.shows_sheet,
             follows_selection: self.follows_selection,
-            query: self.review.lineup.query().clone(),
+            // A search is not saved, so neither is its order.
+            query: if self.sounds.search.is_some() { Default::default() } else { self.review.lineup.query().clone() },
             window_secs: look.window_secs,
             brightness_db: Some(look.brightness_db),
             contrast: Some(look.contrast),
@@ -229,6 +237,7 @@ impl Document {
         }
         self.tracer.keep_up_with(ctx, &self.analysis, &self.choices);
         self.receive_study(ctx, notices);
+        self.keep_up_sounds(ctx, notices);
     }
 
     fn recut(&mut self) {
@@ -244,6 +253,11 @@ impl Document {
         if !self.review.layer().is_imported() {
             self.review.refresh(&self.detections);
         }
+    }
+
+    /// Whether the detector's curve, and what is held against it, are what the timeline is about.
+    pub fn shows_detector(&self) -> bool {
+        self.mode == Mode::Events && !self.review.layer().is_imported()
     }
 
     /// A time as the ruler gives it.

@@ -110,7 +110,10 @@ impl Document {
     /// The selection goes on to the next.
     pub fn delete(&mut self) {
         let (next, view) = (self.next_after_selection(), self.viewport);
-        self.replace(&self.review.selection.indices(), Vec::new());
+        let indices = self.review.selection.indices();
+        let ids: Vec<SegmentId> = indices.iter().map(|&index| self.segments()[index].id).collect();
+        self.review.suggested.retain(|own| !ids.contains(&own.id));
+        self.replace(&indices, Vec::new());
         self.viewport = view;
         self.select_again(next);
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::action::Action;
 use super::app::App;
-use super::chores::file_stem;
+
 use super::document::Document;
 use super::notice::{Notice, Notices, Tone};
 use super::workers::Job;
@@ -54,7 +54,7 @@ impl Which {
     pub fn is_offered(self, document: &Document) -> bool {
         match self {
             Self::All => Self::Unrejected.count(document) < self.count(document),
-            Self::Listed => !document.review.lineup.query().is_plain() && self.count(document) > 0,
+            Self::Listed => !document.review.lineup.is_plain() && self.count(document) > 0,
             Self::Selected => self.count(document) > 1,
             _ => self.count(document) > 0,
         }
@@ -74,7 +74,7 @@ impl Which {
     }
 
     /// Gives the segments with their numbers, on a worker: looking up 100,000 ranges would stall the window.
-    fn gather(self, document: &Document) -> impl FnOnce() -> Vec<(usize, Segment)> + Send + use<> {
+    pub fn gather(self, document: &Document) -> impl FnOnce() -> Vec<(usize, Segment)> + Send + use<> {
         let (indices, curve): (Vec<usize>, _) = (self.indices(document).collect(), Arc::clone(&document.curve));
         let segments = Arc::clone(document.review.segments());
         move || indices.into_iter().map(|index| (index + 1, segments[index].clone().finished_from(&curve))).collect()
@@ -109,7 +109,7 @@ impl App {
         (self.dialog, self.preferences.label_format, self.last_export_folder) = (None, format, Some(folder.clone()));
         let Some(document) = &self.document else { return };
         let (recording, columns) = (Arc::clone(document.recording()), document.review.layer().columns.clone());
-        let (segments, stem) = (which.gather(document), file_stem(document));
+        let (segments, stem) = (which.gather(document), document.recording().stem());
         self.jobs.saving = Some(Job::spawn("labels", &self.ctx, move |progress, _| {
             let mut labels = Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
             labels.segments.sort_by(Segment::order);

@@ -12,12 +12,14 @@ mod document;
 mod editing;
 mod export;
 mod keeper;
+mod keepsake;
 mod lanes;
 mod notice;
 mod opening;
 mod panels;
 mod preferences;
 mod review;
+mod sounds;
 mod study;
 #[cfg(test)]
 mod tests;

@@ -241,7 +241,7 @@ pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, before: f64) -> Opti
     let group = ui.vertical(|ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         let mut value = number_row(ui, parameter, before);
-        let is_wide = *parameter.range.start() >= 0.0;
+        let is_wide = *parameter.range.start() >= 0.0 && parameter.unit != "%";
         let slider = Slider::new(&mut value, parameter.range.clone())
             .logarithmic(is_wide)
             .smallest_positive(0.001)
@@ -306,4 +306,50 @@ pub fn segmented<T: PartialEq + Copy>(
         options.into_iter().filter(|&option| ui.add(button(option)).clicked()).last()
     });
     row.inner
+}
+
+/// Across a panel, straight under what came last.
+pub fn rule(ui: &mut Ui) {
+    ui.add_space(-theme::GAP);
+    ui.painter().hline(ui.max_rect().x_range(), ui.cursor().top() - 0.5, Stroke::new(1.0, theme::colours().rule));
+}
+
+/// Each goes by the name of its variant. Gives the one that was clicked.
+pub fn tabs<T: Copy + PartialEq + std::fmt::Debug>(
+    ui: &mut Ui,
+    present: T,
+    all: impl IntoIterator<Item = T>,
+) -> Option<T> {
+    let row = ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 20.0;
+        let is_clicked = |&tab: &T| {
+            let name = format!("{tab:?}");
+            let galley = ui.painter().layout_no_wrap(name.clone(), theme::body_font(), Color32::PLACEHOLDER);
+            let (_, rect) = ui.allocate_space(vec2(galley.size().x, 28.0));
+            let response = ui.interact(rect.expand2(vec2(10.0, 0.0)), ui.scope_id().with(&name), egui::Sense::click());
+            describe_button(&response, &name, tab == present);
+            let is_lit = tab == present || response.hovered() || response.has_focus();
+            let colour = if is_lit { theme::colours().text_strong } else { theme::colours().text_weak };
+            ui.painter().galley(rect.center() - galley.size() / 2.0, galley, colour);
+            if tab == present {
+                ui.painter().hline(rect.x_range(), rect.bottom() - 1.5, Stroke::new(2.0, theme::colours().accent));
+            }
+            response.clicked()
+        };
+        all.into_iter().filter(is_clicked).last()
+    });
+    row.inner
+}
+
+/// A box with its name beside it. True when it was clicked.
+pub fn switch(ui: &mut Ui, mut is_on: bool, label: &str, help: &str) -> bool {
+    outlined(ui, egui::Checkbox::new(&mut is_on, label)).on_hover_text(help).clicked()
+}
+
+/// In the middle of `rect`, where something is missing.
+pub fn placeholder(ui: &mut Ui, rect: Rect, why: &str) {
+    let builder = egui::UiBuilder::new()
+        .max_rect(rect.shrink(theme::PADDING))
+        .layout(Layout::centered_and_justified(egui::Direction::TopDown));
+    ui.new_child(builder).label(RichText::new(why).weak());
 }

@@ -9,9 +9,9 @@ use rtrb::{Producer, RingBuffer};
 
 use super::mixer::{Frame, Mixer, Shared};
 use super::outputs::{Outputs, Stream};
-use super::render::{BLOCK_FRAMES, Rendering};
+use super::render::Rendering;
 use super::{Event, Request};
-use crate::audio::Reader;
+use crate::audio::{BLOCK_FRAMES, Reader};
 
 /// Enough to ride out a busy disk. It does not delay a new sound, which overtakes what is queued.
 const AHEAD_SECS: f64 = 0.3;

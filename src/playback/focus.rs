@@ -5,8 +5,7 @@ use std::f64::consts::PI;
 use biquad::{Biquad, Coefficients, DirectForm2Transposed, Type};
 
 use super::Request;
-use super::render::to_stereo;
-use crate::audio::Reader;
+use crate::audio::{Reader, to_stereo};
 
 /// Butterworth of order eight at each edge: 48 dB down an octave outside.
 const SECTIONS: u8 = 4;

@@ -19,7 +19,7 @@ pub use outputs::{Device, Outputs, SystemOutputs};
 #[cfg(feature = "bench")]
 pub use {mixer::Mixer, outputs::Stream};
 
-use crate::audio::{ChannelChoice, Recording};
+use crate::audio::{Arrangement, ChannelChoice, Recording};
 use crate::base::{Error, Span, parallel};
 
 /// Pitch follows speed, as on tape, which is what brings a bat down to where it can be heard.
@@ -29,6 +29,8 @@ pub const SPEEDS: [f64; 9] = [0.05, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 4.0];
 pub struct Request {
     pub recording: Arc<Recording>,
     pub channels: ChannelChoice,
+    /// Played instead of the recording. The times here are then its own.
+    pub arrangement: Option<Arc<Arrangement>>,
     /// What a loop repeats.
     pub span: Span,
     pub from_secs: f64,
@@ -82,15 +84,25 @@ impl Player {
 
     /// Goes on from the same place, if anything is playing, with `change` made to the request.
     pub fn replay_with(&mut self, change: impl FnOnce(&mut Request)) {
-        if let (Some(from_secs), Some(request)) = (self.playhead_secs(), self.request.take()) {
+        if let (Some(from_secs), Some(request)) = (self.played_secs(), self.request.take()) {
             let mut request = Request { from_secs, ..request };
             change(&mut request);
             self.play(request);
         }
     }
 
-    /// `None` unless something is playing.
+    /// The place in the recording that is being heard. `None` unless something is playing.
     pub fn playhead_secs(&self) -> Option<f64> {
+        let secs = self.played_secs()?;
+        Some(self.request.as_ref()?.arrangement.as_ref().and_then(|own| own.source_secs_at(secs)).unwrap_or(secs))
+    }
+
+    /// The arrangement that is playing, and how far it has got.
+    pub fn arrangement(&self) -> Option<(&Arc<Arrangement>, f64)> {
+        self.request.as_ref()?.arrangement.as_ref().zip(self.played_secs())
+    }
+
+    fn played_secs(&self) -> Option<f64> {
         let (request, turn) = (self.request.as_ref()?, self.shared.turn.load(Relaxed));
         let heard_secs = |secs: f64| (secs - self.shared.latency_secs() * request.speed).max(request.span.start_secs);
         (self.shared.finished_turn.load(Relaxed) != turn)

@@ -71,6 +71,7 @@ fn request(saved: &Saved, span: Span, speed: f64) -> Request {
         recording: Arc::clone(&saved.recording),
         channels: ChannelChoice::default(),
         span,
+        arrangement: None,
         from_secs: span.start_secs,
         speed,
         band_hz: [None; 2],

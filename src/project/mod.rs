@@ -11,9 +11,9 @@ mod tests;
 
 pub use layer::Layer;
 pub use marks::{Marks, Touched};
-pub use query::{Field, Query};
+pub use query::{Field, Measures, Query};
 pub use segment::{Segment, SegmentId, Verdict, Words};
-pub use settings::{Choices, LabelKey, LabelKeys, Settings, View};
+pub use settings::{Choices, LabelKey, LabelKeys, Mode, Settings, SoundsSettings, SummaryBy, View};
 
 /// All that is saved. Cloning it is cheap, since the layers share their marks.
 #[derive(Clone, Debug, PartialEq)]

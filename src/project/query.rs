@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -24,17 +25,41 @@ pub enum Field {
     Name,
     Note,
     Column(String),
+    Measure(String),
+}
+
+/// Numbers that have been worked out for the segments, beyond what they hold themselves.
+#[derive(Clone)]
+pub struct Measures {
+    /// With their units.
+    pub names: Vec<(String, &'static str)>,
+    /// By a measure's index and a segment's.
+    pub value: Arc<dyn Fn(usize, usize) -> Option<f32> + Send + Sync>,
+}
+
+impl Default for Measures {
+    fn default() -> Self {
+        Self { names: Vec::new(), value: Arc::new(|_, _| None) }
+    }
+}
+
+impl Measures {
+    pub fn index_of(&self, field: &Field) -> Option<usize> {
+        self.names.iter().position(|(own, _)| matches!(field, Field::Measure(name) if name == own))
+    }
 }
 
 impl Field {
-    pub fn all(columns: &[String]) -> impl Iterator<Item = Self> {
+    pub fn all<'a>(columns: &'a [String], measures: &'a Measures) -> impl Iterator<Item = Self> {
         let own =
             [Self::Time, Self::Clock, Self::Length, Self::Strength, Self::Verdict, Self::Label, Self::Name, Self::Note];
-        own.into_iter().chain(columns.iter().cloned().map(Self::Column))
+        own.into_iter()
+            .chain(columns.iter().cloned().map(Self::Column))
+            .chain(measures.names.iter().map(|(name, _)| Self::Measure(name.clone())))
     }
 
     pub fn name(&self) -> String {
-        if let Self::Column(name) = self { name.clone() } else { format!("{self:?}") }
+        if let Self::Column(name) | Self::Measure(name) = self { name.clone() } else { format!("{self:?}") }
     }
 
     /// Of an imported column.
@@ -51,10 +76,18 @@ impl Field {
 struct Reading<'a> {
     field: Field,
     column: Option<usize>,
-    recording: &'a Recording,
+    measure: Option<usize>,
+    table: Table<'a>,
 }
 
-impl Reading<'_> {
+/// All that segments' fields are read from, besides the segments.
+type Table<'a> = (&'a [String], &'a Measures, &'a Recording);
+
+impl<'a> Reading<'a> {
+    fn of(field: Field, table: Table<'a>) -> Self {
+        Self { column: field.column(table.0), measure: table.1.index_of(&field), field, table }
+    }
+
     fn text<'s>(&self, segment: &'s Segment) -> &'s str {
         match self.field {
             Field::Verdict => Verdict::word(segment.verdict),
@@ -65,10 +98,12 @@ impl Reading<'_> {
         }
     }
 
-    fn number(&self, segment: &Segment) -> Option<f64> {
+    fn number(&self, index: u32, segment: &Segment) -> Option<f64> {
+        let (_, measures, recording) = self.table;
         match self.field {
+            Field::Measure(_) => (measures.value)(self.measure?, index as usize).map(f64::from),
             Field::Time => Some(segment.span.start_secs),
-            Field::Clock => Some(self.recording.clock_at(segment.span.start_secs)?.secs_since_midnight()),
+            Field::Clock => Some(recording.clock_at(segment.span.start_secs)?.secs_since_midnight()),
             Field::Length => Some(segment.span.length_secs()),
             Field::Strength => segment.strength.map(f64::from),
             Field::Verdict => Some(segment.verdict.map_or(3.0, |verdict| f64::from(verdict as u8))),
@@ -79,7 +114,7 @@ impl Reading<'_> {
     /// Numbers if all that it holds are; else each text's place in natural order.
     fn sort_keys(&self, segments: &[Segment], rows: &[u32]) -> Vec<Option<f64>> {
         let listed = || rows.iter().map(|&row| &segments[row as usize]);
-        let numbers: Vec<_> = listed().map(|segment| self.number(segment)).collect();
+        let numbers: Vec<_> = rows.iter().map(|&row| self.number(row, &segments[row as usize])).collect();
         if listed().zip(&numbers).all(|(segment, number)| number.is_some() || self.text(segment).is_empty()) {
             return numbers;
         }
@@ -107,7 +142,7 @@ enum Condition<'a> {
 }
 
 impl Condition<'_> {
-    fn holds(&self, segment: &Segment) -> bool {
+    fn holds(&self, index: u32, segment: &Segment) -> bool {
         let satisfies = |order: Ordering, operator: &str| match operator {
             "<" => order.is_lt(),
             "<=" => order.is_le(),
@@ -129,10 +164,12 @@ impl Condition<'_> {
                 satisfies(reading.text(segment).to_lowercase().cmp(wanted), operator)
             }
             // A strength has only seven digits, and a length is a difference: 0.8 must equal what is shown as 0.8.
-            Self::Number(reading, operator, wanted) => reading.number(segment).map_or(*operator == "!=", |own| {
-                let is_equal = (own - wanted).abs() <= 1e-7 * wanted.abs().min(100.0) + 1e-9;
-                satisfies(if is_equal { Ordering::Equal } else { own.total_cmp(wanted) }, operator)
-            }),
+            Self::Number(reading, operator, wanted) => {
+                reading.number(index, segment).map_or(*operator == "!=", |own| {
+                    let is_equal = (own - wanted).abs() <= 1e-7 * wanted.abs().min(100.0) + 1e-9;
+                    satisfies(if is_equal { Ordering::Equal } else { own.total_cmp(wanted) }, operator)
+                })
+            }
         }
     }
 }
@@ -157,13 +194,14 @@ impl Query {
     }
 
     /// The indices of the listed segments. Those without the sorted field come last, and equals stay in time order.
-    pub fn apply(&self, segments: &[Segment], columns: &[String], recording: &Recording) -> Result<Vec<u32>, String> {
-        let conditions = terms(&self.filter).filter_map(|term| condition(term, columns, recording).transpose());
+    pub fn apply(&self, segments: &[Segment], table: Table) -> Result<Vec<u32>, String> {
+        let conditions = terms(&self.filter).filter_map(|term| condition(term, table).transpose());
         let conditions = conditions.collect::<Result<Vec<_>, _>>()?;
-        let listed =
-            (0..).zip(segments).filter(|(_, segment)| conditions.iter().all(|condition| condition.holds(segment)));
+        let listed = (0..)
+            .zip(segments)
+            .filter(|(index, segment)| conditions.iter().all(|condition| condition.holds(*index, segment)));
         let rows: Vec<u32> = listed.map(|(row, _)| row).collect();
-        let reading = Reading { field: self.sort.clone(), column: self.sort.column(columns), recording };
+        let reading = Reading::of(self.sort.clone(), table);
         let signed = |key: Option<f64>| key.map_or(f64::INFINITY, |key| if self.descending { -key } else { key });
         let mut keyed: Vec<(f64, u32)> = reading.sort_keys(segments, &rows).into_iter().map(signed).zip(rows).collect();
         keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -182,10 +220,10 @@ fn terms(filter: &str) -> impl Iterator<Item = &str> {
 }
 
 /// `None` for one that is still being typed.
-fn condition<'a>(term: &str, columns: &[String], recording: &'a Recording) -> Result<Option<Condition<'a>>, String> {
+fn condition<'a>(term: &str, table: Table<'a>) -> Result<Option<Condition<'a>>, String> {
     let term = term.to_lowercase();
-    let reading = |field: Field| Reading { column: field.column(columns), field, recording };
-    let comparison = Field::all(columns).find_map(|field| {
+    let reading = |field: Field| Reading::of(field, table);
+    let comparison = Field::all(table.0, table.1).find_map(|field| {
         let rest = term.strip_prefix(&field.name().to_lowercase())?.trim_start();
         OPERATORS.into_iter().find_map(|operator| Some((field.clone(), operator, rest.strip_prefix(operator)?.trim())))
     });

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::{Span, text};
 use crate::detect::{Curve, Detection};
+use crate::discover::Place;
 
 /// Tells the segments of one layer apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -12,6 +13,7 @@ pub struct SegmentId(u64);
 
 impl SegmentId {
     const AUTOMATIC: u64 = 1 << 63;
+    const SUGGESTED: u64 = 1 << 62;
     /// Of a segment that is yet to be put in a layer.
     pub const NEW: Self = Self(u64::MAX);
 
@@ -126,11 +128,32 @@ impl Segment {
 
     /// An automatic segment is finished only when it is wanted: a slider cannot wait for all their ranges.
     pub fn finished_from(self, curve: &Curve) -> Self {
-        if self.id.is_mark() {
+        if self.id.is_mark() || self.is_suggested() {
             return self;
         }
         let strength = self.strength.map(|strength| ((f64::from(strength) * 100.0).round() / 100.0) as f32);
         Self { band_hz: curve.range_hz(self.span).map(Some), strength, ..self }
+    }
+
+    /// A place that a search has found. It becomes a mark once something is said of it.
+    pub fn suggested(Place { span, band_hz }: Place) -> Self {
+        Self {
+            id: SegmentId(SegmentId::automatic(span.start_secs).0 | SegmentId::SUGGESTED),
+            band_hz,
+            ..Self::new(span)
+        }
+    }
+
+    pub fn is_suggested(&self) -> bool {
+        !self.id.is_mark() && self.strength.is_none()
+    }
+
+    /// A detector's band is only a description, so it does not narrow what the segment is compared by.
+    pub fn place(&self, is_imported: bool) -> Place {
+        Place {
+            span: self.span,
+            band_hz: if is_imported || self.strength.is_none() { self.band_hz } else { [None; 2] },
+        }
     }
 
     pub fn range_text(&self) -> Option<String> {

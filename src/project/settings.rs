@@ -7,6 +7,7 @@ use crate::analysis;
 use crate::audio::ChannelChoice;
 use crate::base::Span;
 use crate::detect::{Method, Tuning};
+use crate::discover::{self, Recipe};
 
 /// All that the user has chosen about detection in one recording.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -45,12 +46,64 @@ pub struct Settings {
     pub preset: String,
     pub choices: Choices,
     pub label_keys: LabelKeys,
+    pub sounds: SoundsSettings,
+}
+
+/// What a summary is made of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SummaryBy {
+    #[default]
+    Count,
+    Length,
+    Excerpt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct SoundsSettings {
+    /// `None` is one for each kind of sound.
+    pub groups: Option<usize>,
+    pub grouping: discover::Method,
+    pub no_repeats: bool,
+    pub summary_by: SummaryBy,
+    pub summary_count: usize,
+    pub summary_secs: f64,
+    pub piece: Recipe,
+}
+
+impl Default for SoundsSettings {
+    fn default() -> Self {
+        Self {
+            groups: None,
+            grouping: Default::default(),
+            no_repeats: false,
+            summary_by: SummaryBy::Count,
+            summary_count: 10,
+            summary_secs: 30.0,
+            piece: Recipe::default(),
+        }
+    }
+}
+
+/// The job that the window is set up for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Mode {
+    #[default]
+    Events,
+    Sounds,
+}
+
+impl Mode {
+    pub const ALL: [Self; 2] = [Self::Events, Self::Sounds];
 }
 
 /// Where the user was. Whoever takes it from a file keeps its values within bounds.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct View {
+    pub mode: Mode,
     pub layer: usize,
     /// A file holds these two by their audio file, like any other time.
     #[serde(skip)]

@@ -90,7 +90,8 @@ fn a_query_sorts_and_filters_by_any_field() {
     };
     let (segments, columns): (Vec<_>, _) = ((0..).zip(rows).map(segment).collect(), ["Peak (dB)".to_owned()]);
     let ask = |sort, descending, filter: &str| {
-        Query { sort, descending, filter: filter.to_owned() }.apply(&segments, &columns, &saved.recording)
+        Query { sort, descending, filter: filter.to_owned() }
+            .apply(&segments, (&columns, &Default::default(), &saved.recording))
     };
     for (field, descending, order) in [
         (Field::Time, true, [3, 2, 1, 0]),

@@ -3,20 +3,21 @@
 use super::Listening;
 use crate::editor::action::{Action, Departure, Tool};
 use crate::editor::app::App;
-use crate::editor::chores::{Keepsake, file_stem};
 use crate::editor::command::Command::{self, *};
 use crate::editor::document::Document;
 use crate::editor::export::Which;
+use crate::editor::keepsake::Keepsake;
 use crate::editor::notice::Tone;
 use crate::editor::opening::Pick;
 use crate::editor::panels::{ClipOrder, Details, Dialog, Folder, Tab, filter_id};
 use crate::editor::preferences::SCALES;
 use crate::editor::review::Selecting;
+use crate::editor::sounds::Page;
 use crate::editor::study::FitTo;
 use crate::picture::FrequencyAxis;
 use crate::playback::SPEEDS;
 use crate::project::saving::EXTENSION;
-use crate::project::{Marks, Query, Segment, Verdict};
+use crate::project::{Marks, Mode, Query, Segment, Verdict};
 
 const ZOOM_STEP: f64 = 2.0;
 const PAN_STEP_SHARE: f64 = 0.25;
@@ -37,6 +38,7 @@ fn needs_a_selection(command: Command) -> bool {
             | EndLater
             | ZoomToSegment
             | PlayWithContext
+            | FindLike
     )
 }
 
@@ -66,6 +68,11 @@ impl App {
             RemoveLayer => review.layer().is_imported(),
             RestoreDeleted => !review.layer().erased.is_empty(),
             Pin => document.is_complete(),
+            SaveDescriptors => {
+                self.jobs.saving.is_none() && document.mode == Mode::Sounds && !document.sounds.group_rows.is_empty()
+            }
+            SaveArrangement => self.jobs.saving.is_none() && document.arrangement().is_some(),
+            PlayArrangement => document.arrangement().is_some(),
             FitToVerdicts => document.can_fit(FitTo::Verdicts),
             FitToReference => document.can_fit(FitTo::Reference),
             Undo => review.marks.can_undo(),
@@ -88,6 +95,7 @@ impl App {
             SaveFigure | SaveCurve | ExportLabels if self.jobs.saving.is_some() => "The last one is still being saved.",
             Export | ExportLabels => "There are no segments to export.",
             SaveFigure | SaveCurve | Pin => "The analysis must finish first.",
+            PlayArrangement => "Open Summary or Compose, in the Sounds view, first.",
             NextUnreviewed => "Every listed segment has a verdict.",
             ToggleClock => "This recording does not say when it was made.",
             _ => return,
@@ -97,6 +105,9 @@ impl App {
 
     pub(super) fn run(&mut self, command: Command) {
         self.notices.0.retain(|notice| notice.tone != Tone::Hint);
+        if self.walk_groups(command) {
+            return;
+        }
         let playhead_secs = self.player.playhead_secs();
         let sheet_columns = self
             .document
@@ -106,6 +117,7 @@ impl App {
         let row = sheet_columns.unwrap_or(1);
         if matches!(command, DragBand | DragLeftOut | Pin | FitToVerdicts | FitToReference) {
             self.show_layer(0);
+            self.edit(|document| document.set_mode(Mode::Events));
         }
         match command {
             Open => self.pick(Pick::Files),
@@ -120,8 +132,8 @@ impl App {
                 self.keeper.iter_mut().for_each(|keeper| keeper.hurry());
                 self.notices.say(Tone::Hint, "Every change is saved as you make it.");
             }
-            Save | SaveAs | Export | ExportLabels | SaveFigure | SaveCurve | EditDetails | EditLabelKeys | GoToTime
-            | SavePreset => {
+            Save | SaveAs | Export | ExportLabels | SaveFigure | SaveCurve | SaveDescriptors | SaveArrangement
+            | EditDetails | EditLabelKeys | GoToTime | SavePreset => {
                 self.dialog = self.document.as_ref().and_then(|document| self.dialog_for(command, document));
             }
             ImportLabels => self.pick(Pick::Labels),
@@ -169,6 +181,7 @@ impl App {
             SelectAll => self.edit(|document| document.review.select_all()),
             Filter => {
                 self.tab = Tab::List;
+                self.edit(|document| document.show_page(Page::List));
                 self.ctx.memory_mut(|memory| memory.request_focus(filter_id()));
             }
             Reverse => self.edit(|document| {
@@ -231,6 +244,20 @@ impl App {
                 self.tab = Tab::Compare;
                 self.edit_with_workers(|document, ctx| document.start_fit(ctx, to));
             }
+            ShowMode(mode) => self.edit(|document| document.set_mode(mode)),
+            FindLike => self.edit_with_workers(|document, ctx| {
+                let place =
+                    document.review.selected().map(|segment| segment.place(document.review.layer().is_imported()));
+                place.into_iter().for_each(|place| document.find_like(ctx, place));
+            }),
+            DragLike => self.toggle_tool(Tool::FindLike),
+            ToggleRepeats => self.edit(|document| {
+                document.sounds.settings.no_repeats =
+                    !document.sounds.settings.no_repeats || document.mode != Mode::Sounds;
+                document.set_mode(Mode::Sounds);
+            }),
+            PlayArrangement if self.player.arrangement().is_some() => self.player.stop(),
+            PlayArrangement => self.play_arrangement(0.0),
             ShowKeys => self.dialog = Some(Dialog::Keys),
             GoToMenus => self.menus_want_focus = true,
         }
@@ -239,7 +266,10 @@ impl App {
     fn dialog_for(&self, command: Command, document: &Document) -> Option<Dialog> {
         let (review, path) = (&document.review, &document.recording().path);
         let folder = Folder::at(
-            &self.last_export_folder.clone().unwrap_or_else(|| self.services.export_folder.join(file_stem(document))),
+            &self
+                .last_export_folder
+                .clone()
+                .unwrap_or_else(|| self.services.export_folder.join(document.recording().stem())),
         );
         Some(match command {
             Save | SaveAs => {
@@ -255,7 +285,10 @@ impl App {
                 }
             }
             Export => {
-                let which = [Which::Selected, Which::Kept].into_iter().find(|which| which.is_offered(document));
+                let narrowed =
+                    (review.lineup.is_filtered() && !review.lineup.query().is_filtered()).then_some(Which::Listed);
+                let which =
+                    [Which::Selected, Which::Kept].into_iter().chain(narrowed).find(|which| which.is_offered(document));
                 Dialog::Export(ClipOrder::new(
                     which.unwrap_or(Which::Unrejected),
                     self.preferences.clips.clone(),
@@ -265,6 +298,14 @@ impl App {
             ExportLabels => Dialog::ExportLabels { which: None, format: self.preferences.label_format, folder },
             SaveFigure => Dialog::Save { keepsake: Keepsake::Figure, folder },
             SaveCurve => Dialog::Save { keepsake: Keepsake::Curve, folder },
+            SaveDescriptors => Dialog::Save { keepsake: Keepsake::Descriptors, folder },
+            SaveArrangement if document.sounds.page == Page::Summary => {
+                Dialog::Save { keepsake: Keepsake::Summary, folder }
+            }
+            SaveArrangement => Dialog::Save { keepsake: Keepsake::Piece, folder },
+            EditDetails if document.selected_group().is_some() => {
+                Dialog::Label(review.selected()?.words().label.clone())
+            }
             EditDetails if review.selection.count() > 1 => Dialog::Label(String::new()),
             EditDetails => Dialog::Details(Details::of(document.segment(*review.selection.indices().first()?))),
             EditLabelKeys => Dialog::LabelKeys(Box::new(document.label_keys.clone()), 0),

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::audio::Arrangement;
 use crate::base::Span;
 use crate::editor::app::App;
 use crate::editor::document::Document;
@@ -23,7 +24,9 @@ impl Default for Listening {
 
 impl Listening {
     fn shape(self, request: &mut Request, document: &Document) {
-        let segment = document.selected_segment().filter(|_| document.cursor_secs.is_none());
+        let segment = document.selected_segment().filter(|segment| {
+            document.cursor_secs.is_none() && request.arrangement.is_none() && segment.span.overlaps(request.span)
+        });
         request.speed = self.speed;
         request.is_raised = self.is_raised && segment.is_some();
         request.band_hz = segment.filter(|_| self.only_band).map_or([None; 2], |segment| segment.band_hz);
@@ -47,7 +50,10 @@ impl App {
         let onwards = Span::new(document.cursor_secs.unwrap_or(view.start_secs), recording.duration_secs());
         // A segment that fits the view stays put, though its padding may not fit.
         self.follows_playhead = segment.is_none_or(|span| span.length_secs() > view.length_secs());
-        self.play_span(segment.map_or(onwards, |span| recording.padded(span, document.choices.tuning.padding_secs())));
+        self.play_span(
+            segment.map_or(onwards, |span| recording.padded(span, document.choices.tuning.padding_secs())),
+            None,
+        );
     }
 
     pub(super) fn play_with_context(&mut self) {
@@ -55,16 +61,30 @@ impl App {
         let span =
             self.document.as_ref().and_then(|document| Some(document.with_context(document.review.selected()?.span)));
         self.follows_playhead = false;
-        span.into_iter().for_each(|span| self.play_span(span));
+        span.into_iter().for_each(|span| self.play_span(span, None));
     }
 
-    fn play_span(&mut self, span: Span) {
+    pub(super) fn audition(&mut self, span: Span) {
+        let Some(document) = &self.document else { return };
+        self.follows_playhead = false;
+        self.play_span(document.recording().padded(span, [0.0, document.choices.tuning.padding_secs()[1]]), None);
+    }
+
+    pub(super) fn play_arrangement(&mut self, from_secs: f64) {
+        let Some(arrangement) = self.document.as_ref().and_then(Document::arrangement).cloned() else { return };
+        self.follows_playhead = true;
+        self.play_span(arrangement.span(), Some((arrangement, from_secs)));
+    }
+
+    fn play_span(&mut self, span: Span, arrangement: Option<(Arc<Arrangement>, f64)>) {
+        let (arrangement, from_secs) = arrangement.unzip();
         let Some(document) = &self.document else { return };
         let mut request = Request {
             recording: Arc::clone(document.recording()),
             channels: document.choices.channels.clone(),
             span,
-            from_secs: span.start_secs,
+            arrangement,
+            from_secs: from_secs.unwrap_or(span.start_secs),
             speed: 1.0,
             band_hz: [None; 2],
             is_raised: false,

@@ -21,6 +21,14 @@ use crate::project::{Choices, Segment, Touched};
 
 impl App {
     pub fn apply(&mut self, action: Action) {
+        self.carry_out(action);
+        // The next action must find the groups and the list as this one left them.
+        if let Some(document) = &mut self.document {
+            document.keep_up_sounds(&self.ctx, &mut self.notices);
+        }
+    }
+
+    fn carry_out(&mut self, action: Action) {
         match action {
             Action::Command(command) if self.can(command) => self.run(command),
             Action::Command(command) => self.explain_refusal(command),
@@ -68,9 +76,14 @@ impl App {
                 (_, Some(export), _) => export.cancel(),
                 (.., Some(saving)) => saving.cancel(),
                 _ if self.jobs.labels.take().is_some() => {}
+                _ if self.document.as_ref().is_some_and(|document| document.share_traced().is_none()) => {
+                    self.edit(|document| document.sounds.cancel())
+                }
                 _ => self.edit(Document::stop_tracing),
             },
-            Action::Resume => self.edit_with_workers(Document::resume_tracing),
+            Action::Resume => self.edit_with_workers(|document, ctx| {
+                if document.sounds.failure.is_some() { document.sounds.resume() } else { document.resume_tracing(ctx) }
+            }),
             Action::DismissNotice(index) => self.notices.dismiss(index),
             Action::SetThreshold(threshold) => self.choose(|Choices { tuning, .. }| {
                 tuning.threshold = tuning.detector.allowed_threshold(tuning.rule, threshold);
@@ -105,6 +118,17 @@ impl App {
                 document.review.selection.clear_others();
             }),
             Action::ShowTab(tab) => self.tab = tab,
+            Action::ShowPage(page) => self.edit(|document| document.show_page(page)),
+            Action::SetSounds(settings) => self.edit(|document| document.sounds.settings = settings),
+            Action::SelectGroup(place) => self.select_group(place),
+            Action::SelectMany(indices) => self.edit(|document| {
+                document.review.select(indices.first().copied(), Selecting::Only);
+                document.review.choose(indices);
+            }),
+            Action::Audition(span) => self.audition(span),
+            Action::FindLike(place) => self.edit_with_workers(|document, ctx| document.find_like(ctx, place)),
+            Action::EndSearch => self.edit(Document::end_search),
+            Action::PlayArrangementFrom(secs) => self.play_arrangement(secs),
             Action::ShowStep(step) => self.edit(|document| document.study.step = step),
             Action::ShowLowThreshold(is_shown) => self.edit(|document| document.study.shows_low_threshold = is_shown),
             Action::Unpin => self.edit(|document| document.study.pinned = None),
@@ -191,6 +215,7 @@ impl App {
     pub(super) fn show_layer(&mut self, layer: usize) {
         self.edit(|document| {
             if layer != document.review.layer_index() {
+                document.end_search();
                 document.review.go_to(Touched { layer, segment: None }, &document.detections);
             }
         });

@@ -19,23 +19,50 @@ impl App {
         }
     }
 
+    pub(super) fn select_group(&mut self, place: usize) {
+        if self.document.as_mut().is_some_and(|document| document.select_group(place)) {
+            self.play();
+        }
+    }
+
+    /// The commands that go through the list go through the groups instead, while those are on show.
+    pub(super) fn walk_groups(&mut self, command: Command) -> bool {
+        let Some(document) = self.document.as_ref().filter(|document| document.walks_groups()) else { return false };
+        let (rows, current) = (&document.sounds.group_rows, document.current_group());
+        let next = current.map_or(0, |place| place + 1);
+        let place = match command {
+            Command::Next => Some(next),
+            Command::Previous => current.unwrap_or(rows.len()).checked_sub(1),
+            Command::First => Some(0),
+            Command::Last => Some(rows.len() - 1),
+            Command::NextUnreviewed => (next..rows.len()).chain(0..next).find(|&place| rows[place].verdict.is_none()),
+            _ => return false,
+        };
+        place.into_iter().for_each(|place| self.select_group(place));
+        true
+    }
+
     /// Gives all that is selected a verdict, and perhaps a label, and plays the next.
     pub(super) fn judge(&mut self, verdict: Verdict, label: Option<&str>) {
         let (mut has_next, mut was_last) = (false, false);
         self.mark(|document| {
             let (indices, next) = (document.review.selection.indices(), document.next_after_selection());
+            let group = document.selected_group();
             document.rewrite(&indices, |segment| {
                 let segment = Segment { verdict: Some(verdict), ..segment };
                 label.into_iter().fold(segment, Segment::with_label)
             });
-            has_next = document.select_again(next);
+            has_next = match group {
+                Some(place) => document.select_group(place + 1),
+                None => document.select_again(next),
+            };
             was_last = !has_next;
         });
         if has_next {
             self.play();
         } else if let Some(document) = self.document.as_ref().filter(|_| was_last) {
             let key = Command::NextUnreviewed.key_text(&self.ctx).unwrap_or_default();
-            let message = match (document.review.census.count(None), document.review.lineup.query().is_filtered()) {
+            let message = match (document.review.census.count(None), document.review.lineup.is_filtered()) {
                 (0, _) if document.is_complete() || document.review.layer().is_imported() => {
                     "Every segment has a verdict.".to_owned()
                 }

@@ -7,6 +7,7 @@ use egui::{
 use super::frequency_ruler::{share_from_y, y_from_hz};
 use super::{GRIP_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
 use crate::base::{Span, text};
+use crate::discover::Place;
 use crate::editor::action::{Action, Actions, Tool};
 use crate::editor::document::Document;
 use crate::editor::theme;
@@ -24,16 +25,25 @@ pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document,
         let step_secs = 10f64.powf(lane.time.secs_per_point().log10().floor());
         (lane.time.secs_from_x(lane.time.x.clamp(at.x)) / step_secs).round() * step_secs
     };
-    if let Some([a, b]) =
-        drag(picture).filter(|[a, b]| document.tool == Some(Tool::Draw) && (a.x - b.x).abs() >= SHORTEST_DRAG_POINTS)
-    {
+    if let Some([a, b]) = drag(picture).filter(|[a, b]| {
+        matches!(document.tool, Some(Tool::Draw | Tool::FindLike)) && (a.x - b.x).abs() >= SHORTEST_DRAG_POINTS
+    }) {
         let band_hz =
             [a.y.max(b.y), a.y.min(b.y)].map(|y| Some(hz_at(y)).filter(|_| (a.y - b.y).abs() >= LOWEST_BOX_POINTS));
         let span = Span::new(secs_at(a).min(secs_at(b)), secs_at(a).max(secs_at(b)));
         paint_draft(&painter, lane, document, &Segment { band_hz, ..Segment::new(span) });
         if picture.drag_stopped() {
-            actions.extend([Action::Draw(span, band_hz), Action::TakeTool(None)]);
+            let action = if document.tool == Some(Tool::Draw) {
+                Action::Draw(span, band_hz)
+            } else {
+                Action::FindLike(Place { span, band_hz })
+            };
+            actions.extend([action, Action::TakeTool(None)]);
         }
+    }
+    if let Some(search) = &document.sounds.search {
+        let wanted = outline(lane, document, &Segment::suggested(search.wanted));
+        painter.rect_stroke(wanted, 0, Stroke::new(1.0, theme::DARK.text_strong), StrokeKind::Outside);
     }
     let Some(segment) = document.selected_segment() else { return };
     let outline = outline(lane, document, &segment);

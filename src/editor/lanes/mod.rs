@@ -24,7 +24,7 @@ use super::workers::Picture;
 use crate::base::Span;
 use crate::detect::Step;
 
-const GUTTER: f32 = 62.0;
+pub const GUTTER: f32 = 62.0;
 const OVERVIEW_HEIGHT: f32 = 40.0;
 const RULER_HEIGHT: f32 = 28.0;
 const YARDSTICK_HEIGHT: f32 = 16.0;
@@ -46,8 +46,8 @@ struct Lane {
 pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Option<f64>, actions: &mut Actions) {
     let whole = ui.available_rect_before_wrap();
     let time = TimeAxis { span: document.viewport.span(), x: Rangef::new(whole.left() + GUTTER, whole.right()) };
-    // The curve and what is held against it are about the detector, which imported segments have nothing to do with.
-    let (is_detected, study) = (!document.review.layer().is_imported(), &document.study);
+
+    let (is_detected, study) = (document.shows_detector(), &document.study);
     let (waveform_height, curve_height) = ((0.085 * whole.height()).round(), (0.17 * whole.height()).round());
     let spans_height = spans::TIER_HEIGHT * f32::from(document.review.census.highest_tier + 1);
     let below_height = waveform_height + theme::GAP + if is_detected { curve_height + theme::GAP } else { 0.0 };

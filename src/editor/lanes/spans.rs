@@ -7,6 +7,7 @@ use crate::base::Span;
 use crate::editor::action::{Action, Actions};
 use crate::editor::document::Document;
 use crate::editor::panels::selecting;
+use crate::editor::theme::Palette;
 use crate::editor::viewport::TimeAxis;
 use crate::editor::{theme, widgets};
 use crate::project::{Segment, Verdict};
@@ -24,17 +25,24 @@ pub struct Shown {
     x: Rangef,
     tier: u8,
     verdict: Option<Verdict>,
+    group_colour: Option<Color32>,
     is_selected: bool,
     /// Stands for several segments that are too small and close to draw apart.
     is_crowd: bool,
     is_point: bool,
 }
 
+impl Shown {
+    fn colour(&self, colours: &Palette) -> Color32 {
+        self.group_colour.filter(|_| self.verdict != Some(Verdict::Rejected)).unwrap_or(colours.of(self.verdict))
+    }
+}
+
 /// The listed segments to draw, back to front. Those that share their pixels and their look are
 /// drawn as one, so the cost of painting is bounded by the width.
 pub fn on_view(document: &Document, time: TimeAxis) -> Vec<Shown> {
     let (review, narrowest_secs) = (&document.review, f64::from(NARROWEST) * time.secs_per_point());
-    let (near, is_filtered) = (review.near(time.span), review.lineup.query().is_filtered());
+    let (near, is_filtered) = (review.near(time.span), review.lineup.is_filtered());
     let is_dense = near.len() > MOST_DRAWN_APART && review.census.highest_tier > 0;
     // For each tier and verdict, the last that may still grow.
     let (mut spans, mut growing) = (Vec::<(Span, usize, bool)>::new(), [[usize::MAX; 4]; 4]);
@@ -65,6 +73,7 @@ pub fn on_view(document: &Document, time: TimeAxis) -> Vec<Shown> {
             x: x.expand((NARROWEST - x.span()).max(0.0) / 2.0),
             tier: review.census.tiers[index],
             verdict: review.segments()[index].verdict,
+            group_colour: document.group_colour(index),
             is_selected: !is_crowd && review.selection.contains(index),
             is_point: Span::length_secs(span) == 0.0,
             is_crowd,
@@ -96,11 +105,11 @@ pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, on_view: &[Shown], 
         let strength = if is_lit {
             1.0
         } else if is_labelled {
-            0.3
+            if shown.group_colour.is_some() { 0.5 } else { 0.3 }
         } else {
             0.6
         };
-        painter.rect_filled(bar(shown), 3, colours.panel.lerp_to_gamma(colours.of(shown.verdict), strength));
+        painter.rect_filled(bar(shown), 3, colours.panel.lerp_to_gamma(shown.colour(colours), strength));
         let segment = &document.segments()[shown.index];
         if shown.is_point && !shown.is_crowd {
             let neighbour =
@@ -164,9 +173,9 @@ pub(super) fn paint_edges(painter: &Painter, lane: Lane, on_view: &[Shown]) {
             painter.rect_filled(extent.intersect(lane.rect), 0, theme::DARK.well.gamma_multiply(0.55));
         }
         let stroke = if shown.is_selected {
-            Stroke::new(1.5, theme::DARK.of(shown.verdict))
+            Stroke::new(1.5, shown.colour(&theme::DARK))
         } else {
-            Stroke::new(1.0, theme::DARK.of(shown.verdict).gamma_multiply(0.45))
+            Stroke::new(1.0, shown.colour(&theme::DARK).gamma_multiply(0.45))
         };
         painter.vline(extent.left(), extent.y_range(), stroke);
         painter.vline(extent.right(), extent.y_range(), stroke);
@@ -179,7 +188,7 @@ pub(super) fn paint_well(painter: &Painter, lane: Lane, on_view: &[Shown]) {
     for shown in on_view {
         let fill = theme::colours()
             .well
-            .lerp_to_gamma(theme::colours().of(shown.verdict), if shown.is_selected { 0.24 } else { 0.1 });
+            .lerp_to_gamma(shown.colour(theme::colours()), if shown.is_selected { 0.24 } else { 0.1 });
         painter.rect_filled(Rect::from_x_y_ranges(shown.x, lane.rect.y_range()).intersect(lane.rect), 0, fill);
     }
 }
@@ -187,6 +196,6 @@ pub(super) fn paint_well(painter: &Painter, lane: Lane, on_view: &[Shown]) {
 /// Along the foot of the overview.
 pub(super) fn paint_ticks(painter: &Painter, y: Rangef, on_view: &[Shown]) {
     for shown in on_view {
-        painter.rect_filled(Rect::from_x_y_ranges(shown.x, y), 0, theme::colours().of(shown.verdict));
+        painter.rect_filled(Rect::from_x_y_ranges(shown.x, y), 0, shown.colour(theme::colours()));
     }
 }

@@ -3,7 +3,7 @@
 use egui::{Color32, FontId, Image, Pos2, Rangef, Rect, Response, Sense, Ui};
 
 use crate::base::text;
-use crate::editor::action::{Action, Actions};
+use crate::editor::action::Action;
 use crate::editor::document::Document;
 use crate::editor::preferences::Look;
 use crate::editor::review::Selecting;
@@ -21,6 +21,7 @@ pub struct Card {
     /// Its name and label, or else its start.
     pub heading: String,
     pub facts: String,
+    pub number: Option<usize>,
 }
 
 impl Card {
@@ -38,12 +39,20 @@ impl Card {
         let sort = &review.lineup.query().sort;
         let sorted = sort.column(&review.layer().columns).map(|column| segment.words().cell(column));
         let sorted = if *sort == Field::Note { Some(segment.words().note.as_str()) } else { sorted };
-        let last = sorted.map(str::to_owned).or(strength);
-        let (heading, facts) = if title.is_empty() {
-            (start, [length, last, segment.range_text()])
-        } else {
-            (title, [Some(start), length, last])
-        };
+        let measures = &review.lineup.measures;
+        let measured = measures.index_of(sort).and_then(|measure| {
+            let (value, unit) = (f64::from((measures.value)(measure, index)?), measures.names[measure].1);
+            Some(match unit {
+                "Hz" => text::frequency(value),
+                "" => format!("{} {}", sort.name(), text::number(value)),
+                _ if unit.starts_with('%') => format!("{value:.0}{unit}"),
+                _ => format!("{} {unit}", text::number(value)),
+            })
+        });
+        let last = measured.or(sorted.map(str::to_owned)).or(strength);
+        let origin = if segment.is_suggested() { Some("not marked".to_owned()) } else { segment.range_text() };
+        let (heading, facts) =
+            if title.is_empty() { (start, [length, last, origin]) } else { (title, [Some(start), length, last]) };
         Self {
             is_selected: review.selection.contains(index),
             is_current: review.selection.current == Some(index),
@@ -51,6 +60,7 @@ impl Card {
             index,
             segment,
             heading,
+            number: Some(index + 1),
         }
     }
 
@@ -59,7 +69,7 @@ impl Card {
     }
 
     /// Takes clicks and paints the ground. Keys reach it through the selection, so it takes no focus.
-    pub fn interact(&self, ui: &Ui, rect: Rect, kind: &str, actions: &mut Actions) -> Response {
+    pub fn interact(&self, ui: &Ui, rect: Rect, kind: &str) -> Response {
         let response = ui.interact(rect, ui.scope_id().with((kind, self.index)), Sense::CLICK);
         let name = || {
             format!(
@@ -71,7 +81,7 @@ impl Card {
             )
         };
         response.widget_info(|| egui::WidgetInfo::selected(egui::Role::Button, true, self.is_selected, name()));
-        actions.extend(response.clicked().then(|| Action::Select(self.segment.id, selecting(ui))));
+
         let colours = theme::colours();
         let fill = if self.is_selected {
             colours.selection
@@ -83,6 +93,10 @@ impl Card {
         ui.painter().rect_filled(rect, theme::LARGE_RADIUS, fill);
         let note = &self.segment.words().note;
         if note.is_empty() { response } else { response.on_hover_text(note) }
+    }
+
+    pub fn selection(&self, ui: &Ui, response: &Response) -> Option<Action> {
+        response.clicked().then(|| Action::Select(self.segment.id, selecting(ui)))
     }
 
     /// With `margin_share` of its length on both sides. Says where the segment itself lies in the picture.
@@ -99,6 +113,10 @@ impl Card {
             let tint = Color32::from_gray(if self.is_rejected() { 80 } else { 255 });
             Image::new((texture, rect.size())).corner_radius(theme::RADIUS).tint(tint).paint_at(ui, rect);
         }
+        if let Some(colour) = document.group_colour(self.index) {
+            let corners = egui::CornerRadius { nw: theme::RADIUS, sw: theme::RADIUS, ..Default::default() };
+            ui.painter().rect_filled(rect.with_max_x(rect.left() + 4.0), corners, colour);
+        }
         let x = |secs: f64| {
             rect.x_range().clamp(rect.left() + rect.width() * ((secs - shown.start_secs) / shown.length_secs()) as f32)
         };
@@ -114,7 +132,11 @@ impl Card {
         if self.is_rejected() {
             ui.painter().hline(heading.x_range(), heading.center().y, egui::Stroke::new(1.0, strong));
         }
-        let number = ui.painter().layout_no_wrap(format!("#{}", self.index + 1), theme::small_font(), weak);
+        let number = ui.painter().layout_no_wrap(
+            self.number.map(|number| format!("#{number}")).unwrap_or_default(),
+            theme::small_font(),
+            weak,
+        );
         if heading.width() + 6.0 + number.size().x <= room[0] {
             ui.painter().galley(heading.right_bottom() + egui::vec2(6.0, -1.0 - number.size().y), number, weak);
         }
@@ -149,27 +171,43 @@ fn paint_line(ui: &Ui, at: Pos2, text: &str, (font, colour): (FontId, Color32), 
     rect
 }
 
-/// Rows of `row_height`, of which only those on view are drawn. It scrolls to the current segment when that changes.
-pub fn scrolled_rows(
+/// A card for each listed segment, `per_row` side by side.
+pub fn scrolled_cards(
     ui: &mut Ui,
     document: &mut Document,
     (row_height, per_row): (f32, usize),
     mut show: impl FnMut(&mut Ui, &mut Document, Card, Rect),
 ) {
-    let (review, id) = (&document.review, ui.scope_id().with("revealed"));
-    let wanted = (review.selection.reveals, per_row);
-    // Once a frame has been missed it was hidden, and finds the selection afresh.
-    let (pass, last) = (ui.ctx().cumulative_pass_nr(), ui.data(|data| data.get_temp::<((u64, usize), u64)>(id)));
-    ui.data_mut(|data| data.insert_temp(id, (wanted, pass)));
-    let is_new = last.is_none_or(|(seen, last_pass)| seen != wanted || last_pass + 1 < pass);
-    let current = review.selection.current.and_then(|index| review.lineup.place_of(index));
+    let review = &document.review;
     let is_new_order = review.selection.rewinds == review.selection.reveals && !review.lineup.query().is_plain();
-    let row_to_reveal = if is_new_order { Some(0) } else { current };
-    let (row_to_reveal, row_count) =
-        (row_to_reveal.filter(|_| is_new).map(|place| place / per_row), review.lineup.len().div_ceil(per_row));
+    let place =
+        if is_new_order { Some(0) } else { review.selection.current.and_then(|index| review.lineup.place_of(index)) };
+    let reveal = ((review.selection.reveals, per_row), place.map(|place| place / per_row));
+    scrolled_rows(ui, (row_height, review.lineup.len().div_ceil(per_row)), reveal, |ui, row, rect| {
+        let size = egui::vec2(rect.width() / per_row as f32, row_height);
+        for column in 0..per_row {
+            let Some(index) = document.review.lineup.index_at(row * per_row + column) else { continue };
+            let card = Card::of(document, index);
+            show(ui, document, card, Rect::from_min_size(rect.min + egui::vec2(column as f32 * size.x, 0.0), size));
+        }
+    });
+}
+
+/// Only the rows on view are drawn. It scrolls to `row_to_reveal` whenever `occasion` has changed.
+pub fn scrolled_rows(
+    ui: &mut Ui,
+    (row_height, row_count): (f32, usize),
+    (occasion, row_to_reveal): ((u64, usize), Option<usize>),
+    mut show: impl FnMut(&mut Ui, usize, Rect),
+) {
+    let (id, pass) = (ui.scope_id().with("revealed"), ui.ctx().cumulative_pass_nr());
+    // Once a frame has been missed it was hidden, and finds the selection afresh.
+    let last = ui.data(|data| data.get_temp::<((u64, usize), u64)>(id));
+    ui.data_mut(|data| data.insert_temp(id, (occasion, pass)));
+    let is_new = last.is_none_or(|(seen, last_pass)| seen != occasion || last_pass + 1 < pass);
     ui.spacing_mut().item_spacing.y = 0.0;
     egui::ScrollArea::vertical().auto_shrink(false).animated(false).show_rows(ui, row_height, row_count, |ui, rows| {
-        if let Some(row) = row_to_reveal {
+        if let Some(row) = row_to_reveal.filter(|_| is_new) {
             let top = ui.cursor().top() + (row as f32 - rows.start as f32) * row_height;
             // The next row is brought on view too, if there is room, to show what comes.
             let spare = (ui.clip_rect().height() - row_height).max(0.0);
@@ -178,12 +216,7 @@ pub fn scrolled_rows(
         }
         for row in rows {
             let (_, rect) = ui.allocate_space(egui::vec2(ui.available_width(), row_height));
-            let size = egui::vec2(rect.width() / per_row as f32, row_height);
-            for column in 0..per_row {
-                let Some(index) = document.review.lineup.index_at(row * per_row + column) else { continue };
-                let card = Card::of(document, index);
-                show(ui, document, card, Rect::from_min_size(rect.min + egui::vec2(column as f32 * size.x, 0.0), size));
-            }
+            show(ui, row, rect);
         }
     });
 }

@@ -1,8 +1,8 @@
 //! The segments, a row each, with the order and filter over them and the progress under them.
 
-use egui::{Align, Align2, Button, Layout, Rect, RichText, Sense, Stroke, Ui, UiBuilder, Vec2, pos2, vec2};
+use egui::{Align, Align2, Button, Layout, Rect, Response, RichText, Sense, Stroke, Ui, UiBuilder, Vec2, pos2, vec2};
 
-use super::card::{Card, scrolled_rows};
+use super::card::{Card, scrolled_cards};
 use super::query;
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
@@ -12,12 +12,12 @@ use crate::editor::preferences::Look;
 use crate::editor::{theme, widgets};
 use crate::project::Verdict;
 
-const ROW_HEIGHT: f32 = 52.0;
+pub const ROW_HEIGHT: f32 = 52.0;
 const PICTURE_SIZE: Vec2 = vec2(80.0, 40.0);
 const BUTTON_STEP: f32 = theme::ROW;
 
 pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
-    if !document.segments().is_empty() || document.review.lineup.query().is_filtered() {
+    if !document.segments().is_empty() || document.review.lineup.is_filtered() {
         egui::Panel::bottom("progress").frame(theme::bar_frame(8)).show(ui, |ui| progress(ui, document));
         theme::bar_frame(6).show(ui, |ui| query::show(ui, document, actions));
         ui.add_space(-theme::GAP);
@@ -25,25 +25,44 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
     if document.review.lineup.len() == 0 {
         return say_why_empty(ui, document);
     }
-    scrolled_rows(ui, document, (ROW_HEIGHT, 1), |ui, document, card, rect| {
-        let response = card.interact(ui, rect.shrink2(vec2(6.0, 1.0)), "Segment", actions);
-        let picture = Align2::LEFT_CENTER.align_size_within_rect(PICTURE_SIZE, rect.shrink2(vec2(theme::PADDING, 0.0)));
-        card.paint_picture(ui, picture, document, look, 0.1);
-        let (left, offers_all) = (picture.right() + 10.0, ui.rect_contains_pointer(response.rect));
-        let buttons = if offers_all { 3.0 } else { f32::from(u8::from(card.segment.verdict.is_some())) };
-        let room = rect.right() - theme::PADDING - left;
-        card.paint_text(ui, pos2(left, rect.center().y - 17.0), [room - buttons * BUTTON_STEP - 2.0, room]);
-        let corner = rect.shrink2(vec2(theme::PADDING, 4.0)).with_max_y(rect.center().y + 2.0);
-        if offers_all {
-            let builder = UiBuilder::new()
-                .id_salt(("verdicts", card.index))
-                .max_rect(corner)
-                .layout(Layout::right_to_left(Align::Center));
-            verdict_buttons(&mut ui.new_child(builder), &card, actions);
-        } else if let Some(verdict) = card.segment.verdict {
-            widgets::paint_badge(ui.painter(), corner.right_center() - vec2(BUTTON_STEP / 2.0, 0.0), verdict);
-        }
+    rows(ui, document, look, actions);
+}
+
+pub fn rows(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
+    scrolled_cards(ui, document, (ROW_HEIGHT, 1), |ui, document, card, rect| {
+        let (response, verdict) = row(ui, document, (&card, "Segment"), rect, look);
+        actions.extend(
+            card.selection(ui, &response)
+                .into_iter()
+                .chain(verdict.map(|verdict| Action::Judge(card.segment.id, verdict))),
+        );
     });
+}
+
+/// Also gives the verdict that was asked for with its buttons, if one was.
+pub fn row(
+    ui: &mut Ui,
+    document: &mut Document,
+    (card, kind): (&Card, &str),
+    rect: Rect,
+    look: Look,
+) -> (Response, Option<Option<Verdict>>) {
+    let response = card.interact(ui, rect.shrink2(vec2(6.0, 1.0)), kind);
+    let picture = Align2::LEFT_CENTER.align_size_within_rect(PICTURE_SIZE, rect.shrink2(vec2(theme::PADDING, 0.0)));
+    card.paint_picture(ui, picture, document, look, 0.1);
+    let (left, offers_all) = (picture.right() + 10.0, ui.rect_contains_pointer(response.rect));
+    let buttons = if offers_all { 3.0 } else { f32::from(u8::from(card.segment.verdict.is_some())) };
+    let room = rect.right() - theme::PADDING - left;
+    card.paint_text(ui, pos2(left, rect.center().y - 17.0), [room - buttons * BUTTON_STEP - 2.0, room]);
+    let corner = rect.shrink2(vec2(theme::PADDING, 4.0)).with_max_y(rect.center().y + 2.0);
+    if let Some(verdict) = card.segment.verdict.filter(|_| !offers_all) {
+        widgets::paint_badge(ui.painter(), corner.right_center() - vec2(BUTTON_STEP / 2.0, 0.0), verdict);
+    }
+    let builder = UiBuilder::new()
+        .id_salt(("verdicts", card.index))
+        .max_rect(corner)
+        .layout(Layout::right_to_left(Align::Center));
+    (response, offers_all.then(|| verdict_buttons(&mut ui.new_child(builder), card, kind)).flatten())
 }
 
 pub fn say_why_empty(ui: &mut Ui, document: &Document) {
@@ -64,7 +83,8 @@ pub fn say_why_empty(ui: &mut Ui, document: &Document) {
     ui.vertical_centered(|ui| ui.label(RichText::new(why).weak()));
 }
 
-fn verdict_buttons(ui: &mut Ui, card: &Card, actions: &mut Actions) {
+fn verdict_buttons(ui: &mut Ui, card: &Card, kind: &str) -> Option<Option<Verdict>> {
+    let mut asked = None;
     (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (0.0, 4.0);
     for verdict in Verdict::ALL {
         let (command, is_given) = (Command::giving(verdict), card.segment.verdict == Some(verdict));
@@ -74,20 +94,21 @@ fn verdict_buttons(ui: &mut Ui, card: &Card, actions: &mut Actions) {
         let button =
             Button::new(widgets::icon(widgets::verdict_icon(verdict))).selected(is_given).frame_when_inactive(is_given);
         let button = ui.add(button.min_size(Vec2::splat(BUTTON_STEP)).sense(Sense::CLICK));
-        let button = widgets::named(button, &format!("{} segment {}", command.label(), card.index + 1));
+        let button = widgets::named(button, &format!("{} {} {}", command.label(), kind.to_lowercase(), card.index + 1));
         if button.on_hover_text(if is_given { Command::ClearVerdict } else { command }.tooltip(ui.ctx())).clicked() {
-            actions.push(Action::Judge(card.segment.id, (!is_given).then_some(verdict)));
+            asked = Some((!is_given).then_some(verdict));
         }
     }
+    asked
 }
 
 /// How many have each verdict and how many are left, and the keys to go on with.
-fn progress(ui: &mut Ui, document: &Document) {
+pub fn progress(ui: &mut Ui, document: &Document) {
     let (review, colours) = (&document.review, theme::colours());
     (ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) = (4.0, 16.0);
     ui.horizontal(|ui| {
         let left = format!("{} left", text::grouped(review.left()));
-        let is_filtered = review.lineup.query().is_filtered();
+        let is_filtered = review.lineup.is_filtered();
         let whole = if is_filtered {
             format!("of {} listed", text::grouped(review.lineup.len()))
         } else {

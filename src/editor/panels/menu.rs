@@ -13,6 +13,7 @@ use crate::editor::command::{Command, MENUS, Menu, TABLE};
 use crate::editor::keeper::Keeper;
 use crate::editor::theme::Theme;
 use crate::editor::{theme, widgets};
+use crate::project::Mode;
 use crate::project::saving::Saved;
 
 pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
@@ -29,6 +30,14 @@ pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
         });
         open_by_key(ui, &buttons, app.menus_want_focus);
         let Some(document) = &app.document else { return };
+        ui.add_space(theme::ROW);
+        for mode in Mode::ALL {
+            let command = Command::ShowMode(mode);
+            let button = ui
+                .add(Button::selectable(document.mode == mode, command.label()))
+                .on_hover_text(command.tooltip(ui.ctx()));
+            actions.extend(button.clicked().then_some(command.into()));
+        }
         ui.spacing_mut().item_spacing.x = 8.0;
         widgets::trailing(ui, |ui| {
             // Not a menu's style: this one holds sliders and fields.
@@ -103,6 +112,10 @@ fn is_on(command: Command, app: &App) -> bool {
     match (command, &app.document) {
         (Command::ToggleSheet, Some(document)) => document.shows_sheet,
         (Command::ToggleFollow, Some(document)) => document.follows_selection,
+        (Command::ShowMode(mode), Some(document)) => document.mode == mode,
+        (Command::ToggleRepeats, Some(document)) => {
+            document.sounds.settings.no_repeats && document.mode == Mode::Sounds
+        }
         (Command::ToggleLoop, _) => app.player.is_looping(),
         (Command::ToggleBand, _) => app.listening.only_band,
         (Command::ToggleRaised, _) => app.listening.is_raised,

@@ -14,6 +14,7 @@ mod notices;
 mod query;
 mod sheet;
 mod side;
+mod sounds;
 mod transport;
 mod welcome;
 
@@ -26,6 +27,7 @@ pub use side::Tab;
 use super::action::Actions;
 use super::app::App;
 use super::{lanes, theme};
+use crate::project::Mode;
 
 pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
     Panel::top("menu").frame(theme::bar_frame(6)).show(ui, |ui| menu::show(ui, app, actions));
@@ -52,7 +54,18 @@ pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
         Some(document) if document.shows_sheet => {
             sheet::show(ui, document, app.preferences.look, playhead_secs, actions)
         }
-        Some(document) => lanes::show(ui, document, app.preferences.look, playhead_secs, actions),
+        Some(document) => {
+            if document.mode == Mode::Sounds {
+                let height = (0.4 * ui.available_height()).round();
+                let panel = Panel::bottom("under the timeline")
+                    .frame(Frame::new())
+                    .exact_size(height)
+                    .show_separator_line(false)
+                    .resizable(false);
+                panel.show(ui, |ui| sounds::under_the_timeline(ui, document, &app.player, actions));
+            }
+            lanes::show(ui, document, app.preferences.look, playhead_secs, actions)
+        }
         None => welcome::show(ui, app, actions),
     });
     dialogs::show(ui.ctx(), app, actions);

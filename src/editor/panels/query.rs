@@ -19,8 +19,9 @@ pub fn filter_id() -> Id {
 
 pub fn show(ui: &mut Ui, document: &Document, actions: &mut Actions) {
     let (lineup, columns) = (&document.review.lineup, &document.review.layer().columns);
-    let fields: Vec<Field> =
-        Field::all(columns).filter(|field| *field != Field::Clock || document.recording().has_clock()).collect();
+    let fields: Vec<Field> = Field::all(columns, &lineup.measures)
+        .filter(|field| *field != Field::Clock || document.recording().has_clock())
+        .collect();
     let mut query = lineup.query().clone();
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
@@ -47,7 +48,7 @@ pub fn show(ui: &mut Ui, document: &Document, actions: &mut Actions) {
                 if widgets::option(ui, *field == query.sort, field.name()).clicked() {
                     // The strongest and the longest are what one sorts to find.
                     let descending = matches!(field, Field::Strength | Field::Length)
-                        || field.name().eq_ignore_ascii_case("confidence");
+                        || ["confidence", "likeness"].contains(&field.name().to_lowercase().as_str());
                     (query.sort, query.descending) = (field.clone(), descending);
                 }
             }

@@ -2,7 +2,7 @@
 
 use egui::{Button, Rangef, Rect, RichText, Stroke, StrokeKind, Ui, vec2};
 
-use super::card::scrolled_rows;
+use super::card::scrolled_cards;
 use super::list::say_why_empty;
 use crate::base::text;
 use crate::editor::action::Actions;
@@ -24,9 +24,9 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
     }
     document.sheet_columns = ((ui.available_width() / NARROWEST_TILE) as usize).max(1);
     let (colours, is_several) = (theme::colours(), document.review.selection.count() > 1);
-    scrolled_rows(ui, document, (TILE_HEIGHT, document.sheet_columns), |ui, document, card, rect| {
+    scrolled_cards(ui, document, (TILE_HEIGHT, document.sheet_columns), |ui, document, card, rect| {
         let tile = rect.shrink(2.0);
-        card.interact(ui, tile, "Tile", actions);
+        actions.extend(card.selection(ui, &card.interact(ui, tile, "Tile")));
         if card.is_current || card.is_selected {
             let width = if card.is_current && is_several { 2.0 } else { 1.0 };
             ui.painter().rect_stroke(tile, theme::LARGE_RADIUS, Stroke::new(width, colours.accent), StrokeKind::Inside);

@@ -5,7 +5,7 @@ use egui_material_icons::icons::{
     ICON_EXPAND, ICON_HEARING, ICON_PLAY_ARROW, ICON_REPEAT, ICON_STOP, ICON_VOLUME_OFF, ICON_VOLUME_UP,
 };
 
-use crate::base::text;
+use crate::base::{Error, text};
 use crate::editor::action::{Action, Actions};
 use crate::editor::app::App;
 use crate::editor::command::Command;
@@ -13,6 +13,7 @@ use crate::editor::document::Document;
 use crate::editor::export::Which;
 use crate::editor::{theme, widgets};
 use crate::playback::SPEEDS;
+use crate::project::Mode;
 
 pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
     ui.horizontal(|ui| {
@@ -86,11 +87,18 @@ fn work(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
         ("Saving", app.jobs.saving.as_ref().map(|job| job.share_done())),
         ("Reading", app.jobs.labels.as_ref().map(|job| job.share_done())),
         ("Analysing", document.share_traced()),
+        document
+            .sounds
+            .work()
+            .filter(|_| document.mode == Mode::Sounds)
+            .map_or(("", None), |(verb, share)| (verb, Some(share))),
     ];
     if let Some((verb, share)) = jobs.into_iter().find_map(|(verb, share)| Some((verb, share?))) {
         actions.extend(ui.button("Cancel").clicked().then_some(Action::Cancel));
         progress_bar(ui, verb, share, 80.0);
         ui.label(RichText::new(verb).weak());
+    } else if document.mode == Mode::Sounds && document.sounds.failure == Some(Error::Cancelled) {
+        actions.extend(ui.button("Resume").clicked().then_some(Action::Resume));
     } else if document.share_analysed() < 1.0 {
         actions.extend(ui.button("Resume").clicked().then_some(Action::Resume));
         ui.label(

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::audio::Recording;
 use crate::editor::workers::Job;
-use crate::project::{Query, Segment};
+use crate::project::{Measures, Query, Segment};
 
 /// So few are sorted within the frame, and never show in a stale order.
 const MOST_SORTED_AT_ONCE: usize = 2000;
@@ -20,6 +20,9 @@ pub struct Lineup {
     ctx: egui::Context,
     recording: Arc<Recording>,
     query: Query,
+    pub measures: Measures,
+    /// By index: the only ones that may be listed, whatever the filter.
+    only: Option<Arc<[bool]>>,
     /// `None` is all of them, in time order.
     order: Option<Order>,
     segment_count: usize,
@@ -37,6 +40,8 @@ impl Lineup {
             ctx,
             recording,
             query,
+            measures: Measures::default(),
+            only: None,
             order: None,
             segment_count: 0,
             fault: None,
@@ -54,6 +59,18 @@ impl Lineup {
         (self.query, self.is_outdated, self.is_new_query, self.job) = (query, true, true, None);
     }
 
+    pub fn annotate(&mut self, measures: Measures, only: Option<Arc<[bool]>>) {
+        (self.measures, self.only, self.is_outdated) = (measures, only, true);
+    }
+
+    pub fn is_filtered(&self) -> bool {
+        self.query.is_filtered() || self.only.is_some()
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.query.is_plain() && self.only.is_none()
+    }
+
     pub fn is_settled(&self) -> bool {
         !self.is_outdated && self.job.is_none()
     }
@@ -64,19 +81,22 @@ impl Lineup {
         if let Some(order) = Job::finished(&mut self.job) {
             self.take(order);
         }
-        let is_quick = self.query.is_plain() || segments.len() <= MOST_SORTED_AT_ONCE;
+        let is_quick = self.is_plain() || segments.len() <= MOST_SORTED_AT_ONCE;
         if self.is_outdated && (is_quick || self.job.is_none()) {
             (self.is_outdated, self.job) = (false, None);
-            if self.query.is_plain() {
+            if self.is_plain() {
                 (self.order, self.fault) = (None, None);
-            } else if is_quick {
-                self.take(Order::of(&self.query, segments, columns, &self.recording));
             } else {
                 let (query, segments, columns) = (self.query.clone(), Arc::clone(segments), columns.to_vec());
-                let recording = Arc::clone(&self.recording);
-                self.job = Some(Job::spawn("lineup", &self.ctx, move |_, _| {
-                    Order::of(&query, &segments, &columns, &recording)
-                }));
+                let (measures, only, recording) =
+                    (self.measures.clone(), self.only.clone(), Arc::clone(&self.recording));
+                let sort =
+                    move || Ok(Order::of(query.apply(&segments, (&columns, &measures, &recording))?, &segments, only));
+                if is_quick {
+                    self.take(sort());
+                } else {
+                    self.job = Some(Job::spawn("lineup", &self.ctx, move |_, _| sort()));
+                }
             }
         }
         self.is_settled() && std::mem::take(&mut self.is_new_query)
@@ -108,10 +128,11 @@ impl Lineup {
 }
 
 impl Order {
-    fn of(query: &Query, segments: &[Segment], columns: &[String], recording: &Recording) -> Result<Self, String> {
-        let (indices, mut places) = (query.apply(segments, columns, recording)?, vec![UNLISTED; segments.len()]);
+    fn of(mut indices: Vec<u32>, segments: &[Segment], only: Option<Arc<[bool]>>) -> Self {
+        indices.retain(|&index| only.as_ref().is_none_or(|only| only.get(index as usize) == Some(&true)));
+        let mut places = vec![UNLISTED; segments.len()];
         (0..).zip(&indices).for_each(|(place, &index)| places[index as usize] = place);
         let unreviewed = indices.iter().filter(|&&index| segments[index as usize].verdict.is_none()).count();
-        Ok(Self { indices, places, unreviewed })
+        Self { indices, places, unreviewed }
     }
 }

@@ -20,6 +20,10 @@ pub struct Review {
     layer: usize,
     /// The first layer's marks, and what the sliders give around them.
     laid_over: Arc<Vec<Segment>>,
+    /// Places that a search has found, shown among the segments.
+    pub suggested: Vec<Segment>,
+    /// Rises whenever the segments may have changed.
+    pub generation: u64,
     pub census: Census,
     pub lineup: Lineup,
     pub selection: Selection,
@@ -37,6 +41,8 @@ impl Review {
             layer: layer.min(layers.len() - 1),
             marks: Marks::new(layers),
             laid_over: Arc::default(),
+            suggested: Vec::new(),
+            generation: 0,
             census: Census::default(),
             lineup: Lineup::new(ctx, recording, query),
             selection: Selection::default(),
@@ -53,7 +59,7 @@ impl Review {
 
     /// In order of start. They may overlap.
     pub fn segments(&self) -> &Arc<Vec<Segment>> {
-        if self.layer().is_imported() { &self.layer().marks } else { &self.laid_over }
+        if self.layer().is_imported() && self.suggested.is_empty() { &self.layer().marks } else { &self.laid_over }
     }
 
     pub fn selected(&self) -> Option<&Segment> {
@@ -73,12 +79,19 @@ impl Review {
     /// After any change to the marks, or to the detections while they are on show.
     pub fn refresh(&mut self, detections: &[Detection]) {
         let layer = &self.marks.layers()[self.layer];
-        if !layer.is_imported() {
+        self.generation += 1;
+        if !layer.is_imported() || !self.suggested.is_empty() {
             // A worker that is still sorting the last ones keeps those.
             if Arc::get_mut(&mut self.laid_over).is_none() {
                 self.laid_over = Arc::default();
             }
-            layer.lay_over(detections, Arc::get_mut(&mut self.laid_over).expect("it is not shared"));
+            let segments = Arc::get_mut(&mut self.laid_over).expect("it is not shared");
+            layer.lay_over(if layer.is_imported() { &[] } else { detections }, segments);
+            self.suggested.retain(|own| !layer.marks.iter().any(|mark| mark.span.share_in_common(own.span) > 0.5));
+            if !self.suggested.is_empty() {
+                segments.extend_from_slice(&self.suggested);
+                segments.sort_by(Segment::order);
+            }
         }
         let segments = Arc::clone(self.segments());
         self.census.retake(&segments);
@@ -93,6 +106,7 @@ impl Review {
         if layer != self.layer {
             // A filter is about one layer's columns and labels, and would hide the other's for no reason on show.
             self.layer = layer;
+            self.suggested.clear();
             self.lineup.ask(Query::default());
         }
         self.selection.last_seen = segment;

@@ -91,7 +91,7 @@ impl Review {
 
     /// The listed segment `steps` places on, or back. With none selected it is the first from `from_secs`.
     pub fn neighbour(&self, steps: isize, from_secs: f64) -> Option<usize> {
-        let (count, is_in_time) = (self.lineup.len(), self.lineup.query().is_plain());
+        let (count, is_in_time) = (self.lineup.len(), self.lineup.is_plain());
         let place = match self.selection.current.and_then(|index| self.lineup.place_of(index)) {
             // A step down from the row over a short last row lands on its end.
             Some(place) => {

@@ -105,6 +105,7 @@ impl Window {
                     document.share_traced().is_none()
                         && document.pictures.is_settled()
                         && !document.study.is_busy()
+                        && !document.sounds.is_busy()
                         && document.review.lineup.is_settled()
                 })
         });

@@ -41,6 +41,11 @@ impl<Q: PartialEq, A: Send + 'static> Latest<Q, A> {
         self.last()
     }
 
+    /// The last answer stays.
+    pub fn cancel(&mut self) {
+        self.running = None;
+    }
+
     pub fn last(&self) -> Option<&(Q, A)> {
         self.answered.as_ref()
     }

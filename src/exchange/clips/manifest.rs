@@ -16,7 +16,7 @@ pub fn write(out: &mut dyn Write, sections: &[Section], columns: &[String]) -> i
         cells.into_iter().zip(&header).filter(|(_, name)| !COLUMNS.contains(&name.as_str())).map(|(cell, _)| cell)
     };
     csv.write_record(fresh(header.clone()).chain(COLUMNS.map(str::to_owned)))?;
-    for Section { recording, cards } in sections {
+    for Section { recording, cards, .. } in sections {
         for card in cards {
             let (padded, placed) = (card.clip, card.placement.span);
             let times = [padded.start_secs, padded.end_secs, placed.start_secs, placed.end_secs].map(tidy_secs);

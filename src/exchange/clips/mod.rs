@@ -22,9 +22,9 @@ pub(super) use sound::provenance;
 use sound::{Clip, Rendering};
 use sound_file::Placement;
 
+use super::mix;
 use crate::analysis::{Analysis, Faults, Scanner};
-use crate::audio::{Reader, Recording};
-use crate::base::new_file::name_part;
+use crate::audio::{Arrangement, Reader, Recording};
 use crate::base::new_file::{NewFile, free_stem_from, make_folder, write_beside};
 use crate::base::{AtPath, Error, Progress, Result, Span, text};
 use crate::picture::{self, ColourMap, Scale};
@@ -53,6 +53,8 @@ pub struct Exported {
 struct Section {
     recording: Arc<Recording>,
     cards: Vec<Card>,
+    /// Its file, and its length.
+    digest: Option<(String, f64)>,
 }
 
 /// A clip that has been written. Its files' names hold nothing that means anything in a URL.
@@ -95,7 +97,7 @@ impl Export {
         let rendering =
             Rendering { reader: Reader::new(Arc::clone(recording)), options: &options, warnings: Vec::new() };
         let mut sources = Sources { analysis, rendering, scanner: analysis.scanner() };
-        self.sections.push(Section { recording: Arc::clone(recording), cards: Vec::new() });
+        self.sections.push(Section { recording: Arc::clone(recording), cards: Vec::new(), digest: None });
         let planned = plan(recording, segments, padding_secs, &options.names, &mut faults);
         let files = planned.chunks(if options.gap_secs.is_some() { usize::MAX } else { 1 });
         let count = files.len() as f32;
@@ -111,6 +113,17 @@ impl Export {
         }
         faults.warnings.extend(sources.rendering.reader.take_warnings().into_iter().chain(sources.rendering.warnings));
         Ok(faults)
+    }
+
+    /// For the recording that was added last.
+    pub fn add_digest(&mut self, digest: &Arc<Arrangement>, progress: &Progress) -> Result<()> {
+        let Some(section) = self.sections.last_mut().filter(|_| !digest.parts.is_empty()) else { return Ok(()) };
+        let stem = format!("{}_digest", section.recording.stem());
+        let path = write_beside(&self.folder, &stem, "wav", |out, path| {
+            mix::write_wav((out, path), digest, progress).map(drop)
+        })?;
+        section.digest = Some((text::file_name(&path), digest.length_secs));
+        Ok(())
     }
 
     pub fn clip_count(&self) -> usize {
@@ -136,8 +149,7 @@ impl Export {
     /// A sound file with the pictures of its clips: all of them, or nothing.
     fn write_file(&mut self, sources: &mut Sources, clips: &[Planned], progress: &Progress) -> Result<Vec<Card>> {
         let (recording, is_joined) = (&sources.analysis.recording, self.options.gap_secs.is_some());
-        let joined =
-            || format!("{}_joined", name_part(&recording.path.file_stem().unwrap_or_default().to_string_lossy()));
+        let joined = || format!("{}_joined", recording.stem());
         let stem = self.free_stem(&if is_joined { joined() } else { clips[0].0.clone() });
         let sound = format!("{stem}.{}", self.options.format.extension());
         let (path, mut placements) = (self.folder.join(&sound), Vec::new());

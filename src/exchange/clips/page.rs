@@ -30,9 +30,12 @@ pub fn html(sections: &[Section], is_joined: bool) -> String {
     )
 }
 
-fn section(Section { recording, cards }: &Section, is_joined: bool) -> String {
+fn section(Section { recording, cards, digest }: &Section, is_joined: bool) -> String {
     let (name, clips) = (escaped(&recording.name()), text::count(cards.len(), "clip"));
     let whole = cards.first().filter(|_| is_joined).map(|card| player(&card.sound, "")).unwrap_or_default();
+    let digest =
+        digest.as_ref().map(|(file, secs)| format!("<p>The digest, {}</p>\n{}", text::length(*secs), player(file, "")));
+    let whole = digest.unwrap_or_default() + &whole;
     let cards: String = cards.iter().map(|own| card(own, recording, is_joined)).collect();
     let duration = text::length(recording.duration_secs());
     format!("<section>\n<h1>{name}</h1>\n<p>{clips} from {duration}</p>\n{whole}<ol>\n{cards}</ol>\n</section>\n")

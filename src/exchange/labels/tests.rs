@@ -232,22 +232,21 @@ fn any_labels() -> impl Strategy<Value = Labels> {
     let row = (0u32..99_000, 0u32..1000, band, prop::option::of(0.01f32..900.0), prop::option::of(0usize..3), texts);
     prop::collection::vec(row, 1..12).prop_map(|mut rows| {
         rows.sort_by_key(|row| row.0);
-        let segment = |(number, (start, length, (low, high), strength, verdict, [label, name, note, a, b])): (
-            _,
-            (u32, u32, (Option<u16>, u16), _, Option<usize>, [String; 5]),
-        )| {
-            let span = Span::new(f64::from(start) / 25.0, f64::from(start + length) / 25.0);
-            let band_hz = [low.map(f32::from), low.map(|_| f32::from(high) + 0.5)];
-            let segment = Segment {
-                id: SegmentId::of_mark(number),
-                span,
-                band_hz,
-                strength,
-                verdict: verdict.map(|at| Verdict::ALL[at]),
-                words: None,
+        type Drawn = (u32, u32, (Option<u16>, u16), Option<f32>, Option<usize>, [String; 5]);
+        let segment =
+            |(number, (start, length, (low, high), strength, verdict, [label, name, note, a, b])): (_, Drawn)| {
+                let span = Span::new(f64::from(start) / 25.0, f64::from(start + length) / 25.0);
+                let band_hz = [low.map(f32::from), low.map(|_| f32::from(high) + 0.5)];
+                let segment = Segment {
+                    id: SegmentId::of_mark(number),
+                    span,
+                    band_hz,
+                    strength,
+                    verdict: verdict.map(|at| Verdict::ALL[at]),
+                    words: None,
+                };
+                segment.with_words(Words { label, name, note, cells: None }.with_cells(vec![a, b]))
             };
-            segment.with_words(Words { label, name, note, cells: None }.with_cells(vec![a, b]))
-        };
         Labels {
             columns: vec!["Site, \"north\"".to_owned(), "=Wind (m/s)".to_owned()],
             segments: (0..).zip(rows).map(segment).collect(),

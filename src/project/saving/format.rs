@@ -14,7 +14,9 @@ use crate::audio::{ChannelChoice, Recording};
 use crate::base::{Error, Result, Span, TextFile};
 use crate::detect::Tuning;
 use crate::project::layer::united;
-use crate::project::{Choices, LabelKeys, Layer, Project, Segment, SegmentId, Settings, Verdict, View, Words};
+use crate::project::{
+    Choices, LabelKeys, Layer, Project, Segment, SegmentId, Settings, SoundsSettings, Verdict, View, Words,
+};
 
 const VERSION: u64 = 1;
 
@@ -44,6 +46,8 @@ struct StoredSettings {
     channels: ChannelChoice,
     left_out: Vec<Place>,
     label_keys: LabelKeys,
+    #[serde(default)]
+    sounds: SoundsSettings,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -163,7 +167,7 @@ pub fn write(
             erased: layer.erased.iter().copied().map(place).chain(stranded(true).map(|own| own.place())).collect(),
         }
     };
-    let Project { settings: Settings { preset, choices, label_keys }, view, layers } = project;
+    let Project { settings: Settings { preset, choices, label_keys, sounds }, view, layers } = project;
     layout::to_bytes(&Stored {
         earmark_project: VERSION,
         id: id.to_owned(),
@@ -177,6 +181,7 @@ pub fn write(
             channels: choices.channels.clone(),
             left_out: choices.left_out.iter().copied().map(place).collect(),
             label_keys: label_keys.clone(),
+            sounds: *sounds,
         },
         view: StoredView { span: view.span.map(place), selected: view.selected.map(place), rest: view.clone() },
         layers: layers.iter().map(layer).collect(),
@@ -293,7 +298,7 @@ impl Stored {
                 stranded: Arc::new(stranded),
             }
         };
-        let StoredSettings { preset, detection, channels, left_out, label_keys } = self.settings;
+        let StoredSettings { preset, detection, channels, left_out, label_keys, sounds } = self.settings;
         let trouble =
             detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
         let choices = Choices {
@@ -312,6 +317,6 @@ impl Stored {
         let view =
             View { span: self.view.span.and_then(span), selected: self.view.selected.and_then(span), ..self.view.rest };
         let layers = self.layers.into_iter().map(layer).collect();
-        (Project { settings: Settings { preset, choices, label_keys }, view, layers }, trouble)
+        (Project { settings: Settings { preset, choices, label_keys, sounds }, view, layers }, trouble)
     }
 }

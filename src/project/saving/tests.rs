@@ -7,8 +7,10 @@ use tempfile::TempDir;
 use super::*;
 use crate::base::{Band, Error, Progress, Span};
 use crate::detect::{PICTURE, Rule, Tuning};
+use crate::discover::{Method, Order, Recipe};
 use crate::project::{
-    Choices, Field, LabelKey, LabelKeys, Layer, Project, Query, Segment, SegmentId, Settings, Verdict, View, Words,
+    Choices, Field, LabelKey, LabelKeys, Layer, Mode, Project, Query, Segment, SegmentId, Settings, SoundsSettings,
+    SummaryBy, Verdict, View, Words,
 };
 use crate::testing::Scene;
 
@@ -100,6 +102,23 @@ fn everything() -> Project {
     };
     Project {
         settings: Settings {
+            sounds: SoundsSettings {
+                groups: Some(4),
+                grouping: Method::KMeans,
+                no_repeats: true,
+                summary_by: SummaryBy::Length,
+                summary_count: 6,
+                summary_secs: 45.0,
+                piece: Recipe {
+                    length_secs: 90.0,
+                    per_minute: 8.0,
+                    order: Order::Rising,
+                    overlap_percent: 10.0,
+                    spread_percent: 80.0,
+                    has_bed: false,
+                    seed: 7,
+                },
+            },
             preset: "calls".to_owned(),
             choices: Choices {
                 tuning: tuning.with_padding([0.1, 2.0]),
@@ -109,6 +128,7 @@ fn everything() -> Project {
             label_keys,
         },
         view: View {
+            mode: Mode::Sounds,
             layer: 1,
             span: Some(Span::new(8.0, 16.0)),
             selected: Some(Span::new(12.5, 13.75)),

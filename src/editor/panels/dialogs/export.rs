@@ -5,9 +5,9 @@ use egui::{Button, Response, Ui};
 use super::{Folder, confirmed, folder_field, heading, text_field, warning};
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
-use crate::editor::chores::Keepsake;
 use crate::editor::document::Document;
 use crate::editor::export::Which;
+use crate::editor::keepsake::Keepsake;
 use crate::editor::opening::path_from_typed;
 use crate::editor::panels::more::padding_rows;
 use crate::editor::widgets;
@@ -149,12 +149,7 @@ pub fn labels(
 }
 
 pub fn keepsake(ui: &mut Ui, keepsake: Keepsake, folder: &mut Folder, actions: &mut Actions) {
-    let (title, what) = match keepsake {
-        Keepsake::Figure => ("Export a figure", "A PNG of what is on view, on white, with its axes and settings."),
-        Keepsake::Curve => {
-            ("Export the curve", "A CSV file of the whole curve, with the threshold and each row's segment.")
-        }
-    };
+    let (title, what) = keepsake.texts();
     heading(ui, title);
     ui.label(what);
     let field = destination(ui, folder, actions);

@@ -14,8 +14,8 @@ pub use segment::Details;
 
 use crate::editor::action::{Action, Actions, Departure};
 use crate::editor::app::App;
-use crate::editor::chores::Keepsake;
 use crate::editor::export::Which;
+use crate::editor::keepsake::Keepsake;
 use crate::editor::opening::Pick;
 use crate::editor::{theme, widgets};
 use crate::exchange::labels::LabelFormat;

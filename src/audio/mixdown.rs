@@ -1,0 +1,104 @@
+//! An arrangement's sound, a block at a time. The player and the export both take it from here.
+
+use std::collections::VecDeque;
+use std::f64::consts::FRAC_PI_2;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Arrangement, BLOCK_FRAMES, Part, Reader, Voice};
+use crate::base::{Error, Span};
+
+const MOST_IDLE_READERS: usize = 8;
+
+pub struct Mixdown {
+    arrangement: Arc<Arrangement>,
+    rate_hz: f64,
+    /// Those still to be given, counted from the arrangement's start.
+    pub frames: Range<u64>,
+    next_part: usize,
+    sounding: Vec<Sounding>,
+    /// Each part has a reader of its own, or overlapping parts would make one seek to and fro.
+    idle: Vec<Reader<f32>>,
+    /// The first file that could not be read. Silence stands in for it.
+    pub failure: Option<Error>,
+}
+
+struct Sounding {
+    part: usize,
+    reader: Reader<f32>,
+    runs: VecDeque<(usize, Range<u64>)>,
+    voice: Option<Voice>,
+    ready: VecDeque<[f32; 2]>,
+}
+
+impl Mixdown {
+    /// `rate_hz` is how many frames it gives for a second of the arrangement.
+    pub fn new(arrangement: &Arc<Arrangement>, span: Span, rate_hz: f64) -> Self {
+        let frames = (span.start_secs * rate_hz).round() as u64..(span.end_secs * rate_hz).round() as u64;
+        Self {
+            arrangement: Arc::clone(arrangement),
+            rate_hz,
+            frames,
+            next_part: 0,
+            sounding: Vec::new(),
+            idle: Vec::new(),
+            failure: None,
+        }
+    }
+
+    /// Empty at the end.
+    pub fn next_block(&mut self) -> Vec<[f32; 2]> {
+        let block = self.frames.start..self.frames.end.min(self.frames.start + BLOCK_FRAMES as u64);
+        let (arrangement, rate_hz) = (Arc::clone(&self.arrangement), self.rate_hz);
+        let frames_of =
+            |part: &Part| (part.at_secs * rate_hz).round() as u64..(part.end_secs() * rate_hz).round() as u64;
+        while let Some(part) = arrangement.parts.get(self.next_part).filter(|part| frames_of(part).start < block.end) {
+            if frames_of(part).end > block.start {
+                self.begin(part, block.start.saturating_sub(frames_of(part).start));
+            }
+            self.next_part += 1;
+        }
+        let mut mix = vec![[0.0; 2]; block.clone().count()];
+        for own in &mut self.sounding {
+            let part = &arrangement.parts[own.part];
+            let (frames, [fade_in, fade_out]) = (frames_of(part), part.fades_secs.map(|secs| secs * rate_hz));
+            for frame in frames.start.max(block.start)..frames.end.min(block.end) {
+                let share = ((frame - frames.start) as f64 / fade_in).min((frames.end - 1 - frame) as f64 / fade_out);
+                let fade = if share < 1.0 { (share * FRAC_PI_2).sin() as f32 } else { 1.0 };
+                let (sound, out) =
+                    (own.next(&arrangement, rate_hz, &mut self.failure), &mut mix[(frame - block.start) as usize]);
+                *out = [0, 1].map(|side| out[side] + sound[side] * part.gains[side] * fade);
+            }
+        }
+        let ended = self.sounding.extract_if(.., |own| frames_of(&arrangement.parts[own.part]).end <= block.end);
+        self.idle.extend(ended.map(|own| own.reader));
+        self.idle.drain(..self.idle.len().saturating_sub(MOST_IDLE_READERS));
+        self.frames.start = block.end;
+        mix
+    }
+
+    fn begin(&mut self, part: &Part, missed_frames: u64) {
+        let idle = self.idle.iter().position(|reader| Arc::ptr_eq(reader.recording(), &part.recording));
+        let reader = idle.map_or_else(|| Reader::new(Arc::clone(&part.recording)), |at| self.idle.remove(at));
+        let source = Span { start_secs: part.source.start_secs + missed_frames as f64 / self.rate_hz, ..part.source };
+        let runs = part.recording.frames_in(source).collect();
+        self.sounding.push(Sounding { part: self.next_part, reader, runs, voice: None, ready: VecDeque::new() });
+    }
+}
+
+impl Sounding {
+    fn next(&mut self, arrangement: &Arrangement, rate_hz: f64, failure: &mut Option<Error>) -> [f32; 2] {
+        loop {
+            if let Some(sound) = self.ready.pop_front() {
+                return sound;
+            }
+            match self.voice.as_mut().filter(|voice| voice.frames_done() < voice.frames) {
+                Some(voice) => self.ready.extend(voice.next_block(&mut self.reader, |sound| sound, failure)),
+                None => {
+                    let Some(run) = self.runs.pop_front() else { return [0.0; 2] };
+                    self.voice = Some(Voice::new(self.reader.recording(), run, &arrangement.channels, rate_hz));
+                }
+            }
+        }
+    }
+}

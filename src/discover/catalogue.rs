@@ -1,0 +1,118 @@
+//! The sounds of a recording, and what is known of how they relate.
+
+use std::cmp::Ordering;
+use std::thread;
+
+use super::descriptors::Describer;
+use super::foreground::Foreground;
+use super::neighbours::Neighbours;
+use super::tree::Tree;
+use super::{Descriptors, Signature};
+use crate::analysis::{Analysis, Faults, LevelReader};
+use crate::base::{Error, Progress, Result, Span, parallel};
+
+/// Grouping takes time with the square of their number: about two minutes for so many.
+const MOST_SOUNDS: usize = 100_000;
+const SOUNDS_PER_SEEK: usize = 32;
+
+/// A box on the spectrogram.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Place {
+    pub span: Span,
+    pub band_hz: [Option<f32>; 2],
+}
+
+impl Place {
+    pub fn order(&self, other: &Self) -> Ordering {
+        let key = |place: &Self| (place.span.start_secs, place.span.end_secs, place.band_hz);
+        key(self).partial_cmp(&key(other)).unwrap_or(Ordering::Equal)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Sound {
+    pub place: Place,
+    pub signature: Signature,
+    pub clarity_db: f32,
+    pub descriptors: Descriptors,
+}
+
+impl Sound {
+    /// All of it, or else so much from just before its peak.
+    pub fn heart(&self, longest_secs: f64) -> Span {
+        let Span { start_secs, end_secs } = self.place.span;
+        let from_secs = (start_secs + f64::from(self.descriptors.attack_secs) - longest_secs / 3.0)
+            .min(end_secs - longest_secs)
+            .max(start_secs);
+        Span::new(from_secs, end_secs.min(from_secs + longest_secs))
+    }
+}
+
+/// One for each distinct place, in [`Place::order`]. Those that are among `known`, which are too, cost nothing.
+pub fn describe(
+    analysis: &Analysis,
+    mut places: Vec<Place>,
+    known: &[Sound],
+    progress: &Progress,
+) -> Result<(Vec<Sound>, Faults)> {
+    places.sort_by(Place::order);
+    places.dedup();
+    if places.len() > MOST_SOUNDS {
+        let cause = format!(
+            "it has more than {MOST_SOUNDS} segments, too many to compare; raise the threshold or keep the top ones"
+        );
+        return Err(Error::file(&analysis.recording.path, cause));
+    }
+    let (places, mut sounds, mut faults) = (&places, Vec::with_capacity(places.len()), Faults::default());
+    let new_worker = || {
+        let (mut levels, mut describer) = (LevelReader::new(analysis), Describer::new(analysis));
+        move |index: usize| {
+            let place = places[index];
+            if let Ok(at) = known.binary_search_by(|sound| sound.place.order(&place)) {
+                return (known[at].clone(), Faults::default());
+            }
+            let Foreground { rows, clarity_db, .. } = Foreground::of(&mut levels, place);
+            let mut faults = levels.take_faults();
+            let descriptors = describer.describe(place, progress).unwrap_or_else(|error| {
+                faults.failures.push(error);
+                Descriptors::default()
+            });
+            (Sound { place, signature: Signature::of(&rows), clarity_db, descriptors }, faults)
+        }
+    };
+    parallel::for_each_in_order(places.len(), SOUNDS_PER_SEEK, new_worker, |done, (sound, own_faults)| {
+        sounds.push(sound);
+        faults.absorb(own_faults);
+        progress.report(done as f64, places.len() as f64)
+    })?;
+    Ok((sounds, faults))
+}
+
+/// A sound's index here is its *row*.
+pub struct Catalogue {
+    pub sounds: Vec<Sound>,
+    /// Side by side, since comparing them is all the work.
+    pub(super) signatures: Vec<Signature>,
+    pub(super) tree: Tree,
+    pub(super) neighbours: Neighbours,
+}
+
+impl Catalogue {
+    pub fn of(sounds: Vec<Sound>, progress: &Progress) -> Result<Self> {
+        let signatures: Vec<Signature> = sounds.iter().map(|sound| sound.signature).collect();
+        let (tree, neighbours) = thread::scope(|scope| {
+            let neighbours = scope.spawn(|| Neighbours::of(&signatures, progress));
+            (Tree::of(&signatures, progress), neighbours.join().expect("the worker finishes"))
+        });
+        Ok(Self { tree: tree?, neighbours: neighbours?, sounds, signatures })
+    }
+
+    pub fn row_of(&self, place: Place) -> Option<usize> {
+        self.sounds.binary_search_by(|sound| sound.place.order(&place)).ok()
+    }
+
+    /// How many different sounds it holds.
+    pub fn kinds(&self) -> usize {
+        self.tree.count_at(Signature::SAME_KIND)
+    }
+}

@@ -1,0 +1,198 @@
+//! A new piece from a recording's thumbnails, over a bed of its quiet.
+
+use std::f32::consts::{FRAC_PI_4, SQRT_2};
+use std::sync::Arc;
+
+use fastrand::Rng;
+use serde::{Deserialize, Serialize};
+
+use super::summary::evening_gain;
+use super::{Signature, Sound};
+use crate::audio::{Arrangement, ChannelChoice, Part, Recording};
+use crate::base::{Parameter, Span};
+
+pub const LENGTH: Parameter =
+    Parameter { label: "Length", unit: "s", help: "How long the piece is.", range: 1.0..=7200.0, default: 60.0 };
+pub const DENSITY: Parameter = Parameter {
+    label: "Density",
+    unit: "a minute",
+    help: "How many sounds come in a minute, as far as they fit.",
+    range: 0.5..=240.0,
+    default: 15.0,
+};
+pub const OVERLAP: Parameter = Parameter {
+    label: "Overlap",
+    unit: "%",
+    help: "How much of a sound the next may cover.",
+    range: 0.0..=90.0,
+    default: 30.0,
+};
+pub const SPREAD: Parameter = Parameter {
+    label: "Stereo spread",
+    unit: "%",
+    help: "How far to the left and right sounds are placed.",
+    range: 0.0..=100.0,
+    default: 60.0,
+};
+const LONGEST_BED_FADE_SECS: f64 = 2.0;
+const LONGEST_SOUND_SECS: f64 = 30.0;
+
+/// Project files hold these names, and those of [`Recipe`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Order {
+    #[default]
+    Shuffled,
+    Recorded,
+    Alike,
+    Rising,
+}
+
+impl Order {
+    pub const ALL: [Self; 4] = [Self::Shuffled, Self::Recorded, Self::Alike, Self::Rising];
+    pub const HELP: &str = "By chance, as recorded, each followed by the most alike, or from quiet to loud.";
+
+    pub fn label(self) -> &'static str {
+        ["Shuffled", "Recorded", "Alike", "Rising"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Recipe {
+    pub length_secs: f64,
+    pub per_minute: f64,
+    pub order: Order,
+    pub overlap_percent: f64,
+    pub spread_percent: f64,
+    pub has_bed: bool,
+    pub seed: u32,
+}
+
+impl Default for Recipe {
+    fn default() -> Self {
+        Self {
+            length_secs: LENGTH.default,
+            per_minute: DENSITY.default,
+            order: Order::default(),
+            overlap_percent: OVERLAP.default,
+            spread_percent: SPREAD.default,
+            has_bed: true,
+            seed: 1,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Thumbnail {
+    span: Span,
+    fades_secs: [f64; 2],
+    peak_db: f32,
+    signature: Signature,
+    title: String,
+}
+
+impl Thumbnail {
+    /// It fades in and out over its padding, so that its own background slips into the bed's.
+    pub fn new(sound: &Sound, title: String, recording: &Recording, padding_secs: [f64; 2], recipe: &Recipe) -> Self {
+        let longest_secs = (recipe.length_secs / 2.0).min(LONGEST_SOUND_SECS);
+        let heart = sound.heart(longest_secs);
+        let span = recording.padded(heart, padding_secs.map(|secs| secs.min(longest_secs / 2.0)));
+        let least_secs = span.length_secs() * if heart == sound.place.span { 0.01 } else { 0.15 };
+        let fades_secs =
+            [heart.start_secs - span.start_secs, span.end_secs - heart.end_secs].map(|secs| secs.max(least_secs));
+        Self { span, fades_secs, peak_db: sound.descriptors.peak_db, signature: sound.signature, title }
+    }
+}
+
+/// The same thumbnails and recipe give the same piece.
+pub fn compose(
+    recording: &Arc<Recording>,
+    channels: &ChannelChoice,
+    thumbnails: &[Thumbnail],
+    bed: &[Span],
+    recipe: &Recipe,
+) -> Arrangement {
+    // Each choice has its own chance, so that changing one setting leaves the others' results alone.
+    let [mut dealing, mut timing, mut panning, bedding] =
+        [0, 1, 2, 3].map(|stream| Rng::with_seed(u64::from(recipe.seed) << 2 | stream));
+    let (length_secs, uncovered) =
+        (LENGTH.clamp(recipe.length_secs), 1.0 - OVERLAP.clamp(recipe.overlap_percent) / 100.0);
+    let wanted = (DENSITY.clamp(recipe.per_minute) * length_secs / 60.0).round().max(1.0) as usize;
+    // Whatever the order, there is then room for the last to ring out.
+    let tail_secs = thumbnails.iter().map(|own| own.span.length_secs()).fold(0.0, f64::max) * (1.0 - uncovered);
+    let (mut free_secs, mut chosen) = (length_secs - tail_secs, Vec::new());
+    for at in dealt(thumbnails.len(), &mut dealing).take(wanted) {
+        let needed_secs = thumbnails[at].span.length_secs() * uncovered;
+        if needed_secs <= free_secs + 1e-9 {
+            free_secs -= needed_secs;
+            chosen.push(&thumbnails[at]);
+        }
+    }
+    put_in_order(&mut chosen, recipe.order);
+    let gaps: Vec<f64> = (0..=chosen.len()).map(|_| 0.2 + timing.f64()).collect();
+    let (gap_secs, mut at_secs) = (free_secs.max(0.0) / gaps.iter().sum::<f64>(), 0.0);
+    let loudest_db = thumbnails.iter().map(|own| own.peak_db).fold(f32::MIN, f32::max);
+    let mut parts = if recipe.has_bed { bed_parts(recording, bed, length_secs, bedding) } else { Vec::new() };
+    for (own, gap) in chosen.into_iter().zip(gaps) {
+        at_secs += gap * gap_secs;
+        let angle =
+            FRAC_PI_4 * (1.0 + (2.0 * panning.f32() - 1.0) * SPREAD.clamp(recipe.spread_percent) as f32 / 100.0);
+        let gains = [angle.cos(), angle.sin()].map(|side| SQRT_2 * side * evening_gain(own.peak_db, loudest_db));
+        parts.push(Part {
+            at_secs,
+            gains,
+            fades_secs: own.fades_secs,
+            title: own.title.clone(),
+            ..Part::of(recording, own.span)
+        });
+        at_secs += own.span.length_secs() * uncovered;
+    }
+    Arrangement { length_secs, ..Arrangement::of(parts, channels.clone()) }
+}
+
+/// Indices without end, each once before any comes again, and none twice in a row.
+fn dealt(count: usize, random: &mut Rng) -> impl Iterator<Item = usize> {
+    let (mut deck, mut last) = (Vec::new(), None);
+    std::iter::from_fn(move || {
+        if deck.is_empty() {
+            deck.extend(0..count);
+            random.shuffle(&mut deck);
+            if deck.last() == last.as_ref() {
+                deck.reverse();
+            }
+        }
+        last = deck.pop();
+        last
+    })
+}
+
+fn put_in_order(chosen: &mut [&Thumbnail], order: Order) {
+    match order {
+        Order::Shuffled => {}
+        Order::Recorded => chosen.sort_by(|a, b| a.span.start_secs.total_cmp(&b.span.start_secs)),
+        Order::Rising => chosen.sort_by(|a, b| a.peak_db.total_cmp(&b.peak_db)),
+        Order::Alike => {
+            for done in 1..chosen.len() {
+                let distance = |at: &usize| chosen[*at].signature.distance(&chosen[done - 1].signature);
+                let next = (done..chosen.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+                chosen.swap(done, next.unwrap_or(done));
+            }
+        }
+    }
+}
+
+fn bed_parts(recording: &Arc<Recording>, bed: &[Span], length_secs: f64, mut random: Rng) -> Vec<Part> {
+    let fade_secs =
+        bed.iter().map(|span| span.length_secs() / 3.0).fold(LONGEST_BED_FADE_SECS, f64::min).min(length_secs / 3.0);
+    let (mut parts, mut at_secs) = (Vec::new(), 0.0);
+    for stretch in dealt(bed.len(), &mut random).map(|at| bed[at]) {
+        let span = Span { end_secs: stretch.end_secs.min(stretch.start_secs + length_secs - at_secs), ..stretch };
+        parts.push(Part { at_secs, fades_secs: [fade_secs; 2], is_bed: true, ..Part::of(recording, span) });
+        at_secs += span.length_secs() - fade_secs;
+        if at_secs + fade_secs >= length_secs - 1e-6 {
+            break;
+        }
+    }
+    parts
+}

@@ -1,0 +1,72 @@
+//! The sounds in groups, from general to specific.
+
+use serde::{Deserialize, Serialize};
+
+use super::Catalogue;
+use super::k_means::k_means;
+use super::signature::centres;
+use crate::base::{Progress, Result};
+
+/// Project files hold these names.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Method {
+    #[default]
+    Likeness,
+    KMeans,
+}
+
+impl Method {
+    pub const ALL: [Self; 2] = [Self::Likeness, Self::KMeans];
+
+    pub fn label(self) -> &'static str {
+        ["Likeness", "k-means"][self as usize]
+    }
+}
+
+/// Its sounds are given by row.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Group {
+    pub number: u32,
+    pub size: u32,
+    /// The nearest to its centre.
+    pub typical: usize,
+    /// The one that stands out most from its background.
+    pub best: usize,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Grouping {
+    /// Each row's group's number.
+    pub numbers: Vec<u32>,
+    /// The largest first.
+    pub groups: Vec<Group>,
+}
+
+impl Grouping {
+    /// Without a count, one group for each kind of sound.
+    pub fn of(catalogue: &Catalogue, method: Method, count: Option<usize>, progress: &Progress) -> Result<Self> {
+        let (sounds, points) = (&catalogue.sounds, &catalogue.signatures);
+        let count = count.unwrap_or_else(|| catalogue.kinds()).max(1).min(sounds.len());
+        let numbers = match method {
+            Method::Likeness => catalogue.tree.cut(count),
+            Method::KMeans => k_means(sounds, count, progress)?,
+        };
+        let (centres, mut groups) = (centres(points, &numbers, count), vec![None; count]);
+        for (row, &number) in numbers.iter().enumerate() {
+            let (centre, size) = &centres[number as usize];
+            let group = groups[number as usize].get_or_insert(Group { number, size: *size, typical: row, best: row });
+            // Two are always as far from their centre, and then the clearer is the better to hear.
+            let oddness = |row: usize| centre.distance(&points[row]) - 1e-4 * sounds[row].clarity_db;
+            if oddness(row) < oddness(group.typical) {
+                group.typical = row;
+            }
+            if sounds[row].clarity_db > sounds[group.best].clarity_db {
+                group.best = row;
+            }
+        }
+        let mut groups: Vec<Group> = groups.into_iter().flatten().collect();
+        groups.sort_by_key(|group| std::cmp::Reverse(group.size));
+        Ok(Self { numbers, groups })
+    }
+}

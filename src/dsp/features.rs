@@ -1,0 +1,77 @@
+//! The usual descriptors of a power spectrum whose bin `k` lies at `k * bin_hz`.
+
+use std::f32::consts::PI;
+
+use super::decibels::{db_from_power, larger, power_from_db};
+
+pub const MFCC_COUNT: usize = 13;
+const MEL_BANDS: usize = 40;
+const MFCC_RANGE_DB: f32 = 80.0;
+const ROLL_OFF_SHARE: f32 = 0.95;
+const C0_HZ: f32 = 16.351_6;
+
+/// Coefficient `order` of the orthonormal DCT-II.
+pub fn cosine_coefficient(values: &[f32], order: usize) -> f32 {
+    let count = values.len() as f32;
+    let terms =
+        (0u16..).zip(values).map(|(at, value)| value * (PI * order as f32 * (f32::from(at) + 0.5) / count).cos());
+    terms.sum::<f32>() * (if order == 0 { 1.0 } else { 2.0 } / count).sqrt()
+}
+
+/// Of the levels in dB of 40 triangles that are evenly spaced in mel, from 0 Hz to the last bin.
+pub fn mfcc(power: &[f32], bin_hz: f32) -> [f32; MFCC_COUNT] {
+    let mel = |bin: usize| (bin as f32 * bin_hz / 700.0).ln_1p();
+    let (mut bands, step) = ([0.0; MEL_BANDS + 3], mel(power.len() - 1) / (MEL_BANDS + 1) as f32);
+    for (bin, power) in power.iter().enumerate() {
+        let place = mel(bin) / step;
+        bands[place as usize] += power * (1.0 - place.fract());
+        bands[place as usize + 1] += power * place.fract();
+    }
+    let floor = highest(&bands) * power_from_db(-MFCC_RANGE_DB);
+    let levels_db: [f32; MEL_BANDS] = std::array::from_fn(|band| db_from_power(bands[band + 1].max(floor)));
+    std::array::from_fn(|order| cosine_coefficient(&levels_db, order))
+}
+
+/// Where the peak at `bin` truly lies, by a parabola through its level and its neighbours'.
+pub fn peak_bin(power: &[f32], bin: usize) -> f32 {
+    let [before, own, after] = [bin - 1, bin, bin + 1].map(|bin| db_from_power(power[bin]));
+    bin as f32 + (0.5 * (before - after) / (before - 2.0 * own + after).min(-1e-6)).clamp(-0.5, 0.5)
+}
+
+/// The power of the spectrum's peaks in each pitch class from C, with the strongest at 1.
+pub fn chroma(power: &[f32], bin_hz: f32) -> [f32; 12] {
+    let mut classes = [0.0; 12];
+    for bin in (2..power.len() - 1).filter(|&bin| power[bin] > power[bin - 1] && power[bin] >= power[bin + 1]) {
+        let semitones = 12.0 * (peak_bin(power, bin) * bin_hz / C0_HZ).log2();
+        classes[(semitones.round() as i32).rem_euclid(12) as usize] += power[bin];
+    }
+    let strongest = highest(&classes).max(f32::MIN_POSITIVE);
+    classes.map(|power| power / strongest)
+}
+
+/// Weighted by power. 0 for silence, as are the others.
+pub fn centroid_hz(power: &[f32], bin_hz: f32) -> f32 {
+    let moment: f32 = power.iter().enumerate().map(|(bin, power)| bin as f32 * power).sum();
+    bin_hz * moment / power.iter().sum::<f32>().max(f32::MIN_POSITIVE)
+}
+
+/// The frequency that 95% of the power lies under.
+pub fn roll_off_hz(power: &[f32], bin_hz: f32) -> f32 {
+    let mut left = ROLL_OFF_SHARE * power.iter().sum::<f32>();
+    let is_reached = |power: &f32| {
+        left -= power;
+        left <= 0.0
+    };
+    bin_hz * power.iter().position(is_reached).unwrap_or(0) as f32
+}
+
+/// The lowest and highest frequency that come within `depth_db` of the spectrum's peak.
+pub fn extent_hz(power: &[f32], bin_hz: f32, depth_db: f32) -> [f32; 2] {
+    let least = highest(power) * power_from_db(-depth_db);
+    let counts = |power: &f32| *power > least;
+    [power.iter().position(counts), power.iter().rposition(counts)].map(|bin| bin_hz * bin.unwrap_or(0) as f32)
+}
+
+pub fn highest(values: &[f32]) -> f32 {
+    values.iter().copied().fold(0.0, larger)
+}

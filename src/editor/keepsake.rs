@@ -1,0 +1,124 @@
+//! What a view can be saved as. Each is gathered from the document at once, and written on a worker.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::app::App;
+use super::document::Document;
+use super::export::Which;
+use super::preferences::Look;
+use super::workers::Job;
+use crate::base::new_file::write_beside;
+use crate::base::{Progress, Result};
+use crate::exchange::clips::{ClipOptions, Export};
+use crate::exchange::figure::Figure;
+use crate::exchange::labels::{LabelFormat, Labels};
+use crate::exchange::{curve_table, mix};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Keepsake {
+    Figure,
+    Curve,
+    Descriptors,
+    Summary,
+    Piece,
+}
+
+/// Is given the folder, and says which file to show.
+type Writing = Box<dyn FnOnce(&Path, &Progress) -> Result<PathBuf> + Send>;
+
+impl Keepsake {
+    /// A title and a sentence.
+    pub fn texts(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Figure => ("Export a figure", "A PNG of what is on view, on white, with its axes and settings."),
+            Self::Curve => {
+                ("Export the curve", "A CSV file of the whole curve, with the threshold and each row's segment.")
+            }
+            Self::Descriptors => (
+                "Export the descriptors",
+                "A CSV file with each segment's group, level, envelope, MFCCs, chroma and more.",
+            ),
+            Self::Summary => {
+                ("Export the summary", "The digest as one WAV, a clip of each sound, and a page that plays them.")
+            }
+            Self::Piece => ("Export the piece", "A stereo WAV, and a CSV file of what comes when."),
+        }
+    }
+
+    fn writing(self, document: &Document, look: Look) -> Option<Writing> {
+        let (stem, analysis, columns) =
+            (document.recording().stem(), Arc::clone(&document.analysis), document.review.layer().columns.clone());
+        Some(match self {
+            Self::Figure => {
+                let figure = figure(document, look);
+                Box::new(move |folder, progress| figure.write(folder, &format!("{stem}_figure"), progress))
+            }
+            Self::Curve => {
+                let (curve, cut) = (Arc::clone(&document.curve), document.shown.tuning.cut());
+                Box::new(move |folder, progress| {
+                    curve_table::write(folder, &format!("{stem}_curve"), &curve, cut, progress)
+                })
+            }
+            Self::Descriptors => {
+                let (sounds, segments) = (&document.sounds, Which::All.gather(document));
+                let (atlas, grouping, rows) =
+                    (sounds.atlas.clone()?, sounds.grouping.clone()?, Arc::clone(&sounds.rows));
+                Box::new(move |folder, progress| {
+                    let labels =
+                        Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
+                    let labels = labels
+                        .with_descriptors(&atlas.catalogue, &grouping.numbers, |index| Some(rows[index]? as usize));
+                    write_beside(folder, &format!("{stem}_descriptors"), "csv", |out, path| {
+                        LabelFormat::Csv.write((out, path), &analysis.recording, &labels, progress)
+                    })
+                })
+            }
+            Self::Summary => {
+                let (summary, segments) = (document.sounds.summary.clone()?, Which::Listed.gather(document));
+                let padding_secs = if summary.is_excerpt { [0.0; 2] } else { document.choices.tuning.padding_secs() };
+                Box::new(move |folder, progress| {
+                    let mut export = Export::new(folder, ClipOptions::default(), (look.scale, look.colours), &columns)?;
+                    let faults = export.add(&analysis, &segments(), padding_secs, &progress.part(0.0..0.7))?;
+                    faults.failures.into_iter().next().map_or(Ok(()), Err)?;
+                    if !summary.is_excerpt {
+                        export.add_digest(&summary.digest, &progress.part(0.7..1.0))?;
+                    }
+                    Ok(export.finish()?.page)
+                })
+            }
+            Self::Piece => {
+                let (piece, seed) = (Arc::clone(document.arrangement()?), document.sounds.settings.piece.seed);
+                Box::new(move |folder, progress| {
+                    mix::write_into(folder, &format!("{stem}_piece_{seed}"), &piece, progress)
+                })
+            }
+        })
+    }
+}
+
+fn figure(document: &Document, look: Look) -> Figure {
+    Figure {
+        analysis: Arc::clone(&document.analysis),
+        curve: Arc::clone(&document.curve),
+        tuning: document.shown.tuning.clone(),
+        span: document.viewport.span(),
+        axis: document.axis,
+        colours: look.colours,
+        step: document.step(),
+        shows_low_threshold: document.study.shows_low_threshold,
+        rows: document.figure_rows(),
+    }
+}
+
+impl App {
+    pub fn save_keepsake(&mut self, keepsake: Keepsake, folder: PathBuf) {
+        (self.dialog, self.last_export_folder) = (None, Some(folder.clone()));
+        if let Some(write) =
+            self.document.as_ref().and_then(|document| keepsake.writing(document, self.preferences.look))
+        {
+            let work = move |progress: &Progress| write(&std::path::absolute(&folder).unwrap_or(folder), progress);
+            self.jobs.saving = Some(Job::spawn("save", &self.ctx, move |progress, _| work(progress)));
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! More like this. The segments are ranked at once, and the places between them join as they are found.
+
+use std::sync::Arc;
+
+use super::Page;
+use crate::analysis::Faults;
+use crate::base::Result;
+use crate::discover::{self, Place, Signature};
+use crate::editor::document::Document;
+use crate::editor::notice::{Notices, Tone};
+use crate::editor::workers::Job;
+use crate::project::{Field, Mode, Query, Segment};
+
+pub const LIKENESS: &str = "Likeness";
+
+enum Found {
+    Signature(Signature),
+    Unmarked(Result<(Vec<(Place, f32)>, Faults)>),
+}
+
+pub struct Search {
+    pub wanted: Place,
+    signature: Option<Signature>,
+    pub unmarked: Vec<(Place, f32)>,
+    job: Option<Job<Found>>,
+}
+
+impl Search {
+    pub fn share_done(&self) -> Option<f32> {
+        self.job.as_ref().map(Job::share_done)
+    }
+
+    /// False if it had ended.
+    pub(super) fn stop(&mut self) -> bool {
+        self.job.take().is_some()
+    }
+}
+
+impl Document {
+    pub fn find_like(&mut self, ctx: &egui::Context, wanted: Place) {
+        self.set_mode(Mode::Sounds);
+        self.suggest(Vec::new());
+        let (analysis, taken, waker) = (Arc::clone(&self.analysis), self.taken_spans(), ctx.clone());
+        let job = Job::spawn("search", ctx, move |progress, send| {
+            Found::Unmarked(discover::describe(&analysis, vec![wanted], &[], progress).and_then(|(sounds, _)| {
+                send(Found::Signature(sounds[0].signature));
+                waker.request_repaint();
+                discover::unmarked_like(&analysis, wanted, &taken, progress)
+            }))
+        });
+        let sounds = &mut self.sounds;
+        let signature = sounds
+            .atlas
+            .as_ref()
+            .and_then(|atlas| Some(atlas.catalogue.sounds[atlas.catalogue.row_of(wanted)?].signature));
+        sounds.search = Some(Search { wanted, signature, unmarked: Vec::new(), job: Some(job) });
+        (sounds.page, sounds.answers) = (Page::List, sounds.answers + 1);
+        self.review.ask(Query { sort: Field::Measure(LIKENESS.to_owned()), descending: true, filter: String::new() });
+    }
+
+    pub fn end_search(&mut self) {
+        if self.sounds.search.take().is_some() {
+            self.sounds.answers += 1;
+            self.suggest(Vec::new());
+            self.review.ask(Query::default());
+        }
+    }
+
+    pub(super) fn keep_up_search(&mut self, notices: &mut Notices) {
+        while let Some(search) = &mut self.sounds.search
+            && let Some(found) = search.job.as_ref().and_then(Job::poll)
+        {
+            self.sounds.answers += 1;
+            match found {
+                Found::Signature(signature) => search.signature = Some(signature),
+                Found::Unmarked(outcome) => {
+                    let (unmarked, faults) =
+                        outcome.map_err(|error| notices.report(Tone::Failure, &[error])).unwrap_or_default();
+                    notices.report_faults(faults);
+                    let places = unmarked.iter().map(|&(place, _)| place).collect();
+                    (search.unmarked, search.job) = (unmarked, None);
+                    self.suggest(places);
+                }
+            }
+        }
+    }
+
+    /// In percent, by segment.
+    pub(super) fn likeness(&self) -> Option<Arc<[Option<f32>]>> {
+        let search = self.sounds.search.as_ref()?;
+        let of_rows = discover::likeness(&self.sounds.atlas.as_ref()?.catalogue, &search.signature?);
+        let own = |(index, segment): (usize, &Segment)| {
+            let unmarked =
+                || search.unmarked.iter().find(|(place, _)| place.span == segment.span).map(|&(_, likeness)| likeness);
+            self.sounds.row_of(index).map(|row| of_rows[row]).or_else(unmarked).map(|likeness| 100.0 * likeness)
+        };
+        Some(self.segments().iter().enumerate().map(own).collect())
+    }
+}

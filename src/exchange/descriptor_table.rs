@@ -1,0 +1,35 @@
+//! Numbers that were worked out for segments, as further columns of a label file.
+
+use super::labels::Labels;
+use crate::base::text;
+use crate::discover::{Catalogue, Descriptors};
+use crate::project::Segment;
+
+impl Labels {
+    /// Columns of those names from an earlier run give way.
+    pub fn with_numbers(self, names: &[String], numbers: impl Fn(usize, &Segment) -> Vec<f32>) -> Self {
+        let staying: Vec<usize> = (0..self.columns.len()).filter(|&at| !names.contains(&self.columns[at])).collect();
+        let widened = |(index, segment): (usize, &Segment)| {
+            let own = staying.iter().map(|&at| segment.words().cell(at).to_owned());
+            let new = numbers(index, segment).into_iter().map(|number| text::rounded(number.into(), 5).to_string());
+            segment.clone().with_words(segment.words().clone().with_cells(own.chain(new).collect()))
+        };
+        Self {
+            columns: staying.iter().map(|&at| self.columns[at].clone()).chain(names.iter().cloned()).collect(),
+            segments: self.segments.iter().enumerate().map(widened).collect(),
+        }
+    }
+
+    /// With each one's group, counted from 1, and its descriptors. `row_of` is given a segment's index.
+    pub fn with_descriptors(
+        self,
+        catalogue: &Catalogue,
+        groups: &[u32],
+        row_of: impl Fn(usize) -> Option<usize>,
+    ) -> Self {
+        let names: Vec<String> = ["group".to_owned()].into_iter().chain(Descriptors::names()).collect();
+        let numbers =
+            |row: usize| [groups[row] as f32 + 1.0].into_iter().chain(catalogue.sounds[row].descriptors.values());
+        self.with_numbers(&names, |index, _| row_of(index).into_iter().flat_map(numbers).collect())
+    }
+}
