@@ -2,12 +2,16 @@
 
 use std::thread;
 
+use thread_priority::ThreadPriority;
+
 use super::Result;
 
 /// Past this, disks and the ordered consumer are the limit, and more workers only cost memory.
 const MOST_WORKERS: usize = 8;
 /// How many results a worker may hold while the consumer is busy with another's.
 const RESULTS_AHEAD: usize = 16;
+/// Of 99; a nice value of 10 on Linux.
+const BEHIND_PRIORITY: u8 = 22;
 
 pub fn worker_count() -> usize {
     thread::available_parallelism().map_or(1, usize::from).min(MOST_WORKERS)
@@ -16,6 +20,15 @@ pub fn worker_count() -> usize {
 /// Starts a thread that shows under its name in profilers and debuggers.
 pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> thread::JoinHandle<()> {
     thread::Builder::new().name(name.to_owned()).spawn(work).expect("the system starts a thread")
+}
+
+/// The same for work that must give way to the window and the sound. Threads that it starts do so too.
+pub fn spawn_behind(name: &str, work: impl FnOnce() + Send + 'static) -> thread::JoinHandle<()> {
+    spawn(name, move || {
+        // Where the system refuses, the work is only less polite.
+        let _ = ThreadPriority::Crossplatform(BEHIND_PRIORITY.try_into().expect("it is under 100")).set_for_current();
+        work();
+    })
 }
 
 /// Runs jobs `0..count` on workers and hands each result to `consume`, in order, on this thread.

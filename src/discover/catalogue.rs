@@ -6,12 +6,13 @@ use std::thread;
 use super::descriptors::Describer;
 use super::foreground::Foreground;
 use super::neighbours::Neighbours;
+use super::search::steadied;
 use super::tree::Tree;
 use super::{Descriptors, Signature};
 use crate::analysis::{Analysis, Faults, LevelReader};
 use crate::base::{Error, Progress, Result, Span, parallel};
 
-/// Grouping takes time with the square of their number: about two minutes for so many.
+/// Grouping takes time with the square of their number: over a minute for so many.
 const MOST_SOUNDS: usize = 100_000;
 const SOUNDS_PER_SEEK: usize = 32;
 
@@ -93,6 +94,7 @@ pub struct Catalogue {
     pub sounds: Vec<Sound>,
     /// Side by side, since comparing them is all the work.
     pub(super) signatures: Vec<Signature>,
+    pub(super) steadied: Vec<Signature>,
     pub(super) tree: Tree,
     pub(super) neighbours: Neighbours,
 }
@@ -104,7 +106,10 @@ impl Catalogue {
             let neighbours = scope.spawn(|| Neighbours::of(&signatures, progress));
             (Tree::of(&signatures, progress), neighbours.join().expect("the worker finishes"))
         });
-        Ok(Self { tree: tree?, neighbours: neighbours?, sounds, signatures })
+        let (tree, neighbours) = (tree?, neighbours?);
+        let steadied =
+            (0..sounds.len()).map(|row| steadied(&signatures[row], neighbours.around(row), &signatures)).collect();
+        Ok(Self { sounds, signatures, steadied, tree, neighbours })
     }
 
     pub fn row_of(&self, place: Place) -> Option<usize> {

@@ -6,6 +6,7 @@ use super::Place;
 use crate::analysis::Analysis;
 use crate::audio::Reader;
 use crate::base::{Progress, Result};
+use crate::dsp::bands::sum_of;
 use crate::dsp::decibels::db_from_power;
 use crate::dsp::features::{self, MFCC_COUNT};
 use crate::dsp::{PowerSpectrum, window_frames};
@@ -152,20 +153,25 @@ impl Wave {
     }
 
     fn add(&mut self, block: &[f32], channel_count: usize) {
-        let parts_per_frame = ENVELOPE_PARTS as f64 / self.frames as f64;
-        for frame in block.chunks_exact(channel_count) {
-            let mut energy = 0.0;
-            for (channel, was_negative) in &mut self.channels {
-                let sample = frame[*channel];
-                self.crossings += u64::from(std::mem::replace(was_negative, sample < 0.0) != (sample < 0.0));
-                energy += sample * sample;
+        for (channel, was_negative) in &mut self.channels {
+            let samples: Vec<f32> = block.iter().skip(*channel).step_by(channel_count).copied().collect();
+            let crossings =
+                samples.iter().zip(&samples[1..]).map(|(a, b)| u32::from((*a < 0.0) != (*b < 0.0))).sum::<u32>();
+            self.crossings += u64::from(crossings) + u64::from(*was_negative != (samples[0] < 0.0));
+            *was_negative = samples[samples.len() - 1] < 0.0;
+            for (part, energy) in (0..).zip(&mut self.energies) {
+                let edge = |part: u64| {
+                    samples.len().min((part * self.frames / ENVELOPE_PARTS as u64).saturating_sub(self.done) as usize)
+                };
+                *energy += f64::from(sum_of(&samples[edge(part)..edge(part + 1)], |sample| sample * sample));
+            }
+            for (at, sample) in (self.done..).zip(&samples) {
                 if sample.abs() > self.peak.0 {
-                    self.peak = (sample.abs(), self.done);
+                    self.peak = (sample.abs(), at);
                 }
             }
-            self.energies[(self.done as f64 * parts_per_frame) as usize] += f64::from(energy);
-            self.done += 1;
         }
+        self.done += (block.len() / channel_count) as u64;
     }
 
     fn finish(self, rate_hz: f32) -> Descriptors {

@@ -1,22 +1,19 @@
 //! The published baseline: k-means on standardised MFCCs, without the first, which is loudness.
 
+use super::rack::Rack;
 use super::signature::centres;
 use super::{Signature, Sound};
 use crate::base::{Progress, Result};
 use crate::dsp::features::MFCC_COUNT;
 use crate::dsp::statistics::Moments;
-use crate::dsp::vectorised;
 
 const MOST_ROUNDS: usize = 30;
 
-vectorised! {
-    /// Moves to `group` the points that are closer to its `centre` than to their own.
-    fn attract(points: &[Signature], (group, centre): (u32, &Signature), groups: &mut [u32], distances: &mut [f32]) {
-        for ((point, own), least) in points.iter().zip(groups).zip(distances) {
-            let distance = centre.distance(point);
-            if distance < *least {
-                (*own, *least) = (group, distance);
-            }
+/// Moves to `group` the points that are closer to its `centre` than to their own.
+fn attract(points: &mut Rack, (group, centre): (u32, &Signature), groups: &mut [u32], distances: &mut [f32]) {
+    for ((&distance, own), least) in points.distances(centre, 0..groups.len()).iter().zip(groups).zip(distances) {
+        if distance < *least {
+            (*own, *least) = (group, distance);
         }
     }
 }
@@ -25,6 +22,7 @@ vectorised! {
 pub fn k_means(sounds: &[Sound], count: usize, progress: &Progress) -> Result<Vec<u32>> {
     let (points, mut random) = (standardised(sounds), fastrand::Rng::with_seed(0));
     let (mut groups, mut distances) = (vec![0; points.len()], vec![1e9; points.len()]);
+    let mut rack = Rack::of(&points);
     for group in 0..count as u32 {
         let mut left = random.f32() * distances.iter().sum::<f32>();
         let is_drawn = |distance: &f32| {
@@ -32,7 +30,7 @@ pub fn k_means(sounds: &[Sound], count: usize, progress: &Progress) -> Result<Ve
             left < 0.0
         };
         let seed = distances.iter().position(is_drawn).unwrap_or(0);
-        attract(&points, (group, &points[seed]), &mut groups, &mut distances);
+        attract(&mut rack, (group, &points[seed]), &mut groups, &mut distances);
         progress.check()?;
     }
     for round in 0..MOST_ROUNDS {
@@ -40,7 +38,7 @@ pub fn k_means(sounds: &[Sound], count: usize, progress: &Progress) -> Result<Ve
         distances.fill(f32::INFINITY);
         for (group, (centre, _)) in (0..).zip(centres(&points, &before, count)).filter(|(_, (_, members))| *members > 0)
         {
-            attract(&points, (group, &centre), &mut groups, &mut distances);
+            attract(&mut rack, (group, &centre), &mut groups, &mut distances);
             progress.check()?;
         }
         if groups == before {

@@ -34,7 +34,15 @@ pub fn lay_out(catalogue: &Catalogue, progress: &Progress) -> Result<Vec<[f32; 2
                 places[other as usize] = from_fn(|axis| places[other as usize][axis] - pull[axis]);
                 places[row] = from_fn(|axis| places[row][axis] + pull[axis]);
                 for _ in 0..PUSHES_PER_PULL {
-                    let push = step(places[row], places[random.usize(..count)], |squared| {
+                    let stranger = random.usize(..count);
+                    // Among few sounds the random other is often a neighbour, and no group would hold together.
+                    if around
+                        .iter()
+                        .any(|&(distance, other)| other as usize == stranger && distance < Signature::SAME_KIND / 2.0)
+                    {
+                        continue;
+                    }
+                    let push = step(places[row], places[stranger], |squared| {
                         2.0 * rate / ((0.01 + squared) * (1.0 + squared))
                     });
                     places[row] = from_fn(|axis| places[row][axis] + push[axis]);

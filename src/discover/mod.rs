@@ -12,6 +12,7 @@ mod grouping;
 mod k_means;
 mod map;
 mod neighbours;
+mod rack;
 mod search;
 mod signature;
 mod summary;

@@ -1,46 +1,40 @@
 //! The few sounds nearest to each.
 
 use super::Signature;
+use super::rack::{Rack, SHELF};
 use crate::base::{Progress, Result};
-use crate::dsp::vectorised;
 
-const KEPT: usize = 10;
+pub const KEPT: usize = 10;
 /// So many are compared with each other while they are in the processor's nearest cache.
-const BLOCK: usize = 128;
+const BLOCK: usize = 4 * SHELF;
 const CROWD: usize = 5;
 
 type Nearest = [(f32, u32); KEPT];
 
 pub struct Neighbours(Vec<Nearest>);
 
-vectorised! {
-    /// Compares the block from `first` with itself and all before it.
-    fn compare(points: &[Signature], first: usize, lists: &mut [Nearest], farthest: &mut [f32]) {
-        let end = points.len().min(first + BLOCK);
-        for earlier in 0..end {
-            let point = points[earlier];
-            for (later, other) in points.iter().enumerate().take(end).skip(first.max(earlier + 1)) {
-                let distance = point.distance(other);
-                for (own, other) in [(earlier, later), (later, earlier)] {
-                    if distance < farthest[own] {
-                        let at = lists[own].partition_point(|&(known, _)| known <= distance);
-                        lists[own].copy_within(at..KEPT - 1, at + 1);
-                        lists[own][at] = (distance, other as u32);
-                        farthest[own] = lists[own][KEPT - 1].0;
-                    }
-                }
-            }
-        }
-    }
-}
-
 impl Neighbours {
     pub fn of(points: &[Signature], progress: &Progress) -> Result<Self> {
         let (mut lists, mut farthest) =
             (vec![[(f32::INFINITY, 0); KEPT]; points.len()], vec![f32::INFINITY; points.len()]);
+        let mut rack = Rack::of(points);
         for first in (0..points.len()).step_by(BLOCK) {
             progress.check()?;
-            compare(points, first, &mut lists, &mut farthest);
+            let end = points.len().min(first + BLOCK);
+            for (earlier, point) in points[..end].iter().enumerate() {
+                for (later, &distance) in
+                    (first..).zip(rack.distances(point, first..end)).filter(|&(later, _)| later > earlier)
+                {
+                    for (own, other) in [(earlier, later), (later, earlier)] {
+                        if distance < farthest[own] {
+                            let at = lists[own].partition_point(|&(known, _)| known <= distance);
+                            lists[own].copy_within(at..KEPT - 1, at + 1);
+                            lists[own][at] = (distance, other as u32);
+                            farthest[own] = lists[own][KEPT - 1].0;
+                        }
+                    }
+                }
+            }
         }
         Ok(Self(lists))
     }

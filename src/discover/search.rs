@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::foreground::{Foreground, mask, mean};
+use super::neighbours::KEPT;
 use super::{Catalogue, Place, Signature};
 use crate::analysis::{Analysis, Faults, LevelReader, PIECE_COLUMNS};
 use crate::base::{Progress, Result, Span, parallel};
@@ -21,12 +22,33 @@ const LEAST_RISE: (f32, f32) = (1.0, 6.0);
 
 /// From 0 to 1, for each row.
 ///
-/// A sound in the middle of a crowd is near to everything, so distances count against each one's own room.
+/// Each sound stands for the mean of its near repeats, which takes out chance. And since one in the
+/// middle of a crowd is near to everything, its distance counts against the room around it.
 pub fn likeness(catalogue: &Catalogue, wanted: &Signature) -> Vec<f32> {
     let rooms: Vec<f32> = (0..catalogue.sounds.len()).map(|row| catalogue.neighbours.room(row) + 0.05).collect();
-    let usual = quantile(&mut rooms.clone(), 0.5);
+    let mut around: Vec<(f32, u32)> = catalogue
+        .signatures
+        .iter()
+        .map(|point| wanted.distance(point))
+        .zip(0..)
+        .filter(|&(distance, _)| distance > 0.0)
+        .collect();
+    if around.len() > KEPT {
+        around.select_nth_unstable_by(KEPT, |a, b| a.0.total_cmp(&b.0));
+        around.truncate(KEPT);
+    }
+    let (usual, wanted) = (quantile(&mut rooms.clone(), 0.5), steadied(wanted, &around, &catalogue.signatures));
     let own = |(point, room): (&Signature, &f32)| (-wanted.distance(point) * (usual / room).sqrt().sqrt() / FALL).exp();
-    catalogue.signatures.iter().zip(&rooms).map(own).collect()
+    catalogue.steadied.iter().zip(&rooms).map(own).collect()
+}
+
+/// The mean of `point` and those `around` it, each counting for less the farther it is.
+pub(super) fn steadied(point: &Signature, around: &[(f32, u32)], all: &[Signature]) -> Signature {
+    let add = |(mean, total): (Signature, f32), &(distance, row): &(f32, u32)| {
+        let weight = (-2.0 * distance / Signature::SAME_KIND).exp();
+        (mean.towards(&all[row as usize], weight / (total + weight)), total + weight)
+    };
+    around.iter().fold((*point, 1.0), add).0
 }
 
 /// Places like `wanted` that overlap neither it nor any of `taken`, with their likeness, the best first.

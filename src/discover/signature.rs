@@ -9,8 +9,7 @@ use crate::dsp::bands::{BANDS, PerBand, dot};
 use crate::dsp::decibels::db_from_power;
 use crate::dsp::features::{cosine_coefficient, highest};
 
-const SIZE: usize = 48;
-const LANES: usize = 8;
+pub(super) const SIZE: usize = 48;
 const SPECTRUM_RANGE_DB: f32 = 35.0;
 const REGISTERS: usize = 17;
 
@@ -37,14 +36,8 @@ impl Signature {
     }
 
     /// The square of the Euclidean one.
-    #[inline(always)]
     pub fn distance(&self, other: &Self) -> f32 {
-        let mut lanes = [0.0; LANES];
-        for (own, other) in self.0.as_chunks::<LANES>().0.iter().zip(other.0.as_chunks::<LANES>().0) {
-            lanes = from_fn(|lane| lanes[lane] + (own[lane] - other[lane]) * (own[lane] - other[lane]));
-        }
-        let halves: [f32; 4] = from_fn(|lane| lanes[lane] + lanes[lane + 4]);
-        (halves[0] + halves[2]) + (halves[1] + halves[3])
+        self.0.iter().zip(&other.0).map(|(own, other)| (own - other) * (own - other)).sum()
     }
 
     pub(super) fn towards(&self, other: &Self, share: f32) -> Self {

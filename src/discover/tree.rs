@@ -4,8 +4,8 @@
 //! chain of nearest neighbours finds every merge in quadratic time and linear memory.
 
 use super::Signature;
+use super::rack::Rack;
 use crate::base::{Progress, Result};
-use crate::dsp::vectorised;
 
 /// A cluster goes by one of its rows, and a merged one by that of its larger part.
 struct Merge {
@@ -27,23 +27,20 @@ struct Cluster {
     height: f32,
 }
 
-vectorised! {
-    /// Among all but `own`, without the variance of `own`.
-    fn nearest(centres: &[Signature], variances: &[f32], own: usize) -> (usize, f32) {
-        let (centre, mut best) = (centres[own], (own, f32::INFINITY));
-        for (at, (other, variance)) in centres.iter().zip(variances).enumerate() {
-            let distance = centre.distance(other) + variance;
-            if distance < best.1 && at != own {
-                best = (at, distance);
-            }
+/// Among all but `own`, without the variance of `own`.
+fn nearest(centres: &mut Rack, variances: &[f32], own: usize) -> (usize, f32) {
+    let (distances, mut best) = (centres.distances(&centres.get(own), 0..variances.len()), (own, f32::INFINITY));
+    for (at, (distance, variance)) in distances.iter().zip(variances).enumerate() {
+        if distance + variance < best.1 && at != own {
+            best = (at, distance + variance);
         }
-        best
     }
+    best
 }
 
 impl Tree {
     pub fn of(points: &[Signature], progress: &Progress) -> Result<Self> {
-        let (count, mut centres, mut variances) = (points.len(), points.to_vec(), vec![0.0; points.len()]);
+        let (count, mut centres, mut variances) = (points.len(), Rack::of(points), vec![0.0; points.len()]);
         let mut clusters: Vec<_> = (0..count as u32).map(|row| Cluster { row, size: 1.0, height: 0.0 }).collect();
         let (mut merges, mut chain) = (Vec::new(), Vec::new());
         while clusters.len() > 1 {
@@ -51,24 +48,26 @@ impl Tree {
                 chain.push(0);
             }
             let own = chain[chain.len() - 1];
-            let (other, distance) = nearest(&centres, &variances, own);
+            let (other, distance) = nearest(&mut centres, &variances, own);
             // A tie goes to the one before, or the chain could run in a circle. So could rounding.
             let is_mutual = |before: &usize| {
-                centres[own].distance(&centres[*before]) + variances[*before] <= distance || chain.contains(&other)
+                centres.get(own).distance(&centres.get(*before)) + variances[*before] <= distance
+                    || chain.contains(&other)
             };
             let Some(before) = chain.len().checked_sub(2).map(|at| chain[at]).filter(is_mutual) else {
                 chain.push(other);
                 continue;
             };
             let [large, small] = if clusters[own].size > clusters[before].size { [own, before] } else { [before, own] };
-            let (apart, size) = (centres[large].distance(&centres[small]), clusters[large].size + clusters[small].size);
+            let (apart, size) =
+                (centres.get(large).distance(&centres.get(small)), clusters[large].size + clusters[small].size);
             let height =
                 (apart + variances[large] + variances[small]).max(clusters[large].height).max(clusters[small].height);
             let share = clusters[small].size / size;
             merges.push(Merge { into: clusters[large].row, absorbed: clusters[small].row, distance: height });
             variances[large] += share * (variances[small] - variances[large] + (1.0 - share) * apart);
-            (centres[large], clusters[large]) =
-                (centres[large].towards(&centres[small], share), Cluster { size, height, ..clusters[large] });
+            centres.set(large, &centres.get(large).towards(&centres.get(small), share));
+            clusters[large] = Cluster { size, height, ..clusters[large] };
             centres.swap_remove(small);
             variances.swap_remove(small);
             clusters.swap_remove(small);

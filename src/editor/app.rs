@@ -133,6 +133,7 @@ impl App {
             self.apply(action);
             self.ctx.request_repaint();
         }
+        self.follow_arrangement();
         self.follow_playhead();
         let mut actions = Actions::new();
         panels::show(ui, self, &mut actions);

@@ -258,6 +258,8 @@ impl Window {
     pub fn idle_repaints(&mut self) -> usize {
         self.complete();
         self.until(|document| !document.study.is_busy());
+        // The view would otherwise be saved some seconds from now, which is one repaint to come.
+        self.app.keeper.iter_mut().for_each(|keeper| keeper.hurry());
         let mut asks_again = || {
             self.frame(None, Vec::new());
             self.ctx.has_requested_repaint()

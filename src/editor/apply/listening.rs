@@ -70,6 +70,16 @@ impl App {
         self.play_span(document.recording().padded(span, [0.0, document.choices.tuning.padding_secs()[1]]), None);
     }
 
+    /// A change to what is playing is heard at once, from the same place on.
+    pub fn follow_arrangement(&mut self) {
+        let Some((playing, secs)) = self.player.arrangement() else { return };
+        match self.document.as_ref().and_then(Document::arrangement) {
+            Some(present) if Arc::ptr_eq(present, playing) => {}
+            Some(_) => self.play_arrangement(secs),
+            None => self.player.stop(),
+        }
+    }
+
     pub(super) fn play_arrangement(&mut self, from_secs: f64) {
         let Some(arrangement) = self.document.as_ref().and_then(Document::arrangement).cloned() else { return };
         self.follows_playhead = true;

@@ -118,7 +118,12 @@ impl App {
                 document.review.selection.clear_others();
             }),
             Action::ShowTab(tab) => self.tab = tab,
-            Action::ShowPage(page) => self.edit(|document| document.show_page(page)),
+            Action::ShowPage(page) => {
+                if self.player.arrangement().is_some() {
+                    self.player.stop();
+                }
+                self.edit(|document| document.show_page(page));
+            }
             Action::SetSounds(settings) => self.edit(|document| document.sounds.settings = settings),
             Action::SelectGroup(place) => self.select_group(place),
             Action::SelectMany(indices) => self.edit(|document| {

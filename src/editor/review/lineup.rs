@@ -60,7 +60,7 @@ impl Lineup {
     }
 
     pub fn annotate(&mut self, measures: Measures, only: Option<Arc<[bool]>>) {
-        (self.measures, self.only, self.is_outdated) = (measures, only, true);
+        (self.measures, self.only, self.is_outdated, self.job) = (measures, only, true, None);
     }
 
     pub fn is_filtered(&self) -> bool {

@@ -59,6 +59,7 @@ pub struct Sounds {
     places: (Option<u64>, Vec<Option<Place>>),
     /// What the atlas that is there, or on its way, is for.
     asked: Option<(Arc<Analysis>, Vec<Place>)>,
+    may_have_moved: bool,
     job: Option<Job<News>>,
     pub is_described: bool,
     /// Why there is no atlas, nor one on its way.
@@ -181,15 +182,17 @@ impl Document {
                 self.segments().iter().map(|own| (!own.is_suggested()).then(|| own.place(is_imported))).collect();
             if std::mem::replace(&mut self.sounds.places, (generation, places)).1 != self.sounds.places.1 {
                 self.sounds.find_rows();
+                self.sounds.may_have_moved = true;
             }
         }
         let is_waiting = !is_imported && self.share_traced().is_some();
         let sounds = &mut self.sounds;
         let places = || sounds.places.1.iter().flatten().copied();
         let is_asked = |(analysis, asked): &(Arc<Analysis>, Vec<Place>)| {
-            Arc::ptr_eq(analysis, &self.analysis) && places().eq(asked.iter().copied())
+            Arc::ptr_eq(analysis, &self.analysis) && (!sounds.may_have_moved || places().eq(asked.iter().copied()))
         };
         if is_waiting || sounds.asked.as_ref().is_some_and(is_asked) {
+            sounds.may_have_moved &= is_waiting;
             return;
         }
         let (analysis, places) = (Arc::clone(&self.analysis), places().collect::<Vec<_>>());

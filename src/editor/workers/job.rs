@@ -37,7 +37,7 @@ impl<M: Send + 'static> Job<M> {
             progress_ctx.request_repaint_after(PROGRESS_REPAINT);
         });
         let own_progress = progress.clone();
-        let thread = parallel::spawn(name, move || {
+        let thread = parallel::spawn_behind(name, move || {
             // Sending fails only once the job has been dropped, when nobody wants the message.
             let send = |message| drop(sender.send(message));
             send(work(&own_progress, &send));

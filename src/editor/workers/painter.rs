@@ -38,7 +38,7 @@ pub struct Painted {
 /// The thread ends when either channel is dropped.
 pub fn spawn(ctx: egui::Context, analysis: Arc<Analysis>) -> (Sender<(Slot, View)>, Receiver<Painted>) {
     let ((views, inbox), (outbox, painted)) = (crossbeam_channel::bounded(64), crossbeam_channel::bounded(4));
-    parallel::spawn("painter", move || {
+    parallel::spawn_behind("painter", move || {
         let mut painter = Painter {
             store: TileStore::new(&analysis),
             analysis,

@@ -37,7 +37,7 @@ impl Thumbnails {
         let ((batches, inbox), (outbox, drawn)) =
             (crossbeam_channel::bounded::<(Vec<Key>, Progress)>(16), crossbeam_channel::bounded(64));
         let (ctx, analysis) = (ctx.clone(), Arc::clone(analysis));
-        parallel::spawn("thumbnails", move || {
+        parallel::spawn_behind("thumbnails", move || {
             let mut scanner = analysis.scanner();
             for (keys, progress) in inbox {
                 for key in keys {

@@ -39,7 +39,7 @@ impl TileStore {
             (crossbeam_channel::bounded::<(Want, Progress)>(workers), crossbeam_channel::bounded(workers));
         for _ in 0..workers {
             let (analysis, inbox, outbox) = (Arc::clone(analysis), inbox.clone(), outbox.clone());
-            parallel::spawn("tiles", move || {
+            parallel::spawn_behind("tiles", move || {
                 let mut scanner = analysis.scanner();
                 for (want, progress) in inbox {
                     let tile = analysis.tile(&mut scanner, &want.spec, &progress);

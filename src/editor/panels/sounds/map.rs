@@ -1,6 +1,6 @@
 //! The map: like sounds lie together. Pointing plays, a click or a lasso selects, and the wheel zooms.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use egui::emath::RectTransform;
 use egui::{
@@ -97,12 +97,15 @@ pub fn show(ui: &mut Ui, rect: Rect, document: &Document, playhead_secs: Option<
 fn draw(ui: &mut Ui, rect: Rect, document: &Document, dots: &[(usize, Pos2)], radius: f32) {
     let (review, colours) = (&document.review, theme::colours());
     let has_selection = review.selection.count() > 1;
-    let (mut taken, mut series) = (HashSet::new(), BTreeMap::<(bool, [u8; 4]), Vec<[f64; 2]>>::new());
+    let cell = |at: Pos2| [at.x - rect.left(), at.y - rect.top()].map(|points| (points / (2.0 * radius)) as usize);
+    let [columns, rows] = cell(rect.max).map(|last| last + 1);
+    let (mut taken, mut series) = (vec![[false; 2]; columns * rows], BTreeMap::<(bool, [u8; 4]), Vec<[f64; 2]>>::new());
     for &(index, at) in dots {
         let is_out =
             review.lineup.place_of(index).is_none() || review.segments()[index].verdict == Some(Verdict::Rejected);
         let is_lit = if has_selection { review.selection.contains(index) } else { !is_out };
-        if taken.insert(((at.x / (2.0 * radius)) as u16, (at.y / (2.0 * radius)) as u16, is_lit)) || dots.len() < 1000 {
+        let [column, row] = cell(at);
+        if !std::mem::replace(&mut taken[row * columns + column][usize::from(is_lit)], true) || dots.len() < 1000 {
             let colour = document.group_colour(index).unwrap_or(colours.accent);
             let colour = colours.well.lerp_to_gamma(
                 colour,

@@ -70,7 +70,7 @@ fn controls(ui: &mut Ui, document: &Document, actions: &mut Actions) {
             });
             settings = SoundsSettings { grouping: method.unwrap_or(before.grouping), ..settings };
             if ui
-                .selectable_label(before.groups.is_none(), "Auto")
+                .add(egui::Button::selectable(before.groups.is_none(), "Auto").frame_when_inactive(true))
                 .on_hover_text("One group for each kind of sound")
                 .clicked()
             {
@@ -91,7 +91,10 @@ fn search(ui: &mut Ui, document: &Document, actions: &mut Actions) {
         };
         ui.label(widgets::strong(format!("Like {}", document.time_text(search.wanted.span.start_secs, 2))));
         if search.share_done().is_none() {
-            ui.weak(format!("{} not marked", text::grouped(search.unmarked.len())));
+            ui.weak(match search.unmarked.len() {
+                0 => "none outside the segments".to_owned(),
+                count => format!("{} not marked", text::grouped(count)),
+            });
         }
         let close =
             |ui: &mut Ui| widgets::icon_button(ui, ICON_CLOSE, "End the search", false).on_hover_text("End the search");
