@@ -17,13 +17,23 @@ impl Document {
         let (chosen, count, current) =
             (self.review.selection.indices(), self.segments().len(), self.review.selection.current);
         let old: Vec<Segment> = indices.iter().map(|&index| self.segment(index)).collect();
-        let new = old.iter().cloned().map(change).collect();
+        let new: Vec<Segment> = old.iter().cloned().map(change).collect();
+        let stays_put = self.review.layer().is_imported()
+            && self.review.suggested.is_empty()
+            && old.iter().zip(&new).all(|(old, new)| old.span == new.span);
+        if stays_put {
+            old.iter().zip(&new).for_each(|(old, new)| self.review.census.move_count(old.verdict, new.verdict));
+        }
         let touched = self.review.marks.replace(self.review.layer_index(), old, new);
         if current.is_some() && indices.first().copied() == current {
             self.review.selection.last_seen = touched.segment;
         }
         self.study.forget_fit();
-        self.review.refresh(&self.detections);
+        if stays_put {
+            self.review.follow_segments();
+        } else {
+            self.review.refresh(&self.detections);
+        }
         if chosen.len() > 1 && self.segments().len() == count {
             self.review.choose(chosen);
         }

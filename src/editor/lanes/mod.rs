@@ -76,8 +76,8 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
     let (waveform, curve) = (next_lane(theme::GAP, waveform_height), next_lane(theme::GAP, curve_height));
 
     let on_view = spans::on_view(document, time);
-    let in_all = (time.span != overview.time.span).then(|| spans::on_view(document, overview.time));
-    overview::show(ui, overview, document, (look, playhead_secs), in_all.as_ref().unwrap_or(&on_view), actions);
+    let in_all = (time.span != overview.time.span).then(|| overview::ticks(ui, overview, document));
+    overview::show(ui, overview, document, (look, playhead_secs), in_all.as_deref().unwrap_or(&on_view), actions);
     time_ruler::show(ui, ruler, document, actions);
     spans::show(ui, spans, document, &on_view, actions);
     spectrogram::show(ui, spectrogram, document, look, &on_view, actions);

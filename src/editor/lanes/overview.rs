@@ -1,5 +1,7 @@
 //! The whole recording in one strip, with the part on view framed.
 
+use std::sync::Arc;
+
 use egui::{CursorIcon, Rangef, Rect, Stroke, StrokeKind, Ui};
 
 use super::{Lane, spans};
@@ -11,7 +13,26 @@ use crate::editor::workers::Slot;
 use crate::picture::FrequencyAxis;
 
 const TICKS_HEIGHT: f32 = 3.0;
+const MOST_TICKS_EACH_FRAME: usize = 20_000;
+const TICKS_EVERY_SECS: f64 = 0.25;
 const NARROWEST_FRAME: f32 = 6.0;
+
+/// A long list's are remade only now and then, since a pass over it costs a good part of a frame.
+pub(super) fn ticks(ui: &Ui, lane: Lane, document: &Document) -> Arc<[spans::Shown]> {
+    type Kept = (Arc<[spans::Shown]>, f64, (u64, usize, u64));
+    let (id, now_secs, review) = (ui.scope_id().with("ticks"), ui.input(|input| input.time), &document.review);
+    let state = (review.generation, review.lineup.len(), review.selection.reveals);
+    let kept = ui.data(|data| data.get_temp::<Kept>(id)).filter(|_| document.segments().len() > MOST_TICKS_EACH_FRAME);
+    if let Some((ticks, _, then)) = kept.filter(|(_, secs, _)| now_secs - secs < TICKS_EVERY_SECS) {
+        if then != state {
+            ui.ctx().request_repaint_after_secs(TICKS_EVERY_SECS as f32);
+        }
+        return ticks;
+    }
+    let ticks: Arc<[spans::Shown]> = spans::on_view(document, lane.time).into();
+    ui.data_mut(|data| data.insert_temp::<Kept>(id, (Arc::clone(&ticks), now_secs, state)));
+    ticks
+}
 
 pub(super) fn show(
     ui: &Ui,

@@ -37,6 +37,12 @@ impl Census {
             (total_secs, longest_secs, counts, highest_tier);
     }
 
+    /// For a new verdict, which must not cost a pass over 100,000 rows.
+    pub fn move_count(&mut self, from: Option<Verdict>, to: Option<Verdict>) {
+        self.counts[slot(from)] -= 1;
+        self.counts[slot(to)] += 1;
+    }
+
     pub fn count(&self, verdict: Option<Verdict>) -> usize {
         self.counts[slot(verdict)]
     }

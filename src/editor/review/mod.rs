@@ -79,7 +79,7 @@ impl Review {
     /// After any change to the marks, or to the detections while they are on show.
     pub fn refresh(&mut self, detections: &[Detection]) {
         let layer = &self.marks.layers()[self.layer];
-        self.generation += 1;
+
         if !layer.is_imported() || !self.suggested.is_empty() {
             // A worker that is still sorting the last ones keeps those.
             if Arc::get_mut(&mut self.laid_over).is_none() {
@@ -95,6 +95,12 @@ impl Review {
         }
         let segments = Arc::clone(self.segments());
         self.census.retake(&segments);
+        self.follow_segments();
+    }
+
+    /// The rest of a refresh, for when the census is right already.
+    pub fn follow_segments(&mut self) {
+        self.generation += 1;
         self.selection.clear_others();
         self.selection.current = self.selection.last_seen.and_then(|(id, span)| self.find(id, span));
         self.lineup.is_outdated = true;
