@@ -15,6 +15,7 @@ mod exchange;
 mod picture;
 mod playback;
 mod project;
+mod songs;
 mod study;
 #[cfg(test)]
 mod testing;

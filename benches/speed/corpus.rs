@@ -70,3 +70,42 @@ pub fn write_detections(path: &Path, count: u32, duration_secs: f64) -> io::Resu
         format!("Start (s),End (s),Common name,Confidence\n{}", (0..count).map(row).collect::<String>()),
     )
 }
+
+/// Four minutes of plucked chords and one of noise in turn, as 48 kHz 24-bit stereo.
+pub fn write_concert(path: &Path, minutes: u32) -> io::Result<()> {
+    let spec = hound::WavSpec {
+        channels: 2,
+        sample_rate: 48_000,
+        bits_per_sample: 24,
+        sample_format: hound::SampleFormat::Int,
+    };
+    let (mut writer, mut random) =
+        (hound::WavWriter::create(path, spec).map_err(io::Error::other)?, fastrand::Rng::with_seed(1));
+    for minute in 0..minutes {
+        let chords: Vec<Vec<f32>> =
+            [2.0, 3.0, 2.5].into_iter().map(|ratio| chord((55.0 + 3.0 * (minute / 5) as f32) * ratio)).collect();
+        for beat in 0..120 {
+            for &music in &chords[beat / 4 % 3] {
+                let sample = if minute % 5 < 4 { music + 0.01 * random.f32() } else { 0.2 * (random.f32() - 0.5) };
+                [sample; 2]
+                    .into_iter()
+                    .try_for_each(|own| writer.write_sample((own * 4e6) as i32))
+                    .map_err(io::Error::other)?;
+            }
+        }
+    }
+    writer.finalize().map_err(io::Error::other)
+}
+
+/// Half a second of it.
+fn chord(root_hz: f32) -> Vec<f32> {
+    let sample = |secs: f32| {
+        [1.0, 1.25, 1.5, 2.0, 5.0]
+            .map(|ratio| (std::f32::consts::TAU * root_hz * ratio * secs).sin())
+            .iter()
+            .sum::<f32>()
+            * 0.1
+            * (-4.0 * secs).exp()
+    };
+    (0..24_000u16).map(|frame| sample(f32::from(frame) / 48_000.0)).collect()
+}

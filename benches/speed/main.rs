@@ -200,6 +200,18 @@ fn sounds(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
+fn songs(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
+    let concert = folder.join("concert.wav");
+    corpus::write_concert(&concert, 120)?;
+    let (secs, megabytes) = timed(env!("CARGO_BIN_EXE_earmark"), &["songs"], &concert, &["--no-cache"])?;
+    report.check("Songs of two hours", secs, 15.0, "s");
+    report.check("Songs of two hours: memory", megabytes, 300.0, "MB");
+    let (secs, megabytes) = timed(env!("CARGO_BIN_EXE_earmark"), &["songs"], &concert, &["--method", "cqt"])?;
+    report.note("The same by the published method", secs, "s");
+    report.note("The same by the published method: memory", megabytes, "MB");
+    Ok(())
+}
+
 type Group = fn(&mut Report, &Path, &Path) -> io::Result<()>;
 
 fn main() -> io::Result<ExitCode> {
@@ -211,6 +223,7 @@ fn main() -> io::Result<ExitCode> {
         ("window", window),
         ("review", review),
         ("sounds", sounds),
+        ("songs", songs),
         ("length", length),
         ("files", files),
         ("codecs", codecs),

@@ -85,6 +85,10 @@ impl Analysis {
         if has_same_picture { Self { picture: self.picture.clone(), ..other } } else { other.with_picture() }
     }
 
+    pub fn without_picture(&self, settings: Settings) -> Self {
+        Self::new(Arc::clone(&self.recording), settings, self.cache.clone())
+    }
+
     /// For a trial, which is not worth a place in the cache.
     pub fn uncached(&self, settings: Settings) -> Self {
         Self::new(Arc::clone(&self.recording), settings, Cache::default())

@@ -16,7 +16,7 @@ pub struct FlacWriter<W: Write + Seek> {
 
 impl<W: Write + Seek> FlacWriter<W> {
     /// For a file that will hold exactly `frames` frames, of an integer encoding.
-    pub fn new(out: W, format: Format, frames: u64, provenance: &Provenance, title: &str) -> io::Result<Self> {
+    pub fn new(out: W, format: Format, frames: u64, provenance: &Provenance) -> io::Result<Self> {
         let rate_hz = format.rate_hz / provenance.time_expansion;
         if format.channels > MOST_CHANNELS || rate_hz > HIGHEST_RATE_HZ {
             return Err(io::Error::other(format!(
@@ -25,13 +25,12 @@ impl<W: Write + Seek> FlacWriter<W> {
             )));
         }
         let tags = [
-            ("TITLE", title.to_owned()),
             ("COMMENT", provenance.description.clone()),
             (
                 "DATE",
                 provenance
                     .clock
-                    .filter(|clock| clock.date().is_some())
+                    .filter(|clock| clock.date().is_some() && provenance.tags.date.is_empty())
                     .map(|clock| clock.iso_8601())
                     .unwrap_or_default(),
             ),
@@ -41,7 +40,8 @@ impl<W: Write + Seek> FlacWriter<W> {
                 if provenance.time_expansion > 1 { provenance.time_expansion.to_string() } else { String::new() },
             ),
         ];
-        let tags = tags.into_iter().filter(|(_, value)| !value.is_empty());
+        let own = provenance.tags.known().map(|(_, name, value)| (name, value.to_owned()));
+        let tags = own.chain(tags).filter(|(_, value)| !value.is_empty());
         let options = tags.fold(Options::default(), |options, (name, value)| options.tag(name, value));
         let (bits, samples) = (format.encoding.bytes() as u32 * 8, frames * format.channels as u64);
         let writer = FlacSampleWriter::new(out, options, rate_hz, bits, format.channels as u8, Some(samples))?;

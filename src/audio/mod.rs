@@ -33,4 +33,4 @@ pub use mixdown::Mixdown;
 pub use reader::Reader;
 pub use recording::{Opened, Recording, Run};
 pub use voice::{BLOCK_FRAMES, Voice, to_stereo};
-pub use wave::{Marker, Provenance, WaveWriter, copy_with_markers, is_wave, read_markers};
+pub use wave::{Marker, Provenance, Tags, WaveWriter, copy_with_markers, is_wave, read_markers};

@@ -181,6 +181,19 @@ impl Recording {
         self.runs.iter().map(|run| run.format.channels).max().unwrap_or_default()
     }
 
+    pub fn check_channels(&self, channels: &super::ChannelChoice) -> Result<()> {
+        let Some(missing) = channels.highest().filter(|&channel| channel >= self.most_channels()) else {
+            return Ok(());
+        };
+        let has = text::count(self.most_channels(), "channel");
+        Err(Error::file(&self.path, format!("it has {has}, so there is no channel {}", missing + 1)))
+    }
+
+    /// The day on which it starts, or nothing.
+    pub fn date_text(&self) -> String {
+        self.clock_at(0.0).and_then(Clock::date).map(|date| date.to_string()).unwrap_or_default()
+    }
+
     /// The index of the run that holds `secs`, or of the nearest.
     pub fn run_index_at(&self, secs: f64) -> usize {
         self.runs.partition_point(|run| run.span.start_secs <= secs).saturating_sub(1)
@@ -213,6 +226,11 @@ impl Recording {
         let (before, after) = (self.clock_at(break_secs - step_secs)?.after(step_secs), self.clock_at(break_secs)?);
         let is_within_a_file = self.anchor_at(break_secs).frame > 0;
         (is_within_a_file || !after.continues(before)).then(|| after.secs_since(before))
+    }
+
+    /// The stretches that are left between the breaks and `holes`.
+    pub fn unbroken_spans(&self, holes: impl IntoIterator<Item = Span>) -> Vec<Span> {
+        self.span().without(self.breaks_secs().iter().map(|&secs| Span::new(secs, secs)).chain(holes))
     }
 
     /// The stretch from one break to the next that holds `secs`.

@@ -7,6 +7,7 @@ use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use super::clips::ClipFlags;
+use super::songs::SongsArguments;
 use super::sounds::{ComposeArguments, KindFlags, SimilarArguments, SummaryArguments};
 use super::tuning::TuningFlags;
 use crate::audio::ChannelChoice;
@@ -44,6 +45,8 @@ pub enum Command {
     Similar(SimilarArguments),
     /// Write a new piece made of a recording's sounds, over a bed of its quiet
     Compose(ComposeArguments),
+    /// Print a concert's songs, and write them as tagged files
+    Songs(SongsArguments),
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -6,7 +6,7 @@ use super::arguments::{Source, wrong_call};
 use super::console::Console;
 use crate::analysis::{Analysis, Cache, Faults};
 use crate::audio::{Opened, Recording, find_audio_files};
-use crate::base::{Error, Progress, Result, Span, parallel, text};
+use crate::base::{Error, Progress, Result, Span, parallel};
 use crate::detect::{Curve, Rhythm, Tuning, curve_of};
 use crate::exchange::labels::{LabelFile, Labels};
 use crate::project::Segment;
@@ -28,7 +28,7 @@ pub struct Found {
 /// Hands each recording that can be read to `take`, whose errors end the run.
 pub fn for_each(
     source: &Source,
-    goes_with_a_label_file: bool,
+    is_for_one_recording: bool,
     console: &Console,
     mut take: impl FnMut(&mut Found) -> Result<()>,
 ) -> Result<()> {
@@ -51,8 +51,8 @@ pub fn for_each(
         return recording.map_or(Ok(()), |recording| handle(finder.prepare(recording), failures));
     }
     let paths = find_audio_files(&source.paths, console.progress())?;
-    if paths.len() > 1 && (finder.labels.is_some() || goes_with_a_label_file) {
-        wrong_call("a label file belongs to one recording: give one file, or --join them");
+    if paths.len() > 1 && (finder.labels.is_some() || is_for_one_recording) {
+        wrong_call("this call is for one recording: give one file, or --join them");
     }
     let prepare = |index: usize| finder.prepare(Recording::open_file(&paths[index].clone()?)?);
     parallel::for_each_in_order(
@@ -83,10 +83,7 @@ struct Prepared {
 impl Finder<'_> {
     fn prepare(&self, recording: Recording) -> Result<Prepared> {
         let channels = self.source.channels.clone().unwrap_or_default();
-        if let Some(missing) = channels.highest().filter(|&channel| channel >= recording.most_channels()) {
-            let has = text::count(recording.most_channels(), "channel");
-            return Err(Error::file(&recording.path, format!("it has {has}, so there is no channel {}", missing + 1)));
-        }
+        recording.check_channels(&channels)?;
         if self.labels.is_none() {
             self.tuning.check_against(&recording)?;
         }

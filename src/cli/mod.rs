@@ -6,6 +6,7 @@ mod console;
 mod inputs;
 mod judging;
 mod output;
+mod songs;
 mod sounds;
 mod tuning;
 
@@ -46,6 +47,7 @@ pub fn run() -> ExitCode {
         Command::Extract(arguments) => extract(&arguments, &console),
         Command::Score(arguments) => judging::score(&arguments, &console),
         Command::Fit(arguments) => judging::fit(&arguments, &console),
+        Command::Songs(arguments) => songs::songs(&arguments, &console),
         Command::Summary(arguments) => sounds::summary(&arguments, &console),
         Command::Similar(arguments) => sounds::similar(&arguments, &console),
         Command::Compose(arguments) => sounds::compose(&arguments, &console),

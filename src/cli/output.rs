@@ -2,12 +2,14 @@
 
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use super::arguments::{Format, wrong_call};
 use super::console::{Console, printable};
 use super::inputs::Found;
-use crate::audio::AudioFile;
+use crate::audio::{AudioFile, Recording};
 use crate::base::{Error, Result, text};
+use crate::detect::Rhythm;
 use crate::exchange::labels::Labels;
 use crate::exchange::report;
 use crate::project::{Segment, Verdict};
@@ -37,8 +39,16 @@ impl<'a> Output<'a> {
     }
 
     pub fn segments(&mut self, found: &Found) -> Result<()> {
-        let (recording, labels, is_first, console) =
-            (&found.analysis.recording, &found.labels, self.is_first, self.console);
+        self.labels((&found.analysis.recording, &found.labels), found.rhythm, &found.warnings)
+    }
+
+    pub fn labels(
+        &mut self,
+        (recording, labels): (&Arc<Recording>, &Labels),
+        rhythm: Option<Rhythm>,
+        warnings: &[Error],
+    ) -> Result<()> {
+        let (is_first, console) = (self.is_first, self.console);
         let mut outcome = Ok(());
         self.print("", |out, format| match (format, format.of_one_recording()) {
             (_, Some(format)) => {
@@ -52,9 +62,9 @@ impl<'a> Output<'a> {
                 outcome = format.write((out, Path::new(NAME)), recording, &held, console.progress());
                 Ok(())
             }
-            (Format::Json, _) => report::segments_json(out, recording, labels, found.rhythm, &found.warnings),
+            (Format::Json, _) => report::segments_json(out, recording, labels, rhythm, warnings),
             (Format::Csv, _) => report::segments_csv(out, recording, labels, is_first),
-            _ => segments_table(out, found),
+            _ => segments_table(out, recording, &labels.segments, rhythm),
         })
         .and(outcome)
     }
@@ -93,9 +103,13 @@ fn info_table(out: &mut dyn Write, file: &AudioFile) -> io::Result<()> {
     contents.clock.map_or(Ok(()), |clock| writeln!(out, "  Starts    {}", clock.iso_8601()))
 }
 
-fn segments_table(out: &mut dyn Write, found: &Found) -> io::Result<()> {
-    let (recording, segments) = (&found.analysis.recording, &found.labels.segments);
-    let tempo = found.rhythm.map(|rhythm| format!(", {}", rhythm.text())).unwrap_or_default();
+fn segments_table(
+    out: &mut dyn Write,
+    recording: &Recording,
+    segments: &[Segment],
+    rhythm: Option<Rhythm>,
+) -> io::Result<()> {
+    let tempo = rhythm.map(|rhythm| format!(", {}", rhythm.text())).unwrap_or_default();
     let total_secs = segments.iter().map(|segment| segment.span.length_secs()).sum();
     let (name, count) = (printable(&recording.path.to_string_lossy()), text::count(segments.len(), "segment"));
     writeln!(

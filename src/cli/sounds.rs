@@ -26,7 +26,7 @@ pub struct KindFlags {
     /// Keep only the clearest segment of each group
     #[arg(long)]
     no_repeats: bool,
-    /// Add columns for each segment's group and descriptors
+    /// Add each segment's group and descriptors, in the formats that hold columns: csv, json and raven
     #[arg(long)]
     descriptors: bool,
     /// How many groups there are [default: one for each kind of sound]
@@ -115,6 +115,10 @@ impl Found {
         self.labels.segments.iter().map(|segment| segment.span).chain(self.left_out.iter().copied()).collect()
     }
 
+    fn lack_of_segments(&self, purpose: &str) -> String {
+        format!("it has no segments to {purpose}{}", if self.is_imported { "" } else { "; lower --threshold" })
+    }
+
     fn sounds_at(&self, places: Vec<Place>, console: &Console) -> Result<Vec<Sound>> {
         console.begin("Describing", &self.analysis.recording.name());
         let (sounds, faults) = discover::describe(&self.analysis, places, &[], console.progress())?;
@@ -147,8 +151,8 @@ impl Found {
 impl KindFlags {
     pub fn apply(&self, found: &mut Found, console: &Console) -> Result<()> {
         if !self.no_repeats && !self.descriptors {
-            return if self.groups.is_some() {
-                wrong_call("--groups goes with --no-repeats or --descriptors")
+            return if self.groups.is_some() || self.grouping != Method::default() {
+                wrong_call("--groups and --grouping go with --no-repeats or --descriptors")
             } else {
                 Ok(())
             };
@@ -174,10 +178,7 @@ pub fn summary(arguments: &SummaryArguments, console: &Console) -> Result<()> {
         inputs::for_each(&arguments.source, arguments.format.of_one_recording().is_some(), console, |found| {
             let digest = choose(arguments, found, console)?;
             if found.labels.segments.is_empty() {
-                console.warn(&Error::file(
-                    &found.analysis.recording.path,
-                    "it has no segments to choose from; lower --threshold, or try --excerpt",
-                ));
+                console.warn(&Error::file(&found.analysis.recording.path, found.lack_of_segments("choose from")));
             } else if let Some(folder) = &arguments.out {
                 let export = match &mut export {
                     Some(export) => export,
@@ -228,14 +229,17 @@ fn choose(arguments: &SummaryArguments, found: &mut Found, console: &Console) ->
 
 pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(arguments.format, console);
-    if arguments.source.paths.len() > 1 && !arguments.source.join {
-        wrong_call("--span is a time in one recording: give one file, or --join them");
-    }
     inputs::for_each(&arguments.source, true, console, |found| {
         let (recording, taken) = (Arc::clone(&found.analysis.recording), found.spans());
         let span = Some(arguments.span.within(recording.span())).filter(|span| span.length_secs() > 0.0);
         let too_late = || format!("it ends at {}, before --span starts", text::time(recording.duration_secs(), 3));
         let span = span.ok_or_else(|| Error::file(&recording.path, too_late()))?;
+        if arguments.span_band.is_some_and(|band| band.low_hz >= recording.top_hz()) {
+            return Err(Error::file(
+                &recording.path,
+                format!("it has nothing over {}, where --span-band lies", text::frequency(recording.top_hz())),
+            ));
+        }
         let own = found.labels.segments.iter().find(|segment| segment.span.share_in_common(span) > 0.95);
         let own_band_hz = own.map_or([None; 2], |segment| segment.place(found.is_imported).band_hz);
         let wanted = Place {
@@ -291,7 +295,7 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
         arguments.kinds.apply(found, console)?;
         let (catalogue, rows) = found.catalogue(console)?;
         if rows.is_empty() {
-            return Err(Error::file(&recording.path, "it has no segments to compose with; lower --threshold"));
+            return Err(Error::file(&recording.path, found.lack_of_segments("compose with")));
         }
         let thumbnail = |(segment, &row): (&Segment, &usize)| {
             Thumbnail::new(
@@ -312,7 +316,8 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
             Arc::new(discover::compose(&recording, &found.analysis.settings.channels, &thumbnails, &bed, &recipe));
         let cues = mix::write_with_cues(&arguments.out, &piece, console.progress())?;
         console.say(&format!("Wrote {} and {}", arguments.out.display(), cues.display()));
-        found.labels.segments.retain(|segment| piece.leading_parts().any(|part| part.source.overlaps(segment.span)));
+        let mut is_used = thumbnails.iter().map(|own| piece.leading_parts().any(|part| part.source == own.span));
+        found.labels.segments.retain(|_| is_used.next() == Some(true));
         output.segments(found)
     })
 }

@@ -15,9 +15,7 @@ const EVEN_WITHIN_DB: f32 = 3.0;
 
 /// In time order, from the longest gaps between `taken`: those whose loudest moment is near the lower quartile's.
 pub fn quiet_stretches(analysis: &Analysis, taken: &[Span], progress: &Progress) -> Result<Vec<Span>> {
-    let breaks = analysis.recording.breaks_secs().iter().map(|&secs| Span::new(secs, secs));
-    let gaps =
-        analysis.recording.span().without(taken.iter().copied().chain(breaks).map(|span| span.padded(MARGIN_SECS)));
+    let gaps = analysis.recording.unbroken_spans(taken.iter().map(|span| span.padded(MARGIN_SECS)));
     let pieces = |gap: Span| {
         let count = (gap.length_secs() / LONGEST_SECS).ceil();
         let first = Span::new(gap.start_secs, gap.start_secs + gap.length_secs() / count);

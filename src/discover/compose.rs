@@ -85,7 +85,7 @@ impl Default for Recipe {
 
 #[derive(Clone, Debug)]
 pub struct Thumbnail {
-    span: Span,
+    pub span: Span,
     fades_secs: [f64; 2],
     peak_db: f32,
     signature: Signature,
@@ -129,7 +129,8 @@ pub fn compose(
             chosen.push(&thumbnails[at]);
         }
     }
-    put_in_order(&mut chosen, recipe.order);
+    // Each round through the thumbnails by itself, or a sound would follow its own repeats.
+    chosen.chunks_mut(thumbnails.len().max(1)).for_each(|round| put_in_order(round, recipe.order));
     let gaps: Vec<f64> = (0..=chosen.len()).map(|_| 0.2 + timing.f64()).collect();
     let (gap_secs, mut at_secs) = (free_secs.max(0.0) / gaps.iter().sum::<f64>(), 0.0);
     let loudest_db = thumbnails.iter().map(|own| own.peak_db).fold(f32::MIN, f32::max);

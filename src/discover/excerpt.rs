@@ -21,9 +21,7 @@ pub fn most_representative(
     progress: &Progress,
 ) -> Result<(Option<Span>, Faults)> {
     let (recording, hop_secs) = (&analysis.recording, analysis.settings.hop_secs);
-    let stretches = recording
-        .span()
-        .without(left_out.iter().copied().chain(recording.breaks_secs().iter().map(|&secs| Span::new(secs, secs))));
+    let stretches = recording.unbroken_spans(left_out.iter().copied());
     let length_secs = stretches.iter().map(|stretch| stretch.length_secs()).fold(0.0, f64::max).min(length_secs);
     let step = ((length_secs / STEPS_PER_EXCERPT / hop_secs) as usize).max(analysis.columns().div_ceil(MOST_STEPS));
     let (mut reader, mut whole, mut all) = (LevelReader::new(analysis), [0.0; BANDS], Vec::new());

@@ -63,13 +63,7 @@ pub fn unmarked_like(
     let mut reader = LevelReader::new(analysis);
     let own = Foreground::of(&mut reader, wanted);
     let (template, signature) = (Template::of(&own.rows, mask(&reader.layout, wanted)), Signature::of(&own.rows));
-    let free = analysis.recording.span().without(
-        taken
-            .iter()
-            .copied()
-            .chain([wanted.span])
-            .chain(analysis.recording.breaks_secs().iter().map(|&secs| Span::new(secs, secs))),
-    );
+    let free = analysis.recording.unbroken_spans(taken.iter().copied().chain([wanted.span]));
     let (mut candidates, mut faults, template) = (Vec::new(), Faults::default(), &template);
     let new_worker = || {
         let mut reader = LevelReader::new(analysis);

@@ -276,7 +276,7 @@ fn a_piece_follows_its_recipe_and_its_seed() {
         let dense = piece(Recipe { per_minute: 240.0, overlap_percent, order: Order::Recorded, ..usual });
         let parts: Vec<_> = dense.leading_parts().collect();
         assert!(parts.len() == count && parts.iter().all(|part| part.end_secs() < 20.001), "{}", parts.len());
-        assert!(parts.is_sorted_by_key(|part| part.source.start_secs));
+        assert!(parts.chunks(4).all(|round| round.is_sorted_by(|a, b| a.source.start_secs < b.source.start_secs)));
         assert!(parts.windows(2).all(|pair| pair[0].end_secs() - pair[1].at_secs < overlap_percent / 50.0 + 1e-6));
     }
 }

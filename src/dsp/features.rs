@@ -38,12 +38,16 @@ pub fn peak_bin(power: &[f32], bin: usize) -> f32 {
     bin as f32 + (0.5 * (before - after) / (before - 2.0 * own + after).min(-1e-6)).clamp(-0.5, 0.5)
 }
 
+/// The nearest semitone, counted from C.
+pub fn pitch_class(hz: f32) -> usize {
+    ((12.0 * (hz / C0_HZ).log2()).round() as i32).rem_euclid(12) as usize
+}
+
 /// The power of the spectrum's peaks in each pitch class from C, with the strongest at 1.
 pub fn chroma(power: &[f32], bin_hz: f32) -> [f32; 12] {
     let mut classes = [0.0; 12];
     for bin in (2..power.len() - 1).filter(|&bin| power[bin] > power[bin - 1] && power[bin] >= power[bin + 1]) {
-        let semitones = 12.0 * (peak_bin(power, bin) * bin_hz / C0_HZ).log2();
-        classes[(semitones.round() as i32).rem_euclid(12) as usize] += power[bin];
+        classes[pitch_class(peak_bin(power, bin) * bin_hz)] += power[bin];
     }
     let strongest = highest(&classes).max(f32::MIN_POSITIVE);
     classes.map(|power| power / strongest)

@@ -74,6 +74,25 @@ impl<const N: usize> Track<N> {
     }
 }
 
+/// The mean of the `width` values around each, or of those that there are.
+pub fn smoothed(values: &[f32], width: usize) -> Vec<f32> {
+    let sums = running_sums(values);
+    let mean = |at: usize| {
+        let (first, end) = (at.saturating_sub(width / 2), values.len().min(at + width.div_ceil(2).max(1)));
+        ((sums[end] - sums[first]) / (end - first) as f64) as f32
+    };
+    (0..values.len()).map(mean).collect()
+}
+
+/// The sum of all before each index, up to and including the length.
+pub fn running_sums(values: &[f32]) -> Vec<f64> {
+    let add = |sum: &mut f64, value: &f32| {
+        *sum += f64::from(*value);
+        Some(*sum)
+    };
+    [0.0].into_iter().chain(values.iter().scan(0.0, add)).collect()
+}
+
 /// The indices under `len` from `reach` before `index` to just under `reach` after it.
 pub fn around(index: usize, reach: usize, len: usize) -> Range<usize> {
     index.saturating_sub(reach).min(len)..(index + reach).min(len)

@@ -6,17 +6,18 @@ use super::keepsake::Keepsake;
 use super::panels::{Dialog, Tab};
 use super::preferences::Look;
 use super::review::Selecting;
+use super::songs;
 use super::sounds::Page;
 use super::theme::Theme;
 use crate::audio::ChannelChoice;
 use crate::base::Span;
 use crate::detect::{Preset, Step, Tuning};
 use crate::discover::Place;
-use crate::exchange::clips::ClipOptions;
+use crate::exchange::clips::{ClipFormat, ClipOptions};
 use crate::exchange::labels::LabelFormat;
 use crate::picture::FrequencyAxis;
 use crate::project::saving::Request;
-use crate::project::{Choices, LabelKeys, Query, Segment, SegmentId, SoundsSettings, Verdict};
+use crate::project::{Choices, LabelKeys, Query, Segment, SegmentId, SongsSettings, SoundsSettings, Verdict};
 
 pub type Actions = Vec<Action>;
 
@@ -45,6 +46,10 @@ pub enum Action {
     ShowTab(Tab),
     ShowPage(Page),
     SetSounds(SoundsSettings),
+    SetSongs(Box<SongsSettings>),
+    ShowSongsPage(songs::Page),
+    LoadSetList(PathBuf),
+    ExportSongs(ClipFormat, PathBuf),
     /// By its place in the list.
     SelectGroup(usize),
     /// By index.

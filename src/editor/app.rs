@@ -19,7 +19,7 @@ use super::preferences::{Preferences, Saver};
 use super::workers::Job;
 use super::{export, theme};
 use crate::analysis::Cache;
-use crate::base::{Result, text};
+use crate::base::{Result, TextFile, text};
 use crate::detect::Preset;
 use crate::exchange::preset_store::{Listing, PresetStore};
 use crate::playback::{Device, Event, Outputs, Player};
@@ -45,6 +45,7 @@ pub struct Jobs {
     pub picking: Option<Job<(Pick, Picked)>>,
     pub opening: Option<Job<Loaded>>,
     pub labels: Option<Job<Result<Fetched>>>,
+    pub set_list: Option<Job<Result<TextFile>>>,
     pub saving: Option<Job<Result<PathBuf>>>,
     /// Oldest first, so that the last listing is the one that stays.
     pub presets: Vec<Job<(Result<Option<String>>, Listing)>>,

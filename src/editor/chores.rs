@@ -8,12 +8,14 @@ use super::app::App;
 use super::document::Document;
 use super::notice::{Notice, Tone};
 use super::workers::Job;
-use crate::base::{Error, Result, text};
+use crate::base::{Error, Result, TextFile, text};
 use crate::detect::PRESETS;
 
 use crate::exchange::labels::{LabelFile, Labels, own_markers};
 use crate::exchange::preset_store::{Listing, PresetStore};
-use crate::project::Layer;
+use crate::project::{Layer, Mode, SongsSettings};
+
+const LONGEST_SET_LIST_BYTES: usize = 50_000;
 
 /// Labels that have been read for the open recording.
 pub struct Fetched {
@@ -51,7 +53,29 @@ impl App {
         }));
     }
 
+    pub fn load_set_list(&mut self, path: PathBuf) {
+        self.dialog = None;
+        self.jobs.set_list = Some(Job::spawn("set list", &self.ctx, move |_, _| {
+            let file = TextFile::read(&path)?;
+            if file.text().len() > LONGEST_SET_LIST_BYTES {
+                Err(Error::file(&path, "it is too long to be a set list"))
+            } else {
+                Ok(file)
+            }
+        }));
+    }
+
     pub fn receive_chores(&mut self) {
+        match (Job::finished(&mut self.jobs.set_list), &mut self.document) {
+            (Some(Ok(file)), Some(document)) => {
+                self.notices.report(Tone::Warning, file.warning.as_slice());
+                document.set_mode(Mode::Songs);
+                document
+                    .set_songs(SongsSettings { set_list: file.text().to_owned(), ..document.songs.settings.clone() });
+            }
+            (Some(Err(error)), _) => self.notices.report(Tone::Failure, &[error]),
+            _ => {}
+        }
         while let Some((changed, listing)) = self.jobs.presets.first().and_then(Job::poll) {
             self.jobs.presets.remove(0);
             self.take_presets(changed, listing);
@@ -95,6 +119,7 @@ impl App {
 
     fn take_labels(&mut self, Fetched { path, labels, warnings, is_reference }: Fetched) {
         self.notices.report(Tone::Warning, &warnings);
+        self.show_events();
         if is_reference {
             self.document
                 .iter_mut()

@@ -78,7 +78,8 @@ impl App {
 
     fn close(&mut self) {
         self.player.stop();
-        (self.document, self.keeper, self.jobs.labels, self.dialog) = (None, None, None, None);
+        (self.document, self.keeper, self.jobs.labels, self.jobs.set_list, self.dialog) =
+            (None, None, None, None, None);
         (self.notices, self.tab, self.listening, self.last_export_folder) =
             (Notices::default(), Tab::default(), Listening::default(), None);
     }
@@ -160,6 +161,7 @@ impl App {
     /// Running the same command again must bring back the verdicts, not a second copy without them.
     pub fn import_once(&mut self, path: PathBuf) {
         self.dialog = None;
+        self.show_events();
         let (name, layers) =
             (text::file_name(&path), self.document.iter().flat_map(|document| document.review.marks.layers()));
         let Some(layer) = layers.into_iter().position(|layer| layer.imported_from.as_ref() == Some(&name)) else {

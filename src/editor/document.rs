@@ -8,6 +8,7 @@ use super::keeper::State;
 use super::notice::Notices;
 use super::preferences::Look;
 use super::review::Review;
+use super::songs::Songs;
 use super::sounds::Sounds;
 use super::study::Study;
 use super::tracer::{Traced, Tracer};
@@ -18,7 +19,9 @@ use crate::audio::Recording;
 use crate::base::{Result, Span, text};
 use crate::detect::{Curve, Detection, PRESETS, Preset, Rhythm, Tuning};
 use crate::picture::{FrequencyAxis, Scale};
-use crate::project::{Choices, LabelKeys, Mode, Project, Segment, SegmentId, Settings, Touched, View};
+use crate::project::{
+    Choices, LabelKeys, Layer, LayerKind, Mode, Project, Segment, SegmentId, Settings, Touched, View,
+};
 
 /// How much of a frame may go to taking in the curve.
 const INTAKE_PER_FRAME: Duration = Duration::from_millis(6);
@@ -35,14 +38,17 @@ pub struct Document {
     /// Rises with each new curve, so that what was made from an older one can be told.
     pub curve_number: u64,
     pub tracer: Tracer,
-    /// What the sliders give, marks aside.
+    /// What the present view's sliders give, marks aside.
     pub detections: Vec<Detection>,
     pub rhythm: Option<Rhythm>,
     pub mode: Mode,
     pub study: Study,
     pub sounds: Sounds,
+    pub songs: Songs,
     pub tool: Option<Tool>,
+    /// That of the present view; the others wait with their own selection and undo.
     pub review: Review,
+    pub parked: Vec<Review>,
     /// The clicked point that Space plays from.
     pub cursor_secs: Option<f64>,
     pub viewport: Viewport,
@@ -60,8 +66,11 @@ pub struct Document {
 impl Document {
     /// `analysis` has the settings of the project's choices.
     pub fn new(ctx: &egui::Context, analysis: Analysis, project: Project, scale: Scale) -> Self {
-        let Project { settings: Settings { preset, choices, label_keys, sounds }, view, layers } = project;
+        let Project { settings: Settings { preset, choices, label_keys, sounds, songs }, view, layers } = project;
         let analysis = Arc::new(analysis);
+        let (mut own_layers, layers): (Vec<Layer>, _) =
+            layers.into_iter().partition(|layer| layer.kind == LayerKind::Songs);
+        let songs_layer = own_layers.pop().unwrap_or(Layer { kind: LayerKind::Songs, ..Layer::default() });
         let (recording, top_hz) = (&analysis.recording, analysis.recording.top_hz());
         let band = view.band_hz.filter(|&[low_hz, high_hz]| 0.0 <= low_hz && low_hz < high_hz && high_hz <= top_hz);
         let axis =
@@ -81,11 +90,13 @@ impl Document {
             choices,
             detections: Vec::new(),
             rhythm: None,
-            mode: view.mode,
+            mode: Mode::Events,
+            songs: Songs::new(songs),
             study: Study::default(),
             sounds: Sounds::new(sounds),
             tool: None,
             review: Review::new(ctx, recording, layers, view.layer, view.query),
+            parked: vec![Review::new(ctx, recording, vec![songs_layer], 0, Default::default())],
             cursor_secs: None,
             viewport: Viewport::new(recording.span(), top_hz),
             axis: axis.unwrap_or(FrequencyAxis::whole(scale, top_hz)),
@@ -97,6 +108,7 @@ impl Document {
             thumbnails: Thumbnails::new(ctx, &analysis),
             analysis,
         };
+        document.resume_in(view.mode);
         view.span.into_iter().for_each(|span| document.viewport.show(span));
         let segment = view.selected.map(|span| {
             let layer = document.review.layer();
@@ -114,11 +126,13 @@ impl Document {
             choices: self.choices.clone(),
             label_keys: self.label_keys.clone(),
             sounds: self.sounds.settings,
+            songs: self.songs.settings.clone(),
         };
         let low_hz = if self.axis.low_hz <= self.axis.whole_low_hz() { 0.0 } else { self.axis.low_hz };
+        let events = self.review_of(LayerKind::Events);
         let view = View {
             mode: self.mode,
-            layer: self.review.layer_index(),
+            layer: events.layer_index(),
             span: Some(self.viewport.span()),
             selected: self.review.selection.last_seen.map(|(_, span)| span),
             twins_before: self.review.twins_before(),
@@ -127,12 +141,15 @@ impl Document {
             shows_sheet: self.shows_sheet,
             follows_selection: self.follows_selection,
             // A search is not saved, so neither is its order.
-            query: if self.sounds.search.is_some() { Default::default() } else { self.review.lineup.query().clone() },
+            query: if self.sounds.search.is_some() { Default::default() } else { events.lineup.query().clone() },
             window_secs: look.window_secs,
             brightness_db: Some(look.brightness_db),
             contrast: Some(look.contrast),
         };
-        (self.review.marks.revision(), Project { settings, view, layers: self.review.marks.layers().to_vec() })
+        let others = self.review_of(LayerKind::Songs).marks.layers().iter().filter(|layer| !layer.is_untouched());
+        let layers = events.marks.layers().iter().chain(others).cloned().collect();
+        let revision = self.parked.iter().chain([&self.review]).map(|review| review.marks.revision()).sum();
+        (revision, Project { settings, view, layers })
     }
 
     pub fn first_preset() -> &'static Preset {
@@ -149,7 +166,14 @@ impl Document {
 
     /// With all that is known of it.
     pub fn segment(&self, index: usize) -> Segment {
-        self.segments()[index].clone().finished_from(&self.curve)
+        self.finishing_curve()
+            .into_iter()
+            .fold(self.segments()[index].clone(), |segment, curve| segment.finished_from(curve))
+    }
+
+    /// The one that the segments on show get their bands from.
+    pub fn finishing_curve(&self) -> Option<&Arc<Curve>> {
+        (self.mode.layer_kind() == LayerKind::Events).then_some(&self.curve)
     }
 
     pub fn selected_segment(&self) -> Option<Segment> {
@@ -237,15 +261,18 @@ impl Document {
         }
         self.tracer.keep_up_with(ctx, &self.analysis, &self.choices);
         self.receive_study(ctx, notices);
-        self.keep_up_sounds(ctx, notices);
+        self.keep_up_view(ctx, notices);
     }
 
-    fn recut(&mut self) {
+    pub(super) fn recut(&mut self) {
         let (wanted, shown) = (&self.choices.tuning, &self.shown.tuning);
         if self.choices.recipe() == self.shown.recipe() {
             self.shown = self.choices.clone();
         } else if (wanted.detector, wanted.rule) == (shown.detector, shown.rule) {
             self.shown.tuning = Tuning { threshold: wanted.threshold, ..shown.clone() };
+        }
+        if self.mode.layer_kind() != LayerKind::Events {
+            return;
         }
         self.shown.tuning.cut().refill(&self.curve, &mut self.detections);
         self.rhythm = Rhythm::of(&self.detections, &self.shown.tuning);

@@ -3,7 +3,7 @@
 use super::document::Document;
 use super::review::Selecting;
 use crate::base::{Span, text};
-use crate::project::{Marks, Segment, SegmentId, Touched};
+use crate::project::{Marks, Mode, Segment, SegmentId, Touched};
 
 /// One nudge moves an edge by about this share of the view, and at most that of the segment.
 const NUDGE_SHARE_OF_VIEW: f64 = 0.005;
@@ -36,6 +36,20 @@ impl Document {
         }
         if chosen.len() > 1 && self.segments().len() == count {
             self.review.choose(chosen);
+        }
+    }
+
+    /// Puts `new` in the place of one segment. A boundary that two songs share moves for both.
+    pub fn reshape(&mut self, index: usize, new: Segment) {
+        let new = Segment { id: self.segments()[index].id, ..new };
+        let changed =
+            if self.mode == Mode::Songs { self.with_neighbours_moved(index, new) } else { vec![(index, new)] };
+        let (indices, current) = (Vec::from_iter(changed.iter().map(|(at, _)| *at)), self.review.selection.current);
+        self.rewrite(&indices, |old| {
+            changed.iter().map(|(_, new)| new).find(|new| new.id == old.id).cloned().unwrap_or(old)
+        });
+        if changed.len() > 1 {
+            self.review.select(current.filter(|&index| index < self.segments().len()), Selecting::Only);
         }
     }
 
@@ -79,7 +93,7 @@ impl Document {
         let step_secs = 10f64.powf(of_segment_secs.unwrap_or(of_view_secs).min(of_view_secs).log10().round());
         let secs = [span.start_secs, span.end_secs][edge] + direction * step_secs.max(self.shortest_secs() / 2.0);
         let span = self.with_edge(span, edge, secs);
-        self.rewrite(&[index], |segment| Segment { span, ..segment });
+        self.reshape(index, Segment { span, ..self.segment(index) });
     }
 
     /// At the clicked point, or else the playhead, or else in the middle.
@@ -157,6 +171,7 @@ impl Document {
 
     pub fn select(&mut self, index: usize, how: Selecting) {
         self.review.select(Some(index), how);
+        self.sounds.selects_group = false;
         self.cursor_secs = None;
         let span = self.segments()[index].span;
         if self.follows_selection && how == Selecting::Only {

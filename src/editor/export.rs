@@ -12,7 +12,7 @@ use super::workers::Job;
 use crate::analysis::Faults;
 use crate::base::new_file::write_beside;
 use crate::base::{Error, Result, text};
-use crate::exchange::clips::{ClipOptions, Export, Exported};
+use crate::exchange::clips::{ClipFormat, ClipOptions, Export, Exported, album};
 use crate::exchange::labels::{LabelFormat, Labels};
 use crate::project::{Segment, Verdict};
 
@@ -41,10 +41,22 @@ impl Which {
 
     pub fn count(self, document: &Document) -> usize {
         let review = &document.review;
+        let with = |verdict| {
+            review
+                .lineup
+                .count(Some(verdict))
+                .filter(|_| document.hides_repeats())
+                .unwrap_or(review.census.count(Some(verdict)))
+        };
+        let all = if document.hides_repeats() {
+            review.lineup.len()
+        } else {
+            review.segments().len() - review.suggested.len()
+        };
         match self {
-            Self::Kept => review.census.count(Some(Verdict::Kept)),
-            Self::Unrejected => review.segments().len() - review.census.count(Some(Verdict::Rejected)),
-            Self::All => review.segments().len(),
+            Self::Kept => with(Verdict::Kept),
+            Self::Unrejected => all - with(Verdict::Rejected),
+            Self::All => all,
             Self::Listed => review.lineup.len(),
             Self::Selected => review.selection.count(),
         }
@@ -55,14 +67,20 @@ impl Which {
         match self {
             Self::All => Self::Unrejected.count(document) < self.count(document),
             Self::Listed => !document.review.lineup.is_plain() && self.count(document) > 0,
-            Self::Selected => self.count(document) > 1,
+            Self::Selected => {
+                self.count(document) > 1 && !(document.hides_repeats() && document.selected_group().is_some())
+            }
             _ => self.count(document) > 0,
         }
     }
 
     pub fn indices(self, document: &Document) -> Box<dyn Iterator<Item = usize> + '_> {
         let with_verdict = |wanted: fn(Option<Verdict>) -> bool| {
-            Box::new((0..document.segments().len()).filter(move |&index| wanted(document.segments()[index].verdict)))
+            let (segments, hides_repeats) = (document.segments(), document.hides_repeats());
+            let counts = move |index: usize| {
+                !segments[index].is_suggested() && (!hides_repeats || document.review.lineup.place_of(index).is_some())
+            };
+            Box::new((0..segments.len()).filter(move |&index| counts(index) && wanted(segments[index].verdict)))
         };
         match self {
             Self::Kept => with_verdict(|verdict| verdict == Some(Verdict::Kept)),
@@ -75,15 +93,33 @@ impl Which {
 
     /// Gives the segments with their numbers, on a worker: looking up 100,000 ranges would stall the window.
     pub fn gather(self, document: &Document) -> impl FnOnce() -> Vec<(usize, Segment)> + Send + use<> {
-        let (indices, curve): (Vec<usize>, _) = (self.indices(document).collect(), Arc::clone(&document.curve));
+        Self::gather_these(self.indices(document).collect(), document)
+    }
+
+    pub fn gather_these(
+        indices: Vec<usize>,
+        document: &Document,
+    ) -> impl FnOnce() -> Vec<(usize, Segment)> + Send + use<> {
+        let curve = document.finishing_curve().cloned();
         let segments = Arc::clone(document.review.segments());
-        move || indices.into_iter().map(|index| (index + 1, segments[index].clone().finished_from(&curve))).collect()
+        move || {
+            indices
+                .into_iter()
+                .map(|index| {
+                    (
+                        index + 1,
+                        curve.iter().fold(segments[index].clone(), |segment, curve| segment.finished_from(curve)),
+                    )
+                })
+                .collect()
+        }
     }
 }
 
 pub struct Outcome {
     clips: Result<Faults>,
     page: Option<Result<Exported>>,
+    noun: &'static str,
 }
 
 impl App {
@@ -99,8 +135,36 @@ impl App {
                 Ok(mut export) => Outcome {
                     clips: export.add(&analysis, &segments, padding_secs, progress),
                     page: (export.clip_count() > 0).then(|| export.finish()),
+                    noun: "clip",
                 },
-                Err(error) => Outcome { clips: Err(error), page: None },
+                Err(error) => Outcome { clips: Err(error), page: None, noun: "clip" },
+            }
+        }));
+    }
+
+    pub fn export_songs(&mut self, format: ClipFormat, folder: PathBuf) {
+        (self.dialog, self.preferences.clips.format, self.last_export_folder) = (None, format, Some(folder.clone()));
+        let Some(document) = &self.document else { return };
+        let (recording, songs, mut album) = (
+            Arc::clone(document.recording()),
+            Which::Unrejected.gather(document),
+            document.songs.settings.album.clone(),
+        );
+        if album.date.trim().is_empty() {
+            album.date = recording.date_text();
+        }
+        self.jobs.exporting = Some(Job::spawn("songs", &self.ctx, move |progress, _| {
+            let (songs, folder) = (
+                Vec::from_iter(songs().into_iter().map(|(_, song)| song)),
+                std::path::absolute(&folder).unwrap_or(folder),
+            );
+            match album::write(&folder, &recording, &songs, (&album, format), progress) {
+                Ok(album::Written { chapters, warnings }) => Outcome {
+                    clips: Ok(Faults { warnings, failures: Vec::new() }),
+                    page: Some(Ok(Exported { page: chapters, clip_count: songs.len() })),
+                    noun: "song",
+                },
+                Err(error) => Outcome { clips: Err(error), page: None, noun: "song" },
             }
         }));
     }
@@ -128,15 +192,14 @@ impl Outcome {
                 let lead = if self.clips.is_ok() { "Exported" } else { "Stopped after exporting" };
                 let text = format!(
                     "{lead} {} to {}",
-                    text::count(clip_count, "clip"),
+                    text::count(clip_count, self.noun),
                     page.parent().unwrap_or(&page).display()
                 );
                 let notice = Notice::new(if is_whole { Tone::Done } else { Tone::Warning }, text);
-                notices.add(
-                    notice
-                        .offering("Open the page", Action::OpenPage(page.clone()))
-                        .offering("Show in folder", Action::ShowInFolder(page)),
-                );
+                let is_page = page.extension().is_some_and(|own| own == "html");
+                let notice =
+                    if is_page { notice.offering("Open the page", Action::OpenPage(page.clone())) } else { notice };
+                notices.add(notice.offering("Show in folder", Action::ShowInFolder(page)));
             }
             Some(Err(error)) => notices.report(Tone::Failure, &[error]),
             None => {}

@@ -14,6 +14,7 @@ use crate::exchange::clips::{ClipOptions, Export};
 use crate::exchange::figure::Figure;
 use crate::exchange::labels::{LabelFormat, Labels};
 use crate::exchange::{curve_table, mix};
+use crate::project::Segment;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Keepsake {
@@ -61,7 +62,8 @@ impl Keepsake {
                 })
             }
             Self::Descriptors => {
-                let (sounds, segments) = (&document.sounds, Which::All.gather(document));
+                let (sounds, segments) =
+                    (&document.sounds, Which::gather_these((0..document.segments().len()).collect(), document));
                 let (atlas, grouping, rows) =
                     (sounds.atlas.clone()?, sounds.grouping.clone()?, Arc::clone(&sounds.rows));
                 Box::new(move |folder, progress| {
@@ -76,12 +78,18 @@ impl Keepsake {
             }
             Self::Summary => {
                 let (summary, segments) = (document.sounds.summary.clone()?, Which::Listed.gather(document));
-                let padding_secs = if summary.is_excerpt { [0.0; 2] } else { document.choices.tuning.padding_secs() };
+                let padding_secs =
+                    if summary.excerpt.is_some() { [0.0; 2] } else { document.choices.tuning.padding_secs() };
                 Box::new(move |folder, progress| {
                     let mut export = Export::new(folder, ClipOptions::default(), (look.scale, look.colours), &columns)?;
-                    let faults = export.add(&analysis, &segments(), padding_secs, &progress.part(0.0..0.7))?;
+                    let faults = export.add(
+                        &analysis,
+                        &summary.excerpt.map_or_else(segments, |span| vec![(1, Segment::new(span))]),
+                        padding_secs,
+                        &progress.part(0.0..0.7),
+                    )?;
                     faults.failures.into_iter().next().map_or(Ok(()), Err)?;
-                    if !summary.is_excerpt {
+                    if summary.excerpt.is_none() {
                         export.add_digest(&summary.digest, &progress.part(0.7..1.0))?;
                     }
                     Ok(export.finish()?.page)

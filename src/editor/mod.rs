@@ -14,11 +14,13 @@ mod export;
 mod keeper;
 mod keepsake;
 mod lanes;
+mod modes;
 mod notice;
 mod opening;
 mod panels;
 mod preferences;
 mod review;
+mod songs;
 mod sounds;
 mod study;
 #[cfg(test)]

@@ -13,6 +13,7 @@ use super::workers::Job;
 use crate::analysis::{Analysis, Cache, Settings};
 use crate::audio::{AUDIO_EXTENSIONS, synth};
 use crate::base::{AtPath, Error, Progress, Result, atomic};
+use crate::project::Mode;
 use crate::project::saving::{self, EXTENSION, Opening, Question, Ready, Request, Shelf};
 
 /// Only to tell them from recordings when they are dropped. Which format one is, its content says.
@@ -29,6 +30,7 @@ pub enum Pick {
     DialogFolder,
     Reference,
     Labels,
+    SetList,
 }
 
 impl Pick {
@@ -39,6 +41,7 @@ impl Pick {
             Self::DialogFolder => "Choose a folder",
             Self::Reference => "Load reference labels",
             Self::Labels => "Import labels",
+            Self::SetList => "Load a set list",
         }
     }
 
@@ -47,6 +50,7 @@ impl Pick {
         match self {
             Self::Reference => Action::LoadReference(paths.swap_remove(0)),
             Self::Labels => Action::ImportLabels(paths.swap_remove(0)),
+            Self::SetList => Action::LoadSetList(paths.swap_remove(0)),
             _ => Action::open(paths),
         }
     }
@@ -69,7 +73,7 @@ pub fn system_picker(pick: Pick) -> Picked {
             dialog.add_filter("Sound, video and projects", &extensions).add_filter("All files", &["*"]).pick_files()
         }
         Pick::Folder | Pick::DialogFolder => dialog.pick_folder().map(|folder| vec![folder]),
-        Pick::Reference | Pick::Labels => dialog.pick_file().map(|file| vec![file]),
+        Pick::Reference | Pick::Labels | Pick::SetList => dialog.pick_file().map(|file| vec![file]),
     };
     match paths.filter(|paths| !paths.is_empty()) {
         Some(paths) => Picked::Paths(paths),
@@ -120,7 +124,14 @@ impl App {
         let (labels, others) = split_off_labels(paths.to_vec());
         let is_for_this = others.is_empty() && !labels.is_empty() && self.document.is_some();
         if is_for_this {
-            self.apply(if self.tab == Tab::Compare { Pick::Reference } else { Pick::Labels }.action(labels));
+            let pick = match self.document.as_ref().map(|document| document.mode) {
+                Some(Mode::Songs) if labels[0].extension().is_some_and(|own| own.eq_ignore_ascii_case("txt")) => {
+                    Pick::SetList
+                }
+                Some(Mode::Events) if self.tab == Tab::Compare => Pick::Reference,
+                _ => Pick::Labels,
+            };
+            self.apply(pick.action(labels));
         }
         is_for_this
     }

@@ -353,3 +353,10 @@ pub fn placeholder(ui: &mut Ui, rect: Rect, why: &str) {
         .layout(Layout::centered_and_justified(egui::Direction::TopDown));
     ui.new_child(builder).label(RichText::new(why).weak());
 }
+
+/// The keys to go on with, each with what it does.
+pub fn key_hints(ui: &mut Ui, hints: &[(Command, &str)]) {
+    let hint = |(command, verb): &(Command, &str)| format!("{} {verb}", command.key_text(ui.ctx()).unwrap_or_default());
+    let line = hints.iter().map(hint).collect::<Vec<_>>().join("  ·  ");
+    ui.add(egui::Label::new(RichText::new(line).small().weak()).truncate());
+}

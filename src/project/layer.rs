@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::Segment;
 use super::saving::Stranded;
 use crate::base::Span;
@@ -11,9 +13,23 @@ use crate::detect::Detection;
 /// this long and longer than the mark.
 const SHORTEST_REMAINDER_SECS: f64 = 2.0;
 
+/// What sticks out from under a song is the next song, unless it is shorter than this.
+const SHORTEST_SONG_REMAINDER_SECS: f64 = 15.0;
+
+/// Project files hold these names.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LayerKind {
+    #[default]
+    Events,
+    Imported,
+    Songs,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Layer {
-    /// The label file's name. `None` for the detected segments.
+    pub kind: LayerKind,
+    /// The label file's name, if it is imported.
     pub imported_from: Option<String>,
     pub columns: Vec<String>,
     /// In [`Segment::order`]; they may overlap. No slider ever changes one.
@@ -25,11 +41,21 @@ pub struct Layer {
 
 impl Layer {
     pub fn imported(name: String, columns: Vec<String>, marks: Vec<Segment>) -> Self {
-        Self { imported_from: Some(name), columns, marks: Arc::new(marks), ..Self::default() }
+        Self {
+            kind: LayerKind::Imported,
+            imported_from: Some(name),
+            columns,
+            marks: Arc::new(marks),
+            ..Self::default()
+        }
     }
 
     pub fn is_imported(&self) -> bool {
-        self.imported_from.is_some()
+        self.kind == LayerKind::Imported
+    }
+
+    pub fn is_untouched(&self) -> bool {
+        self.marks.is_empty() && self.erased.is_empty() && self.stranded.is_empty()
     }
 
     pub fn name(&self) -> &str {
@@ -75,7 +101,9 @@ impl Layer {
             for after in
                 covers.iter().copied().take_while(|cover| cover.start_secs < span.end_secs).map(Some).chain([None])
             {
-                uncovered_part(span, before, after).into_iter().for_each(|span| add(Detection { span, strength }));
+                uncovered_part(span, before, after, self.kind)
+                    .into_iter()
+                    .for_each(|span| add(Detection { span, strength }));
                 before = after;
             }
         }
@@ -97,9 +125,14 @@ pub(super) fn united(mut spans: Vec<Span>) -> Vec<Span> {
 }
 
 /// The part of `span` between two neighbouring marks, if it is worth showing.
-fn uncovered_part(span: Span, before: Option<Span>, after: Option<Span>) -> Option<Span> {
+fn uncovered_part(span: Span, before: Option<Span>, after: Option<Span>, kind: LayerKind) -> Option<Span> {
     let start_secs = before.map_or(span.start_secs, |mark| mark.end_secs.max(span.start_secs));
     let end_secs = after.map_or(span.end_secs, |mark| mark.start_secs.min(span.end_secs));
     let lengths = [before, after].into_iter().flatten().map(Span::length_secs);
-    (end_secs - start_secs > lengths.fold(SHORTEST_REMAINDER_SECS, f64::max)).then_some(Span::new(start_secs, end_secs))
+    let shortest_secs = if kind == LayerKind::Songs {
+        SHORTEST_SONG_REMAINDER_SECS
+    } else {
+        lengths.fold(SHORTEST_REMAINDER_SECS, f64::max)
+    };
+    (end_secs - start_secs > shortest_secs).then_some(Span::new(start_secs, end_secs))
 }

@@ -9,18 +9,20 @@ mod settings;
 #[cfg(test)]
 mod tests;
 
-pub use layer::Layer;
+pub use layer::{Layer, LayerKind};
 pub use marks::{Marks, Touched};
 pub use query::{Field, Measures, Query};
-pub use segment::{Segment, SegmentId, Verdict, Words};
-pub use settings::{Choices, LabelKey, LabelKeys, Mode, Settings, SoundsSettings, SummaryBy, View};
+pub use segment::{Segment, SegmentId, Verdict, Words, entitle};
+pub use settings::{
+    Album, Choices, LabelKey, LabelKeys, Mode, Settings, SongsSettings, SoundsSettings, SummaryBy, View,
+};
 
 /// All that is saved. Cloning it is cheap, since the layers share their marks.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Project {
     pub settings: Settings,
     pub view: View,
-    /// The first is that of the detected segments.
+    /// That of the detected segments, then the imported ones, then those of the other views that have marks.
     pub layers: Vec<Layer>,
 }
 

@@ -210,3 +210,12 @@ impl From<Detection> for Segment {
         Self { id: SegmentId::automatic(span.start_secs), strength: Some(strength), ..Self::new(span) }
     }
 }
+
+/// Gives each that is not rejected the next title as its label, unless it has a name of its own.
+pub fn entitle(segments: &mut [Segment], titles: &[String]) {
+    let mut rest = titles.iter().map(String::as_str);
+    for segment in segments.iter_mut().filter(|_| !titles.is_empty()) {
+        let title = if segment.verdict == Some(Verdict::Rejected) { None } else { rest.next() };
+        *segment = segment.clone().with_label(title.filter(|_| segment.words().name.is_empty()).unwrap_or_default());
+    }
+}

@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Query, Verdict};
+use super::{LayerKind, Query, Verdict};
 use crate::analysis;
 use crate::audio::ChannelChoice;
 use crate::base::Span;
 use crate::detect::{Method, Tuning};
 use crate::discover::{self, Recipe};
+use crate::songs::{self, Splitting};
 
 /// All that the user has chosen about detection in one recording.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -47,6 +48,28 @@ pub struct Settings {
     pub choices: Choices,
     pub label_keys: LabelKeys,
     pub sounds: SoundsSettings,
+    pub songs: SongsSettings,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct SongsSettings {
+    pub method: songs::Method,
+    pub splitting: Splitting,
+    /// As it was typed.
+    pub set_list: String,
+    /// Whether there are to be as many songs as it has titles.
+    pub uses_count: bool,
+    pub album: Album,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Album {
+    pub artist: String,
+    pub title: String,
+    pub date: String,
+    pub is_gapless: bool,
 }
 
 /// What a summary is made of.
@@ -93,10 +116,16 @@ pub enum Mode {
     #[default]
     Events,
     Sounds,
+    Songs,
 }
 
 impl Mode {
-    pub const ALL: [Self; 2] = [Self::Events, Self::Sounds];
+    pub const ALL: [Self; 3] = [Self::Events, Self::Sounds, Self::Songs];
+
+    /// Of the layer that its own segments are marked in.
+    pub fn layer_kind(self) -> LayerKind {
+        if self == Self::Songs { LayerKind::Songs } else { LayerKind::Events }
+    }
 }
 
 /// Where the user was. Whoever takes it from a file keeps its values within bounds.

@@ -13,7 +13,7 @@ use std::path::Path;
 use chunks::Chunks;
 use fmt::Coding;
 pub use markers::{Marker, copy_with_markers, is_wave, read_markers};
-pub use writer::{Provenance, WaveWriter};
+pub use writer::{Provenance, Tags, WaveWriter};
 
 use super::Format;
 use super::coded::{self, Splice};

@@ -22,6 +22,31 @@ pub struct Provenance {
     pub clock: Option<Clock>,
     /// The header gets the rate divided by this, as in the source.
     pub time_expansion: u32,
+    pub tags: Tags,
+}
+
+/// What a music player shows. What is not known is empty.
+#[derive(Clone, Debug, Default)]
+pub struct Tags {
+    pub title: String,
+    pub artist: String,
+    pub album: String,
+    pub date: String,
+    pub track: String,
+}
+
+impl Tags {
+    /// Those that are known, each with its name in a WAV and in a FLAC file.
+    pub fn known(&self) -> impl Iterator<Item = (&'static [u8; 4], &'static str, &str)> {
+        let all = [
+            (b"INAM", "TITLE", &self.title),
+            (b"IART", "ARTIST", &self.artist),
+            (b"IPRD", "ALBUM", &self.album),
+            (b"ICRD", "DATE", &self.date),
+            (b"ITRK", "TRACKNUMBER", &self.track),
+        ];
+        all.into_iter().map(|(id, name, value)| (id, name, value.as_str())).filter(|(.., value)| !value.is_empty())
+    }
 }
 
 pub struct WaveWriter<W> {
@@ -51,6 +76,14 @@ impl<W: Write> WaveWriter<W> {
         }
         if let Some(provenance) = provenance {
             chunks.extend(chunk(b"bext", &bext_body(provenance)));
+            let info: Vec<u8> = provenance
+                .tags
+                .known()
+                .flat_map(|(id, _, value)| chunk(id, &[value.as_bytes(), &[0]].concat()))
+                .collect();
+            if !info.is_empty() {
+                chunks.extend(chunk(b"LIST", &[b"INFO", &info[..]].concat()));
+            }
             chunks.extend(guano_body(provenance).iter().flat_map(|body| chunk(b"guan", body.as_bytes())));
         }
         chunks.extend(marker_chunks(markers)?);

@@ -59,6 +59,7 @@ impl App {
         };
         let review = &document.review;
         match command {
+            FindLike | SaveFigure | SaveCurve | FitToVerdicts | FitToReference if document.mode == Mode::Songs => false,
             _ if needs_a_selection(command) => review.selection.count() > 0,
             Export => self.jobs.exporting.is_none() && Which::Unrejected.count(document) > 0,
             ExportLabels => self.jobs.saving.is_none() && !document.segments().is_empty(),
@@ -73,6 +74,8 @@ impl App {
             }
             SaveArrangement => self.jobs.saving.is_none() && document.arrangement().is_some(),
             PlayArrangement => document.arrangement().is_some(),
+            NextBoundary | PreviousBoundary => !document.segments().is_empty(),
+            ToggleTraces => document.mode == Mode::Songs,
             FitToVerdicts => document.can_fit(FitTo::Verdicts),
             FitToReference => document.can_fit(FitTo::Reference),
             Undo => review.marks.can_undo(),
@@ -90,6 +93,9 @@ impl App {
     pub(super) fn explain_refusal(&mut self, command: Command) {
         let why = match command {
             _ if self.document.is_none() => return,
+            FindLike if self.document.as_ref().is_some_and(|document| document.mode == Mode::Songs) => {
+                "That is for the Events and Sounds views."
+            }
             _ if needs_a_selection(command) => "Select a segment first: press Down, or click one.",
             Export if self.jobs.exporting.is_some() => "An export is still running.",
             SaveFigure | SaveCurve | ExportLabels if self.jobs.saving.is_some() => "The last one is still being saved.",
@@ -116,8 +122,8 @@ impl App {
             .map(|document| document.sheet_columns as isize);
         let row = sheet_columns.unwrap_or(1);
         if matches!(command, DragBand | DragLeftOut | Pin | FitToVerdicts | FitToReference) {
-            self.show_layer(0);
             self.edit(|document| document.set_mode(Mode::Events));
+            self.show_layer(0);
         }
         match command {
             Open => self.pick(Pick::Files),
@@ -181,7 +187,11 @@ impl App {
             SelectAll => self.edit(|document| document.review.select_all()),
             Filter => {
                 self.tab = Tab::List;
-                self.edit(|document| document.show_page(Page::List));
+                self.edit(|document| {
+                    if document.mode == Mode::Sounds {
+                        document.show_page(Page::List)
+                    }
+                });
                 self.ctx.memory_mut(|memory| memory.request_focus(filter_id()));
             }
             Reverse => self.edit(|document| {
@@ -250,7 +260,13 @@ impl App {
                     document.review.selected().map(|segment| segment.place(document.review.layer().is_imported()));
                 place.into_iter().for_each(|place| document.find_like(ctx, place));
             }),
-            DragLike => self.toggle_tool(Tool::FindLike),
+            DragLike => {
+                self.show_events();
+                self.toggle_tool(Tool::FindLike)
+            }
+            NextBoundary | PreviousBoundary => self.play_boundary(command == NextBoundary),
+            LoadSetList => self.pick(Pick::SetList),
+            ToggleTraces => self.edit(|document| document.songs.shows_traces ^= true),
             ToggleRepeats => self.edit(|document| {
                 document.sounds.settings.no_repeats =
                     !document.sounds.settings.no_repeats || document.mode != Mode::Sounds;
@@ -284,9 +300,10 @@ impl App {
                     name: if is_taken { format!("{name} 2") } else { name.into_owned() },
                 }
             }
+            Export if document.mode == Mode::Songs => Dialog::Album { format: self.preferences.clips.format, folder },
             Export => {
                 let narrowed =
-                    (review.lineup.is_filtered() && !review.lineup.query().is_filtered()).then_some(Which::Listed);
+                    (document.mode == Mode::Sounds && document.sounds.page == Page::Summary).then_some(Which::Listed);
                 let which =
                     [Which::Selected, Which::Kept].into_iter().chain(narrowed).find(|which| which.is_offered(document));
                 Dialog::Export(ClipOrder::new(

@@ -64,6 +64,12 @@ impl App {
         span.into_iter().for_each(|span| self.play_span(span, None));
     }
 
+    pub(super) fn play_boundary(&mut self, is_forward: bool) {
+        self.follows_playhead = false;
+        let around = self.document.as_mut().and_then(|document| document.visit_boundary(is_forward));
+        around.into_iter().for_each(|span| self.play_span(span, None));
+    }
+
     pub(super) fn audition(&mut self, span: Span) {
         let Some(document) = &self.document else { return };
         self.follows_playhead = false;

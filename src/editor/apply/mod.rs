@@ -17,14 +17,14 @@ use super::review::Selecting;
 use super::workers::Job;
 use crate::base::Span;
 use crate::detect::{KERNEL, Tuning};
-use crate::project::{Choices, Segment, Touched};
+use crate::project::{Choices, LayerKind, Mode, Segment, Touched};
 
 impl App {
     pub fn apply(&mut self, action: Action) {
         self.carry_out(action);
         // The next action must find the groups and the list as this one left them.
         if let Some(document) = &mut self.document {
-            document.keep_up_sounds(&self.ctx, &mut self.notices);
+            document.keep_up_view(&self.ctx, &mut self.notices);
         }
     }
 
@@ -77,12 +77,12 @@ impl App {
                 (.., Some(saving)) => saving.cancel(),
                 _ if self.jobs.labels.take().is_some() => {}
                 _ if self.document.as_ref().is_some_and(|document| document.share_traced().is_none()) => {
-                    self.edit(|document| document.sounds.cancel())
+                    self.edit(Document::stop_view)
                 }
                 _ => self.edit(Document::stop_tracing),
             },
             Action::Resume => self.edit_with_workers(|document, ctx| {
-                if document.sounds.failure.is_some() { document.sounds.resume() } else { document.resume_tracing(ctx) }
+                if document.is_view_stopped() { document.resume_view() } else { document.resume_tracing(ctx) }
             }),
             Action::DismissNotice(index) => self.notices.dismiss(index),
             Action::SetThreshold(threshold) => self.choose(|Choices { tuning, .. }| {
@@ -116,6 +116,7 @@ impl App {
             Action::Escape => self.edit(|document| {
                 document.tool = None;
                 document.review.selection.clear_others();
+                document.sounds.selects_group = false;
             }),
             Action::ShowTab(tab) => self.tab = tab,
             Action::ShowPage(page) => {
@@ -124,11 +125,16 @@ impl App {
                 }
                 self.edit(|document| document.show_page(page));
             }
+            Action::SetSongs(settings) => self.edit(|document| document.set_songs(*settings)),
+            Action::ShowSongsPage(page) => self.edit(|document| document.songs.page = page),
+            Action::LoadSetList(path) => self.load_set_list(path),
+            Action::ExportSongs(format, folder) => self.export_songs(format, folder),
             Action::SetSounds(settings) => self.edit(|document| document.sounds.settings = settings),
             Action::SelectGroup(place) => self.select_group(place),
             Action::SelectMany(indices) => self.edit(|document| {
                 document.review.select(indices.first().copied(), Selecting::Only);
                 document.review.choose(indices);
+                document.sounds.selects_group = false;
             }),
             Action::Audition(span) => self.audition(span),
             Action::FindLike(place) => self.edit_with_workers(|document, ctx| document.find_like(ctx, place)),
@@ -151,7 +157,7 @@ impl App {
                 self.mark(|document| {
                     // The analysis may have moved an automatic segment while its dialog was open.
                     let index = document.review.index_of(new.id).or_else(|| document.review.find(new.id, new.span));
-                    document.rewrite(&Vec::from_iter(index), |old| Segment { id: old.id, ..new.clone() });
+                    index.into_iter().for_each(|index| document.reshape(index, new.clone()));
                 });
             }
             Action::SetLabel(label) => {
@@ -217,6 +223,15 @@ impl App {
         }
     }
 
+    /// Imported labels and references lie beside the detected segments, not beside the songs.
+    pub(super) fn show_events(&mut self) {
+        self.edit(|document| {
+            if document.mode.layer_kind() != LayerKind::Events {
+                document.set_mode(Mode::Events)
+            }
+        });
+    }
+
     pub(super) fn show_layer(&mut self, layer: usize) {
         self.edit(|document| {
             if layer != document.review.layer_index() {
@@ -232,7 +247,7 @@ impl App {
             let index =
                 if is_within_selected { document.review.selection.current } else { document.review.index_at(secs) };
             document.review.select(index, Selecting::Only);
-            document.cursor_secs = Some(secs);
+            (document.cursor_secs, document.sounds.selects_group) = (Some(secs), false);
         });
     }
 

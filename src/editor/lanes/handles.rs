@@ -41,8 +41,9 @@ pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document,
             actions.extend([action, Action::TakeTool(None)]);
         }
     }
-    if let Some(search) = &document.sounds.search {
-        let wanted = outline(lane, document, &Segment::suggested(search.wanted));
+    let excerpt = document.sounds.summary.as_ref().and_then(|summary| summary.excerpt).map(Segment::new);
+    if let Some(own) = document.sounds.search.as_ref().map(|search| Segment::suggested(search.wanted)).or(excerpt) {
+        let wanted = outline(lane, document, &own);
         painter.rect_stroke(wanted, 0, Stroke::new(1.0, theme::DARK.text_strong), StrokeKind::Outside);
     }
     let Some(segment) = document.selected_segment() else { return };

@@ -9,6 +9,7 @@ mod spans;
 mod spectrogram;
 mod step;
 mod time_ruler;
+mod trace;
 mod waveform;
 mod yardstick;
 
@@ -51,7 +52,13 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
     let (waveform_height, curve_height) = ((0.085 * whole.height()).round(), (0.17 * whole.height()).round());
     let spans_height = spans::TIER_HEIGHT * f32::from(document.review.census.highest_tier + 1);
     let below_height = waveform_height + theme::GAP + if is_detected { curve_height + theme::GAP } else { 0.0 };
-    let fixed_height = OVERVIEW_HEIGHT + RULER_HEIGHT + spans_height + below_height;
+    let trace_count = trace::on_show(document).len();
+    let trace_height = (0.42 * whole.height() / trace_count.max(1) as f32 - YARDSTICK_GAP).min(52.0).floor();
+    let fixed_height = OVERVIEW_HEIGHT
+        + RULER_HEIGHT
+        + spans_height
+        + below_height
+        + trace_count as f32 * (trace_height + YARDSTICK_GAP);
     let yardsticks = [study.pinned.is_some(), study.reference.is_some()]
         .into_iter()
         .filter(|&is_there| is_there && is_detected)
@@ -73,7 +80,9 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
     let spectrogram = next_lane(0.0, pictures_height - step_height.map_or(0.0, |height| height + theme::GAP));
     let yardstick_lanes: Vec<Lane> = (0..yardsticks).map(|_| next_lane(YARDSTICK_GAP, YARDSTICK_HEIGHT)).collect();
     let step = document.step().zip(step_height.map(|height| next_lane(theme::GAP, height)));
-    let (waveform, curve) = (next_lane(theme::GAP, waveform_height), next_lane(theme::GAP, curve_height));
+    let waveform = next_lane(theme::GAP, waveform_height);
+    let trace_lanes: Vec<Lane> = (0..trace_count).map(|_| next_lane(YARDSTICK_GAP, trace_height)).collect();
+    let curve = next_lane(theme::GAP, curve_height);
 
     let on_view = spans::on_view(document, time);
     let in_all = (time.span != overview.time.span).then(|| overview::ticks(ui, overview, document));
@@ -98,7 +107,14 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
         curve::show(ui, curve, document, &on_view, actions);
     }
 
-    let all = Lane { rect: spans.rect.union(if is_detected { curve.rect } else { waveform.rect }), time };
+    for (&lane, own) in trace_lanes.iter().zip(trace::on_show(document)) {
+        trace::show(ui, lane, document, own, &on_view, actions);
+    }
+
+    let all = Lane {
+        rect: spans.rect.union(if is_detected { curve.rect } else { trace_lanes.last().unwrap_or(&waveform).rect }),
+        time,
+    };
     let painter = all.painter(ui);
     if is_detected {
         region::paint_left_out(&painter, all, document);

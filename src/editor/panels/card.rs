@@ -8,7 +8,7 @@ use crate::editor::document::Document;
 use crate::editor::preferences::Look;
 use crate::editor::review::Selecting;
 use crate::editor::{theme, widgets};
-use crate::project::{Field, Segment, Verdict};
+use crate::project::{Field, Mode, Segment, Verdict};
 
 /// With less around it, a pulse that is shorter than the window would be a smear.
 const MARGIN_WINDOWS: f64 = 3.0;
@@ -27,13 +27,28 @@ pub struct Card {
 impl Card {
     pub fn of(document: &Document, index: usize) -> Self {
         let (segment, review) = (document.segment(index), &document.review);
-        let start = document.time_text(segment.span.start_secs, if document.curve.hop_secs < 0.005 { 3 } else { 2 });
-        let (title, length) = (segment.words().title(), Some(text::length(segment.span.length_secs())));
+        let start = document.time_text(
+            segment.span.start_secs,
+            if document.mode == Mode::Songs {
+                0
+            } else if document.curve.hop_secs < 0.005 {
+                3
+            } else {
+                2
+            },
+        );
+        let untitled = || if document.mode == Mode::Songs { format!("Song {}", index + 1) } else { String::new() };
+        let (title, length) = (
+            Some(segment.words().title()).filter(|own| !own.is_empty()).unwrap_or_else(untitled),
+            Some(text::length(segment.span.length_secs())),
+        );
         let tuning = &document.shown.tuning;
-        let strength = segment.strength.map(|strength| match review.layer().is_imported() {
-            true if (0.0..=1.0).contains(&strength) => format!("{strength:.2}"),
-            true => text::number(strength.into()),
-            false => format!("{} {}", text::rounded(strength.into(), 2), tuning.detector.unit(tuning.rule)),
+        let strength = segment.strength.filter(|_| document.mode != Mode::Songs).map(|strength| {
+            match review.layer().is_imported() {
+                true if (0.0..=1.0).contains(&strength) => format!("{strength:.2}"),
+                true => text::number(strength.into()),
+                false => format!("{} {}", text::rounded(strength.into(), 2), tuning.detector.unit(tuning.rule)),
+            }
         });
         // What the list is sorted by is on show, or the order would look like none.
         let sort = &review.lineup.query().sort;

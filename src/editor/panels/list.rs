@@ -147,8 +147,13 @@ pub fn progress(ui: &mut Ui, document: &Document) {
         );
         left += width;
     }
-    let hint = |(command, verb): (Command, &str)| format!("{} {verb}", command.key_text(ui.ctx()).unwrap_or_default());
-    let hints =
-        [(Command::Next, "plays"), (Command::Keep, "keeps"), (Command::Reject, "rejects"), (Command::Unsure, "unsure")];
-    ui.add(egui::Label::new(RichText::new(hints.map(hint).join("  ·  ")).small().weak()).truncate());
+    widgets::key_hints(
+        ui,
+        &[
+            (Command::Next, "plays"),
+            (Command::Keep, "keeps"),
+            (Command::Reject, "rejects"),
+            (Command::Unsure, "unsure"),
+        ],
+    );
 }

@@ -116,6 +116,7 @@ fn is_on(command: Command, app: &App) -> bool {
         (Command::ToggleRepeats, Some(document)) => {
             document.sounds.settings.no_repeats && document.mode == Mode::Sounds
         }
+        (Command::ToggleTraces, Some(document)) => document.songs.shows_traces,
         (Command::ToggleLoop, _) => app.player.is_looping(),
         (Command::ToggleBand, _) => app.listening.only_band,
         (Command::ToggleRaised, _) => app.listening.is_raised,

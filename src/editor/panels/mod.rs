@@ -14,6 +14,7 @@ mod notices;
 mod query;
 mod sheet;
 mod side;
+mod songs;
 mod sounds;
 mod transport;
 mod welcome;

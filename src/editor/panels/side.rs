@@ -2,7 +2,7 @@
 
 use egui::{Margin, ScrollArea, Ui};
 
-use super::{compare, controls, inspector, learn, list, more, sounds};
+use super::{compare, controls, inspector, learn, list, more, songs, sounds};
 use crate::editor::action::{Action, Actions};
 use crate::editor::app::App;
 use crate::editor::{theme, widgets};
@@ -21,6 +21,9 @@ pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
     let Some(document) = &mut app.document else { return };
     if document.mode == Mode::Sounds {
         return sounds::side(ui, document, app.preferences.look, &app.player, actions);
+    }
+    if document.mode == Mode::Songs {
+        return songs::side(ui, document, app.preferences.look, actions);
     }
     let (padding, is_imported) = (Margin::same(theme::PADDING as i8), document.review.layer().is_imported());
     theme::bar_frame(0).inner_margin(Margin { bottom: 0, ..padding }).show(ui, |ui| {

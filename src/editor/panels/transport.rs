@@ -5,7 +5,7 @@ use egui_material_icons::icons::{
     ICON_EXPAND, ICON_HEARING, ICON_PLAY_ARROW, ICON_REPEAT, ICON_STOP, ICON_VOLUME_OFF, ICON_VOLUME_UP,
 };
 
-use crate::base::{Error, text};
+use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::app::App;
 use crate::editor::command::Command;
@@ -20,8 +20,13 @@ pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) 
         playing(ui, app, document, actions);
         widgets::trailing(ui, |ui| {
             let kept = Which::Kept.count(document);
-            let label =
-                if kept > 0 { format!("Export {} kept…", text::grouped(kept)) } else { "Export…".to_owned() };
+            let label = if document.mode == Mode::Songs {
+                "Export songs…".to_owned()
+            } else if kept > 0 {
+                format!("Export {} kept…", text::grouped(kept))
+            } else {
+                "Export…".to_owned()
+            };
             if widgets::primary_button(ui, &label, app.can(Command::Export))
                 .on_hover_text(Command::Export.tooltip(ui.ctx()))
                 .clicked()
@@ -38,7 +43,7 @@ pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) 
                 .map(|rhythm| format!(", {}", rhythm.text()))
                 .unwrap_or_default();
             ui.add(
-                Label::new(format!("{}, {covered}{tempo}", text::count(document.segments().len(), "segment")))
+                Label::new(format!("{}, {covered}{tempo}", text::count(document.segments().len(), document.noun())))
                     .truncate(),
             );
         });
@@ -87,17 +92,13 @@ fn work(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
         ("Saving", app.jobs.saving.as_ref().map(|job| job.share_done())),
         ("Reading", app.jobs.labels.as_ref().map(|job| job.share_done())),
         ("Analysing", document.share_traced()),
-        document
-            .sounds
-            .work()
-            .filter(|_| document.mode == Mode::Sounds)
-            .map_or(("", None), |(verb, share)| (verb, Some(share))),
+        document.view_work().map_or(("", None), |(verb, share)| (verb, Some(share))),
     ];
     if let Some((verb, share)) = jobs.into_iter().find_map(|(verb, share)| Some((verb, share?))) {
         actions.extend(ui.button("Cancel").clicked().then_some(Action::Cancel));
         progress_bar(ui, verb, share, 80.0);
         ui.label(RichText::new(verb).weak());
-    } else if document.mode == Mode::Sounds && document.sounds.failure == Some(Error::Cancelled) {
+    } else if document.is_view_stopped() {
         actions.extend(ui.button("Resume").clicked().then_some(Action::Resume));
     } else if document.share_analysed() < 1.0 {
         actions.extend(ui.button("Resume").clicked().then_some(Action::Resume));

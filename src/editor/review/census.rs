@@ -48,6 +48,6 @@ impl Census {
     }
 }
 
-fn slot(verdict: Option<Verdict>) -> usize {
+pub(super) fn slot(verdict: Option<Verdict>) -> usize {
     verdict.map_or(3, |verdict| verdict as usize)
 }

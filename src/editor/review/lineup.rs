@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::census::slot;
 use crate::audio::Recording;
 use crate::editor::workers::Job;
-use crate::project::{Measures, Query, Segment};
+use crate::project::{Measures, Query, Segment, Verdict};
 
 /// So few are sorted within the frame, and never show in a stale order.
 const MOST_SORTED_AT_ONCE: usize = 2000;
@@ -13,7 +14,8 @@ const UNLISTED: u32 = u32::MAX;
 struct Order {
     indices: Vec<u32>,
     places: Vec<u32>,
-    unreviewed: usize,
+    /// By verdict, as in the census.
+    counts: [usize; 4],
 }
 
 pub struct Lineup {
@@ -104,7 +106,7 @@ impl Lineup {
 
     fn take(&mut self, order: Result<Order, String>) {
         self.fault = order.as_ref().err().cloned();
-        self.order = Some(order.unwrap_or(Order { indices: Vec::new(), places: Vec::new(), unreviewed: 0 }));
+        self.order = Some(order.unwrap_or(Order { indices: Vec::new(), places: Vec::new(), counts: [0; 4] }));
     }
 
     pub fn len(&self) -> usize {
@@ -122,8 +124,9 @@ impl Lineup {
         order.places.get(index).filter(|&&place| place != UNLISTED).map(|&place| place as usize)
     }
 
-    pub(super) fn unreviewed(&self) -> Option<usize> {
-        self.order.as_ref().map(|order| order.unreviewed)
+    /// `None` if all are listed.
+    pub fn count(&self, verdict: Option<Verdict>) -> Option<usize> {
+        self.order.as_ref().map(|order| order.counts[slot(verdict)])
     }
 }
 
@@ -132,7 +135,8 @@ impl Order {
         indices.retain(|&index| only.as_ref().is_none_or(|only| only.get(index as usize) == Some(&true)));
         let mut places = vec![UNLISTED; segments.len()];
         (0..).zip(&indices).for_each(|(place, &index)| places[index as usize] = place);
-        let unreviewed = indices.iter().filter(|&&index| segments[index as usize].verdict.is_none()).count();
-        Self { indices, places, unreviewed }
+        let mut counts = [0; 4];
+        indices.iter().for_each(|&index| counts[slot(segments[index as usize].verdict)] += 1);
+        Self { indices, places, counts }
     }
 }

@@ -13,7 +13,7 @@ pub use selection::{Selecting, Selection};
 use crate::audio::Recording;
 use crate::base::Span;
 use crate::detect::Detection;
-use crate::project::{Layer, Marks, Query, Segment, SegmentId, Touched};
+use crate::project::{Layer, LayerKind, Marks, Query, Segment, SegmentId, Touched, entitle};
 
 pub struct Review {
     pub marks: Marks,
@@ -24,6 +24,8 @@ pub struct Review {
     pub suggested: Vec<Segment>,
     /// Rises whenever the segments may have changed.
     pub generation: u64,
+    /// From a set list, for the segments in order.
+    pub titles: Vec<String>,
     pub census: Census,
     pub lineup: Lineup,
     pub selection: Selection,
@@ -43,10 +45,15 @@ impl Review {
             laid_over: Arc::default(),
             suggested: Vec::new(),
             generation: 0,
+            titles: Vec::new(),
             census: Census::default(),
             lineup: Lineup::new(ctx, recording, query),
             selection: Selection::default(),
         }
+    }
+
+    pub fn kind(&self) -> LayerKind {
+        self.marks.layers()[0].kind
     }
 
     pub fn layer_index(&self) -> usize {
@@ -87,6 +94,7 @@ impl Review {
             }
             let segments = Arc::get_mut(&mut self.laid_over).expect("it is not shared");
             layer.lay_over(if layer.is_imported() { &[] } else { detections }, segments);
+            entitle(segments, &self.titles);
             self.suggested.retain(|own| !layer.marks.iter().any(|mark| mark.span.share_in_common(own.span) > 0.5));
             if !self.suggested.is_empty() {
                 segments.extend_from_slice(&self.suggested);
@@ -177,6 +185,6 @@ impl Review {
 
     /// How many of the listed have no verdict.
     pub fn left(&self) -> usize {
-        self.lineup.unreviewed().unwrap_or(self.census.count(None))
+        self.lineup.count(None).unwrap_or(self.census.count(None))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Page;
+use super::{Page, Sounds};
 use crate::base::Progress;
 use crate::discover::Grouping;
 use crate::editor::document::Document;
@@ -74,16 +74,56 @@ impl Document {
 
     /// The same, if all of it is selected and the keys go by groups.
     pub fn selected_group(&self) -> Option<usize> {
-        self.current_group()
-            .filter(|&place| self.walks_groups() && self.sounds.group_rows[place].size == self.review.selection.count())
+        self.current_group().filter(|&place| {
+            self.walks_groups()
+                && self.sounds.selects_group
+                && self.sounds.group_rows[place].size == self.review.selection.count()
+        })
+    }
+
+    pub(super) fn select_whole_group(&mut self) {
+        let number = self.review.selection.current.and_then(|index| self.sounds.group_of(index));
+        if number.is_some() && self.sounds.selects_group && self.walks_groups() {
+            self.review
+                .choose((0..self.segments().len()).filter(|&index| self.sounds.group_of(index) == number).collect());
+        }
+    }
+
+    /// Whether only one of each group is listed.
+    pub fn hides_repeats(&self) -> bool {
+        let Sounds { settings, page, search, grouping, .. } = &self.sounds;
+        self.mode == Mode::Sounds
+            && settings.no_repeats
+            && matches!(page, Page::Groups | Page::List)
+            && search.is_none()
+            && grouping.is_some()
+    }
+
+    /// By segment: whether it is its group's clearest among the kept, or else among those not rejected.
+    pub(super) fn best_of_groups(&self) -> Option<Arc<[bool]>> {
+        let (sounds, segments) = (&self.sounds.atlas.as_ref()?.catalogue.sounds, self.segments());
+        let (mut best, mut is_best) = (vec![None; sounds.len()], vec![false; segments.len()]);
+        for (index, segment) in segments.iter().enumerate() {
+            let Some((row, number)) = self.sounds.row_of(index).zip(self.sounds.group_of(index)) else { continue };
+            let merit = (
+                segment.verdict == Some(Verdict::Kept),
+                segment.verdict != Some(Verdict::Rejected),
+                sounds[row].clarity_db,
+            );
+            if best[number as usize].is_none_or(|(highest, _)| merit > highest) {
+                best[number as usize] = Some((merit, index));
+            }
+        }
+        best.into_iter().flatten().for_each(|(_, index)| is_best[index] = true);
+        Some(is_best.into())
     }
 
     /// With its most typical member as the current one. False if there is no such place.
     pub fn select_group(&mut self, place: usize) -> bool {
-        let Some(&GroupRow { number, typical, .. }) = self.sounds.group_rows.get(place) else { return false };
-        self.select(typical, Selecting::Only);
-        self.review
-            .choose((0..self.segments().len()).filter(|&index| self.sounds.group_of(index) == Some(number)).collect());
+        let Some(row) = self.sounds.group_rows.get(place) else { return false };
+        self.select(row.typical, Selecting::Only);
+        self.sounds.selects_group = true;
+        self.select_whole_group();
         true
     }
 }

@@ -17,7 +17,7 @@ use crate::analysis::{Analysis, Faults};
 use crate::audio::Arrangement;
 use crate::base::{Error, Progress, Result, Span};
 use crate::discover::{self, Catalogue, Descriptors, Grouping, Method, Place, Recipe};
-use crate::project::{Measures, Mode, Query, Segment, SoundsSettings, Verdict};
+use crate::project::{Measures, Query, Segment, SoundsSettings, Verdict};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Page {
@@ -70,14 +70,18 @@ pub struct Sounds {
     /// Always of the present atlas.
     pub grouping: Option<Arc<Grouping>>,
     pub group_rows: Vec<GroupRow>,
+    /// Whether the selection was made as a group, and so follows the groups when they change.
+    pub selects_group: bool,
     pub search: Option<Search>,
     summaries: Latest<pieces::Question, Arc<Summary>>,
     pub summary: Option<Arc<Summary>>,
-    beds: Latest<u64, Arc<[Span]>>,
+    beds: Latest<(u64, Vec<Span>), Arc<[Span]>>,
     pub piece: Option<((u64, u64, Recipe), Arc<Arrangement>)>,
     /// Rises whenever a worker's answer has been taken in.
     answers: u64,
     shown: Option<Shown>,
+    /// That of the Events view, which shares the list.
+    query_before: Query,
 }
 
 impl Sounds {
@@ -133,22 +137,21 @@ impl Sounds {
 }
 
 impl Document {
-    /// What a view has made of the list means nothing in another.
-    pub fn set_mode(&mut self, mode: Mode) {
-        if mode != self.mode {
-            self.end_search();
-            self.suggest(Vec::new());
-            (self.mode, self.tool, self.sounds.shown, self.sounds.summary) = (mode, None, None, None);
-            self.review.lineup.annotate(Measures::default(), None);
-            self.review.ask(Query::default());
-        }
+    /// What it has made of the list means nothing in another view.
+    pub(super) fn leave_sounds(&mut self) {
+        self.end_search();
+        (self.sounds.shown, self.sounds.summary, self.sounds.piece, self.sounds.selects_group) =
+            (None, None, None, false);
+        self.review.lineup.annotate(Measures::default(), None);
+        self.review.ask(std::mem::take(&mut self.sounds.query_before));
     }
 
-    /// After anything that may have changed the segments or the settings, and once a frame.
-    pub fn keep_up_sounds(&mut self, ctx: &egui::Context, notices: &mut Notices) {
-        if self.mode != Mode::Sounds {
-            return;
-        }
+    pub(super) fn enter_sounds(&mut self) {
+        self.sounds.query_before = self.review.lineup.query().clone();
+        self.review.ask(Query::default());
+    }
+
+    pub(super) fn keep_up_sounds(&mut self, ctx: &egui::Context, notices: &mut Notices) {
         self.follow_segments(ctx);
         while let Some(news) = self.sounds.job.as_ref().and_then(Job::poll) {
             self.take_news(news, notices);
@@ -168,6 +171,7 @@ impl Document {
         };
         if sounds.shown.replace(shown) != Some(shown) {
             self.sounds.group_rows = self.group_rows();
+            self.select_whole_group();
             let (measures, only) = (self.measures(), self.only_listed());
             self.review.lineup.annotate(measures, only);
             self.review.keep_up();
@@ -213,7 +217,7 @@ impl Document {
             }
             News::Done(outcome) => {
                 (sounds.failure, sounds.atlas) = (outcome.as_ref().err().cloned(), outcome.ok());
-                (sounds.job, sounds.grouping) = (None, None);
+                (sounds.job, sounds.grouping, sounds.summary, sounds.piece) = (None, None, None, None);
                 (sounds.atlas_number, sounds.answers) = (sounds.atlas_number + 1, sounds.answers + 1);
                 sounds.find_rows();
             }
@@ -237,27 +241,21 @@ impl Document {
     }
 
     fn only_listed(&self) -> Option<Arc<[bool]>> {
-        let (sounds, segments) = (&self.sounds, self.segments());
-        let mut is_wanted = vec![false; sounds.atlas.as_ref()?.map.len()];
-        match sounds.page {
-            Page::Summary => sounds
-                .summary
-                .iter()
-                .flat_map(|summary| &summary.places)
-                .filter_map(|&place| sounds.atlas.as_ref()?.catalogue.row_of(place))
-                .for_each(|row| is_wanted[row] = true),
-            Page::Compose => return Some(segments.iter().map(|own| own.verdict == Some(Verdict::Kept)).collect()),
-            _ if sounds.settings.no_repeats && sounds.search.is_none() => {
-                sounds.grouping.as_ref()?.groups.iter().for_each(|group| is_wanted[group.best] = true)
+        match self.sounds.page {
+            Page::Summary => {
+                let mut rows = self.sounds.summary.as_ref().map(|summary| summary.rows.clone()).unwrap_or_default();
+                // Of several segments with one place, the first stands for all.
+                let is_listed = |index| {
+                    rows.iter()
+                        .position(|&row| Some(row) == self.sounds.row_of(index))
+                        .map(|at| rows.swap_remove(at))
+                        .is_some()
+                };
+                Some((0..self.segments().len()).map(is_listed).collect())
             }
-            _ => return None,
+            Page::Compose => Some(self.segments().iter().map(|own| own.verdict == Some(Verdict::Kept)).collect()),
+            _ => self.hides_repeats().then(|| self.best_of_groups())?,
         }
-        // Of several segments with one place, the first stands for all.
-        let mut is_listed = |index: usize| match sounds.row_of(index) {
-            Some(row) => std::mem::take(&mut is_wanted[row]),
-            None => segments[index].is_suggested(),
-        };
-        Some((0..segments.len()).map(&mut is_listed).collect())
     }
 
     /// Every segment, and the times that are left out.

@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use super::Page;
 use crate::audio::{Arrangement, Part};
-use crate::base::{Progress, Result};
-use crate::discover::{self, Budget, LENGTH, Place, Thumbnail};
+use crate::base::{Progress, Result, Span};
+use crate::discover::{self, Budget, LENGTH, Thumbnail};
 use crate::editor::document::Document;
 use crate::project::{Mode, Segment, SummaryBy, Verdict};
 
 pub struct Summary {
-    pub places: Vec<Place>,
+    pub rows: Vec<usize>,
+    /// Instead of rows.
+    pub excerpt: Option<Span>,
     pub digest: Arc<Arrangement>,
-    pub is_excerpt: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -22,13 +23,15 @@ pub struct Question {
     budget: Budget,
     padding_secs: [f64; 2],
     rejected_rows: Vec<usize>,
+    left_out: Vec<Span>,
 }
 
 impl Document {
     pub fn show_page(&mut self, page: Page) {
         if page != self.sounds.page {
             self.end_search();
-            self.suggest(Vec::new());
+            // The other pages have no place to show a filter.
+            self.review.ask(Default::default());
             (self.sounds.page, self.sounds.summary) = (page, None);
         }
     }
@@ -68,19 +71,16 @@ impl Document {
             budget: if by == SummaryBy::Count { Budget::Count(settings.summary_count) } else { Budget::Secs(secs) },
             padding_secs: self.choices.tuning.padding_secs(),
             rejected_rows,
+            left_out: self.shown.left_out.clone(),
         };
-        let (Question { budget, padding_secs, rejected_rows, .. }, left_out) =
-            (question.clone(), self.shown.left_out.clone());
+        let Question { atlas_number, budget, padding_secs, rejected_rows, left_out, .. } = question.clone();
         let work = move |progress: &Progress| -> Result<Arc<Summary>> {
             let (recording, channels, sounds) =
                 (&atlas.analysis.recording, &atlas.analysis.settings.channels, &atlas.catalogue.sounds);
-            let (places, digest) = if by == SummaryBy::Excerpt {
+            let (rows, excerpt, digest) = if by == SummaryBy::Excerpt {
                 let (span, _) = discover::most_representative(&atlas.analysis, secs, &left_out, progress)?;
                 let parts = span.iter().map(|&span| Part::of(recording, span)).collect();
-                (
-                    span.iter().map(|&span| Place { span, band_hz: [None; 2] }).collect(),
-                    Arrangement::of(parts, channels.clone()),
-                )
+                (Vec::new(), span, Arrangement::of(parts, channels.clone()))
             } else {
                 let excerpt = |row: usize| budget.excerpt(&sounds[row], recording, padding_secs);
                 let is_allowed = |row: usize| rejected_rows.binary_search(&row).is_err();
@@ -92,17 +92,17 @@ impl Document {
                     progress,
                 )?;
                 let excerpts = rows.iter().map(|&row| (excerpt(row), sounds[row].descriptors.peak_db)).collect();
-                (rows.iter().map(|&row| sounds[row].place).collect(), discover::digest(recording, channels, excerpts))
+                (rows, None, discover::digest(recording, channels, excerpts))
             };
-            Ok(Arc::new(Summary { places, digest: Arc::new(digest), is_excerpt: by == SummaryBy::Excerpt }))
+            Ok(Arc::new(Summary { rows, excerpt, digest: Arc::new(digest) }))
         };
         let sounds = &mut self.sounds;
-        if let Some((_, summary)) = sounds.summaries.ask(ctx, question, || work)
+        if let Some((_, summary)) =
+            sounds.summaries.ask(ctx, question, || work).filter(|(own, _)| own.atlas_number == atlas_number)
             && !sounds.summary.as_ref().is_some_and(|old| Arc::ptr_eq(old, summary))
         {
-            let suggested = if summary.is_excerpt { summary.places.clone() } else { Vec::new() };
+            summary.excerpt.into_iter().for_each(|span| self.viewport.reveal(span));
             (sounds.summary, sounds.answers) = (Some(Arc::clone(summary)), sounds.answers + 1);
-            self.suggest(suggested);
         }
     }
 
@@ -114,9 +114,11 @@ impl Document {
             return;
         }
         let (analysis, taken) = (Arc::clone(&self.analysis), self.taken_spans());
+        let question = (number, self.shown.left_out.clone());
         let prepare =
             || move |progress: &Progress| discover::quiet_stretches(&analysis, &taken, progress).map(Arc::from);
-        let Some((_, bed)) = self.sounds.beds.ask(ctx, number, prepare).filter(|(own, _)| *own == number).cloned()
+        let Some((_, bed)) =
+            self.sounds.beds.ask(ctx, question.clone(), prepare).filter(|(own, _)| *own == question).cloned()
         else {
             return;
         };

@@ -2,6 +2,7 @@
 
 mod review;
 mod saving;
+mod songs;
 mod sounds;
 mod study;
 mod window;

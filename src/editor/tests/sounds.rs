@@ -37,7 +37,10 @@ fn groups_are_heard_named_and_judged_by_key_and_come_back() {
         window.app().player.playhead_secs().is_some_and(|secs| (13.0..15.0).contains(&secs)),
         "the last group plays"
     );
+    window.press_with(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.document().review.selection.indices(), [1, 4], "the group whose verdict was undone");
     window.enter("Number of groups value", "2");
+    assert_eq!(window.document().review.selection.count(), 5, "and what it has become");
     let home = window.home.clone();
     drop(window);
     let window = Window::at_home(&[&saved.path], &home);
@@ -59,6 +62,9 @@ fn no_repeats_lists_and_exports_one_of_each_and_descriptors_sort() {
     window.press_with(Modifiers::COMMAND, Key::E);
     assert!(window.shows("Export 3 clips"));
     window.press(&[Key::Escape]);
+    window.click("Groups");
+    window.press(&[Key::Home, Key::K]);
+    assert!(window.shows("Export 1 kept"), "one of the two that were kept");
     window.harness.state_mut().apply(crate::editor::command::Command::SaveDescriptors.into());
     window.settle();
     window.press(&[Key::Enter]);

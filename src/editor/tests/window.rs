@@ -93,6 +93,7 @@ impl Window {
                 || jobs.opening.is_some()
                 || jobs.exporting.is_some()
                 || jobs.labels.is_some()
+                || jobs.set_list.is_some()
                 || !window.app().waiting.is_empty()
                 || window.app().departure.is_some()
                 || window.app().keeper.as_ref().is_some_and(|keeper| {
@@ -106,6 +107,7 @@ impl Window {
                         && document.pictures.is_settled()
                         && !document.study.is_busy()
                         && !document.sounds.is_busy()
+                        && document.view_work().is_none()
                         && document.review.lineup.is_settled()
                 })
         });

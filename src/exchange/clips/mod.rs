@@ -1,5 +1,6 @@
 //! Audio thumbnails: a sound and a picture for each segment, a page that shows and plays them, and a manifest.
 
+pub mod album;
 mod manifest;
 mod names;
 mod options;
@@ -24,7 +25,7 @@ use sound_file::Placement;
 
 use super::mix;
 use crate::analysis::{Analysis, Faults, Scanner};
-use crate::audio::{Arrangement, Reader, Recording};
+use crate::audio::{Arrangement, Reader, Recording, Tags};
 use crate::base::new_file::{NewFile, free_stem_from, make_folder, write_beside};
 use crate::base::{AtPath, Error, Progress, Result, Span, text};
 use crate::picture::{self, ColourMap, Scale};
@@ -155,7 +156,10 @@ impl Export {
         let (path, mut placements) = (self.folder.join(&sound), Vec::new());
         let mut files = vec![NewFile::write(&path, |out| {
             let clips: Vec<_> = clips.iter().map(|(_, segment, clip)| (*segment, clip.clone())).collect();
-            placements = sound_file::write((out, &path), &clips, &mut sources.rendering, &progress.part(0.0..0.5))?;
+            let tags =
+                Tags { title: if is_joined { String::new() } else { clips[0].0.words().title() }, ..Tags::default() };
+            placements =
+                sound_file::write((out, &path), (&clips, tags), &mut sources.rendering, &progress.part(0.0..0.5))?;
             Ok(())
         })?];
         let mut cards = Vec::new();

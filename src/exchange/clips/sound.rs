@@ -189,5 +189,5 @@ pub fn provenance(recording: &Recording, run: usize, frame: u64) -> Provenance {
     };
     let description =
         format!("{} from {}", text::file_name(&file.path), text::time(source.format.secs_from_frames(first.frame), 3));
-    Provenance { description, time_reference, clock, time_expansion: source.time_expansion }
+    Provenance { description, time_reference, clock, time_expansion: source.time_expansion, tags: Default::default() }
 }

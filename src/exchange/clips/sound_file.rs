@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::ClipFormat;
 use super::sound::{Clip, Rendering, provenance};
-use crate::audio::{Encoding, FlacWriter, Format, Marker, WaveWriter};
+use crate::audio::{Encoding, FlacWriter, Format, Marker, Provenance, Tags, WaveWriter};
 use crate::base::{AtPath, Error, Progress, Result, Span};
 use crate::project::Segment;
 
@@ -44,13 +44,13 @@ impl Writer<'_> {
 /// `clips` is not empty. `path` is where `out` leads, for errors.
 pub fn write(
     (out, path): (&mut BufWriter<File>, &Path),
-    clips: &[(&Segment, Clip)],
+    (clips, tags): (&[(&Segment, Clip)], Tags),
     rendering: &mut Rendering,
     progress: &Progress,
 ) -> Result<Vec<Placement>> {
     let (recording, options) = (Arc::clone(rendering.reader.recording()), rendering.options);
     let first = &clips[0].1;
-    let mut provenance = provenance(&recording, first.run, first.frames.start);
+    let mut provenance = Provenance { tags, ..provenance(&recording, first.run, first.frames.start) };
     let format = common_format(clips, provenance.time_expansion, rendering);
     let scale = f64::from(format.rate_hz) / f64::from(first.format(&recording).rate_hz);
     provenance.time_reference = (provenance.time_reference as f64 * scale).round() as u64;
@@ -70,8 +70,7 @@ pub fn write(
                 .map(Writer::Wav)
         }
         ClipFormat::Flac => {
-            FlacWriter::new(out, format, frames, &provenance, if is_joined { "" } else { &markers[0].text })
-                .map(|writer| Writer::Flac(Box::new(writer)))
+            FlacWriter::new(out, format, frames, &provenance).map(|writer| Writer::Flac(Box::new(writer)))
         }
     }
     .at(path)?;

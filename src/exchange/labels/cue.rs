@@ -116,8 +116,7 @@ pub fn write(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
             frames % FRAMES_PER_SEC
         )
     };
-    // The format cannot escape a quote.
-    let quoted = |text: &str| format!("\"{}\"", one_line(text).replace('"', "'"));
+    let quoted = cue_text;
     let place = |segment: &Segment| {
         let (file, secs) = recording.place_of(segment.span.start_secs);
         let [start, end] =
@@ -162,4 +161,9 @@ pub fn write(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
         writeln!(out, "    INDEX 01 {}", time(start))?;
     }
     Ok(())
+}
+
+/// The format cannot escape a quote.
+pub fn cue_text(text: &str) -> String {
+    format!("\"{}\"", one_line(text).replace('"', "'"))
 }

@@ -17,6 +17,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use cue::cue_text;
 pub use markers::own_markers;
 use placing::Row;
 

@@ -15,7 +15,8 @@ use crate::base::{Error, Result, Span, TextFile};
 use crate::detect::Tuning;
 use crate::project::layer::united;
 use crate::project::{
-    Choices, LabelKeys, Layer, Project, Segment, SegmentId, Settings, SoundsSettings, Verdict, View, Words,
+    Choices, LabelKeys, Layer, LayerKind, Project, Segment, SegmentId, Settings, SongsSettings, SoundsSettings,
+    Verdict, View, Words,
 };
 
 const VERSION: u64 = 1;
@@ -48,6 +49,8 @@ struct StoredSettings {
     label_keys: LabelKeys,
     #[serde(default)]
     sounds: SoundsSettings,
+    #[serde(default)]
+    songs: SongsSettings,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,19 +64,11 @@ struct StoredView {
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct StoredLayer {
-    /// `events` or `imported`.
-    kind: Kind,
+    kind: LayerKind,
     name: String,
     columns: Vec<String>,
     segments: Vec<StoredSegment>,
     erased: Vec<Place>,
-}
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum Kind {
-    Events,
-    Imported,
 }
 
 /// Seconds from the start of one of `files`, so that it stays true when others come and go.
@@ -160,14 +155,14 @@ pub fn write(
             own.map(|own| StoredSegment { file: recording.files().len() + own.segment.file, ..own.segment.clone() })
         };
         StoredLayer {
-            kind: if layer.is_imported() { Kind::Imported } else { Kind::Events },
+            kind: layer.kind,
             name: layer.imported_from.clone().unwrap_or_default(),
             columns: layer.columns.clone(),
             segments: layer.marks.iter().map(segment).chain(stranded(false)).collect(),
             erased: layer.erased.iter().copied().map(place).chain(stranded(true).map(|own| own.place())).collect(),
         }
     };
-    let Project { settings: Settings { preset, choices, label_keys, sounds }, view, layers } = project;
+    let Project { settings: Settings { preset, choices, label_keys, sounds, songs }, view, layers } = project;
     layout::to_bytes(&Stored {
         earmark_project: VERSION,
         id: id.to_owned(),
@@ -182,6 +177,7 @@ pub fn write(
             left_out: choices.left_out.iter().copied().map(place).collect(),
             label_keys: label_keys.clone(),
             sounds: *sounds,
+            songs: songs.clone(),
         },
         view: StoredView { span: view.span.map(place), selected: view.selected.map(place), rest: view.clone() },
         layers: layers.iter().map(layer).collect(),
@@ -224,9 +220,13 @@ impl Stored {
     }
 
     fn check(&self) -> Result<(), String> {
-        let is_in_order = self.layers.iter().enumerate().all(|(at, layer)| (at == 0) == (layer.kind == Kind::Events));
-        if self.files.is_empty() || self.layers.is_empty() || !is_in_order {
-            return Err("it needs a file, and the events as its first layer only".to_owned());
+        let is_in_order =
+            self.layers.iter().enumerate().all(|(at, layer)| (at == 0) == (layer.kind == LayerKind::Events));
+        let has_one_of_songs = self.layers.iter().filter(|layer| layer.kind == LayerKind::Songs).count() <= 1;
+        if !has_one_of_songs || self.files.is_empty() || self.layers.is_empty() || !is_in_order {
+            return Err(
+                "it needs a file, the events as its first layer only, and at most one layer of songs".to_owned()
+            );
         }
         let others = self.settings.left_out.iter().chain(&self.view.span).chain(&self.view.selected).copied();
         let is_wrong =
@@ -291,14 +291,15 @@ impl Stored {
             }
             marks.sort_by(Segment::order);
             Layer {
-                imported_from: (stored.kind == Kind::Imported).then_some(stored.name),
+                kind: stored.kind,
+                imported_from: (stored.kind == LayerKind::Imported).then_some(stored.name),
                 columns: stored.columns,
                 marks: Arc::new(marks),
                 erased: united(erased),
                 stranded: Arc::new(stranded),
             }
         };
-        let StoredSettings { preset, detection, channels, left_out, label_keys, sounds } = self.settings;
+        let StoredSettings { preset, detection, channels, left_out, label_keys, sounds, songs } = self.settings;
         let trouble =
             detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
         let choices = Choices {
@@ -317,6 +318,6 @@ impl Stored {
         let view =
             View { span: self.view.span.and_then(span), selected: self.view.selected.and_then(span), ..self.view.rest };
         let layers = self.layers.into_iter().map(layer).collect();
-        (Project { settings: Settings { preset, choices, label_keys, sounds }, view, layers }, trouble)
+        (Project { settings: Settings { preset, choices, label_keys, sounds, songs }, view, layers }, trouble)
     }
 }

@@ -8,10 +8,12 @@ use super::*;
 use crate::base::{Band, Error, Progress, Span};
 use crate::detect::{PICTURE, Rule, Tuning};
 use crate::discover::{Method, Order, Recipe};
+use crate::project::{Album, SongsSettings};
 use crate::project::{
     Choices, Field, LabelKey, LabelKeys, Layer, Mode, Project, Query, Segment, SegmentId, Settings, SoundsSettings,
     SummaryBy, Verdict, View, Words,
 };
+use crate::songs::Splitting;
 use crate::testing::Scene;
 
 /// A computer with a card in it: `card/b.wav` and `card/c.wav`, of 10 and 20 s.
@@ -102,6 +104,18 @@ fn everything() -> Project {
     };
     Project {
         settings: Settings {
+            songs: SongsSettings {
+                method: crate::songs::Method::Cqt,
+                splitting: Splitting { sensitivity: 70.0, shortest_secs: 12.0 },
+                set_list: "1. Tide\n2. Home".to_owned(),
+                uses_count: true,
+                album: Album {
+                    artist: "The Gulls".to_owned(),
+                    title: "Live".to_owned(),
+                    date: "2026".to_owned(),
+                    is_gapless: true,
+                },
+            },
             sounds: SoundsSettings {
                 groups: Some(4),
                 grouping: Method::KMeans,
@@ -270,7 +284,7 @@ fn a_damaged_or_newer_project_is_named_and_left_alone() {
     let desk = Desk::with_project();
     let (path, whole) = (desk.path("card/card.earmark"), fs::read_to_string(desk.path("card/card.earmark")).unwrap());
     for (text, cause) in [
-        (whole[..whole.len() / 2].to_owned(), "it is damaged (it ends too early)"),
+        (whole[..whole.find("\"layers\"").unwrap()].to_owned(), "it is damaged (it ends too early)"),
         (String::new(), "it is damaged"),
         (
             whole.replace("\"verdict\": \"kept\", \"label\"", "\"verdikt\": \"kept\", \"label\""),

@@ -2,6 +2,7 @@
 
 use egui::{Button, Response, Ui};
 
+use super::segment::captioned;
 use super::{Folder, confirmed, folder_field, heading, text_field, warning};
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
@@ -145,6 +146,42 @@ pub fn labels(
         actions,
     ) {
         actions.push(Action::ExportLabels(which, *format, path_from_typed(&folder.text)));
+    }
+}
+
+pub fn album(ui: &mut Ui, format: &mut ClipFormat, folder: &mut Folder, document: &Document, actions: &mut Actions) {
+    heading(ui, "Export songs");
+    ui.label("A tagged file for each song that is not rejected, a CUE sheet, and their times as text.");
+    let mut settings = document.songs.settings.clone();
+    let (album, mut fields) = (&mut settings.album, Vec::new());
+    for (caption, text) in [("Artist", &mut album.artist), ("Album", &mut album.title), ("Date", &mut album.date)] {
+        fields.push(captioned(ui, caption, |ui| text_field(ui, text, &format!("{caption} tag"), f32::INFINITY)));
+    }
+    captioned(ui, "Files", |ui| {
+        *format = widgets::segmented(ui, *format, ClipFormat::ALL, |own| own.label().to_owned()).unwrap_or(*format);
+        ui.add_space(12.0);
+        let label = |is_gapless| if is_gapless { "Gapless" } else { "Trimmed" }.to_owned();
+        album.is_gapless = widgets::segmented(ui, album.is_gapless, [false, true], label).unwrap_or(album.is_gapless);
+    });
+    widgets::note(
+        ui,
+        if album.is_gapless {
+            "Each song runs on to the next, so nothing is left out."
+        } else {
+            "The applause and talk between the songs are left out."
+        },
+    );
+    fields.push(destination(ui, folder, actions));
+    actions.extend((settings != document.songs.settings).then(|| Action::SetSongs(Box::new(settings))));
+    let count = Which::Unrejected.count(document);
+    if confirmed(
+        ui,
+        &format!("Export {}", text::count(count, "song")),
+        count > 0 && folder.is_given(),
+        &fields,
+        actions,
+    ) {
+        actions.push(Action::ExportSongs(*format, path_from_typed(&folder.text)));
     }
 }
 

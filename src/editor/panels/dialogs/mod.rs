@@ -18,6 +18,7 @@ use crate::editor::export::Which;
 use crate::editor::keepsake::Keepsake;
 use crate::editor::opening::Pick;
 use crate::editor::{theme, widgets};
+use crate::exchange::clips::ClipFormat;
 use crate::exchange::labels::LabelFormat;
 use crate::project::LabelKeys;
 use crate::project::saving::Request;
@@ -59,6 +60,10 @@ pub enum Dialog {
         keepsake: Keepsake,
         folder: Folder,
     },
+    Album {
+        format: ClipFormat,
+        folder: Folder,
+    },
     SavePreset(String),
     DeletePreset(String),
     Details(Details),
@@ -94,7 +99,8 @@ impl Dialog {
             | Self::Missing { folder, .. }
             | Self::Export(ClipOrder { folder, .. })
             | Self::ExportLabels { folder, .. }
-            | Self::Save { folder, .. } => Some(folder),
+            | Self::Save { folder, .. }
+            | Self::Album { folder, .. } => Some(folder),
             _ => None,
         }
     }
@@ -135,6 +141,7 @@ fn contents(ui: &mut Ui, dialog: &mut Dialog, app: &App, actions: &mut Actions) 
         (Dialog::ExportLabels { which, format, folder }, Some(document)) => {
             export::labels(ui, (which, format), folder, document, actions)
         }
+        (Dialog::Album { format, folder }, Some(document)) => export::album(ui, format, folder, document, actions),
         (Dialog::Save { keepsake, folder }, _) => export::keepsake(ui, *keepsake, folder, actions),
         (Dialog::SavePreset(name), Some(document)) => presets::save(ui, name, app, document, actions),
         (Dialog::Details(details), Some(document)) => segment::details(ui, details, document, actions),

@@ -67,7 +67,7 @@ impl Details {
     }
 }
 
-fn captioned<R>(ui: &mut Ui, caption: &str, add: impl FnOnce(&mut Ui) -> R) -> R {
+pub(super) fn captioned<R>(ui: &mut Ui, caption: &str, add: impl FnOnce(&mut Ui) -> R) -> R {
     let row = ui.horizontal(|ui| {
         let width = ui.add(Label::new(caption)).rect.width();
         ui.add_space(CAPTION_WIDTH - width);

@@ -21,7 +21,8 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
     }
     egui::Panel::bottom("progress").frame(theme::bar_frame(8)).show(ui, |ui| list::progress(ui, document));
     ui.add_space(4.0);
-    let (current, count) = (document.current_group(), document.sounds.group_rows.len());
+    let (current, selected, count) =
+        (document.current_group(), document.selected_group(), document.sounds.group_rows.len());
     scrolled_rows(
         ui,
         (list::ROW_HEIGHT, count),
@@ -29,7 +30,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
         |ui, place, rect| {
             let group = &document.sounds.group_rows[place];
             let mut card =
-                Card { is_selected: current == Some(place), number: None, ..Card::of(document, group.typical) };
+                Card { is_selected: selected == Some(place), number: None, ..Card::of(document, group.typical) };
             let (label, segment) = (card.segment.words().label.clone(), &card.segment);
             let facts = [
                 Some(text::count(group.size, "sound")),

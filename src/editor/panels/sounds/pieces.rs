@@ -41,10 +41,15 @@ pub fn summary(ui: &mut Ui, document: &mut Document, look: Look, player: &Player
             ui,
             match &document.sounds.summary {
                 _ if before.summary_by == SummaryBy::Excerpt => "The stretch that is most like the whole recording.",
-                Some(summary) if summary.places.is_empty() => "There is no segment to choose, or all are rejected.",
+                Some(summary) if summary.rows.is_empty() => "There is no segment to choose, or all are rejected.",
                 _ => "The commonest sounds, then the most different. Reject one, and another takes its place.",
             },
         );
+        if let Some(span) = document.sounds.summary.as_ref().and_then(|summary| summary.excerpt) {
+            ui.label(widgets::strong(
+                [span.start_secs, span.end_secs].map(|secs| document.time_text(secs, 1)).join(" to "),
+            ));
+        }
         play_and_export(ui, document, player, "summary", actions);
     });
     actions.extend((settings != before).then_some(Action::SetSounds(settings)));

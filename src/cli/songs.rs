@@ -1,0 +1,146 @@
+//! `songs`: a concert's songs, printed and perhaps written as an album.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+
+use super::arguments::{Format, within};
+use super::console::Console;
+use super::output::Output;
+use super::tuning::one_of;
+use crate::analysis::{Analysis, Cache, Settings};
+use crate::audio::{ChannelChoice, Opened, Recording};
+use crate::base::{Error, Result, TextFile, text};
+use crate::exchange::clips::{ClipFormat, album};
+use crate::exchange::labels::{LabelFile, Labels};
+use crate::project::{Album, Segment, entitle};
+use crate::songs::{Concert, Method, SENSITIVITY, SHORTEST_SONG, Splitting, titles_in};
+
+#[derive(Args)]
+pub struct SongsArguments {
+    /// One concert, in one file or in the several that the recorder made of it
+    #[arg(required = true, value_name = "FILE|FOLDER")]
+    paths: Vec<PathBuf>,
+    /// By harmony and rhythm, or by the published method on one of its three spectra
+    #[arg(long, value_name = "NAME", default_value = "musical", value_parser = one_of(Method::ALL, Method::name))]
+    method: Method,
+    #[arg(long, value_name = "PERCENT", help = SENSITIVITY.help, default_value_t = SENSITIVITY.default, value_parser = within(&SENSITIVITY))]
+    sensitivity: f64,
+    #[arg(long, value_name = "SECS", help = SHORTEST_SONG.help, default_value_t = SHORTEST_SONG.default, value_parser = within(&SHORTEST_SONG))]
+    shortest: f64,
+    /// A text file with the songs' titles
+    #[arg(long, value_name = "FILE")]
+    set_list: Option<PathBuf>,
+    /// Find as many songs as the set list has titles
+    #[arg(long, requires = "set_list", conflicts_with = "count")]
+    use_count: bool,
+    /// Find this many songs
+    #[arg(long, value_name = "N")]
+    count: Option<NonZeroUsize>,
+    /// Take the songs from a label file or CUE sheet instead of finding them
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["method", "sensitivity", "shortest", "count", "use_count"])]
+    labels: Option<PathBuf>,
+    /// Listen only to these channels, such as 2 or 1,3-4
+    #[arg(long, value_name = "LIST")]
+    channels: Option<ChannelChoice>,
+    /// Neither read nor keep a stored analysis
+    #[arg(long)]
+    no_cache: bool,
+    /// The files are always one concert; this is taken so that calls look like the others
+    #[arg(long, hide = true)]
+    join: bool,
+    /// How to print the result
+    #[arg(long, default_value = "table")]
+    format: Format,
+    #[command(flatten)]
+    export: AlbumFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Album")]
+struct AlbumFlags {
+    /// Write a file for each song, a CUE sheet and the chapter times into this folder; nothing in it is replaced
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The files' format
+    #[arg(long, value_name = "NAME", requires = "out", default_value = "wav", value_parser = one_of(ClipFormat::ALL, ClipFormat::label))]
+    clip_format: ClipFormat,
+    /// Leave nothing out: each song runs on to the next
+    #[arg(long, requires = "out")]
+    gapless: bool,
+    /// For the tags
+    #[arg(long, value_name = "TEXT", requires = "out")]
+    artist: Option<String>,
+    /// For the tags
+    #[arg(long, value_name = "TEXT", requires = "out")]
+    album: Option<String>,
+    /// For the tags [default: the recording's own, if it has one]
+    #[arg(long, value_name = "TEXT", requires = "out")]
+    date: Option<String>,
+}
+
+pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
+    let mut output = Output::new(arguments.format, console);
+    let list = arguments.set_list.as_deref().map(TextFile::read).transpose()?;
+    let titles = list.as_ref().map(|list| titles_in(list.text())).unwrap_or_default();
+    if let Some(path) = arguments.set_list.as_ref().filter(|_| titles.is_empty()) {
+        return Err(Error::file(path, "there are no titles in it"));
+    }
+    console.begin("Opening", "the files");
+    let Opened { recording, failures } = Recording::open_joined(&arguments.paths, console.progress())?;
+    failures.iter().for_each(|failure| console.fail(failure));
+    let Some(recording) = recording.map(Arc::new) else { return Ok(()) };
+    let count = arguments.count.map(usize::from).or(arguments.use_count.then_some(titles.len()));
+    let (mut labels, mut warnings) = match &arguments.labels {
+        Some(path) => LabelFile::read(path)?.on(&recording)?,
+        None => (find(arguments, &recording, count, console)?, Vec::new()),
+    };
+    entitle(&mut labels.segments, &titles);
+    let songs = labels.unrejected();
+    if let Some(wanted) = count.or(list.as_ref().map(|_| titles.len())).filter(|&wanted| wanted != songs.len()) {
+        let advice =
+            if count.is_none() && arguments.labels.is_none() { "; --use-count looks for that many" } else { "" };
+        warnings.push(Error::file(
+            &recording.path,
+            format!("it has {}, not {wanted}{advice}", text::count(songs.len(), "song")),
+        ));
+    }
+    warnings.extend(list.and_then(|list| list.warning).into_iter().chain(recording.warnings()));
+    warnings.iter().for_each(|warning| console.warn(warning));
+    output.labels((&recording, &labels), None, &[failures, warnings].concat())?;
+    let flags = &arguments.export;
+    if let Some(folder) = flags.out.as_ref().filter(|_| !songs.is_empty()) {
+        let [artist, title] = [&flags.artist, &flags.album].map(|text| text.clone().unwrap_or_default());
+        let album = Album {
+            artist,
+            title,
+            date: flags.date.clone().unwrap_or_else(|| recording.date_text()),
+            is_gapless: flags.gapless,
+        };
+        console.begin("Exporting", &recording.name());
+        let written = album::write(folder, &recording, &songs, (&album, flags.clip_format), console.progress())?;
+        written.warnings.iter().for_each(|warning| console.warn(warning));
+        console.say(&format!("Wrote {} to {}", text::count(songs.len(), "song"), folder.display()));
+    }
+    Ok(())
+}
+
+fn find(
+    arguments: &SongsArguments,
+    recording: &Arc<Recording>,
+    count: Option<usize>,
+    console: &Console,
+) -> Result<Labels> {
+    let channels = arguments.channels.clone().unwrap_or_default();
+    recording.check_channels(&channels)?;
+    let cache = if arguments.no_cache { Cache::default() } else { Cache::of_user() };
+    let analysis = Analysis::new(Arc::clone(recording), Settings { channels, ..Settings::default() }, cache);
+    console.begin("Listening to", &recording.name());
+    let (concert, faults) = Concert::listen(&analysis, arguments.method, console.progress())?;
+    console.report(faults, &[]);
+    let songs =
+        concert.songs(Splitting { sensitivity: arguments.sensitivity, shortest_secs: arguments.shortest }, count);
+    Ok(Labels { columns: Vec::new(), segments: songs.into_iter().map(Segment::from).collect() })
+}

@@ -1,0 +1,106 @@
+//! A concert's songs as numbered, tagged files, with a CUE sheet of them and their times as text.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::sound::{Clip, Rendering};
+use super::{ClipFormat, ClipOptions, sound_file};
+use crate::audio::{Reader, Recording, Tags};
+use crate::base::new_file::{NewFile, free_stem, make_folder, name_part, write_beside};
+use crate::base::{AtPath, Error, Progress, Result, Span, text};
+use crate::exchange::labels::cue_text;
+use crate::project::{Album, Segment};
+
+const MOST_CUE_TRACKS: usize = 99;
+
+pub struct Written {
+    pub chapters: PathBuf,
+    pub warnings: Vec<Error>,
+}
+
+/// `songs` are in order of start. After an error or a cancel, the songs that were finished stay.
+pub fn write(
+    folder: &Path,
+    recording: &Arc<Recording>,
+    songs: &[Segment],
+    (album, format): (&Album, ClipFormat),
+    progress: &Progress,
+) -> Result<Written> {
+    make_folder(folder)?;
+    let options = ClipOptions { format, ..ClipOptions::default() };
+    let mut rendering =
+        Rendering { reader: Reader::new(Arc::clone(recording)), options: &options, warnings: Vec::new() };
+    let (spans, digits, mut tracks) =
+        (spans(recording, songs, album.is_gapless), songs.len().to_string().len().max(2), Vec::new());
+    for (song, span) in songs.iter().zip(spans) {
+        let clips: Vec<_> = recording.frames_in(span).map(|(run, frames)| (song, Clip { run, frames })).collect();
+        if clips.is_empty() {
+            rendering.warnings.push(Error::file(
+                &recording.path,
+                format!("there is no sound for the song at {}", text::time(span.start_secs, 0)),
+            ));
+            continue;
+        }
+        let (number, own) = (tracks.len() + 1, song.words().title());
+        let stem = format!("{number:0digits$}_{}", name_part(&own));
+        let name =
+            format!("{}.{}", free_stem(folder, stem.trim_end_matches('_'), &[format.extension()]), format.extension());
+        let (title, path) = (if own.is_empty() { format!("Song {number}") } else { own }, folder.join(&name));
+        let [artist, album, date] = [&album.artist, &album.title, &album.date].map(|text| text.trim().to_owned());
+        let tags = Tags { title: title.clone(), artist, album, date, track: number.to_string() };
+        let part = progress.part(tracks.len() as f32 / songs.len() as f32..number as f32 / songs.len() as f32);
+        NewFile::write(&path, |out| sound_file::write((out, &path), (&clips, tags), &mut rendering, &part).map(drop))?
+            .keep();
+        tracks.push(Track { name, title, span });
+    }
+    if tracks.len() <= MOST_CUE_TRACKS {
+        write_beside(folder, &recording.stem(), "cue", |out, path| cue_sheet(out, album, &tracks).at(path))?;
+    } else {
+        rendering
+            .warnings
+            .push(Error::file(folder, format!("there is no CUE sheet, which holds at most {MOST_CUE_TRACKS} tracks")));
+    }
+    let chapters =
+        write_beside(folder, &recording.stem(), "chapters.txt", |out, path| chapters(out, &tracks).at(path))?;
+    Ok(Written { chapters, warnings: rendering.reader.take_warnings().into_iter().chain(rendering.warnings).collect() })
+}
+
+struct Track {
+    name: String,
+    title: String,
+    span: Span,
+}
+
+/// Gapless, each song runs on to the next, as on a live album, and the first and last reach the recording's ends.
+fn spans(recording: &Recording, songs: &[Segment], is_gapless: bool) -> Vec<Span> {
+    let edge_secs = |at: usize| {
+        if at == 0 { 0.0 } else { songs.get(at).map_or(recording.duration_secs(), |song| song.span.start_secs) }
+    };
+    (0..songs.len())
+        .map(|at| if is_gapless { Span::new(edge_secs(at), edge_secs(at + 1)) } else { songs[at].span })
+        .collect()
+}
+
+fn cue_sheet(out: &mut dyn Write, album: &Album, tracks: &[Track]) -> io::Result<()> {
+    for (command, text) in [("REM DATE", &album.date), ("PERFORMER", &album.artist), ("TITLE", &album.title)] {
+        if !text.trim().is_empty() {
+            writeln!(out, "{command} {}", cue_text(text.trim()))?;
+        }
+    }
+    (1..).zip(tracks).try_for_each(|(number, Track { name, title, .. })| {
+        writeln!(
+            out,
+            "FILE {} WAVE\n  TRACK {number:02} AUDIO\n    TITLE {}\n    INDEX 01 00:00:00",
+            cue_text(name),
+            cue_text(title)
+        )
+    })
+}
+
+/// In the whole recording's time, as video sites take them.
+fn chapters(out: &mut dyn Write, tracks: &[Track]) -> io::Result<()> {
+    tracks.iter().try_for_each(|track| {
+        writeln!(out, "{} {}", text::time(track.span.start_secs.floor(), 0), track.title.replace(char::is_control, " "))
+    })
+}

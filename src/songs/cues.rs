@@ -1,0 +1,219 @@
+//! What tells music from applause and talk whatever the gain does: notes persist, and beats recur.
+
+use std::array::from_fn;
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use crate::analysis::{Analysis, Faults, Levels, Scanner};
+use crate::base::{Progress, Result, Span, parallel};
+use crate::dsp::bands::{BANDS, PerBand};
+use crate::dsp::decibels::db_from_power;
+use crate::dsp::features::{cosine_coefficient, pitch_class};
+use crate::dsp::running::{add_scaled, around, mean_row, smoothed};
+use crate::dsp::statistics::Moments;
+
+pub const STEP_SECS: f64 = 0.48;
+const COLUMNS_PER_STEP: usize = 48;
+const LOOKS_PER_STEP: usize = 3;
+const LOOK_SECS: f64 = STEP_SECS / LOOKS_PER_STEP as f64;
+/// Long enough to part the notes of a chord.
+const WINDOW_SECS: f64 = 0.27;
+/// Spectra are put on this grid, whatever the file's rate.
+const BIN_HZ: f64 = 3.6;
+const BINS: usize = 1115;
+const REGISTERS: [Range<usize>; 3] = [14..140, 140..560, 560..BINS];
+const NOTE_BINS: Range<usize> = 14..560;
+/// A bin is measured against the mean of so many around it.
+const NEIGHBOUR_BINS: usize = 25;
+/// In looks. At the first, two windows no longer overlap.
+const LAGS: [usize; 2] = [2, 4];
+const ONSET_BANDS: [Range<usize>; 4] = [0..6, 6..16, 16..28, 28..38];
+const MOST_ROOM_SAMPLES: usize = 1000;
+const HUM_REACH_BINS: usize = 3;
+/// In pairs of columns: 0.24 to 2.2 s.
+const BEAT_LAGS: Range<usize> = 12..110;
+pub const BEATS: usize = BEAT_LAGS.end - BEAT_LAGS.start;
+const RHYTHM_STEPS: usize = 13;
+pub const COLOURS: usize = 11;
+
+#[derive(Clone)]
+pub struct Step {
+    /// For each register: how much of its fine spectrum is still there after each lag, and how peaked it is.
+    pub notes: [[f32; 3]; 3],
+    pub chroma: [f32; 12],
+    /// The level, and the spectrum's broad shape.
+    pub colour: [f32; COLOURS],
+    /// For each group of bands: the mean of its rises, and their unevenness.
+    pub onsets: [[f32; 2]; 4],
+    /// How well the rises recur at each lag.
+    pub beats: [f32; BEATS],
+}
+
+pub struct Cues {
+    pub steps: Vec<Step>,
+    pub harmony: Vec<f32>,
+    pub rhythm: Vec<f32>,
+}
+
+pub fn listen(analysis: &Analysis, progress: &Progress) -> Result<(Cues, Faults)> {
+    let room = room(analysis, &progress.part(0.0..0.1))?;
+    let (mut steps, mut rises, mut faults) = (Vec::new(), Vec::new(), Faults::default());
+    let (mut waiting_notes, mut waiting_levels, mut recent) = (VecDeque::new(), Vec::new(), Vec::new());
+    let notes = |scanner: &mut Scanner, piece: usize| {
+        let columns = analysis.columns_of_piece(piece);
+        notes_of(scanner, columns.start.div_ceil(COLUMNS_PER_STEP)..columns.end.div_ceil(COLUMNS_PER_STEP), &room)
+    };
+    analysis.for_each_piece(0..analysis.pieces(), notes, |piece, levels, notes, own_faults| {
+        faults.absorb(own_faults);
+        waiting_notes.extend(notes);
+        rises.extend(levels.iter().map(|levels| rise(levels, &mut recent)));
+        waiting_levels.extend(levels);
+        let whole = waiting_levels.len() / COLUMNS_PER_STEP * COLUMNS_PER_STEP;
+        for levels in waiting_levels[..whole].chunks(COLUMNS_PER_STEP) {
+            let (notes, chroma) = waiting_notes.pop_front().expect("a step's notes come with its first column");
+            let levels_db = mean_row(levels.iter().map(Levels::band_powers)).map(|power| db_from_power(power + 1e-14));
+            let colour = from_fn(|order| cosine_coefficient(&levels_db[..ONSET_BANDS[3].end], order));
+            let onsets = from_fn(|group| {
+                let mut moments = Moments::default();
+                rises[steps.len() * COLUMNS_PER_STEP..][..COLUMNS_PER_STEP]
+                    .iter()
+                    .for_each(|own: &[f32; 4]| moments.add(own[group]));
+                [moments.mean() as f32, (moments.deviation() as f32 + 0.05).ln()]
+            });
+            steps.push(Step { notes, chroma, colour, onsets, beats: [0.0; BEATS] });
+        }
+        waiting_levels.drain(..whole);
+        progress.part(0.1..1.0).report(piece as f64, analysis.pieces() as f64)
+    })?;
+    let harmony =
+        smoothed(&steps.iter().map(|step| f32::midpoint(step.notes[0][0], step.notes[1][0])).collect::<Vec<_>>(), 2);
+    let rhythm = rhythm(&rises, &mut steps);
+    Ok((Cues { steps, harmony, rhythm }, faults))
+}
+
+/// Each bin's magnitude over its neighbours' mean, less 1, once the `room` is taken out. Also the summed magnitude.
+fn peaks(scanner: &mut Scanner, secs: f64, room: &Room) -> (Vec<f32>, f32) {
+    let look = scanner.look(Span::new(secs, secs), WINDOW_SECS);
+    let scale = BIN_HZ * (look.power.len() - 1) as f64 / look.top_hz;
+    let magnitude = |(bin, room): (usize, &f32)| {
+        (look.power.get((bin as f64 * scale).round() as usize).unwrap_or(&0.0).sqrt() + 1e-12) / room
+    };
+    let mut magnitudes: Vec<f32> = room.gains.iter().enumerate().map(magnitude).collect();
+    room.hum_bins.iter().for_each(|&bin| magnitudes[bin] = magnitudes[bin.saturating_sub(2 * HUM_REACH_BINS + 1)]);
+    let peaks =
+        magnitudes.iter().zip(smoothed(&magnitudes, NEIGHBOUR_BINS)).map(|(own, usual)| own / usual.max(1e-13) - 1.0);
+    (peaks.collect(), magnitudes.iter().sum())
+}
+
+fn length(values: &[f32]) -> f32 {
+    (values.iter().map(|value| value * value).sum::<f32>() + 1e-3).sqrt()
+}
+
+fn agreement(a: &[f32], b: &[f32]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>() / (length(a) * length(b))
+}
+
+/// What persists like a note, but is the place's own.
+struct Room {
+    /// The hall's resonances, learnt from the least tonal tenth of the recording.
+    gains: Vec<f32>,
+    /// Around the tones that stand out in most of the quietest tenth.
+    hum_bins: Vec<usize>,
+}
+
+fn room(analysis: &Analysis, progress: &Progress) -> Result<Room> {
+    let (duration_secs, flat, mut samples) =
+        (analysis.recording.duration_secs(), Room { gains: vec![1.0; BINS], hum_bins: Vec::new() }, Vec::new());
+    let count = MOST_ROOM_SAMPLES.min((duration_secs / STEP_SECS) as usize);
+    let new_worker = || {
+        let (mut scanner, flat) = (analysis.scanner(), &flat);
+        move |sample: usize| {
+            let [(now, level), (later, _)] = [0, LAGS[0]].map(|lag| {
+                peaks(&mut scanner, duration_secs * sample as f64 / count as f64 + lag as f64 * LOOK_SECS, flat)
+            });
+            (agreement(&now[NOTE_BINS], &later[NOTE_BINS]), level, now)
+        }
+    };
+    parallel::for_each_in_order(count, 16, new_worker, |done, (persistence, level, peaks)| {
+        // Digital silence says nothing of the room.
+        samples.extend((length(&peaks) > 1.0).then_some((persistence, level, peaks)));
+        progress.report(done as f64, count as f64)
+    })?;
+    samples.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let quietest = &samples[..samples.len() / 10];
+    let hums = Vec::from_iter(
+        (0..BINS).map(|bin| 4 * quietest.iter().filter(|(.., peaks)| peaks[bin] > 1.5).count() > 3 * quietest.len()),
+    );
+    let hum_bins = (0..BINS).filter(|&bin| hums[around(bin, HUM_REACH_BINS + 1, BINS)].contains(&true)).collect();
+    samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+    samples.truncate(samples.len() / 10);
+    // The mean of a few would be their own noise, and bring in what it is meant to take out.
+    let trust = 1.0 / (samples.len() + 5) as f32;
+    let gain = |bin: usize| (trust * samples.iter().map(|(.., peaks)| (peaks[bin] + 1.01).ln()).sum::<f32>()).exp();
+    Ok(Room { gains: (0..BINS).map(gain).collect(), hum_bins })
+}
+
+fn notes_of(scanner: &mut Scanner, steps: Range<usize>, room: &Room) -> Vec<([[f32; 3]; 3], [f32; 12])> {
+    let (margin, classes) =
+        (LAGS[1] / 2, Vec::from_iter(NOTE_BINS.map(|bin| pitch_class((bin as f64 * BIN_HZ) as f32))));
+    let secs = |look: usize| (look as f64 - margin as f64 + 0.5) * LOOK_SECS;
+    let looks: Vec<Vec<f32>> = (steps.start * LOOKS_PER_STEP..steps.end * LOOKS_PER_STEP + 2 * margin)
+        .map(|look| peaks(scanner, secs(look), room).0)
+        .collect();
+    let of_step = |step: usize| {
+        let (mut notes, mut chroma) = ([[0.0; 3]; 3], [0.0; 12]);
+        for look in (0..LOOKS_PER_STEP).map(|look| margin + step * LOOKS_PER_STEP + look) {
+            for (sum, bins) in notes.iter_mut().zip(REGISTERS) {
+                let [soon, late] = LAGS
+                    .map(|lag| agreement(&looks[look - lag / 2][bins.clone()], &looks[look + lag / 2][bins.clone()]));
+                add_scaled(sum, &[soon, late, length(&looks[look][bins]).ln()], 1.0 / LOOKS_PER_STEP as f32);
+            }
+            classes
+                .iter()
+                .zip(&looks[look][NOTE_BINS])
+                .for_each(|(&class, peak)| chroma[class] += (peak - 0.5).max(0.0).powi(2));
+        }
+        let total = chroma.iter().sum::<f32>() + 1e-9;
+        (notes, chroma.map(|own| own / total))
+    };
+    (0..steps.len()).map(of_step).collect()
+}
+
+/// By how many decibels each group of bands has risen in three columns. `recent` is the last few columns.
+fn rise(levels: &Levels, recent: &mut Vec<PerBand>) -> [f32; 4] {
+    let own = levels.band_powers().map(|power| db_from_power(power + 1e-14));
+    recent.resize(5, own);
+    let rises: [f32; BANDS] =
+        from_fn(|band| (recent[4][band] + recent[3][band] - recent[1][band] - recent[0][band]).max(0.0) / 2.0);
+    recent.remove(0);
+    ONSET_BANDS.map(|bands| rises[bands.clone()].iter().sum::<f32>() / bands.len() as f32)
+}
+
+/// Fills in the steps' beats, and gives the height of the best one in the seconds around each step.
+fn rhythm(rises: &[[f32; 4]], steps: &mut [Step]) -> Vec<f32> {
+    let evened = |group: usize| {
+        let own: Vec<f32> = rises.chunks_exact(2).map(|pair| f32::midpoint(pair[0][group], pair[1][group])).collect();
+        let centred: Vec<f32> = own.iter().zip(smoothed(&own, 25)).map(|(own, usual)| own - usual).collect();
+        let powers = smoothed(&centred.iter().map(|own| own * own).collect::<Vec<_>>(), 150);
+        centred.iter().zip(powers).map(|(own, power)| own / (power + 1e-3).sqrt()).collect::<Vec<f32>>()
+    };
+    let [a, b, c, d] = [0, 1, 2, 3].map(evened);
+    let (pulses, per_step) =
+        (Vec::from_iter((0..a.len()).map(|at| [a[at], b[at], c[at], d[at]])), COLUMNS_PER_STEP / 2);
+    let recurrence = |step: usize, lag: usize| {
+        let first = (step * per_step).saturating_sub(lag / 2);
+        let (now, later) = (&pulses[first..][..per_step], pulses.get(first + lag..).unwrap_or_default());
+        now.as_flattened().iter().zip(later.as_flattened()).map(|(now, later)| now * later).sum::<f32>()
+            / (4 * per_step) as f32
+    };
+    steps
+        .iter_mut()
+        .enumerate()
+        .for_each(|(index, step)| step.beats = from_fn(|lag| recurrence(index, BEAT_LAGS.start + lag)));
+    let powers = smoothed(&Vec::from_iter((0..steps.len()).map(|step| recurrence(step, 0))), RHYTHM_STEPS);
+    let best = |index: usize| {
+        let near = &steps[index.saturating_sub(RHYTHM_STEPS / 2)..steps.len().min(index + RHYTHM_STEPS / 2 + 1)];
+        mean_row(near.iter().map(|step| step.beats)).into_iter().fold(0.0, f32::max) / powers[index].max(0.1)
+    };
+    (0..steps.len()).map(best).collect()
+}

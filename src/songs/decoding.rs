@@ -1,0 +1,164 @@
+//! From evidence to songs: the best runs under what is known of lengths, then pauses closed and segues cut.
+
+use std::ops::Range;
+
+use super::Splitting;
+use super::change::SIDE_STEPS;
+use super::cues::STEP_SECS;
+use super::evidence::Evidence;
+use crate::base::Span;
+use crate::detect::Detection;
+use crate::dsp::running::running_sums;
+
+/// In evidence: a gap must be clear for some 3 s to pay for another song.
+pub const SONG_COST: f32 = 10.0;
+const SHORTEST_GAP_STEPS: usize = 4;
+/// 30 s. Runs are never forced to be longer, or they would reach across true gaps.
+pub const USUAL_SHORTEST_STEPS: usize = 62;
+/// A gap up to this long, with the same music on both sides, is a pause.
+const LONGEST_PAUSE_STEPS: usize = 21;
+const PAUSE_CHANGE: f32 = 0.35;
+/// A change this large is a new song even without a gap.
+const SEGUE_CHANGE: f32 = 0.95;
+/// What a change of 1 is worth beside a gap's evidence, when boundaries are ranked.
+const CHANGE_WEIGHT: f32 = 20.0;
+
+/// The runs of at least `shortest` steps with the highest sum of evidence, less `cost` for each.
+pub fn best_runs(evidence: &[f32], cost: f32, shortest: usize) -> Vec<Range<usize>> {
+    let sums = running_sums(evidence);
+    // For each step: the best score with a run that starts or ends there, and where the last one ended or started.
+    let (mut starts, mut ends) = (Vec::<(f64, Option<usize>)>::new(), Vec::<(f64, usize)>::new());
+    let (mut best_end, mut best_start) = ((0.0, None), (f64::MIN, 0));
+    for (at, sum) in sums.iter().enumerate() {
+        if let Some(end) = at.checked_sub(SHORTEST_GAP_STEPS).filter(|&end| ends[end].0 > best_end.0) {
+            best_end = (ends[end].0, Some(end));
+        }
+        starts.push((best_end.0 - sum - f64::from(cost), best_end.1));
+        if let Some(start) = at.checked_sub(shortest).filter(|&start| starts[start].0 > best_start.0) {
+            best_start = (starts[start].0, start);
+        }
+        ends.push((best_start.0 + sum, best_start.1));
+    }
+    let last = (0..ends.len()).filter(|&end| ends[end].0 > 0.0).max_by(|&a, &b| ends[a].0.total_cmp(&ends[b].0));
+    let mut runs: Vec<_> =
+        std::iter::successors(last, |&end| starts[ends[end].1].1).map(|end| ends[end].1..end).collect();
+    runs.reverse();
+    runs
+}
+
+struct Song {
+    steps: Range<usize>,
+    stretch: Span,
+}
+
+struct Splitter<'a> {
+    evidence: &'a Evidence,
+    sums: Vec<f64>,
+    shortest: usize,
+    songs: Vec<Song>,
+}
+
+pub fn songs(evidence: &Evidence, stretches: &[Span], splitting: Splitting, count: Option<usize>) -> Vec<Detection> {
+    let (eagerness, shortest) = (splitting.eagerness(), (splitting.shortest_secs / STEP_SECS).ceil() as usize);
+    let mut splitter = Splitter { evidence, sums: running_sums(&evidence.values), shortest, songs: Vec::new() };
+    for &stretch in stretches {
+        let [first, end] = [stretch.start_secs, stretch.end_secs]
+            .map(|secs| evidence.values.len().min((secs / STEP_SECS).round() as usize));
+        let runs = best_runs(
+            &evidence.values[first..end],
+            SONG_COST * 4f32.powf(-eagerness),
+            shortest.min(USUAL_SHORTEST_STEPS),
+        );
+        splitter.songs.extend(runs.into_iter().map(|run| Song { steps: first + run.start..first + run.end, stretch }));
+    }
+    splitter.close_pauses(PAUSE_CHANGE * (1.0 - eagerness));
+    // A run that reaches the length only by taking in silence is not music for that long.
+    let music = |song: &Song| evidence.values[song.steps.clone()].iter().filter(|&&value| value > 0.0).count();
+    splitter.songs.retain(|song| song.steps.len() >= shortest && 4 * music(song) >= 3 * shortest);
+    splitter.cut_segues(SEGUE_CHANGE * 2f32.powf(-eagerness));
+    count.into_iter().for_each(|count| splitter.reach(count));
+    let detection = |Song { steps, stretch }: &Song| {
+        let [start_secs, end_secs] = [steps.start, steps.end].map(|step| step as f64 * STEP_SECS);
+        let snapped = |secs: f64, edge_secs: f64| if (secs - edge_secs).abs() <= STEP_SECS { edge_secs } else { secs };
+        let sure = evidence.values[steps.clone()].iter().filter(|&&value| value > 0.0).count();
+        let span = Span::new(snapped(start_secs, stretch.start_secs), snapped(end_secs, stretch.end_secs));
+        Detection { span, strength: (100.0 * sure as f32 / steps.len() as f32).round() / 100.0 }
+    };
+    splitter.songs.iter().map(detection).collect()
+}
+
+impl Splitter<'_> {
+    fn sum(&self, steps: Range<usize>) -> f32 {
+        (self.sums[steps.end] - self.sums[steps.start]) as f32
+    }
+
+    /// The gap after song `at` and the change across it, unless a break or the end comes first.
+    fn gap_after(&self, at: usize) -> Option<(Range<usize>, f32)> {
+        let (own, next) =
+            (&self.songs[at], self.songs.get(at + 1).filter(|next| next.stretch == self.songs[at].stretch)?);
+        let gap = own.steps.end..next.steps.start;
+        Some((gap.clone(), self.evidence.character.change_across(gap, own.steps.start..next.steps.end)))
+    }
+
+    fn join(&mut self, at: usize) {
+        self.songs[at].steps.end = self.songs.remove(at + 1).steps.end;
+    }
+
+    fn cut(&mut self, at: usize, step: usize) {
+        let end = std::mem::replace(&mut self.songs[at].steps.end, step);
+        self.songs.insert(at + 1, Song { steps: step..end, stretch: self.songs[at].stretch });
+    }
+
+    fn close_pauses(&mut self, most_change: f32) {
+        for at in (0..self.songs.len()).rev() {
+            if self.gap_after(at).is_some_and(|(gap, change)| {
+                let has_a_short_side = self.songs[at..at + 2].iter().any(|song| song.steps.len() < self.shortest);
+                gap.len() <= LONGEST_PAUSE_STEPS && (has_a_short_side || (0.0 < change && change < most_change))
+            }) {
+                self.join(at);
+            }
+        }
+    }
+
+    /// The song and step with the highest `score` that leaves `margin` steps on both sides.
+    fn best_cut(&self, margin: usize, score: impl Fn(usize) -> f32) -> Option<(usize, usize)> {
+        let inner = |(at, song): (usize, &Song)| {
+            (song.steps.start + margin..song.steps.end.saturating_sub(margin)).map(move |step| (at, step))
+        };
+        self.songs.iter().enumerate().flat_map(inner).max_by(|a, b| score(a.1).total_cmp(&score(b.1)))
+    }
+
+    fn cut_segues(&mut self, least_change: f32) {
+        let change = &self.evidence.change;
+        while let Some((at, step)) = self
+            .best_cut(self.shortest.max(SIDE_STEPS), |step| change[step])
+            .filter(|&(_, step)| change[step] > least_change)
+        {
+            self.cut(at, step);
+        }
+    }
+
+    /// Gives up the weakest gaps or songs, or cuts where there is most change and least music.
+    fn reach(&mut self, count: usize) {
+        while self.songs.len() > count {
+            let gap = |at| self.gap_after(at).map(|(gap, change)| (CHANGE_WEIGHT * change - self.sum(gap), at, true));
+            let song = |at: usize| (self.sum(self.songs[at].steps.clone()) / 2.0, at, false);
+            let choices = (0..self.songs.len()).flat_map(|at| gap(at).into_iter().chain([song(at)]));
+            match choices.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((_, at, true)) => self.join(at),
+                Some((_, at, false)) => drop(self.songs.remove(at)),
+                None => return,
+            }
+        }
+        while self.songs.len() < count {
+            let around = |step: usize| step - SHORTEST_GAP_STEPS..step + SHORTEST_GAP_STEPS;
+            let score = |step: usize| CHANGE_WEIGHT * self.evidence.change[step] - self.sum(around(step));
+            let Some((at, step)) =
+                self.best_cut(self.shortest.max(SIDE_STEPS), score).or_else(|| self.best_cut(self.shortest, score))
+            else {
+                return;
+            };
+            self.cut(at, step);
+        }
+    }
+}

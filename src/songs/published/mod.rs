@@ -1,0 +1,170 @@
+//! Nevyhoštěný's method (2018): boundaries by a likelihood ratio, and a vote of three classifiers between them.
+
+mod features;
+
+use std::array::from_fn;
+
+use features::{FRAMES_PER_SEC, Frame};
+
+use super::{Method, Splitting, Trace};
+use crate::analysis::{Analysis, Faults};
+use crate::base::{Progress, Result, Span};
+use crate::detect::Detection;
+use crate::dsp::running::{mean_row, smoothed};
+use crate::dsp::statistics::Moments;
+
+const FEATURES: [&str; 4] = ["RMS", "Centroid", "Flux", "Flatness"];
+const WINDOW_SECS: usize = 2;
+const LOCAL_SECS: usize = 40;
+const NEIGHBOUR_RANK: usize = 50;
+/// A longer recording's seconds are compared with a sample of this many.
+const MOST_COMPARED: usize = 8000;
+const JOINING_SECS: f64 = 10.0;
+
+/// By second.
+pub struct Opinions {
+    boundaries: Vec<f32>,
+    votes: Vec<bool>,
+}
+
+pub fn listen(analysis: &Analysis, method: Method, progress: &Progress) -> Result<(Opinions, Vec<Trace>, Faults)> {
+    let (frames, faults) = features::frames(analysis, method, &progress.part(0.0..0.9))?;
+    let columns: [Vec<f32>; 4] = from_fn(|feature| {
+        let own: Vec<f32> = frames.iter().map(|frame| frame[feature]).collect();
+        scaled(smoothed(&if FEATURES[feature] == "Centroid" { own } else { capped(own) }, WINDOW_SECS * FRAMES_PER_SEC))
+    });
+    let frames: Vec<Frame> = (0..frames.len()).map(|at| from_fn(|feature| columns[feature][at])).collect();
+    let seconds: Vec<Frame> = frames.chunks(FRAMES_PER_SEC).map(|own| mean_row(own.iter().copied())).collect();
+    let by_second: [Vec<f32>; 4] = from_fn(|feature| seconds.iter().map(|own| own[feature]).collect());
+    let ratios = (0..seconds.len()).map(|second| likelihood_ratio(&frames, second * FRAMES_PER_SEC)).collect();
+    let boundaries = scaled(smoothed(&capped(ratios), WINDOW_SECS));
+    let opinions = [silence(&by_second[0]), rules(&by_second), anomaly(&seconds, &progress.part(0.9..1.0))?];
+    let votes: Vec<bool> =
+        (0..seconds.len()).map(|second| opinions.iter().filter(|own| own[second]).count() >= 2).collect();
+    let as_lane = |own: &Vec<bool>| own.iter().map(|&is_song| f32::from(is_song)).collect::<Vec<f32>>();
+    let lanes = by_second.into_iter().chain([boundaries.clone()]).chain(opinions.iter().chain([&votes]).map(as_lane));
+    let names = FEATURES.into_iter().chain(["Boundary", "Silence", "Rules", "Anomaly", "Vote"]);
+    let traces = names.zip(lanes).map(|(name, values)| Trace { name, step_secs: 1.0, values }).collect();
+    Ok((Opinions { boundaries, votes }, traces, faults))
+}
+
+fn mean(values: &[f32]) -> f32 {
+    (values.iter().map(|&value| f64::from(value)).sum::<f64>() / values.len().max(1) as f64) as f32
+}
+
+/// At the value that an exponential distribution with this mean passes once in 200.
+fn capped(values: Vec<f32>) -> Vec<f32> {
+    let most = -mean(&values) * 0.005f32.ln();
+    values.into_iter().map(|value| value.min(most)).collect()
+}
+
+fn scaled(values: Vec<f32>) -> Vec<f32> {
+    let (low, high) = values.iter().fold((f32::MAX, f32::MIN), |(low, high), &value| (low.min(value), high.max(value)));
+    values.into_iter().map(|value| (value - low) / (high - low).max(f32::MIN_POSITIVE)).collect()
+}
+
+/// How much better two Gaussians fit the windows on each side of `middle` than one fits both.
+fn likelihood_ratio(frames: &[Frame], middle: usize) -> f32 {
+    let width = WINDOW_SECS * FRAMES_PER_SEC;
+    let Some(both) = middle.checked_sub(width).and_then(|first| frames.get(first..middle + width)) else { return 0.0 };
+    (log_determinant(both) - f64::midpoint(log_determinant(&both[..width]), log_determinant(&both[width..]))).max(0.0)
+        as f32
+}
+
+/// Of their covariance, by elimination.
+fn log_determinant(frames: &[Frame]) -> f64 {
+    let mean = mean_row(frames.iter().copied());
+    let moment = |a: usize, b: usize| {
+        frames.iter().map(|own| f64::from((own[a] - mean[a]) * (own[b] - mean[b]))).sum::<f64>() / frames.len() as f64
+    };
+    let mut matrix: [[f64; 4]; 4] = from_fn(|a| from_fn(|b| moment(a, b) + if a == b { 1e-6 } else { 0.0 }));
+    for pivot in 0..4 {
+        for row in pivot + 1..4 {
+            matrix[row] = from_fn(|column| {
+                matrix[row][column] - matrix[pivot][column] * matrix[row][pivot] / matrix[pivot][pivot]
+            });
+        }
+    }
+    (0..4).map(|at| matrix[at][at].max(1e-12).ln()).sum()
+}
+
+fn silence(rms: &[f32]) -> Vec<bool> {
+    let least = 0.9 * mean(rms);
+    rms.iter().map(|&own| own > least).collect()
+}
+
+fn rules(features: &[Vec<f32>; 4]) -> Vec<bool> {
+    let local = features.each_ref().map(|own| smoothed(own, LOCAL_SECS));
+    let excess = |feature: usize, second: usize| {
+        features[feature][second] - [1.1, 1.1, 1.1, 1.3][feature] * local[feature][second]
+    };
+    (0..features[0].len())
+        .map(|second| excess(0, second) + excess(2, second) - excess(1, second) - excess(3, second) > 0.0)
+        .collect()
+}
+
+fn anomaly(seconds: &[Frame], progress: &Progress) -> Result<Vec<bool>> {
+    let stride = seconds.len().div_ceil(MOST_COMPARED).max(1);
+    let distance = |(at, own): (usize, &Frame)| {
+        let mut all: Vec<f32> =
+            seconds.iter().step_by(stride).map(|other| (0..4).map(|at| (own[at] - other[at]).powi(2)).sum()).collect();
+        let rank = NEIGHBOUR_RANK.div_ceil(stride).min(all.len() - 1);
+        progress
+            .report(at as f64, seconds.len() as f64)
+            .map(|()| all.select_nth_unstable_by(rank, f32::total_cmp).1.sqrt())
+    };
+    let distances = seconds.iter().enumerate().map(distance).collect::<Result<Vec<f32>>>()?;
+    Ok(distances.iter().zip(smoothed(&distances, LOCAL_SECS)).map(|(own, usual)| *own < usual).collect())
+}
+
+impl Opinions {
+    /// The sensitivity sets how many deviations a peak needs: 1 at its middle. A count picks the sensitivity.
+    pub fn songs(&self, stretches: &[Span], splitting: Splitting, count: Option<usize>) -> Vec<Detection> {
+        let at = |eagerness: f32| {
+            Vec::from_iter(
+                stretches
+                    .iter()
+                    .flat_map(|&stretch| self.songs_in(stretch, 1.0 - 1.5 * eagerness, splitting.shortest_secs)),
+            )
+        };
+        let others = (-5..=5i8).filter(|_| count.is_some()).map(|step| f32::from(step) / 5.0);
+        let tries = [splitting.eagerness()].into_iter().chain(others).map(at);
+        tries.min_by_key(|songs| count.map(|count| songs.len().abs_diff(count))).unwrap_or_default()
+    }
+
+    fn songs_in(&self, stretch: Span, deviations: f32, shortest_secs: f64) -> Vec<Detection> {
+        let [first, end] =
+            [stretch.start_secs, stretch.end_secs].map(|secs| self.votes.len().min(secs.round() as usize));
+        let near = |second: usize, before: usize, after: usize| {
+            &self.boundaries[second.saturating_sub(before)..self.boundaries.len().min(second + after + 1)]
+        };
+        let is_peak = |&second: &usize| {
+            let (own, mut moments) = (self.boundaries[second], Moments::default());
+            near(second, 15, 5).iter().all(|&other| other <= own) && {
+                near(second, 10, 2).iter().for_each(|&value| moments.add(value));
+                f64::from(own) > moments.mean() + f64::from(deviations) * moments.deviation()
+            }
+        };
+        let edges: Vec<usize> = [first].into_iter().chain((first + 1..end).filter(is_peak)).chain([end]).collect();
+        let share = |from: usize, to: usize| {
+            self.votes[from..to].iter().filter(|&&vote| vote).count() as f32 / (to - from).max(1) as f32
+        };
+        let mut songs: Vec<[usize; 2]> =
+            edges.windows(2).map(|pair| [pair[0], pair[1]]).filter(|&[from, to]| share(from, to) > 0.5).collect();
+        let is_short = |[from, to]: [usize; 2]| ((to - from) as f64) < shortest_secs;
+        for joins_short in [false, true] {
+            songs.dedup_by(|later, earlier| {
+                let gap_secs = (later[0] - earlier[1]) as f64;
+                let is_joined = gap_secs == 0.0
+                    || (joins_short && gap_secs <= JOINING_SECS && (is_short(*later) || is_short(*earlier)));
+                earlier[1] = if is_joined { later[1] } else { earlier[1] };
+                is_joined
+            });
+        }
+        let detection = |[from, to]: [usize; 2]| Detection {
+            span: Span::new(from as f64, to as f64).within(stretch),
+            strength: (100.0 * share(from, to)).round() / 100.0,
+        };
+        songs.into_iter().filter(|&song| !is_short(song)).map(detection).collect()
+    }
+}

@@ -1,0 +1,126 @@
+use std::f64::consts::TAU;
+
+use super::*;
+use crate::testing::{Saved, Scene};
+
+const RATE_HZ: u32 = 8000;
+
+/// A stage with a quiet crowd on it.
+pub struct Stage(pub Scene);
+
+impl Stage {
+    pub fn new(secs: f64) -> Self {
+        Self(Scene::silence(RATE_HZ, secs).noise(0.0, secs, |_| 0.004))
+    }
+
+    /// Three chords in turn over `root_hz`, each plucked on four beats.
+    pub fn song(mut self, [start_secs, end_secs]: [f64; 2], root_hz: f64, beat_secs: f64, level: f64) -> Self {
+        let [first, end] = [start_secs, end_secs].map(|secs| (secs * f64::from(RATE_HZ)) as usize);
+        for (frame, sample) in self.0.samples[first..end].iter_mut().enumerate() {
+            let secs = frame as f64 / f64::from(RATE_HZ);
+            let (beats, note) = (secs / beat_secs, |hz: f64| (TAU * hz * secs).sin());
+            let bass_hz = root_hz * [1.0, 4.0 / 3.0, 1.5][(beats / 4.0) as usize % 3];
+            *sample += level
+                * (-2.0 * beats.fract()).exp()
+                * [1.0, 1.25, 1.5, 2.0, 3.0, 5.0].map(|ratio| note(bass_hz * ratio)).iter().sum::<f64>();
+        }
+        self
+    }
+
+    pub fn drums(self, [start_secs, end_secs]: [f64; 2]) -> Self {
+        Self(self.0.noise(start_secs, end_secs, |secs| 0.2 * (-12.0 * (secs / 0.4).fract()).exp()))
+    }
+
+    pub fn applause(self, [start_secs, end_secs]: [f64; 2], level: f64) -> Self {
+        Self(self.0.noise(start_secs, end_secs, |_| level))
+    }
+}
+
+/// A loud song, a ballad that is quieter than the applause, and one with a drum solo and a pause.
+pub fn three_songs() -> Scene {
+    let stage = Stage::new(270.0).song([10.0, 60.0], 110.0, 0.5, 0.1).applause([60.0, 72.0], 0.15);
+    let stage = stage.song([80.0, 130.0], 196.0, 1.1, 0.01).applause([130.0, 140.0], 0.15);
+    let stage = stage.song([150.0, 170.0], 147.0, 0.4, 0.1).drums([170.0, 185.0]).song([185.0, 215.0], 147.0, 0.4, 0.1);
+    stage.song([220.0, 255.0], 147.0, 0.4, 0.1).applause([255.0, 265.0], 0.15).0
+}
+
+fn concert(saved: &Saved, method: Method) -> Concert {
+    Concert::listen(&saved.analysis(), method, &Progress::unheard()).unwrap().0
+}
+
+#[track_caller]
+fn assert_songs(songs: Vec<Detection>, expected: &[[f64; 2]], tolerance_secs: f64) {
+    let edges: Vec<[f64; 2]> = songs.iter().map(|song| [song.span.start_secs, song.span.end_secs]).collect();
+    let is_near = |(own, wanted): (&f64, &f64)| (own - wanted).abs() <= tolerance_secs;
+    assert!(
+        edges.len() == expected.len() && edges.as_flattened().iter().zip(expected.as_flattened()).all(is_near),
+        "{edges:?}"
+    );
+}
+
+#[test]
+fn a_ballad_a_drum_solo_and_a_pause_are_all_songs_in_one_file_or_several() {
+    let (scene, expected) = (three_songs(), [[10.0, 60.0], [80.0, 130.0], [150.0, 255.0]]);
+    for saved in
+        [scene.saved(), Saved::joined(&[("1.wav", &scene.part(0.0, 100.0)), ("2.wav", &scene.part(100.0, 270.0))])]
+    {
+        let concert = concert(&saved, Method::Musical);
+        assert_songs(concert.songs(Splitting::default(), None), &expected, 2.0);
+        assert_songs(
+            concert.songs(Splitting { shortest_secs: 80.0, ..Splitting::default() }, None),
+            &[[150.0, 255.0]],
+            2.0,
+        );
+        assert_songs(concert.songs(Splitting::default(), Some(4)).split_off(2), &[[150.0, 217.0], [217.0, 255.0]], 3.0);
+    }
+}
+
+#[test]
+fn songs_that_run_into_each_other_are_parted_and_one_or_none_stay_so() {
+    let songs = |stage: Stage| concert(&stage.0.saved(), Method::Musical).songs(Splitting::default(), None);
+    let segue = Stage::new(160.0).song([5.0, 75.0], 110.0, 0.5, 0.1).song([75.0, 155.0], 311.0, 0.73, 0.1);
+    assert_songs(songs(segue), &[[5.0, 75.0], [75.0, 155.0]], 4.0);
+    assert_songs(songs(Stage::new(120.0).song([0.0, 120.0], 110.0, 0.5, 0.1)), &[[0.0, 120.0]], 0.5);
+    let hum = Stage(
+        Stage::new(120.0).applause([20.0, 70.0], 0.1).0.tone(0.0, 120.0, 100.0, 0.05).tone(0.0, 120.0, 150.0, 0.03),
+    );
+    for stage in [hum, Stage(Scene::silence(RATE_HZ, 60.0)), Stage::new(0.01)] {
+        assert_songs(songs(stage), &[], 0.0);
+    }
+}
+
+#[test]
+fn the_published_method_finds_loud_songs_on_each_spectrum() {
+    let stage = Stage::new(160.0).song([20.0, 60.0], 110.0, 0.5, 0.1).song([95.0, 135.0], 147.0, 0.4, 0.1);
+    let (saved, tiny) = (stage.0.saved(), Stage::new(0.01).0.saved());
+    for method in [Method::Stft, Method::Mel, Method::Cqt] {
+        let heard = concert(&saved, method);
+        assert_songs(heard.songs(Splitting::default(), None), &[[20.0, 60.0], [95.0, 135.0]], 3.0);
+        assert!(
+            heard.traces.len() == 9
+                && heard.traces.iter().flat_map(|trace| &trace.values).all(|value| (0.0..=1.001).contains(value))
+        );
+        assert_songs(concert(&tiny, method).songs(Splitting::default(), Some(3)), &[], 0.0);
+    }
+}
+
+#[test]
+fn a_set_list_is_read_as_people_type_it() {
+    for (list, expected) in [
+        ("Tide\n\n99 Red Kites\r\n  Hello, Moon  \n1979", "Tide|99 Red Kites|Hello, Moon|1979"),
+        (
+            "The Band, 2 May\nTown Hall\n\nSet 1:\n1. Tide (3:45)\n2) 1979 >\n03 - Encore*\n\nEncore:\nHome\n",
+            "Tide|1979|Encore|Home",
+        ),
+        ("d1t01 Tide\nd1t02 - Kites [12:01]\n\nRecorded from the balcony", "Tide|Kites"),
+        ("1 Tide\n2 99 Red Kites\n3 Home", "Tide|99 Red Kites|Home"),
+        ("Set I: Tide, Kites > Home -> Tide, Moon\nE: Goodbye, All", "Tide|Kites|Home|Tide|Moon|Goodbye, All"),
+        ("0:00 Tide\n4:10 - Kites\n1:02:00 \"Home\"", "Tide|Kites|Home"),
+        ("- Tide\n• Kites\n-----\n* One\nSet the Sails", "Tide|Kites|One|Set the Sails"),
+        ("Tide; Kites; Home", "Tide|Kites|Home"),
+        ("1,Tide,3:45\n2,Kites,4:00", "Tide|Kites"),
+        (" \n--\n", ""),
+    ] {
+        assert_eq!(titles_in(list).join("|"), expected);
+    }
+}
