@@ -413,3 +413,19 @@ fn a_piece_never_clips_is_the_same_for_a_seed_and_replaces_nothing() {
     let empty = desk.run("compose scene.wav --out c.wav --leave-out 0-8");
     assert!(empty.code == 1 && empty.err.contains("no segments") && !desk.path("c.wav").exists(), "{}", empty.err);
 }
+
+#[test]
+fn songs_are_named_by_a_set_list_and_written_as_an_album() {
+    let desk = Desk::new();
+    assert!(desk.run("songs scene.wav --format json").starts().is_empty());
+    desk.write("songs.txt", "1\t4\n6\t11\n");
+    desk.write("list.txt", b"1. Caf\xe9\r\n2. =SUM(A1)\r\n3. Home\r\n");
+    let call = "songs scene.wav --labels songs.txt --set-list list.txt --out album --clip-format flac --artist Gulls";
+    let outcome = desk.run(call);
+    assert!(outcome.code == 0 && outcome.err.contains("it has 2 songs, not 3"), "{}", outcome.err);
+    assert_eq!(desk.names_in("album"), ["01_Café.flac", "02_SUM-A1.flac", "scene.chapters.txt", "scene.cue"]);
+    assert_eq!(fs::read_to_string(desk.path("album/scene.chapters.txt")).unwrap(), "0:01 Café\n0:06 =SUM(A1)\n");
+    let flac = String::from_utf8_lossy(&fs::read(desk.path("album/01_Café.flac")).unwrap()).into_owned();
+    assert!(["TITLE=Café", "ARTIST=Gulls", "TRACKNUMBER=1"].iter().all(|tag| flac.contains(tag)));
+    assert_eq!(desk.run("info album/02_SUM-A1.flac --format json").json()[0]["duration"], 5.0);
+}

@@ -77,11 +77,16 @@ pub fn songs(evidence: &Evidence, stretches: &[Span], splitting: Splitting, coun
     splitter.songs.retain(|song| song.steps.len() >= shortest && 4 * music(song) >= 3 * shortest);
     splitter.cut_segues(SEGUE_CHANGE * 2f32.powf(-eagerness));
     count.into_iter().for_each(|count| splitter.reach(count));
-    let detection = |Song { steps, stretch }: &Song| {
+    // A first note must not be cut off, and a step is coarse.
+for at in 0..splitter.songs.len() {
+ let earliest = at.checked_sub(1).map_or(0, |before| splitter.songs[before].steps.end);
+ splitter.songs[at].steps.start = splitter.songs[at].steps.start.saturating_sub(1).max(earliest);
+}
+let detection = |Song { steps, stretch }: &Song| {
         let [start_secs, end_secs] = [steps.start, steps.end].map(|step| step as f64 * STEP_SECS);
         let snapped = |secs: f64, edge_secs: f64| if (secs - edge_secs).abs() <= STEP_SECS { edge_secs } else { secs };
         let sure = evidence.values[steps.clone()].iter().filter(|&&value| value > 0.0).count();
-        let span = Span::new(snapped(start_secs, stretch.start_secs), snapped(end_secs, stretch.end_secs));
+        let span = Span::new(snapped(start_secs, stretch.start_secs), snapped(end_secs, stretch.end_secs)).within(*stretch);
         Detection { span, strength: (100.0 * sure as f32 / steps.len() as f32).round() / 100.0 }
     };
     splitter.songs.iter().map(detection).collect()
@@ -121,17 +126,18 @@ impl Splitter<'_> {
     }
 
     /// The song and step with the highest `score` that leaves `margin` steps on both sides.
-    fn best_cut(&self, margin: usize, score: impl Fn(usize) -> f32) -> Option<(usize, usize)> {
+    fn best_cut(&self, margin: usize, score: impl Fn(&Song, usize) -> f32) -> Option<(usize, usize)> {
         let inner = |(at, song): (usize, &Song)| {
             (song.steps.start + margin..song.steps.end.saturating_sub(margin)).map(move |step| (at, step))
         };
-        self.songs.iter().enumerate().flat_map(inner).max_by(|a, b| score(a.1).total_cmp(&score(b.1)))
+        let scored = self.songs.iter().enumerate().flat_map(inner).map(|(at, step)| (score(&self.songs[at], step), (at, step)));
+scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cut)| cut)
     }
 
     fn cut_segues(&mut self, least_change: f32) {
         let change = &self.evidence.change;
         while let Some((at, step)) = self
-            .best_cut(self.shortest.max(SIDE_STEPS), |step| change[step])
+            .best_cut(self.shortest.max(SIDE_STEPS), |_, step| change[step])
             .filter(|&(_, step)| change[step] > least_change)
         {
             self.cut(at, step);
@@ -152,13 +158,14 @@ impl Splitter<'_> {
         }
         while self.songs.len() < count {
             let around = |step: usize| step - SHORTEST_GAP_STEPS..step + SHORTEST_GAP_STEPS;
-            let score = |step: usize| CHANGE_WEIGHT * self.evidence.change[step] - self.sum(around(step));
-            let Some((at, step)) =
-                self.best_cut(self.shortest.max(SIDE_STEPS), score).or_else(|| self.best_cut(self.shortest, score))
-            else {
-                return;
-            };
-            self.cut(at, step);
+            let score = |song: &Song, step: usize| {
+ // Near a song's ends the stored change takes in what lies outside it.
+ let is_inner = song.steps.start + SIDE_STEPS <= step && step + SIDE_STEPS <= song.steps.end;
+ let change = if is_inner { self.evidence.change[step] } else { self.evidence.character.change_across(step..step, song.steps.clone()) };
+ CHANGE_WEIGHT * change - self.sum(around(step))
+};
+let Some((at, step)) = self.best_cut(self.shortest, score) else { return };
+self.cut(at, step);
         }
     }
 }

@@ -42,7 +42,8 @@ impl Card {
             Some(segment.words().title()).filter(|own| !own.is_empty()).unwrap_or_else(untitled),
             Some(text::length(segment.span.length_secs())),
         );
-        let tuning = &document.shown.tuning;
+        let is_numbered = document.mode != Mode::Songs || !segment.words().title().is_empty();
+let tuning = &document.shown.tuning;
         let strength = segment.strength.filter(|_| document.mode != Mode::Songs).map(|strength| {
             match review.layer().is_imported() {
                 true if (0.0..=1.0).contains(&strength) => format!("{strength:.2}"),
@@ -75,7 +76,7 @@ impl Card {
             index,
             segment,
             heading,
-            number: Some(index + 1),
+            number: is_numbered.then_some(index + 1),
         }
     }
 
