@@ -17,6 +17,7 @@ mod playback;
 mod project;
 mod songs;
 mod study;
+mod takes;
 #[cfg(test)]
 mod testing;
 

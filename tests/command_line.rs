@@ -429,3 +429,21 @@ fn songs_are_named_by_a_set_list_and_written_as_an_album() {
     assert!(["TITLE=Café", "ARTIST=Gulls", "TRACKNUMBER=1"].iter().all(|tag| flac.contains(tag)));
     assert_eq!(desk.run("info album/02_SUM-A1.flac --format json").json()[0]["duration"], 5.0);
 }
+
+#[test]
+fn takes_are_lined_up_though_a_file_is_dead_and_a_second_run_uses_the_cache() {
+    let (desk, mut random) = (Desk::new(), fastrand::Rng::with_seed(2));
+    let sound: Vec<i32> = (0..60 * RATE).map(|_| random.i32(-1_000_000..1_000_000)).collect();
+    desk.write_wav("takes/early.wav", &sound[..48 * RATE]);
+    desk.write_wav("takes/late.wav", &sound[8 * RATE..]);
+    desk.write("takes/dead.wav", "no sound");
+    let [first, second] =
+        ["takes takes --format json --out mix", "takes takes --format json"].map(|call| desk.run(call));
+    assert!(first.code == 1 && first.err.contains("dead.wav") && first.out == second.out, "{}", first.err);
+    let takes = first.json()[0]["groups"][0]["takes"].as_array().unwrap().clone();
+    assert!((takes.iter().map(|take| take["offset"].as_f64().unwrap()).sum::<f64>() - 4.0).abs() < 0.001);
+    assert_eq!(
+        desk.names_in("mix"),
+        ["group_1.rpp", "group_1_mix.cues.csv", "group_1_mix.wav", "takes.csv", "takes.json"]
+    );
+}

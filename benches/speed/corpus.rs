@@ -109,3 +109,27 @@ fn chord(root_hz: f32) -> Vec<f32> {
     };
     (0..24_000u16).map(|frame| sample(f32::from(frame) / 48_000.0)).collect()
 }
+
+/// Five noisy three-minute clips of each event, at 8 kHz. Every event is another tune on the same notes.
+pub fn write_takes(folder: &Path, events: u64) -> io::Result<()> {
+    std::fs::create_dir(folder)?;
+    let spec =
+        hound::WavSpec { channels: 1, sample_rate: 8000, bits_per_sample: 16, sample_format: hound::SampleFormat::Int };
+    let notes: Vec<Vec<f32>> =
+        (0..36u8).map(|note| chord(110.0 * (f32::from(note) / 12.0).exp2()).into_iter().step_by(6).collect()).collect();
+    for event in 0..events {
+        let (mut random, mut music) = (fastrand::Rng::with_seed(event), Vec::new());
+        while music.len() < 240 * 8000 {
+            music.extend_from_slice(&notes[random.usize(..notes.len())][..random.usize(1200..4000)]);
+        }
+        for clip in 0..5 {
+            let mut writer = hound::WavWriter::create(folder.join(format!("{}.wav", 5 * event + clip)), spec)
+                .map_err(io::Error::other)?;
+            for sample in &music[random.usize(..60 * 8000)..][..180 * 8000] {
+                writer.write_sample(((sample + 0.1 * (random.f32() - 0.5)) * 3e4) as i16).map_err(io::Error::other)?;
+            }
+            writer.finalize().map_err(io::Error::other)?;
+        }
+    }
+    Ok(())
+}

@@ -212,6 +212,34 @@ fn songs(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
+fn takes(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
+    let run = |path: &Path| timed(env!("CARGO_BIN_EXE_earmark"), &["takes"], path, &["--no-cache"]);
+    let [few, many, coded] = ["few", "many", "coded"].map(|name| folder.join(name));
+    corpus::write_takes(&few, 10)?;
+    corpus::write_takes(&many, 100)?;
+    let ((few_secs, _), (many_secs, megabytes)) = (run(&few)?, run(&many)?);
+    report.note("Takes: 500 clips", many_secs, "s");
+    report.check("Takes: 500 clips over 50", many_secs / few_secs, 12.0, "×");
+    report.check("Takes: 500 clips, memory", megabytes, 1000.0, "MB");
+    fs::create_dir(&coded)?;
+    let paths: Vec<_> = (0..15).map(|clip| coded.join(format!("{clip}.mp3"))).collect();
+    for (clip, path) in paths.iter().enumerate() {
+        corpus::ffmpeg(
+            &[],
+            &few.join(format!("{clip}.wav")),
+            &["-ar", "44100", "-b:a", "128k", "-compression_level", "9"],
+            path,
+        )?;
+    }
+    let (decode_secs, _) = median(|| {
+        let start = Instant::now();
+        paths.iter().try_for_each(|path| decode_alone(path)).map_err(io::Error::other)?;
+        Ok((start.elapsed().as_secs_f64(), 0.0))
+    })?;
+    report.check("Takes: MP3s over decoding alone", run(&coded)?.0 / decode_secs, 2.0, "×");
+    Ok(())
+}
+
 type Group = fn(&mut Report, &Path, &Path) -> io::Result<()>;
 
 fn main() -> io::Result<ExitCode> {
@@ -224,6 +252,7 @@ fn main() -> io::Result<ExitCode> {
         ("review", review),
         ("sounds", sounds),
         ("songs", songs),
+        ("takes", takes),
         ("length", length),
         ("files", files),
         ("codecs", codecs),

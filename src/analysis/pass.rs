@@ -132,6 +132,11 @@ impl Analysis {
         )
     }
 
+    /// A place in the cache for one record that depends on one file alone.
+    pub fn table_of_file(&self, file: usize, name: (&str, &str), bytes: usize) -> Table {
+        self.cache.table(self.recording.files()[file].fingerprint, name, bytes.max(1) as u64, bytes as u64)
+    }
+
     pub fn scanner(&self) -> Scanner {
         Scanner::new(Arc::clone(&self.recording), self.settings.channels.clone(), self.settings.band)
     }

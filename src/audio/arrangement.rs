@@ -10,6 +10,8 @@ pub struct Part {
     pub recording: Arc<Recording>,
     pub source: Span,
     pub at_secs: f64,
+    /// How long a second of the source lasts here.
+    pub stretch: f64,
     /// Left and right.
     pub gains: [f32; 2],
     /// In and out, at equal power.
@@ -26,6 +28,7 @@ impl Part {
             recording,
             source,
             at_secs: 0.0,
+            stretch: 1.0,
             gains: [1.0; 2],
             fades_secs: [0.0; 2],
             title: String::new(),
@@ -34,7 +37,7 @@ impl Part {
     }
 
     pub fn end_secs(&self) -> f64 {
-        self.at_secs + self.source.length_secs()
+        self.at_secs + self.source.length_secs() * self.stretch
     }
 
     pub fn span(&self) -> Span {
@@ -57,12 +60,19 @@ pub struct Arrangement {
     pub parts: Vec<Part>,
     pub length_secs: f64,
     pub channels: ChannelChoice,
+    /// Whether the playhead runs through this time, instead of jumping about in the recording.
+    pub shows_own_time: bool,
 }
 
 impl Arrangement {
     pub fn of(mut parts: Vec<Part>, channels: ChannelChoice) -> Self {
         parts.sort_by(|a, b| a.at_secs.total_cmp(&b.at_secs));
-        Self { length_secs: parts.iter().map(Part::end_secs).fold(0.0, f64::max), parts, channels }
+        Self {
+            length_secs: parts.iter().map(Part::end_secs).fold(0.0, f64::max),
+            parts,
+            channels,
+            shows_own_time: false,
+        }
     }
 
     pub fn span(&self) -> Span {
@@ -75,6 +85,9 @@ impl Arrangement {
 
     /// Where in its recording the part that came in last has got to, or where it ended.
     pub fn source_secs_at(&self, secs: f64) -> Option<f64> {
+        if self.shows_own_time {
+            return None;
+        }
         let begun = &self.parts[..self.parts.partition_point(|part| part.at_secs <= secs)];
         let part = begun.iter().rfind(|part| !part.is_bed).or_else(|| self.leading_parts().next())?;
         Some((part.source.start_secs + secs - part.at_secs).clamp(part.source.start_secs, part.source.end_secs))

@@ -80,7 +80,10 @@ impl Mixdown {
     fn begin(&mut self, part: &Part, missed_frames: u64) {
         let idle = self.idle.iter().position(|reader| Arc::ptr_eq(reader.recording(), &part.recording));
         let reader = idle.map_or_else(|| Reader::new(Arc::clone(&part.recording)), |at| self.idle.remove(at));
-        let source = Span { start_secs: part.source.start_secs + missed_frames as f64 / self.rate_hz, ..part.source };
+        let source = Span {
+            start_secs: part.source.start_secs + missed_frames as f64 / self.rate_hz / part.stretch,
+            ..part.source
+        };
         let runs = part.recording.frames_in(source).collect();
         self.sounding.push(Sounding { part: self.next_part, reader, runs, voice: None, ready: VecDeque::new() });
     }
@@ -96,7 +99,12 @@ impl Sounding {
                 Some(voice) => self.ready.extend(voice.next_block(&mut self.reader, |sound| sound, failure)),
                 None => {
                     let Some(run) = self.runs.pop_front() else { return [0.0; 2] };
-                    self.voice = Some(Voice::new(self.reader.recording(), run, &arrangement.channels, rate_hz));
+                    self.voice = Some(Voice::new(
+                        self.reader.recording(),
+                        run,
+                        &arrangement.channels,
+                        rate_hz * arrangement.parts[self.part].stretch,
+                    ));
                 }
             }
         }

@@ -151,6 +151,18 @@ impl Recording {
         &self.files
     }
 
+    /// Where a file lies on the timeline.
+    pub fn span_of_file(&self, file: usize) -> Span {
+        Span::new(0.0, self.files[file].duration_secs()).shifted(self.file_starts_secs()[file])
+    }
+
+    /// A file's path within the folder that was opened, or else its name.
+    pub fn name_of_file(&self, file: usize) -> String {
+        let path = &self.files[file].path;
+        let inner = path.strip_prefix(&self.path).ok().filter(|rest| !rest.as_os_str().is_empty());
+        inner.map_or_else(|| text::file_name(path), |rest| rest.to_string_lossy().replace('\\', "/"))
+    }
+
     pub fn file_starts_secs(&self) -> &[f64] {
         &self.file_starts_secs
     }

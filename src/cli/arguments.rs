@@ -9,6 +9,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use super::clips::ClipFlags;
 use super::songs::SongsArguments;
 use super::sounds::{ComposeArguments, KindFlags, SimilarArguments, SummaryArguments};
+use super::takes::TakesArguments;
 use super::tuning::TuningFlags;
 use crate::audio::ChannelChoice;
 use crate::base::Parameter;
@@ -47,6 +48,8 @@ pub enum Command {
     Compose(ComposeArguments),
     /// Print a concert's songs, and write them as tagged files
     Songs(SongsArguments),
+    /// Sort recordings of the same events into groups, line them up and rank them
+    Takes(TakesArguments),
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -171,6 +174,6 @@ pub fn within(parameter: &Parameter) -> impl Fn(&str) -> Result<f64, String> + C
     move |text| parameter.check(text.parse().map_err(|_| "it is not a number")?)
 }
 
-fn report_format() -> impl TypedValueParser<Value = Format> {
+pub fn report_format() -> impl TypedValueParser<Value = Format> {
     PossibleValuesParser::new(["table", "json", "csv"]).try_map(|name| Format::from_str(&name, false))
 }

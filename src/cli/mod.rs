@@ -8,6 +8,7 @@ mod judging;
 mod output;
 mod songs;
 mod sounds;
+mod takes;
 mod tuning;
 
 use std::path::PathBuf;
@@ -48,6 +49,7 @@ pub fn run() -> ExitCode {
         Command::Score(arguments) => judging::score(&arguments, &console),
         Command::Fit(arguments) => judging::fit(&arguments, &console),
         Command::Songs(arguments) => songs::songs(&arguments, &console),
+        Command::Takes(arguments) => takes::takes(&arguments, &console),
         Command::Summary(arguments) => sounds::summary(&arguments, &console),
         Command::Similar(arguments) => sounds::similar(&arguments, &console),
         Command::Compose(arguments) => sounds::compose(&arguments, &console),

@@ -6,9 +6,9 @@ use super::keepsake::Keepsake;
 use super::panels::{Dialog, Tab};
 use super::preferences::Look;
 use super::review::Selecting;
-use super::songs;
 use super::sounds::Page;
 use super::theme::Theme;
+use super::{songs, takes};
 use crate::audio::ChannelChoice;
 use crate::base::Span;
 use crate::detect::{Preset, Step, Tuning};
@@ -46,6 +46,7 @@ pub enum Action {
     ShowTab(Tab),
     ShowPage(Page),
     SetSounds(SoundsSettings),
+    Takes(takes::Request),
     SetSongs(Box<SongsSettings>),
     ShowSongsPage(songs::Page),
     LoadSetList(PathBuf),

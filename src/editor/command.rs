@@ -31,6 +31,9 @@ pub enum Command {
     PreviousBoundary,
     LoadSetList,
     ToggleTraces,
+    NextGroup,
+    PreviousGroup,
+    EachEar,
     Quit,
     Undo,
     Redo,
@@ -151,7 +154,7 @@ pub const TABLE: &[Entry] = &[
     entry(Menu::File, Command::ImportMarkers, "Import the recording's own markers", &[]),
     entry(Menu::File, Command::LoadSetList, "Load a set list…", &[]),
     entry(Menu::File, Command::RemoveLayer, "Remove these imported labels", &[]),
-    entry(Menu::File, Command::Export, "Export clips or songs…", &[(COMMAND, Key::E)]).apart(),
+    entry(Menu::File, Command::Export, "Export the sound…", &[(COMMAND, Key::E)]).apart(),
     entry(Menu::File, Command::ExportLabels, "Export labels…", &[(COMMAND_SHIFT, Key::E)]),
     entry(Menu::File, Command::SaveFigure, "Export the view as a figure…", &[]),
     entry(Menu::File, Command::SaveCurve, "Export the curve…", &[]),
@@ -191,6 +194,8 @@ pub const TABLE: &[Entry] = &[
     entry(Menu::Review, Command::Previous, "Previous segment", &[(PLAIN, Key::ArrowUp)]),
     entry(Menu::Review, Command::First, "First segment", &[(PLAIN, Key::Home)]),
     entry(Menu::Review, Command::Last, "Last segment", &[(PLAIN, Key::End)]),
+    entry(Menu::Review, Command::NextGroup, "Next group of takes", &[(PLAIN, Key::PageDown)]),
+    entry(Menu::Review, Command::PreviousGroup, "Previous group of takes", &[(PLAIN, Key::PageUp)]),
     entry(Menu::Review, Command::SelectAll, "Select all", &[(COMMAND, Key::A)]).apart(),
     entry(Menu::Review, Command::AlsoNext, "Select down", &[(SHIFT, Key::ArrowDown)]),
     entry(Menu::Review, Command::AlsoPrevious, "Select up", &[(SHIFT, Key::ArrowUp)]),
@@ -202,6 +207,7 @@ pub const TABLE: &[Entry] = &[
     entry(Menu::View, Command::ShowMode(Mode::Events), "Events", &[(COMMAND, Key::Num1)]),
     entry(Menu::View, Command::ShowMode(Mode::Sounds), "Sounds", &[(COMMAND, Key::Num2)]),
     entry(Menu::View, Command::ShowMode(Mode::Songs), "Songs", &[(COMMAND, Key::Num3)]),
+    entry(Menu::View, Command::ShowMode(Mode::Takes), "Takes", &[(COMMAND, Key::Num4)]),
     entry(Menu::View, Command::ToggleSheet, "Contact sheet", &[(PLAIN, Key::G)]).apart(),
     entry(Menu::View, Command::ToggleFollow, "Zoom to each segment", &[(PLAIN, Key::Z)]),
     entry(Menu::View, Command::ToggleTraces, "What the songs were found by", &[]),
@@ -222,9 +228,10 @@ pub const TABLE: &[Entry] = &[
     entry(Menu::View, Command::UsualSize, "Usual size", &[(COMMAND, Key::Num0)]),
     entry(Menu::Play, Command::PlayOrStop, "Play or stop", &[(PLAIN, Key::Space)]),
     entry(Menu::Play, Command::PlayWithContext, "Play with context", &[(PLAIN, Key::C)]),
-    entry(Menu::Play, Command::PlayArrangement, "Play the summary or the piece", &[(PLAIN, Key::V)]),
+    entry(Menu::Play, Command::PlayArrangement, "Play the summary, piece or mix", &[(PLAIN, Key::V)]),
     entry(Menu::Play, Command::NextBoundary, "Play the next boundary", &[(PLAIN, Key::J)]),
     entry(Menu::Play, Command::PreviousBoundary, "Play the previous boundary", &[(SHIFT, Key::J)]),
+    entry(Menu::Play, Command::EachEar, "A take in each ear", &[(PLAIN, Key::E)]),
     entry(Menu::Play, Command::ToggleLoop, "Loop", &[(PLAIN, Key::L)]).apart(),
     entry(Menu::Play, Command::ToggleBand, "Only the segment's band", &[(PLAIN, Key::H)]),
     entry(Menu::Play, Command::ToggleRaised, "Raise faint segments", &[(PLAIN, Key::R)]),
@@ -255,6 +262,10 @@ impl Command {
             Verdict::Unsure => Self::Unsure,
             Verdict::Rejected => Self::Reject,
         }
+    }
+
+    pub fn menu(self) -> Menu {
+        self.entry().menu
     }
 
     pub fn label(self) -> &'static str {

@@ -11,6 +11,7 @@ use super::review::Review;
 use super::songs::Songs;
 use super::sounds::Sounds;
 use super::study::Study;
+use super::takes::Takes;
 use super::tracer::{Traced, Tracer};
 use super::viewport::Viewport;
 use super::workers::{Pictures, Thumbnails};
@@ -45,6 +46,7 @@ pub struct Document {
     pub study: Study,
     pub sounds: Sounds,
     pub songs: Songs,
+    pub takes: Takes,
     pub tool: Option<Tool>,
     /// That of the present view; the others wait with their own selection and undo.
     pub review: Review,
@@ -66,7 +68,8 @@ pub struct Document {
 impl Document {
     /// `analysis` has the settings of the project's choices.
     pub fn new(ctx: &egui::Context, analysis: Analysis, project: Project, scale: Scale) -> Self {
-        let Project { settings: Settings { preset, choices, label_keys, sounds, songs }, view, layers } = project;
+        let Project { settings: Settings { preset, choices, label_keys, sounds, songs, takes }, view, layers } =
+            project;
         let analysis = Arc::new(analysis);
         let (mut own_layers, layers): (Vec<Layer>, _) =
             layers.into_iter().partition(|layer| layer.kind == LayerKind::Songs);
@@ -92,6 +95,7 @@ impl Document {
             rhythm: None,
             mode: Mode::Events,
             songs: Songs::new(songs),
+            takes: Takes::new(takes),
             study: Study::default(),
             sounds: Sounds::new(sounds),
             tool: None,
@@ -108,8 +112,8 @@ impl Document {
             thumbnails: Thumbnails::new(ctx, &analysis),
             analysis,
         };
-        document.resume_in(view.mode);
         view.span.into_iter().for_each(|span| document.viewport.show(span));
+        document.resume_in(view.mode);
         let segment = view.selected.map(|span| {
             let layer = document.review.layer();
             let twin = layer.marks.iter().filter(|mark| mark.span.is_about(span)).nth(view.twins_before);
@@ -127,17 +131,19 @@ impl Document {
             label_keys: self.label_keys.clone(),
             sounds: self.sounds.settings,
             songs: self.songs.settings.clone(),
+            takes: self.takes.settings.clone(),
         };
         let low_hz = if self.axis.low_hz <= self.axis.whole_low_hz() { 0.0 } else { self.axis.low_hz };
         let events = self.review_of(LayerKind::Events);
+        let (viewport, shows_clock) = self.takes.timeline_before.unwrap_or((self.viewport, self.shows_clock));
         let view = View {
             mode: self.mode,
             layer: events.layer_index(),
-            span: Some(self.viewport.span()),
+            span: Some(viewport.span()),
             selected: self.review.selection.last_seen.map(|(_, span)| span),
             twins_before: self.review.twins_before(),
             band_hz: Some([low_hz, self.axis.high_hz]),
-            shows_clock: Some(self.shows_clock),
+            shows_clock: Some(shows_clock),
             shows_sheet: self.shows_sheet,
             follows_selection: self.follows_selection,
             // A search is not saved, so neither is its order.

@@ -9,6 +9,8 @@ use crate::project::{Marks, Mode, Segment, SegmentId, Touched};
 const NUDGE_SHARE_OF_VIEW: f64 = 0.005;
 const NUDGE_SHARE_OF_SEGMENT: f64 = 0.05;
 
+const SHORTEST_REST_OF_SONG_SECS: f64 = 5.0;
+
 pub type Refusal = &'static str;
 
 impl Document {
@@ -16,8 +18,8 @@ impl Document {
     pub fn rewrite(&mut self, indices: &[usize], change: impl Fn(Segment) -> Segment) {
         let (chosen, count, current) =
             (self.review.selection.indices(), self.segments().len(), self.review.selection.current);
-        let old: Vec<Segment> = indices.iter().map(|&index| self.segment(index)).collect();
-        let new: Vec<Segment> = old.iter().cloned().map(change).collect();
+        let old: Vec<Segment> = indices.iter().map(|&index| self.untitled(self.segment(index))).collect();
+        let new: Vec<Segment> = old.iter().cloned().map(change).map(|new| self.untitled(new)).collect();
         let stays_put = self.review.layer().is_imported()
             && self.review.suggested.is_empty()
             && old.iter().zip(&new).all(|(old, new)| old.span == new.span);
@@ -65,8 +67,15 @@ impl Document {
     }
 
     fn replace(&mut self, indices: &[usize], new: Vec<Segment>) {
-        let (old, layer) = (indices.iter().map(|&index| self.segment(index)).collect(), self.review.layer_index());
+        let (old, layer) =
+            (indices.iter().map(|&index| self.untitled(self.segment(index))).collect(), self.review.layer_index());
+        let new = new.into_iter().map(|new| self.untitled(new)).collect();
         self.change_marks(|marks| Some(marks.replace(layer, old, new)));
+    }
+
+    /// A set list's title belongs to a place in the order, and must not be stored with the song.
+    fn untitled(&self, segment: Segment) -> Segment {
+        if self.review.titles.is_empty() { segment } else { segment.with_label("") }
     }
 
     fn shortest_secs(&self) -> f64 {
@@ -104,7 +113,12 @@ impl Document {
         let places = [self.cursor_secs, playhead_secs, Some(segment.span.middle_secs())];
         let secs =
             places.into_iter().flatten().find(|&secs| inner.contains(secs)).ok_or("It is too short to split.")?;
-        self.replace(&[index], segment.split_at(secs).to_vec());
+        let [first, second] = segment.split_at(secs);
+        // The second half of a song is another song.
+        self.replace(
+            &[index],
+            vec![first, if self.mode == Mode::Songs { Segment { words: None, ..second } } else { second }],
+        );
         Ok(())
     }
 
@@ -144,7 +158,20 @@ impl Document {
 
     pub fn draw(&mut self, span: Span, band_hz: [Option<f32>; 2]) {
         let span = span.within(self.recording().unbroken_span_at(span.middle_secs()));
-        self.replace(&[], vec![Segment { band_hz, ..Segment::new(span) }]);
+        if self.mode != Mode::Songs {
+            return self.replace(&[], vec![Segment { band_hz, ..Segment::new(span) }]);
+        }
+        // Songs do not overlap, so those under the new one give way.
+        let under =
+            Vec::from_iter((0..self.segments().len()).filter(|&index| self.segments()[index].span.overlaps(span)));
+        let rests = |&index: &usize| {
+            let old = self.segment(index);
+            let spans =
+                old.span.without([span]).into_iter().filter(|rest| rest.length_secs() >= SHORTEST_REST_OF_SONG_SECS);
+            spans.map(move |span| Segment { id: SegmentId::NEW, span, ..old.clone() })
+        };
+        let new = [Segment::new(span)].into_iter().chain(under.iter().flat_map(rests)).collect();
+        self.replace(&under, new);
     }
 
     /// A round length that is easy to see, starting at the playhead, the clicked point or the view's middle.

@@ -159,9 +159,9 @@ impl App {
                 std::path::absolute(&folder).unwrap_or(folder),
             );
             match album::write(&folder, &recording, &songs, (&album, format), progress) {
-                Ok(album::Written { chapters, warnings }) => Outcome {
+                Ok(album::Written { chapters, song_count, warnings }) => Outcome {
                     clips: Ok(Faults { warnings, failures: Vec::new() }),
-                    page: Some(Ok(Exported { page: chapters, clip_count: songs.len() })),
+                    page: Some(Ok(Exported { page: chapters, clip_count: song_count })),
                     noun: "song",
                 },
                 Err(error) => Outcome { clips: Err(error), page: None, noun: "song" },

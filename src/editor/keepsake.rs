@@ -13,7 +13,7 @@ use crate::base::{Progress, Result};
 use crate::exchange::clips::{ClipOptions, Export};
 use crate::exchange::figure::Figure;
 use crate::exchange::labels::{LabelFormat, Labels};
-use crate::exchange::{curve_table, mix};
+use crate::exchange::{curve_table, mix, takes};
 use crate::project::Segment;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +23,7 @@ pub enum Keepsake {
     Descriptors,
     Summary,
     Piece,
+    Takes { are_aligned: bool },
 }
 
 /// Is given the folder, and says which file to show.
@@ -43,6 +44,10 @@ impl Keepsake {
             Self::Summary => {
                 ("Export the summary", "The digest as one WAV, a clip of each sound, and a page that plays them.")
             }
+            Self::Takes { .. } => (
+                "Export this group",
+                "Its best-of mix and a REAPER project of its takes, with tables of all the groups in JSON and CSV.",
+            ),
             Self::Piece => ("Export the piece", "A stereo WAV, and a CSV file of what comes when."),
         }
     }
@@ -93,6 +98,19 @@ impl Keepsake {
                         export.add_digest(&summary.digest, &progress.part(0.7..1.0))?;
                     }
                     Ok(export.finish()?.page)
+                })
+            }
+            Self::Takes { are_aligned } => {
+                let (sorting, (group, _)) = (document.takes.sorting.clone()?, document.takes.place()?);
+                Box::new(move |folder, progress| {
+                    takes::write_tables(folder, &analysis.recording, &sorting)?;
+                    takes::write_event(
+                        folder,
+                        &analysis.recording,
+                        (group + 1, &sorting.events[group]),
+                        are_aligned,
+                        progress,
+                    )
                 })
             }
             Self::Piece => {

@@ -23,6 +23,7 @@ mod review;
 mod songs;
 mod sounds;
 mod study;
+mod takes;
 #[cfg(test)]
 mod tests;
 mod theme;

@@ -22,6 +22,7 @@ impl Document {
 
     pub(super) fn resume_in(&mut self, mode: Mode) {
         (self.mode, self.tool) = (mode, None);
+        self.swap_timeline();
         let Some(own) = self.parked.iter_mut().find(|review| review.kind() == mode.layer_kind()) else { return };
         std::mem::swap(own, &mut self.review);
         self.rhythm = None;
@@ -38,6 +39,7 @@ impl Document {
             Mode::Events => {}
             Mode::Sounds => self.keep_up_sounds(ctx, notices),
             Mode::Songs => self.keep_up_songs(ctx, notices),
+            Mode::Takes => self.keep_up_takes(ctx, notices),
         }
     }
 
@@ -47,6 +49,7 @@ impl Document {
             Mode::Events => None,
             Mode::Sounds => self.sounds.work(),
             Mode::Songs => self.songs.share_done().map(|share| ("Listening", share)),
+            Mode::Takes => self.takes.share_done().map(|share| ("Matching", share)),
         }
     }
 
@@ -55,15 +58,26 @@ impl Document {
             Mode::Events => false,
             Mode::Sounds => self.sounds.failure == Some(Error::Cancelled),
             Mode::Songs => self.songs.is_stopped,
+            Mode::Takes => self.takes.is_stopped,
         }
     }
 
     pub fn stop_view(&mut self) {
-        if self.mode == Mode::Songs { self.songs.stop() } else { self.sounds.cancel() }
+        match self.mode {
+            Mode::Events => {}
+            Mode::Sounds => self.sounds.cancel(),
+            Mode::Songs => self.songs.stop(),
+            Mode::Takes => self.takes.stop(),
+        }
     }
 
     pub fn resume_view(&mut self) {
-        if self.mode == Mode::Songs { self.songs.is_stopped = false } else { self.sounds.resume() }
+        match self.mode {
+            Mode::Events => {}
+            Mode::Sounds => self.sounds.resume(),
+            Mode::Songs => self.songs.is_stopped = false,
+            Mode::Takes => self.takes.is_stopped = false,
+        }
     }
 
     /// What the view calls a segment.

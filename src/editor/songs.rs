@@ -9,7 +9,7 @@ use super::workers::Job;
 use crate::analysis::Faults;
 use crate::audio::ChannelChoice;
 use crate::base::{Result, Span};
-use crate::project::{Mode, Segment, SongsSettings};
+use crate::project::{Mode, Segment, SongsSettings, Verdict};
 use crate::songs::{Concert, Method, titles_in};
 
 /// Played on each side of a boundary.
@@ -97,6 +97,16 @@ impl Document {
         self.detections =
             self.songs.concert.as_ref().map(|(_, concert)| concert.songs(*splitting, count)).unwrap_or_default();
         self.review.refresh(&self.detections);
+    }
+
+    /// For one without a title: its number among those that would be exported.
+    pub fn song_title(&self, index: usize) -> String {
+        let counts = |song: &&Segment| song.verdict != Some(Verdict::Rejected);
+        if counts(&&self.segments()[index]) {
+            format!("Song {}", self.segments()[..=index].iter().filter(counts).count())
+        } else {
+            "No song".to_owned()
+        }
     }
 
     /// Selects the song of the next or the last boundary, closes in on that, and gives the seconds around it.

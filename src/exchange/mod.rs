@@ -10,3 +10,4 @@ pub mod mix;
 pub mod preset_store;
 pub mod report;
 pub mod score_report;
+pub mod takes;

@@ -14,7 +14,7 @@ pub use marks::{Marks, Touched};
 pub use query::{Field, Measures, Query};
 pub use segment::{Segment, SegmentId, Verdict, Words, entitle};
 pub use settings::{
-    Album, Choices, LabelKey, LabelKeys, Mode, Settings, SongsSettings, SoundsSettings, SummaryBy, View,
+    Album, Choices, LabelKey, LabelKeys, Mode, Settings, SongsSettings, SoundsSettings, SummaryBy, TakesSettings, View,
 };
 
 /// All that is saved. Cloning it is cheap, since the layers share their marks.

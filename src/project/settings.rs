@@ -9,6 +9,7 @@ use crate::base::Span;
 use crate::detect::{Method, Tuning};
 use crate::discover::{self, Recipe};
 use crate::songs::{self, Splitting};
+use crate::takes::{self, Corrections};
 
 /// All that the user has chosen about detection in one recording.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -49,6 +50,14 @@ pub struct Settings {
     pub label_keys: LabelKeys,
     pub sounds: SoundsSettings,
     pub songs: SongsSettings,
+    pub takes: TakesSettings,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TakesSettings {
+    pub method: takes::Method,
+    pub corrections: Corrections,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -117,10 +126,11 @@ pub enum Mode {
     Events,
     Sounds,
     Songs,
+    Takes,
 }
 
 impl Mode {
-    pub const ALL: [Self; 3] = [Self::Events, Self::Sounds, Self::Songs];
+    pub const ALL: [Self; 4] = [Self::Events, Self::Sounds, Self::Songs, Self::Takes];
 
     /// Of the layer that its own segments are marked in.
     pub fn layer_kind(self) -> LayerKind {

@@ -78,15 +78,16 @@ pub fn songs(evidence: &Evidence, stretches: &[Span], splitting: Splitting, coun
     splitter.cut_segues(SEGUE_CHANGE * 2f32.powf(-eagerness));
     count.into_iter().for_each(|count| splitter.reach(count));
     // A first note must not be cut off, and a step is coarse.
-for at in 0..splitter.songs.len() {
- let earliest = at.checked_sub(1).map_or(0, |before| splitter.songs[before].steps.end);
- splitter.songs[at].steps.start = splitter.songs[at].steps.start.saturating_sub(1).max(earliest);
-}
-let detection = |Song { steps, stretch }: &Song| {
+    for at in 0..splitter.songs.len() {
+        let earliest = at.checked_sub(1).map_or(0, |before| splitter.songs[before].steps.end);
+        splitter.songs[at].steps.start = splitter.songs[at].steps.start.saturating_sub(1).max(earliest);
+    }
+    let detection = |Song { steps, stretch }: &Song| {
         let [start_secs, end_secs] = [steps.start, steps.end].map(|step| step as f64 * STEP_SECS);
         let snapped = |secs: f64, edge_secs: f64| if (secs - edge_secs).abs() <= STEP_SECS { edge_secs } else { secs };
         let sure = evidence.values[steps.clone()].iter().filter(|&&value| value > 0.0).count();
-        let span = Span::new(snapped(start_secs, stretch.start_secs), snapped(end_secs, stretch.end_secs)).within(*stretch);
+        let span =
+            Span::new(snapped(start_secs, stretch.start_secs), snapped(end_secs, stretch.end_secs)).within(*stretch);
         Detection { span, strength: (100.0 * sure as f32 / steps.len() as f32).round() / 100.0 }
     };
     splitter.songs.iter().map(detection).collect()
@@ -130,8 +131,9 @@ impl Splitter<'_> {
         let inner = |(at, song): (usize, &Song)| {
             (song.steps.start + margin..song.steps.end.saturating_sub(margin)).map(move |step| (at, step))
         };
-        let scored = self.songs.iter().enumerate().flat_map(inner).map(|(at, step)| (score(&self.songs[at], step), (at, step)));
-scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cut)| cut)
+        let scored =
+            self.songs.iter().enumerate().flat_map(inner).map(|(at, step)| (score(&self.songs[at], step), (at, step)));
+        scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cut)| cut)
     }
 
     fn cut_segues(&mut self, least_change: f32) {
@@ -159,13 +161,17 @@ scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cut)| cut)
         while self.songs.len() < count {
             let around = |step: usize| step - SHORTEST_GAP_STEPS..step + SHORTEST_GAP_STEPS;
             let score = |song: &Song, step: usize| {
- // Near a song's ends the stored change takes in what lies outside it.
- let is_inner = song.steps.start + SIDE_STEPS <= step && step + SIDE_STEPS <= song.steps.end;
- let change = if is_inner { self.evidence.change[step] } else { self.evidence.character.change_across(step..step, song.steps.clone()) };
- CHANGE_WEIGHT * change - self.sum(around(step))
-};
-let Some((at, step)) = self.best_cut(self.shortest, score) else { return };
-self.cut(at, step);
+                // Near a song's ends the stored change takes in what lies outside it.
+                let is_inner = song.steps.start + SIDE_STEPS <= step && step + SIDE_STEPS <= song.steps.end;
+                let change = if is_inner {
+                    self.evidence.change[step]
+                } else {
+                    self.evidence.character.change_across(step..step, song.steps.clone())
+                };
+                CHANGE_WEIGHT * change - self.sum(around(step))
+            };
+            let Some((at, step)) = self.best_cut(self.shortest, score) else { return };
+            self.cut(at, step);
         }
     }
 }

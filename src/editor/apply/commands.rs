@@ -57,9 +57,17 @@ impl App {
                 Open | OpenFolder | OpenPath | TrySample | Quit | ShowKeys | GoToMenus | Larger | Smaller | UsualSize
             );
         };
+        if let Some(can) = self.can_in_takes(command) {
+            return can;
+        }
         let review = &document.review;
         match command {
-            FindLike | SaveFigure | SaveCurve | FitToVerdicts | FitToReference if document.mode == Mode::Songs => false,
+            NextGroup | PreviousGroup | EachEar => false,
+            FindLike | Filter | Reverse | SaveFigure | SaveCurve | FitToVerdicts | FitToReference
+                if document.mode == Mode::Songs =>
+            {
+                false
+            }
             _ if needs_a_selection(command) => review.selection.count() > 0,
             Export => self.jobs.exporting.is_none() && Which::Unrejected.count(document) > 0,
             ExportLabels => self.jobs.saving.is_none() && !document.segments().is_empty(),
@@ -92,8 +100,8 @@ impl App {
     /// Reaching the end of the list or of the history speaks for itself; these do not.
     pub(super) fn explain_refusal(&mut self, command: Command) {
         let why = match command {
-            _ if self.document.is_none() => return,
-            FindLike if self.document.as_ref().is_some_and(|document| document.mode == Mode::Songs) => {
+            _ if self.document.is_none() || self.is_in_takes() => return,
+            FindLike | Filter if self.document.as_ref().is_some_and(|document| document.mode == Mode::Songs) => {
                 "That is for the Events and Sounds views."
             }
             _ if needs_a_selection(command) => "Select a segment first: press Down, or click one.",
@@ -111,14 +119,14 @@ impl App {
 
     pub(super) fn run(&mut self, command: Command) {
         self.notices.0.retain(|notice| notice.tone != Tone::Hint);
-        if self.walk_groups(command) {
+        if self.run_in_takes(command) || self.walk_groups(command) {
             return;
         }
         let playhead_secs = self.player.playhead_secs();
         let sheet_columns = self
             .document
             .as_ref()
-            .filter(|document| document.shows_sheet)
+            .filter(|document| document.shows_sheet && document.mode != Mode::Takes)
             .map(|document| document.sheet_columns as isize);
         let row = sheet_columns.unwrap_or(1);
         if matches!(command, DragBand | DragLeftOut | Pin | FitToVerdicts | FitToReference) {
@@ -254,7 +262,14 @@ impl App {
                 self.tab = Tab::Compare;
                 self.edit_with_workers(|document, ctx| document.start_fit(ctx, to));
             }
-            ShowMode(mode) => self.edit(|document| document.set_mode(mode)),
+            ShowMode(mode) => {
+                // A playhead in one view's time would lie on the wrong sound in the other's.
+                if self.is_in_takes() != (mode == Mode::Takes) {
+                    self.player.stop();
+                }
+                self.edit(|document| document.set_mode(mode));
+            }
+            NextGroup | PreviousGroup | EachEar => {}
             FindLike => self.edit_with_workers(|document, ctx| {
                 let place =
                     document.review.selected().map(|segment| segment.place(document.review.layer().is_imported()));
@@ -300,6 +315,9 @@ impl App {
                     name: if is_taken { format!("{name} 2") } else { name.into_owned() },
                 }
             }
+            Export if document.mode == Mode::Takes => {
+                Dialog::Save { keepsake: Keepsake::Takes { are_aligned: false }, folder }
+            }
             Export if document.mode == Mode::Songs => Dialog::Album { format: self.preferences.clips.format, folder },
             Export => {
                 let narrowed =
@@ -341,7 +359,11 @@ impl App {
     fn zoom(&mut self, factor: f64) {
         self.move_view(|document| {
             let view = document.viewport.span();
-            let of_note = document.cursor_secs.or(document.review.selected().map(|segment| segment.span.middle_secs()));
+            let of_note = document.cursor_secs.or(document
+                .review
+                .selected()
+                .filter(|_| document.mode != Mode::Takes)
+                .map(|segment| segment.span.middle_secs()));
             document.viewport.zoomed(factor, of_note.filter(|&secs| view.contains(secs)).unwrap_or(view.middle_secs()))
         });
     }

@@ -3,6 +3,7 @@
 mod commands;
 mod listening;
 mod reviewing;
+mod takes;
 
 use std::sync::Arc;
 
@@ -17,7 +18,7 @@ use super::review::Selecting;
 use super::workers::Job;
 use crate::base::Span;
 use crate::detect::{KERNEL, Tuning};
-use crate::project::{Choices, LayerKind, Mode, Segment, Touched};
+use crate::project::{Choices, Mode, Segment, Touched};
 
 impl App {
     pub fn apply(&mut self, action: Action) {
@@ -175,6 +176,11 @@ impl App {
             Action::ImportLabels(path) => self.import_once(path),
             Action::ImportLabelsAgain(path) => self.import_labels(Some(path)),
             Action::ShowLayer(layer) => self.show_layer(layer),
+            Action::PlayFrom(secs) if self.is_in_takes() => {
+                self.edit(|document| document.cursor_secs = Some(secs));
+                self.play_arrangement(secs);
+            }
+            Action::Takes(request) => self.edit(|document| document.ask_of_takes(request)),
             Action::PlayFrom(secs) => {
                 self.put_cursor(secs);
                 self.play();
@@ -226,7 +232,7 @@ impl App {
     /// Imported labels and references lie beside the detected segments, not beside the songs.
     pub(super) fn show_events(&mut self) {
         self.edit(|document| {
-            if document.mode.layer_kind() != LayerKind::Events {
+            if !matches!(document.mode, Mode::Events | Mode::Sounds) {
                 document.set_mode(Mode::Events)
             }
         });

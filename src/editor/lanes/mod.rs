@@ -8,6 +8,7 @@ mod region;
 mod spans;
 mod spectrogram;
 mod step;
+pub mod takes;
 mod time_ruler;
 mod trace;
 mod waveform;

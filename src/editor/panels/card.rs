@@ -37,13 +37,13 @@ impl Card {
                 2
             },
         );
-        let untitled = || if document.mode == Mode::Songs { format!("Song {}", index + 1) } else { String::new() };
+        let untitled = || if document.mode == Mode::Songs { document.song_title(index) } else { String::new() };
         let (title, length) = (
             Some(segment.words().title()).filter(|own| !own.is_empty()).unwrap_or_else(untitled),
             Some(text::length(segment.span.length_secs())),
         );
-        let is_numbered = document.mode != Mode::Songs || !segment.words().title().is_empty();
-let tuning = &document.shown.tuning;
+        let is_numbered = document.mode != Mode::Songs;
+        let tuning = &document.shown.tuning;
         let strength = segment.strength.filter(|_| document.mode != Mode::Songs).map(|strength| {
             match review.layer().is_imported() {
                 true if (0.0..=1.0).contains(&strength) => format!("{strength:.2}"),

@@ -53,7 +53,8 @@ pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
                 "Display",
             );
             let sheet = Button::selectable(document.shows_sheet, (widgets::icon(ICON_GRID_VIEW), "Sheet"));
-            let sheet = widgets::named(ui.add(sheet), "Sheet").on_hover_text(Command::ToggleSheet.tooltip(ui.ctx()));
+            let sheet = widgets::named(ui.add_enabled(app.can(Command::ToggleSheet), sheet), "Sheet")
+                .on_hover_text(Command::ToggleSheet.tooltip(ui.ctx()));
             actions.extend(sheet.clicked().then_some(Command::ToggleSheet.into()));
             app.keeper.iter().for_each(|keeper| saving_state(ui, keeper));
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {

@@ -16,6 +16,7 @@ mod sheet;
 mod side;
 mod songs;
 mod sounds;
+mod takes;
 mod transport;
 mod welcome;
 
@@ -52,6 +53,9 @@ pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
     let (padding, playhead_secs) = (theme::PADDING as i8, app.player.playhead_secs());
     let frame = Frame::new().fill(theme::colours().panel).inner_margin(Margin { left: 4, ..Margin::same(padding) });
     CentralPanel::default().frame(frame).show(ui, |ui| match &mut app.document {
+        Some(document) if document.mode == Mode::Takes => {
+            lanes::takes::show(ui, document, app.preferences.look, playhead_secs, actions)
+        }
         Some(document) if document.shows_sheet => {
             sheet::show(ui, document, app.preferences.look, playhead_secs, actions)
         }

@@ -2,7 +2,7 @@
 
 use egui::{Margin, ScrollArea, Ui};
 
-use super::{compare, controls, inspector, learn, list, more, songs, sounds};
+use super::{compare, controls, inspector, learn, list, more, songs, sounds, takes};
 use crate::editor::action::{Action, Actions};
 use crate::editor::app::App;
 use crate::editor::{theme, widgets};
@@ -24,6 +24,9 @@ pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
     }
     if document.mode == Mode::Songs {
         return songs::side(ui, document, app.preferences.look, actions);
+    }
+    if document.mode == Mode::Takes {
+        return takes::side(ui, document, actions);
     }
     let (padding, is_imported) = (Margin::same(theme::PADDING as i8), document.review.layer().is_imported());
     theme::bar_frame(0).inner_margin(Margin { bottom: 0, ..padding }).show(ui, |ui| {

@@ -81,10 +81,11 @@ fn titles(ui: &mut Ui, document: &Document, settings: &mut SongsSettings, action
         settings.uses_count ^= widgets::switch(ui, settings.uses_count, "Find that many songs", help);
         widgets::trailing(ui, |ui| widgets::command_button(ui, "Load…", Command::LoadSetList, actions));
     });
-    tally(ui, document);
+    ui.horizontal(|ui| tally(ui, document));
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        let field =
-            TextEdit::multiline(&mut settings.set_list).hint_text("Paste or type the set list, a title a line.");
+        let field = TextEdit::multiline(&mut settings.set_list)
+            .id(egui::Id::unique("set list"))
+            .hint_text("Paste or type the set list, a title a line.");
         widgets::named(ui.add(field.desired_rows(14).desired_width(f32::INFINITY).margin(vec2(6.0, 4.0))), "Set list");
     });
 }

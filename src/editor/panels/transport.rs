@@ -1,5 +1,7 @@
 //! The bar along the foot: playing, the tally, work in progress, and export.
 
+use std::sync::Arc;
+
 use egui::{Label, ProgressBar, RichText, Slider, Ui};
 use egui_material_icons::icons::{
     ICON_EXPAND, ICON_HEARING, ICON_PLAY_ARROW, ICON_REPEAT, ICON_STOP, ICON_VOLUME_OFF, ICON_VOLUME_UP,
@@ -14,13 +16,16 @@ use crate::editor::export::Which;
 use crate::editor::{theme, widgets};
 use crate::playback::SPEEDS;
 use crate::project::Mode;
+use crate::takes::Sorting;
 
 pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
     ui.horizontal(|ui| {
         playing(ui, app, document, actions);
         widgets::trailing(ui, |ui| {
             let kept = Which::Kept.count(document);
-            let label = if document.mode == Mode::Songs {
+            let label = if document.mode == Mode::Takes {
+                "Export this group…".to_owned()
+            } else if document.mode == Mode::Songs {
                 "Export songs…".to_owned()
             } else if kept > 0 {
                 format!("Export {} kept…", text::grouped(kept))
@@ -35,6 +40,13 @@ pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) 
             }
             ui.add_space(theme::GAP);
             work(ui, app, document, actions);
+            if document.mode == Mode::Takes {
+                let told = |own: &Arc<Sorting>| {
+                    format!("{}, {} unmatched", text::count(own.events.len(), "group"), own.unmatched.len())
+                };
+                ui.add(Label::new(document.takes.sorting.as_ref().map(told).unwrap_or_default()).truncate());
+                return;
+            }
             let (census, whole) = (&document.review.census, text::length(document.recording().duration_secs()));
             let covered = format!("{} of {whole}", text::length(census.total_secs));
             let tempo = document
@@ -62,7 +74,11 @@ fn playing(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
     widgets::command_icon(ui, ICON_REPEAT, Command::ToggleLoop, app.player.is_looping(), actions);
     widgets::command_icon(ui, ICON_EXPAND, Command::ToggleBand, app.listening.only_band, actions);
     widgets::command_icon(ui, ICON_HEARING, Command::ToggleRaised, app.listening.is_raised, actions);
-    let resting_secs = document.cursor_secs.or(document.review.selected().map(|segment| segment.span.start_secs));
+    let resting_secs = document.cursor_secs.or(document
+        .review
+        .selected()
+        .filter(|_| document.mode != Mode::Takes)
+        .map(|segment| segment.span.start_secs));
     let time = document.time_text(playhead_secs.or(resting_secs).unwrap_or(document.viewport.span().start_secs), 3);
     ui.add_sized([92.0, theme::ROW], Label::new(widgets::strong(time)));
     let speed_label =

@@ -36,8 +36,11 @@ impl Document {
         }
     }
 
-    /// The digest or the piece, whichever page is open.
+    /// The digest, the piece or the takes that are to be heard, whichever is on show.
     pub fn arrangement(&self) -> Option<&Arc<Arrangement>> {
+        if self.mode == Mode::Takes {
+            return self.takes.arrangement.as_ref();
+        }
         let own = match self.sounds.page {
             _ if self.mode != Mode::Sounds => None,
             Page::Summary => self.sounds.summary.as_ref().map(|summary| &summary.digest),

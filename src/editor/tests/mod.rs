@@ -5,6 +5,7 @@ mod saving;
 mod songs;
 mod sounds;
 mod study;
+mod takes;
 mod window;
 
 use std::fs;

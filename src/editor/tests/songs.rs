@@ -24,6 +24,9 @@ fn a_concert_is_split_corrected_named_saved_and_exported() {
     let list = saved.folder.path().join("list.txt");
     fs::write(&list, "1. Tide\n2. ../Kites\n3. Home\n4. Moon\n").unwrap();
     window.click("Titles");
+    window.replace("Set list", "E");
+    window.write("x");
+    assert_eq!(window.document().songs.settings.set_list, "Ex", "the field keeps the focus");
     window.click("Load…");
     window.type_path(&list);
     assert!(window.shows("4 titles for 3 songs"));
@@ -44,6 +47,7 @@ fn a_concert_is_split_corrected_named_saved_and_exported() {
     assert_eq!(titles(&window), ["", "Tide", "../Kites", "Home"]);
     window.press_with(Modifiers::COMMAND, Key::Z);
 
+    assert!(window.document().review.layer().marks.iter().all(|mark| mark.words.is_none()), "titles are not stored");
     let home = window.home.clone();
     drop(window);
     let mut window = Window::at_home(&[&saved.path], &home);

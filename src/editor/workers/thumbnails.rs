@@ -58,6 +58,19 @@ impl Thumbnails {
 
     /// While a slider moves, a segment's last picture stands in for its next.
     pub fn get(&mut self, span: Span, axis: FrequencyAxis, colours: ColourMap, points: Vec2) -> Option<TextureId> {
+        self.get_exactly(span, axis, colours, points).or_else(|| {
+            let last = self.textures.iter().rfind(|(own, _)| own.span.share_in_common(span) > 0.5);
+            last.map(|(_, texture)| texture.id())
+        })
+    }
+
+    pub fn get_exactly(
+        &mut self,
+        span: Span,
+        axis: FrequencyAxis,
+        colours: ColourMap,
+        points: Vec2,
+    ) -> Option<TextureId> {
         // Twice the points, which is sharp on any screen.
         let size = [points.x, points.y].map(|points| (2 * points as usize).max(1).next_multiple_of(SIZE_STEP_PIXELS));
         let key = Key { span, axis, colours, size };
@@ -66,11 +79,7 @@ impl Thumbnails {
         }
         // Imported rows often share their span.
         self.missing.extend((!self.missing.contains(&key)).then_some(key));
-        self.textures
-            .iter()
-            .rev()
-            .find(|(own, _)| own.span.share_in_common(span) > 0.5)
-            .map(|(_, texture)| texture.id())
+        None
     }
 
     /// Once a frame: asks for what the last frame lacked, and takes in what has been drawn.

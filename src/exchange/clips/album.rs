@@ -16,6 +16,7 @@ const MOST_CUE_TRACKS: usize = 99;
 
 pub struct Written {
     pub chapters: PathBuf,
+    pub song_count: usize,
     pub warnings: Vec<Error>,
 }
 
@@ -54,6 +55,15 @@ pub fn write(
             .keep();
         tracks.push(Track { name, title, span });
     }
+    if tracks.is_empty() {
+        return Err(Error::file(&recording.path, "none of the songs has any sound in it"));
+    }
+    if let Some(pair) = songs.windows(2).find(|pair| pair[0].span.end_secs > pair[1].span.start_secs + 0.02) {
+        rendering.warnings.push(Error::file(
+            &recording.path,
+            format!("two songs overlap at {}", text::time(pair[1].span.start_secs, 0)),
+        ));
+    }
     if tracks.len() <= MOST_CUE_TRACKS {
         write_beside(folder, &recording.stem(), "cue", |out, path| cue_sheet(out, album, &tracks).at(path))?;
     } else {
@@ -63,7 +73,11 @@ pub fn write(
     }
     let chapters =
         write_beside(folder, &recording.stem(), "chapters.txt", |out, path| chapters(out, &tracks).at(path))?;
-    Ok(Written { chapters, warnings: rendering.reader.take_warnings().into_iter().chain(rendering.warnings).collect() })
+    Ok(Written {
+        chapters,
+        song_count: tracks.len(),
+        warnings: rendering.reader.take_warnings().into_iter().chain(rendering.warnings).collect(),
+    })
 }
 
 struct Track {
@@ -78,7 +92,12 @@ fn spans(recording: &Recording, songs: &[Segment], is_gapless: bool) -> Vec<Span
         if at == 0 { 0.0 } else { songs.get(at).map_or(recording.duration_secs(), |song| song.span.start_secs) }
     };
     (0..songs.len())
-        .map(|at| if is_gapless { Span::new(edge_secs(at), edge_secs(at + 1)) } else { songs[at].span })
+        .map(|at| match songs[at].span {
+            _ if is_gapless => Span::new(edge_secs(at), edge_secs(at + 1)),
+            // A point marks where a song starts.
+            point if point.length_secs() == 0.0 => Span { end_secs: edge_secs(at + 1), ..point },
+            span => span,
+        })
         .collect()
 }
 

@@ -128,14 +128,8 @@ pub fn write(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
         let in_same_file = |other: Option<usize>| places.get(other?).filter(|other| other.0 == file);
         let (before, after) = (in_same_file(index.checked_sub(1)), in_same_file(Some(index + 1)));
         if before.is_none() {
-            let path = &recording.files()[file].path;
             let kind = if recording.files()[file].contents.description == "MP3" { "MP3" } else { "WAVE" };
-            let name = path.strip_prefix(&recording.path).ok().filter(|rest| !rest.as_os_str().is_empty());
-            writeln!(
-                out,
-                "FILE {} {kind}",
-                quoted(&name.map_or(text::file_name(path), |rest| rest.display().to_string()))
-            )?;
+            writeln!(out, "FILE {} {kind}", quoted(&recording.name_of_file(file)))?;
         }
         writeln!(out, "  TRACK {:02} AUDIO", index + 1)?;
         let cell =

@@ -16,7 +16,7 @@ use crate::detect::Tuning;
 use crate::project::layer::united;
 use crate::project::{
     Choices, LabelKeys, Layer, LayerKind, Project, Segment, SegmentId, Settings, SongsSettings, SoundsSettings,
-    Verdict, View, Words,
+    TakesSettings, Verdict, View, Words,
 };
 
 const VERSION: u64 = 1;
@@ -51,6 +51,8 @@ struct StoredSettings {
     sounds: SoundsSettings,
     #[serde(default)]
     songs: SongsSettings,
+    #[serde(default)]
+    takes: TakesSettings,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -162,7 +164,7 @@ pub fn write(
             erased: layer.erased.iter().copied().map(place).chain(stranded(true).map(|own| own.place())).collect(),
         }
     };
-    let Project { settings: Settings { preset, choices, label_keys, sounds, songs }, view, layers } = project;
+    let Project { settings: Settings { preset, choices, label_keys, sounds, songs, takes }, view, layers } = project;
     layout::to_bytes(&Stored {
         earmark_project: VERSION,
         id: id.to_owned(),
@@ -178,6 +180,7 @@ pub fn write(
             label_keys: label_keys.clone(),
             sounds: *sounds,
             songs: songs.clone(),
+            takes: takes.clone(),
         },
         view: StoredView { span: view.span.map(place), selected: view.selected.map(place), rest: view.clone() },
         layers: layers.iter().map(layer).collect(),
@@ -299,7 +302,7 @@ impl Stored {
                 stranded: Arc::new(stranded),
             }
         };
-        let StoredSettings { preset, detection, channels, left_out, label_keys, sounds, songs } = self.settings;
+        let StoredSettings { preset, detection, channels, left_out, label_keys, sounds, songs, takes } = self.settings;
         let trouble =
             detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
         let choices = Choices {
@@ -318,6 +321,6 @@ impl Stored {
         let view =
             View { span: self.view.span.and_then(span), selected: self.view.selected.and_then(span), ..self.view.rest };
         let layers = self.layers.into_iter().map(layer).collect();
-        (Project { settings: Settings { preset, choices, label_keys, sounds, songs }, view, layers }, trouble)
+        (Project { settings: Settings { preset, choices, label_keys, sounds, songs, takes }, view, layers }, trouble)
     }
 }

@@ -103,7 +103,8 @@ fn everything() -> Project {
         ..Tuning::default().with_detector(&PICTURE, Rule::Largest)
     };
     Project {
-        settings: Settings {
+        settings: Settings { takes: serde_json::from_str(r#"{"method": "slope", "corrections": {"rejected": [["b.wav", "c.wav"]],
+                "nudges": [{"take": "b.wav", "secs": 0.01}], "preferences": [{"take": "c.wav", "start": 1.0, "end": 2.0}]}}"#).unwrap(),
             songs: SongsSettings {
                 method: crate::songs::Method::Cqt,
                 splitting: Splitting { sensitivity: 70.0, shortest_secs: 12.0 },

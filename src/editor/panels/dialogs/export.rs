@@ -185,12 +185,20 @@ pub fn album(ui: &mut Ui, format: &mut ClipFormat, folder: &mut Folder, document
     }
 }
 
-pub fn keepsake(ui: &mut Ui, keepsake: Keepsake, folder: &mut Folder, actions: &mut Actions) {
+pub fn keepsake(ui: &mut Ui, keepsake: &mut Keepsake, folder: &mut Folder, actions: &mut Actions) {
     let (title, what) = keepsake.texts();
     heading(ui, title);
     ui.label(what);
+    if let Keepsake::Takes { are_aligned } = keepsake {
+        *are_aligned ^= widgets::switch(
+            ui,
+            *are_aligned,
+            "Also each take, lined up",
+            "Padded and corrected for drift, so that they line up in any editor.",
+        );
+    }
     let field = destination(ui, folder, actions);
     if confirmed(ui, "Export", folder.is_given(), &[field], actions) {
-        actions.push(Action::Save(keepsake, path_from_typed(&folder.text)));
+        actions.push(Action::Save(*keepsake, path_from_typed(&folder.text)));
     }
 }

@@ -1,0 +1,87 @@
+//! `takes`: groups, offsets and ranks, printed and perhaps written as mixes.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+
+use super::arguments::{Format, report_format};
+use super::console::{Console, printable};
+use super::output::Output;
+use super::tuning::one_of;
+use crate::analysis::{Analysis, Cache, Settings};
+use crate::audio::{Opened, Recording};
+use crate::base::{Result, text};
+use crate::exchange::takes as files;
+use crate::takes::{Corrections, Method, Sorting, Survey};
+
+#[derive(Args)]
+pub struct TakesArguments {
+    #[arg(required = true, value_name = "FILE|FOLDER")]
+    paths: Vec<PathBuf>,
+    /// Checked by waveform; the published method with one of its filters; or the baseline that counts neighbours
+    #[arg(long, value_name = "NAME", default_value = "waveform", value_parser = one_of(Method::ALL, Method::name))]
+    method: Method,
+    /// Write each group's best-of mix and REAPER project, and the tables, into this folder; nothing in it is replaced
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Also write each take padded and corrected for drift, so that they line up in any editor
+    #[arg(long, requires = "out")]
+    aligned: bool,
+    /// Neither read nor keep what was heard in each file
+    #[arg(long)]
+    no_cache: bool,
+    /// How to print the result
+    #[arg(long, default_value = "table", value_parser = report_format())]
+    format: Format,
+}
+
+pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
+    console.begin("Opening", "the files");
+    let Opened { recording, mut failures } = Recording::open_joined(&arguments.paths, console.progress())?;
+    failures.iter().for_each(|failure| console.fail(failure));
+    let Some(recording) = recording.map(Arc::new) else { return Ok(()) };
+    recording.warnings().for_each(|warning| console.warn(&warning));
+    let cache = if arguments.no_cache { Cache::default() } else { Cache::of_user() };
+    console.begin("Matching", &text::count(recording.files().len(), "file"));
+    let (survey, faults) = Survey::of(
+        &Analysis::new(Arc::clone(&recording), Settings::default(), cache),
+        arguments.method,
+        console.progress(),
+    )?;
+    console.report(faults.clone(), &[]);
+    failures.extend(recording.warnings().chain(faults.warnings).chain(faults.failures));
+    let sorting = Sorting::of(&survey, &Corrections::default());
+    Output::new(arguments.format, console).print("", |out, format| match format {
+        Format::Json => files::json(out, &recording, &sorting, &failures),
+        Format::Csv => files::csv(out, &recording, &sorting),
+        _ => table(out, &recording, &sorting),
+    })?;
+    let Some(folder) = &arguments.out else { return Ok(()) };
+    files::write_tables(folder, &recording, &sorting)?;
+    for (number, event) in (1..).zip(&sorting.events) {
+        console.begin("Mixing", &format!("group {number} of {}", sorting.events.len()));
+        files::write_event(folder, &recording, (number, event), arguments.aligned, console.progress())?;
+    }
+    console.say(&format!("Wrote {} to {}", text::count(sorting.events.len(), "group"), folder.display()));
+    Ok(())
+}
+
+fn table(out: &mut dyn Write, recording: &Recording, sorting: &Sorting) -> io::Result<()> {
+    let name = |file: usize| printable(&recording.name_of_file(file));
+    for (number, event) in (1..).zip(&sorting.events) {
+        writeln!(
+            out,
+            "Group {number}: {}, {}",
+            text::count(event.takes.len(), "take"),
+            text::length(event.length_secs)
+        )?;
+        writeln!(out, "  {:>8} {:>13} {:>10}  File", "Quality", "Offset", "Drift")?;
+        for take in &event.takes {
+            let (offset, drift) = (text::time(take.span.start_secs, 3), format!("{:+.0} ppm", take.drift_ppm()));
+            writeln!(out, "  {:>8.0} {offset:>13} {drift:>10}  {}", take.merit.quality, name(take.file))?;
+        }
+    }
+    sorting.unmatched.iter().try_for_each(|&file| writeln!(out, "Unmatched: {}", name(file)))
+}

@@ -1,0 +1,85 @@
+//! Finds the takes that share landmarks with one, without looking at those that share none.
+
+use super::landmarks::{HASH_BITS, HOP_SECS, Peaks};
+
+/// A landmark that is more common than this says nothing, and would make the time grow with the square.
+const MOST_POSTINGS: usize = 300;
+const OFFSETS_PER_PAIR: usize = 4;
+
+/// Landmarks of two takes that agree on an offset.
+#[derive(Clone, Copy, Debug)]
+pub struct Vote {
+    /// The one that asked comes first.
+    pub takes: [usize; 2],
+    /// The middle one of them, as a time in both takes.
+    pub anchor_secs: [f64; 2],
+    pub count: usize,
+    /// Of the pair, at any offset.
+    pub count_anywhere: usize,
+    /// 0 for the pair's strongest offset.
+    pub rank: usize,
+}
+
+pub struct Index {
+    /// Where each hash's postings start.
+    starts: Vec<u32>,
+    /// A take and a hop.
+    postings: Vec<(u32, u32)>,
+    fan_out: usize,
+}
+
+impl Index {
+    pub fn of(takes: &[Peaks], fan_out: usize) -> Self {
+        let mut starts = vec![0u32; (1 << HASH_BITS) + 1];
+        takes.iter().flat_map(|peaks| peaks.landmarks(fan_out)).for_each(|(hash, _)| starts[hash as usize] += 1);
+        (1..starts.len()).for_each(|hash| starts[hash] += starts[hash - 1]);
+        let mut postings = vec![(0, 0); starts[1 << HASH_BITS] as usize];
+        for (take, peaks) in (0..).zip(takes) {
+            for (hash, hop) in peaks.landmarks(fan_out) {
+                starts[hash as usize] -= 1;
+                postings[starts[hash as usize] as usize] = (take, hop);
+            }
+        }
+        Self { starts, postings, fan_out }
+    }
+
+    /// The few best offsets against each other take, of those with `least` landmarks, the strongest first.
+    pub fn votes_for(&self, take: usize, peaks: &Peaks, least: usize) -> Vec<Vote> {
+        let mut hits = Vec::new();
+        for (hash, hop) in peaks.landmarks(self.fan_out) {
+            // The two takes' hops are not in step, so the time between two peaks may round either way.
+            let postings = &self.postings[self.starts[hash as usize - 1] as usize
+                ..self.starts[(hash as usize + 2).min(1 << HASH_BITS)] as usize];
+            let others =
+                postings.iter().filter(|&&(other, _)| other as usize != take && postings.len() <= MOST_POSTINGS);
+            hits.extend(others.map(|&(other, own_hop)| (other, own_hop as i32 - hop as i32, hop)));
+        }
+        hits.sort_unstable();
+        let mut votes = Vec::new();
+        for pair in hits.chunk_by(|a, b| a.0 == b.0) {
+            let near = |first: usize| {
+                &pair[first..first + pair[first..].iter().take_while(|hit| hit.1 <= pair[first].1 + 2).count()]
+            };
+            let firsts = (0..pair.len()).filter(|&at| at == 0 || pair[at].1 != pair[at - 1].1);
+            let mut piles: Vec<_> = firsts.map(near).filter(|pile| pile.len() >= least).collect();
+            piles.sort_by_key(|pile| std::cmp::Reverse(pile.len()));
+            let mut offsets: Vec<i32> = Vec::new();
+            for pile in piles {
+                let (other, offset, hop) = pile[pile.len() / 2];
+                if offsets.len() < OFFSETS_PER_PAIR && offsets.iter().all(|known| known.abs_diff(offset) > 6) {
+                    let anchor_secs = [f64::from(hop), f64::from(hop) + f64::from(offset)].map(|hops| hops * HOP_SECS);
+                    votes.push(Vote {
+                        takes: [take, other as usize],
+                        anchor_secs,
+                        count: pile.len(),
+                        count_anywhere: pair.len(),
+                        rank: offsets.len(),
+                    });
+                    offsets.push(offset);
+                }
+            }
+        }
+        votes.sort_by_key(|vote| std::cmp::Reverse(vote.count));
+        votes
+    }
+}

@@ -1,0 +1,104 @@
+//! An event's takes as sound, in sync and at equal loudness.
+
+use std::sync::Arc;
+
+use super::{Event, Merit, Take};
+use crate::audio::{Arrangement, ChannelChoice, Part, Recording};
+use crate::base::Span;
+
+const CROSSFADE_SECS: f64 = 1.0;
+/// A switch must gain this share of the best quality for this long, or more for less: a tenth for 20 s.
+const SWITCH_COST_SECS: f64 = 2.0;
+
+/// What `take` has of `span`, which is in the group's time.
+fn part(recording: &Arc<Recording>, take: &Take, span: Span) -> Part {
+    let (span, file) = (span.within(take.span), recording.span_of_file(take.file));
+    let source = Span::new(take.clock.own_secs(span.start_secs), take.clock.own_secs(span.end_secs))
+        .shifted(file.start_secs)
+        .within(file);
+    let (gains, title) = ([10f32.powf(take.gain_db / 20.0); 2], recording.name_of_file(take.file));
+    Part { at_secs: span.start_secs, stretch: take.clock.stretch, gains, title, ..Part::of(recording, source) }
+}
+
+fn arranged(event: &Event, parts: Vec<Part>) -> Arrangement {
+    Arrangement {
+        length_secs: event.length_secs,
+        shows_own_time: true,
+        ..Arrangement::of(parts, ChannelChoice::default())
+    }
+}
+
+/// With silence where it has no sound.
+pub fn solo(recording: &Arc<Recording>, event: &Event, member: usize) -> Arrangement {
+    arranged(event, vec![part(recording, &event.takes[member], event.span())])
+}
+
+/// One in each ear.
+pub fn side_by_side(recording: &Arc<Recording>, event: &Event, members: [usize; 2]) -> Arrangement {
+    let in_ear = |ear: usize| {
+        let mut own = part(recording, &event.takes[members[ear]], event.span());
+        own.gains[1 - ear] = 0.0;
+        own
+    };
+    arranged(event, vec![in_ear(0), in_ear(1)])
+}
+
+/// The take for each stretch that gives the most quality over time, less a cost for each switch.
+fn route(event: &Event) -> Vec<usize> {
+    let mut paths: Vec<(f64, Vec<usize>)> = vec![(0.0, Vec::new())];
+    for stretch in &event.stretches {
+        let best = stretch.ranking.iter().map(|(_, merit)| merit.quality).fold(1e-6, f32::max);
+        let onward = |&(member, merit): &(usize, Merit)| {
+            let total = |(score, path): &(f64, Vec<usize>)| {
+                score - if path.last().is_none_or(|&last| last == member) { 0.0 } else { SWITCH_COST_SECS }
+            };
+            let before = paths.iter().max_by(|a, b| total(a).total_cmp(&total(b))).expect("every stretch has a take");
+            (
+                total(before) + f64::from(merit.quality / best) * stretch.span.length_secs(),
+                [&before.1[..], &[member]].concat(),
+            )
+        };
+        paths = stretch.ranking.iter().take(if stretch.is_overruled { 1 } else { usize::MAX }).map(onward).collect();
+    }
+    paths.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, path)| path).unwrap_or_default()
+}
+
+/// Each crossfade lies where both takes have sound.
+pub fn best_of(recording: &Arc<Recording>, event: &Event) -> Arrangement {
+    let mut turns: Vec<(usize, Span)> =
+        route(event).into_iter().zip(event.stretches.iter().map(|own| own.span)).collect();
+    turns.dedup_by(|later, earlier| {
+        earlier.1.end_secs = if later.0 == earlier.0 { later.1.end_secs } else { earlier.1.end_secs };
+        later.0 == earlier.0
+    });
+    // A take that outlasts the others by a moment is not worth a switch.
+    for _ in 0..2 {
+        if turns.len() > 1 {
+            turns.pop_if(|(_, span)| span.length_secs() < CROSSFADE_SECS);
+        }
+        turns.reverse();
+    }
+    let fade_after = |at: Option<usize>| {
+        let ((old, before), (new, after)) = (*turns.get(at?)?, *turns.get(at? + 1)?);
+        let shared = event.takes[old]
+            .span
+            .within(event.takes[new].span)
+            .within(Span::new(before.middle_secs(), after.middle_secs()));
+        let length_secs = CROSSFADE_SECS.min(shared.length_secs());
+        let start_secs =
+            (before.end_secs - length_secs / 2.0).min(shared.end_secs - length_secs).max(shared.start_secs);
+        Some(Span::new(start_secs, start_secs + length_secs)).filter(|_| length_secs > 0.0)
+    };
+    let turn = |(at, &(member, span)): (usize, &(usize, Span))| {
+        let fades = [fade_after(at.checked_sub(1)), fade_after(Some(at))];
+        let whole = Span::new(
+            fades[0].map_or(span.start_secs, |fade| fade.start_secs),
+            fades[1].map_or(span.end_secs, |fade| fade.end_secs),
+        );
+        Part {
+            fades_secs: fades.map(|fade| fade.map_or(0.0, Span::length_secs)),
+            ..part(recording, &event.takes[member], whole)
+        }
+    };
+    arranged(event, turns.iter().enumerate().map(turn).collect())
+}

@@ -1,0 +1,60 @@
+//! Sorts many recordings of the same events into groups, lines each group up, and ranks its takes.
+//!
+//! A take is one file of the recording, and goes by that file's index. The [`Survey`] is the slow part; a
+//! [`Sorting`] is made from it and the user's corrections.
+
+mod correlation;
+mod index;
+mod landmarks;
+mod mix;
+mod placing;
+mod published;
+mod quality;
+mod sketch;
+mod sorting;
+mod survey;
+#[cfg(test)]
+pub mod tests;
+
+pub use mix::{best_of, side_by_side, solo};
+pub use quality::{Merit, REASONS};
+use serde::{Deserialize, Serialize};
+pub use sorting::{Corrections, Event, Nudge, Preference, Sorting, Take};
+pub use survey::Survey;
+
+/// Project files hold these names.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Method {
+    #[default]
+    Waveform,
+    Slope,
+    Learnt,
+    Neighbours,
+}
+
+impl Method {
+    pub const ALL: [Self; 4] = [Self::Waveform, Self::Slope, Self::Learnt, Self::Neighbours];
+
+    pub fn name(self) -> &'static str {
+        ["waveform", "slope", "learnt", "neighbours"][self as usize]
+    }
+
+    pub fn label(self) -> &'static str {
+        ["Checked by waveform", "Published, slope filter", "Published, learnt filter", "Baseline, by neighbours"]
+            [self as usize]
+    }
+}
+
+/// Two takes that hold the same sound.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Match {
+    /// The lower first.
+    pub takes: [usize; 2],
+    /// Two moments, each as a time in both takes. Two are needed to tell drift.
+    pub anchors_secs: [[f64; 2]; 2],
+    /// By which a stronger match overrules a weaker.
+    pub strength: f32,
+    /// How alike the waveforms are, from 0 to 1; for the published method, the landmarks that matched.
+    pub agreement: f32,
+}

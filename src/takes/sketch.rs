@@ -1,0 +1,182 @@
+//! All that is kept of a take after one reading: its sound under 2 kHz, and a few numbers a second about the rest.
+
+use std::f64::consts::PI;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::analysis::{Analysis, Faults};
+use crate::audio::Reader;
+use crate::base::{Error, Progress};
+use crate::dsp::bands::sum_of;
+use crate::dsp::decibels::db_from_power;
+use crate::dsp::features::{extent_hz, highest};
+use crate::dsp::statistics::quantile;
+use crate::dsp::{PowerSpectrum, vectorised, window_frames};
+
+/// Music stands highest over a crowd down here, and a lag can still be told to a quarter of a millisecond.
+pub const RATE_HZ: usize = 4000;
+/// Raise this when the same audio would give another sketch.
+const STORED_VERSION: &str = "1";
+const FILTER_PERIODS: f64 = 8.0;
+const LEVELLING_FRAMES: usize = RATE_HZ / 4;
+/// In steps of an `i8`.
+const LEVELLED_RMS: f32 = 28.0;
+const WINDOW_SECS: f64 = 0.09;
+const WINDOWS_PER_SEC: usize = 3;
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Second {
+    pub level_db: f32,
+    /// Of its highest sample over its RMS.
+    pub crest_db: f32,
+    /// The share of its samples that lie at its very top.
+    pub flat_share: f32,
+    /// Between its lowest and its highest frequency.
+    pub octaves: f32,
+    /// From the valleys of its spectrum to the peaks. Noise and reverberation fill the valleys.
+    pub contrast_db: f32,
+}
+
+pub struct Sketch {
+    /// At [`RATE_HZ`], and levelled, which no later step minds.
+    pub sound: Vec<i8>,
+    pub seconds: Vec<Second>,
+}
+
+impl Sketch {
+    pub fn duration_secs(&self) -> f64 {
+        self.sound.len() as f64 / RATE_HZ as f64
+    }
+
+    /// From the cache if it is there. What cannot be read is silence.
+    pub fn of(analysis: &Analysis, file: usize, progress: &Progress) -> (Self, Faults) {
+        let (recording, mut faults) = (&analysis.recording, Faults::default());
+        let span = recording.span_of_file(file);
+        let (frames, secs) = ((span.length_secs() * RATE_HZ as f64) as usize, span.length_secs() as usize);
+        let sound_table = analysis.table_of_file(file, ("take-sound", STORED_VERSION), frames);
+        let seconds_table = analysis.table_of_file(file, ("take-seconds", STORED_VERSION), secs * size_of::<Second>());
+        if let Some((sound, seconds)) = sound_table.read(0, frames).zip(seconds_table.read(0, secs)) {
+            return (Self { sound, seconds }, faults);
+        }
+        let format = recording.files()[file].contents.format;
+        let (mut reader, mut sketcher) = (Reader::new(recording.clone()), Sketcher::new(format.rate_hz));
+        for (run, own) in recording.frames_in(span).filter(|(run, _)| recording.runs()[*run].files.contains(&file)) {
+            let read = reader.for_each_block(run, own, |block| {
+                sketcher.add(mono(block, format.channels));
+                progress.check()
+            });
+            faults.failures.extend::<Option<Error>>(read.err());
+        }
+        faults.warnings = reader.take_warnings();
+        let mut sketch = sketcher.finish();
+        sketch.sound.resize(frames, 0);
+        sketch.seconds.resize(secs, Second { level_db: -300.0, ..Second::default() });
+        if faults.is_empty() {
+            sound_table.write(0, &sketch.sound);
+            seconds_table.write(0, &sketch.seconds);
+        }
+        (sketch, faults)
+    }
+}
+
+/// The mean of the channels, or the first alone where they cancel.
+fn mono(block: &[f32], channels: usize) -> Vec<f32> {
+    if channels == 1 {
+        return block.to_vec();
+    }
+    let mean: Vec<f32> =
+        block.chunks_exact(channels).map(|frame| frame.iter().sum::<f32>() / channels as f32).collect();
+    let cancels =
+        50.0 * channels as f32 * sum_of(&mean, |own| own * own) < sum_of(block, |own| own * own) / channels as f32;
+    if cancels { block.iter().step_by(channels).copied().collect() } else { mean }
+}
+
+struct Sketcher {
+    rate_hz: usize,
+    taps: Vec<f32>,
+    spectrum: PowerSpectrum,
+    /// From half a filter before the next whole second.
+    waiting: Vec<f32>,
+    sketch: Sketch,
+}
+
+vectorised! {
+    /// A second's worth. Each output takes the nearest input for its centre, which is exact enough so low down.
+    fn decimate(input: &[f32], taps: &[f32], rate_hz: usize) -> Vec<f32> {
+        let mut output = vec![0.0; RATE_HZ];
+        for (frame, output) in output.iter_mut().enumerate() {
+            let mut lanes = [0.0; 16];
+            let samples = input[(frame * rate_hz + RATE_HZ / 2) / RATE_HZ..].as_chunks::<16>().0;
+            for (samples, taps) in samples.iter().zip(taps.as_chunks::<16>().0) {
+                for lane in 0..16 {
+                    lanes[lane] += samples[lane] * taps[lane];
+                }
+            }
+            *output = lanes.iter().sum();
+        }
+        output
+    }
+}
+
+impl Sketcher {
+    fn new(rate_hz: u32) -> Self {
+        let ratio = (f64::from(rate_hz) / RATE_HZ as f64).max(1.0);
+        let count = ((FILTER_PERIODS * ratio) as usize).next_multiple_of(16);
+        let tap = |at: usize| {
+            let from_centre = at as f64 - count as f64 / 2.0;
+            let phase = 0.85 * PI * from_centre / ratio + 1e-9;
+            (phase.sin() / phase * (PI * from_centre / count as f64).cos().powi(2)) as f32
+        };
+        let spectrum = PowerSpectrum::new(window_frames(WINDOW_SECS, rate_hz), 1, vec![0]);
+        let sketch = Sketch { sound: Vec::new(), seconds: Vec::new() };
+        Self {
+            rate_hz: rate_hz as usize,
+            taps: (0..count).map(tap).collect(),
+            spectrum,
+            waiting: vec![0.0; count / 2],
+            sketch,
+        }
+    }
+
+    fn add(&mut self, samples: Vec<f32>) {
+        self.waiting.extend(samples);
+        while self.waiting.len() > self.rate_hz + self.taps.len() {
+            for block in decimate(&self.waiting, &self.taps, self.rate_hz).chunks(LEVELLING_FRAMES) {
+                let mean = sum_of(block, |own| own) / block.len() as f32;
+                let gain =
+                    LEVELLED_RMS / (sum_of(block, |own| (own - mean).powi(2)) / block.len() as f32 + 1e-12).sqrt();
+                self.sketch.sound.extend(block.iter().map(|sample| ((sample - mean) * gain) as i8));
+            }
+            let second = describe(&self.waiting[self.taps.len() / 2..][..self.rate_hz], &mut self.spectrum);
+            self.sketch.seconds.push(second);
+            self.waiting.drain(..self.rate_hz);
+        }
+    }
+
+    fn finish(mut self) -> Sketch {
+        self.add(vec![0.0; self.rate_hz + self.taps.len()]);
+        self.sketch
+    }
+}
+
+fn describe(samples: &[f32], spectrum: &mut PowerSpectrum) -> Second {
+    let (count, frames, mut power) = (samples.len() as f32, spectrum.frames(), vec![0.0; spectrum.bins()]);
+    for window in samples.chunks_exact(samples.len() / WINDOWS_PER_SEC) {
+        power.iter_mut().zip(spectrum.of(&window[..frames])).skip(2).for_each(|(sum, own)| *sum += own);
+    }
+    let peak = f32::from_bits(samples.iter().map(|sample| sample.abs().to_bits()).max().unwrap_or(0));
+    let (level_db, bin_hz) = (db_from_power(sum_of(samples, |own| own * own) / count), count / frames as f32);
+    let contrast_db = |low_hz: f32| {
+        let Some(octave) = power.get((low_hz / bin_hz) as usize..(2.0 * low_hz / bin_hz) as usize) else { return 0.0 };
+        db_from_power(highest(octave)) - db_from_power(quantile(&mut octave.to_vec(), 0.2).max(1e-6 * highest(octave)))
+    };
+    let (low_hz, high_hz) = (extent_hz(&power, bin_hz, 20.0)[0], extent_hz(&power, bin_hz, 70.0)[1]);
+    Second {
+        level_db,
+        crest_db: db_from_power(peak * peak) - level_db,
+        flat_share: sum_of(samples, |own| f32::from(own.abs() > 0.98 * peak)) / count,
+        octaves: (high_hz.clamp(40.0, 16_000.0) / low_hz.max(40.0)).log2(),
+        contrast_db: [250.0, 500.0, 1000.0, 2000.0].map(contrast_db).iter().sum::<f32>() / 4.0,
+    }
+}

@@ -1,0 +1,187 @@
+//! The groups, each with its timeline and its ranking, as the survey and the user's corrections give them.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::placing::{Clock, place};
+use super::quality::Judge;
+use super::{Match, Merit, Method, Survey};
+use crate::base::Span;
+
+/// Ends that are closer than this open one stretch, not two.
+const SHORTEST_STRETCH_SECS: f64 = 0.05;
+
+/// Takes go by their file's name here, so that adding a file disturbs nothing. Project files hold these.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Corrections {
+    pub rejected: Vec<[String; 2]>,
+    pub nudges: Vec<Nudge>,
+    /// A later one overrules an earlier.
+    pub preferences: Vec<Preference>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Nudge {
+    pub take: String,
+    pub secs: f64,
+}
+
+/// The take is the best between these times of its own.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Preference {
+    pub take: String,
+    pub start: f64,
+    pub end: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Take {
+    pub file: usize,
+    pub clock: Clock,
+    /// In the group's time.
+    pub span: Span,
+    pub merit: Merit,
+    /// What makes it as loud as the best.
+    pub gain_db: f32,
+}
+
+impl Take {
+    /// Above zero if its recorder's clock runs fast beside the best take's, so that its file is too long.
+    pub fn drift_ppm(&self) -> f64 {
+        1e6 * (self.clock.stretch.recip() - 1.0)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Stretch {
+    pub span: Span,
+    /// Places among the event's takes, the best first.
+    pub ranking: Vec<(usize, Merit)>,
+    pub is_overruled: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Event {
+    /// The best first. The clock is that one's, and counts from the earliest start.
+    pub takes: Vec<Take>,
+    pub stretches: Vec<Stretch>,
+    pub matches: Vec<Match>,
+    pub length_secs: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Sorting {
+    /// In the order of their first files.
+    pub events: Vec<Event>,
+    pub unmatched: Vec<usize>,
+}
+
+impl Sorting {
+    pub fn of(survey: &Survey, corrections: &Corrections) -> Self {
+        let names: Vec<String> = (0..survey.seconds.len()).map(|file| survey.recording.name_of_file(file)).collect();
+        let is_rejected = |own: &Match| {
+            corrections.rejected.iter().any(|pair| own.takes.iter().all(|&take| pair.contains(&names[take])))
+        };
+        let matches: Vec<Match> = survey.matches.iter().filter(|own| !is_rejected(own)).copied().collect();
+        let placing = place(
+            &Vec::from_iter((0..names.len()).map(|take| survey.duration_secs(take))),
+            &matches,
+            survey.method == Method::Waveform,
+        );
+        let mut groups = BTreeMap::<usize, Vec<(usize, Clock)>>::new();
+        (0..names.len())
+            .for_each(|take| groups.entry(placing.roots[take]).or_default().push((take, placing.clocks[take])));
+        let (mut groups, mut sorting) = (Vec::from_iter(groups.into_values()), Self::default());
+        groups.sort_by_key(|takes| takes[0].0);
+        for mut takes in groups {
+            if let [(only, _)] = takes[..] {
+                sorting.unmatched.push(only);
+                continue;
+            }
+            for (take, clock) in &mut takes {
+                clock.offset_secs += corrections
+                    .nudges
+                    .iter()
+                    .filter(|nudge| nudge.take == names[*take])
+                    .map(|nudge| nudge.secs)
+                    .sum::<f64>()
+                    .clamp(-3600.0, 3600.0);
+            }
+            let root = placing.roots[takes[0].0];
+            let own = placing.matches.iter().filter(|own| placing.roots[own.takes[0]] == root);
+            let mut event = Event::of(survey, takes, own.copied().collect());
+            corrections.preferences.iter().for_each(|preference| event.prefer(preference, &names));
+            sorting.events.push(event);
+        }
+        sorting
+    }
+}
+
+/// Puts the takes on the clock of `reference`, from the earliest start. Gives the whole length.
+fn rebase(survey: &Survey, takes: &mut [(usize, Clock)], reference: usize) -> f64 {
+    let (unit, start_secs) =
+        (takes[reference].1.stretch, takes.iter().map(|(_, clock)| clock.offset_secs).fold(f64::MAX, f64::min));
+    takes.iter_mut().for_each(|(_, clock)| {
+        *clock = Clock { offset_secs: (clock.offset_secs - start_secs) / unit, stretch: clock.stretch / unit }
+    });
+    takes.iter().map(|&(take, clock)| clock.group_secs(survey.duration_secs(take))).fold(0.0, f64::max)
+}
+
+impl Event {
+    fn of(survey: &Survey, mut takes: Vec<(usize, Clock)>, matches: Vec<Match>) -> Self {
+        let length_secs = rebase(survey, &mut takes, 0);
+        let judge = Judge::new(survey, &takes, &matches, length_secs);
+        let mut ranked: Vec<_> = (0..takes.len()).map(|member| (judge.merit(member, None), takes[member])).collect();
+        ranked.sort_by(|a, b| b.0.quality.total_cmp(&a.0.quality));
+        let (merits, mut placed): (Vec<Merit>, Vec<_>) = ranked.into_iter().unzip();
+        let length_secs = rebase(survey, &mut placed, 0);
+        let judge = Judge::new(survey, &placed, &matches, length_secs);
+        let take = |((&(file, clock), merit), gain_db)| Take {
+            file,
+            clock,
+            merit,
+            gain_db,
+            span: Span::new(clock.offset_secs, clock.group_secs(survey.duration_secs(file))),
+        };
+        let takes: Vec<Take> = placed.iter().zip(merits).zip(judge.gains_db(0, length_secs)).map(take).collect();
+        let mut edges: Vec<f64> = takes.iter().flat_map(|take| [take.span.start_secs, take.span.end_secs]).collect();
+        edges.sort_by(f64::total_cmp);
+        edges.dedup_by(|later, earlier| *later - *earlier < SHORTEST_STRETCH_SECS);
+        let stretch = |span: Span| {
+            let present = (0..takes.len()).filter(|&member| takes[member].span.contains(span.middle_secs()));
+            let mut ranking: Vec<_> = present.map(|member| (member, judge.merit(member, Some(span)))).collect();
+            ranking.sort_by(|a, b| b.1.quality.total_cmp(&a.1.quality));
+            Stretch { span, ranking, is_overruled: false }
+        };
+        let stretches = edges
+            .windows(2)
+            .map(|pair| stretch(Span::new(pair[0], pair[1])))
+            .filter(|own| !own.ranking.is_empty())
+            .collect();
+        Self { takes, stretches, matches, length_secs }
+    }
+
+    fn prefer(&mut self, preference: &Preference, names: &[String]) {
+        let Some(member) = self.takes.iter().position(|take| names[take.file] == preference.take) else { return };
+        let [start_secs, end_secs] =
+            [preference.start, preference.end].map(|secs| self.takes[member].clock.group_secs(secs));
+        for stretch in
+            self.stretches.iter_mut().filter(|own| Span::new(start_secs, end_secs).contains(own.span.middle_secs()))
+        {
+            if let Some(place) = stretch.ranking.iter().position(|&(own, _)| own == member) {
+                stretch.ranking[..=place].rotate_right(1);
+                stretch.is_overruled = true;
+            }
+        }
+    }
+
+    pub fn span(&self) -> Span {
+        Span::new(0.0, self.length_secs)
+    }
+
+    pub fn stretch_at(&self, secs: f64) -> Option<&Stretch> {
+        self.stretches.iter().find(|own| own.span.contains(secs))
+    }
+}

@@ -1,0 +1,139 @@
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use super::*;
+use crate::audio::{Arrangement, Mixdown};
+use crate::base::Progress;
+use crate::testing::{Saved, Scene};
+
+/// Four plucked notes a second. The tune is the score's; phases and timing are the performance's own.
+pub struct Performance(Vec<(f64, [[f64; 2]; 4])>);
+
+impl Performance {
+    pub fn new(score: u64, performance: u64) -> Self {
+        let (mut tune, mut playing) = (fastrand::Rng::with_seed(score), fastrand::Rng::with_seed(performance));
+        let mut note = || 150.0 * (f64::from(tune.u8(..30)) / 12.0).exp2();
+        let partials = |hz: f64, playing: &mut fastrand::Rng| {
+            std::array::from_fn(|at| {
+                [hz * [1.0, 1.26, 1.5, 2.0][at] * (1.0 + 0.004 * playing.f64()), TAU * playing.f64()]
+            })
+        };
+        Self((0..600).map(|_| (0.04 * playing.f64(), partials(note(), &mut playing))).collect())
+    }
+
+    /// The seconds from 10 to 20 come again, sample for sample, from 40 on.
+    fn with_a_chorus(mut self) -> Self {
+        self.0.copy_within(40..80, 160);
+        self
+    }
+
+    /// `drift_ppm` is how fast the recorder's clock runs.
+    pub fn take(&self, rate_hz: u32, [start_secs, end_secs]: [f64; 2], drift_ppm: f64, noise_rms: f64) -> Scene {
+        let mut scene = Scene::silence(rate_hz, end_secs - start_secs).noise(0.0, end_secs - start_secs, |_| noise_rms);
+        for (frame, sample) in scene.samples.iter_mut().enumerate() {
+            let beats = 4.0 * (start_secs + frame as f64 / f64::from(rate_hz) / (1.0 + drift_ppm / 1e6));
+            let (late_secs, partials) = self.0[beats as usize];
+            let secs = beats.fract() / 4.0 - late_secs;
+            *sample += 0.1
+                * (-12.0 * secs).exp()
+                * (500.0 * secs).min(50.0 * (1.0 - beats.fract())).clamp(0.0, 1.0)
+                * partials.iter().map(|[hz, phase]| (TAU * hz * secs + phase).sin()).sum::<f64>();
+        }
+        scene
+    }
+}
+
+/// A desk, a noisy phone and a clipping one; another performance of the same tune, twice; silence and a blip.
+pub fn festival() -> Saved {
+    let (first, second) = (Performance::new(1, 1).with_a_chorus(), Performance::new(1, 2));
+    let mut clipped = first.take(22_050, [32.5, 90.0], -60.0, 0.01);
+    clipped.samples.iter_mut().for_each(|sample| *sample = (-4.0 * *sample).clamp(-0.3, 0.3));
+    Saved::joined(&[
+        ("a phone.wav", &first.take(8000, [0.0, 70.0], 80.0, 0.05)),
+        ("b desk.wav", &first.take(16_000, [7.25, 55.0], 0.0, 0.0001)),
+        ("c clipped.wav", &clipped),
+        ("d other night.wav", &second.take(8000, [0.0, 40.0], 0.0, 0.01)),
+        ("e its copy.wav", &second.take(8000, [0.0, 40.0], 0.0, 0.01)),
+        ("f silence.wav", &Scene::silence(8000, 20.0)),
+        ("g blip.wav", &Scene::bed(44_100, 0.01)),
+    ])
+}
+
+fn survey(saved: &Saved, method: Method) -> Survey {
+    Survey::of(&saved.analysis(), method, &Progress::unheard()).unwrap().0
+}
+
+fn files(event: &Event) -> Vec<usize> {
+    event.takes.iter().map(|take| take.file).collect()
+}
+
+#[test]
+fn takes_are_grouped_aligned_to_a_millisecond_and_ranked_with_reasons() {
+    let saved = festival();
+    let Sorting { events, unmatched } = Sorting::of(&survey(&saved, Method::Waveform), &Corrections::default());
+    assert_eq!((events.len(), unmatched, files(&events[0])[0], files(&events[1])), (2, vec![5, 6], 1, vec![3, 4]));
+    for take in &events[0].takes {
+        let (offset_secs, drift_ppm) = [(0.0, 80.0), (7.25, 0.0), (32.5, -60.0)][take.file];
+        assert!(
+            (take.span.start_secs - offset_secs).abs() < 0.001 && (take.drift_ppm() - drift_ppm).abs() < 10.0,
+            "{take:?}"
+        );
+        let worst = (0..4).max_by(|&a, &b| take.merit.losses[a].total_cmp(&take.merit.losses[b])).map(|at| REASONS[at]);
+        assert!(take.file != 0 || worst == Some("noise"), "{take:?}");
+        assert_eq!(take.merit.losses[3] > 15.0, take.file == 2, "{take:?}");
+    }
+    let counts: Vec<usize> = events[0].stretches.iter().map(|own| own.ranking.len()).collect();
+    assert_eq!(counts, [1, 2, 3, 2, 1]);
+}
+
+#[test]
+fn the_published_methods_group_and_align_to_a_hop() {
+    let first = Performance::new(1, 1);
+    let takes =
+        [first.take(8000, [0.0, 60.0], 0.0, 0.01), first.take(8000, [10.0, 50.0], 0.0, 0.02), Scene::bed(8000, 40.0)];
+    let saved = Saved::joined(&[("a.wav", &takes[0]), ("b.wav", &takes[1]), ("c.wav", &takes[2])]);
+    for method in [Method::Slope, Method::Learnt] {
+        let Sorting { events, unmatched } = Sorting::of(&survey(&saved, method), &Corrections::default());
+        assert_eq!((events.len(), unmatched), (1, vec![2]), "{method:?}");
+        assert!(events[0].takes.iter().all(|take| (take.span.start_secs - 10.0 * take.file as f64).abs() < 0.04 && take.merit.quality > 100.0));
+    }
+}
+
+fn left_channel(arrangement: Arrangement) -> Vec<f32> {
+    let mut mixdown = Mixdown::new(&Arc::new(arrangement.clone()), arrangement.span(), 8000.0);
+    std::iter::from_fn(|| Some(mixdown.next_block()).filter(|block| !block.is_empty()))
+        .flatten()
+        .map(|frame| frame[0])
+        .collect()
+}
+
+#[test]
+fn the_mix_follows_the_best_in_sync_and_corrections_overrule_it() {
+    let saved = festival();
+    let survey = survey(&saved, Method::Waveform);
+    let turns = |corrections: &Corrections| {
+        let mix = best_of(&saved.recording, &Sorting::of(&survey, corrections).events[0]);
+        assert!(
+            mix.parts.windows(2).all(|pair| (pair[0].end_secs() - pair[1].at_secs - 1.0).abs() < 1e-3),
+            "a second's crossfade"
+        );
+        mix.parts.iter().map(|part| &part.title[..1]).collect::<String>()
+    };
+    assert_eq!(turns(&Corrections::default()), "abc");
+    let preferences = vec![Preference { take: "a phone.wav".to_owned(), start: 0.0, end: 70.0 }];
+    assert_eq!(turns(&Corrections { preferences, ..Corrections::default() }), "ac");
+
+    let event = &Sorting::of(&survey, &Corrections::default()).events[0];
+    let [desk, phone] = [1, 0].map(|file| {
+        left_channel(solo(&saved.recording, event, files(event).iter().position(|&own| own == file).unwrap()))
+    });
+    let product = |a: &[f32], b: &[f32]| a[400_000..430_000].iter().zip(&b[400_000..]).map(|(a, b)| a * b).sum::<f32>();
+    let (level, likeness) =
+        (product(&phone, &phone) / product(&desk, &desk), product(&desk, &phone) / product(&desk, &desk));
+    assert!((0.8..1.25).contains(&level) && likeness > 0.5, "in phase after 50 s of drift: {level} {likeness}");
+
+    let rejected = vec![["e its copy.wav", "d other night.wav"].map(str::to_owned)];
+    let nudges = vec![Nudge { take: "b desk.wav".to_owned(), secs: 0.5 }];
+    let corrected = Sorting::of(&survey, &Corrections { rejected, nudges, ..Corrections::default() });
+    assert!(corrected.unmatched == [3, 4, 5, 6] && (corrected.events[0].takes[0].span.start_secs - 7.75).abs() < 0.001);
+}
