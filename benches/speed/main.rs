@@ -218,6 +218,9 @@ fn takes(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
     corpus::write_takes(&few, 10)?;
     corpus::write_takes(&many, 100)?;
     let ((few_secs, _), (many_secs, megabytes)) = (run(&few)?, run(&many)?);
+    let table = Command::new(env!("CARGO_BIN_EXE_earmark")).args(["takes", "--no-cache"]).arg(&many).output()?.stdout;
+    let whole = String::from_utf8_lossy(&table).lines().filter(|line| line.contains(": 5 takes")).count();
+    report.check("Takes: events of 100 that are not a group of five", 100.0 - whole as f64, 0.0, "");
     report.note("Takes: 500 clips", many_secs, "s");
     report.check("Takes: 500 clips over 50", many_secs / few_secs, 12.0, "×");
     report.check("Takes: 500 clips, memory", megabytes, 1000.0, "MB");

@@ -2,8 +2,9 @@
 
 use super::landmarks::{HASH_BITS, HOP_SECS, Peaks};
 
-/// A landmark that is more common than this says nothing, and would make the time grow with the square.
-const MOST_POSTINGS: usize = 300;
+/// A take's rarest landmarks are looked up, until they have so many postings for each that it has.
+/// The common ones say little, and would make the time grow with the square of the takes.
+const POSTINGS_PER_LANDMARK: usize = 16;
 const OFFSETS_PER_PAIR: usize = 4;
 
 /// Landmarks of two takes that agree on an offset.
@@ -44,15 +45,20 @@ impl Index {
     }
 
     /// The few best offsets against each other take, of those with `least` landmarks, the strongest first.
-    pub fn votes_for(&self, take: usize, peaks: &Peaks, least: usize) -> Vec<Vote> {
-        let mut hits = Vec::new();
-        for (hash, hop) in peaks.landmarks(self.fan_out) {
-            // The two takes' hops are not in step, so the time between two peaks may round either way.
-            let postings = &self.postings[self.starts[hash as usize - 1] as usize
-                ..self.starts[(hash as usize + 2).min(1 << HASH_BITS)] as usize];
-            let others =
-                postings.iter().filter(|&&(other, _)| other as usize != take && postings.len() <= MOST_POSTINGS);
+    pub fn votes_for(&self, take: usize, peaks: &Peaks, least: usize, is_wanted: impl Fn(usize) -> bool) -> Vec<Vote> {
+        // The two takes' hops are not in step, so the time between two peaks may round either way.
+        let postings = |hash: usize| {
+            &self.postings[self.starts[hash - 1] as usize..self.starts[(hash + 2).min(1 << HASH_BITS)] as usize]
+        };
+        let mut lists: Vec<_> =
+            peaks.landmarks(self.fan_out).map(|(hash, hop)| (postings(hash as usize), hop)).collect();
+        lists.sort_by_key(|(postings, _)| postings.len());
+        let (mut hits, mut budget) = (Vec::new(), POSTINGS_PER_LANDMARK * lists.len());
+        for (postings, hop) in lists {
+            let Some(left) = budget.checked_sub(postings.len()) else { break };
+            let others = postings.iter().filter(|&&(other, _)| other as usize != take && is_wanted(other as usize));
             hits.extend(others.map(|&(other, own_hop)| (other, own_hop as i32 - hop as i32, hop)));
+            budget = left;
         }
         hits.sort_unstable();
         let mut votes = Vec::new();

@@ -73,11 +73,8 @@ fn checked(sketches: &[Sketch], peaks: &[Peaks], progress: &Progress) -> Result<
         move |take: usize| {
             let (mut found, mut misses) = (Vec::new(), 0);
             // Each pair is checked from one side only.
-            for vote in index
-                .votes_for(take, &peaks[take], LEAST_LANDMARKS)
-                .iter()
-                .filter(|vote| vote.takes[1] > take)
-                .take(MOST_CHECKED)
+            for vote in
+                index.votes_for(take, &peaks[take], LEAST_LANDMARKS, |other| other > take).iter().take(MOST_CHECKED)
             {
                 let own = correlator.check(sketches, vote);
                 misses = if own.is_some() { 0 } else { misses + usize::from(vote.rank == 0) };
@@ -101,7 +98,7 @@ fn filtered(method: Method, sketches: &[Sketch], peaks: &[Peaks], progress: &Pro
     let ask = |take: usize| {
         progress
             .report(take as f64, peaks.len() as f64)
-            .map(|()| index.votes_for(take, &peaks[take], published::LEAST_LANDMARKS))
+            .map(|()| index.votes_for(take, &peaks[take], published::LEAST_LANDMARKS, |_| true))
     };
     let votes = (0..peaks.len()).map(ask).collect::<Result<Vec<Vec<Vote>>>>()?;
     let mut kept = if method == Method::Slope {
