@@ -101,6 +101,7 @@ impl Sounds {
         works.into_iter().find_map(|(verb, share)| Some((verb, share?)))
     }
 
+    #[cfg(any(test, feature = "bench"))]
     pub fn is_busy(&self) -> bool {
         self.work().is_some()
             || [self.groupings.share_done(), self.summaries.share_done(), self.beds.share_done()]
