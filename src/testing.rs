@@ -9,7 +9,7 @@ use proptest::test_runner::{Config, RngSeed};
 use tempfile::TempDir;
 
 use crate::analysis::{Analysis, Cache, Settings};
-use crate::audio::{Encoding, Format, Reader, Recording, WaveWriter};
+use crate::audio::{Arrangement, Encoding, Format, Mixdown, Reader, Recording, WaveWriter};
 use crate::base::Progress;
 
 /// The same cases on every run, so that a failure can be repeated and a pass means the same.
@@ -126,4 +126,11 @@ pub fn all_samples(recording: &Arc<Recording>) -> Vec<f64> {
     let mut samples = vec![0.0; run.frames as usize * run.format.channels];
     Reader::new(Arc::clone(recording)).read(0, 0, &mut samples).unwrap();
     samples
+}
+
+/// All of it, left and right.
+pub fn mixed(arrangement: Arrangement, rate_hz: f64) -> Vec<[f32; 2]> {
+    let span = arrangement.span();
+    let mut mixdown = Mixdown::new(&Arc::new(arrangement), span, rate_hz);
+    std::iter::from_fn(|| Some(mixdown.next_block()).filter(|block| !block.is_empty())).flatten().collect()
 }

@@ -126,18 +126,23 @@ impl Found {
         Ok(sounds)
     }
 
-    /// Drops the segments that are rejected or have no sound. Gives the catalogue of the rest, and each one's row.
-    fn catalogue(&mut self, console: &Console) -> Result<(Catalogue, Vec<usize>)> {
+    /// Drops the segments that are rejected or have no sound. Gives the sounds of the rest, and each one's row.
+    fn sounds(&mut self, console: &Console) -> Result<(Vec<Sound>, Vec<usize>)> {
         let (count, duration_secs) = (self.labels.segments.len(), self.analysis.recording.duration_secs());
         (self.labels.segments, self.rhythm) = (self.labels.unrejected(), None);
         console.tell_of_rejected(count - self.labels.segments.len());
         self.labels.segments.retain(|segment| segment.span.start_secs < duration_secs);
         let places: Vec<Place> = self.labels.segments.iter().map(|segment| segment.place(self.is_imported)).collect();
         let sounds = self.sounds_at(places.clone(), console)?;
+        let rows = places.into_iter().filter_map(|place| Sound::row_among(&sounds, place)).collect();
+        Ok((sounds, rows))
+    }
+
+    /// The same, compared with each other.
+    fn catalogue(&mut self, console: &Console) -> Result<(Catalogue, Vec<usize>)> {
+        let (sounds, rows) = self.sounds(console)?;
         console.begin("Comparing the sounds of", &self.analysis.recording.name());
-        let catalogue = Catalogue::of(sounds, console.progress())?;
-        let rows = places.into_iter().filter_map(|place| catalogue.row_of(place)).collect();
-        Ok((catalogue, rows))
+        Ok((Catalogue::of(sounds, console.progress())?, rows))
     }
 
     /// One segment for each of `wanted`, in that order.
@@ -293,18 +298,12 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
             found.labels.segments.retain(is_kept);
         }
         arguments.kinds.apply(found, console)?;
-        let (catalogue, rows) = found.catalogue(console)?;
+        let (sounds, rows) = found.sounds(console)?;
         if rows.is_empty() {
             return Err(Error::file(&recording.path, found.lack_of_segments("compose with")));
         }
         let thumbnail = |(segment, &row): (&Segment, &usize)| {
-            Thumbnail::new(
-                &catalogue.sounds[row],
-                segment.words().title(),
-                &recording,
-                found.tuning.padding_secs(),
-                &recipe,
-            )
+            Thumbnail::new(&sounds[row], segment.words().title(), &recording, found.tuning.padding_secs(), &recipe)
         };
         let thumbnails: Vec<Thumbnail> = found.labels.segments.iter().zip(&rows).map(thumbnail).collect();
         console.begin("Composing from", &recording.name());

@@ -39,6 +39,11 @@ pub struct Sound {
 }
 
 impl Sound {
+    /// `sounds` are in [`Place::order`].
+    pub fn row_among(sounds: &[Self], place: Place) -> Option<usize> {
+        sounds.binary_search_by(|sound| sound.place.order(&place)).ok()
+    }
+
     /// All of it, or else so much from just before its peak.
     pub fn heart(&self, longest_secs: f64) -> Span {
         let Span { start_secs, end_secs } = self.place.span;
@@ -69,7 +74,7 @@ pub fn describe(
         let (mut levels, mut describer) = (LevelReader::new(analysis), Describer::new(analysis));
         move |index: usize| {
             let place = places[index];
-            if let Ok(at) = known.binary_search_by(|sound| sound.place.order(&place)) {
+            if let Some(at) = Sound::row_among(known, place) {
                 return (known[at].clone(), Faults::default());
             }
             let Foreground { rows, clarity_db, .. } = Foreground::of(&mut levels, place);
@@ -113,7 +118,7 @@ impl Catalogue {
     }
 
     pub fn row_of(&self, place: Place) -> Option<usize> {
-        self.sounds.binary_search_by(|sound| sound.place.order(&place)).ok()
+        Sound::row_among(&self.sounds, place)
     }
 
     /// How many different sounds it holds.

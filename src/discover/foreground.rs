@@ -6,7 +6,8 @@ use std::ops::Range;
 use super::Place;
 use crate::analysis::LevelReader;
 use crate::dsp::bands::{BANDS, BandLayout, PerBand, dot};
-use crate::dsp::decibels::db_from_power;
+use crate::dsp::decibels::{db_from_power, power_from_db};
+use crate::dsp::running::mean_row;
 use crate::dsp::statistics::quantiles_by_lane;
 
 const SURROUNDING_COLUMNS: usize = 150;
@@ -55,8 +56,7 @@ impl Foreground {
 }
 
 pub fn mean(rows: &[PerBand]) -> PerBand {
-    let sum = rows.iter().fold([0.0; BANDS], |sum, row| from_fn(|band| sum[band] + row[band]));
-    sum.map(|sum| sum / rows.len().max(1) as f32)
+    if rows.is_empty() { [0.0; BANDS] } else { mean_row(rows.iter().copied()) }
 }
 
 /// 1 for the bands that reach into the place's own.
@@ -68,7 +68,7 @@ pub fn mask(layout: &BandLayout, place: Place) -> PerBand {
 fn background(mut around: Vec<PerBand>) -> PerBand {
     // In decibels the search for each band's median is as fine for quiet bands as for loud ones.
     let levels_db: Vec<PerBand> = around.iter().map(|row| row.map(db_from_power)).collect();
-    let weights = quantiles_by_lane(&levels_db, 0.5).map(|db| 10f32.powf(-db.max(-250.0) / 10.0));
+    let weights = quantiles_by_lane(&levels_db, 0.5).map(|db| power_from_db(-db.max(-250.0)));
     around.sort_by_cached_key(|row| dot(row, &weights).to_bits());
     mean(&around[..(QUIET_SHARE * around.len() as f32).ceil() as usize])
 }

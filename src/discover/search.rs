@@ -8,7 +8,7 @@ use super::{Catalogue, Place, Signature};
 use crate::analysis::{Analysis, Faults, LevelReader, PIECE_COLUMNS};
 use crate::base::{Progress, Result, Span, parallel};
 use crate::dsp::bands::{BANDS, PerBand, dot};
-use crate::dsp::decibels::db_from_power;
+use crate::dsp::decibels::{db_from_power, power_from_db};
 use crate::dsp::statistics::{quantile, quantiles_by_lane};
 
 /// At this distance the likeness has fallen to 1/e.
@@ -150,7 +150,7 @@ impl Template {
             rises[at] > least
                 && rises[at.saturating_sub(width)..rises.len().min(at + width)].iter().all(|&other| other <= rises[at])
         };
-        let background = usual_db.map(|db| 10f32.powf(db / 10.0));
+        let background = usual_db.map(power_from_db);
         let over =
             |row: &PerBand| from_fn::<_, BANDS, _>(|band| self.mask[band] * (row[band] - background[band]).max(0.0));
         let found = |at: usize| {

@@ -6,7 +6,7 @@ use std::array::from_fn;
 
 use super::foreground::mean;
 use crate::dsp::bands::{BANDS, PerBand, dot};
-use crate::dsp::decibels::db_from_power;
+use crate::dsp::decibels::{db_from_power, power_from_db};
 use crate::dsp::features::{cosine_coefficient, highest};
 
 pub(super) const SIZE: usize = 48;
@@ -79,7 +79,7 @@ fn outline(energies: &[f32]) -> impl Iterator<Item = f32> + use<> {
     let spread = moment(&|at| (at - centre).powi(2)).sqrt();
     let near = |at: usize| [at.saturating_sub(1), at, (at + 1).min(energies.len() - 1)].map(|at| energies[at]);
     let within = |db: f32| {
-        let least = 3.0 * top * 10f32.powf(-db / 10.0);
+        let least = 3.0 * top * power_from_db(-db);
         1.8 * (0..energies.len()).filter(|&at| near(at).iter().sum::<f32>() > least).count() as f32 / count
     };
     [0.9 * count.ln(), 0.75 * spread.ln_1p(), 4.7 * centre / count, 0.5 * centre.ln_1p()]

@@ -1,10 +1,8 @@
-use std::sync::Arc;
-
 use proptest::prelude::*;
 
 use super::tree::Tree;
 use super::*;
-use crate::audio::{Arrangement, ChannelChoice, Mixdown};
+use crate::audio::{Arrangement, ChannelChoice};
 use crate::base::{Progress, Span};
 use crate::testing::{Saved, Scene, seeded};
 
@@ -228,8 +226,7 @@ fn none_one_and_all_alike_are_ordinary_cases() {
 }
 
 fn mixed(arrangement: Arrangement) -> Vec<[f32; 2]> {
-    let mut mixdown = Mixdown::new(&Arc::new(arrangement.clone()), arrangement.span(), 16_000.0);
-    std::iter::from_fn(|| Some(mixdown.next_block()).filter(|block| !block.is_empty())).flatten().collect()
+    crate::testing::mixed(arrangement, 16_000.0)
 }
 
 #[test]

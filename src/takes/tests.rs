@@ -1,10 +1,9 @@
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 use super::*;
-use crate::audio::{Arrangement, Mixdown};
+use crate::audio::Arrangement;
 use crate::base::Progress;
-use crate::testing::{Saved, Scene};
+use crate::testing::{Saved, Scene, mixed};
 
 /// Four plucked notes a second. The tune is the score's; phases and timing are the performance's own.
 pub struct Performance(Vec<(f64, [[f64; 2]; 4])>);
@@ -100,11 +99,7 @@ fn the_published_methods_group_and_align_to_a_hop() {
 }
 
 fn left_channel(arrangement: Arrangement) -> Vec<f32> {
-    let mut mixdown = Mixdown::new(&Arc::new(arrangement.clone()), arrangement.span(), 8000.0);
-    std::iter::from_fn(|| Some(mixdown.next_block()).filter(|block| !block.is_empty()))
-        .flatten()
-        .map(|frame| frame[0])
-        .collect()
+    mixed(arrangement, 8000.0).into_iter().map(|frame| frame[0]).collect()
 }
 
 #[test]

@@ -53,8 +53,7 @@ impl LabelFile {
         for (name, rows) in &by_file {
             let (shift_secs, end_secs) = match owners.get(name) {
                 Some(&file) => {
-                    let place = Span::new(0.0, recording.files()[file].duration_secs())
-                        .shifted(recording.file_starts_secs()[file]);
+                    let place = recording.span_of_file(file);
                     (shift_secs(rows, place, named.len() > 1, &mut causes), place.end_secs)
                 }
                 None if owners.is_empty() || name.is_empty() => (0.0, recording.duration_secs()),
