@@ -1,7 +1,7 @@
 //! The playback thread: it keeps a device open and the ring buffer filled.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, Release};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, never, select};
@@ -87,8 +87,12 @@ impl Engine {
         }
     }
 
-    fn play(&mut self, request: Request, turn: u32) {
+    fn play(&mut self, mut request: Request, turn: u32) {
         self.rendering = None;
+        if self.shared.carried_turn.load(Relaxed) == turn {
+            // The device has taken more than has been heard.
+            request.from_secs = self.shared.playhead_secs(turn - 1).unwrap_or(request.from_secs);
+        }
         // The chosen device may have been plugged in again.
         let is_back = |open: &Open| open.is_stand_in && self.chosen.as_deref().is_some_and(|id| self.outputs.has(id));
         if self.open.as_ref().is_none_or(is_back) {
@@ -167,6 +171,7 @@ impl Engine {
             open.pushed += block.len();
             open.frames.write_chunk_uninit(block.len()).expect("there is room for a block").fill_from_iter(block);
         }
+        shared.ready_turn.store(rendering.turn, Release);
         if let Some(failure) = rendering.failure.clone().filter(|_| !had_failed) {
             (self.tell)(Event::Unreadable(failure));
         }

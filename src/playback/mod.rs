@@ -82,11 +82,12 @@ impl Player {
         self.request = None;
     }
 
-    /// Goes on from the same place, if anything is playing, with `change` made to the request.
+    /// Goes on from the same place without a gap, if anything is playing, with `change` made to the request.
     pub fn replay_with(&mut self, change: impl FnOnce(&mut Request)) {
         if let (Some(from_secs), Some(request)) = (self.played_secs(), self.request.take()) {
             let mut request = Request { from_secs, ..request };
             change(&mut request);
+            self.shared.carried_turn.store(self.shared.turn.load(Relaxed) + 1, Relaxed);
             self.play(request);
         }
     }

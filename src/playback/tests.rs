@@ -238,3 +238,33 @@ fn with_the_last_device_gone_it_says_so_and_finds_the_next_by_itself() {
     speaker.is_unplugged.store(false, Relaxed);
     speaker.listen_until(|| player.events().contains(&Event::Output(Ok(()))));
 }
+
+#[test]
+fn a_change_while_playing_leaves_no_gap_and_loses_no_time() {
+    let saved = Scene::silence(RATE_HZ, 5.0).tone(0.0, 5.0, 130.0, 0.5).saved();
+    let (shared, (mut queue, frames)) = (Arc::new(Shared::default()), rtrb::RingBuffer::new(RATE_HZ as usize));
+    shared.volume.store(1.0f32.to_bits(), Relaxed);
+    let (mut mixer, mut reader) =
+        (Mixer::new(frames, Arc::clone(&shared), RATE_HZ), Reader::new(saved.recording.clone()));
+    let mut render = |from_secs: f64, turn: u32| {
+        let mut rendering = Rendering::new(request(&saved, Span::new(from_secs, from_secs + 0.3), 1.0), turn, RATE_HZ);
+        while !rendering.is_finished {
+            rendering.next_block(&mut reader, false).into_iter().for_each(|frame| assert!(queue.push(frame).is_ok()));
+        }
+    };
+    let mut heard = vec![0.0; 14_400];
+    let mut tenths = heard.chunks_mut(4800);
+    let mut listen = || mixer.fill(tenths.next().unwrap(), 1, 0.0, |sample| sample);
+    render(1.0, shared.next_turn());
+    listen();
+    shared.carried_turn.store(2, Relaxed);
+    let turn = shared.next_turn();
+    // The engine takes a tenth of a second to open the new sound.
+    listen();
+    render(1.1, turn);
+    shared.ready_turn.store(turn, Relaxed);
+    listen();
+    assert_eq!(shared.playhead_secs(turn).map(|secs| (secs * 1000.0).round()), Some(1300.0));
+    let (amplitude, rest) = tone_and_rest(&heard[4800..], 130.0);
+    assert!((amplitude - 0.5).abs() < 0.001 && rest < 0.001, "{amplitude}, {rest}");
+}
