@@ -33,3 +33,7 @@ make mu-law.wav 8000 -c:a pcm_mulaw
 make clicks.ogg 44100 -af 'aeval=val(ch)+lt(mod(n\,3001)\,9)/2:c=same' -c:a libvorbis -q:a 0 -page_duration 30000
 make surround.m4a 44100 -t 0.3 -ac 6
 make ac3.mp4 44100 -t 0.3 -c:a ac3 -b:a 64k
+tags=(-t 0.1 -ac 1 -metadata 'title=Étude with a title of more than thirty letters' -metadata artist=Earmark)
+make tagged.mp3 22050 "${tags[@]}" -write_id3v1 1
+make tagged.ogg 22050 "${tags[@]}" -c:a libvorbis
+make tagged.m4a 22050 "${tags[@]}"

@@ -12,6 +12,7 @@ mod discover;
 mod dsp;
 mod editor;
 mod exchange;
+mod identify;
 mod picture;
 mod playback;
 mod project;
@@ -25,6 +26,7 @@ mod testing;
 #[doc(hidden)]
 pub mod bench {
     pub use crate::audio::synth::soundscape;
+    pub use crate::audio::tune::tune;
     pub use crate::editor::bench::Window;
 }
 

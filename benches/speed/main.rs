@@ -1,6 +1,7 @@
 //! Every figure in docs/performance.md. Run it with scripts/bench.sh; a word after that picks the groups.
 
 mod corpus;
+mod identify;
 
 use std::fs::{self, File};
 use std::io;
@@ -256,6 +257,7 @@ fn main() -> io::Result<ExitCode> {
         ("sounds", sounds),
         ("songs", songs),
         ("takes", takes),
+        ("identify", identify::identify),
         ("length", length),
         ("files", files),
         ("codecs", codecs),

@@ -94,6 +94,11 @@ impl Analysis {
         Self::new(Arc::clone(&self.recording), settings, Cache::default())
     }
 
+    /// With the usual settings, and the same cache.
+    pub fn of_another(&self, recording: Arc<Recording>) -> Self {
+        Self::new(recording, Settings::default(), self.cache.clone())
+    }
+
     pub fn shares_picture_with(&self, other: &Self) -> bool {
         self.picture.as_ref().zip(other.picture.as_ref()).is_some_and(|(own, other)| Arc::ptr_eq(own, other))
     }

@@ -18,6 +18,8 @@ mod sniff;
 pub mod synth;
 #[cfg(test)]
 mod tests;
+#[cfg(any(test, feature = "bench"))]
+pub mod tune;
 mod voice;
 mod wave;
 
@@ -25,6 +27,7 @@ pub use arrangement::{Arrangement, Part};
 pub use bytes::read_at;
 pub use channels::ChannelChoice;
 pub use clock::Clock;
+pub use coded::Credits;
 pub use file::AudioFile;
 pub use flac_writer::FlacWriter;
 pub use folder::{AUDIO_EXTENSIONS, find_audio_files};

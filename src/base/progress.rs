@@ -28,6 +28,11 @@ impl Progress {
         Self { cancelled: Arc::clone(&self.cancelled), listener }
     }
 
+    /// For a step that runs beside others, whose shares would only make the bar jump.
+    pub fn unheard_part(&self) -> Self {
+        Self { cancelled: Arc::clone(&self.cancelled), ..Self::unheard() }
+    }
+
     pub fn report(&self, done: f64, total: f64) -> Result<()> {
         (self.listener)(if total > 0.0 { (done / total) as f32 } else { 1.0 });
         self.check()

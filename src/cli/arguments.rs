@@ -7,6 +7,8 @@ use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use super::clips::ClipFlags;
+use super::identify::IdentifyArguments;
+use super::library::LibraryCommand;
 use super::songs::SongsArguments;
 use super::sounds::{ComposeArguments, KindFlags, SimilarArguments, SummaryArguments};
 use super::takes::TakesArguments;
@@ -50,6 +52,11 @@ pub enum Command {
     Songs(SongsArguments),
     /// Sort recordings of the same events into groups, line them up and rank them
     Takes(TakesArguments),
+    /// Add, list or remove the tracks that identify looks for
+    #[command(subcommand)]
+    Library(LibraryCommand),
+    /// Print where a library's tracks are played, even at another tempo or pitch, and write a play log
+    Identify(IdentifyArguments),
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

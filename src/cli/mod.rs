@@ -3,8 +3,10 @@
 mod arguments;
 mod clips;
 mod console;
+mod identify;
 mod inputs;
 mod judging;
+mod library;
 mod output;
 mod songs;
 mod sounds;
@@ -50,6 +52,8 @@ pub fn run() -> ExitCode {
         Command::Fit(arguments) => judging::fit(&arguments, &console),
         Command::Songs(arguments) => songs::songs(&arguments, &console),
         Command::Takes(arguments) => takes::takes(&arguments, &console),
+        Command::Library(command) => library::library(&command, &console),
+        Command::Identify(arguments) => identify::identify(&arguments, &console),
         Command::Summary(arguments) => sounds::summary(&arguments, &console),
         Command::Similar(arguments) => sounds::similar(&arguments, &console),
         Command::Compose(arguments) => sounds::compose(&arguments, &console),

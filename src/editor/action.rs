@@ -8,7 +8,7 @@ use super::preferences::Look;
 use super::review::Selecting;
 use super::sounds::Page;
 use super::theme::Theme;
-use super::{songs, takes};
+use super::{identify, songs, takes};
 use crate::audio::ChannelChoice;
 use crate::base::Span;
 use crate::detect::{Preset, Step, Tuning};
@@ -47,6 +47,7 @@ pub enum Action {
     ShowPage(Page),
     SetSounds(SoundsSettings),
     Takes(takes::Request),
+    Identify(identify::Request),
     SetSongs(Box<SongsSettings>),
     ShowSongsPage(songs::Page),
     LoadSetList(PathBuf),

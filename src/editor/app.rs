@@ -17,12 +17,13 @@ use super::opening::{Loaded, Pick, Picked};
 use super::panels::{self, Dialog, Tab};
 use super::preferences::{Preferences, Saver};
 use super::workers::Job;
-use super::{export, theme};
+use super::{export, identify, theme};
 use crate::analysis::Cache;
 use crate::base::{Result, TextFile, text};
 use crate::detect::Preset;
 use crate::exchange::preset_store::{Listing, PresetStore};
 use crate::playback::{Device, Event, Outputs, Player};
+use crate::project::Mode;
 use crate::project::saving::Shelf;
 
 const TITLE_BAR_POINTS: f32 = 60.0;
@@ -36,6 +37,8 @@ pub struct Services {
     pub presets: PresetStore,
     pub shelf: Shelf,
     pub sample_folder: PathBuf,
+    /// Where tracks go until the user chooses another library.
+    pub first_library: PathBuf,
     /// Exports are offered a subfolder of this.
     pub export_folder: PathBuf,
 }
@@ -164,7 +167,13 @@ impl App {
             if is_typing { Vec::new() } else { Command::take_pressed(ctx).into_iter().map(Action::from).collect() };
         let dropped: Vec<PathBuf> =
             ctx.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
-        actions.extend((!dropped.is_empty()).then(|| Action::open(dropped)));
+        let is_for_library = self
+            .document
+            .as_ref()
+            .is_some_and(|own| own.mode == Mode::Identify && own.identify.page == identify::Page::Library);
+        actions.extend(
+            (!dropped.is_empty()).then(|| if is_for_library { Pick::Tracks } else { Pick::Files }.action(dropped)),
+        );
         actions
             .extend((!is_typing && ctx.input(|input| input.key_pressed(egui::Key::Escape))).then_some(Action::Escape));
         // A second try at closing, with the question on show, is the answer.

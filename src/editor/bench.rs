@@ -81,6 +81,7 @@ impl Window {
             preferences_path: None,
             presets: PresetStore::new(PathBuf::new()),
             sample_folder: PathBuf::new(),
+            first_library: PathBuf::new(),
             export_folder: PathBuf::new(),
         };
         Self { app: App::new(&ctx, services, Preferences::default(), vec![path.to_owned()]), ctx, heard, opened }

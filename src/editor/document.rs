@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::action::Tool;
+use super::identify::Identify;
 use super::keeper::State;
 use super::notice::Notices;
 use super::preferences::Look;
@@ -47,6 +48,7 @@ pub struct Document {
     pub sounds: Sounds,
     pub songs: Songs,
     pub takes: Takes,
+    pub identify: Identify,
     pub tool: Option<Tool>,
     /// That of the present view; the others wait with their own selection and undo.
     pub review: Review,
@@ -68,12 +70,16 @@ pub struct Document {
 impl Document {
     /// `analysis` has the settings of the project's choices.
     pub fn new(ctx: &egui::Context, analysis: Analysis, project: Project, scale: Scale) -> Self {
-        let Project { settings: Settings { preset, choices, label_keys, sounds, songs, takes }, view, layers } =
-            project;
+        let Project {
+            settings: Settings { preset, choices, label_keys, sounds, songs, takes, identify },
+            view,
+            layers,
+        } = project;
         let analysis = Arc::new(analysis);
-        let (mut own_layers, layers): (Vec<Layer>, _) =
-            layers.into_iter().partition(|layer| layer.kind == LayerKind::Songs);
-        let songs_layer = own_layers.pop().unwrap_or(Layer { kind: LayerKind::Songs, ..Layer::default() });
+        let (others, layers): (Vec<Layer>, _) =
+            layers.into_iter().partition(|layer| LayerKind::OF_OTHER_VIEWS.contains(&layer.kind));
+        let layer_of =
+            |kind| others.iter().find(|layer| layer.kind == kind).cloned().unwrap_or_else(|| Layer::untouched(kind));
         let (recording, top_hz) = (&analysis.recording, analysis.recording.top_hz());
         let band = view.band_hz.filter(|&[low_hz, high_hz]| 0.0 <= low_hz && low_hz < high_hz && high_hz <= top_hz);
         let axis =
@@ -96,11 +102,14 @@ impl Document {
             mode: Mode::Events,
             songs: Songs::new(songs),
             takes: Takes::new(takes),
+            identify: Identify::new(identify),
             study: Study::default(),
             sounds: Sounds::new(sounds),
             tool: None,
             review: Review::new(ctx, recording, layers, view.layer, view.query),
-            parked: vec![Review::new(ctx, recording, vec![songs_layer], 0, Default::default())],
+            parked: LayerKind::OF_OTHER_VIEWS
+                .map(|kind| Review::new(ctx, recording, vec![layer_of(kind)], 0, Default::default()))
+                .into(),
             cursor_secs: None,
             viewport: Viewport::new(recording.span(), top_hz),
             axis: axis.unwrap_or(FrequencyAxis::whole(scale, top_hz)),
@@ -132,6 +141,7 @@ impl Document {
             sounds: self.sounds.settings,
             songs: self.songs.settings.clone(),
             takes: self.takes.settings.clone(),
+            identify: self.identify.settings.clone(),
         };
         let low_hz = if self.axis.low_hz <= self.axis.whole_low_hz() { 0.0 } else { self.axis.low_hz };
         let events = self.review_of(LayerKind::Events);
@@ -152,7 +162,10 @@ impl Document {
             brightness_db: Some(look.brightness_db),
             contrast: Some(look.contrast),
         };
-        let others = self.review_of(LayerKind::Songs).marks.layers().iter().filter(|layer| !layer.is_untouched());
+        let others = LayerKind::OF_OTHER_VIEWS
+            .into_iter()
+            .flat_map(|kind| self.review_of(kind).marks.layers())
+            .filter(|layer| !layer.is_untouched());
         let layers = events.marks.layers().iter().chain(others).cloned().collect();
         let revision = self.parked.iter().chain([&self.review]).map(|review| review.marks.revision()).sum();
         (revision, Project { settings, view, layers })

@@ -3,7 +3,7 @@
 use super::document::Document;
 use super::review::Selecting;
 use crate::base::{Span, text};
-use crate::project::{Marks, Mode, Segment, SegmentId, Touched};
+use crate::project::{Marks, Mode, Segment, SegmentId, Touched, with_place_kept};
 
 /// One nudge moves an edge by about this share of the view, and at most that of the segment.
 const NUDGE_SHARE_OF_VIEW: f64 = 0.005;
@@ -19,7 +19,7 @@ impl Document {
         let (chosen, count, current) =
             (self.review.selection.indices(), self.segments().len(), self.review.selection.current);
         let old: Vec<Segment> = indices.iter().map(|&index| self.untitled(self.segment(index))).collect();
-        let new: Vec<Segment> = old.iter().cloned().map(change).map(|new| self.untitled(new)).collect();
+        let new: Vec<Segment> = old.iter().cloned().map(change).map(|new| self.to_store(new, &old)).collect();
         let stays_put = self.review.layer().is_imported()
             && self.review.suggested.is_empty()
             && old.iter().zip(&new).all(|(old, new)| old.span == new.span);
@@ -67,10 +67,14 @@ impl Document {
     }
 
     fn replace(&mut self, indices: &[usize], new: Vec<Segment>) {
-        let (old, layer) =
+        let (old, layer): (Vec<Segment>, _) =
             (indices.iter().map(|&index| self.untitled(self.segment(index))).collect(), self.review.layer_index());
-        let new = new.into_iter().map(|new| self.untitled(new)).collect();
+        let new = new.into_iter().map(|new| self.to_store(new, &old)).collect();
         self.change_marks(|marks| Some(marks.replace(layer, old, new)));
+    }
+
+    fn to_store(&self, new: Segment, old: &[Segment]) -> Segment {
+        with_place_kept(self.untitled(new), old, &self.review.layer().columns)
     }
 
     /// A set list's title belongs to a place in the order, and must not be stored with the song.
@@ -137,6 +141,14 @@ impl Document {
         else {
             return Ok(());
         };
+        let track_of = |segment: &Segment| self.airing_of(segment).map(|own| own.reference);
+        if indices
+            .iter()
+            .filter_map(|&index| track_of(&self.segments()[index]))
+            .any(|own| Some(own) != track_of(&merged))
+        {
+            return Err("They are plays of different tracks.");
+        }
         let inner = merged.span.padded(-1e-6);
         if self.recording().breaks_secs().iter().any(|&secs| inner.contains(secs)) {
             return Err("A break in the recording lies between them.");
@@ -201,7 +213,11 @@ impl Document {
         self.sounds.selects_group = false;
         self.cursor_secs = None;
         let span = self.segments()[index].span;
-        if self.follows_selection && how == Selecting::Only {
+        // A play's matched points can only be told apart from close by.
+        let is_too_narrow =
+            self.mode == Mode::Identify && span.length_secs() < 0.25 * self.viewport.span().length_secs();
+        let is_cut_off = self.mode == Mode::Identify && span.within(self.viewport.span()) != span;
+        if (self.follows_selection || is_too_narrow || is_cut_off) && how == Selecting::Only {
             self.viewport.show(self.with_context(span));
         } else {
             self.viewport.reveal(span);

@@ -13,6 +13,7 @@ use crate::base::{Progress, Result};
 use crate::exchange::clips::{ClipOptions, Export};
 use crate::exchange::figure::Figure;
 use crate::exchange::labels::{LabelFormat, Labels};
+use crate::exchange::play_log::{PlayLog, clock_from_typed};
 use crate::exchange::{curve_table, mix, takes};
 use crate::project::Segment;
 
@@ -24,6 +25,7 @@ pub enum Keepsake {
     Summary,
     Piece,
     Takes { are_aligned: bool },
+    PlayLog,
 }
 
 /// Is given the folder, and says which file to show.
@@ -48,6 +50,9 @@ impl Keepsake {
                 "Export this group",
                 "Its best-of mix and a REAPER project of its takes, with tables of all the groups in JSON and CSV.",
             ),
+            Self::PlayLog => {
+                ("Export the play log", "Every play but the rejected, and totals for each track, as a page and in CSV.")
+            }
             Self::Piece => ("Export the piece", "A stereo WAV, and a CSV file of what comes when."),
         }
     }
@@ -111,6 +116,17 @@ impl Keepsake {
                         are_aligned,
                         progress,
                     )
+                })
+            }
+            Self::PlayLog => {
+                let (segments, start) = (
+                    Arc::clone(document.review.segments()),
+                    clock_from_typed(&document.identify.settings.starts_at).ok(),
+                );
+                Box::new(move |folder, _| {
+                    let mut log = PlayLog::default();
+                    log.add(&analysis.recording, &segments, start);
+                    log.write(folder)
                 })
             }
             Self::Piece => {

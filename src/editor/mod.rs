@@ -11,6 +11,7 @@ mod departure;
 mod document;
 mod editing;
 mod export;
+mod identify;
 mod keeper;
 mod keepsake;
 mod lanes;
@@ -52,6 +53,7 @@ pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
         preferences_path: dirs::config_dir().map(|folder| folder.join("earmark/preferences.json")),
         presets: PresetStore::of_user(),
         shelf: Shelf::new(data_folder.join("projects")),
+        first_library: data_folder.join("Library.db"),
         sample_folder: data_folder,
         export_folder: dirs::audio_dir().or_else(dirs::home_dir).unwrap_or_default().join("Earmark"),
     };

@@ -26,7 +26,11 @@ impl Document {
         let Some(own) = self.parked.iter_mut().find(|review| review.kind() == mode.layer_kind()) else { return };
         std::mem::swap(own, &mut self.review);
         self.rhythm = None;
-        if mode == Mode::Songs { self.recut_songs() } else { self.recut() }
+        match mode {
+            Mode::Songs => self.recut_songs(),
+            Mode::Identify => self.recut_plays(),
+            _ => self.recut(),
+        }
     }
 
     pub fn review_of(&self, kind: LayerKind) -> &Review {
@@ -40,6 +44,7 @@ impl Document {
             Mode::Sounds => self.keep_up_sounds(ctx, notices),
             Mode::Songs => self.keep_up_songs(ctx, notices),
             Mode::Takes => self.keep_up_takes(ctx, notices),
+            Mode::Identify => self.keep_up_identify(ctx, notices),
         }
     }
 
@@ -48,8 +53,9 @@ impl Document {
         match self.mode {
             Mode::Events => None,
             Mode::Sounds => self.sounds.work(),
-            Mode::Songs => self.songs.share_done().map(|share| ("Listening", share)),
+            Mode::Songs => self.songs.concert.share_done().map(|share| ("Listening", share)),
             Mode::Takes => self.takes.share_done().map(|share| ("Matching", share)),
+            Mode::Identify => self.identify.work(),
         }
     }
 
@@ -57,8 +63,9 @@ impl Document {
         match self.mode {
             Mode::Events => false,
             Mode::Sounds => self.sounds.failure == Some(Error::Cancelled),
-            Mode::Songs => self.songs.is_stopped,
-            Mode::Takes => self.takes.is_stopped,
+            Mode::Songs => self.songs.concert.halt().is_some(),
+            Mode::Takes => self.takes.survey.halt().is_some(),
+            Mode::Identify => self.identify.plays.halt().is_some(),
         }
     }
 
@@ -66,8 +73,9 @@ impl Document {
         match self.mode {
             Mode::Events => {}
             Mode::Sounds => self.sounds.cancel(),
-            Mode::Songs => self.songs.stop(),
-            Mode::Takes => self.takes.stop(),
+            Mode::Songs => self.songs.concert.stop(),
+            Mode::Takes => self.takes.survey.stop(),
+            Mode::Identify => self.identify.stop(),
         }
     }
 
@@ -75,13 +83,18 @@ impl Document {
         match self.mode {
             Mode::Events => {}
             Mode::Sounds => self.sounds.resume(),
-            Mode::Songs => self.songs.is_stopped = false,
-            Mode::Takes => self.takes.is_stopped = false,
+            Mode::Songs => self.songs.concert.resume(),
+            Mode::Takes => self.takes.survey.resume(),
+            Mode::Identify => self.identify.plays.resume(),
         }
     }
 
     /// What the view calls a segment.
     pub fn noun(&self) -> &'static str {
-        if self.mode == Mode::Songs { "song" } else { "segment" }
+        match self.mode {
+            Mode::Songs => "song",
+            Mode::Identify => "play",
+            _ => "segment",
+        }
     }
 }

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::action::Action;
 use super::app::{App, Services};
+use super::identify;
 use super::panels::{Dialog, Tab};
 use super::workers::Job;
 use crate::analysis::{Analysis, Cache, Settings};
@@ -31,6 +32,10 @@ pub enum Pick {
     Reference,
     Labels,
     SetList,
+    Tracks,
+    TrackFolder,
+    Library,
+    NewLibrary,
 }
 
 impl Pick {
@@ -42,6 +47,18 @@ impl Pick {
             Self::Reference => "Load reference labels",
             Self::Labels => "Import labels",
             Self::SetList => "Load a set list",
+            Self::Tracks => "Add tracks to the library",
+            Self::TrackFolder => "Add a folder to the library",
+            Self::Library => "Open a library",
+            Self::NewLibrary => "New library",
+        }
+    }
+
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::Tracks | Self::TrackFolder => "Add",
+            Self::NewLibrary => "Create",
+            _ => "Open",
         }
     }
 
@@ -51,6 +68,9 @@ impl Pick {
             Self::Reference => Action::LoadReference(paths.swap_remove(0)),
             Self::Labels => Action::ImportLabels(paths.swap_remove(0)),
             Self::SetList => Action::LoadSetList(paths.swap_remove(0)),
+            Self::Tracks | Self::TrackFolder => Action::Identify(identify::Request::Add(paths)),
+            Self::Library => Action::Identify(identify::Request::UseLibrary(paths.swap_remove(0))),
+            Self::NewLibrary => Action::Identify(identify::Request::NewLibrary(paths.swap_remove(0))),
             _ => Action::open(paths),
         }
     }
@@ -72,8 +92,10 @@ pub fn system_picker(pick: Pick) -> Picked {
                 extensions.flat_map(|extension| [extension.to_owned(), extension.to_uppercase()]).collect();
             dialog.add_filter("Sound, video and projects", &extensions).add_filter("All files", &["*"]).pick_files()
         }
-        Pick::Folder | Pick::DialogFolder => dialog.pick_folder().map(|folder| vec![folder]),
-        Pick::Reference | Pick::Labels | Pick::SetList => dialog.pick_file().map(|file| vec![file]),
+        Pick::Tracks => dialog.pick_files(),
+        Pick::NewLibrary => dialog.set_file_name("Library.db").save_file().map(|file| vec![file]),
+        Pick::Folder | Pick::DialogFolder | Pick::TrackFolder => dialog.pick_folder().map(|folder| vec![folder]),
+        Pick::Reference | Pick::Labels | Pick::SetList | Pick::Library => dialog.pick_file().map(|file| vec![file]),
     };
     match paths.filter(|paths| !paths.is_empty()) {
         Some(paths) => Picked::Paths(paths),

@@ -75,6 +75,8 @@ pub struct Preferences {
     pub label_keys: LabelKeys,
     pub clips: ClipOptions,
     pub label_format: LabelFormat,
+    /// The last that was chosen.
+    pub library: Option<String>,
 }
 
 impl Default for Preferences {
@@ -89,6 +91,7 @@ impl Default for Preferences {
             label_keys: LabelKeys::default(),
             clips: ClipOptions::default(),
             label_format: LabelFormat::default(),
+            library: None,
         }
     }
 }

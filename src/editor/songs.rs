@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use super::document::Document;
-use super::notice::{Notices, Tone};
+use super::notice::Notices;
 use super::review::Selecting;
-use super::workers::Job;
-use crate::analysis::Faults;
+use super::workers::Inquiry;
 use crate::audio::ChannelChoice;
-use crate::base::{Result, Span};
+use crate::base::{Progress, Span};
 use crate::project::{Mode, Segment, SongsSettings, Verdict};
 use crate::songs::{Concert, Method, titles_in};
 
@@ -24,18 +23,12 @@ pub enum Page {
     Titles,
 }
 
-type Question = (Method, ChannelChoice);
-type Heard = Result<(Concert, Faults)>;
-
 #[derive(Default)]
 pub struct Songs {
     pub settings: SongsSettings,
     pub page: Page,
     pub shows_traces: bool,
-    /// The last that was heard, which stays on show while another method listens.
-    pub concert: Option<(Question, Concert)>,
-    job: Option<(Question, Job<Heard>)>,
-    pub is_stopped: bool,
+    pub concert: Inquiry<(Method, ChannelChoice), Concert>,
     /// The boundary that was played last: 0 for the current song's start, and the review's count of selections then.
     visited: Option<(usize, u64)>,
 }
@@ -44,19 +37,10 @@ impl Songs {
     pub fn new(settings: SongsSettings) -> Self {
         Self { settings, ..Self::default() }
     }
-
-    pub fn share_done(&self) -> Option<f32> {
-        self.job.as_ref().map(|(_, job)| job.share_done())
-    }
-
-    pub fn stop(&mut self) {
-        (self.job, self.is_stopped) = (None, true);
-    }
 }
 
 impl Document {
     pub fn set_songs(&mut self, settings: SongsSettings) {
-        self.songs.is_stopped &= settings.method == self.songs.settings.method;
         self.songs.settings = settings;
         if self.mode == Mode::Songs {
             self.recut_songs();
@@ -64,29 +48,14 @@ impl Document {
     }
 
     pub(super) fn keep_up_songs(&mut self, ctx: &egui::Context, notices: &mut Notices) {
-        if let Some(outcome) = self.songs.job.as_ref().and_then(|(_, job)| job.poll()) {
-            match (outcome, self.songs.job.take()) {
-                (Ok((concert, faults)), Some((question, _))) => {
-                    notices.report_faults(faults);
-                    self.songs.concert = Some((question, concert));
-                    self.recut_songs();
-                }
-                (outcome, _) => {
-                    notices.report(Tone::Failure, outcome.err().as_slice());
-                    self.songs.stop();
-                }
-            }
-        }
-        let songs = &mut self.songs;
-        let question = (songs.settings.method, self.analysis.settings.channels.clone());
-        if songs.is_stopped || songs.concert.as_ref().is_some_and(|(own, _)| *own == question) {
-            songs.job = None;
-        } else if songs.job.as_ref().is_none_or(|(own, _)| *own != question) {
-            let (analysis, method) = (Arc::clone(&self.analysis), question.0);
-            songs.job = Some((
-                question,
-                Job::spawn("songs", ctx, move |progress, _| Concert::listen(&analysis, method, progress)),
-            ));
+        let (analysis, method) = (Arc::clone(&self.analysis), self.songs.settings.method);
+        let question = ("songs", (method, analysis.settings.channels.clone()));
+        if self
+            .songs
+            .concert
+            .ask(question, ctx, notices, || move |progress: &Progress| Concert::listen(&analysis, method, progress))
+        {
+            self.recut_songs();
         }
     }
 
@@ -95,7 +64,7 @@ impl Document {
         self.review.titles = titles_in(set_list);
         let count = Some(self.review.titles.len()).filter(|&count| *uses_count && count > 0);
         self.detections =
-            self.songs.concert.as_ref().map(|(_, concert)| concert.songs(*splitting, count)).unwrap_or_default();
+            self.songs.concert.answer().map(|concert| concert.songs(*splitting, count)).unwrap_or_default();
         self.review.refresh(&self.detections);
     }
 

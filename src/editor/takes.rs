@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use super::document::Document;
-use super::notice::{Notices, Tone};
+use super::notice::Notices;
 use super::viewport::Viewport;
-use super::workers::{Job, Latest};
-use crate::analysis::Faults;
+use super::workers::{Inquiry, Latest};
 use crate::audio::Arrangement;
-use crate::base::{Progress, Result};
+use crate::base::Progress;
 use crate::project::{Mode, TakesSettings};
 use crate::takes::{self, Corrections, Event, Method, Nudge, Preference, Sorting, Survey};
 
@@ -36,16 +35,12 @@ pub enum Request {
     Redo,
 }
 
-type Surveyed = Result<(Survey, Faults)>;
-
 #[derive(Default)]
 pub struct Takes {
     pub settings: TakesSettings,
     pub undone_by: Vec<Corrections>,
     pub redone_by: Vec<Corrections>,
-    survey: Option<Arc<Survey>>,
-    job: Option<(Method, Job<Surveyed>)>,
-    pub is_stopped: bool,
+    pub survey: Inquiry<Method, Arc<Survey>>,
     sortings: Latest<(Method, Corrections), Arc<Sorting>>,
     pub sorting: Option<Arc<Sorting>>,
     /// A file, which outlasts a change of the groups.
@@ -65,11 +60,7 @@ impl Takes {
     }
 
     pub fn share_done(&self) -> Option<f32> {
-        self.job.as_ref().map(|(_, job)| job.share_done()).or(self.sortings.share_done())
-    }
-
-    pub fn stop(&mut self) {
-        (self.job, self.is_stopped) = (None, true);
+        self.survey.share_done().or(self.sortings.share_done())
     }
 
     /// The places of the group on show and of the selected take in it.
@@ -109,24 +100,12 @@ impl Document {
 
     pub(super) fn keep_up_takes(&mut self, ctx: &egui::Context, notices: &mut Notices) {
         let (method, takes) = (self.takes.settings.method, &mut self.takes);
-        if let Some(outcome) = takes.job.as_ref().and_then(|(_, job)| job.poll()) {
-            (takes.job, takes.is_stopped) = (None, outcome.is_err());
-            match outcome {
-                Ok((survey, faults)) => {
-                    notices.report_faults(faults);
-                    takes.survey = Some(Arc::new(survey));
-                }
-                Err(error) => notices.report(Tone::Failure, &[error]),
-            }
-        }
-        if takes.is_stopped || takes.survey.as_ref().is_some_and(|survey| survey.method == method) {
-            takes.job = None;
-        } else if takes.job.as_ref().is_none_or(|(own, _)| *own != method) {
-            let analysis = Arc::clone(&self.analysis);
-            takes.job =
-                Some((method, Job::spawn("takes", ctx, move |progress, _| Survey::of(&analysis, method, progress))));
-        }
-        let Some(survey) = takes.survey.clone() else { return };
+        let analysis = Arc::clone(&self.analysis);
+        let work = move |progress: &Progress| {
+            Survey::of(&analysis, method, progress).map(|(survey, faults)| (Arc::new(survey), faults))
+        };
+        takes.survey.ask(("takes", method), ctx, notices, || work);
+        let Some(survey) = takes.survey.answer().cloned() else { return };
         let (question, corrections) =
             ((survey.method, takes.settings.corrections.clone()), takes.settings.corrections.clone());
         if let Some((_, sorting)) =
@@ -143,7 +122,7 @@ impl Document {
         let (recording, takes) = (Arc::clone(self.recording()), &mut self.takes);
         let selected = takes.event().map(|(event, member)| (event.takes[member].clone(), event.clone()));
         match (request, selected) {
-            (Request::UseMethod(method), _) => (takes.settings.method, takes.is_stopped) = (method, false),
+            (Request::UseMethod(method), _) => takes.settings.method = method,
             (Request::Select(file), _) => {
                 (takes.selected, takes.hearing) =
                     (file, if takes.hearing == Hearing::Mix { Hearing::Take } else { takes.hearing });

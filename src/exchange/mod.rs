@@ -1,12 +1,14 @@
 //! Files in and out: labels, presets, reports, figures, clips and the page that shows them.
 
-mod cell;
+pub mod cell;
 pub mod clips;
 pub mod curve_table;
 pub mod descriptor_table;
 pub mod figure;
+mod html;
 pub mod labels;
 pub mod mix;
+pub mod play_log;
 pub mod preset_store;
 pub mod report;
 pub mod score_report;

@@ -10,7 +10,7 @@ use super::labels::Labels;
 use crate::audio::{AudioFile, Clock, Recording};
 use crate::base::Error;
 use crate::detect::Rhythm;
-use crate::project::{Segment, Verdict};
+use crate::project::{Airing, Segment, Verdict};
 
 #[derive(Serialize)]
 struct RecordingLine<'a> {
@@ -55,6 +55,17 @@ struct SegmentFields<'a> {
     note: &'a str,
     #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
     columns: serde_json::Map<String, serde_json::Value>,
+    #[serde(flatten)]
+    play: Option<PlayFields>,
+}
+
+#[derive(Serialize)]
+struct PlayFields {
+    reference: String,
+    reference_start: f64,
+    tempo: f64,
+    pitch: f64,
+    confidence: Option<f32>,
 }
 
 #[derive(Serialize)]
@@ -93,6 +104,13 @@ impl<'a> SegmentFields<'a> {
             name: &words.name,
             note: &words.note,
             columns: cells.map(|(name, cell)| (name.clone(), cell.as_str().into())).collect(),
+            play: Airing::of(segment, columns).map(|Airing { reference, line, .. }| PlayFields {
+                reference,
+                reference_start: line.track_secs,
+                tempo: line.tempo,
+                pitch: line.pitch,
+                confidence: segment.strength,
+            }),
         }
     }
 }

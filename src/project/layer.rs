@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Segment;
 use super::saving::Stranded;
+use super::{Airing, Segment};
 use crate::base::Span;
 use crate::detect::Detection;
 
@@ -13,7 +13,7 @@ use crate::detect::Detection;
 /// this long and longer than the mark.
 const SHORTEST_REMAINDER_SECS: f64 = 2.0;
 
-/// What sticks out from under a song is the next song, unless it is shorter than this.
+/// What sticks out from under a song or a play is the next one, unless it is shorter than this.
 const SHORTEST_SONG_REMAINDER_SECS: f64 = 15.0;
 
 /// Project files hold these names.
@@ -24,6 +24,12 @@ pub enum LayerKind {
     Events,
     Imported,
     Songs,
+    Plays,
+}
+
+impl LayerKind {
+    /// A project has at most one layer of each.
+    pub const OF_OTHER_VIEWS: [Self; 2] = [Self::Songs, Self::Plays];
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -48,6 +54,10 @@ impl Layer {
             marks: Arc::new(marks),
             ..Self::default()
         }
+    }
+
+    pub fn untouched(kind: LayerKind) -> Self {
+        Self { kind, columns: if kind == LayerKind::Plays { Airing::columns() } else { Vec::new() }, ..Self::default() }
     }
 
     pub fn is_imported(&self) -> bool {
@@ -129,7 +139,7 @@ fn uncovered_part(span: Span, before: Option<Span>, after: Option<Span>, kind: L
     let start_secs = before.map_or(span.start_secs, |mark| mark.end_secs.max(span.start_secs));
     let end_secs = after.map_or(span.end_secs, |mark| mark.start_secs.min(span.end_secs));
     let lengths = [before, after].into_iter().flatten().map(Span::length_secs);
-    let shortest_secs = if kind == LayerKind::Songs {
+    let shortest_secs = if LayerKind::OF_OTHER_VIEWS.contains(&kind) {
         SHORTEST_SONG_REMAINDER_SECS
     } else {
         lengths.fold(SHORTEST_REMAINDER_SECS, f64::max)

@@ -1,5 +1,6 @@
 //! What the user makes of a recording: segments and marks with undo, settings, and the file that holds them.
 
+mod airing;
 mod layer;
 mod marks;
 mod query;
@@ -9,12 +10,14 @@ mod settings;
 #[cfg(test)]
 mod tests;
 
+pub use airing::{Airing, with_place_kept};
 pub use layer::{Layer, LayerKind};
 pub use marks::{Marks, Touched};
 pub use query::{Field, Measures, Query};
 pub use segment::{Segment, SegmentId, Verdict, Words, entitle};
 pub use settings::{
-    Album, Choices, LabelKey, LabelKeys, Mode, Settings, SongsSettings, SoundsSettings, SummaryBy, TakesSettings, View,
+    Album, Choices, IdentifySettings, LabelKey, LabelKeys, Mode, Settings, SongsSettings, SoundsSettings, SummaryBy,
+    TakesSettings, View,
 };
 
 /// All that is saved. Cloning it is cheap, since the layers share their marks.

@@ -8,6 +8,7 @@ use crate::audio::ChannelChoice;
 use crate::base::Span;
 use crate::detect::{Method, Tuning};
 use crate::discover::{self, Recipe};
+use crate::identify::{self, Strictness};
 use crate::songs::{self, Splitting};
 use crate::takes::{self, Corrections};
 
@@ -51,6 +52,18 @@ pub struct Settings {
     pub sounds: SoundsSettings,
     pub songs: SongsSettings,
     pub takes: TakesSettings,
+    pub identify: IdentifySettings,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct IdentifySettings {
+    /// Its whole path. Empty until the view has been used.
+    pub library: String,
+    pub method: identify::Method,
+    pub strictness: Strictness,
+    /// The clock at the broadcast's start, as it was typed.
+    pub starts_at: String,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -127,14 +140,19 @@ pub enum Mode {
     Sounds,
     Songs,
     Takes,
+    Identify,
 }
 
 impl Mode {
-    pub const ALL: [Self; 4] = [Self::Events, Self::Sounds, Self::Songs, Self::Takes];
+    pub const ALL: [Self; 5] = [Self::Events, Self::Sounds, Self::Songs, Self::Takes, Self::Identify];
 
     /// Of the layer that its own segments are marked in.
     pub fn layer_kind(self) -> LayerKind {
-        if self == Self::Songs { LayerKind::Songs } else { LayerKind::Events }
+        match self {
+            Self::Events | Self::Sounds | Self::Takes => LayerKind::Events,
+            Self::Songs => LayerKind::Songs,
+            Self::Identify => LayerKind::Plays,
+        }
     }
 }
 

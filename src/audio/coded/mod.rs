@@ -5,6 +5,7 @@
 
 mod aac;
 mod container;
+mod credits;
 mod flac;
 mod guard;
 mod length;
@@ -20,6 +21,7 @@ mod splice;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
+pub use credits::Credits;
 pub use probe::probe;
 pub use reader::CodedReader;
 pub use splice::Splice;

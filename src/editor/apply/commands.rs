@@ -17,7 +17,7 @@ use crate::editor::study::FitTo;
 use crate::picture::FrequencyAxis;
 use crate::playback::SPEEDS;
 use crate::project::saving::EXTENSION;
-use crate::project::{Marks, Mode, Query, Segment, Verdict};
+use crate::project::{LayerKind, Marks, Mode, Query, Segment, Verdict};
 
 const ZOOM_STEP: f64 = 2.0;
 const PAN_STEP_SHARE: f64 = 0.25;
@@ -64,9 +64,17 @@ impl App {
         match command {
             NextGroup | PreviousGroup | EachEar => false,
             FindLike | Filter | Reverse | SaveFigure | SaveCurve | FitToVerdicts | FitToReference
-                if document.mode == Mode::Songs =>
+                if document.mode.layer_kind() != LayerKind::Events =>
             {
                 false
+            }
+            ToggleOriginal => {
+                document.mode == Mode::Identify
+                    && document.identify.original.airing.is_some()
+                    && document.identify.original.failure().is_none()
+            }
+            Export if document.mode == Mode::Identify => {
+                self.jobs.saving.is_none() && Which::Unrejected.count(document) > 0
             }
             _ if needs_a_selection(command) => review.selection.count() > 0,
             Export => self.jobs.exporting.is_none() && Which::Unrejected.count(document) > 0,
@@ -101,7 +109,9 @@ impl App {
     pub(super) fn explain_refusal(&mut self, command: Command) {
         let why = match command {
             _ if self.document.is_none() || self.is_in_takes() => return,
-            FindLike | Filter if self.document.as_ref().is_some_and(|document| document.mode == Mode::Songs) => {
+            FindLike | Filter
+                if self.document.as_ref().is_some_and(|document| document.mode.layer_kind() != LayerKind::Events) =>
+            {
                 "That is for the Events and Sounds views."
             }
             _ if needs_a_selection(command) => "Select a segment first: press Down, or click one.",
@@ -110,6 +120,7 @@ impl App {
             Export | ExportLabels => "There are no segments to export.",
             SaveFigure | SaveCurve | Pin => "The analysis must finish first.",
             PlayArrangement => "Open Summary or Compose, in the Sounds view, first.",
+            ToggleOriginal => "Select a play whose track can be opened, in the Identify view.",
             NextUnreviewed => "Every listed segment has a verdict.",
             ToggleClock => "This recording does not say when it was made.",
             _ => return,
@@ -262,13 +273,12 @@ impl App {
                 self.tab = Tab::Compare;
                 self.edit_with_workers(|document, ctx| document.start_fit(ctx, to));
             }
-            ShowMode(mode) => {
-                // A playhead in one view's time would lie on the wrong sound in the other's.
-                if self.is_in_takes() != (mode == Mode::Takes) {
-                    self.player.stop();
-                }
-                self.edit(|document| document.set_mode(mode));
-            }
+            ShowMode(mode) => self.show_mode(mode),
+            AddTracks => self.pick(Pick::Tracks),
+            AddTrackFolder => self.pick(Pick::TrackFolder),
+            OpenLibrary => self.pick(Pick::Library),
+            NewLibrary => self.pick(Pick::NewLibrary),
+            ToggleOriginal => self.toggle_original(),
             NextGroup | PreviousGroup | EachEar => {}
             FindLike => self.edit_with_workers(|document, ctx| {
                 let place =
@@ -318,6 +328,7 @@ impl App {
             Export if document.mode == Mode::Takes => {
                 Dialog::Save { keepsake: Keepsake::Takes { are_aligned: false }, folder }
             }
+            Export if document.mode == Mode::Identify => Dialog::Save { keepsake: Keepsake::PlayLog, folder },
             Export if document.mode == Mode::Songs => Dialog::Album { format: self.preferences.clips.format, folder },
             Export => {
                 let narrowed =

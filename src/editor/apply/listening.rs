@@ -7,6 +7,7 @@ use crate::base::Span;
 use crate::editor::app::App;
 use crate::editor::document::Document;
 use crate::playback::Request;
+use crate::project::Mode;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Listening {
@@ -28,6 +29,12 @@ impl Listening {
             document.cursor_secs.is_none() && request.arrangement.is_none() && segment.span.overlaps(request.span)
         });
         request.speed = self.speed;
+        if document.mode == Mode::Identify {
+            let original = &document.identify.original;
+            request.arrangement = original.arrangement.clone().filter(|_| original.is_heard);
+            // It lies in the broadcast's time, stretched. Going through that time more slowly gives it back as it is.
+            request.speed *= request.arrangement.as_ref().map_or(1.0, |own| own.parts[0].stretch);
+        }
         request.is_raised = self.is_raised && segment.is_some();
         request.band_hz = segment.filter(|_| self.only_band).map_or([None; 2], |segment| segment.band_hz);
     }
@@ -40,6 +47,11 @@ impl App {
         if let Some(document) = &self.document {
             self.player.replay_with(|request| listening.shape(request, document));
         }
+    }
+
+    pub(super) fn toggle_original(&mut self) {
+        self.edit(|document| document.identify.original.is_heard ^= true);
+        if self.player.playhead_secs().is_some() { self.listen(self.listening) } else { self.play() }
     }
 
     /// From the clicked point on, or else the selected segment, or else from the start of the view.
@@ -78,10 +90,21 @@ impl App {
 
     /// A change to what is playing is heard at once, from the same place on.
     pub fn follow_arrangement(&mut self) {
-        let Some((playing, secs)) = self.player.arrangement() else { return };
+        let Some((playing, _)) = self.player.arrangement() else { return };
+        if let Some(original) =
+            self.document.as_ref().filter(|own| own.mode == Mode::Identify).map(|own| &own.identify.original)
+        {
+            if !original.arrangement.as_ref().is_some_and(|present| original.is_heard && Arc::ptr_eq(present, playing))
+            {
+                self.listen(self.listening);
+            }
+            return;
+        }
         match self.document.as_ref().and_then(Document::arrangement) {
             Some(present) if Arc::ptr_eq(present, playing) => {}
-            Some(_) => self.play_arrangement(secs),
+            Some(present) => self.player.replay_with(|request| {
+                (request.span, request.arrangement) = (present.span(), Some(Arc::clone(present)));
+            }),
             None => self.player.stop(),
         }
     }

@@ -12,6 +12,7 @@ pub use listening::Listening;
 use super::action::{Action, Departure};
 use super::app::App;
 use super::document::Document;
+use super::identify;
 use super::notice::Tone;
 use super::opening::Pick;
 use super::review::Selecting;
@@ -180,6 +181,7 @@ impl App {
                 self.edit(|document| document.cursor_secs = Some(secs));
                 self.play_arrangement(secs);
             }
+            Action::Identify(request) => self.ask_of_identify(request),
             Action::Takes(request) => self.edit(|document| document.ask_of_takes(request)),
             Action::PlayFrom(secs) => {
                 self.put_cursor(secs);
@@ -227,6 +229,35 @@ impl App {
         if let Err(error) = document.choose(choices) {
             self.notices.report(Tone::Hint, &[error]);
         }
+    }
+
+    fn show_mode(&mut self, mode: Mode) {
+        // A playhead in one view's time would lie on the wrong sound in the other's.
+        if self.is_in_takes() != (mode == Mode::Takes) {
+            self.player.stop();
+        }
+        let library = self
+            .preferences
+            .library
+            .clone()
+            .unwrap_or_else(|| self.services.first_library.to_string_lossy().into_owned());
+        self.edit(|document| {
+            if mode == Mode::Identify && document.identify.settings.library.is_empty() {
+                document.identify.settings.library = library;
+            }
+            document.set_mode(mode);
+        });
+    }
+
+    fn ask_of_identify(&mut self, mut request: identify::Request) {
+        use identify::Request::{Add, NewLibrary, UseLibrary};
+        if let UseLibrary(path) | NewLibrary(path) = &mut request {
+            *path = std::path::absolute(&*path).unwrap_or(path.clone());
+            self.preferences.library = Some(path.to_string_lossy().into_owned());
+        }
+        self.dialog.take_if(|_| matches!(request, UseLibrary(_) | NewLibrary(_) | Add(_)));
+        self.show_mode(Mode::Identify);
+        self.edit_with_workers(|document, ctx| document.ask_of_identify(request, ctx));
     }
 
     /// Imported labels and references lie beside the detected segments, not beside the songs.

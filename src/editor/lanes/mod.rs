@@ -3,6 +3,7 @@
 mod curve;
 mod frequency_ruler;
 mod handles;
+mod original;
 mod overview;
 mod region;
 mod spans;
@@ -25,6 +26,7 @@ use super::viewport::TimeAxis;
 use super::workers::Picture;
 use crate::base::Span;
 use crate::detect::Step;
+use crate::project::Mode;
 
 pub const GUTTER: f32 = 62.0;
 const OVERVIEW_HEIGHT: f32 = 40.0;
@@ -70,6 +72,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
         .step()
         .filter(|_| is_detected)
         .map(|step| ((pictures_height - theme::GAP) * if step == Step::Similarity { 0.72 } else { 0.5 }).round());
+    let original_height = (document.mode == Mode::Identify).then(|| ((pictures_height - theme::GAP) / 2.0).round());
     let mut top = whole.top();
     let mut next_lane = |gap: f32, height: f32| {
         top += gap + height;
@@ -78,9 +81,11 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
     let overview =
         Lane { time: TimeAxis { span: document.recording().span(), ..time }, ..next_lane(0.0, OVERVIEW_HEIGHT) };
     let (ruler, spans) = (next_lane(0.0, RULER_HEIGHT), next_lane(0.0, spans_height));
-    let spectrogram = next_lane(0.0, pictures_height - step_height.map_or(0.0, |height| height + theme::GAP));
+    let spectrogram =
+        next_lane(0.0, pictures_height - step_height.or(original_height).map_or(0.0, |height| height + theme::GAP));
     let yardstick_lanes: Vec<Lane> = (0..yardsticks).map(|_| next_lane(YARDSTICK_GAP, YARDSTICK_HEIGHT)).collect();
     let step = document.step().zip(step_height.map(|height| next_lane(theme::GAP, height)));
+    let original = original_height.map(|height| next_lane(theme::GAP, height));
     let waveform = next_lane(theme::GAP, waveform_height);
     let trace_lanes: Vec<Lane> = (0..trace_count).map(|_| next_lane(YARDSTICK_GAP, trace_height)).collect();
     let curve = next_lane(theme::GAP, curve_height);
@@ -103,6 +108,9 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
         Some((step, lane)) => step::show(ui, lane, document, step, look.colours, actions),
         None => document.study.step_picture = Default::default(),
     }
+    if let Some(lane) = original {
+        original::show(ui, [spectrogram, lane], document, look, actions);
+    }
     waveform::show(ui, waveform, document, &on_view, actions);
     if is_detected {
         curve::show(ui, curve, document, &on_view, actions);
@@ -122,7 +130,8 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
     }
     paint_boundaries(&painter, all, document);
     // The picture is dark whatever the theme, so a line changes colour on it.
-    for (painter, colours) in [(painter, theme::colours()), (spectrogram.painter(ui), &theme::DARK)] {
+    let pictures = [spectrogram].into_iter().chain(original).map(|lane| (lane.painter(ui), &theme::DARK));
+    for (painter, colours) in [(painter, theme::colours())].into_iter().chain(pictures) {
         for (secs, stroke) in [
             (document.cursor_secs, Stroke::new(1.0, colours.text_weak)),
             (playhead_secs, Stroke::new(1.5, colours.text_strong)),

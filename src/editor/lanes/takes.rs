@@ -30,7 +30,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
                 "Takes lines up several recordings of one event. Open a folder of them."
             }
             Some(_) => "No two of these files hold the same sound.",
-            None if document.takes.is_stopped => "Stopped. Resume goes on.",
+            None if document.is_view_stopped() => "Stopped. Resume goes on.",
             None => "Listening to each file…",
         };
         return widgets::placeholder(ui, whole, why);

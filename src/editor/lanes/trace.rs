@@ -12,8 +12,8 @@ use crate::songs::Trace;
 
 pub(super) fn on_show(document: &Document) -> &[Trace] {
     let concert =
-        document.songs.concert.as_ref().filter(|_| document.mode == Mode::Songs && document.songs.shows_traces);
-    concert.map_or(&[], |(_, concert)| &concert.traces)
+        document.songs.concert.answer().filter(|_| document.mode == Mode::Songs && document.songs.shows_traces);
+    concert.map_or(&[], |concert| &concert.traces)
 }
 
 pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, trace: &Trace, on_view: &[Shown], actions: &mut Actions) {

@@ -8,7 +8,7 @@ use crate::editor::document::Document;
 use crate::editor::preferences::Look;
 use crate::editor::review::Selecting;
 use crate::editor::{theme, widgets};
-use crate::project::{Field, Mode, Segment, Verdict};
+use crate::project::{Field, LayerKind, Mode, Segment, Verdict};
 
 /// With less around it, a pulse that is shorter than the window would be a smear.
 const MARGIN_WINDOWS: f64 = 3.0;
@@ -27,25 +27,19 @@ pub struct Card {
 impl Card {
     pub fn of(document: &Document, index: usize) -> Self {
         let (segment, review) = (document.segment(index), &document.review);
-        let start = document.time_text(
-            segment.span.start_secs,
-            if document.mode == Mode::Songs {
-                0
-            } else if document.curve.hop_secs < 0.005 {
-                3
-            } else {
-                2
-            },
-        );
+        let is_event = document.mode.layer_kind() == LayerKind::Events;
+        let decimals = if document.curve.hop_secs < 0.005 { 3 } else { 2 };
+        let start = document.time_text(segment.span.start_secs, if is_event { decimals } else { 0 });
         let untitled = || if document.mode == Mode::Songs { document.song_title(index) } else { String::new() };
         let (title, length) = (
             Some(segment.words().title()).filter(|own| !own.is_empty()).unwrap_or_else(untitled),
             Some(text::length(segment.span.length_secs())),
         );
-        let is_numbered = document.mode != Mode::Songs;
+
         let tuning = &document.shown.tuning;
         let strength = segment.strength.filter(|_| document.mode != Mode::Songs).map(|strength| {
             match review.layer().is_imported() {
+                _ if document.mode == Mode::Identify => format!("{:.0}% sure", 100.0 * strength),
                 true if (0.0..=1.0).contains(&strength) => format!("{strength:.2}"),
                 true => text::number(strength.into()),
                 false => format!("{} {}", text::rounded(strength.into(), 2), tuning.detector.unit(tuning.rule)),
@@ -76,7 +70,7 @@ impl Card {
             index,
             segment,
             heading,
-            number: is_numbered.then_some(index + 1),
+            number: is_event.then_some(index + 1),
         }
     }
 

@@ -5,6 +5,7 @@ mod compare;
 mod controls;
 mod dialogs;
 mod display;
+mod identify;
 mod inspector;
 mod learn;
 mod list;

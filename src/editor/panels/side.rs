@@ -2,7 +2,7 @@
 
 use egui::{Margin, ScrollArea, Ui};
 
-use super::{compare, controls, inspector, learn, list, more, songs, sounds, takes};
+use super::{compare, controls, identify, inspector, learn, list, more, songs, sounds, takes};
 use crate::editor::action::{Action, Actions};
 use crate::editor::app::App;
 use crate::editor::{theme, widgets};
@@ -19,14 +19,12 @@ pub enum Tab {
 
 pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
     let Some(document) = &mut app.document else { return };
-    if document.mode == Mode::Sounds {
-        return sounds::side(ui, document, app.preferences.look, &app.player, actions);
-    }
-    if document.mode == Mode::Songs {
-        return songs::side(ui, document, app.preferences.look, actions);
-    }
-    if document.mode == Mode::Takes {
-        return takes::side(ui, document, actions);
+    match document.mode {
+        Mode::Events => {}
+        Mode::Sounds => return sounds::side(ui, document, app.preferences.look, &app.player, actions),
+        Mode::Songs => return songs::side(ui, document, app.preferences.look, actions),
+        Mode::Takes => return takes::side(ui, document, actions),
+        Mode::Identify => return identify::side(ui, document, app.preferences.look, actions),
     }
     let (padding, is_imported) = (Margin::same(theme::PADDING as i8), document.review.layer().is_imported());
     theme::bar_frame(0).inner_margin(Margin { bottom: 0, ..padding }).show(ui, |ui| {

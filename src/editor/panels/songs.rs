@@ -48,9 +48,9 @@ pub fn side(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
 
 fn songs(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
     if document.segments().is_empty() {
-        let why = match document.songs.concert {
+        let why = match document.songs.concert.answer() {
             Some(_) => "No music lasts this long.\nLower the shortest song, or press D to draw one.",
-            None if document.songs.is_stopped => "Stopped. Resume goes on.",
+            None if document.is_view_stopped() => "Stopped. Resume goes on.",
             None => "Listening to the concert…",
         };
         return widgets::placeholder(ui, ui.available_rect_before_wrap().with_max_y(ui.cursor().top() + 120.0), why);

@@ -27,6 +27,8 @@ pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) 
                 "Export this group…".to_owned()
             } else if document.mode == Mode::Songs {
                 "Export songs…".to_owned()
+            } else if document.mode == Mode::Identify {
+                "Export the log…".to_owned()
             } else if kept > 0 {
                 format!("Export {} kept…", text::grouped(kept))
             } else {

@@ -13,7 +13,7 @@ pub use selection::{Selecting, Selection};
 use crate::audio::Recording;
 use crate::base::Span;
 use crate::detect::Detection;
-use crate::project::{Layer, LayerKind, Marks, Query, Segment, SegmentId, Touched, entitle};
+use crate::project::{Layer, LayerKind, Marks, Query, Segment, SegmentId, Touched, entitle, with_place_kept};
 
 pub struct Review {
     pub marks: Marks,
@@ -26,6 +26,8 @@ pub struct Review {
     pub generation: u64,
     /// From a set list, for the segments in order.
     pub titles: Vec<String>,
+    /// In order. A detection within one of these takes its words.
+    pub described: Vec<Segment>,
     pub census: Census,
     pub lineup: Lineup,
     pub selection: Selection,
@@ -46,6 +48,7 @@ impl Review {
             suggested: Vec::new(),
             generation: 0,
             titles: Vec::new(),
+            described: Vec::new(),
             census: Census::default(),
             lineup: Lineup::new(ctx, recording, query),
             selection: Selection::default(),
@@ -95,6 +98,7 @@ impl Review {
             let segments = Arc::get_mut(&mut self.laid_over).expect("it is not shared");
             layer.lay_over(if layer.is_imported() { &[] } else { detections }, segments);
             entitle(segments, &self.titles);
+            describe(segments, &self.described, &layer.columns);
             self.suggested.retain(|own| !layer.marks.iter().any(|mark| mark.span.share_in_common(own.span) > 0.5));
             if !self.suggested.is_empty() {
                 segments.extend_from_slice(&self.suggested);
@@ -186,5 +190,17 @@ impl Review {
     /// How many of the listed have no verdict.
     pub fn left(&self) -> usize {
         self.lineup.count(None).unwrap_or(self.census.count(None))
+    }
+}
+
+fn describe(segments: &mut [Segment], described: &[Segment], columns: &[String]) {
+    if described.is_empty() {
+        return;
+    }
+    for segment in segments.iter_mut().filter(|own| !own.id.is_mark()) {
+        let at = described.partition_point(|own| own.span.end_secs <= segment.span.middle_secs());
+        if let Some(source) = described.get(at..=at) {
+            *segment = with_place_kept(Segment { words: source[0].words.clone(), ..segment.clone() }, source, columns);
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The real app, driven as a user would: by keys, by the pointer, and by controls' accessible names.
 
+mod identify;
 mod review;
 mod saving;
 mod songs;

@@ -35,6 +35,7 @@ impl Window {
             preferences_path: Some(home.path().join("preferences.json")),
             presets: PresetStore::new(home.path().join("presets")),
             shelf: Shelf::new(home.path().join("projects")),
+            first_library: home.path().join("Library.db"),
             sample_folder: home.path().join("data"),
             export_folder: home.path().join("exports"),
         };
@@ -108,6 +109,7 @@ impl Window {
                         && !document.study.is_busy()
                         && !document.sounds.is_busy()
                         && document.view_work().is_none()
+                        && !document.identify.original.is_opening()
                         && document.review.lineup.is_settled()
                 })
         });

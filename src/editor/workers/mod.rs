@@ -1,5 +1,6 @@
 //! Threads that work for the window and talk to it over bounded channels.
 
+mod inquiry;
 mod job;
 mod latest;
 mod painter;
@@ -7,6 +8,7 @@ mod pictures;
 mod thumbnails;
 mod tile_store;
 
+pub use inquiry::Inquiry;
 pub use job::Job;
 pub use latest::Latest;
 pub use pictures::{Picture, Pictures, Slot};

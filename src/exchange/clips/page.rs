@@ -1,33 +1,17 @@
-//! The page of an export. It needs no script and no network.
+//! The page of an export.
 
 use super::{Card, PICTURE_SIZE, Section};
 use crate::audio::Recording;
 use crate::base::text;
-
-const STYLE: &str = include_str!("../../../assets/page.css");
+use crate::exchange::html::{escaped, page};
 
 pub fn html(sections: &[Section], is_joined: bool) -> String {
     let title = match sections {
-        [only] => escaped(&only.recording.name()),
+        [only] => only.recording.name(),
         _ => text::count(sections.len(), "recording"),
     };
     let body: String = sections.iter().map(|own| section(own, is_joined)).collect();
-    format!(
-        r#"<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{title} · Earmark</title>
-<style>
-{STYLE}</style>
-</head>
-<body>
-{body}<footer>Audio thumbnails made with Earmark</footer>
-</body>
-</html>
-"#
-    )
+    page(&title, &body, "Audio thumbnails made with Earmark")
 }
 
 fn section(Section { recording, cards, digest }: &Section, is_joined: bool) -> String {
@@ -73,8 +57,4 @@ fn card(Card { sound, picture, segment, clip, placement }: &Card, recording: &Re
 {note}{player}</li>
 "#
     )
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -15,8 +15,8 @@ use crate::base::{Error, Result, Span, TextFile};
 use crate::detect::Tuning;
 use crate::project::layer::united;
 use crate::project::{
-    Choices, LabelKeys, Layer, LayerKind, Project, Segment, SegmentId, Settings, SongsSettings, SoundsSettings,
-    TakesSettings, Verdict, View, Words,
+    Choices, IdentifySettings, LabelKeys, Layer, LayerKind, Project, Segment, SegmentId, Settings, SongsSettings,
+    SoundsSettings, TakesSettings, Verdict, View, Words,
 };
 
 const VERSION: u64 = 1;
@@ -53,6 +53,8 @@ struct StoredSettings {
     songs: SongsSettings,
     #[serde(default)]
     takes: TakesSettings,
+    #[serde(default)]
+    identify: IdentifySettings,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -164,7 +166,8 @@ pub fn write(
             erased: layer.erased.iter().copied().map(place).chain(stranded(true).map(|own| own.place())).collect(),
         }
     };
-    let Project { settings: Settings { preset, choices, label_keys, sounds, songs, takes }, view, layers } = project;
+    let Project { settings: Settings { preset, choices, label_keys, sounds, songs, takes, identify }, view, layers } =
+        project;
     layout::to_bytes(&Stored {
         earmark_project: VERSION,
         id: id.to_owned(),
@@ -181,6 +184,7 @@ pub fn write(
             sounds: *sounds,
             songs: songs.clone(),
             takes: takes.clone(),
+            identify: identify.clone(),
         },
         view: StoredView { span: view.span.map(place), selected: view.selected.map(place), rest: view.clone() },
         layers: layers.iter().map(layer).collect(),
@@ -225,10 +229,15 @@ impl Stored {
     fn check(&self) -> Result<(), String> {
         let is_in_order =
             self.layers.iter().enumerate().all(|(at, layer)| (at == 0) == (layer.kind == LayerKind::Events));
-        let has_one_of_songs = self.layers.iter().filter(|layer| layer.kind == LayerKind::Songs).count() <= 1;
-        if !has_one_of_songs || self.files.is_empty() || self.layers.is_empty() || !is_in_order {
+        let is_twice = |kind: LayerKind| self.layers.iter().filter(|layer| layer.kind == kind).count() > 1;
+        if LayerKind::OF_OTHER_VIEWS.into_iter().any(is_twice)
+            || self.files.is_empty()
+            || self.layers.is_empty()
+            || !is_in_order
+        {
             return Err(
-                "it needs a file, the events as its first layer only, and at most one layer of songs".to_owned()
+                "it needs a file, the events as its first layer only, and at most one layer for each other view"
+                    .to_owned(),
             );
         }
         let others = self.settings.left_out.iter().chain(&self.view.span).chain(&self.view.selected).copied();
@@ -302,7 +311,8 @@ impl Stored {
                 stranded: Arc::new(stranded),
             }
         };
-        let StoredSettings { preset, detection, channels, left_out, label_keys, sounds, songs, takes } = self.settings;
+        let StoredSettings { preset, detection, channels, left_out, label_keys, sounds, songs, takes, identify } =
+            self.settings;
         let trouble =
             detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
         let choices = Choices {
@@ -321,6 +331,13 @@ impl Stored {
         let view =
             View { span: self.view.span.and_then(span), selected: self.view.selected.and_then(span), ..self.view.rest };
         let layers = self.layers.into_iter().map(layer).collect();
-        (Project { settings: Settings { preset, choices, label_keys, sounds, songs, takes }, view, layers }, trouble)
+        (
+            Project {
+                settings: Settings { preset, choices, label_keys, sounds, songs, takes, identify },
+                view,
+                layers,
+            },
+            trouble,
+        )
     }
 }

@@ -8,7 +8,7 @@ use super::*;
 use crate::base::{Band, Error, Progress, Span};
 use crate::detect::{PICTURE, Rule, Tuning};
 use crate::discover::{Method, Order, Recipe};
-use crate::project::{Album, SongsSettings};
+use crate::project::{Album, LayerKind, SongsSettings};
 use crate::project::{
     Choices, Field, LabelKey, LabelKeys, Layer, Mode, Project, Query, Segment, SegmentId, Settings, SoundsSettings,
     SummaryBy, Verdict, View, Words,
@@ -94,6 +94,7 @@ fn everything() -> Project {
     let row = |number, verdict, cell: &str| {
         mark(number, 12.5, verdict).with_words(Words::default().with_cells(vec![String::new(), cell.to_owned()]))
     };
+    let play = ["/music/tide.flac", "12.500", "1.04000", "0.980", "Tide", "The Gulls"].map(str::to_owned);
     let mut label_keys = LabelKeys::default();
     label_keys[2] = LabelKey { label: "wind".to_owned(), verdict: Some(Verdict::Rejected) };
     let tuning = Tuning {
@@ -105,7 +106,9 @@ fn everything() -> Project {
     Project {
         settings: Settings { takes: serde_json::from_str(r#"{"method": "slope", "corrections": {"rejected": [["b.wav", "c.wav"]],
                 "nudges": [{"take": "b.wav", "secs": 0.01}], "preferences": [{"take": "c.wav", "start": 1.0, "end": 2.0}]}}"#).unwrap(),
-            songs: SongsSettings {
+            identify: serde_json::from_str(r#"{"library": "/music/Library.db", "method": "sift", "starts_at": "2026-03-01 06:00",
+                "strictness": {"least_confidence_percent": 80.0, "shortest_secs": 30.0}}"#).unwrap(),
+songs: SongsSettings {
                 method: crate::songs::Method::Cqt,
                 splitting: Splitting { sensitivity: 70.0, shortest_secs: 12.0 },
                 set_list: "1. Tide\n2. Home".to_owned(),
@@ -172,6 +175,8 @@ fn everything() -> Project {
                 vec!["Site".to_owned(), "Confidence".to_owned()],
                 vec![row(0, Some(Verdict::Unsure), "0.5"), row(1, Some(Verdict::Rejected), "0.25")],
             ),
+Layer { marks: Arc::new(vec![mark(0, 21.0, None).with_label("Tide")]), ..Layer::untouched(LayerKind::Songs) },
+Layer { marks: Arc::new(vec![mark(0, 4.0, Some(Verdict::Kept)).with_words(Words::default().with_cells(play.into()))]), ..Layer::untouched(LayerKind::Plays) },
         ],
     }
 }
@@ -215,7 +220,7 @@ fn opening_the_recording_brings_the_work_back_and_nothing_is_written_beside_it()
     desk.record("elsewhere/a.wav", 5.0);
     assert_eq!(
         starts(&desk.open("elsewhere")),
-        [7.0, 14.5, 17.5, 17.5],
+        [7.0, 14.5, 17.5, 17.5, 26.0, 9.0],
         "marks stay on their sound when a file comes before"
     );
 }
@@ -254,7 +259,7 @@ fn marks_in_a_missing_file_outlast_a_save_without_it() {
     let mut ready = desk.open("card");
     assert_eq!(
         (starts(&ready), &ready.missing[..]),
-        (vec![2.0, 9.5], &[(desk.path("card/c.wav").display().to_string(), 3)][..])
+        (vec![2.0, 9.5, 4.0], &[(desk.path("card/c.wav").display().to_string(), 4)][..])
     );
     ready.home.save(&ready.project.unwrap()).unwrap();
     desk.rename("away/c.wav", "card/c.wav");

@@ -8,12 +8,14 @@ use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::document::Document;
 use crate::editor::export::Which;
+use crate::editor::identify;
 use crate::editor::keepsake::Keepsake;
 use crate::editor::opening::path_from_typed;
 use crate::editor::panels::more::padding_rows;
 use crate::editor::widgets;
 use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, NamePattern, PEAK, RATE};
 use crate::exchange::labels::LabelFormat;
+use crate::exchange::play_log::clock_from_typed;
 
 const RATES_HZ: [u32; 8] = [8000, 16_000, 22_050, 32_000, 44_100, 48_000, 96_000, 192_000];
 
@@ -185,7 +187,7 @@ pub fn album(ui: &mut Ui, format: &mut ClipFormat, folder: &mut Folder, document
     }
 }
 
-pub fn keepsake(ui: &mut Ui, keepsake: &mut Keepsake, folder: &mut Folder, actions: &mut Actions) {
+pub fn keepsake(ui: &mut Ui, keepsake: &mut Keepsake, folder: &mut Folder, document: &Document, actions: &mut Actions) {
     let (title, what) = keepsake.texts();
     heading(ui, title);
     ui.label(what);
@@ -197,8 +199,30 @@ pub fn keepsake(ui: &mut Ui, keepsake: &mut Keepsake, folder: &mut Folder, actio
             "Padded and corrected for drift, so that they line up in any editor.",
         );
     }
-    let field = destination(ui, folder, actions);
-    if confirmed(ui, "Export", folder.is_given(), &[field], actions) {
+    let (clock_field, is_clock_good) =
+        (*keepsake == Keepsake::PlayLog).then(|| start_clock(ui, document, actions)).unzip();
+    let fields = Vec::from_iter([destination(ui, folder, actions)].into_iter().chain(clock_field));
+    if confirmed(ui, "Export", folder.is_given() && is_clock_good != Some(false), &fields, actions) {
         actions.push(Action::Save(*keepsake, path_from_typed(&folder.text)));
     }
+}
+
+/// Also says whether what is typed can be used.
+fn start_clock(ui: &mut Ui, document: &Document, actions: &mut Actions) -> (egui::Response, bool) {
+    let mut settings = document.identify.settings.clone();
+    ui.label("The broadcast starts at");
+    let field = text_field(ui, &mut settings.starts_at, "Start of the broadcast", f32::INFINITY);
+    let is_good = settings.starts_at.trim().is_empty() || clock_from_typed(&settings.starts_at).is_ok();
+    match document.recording().clock_at(0.0) {
+        _ if !is_good => warning(ui, "Give a date and a time, such as 2026-03-01 06:00."),
+        Some(clock) => widgets::note(
+            ui,
+            &format!("Left empty, it is the recording's own: {}.", clock.iso_8601().replace('T', " ")),
+        ),
+        None => widgets::note(ui, "Such as 2026-03-01 06:00. Left empty, times count from the start."),
+    }
+    actions.extend(
+        (settings != document.identify.settings).then(|| Action::Identify(identify::Request::Set(Box::new(settings)))),
+    );
+    (field, is_good)
 }

@@ -21,7 +21,7 @@ pub fn path(ui: &mut Ui, pick: Pick, text: &mut String, has_no_dialog: bool, act
         "Type or paste the path of a recording, a folder, a project or labels."
     });
     let field = text_field(ui, text, "Path", f32::INFINITY);
-    if confirmed(ui, "Open", !text.trim().is_empty(), &[field], actions) {
+    if confirmed(ui, pick.verb(), !text.trim().is_empty(), &[field], actions) {
         actions.push(pick.action(vec![path_from_typed(text)]));
     }
 }

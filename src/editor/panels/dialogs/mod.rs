@@ -142,7 +142,9 @@ fn contents(ui: &mut Ui, dialog: &mut Dialog, app: &App, actions: &mut Actions) 
             export::labels(ui, (which, format), folder, document, actions)
         }
         (Dialog::Album { format, folder }, Some(document)) => export::album(ui, format, folder, document, actions),
-        (Dialog::Save { keepsake, folder }, _) => export::keepsake(ui, keepsake, folder, actions),
+        (Dialog::Save { keepsake, folder }, Some(document)) => {
+            export::keepsake(ui, keepsake, folder, document, actions)
+        }
         (Dialog::SavePreset(name), Some(document)) => presets::save(ui, name, app, document, actions),
         (Dialog::Details(details), Some(document)) => segment::details(ui, details, document, actions),
         (Dialog::Label(label), Some(document)) => segment::label(ui, label, document, actions),

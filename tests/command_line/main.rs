@@ -1,97 +1,14 @@
 //! The binary, called as a script would call it.
 
+mod desk;
+mod identify;
+#[path = "../../src/audio/tune.rs"]
+mod tune;
+mod views;
+
 use std::fs;
-use std::path::PathBuf;
-use std::process::Command;
 
-use serde_json::Value;
-use tempfile::TempDir;
-
-const RATE: usize = 16_000;
-
-struct Desk(TempDir);
-
-struct Outcome {
-    code: i32,
-    out: String,
-    err: String,
-}
-
-impl Outcome {
-    fn json(&self) -> Vec<Value> {
-        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
-    }
-
-    /// Of the only recording, to a tenth of a second.
-    fn starts(&self) -> Vec<f64> {
-        let [line] = &self.json()[..] else { panic!("not one line: {}{}", self.out, self.err) };
-        line["segments"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|segment| (segment["start"].as_f64().unwrap() * 10.0).round() / 10.0)
-            .collect()
-    }
-}
-
-/// Twelve seconds of 24-bit stereo noise, with a soft burst at 2 s on the left and a loud one at 7 s on the right.
-fn scene() -> Vec<i32> {
-    let mut random = fastrand::Rng::with_seed(1);
-    let level = |index: usize| match (index / 2 * 2 / RATE, index % 2) {
-        (4, 0) => 200_000,
-        (14, 1) => 4_000_000,
-        _ => 20_000,
-    };
-    (0..24 * RATE).map(|index| random.i32(-level(index)..level(index))).collect()
-}
-
-impl Desk {
-    fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
-        desk.write_wav("scene.wav", &scene());
-        desk
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn write_wav(&self, name: &str, samples: &[i32]) {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        let spec = hound::WavSpec {
-            channels: 2,
-            sample_rate: RATE as u32,
-            bits_per_sample: 24,
-            sample_format: hound::SampleFormat::Int,
-        };
-        let mut writer = hound::WavWriter::create(self.path(name), spec).unwrap();
-        samples.iter().for_each(|&sample| writer.write_sample(sample).unwrap());
-        writer.finalize().unwrap();
-    }
-
-    fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
-        fs::write(self.path(name), bytes).unwrap();
-    }
-
-    fn names_in(&self, folder: &str) -> Vec<String> {
-        let mut names: Vec<_> = fs::read_dir(self.path(folder))
-            .unwrap()
-            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
-            .collect();
-        names.sort();
-        names
-    }
-
-    fn run(&self, arguments: &str) -> Outcome {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_earmark"));
-        command.args(arguments.split(' ')).current_dir(&self.0).env("EARMARK_CACHE_DIR", self.path("cache"));
-        command.env("HOME", self.path("home")).env("XDG_CONFIG_HOME", self.path("home"));
-        let output = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        assert!(!err.contains("panicked"), "{err}");
-        Outcome { code: output.status.code().unwrap(), out, err }
-    }
-}
+use desk::{Desk, RATE, scene};
 
 fn time_reference(wav: &[u8]) -> u64 {
     let bext = wav.windows(4).position(|id| id == b"bext").unwrap() + 8;
@@ -380,70 +297,4 @@ fn fit_betters_the_score_and_its_preset_reproduces_it() {
     );
     desk.write("loud.txt", "");
     assert!(desk.run("fit scene.wav --reference loud.txt").err.contains("loud.txt: it has no labels"));
-}
-
-#[test]
-fn summary_similar_and_no_repeats_go_by_what_is_alike() {
-    let desk = Desk::new();
-    // The two bursts differ only in loudness and side; the third label is on the bare noise.
-    desk.write("spans.txt", "2\t2.5\n7\t7.5\n9\t11\n");
-    let starts = |call: &str| desk.run(&format!("{call} scene.wav --labels spans.txt --format json")).starts();
-    assert_eq!(starts("segment --no-repeats"), [7.0, 9.0]);
-    assert_eq!(starts("similar --span 2-2.5"), [7.0, 9.0]);
-    assert_eq!(starts("summary --count 2 --out digest"), [7.0, 9.0]);
-    assert!(desk.names_in("digest").contains(&"scene_digest.wav".to_owned()));
-    assert_eq!(desk.run("similar scene.wav --span 7-7.5 --top 1 --format json").starts(), [2.0], "though not marked");
-    let table = desk.run("segment scene.wav --descriptors --format csv").out;
-    assert!(table.lines().count() == 3 && table.contains(",group,rms_db,"), "{table}");
-    let late = desk.run("similar scene.wav --span 20-21");
-    assert!(late.code == 1 && late.err.contains("scene.wav: it ends at 0:12.000"), "{}", late.err);
-}
-
-#[test]
-fn a_piece_never_clips_is_the_same_for_a_seed_and_replaces_nothing() {
-    let desk = Desk::new();
-    let compose =
-        |name: &str| desk.run(&format!("compose scene.wav --length 8 --density 240 --overlap 90 --out {name}"));
-    assert_eq!([compose("a.wav").code, compose("b.wav").code, compose("scene.wav").code], [0, 0, 1]);
-    assert_eq!(fs::read(desk.path("a.wav")).unwrap(), fs::read(desk.path("b.wav")).unwrap());
-    let samples: Vec<i32> = hound::WavReader::open(desk.path("a.wav")).unwrap().samples().flatten().collect();
-    let peak = f64::from(samples.iter().map(|sample| sample.abs()).max().unwrap()) / f64::from(1 << 23);
-    assert!(samples.len() == 16 * RATE && (0.89..0.9).contains(&peak), "{peak}");
-    assert!(desk.run("segment a.wav --labels a.cues.csv --format json").starts().len() > 30);
-    let empty = desk.run("compose scene.wav --out c.wav --leave-out 0-8");
-    assert!(empty.code == 1 && empty.err.contains("no segments") && !desk.path("c.wav").exists(), "{}", empty.err);
-}
-
-#[test]
-fn songs_are_named_by_a_set_list_and_written_as_an_album() {
-    let desk = Desk::new();
-    assert!(desk.run("songs scene.wav --format json").starts().is_empty());
-    desk.write("songs.txt", "1\t4\n6\t11\n");
-    desk.write("list.txt", b"1. Caf\xe9\r\n2. =SUM(A1)\r\n3. Home\r\n");
-    let call = "songs scene.wav --labels songs.txt --set-list list.txt --out album --clip-format flac --artist Gulls";
-    let outcome = desk.run(call);
-    assert!(outcome.code == 0 && outcome.err.contains("it has 2 songs, not 3"), "{}", outcome.err);
-    assert_eq!(desk.names_in("album"), ["01_Café.flac", "02_SUM-A1.flac", "scene.chapters.txt", "scene.cue"]);
-    assert_eq!(fs::read_to_string(desk.path("album/scene.chapters.txt")).unwrap(), "0:01 Café\n0:06 =SUM(A1)\n");
-    let flac = String::from_utf8_lossy(&fs::read(desk.path("album/01_Café.flac")).unwrap()).into_owned();
-    assert!(["TITLE=Café", "ARTIST=Gulls", "TRACKNUMBER=1"].iter().all(|tag| flac.contains(tag)));
-    assert_eq!(desk.run("info album/02_SUM-A1.flac --format json").json()[0]["duration"], 5.0);
-}
-
-#[test]
-fn takes_are_lined_up_though_a_file_is_dead_and_a_second_run_uses_the_cache() {
-    let (desk, mut random) = (Desk::new(), fastrand::Rng::with_seed(2));
-    let sound: Vec<i32> = (0..60 * RATE).map(|_| random.i32(-1_000_000..1_000_000)).collect();
-    desk.write_wav("takes/early.wav", &sound[..48 * RATE]);
-    desk.write_wav("takes/late.wav", &sound[8 * RATE..]);
-    desk.write("takes/dead.wav", "no sound");
-    let [first, second] =
-        ["takes takes --format json --out mix", "takes takes --format json"].map(|call| desk.run(call));
-    assert!(first.code == 1 && first.err.contains("dead.wav") && first.out == second.out, "{}", first.err);
-    let takes = first.json()[0]["groups"][0]["takes"].as_array().unwrap().clone();
-    assert!((takes.iter().map(|take| take["offset"].as_f64().unwrap()).sum::<f64>() - 4.0).abs() < 0.001);
-    assert_eq!(
-        desk.names_in("mix"),
-        ["group_1.rpp", "group_1_mix.cues.csv", "group_1_mix.wav", "takes.csv", "takes.json"]
-    );
 }

@@ -1,0 +1,48 @@
+//! A track's title and artist, from whichever tags its file has.
+
+use std::fs::File;
+use std::path::Path;
+
+use symphonia::core::formats::probe::Hint;
+use symphonia::core::io::MediaSourceStream;
+use symphonia::core::meta::StandardTag;
+
+use super::guard::guarded;
+
+/// What a file does not say is empty.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Credits {
+    pub title: String,
+    pub artist: String,
+}
+
+impl Credits {
+    /// Tags that cannot be read count as none: the sound may still be good.
+    pub fn of(path: &Path) -> Self {
+        let tags = guarded(|| standard_tags(path).map_err(|error| error.to_string())).unwrap_or_default();
+        let last = |text_of: fn(&StandardTag) -> Option<&String>| {
+            let tidy = |text: &String| text.replace(char::is_control, " ").trim().to_owned();
+            tags.iter().filter_map(text_of).map(tidy).rfind(|text| !text.is_empty())
+        };
+        let title = last(|tag| if let StandardTag::TrackTitle(text) = tag { Some(text) } else { None });
+        let artist = last(|tag| if let StandardTag::Artist(text) = tag { Some(text) } else { None });
+        let album_artist = || last(|tag| if let StandardTag::AlbumArtist(text) = tag { Some(text) } else { None });
+        Self { title: title.unwrap_or_default(), artist: artist.or_else(album_artist).unwrap_or_default() }
+    }
+}
+
+/// The oldest first, so that ID3v1's thirty letters come before the full text.
+fn standard_tags(path: &Path) -> symphonia::core::errors::Result<Vec<StandardTag>> {
+    let source = MediaSourceStream::new(Box::new(File::open(path)?), Default::default());
+    let mut format =
+        symphonia::default::get_probe().probe(&Hint::new(), source, Default::default(), Default::default())?;
+    let (mut metadata, mut tags) = (format.metadata(), Vec::new());
+    while let Some(revision) = metadata.current() {
+        let containers = revision.per_track.iter().map(|own| &own.metadata).chain([&revision.media]);
+        tags.extend(containers.flat_map(|own| &own.tags).filter_map(|tag| tag.std.clone()));
+        if metadata.pop().is_none() {
+            break;
+        }
+    }
+    Ok(tags)
+}

@@ -1,0 +1,143 @@
+//! `identify`: the plays of a library's tracks, printed and perhaps written as a log.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+
+use super::arguments::{Format, within, wrong_call};
+use super::console::{Console, printable};
+use super::output::Output;
+use super::tuning::one_of;
+use crate::analysis::Faults;
+use crate::audio::{ChannelChoice, Clock, Opened, Recording, find_audio_files};
+use crate::base::{Error, Result, parallel, text};
+use crate::exchange::labels::Labels;
+use crate::exchange::play_log::{PlayLog, clock_from_typed};
+use crate::identify::{LEAST_CONFIDENCE, Method, Play, SHORTEST_PLAY, Search, Strictness};
+use crate::project::{Airing, Segment};
+
+/// A shorter recording cannot keep the cores busy alone, so several are searched at once.
+const LONGEST_SIDE_BY_SIDE_SECS: f64 = 300.0;
+
+#[derive(Args)]
+pub struct IdentifyArguments {
+    library: PathBuf,
+    #[arg(required = true, value_name = "FILE|FOLDER")]
+    paths: Vec<PathBuf>,
+    /// Take the files as one broadcast
+    #[arg(long)]
+    join: bool,
+    /// By the index and a check in time, or by the published method; the tracks must have been added with it
+    #[arg(long, value_name = "NAME", default_value = "relief", value_parser = one_of(Method::ALL, Method::name))]
+    method: Method,
+    #[arg(long, value_name = "PERCENT", help = LEAST_CONFIDENCE.help, default_value_t = LEAST_CONFIDENCE.default, value_parser = within(&LEAST_CONFIDENCE))]
+    confidence: f64,
+    #[arg(long, value_name = "SECS", help = SHORTEST_PLAY.help, default_value_t = SHORTEST_PLAY.default, value_parser = within(&SHORTEST_PLAY))]
+    shortest: f64,
+    /// Listen only to these channels, such as 2 or 1,3-4
+    #[arg(long, value_name = "LIST")]
+    channels: Option<ChannelChoice>,
+    /// Nothing is cached here; this is taken so that calls look like the others
+    #[arg(long, hide = true)]
+    no_cache: bool,
+    /// How to print the result
+    #[arg(long, default_value = "table")]
+    format: Format,
+    /// Write a play log with totals into this folder, as CSV and HTML; nothing in it is replaced
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The clock at the start of the broadcast, for the log, such as "2026-03-01 06:00" [default: the recording's own]
+    #[arg(long, value_name = "TIME", requires = "out", value_parser = clock_from_typed)]
+    starts_at: Option<Clock>,
+}
+
+type Searched = (Arc<Recording>, Option<(Vec<Play>, Faults)>);
+
+pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> {
+    let channels = arguments.channels.clone().unwrap_or_default();
+    let search = Search { library: &arguments.library, method: arguments.method, channels: &channels };
+    let paths = if arguments.join { Vec::new() } else { find_audio_files(&arguments.paths, console.progress())? };
+    if paths.len() > 1 && (arguments.starts_at.is_some() || arguments.format.of_one_recording().is_some()) {
+        wrong_call("this call is for one recording: give one file, or --join them");
+    }
+    search.check()?.iter().for_each(|warning| console.warn(warning));
+    let strictness = Strictness { least_confidence_percent: arguments.confidence, shortest_secs: arguments.shortest };
+    let (mut output, mut log) = (Output::new(arguments.format, console), PlayLog::default());
+    let quiet = console.progress().unheard_part();
+    let prepare = |recording: Recording| {
+        recording.check_channels(&channels)?;
+        let (is_short, recording) = (recording.duration_secs() < LONGEST_SIDE_BY_SIDE_SECS, Arc::new(recording));
+        let found = is_short.then(|| search.plays_in(&recording, &quiet)).transpose()?;
+        Ok((recording, found))
+    };
+    let mut finish = |prepared: Result<Searched>, mut told: Vec<Error>| {
+        let Some((recording, found)) = console.or_report(prepared)? else { return Ok(()) };
+        console.begin("Searching", &recording.name());
+        let (plays, mut faults) = found.map_or_else(|| search.plays_in(&recording, console.progress()), Ok)?;
+        faults.warnings.extend(recording.warnings());
+        console.report(faults.clone(), &told);
+        told.extend(faults.warnings.into_iter().chain(faults.failures));
+        let segments = plays.iter().filter(|play| strictness.admits(play)).map(Segment::from).collect();
+        let labels = Labels { columns: Airing::columns(), segments };
+        log.add(&recording, &labels.segments, arguments.starts_at);
+        match arguments.format {
+            Format::Table => output.print("", |out, _| table(out, &recording, &labels)),
+            _ => output.labels((&recording, &labels), None, &told),
+        }
+    };
+    if arguments.join {
+        let Opened { recording, failures } = Recording::open_joined(&arguments.paths, console.progress())?;
+        failures.iter().for_each(|failure| console.fail(failure));
+        recording.map_or(Ok(()), |recording| finish(prepare(recording), failures))?;
+    }
+    let open = |at: usize| prepare(Recording::open_file(&paths[at].clone()?)?);
+    parallel::for_each_in_order(
+        paths.len(),
+        1,
+        || open,
+        |at, prepared| {
+            finish(prepared, Vec::new())?;
+            console.show_count(at + 1, paths.len())
+        },
+    )?;
+    if let Some(folder) = arguments.out.as_ref().filter(|_| log.has_recordings()) {
+        let page = log.write(folder)?;
+        console.say(&format!(
+            "Wrote {} to {} and the tables beside it",
+            text::count(log.len(), "play"),
+            page.display()
+        ));
+    }
+    Ok(())
+}
+
+fn table(out: &mut dyn Write, recording: &Recording, Labels { columns, segments }: &Labels) -> io::Result<()> {
+    let name = printable(&recording.path.to_string_lossy());
+    if segments.is_empty() {
+        return writeln!(out, "{name}: no match");
+    }
+    let [aired, whole] =
+        [segments.iter().map(|own| own.span.length_secs()).sum(), recording.duration_secs()].map(text::length);
+    writeln!(out, "{name}: {}, {aired} of {whole}", text::count(segments.len(), "play"))?;
+    let mut row = |[start, end, from, tempo, pitch, confidence, track]: [String; 7]| {
+        writeln!(out, "{start:>11} {end:>11} {from:>8} {tempo:>6} {pitch:>6} {confidence:>11}  {track}")
+    };
+    row(["Start", "End", "From", "Tempo", "Pitch", "Confidence", "Track"].map(str::to_owned))?;
+    for (segment, airing) in segments.iter().filter_map(|own| Some((own, Airing::of(own, columns)?))) {
+        let [start, end, from] =
+            [segment.span.start_secs, segment.span.end_secs, airing.line.track_secs].map(|secs| text::time(secs, 1));
+        let [tempo, pitch] = [airing.line.tempo, airing.line.pitch].map(|factor| format!("{factor:.3}"));
+        row([
+            start,
+            end,
+            from,
+            tempo,
+            pitch,
+            format!("{:.0}%", 100.0 * segment.strength.unwrap_or(0.0)),
+            printable(&airing.name()),
+        ])?;
+    }
+    Ok(())
+}

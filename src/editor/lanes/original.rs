@@ -1,0 +1,88 @@
+//! The selected play's track under the broadcast, stretched to its time, with the matched points joined.
+
+use egui::{Align2, Rangef, Stroke, StrokeKind, Ui, pos2, vec2};
+
+use super::Lane;
+use super::frequency_ruler::{self, y_from_hz};
+use crate::base::{Span, text};
+use crate::editor::action::Actions;
+use crate::editor::command::Command;
+use crate::editor::document::Document;
+use crate::editor::preferences::Look;
+use crate::editor::viewport::TimeAxis;
+use crate::editor::workers::Slot;
+use crate::editor::{theme, widgets};
+use crate::identify::Pair;
+use crate::project::Airing;
+
+/// Closer lines would hide the pictures. Zooming in shows the rest.
+const LEAST_POINTS_APART: f32 = 16.0;
+
+pub(super) fn show(
+    ui: &mut Ui,
+    [broadcast, lane]: [Lane; 2],
+    document: &mut Document,
+    look: Look,
+    actions: &mut Actions,
+) {
+    let (response, painter, axis) = (lane.interact(ui, "Original"), lane.painter(ui), document.axis);
+    lane.play_from_click(&response, actions);
+    lane.navigate(&response, document, actions);
+    let original = &mut document.identify.original;
+    let (Some(airing), Some(pictures), Some(arrangement)) =
+        (original.airing.clone(), &mut original.pictures, &original.arrangement)
+    else {
+        let why = match original.failure() {
+            _ if original.airing.is_none() => "Select a play to compare it with its track.".to_owned(),
+            Some(error) if !original.is_opening() => format!("The track cannot be opened: {}.", error.cause()),
+            _ => "Opening the track…".to_owned(),
+        };
+        return widgets::placeholder(ui, lane.rect, &why);
+    };
+    painter.rect_filled(lane.rect, 0, theme::DARK.well);
+    let span = Span::new(
+        airing.line.track_secs_at(lane.time.span.start_secs),
+        airing.line.track_secs_at(lane.time.span.end_secs),
+    );
+    let (own, seen) =
+        (Lane { time: TimeAxis { span, ..lane.time }, ..lane }, span.within(arrangement.parts[0].recording.span()));
+    let size = vec2(own.time.x_range(seen).span(), lane.rect.height());
+    if let Some(picture) = (size.x >= 1.0).then(|| pictures.get(ui.ctx(), Slot::Main, seen, axis, size, look)).flatten()
+    {
+        let [top, bottom] =
+            [picture.canvas.axis.high_hz, picture.canvas.axis.low_hz].map(|hz| y_from_hz(lane, axis, hz));
+        own.paint_picture(&painter, picture, Rangef::new(top, bottom));
+    }
+    frequency_ruler::paint(ui, lane, axis);
+    paint_pairs(ui, [broadcast, own], document, &airing);
+
+    let is_heard = document.identify.original.is_heard;
+    let heard = if is_heard { lane } else { broadcast };
+    heard.painter(ui).rect_stroke(heard.rect, 0, Stroke::new(1.5, theme::DARK.accent), StrokeKind::Inside);
+    let key = Command::ToggleOriginal.key_text(ui.ctx()).unwrap_or_default();
+    let from = text::time(airing.line.track_secs.max(0.0), 0);
+    let titles =
+        [format!("Broadcast · {}", airing.changes_text()), format!("Original · {} · from {from}", airing.name())];
+    for (lane, title) in [broadcast, lane].into_iter().zip(titles) {
+        let title = if lane.rect == heard.rect { title } else { format!("{title} · {key} plays this") };
+        lane.paint_chip(&lane.painter(ui), lane.rect.right_top() + vec2(-6.0, 6.0), Align2::RIGHT_TOP, title);
+    }
+}
+
+fn paint_pairs(ui: &Ui, lanes: [Lane; 2], document: &Document, airing: &Airing) {
+    let Some(span) = document.review.selected().map(|own| own.span.within(lanes[0].time.span)) else { return };
+    let place =
+        |lane: Lane, [secs, hz]: [f64; 2]| pos2(lane.time.x_from_secs(secs), y_from_hz(lane, document.axis, hz));
+    let ends = |pair: Pair| [place(lanes[0], pair.heard), place(lanes[1], pair.original)];
+    let pairs = document.identify.pairs_of(airing).filter(|pair| span.contains(pair.heard[0])).map(ends);
+    let mut pairs = Vec::from_iter(
+        pairs.filter(|ends| lanes[0].rect.contains(ends[0]) && lanes[1].rect.y_range().contains(ends[1].y)),
+    );
+    pairs.sort_by(|a, b| a[0].x.total_cmp(&b[0].x));
+    pairs.dedup_by(|later, kept| later[0].x - kept[0].x < LEAST_POINTS_APART);
+    let (painter, colour) = (ui.painter_at(lanes[0].rect.union(lanes[1].rect)), theme::DARK.accent);
+    for ends in pairs {
+        painter.line_segment(ends, Stroke::new(1.0, colour.gamma_multiply(0.45)));
+        ends.into_iter().for_each(|end| _ = painter.circle(end, 2.5, colour, Stroke::new(1.0, theme::DARK.well)));
+    }
+}

@@ -1,0 +1,238 @@
+//! What was played and when, with totals for each track, as CSV and as a page. Scripts rely on the CSV's names.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::cell::guarded;
+use super::html::{escaped, page};
+use crate::audio::{Clock, Recording};
+use crate::base::new_file::{NewFile, free_stem, make_folder};
+use crate::base::{AtPath, Result, Span, text};
+use crate::project::{Airing, Segment, Verdict};
+
+const PLAYS_HEADER: &str = "file,clock_start,clock_end,start,end,length,artist,title,reference,reference_start,tempo,pitch,confidence,verdict,name,note";
+const TOTALS_HEADER: &str = "artist,title,reference,plays,length";
+
+#[derive(Default)]
+pub struct PlayLog {
+    stems: Vec<String>,
+    names: Vec<String>,
+    duration_secs: f64,
+    rows: Vec<Row>,
+}
+
+struct Row {
+    file: PathBuf,
+    clock: Option<Clock>,
+    segment: Segment,
+    /// `None` for one that the user drew.
+    airing: Option<Airing>,
+}
+
+struct Total<'a> {
+    first: &'a Row,
+    plays: usize,
+    secs: f64,
+}
+
+/// Reads `2026-03-01 06:00`, with or without seconds and a zone.
+pub fn clock_from_typed(text: &str) -> Result<Clock, String> {
+    let clock = Clock::from_iso_8601(text).or_else(|| Clock::from_iso_8601(&format!("{}:00", text.trim())));
+    clock.ok_or_else(|| "give a date and a time, such as 2026-03-01 06:00".to_owned())
+}
+
+impl PlayLog {
+    /// The rejected are left out. `start` overrides the recording's own clock.
+    pub fn add(&mut self, recording: &Recording, segments: &[Segment], start: Option<Clock>) {
+        self.stems.push(recording.stem());
+        self.names.push(recording.name());
+        self.duration_secs += recording.duration_secs();
+        let columns = Airing::columns();
+        for segment in segments.iter().filter(|own| own.verdict != Some(Verdict::Rejected)) {
+            let secs = segment.span.start_secs;
+            let clock = start.map(|clock| clock.after(secs)).or_else(|| recording.clock_at(secs));
+            self.rows.push(Row {
+                file: recording.path.clone(),
+                clock,
+                segment: segment.clone(),
+                airing: Airing::of(segment, &columns),
+            });
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn has_recordings(&self) -> bool {
+        !self.names.is_empty()
+    }
+
+    /// Three new files, or none. Gives the page.
+    pub fn write(&self, folder: &Path) -> Result<PathBuf> {
+        make_folder(folder)?;
+        let stem = if let [only] = &self.stems[..] { format!("{only}_plays") } else { "plays".to_owned() };
+        let (endings, totals) = (["csv", "totals.csv", "html"], self.totals());
+        let stem = free_stem(folder, &stem, &endings);
+        let paths = endings.map(|ending| folder.join(format!("{stem}.{ending}")));
+        let contents = [
+            table(PLAYS_HEADER, self.rows.iter().map(Row::cells)).at(&paths[0])?,
+            table(TOTALS_HEADER, totals.iter().map(Total::cells)).at(&paths[1])?,
+            self.html(&totals).into_bytes(),
+        ];
+        let files =
+            paths.iter().zip(contents).map(|(path, bytes)| NewFile::write(path, |out| out.write_all(&bytes).at(path)));
+        files.collect::<Result<Vec<_>>>()?.into_iter().for_each(NewFile::keep);
+        Ok(paths[2].clone())
+    }
+
+    /// The longest on air first.
+    fn totals(&self) -> Vec<Total<'_>> {
+        let (mut totals, mut places) = (Vec::new(), HashMap::new());
+        for row in &self.rows {
+            let place = *places.entry(row.track()).or_insert_with(|| {
+                totals.push(Total { first: row, plays: 0, secs: 0.0 });
+                totals.len() - 1
+            });
+            totals[place].plays += 1;
+            totals[place].secs += row.segment.span.length_secs();
+        }
+        totals.sort_by(|a, b| b.secs.total_cmp(&a.secs));
+        totals
+    }
+
+    fn html(&self, totals: &[Total]) -> String {
+        let title = format!(
+            "Play log: {}",
+            if let [only] = &self.names[..] { only.clone() } else { text::count(self.names.len(), "recording") }
+        );
+        let told = format!(
+            "{} of {}, {} of {}",
+            text::count(self.rows.len(), "play"),
+            text::count(totals.len(), "track"),
+            text::length(totals.iter().map(|own| own.secs).sum()),
+            text::length(self.duration_secs)
+        );
+        let play = |row: &Row| {
+            let (Span { start_secs, end_secs }, words, [artist, title, _]) =
+                (row.segment.span, row.segment.words(), row.track());
+            let of_line = |text: &dyn Fn(&Airing) -> String| row.airing.as_ref().map(text).unwrap_or_default();
+            let remarks = Vec::from_iter(
+                [&words.name, &words.note].into_iter().filter(|own| !own.is_empty() && **own != title).cloned(),
+            );
+            [
+                if self.names.len() > 1 { text::file_name(&row.file) } else { String::new() },
+                row.clock.and_then(Clock::date).map(|date| date.to_string()).unwrap_or_default(),
+                row.clock.map_or_else(|| text::time(start_secs, 0), |clock| clock.time_text(0)),
+                row.clock
+                    .map_or_else(|| text::time(end_secs, 0), |clock| clock.after(end_secs - start_secs).time_text(0)),
+                text::time(end_secs - start_secs, 0),
+                artist,
+                title,
+                of_line(&|own| text::time(own.line.track_secs.max(0.0), 0)),
+                of_line(&Airing::changes_text),
+                row.segment.strength.map(|own| format!("{:.0}%", 100.0 * own)).unwrap_or_default(),
+                row.segment.verdict.map_or("", |own| Verdict::word(Some(own))).to_owned(),
+                remarks.join("; "),
+            ]
+        };
+        let total = |Total { first, plays, secs }: &Total| {
+            let [artist, title, _] = first.track();
+            [artist, title, plays.to_string(), text::time(*secs, 0)]
+        };
+        let columns = [
+            ("Recording", WORDS),
+            ("Date", ""),
+            ("Start", ""),
+            ("End", ""),
+            ("Length", NUMBER),
+            ("Artist", WORDS),
+            ("Title", WORDS),
+            ("From", NUMBER),
+            ("Changes", ""),
+            ("Confidence", NUMBER),
+            ("Verdict", ""),
+            ("Note", WORDS),
+        ];
+        let plays = html_table("Plays", columns, self.rows.iter().map(play).collect());
+        let totals = html_table(
+            "Totals",
+            [("Artist", WORDS), ("Title", WORDS), ("Plays", NUMBER), ("On air", NUMBER)],
+            totals.iter().map(total).collect(),
+        );
+        page(
+            &title,
+            &format!("<section>\n<h1>{}</h1>\n<p>{told}</p>\n{plays}{totals}</section>\n", escaped(&title)),
+            "Play log made with Earmark",
+        )
+    }
+}
+
+impl Row {
+    /// Its artist, title and path.
+    fn track(&self) -> [String; 3] {
+        match self.airing.clone() {
+            Some(own) => [own.artist.clone(), Airing { artist: String::new(), ..own.clone() }.name(), own.reference],
+            None => [String::new(), self.segment.words().title(), String::new()],
+        }
+    }
+
+    fn cells(&self) -> Vec<String> {
+        let (span, words, line) = (self.segment.span, self.segment.words(), self.airing.as_ref().map(|own| own.line));
+        let clocks = [0.0, span.length_secs()]
+            .map(|secs| self.clock.map(|clock| clock.after(secs).iso_8601()).unwrap_or_default());
+        let times = [span.start_secs, span.end_secs, span.length_secs()].map(|secs| format!("{secs:.3}"));
+        let place =
+            line.map(|own| [own.track_secs, own.tempo, own.pitch].map(|own| own.to_string())).unwrap_or_default();
+        let confidence = self.segment.strength.map(|own| own.to_string()).unwrap_or_default();
+        let verdict = self.segment.verdict.map_or("", |own| Verdict::word(Some(own))).to_owned();
+        let file = [self.file.to_string_lossy().into_owned()];
+        [
+            &file[..],
+            &clocks,
+            &times,
+            &self.track(),
+            &place,
+            &[confidence, verdict, words.name.clone(), words.note.clone()],
+        ]
+        .concat()
+    }
+}
+
+impl Total<'_> {
+    fn cells(&self) -> Vec<String> {
+        [&self.first.track()[..], &[self.plays.to_string(), format!("{:.3}", self.secs)]].concat()
+    }
+}
+
+fn table(header: &str, rows: impl Iterator<Item = Vec<String>>) -> csv::Result<Vec<u8>> {
+    let mut csv = csv::Writer::from_writer(Vec::new());
+    csv.write_record(header.split(','))?;
+    for row in rows {
+        csv.write_record(row.iter().map(|cell| guarded(cell)))?;
+    }
+    Ok(csv.into_inner().map_err(|error| error.into_error())?)
+}
+
+const WORDS: &str = " class=\"words\"";
+const NUMBER: &str = " class=\"number\"";
+
+/// Columns with nothing in them are left out.
+fn html_table<const N: usize>(caption: &str, columns: [(&str, &str); N], rows: Vec<[String; N]>) -> String {
+    if rows.is_empty() {
+        return String::new();
+    }
+    let filled = Vec::from_iter((0..N).filter(|&at| rows.iter().any(|row| !row[at].is_empty())));
+    let line = |tag: &str, cells: [&str; N]| {
+        let cell = |&at: &usize| format!("<{tag}{}>{}</{tag}>", columns[at].1, escaped(cells[at]));
+        format!("<tr>{}</tr>\n", filled.iter().map(cell).collect::<String>())
+    };
+    let (head, body) = (
+        line("th", columns.map(|(name, _)| name)),
+        String::from_iter(rows.iter().map(|row| line("td", row.each_ref().map(String::as_str)))),
+    );
+    format!(
+        "<div class=\"table\"><table>\n<caption>{caption}</caption>\n<thead>{head}</thead>\n<tbody>\n{body}</tbody></table></div>\n"
+    )
+}

@@ -1,0 +1,190 @@
+//! Reads files into a library, several at a time, and writes them in batches.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant, UNIX_EPOCH};
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::library::{Arrival, Identity};
+use super::print::Print;
+use super::{Library, Method, Track};
+use crate::analysis::{Faults, Scanner};
+use crate::audio::{ChannelChoice, Credits, Recording, find_audio_files};
+use crate::base::{AtPath, Band, Error, Progress, Result, parallel, text};
+
+/// Each write touches pages all over the index, so few large ones are quicker. A kill loses this much work.
+const WRITE_EVERY: Duration = Duration::from_secs(3);
+const SHORTEST_TRACK_SECS: f64 = 3.0;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Added {
+    pub new: usize,
+    /// Files whose contents changed since they were added.
+    pub changed: usize,
+    pub moved: usize,
+    pub unchanged: usize,
+}
+
+impl Added {
+    pub fn text(&self) -> String {
+        let others = [(self.changed, "changed"), (self.moved, "moved"), (self.unchanged, "already there")];
+        let others = others
+            .into_iter()
+            .filter(|&(count, _)| count > 0)
+            .map(|(count, what)| format!("; {} {what}", text::grouped(count)));
+        format!("Added {}{}", text::count(self.new, "track"), others.collect::<String>())
+    }
+}
+
+struct Known {
+    method: Method,
+    tracks: Vec<(Track, Identity)>,
+    by_path: HashMap<PathBuf, usize>,
+    by_content: HashMap<String, usize>,
+}
+
+/// Makes the library if there is none. `tell` hears of files that could not be read, and the others go on.
+///
+/// What was read before a cancel is kept.
+pub fn add(
+    library: &Path,
+    paths: &[PathBuf],
+    method: Method,
+    progress: &Progress,
+    mut tell: impl FnMut(Faults),
+) -> Result<Added> {
+    // This looks into each file, and the library may lie among them. So it comes before that is opened.
+    let files = find_audio_files(paths, progress)?;
+    let mut library = Library::open_or_create(library)?;
+    let known = Known::of(library.identified_tracks()?, method);
+    let (mut added, mut batch, mut last_write, mut taken) =
+        (Added::default(), Vec::new(), Instant::now(), HashMap::<String, PathBuf>::new());
+    let read = |at: usize| known.arrival(&files[at].clone()?, progress);
+    let outcome = parallel::for_each_in_order(
+        files.len(),
+        1,
+        || read,
+        |at, read: Result<(Option<Arrival>, Faults)>| {
+            let (arrival, mut faults) = match read {
+                Ok(read) => read,
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                Err(error) => {
+                    tell(Faults { failures: vec![error], ..Faults::default() });
+                    return progress.report(at as f64 + 1.0, files.len() as f64);
+                }
+            };
+            match arrival.map(|own| (taken.get(&own.identity.content), own)) {
+                None => added.unchanged += 1,
+                Some((Some(first), own)) => {
+                    faults.warnings.extend((*first != own.track.path).then(|| copy_of(&own.track.path, first)));
+                    added.unchanged += 1;
+                }
+                Some((None, own)) => {
+                    let is_changed = known
+                        .by_path
+                        .get(&own.track.path)
+                        .is_some_and(|&at| known.tracks[at].1.content != own.identity.content);
+                    *(if own.print.is_none() {
+                        &mut added.moved
+                    } else if is_changed {
+                        &mut added.changed
+                    } else {
+                        &mut added.new
+                    }) += 1;
+                    taken.insert(own.identity.content.clone(), own.track.path.clone());
+                    batch.push(own);
+                }
+            }
+            tell(faults);
+            if !batch.is_empty() && last_write.elapsed() > WRITE_EVERY {
+                library.write(std::mem::take(&mut batch))?;
+                last_write = Instant::now();
+            }
+            progress.report(at as f64 + 1.0, files.len() as f64)
+        },
+    );
+    if !batch.is_empty() {
+        library.write(batch)?;
+    }
+    outcome.map(|()| added)
+}
+
+fn copy_of(path: &Path, first: &Path) -> Error {
+    Error::file(path, format!("it is a copy of {}, which stands for both", first.display()))
+}
+
+impl Known {
+    fn of(tracks: Vec<(Track, Identity)>, method: Method) -> Self {
+        let by_path = tracks.iter().map(|(track, _)| track.path.clone()).zip(0..).collect();
+        let by_content = tracks.iter().map(|(_, identity)| identity.content.clone()).zip(0..).collect();
+        Self { method, tracks, by_path, by_content }
+    }
+
+    /// `None` if the library has it as it is.
+    fn arrival(&self, path: &Path, progress: &Progress) -> Result<(Option<Arrival>, Faults)> {
+        progress.check()?;
+        let (mut path, metadata) = (path.canonicalize().at(path)?, path.metadata().at(path)?);
+        let written =
+            metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok()).unwrap_or_default();
+        let mut stamp = format!("{} {}", metadata.len(), written.as_nanos());
+        let is_findable = |track: &Track| track.methods.contains(&self.method);
+        if self
+            .by_path
+            .get(&path)
+            .map(|&at| &self.tracks[at])
+            .is_some_and(|(track, own)| own.stamp == stamp && is_findable(track))
+        {
+            return Ok((None, Faults::default()));
+        }
+        let recording = Arc::new(Recording::open_file(&path)?);
+        let (content, mut faults) = (hash_of(&path, progress)?, Faults::default());
+        let (twin, Credits { title, artist }) =
+            (self.by_content.get(&content).map(|&at| &self.tracks[at]), Credits::of(&path));
+        let is_in_place = |(track, _): &&(Track, Identity)| {
+            track.path == path || hash_of(&track.path, progress).is_ok_and(|there| there == content)
+        };
+        if let Some((track, own)) = twin.filter(is_in_place) {
+            faults.warnings.extend((track.path != path).then(|| copy_of(&path, &track.path)));
+            if is_findable(track) {
+                return Ok((None, faults));
+            }
+            (path, stamp) = (track.path.clone(), own.stamp.clone());
+        }
+        // If another file has taken its old path, its print may be gone by the time that this is written.
+        let is_printed = twin.is_some_and(|(track, _)| is_findable(track) && !track.path.exists());
+        let print = (!is_printed).then(|| print_of(&recording, self.method, &mut faults, progress)).transpose()?;
+        let track = Track { id: 0, path, title, artist, duration_secs: recording.duration_secs(), methods: Vec::new() };
+        Ok((Some(Arrival { track, identity: Identity { stamp, content }, print }), faults))
+    }
+}
+
+fn print_of(recording: &Arc<Recording>, method: Method, faults: &mut Faults, progress: &Progress) -> Result<Print> {
+    if recording.duration_secs() < SHORTEST_TRACK_SECS {
+        return Err(Error::file(
+            &recording.path,
+            format!("it is shorter than {SHORTEST_TRACK_SECS} s, too short to be recognised"),
+        ));
+    }
+    let mut scanner = Scanner::new(Arc::clone(recording), ChannelChoice::default(), Band::WHOLE);
+    let print = Print::of(&mut scanner, recording.duration_secs(), method, progress)?;
+    let Faults { warnings, failures } = scanner.take_faults();
+    failures.into_iter().next().map_or(Ok(()), Err)?;
+    if print.data.is_empty() || (method == Method::Relief && print.entries.is_empty()) {
+        return Err(Error::file(&recording.path, "it is silent, or has nothing to be recognised by"));
+    }
+    faults.warnings.extend(recording.warnings().chain(warnings));
+    Ok(print)
+}
+
+fn hash_of(path: &Path, progress: &Progress) -> Result<String> {
+    let (mut file, mut hasher, mut block) = (File::open(path).at(path)?, Xxh3::new(), vec![0; 1 << 18]);
+    while let len @ 1.. = file.read(&mut block).at(path)? {
+        progress.check()?;
+        hasher.update(&block[..len]);
+    }
+    Ok(format!("{:032x}", hasher.digest128()))
+}

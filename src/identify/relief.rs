@@ -1,0 +1,142 @@
+//! The sound as a picture in which a change of pitch is a shift and a change of tempo a stretch.
+//!
+//! Frequency is logarithmic, and each level is taken against its surroundings, so that loudness, equalisers and
+//! compressors drop out. Libraries hold what is made from it: a change here needs a new library version.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use crate::analysis::Scanner;
+use crate::base::Span;
+use crate::dsp::decibels::db_from_power;
+use crate::dsp::features::highest;
+use crate::dsp::running::add_scaled;
+
+pub const BINS: usize = 256;
+pub const BINS_PER_OCTAVE: f64 = 36.0;
+const LOWEST_HZ: f64 = 55.0;
+/// In a track's own time.
+pub const ROWS_PER_SEC: f64 = 20.0;
+const WINDOW_SECS: f64 = 0.128;
+
+const SURROUNDING_SECS: f64 = 0.2;
+const SURROUNDING_BINS: usize = 9;
+const SURROUNDING_WEIGHT: f32 = 0.7;
+/// What is this far under the strongest bin is the first to be lost in noise or an encoder.
+const FLOOR_SHARE: f32 = 0.03;
+const SILENCE: f32 = 1e-5;
+const SHARPENING_BINS: usize = 6;
+
+pub type Row = [f32; BINS];
+
+pub fn hz_from_bin(bin: f64) -> f64 {
+    LOWEST_HZ * (bin / BINS_PER_OCTAVE).exp2()
+}
+
+pub struct Relief {
+    rows: Vec<Row>,
+    rows_per_sec: f64,
+}
+
+impl Relief {
+    pub fn of(scanner: &mut Scanner, span: Span, rows_per_sec: f64) -> Self {
+        let mut bank = None;
+        let magnitudes = |row: usize| {
+            let step = Span::new(row as f64 / rows_per_sec, (row + 1) as f64 / rows_per_sec).shifted(span.start_secs);
+            let look = scanner.look(step, WINDOW_SECS);
+            // A span lies within one run, so the rate stays the same.
+            bank.get_or_insert_with(|| Bank::new(look.power.len(), look.top_hz)).magnitudes(look.power)
+        };
+        let mut rows: Vec<Row> = (0..(span.length_secs() * rows_per_sec).round() as usize).map(magnitudes).collect();
+        let lately = mean_in_time(&rows, (SURROUNDING_SECS * rows_per_sec).round() as usize);
+        for (row, lately) in rows.iter_mut().zip(&lately) {
+            let (floor, surroundings) =
+                (FLOOR_SHARE * highest(lately) + SILENCE, mean_in_pitch(lately, SURROUNDING_BINS));
+            let ratio = |bin: usize| row[bin] / (SURROUNDING_WEIGHT * surroundings[bin] + floor);
+            *row = from_fn(|bin| db_from_power(1.0 + ratio(bin)));
+            add_scaled(row, &mean_in_pitch(row, SHARPENING_BINS), -1.0);
+        }
+        Self { rows, rows_per_sec }
+    }
+
+    /// [`ROWS_PER_SEC`] rows for each second of the track, if this is one played at `tempo`.
+    pub fn at_tempo(&self, tempo: f64) -> Vec<Row> {
+        let step = self.rows_per_sec / ROWS_PER_SEC / tempo;
+        let row = |at: usize| {
+            let (from, to, mut row) = (at as f64 * step, (at + 1) as f64 * step, [0.0; BINS]);
+            for own in from as usize..self.rows.len().min(to.ceil() as usize) {
+                add_scaled(
+                    &mut row,
+                    &self.rows[own],
+                    ((to.min(own as f64 + 1.0) - from.max(own as f64)) / step) as f32,
+                );
+            }
+            row
+        };
+        (0..(self.rows.len() as f64 / step) as usize).map(row).collect()
+    }
+}
+
+/// For each bin, the first line of the spectrum that it takes in, and the weights from there on.
+struct Bank(Vec<(usize, Vec<f32>)>);
+
+impl Bank {
+    fn new(lines: usize, top_hz: f64) -> Self {
+        let line_hz = top_hz / (lines - 1) as f64;
+        let triangle = |bin: usize| {
+            let hz = hz_from_bin(bin as f64);
+            let reach_hz = (hz_from_bin(bin as f64 + 1.0) - hz).max(line_hz);
+            let [first, end] = [hz - reach_hz, hz + reach_hz].map(|hz| ((hz / line_hz).ceil() as usize).min(lines));
+            // Music falls off towards the treble; a rise of 3 dB an octave evens that out.
+            let scale = hz / LOWEST_HZ * line_hz / reach_hz;
+            let weight = |line: usize| (scale * (1.0 - (line as f64 * line_hz - hz).abs() / reach_hz).max(0.0)) as f32;
+            (first, (first..end).map(weight).collect())
+        };
+        Self((0..BINS).map(triangle).collect())
+    }
+
+    fn magnitudes(&self, power: &[f32]) -> Row {
+        from_fn(|bin| {
+            let (first, weights) = &self.0[bin];
+            power[*first..].iter().zip(weights).map(|(power, weight)| power * weight).sum::<f32>().sqrt()
+        })
+    }
+}
+
+pub fn within_reach(at: usize, reach: usize, len: usize) -> Range<usize> {
+    at.saturating_sub(reach)..len.min(at + reach + 1)
+}
+
+pub fn mean_in_time(rows: &[Row], reach: usize) -> Vec<Row> {
+    let (mut sum, mut held) = ([0.0f64; BINS], 0..0);
+    let mean = |at: usize| {
+        let wanted = within_reach(at, reach, rows.len());
+        for (range, sign) in [(held.end..wanted.end, 1.0), (held.start..wanted.start, -1.0)] {
+            for row in &rows[range] {
+                sum.iter_mut().zip(row).for_each(|(sum, &own)| *sum += sign * f64::from(own));
+            }
+        }
+        held = wanted;
+        let scale = (held.len() as f64).recip();
+        from_fn(|bin| (sum[bin] * scale) as f32)
+    };
+    (0..rows.len()).map(mean).collect()
+}
+
+/// Takes away `share` of what lasts. A held chord says little, since any other can be transposed onto it.
+pub fn without_lasting(rows: &[Row], reach: usize, share: f32) -> Vec<Row> {
+    let mut means = mean_in_time(rows, reach);
+    for (mean, row) in means.iter_mut().zip(rows) {
+        mean.iter_mut().zip(row).for_each(|(mean, own)| *mean = own - share * *mean);
+    }
+    means
+}
+
+fn mean_in_pitch(row: &Row, reach: usize) -> Row {
+    let mut sums = [0.0; BINS + 1];
+    (0..BINS).for_each(|bin| sums[bin + 1] = sums[bin] + row[bin]);
+    from_fn(|bin| {
+        let bins = within_reach(bin, reach, BINS);
+        (sums[bins.end] - sums[bins.start]).max(0.0) / bins.len() as f32
+    })
+}

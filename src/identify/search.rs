@@ -1,0 +1,153 @@
+//! Goes through a broadcast of any length in blocks, and joins what they hold into plays.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::index::Lookup;
+use super::line::{Line, Pair};
+use super::trails::Trails;
+use super::votes::Block;
+use super::{Library, Method, Play, published};
+use crate::analysis::{Faults, Scanner};
+use crate::audio::{ChannelChoice, Recording};
+use crate::base::{Band, Error, Progress, Result, Span, parallel, text};
+
+const BLOCK_SECS: f64 = 90.0;
+/// So that a short play across two blocks lies whole in one of them.
+const OVERLAP_SECS: f64 = 10.0;
+const LONGEST_GAP_SECS: f64 = 4.0;
+/// A track that jumps back into its opening, from this close to its end, is being played again.
+const ENDS_SECS: f64 = 15.0;
+
+/// A play, or part of one, before its track has been looked up.
+pub struct Finding {
+    pub span: Span,
+    pub track: i64,
+    pub line: Line,
+    pub confidence: f32,
+    pub pairs: Vec<Pair>,
+}
+
+pub struct Search<'a> {
+    pub library: &'a Path,
+    pub method: Method,
+    pub channels: &'a ChannelChoice,
+}
+
+impl Search<'_> {
+    /// Fails if nothing could be found, and gives a warning if only some of the tracks could.
+    pub fn check(&self) -> Result<Option<Error>> {
+        let (tracks, name) = (Library::open(self.library)?.tracks()?, self.method.name());
+        let lacking = tracks.iter().filter(|track| !track.methods.contains(&self.method)).count();
+        let advice = format!("with the method {name}; add them again with it");
+        match (lacking, tracks.len()) {
+            (_, 0) => Err(Error::file(self.library, "there are no tracks in it")),
+            (0, _) => Ok(None),
+            (some, all) if some == all => {
+                Err(Error::file(self.library, format!("none of its tracks was added {advice}")))
+            }
+            (some, all) => Ok(Some(Error::file(
+                self.library,
+                format!("{some} of its {} cannot be found {advice}", text::count(all, "track")),
+            ))),
+        }
+    }
+
+    /// In order and disjoint, down to those of little confidence.
+    pub fn plays_in(&self, recording: &Arc<Recording>, progress: &Progress) -> Result<(Vec<Play>, Faults)> {
+        let (library, mut plays, mut faults) = (Library::open(self.library)?, Vec::new(), Faults::default());
+        for span in recording.unbroken_spans([]) {
+            let [from, to] = [span.start_secs, span.end_secs].map(|secs| (secs / recording.duration_secs()) as f32);
+            let walk = Walk { search: self, recording, span, progress: &progress.part(from..to) };
+            let findings = match self.method {
+                Method::Relief => {
+                    let mut trails = Trails::new(span);
+                    let read = |library: &Library, scanner: &mut Scanner, span| {
+                        library.reading(|connection| Block::of(scanner, span, &mut Lookup::new(connection)?))
+                    };
+                    faults.absorb(walk.for_each_block(read, |block| trails.follow(&block, &library))?);
+                    trails.finish()
+                }
+                Method::Sift => {
+                    let mut findings = Vec::new();
+                    let read = |library: &Library, scanner: &mut Scanner, span| {
+                        published::findings_in(scanner, span, library, progress)
+                    };
+                    faults.absorb(walk.for_each_block(read, |found| {
+                        findings.extend(found);
+                        Ok(())
+                    })?);
+                    findings
+                }
+            };
+            plays.extend(joined(findings, &library)?);
+        }
+        Ok((plays, faults))
+    }
+}
+
+struct Walk<'a> {
+    search: &'a Search<'a>,
+    recording: &'a Arc<Recording>,
+    span: Span,
+    progress: &'a Progress,
+}
+
+impl Walk<'_> {
+    /// `read` runs on workers, and `take` gets what it gives in order.
+    fn for_each_block<T: Send>(
+        &self,
+        read: impl Fn(&Library, &mut Scanner, Span) -> Result<T> + Sync,
+        mut take: impl FnMut(T) -> Result<()>,
+    ) -> Result<Faults> {
+        let (count, mut faults) = ((self.span.length_secs() / BLOCK_SECS).ceil() as usize, Faults::default());
+        let new_worker = || {
+            let (library, read) = (Library::open(self.search.library), &read);
+            let mut scanner = Scanner::new(Arc::clone(self.recording), self.search.channels.clone(), Band::WHOLE);
+            move |block: usize| {
+                self.progress.check()?;
+                let at = |block: usize| self.span.start_secs + self.span.length_secs() * block as f64 / count as f64;
+                let span = Span::new(at(block), at(block + 1) + OVERLAP_SECS).within(self.span);
+                Ok((read(library.as_ref().map_err(Error::clone)?, &mut scanner, span)?, scanner.take_faults()))
+            }
+        };
+        parallel::for_each_in_order(count, 1, new_worker, |block, outcome: Result<(T, Faults)>| {
+            let (own, own_faults) = outcome?;
+            faults.absorb(own_faults);
+            take(own)?;
+            self.progress.report(block as f64 + 1.0, count as f64)
+        })?;
+        Ok(faults)
+    }
+}
+
+/// Neighbouring parts of one track are one play, as in a radio edit. It keeps the first part's line.
+fn joined(mut findings: Vec<Finding>, library: &Library) -> Result<Vec<Play>> {
+    findings.sort_by(|a, b| a.span.start_secs.total_cmp(&b.span.start_secs));
+    let mut plays: Vec<Play> = Vec::new();
+    for Finding { mut span, track, line, confidence, pairs } in findings {
+        let Some(track) = library.track(track)? else { continue };
+        let goes_on = |last: &&mut Play| {
+            let (left_secs, resumed_secs) =
+                (last.line.track_secs_at(last.span.end_secs), line.track_secs_at(span.start_secs));
+            let is_again = resumed_secs < ENDS_SECS.min(left_secs - 2.0 * OVERLAP_SECS)
+                && left_secs > track.duration_secs - ENDS_SECS;
+            last.track.id == track.id
+                && span.start_secs - last.span.end_secs <= LONGEST_GAP_SECS
+                && last.line.has_factors_of(line)
+                && !is_again
+        };
+        if let Some(last) = plays.last_mut().filter(goes_on) {
+            // A faint lead-in is more likely another bar that sounds the same than the true place.
+            if last.confidence < 0.5 && confidence > last.confidence {
+                last.line = line;
+            }
+            (last.span, last.confidence) = (last.span.reaching(span), last.confidence.max(confidence));
+            last.pairs.extend(pairs);
+            continue;
+        }
+        span.start_secs = plays.last().map_or(span.start_secs, |last| last.span.end_secs.max(span.start_secs));
+        plays.extend((span.length_secs() > 0.0).then_some(Play { span, track, line, confidence, pairs }));
+    }
+    Ok(plays)
+}

@@ -1,0 +1,213 @@
+//! Follows each candidate along the broadcast for as long as it matches, and shares out the time among them.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::likeness::{Heard, Levels, SIGN_ROWS_PER_SEC};
+use super::line::{Line, Pair};
+use super::print::unpacked_signs;
+use super::search::Finding;
+use super::votes::{Block, Candidate};
+use super::{Library, Method, confidence_from};
+use crate::base::{Result, Span};
+
+const STEP_SECS: f64 = 0.2;
+/// A correlation over this speaks for a play, and one under it against. Evidence is their sum, in seconds.
+const PAR: f32 = 0.1;
+/// Clean music gathers this in four seconds; under loud talk it takes twenty.
+const CONVINCING: f32 = 1.8;
+const WORTH_FOLLOWING: f32 = 0.3 * CONVINCING;
+/// A track that has been drowned for longer must be found anew.
+const LONGEST_LOST_SECS: f64 = 60.0;
+const MOST_GROWTH_ROUNDS: usize = 5;
+const PAIR_WITHIN_SECS: f64 = 0.12;
+
+struct Trail {
+    track: i64,
+    /// As it was last fitted.
+    line: Line,
+    /// Both ends of each stretch that it was fitted to, in the broadcast and in the track.
+    moments: Vec<[f64; 2]>,
+    /// The strongest stretch's evidence and pitch.
+    pitch: (f32, f64),
+    first_step: usize,
+    evidence: Vec<f32>,
+    pairs: Vec<Pair>,
+}
+
+/// For one unbroken span, whose blocks come in order.
+pub struct Trails {
+    span: Span,
+    trails: Vec<Trail>,
+}
+
+impl Trails {
+    pub fn new(span: Span) -> Self {
+        Self { span, trails: Vec::new() }
+    }
+
+    pub fn follow(&mut self, block: &Block, library: &Library) -> Result<()> {
+        let is_alive = |trail: &Trail| {
+            trail.moments.last().is_some_and(|last| block.span.start_secs - last[0] < LONGEST_LOST_SECS)
+        };
+        let mut by_track: HashMap<i64, (Vec<usize>, Vec<&Candidate>)> = HashMap::new();
+        for (at, trail) in self.trails.iter().enumerate().filter(|(_, trail)| is_alive(trail)) {
+            by_track.entry(trail.track).or_default().0.push(at);
+        }
+        block.candidates.iter().for_each(|own| by_track.entry(own.track).or_default().1.push(own));
+        let mut by_track = Vec::from_iter(by_track);
+        by_track.sort_by_key(|(track, _)| *track);
+        for (track, (mut alive, candidates)) in by_track {
+            // It may have been removed meanwhile.
+            let signs = unpacked_signs(&library.print_data(track, Method::Relief)?.unwrap_or_default());
+            let stretch = Stretch { block, signs: &signs, origin_secs: self.span.start_secs };
+            for &at in &alive {
+                let line = self.trails[at].line;
+                stretch.extend(&mut self.trails[at], line, block.span);
+            }
+            for &Candidate { line, window, .. } in candidates {
+                let is_followed = |line: Line| alive.iter().any(|&at| self.trails[at].runs_along(line));
+                if is_followed(line) {
+                    continue;
+                }
+                let (line, total) = block.heard_at(line.tempo).fitted(&signs, line, window);
+                let mut trail = Trail {
+                    track,
+                    line,
+                    moments: Vec::new(),
+                    pitch: (0.0, line.pitch),
+                    first_step: 0,
+                    evidence: Vec::new(),
+                    pairs: Vec::new(),
+                };
+                if total >= WORTH_FOLLOWING && !is_followed(line) && stretch.extend(&mut trail, line, window) {
+                    alive.push(self.trails.len());
+                    self.trails.push(trail);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The strongest takes its time first, and the others get what is left.
+    pub fn finish(mut self) -> Vec<Finding> {
+        let (mut findings, mut runs) =
+            (Vec::new(), Vec::from_iter(self.trails.iter().map(|own| best_run(&own.evidence))));
+        while let Some(best) =
+            (0..runs.len()).filter(|&at| runs[at].0 >= WORTH_FOLLOWING).max_by(|&a, &b| runs[a].0.total_cmp(&runs[b].0))
+        {
+            let ((evidence, run), trail) = (runs[best].clone(), &self.trails[best]);
+            let steps = trail.first_step + run.start..trail.first_step + run.end;
+            let span = span_of(&steps).shifted(self.span.start_secs).within(self.span);
+            let line = Line { pitch: trail.pitch.1, ..trail.line.through(&trail.moments) };
+            let pairs = trail.pairs.iter().copied().filter(|pair| span.contains(pair.heard[0])).collect();
+            findings.push(Finding {
+                span,
+                track: trail.track,
+                line,
+                confidence: confidence_from(evidence, CONVINCING),
+                pairs,
+            });
+            for (trail, run) in self.trails.iter_mut().zip(&mut runs) {
+                let [from, to] = [steps.start, steps.end]
+                    .map(|step| step.saturating_sub(trail.first_step).min(trail.evidence.len()));
+                if from < to {
+                    trail.evidence[from..to].fill(f32::NEG_INFINITY);
+                    *run = best_run(&trail.evidence);
+                }
+            }
+        }
+        findings
+    }
+}
+
+impl Trail {
+    fn runs_along(&self, line: Line) -> bool {
+        self.line.has_factors_of(line) && (self.line.track_secs_at(line.secs) - line.track_secs).abs() < 0.3
+    }
+}
+
+/// One track against one block.
+struct Stretch<'a> {
+    block: &'a Block,
+    signs: &'a [Levels],
+    /// Where step 0 begins.
+    origin_secs: f64,
+}
+
+impl Stretch<'_> {
+    /// Adds this block's evidence, from what matches within `seed` outwards. False if that is too little to fit a line to.
+    fn extend(&self, trail: &mut Trail, mut line: Line, seed: Span) -> bool {
+        let heard = self.block.heard_at(line.tempo);
+        let best_in = |line: Line, span: Span| {
+            let (first_step, evidence) = self.evidence(heard, line, span);
+            let (sum, run) = best_run(&evidence);
+            (sum, span_of(&(first_step + run.start..first_step + run.end)).shifted(self.origin_secs))
+        };
+        let (mut sum, mut matched) = best_in(line, seed);
+        let is_fitted = sum >= WORTH_FOLLOWING;
+        // A line that fits twenty seconds is off at sixty, so fitting and growing take turns.
+        for _ in (0..MOST_GROWTH_ROUNDS).filter(|_| is_fitted) {
+            line = heard.fitted(self.signs, line, matched).0;
+            let before = matched;
+            (sum, matched) = best_in(line, self.block.span);
+            if matched.share_in_common(before) > 0.95 {
+                break;
+            }
+        }
+        let (first_step, evidence) = self.evidence(heard, line, self.block.span);
+        if trail.evidence.is_empty() {
+            trail.first_step = first_step;
+        }
+        // The last block's own end is the weaker of the two, as its filters ran out there.
+        let skipped = if trail.evidence.is_empty() { 0 } else { evidence.len().min((1.0 / STEP_SECS) as usize) };
+        if let Some(kept) = (first_step + skipped).checked_sub(trail.first_step).filter(|_| !evidence.is_empty()) {
+            trail.evidence.resize(kept, -PAR * STEP_SECS as f32);
+            trail.evidence.extend(&evidence[skipped..]);
+        }
+        if is_fitted {
+            trail.line = line;
+            trail.moments.extend([matched.start_secs, matched.end_secs].map(|secs| [secs, line.track_secs_at(secs)]));
+            if sum > trail.pitch.0 {
+                trail.pitch = (sum, heard.exact_pitch(self.signs, line, matched));
+            }
+            trail.pairs.extend(self.block.pairs_of(trail.track).filter(|&pair| line.passes(pair, PAIR_WITHIN_SECS)));
+        }
+        is_fitted
+    }
+
+    /// For each step of `span` that the track reaches into, with the number of the first.
+    fn evidence(&self, heard: &Heard, line: Line, span: Span) -> (usize, Vec<f32>) {
+        let span = line.span_of_track(self.signs.len() as f64 / SIGN_ROWS_PER_SEC).within(span);
+        let [first, end] =
+            [span.start_secs, span.end_secs].map(|secs| ((secs - self.origin_secs) / STEP_SECS).round() as usize);
+        let (mut evidence, row_secs) =
+            (vec![0.0; end.saturating_sub(first)], (SIGN_ROWS_PER_SEC * line.tempo).recip() as f32);
+        for (secs, correlation) in heard.along(self.signs, line, span) {
+            if let Some(own) =
+                evidence.get_mut((((secs - self.origin_secs) / STEP_SECS) as usize).saturating_sub(first))
+            {
+                *own += (correlation - PAR) * row_secs;
+            }
+        }
+        (first, evidence)
+    }
+}
+
+fn span_of(steps: &Range<usize>) -> Span {
+    Span::new(steps.start as f64 * STEP_SECS, steps.end as f64 * STEP_SECS)
+}
+
+/// The run with the largest sum, and that sum.
+fn best_run(values: &[f32]) -> (f32, Range<usize>) {
+    let (mut best, mut sum, mut start) = ((0.0, 0..0), 0.0, 0);
+    for (at, value) in values.iter().enumerate() {
+        sum += value;
+        if sum <= 0.0 {
+            (sum, start) = (0.0, at + 1);
+        } else if sum > best.0 {
+            best = (sum, start..at + 1);
+        }
+    }
+    best
+}

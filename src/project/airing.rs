@@ -1,0 +1,90 @@
+//! What a play's segment says of its track. It lies in the segment's cells, so it is saved and exported like any column.
+
+use std::path::Path;
+
+use super::{Segment, Words};
+use crate::detect::Detection;
+use crate::identify::{Line, Play, track_name};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Airing {
+    /// The track's path.
+    pub reference: String,
+    pub title: String,
+    pub artist: String,
+    /// From the segment's start.
+    pub line: Line,
+}
+
+impl Airing {
+    /// Project files and scripts rely on these names and their order.
+    const COLUMNS: [&str; 6] = ["reference", "reference_start", "tempo", "pitch", "title", "artist"];
+
+    pub fn columns() -> Vec<String> {
+        Self::COLUMNS.map(str::to_owned).into()
+    }
+
+    /// `None` unless it is a play that was found.
+    pub fn of(segment: &Segment, columns: &[String]) -> Option<Self> {
+        let words = Some(segment.words()).filter(|_| columns == Self::COLUMNS)?;
+        let number = |column: usize| words.cell(column).parse::<f64>().ok().filter(|own| own.abs() < 1e9);
+        let factor = |column: usize| number(column).filter(|own| (0.1..10.0).contains(own));
+        let line = Line { secs: segment.span.start_secs, track_secs: number(1)?, tempo: factor(2)?, pitch: factor(3)? };
+        let [reference, title, artist] = [0, 4, 5].map(|column| words.cell(column).to_owned());
+        Some(Self { reference, title, artist, line })
+    }
+
+    pub fn name(&self) -> String {
+        track_name(&self.artist, &self.title, Path::new(&self.reference))
+    }
+
+    /// Such as `tempo +4% · pitch −2%`.
+    pub fn changes_text(&self) -> String {
+        let change = |(name, factor): (&str, f64)| {
+            let percent = (100.0 * (factor - 1.0)).round();
+            (percent != 0.0).then(|| format!("{name} {percent:+}%").replace('-', "−"))
+        };
+        let changes =
+            Vec::from_iter([("tempo", self.line.tempo), ("pitch", self.line.pitch)].into_iter().filter_map(change));
+        if changes.is_empty() { "unchanged".to_owned() } else { changes.join(" · ") }
+    }
+
+    /// Gives `segment` these cells, with the place in the track at which it starts.
+    pub fn written_on(self, segment: Segment) -> Segment {
+        let Self { reference, title, artist, line } = self;
+        let start = format!("{:.3}", line.track_secs_at(segment.span.start_secs));
+        let cells = vec![reference, start, format!("{:.5}", line.tempo), format!("{:.3}", line.pitch), title, artist];
+        let words = segment.words().clone().with_cells(cells);
+        segment.with_words(words)
+    }
+}
+
+impl From<&Play> for Segment {
+    fn from(Play { span, track, line, confidence, .. }: &Play) -> Self {
+        let segment = Self::from(Detection { span: *span, strength: (100.0 * confidence).floor().min(99.0) / 100.0 });
+        // A fitted line may put the first step a moment before the track begins.
+        let line = Line { track_secs: line.track_secs_at(span.start_secs).max(0.0), secs: span.start_secs, ..*line };
+        let airing = Airing {
+            reference: track.path.to_string_lossy().into_owned(),
+            title: track.title.clone(),
+            artist: track.artist.clone(),
+            line,
+        };
+        airing.written_on(segment.with_words(Words { label: track.name(), ..Words::default() }))
+    }
+}
+
+/// `new`, which was made from one of `old`, with the place in its track moved as far as its start was.
+pub fn with_place_kept(new: Segment, old: &[Segment], columns: &[String]) -> Segment {
+    if columns != Airing::COLUMNS {
+        return new;
+    }
+    let source = old
+        .iter()
+        .find(|old| old.words().cells == new.words().cells)
+        .filter(|old| old.span.start_secs != new.span.start_secs);
+    match source.and_then(|old| Airing::of(old, columns)) {
+        Some(airing) => airing.written_on(new),
+        None => new,
+    }
+}

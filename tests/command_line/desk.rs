@@ -1,0 +1,94 @@
+//! A folder to run the binary in, with a home and a cache of its own.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const RATE: usize = 16_000;
+
+pub struct Desk(pub TempDir);
+
+pub struct Outcome {
+    pub code: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Outcome {
+    pub fn json(&self) -> Vec<Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// Of the only recording, to a tenth of a second.
+    pub fn starts(&self) -> Vec<f64> {
+        let [line] = &self.json()[..] else { panic!("not one line: {}{}", self.out, self.err) };
+        line["segments"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|segment| (segment["start"].as_f64().unwrap() * 10.0).round() / 10.0)
+            .collect()
+    }
+}
+
+/// Twelve seconds of 24-bit stereo noise, with a soft burst at 2 s on the left and a loud one at 7 s on the right.
+pub fn scene() -> Vec<i32> {
+    let mut random = fastrand::Rng::with_seed(1);
+    let level = |index: usize| match (index / 2 * 2 / RATE, index % 2) {
+        (4, 0) => 200_000,
+        (14, 1) => 4_000_000,
+        _ => 20_000,
+    };
+    (0..24 * RATE).map(|index| random.i32(-level(index)..level(index))).collect()
+}
+
+impl Desk {
+    pub fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        desk.write_wav("scene.wav", &scene());
+        desk
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write_wav(&self, name: &str, samples: &[i32]) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        let spec = hound::WavSpec {
+            channels: 2,
+            sample_rate: RATE as u32,
+            bits_per_sample: 24,
+            sample_format: hound::SampleFormat::Int,
+        };
+        let mut writer = hound::WavWriter::create(self.path(name), spec).unwrap();
+        samples.iter().for_each(|&sample| writer.write_sample(sample).unwrap());
+        writer.finalize().unwrap();
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn names_in(&self, folder: &str) -> Vec<String> {
+        let mut names: Vec<_> = fs::read_dir(self.path(folder))
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names
+    }
+
+    pub fn run(&self, arguments: &str) -> Outcome {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_earmark"));
+        command.args(arguments.split(' ')).current_dir(&self.0).env("EARMARK_CACHE_DIR", self.path("cache"));
+        command.env("HOME", self.path("home")).env("XDG_CONFIG_HOME", self.path("home"));
+        let output = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert!(!err.contains("panicked"), "{err}");
+        Outcome { code: output.status.code().unwrap(), out, err }
+    }
+}

@@ -1,0 +1,71 @@
+//! `library` and `identify`.
+
+use std::fs;
+
+use crate::desk::{Desk, RATE};
+use crate::tune::tune;
+
+/// Each part is a piece's seed, its seconds, and its tempo and pitch.
+fn write_music(desk: &Desk, name: &str, parts: &[(u64, [f64; 2], [f64; 2])]) {
+    let sound = parts.iter().flat_map(|&(seed, secs, factors)| tune(seed, secs, factors, RATE as u32));
+    desk.write_wav(name, &Vec::from_iter(sound.flat_map(|sample| [(sample * 8e6) as i32; 2])));
+}
+
+fn with_library() -> Desk {
+    let desk = Desk::new();
+    write_music(&desk, "music/=one.wav", &[(1, [0.0, 30.0], [1.0; 2])]);
+    write_music(&desk, "music/two.wav", &[(2, [0.0, 30.0], [1.0; 2])]);
+    desk.write("music/dead.mp3", "no sound");
+    let added = desk.run("library add music.db music");
+    assert!(added.code == 1 && added.err.contains("dead.mp3") && added.err.contains("Added 2 tracks"), "{}", added.err);
+    desk
+}
+
+#[test]
+fn tracks_are_added_once_listed_and_removed() {
+    let desk = with_library();
+    assert!(desk.run("library add music.db music/two.wav").err.contains("Added 0 tracks; 1 already there"));
+    assert_eq!(desk.run("library list music.db --format json").json()[1]["duration"], 30.0);
+    fs::remove_file(desk.path("music/two.wav")).unwrap();
+    assert_eq!([0, 1].map(|_| desk.run("library remove music.db music/two.wav").code), [0, 1]);
+    assert_eq!(desk.run("library list music.db --format csv").out.lines().count(), 2);
+    assert_eq!(desk.names_in("."), ["music", "music.db", "scene.wav"]);
+}
+
+#[test]
+fn a_broadcast_gives_its_plays_and_a_log() {
+    let desk = with_library();
+    write_music(&desk, "radio.wav", &[(9, [0.0, 10.0], [1.0; 2]), (1, [6.0, 30.0], [1.2, 0.8])]);
+    let lines = desk.run("identify music.db radio.wav scene.wav --format json").json();
+    let [play] = &lines[0]["segments"].as_array().unwrap()[..] else { panic!("{lines:?}") };
+    let is_near = |(name, value, within): (&str, f64, f64)| (play[name].as_f64().unwrap() - value).abs() < within;
+    let wanted = [
+        ("start", 10.0, 0.5),
+        ("end", 30.0, 0.5),
+        ("reference_start", 6.0, 0.6),
+        ("tempo", 1.2, 0.01),
+        ("pitch", 0.8, 0.01),
+    ];
+    assert!(wanted.into_iter().all(is_near) && play["reference"].as_str().unwrap().ends_with("=one.wav"), "{play}");
+    assert!(lines[1]["segments"].as_array().unwrap().is_empty());
+    assert_eq!(desk.run("identify music.db scene.wav").out, "scene.wav: no match\n");
+
+    assert_eq!(desk.run("identify music.db radio.wav --out log --starts-at 2026-03-01T06:00").code, 0);
+    let log = fs::read_to_string(desk.path("log/radio_plays.csv")).unwrap();
+    assert!(log.contains("radio.wav,2026-03-01T06:00:") && log.contains(",'=one,"), "{log}");
+}
+
+#[test]
+fn a_library_that_cannot_answer_is_named_and_left_alone() {
+    let (desk, before) = (with_library(), crate::desk::scene());
+    for (call, cause) in [
+        ("identify music.db scene.wav --method sift", "music.db: none of its tracks was added with the method sift"),
+        ("identify missing.db scene.wav", "missing.db: "),
+        ("library add scene.wav music", "scene.wav: it is not an Earmark library"),
+    ] {
+        let outcome = desk.run(call);
+        assert!(outcome.code == 1 && outcome.err.contains(cause), "{}", outcome.err);
+    }
+    assert!(hound::WavReader::open(desk.path("scene.wav")).unwrap().samples::<i32>().flatten().eq(before));
+    assert!(!desk.path("missing.db").exists());
+}
