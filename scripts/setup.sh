@@ -41,8 +41,12 @@ install_packages build-essential pkg-config cmake libasound2-dev ca-certificates
 install_rust
 
 # The window loads these when it opens, so a build does not show that they are missing.
+WINDOW_PACKAGES=(
+  libgl1 libegl1 libgl1-mesa-dri libfontconfig1 libasound2-plugins libdbus-1-3
+  libx11-6 libx11-xcb1 libxcb1 libxcursor1 libxi6 libxrender1 libxkbcommon0 libxkbcommon-x11-0
+  libwayland-client0 libwayland-egl1
+)
+
 install_window_packages() {
-  install_packages libgl1 libegl1 libgl1-mesa-dri libfontconfig1 libasound2-plugins \
-    libx11-6 libx11-xcb1 libxcursor1 libxi6 libxrender1 libxkbcommon0 libxkbcommon-x11-0 \
-    libwayland-client0 libwayland-egl1
+  install_packages "${WINDOW_PACKAGES[@]}"
 }

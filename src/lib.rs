@@ -1,7 +1,13 @@
 //! Earmark finds the moments worth hearing in long recordings.
 //!
-//! Its interface for programs is the command line, with `--format json`. This library is the whole
-//! program behind one function, so that nothing else has to stay as it is from release to release.
+//! The library has two things: a [`Finder`], which gives the moments of a recording, and [`run`], which is the whole
+//! program. All else is reached through the command line, with `--format json`.
+//!
+//! ```no_run
+#![doc = include_str!("../examples/moments.rs")]
+//! ```
+
+#![warn(missing_docs)]
 
 mod analysis;
 mod audio;
@@ -12,6 +18,7 @@ mod discover;
 mod dsp;
 mod editor;
 mod exchange;
+mod finder;
 mod identify;
 mod picture;
 mod playback;
@@ -21,6 +28,8 @@ mod study;
 mod takes;
 #[cfg(test)]
 mod testing;
+
+pub use finder::{Error, Finder, Findings, Moment};
 
 #[cfg(feature = "bench")]
 #[doc(hidden)]

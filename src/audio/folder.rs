@@ -71,5 +71,15 @@ fn is_audio(path: &Path) -> bool {
     // A phone's pictures share their container with its videos.
     let is_picture = ["heic", "heif", "avif", "cr3"].contains(&extension.as_str());
     AUDIO_EXTENSIONS.contains(&extension.as_str())
-        || (!is_picture && path.is_file() && File::open(path).is_ok_and(|file| sniff(&file).is_ok()))
+        || (!is_picture
+            && !is_database_in_use(path)
+            && path.is_file()
+            && File::open(path).is_ok_and(|file| sniff(&file).is_ok()))
+}
+
+/// On Unix, closing any handle on a file drops all the locks that SQLite holds on it in this process.
+fn is_database_in_use(path: &Path) -> bool {
+    let (name, mut log) = (text::file_name(path), path.as_os_str().to_owned());
+    log.push("-wal");
+    name.ends_with("-wal") || name.ends_with("-shm") || Path::new(&log).exists()
 }

@@ -7,10 +7,13 @@ use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use super::clips::ClipFlags;
+use super::compose::ComposeArguments;
 use super::identify::IdentifyArguments;
+use super::kinds::KindFlags;
 use super::library::LibraryCommand;
+use super::similar::SimilarArguments;
 use super::songs::SongsArguments;
-use super::sounds::{ComposeArguments, KindFlags, SimilarArguments, SummaryArguments};
+use super::summary::SummaryArguments;
 use super::takes::TakesArguments;
 use super::tuning::TuningFlags;
 use crate::audio::ChannelChoice;
@@ -23,7 +26,7 @@ use crate::study::OVERLAP;
 #[derive(Parser)]
 #[command(name = "earmark", version, args_conflicts_with_subcommands = true)]
 pub struct Arguments {
-    /// What to open in the editor: a project, or recordings that become one timeline, and perhaps a label file
+    /// What to open in the editor: a project, or recordings that become one timeline, or a label file with or without them
     #[arg(value_name = "FILE|FOLDER")]
     pub paths: Vec<PathBuf>,
     #[command(subcommand)]
@@ -57,6 +60,14 @@ pub enum Command {
     Library(LibraryCommand),
     /// Print where a library's tracks are played, even at another tempo or pitch, and write a play log
     Identify(IdentifyArguments),
+    /// Print the script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write a manual page for each command
+    Manual {
+        /// The folder to write into; pages of the same names are replaced
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -2,27 +2,30 @@
 
 mod arguments;
 mod clips;
+mod compose;
 mod console;
 mod identify;
 mod inputs;
 mod judging;
+mod kinds;
 mod library;
 mod output;
+mod similar;
 mod songs;
-mod sounds;
+mod summary;
 mod takes;
 mod tuning;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command, ExtractArguments, InfoArguments, SegmentArguments};
-use clap::Parser;
+use arguments::{Arguments, Command, ExtractArguments, Format, InfoArguments, SegmentArguments};
+use clap::{CommandFactory, Parser};
 use console::Console;
 use output::Output;
 
 use crate::audio::{AudioFile, find_audio_files};
-use crate::base::{Error, Result, text};
+use crate::base::{AtPath, Error, Result, text};
 use crate::exchange::clips::Export;
 use crate::project::Verdict;
 
@@ -54,9 +57,11 @@ pub fn run() -> ExitCode {
         Command::Takes(arguments) => takes::takes(&arguments, &console),
         Command::Library(command) => library::library(&command, &console),
         Command::Identify(arguments) => identify::identify(&arguments, &console),
-        Command::Summary(arguments) => sounds::summary(&arguments, &console),
-        Command::Similar(arguments) => sounds::similar(&arguments, &console),
-        Command::Compose(arguments) => sounds::compose(&arguments, &console),
+        Command::Summary(arguments) => summary::summary(&arguments, &console),
+        Command::Similar(arguments) => similar::similar(&arguments, &console),
+        Command::Compose(arguments) => compose::compose(&arguments, &console),
+        Command::Completions { shell } => completions(shell, &console),
+        Command::Manual { out } => manual(&out),
     };
     console.exit_code(outcome)
 }
@@ -110,4 +115,15 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
         console.say(&format!("Wrote {} and {}", text::count(exported.clip_count, "clip"), exported.page.display()));
     }
     outcome
+}
+
+fn completions(shell: clap_complete::Shell, console: &Console) -> Result<()> {
+    // The generator panics if a write fails, so it gets a buffer.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "earmark", &mut script);
+    Output::new(Format::Table, console).print("", |out, _| out.write_all(&script))
+}
+
+fn manual(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(Arguments::command(), folder)).at(folder)
 }

@@ -9,8 +9,8 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use super::arguments::{within, wrong_call};
 use crate::base::{Band, Result, Span, text};
 use crate::detect::{
-    DECAY, DETECTORS, Detector, HOP, KERNEL, Kind, LONGEST, PICTURE, PRESETS, Pixels, Preset, Rule, SHORTEST, Tuning,
-    WINDOW,
+    DECAY, DETECTORS, Detector, HOP, KERNEL, Kind, LEVEL, LONGEST, PICTURE, PRESETS, Pixels, Preset, Rule, SHORTEST,
+    TOP, Tuning, WINDOW,
 };
 use crate::exchange::preset_store::{self, PresetStore};
 
@@ -33,8 +33,7 @@ pub struct TuningFlags {
     /// Analyse only these frequencies, in hertz, such as 2000-8000 or 15k-
     #[arg(long, value_name = "LOW-HIGH", allow_hyphen_values = true)]
     band: Option<Band>,
-    /// Keep only the N strongest segments of each recording
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", help = TOP.help)]
     top: Option<NonZeroUsize>,
     #[arg(long, value_name = "SECS", help = SHORTEST.help, value_parser = within(&SHORTEST), allow_negative_numbers = true)]
     shortest: Option<f64>,
@@ -48,8 +47,7 @@ pub struct TuningFlags {
     decay: Option<f64>,
     #[arg(long, value_name = "NAME", help = format!("For picture. {}", Pixels::HELP), value_parser = one_of(Pixels::ALL, Pixels::label))]
     pixels: Option<Pixels>,
-    /// For picture. The grey level to binarise at, from 0 to 255, or otsu
-    #[arg(long, value_name = "LEVEL", value_parser = level)]
+    #[arg(long, value_name = "LEVEL", help = format!("For picture. {} So it does for otsu.", LEVEL.help), value_parser = level)]
     level: Option<Level>,
     /// Leave out a time, such as 0-12.5, 1:30-2:00 or 55:00-; may be repeated
     #[arg(long, value_name = "START-END", value_parser = span, allow_hyphen_values = true)]

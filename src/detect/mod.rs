@@ -30,7 +30,7 @@ pub use rule::Rule;
 pub use steps::Step;
 pub use tempo::{Rhythm, tempo_bpm};
 pub use trace::{curve_of, excerpt_curve, trace};
-pub use tuning::{HOP, KERNEL, LONGEST, Method, PADDING, PADDING_AFTER, SHORTEST, Tuning, WINDOW};
+pub use tuning::{HOP, KERNEL, LEVEL, LONGEST, Method, PADDING, PADDING_AFTER, SHORTEST, TOP, Tuning, WINDOW};
 use walk::Excerpt;
 
 use crate::analysis::Analysis;

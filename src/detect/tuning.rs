@@ -60,6 +60,22 @@ pub const PADDING_AFTER: Parameter = Parameter {
     ..PADDING
 };
 
+pub const TOP: Parameter = Parameter {
+    label: "Top N",
+    unit: "",
+    help: "Keeps only so many of a recording's strongest segments.",
+    range: 1.0..=1_000_000.0,
+    default: 20.0,
+};
+
+pub const LEVEL: Parameter = Parameter {
+    label: "Manual level",
+    unit: "",
+    help: "The grey level, from 0 to 255, over which a pixel is set. Without one, Otsu's method chooses.",
+    range: 0.0..=255.0,
+    default: 128.0,
+};
+
 /// Users store these names in presets: add, never rename.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

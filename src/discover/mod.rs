@@ -29,4 +29,4 @@ pub use grouping::{Group, Grouping, Method};
 pub use map::lay_out;
 pub use search::{likeness, unmarked_like};
 pub use signature::Signature;
-pub use summary::{Budget, digest, summarise};
+pub use summary::{Budget, SUMMARY_COUNT, SUMMARY_LENGTH, digest_of};

@@ -6,8 +6,24 @@
 use std::sync::Arc;
 
 use super::{Catalogue, Group, Grouping, Method, Signature, Sound};
+use crate::analysis::Analysis;
 use crate::audio::{Arrangement, ChannelChoice, Part, Recording};
-use crate::base::{Progress, Result, Span};
+use crate::base::{Parameter, Progress, Result, Span};
+
+pub const SUMMARY_COUNT: Parameter = Parameter {
+    label: "How many",
+    unit: "",
+    help: "The number of sounds in the summary.",
+    range: 1.0..=200.0,
+    default: 10.0,
+};
+pub const SUMMARY_LENGTH: Parameter = Parameter {
+    label: "How long",
+    unit: "s",
+    help: "The most that the summary lasts.",
+    range: 1.0..=1800.0,
+    default: 30.0,
+};
 
 /// The distance at which one sound explains 1/e of another.
 const REACH: f32 = 10.0;
@@ -33,6 +49,20 @@ impl Budget {
         };
         recording.padded(sound.heart(longest_secs), padding_secs.map(|secs| secs.min(longest_secs / 4.0)))
     }
+}
+
+/// The rows that [`summarise`] chooses, and their sounds one after another.
+pub fn digest_of(
+    catalogue: &Catalogue,
+    analysis: &Analysis,
+    (budget, padding_secs): (Budget, [f64; 2]),
+    is_allowed: impl Fn(usize) -> bool,
+    progress: &Progress,
+) -> Result<(Vec<usize>, Arrangement)> {
+    let excerpt = |row: usize| budget.excerpt(&catalogue.sounds[row], &analysis.recording, padding_secs);
+    let rows = summarise(catalogue, budget, |row| excerpt(row).length_secs(), is_allowed, progress)?;
+    let excerpts = rows.iter().map(|&row| (excerpt(row), catalogue.sounds[row].descriptors.peak_db)).collect();
+    Ok((rows, digest(&analysis.recording, &analysis.settings.channels, excerpts)))
 }
 
 /// Rows, those of the commonest kinds first. None is one that `is_allowed` refuses.

@@ -1,5 +1,6 @@
 use proptest::prelude::*;
 
+use super::summary::{digest, summarise};
 use super::tree::Tree;
 use super::*;
 use crate::audio::{Arrangement, ChannelChoice};

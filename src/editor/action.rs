@@ -1,13 +1,13 @@
 use std::path::PathBuf;
 
 use super::command::Command;
-use super::export::Which;
 use super::keepsake::Keepsake;
 use super::panels::{Dialog, Tab};
 use super::preferences::Look;
 use super::review::Selecting;
 use super::sounds::Page;
 use super::theme::Theme;
+use super::which::Which;
 use super::{identify, songs, takes};
 use crate::audio::ChannelChoice;
 use crate::base::Span;
@@ -25,6 +25,8 @@ pub type Actions = Vec<Action>;
 #[derive(Clone, Debug)]
 pub enum Action {
     Command(Command),
+    /// Label files alone are for the recording that is open, if one is.
+    Open(Vec<PathBuf>),
     /// Saves first, and asks if that fails.
     Leave(Departure),
     LeaveAnyway(Departure),
@@ -135,7 +137,8 @@ pub enum Departure {
 }
 
 impl Action {
-    pub fn open(paths: Vec<PathBuf>) -> Self {
+    /// In place of whatever is open.
+    pub fn reopen(paths: Vec<PathBuf>) -> Self {
         Self::Leave(Departure::Open(Request::of(paths)))
     }
 }

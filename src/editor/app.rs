@@ -1,25 +1,26 @@
 //! The window's state, and one frame: take in news, draw, apply what the user asked for.
 
 use std::collections::VecDeque;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use egui::ViewportCommand;
 
 use super::action::{Action, Actions, Departure};
 use super::apply::Listening;
-use super::chores::Fetched;
 use super::command::Command;
 use super::document::Document;
+use super::importing::Imported;
 use super::keeper::Keeper;
 use super::notice::{Notices, Tone};
-use super::opening::{Loaded, Pick, Picked};
+use super::opening::Loaded;
 use super::panels::{self, Dialog, Tab};
+use super::picking::{Pick, Picked};
 use super::preferences::{Preferences, Saver};
-use super::workers::Job;
-use super::{export, identify, theme};
+use super::workers::{Breakdowns, Job};
+use super::{identify, theme};
 use crate::analysis::Cache;
-use crate::base::{Result, TextFile, text};
+use crate::base::{Result, text};
 use crate::detect::Preset;
 use crate::exchange::preset_store::{Listing, PresetStore};
 use crate::playback::{Device, Event, Outputs, Player};
@@ -33,6 +34,8 @@ pub struct Services {
     pub cache: Cache,
     pub outputs: Arc<dyn Outputs>,
     pub picker: fn(Pick) -> Picked,
+    /// Shows a file, or its folder, in another program.
+    pub opener: fn(&Path, bool) -> Result<()>,
     pub preferences_path: Option<PathBuf>,
     pub presets: PresetStore,
     pub shelf: Shelf,
@@ -47,14 +50,12 @@ pub struct Services {
 pub struct Jobs {
     pub picking: Option<Job<(Pick, Picked)>>,
     pub opening: Option<Job<Loaded>>,
-    pub labels: Option<Job<Result<Fetched>>>,
-    pub set_list: Option<Job<Result<TextFile>>>,
-    pub saving: Option<Job<Result<PathBuf>>>,
+    pub importing: Option<Job<Imported>>,
     /// Oldest first, so that the last listing is the one that stays.
     pub presets: Vec<Job<(Result<Option<String>>, Listing)>>,
-    pub exporting: Option<Job<export::Outcome>>,
+    pub exporting: Option<Job<Notices>>,
     pub listing_devices: Option<Job<Vec<Device>>>,
-    pub browsing: Option<Job<Result<(), String>>>,
+    pub showing: Option<Job<()>>,
 }
 
 pub struct App {
@@ -120,7 +121,7 @@ impl App {
             title: String::new(),
         };
         if !paths.is_empty() {
-            app.apply(Action::open(paths));
+            app.apply(Action::Open(paths));
         }
         app
     }
@@ -160,6 +161,11 @@ impl App {
         }
     }
 
+    /// With nothing open, that of a new recording.
+    pub fn mode(&self) -> Mode {
+        self.document.as_ref().map_or(Mode::default(), |document| document.mode)
+    }
+
     fn input(&mut self) -> Actions {
         let ctx = &self.ctx;
         let is_typing = self.dialog.is_some() || ctx.text_edit_focused() || egui::Popup::is_any_open(ctx);
@@ -190,22 +196,20 @@ impl App {
     }
 
     fn receive(&mut self) {
-        if let Some((pick, picked)) = Job::finished(&mut self.jobs.picking) {
+        if let Some((pick, picked)) = self.notices.outcome_of(&mut self.jobs.picking) {
             self.take_pick(pick, picked);
         }
-        if let Some(loaded) = Job::finished(&mut self.jobs.opening) {
+        if let Some(loaded) = self.notices.outcome_of(&mut self.jobs.opening) {
             self.take_loaded(loaded);
         }
-        if let Some(outcome) = Job::finished(&mut self.jobs.exporting) {
-            outcome.announce(&mut self.notices);
-        }
-        if let Some(devices) = Job::finished(&mut self.jobs.listing_devices) {
+        if let Some(devices) = self.notices.outcome_of(&mut self.jobs.listing_devices) {
             self.devices = devices;
         }
-        if let Some(Err(cause)) = Job::finished(&mut self.jobs.browsing) {
-            self.notices.say(Tone::Warning, format!("The system has nothing to open it with: {cause}"));
-        }
-        self.receive_chores();
+        self.notices.outcome_of(&mut self.jobs.showing);
+        self.receive_export();
+        self.receive_import();
+        self.receive_presets();
+        Breakdowns::take(&self.ctx).into_iter().for_each(|told| self.notices.say(Tone::Failure, told));
         for event in self.player.events() {
             match event {
                 Event::Output(outcome) => self.silence = outcome.err(),
@@ -253,7 +257,7 @@ impl Drop for App {
         if let Some(export) = self.jobs.exporting.take() {
             export.cancel_and_wait();
         }
-        self.jobs.saving.take().into_iter().for_each(Job::cancel_and_wait);
+
         self.jobs.presets.drain(..).for_each(Job::cancel_and_wait);
     }
 }

@@ -12,7 +12,7 @@ use super::action::Action;
 use super::app::{App, Services};
 use super::command::Command;
 use super::document::Document;
-use super::opening::Picked;
+use super::picking::Picked;
 use super::preferences::Preferences;
 use super::review::Selecting;
 use super::workers::Slot;
@@ -71,6 +71,7 @@ pub struct Window {
 }
 
 impl Window {
+    /// Starts the clock that the other times count from.
     pub fn open(path: &Path, cache_folder: PathBuf) -> Self {
         let (opened, ctx, (listener, heard)) = (Instant::now(), egui::Context::default(), mpsc::channel());
         let services = Services {
@@ -78,6 +79,7 @@ impl Window {
             cache: Cache::new(cache_folder, 4_000_000_000),
             outputs: Arc::new(Listener(listener)),
             picker: |_| Picked::NoDialog,
+            opener: |_, _| Ok(()),
             preferences_path: None,
             presets: PresetStore::new(PathBuf::new()),
             sample_folder: PathBuf::new(),

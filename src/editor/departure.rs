@@ -1,7 +1,5 @@
 //! Leaving one recording for another, or for good, without losing work on the way.
 
-use std::path::PathBuf;
-
 use super::action::{Action, Departure};
 use super::app::App;
 use super::apply::Listening;
@@ -29,8 +27,7 @@ impl App {
 
     /// An export outlives its recording, but not the program.
     pub fn would_lose_work(&self, departure: &Departure) -> bool {
-        (*departure == Departure::Quit && (self.jobs.exporting.is_some() || self.jobs.saving.is_some()))
-            || self.has_unsaved_work()
+        (*departure == Departure::Quit && self.jobs.exporting.is_some()) || self.has_unsaved_work()
     }
 
     pub fn prepare_to_leave(&mut self, departure: Departure) {
@@ -78,8 +75,7 @@ impl App {
 
     fn close(&mut self) {
         self.player.stop();
-        (self.document, self.keeper, self.jobs.labels, self.jobs.set_list, self.dialog) =
-            (None, None, None, None, None);
+        (self.document, self.keeper, self.jobs.importing, self.dialog) = (None, None, None, None);
         (self.notices, self.tab, self.listening, self.last_export_folder) =
             (Notices::default(), Tab::default(), Listening::default(), None);
     }
@@ -91,7 +87,7 @@ impl App {
                 let (labels, paths) = opening::split_off_labels(request.paths);
                 self.take_recording(*ready, *analysis, claim);
                 if !is_sample {
-                    self.preferences.remember(paths);
+                    self.preferences.remember(if paths.is_empty() { labels.clone() } else { paths });
                 }
                 labels.into_iter().take(1).for_each(|path| self.import_once(path));
             }
@@ -131,7 +127,7 @@ impl App {
             let details = others.iter().map(|path| path.display().to_string()).collect();
             self.notices.add(Notice {
                 details,
-                ..Notice::new(Tone::Warning, message).offering("Open that", Action::open(vec![other.clone()]))
+                ..Notice::new(Tone::Warning, message).offering("Open that", Action::reopen(vec![other.clone()]))
             });
         }
         if project.is_none() && recording.files().iter().any(|file| file.contents.has_markers) {
@@ -156,21 +152,6 @@ impl App {
         keeper.note(claim.map(|()| Saved::InPlace), &mut self.notices);
         (self.document, self.keeper) = (Some(document), Some(keeper));
         self.change_presets(|_| Ok(None));
-    }
-
-    /// Running the same command again must bring back the verdicts, not a second copy without them.
-    pub fn import_once(&mut self, path: PathBuf) {
-        self.dialog = None;
-        self.show_events();
-        let (name, layers) =
-            (text::file_name(&path), self.document.iter().flat_map(|document| document.review.marks.layers()));
-        let Some(layer) = layers.into_iter().position(|layer| layer.imported_from.as_ref() == Some(&name)) else {
-            return self.import_labels(Some(path));
-        };
-        self.show_layer(layer);
-        let notice =
-            Notice::new(Tone::Hint, format!("A file called {name} was imported before, and is shown as you left it."));
-        self.notices.add(notice.offering("Import it again", Action::ImportLabelsAgain(path)));
     }
 }
 

@@ -1,213 +1,110 @@
-//! Exports of clips and of labels, as the window runs them.
+//! Exports, as the window runs them: one at a time, each ending in notices.
 
-use std::path::PathBuf;
-use std::sync::Arc;
-
-use super::action::Action;
 use super::app::App;
-
-use super::document::Document;
 use super::notice::{Notice, Notices, Tone};
 use super::workers::Job;
-use crate::analysis::Faults;
 use crate::base::new_file::write_beside;
 use crate::base::{Error, Result, text};
-use crate::exchange::clips::{ClipFormat, ClipOptions, Export, Exported, album};
+use crate::exchange::clips::{ClipFormat, ClipOptions, Export, album};
 use crate::exchange::labels::{LabelFormat, Labels};
-use crate::project::{Segment, Verdict};
+use crate::project::Segment;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Which {
-    Kept,
-    Unrejected,
-    All,
-    /// By the filter, and in the list's order.
-    Listed,
-    Selected,
-}
-
-impl Which {
-    pub const ALL: [Self; 5] = [Self::Kept, Self::Unrejected, Self::All, Self::Listed, Self::Selected];
-
-    pub fn label(self, document: &Document) -> &'static str {
-        match self {
-            Self::Kept => "Kept",
-            Self::Unrejected if Self::All.is_offered(document) => "All but the rejected",
-            Self::Unrejected | Self::All => "All",
-            Self::Listed => "As listed",
-            Self::Selected => "Selected",
-        }
-    }
-
-    pub fn count(self, document: &Document) -> usize {
-        let review = &document.review;
-        let with = |verdict| {
-            review
-                .lineup
-                .count(Some(verdict))
-                .filter(|_| document.hides_repeats())
-                .unwrap_or(review.census.count(Some(verdict)))
-        };
-        let all = if document.hides_repeats() {
-            review.lineup.len()
-        } else {
-            review.segments().len() - review.suggested.len()
-        };
-        match self {
-            Self::Kept => with(Verdict::Kept),
-            Self::Unrejected => all - with(Verdict::Rejected),
-            Self::All => all,
-            Self::Listed => review.lineup.len(),
-            Self::Selected => review.selection.count(),
-        }
-    }
-
-    /// Whether it holds anything, and something else than the others.
-    pub fn is_offered(self, document: &Document) -> bool {
-        match self {
-            Self::All => Self::Unrejected.count(document) < self.count(document),
-            Self::Listed => !document.review.lineup.is_plain() && self.count(document) > 0,
-            Self::Selected => {
-                self.count(document) > 1 && !(document.hides_repeats() && document.selected_group().is_some())
-            }
-            _ => self.count(document) > 0,
-        }
-    }
-
-    pub fn indices(self, document: &Document) -> Box<dyn Iterator<Item = usize> + '_> {
-        let with_verdict = |wanted: fn(Option<Verdict>) -> bool| {
-            let (segments, hides_repeats) = (document.segments(), document.hides_repeats());
-            let counts = move |index: usize| {
-                !segments[index].is_suggested() && (!hides_repeats || document.review.lineup.place_of(index).is_some())
-            };
-            Box::new((0..segments.len()).filter(move |&index| counts(index) && wanted(segments[index].verdict)))
-        };
-        match self {
-            Self::Kept => with_verdict(|verdict| verdict == Some(Verdict::Kept)),
-            Self::Unrejected => with_verdict(|verdict| verdict != Some(Verdict::Rejected)),
-            Self::All => with_verdict(|_| true),
-            Self::Listed => Box::new(document.review.listed()),
-            Self::Selected => Box::new(document.review.selection.indices().into_iter()),
-        }
-    }
-
-    /// Gives the segments with their numbers, on a worker: looking up 100,000 ranges would stall the window.
-    pub fn gather(self, document: &Document) -> impl FnOnce() -> Vec<(usize, Segment)> + Send + use<> {
-        Self::gather_these(self.indices(document).collect(), document)
-    }
-
-    pub fn gather_these(
-        indices: Vec<usize>,
-        document: &Document,
-    ) -> impl FnOnce() -> Vec<(usize, Segment)> + Send + use<> {
-        let curve = document.finishing_curve().cloned();
-        let segments = Arc::clone(document.review.segments());
-        move || {
-            indices
-                .into_iter()
-                .map(|index| {
-                    (
-                        index + 1,
-                        curve.iter().fold(segments[index].clone(), |segment, curve| segment.finished_from(curve)),
-                    )
-                })
-                .collect()
-        }
-    }
-}
-
-pub struct Outcome {
-    clips: Result<Faults>,
-    page: Option<Result<Exported>>,
-    noun: &'static str,
-}
+use super::keepsake::Keepsake;
+use super::which::Which;
+use crate::base::Progress;
 
 impl App {
     pub fn export_clips(&mut self, which: Which, options: ClipOptions, folder: PathBuf) {
-        (self.dialog, self.preferences.clips, self.last_export_folder) = (None, options.clone(), Some(folder.clone()));
+        self.preferences.clips = options.clone();
         let Some(document) = &self.document else { return };
         let (analysis, columns) = (Arc::clone(&document.analysis), document.review.layer().columns.clone());
         let (segments, padding_secs, look) =
             (which.gather(document), document.choices.tuning.padding_secs(), self.preferences.look);
-        self.jobs.exporting = Some(Job::spawn("export", &self.ctx, move |progress, _| {
-            let (segments, folder) = (segments(), std::path::absolute(&folder).unwrap_or(folder));
-            match Export::new(&folder, options, (look.scale, look.colours), &columns) {
-                Ok(mut export) => Outcome {
-                    clips: export.add(&analysis, &segments, padding_secs, progress),
-                    page: (export.clip_count() > 0).then(|| export.finish()),
-                    noun: "clip",
-                },
-                Err(error) => Outcome { clips: Err(error), page: None, noun: "clip" },
+        self.export(folder, move |folder, progress| {
+            let (mut export, mut told) =
+                (Export::new(folder, options, (look.scale, look.colours), &columns)?, Notices::default());
+            let added = export.add(&analysis, &segments(), padding_secs, progress);
+            if export.clip_count() > 0
+                && let Some(exported) = told.or_report(export.finish())
+            {
+                let is_whole = added.as_ref().is_ok_and(|faults| faults.failures.is_empty());
+                let (lead, clips) = (
+                    if added.is_ok() { "Exported" } else { "Stopped after exporting" },
+                    text::count(exported.clip_count, "clip"),
+                );
+                let tone = if is_whole { Tone::Done } else { Tone::Warning };
+                told.add(
+                    Notice::new(tone, format!("{lead} {clips} to {}", folder.display())).pointing_to(exported.page),
+                );
             }
-        }));
+            added.map(|faults| told.report_faults(faults)).unwrap_or_else(|error| tell_of_failure(&mut told, &error));
+            Ok(told)
+        });
     }
 
     pub fn export_songs(&mut self, format: ClipFormat, folder: PathBuf) {
-        (self.dialog, self.preferences.clips.format, self.last_export_folder) = (None, format, Some(folder.clone()));
+        self.preferences.clips.format = format;
         let Some(document) = &self.document else { return };
-        let (recording, songs, mut album) = (
-            Arc::clone(document.recording()),
-            Which::Unrejected.gather(document),
-            document.songs.settings.album.clone(),
-        );
+        let (recording, songs) = (Arc::clone(document.recording()), Which::Unrejected.gather(document));
+        let mut album = document.songs.settings.album.clone();
         if album.date.trim().is_empty() {
             album.date = recording.date_text();
         }
-        self.jobs.exporting = Some(Job::spawn("songs", &self.ctx, move |progress, _| {
-            let (songs, folder) = (
-                Vec::from_iter(songs().into_iter().map(|(_, song)| song)),
-                std::path::absolute(&folder).unwrap_or(folder),
-            );
-            match album::write(&folder, &recording, &songs, (&album, format), progress) {
-                Ok(album::Written { chapters, song_count, warnings }) => Outcome {
-                    clips: Ok(Faults { warnings, failures: Vec::new() }),
-                    page: Some(Ok(Exported { page: chapters, clip_count: song_count })),
-                    noun: "song",
-                },
-                Err(error) => Outcome { clips: Err(error), page: None, noun: "song" },
-            }
-        }));
+        self.export(folder, move |folder, progress| {
+            let songs = Vec::from_iter(songs().into_iter().map(|(_, song)| song));
+            let written = album::write(folder, &recording, &songs, (&album, format), progress)?;
+            let text = format!("Exported {} to {}", text::count(written.song_count, "song"), folder.display());
+            let mut told = Notices(vec![Notice::new(Tone::Done, text).pointing_to(written.chapters)]);
+            told.report(Tone::Warning, &written.warnings);
+            Ok(told)
+        });
     }
 
     pub fn export_labels(&mut self, which: Which, format: LabelFormat, folder: PathBuf) {
-        (self.dialog, self.preferences.label_format, self.last_export_folder) = (None, format, Some(folder.clone()));
+        self.preferences.label_format = format;
         let Some(document) = &self.document else { return };
         let (recording, columns) = (Arc::clone(document.recording()), document.review.layer().columns.clone());
-        let (segments, stem) = (which.gather(document), document.recording().stem());
-        self.jobs.saving = Some(Job::spawn("labels", &self.ctx, move |progress, _| {
+        let segments = which.gather(document);
+        self.export(folder, move |folder, progress| {
             let mut labels = Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
             labels.segments.sort_by(Segment::order);
-            write_beside(&folder, &stem, format.extension(), |out, path| {
+            let file = write_beside(folder, &recording.stem(), format.extension(), |out, path| {
                 format.write((out, path), &recording, &labels, progress)
-            })
-        }));
+            });
+            file.map(exported)
+        });
+    }
+
+    pub fn export_keepsake(&mut self, keepsake: Keepsake, folder: PathBuf) {
+        match self.document.as_ref().and_then(|document| keepsake.writing(document, self.preferences.look)) {
+            Some(write) => self.export(folder, move |folder, progress| write(folder, progress).map(exported)),
+            None => self.notices.say(Tone::Hint, "It is still being worked out. Try again in a moment."),
+        }
+    }
+
+    fn export(&mut self, folder: PathBuf, write: impl FnOnce(&Path, &Progress) -> Result<Notices> + Send + 'static) {
+        (self.dialog, self.last_export_folder) = (None, Some(folder.clone()));
+        let work = move |progress: &Progress| write(&std::path::absolute(&folder).unwrap_or(folder), progress);
+        self.jobs.exporting = Some(Job::spawn("export", &self.ctx, work));
+    }
+
+    pub fn receive_export(&mut self) {
+        match Job::finished(&mut self.jobs.exporting) {
+            Some(Ok(told)) => self.notices.add_all(told),
+            Some(Err(error)) => tell_of_failure(&mut self.notices, &error),
+            None => {}
+        }
     }
 }
 
-impl Outcome {
-    pub fn announce(self, notices: &mut Notices) {
-        let is_whole = self.clips.as_ref().is_ok_and(|faults| faults.failures.is_empty());
-        match self.page {
-            Some(Ok(Exported { page, clip_count })) => {
-                let lead = if self.clips.is_ok() { "Exported" } else { "Stopped after exporting" };
-                let text = format!(
-                    "{lead} {} to {}",
-                    text::count(clip_count, self.noun),
-                    page.parent().unwrap_or(&page).display()
-                );
-                let notice = Notice::new(if is_whole { Tone::Done } else { Tone::Warning }, text);
-                let is_page = page.extension().is_some_and(|own| own == "html");
-                let notice =
-                    if is_page { notice.offering("Open the page", Action::OpenPage(page.clone())) } else { notice };
-                notices.add(notice.offering("Show in folder", Action::ShowInFolder(page)));
-            }
-            Some(Err(error)) => notices.report(Tone::Failure, &[error]),
-            None => {}
-        }
-        match self.clips {
-            Ok(faults) => notices.report_faults(faults),
-            Err(Error::Cancelled) => {}
-            Err(error) => notices.say(Tone::Failure, format!("The export failed. {error}")),
-        }
+fn exported(file: PathBuf) -> Notices {
+    Notices(vec![Notice::new(Tone::Done, format!("Exported {}", file.display())).pointing_to(file)])
+}
+
+fn tell_of_failure(notices: &mut Notices, error: &Error) {
+    if *error != Error::Cancelled {
+        notices.say(Tone::Failure, format!("The export failed. {error}"));
     }
 }

@@ -1,7 +1,7 @@
 //! Autosave: writes the project on a worker whenever it has changed, one write at a time.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::command::Command;
@@ -21,16 +21,11 @@ const TOPIC: &str = "saving";
 /// A project, with a number that stands for its layers so that they are never compared.
 pub type State = (u64, Project);
 
-struct Written {
-    home: Home,
-    outcome: Result<Saved>,
-}
-
 pub struct Keeper {
-    /// A running write has it.
-    home: Option<Home>,
+    /// The window takes the lock only while no write is running.
+    home: Arc<Mutex<Home>>,
     /// What is being written, without its layers, and whether to a new file.
-    writing: Option<(Job<Written>, State, bool)>,
+    writing: Option<(Job<Saved>, State, bool)>,
     /// Without its layers. `None` if the file must be written even without an edit.
     written: Option<State>,
     last_write: Option<Instant>,
@@ -50,7 +45,7 @@ fn without_layers((revision, project): &State) -> State {
 impl Keeper {
     pub fn new(home: Home) -> Self {
         let mut keeper = Self {
-            home: None,
+            home: Arc::new(Mutex::new(home)),
             writing: None,
             written: None,
             last_write: None,
@@ -60,7 +55,7 @@ impl Keeper {
             exists: false,
             outcome: Ok(Saved::InPlace),
         };
-        keeper.take_home(home);
+        keeper.look_at_home();
         keeper
     }
 
@@ -87,9 +82,9 @@ impl Keeper {
     }
 
     pub fn keep_up_with(&mut self, ctx: &egui::Context, state: State, notices: &mut Notices) {
-        if let Some(Written { home, outcome }) = self.writing.as_ref().and_then(|(job, ..)| job.poll()) {
+        if let Some(outcome) = self.writing.as_ref().and_then(|(job, ..)| job.poll()) {
             let (_, written, is_move) = self.writing.take().expect("it was polled");
-            self.take_home(home);
+            self.look_at_home();
             self.written = if outcome.is_ok() { Some(written) } else { self.written.take() };
             match (outcome, is_move) {
                 (Err(error), true) => {
@@ -151,15 +146,14 @@ impl Keeper {
 
     /// For when the program ends, and there is no window left to keep waiting.
     pub fn finish(mut self, state: &State) -> Result<()> {
-        if let Some((Written { home, outcome }, written)) =
-            self.writing.take().and_then(|(job, written, _)| Some((job.wait()?, written)))
-        {
-            self.take_home(home);
-            self.written = outcome.ok().map(|_| written);
+        if let Some((job, written, _)) = self.writing.take() {
+            self.written = job.wait().ok().map(|_| written);
+            self.look_at_home();
         }
-        let (is_due, is_edited) = (self.wait(state).is_some(), self.has_unsaved_work(state));
-        self.home.iter_mut().filter(|_| is_edited).for_each(Home::note_edit);
-        self.home.filter(|_| is_due).map_or(Ok(()), |mut home| home.save(&state.1).map(drop))
+        if self.has_unsaved_work(state) {
+            locked(&self.home).note_edit();
+        }
+        self.wait(state).map_or(Ok(()), |_| locked(&self.home).save(&state.1).map(drop))
     }
 
     /// How long after the last write the next is due, if one is. A look around makes no file.
@@ -172,26 +166,29 @@ impl Keeper {
     }
 
     fn write(&mut self, ctx: &egui::Context, state: State) {
-        let Some(mut home) = self.home.take() else { return };
         if self.written.is_some() && self.has_unsaved_work(&state) {
-            home.note_edit();
+            locked(&self.home).note_edit();
         }
         let (written, (_, mut project), new_path) = (without_layers(&state), state, self.new_path.take());
-        let is_move = new_path.is_some();
-        let job = Job::spawn("autosave", ctx, move |_, _| {
+        let (is_move, home) = (new_path.is_some(), Arc::clone(&self.home));
+        let job = Job::spawn("autosave", ctx, move |_| {
             // Let go of the window's marks at once, or its next edit would have to copy them.
             project.layers.iter_mut().for_each(|layer| layer.marks = Arc::new(layer.marks.to_vec()));
-            let outcome = match new_path {
-                Some(path) => home.save_as(&path, &project),
-                None => home.save(&project),
-            };
-            Written { home, outcome }
+            match new_path {
+                Some(path) => locked(&home).save_as(&path, &project),
+                None => locked(&home).save(&project),
+            }
         });
         (self.writing, self.last_write) = (Some((job, written, is_move)), Some(Instant::now()));
     }
 
-    fn take_home(&mut self, home: Home) {
+    fn look_at_home(&mut self) {
+        let home = locked(&self.home);
         (self.own_file, self.exists) = ((!home.is_on_shelf()).then(|| home.path().to_owned()), home.exists());
-        self.home = Some(home);
     }
+}
+
+/// A write that broke down must not stop the next.
+fn locked(home: &Mutex<Home>) -> MutexGuard<'_, Home> {
+    home.lock().unwrap_or_else(PoisonError::into_inner)
 }

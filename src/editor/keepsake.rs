@@ -3,11 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::app::App;
 use super::document::Document;
-use super::export::Which;
 use super::preferences::Look;
-use super::workers::Job;
+use super::which::Which;
 use crate::base::new_file::write_beside;
 use crate::base::{Progress, Result};
 use crate::exchange::clips::{ClipOptions, Export};
@@ -29,7 +27,7 @@ pub enum Keepsake {
 }
 
 /// Is given the folder, and says which file to show.
-type Writing = Box<dyn FnOnce(&Path, &Progress) -> Result<PathBuf> + Send>;
+pub type Writing = Box<dyn FnOnce(&Path, &Progress) -> Result<PathBuf> + Send>;
 
 impl Keepsake {
     /// A title and a sentence.
@@ -51,13 +49,13 @@ impl Keepsake {
                 "Its best-of mix and a REAPER project of its takes, with tables of all the groups in JSON and CSV.",
             ),
             Self::PlayLog => {
-                ("Export the play log", "Every play but the rejected, and totals for each track, as a page and in CSV.")
+                ("Export the play log", "All plays but the rejected, with totals, as a page and in CSV.")
             }
             Self::Piece => ("Export the piece", "A stereo WAV, and a CSV file of what comes when."),
         }
     }
 
-    fn writing(self, document: &Document, look: Look) -> Option<Writing> {
+    pub fn writing(self, document: &Document, look: Look) -> Option<Writing> {
         let (stem, analysis, columns) =
             (document.recording().stem(), Arc::clone(&document.analysis), document.review.layer().columns.clone());
         Some(match self {
@@ -150,17 +148,5 @@ fn figure(document: &Document, look: Look) -> Figure {
         step: document.step(),
         shows_low_threshold: document.study.shows_low_threshold,
         rows: document.figure_rows(),
-    }
-}
-
-impl App {
-    pub fn save_keepsake(&mut self, keepsake: Keepsake, folder: PathBuf) {
-        (self.dialog, self.last_export_folder) = (None, Some(folder.clone()));
-        if let Some(write) =
-            self.document.as_ref().and_then(|document| keepsake.writing(document, self.preferences.look))
-        {
-            let work = move |progress: &Progress| write(&std::path::absolute(&folder).unwrap_or(folder), progress);
-            self.jobs.saving = Some(Job::spawn("save", &self.ctx, move |progress, _| work(progress)));
-        }
     }
 }

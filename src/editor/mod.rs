@@ -5,13 +5,13 @@ mod app;
 mod apply;
 #[cfg(feature = "bench")]
 pub mod bench;
-mod chores;
 mod command;
 mod departure;
 mod document;
 mod editing;
 mod export;
 mod identify;
+mod importing;
 mod keeper;
 mod keepsake;
 mod lanes;
@@ -19,7 +19,9 @@ mod modes;
 mod notice;
 mod opening;
 mod panels;
+mod picking;
 mod preferences;
+mod presets;
 mod review;
 mod songs;
 mod sounds;
@@ -30,6 +32,7 @@ mod tests;
 mod theme;
 mod tracer;
 mod viewport;
+mod which;
 mod widgets;
 mod workers;
 
@@ -49,8 +52,9 @@ pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
     let services = Services {
         cache: Cache::of_user(),
         outputs: Arc::new(SystemOutputs),
-        picker: opening::system_picker,
-        preferences_path: dirs::config_dir().map(|folder| folder.join("earmark/preferences.json")),
+        picker: picking::system_picker,
+        opener: picking::system_opener,
+        preferences_path: dirs::config_dir().map(|folder| folder.join("earmark").join("preferences.json")),
         presets: PresetStore::of_user(),
         shelf: Shelf::new(data_folder.join("projects")),
         first_library: data_folder.join("Library.db"),

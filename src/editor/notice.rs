@@ -1,8 +1,11 @@
 //! Messages that stay until dismissed, and never stand in the way.
 
+use std::path::PathBuf;
+
 use super::action::Action;
+use super::workers::Job;
 use crate::analysis::Faults;
-use crate::base::{Error, text};
+use crate::base::{Error, Result, text};
 
 const MOST_NOTICES: usize = 3;
 
@@ -29,6 +32,13 @@ pub struct Notice {
 impl Notice {
     pub fn new(tone: Tone, text: impl Into<String>) -> Self {
         Self { tone, text: text.into(), details: Vec::new(), offers: Vec::new(), topic: None }
+    }
+
+    /// With buttons that lead to a file which has been written.
+    pub fn pointing_to(self, file: PathBuf) -> Self {
+        let is_page = file.extension().is_some_and(|own| own == "html");
+        let notice = if is_page { self.offering("Open the page", Action::OpenPage(file.clone())) } else { self };
+        notice.offering("Show in folder", Action::ShowInFolder(file))
     }
 
     pub fn offering(mut self, label: &'static str, action: Action) -> Self {
@@ -60,6 +70,21 @@ impl Notices {
     pub fn report_faults(&mut self, faults: Faults) {
         self.report(Tone::Warning, &faults.warnings);
         self.report(Tone::Failure, &faults.failures);
+    }
+
+    /// Tells of a failure, and keeps quiet about a cancel.
+    pub fn or_report<T>(&mut self, outcome: Result<T>) -> Option<T> {
+        outcome.map_err(|error| self.report(Tone::Failure, &[error])).ok()
+    }
+
+    /// The same for a job, if it has just ended.
+    pub fn outcome_of<T>(&mut self, job: &mut Option<Job<T>>) -> Option<T> {
+        self.or_report(Job::finished(job)?)
+    }
+
+    /// For those that a worker has gathered.
+    pub fn add_all(&mut self, others: Self) {
+        others.0.into_iter().for_each(|notice| self.add(notice));
     }
 
     pub fn dismiss(&mut self, index: usize) {

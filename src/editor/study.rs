@@ -8,7 +8,7 @@ use egui::TextureHandle;
 use super::document::Document;
 use super::notice::Notices;
 use super::workers::{Job, Latest};
-use crate::base::{Result, Span};
+use crate::base::Span;
 use crate::detect::{Step, Tuning};
 use crate::exchange::figure::{Bar, Row};
 use crate::picture::{ColourMap, FrequencyAxis};
@@ -62,9 +62,9 @@ pub struct Study {
     pub step_picture: Latest<StepQuestion, StepShown>,
     /// One for each slider.
     pub sweeps: [Latest<SweepQuestion, Vec<[f64; 2]>>; 2],
-    pub fitting: Option<Job<Result<Fit>>>,
+    pub fitting: Option<Job<Fit>>,
     pub fit: Option<Fit>,
-    suggesting: Option<Job<Result<Option<Suggestion>>>>,
+    suggesting: Option<Job<Option<Suggestion>>>,
     has_listened: bool,
     pub suggestion: Option<Suggestion>,
 }
@@ -153,13 +153,13 @@ impl Document {
             self.choices.clone(),
         );
         self.study.forget_fit();
-        self.study.fitting = Some(Job::spawn("fit", ctx, move |progress, _| {
+        self.study.fitting = Some(Job::spawn("fit", ctx, move |progress| {
             study::fit(&analysis, &choices.tuning, &choices.left_out, &goal, progress)
         }));
     }
 
     pub fn receive_study(&mut self, ctx: &egui::Context, notices: &mut Notices) {
-        if let Some(Ok(fit)) = Job::finished(&mut self.study.fitting) {
+        if let Some(fit) = notices.outcome_of(&mut self.study.fitting) {
             notices.report_faults(fit.faults.clone());
             self.study.fit = Some(fit);
         }
@@ -168,7 +168,7 @@ impl Document {
         if is_time && !std::mem::replace(&mut self.study.has_listened, true) {
             let analysis = Arc::clone(&self.analysis);
             self.study.suggesting =
-                Some(Job::spawn("suggestion", ctx, move |progress, _| study::suggest(&analysis, progress)));
+                Some(Job::spawn("suggestion", ctx, move |progress| study::suggest(&analysis, progress)));
         }
         if let Some(suggestion) = Job::finished(&mut self.study.suggesting) {
             self.study.suggestion = suggestion.ok().flatten().filter(|_| self.preset == *Self::first_preset());

@@ -22,21 +22,21 @@ pub enum Traced {
 pub struct Tracer {
     /// What the running trace, or else the last, was for.
     pub choices: Choices,
-    job: Option<Job<Traced>>,
+    job: Option<Job<Faults, Traced>>,
     started: Instant,
 }
 
 impl Tracer {
     pub fn start(ctx: &egui::Context, present: &Arc<Analysis>, choices: &Choices) -> Self {
         let (present, (settings, method)) = (Arc::clone(present), choices.recipe());
-        let job = Job::spawn("analysis", ctx, move |progress, send| {
+        let job = Job::telling("analysis", ctx, move |progress, send| {
             // Opening the cache is file access, so even this is done here.
             let analysis =
                 if present.settings == settings { present } else { Arc::new(present.with_settings(settings)) };
             let mut beginning =
                 Some(Traced::Beginning(Arc::clone(&analysis), Arc::new(Curve::for_recording(&analysis, &method))));
             let take = |piece| beginning.take().into_iter().chain([Traced::Piece(piece)]).for_each(send);
-            Traced::End(detect::trace(&analysis, &method, progress, take))
+            detect::trace(&analysis, &method, progress, take)
         });
         Self { choices: choices.clone(), job: Some(job), started: Instant::now() }
     }
@@ -61,9 +61,7 @@ impl Tracer {
     }
 
     pub fn poll(&mut self) -> Option<Traced> {
-        let traced = self.job.as_ref()?.poll()?;
-        self.job.take_if(|_| matches!(traced, Traced::End(_)));
-        Some(traced)
+        self.job.as_ref()?.news().or_else(|| Job::finished(&mut self.job).map(Traced::End))
     }
 
     /// `None` unless a trace is running or due.

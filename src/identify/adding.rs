@@ -57,7 +57,6 @@ pub fn add(
     progress: &Progress,
     mut tell: impl FnMut(Faults),
 ) -> Result<Added> {
-    // This looks into each file, and the library may lie among them. So it comes before that is opened.
     let files = find_audio_files(paths, progress)?;
     let mut library = Library::open_or_create(library)?;
     let known = Known::of(library.identified_tracks()?, method);

@@ -8,6 +8,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use rusqlite::types::{Value, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, TransactionBehavior};
 
@@ -221,10 +222,8 @@ fn stored_path(path: &Path) -> Value {
 }
 
 fn uri(path: &Path, query: &str) -> String {
-    let escaped = |&byte: &u8| {
-        if byte.is_ascii_alphanumeric() || byte == b'/' { char::from(byte).to_string() } else { format!("%{byte:02X}") }
-    };
-    format!("file:{}?{query}", path.as_os_str().as_encoded_bytes().iter().map(escaped).collect::<String>())
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/');
+    format!("file:{}?{query}", percent_encode(path.as_os_str().as_encoded_bytes(), ESCAPED))
 }
 
 fn failure(path: &Path, error: &rusqlite::Error) -> Error {

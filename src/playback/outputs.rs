@@ -1,15 +1,18 @@
 //! Sound devices. All use of cpal is here, behind a trait, so that tests can listen instead.
 
 use std::any::Any;
+use std::time::Duration;
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
-use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
+use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize};
 use crossbeam_channel::Sender;
 
 use super::mixer::Mixer;
 
 /// Short, so that a key is heard at once. A device is free to choose another.
 const WANTED_PERIOD_SECS: f64 = 0.016;
+/// Without one, a sound server that hangs is waited for without end.
+const LONGEST_WAIT: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Device {
@@ -74,25 +77,35 @@ impl Outputs for SystemOutputs {
         let device = find(id).ok_or("no sound device was found")?;
         let supported = device.default_output_config().map_err(cause)?;
         let build = match supported.sample_format() {
+            SampleFormat::F32 => build::<f32>,
             SampleFormat::F64 => build::<f64>,
-            SampleFormat::I32 => build::<i32>,
-            SampleFormat::I24 => build::<cpal::I24>,
+            SampleFormat::I8 => build::<i8>,
             SampleFormat::I16 => build::<i16>,
-            SampleFormat::U16 => build::<u16>,
+            SampleFormat::I24 => build::<cpal::I24>,
+            SampleFormat::I32 => build::<i32>,
+            SampleFormat::I64 => build::<i64>,
             SampleFormat::U8 => build::<u8>,
-            _ => build::<f32>,
+            SampleFormat::U16 => build::<u16>,
+            SampleFormat::U24 => build::<cpal::U24>,
+            SampleFormat::U32 => build::<u32>,
+            SampleFormat::U64 => build::<u64>,
+            other => return Err(format!("the sound device takes only {other} samples")),
         };
+        let period_frames = period_frames(supported.sample_rate(), *supported.buffer_size());
         let config: StreamConfig = supported.into();
         let rate_hz = config.sample_rate;
         let mut with = |buffer_size| {
             build(&device, StreamConfig { buffer_size, ..config }, new_mixer(rate_hz), report_loss.clone())
         };
-        let stream = with(BufferSize::Fixed((WANTED_PERIOD_SECS * f64::from(rate_hz)) as u32))
-            .or_else(|_| with(BufferSize::Default))
-            .map_err(cause)?;
+        let stream = with(BufferSize::Fixed(period_frames)).or_else(|_| with(BufferSize::Default)).map_err(cause)?;
         stream.play().map_err(cause)?;
         Ok(Stream { rate_hz, _keep_alive: Box::new(stream) })
     }
+}
+
+fn period_frames(rate_hz: u32, supported: SupportedBufferSize) -> u32 {
+    let wanted = (WANTED_PERIOD_SECS * f64::from(rate_hz)) as u32;
+    if let SupportedBufferSize::Range { min, max } = supported { wanted.min(max).max(min) } else { wanted }
 }
 
 fn find(id: Option<&str>) -> Option<cpal::Device> {
@@ -117,13 +130,25 @@ fn build<T: SizedSample + FromSample<f32>>(
             let _ = report_loss.try_send("the sound device was disconnected".to_owned());
         }
     };
-    device.build_output_stream(config, fill, on_error, None)
+    device.build_output_stream(config, fill, on_error, Some(LONGEST_WAIT))
 }
 
 fn cause(error: cpal::Error) -> String {
     match error.kind() {
         ErrorKind::DeviceNotAvailable | ErrorKind::HostUnavailable => "no sound device was found".to_owned(),
+        ErrorKind::PermissionDenied => "the system does not let Earmark use the sound device".to_owned(),
         ErrorKind::DeviceBusy => "another program has the sound device".to_owned(),
         _ => format!("the sound device could not be opened ({error})"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_period_is_one_that_the_device_supports() {
+        let within = |min, max| period_frames(48_000, SupportedBufferSize::Range { min, max });
+        assert_eq!([within(64, 4096), within(1024, 4096), within(64, 512)], [768, 1024, 512]);
     }
 }

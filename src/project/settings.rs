@@ -124,8 +124,8 @@ impl Default for SoundsSettings {
             grouping: Default::default(),
             no_repeats: false,
             summary_by: SummaryBy::Count,
-            summary_count: 10,
-            summary_secs: 30.0,
+            summary_count: discover::SUMMARY_COUNT.default as usize,
+            summary_secs: discover::SUMMARY_LENGTH.default,
             piece: Recipe::default(),
         }
     }

@@ -1,8 +1,8 @@
 //! A folder to run the binary in, with a home and a cache of its own.
 
-use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
+use std::{env, fs};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -84,7 +84,22 @@ impl Desk {
 
     pub fn run(&self, arguments: &str) -> Outcome {
         let mut command = Command::new(env!("CARGO_BIN_EXE_earmark"));
-        command.args(arguments.split(' ')).current_dir(&self.0).env("EARMARK_CACHE_DIR", self.path("cache"));
+        command.args(arguments.split(' '));
+        self.outcome_of(command)
+    }
+
+    /// With the binary on the path.
+    pub fn run_script(&self, script: &str) -> Outcome {
+        let (mut command, path) = (Command::new("bash"), env::var_os("PATH").unwrap_or_default());
+        let own = PathBuf::from(env!("CARGO_BIN_EXE_earmark")).parent().map(PathBuf::from);
+        command
+            .args(["-c", script])
+            .env("PATH", env::join_paths(own.into_iter().chain(env::split_paths(&path))).unwrap());
+        self.outcome_of(command)
+    }
+
+    fn outcome_of(&self, mut command: Command) -> Outcome {
+        command.current_dir(&self.0).env("EARMARK_CACHE_DIR", self.path("cache"));
         command.env("HOME", self.path("home")).env("XDG_CONFIG_HOME", self.path("home"));
         let output = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
         let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());

@@ -1,12 +1,15 @@
 //! The binary, called as a script would call it.
 
+mod archive;
 mod desk;
 mod identify;
+mod library;
 #[path = "../../src/audio/tune.rs"]
 mod tune;
 mod views;
 
 use std::fs;
+use std::process::Command;
 
 use desk::{Desk, RATE, scene};
 
@@ -297,4 +300,14 @@ fn fit_betters_the_score_and_its_preset_reproduces_it() {
     );
     desk.write("loud.txt", "");
     assert!(desk.run("fit scene.wav --reference loud.txt").err.contains("loud.txt: it has no labels"));
+}
+
+#[test]
+fn completions_and_manual_pages_know_every_command() {
+    let desk = Desk::new();
+    assert!(
+        ["bash", "zsh", "fish"].iter().all(|shell| desk.run(&format!("completions {shell}")).out.contains("starts-at"))
+    );
+    assert_eq!(desk.run("manual --out man/man1").code, 0);
+    assert!(fs::read_to_string(desk.path("man/man1/earmark-library-add.1")).unwrap().contains("sift"));
 }

@@ -116,6 +116,8 @@ impl Packets for Demuxer {
                 Err(SymphoniaError::IoError(error)) if error.raw_os_error().is_some() => return Err(error.to_string()),
                 Err(SymphoniaError::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => break,
                 Err(_) if faults == MOST_FAULTS_IN_A_ROW => self.early_end = Some(BROKEN_OFF),
+                // Symphonia promises nothing after an error, but often finds the next packet. Each is placed by its
+                // own stamp, so what was lost shows as a hole.
                 Err(_) => faults += 1,
             }
         }

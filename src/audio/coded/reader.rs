@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use symphonia::core::codecs::audio::AudioDecoder;
+use symphonia::core::errors::Error as SymphoniaError;
 
 use super::guard::guarded;
 use super::{CodedLayout, Packets, new_decoder};
@@ -108,6 +109,8 @@ impl<S: Sample> CodedReader<S> {
         };
         if placed.first_frame.saturating_add(placed.frames) < self.position - self.warm_up_frames - LONGEST_SKIP_FRAMES
         {
+            // A decoder must be reset before a packet that does not follow its last.
+            self.decoder.reset();
             self.expected_frame = None;
             return Ok(());
         }
@@ -115,13 +118,16 @@ impl<S: Sample> CodedReader<S> {
         self.decoded_frame = self.expected_frame.filter(is_in_step).unwrap_or(placed.first_frame);
         self.decoded.clear();
         self.expected_frame = None;
-        if let Some(sound) =
-            self.decoder.decode(&placed.packet).ok().filter(|sound| sound.num_planes() == self.channels)
-        {
-            self.stated_ends[1] = self.decoded_frame.saturating_add(placed.frames);
-            sound.copy_to_vec_interleaved(&mut self.decoded);
-            self.decoded.iter_mut().for_each(|sample| *sample = S::from_float(sample.to_float()));
-            self.expected_frame = Some(self.decoded_frame.saturating_add(sound.frames() as i64));
+        match self.decoder.decode(&placed.packet) {
+            Ok(sound) if sound.num_planes() == self.channels => {
+                self.stated_ends[1] = self.decoded_frame.saturating_add(placed.frames);
+                sound.copy_to_vec_interleaved(&mut self.decoded);
+                self.decoded.iter_mut().for_each(|sample| *sample = S::from_float(sample.to_float()));
+                self.expected_frame = Some(self.decoded_frame.saturating_add(sound.frames() as i64));
+            }
+            // After these two symphonia lets the next packet be tried; after any other the decoder's state is void.
+            Ok(_) | Err(SymphoniaError::DecodeError(_) | SymphoniaError::IoError(_)) => {}
+            Err(_) => self.decoder.reset(),
         }
         Ok(())
     }

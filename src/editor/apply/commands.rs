@@ -1,46 +1,23 @@
-//! When each command can be run, and what it does.
+//! What each command does.
 
 use super::Listening;
 use crate::editor::action::{Action, Departure, Tool};
 use crate::editor::app::App;
 use crate::editor::command::Command::{self, *};
 use crate::editor::document::Document;
-use crate::editor::export::Which;
-use crate::editor::keepsake::Keepsake;
 use crate::editor::notice::Tone;
-use crate::editor::opening::Pick;
-use crate::editor::panels::{ClipOrder, Details, Dialog, Folder, Tab, filter_id};
+use crate::editor::panels::{Dialog, Tab, filter_id};
+use crate::editor::picking::Pick;
 use crate::editor::preferences::SCALES;
 use crate::editor::review::Selecting;
 use crate::editor::sounds::Page;
 use crate::editor::study::FitTo;
 use crate::picture::FrequencyAxis;
 use crate::playback::SPEEDS;
-use crate::project::saving::EXTENSION;
-use crate::project::{LayerKind, Marks, Mode, Query, Segment, Verdict};
+use crate::project::{Marks, Mode, Query, Segment, Verdict};
 
 const ZOOM_STEP: f64 = 2.0;
 const PAN_STEP_SHARE: f64 = 0.25;
-
-fn needs_a_selection(command: Command) -> bool {
-    matches!(
-        command,
-        Keep | Reject
-            | Unsure
-            | ClearVerdict
-            | EditDetails
-            | Split
-            | Merge
-            | Delete
-            | StartEarlier
-            | StartLater
-            | EndEarlier
-            | EndLater
-            | ZoomToSegment
-            | PlayWithContext
-            | FindLike
-    )
-}
 
 /// The next of `steps`, which are in order, over or under `value`.
 fn stepped<const N: usize>(steps: [f64; N], value: f64, is_up: bool) -> f64 {
@@ -49,85 +26,6 @@ fn stepped<const N: usize>(steps: [f64; N], value: f64, is_up: bool) -> f64 {
 }
 
 impl App {
-    /// Menus grey out what this says no to.
-    pub fn can(&self, command: Command) -> bool {
-        let Some(document) = &self.document else {
-            return matches!(
-                command,
-                Open | OpenFolder | OpenPath | TrySample | Quit | ShowKeys | GoToMenus | Larger | Smaller | UsualSize
-            );
-        };
-        if let Some(can) = self.can_in_takes(command) {
-            return can;
-        }
-        let review = &document.review;
-        match command {
-            NextGroup | PreviousGroup | EachEar => false,
-            FindLike | Filter | Reverse | SaveFigure | SaveCurve | FitToVerdicts | FitToReference
-                if document.mode.layer_kind() != LayerKind::Events =>
-            {
-                false
-            }
-            ToggleOriginal => {
-                document.mode == Mode::Identify
-                    && document.identify.original.airing.is_some()
-                    && document.identify.original.failure().is_none()
-            }
-            Export if document.mode == Mode::Identify => {
-                self.jobs.saving.is_none() && Which::Unrejected.count(document) > 0
-            }
-            _ if needs_a_selection(command) => review.selection.count() > 0,
-            Export => self.jobs.exporting.is_none() && Which::Unrejected.count(document) > 0,
-            ExportLabels => self.jobs.saving.is_none() && !document.segments().is_empty(),
-            SaveFigure | SaveCurve => self.jobs.saving.is_none() && document.is_complete(),
-            ImportMarkers => document.recording().files().iter().any(|file| file.contents.has_markers),
-            NextLayer => review.marks.layers().len() > 1,
-            RemoveLayer => review.layer().is_imported(),
-            RestoreDeleted => !review.layer().erased.is_empty(),
-            Pin => document.is_complete(),
-            SaveDescriptors => {
-                self.jobs.saving.is_none() && document.mode == Mode::Sounds && !document.sounds.group_rows.is_empty()
-            }
-            SaveArrangement => self.jobs.saving.is_none() && document.arrangement().is_some(),
-            PlayArrangement => document.arrangement().is_some(),
-            NextBoundary | PreviousBoundary => !document.segments().is_empty(),
-            ToggleTraces => document.mode == Mode::Songs,
-            FitToVerdicts => document.can_fit(FitTo::Verdicts),
-            FitToReference => document.can_fit(FitTo::Reference),
-            Undo => review.marks.can_undo(),
-            Redo => review.marks.can_redo(),
-            NextUnreviewed => review.left() > 0,
-            Next | Previous | First | Last | SelectAll | AlsoNext | AlsoPrevious | AlsoRight | AlsoLeft => {
-                review.lineup.len() > 0
-            }
-            ToggleClock => document.recording().has_clock(),
-            _ => true,
-        }
-    }
-
-    /// Reaching the end of the list or of the history speaks for itself; these do not.
-    pub(super) fn explain_refusal(&mut self, command: Command) {
-        let why = match command {
-            _ if self.document.is_none() || self.is_in_takes() => return,
-            FindLike | Filter
-                if self.document.as_ref().is_some_and(|document| document.mode.layer_kind() != LayerKind::Events) =>
-            {
-                "That is for the Events and Sounds views."
-            }
-            _ if needs_a_selection(command) => "Select a segment first: press Down, or click one.",
-            Export if self.jobs.exporting.is_some() => "An export is still running.",
-            SaveFigure | SaveCurve | ExportLabels if self.jobs.saving.is_some() => "The last one is still being saved.",
-            Export | ExportLabels => "There are no segments to export.",
-            SaveFigure | SaveCurve | Pin => "The analysis must finish first.",
-            PlayArrangement => "Open Summary or Compose, in the Sounds view, first.",
-            ToggleOriginal => "Select a play whose track can be opened, in the Identify view.",
-            NextUnreviewed => "Every listed segment has a verdict.",
-            ToggleClock => "This recording does not say when it was made.",
-            _ => return,
-        };
-        self.notices.say(Tone::Hint, why);
-    }
-
     pub(super) fn run(&mut self, command: Command) {
         self.notices.0.retain(|notice| notice.tone != Tone::Hint);
         if self.run_in_takes(command) || self.walk_groups(command) {
@@ -285,10 +183,7 @@ impl App {
                     document.review.selected().map(|segment| segment.place(document.review.layer().is_imported()));
                 place.into_iter().for_each(|place| document.find_like(ctx, place));
             }),
-            DragLike => {
-                self.show_events();
-                self.toggle_tool(Tool::FindLike)
-            }
+            DragLike => self.toggle_tool(Tool::FindLike),
             NextBoundary | PreviousBoundary => self.play_boundary(command == NextBoundary),
             LoadSetList => self.pick(Pick::SetList),
             ToggleTraces => self.edit(|document| document.songs.shows_traces ^= true),
@@ -304,88 +199,9 @@ impl App {
         }
     }
 
-    fn dialog_for(&self, command: Command, document: &Document) -> Option<Dialog> {
-        let (review, path) = (&document.review, &document.recording().path);
-        let folder = Folder::at(
-            &self
-                .last_export_folder
-                .clone()
-                .unwrap_or_else(|| self.services.export_folder.join(document.recording().stem())),
-        );
-        Some(match command {
-            Save | SaveAs => {
-                let is_folder = document.recording().files().iter().all(|file| file.path != *path);
-                let (folder, name) =
-                    if is_folder { (path.as_path(), path.file_name()) } else { (path.parent()?, path.file_stem()) };
-                let name = name.unwrap_or_default().to_string_lossy();
-                let own_file = self.keeper.as_ref().and_then(|keeper| keeper.own_file.as_ref());
-                let is_taken = own_file.is_some_and(|file| *file == folder.join(format!("{name}.{EXTENSION}")));
-                Dialog::SaveAs {
-                    folder: Folder::at(folder),
-                    name: if is_taken { format!("{name} 2") } else { name.into_owned() },
-                }
-            }
-            Export if document.mode == Mode::Takes => {
-                Dialog::Save { keepsake: Keepsake::Takes { are_aligned: false }, folder }
-            }
-            Export if document.mode == Mode::Identify => Dialog::Save { keepsake: Keepsake::PlayLog, folder },
-            Export if document.mode == Mode::Songs => Dialog::Album { format: self.preferences.clips.format, folder },
-            Export => {
-                let narrowed =
-                    (document.mode == Mode::Sounds && document.sounds.page == Page::Summary).then_some(Which::Listed);
-                let which =
-                    [Which::Selected, Which::Kept].into_iter().chain(narrowed).find(|which| which.is_offered(document));
-                Dialog::Export(ClipOrder::new(
-                    which.unwrap_or(Which::Unrejected),
-                    self.preferences.clips.clone(),
-                    folder,
-                ))
-            }
-            ExportLabels => Dialog::ExportLabels { which: None, format: self.preferences.label_format, folder },
-            SaveFigure => Dialog::Save { keepsake: Keepsake::Figure, folder },
-            SaveCurve => Dialog::Save { keepsake: Keepsake::Curve, folder },
-            SaveDescriptors => Dialog::Save { keepsake: Keepsake::Descriptors, folder },
-            SaveArrangement if document.sounds.page == Page::Summary => {
-                Dialog::Save { keepsake: Keepsake::Summary, folder }
-            }
-            SaveArrangement => Dialog::Save { keepsake: Keepsake::Piece, folder },
-            EditDetails if document.selected_group().is_some() => {
-                Dialog::Label(review.selected()?.words().label.clone())
-            }
-            EditDetails if review.selection.count() > 1 => Dialog::Label(String::new()),
-            EditDetails => Dialog::Details(Details::of(document.segment(*review.selection.indices().first()?))),
-            EditLabelKeys => Dialog::LabelKeys(Box::new(document.label_keys.clone()), 0),
-            GoToTime => Dialog::GoTo(String::new()),
-            _ => Dialog::SavePreset(String::new()),
-        })
-    }
-
     fn toggle_tool(&mut self, tool: Tool) {
         self.edit(|document| {
             (document.tool, document.shows_sheet) = (Some(tool).filter(|&tool| document.tool != Some(tool)), false)
-        });
-    }
-
-    /// About the selection or the cursor, if that is on view.
-    fn zoom(&mut self, factor: f64) {
-        self.move_view(|document| {
-            let view = document.viewport.span();
-            let of_note = document.cursor_secs.or(document
-                .review
-                .selected()
-                .filter(|_| document.mode != Mode::Takes)
-                .map(|segment| segment.span.middle_secs()));
-            document.viewport.zoomed(factor, of_note.filter(|&secs| view.contains(secs)).unwrap_or(view.middle_secs()))
-        });
-    }
-
-    fn pan(&mut self, share: f64) {
-        self.move_view(|document| document.viewport.span().shifted(share * document.viewport.span().length_secs()));
-    }
-
-    fn move_axis(&mut self, low_share: f64, high_share: f64) {
-        self.edit(|document| {
-            document.axis = document.axis.showing(low_share, high_share, document.recording().top_hz())
         });
     }
 }

@@ -1,7 +1,10 @@
 //! What each action does.
 
+mod asking;
+mod availability;
 mod commands;
 mod listening;
+mod looking;
 mod reviewing;
 mod takes;
 
@@ -9,12 +12,12 @@ use std::sync::Arc;
 
 pub use listening::Listening;
 
-use super::action::{Action, Departure};
+use super::action::Action;
 use super::app::App;
 use super::document::Document;
 use super::identify;
 use super::notice::Tone;
-use super::opening::Pick;
+use super::picking::Pick;
 use super::review::Selecting;
 use super::workers::Job;
 use crate::base::Span;
@@ -34,7 +37,8 @@ impl App {
         match action {
             Action::Command(command) if self.can(command) => self.run(command),
             Action::Command(command) => self.explain_refusal(command),
-            Action::Leave(Departure::Open(request)) if self.takes_as_labels(&request.paths) => {}
+            Action::Open(paths) if self.takes_as_labels(&paths) => {}
+            Action::Open(paths) => self.carry_out(Action::reopen(paths)),
             Action::Leave(departure) => self.prepare_to_leave(departure),
             Action::LeaveAnyway(departure) => self.leave(departure),
             Action::ShowDialog(dialog) => self.dialog = dialog,
@@ -56,7 +60,7 @@ impl App {
                 let outputs = Arc::clone(&self.services.outputs);
                 self.jobs
                     .listing_devices
-                    .get_or_insert_with(|| Job::spawn("devices", &self.ctx, move |_, _| outputs.devices()));
+                    .get_or_insert_with(|| Job::spawn("devices", &self.ctx, move |_| Ok(outputs.devices())));
             }
             Action::ChooseDevice(id) => {
                 if self.player.choose_device(id.clone()) {
@@ -66,18 +70,12 @@ impl App {
             Action::ExportClips(which, options, folder) => self.export_clips(which, options, folder),
             Action::ExportLabels(which, format, folder) => self.export_labels(which, format, folder),
             Action::Browse => self.pick(Pick::DialogFolder),
-            Action::OpenPage(page) => self.hand_to_system(move || opener::open(&page)),
-            // Not every desktop has a file manager that can point at a file.
-            Action::ShowInFolder(file) => {
-                self.hand_to_system(move || {
-                    opener::reveal(&file).or_else(|_| opener::open(file.parent().unwrap_or(&file)))
-                });
-            }
-            Action::Cancel => match (self.jobs.opening.take(), &self.jobs.exporting, &self.jobs.saving) {
-                (Some(_), ..) => {}
-                (_, Some(export), _) => export.cancel(),
-                (.., Some(saving)) => saving.cancel(),
-                _ if self.jobs.labels.take().is_some() => {}
+            Action::OpenPage(page) => self.hand_to_system(page, false),
+            Action::ShowInFolder(file) => self.hand_to_system(file, true),
+            Action::Cancel => match (self.jobs.opening.take(), &self.jobs.exporting) {
+                (Some(_), _) => {}
+                (_, Some(export)) => export.cancel(),
+                _ if self.jobs.importing.take().is_some() => {}
                 _ if self.document.as_ref().is_some_and(|document| document.share_traced().is_none()) => {
                     self.edit(Document::stop_view)
                 }
@@ -148,7 +146,7 @@ impl App {
             Action::LoadReference(path) => self.load_reference(path),
             Action::RemoveReference => self.edit(|document| document.set_reference(None)),
             Action::ForgetFit => self.edit(|document| document.study.forget_fit()),
-            Action::Save(keepsake, folder) => self.save_keepsake(keepsake, folder),
+            Action::Save(keepsake, folder) => self.export_keepsake(keepsake, folder),
             Action::Select(id, how) => self.select(how, |document| document.review.index_of(id)),
             Action::Judge(id, verdict) => self.mark(|document| {
                 document
@@ -177,7 +175,7 @@ impl App {
             Action::ImportLabels(path) => self.import_once(path),
             Action::ImportLabelsAgain(path) => self.import_labels(Some(path)),
             Action::ShowLayer(layer) => self.show_layer(layer),
-            Action::PlayFrom(secs) if self.is_in_takes() => {
+            Action::PlayFrom(secs) if self.mode() == Mode::Takes => {
                 self.edit(|document| document.cursor_secs = Some(secs));
                 self.play_arrangement(secs);
             }
@@ -231,9 +229,9 @@ impl App {
         }
     }
 
-    fn show_mode(&mut self, mode: Mode) {
+    pub(super) fn show_mode(&mut self, mode: Mode) {
         // A playhead in one view's time would lie on the wrong sound in the other's.
-        if self.is_in_takes() != (mode == Mode::Takes) {
+        if (self.mode() == Mode::Takes) != (mode == Mode::Takes) {
             self.player.stop();
         }
         let library = self
@@ -262,11 +260,9 @@ impl App {
 
     /// Imported labels and references lie beside the detected segments, not beside the songs.
     pub(super) fn show_events(&mut self) {
-        self.edit(|document| {
-            if !matches!(document.mode, Mode::Events | Mode::Sounds) {
-                document.set_mode(Mode::Events)
-            }
-        });
+        if self.document.as_ref().is_some_and(|document| !matches!(document.mode, Mode::Events | Mode::Sounds)) {
+            self.show_mode(Mode::Events);
+        }
     }
 
     pub(super) fn show_layer(&mut self, layer: usize) {
@@ -286,18 +282,5 @@ impl App {
             document.review.select(index, Selecting::Only);
             (document.cursor_secs, document.sounds.selects_group) = (Some(secs), false);
         });
-    }
-
-    fn move_view(&mut self, to: impl FnOnce(&Document) -> Span) {
-        self.follows_playhead = false;
-        self.edit(|document| {
-            let span = to(document);
-            document.viewport.show(span);
-        });
-    }
-
-    fn hand_to_system(&mut self, open: impl FnOnce() -> Result<(), opener::OpenError> + Send + 'static) {
-        self.jobs.browsing =
-            Some(Job::spawn("opener", &self.ctx, move |_, _| open().map_err(|error| error.to_string())));
     }
 }

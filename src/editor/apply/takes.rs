@@ -3,7 +3,6 @@
 use crate::editor::action::Action;
 use crate::editor::app::App;
 use crate::editor::command::Command::{self, *};
-use crate::editor::command::Menu;
 use crate::editor::notice::Tone;
 use crate::editor::takes::{Hearing, Request};
 use crate::project::Mode;
@@ -12,27 +11,6 @@ use crate::project::Mode;
 const NUDGE: (f64, [f64; 2]) = (0.002, [0.001, 0.1]);
 
 impl App {
-    pub fn is_in_takes(&self) -> bool {
-        self.document.as_ref().is_some_and(|document| document.mode == Mode::Takes)
-    }
-
-    /// `None` for a command that is the same in every view.
-    pub(super) fn can_in_takes(&self, command: Command) -> Option<bool> {
-        let takes = &self.document.as_ref().filter(|document| document.mode == Mode::Takes)?.takes;
-        Some(match command {
-            Undo => !takes.undone_by.is_empty(),
-            Redo => !takes.redone_by.is_empty(),
-            Export => takes.event().is_some() && self.jobs.saving.is_none(),
-            Next | Previous | Label(_) | NextGroup | PreviousGroup | Keep | StartEarlier | StartLater | PlayOrStop
-            | PlayArrangement | EachEar => takes.event().is_some(),
-            ExportLabels | SaveFigure | SaveCurve | SaveArrangement | RemoveLayer | ToggleSheet | ToggleFollow
-            | ToggleClock | ZoomToSegment | GoToTime => false,
-            PlayWithContext | NextBoundary | PreviousBoundary | ToggleBand | ToggleRaised => false,
-            _ if matches!(command.menu(), Menu::Edit | Menu::Review | Menu::Detect) => false,
-            _ => return None,
-        })
-    }
-
     /// False for a command that is the same in every view.
     pub(super) fn run_in_takes(&mut self, command: Command) -> bool {
         let Some(document) = self.document.as_ref().filter(|document| document.mode == Mode::Takes) else {

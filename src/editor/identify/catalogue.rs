@@ -11,8 +11,7 @@ use crate::editor::notice::{Notice, Notices, Tone};
 use crate::editor::workers::{Inquiry, Job};
 use crate::identify::{self, Library, Method, Track};
 
-type Outcome = (Result<Option<Notice>>, Faults);
-type Change = Box<dyn FnOnce(&Progress) -> Outcome + Send>;
+type Change = Box<dyn FnOnce(&Progress) -> Result<Notices> + Send>;
 
 #[derive(Default)]
 pub struct Catalogue {
@@ -26,19 +25,25 @@ pub struct Catalogue {
     listed: Option<(PathBuf, u64)>,
     loads: u64,
     listing: Inquiry<(PathBuf, u64), Option<Vec<Track>>>,
-    changing: Option<(&'static str, Job<Outcome>)>,
+    changing: Option<(&'static str, Job<Notices>)>,
     waiting: VecDeque<(&'static str, Change)>,
 }
 
 impl Catalogue {
     pub fn add(&mut self, ctx: &egui::Context, library: PathBuf, paths: Vec<PathBuf>, method: Method) {
         self.change(ctx, "Adding", move |progress| {
-            let mut faults = Faults::default();
+            let (mut faults, mut told) = (Faults::default(), Notices::default());
             let added = identify::add(&library, &paths, method, progress, |own| faults.absorb(own));
-            (
-                added.map(|added| (!paths.is_empty()).then(|| Notice::new(Tone::Done, format!("{}.", added.text())))),
-                faults,
-            )
+            told.report_faults(faults);
+            match added {
+                Ok(_) if paths.is_empty() => {}
+                Ok(added) => told.say(Tone::Done, format!("{}.", added.text())),
+                Err(Error::Cancelled) => {
+                    told.say(Tone::Hint, "Stopped. Adding the same files again goes on from there.")
+                }
+                Err(error) => told.report(Tone::Failure, &[error]),
+            }
+            Ok(told)
         });
     }
 
@@ -47,10 +52,7 @@ impl Catalogue {
         let notice = Notice::new(Tone::Done, format!("Removed {} from the library.", track.name()));
         let notice = notice.offering("Add it again", Action::Identify(Request::Add(vec![track.path.clone()])));
         self.change(ctx, "Removing", move |progress| {
-            (
-                Library::open(&library).and_then(|mut own| own.remove(&[id], progress)).map(|()| Some(notice)),
-                Faults::default(),
-            )
+            Library::open(&library)?.remove(&[id], progress).map(|()| Notices(vec![notice]))
         });
     }
 
@@ -58,7 +60,7 @@ impl Catalogue {
         &mut self,
         ctx: &egui::Context,
         verb: &'static str,
-        change: impl FnOnce(&Progress) -> Outcome + Send + 'static,
+        change: impl FnOnce(&Progress) -> Result<Notices> + Send + 'static,
     ) {
         self.waiting.push_back((verb, Box::new(change)));
         self.start_next(ctx);
@@ -66,10 +68,7 @@ impl Catalogue {
 
     fn start_next(&mut self, ctx: &egui::Context) {
         if self.changing.is_none() {
-            self.changing = self
-                .waiting
-                .pop_front()
-                .map(|(verb, change)| (verb, Job::spawn("library", ctx, |progress, _| change(progress))));
+            self.changing = self.waiting.pop_front().map(|(verb, change)| (verb, Job::spawn("library", ctx, change)));
         }
     }
 
@@ -98,15 +97,8 @@ impl Catalogue {
     }
 
     pub fn keep_up(&mut self, ctx: &egui::Context, library: &Path, notices: &mut Notices) {
-        if let Some((outcome, faults)) = self.changing.as_ref().and_then(|(_, job)| job.poll()) {
-            notices.report_faults(faults);
-            match outcome {
-                Ok(notice) => notice.into_iter().for_each(|notice| notices.add(notice)),
-                Err(Error::Cancelled) => {
-                    notices.say(Tone::Hint, "Stopped. Adding the same files again goes on from there.")
-                }
-                Err(error) => notices.report(Tone::Failure, &[error]),
-            }
+        if let Some(outcome) = self.changing.as_ref().and_then(|(_, job)| job.poll()) {
+            notices.or_report(outcome).into_iter().for_each(|told| notices.add_all(told));
             self.changing = None;
             self.reload();
             self.start_next(ctx);

@@ -21,7 +21,7 @@ use crate::project::{Airing, IdentifySettings, Mode, Segment};
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Page {
     #[default]
-    Plays,
+    List,
     Library,
 }
 

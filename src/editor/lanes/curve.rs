@@ -74,9 +74,7 @@ pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Show
         );
     });
 
-    let response = lane.interact(ui, "Change curve");
-    lane.play_from_click(&response, actions);
-    lane.navigate(&response, document, actions);
+    lane.respond(ui, "Change curve", document, actions);
     let line_y = y_from_value(threshold);
     let grip =
         Rect::from_x_y_ranges(lane.gutter().left()..=lane.rect.right(), Rangef::point(line_y).expand(GRIP_POINTS));

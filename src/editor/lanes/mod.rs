@@ -3,6 +3,7 @@
 mod curve;
 mod frequency_ruler;
 mod handles;
+mod lane;
 mod original;
 mod overview;
 mod region;
@@ -15,15 +16,15 @@ mod trace;
 mod waveform;
 mod yardstick;
 
-use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo, pos2};
+use egui::{Painter, Rangef, Rect, Shape, Stroke, Ui, pos2};
+use lane::{Lane, drag, wheel_zoom};
 pub use yardstick::Agreement;
 
-use super::action::{Action, Actions};
+use super::action::Actions;
 use super::document::Document;
 use super::preferences::Look;
 use super::theme;
 use super::viewport::TimeAxis;
-use super::workers::Picture;
 use crate::base::Span;
 use crate::detect::Step;
 use crate::project::Mode;
@@ -33,19 +34,10 @@ const OVERVIEW_HEIGHT: f32 = 40.0;
 const RULER_HEIGHT: f32 = 28.0;
 const YARDSTICK_HEIGHT: f32 = 16.0;
 const YARDSTICK_GAP: f32 = 3.0;
-/// A wheel's notch is about 50 points, and zooms by a third.
-const ZOOM_PER_POINT: f64 = 0.006;
 
 const GRIP_POINTS: f32 = 5.0;
 /// Less than this is a slip of the hand.
 const SHORTEST_DRAG_POINTS: f32 = 3.0;
-
-/// A lane's place on the screen.
-#[derive(Clone, Copy)]
-struct Lane {
-    rect: Rect,
-    time: TimeAxis,
-}
 
 pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Option<f64>, actions: &mut Actions) {
     let whole = ui.available_rect_before_wrap();
@@ -72,7 +64,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
         .step()
         .filter(|_| is_detected)
         .map(|step| ((pictures_height - theme::GAP) * if step == Step::Similarity { 0.72 } else { 0.5 }).round());
-    let original_height = (document.mode == Mode::Identify).then(|| ((pictures_height - theme::GAP) / 2.0).round());
+    let original_height = (document.mode == Mode::Identify && !document.segments().is_empty()).then(|| ((pictures_height - theme::GAP) / 2.0).round());
     let mut top = whole.top();
     let mut next_lane = |gap: f32, height: f32| {
         top += gap + height;
@@ -129,105 +121,11 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
         region::paint_left_out(&painter, all, document);
     }
     paint_boundaries(&painter, all, document);
-    // The picture is dark whatever the theme, so a line changes colour on it.
-    let pictures = [spectrogram].into_iter().chain(original).map(|lane| (lane.painter(ui), &theme::DARK));
-    for (painter, colours) in [(painter, theme::colours())].into_iter().chain(pictures) {
-        for (secs, stroke) in [
-            (document.cursor_secs, Stroke::new(1.0, colours.text_weak)),
-            (playhead_secs, Stroke::new(1.5, colours.text_strong)),
-        ] {
-            if let Some(secs) = secs {
-                painter.vline(time.x_from_secs(secs), all.rect.y_range(), stroke);
-            }
-        }
-    }
-}
-
-impl Lane {
-    fn painter(self, ui: &Ui) -> Painter {
-        ui.painter_at(self.rect)
-    }
-
-    fn gutter(self) -> Rect {
-        Rect::from_x_y_ranges(self.rect.left() - GUTTER..=self.rect.left(), self.rect.y_range())
-    }
-
-    fn label_scale(self, ui: &Ui, y: f32, text: &str, colour: Color32) {
-        let y = self.rect.y_range().shrink(6.0_f32.min(self.rect.height() / 2.0)).clamp(y);
-        ui.painter().text(
-            pos2(self.rect.left() - theme::GAP, y),
-            Align2::RIGHT_CENTER,
-            text,
-            theme::small_font(),
-            colour,
-        );
-    }
-
-    fn interact(self, ui: &Ui, name: &str) -> Response {
-        // Not focusable: every lane's work can be done by a command's key.
-        let response = ui.interact(self.rect, ui.scope_id().with(name), Sense::CLICK | Sense::DRAG);
-        response.widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, name));
-        response
-    }
-
-    /// What every lane does: the wheel zooms at the pointer, and a drag or Shift with the wheel pans.
-    fn navigate(self, response: &Response, document: &Document, actions: &mut Actions) {
-        let (mut span, mut shift_points) = (self.time.span, -response.drag_delta().x);
-        if let Some(pointer) = response.hover_pos() {
-            let (scroll, pinch, is_for_frequency) =
-                response.ctx.input(|input| (input.smooth_scroll_delta, input.zoom_delta(), input.modifiers.alt));
-            let factor = f64::from(pinch) * wheel_zoom(if is_for_frequency { 0.0 } else { scroll.y });
-            if factor != 1.0 {
-                span = document.viewport.zoomed(factor, self.time.secs_from_x(pointer.x));
-            }
-            shift_points -= scroll.x;
-        }
-        let span = span.shifted(f64::from(shift_points) * self.time.secs_per_point());
-        actions.extend((span != self.time.span).then_some(Action::ShowSpan(span)));
-    }
-
-    fn play_from_click(self, response: &Response, actions: &mut Actions) {
-        let click = response.interact_pointer_pos().filter(|_| response.clicked());
-        actions.extend(click.map(|at| Action::PlayFrom(self.time.secs_from_x(at.x))));
-    }
-
-    /// Draws the part of a picture that is on view, stretched between `y`, whatever zoom it was made for.
-    fn paint_picture(self, painter: &Painter, picture: &Picture, y: Rangef) {
-        self.paint_texture(painter, &picture.texture, picture.span, y);
-    }
-
-    fn paint_texture(self, painter: &Painter, texture: &egui::TextureHandle, span: Span, y: Rangef) {
-        let seen = span.within(self.time.span);
-        let share = |secs: f64| ((secs - span.start_secs) / span.length_secs()) as f32;
-        let part = Rect::from_min_max(pos2(share(seen.start_secs), 0.0), pos2(share(seen.end_secs), 1.0));
-        painter.image(texture.id(), Rect::from_x_y_ranges(self.time.x_range(seen), y), part, Color32::WHITE);
-    }
-
-    /// Text on a dark chip, kept inside the lane.
-    fn paint_chip(self, painter: &Painter, at: Pos2, anchor: Align2, text: String) {
-        let galley = painter.layout_no_wrap(text, theme::small_font(), theme::DARK.text_strong);
-        let margin = egui::vec2(6.0, 3.0);
-        let chip = anchor.anchor_size(at, galley.size() + 2.0 * margin);
-        let chip = chip.translate(
-            (self.rect.max - chip.max).min(egui::Vec2::ZERO) + (self.rect.min - chip.min).max(egui::Vec2::ZERO),
-        );
-        painter.rect_filled(chip, theme::RADIUS, theme::DARK.well.gamma_multiply(0.88));
-        painter.galley(chip.min + margin, galley, theme::DARK.text_strong);
-    }
-}
-
-/// Where the drag of `response` began and where it is, up to and including the frame in which it ends.
-fn drag(response: &Response) -> Option<[Pos2; 2]> {
-    let id = response.id.with("origin");
-    if let Some(origin) = response.ctx.input(|input| input.pointer.press_origin()).filter(|_| response.dragged()) {
-        response.ctx.data_mut(|data| data.insert_temp(id, origin));
-    }
-    let pointer = response.interact_pointer_pos().filter(|_| response.dragged() || response.drag_stopped())?;
-    Some([response.ctx.data(|data| data.get_temp(id))?, pointer])
-}
-
-fn wheel_zoom(scroll_points: f32) -> f64 {
-    (f64::from(scroll_points) * ZOOM_PER_POINT).exp()
+    all.paint_times(ui, document, playhead_secs, theme::colours());
+    [spectrogram]
+        .into_iter()
+        .chain(original)
+        .for_each(|lane| lane.paint_times(ui, document, playhead_secs, &theme::DARK));
 }
 
 /// The part of `times`, which is in order, that lies inside `span`.

@@ -25,9 +25,8 @@ pub(super) fn show(
     look: Look,
     actions: &mut Actions,
 ) {
-    let (response, painter, axis) = (lane.interact(ui, "Original"), lane.painter(ui), document.axis);
-    lane.play_from_click(&response, actions);
-    lane.navigate(&response, document, actions);
+    let (painter, axis) = (lane.painter(ui), document.axis);
+    lane.respond(ui, "Original", document, actions);
     let original = &mut document.identify.original;
     let (Some(airing), Some(pictures), Some(arrangement)) =
         (original.airing.clone(), &mut original.pictures, &original.arrangement)
@@ -37,7 +36,8 @@ pub(super) fn show(
             Some(error) if !original.is_opening() => format!("The track cannot be opened: {}.", error.cause()),
             _ => "Opening the track…".to_owned(),
         };
-        return widgets::placeholder(ui, lane.rect, &why);
+        painter.rect_filled(lane.rect, 0, theme::colours().well);
+return widgets::placeholder(ui, lane.rect, &why);
     };
     painter.rect_filled(lane.rect, 0, theme::DARK.well);
     let span = Span::new(

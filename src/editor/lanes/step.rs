@@ -23,9 +23,8 @@ pub(super) fn show(
     colours: ColourMap,
     actions: &mut Actions,
 ) {
-    let (response, painter) = (lane.interact(ui, "Middle step"), lane.painter(ui));
-    lane.navigate(&response, document, actions);
-    lane.play_from_click(&response, actions);
+    let painter = lane.painter(ui);
+    lane.respond(ui, "Middle step", document, actions);
     painter.rect_filled(lane.rect, 0, theme::colours().well);
     if let Some(secs) = step.longest_secs(document.curve.hop_secs).filter(|&secs| lane.time.span.length_secs() > secs) {
         document.study.step_picture = Default::default();

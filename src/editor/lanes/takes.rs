@@ -46,6 +46,8 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
     let mix = lane_in(ui.allocate_space(vec2(0.0, MIX_HEIGHT)).1.y_range());
     show_mix(ui, mix, document, actions);
     let height = LANE_HEIGHTS.clamp((ui.available_height() / event.takes.len() as f32).floor());
+    lane_in(Rangef::new(mix.rect.top(), whole.bottom().min(mix.rect.bottom() + height * event.takes.len() as f32)))
+        .paint_times(ui, document, playhead_secs, theme::colours());
     let is_new = ui.data_mut(|data| data.get_temp_mut_or(ui.scope_id().with("take"), None).replace((group, selected)))
         != Some((group, selected));
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -55,25 +57,12 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
                 ui.scroll_to_rect(row, None);
             }
             if ui.is_rect_visible(row) {
-                show_take(
-                    ui,
-                    lane_in(Rangef::new(row.top() + theme::GAP, row.bottom())),
-                    document,
-                    (event, member),
-                    look,
-                    actions,
-                );
+                let lane = lane_in(Rangef::new(row.top() + theme::GAP, row.bottom()));
+                show_take(ui, lane, document, (event, member), look, actions);
+                lane.paint_times(ui, document, playhead_secs, &theme::DARK);
             }
         }
     });
-    let all =
-        lane_in(Rangef::new(mix.rect.top(), whole.bottom().min(mix.rect.bottom() + height * event.takes.len() as f32)));
-    for (secs, stroke) in [
-        (document.cursor_secs, Stroke::new(1.0, theme::DARK.text_weak)),
-        (playhead_secs, Stroke::new(1.5, theme::colours().accent)),
-    ] {
-        secs.into_iter().for_each(|secs| _ = all.painter(ui).vline(time.x_from_secs(secs), all.rect.y_range(), stroke));
-    }
 }
 
 fn show_mix(ui: &Ui, lane: Lane, document: &Document, actions: &mut Actions) {

@@ -11,9 +11,8 @@ use crate::editor::theme;
 use crate::picture::TimeStep;
 
 pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, actions: &mut Actions) {
-    let (response, painter) = (lane.interact(ui, "Time ruler"), lane.painter(ui));
-    lane.navigate(&response, document, actions);
-    lane.play_from_click(&response, actions);
+    let painter = lane.painter(ui);
+    lane.respond(ui, "Time ruler", document, actions);
     let (recording, secs_per_point) = (document.recording(), lane.time.secs_per_point());
     let (step, bottom) = (TimeStep::for_scale(secs_per_point), lane.rect.bottom() - 1.0);
     let clock_source = document.shows_clock.then_some(&**recording);

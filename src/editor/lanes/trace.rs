@@ -17,9 +17,8 @@ pub(super) fn on_show(document: &Document) -> &[Trace] {
 }
 
 pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, trace: &Trace, on_view: &[Shown], actions: &mut Actions) {
-    let (response, painter) = (lane.interact(ui, &format!("{} lane", trace.name)), lane.painter(ui));
-    lane.play_from_click(&response, actions);
-    lane.navigate(&response, document, actions);
+    let painter = lane.painter(ui);
+    lane.respond(ui, &format!("{} lane", trace.name), document, actions);
     spans::paint_well(&painter, lane, on_view);
     lane.label_scale(ui, lane.rect.center().y, trace.name, theme::colours().text);
     let (step_at, mut columns) = (|x: f32| (lane.time.secs_from_x(x) / trace.step_secs) as usize, Mesh::default());

@@ -14,9 +14,8 @@ const DB_PER_STEP: f32 = 6.0206;
 const QUIETEST_PEAK: f32 = 1e-7;
 
 pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, on_view: &[Shown], actions: &mut Actions) {
-    let (response, painter) = (lane.interact(ui, "Waveform"), lane.painter(ui));
-    lane.navigate(&response, document, actions);
-    lane.play_from_click(&response, actions);
+    let painter = lane.painter(ui);
+    lane.respond(ui, "Waveform", document, actions);
     spans::paint_well(&painter, lane, on_view);
     let Some(canvas) = document.pictures.shown(Slot::Main).map(|picture| &picture.canvas) else { return };
     let (seen, column_secs) =

@@ -41,9 +41,8 @@ pub(super) fn show(
     (name, shared, yardstick): (&str, Color32, &Yardstick),
     actions: &mut Actions,
 ) {
-    let (response, painter, view) = (lane.interact(ui, &format!("{name} lane")), lane.painter(ui), lane.time.span);
-    lane.navigate(&response, document, actions);
-    lane.play_from_click(&response, actions);
+    let (painter, view) = (lane.painter(ui), lane.time.span);
+    lane.respond(ui, &format!("{name} lane"), document, actions);
     painter.rect_filled(lane.rect, 0, theme::colours().well);
     lane.label_scale(ui, lane.rect.center().y, name, theme::colours().text);
     let Yardstick { spans, longest_secs, comparison } = yardstick;

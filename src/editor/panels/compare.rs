@@ -70,7 +70,7 @@ fn reference(ui: &mut Ui, document: &Document, actions: &mut Actions) {
     let Some(reference) = &document.study.reference else {
         widgets::note(
             ui,
-            "Labels that you trust, as an Audacity label file. A hit shares 30% or more of the time that it and its label cover.",
+            "A file of labels that you trust. A hit shares 30% or more of the time that it and its label cover.",
         );
         return widgets::command_button(ui, Command::LoadReference.label(), Command::LoadReference, actions);
     };

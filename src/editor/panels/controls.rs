@@ -13,9 +13,9 @@ use crate::editor::{theme, widgets};
 pub fn show(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Actions) {
     let tuning = &document.choices.tuning;
     ui.columns_const(|[left, right]| {
-        caption(left, "Preset", &document.preset.summary);
+        widgets::caption(left, "Preset", &document.preset.summary);
         presets(left, document, saved, actions);
-        caption(right, "Detector", tuning.detector.summary);
+        widgets::caption(right, "Detector", tuning.detector.summary);
         widgets::list(right, "Choice of detector", right.available_width(), tuning.detector.label.to_owned(), |ui| {
             for detector in DETECTORS {
                 if widgets::option(ui, detector == tuning.detector, detector.label)
@@ -33,11 +33,6 @@ pub fn show(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Ac
     );
     actions
         .extend(widgets::parameter_slider(ui, &tuning.kernel_parameter(), tuning.kernel_secs).map(Action::SetKernel));
-}
-
-fn caption(ui: &mut Ui, text: &str, help: &str) {
-    ui.spacing_mut().item_spacing.y = 2.0;
-    ui.label(RichText::new(text).small().weak()).on_hover_text(help);
 }
 
 fn presets(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Actions) {

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use egui::{Align, Label, Layout, Margin, RichText, TextEdit, Ui, UiBuilder, vec2};
+use egui::{Align, Label, Layout, RichText, TextEdit, Ui, UiBuilder, vec2};
 use egui_material_icons::icons::ICON_CLOSE;
 
 use super::card::scrolled_rows;
-use super::list;
+use super::{list, side};
 use crate::base::{Error, text};
 use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
@@ -20,10 +20,8 @@ const TRACK_HEIGHT: f32 = 28.0;
 
 pub fn side(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
     let mut settings = document.identify.settings.clone();
-    theme::bar_frame(0).inner_margin(Margin { bottom: 0, ..Margin::same(theme::PADDING as i8) }).show(ui, |ui| {
-        let label = |method: Method| method.label().to_owned();
-        let chosen = widgets::choice(ui, "Choice of method", ui.available_width(), settings.method, Method::ALL, label);
-        settings.method = chosen.unwrap_or(settings.method);
+    side::head(ui, |ui| {
+        settings.method = side::method(ui, settings.method, Method::ALL, Method::label).unwrap_or(settings.method);
         let strictness = &mut settings.strictness;
         for (parameter, value) in [
             (LEAST_CONFIDENCE, &mut strictness.least_confidence_percent),
@@ -31,14 +29,14 @@ pub fn side(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
         ] {
             *value = widgets::parameter_slider(ui, &parameter, *value).map_or(*value, f64::round);
         }
-        let page = widgets::tabs(ui, document.identify.page, [Page::Plays, Page::Library]);
+        let page = widgets::tabs(ui, document.identify.page, [Page::List, Page::Library]);
         actions.extend(page.map(|page| Action::Identify(Request::Show(page))));
     });
-    widgets::rule(ui);
+
     actions
         .extend((settings != document.identify.settings).then(|| Action::Identify(Request::Set(Box::new(settings)))));
     match document.identify.page {
-        Page::Plays => plays(ui, document, look, actions),
+        Page::List => plays(ui, document, look, actions),
         Page::Library => library(ui, &document.identify, actions),
     }
 }
@@ -71,9 +69,8 @@ fn say_why_empty(ui: &mut Ui, identify: &Identify, actions: &mut Actions) {
         }
         (None, None) => return,
     };
-    ui.add_space(theme::ROW);
+    widgets::empty_list(ui, why);
     ui.vertical_centered(|ui| {
-        ui.label(RichText::new(why).weak());
         if wants_tracks {
             actions.extend(
                 widgets::primary_button(ui, "Add a folder of music…", true)
@@ -138,9 +135,7 @@ fn library(ui: &mut Ui, identify: &Identify, actions: &mut Actions) {
             None if catalogue.is_there => "It has no tracks yet.\nAdd some, or drop them on this window.".to_owned(),
             None => "There is no such library yet.\nAdding tracks makes it.".to_owned(),
         };
-        return drop(
-            theme::bar_frame(12).show(ui, |ui| ui.vertical_centered(|ui| ui.label(RichText::new(why).weak()))),
-        );
+        return widgets::empty_list(ui, &why);
     }
     scrolled_rows(ui, (TRACK_HEIGHT, listed.len()), ((0, 0), None), |ui, row, rect| {
         let (track, name) = (listed[row], listed[row].name());

@@ -79,8 +79,7 @@ pub fn say_why_empty(ui: &mut Ui, document: &Document) {
         }
         None => "Nothing stands out this far.\nLower the threshold to find more.",
     };
-    ui.add_space(theme::ROW);
-    ui.vertical_centered(|ui| ui.label(RichText::new(why).weak()));
+    widgets::empty_list(ui, why);
 }
 
 fn verdict_buttons(ui: &mut Ui, card: &Card, kind: &str) -> Option<Option<Verdict>> {

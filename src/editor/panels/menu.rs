@@ -133,18 +133,24 @@ fn style(style: &mut egui::Style) {
 
 fn entries(ui: &mut Ui, menu: Menu, app: &App, actions: &mut Actions) {
     ui.set_min_width(220.0);
+    let (mode, mut is_first, mut is_apart) = (app.mode(), true, false);
     for entry in TABLE.iter().filter(|entry| entry.menu == menu) {
         let command = entry.command;
+        is_apart |= entry.starts_group;
         let label = match (command, &app.document) {
-            (Command::Label(key), Some(document)) if !document.label_keys[key].label.is_empty() => {
+            _ if !entry.views.contains(&mode) => continue,
+            (Command::Label(key), Some(document))
+                if mode != Mode::Takes && !document.label_keys[key].label.is_empty() =>
+            {
                 &document.label_keys[key].label
             }
             (Command::Label(_), _) => continue,
-            _ => command.label(),
+            _ => command.label_in(mode),
         };
-        if entry.starts_group {
+        if is_apart && !is_first {
             ui.add(egui::Separator::default().spacing(9.0));
         }
+        (is_first, is_apart) = (false, false);
         let button = if is_on(command, app) {
             Button::new((label, widgets::icon(ICON_CHECK).color(theme::colours().accent)))
         } else {
@@ -186,7 +192,7 @@ fn entries(ui: &mut Ui, menu: Menu, app: &App, actions: &mut Actions) {
 fn recent(ui: &mut Ui, app: &App, actions: &mut Actions) {
     for paths in &app.preferences.recent {
         if ui.button(text::first_of(&paths[0], paths.len())).on_hover_text(paths[0].display().to_string()).clicked() {
-            actions.push(Action::open(paths.clone()));
+            actions.push(Action::reopen(paths.clone()));
             ui.close();
         }
     }

@@ -8,7 +8,7 @@ use egui_material_icons::icons::ICON_CLOSE;
 use crate::audio::ChannelChoice;
 use crate::base::{Band, Parameter, Span, text};
 use crate::detect::{
-    DECAY, HOP, Kind, LONGEST, PADDING, PADDING_AFTER, PICTURE, Pixels, Rule, SHORTEST, Tuning, WINDOW,
+    DECAY, HOP, Kind, LEVEL, LONGEST, PADDING, PADDING_AFTER, PICTURE, Pixels, Rule, SHORTEST, TOP, Tuning, WINDOW,
 };
 use crate::editor::action::{Action, Actions, Tool};
 use crate::editor::command::Command;
@@ -21,21 +21,6 @@ const FIELD_WIDTH: f32 = 96.0;
 /// Long enough to put a recorder down and step away, and at most this share of a short recording.
 const HANDLING_SECS: f64 = 5.0;
 const HANDLING_SHARE: f64 = 0.1;
-
-const TOP: Parameter = Parameter {
-    label: "Top N",
-    unit: "",
-    help: "Keeps only so many of the strongest segments.",
-    range: 1.0..=1_000_000.0,
-    default: 20.0,
-};
-const LEVEL: Parameter = Parameter {
-    label: "Manual level",
-    unit: "",
-    help: "The grey level, from 0 to 255, over which a pixel is set. Without one, Otsu's method chooses.",
-    range: 0.0..=255.0,
-    default: 128.0,
-};
 
 pub fn show(ui: &mut Ui, document: &Document, actions: &mut Actions) {
     let mut tuning = document.choices.tuning.clone();

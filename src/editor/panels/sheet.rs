@@ -64,7 +64,11 @@ fn toolbar(ui: &mut Ui, document: &Document, actions: &mut Actions) {
         let told = if count > 1 {
             widgets::strong(format!("{} selected", text::grouped(count)))
         } else {
-            RichText::new("Hold Shift or Ctrl to select several.").weak()
+            RichText::new(format!(
+                "Hold Shift or {} to select several.",
+                ui.ctx().format_modifiers(egui::Modifiers::COMMAND)
+            ))
+            .weak()
         };
         ui.add(egui::Label::new(told).truncate());
     });

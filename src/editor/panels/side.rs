@@ -1,4 +1,4 @@
-//! The side panel: the sliders and under them one of four tabs, or an imported file and its list.
+//! The side panel: what every view's has in common, and that of Events.
 
 use egui::{Margin, ScrollArea, Ui};
 
@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
         Mode::Identify => return identify::side(ui, document, app.preferences.look, actions),
     }
     let (padding, is_imported) = (Margin::same(theme::PADDING as i8), document.review.layer().is_imported());
-    theme::bar_frame(0).inner_margin(Margin { bottom: 0, ..padding }).show(ui, |ui| {
+    head(ui, |ui| {
         if document.review.marks.layers().len() > 1 {
             inspector::layers(ui, document, actions);
         }
@@ -39,7 +39,7 @@ pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
         actions
             .extend(widgets::tabs(ui, app.tab, [Tab::List, Tab::More, Tab::Learn, Tab::Compare]).map(Action::ShowTab));
     });
-    widgets::rule(ui);
+
     if app.tab != Tab::Learn {
         document.study.sweeps = Default::default();
     }
@@ -57,4 +57,24 @@ pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
             widgets::reveal_focus(ui);
         });
     });
+}
+
+/// The settings at the top, which end in a row of tabs.
+pub fn head(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    theme::bar_frame(0).inner_margin(Margin { bottom: 0, ..Margin::same(theme::PADDING as i8) }).show(ui, contents);
+    widgets::rule(ui);
+}
+
+/// The first of `all` is the default, and the others are published methods to compare it with.
+pub fn method<T: Copy + PartialEq>(
+    ui: &mut Ui,
+    present: T,
+    all: impl IntoIterator<Item = T>,
+    label: fn(T) -> &'static str,
+) -> Option<T> {
+    let choose = |ui: &mut Ui| {
+        widgets::caption(ui, "Method", "The first is the best. The others are published methods, to compare it with.");
+        widgets::choice(ui, "Choice of method", ui.available_width(), present, all, |method| label(method).to_owned())
+    };
+    ui.vertical(choose).inner
 }

@@ -1,44 +1,38 @@
 //! The Songs view's side panel: the method and two sliders, and under them the songs or their titles.
 
-use egui::{Margin, RichText, ScrollArea, TextEdit, Ui, vec2};
+use egui::{RichText, ScrollArea, TextEdit, Ui, vec2};
 
-use super::list;
+use super::{list, side};
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
-use crate::editor::export::Which;
 use crate::editor::preferences::Look;
 use crate::editor::songs::Page;
+use crate::editor::which::Which;
 use crate::editor::{theme, widgets};
 use crate::project::SongsSettings;
 use crate::songs::{Method, SENSITIVITY, SHORTEST_SONG};
 
 pub fn side(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
     let mut settings = document.songs.settings.clone();
-    theme::bar_frame(0).inner_margin(Margin { bottom: 0, ..Margin::same(theme::PADDING as i8) }).show(ui, |ui| {
-        ui.horizontal(|ui| {
-            let label = |method: Method| method.label().to_owned();
-            settings.method = widgets::choice(
-                ui,
-                "Choice of method",
-                ui.available_width() - 70.0,
-                settings.method,
-                Method::ALL,
-                label,
-            )
-            .unwrap_or(settings.method);
-            let is_switched = widgets::switch(ui, document.songs.shows_traces, "Lanes", Command::ToggleTraces.label());
-            actions.extend(is_switched.then_some(Command::ToggleTraces.into()));
-        });
+    side::head(ui, |ui| {
+        settings.method = side::method(ui, settings.method, Method::ALL, Method::label).unwrap_or(settings.method);
         for (parameter, value) in
             [(SENSITIVITY, &mut settings.splitting.sensitivity), (SHORTEST_SONG, &mut settings.splitting.shortest_secs)]
         {
             *value = widgets::parameter_slider(ui, &parameter, *value).map_or(*value, f64::round);
         }
-        actions.extend(widgets::tabs(ui, document.songs.page, [Page::List, Page::Titles]).map(Action::ShowSongsPage));
+        ui.horizontal_top(|ui| {
+            actions
+                .extend(widgets::tabs(ui, document.songs.page, [Page::List, Page::Titles]).map(Action::ShowSongsPage));
+            let switch =
+                |ui: &mut Ui| widgets::switch(ui, document.songs.shows_traces, "Lanes", Command::ToggleTraces.label());
+            let is_switched = ui.with_layout(egui::Layout::right_to_left(egui::Align::Min), switch).inner;
+            actions.extend(is_switched.then_some(Command::ToggleTraces.into()));
+        });
     });
-    widgets::rule(ui);
+
     match document.songs.page {
         Page::List => songs(ui, document, look, actions),
         Page::Titles => drop(theme::bar_frame(10).show(ui, |ui| titles(ui, document, &mut settings, actions))),
@@ -53,7 +47,7 @@ fn songs(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions
             None if document.is_view_stopped() => "Stopped. Resume goes on.",
             None => "Listening to the concert…",
         };
-        return widgets::placeholder(ui, ui.available_rect_before_wrap().with_max_y(ui.cursor().top() + 120.0), why);
+        return widgets::empty_list(ui, why);
     }
     egui::Panel::bottom("boundaries").frame(theme::bar_frame(8)).show(ui, |ui| {
         tally(ui, document);

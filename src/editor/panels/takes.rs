@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 use egui::{Align2, Button, Pos2, RichText, ScrollArea, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
 use egui_material_icons::icons::ICON_CLOSE;
 
+use super::side;
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
@@ -17,16 +18,14 @@ const GRAPH_HEIGHT: f32 = 130.0;
 
 pub fn side(ui: &mut Ui, document: &Document, actions: &mut Actions) {
     let (takes, mut requests) = (&document.takes, Vec::new());
-    theme::bar_frame(theme::PADDING as i8).show(ui, |ui| {
-        let method =
-            widgets::choice(ui, "Choice of method", ui.available_width(), takes.settings.method, Method::ALL, |own| {
-                own.label().to_owned()
-            });
+    side::head(ui, |ui| {
+        let method = side::method(ui, takes.settings.method, Method::ALL, Method::label);
         let label = |hearing: Hearing| ["One take", "One in each ear", "The mix"][hearing as usize].to_owned();
         let hearing = widgets::segmented(ui, takes.hearing, [Hearing::Take, Hearing::EachEar, Hearing::Mix], label);
         requests.extend(method.map(Request::UseMethod).into_iter().chain(hearing.map(Request::Hear)));
+        ui.add_space(theme::PADDING);
     });
-    widgets::rule(ui);
+
     egui::Panel::bottom("take keys").frame(theme::bar_frame(8)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         widgets::key_hints(ui, &[(Command::Next, "switches takes"), (Command::Keep, "makes it the best here")]);

@@ -12,7 +12,7 @@ use crate::editor::action::{Action, Actions};
 use crate::editor::app::App;
 use crate::editor::command::Command;
 use crate::editor::document::Document;
-use crate::editor::export::Which;
+use crate::editor::which::Which;
 use crate::editor::{theme, widgets};
 use crate::playback::SPEEDS;
 use crate::project::Mode;
@@ -22,46 +22,34 @@ pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) 
     ui.horizontal(|ui| {
         playing(ui, app, document, actions);
         widgets::trailing(ui, |ui| {
-            let kept = Which::Kept.count(document);
-            let label = if document.mode == Mode::Takes {
-                "Export this group…".to_owned()
-            } else if document.mode == Mode::Songs {
-                "Export songs…".to_owned()
-            } else if document.mode == Mode::Identify {
-                "Export the log…".to_owned()
-            } else if kept > 0 {
-                format!("Export {} kept…", text::grouped(kept))
-            } else {
-                "Export…".to_owned()
+            let label = match (document.mode, Which::Kept.count(document)) {
+                (Mode::Events | Mode::Sounds, kept @ 1..) => format!("Export {} kept…", text::grouped(kept)),
+                (mode, _) => Command::Export.label_in(mode).to_owned(),
             };
             if widgets::primary_button(ui, &label, app.can(Command::Export))
-                .on_hover_text(Command::Export.tooltip(ui.ctx()))
+                .on_hover_text(Command::Export.key_text(ui.ctx()).unwrap_or_default())
                 .clicked()
             {
                 actions.push(Command::Export.into());
             }
             ui.add_space(theme::GAP);
             work(ui, app, document, actions);
-            if document.mode == Mode::Takes {
-                let told = |own: &Arc<Sorting>| {
-                    format!("{}, {} unmatched", text::count(own.events.len(), "group"), own.unmatched.len())
-                };
-                ui.add(Label::new(document.takes.sorting.as_ref().map(told).unwrap_or_default()).truncate());
-                return;
-            }
-            let (census, whole) = (&document.review.census, text::length(document.recording().duration_secs()));
-            let covered = format!("{} of {whole}", text::length(census.total_secs));
-            let tempo = document
-                .rhythm
-                .filter(|_| !document.review.layer().is_imported())
-                .map(|rhythm| format!(", {}", rhythm.text()))
-                .unwrap_or_default();
-            ui.add(
-                Label::new(format!("{}, {covered}{tempo}", text::count(document.segments().len(), document.noun())))
-                    .truncate(),
-            );
+            ui.add(Label::new(tally(document)).truncate());
         });
     });
+}
+
+fn tally(document: &Document) -> String {
+    if document.mode == Mode::Takes {
+        let told = |own: &Arc<Sorting>| {
+            format!("{}, {} unmatched", text::count(own.events.len(), "group"), own.unmatched.len())
+        };
+        return document.takes.sorting.as_ref().map(told).unwrap_or_default();
+    }
+    let [covered, whole] = [document.review.census.total_secs, document.recording().duration_secs()].map(text::length);
+    let rhythm = document.rhythm.filter(|_| !document.review.layer().is_imported());
+    let tempo = rhythm.map(|rhythm| format!(", {}", rhythm.text())).unwrap_or_default();
+    format!("{}, {covered} of {whole}{tempo}", text::count(document.segments().len(), document.noun()))
 }
 
 fn playing(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
@@ -74,8 +62,10 @@ fn playing(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
         actions,
     );
     widgets::command_icon(ui, ICON_REPEAT, Command::ToggleLoop, app.player.is_looping(), actions);
-    widgets::command_icon(ui, ICON_EXPAND, Command::ToggleBand, app.listening.only_band, actions);
-    widgets::command_icon(ui, ICON_HEARING, Command::ToggleRaised, app.listening.is_raised, actions);
+    ui.add_enabled_ui(app.can(Command::ToggleBand), |ui| {
+        widgets::command_icon(ui, ICON_EXPAND, Command::ToggleBand, app.listening.only_band, actions);
+        widgets::command_icon(ui, ICON_HEARING, Command::ToggleRaised, app.listening.is_raised, actions);
+    });
     let resting_secs = document.cursor_secs.or(document
         .review
         .selected()
@@ -107,8 +97,7 @@ fn work(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
     let jobs = [
         ("Opening", app.jobs.opening.as_ref().map(|job| job.share_done())),
         ("Exporting", app.jobs.exporting.as_ref().map(|job| job.share_done())),
-        ("Saving", app.jobs.saving.as_ref().map(|job| job.share_done())),
-        ("Reading", app.jobs.labels.as_ref().map(|job| job.share_done())),
+        ("Reading", app.jobs.importing.as_ref().map(|job| job.share_done())),
         ("Analysing", document.share_traced()),
         document.view_work().map_or(("", None), |(verb, share)| (verb, Some(share))),
     ];

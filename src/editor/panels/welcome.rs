@@ -57,7 +57,7 @@ pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
         // Hung in the margin, so that its text lines up with the heading.
         let row = ui.allocate_space(vec2(WIDTH, 28.0)).1.expand2(vec2(theme::GAP, 0.0));
         if widgets::named(ui.place(row, button), &name).clicked() {
-            actions.push(Action::open(paths.clone()));
+            actions.push(Action::reopen(paths.clone()));
         }
     }
 }

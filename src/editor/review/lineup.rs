@@ -80,7 +80,7 @@ impl Lineup {
     /// True when the answer to a new query has just come.
     pub(super) fn keep_up(&mut self, segments: &Arc<Vec<Segment>>, columns: &[String]) -> bool {
         self.segment_count = segments.len();
-        if let Some(order) = Job::finished(&mut self.job) {
+        if let Some(Ok(order)) = Job::finished(&mut self.job) {
             self.take(order);
         }
         let is_quick = self.is_plain() || segments.len() <= MOST_SORTED_AT_ONCE;
@@ -97,7 +97,7 @@ impl Lineup {
                 if is_quick {
                     self.take(sort());
                 } else {
-                    self.job = Some(Job::spawn("lineup", &self.ctx, move |_, _| sort()));
+                    self.job = Some(Job::spawn("lineup", &self.ctx, move |_| Ok(sort())));
                 }
             }
         }

@@ -35,11 +35,6 @@ pub struct Atlas {
     analysis: Arc<Analysis>,
 }
 
-enum News {
-    Described(Faults),
-    Done(Result<Arc<Atlas>>),
-}
-
 /// All that the list, the colours and the rows of groups were last made from.
 #[derive(Clone, Copy, PartialEq)]
 struct Shown {
@@ -60,7 +55,8 @@ pub struct Sounds {
     /// What the atlas that is there, or on its way, is for.
     asked: Option<(Arc<Analysis>, Vec<Place>)>,
     may_have_moved: bool,
-    job: Option<Job<News>>,
+    /// Its news is that every segment has been described.
+    job: Option<Job<Arc<Atlas>, Faults>>,
     pub is_described: bool,
     /// Why there is no atlas, nor one on its way.
     pub failure: Option<Error>,
@@ -131,6 +127,19 @@ impl Sounds {
         Some(self.grouping.as_ref()?.numbers[self.row_of(index)?])
     }
 
+    fn receive(&mut self, notices: &mut Notices) {
+        if let Some(faults) = self.job.as_ref().and_then(Job::news) {
+            self.is_described = true;
+            notices.report_faults(faults);
+        }
+        if let Some(outcome) = Job::finished(&mut self.job) {
+            (self.failure, self.atlas) = (outcome.as_ref().err().cloned(), outcome.ok());
+            (self.grouping, self.summary, self.piece) = (None, None, None);
+            (self.atlas_number, self.answers) = (self.atlas_number + 1, self.answers + 1);
+            self.find_rows();
+        }
+    }
+
     fn find_rows(&mut self) {
         let row = |place: &Option<Place>| Some(self.atlas.as_ref()?.catalogue.row_of((*place)?)? as u32);
         self.rows = self.places.1.iter().map(row).collect();
@@ -154,9 +163,7 @@ impl Document {
 
     pub(super) fn keep_up_sounds(&mut self, ctx: &egui::Context, notices: &mut Notices) {
         self.follow_segments(ctx);
-        while let Some(news) = self.sounds.job.as_ref().and_then(Job::poll) {
-            self.take_news(news, notices);
-        }
+        self.sounds.receive(notices);
         if self.sounds.failure.is_none() {
             self.keep_up_grouping(ctx);
             self.keep_up_pieces(ctx);
@@ -204,25 +211,8 @@ impl Document {
         let known = sounds.atlas.clone().filter(|atlas| Arc::ptr_eq(&atlas.analysis, &analysis));
         (sounds.asked, sounds.is_described, sounds.failure) =
             (Some((Arc::clone(&analysis), places.clone())), false, None);
-        sounds.job = Some(Job::spawn("sounds", ctx, move |progress, send| {
-            News::Done(chart(analysis, places, known, progress, send))
-        }));
-    }
-
-    fn take_news(&mut self, news: News, notices: &mut Notices) {
-        let sounds = &mut self.sounds;
-        match news {
-            News::Described(faults) => {
-                sounds.is_described = true;
-                notices.report_faults(faults);
-            }
-            News::Done(outcome) => {
-                (sounds.failure, sounds.atlas) = (outcome.as_ref().err().cloned(), outcome.ok());
-                (sounds.job, sounds.grouping, sounds.summary, sounds.piece) = (None, None, None, None);
-                (sounds.atlas_number, sounds.answers) = (sounds.atlas_number + 1, sounds.answers + 1);
-                sounds.find_rows();
-            }
-        }
+        sounds.job =
+            Some(Job::telling("sounds", ctx, move |progress, tell| chart(analysis, places, known, progress, tell)));
     }
 
     fn measures(&self) -> Measures {
@@ -278,11 +268,11 @@ fn chart(
     places: Vec<Place>,
     known: Option<Arc<Atlas>>,
     progress: &Progress,
-    send: &dyn Fn(News),
+    tell: &dyn Fn(Faults),
 ) -> Result<Arc<Atlas>> {
     let known = known.as_ref().map_or(&[][..], |atlas| &atlas.catalogue.sounds);
     let (sounds, faults) = discover::describe(&analysis, places, known, progress)?;
-    send(News::Described(faults));
+    tell(faults);
     let catalogue = Catalogue::of(sounds, &progress.part(0.0..0.8))?;
     Ok(Arc::new(Atlas { map: discover::lay_out(&catalogue, &progress.part(0.8..1.0))?, catalogue, analysis }))
 }

@@ -78,24 +78,16 @@ impl Document {
         };
         let Question { atlas_number, budget, padding_secs, rejected_rows, left_out, .. } = question.clone();
         let work = move |progress: &Progress| -> Result<Arc<Summary>> {
-            let (recording, channels, sounds) =
-                (&atlas.analysis.recording, &atlas.analysis.settings.channels, &atlas.catalogue.sounds);
+            let analysis = &atlas.analysis;
             let (rows, excerpt, digest) = if by == SummaryBy::Excerpt {
-                let (span, _) = discover::most_representative(&atlas.analysis, secs, &left_out, progress)?;
-                let parts = span.iter().map(|&span| Part::of(recording, span)).collect();
-                (Vec::new(), span, Arrangement::of(parts, channels.clone()))
+                let (span, _) = discover::most_representative(analysis, secs, &left_out, progress)?;
+                let parts = span.iter().map(|&span| Part::of(&analysis.recording, span)).collect();
+                (Vec::new(), span, Arrangement::of(parts, analysis.settings.channels.clone()))
             } else {
-                let excerpt = |row: usize| budget.excerpt(&sounds[row], recording, padding_secs);
                 let is_allowed = |row: usize| rejected_rows.binary_search(&row).is_err();
-                let rows = discover::summarise(
-                    &atlas.catalogue,
-                    budget,
-                    |row| excerpt(row).length_secs(),
-                    is_allowed,
-                    progress,
-                )?;
-                let excerpts = rows.iter().map(|&row| (excerpt(row), sounds[row].descriptors.peak_db)).collect();
-                (rows, None, discover::digest(recording, channels, excerpts))
+                let (rows, digest) =
+                    discover::digest_of(&atlas.catalogue, analysis, (budget, padding_secs), is_allowed, progress)?;
+                (rows, None, digest)
             };
             Ok(Arc::new(Summary { rows, excerpt, digest: Arc::new(digest) }))
         };

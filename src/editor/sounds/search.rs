@@ -4,25 +4,21 @@ use std::sync::Arc;
 
 use super::Page;
 use crate::analysis::Faults;
-use crate::base::Result;
 use crate::discover::{self, Place, Signature};
 use crate::editor::document::Document;
-use crate::editor::notice::{Notices, Tone};
+use crate::editor::notice::Notices;
 use crate::editor::workers::Job;
 use crate::project::{Field, Mode, Query, Segment};
 
 pub const LIKENESS: &str = "Likeness";
 
-enum Found {
-    Signature(Signature),
-    Unmarked(Result<(Vec<(Place, f32)>, Faults)>),
-}
+type Found = (Vec<(Place, f32)>, Faults);
 
 pub struct Search {
     pub wanted: Place,
     signature: Option<Signature>,
     pub unmarked: Vec<(Place, f32)>,
-    job: Option<Job<Found>>,
+    job: Option<Job<Found, Signature>>,
 }
 
 impl Search {
@@ -41,12 +37,10 @@ impl Document {
         self.set_mode(Mode::Sounds);
         self.suggest(Vec::new());
         let (analysis, taken, waker) = (Arc::clone(&self.analysis), self.taken_spans(), ctx.clone());
-        let job = Job::spawn("search", ctx, move |progress, send| {
-            Found::Unmarked(discover::describe(&analysis, vec![wanted], &[], progress).and_then(|(sounds, _)| {
-                send(Found::Signature(sounds[0].signature));
-                waker.request_repaint();
-                discover::unmarked_like(&analysis, wanted, &taken, progress)
-            }))
+        let job = Job::telling("search", ctx, move |progress, tell| {
+            tell(discover::describe(&analysis, vec![wanted], &[], progress)?.0[0].signature);
+            waker.request_repaint();
+            discover::unmarked_like(&analysis, wanted, &taken, progress)
         });
         let sounds = &mut self.sounds;
         let signature = sounds
@@ -67,21 +61,16 @@ impl Document {
     }
 
     pub(super) fn keep_up_search(&mut self, notices: &mut Notices) {
-        while let Some(search) = &mut self.sounds.search
-            && let Some(found) = search.job.as_ref().and_then(Job::poll)
-        {
-            self.sounds.answers += 1;
-            match found {
-                Found::Signature(signature) => search.signature = Some(signature),
-                Found::Unmarked(outcome) => {
-                    let (unmarked, faults) =
-                        outcome.map_err(|error| notices.report(Tone::Failure, &[error])).unwrap_or_default();
-                    notices.report_faults(faults);
-                    let places = unmarked.iter().map(|&(place, _)| place).collect();
-                    (search.unmarked, search.job) = (unmarked, None);
-                    self.suggest(places);
-                }
-            }
+        let Some(search) = &mut self.sounds.search else { return };
+        if let Some(signature) = search.job.as_ref().and_then(Job::news) {
+            (search.signature, self.sounds.answers) = (Some(signature), self.sounds.answers + 1);
+        }
+        if let Some(outcome) = Job::finished(&mut search.job) {
+            let (unmarked, faults) = notices.or_report(outcome).unwrap_or_default();
+            notices.report_faults(faults);
+            let places = unmarked.iter().map(|&(place, _)| place).collect();
+            (search.unmarked, self.sounds.answers) = (unmarked, self.sounds.answers + 1);
+            self.suggest(places);
         }
     }
 

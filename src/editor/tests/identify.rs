@@ -96,7 +96,7 @@ fn one_key_switches_to_the_original_at_the_same_place_and_its_own_tempo() {
 fn a_file_that_is_no_library_is_named_and_shows_no_stale_plays() {
     let music = Music::of(30.0);
     let (saved, mut window) = on_air(&music);
-    window.click("File");
+    window.click("Tools");
     window.click_with(Modifiers::NONE, "Open a library…");
     window.type_path(&saved.path);
     assert!(window.shows("scene.wav: it is not an Earmark library") && window.document().segments().is_empty());

@@ -3,6 +3,7 @@
 mod identify;
 mod review;
 mod saving;
+mod shake;
 mod songs;
 mod sounds;
 mod study;
@@ -19,7 +20,7 @@ use egui_kittest::kittest::Queryable;
 use window::Window;
 
 use super::document::Document;
-use super::opening::Picked;
+use super::picking::Picked;
 use super::workers::Slot;
 use crate::base::Span;
 use crate::picture::Scale;
@@ -288,4 +289,15 @@ fn an_idle_window_does_not_repaint() {
         idle_frames = if window.harness.ctx.has_requested_repaint() { 0 } else { idle_frames + 1 };
         idle_frames == 30
     });
+}
+
+#[test]
+fn menus_and_keys_are_those_of_the_view() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    window.press_with(Modifiers::COMMAND, Key::Num3);
+    window.press(&[Key::B]);
+    assert!(window.shows("That is for the Events and Sounds views.") && window.document().tool.is_none());
+    window.click("Tools");
+    assert!(window.shows("Load a set list") && !window.shows("Drag a band") && !window.shows("New library"));
 }

@@ -267,3 +267,21 @@ fn rows_of_one_window_are_told_apart_when_merged_and_reopened() {
     window.type_path(&table);
     assert!(window.shows("was imported before") && window.document().review.marks.layers().len() == 2);
 }
+
+#[test]
+fn a_result_alone_opens_the_files_that_it_names() {
+    let saved = crate::testing::Saved::joined(&[("a.wav", &three_tones()), ("b.wav", &three_tones().part(0.0, 10.0))]);
+    let line = |file: &str| format!("{{\"file\": \"{file}\", \"segments\": [{{\"start\": 5, \"end\": 6}}]}}\n");
+    let result = saved.path.join("all.jsonl");
+    fs::write(&result, ["b.wav", "gone.wav", "a.wav"].map(line).concat()).unwrap();
+    let mut window = Window::with(&[&result]);
+    assert_eq!(window.starts(), [5.0, 35.0]);
+    assert!(window.shows("gone.wav: the labels name it, but it is not there"));
+    window.press(&[Key::ArrowDown, Key::K]);
+    window.press_with(Modifiers::COMMAND, Key::W);
+    window.click("all.jsonl");
+    assert_eq!(window.verdicts(), [Some(Verdict::Kept), None]);
+
+    fs::write(&result, "1\t2\towl\n").unwrap();
+    assert!(Window::with(&[&result]).shows("all.jsonl: it names no audio file"));
+}

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use crate::analysis::Cache;
 use crate::editor::app::{App, Services};
 use crate::editor::document::Document;
-use crate::editor::opening::{Pick, Picked};
+use crate::editor::picking::{Pick, Picked};
 use crate::editor::preferences::Preferences;
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::tests::Speaker;
@@ -32,6 +32,7 @@ impl Window {
             cache: Cache::new(home.path().join("cache"), 1 << 30),
             outputs: Arc::clone(&speaker) as _,
             picker,
+            opener: |_, _| Ok(()),
             preferences_path: Some(home.path().join("preferences.json")),
             presets: PresetStore::new(home.path().join("presets")),
             shelf: Shelf::new(home.path().join("projects")),
@@ -78,6 +79,7 @@ impl Window {
         let start = Instant::now();
         while {
             self.harness.step();
+            assert!(!self.app().notices.0.iter().any(|own| own.text.starts_with("A fault in")), "a worker panicked");
             !is_done(self)
         } {
             assert!(start.elapsed() < Duration::from_secs(60), "it never happened");
@@ -93,14 +95,12 @@ impl Window {
             let is_busy = jobs.picking.is_some()
                 || jobs.opening.is_some()
                 || jobs.exporting.is_some()
-                || jobs.labels.is_some()
-                || jobs.set_list.is_some()
+                || jobs.importing.is_some()
                 || !window.app().waiting.is_empty()
                 || window.app().departure.is_some()
                 || window.app().keeper.as_ref().is_some_and(|keeper| {
                     keeper.is_busy() || (keeper.outcome.is_ok() && window.app().has_unsaved_work())
                 })
-                || jobs.saving.is_some()
                 || !jobs.presets.is_empty();
             !is_busy
                 && document.is_none_or(|document| {

@@ -9,7 +9,7 @@ type Outcome<T> = Result<(T, Faults)>;
 
 pub struct Inquiry<Q, T> {
     answered: Option<(Q, T)>,
-    running: Option<(Q, Job<Outcome<T>>)>,
+    running: Option<(Q, Job<(T, Faults)>)>,
     /// It is not asked again until the user says so.
     halted: Option<(Q, Error)>,
 }
@@ -33,8 +33,7 @@ impl<Q: PartialEq, T: Send + 'static> Inquiry<Q, T> {
         self.halted.take_if(|(own, _)| *own != question);
         let Some(outcome) = self.running.as_ref().and_then(|(_, job)| job.poll()) else {
             if self.running.is_none() && self.halted.is_none() && self.answer_to(&question).is_none() {
-                let work = work();
-                self.running = Some((question, Job::spawn(name, ctx, move |progress, _| work(progress))));
+                self.running = Some((question, Job::spawn(name, ctx, work())));
             }
             return false;
         };

@@ -9,13 +9,15 @@ use crate::base::{Progress, Result};
 const PATIENCE: Duration = Duration::from_millis(250);
 
 pub struct Latest<Q, A> {
-    running: Option<(Q, Job<Result<A>>, Instant)>,
+    running: Option<(Q, Job<A>, Instant)>,
     answered: Option<(Q, A)>,
+    /// It would only fail again.
+    failed: Option<Q>,
 }
 
 impl<Q, A> Default for Latest<Q, A> {
     fn default() -> Self {
-        Self { running: None, answered: None }
+        Self { running: None, answered: None, failed: None }
     }
 }
 
@@ -26,16 +28,19 @@ impl<Q: PartialEq, A: Send + 'static> Latest<Q, A> {
         W: FnOnce(&Progress) -> Result<A> + Send + 'static,
     {
         if let Some(answer) = self.running.as_ref().and_then(|(_, job, _)| job.poll()) {
-            self.answered = self.running.take().map(|(asked, ..)| asked).zip(answer.ok());
+            let asked = self.running.take().map(|(asked, ..)| asked);
+            (self.answered, self.failed) = match answer {
+                Ok(answer) => (asked.zip(Some(answer)), None),
+                Err(_) => (None, asked),
+            };
         }
         match &self.running {
             Some((asked, ..)) if *asked == question => {}
             _ if self.answered.as_ref().is_some_and(|(asked, _)| *asked == question) => self.running = None,
+            _ if self.failed.as_ref() == Some(&question) => self.running = None,
             Some((.., started)) if started.elapsed() < PATIENCE => ctx.request_repaint_after(PATIENCE),
             _ => {
-                let work = prepare();
-                self.running =
-                    Some((question, Job::spawn("study", ctx, move |progress, _| work(progress)), Instant::now()));
+                self.running = Some((question, Job::spawn("study", ctx, prepare()), Instant::now()));
             }
         }
         self.last()

@@ -13,6 +13,7 @@ mod table_writer;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -62,6 +63,28 @@ impl LabelFile {
         }
         .at(path)?;
         Ok(labels)
+    }
+
+    /// The audio files that its rows name, looked for from its own folder and then from the current one.
+    pub fn audio_files(&self, failures: &mut Vec<Error>) -> Result<Vec<PathBuf>> {
+        let names: BTreeSet<&str> =
+            self.rows.iter().map(|row| row.file.as_str()).filter(|name| !name.is_empty()).collect();
+        let (folder, mut found, mut missing) =
+            (self.path.parent().unwrap_or(Path::new("")), BTreeSet::new(), Vec::new());
+        for name in names {
+            match [folder.join(name), name.into()].into_iter().find(|path| path.is_file()) {
+                Some(path) => drop(found.insert(std::path::absolute(&path).at(&path)?)),
+                None => missing.push(Path::new(name)),
+            }
+        }
+        if found.is_empty() {
+            let lack = missing
+                .first()
+                .map_or("it names no audio file".to_owned(), |first| format!("{} is not there", first.display()));
+            return Err(Error::file(&self.path, format!("{lack}; open the recording first, and then these labels")));
+        }
+        failures.extend(missing.into_iter().map(|path| Error::file(path, "the labels name it, but it is not there")));
+        Ok(found.into_iter().collect())
     }
 
     fn warn(&mut self, cause: String) {

@@ -9,7 +9,7 @@ use crate::base::text;
 use crate::editor::action::{Action, Actions, Departure};
 use crate::editor::app::App;
 use crate::editor::command::Command;
-use crate::editor::opening::{Pick, path_from_typed};
+use crate::editor::picking::{Pick, path_from_typed};
 use crate::editor::widgets;
 use crate::project::saving::{EXTENSION, IfChanged, Request};
 

@@ -1,6 +1,7 @@
 //! The sheet of keys, from the table of commands.
 
-use egui::{Grid, Key, RichText, Ui, vec2};
+use crate::project::Mode;
+use egui::{Grid, Key, Modifiers, RichText, Ui, vec2};
 
 use super::{heading, take_focus};
 use crate::editor::action::{Action, Actions};
@@ -9,22 +10,12 @@ use crate::editor::{theme, widgets};
 
 pub const WIDTH: f32 = 1220.0;
 const NARROWEST_COLUMN: f32 = 290.0;
-const MOUSE: [(&str, &str); 8] = [
-    ("Play from there", "Click"),
-    ("Zoom in time", "Wheel"),
-    ("Zoom in frequency", "Alt+wheel"),
-    ("Pan in time", "Shift+wheel"),
-    ("Pan, or move an edge", "Drag"),
-    ("Select several", "Ctrl+click"),
-    ("Select all up to there", "Shift+click"),
-    ("Move the threshold line", "Drag"),
-];
 const CONTROLS: [(&str, &str); 3] =
     [("Next control", "Tab"), ("Press or open the control", "Enter"), ("Back to the segments", "Escape")];
 
-pub fn show(ui: &mut Ui, actions: &mut Actions) {
+pub fn show(ui: &mut Ui, mode: Mode, actions: &mut Actions) {
     ui.horizontal(|ui| {
-        heading(ui, Command::ShowKeys.label());
+        heading(ui, &format!("{} in {mode:?}", Command::ShowKeys.label()));
         widgets::trailing(ui, |ui| {
             actions.extend(take_focus(ui.button("Done")).clicked().then_some(Action::ShowDialog(None)))
         });
@@ -37,9 +28,11 @@ pub fn show(ui: &mut Ui, actions: &mut Actions) {
     }
     let ctx = ui.ctx().clone();
     let row = |command: Command| match command {
+        _ if !command.views().contains(&mode) => None,
+        Command::Label(0) if mode == Mode::Takes => Some(("That take", "1 to 9".to_owned())),
         Command::Label(0) => Some(("Give one of your labels", "1 to 9".to_owned())),
         Command::Label(_) => None,
-        _ => Some((command.label(), command.key_text(&ctx)?)),
+        _ => Some((command.label_in(mode), command.key_text(&ctx)?)),
     };
     let of_menu = |menu: Menu| {
         (
@@ -54,14 +47,14 @@ pub fn show(ui: &mut Ui, actions: &mut Actions) {
     let stacks = [
         vec![of_menu(Menu::Review), help],
         vec![of_menu(Menu::Play), of_menu(Menu::Edit)],
-        vec![of_menu(Menu::View), of_menu(Menu::Detect)],
-        vec![of_menu(Menu::File), ("Mouse".to_owned(), fixed(&MOUSE))],
+        vec![of_menu(Menu::View), of_menu(Menu::Tools)],
+        vec![of_menu(Menu::File), ("Mouse".to_owned(), mouse(&ctx, mode))],
     ];
     let count = [4, 2].into_iter().find(|&count| count as f32 * NARROWEST_COLUMN <= ui.available_width()).unwrap_or(1);
     ui.columns(count, |uis| {
-        for (index, (title, rows)) in
-            stacks.into_iter().enumerate().flat_map(|(index, stack)| stack.into_iter().map(move |group| (index, group)))
-        {
+        for (index, (title, rows)) in stacks.into_iter().enumerate().flat_map(|(index, stack)| {
+            stack.into_iter().filter(|(_, rows)| !rows.is_empty()).map(move |group| (index, group))
+        }) {
             let ui = &mut uis[index % count];
             ui.add_space(theme::GAP);
             ui.label(widgets::strong(&title));
@@ -74,4 +67,23 @@ pub fn show(ui: &mut Ui, actions: &mut Actions) {
             });
         }
     });
+}
+
+fn mouse(ctx: &egui::Context, mode: Mode) -> Vec<(&'static str, String)> {
+    let with = |modifiers, deed: &str| format!("{}+{deed}", ctx.format_modifiers(modifiers));
+    let mut rows = vec![
+        ("Play from there", "Click".to_owned()),
+        ("Zoom in time", "Wheel".to_owned()),
+        ("Pan in time", with(Modifiers::SHIFT, "wheel")),
+    ];
+    if mode != Mode::Takes {
+        rows.extend([
+            ("Zoom in frequency", with(Modifiers::ALT, "wheel")),
+            ("Pan, or move an edge", "Drag".to_owned()),
+            ("Select several", with(Modifiers::COMMAND, "click")),
+            ("Select all up to there", with(Modifiers::SHIFT, "click")),
+        ]);
+    }
+    rows.extend((mode == Mode::Events).then(|| ("Move the threshold line", "Drag".to_owned())));
+    rows
 }

@@ -14,9 +14,9 @@ pub use segment::Details;
 
 use crate::editor::action::{Action, Actions, Departure};
 use crate::editor::app::App;
-use crate::editor::export::Which;
 use crate::editor::keepsake::Keepsake;
-use crate::editor::opening::Pick;
+use crate::editor::picking::Pick;
+use crate::editor::which::Which;
 use crate::editor::{theme, widgets};
 use crate::exchange::clips::ClipFormat;
 use crate::exchange::labels::LabelFormat;
@@ -134,7 +134,7 @@ fn contents(ui: &mut Ui, dialog: &mut Dialog, app: &App, actions: &mut Actions) 
         (Dialog::Changed { request, names }, _) => files::changed(ui, request, names, actions),
         (Dialog::Leave(departure), _) => files::leave(ui, departure, app, actions),
         (Dialog::DeletePreset(name), _) => presets::delete(ui, name, actions),
-        (Dialog::Keys, _) => keys::show(ui, actions),
+        (Dialog::Keys, _) => keys::show(ui, app.mode(), actions),
         (_, None) => actions.push(Action::ShowDialog(None)),
         (Dialog::SaveAs { folder, name }, _) => files::save_as(ui, folder, name, app, actions),
         (Dialog::Export(order), Some(document)) => export::clips(ui, order, document, actions),

@@ -13,11 +13,7 @@ use crate::editor::{theme, widgets};
 
 pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
     if document.sounds.group_rows.is_empty() {
-        return widgets::placeholder(
-            ui,
-            ui.available_rect_before_wrap().with_max_y(ui.cursor().top() + 120.0),
-            &super::why_empty(document).unwrap_or_default(),
-        );
+        return widgets::empty_list(ui, &super::why_empty(document).unwrap_or_default());
     }
     egui::Panel::bottom("progress").frame(theme::bar_frame(8)).show(ui, |ui| list::progress(ui, document));
     ui.add_space(4.0);

@@ -8,7 +8,7 @@ mod score;
 use egui::{Margin, Rect, Ui};
 use egui_material_icons::icons::ICON_CLOSE;
 
-use super::{inspector, list};
+use super::{inspector, list, side};
 use crate::base::{Error, Parameter, text};
 use crate::discover::Method;
 use crate::editor::action::{Action, Actions};
@@ -29,7 +29,7 @@ const GROUPS: Parameter = Parameter {
 };
 
 pub fn side(ui: &mut Ui, document: &mut Document, look: Look, player: &Player, actions: &mut Actions) {
-    theme::bar_frame(0).inner_margin(Margin { bottom: 0, ..Margin::same(theme::PADDING as i8) }).show(ui, |ui| {
+    side::head(ui, |ui| {
         if document.review.marks.layers().len() > 1 {
             inspector::layers(ui, document, actions);
         }
@@ -37,7 +37,7 @@ pub fn side(ui: &mut Ui, document: &mut Document, look: Look, player: &Player, a
         let pages = [Page::Groups, Page::List, Page::Summary, Page::Compose];
         actions.extend(widgets::tabs(ui, document.sounds.page, pages).map(Action::ShowPage));
     });
-    widgets::rule(ui);
+
     match document.sounds.page {
         Page::Groups => groups::show(ui, document, look, actions),
         Page::List => {

@@ -3,8 +3,8 @@
 use egui::{Button, DragValue, ScrollArea, Ui};
 use egui_material_icons::icons::{ICON_CASINO, ICON_PLAY_ARROW, ICON_STOP};
 
-use crate::base::{Parameter, text};
-use crate::discover::{DENSITY, LENGTH, OVERLAP, Order, Recipe, SPREAD};
+use crate::base::text;
+use crate::discover::{DENSITY, LENGTH, OVERLAP, Order, Recipe, SPREAD, SUMMARY_COUNT, SUMMARY_LENGTH};
 use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
@@ -14,16 +14,6 @@ use crate::editor::{theme, widgets};
 use crate::playback::Player;
 use crate::project::{SoundsSettings, SummaryBy, Verdict};
 
-const COUNT: Parameter = Parameter {
-    label: "How many",
-    unit: "",
-    help: "The number of sounds in the summary.",
-    range: 1.0..=200.0,
-    default: 10.0,
-};
-const SUMMARY_LENGTH: Parameter =
-    Parameter { label: "How long", help: "The most that the summary lasts.", range: 1.0..=1800.0, ..LENGTH };
-
 pub fn summary(ui: &mut Ui, document: &mut Document, look: Look, player: &Player, actions: &mut Actions) {
     let (before, mut settings) = (document.sounds.settings, document.sounds.settings);
     theme::bar_frame(10).show(ui, |ui| {
@@ -31,7 +21,7 @@ pub fn summary(ui: &mut Ui, document: &mut Document, look: Look, player: &Player
         let kinds = [SummaryBy::Count, SummaryBy::Length, SummaryBy::Excerpt];
         settings.summary_by = widgets::segmented(ui, before.summary_by, kinds, label).unwrap_or(before.summary_by);
         if before.summary_by == SummaryBy::Count {
-            let count = widgets::parameter_slider(ui, &COUNT, before.summary_count as f64);
+            let count = widgets::parameter_slider(ui, &SUMMARY_COUNT, before.summary_count as f64);
             settings.summary_count = count.map_or(before.summary_count, |count| count.round() as usize);
         } else {
             settings.summary_secs = widgets::parameter_slider(ui, &SUMMARY_LENGTH, before.summary_secs)

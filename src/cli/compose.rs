@@ -1,0 +1,90 @@
+//! `compose`: a new piece from a recording's sounds.
+
+use super::arguments::{Format, Source, within, wrong_call};
+use super::console::Console;
+use super::inputs::{self};
+use super::output::Output;
+use super::tuning::one_of;
+use crate::base::{Error, Result};
+use crate::discover::{self, DENSITY, LENGTH, OVERLAP, Order, Recipe, SPREAD, Thumbnail};
+use crate::exchange::mix;
+use crate::project::{Segment, Verdict};
+use clap::Args;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::kinds::KindFlags;
+
+#[derive(Args)]
+pub struct ComposeArguments {
+    /// The file to write, with its cue list beside it; neither may exist
+    #[arg(long, value_name = "WAV")]
+    out: PathBuf,
+    #[arg(long, value_name = "SECS", help = LENGTH.help, default_value_t = LENGTH.default, value_parser = within(&LENGTH))]
+    length: f64,
+    /// The same seed gives the same piece
+    #[arg(long, value_name = "N", default_value_t = Recipe::default().seed)]
+    seed: u32,
+    #[arg(long, value_name = "N", help = DENSITY.help, default_value_t = DENSITY.default, value_parser = within(&DENSITY))]
+    density: f64,
+    #[arg(long, value_name = "NAME", help = Order::HELP, default_value = "shuffled", value_parser = one_of(Order::ALL, Order::label))]
+    order: Order,
+    #[arg(long, value_name = "PERCENT", help = OVERLAP.help, default_value_t = OVERLAP.default, value_parser = within(&OVERLAP))]
+    overlap: f64,
+    #[arg(long, value_name = "PERCENT", help = SPREAD.help, default_value_t = SPREAD.default, value_parser = within(&SPREAD))]
+    spread: f64,
+    /// Put the sounds over silence
+    #[arg(long)]
+    no_bed: bool,
+    /// How to print the segments that it is made of
+    #[arg(long, default_value = "table")]
+    format: Format,
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    kinds: KindFlags,
+}
+
+pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
+    let mut output = Output::new(arguments.format, console);
+    let recipe = Recipe {
+        length_secs: arguments.length,
+        per_minute: arguments.density,
+        order: arguments.order,
+        overlap_percent: arguments.overlap,
+        spread_percent: arguments.spread,
+        has_bed: !arguments.no_bed,
+        seed: arguments.seed,
+    };
+    if !arguments.out.extension().is_some_and(|own| own.eq_ignore_ascii_case("wav")) {
+        wrong_call("the name after --out must end in .wav");
+    }
+    inputs::for_each(&arguments.source, true, console, |found| {
+        let (recording, taken) = (Arc::clone(&found.analysis.recording), found.spans());
+        let is_kept = |segment: &Segment| segment.verdict == Some(Verdict::Kept);
+        if found.labels.segments.iter().any(is_kept) {
+            found.labels.segments.retain(is_kept);
+        }
+        arguments.kinds.apply(found, console)?;
+        let (sounds, rows) = found.sounds(console)?;
+        if rows.is_empty() {
+            return Err(Error::file(&recording.path, found.lack_of_segments("compose with")));
+        }
+        let thumbnail = |(segment, &row): (&Segment, &usize)| {
+            Thumbnail::new(&sounds[row], segment.words().title(), &recording, found.tuning.padding_secs(), &recipe)
+        };
+        let thumbnails: Vec<Thumbnail> = found.labels.segments.iter().zip(&rows).map(thumbnail).collect();
+        console.begin("Composing from", &recording.name());
+        let bed = discover::quiet_stretches(&found.analysis, &taken, console.progress())?;
+        if bed.is_empty() && recipe.has_bed {
+            console.warn(&Error::file(&recording.path, "it has no quiet stretch of a second, so the piece has no bed"));
+        }
+        let piece =
+            Arc::new(discover::compose(&recording, &found.analysis.settings.channels, &thumbnails, &bed, &recipe));
+        let cues = mix::write_with_cues(&arguments.out, &piece, console.progress())?;
+        console.say(&format!("Wrote {} and {}", arguments.out.display(), cues.display()));
+        let mut is_used = thumbnails.iter().map(|own| piece.leading_parts().any(|part| part.source == own.span));
+        found.labels.segments.retain(|_| is_used.next() == Some(true));
+        output.segments(found)
+    })
+}

@@ -1,0 +1,79 @@
+//! `similar`: the places that sound like a given one.
+
+use super::arguments::{Format, Source};
+use super::console::Console;
+use super::inputs::{self};
+use super::output::Output;
+use super::tuning::span;
+use crate::base::{Band, Error, Result, Span, text};
+use crate::discover::{self, Place};
+use crate::project::Segment;
+use clap::Args;
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+#[derive(Args)]
+pub struct SimilarArguments {
+    /// The sound to look for, such as 12.5-14 or 1:30-1:32
+    #[arg(long, value_name = "START-END", value_parser = span)]
+    span: Span,
+    /// Its frequencies, such as 2k-8k, where other sounds lie over or under it
+    #[arg(long, value_name = "LOW-HIGH")]
+    span_band: Option<Band>,
+    /// Print only the best N
+    #[arg(long, value_name = "N")]
+    count: Option<NonZeroUsize>,
+    /// Do not look between the segments
+    #[arg(long)]
+    marked_only: bool,
+    /// How to print the result
+    #[arg(long, default_value = "table")]
+    format: Format,
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
+    let mut output = Output::new(arguments.format, console);
+    inputs::for_each(&arguments.source, true, console, |found| {
+        let (recording, taken) = (Arc::clone(&found.analysis.recording), found.spans());
+        let span = Some(arguments.span.within(recording.span())).filter(|span| span.length_secs() > 0.0);
+        let too_late = || format!("it ends at {}, before --span starts", text::time(recording.duration_secs(), 3));
+        let span = span.ok_or_else(|| Error::file(&recording.path, too_late()))?;
+        if arguments.span_band.is_some_and(|band| band.low_hz >= recording.top_hz()) {
+            return Err(Error::file(
+                &recording.path,
+                format!("it has nothing over {}, where --span-band lies", text::frequency(recording.top_hz())),
+            ));
+        }
+        let own = found.labels.segments.iter().find(|segment| segment.span.share_in_common(span) > 0.95);
+        let own_band_hz = own.map_or([None; 2], |segment| segment.place(found.is_imported).band_hz);
+        let wanted = Place {
+            span,
+            band_hz: arguments.span_band.map_or(own_band_hz, |band| {
+                [band.low_hz, band.high_hz.min(recording.top_hz())].map(|hz| Some(hz as f32))
+            }),
+        };
+        let (catalogue, rows) = found.catalogue(console)?;
+        let likeness = discover::likeness(&catalogue, &found.sounds_at(vec![wanted], console)?[0].signature);
+        let marked = found.labels.segments.drain(..).zip(rows).map(|(segment, row)| (segment, likeness[row]));
+        let is_itself = |own: Span| own.within(span).length_secs() > 0.5 * own.length_secs().min(span.length_secs());
+        let mut ranked: Vec<_> = marked.filter(|(segment, _)| !is_itself(segment.span)).collect();
+        if !arguments.marked_only {
+            console.begin("Searching", &recording.name());
+            let (unmarked, faults) = discover::unmarked_like(&found.analysis, wanted, &taken, console.progress())?;
+            console.report(faults, &found.warnings);
+            ranked.extend(
+                unmarked.into_iter().map(|(place, likeness)| {
+                    (Segment { band_hz: place.band_hz, ..Segment::new(place.span) }, likeness)
+                }),
+            );
+        }
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        ranked.truncate(arguments.count.map_or(usize::MAX, usize::from));
+        let strength = |likeness: f32| Some((likeness * 1e3).round() / 1e3);
+        found.labels.segments =
+            ranked.into_iter().map(|(segment, likeness)| Segment { strength: strength(likeness), ..segment }).collect();
+        output.segments(found)
+    })
+}

@@ -1,0 +1,92 @@
+//! `summary`: the few segments that cover most of a recording.
+
+use super::arguments::{Format, Source, within};
+use super::console::Console;
+use super::inputs::{self, Found};
+use super::output::Output;
+use crate::audio::Arrangement;
+use crate::base::{Error, Result};
+use crate::discover::{self, Budget, LENGTH, SUMMARY_COUNT};
+use crate::exchange::clips::Export;
+use crate::project::Segment;
+use clap::{ArgGroup, Args};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("budget").args(["count", "length", "excerpt"])))]
+pub struct SummaryArguments {
+    #[arg(long, value_name = "N", help = SUMMARY_COUNT.help, default_value = SUMMARY_COUNT.default.to_string())]
+    count: NonZeroUsize,
+    /// Choose instead as many as make a digest of at most this length
+    #[arg(long, value_name = "SECS", value_parser = within(&LENGTH))]
+    length: Option<f64>,
+    /// Choose instead the one excerpt of this length that is most like the whole
+    #[arg(long, value_name = "SECS", value_parser = within(&LENGTH))]
+    excerpt: Option<f64>,
+    /// Write the digest, the clips and an index.html into this folder; nothing in it is replaced
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// How to print the result
+    #[arg(long, default_value = "table")]
+    format: Format,
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn summary(arguments: &SummaryArguments, console: &Console) -> Result<()> {
+    let (mut output, mut export) = (Output::new(arguments.format, console), None);
+    let outcome =
+        inputs::for_each(&arguments.source, arguments.format.of_one_recording().is_some(), console, |found| {
+            let digest = choose(arguments, found, console)?;
+            if found.labels.segments.is_empty() {
+                console.warn(&Error::file(&found.analysis.recording.path, found.lack_of_segments("choose from")));
+            } else if let Some(folder) = &arguments.out {
+                let export = match &mut export {
+                    Some(export) => export,
+                    None => export.insert(Export::new(
+                        folder,
+                        Default::default(),
+                        Default::default(),
+                        &found.labels.columns,
+                    )?),
+                };
+                let mut segments = found.labels.segments.clone();
+                segments.sort_by(Segment::order);
+                console.begin("Exporting", &found.analysis.recording.name());
+                let padding_secs = if digest.is_some() { found.tuning.padding_secs() } else { [0.0; 2] };
+                let numbered: Vec<_> = (1..).zip(segments).collect();
+                console
+                    .report(export.add(&found.analysis, &numbered, padding_secs, console.progress())?, &found.warnings);
+                digest.map_or(Ok(()), |digest| export.add_digest(&Arc::new(digest), console.progress()))?;
+            }
+            output.segments(found)
+        });
+    if let Some(exported) = export.map(|export| console.or_report(export.finish())).transpose()?.flatten() {
+        console.say(&format!("Wrote {}", exported.page.display()));
+    }
+    outcome
+}
+
+/// Leaves only the chosen segments. A single excerpt needs no digest.
+fn choose(arguments: &SummaryArguments, found: &mut Found, console: &Console) -> Result<Option<Arrangement>> {
+    if let Some(secs) = arguments.excerpt {
+        console.begin("Summarising", &found.analysis.recording.name());
+        let (span, faults) = discover::most_representative(&found.analysis, secs, &found.left_out, console.progress())?;
+        console.report(faults, &found.warnings);
+        (found.labels.segments, found.rhythm) = (span.map(Segment::new).into_iter().collect(), None);
+        return Ok(None);
+    }
+    let (catalogue, rows) = found.catalogue(console)?;
+    let budget = arguments.length.map_or(Budget::Count(arguments.count.into()), Budget::Secs);
+    let (chosen, digest) = discover::digest_of(
+        &catalogue,
+        &found.analysis,
+        (budget, found.tuning.padding_secs()),
+        |_| true,
+        console.progress(),
+    )?;
+    found.keep_rows(&rows, &chosen);
+    Ok(Some(digest))
+}

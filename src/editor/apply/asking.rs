@@ -1,0 +1,69 @@
+//! The dialog that a command opens, with the answers that it suggests.
+
+use crate::editor::app::App;
+use crate::editor::command::Command::{self, *};
+use crate::editor::document::Document;
+use crate::editor::keepsake::Keepsake;
+use crate::editor::panels::{ClipOrder, Details, Dialog, Folder};
+use crate::editor::sounds::Page;
+use crate::editor::which::Which;
+use crate::project::Mode;
+use crate::project::saving::EXTENSION;
+
+impl App {
+    pub(super) fn dialog_for(&self, command: Command, document: &Document) -> Option<Dialog> {
+        let (review, path) = (&document.review, &document.recording().path);
+        let folder = Folder::at(
+            &self
+                .last_export_folder
+                .clone()
+                .unwrap_or_else(|| self.services.export_folder.join(document.recording().stem())),
+        );
+        Some(match command {
+            Save | SaveAs => {
+                let is_folder = document.recording().files().iter().all(|file| file.path != *path);
+                let (folder, name) =
+                    if is_folder { (path.as_path(), path.file_name()) } else { (path.parent()?, path.file_stem()) };
+                let name = name.unwrap_or_default().to_string_lossy();
+                let own_file = self.keeper.as_ref().and_then(|keeper| keeper.own_file.as_ref());
+                let is_taken = own_file.is_some_and(|file| *file == folder.join(format!("{name}.{EXTENSION}")));
+                Dialog::SaveAs {
+                    folder: Folder::at(folder),
+                    name: if is_taken { format!("{name} 2") } else { name.into_owned() },
+                }
+            }
+            Export if document.mode == Mode::Takes => {
+                Dialog::Save { keepsake: Keepsake::Takes { are_aligned: false }, folder }
+            }
+            Export if document.mode == Mode::Identify => Dialog::Save { keepsake: Keepsake::PlayLog, folder },
+            Export if document.mode == Mode::Songs => Dialog::Album { format: self.preferences.clips.format, folder },
+            Export => {
+                let narrowed =
+                    (document.mode == Mode::Sounds && document.sounds.page == Page::Summary).then_some(Which::Listed);
+                let which =
+                    [Which::Selected, Which::Kept].into_iter().chain(narrowed).find(|which| which.is_offered(document));
+                Dialog::Export(ClipOrder::new(
+                    which.unwrap_or(Which::Unrejected),
+                    self.preferences.clips.clone(),
+                    folder,
+                ))
+            }
+            ExportLabels => Dialog::ExportLabels { which: None, format: self.preferences.label_format, folder },
+            SaveFigure => Dialog::Save { keepsake: Keepsake::Figure, folder },
+            SaveCurve => Dialog::Save { keepsake: Keepsake::Curve, folder },
+            SaveDescriptors => Dialog::Save { keepsake: Keepsake::Descriptors, folder },
+            SaveArrangement if document.sounds.page == Page::Summary => {
+                Dialog::Save { keepsake: Keepsake::Summary, folder }
+            }
+            SaveArrangement => Dialog::Save { keepsake: Keepsake::Piece, folder },
+            EditDetails if document.selected_group().is_some() => {
+                Dialog::Label(review.selected()?.words().label.clone())
+            }
+            EditDetails if review.selection.count() > 1 => Dialog::Label(String::new()),
+            EditDetails => Dialog::Details(Details::of(document.segment(*review.selection.indices().first()?))),
+            EditLabelKeys => Dialog::LabelKeys(Box::new(document.label_keys.clone()), 0),
+            GoToTime => Dialog::GoTo(String::new()),
+            _ => Dialog::SavePreset(String::new()),
+        })
+    }
+}

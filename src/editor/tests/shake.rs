@@ -1,0 +1,265 @@
+//! Long random runs of keys, clicks and drags, most of which come while work is still running.
+//!
+//! `SHAKE_SEEDS=100-200 cargo test shake -- --nocapture` tries other seeds, and prints each step.
+
+use std::fs;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use egui::{Event, Key, Modifiers, Pos2, Role, vec2};
+use egui_kittest::kittest::{NodeT, Queryable};
+use fastrand::Rng;
+
+use super::three_tones;
+use super::window::Window;
+use crate::base::Progress;
+use crate::editor::action::Action;
+use crate::editor::command::{Command, TABLE};
+use crate::editor::panels::Dialog;
+use crate::editor::picking::Pick;
+use crate::identify::tests::{Music, broadcast};
+use crate::identify::{self, Method};
+use crate::project::{Mode, Segment};
+use crate::testing::Saved;
+
+const ROUNDS: usize = 3;
+const STEPS_PER_ROUND: usize = 200;
+const TYPED: [&str; 8] = ["owl", "2", "0.05", "0:07", "-1e99", "length > 1", "=Ünï <b>/", "kept"];
+/// The ones that a reviewer uses all day.
+const COMMON: [Command; 8] = [
+    Command::Next,
+    Command::Next,
+    Command::Keep,
+    Command::Reject,
+    Command::Split,
+    Command::Merge,
+    Command::Undo,
+    Command::Redo,
+];
+
+/// Files that give every view something to show.
+struct World {
+    /// Two takes of a broadcast of the library's tracks.
+    takes: Saved,
+    tones: Saved,
+    music: Music,
+    home: Arc<tempfile::TempDir>,
+}
+
+impl World {
+    fn new() -> Self {
+        let aired = broadcast(&[(1, [0.0, 14.0], [1.1, 1.0]), (2, [0.0, 14.0], [1.0; 2])]);
+        let takes = Saved::joined(&[("a.wav", &aired), ("b.wav", &aired.part(4.0, 24.0).noise(0.0, 20.0, |_| 0.01))]);
+        let (tones, music, home) = (three_tones().saved(), Music::of(15.0), Arc::new(tempfile::tempdir().unwrap()));
+        fs::write(home.path().join("labels.txt"), "1\t4\towl\n2\t3\tfox\n9\t9\tclick\n11\t14\towl\n").unwrap();
+        let library = home.path().join("Library.db");
+        identify::add(&library, &[music.folder()], Method::Relief, &Progress::unheard(), drop).unwrap();
+        Self { takes, tones, music, home }
+    }
+
+    fn path_for(&self, pick: Pick, random: &mut Rng) -> PathBuf {
+        let in_home = |name| self.home.path().join(name);
+        match pick {
+            _ if random.u8(..8) == 0 => in_home("nothing.wav"),
+            Pick::Files | Pick::Folder | Pick::DialogFolder => {
+                random.choice([&self.takes.path, &self.tones.path]).unwrap().clone()
+            }
+            Pick::Reference | Pick::Labels | Pick::SetList => in_home("labels.txt"),
+            Pick::Tracks | Pick::TrackFolder => self.music.folder(),
+            Pick::Library | Pick::NewLibrary => in_home(random.choice(["Library.db", "other.db"]).unwrap()),
+        }
+    }
+}
+
+impl Window {
+    fn press_for(&mut self, command: Command) {
+        println!("{command:?}");
+        match TABLE.iter().find(|entry| entry.command == command).unwrap().keys.first() {
+            Some(&(modifiers, key)) => self.harness.key_press_modifiers(modifiers, key),
+            None => self.harness.state_mut().waiting.push_back(command.into()),
+        }
+    }
+
+    /// A point in some control that has one of `roles`.
+    fn aim(&self, roles: &[Role], random: &mut Rng) -> Pos2 {
+        let nodes =
+            Vec::from_iter(self.harness.query_all_by(|node| roles.contains(&node.role()) && !node.is_disabled()));
+        let Some(node) =
+            random.choice(nodes.into_iter().filter(|node| node.accesskit_node().has_bounds()).collect::<Vec<_>>())
+        else {
+            return Pos2::ZERO;
+        };
+        println!("at {:?}", node.accesskit_node().label());
+        node.rect().lerp_inside(vec2(random.f32(), random.f32()))
+    }
+
+    fn move_pointer(&mut self, from: Pos2, to: Pos2) {
+        self.harness.hover_at(from);
+        self.harness.drag_at(from);
+        (1..=3u8).for_each(|step| self.harness.hover_at(from.lerp(to, f32::from(step) / 3.0)));
+        self.harness.drop_at(to);
+    }
+
+    fn shake_once(&mut self, world: &World, random: &mut Rng) {
+        let mut dialog = self.app().dialog.clone();
+        // Typing there could send an export anywhere on the disk.
+        let has_folder = dialog.as_mut().is_some_and(|own| own.folder_mut().is_some());
+        match (dialog, random.u8(..20)) {
+            (Some(Dialog::Path { pick, .. }), 0..16) => {
+                self.harness.state_mut().apply(pick.action(vec![world.path_for(pick, random)]))
+            }
+            (Some(Dialog::Path { .. }), _) | (Some(_), 0..4) | (None, 0) => self.harness.key_press(Key::Escape),
+            (Some(_), 4..10) => self.harness.key_press_modifiers(Modifiers::COMMAND, Key::Enter),
+            (Some(_), 10..16) if !has_folder => {
+                self.harness.event(Event::Text(random.choice(TYPED).unwrap().to_owned()))
+            }
+            (Some(_), _) | (None, 1..5) => {
+                let at = self
+                    .aim(&[Role::Button, Role::CheckBox, Role::ComboBox, Role::SpinButton, Role::TextInput], random);
+                self.move_pointer(at, at);
+            }
+            _ if self.harness.ctx.text_edit_focused() => {
+                self.harness.event(Event::Text(random.choice(TYPED).unwrap().to_owned()));
+                self.harness.key_press(random.choice([Key::Enter, Key::Escape]).unwrap());
+            }
+            _ if self.app().document.is_none() => self.press_for(Command::OpenPath),
+            (_, 5..8) => {
+                let from = self.aim(&[Role::Slider, Role::Splitter, Role::Image], random);
+                self.move_pointer(
+                    from,
+                    from + vec2(random.f32() - 0.5, random.f32() - 0.5) * random.choice([0.0, 60.0, 600.0]).unwrap(),
+                );
+            }
+            (_, 8) => self.press_for(Command::ShowMode(random.choice(Mode::ALL).unwrap())),
+            (_, 9) => self.harness.state_mut().apply(random.choice([Action::Cancel, Action::Resume]).unwrap()),
+            (_, 10..14) => self.press_for(random.choice(COMMON).unwrap()),
+            _ => self.press_for(random.choice(TABLE).unwrap().command),
+        }
+        self.harness.run_steps(random.usize(1..3));
+        self.speaker.listen();
+        if random.u8(..10) == 0 {
+            self.settle();
+        }
+    }
+
+    fn send(&mut self, action: impl Into<Action>) {
+        self.harness.state_mut().apply(action.into());
+        self.settle();
+    }
+
+    /// Goes to a view, and lets it finish all that was cancelled.
+    fn visit(&mut self, mode: Mode) {
+        self.send(Command::ShowMode(mode));
+        self.send(Action::EndSearch);
+        (0..2).for_each(|_| self.send(Action::Resume));
+    }
+
+    /// What every view shows, and all that is saved but where the user was.
+    fn everything_shown(&mut self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for mode in Mode::ALL {
+            self.visit(mode);
+            let document = self.document();
+            lines.push(format!("{mode:?}"));
+            if mode == Mode::Takes {
+                let events = document.takes.sorting.iter().flat_map(|sorting| &sorting.events);
+                lines.extend(
+                    events.flat_map(|event| &event.takes).map(|take| format!("{} {:.4?}", take.file, take.span)),
+                );
+            } else {
+                lines.extend(document.segments().iter().map(described));
+            }
+            if mode == Mode::Sounds {
+                lines.extend(document.sounds.group_rows.iter().map(|row| format!("a group of {}", row.size)));
+            }
+        }
+        let (_, project) = self.document().state(self.app().preferences.look);
+        lines.extend(format!("{:#.6?}", project.settings).lines().map(str::to_owned).chain(self.marks()));
+        lines
+    }
+
+    /// All that Undo takes back.
+    fn marks(&self) -> Vec<String> {
+        let (_, project) = self.document().state(self.app().preferences.look);
+        let mut lines = vec![format!("{:.6?}", project.settings.takes.corrections)];
+        for layer in &project.layers {
+            lines.push(format!("{} without {:.6?}", layer.name(), layer.erased));
+            lines.extend(layer.marks.iter().map(described));
+        }
+        lines
+    }
+
+    /// Says how often it could be done, in each view that has a history.
+    fn repeat(&mut self, command: Command, most: [usize; 4]) -> [usize; 4] {
+        let mut counts = [0; 4];
+        for (at, mode) in [Mode::Events, Mode::Songs, Mode::Takes, Mode::Identify].into_iter().enumerate() {
+            self.visit(mode);
+            while counts[at] < most[at] && self.app().can(command) {
+                self.harness.state_mut().apply(command.into());
+                counts[at] += 1;
+            }
+        }
+        self.settle();
+        counts
+    }
+}
+
+fn described(segment: &Segment) -> String {
+    format!("{:.5?} {:?} {:?}", segment.span, segment.verdict, segment.words())
+}
+
+fn assert_same(then: &[String], now: &[String], what: &str) {
+    let at = then.iter().zip(now).take_while(|(then, now)| then == now).count();
+    assert!(
+        then == now,
+        "{what}: after {:?} came {:?}, and now {:?}",
+        &then[at.saturating_sub(2)..at],
+        then.get(at),
+        now.get(at)
+    );
+}
+
+fn shake(seed: u64) {
+    let (world, mut random) = (World::new(), Rng::with_seed(seed));
+    let mut window =
+        Window::at_home(&[if seed.is_multiple_of(2) { &world.takes.path } else { &world.tones.path }], &world.home);
+    for round in 0..ROUNDS {
+        println!("seed {seed}, round {round}");
+        let (mut recording, mut start) = (Arc::clone(window.document().recording()), window.marks());
+        for _ in 0..STEPS_PER_ROUND {
+            window.shake_once(&world, &mut random);
+            // No other key may come between an opening and the note of how it started.
+            if window.app().jobs.opening.is_some() || window.app().departure.is_some() {
+                window.settle();
+            }
+            if window.app().document.as_ref().is_some_and(|own| !Arc::ptr_eq(own.recording(), &recording)) {
+                (recording, start) = (Arc::clone(window.document().recording()), window.marks());
+            }
+        }
+        window.press_each(&[Key::Escape; 3]);
+        if window.app().document.is_none() {
+            window.send(Action::Open(vec![recording.path.clone()]));
+            start = window.marks();
+        }
+
+        let edited = window.marks();
+        let counts = window.repeat(Command::Undo, [usize::MAX; 4]);
+        assert_same(&start, &window.marks(), "undoing everything");
+        assert_eq!(window.repeat(Command::Redo, counts), counts);
+        assert_same(&edited, &window.marks(), "redoing it");
+
+        // A new window has seen none of the steps on the way, so nothing in it can be stale.
+        let shown = window.everything_shown();
+        drop(window);
+        window = Window::at_home(&[&recording.path], &world.home);
+        assert_same(&shown, &window.everything_shown(), "reopening");
+        window.visit(random.choice(Mode::ALL).unwrap());
+    }
+}
+
+#[test]
+fn nothing_panics_goes_stale_or_is_lost() {
+    let seeds = std::env::var("SHAKE_SEEDS").unwrap_or("1-4".to_owned());
+    let (first, last) = seeds.split_once('-').expect("SHAKE_SEEDS is FIRST-LAST");
+    (first.parse().unwrap()..=last.parse().unwrap()).for_each(shake);
+}

@@ -1,0 +1,120 @@
+//! The few controls that panels are built from. Each has an accessible name.
+
+mod buttons;
+mod choices;
+mod numbers;
+
+use std::sync::Arc;
+
+pub use buttons::*;
+pub use choices::*;
+pub use numbers::*;
+
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{Align, Color32, FontId, Galley, Layout, Painter, Rect, Response, RichText, Stroke, Ui};
+use egui_plot::Plot;
+
+use super::command::Command;
+use super::theme;
+
+/// A user's text on one line, cut short with an ellipsis.
+pub fn line(painter: &Painter, text: &str, (font, colour): (FontId, Color32), width: f32) -> Arc<Galley> {
+    let mut job = LayoutJob::simple_singleline(
+        text.chars().take(200).collect::<String>().replace(char::is_control, " "),
+        font,
+        colour,
+    );
+    job.wrap = TextWrapping::truncate_at_width(width);
+    painter.layout_job(job)
+}
+
+/// Last in a scroll area. Brings on view the control in it that a key has just given the focus.
+pub fn reveal_focus(ui: &Ui) {
+    let Some(focused) = ui.memory(|memory| memory.focused()).and_then(|id| ui.ctx().read_response(id)) else { return };
+    let slot = ui.unique_id().with("revealed focus");
+    let is_new = ui.data_mut(|data| data.get_temp_mut_or(slot, None).replace(focused.id)) != Some(focused.id);
+    if is_new && focused.layer_id == ui.layer_id() && ui.min_rect().contains(focused.rect.center()) {
+        ui.scroll_to_rect(focused.rect.expand(theme::GAP), None);
+    }
+}
+
+pub fn strong(text: impl Into<String>) -> RichText {
+    RichText::new(text).font(theme::strong_font(13.0)).color(theme::colours().text_strong)
+}
+
+/// Gives a control the name that screen readers, and tests, know it by.
+pub fn named(response: Response, name: &str) -> Response {
+    response.ctx.accesskit_node_builder(response.id, |node| node.set_label(name));
+    response
+}
+
+/// Lays out from the right edge.
+pub fn trailing<R>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> R) -> R {
+    ui.with_layout(Layout::right_to_left(Align::Center), add).inner
+}
+
+/// The heading of a group in a tab.
+pub fn section(ui: &mut Ui, title: &str) {
+    ui.add_space(theme::GAP + 2.0);
+    ui.label(strong(title));
+}
+
+/// A sentence that explains.
+pub fn note(ui: &mut Ui, text: &str) {
+    ui.label(RichText::new(text).size(12.0).weak());
+}
+
+/// Makes a bare number say what it is, to screen readers.
+pub fn described(label: Response, text: &str) {
+    label.ctx.accesskit_node_builder(label.id, |node| node.set_value(text));
+}
+
+/// A name that explains itself when pointed at, and controls laid out from the right.
+pub fn row<R>(ui: &mut Ui, name: &str, help: &str, add: impl FnOnce(&mut Ui) -> R) -> R {
+    let row = ui.horizontal(|ui| {
+        ui.label(name).on_hover_text(help);
+        trailing(ui, add)
+    });
+    row.inner
+}
+
+/// A plot that fills `rect` and only draws: its owner labels it and takes the pointer.
+pub fn bare_plot(plot: Plot<'_>, rect: egui::Rect) -> Plot<'_> {
+    let plot = plot.width(rect.width()).height(rect.height()).min_size(egui::Vec2::ZERO).sense(egui::Sense::hover());
+    let plot =
+        plot.show_axes(false).show_grid(false).show_background(false).show_x(false).show_y(false).show_crosshair(false);
+    plot.allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false).allow_double_click_reset(false)
+}
+
+/// Across a panel, straight under what came last.
+pub fn rule(ui: &mut Ui) {
+    ui.add_space(-theme::GAP);
+    ui.painter().hline(ui.max_rect().x_range(), ui.cursor().top() - 0.5, Stroke::new(1.0, theme::colours().rule));
+}
+
+/// In the middle of `rect`, where something is missing.
+pub fn placeholder(ui: &mut Ui, rect: Rect, why: &str) {
+    let builder = egui::UiBuilder::new()
+        .max_rect(rect.shrink(theme::PADDING))
+        .layout(Layout::centered_and_justified(egui::Direction::TopDown));
+    ui.new_child(builder).label(RichText::new(why).weak());
+}
+
+/// Where a list would start, if it had anything in it.
+pub fn empty_list(ui: &mut Ui, why: &str) {
+    ui.add_space(theme::ROW);
+    theme::bar_frame(0).show(ui, |ui| ui.vertical_centered(|ui| ui.label(RichText::new(why).weak())));
+}
+
+/// A small name over a control.
+pub fn caption(ui: &mut Ui, text: &str, help: &str) {
+    ui.spacing_mut().item_spacing.y = 2.0;
+    ui.label(RichText::new(text).small().weak()).on_hover_text(help);
+}
+
+/// The keys to go on with, each with what it does.
+pub fn key_hints(ui: &mut Ui, hints: &[(Command, &str)]) {
+    let hint = |(command, verb): &(Command, &str)| format!("{} {verb}", command.key_text(ui.ctx()).unwrap_or_default());
+    let line = hints.iter().map(hint).collect::<Vec<_>>().join("  ·  ");
+    ui.add(egui::Label::new(RichText::new(line).small().weak()).truncate());
+}

@@ -1,0 +1,82 @@
+//! Fields and sliders, most of them made from a parameter's declaration.
+
+use crate::base::Parameter;
+use crate::editor::theme;
+use egui::{Color32, DragValue, Response, Slider, Stroke, Ui};
+
+use super::{checkbox, named, row};
+
+/// A rail of `width` with a small, solid handle.
+pub fn rail(ui: &mut Ui, slider: Slider, width: f32, fill: Color32, name: &str) -> Response {
+    let scope = ui.scope(|ui| {
+        (ui.spacing_mut().slider_width, ui.spacing_mut().interact_size.y) = (width, 16.0);
+        let visuals = ui.visuals_mut();
+        visuals.selection.bg_fill = fill;
+        for widget in [&mut visuals.widgets.hovered, &mut visuals.widgets.active] {
+            (widget.bg_fill, widget.fg_stroke) = (theme::colours().text_strong, Stroke::NONE);
+        }
+        // The idle handle shares its fill with the rail, so it is drawn as a ring.
+        visuals.widgets.inactive.fg_stroke = Stroke::new(2.0, theme::colours().text_strong);
+        ui.add(slider.show_value(false))
+    });
+    named(scope.inner, name)
+}
+
+/// It changes nothing by being drawn, and takes a typed value only once that is finished.
+pub fn field(ui: &mut Ui, field: DragValue, name: &str) -> Response {
+    ui.spacing_mut().interact_size.x = 64.0;
+    named(ui.add(field.update_while_editing(false).clamp_existing_to_range(false)), name)
+}
+
+fn number_field(ui: &mut Ui, parameter: &Parameter, value: &mut f64) {
+    let decimals = match value.abs() {
+        _ if parameter.is_whole() => 0,
+        0.0 | 0.995.. => 1,
+        0.0995.. => 2,
+        0.000_995.. => 3,
+        _ => 4,
+    };
+    let speed = if parameter.is_whole() { (0.01 * value.abs()).max(0.2) } else { 0.01 * value.abs().max(0.1) };
+    let parse = |text: &str| {
+        let number = text.trim().trim_end_matches(parameter.unit).trim().replace(',', ".").replace('−', "-");
+        number.parse().ok().filter(|value: &f64| value.is_finite())
+    };
+    let suffix = if parameter.unit.is_empty() { String::new() } else { format!(" {}", parameter.unit) };
+    let drag = DragValue::new(value).range(parameter.range.clone()).speed(speed).suffix(suffix).custom_parser(parse);
+    let drag = drag
+        .max_decimals(if parameter.is_whole() { 0 } else { 4 })
+        .custom_formatter(|value, _| format!("{value:.decimals$}"));
+    field(ui, drag, &format!("{} value", parameter.label)).on_hover_text(parameter.help);
+}
+
+/// A name, and a number that can be dragged or typed.
+pub fn number_row(ui: &mut Ui, parameter: &Parameter, mut value: f64) -> f64 {
+    row(ui, parameter.label, parameter.help, |ui| number_field(ui, parameter, &mut value));
+    value
+}
+
+/// The same with a box that turns it on.
+pub fn optional_row(ui: &mut Ui, parameter: &Parameter, value: Option<f64>) -> Option<f64> {
+    let (mut is_on, mut value) = (value.is_some(), value.unwrap_or(parameter.default));
+    row(ui, parameter.label, parameter.help, |ui| {
+        ui.add_enabled_ui(is_on, |ui| number_field(ui, parameter, &mut value));
+        checkbox(ui, &mut is_on, &format!("Use {}", parameter.label.to_lowercase())).on_hover_text(parameter.help);
+    });
+    is_on.then_some(value)
+}
+
+/// A name, a number that can be typed, and a slider under them. Gives the new value if it changed.
+pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, before: f64) -> Option<f64> {
+    let group = ui.vertical(|ui| {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        let mut value = number_row(ui, parameter, before);
+        let is_wide = *parameter.range.start() >= 0.0 && parameter.unit != "%";
+        let slider = Slider::new(&mut value, parameter.range.clone())
+            .logarithmic(is_wide)
+            .smallest_positive(0.001)
+            .smart_aim(false);
+        rail(ui, slider, ui.available_width(), theme::colours().accent, parameter.label).on_hover_text(parameter.help);
+        value
+    });
+    (group.inner != before).then(|| parameter.clamp(group.inner))
+}
