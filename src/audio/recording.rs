@@ -16,6 +16,8 @@ pub struct Recording {
     /// The file or folder that it goes by.
     pub path: PathBuf,
     files: Vec<AudioFile>,
+    /// The deepest that holds all the files.
+    folder: PathBuf,
     file_starts_secs: Vec<f64>,
     runs: Vec<Run>,
     breaks_secs: Vec<f64>,
@@ -126,7 +128,9 @@ impl Recording {
             run.span.end_secs = run.secs_at(run.frames);
         }
         breaks_secs.dedup();
-        let recording = Self { path: path.to_owned(), files, file_starts_secs, runs, breaks_secs };
+        let holds_all = |folder: &&Path| files.iter().all(|file| file.path.starts_with(folder));
+        let folder = files[0].path.ancestors().skip(1).find(holds_all).unwrap_or(Path::new("")).to_owned();
+        let recording = Self { path: path.to_owned(), folder, files, file_starts_secs, runs, breaks_secs };
         let days = recording.duration_secs() / super::clock::SECS_PER_DAY;
         if days > LONGEST_DAYS {
             return Err(Error::file(
@@ -156,11 +160,11 @@ impl Recording {
         Span::new(0.0, self.files[file].duration_secs()).shifted(self.file_starts_secs()[file])
     }
 
-    /// A file's path within the folder that was opened, or else its name.
+    /// A file's path within the folder that was opened, or else within one that holds them all. No two are the same.
     pub fn name_of_file(&self, file: usize) -> String {
-        let path = &self.files[file].path;
-        let inner = path.strip_prefix(&self.path).ok().filter(|rest| !rest.as_os_str().is_empty());
-        inner.map_or_else(|| text::file_name(path), |rest| rest.to_string_lossy().replace('\\', "/"))
+        let (path, folder) =
+            (&self.files[file].path, if self.folder.starts_with(&self.path) { &self.path } else { &self.folder });
+        path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace('\\', "/")
     }
 
     pub fn file_starts_secs(&self) -> &[f64] {

@@ -1,5 +1,6 @@
 //! `library`: the tracks that `identify` looks for.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -10,6 +11,7 @@ use super::arguments::{Format, report_format};
 use super::console::{Console, printable};
 use super::output::Output;
 use super::tuning::one_of;
+use crate::audio::find_audio_files;
 use crate::base::{Error, Result, text};
 use crate::exchange::cell::guarded;
 use crate::identify::{self, Library, Method, Track};
@@ -79,13 +81,23 @@ pub fn library(command: &LibraryCommand, console: &Console) -> Result<()> {
 
 /// All of them, without `paths`.
 fn chosen(mut tracks: Vec<Track>, paths: &[PathBuf], console: &Console) -> Vec<Track> {
-    let whole = Vec::from_iter(paths.iter().map(|path| resolved(path)));
-    for (path, _) in
-        paths.iter().zip(&whole).filter(|(_, whole)| !tracks.iter().any(|track| track.path.starts_with(whole)))
-    {
-        console.fail(&Error::file(path, "the library has no track there"));
+    let mut wanted = HashSet::new();
+    for path in paths {
+        // A folder may hold links to files elsewhere.
+        let files = find_audio_files(std::slice::from_ref(path), console.progress()).into_iter().flatten().flatten();
+        let (whole, files) = (resolved(path), HashSet::<PathBuf>::from_iter(files.map(|file| resolved(&file))));
+        let own = Vec::from_iter(
+            tracks
+                .iter()
+                .filter(|track| track.path.starts_with(&whole) || files.contains(&track.path))
+                .map(|track| track.id),
+        );
+        if own.is_empty() {
+            console.fail(&Error::file(path, "the library has no track there"));
+        }
+        wanted.extend(own);
     }
-    tracks.retain(|track| whole.is_empty() || whole.iter().any(|path| track.path.starts_with(path)));
+    tracks.retain(|track| paths.is_empty() || wanted.contains(&track.id));
     tracks
 }
 

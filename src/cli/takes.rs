@@ -59,7 +59,7 @@ pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
         _ => table(out, &recording, &sorting),
     })?;
     let Some(folder) = &arguments.out else { return Ok(()) };
-    files::write_tables(folder, &recording, &sorting)?;
+    files::write_tables(folder, &recording, &sorting, &failures)?;
     for (number, event) in (1..).zip(&sorting.events) {
         console.begin("Mixing", &format!("group {number} of {}", sorting.events.len()));
         files::write_event(folder, &recording, (number, event), arguments.aligned, console.progress())?;

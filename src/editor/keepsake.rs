@@ -48,9 +48,7 @@ impl Keepsake {
                 "Export this group",
                 "Its best-of mix and a REAPER project of its takes, with tables of all the groups in JSON and CSV.",
             ),
-            Self::PlayLog => {
-                ("Export the play log", "All plays but the rejected, with totals, as a page and in CSV.")
-            }
+            Self::PlayLog => ("Export the play log", "All plays but the rejected, with totals, as a page and in CSV."),
             Self::Piece => ("Export the piece", "A stereo WAV, and a CSV file of what comes when."),
         }
     }
@@ -106,7 +104,12 @@ impl Keepsake {
             Self::Takes { are_aligned } => {
                 let (sorting, (group, _)) = (document.takes.sorting.clone()?, document.takes.place()?);
                 Box::new(move |folder, progress| {
-                    takes::write_tables(folder, &analysis.recording, &sorting)?;
+                    takes::write_tables(
+                        folder,
+                        &analysis.recording,
+                        &sorting,
+                        &Vec::from_iter(analysis.recording.warnings()),
+                    )?;
                     takes::write_event(
                         folder,
                         &analysis.recording,

@@ -163,6 +163,9 @@ impl Document {
             notices.report_faults(fit.faults.clone());
             self.study.fit = Some(fit);
         }
+        if self.shows_sheet || !self.shows_detector() {
+            self.study.step_picture = Latest::default();
+        }
         // The first segments, or all those of a cached recording, must not wait for a core.
         let is_time = self.is_complete() || (self.curve.columns() > 0 && self.tracer.has_run_long());
         if is_time && !std::mem::replace(&mut self.study.has_listened, true) {

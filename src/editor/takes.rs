@@ -105,7 +105,12 @@ impl Document {
             Survey::of(&analysis, method, progress).map(|(survey, faults)| (Arc::new(survey), faults))
         };
         takes.survey.ask(("takes", method), ctx, notices, || work);
-        let Some(survey) = takes.survey.answer().cloned() else { return };
+        let Some(survey) = takes.survey.answer().cloned() else {
+            if takes.sorting.take().is_some() {
+                self.arrange_takes();
+            }
+            return;
+        };
         let (question, corrections) =
             ((survey.method, takes.settings.corrections.clone()), takes.settings.corrections.clone());
         if let Some((_, sorting)) =

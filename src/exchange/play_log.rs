@@ -11,6 +11,8 @@ use crate::base::new_file::{NewFile, free_stem, make_folder};
 use crate::base::{AtPath, Result, Span, text};
 use crate::project::{Airing, Segment, Verdict};
 
+/// What a logger may lose between two files.
+const LONGEST_SKIP_SECS: f64 = 15.0;
 const PLAYS_HEADER: &str = "file,clock_start,clock_end,start,end,length,artist,title,reference,reference_start,tempo,pitch,confidence,verdict,name,note";
 const TOTALS_HEADER: &str = "artist,title,reference,plays,length";
 
@@ -90,12 +92,12 @@ impl PlayLog {
     /// The longest on air first.
     fn totals(&self) -> Vec<Total<'_>> {
         let (mut totals, mut places) = (Vec::new(), HashMap::new());
-        for row in &self.rows {
+        for (at, row) in self.rows.iter().enumerate() {
             let place = *places.entry(row.track()).or_insert_with(|| {
                 totals.push(Total { first: row, plays: 0, secs: 0.0 });
                 totals.len() - 1
             });
-            totals[place].plays += 1;
+            totals[place].plays += usize::from(!self.rows[..at].last().is_some_and(|last| row.carries_on(last)));
             totals[place].secs += row.segment.span.length_secs();
         }
         totals.sort_by(|a, b| b.secs.total_cmp(&a.secs));
@@ -109,7 +111,7 @@ impl PlayLog {
         );
         let told = format!(
             "{} of {}, {} of {}",
-            text::count(self.rows.len(), "play"),
+            text::count(totals.iter().map(|own| own.plays).sum(), "play"),
             text::count(totals.len(), "track"),
             text::length(totals.iter().map(|own| own.secs).sum()),
             text::length(self.duration_secs)
@@ -170,6 +172,18 @@ impl PlayLog {
 }
 
 impl Row {
+    /// Whether it is the rest of `last`, after a break between two files or a split.
+    fn carries_on(&self, last: &Self) -> bool {
+        let (Some(own), Some(before)) = (&self.airing, &last.airing) else { return false };
+        let (gap_secs, left_secs) = (
+            self.segment.span.start_secs - last.segment.span.end_secs,
+            before.line.track_secs_at(last.segment.span.end_secs),
+        );
+        (&self.file, &own.reference) == (&last.file, &before.reference)
+            && gap_secs < 2.0
+            && (-1.0..LONGEST_SKIP_SECS).contains(&(own.line.track_secs - left_secs))
+    }
+
     /// Its artist, title and path.
     fn track(&self) -> [String; 3] {
         match self.airing.clone() {

@@ -77,8 +77,8 @@ pub fn csv(out: &mut dyn Write, recording: &Recording, sorting: &Sorting) -> io:
 }
 
 /// Both tables. Gives the path of the CSV.
-pub fn write_tables(folder: &Path, recording: &Recording, sorting: &Sorting) -> Result<PathBuf> {
-    write_beside(folder, "takes", "json", |out, path| json(out, recording, sorting, &[]).at(path))?;
+pub fn write_tables(folder: &Path, recording: &Recording, sorting: &Sorting, warnings: &[Error]) -> Result<PathBuf> {
+    write_beside(folder, "takes", "json", |out, path| json(out, recording, sorting, warnings).at(path))?;
     write_beside(folder, "takes", "csv", |out, path| csv(out, recording, sorting).at(path))
 }
 
@@ -95,8 +95,10 @@ pub fn write_event(
     let best = mix::write_into(folder, &format!("{stem}_mix"), &Arc::new(takes::best_of(recording, event)), &part(0))?;
     write_beside(folder, &stem, "rpp", |out, path| reaper(out, recording, event).at(path))?;
     for (member, take) in event.takes.iter().enumerate().filter(|_| has_takes) {
-        let (mut aligned, own_stem) =
-            (takes::solo(recording, event, member), recording.files()[take.file].path.file_stem().unwrap_or_default());
+        let (mut aligned, own_stem) = (
+            takes::solo(recording, event, member),
+            PathBuf::from(recording.name_of_file(take.file)).with_extension(""),
+        );
         aligned.parts[0].gains = [1.0; 2];
         let (aligned, stem) = (Arc::new(aligned), format!("{stem}_{}", name_part(&own_stem.to_string_lossy())));
         write_beside(folder, &stem, "wav", |out, path| {

@@ -40,6 +40,16 @@ impl Added {
     }
 }
 
+/// What one file came to.
+#[derive(Default)]
+struct Reading<'a> {
+    /// `None` if the library has it as it is.
+    arrival: Option<Arrival>,
+    /// The track that used to be at its path.
+    replaced: Option<&'a (Track, Identity)>,
+    faults: Faults,
+}
+
 struct Known {
     method: Method,
     tracks: Vec<(Track, Identity)>,
@@ -62,13 +72,14 @@ pub fn add(
     let known = Known::of(library.identified_tracks()?, method);
     let (mut added, mut batch, mut last_write, mut taken) =
         (Added::default(), Vec::new(), Instant::now(), HashMap::<String, PathBuf>::new());
+    let mut gone = Vec::new();
     let read = |at: usize| known.arrival(&files[at].clone()?, progress);
     let outcome = parallel::for_each_in_order(
         files.len(),
         1,
         || read,
-        |at, read: Result<(Option<Arrival>, Faults)>| {
-            let (arrival, mut faults) = match read {
+        |at, read: Result<Reading>| {
+            let Reading { arrival, replaced, mut faults } = match read {
                 Ok(read) => read,
                 Err(Error::Cancelled) => return Err(Error::Cancelled),
                 Err(error) => {
@@ -76,6 +87,7 @@ pub fn add(
                     return progress.report(at as f64 + 1.0, files.len() as f64);
                 }
             };
+            gone.extend(replaced);
             match arrival.map(|own| (taken.get(&own.identity.content), own)) {
                 None => added.unchanged += 1,
                 Some((Some(first), own)) => {
@@ -83,13 +95,9 @@ pub fn add(
                     added.unchanged += 1;
                 }
                 Some((None, own)) => {
-                    let is_changed = known
-                        .by_path
-                        .get(&own.track.path)
-                        .is_some_and(|&at| known.tracks[at].1.content != own.identity.content);
                     *(if own.print.is_none() {
                         &mut added.moved
-                    } else if is_changed {
+                    } else if replaced.is_some() {
                         &mut added.changed
                     } else {
                         &mut added.new
@@ -109,6 +117,10 @@ pub fn add(
     if !batch.is_empty() {
         library.write(batch)?;
     }
+    // A file that has become a copy of another was skipped, but is no longer its old track.
+    if !gone.is_empty() {
+        library.forget(&gone)?;
+    }
     outcome.map(|()| added)
 }
 
@@ -123,33 +135,33 @@ impl Known {
         Self { method, tracks, by_path, by_content }
     }
 
-    /// `None` if the library has it as it is.
-    fn arrival(&self, path: &Path, progress: &Progress) -> Result<(Option<Arrival>, Faults)> {
+    fn arrival(&self, path: &Path, progress: &Progress) -> Result<Reading<'_>> {
         progress.check()?;
         let (mut path, metadata) = (path.canonicalize().at(path)?, path.metadata().at(path)?);
         let written =
             metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok()).unwrap_or_default();
         let mut stamp = format!("{} {}", metadata.len(), written.as_nanos());
         let is_findable = |track: &Track| track.methods.contains(&self.method);
-        if self
-            .by_path
-            .get(&path)
-            .map(|&at| &self.tracks[at])
-            .is_some_and(|(track, own)| own.stamp == stamp && is_findable(track))
-        {
-            return Ok((None, Faults::default()));
+        let listed = self.by_path.get(&path).map(|&at| &self.tracks[at]);
+        if listed.is_some_and(|(track, own)| own.stamp == stamp && is_findable(track)) {
+            return Ok(Reading::default());
         }
         let recording = Arc::new(Recording::open_file(&path)?);
         let (content, mut faults) = (hash_of(&path, progress)?, Faults::default());
         let (twin, Credits { title, artist }) =
             (self.by_content.get(&content).map(|&at| &self.tracks[at]), Credits::of(&path));
+        let replaced = listed.filter(|(_, own)| own.content != content);
+        let lost = replaced.iter().flat_map(|(track, _)| &track.methods).filter(|&&method| method != self.method);
+        faults.warnings.extend(lost.map(|method| {
+            Error::file(&path, format!("it has changed; add it again with the method {} too", method.name()))
+        }));
         let is_in_place = |(track, _): &&(Track, Identity)| {
             track.path == path || hash_of(&track.path, progress).is_ok_and(|there| there == content)
         };
         if let Some((track, own)) = twin.filter(is_in_place) {
             faults.warnings.extend((track.path != path).then(|| copy_of(&path, &track.path)));
             if is_findable(track) {
-                return Ok((None, faults));
+                return Ok(Reading { arrival: None, replaced, faults });
             }
             (path, stamp) = (track.path.clone(), own.stamp.clone());
         }
@@ -157,7 +169,7 @@ impl Known {
         let is_printed = twin.is_some_and(|(track, _)| is_findable(track) && !track.path.exists());
         let print = (!is_printed).then(|| print_of(&recording, self.method, &mut faults, progress)).transpose()?;
         let track = Track { id: 0, path, title, artist, duration_secs: recording.duration_secs(), methods: Vec::new() };
-        Ok((Some(Arrival { track, identity: Identity { stamp, content }, print }), faults))
+        Ok(Reading { arrival: Some(Arrival { track, identity: Identity { stamp, content }, print }), replaced, faults })
     }
 }
 

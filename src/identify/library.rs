@@ -69,20 +69,24 @@ impl Library {
                 flags | OpenFlags::SQLITE_OPEN_URI | OpenFlags::SQLITE_OPEN_NO_MUTEX,
             )?;
             connection.busy_timeout(LONGEST_WAIT)?;
-            let id = connection.pragma_query_value(None, "application_id", |row| row.get::<_, i32>(0))?;
-            rusqlite::Result::Ok((connection, id))
+            rusqlite::Result::Ok(connection)
         };
+        let id_of = |own: &Connection| own.pragma_query_value(None, "application_id", |row| row.get::<_, i32>(0));
         // Another program's database must get no files beside it, and keep its journal.
         let has_log =
             whole.with_file_name([whole.file_name().unwrap_or_default(), "-wal".as_ref()].join("".as_ref())).exists();
-        let (untouching, id) = connect(OpenFlags::SQLITE_OPEN_READ_ONLY, if has_log { "" } else { "immutable=1" })
+        let untouching = connect(OpenFlags::SQLITE_OPEN_READ_ONLY, if has_log { "" } else { "immutable=1" })
             .map_err(|error| failure(path, &error))?;
-        if id != APPLICATION_ID {
+        if id_of(&untouching).map_err(|error| failure(path, &error))? != APPLICATION_ID {
             return Err(Error::file(path, NOT_A_LIBRARY));
         }
-        // Only one that may write can remove the log when it is the last to close. On a read-only disk there is none.
-        let connection = match connect(OpenFlags::SQLITE_OPEN_READ_WRITE, "") {
-            Ok((connection, _)) => connection,
+        // Only one that may write can remove the log when it is the last to close. A log that any other made would stay,
+        // and lock the owner out.
+        let writable = connect(OpenFlags::SQLITE_OPEN_READ_WRITE, "").and_then(|own| {
+            if own.is_readonly(rusqlite::MAIN_DB)? { Ok(None) } else { id_of(&own).map(|_| Some(own)) }
+        });
+        let connection = match writable {
+            Ok(connection) => connection.unwrap_or(untouching),
             Err(error) if matches!(error.sqlite_error_code(), Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly)) => {
                 untouching
             }
@@ -179,6 +183,17 @@ impl Library {
                 }
             }
             index::insert(own, entries)
+        })
+    }
+
+    /// Removes each track that is still listed at its path with these contents.
+    pub(super) fn forget(&mut self, gone: &[&(Track, Identity)]) -> Result<()> {
+        self.writing(|own| {
+            let mut find = own.prepare("SELECT id FROM tracks WHERE path = ? AND content = ?")?;
+            gone.iter().try_for_each(|(track, identity)| {
+                let id = find.query_row((stored_path(&track.path), &identity.content), |row| row.get(0));
+                id.optional()?.map_or(Ok(()), |id| delete(own, id))
+            })
         })
     }
 

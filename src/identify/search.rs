@@ -16,7 +16,9 @@ const BLOCK_SECS: f64 = 90.0;
 /// So that a short play across two blocks lies whole in one of them.
 const OVERLAP_SECS: f64 = 10.0;
 const LONGEST_GAP_SECS: f64 = 4.0;
-/// A track that jumps back into its opening, from this close to its end, is being played again.
+/// A track that jumps back this close to its start is being played again.
+const OPENING_SECS: f64 = 3.0;
+/// So is one that jumps from this close to its end to this close to its start.
 const ENDS_SECS: f64 = 15.0;
 
 /// A play, or part of one, before its track has been looked up.
@@ -124,18 +126,18 @@ impl Walk<'_> {
 /// Neighbouring parts of one track are one play, as in a radio edit. It keeps the first part's line.
 fn joined(mut findings: Vec<Finding>, library: &Library) -> Result<Vec<Play>> {
     findings.sort_by(|a, b| a.span.start_secs.total_cmp(&b.span.start_secs));
-    let mut plays: Vec<Play> = Vec::new();
+    // With the place in its track at which the last part ended.
+    let (mut plays, mut left_secs) = (Vec::<Play>::new(), 0.0);
     for Finding { mut span, track, line, confidence, pairs } in findings {
         let Some(track) = library.track(track)? else { continue };
+        let is_again =
+            starts_again(left_secs, line.track_secs_at(span.start_secs), track.duration_secs) && confidence >= 0.5;
+        left_secs = line.track_secs_at(span.end_secs);
         let goes_on = |last: &&mut Play| {
-            let (left_secs, resumed_secs) =
-                (last.line.track_secs_at(last.span.end_secs), line.track_secs_at(span.start_secs));
-            let is_again = resumed_secs < ENDS_SECS.min(left_secs - 2.0 * OVERLAP_SECS)
-                && left_secs > track.duration_secs - ENDS_SECS;
             last.track.id == track.id
                 && span.start_secs - last.span.end_secs <= LONGEST_GAP_SECS
                 && last.line.has_factors_of(line)
-                && !is_again
+                && !(is_again && last.confidence >= 0.5)
         };
         if let Some(last) = plays.last_mut().filter(goes_on) {
             // A faint lead-in is more likely another bar that sounds the same than the true place.
@@ -150,4 +152,11 @@ fn joined(mut findings: Vec<Finding>, library: &Library) -> Result<Vec<Play>> {
         plays.extend((span.length_secs() > 0.0).then_some(Play { span, track, line, confidence, pairs }));
     }
     Ok(plays)
+}
+
+fn starts_again(left_secs: f64, resumed_secs: f64, duration_secs: f64) -> bool {
+    let opening_secs = if left_secs > duration_secs - ENDS_SECS { ENDS_SECS } else { OPENING_SECS };
+    // Blocks overlap, so a shorter step back may be the same sound found twice.
+    resumed_secs < opening_secs.min(duration_secs / 3.0)
+        && left_secs - resumed_secs > (2.0 * OVERLAP_SECS).min(duration_secs / 2.0)
 }

@@ -134,6 +134,26 @@ fn a_broadcast_gives_each_play_through_talk_and_back_to_back() {
 }
 
 #[test]
+fn a_short_or_faded_track_counts_each_time_that_it_is_played() {
+    let music = Music::of(90.0);
+    music.write("jingle.wav", 4, 10.0);
+    music.add(Method::Relief);
+    let (jingle, faded) = ((4, [0.0, 10.0], UNCHANGED), (1, [0.0, 30.0], UNCHANGED));
+    let found = plays(&music.library(), Method::Relief, &broadcast(&[jingle, jingle, jingle, faded, faded]).saved());
+    assert_eq!(names(&found), ["jingle", "jingle", "jingle", "1", "1"]);
+}
+
+#[test]
+fn a_file_that_has_changed_loses_all_that_was_known_of_it() {
+    let music = Music::of(10.0);
+    Method::ALL.into_iter().for_each(|method| drop(music.add(method)));
+    fs::copy(music.folder().join("1.wav"), music.folder().join("2.wav")).unwrap();
+    music.write("3.wav", 7, 11.0);
+    let (_, told) = music.add(Method::Relief);
+    assert!(music.names() == ["1", "3"] && told.last().unwrap().contains("again with the method sift"), "{told:?}");
+}
+
+#[test]
 fn the_published_method_names_a_track_only_if_it_has_read_it() {
     let music = Music::of(30.0);
     music.add(Method::Relief);

@@ -20,6 +20,11 @@ const POINTS_FOR_FLAT_TOPS: f32 = 25.0;
 /// Takes that agree more are copies, and say nothing of each other.
 const COPY_AGREEMENT: f32 = 0.9;
 const SILENT_DB: f32 = -90.0;
+/// A take that loses this much more than usual, for this long, has had a mishap.
+const MISHAP_POINTS: f32 = 15.0;
+const SHORTEST_MISHAP_SECS: usize = 5;
+/// For the seconds that are partly silent, and a crossfade.
+const DROPOUT_MARGIN_SECS: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Merit {
@@ -88,7 +93,7 @@ impl<'a> Judge<'a> {
         let fidelities_db = self.fidelities_db();
         for group_second in 0..length_secs as usize {
             let points = |member: usize| {
-                let own = self.second(member, group_second)?;
+                let own = self.second(member, group_second).filter(|own| own.level_db > SILENT_DB)?;
                 let flat_tops = POINTS_FOR_FLAT_TOPS * (100.0 * own.flat_share).min(1.0);
                 Some([
                     POINTS_PER_CONTRAST_DB * own.contrast_db,
@@ -120,6 +125,28 @@ impl<'a> Judge<'a> {
                 .into_iter()
                 .for_each(|member| self.shared_secs[member].extend(times.iter().map(|&secs| clock.group_secs(secs))));
         }
+    }
+
+    /// Where a take is silent though another has sound.
+    pub fn dropouts(&self, member: usize) -> Vec<Span> {
+        let has_sound = |member: usize, second: usize| self.second(member, second).map(|own| own.level_db > SILENT_DB);
+        let is_out = |second: usize| {
+            has_sound(member, second) == Some(false)
+                && (0..self.takes.len()).any(|other| has_sound(other, second) == Some(true))
+        };
+        runs((0..self.losses[member].len()).map(is_out), 1)
+            .into_iter()
+            .map(|span| span.padded(DROPOUT_MARGIN_SECS))
+            .collect()
+    }
+
+    /// Where a take is far worse than it usually is, as in a pocket.
+    pub fn mishaps(&self, member: usize) -> Vec<Span> {
+        let mut totals: Vec<f32> = self.losses[member].iter().flatten().map(|own| own.iter().sum()).collect();
+        totals.sort_by(f32::total_cmp);
+        let usual = totals.get(totals.len() / 2).copied().unwrap_or_default();
+        let is_bad = |own: &Option<[f32; 4]>| own.is_some_and(|own| own.iter().sum::<f32>() > usual + MISHAP_POINTS);
+        runs(self.losses[member].iter().map(is_bad), SHORTEST_MISHAP_SECS)
     }
 
     /// Without a span, overall.
@@ -169,4 +196,14 @@ impl<'a> Judge<'a> {
         }
         gains_db.into_iter().map(|db| db.unwrap_or(0.0).clamp(-MOST_GAIN_DB, MOST_GAIN_DB)).collect()
     }
+}
+
+/// Of seconds that are true.
+fn runs(seconds: impl Iterator<Item = bool>, shortest_secs: usize) -> Vec<Span> {
+    let (mut spans, mut start) = (Vec::new(), 0);
+    for (second, _) in seconds.chain([false]).enumerate().filter(|&(_, is_true)| !is_true) {
+        spans.extend((second - start >= shortest_secs).then(|| Span::new(start as f64, second as f64)));
+        start = second + 1;
+    }
+    spans
 }

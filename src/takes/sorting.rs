@@ -57,7 +57,7 @@ impl Take {
 #[derive(Clone, Debug)]
 pub struct Stretch {
     pub span: Span,
-    /// Places among the event's takes, the best first.
+    /// Places among the event's takes, the best first. One that has dropped out is left out.
     pub ranking: Vec<(usize, Merit)>,
     pub is_overruled: bool,
 }
@@ -146,12 +146,25 @@ impl Event {
             span: Span::new(clock.offset_secs, clock.group_secs(survey.duration_secs(file))),
         };
         let takes: Vec<Take> = placed.iter().zip(merits).zip(judge.gains_db(0, length_secs)).map(take).collect();
-        let mut edges: Vec<f64> = takes.iter().flat_map(|take| [take.span.start_secs, take.span.end_secs]).collect();
+        let dropouts: Vec<Vec<Span>> = (0..takes.len()).map(|member| judge.dropouts(member)).collect();
+        let spans_of = |(member, take): (usize, &Take)| {
+            let whole = take.span;
+            [vec![whole], dropouts[member].clone(), judge.mishaps(member)]
+                .concat()
+                .into_iter()
+                .map(move |span| span.within(whole))
+        };
+        let mut edges: Vec<f64> =
+            takes.iter().enumerate().flat_map(spans_of).flat_map(|span| [span.start_secs, span.end_secs]).collect();
         edges.sort_by(f64::total_cmp);
         edges.dedup_by(|later, earlier| *later - *earlier < SHORTEST_STRETCH_SECS);
         let stretch = |span: Span| {
             let present = (0..takes.len()).filter(|&member| takes[member].span.contains(span.middle_secs()));
-            let mut ranking: Vec<_> = present.map(|member| (member, judge.merit(member, Some(span)))).collect();
+            let (out, sounding): (Vec<usize>, Vec<usize>) =
+                present.partition(|&member| dropouts[member].iter().any(|own| own.contains(span.middle_secs())));
+            let ranked = if sounding.is_empty() { out } else { sounding };
+            let mut ranking: Vec<_> =
+                ranked.into_iter().map(|member| (member, judge.merit(member, Some(span)))).collect();
             ranking.sort_by(|a, b| b.1.quality.total_cmp(&a.1.quality));
             Stretch { span, ranking, is_overruled: false }
         };

@@ -132,3 +132,17 @@ fn the_mix_follows_the_best_in_sync_and_corrections_overrule_it() {
     let corrected = Sorting::of(&survey, &Corrections { rejected, nudges, ..Corrections::default() });
     assert!(corrected.unmatched == [3, 4, 5, 6] && (corrected.events[0].takes[0].span.start_secs - 7.75).abs() < 0.001);
 }
+
+#[test]
+fn the_mix_leaves_the_best_take_for_a_dropout_or_a_mishap() {
+    let performance = Performance::new(1, 1);
+    let desk =
+        performance.take(8000, [0.0, 140.0], 0.0, 0.0001).scaled(20.0, 23.0, |_| 0.0).noise(90.0, 110.0, |_| 0.3);
+    let saved = Saved::joined(&[("desk.wav", &desk), ("phone.wav", &performance.take(8000, [0.0, 140.0], 0.0, 0.02))]);
+    let mix =
+        best_of(&saved.recording, &Sorting::of(&survey(&saved, Method::Waveform), &Corrections::default()).events[0]);
+    let heard_at = |secs: f64| {
+        mix.parts.iter().filter(|part| part.span().contains(secs)).map(|part| &part.title[..1]).collect::<String>()
+    };
+    assert_eq!([5.0, 20.0, 23.0, 60.0, 100.0, 130.0].map(heard_at), ["d", "p", "p", "d", "p", "d"]);
+}

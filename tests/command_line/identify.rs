@@ -69,3 +69,13 @@ fn a_library_that_cannot_answer_is_named_and_left_alone() {
     assert!(hound::WavReader::open(desk.path("scene.wav")).unwrap().samples::<i32>().flatten().eq(before));
     assert!(!desk.path("missing.db").exists());
 }
+
+#[test]
+fn a_play_across_a_break_counts_once() {
+    let desk = with_library();
+    write_music(&desk, "radio/20260301_060000.wav", &[(2, [0.0, 14.0], [1.0; 2])]);
+    write_music(&desk, "radio/20260301_060016.wav", &[(2, [16.0, 30.0], [1.0; 2])]);
+    assert_eq!(desk.run("identify music.db radio --join --out log --format json").starts().len(), 2);
+    let totals = fs::read_to_string(desk.path("log/radio_plays.totals.csv")).unwrap();
+    assert!(totals.contains("two.wav,1,2"), "{totals}");
+}

@@ -62,10 +62,19 @@ fn takes_are_lined_up_though_a_file_is_dead_and_a_second_run_uses_the_cache() {
     let [first, second] =
         ["takes takes --format json --out mix", "takes takes --format json"].map(|call| desk.run(call));
     assert!(first.code == 1 && first.err.contains("dead.wav") && first.out == second.out, "{}", first.err);
+    assert!(fs::read_to_string(desk.path("mix/takes.json")).unwrap().contains("dead.wav"));
     let takes = first.json()[0]["groups"][0]["takes"].as_array().unwrap().clone();
     assert!((takes.iter().map(|take| take["offset"].as_f64().unwrap()).sum::<f64>() - 4.0).abs() < 0.001);
     assert_eq!(
         desk.names_in("mix"),
         ["group_1.rpp", "group_1_mix.cues.csv", "group_1_mix.wav", "takes.csv", "takes.json"]
     );
+}
+
+#[test]
+fn takes_of_one_name_go_by_their_folders() {
+    let desk = Desk::new();
+    ["north/take.wav", "south/take.wav"].iter().for_each(|name| desk.write_wav(name, &crate::desk::scene()));
+    let table = desk.run("takes north south").out;
+    assert!(table.contains(" north/take.wav") && table.contains(" south/take.wav"), "{table}");
 }

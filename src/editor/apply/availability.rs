@@ -63,7 +63,7 @@ impl App {
             _ if is_an_export(command) && self.jobs.exporting.is_some() => "An export is still running.",
             _ if mode == Mode::Takes => return,
             _ if needs_a_selection(command) => "Select a segment first: press Down, or click one.",
-            (Export | ExportLabels, _) => "There is nothing to export.",
+            (Export | ExportLabels, _) => "There is nothing to export yet.",
             (SaveFigure | SaveCurve | Pin, _) => "The analysis must finish first.",
             (PlayArrangement, _) => "Open Summary or Compose first.",
             (ToggleOriginal, _) => "Select a play whose track can be opened.",
@@ -80,6 +80,8 @@ fn can_with_segments(command: Command, document: &Document) -> bool {
     match command {
         _ if needs_a_selection(command) => review.selection.count() > 0,
         ToggleOriginal => original.airing.is_some() && original.failure().is_none(),
+        // What is listed may still be the answer to the last settings.
+        Export | ExportLabels if document.mode != Mode::Sounds && document.view_work().is_some() => false,
         Export => Which::Unrejected.count(document) > 0,
         ExportLabels | NextBoundary | PreviousBoundary => !document.segments().is_empty(),
         SaveFigure | SaveCurve | Pin => document.is_complete(),

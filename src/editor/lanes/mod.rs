@@ -64,7 +64,8 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
         .step()
         .filter(|_| is_detected)
         .map(|step| ((pictures_height - theme::GAP) * if step == Step::Similarity { 0.72 } else { 0.5 }).round());
-    let original_height = (document.mode == Mode::Identify && !document.segments().is_empty()).then(|| ((pictures_height - theme::GAP) / 2.0).round());
+    let original_height = (document.mode == Mode::Identify && !document.segments().is_empty())
+        .then(|| ((pictures_height - theme::GAP) / 2.0).round());
     let mut top = whole.top();
     let mut next_lane = |gap: f32, height: f32| {
         top += gap + height;

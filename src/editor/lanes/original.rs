@@ -37,7 +37,7 @@ pub(super) fn show(
             _ => "Opening the track…".to_owned(),
         };
         painter.rect_filled(lane.rect, 0, theme::colours().well);
-return widgets::placeholder(ui, lane.rect, &why);
+        return widgets::placeholder(ui, lane.rect, &why);
     };
     painter.rect_filled(lane.rect, 0, theme::DARK.well);
     let span = Span::new(

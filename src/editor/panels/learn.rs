@@ -76,6 +76,8 @@ fn sweep(ui: &mut Ui, document: &mut Document, slider: Slider, actions: &mut Act
     let sweeps = &mut document.study.sweeps[slider as usize];
     if is_complete {
         sweeps.ask(ui.ctx(), (document.curve_number, others), prepare);
+    } else {
+        sweeps.cancel();
     }
     let (answer, share_done) = (sweeps.last(), if is_complete { sweeps.share_done_if_slow() } else { Some(0.0) });
     let Some((_, counts)) = answer.filter(|((_, own), _)| (own.detector, own.rule) == (tuning.detector, tuning.rule))

@@ -19,6 +19,9 @@ pub enum Tab {
 
 pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
     let Some(document) = &mut app.document else { return };
+    if app.tab != Tab::Learn || !document.shows_detector() {
+        document.study.sweeps = Default::default();
+    }
     match document.mode {
         Mode::Events => {}
         Mode::Sounds => return sounds::side(ui, document, app.preferences.look, &app.player, actions),
@@ -40,9 +43,6 @@ pub fn show(ui: &mut Ui, app: &mut App, actions: &mut Actions) {
             .extend(widgets::tabs(ui, app.tab, [Tab::List, Tab::More, Tab::Learn, Tab::Compare]).map(Action::ShowTab));
     });
 
-    if app.tab != Tab::Learn {
-        document.study.sweeps = Default::default();
-    }
     if app.tab == Tab::List || is_imported {
         return list::show(ui, document, app.preferences.look, actions);
     }

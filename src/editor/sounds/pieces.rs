@@ -33,6 +33,9 @@ impl Document {
             // The other pages have no place to show a filter.
             self.review.ask(Default::default());
             (self.sounds.page, self.sounds.summary) = (page, None);
+            // Only their own page takes their answers, so their progress would stay on show.
+            self.sounds.summaries.cancel();
+            self.sounds.beds.cancel();
         }
     }
 

@@ -35,6 +35,7 @@ impl Search {
 impl Document {
     pub fn find_like(&mut self, ctx: &egui::Context, wanted: Place) {
         self.set_mode(Mode::Sounds);
+        self.show_page(Page::List);
         self.suggest(Vec::new());
         let (analysis, taken, waker) = (Arc::clone(&self.analysis), self.taken_spans(), ctx.clone());
         let job = Job::telling("search", ctx, move |progress, tell| {
@@ -48,7 +49,7 @@ impl Document {
             .as_ref()
             .and_then(|atlas| Some(atlas.catalogue.sounds[atlas.catalogue.row_of(wanted)?].signature));
         sounds.search = Some(Search { wanted, signature, unmarked: Vec::new(), job: Some(job) });
-        (sounds.page, sounds.answers) = (Page::List, sounds.answers + 1);
+        sounds.answers += 1;
         self.review.ask(Query { sort: Field::Measure(LIKENESS.to_owned()), descending: true, filter: String::new() });
     }
 

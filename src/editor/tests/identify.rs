@@ -6,6 +6,8 @@ use egui::{Key, Modifiers};
 
 use super::names_in;
 use super::window::Window;
+use crate::audio::ChannelChoice;
+use crate::editor::action::Action;
 use crate::identify::tests::{Music, broadcast};
 use crate::project::{Airing, Verdict};
 use crate::testing::Saved;
@@ -100,4 +102,17 @@ fn a_file_that_is_no_library_is_named_and_shows_no_stale_plays() {
     window.click_with(Modifiers::NONE, "Open a library…");
     window.type_path(&saved.path);
     assert!(window.shows("scene.wav: it is not an Earmark library") && window.document().segments().is_empty());
+}
+
+#[test]
+fn a_search_that_is_stopped_leaves_no_plays_of_the_last() {
+    let music = Music::of(30.0);
+    let (_saved, mut window) = on_air(&music);
+    // All before a frame, so that the test does not race the worker.
+    window.harness.state_mut().apply(Action::SetChannels(ChannelChoice::only([0])));
+    window.harness.state_mut().document.as_mut().unwrap().stop_view();
+    window.settle();
+    assert!(window.document().segments().is_empty());
+    window.click("Resume");
+    assert_eq!(window.document().segments().len(), 3);
 }

@@ -12,12 +12,13 @@ use tempfile::TempDir;
 use crate::analysis::Cache;
 use crate::editor::app::{App, Services};
 use crate::editor::document::Document;
+use crate::editor::keeper::Keeper;
 use crate::editor::picking::{Pick, Picked};
 use crate::editor::preferences::Preferences;
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::tests::Speaker;
-use crate::project::Verdict;
 use crate::project::saving::Shelf;
+use crate::project::{Mode, Verdict};
 
 pub struct Window {
     pub harness: Harness<'static, App>,
@@ -82,37 +83,37 @@ impl Window {
             assert!(!self.app().notices.0.iter().any(|own| own.text.starts_with("A fault in")), "a worker panicked");
             !is_done(self)
         } {
-            assert!(start.elapsed() < Duration::from_secs(60), "it never happened");
+            assert!(start.elapsed() < Duration::from_secs(60), "it never happened; busy with {:?}", self.busy_with());
             std::thread::sleep(Duration::from_millis(2));
         }
+    }
+
+    fn busy_with(&self) -> Vec<&'static str> {
+        let App { jobs, waiting, departure, keeper, document, .. } = self.app();
+        let is_saving = |keeper: &Keeper| keeper.is_busy() || (keeper.outcome.is_ok() && self.app().has_unsaved_work());
+        let in_document = |is_busy: fn(&Document) -> bool| document.as_ref().is_some_and(is_busy);
+        let works = [
+            ("a dialog", jobs.picking.is_some()),
+            ("opening", jobs.opening.is_some() || departure.is_some()),
+            ("files", jobs.exporting.is_some() || jobs.importing.is_some() || !jobs.presets.is_empty()),
+            ("saving", keeper.as_ref().is_some_and(is_saving)),
+            ("the list", !waiting.is_empty() || in_document(|own| !own.review.lineup.is_settled())),
+            ("the analysis", in_document(|own| own.share_traced().is_some())),
+            ("pictures", in_document(|own| !own.pictures.is_settled())),
+            ("plots", in_document(|own| own.study.is_busy())),
+            (
+                "the view",
+                in_document(|own| own.view_work().is_some() || (own.mode == Mode::Sounds && own.sounds.is_busy())),
+            ),
+            ("the original", in_document(|own| own.mode == Mode::Identify && own.identify.original.is_opening())),
+        ];
+        works.into_iter().filter_map(|(name, is_busy)| is_busy.then_some(name)).collect()
     }
 
     /// Runs until no job is left and the picture is final.
     pub fn settle(&mut self) {
         self.harness.run_steps(3);
-        self.until(|window| {
-            let (jobs, document) = (&window.app().jobs, window.app().document.as_ref());
-            let is_busy = jobs.picking.is_some()
-                || jobs.opening.is_some()
-                || jobs.exporting.is_some()
-                || jobs.importing.is_some()
-                || !window.app().waiting.is_empty()
-                || window.app().departure.is_some()
-                || window.app().keeper.as_ref().is_some_and(|keeper| {
-                    keeper.is_busy() || (keeper.outcome.is_ok() && window.app().has_unsaved_work())
-                })
-                || !jobs.presets.is_empty();
-            !is_busy
-                && document.is_none_or(|document| {
-                    document.share_traced().is_none()
-                        && document.pictures.is_settled()
-                        && !document.study.is_busy()
-                        && !document.sounds.is_busy()
-                        && document.view_work().is_none()
-                        && !document.identify.original.is_opening()
-                        && document.review.lineup.is_settled()
-                })
-        });
+        self.until(|window| window.busy_with().is_empty());
         self.harness.run_steps(3);
     }
 

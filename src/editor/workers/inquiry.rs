@@ -21,7 +21,7 @@ impl<Q, T> Default for Inquiry<Q, T> {
 }
 
 impl<Q: PartialEq, T: Send + 'static> Inquiry<Q, T> {
-    /// Once a frame. True when an answer has just come.
+    /// Once a frame. True when an answer has just come, or gone.
     pub fn ask<W: FnOnce(&Progress) -> Outcome<T> + Send + 'static>(
         &mut self,
         (name, question): (&str, Q),
@@ -35,7 +35,8 @@ impl<Q: PartialEq, T: Send + 'static> Inquiry<Q, T> {
             if self.running.is_none() && self.halted.is_none() && self.answer_to(&question).is_none() {
                 self.running = Some((question, Job::spawn(name, ctx, work())));
             }
-            return false;
+            // Work that was stopped must not leave the answer to another question on show.
+            return self.halted.is_some() && self.answered.take().is_some();
         };
         self.running = None;
         match outcome {
@@ -45,10 +46,10 @@ impl<Q: PartialEq, T: Send + 'static> Inquiry<Q, T> {
             }
             Err(error) => {
                 notices.report(Tone::Failure, std::slice::from_ref(&error));
-                self.halted = Some((question, error));
+                (self.halted, self.answered) = (Some((question, error)), None);
             }
         }
-        self.halted.is_none()
+        true
     }
 
     /// The last, which may be to an earlier question.
