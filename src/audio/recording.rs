@@ -13,7 +13,7 @@ const LONGEST_DAYS: f64 = 60.0;
 
 #[derive(Debug)]
 pub struct Recording {
-    /// The file or folder that it goes by.
+    /// The file, folder or list of results that it goes by.
     pub path: PathBuf,
     files: Vec<AudioFile>,
     /// The deepest that holds all the files.
@@ -144,6 +144,11 @@ impl Recording {
     /// `dawn.wav`, `card`, or `dawn.wav and 2 more`.
     pub fn name(&self) -> String {
         text::first_of(&self.path, if self.path == self.files[0].path { self.files.len() } else { 1 })
+    }
+
+    /// Whether it goes by a folder or a list, and so stays the same recording when that gains or loses files.
+    pub fn is_collection(&self) -> bool {
+        self.files.iter().all(|file| file.path != self.path)
     }
 
     /// Its name, fit to be part of a file's.

@@ -61,6 +61,8 @@ pub fn range(ends_hz: [f64; 2]) -> String {
     let [low, high] = ends_hz.map(|hz| rounded(hz, 2));
     if high < 1000.0 {
         format!("{low}–{high} Hz")
+    } else if 0.0 < low && low < 100.0 {
+        format!("{low} Hz–{} kHz", number(high / 1000.0))
     } else {
         format!("{}–{} kHz", number(low / 1000.0), number(high / 1000.0))
     }

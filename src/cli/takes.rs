@@ -79,7 +79,7 @@ fn table(out: &mut dyn Write, recording: &Recording, sorting: &Sorting) -> io::R
         )?;
         writeln!(out, "  {:>8} {:>13} {:>10}  File", "Quality", "Offset", "Drift")?;
         for take in &event.takes {
-            let (offset, drift) = (text::time(take.span.start_secs, 3), format!("{:+.0} ppm", take.drift_ppm()));
+            let (offset, drift) = (text::time(take.span.start_secs, 3), take.drift_text());
             writeln!(out, "  {:>8.0} {offset:>13} {drift:>10}  {}", take.merit.quality, name(take.file))?;
         }
     }

@@ -1,16 +1,18 @@
 //! Text files for the open recording: labels to review, reference labels and set lists.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::action::Action;
 use super::app::App;
+use super::command::Command;
 use super::notice::{Notice, Tone};
 use super::workers::Job;
 use crate::base::{Error, TextFile, text};
 
 use crate::exchange::labels::{LabelFile, Labels, own_markers};
-use crate::project::{Layer, Mode, SongsSettings};
+use crate::project::{Layer, Mode, Segment, SegmentId, SongsSettings};
 
 const LONGEST_SET_LIST_BYTES: usize = 50_000;
 
@@ -19,24 +21,31 @@ pub enum Imported {
     SetList(TextFile),
 }
 
+enum Purpose {
+    Review,
+    Reference,
+    /// It was imported before, and may have grown since.
+    CatchUp,
+}
+
 pub struct Fetched {
     path: PathBuf,
     labels: Labels,
     warnings: Vec<Error>,
-    is_reference: bool,
+    purpose: Purpose,
 }
 
 impl App {
     pub fn load_reference(&mut self, path: PathBuf) {
-        self.fetch_labels(Some(path), true);
+        self.fetch_labels(Some(path), Purpose::Reference);
     }
 
     /// Without a path, the markers in the recording's own files.
     pub fn import_labels(&mut self, path: Option<PathBuf>) {
-        self.fetch_labels(path, false);
+        self.fetch_labels(path, Purpose::Review);
     }
 
-    fn fetch_labels(&mut self, path: Option<PathBuf>, is_reference: bool) {
+    fn fetch_labels(&mut self, path: Option<PathBuf>, purpose: Purpose) {
         self.dialog = None;
         let Some(recording) = self.document.as_ref().map(|document| Arc::clone(document.recording())) else { return };
         self.jobs.importing = Some(Job::spawn("labels", &self.ctx, move |_| {
@@ -45,7 +54,7 @@ impl App {
                 None => (own_markers(&recording)?, Vec::new()),
             };
             let path = path.unwrap_or_else(|| recording.path.clone());
-            Ok(Imported::Labels(Fetched { path, labels, warnings, is_reference }))
+            Ok(Imported::Labels(Fetched { path, labels, warnings, purpose }))
         }));
     }
 
@@ -71,6 +80,7 @@ impl App {
             return self.import_labels(Some(path));
         };
         self.show_layer(layer);
+        self.fetch_labels(Some(path.clone()), Purpose::CatchUp);
         let notice =
             Notice::new(Tone::Hint, format!("A file called {name} was imported before, and is shown as you left it."));
         self.notices.add(notice.offering("Import it again", Action::ImportLabelsAgain(path)));
@@ -89,10 +99,32 @@ impl App {
         }
     }
 
-    fn take_labels(&mut self, Fetched { path, labels, warnings, is_reference }: Fetched) {
+    /// Adds the rows for audio files that the layer on show has none in.
+    fn catch_up(&mut self, name: &str, Labels { columns, mut segments }: Labels) {
+        let Some(document) = &self.document else { return };
+        let (layer, file_of) =
+            (document.review.layer(), |own: &Segment| document.recording().place_of(own.span.start_secs).0);
+        let known: HashSet<usize> = layer.marks.iter().map(file_of).collect();
+        segments.retain(|own| !known.contains(&file_of(own)));
+        if segments.is_empty() || known.is_empty() || layer.name() != name || layer.columns != columns {
+            return;
+        }
+        let told = format!("Added {} of {name}, for files that had none.", text::count(segments.len(), "row"));
+        let new = segments.into_iter().map(|own| Segment { id: SegmentId::NEW, ..own }).collect();
+        self.mark(|document| {
+            let layer = document.review.layer_index();
+            document.change_marks(|marks| Some(marks.replace(layer, Vec::new(), new)));
+        });
+        self.notices.add(Notice::new(Tone::Hint, told).offering("Undo", Command::Undo.into()));
+    }
+
+    fn take_labels(&mut self, Fetched { path, labels, warnings, purpose }: Fetched) {
+        if let Purpose::CatchUp = purpose {
+            return self.catch_up(&text::file_name(&path), labels);
+        }
         self.notices.report(Tone::Warning, &warnings);
         self.show_events();
-        if is_reference {
+        if let Purpose::Reference = purpose {
             self.document
                 .iter_mut()
                 .for_each(|document| document.set_reference(Some((path.clone(), labels.unrejected()))));

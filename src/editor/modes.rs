@@ -1,5 +1,6 @@
 //! Going from one view to another, and what the window asks of whichever is on show.
 
+use super::command::Command;
 use super::document::Document;
 use super::notice::Notices;
 use super::review::Review;
@@ -87,6 +88,10 @@ impl Document {
             Mode::Takes => self.takes.survey.resume(),
             Mode::Identify => self.identify.plays.resume(),
         }
+    }
+
+    pub fn export_label(&self) -> String {
+        self.piece_on_show().map_or(Command::Export.label_in(self.mode).to_owned(), |own| format!("{}…", own.texts().0))
     }
 
     /// What the view calls a segment.

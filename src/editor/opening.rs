@@ -83,12 +83,11 @@ pub fn open_sample(ctx: &egui::Context, services: &Services) -> Job<Loaded> {
 fn load(mut request: Request, cache: Cache, shelf: &Shelf, progress: &Progress) -> Loaded {
     request.paths.iter_mut().for_each(|path| *path = std::path::absolute(&*path).unwrap_or(path.clone()));
     let ((labels, paths), mut failures) = (split_off_labels(request.paths.clone()), Vec::new());
-    let paths = match &labels[..] {
-        [first, ..] if paths.is_empty() => LabelFile::read(first).and_then(|file| file.audio_files(&mut failures)),
-        _ => Ok(paths),
-    };
+    let listed_in = labels.first().filter(|_| paths.is_empty()).cloned();
     let opening =
-        paths.and_then(|paths| saving::open(&Request { paths, ..request.clone() }, shelf, &mut failures, progress));
+        listed_in.as_deref().map_or(Ok(paths), |list| LabelFile::read(list)?.audio_files(&mut failures)).and_then(
+            |paths| saving::open(&Request { paths, listed_in, ..request.clone() }, shelf, &mut failures, progress),
+        );
     failures.extend(labels.iter().skip(1).map(|path| Error::file(path, "labels are imported one file at a time")));
     let outcome = match opening.map_err(|error| failures.push(error)) {
         Ok(Opening::Ready(mut ready)) => {

@@ -44,7 +44,7 @@ pub struct Takes {
     sortings: Latest<(Method, Corrections), Arc<Sorting>>,
     pub sorting: Option<Arc<Sorting>>,
     /// A file, which outlasts a change of the groups.
-    selected: usize,
+    selected: Option<usize>,
     pub hearing: Hearing,
     pub arrangement: Option<Arc<Arrangement>>,
     pub mix: Option<Arc<Arrangement>>,
@@ -67,7 +67,7 @@ impl Takes {
     pub fn place(&self) -> Option<(usize, usize)> {
         let events = &self.sorting.as_ref()?.events;
         let find = |(number, event): (usize, &Event)| {
-            Some((number, event.takes.iter().position(|take| take.file == self.selected)?))
+            Some((number, event.takes.iter().position(|take| Some(take.file) == self.selected)?))
         };
         events.iter().enumerate().find_map(find).or((!events.is_empty()).then_some((0, 0)))
     }
@@ -99,6 +99,9 @@ impl Document {
     }
 
     pub(super) fn keep_up_takes(&mut self, ctx: &egui::Context, notices: &mut Notices) {
+        if self.recording().files().len() < 2 {
+            return;
+        }
         let (method, takes) = (self.takes.settings.method, &mut self.takes);
         let analysis = Arc::clone(&self.analysis);
         let work = move |progress: &Progress| {
@@ -130,7 +133,7 @@ impl Document {
             (Request::UseMethod(method), _) => takes.settings.method = method,
             (Request::Select(file), _) => {
                 (takes.selected, takes.hearing) =
-                    (file, if takes.hearing == Hearing::Mix { Hearing::Take } else { takes.hearing });
+                    (Some(file), if takes.hearing == Hearing::Mix { Hearing::Take } else { takes.hearing });
                 self.arrange_takes();
             }
             (Request::Hear(hearing), _) => {
@@ -181,7 +184,7 @@ impl Document {
             Hearing::EachEar => Arc::new(takes::side_by_side(&recording, event, [member, usize::from(member == 0)])),
             Hearing::Mix => Arc::clone(&mix),
         };
-        (self.takes.arrangement, self.takes.mix, self.takes.selected) = (Some(arrangement), Some(mix), file);
+        (self.takes.arrangement, self.takes.mix, self.takes.selected) = (Some(arrangement), Some(mix), Some(file));
         let (view, before_secs) = (self.viewport.span(), std::mem::replace(&mut self.takes.shown_secs, span.end_secs));
         self.viewport = Viewport::new(span, recording.top_hz());
         // A nudge changes the length a little, and must not cost the zoom.

@@ -90,7 +90,8 @@ impl Palette {
 /// Hues a golden angle apart, so that groups with neighbouring numbers differ most.
 pub fn group_colour(number: u32) -> Color32 {
     let (hue, is_dark) = ((0.56 + 0.618_034 * number as f32).fract(), colours().panel == DARK.panel);
-    let (saturation, value) = if is_dark { (0.72 + 0.14 * (number % 2) as f32, 0.92) } else { (0.95, 0.45) };
+    let (saturation, value) =
+        if is_dark { (0.72 + 0.14 * (number % 2) as f32, 0.92) } else { (0.95 - 0.2 * (number % 2) as f32, 0.72) };
     egui::ecolor::HsvaGamma { h: hue, s: saturation, v: value, a: 1.0 }.into()
 }
 

@@ -52,6 +52,10 @@ impl Take {
     pub fn drift_ppm(&self) -> f64 {
         1e6 * (self.clock.stretch.recip() - 1.0)
     }
+
+    pub fn drift_text(&self) -> String {
+        format!("{:+} ppm", self.drift_ppm().round() as i64)
+    }
 }
 
 #[derive(Clone, Debug)]

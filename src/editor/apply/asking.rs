@@ -5,7 +5,6 @@ use crate::editor::command::Command::{self, *};
 use crate::editor::document::Document;
 use crate::editor::keepsake::Keepsake;
 use crate::editor::panels::{ClipOrder, Details, Dialog, Folder};
-use crate::editor::sounds::Page;
 use crate::editor::which::Which;
 use crate::project::Mode;
 use crate::project::saving::EXTENSION;
@@ -21,7 +20,8 @@ impl App {
         );
         Some(match command {
             Save | SaveAs => {
-                let is_folder = document.recording().files().iter().all(|file| file.path != *path);
+                let is_folder =
+                    document.recording().is_collection() && document.recording().files()[0].path.starts_with(path);
                 let (folder, name) =
                     if is_folder { (path.as_path(), path.file_name()) } else { (path.parent()?, path.file_stem()) };
                 let name = name.unwrap_or_default().to_string_lossy();
@@ -37,11 +37,9 @@ impl App {
             }
             Export if document.mode == Mode::Identify => Dialog::Save { keepsake: Keepsake::PlayLog, folder },
             Export if document.mode == Mode::Songs => Dialog::Album { format: self.preferences.clips.format, folder },
+            Export if let Some(keepsake) = document.piece_on_show() => Dialog::Save { keepsake, folder },
             Export => {
-                let narrowed =
-                    (document.mode == Mode::Sounds && document.sounds.page == Page::Summary).then_some(Which::Listed);
-                let which =
-                    [Which::Selected, Which::Kept].into_iter().chain(narrowed).find(|which| which.is_offered(document));
+                let which = [Which::Selected, Which::Kept].into_iter().find(|which| which.is_offered(document));
                 Dialog::Export(ClipOrder::new(
                     which.unwrap_or(Which::Unrejected),
                     self.preferences.clips.clone(),
@@ -52,10 +50,6 @@ impl App {
             SaveFigure => Dialog::Save { keepsake: Keepsake::Figure, folder },
             SaveCurve => Dialog::Save { keepsake: Keepsake::Curve, folder },
             SaveDescriptors => Dialog::Save { keepsake: Keepsake::Descriptors, folder },
-            SaveArrangement if document.sounds.page == Page::Summary => {
-                Dialog::Save { keepsake: Keepsake::Summary, folder }
-            }
-            SaveArrangement => Dialog::Save { keepsake: Keepsake::Piece, folder },
             EditDetails if document.selected_group().is_some() => {
                 Dialog::Label(review.selected()?.words().label.clone())
             }

@@ -29,7 +29,7 @@ fn needs_a_selection(command: Command) -> bool {
 }
 
 fn is_an_export(command: Command) -> bool {
-    matches!(command, Export | ExportLabels | SaveFigure | SaveCurve | SaveDescriptors | SaveArrangement)
+    matches!(command, Export | ExportLabels | SaveFigure | SaveCurve | SaveDescriptors)
 }
 
 impl App {
@@ -82,6 +82,7 @@ fn can_with_segments(command: Command, document: &Document) -> bool {
         ToggleOriginal => original.airing.is_some() && original.failure().is_none(),
         // What is listed may still be the answer to the last settings.
         Export | ExportLabels if document.mode != Mode::Sounds && document.view_work().is_some() => false,
+        Export if document.piece_on_show().is_some() => document.arrangement().is_some(),
         Export => Which::Unrejected.count(document) > 0,
         ExportLabels | NextBoundary | PreviousBoundary => !document.segments().is_empty(),
         SaveFigure | SaveCurve | Pin => document.is_complete(),
@@ -90,7 +91,7 @@ fn can_with_segments(command: Command, document: &Document) -> bool {
         RemoveLayer => review.layer().is_imported(),
         RestoreDeleted => !review.layer().erased.is_empty(),
         SaveDescriptors => !document.sounds.group_rows.is_empty(),
-        SaveArrangement | PlayArrangement => document.arrangement().is_some(),
+        PlayArrangement => document.arrangement().is_some(),
         FitToVerdicts => document.can_fit(FitTo::Verdicts),
         FitToReference => document.can_fit(FitTo::Reference),
         Undo => review.marks.can_undo(),

@@ -55,8 +55,8 @@ impl App {
                 self.keeper.iter_mut().for_each(|keeper| keeper.hurry());
                 self.notices.say(Tone::Hint, "Every change is saved as you make it.");
             }
-            Save | SaveAs | Export | ExportLabels | SaveFigure | SaveCurve | SaveDescriptors | SaveArrangement
-            | EditDetails | EditLabelKeys | GoToTime | SavePreset => {
+            Save | SaveAs | Export | ExportLabels | SaveFigure | SaveCurve | SaveDescriptors | EditDetails
+            | EditLabelKeys | GoToTime | SavePreset => {
                 self.dialog = self.document.as_ref().and_then(|document| self.dialog_for(command, document));
             }
             ImportLabels => self.pick(Pick::Labels),

@@ -24,7 +24,6 @@ pub enum Command {
     SaveFigure,
     SaveCurve,
     SaveDescriptors,
-    SaveArrangement,
     Close,
     ShowMode(Mode),
     FindLike,

@@ -56,7 +56,6 @@ pub const TABLE: &[Entry] = &[
     entry(File, SaveFigure, "Export the view as a figure…", &[]).of(DETECTING),
     entry(File, SaveCurve, "Export the curve…", &[]).of(DETECTING),
     entry(File, SaveDescriptors, "Export the descriptors…", &[]).of(&[Mode::Sounds]),
-    entry(File, SaveArrangement, "Export the summary or the piece…", &[]).of(&[Mode::Sounds]),
     entry(File, Close, "Close", &[(COMMAND, Key::W)]).apart(),
     entry(File, Quit, "Quit", &[(COMMAND, Key::Q)]),
     entry(Edit, Undo, "Undo", &[(COMMAND, Key::Z)]),

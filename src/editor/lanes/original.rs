@@ -82,7 +82,7 @@ fn paint_pairs(ui: &Ui, lanes: [Lane; 2], document: &Document, airing: &Airing) 
     pairs.dedup_by(|later, kept| later[0].x - kept[0].x < LEAST_POINTS_APART);
     let (painter, colour) = (ui.painter_at(lanes[0].rect.union(lanes[1].rect)), theme::DARK.accent);
     for ends in pairs {
-        painter.line_segment(ends, Stroke::new(1.0, colour.gamma_multiply(0.45)));
+        painter.line_segment(ends, Stroke::new(1.0, colour.gamma_multiply(0.8)));
         ends.into_iter().for_each(|end| _ = painter.circle(end, 2.5, colour, Stroke::new(1.0, theme::DARK.well)));
     }
 }

@@ -83,7 +83,7 @@ fn paint_file_names(painter: &Painter, lane: Lane, document: &Document) {
                 &painter.with_clip_rect(lane.rect.with_max_x(right)),
                 pos2(left + 6.0, lane.rect.top() + 6.0),
                 Align2::LEFT_TOP,
-                text::file_name(&files[index].path),
+                recording.name_of_file(index),
             );
         }
     }

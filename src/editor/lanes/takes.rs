@@ -7,6 +7,7 @@ use egui::{Align2, Rangef, Rect, ScrollArea, Stroke, StrokeKind, Ui, vec2};
 use super::{GUTTER, Lane, RULER_HEIGHT, time_ruler};
 use crate::base::{Span, text};
 use crate::editor::action::{Action, Actions};
+use crate::editor::command::Command;
 use crate::editor::document::Document;
 use crate::editor::preferences::Look;
 use crate::editor::takes::{Hearing, Request};
@@ -25,15 +26,7 @@ const LEAST_NAMED_POINTS: f32 = 3.0;
 pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Option<f64>, actions: &mut Actions) {
     let whole = ui.available_rect_before_wrap();
     let Some((sorting, (group, selected))) = document.takes.sorting.clone().zip(document.takes.place()) else {
-        let why = match &document.takes.sorting {
-            _ if document.recording().files().len() < 2 => {
-                "Takes lines up several recordings of one event. Open a folder of them."
-            }
-            Some(_) => "No two of these files hold the same sound.",
-            None if document.is_view_stopped() => "Stopped. Resume goes on.",
-            None => "Listening to each file…",
-        };
-        return widgets::placeholder(ui, whole, why);
+        return say_why_empty(ui, document, actions);
     };
     let (event, time) = (
         &sorting.events[group],
@@ -63,6 +56,21 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
             }
         }
     });
+}
+
+fn say_why_empty(ui: &mut Ui, document: &Document, actions: &mut Actions) {
+    let (why, is_final) = match &document.takes.sorting {
+        _ if document.recording().files().len() < 2 => ("Takes lines up several recordings of one event.", true),
+        Some(_) => ("No two of these files hold the same sound.", true),
+        None if document.is_view_stopped() => ("Stopped. Resume goes on.", false),
+        None => ("Listening to each file…", false),
+    };
+    ui.add_space(0.4 * ui.available_height() - theme::ROW);
+    widgets::empty_list(ui, why);
+    if is_final {
+        let button = ui.vertical_centered(|ui| widgets::primary_button(ui, Command::OpenFolder.label(), true)).inner;
+        actions.extend(button.clicked().then_some(Command::OpenFolder.into()));
+    }
 }
 
 fn show_mix(ui: &Ui, lane: Lane, document: &Document, actions: &mut Actions) {
@@ -146,10 +154,10 @@ fn show_take(
         if is_selected { colours.accent } else { colours.text },
     );
     let told = format!(
-        "{name} · {} · from {} · {:+.0} ppm",
+        "{name} · {} · from {} · {}",
         merit_text(take.merit),
         text::time(take.span.start_secs, 3),
-        take.drift_ppm() + 0.0
+        take.drift_text()
     );
     lane.paint_chip(&painter, lane.rect.left_top() + vec2(4.0, BEST_HEIGHT + 4.0), Align2::LEFT_TOP, told);
     let pointed = response.hover_pos().and_then(|at| Some((at, event.stretch_at(lane.time.secs_from_x(at.x))?)));

@@ -39,7 +39,7 @@ impl Card {
         let tuning = &document.shown.tuning;
         let strength = segment.strength.filter(|_| document.mode != Mode::Songs).map(|strength| {
             match review.layer().is_imported() {
-                _ if document.mode == Mode::Identify => format!("{:.0}% sure", 100.0 * strength),
+                _ if document.mode == Mode::Identify => format!("confidence {:.0}%", 100.0 * strength),
                 true if (0.0..=1.0).contains(&strength) => format!("{strength:.2}"),
                 true => text::number(strength.into()),
                 false => format!("{} {}", text::rounded(strength.into(), 2), tuning.detector.unit(tuning.rule)),

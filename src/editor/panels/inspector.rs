@@ -35,7 +35,10 @@ pub fn layers(ui: &mut Ui, document: &Document, actions: &mut Actions) {
 /// As high for one segment as for the next, so that the list under it holds still.
 pub fn selected(ui: &mut Ui, document: &Document, actions: &mut Actions) {
     let (segment, columns) = (document.selected_segment(), &document.review.layer().columns);
-    let lines = (columns.len() + 2).min(MOST_LINES).min((ui.available_height() / 5.0 / LINE_HEIGHT) as usize).max(1);
+    let lines = (columns.len() + 2 + usize::from(document.recording().files().len() > 1))
+        .min(MOST_LINES)
+        .min((ui.available_height() / 5.0 / LINE_HEIGHT) as usize)
+        .max(1);
     ui.horizontal(|ui| {
         widgets::trailing(ui, |ui| {
             ui.add_enabled_ui(segment.is_some(), |ui| {
@@ -56,7 +59,7 @@ pub fn selected(ui: &mut Ui, document: &Document, actions: &mut Actions) {
         ui,
         |ui| {
             let Some(segment) = segment else { return };
-            let (words, width) = (segment.words(), ui.available_width());
+            let (words, width, recording) = (segment.words(), ui.available_width(), document.recording());
             let times = format!(
                 "{}, {}",
                 document.time_text(segment.span.start_secs, 3),
@@ -64,6 +67,14 @@ pub fn selected(ui: &mut Ui, document: &Document, actions: &mut Actions) {
             );
             let own = [
                 ("Time", times),
+                (
+                    "File",
+                    if recording.files().len() > 1 {
+                        recording.name_of_file(recording.place_of(segment.span.start_secs).0)
+                    } else {
+                        String::new()
+                    },
+                ),
                 ("Note", words.note.replace('\n', " ")),
                 ("Band", segment.range_text().unwrap_or_default()),
             ];

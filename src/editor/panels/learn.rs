@@ -30,9 +30,9 @@ pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Actions) {
     actions.extend(picked.map(Action::ShowStep));
     document.step().into_iter().for_each(|step| widgets::note(ui, step.help()));
     if detector.kind == Kind::Adaptive {
-        let mut is_shown = document.study.shows_low_threshold;
-        if ui.checkbox(&mut is_shown, "High and low thresholds").on_hover_text(LOW_THRESHOLD_HELP).changed() {
-            actions.push(Action::ShowLowThreshold(is_shown));
+        let is_shown = document.study.shows_low_threshold;
+        if widgets::switch(ui, is_shown, "High and low thresholds", LOW_THRESHOLD_HELP) {
+            actions.push(Action::ShowLowThreshold(!is_shown));
         }
         if is_shown {
             widgets::note(ui, LOW_THRESHOLD_HELP);

@@ -16,6 +16,8 @@ use crate::editor::{theme, widgets};
 use crate::project::Mode;
 use crate::project::saving::Saved;
 
+const BETWEEN_FACTS: &str = "  ·  ";
+
 pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
     MenuBar::new().config(MenuConfig::new().style(style)).style(style).ui(ui, |ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
@@ -59,11 +61,21 @@ pub fn show(ui: &mut Ui, app: &App, actions: &mut Actions) {
             app.keeper.iter().for_each(|keeper| saving_state(ui, keeper));
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                 ui.add_space(24.0);
-                let recording = document.recording();
-                ui.add(Label::new(widgets::strong(recording.name())).truncate())
-                    .on_hover_text(recording.path.display().to_string());
-                if ui.available_width() > 60.0 {
-                    ui.add(Label::new(RichText::new(facts(recording)).weak()).truncate());
+                let (recording, mut facts) = (document.recording(), facts(document.recording()));
+                ui.add(Label::new(widgets::strong(recording.name())).truncate()).on_hover_text(format!(
+                    "{}\n{}",
+                    recording.path.display(),
+                    facts.join(BETWEEN_FACTS)
+                ));
+                // Half a fact says nothing.
+                let width = |text: String| {
+                    ui.painter().layout_no_wrap(text, theme::body_font(), egui::Color32::PLACEHOLDER).size().x
+                };
+                while !facts.is_empty() && width(facts.join(BETWEEN_FACTS)) > ui.available_width() {
+                    facts.pop();
+                }
+                if !facts.is_empty() {
+                    ui.weak(facts.join(BETWEEN_FACTS));
                 }
             });
         });
@@ -145,6 +157,7 @@ fn entries(ui: &mut Ui, menu: Menu, app: &App, actions: &mut Actions) {
                 &document.label_keys[key].label
             }
             (Command::Label(_), _) => continue,
+            (Command::Export, Some(document)) => &document.export_label(),
             _ => command.label_in(mode),
         };
         if is_apart && !is_first {
@@ -208,7 +221,7 @@ fn devices(ui: &mut Ui, app: &App, actions: &mut Actions) {
 }
 
 /// Such as `3:00 · 44.1 kHz · stereo · Vorbis in Ogg`.
-fn facts(recording: &Recording) -> String {
+fn facts(recording: &Recording) -> Vec<String> {
     let (files, runs) = (recording.files(), recording.runs());
     let up_to = |is_mixed: bool| if is_mixed { "up to " } else { "" };
     let rate = format!(
@@ -224,9 +237,5 @@ fn facts(recording: &Recording) -> String {
         };
     let source = if let [only] = files { only.contents.description.clone() } else { text::count(files.len(), "file") };
     let gaps = Some(recording.breaks_secs().len()).filter(|&count| count > 0).map(|count| text::count(count, "break"));
-    [text::length(recording.duration_secs()), rate, channels, source]
-        .into_iter()
-        .chain(gaps)
-        .collect::<Vec<_>>()
-        .join("  ·  ")
+    [text::length(recording.duration_secs()), rate, channels, source].into_iter().chain(gaps).collect()
 }

@@ -23,8 +23,10 @@ pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) 
         playing(ui, app, document, actions);
         widgets::trailing(ui, |ui| {
             let label = match (document.mode, Which::Kept.count(document)) {
-                (Mode::Events | Mode::Sounds, kept @ 1..) => format!("Export {} kept…", text::grouped(kept)),
-                (mode, _) => Command::Export.label_in(mode).to_owned(),
+                (Mode::Events | Mode::Sounds, kept @ 1..) if document.piece_on_show().is_none() => {
+                    format!("Export {} kept…", text::grouped(kept))
+                }
+                _ => document.export_label(),
             };
             if widgets::primary_button(ui, &label, app.can(Command::Export))
                 .on_hover_text(Command::Export.key_text(ui.ctx()).unwrap_or_default())

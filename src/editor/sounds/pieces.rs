@@ -7,6 +7,7 @@ use crate::audio::{Arrangement, Part};
 use crate::base::{Progress, Result, Span};
 use crate::discover::{self, Budget, LENGTH, Thumbnail};
 use crate::editor::document::Document;
+use crate::editor::keepsake::Keepsake;
 use crate::project::{Mode, Segment, SummaryBy, Verdict};
 
 pub struct Summary {
@@ -36,6 +37,15 @@ impl Document {
             // Only their own page takes their answers, so their progress would stay on show.
             self.sounds.summaries.cancel();
             self.sounds.beds.cancel();
+        }
+    }
+
+    /// What Export writes in place of clips.
+    pub fn piece_on_show(&self) -> Option<Keepsake> {
+        match (self.mode, self.sounds.page) {
+            (Mode::Sounds, Page::Summary) => Some(Keepsake::Summary),
+            (Mode::Sounds, Page::Compose) => Some(Keepsake::Piece),
+            _ => None,
         }
     }
 

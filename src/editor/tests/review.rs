@@ -270,7 +270,11 @@ fn rows_of_one_window_are_told_apart_when_merged_and_reopened() {
 
 #[test]
 fn a_result_alone_opens_the_files_that_it_names() {
-    let saved = crate::testing::Saved::joined(&[("a.wav", &three_tones()), ("b.wav", &three_tones().part(0.0, 10.0))]);
+    let saved = crate::testing::Saved::joined(&[
+        ("a.wav", &three_tones()),
+        ("b.wav", &three_tones().part(0.0, 10.0)),
+        ("c.wav", &three_tones().part(0.0, 8.0)),
+    ]);
     let line = |file: &str| format!("{{\"file\": \"{file}\", \"segments\": [{{\"start\": 5, \"end\": 6}}]}}\n");
     let result = saved.path.join("all.jsonl");
     fs::write(&result, ["b.wav", "gone.wav", "a.wav"].map(line).concat()).unwrap();
@@ -279,8 +283,9 @@ fn a_result_alone_opens_the_files_that_it_names() {
     assert!(window.shows("gone.wav: the labels name it, but it is not there"));
     window.press(&[Key::ArrowDown, Key::K]);
     window.press_with(Modifiers::COMMAND, Key::W);
+    fs::write(&result, ["b.wav", "a.wav", "c.wav"].map(line).concat()).unwrap();
     window.click("all.jsonl");
-    assert_eq!(window.verdicts(), [Some(Verdict::Kept), None]);
+    assert_eq!((window.starts(), window.verdicts()), (vec![5.0, 35.0, 45.0], vec![Some(Verdict::Kept), None, None]));
 
     fs::write(&result, "1\t2\towl\n").unwrap();
     assert!(Window::with(&[&result]).shows("all.jsonl: it names no audio file"));

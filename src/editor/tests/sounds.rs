@@ -128,7 +128,7 @@ fn a_summary_and_a_piece_are_played_and_exported() {
     window.click("Play the summary");
     let (length_secs, heard) = (window.document().arrangement().unwrap().length_secs, window.listen_to_the_end());
     assert!((heard.iter().filter(|&&sample| sample != 0.0).count() as f64 / 48_000.0 - length_secs).abs() < 0.2);
-    window.click("Export the summary");
+    window.click("Export the summary…");
     window.press(&[Key::Enter]);
     let folder = window.home.path().join("exports/scene");
     assert!(
@@ -141,7 +141,7 @@ fn a_summary_and_a_piece_are_played_and_exported() {
     window.click("Compose");
     assert!(window.shows("3 kept segments") && window.shows("15 sounds, 1:00"));
     window.click("Another piece");
-    window.click("Export the piece");
+    window.click("Export the piece…");
     window.press(&[Key::Enter]);
     assert_eq!(crate::testing::open(&folder.join("scene_piece_2.wav")).duration_secs(), 60.0);
     assert!(folder.join("scene_piece_2.cues.csv").exists());

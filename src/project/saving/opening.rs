@@ -19,6 +19,8 @@ pub struct Request {
     /// A file or folder in which to look for a project's missing audio.
     pub search: Option<PathBuf>,
     pub if_changed: IfChanged,
+    /// The label file that named the paths, which the recording then goes by.
+    pub listed_in: Option<PathBuf>,
 }
 
 impl Request {
@@ -75,7 +77,10 @@ pub fn open(request: &Request, shelf: &Shelf, failures: &mut Vec<Error>, progres
     match request.project() {
         Some(project) => open_project(Found::read(&tidy(project), shelf)?, request, shelf, failures, progress),
         None => match Audio::open(&paths, failures, progress)? {
-            Some(audio) => Ok(find_project(audio, request.if_changed, shelf, failures)),
+            Some(mut audio) => {
+                audio.recording.path = request.listed_in.as_deref().map_or(audio.recording.path, tidy);
+                Ok(find_project(audio, request.if_changed, shelf, failures))
+            }
             None => Ok(Opening::Nothing),
         },
     }
@@ -129,10 +134,10 @@ impl Match {
     fn is_of(&self, audio: &Audio) -> bool {
         let (shared, most) = (self.paired(&audio.sources).count(), self.files.len().max(audio.sources.len()));
         let goes_by = tidy(&folder_of(&self.found.path).join(&self.found.stored.recording));
-        let are_folders =
-            audio.recording.path.is_dir() && self.files.iter().all(|file| Path::new(&file.path) != goes_by);
+        let are_collections =
+            audio.recording.is_collection() && self.files.iter().all(|file| Path::new(&file.path) != goes_by);
         let same = self.paired(&audio.sources).filter(|(then, now)| then.hash == now.hash).count();
-        shared == most || (are_folders && shared > 0 && (goes_by == audio.recording.path || 2 * same >= most))
+        shared == most || (are_collections && shared > 0 && (goes_by == audio.recording.path || 2 * same >= most))
     }
 
     /// `is_asked_for` is false when the user opened the audio, and the project was found for it.
@@ -182,7 +187,8 @@ fn open_project(
         return Ok(Opening::Question(Question::Missing(files.into_iter().map(|file| file.path).collect())));
     };
     let goes_by = tidy(&folder.join(&found.stored.recording));
-    if paths.iter().all(|path| path.starts_with(&goes_by)) {
+    let is_list = goes_by.is_file() && files.iter().all(|file| Path::new(&file.path) != goes_by);
+    if is_list || paths.iter().all(|path| path.starts_with(&goes_by)) {
         audio.recording.path = goes_by;
     }
     let indices: HashMap<&PathBuf, usize> = audio.recording.files().iter().map(|file| &file.path).zip(0..).collect();

@@ -33,7 +33,7 @@ pub struct Keys {
 
 impl Keys {
     pub fn of(recording: &Recording, sources: &[Source]) -> Self {
-        let path = if recording.path.is_dir() { recording.path.to_string_lossy() } else { (&sources[0].path).into() };
+        let path = if recording.is_collection() { recording.path.to_string_lossy() } else { (&sources[0].path).into() };
         Self { path: digest(path.as_bytes()), hashes: sources.iter().map(|source| source.hash.clone()).collect() }
     }
 }

@@ -162,10 +162,13 @@ fn warning(ui: &mut Ui, text: &str) {
 }
 
 fn text_field(ui: &mut Ui, text: &mut String, name: &str, width: f32) -> Response {
-    widgets::named(
-        ui.add(TextEdit::singleline(text).desired_width(width).margin(vec2(6.0, 4.0)).return_key(None)),
-        name,
-    )
+    let field = ui.add(TextEdit::singleline(text).desired_width(width).margin(vec2(6.0, 4.0)).return_key(None));
+    // The caret must not start where it was in the last dialog's text.
+    let pass = ui.ctx().cumulative_pass_nr();
+    if ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(field.id.with("shown"), 0), pass)) + 1 < pass {
+        TextEdit::store_state(ui.ctx(), field.id, Default::default());
+    }
+    widgets::named(field, name)
 }
 
 /// It has the focus unless something else does, so that typing and Enter just work.

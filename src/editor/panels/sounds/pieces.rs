@@ -40,7 +40,7 @@ pub fn summary(ui: &mut Ui, document: &mut Document, look: Look, player: &Player
                 [span.start_secs, span.end_secs].map(|secs| document.time_text(secs, 1)).join(" to "),
             ));
         }
-        play_and_export(ui, document, player, "summary", actions);
+        play_button(ui, document, player, "summary", actions);
     });
     actions.extend((settings != before).then_some(Action::SetSounds(settings)));
     widgets::rule(ui);
@@ -54,7 +54,7 @@ pub fn compose(ui: &mut Ui, document: &Document, player: &Player, actions: &mut 
     let (before, mut piece) = (document.sounds.settings.piece, document.sounds.settings.piece);
     egui::Panel::bottom("piece")
         .frame(theme::bar_frame(10))
-        .show(ui, |ui| play_and_export(ui, document, player, "piece", actions));
+        .show(ui, |ui| play_button(ui, document, player, "piece", actions));
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         theme::bar_frame(10).show(ui, |ui| {
             recipe(ui, &mut piece);
@@ -101,7 +101,7 @@ fn recipe(ui: &mut Ui, recipe: &mut Recipe) {
     );
 }
 
-fn play_and_export(ui: &mut Ui, document: &Document, player: &Player, noun: &str, actions: &mut Actions) {
+fn play_button(ui: &mut Ui, document: &Document, player: &Player, noun: &str, actions: &mut Actions) {
     let arrangement = document.arrangement();
     ui.add_enabled_ui(arrangement.is_some(), |ui| {
         ui.horizontal(|ui| {
@@ -120,9 +120,6 @@ fn play_and_export(ui: &mut Ui, document: &Document, player: &Player, noun: &str
                     text::length(own.length_secs)
                 ));
             }
-            let export =
-                widgets::trailing(ui, |ui| widgets::named(ui.button("Export…"), &format!("Export the {noun}")));
-            actions.extend(export.clicked().then_some(Command::SaveArrangement.into()));
         });
     });
 }
