@@ -129,8 +129,10 @@ vectorised! {
 
 /// Of the lines through two of the pairs, the one that most others lie on.
 fn line_through(pairs: &[Pair]) -> Line {
-    let pitch =
-        quantile(&mut Vec::from_iter(pairs.iter().map(|own| (own.heard[1] / own.original[1]) as f32)), 0.5).into();
+    // SIFT also pairs keypoints that lie many octaves apart, which no change of pitch explains.
+    let ratios = pairs.iter().map(|own| (own.heard[1] / own.original[1]) as f32);
+    let mut ratios = Vec::from_iter(ratios.filter(|ratio| (0.25..4.0).contains(ratio)));
+    let pitch = if ratios.is_empty() { 1.0 } else { quantile(&mut ratios, 0.5).into() };
     let plain = Line { secs: pairs[0].heard[0], track_secs: pairs[0].original[0], tempo: 1.0, pitch };
     let moments = Vec::from_iter(pairs.iter().map(|own| [own.heard[0], own.original[0]]));
     let on = |line: Line| moments.iter().copied().filter(move |own| (line.track_secs_at(own[0]) - own[1]).abs() < 0.2);
@@ -139,4 +141,17 @@ fn line_through(pairs: &[Pair]) -> Line {
     let best =
         lines.filter(|line| (0.4..2.0).contains(&line.tempo)).max_by_key(|&line| on(line).count()).unwrap_or(plain);
     Some(best.through(&Vec::from_iter(on(best)))).filter(|line| (0.4..2.0).contains(&line.tempo)).unwrap_or(best)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stray_pairs_give_no_absurd_pitch() {
+        let pitch_of = |hz: &[f64]| {
+            line_through(&Vec::from_iter(hz.iter().map(|&hz| Pair { heard: [1.0, hz], original: [1.0, 100.0] }))).pitch
+        };
+        assert_eq!([pitch_of(&[9000.0]), pitch_of(&[0.0, 1.0, 150.0])], [1.0, 1.5]);
+    }
 }

@@ -138,7 +138,7 @@ fn the_mix_leaves_the_best_take_for_a_dropout_or_a_mishap() {
     let performance = Performance::new(1, 1);
     let desk =
         performance.take(8000, [0.0, 140.0], 0.0, 0.0001).scaled(20.0, 23.0, |_| 0.0).noise(90.0, 110.0, |_| 0.3);
-    let saved = Saved::joined(&[("desk.wav", &desk), ("phone.wav", &performance.take(8000, [0.0, 140.0], 0.0, 0.02))]);
+    let saved = Saved::joined(&[("desk.wav", &desk), ("phone.wav", &performance.take(8000, [0.0, 140.0], 0.0, 0.003))]);
     let mix =
         best_of(&saved.recording, &Sorting::of(&survey(&saved, Method::Waveform), &Corrections::default()).events[0]);
     let heard_at = |secs: f64| {

@@ -41,7 +41,7 @@ impl Review {
         layer: usize,
         query: Query,
     ) -> Self {
-        Self {
+        let mut review = Self {
             layer: layer.min(layers.len() - 1),
             marks: Marks::new(layers),
             laid_over: Arc::default(),
@@ -52,7 +52,10 @@ impl Review {
             census: Census::default(),
             lineup: Lineup::new(ctx, recording, query),
             selection: Selection::default(),
-        }
+        };
+        // One that waits in another view is not refreshed when it comes on show with an imported layer.
+        review.refresh(&[]);
+        review
     }
 
     pub fn kind(&self) -> LayerKind {

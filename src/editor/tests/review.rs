@@ -290,3 +290,17 @@ fn a_result_alone_opens_the_files_that_it_names() {
     fs::write(&result, "1\t2\towl\n").unwrap();
     assert!(Window::with(&[&result]).shows("all.jsonl: it names no audio file"));
 }
+
+#[test]
+fn imported_rows_are_there_after_reopening_in_another_view() {
+    let saved = three_tones().saved();
+    let labels = saved.folder.path().join("labels.txt");
+    fs::write(&labels, "1\t2\towl\n").unwrap();
+    let mut window = Window::with(&[&saved.path, &labels]);
+    window.press_with(Modifiers::COMMAND, Key::Num3);
+    let home = window.home.clone();
+    drop(window);
+    let mut window = Window::at_home(&[&saved.path], &home);
+    window.press_with(Modifiers::COMMAND, Key::Num1);
+    assert!(window.shows("1 left") && window.starts() == [1.0]);
+}
