@@ -50,4 +50,4 @@ Description: finds the moments worth hearing in long recordings
 END
 package=$target/earmark_${version}_$architecture.deb
 dpkg-deb --root-owner-group --build "$work/debian/earmark" "$package" >&2
-echo "$package"
+realpath "$package"

@@ -86,6 +86,7 @@ pub struct App {
     pub menus_want_focus: bool,
     pub may_quit: bool,
     title: String,
+    has_met_screen: bool,
     saver: Saver,
 }
 
@@ -119,6 +120,7 @@ impl App {
             menus_want_focus: false,
             may_quit: false,
             title: String::new(),
+            has_met_screen: false,
         };
         if !paths.is_empty() {
             app.apply(Action::Open(paths));
@@ -240,10 +242,11 @@ impl eframe::App for App {
 
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         // The first size may be more than a small screen has, once the title bar is added.
-        let is_too_tall = |window: &egui::ViewportInfo| {
-            window.monitor_size.is_some_and(|screen| ui.max_rect().height() + TITLE_BAR_POINTS > screen.y)
-        };
-        if self.ctx.cumulative_frame_nr() == 1 && ui.input(|input| is_too_tall(input.viewport())) {
+        // Wayland names the screen only once the window is on it.
+        if let Some(screen) = ui.input(|input| input.viewport().monitor_size)
+            && !std::mem::replace(&mut self.has_met_screen, true)
+            && ui.max_rect().height() + TITLE_BAR_POINTS > screen.y
+        {
             self.ctx.send_viewport_cmd(ViewportCommand::Maximized(true));
         }
         self.show(ui);
