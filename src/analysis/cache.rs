@@ -37,7 +37,8 @@ impl Cache {
     /// In the user's cache folder, unless `EARMARK_CACHE_DIR` and `EARMARK_CACHE_MB` say otherwise.
     pub fn of_user() -> Self {
         let chosen = std::env::var_os("EARMARK_CACHE_DIR").filter(|path| !path.is_empty()).map(PathBuf::from);
-        let path = chosen.or_else(|| Some(dirs::cache_dir()?.join("earmark")));
+        // On Windows the folder over this one also holds the projects, and must not be taken for a cache.
+        let path = chosen.or_else(|| Some(dirs::cache_dir()?.join("earmark").join("cache")));
         let megabytes = std::env::var("EARMARK_CACHE_MB").ok().and_then(|text| text.trim().parse().ok());
         path.map_or_else(Self::default, |path| {
             Self::new(path, megabytes.unwrap_or(DEFAULT_MEGABYTES).saturating_mul(1_000_000))

@@ -95,8 +95,7 @@ impl Arrangement {
 
     /// The highest of its sources.
     pub fn rate_hz(&self) -> u32 {
-        let rate_hz =
-            |part: &Part| part.recording.runs()[part.recording.run_index_at(part.source.middle_secs())].format.rate_hz;
+        let rate_hz = |part: &Part| part.recording.rate_hz_at(part.source.middle_secs());
         self.parts.iter().map(rate_hz).max().unwrap_or(48_000)
     }
 }

@@ -82,6 +82,11 @@ impl Clock {
         Self { date, secs_since_midnight: secs.rem_euclid(SECS_PER_DAY), ..self }
     }
 
+    /// Just before midnight that is the next day.
+    pub fn to_the_second(self) -> Self {
+        self.after(self.secs_since_midnight.round() - self.secs_since_midnight)
+    }
+
     pub fn date(self) -> Option<Date> {
         self.date
     }

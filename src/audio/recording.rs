@@ -8,7 +8,7 @@ use super::folder::natural_order;
 use super::{AudioFile, Clock, Format, find_audio_files};
 use crate::base::{Error, Progress, Result, Span, parallel, text};
 
-/// The curve of so long a recording takes 2 GB of memory.
+/// Detection has a limit of its own, in hops, which at the usual hop comes sooner.
 const LONGEST_DAYS: f64 = 60.0;
 
 #[derive(Debug)]
@@ -153,7 +153,8 @@ impl Recording {
 
     /// Its name, fit to be part of a file's.
     pub fn stem(&self) -> String {
-        crate::base::new_file::name_part(&self.path.file_stem().unwrap_or_default().to_string_lossy())
+        let stem = crate::base::new_file::name_part(&self.path.file_stem().unwrap_or_default().to_string_lossy());
+        if stem.is_empty() { "recording".to_owned() } else { stem }
     }
 
     pub fn files(&self) -> &[AudioFile] {
@@ -174,6 +175,10 @@ impl Recording {
 
     pub fn file_starts_secs(&self) -> &[f64] {
         &self.file_starts_secs
+    }
+
+    pub fn rate_hz_at(&self, secs: f64) -> u32 {
+        self.runs[self.run_index_at(secs)].format.rate_hz
     }
 
     pub fn runs(&self) -> &[Run] {

@@ -22,7 +22,7 @@ pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> thread::JoinHa
     thread::Builder::new().name(name.to_owned()).spawn(work).expect("the system starts a thread")
 }
 
-/// The same for work that must give way to the window and the sound. Threads that it starts do so too.
+/// The same for work that must give way to the window and the sound. Except on Windows, threads that it starts do so too.
 pub fn spawn_behind(name: &str, work: impl FnOnce() + Send + 'static) -> thread::JoinHandle<()> {
     spawn(name, move || {
         // Where the system refuses, the work is only less polite.

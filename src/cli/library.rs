@@ -104,7 +104,7 @@ fn chosen(mut tracks: Vec<Track>, paths: &[PathBuf], console: &Console) -> Vec<T
 /// As a library holds it, with the links followed as far as the path still exists.
 fn resolved(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or(path.to_owned());
-    let from = |known: &Path| Some(known.canonicalize().ok()?.join(path.strip_prefix(known).ok()?));
+    let from = |known: &Path| Some(dunce::canonicalize(known).ok()?.join(path.strip_prefix(known).ok()?));
     path.ancestors().find_map(from).unwrap_or(path.clone())
 }
 

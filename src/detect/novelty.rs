@@ -4,8 +4,7 @@
 //! product of one signed taper `w` with itself, so the sum under the kernel is `|Σ wᵢuᵢ|²`.
 
 use super::{Detector, Excerpt, Kind, Measure, Point, Step};
-use crate::analysis::Levels;
-use crate::dsp::bands::{BANDS, PerBand, dot};
+use crate::dsp::bands::{BANDS, PerBand, direction, dot};
 use crate::dsp::running::{add_scaled, around, mean_row};
 
 /// A wider kernel is laid on means of several columns, which is the matrix seen from further away.
@@ -23,13 +22,6 @@ pub static NOVELTY: Detector = Detector {
     version: 1,
     measure: Measure::Levels(measure),
 };
-
-/// A column as a unit vector. The fourth root of power is near to loudness, so no one band rules the angle.
-pub(super) fn direction(levels: &Levels) -> PerBand {
-    let loudness = levels.band_powers().map(|power| power.sqrt().sqrt());
-    let length = dot(&loudness, &loudness).sqrt();
-    loudness.map(|loudness| if length > 0.0 { loudness / length } else { 0.0 })
-}
 
 /// How many columns each way can bear on one, for a checkerboard of `columns`.
 pub(super) fn margin_columns(columns: usize) -> usize {
@@ -57,8 +49,10 @@ fn measure(excerpt: &Excerpt) -> Vec<Point> {
     let frames_each_way = (columns_each_way + frame_columns / 2) / frame_columns;
     // Frames count from the run's start, wherever the excerpt begins.
     let skipped = excerpt.first_in_run.next_multiple_of(frame_columns) - excerpt.first_in_run;
-    let frames: Vec<PerBand> =
-        excerpt.levels[skipped..].chunks(frame_columns).map(|levels| mean_row(levels.iter().map(direction))).collect();
+    let frames: Vec<PerBand> = excerpt.levels[skipped..]
+        .chunks(frame_columns)
+        .map(|levels| mean_row(levels.iter().map(|own| direction(&own.band_powers()))))
+        .collect();
     let novelties = novelties(&frames, frames_each_way);
     // Peaks nearer than a quarter of the kernel are one boundary, and the first of equals stands for it.
     let is_peak = |frame: usize| {

@@ -6,7 +6,7 @@ use super::background::BLOCK_COLUMNS;
 use super::picture::Binariser;
 use super::spectra::Spectra;
 use super::walk::{Excerpt, Walk};
-use super::{Method, flux, novelty};
+use super::{Method, flux};
 use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::base::{Progress, Result, Span};
 use crate::dsp::bands::{BANDS, dot};
@@ -245,10 +245,9 @@ fn similarity(analysis: &Analysis, wide: Sheet, pieces: Range<usize>, progress: 
         |_, _| (),
         |piece, levels, (), _| {
             for (column, levels) in analysis.columns_of_piece(piece).zip(&levels) {
-                sheet
-                    .x_from_column(column)
-                    .into_iter()
-                    .for_each(|x| add_scaled(&mut frames[x], &novelty::direction(levels), 1.0));
+                sheet.x_from_column(column).into_iter().for_each(|x| {
+                    add_scaled(&mut frames[x], &crate::dsp::bands::direction(&levels.band_powers()), 1.0)
+                });
             }
             progress.report((piece - pieces.start) as f64, pieces.len() as f64)
         },

@@ -150,6 +150,11 @@ impl Tuning {
         }
     }
 
+    /// For one that came from a file, where the rule may be one that its detector has no use for.
+    pub fn tidied(self) -> Self {
+        Self { threshold: self.threshold, ..self.clone().with_detector(self.detector, self.rule) }
+    }
+
     /// Before and after.
     pub fn padding_secs(&self) -> [f64; 2] {
         [self.pad_secs, self.pad_after_secs.unwrap_or(self.pad_secs)]

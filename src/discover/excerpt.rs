@@ -8,7 +8,7 @@ use std::array::from_fn;
 use crate::analysis::Analysis;
 use crate::analysis::{Faults, LevelReader};
 use crate::base::{Progress, Result, Span};
-use crate::dsp::bands::{BANDS, PerBand, dot};
+use crate::dsp::bands::{BANDS, direction, dot};
 
 const STEPS_PER_EXCERPT: f64 = 50.0;
 const MOST_STEPS: usize = 100_000;
@@ -49,11 +49,4 @@ pub fn most_representative(
         }
     }
     Ok((best.map(|(_, span)| span), reader.take_faults()))
-}
-
-/// The root of each magnitude, so that the loudest band does not decide alone.
-fn direction(powers: &PerBand) -> PerBand {
-    let roots = powers.map(|power| power.sqrt().sqrt());
-    let scale = dot(&roots, &roots).max(f32::MIN_POSITIVE).sqrt().recip();
-    roots.map(|root| root * scale)
 }

@@ -106,6 +106,13 @@ vectorised! {
     }
 }
 
+/// Band powers as a unit vector. Their fourth roots are near to loudness, so no one band rules the angle.
+pub fn direction(powers: &PerBand) -> PerBand {
+    let loudness = powers.map(|power| power.sqrt().sqrt());
+    let length = dot(&loudness, &loudness).sqrt();
+    loudness.map(|loudness| if length > 0.0 { loudness / length } else { 0.0 })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -40,7 +40,10 @@ struct Total<'a> {
 
 /// Reads `2026-03-01 06:00`, with or without seconds and a zone.
 pub fn clock_from_typed(text: &str) -> Result<Clock, String> {
-    let clock = Clock::from_iso_8601(text).or_else(|| Clock::from_iso_8601(&format!("{}:00", text.trim())));
+    let text = text.trim();
+    let clock = text.split_at_checked("2026-03-01 06:00".len()).and_then(|(minutes, rest)| {
+        Clock::from_iso_8601(&format!("{minutes}{}{rest}", if rest.starts_with(':') { "" } else { ":00" }))
+    });
     clock.ok_or_else(|| "give a date and a time, such as 2026-03-01 06:00".to_owned())
 }
 
@@ -125,7 +128,10 @@ impl PlayLog {
             );
             [
                 if self.names.len() > 1 { text::file_name(&row.file) } else { String::new() },
-                row.clock.and_then(Clock::date).map(|date| date.to_string()).unwrap_or_default(),
+                row.clock
+                    .and_then(|clock| clock.to_the_second().date())
+                    .map(|date| date.to_string())
+                    .unwrap_or_default(),
                 row.clock.map_or_else(|| text::time(start_secs, 0), |clock| clock.time_text(0)),
                 row.clock
                     .map_or_else(|| text::time(end_secs, 0), |clock| clock.after(end_secs - start_secs).time_text(0)),
@@ -135,7 +141,7 @@ impl PlayLog {
                 of_line(&|own| text::time(own.line.track_secs.max(0.0), 0)),
                 of_line(&Airing::changes_text),
                 row.segment.strength.map(|own| format!("{:.0}%", 100.0 * own)).unwrap_or_default(),
-                row.segment.verdict.map_or("", |own| Verdict::word(Some(own))).to_owned(),
+                Verdict::cell(row.segment.verdict).to_owned(),
                 remarks.join("; "),
             ]
         };
@@ -200,7 +206,7 @@ impl Row {
         let place =
             line.map(|own| [own.track_secs, own.tempo, own.pitch].map(|own| own.to_string())).unwrap_or_default();
         let confidence = self.segment.strength.map(|own| own.to_string()).unwrap_or_default();
-        let verdict = self.segment.verdict.map_or("", |own| Verdict::word(Some(own))).to_owned();
+        let verdict = Verdict::cell(self.segment.verdict).to_owned();
         let file = [self.file.to_string_lossy().into_owned()];
         [
             &file[..],
@@ -249,4 +255,30 @@ fn html_table<const N: usize>(caption: &str, columns: [(&str, &str); N], rows: V
     format!(
         "<div class=\"table\"><table>\n<caption>{caption}</caption>\n<thead>{head}</thead>\n<tbody>\n{body}</tbody></table></div>\n"
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_typed_time_keeps_its_zone_with_or_without_seconds() {
+        for (short, whole) in [
+            ("06:00", "06:00:00"),
+            ("06:00Z", "06:00:00Z"),
+            ("06:00+0100", "06:00:00+01:00"),
+            ("06:00:30-05:00", "06:00:30-05:00"),
+        ] {
+            assert_eq!(
+                clock_from_typed(&format!(" 2026-03-01 {short}")).ok(),
+                Clock::from_iso_8601(&format!("2026-03-01T{whole}"))
+            );
+        }
+        assert!(clock_from_typed("06:00").is_err());
+    }
+
+    #[test]
+    fn the_date_is_rounded_with_the_time() {
+        assert_eq!(clock_from_typed("2026-03-01 23:59:59.6").unwrap().to_the_second().date().unwrap().day(), 2);
+    }
 }

@@ -95,9 +95,7 @@ pub fn read(path: &Path) -> Result<Preset> {
     }
     let Stored { name, settings, .. } = serde_json::from_str(file.text()).map_err(not_one)?;
     settings.check().at(path)?;
-    // Brings the rule into line with the detector.
-    let tuning =
-        Tuning { threshold: settings.threshold, ..settings.clone().with_detector(settings.detector, settings.rule) };
+    let tuning = settings.tidied();
     Ok(Preset { name: check_name(&name).at(path)?.to_owned(), summary: tuning.description(true), tuning })
 }
 

@@ -190,7 +190,7 @@ pub(super) fn segment_cells(recording: &Recording, segment: &Segment, columns: u
         [strength, low_hz, high_hz].map(|number| number.map(|number| number.to_string()).unwrap_or_default());
     let [file, label, source, name, note] =
         [&*recording.path.to_string_lossy(), label, &source, name, note].map(guarded);
-    let (clock, verdict) = (clock.unwrap_or_default(), verdict.map_or("", |_| Verdict::word(verdict)).to_owned());
+    let (clock, verdict) = (clock.unwrap_or_default(), Verdict::cell(verdict).to_owned());
     let own =
         [file, start, end, length, strength, low_hz, high_hz, label, clock, source, source_start, verdict, name, note];
     own.into_iter().chain((0..columns).map(|column| guarded(segment.words().cell(column))))

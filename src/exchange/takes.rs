@@ -23,6 +23,9 @@ fn path_of(recording: &Recording, file: usize) -> String {
 }
 
 /// Scripts rely on these names: add, never rename.
+const LOSSES: [&str; REASONS.len()] = ["noise", "room_and_crowd", "bandwidth", "clipping"];
+
+/// Likewise.
 fn numbers(take: &Take) -> [(&'static str, f64); 5] {
     [
         ("offset", rounded(take.span.start_secs, 5)),
@@ -35,12 +38,7 @@ fn numbers(take: &Take) -> [(&'static str, f64); 5] {
 
 pub fn json(out: &mut dyn Write, recording: &Recording, sorting: &Sorting, warnings: &[Error]) -> io::Result<()> {
     let take = |take: &Take| {
-        let losses = Value::from_iter(
-            REASONS
-                .into_iter()
-                .zip(take.merit.losses)
-                .map(|(reason, points)| (reason.replace(' ', "_"), rounded(points, 1))),
-        );
+        let losses = Value::from_iter(LOSSES.into_iter().zip(take.merit.losses.map(|points| rounded(points, 1))));
         let numbers = numbers(take).map(|(name, number)| (name, json!(number)));
         Value::from_iter(
             [("file", json!(path_of(recording, take.file)))].into_iter().chain(numbers).chain([("losses", losses)]),

@@ -137,7 +137,7 @@ impl Known {
 
     fn arrival(&self, path: &Path, progress: &Progress) -> Result<Reading<'_>> {
         progress.check()?;
-        let (mut path, metadata) = (path.canonicalize().at(path)?, path.metadata().at(path)?);
+        let (mut path, metadata) = (dunce::canonicalize(path).at(path)?, path.metadata().at(path)?);
         let written =
             metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok()).unwrap_or_default();
         let mut stamp = format!("{} {}", metadata.len(), written.as_nanos());

@@ -62,7 +62,7 @@ impl Library {
         if !std::fs::metadata(path).at(path)?.is_file() {
             return Err(Error::file(path, NOT_A_LIBRARY));
         }
-        let whole = path.canonicalize().at(path)?;
+        let whole = dunce::canonicalize(path).at(path)?;
         let connect = |flags: OpenFlags, query: &str| {
             let connection = Connection::open_with_flags(
                 uri(&whole, query),

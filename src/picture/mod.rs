@@ -26,7 +26,7 @@ pub fn thumbnail(
     progress: &Progress,
 ) -> Result<Vec<u8>> {
     let recording = &analysis.recording;
-    let own_top_hz = f64::from(recording.runs()[recording.run_index_at(span.middle_secs())].format.rate_hz) / 2.0;
+    let own_top_hz = f64::from(recording.rate_hz_at(span.middle_secs())) / 2.0;
     Ok(view(analysis, scanner, (span, FrequencyAxis::whole(scale, own_top_hz)), size, colours, progress)?.1)
 }
 

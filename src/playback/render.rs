@@ -127,8 +127,9 @@ impl Passage {
         let block = match &mut self.source {
             Source::Run(voice, filter) => voice.next_block(reader, |sound| filter.run(sound), failure),
             Source::Arrangement(mixdown) => {
+                let block = mixdown.next_block();
                 *failure = failure.take().or_else(|| mixdown.failure.take());
-                mixdown.next_block()
+                block
             }
         };
         let first = self.done;

@@ -41,6 +41,11 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// In a table, where none is an empty cell.
+    pub fn cell(verdict: Option<Self>) -> &'static str {
+        verdict.map_or("", |_| Self::word(verdict))
+    }
+
     pub const ALL: [Self; 3] = [Self::Kept, Self::Unsure, Self::Rejected];
 
     pub fn word(verdict: Option<Self>) -> &'static str {

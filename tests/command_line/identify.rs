@@ -47,6 +47,8 @@ fn a_broadcast_gives_its_plays_and_a_log() {
         ("pitch", 0.8, 0.01),
     ];
     assert!(wanted.into_iter().all(is_near) && play["reference"].as_str().unwrap().ends_with("=one.wav"), "{play}");
+    desk.write("plays.json", lines[0].to_string());
+    assert_eq!(&desk.run("segment radio.wav --labels plays.json --format json").json()[0]["segments"][0], play);
     assert!(lines[1]["segments"].as_array().unwrap().is_empty());
     assert_eq!(desk.run("identify music.db scene.wav").out, "scene.wav: no match\n");
 

@@ -279,6 +279,8 @@ fn flags_override_the_preset_and_wrong_ones_are_refused() {
     }
 }
 
+// On Windows no variable keeps the preset out of the real settings folder.
+#[cfg(unix)]
 #[test]
 fn fit_betters_the_score_and_its_preset_reproduces_it() {
     let desk = Desk::new();
@@ -310,4 +312,13 @@ fn completions_and_manual_pages_know_every_command() {
     );
     assert_eq!(desk.run("manual --out man/man1").code, 0);
     assert!(fs::read_to_string(desk.path("man/man1/earmark-library-add.1")).unwrap().contains("sift"));
+}
+
+#[test]
+fn a_name_without_letters_gives_no_hidden_files() {
+    let desk = Desk::new();
+    desk.write_wav("♪.wav", &scene());
+    desk.write("songs.txt", "1\t4\n");
+    desk.run("songs ♪.wav --labels songs.txt --out album");
+    assert!(desk.names_in("album").contains(&"recording.cue".to_owned()));
 }

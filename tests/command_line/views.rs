@@ -64,6 +64,7 @@ fn takes_are_lined_up_though_a_file_is_dead_and_a_second_run_uses_the_cache() {
     assert!(first.code == 1 && first.err.contains("dead.wav") && first.out == second.out, "{}", first.err);
     assert!(fs::read_to_string(desk.path("mix/takes.json")).unwrap().contains("dead.wav"));
     let takes = first.json()[0]["groups"][0]["takes"].as_array().unwrap().clone();
+    assert!(takes[0]["losses"].as_object().unwrap().keys().eq(["noise", "room_and_crowd", "bandwidth", "clipping"]));
     assert!((takes.iter().map(|take| take["offset"].as_f64().unwrap()).sum::<f64>() - 4.0).abs() < 0.001);
     assert_eq!(
         desk.names_in("mix"),

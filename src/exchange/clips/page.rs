@@ -36,7 +36,11 @@ fn card(Card { sound, picture, segment, clip, placement }: &Card, recording: &Re
     let percent = |secs: f64| 100.0 * secs / clip.length_secs();
     let (left, wide) = (percent(span.start_secs - clip.start_secs), percent(span.length_secs()));
     let clock = recording.clock_at(span.start_secs).map(|clock| {
-        format!("{} {}", clock.date().map(|date| date.to_string()).unwrap_or_default(), clock.time_text(0))
+        format!(
+            "{} {}",
+            clock.to_the_second().date().map(|date| date.to_string()).unwrap_or_default(),
+            clock.time_text(0)
+        )
     });
     let (title, times) = (escaped(&segment.words().title()), format!("{start} – {end}"));
     let (heading, times) = if title.is_empty() { (times, None) } else { (title, Some(times)) };
@@ -44,8 +48,7 @@ fn card(Card { sound, picture, segment, clip, placement }: &Card, recording: &Re
         [times, Some(text::length(span.length_secs())), clock].into_iter().flatten().collect::<Vec<_>>().join(" · ");
     let note = Some(escaped(&segment.words().note)).filter(|note| !note.is_empty());
     let note = note.map(|note| format!("<p class=\"note\">{note}</p>\n")).unwrap_or_default();
-    let top =
-        text::frequency(f64::from(recording.runs()[recording.run_index_at(clip.middle_secs())].format.rate_hz) / 2.0);
+    let top = text::frequency(f64::from(recording.rate_hz_at(clip.middle_secs())) / 2.0);
     let fragment = format!("#t={:.3},{:.3}", placement.span.start_secs, placement.span.end_secs);
     let player = player(sound, if is_joined { &fragment } else { "" });
     format!(

@@ -6,7 +6,7 @@ use serde_json::{Deserializer, Map, Value};
 use super::placing::Row;
 use super::{LabelFile, numbers};
 use crate::base::TextFile;
-use crate::project::{Segment, Verdict, Words};
+use crate::project::{Airing, Segment, Verdict, Words};
 
 #[derive(Deserialize)]
 struct RecordingLine {
@@ -83,11 +83,16 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
         )
     })?;
     for (line, RecordingLine { file, columns, segments }) in (1..).zip(lines) {
+        // These repeat what a segment has already.
+        let is_derived = {
+            let is_play = columns == Airing::columns();
+            move |name: &str| name == "clock" || (is_play && name == "confidence")
+        };
         columns.into_iter().for_each(|name| _ = column(&mut labels.columns, name));
         for Checked(segment, fields) in segments {
             let mut cells = Vec::new();
             for (name, value) in
-                fields.columns.into_iter().chain(fields.others.into_iter().filter(|(name, _)| name != "clock"))
+                fields.columns.into_iter().chain(fields.others.into_iter().filter(|(name, _)| !is_derived(name)))
             {
                 let at = column(&mut labels.columns, name);
                 cells.resize(cells.len().max(at + 1), String::new());

@@ -29,7 +29,7 @@ pub fn raven(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
         |at: usize| labels.columns[at].clone() + if [selection, channel].contains(&Some(at)) { " 2" } else { "" };
     let (selection, channel) = (selection.filter(is_numbers), channel.filter(is_numbers));
     let mut optional: Vec<(&str, Field)> = vec![
-        ("Verdict", |segment| segment.verdict.map_or("", |_| Verdict::word(segment.verdict)).to_owned()),
+        ("Verdict", |segment| Verdict::cell(segment.verdict).to_owned()),
         ("Name", |segment| segment.words().name.clone()),
         ("Note", |segment| segment.words().note.clone()),
     ];

@@ -113,7 +113,15 @@ struct StoredSegment {
 pub struct Stranded {
     /// Its file is one of the absent ones, counted from the first of those.
     segment: StoredSegment,
-    is_erased: bool,
+    role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Role {
+    Mark,
+    Erased,
+    /// Such a time waits in the first layer.
+    LeftOut,
 }
 
 impl StoredSegment {
@@ -153,18 +161,21 @@ pub fn write(
             ..StoredSegment::at(place(segment.span))
         }
     };
-    let layer = |layer: &Layer| {
-        let stranded = |is_erased: bool| {
-            let own = layer.stranded.iter().filter(move |stranded| stranded.is_erased == is_erased);
-            own.map(|own| StoredSegment { file: recording.files().len() + own.segment.file, ..own.segment.clone() })
-        };
-        StoredLayer {
-            kind: layer.kind,
-            name: layer.imported_from.clone().unwrap_or_default(),
-            columns: layer.columns.clone(),
-            segments: layer.marks.iter().map(segment).chain(stranded(false)).collect(),
-            erased: layer.erased.iter().copied().map(place).chain(stranded(true).map(|own| own.place())).collect(),
-        }
+    let stranded = |layer: &Layer, role: Role| {
+        let own = layer.stranded.iter().filter(|stranded| stranded.role == role);
+        Vec::from_iter(
+            own.map(|own| StoredSegment { file: recording.files().len() + own.segment.file, ..own.segment.clone() }),
+        )
+    };
+    let places = |spans: &[Span], stranded: Vec<StoredSegment>| {
+        spans.iter().copied().map(place).chain(stranded.iter().map(StoredSegment::place)).collect()
+    };
+    let layer = |layer: &Layer| StoredLayer {
+        kind: layer.kind,
+        name: layer.imported_from.clone().unwrap_or_default(),
+        columns: layer.columns.clone(),
+        segments: layer.marks.iter().map(segment).chain(stranded(layer, Role::Mark)).collect(),
+        erased: places(&layer.erased, stranded(layer, Role::Erased)),
     };
     let Project { settings: Settings { preset, choices, label_keys, sounds, songs, takes, identify }, view, layers } =
         project;
@@ -179,7 +190,7 @@ pub fn write(
             preset: preset.clone(),
             detection: choices.tuning.clone(),
             channels: choices.channels.clone(),
-            left_out: choices.left_out.iter().copied().map(place).collect(),
+            left_out: places(&choices.left_out, stranded(&layers[0], Role::LeftOut)),
             label_keys: label_keys.clone(),
             sounds: *sounds,
             songs: songs.clone(),
@@ -240,7 +251,7 @@ impl Stored {
                     .to_owned(),
             );
         }
-        let others = self.settings.left_out.iter().chain(&self.view.span).chain(&self.view.selected).copied();
+        let others = self.view.span.into_iter().chain(self.view.selected);
         let is_wrong =
             |&Place { file, start, end }: &Place| file >= self.files.len() || start < 0.0 || end < start || end > 1e10;
         let wrong = self.marked_places().chain(others).find(is_wrong);
@@ -253,6 +264,7 @@ impl Stored {
         self.layers
             .iter()
             .flat_map(|layer| layer.segments.iter().map(StoredSegment::place).chain(layer.erased.iter().copied()))
+            .chain(self.settings.left_out.iter().copied())
     }
 
     /// For each of its files.
@@ -284,15 +296,15 @@ impl Stored {
             Some(Span::new(place.start, place.end).shifted(recording.file_starts_secs()[pairs[place.file]?]))
         };
         let absent: HashMap<usize, usize> = absent.iter().copied().zip(0..).collect();
+        let strand =
+            |own: StoredSegment, role| Stranded { segment: StoredSegment { file: absent[&own.file], ..own }, role };
         let layer = |stored: StoredLayer| {
             let (mut marks, mut erased, mut stranded) = (Vec::new(), Vec::new(), Vec::new());
-            let erasures = stored.erased.into_iter().map(|place| (StoredSegment::at(place), true));
-            for (own, is_erased) in stored.segments.into_iter().map(|own| (own, false)).chain(erasures) {
+            let erasures = stored.erased.into_iter().map(|place| (StoredSegment::at(place), Role::Erased));
+            for (own, role) in stored.segments.into_iter().map(|own| (own, Role::Mark)).chain(erasures) {
                 match span(own.place()) {
-                    None => {
-                        stranded.push(Stranded { segment: StoredSegment { file: absent[&own.file], ..own }, is_erased })
-                    }
-                    Some(span) if is_erased => erased.push(span),
+                    None => stranded.push(strand(own, role)),
+                    Some(span) if role == Role::Erased => erased.push(span),
                     Some(span) => {
                         let StoredSegment { verdict, label, name, note, strength, low_hz, high_hz, cells, .. } = own;
                         let id = SegmentId::of_mark(marks.len() as u64);
@@ -316,21 +328,20 @@ impl Stored {
         let trouble =
             detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
         let choices = Choices {
-            tuning: if trouble.is_none() {
-                detection.clone().with_detector(detection.detector, detection.rule)
-            } else {
-                Tuning::default()
-            },
+            tuning: if trouble.is_none() { detection.tidied() } else { Tuning::default() },
             channels: if channels.among(recording.most_channels()).is_empty() {
                 ChannelChoice::default()
             } else {
                 channels
             },
-            left_out: left_out.into_iter().filter_map(span).map(|span| span.within(recording.span())).collect(),
+            left_out: left_out.iter().copied().filter_map(span).map(|span| span.within(recording.span())).collect(),
         };
         let view =
             View { span: self.view.span.and_then(span), selected: self.view.selected.and_then(span), ..self.view.rest };
-        let layers = self.layers.into_iter().map(layer).collect();
+        let mut layers: Vec<Layer> = self.layers.into_iter().map(layer).collect();
+        let waiting = left_out.into_iter().filter(|&place| span(place).is_none());
+        Arc::make_mut(&mut layers[0].stranded)
+            .extend(waiting.map(|place| strand(StoredSegment::at(place), Role::LeftOut)));
         (
             Project {
                 settings: Settings { preset, choices, label_keys, sounds, songs, takes, identify },

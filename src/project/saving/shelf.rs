@@ -60,7 +60,7 @@ impl Shelf {
     }
 
     pub(super) fn usual_path(&self, recording: &Recording, keys: &Keys) -> PathBuf {
-        let name = name_part(&recording.path.file_stem().unwrap_or_default().to_string_lossy());
+        let name = recording.stem();
         self.folder.join(format!("{name}-{}.{EXTENSION}", digest(keys.hashes.concat().as_bytes())))
     }
 

@@ -259,11 +259,12 @@ fn marks_in_a_missing_file_outlast_a_save_without_it() {
     let mut ready = desk.open("card");
     assert_eq!(
         (starts(&ready), &ready.missing[..]),
-        (vec![2.0, 9.5, 4.0], &[(desk.path("card/c.wav").display().to_string(), 4)][..])
+        (vec![2.0, 9.5, 4.0], &[(desk.path("card/c.wav").display().to_string(), 5)][..])
     );
     ready.home.save(&ready.project.unwrap()).unwrap();
     desk.rename("away/c.wav", "card/c.wav");
-    assert_eq!(desk.open("card/card.earmark").project.unwrap().layers, everything().layers);
+    let (back, before) = (desk.open("card/card.earmark").project.unwrap(), everything());
+    assert_eq!((back.layers, back.settings), (before.layers, before.settings));
 }
 
 #[test]
