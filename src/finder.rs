@@ -71,7 +71,7 @@ impl Finder {
         let analysis =
             Analysis::new(Arc::clone(&recording), self.0.settings(ChannelChoice::default()), Cache::default());
         let (curve, faults) = curve_of(&analysis, &self.0.method(&[]), &Progress::unheard())?;
-        faults.failures.into_iter().next().map_or(Ok(()), Err)?;
+        let warnings = faults.into_warnings()?;
         let moment = |Detection { span, strength }| Moment {
             start_secs: span.start_secs,
             end_secs: span.end_secs,
@@ -79,7 +79,7 @@ impl Finder {
         };
         Ok(Findings {
             moments: self.0.cut().apply(&curve).into_iter().map(moment).collect(),
-            warnings: recording.warnings().chain(faults.warnings).map(|warning| warning.to_string()).collect(),
+            warnings: recording.warnings().chain(warnings).map(|warning| warning.to_string()).collect(),
         })
     }
 }

@@ -26,6 +26,11 @@ impl Faults {
         self.warnings.is_empty() && self.failures.is_empty()
     }
 
+    /// For work that is of no use in part: its first failure, if it had one.
+    pub fn into_warnings(self) -> Result<Vec<Error>, Error> {
+        self.failures.into_iter().next().map_or(Ok(self.warnings), Err)
+    }
+
     pub fn absorb(&mut self, other: Self) {
         for (own, other) in [(&mut self.warnings, other.warnings), (&mut self.failures, other.failures)] {
             other.into_iter().for_each(|fault| add_once(own, fault));

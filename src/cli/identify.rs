@@ -8,6 +8,7 @@ use clap::Args;
 
 use super::arguments::{Format, within, wrong_call};
 use super::console::{Console, printable};
+use super::inputs::open_joined;
 use super::output::Output;
 use super::tuning::one_of;
 use crate::analysis::Faults;
@@ -88,8 +89,7 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
         }
     };
     if arguments.join {
-        let Opened { recording, failures } = Recording::open_joined(&arguments.paths, console.progress())?;
-        failures.iter().for_each(|failure| console.fail(failure));
+        let Opened { recording, failures } = open_joined(&arguments.paths, console)?;
         recording.map_or(Ok(()), |recording| finish(prepare(recording), failures))?;
     }
     let open = |at: usize| prepare(Recording::open_file(&paths[at].clone()?)?);

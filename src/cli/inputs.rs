@@ -1,5 +1,6 @@
 //! From the paths and flags of a call to recordings with their segments.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::arguments::{Source, wrong_call};
@@ -25,6 +26,14 @@ pub struct Found {
     pub warnings: Vec<Error>,
 }
 
+/// As one timeline. The files that cannot be read have been told of.
+pub fn open_joined(paths: &[PathBuf], console: &Console) -> Result<Opened> {
+    console.begin("Opening", "the files");
+    let opened = Recording::open_joined(paths, console.progress())?;
+    opened.failures.iter().for_each(|failure| console.fail(failure));
+    Ok(opened)
+}
+
 /// Hands each recording that can be read to `take`, whose errors end the run.
 pub fn for_each(
     source: &Source,
@@ -45,9 +54,7 @@ pub fn for_each(
         None => Ok(()),
     };
     if source.join {
-        console.begin("Opening", "the files");
-        let Opened { recording, failures } = Recording::open_joined(&source.paths, console.progress())?;
-        failures.iter().for_each(|failure| console.fail(failure));
+        let Opened { recording, failures } = open_joined(&source.paths, console)?;
         return recording.map_or(Ok(()), |recording| handle(finder.prepare(recording), failures));
     }
     let paths = find_audio_files(&source.paths, console.progress())?;

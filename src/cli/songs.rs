@@ -8,6 +8,7 @@ use clap::Args;
 
 use super::arguments::{Format, within};
 use super::console::Console;
+use super::inputs::open_joined;
 use super::output::Output;
 use super::tuning::one_of;
 use crate::analysis::{Analysis, Cache, Settings};
@@ -88,9 +89,8 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
     if let Some(path) = arguments.set_list.as_ref().filter(|_| titles.is_empty()) {
         return Err(Error::file(path, "there are no titles in it"));
     }
-    console.begin("Opening", "the files");
-    let Opened { recording, failures } = Recording::open_joined(&arguments.paths, console.progress())?;
-    failures.iter().for_each(|failure| console.fail(failure));
+
+    let Opened { recording, failures } = open_joined(&arguments.paths, console)?;
     let Some(recording) = recording.map(Arc::new) else { return Ok(()) };
     let count = arguments.count.map(usize::from).or(arguments.use_count.then_some(titles.len()));
     let (mut labels, mut warnings) = match &arguments.labels {

@@ -8,6 +8,7 @@ use clap::Args;
 
 use super::arguments::{Format, report_format};
 use super::console::{Console, printable};
+use super::inputs::open_joined;
 use super::output::Output;
 use super::tuning::one_of;
 use crate::analysis::{Analysis, Cache, Settings};
@@ -38,9 +39,7 @@ pub struct TakesArguments {
 }
 
 pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
-    console.begin("Opening", "the files");
-    let Opened { recording, mut failures } = Recording::open_joined(&arguments.paths, console.progress())?;
-    failures.iter().for_each(|failure| console.fail(failure));
+    let Opened { recording, mut failures } = open_joined(&arguments.paths, console)?;
     let Some(recording) = recording.map(Arc::new) else { return Ok(()) };
     recording.warnings().for_each(|warning| console.warn(&warning));
     let cache = if arguments.no_cache { Cache::default() } else { Cache::of_user() };

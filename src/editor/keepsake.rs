@@ -94,7 +94,7 @@ impl Keepsake {
                         padding_secs,
                         &progress.part(0.0..0.7),
                     )?;
-                    faults.failures.into_iter().next().map_or(Ok(()), Err)?;
+                    faults.into_warnings()?;
                     if summary.excerpt.is_none() {
                         export.add_digest(&summary.digest, &progress.part(0.7..1.0))?;
                     }

@@ -163,7 +163,7 @@ impl Document {
             notices.report_faults(fit.faults.clone());
             self.study.fit = Some(fit);
         }
-        if self.shows_sheet || !self.shows_detector() {
+        if self.shows_sheet || !self.shows_detector() || self.step().is_none() {
             self.study.step_picture = Latest::default();
         }
         // The first segments, or all those of a cached recording, must not wait for a core.

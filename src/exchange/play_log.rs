@@ -9,6 +9,7 @@ use super::html::{escaped, page};
 use crate::audio::{Clock, Recording};
 use crate::base::new_file::{NewFile, free_stem, make_folder};
 use crate::base::{AtPath, Result, Span, text};
+use crate::identify::track_name;
 use crate::project::{Airing, Segment, Verdict};
 
 /// What a logger may lose between two files.
@@ -192,8 +193,10 @@ impl Row {
 
     /// Its artist, title and path.
     fn track(&self) -> [String; 3] {
-        match self.airing.clone() {
-            Some(own) => [own.artist.clone(), Airing { artist: String::new(), ..own.clone() }.name(), own.reference],
+        match &self.airing {
+            Some(own) => {
+                [own.artist.clone(), track_name("", &own.title, Path::new(&own.reference)), own.reference.clone()]
+            }
             None => [String::new(), self.segment.words().title(), String::new()],
         }
     }

@@ -182,8 +182,7 @@ fn print_of(recording: &Arc<Recording>, method: Method, faults: &mut Faults, pro
     }
     let mut scanner = Scanner::new(Arc::clone(recording), ChannelChoice::default(), Band::WHOLE);
     let print = Print::of(&mut scanner, recording.duration_secs(), method, progress)?;
-    let Faults { warnings, failures } = scanner.take_faults();
-    failures.into_iter().next().map_or(Ok(()), Err)?;
+    let warnings = scanner.take_faults().into_warnings()?;
     if print.data.is_empty() || (method == Method::Relief && print.entries.is_empty()) {
         return Err(Error::file(&recording.path, "it is silent, or has nothing to be recognised by"));
     }

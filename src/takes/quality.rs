@@ -8,6 +8,7 @@ use super::placing::Clock;
 use super::sketch::Second;
 use super::{Match, Method, Survey, published};
 use crate::base::Span;
+use crate::dsp::statistics::quantile;
 
 /// What a take can lose points for.
 pub const REASONS: [&str; 4] = ["noise", "room and crowd", "bandwidth", "clipping"];
@@ -143,8 +144,7 @@ impl<'a> Judge<'a> {
     /// Where a take is far worse than it usually is, as in a pocket.
     pub fn mishaps(&self, member: usize) -> Vec<Span> {
         let mut totals: Vec<f32> = self.losses[member].iter().flatten().map(|own| own.iter().sum()).collect();
-        totals.sort_by(f32::total_cmp);
-        let usual = totals.get(totals.len() / 2).copied().unwrap_or_default();
+        let usual = quantile(&mut totals, 0.5);
         let is_bad = |own: &Option<[f32; 4]>| own.is_some_and(|own| own.iter().sum::<f32>() > usual + MISHAP_POINTS);
         runs(self.losses[member].iter().map(is_bad), SHORTEST_MISHAP_SECS)
     }

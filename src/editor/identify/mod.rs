@@ -16,7 +16,7 @@ use crate::audio::ChannelChoice;
 use crate::base::Progress;
 use crate::detect::Detection;
 use crate::identify::{Method, Pair, Play, Search, Track};
-use crate::project::{Airing, IdentifySettings, Mode, Segment};
+use crate::project::{Airing, IdentifySettings, Segment};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Page {
@@ -84,6 +84,7 @@ impl Identify {
 }
 
 impl Document {
+    /// The Identify view is on show.
     pub fn ask_of_identify(&mut self, request: Request, ctx: &egui::Context) {
         let identify = &mut self.identify;
         let (library, method) = (PathBuf::from(&identify.settings.library), identify.settings.method);
@@ -100,9 +101,7 @@ impl Document {
             Request::Remove(id) => identify.catalogue.remove(ctx, library, id),
             Request::Reload => identify.catalogue.reload(),
         }
-        if self.mode == Mode::Identify {
-            self.recut_plays();
-        }
+        self.recut_plays();
     }
 
     pub(super) fn keep_up_identify(&mut self, ctx: &egui::Context, notices: &mut Notices) {

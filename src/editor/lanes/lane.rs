@@ -48,11 +48,10 @@ impl Lane {
     }
 
     /// What a lane does unless it has a reason not to: a click plays, the wheel zooms and a drag pans.
-    pub fn respond(self, ui: &Ui, name: &str, document: &Document, actions: &mut Actions) -> Response {
+    pub fn respond(self, ui: &Ui, name: &str, document: &Document, actions: &mut Actions) {
         let response = self.interact(ui, name);
         self.play_from_click(&response, actions);
         self.navigate(&response, document, actions);
-        response
     }
 
     /// The cursor and the playhead. A picture is dark whatever the theme, so they change colour on one.

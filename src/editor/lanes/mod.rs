@@ -97,9 +97,8 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
         .into_iter()
         .zip(pinned.chain(reference))
         .for_each(|(lane, own)| yardstick::show(ui, lane, document, own, actions));
-    match step {
-        Some((step, lane)) => step::show(ui, lane, document, step, look.colours, actions),
-        None => document.study.step_picture = Default::default(),
+    if let Some((step, lane)) = step {
+        step::show(ui, lane, document, step, look.colours, actions);
     }
     if let Some(lane) = original {
         original::show(ui, [spectrogram, lane], document, look, actions);
