@@ -3,14 +3,21 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::analysis::{Analysis, Cache};
+use crate::analysis::{Analysis, Cache, Settings};
 use crate::audio::{ChannelChoice, Recording};
 use crate::base::{self, Progress};
 use crate::detect::{Detection, Preset, Tuning, curve_of};
+use crate::study::{AUTO, choose_preset};
 
 /// Finds the notable moments of recordings, as `earmark segment` does. The default has the `soundscape` preset.
 #[derive(Clone, Debug, Default)]
-pub struct Finder(Tuning);
+pub struct Finder {
+    /// The preset's own, unless that is `auto`.
+    tuning: Tuning,
+    is_auto: bool,
+    threshold: Option<f64>,
+    kernel_secs: Option<f64>,
+}
 
 /// What was found in one recording.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,20 +47,23 @@ pub struct Moment {
 pub struct Error(String);
 
 impl Finder {
-    /// `name` is `soundscape`, `calls`, `syllables`, `bats` or `beats`.
+    /// `name` is `soundscape`, `calls`, `syllables`, `bats` or `beats`, or `auto` to choose among them for each recording.
     pub fn from_preset(name: &str) -> Result<Self, Error> {
+        if name.trim().eq_ignore_ascii_case(AUTO) {
+            return Ok(Self { is_auto: true, ..Self::default() });
+        }
         let preset = Preset::built_in(name).ok_or_else(|| Error(format!("there is no preset called {name}")))?;
-        Ok(Self(preset.tuning.clone()))
+        Ok(Self { tuning: preset.tuning.clone(), ..Self::default() })
     }
 
     /// How far a moment must stand out; lower finds more. Fails outside the range of the preset's detector.
     pub fn with_threshold(self, threshold: f64) -> Result<Self, Error> {
-        Self::checked(Tuning { threshold, ..self.0 })
+        Self { threshold: Some(threshold), ..self }.checked()
     }
 
     /// Sounds closer together than this become one moment. Fails outside 0 to 60 s.
     pub fn with_kernel_secs(self, kernel_secs: f64) -> Result<Self, Error> {
-        Self::checked(Tuning { kernel_secs, ..self.0 })
+        Self { kernel_secs: Some(kernel_secs), ..self }.checked()
     }
 
     /// Reads one audio file, on several threads, and writes nothing. Fails if any of it cannot be read.
@@ -61,16 +71,26 @@ impl Finder {
         self.findings_in(path.as_ref()).map_err(|error| Error(error.to_string()))
     }
 
-    fn checked(tuning: Tuning) -> Result<Self, Error> {
-        tuning.check().map(|()| Self(tuning)).map_err(Error)
+    fn checked(self) -> Result<Self, Error> {
+        self.applied_to(&self.tuning).check().map(|()| self).map_err(Error)
+    }
+
+    fn applied_to(&self, preset: &Tuning) -> Tuning {
+        Tuning {
+            threshold: self.threshold.unwrap_or(preset.threshold),
+            kernel_secs: self.kernel_secs.unwrap_or(preset.kernel_secs),
+            ..preset.clone()
+        }
     }
 
     fn findings_in(&self, path: &Path) -> base::Result<Findings> {
         let recording = Arc::new(Recording::open_file(path)?);
-        self.0.check_against(&recording)?;
-        let analysis =
-            Analysis::new(Arc::clone(&recording), self.0.settings(ChannelChoice::default()), Cache::default());
-        let (curve, faults) = curve_of(&analysis, &self.0.method(&[]), &Progress::unheard())?;
+        let plain = Analysis::new(Arc::clone(&recording), Settings::default(), Cache::default());
+        let choice = self.is_auto.then(|| choose_preset(&plain, &[], &Progress::unheard())).transpose()?;
+        let tuning = self.applied_to(choice.as_ref().map_or(&self.tuning, |choice| &choice.preset.tuning));
+        tuning.check_against(&recording)?;
+        let analysis = plain.uncached(tuning.settings(ChannelChoice::default()));
+        let (curve, faults) = curve_of(&analysis, &tuning.method(&[]), &Progress::unheard())?;
         let warnings = faults.into_warnings()?;
         let moment = |Detection { span, strength }| Moment {
             start_secs: span.start_secs,
@@ -78,7 +98,7 @@ impl Finder {
             strength: strength.into(),
         };
         Ok(Findings {
-            moments: self.0.cut().apply(&curve).into_iter().map(moment).collect(),
+            moments: tuning.cut().apply(&curve).into_iter().map(moment).collect(),
             warnings: recording.warnings().chain(warnings).map(|warning| warning.to_string()).collect(),
         })
     }

@@ -1,4 +1,4 @@
-//! The sample: a minute by a pond at dawn, made from sines and noise. It is the same every time.
+//! The sample: a quiet minute by a pond and then a busy passage, made from sines and noise. It is the same every time.
 
 use std::f32::consts::{FRAC_PI_4, PI, TAU};
 use std::io::{self, Write};
@@ -7,7 +7,7 @@ use super::{Encoding, Format, WaveWriter};
 
 pub const FORMAT: Format = Format { rate_hz: 44_100, channels: 2, encoding: Encoding::I16 };
 const RATE: f32 = FORMAT.rate_hz as f32;
-const LENGTH_SECS: f32 = 60.0;
+const LENGTH_SECS: f32 = 90.0;
 
 pub fn write_sample(out: impl Write) -> io::Result<()> {
     let samples = soundscape();
@@ -27,6 +27,8 @@ pub fn soundscape() -> Vec<f64> {
     pond.wren(37.5, 0.3);
     pond.frog(44.5, 0.7);
     pond.blackbird(52.0, -0.4);
+    pond.ducks(60.0..86.0);
+    pond.heron(77.0, -0.6);
     pond.reverberate();
     pond.add_air();
     pond.mix.iter().flatten().map(|&sample| f64::from(sample)).collect()
@@ -181,6 +183,27 @@ impl Pond {
                 |t| 0.03 * swell(t) * (PI * 9.0 * t).sin().powi(4),
             );
         }
+    }
+
+    /// Quacks in bouts, with no pause of a whole second.
+    fn ducks(&mut self, secs: std::ops::Range<f32>) {
+        let partials = [0.4, 0.7, 1.0, 0.9, 0.6, 0.5, 0.35, 0.2, 0.1];
+        let mut at_secs = secs.start;
+        while at_secs < secs.end {
+            let (pitch_hz, pan) = (self.between(230.0, 300.0), self.between(-0.2, 0.8));
+            for _ in 0..self.random.u8(8..14) {
+                let gain = self.between(0.012, 0.02);
+                self.note([at_secs, 0.15], pan, &partials, |t| pitch_hz * (1.1 - 0.25 * t), |t| gain * swell(t));
+                at_secs += self.between(0.18, 0.23);
+            }
+            at_secs += self.between(0.3, 0.7);
+        }
+    }
+
+    fn heron(&mut self, at_secs: f32, pan: f32) {
+        let partials = [0.5, 1.0, 0.8, 0.9, 0.7, 0.5, 0.4, 0.3, 0.2, 0.15, 0.1];
+        let rasp = |t: f32| 0.6 + 0.4 * (TAU * 38.0 * t).sin();
+        self.note([at_secs, 0.8], pan, &partials, |t| 760.0 + 220.0 * swell(t), |t| 0.08 * swell(t) * rasp(t));
     }
 
     /// Damped echoes, of other lengths in each ear, put the sounds among trees.

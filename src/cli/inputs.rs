@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use super::arguments::{Source, wrong_call};
 use super::console::Console;
-use crate::analysis::{Analysis, Cache, Faults};
+use super::tuning::NamedPreset;
+use crate::analysis::{Analysis, Cache, Faults, Settings};
 use crate::audio::{Opened, Recording, find_audio_files};
-use crate::base::{Error, Progress, Result, Span, parallel};
+use crate::base::{Error, Progress, Result, Span, parallel, text};
 use crate::detect::{Curve, Rhythm, Tuning, curve_of};
 use crate::exchange::labels::{LabelFile, Labels};
 use crate::project::Segment;
+use crate::study::{self, AutoChoice};
 
 /// A shorter recording cannot keep the cores busy alone, so several are analysed at once.
 const MOST_PIECES_SIDE_BY_SIDE: usize = 9;
@@ -18,10 +20,14 @@ const MOST_PIECES_SIDE_BY_SIDE: usize = 9;
 pub struct Found {
     pub analysis: Analysis,
     pub labels: Labels,
+    /// The name of the preset that the tuning started from.
+    pub preset: String,
     pub tuning: Tuning,
     pub left_out: Vec<Span>,
     pub is_imported: bool,
     pub rhythm: Option<Rhythm>,
+    /// Why the detector found no segment, and what would find some.
+    pub nothing_found: Option<String>,
     /// Already told on standard error.
     pub warnings: Vec<Error>,
 }
@@ -43,7 +49,7 @@ pub fn for_each(
 ) -> Result<()> {
     let finder = Finder {
         source,
-        tuning: source.flags.tuning()?,
+        preset: source.flags.preset()?,
         cache: if source.no_cache { Cache::default() } else { Cache::of_user() },
         labels: source.labels.as_deref().map(LabelFile::read).transpose()?,
     };
@@ -75,13 +81,15 @@ pub fn for_each(
 
 struct Finder<'a> {
     source: &'a Source,
-    tuning: Tuning,
+    preset: NamedPreset,
     cache: Cache,
     labels: Option<LabelFile>,
 }
 
 struct Prepared {
     analysis: Analysis,
+    tuning: Tuning,
+    auto_choice: Option<AutoChoice>,
     left_out: Vec<Span>,
     /// Already there for a short recording.
     traced: Option<(Curve, Faults)>,
@@ -91,20 +99,26 @@ impl Finder<'_> {
     fn prepare(&self, recording: Recording) -> Result<Prepared> {
         let channels = self.source.channels.clone().unwrap_or_default();
         recording.check_channels(&channels)?;
-        if self.labels.is_none() {
-            self.tuning.check_against(&recording)?;
-        }
         let left_out = self.source.flags.left_out(recording.span());
-        let analysis = Analysis::new(Arc::new(recording), self.tuning.settings(channels), self.cache.clone());
+        let settings = Settings { channels: channels.clone(), ..Settings::default() };
+        let plain = Analysis::new(Arc::new(recording), settings, self.cache.clone());
+        let is_auto = matches!(self.preset, NamedPreset::Auto) && self.labels.is_none();
+        let auto_choice = is_auto.then(|| study::choose_preset(&plain, &left_out, &Progress::unheard())).transpose()?;
+        let preset = auto_choice.as_ref().map_or(self.preset.or_default(), |choice| &choice.preset);
+        let tuning = self.source.flags.applied_to(preset).map_err(|cause| Error::file(&plain.recording.path, cause))?;
+        if self.labels.is_none() {
+            tuning.check_against(&plain.recording)?;
+        }
+        let analysis = plain.without_picture(tuning.settings(channels));
         let is_short = self.labels.is_none() && analysis.pieces() <= MOST_PIECES_SIDE_BY_SIDE;
         let traced =
-            is_short.then(|| curve_of(&analysis, &self.tuning.method(&left_out), &Progress::unheard())).transpose()?;
-        Ok(Prepared { analysis, left_out, traced })
+            is_short.then(|| curve_of(&analysis, &tuning.method(&left_out), &Progress::unheard())).transpose()?;
+        Ok(Prepared { analysis, tuning, auto_choice, left_out, traced })
     }
 
     fn finish(
         &self,
-        Prepared { analysis, left_out, traced }: Prepared,
+        Prepared { analysis, tuning, auto_choice, left_out, traced }: Prepared,
         mut told: Vec<Error>,
         console: &Console,
     ) -> Result<Found> {
@@ -124,35 +138,54 @@ impl Finder<'_> {
         warnings.extend(labels.iter().flat_map(|(_, warnings)| warnings.iter().cloned()));
         warnings.iter().for_each(|warning| console.warn(warning));
         told.extend(warnings);
+        let preset = auto_choice.as_ref().map_or(self.preset.or_default(), |choice| &choice.preset).name.clone();
+        if let Some(choice) = auto_choice {
+            console.say(&format!(
+                "{}: auto chose {}, for {}",
+                recording.path.display(),
+                choice.description(),
+                choice.reason
+            ));
+        }
         if let Some((labels, _)) = labels {
             return Ok(Found {
                 analysis,
                 labels,
-                tuning: self.tuning.clone(),
+                preset,
+                tuning,
                 left_out,
                 is_imported: true,
                 rhythm: None,
+                nothing_found: None,
                 warnings: told,
             });
         }
         let trace = || {
             console.begin("Analysing", &recording.name());
-            curve_of(&analysis, &self.tuning.method(&left_out), console.progress())
+            curve_of(&analysis, &tuning.method(&left_out), console.progress())
         };
         let (curve, faults) = traced.map_or_else(trace, Ok)?;
         console.report(faults.clone(), &told);
         told.extend(faults.warnings.into_iter().chain(faults.failures));
-        let (detections, tuning) = (self.tuning.cut().apply(&curve), self.tuning.clone());
+        let detections = tuning.cut().apply(&curve);
         let segments = detections.iter().map(|&found| Segment::from(found).finished_from(&curve)).collect();
         let labels = Labels { columns: Vec::new(), segments };
         Ok(Found {
             analysis,
             labels,
             rhythm: Rhythm::of(&detections, &tuning),
+            nothing_found: detections.is_empty().then(|| explain_nothing_found(&curve, &tuning)),
+            preset,
             tuning,
             left_out,
             is_imported: false,
             warnings: told,
         })
     }
+}
+
+fn explain_nothing_found(curve: &Curve, tuning: &Tuning) -> String {
+    let offer = |threshold| format!(". For its strongest moments, add --threshold {}", text::number(threshold));
+    study::why_nothing_found(curve, tuning)
+        + &study::threshold_for_strongest(curve, tuning).map(offer).unwrap_or_default()
 }

@@ -56,7 +56,8 @@ impl Found {
     }
 
     pub fn lack_of_segments(&self, purpose: &str) -> String {
-        format!("it has no segments to {purpose}{}", if self.is_imported { "" } else { "; lower --threshold" })
+        let why = self.nothing_found.as_ref().map(|why| format!(", since {why}")).unwrap_or_default();
+        format!("it has no segments to {purpose}{why}")
     }
 
     pub fn sounds_at(&self, places: Vec<Place>, console: &Console) -> Result<Vec<Sound>> {

@@ -91,6 +91,12 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
     let (mut output, mut export) = (Output::new(*format, console), None);
     let outcome = inputs::for_each(source, format.of_one_recording().is_some(), console, |found| {
         kinds.apply(found, console)?;
+        if found.nothing_found.is_some() {
+            let lack = found.lack_of_segments("extract");
+            let offer =
+                format!("{lack}. For its most typical excerpt, run earmark summary in place of earmark extract");
+            console.warn(&Error::file(&found.analysis.recording.path, offer));
+        }
         // The folder is made only once there is something to put in it.
         let export = match &mut export {
             Some(export) => export,

@@ -11,7 +11,7 @@ use crate::audio::{AudioFile, Recording};
 use crate::base::{Error, Result, text};
 use crate::detect::Rhythm;
 use crate::exchange::labels::Labels;
-use crate::exchange::report;
+use crate::exchange::report::{self, DetectedWith};
 use crate::project::{Segment, Verdict};
 
 const NAME: &str = "standard output";
@@ -39,13 +39,18 @@ impl<'a> Output<'a> {
     }
 
     pub fn segments(&mut self, found: &Found) -> Result<()> {
-        self.labels((&found.analysis.recording, &found.labels), found.rhythm, &found.warnings)
+        let detected_with = DetectedWith { preset: &found.preset, band: found.tuning.band, rhythm: found.rhythm };
+        self.labels(
+            (&found.analysis.recording, &found.labels),
+            (!found.is_imported).then_some(detected_with),
+            &found.warnings,
+        )
     }
 
     pub fn labels(
         &mut self,
         (recording, labels): (&Arc<Recording>, &Labels),
-        rhythm: Option<Rhythm>,
+        detected_with: Option<DetectedWith>,
         warnings: &[Error],
     ) -> Result<()> {
         let (is_first, console) = (self.is_first, self.console);
@@ -62,9 +67,9 @@ impl<'a> Output<'a> {
                 outcome = format.write((out, Path::new(NAME)), recording, &held, console.progress());
                 Ok(())
             }
-            (Format::Json, _) => report::segments_json(out, recording, labels, rhythm, warnings),
+            (Format::Json, _) => report::segments_json(out, recording, labels, detected_with, warnings),
             (Format::Csv, _) => report::segments_csv(out, recording, labels, is_first),
-            _ => segments_table(out, recording, &labels.segments, rhythm),
+            _ => segments_table(out, recording, &labels.segments, detected_with.and_then(|with| with.rhythm)),
         })
         .and(outcome)
     }

@@ -9,6 +9,7 @@ use crate::base::{Error, Result};
 use crate::discover::{self, Budget, LENGTH, SUMMARY_COUNT};
 use crate::exchange::clips::Export;
 use crate::project::Segment;
+use crate::study::TYPICAL_EXCERPT_SECS;
 use clap::{ArgGroup, Args};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -40,9 +41,7 @@ pub fn summary(arguments: &SummaryArguments, console: &Console) -> Result<()> {
     let outcome =
         inputs::for_each(&arguments.source, arguments.format.of_one_recording().is_some(), console, |found| {
             let digest = choose(arguments, found, console)?;
-            if found.labels.segments.is_empty() {
-                console.warn(&Error::file(&found.analysis.recording.path, found.lack_of_segments("choose from")));
-            } else if let Some(folder) = &arguments.out {
+            if let Some(folder) = arguments.out.as_ref().filter(|_| !found.labels.segments.is_empty()) {
                 let export = match &mut export {
                     Some(export) => export,
                     None => export.insert(Export::new(
@@ -72,13 +71,17 @@ pub fn summary(arguments: &SummaryArguments, console: &Console) -> Result<()> {
 /// Leaves only the chosen segments. A single excerpt needs no digest.
 fn choose(arguments: &SummaryArguments, found: &mut Found, console: &Console) -> Result<Option<Arrangement>> {
     if let Some(secs) = arguments.excerpt {
-        console.begin("Summarising", &found.analysis.recording.name());
-        let (span, faults) = discover::most_representative(&found.analysis, secs, &found.left_out, console.progress())?;
-        console.report(faults, &found.warnings);
-        (found.labels.segments, found.rhythm) = (span.map(Segment::new).into_iter().collect(), None);
-        return Ok(None);
+        return choose_excerpt(secs, found, console).map(|()| None);
     }
     let (catalogue, rows) = found.catalogue(console)?;
+    if rows.is_empty() {
+        let lack = found.lack_of_segments("choose from");
+        console.warn(&Error::file(
+            &found.analysis.recording.path,
+            format!("{lack}. The summary is its most typical excerpt"),
+        ));
+        return choose_excerpt(arguments.length.unwrap_or(TYPICAL_EXCERPT_SECS), found, console).map(|()| None);
+    }
     let budget = arguments.length.map_or(Budget::Count(arguments.count.into()), Budget::Secs);
     let (chosen, digest) = discover::digest_of(
         &catalogue,
@@ -89,4 +92,13 @@ fn choose(arguments: &SummaryArguments, found: &mut Found, console: &Console) ->
     )?;
     found.keep_rows(&rows, &chosen);
     Ok(Some(digest))
+}
+
+/// Puts the most typical excerpt in place of the segments.
+fn choose_excerpt(secs: f64, found: &mut Found, console: &Console) -> Result<()> {
+    console.begin("Summarising", &found.analysis.recording.name());
+    let (span, faults) = discover::most_representative(&found.analysis, secs, &found.left_out, console.progress())?;
+    console.report(faults, &found.warnings);
+    (found.labels.segments, found.rhythm) = (span.map(Segment::new).into_iter().collect(), None);
+    Ok(())
 }

@@ -13,6 +13,7 @@ use crate::detect::{
     TOP, Tuning, WINDOW,
 };
 use crate::exchange::preset_store::{self, PresetStore};
+use crate::study::AUTO;
 
 /// Each flag overrides the preset.
 #[derive(Args)]
@@ -61,12 +62,30 @@ pub struct TuningFlags {
 #[derive(Clone, Copy)]
 struct Level(Option<u8>);
 
+/// What `--preset` names.
+pub enum NamedPreset {
+    Fixed(Preset),
+    /// One is chosen for each recording.
+    Auto,
+}
+
+impl NamedPreset {
+    /// The default preset stands in for `auto` until there is a recording.
+    pub fn or_default(&self) -> &Preset {
+        match self {
+            Self::Fixed(preset) => preset,
+            Self::Auto => &PRESETS[0],
+        }
+    }
+}
+
 impl TuningFlags {
-    pub fn tuning(&self) -> Result<Tuning> {
-        let preset = self.preset.as_deref().map_or_else(|| Ok(Tuning::default()), preset_tuning)?;
-        let detector = self.detector.unwrap_or(preset.detector);
+    /// The preset that is named. A wrong call ends the program here, before any recording is read.
+    pub fn preset(&self) -> Result<NamedPreset> {
+        let named = self.preset.as_deref().map_or_else(|| Ok(NamedPreset::Fixed(PRESETS[0].clone())), find_preset)?;
+        let detector = self.start_from(named.or_default()).detector;
         for (flag, is_given, applies) in [
-            ("--rule", self.rule.is_some(), detector.kind != Kind::Adaptive),
+            ("--rule", self.rule.is_some(), detector.kind.uses_rule()),
             ("--decay", self.decay.is_some(), detector.kind == Kind::Adaptive),
             ("--pixels", self.pixels.is_some(), *detector == PICTURE),
             ("--level", self.level.is_some(), *detector == PICTURE),
@@ -75,7 +94,24 @@ impl TuningFlags {
                 wrong_call(&format!("{flag} does not apply to the {} detector", detector.name));
             }
         }
-        let base = preset.clone().with_detector(detector, self.rule.unwrap_or(preset.rule));
+        self.applied_to(named.or_default()).unwrap_or_else(|cause| wrong_call(&cause));
+        Ok(named)
+    }
+
+    /// The preset's tuning, with the detector and the rule that the flags ask for.
+    fn start_from(&self, preset: &Preset) -> Tuning {
+        // With `beats`, the flags that only `picture` has ask for `picture`.
+        let implies_picture =
+            preset.is_called("beats") && (self.rule.is_some() || self.pixels.is_some() || self.level.is_some());
+        let detector = self.detector.unwrap_or(if implies_picture { &PICTURE } else { preset.tuning.detector });
+        let tuning = if *detector == PICTURE { preset.with_picture() } else { preset.tuning.clone() };
+        let rule = self.rule.unwrap_or(tuning.rule);
+        tuning.with_detector(detector, rule)
+    }
+
+    /// The preset's tuning with every flag applied, or what is wrong with that.
+    pub fn applied_to(&self, preset: &Preset) -> Result<Tuning, String> {
+        let base = self.start_from(preset);
         let tuning = Tuning {
             threshold: self.threshold.unwrap_or(base.threshold),
             kernel_secs: self.kernel.unwrap_or(base.kernel_secs),
@@ -90,8 +126,7 @@ impl TuningFlags {
             level: self.level.map_or(base.level, |Level(level)| level),
             ..base
         };
-        tuning.check().unwrap_or_else(|cause| wrong_call(&cause));
-        Ok(tuning)
+        tuning.check().map(|()| tuning)
     }
 
     pub fn left_out(&self, whole: Span) -> Vec<Span> {
@@ -100,17 +135,20 @@ impl TuningFlags {
     }
 }
 
-fn preset_tuning(name: &str) -> Result<Tuning> {
+/// A preset that the user saved as `auto` comes before ours.
+fn find_preset(name: &str) -> Result<NamedPreset> {
     if let Some(preset) = Preset::built_in(name) {
-        return Ok(preset.tuning.clone());
+        return Ok(NamedPreset::Fixed(preset.clone()));
     }
     let listing = PresetStore::of_user().list();
     let saved = || listing.presets.iter().map(|(_, preset)| preset);
     match saved().find(|preset| preset.is_called(name)) {
-        Some(preset) => Ok(preset.tuning.clone()),
-        None if Path::new(name).is_file() => Ok(preset_store::read(Path::new(name))?.tuning),
+        Some(preset) => Ok(NamedPreset::Fixed(preset.clone())),
+        None if Path::new(name).is_file() => Ok(NamedPreset::Fixed(preset_store::read(Path::new(name))?)),
+        None if name.trim().eq_ignore_ascii_case(AUTO) => Ok(NamedPreset::Auto),
         None => {
-            let names: Vec<_> = PRESETS.iter().chain(saved()).map(|preset| preset.name.as_str()).collect();
+            let names: Vec<_> =
+                [AUTO].into_iter().chain(PRESETS.iter().chain(saved()).map(|preset| preset.name.as_str())).collect();
             let unread: String = listing.failures.iter().map(|failure| format!("\n{failure}")).collect();
             wrong_call(&format!("there is no preset called {name}; there are {}{unread}", names.join(", ")))
         }
@@ -154,7 +192,7 @@ fn detector_parser() -> impl TypedValueParser<Value = &'static Detector> {
 fn preset_help() -> String {
     let names: Vec<_> = PRESETS.iter().map(|preset| preset.name.as_str()).collect();
     format!(
-        "Settings for a time scale: {}, one that you saved, or a preset's file [default: {}]",
+        "Settings for a time scale: {}, one that you saved, or a preset's file. {AUTO} chooses for each recording [default: {}]",
         names.join(", "),
         names[0]
     )

@@ -4,6 +4,7 @@
 //! which stretches are quiet, and the background is the running mean of those alone.
 //! Lengths are counted in columns and blocks, so they scale with the hop. Times in comments are for 10 ms.
 
+use super::noise_floor::NoiseFloor;
 use crate::analysis::Levels;
 use crate::dsp::bands::{BANDS, PerBand};
 use crate::dsp::decibels::{db_from_power, larger};
@@ -15,6 +16,7 @@ use crate::dsp::vectorised;
 pub const BLOCK_COLUMNS: usize = 4;
 /// Running means are worked out every 2.6 s, and running quantiles every other time.
 pub const CELL_BLOCKS: usize = 64;
+pub const ANCHOR_BLOCKS: usize = 2 * CELL_BLOCKS;
 /// What a prior belief weighs in a running mean.
 pub const PRIOR_BLOCKS: f32 = 5.0;
 pub const PRIOR_SPREAD_DB: f32 = 2.0;
@@ -22,8 +24,8 @@ pub const PRIOR_SPREAD_DB: f32 = 2.0;
 pub const SPREAD_CELLS: usize = 10;
 
 /// Quiet or not is decided for 320 ms at a time.
-const STRETCH_BLOCKS: usize = 8;
-const FLOOR_STEP_STRETCHES: usize = 2 * CELL_BLOCKS / STRETCH_BLOCKS;
+pub const STRETCH_BLOCKS: usize = 8;
+const FLOOR_STEP_STRETCHES: usize = ANCHOR_BLOCKS / STRETCH_BLOCKS;
 /// The floor is this quantile of 30 s each way. Its gap to the lower one says how lively the bed is.
 const FLOOR_REACH_STRETCHES: usize = 94;
 const FLOOR_SHARE: f32 = 0.3;
@@ -38,9 +40,11 @@ const LEAST_QUIET_SHARE: f32 = 0.1;
 const LOUD_DB: f32 = 25.0;
 const DECAY_DB: f32 = 6.0;
 const LONGEST_DECAY_STRETCHES: usize = 40;
-const SHORTEST_BED_STRETCHES: usize = 25;
+pub const SHORTEST_BED_STRETCHES: usize = 25;
 /// The mean reaches 18 s each way.
 const MEAN_CELLS: usize = 7;
+/// How far noise itself reaches over the noise floor, in one band of one block.
+const NOISE_OVER_FLOOR_DB: f32 = 12.0;
 
 /// How far away a block can bear on the background.
 pub const REACH_BLOCKS: usize = (2 * (FLOOR_REACH_STRETCHES + FLOOR_STEP_STRETCHES) + LONGEST_DECAY_STRETCHES + 3)
@@ -54,11 +58,17 @@ pub struct Background {
     pub excess_db: Vec<PerBand>,
     pub is_quiet: Vec<bool>,
     pub is_silent: Vec<bool>,
+    /// Lies under the mean, and far under it where the quietest stretches still hold sounds.
+    pub noise_floor: NoiseFloor,
 }
 
 impl Background {
     pub fn of(levels: &[Levels]) -> Self {
-        let mut blocks = block_levels(levels);
+        let powers = block_powers(levels);
+        let mut blocks = in_decibels(&powers);
+        let is_silent: Vec<bool> = blocks.iter().map(is_digital_silence).collect();
+        let noise_floor = NoiseFloor::of(&powers, &is_silent);
+        drop(powers);
         let stretches: Vec<PerBand> =
             blocks.chunks(STRETCH_BLOCKS).map(|blocks| pooled_in_threes(&mean_row(blocks.iter().copied()))).collect();
         let (floor, lower) = floors(&stretches);
@@ -68,15 +78,35 @@ impl Background {
         let is_quiet: Vec<bool> = (0..blocks.len()).map(|block| !is_near_busy(block / STRETCH_BLOCKS)).collect();
         let prior = (|block| floor.at(block / STRETCH_BLOCKS), PRIOR_BLOCKS);
         let mean_db = Track::local_mean(&is_quiet, CELL_BLOCKS, MEAN_CELLS, |block| blocks[block], prior);
-        let is_silent = blocks.iter().map(is_digital_silence).collect();
         for (block, bands) in blocks.iter_mut().enumerate() {
             bands.iter_mut().zip(mean_db.at(block)).for_each(|(band, mean)| *band -= mean);
         }
-        Self { mean_db, excess_db: blocks, is_quiet, is_silent }
+        Self { mean_db, excess_db: blocks, is_quiet, is_silent, noise_floor }
     }
 
     pub fn blocks(&self) -> usize {
         self.excess_db.len()
+    }
+
+    /// What each band would be at in a block if nothing sounded there, in dB: the mean, unless that holds sounds itself.
+    #[inline(always)]
+    pub fn level_under_db(&self, block: usize) -> PerBand {
+        let (mean_db, floors_db) = (self.mean_db.at(block), self.noise_floor.band_floors_db(block));
+        std::array::from_fn(|band| mean_db[band].min(floors_db[band] + NOISE_OVER_FLOOR_DB))
+    }
+
+    /// How far each band of a block is over the noise floor, in dB.
+    #[inline(always)]
+    pub fn over_floor_db(&self, block: usize) -> PerBand {
+        let (mean_db, floors_db) = (self.mean_db.at(block), self.noise_floor.band_floors_db(block));
+        std::array::from_fn(|band| mean_db[band] + self.excess_db[block][band] - floors_db[band])
+    }
+
+    /// How far each band of a block is clear of the noise floor and the noise on it, in dB. This is what there is
+    /// to see of a sound so usual that the mean has taken it in.
+    #[inline(always)]
+    pub fn clear_of_floor_db(&self, block: usize) -> PerBand {
+        self.over_floor_db(block).map(|db| db - NOISE_OVER_FLOOR_DB)
     }
 
     /// The mean excess of the `span` blocks around one. A mean of fewer, at an end, is scaled to be no noisier.
@@ -90,14 +120,20 @@ impl Background {
 
 vectorised! {
     /// Bands far under the loudest are floored: there, a codec's flicker is huge in decibels but inaudible.
-    fn block_levels(levels: &[Levels]) -> Vec<PerBand> {
+    fn block_powers(levels: &[Levels]) -> Vec<PerBand> {
         let mut blocks = Vec::with_capacity(levels.len().div_ceil(BLOCK_COLUMNS));
         for columns in levels.chunks(BLOCK_COLUMNS) {
             let mut bands = mean_row(columns.iter().map(Levels::band_powers));
             let floor = 1e-7 * columns.iter().map(Levels::peak_power).fold(0.0, larger);
-            bands.iter_mut().for_each(|band| *band = db_from_power(*band + floor));
+            bands.iter_mut().for_each(|band| *band += floor);
             blocks.push(bands);
         }
+        blocks
+    }
+
+    fn in_decibels(powers: &[PerBand]) -> Vec<PerBand> {
+        let mut blocks = powers.to_vec();
+        blocks.as_flattened_mut().iter_mut().for_each(|band| *band = db_from_power(*band));
         blocks
     }
 }

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::extent::{self, EXTENT_COLUMNS, Extent};
-use super::{Kind, Method, Point, Rule};
+use super::joint::Joints;
+use super::{Joint, Kind, Method, Point, Rule};
 use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::base::Span;
 use crate::dsp::statistics::Moments;
@@ -20,12 +21,17 @@ fn value_from_code(code: u16) -> f32 {
     f32::from_bits(u32::from(code) << 15)
 }
 
-/// A piece as it is stored: its scores, its reaches, then its extents.
+/// A piece as it is stored: its scores, its reaches, then an extent and a joint for each few columns.
 pub(super) fn codes_from_points(points: &[Point], extents: &[Extent]) -> Vec<u16> {
     let values = points.iter().map(|point| point.score).chain(points.iter().map(|point| point.reach));
-    let clearest =
-        extents.chunks(EXTENT_COLUMNS).filter_map(|group| group.iter().max_by_key(|extent| extent.clearance_db));
-    values.map(code_from_value).chain(clearest.flat_map(|extent| extent.to_codes())).collect()
+    let group_codes = |(extents, points): (&[Extent], &[Point])| {
+        let clearest = extents.iter().copied().max_by_key(|extent| extent.clearance_db).unwrap_or_default();
+        let [low, high, clearance] = clearest.to_bytes();
+        let joint = points.iter().map(|point| point.joint.to_code()).max().unwrap_or_default();
+        [[low, high], [clearance, joint]].map(u16::from_le_bytes)
+    };
+    let groups = extents.chunks(EXTENT_COLUMNS).zip(points.chunks(EXTENT_COLUMNS));
+    values.map(code_from_value).chain(groups.flat_map(group_codes)).collect()
 }
 
 pub(super) fn codes_for_columns(columns: usize) -> usize {
@@ -59,7 +65,7 @@ impl CurvePiece {
             is_counted[start..end].fill(false);
         }
         let mut moments = Moments::default();
-        if method.detector.kind != Kind::Adaptive {
+        if method.detector.kind.uses_rule() {
             scores
                 .iter()
                 .zip(is_counted)
@@ -93,6 +99,7 @@ pub struct Curve {
     pub(super) block_floors: Vec<u16>,
     /// The columns of a curve of boundaries that are peaks.
     pub(super) boundaries: Vec<usize>,
+    pub(super) joints: Joints,
     extents: Vec<Extent>,
     moments: Moments,
     /// How many marks or boundaries have each code.
@@ -115,19 +122,20 @@ impl Curve {
             stretches: whole.without(holes),
             band_hz,
             scores: Vec::with_capacity(columns),
-            reaches: Vec::with_capacity(if method.detector.kind == Kind::Marks { 0 } else { columns }),
+            reaches: Vec::with_capacity(if method.detector.kind.has_reaches() { columns } else { 0 }),
             block_peaks: Vec::new(),
             block_floors: Vec::new(),
             boundaries: Vec::new(),
+            joints: Joints::default(),
             extents: Vec::with_capacity(columns.div_ceil(EXTENT_COLUMNS)),
             moments: Moments::default(),
-            counts: vec![0; if method.detector.kind == Kind::Adaptive { 0 } else { 1 << 16 }],
+            counts: vec![0; if method.detector.kind.uses_rule() { 1 << 16 } else { 0 }],
         }
     }
 
     pub fn push(&mut self, piece: &CurvePiece) {
         debug_assert!(self.scores.len().is_multiple_of(PIECE_COLUMNS), "only the last piece is short");
-        let (points, extents) = piece.codes.split_at(2 * piece.columns);
+        let (points, groups) = piece.codes.split_at(2 * piece.columns);
         let (scores, reaches) = points.split_at(piece.columns);
         if self.method.detector.kind == Kind::Boundaries {
             self.boundaries
@@ -136,18 +144,22 @@ impl Curve {
         if !self.counts.is_empty() {
             reaches.iter().for_each(|&code| self.counts[usize::from(code)] += 1);
         }
+        for (first, codes) in (self.scores.len()..).step_by(EXTENT_COLUMNS).zip(groups.as_chunks::<2>().0) {
+            let [[low, high], [clearance, joint]] = codes.map(u16::to_le_bytes);
+            self.extents.push(Extent::from_bytes([low, high, clearance]));
+            self.joints.push(first..first + EXTENT_COLUMNS, Joint::from_code(joint));
+        }
         self.scores.extend(scores);
-        if self.method.detector.kind != Kind::Marks {
+        if self.method.detector.kind.has_reaches() {
             self.reaches.extend(reaches);
         }
-        self.extents.extend(extents.as_chunks().0.iter().map(Extent::from_codes));
         self.block_peaks.extend(&piece.block_peaks);
         self.block_floors.extend(&piece.block_floors);
         self.moments.absorb(piece.moments);
     }
 
     pub(super) fn reaches(&self) -> &[u16] {
-        if self.method.detector.kind == Kind::Marks { &self.scores } else { &self.reaches }
+        if self.method.detector.kind.has_reaches() { &self.reaches } else { &self.scores }
     }
 
     pub fn columns(&self) -> usize {
@@ -243,7 +255,7 @@ impl Curve {
 
     fn scale(&self, rule: Rule) -> (f64, f64) {
         match (self.method.detector.kind, rule) {
-            (Kind::Adaptive, _) => (0.0, 1.0),
+            (Kind::Adaptive | Kind::Onsets, _) => (0.0, 1.0),
             (_, Rule::Multiple) => (0.0, self.moments.mean().max(f64::MIN_POSITIVE)),
             _ => (self.moments.mean(), self.moments.deviation().max(f64::MIN_POSITIVE)),
         }

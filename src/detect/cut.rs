@@ -8,6 +8,10 @@ use super::search::Search;
 use super::{Curve, Kind, Rule};
 use crate::base::Span;
 
+/// A length that one would audition: 12 s at a hop of 10 ms, or so many kernels if that is more.
+const AUDITION_COLUMNS: usize = 1200;
+const AUDITION_KERNELS: usize = 12;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cut {
     pub rule: Rule,
@@ -65,9 +69,18 @@ impl Cut {
                         add(section.clone(), Some(if index == 0 { section.end } else { section.start }));
                     }
                 }
-                _ => search.for_each_joined(curve.columns_in(stretch), columns_in(self.kernel_secs), |joined| {
-                    add(joined, None)
-                }),
+                _ => {
+                    let (columns, kernel_columns) = (curve.columns_in(stretch), columns_in(self.kernel_secs));
+                    let wanted_columns = match self.longest_secs {
+                        Some(_) => longest_columns,
+                        None => audition_columns(columns_in(stretch.length_secs()), kernel_columns),
+                    };
+                    curve.joints.for_each_part(columns, kernel_columns, |part| {
+                        search.for_each_joined(part, kernel_columns, |run| {
+                            split_at_pauses(curve, limit, run, wanted_columns, |columns| add(columns, None))
+                        })
+                    });
+                }
             }
         }
         if let Some(top) = self.top.map(usize::from).filter(|&top| top < detections.len()) {
@@ -77,6 +90,32 @@ impl Cut {
             detections.sort_unstable_by(earlier);
         }
     }
+}
+
+/// How long a run may be before it is split at its pauses. It grows with the kernel size, since a wide
+/// kernel asks for long segments, and shrinks in a short recording, where a run would be the recording again.
+fn audition_columns(stretch_columns: usize, kernel_columns: usize) -> usize {
+    let in_kernels = kernel_columns * AUDITION_KERNELS;
+    let usual = in_kernels.max(AUDITION_COLUMNS);
+    if in_kernels > AUDITION_COLUMNS { usual } else { (stretch_columns * 3 / 4).clamp(usual / 2, usual) }
+}
+
+/// Hands over `run` in parts of up to `wanted_columns`, as far as it has pauses to split at.
+#[inline]
+fn split_at_pauses(
+    curve: &Curve,
+    limit: u16,
+    mut run: Range<usize>,
+    wanted_columns: usize,
+    mut take: impl FnMut(Range<usize>),
+) {
+    while let Some(pause) = curve.joints.pause_in(run.clone(), wanted_columns)
+        && let Some([first, rest]) = Search::split(curve, limit, run.clone(), pause)
+    {
+        take(first);
+        run = rest;
+    }
+    take(run);
 }
 
 /// What lies between the boundaries that pass. Without any, nothing has happened, and there is no section.

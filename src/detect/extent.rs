@@ -4,7 +4,7 @@ use super::Excerpt;
 use super::background::{BLOCK_COLUMNS, CELL_BLOCKS, PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS};
 use crate::dsp::bands::{BANDS, PerBand};
 use crate::dsp::decibels::larger;
-use crate::dsp::running::Track;
+use crate::dsp::running::{Track, highest};
 use crate::dsp::statistics::quantile;
 
 /// One extent is kept for so many columns.
@@ -29,12 +29,12 @@ pub struct Extent {
 }
 
 impl Extent {
-    pub fn to_codes(self) -> [u16; 2] {
-        [u16::from_le_bytes(self.steps), self.clearance_db.into()]
+    pub fn to_bytes(self) -> [u8; 3] {
+        [self.steps[0], self.steps[1], self.clearance_db]
     }
 
-    pub fn from_codes(&[steps, clearance_db]: &[u16; 2]) -> Self {
-        Self { steps: steps.to_le_bytes(), clearance_db: clearance_db as u8 }
+    pub fn from_bytes([low, high, clearance_db]: [u8; 3]) -> Self {
+        Self { steps: [low, high], clearance_db }
     }
 }
 
@@ -50,8 +50,12 @@ pub(super) fn extents(excerpt: &Excerpt) -> Vec<Extent> {
     let edge_steps = edges_hz.map(|edges| edges.map(|hz| (STEPS_PER_OCTAVE * (hz / LOWEST_HZ).log2()).round() as u8));
     let extent = |block: usize| {
         let (excess_db, usual_db) = (&background.excess_db[block], usual_db.at(block));
-        let clear_db: PerBand = std::array::from_fn(|band| excess_db[band] - usual_db[band]);
-        let clearest_db = clear_db.iter().copied().fold(0.0, larger);
+        let over_mean_db: PerBand = std::array::from_fn(|band| excess_db[band] - usual_db[band]);
+        let over_floor_db = background.clear_of_floor_db(block);
+        // The mean comes first, since over the floor a rare sound's range would take in the chorus under it.
+        let clear_db =
+            if 2.0 * highest(&over_mean_db) > highest(&over_floor_db) { over_mean_db } else { over_floor_db };
+        let clearest_db = highest(&clear_db);
         if clearest_db < 1.0 {
             return Extent::default();
         }

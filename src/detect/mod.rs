@@ -7,7 +7,10 @@ mod curve;
 mod cut;
 mod extent;
 mod flux;
+mod joint;
+mod noise_floor;
 mod novelty;
+mod onset;
 mod picture;
 mod preset;
 mod rule;
@@ -24,11 +27,13 @@ mod walk;
 pub use adaptive::{ADAPTIVE, DECAY, edge_evidence};
 pub use curve::{Curve, CurvePiece};
 pub use cut::{Cut, Detection};
+use joint::Joint;
+pub use onset::ONSET;
 pub use picture::{PICTURE, Pixels};
 pub use preset::{PRESETS, Preset};
 pub use rule::Rule;
 pub use steps::Step;
-pub use tempo::{Rhythm, tempo_bpm};
+pub use tempo::Rhythm;
 pub use trace::{curve_of, excerpt_curve, trace};
 pub use tuning::{HOP, KERNEL, LEVEL, LONGEST, Method, PADDING, PADDING_AFTER, SHORTEST, TOP, Tuning, WINDOW};
 use walk::Excerpt;
@@ -58,10 +63,24 @@ pub struct Detector {
 pub enum Kind {
     /// It has a scale of its own, and segments grow outwards from where it passes the threshold.
     Adaptive,
+    /// It has a scale of its own too, but only marks the instants at which sounds start.
+    Onsets,
     /// It is judged against its own statistics by a [`Rule`], and marks the columns that pass.
     Marks,
     /// It is judged alike, but its peaks are boundaries, and segments lie between them.
     Boundaries,
+}
+
+impl Kind {
+    /// Whether its threshold goes by a [`Rule`], rather than by a scale of its own.
+    pub fn uses_rule(self) -> bool {
+        matches!(self, Self::Marks | Self::Boundaries)
+    }
+
+    /// Whether a column's reach can differ from its score, and so must be kept.
+    fn has_reaches(self) -> bool {
+        matches!(self, Self::Adaptive | Self::Boundaries)
+    }
 }
 
 #[derive(Debug)]
@@ -72,7 +91,7 @@ enum Measure {
     Spectra(fn(&Analysis, &Method, &Progress) -> Result<spectra::Meter>),
 }
 
-pub static DETECTORS: [&Detector; 5] = [&ADAPTIVE, &change::CHANGE, &PICTURE, &flux::FLUX, &novelty::NOVELTY];
+pub static DETECTORS: [&Detector; 6] = [&ADAPTIVE, &ONSET, &change::CHANGE, &PICTURE, &flux::FLUX, &novelty::NOVELTY];
 
 impl Detector {
     pub fn named(name: &str) -> Option<&'static Self> {
@@ -92,10 +111,15 @@ impl PartialEq for Detector {
 struct Point {
     score: f32,
     reach: f32,
+    joint: Joint,
 }
 
 impl Point {
+    fn new(score: f32, reach: f32) -> Self {
+        Self { score, reach, joint: Joint::None }
+    }
+
     fn mark(score: f32) -> Self {
-        Self { score, reach: score }
+        Self::new(score, score)
     }
 }

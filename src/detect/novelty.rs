@@ -64,7 +64,7 @@ fn measure(excerpt: &Excerpt) -> Vec<Point> {
         let (frame, into) = ((column - skipped) / frame_columns, (column - skipped) % frame_columns);
         let (here, next) = (novelties[frame], novelties.get(frame + 1).copied().unwrap_or_default());
         let score = here + (next - here) * into as f32 / frame_columns as f32;
-        Point { score, reach: if into == 0 && is_peak(frame) { score } else { 0.0 } }
+        Point::new(score, if into == 0 && is_peak(frame) { score } else { 0.0 })
     };
     excerpt.core.clone().map(point).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{PICTURE, Rule, Tuning};
+use super::{ONSET, PICTURE, Rule, Tuning};
 use crate::base::Band;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -32,7 +32,7 @@ pub static PRESETS: LazyLock<[Preset; 5]> = LazyLock::new(|| {
         (
             "syllables",
             "The notes within a song or call.",
-            Tuning { shortest_secs: 0.01, ..scale(0.004, 0.0005, 500.0, 0.005, 0.05) },
+            Tuning { shortest_secs: 0.01, decay_db: 30.0, ..scale(0.006, 0.001, 500.0, 0.005, 0.05) },
         ),
         (
             "bats",
@@ -41,12 +41,8 @@ pub static PRESETS: LazyLock<[Preset; 5]> = LazyLock::new(|| {
         ),
         (
             "beats",
-            "Drum beats, and the tempo that they keep.",
-            Tuning {
-                gives_tempo: true,
-                threshold: 2.5,
-                ..scale(0.022, 0.01, 0.0, 0.1, 0.1).with_detector(&PICTURE, Rule::Deviations)
-            },
+            "The onsets of drum hits and drops, and the tempo that they keep.",
+            Tuning { gives_tempo: true, ..scale(0.022, 0.01, 0.0, 0.03, 0.1).with_detector(&ONSET, Rule::default()) },
         ),
     ];
     presets.map(|(name, summary, tuning)| Preset { name: name.to_owned(), summary: summary.to_owned(), tuning })
@@ -55,6 +51,12 @@ pub static PRESETS: LazyLock<[Preset; 5]> = LazyLock::new(|| {
 impl Preset {
     pub fn built_in(name: &str) -> Option<&'static Self> {
         PRESETS.iter().find(|preset| preset.is_called(name))
+    }
+
+    /// What this preset is with `picture` as its detector. For `beats` that is Marshall's beat tracker, with settings of its own.
+    pub fn with_picture(&self) -> Tuning {
+        let tuning = self.tuning.clone().with_detector(&PICTURE, self.tuning.rule);
+        if self.is_called("beats") { Tuning { threshold: 2.5, kernel_secs: 0.1, ..tuning } } else { tuning }
     }
 
     pub fn is_called(&self, name: &str) -> bool {

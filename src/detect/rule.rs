@@ -31,14 +31,20 @@ impl Rule {
 }
 
 impl Detector {
-    /// An adaptive detector has a scale of its own, and ignores the rule.
+    /// A detector with a scale of its own ignores the rule.
     pub fn threshold(&self, rule: Rule) -> Parameter {
         let (unit, range, default, help) = match (self.kind, rule) {
             (Kind::Adaptive, _) => (
                 "×",
                 0.5..=200.0,
                 self.default_threshold,
-                "How many times the background's own fluctuation a sound must stand out by. Lower finds more.",
+                "How far a sound must stand out from the background. 1 is the background's own fluctuation. Lower finds more.",
+            ),
+            (Kind::Onsets, _) => (
+                "dB",
+                0.1..=100.0,
+                self.default_threshold,
+                "How far the spectrum must rise, on average over its bands, for an onset. Lower finds more.",
             ),
             (_, Rule::Deviations) => (
                 "σ",

@@ -40,6 +40,16 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// What is left of `run` on each side of a pause at `column`, cut back to marked columns. `None` unless both sides have a seed.
+    pub fn split(curve: &Curve, limit: u16, run: Range<usize>, column: usize) -> Option<[Range<usize>; 2]> {
+        let (is_under, is_over) = (|code| code <= limit, |code| code > limit);
+        let next_seed = first_failing(&curve.scores, &curve.block_peaks, column..run.end, is_under)?;
+        let up_to_seed = column - count_from_end_while(&curve.scores[run.start..column], is_under);
+        let end = up_to_seed + count_while(&curve.reaches()[up_to_seed..column], is_over);
+        let start = next_seed - count_from_end_while(&curve.reaches()[column..next_seed], is_over);
+        (up_to_seed > run.start).then_some([run.start..end, start..run.end])
+    }
+
     /// The next seed, grown both ways for as long as the reach is over the limit.
     fn next_stretch(&mut self) -> Option<Range<usize>> {
         let (curve, limit) = (self.curve, self.limit);

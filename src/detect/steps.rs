@@ -61,7 +61,7 @@ impl Step {
             Self::Background => {
                 "What each band sounds like when nothing happens, learnt from the quiet moments nearby."
             }
-            Self::Excess => "What is left when the background is taken away. The curve says how unusual that is.",
+            Self::Excess => "What is left when the background is taken away. The curve says how far that stands out.",
             Self::Sum => "Each column of the spectrogram added up. The curve is the size of each step, up or down.",
             Self::Grey => "The spectrogram as an image, with 80 dB from white to black.",
             Self::Binarised => {
@@ -102,7 +102,7 @@ impl Step {
         match self {
             Self::Similarity => sheet = similarity(analysis, sheet, pieces, progress)?,
             Self::Background | Self::Excess | Self::Sum => {
-                let walk = Walk { analysis, method, meter: None };
+                let walk = Walk::new(analysis, method);
                 walk.over(pieces, progress, |batch| {
                     batch.excerpts().for_each(|excerpt| self.draw_levels(&excerpt, &mut sheet))
                 })?;
@@ -136,7 +136,13 @@ impl Step {
             let (at, block) = (excerpt.first_column + column, column / BLOCK_COLUMNS);
             match self {
                 Self::Sum => sheet.raise(at, |_| Some(excerpt.levels[column].magnitude_sum)),
-                Self::Excess => sheet.raise(at, |y| Some(background.excess_db[block][bands[y]?] / EXCESS_RANGE_DB)),
+                Self::Excess => {
+                    let (over_mean_db, over_floor_db) =
+                        (&background.excess_db[block], background.clear_of_floor_db(block));
+                    sheet.raise(at, |y| {
+                        bands[y].map(|band| larger(over_mean_db[band], over_floor_db[band]) / EXCESS_RANGE_DB)
+                    });
+                }
                 _ => {
                     let mean_db = background.mean_db.at(block);
                     sheet.raise(at, |y| bands[y].map(|band| mean_db[band] - width_db[band]));

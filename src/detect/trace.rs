@@ -7,7 +7,10 @@ use super::extent::extents;
 use super::walk::{Batch, Walk};
 use super::{Curve, CurvePiece, Kind, Measure, Method, PICTURE, Point};
 use crate::analysis::{Analysis, Faults, PIECE_COLUMNS, Table};
-use crate::base::{Progress, Result};
+use crate::base::{Progress, Result, Span};
+
+/// Raise this when the same sound would give other frequency ranges, which every detector's stored curve holds.
+const EXTENTS_VERSION: u32 = 2;
 
 pub fn curve_of(analysis: &Analysis, method: &Method, progress: &Progress) -> Result<(Curve, Faults)> {
     let mut curve = Curve::for_recording(analysis, method);
@@ -50,12 +53,15 @@ pub fn trace(
     })
 }
 
-/// The curve of a few pieces, as if they were a whole recording.
+/// The curve of a few pieces, as if they were a whole recording. Its times count from their start.
 pub fn excerpt_curve(analysis: &Analysis, method: &Method, pieces: Range<usize>, progress: &Progress) -> Result<Curve> {
     let columns = analysis.columns_of_piece(pieces.end - 1).end - pieces.start * PIECE_COLUMNS;
     let (hop_secs, top_hz) = (analysis.settings.hop_secs, analysis.recording.top_hz());
-    let mut curve = Curve::new(method, hop_secs, &[], analysis.span_of(0..columns), [0.0, top_hz]);
-    walk_for(analysis, method, progress)?.over(pieces, progress, |batch| {
+    let start_secs = analysis.span_of(0..pieces.start * PIECE_COLUMNS).end_secs;
+    let shifted = |span: &Span| Span::new(span.start_secs - start_secs, span.end_secs - start_secs);
+    let in_excerpt = Method { left_out: method.left_out.iter().map(shifted).collect(), ..method.clone() };
+    let mut curve = Curve::new(&in_excerpt, hop_secs, &[], analysis.span_of(0..columns), [0.0, top_hz]);
+    Walk { bounds: pieces.clone(), ..walk_for(analysis, method, progress)? }.over(pieces, progress, |batch| {
         for (piece, codes) in measured(batch, method) {
             curve.push(&CurvePiece::new(codes, analysis.columns_of_piece(piece), hop_secs, method));
         }
@@ -71,7 +77,11 @@ fn table_for(analysis: &Analysis, method: &Method) -> Table {
     }
     // Only `picture` measures differently for a time left out; the other curves are blanked afterwards.
     let left_out = if *detector == PICTURE { &method.left_out[..] } else { &[] };
-    let variant = format!("{} {:?}", detector.version, (method.decay_db, method.pixels, method.level, left_out));
+    let variant = format!(
+        "{EXTENTS_VERSION} {} {:?}",
+        detector.version,
+        (method.decay_db, method.pixels, method.level, left_out)
+    );
     analysis
         .table((&format!("curve-{}", detector.name), &variant), |columns| codes_for_columns(columns) * size_of::<u16>())
 }
@@ -81,7 +91,7 @@ fn walk_for<'a>(analysis: &'a Analysis, method: &'a Method, progress: &Progress)
         Measure::Levels(_) => None,
         Measure::Spectra(meter) => Some(meter(analysis, method, progress)?),
     };
-    Ok(Walk { analysis, method, meter })
+    Ok(Walk { meter, ..Walk::new(analysis, method) })
 }
 
 /// Each piece's codes.

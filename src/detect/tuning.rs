@@ -43,7 +43,7 @@ pub const SHORTEST: Parameter = Parameter {
 pub const LONGEST: Parameter = Parameter {
     label: "Longest",
     unit: "s",
-    help: "Segments longer than this are split at their weakest moments.",
+    help: "Segments longer than this are split at their clearest pauses, or else at their weakest moments.",
     range: 0.001..=3600.0,
     default: 10.0,
 };
@@ -140,7 +140,7 @@ impl Default for Tuning {
 impl Tuning {
     /// Each detector and rule has a scale of its own, so a change of either brings its default threshold.
     pub fn with_detector(self, detector: &'static Detector, rule: Rule) -> Self {
-        let rule = if detector.kind == Kind::Adaptive { Rule::default() } else { rule };
+        let rule = if detector.kind.uses_rule() { rule } else { Rule::default() };
         let is_same = (detector, rule) == (self.detector, self.rule);
         Self {
             detector,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::background::{BLOCK_COLUMNS, Background, CELL_BLOCKS};
+use super::background::{ANCHOR_BLOCKS, BLOCK_COLUMNS, Background};
 use super::spectra::{Meter, Spectra};
 use super::{Method, adaptive, novelty};
 use crate::analysis::{Analysis, Faults, Levels, PIECE_COLUMNS, Scanner};
@@ -12,7 +12,7 @@ use crate::dsp::bands::BandLayout;
 /// Margins are worked on twice, so long excerpts are cheaper; the first are short, to show something soon.
 const MOST_PIECES_AT_ONCE: usize = 64;
 /// An excerpt starts a multiple of this many columns into its run, where running statistics have an anchor.
-const GRID_COLUMNS: usize = 2 * CELL_BLOCKS * BLOCK_COLUMNS;
+const GRID_COLUMNS: usize = ANCHOR_BLOCKS * BLOCK_COLUMNS;
 
 /// Part of one run: a core to measure, and as much margin as the run has on either side.
 pub struct Excerpt<'a> {
@@ -32,6 +32,8 @@ pub struct Walk<'a> {
     pub analysis: &'a Analysis,
     pub method: &'a Method,
     pub meter: Option<Meter>,
+    /// The pieces that may be read. Margins end here, as they do at the ends of the recording.
+    pub bounds: Range<usize>,
 }
 
 /// Whole pieces, with their margins.
@@ -45,7 +47,12 @@ pub struct Batch<'a> {
     metered: Vec<f32>,
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
+    /// Over the levels of the whole recording.
+    pub fn new(analysis: &'a Analysis, method: &'a Method) -> Self {
+        Self { analysis, method, meter: None, bounds: 0..analysis.pieces() }
+    }
+
     fn margin_columns(&self) -> usize {
         adaptive::MARGIN_COLUMNS.max(novelty::margin_columns(self.method.checkerboard_columns))
     }
@@ -54,7 +61,8 @@ impl Walk<'_> {
     pub fn over(&self, pieces: Range<usize>, progress: &Progress, mut visit: impl FnMut(&Batch)) -> Result<Faults> {
         let analysis = self.analysis;
         let margin_pieces = (self.margin_columns() + GRID_COLUMNS).div_ceil(PIECE_COLUMNS);
-        let read = pieces.start.saturating_sub(margin_pieces)..analysis.pieces().min(pieces.end + margin_pieces);
+        let read = pieces.start.saturating_sub(margin_pieces).max(self.bounds.start)
+            ..self.bounds.end.min(pieces.end + margin_pieces);
         let mut batch = Batch {
             walk: self,
             pieces: pieces.start..pieces.start,
@@ -94,10 +102,11 @@ impl Walk<'_> {
 impl Batch<'_> {
     /// Each run is measured alone: after a gap or a change of format, the background is another.
     pub fn excerpts(&self) -> impl Iterator<Item = Excerpt<'_>> {
-        let (Walk { analysis, method, .. }, margin_columns) = (self.walk, self.walk.margin_columns());
+        let (Walk { analysis, method, bounds, .. }, margin_columns) = (self.walk, self.walk.margin_columns());
         let columns = self.pieces.start * PIECE_COLUMNS..self.pieces.end * PIECE_COLUMNS;
         analysis.parts_by_run(columns).map(move |(run, own)| {
-            let all = analysis.columns_of_run(run);
+            let of_run = analysis.columns_of_run(run);
+            let all = of_run.start.max(bounds.start * PIECE_COLUMNS)..of_run.end.min(bounds.end * PIECE_COLUMNS);
             let first_in_run = (own.start - all.start).saturating_sub(margin_columns) / GRID_COLUMNS * GRID_COLUMNS;
             let (start, end) = (all.start + first_in_run, all.end.min(own.end + margin_columns));
             let levels = &self.levels[start - self.first_column..end - self.first_column];
@@ -118,9 +127,9 @@ impl Batch<'_> {
     }
 
     fn drop_before(&mut self, column: usize) {
-        let count = column - self.first_column;
+        let count = column.saturating_sub(self.first_column);
         self.levels.drain(..count.min(self.levels.len()));
         self.metered.drain(..count.min(self.metered.len()));
-        self.first_column = column;
+        self.first_column += count;
     }
 }

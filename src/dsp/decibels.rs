@@ -19,15 +19,35 @@ pub fn power_from_db(db: f32) -> f32 {
     (db / DB_PER_OCTAVE).exp2()
 }
 
+/// The gain of the A-weighting of IEC 61672 at `hz`, in dB: about 0 at 1 kHz, and −19 at 100 Hz.
+pub fn a_weighting_db(hz: f64) -> f32 {
+    let [first, second, third, fourth] = [20.6, 107.7, 737.9, 12_194.0].map(|pole_hz: f64| hz * hz + pole_hz * pole_hz);
+    let gain = 12_194f64.powi(2) * hz.powi(4) / (first * (second * third).sqrt() * fourth);
+    (20.0 * gain.log10() + 2.0) as f32
+}
+
 /// `f32::max` without its rule for NaN, which costs three more instructions in a hot loop.
 #[inline(always)]
 pub fn larger(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
+/// `f32::min` without its rule for NaN, as quick as [`larger`].
+#[inline(always)]
+pub fn smaller(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_a_weighting_has_the_standards_values() {
+        for (hz, db) in [(31.6, -39.4), (100.0, -19.1), (1000.0, 0.0), (10_000.0, -2.5)] {
+            assert!((a_weighting_db(hz) - db).abs() < 0.1, "at {hz} Hz");
+        }
+    }
 
     #[test]
     fn the_fast_logarithm_agrees_with_the_library() {

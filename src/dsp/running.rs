@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::decibels::{larger, smaller};
 use super::statistics::quantile;
 
 /// `N` slowly changing values, known at every `step`th index and interpolated between.
@@ -96,6 +97,38 @@ pub fn running_sums(values: &[f32]) -> Vec<f64> {
 /// The indices under `len` from `reach` before `index` to just under `reach` after it.
 pub fn around(index: usize, reach: usize, len: usize) -> Range<usize> {
     index.saturating_sub(reach).min(len)..(index + reach).min(len)
+}
+
+/// The highest of `values`, or `f32::MIN` if there are none. Taken in eight lanes, which vectorises.
+#[inline(always)]
+pub fn highest(values: &[f32]) -> f32 {
+    let (groups, rest) = values.as_chunks::<8>();
+    let mut lanes = [f32::MIN; 8];
+    for group in groups {
+        lanes.iter_mut().zip(group).for_each(|(lane, &value)| *lane = larger(*lane, value));
+    }
+    lanes.iter().chain(rest).copied().fold(f32::MIN, larger)
+}
+
+/// The lowest of `values`, or `f32::MAX` if there are none.
+pub fn lowest(values: &[f32]) -> f32 {
+    values.iter().copied().fold(f32::MAX, smaller)
+}
+
+/// The highest value from `before` places before `index` to `after` places after it, and never under 0.
+#[inline(always)]
+pub fn highest_near(values: &[f32], index: usize, before: usize, after: usize) -> f32 {
+    larger(highest(&values[index.saturating_sub(before)..values.len().min(index + after + 1)]), 0.0)
+}
+
+/// The longest ranges under `len` throughout which `holds` is true, in order.
+pub fn runs_where(len: usize, holds: impl Fn(usize) -> bool) -> impl Iterator<Item = Range<usize>> {
+    let mut next = 0;
+    std::iter::from_fn(move || {
+        let start = (next..len).find(|&index| holds(index))?;
+        next = (start..len).find(|&index| !holds(index)).unwrap_or(len);
+        Some(start..next)
+    })
 }
 
 #[inline(always)]

@@ -41,7 +41,10 @@ pub enum Action {
     UsePreset(Preset),
     SavePreset(String),
     DeletePreset(String),
-    DismissSuggestion,
+    /// Lets `auto` choose the preset.
+    ChoosePreset,
+    /// Lowers the threshold until a few segments show.
+    MarkStrongest,
     TakeTool(Option<Tool>),
     /// Puts down the tool, and selects only the current segment.
     Escape,

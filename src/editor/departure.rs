@@ -14,7 +14,8 @@ use crate::analysis::Analysis;
 use crate::base::{Result, text};
 use crate::detect::WINDOW;
 use crate::project::saving::{Question, Ready, Request, Saved};
-use crate::project::{Project, Settings};
+use crate::project::{Choices, Project, Settings};
+use crate::study::AutoChoice;
 
 impl App {
     fn state(&self) -> Option<State> {
@@ -83,9 +84,9 @@ impl App {
     /// If nothing could be opened, what was open stays.
     pub fn take_loaded(&mut self, Loaded { outcome, failures, request, is_sample }: Loaded) {
         match outcome {
-            Outcome::Ready { ready, analysis, claim } => {
+            Outcome::Ready { ready, analysis, claim, auto_choice } => {
                 let (labels, paths) = opening::split_off_labels(request.paths);
-                self.take_recording(*ready, *analysis, claim);
+                self.take_recording(*ready, *analysis, claim, auto_choice.map(|choice| *choice));
                 if !is_sample {
                     self.preferences.remember(if paths.is_empty() { labels.clone() } else { paths });
                 }
@@ -98,7 +99,7 @@ impl App {
         self.notices.report(Tone::Failure, &failures);
     }
 
-    fn take_recording(&mut self, ready: Ready, analysis: Analysis, claim: Result<()>) {
+    fn take_recording(&mut self, ready: Ready, analysis: Analysis, claim: Result<()>, auto_choice: Option<AutoChoice>) {
         let Ready { recording, project, home, is_outdated, missing, others, warnings } = ready;
         self.close();
         self.notices.report(Tone::Warning, &recording.warnings().chain(warnings).collect::<Vec<_>>());
@@ -134,9 +135,10 @@ impl App {
             let notice = Notice::new(Tone::Hint, "This recording has markers of its own.");
             self.notices.add(notice.offering("Import them", Command::ImportMarkers.into()));
         }
-        let project = project.unwrap_or_else(|| Project {
-            settings: Settings { label_keys: self.preferences.label_keys.clone(), ..Settings::default() },
-            ..Project::default()
+        let project = project.unwrap_or_else(|| {
+            let tuning = auto_choice.as_ref().map(|choice| choice.preset.tuning.clone()).unwrap_or_default();
+            let (choices, label_keys) = (Choices { tuning, ..Choices::default() }, self.preferences.label_keys.clone());
+            Project { settings: Settings { choices, label_keys, ..Settings::default() }, ..Project::default() }
         });
         let (view, look) = (&project.view, self.preferences.look);
         self.preferences.look = Look {
@@ -145,7 +147,10 @@ impl App {
             contrast: view.contrast.map_or(look.contrast, |contrast| CONTRAST.clamp(contrast)),
             ..look
         };
-        let (document, mut keeper) = (Document::new(&self.ctx, analysis, project, look.scale), Keeper::new(home));
+        let (mut document, mut keeper) = (Document::new(&self.ctx, analysis, project, look.scale), Keeper::new(home));
+        if let Some(choice) = auto_choice {
+            document.take_auto_choice(choice);
+        }
         if !is_outdated || claim.is_err() {
             keeper.count_as_written(&document.state(self.preferences.look));
         }

@@ -24,6 +24,7 @@ use crate::picture::{FrequencyAxis, Scale};
 use crate::project::{
     Choices, LabelKeys, Layer, LayerKind, Mode, Project, Segment, SegmentId, Settings, Touched, View,
 };
+use crate::study::AutoChoice;
 
 /// How much of a frame may go to taking in the curve.
 const INTAKE_PER_FRAME: Duration = Duration::from_millis(6);
@@ -221,7 +222,13 @@ impl Document {
         } else if self.axis.share_from_hz(low_hz) < 0.0 && self.preset.tuning.band.low_hz > low_hz {
             self.axis = whole;
         }
-        (self.preset, self.study.suggestion) = (preset, None);
+        (self.preset, self.study.auto_choice, self.study.choosing_preset) = (preset, None, None);
+    }
+
+    /// For when its preset's tuning has been chosen.
+    pub fn take_auto_choice(&mut self, choice: AutoChoice) {
+        self.take_preset(choice.preset.clone());
+        self.study.auto_choice = Some(choice);
     }
 
     pub fn resume_tracing(&mut self, ctx: &egui::Context) {
@@ -279,7 +286,7 @@ impl Document {
             self.recut();
         }
         self.tracer.keep_up_with(ctx, &self.analysis, &self.choices);
-        self.receive_study(ctx, notices);
+        self.receive_study(notices);
         self.keep_up_view(ctx, notices);
     }
 

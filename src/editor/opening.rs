@@ -15,10 +15,12 @@ use crate::base::{AtPath, Error, Progress, Result, atomic};
 use crate::exchange::labels::LabelFile;
 use crate::project::Mode;
 use crate::project::saving::{self, Opening, Question, Ready, Request, Shelf};
+use crate::study::{self, AutoChoice};
 
 /// Only to tell them from recordings when they are dropped. Which format one is, its content says.
 const LABEL_EXTENSIONS: [&str; 6] = ["txt", "csv", "tsv", "cue", "json", "jsonl"];
-const SAMPLE_NAME: &str = "Pond at dawn.wav";
+/// A sample with other sound needs another name, so that a project on the old one keeps its recording.
+const SAMPLE_NAME: &str = "Morning at the pond.wav";
 
 /// The label files, and the rest.
 pub fn split_off_labels(paths: Vec<PathBuf>) -> (Vec<PathBuf>, Vec<PathBuf>) {
@@ -61,6 +63,8 @@ pub enum Outcome {
         ready: Box<Ready>,
         analysis: Box<Analysis>,
         claim: Result<()>,
+        /// For a recording that has no project yet.
+        auto_choice: Option<Box<AutoChoice>>,
     },
     Question(Question),
     Nothing,
@@ -89,17 +93,27 @@ fn load(mut request: Request, cache: Cache, shelf: &Shelf, progress: &Progress) 
             |paths| saving::open(&Request { paths, listed_in, ..request.clone() }, shelf, &mut failures, progress),
         );
     failures.extend(labels.iter().skip(1).map(|path| Error::file(path, "labels are imported one file at a time")));
-    let outcome = match opening.map_err(|error| failures.push(error)) {
-        Ok(Opening::Ready(mut ready)) => {
-            let settings =
-                ready.project.as_ref().map_or_else(Settings::default, |project| project.settings.choices.recipe().0);
-            let analysis = Box::new(Analysis::new(Arc::clone(&ready.recording), settings, cache).with_picture());
-            Outcome::Ready { claim: ready.home.claim(), ready, analysis }
-        }
-        Ok(Opening::Question(question)) => Outcome::Question(question),
-        Ok(Opening::Nothing) | Err(()) => Outcome::Nothing,
-    };
+    let outcome = opening.and_then(|opening| match opening {
+        Opening::Ready(ready) => prepare(ready, cache, progress),
+        Opening::Question(question) => Ok(Outcome::Question(question)),
+        Opening::Nothing => Ok(Outcome::Nothing),
+    });
+    let outcome = outcome.map_err(|error| failures.push(error)).unwrap_or(Outcome::Nothing);
     Loaded { outcome, failures, request, is_sample: false }
+}
+
+/// A project keeps its settings. Without one, they are chosen from the sound.
+fn prepare(mut ready: Box<Ready>, cache: Cache, progress: &Progress) -> Result<Outcome> {
+    let plain = Analysis::new(Arc::clone(&ready.recording), Settings::default(), cache);
+    let (settings, auto_choice) = match &ready.project {
+        Some(project) => (project.settings.choices.recipe().0, None),
+        None => {
+            let choice = study::choose_preset(&plain, &[], progress)?;
+            (choice.preset.tuning.settings(Default::default()), Some(Box::new(choice)))
+        }
+    };
+    let analysis = Box::new(plain.without_picture(settings).with_picture());
+    Ok(Outcome::Ready { claim: ready.home.claim(), ready, analysis, auto_choice })
 }
 
 /// One that is already there is left alone, or its project would take it for edited.

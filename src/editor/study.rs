@@ -6,14 +6,14 @@ use std::sync::Arc;
 use egui::TextureHandle;
 
 use super::document::Document;
-use super::notice::Notices;
+use super::notice::{Notices, Tone};
 use super::workers::{Job, Latest};
 use crate::base::Span;
 use crate::detect::{Step, Tuning};
 use crate::exchange::figure::{Bar, Row};
 use crate::picture::{ColourMap, FrequencyAxis};
 use crate::project::{Choices, Segment, Verdict};
-use crate::study::{self, Comparison, Fit, Goal, OVERLAP, Suggestion, spans_counted};
+use crate::study::{self, AutoChoice, Comparison, Fit, Goal, OVERLAP, spans_counted};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FitTo {
@@ -64,9 +64,9 @@ pub struct Study {
     pub sweeps: [Latest<SweepQuestion, Vec<[f64; 2]>>; 2],
     pub fitting: Option<Job<Fit>>,
     pub fit: Option<Fit>,
-    suggesting: Option<Job<Option<Suggestion>>>,
-    has_listened: bool,
-    pub suggestion: Option<Suggestion>,
+    pub choosing_preset: Option<Job<AutoChoice>>,
+    /// What `auto` chose, until the user takes another preset.
+    pub auto_choice: Option<AutoChoice>,
 }
 
 impl Yardstick {
@@ -85,7 +85,7 @@ impl Study {
     #[cfg(any(test, feature = "bench"))]
     pub fn is_busy(&self) -> bool {
         let pictures = self.sweeps.iter().map(Latest::share_done).chain([self.step_picture.share_done()]);
-        self.fitting.is_some() || self.suggesting.is_some() || pictures.flatten().next().is_some()
+        self.fitting.is_some() || self.choosing_preset.is_some() || pictures.flatten().next().is_some()
     }
 }
 
@@ -158,7 +158,7 @@ impl Document {
         }));
     }
 
-    pub fn receive_study(&mut self, ctx: &egui::Context, notices: &mut Notices) {
+    pub fn receive_study(&mut self, notices: &mut Notices) {
         if let Some(fit) = notices.outcome_of(&mut self.study.fitting) {
             notices.report_faults(fit.faults.clone());
             self.study.fit = Some(fit);
@@ -166,16 +166,19 @@ impl Document {
         if self.shows_sheet || !self.shows_detector() || self.step().is_none() {
             self.study.step_picture = Latest::default();
         }
-        // The first segments, or all those of a cached recording, must not wait for a core.
-        let is_time = self.is_complete() || (self.curve.columns() > 0 && self.tracer.has_run_long());
-        if is_time && !std::mem::replace(&mut self.study.has_listened, true) {
-            let analysis = Arc::clone(&self.analysis);
-            self.study.suggesting =
-                Some(Job::spawn("suggestion", ctx, move |progress| study::suggest(&analysis, progress)));
+        if let Some(choice) = notices.outcome_of(&mut self.study.choosing_preset) {
+            match self.choose(Choices { tuning: choice.preset.tuning.clone(), ..self.choices.clone() }) {
+                Ok(()) => self.take_auto_choice(choice),
+                Err(error) => notices.report(Tone::Failure, &[error]),
+            }
         }
-        if let Some(suggestion) = Job::finished(&mut self.study.suggesting) {
-            self.study.suggestion = suggestion.ok().flatten().filter(|_| self.preset == *Self::first_preset());
-        }
+    }
+
+    pub fn start_choosing_preset(&mut self, ctx: &egui::Context) {
+        let (analysis, choices) = (Arc::clone(&self.analysis), self.choices.clone());
+        self.study.choosing_preset = Some(Job::spawn("auto preset", ctx, move |progress| {
+            study::choose_preset(&analysis.uncached(choices.recipe().0), &choices.left_out, progress)
+        }));
     }
 
     /// The bars over a figure.

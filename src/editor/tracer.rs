@@ -56,10 +56,6 @@ impl Tracer {
         (self.job, self.choices) = (None, choices.clone());
     }
 
-    pub fn has_run_long(&self) -> bool {
-        self.started.elapsed() > 3 * PATIENCE
-    }
-
     pub fn poll(&mut self) -> Option<Traced> {
         self.job.as_ref()?.news().or_else(|| Job::finished(&mut self.job).map(Traced::End))
     }

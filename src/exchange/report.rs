@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::cell::guarded;
 use super::labels::Labels;
 use crate::audio::{AudioFile, Clock, Recording};
-use crate::base::Error;
+use crate::base::{Band, Error};
 use crate::detect::Rhythm;
 use crate::project::{Airing, Segment, Verdict};
 
@@ -22,6 +22,18 @@ struct RecordingLine<'a> {
     #[serde(flatten)]
     rhythm: Option<RhythmFields>,
     warnings: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    preset: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    band: Option<String>,
+}
+
+/// How a detector came to a recording's segments.
+#[derive(Clone, Copy)]
+pub struct DetectedWith<'a> {
+    pub preset: &'a str,
+    pub band: Band,
+    pub rhythm: Option<Rhythm>,
 }
 
 #[derive(Serialize)]
@@ -140,7 +152,7 @@ pub fn segments_json(
     out: &mut dyn Write,
     recording: &Recording,
     Labels { columns, segments }: &Labels,
-    rhythm: Option<Rhythm>,
+    detected_with: Option<DetectedWith>,
     warnings: &[Error],
 ) -> io::Result<()> {
     let line = RecordingLine {
@@ -148,11 +160,13 @@ pub fn segments_json(
         duration: tidy_secs(recording.duration_secs()),
         columns,
         segments: segments.iter().map(|segment| SegmentFields::of(segment, recording, columns)).collect(),
-        rhythm: rhythm.map(|Rhythm { tempo_bpm }| RhythmFields {
+        rhythm: detected_with.and_then(|with| with.rhythm).map(|Rhythm { tempo_bpm }| RhythmFields {
             beats: segments.iter().map(|segment| tidy_secs(segment.span.start_secs)).collect(),
             tempo_bpm,
         }),
         warnings: warnings.iter().map(Error::to_string).collect(),
+        preset: detected_with.map(|with| with.preset),
+        band: detected_with.map(|with| with.band.argument()),
     };
     json_line(out, &line)
 }

@@ -1,13 +1,15 @@
 //! Questions about detection: how good a result is, how it hangs on the settings, and which would be better.
 
+mod auto_preset;
 mod comparison;
 mod fit;
-mod suggestion;
+mod nothing_found;
 mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub use auto_preset::{AUTO, AUTO_SUMMARY, AutoChoice, choose_preset};
 pub use comparison::{Comparison, OVERLAP, Score, spans_counted};
 pub use fit::{Fit, Goal, fit};
-pub use suggestion::{Suggestion, suggest};
+pub use nothing_found::{TYPICAL_EXCERPT_SECS, threshold_for_strongest, why_nothing_found};
 pub use sweep::{Slider, counts_along};

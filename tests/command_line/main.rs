@@ -4,6 +4,7 @@ mod archive;
 mod desk;
 mod identify;
 mod library;
+mod presets;
 #[path = "../../src/audio/tune.rs"]
 mod tune;
 mod views;
@@ -268,7 +269,7 @@ fn flags_override_the_preset_and_wrong_ones_are_refused() {
     assert!(line["beats"][0] == line["segments"][0]["start"] && line["tempo_bpm"].is_null());
     assert!(line["segments"][0]["high_hz"].as_f64() > line["segments"][0]["low_hz"].as_f64());
     for (flags, code, cause) in [
-        ("--preset birds", 2, "there are soundscape, calls"),
+        ("--preset birds", 2, "there are auto, soundscape, calls"),
         ("--rule largest", 2, "does not apply to the adaptive"),
         ("--band 9-3", 2, "from a lower frequency"),
         ("--shortest 3 --longest 2", 2, "must not be shorter"),

@@ -10,7 +10,7 @@ use crate::detect::Excerpt;
 use crate::detect::background::BLOCK_COLUMNS;
 use crate::dsp::bands::{BANDS, PerBand, dot, sum_of};
 use crate::dsp::decibels::{db_from_power, larger, power_from_db};
-use crate::dsp::running::{add_scaled, sustained, with_dips_filled};
+use crate::dsp::running::{add_scaled, highest_near, sustained, with_dips_filled};
 use crate::dsp::vectorised;
 
 /// Blocks with scores in this range teach more and more of a sound's spectrum, to those within 2 s.
@@ -26,27 +26,24 @@ const REACH_OF_ONE_BLOCK: f32 = 2.0;
 /// …or this many are surprising at all on average, none counting for more than the cap.
 const SUSTAINED_BLOCKS: usize = 6;
 const SUSTAINED_CAP: f32 = 4.0;
-/// Within 1.6 s of a sound stronger than this more is asked, and near a weaker one less: the ear, too,
+/// From 1.6 s before to 2.4 s after a sound stronger than this more is asked, and near a weaker one less: the ear, too,
 /// lets go of a loud sound's tail sooner.
 const ORDINARY_SCORE: f32 = 10.0;
 /// That score doubles with each so much more decay than usual, or the setting would soon do nothing.
 const DOUBLING_DECAY_DB: f64 = 10.0;
-const NEAR_BLOCKS: usize = 40;
+const NEAR_BLOCKS_BEFORE: usize = 60;
+const NEAR_BLOCKS_AFTER: usize = 40;
 const DEMANDS: std::ops::RangeInclusive<f32> = 0.6..=10.0;
 const WIDEST_DIP_BLOCKS: usize = 8;
 
-/// A decay is measured from the loudest moment of the last 1.6 s and the next 0.5 s.
-const PEAK_BLOCKS_BEFORE: usize = 40;
+/// A decay is measured from the loudest moment of the last 2.4 s and the next 0.5 s.
+const PEAK_BLOCKS_BEFORE: usize = 60;
 const PEAK_BLOCKS_AFTER: usize = 12;
 /// Under the lowest threshold, so no segment is here.
 const NEGLIGIBLE_REACH: f32 = 0.25;
 
 /// How far away a block can bear on an edge.
 pub const REACH_BLOCKS: usize = TEACHING_BLOCKS + SUSTAINED_BLOCKS + 2 * WIDEST_DIP_BLOCKS + PEAK_BLOCKS_BEFORE + 2;
-
-fn highest_near(values: &[f32], index: usize, before: usize, after: usize) -> f32 {
-    values[index.saturating_sub(before)..values.len().min(index + after + 1)].iter().copied().fold(0.0, larger)
-}
 
 /// For each block, the highest threshold at which a segment can grow through it.
 ///
@@ -57,19 +54,22 @@ pub fn reaches(excerpt: &Excerpt, habits: &Habits, brief: &[f32], scores: &[f32]
     let capped: Vec<f32> = surprises.iter().map(|surprise| surprise.min(SUSTAINED_CAP)).collect();
     let ordinary_score =
         ORDINARY_SCORE * ((excerpt.method.decay_db - DECAY.default).max(0.0) / DOUBLING_DECAY_DB).exp2() as f32;
+    // A dip between two clear sounds is neither smoothed over nor filled, but left for the kernel size to judge.
+    let is_between_clear_sounds = |block: usize| {
+        let sides = [(WIDEST_DIP_BLOCKS, 0), (0, WIDEST_DIP_BLOCKS)];
+        sides.into_iter().all(|(before, after)| highest_near(brief, block, before, after) > DEFAULT_THRESHOLD)
+    };
     let reach = |(block, lasting): (usize, f32)| {
-        let demand = highest_near(scores, block, NEAR_BLOCKS, NEAR_BLOCKS) / ordinary_score;
-        let evidence = lasting.max(surprises[block] / REACH_OF_ONE_BLOCK).max(0.0);
-        DEFAULT_THRESHOLD * evidence.powi(2) / demand.clamp(*DEMANDS.start(), *DEMANDS.end())
+        let demand = highest_near(scores, block, NEAR_BLOCKS_BEFORE, NEAR_BLOCKS_AFTER) / ordinary_score;
+        let is_pause = lasting > surprises[block] && is_between_clear_sounds(block);
+        let evidence = if is_pause { surprises[block] } else { lasting.max(surprises[block] / REACH_OF_ONE_BLOCK) };
+        DEFAULT_THRESHOLD * evidence.max(0.0).powi(2) / demand.clamp(*DEMANDS.start(), *DEMANDS.end())
     };
     let reaches: Vec<f32> = sustained(&capped, SUSTAINED_BLOCKS).into_iter().enumerate().map(reach).collect();
-    // A dip between two clear sounds is left for the kernel size to judge.
-    let unless_both_clear = |(block, filled): (usize, f32)| {
-        let sides = [(WIDEST_DIP_BLOCKS, 0), (0, WIDEST_DIP_BLOCKS)];
-        let is_clear = |(before, after)| highest_near(brief, block, before, after) > DEFAULT_THRESHOLD;
-        if filled > reaches[block] && sides.into_iter().all(is_clear) { reaches[block] } else { filled }
+    let unless_pause = |(block, filled): (usize, f32)| {
+        if filled > reaches[block] && is_between_clear_sounds(block) { reaches[block] } else { filled }
     };
-    with_dips_filled(&reaches, WIDEST_DIP_BLOCKS).into_iter().enumerate().map(unless_both_clear).collect()
+    with_dips_filled(&reaches, WIDEST_DIP_BLOCKS).into_iter().enumerate().map(unless_pause).collect()
 }
 
 vectorised! {
@@ -106,7 +106,7 @@ vectorised! {
     pub fn has_died_away(excerpt: &Excerpt, reaches: &[f32]) -> Vec<bool> {
         let mut powers = vec![0.0; excerpt.levels.len()];
         for (block, powers) in powers.chunks_mut(BLOCK_COLUMNS).enumerate().filter(|&(block, _)| reaches[block] > NEGLIGIBLE_REACH) {
-            let background = excerpt.background.mean_db.at(block).map(power_from_db);
+            let background = excerpt.background.level_under_db(block).map(power_from_db);
             for (power, levels) in powers.iter_mut().zip(&excerpt.levels[block * BLOCK_COLUMNS..]) {
                 let mut over = levels.band_powers();
                 add_scaled(&mut over, &background, -1.0);

@@ -10,10 +10,14 @@ const HUSH_DB: f32 = 7.0;
 const HUSH_SPREADS: f32 = 2.5;
 const HUSH_BLOCKS: usize = 8;
 const HUSH_REACH: f32 = 1.3;
+/// A pause between sounds is under the mean but not under the noise floor, and is no hush. So a drop of
+/// more than the least counts from at most this far over the floor.
+const MEAN_OVER_FLOOR_DB: f32 = 6.0;
+const LEAST_DROP_DB: f32 = 2.0;
 const LONGEST_FADE_BLOCKS: usize = 750;
 
 /// One point for each block.
-pub fn points(Background { excess_db, is_quiet, is_silent, .. }: &Background) -> Vec<Point> {
+pub fn points(Background { excess_db, is_quiet, is_silent, noise_floor, .. }: &Background) -> Vec<Point> {
     let drops: Vec<f32> = excess_db.iter().map(background::broad_drop_db).collect();
     let spread = Track::local_mean(
         is_quiet,
@@ -22,11 +26,12 @@ pub fn points(Background { excess_db, is_quiet, is_silent, .. }: &Background) ->
         |block| [drops[block].powi(2)],
         (|_| [1.0], PRIOR_BLOCKS),
     );
-    let mut depths: Vec<f32> = drops
-        .iter()
-        .enumerate()
-        .map(|(block, drop)| drop / HUSH_DB.max(HUSH_SPREADS * spread.at(block)[0].sqrt()))
-        .collect();
+    let depth = |(block, &drop): (usize, &f32)| {
+        let under_floor = || background::broad_drop_db(&noise_floor.rise_db(block)) + MEAN_OVER_FLOOR_DB;
+        let drop = if drop > LEAST_DROP_DB { drop.min(under_floor().max(LEAST_DROP_DB)) } else { drop };
+        drop / HUSH_DB.max(HUSH_SPREADS * spread.at(block)[0].sqrt())
+    };
+    let mut depths: Vec<f32> = drops.iter().enumerate().map(depth).collect();
     // Quiet at the very start or end is a fade or padding, not something that happened.
     let silence = |depths: &mut dyn Iterator<Item = &mut f32>| {
         depths.take(LONGEST_FADE_BLOCKS).take_while(|depth| **depth > 0.25).for_each(|depth| *depth = 0.0)
@@ -35,9 +40,7 @@ pub fn points(Background { excess_db, is_quiet, is_silent, .. }: &Background) ->
     silence(&mut depths.iter_mut().rev());
     // Nor is there anything to hear in a dropout.
     depths.iter_mut().zip(is_silent).filter(|(_, is_silent)| **is_silent).for_each(|(depth, _)| *depth = 0.0);
-    let point = |(lasting, depth): (f32, &f32)| Point {
-        score: DEFAULT_THRESHOLD * lasting,
-        reach: DEFAULT_THRESHOLD * HUSH_REACH * depth,
-    };
+    let point =
+        |(lasting, depth): (f32, &f32)| Point::new(DEFAULT_THRESHOLD * lasting, DEFAULT_THRESHOLD * HUSH_REACH * depth);
     sustained(&depths, HUSH_BLOCKS).into_iter().zip(&depths).map(point).collect()
 }

@@ -1,17 +1,24 @@
-//! The default detector: how unlike its own background each moment is. docs/detectors.md has the method.
+//! The default detector: how far each moment stands out from its own background. docs/detectors.md has the method.
+//!
+//! The score is a moment's surprise, which puts rare sounds first, but never less than its prominence over the noise floor.
 //!
 //! Lengths are counted in columns and blocks, so they scale with the hop. Times in comments are for 10 ms.
 
 mod edges;
 mod habits;
 mod hush;
+mod joints;
+mod prominence;
 mod surprise;
 
 use habits::Habits;
+use prominence::Prominence;
 
 use super::background::{self, BLOCK_COLUMNS, CELL_BLOCKS};
-use super::{Detector, Excerpt, Kind, Measure, Point, Step};
+use super::{Detector, Excerpt, Kind, Measure, Point, Step, noise_floor};
 use crate::base::Parameter;
+use crate::dsp::bands::{self, BANDS};
+use crate::dsp::running::highest;
 
 const DEFAULT_THRESHOLD: f32 = 5.0;
 const BRIEF_BLOCKS: usize = 2;
@@ -24,10 +31,16 @@ const STRANGENESS_WEIGHT: f32 = 0.65;
 const LEAST_RISE: f32 = 2.0;
 /// A faint, narrow sound is not strange in any one block, so one that lasts counts without that.
 const LASTING_ALONE_WEIGHT: f32 = 0.7;
+/// A fade or a pause is strange too, but is no sound: this share of its bands has dropped, and none has risen.
+const QUIETER_SHARE: f32 = 0.6;
+const QUIETER_DROP_DB: f32 = 4.0;
+const QUIETER_RISE_DB: f32 = 6.0;
 
+const SURPRISE_REACH_BLOCKS: usize = background::REACH_BLOCKS + surprise::REACH_BLOCKS + edges::REACH_BLOCKS;
+const _: () = assert!(noise_floor::REACH_BLOCKS <= SURPRISE_REACH_BLOCKS);
 /// How many columns each way can bear on one.
 pub(super) const MARGIN_COLUMNS: usize =
-    (background::REACH_BLOCKS + surprise::REACH_BLOCKS + edges::REACH_BLOCKS + CELL_BLOCKS) * BLOCK_COLUMNS;
+    (SURPRISE_REACH_BLOCKS + prominence::REACH_BLOCKS + joints::REACH_BLOCKS + CELL_BLOCKS) * BLOCK_COLUMNS;
 
 pub const DECAY: Parameter = Parameter {
     label: "Decay",
@@ -44,7 +57,7 @@ pub static ADAPTIVE: Detector = Detector {
     kind: Kind::Adaptive,
     steps: &[Step::Background, Step::Excess],
     default_threshold: DEFAULT_THRESHOLD as f64,
-    version: 2,
+    version: 3,
     measure: Measure::Levels(measure),
 };
 
@@ -54,6 +67,41 @@ pub fn edge_evidence(reach: f64) -> f64 {
 }
 
 fn measure(excerpt: &Excerpt) -> Vec<Point> {
+    let background = &excerpt.background;
+    let surprises = surprises(excerpt);
+    let is_surprising = joints::is_in_sound(&surprises);
+    let prominence = Prominence::of(excerpt, &is_surprising);
+    let greater = |(surprise, least): (&Point, &Point)| {
+        Point::new(surprise.score.max(least.score), surprise.reach.max(least.reach))
+    };
+    let by_block: Vec<Point> = surprises.iter().zip(&prominence.points).map(greater).collect();
+    let joints = joints::joints(&by_block, &is_surprising, &prominence);
+    let reaches: Vec<f32> = by_block.iter().map(|point| point.reach).collect();
+    let (has_died_away, hushes) = (edges::has_died_away(excerpt, &reaches), hush::points(background));
+    let mut points = Vec::with_capacity(excerpt.core.len());
+    for block in excerpt.core.start / BLOCK_COLUMNS..excerpt.core.end.div_ceil(BLOCK_COLUMNS) {
+        let (before, first) = (reaches[block.saturating_sub(1)], block * BLOCK_COLUMNS);
+        let is_attack = reaches[block] > 2.0 * before && reaches[block] > DEFAULT_THRESHOLD / 2.0;
+        let columns_before =
+            || edges::columns_before_attack(&excerpt.levels[first..], &background.level_under_db(block));
+        let attack = first + if is_attack { columns_before() } else { 0 };
+        let own_reach = |column: usize| match column {
+            _ if has_died_away[column] => 0.0,
+            _ if column < attack => before,
+            _ => reaches[block],
+        };
+        for column in first.max(excerpt.core.start)..(first + BLOCK_COLUMNS).min(excerpt.core.end) {
+            let reach = own_reach(column).max(hushes[block].reach);
+            // Whatever is drawn over the threshold must lie in a segment.
+            let score = by_block[block].score.min(own_reach(column)).max(hushes[block].score.min(reach));
+            points.push(Point { score, reach, joint: joints[block] });
+        }
+    }
+    points
+}
+
+/// For each block, how unlike the usual background it is.
+fn surprises(excerpt: &Excerpt) -> Vec<Point> {
     let background = &excerpt.background;
     let habits = Habits::of(background);
     let strangeness = surprise::against_the_quiet(&habits.distances(), &background.is_quiet);
@@ -74,24 +122,12 @@ fn measure(excerpt: &Excerpt) -> Vec<Point> {
     for block in (0..reaches.len()).filter(|&block| brief[block] >= rises[block]) {
         reaches[block] = reaches[block].max(brief[block].min(strangeness[block]));
     }
-    let (has_died_away, hushes) = (edges::has_died_away(excerpt, &reaches), hush::points(background));
-    let mut points = Vec::with_capacity(excerpt.core.len());
-    for block in excerpt.core.start / BLOCK_COLUMNS..excerpt.core.end.div_ceil(BLOCK_COLUMNS) {
-        let (before, first) = (reaches[block.saturating_sub(1)], block * BLOCK_COLUMNS);
-        let is_attack = reaches[block] > 2.0 * before && reaches[block] > DEFAULT_THRESHOLD / 2.0;
-        let columns_before = || edges::columns_before_attack(&excerpt.levels[first..], &background.mean_db.at(block));
-        let attack = first + if is_attack { columns_before() } else { 0 };
-        let own_reach = |column: usize| match column {
-            _ if has_died_away[column] => 0.0,
-            _ if column < attack => before,
-            _ => reaches[block],
-        };
-        for column in first.max(excerpt.core.start)..(first + BLOCK_COLUMNS).min(excerpt.core.end) {
-            let reach = own_reach(column).max(hushes[block].reach);
-            // Whatever is drawn over the threshold must lie in a segment.
-            let score = scores[block].min(own_reach(column)).max(hushes[block].score.min(reach));
-            points.push(Point { score, reach });
-        }
-    }
-    points
+    let point = |block: usize| {
+        let excess_db = &background.excess_db[block];
+        let is_only_quieter = highest(excess_db) < QUIETER_RISE_DB
+            && bands::sum_of(excess_db, |db| f32::from(db < -QUIETER_DROP_DB)) > QUIETER_SHARE * BANDS as f32;
+        let reach = if is_only_quieter { 0.0 } else { reaches[block] };
+        Point::new(scores[block].min(reach), reach)
+    };
+    (0..scores.len()).map(point).collect()
 }

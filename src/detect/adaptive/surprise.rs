@@ -4,11 +4,12 @@
 //! its own spread in the quiet, so a gust, which lifts all bands together, is common, and a whistle is not.
 
 use crate::detect::background::{
-    Background, CELL_BLOCKS, PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS, pooled_in_threes,
+    ANCHOR_BLOCKS, Background, CELL_BLOCKS, PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS, pooled_in_threes,
 };
 use crate::dsp::bands::{BANDS, PerBand};
 use crate::dsp::decibels::larger;
 use crate::dsp::running::{Track, around};
+use crate::dsp::statistics::quantile;
 use crate::dsp::{bands, vectorised};
 
 const WIDE_POOLS: usize = BANDS / 4;
@@ -19,6 +20,8 @@ const USUAL_REACH_BLOCKS: usize = 625;
 pub const LEAST_SPREAD_DB: f32 = 0.5;
 const LEAST_FLUCTUATION: f32 = 0.06;
 const FEWEST_QUIET_BLOCKS: usize = 8;
+/// A few blocks seldom hold the background's extremes, so with only this many its fluctuation is taken twice over.
+const DOUBTED_BLOCKS: f32 = 15.0;
 
 /// How far away a block can bear on the surprise.
 pub const REACH_BLOCKS: usize = (SPREAD_CELLS + 5) * CELL_BLOCKS + USUAL_REACH_BLOCKS;
@@ -37,16 +40,20 @@ pub fn narrow(span: usize, background: &Background) -> Vec<f32> {
 ///
 /// Scaling by a high percentile is what keeps a crackling fire from being marked crackle by crackle.
 pub fn against_the_quiet(rises: &[f32], is_quiet: &[bool]) -> Vec<f32> {
-    let usual = Track::local_quantiles(rises.len(), 2 * CELL_BLOCKS, [0.5, 0.95], |block, values| {
+    let mut values = Vec::new();
+    let usual = Track::new(rises.len(), ANCHOR_BLOCKS, |block| {
         let near = around(block, USUAL_REACH_BLOCKS, rises.len());
+        values.clear();
         values.extend(near.clone().filter(|&block| is_quiet[block]).map(|block| rises[block]));
         if values.len() < FEWEST_QUIET_BLOCKS {
             values.extend(&rises[near]);
         }
+        let [median, high] = [0.5, 0.95].map(|share| quantile(&mut values, share));
+        [median, high, 1.0 + DOUBTED_BLOCKS / values.len().max(1) as f32]
     });
     let surprise = |(block, rise): (usize, &f32)| {
-        let [median, high] = usual.at(block);
-        (rise - median) / (high - median).max(0.1 * median).max(LEAST_FLUCTUATION)
+        let [median, high, doubt] = usual.at(block);
+        (rise - median) / (doubt * (high - median).max(0.1 * median).max(LEAST_FLUCTUATION))
     };
     rises.iter().enumerate().map(surprise).collect()
 }

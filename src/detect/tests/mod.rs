@@ -1,4 +1,6 @@
+mod busy;
 mod cuts;
+mod onsets;
 mod published;
 
 use std::num::NonZeroUsize;
@@ -43,12 +45,13 @@ fn made_curve(detector: &'static Detector, values: &[(f32, f32)], breaks_secs: &
     let method = Tuning::default().with_detector(detector, Rule::default()).method(&[]);
     let mut curve = Curve::new(&method, 0.01, breaks_secs, Span::new(0.0, duration_secs), [0.0, 1.0]);
     for values in values.chunks(PIECE_COLUMNS) {
-        let points: Vec<_> = values
-            .iter()
-            .map(|&(score, reach)| {
-                if detector.kind == Kind::Marks { Point::mark(score) } else { Point { score: score.min(reach), reach } }
-            })
-            .collect();
+        let points: Vec<_> =
+            values
+                .iter()
+                .map(|&(score, reach)| {
+                    if detector.kind == Kind::Marks { Point::mark(score) } else { Point::new(score.min(reach), reach) }
+                })
+                .collect();
         let codes = curve::codes_from_points(&points, &vec![Default::default(); points.len()]);
         curve.push(&CurvePiece::new(codes, 0..points.len(), 0.01, &method));
     }
@@ -207,7 +210,8 @@ fn every_detector_keeps_to_its_band_and_gives_each_segment_its_range() {
         };
         let curve = curve(&saved, &tuning, &[]);
         assert!(
-            matches!(detector.measure, Measure::Spectra(_)) || spans(&tuning, &curve)[0].contains(12.5),
+            matches!(detector.measure, Measure::Spectra(_))
+                || spans(&tuning, &curve)[0].overlaps(Span::new(12.0, 12.5)),
             "{}",
             detector.name
         );

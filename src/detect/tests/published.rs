@@ -1,6 +1,7 @@
 //! The published detectors, on signals whose answers are known.
 
 use super::*;
+use crate::detect::tempo::tempo_bpm;
 use crate::dsp::bands::{BANDS, PerBand, dot};
 
 fn tuned(detector: &'static Detector, threshold: f64, kernel_secs: f64) -> Tuning {
@@ -85,8 +86,9 @@ fn every_variant_of_picture_marks_both_edges_of_a_burst() {
 
 #[test]
 fn beats_give_their_times_and_tempo() {
-    let tuning = &Preset::built_in("beats").unwrap().tuning;
-    for bpm in [72.0, 100.0, 128.0, 171.0] {
+    let beats = Preset::built_in("beats").unwrap();
+    let tunings = [beats.tuning.clone(), beats.with_picture()];
+    for (tuning, bpm) in tunings.iter().flat_map(|tuning| [72.0, 100.0, 128.0, 171.0].map(|bpm| (tuning, bpm))) {
         let beats: Vec<f64> = (1..20).map(|beat| f64::from(beat) * 60.0 / bpm).collect();
         let band = Scene::bed(16_000, 21.0 * 60.0 / bpm).tone(0.0, 99.0, 220.0, 0.1);
         let saved = beats

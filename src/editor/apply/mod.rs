@@ -23,6 +23,7 @@ use super::workers::Job;
 use crate::base::Span;
 use crate::detect::{KERNEL, Tuning};
 use crate::project::{Choices, Mode, Segment, Touched};
+use crate::study::threshold_for_strongest;
 
 impl App {
     pub fn apply(&mut self, action: Action) {
@@ -111,7 +112,8 @@ impl App {
                 self.dialog = None;
                 self.change_presets(move |store| store.delete(&name).map(|()| None));
             }
-            Action::DismissSuggestion => self.edit(|document| document.study.suggestion = None),
+            Action::ChoosePreset => self.edit_with_workers(Document::start_choosing_preset),
+            Action::MarkStrongest => self.mark_strongest(),
             Action::TakeTool(tool) => self.edit(|document| document.tool = tool),
             Action::Escape => self.edit(|document| {
                 document.tool = None;
@@ -217,6 +219,14 @@ impl App {
     }
 
     /// A choice that this recording cannot take is refused with the reason.
+    fn mark_strongest(&mut self) {
+        let Some(document) = &self.document else { return };
+        match threshold_for_strongest(&document.curve, &document.shown.tuning) {
+            Some(threshold) => self.apply(Action::SetThreshold(threshold)),
+            None => self.notices.say(Tone::Hint, "No threshold marks anything with these settings."),
+        }
+    }
+
     fn choose(&mut self, change: impl FnOnce(&mut Choices)) {
         let Some(document) = &mut self.document else { return };
         let mut choices = document.choices.clone();

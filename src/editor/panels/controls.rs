@@ -1,7 +1,6 @@
 //! The preset, the detector and the two sliders.
 
 use egui::{Button, RichText, Ui};
-use egui_material_icons::icons::ICON_CLOSE;
 
 use super::Dialog;
 use crate::detect::{DETECTORS, PRESETS, Preset, Tuning};
@@ -9,6 +8,7 @@ use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
 use crate::editor::{theme, widgets};
+use crate::study::AUTO_SUMMARY;
 
 pub fn show(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Actions) {
     let tuning = &document.choices.tuning;
@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Ac
             }
         });
     });
-    suggestion(ui, document, actions);
+    auto_choice(ui, document, actions);
     actions.extend(
         widgets::parameter_slider(ui, &tuning.threshold_parameter(), tuning.threshold).map(Action::SetThreshold),
     );
@@ -46,6 +46,9 @@ fn presets(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Act
         ui.available_width(),
         chosen.label() + if is_changed { "*" } else { "" },
         |ui| {
+            if widgets::option(ui, false, "Auto").on_hover_text(AUTO_SUMMARY).clicked() {
+                actions.push(Action::ChoosePreset);
+            }
             for preset in PRESETS.iter().chain(saved) {
                 if widgets::option(ui, preset.name == chosen.name, preset.label())
                     .on_hover_text(&preset.summary)
@@ -67,28 +70,24 @@ fn presets(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Act
     );
 }
 
-fn suggestion(ui: &mut Ui, document: &Document, actions: &mut Actions) {
-    let Some(suggestion) = &document.study.suggestion else { return };
-    theme::card_frame().show(ui, |ui| {
-        ui.horizontal(|ui| {
-            widgets::trailing(ui, |ui| {
-                ui.spacing_mut().item_spacing.x = 4.0;
-                actions.extend(
-                    widgets::icon_button(ui, ICON_CLOSE, "Dismiss the suggestion", false)
-                        .clicked()
-                        .then_some(Action::DismissSuggestion),
-                );
-                let text = RichText::new(format!("Use {}", suggestion.preset.label())).color(theme::colours().accent);
-                if ui
-                    .add(Button::new(text).fill(theme::colours().selection))
-                    .on_hover_text(&suggestion.preset.summary)
-                    .clicked()
-                {
-                    actions.push(Action::UsePreset(suggestion.preset.clone()));
-                }
-                ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                    ui.add(egui::Label::new(RichText::new(suggestion.reason).small()).wrap())
-                });
+/// What `auto` heard, and the likeliest other preset, one click away.
+fn auto_choice(ui: &mut Ui, document: &Document, actions: &mut Actions) {
+    if document.study.choosing_preset.is_some() {
+        ui.horizontal(|ui| ui.label(RichText::new("Auto is listening…").small().weak()));
+        return;
+    }
+    let Some(choice) = &document.study.auto_choice else { return };
+    let other = choice.alternative();
+    ui.horizontal(|ui| {
+        widgets::trailing(ui, |ui| {
+            let text = RichText::new(format!("Use {}", other.label())).small().color(theme::colours().accent);
+            if ui.add(Button::new(text).frame_when_inactive(false)).on_hover_text(&other.summary).clicked() {
+                actions.push(Action::UsePreset(other.clone()));
+            }
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                let heard = RichText::new(format!("Auto heard {}", choice.reason)).small().weak();
+                let help = format!("Auto chose the preset {}, for {}.", choice.description(), choice.reason);
+                ui.add(egui::Label::new(heard).truncate().show_tooltip_when_elided(false)).on_hover_text(help);
             });
         });
     });

@@ -9,11 +9,14 @@ use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
 use crate::editor::preferences::Look;
+use crate::editor::sounds::Page;
 use crate::editor::{theme, widgets};
-use crate::project::Verdict;
+use crate::project::{Mode, Verdict};
+use crate::study::why_nothing_found;
 
 pub const ROW_HEIGHT: f32 = 52.0;
 const PICTURE_SIZE: Vec2 = vec2(80.0, 40.0);
+const OFFER_WIDTH: f32 = 220.0;
 const BUTTON_STEP: f32 = theme::ROW;
 
 pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
@@ -23,7 +26,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
         ui.add_space(-theme::GAP);
     }
     if document.review.lineup.len() == 0 {
-        return say_why_empty(ui, document);
+        return say_why_empty(ui, document, actions);
     }
     rows(ui, document, look, actions);
 }
@@ -65,21 +68,32 @@ pub fn row(
     (response, offers_all.then(|| verdict_buttons(&mut ui.new_child(builder), card, kind)).flatten())
 }
 
-pub fn say_why_empty(ui: &mut Ui, document: &Document) {
-    let tuning = &document.shown.tuning;
+/// Where the detector found nothing, it also offers what can be had instead.
+pub fn say_why_empty(ui: &mut Ui, document: &Document, actions: &mut Actions) {
     let why = match document.share_traced() {
         _ if !document.segments().is_empty() => "No segment passes the filter.",
         _ if document.review.layer().is_imported() => "There are no rows left in this file.",
         Some(_) => "Listening for the first moment…",
-        None if document.curve.peak(0..document.curve.columns(), tuning.rule) <= 0.0 => {
-            "Nothing changes in this recording."
-        }
-        None if tuning.shortest_secs > 0.0 => {
-            "Nothing this long stands out.\nLower the threshold, or Shortest under More."
-        }
-        None => "Nothing stands out this far.\nLower the threshold to find more.",
+        None => return offer_other_moments(ui, document, actions),
     };
     widgets::empty_list(ui, why);
+}
+
+fn offer_other_moments(ui: &mut Ui, document: &Document, actions: &mut Actions) {
+    let why = why_nothing_found(&document.curve, &document.shown.tuning);
+    widgets::empty_list(ui, &format!("{}{}.", why[..1].to_uppercase(), &why[1..]));
+    ui.vertical_centered(|ui| {
+        let offer = |ui: &mut Ui, text: &str, help: &str| {
+            ui.add(Button::new(text).min_size(vec2(OFFER_WIDTH, theme::ROW))).on_hover_text(help).clicked()
+        };
+        let has_changes = document.curve.peak(0..document.curve.columns(), document.shown.tuning.rule) > 0.0;
+        if has_changes && offer(ui, "Mark the strongest moments", "Lowers the threshold until a few are marked.") {
+            actions.push(Action::MarkStrongest);
+        }
+        if offer(ui, "Show the most typical excerpt", "The stretch that is most like the whole recording.") {
+            actions.extend([Command::ShowMode(Mode::Sounds).into(), Action::ShowPage(Page::Summary)]);
+        }
+    });
 }
 
 fn verdict_buttons(ui: &mut Ui, card: &Card, kind: &str) -> Option<Option<Verdict>> {

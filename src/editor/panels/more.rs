@@ -55,6 +55,9 @@ pub fn padding_rows(ui: &mut Ui, tuning: &mut Tuning) {
 }
 
 fn detector(ui: &mut Ui, tuning: &mut Tuning) {
+    if tuning.detector.kind == Kind::Onsets {
+        return;
+    }
     widgets::section(ui, &format!("{} detector", tuning.detector.label));
     if tuning.detector.kind == Kind::Adaptive {
         tuning.decay_db = widgets::number_row(ui, &DECAY, tuning.decay_db);

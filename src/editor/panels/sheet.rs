@@ -20,7 +20,7 @@ const INSET: f32 = 6.0;
 pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Option<f64>, actions: &mut Actions) {
     toolbar(ui, document, actions);
     if document.review.lineup.len() == 0 {
-        return say_why_empty(ui, document);
+        return say_why_empty(ui, document, actions);
     }
     document.sheet_columns = ((ui.available_width() / NARROWEST_TILE) as usize).max(1);
     let (colours, is_several) = (theme::colours(), document.review.selection.count() > 1);

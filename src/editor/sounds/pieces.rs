@@ -9,6 +9,7 @@ use crate::discover::{self, Budget, LENGTH, Thumbnail};
 use crate::editor::document::Document;
 use crate::editor::keepsake::Keepsake;
 use crate::project::{Mode, Segment, SummaryBy, Verdict};
+use crate::study::TYPICAL_EXCERPT_SECS;
 
 pub struct Summary {
     pub rows: Vec<usize>,
@@ -78,7 +79,12 @@ impl Document {
 
     fn keep_up_summary(&mut self, ctx: &egui::Context) {
         let (Some(atlas), settings) = (self.sounds.atlas.clone(), self.sounds.settings) else { return };
-        let (by, secs) = (settings.summary_by, LENGTH.clamp(settings.summary_secs));
+        let (by, secs) = match settings.summary_by {
+            // With no segments to choose from, the most typical excerpt is still a summary.
+            SummaryBy::Count if atlas.catalogue.sounds.is_empty() => (SummaryBy::Excerpt, TYPICAL_EXCERPT_SECS),
+            _ if atlas.catalogue.sounds.is_empty() => (SummaryBy::Excerpt, LENGTH.clamp(settings.summary_secs)),
+            by => (by, LENGTH.clamp(settings.summary_secs)),
+        };
         let mut rejected_rows: Vec<usize> = self.with_verdict(Verdict::Rejected).map(|(row, _)| row).collect();
         rejected_rows.sort_unstable();
         let question = Question {

@@ -73,7 +73,7 @@ fn segments_follow_every_frame_of_a_drag_and_verdicts_never_do() {
     window.drag_slider_to_its_end("Threshold", |window| counts.push(window.starts().len()));
     counts.dedup();
     assert_eq!(counts, [3, 2, 1, 0]);
-    assert!(window.shows("Lower the threshold"));
+    assert!(window.shows("Mark the strongest moments"));
 
     let mut window = Window::with(&[&saved.path]);
     window.press(&[Key::ArrowDown, Key::K]);
@@ -197,12 +197,12 @@ fn files_come_from_the_dialog_or_a_drop() {
 }
 
 #[test]
-fn the_sample_has_its_eight_sounds_marked() {
+fn the_sample_has_its_eight_sounds_marked_and_its_heron_cut_out_of_the_ducks() {
     let mut window = Window::with(&[]);
     window.click("Try a sample");
     let starts: Vec<_> =
         window.document().segments().iter().map(|segment| (segment.span.start_secs * 2.0).round() / 2.0).collect();
-    assert_eq!(starts, [2.5, 9.0, 14.0, 25.0, 32.0, 37.5, 44.5, 52.0]);
+    assert_eq!(starts, [2.5, 9.0, 14.0, 25.0, 32.0, 37.5, 44.5, 52.0, 60.0, 65.5, 77.0, 78.0]);
 }
 
 #[test]

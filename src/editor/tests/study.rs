@@ -4,7 +4,7 @@ use egui::Role;
 
 use super::*;
 use crate::base::Band;
-use crate::detect::Tuning;
+use crate::detect::{Preset, Tuning};
 
 impl Window {
     fn tuning(&self) -> &Tuning {
@@ -32,21 +32,45 @@ impl Window {
 }
 
 #[test]
-fn a_suggested_preset_is_offered_but_not_forced() {
+fn a_new_recording_opens_with_the_preset_that_suits_it_and_one_click_changes_that() {
     let pulses = (1..9).map(|index| f64::from(index) / 10.0);
     let saved =
         pulses.fold(Scene::bed(250_000, 1.0), |scene, secs| scene.tone(secs, secs + 0.004, 45_000.0, 0.3)).saved();
     let mut window = Window::with(&[&saved.path]);
-    assert_eq!(*window.tuning(), Tuning::default());
-    window.click("Use Bats");
-    assert!(window.starts().len() == 8 && !window.shows("Use Bats") && window.document().axis.low_hz > 10_000.0);
+    let bats = &Preset::built_in("bats").unwrap().tuning;
+    assert!(window.tuning() == bats && window.shows("Auto heard an ultrasonic recording"));
+    assert!(window.starts().len() == 8 && window.document().axis.low_hz > 10_000.0);
+    window.click("Use Calls");
+    assert!(window.tuning().hop_secs == 0.005 && !window.shows("Auto heard"));
+    window.pick("preset", "Auto");
+    assert!(window.tuning() == bats && window.shows("Auto heard"));
     window.pick("preset", "Soundscape");
     assert_eq!(window.document().axis.low_hz, 0.0);
+
+    // The project keeps the user's choice.
+    let home = Arc::clone(&window.home);
+    window.press_with(Modifiers::COMMAND, Key::W);
+    let window = Window::start(&[&saved.path], home, Speaker::default(), |_| Picked::NoDialog);
+    assert!(*window.tuning() == Tuning::default() && !window.shows("Auto heard"));
 
     let saved = three_tones().saved();
     let mut window = Window::with(&[&saved.path]);
     window.pick("preset", "Bats");
     assert!(window.shows("nothing over 8 kHz") && *window.tuning() == Tuning::default());
+}
+
+#[test]
+fn where_nothing_stands_out_the_strongest_moments_and_a_typical_excerpt_are_offered() {
+    let saved = Scene::bed(8000, 60.0).saved();
+    let mut window = Window::with(&[&saved.path]);
+    assert!(window.starts().is_empty() && window.shows("Nothing stands out far enough"));
+    window.click("Mark the strongest moments");
+    assert!((5..12).contains(&window.starts().len()) && window.tuning().threshold < 5.0);
+
+    window.pick("preset", "Soundscape");
+    window.click("Show the most typical excerpt");
+    let excerpt = window.document().sounds.summary.as_ref().and_then(|summary| summary.excerpt).unwrap();
+    assert!((excerpt.length_secs() - 10.0).abs() < 1e-6 && window.shows("Play the summary"));
 }
 
 #[test]

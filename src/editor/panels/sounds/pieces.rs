@@ -31,6 +31,9 @@ pub fn summary(ui: &mut Ui, document: &mut Document, look: Look, player: &Player
             ui,
             match &document.sounds.summary {
                 _ if before.summary_by == SummaryBy::Excerpt => "The stretch that is most like the whole recording.",
+                Some(summary) if summary.excerpt.is_some() => {
+                    "There are no segments, so this is the most typical excerpt."
+                }
                 Some(summary) if summary.rows.is_empty() => "There is no segment to choose, or all are rejected.",
                 _ => "The commonest sounds, then the most different. Reject one, and another takes its place.",
             },

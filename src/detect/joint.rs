@@ -1,0 +1,87 @@
+//! The places at which a run of marked sound may be taken apart, and how a cut uses them.
+
+use std::ops::Range;
+
+/// What a detector says of one column.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Joint {
+    #[default]
+    None,
+    /// A run that is too long may be split here. The number, from 1 to 254, says how clear the pause is.
+    Pause(u8),
+    /// Part of a rare sound over a chorus. It is cut apart from the chorus, whatever the kernel size.
+    Solo,
+}
+
+impl Joint {
+    /// As it is stored. Of several joints, the one with the highest code matters most.
+    pub fn to_code(self) -> u8 {
+        match self {
+            Self::None => 0,
+            Self::Pause(clarity) => clarity.clamp(1, u8::MAX - 1),
+            Self::Solo => u8::MAX,
+        }
+    }
+
+    pub fn from_code(code: u8) -> Self {
+        match code {
+            0 => Self::None,
+            u8::MAX => Self::Solo,
+            clarity => Self::Pause(clarity),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Pause {
+    column: usize,
+    clarity: u8,
+}
+
+/// A curve's joints, in order. They are few, so a cut need not read the columns to find them.
+#[derive(Clone, Default)]
+pub(super) struct Joints {
+    pauses: Vec<Pause>,
+    solos: Vec<Range<usize>>,
+}
+
+impl Joints {
+    /// `columns` follow all that were added before.
+    pub fn push(&mut self, columns: Range<usize>, joint: Joint) {
+        match joint {
+            Joint::None => {}
+            Joint::Pause(clarity) => self.pauses.push(Pause { column: columns.start + columns.len() / 2, clarity }),
+            Joint::Solo => match self.solos.last_mut().filter(|last| last.end == columns.start) {
+                Some(last) => last.end = columns.end,
+                None => self.solos.push(columns),
+            },
+        }
+    }
+
+    /// Divides `columns` into the solos and what lies between them. Solos within `kernel_columns` of each other stay together.
+    pub fn for_each_part(&self, columns: Range<usize>, kernel_columns: usize, mut take: impl FnMut(Range<usize>)) {
+        let from_first = &self.solos[self.solos.partition_point(|solo| solo.end <= columns.start)..];
+        let inside = &from_first[..from_first.partition_point(|solo| solo.start < columns.end)];
+        let mut start = columns.start;
+        for group in inside.chunk_by(|solo, next| next.start - solo.end < kernel_columns) {
+            let solo = group[0].start.max(columns.start)..group[group.len() - 1].end.min(columns.end);
+            take(start..solo.start);
+            start = solo.end;
+            take(solo);
+        }
+        take(start..columns.end);
+    }
+
+    /// Where the first part of `run` should end, to be at most `wanted_columns` long: at the clearest pause that
+    /// leaves no scrap, or else at the first one after that length. `None` if the run is short enough, or unbroken.
+    pub fn pause_in(&self, run: Range<usize>, wanted_columns: usize) -> Option<usize> {
+        if run.len() <= wanted_columns {
+            return None;
+        }
+        let least = wanted_columns / 4;
+        let from_first = &self.pauses[self.pauses.partition_point(|pause| pause.column <= run.start + least)..];
+        let mut inside = from_first.iter().take_while(|pause| pause.column + least / 2 < run.end);
+        let early = inside.clone().take_while(|pause| pause.column <= run.start + wanted_columns);
+        early.max_by_key(|pause| pause.clarity).or_else(|| inside.next()).map(|pause| pause.column)
+    }
+}

@@ -1,0 +1,275 @@
+//! `auto`: chooses a preset and its band, by cutting a few short excerpts at each time scale and seeing what is there.
+
+use std::ops::Range;
+
+use crate::analysis::{Analysis, PIECE_COLUMNS};
+use crate::base::{Band, Progress, Result, Span, parallel};
+use crate::detect::{Curve, Detection, Preset, Tuning, excerpt_curve};
+use crate::dsp::statistics::quantile;
+
+/// As `--preset` takes it. It names no one tuning, so it is not among the presets.
+pub const AUTO: &str = "auto";
+pub const AUTO_SUMMARY: &str = "Listens to a few excerpts, and chooses the time scale and band that suit them.";
+
+/// A trial reads at most this many excerpts, each of this many pieces, so its cost does not grow with the recording.
+const EXCERPTS: usize = 4;
+const EXCERPT_PIECES: usize = 3;
+/// No finer time scale is chosen than gives this many columns: a day for `calls`, and five hours for `syllables`.
+const MOST_COLUMNS: f64 = 18e6;
+
+/// Only bat recorders go past the first, and nothing under the second can hold a bat's call.
+const BAT_RECORDER_TOP_HZ: f64 = 110_000.0;
+const LEAST_BAT_TOP_HZ: f64 = 40_000.0;
+const LONGEST_PULSE_SECS: f64 = 0.06;
+const FEWEST_PULSES: usize = 4;
+/// A click reaches down to the edge of the band that is analysed; a voice starts this many times above it.
+const CLEAR_OF_EDGE: f32 = 1.2;
+
+/// A song is a run of at least so many notes of this length, with no longer pause than this between them.
+const FEWEST_NOTES_IN_SONG: usize = 5;
+const LONGEST_NOTE_SECS: f64 = 0.45;
+const LONGEST_PAUSE_SECS: f64 = 0.15;
+/// Slower notes are heard as single calls.
+const FEWEST_NOTES_PER_SEC: f64 = 5.0;
+/// Its pauses are this share of its notes' length, or it is heard as one rattle or trill.
+const LEAST_PAUSE_SHARE: f32 = 0.33;
+/// Only notes that stand out this far can be cut one by one. Among fainter ones, noise decides the edges.
+const LEAST_NOTE_STRENGTH: f32 = 10.0;
+/// Songs make up this share of all the sound, and have this many notes in all.
+const LEAST_SONG_SHARE: f64 = 0.33;
+const FEWEST_NOTES: usize = 12;
+
+/// "Most of the sound" is this share of its length.
+const MOST: f64 = 0.55;
+/// Birds, frogs and insects call above this. Most other sounds have a body below it.
+const LOWEST_HIGH_VOICE_HZ: f32 = 600.0;
+/// Drums, steps and knocks reach below this. Songs do not.
+const LOWEST_VOICE_HZ: f32 = 130.0;
+const LONGEST_CALL_SECS: f32 = 4.0;
+const FEWEST_CALLS: usize = 4;
+/// High voices are calls if there is one in this many seconds. Fewer will do if they fill enough of the time.
+const HIGH_CALL_EVERY_SECS: f64 = 3.0;
+const LONG_HIGH_CALL_EVERY_SECS: f64 = 8.0;
+const LEAST_LONG_HIGH_CALL_SHARE: f64 = 0.23;
+/// Other sounds must come this often, fill this share of the time, and centre over this frequency, unlike rumbles.
+const CALL_EVERY_SECS: f64 = 2.4;
+const LEAST_CALL_SHARE: f64 = 0.35;
+const LOWEST_CALL_CENTRE_HZ: f32 = 500.0;
+/// Wind and handling rumble under this, and would make every sound seem low.
+const LOWEST_TRIAL_HZ: f64 = 80.0;
+/// The band is widened to there if this share of the sound has its centre under this many times the band's edge.
+const LEAST_LOW_SHARE: f64 = 0.15;
+const LOW_CENTRE_FACTOR: f32 = 1.5;
+
+/// What `auto` chose for one recording.
+#[derive(Clone, Debug, PartialEq)]
+pub struct AutoChoice {
+    /// One of the built-in presets, perhaps with a wider band.
+    pub preset: Preset,
+    /// What was noticed, in a few words.
+    pub reason: &'static str,
+}
+
+impl AutoChoice {
+    /// The preset to try if the choice was wrong: the next coarser time scale, or the next finer if there is none.
+    pub fn alternative(&self) -> &'static Preset {
+        built_in(if self.preset.is_called("calls") { "soundscape" } else { "calls" })
+    }
+
+    /// The preset's name and its band, if that is not the preset's own, such as `calls over 80 Hz`.
+    pub fn description(&self) -> String {
+        let Preset { name, tuning, .. } = &self.preset;
+        if *tuning == built_in(name).tuning { name.clone() } else { format!("{name} {}", tuning.band) }
+    }
+}
+
+/// A segment of a trial.
+struct Sound {
+    span: Span,
+    strength: f32,
+    range_hz: [f32; 2],
+}
+
+/// What a tuning finds in some excerpts. A sound's times count from the start of its excerpt.
+struct Trial {
+    secs: f64,
+    by_excerpt: Vec<Vec<Sound>>,
+    /// Where each excerpt starts in the recording.
+    starts_secs: Vec<f64>,
+}
+
+/// Only the recording and the channels of `analysis` matter. Nothing is listened to in `left_out`.
+pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress) -> Result<AutoChoice> {
+    let recording = &analysis.recording;
+    let chosen = |name, reason| Ok(AutoChoice { preset: built_in(name).clone(), reason });
+    let trial =
+        |tuning: &Tuning, middles_secs: &[f64]| Trial::run(analysis, (tuning, left_out), middles_secs, progress);
+    let spread: Vec<f64> =
+        (0..EXCERPTS).map(|index| (index as f64 + 0.5) / EXCERPTS as f64 * recording.duration_secs()).collect();
+    let is_affordable = |tuning: &Tuning| {
+        tuning.check_against(recording).is_ok() && recording.duration_secs() / tuning.hop_secs <= MOST_COLUMNS
+    };
+
+    let bats = &built_in("bats").tuning;
+    if recording.top_hz() >= BAT_RECORDER_TOP_HZ && bats.check_against(recording).is_ok() {
+        return chosen("bats", "an ultrasonic recording");
+    }
+    if recording.top_hz() >= LEAST_BAT_TOP_HZ && is_affordable(bats) && trial(bats, &spread)?.has_pulses(bats.band) {
+        return chosen("bats", "ultrasonic pulses");
+    }
+    let calls = built_in("calls");
+    if !is_affordable(&calls.tuning) {
+        return chosen("soundscape", "a very long recording");
+    }
+    let sounds = trial(&Tuning { band: Band::above(LOWEST_TRIAL_HZ), ..calls.tuning.clone() }, &spread)?;
+    let syllables = &built_in("syllables").tuning;
+    if is_affordable(syllables)
+        && sounds.is_mostly_over(LOWEST_VOICE_HZ)
+        && trial(syllables, &sounds.longest_middles_secs())?.has_songs()
+    {
+        return chosen("syllables", "quick runs of notes");
+    }
+    match sounds.kind_of_calls() {
+        Some(reason) => {
+            let tuning = Tuning { band: sounds.widened(calls.tuning.band), ..calls.tuning.clone() };
+            Ok(AutoChoice { preset: Preset { tuning, ..calls.clone() }, reason })
+        }
+        None if sounds.all().next().is_none() => chosen("soundscape", "a steady background"),
+        None => chosen("soundscape", "long or sparse sounds"),
+    }
+}
+
+fn built_in(name: &str) -> &'static Preset {
+    Preset::built_in(name).expect("the name is built in")
+}
+
+impl Sound {
+    fn secs(&self) -> f64 {
+        self.span.length_secs()
+    }
+
+    /// The middle of its range, in log frequency.
+    fn centre_hz(&self) -> f32 {
+        (self.range_hz[0] * self.range_hz[1]).sqrt()
+    }
+}
+
+impl Trial {
+    /// Cuts an excerpt around each of `middles_secs`, which are in order. A short recording is cut whole instead.
+    fn run(
+        analysis: &Analysis,
+        (tuning, left_out): (&Tuning, &[Span]),
+        middles_secs: &[f64],
+        progress: &Progress,
+    ) -> Result<Self> {
+        let analysis = analysis.uncached(tuning.settings(analysis.settings.channels.clone()));
+        let (pieces, piece_secs) = (analysis.pieces(), PIECE_COLUMNS as f64 * tuning.hop_secs);
+        let mut excerpts: Vec<Range<usize>> = Vec::new();
+        if pieces <= EXCERPTS * EXCERPT_PIECES {
+            excerpts.push(0..pieces);
+        }
+        for middle_secs in middles_secs {
+            let first = ((middle_secs / piece_secs) as usize)
+                .saturating_sub(EXCERPT_PIECES / 2)
+                .min(pieces.saturating_sub(EXCERPT_PIECES));
+            if excerpts.last().is_none_or(|last| last.end <= first) {
+                excerpts.push(first..first + EXCERPT_PIECES);
+            }
+        }
+        let method = tuning.method(left_out);
+        let curve_of =
+            |index: usize| excerpt_curve(&analysis, &method, excerpts[index].clone(), &progress.unheard_part());
+        let mut trial = Self { secs: 0.0, by_excerpt: Vec::new(), starts_secs: Vec::new() };
+        let take = |index: usize, curve: Result<Curve>| {
+            let curve = curve?;
+            let sound = |Detection { span, strength }| Sound { span, strength, range_hz: curve.range_hz(span) };
+            trial.by_excerpt.push(tuning.cut().apply(&curve).into_iter().map(sound).collect());
+            trial.starts_secs.push(excerpts[index].start as f64 * piece_secs);
+            trial.secs += curve.columns() as f64 * curve.hop_secs;
+            Ok(())
+        };
+        parallel::for_each_in_order(excerpts.len(), 1, || curve_of, take)?;
+        Ok(trial)
+    }
+
+    fn all(&self) -> impl Iterator<Item = &Sound> {
+        self.by_excerpt.iter().flatten()
+    }
+
+    fn secs_where(&self, holds: impl Fn(&Sound) -> bool) -> f64 {
+        self.all().filter(|sound| holds(sound)).map(Sound::secs).sum()
+    }
+
+    fn is_mostly_over(&self, hz: f32) -> bool {
+        self.share_where(|sound| sound.range_hz[0] >= hz) > MOST
+    }
+
+    /// The length of the sounds of which `holds` is true, as a share of the length of all.
+    fn share_where(&self, holds: impl Fn(&Sound) -> bool) -> f64 {
+        self.secs_where(holds) / self.secs_where(|_| true).max(f64::MIN_POSITIVE)
+    }
+
+    /// The middle of each excerpt's longest sound, in the recording's time. If there is a song, it is there.
+    fn longest_middles_secs(&self) -> Vec<f64> {
+        let longest = |(sounds, start_secs): (&Vec<Sound>, &f64)| {
+            let spans = sounds.iter().map(|sound| sound.span);
+            Some(start_secs + spans.max_by(|a, b| a.length_secs().total_cmp(&b.length_secs()))?.middle_secs())
+        };
+        self.by_excerpt.iter().zip(&self.starts_secs).filter_map(longest).collect()
+    }
+
+    fn has_pulses(&self, band: Band) -> bool {
+        let is_pulse = |sound: &&Sound| {
+            sound.secs() < LONGEST_PULSE_SECS && sound.range_hz[0] > CLEAR_OF_EDGE * band.low_hz as f32
+        };
+        self.all().filter(is_pulse).count() >= FEWEST_PULSES
+    }
+
+    fn has_songs(&self) -> bool {
+        let pause_secs = |before: &Sound, sound: &Sound| sound.span.start_secs - before.span.end_secs;
+        let follows = |before: &Sound, sound: &Sound| {
+            pause_secs(before, sound) < LONGEST_PAUSE_SECS && before.secs().max(sound.secs()) < LONGEST_NOTE_SECS
+        };
+        let is_song = |notes: &&[Sound]| {
+            let usual_pause_secs = median(notes.array_windows().map(|[before, note]| pause_secs(before, note) as f32));
+            let usual_note_secs = median(notes.iter().map(|note| note.secs() as f32));
+            notes.len() >= FEWEST_NOTES_IN_SONG
+                && usual_pause_secs >= LEAST_PAUSE_SHARE * usual_note_secs
+                && notes.len() as f64
+                    >= FEWEST_NOTES_PER_SEC * (notes[notes.len() - 1].span.end_secs - notes[0].span.start_secs)
+                && median(notes.iter().map(|note| note.strength)) >= LEAST_NOTE_STRENGTH
+        };
+        let songs = self.by_excerpt.iter().flat_map(|sounds| sounds.chunk_by(follows)).filter(is_song);
+        let notes: Vec<&Sound> = songs.flatten().collect();
+        let notes_secs: f64 = notes.iter().map(|note| note.secs()).sum();
+        notes.len() >= FEWEST_NOTES && notes_secs >= LEAST_SONG_SHARE * self.secs_where(|_| true)
+    }
+
+    /// What kind of calls most of the sound is, if it is calls.
+    fn kind_of_calls(&self) -> Option<&'static str> {
+        let count = self.all().count();
+        let comes_every = |secs: f64| count as f64 * secs >= self.secs;
+        let fills = |share: f64| self.secs_where(|_| true) >= share * self.secs;
+        if count < FEWEST_CALLS || median(self.all().map(|sound| sound.secs() as f32)) > LONGEST_CALL_SECS {
+            return None;
+        }
+        let is_often = comes_every(HIGH_CALL_EVERY_SECS)
+            || (comes_every(LONG_HIGH_CALL_EVERY_SECS) && fills(LEAST_LONG_HIGH_CALL_SHARE));
+        if is_often && self.is_mostly_over(LOWEST_HIGH_VOICE_HZ) {
+            return Some("short, high calls");
+        }
+        let is_crowded = comes_every(CALL_EVERY_SECS) && fills(LEAST_CALL_SHARE);
+        let is_bright = self.share_where(|sound| sound.centre_hz() >= LOWEST_CALL_CENTRE_HZ) > MOST;
+        (is_crowded && is_bright).then_some("many short sounds")
+    }
+
+    /// `band`, or one that reaches lower if a good part of the sound lies mostly under it.
+    fn widened(&self, band: Band) -> Band {
+        let low_share = self.share_where(|sound| sound.centre_hz() < LOW_CENTRE_FACTOR * band.low_hz as f32);
+        if low_share > LEAST_LOW_SHARE { Band::above(LOWEST_TRIAL_HZ) } else { band }
+    }
+}
+
+fn median(values: impl Iterator<Item = f32>) -> f32 {
+    quantile(&mut values.collect::<Vec<_>>(), 0.5)
+}
