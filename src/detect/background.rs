@@ -7,7 +7,7 @@
 use super::noise_floor::NoiseFloor;
 use crate::analysis::Levels;
 use crate::dsp::bands::{BANDS, PerBand};
-use crate::dsp::decibels::{db_from_power, larger};
+use crate::dsp::decibels::{db_from_power, larger, smaller};
 use crate::dsp::running::{Track, around, mean_row};
 use crate::dsp::statistics::quantiles_by_lane;
 use crate::dsp::vectorised;
@@ -92,7 +92,7 @@ impl Background {
     #[inline(always)]
     pub fn level_under_db(&self, block: usize) -> PerBand {
         let (mean_db, floors_db) = (self.mean_db.at(block), self.noise_floor.band_floors_db(block));
-        std::array::from_fn(|band| mean_db[band].min(floors_db[band] + NOISE_OVER_FLOOR_DB))
+        std::array::from_fn(|band| smaller(mean_db[band], floors_db[band] + NOISE_OVER_FLOOR_DB))
     }
 
     /// How far each band of a block is over the noise floor, in dB.

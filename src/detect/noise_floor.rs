@@ -76,9 +76,13 @@ impl NoiseFloor {
     }
 
     /// The floor of each single band, taken as half the power of the quieter lane that holds it.
+    #[inline(always)]
     pub fn band_floors_db(&self, block: usize) -> PerBand {
-        let floor_db = self.floor_db.at(block);
-        std::array::from_fn(|band| floor_db[band].min(floor_db[band.saturating_sub(1)]) - 3.0)
+        let mut floors_db = self.floor_db.at(block);
+        let mut below_db = [floors_db[0]; BANDS];
+        below_db[1..].copy_from_slice(&floors_db[..BANDS - 1]);
+        floors_db.iter_mut().zip(below_db).for_each(|(db, below_db)| *db = smaller(*db, below_db) - 3.0);
+        floors_db
     }
 }
 

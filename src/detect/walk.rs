@@ -91,7 +91,7 @@ impl<'a> Walk<'a> {
                 batch.pieces = batch.pieces.end..ready_end;
                 visit(&batch);
                 batch.drop_before(ready_end.saturating_sub(margin_pieces) * PIECE_COLUMNS);
-                pieces_at_once = (2 * pieces_at_once).min(MOST_PIECES_AT_ONCE);
+                pieces_at_once = (8 * pieces_at_once).min(MOST_PIECES_AT_ONCE);
             }
             progress.report((piece + 1).max(pieces.start) as f64, read.end as f64)
         })?;

@@ -9,7 +9,13 @@ pub fn quantile(values: &mut [f32], share: f32) -> f32 {
         return 0.0;
     }
     let rank = ((values.len() - 1) as f32 * share).round() as usize;
-    *values.select_nth_unstable_by(rank, f32::total_cmp).1
+    // Integers in the floats' order are compared in one instruction. The mapping is its own inverse.
+    let keys: &mut [i32] = bytemuck::cast_slice_mut(values);
+    let flip_negatives = |keys: &mut [i32]| keys.iter_mut().for_each(|key| *key ^= (*key >> 31) & i32::MAX);
+    flip_negatives(keys);
+    keys.select_nth_unstable(rank);
+    flip_negatives(keys);
+    values[rank]
 }
 
 vectorised! {

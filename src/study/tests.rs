@@ -106,7 +106,7 @@ fn each_kind_of_sound_gets_its_preset() {
         ),
         (
             repeated(16_000, 20.0, [0.5, 0.0], |scene, secs| {
-                scene.noise(secs, secs + 0.3, |secs| 0.5 * (-25.0 * secs).exp())
+                scene.noise(secs, secs + 0.3, |secs| 0.5 * (-10.0 * secs).exp())
             }),
             "calls",
         ),
@@ -137,7 +137,7 @@ fn each_kind_of_sound_gets_its_preset() {
 #[test]
 fn auto_does_not_listen_to_what_is_left_out() {
     let calls = (1..15)
-        .fold(Scene::bed(16_000, 60.0), |scene, at| scene.tone(f64::from(at), f64::from(at) + 0.3, 2500.0, 0.05));
+        .fold(Scene::bed(16_000, 30.0), |scene, at| scene.tone(f64::from(at), f64::from(at) + 0.3, 2500.0, 0.05));
     let saved = calls.saved();
     let chosen = |left_out| choose_preset(&saved.analysis(), left_out, &Progress::unheard()).unwrap().description();
     assert_eq!([chosen(&[]), chosen(&[Span::new(0.0, 16.0)])], ["calls", "soundscape"]);

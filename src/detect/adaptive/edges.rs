@@ -102,10 +102,12 @@ vectorised! {
         surprises
     }
 
-    /// For each column, whether it lies further than the method's decay under the loudest sound near it.
+    /// For each column of the core, whether it lies further than the method's decay under the loudest sound near it.
     pub fn has_died_away(excerpt: &Excerpt, reaches: &[f32]) -> Vec<bool> {
         let mut powers = vec![0.0; excerpt.levels.len()];
-        for (block, powers) in powers.chunks_mut(BLOCK_COLUMNS).enumerate().filter(|&(block, _)| reaches[block] > NEGLIGIBLE_REACH) {
+        let bearing = (excerpt.core.start / BLOCK_COLUMNS).saturating_sub(PEAK_BLOCKS_BEFORE + 1)..excerpt.core.end / BLOCK_COLUMNS + PEAK_BLOCKS_AFTER + 2;
+        let is_needed = |block: usize| bearing.contains(&block) && reaches[block] > NEGLIGIBLE_REACH;
+        for (block, powers) in powers.chunks_mut(BLOCK_COLUMNS).enumerate().filter(|&(block, _)| is_needed(block)) {
             let background = excerpt.background.level_under_db(block).map(power_from_db);
             for (power, levels) in powers.iter_mut().zip(&excerpt.levels[block * BLOCK_COLUMNS..]) {
                 let mut over = levels.band_powers();

@@ -45,6 +45,9 @@ const SWING_HANDICAP_DB: f32 = 3.0;
 /// is heard, and a codec that switches a band on and off makes rises of any size.
 const MASKING_DB: f32 = 38.0;
 
+/// Levels are smoothed over three blocks, so a quantile needs only one in this many.
+const SAMPLED_BLOCKS: usize = 2;
+
 /// How far away a block's noise floor or surprise can bear on the prominence.
 pub const REACH_BLOCKS: usize = BUSY_REACH_BLOCKS + ANCHOR_BLOCKS + SWING_REACH_BLOCKS;
 
@@ -65,7 +68,9 @@ impl Prominence {
         let swings_db: Vec<f32> = (0..blocks).map(swing_db).collect();
         let how_busy = |rise_db: &dyn Fn(usize) -> f32| {
             Track::local_quantiles(blocks, ANCHOR_BLOCKS, [BUSY_SHARE], |block, values| {
-                let usual = around(block, BUSY_REACH_BLOCKS, blocks).filter(|&block| !is_surprising[block]);
+                let usual = around(block, BUSY_REACH_BLOCKS, blocks)
+                    .step_by(SAMPLED_BLOCKS)
+                    .filter(|&block| !is_surprising[block]);
                 values.extend(usual.map(rise_db));
             })
         };
@@ -131,7 +136,7 @@ vectorised! {
             peaks_db.push(highest(&std::array::from_fn::<_, BANDS, _>(|lane| levels_db[lane] + weights_db[lane])));
         }
         let loudest_db = Track::local_quantiles(blocks, ANCHOR_BLOCKS, [LOUDEST_SHARE], |block, values| {
-            values.extend(&peaks_db[around(block, LOUDEST_REACH_BLOCKS, blocks)]);
+            values.extend(peaks_db[around(block, LOUDEST_REACH_BLOCKS, blocks)].iter().step_by(SAMPLED_BLOCKS));
         });
         let mut rises = Vec::with_capacity(blocks);
         for (block, levels_db) in floor.levels_db.iter().enumerate() {

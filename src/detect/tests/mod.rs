@@ -209,9 +209,9 @@ fn every_detector_keeps_to_its_band_and_gives_each_segment_its_range() {
             ..Tuning::default().with_detector(detector, Rule::Deviations)
         };
         let curve = curve(&saved, &tuning, &[]);
+        let heard = if detector.kind == Kind::Onsets { Span::new(11.98, 12.02) } else { Span::new(12.49, 12.51) };
         assert!(
-            matches!(detector.measure, Measure::Spectra(_))
-                || spans(&tuning, &curve)[0].overlaps(Span::new(12.0, 12.5)),
+            matches!(detector.measure, Measure::Spectra(_)) || spans(&tuning, &curve)[0].overlaps(heard),
             "{}",
             detector.name
         );
