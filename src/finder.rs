@@ -3,17 +3,17 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::analysis::{Analysis, Cache, Settings};
+use crate::analysis::{Analysis, AnalysisSettings, Cache};
 use crate::audio::{ChannelChoice, Recording};
 use crate::base::{self, Progress};
-use crate::detect::{Detection, Preset, Tuning, curve_of};
+use crate::detect::{Detection, DetectorParams, Preset, curve_of};
 use crate::study::{AUTO, choose_preset};
 
 /// Finds the notable moments of recordings, as `earmark segment` does. The default has the `soundscape` preset.
 #[derive(Clone, Debug, Default)]
 pub struct Finder {
     /// The preset's own, unless that is `auto`.
-    tuning: Tuning,
+    params: DetectorParams,
     is_auto: bool,
     threshold: Option<f64>,
     kernel_secs: Option<f64>,
@@ -53,7 +53,7 @@ impl Finder {
             return Ok(Self { is_auto: true, ..Self::default() });
         }
         let preset = Preset::built_in(name).ok_or_else(|| Error(format!("there is no preset called {name}")))?;
-        Ok(Self { tuning: preset.tuning.clone(), ..Self::default() })
+        Ok(Self { params: preset.params.clone(), ..Self::default() })
     }
 
     /// How far a moment must stand out; lower finds more. Fails outside the range of the preset's detector.
@@ -72,11 +72,11 @@ impl Finder {
     }
 
     fn checked(self) -> Result<Self, Error> {
-        self.applied_to(&self.tuning).check().map(|()| self).map_err(Error)
+        self.applied_to(&self.params).check().map(|()| self).map_err(Error)
     }
 
-    fn applied_to(&self, preset: &Tuning) -> Tuning {
-        Tuning {
+    fn applied_to(&self, preset: &DetectorParams) -> DetectorParams {
+        DetectorParams {
             threshold: self.threshold.unwrap_or(preset.threshold),
             kernel_secs: self.kernel_secs.unwrap_or(preset.kernel_secs),
             ..preset.clone()
@@ -85,20 +85,20 @@ impl Finder {
 
     fn findings_in(&self, path: &Path) -> base::Result<Findings> {
         let recording = Arc::new(Recording::open_file(path)?);
-        let plain = Analysis::new(Arc::clone(&recording), Settings::default(), Cache::default());
+        let plain = Analysis::new(Arc::clone(&recording), AnalysisSettings::default(), Cache::default());
         let choice = self.is_auto.then(|| choose_preset(&plain, &[], &Progress::unheard())).transpose()?;
-        let tuning = self.applied_to(choice.as_ref().map_or(&self.tuning, |choice| &choice.preset.tuning));
-        tuning.check_against(&recording)?;
-        let analysis = plain.uncached(tuning.settings(ChannelChoice::default()));
-        let (curve, faults) = curve_of(&analysis, &tuning.method(&[]), &Progress::unheard())?;
-        let warnings = faults.into_warnings()?;
+        let params = self.applied_to(choice.as_ref().map_or(&self.params, |choice| &choice.preset.params));
+        params.check_against(&recording)?;
+        let analysis = plain.uncached(params.settings(ChannelChoice::default()));
+        let (curve, problems) = curve_of(&analysis, &params.method(&[]), &Progress::unheard())?;
+        let warnings = problems.into_warnings()?;
         let moment = |Detection { span, strength }| Moment {
             start_secs: span.start_secs,
             end_secs: span.end_secs,
             strength: strength.into(),
         };
         Ok(Findings {
-            moments: tuning.cut().apply(&curve).into_iter().map(moment).collect(),
+            moments: params.cut().apply(&curve).into_iter().map(moment).collect(),
             warnings: recording.warnings().chain(warnings).map(|warning| warning.to_string()).collect(),
         })
     }

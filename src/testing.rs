@@ -8,7 +8,7 @@ use std::sync::Arc;
 use proptest::test_runner::{Config, RngSeed};
 use tempfile::TempDir;
 
-use crate::analysis::{Analysis, Cache, Settings};
+use crate::analysis::{Analysis, AnalysisSettings, Cache};
 use crate::audio::{Arrangement, Encoding, Format, Mixdown, Reader, Recording, WaveWriter};
 use crate::base::Progress;
 
@@ -112,7 +112,7 @@ impl Saved {
     }
 
     pub fn analysis(&self) -> Analysis {
-        Analysis::new(Arc::clone(&self.recording), Settings::default(), Cache::default())
+        Analysis::new(Arc::clone(&self.recording), AnalysisSettings::default(), Cache::default())
     }
 }
 

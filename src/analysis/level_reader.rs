@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::{Analysis, Faults, Levels, PIECE_COLUMNS, Scanner};
+use super::{Analysis, Levels, PIECE_COLUMNS, ReadProblems, Scanner};
 use crate::base::Span;
 use crate::dsp::bands::{BANDS, BandLayout, PerBand};
 
@@ -16,7 +16,7 @@ pub struct LevelReader<'a> {
     /// That of the highest rate.
     pub layout: BandLayout,
     held: VecDeque<(usize, Vec<Levels>)>,
-    faults: Faults,
+    problems: ReadProblems,
 }
 
 impl<'a> LevelReader<'a> {
@@ -28,7 +28,7 @@ impl<'a> LevelReader<'a> {
             scanner: analysis.scanner(),
             layout: analysis.layout(widest),
             held: VecDeque::new(),
-            faults: Faults::default(),
+            problems: ReadProblems::default(),
         }
     }
 
@@ -56,15 +56,15 @@ impl<'a> LevelReader<'a> {
         rows
     }
 
-    pub fn take_faults(&mut self) -> Faults {
-        self.faults.absorb(self.scanner.take_faults());
-        std::mem::take(&mut self.faults)
+    pub fn take_problems(&mut self) -> ReadProblems {
+        self.problems.absorb(self.scanner.take_problems());
+        std::mem::take(&mut self.problems)
     }
 
     fn piece(&mut self, piece: usize) -> &[Levels] {
         if self.held.iter().all(|(own, _)| *own != piece) {
-            let (levels, faults) = self.analysis.piece(&mut self.scanner, piece);
-            self.faults.absorb(faults);
+            let (levels, problems) = self.analysis.piece(&mut self.scanner, piece);
+            self.problems.absorb(problems);
             self.held.truncate(MOST_PIECES_HELD - 1);
             self.held.push_front((piece, levels));
         }

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::tile::TileBuilder;
-use super::{COARSE_LEVEL, Cache, Faults, Levels, OVERVIEW_LEVEL, Scanner, Table, Tile};
+use super::{COARSE_LEVEL, Cache, Levels, OVERVIEW_LEVEL, ReadProblems, Scanner, Table, Tile};
 use crate::audio::{ChannelChoice, Recording};
 use crate::base::{Band, Result, Span, parallel};
 use crate::dsp::bands::BandLayout;
@@ -24,7 +24,7 @@ const STORED_VERSION: u32 = 2;
 
 /// Window and hop are times, so that 8 kHz and 384 kHz files behave alike.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Settings {
+pub struct AnalysisSettings {
     pub window_secs: f64,
     pub hop_secs: f64,
     pub channels: ChannelChoice,
@@ -32,12 +32,12 @@ pub struct Settings {
     pub band: Band,
 }
 
-impl Settings {
+impl AnalysisSettings {
     pub const USUAL_WINDOW_SECS: f64 = 0.022;
     pub const USUAL_HOP_SECS: f64 = 0.01;
 }
 
-impl Default for Settings {
+impl Default for AnalysisSettings {
     fn default() -> Self {
         Self {
             window_secs: Self::USUAL_WINDOW_SECS,
@@ -51,7 +51,7 @@ impl Default for Settings {
 /// Column `c` covers `c` to `c + 1` hops, and its window is centred on the middle of that.
 pub struct Analysis {
     pub recording: Arc<Recording>,
-    pub settings: Settings,
+    pub settings: AnalysisSettings,
     cache: Cache,
     key: u128,
     levels: OnceLock<Table>,
@@ -67,7 +67,7 @@ struct StoredPicture {
 
 impl Analysis {
     /// For detection alone, which is quicker.
-    pub fn new(recording: Arc<Recording>, settings: Settings, cache: Cache) -> Self {
+    pub fn new(recording: Arc<Recording>, settings: AnalysisSettings, cache: Cache) -> Self {
         Self {
             key: cache_key(&recording, &settings),
             recording,
@@ -79,24 +79,24 @@ impl Analysis {
     }
 
     /// Another analysis of the same recording, with a picture: this one's, if only the band differs.
-    pub fn with_settings(&self, settings: Settings) -> Self {
-        let has_same_picture = Settings { band: self.settings.band, ..settings.clone() } == self.settings;
+    pub fn with_settings(&self, settings: AnalysisSettings) -> Self {
+        let has_same_picture = AnalysisSettings { band: self.settings.band, ..settings.clone() } == self.settings;
         let other = Self::new(Arc::clone(&self.recording), settings, self.cache.clone());
         if has_same_picture { Self { picture: self.picture.clone(), ..other } } else { other.with_picture() }
     }
 
-    pub fn without_picture(&self, settings: Settings) -> Self {
+    pub fn without_picture(&self, settings: AnalysisSettings) -> Self {
         Self::new(Arc::clone(&self.recording), settings, self.cache.clone())
     }
 
     /// For a trial, which is not worth a place in the cache.
-    pub fn uncached(&self, settings: Settings) -> Self {
+    pub fn uncached(&self, settings: AnalysisSettings) -> Self {
         Self::new(Arc::clone(&self.recording), settings, Cache::default())
     }
 
     /// With the usual settings, and the same cache.
     pub fn of_another(&self, recording: Arc<Recording>) -> Self {
-        Self::new(recording, Settings::default(), self.cache.clone())
+        Self::new(recording, AnalysisSettings::default(), self.cache.clone())
     }
 
     pub fn shares_picture_with(&self, other: &Self) -> bool {
@@ -106,7 +106,7 @@ impl Analysis {
     /// Makes the pass leave an overview as well.
     pub fn with_picture(self) -> Self {
         let column_bytes = Tile::column_bytes(self.overview_rows());
-        let key = cache_key(&self.recording, &Settings { band: Band::WHOLE, ..self.settings.clone() });
+        let key = cache_key(&self.recording, &AnalysisSettings { band: Band::WHOLE, ..self.settings.clone() });
         let table = |name, level: i32| {
             let total_columns = self.columns().div_ceil(1 << level);
             self.cache.table(
@@ -194,20 +194,20 @@ impl Analysis {
         &self,
         pieces: Range<usize>,
         also: impl Fn(&mut Scanner, usize) -> T + Sync,
-        mut consume: impl FnMut(usize, Vec<Levels>, T, Faults) -> Result<()>,
+        mut consume: impl FnMut(usize, Vec<Levels>, T, ReadProblems) -> Result<()>,
     ) -> Result<()> {
         let (first_piece, also) = (pieces.start, &also);
         let new_worker = || {
             let mut scanner = self.scanner();
             move |job| {
-                let (levels, mut faults) = self.piece(&mut scanner, first_piece + job);
+                let (levels, mut problems) = self.piece(&mut scanner, first_piece + job);
                 let more = also(&mut scanner, first_piece + job);
-                faults.absorb(scanner.take_faults());
-                (levels, more, faults)
+                problems.absorb(scanner.take_problems());
+                (levels, more, problems)
             }
         };
-        parallel::for_each_in_order(pieces.len(), PIECES_PER_SEEK, new_worker, |job, (levels, more, faults)| {
-            consume(first_piece + job, levels, more, faults)
+        parallel::for_each_in_order(pieces.len(), PIECES_PER_SEEK, new_worker, |job, (levels, more, problems)| {
+            consume(first_piece + job, levels, more, problems)
         })
     }
 
@@ -248,22 +248,22 @@ impl Analysis {
         Some(Tile::empty(level, columns.start as u64 >> level, rows).with_record(record))
     }
 
-    pub(super) fn piece(&self, scanner: &mut Scanner, piece: usize) -> (Vec<Levels>, Faults) {
+    pub(super) fn piece(&self, scanner: &mut Scanner, piece: usize) -> (Vec<Levels>, ReadProblems) {
         // The largest table is opened last, so that it is the one to go without when room is short.
         let table = self.levels.get_or_init(|| self.table(("levels", ""), |columns| columns * size_of::<Levels>()));
         let needs_picture = !self.restore_picture(piece);
         if !needs_picture && let Some(levels) = table.read(piece, self.columns_of_piece(piece).len()) {
-            return (levels, Faults::default());
+            return (levels, ReadProblems::default());
         }
-        let (levels, _, faults) = self.scan(scanner, piece, needs_picture);
-        if faults.is_empty() {
+        let (levels, _, problems) = self.scan(scanner, piece, needs_picture);
+        if problems.is_empty() {
             table.write(piece, &levels);
         }
-        (levels, faults)
+        (levels, problems)
     }
 
     /// A piece with faults is not stored, so that they are reported again and a passing one leaves no mark.
-    fn scan(&self, scanner: &mut Scanner, piece: usize, needs_picture: bool) -> (Vec<Levels>, Tile, Faults) {
+    fn scan(&self, scanner: &mut Scanner, piece: usize, needs_picture: bool) -> (Vec<Levels>, Tile, ReadProblems) {
         let window_secs = self.settings.window_secs;
         let step = |column: usize| self.span_of(column..column + 1);
         let columns = self.columns_of_piece(piece);
@@ -283,20 +283,23 @@ impl Analysis {
                 }
             }
         }
-        let (overview, faults) = (builder.finish(), scanner.take_faults());
+        let (overview, problems) = (builder.finish(), scanner.take_problems());
         if let Some(picture) = self.picture.as_ref().filter(|_| needs_picture) {
             let coarse = overview.pooled(COARSE_LEVEL);
-            if faults.is_empty() {
+            if problems.is_empty() {
                 picture.overview.write(piece, &overview.to_record());
                 picture.coarse.write(piece, &coarse.to_record());
             }
             picture.done[piece].get_or_init(|| coarse);
         }
-        (levels, overview, faults)
+        (levels, overview, problems)
     }
 }
 
-fn cache_key(recording: &Recording, Settings { window_secs, hop_secs, channels, band }: &Settings) -> u128 {
+fn cache_key(
+    recording: &Recording,
+    AnalysisSettings { window_secs, hop_secs, channels, band }: &AnalysisSettings,
+) -> u128 {
     let mut hasher = Xxh3::new();
     (STORED_VERSION, [*window_secs, *hop_secs, band.low_hz, band.high_hz].map(f64::to_bits), channels)
         .hash(&mut hasher);

@@ -14,14 +14,14 @@ const BLOCK_SAMPLES: usize = 1 << 15;
 
 /// What went wrong in reading. Either way, silence stood in and the work went on.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Faults {
+pub struct ReadProblems {
     /// Damaged stretches.
     pub warnings: Vec<Error>,
     /// Files that could no longer be read.
     pub failures: Vec<Error>,
 }
 
-impl Faults {
+impl ReadProblems {
     pub fn is_empty(&self) -> bool {
         self.warnings.is_empty() && self.failures.is_empty()
     }
@@ -38,9 +38,9 @@ impl Faults {
     }
 }
 
-fn add_once(faults: &mut Vec<Error>, fault: Error) {
-    if !faults.contains(&fault) {
-        faults.push(fault);
+fn add_once(problems: &mut Vec<Error>, fault: Error) {
+    if !problems.contains(&fault) {
+        problems.push(fault);
     }
 }
 
@@ -65,7 +65,7 @@ struct Transform {
 }
 
 /// One windowed look at the sound.
-pub struct Look<'a> {
+pub struct StftFrame<'a> {
     /// From 0 Hz to `top_hz`.
     pub power: &'a [f32],
     pub top_hz: f64,
@@ -91,7 +91,7 @@ impl Scanner {
 
     /// The window is centred on `step`. At the ends of a run it moves inward rather than take in
     /// silence, which would look like an event.
-    pub fn look(&mut self, step: Span, window_secs: f64) -> Look<'_> {
+    pub fn look(&mut self, step: Span, window_secs: f64) -> StftFrame<'_> {
         let recording = self.reader.recording();
         let index = recording.run_index_at(step.middle_secs());
         let run = &recording.runs()[index];
@@ -112,7 +112,7 @@ impl Scanner {
         // One frame more joins the waveform up where a column is narrower than a sample.
         let step_frames = first.clamp(start, start + frames - 1)..(last + 1).clamp(start + 1, start + frames);
         let Transform { spectrum, layout, chosen_channels, .. } = self.transform.as_mut().expect("made above");
-        Look {
+        StftFrame {
             power: spectrum.of(samples(start..start + frames)),
             top_hz: f64::from(format.rate_hz) / 2.0,
             layout,
@@ -123,13 +123,14 @@ impl Scanner {
     }
 
     /// What has gone wrong since the last call.
-    pub fn take_faults(&mut self) -> Faults {
-        let faults = Faults { warnings: self.reader.take_warnings(), failures: std::mem::take(&mut self.failures) };
-        if !faults.is_empty() {
+    pub fn take_problems(&mut self) -> ReadProblems {
+        let problems =
+            ReadProblems { warnings: self.reader.take_warnings(), failures: std::mem::take(&mut self.failures) };
+        if !problems.is_empty() {
             // Silence that stood in must be read again, so that its next user hears of the fault too.
             self.held = 0..0;
         }
-        faults
+        problems
     }
 
     fn hold(&mut self, run: usize, frames: Range<u64>, channels: usize) {
@@ -171,7 +172,7 @@ impl Transform {
     }
 }
 
-impl Look<'_> {
+impl StftFrame<'_> {
     /// The lowest and highest sample of the step, over the chosen channels.
     pub fn extremes(&self) -> [f32; 2] {
         if self.chosen_channels.len() == self.channel_count {

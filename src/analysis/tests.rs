@@ -20,7 +20,7 @@ fn all_levels(analysis: &Analysis) -> Vec<Levels> {
 fn cached(saved: &Saved) -> Analysis {
     Analysis::new(
         testing::open(&saved.path),
-        Settings::default(),
+        AnalysisSettings::default(),
         Cache::new(saved.folder.path().join(".cache"), u64::MAX / 2),
     )
     .with_picture()
@@ -124,7 +124,8 @@ fn a_damaged_or_unusable_cache_changes_nothing() {
         [Cache::new(saved.path.join("not a folder"), 1 << 30), Cache::new(saved.folder.path().join(".small"), 1000)]
     {
         assert!(
-            results(Analysis::new(Arc::clone(&saved.recording), Settings::default(), cache).with_picture()) == expected
+            results(Analysis::new(Arc::clone(&saved.recording), AnalysisSettings::default(), cache).with_picture())
+                == expected
         );
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::scanner::{Look, spanning};
+use super::scanner::{StftFrame, spanning};
 use crate::dsp::decibels::{db_from_power, larger};
 use crate::dsp::{rounded_byte, vectorised};
 
@@ -114,11 +114,11 @@ impl TileBuilder {
     }
 
     /// Sets what the next look is averaged with.
-    pub fn follow(&mut self, look: &Look) {
+    pub fn follow(&mut self, look: &StftFrame) {
         look.power.clone_into(&mut self.previous);
     }
 
-    pub fn add(&mut self, look: &Look) {
+    pub fn add(&mut self, look: &StftFrame) {
         if self.loudest.len() != look.power.len() || self.loudest_top_hz != look.top_hz {
             self.move_bins_to_rows();
             (self.loudest, self.loudest_top_hz) = (vec![0.0; look.power.len()], look.top_hz);

@@ -67,8 +67,8 @@ impl TextFile {
 /// Windows-1252 all but never spells a UTF-8 letter by chance, so with more of those than of faults the text is UTF-8.
 fn stray_byte_line(bytes: &[u8]) -> Option<usize> {
     let letters = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
-    let faults = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
-    let before = bytes.utf8_chunks().next().filter(|_| (1..=letters).contains(&faults))?.valid();
+    let problems = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    let before = bytes.utf8_chunks().next().filter(|_| (1..=letters).contains(&problems))?.valid();
     Some(before.matches('\n').count() + 1)
 }
 

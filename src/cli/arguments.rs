@@ -8,6 +8,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use super::clips::ClipFlags;
 use super::compose::ComposeArguments;
+use super::detector_flags::DetectorFlags;
 use super::identify::IdentifyArguments;
 use super::kinds::KindFlags;
 use super::library::LibraryCommand;
@@ -15,7 +16,6 @@ use super::similar::SimilarArguments;
 use super::songs::SongsArguments;
 use super::summary::SummaryArguments;
 use super::takes::TakesArguments;
-use super::tuning::TuningFlags;
 use crate::audio::ChannelChoice;
 use crate::base::Parameter;
 use crate::exchange::labels::LabelFormat;
@@ -179,7 +179,7 @@ pub struct Source {
     #[arg(long)]
     pub no_cache: bool,
     #[command(flatten)]
-    pub flags: TuningFlags,
+    pub flags: DetectorFlags,
 }
 
 /// Exits with status 2, as for any other wrong call.

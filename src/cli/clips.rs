@@ -3,8 +3,8 @@
 use clap::Args;
 
 use super::arguments::within;
-use super::tuning::one_of;
-use crate::detect::{PADDING, PADDING_AFTER, Tuning};
+use super::detector_flags::one_of;
+use crate::detect::{DetectorParams, PADDING, PADDING_AFTER};
 use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, NamePattern, PEAK, RATE};
 
 #[derive(Args)]
@@ -39,8 +39,8 @@ pub struct ClipFlags {
 }
 
 impl ClipFlags {
-    pub fn padding_secs(&self, tuning: &Tuning) -> [f64; 2] {
-        let [before_secs, after_secs] = tuning.padding_secs();
+    pub fn padding_secs(&self, params: &DetectorParams) -> [f64; 2] {
+        let [before_secs, after_secs] = params.padding_secs();
         [self.attack.or(self.pad).unwrap_or(before_secs), self.release.or(self.pad).unwrap_or(after_secs)]
     }
 

@@ -2,11 +2,11 @@
 
 use super::arguments::{Format, Source, within, wrong_call};
 use super::console::Console;
+use super::detector_flags::one_of;
 use super::inputs::{self};
 use super::output::Output;
-use super::tuning::one_of;
 use crate::base::{Error, Result};
-use crate::discover::{self, DENSITY, LENGTH, OVERLAP, Order, Recipe, SPREAD, Thumbnail};
+use crate::discover::{self, CompositionParams, DENSITY, LENGTH, OVERLAP, Order, SPREAD, Thumbnail};
 use crate::exchange::mix;
 use crate::project::{Segment, Verdict};
 use clap::Args;
@@ -23,7 +23,7 @@ pub struct ComposeArguments {
     #[arg(long, value_name = "SECS", help = LENGTH.help, default_value_t = LENGTH.default, value_parser = within(&LENGTH))]
     length: f64,
     /// The same seed gives the same piece
-    #[arg(long, value_name = "N", default_value_t = Recipe::default().seed)]
+    #[arg(long, value_name = "N", default_value_t = CompositionParams::default().seed)]
     seed: u32,
     #[arg(long, value_name = "N", help = DENSITY.help, default_value_t = DENSITY.default, value_parser = within(&DENSITY))]
     density: f64,
@@ -47,7 +47,7 @@ pub struct ComposeArguments {
 
 pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(arguments.format, console);
-    let recipe = Recipe {
+    let recipe = CompositionParams {
         length_secs: arguments.length,
         per_minute: arguments.density,
         order: arguments.order,
@@ -71,7 +71,7 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
             return Err(Error::file(&recording.path, found.lack_of_segments("compose with")));
         }
         let thumbnail = |(segment, &row): (&Segment, &usize)| {
-            Thumbnail::new(&sounds[row], segment.words().title(), &recording, found.tuning.padding_secs(), &recipe)
+            Thumbnail::new(&sounds[row], segment.annotation().title(), &recording, found.params.padding_secs(), &recipe)
         };
         let thumbnails: Vec<Thumbnail> = found.labels.segments.iter().zip(&rows).map(thumbnail).collect();
         console.begin("Composing from", &recording.name());

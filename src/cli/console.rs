@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::analysis::Faults;
+use crate::analysis::ReadProblems;
 use crate::base::{Error, Progress, Result, text};
 
 const BAR_STEPS: u64 = 1000;
@@ -77,9 +77,9 @@ impl Console {
     }
 
     /// Tells of the faults that are not among those `already_told`.
-    pub fn report(&self, faults: Faults, already_told: &[Error]) {
-        faults.warnings.iter().filter(|fault| !already_told.contains(fault)).for_each(|fault| self.warn(fault));
-        faults.failures.iter().filter(|fault| !already_told.contains(fault)).for_each(|fault| self.fail(fault));
+    pub fn report(&self, problems: ReadProblems, already_told: &[Error]) {
+        problems.warnings.iter().filter(|fault| !already_told.contains(fault)).for_each(|fault| self.warn(fault));
+        problems.failures.iter().filter(|fault| !already_told.contains(fault)).for_each(|fault| self.fail(fault));
     }
 
     /// A failed input is reported, and the others go on. Only cancelling stops them.

@@ -8,16 +8,16 @@ use clap::Args;
 
 use super::arguments::{Format, within, wrong_call};
 use super::console::{Console, printable};
+use super::detector_flags::one_of;
 use super::inputs::open_joined;
 use super::output::Output;
-use super::tuning::one_of;
-use crate::analysis::Faults;
+use crate::analysis::ReadProblems;
 use crate::audio::{ChannelChoice, Clock, Opened, Recording, find_audio_files};
 use crate::base::{Error, Result, parallel, text};
 use crate::exchange::labels::Labels;
 use crate::exchange::play_log::{PlayLog, clock_from_typed};
-use crate::identify::{LEAST_CONFIDENCE, Method, Play, SHORTEST_PLAY, Search, Strictness};
-use crate::project::{Airing, Segment};
+use crate::identify::{FingerprintMethod, LEAST_CONFIDENCE, Play, PlayFilter, SHORTEST_PLAY, Search};
+use crate::project::{Segment, TrackMatch};
 
 /// A shorter recording cannot keep the cores busy alone, so several are searched at once.
 const LONGEST_SIDE_BY_SIDE_SECS: f64 = 300.0;
@@ -31,8 +31,8 @@ pub struct IdentifyArguments {
     #[arg(long)]
     join: bool,
     /// By the index and a check in time, or by the published method; the tracks must have been added with it
-    #[arg(long, value_name = "NAME", default_value = "relief", value_parser = one_of(Method::ALL, Method::name))]
-    method: Method,
+    #[arg(long, value_name = "NAME", default_value = "relief", value_parser = one_of(FingerprintMethod::ALL, FingerprintMethod::name))]
+    method: FingerprintMethod,
     #[arg(long, value_name = "PERCENT", help = LEAST_CONFIDENCE.help, default_value_t = LEAST_CONFIDENCE.default, value_parser = within(&LEAST_CONFIDENCE))]
     confidence: f64,
     #[arg(long, value_name = "SECS", help = SHORTEST_PLAY.help, default_value_t = SHORTEST_PLAY.default, value_parser = within(&SHORTEST_PLAY))]
@@ -54,7 +54,7 @@ pub struct IdentifyArguments {
     starts_at: Option<Clock>,
 }
 
-type Searched = (Arc<Recording>, Option<(Vec<Play>, Faults)>);
+type Searched = (Arc<Recording>, Option<(Vec<Play>, ReadProblems)>);
 
 pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> {
     let channels = arguments.channels.clone().unwrap_or_default();
@@ -64,7 +64,7 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
         wrong_call("this call is for one recording: give one file, or --join them");
     }
     search.check()?.iter().for_each(|warning| console.warn(warning));
-    let strictness = Strictness { least_confidence_percent: arguments.confidence, shortest_secs: arguments.shortest };
+    let strictness = PlayFilter { least_confidence_percent: arguments.confidence, shortest_secs: arguments.shortest };
     let (mut output, mut log) = (Output::new(arguments.format, console), PlayLog::default());
     let quiet = console.progress().unheard_part();
     let prepare = |recording: Recording| {
@@ -76,12 +76,12 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
     let mut finish = |prepared: Result<Searched>, mut told: Vec<Error>| {
         let Some((recording, found)) = console.or_report(prepared)? else { return Ok(()) };
         console.begin("Searching", &recording.name());
-        let (plays, mut faults) = found.map_or_else(|| search.plays_in(&recording, console.progress()), Ok)?;
-        faults.warnings.extend(recording.warnings());
-        console.report(faults.clone(), &told);
-        told.extend(faults.warnings.into_iter().chain(faults.failures));
+        let (plays, mut problems) = found.map_or_else(|| search.plays_in(&recording, console.progress()), Ok)?;
+        problems.warnings.extend(recording.warnings());
+        console.report(problems.clone(), &told);
+        told.extend(problems.warnings.into_iter().chain(problems.failures));
         let segments = plays.iter().filter(|play| strictness.admits(play)).map(Segment::from).collect();
-        let labels = Labels { columns: Airing::columns(), segments };
+        let labels = Labels { columns: TrackMatch::columns(), segments };
         log.add(&recording, &labels.segments, arguments.starts_at);
         match arguments.format {
             Format::Table => output.print("", |out, _| table(out, &recording, &labels)),
@@ -125,10 +125,10 @@ fn table(out: &mut dyn Write, recording: &Recording, Labels { columns, segments 
         writeln!(out, "{start:>11} {end:>11} {from:>8} {tempo:>6} {pitch:>6} {confidence:>11}  {track}")
     };
     row(["Start", "End", "From", "Tempo", "Pitch", "Confidence", "Track"].map(str::to_owned))?;
-    for (segment, airing) in segments.iter().filter_map(|own| Some((own, Airing::of(own, columns)?))) {
-        let [start, end, from] =
-            [segment.span.start_secs, segment.span.end_secs, airing.line.track_secs].map(|secs| text::time(secs, 1));
-        let [tempo, pitch] = [airing.line.tempo, airing.line.pitch].map(|factor| format!("{factor:.3}"));
+    for (segment, track_match) in segments.iter().filter_map(|own| Some((own, TrackMatch::of(own, columns)?))) {
+        let [start, end, from] = [segment.span.start_secs, segment.span.end_secs, track_match.line.track_secs]
+            .map(|secs| text::time(secs, 1));
+        let [tempo, pitch] = [track_match.line.tempo, track_match.line.pitch].map(|factor| format!("{factor:.3}"));
         row([
             start,
             end,
@@ -136,7 +136,7 @@ fn table(out: &mut dyn Write, recording: &Recording, Labels { columns, segments 
             tempo,
             pitch,
             format!("{:.0}%", 100.0 * segment.strength.unwrap_or(0.0)),
-            printable(&airing.name()),
+            printable(&track_match.name()),
         ])?;
     }
     Ok(())

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::arguments::{Source, wrong_call};
 use super::console::Console;
-use super::tuning::NamedPreset;
-use crate::analysis::{Analysis, Cache, Faults, Settings};
+use super::detector_flags::NamedPreset;
+use crate::analysis::{Analysis, AnalysisSettings, Cache, ReadProblems};
 use crate::audio::{Opened, Recording, find_audio_files};
 use crate::base::{Error, Progress, Result, Span, parallel, text};
-use crate::detect::{Curve, Rhythm, Tuning, curve_of};
+use crate::detect::{Curve, DetectorParams, Tempo, curve_of};
 use crate::exchange::labels::{LabelFile, Labels};
 use crate::project::Segment;
 use crate::study::{self, AutoChoice};
@@ -22,10 +22,10 @@ pub struct Found {
     pub labels: Labels,
     /// The name of the preset that the tuning started from.
     pub preset: String,
-    pub tuning: Tuning,
+    pub params: DetectorParams,
     pub left_out: Vec<Span>,
     pub is_imported: bool,
-    pub rhythm: Option<Rhythm>,
+    pub rhythm: Option<Tempo>,
     /// Why the detector found no segment, and what would find some.
     pub nothing_found: Option<String>,
     /// Already told on standard error.
@@ -88,11 +88,11 @@ struct Finder<'a> {
 
 struct Prepared {
     analysis: Analysis,
-    tuning: Tuning,
+    params: DetectorParams,
     auto_choice: Option<AutoChoice>,
     left_out: Vec<Span>,
     /// Already there for a short recording.
-    traced: Option<(Curve, Faults)>,
+    traced: Option<(Curve, ReadProblems)>,
 }
 
 impl Finder<'_> {
@@ -100,25 +100,25 @@ impl Finder<'_> {
         let channels = self.source.channels.clone().unwrap_or_default();
         recording.check_channels(&channels)?;
         let left_out = self.source.flags.left_out(recording.span());
-        let settings = Settings { channels: channels.clone(), ..Settings::default() };
+        let settings = AnalysisSettings { channels: channels.clone(), ..AnalysisSettings::default() };
         let plain = Analysis::new(Arc::new(recording), settings, self.cache.clone());
         let is_auto = matches!(self.preset, NamedPreset::Auto) && self.labels.is_none();
         let auto_choice = is_auto.then(|| study::choose_preset(&plain, &left_out, &Progress::unheard())).transpose()?;
         let preset = auto_choice.as_ref().map_or(self.preset.or_default(), |choice| &choice.preset);
-        let tuning = self.source.flags.applied_to(preset).map_err(|cause| Error::file(&plain.recording.path, cause))?;
+        let params = self.source.flags.applied_to(preset).map_err(|cause| Error::file(&plain.recording.path, cause))?;
         if self.labels.is_none() {
-            tuning.check_against(&plain.recording)?;
+            params.check_against(&plain.recording)?;
         }
-        let analysis = plain.without_picture(tuning.settings(channels));
+        let analysis = plain.without_picture(params.settings(channels));
         let is_short = self.labels.is_none() && analysis.pieces() <= MOST_PIECES_SIDE_BY_SIDE;
         let traced =
-            is_short.then(|| curve_of(&analysis, &tuning.method(&left_out), &Progress::unheard())).transpose()?;
-        Ok(Prepared { analysis, tuning, auto_choice, left_out, traced })
+            is_short.then(|| curve_of(&analysis, &params.method(&left_out), &Progress::unheard())).transpose()?;
+        Ok(Prepared { analysis, params, auto_choice, left_out, traced })
     }
 
     fn finish(
         &self,
-        Prepared { analysis, tuning, auto_choice, left_out, traced }: Prepared,
+        Prepared { analysis, params, auto_choice, left_out, traced }: Prepared,
         mut told: Vec<Error>,
         console: &Console,
     ) -> Result<Found> {
@@ -152,7 +152,7 @@ impl Finder<'_> {
                 analysis,
                 labels,
                 preset,
-                tuning,
+                params,
                 left_out,
                 is_imported: true,
                 rhythm: None,
@@ -162,21 +162,21 @@ impl Finder<'_> {
         }
         let trace = || {
             console.begin("Analysing", &recording.name());
-            curve_of(&analysis, &tuning.method(&left_out), console.progress())
+            curve_of(&analysis, &params.method(&left_out), console.progress())
         };
-        let (curve, faults) = traced.map_or_else(trace, Ok)?;
-        console.report(faults.clone(), &told);
-        told.extend(faults.warnings.into_iter().chain(faults.failures));
-        let detections = tuning.cut().apply(&curve);
+        let (curve, problems) = traced.map_or_else(trace, Ok)?;
+        console.report(problems.clone(), &told);
+        told.extend(problems.warnings.into_iter().chain(problems.failures));
+        let detections = params.cut().apply(&curve);
         let segments = detections.iter().map(|&found| Segment::from(found).finished_from(&curve)).collect();
         let labels = Labels { columns: Vec::new(), segments };
         Ok(Found {
             analysis,
             labels,
-            rhythm: Rhythm::of(&detections, &tuning),
-            nothing_found: detections.is_empty().then(|| explain_nothing_found(&curve, &tuning)),
+            rhythm: Tempo::of(&detections, &params),
+            nothing_found: detections.is_empty().then(|| explain_nothing_found(&curve, &params)),
             preset,
-            tuning,
+            params,
             left_out,
             is_imported: false,
             warnings: told,
@@ -184,8 +184,8 @@ impl Finder<'_> {
     }
 }
 
-fn explain_nothing_found(curve: &Curve, tuning: &Tuning) -> String {
+fn explain_nothing_found(curve: &Curve, params: &DetectorParams) -> String {
     let offer = |threshold| format!(". For its strongest moments, add --threshold {}", text::number(threshold));
-    study::why_nothing_found(curve, tuning)
-        + &study::threshold_for_strongest(curve, tuning).map(offer).unwrap_or_default()
+    study::why_nothing_found(curve, params)
+        + &study::threshold_for_strongest(curve, params).map(offer).unwrap_or_default()
 }

@@ -7,7 +7,7 @@ use super::console::{Console, printable};
 use super::inputs::{self, Found};
 use super::output::Output;
 use crate::base::{Error, Result, text};
-use crate::detect::Tuning;
+use crate::detect::DetectorParams;
 use crate::exchange::labels::LabelFile;
 use crate::exchange::preset_store::PresetStore;
 use crate::exchange::score_report;
@@ -35,11 +35,11 @@ pub fn fit(FitArguments { judged: arguments, save }: &FitArguments, console: &Co
         if spans_counted(reference, &found.left_out).is_empty() {
             return Err(Error::file(&arguments.reference, "it has no labels to fit to"));
         }
-        let (path, before) = (&found.analysis.recording.path, &found.tuning);
+        let (path, before) = (&found.analysis.recording.path, &found.params);
         let goal = Goal { wanted: reference.to_vec(), rejected: None, least_overlap: arguments.overlap };
         console.begin("Fitting", &found.analysis.recording.name());
         let fit = study::fit(&found.analysis, before, &found.left_out, &goal, console.progress())?;
-        console.report(fit.faults.clone(), &found.warnings);
+        console.report(fit.problems.clone(), &found.warnings);
         Output::new(arguments.format, console).print(score_report::FIT_CSV_HEADER, |out, format| match format {
             Format::Json => score_report::fit_json(out, path, &fit),
             Format::Csv => score_report::fit_csv(out, path, &fit),
@@ -48,7 +48,7 @@ pub fn fit(FitArguments { judged: arguments, save }: &FitArguments, console: &Co
         if let Some(name) = save {
             console.say(&format!(
                 "Saved the preset {name} as {}",
-                PresetStore::of_user().save(name, &fit.tuning)?.display()
+                PresetStore::of_user().save(name, &fit.params)?.display()
             ));
         }
         Ok(())
@@ -80,12 +80,12 @@ fn score_table(out: &mut dyn Write, scores: &[Score]) -> io::Result<()> {
         .try_for_each(|(index, (name, _))| row(out, name, columns.iter().map(|rows| rows[index].1.clone())))
 }
 
-fn fit_table(out: &mut dyn Write, before: &Tuning, fit: &Fit) -> io::Result<()> {
+fn fit_table(out: &mut dyn Write, before: &DetectorParams, fit: &Fit) -> io::Result<()> {
     row(out, "", ["Before", "After"].map(str::to_owned))?;
     score_table(out, &[fit.before.score, fit.after.score])?;
-    let Tuning { threshold, kernel_secs, band, .. } = &fit.tuning;
+    let DetectorParams { threshold, kernel_secs, band, .. } = &fit.params;
     let lead =
-        if fit.tuning == *before { "Nothing fits better than" } else { "With the other flags as they were, use" };
+        if fit.params == *before { "Nothing fits better than" } else { "With the other flags as they were, use" };
     writeln!(
         out,
         "{lead} --threshold {} --kernel {} --band {}",

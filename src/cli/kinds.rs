@@ -2,10 +2,10 @@
 
 use super::arguments::wrong_call;
 use super::console::Console;
+use super::detector_flags::one_of;
 use super::inputs::Found;
-use super::tuning::one_of;
 use crate::base::{Result, Span};
-use crate::discover::{self, Catalogue, Grouping, Method, Place, Sound};
+use crate::discover::{self, Catalogue, ClusteringMethod, Grouping, Region, Sound};
 use clap::Args;
 use std::num::NonZeroUsize;
 
@@ -22,14 +22,14 @@ pub struct KindFlags {
     #[arg(long, value_name = "N")]
     groups: Option<NonZeroUsize>,
     /// How the groups are found
-    #[arg(long, value_name = "NAME", default_value = "likeness", value_parser = one_of(Method::ALL, Method::label))]
-    grouping: Method,
+    #[arg(long, value_name = "NAME", default_value = "likeness", value_parser = one_of(ClusteringMethod::ALL, ClusteringMethod::label))]
+    grouping: ClusteringMethod,
 }
 
 impl KindFlags {
     pub fn apply(&self, found: &mut Found, console: &Console) -> Result<()> {
         if !self.no_repeats && !self.descriptors {
-            return if self.groups.is_some() || self.grouping != Method::default() {
+            return if self.groups.is_some() || self.grouping != ClusteringMethod::default() {
                 wrong_call("--groups and --grouping go with --no-repeats or --descriptors")
             } else {
                 Ok(())
@@ -60,10 +60,10 @@ impl Found {
         format!("it has no segments to {purpose}{why}")
     }
 
-    pub fn sounds_at(&self, places: Vec<Place>, console: &Console) -> Result<Vec<Sound>> {
+    pub fn sounds_at(&self, places: Vec<Region>, console: &Console) -> Result<Vec<Sound>> {
         console.begin("Describing", &self.analysis.recording.name());
-        let (sounds, faults) = discover::describe(&self.analysis, places, &[], console.progress())?;
-        console.report(faults, &self.warnings);
+        let (sounds, problems) = discover::describe(&self.analysis, places, &[], console.progress())?;
+        console.report(problems, &self.warnings);
         Ok(sounds)
     }
 
@@ -73,7 +73,7 @@ impl Found {
         (self.labels.segments, self.rhythm) = (self.labels.unrejected(), None);
         console.tell_of_rejected(count - self.labels.segments.len());
         self.labels.segments.retain(|segment| segment.span.start_secs < duration_secs);
-        let places: Vec<Place> = self.labels.segments.iter().map(|segment| segment.place(self.is_imported)).collect();
+        let places: Vec<Region> = self.labels.segments.iter().map(|segment| segment.place(self.is_imported)).collect();
         let sounds = self.sounds_at(places.clone(), console)?;
         let rows = places.into_iter().filter_map(|place| Sound::row_among(&sounds, place)).collect();
         Ok((sounds, rows))

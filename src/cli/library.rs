@@ -9,12 +9,12 @@ use serde_json::json;
 
 use super::arguments::{Format, report_format};
 use super::console::{Console, printable};
+use super::detector_flags::one_of;
 use super::output::Output;
-use super::tuning::one_of;
 use crate::audio::find_audio_files;
 use crate::base::{Error, Result, text};
 use crate::exchange::cell::guarded;
-use crate::identify::{self, Library, Method, Track};
+use crate::identify::{self, FingerprintMethod, Library, Track};
 
 #[derive(Subcommand)]
 pub enum LibraryCommand {
@@ -24,8 +24,8 @@ pub enum LibraryCommand {
         #[arg(required = true, value_name = "FILE|FOLDER")]
         paths: Vec<PathBuf>,
         /// The method that is to find them; a library can hold a track for both
-        #[arg(long, value_name = "NAME", default_value = "relief", value_parser = one_of(Method::ALL, Method::name))]
-        method: Method,
+        #[arg(long, value_name = "NAME", default_value = "relief", value_parser = one_of(FingerprintMethod::ALL, FingerprintMethod::name))]
+        method: FingerprintMethod,
     },
     /// Print its tracks
     List {
@@ -50,7 +50,7 @@ pub fn library(command: &LibraryCommand, console: &Console) -> Result<()> {
         LibraryCommand::Add { library, paths, method } => {
             console.begin("Adding to", &text::file_name(library));
             let added =
-                identify::add(library, paths, *method, console.progress(), |faults| console.report(faults, &[]))?;
+                identify::add(library, paths, *method, console.progress(), |problems| console.report(problems, &[]))?;
             console.say(&added.text());
         }
         LibraryCommand::List { library, paths, format } => {

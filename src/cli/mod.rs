@@ -4,6 +4,7 @@ mod arguments;
 mod clips;
 mod compose;
 mod console;
+mod detector_flags;
 mod identify;
 mod inputs;
 mod judging;
@@ -14,7 +15,6 @@ mod similar;
 mod songs;
 mod summary;
 mod takes;
-mod tuning;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -111,7 +111,7 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
         let wanted: Vec<_> = numbered.filter(|(_, segment)| segment.verdict != Some(Verdict::Rejected)).collect();
         console.tell_of_rejected(found.labels.segments.len() - wanted.len());
         console.begin("Exporting", &found.analysis.recording.name());
-        let padding_secs = arguments.clips.padding_secs(&found.tuning);
+        let padding_secs = arguments.clips.padding_secs(&found.params);
         console.report(export.add(&found.analysis, &wanted, padding_secs, console.progress())?, &found.warnings);
         output.segments(found)
     });

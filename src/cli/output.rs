@@ -9,7 +9,7 @@ use super::console::{Console, printable};
 use super::inputs::Found;
 use crate::audio::{AudioFile, Recording};
 use crate::base::{Error, Result, text};
-use crate::detect::Rhythm;
+use crate::detect::Tempo;
 use crate::exchange::labels::Labels;
 use crate::exchange::report::{self, DetectedWith};
 use crate::project::{Segment, Verdict};
@@ -39,7 +39,7 @@ impl<'a> Output<'a> {
     }
 
     pub fn segments(&mut self, found: &Found) -> Result<()> {
-        let detected_with = DetectedWith { preset: &found.preset, band: found.tuning.band, rhythm: found.rhythm };
+        let detected_with = DetectedWith { preset: &found.preset, band: found.params.band, rhythm: found.rhythm };
         self.labels(
             (&found.analysis.recording, &found.labels),
             (!found.is_imported).then_some(detected_with),
@@ -112,7 +112,7 @@ fn segments_table(
     out: &mut dyn Write,
     recording: &Recording,
     segments: &[Segment],
-    rhythm: Option<Rhythm>,
+    rhythm: Option<Tempo>,
 ) -> io::Result<()> {
     let tempo = rhythm.map(|rhythm| format!(", {}", rhythm.text())).unwrap_or_default();
     let total_secs = segments.iter().map(|segment| segment.span.length_secs()).sum();
@@ -131,8 +131,11 @@ fn segments_table(
     }
     for (number, segment @ Segment { span, strength, verdict, .. }) in (1u64..).zip(segments) {
         let clock = recording.clock_at(span.start_secs).map(|clock| clock.iso_8601());
-        let rest =
-            [clock, verdict.map(|_| Verdict::word(*verdict).to_owned()), Some(printable(&segment.words().title()))];
+        let rest = [
+            clock,
+            verdict.map(|_| Verdict::word(*verdict).to_owned()),
+            Some(printable(&segment.annotation().title())),
+        ];
         let rest = rest.into_iter().flatten().collect::<Vec<_>>().join("  ");
         let strength = strength.map(|strength| text::number(strength.into())).unwrap_or_default();
         let (start, end) = (text::time(span.start_secs, 3), text::time(span.end_secs, 3));

@@ -2,11 +2,11 @@
 
 use super::arguments::{Format, Source};
 use super::console::Console;
+use super::detector_flags::span;
 use super::inputs::{self};
 use super::output::Output;
-use super::tuning::span;
 use crate::base::{Band, Error, Result, Span, text};
-use crate::discover::{self, Place};
+use crate::discover::{self, Region};
 use crate::project::Segment;
 use clap::Args;
 use std::num::NonZeroUsize;
@@ -48,7 +48,7 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
         }
         let own = found.labels.segments.iter().find(|segment| segment.span.share_in_common(span) > 0.95);
         let own_band_hz = own.map_or([None; 2], |segment| segment.place(found.is_imported).band_hz);
-        let wanted = Place {
+        let wanted = Region {
             span,
             band_hz: arguments.span_band.map_or(own_band_hz, |band| {
                 [band.low_hz, band.high_hz.min(recording.top_hz())].map(|hz| Some(hz as f32))
@@ -61,8 +61,8 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
         let mut ranked: Vec<_> = marked.filter(|(segment, _)| !is_itself(segment.span)).collect();
         if !arguments.marked_only {
             console.begin("Searching", &recording.name());
-            let (unmarked, faults) = discover::unmarked_like(&found.analysis, wanted, &taken, console.progress())?;
-            console.report(faults, &found.warnings);
+            let (unmarked, problems) = discover::unmarked_like(&found.analysis, wanted, &taken, console.progress())?;
+            console.report(problems, &found.warnings);
             ranked.extend(
                 unmarked.into_iter().map(|(place, likeness)| {
                     (Segment { band_hz: place.band_hz, ..Segment::new(place.span) }, likeness)

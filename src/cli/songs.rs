@@ -8,16 +8,16 @@ use clap::Args;
 
 use super::arguments::{Format, within};
 use super::console::Console;
+use super::detector_flags::one_of;
 use super::inputs::open_joined;
 use super::output::Output;
-use super::tuning::one_of;
-use crate::analysis::{Analysis, Cache, Settings};
+use crate::analysis::{Analysis, AnalysisSettings, Cache};
 use crate::audio::{ChannelChoice, Opened, Recording};
 use crate::base::{Error, Result, TextFile, text};
 use crate::exchange::clips::{ClipFormat, album};
 use crate::exchange::labels::{LabelFile, Labels};
 use crate::project::{Album, Segment, entitle};
-use crate::songs::{Concert, Method, SENSITIVITY, SHORTEST_SONG, Splitting, titles_in};
+use crate::songs::{Concert, SENSITIVITY, SHORTEST_SONG, SongsMethod, SplitSettings, titles_in};
 
 #[derive(Args)]
 pub struct SongsArguments {
@@ -25,8 +25,8 @@ pub struct SongsArguments {
     #[arg(required = true, value_name = "FILE|FOLDER")]
     paths: Vec<PathBuf>,
     /// By harmony and rhythm, or by the published method on one of its three spectra
-    #[arg(long, value_name = "NAME", default_value = "musical", value_parser = one_of(Method::ALL, Method::name))]
-    method: Method,
+    #[arg(long, value_name = "NAME", default_value = "musical", value_parser = one_of(SongsMethod::ALL, SongsMethod::name))]
+    method: SongsMethod,
     #[arg(long, value_name = "PERCENT", help = SENSITIVITY.help, default_value_t = SENSITIVITY.default, value_parser = within(&SENSITIVITY))]
     sensitivity: f64,
     #[arg(long, value_name = "SECS", help = SHORTEST_SONG.help, default_value_t = SHORTEST_SONG.default, value_parser = within(&SHORTEST_SONG))]
@@ -136,11 +136,12 @@ fn find(
     let channels = arguments.channels.clone().unwrap_or_default();
     recording.check_channels(&channels)?;
     let cache = if arguments.no_cache { Cache::default() } else { Cache::of_user() };
-    let analysis = Analysis::new(Arc::clone(recording), Settings { channels, ..Settings::default() }, cache);
+    let analysis =
+        Analysis::new(Arc::clone(recording), AnalysisSettings { channels, ..AnalysisSettings::default() }, cache);
     console.begin("Listening to", &recording.name());
-    let (concert, faults) = Concert::listen(&analysis, arguments.method, console.progress())?;
-    console.report(faults, &[]);
+    let (concert, problems) = Concert::listen(&analysis, arguments.method, console.progress())?;
+    console.report(problems, &[]);
     let songs =
-        concert.songs(Splitting { sensitivity: arguments.sensitivity, shortest_secs: arguments.shortest }, count);
+        concert.songs(SplitSettings { sensitivity: arguments.sensitivity, shortest_secs: arguments.shortest }, count);
     Ok(Labels { columns: Vec::new(), segments: songs.into_iter().map(Segment::from).collect() })
 }

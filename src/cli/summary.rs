@@ -54,7 +54,7 @@ pub fn summary(arguments: &SummaryArguments, console: &Console) -> Result<()> {
                 let mut segments = found.labels.segments.clone();
                 segments.sort_by(Segment::order);
                 console.begin("Exporting", &found.analysis.recording.name());
-                let padding_secs = if digest.is_some() { found.tuning.padding_secs() } else { [0.0; 2] };
+                let padding_secs = if digest.is_some() { found.params.padding_secs() } else { [0.0; 2] };
                 let numbered: Vec<_> = (1..).zip(segments).collect();
                 console
                     .report(export.add(&found.analysis, &numbered, padding_secs, console.progress())?, &found.warnings);
@@ -86,7 +86,7 @@ fn choose(arguments: &SummaryArguments, found: &mut Found, console: &Console) ->
     let (chosen, digest) = discover::digest_of(
         &catalogue,
         &found.analysis,
-        (budget, found.tuning.padding_secs()),
+        (budget, found.params.padding_secs()),
         |_| true,
         console.progress(),
     )?;
@@ -97,8 +97,8 @@ fn choose(arguments: &SummaryArguments, found: &mut Found, console: &Console) ->
 /// Puts the most typical excerpt in place of the segments.
 fn choose_excerpt(secs: f64, found: &mut Found, console: &Console) -> Result<()> {
     console.begin("Summarising", &found.analysis.recording.name());
-    let (span, faults) = discover::most_representative(&found.analysis, secs, &found.left_out, console.progress())?;
-    console.report(faults, &found.warnings);
+    let (span, problems) = discover::most_representative(&found.analysis, secs, &found.left_out, console.progress())?;
+    console.report(problems, &found.warnings);
     (found.labels.segments, found.rhythm) = (span.map(Segment::new).into_iter().collect(), None);
     Ok(())
 }

@@ -8,22 +8,22 @@ use clap::Args;
 
 use super::arguments::{Format, report_format};
 use super::console::{Console, printable};
+use super::detector_flags::one_of;
 use super::inputs::open_joined;
 use super::output::Output;
-use super::tuning::one_of;
-use crate::analysis::{Analysis, Cache, Settings};
+use crate::analysis::{Analysis, AnalysisSettings, Cache};
 use crate::audio::{Opened, Recording};
 use crate::base::{Result, text};
 use crate::exchange::takes as files;
-use crate::takes::{Corrections, Method, Sorting, Survey};
+use crate::takes::{Alignment, Corrections, MatchingMethod, PairMatches};
 
 #[derive(Args)]
 pub struct TakesArguments {
     #[arg(required = true, value_name = "FILE|FOLDER")]
     paths: Vec<PathBuf>,
     /// Checked by waveform; the published method with one of its filters; or the baseline that counts neighbours
-    #[arg(long, value_name = "NAME", default_value = "waveform", value_parser = one_of(Method::ALL, Method::name))]
-    method: Method,
+    #[arg(long, value_name = "NAME", default_value = "waveform", value_parser = one_of(MatchingMethod::ALL, MatchingMethod::name))]
+    method: MatchingMethod,
     /// Write each group's best-of mix and REAPER project, and the tables, into this folder; nothing in it is replaced
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -44,32 +44,32 @@ pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
     recording.warnings().for_each(|warning| console.warn(&warning));
     let cache = if arguments.no_cache { Cache::default() } else { Cache::of_user() };
     console.begin("Matching", &text::count(recording.files().len(), "file"));
-    let (survey, faults) = Survey::of(
-        &Analysis::new(Arc::clone(&recording), Settings::default(), cache),
+    let (survey, problems) = PairMatches::of(
+        &Analysis::new(Arc::clone(&recording), AnalysisSettings::default(), cache),
         arguments.method,
         console.progress(),
     )?;
-    console.report(faults.clone(), &[]);
-    failures.extend(recording.warnings().chain(faults.warnings).chain(faults.failures));
-    let sorting = Sorting::of(&survey, &Corrections::default());
+    console.report(problems.clone(), &[]);
+    failures.extend(recording.warnings().chain(problems.warnings).chain(problems.failures));
+    let alignment = Alignment::of(&survey, &Corrections::default());
     Output::new(arguments.format, console).print("", |out, format| match format {
-        Format::Json => files::json(out, &recording, &sorting, &failures),
-        Format::Csv => files::csv(out, &recording, &sorting),
-        _ => table(out, &recording, &sorting),
+        Format::Json => files::json(out, &recording, &alignment, &failures),
+        Format::Csv => files::csv(out, &recording, &alignment),
+        _ => table(out, &recording, &alignment),
     })?;
     let Some(folder) = &arguments.out else { return Ok(()) };
-    files::write_tables(folder, &recording, &sorting, &failures)?;
-    for (number, event) in (1..).zip(&sorting.events) {
-        console.begin("Mixing", &format!("group {number} of {}", sorting.events.len()));
+    files::write_tables(folder, &recording, &alignment, &failures)?;
+    for (number, event) in (1..).zip(&alignment.groups) {
+        console.begin("Mixing", &format!("group {number} of {}", alignment.groups.len()));
         files::write_event(folder, &recording, (number, event), arguments.aligned, console.progress())?;
     }
-    console.say(&format!("Wrote {} to {}", text::count(sorting.events.len(), "group"), folder.display()));
+    console.say(&format!("Wrote {} to {}", text::count(alignment.groups.len(), "group"), folder.display()));
     Ok(())
 }
 
-fn table(out: &mut dyn Write, recording: &Recording, sorting: &Sorting) -> io::Result<()> {
+fn table(out: &mut dyn Write, recording: &Recording, alignment: &Alignment) -> io::Result<()> {
     let name = |file: usize| printable(&recording.name_of_file(file));
-    for (number, event) in (1..).zip(&sorting.events) {
+    for (number, event) in (1..).zip(&alignment.groups) {
         writeln!(
             out,
             "Group {number}: {}, {}",
@@ -79,8 +79,8 @@ fn table(out: &mut dyn Write, recording: &Recording, sorting: &Sorting) -> io::R
         writeln!(out, "  {:>8} {:>13} {:>10}  File", "Quality", "Offset", "Drift")?;
         for take in &event.takes {
             let (offset, drift) = (text::time(take.span.start_secs, 3), take.drift_text());
-            writeln!(out, "  {:>8.0} {offset:>13} {drift:>10}  {}", take.merit.quality, name(take.file))?;
+            writeln!(out, "  {:>8.0} {offset:>13} {drift:>10}  {}", take.quality.quality, name(take.file))?;
         }
     }
-    sorting.unmatched.iter().try_for_each(|&file| writeln!(out, "Unmatched: {}", name(file)))
+    alignment.unmatched.iter().try_for_each(|&file| writeln!(out, "Unmatched: {}", name(file)))
 }

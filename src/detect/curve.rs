@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::extent::{self, EXTENT_COLUMNS, Extent};
 use super::joint::Joints;
-use super::{Joint, Kind, Method, Point, Rule};
+use super::{CurveParams, Joint, Kind, Point, Rule};
 use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::base::Span;
 use crate::dsp::statistics::Moments;
@@ -54,7 +54,7 @@ pub struct CurvePiece {
 }
 
 impl CurvePiece {
-    pub(super) fn new(mut codes: Vec<u16>, columns: Range<usize>, hop_secs: f64, method: &Method) -> Self {
+    pub(super) fn new(mut codes: Vec<u16>, columns: Range<usize>, hop_secs: f64, method: &CurveParams) -> Self {
         let (scores, reaches) = codes[..2 * columns.len()].split_at_mut(columns.len());
         let mut is_counted = vec![true; columns.len()];
         for span in &method.left_out {
@@ -86,7 +86,7 @@ fn peak(codes: &[u16]) -> u16 {
 /// It grows from the start, a piece at a time, as the analysis runs.
 #[derive(Clone)]
 pub struct Curve {
-    pub method: Method,
+    pub method: CurveParams,
     pub hop_secs: f64,
     /// What lies between breaks and is not left out. No segment leaves its own.
     pub(super) stretches: Vec<Span>,
@@ -107,13 +107,19 @@ pub struct Curve {
 }
 
 impl Curve {
-    pub fn for_recording(analysis: &Analysis, method: &Method) -> Self {
+    pub fn for_recording(analysis: &Analysis, method: &CurveParams) -> Self {
         let (recording, band) = (&analysis.recording, analysis.settings.band);
         let band_hz = band.ends_hz(recording.top_hz());
         Self::new(method, analysis.settings.hop_secs, recording.breaks_secs(), recording.span(), band_hz)
     }
 
-    pub(super) fn new(method: &Method, hop_secs: f64, breaks_secs: &[f64], whole: Span, band_hz: [f64; 2]) -> Self {
+    pub(super) fn new(
+        method: &CurveParams,
+        hop_secs: f64,
+        breaks_secs: &[f64],
+        whole: Span,
+        band_hz: [f64; 2],
+    ) -> Self {
         let holes = breaks_secs.iter().map(|&secs| Span::new(secs, secs)).chain(method.left_out.iter().copied());
         let columns = (whole.end_secs / hop_secs) as usize + 1;
         Self {

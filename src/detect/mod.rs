@@ -11,6 +11,7 @@ mod joint;
 mod noise_floor;
 mod novelty;
 mod onset;
+mod params;
 mod picture;
 mod preset;
 mod rule;
@@ -21,7 +22,6 @@ mod tempo;
 #[cfg(test)]
 mod tests;
 mod trace;
-mod tuning;
 mod walk;
 
 pub use adaptive::{ADAPTIVE, DECAY, edge_evidence};
@@ -29,13 +29,15 @@ pub use curve::{Curve, CurvePiece};
 pub use cut::{Cut, Detection};
 use joint::Joint;
 pub use onset::ONSET;
+pub use params::{
+    CurveParams, DetectorParams, HOP, KERNEL, LEVEL, LONGEST, PADDING, PADDING_AFTER, SHORTEST, TOP, WINDOW,
+};
 pub use picture::{PICTURE, Pixels};
 pub use preset::{PRESETS, Preset};
 pub use rule::Rule;
 pub use steps::Step;
-pub use tempo::Rhythm;
+pub use tempo::Tempo;
 pub use trace::{curve_of, excerpt_curve, trace};
-pub use tuning::{HOP, KERNEL, LEVEL, LONGEST, Method, PADDING, PADDING_AFTER, SHORTEST, TOP, Tuning, WINDOW};
 use walk::Excerpt;
 
 use crate::analysis::Analysis;
@@ -88,7 +90,7 @@ enum Measure {
     /// Gives one point for each column of the excerpt's core.
     Levels(fn(&Excerpt) -> Vec<Point>),
     /// For a method that needs every bin. It may first look the recording over.
-    Spectra(fn(&Analysis, &Method, &Progress) -> Result<spectra::Meter>),
+    Spectra(fn(&Analysis, &CurveParams, &Progress) -> Result<spectra::Meter>),
 }
 
 pub static DETECTORS: [&Detector; 6] = [&ADAPTIVE, &ONSET, &change::CHANGE, &PICTURE, &flux::FLUX, &novelty::NOVELTY];

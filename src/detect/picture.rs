@@ -6,7 +6,7 @@ use imageproc::{contrast, edges, filter, gradients};
 use serde::{Deserialize, Serialize};
 
 use super::spectra::{CHUNK_COLUMNS, MARGIN_COLUMNS, Meter, Spectra};
-use super::{Detector, Kind, Measure, Method, Step};
+use super::{CurveParams, Detector, Kind, Measure, Step};
 use crate::analysis::Analysis;
 use crate::base::{Progress, Result};
 use crate::dsp::decibels::{db_from_power, larger};
@@ -65,7 +65,7 @@ pub(super) struct Binariser {
 }
 
 impl Binariser {
-    pub fn survey(analysis: &Analysis, method: &Method, progress: &Progress) -> Result<Self> {
+    pub fn survey(analysis: &Analysis, method: &CurveParams, progress: &Progress) -> Result<Self> {
         let is_counted = |&first: &usize| {
             let span = analysis.span_of(first.saturating_sub(MARGIN_COLUMNS)..first + CHUNK_COLUMNS + MARGIN_COLUMNS);
             !method.left_out.iter().any(|out| out.overlaps(span))
@@ -123,7 +123,7 @@ fn image_of(values: Vec<u8>, width: usize) -> GrayImage {
     GrayImage::from_raw(width as u32, (values.len() / width) as u32, values).expect("the values fill whole rows")
 }
 
-fn meter(analysis: &Analysis, method: &Method, progress: &Progress) -> Result<Meter> {
+fn meter(analysis: &Analysis, method: &CurveParams, progress: &Progress) -> Result<Meter> {
     let binariser = Binariser::survey(analysis, method, progress)?;
     Ok(Box::new(move |spectra| {
         let count_set = |pixels: &[u8]| pixels.iter().filter(|&&pixel| pixel > 0).count();

@@ -2,19 +2,19 @@
 
 use std::sync::LazyLock;
 
-use super::{ONSET, PICTURE, Rule, Tuning};
+use super::{DetectorParams, ONSET, PICTURE, Rule};
 use crate::base::Band;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Preset {
     pub name: String,
     pub summary: String,
-    pub tuning: Tuning,
+    pub params: DetectorParams,
 }
 
 pub static PRESETS: LazyLock<[Preset; 5]> = LazyLock::new(|| {
-    let plain = Tuning::default;
-    let scale = |window_secs, hop_secs, low_hz, kernel_secs, pad_secs| Tuning {
+    let plain = DetectorParams::default;
+    let scale = |window_secs, hop_secs, low_hz, kernel_secs, pad_secs| DetectorParams {
         window_secs,
         hop_secs,
         band: Band::above(low_hz),
@@ -27,25 +27,28 @@ pub static PRESETS: LazyLock<[Preset; 5]> = LazyLock::new(|| {
         (
             "calls",
             "Single calls of birds, frogs and other animals.",
-            Tuning { decay_db: 55.0, ..scale(0.022, 0.005, 250.0, 0.1, 0.2) },
+            DetectorParams { decay_db: 55.0, ..scale(0.022, 0.005, 250.0, 0.1, 0.2) },
         ),
         (
             "syllables",
             "The notes within a song or call.",
-            Tuning { shortest_secs: 0.01, decay_db: 30.0, ..scale(0.006, 0.001, 500.0, 0.005, 0.05) },
+            DetectorParams { shortest_secs: 0.01, decay_db: 30.0, ..scale(0.006, 0.001, 500.0, 0.005, 0.05) },
         ),
         (
             "bats",
             "Echolocation pulses, without their echoes.",
-            Tuning { decay_db: 10.0, ..scale(0.002, 0.00025, 15_000.0, 0.002, 0.02) },
+            DetectorParams { decay_db: 10.0, ..scale(0.002, 0.00025, 15_000.0, 0.002, 0.02) },
         ),
         (
             "beats",
             "The onsets of drum hits and drops, and the tempo that they keep.",
-            Tuning { gives_tempo: true, ..scale(0.022, 0.01, 0.0, 0.03, 0.1).with_detector(&ONSET, Rule::default()) },
+            DetectorParams {
+                gives_tempo: true,
+                ..scale(0.022, 0.01, 0.0, 0.03, 0.1).with_detector(&ONSET, Rule::default())
+            },
         ),
     ];
-    presets.map(|(name, summary, tuning)| Preset { name: name.to_owned(), summary: summary.to_owned(), tuning })
+    presets.map(|(name, summary, params)| Preset { name: name.to_owned(), summary: summary.to_owned(), params })
 });
 
 impl Preset {
@@ -54,9 +57,9 @@ impl Preset {
     }
 
     /// What this preset is with `picture` as its detector. For `beats` that is Marshall's beat tracker, with settings of its own.
-    pub fn with_picture(&self) -> Tuning {
-        let tuning = self.tuning.clone().with_detector(&PICTURE, self.tuning.rule);
-        if self.is_called("beats") { Tuning { threshold: 2.5, kernel_secs: 0.1, ..tuning } } else { tuning }
+    pub fn with_picture(&self) -> DetectorParams {
+        let params = self.params.clone().with_detector(&PICTURE, self.params.rule);
+        if self.is_called("beats") { DetectorParams { threshold: 2.5, kernel_secs: 0.1, ..params } } else { params }
     }
 
     pub fn is_called(&self, name: &str) -> bool {

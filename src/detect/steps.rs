@@ -6,7 +6,7 @@ use super::background::BLOCK_COLUMNS;
 use super::picture::Binariser;
 use super::spectra::Spectra;
 use super::walk::{Excerpt, Walk};
-use super::{Method, flux};
+use super::{CurveParams, flux};
 use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::base::{Progress, Result, Span};
 use crate::dsp::bands::{BANDS, dot};
@@ -88,7 +88,7 @@ impl Step {
     /// At most `size` pixels. It covers whole columns, and so perhaps a little more than `span`.
     pub fn picture(
         self,
-        (analysis, method): (&Analysis, &Method),
+        (analysis, method): (&Analysis, &CurveParams),
         (span, axis): (Span, FrequencyAxis),
         size: [usize; 2],
         progress: &Progress,

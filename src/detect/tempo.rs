@@ -1,6 +1,6 @@
 //! A tempo from beat times, by the intervals that recur among them. Missed and extra beats do little harm.
 
-use super::{Detection, Tuning};
+use super::{Detection, DetectorParams};
 
 const BPM: std::ops::RangeInclusive<u32> = 50..=220;
 const STEPS_PER_BPM: u32 = 10;
@@ -23,14 +23,14 @@ const LEAST_DEVIATIONS: f64 = 5.0;
 
 /// Goes with segments whose starts are beats.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Rhythm {
+pub struct Tempo {
     pub tempo_bpm: Option<f64>,
 }
 
-impl Rhythm {
+impl Tempo {
     /// `None` unless the tuning looks for beats.
-    pub fn of(beats: &[Detection], tuning: &Tuning) -> Option<Self> {
-        tuning.gives_tempo.then(|| Self { tempo_bpm: tempo_bpm(beats) })
+    pub fn of(beats: &[Detection], params: &DetectorParams) -> Option<Self> {
+        params.gives_tempo.then(|| Self { tempo_bpm: tempo_bpm(beats) })
     }
 
     pub fn text(self) -> String {
@@ -58,12 +58,12 @@ pub fn tempo_bpm(beats: &[Detection]) -> Option<f64> {
     };
     let on_beats =
         |bpm: f64, early: f64| (1..=MULTIPLES).map(|beats| near((f64::from(beats) - early) * 60.0 / bpm)).sum::<f64>();
-    let merit = |bpm: f64| {
+    let quality = |bpm: f64| {
         (on_beats(bpm, 0.0) - HALFWAY_COST * on_beats(bpm, 0.5)) * (-0.5 * (bpm / LIKELIEST_BPM).log2().powi(2)).exp()
     };
     let tempos = (BPM.start() * STEPS_PER_BPM..=BPM.end() * STEPS_PER_BPM)
         .map(|step| f64::from(step) / f64::from(STEPS_PER_BPM));
-    let (_, bpm) = tempos.map(|bpm| (merit(bpm), bpm)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (_, bpm) = tempos.map(|bpm| (quality(bpm), bpm)).max_by(|a, b| a.0.total_cmp(&b.0))?;
     let judged = &counts[..((f64::from(MULTIPLES) + 0.5) * 60.0 / bpm / BIN_SECS).min(counts.len() as f64) as usize];
     let by_chance = f64::from(MULTIPLES) * reach * judged.iter().sum::<f64>() / judged.len() as f64;
     let needed = (LEAST_CONTRAST * by_chance).max(by_chance + LEAST_DEVIATIONS * by_chance.sqrt());

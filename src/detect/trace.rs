@@ -5,26 +5,26 @@ use std::ops::Range;
 use super::curve::{codes_for_columns, codes_from_points};
 use super::extent::extents;
 use super::walk::{Batch, Walk};
-use super::{Curve, CurvePiece, Kind, Measure, Method, PICTURE, Point};
-use crate::analysis::{Analysis, Faults, PIECE_COLUMNS, Table};
+use super::{Curve, CurveParams, CurvePiece, Kind, Measure, PICTURE, Point};
+use crate::analysis::{Analysis, PIECE_COLUMNS, ReadProblems, Table};
 use crate::base::{Progress, Result, Span};
 
 /// Raise this when the same sound would give other frequency ranges, which every detector's stored curve holds.
 const EXTENTS_VERSION: u32 = 2;
 
-pub fn curve_of(analysis: &Analysis, method: &Method, progress: &Progress) -> Result<(Curve, Faults)> {
+pub fn curve_of(analysis: &Analysis, method: &CurveParams, progress: &Progress) -> Result<(Curve, ReadProblems)> {
     let mut curve = Curve::for_recording(analysis, method);
-    let faults = trace(analysis, method, progress, |piece| curve.push(&piece))?;
-    Ok((curve, faults))
+    let problems = trace(analysis, method, progress, |piece| curve.push(&piece))?;
+    Ok((curve, problems))
 }
 
 /// Hands the curve to `take` from start to end.
 pub fn trace(
     analysis: &Analysis,
-    method: &Method,
+    method: &CurveParams,
     progress: &Progress,
     mut take: impl FnMut(CurvePiece),
-) -> Result<Faults> {
+) -> Result<ReadProblems> {
     let (table, pieces) = (table_for(analysis, method), analysis.pieces());
     let mut take = |piece: usize, codes| {
         take(CurvePiece::new(codes, analysis.columns_of_piece(piece), analysis.settings.hop_secs, method))
@@ -41,7 +41,7 @@ pub fn trace(
         progress.report(next as f64, pieces as f64)?;
     }
     if next == pieces {
-        return Ok(Faults::default());
+        return Ok(ReadProblems::default());
     }
     walk_for(analysis, method, progress)?.over(next..pieces, progress, |batch| {
         for (piece, codes) in measured(batch, method) {
@@ -54,12 +54,17 @@ pub fn trace(
 }
 
 /// The curve of a few pieces, as if they were a whole recording. Its times count from their start.
-pub fn excerpt_curve(analysis: &Analysis, method: &Method, pieces: Range<usize>, progress: &Progress) -> Result<Curve> {
+pub fn excerpt_curve(
+    analysis: &Analysis,
+    method: &CurveParams,
+    pieces: Range<usize>,
+    progress: &Progress,
+) -> Result<Curve> {
     let columns = analysis.columns_of_piece(pieces.end - 1).end - pieces.start * PIECE_COLUMNS;
     let (hop_secs, top_hz) = (analysis.settings.hop_secs, analysis.recording.top_hz());
     let start_secs = analysis.span_of(0..pieces.start * PIECE_COLUMNS).end_secs;
     let shifted = |span: &Span| Span::new(span.start_secs - start_secs, span.end_secs - start_secs);
-    let in_excerpt = Method { left_out: method.left_out.iter().map(shifted).collect(), ..method.clone() };
+    let in_excerpt = CurveParams { left_out: method.left_out.iter().map(shifted).collect(), ..method.clone() };
     let mut curve = Curve::new(&in_excerpt, hop_secs, &[], analysis.span_of(0..columns), [0.0, top_hz]);
     Walk { bounds: pieces.clone(), ..walk_for(analysis, method, progress)? }.over(pieces, progress, |batch| {
         for (piece, codes) in measured(batch, method) {
@@ -69,7 +74,7 @@ pub fn excerpt_curve(analysis: &Analysis, method: &Method, pieces: Range<usize>,
     Ok(curve)
 }
 
-fn table_for(analysis: &Analysis, method: &Method) -> Table {
+fn table_for(analysis: &Analysis, method: &CurveParams) -> Table {
     let detector = method.detector;
     // Its slider would write a whole curve at every step, and it is quickly made again.
     if detector.kind == Kind::Boundaries {
@@ -86,7 +91,7 @@ fn table_for(analysis: &Analysis, method: &Method) -> Table {
         .table((&format!("curve-{}", detector.name), &variant), |columns| codes_for_columns(columns) * size_of::<u16>())
 }
 
-fn walk_for<'a>(analysis: &'a Analysis, method: &'a Method, progress: &Progress) -> Result<Walk<'a>> {
+fn walk_for<'a>(analysis: &'a Analysis, method: &'a CurveParams, progress: &Progress) -> Result<Walk<'a>> {
     let meter = match method.detector.measure {
         Measure::Levels(_) => None,
         Measure::Spectra(meter) => Some(meter(analysis, method, progress)?),
@@ -95,7 +100,7 @@ fn walk_for<'a>(analysis: &'a Analysis, method: &'a Method, progress: &Progress)
 }
 
 /// Each piece's codes.
-fn measured(batch: &Batch, method: &Method) -> Vec<(usize, Vec<u16>)> {
+fn measured(batch: &Batch, method: &CurveParams) -> Vec<(usize, Vec<u16>)> {
     let (mut points, mut all_extents) = (Vec::new(), Vec::new());
     for excerpt in batch.excerpts() {
         match method.detector.measure {

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::background::{ANCHOR_BLOCKS, BLOCK_COLUMNS, Background};
 use super::spectra::{Meter, Spectra};
-use super::{Method, adaptive, novelty};
-use crate::analysis::{Analysis, Faults, Levels, PIECE_COLUMNS, Scanner};
+use super::{CurveParams, adaptive, novelty};
+use crate::analysis::{Analysis, Levels, PIECE_COLUMNS, ReadProblems, Scanner};
 use crate::base::{Progress, Result};
 use crate::dsp::bands::BandLayout;
 
@@ -25,12 +25,12 @@ pub struct Excerpt<'a> {
     pub metered: &'a [f32],
     pub layout: BandLayout,
     pub background: Background,
-    pub method: &'a Method,
+    pub method: &'a CurveParams,
 }
 
 pub struct Walk<'a> {
     pub analysis: &'a Analysis,
-    pub method: &'a Method,
+    pub method: &'a CurveParams,
     pub meter: Option<Meter>,
     /// The pieces that may be read. Margins end here, as they do at the ends of the recording.
     pub bounds: Range<usize>,
@@ -49,7 +49,7 @@ pub struct Batch<'a> {
 
 impl<'a> Walk<'a> {
     /// Over the levels of the whole recording.
-    pub fn new(analysis: &'a Analysis, method: &'a Method) -> Self {
+    pub fn new(analysis: &'a Analysis, method: &'a CurveParams) -> Self {
         Self { analysis, method, meter: None, bounds: 0..analysis.pieces() }
     }
 
@@ -58,7 +58,12 @@ impl<'a> Walk<'a> {
     }
 
     /// Hands `pieces` to `visit` in order, in batches. Progress counts from the recording's start.
-    pub fn over(&self, pieces: Range<usize>, progress: &Progress, mut visit: impl FnMut(&Batch)) -> Result<Faults> {
+    pub fn over(
+        &self,
+        pieces: Range<usize>,
+        progress: &Progress,
+        mut visit: impl FnMut(&Batch),
+    ) -> Result<ReadProblems> {
         let analysis = self.analysis;
         let margin_pieces = (self.margin_columns() + GRID_COLUMNS).div_ceil(PIECE_COLUMNS);
         let read = pieces.start.saturating_sub(margin_pieces).max(self.bounds.start)
@@ -71,19 +76,19 @@ impl<'a> Walk<'a> {
             levels: Vec::new(),
             metered: Vec::new(),
         };
-        let (mut pieces_at_once, mut all_faults) = (1, Faults::default());
+        let (mut pieces_at_once, mut all_faults) = (1, ReadProblems::default());
         let meter = |scanner: &mut Scanner, piece| match &self.meter {
             Some(meter) => Spectra::covering(analysis, scanner, analysis.columns_of_piece(piece))
                 .flat_map(|spectra| meter(&spectra))
                 .collect(),
             None => Vec::new(),
         };
-        analysis.for_each_piece(read.clone(), meter, |piece, levels, metered, faults| {
+        analysis.for_each_piece(read.clone(), meter, |piece, levels, metered, problems| {
             batch.levels.extend(levels);
             batch.metered.extend(metered);
-            if !faults.is_empty() {
+            if !problems.is_empty() {
                 batch.first_sound_piece = piece + margin_pieces + 1;
-                all_faults.absorb(faults);
+                all_faults.absorb(problems);
             }
             let is_last = piece + 1 == read.end;
             let ready_end = if is_last { pieces.end } else { (piece + 1).saturating_sub(margin_pieces) };

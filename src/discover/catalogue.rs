@@ -8,8 +8,8 @@ use super::foreground::Foreground;
 use super::neighbours::Neighbours;
 use super::search::steadied;
 use super::tree::Tree;
-use super::{Descriptors, Signature};
-use crate::analysis::{Analysis, Faults, LevelReader};
+use super::{Descriptors, FeatureVector};
+use crate::analysis::{Analysis, LevelReader, ReadProblems};
 use crate::base::{Error, Progress, Result, Span, parallel};
 
 /// Grouping takes time with the square of their number: over a minute for so many.
@@ -18,12 +18,12 @@ const SOUNDS_PER_SEEK: usize = 32;
 
 /// A box on the spectrogram.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Place {
+pub struct Region {
     pub span: Span,
     pub band_hz: [Option<f32>; 2],
 }
 
-impl Place {
+impl Region {
     pub fn order(&self, other: &Self) -> Ordering {
         let key = |place: &Self| (place.span.start_secs, place.span.end_secs, place.band_hz);
         key(self).partial_cmp(&key(other)).unwrap_or(Ordering::Equal)
@@ -32,15 +32,15 @@ impl Place {
 
 #[derive(Clone, Debug)]
 pub struct Sound {
-    pub place: Place,
-    pub signature: Signature,
+    pub place: Region,
+    pub signature: FeatureVector,
     pub clarity_db: f32,
     pub descriptors: Descriptors,
 }
 
 impl Sound {
-    /// `sounds` are in [`Place::order`].
-    pub fn row_among(sounds: &[Self], place: Place) -> Option<usize> {
+    /// `sounds` are in [`Region::order`].
+    pub fn row_among(sounds: &[Self], place: Region) -> Option<usize> {
         sounds.binary_search_by(|sound| sound.place.order(&place)).ok()
     }
 
@@ -54,14 +54,14 @@ impl Sound {
     }
 }
 
-/// One for each distinct place, in [`Place::order`]. Those that are among `known`, which are too, cost nothing.
+/// One for each distinct place, in [`Region::order`]. Those that are among `known`, which are too, cost nothing.
 pub fn describe(
     analysis: &Analysis,
-    mut places: Vec<Place>,
+    mut places: Vec<Region>,
     known: &[Sound],
     progress: &Progress,
-) -> Result<(Vec<Sound>, Faults)> {
-    places.sort_by(Place::order);
+) -> Result<(Vec<Sound>, ReadProblems)> {
+    places.sort_by(Region::order);
     places.dedup();
     if places.len() > MOST_SOUNDS {
         let cause = format!(
@@ -69,44 +69,44 @@ pub fn describe(
         );
         return Err(Error::file(&analysis.recording.path, cause));
     }
-    let (places, mut sounds, mut faults) = (&places, Vec::with_capacity(places.len()), Faults::default());
+    let (places, mut sounds, mut problems) = (&places, Vec::with_capacity(places.len()), ReadProblems::default());
     let new_worker = || {
         let (mut levels, mut describer) = (LevelReader::new(analysis), Describer::new(analysis));
         move |index: usize| {
             let place = places[index];
             if let Some(at) = Sound::row_among(known, place) {
-                return (known[at].clone(), Faults::default());
+                return (known[at].clone(), ReadProblems::default());
             }
             let Foreground { rows, clarity_db, .. } = Foreground::of(&mut levels, place);
-            let mut faults = levels.take_faults();
+            let mut problems = levels.take_problems();
             let descriptors = describer.describe(place, progress).unwrap_or_else(|error| {
-                faults.failures.push(error);
+                problems.failures.push(error);
                 Descriptors::default()
             });
-            (Sound { place, signature: Signature::of(&rows), clarity_db, descriptors }, faults)
+            (Sound { place, signature: FeatureVector::of(&rows), clarity_db, descriptors }, problems)
         }
     };
     parallel::for_each_in_order(places.len(), SOUNDS_PER_SEEK, new_worker, |done, (sound, own_faults)| {
         sounds.push(sound);
-        faults.absorb(own_faults);
+        problems.absorb(own_faults);
         progress.report(done as f64, places.len() as f64)
     })?;
-    Ok((sounds, faults))
+    Ok((sounds, problems))
 }
 
 /// A sound's index here is its *row*.
 pub struct Catalogue {
     pub sounds: Vec<Sound>,
     /// Side by side, since comparing them is all the work.
-    pub(super) signatures: Vec<Signature>,
-    pub(super) steadied: Vec<Signature>,
+    pub(super) signatures: Vec<FeatureVector>,
+    pub(super) steadied: Vec<FeatureVector>,
     pub(super) tree: Tree,
     pub(super) neighbours: Neighbours,
 }
 
 impl Catalogue {
     pub fn of(sounds: Vec<Sound>, progress: &Progress) -> Result<Self> {
-        let signatures: Vec<Signature> = sounds.iter().map(|sound| sound.signature).collect();
+        let signatures: Vec<FeatureVector> = sounds.iter().map(|sound| sound.signature).collect();
         let (tree, neighbours) = thread::scope(|scope| {
             let neighbours = scope.spawn(|| Neighbours::of(&signatures, progress));
             (Tree::of(&signatures, progress), neighbours.join().expect("the worker finishes"))
@@ -117,12 +117,12 @@ impl Catalogue {
         Ok(Self { sounds, signatures, steadied, tree, neighbours })
     }
 
-    pub fn row_of(&self, place: Place) -> Option<usize> {
+    pub fn row_of(&self, place: Region) -> Option<usize> {
         Sound::row_among(&self.sounds, place)
     }
 
     /// How many different sounds it holds.
     pub fn kinds(&self) -> usize {
-        self.tree.count_at(Signature::SAME_KIND)
+        self.tree.count_at(FeatureVector::SAME_KIND)
     }
 }

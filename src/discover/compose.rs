@@ -7,7 +7,7 @@ use fastrand::Rng;
 use serde::{Deserialize, Serialize};
 
 use super::summary::evening_gain;
-use super::{Signature, Sound};
+use super::{FeatureVector, Sound};
 use crate::audio::{Arrangement, ChannelChoice, Part, Recording};
 use crate::base::{Parameter, Span};
 
@@ -37,7 +37,7 @@ pub const SPREAD: Parameter = Parameter {
 const LONGEST_BED_FADE_SECS: f64 = 2.0;
 const LONGEST_SOUND_SECS: f64 = 30.0;
 
-/// Project files hold these names, and those of [`Recipe`].
+/// Project files hold these names, and those of [`CompositionParams`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Order {
@@ -59,7 +59,7 @@ impl Order {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Recipe {
+pub struct CompositionParams {
     pub length_secs: f64,
     pub per_minute: f64,
     pub order: Order,
@@ -69,7 +69,7 @@ pub struct Recipe {
     pub seed: u32,
 }
 
-impl Default for Recipe {
+impl Default for CompositionParams {
     fn default() -> Self {
         Self {
             length_secs: LENGTH.default,
@@ -88,13 +88,19 @@ pub struct Thumbnail {
     pub span: Span,
     fades_secs: [f64; 2],
     peak_db: f32,
-    signature: Signature,
+    signature: FeatureVector,
     title: String,
 }
 
 impl Thumbnail {
     /// It fades in and out over its padding, so that its own background slips into the bed's.
-    pub fn new(sound: &Sound, title: String, recording: &Recording, padding_secs: [f64; 2], recipe: &Recipe) -> Self {
+    pub fn new(
+        sound: &Sound,
+        title: String,
+        recording: &Recording,
+        padding_secs: [f64; 2],
+        recipe: &CompositionParams,
+    ) -> Self {
         let longest_secs = (recipe.length_secs / 2.0).min(LONGEST_SOUND_SECS);
         let heart = sound.heart(longest_secs);
         let span = recording.padded(heart, padding_secs.map(|secs| secs.min(longest_secs / 2.0)));
@@ -111,7 +117,7 @@ pub fn compose(
     channels: &ChannelChoice,
     thumbnails: &[Thumbnail],
     bed: &[Span],
-    recipe: &Recipe,
+    recipe: &CompositionParams,
 ) -> Arrangement {
     // Each choice has its own chance, so that changing one setting leaves the others' results alone.
     let [mut dealing, mut timing, mut panning, bedding] =

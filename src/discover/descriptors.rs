@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::Place;
+use super::Region;
 use crate::analysis::Analysis;
 use crate::audio::Reader;
 use crate::base::{Progress, Result};
@@ -89,7 +89,7 @@ impl<'a> Describer<'a> {
     }
 
     /// The spectral ones are of the mean spectrum within the place's band; the others of the whole sound.
-    pub fn describe(&mut self, place: Place, progress: &Progress) -> Result<Descriptors> {
+    pub fn describe(&mut self, place: Region, progress: &Progress) -> Result<Descriptors> {
         let (recording, settings) = (&self.analysis.recording, &self.analysis.settings);
         let span = place.span.padded(((settings.hop_secs - place.span.length_secs()) / 2.0).max(0.0));
         let Some((run, frames)) = recording.frames_in(span).next() else { return Ok(Descriptors::default()) };

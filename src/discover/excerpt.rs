@@ -6,7 +6,7 @@
 use std::array::from_fn;
 
 use crate::analysis::Analysis;
-use crate::analysis::{Faults, LevelReader};
+use crate::analysis::{LevelReader, ReadProblems};
 use crate::base::{Progress, Result, Span};
 use crate::dsp::bands::{BANDS, direction, dot};
 
@@ -19,7 +19,7 @@ pub fn most_representative(
     length_secs: f64,
     left_out: &[Span],
     progress: &Progress,
-) -> Result<(Option<Span>, Faults)> {
+) -> Result<(Option<Span>, ReadProblems)> {
     let (recording, hop_secs) = (&analysis.recording, analysis.settings.hop_secs);
     let stretches = recording.unbroken_spans(left_out.iter().copied());
     let length_secs = stretches.iter().map(|stretch| stretch.length_secs()).fold(0.0, f64::max).min(length_secs);
@@ -48,5 +48,5 @@ pub fn most_representative(
             }
         }
     }
-    Ok((best.map(|(_, span)| span), reader.take_faults()))
+    Ok((best.map(|(_, span)| span), reader.take_problems()))
 }

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::Place;
+use super::Region;
 use crate::analysis::LevelReader;
 use crate::dsp::bands::{BANDS, BandLayout, PerBand, dot};
 use crate::dsp::decibels::{db_from_power, power_from_db};
@@ -30,7 +30,7 @@ pub struct Foreground {
 }
 
 impl Foreground {
-    pub fn of(reader: &mut LevelReader, place: Place) -> Self {
+    pub fn of(reader: &mut LevelReader, place: Region) -> Self {
         let whole = reader.columns_in(place.span);
         let spare = whole.len().saturating_sub(MOST_COLUMNS) / 2;
         let columns = whole.start + spare..whole.end - spare;
@@ -60,7 +60,7 @@ pub fn mean(rows: &[PerBand]) -> PerBand {
 }
 
 /// 1 for the bands that reach into the place's own.
-pub fn mask(layout: &BandLayout, place: Place) -> PerBand {
+pub fn mask(layout: &BandLayout, place: Region) -> PerBand {
     let [low_hz, high_hz] = [place.band_hz[0].unwrap_or(0.0), place.band_hz[1].unwrap_or(f32::MAX)].map(f64::from);
     from_fn(|band| f32::from(layout.edges_hz(band)[1] >= low_hz && layout.edges_hz(band)[0] <= high_hz))
 }

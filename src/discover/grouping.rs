@@ -3,20 +3,20 @@
 use serde::{Deserialize, Serialize};
 
 use super::Catalogue;
+use super::feature_vector::centres;
 use super::k_means::k_means;
-use super::signature::centres;
 use crate::base::{Progress, Result};
 
 /// Project files hold these names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Method {
+pub enum ClusteringMethod {
     #[default]
     Likeness,
     KMeans,
 }
 
-impl Method {
+impl ClusteringMethod {
     pub const ALL: [Self; 2] = [Self::Likeness, Self::KMeans];
 
     pub fn label(self) -> &'static str {
@@ -45,12 +45,17 @@ pub struct Grouping {
 
 impl Grouping {
     /// Without a count, one group for each kind of sound.
-    pub fn of(catalogue: &Catalogue, method: Method, count: Option<usize>, progress: &Progress) -> Result<Self> {
+    pub fn of(
+        catalogue: &Catalogue,
+        method: ClusteringMethod,
+        count: Option<usize>,
+        progress: &Progress,
+    ) -> Result<Self> {
         let (sounds, points) = (&catalogue.sounds, &catalogue.signatures);
         let count = count.unwrap_or_else(|| catalogue.kinds()).max(1).min(sounds.len());
         let numbers = match method {
-            Method::Likeness => catalogue.tree.cut(count),
-            Method::KMeans => k_means(sounds, count, progress)?,
+            ClusteringMethod::Likeness => catalogue.tree.cut(count),
+            ClusteringMethod::KMeans => k_means(sounds, count, progress)?,
         };
         let (centres, mut groups) = (centres(points, &numbers, count), vec![None; count]);
         for (row, &number) in numbers.iter().enumerate() {

@@ -1,8 +1,8 @@
 //! The published baseline: k-means on standardised MFCCs, without the first, which is loudness.
 
-use super::rack::Rack;
-use super::signature::centres;
-use super::{Signature, Sound};
+use super::feature_matrix::FeatureMatrix;
+use super::feature_vector::centres;
+use super::{FeatureVector, Sound};
 use crate::base::{Progress, Result};
 use crate::dsp::features::MFCC_COUNT;
 use crate::dsp::statistics::Moments;
@@ -10,7 +10,12 @@ use crate::dsp::statistics::Moments;
 const MOST_ROUNDS: usize = 30;
 
 /// Moves to `group` the points that are closer to its `centre` than to their own.
-fn attract(points: &mut Rack, (group, centre): (u32, &Signature), groups: &mut [u32], distances: &mut [f32]) {
+fn attract(
+    points: &mut FeatureMatrix,
+    (group, centre): (u32, &FeatureVector),
+    groups: &mut [u32],
+    distances: &mut [f32],
+) {
     for ((&distance, own), least) in points.distances(centre, 0..groups.len()).iter().zip(groups).zip(distances) {
         if distance < *least {
             (*own, *least) = (group, distance);
@@ -22,7 +27,7 @@ fn attract(points: &mut Rack, (group, centre): (u32, &Signature), groups: &mut [
 pub fn k_means(sounds: &[Sound], count: usize, progress: &Progress) -> Result<Vec<u32>> {
     let (points, mut random) = (standardised(sounds), fastrand::Rng::with_seed(0));
     let (mut groups, mut distances) = (vec![0; points.len()], vec![1e9; points.len()]);
-    let mut rack = Rack::of(&points);
+    let mut rack = FeatureMatrix::of(&points);
     for group in 0..count as u32 {
         let mut left = random.f32() * distances.iter().sum::<f32>();
         let is_drawn = |distance: &f32| {
@@ -49,7 +54,7 @@ pub fn k_means(sounds: &[Sound], count: usize, progress: &Progress) -> Result<Ve
     Ok(groups)
 }
 
-fn standardised(sounds: &[Sound]) -> Vec<Signature> {
+fn standardised(sounds: &[Sound]) -> Vec<FeatureVector> {
     let mut moments = [Moments::default(); MFCC_COUNT];
     for sound in sounds {
         moments.iter_mut().zip(sound.descriptors.mfcc).for_each(|(moments, value)| moments.add(value));
@@ -58,5 +63,5 @@ fn standardised(sounds: &[Sound]) -> Vec<Signature> {
         ((f64::from(value) - moments.mean()) / moments.deviation().max(1e-3)) as f32
     };
     let point = |sound: &Sound| moments.iter().zip(sound.descriptors.mfcc).skip(1).map(scaled).collect::<Vec<_>>();
-    sounds.iter().map(|sound| Signature::from_values(&point(sound))).collect()
+    sounds.iter().map(|sound| FeatureVector::from_values(&point(sound))).collect()
 }

@@ -3,8 +3,8 @@
 
 use std::array::from_fn;
 
-use super::signature::centres;
-use super::{Catalogue, Signature};
+use super::feature_vector::centres;
+use super::{Catalogue, FeatureVector};
 use crate::base::{Progress, Result};
 
 const ROUNDS: usize = 120;
@@ -24,7 +24,7 @@ pub fn lay_out(catalogue: &Catalogue, progress: &Progress) -> Result<Vec<[f32; 2
         let rate = 0.5 * (1.0 - round as f32 / ROUNDS as f32);
         for row in 0..count {
             let (around, reach) =
-                (catalogue.neighbours.around(row), catalogue.neighbours.room(row).min(Signature::SAME_KIND) + 0.01);
+                (catalogue.neighbours.around(row), catalogue.neighbours.room(row).min(FeatureVector::SAME_KIND) + 0.01);
             for &(distance, other) in around {
                 // The nearest always pulls, so that a lone sound stays by those that are most like it.
                 if random.f32() > ((around[0].0 - distance) / reach).exp() {
@@ -36,10 +36,9 @@ pub fn lay_out(catalogue: &Catalogue, progress: &Progress) -> Result<Vec<[f32; 2
                 for _ in 0..PUSHES_PER_PULL {
                     let stranger = random.usize(..count);
                     // Among few sounds the random other is often a neighbour, and no group would hold together.
-                    if around
-                        .iter()
-                        .any(|&(distance, other)| other as usize == stranger && distance < Signature::SAME_KIND / 2.0)
-                    {
+                    if around.iter().any(|&(distance, other)| {
+                        other as usize == stranger && distance < FeatureVector::SAME_KIND / 2.0
+                    }) {
                         continue;
                     }
                     let push = step(places[row], places[stranger], |squared| {
@@ -60,16 +59,17 @@ fn step(own: [f32; 2], other: [f32; 2], strength: impl Fn(f32) -> f32) -> [f32; 
 }
 
 /// By power iteration, taking the first axis out before the second is found.
-fn principal(points: &[Signature]) -> Vec<[f32; 2]> {
+fn principal(points: &[FeatureVector]) -> Vec<[f32; 2]> {
     let mean = centres(points, &vec![0; points.len()], 1)[0].0;
-    let mut rest: Vec<Signature> =
-        points.iter().map(|point| Signature(from_fn(|at| point.0[at] - mean.0[at]))).collect();
-    let dot = |a: &Signature, b: &Signature| a.0.iter().zip(&b.0).map(|(a, b)| a * b).sum::<f32>();
-    let plus = |a: &Signature, times: f32, b: &Signature| Signature(from_fn(|at| a.0[at] + times * b.0[at]));
+    let mut rest: Vec<FeatureVector> =
+        points.iter().map(|point| FeatureVector(from_fn(|at| point.0[at] - mean.0[at]))).collect();
+    let dot = |a: &FeatureVector, b: &FeatureVector| a.0.iter().zip(&b.0).map(|(a, b)| a * b).sum::<f32>();
+    let plus =
+        |a: &FeatureVector, times: f32, b: &FeatureVector| FeatureVector(from_fn(|at| a.0[at] + times * b.0[at]));
     let [across, up] = [(); 2].map(|()| {
-        let axis = (0..20).fold(Signature(from_fn(|at| (at as f32).cos())), |axis, _| {
-            let sum = rest.iter().fold(Signature::ZERO, |sum, point| plus(&sum, dot(point, &axis), point));
-            plus(&Signature::ZERO, dot(&sum, &sum).max(1e-20).sqrt().recip(), &sum)
+        let axis = (0..20).fold(FeatureVector(from_fn(|at| (at as f32).cos())), |axis, _| {
+            let sum = rest.iter().fold(FeatureVector::ZERO, |sum, point| plus(&sum, dot(point, &axis), point));
+            plus(&FeatureVector::ZERO, dot(&sum, &sum).max(1e-20).sqrt().recip(), &sum)
         });
         let along: Vec<f32> = rest.iter().map(|point| dot(point, &axis)).collect();
         rest.iter_mut().zip(&along).for_each(|(point, along)| *point = plus(point, -along, &axis));

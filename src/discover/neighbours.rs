@@ -1,7 +1,7 @@
 //! The few sounds nearest to each.
 
-use super::Signature;
-use super::rack::{Rack, SHELF};
+use super::FeatureVector;
+use super::feature_matrix::{FeatureMatrix, SHELF};
 use crate::base::{Progress, Result};
 
 pub const KEPT: usize = 10;
@@ -14,10 +14,10 @@ type Nearest = [(f32, u32); KEPT];
 pub struct Neighbours(Vec<Nearest>);
 
 impl Neighbours {
-    pub fn of(points: &[Signature], progress: &Progress) -> Result<Self> {
+    pub fn of(points: &[FeatureVector], progress: &Progress) -> Result<Self> {
         let (mut lists, mut farthest) =
             (vec![[(f32::INFINITY, 0); KEPT]; points.len()], vec![f32::INFINITY; points.len()]);
-        let mut rack = Rack::of(points);
+        let mut rack = FeatureMatrix::of(points);
         for first in (0..points.len()).step_by(BLOCK) {
             progress.check()?;
             let end = points.len().min(first + BLOCK);

@@ -4,8 +4,8 @@ use std::array::from_fn;
 
 use super::foreground::{Foreground, mask, mean};
 use super::neighbours::KEPT;
-use super::{Catalogue, Place, Signature};
-use crate::analysis::{Analysis, Faults, LevelReader, PIECE_COLUMNS};
+use super::{Catalogue, FeatureVector, Region};
+use crate::analysis::{Analysis, LevelReader, PIECE_COLUMNS, ReadProblems};
 use crate::base::{Progress, Result, Span, parallel};
 use crate::dsp::bands::{BANDS, PerBand, dot};
 use crate::dsp::decibels::{db_from_power, power_from_db};
@@ -24,7 +24,7 @@ const LEAST_RISE: (f32, f32) = (1.0, 6.0);
 ///
 /// Each sound stands for the mean of its near repeats, which takes out chance. And since one in the
 /// middle of a crowd is near to everything, its distance counts against the room around it.
-pub fn likeness(catalogue: &Catalogue, wanted: &Signature) -> Vec<f32> {
+pub fn likeness(catalogue: &Catalogue, wanted: &FeatureVector) -> Vec<f32> {
     let rooms: Vec<f32> = (0..catalogue.sounds.len()).map(|row| catalogue.neighbours.room(row) + 0.05).collect();
     let mut around: Vec<(f32, u32)> = catalogue
         .signatures
@@ -38,14 +38,15 @@ pub fn likeness(catalogue: &Catalogue, wanted: &Signature) -> Vec<f32> {
         around.truncate(KEPT);
     }
     let (usual, wanted) = (quantile(&mut rooms.clone(), 0.5), steadied(wanted, &around, &catalogue.signatures));
-    let own = |(point, room): (&Signature, &f32)| (-wanted.distance(point) * (usual / room).sqrt().sqrt() / FALL).exp();
+    let own =
+        |(point, room): (&FeatureVector, &f32)| (-wanted.distance(point) * (usual / room).sqrt().sqrt() / FALL).exp();
     catalogue.steadied.iter().zip(&rooms).map(own).collect()
 }
 
 /// The mean of `point` and those `around` it, each counting for less the farther it is.
-pub(super) fn steadied(point: &Signature, around: &[(f32, u32)], all: &[Signature]) -> Signature {
-    let add = |(mean, total): (Signature, f32), &(distance, row): &(f32, u32)| {
-        let weight = (-2.0 * distance / Signature::SAME_KIND).exp();
+pub(super) fn steadied(point: &FeatureVector, around: &[(f32, u32)], all: &[FeatureVector]) -> FeatureVector {
+    let add = |(mean, total): (FeatureVector, f32), &(distance, row): &(f32, u32)| {
+        let weight = (-2.0 * distance / FeatureVector::SAME_KIND).exp();
         (mean.towards(&all[row as usize], weight / (total + weight)), total + weight)
     };
     around.iter().fold((*point, 1.0), add).0
@@ -56,15 +57,15 @@ pub(super) fn steadied(point: &Signature, around: &[(f32, u32)], all: &[Signatur
 /// A sliding match of its spectrum finds candidates, and only the best of those get a signature.
 pub fn unmarked_like(
     analysis: &Analysis,
-    wanted: Place,
+    wanted: Region,
     taken: &[Span],
     progress: &Progress,
-) -> Result<(Vec<(Place, f32)>, Faults)> {
+) -> Result<(Vec<(Region, f32)>, ReadProblems)> {
     let mut reader = LevelReader::new(analysis);
     let own = Foreground::of(&mut reader, wanted);
-    let (template, signature) = (Template::of(&own.rows, mask(&reader.layout, wanted)), Signature::of(&own.rows));
+    let (template, signature) = (Template::of(&own.rows, mask(&reader.layout, wanted)), FeatureVector::of(&own.rows));
     let free = analysis.recording.unbroken_spans(taken.iter().copied().chain([wanted.span]));
-    let (mut candidates, mut faults, template) = (Vec::new(), Faults::default(), &template);
+    let (mut candidates, mut problems, template) = (Vec::new(), ReadProblems::default(), &template);
     let new_worker = || {
         let mut reader = LevelReader::new(analysis);
         move |piece: usize| {
@@ -72,7 +73,7 @@ pub fn unmarked_like(
             let first = own.start.saturating_sub(template.columns);
             let found = template.find(&reader.read(first..analysis.columns().min(own.end + template.columns)));
             let found = found.into_iter().map(|(centre, score)| (first as f64 + centre, score));
-            (found.filter(|(centre, _)| own.contains(&(*centre as usize))).collect::<Vec<_>>(), reader.take_faults())
+            (found.filter(|(centre, _)| own.contains(&(*centre as usize))).collect::<Vec<_>>(), reader.take_problems())
         }
     };
     parallel::for_each_in_order(analysis.pieces(), 8, new_worker, |piece, (found, own_faults)| {
@@ -85,27 +86,27 @@ pub fn unmarked_like(
                 inside.filter(|inside| inside.length_secs() > 0.8 * span.length_secs()).map(|span| (span, score)),
             );
         }
-        faults.absorb(own_faults);
+        problems.absorb(own_faults);
         progress.report(piece as f64, 1.1 * analysis.pieces() as f64)
     })?;
     candidates.sort_by(|a, b| b.1.total_cmp(&a.1));
     let mut judged = Vec::new();
     for (span, _) in candidates.into_iter().take(MOST_CANDIDATES) {
         progress.check()?;
-        let place = Place { span, ..wanted };
+        let place = Region { span, ..wanted };
         judged.push((
             place,
-            (-signature.distance(&Signature::of(&Foreground::of(&mut reader, place).rows)) / FALL).exp(),
+            (-signature.distance(&FeatureVector::of(&Foreground::of(&mut reader, place).rows)) / FALL).exp(),
         ));
     }
     judged.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let mut best: Vec<(Place, f32)> = Vec::new();
+    let mut best: Vec<(Region, f32)> = Vec::new();
     for (place, likeness) in judged.into_iter().filter(|&(_, likeness)| likeness >= LEAST_UNMARKED_LIKENESS) {
         if best.len() < MOST_UNMARKED && !best.iter().any(|(other, _)| other.span.overlaps(place.span)) {
             best.push((place, likeness));
         }
     }
-    Ok((best, faults))
+    Ok((best, problems))
 }
 
 struct Template {

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{Catalogue, Group, Grouping, Method, Signature, Sound};
+use super::{Catalogue, ClusteringMethod, FeatureVector, Group, Grouping, Sound};
 use crate::analysis::Analysis;
 use crate::audio::{Arrangement, ChannelChoice, Part, Recording};
 use crate::base::{Parameter, Progress, Result, Span};
@@ -76,13 +76,17 @@ pub fn summarise(
     let wanted = if let Budget::Count(count) = budget { count } else { 0 };
     let mut kinds = catalogue.kinds().min(MOST_CANDIDATES).max(wanted);
     let groups = loop {
-        let groups = allowed(Grouping::of(catalogue, Method::Likeness, Some(kinds), progress)?, catalogue, &is_allowed);
+        let groups = allowed(
+            Grouping::of(catalogue, ClusteringMethod::Likeness, Some(kinds), progress)?,
+            catalogue,
+            &is_allowed,
+        );
         if groups.len() >= wanted || kinds >= catalogue.sounds.len() {
             break groups;
         }
         kinds += (wanted - groups.len()).max(kinds / 8);
     };
-    let points: Vec<Signature> = groups.iter().map(|group| catalogue.signatures[group.typical]).collect();
+    let points: Vec<FeatureVector> = groups.iter().map(|group| catalogue.signatures[group.typical]).collect();
     let (costs, whole) = match budget {
         Budget::Count(count) => (vec![1.0; groups.len()], count as f64),
         Budget::Secs(secs) => (groups.iter().map(|group| cost_secs(group.typical)).collect(), secs),
@@ -134,14 +138,14 @@ fn allowed(
 
 /// A Cholesky factor of the kernel, grown by one column for each chosen point.
 struct Cover<'a> {
-    points: &'a [Signature],
+    points: &'a [FeatureVector],
     chosen: Vec<usize>,
     columns: Vec<Vec<f32>>,
     unexplained: Vec<f32>,
 }
 
 impl<'a> Cover<'a> {
-    fn new(points: &'a [Signature]) -> Self {
+    fn new(points: &'a [FeatureVector]) -> Self {
         Self { points, chosen: Vec::new(), columns: Vec::new(), unexplained: vec![1.0; points.len()] }
     }
 

@@ -23,11 +23,11 @@ pub fn scene_of(letters: &str) -> Scene {
     letters.chars().enumerate().fold(Scene::silence(16_000, secs).noise(0.0, secs, |_| 0.002), add)
 }
 
-fn place(at: usize) -> Place {
-    Place { span: Span::new(2.0, 3.0).shifted(4.0 * at as f64), band_hz: [None; 2] }
+fn place(at: usize) -> Region {
+    Region { span: Span::new(2.0, 3.0).shifted(4.0 * at as f64), band_hz: [None; 2] }
 }
 
-fn sounds(saved: &Saved, places: Vec<Place>) -> Vec<Sound> {
+fn sounds(saved: &Saved, places: Vec<Region>) -> Vec<Sound> {
     describe(&saved.analysis(), places, &[], &Progress::unheard()).unwrap().0
 }
 
@@ -105,11 +105,11 @@ fn likeness_ignores_loudness_background_and_the_file_s_rate() {
     ]);
     let all = sounds(
         &saved,
-        (0..4).map(|file| Place { span: place(0).span.shifted(5.0 * f64::from(file)), ..place(0) }).collect(),
+        (0..4).map(|file| Region { span: place(0).span.shifted(5.0 * f64::from(file)), ..place(0) }).collect(),
     );
     let apart = |a: usize, b: usize| all[a].signature.distance(&all[b].signature);
     assert!(
-        apart(0, 1) < 0.1 && apart(0, 2) < Signature::SAME_KIND / 2.0 && apart(1, 3) > Signature::SAME_KIND,
+        apart(0, 1) < 0.1 && apart(0, 2) < FeatureVector::SAME_KIND / 2.0 && apart(1, 3) > FeatureVector::SAME_KIND,
         "{:?}",
         [apart(0, 1), apart(0, 2), apart(1, 3)]
     );
@@ -119,13 +119,14 @@ fn likeness_ignores_loudness_background_and_the_file_s_rate() {
 fn kinds_are_found_and_split_from_general_to_specific() {
     let letters = "ABCADBACAB";
     let (_saved, catalogue) = catalogue(letters);
-    for method in Method::ALL {
+    for method in ClusteringMethod::ALL {
         let groups = |count| Grouping::of(&catalogue, method, count, &Progress::unheard()).unwrap();
         let Grouping { numbers, groups: two } = groups(Some(2));
         assert!(two.len() == 2 && numbers[2] == numbers[4] && numbers[0] != numbers[2], "{method:?}: {numbers:?}");
         assert_eq!(groups(Some(99)).groups.len(), letters.len());
     }
-    let Grouping { groups, .. } = Grouping::of(&catalogue, Method::Likeness, None, &Progress::unheard()).unwrap();
+    let Grouping { groups, .. } =
+        Grouping::of(&catalogue, ClusteringMethod::Likeness, None, &Progress::unheard()).unwrap();
     assert_eq!(spelled(letters, groups.iter().map(|group| group.typical)), "ABCD");
     assert_eq!((groups[0].size, groups[0].best), (4, 8), "the loudest A is the best");
     let map = lay_out(&catalogue, &Progress::unheard()).unwrap();
@@ -140,7 +141,7 @@ proptest! {
     #![proptest_config(seeded(40))]
     #[test]
     fn the_tree_is_that_of_average_linkage_over_all_pairs(values in prop::collection::vec([-9f32..9.0, -9f32..9.0], 2..25)) {
-        let points: Vec<Signature> = values.iter().map(|own| Signature::from_values(own)).collect();
+        let points: Vec<FeatureVector> = values.iter().map(|own| FeatureVector::from_values(own)).collect();
         let tree = Tree::of(&points, &Progress::unheard()).unwrap();
         let mut clusters: Vec<Vec<usize>> = (0..points.len()).map(|row| vec![row]).collect();
         while clusters.len() > 1 {
@@ -210,7 +211,7 @@ fn none_one_and_all_alike_are_ordinary_cases() {
             Catalogue::of(sounds(&silent, (0..count).map(place).collect()), &Progress::unheard()).unwrap(),
             Progress::unheard(),
         );
-        for method in Method::ALL {
+        for method in ClusteringMethod::ALL {
             assert_eq!(Grouping::of(&catalogue, method, None, &progress).unwrap().groups.len(), count.min(1));
         }
         assert!(lay_out(&catalogue, &progress).unwrap().as_flattened().iter().all(|own| (-0.01..=1.01).contains(own)));
@@ -252,15 +253,17 @@ fn a_piece_follows_its_recipe_and_its_seed() {
     let taken: Vec<Span> = (0..4).map(|at| place(at).span).collect();
     let bed = quiet_stretches(&saved.analysis(), &taken, &Progress::unheard()).unwrap();
     assert!(bed.len() >= 3 && bed.iter().all(|quiet| taken.iter().all(|sound| !sound.overlaps(*quiet))));
-    let piece = |recipe: Recipe| {
+    let piece = |recipe: CompositionParams| {
         let thumbnail = |sound| Thumbnail::new(sound, String::new(), &saved.recording, [0.5; 2], &recipe);
         let thumbnails: Vec<_> = catalogue.sounds[..4].iter().map(thumbnail).collect();
         compose(&saved.recording, &ChannelChoice::default(), &thumbnails, &bed, &recipe)
     };
-    let usual = Recipe { length_secs: 20.0, per_minute: 24.0, ..Recipe::default() };
+    let usual = CompositionParams { length_secs: 20.0, per_minute: 24.0, ..CompositionParams::default() };
     let sound = mixed(piece(usual));
     assert!(
-        sound.len() == 320_000 && sound == mixed(piece(usual)) && sound != mixed(piece(Recipe { seed: 2, ..usual }))
+        sound.len() == 320_000
+            && sound == mixed(piece(usual))
+            && sound != mixed(piece(CompositionParams { seed: 2, ..usual }))
     );
     assert!(
         sound[8000..312_000].chunks(160).all(|part| part.iter().any(|frame| frame[0].abs() > 1e-3)),
@@ -268,10 +271,12 @@ fn a_piece_follows_its_recipe_and_its_seed() {
     );
     assert!(piece(usual).leading_parts().count() == 8 && sound.iter().any(|frame| frame[0] != frame[1]));
     assert!(
-        mixed(piece(Recipe { spread_percent: 0.0, ..usual })).iter().all(|frame| (frame[0] - frame[1]).abs() < 1e-6)
+        mixed(piece(CompositionParams { spread_percent: 0.0, ..usual }))
+            .iter()
+            .all(|frame| (frame[0] - frame[1]).abs() < 1e-6)
     );
     for (overlap_percent, count) in [(0.0, 10), (50.0, 19)] {
-        let dense = piece(Recipe { per_minute: 240.0, overlap_percent, order: Order::Recorded, ..usual });
+        let dense = piece(CompositionParams { per_minute: 240.0, overlap_percent, order: Order::Recorded, ..usual });
         let parts: Vec<_> = dense.leading_parts().collect();
         assert!(parts.len() == count && parts.iter().all(|part| part.end_secs() < 20.001), "{}", parts.len());
         assert!(parts.chunks(4).all(|round| round.is_sorted_by(|a, b| a.source.start_secs < b.source.start_secs)));

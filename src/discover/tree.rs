@@ -3,8 +3,8 @@
 //! The mean squared distance between two clusters is that of their centres plus both variances, so a
 //! chain of nearest neighbours finds every merge in quadratic time and linear memory.
 
-use super::Signature;
-use super::rack::Rack;
+use super::FeatureVector;
+use super::feature_matrix::FeatureMatrix;
 use crate::base::{Progress, Result};
 
 /// A cluster goes by one of its rows, and a merged one by that of its larger part.
@@ -28,7 +28,7 @@ struct Cluster {
 }
 
 /// Among all but `own`, without the variance of `own`.
-fn nearest(centres: &mut Rack, variances: &[f32], own: usize) -> (usize, f32) {
+fn nearest(centres: &mut FeatureMatrix, variances: &[f32], own: usize) -> (usize, f32) {
     let (distances, mut best) = (centres.distances(&centres.get(own), 0..variances.len()), (own, f32::INFINITY));
     for (at, (distance, variance)) in distances.iter().zip(variances).enumerate() {
         if distance + variance < best.1 && at != own {
@@ -39,8 +39,8 @@ fn nearest(centres: &mut Rack, variances: &[f32], own: usize) -> (usize, f32) {
 }
 
 impl Tree {
-    pub fn of(points: &[Signature], progress: &Progress) -> Result<Self> {
-        let (count, mut centres, mut variances) = (points.len(), Rack::of(points), vec![0.0; points.len()]);
+    pub fn of(points: &[FeatureVector], progress: &Progress) -> Result<Self> {
+        let (count, mut centres, mut variances) = (points.len(), FeatureMatrix::of(points), vec![0.0; points.len()]);
         let mut clusters: Vec<_> = (0..count as u32).map(|row| Cluster { row, size: 1.0, height: 0.0 }).collect();
         let (mut merges, mut chain) = (Vec::new(), Vec::new());
         while clusters.len() > 1 {

@@ -1,23 +1,23 @@
 use std::path::PathBuf;
 
 use super::command::Command;
-use super::keepsake::Keepsake;
+use super::keepsake::ExportKind;
 use super::panels::{Dialog, Tab};
-use super::preferences::Look;
-use super::review::Selecting;
+use super::preferences::SpectrogramStyle;
+use super::review::SelectMode;
 use super::sounds::Page;
 use super::theme::Theme;
-use super::which::Which;
+use super::which::ExportScope;
 use super::{identify, songs, takes};
 use crate::audio::ChannelChoice;
 use crate::base::Span;
-use crate::detect::{Preset, Step, Tuning};
-use crate::discover::Place;
+use crate::detect::{DetectorParams, Preset, Step};
+use crate::discover::Region;
 use crate::exchange::clips::{ClipFormat, ClipOptions};
 use crate::exchange::labels::LabelFormat;
 use crate::picture::FrequencyAxis;
-use crate::project::saving::Request;
-use crate::project::{Choices, LabelKeys, Query, Segment, SegmentId, SongsSettings, SoundsSettings, Verdict};
+use crate::project::saving::OpenRequest;
+use crate::project::{DetectionSettings, LabelKeys, Query, Segment, SegmentId, SongsSettings, SoundsSettings, Verdict};
 
 pub type Actions = Vec<Action>;
 
@@ -28,16 +28,16 @@ pub enum Action {
     /// Label files alone are for the recording that is open, if one is.
     Open(Vec<PathBuf>),
     /// Saves first, and asks if that fails.
-    Leave(Departure),
-    LeaveAnyway(Departure),
+    Leave(CloseIntent),
+    LeaveAnyway(CloseIntent),
     ShowDialog(Option<Dialog>),
     SaveProjectAs(PathBuf),
     SetThreshold(f64),
     SetKernel(f64),
-    Tune(Tuning),
+    Tune(DetectorParams),
     SetChannels(ChannelChoice),
     LeaveOut(Vec<Span>),
-    Choose(Choices),
+    Choose(DetectionSettings),
     UsePreset(Preset),
     SavePreset(String),
     DeletePreset(String),
@@ -63,7 +63,7 @@ pub enum Action {
     SelectMany(Vec<usize>),
     /// Plays a segment and leaves the selection alone.
     Audition(Span),
-    FindLike(Place),
+    FindLike(Region),
     EndSearch,
     PlayArrangementFrom(f64),
     ShowStep(Option<Step>),
@@ -73,9 +73,9 @@ pub enum Action {
     RemoveReference,
     /// Cancels it, or discards its result.
     ForgetFit,
-    Save(Keepsake, PathBuf),
+    Save(ExportKind, PathBuf),
     /// One that is selected alone is also played.
-    Select(SegmentId, Selecting),
+    Select(SegmentId, SelectMode),
     Judge(SegmentId, Option<Verdict>),
     /// Takes the place of the segment with its id.
     Rewrite(Segment),
@@ -92,14 +92,14 @@ pub enum Action {
     GoTo(f64),
     ShowSpan(Span),
     ShowFrequencies(FrequencyAxis),
-    SetLook(Look),
+    SetLook(SpectrogramStyle),
     SetTheme(Theme),
     SetSpeed(f64),
     SetVolume(f64),
     ListDevices,
     ChooseDevice(Option<String>),
-    ExportClips(Which, ClipOptions, PathBuf),
-    ExportLabels(Which, LabelFormat, PathBuf),
+    ExportClips(ExportScope, ClipOptions, PathBuf),
+    ExportLabels(ExportScope, LabelFormat, PathBuf),
     /// For the folder of the dialog that is open.
     Browse,
     OpenPage(PathBuf),
@@ -132,8 +132,8 @@ impl Tool {
 
 /// The ways to leave the open recording.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Departure {
-    Open(Request),
+pub enum CloseIntent {
+    Open(OpenRequest),
     Sample,
     Close,
     Quit,
@@ -142,7 +142,7 @@ pub enum Departure {
 impl Action {
     /// In place of whatever is open.
     pub fn reopen(paths: Vec<PathBuf>) -> Self {
-        Self::Leave(Departure::Open(Request::of(paths)))
+        Self::Leave(CloseIntent::Open(OpenRequest::of(paths)))
     }
 }
 

@@ -6,18 +6,18 @@ use std::sync::Arc;
 
 use egui::ViewportCommand;
 
-use super::action::{Action, Actions, Departure};
+use super::action::{Action, Actions, CloseIntent};
 use super::apply::Listening;
 use super::command::Command;
 use super::document::Document;
 use super::importing::Imported;
-use super::keeper::Keeper;
+use super::keeper::Autosave;
 use super::notice::{Notices, Tone};
 use super::opening::Loaded;
 use super::panels::{self, Dialog, Tab};
 use super::picking::{Pick, Picked};
 use super::preferences::{Preferences, Saver};
-use super::workers::{Breakdowns, Job};
+use super::workers::{Job, JobPanics};
 use super::{identify, theme};
 use crate::analysis::Cache;
 use crate::base::{Result, text};
@@ -25,7 +25,7 @@ use crate::detect::Preset;
 use crate::exchange::preset_store::{Listing, PresetStore};
 use crate::playback::{Device, Event, Outputs, Player};
 use crate::project::Mode;
-use crate::project::saving::Shelf;
+use crate::project::saving::ProjectStore;
 
 const TITLE_BAR_POINTS: f32 = 60.0;
 
@@ -38,7 +38,7 @@ pub struct Services {
     pub opener: fn(&Path, bool) -> Result<()>,
     pub preferences_path: Option<PathBuf>,
     pub presets: PresetStore,
-    pub shelf: Shelf,
+    pub store: ProjectStore,
     pub sample_folder: PathBuf,
     /// Where tracks go until the user chooses another library.
     pub first_library: PathBuf,
@@ -64,9 +64,9 @@ pub struct App {
     pub preferences: Preferences,
     pub document: Option<Document>,
     /// There is one whenever there is a document.
-    pub keeper: Option<Keeper>,
+    pub keeper: Option<Autosave>,
     /// It waits for the project to be saved.
-    pub departure: Option<Departure>,
+    pub departure: Option<CloseIntent>,
     /// Keys that came while the list was being sorted. They must act on the order that they were meant for.
     pub waiting: VecDeque<Action>,
     /// Those that the user saved.
@@ -185,14 +185,14 @@ impl App {
         actions
             .extend((!is_typing && ctx.input(|input| input.key_pressed(egui::Key::Escape))).then_some(Action::Escape));
         // A second try at closing, with the question on show, is the answer.
-        let is_asking = matches!(self.dialog, Some(Dialog::Leave(Departure::Quit)));
+        let is_asking = matches!(self.dialog, Some(Dialog::Leave(CloseIntent::Quit)));
         if ctx.input(|input| input.viewport().close_requested())
             && !self.may_quit
             && !is_asking
-            && self.would_lose_work(&Departure::Quit)
+            && self.would_lose_work(&CloseIntent::Quit)
         {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
-            actions.push(Action::Leave(Departure::Quit));
+            actions.push(Action::Leave(CloseIntent::Quit));
         }
         actions
     }
@@ -211,7 +211,7 @@ impl App {
         self.receive_export();
         self.receive_import();
         self.receive_presets();
-        Breakdowns::take(&self.ctx).into_iter().for_each(|told| self.notices.say(Tone::Failure, told));
+        JobPanics::take(&self.ctx).into_iter().for_each(|told| self.notices.say(Tone::Failure, told));
         for event in self.player.events() {
             match event {
                 Event::Output(outcome) => self.silence = outcome.err(),

@@ -14,14 +14,14 @@ use super::command::Command;
 use super::document::Document;
 use super::picking::Picked;
 use super::preferences::Preferences;
-use super::review::Selecting;
+use super::review::SelectMode;
 use super::workers::Slot;
 use crate::analysis::Cache;
 use crate::base::parallel;
-use crate::detect::{DETECTORS, Rule, Tuning};
+use crate::detect::{DETECTORS, DetectorParams, Rule};
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::{Device, Mixer, Outputs, Stream};
-use crate::project::saving::Shelf;
+use crate::project::saving::ProjectStore;
 use crate::project::{Field, Mode, Query, SoundsSettings};
 
 const FRAME: Duration = Duration::from_micros(16_667);
@@ -75,7 +75,7 @@ impl Window {
     pub fn open(path: &Path, cache_folder: PathBuf) -> Self {
         let (opened, ctx, (listener, heard)) = (Instant::now(), egui::Context::default(), mpsc::channel());
         let services = Services {
-            shelf: Shelf::new(cache_folder.join("projects")),
+            store: ProjectStore::new(cache_folder.join("projects")),
             cache: Cache::new(cache_folder, 4_000_000_000),
             outputs: Arc::new(Listener(listener)),
             picker: |_| Picked::NoDialog,
@@ -130,7 +130,10 @@ impl Window {
     pub fn slider_steps(&mut self) -> (Vec<Duration>, usize) {
         let (mut frames, mut most_segments) = (Vec::new(), 0);
         for detector in DETECTORS.into_iter().take(2).rev() {
-            self.frame(Some(Action::Tune(Tuning::default().with_detector(detector, Rule::default()))), Vec::new());
+            self.frame(
+                Some(Action::Tune(DetectorParams::default().with_detector(detector, Rule::default()))),
+                Vec::new(),
+            );
             self.complete();
             let sweep = |low: f64, high: f64| (0..=60).map(move |step| low * (high / low).powf(f64::from(step) / 60.0));
             let threshold = detector.threshold(Rule::default());
@@ -163,7 +166,7 @@ impl Window {
     pub fn key_to_sound(&mut self) -> Vec<Duration> {
         let delay = |place: usize| {
             let document = self.app.document.as_mut().expect("the recording is open");
-            document.review.select(Some(place * 37 % 20 * document.segments().len() / 20), Selecting::Only);
+            document.review.select(Some(place * 37 % 20 * document.segments().len() / 20), SelectMode::Only);
             let start = Instant::now();
             self.frame(None, press(Key::ArrowDown));
             let delay = self.heard.recv().expect("the listener runs").duration_since(start);
@@ -248,7 +251,7 @@ impl Window {
     pub fn queries(&mut self) -> (Vec<Duration>, Duration) {
         let query = |number: usize| {
             let document = self.app.document.as_mut().expect("the recording is open");
-            document.review.select(Some(number * 397), Selecting::Only);
+            document.review.select(Some(number * 397), SelectMode::Only);
             let start = self.opened.elapsed();
             self.frame(None, press(Key::Q));
             self.until(|document| document.review.lineup.is_settled()) - start

@@ -1,20 +1,20 @@
 //! Leaving one recording for another, or for good, without losing work on the way.
 
-use super::action::{Action, Departure};
+use super::action::{Action, CloseIntent};
 use super::app::App;
 use super::apply::Listening;
 use super::command::Command;
 use super::document::Document;
-use super::keeper::{Keeper, State};
+use super::keeper::{Autosave, State};
 use super::notice::{Notice, Notices, Tone};
 use super::opening::{self, Loaded, Outcome};
 use super::panels::{Dialog, Folder, Tab};
-use super::preferences::{BRIGHTNESS, CONTRAST, Look};
+use super::preferences::{BRIGHTNESS, CONTRAST, SpectrogramStyle};
 use crate::analysis::Analysis;
 use crate::base::{Result, text};
 use crate::detect::WINDOW;
-use crate::project::saving::{Question, Ready, Request, Saved};
-use crate::project::{Choices, Project, Settings};
+use crate::project::saving::{OpenRequest, Question, Ready, Saved};
+use crate::project::{DetectionSettings, Project, ProjectSettings};
 use crate::study::AutoChoice;
 
 impl App {
@@ -27,13 +27,13 @@ impl App {
     }
 
     /// An export outlives its recording, but not the program.
-    pub fn would_lose_work(&self, departure: &Departure) -> bool {
-        (*departure == Departure::Quit && self.jobs.exporting.is_some()) || self.has_unsaved_work()
+    pub fn would_lose_work(&self, departure: &CloseIntent) -> bool {
+        (*departure == CloseIntent::Quit && self.jobs.exporting.is_some()) || self.has_unsaved_work()
     }
 
-    pub fn prepare_to_leave(&mut self, departure: Departure) {
+    pub fn prepare_to_leave(&mut self, departure: CloseIntent) {
         (self.dialog, self.departure) = (None, Some(departure));
-        self.keeper.iter_mut().for_each(Keeper::hurry);
+        self.keeper.iter_mut().for_each(Autosave::hurry);
         self.keep_saved();
     }
 
@@ -53,14 +53,14 @@ impl App {
         }
     }
 
-    pub fn leave(&mut self, departure: Departure) {
+    pub fn leave(&mut self, departure: CloseIntent) {
         self.dialog = None;
         self.ctx.request_repaint();
         match departure {
-            Departure::Open(request) => self.jobs.opening = Some(opening::open(&self.ctx, request, &self.services)),
-            Departure::Sample => self.jobs.opening = Some(opening::open_sample(&self.ctx, &self.services)),
-            Departure::Close => self.close(),
-            Departure::Quit => {
+            CloseIntent::Open(request) => self.jobs.opening = Some(opening::open(&self.ctx, request, &self.services)),
+            CloseIntent::Sample => self.jobs.opening = Some(opening::open_sample(&self.ctx, &self.services)),
+            CloseIntent::Close => self.close(),
+            CloseIntent::Quit => {
                 self.may_quit = true;
                 self.ctx.send_viewport_cmd(egui::ViewportCommand::Close);
             }
@@ -100,7 +100,7 @@ impl App {
     }
 
     fn take_recording(&mut self, ready: Ready, analysis: Analysis, claim: Result<()>, auto_choice: Option<AutoChoice>) {
-        let Ready { recording, project, home, is_outdated, missing, others, warnings } = ready;
+        let Ready { recording, project, project_file, is_outdated, missing, others, warnings } = ready;
         self.close();
         self.notices.report(Tone::Warning, &recording.warnings().chain(warnings).collect::<Vec<_>>());
         if let [(first, _), ..] = &missing[..] {
@@ -110,7 +110,7 @@ impl App {
                 text::first_of(first.as_ref(), missing.len())
             );
             let dialog = find_dialog(
-                Request::of(vec![home.path().to_owned()]),
+                OpenRequest::of(vec![project_file.path().to_owned()]),
                 missing.into_iter().map(|(name, _)| name).collect(),
             );
             self.notices.add(Notice::new(Tone::Warning, message).offering("Find…", Action::ShowDialog(Some(dialog))));
@@ -136,18 +136,23 @@ impl App {
             self.notices.add(notice.offering("Import them", Command::ImportMarkers.into()));
         }
         let project = project.unwrap_or_else(|| {
-            let tuning = auto_choice.as_ref().map(|choice| choice.preset.tuning.clone()).unwrap_or_default();
-            let (choices, label_keys) = (Choices { tuning, ..Choices::default() }, self.preferences.label_keys.clone());
-            Project { settings: Settings { choices, label_keys, ..Settings::default() }, ..Project::default() }
+            let params = auto_choice.as_ref().map(|choice| choice.preset.params.clone()).unwrap_or_default();
+            let (detection, label_keys) =
+                (DetectionSettings { params, ..DetectionSettings::default() }, self.preferences.label_keys.clone());
+            Project {
+                settings: ProjectSettings { detection, label_keys, ..ProjectSettings::default() },
+                ..Project::default()
+            }
         });
         let (view, look) = (&project.view, self.preferences.look);
-        self.preferences.look = Look {
+        self.preferences.look = SpectrogramStyle {
             window_secs: view.window_secs.map(|secs| secs.clamp(WINDOW.range.start() / 32.0, WINDOW.range.end() * 8.0)),
             brightness_db: view.brightness_db.map_or(look.brightness_db, |db| BRIGHTNESS.clamp(db)),
             contrast: view.contrast.map_or(look.contrast, |contrast| CONTRAST.clamp(contrast)),
             ..look
         };
-        let (mut document, mut keeper) = (Document::new(&self.ctx, analysis, project, look.scale), Keeper::new(home));
+        let (mut document, mut keeper) =
+            (Document::new(&self.ctx, analysis, project, look.scale), Autosave::new(project_file));
         if let Some(choice) = auto_choice {
             document.take_auto_choice(choice);
         }
@@ -160,6 +165,6 @@ impl App {
     }
 }
 
-fn find_dialog(request: Request, names: Vec<String>) -> Dialog {
+fn find_dialog(request: OpenRequest, names: Vec<String>) -> Dialog {
     Dialog::Missing { request, names, folder: Folder::default() }
 }

@@ -7,22 +7,23 @@ use super::action::Tool;
 use super::identify::Identify;
 use super::keeper::State;
 use super::notice::Notices;
-use super::preferences::Look;
+use super::preferences::SpectrogramStyle;
 use super::review::Review;
 use super::songs::Songs;
 use super::sounds::Sounds;
 use super::study::Study;
 use super::takes::Takes;
-use super::tracer::{Traced, Tracer};
+use super::tracer::{CurveJob, Traced};
 use super::viewport::Viewport;
 use super::workers::{Pictures, Thumbnails};
 use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::audio::Recording;
 use crate::base::{Result, Span, text};
-use crate::detect::{Curve, Detection, PRESETS, Preset, Rhythm, Tuning};
+use crate::detect::{Curve, Detection, DetectorParams, PRESETS, Preset, Tempo};
 use crate::picture::{FrequencyAxis, Scale};
 use crate::project::{
-    Choices, LabelKeys, Layer, LayerKind, Mode, Project, Segment, SegmentId, Settings, Touched, View,
+    DetectionSettings, EditLocation, LabelKeys, Layer, LayerKind, Mode, Project, ProjectSettings, Segment, SegmentId,
+    ViewState,
 };
 use crate::study::AutoChoice;
 
@@ -32,18 +33,18 @@ const INTAKE_PER_FRAME: Duration = Duration::from_millis(6);
 pub struct Document {
     pub analysis: Arc<Analysis>,
     /// What the user asks for, which the curve may not have caught up with, and what is on show.
-    pub choices: Choices,
-    pub shown: Choices,
+    pub detection: DetectionSettings,
+    pub shown: DetectionSettings,
     /// The one that the choices started from.
     pub preset: Preset,
     pub label_keys: LabelKeys,
     pub curve: Arc<Curve>,
     /// Rises with each new curve, so that what was made from an older one can be told.
     pub curve_number: u64,
-    pub tracer: Tracer,
+    pub tracer: CurveJob,
     /// What the present view's sliders give, marks aside.
     pub detections: Vec<Detection>,
-    pub rhythm: Option<Rhythm>,
+    pub rhythm: Option<Tempo>,
     pub mode: Mode,
     pub study: Study,
     pub sounds: Sounds,
@@ -72,7 +73,7 @@ impl Document {
     /// `analysis` has the settings of the project's choices.
     pub fn new(ctx: &egui::Context, analysis: Analysis, project: Project, scale: Scale) -> Self {
         let Project {
-            settings: Settings { preset, choices, label_keys, sounds, songs, takes, identify },
+            settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify },
             view,
             layers,
         } = project;
@@ -90,14 +91,14 @@ impl Document {
             preset: if preset.is_empty() {
                 PRESETS[0].clone()
             } else {
-                Preset { name: preset, tuning: choices.tuning.clone(), ..PRESETS[0].clone() }
+                Preset { name: preset, params: detection.params.clone(), ..PRESETS[0].clone() }
             },
             label_keys,
-            curve: Arc::new(Curve::for_recording(&analysis, &choices.recipe().1)),
+            curve: Arc::new(Curve::for_recording(&analysis, &detection.curve_inputs().1)),
             curve_number: 0,
-            tracer: Tracer::start(ctx, &analysis, &choices),
-            shown: choices.clone(),
-            choices,
+            tracer: CurveJob::start(ctx, &analysis, &detection),
+            shown: detection.clone(),
+            detection,
             detections: Vec::new(),
             rhythm: None,
             mode: Mode::Events,
@@ -129,15 +130,15 @@ impl Document {
             let twin = layer.marks.iter().filter(|mark| mark.span.is_about(span)).nth(view.twins_before);
             (twin.map_or(SegmentId::NEW, |mark| mark.id), span)
         });
-        document.review.go_to(Touched { layer: document.review.layer_index(), segment }, &[]);
+        document.review.go_to(EditLocation { layer: document.review.layer_index(), segment }, &[]);
         document
     }
 
     /// All that is saved.
-    pub fn state(&self, look: Look) -> State {
-        let settings = Settings {
+    pub fn state(&self, look: SpectrogramStyle) -> State {
+        let settings = ProjectSettings {
             preset: self.preset.name.clone(),
-            choices: self.choices.clone(),
+            detection: self.detection.clone(),
             label_keys: self.label_keys.clone(),
             sounds: self.sounds.settings,
             songs: self.songs.settings.clone(),
@@ -147,7 +148,7 @@ impl Document {
         let low_hz = if self.axis.low_hz <= self.axis.whole_low_hz() { 0.0 } else { self.axis.low_hz };
         let events = self.review_of(LayerKind::Events);
         let (viewport, shows_clock) = self.takes.timeline_before.unwrap_or((self.viewport, self.shows_clock));
-        let view = View {
+        let view = ViewState {
             mode: self.mode,
             layer: events.layer_index(),
             span: Some(viewport.span()),
@@ -201,12 +202,12 @@ impl Document {
     }
 
     /// The segments follow at once, or as soon as there is a curve for them. Marks and view stay.
-    pub fn choose(&mut self, choices: Choices) -> Result<()> {
-        if choices.recipe().0 != self.choices.recipe().0 {
-            choices.tuning.check_against(self.recording())?;
+    pub fn choose(&mut self, detection: DetectionSettings) -> Result<()> {
+        if detection.curve_inputs().0 != self.detection.curve_inputs().0 {
+            detection.params.check_against(self.recording())?;
         }
-        if choices != self.choices {
-            self.choices = choices;
+        if detection != self.detection {
+            self.detection = detection;
             self.study.forget_fit();
             self.recut();
         }
@@ -216,10 +217,10 @@ impl Document {
     /// For when its tuning has been chosen. If its band would leave much of the picture veiled, the view goes there.
     pub fn take_preset(&mut self, preset: Preset) {
         let (whole, low_hz) =
-            (FrequencyAxis::whole(self.axis.scale, self.recording().top_hz()), preset.tuning.band.low_hz);
+            (FrequencyAxis::whole(self.axis.scale, self.recording().top_hz()), preset.params.band.low_hz);
         if whole.share_from_hz(low_hz) > 0.4 {
             self.axis = FrequencyAxis { low_hz: 0.85 * low_hz, ..whole };
-        } else if self.axis.share_from_hz(low_hz) < 0.0 && self.preset.tuning.band.low_hz > low_hz {
+        } else if self.axis.share_from_hz(low_hz) < 0.0 && self.preset.params.band.low_hz > low_hz {
             self.axis = whole;
         }
         (self.preset, self.study.auto_choice, self.study.choosing_preset) = (preset, None, None);
@@ -232,18 +233,18 @@ impl Document {
     }
 
     pub fn resume_tracing(&mut self, ctx: &egui::Context) {
-        self.tracer = Tracer::start(ctx, &self.analysis, &self.choices);
+        self.tracer = CurveJob::start(ctx, &self.analysis, &self.detection);
     }
 
     /// Choices that no curve has come for are taken back.
     pub fn stop_tracing(&mut self) {
-        self.choices = self.shown.clone();
-        self.tracer.stop(&self.choices);
+        self.detection = self.shown.clone();
+        self.tracer.stop(&self.detection);
     }
 
     /// `None` unless the analysis is running.
     pub fn share_traced(&self) -> Option<f32> {
-        self.tracer.share_done(&self.choices)
+        self.tracer.share_done(&self.detection)
     }
 
     pub fn share_analysed(&self) -> f32 {
@@ -268,13 +269,13 @@ impl Document {
                             (Pictures::new(ctx, &analysis), Thumbnails::new(ctx, &analysis));
                     }
                     (self.analysis, self.curve, self.curve_number) = (analysis, curve, self.curve_number + 1);
-                    self.shown = self.tracer.choices.clone();
+                    self.shown = self.tracer.detection.clone();
                 }
                 Traced::Piece(piece) => {
                     Arc::make_mut(&mut self.curve).push(&piece);
                     has_grown = true;
                 }
-                Traced::End(outcome) => notices.report_faults(outcome.unwrap_or_default()),
+                Traced::End(outcome) => notices.report_problems(outcome.unwrap_or_default()),
             }
             if start.elapsed() > INTAKE_PER_FRAME {
                 ctx.request_repaint();
@@ -285,23 +286,23 @@ impl Document {
             self.pictures.pieces_done = self.pictures.pieces_done.max(self.curve.columns().div_ceil(PIECE_COLUMNS));
             self.recut();
         }
-        self.tracer.keep_up_with(ctx, &self.analysis, &self.choices);
+        self.tracer.keep_up_with(ctx, &self.analysis, &self.detection);
         self.receive_study(notices);
         self.keep_up_view(ctx, notices);
     }
 
     pub(super) fn recut(&mut self) {
-        let (wanted, shown) = (&self.choices.tuning, &self.shown.tuning);
-        if self.choices.recipe() == self.shown.recipe() {
-            self.shown = self.choices.clone();
+        let (wanted, shown) = (&self.detection.params, &self.shown.params);
+        if self.detection.curve_inputs() == self.shown.curve_inputs() {
+            self.shown = self.detection.clone();
         } else if (wanted.detector, wanted.rule) == (shown.detector, shown.rule) {
-            self.shown.tuning = Tuning { threshold: wanted.threshold, ..shown.clone() };
+            self.shown.params = DetectorParams { threshold: wanted.threshold, ..shown.clone() };
         }
         if self.mode.layer_kind() != LayerKind::Events {
             return;
         }
-        self.shown.tuning.cut().refill(&self.curve, &mut self.detections);
-        self.rhythm = Rhythm::of(&self.detections, &self.shown.tuning);
+        self.shown.params.cut().refill(&self.curve, &mut self.detections);
+        self.rhythm = Tempo::of(&self.detections, &self.shown.params);
         self.compare();
         if !self.review.layer().is_imported() {
             self.review.refresh(&self.detections);
@@ -321,8 +322,8 @@ impl Document {
 
     /// `span` with as much sound around it as tells what it belongs to.
     pub fn with_context(&self, span: Span) -> Span {
-        let [before_secs, after_secs] = self.choices.tuning.padding_secs();
-        let context_secs = span.length_secs().min(10.0).max(300.0 * self.choices.tuning.hop_secs);
+        let [before_secs, after_secs] = self.detection.params.padding_secs();
+        let context_secs = span.length_secs().min(10.0).max(300.0 * self.detection.params.hop_secs);
         self.recording().padded(span, [before_secs + context_secs, after_secs + context_secs])
     }
 }

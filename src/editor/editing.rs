@@ -1,9 +1,9 @@
 //! The edits that can be made to segments. Each is one step to undo; one that cannot be made says why.
 
 use super::document::Document;
-use super::review::Selecting;
+use super::review::SelectMode;
 use crate::base::{Span, text};
-use crate::project::{Marks, Mode, Segment, SegmentId, Touched, with_place_kept};
+use crate::project::{EditLocation, Marks, Mode, Segment, SegmentId, with_place_kept};
 
 /// One nudge moves an edge by about this share of the view, and at most that of the segment.
 const NUDGE_SHARE_OF_VIEW: f64 = 0.005;
@@ -51,12 +51,12 @@ impl Document {
             changed.iter().map(|(_, new)| new).find(|new| new.id == old.id).cloned().unwrap_or(old)
         });
         if changed.len() > 1 {
-            self.review.select(current.filter(|&index| index < self.segments().len()), Selecting::Only);
+            self.review.select(current.filter(|&index| index < self.segments().len()), SelectMode::Only);
         }
     }
 
     /// Any change to the marks. The view goes to where it was made.
-    pub fn change_marks(&mut self, change: impl FnOnce(&mut Marks) -> Option<Touched>) {
+    pub fn change_marks(&mut self, change: impl FnOnce(&mut Marks) -> Option<EditLocation>) {
         let Some(touched) = change(&mut self.review.marks) else { return };
         self.study.forget_fit();
         self.review.go_to(touched, &self.detections);
@@ -121,7 +121,7 @@ impl Document {
         // The second half of a song is another song.
         self.replace(
             &[index],
-            vec![first, if self.mode == Mode::Songs { Segment { words: None, ..second } } else { second }],
+            vec![first, if self.mode == Mode::Songs { Segment { annotation: None, ..second } } else { second }],
         );
         Ok(())
     }
@@ -134,14 +134,14 @@ impl Document {
             let mut later = (only + 1..segments.len()).filter(|&index| self.review.lineup.place_of(index).is_some());
             let mut touching =
                 later.clone().take_while(|&index| segments[index].span.start_secs <= own.span.end_secs + 1e-6);
-            let alike = touching.find(|&index| segments[index].words().label == own.words().label);
+            let alike = touching.find(|&index| segments[index].annotation().label == own.annotation().label);
             indices.push(alike.or_else(|| later.next()).ok_or("There is no later segment to merge it with.")?);
         }
         let Some(merged) = indices.iter().map(|&index| self.segment(index)).reduce(|all, next| all.merged_with(&next))
         else {
             return Ok(());
         };
-        let track_of = |segment: &Segment| self.airing_of(segment).map(|own| own.reference);
+        let track_of = |segment: &Segment| self.track_match_of(segment).map(|own| own.reference);
         if indices
             .iter()
             .filter_map(|&index| track_of(&self.segments()[index]))
@@ -204,11 +204,11 @@ impl Document {
     /// False if it is gone.
     pub fn select_again(&mut self, segment: Option<(SegmentId, Span)>) -> bool {
         let index = segment.and_then(|(id, span)| self.review.find(id, span));
-        index.into_iter().for_each(|index| self.select(index, Selecting::Only));
+        index.into_iter().for_each(|index| self.select(index, SelectMode::Only));
         index.is_some()
     }
 
-    pub fn select(&mut self, index: usize, how: Selecting) {
+    pub fn select(&mut self, index: usize, how: SelectMode) {
         self.review.select(Some(index), how);
         self.sounds.selects_group = false;
         self.cursor_secs = None;
@@ -217,7 +217,7 @@ impl Document {
         let is_too_narrow =
             self.mode == Mode::Identify && span.length_secs() < 0.25 * self.viewport.span().length_secs();
         let is_cut_off = self.mode == Mode::Identify && span.within(self.viewport.span()) != span;
-        if (self.follows_selection || is_too_narrow || is_cut_off) && how == Selecting::Only {
+        if (self.follows_selection || is_too_narrow || is_cut_off) && how == SelectMode::Only {
             self.viewport.show(self.with_context(span));
         } else {
             self.viewport.reveal(span);

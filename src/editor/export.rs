@@ -11,17 +11,17 @@ use crate::project::Segment;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::keepsake::Keepsake;
-use super::which::Which;
+use super::keepsake::ExportKind;
+use super::which::ExportScope;
 use crate::base::Progress;
 
 impl App {
-    pub fn export_clips(&mut self, which: Which, options: ClipOptions, folder: PathBuf) {
+    pub fn export_clips(&mut self, which: ExportScope, options: ClipOptions, folder: PathBuf) {
         self.preferences.clips = options.clone();
         let Some(document) = &self.document else { return };
         let (analysis, columns) = (Arc::clone(&document.analysis), document.review.layer().columns.clone());
         let (segments, padding_secs, look) =
-            (which.gather(document), document.choices.tuning.padding_secs(), self.preferences.look);
+            (which.gather(document), document.detection.params.padding_secs(), self.preferences.look);
         self.export(folder, move |folder, progress| {
             let (mut export, mut told) =
                 (Export::new(folder, options, (look.scale, look.colours), &columns)?, Notices::default());
@@ -29,7 +29,7 @@ impl App {
             if export.clip_count() > 0
                 && let Some(exported) = told.or_report(export.finish())
             {
-                let is_whole = added.as_ref().is_ok_and(|faults| faults.failures.is_empty());
+                let is_whole = added.as_ref().is_ok_and(|problems| problems.failures.is_empty());
                 let (lead, clips) = (
                     if added.is_ok() { "Exported" } else { "Stopped after exporting" },
                     text::count(exported.clip_count, "clip"),
@@ -39,7 +39,9 @@ impl App {
                     Notice::new(tone, format!("{lead} {clips} to {}", folder.display())).pointing_to(exported.page),
                 );
             }
-            added.map(|faults| told.report_faults(faults)).unwrap_or_else(|error| tell_of_failure(&mut told, &error));
+            added
+                .map(|problems| told.report_problems(problems))
+                .unwrap_or_else(|error| tell_of_failure(&mut told, &error));
             Ok(told)
         });
     }
@@ -47,7 +49,7 @@ impl App {
     pub fn export_songs(&mut self, format: ClipFormat, folder: PathBuf) {
         self.preferences.clips.format = format;
         let Some(document) = &self.document else { return };
-        let (recording, songs) = (Arc::clone(document.recording()), Which::Unrejected.gather(document));
+        let (recording, songs) = (Arc::clone(document.recording()), ExportScope::Unrejected.gather(document));
         let mut album = document.songs.settings.album.clone();
         if album.date.trim().is_empty() {
             album.date = recording.date_text();
@@ -62,7 +64,7 @@ impl App {
         });
     }
 
-    pub fn export_labels(&mut self, which: Which, format: LabelFormat, folder: PathBuf) {
+    pub fn export_labels(&mut self, which: ExportScope, format: LabelFormat, folder: PathBuf) {
         self.preferences.label_format = format;
         let Some(document) = &self.document else { return };
         let (recording, columns) = (Arc::clone(document.recording()), document.review.layer().columns.clone());
@@ -77,7 +79,7 @@ impl App {
         });
     }
 
-    pub fn export_keepsake(&mut self, keepsake: Keepsake, folder: PathBuf) {
+    pub fn export_keepsake(&mut self, keepsake: ExportKind, folder: PathBuf) {
         match self.document.as_ref().and_then(|document| keepsake.writing(document, self.preferences.look)) {
             Some(write) => self.export(folder, move |folder, progress| write(folder, progress).map(exported)),
             None => self.notices.say(Tone::Hint, "It is still being worked out. Try again in a moment."),

@@ -9,7 +9,7 @@ use super::notice::{Notice, Notices, Tone};
 use super::workers::Job;
 use crate::base::{Error, Result, text};
 use crate::project::Project;
-use crate::project::saving::{Home, Saved};
+use crate::project::saving::{ProjectFile, Saved};
 
 /// With the write itself, well inside the two seconds that a crash may cost.
 const WORK_EVERY: Duration = Duration::from_millis(400);
@@ -21,9 +21,9 @@ const TOPIC: &str = "saving";
 /// A project, with a number that stands for its layers so that they are never compared.
 pub type State = (u64, Project);
 
-pub struct Keeper {
+pub struct Autosave {
     /// The window takes the lock only while no write is running.
-    home: Arc<Mutex<Home>>,
+    project_file: Arc<Mutex<ProjectFile>>,
     /// What is being written, without its layers, and whether to a new file.
     writing: Option<(Job<Saved>, State, bool)>,
     /// Without its layers. `None` if the file must be written even without an edit.
@@ -42,10 +42,10 @@ fn without_layers((revision, project): &State) -> State {
     (*revision, Project { settings: project.settings.clone(), view: project.view.clone(), layers: Vec::new() })
 }
 
-impl Keeper {
-    pub fn new(home: Home) -> Self {
+impl Autosave {
+    pub fn new(project_file: ProjectFile) -> Self {
         let mut keeper = Self {
-            home: Arc::new(Mutex::new(home)),
+            project_file: Arc::new(Mutex::new(project_file)),
             writing: None,
             written: None,
             last_write: None,
@@ -151,9 +151,9 @@ impl Keeper {
             self.look_at_home();
         }
         if self.has_unsaved_work(state) {
-            locked(&self.home).note_edit();
+            locked(&self.project_file).note_edit();
         }
-        self.wait(state).map_or(Ok(()), |_| locked(&self.home).save(&state.1).map(drop))
+        self.wait(state).map_or(Ok(()), |_| locked(&self.project_file).save(&state.1).map(drop))
     }
 
     /// How long after the last write the next is due, if one is. A look around makes no file.
@@ -167,28 +167,29 @@ impl Keeper {
 
     fn write(&mut self, ctx: &egui::Context, state: State) {
         if self.written.is_some() && self.has_unsaved_work(&state) {
-            locked(&self.home).note_edit();
+            locked(&self.project_file).note_edit();
         }
         let (written, (_, mut project), new_path) = (without_layers(&state), state, self.new_path.take());
-        let (is_move, home) = (new_path.is_some(), Arc::clone(&self.home));
+        let (is_move, project_file) = (new_path.is_some(), Arc::clone(&self.project_file));
         let job = Job::spawn("autosave", ctx, move |_| {
             // Let go of the window's marks at once, or its next edit would have to copy them.
             project.layers.iter_mut().for_each(|layer| layer.marks = Arc::new(layer.marks.to_vec()));
             match new_path {
-                Some(path) => locked(&home).save_as(&path, &project),
-                None => locked(&home).save(&project),
+                Some(path) => locked(&project_file).save_as(&path, &project),
+                None => locked(&project_file).save(&project),
             }
         });
         (self.writing, self.last_write) = (Some((job, written, is_move)), Some(Instant::now()));
     }
 
     fn look_at_home(&mut self) {
-        let home = locked(&self.home);
-        (self.own_file, self.exists) = ((!home.is_on_shelf()).then(|| home.path().to_owned()), home.exists());
+        let project_file = locked(&self.project_file);
+        (self.own_file, self.exists) =
+            ((!project_file.is_in_store()).then(|| project_file.path().to_owned()), project_file.exists());
     }
 }
 
 /// A write that broke down must not stop the next.
-fn locked(home: &Mutex<Home>) -> MutexGuard<'_, Home> {
-    home.lock().unwrap_or_else(PoisonError::into_inner)
+fn locked(project_file: &Mutex<ProjectFile>) -> MutexGuard<'_, ProjectFile> {
+    project_file.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::document::Document;
-use super::preferences::Look;
-use super::which::Which;
+use super::preferences::SpectrogramStyle;
+use super::which::ExportScope;
 use crate::base::new_file::write_beside;
 use crate::base::{Progress, Result};
 use crate::exchange::clips::{ClipOptions, Export};
@@ -16,7 +16,7 @@ use crate::exchange::{curve_table, mix, takes};
 use crate::project::Segment;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Keepsake {
+pub enum ExportKind {
     Figure,
     Curve,
     Descriptors,
@@ -29,7 +29,7 @@ pub enum Keepsake {
 /// Is given the folder, and says which file to show.
 pub type Writing = Box<dyn FnOnce(&Path, &Progress) -> Result<PathBuf> + Send>;
 
-impl Keepsake {
+impl ExportKind {
     /// A title and a sentence.
     pub fn texts(self) -> (&'static str, &'static str) {
         match self {
@@ -53,7 +53,7 @@ impl Keepsake {
         }
     }
 
-    pub fn writing(self, document: &Document, look: Look) -> Option<Writing> {
+    pub fn writing(self, document: &Document, look: SpectrogramStyle) -> Option<Writing> {
         let (stem, analysis, columns) =
             (document.recording().stem(), Arc::clone(&document.analysis), document.review.layer().columns.clone());
         Some(match self {
@@ -62,14 +62,14 @@ impl Keepsake {
                 Box::new(move |folder, progress| figure.write(folder, &format!("{stem}_figure"), progress))
             }
             Self::Curve => {
-                let (curve, cut) = (Arc::clone(&document.curve), document.shown.tuning.cut());
+                let (curve, cut) = (Arc::clone(&document.curve), document.shown.params.cut());
                 Box::new(move |folder, progress| {
                     curve_table::write(folder, &format!("{stem}_curve"), &curve, cut, progress)
                 })
             }
             Self::Descriptors => {
                 let (sounds, segments) =
-                    (&document.sounds, Which::gather_these((0..document.segments().len()).collect(), document));
+                    (&document.sounds, ExportScope::gather_these((0..document.segments().len()).collect(), document));
                 let (atlas, grouping, rows) =
                     (sounds.atlas.clone()?, sounds.grouping.clone()?, Arc::clone(&sounds.rows));
                 Box::new(move |folder, progress| {
@@ -83,18 +83,18 @@ impl Keepsake {
                 })
             }
             Self::Summary => {
-                let (summary, segments) = (document.sounds.summary.clone()?, Which::Listed.gather(document));
+                let (summary, segments) = (document.sounds.summary.clone()?, ExportScope::Listed.gather(document));
                 let padding_secs =
-                    if summary.excerpt.is_some() { [0.0; 2] } else { document.choices.tuning.padding_secs() };
+                    if summary.excerpt.is_some() { [0.0; 2] } else { document.detection.params.padding_secs() };
                 Box::new(move |folder, progress| {
                     let mut export = Export::new(folder, ClipOptions::default(), (look.scale, look.colours), &columns)?;
-                    let faults = export.add(
+                    let problems = export.add(
                         &analysis,
                         &summary.excerpt.map_or_else(segments, |span| vec![(1, Segment::new(span))]),
                         padding_secs,
                         &progress.part(0.0..0.7),
                     )?;
-                    faults.into_warnings()?;
+                    problems.into_warnings()?;
                     if summary.excerpt.is_none() {
                         export.add_digest(&summary.digest, &progress.part(0.7..1.0))?;
                     }
@@ -102,18 +102,18 @@ impl Keepsake {
                 })
             }
             Self::Takes { are_aligned } => {
-                let (sorting, (group, _)) = (document.takes.sorting.clone()?, document.takes.place()?);
+                let (alignment, (group, _)) = (document.takes.alignment.clone()?, document.takes.place()?);
                 Box::new(move |folder, progress| {
                     takes::write_tables(
                         folder,
                         &analysis.recording,
-                        &sorting,
+                        &alignment,
                         &Vec::from_iter(analysis.recording.warnings()),
                     )?;
                     takes::write_event(
                         folder,
                         &analysis.recording,
-                        (group + 1, &sorting.events[group]),
+                        (group + 1, &alignment.groups[group]),
                         are_aligned,
                         progress,
                     )
@@ -140,11 +140,11 @@ impl Keepsake {
     }
 }
 
-fn figure(document: &Document, look: Look) -> Figure {
+fn figure(document: &Document, look: SpectrogramStyle) -> Figure {
     Figure {
         analysis: Arc::clone(&document.analysis),
         curve: Arc::clone(&document.curve),
-        tuning: document.shown.tuning.clone(),
+        params: document.shown.params.clone(),
         span: document.viewport.span(),
         axis: document.axis,
         colours: look.colours,

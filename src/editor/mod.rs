@@ -44,7 +44,7 @@ use app::{App, Services};
 use crate::analysis::Cache;
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::SystemOutputs;
-use crate::project::saving::Shelf;
+use crate::project::saving::ProjectStore;
 
 /// Returns when the window is closed.
 pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
@@ -56,7 +56,7 @@ pub fn run(paths: Vec<PathBuf>) -> Result<(), String> {
         opener: picking::system_opener,
         preferences_path: dirs::config_dir().map(|folder| folder.join("earmark").join("preferences.json")),
         presets: PresetStore::of_user(),
-        shelf: Shelf::new(data_folder.join("projects")),
+        store: ProjectStore::new(data_folder.join("projects")),
         first_library: data_folder.join("Library.db"),
         sample_folder: data_folder,
         export_folder: dirs::audio_dir().or_else(dirs::home_dir).unwrap_or_default().join("Earmark"),

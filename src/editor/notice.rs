@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::action::Action;
 use super::workers::Job;
-use crate::analysis::Faults;
+use crate::analysis::ReadProblems;
 use crate::base::{Error, Result, text};
 
 const MOST_NOTICES: usize = 3;
@@ -67,9 +67,9 @@ impl Notices {
         self.0.retain(|notice| notice.topic != Some(topic));
     }
 
-    pub fn report_faults(&mut self, faults: Faults) {
-        self.report(Tone::Warning, &faults.warnings);
-        self.report(Tone::Failure, &faults.failures);
+    pub fn report_problems(&mut self, problems: ReadProblems) {
+        self.report(Tone::Warning, &problems.warnings);
+        self.report(Tone::Failure, &problems.failures);
     }
 
     /// Tells of a failure, and keeps quiet about a cancel.

@@ -9,12 +9,12 @@ use super::app::{App, Services};
 use super::panels::Tab;
 use super::picking::Pick;
 use super::workers::Job;
-use crate::analysis::{Analysis, Cache, Settings};
+use crate::analysis::{Analysis, AnalysisSettings, Cache};
 use crate::audio::synth;
 use crate::base::{AtPath, Error, Progress, Result, atomic};
 use crate::exchange::labels::LabelFile;
 use crate::project::Mode;
-use crate::project::saving::{self, Opening, Question, Ready, Request, Shelf};
+use crate::project::saving::{self, OpenRequest, Opening, ProjectStore, Question, Ready};
 use crate::study::{self, AutoChoice};
 
 /// Only to tell them from recordings when they are dropped. Which format one is, its content says.
@@ -53,7 +53,7 @@ pub struct Loaded {
     pub outcome: Outcome,
     pub failures: Vec<Error>,
     /// With its paths made absolute.
-    pub request: Request,
+    pub request: OpenRequest,
     pub is_sample: bool,
 }
 
@@ -70,27 +70,27 @@ pub enum Outcome {
     Nothing,
 }
 
-pub fn open(ctx: &egui::Context, request: Request, services: &Services) -> Job<Loaded> {
-    let (cache, shelf) = (services.cache.clone(), services.shelf.clone());
-    Job::spawn("open", ctx, move |progress| Ok(load(request, cache, &shelf, progress)))
+pub fn open(ctx: &egui::Context, request: OpenRequest, services: &Services) -> Job<Loaded> {
+    let (cache, store) = (services.cache.clone(), services.store.clone());
+    Job::spawn("open", ctx, move |progress| Ok(load(request, cache, &store, progress)))
 }
 
 pub fn open_sample(ctx: &egui::Context, services: &Services) -> Job<Loaded> {
-    let (cache, shelf, path) =
-        (services.cache.clone(), services.shelf.clone(), services.sample_folder.join(SAMPLE_NAME));
+    let (cache, store, path) =
+        (services.cache.clone(), services.store.clone(), services.sample_folder.join(SAMPLE_NAME));
     Job::spawn("sample", ctx, move |progress| {
         write_sample(&path).at(&path)?;
-        Ok(Loaded { is_sample: true, ..load(Request::of(vec![path]), cache, &shelf, progress) })
+        Ok(Loaded { is_sample: true, ..load(OpenRequest::of(vec![path]), cache, &store, progress) })
     })
 }
 
-fn load(mut request: Request, cache: Cache, shelf: &Shelf, progress: &Progress) -> Loaded {
+fn load(mut request: OpenRequest, cache: Cache, store: &ProjectStore, progress: &Progress) -> Loaded {
     request.paths.iter_mut().for_each(|path| *path = std::path::absolute(&*path).unwrap_or(path.clone()));
     let ((labels, paths), mut failures) = (split_off_labels(request.paths.clone()), Vec::new());
     let listed_in = labels.first().filter(|_| paths.is_empty()).cloned();
     let opening =
         listed_in.as_deref().map_or(Ok(paths), |list| LabelFile::read(list)?.audio_files(&mut failures)).and_then(
-            |paths| saving::open(&Request { paths, listed_in, ..request.clone() }, shelf, &mut failures, progress),
+            |paths| saving::open(&OpenRequest { paths, listed_in, ..request.clone() }, store, &mut failures, progress),
         );
     failures.extend(labels.iter().skip(1).map(|path| Error::file(path, "labels are imported one file at a time")));
     let outcome = opening.and_then(|opening| match opening {
@@ -104,16 +104,16 @@ fn load(mut request: Request, cache: Cache, shelf: &Shelf, progress: &Progress) 
 
 /// A project keeps its settings. Without one, they are chosen from the sound.
 fn prepare(mut ready: Box<Ready>, cache: Cache, progress: &Progress) -> Result<Outcome> {
-    let plain = Analysis::new(Arc::clone(&ready.recording), Settings::default(), cache);
+    let plain = Analysis::new(Arc::clone(&ready.recording), AnalysisSettings::default(), cache);
     let (settings, auto_choice) = match &ready.project {
-        Some(project) => (project.settings.choices.recipe().0, None),
+        Some(project) => (project.settings.detection.curve_inputs().0, None),
         None => {
             let choice = study::choose_preset(&plain, &[], progress)?;
-            (choice.preset.tuning.settings(Default::default()), Some(Box::new(choice)))
+            (choice.preset.params.settings(Default::default()), Some(Box::new(choice)))
         }
     };
     let analysis = Box::new(plain.without_picture(settings).with_picture());
-    Ok(Outcome::Ready { claim: ready.home.claim(), ready, analysis, auto_choice })
+    Ok(Outcome::Ready { claim: ready.project_file.claim(), ready, analysis, auto_choice })
 }
 
 /// One that is already there is left alone, or its project would take it for edited.

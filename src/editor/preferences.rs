@@ -36,7 +36,7 @@ pub const CONTRAST: Parameter = Parameter {
 /// How the spectrogram is drawn. None of it bears on detection.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Look {
+pub struct SpectrogramStyle {
     pub scale: Scale,
     pub colours: ColourMap,
     /// `None` follows the zoom.
@@ -48,7 +48,7 @@ pub struct Look {
     pub contrast: f64,
 }
 
-impl Default for Look {
+impl Default for SpectrogramStyle {
     fn default() -> Self {
         Self {
             scale: Scale::default(),
@@ -65,7 +65,7 @@ impl Default for Look {
 pub struct Preferences {
     /// Newest first. Each is what was opened together.
     pub recent: Vec<Vec<PathBuf>>,
-    pub look: Look,
+    pub look: SpectrogramStyle,
     /// The slider's place, from 0 to 1.
     pub volume: f64,
     pub device: Option<String>,
@@ -83,7 +83,7 @@ impl Default for Preferences {
     fn default() -> Self {
         Self {
             recent: Vec::new(),
-            look: Look::default(),
+            look: SpectrogramStyle::default(),
             volume: 1.0,
             device: None,
             theme: Theme::default(),

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::document::Document;
 use super::notice::Notices;
-use super::review::Selecting;
+use super::review::SelectMode;
 use super::workers::Inquiry;
 use crate::audio::ChannelChoice;
 use crate::base::{Progress, Span};
 use crate::project::{Mode, Segment, SongsSettings, Verdict};
-use crate::songs::{Concert, Method, titles_in};
+use crate::songs::{Concert, SongsMethod, titles_in};
 
 /// Played on each side of a boundary.
 const AROUND_SECS: f64 = 4.0;
@@ -28,7 +28,7 @@ pub struct Songs {
     pub settings: SongsSettings,
     pub page: Page,
     pub shows_traces: bool,
-    pub concert: Inquiry<(Method, ChannelChoice), Concert>,
+    pub concert: Inquiry<(SongsMethod, ChannelChoice), Concert>,
     /// The boundary that was played last: 0 for the current song's start, and the review's count of selections then.
     visited: Option<(usize, u64)>,
 }
@@ -98,7 +98,7 @@ impl Document {
             (0..visited.or(selection.current.map(|index| 2 * index + 2)).unwrap_or(2 * segments.len())).rfind(is_other)
         }?;
         let around = self.recording().padded(Span::new(secs(boundary), secs(boundary)), [AROUND_SECS; 2]);
-        self.select(boundary / 2, Selecting::Only);
+        self.select(boundary / 2, SelectMode::Only);
         self.viewport.show(around.padded(3.0 * AROUND_SECS));
         self.songs.visited = Some((boundary % 2, self.review.selection.reveals));
         Some(around)

@@ -9,10 +9,10 @@ use super::document::Document;
 use super::notice::{Notices, Tone};
 use super::workers::{Job, Latest};
 use crate::base::Span;
-use crate::detect::{Step, Tuning};
+use crate::detect::{DetectorParams, Step};
 use crate::exchange::figure::{Bar, Row};
 use crate::picture::{ColourMap, FrequencyAxis};
-use crate::project::{Choices, Segment, Verdict};
+use crate::project::{DetectionSettings, Segment, Verdict};
 use crate::study::{self, AutoChoice, Comparison, Fit, Goal, OVERLAP, spans_counted};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,7 +23,7 @@ pub enum FitTo {
 
 /// Spans that the automatic segments are held against, on every cut.
 #[derive(Default)]
-pub struct Yardstick {
+pub struct ComparisonTarget {
     /// In order of start.
     pub spans: Vec<Span>,
     pub longest_secs: f64,
@@ -33,16 +33,16 @@ pub struct Yardstick {
 pub struct Reference {
     pub path: PathBuf,
     pub labels: Vec<Segment>,
-    pub yardstick: Yardstick,
+    pub yardstick: ComparisonTarget,
 }
 
 pub struct Pinned {
-    pub choices: Choices,
-    pub yardstick: Yardstick,
+    pub detection: DetectionSettings,
+    pub yardstick: ComparisonTarget,
 }
 
 /// Which curve, and all of the tuning but the slider that is swept.
-pub type SweepQuestion = (u64, Tuning);
+pub type SweepQuestion = (u64, DetectorParams);
 pub type StepQuestion = (u64, Step, Span, FrequencyAxis, [usize; 2], ColourMap);
 
 pub struct StepShown {
@@ -69,7 +69,7 @@ pub struct Study {
     pub auto_choice: Option<AutoChoice>,
 }
 
-impl Yardstick {
+impl ComparisonTarget {
     pub fn new(spans: Vec<Span>, found: &[Span]) -> Self {
         let longest_secs = spans.iter().map(|span| span.length_secs()).fold(0.0, f64::max);
         Self { comparison: Comparison::of(&spans, found, OVERLAP.default), spans, longest_secs }
@@ -102,7 +102,8 @@ impl Document {
             found.extend(self.detections.iter().map(|found| found.span));
         }
         if let Some(reference) = reference {
-            reference.yardstick = Yardstick::new(spans_counted(&reference.labels, &self.curve.method.left_out), found);
+            reference.yardstick =
+                ComparisonTarget::new(spans_counted(&reference.labels, &self.curve.method.left_out), found);
         }
         if let Some(Pinned { yardstick, .. }) = pinned {
             yardstick.comparison = Comparison::of(&yardstick.spans, found, OVERLAP.default);
@@ -110,14 +111,14 @@ impl Document {
     }
 
     pub fn pin(&mut self) {
-        let yardstick = Yardstick::new(self.detections.iter().map(|found| found.span).collect(), &[]);
-        self.study.pinned = Some(Pinned { choices: self.shown.clone(), yardstick });
+        let yardstick = ComparisonTarget::new(self.detections.iter().map(|found| found.span).collect(), &[]);
+        self.study.pinned = Some(Pinned { detection: self.shown.clone(), yardstick });
         self.compare();
     }
 
     pub fn set_reference(&mut self, reference: Option<(PathBuf, Vec<Segment>)>) {
         self.study.reference =
-            reference.map(|(path, labels)| Reference { path, labels, yardstick: Yardstick::default() });
+            reference.map(|(path, labels)| Reference { path, labels, yardstick: ComparisonTarget::default() });
         self.study.forget_fit();
         self.compare();
     }
@@ -147,27 +148,27 @@ impl Document {
                 Some(marks(Verdict::Rejected).map(|mark| mark.span).collect()),
             ),
         };
-        let (goal, analysis, choices) = (
+        let (goal, analysis, detection) = (
             Goal { wanted, rejected, least_overlap: OVERLAP.default },
             Arc::clone(&self.analysis),
-            self.choices.clone(),
+            self.detection.clone(),
         );
         self.study.forget_fit();
         self.study.fitting = Some(Job::spawn("fit", ctx, move |progress| {
-            study::fit(&analysis, &choices.tuning, &choices.left_out, &goal, progress)
+            study::fit(&analysis, &detection.params, &detection.left_out, &goal, progress)
         }));
     }
 
     pub fn receive_study(&mut self, notices: &mut Notices) {
         if let Some(fit) = notices.outcome_of(&mut self.study.fitting) {
-            notices.report_faults(fit.faults.clone());
+            notices.report_problems(fit.problems.clone());
             self.study.fit = Some(fit);
         }
         if self.shows_sheet || !self.shows_detector() || self.step().is_none() {
             self.study.step_picture = Latest::default();
         }
         if let Some(choice) = notices.outcome_of(&mut self.study.choosing_preset) {
-            match self.choose(Choices { tuning: choice.preset.tuning.clone(), ..self.choices.clone() }) {
+            match self.choose(DetectionSettings { params: choice.preset.params.clone(), ..self.detection.clone() }) {
                 Ok(()) => self.take_auto_choice(choice),
                 Err(error) => notices.report(Tone::Failure, &[error]),
             }
@@ -175,9 +176,9 @@ impl Document {
     }
 
     pub fn start_choosing_preset(&mut self, ctx: &egui::Context) {
-        let (analysis, choices) = (Arc::clone(&self.analysis), self.choices.clone());
+        let (analysis, detection) = (Arc::clone(&self.analysis), self.detection.clone());
         self.study.choosing_preset = Some(Job::spawn("auto preset", ctx, move |progress| {
-            study::choose_preset(&analysis.uncached(choices.recipe().0), &choices.left_out, progress)
+            study::choose_preset(&analysis.uncached(detection.curve_inputs().0), &detection.left_out, progress)
         }));
     }
 
@@ -194,7 +195,7 @@ impl Document {
             .then(|| "Segments: kept in green · rejected in grey".to_owned());
         let segments =
             Row { name: "Segments", bars: on_view.map(|segment| (segment.span, bar(segment))).collect(), legend };
-        let row = |name, Yardstick { spans, comparison, .. }: &Yardstick, shared: Bar, legend: String| {
+        let row = |name, ComparisonTarget { spans, comparison, .. }: &ComparisonTarget, shared: Bar, legend: String| {
             let wanted = spans
                 .iter()
                 .zip(&comparison.is_hit)
@@ -202,8 +203,8 @@ impl Document {
             let extra = self.study.found.iter().zip(&comparison.is_right).filter(|(_, is_right)| !**is_right);
             Row { name, bars: wanted.chain(extra.map(|(&span, _)| (span, Bar::Extra))).collect(), legend: Some(legend) }
         };
-        let pinned = self.study.pinned.as_ref().map(|Pinned { choices, yardstick }| {
-            let (score, settings) = (yardstick.comparison.score, choices.tuning.description(false));
+        let pinned = self.study.pinned.as_ref().map(|Pinned { detection, yardstick }| {
+            let (score, settings) = (yardstick.comparison.score, detection.params.description(false));
             let legend = format!(
                 "Pinned: {settings} · {} the same (solid) · {} lost (hollow) · {} gained (thin)",
                 score.hits,

@@ -9,7 +9,7 @@ use super::workers::{Inquiry, Latest};
 use crate::audio::Arrangement;
 use crate::base::Progress;
 use crate::project::{Mode, TakesSettings};
-use crate::takes::{self, Corrections, Event, Method, Nudge, Preference, Sorting, Survey};
+use crate::takes::{self, Alignment, Corrections, MatchingMethod, Nudge, PairMatches, Preference, TakeGroup};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Hearing {
@@ -22,7 +22,7 @@ pub enum Hearing {
 
 #[derive(Clone, Debug)]
 pub enum Request {
-    UseMethod(Method),
+    UseMethod(MatchingMethod),
     /// By its file. Its group comes on show.
     Select(usize),
     Hear(Hearing),
@@ -40,9 +40,9 @@ pub struct Takes {
     pub settings: TakesSettings,
     pub undone_by: Vec<Corrections>,
     pub redone_by: Vec<Corrections>,
-    pub survey: Inquiry<Method, Arc<Survey>>,
-    sortings: Latest<(Method, Corrections), Arc<Sorting>>,
-    pub sorting: Option<Arc<Sorting>>,
+    pub survey: Inquiry<MatchingMethod, Arc<PairMatches>>,
+    sortings: Latest<(MatchingMethod, Corrections), Arc<Alignment>>,
+    pub alignment: Option<Arc<Alignment>>,
     /// A file, which outlasts a change of the groups.
     selected: Option<usize>,
     pub hearing: Hearing,
@@ -65,17 +65,17 @@ impl Takes {
 
     /// The places of the group on show and of the selected take in it.
     pub fn place(&self) -> Option<(usize, usize)> {
-        let events = &self.sorting.as_ref()?.events;
-        let find = |(number, event): (usize, &Event)| {
+        let events = &self.alignment.as_ref()?.groups;
+        let find = |(number, event): (usize, &TakeGroup)| {
             Some((number, event.takes.iter().position(|take| Some(take.file) == self.selected)?))
         };
         events.iter().enumerate().find_map(find).or((!events.is_empty()).then_some((0, 0)))
     }
 
     /// The group on show, and the selected take's place in it.
-    pub fn event(&self) -> Option<(&Event, usize)> {
+    pub fn event(&self) -> Option<(&TakeGroup, usize)> {
         let (number, member) = self.place()?;
-        Some((&self.sorting.as_ref()?.events[number], member))
+        Some((&self.alignment.as_ref()?.groups[number], member))
     }
 
     fn correct(&mut self, change: impl FnOnce(&mut Corrections)) {
@@ -105,22 +105,22 @@ impl Document {
         let (method, takes) = (self.takes.settings.method, &mut self.takes);
         let analysis = Arc::clone(&self.analysis);
         let work = move |progress: &Progress| {
-            Survey::of(&analysis, method, progress).map(|(survey, faults)| (Arc::new(survey), faults))
+            PairMatches::of(&analysis, method, progress).map(|(survey, problems)| (Arc::new(survey), problems))
         };
         takes.survey.ask(("takes", method), ctx, notices, || work);
         let Some(survey) = takes.survey.answer().cloned() else {
-            if takes.sorting.take().is_some() {
+            if takes.alignment.take().is_some() {
                 self.arrange_takes();
             }
             return;
         };
         let (question, corrections) =
             ((survey.method, takes.settings.corrections.clone()), takes.settings.corrections.clone());
-        if let Some((_, sorting)) =
-            takes.sortings.ask(ctx, question, || move |_: &Progress| Ok(Arc::new(Sorting::of(&survey, &corrections))))
-            && !takes.sorting.as_ref().is_some_and(|old| Arc::ptr_eq(old, sorting))
+        if let Some((_, alignment)) =
+            takes.sortings.ask(ctx, question, || move |_: &Progress| Ok(Arc::new(Alignment::of(&survey, &corrections))))
+            && !takes.alignment.as_ref().is_some_and(|old| Arc::ptr_eq(old, alignment))
         {
-            takes.sorting = Some(Arc::clone(sorting));
+            takes.alignment = Some(Arc::clone(alignment));
             self.arrange_takes();
             ctx.request_repaint();
         }

@@ -5,7 +5,7 @@ use crate::project::{Segment, Verdict};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Which {
+pub enum ExportScope {
     Kept,
     Unrejected,
     All,
@@ -14,7 +14,7 @@ pub enum Which {
     Selected,
 }
 
-impl Which {
+impl ExportScope {
     pub const ALL: [Self; 5] = [Self::Kept, Self::Unrejected, Self::All, Self::Listed, Self::Selected];
 
     pub fn label(self, document: &Document) -> &'static str {

@@ -10,9 +10,9 @@ impl Labels {
     pub fn with_numbers(self, names: &[String], numbers: impl Fn(usize, &Segment) -> Vec<f32>) -> Self {
         let staying: Vec<usize> = (0..self.columns.len()).filter(|&at| !names.contains(&self.columns[at])).collect();
         let widened = |(index, segment): (usize, &Segment)| {
-            let own = staying.iter().map(|&at| segment.words().cell(at).to_owned());
+            let own = staying.iter().map(|&at| segment.annotation().cell(at).to_owned());
             let new = numbers(index, segment).into_iter().map(|number| text::rounded(number.into(), 5).to_string());
-            segment.clone().with_words(segment.words().clone().with_cells(own.chain(new).collect()))
+            segment.clone().with_annotation(segment.annotation().clone().with_cells(own.chain(new).collect()))
         };
         Self {
             columns: staying.iter().map(|&at| self.columns[at].clone()).chain(names.iter().cloned()).collect(),

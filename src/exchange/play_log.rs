@@ -10,7 +10,7 @@ use crate::audio::{Clock, Recording};
 use crate::base::new_file::{NewFile, free_stem, make_folder};
 use crate::base::{AtPath, Result, Span, text};
 use crate::identify::track_name;
-use crate::project::{Airing, Segment, Verdict};
+use crate::project::{Segment, TrackMatch, Verdict};
 
 /// What a logger may lose between two files.
 const LONGEST_SKIP_SECS: f64 = 15.0;
@@ -30,7 +30,7 @@ struct Row {
     clock: Option<Clock>,
     segment: Segment,
     /// `None` for one that the user drew.
-    airing: Option<Airing>,
+    track_match: Option<TrackMatch>,
 }
 
 struct Total<'a> {
@@ -54,7 +54,7 @@ impl PlayLog {
         self.stems.push(recording.stem());
         self.names.push(recording.name());
         self.duration_secs += recording.duration_secs();
-        let columns = Airing::columns();
+        let columns = TrackMatch::columns();
         for segment in segments.iter().filter(|own| own.verdict != Some(Verdict::Rejected)) {
             let secs = segment.span.start_secs;
             let clock = start.map(|clock| clock.after(secs)).or_else(|| recording.clock_at(secs));
@@ -62,7 +62,7 @@ impl PlayLog {
                 file: recording.path.clone(),
                 clock,
                 segment: segment.clone(),
-                airing: Airing::of(segment, &columns),
+                track_match: TrackMatch::of(segment, &columns),
             });
         }
     }
@@ -122,8 +122,8 @@ impl PlayLog {
         );
         let play = |row: &Row| {
             let (Span { start_secs, end_secs }, words, [artist, title, _]) =
-                (row.segment.span, row.segment.words(), row.track());
-            let of_line = |text: &dyn Fn(&Airing) -> String| row.airing.as_ref().map(text).unwrap_or_default();
+                (row.segment.span, row.segment.annotation(), row.track());
+            let of_line = |text: &dyn Fn(&TrackMatch) -> String| row.track_match.as_ref().map(text).unwrap_or_default();
             let remarks = Vec::from_iter(
                 [&words.name, &words.note].into_iter().filter(|own| !own.is_empty() && **own != title).cloned(),
             );
@@ -140,7 +140,7 @@ impl PlayLog {
                 artist,
                 title,
                 of_line(&|own| text::time(own.line.track_secs.max(0.0), 0)),
-                of_line(&Airing::changes_text),
+                of_line(&TrackMatch::changes_text),
                 row.segment.strength.map(|own| format!("{:.0}%", 100.0 * own)).unwrap_or_default(),
                 Verdict::cell(row.segment.verdict).to_owned(),
                 remarks.join("; "),
@@ -181,7 +181,7 @@ impl PlayLog {
 impl Row {
     /// Whether it is the rest of `last`, after a break between two files or a split.
     fn carries_on(&self, last: &Self) -> bool {
-        let (Some(own), Some(before)) = (&self.airing, &last.airing) else { return false };
+        let (Some(own), Some(before)) = (&self.track_match, &last.track_match) else { return false };
         let (gap_secs, left_secs) = (
             self.segment.span.start_secs - last.segment.span.end_secs,
             before.line.track_secs_at(last.segment.span.end_secs),
@@ -193,16 +193,17 @@ impl Row {
 
     /// Its artist, title and path.
     fn track(&self) -> [String; 3] {
-        match &self.airing {
+        match &self.track_match {
             Some(own) => {
                 [own.artist.clone(), track_name("", &own.title, Path::new(&own.reference)), own.reference.clone()]
             }
-            None => [String::new(), self.segment.words().title(), String::new()],
+            None => [String::new(), self.segment.annotation().title(), String::new()],
         }
     }
 
     fn cells(&self) -> Vec<String> {
-        let (span, words, line) = (self.segment.span, self.segment.words(), self.airing.as_ref().map(|own| own.line));
+        let (span, words, line) =
+            (self.segment.span, self.segment.annotation(), self.track_match.as_ref().map(|own| own.line));
         let clocks = [0.0, span.length_secs()]
             .map(|secs| self.clock.map(|clock| clock.after(secs).iso_8601()).unwrap_or_default());
         let times = [span.start_secs, span.end_secs, span.length_secs()].map(|secs| format!("{secs:.3}"));

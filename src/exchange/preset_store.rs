@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::new_file::{free_stem, name_part};
 use crate::base::{AtPath, Error, Result, TextFile, atomic};
-use crate::detect::{Preset, Tuning};
+use crate::detect::{DetectorParams, Preset};
 
 const FORMAT_VERSION: u64 = 1;
 const LONGEST_NAME_CHARS: usize = 60;
@@ -17,7 +17,7 @@ const LONGEST_NAME_CHARS: usize = 60;
 struct Stored {
     earmark_preset: u64,
     name: String,
-    settings: Tuning,
+    settings: DetectorParams,
 }
 
 #[derive(Clone)]
@@ -55,12 +55,12 @@ impl PresetStore {
     }
 
     /// Replaces the preset of that name, if there is one.
-    pub fn save(&self, name: &str, tuning: &Tuning) -> Result<PathBuf> {
+    pub fn save(&self, name: &str, params: &DetectorParams) -> Result<PathBuf> {
         let name = check_name(name).map_err(|cause| Error::file(&self.folder, cause))?;
         let new_path =
             || self.folder.join(free_stem(&self.folder, &format!("preset-{}", name_part(name)), &["json"]) + ".json");
         let path = self.path_of(name).unwrap_or_else(new_path);
-        let stored = Stored { earmark_preset: FORMAT_VERSION, name: name.to_owned(), settings: tuning.clone() };
+        let stored = Stored { earmark_preset: FORMAT_VERSION, name: name.to_owned(), settings: params.clone() };
         atomic::replace(&path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&stored)?)).at(&path)?;
         Ok(path)
     }
@@ -95,8 +95,8 @@ pub fn read(path: &Path) -> Result<Preset> {
     }
     let Stored { name, settings, .. } = serde_json::from_str(file.text()).map_err(not_one)?;
     settings.check().at(path)?;
-    let tuning = settings.tidied();
-    Ok(Preset { name: check_name(&name).at(path)?.to_owned(), summary: tuning.description(true), tuning })
+    let params = settings.tidied();
+    Ok(Preset { name: check_name(&name).at(path)?.to_owned(), summary: params.description(true), params })
 }
 
 #[cfg(test)]
@@ -108,7 +108,7 @@ mod tests {
     #[test]
     fn a_preset_of_version_1_is_read_whole() {
         let preset = read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/preset-1.json")).unwrap();
-        let expected = Tuning {
+        let expected = DetectorParams {
             detector: &PICTURE,
             window_secs: 0.005,
             hop_secs: 0.002,
@@ -126,7 +126,7 @@ mod tests {
             level: Some(30),
             gives_tempo: true,
         };
-        assert_eq!((preset.name.as_str(), preset.tuning), ("Étang", expected));
+        assert_eq!((preset.name.as_str(), preset.params), ("Étang", expected));
     }
 
     #[test]
@@ -134,10 +134,10 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let store = PresetStore::new(folder.path().join("presets"));
         for (name, preset) in [("../x", 1), ("x", 2), (" X ", 3), ("gone", 4)] {
-            assert_eq!(store.save(name, &PRESETS[preset].tuning).unwrap().parent(), Some(store.folder.as_path()));
+            assert_eq!(store.save(name, &PRESETS[preset].params).unwrap().parent(), Some(store.folder.as_path()));
         }
         store.delete("Gone").unwrap();
-        assert!(store.save("Bats", &Tuning::default()).is_err());
+        assert!(store.save("Bats", &DetectorParams::default()).is_err());
         for (name, text) in [
             ("newer", r#"{"earmark_preset": 2}"#),
             ("range", r#"{"earmark_preset": 1, "name": "a", "settings": {"hop_secs": 0}}"#),
@@ -146,8 +146,8 @@ mod tests {
             fs::write(store.folder.join(format!("{name}.json")), text).unwrap();
         }
         let Listing { presets, failures } = store.list();
-        let listed: Vec<_> = presets.iter().map(|(_, preset)| (preset.name.as_str(), &preset.tuning)).collect();
-        assert_eq!(listed, [("../x", &PRESETS[1].tuning), ("X", &PRESETS[3].tuning)]);
+        let listed: Vec<_> = presets.iter().map(|(_, preset)| (preset.name.as_str(), &preset.params)).collect();
+        assert_eq!(listed, [("../x", &PRESETS[1].params), ("X", &PRESETS[3].params)]);
         for cause in ["newer.json: it was saved by a newer", "range.json: hop must be from", "unknown field `hop`"] {
             assert!(failures.iter().any(|failure| failure.to_string().contains(cause)), "{cause} in {failures:?}");
         }

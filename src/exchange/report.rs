@@ -9,8 +9,8 @@ use super::cell::guarded;
 use super::labels::Labels;
 use crate::audio::{AudioFile, Clock, Recording};
 use crate::base::{Band, Error};
-use crate::detect::Rhythm;
-use crate::project::{Airing, Segment, Verdict};
+use crate::detect::Tempo;
+use crate::project::{Segment, TrackMatch, Verdict};
 
 #[derive(Serialize)]
 struct RecordingLine<'a> {
@@ -33,7 +33,7 @@ struct RecordingLine<'a> {
 pub struct DetectedWith<'a> {
     pub preset: &'a str,
     pub band: Band,
-    pub rhythm: Option<Rhythm>,
+    pub rhythm: Option<Tempo>,
 }
 
 #[derive(Serialize)]
@@ -100,7 +100,7 @@ pub(super) fn tidy_secs(secs: f64) -> f64 {
 
 impl<'a> SegmentFields<'a> {
     fn of(segment: &'a Segment, recording: &'a Recording, columns: &[String]) -> Self {
-        let ((file, source_secs), words) = (recording.place_of(segment.span.start_secs), segment.words());
+        let ((file, source_secs), words) = (recording.place_of(segment.span.start_secs), segment.annotation());
         let cells = columns.iter().zip(words.cells()).filter(|(_, cell)| !cell.is_empty());
         Self {
             start: tidy_secs(segment.span.start_secs),
@@ -116,7 +116,7 @@ impl<'a> SegmentFields<'a> {
             name: &words.name,
             note: &words.note,
             columns: cells.map(|(name, cell)| (name.clone(), cell.as_str().into())).collect(),
-            play: Airing::of(segment, columns).map(|Airing { reference, line, .. }| PlayFields {
+            play: TrackMatch::of(segment, columns).map(|TrackMatch { reference, line, .. }| PlayFields {
                 reference,
                 reference_start: line.track_secs,
                 tempo: line.tempo,
@@ -160,7 +160,7 @@ pub fn segments_json(
         duration: tidy_secs(recording.duration_secs()),
         columns,
         segments: segments.iter().map(|segment| SegmentFields::of(segment, recording, columns)).collect(),
-        rhythm: detected_with.and_then(|with| with.rhythm).map(|Rhythm { tempo_bpm }| RhythmFields {
+        rhythm: detected_with.and_then(|with| with.rhythm).map(|Tempo { tempo_bpm }| RhythmFields {
             beats: segments.iter().map(|segment| tidy_secs(segment.span.start_secs)).collect(),
             tempo_bpm,
         }),
@@ -207,7 +207,7 @@ pub(super) fn segment_cells(recording: &Recording, segment: &Segment, columns: u
     let (clock, verdict) = (clock.unwrap_or_default(), Verdict::cell(verdict).to_owned());
     let own =
         [file, start, end, length, strength, low_hz, high_hz, label, clock, source, source_start, verdict, name, note];
-    own.into_iter().chain((0..columns).map(|column| guarded(segment.words().cell(column))))
+    own.into_iter().chain((0..columns).map(|column| guarded(segment.annotation().cell(column))))
 }
 
 pub fn segments_csv(out: &mut dyn Write, recording: &Recording, labels: &Labels, has_header: bool) -> io::Result<()> {

@@ -61,11 +61,11 @@ impl From<Score> for ScoreFields {
 }
 
 impl From<&Fit> for FitFields {
-    fn from(Fit { tuning, before, after, .. }: &Fit) -> Self {
+    fn from(Fit { params, before, after, .. }: &Fit) -> Self {
         Self {
-            threshold: tuning.threshold,
-            kernel: tuning.kernel_secs,
-            band: tuning.band.argument(),
+            threshold: params.threshold,
+            kernel: params.kernel_secs,
+            band: params.band.argument(),
             before: before.score.into(),
             after: after.score.into(),
         }

@@ -12,7 +12,7 @@ use super::report::json_line;
 use crate::audio::Recording;
 use crate::base::new_file::{name_part, write_beside};
 use crate::base::{AtPath, Error, Progress, Result};
-use crate::takes::{self, Event, REASONS, Sorting, Take};
+use crate::takes::{self, Alignment, REASONS, Take, TakeGroup};
 
 fn rounded(value: impl Into<f64>, decimals: i32) -> f64 {
     (value.into() * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0
@@ -31,20 +31,20 @@ fn numbers(take: &Take) -> [(&'static str, f64); 5] {
         ("offset", rounded(take.span.start_secs, 5)),
         ("duration", rounded(take.span.length_secs(), 5)),
         ("drift_ppm", rounded(take.drift_ppm(), 1)),
-        ("quality", rounded(take.merit.quality, 2)),
+        ("quality", rounded(take.quality.quality, 2)),
         ("gain_db", rounded(take.gain_db, 1)),
     ]
 }
 
-pub fn json(out: &mut dyn Write, recording: &Recording, sorting: &Sorting, warnings: &[Error]) -> io::Result<()> {
+pub fn json(out: &mut dyn Write, recording: &Recording, alignment: &Alignment, warnings: &[Error]) -> io::Result<()> {
     let take = |take: &Take| {
-        let losses = Value::from_iter(LOSSES.into_iter().zip(take.merit.losses.map(|points| rounded(points, 1))));
+        let losses = Value::from_iter(LOSSES.into_iter().zip(take.quality.losses.map(|points| rounded(points, 1))));
         let numbers = numbers(take).map(|(name, number)| (name, json!(number)));
         Value::from_iter(
             [("file", json!(path_of(recording, take.file)))].into_iter().chain(numbers).chain([("losses", losses)]),
         )
     };
-    let group = |event: &Event| {
+    let group = |event: &TakeGroup| {
         let stretches = event.stretches.iter().map(|own| {
             let ranking =
                 Value::from_iter(own.ranking.iter().map(|&(member, _)| path_of(recording, event.takes[member].file)));
@@ -52,39 +52,44 @@ pub fn json(out: &mut dyn Write, recording: &Recording, sorting: &Sorting, warni
         });
         json!({"takes": Value::from_iter(event.takes.iter().map(take)), "stretches": Value::from_iter(stretches)})
     };
-    let unmatched = Value::from_iter(sorting.unmatched.iter().map(|&file| path_of(recording, file)));
+    let unmatched = Value::from_iter(alignment.unmatched.iter().map(|&file| path_of(recording, file)));
     let (groups, warnings) =
-        (Value::from_iter(sorting.events.iter().map(group)), Value::from_iter(warnings.iter().map(Error::to_string)));
+        (Value::from_iter(alignment.groups.iter().map(group)), Value::from_iter(warnings.iter().map(Error::to_string)));
     json_line(out, &json!({"groups": groups, "unmatched": unmatched, "warnings": warnings}))
 }
 
 /// An unmatched file has its name alone.
-pub fn csv(out: &mut dyn Write, recording: &Recording, sorting: &Sorting) -> io::Result<()> {
+pub fn csv(out: &mut dyn Write, recording: &Recording, alignment: &Alignment) -> io::Result<()> {
     let mut csv = csv::Writer::from_writer(out);
     csv.write_record(["file", "group", "rank", "offset", "duration", "drift_ppm", "quality", "gain_db"])?;
-    for (group, event) in (1u32..).zip(&sorting.events) {
+    for (group, event) in (1u32..).zip(&alignment.groups) {
         for (rank, take) in (1u32..).zip(&event.takes) {
             let lead = [guarded(&path_of(recording, take.file)), group.to_string(), rank.to_string()];
             csv.write_record(lead.into_iter().chain(numbers(take).map(|(_, number)| number.to_string())))?;
         }
     }
-    for &file in &sorting.unmatched {
+    for &file in &alignment.unmatched {
         csv.write_record([guarded(&path_of(recording, file))].into_iter().chain([const { String::new() }; 7]))?;
     }
     csv.flush()
 }
 
 /// Both tables. Gives the path of the CSV.
-pub fn write_tables(folder: &Path, recording: &Recording, sorting: &Sorting, warnings: &[Error]) -> Result<PathBuf> {
-    write_beside(folder, "takes", "json", |out, path| json(out, recording, sorting, warnings).at(path))?;
-    write_beside(folder, "takes", "csv", |out, path| csv(out, recording, sorting).at(path))
+pub fn write_tables(
+    folder: &Path,
+    recording: &Recording,
+    alignment: &Alignment,
+    warnings: &[Error],
+) -> Result<PathBuf> {
+    write_beside(folder, "takes", "json", |out, path| json(out, recording, alignment, warnings).at(path))?;
+    write_beside(folder, "takes", "csv", |out, path| csv(out, recording, alignment).at(path))
 }
 
 /// The best-of mix with its cue list, and the REAPER project; if asked, each take as a file that starts with the group.
 pub fn write_event(
     folder: &Path,
     recording: &Arc<Recording>,
-    (number, event): (usize, &Event),
+    (number, event): (usize, &TakeGroup),
     has_takes: bool,
     progress: &Progress,
 ) -> Result<PathBuf> {
@@ -107,7 +112,7 @@ pub fn write_event(
 }
 
 /// A track for each take, on the original file. All but the best are muted.
-fn reaper(out: &mut dyn Write, recording: &Recording, event: &Event) -> io::Result<()> {
+fn reaper(out: &mut dyn Write, recording: &Recording, event: &TakeGroup) -> io::Result<()> {
     // The format has no escape, but three kinds of quote.
     let quoted = |text: &str| {
         let text = text.replace(char::is_control, " ");

@@ -9,10 +9,10 @@ use std::time::{Duration, Instant, UNIX_EPOCH};
 
 use xxhash_rust::xxh3::Xxh3;
 
+use super::fingerprint::Fingerprint;
 use super::library::{Arrival, Identity};
-use super::print::Print;
-use super::{Library, Method, Track};
-use crate::analysis::{Faults, Scanner};
+use super::{FingerprintMethod, Library, Track};
+use crate::analysis::{ReadProblems, Scanner};
 use crate::audio::{ChannelChoice, Credits, Recording, find_audio_files};
 use crate::base::{AtPath, Band, Error, Progress, Result, parallel, text};
 
@@ -47,11 +47,11 @@ struct Reading<'a> {
     arrival: Option<Arrival>,
     /// The track that used to be at its path.
     replaced: Option<&'a (Track, Identity)>,
-    faults: Faults,
+    problems: ReadProblems,
 }
 
 struct Known {
-    method: Method,
+    method: FingerprintMethod,
     tracks: Vec<(Track, Identity)>,
     by_path: HashMap<PathBuf, usize>,
     by_content: HashMap<String, usize>,
@@ -63,9 +63,9 @@ struct Known {
 pub fn add(
     library: &Path,
     paths: &[PathBuf],
-    method: Method,
+    method: FingerprintMethod,
     progress: &Progress,
-    mut tell: impl FnMut(Faults),
+    mut tell: impl FnMut(ReadProblems),
 ) -> Result<Added> {
     let files = find_audio_files(paths, progress)?;
     let mut library = Library::open_or_create(library)?;
@@ -79,11 +79,11 @@ pub fn add(
         1,
         || read,
         |at, read: Result<Reading>| {
-            let Reading { arrival, replaced, mut faults } = match read {
+            let Reading { arrival, replaced, mut problems } = match read {
                 Ok(read) => read,
                 Err(Error::Cancelled) => return Err(Error::Cancelled),
                 Err(error) => {
-                    tell(Faults { failures: vec![error], ..Faults::default() });
+                    tell(ReadProblems { failures: vec![error], ..ReadProblems::default() });
                     return progress.report(at as f64 + 1.0, files.len() as f64);
                 }
             };
@@ -91,7 +91,7 @@ pub fn add(
             match arrival.map(|own| (taken.get(&own.identity.content), own)) {
                 None => added.unchanged += 1,
                 Some((Some(first), own)) => {
-                    faults.warnings.extend((*first != own.track.path).then(|| copy_of(&own.track.path, first)));
+                    problems.warnings.extend((*first != own.track.path).then(|| copy_of(&own.track.path, first)));
                     added.unchanged += 1;
                 }
                 Some((None, own)) => {
@@ -106,7 +106,7 @@ pub fn add(
                     batch.push(own);
                 }
             }
-            tell(faults);
+            tell(problems);
             if !batch.is_empty() && last_write.elapsed() > WRITE_EVERY {
                 library.write(std::mem::take(&mut batch))?;
                 last_write = Instant::now();
@@ -129,7 +129,7 @@ fn copy_of(path: &Path, first: &Path) -> Error {
 }
 
 impl Known {
-    fn of(tracks: Vec<(Track, Identity)>, method: Method) -> Self {
+    fn of(tracks: Vec<(Track, Identity)>, method: FingerprintMethod) -> Self {
         let by_path = tracks.iter().map(|(track, _)| track.path.clone()).zip(0..).collect();
         let by_content = tracks.iter().map(|(_, identity)| identity.content.clone()).zip(0..).collect();
         Self { method, tracks, by_path, by_content }
@@ -147,33 +147,42 @@ impl Known {
             return Ok(Reading::default());
         }
         let recording = Arc::new(Recording::open_file(&path)?);
-        let (content, mut faults) = (hash_of(&path, progress)?, Faults::default());
+        let (content, mut problems) = (hash_of(&path, progress)?, ReadProblems::default());
         let (twin, Credits { title, artist }) =
             (self.by_content.get(&content).map(|&at| &self.tracks[at]), Credits::of(&path));
         let replaced = listed.filter(|(_, own)| own.content != content);
         let lost = replaced.iter().flat_map(|(track, _)| &track.methods).filter(|&&method| method != self.method);
-        faults.warnings.extend(lost.map(|method| {
+        problems.warnings.extend(lost.map(|method| {
             Error::file(&path, format!("it has changed; add it again with the method {} too", method.name()))
         }));
         let is_in_place = |(track, _): &&(Track, Identity)| {
             track.path == path || hash_of(&track.path, progress).is_ok_and(|there| there == content)
         };
         if let Some((track, own)) = twin.filter(is_in_place) {
-            faults.warnings.extend((track.path != path).then(|| copy_of(&path, &track.path)));
+            problems.warnings.extend((track.path != path).then(|| copy_of(&path, &track.path)));
             if is_findable(track) {
-                return Ok(Reading { arrival: None, replaced, faults });
+                return Ok(Reading { arrival: None, replaced, problems });
             }
             (path, stamp) = (track.path.clone(), own.stamp.clone());
         }
         // If another file has taken its old path, its print may be gone by the time that this is written.
         let is_printed = twin.is_some_and(|(track, _)| is_findable(track) && !track.path.exists());
-        let print = (!is_printed).then(|| print_of(&recording, self.method, &mut faults, progress)).transpose()?;
+        let print = (!is_printed).then(|| print_of(&recording, self.method, &mut problems, progress)).transpose()?;
         let track = Track { id: 0, path, title, artist, duration_secs: recording.duration_secs(), methods: Vec::new() };
-        Ok(Reading { arrival: Some(Arrival { track, identity: Identity { stamp, content }, print }), replaced, faults })
+        Ok(Reading {
+            arrival: Some(Arrival { track, identity: Identity { stamp, content }, print }),
+            replaced,
+            problems,
+        })
     }
 }
 
-fn print_of(recording: &Arc<Recording>, method: Method, faults: &mut Faults, progress: &Progress) -> Result<Print> {
+fn print_of(
+    recording: &Arc<Recording>,
+    method: FingerprintMethod,
+    problems: &mut ReadProblems,
+    progress: &Progress,
+) -> Result<Fingerprint> {
     if recording.duration_secs() < SHORTEST_TRACK_SECS {
         return Err(Error::file(
             &recording.path,
@@ -181,12 +190,12 @@ fn print_of(recording: &Arc<Recording>, method: Method, faults: &mut Faults, pro
         ));
     }
     let mut scanner = Scanner::new(Arc::clone(recording), ChannelChoice::default(), Band::WHOLE);
-    let print = Print::of(&mut scanner, recording.duration_secs(), method, progress)?;
-    let warnings = scanner.take_faults().into_warnings()?;
-    if print.data.is_empty() || (method == Method::Relief && print.entries.is_empty()) {
+    let print = Fingerprint::of(&mut scanner, recording.duration_secs(), method, progress)?;
+    let warnings = scanner.take_problems().into_warnings()?;
+    if print.data.is_empty() || (method == FingerprintMethod::Relief && print.entries.is_empty()) {
         return Err(Error::file(&recording.path, "it is silent, or has nothing to be recognised by"));
     }
-    faults.warnings.extend(recording.warnings().chain(warnings));
+    problems.warnings.extend(recording.warnings().chain(warnings));
     Ok(print)
 }
 

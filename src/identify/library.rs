@@ -12,8 +12,8 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use rusqlite::types::{Value, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, TransactionBehavior};
 
-use super::print::Print;
-use super::{Method, Track, index};
+use super::fingerprint::Fingerprint;
+use super::{FingerprintMethod, Track, index};
 use crate::base::{AtPath, Error, Progress, Result, atomic};
 
 const VERSION: i64 = 1;
@@ -49,7 +49,7 @@ pub struct Identity {
 pub struct Arrival {
     pub track: Track,
     pub identity: Identity,
-    pub print: Option<Print>,
+    pub print: Option<Fingerprint>,
 }
 
 pub struct Library {
@@ -151,7 +151,7 @@ impl Library {
         })
     }
 
-    pub(super) fn print_data(&self, track: i64, method: Method) -> Result<Option<Vec<u8>>> {
+    pub(super) fn print_data(&self, track: i64, method: FingerprintMethod) -> Result<Option<Vec<u8>>> {
         let select = "SELECT data FROM prints WHERE track = ? AND method = ?";
         self.reading(|own| own.prepare_cached(select)?.query_row((track, method.name()), |row| row.get(0)).optional())
     }
@@ -227,7 +227,10 @@ fn track_from(row: &Row) -> rusqlite::Result<Track> {
         title: row.get(2)?,
         artist: row.get(3)?,
         duration_secs: row.get(4)?,
-        methods: Method::ALL.into_iter().filter(|method| names.split(',').any(|name| name == method.name())).collect(),
+        methods: FingerprintMethod::ALL
+            .into_iter()
+            .filter(|method| names.split(',').any(|name| name == method.name()))
+            .collect(),
     })
 }
 

@@ -5,7 +5,7 @@
 use std::array::from_fn;
 
 use super::line::Line;
-use super::relief::{BINS, BINS_PER_OCTAVE, ROWS_PER_SEC, Row, without_lasting};
+use super::whitened::{BINS, BINS_PER_OCTAVE, ROWS_PER_SEC, Row, without_lasting};
 use crate::base::Span;
 use crate::dsp::bands::sum_of;
 use crate::dsp::vectorised;

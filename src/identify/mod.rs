@@ -4,19 +4,19 @@
 //! agree on a [`line`] from the broadcast into a track make a candidate. The whole picture is then compared along it.
 
 mod adding;
+mod fingerprint;
 mod index;
 mod library;
 mod likeness;
 mod line;
 mod points;
-mod print;
 mod published;
-mod relief;
 mod search;
 #[cfg(test)]
 pub mod tests;
 mod trails;
 mod votes;
+mod whitened;
 
 use std::path::PathBuf;
 
@@ -47,13 +47,13 @@ pub const SHORTEST_PLAY: Parameter = Parameter {
 /// Libraries and project files hold these names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Method {
+pub enum FingerprintMethod {
     #[default]
     Relief,
     Sift,
 }
 
-impl Method {
+impl FingerprintMethod {
     pub const ALL: [Self; 2] = [Self::Relief, Self::Sift];
 
     pub fn name(self) -> &'static str {
@@ -74,7 +74,7 @@ pub struct Track {
     pub artist: String,
     pub duration_secs: f64,
     /// Those that can find it.
-    pub methods: Vec<Method>,
+    pub methods: Vec<FingerprintMethod>,
 }
 
 impl Track {
@@ -103,18 +103,18 @@ pub struct Play {
 /// Which plays are wanted. Project files hold these names.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Strictness {
+pub struct PlayFilter {
     pub least_confidence_percent: f64,
     pub shortest_secs: f64,
 }
 
-impl Default for Strictness {
+impl Default for PlayFilter {
     fn default() -> Self {
         Self { least_confidence_percent: LEAST_CONFIDENCE.default, shortest_secs: SHORTEST_PLAY.default }
     }
 }
 
-impl Strictness {
+impl PlayFilter {
     pub fn admits(self, play: &Play) -> bool {
         100.0 * f64::from(play.confidence) >= self.least_confidence_percent
             && play.span.length_secs() >= self.shortest_secs

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::relief::{BINS, ROWS_PER_SEC, Row, mean_in_time, within_reach, without_lasting};
+use super::whitened::{BINS, ROWS_PER_SEC, Row, mean_in_time, within_reach, without_lasting};
 use crate::dsp::vectorised;
 
 const POINTS_PER_SEC: usize = 10;

@@ -9,7 +9,7 @@ use lowe_sift::{GrayImage, Sift, SiftConfig};
 use super::line::{Line, Pair};
 use super::search::Finding;
 use super::votes::windows;
-use super::{Library, Method, confidence_from};
+use super::{FingerprintMethod, Library, confidence_from};
 use crate::analysis::Scanner;
 use crate::base::{Progress, Result, Span};
 use crate::dsp::decibels::db_from_power;
@@ -85,7 +85,7 @@ pub fn findings_in(scanner: &mut Scanner, span: Span, library: &Library, progres
     let mut best: Vec<(i64, Vec<Pair>)> = vec![Default::default(); excerpts.len()];
     for track in library.tracks()? {
         progress.check()?;
-        let data = library.print_data(track.id, Method::Sift)?.unwrap_or_default();
+        let data = library.print_data(track.id, FingerprintMethod::Sift)?.unwrap_or_default();
         let original: &[Keypoint] = bytemuck::try_cast_slice(&data).unwrap_or_default();
         let pair = |own: &Keypoint| {
             Some(Pair { heard: own.place(), original: original[distinct_nearest(own, original)?].place() })

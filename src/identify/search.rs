@@ -7,8 +7,8 @@ use super::index::Lookup;
 use super::line::{Line, Pair};
 use super::trails::Trails;
 use super::votes::Block;
-use super::{Library, Method, Play, published};
-use crate::analysis::{Faults, Scanner};
+use super::{FingerprintMethod, Library, Play, published};
+use crate::analysis::{ReadProblems, Scanner};
 use crate::audio::{ChannelChoice, Recording};
 use crate::base::{Band, Error, Progress, Result, Span, parallel, text};
 
@@ -32,7 +32,7 @@ pub struct Finding {
 
 pub struct Search<'a> {
     pub library: &'a Path,
-    pub method: Method,
+    pub method: FingerprintMethod,
     pub channels: &'a ChannelChoice,
 }
 
@@ -56,26 +56,26 @@ impl Search<'_> {
     }
 
     /// In order and disjoint, down to those of little confidence.
-    pub fn plays_in(&self, recording: &Arc<Recording>, progress: &Progress) -> Result<(Vec<Play>, Faults)> {
-        let (library, mut plays, mut faults) = (Library::open(self.library)?, Vec::new(), Faults::default());
+    pub fn plays_in(&self, recording: &Arc<Recording>, progress: &Progress) -> Result<(Vec<Play>, ReadProblems)> {
+        let (library, mut plays, mut problems) = (Library::open(self.library)?, Vec::new(), ReadProblems::default());
         for span in recording.unbroken_spans([]) {
             let [from, to] = [span.start_secs, span.end_secs].map(|secs| (secs / recording.duration_secs()) as f32);
             let walk = Walk { search: self, recording, span, progress: &progress.part(from..to) };
             let findings = match self.method {
-                Method::Relief => {
+                FingerprintMethod::Relief => {
                     let mut trails = Trails::new(span);
                     let read = |library: &Library, scanner: &mut Scanner, span| {
                         library.reading(|connection| Block::of(scanner, span, &mut Lookup::new(connection)?))
                     };
-                    faults.absorb(walk.for_each_block(read, |block| trails.follow(&block, &library))?);
+                    problems.absorb(walk.for_each_block(read, |block| trails.follow(&block, &library))?);
                     trails.finish()
                 }
-                Method::Sift => {
+                FingerprintMethod::Sift => {
                     let mut findings = Vec::new();
                     let read = |library: &Library, scanner: &mut Scanner, span| {
                         published::findings_in(scanner, span, library, progress)
                     };
-                    faults.absorb(walk.for_each_block(read, |found| {
+                    problems.absorb(walk.for_each_block(read, |found| {
                         findings.extend(found);
                         Ok(())
                     })?);
@@ -84,7 +84,7 @@ impl Search<'_> {
             };
             plays.extend(joined(findings, &library)?);
         }
-        Ok((plays, faults))
+        Ok((plays, problems))
     }
 }
 
@@ -101,8 +101,8 @@ impl Walk<'_> {
         &self,
         read: impl Fn(&Library, &mut Scanner, Span) -> Result<T> + Sync,
         mut take: impl FnMut(T) -> Result<()>,
-    ) -> Result<Faults> {
-        let (count, mut faults) = ((self.span.length_secs() / BLOCK_SECS).ceil() as usize, Faults::default());
+    ) -> Result<ReadProblems> {
+        let (count, mut problems) = ((self.span.length_secs() / BLOCK_SECS).ceil() as usize, ReadProblems::default());
         let new_worker = || {
             let (library, read) = (Library::open(self.search.library), &read);
             let mut scanner = Scanner::new(Arc::clone(self.recording), self.search.channels.clone(), Band::WHOLE);
@@ -110,16 +110,16 @@ impl Walk<'_> {
                 self.progress.check()?;
                 let at = |block: usize| self.span.start_secs + self.span.length_secs() * block as f64 / count as f64;
                 let span = Span::new(at(block), at(block + 1) + OVERLAP_SECS).within(self.span);
-                Ok((read(library.as_ref().map_err(Error::clone)?, &mut scanner, span)?, scanner.take_faults()))
+                Ok((read(library.as_ref().map_err(Error::clone)?, &mut scanner, span)?, scanner.take_problems()))
             }
         };
-        parallel::for_each_in_order(count, 1, new_worker, |block, outcome: Result<(T, Faults)>| {
+        parallel::for_each_in_order(count, 1, new_worker, |block, outcome: Result<(T, ReadProblems)>| {
             let (own, own_faults) = outcome?;
-            faults.absorb(own_faults);
+            problems.absorb(own_faults);
             take(own)?;
             self.progress.report(block as f64 + 1.0, count as f64)
         })?;
-        Ok(faults)
+        Ok(problems)
     }
 }
 

@@ -49,10 +49,10 @@ impl Music {
         self.0.path().join("100% ?#é.db")
     }
 
-    fn add(&self, method: Method) -> (String, Vec<String>) {
+    fn add(&self, method: FingerprintMethod) -> (String, Vec<String>) {
         let mut told = Vec::new();
-        let added = add(&self.library(), &[self.folder()], method, &Progress::unheard(), |faults| {
-            told.extend(faults.failures.iter().chain(&faults.warnings).map(Error::cause))
+        let added = add(&self.library(), &[self.folder()], method, &Progress::unheard(), |problems| {
+            told.extend(problems.failures.iter().chain(&problems.warnings).map(Error::cause))
         });
         (added.unwrap().text(), told)
     }
@@ -62,10 +62,10 @@ impl Music {
     }
 }
 
-fn plays(library: &Path, method: Method, saved: &Saved) -> Vec<Play> {
+fn plays(library: &Path, method: FingerprintMethod, saved: &Saved) -> Vec<Play> {
     let search = Search { library, method, channels: &ChannelChoice::default() };
     let plays = search.plays_in(&saved.recording, &Progress::unheard()).unwrap().0;
-    plays.into_iter().filter(|play| Strictness::default().admits(play)).collect()
+    plays.into_iter().filter(|play| PlayFilter::default().admits(play)).collect()
 }
 
 fn fixture(name: &str) -> PathBuf {
@@ -79,12 +79,15 @@ fn names(plays: &[Play]) -> Vec<String> {
 #[test]
 fn a_track_is_found_at_half_and_one_and_a_half_times_its_tempo_and_pitch() {
     let music = Music::of(60.0);
-    music.add(Method::Relief);
+    music.add(FingerprintMethod::Relief);
     for factors @ [tempo, pitch] in
         [UNCHANGED, [0.5, 1.0], [1.5, 1.0], [1.0, 0.5], [1.0, 1.5], [0.5, 0.5], [1.5, 1.5], [1.13, 0.93]]
     {
-        let found =
-            plays(&music.library(), Method::Relief, &broadcast(&[(2, [21.0, 21.0 + 20.0 * tempo], factors)]).saved());
+        let found = plays(
+            &music.library(),
+            FingerprintMethod::Relief,
+            &broadcast(&[(2, [21.0, 21.0 + 20.0 * tempo], factors)]).saved(),
+        );
         let [Play { span, line, pairs, .. }] = &found[..] else { panic!("{factors:?} gave {:?}", names(&found)) };
         assert_eq!(names(&found), ["2"]);
         assert!(
@@ -104,10 +107,10 @@ fn a_track_is_found_at_half_and_one_and_a_half_times_its_tempo_and_pitch() {
 #[test]
 fn other_music_noise_and_silence_give_no_match() {
     let music = Music::of(60.0);
-    music.add(Method::Relief);
+    music.add(FingerprintMethod::Relief);
     let others = broadcast(&Vec::from_iter((10..16).map(|seed| (seed, [0.0, 20.0], UNCHANGED))));
     for scene in [others, Scene::bed(44_100, 10.0), Scene::silence(8000, 10.0), Scene::bed(8000, 0.01)] {
-        assert_eq!(names(&plays(&music.library(), Method::Relief, &scene.saved())), [""; 0]);
+        assert_eq!(names(&plays(&music.library(), FingerprintMethod::Relief, &scene.saved())), [""; 0]);
     }
 }
 
@@ -115,14 +118,14 @@ fn other_music_noise_and_silence_give_no_match() {
 fn a_broadcast_gives_each_play_through_talk_and_back_to_back() {
     let music = Music::of(130.0);
     music.write("jingle.wav", 4, 25.0);
-    music.add(Method::Relief);
+    music.add(FingerprintMethod::Relief);
     let jingle = (4, [0.0, 25.0], UNCHANGED);
     let parts =
         [(9, [0.0, 15.0], UNCHANGED), (1, [0.0, 130.0], [1.04, 1.04]), (3, [50.0, 77.0], [0.9, 1.0]), jingle, jingle];
     // Syllables as loud as the music, across the end of the first block, and then a stretch that drowns it.
     let scene =
         broadcast(&parts).noise(55.0, 85.0, |secs| 0.25 * (12.0 * secs).sin().max(0.0)).noise(100.0, 110.0, |_| 3.0);
-    let found = plays(&music.library(), Method::Relief, &scene.saved());
+    let found = plays(&music.library(), FingerprintMethod::Relief, &scene.saved());
     assert_eq!(names(&found), ["1", "3", "jingle", "jingle"]);
     for (play, [start, end, from]) in
         found.iter().zip([[15.0, 140.0, 0.0], [140.0, 170.0, 50.0], [170.0, 195.0, 0.0], [195.0, 220.0, 0.0]])
@@ -137,39 +140,40 @@ fn a_broadcast_gives_each_play_through_talk_and_back_to_back() {
 fn a_short_or_faded_track_counts_each_time_that_it_is_played() {
     let music = Music::of(90.0);
     music.write("jingle.wav", 4, 10.0);
-    music.add(Method::Relief);
+    music.add(FingerprintMethod::Relief);
     let (jingle, faded) = ((4, [0.0, 10.0], UNCHANGED), (1, [0.0, 30.0], UNCHANGED));
-    let found = plays(&music.library(), Method::Relief, &broadcast(&[jingle, jingle, jingle, faded, faded]).saved());
+    let found =
+        plays(&music.library(), FingerprintMethod::Relief, &broadcast(&[jingle, jingle, jingle, faded, faded]).saved());
     assert_eq!(names(&found), ["jingle", "jingle", "jingle", "1", "1"]);
 }
 
 #[test]
 fn a_file_that_has_changed_loses_all_that_was_known_of_it() {
     let music = Music::of(10.0);
-    Method::ALL.into_iter().for_each(|method| drop(music.add(method)));
+    FingerprintMethod::ALL.into_iter().for_each(|method| drop(music.add(method)));
     fs::copy(music.folder().join("1.wav"), music.folder().join("2.wav")).unwrap();
     music.write("3.wav", 7, 11.0);
-    let (_, told) = music.add(Method::Relief);
+    let (_, told) = music.add(FingerprintMethod::Relief);
     assert!(music.names() == ["1", "3"] && told.last().unwrap().contains("again with the method sift"), "{told:?}");
 }
 
 #[test]
 fn the_published_method_names_a_track_only_if_it_has_read_it() {
     let music = Music::of(30.0);
-    music.add(Method::Relief);
+    music.add(FingerprintMethod::Relief);
     let library = music.library();
-    let search = Search { library: &library, method: Method::Sift, channels: &ChannelChoice::default() };
+    let search = Search { library: &library, method: FingerprintMethod::Sift, channels: &ChannelChoice::default() };
     assert!(search.check().unwrap_err().cause().contains("none of its tracks was added with the method sift"));
-    assert_eq!(music.add(Method::Sift).0, "Added 3 tracks");
+    assert_eq!(music.add(FingerprintMethod::Sift).0, "Added 3 tracks");
     assert_eq!((search.check(), music.names().len()), (Ok(None), 3));
-    let found = plays(&library, Method::Sift, &broadcast(&[(3, [5.0, 27.0], [1.1, 1.0])]).saved());
+    let found = plays(&library, FingerprintMethod::Sift, &broadcast(&[(3, [5.0, 27.0], [1.1, 1.0])]).saved());
     assert_eq!(names(&found), ["3"]);
     assert!(
         (found[0].line.tempo - 1.1).abs() < 0.02 && (found[0].line.track_secs_at(0.0) - 5.0).abs() < 0.3,
         "{:?}",
         found[0].line
     );
-    assert_eq!(plays(&library, Method::Sift, &Scene::bed(RATE_HZ, 20.0).saved()), []);
+    assert_eq!(plays(&library, FingerprintMethod::Sift, &Scene::bed(RATE_HZ, 20.0).saved()), []);
 }
 
 #[test]
@@ -177,11 +181,11 @@ fn adding_again_changes_nothing_and_follows_moved_and_changed_files() {
     let music = Music::of(10.0);
     fs::write(music.folder().join("dead.mp3"), "no sound").unwrap();
     Scene::silence(8000, 9.0).write(&music.folder().join("silent.wav"));
-    let (added, told) = music.add(Method::Relief);
+    let (added, told) = music.add(FingerprintMethod::Relief);
     assert!(added == "Added 3 tracks" && told.len() == 2 && told[1].contains("silent"), "{added} {told:?}");
     let bytes = fs::read(music.library()).unwrap();
     fs::copy(music.folder().join("1.wav"), music.folder().join("copy.wav")).unwrap();
-    let (added, told) = music.add(Method::Relief);
+    let (added, told) = music.add(FingerprintMethod::Relief);
     assert!(added == "Added 0 tracks; 4 already there" && told[0].contains("a copy of"), "{added} {told:?}");
     assert!(fs::read(music.library()).unwrap() == bytes);
     assert_eq!(fs::read_dir(music.0.path()).unwrap().count(), 2, "no log is left beside it");
@@ -189,9 +193,9 @@ fn adding_again_changes_nothing_and_follows_moved_and_changed_files() {
     fs::rename(music.folder().join("3.wav"), music.folder().join("three.wav")).unwrap();
     fs::rename(music.folder().join("2.wav"), music.folder().join("two.wav")).unwrap();
     music.write("2.wav", 7, 10.0);
-    assert_eq!(music.add(Method::Relief).0, "Added 1 track; 1 changed; 1 moved; 2 already there");
+    assert_eq!(music.add(FingerprintMethod::Relief).0, "Added 1 track; 1 changed; 1 moved; 2 already there");
     let query = broadcast(&[3, 7, 2].map(|seed| (seed, [0.0, 10.0], UNCHANGED))).saved();
-    assert_eq!(names(&plays(&music.library(), Method::Relief, &query)), ["three", "2", "two"]);
+    assert_eq!(names(&plays(&music.library(), FingerprintMethod::Relief, &query)), ["three", "2", "two"]);
 
     let mut library = Library::open(&music.library()).unwrap();
     library
@@ -206,15 +210,18 @@ fn a_cancelled_run_keeps_its_tracks_and_the_next_goes_on() {
     let (music, handle) = (Music::of(10.0), Arc::new(std::sync::OnceLock::<Progress>::new()));
     let own = Arc::clone(&handle);
     let progress = handle.get_or_init(|| Progress::new(move |_| own.get().unwrap().cancel()));
-    assert_eq!(add(&music.library(), &[music.folder()], Method::Relief, progress, drop), Err(Error::Cancelled));
+    assert_eq!(
+        add(&music.library(), &[music.folder()], FingerprintMethod::Relief, progress, drop),
+        Err(Error::Cancelled)
+    );
     assert_eq!(music.names(), ["1"]);
-    assert_eq!(music.add(Method::Relief).0, "Added 2 tracks; 1 already there");
+    assert_eq!(music.add(FingerprintMethod::Relief).0, "Added 2 tracks; 1 already there");
 }
 
 #[test]
 fn it_is_read_while_it_is_written_and_a_kill_leaves_it_whole() {
     let music = Music::of(10.0);
-    music.add(Method::Relief);
+    music.add(FingerprintMethod::Relief);
     let writer = rusqlite::Connection::open(music.library()).unwrap();
     writer.execute_batch("UPDATE tracks SET artist = 'Kept' WHERE id = 1; PRAGMA cache_size = 1; BEGIN EXCLUSIVE; DELETE FROM points; DELETE FROM tracks;").unwrap();
     // The files as they are now are what a kill would leave.
@@ -224,7 +231,7 @@ fn it_is_read_while_it_is_written_and_a_kill_leaves_it_whole() {
     }
     let query = broadcast(&[(1, [0.0, 10.0], UNCHANGED)]).saved();
     for library in [music.library(), killed] {
-        assert_eq!(names(&plays(&library, Method::Relief, &query)), ["Kept – 1"]);
+        assert_eq!(names(&plays(&library, FingerprintMethod::Relief, &query)), ["Kept – 1"]);
     }
 }
 
@@ -238,7 +245,7 @@ fn a_file_that_is_no_library_or_a_newer_one_is_refused_and_left_alone() {
         .unwrap()
         .execute_batch("PRAGMA journal_mode = WAL; CREATE TABLE tracks (id)")
         .unwrap();
-    music.add(Method::Relief);
+    music.add(FingerprintMethod::Relief);
     rusqlite::Connection::open(music.library()).unwrap().execute_batch("PRAGMA user_version = 2").unwrap();
     let refused = "not an Earmark library";
     for (path, cause) in [
@@ -249,7 +256,7 @@ fn a_file_that_is_no_library_or_a_newer_one_is_refused_and_left_alone() {
         (music.library(), "newer Earmark"),
     ] {
         let bytes = fs::read(&path).unwrap();
-        let error = add(&path, &[music.folder()], Method::Relief, &Progress::unheard(), drop).unwrap_err();
+        let error = add(&path, &[music.folder()], FingerprintMethod::Relief, &Progress::unheard(), drop).unwrap_err();
         assert!(error.cause().contains(cause) && fs::read(&path).unwrap() == bytes, "{error}");
     }
     assert_eq!([music.0.path(), &music.folder()].map(|folder| fs::read_dir(folder).unwrap().count()), [5, 3]);
@@ -263,7 +270,7 @@ fn a_library_of_version_1_still_finds_its_track_by_both_methods() {
     let track = open(&fixture("library-1.ogg"));
     let mut faster = Scene::silence(RATE_HZ * 21 / 20, 0.0);
     faster.samples = all_samples(&track);
-    for method in Method::ALL {
+    for method in FingerprintMethod::ALL {
         let found = plays(&library, method, &faster.saved());
         assert_eq!(names(&found), ["Earmark – Étude 1"], "{method:?}");
         assert!(

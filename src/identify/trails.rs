@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::fingerprint::unpacked_signs;
 use super::likeness::{Heard, Levels, SIGN_ROWS_PER_SEC};
 use super::line::{Line, Pair};
-use super::print::unpacked_signs;
 use super::search::Finding;
 use super::votes::{Block, Candidate};
-use super::{Library, Method, confidence_from};
+use super::{FingerprintMethod, Library, confidence_from};
 use crate::base::{Result, Span};
 
 const STEP_SECS: f64 = 0.2;
@@ -59,7 +59,7 @@ impl Trails {
         by_track.sort_by_key(|(track, _)| *track);
         for (track, (mut alive, candidates)) in by_track {
             // It may have been removed meanwhile.
-            let signs = unpacked_signs(&library.print_data(track, Method::Relief)?.unwrap_or_default());
+            let signs = unpacked_signs(&library.print_data(track, FingerprintMethod::Relief)?.unwrap_or_default());
             let stretch = Stretch { block, signs: &signs, origin_secs: self.span.start_secs };
             for &at in &alive {
                 let line = self.trails[at].line;

@@ -6,7 +6,7 @@ use super::index::Lookup;
 use super::likeness::Heard;
 use super::line::{Line, Pair};
 use super::points::points_in;
-use super::relief::{BINS_PER_OCTAVE, ROWS_PER_SEC, Relief, hz_from_bin};
+use super::whitened::{BINS_PER_OCTAVE, ROWS_PER_SEC, WhitenedSpectrogram, hz_from_bin};
 use crate::analysis::Scanner;
 use crate::base::Span;
 
@@ -54,7 +54,8 @@ pub struct Block {
 
 impl Block {
     pub fn of(scanner: &mut Scanner, span: Span, lookup: &mut Lookup) -> rusqlite::Result<Self> {
-        let (relief, mut heard, mut hits) = (Relief::of(scanner, span, HEARD_ROWS_PER_SEC), Vec::new(), Vec::new());
+        let (relief, mut heard, mut hits) =
+            (WhitenedSpectrogram::of(scanner, span, HEARD_ROWS_PER_SEC), Vec::new(), Vec::new());
         for tempo in TEMPOS {
             let rows = relief.at_tempo(tempo);
             heard.push(Heard::of(&rows, span.start_secs, tempo));

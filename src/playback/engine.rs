@@ -10,7 +10,7 @@ use rtrb::{Producer, RingBuffer};
 use super::mixer::{Frame, Mixer, Shared};
 use super::outputs::{Outputs, Stream};
 use super::render::Rendering;
-use super::{Event, Request};
+use super::{Event, PlayRequest};
 use crate::audio::{BLOCK_FRAMES, Reader};
 
 /// Enough to ride out a busy disk. It does not delay a new sound, which overtakes what is queued.
@@ -23,7 +23,7 @@ const RETRY_EVERY: Duration = Duration::from_millis(500);
 const MOST_RETRIES: u32 = 120;
 
 pub enum Command {
-    Play(Request, u32),
+    Play(PlayRequest, u32),
     Choose(Option<String>),
 }
 
@@ -87,7 +87,7 @@ impl Engine {
         }
     }
 
-    fn play(&mut self, mut request: Request, turn: u32) {
+    fn play(&mut self, mut request: PlayRequest, turn: u32) {
         self.rendering = None;
         if self.shared.carried_turn.load(Relaxed) == turn {
             // The device has taken more than has been heard.
@@ -102,7 +102,7 @@ impl Engine {
         self.start(request, turn);
     }
 
-    fn start(&mut self, request: Request, turn: u32) {
+    fn start(&mut self, request: PlayRequest, turn: u32) {
         let Some(open) = &mut self.open else {
             self.shared.finished_turn.fetch_max(turn, Relaxed);
             return;
@@ -128,7 +128,7 @@ impl Engine {
         let outcome = opened.map(|open| self.open = Some(open));
         if let Some(Rendering { request, turn, .. }) = self.rendering.take() {
             self.start(
-                Request { from_secs: self.shared.playhead_secs(turn).unwrap_or(request.from_secs), ..request },
+                PlayRequest { from_secs: self.shared.playhead_secs(turn).unwrap_or(request.from_secs), ..request },
                 turn,
             );
         }

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use biquad::{Biquad, Coefficients, DirectForm2Transposed, Type};
 
-use super::Request;
+use super::PlayRequest;
 use crate::audio::{Reader, to_stereo};
 
 /// Butterworth of order eight at each edge: 48 dB down an octave outside.
@@ -41,7 +41,7 @@ impl BandFilter {
 }
 
 /// What brings the request's peak up to a comfortable level. It never turns a sound down.
-pub fn raising_gain(request: &Request, reader: &mut Reader<f32>) -> f32 {
+pub fn raising_gain(request: &PlayRequest, reader: &mut Reader<f32>) -> f32 {
     let Some((run, frames)) = request.recording.frames_in(request.span).next() else { return 1.0 };
     let format = request.recording.runs()[run].format;
     let (mut filter, chosen) =

@@ -26,7 +26,7 @@ use crate::base::{Error, Span, parallel};
 pub const SPEEDS: [f64; 9] = [0.05, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 4.0];
 
 #[derive(Clone)]
-pub struct Request {
+pub struct PlayRequest {
     pub recording: Arc<Recording>,
     pub channels: ChannelChoice,
     /// Played instead of the recording. The times here are then its own.
@@ -52,7 +52,7 @@ pub struct Player {
     shared: Arc<Shared>,
     commands: Sender<Command>,
     events: Receiver<Event>,
-    request: Option<Request>,
+    request: Option<PlayRequest>,
 }
 
 impl Player {
@@ -72,7 +72,7 @@ impl Player {
         Self { shared, commands, events, request: None }
     }
 
-    pub fn play(&mut self, request: Request) {
+    pub fn play(&mut self, request: PlayRequest) {
         let turn = self.shared.next_turn();
         self.request = self.commands.try_send(Command::Play(request.clone(), turn)).is_ok().then_some(request);
     }
@@ -83,9 +83,9 @@ impl Player {
     }
 
     /// Goes on from the same place without a gap, if anything is playing, with `change` made to the request.
-    pub fn replay_with(&mut self, change: impl FnOnce(&mut Request)) {
+    pub fn replay_with(&mut self, change: impl FnOnce(&mut PlayRequest)) {
         if let (Some(from_secs), Some(request)) = (self.played_secs(), self.request.take()) {
-            let mut request = Request { from_secs, ..request };
+            let mut request = PlayRequest { from_secs, ..request };
             change(&mut request);
             self.shared.carried_turn.store(self.shared.turn.load(Relaxed) + 1, Relaxed);
             self.play(request);

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::Request;
+use super::PlayRequest;
 use super::focus::{BandFilter, raising_gain};
 use super::limiter::Limiter;
 use super::mixer::{FADE_SECS, Frame};
@@ -11,7 +11,7 @@ use crate::audio::{Mixdown, Reader, Voice};
 use crate::base::{Error, Span};
 
 pub struct Rendering {
-    pub request: Request,
+    pub request: PlayRequest,
     pub turn: u32,
     rate_hz: u32,
     ahead: VecDeque<Stretch>,
@@ -29,7 +29,7 @@ enum Stretch {
     OfArrangement(Span),
 }
 
-fn stretches(request: &Request, span: Span) -> VecDeque<Stretch> {
+fn stretches(request: &PlayRequest, span: Span) -> VecDeque<Stretch> {
     match request.arrangement {
         Some(_) => (span.length_secs() > 0.0).then_some(Stretch::OfArrangement(span)).into_iter().collect(),
         None => request.recording.frames_in(span).map(|(run, frames)| Stretch::OfRun(run, frames)).collect(),
@@ -37,7 +37,7 @@ fn stretches(request: &Request, span: Span) -> VecDeque<Stretch> {
 }
 
 impl Rendering {
-    pub fn new(request: Request, turn: u32, rate_hz: u32) -> Self {
+    pub fn new(request: PlayRequest, turn: u32, rate_hz: u32) -> Self {
         let ahead = stretches(&request, Span { start_secs: request.from_secs, ..request.span });
         Self {
             request,
@@ -95,7 +95,7 @@ struct Passage {
 }
 
 impl Passage {
-    fn new(request: &Request, stretch: Stretch, rate_hz: u32) -> Self {
+    fn new(request: &PlayRequest, stretch: Stretch, rate_hz: u32) -> Self {
         let frames_per_sec = f64::from(rate_hz) / request.speed;
         let (start_secs, frames, source) = match stretch {
             Stretch::OfRun(run, frames) => {

@@ -66,8 +66,8 @@ impl Speaker {
     }
 }
 
-fn request(saved: &Saved, span: Span, speed: f64) -> Request {
-    Request {
+fn request(saved: &Saved, span: Span, speed: f64) -> PlayRequest {
+    PlayRequest {
         recording: Arc::clone(&saved.recording),
         channels: ChannelChoice::default(),
         span,
@@ -79,7 +79,7 @@ fn request(saved: &Saved, span: Span, speed: f64) -> Request {
     }
 }
 
-fn rendered(request: Request) -> Vec<f32> {
+fn rendered(request: PlayRequest) -> Vec<f32> {
     let (mut reader, mut rendering, mut left) =
         (Reader::new(Arc::clone(&request.recording)), Rendering::new(request, 1, RATE_HZ), Vec::new());
     while !rendering.is_finished {
@@ -120,7 +120,7 @@ fn a_band_is_heard_alone_and_a_faint_sound_is_raised() {
         .fold(Scene::silence(44_100, 2.0), |scene, (hz, level)| scene.tone(0.0, 2.0, hz, level))
         .saved();
     let heard = |band_hz, is_raised| {
-        let left = rendered(Request { band_hz, is_raised, ..request(&saved, Span::new(0.5, 1.5), 1.0) });
+        let left = rendered(PlayRequest { band_hz, is_raised, ..request(&saved, Span::new(0.5, 1.5), 1.0) });
         assert!(peak(&left) <= 1.0);
         tones.map(|(hz, _)| tone_and_rest(&left[9600..28_800], hz).0)
     };
@@ -180,7 +180,7 @@ fn only_the_chosen_channels_are_heard() {
     let saved =
         Scene::of_channels(&[silence.clone(), silence.clone(), silence.clone(), silence.tone(0.0, 0.2, 1000.0, 0.5)])
             .saved();
-    let with = |channels| peak(&rendered(Request { channels, ..request(&saved, saved.recording.span(), 1.0) }));
+    let with = |channels| peak(&rendered(PlayRequest { channels, ..request(&saved, saved.recording.span(), 1.0) }));
     assert_eq!([with(ChannelChoice::only([3])), with(ChannelChoice::only([0, 1]))], [0.5, 0.0]);
 }
 

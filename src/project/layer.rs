@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::saving::Stranded;
-use super::{Airing, Segment};
+use super::saving::OrphanedMark;
+use super::{Segment, TrackMatch};
 use crate::base::Span;
 use crate::detect::Detection;
 
@@ -42,7 +42,7 @@ pub struct Layer {
     pub marks: Arc<Vec<Segment>>,
     /// Where a detection was deleted or reshaped, and so must not come back. In order and disjoint.
     pub erased: Vec<Span>,
-    pub stranded: Arc<Vec<Stranded>>,
+    pub orphaned: Arc<Vec<OrphanedMark>>,
 }
 
 impl Layer {
@@ -57,7 +57,11 @@ impl Layer {
     }
 
     pub fn untouched(kind: LayerKind) -> Self {
-        Self { kind, columns: if kind == LayerKind::Plays { Airing::columns() } else { Vec::new() }, ..Self::default() }
+        Self {
+            kind,
+            columns: if kind == LayerKind::Plays { TrackMatch::columns() } else { Vec::new() },
+            ..Self::default()
+        }
     }
 
     pub fn is_imported(&self) -> bool {
@@ -65,7 +69,7 @@ impl Layer {
     }
 
     pub fn is_untouched(&self) -> bool {
-        self.marks.is_empty() && self.erased.is_empty() && self.stranded.is_empty()
+        self.marks.is_empty() && self.erased.is_empty() && self.orphaned.is_empty()
     }
 
     pub fn name(&self) -> &str {

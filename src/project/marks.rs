@@ -21,7 +21,7 @@ enum Edit {
 
 /// Where an edit was, so that it can be shown.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Touched {
+pub struct EditLocation {
     pub layer: usize,
     pub segment: Option<(SegmentId, Span)>,
 }
@@ -30,8 +30,8 @@ pub struct Touched {
 pub struct Marks {
     layers: Vec<Layer>,
     next_id: u64,
-    undone_by: Vec<(Edit, Touched)>,
-    redone_by: Vec<(Edit, Touched)>,
+    undone_by: Vec<(Edit, EditLocation)>,
+    redone_by: Vec<(Edit, EditLocation)>,
     revision: u64,
 }
 
@@ -52,9 +52,9 @@ impl Marks {
     /// Puts `new` in the place of `old`, which are segments of that layer in order, marks or not.
     ///
     /// Says what became of the first of `new`. An edit that changes nothing leaves no step to undo.
-    pub fn replace(&mut self, index: usize, mut old: Vec<Segment>, mut new: Vec<Segment>) -> Touched {
+    pub fn replace(&mut self, index: usize, mut old: Vec<Segment>, mut new: Vec<Segment>) -> EditLocation {
         let (layer, key) = (&self.layers[index], |segment: &Segment| (segment.id, segment.span));
-        let before = Touched { layer: index, segment: old.first().map(key) };
+        let before = EditLocation { layer: index, segment: old.first().map(key) };
         if old == new {
             return before;
         }
@@ -67,9 +67,11 @@ impl Marks {
             segment.id = SegmentId::of_mark(self.next_id);
             self.next_id += 1;
         }
-        let after = Touched { layer: index, segment: new.first().map(key) };
+        let after = EditLocation { layer: index, segment: new.first().map(key) };
         // A detection of which nothing is said any more goes back to following the sliders.
-        new.retain(|new| !(keeps_shapes && new.verdict.is_none() && new.words.is_none() && layer.is_as_detected(new)));
+        new.retain(|new| {
+            !(keeps_shapes && new.verdict.is_none() && new.annotation.is_none() && layer.is_as_detected(new))
+        });
         new.sort_by(Segment::order);
         old.retain(|segment| segment.id.is_mark());
         if !(old.is_empty() && new.is_empty() && erased.is_none()) {
@@ -85,21 +87,21 @@ impl Marks {
         erased.retain(|span| marks.iter().any(|mark| mark.span.overlaps(*span)));
         if erased != self.layers[layer].erased {
             let edit = Edit::Marks { layer, remove: Vec::new(), add: Vec::new(), erased: Some(erased) };
-            self.record(edit, Touched { layer, segment: None });
+            self.record(edit, EditLocation { layer, segment: None });
         }
     }
 
-    pub fn add_layer(&mut self, layer: Layer) -> Touched {
+    pub fn add_layer(&mut self, layer: Layer) -> EditLocation {
         let index = self.layers.len();
-        self.record(Edit::Layer { index, layer: Some(layer) }, Touched { layer: 0, segment: None });
-        Touched { layer: index, segment: None }
+        self.record(Edit::Layer { index, layer: Some(layer) }, EditLocation { layer: 0, segment: None });
+        EditLocation { layer: index, segment: None }
     }
 
-    pub fn remove_layer(&mut self, index: usize) -> Touched {
+    pub fn remove_layer(&mut self, index: usize) -> EditLocation {
         if self.layers[index].is_imported() {
-            self.record(Edit::Layer { index, layer: None }, Touched { layer: index, segment: None });
+            self.record(Edit::Layer { index, layer: None }, EditLocation { layer: index, segment: None });
         }
-        Touched { layer: 0, segment: None }
+        EditLocation { layer: 0, segment: None }
     }
 
     pub fn can_undo(&self) -> bool {
@@ -110,27 +112,27 @@ impl Marks {
         !self.redone_by.is_empty()
     }
 
-    pub fn undo(&mut self) -> Option<Touched> {
+    pub fn undo(&mut self) -> Option<EditLocation> {
         let (edit, before) = self.undone_by.pop()?;
         let redo = self.apply(edit);
         self.redone_by.push((redo, before));
         Some(before)
     }
 
-    pub fn redo(&mut self) -> Option<Touched> {
+    pub fn redo(&mut self) -> Option<EditLocation> {
         let (edit, before) = self.redone_by.pop()?;
         let after = match &edit {
             Edit::Marks { add, .. } => {
-                Touched { segment: add.first().map(|mark| (mark.id, mark.span)).or(before.segment), ..before }
+                EditLocation { segment: add.first().map(|mark| (mark.id, mark.span)).or(before.segment), ..before }
             }
-            Edit::Layer { index, layer } => Touched { layer: layer.as_ref().map_or(0, |_| *index), segment: None },
+            Edit::Layer { index, layer } => EditLocation { layer: layer.as_ref().map_or(0, |_| *index), segment: None },
         };
         let undo = self.apply(edit);
         self.undone_by.push((undo, before));
         Some(after)
     }
 
-    fn record(&mut self, edit: Edit, before: Touched) {
+    fn record(&mut self, edit: Edit, before: EditLocation) {
         let undo = self.apply(edit);
         self.undone_by.push((undo, before));
         self.redone_by.clear();

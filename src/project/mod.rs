@@ -1,6 +1,5 @@
 //! What the user makes of a recording: segments and marks with undo, settings, and the file that holds them.
 
-mod airing;
 mod layer;
 mod marks;
 mod query;
@@ -9,28 +8,29 @@ mod segment;
 mod settings;
 #[cfg(test)]
 mod tests;
+mod track_match;
 
-pub use airing::{Airing, with_place_kept};
 pub use layer::{Layer, LayerKind};
-pub use marks::{Marks, Touched};
+pub use marks::{EditLocation, Marks};
 pub use query::{Field, Measures, Query};
-pub use segment::{Segment, SegmentId, Verdict, Words, entitle};
+pub use segment::{Annotation, Segment, SegmentId, Verdict, entitle};
 pub use settings::{
-    Album, Choices, IdentifySettings, LabelKey, LabelKeys, Mode, Settings, SongsSettings, SoundsSettings, SummaryBy,
-    TakesSettings, View,
+    Album, DetectionSettings, IdentifySettings, LabelKey, LabelKeys, Mode, ProjectSettings, SongsSettings,
+    SoundsSettings, SummaryBy, TakesSettings, ViewState,
 };
+pub use track_match::{TrackMatch, with_place_kept};
 
 /// All that is saved. Cloning it is cheap, since the layers share their marks.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Project {
-    pub settings: Settings,
-    pub view: View,
+    pub settings: ProjectSettings,
+    pub view: ViewState,
     /// That of the detected segments, then the imported ones, then those of the other views that have marks.
     pub layers: Vec<Layer>,
 }
 
 impl Default for Project {
     fn default() -> Self {
-        Self { settings: Settings::default(), view: View::default(), layers: vec![Layer::default()] }
+        Self { settings: ProjectSettings::default(), view: ViewState::default(), layers: vec![Layer::default()] }
     }
 }

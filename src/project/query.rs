@@ -91,10 +91,10 @@ impl<'a> Reading<'a> {
     fn text<'s>(&self, segment: &'s Segment) -> &'s str {
         match self.field {
             Field::Verdict => Verdict::word(segment.verdict),
-            Field::Label => &segment.words().label,
-            Field::Name => &segment.words().name,
-            Field::Note => &segment.words().note,
-            _ => self.column.map_or("", |column| segment.words().cell(column)),
+            Field::Label => &segment.annotation().label,
+            Field::Name => &segment.annotation().name,
+            Field::Note => &segment.annotation().note,
+            _ => self.column.map_or("", |column| segment.annotation().cell(column)),
         }
     }
 
@@ -153,7 +153,7 @@ impl Condition<'_> {
         };
         match self {
             Self::Mentions(wanted) => {
-                let words = segment.words();
+                let words = segment.annotation();
                 [&words.label, &words.name, &words.note]
                     .into_iter()
                     .chain(words.cells())

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::{Span, text};
 use crate::detect::{Curve, Detection};
-use crate::discover::Place;
+use crate::discover::Region;
 
 /// Tells the segments of one layer apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -66,7 +66,7 @@ impl Verdict {
 
 /// A segment's texts. What it lacks is empty.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Words {
+pub struct Annotation {
     /// What kind of sound it is; many segments share one.
     pub label: String,
     pub name: String,
@@ -75,9 +75,10 @@ pub struct Words {
     pub cells: Option<Arc<[String]>>,
 }
 
-static NO_WORDS: Words = Words { label: String::new(), name: String::new(), note: String::new(), cells: None };
+static NO_WORDS: Annotation =
+    Annotation { label: String::new(), name: String::new(), note: String::new(), cells: None };
 
-impl Words {
+impl Annotation {
     pub fn cells(&self) -> &[String] {
         self.cells.as_deref().unwrap_or_default()
     }
@@ -110,25 +111,25 @@ pub struct Segment {
     pub band_hz: [Option<f32>; 2],
     pub strength: Option<f32>,
     pub verdict: Option<Verdict>,
-    pub words: Option<Arc<Words>>,
+    pub annotation: Option<Arc<Annotation>>,
 }
 
 impl Segment {
     pub fn new(span: Span) -> Self {
-        Self { id: SegmentId::NEW, span, band_hz: [None; 2], strength: None, verdict: None, words: None }
+        Self { id: SegmentId::NEW, span, band_hz: [None; 2], strength: None, verdict: None, annotation: None }
     }
 
-    pub fn words(&self) -> &Words {
-        self.words.as_deref().unwrap_or(&NO_WORDS)
+    pub fn annotation(&self) -> &Annotation {
+        self.annotation.as_deref().unwrap_or(&NO_WORDS)
     }
 
-    pub fn with_words(self, words: Words) -> Self {
-        Self { words: (words != NO_WORDS).then(|| Arc::new(words)), ..self }
+    pub fn with_annotation(self, annotation: Annotation) -> Self {
+        Self { annotation: (annotation != NO_WORDS).then(|| Arc::new(annotation)), ..self }
     }
 
     pub fn with_label(self, label: &str) -> Self {
-        let words = Words { label: label.to_owned(), ..self.words().clone() };
-        self.with_words(words)
+        let annotation = Annotation { label: label.to_owned(), ..self.annotation().clone() };
+        self.with_annotation(annotation)
     }
 
     /// An automatic segment is finished only when it is wanted: a slider cannot wait for all their ranges.
@@ -141,7 +142,7 @@ impl Segment {
     }
 
     /// A place that a search has found. It becomes a mark once something is said of it.
-    pub fn suggested(Place { span, band_hz }: Place) -> Self {
+    pub fn suggested(Region { span, band_hz }: Region) -> Self {
         Self {
             id: SegmentId(SegmentId::automatic(span.start_secs).0 | SegmentId::SUGGESTED),
             band_hz,
@@ -154,8 +155,8 @@ impl Segment {
     }
 
     /// A detector's band is only a description, so it does not narrow what the segment is compared by.
-    pub fn place(&self, is_imported: bool) -> Place {
-        Place {
+    pub fn place(&self, is_imported: bool) -> Region {
+        Region {
             span: self.span,
             band_hz: if is_imported || self.strength.is_none() { self.band_hz } else { [None; 2] },
         }
@@ -181,7 +182,7 @@ impl Segment {
 
     /// One that covers both and loses no text. Verdicts that disagree leave it unsure, and a part without one unreviewed.
     pub fn merged_with(self, later: &Self) -> Self {
-        let (own, other) = (self.words(), later.words());
+        let (own, other) = (self.annotation(), later.annotation());
         let both = |a: &str, b: &str| match (a, b) {
             ("", only) | (only, "") => only.to_owned(),
             _ if a.split("; ").any(|part| part == b) => a.to_owned(),
@@ -189,11 +190,11 @@ impl Segment {
         };
         // A column of numbers must stay one, so the cells are those of the stronger.
         let cells = if later.strength > self.strength { [other, own] } else { [own, other] };
-        let words = Words {
+        let annotation = Annotation {
             label: both(&own.label, &other.label),
             name: both(&own.name, &other.name),
             note: both(&own.note, &other.note),
-            cells: cells.iter().find_map(|words| words.cells.clone()),
+            cells: cells.iter().find_map(|annotation| annotation.cells.clone()),
         };
         let edge = |side: usize, outer: fn(f32, f32) -> f32| Some(outer(self.band_hz[side]?, later.band_hz[side]?));
         Self {
@@ -205,7 +206,7 @@ impl Segment {
             } else {
                 self.verdict.and(later.verdict).map(|_| Verdict::Unsure)
             },
-            ..self.with_words(words)
+            ..self.with_annotation(annotation)
         }
     }
 }
@@ -221,6 +222,7 @@ pub fn entitle(segments: &mut [Segment], titles: &[String]) {
     let mut rest = titles.iter().map(String::as_str);
     for segment in segments.iter_mut().filter(|_| !titles.is_empty()) {
         let title = if segment.verdict == Some(Verdict::Rejected) { None } else { rest.next() };
-        *segment = segment.clone().with_label(title.filter(|_| segment.words().name.is_empty()).unwrap_or_default());
+        *segment =
+            segment.clone().with_label(title.filter(|_| segment.annotation().name.is_empty()).unwrap_or_default());
     }
 }

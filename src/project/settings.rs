@@ -6,24 +6,24 @@ use super::{LayerKind, Query, Verdict};
 use crate::analysis;
 use crate::audio::ChannelChoice;
 use crate::base::Span;
-use crate::detect::{Method, Tuning};
-use crate::discover::{self, Recipe};
-use crate::identify::{self, Strictness};
-use crate::songs::{self, Splitting};
+use crate::detect::{CurveParams, DetectorParams};
+use crate::discover::{self, CompositionParams};
+use crate::identify::{self, PlayFilter};
+use crate::songs::{self, SplitSettings};
 use crate::takes::{self, Corrections};
 
 /// All that the user has chosen about detection in one recording.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Choices {
-    pub tuning: Tuning,
+pub struct DetectionSettings {
+    pub params: DetectorParams,
     pub channels: ChannelChoice,
     pub left_out: Vec<Span>,
 }
 
-impl Choices {
+impl DetectionSettings {
     /// What the curve depends on. The rest only cuts it.
-    pub fn recipe(&self) -> (analysis::Settings, Method) {
-        (self.tuning.settings(self.channels.clone()), self.tuning.method(&self.left_out))
+    pub fn curve_inputs(&self) -> (analysis::AnalysisSettings, CurveParams) {
+        (self.params.settings(self.channels.clone()), self.params.method(&self.left_out))
     }
 }
 
@@ -44,10 +44,10 @@ impl Default for LabelKey {
 pub type LabelKeys = [LabelKey; 9];
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Settings {
+pub struct ProjectSettings {
     /// The name of the one that the choices started from.
     pub preset: String,
-    pub choices: Choices,
+    pub detection: DetectionSettings,
     pub label_keys: LabelKeys,
     pub sounds: SoundsSettings,
     pub songs: SongsSettings,
@@ -60,8 +60,8 @@ pub struct Settings {
 pub struct IdentifySettings {
     /// Its whole path. Empty until the view has been used.
     pub library: String,
-    pub method: identify::Method,
-    pub strictness: Strictness,
+    pub method: identify::FingerprintMethod,
+    pub strictness: PlayFilter,
     /// The clock at the broadcast's start, as it was typed.
     pub starts_at: String,
 }
@@ -69,15 +69,15 @@ pub struct IdentifySettings {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct TakesSettings {
-    pub method: takes::Method,
+    pub method: takes::MatchingMethod,
     pub corrections: Corrections,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SongsSettings {
-    pub method: songs::Method,
-    pub splitting: Splitting,
+    pub method: songs::SongsMethod,
+    pub splitting: SplitSettings,
     /// As it was typed.
     pub set_list: String,
     /// Whether there are to be as many songs as it has titles.
@@ -109,12 +109,12 @@ pub enum SummaryBy {
 pub struct SoundsSettings {
     /// `None` is one for each kind of sound.
     pub groups: Option<usize>,
-    pub grouping: discover::Method,
+    pub grouping: discover::ClusteringMethod,
     pub no_repeats: bool,
     pub summary_by: SummaryBy,
     pub summary_count: usize,
     pub summary_secs: f64,
-    pub piece: Recipe,
+    pub piece: CompositionParams,
 }
 
 impl Default for SoundsSettings {
@@ -126,7 +126,7 @@ impl Default for SoundsSettings {
             summary_by: SummaryBy::Count,
             summary_count: discover::SUMMARY_COUNT.default as usize,
             summary_secs: discover::SUMMARY_LENGTH.default,
-            piece: Recipe::default(),
+            piece: CompositionParams::default(),
         }
     }
 }
@@ -159,7 +159,7 @@ impl Mode {
 /// Where the user was. Whoever takes it from a file keeps its values within bounds.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct View {
+pub struct ViewState {
     pub mode: Mode,
     pub layer: usize,
     /// A file holds these two by their audio file, like any other time.

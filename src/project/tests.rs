@@ -65,13 +65,17 @@ fn what_was_cut_away_or_deleted_does_not_come_back_until_asked_for() {
 #[test]
 fn merging_loses_no_text_and_keeps_the_stronger_row_s_cells() {
     let row = |start: f64, verdict, label: &str, strength: f32| {
-        let words = Words { label: label.to_owned(), note: "far".to_owned(), ..Words::default() }
+        let words = Annotation { label: label.to_owned(), note: "far".to_owned(), ..Annotation::default() }
             .with_cells(vec![strength.to_string()]);
-        Segment { verdict, strength: Some(strength), ..Segment::new(Span::new(start, start + 3.0)) }.with_words(words)
+        Segment { verdict, strength: Some(strength), ..Segment::new(Span::new(start, start + 3.0)) }
+            .with_annotation(words)
     };
     let merged = row(0.0, Some(Verdict::Kept), "owl", 0.5).merged_with(&row(2.0, Some(Verdict::Rejected), "fox", 0.9));
     assert_eq!((merged.span, merged.verdict, merged.strength), (Span::new(0.0, 5.0), Some(Verdict::Unsure), Some(0.9)));
-    assert_eq!([&merged.words().label[..], &merged.words().note, merged.words().cell(0)], ["owl; fox", "far", "0.9"]);
+    assert_eq!(
+        [&merged.annotation().label[..], &merged.annotation().note, merged.annotation().cell(0)],
+        ["owl; fox", "far", "0.9"]
+    );
 }
 
 #[test]
@@ -84,9 +88,9 @@ fn a_query_sorts_and_filters_by_any_field() {
         (2.0, "fox", "9", None),
     ];
     let segment = |(at, (length, label, cell, verdict)): (u8, (f64, &str, &str, _))| {
-        let (start, words) = (f64::from(at) * 50.0, Words { label: label.to_owned(), ..Words::default() });
+        let (start, words) = (f64::from(at) * 50.0, Annotation { label: label.to_owned(), ..Annotation::default() });
         Segment { verdict, strength: cell.parse().ok(), ..Segment::new(Span::new(start, start + length)) }
-            .with_words(words.with_cells(vec![cell.to_owned()]))
+            .with_annotation(words.with_cells(vec![cell.to_owned()]))
     };
     let (segments, columns): (Vec<_>, _) = ((0..).zip(rows).map(segment).collect(), ["Peak (dB)".to_owned()]);
     let ask = |sort, descending, filter: &str| {

@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::analysis::{Analysis, Faults, Levels, Scanner};
+use crate::analysis::{Analysis, Levels, ReadProblems, Scanner};
 use crate::base::{Progress, Result, Span, parallel};
 use crate::dsp::bands::{BANDS, PerBand};
 use crate::dsp::decibels::db_from_power;
@@ -55,16 +55,16 @@ pub struct Cues {
     pub rhythm: Vec<f32>,
 }
 
-pub fn listen(analysis: &Analysis, progress: &Progress) -> Result<(Cues, Faults)> {
+pub fn listen(analysis: &Analysis, progress: &Progress) -> Result<(Cues, ReadProblems)> {
     let room = room(analysis, &progress.part(0.0..0.1))?;
-    let (mut steps, mut rises, mut faults) = (Vec::new(), Vec::new(), Faults::default());
+    let (mut steps, mut rises, mut problems) = (Vec::new(), Vec::new(), ReadProblems::default());
     let (mut waiting_notes, mut waiting_levels, mut recent) = (VecDeque::new(), Vec::new(), Vec::new());
     let notes = |scanner: &mut Scanner, piece: usize| {
         let columns = analysis.columns_of_piece(piece);
         notes_of(scanner, columns.start.div_ceil(COLUMNS_PER_STEP)..columns.end.div_ceil(COLUMNS_PER_STEP), &room)
     };
     analysis.for_each_piece(0..analysis.pieces(), notes, |piece, levels, notes, own_faults| {
-        faults.absorb(own_faults);
+        problems.absorb(own_faults);
         waiting_notes.extend(notes);
         rises.extend(levels.iter().map(|levels| rise(levels, &mut recent)));
         waiting_levels.extend(levels);
@@ -88,7 +88,7 @@ pub fn listen(analysis: &Analysis, progress: &Progress) -> Result<(Cues, Faults)
     let harmony =
         smoothed(&steps.iter().map(|step| f32::midpoint(step.notes[0][0], step.notes[1][0])).collect::<Vec<_>>(), 2);
     let rhythm = rhythm(&rises, &mut steps);
-    Ok((Cues { steps, harmony, rhythm }, faults))
+    Ok((Cues { steps, harmony, rhythm }, problems))
 }
 
 /// Each bin's magnitude over its neighbours' mean, less 1, once the `room` is taken out. Also the summed magnitude.

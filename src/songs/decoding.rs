@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Splitting;
+use super::SplitSettings;
 use super::change::SIDE_STEPS;
 use super::cues::STEP_SECS;
 use super::evidence::Evidence;
@@ -58,7 +58,12 @@ struct Splitter<'a> {
     songs: Vec<Song>,
 }
 
-pub fn songs(evidence: &Evidence, stretches: &[Span], splitting: Splitting, count: Option<usize>) -> Vec<Detection> {
+pub fn songs(
+    evidence: &Evidence,
+    stretches: &[Span],
+    splitting: SplitSettings,
+    count: Option<usize>,
+) -> Vec<Detection> {
     let (eagerness, shortest) = (splitting.eagerness(), (splitting.shortest_secs / STEP_SECS).ceil() as usize);
     let mut splitter = Splitter { evidence, sums: running_sums(&evidence.values), shortest, songs: Vec::new() };
     for &stretch in stretches {

@@ -14,7 +14,7 @@ pub mod tests;
 use serde::{Deserialize, Serialize};
 pub use set_list::titles_in;
 
-use crate::analysis::{Analysis, Faults, Settings};
+use crate::analysis::{Analysis, AnalysisSettings, ReadProblems};
 use crate::base::{Parameter, Progress, Result, Span};
 use crate::detect::Detection;
 
@@ -33,10 +33,10 @@ pub const SHORTEST_SONG: Parameter = Parameter {
     default: 30.0,
 };
 
-/// Project files hold these names, and those of [`Splitting`].
+/// Project files hold these names, and those of [`SplitSettings`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Method {
+pub enum SongsMethod {
     #[default]
     Musical,
     Stft,
@@ -44,7 +44,7 @@ pub enum Method {
     Cqt,
 }
 
-impl Method {
+impl SongsMethod {
     pub const ALL: [Self; 4] = [Self::Musical, Self::Stft, Self::Mel, Self::Cqt];
 
     pub fn name(self) -> &'static str {
@@ -59,18 +59,18 @@ impl Method {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Splitting {
+pub struct SplitSettings {
     pub sensitivity: f64,
     pub shortest_secs: f64,
 }
 
-impl Default for Splitting {
+impl Default for SplitSettings {
     fn default() -> Self {
         Self { sensitivity: SENSITIVITY.default, shortest_secs: SHORTEST_SONG.default }
     }
 }
 
-impl Splitting {
+impl SplitSettings {
     /// From −1 to 1.
     fn eagerness(self) -> f32 {
         (SENSITIVITY.clamp(self.sensitivity) / 50.0 - 1.0) as f32
@@ -86,7 +86,7 @@ pub struct Trace {
 
 enum Findings {
     Musical(evidence::Evidence),
-    Published(published::Opinions),
+    Published(published::ClassifierVotes),
 }
 
 pub struct Concert {
@@ -98,24 +98,26 @@ pub struct Concert {
 
 impl Concert {
     /// Of `analysis` only the recording, the channels and the cache count.
-    pub fn listen(analysis: &Analysis, method: Method, progress: &Progress) -> Result<(Self, Faults)> {
-        let analysis =
-            analysis.without_picture(Settings { channels: analysis.settings.channels.clone(), ..Settings::default() });
-        let (findings, traces, faults) = if method == Method::Musical {
-            let (cues, faults) = cues::listen(&analysis, &progress.part(0.0..0.9))?;
+    pub fn listen(analysis: &Analysis, method: SongsMethod, progress: &Progress) -> Result<(Self, ReadProblems)> {
+        let analysis = analysis.without_picture(AnalysisSettings {
+            channels: analysis.settings.channels.clone(),
+            ..AnalysisSettings::default()
+        });
+        let (findings, traces, problems) = if method == SongsMethod::Musical {
+            let (cues, problems) = cues::listen(&analysis, &progress.part(0.0..0.9))?;
             let evidence = evidence::Evidence::of(&cues, &progress.part(0.9..1.0))?;
             let traces = evidence.traces(&cues);
-            (Findings::Musical(evidence), traces, faults)
+            (Findings::Musical(evidence), traces, problems)
         } else {
-            let (opinions, traces, faults) = published::listen(&analysis, method, progress)?;
-            (Findings::Published(opinions), traces, faults)
+            let (opinions, traces, problems) = published::listen(&analysis, method, progress)?;
+            (Findings::Published(opinions), traces, problems)
         };
-        Ok((Self { findings, stretches: analysis.recording.unbroken_spans([]), traces }, faults))
+        Ok((Self { findings, stretches: analysis.recording.unbroken_spans([]), traces }, problems))
     }
 
     /// In order and disjoint. With a `count`, as near to that many as the recording allows.
-    pub fn songs(&self, splitting: Splitting, count: Option<usize>) -> Vec<Detection> {
-        let splitting = Splitting { shortest_secs: SHORTEST_SONG.clamp(splitting.shortest_secs), ..splitting };
+    pub fn songs(&self, splitting: SplitSettings, count: Option<usize>) -> Vec<Detection> {
+        let splitting = SplitSettings { shortest_secs: SHORTEST_SONG.clamp(splitting.shortest_secs), ..splitting };
         match &self.findings {
             Findings::Musical(evidence) => decoding::songs(evidence, &self.stretches, splitting, count),
             Findings::Published(opinions) => opinions.songs(&self.stretches, splitting, count),

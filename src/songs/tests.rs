@@ -44,7 +44,7 @@ pub fn three_songs() -> Scene {
     stage.song([220.0, 255.0], 147.0, 0.4, 0.1).applause([255.0, 265.0], 0.15).0
 }
 
-fn concert(saved: &Saved, method: Method) -> Concert {
+fn concert(saved: &Saved, method: SongsMethod) -> Concert {
     Concert::listen(&saved.analysis(), method, &Progress::unheard()).unwrap().0
 }
 
@@ -64,20 +64,24 @@ fn a_ballad_a_drum_solo_and_a_pause_are_all_songs_in_one_file_or_several() {
     for saved in
         [scene.saved(), Saved::joined(&[("1.wav", &scene.part(0.0, 100.0)), ("2.wav", &scene.part(100.0, 270.0))])]
     {
-        let concert = concert(&saved, Method::Musical);
-        assert_songs(concert.songs(Splitting::default(), None), &expected, 2.0);
+        let concert = concert(&saved, SongsMethod::Musical);
+        assert_songs(concert.songs(SplitSettings::default(), None), &expected, 2.0);
         assert_songs(
-            concert.songs(Splitting { shortest_secs: 80.0, ..Splitting::default() }, None),
+            concert.songs(SplitSettings { shortest_secs: 80.0, ..SplitSettings::default() }, None),
             &[[150.0, 255.0]],
             2.0,
         );
-        assert_songs(concert.songs(Splitting::default(), Some(4)).split_off(2), &[[150.0, 217.0], [217.0, 255.0]], 3.0);
+        assert_songs(
+            concert.songs(SplitSettings::default(), Some(4)).split_off(2),
+            &[[150.0, 217.0], [217.0, 255.0]],
+            3.0,
+        );
     }
 }
 
 #[test]
 fn songs_that_run_into_each_other_are_parted_and_one_or_none_stay_so() {
-    let songs = |stage: Stage| concert(&stage.0.saved(), Method::Musical).songs(Splitting::default(), None);
+    let songs = |stage: Stage| concert(&stage.0.saved(), SongsMethod::Musical).songs(SplitSettings::default(), None);
     let segue = Stage::new(160.0).song([5.0, 75.0], 110.0, 0.5, 0.1).song([75.0, 155.0], 311.0, 0.73, 0.1);
     assert_songs(songs(segue), &[[5.0, 75.0], [75.0, 155.0]], 4.0);
     assert_songs(songs(Stage::new(120.0).song([0.0, 120.0], 110.0, 0.5, 0.1)), &[[0.0, 120.0]], 0.5);
@@ -93,14 +97,14 @@ fn songs_that_run_into_each_other_are_parted_and_one_or_none_stay_so() {
 fn the_published_method_finds_loud_songs_on_each_spectrum() {
     let stage = Stage::new(160.0).song([20.0, 60.0], 110.0, 0.5, 0.1).song([95.0, 135.0], 147.0, 0.4, 0.1);
     let (saved, tiny) = (stage.0.saved(), Stage::new(0.01).0.saved());
-    for method in [Method::Stft, Method::Mel, Method::Cqt] {
+    for method in [SongsMethod::Stft, SongsMethod::Mel, SongsMethod::Cqt] {
         let heard = concert(&saved, method);
-        assert_songs(heard.songs(Splitting::default(), None), &[[20.0, 60.0], [95.0, 135.0]], 3.0);
+        assert_songs(heard.songs(SplitSettings::default(), None), &[[20.0, 60.0], [95.0, 135.0]], 3.0);
         assert!(
             heard.traces.len() == 9
                 && heard.traces.iter().flat_map(|trace| &trace.values).all(|value| (0.0..=1.001).contains(value))
         );
-        assert_songs(concert(&tiny, method).songs(Splitting::default(), Some(3)), &[], 0.0);
+        assert_songs(concert(&tiny, method).songs(SplitSettings::default(), Some(3)), &[], 0.0);
     }
 }
 

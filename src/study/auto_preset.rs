@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::base::{Band, Progress, Result, Span, parallel};
-use crate::detect::{Curve, Detection, Preset, Tuning, excerpt_curve};
+use crate::detect::{Curve, Detection, DetectorParams, Preset, excerpt_curve};
 use crate::dsp::statistics::quantile;
 
 /// As `--preset` takes it. It names no one tuning, so it is not among the presets.
@@ -78,8 +78,8 @@ impl AutoChoice {
 
     /// The preset's name and its band, if that is not the preset's own, such as `calls over 80 Hz`.
     pub fn description(&self) -> String {
-        let Preset { name, tuning, .. } = &self.preset;
-        if *tuning == built_in(name).tuning { name.clone() } else { format!("{name} {}", tuning.band) }
+        let Preset { name, params, .. } = &self.preset;
+        if *params == built_in(name).params { name.clone() } else { format!("{name} {}", params.band) }
     }
 }
 
@@ -102,15 +102,16 @@ struct Trial {
 pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress) -> Result<AutoChoice> {
     let recording = &analysis.recording;
     let chosen = |name, reason| Ok(AutoChoice { preset: built_in(name).clone(), reason });
-    let trial =
-        |tuning: &Tuning, middles_secs: &[f64]| Trial::run(analysis, (tuning, left_out), middles_secs, progress);
+    let trial = |params: &DetectorParams, middles_secs: &[f64]| {
+        Trial::run(analysis, (params, left_out), middles_secs, progress)
+    };
     let spread: Vec<f64> =
         (0..EXCERPTS).map(|index| (index as f64 + 0.5) / EXCERPTS as f64 * recording.duration_secs()).collect();
-    let is_affordable = |tuning: &Tuning| {
-        tuning.check_against(recording).is_ok() && recording.duration_secs() / tuning.hop_secs <= MOST_COLUMNS
+    let is_affordable = |params: &DetectorParams| {
+        params.check_against(recording).is_ok() && recording.duration_secs() / params.hop_secs <= MOST_COLUMNS
     };
 
-    let bats = &built_in("bats").tuning;
+    let bats = &built_in("bats").params;
     if recording.top_hz() >= BAT_RECORDER_TOP_HZ && bats.check_against(recording).is_ok() {
         return chosen("bats", "an ultrasonic recording");
     }
@@ -118,11 +119,11 @@ pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress
         return chosen("bats", "ultrasonic pulses");
     }
     let calls = built_in("calls");
-    if !is_affordable(&calls.tuning) {
+    if !is_affordable(&calls.params) {
         return chosen("soundscape", "a very long recording");
     }
-    let sounds = trial(&Tuning { band: Band::above(LOWEST_TRIAL_HZ), ..calls.tuning.clone() }, &spread)?;
-    let syllables = &built_in("syllables").tuning;
+    let sounds = trial(&DetectorParams { band: Band::above(LOWEST_TRIAL_HZ), ..calls.params.clone() }, &spread)?;
+    let syllables = &built_in("syllables").params;
     if is_affordable(syllables)
         && sounds.is_mostly_over(LOWEST_VOICE_HZ)
         && trial(syllables, &sounds.longest_middles_secs())?.has_songs()
@@ -131,8 +132,8 @@ pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress
     }
     match sounds.kind_of_calls() {
         Some(reason) => {
-            let tuning = Tuning { band: sounds.widened(calls.tuning.band), ..calls.tuning.clone() };
-            Ok(AutoChoice { preset: Preset { tuning, ..calls.clone() }, reason })
+            let params = DetectorParams { band: sounds.widened(calls.params.band), ..calls.params.clone() };
+            Ok(AutoChoice { preset: Preset { params, ..calls.clone() }, reason })
         }
         None if sounds.all().next().is_none() => chosen("soundscape", "a steady background"),
         None => chosen("soundscape", "long or sparse sounds"),
@@ -158,12 +159,12 @@ impl Trial {
     /// Cuts an excerpt around each of `middles_secs`, which are in order. A short recording is cut whole instead.
     fn run(
         analysis: &Analysis,
-        (tuning, left_out): (&Tuning, &[Span]),
+        (params, left_out): (&DetectorParams, &[Span]),
         middles_secs: &[f64],
         progress: &Progress,
     ) -> Result<Self> {
-        let analysis = analysis.uncached(tuning.settings(analysis.settings.channels.clone()));
-        let (pieces, piece_secs) = (analysis.pieces(), PIECE_COLUMNS as f64 * tuning.hop_secs);
+        let analysis = analysis.uncached(params.settings(analysis.settings.channels.clone()));
+        let (pieces, piece_secs) = (analysis.pieces(), PIECE_COLUMNS as f64 * params.hop_secs);
         let mut excerpts: Vec<Range<usize>> = Vec::new();
         if pieces <= EXCERPTS * EXCERPT_PIECES {
             excerpts.push(0..pieces);
@@ -176,14 +177,14 @@ impl Trial {
                 excerpts.push(first..first + EXCERPT_PIECES);
             }
         }
-        let method = tuning.method(left_out);
+        let method = params.method(left_out);
         let curve_of =
             |index: usize| excerpt_curve(&analysis, &method, excerpts[index].clone(), &progress.unheard_part());
         let mut trial = Self { secs: 0.0, by_excerpt: Vec::new(), starts_secs: Vec::new() };
         let take = |index: usize, curve: Result<Curve>| {
             let curve = curve?;
             let sound = |Detection { span, strength }| Sound { span, strength, range_hz: curve.range_hz(span) };
-            trial.by_excerpt.push(tuning.cut().apply(&curve).into_iter().map(sound).collect());
+            trial.by_excerpt.push(params.cut().apply(&curve).into_iter().map(sound).collect());
             trial.starts_secs.push(excerpts[index].start as f64 * piece_secs);
             trial.secs += curve.columns() as f64 * curve.hop_secs;
             Ok(())

@@ -1,9 +1,9 @@
 //! Finds the threshold, kernel size and band that agree best with a reference or with the user's verdicts.
 
 use super::{Comparison, Score, Slider, spans_counted};
-use crate::analysis::{Analysis, Faults};
+use crate::analysis::{Analysis, ReadProblems};
 use crate::base::{Band, Progress, Result, Span, text};
-use crate::detect::{Curve, Detection, KERNEL, Kind, Tuning, curve_of};
+use crate::detect::{Curve, Detection, DetectorParams, KERNEL, Kind, curve_of};
 use crate::dsp::statistics::quantile;
 use crate::project::Segment;
 
@@ -35,10 +35,10 @@ pub struct Goal {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fit {
     /// The same as before if nothing better was found.
-    pub tuning: Tuning,
+    pub params: DetectorParams,
     pub before: Outcome,
     pub after: Outcome,
-    pub faults: Faults,
+    pub problems: ReadProblems,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -52,33 +52,39 @@ pub struct Outcome {
 struct Search<'a> {
     goal: &'a Goal,
     wanted: Vec<Span>,
-    start: &'a Tuning,
+    start: &'a DetectorParams,
     before: Outcome,
-    best: (Tuning, Outcome),
+    best: (DetectorParams, Outcome),
 }
 
-/// `analysis` is the one that `tuning` asks for.
-pub fn fit(analysis: &Analysis, tuning: &Tuning, left_out: &[Span], goal: &Goal, progress: &Progress) -> Result<Fit> {
-    let (curve, faults) = curve_of(analysis, &tuning.method(left_out), &progress.part(0.0..0.15))?;
+/// `analysis` is the one that `params` asks for.
+pub fn fit(
+    analysis: &Analysis,
+    params: &DetectorParams,
+    left_out: &[Span],
+    goal: &Goal,
+    progress: &Progress,
+) -> Result<Fit> {
+    let (curve, problems) = curve_of(analysis, &params.method(left_out), &progress.part(0.0..0.15))?;
     let mut search = Search {
         goal,
         wanted: spans_counted(&goal.wanted, left_out),
-        start: tuning,
+        start: params,
         before: Outcome::default(),
-        best: (tuning.clone(), Outcome::default()),
+        best: (params.clone(), Outcome::default()),
     };
-    search.before = search.outcome(&tuning.cut().apply(&curve));
+    search.before = search.outcome(&params.cut().apply(&curve));
     search.best.1 = search.before;
-    let factors = if tuning.detector.kind == Kind::Boundaries { &CHECKERBOARD_FACTORS[..] } else { &[1.0] };
-    let bands = bands_to_try(&goal.wanted, &curve, tuning.band, analysis.recording.top_hz());
+    let factors = if params.detector.kind == Kind::Boundaries { &CHECKERBOARD_FACTORS[..] } else { &[1.0] };
+    let bands = bands_to_try(&goal.wanted, &curve, params.band, analysis.recording.top_hz());
     let with_kernels = |&band: &Band| {
-        factors.iter().map(move |factor| Tuning {
+        factors.iter().map(move |factor| DetectorParams {
             band,
-            kernel_secs: KERNEL.clamp(factor * tuning.kernel_secs),
-            ..tuning.clone()
+            kernel_secs: KERNEL.clamp(factor * params.kernel_secs),
+            ..params.clone()
         })
     };
-    let trials: Vec<Tuning> = bands.iter().flat_map(with_kernels).collect();
+    let trials: Vec<DetectorParams> = bands.iter().flat_map(with_kernels).collect();
     let mut present = Some(curve);
     for (done, trial) in trials.iter().enumerate() {
         let share = |done: usize| 0.15 + 0.85 * done as f32 / trials.len() as f32;
@@ -86,12 +92,12 @@ pub fn fit(analysis: &Analysis, tuning: &Tuning, left_out: &[Span], goal: &Goal,
         let trace = || {
             // Bands that are only tried must not push other recordings out of the cache.
             let other = analysis.uncached(trial.settings(analysis.settings.channels.clone()));
-            Ok(curve_of(if trial.band == tuning.band { analysis } else { &other }, &trial.method(left_out), &progress)?
+            Ok(curve_of(if trial.band == params.band { analysis } else { &other }, &trial.method(left_out), &progress)?
                 .0)
         };
         search.try_sliders(trial, &present.take().map_or_else(trace, Ok)?, &progress)?;
     }
-    Ok(Fit { tuning: search.best.0, before: search.before, after: search.best.1, faults })
+    Ok(Fit { params: search.best.0, before: search.before, after: search.best.1, problems })
 }
 
 /// The present one first, then all frequencies, then bands around where the wanted sounds lie.
@@ -114,7 +120,7 @@ fn bands_to_try(wanted: &[Segment], curve: &Curve, present: Band, top_hz: f64) -
 }
 
 impl Search<'_> {
-    fn try_sliders(&mut self, trial: &Tuning, curve: &Curve, progress: &Progress) -> Result<()> {
+    fn try_sliders(&mut self, trial: &DetectorParams, curve: &Curve, progress: &Progress) -> Result<()> {
         let is_kernel_free = trial.detector.kind != Kind::Boundaries;
         let thresholds = Slider::Threshold.settings(curve, trial.rule, THRESHOLD_STEPS);
         let kernels =
@@ -137,31 +143,31 @@ impl Search<'_> {
     }
 
     /// Rounded first, so that what is reported is what was tried.
-    fn try_cut(&mut self, trial: &Tuning, curve: &Curve, threshold: f64, kernel_secs: f64) {
+    fn try_cut(&mut self, trial: &DetectorParams, curve: &Curve, threshold: f64, kernel_secs: f64) {
         let rounded = |value: f64, own: f64| if value == own { own } else { text::rounded(value, 2) };
-        let tuning = Tuning {
+        let params = DetectorParams {
             threshold: trial.detector.allowed_threshold(trial.rule, rounded(threshold, trial.threshold)),
             kernel_secs: KERNEL.clamp(rounded(kernel_secs, trial.kernel_secs)),
             ..trial.clone()
         };
-        let outcome = self.outcome(&tuning.cut().apply(curve));
+        let outcome = self.outcome(&params.cut().apply(curve));
         if outcome.score.f1() >= self.before.score.f1()
-            && self.merit(&tuning, outcome) > self.merit(&self.best.0, self.best.1)
+            && self.quality(&params, outcome) > self.quality(&self.best.0, self.best.1)
         {
-            self.best = (tuning, outcome);
+            self.best = (params, outcome);
         }
     }
 
-    fn merit(&self, tuning: &Tuning, Outcome { score, total_secs, .. }: Outcome) -> f64 {
-        let moved = |value: fn(&Tuning) -> f64| (value(tuning) / value(self.start)).ln().abs();
-        let sliders = moved(|tuning| tuning.threshold) + moved(|tuning| tuning.kernel_secs + tuning.hop_secs);
+    fn quality(&self, params: &DetectorParams, Outcome { score, total_secs, .. }: Outcome) -> f64 {
+        let moved = |value: fn(&DetectorParams) -> f64| (value(params) / value(self.start)).ln().abs();
+        let sliders = moved(|params| params.threshold) + moved(|params| params.kernel_secs + params.hop_secs);
         let usual_secs =
-            self.before.total_secs.max(self.wanted.iter().map(|span| span.length_secs()).sum()).max(tuning.hop_secs);
+            self.before.total_secs.max(self.wanted.iter().map(|span| span.length_secs()).sum()).max(params.hop_secs);
         let growth = if self.goal.rejected.is_some() { (total_secs / usual_secs).max(1.0).ln() } else { 0.0 };
         let costs = [
-            CHANGE_COST * f64::from(tuning != self.start),
+            CHANGE_COST * f64::from(params != self.start),
             SLIDER_COST * sliders,
-            BAND_COST * f64::from(tuning.band != self.start.band),
+            BAND_COST * f64::from(params.band != self.start.band),
             GROWTH_COST * growth,
         ];
         score.f1() + OVERLAP_WEIGHT * score.overlap_f1() - costs.iter().sum::<f64>()

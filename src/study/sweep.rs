@@ -2,7 +2,7 @@
 
 use crate::analysis::Analysis;
 use crate::base::{Progress, Result, text};
-use crate::detect::{Curve, Cut, KERNEL, Kind, Rule, Tuning, curve_of};
+use crate::detect::{Curve, Cut, DetectorParams, KERNEL, Kind, Rule, curve_of};
 
 const STEPS: usize = 64;
 /// Each checkerboard takes a curve of its own.
@@ -38,28 +38,28 @@ impl Slider {
     }
 }
 
-/// Pairs of a setting and a count. `curve` is the whole one that `tuning` gives.
+/// Pairs of a setting and a count. `curve` is the whole one that `params` gives.
 pub fn counts_along(
     slider: Slider,
     analysis: &Analysis,
     curve: &Curve,
-    tuning: &Tuning,
+    params: &DetectorParams,
     progress: &Progress,
 ) -> Result<Vec<[f64; 2]>> {
-    let remakes_curve = slider == Slider::Kernel && tuning.detector.kind == Kind::Boundaries;
+    let remakes_curve = slider == Slider::Kernel && params.detector.kind == Kind::Boundaries;
     let steps = if remakes_curve { CHECKERBOARD_STEPS } else { STEPS };
     let count_at = |(step, setting): (usize, f64)| {
         let progress = &progress.part(step as f32 / steps as f32..(step + 1) as f32 / steps as f32);
         progress.report(0.0, 1.0)?;
         let detections = match slider {
-            Slider::Threshold => Cut { threshold: setting, ..tuning.cut() }.apply(curve),
+            Slider::Threshold => Cut { threshold: setting, ..params.cut() }.apply(curve),
             Slider::Kernel if remakes_curve => {
-                let method = Tuning { kernel_secs: setting, ..tuning.clone() }.method(&curve.method.left_out);
-                tuning.cut().apply(&curve_of(analysis, &method, progress)?.0)
+                let method = DetectorParams { kernel_secs: setting, ..params.clone() }.method(&curve.method.left_out);
+                params.cut().apply(&curve_of(analysis, &method, progress)?.0)
             }
-            Slider::Kernel => Cut { kernel_secs: setting, ..tuning.cut() }.apply(curve),
+            Slider::Kernel => Cut { kernel_secs: setting, ..params.cut() }.apply(curve),
         };
         Ok([setting, detections.len() as f64])
     };
-    slider.settings(curve, tuning.rule, steps).into_iter().enumerate().map(count_at).collect()
+    slider.settings(curve, params.rule, steps).into_iter().enumerate().map(count_at).collect()
 }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::base::{Band, Progress, Span};
-use crate::detect::{Tuning, curve_of};
+use crate::detect::{DetectorParams, curve_of};
 use crate::project::Segment;
 use crate::testing::{Saved, Scene};
 
@@ -11,7 +11,7 @@ fn spans(ends: &[(f64, f64)]) -> Vec<Span> {
 fn fitted(saved: &Saved, wanted: &[(f64, f64)], rejected: Option<&[(f64, f64)]>) -> Fit {
     let wanted = spans(wanted).into_iter().map(Segment::new).collect();
     let goal = Goal { wanted, rejected: rejected.map(spans), least_overlap: OVERLAP.default };
-    fit(&saved.analysis(), &Tuning::default(), &[], &goal, &Progress::unheard()).unwrap()
+    fit(&saved.analysis(), &DetectorParams::default(), &[], &goal, &Progress::unheard()).unwrap()
 }
 
 #[test]
@@ -30,10 +30,10 @@ fn a_comparison_pairs_one_to_one_and_best_first() {
 #[test]
 fn counts_fall_along_both_sliders() {
     let saved = Scene::bed(8000, 30.0).burst(5.0, 6.0).burst(8.0, 9.0).noise(20.0, 21.0, |_| 0.02).saved();
-    let (analysis, tuning, progress) = (saved.analysis(), Tuning::default(), Progress::unheard());
-    let (curve, _) = curve_of(&analysis, &tuning.method(&[]), &progress).unwrap();
+    let (analysis, params, progress) = (saved.analysis(), DetectorParams::default(), Progress::unheard());
+    let (curve, _) = curve_of(&analysis, &params.method(&[]), &progress).unwrap();
     let counts = |slider, from: f64| {
-        let points = counts_along(slider, &analysis, &curve, &tuning, &progress).unwrap();
+        let points = counts_along(slider, &analysis, &curve, &params, &progress).unwrap();
         let mut counts: Vec<f64> = points.iter().filter(|point| point[0] >= from).map(|point| point[1]).collect();
         counts.dedup();
         counts
@@ -58,23 +58,23 @@ fn a_fit_finds_the_band_and_kernel_that_a_reference_needs() {
         );
         wanted.extend([(secs, secs + 0.5), (secs + 0.9, secs + 1.4)]);
     }
-    let Fit { tuning, before, after, .. } = fitted(&scene.saved(), &wanted, None);
+    let Fit { params, before, after, .. } = fitted(&scene.saved(), &wanted, None);
     assert!(before.score.f1() <= 0.5 && after.score.f1() == 1.0, "{before:?} {after:?}");
-    assert!(tuning.kernel_secs < 0.4 && (1000.0..5000.0).contains(&tuning.band.low_hz), "{tuning:?}");
+    assert!(params.kernel_secs < 0.4 && (1000.0..5000.0).contains(&params.band.low_hz), "{params:?}");
 }
 
 #[test]
 fn a_fit_to_verdicts_drops_the_rejected_and_ignores_the_unjudged() {
     let saved =
         Scene::bed(8000, 40.0).noise(5.0, 6.0, |_| 0.5).noise(15.0, 16.0, |_| 0.025).noise(25.0, 26.0, |_| 0.5).saved();
-    let Fit { tuning, before, after, .. } = fitted(&saved, &[(5.0, 6.0)], Some(&[(15.0, 16.0)]));
+    let Fit { params, before, after, .. } = fitted(&saved, &[(5.0, 6.0)], Some(&[(15.0, 16.0)]));
     assert_eq!((before.score.false_alarms(), after.score.false_alarms(), after.score.hits), (1, 0, 1));
-    assert!(tuning.threshold > 5.0 && tuning.band == Band::WHOLE, "{tuning:?}");
-    let (curve, _) = curve_of(&saved.analysis(), &Tuning::default().method(&[]), &Progress::unheard()).unwrap();
-    let kept = Tuning::default().cut().apply(&curve)[0].span;
+    assert!(params.threshold > 5.0 && params.band == Band::WHOLE, "{params:?}");
+    let (curve, _) = curve_of(&saved.analysis(), &DetectorParams::default().method(&[]), &Progress::unheard()).unwrap();
+    let kept = DetectorParams::default().cut().apply(&curve)[0].span;
     assert_eq!(
-        fitted(&saved, &[(kept.start_secs, kept.end_secs)], Some(&[])).tuning,
-        Tuning::default(),
+        fitted(&saved, &[(kept.start_secs, kept.end_secs)], Some(&[])).params,
+        DetectorParams::default(),
         "what is right is left alone"
     );
 }
@@ -82,8 +82,8 @@ fn a_fit_to_verdicts_drops_the_rejected_and_ignores_the_unjudged() {
 #[test]
 fn a_fit_gains_nothing_by_joining_a_rejected_sound_to_another() {
     let saved = Scene::bed(8000, 40.0).burst(10.0, 14.0).burst(16.0, 17.0).burst(19.0, 20.0).saved();
-    let Fit { tuning, after, .. } = fitted(&saved, &[(10.0, 14.04)], Some(&[(16.0, 17.04), (19.0, 20.04)]));
-    assert!(tuning.kernel_secs < 2.0 && after.score.false_alarms() == after.count - after.score.hits, "{tuning:?}");
+    let Fit { params, after, .. } = fitted(&saved, &[(10.0, 14.04)], Some(&[(16.0, 17.04), (19.0, 20.04)]));
+    assert!(params.kernel_secs < 2.0 && after.score.false_alarms() == after.count - after.score.hits, "{params:?}");
 }
 
 #[test]
@@ -146,18 +146,21 @@ fn auto_does_not_listen_to_what_is_left_out() {
 #[test]
 fn where_nothing_is_found_the_reason_is_given_and_a_threshold_that_finds_the_strongest() {
     let curve = |scene: Scene| {
-        curve_of(&scene.saved().analysis(), &Tuning::default().method(&[]), &Progress::unheard()).unwrap().0
+        curve_of(&scene.saved().analysis(), &DetectorParams::default().method(&[]), &Progress::unheard()).unwrap().0
     };
-    let (faint, tuning) = (curve(Scene::bed(8000, 60.0).noise(30.0, 30.5, |_| 0.006)), Tuning::default());
-    assert!(tuning.cut().apply(&faint).is_empty());
-    assert!(why_nothing_found(&faint, &tuning).ends_with("and the threshold is 5 ×"));
-    let threshold = threshold_for_strongest(&faint, &tuning).unwrap();
-    let found = Tuning { threshold, ..tuning.clone() }.cut().apply(&faint);
+    let (faint, params) = (curve(Scene::bed(8000, 60.0).noise(30.0, 30.5, |_| 0.006)), DetectorParams::default());
+    assert!(params.cut().apply(&faint).is_empty());
+    assert!(why_nothing_found(&faint, &params).ends_with("and the threshold is 5 ×"));
+    let threshold = threshold_for_strongest(&faint, &params).unwrap();
+    let found = DetectorParams { threshold, ..params.clone() }.cut().apply(&faint);
     assert!((5..12).contains(&found.len()) && found.iter().any(|found| found.span.contains(30.25)), "{found:?}");
 
     let silent = curve(Scene::silence(8000, 5.0));
-    assert_eq!(why_nothing_found(&silent, &tuning), "nothing changes in this recording");
-    assert_eq!(threshold_for_strongest(&silent, &tuning), None);
+    assert_eq!(why_nothing_found(&silent, &params), "nothing changes in this recording");
+    assert_eq!(threshold_for_strongest(&silent, &params), None);
     let brief = curve(Scene::bed(8000, 20.0).burst(5.0, 5.5));
-    assert!(why_nothing_found(&brief, &Tuning { shortest_secs: 2.0, ..tuning }).contains("shorter than the shortest"));
+    assert!(
+        why_nothing_found(&brief, &DetectorParams { shortest_secs: 2.0, ..params })
+            .contains("shorter than the shortest")
+    );
 }

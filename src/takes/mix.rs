@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Event, Merit, Take};
+use super::{Quality, Take, TakeGroup};
 use crate::audio::{Arrangement, ChannelChoice, Part, Recording};
 use crate::base::Span;
 
@@ -20,7 +20,7 @@ fn part(recording: &Arc<Recording>, take: &Take, span: Span) -> Part {
     Part { at_secs: span.start_secs, stretch: take.clock.stretch, gains, title, ..Part::of(recording, source) }
 }
 
-fn arranged(event: &Event, parts: Vec<Part>) -> Arrangement {
+fn arranged(event: &TakeGroup, parts: Vec<Part>) -> Arrangement {
     Arrangement {
         length_secs: event.length_secs,
         shows_own_time: true,
@@ -29,12 +29,12 @@ fn arranged(event: &Event, parts: Vec<Part>) -> Arrangement {
 }
 
 /// With silence where it has no sound.
-pub fn solo(recording: &Arc<Recording>, event: &Event, member: usize) -> Arrangement {
+pub fn solo(recording: &Arc<Recording>, event: &TakeGroup, member: usize) -> Arrangement {
     arranged(event, vec![part(recording, &event.takes[member], event.span())])
 }
 
 /// One in each ear.
-pub fn side_by_side(recording: &Arc<Recording>, event: &Event, members: [usize; 2]) -> Arrangement {
+pub fn side_by_side(recording: &Arc<Recording>, event: &TakeGroup, members: [usize; 2]) -> Arrangement {
     let in_ear = |ear: usize| {
         let mut own = part(recording, &event.takes[members[ear]], event.span());
         own.gains[1 - ear] = 0.0;
@@ -44,17 +44,17 @@ pub fn side_by_side(recording: &Arc<Recording>, event: &Event, members: [usize; 
 }
 
 /// The take for each stretch that gives the most quality over time, less a cost for each switch.
-fn route(event: &Event) -> Vec<usize> {
+fn route(event: &TakeGroup) -> Vec<usize> {
     let mut paths: Vec<(f64, Vec<usize>)> = vec![(0.0, Vec::new())];
     for stretch in &event.stretches {
-        let best = stretch.ranking.iter().map(|(_, merit)| merit.quality).fold(1e-6, f32::max);
-        let onward = |&(member, merit): &(usize, Merit)| {
+        let best = stretch.ranking.iter().map(|(_, quality)| quality.quality).fold(1e-6, f32::max);
+        let onward = |&(member, quality): &(usize, Quality)| {
             let total = |(score, path): &(f64, Vec<usize>)| {
                 score - if path.last().is_none_or(|&last| last == member) { 0.0 } else { SWITCH_COST_SECS }
             };
             let before = paths.iter().max_by(|a, b| total(a).total_cmp(&total(b))).expect("every stretch has a take");
             (
-                total(before) + f64::from(merit.quality / best) * stretch.span.length_secs(),
+                total(before) + f64::from(quality.quality / best) * stretch.span.length_secs(),
                 [&before.1[..], &[member]].concat(),
             )
         };
@@ -64,7 +64,7 @@ fn route(event: &Event) -> Vec<usize> {
 }
 
 /// Each crossfade lies where both takes have sound.
-pub fn best_of(recording: &Arc<Recording>, event: &Event) -> Arrangement {
+pub fn best_of(recording: &Arc<Recording>, event: &TakeGroup) -> Arrangement {
     let mut turns: Vec<(usize, Span)> =
         route(event).into_iter().zip(event.stretches.iter().map(|own| own.span)).collect();
     turns.dedup_by(|later, earlier| {

@@ -1,31 +1,31 @@
 //! Sorts many recordings of the same events into groups, lines each group up, and ranks its takes.
 //!
-//! A take is one file of the recording, and goes by that file's index. The [`Survey`] is the slow part; a
-//! [`Sorting`] is made from it and the user's corrections.
+//! A take is one file of the recording, and goes by that file's index. The [`PairMatches`] is the slow part; a
+//! [`Alignment`] is made from it and the user's corrections.
 
+mod alignment;
 mod correlation;
 mod index;
 mod landmarks;
 mod mix;
+mod pair_matches;
 mod placing;
 mod published;
 mod quality;
 mod sketch;
-mod sorting;
-mod survey;
 #[cfg(test)]
 pub mod tests;
 
+pub use alignment::{Alignment, Corrections, Nudge, Preference, Take, TakeGroup};
 pub use mix::{best_of, side_by_side, solo};
-pub use quality::{Merit, REASONS};
+pub use pair_matches::PairMatches;
+pub use quality::{Quality, REASONS};
 use serde::{Deserialize, Serialize};
-pub use sorting::{Corrections, Event, Nudge, Preference, Sorting, Take};
-pub use survey::Survey;
 
 /// Project files hold these names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Method {
+pub enum MatchingMethod {
     #[default]
     Waveform,
     Slope,
@@ -33,7 +33,7 @@ pub enum Method {
     Neighbours,
 }
 
-impl Method {
+impl MatchingMethod {
     pub const ALL: [Self; 4] = [Self::Waveform, Self::Slope, Self::Learnt, Self::Neighbours];
 
     pub fn name(self) -> &'static str {

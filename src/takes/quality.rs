@@ -6,7 +6,7 @@ use std::array::from_fn;
 
 use super::placing::Clock;
 use super::sketch::Second;
-use super::{Match, Method, Survey, published};
+use super::{Match, MatchingMethod, PairMatches, published};
 use crate::base::Span;
 use crate::dsp::statistics::quantile;
 
@@ -28,15 +28,15 @@ const SHORTEST_MISHAP_SECS: usize = 5;
 const DROPOUT_MARGIN_SECS: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Merit {
+pub struct Quality {
     /// Higher is better. By default 100 is the best of its group in every way.
     pub quality: f32,
     /// The points lost for each of [`REASONS`].
     pub losses: [f32; 4],
 }
 
-pub struct Judge<'a> {
-    survey: &'a Survey,
+pub struct QualityScorer<'a> {
+    survey: &'a PairMatches,
     takes: &'a [(usize, Clock)],
     matches: &'a [Match],
     /// For each take, by the group's second: what it lost there, unless it was alone.
@@ -45,8 +45,8 @@ pub struct Judge<'a> {
     shared_secs: Vec<Vec<f64>>,
 }
 
-impl<'a> Judge<'a> {
-    pub fn new(survey: &'a Survey, takes: &'a [(usize, Clock)], matches: &'a [Match], length_secs: f64) -> Self {
+impl<'a> QualityScorer<'a> {
+    pub fn new(survey: &'a PairMatches, takes: &'a [(usize, Clock)], matches: &'a [Match], length_secs: f64) -> Self {
         let mut judge = Self {
             survey,
             takes,
@@ -55,9 +55,9 @@ impl<'a> Judge<'a> {
             shared_secs: vec![Vec::new(); takes.len()],
         };
         match survey.method {
-            Method::Waveform => judge.compare(length_secs),
-            Method::Slope | Method::Learnt => judge.rematch(),
-            Method::Neighbours => {}
+            MatchingMethod::Waveform => judge.compare(length_secs),
+            MatchingMethod::Slope | MatchingMethod::Learnt => judge.rematch(),
+            MatchingMethod::Neighbours => {}
         }
         judge
     }
@@ -150,19 +150,19 @@ impl<'a> Judge<'a> {
     }
 
     /// Without a span, overall.
-    pub fn merit(&self, member: usize, span: Option<Span>) -> Merit {
+    pub fn quality(&self, member: usize, span: Option<Span>) -> Quality {
         let own_matches = || self.matches.iter().filter(|own| own.takes.contains(&self.takes[member].0));
         let quality = match (self.survey.method, span) {
-            (Method::Waveform, _) => return self.mean_merit(member, span),
-            (Method::Neighbours, _) => own_matches().count() as f32,
+            (MatchingMethod::Waveform, _) => return self.mean_merit(member, span),
+            (MatchingMethod::Neighbours, _) => own_matches().count() as f32,
             (_, None) => own_matches().map(|own| own.agreement).sum(),
             (_, Some(span)) => self.shared_secs[member].iter().filter(|&&secs| span.contains(secs)).count() as f32,
         };
-        Merit { quality, ..Merit::default() }
+        Quality { quality, ..Quality::default() }
     }
 
     /// A stretch of a few seconds leans on the take's overall figure.
-    fn mean_merit(&self, member: usize, span: Option<Span>) -> Merit {
+    fn mean_merit(&self, member: usize, span: Option<Span>) -> Quality {
         const OVERALL_WEIGHT: usize = 3;
         let all = &self.losses[member];
         let seconds = span.map_or(0..all.len(), |span| {
@@ -173,7 +173,7 @@ impl<'a> Judge<'a> {
             all[seconds].iter().flatten().chain(overall.iter().cycle().take(OVERALL_WEIGHT)).copied().collect();
         let losses: [f32; 4] =
             from_fn(|at| counted.iter().map(|own| own[at]).sum::<f32>() / counted.len().max(1) as f32);
-        Merit { quality: 100.0 * (-losses.iter().sum::<f32>() / 100.0).exp(), losses }
+        Quality { quality: 100.0 * (-losses.iter().sum::<f32>() / 100.0).exp(), losses }
     }
 
     /// What makes each as loud as `reference`, going from take to take over the seconds that they share.

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::analysis::{Analysis, Faults};
+use crate::analysis::{Analysis, ReadProblems};
 use crate::audio::Reader;
 use crate::base::{Error, Progress};
 use crate::dsp::bands::sum_of;
@@ -50,14 +50,14 @@ impl Sketch {
     }
 
     /// From the cache if it is there. What cannot be read is silence.
-    pub fn of(analysis: &Analysis, file: usize, progress: &Progress) -> (Self, Faults) {
-        let (recording, mut faults) = (&analysis.recording, Faults::default());
+    pub fn of(analysis: &Analysis, file: usize, progress: &Progress) -> (Self, ReadProblems) {
+        let (recording, mut problems) = (&analysis.recording, ReadProblems::default());
         let span = recording.span_of_file(file);
         let (frames, secs) = ((span.length_secs() * RATE_HZ as f64) as usize, span.length_secs() as usize);
         let sound_table = analysis.table_of_file(file, ("take-sound", STORED_VERSION), frames);
         let seconds_table = analysis.table_of_file(file, ("take-seconds", STORED_VERSION), secs * size_of::<Second>());
         if let Some((sound, seconds)) = sound_table.read(0, frames).zip(seconds_table.read(0, secs)) {
-            return (Self { sound, seconds }, faults);
+            return (Self { sound, seconds }, problems);
         }
         let format = recording.files()[file].contents.format;
         let (mut reader, mut sketcher) = (Reader::new(recording.clone()), Sketcher::new(format.rate_hz));
@@ -66,17 +66,17 @@ impl Sketch {
                 sketcher.add(mono(block, format.channels));
                 progress.check()
             });
-            faults.failures.extend::<Option<Error>>(read.err());
+            problems.failures.extend::<Option<Error>>(read.err());
         }
-        faults.warnings = reader.take_warnings();
+        problems.warnings = reader.take_warnings();
         let mut sketch = sketcher.finish();
         sketch.sound.resize(frames, 0);
         sketch.seconds.resize(secs, Second { level_db: -300.0, ..Second::default() });
-        if faults.is_empty() {
+        if problems.is_empty() {
             sound_table.write(0, &sketch.sound);
             seconds_table.write(0, &sketch.seconds);
         }
-        (sketch, faults)
+        (sketch, problems)
     }
 }
 

@@ -58,30 +58,32 @@ pub fn festival() -> Saved {
     ])
 }
 
-fn survey(saved: &Saved, method: Method) -> Survey {
-    Survey::of(&saved.analysis(), method, &Progress::unheard()).unwrap().0
+fn survey(saved: &Saved, method: MatchingMethod) -> PairMatches {
+    PairMatches::of(&saved.analysis(), method, &Progress::unheard()).unwrap().0
 }
 
-fn files(event: &Event) -> Vec<usize> {
+fn files(event: &TakeGroup) -> Vec<usize> {
     event.takes.iter().map(|take| take.file).collect()
 }
 
 #[test]
 fn takes_are_grouped_aligned_to_a_millisecond_and_ranked_with_reasons() {
     let saved = festival();
-    let Sorting { events, unmatched } = Sorting::of(&survey(&saved, Method::Waveform), &Corrections::default());
-    assert_eq!((events.len(), unmatched, files(&events[0])[0], files(&events[1])), (2, vec![5, 6], 1, vec![3, 4]));
-    for take in &events[0].takes {
+    let Alignment { groups, unmatched } =
+        Alignment::of(&survey(&saved, MatchingMethod::Waveform), &Corrections::default());
+    assert_eq!((groups.len(), unmatched, files(&groups[0])[0], files(&groups[1])), (2, vec![5, 6], 1, vec![3, 4]));
+    for take in &groups[0].takes {
         let (offset_secs, drift_ppm) = [(0.0, 80.0), (7.25, 0.0), (32.5, -60.0)][take.file];
         assert!(
             (take.span.start_secs - offset_secs).abs() < 0.001 && (take.drift_ppm() - drift_ppm).abs() < 10.0,
             "{take:?}"
         );
-        let worst = (0..4).max_by(|&a, &b| take.merit.losses[a].total_cmp(&take.merit.losses[b])).map(|at| REASONS[at]);
+        let worst =
+            (0..4).max_by(|&a, &b| take.quality.losses[a].total_cmp(&take.quality.losses[b])).map(|at| REASONS[at]);
         assert!(take.file != 0 || worst == Some("noise"), "{take:?}");
-        assert_eq!(take.merit.losses[3] > 15.0, take.file == 2, "{take:?}");
+        assert_eq!(take.quality.losses[3] > 15.0, take.file == 2, "{take:?}");
     }
-    let counts: Vec<usize> = events[0].stretches.iter().map(|own| own.ranking.len()).collect();
+    let counts: Vec<usize> = groups[0].stretches.iter().map(|own| own.ranking.len()).collect();
     assert_eq!(counts, [1, 2, 3, 2, 1]);
 }
 
@@ -91,10 +93,16 @@ fn the_published_methods_group_and_align_to_a_hop() {
     let takes =
         [first.take(8000, [0.0, 60.0], 0.0, 0.01), first.take(8000, [10.0, 50.0], 0.0, 0.02), Scene::bed(8000, 40.0)];
     let saved = Saved::joined(&[("a.wav", &takes[0]), ("b.wav", &takes[1]), ("c.wav", &takes[2])]);
-    for method in [Method::Slope, Method::Learnt] {
-        let Sorting { events, unmatched } = Sorting::of(&survey(&saved, method), &Corrections::default());
-        assert_eq!((events.len(), unmatched), (1, vec![2]), "{method:?}");
-        assert!(events[0].takes.iter().all(|take| (take.span.start_secs - 10.0 * take.file as f64).abs() < 0.04 && take.merit.quality > 100.0));
+    for method in [MatchingMethod::Slope, MatchingMethod::Learnt] {
+        let Alignment { groups, unmatched } = Alignment::of(&survey(&saved, method), &Corrections::default());
+        assert_eq!((groups.len(), unmatched), (1, vec![2]), "{method:?}");
+        assert!(
+            groups[0]
+                .takes
+                .iter()
+                .all(|take| (take.span.start_secs - 10.0 * take.file as f64).abs() < 0.04
+                    && take.quality.quality > 100.0)
+        );
     }
 }
 
@@ -105,9 +113,9 @@ fn left_channel(arrangement: Arrangement) -> Vec<f32> {
 #[test]
 fn the_mix_follows_the_best_in_sync_and_corrections_overrule_it() {
     let saved = festival();
-    let survey = survey(&saved, Method::Waveform);
+    let survey = survey(&saved, MatchingMethod::Waveform);
     let turns = |corrections: &Corrections| {
-        let mix = best_of(&saved.recording, &Sorting::of(&survey, corrections).events[0]);
+        let mix = best_of(&saved.recording, &Alignment::of(&survey, corrections).groups[0]);
         assert!(
             mix.parts.windows(2).all(|pair| (pair[0].end_secs() - pair[1].at_secs - 1.0).abs() < 1e-3),
             "a second's crossfade"
@@ -118,7 +126,7 @@ fn the_mix_follows_the_best_in_sync_and_corrections_overrule_it() {
     let preferences = vec![Preference { take: "a phone.wav".to_owned(), start: 0.0, end: 70.0 }];
     assert_eq!(turns(&Corrections { preferences, ..Corrections::default() }), "ac");
 
-    let event = &Sorting::of(&survey, &Corrections::default()).events[0];
+    let event = &Alignment::of(&survey, &Corrections::default()).groups[0];
     let [desk, phone] = [1, 0].map(|file| {
         left_channel(solo(&saved.recording, event, files(event).iter().position(|&own| own == file).unwrap()))
     });
@@ -129,8 +137,8 @@ fn the_mix_follows_the_best_in_sync_and_corrections_overrule_it() {
 
     let rejected = vec![["e its copy.wav", "d other night.wav"].map(str::to_owned)];
     let nudges = vec![Nudge { take: "b desk.wav".to_owned(), secs: 0.5 }];
-    let corrected = Sorting::of(&survey, &Corrections { rejected, nudges, ..Corrections::default() });
-    assert!(corrected.unmatched == [3, 4, 5, 6] && (corrected.events[0].takes[0].span.start_secs - 7.75).abs() < 0.001);
+    let corrected = Alignment::of(&survey, &Corrections { rejected, nudges, ..Corrections::default() });
+    assert!(corrected.unmatched == [3, 4, 5, 6] && (corrected.groups[0].takes[0].span.start_secs - 7.75).abs() < 0.001);
 }
 
 #[test]
@@ -139,8 +147,10 @@ fn the_mix_leaves_the_best_take_for_a_dropout_or_a_mishap() {
     let desk =
         performance.take(8000, [0.0, 140.0], 0.0, 0.0001).scaled(20.0, 23.0, |_| 0.0).noise(90.0, 110.0, |_| 0.3);
     let saved = Saved::joined(&[("desk.wav", &desk), ("phone.wav", &performance.take(8000, [0.0, 140.0], 0.0, 0.003))]);
-    let mix =
-        best_of(&saved.recording, &Sorting::of(&survey(&saved, Method::Waveform), &Corrections::default()).events[0]);
+    let mix = best_of(
+        &saved.recording,
+        &Alignment::of(&survey(&saved, MatchingMethod::Waveform), &Corrections::default()).groups[0],
+    );
     let heard_at = |secs: f64| {
         mix.parts.iter().filter(|part| part.span().contains(secs)).map(|part| &part.title[..1]).collect::<String>()
     };

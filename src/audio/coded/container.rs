@@ -99,7 +99,7 @@ impl Demuxer {
 
 impl Packets for Demuxer {
     fn next(&mut self) -> Result<Option<Placed>, String> {
-        let (timing, mut faults) = (self.stream.timing, 0);
+        let (timing, mut problems) = (self.stream.timing, 0);
         while self.peeked.is_none() && self.early_end.is_none() {
             match self.format.next_packet() {
                 Ok(Some(mut packet)) if packet.track_id == self.stream.track_id => {
@@ -115,10 +115,10 @@ impl Packets for Demuxer {
                 Err(SymphoniaError::ResetRequired) => self.early_end = Some(CHAINED),
                 Err(SymphoniaError::IoError(error)) if error.raw_os_error().is_some() => return Err(error.to_string()),
                 Err(SymphoniaError::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => break,
-                Err(_) if faults == MOST_FAULTS_IN_A_ROW => self.early_end = Some(BROKEN_OFF),
+                Err(_) if problems == MOST_FAULTS_IN_A_ROW => self.early_end = Some(BROKEN_OFF),
                 // Symphonia promises nothing after an error, but often finds the next packet. Each is placed by its
                 // own stamp, so what was lost shows as a hole.
-                Err(_) => faults += 1,
+                Err(_) => problems += 1,
             }
         }
         Ok(self.peeked.take())

@@ -3,7 +3,7 @@
 //! The sound's own spectrum, learnt from its clear parts, is the filter through which its faint parts
 //! are sought. So a call's last weak notes count, and a crackle or a wave beside it does not.
 
-use super::habits::Habits;
+use super::covariance::BackgroundCovariance;
 use super::{BRIEF_BLOCKS, DECAY, DEFAULT_THRESHOLD};
 use crate::analysis::Levels;
 use crate::detect::Excerpt;
@@ -49,7 +49,7 @@ pub const REACH_BLOCKS: usize = TEACHING_BLOCKS + SUSTAINED_BLOCKS + 2 * WIDEST_
 ///
 /// Squared, so that the level at which segments end follows the root of the threshold: raising the
 /// threshold drops weak sounds long before it clips the decays of strong ones.
-pub fn reaches(excerpt: &Excerpt, habits: &Habits, brief: &[f32], scores: &[f32]) -> Vec<f32> {
+pub fn reaches(excerpt: &Excerpt, habits: &BackgroundCovariance, brief: &[f32], scores: &[f32]) -> Vec<f32> {
     let surprises = filtered(excerpt, habits, brief, scores);
     let capped: Vec<f32> = surprises.iter().map(|surprise| surprise.min(SUSTAINED_CAP)).collect();
     let ordinary_score =
@@ -76,7 +76,7 @@ vectorised! {
     /// Each block's surprise through the filter that its neighbours teach, or without one if they teach none.
     ///
     /// A block and those that share its sound never teach their own filter, or noise would match itself.
-    fn filtered(excerpt: &Excerpt, habits: &Habits, brief: &[f32], scores: &[f32]) -> Vec<f32> {
+    fn filtered(excerpt: &Excerpt, habits: &BackgroundCovariance, brief: &[f32], scores: &[f32]) -> Vec<f32> {
         let mut lessons = Vec::new();
         for (block, score) in scores.iter().enumerate().filter(|(_, score)| **score > TEACHING_SCORES.start) {
             let excess_db = excerpt.background.excess_db_around(block, BRIEF_BLOCKS);

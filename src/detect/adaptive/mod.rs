@@ -4,14 +4,14 @@
 //!
 //! Lengths are counted in columns and blocks, so they scale with the hop. Times in comments are for 10 ms.
 
+mod covariance;
 mod edges;
-mod habits;
 mod hush;
 mod joints;
 mod prominence;
 mod surprise;
 
-use habits::Habits;
+use covariance::BackgroundCovariance;
 use prominence::Prominence;
 
 use super::background::{self, BLOCK_COLUMNS, CELL_BLOCKS};
@@ -103,7 +103,7 @@ fn measure(excerpt: &Excerpt) -> Vec<Point> {
 /// For each block, how unlike the usual background it is.
 fn surprises(excerpt: &Excerpt) -> Vec<Point> {
     let background = &excerpt.background;
-    let habits = Habits::of(background);
+    let habits = BackgroundCovariance::of(background);
     let strangeness = surprise::against_the_quiet(&habits.distances(), &background.is_quiet);
     let (mut brief, lasting) =
         (surprise::broad(BRIEF_BLOCKS, background), surprise::narrow(LASTING_BLOCKS, background));

@@ -31,9 +31,9 @@ fn chorus(secs: f64) -> Scene {
 fn calls_that_never_stop_are_each_marked() {
     let (scene, starts) = barks(Scene::bed(16_000, 20.0), [0.2, 0.6, 20.0], 28.0);
     let expected: Vec<_> = starts.iter().map(|&secs| (secs, secs + 0.3)).collect();
-    let tuning = Tuning { kernel_secs: 0.1, ..Tuning::default() };
-    let curve = curve(&scene.saved(), &tuning, &[]);
-    assert_near(&spans(&tuning, &curve), &expected, [0.06, 0.12]);
+    let params = DetectorParams { kernel_secs: 0.1, ..DetectorParams::default() };
+    let curve = curve(&scene.saved(), &params, &[]);
+    assert_near(&spans(&params, &curve), &expected, [0.06, 0.12]);
     let [low_hz, high_hz] = curve.range_hz(Span::new(starts[9], starts[9] + 0.3));
     assert!(low_hz < 300.0 && high_hz > 7000.0, "{low_hz} {high_hz}");
 }
@@ -44,10 +44,11 @@ fn a_run_is_split_at_its_clearest_pauses_unless_longer_segments_are_asked_for() 
     let add = |scene, [start, end]: [f64; 2]| barks(scene, [start, 0.45, end], 28.0).0;
     let saved = bouts.into_iter().fold(Scene::bed(16_000, 45.0), add).saved();
     assert_near(&found(&saved), &bouts.map(<(f64, f64)>::from), [0.06, 0.5]);
-    for tuning in
-        [Tuning { longest_secs: Some(60.0), ..Tuning::default() }, Tuning { kernel_secs: 5.0, ..Tuning::default() }]
-    {
-        assert_near(&found_with(&saved, &tuning), &[(2.0, 38.0)], [0.06, 0.5]);
+    for params in [
+        DetectorParams { longest_secs: Some(60.0), ..DetectorParams::default() },
+        DetectorParams { kernel_secs: 5.0, ..DetectorParams::default() },
+    ] {
+        assert_near(&found_with(&saved, &params), &[(2.0, 38.0)], [0.06, 0.5]);
     }
 }
 
@@ -96,7 +97,11 @@ fn a_rare_sound_over_a_chorus_is_cut_on_its_own_and_is_the_strongest() {
     let all = found(&saved);
     assert!((0..180).all(|chirp| is_marked(&all, f64::from(chirp) / 3.0 + 0.06)), "{all:?}");
     assert!(all.iter().all(|span| span.length_secs() <= 12.0), "{all:?}");
-    assert_near(&found_with(&saved, &Tuning { top: NonZeroUsize::new(2), ..Tuning::default() }), &rare, [0.1, 0.2]);
+    assert_near(
+        &found_with(&saved, &DetectorParams { top: NonZeroUsize::new(2), ..DetectorParams::default() }),
+        &rare,
+        [0.1, 0.2],
+    );
 }
 
 #[test]
@@ -113,7 +118,7 @@ fn lowering_the_threshold_marks_more_of_a_crowd_step_by_step() {
     let starts: Vec<f64> = (0..80).map(|index| 0.3 + 0.7 * f64::from(index)).collect();
     let scene =
         starts.iter().fold(Scene::bed(8000, 57.0), |scene, &secs| bark(scene, secs, 12.0 + 18.0 * random.f64()));
-    let curve = curve(&scene.saved(), &Tuning::default(), &[]);
+    let curve = curve(&scene.saved(), &DetectorParams::default(), &[]);
     let count_at = |step: i32| {
         let found: Vec<Span> =
             cut(20.0 * 0.9f64.powi(step), 0.1).apply(&curve).iter().map(|found| found.span).collect();

@@ -6,43 +6,43 @@ mod published;
 use std::num::NonZeroUsize;
 
 use super::*;
-use crate::analysis::{Cache, PIECE_COLUMNS, Settings};
+use crate::analysis::{AnalysisSettings, Cache, PIECE_COLUMNS};
 use crate::audio::ChannelChoice;
 use crate::base::{Band, Span};
 use crate::picture::{FrequencyAxis, Scale};
 use crate::testing::{Saved, Scene};
 
-fn analysis(saved: &Saved, tuning: &Tuning) -> Analysis {
-    saved.analysis().uncached(tuning.settings(ChannelChoice::default()))
+fn analysis(saved: &Saved, params: &DetectorParams) -> Analysis {
+    saved.analysis().uncached(params.settings(ChannelChoice::default()))
 }
 
-fn curve_from(analysis: &Analysis, method: &Method) -> Curve {
+fn curve_from(analysis: &Analysis, method: &CurveParams) -> Curve {
     curve_of(analysis, method, &Progress::unheard()).unwrap().0
 }
 
-fn curve(saved: &Saved, tuning: &Tuning, left_out: &[Span]) -> Curve {
-    curve_from(&analysis(saved, tuning), &tuning.method(left_out))
+fn curve(saved: &Saved, params: &DetectorParams, left_out: &[Span]) -> Curve {
+    curve_from(&analysis(saved, params), &params.method(left_out))
 }
 
-fn spans(tuning: &Tuning, curve: &Curve) -> Vec<Span> {
-    tuning.cut().apply(curve).iter().map(|found| found.span).collect()
+fn spans(params: &DetectorParams, curve: &Curve) -> Vec<Span> {
+    params.cut().apply(curve).iter().map(|found| found.span).collect()
 }
 
-fn found_with(saved: &Saved, tuning: &Tuning) -> Vec<Span> {
-    spans(tuning, &curve(saved, tuning, &[]))
+fn found_with(saved: &Saved, params: &DetectorParams) -> Vec<Span> {
+    spans(params, &curve(saved, params, &[]))
 }
 
 fn found(saved: &Saved) -> Vec<Span> {
-    found_with(saved, &Tuning::default())
+    found_with(saved, &DetectorParams::default())
 }
 
 fn cut(threshold: f64, kernel_secs: f64) -> Cut {
-    Cut { threshold, kernel_secs, ..Tuning::default().cut() }
+    Cut { threshold, kernel_secs, ..DetectorParams::default().cut() }
 }
 
 /// From scores and reaches, at the usual hop.
 fn made_curve(detector: &'static Detector, values: &[(f32, f32)], breaks_secs: &[f64], duration_secs: f64) -> Curve {
-    let method = Tuning::default().with_detector(detector, Rule::default()).method(&[]);
+    let method = DetectorParams::default().with_detector(detector, Rule::default()).method(&[]);
     let mut curve = Curve::new(&method, 0.01, breaks_secs, Span::new(0.0, duration_secs), [0.0, 1.0]);
     for values in values.chunks(PIECE_COLUMNS) {
         let points: Vec<_> =
@@ -144,10 +144,10 @@ fn a_sound_in_one_of_many_channels_or_in_opposite_polarity_is_found() {
     assert_near(&found(&opposed), &[(2.0, 2.5)], [0.03, 0.12]);
     let others = Analysis::new(
         many.recording.clone(),
-        Settings { channels: ChannelChoice::only(0..40), ..Settings::default() },
+        AnalysisSettings { channels: ChannelChoice::only(0..40), ..AnalysisSettings::default() },
         Cache::default(),
     );
-    assert_eq!(spans(&Tuning::default(), &curve_from(&others, &Tuning::default().method(&[]))), []);
+    assert_eq!(spans(&DetectorParams::default(), &curve_from(&others, &DetectorParams::default().method(&[]))), []);
 }
 
 #[test]
@@ -173,21 +173,25 @@ fn each_preset_tells_sounds_of_its_own_scale_apart() {
         ("syllables", 32_000, 4000.0, 0.06, 0.08),
         ("bats", 250_000, 45_000.0, 0.003, 0.012),
     ] {
-        let tuning = &Preset::built_in(name).unwrap().tuning;
+        let params = &Preset::built_in(name).unwrap().params;
         let sounds: Vec<_> = (15..35)
             .map(|index| (f64::from(index) * every_secs, f64::from(index) * every_secs + length_secs))
             .collect();
         let scene = sounds
             .iter()
             .fold(Scene::bed(rate_hz, 50.0 * every_secs), |scene, &(start, end)| scene.tone(start, end, hz, 0.2));
-        assert_near(&found_with(&scene.saved(), tuning), &sounds, [0.15 * every_secs; 2]);
+        assert_near(&found_with(&scene.saved(), params), &sounds, [0.15 * every_secs; 2]);
     }
 }
 
 #[test]
 fn the_decay_setting_says_where_a_sound_ends() {
     let saved = Scene::bed(16_000, 20.0).noise(10.0, 14.0, |secs| gain(-30.0 * secs)).saved();
-    assert_near(&found_with(&saved, &Tuning { decay_db: 15.0, ..Tuning::default() }), &[(10.0, 10.5)], [0.03, 0.05]);
+    assert_near(
+        &found_with(&saved, &DetectorParams { decay_db: 15.0, ..DetectorParams::default() }),
+        &[(10.0, 10.5)],
+        [0.03, 0.05],
+    );
     assert_near(&found(&saved), &[(10.0, 11.35)], [0.03, 0.15]);
 }
 
@@ -202,31 +206,34 @@ fn every_detector_keeps_to_its_band_and_gives_each_segment_its_range() {
         .saved();
     for detector in DETECTORS.into_iter().filter(|detector| detector.kind != Kind::Boundaries) {
         let band = Band { low_hz: 3500.0, high_hz: 4500.0 };
-        let tuning = Tuning {
+        let params = DetectorParams {
             band,
             kernel_secs: 1.5,
             top: NonZeroUsize::new(1),
-            ..Tuning::default().with_detector(detector, Rule::Deviations)
+            ..DetectorParams::default().with_detector(detector, Rule::Deviations)
         };
-        let curve = curve(&saved, &tuning, &[]);
+        let curve = curve(&saved, &params, &[]);
         let heard = if detector.kind == Kind::Onsets { Span::new(11.98, 12.02) } else { Span::new(12.49, 12.51) };
         assert!(
-            matches!(detector.measure, Measure::Spectra(_)) || spans(&tuning, &curve)[0].overlaps(heard),
+            matches!(detector.measure, Measure::Spectra(_)) || spans(&params, &curve)[0].overlaps(heard),
             "{}",
             detector.name
         );
-        assert!(curve.peak(curve.columns_in(Span::new(4.0, 7.0)), tuning.rule) < 6.0, "{}", detector.name);
+        assert!(curve.peak(curve.columns_in(Span::new(4.0, 7.0)), params.rule) < 6.0, "{}", detector.name);
         let [low_hz, high_hz] = curve.range_hz(Span::new(12.0, 13.0));
         assert!((3750.0..4000.0).contains(&low_hz) && (4000.0..4250.0).contains(&high_hz), "{low_hz} {high_hz}");
     }
-    let [low_hz, high_hz] = curve(&saved, &Tuning::default(), &[]).range_hz(Span::new(5.0, 6.0));
+    let [low_hz, high_hz] = curve(&saved, &DetectorParams::default(), &[]).range_hz(Span::new(5.0, 6.0));
     assert!((450.0..600.0).contains(&low_hz) && (600.0..750.0).contains(&high_hz), "{low_hz} {high_hz}");
 }
 
 #[test]
 fn a_time_left_out_has_no_segment_and_sets_no_threshold() {
     let saved = Scene::bed(8000, 20.0).noise(0.5, 1.5, |_| 30.0).burst(10.0, 12.0).saved();
-    let change = Tuning { kernel_secs: 3.0, ..Tuning::default().with_detector(&change::CHANGE, Rule::Deviations) };
+    let change = DetectorParams {
+        kernel_secs: 3.0,
+        ..DetectorParams::default().with_detector(&change::CHANGE, Rule::Deviations)
+    };
     assert_near(&found_with(&saved, &change), &[(0.5, 1.5)], [0.03, 0.03]);
     assert_near(
         &spans(&change, &curve(&saved, &change, &saved.recording.span().ends(2.0))),
@@ -235,11 +242,11 @@ fn a_time_left_out_has_no_segment_and_sets_no_threshold() {
     );
     let picture = change.clone().with_detector(&PICTURE, Rule::Deviations);
     let deafening = Scene::bed(8000, 20.0).noise(0.5, 1.5, |_| 3000.0).burst(10.0, 12.0).saved();
-    let picture = Tuning { threshold: 8.0, ..picture };
+    let picture = DetectorParams { threshold: 8.0, ..picture };
     assert_near(&spans(&picture, &curve(&deafening, &picture, &[Span::new(0.0, 2.0)])), &[(10.0, 12.0)], [0.03, 0.03]);
     let left_out = [Span::new(10.8, 11.2), Span::new(0.0, 2.0)];
     assert_near(
-        &spans(&Tuning::default(), &curve(&saved, &Tuning::default(), &left_out)),
+        &spans(&DetectorParams::default(), &curve(&saved, &DetectorParams::default(), &left_out)),
         &[(10.0, 10.8), (11.2, 12.0)],
         [0.03, 0.12],
     );
@@ -262,12 +269,13 @@ fn a_curve_made_in_parts_or_resumed_from_the_cache_equals_one_made_whole() {
     plain.for_each_piece(0..plain.pieces(), |_, _| (), collect).unwrap();
     let cached = Analysis::new(
         saved.recording.clone(),
-        Settings::default(),
+        AnalysisSettings::default(),
         Cache::new(saved.folder.path().join("cache"), 1 << 40),
     );
     for detector in DETECTORS {
         let method =
-            &Tuning { kernel_secs: 7.0, ..Tuning::default().with_detector(detector, Rule::default()) }.method(&[]);
+            &DetectorParams { kernel_secs: 7.0, ..DetectorParams::default().with_detector(detector, Rule::default()) }
+                .method(&[]);
         let codes = |analysis| {
             let curve = curve_from(analysis, method);
             (curve.scores.clone(), curve.reaches().to_vec())

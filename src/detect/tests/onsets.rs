@@ -3,7 +3,7 @@
 use super::*;
 
 fn onsets(scene: Scene) -> Vec<f64> {
-    let found = found_with(&scene.saved(), &Preset::built_in("beats").unwrap().tuning);
+    let found = found_with(&scene.saved(), &Preset::built_in("beats").unwrap().params);
     found.iter().map(|span| span.start_secs).collect()
 }
 

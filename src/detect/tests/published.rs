@@ -4,8 +4,8 @@ use super::*;
 use crate::detect::tempo::tempo_bpm;
 use crate::dsp::bands::{BANDS, PerBand, dot};
 
-fn tuned(detector: &'static Detector, threshold: f64, kernel_secs: f64) -> Tuning {
-    Tuning { threshold, kernel_secs, ..Tuning::default().with_detector(detector, Rule::Deviations) }
+fn tuned(detector: &'static Detector, threshold: f64, kernel_secs: f64) -> DetectorParams {
+    DetectorParams { threshold, kernel_secs, ..DetectorParams::default().with_detector(detector, Rule::Deviations) }
 }
 
 fn highest_value(curve: &Curve, start_secs: f64, end_secs: f64) -> f32 {
@@ -47,10 +47,10 @@ fn flux_hears_a_new_note_but_not_a_swell() {
     // Spectra with nothing in common lie √2 apart. With a hop longer than the window, no column has both.
     let scene = Scene::silence(16_000, 6.0).tone(0.0, 4.0, 1000.0, 0.2).tone(4.0, 6.0, 3000.0, 0.2);
     let saved = scene.scaled(1.0, 3.0, |secs| 1.0 + 3.0 * (secs * std::f64::consts::FRAC_PI_2).sin().powi(2)).saved();
-    let tuning = Tuning { hop_secs: 0.05, ..tuned(&flux::FLUX, 3.0, 0.1) };
-    let curve = curve(&saved, &tuning, &[]);
+    let params = DetectorParams { hop_secs: 0.05, ..tuned(&flux::FLUX, 3.0, 0.1) };
+    let curve = curve(&saved, &params, &[]);
     assert!((highest_value(&curve, 3.9, 4.1) - 2f32.sqrt()).abs() < 0.01 && highest_value(&curve, 0.0, 3.9) < 0.02);
-    assert_near(&found_with(&saved, &tuning), &[(4.0, 4.05)], [0.001, 0.001]);
+    assert_near(&found_with(&saved, &params), &[(4.0, 4.05)], [0.001, 0.001]);
 }
 
 #[test]
@@ -58,7 +58,7 @@ fn picture_counts_the_pixels_over_its_level() {
     // A tone in the middle of a bin lights that bin, and its two neighbours 6 dB, or 19 grey levels, less.
     let saved = Scene::silence(16_000, 4.0).tone(1.0, 3.0, 1000.0, 0.2).tone(2.0, 3.0, 3000.0, 0.2).saved();
     let changes = |level| {
-        let curve = curve(&saved, &Tuning { level, hop_secs: 0.05, ..tuned(&PICTURE, 3.0, 0.1) }, &[]);
+        let curve = curve(&saved, &DetectorParams { level, hop_secs: 0.05, ..tuned(&PICTURE, 3.0, 0.1) }, &[]);
         (0..curve.columns())
             .map(|column| (column, curve.value(column)))
             .filter(|&(_, value)| value > 0.0)
@@ -79,23 +79,23 @@ fn every_variant_of_picture_marks_both_edges_of_a_burst() {
         (Pixels::Canny, None),
         (Pixels::Canny, Some(35)),
     ] {
-        let tuning = Tuning { pixels, level, top: NonZeroUsize::new(2), ..tuned(&PICTURE, 5.0, 0.1) };
-        assert_near(&found_with(&saved, &tuning), &[(3.0, 3.0), (5.0, 5.0)], [0.04, 0.05]);
+        let params = DetectorParams { pixels, level, top: NonZeroUsize::new(2), ..tuned(&PICTURE, 5.0, 0.1) };
+        assert_near(&found_with(&saved, &params), &[(3.0, 3.0), (5.0, 5.0)], [0.04, 0.05]);
     }
 }
 
 #[test]
 fn beats_give_their_times_and_tempo() {
     let beats = Preset::built_in("beats").unwrap();
-    let tunings = [beats.tuning.clone(), beats.with_picture()];
-    for (tuning, bpm) in tunings.iter().flat_map(|tuning| [72.0, 100.0, 128.0, 171.0].map(|bpm| (tuning, bpm))) {
+    let tunings = [beats.params.clone(), beats.with_picture()];
+    for (params, bpm) in tunings.iter().flat_map(|params| [72.0, 100.0, 128.0, 171.0].map(|bpm| (params, bpm))) {
         let beats: Vec<f64> = (1..20).map(|beat| f64::from(beat) * 60.0 / bpm).collect();
         let band = Scene::bed(16_000, 21.0 * 60.0 / bpm).tone(0.0, 99.0, 220.0, 0.1);
         let saved = beats
             .iter()
             .fold(band, |scene, &secs| scene.noise(secs, secs + 0.3, |secs| 0.5 * (-25.0 * secs).exp()))
             .saved();
-        let detections = tuning.cut().apply(&curve(&saved, tuning, &[]));
+        let detections = params.cut().apply(&curve(&saved, params, &[]));
         let is_marked = |secs: &f64| detections.iter().any(|found| (found.span.start_secs - secs).abs() < 0.025);
         assert!(beats.iter().all(is_marked) && detections.len() <= beats.len() + 2, "{bpm}: {detections:?}");
         assert!((tempo_bpm(&detections).unwrap() - bpm).abs() < 0.5, "{bpm}");
@@ -160,8 +160,9 @@ fn every_detector_and_step_copes_with_silence_tiny_files_and_mixed_rates() {
             DETECTORS.map(|detector| (detector, Pixels::Bright)).into_iter().chain([(&PICTURE, Pixels::Canny)])
         {
             for band in [Band::WHOLE, Band { low_hz: 3000.0, high_hz: 3001.0 }, Band::above(5000.0)] {
-                let tuning = Tuning { pixels, band, ..Tuning::default().with_detector(detector, Rule::Largest) };
-                let (found, whole) = (found_with(saved, &tuning), saved.recording.span());
+                let params =
+                    DetectorParams { pixels, band, ..DetectorParams::default().with_detector(detector, Rule::Largest) };
+                let (found, whole) = (found_with(saved, &params), saved.recording.span());
                 assert!(
                     found.iter().all(|span| span.within(whole) == *span)
                         && (found.is_empty() || saved.path != silent.path)
@@ -169,7 +170,7 @@ fn every_detector_and_step_copes_with_silence_tiny_files_and_mixed_rates() {
                 let view = (whole, FrequencyAxis::whole(Scale::Log, saved.recording.top_hz()));
                 for step in detector.steps {
                     let picture = step
-                        .picture((&analysis(saved, &tuning), &tuning.method(&[])), view, [50, 20], &Progress::unheard())
+                        .picture((&analysis(saved, &params), &params.method(&[])), view, [50, 20], &Progress::unheard())
                         .unwrap();
                     assert!(picture.values.iter().all(|value| (0.0..=1.0).contains(value)), "{step:?}");
                 }
@@ -188,7 +189,7 @@ fn steps_show_the_sound_where_it_is() {
         );
         let picture = step
             .picture(
-                (&saved.analysis(), &Method { level: Some(200), ..method }),
+                (&saved.analysis(), &CurveParams { level: Some(200), ..method }),
                 view,
                 [100, 200],
                 &Progress::unheard(),

@@ -3,9 +3,9 @@
 use crate::editor::app::App;
 use crate::editor::command::Command::{self, *};
 use crate::editor::document::Document;
-use crate::editor::keepsake::Keepsake;
+use crate::editor::keepsake::ExportKind;
 use crate::editor::panels::{ClipOrder, Details, Dialog, Folder};
-use crate::editor::which::Which;
+use crate::editor::which::ExportScope;
 use crate::project::Mode;
 use crate::project::saving::EXTENSION;
 
@@ -33,25 +33,26 @@ impl App {
                 }
             }
             Export if document.mode == Mode::Takes => {
-                Dialog::Save { keepsake: Keepsake::Takes { are_aligned: false }, folder }
+                Dialog::Save { keepsake: ExportKind::Takes { are_aligned: false }, folder }
             }
-            Export if document.mode == Mode::Identify => Dialog::Save { keepsake: Keepsake::PlayLog, folder },
+            Export if document.mode == Mode::Identify => Dialog::Save { keepsake: ExportKind::PlayLog, folder },
             Export if document.mode == Mode::Songs => Dialog::Album { format: self.preferences.clips.format, folder },
             Export if let Some(keepsake) = document.piece_on_show() => Dialog::Save { keepsake, folder },
             Export => {
-                let which = [Which::Selected, Which::Kept].into_iter().find(|which| which.is_offered(document));
+                let which =
+                    [ExportScope::Selected, ExportScope::Kept].into_iter().find(|which| which.is_offered(document));
                 Dialog::Export(ClipOrder::new(
-                    which.unwrap_or(Which::Unrejected),
+                    which.unwrap_or(ExportScope::Unrejected),
                     self.preferences.clips.clone(),
                     folder,
                 ))
             }
             ExportLabels => Dialog::ExportLabels { which: None, format: self.preferences.label_format, folder },
-            SaveFigure => Dialog::Save { keepsake: Keepsake::Figure, folder },
-            SaveCurve => Dialog::Save { keepsake: Keepsake::Curve, folder },
-            SaveDescriptors => Dialog::Save { keepsake: Keepsake::Descriptors, folder },
+            SaveFigure => Dialog::Save { keepsake: ExportKind::Figure, folder },
+            SaveCurve => Dialog::Save { keepsake: ExportKind::Curve, folder },
+            SaveDescriptors => Dialog::Save { keepsake: ExportKind::Descriptors, folder },
             EditDetails if document.selected_group().is_some() => {
-                Dialog::Label(review.selected()?.words().label.clone())
+                Dialog::Label(review.selected()?.annotation().label.clone())
             }
             EditDetails if review.selection.count() > 1 => Dialog::Label(String::new()),
             EditDetails => Dialog::Details(Details::of(document.segment(*review.selection.indices().first()?))),

@@ -5,7 +5,7 @@ use crate::editor::command::Command::{self, *};
 use crate::editor::document::Document;
 use crate::editor::notice::Tone;
 use crate::editor::study::FitTo;
-use crate::editor::which::Which;
+use crate::editor::which::ExportScope;
 use crate::project::Mode;
 
 fn needs_a_selection(command: Command) -> bool {
@@ -79,11 +79,11 @@ fn can_with_segments(command: Command, document: &Document) -> bool {
     let (review, original) = (&document.review, &document.identify.original);
     match command {
         _ if needs_a_selection(command) => review.selection.count() > 0,
-        ToggleOriginal => original.airing.is_some() && original.failure().is_none(),
+        ToggleOriginal => original.track_match.is_some() && original.failure().is_none(),
         // What is listed may still be the answer to the last settings.
         Export | ExportLabels if document.mode != Mode::Sounds && document.view_work().is_some() => false,
         Export if document.piece_on_show().is_some() => document.arrangement().is_some(),
-        Export => Which::Unrejected.count(document) > 0,
+        Export => ExportScope::Unrejected.count(document) > 0,
         ExportLabels | NextBoundary | PreviousBoundary => !document.segments().is_empty(),
         SaveFigure | SaveCurve | Pin => document.is_complete(),
         ImportMarkers => document.recording().files().iter().any(|file| file.contents.has_markers),

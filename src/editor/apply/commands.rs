@@ -1,7 +1,7 @@
 //! What each command does.
 
 use super::Listening;
-use crate::editor::action::{Action, Departure, Tool};
+use crate::editor::action::{Action, CloseIntent, Tool};
 use crate::editor::app::App;
 use crate::editor::command::Command::{self, *};
 use crate::editor::document::Document;
@@ -9,7 +9,7 @@ use crate::editor::notice::Tone;
 use crate::editor::panels::{Dialog, Tab, filter_id};
 use crate::editor::picking::Pick;
 use crate::editor::preferences::SCALES;
-use crate::editor::review::Selecting;
+use crate::editor::review::SelectMode;
 use crate::editor::sounds::Page;
 use crate::editor::study::FitTo;
 use crate::picture::FrequencyAxis;
@@ -48,9 +48,9 @@ impl App {
             OpenPath => {
                 self.dialog = Some(Dialog::Path { pick: Pick::Files, text: String::new(), has_no_dialog: false })
             }
-            TrySample => self.apply(Action::Leave(Departure::Sample)),
-            Close => self.apply(Action::Leave(Departure::Close)),
-            Quit => self.apply(Action::Leave(Departure::Quit)),
+            TrySample => self.apply(Action::Leave(CloseIntent::Sample)),
+            Close => self.apply(Action::Leave(CloseIntent::Close)),
+            Quit => self.apply(Action::Leave(CloseIntent::Quit)),
             Save if self.keeper.as_ref().is_some_and(|keeper| keeper.own_file.is_some() && keeper.outcome.is_ok()) => {
                 self.keeper.iter_mut().for_each(|keeper| keeper.hurry());
                 self.notices.say(Tone::Hint, "Every change is saved as you make it.");
@@ -92,15 +92,15 @@ impl App {
                 document.rewrite(&document.review.selection.indices(), |segment| Segment { verdict: None, ..segment });
             }),
             Label(key) => self.use_label_key(key),
-            Next => self.select(Selecting::Only, |document| document.neighbour(row)),
-            Previous => self.select(Selecting::Only, |document| document.neighbour(-row)),
-            AlsoNext => self.select(Selecting::Range, |document| document.neighbour(row)),
-            AlsoPrevious => self.select(Selecting::Range, |document| document.neighbour(-row)),
-            AlsoRight => self.select(Selecting::Range, |document| document.neighbour(1)),
-            AlsoLeft => self.select(Selecting::Range, |document| document.neighbour(-1)),
-            First => self.select(Selecting::Only, |document| document.review.listed().next()),
-            Last => self.select(Selecting::Only, |document| document.review.listed().next_back()),
-            NextUnreviewed => self.select(Selecting::Only, |document| document.review.next_unreviewed()),
+            Next => self.select(SelectMode::Only, |document| document.neighbour(row)),
+            Previous => self.select(SelectMode::Only, |document| document.neighbour(-row)),
+            AlsoNext => self.select(SelectMode::Range, |document| document.neighbour(row)),
+            AlsoPrevious => self.select(SelectMode::Range, |document| document.neighbour(-row)),
+            AlsoRight => self.select(SelectMode::Range, |document| document.neighbour(1)),
+            AlsoLeft => self.select(SelectMode::Range, |document| document.neighbour(-1)),
+            First => self.select(SelectMode::Only, |document| document.review.listed().next()),
+            Last => self.select(SelectMode::Only, |document| document.review.listed().next_back()),
+            NextUnreviewed => self.select(SelectMode::Only, |document| document.review.next_unreviewed()),
             SelectAll => self.edit(|document| document.review.select_all()),
             Filter => {
                 self.tab = Tab::List;
@@ -119,7 +119,7 @@ impl App {
             ToggleFollow => self.edit(|document| {
                 document.follows_selection ^= true;
                 let current = document.review.selection.current.filter(|_| document.follows_selection);
-                current.into_iter().for_each(|index| document.select(index, Selecting::Only));
+                current.into_iter().for_each(|index| document.select(index, SelectMode::Only));
             }),
             ZoomIn => self.zoom(ZOOM_STEP),
             ZoomOut => self.zoom(1.0 / ZOOM_STEP),
@@ -136,7 +136,7 @@ impl App {
                 });
             }
             PanLeft | PanRight if sheet_columns.is_some() => {
-                self.select(Selecting::Only, |document| document.neighbour(if command == PanLeft { -1 } else { 1 }));
+                self.select(SelectMode::Only, |document| document.neighbour(if command == PanLeft { -1 } else { 1 }));
             }
             PanLeft => self.pan(-PAN_STEP_SHARE),
             PanRight => self.pan(PAN_STEP_SHARE),

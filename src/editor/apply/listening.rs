@@ -6,7 +6,7 @@ use crate::audio::Arrangement;
 use crate::base::Span;
 use crate::editor::app::App;
 use crate::editor::document::Document;
-use crate::playback::Request;
+use crate::playback::PlayRequest;
 use crate::project::Mode;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,7 +24,7 @@ impl Default for Listening {
 }
 
 impl Listening {
-    fn shape(self, request: &mut Request, document: &Document) {
+    fn shape(self, request: &mut PlayRequest, document: &Document) {
         let segment = document.selected_segment().filter(|segment| {
             document.cursor_secs.is_none() && request.arrangement.is_none() && segment.span.overlaps(request.span)
         });
@@ -63,7 +63,7 @@ impl App {
         // A segment that fits the view stays put, though its padding may not fit.
         self.follows_playhead = segment.is_none_or(|span| span.length_secs() > view.length_secs());
         self.play_span(
-            segment.map_or(onwards, |span| recording.padded(span, document.choices.tuning.padding_secs())),
+            segment.map_or(onwards, |span| recording.padded(span, document.detection.params.padding_secs())),
             None,
         );
     }
@@ -85,7 +85,7 @@ impl App {
     pub(super) fn audition(&mut self, span: Span) {
         let Some(document) = &self.document else { return };
         self.follows_playhead = false;
-        self.play_span(document.recording().padded(span, [0.0, document.choices.tuning.padding_secs()[1]]), None);
+        self.play_span(document.recording().padded(span, [0.0, document.detection.params.padding_secs()[1]]), None);
     }
 
     /// A change to what is playing is heard at once, from the same place on.
@@ -118,9 +118,9 @@ impl App {
     fn play_span(&mut self, span: Span, arrangement: Option<(Arc<Arrangement>, f64)>) {
         let (arrangement, from_secs) = arrangement.unzip();
         let Some(document) = &self.document else { return };
-        let mut request = Request {
+        let mut request = PlayRequest {
             recording: Arc::clone(document.recording()),
-            channels: document.choices.channels.clone(),
+            channels: document.detection.channels.clone(),
             span,
             arrangement,
             from_secs: from_secs.unwrap_or(span.start_secs),

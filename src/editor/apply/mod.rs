@@ -18,11 +18,11 @@ use super::document::Document;
 use super::identify;
 use super::notice::Tone;
 use super::picking::Pick;
-use super::review::Selecting;
+use super::review::SelectMode;
 use super::workers::Job;
 use crate::base::Span;
-use crate::detect::{KERNEL, Tuning};
-use crate::project::{Choices, Mode, Segment, Touched};
+use crate::detect::{DetectorParams, KERNEL};
+use crate::project::{DetectionSettings, EditLocation, Mode, Segment};
 use crate::study::threshold_for_strongest;
 
 impl App {
@@ -86,27 +86,29 @@ impl App {
                 if document.is_view_stopped() { document.resume_view() } else { document.resume_tracing(ctx) }
             }),
             Action::DismissNotice(index) => self.notices.dismiss(index),
-            Action::SetThreshold(threshold) => self.choose(|Choices { tuning, .. }| {
-                tuning.threshold = tuning.detector.allowed_threshold(tuning.rule, threshold);
+            Action::SetThreshold(threshold) => self.choose(|DetectionSettings { params, .. }| {
+                params.threshold = params.detector.allowed_threshold(params.rule, threshold);
             }),
-            Action::SetKernel(secs) => self.choose(|choices| choices.tuning.kernel_secs = KERNEL.clamp(secs)),
-            Action::Tune(tuning) => self.choose(|choices| choices.tuning = tuning),
-            Action::SetChannels(channels) => self.choose(|choices| choices.channels = channels),
-            Action::LeaveOut(spans) => self.choose(|choices| choices.left_out = spans),
-            Action::Choose(chosen) => self.choose(|choices| *choices = chosen),
+            Action::SetKernel(secs) => self.choose(|detection| detection.params.kernel_secs = KERNEL.clamp(secs)),
+            Action::Tune(params) => self.choose(|detection| detection.params = params),
+            Action::SetChannels(channels) => self.choose(|detection| detection.channels = channels),
+            Action::LeaveOut(spans) => self.choose(|detection| detection.left_out = spans),
+            Action::Choose(chosen) => self.choose(|detection| *detection = chosen),
             Action::UsePreset(preset) => {
-                self.choose(|choices| choices.tuning = preset.tuning.clone());
+                self.choose(|detection| detection.params = preset.params.clone());
                 if let Some(document) =
-                    self.document.as_mut().filter(|document| document.choices.tuning == preset.tuning)
+                    self.document.as_mut().filter(|document| document.detection.params == preset.params)
                 {
                     document.take_preset(preset);
                 }
             }
             Action::SavePreset(name) => {
-                let tuning =
-                    self.document.as_ref().map_or_else(Tuning::default, |document| document.choices.tuning.clone());
+                let params = self
+                    .document
+                    .as_ref()
+                    .map_or_else(DetectorParams::default, |document| document.detection.params.clone());
                 self.dialog = None;
-                self.change_presets(move |store| store.save(&name, &tuning).map(|_| Some(name)));
+                self.change_presets(move |store| store.save(&name, &params).map(|_| Some(name)));
             }
             Action::DeletePreset(name) => {
                 self.dialog = None;
@@ -134,7 +136,7 @@ impl App {
             Action::SetSounds(settings) => self.edit(|document| document.sounds.settings = settings),
             Action::SelectGroup(place) => self.select_group(place),
             Action::SelectMany(indices) => self.edit(|document| {
-                document.review.select(indices.first().copied(), Selecting::Only);
+                document.review.select(indices.first().copied(), SelectMode::Only);
                 document.review.choose(indices);
                 document.sounds.selects_group = false;
             }),
@@ -221,20 +223,20 @@ impl App {
     /// A choice that this recording cannot take is refused with the reason.
     fn mark_strongest(&mut self) {
         let Some(document) = &self.document else { return };
-        match threshold_for_strongest(&document.curve, &document.shown.tuning) {
+        match threshold_for_strongest(&document.curve, &document.shown.params) {
             Some(threshold) => self.apply(Action::SetThreshold(threshold)),
             None => self.notices.say(Tone::Hint, "No threshold marks anything with these settings."),
         }
     }
 
-    fn choose(&mut self, change: impl FnOnce(&mut Choices)) {
+    fn choose(&mut self, change: impl FnOnce(&mut DetectionSettings)) {
         let Some(document) = &mut self.document else { return };
-        let mut choices = document.choices.clone();
-        change(&mut choices);
-        if choices.channels != document.choices.channels {
-            self.player.replay_with(|request| request.channels = choices.channels.clone());
+        let mut detection = document.detection.clone();
+        change(&mut detection);
+        if detection.channels != document.detection.channels {
+            self.player.replay_with(|request| request.channels = detection.channels.clone());
         }
-        if let Err(error) = document.choose(choices) {
+        if let Err(error) = document.choose(detection) {
             self.notices.report(Tone::Hint, &[error]);
         }
     }
@@ -279,7 +281,7 @@ impl App {
         self.edit(|document| {
             if layer != document.review.layer_index() {
                 document.end_search();
-                document.review.go_to(Touched { layer, segment: None }, &document.detections);
+                document.review.go_to(EditLocation { layer, segment: None }, &document.detections);
             }
         });
     }
@@ -289,7 +291,7 @@ impl App {
             let is_within_selected = document.review.selected().is_some_and(|segment| segment.span.contains(secs));
             let index =
                 if is_within_selected { document.review.selection.current } else { document.review.index_at(secs) };
-            document.review.select(index, Selecting::Only);
+            document.review.select(index, SelectMode::Only);
             (document.cursor_secs, document.sounds.selects_group) = (Some(secs), false);
         });
     }

@@ -7,14 +7,14 @@ use crate::editor::document::Document;
 use crate::editor::editing::Refusal;
 use crate::editor::notice::{Notice, Tone};
 use crate::editor::panels::Dialog;
-use crate::editor::review::Selecting;
+use crate::editor::review::SelectMode;
 use crate::project::{LabelKey, Segment, Verdict};
 
 impl App {
-    pub(super) fn select(&mut self, how: Selecting, which: impl FnOnce(&Document) -> Option<usize>) {
+    pub(super) fn select(&mut self, how: SelectMode, which: impl FnOnce(&Document) -> Option<usize>) {
         let Some(index) = self.document.as_ref().and_then(which) else { return };
         self.edit(|document| document.select(index, how));
-        if how == Selecting::Only {
+        if how == SelectMode::Only {
             self.play();
         }
     }

@@ -18,7 +18,7 @@ impl App {
         };
         let (takes, view, played_secs) = (&document.takes, document.viewport.span(), self.player.playhead_secs());
         let (groups, place) =
-            (takes.sorting.as_ref().map_or(&[][..], |own| &own.events), takes.place().unwrap_or_default());
+            (takes.alignment.as_ref().map_or(&[][..], |own| &own.groups), takes.place().unwrap_or_default());
         let select = |group: Option<usize>, member: Option<usize>| {
             Some(Request::Select(groups.get(group?)?.takes.get(member?)?.file))
         };

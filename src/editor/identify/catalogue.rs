@@ -4,12 +4,12 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use super::Request;
-use crate::analysis::Faults;
+use crate::analysis::ReadProblems;
 use crate::base::{Error, Progress, Result};
 use crate::editor::action::Action;
 use crate::editor::notice::{Notice, Notices, Tone};
 use crate::editor::workers::{Inquiry, Job};
-use crate::identify::{self, Library, Method, Track};
+use crate::identify::{self, FingerprintMethod, Library, Track};
 
 type Change = Box<dyn FnOnce(&Progress) -> Result<Notices> + Send>;
 
@@ -30,11 +30,11 @@ pub struct Catalogue {
 }
 
 impl Catalogue {
-    pub fn add(&mut self, ctx: &egui::Context, library: PathBuf, paths: Vec<PathBuf>, method: Method) {
+    pub fn add(&mut self, ctx: &egui::Context, library: PathBuf, paths: Vec<PathBuf>, method: FingerprintMethod) {
         self.change(ctx, "Adding", move |progress| {
-            let (mut faults, mut told) = (Faults::default(), Notices::default());
-            let added = identify::add(&library, &paths, method, progress, |own| faults.absorb(own));
-            told.report_faults(faults);
+            let (mut problems, mut told) = (ReadProblems::default(), Notices::default());
+            let added = identify::add(&library, &paths, method, progress, |own| problems.absorb(own));
+            told.report_problems(problems);
             match added {
                 Ok(_) if paths.is_empty() => {}
                 Ok(added) => told.say(Tone::Done, format!("{}.", added.text())),
@@ -111,7 +111,7 @@ impl Catalogue {
         let list = move |_: &Progress| {
             let mut tracks = path.symlink_metadata().is_ok().then(|| Library::open(&path)?.tracks()).transpose()?;
             tracks.iter_mut().for_each(|own| own.sort_by_cached_key(|track| track.name().to_lowercase()));
-            Ok((tracks, Faults::default()))
+            Ok((tracks, ReadProblems::default()))
         };
         if self.listing.ask(("library", question.clone()), ctx, notices, || list) || self.failure().is_some() {
             let tracks = self.listing.take_answer().flatten();

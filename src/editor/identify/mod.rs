@@ -15,8 +15,8 @@ use super::workers::Inquiry;
 use crate::audio::ChannelChoice;
 use crate::base::Progress;
 use crate::detect::Detection;
-use crate::identify::{Method, Pair, Play, Search, Track};
-use crate::project::{Airing, IdentifySettings, Segment};
+use crate::identify::{FingerprintMethod, Pair, Play, Search, Track};
+use crate::project::{IdentifySettings, Segment, TrackMatch};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Page {
@@ -40,7 +40,7 @@ pub enum Request {
 }
 
 /// The last is the catalogue's revision.
-type Question = (Method, ChannelChoice, u64);
+type Question = (FingerprintMethod, ChannelChoice, u64);
 
 #[derive(Default)]
 pub struct Identify {
@@ -72,13 +72,13 @@ impl Identify {
     }
 
     /// The points that matched, in the plays of this track.
-    pub fn pairs_of<'a>(&'a self, airing: &'a Airing) -> impl Iterator<Item = Pair> + 'a {
+    pub fn pairs_of<'a>(&'a self, track_match: &'a TrackMatch) -> impl Iterator<Item = Pair> + 'a {
         let own = self
             .plays
             .answer()
             .into_iter()
             .flatten()
-            .filter(|play| play.track.path.to_string_lossy() == airing.reference);
+            .filter(|play| play.track.path.to_string_lossy() == track_match.reference);
         own.flat_map(|play| play.pairs.iter().copied())
     }
 }
@@ -106,7 +106,7 @@ impl Document {
 
     pub(super) fn keep_up_identify(&mut self, ctx: &egui::Context, notices: &mut Notices) {
         let (recording, channels, identify) =
-            (Arc::clone(self.recording()), self.choices.channels.clone(), &mut self.identify);
+            (Arc::clone(self.recording()), self.detection.channels.clone(), &mut self.identify);
         let (library, method) = (PathBuf::from(&identify.settings.library), identify.settings.method);
         identify.catalogue.keep_up(ctx, &library, notices);
         let has_changed = if !identify.catalogue.is_settled() {
@@ -143,7 +143,7 @@ impl Document {
         self.review.refresh(&self.detections);
     }
 
-    pub fn airing_of(&self, segment: &Segment) -> Option<Airing> {
-        Airing::of(segment, &self.review.layer().columns)
+    pub fn track_match_of(&self, segment: &Segment) -> Option<TrackMatch> {
+        TrackMatch::of(segment, &self.review.layer().columns)
     }
 }

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use crate::analysis::Analysis;
 use crate::audio::{Arrangement, ChannelChoice, Part, Recording};
 use crate::base::{Error, Progress, Span};
-use crate::detect::{Tuning, curve_of};
+use crate::detect::{DetectorParams, curve_of};
 use crate::editor::document::Document;
 use crate::editor::notice::Notices;
 use crate::editor::workers::{Inquiry, Pictures};
-use crate::project::Airing;
+use crate::project::TrackMatch;
 
 #[derive(Default)]
 pub struct Original {
-    pub airing: Option<Airing>,
+    pub track_match: Option<TrackMatch>,
     /// Whether it is played in place of the broadcast.
     pub is_heard: bool,
     opened: Inquiry<String, Arc<Analysis>>,
@@ -30,21 +30,23 @@ impl Original {
     }
 
     pub fn is_opening(&self) -> bool {
-        self.airing.is_some() && self.pictures.is_none() && self.failure().is_none()
+        self.track_match.is_some() && self.pictures.is_none() && self.failure().is_none()
     }
 }
 
 impl Document {
     pub(super) fn keep_up_original(&mut self, ctx: &egui::Context, notices: &mut Notices) {
-        let (airing, identify) = (self.review.selected().and_then(|own| self.airing_of(own)), &mut self.identify);
+        let (track_match, identify) =
+            (self.review.selected().and_then(|own| self.track_match_of(own)), &mut self.identify);
         let original = &mut identify.original;
-        if airing != original.airing {
-            if airing.as_ref().map(|own| &own.reference) != original.airing.as_ref().map(|own| &own.reference) {
+        if track_match != original.track_match {
+            if track_match.as_ref().map(|own| &own.reference) != original.track_match.as_ref().map(|own| &own.reference)
+            {
                 (original.pictures, original.is_heard) = (None, false);
             }
-            (original.airing, original.arrangement) = (airing, None);
+            (original.track_match, original.arrangement) = (track_match, None);
         }
-        let Some(Airing { reference, line, .. }) = &original.airing else { return };
+        let Some(TrackMatch { reference, line, .. }) = &original.track_match else { return };
         original.opened.ask(("original", reference.clone()), ctx, notices, || {
             // A segment's cell holds only text, which a path in an older encoding is not.
             let known = identify.catalogue.tracks.iter().find(|track| track.path.to_string_lossy() == *reference);
@@ -55,8 +57,8 @@ impl Document {
             move |progress: &Progress| {
                 let analysis = broadcast.of_another(Arc::new(Recording::open_file(&path)?)).with_picture();
                 // The pass leaves the pictures of the coarser zooms.
-                let (_, faults) = curve_of(&analysis, &Tuning::default().method(&[]), progress)?;
-                Ok((Arc::new(analysis), faults))
+                let (_, problems) = curve_of(&analysis, &DetectorParams::default().method(&[]), progress)?;
+                Ok((Arc::new(analysis), problems))
             }
         });
         let Some(analysis) = original.opened.answer_to(reference) else { return };

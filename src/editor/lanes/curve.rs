@@ -23,12 +23,12 @@ const MOST_REACHES_READ: usize = 16;
 const HEADROOM: f64 = 1.08;
 
 pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Shown], actions: &mut Actions) {
-    let (curve, tuning) = (&document.curve, &document.shown.tuning);
-    let threshold = curve.height_from_threshold(tuning.rule, tuning.threshold).max(0.0);
-    let scale = tuning.detector.height_scale(tuning.rule);
+    let (curve, params) = (&document.curve, &document.shown.params);
+    let threshold = curve.height_from_threshold(params.rule, params.threshold).max(0.0);
+    let scale = params.detector.height_scale(params.rule);
     let highest =
-        scale.clamp(f64::from(curve.peak(0..curve.columns(), tuning.rule)).max(3.0 * scale.default).max(threshold));
-    let low_threshold = (document.study.shows_low_threshold && tuning.detector.kind == Kind::Adaptive)
+        scale.clamp(f64::from(curve.peak(0..curve.columns(), params.rule)).max(3.0 * scale.default).max(threshold));
+    let low_threshold = (document.study.shows_low_threshold && params.detector.kind == Kind::Adaptive)
         .then(|| edge_evidence(threshold));
     let top = HEADROOM * highest.ln_1p();
     let y_from_value = |value: f64| lane.rect.bottom() - (value.ln_1p() / top) as f32 * lane.rect.height();
@@ -59,7 +59,7 @@ pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Show
             );
         }
         plot.line(
-            Line::new("Change", points(lane, curve, top, |columns| curve.peak(columns, tuning.rule).into()))
+            Line::new("Change", points(lane, curve, top, |columns| curve.peak(columns, params.rule).into()))
                 .color(theme::colours().text)
                 .width(1.0)
                 .fill(0.0)
@@ -82,10 +82,11 @@ pub(super) fn show(ui: &mut Ui, lane: Lane, document: &Document, on_view: &[Show
     grip.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, "Threshold line"));
     if let Some(pointer) = grip.interact_pointer_pos().filter(|_| grip.drag_delta().y != 0.0) {
         let height = f64::from((lane.rect.bottom() - pointer.y) / lane.rect.height()) * top;
-        let is_own = (tuning.detector, tuning.rule) == (document.choices.tuning.detector, document.choices.tuning.rule);
+        let is_own =
+            (params.detector, params.rule) == (document.detection.params.detector, document.detection.params.rule);
         actions.extend(
             is_own
-                .then(|| Action::SetThreshold(curve.threshold_from_height(tuning.rule, height.exp_m1().min(highest)))),
+                .then(|| Action::SetThreshold(curve.threshold_from_height(params.rule, height.exp_m1().min(highest)))),
         );
     }
 

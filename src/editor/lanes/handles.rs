@@ -7,7 +7,7 @@ use egui::{
 use super::frequency_ruler::{share_from_y, y_from_hz};
 use super::{GRIP_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
 use crate::base::{Span, text};
-use crate::discover::Place;
+use crate::discover::Region;
 use crate::editor::action::{Action, Actions, Tool};
 use crate::editor::document::Document;
 use crate::editor::theme;
@@ -36,7 +36,7 @@ pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document,
             let action = if document.tool == Some(Tool::Draw) {
                 Action::Draw(span, band_hz)
             } else {
-                Action::FindLike(Place { span, band_hz })
+                Action::FindLike(Region { span, band_hz })
             };
             actions.extend([action, Action::TakeTool(None)]);
         }

@@ -22,7 +22,7 @@ pub use yardstick::Agreement;
 
 use super::action::Actions;
 use super::document::Document;
-use super::preferences::Look;
+use super::preferences::SpectrogramStyle;
 use super::theme;
 use super::viewport::TimeAxis;
 use crate::base::Span;
@@ -39,7 +39,13 @@ const GRIP_POINTS: f32 = 5.0;
 /// Less than this is a slip of the hand.
 const SHORTEST_DRAG_POINTS: f32 = 3.0;
 
-pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Option<f64>, actions: &mut Actions) {
+pub fn show(
+    ui: &mut Ui,
+    document: &mut Document,
+    look: SpectrogramStyle,
+    playhead_secs: Option<f64>,
+    actions: &mut Actions,
+) {
     let whole = ui.available_rect_before_wrap();
     let time = TimeAxis { span: document.viewport.span(), x: Rangef::new(whole.left() + GUTTER, whole.right()) };
 

@@ -8,12 +8,12 @@ use crate::base::{Span, text};
 use crate::editor::action::Actions;
 use crate::editor::command::Command;
 use crate::editor::document::Document;
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::viewport::TimeAxis;
 use crate::editor::workers::Slot;
 use crate::editor::{theme, widgets};
 use crate::identify::Pair;
-use crate::project::Airing;
+use crate::project::TrackMatch;
 
 /// Closer lines would hide the pictures. Zooming in shows the rest.
 const LEAST_POINTS_APART: f32 = 16.0;
@@ -22,17 +22,17 @@ pub(super) fn show(
     ui: &mut Ui,
     [broadcast, lane]: [Lane; 2],
     document: &mut Document,
-    look: Look,
+    look: SpectrogramStyle,
     actions: &mut Actions,
 ) {
     let (painter, axis) = (lane.painter(ui), document.axis);
     lane.respond(ui, "Original", document, actions);
     let original = &mut document.identify.original;
-    let (Some(airing), Some(pictures), Some(arrangement)) =
-        (original.airing.clone(), &mut original.pictures, &original.arrangement)
+    let (Some(track_match), Some(pictures), Some(arrangement)) =
+        (original.track_match.clone(), &mut original.pictures, &original.arrangement)
     else {
         let why = match original.failure() {
-            _ if original.airing.is_none() => "Select a play to compare it with its track.".to_owned(),
+            _ if original.track_match.is_none() => "Select a play to compare it with its track.".to_owned(),
             Some(error) if !original.is_opening() => format!("The track cannot be opened: {}.", error.cause()),
             _ => "Opening the track…".to_owned(),
         };
@@ -41,8 +41,8 @@ pub(super) fn show(
     };
     painter.rect_filled(lane.rect, 0, theme::DARK.well);
     let span = Span::new(
-        airing.line.track_secs_at(lane.time.span.start_secs),
-        airing.line.track_secs_at(lane.time.span.end_secs),
+        track_match.line.track_secs_at(lane.time.span.start_secs),
+        track_match.line.track_secs_at(lane.time.span.end_secs),
     );
     let (own, seen) =
         (Lane { time: TimeAxis { span, ..lane.time }, ..lane }, span.within(arrangement.parts[0].recording.span()));
@@ -54,27 +54,29 @@ pub(super) fn show(
         own.paint_picture(&painter, picture, Rangef::new(top, bottom));
     }
     frequency_ruler::paint(ui, lane, axis);
-    paint_pairs(ui, [broadcast, own], document, &airing);
+    paint_pairs(ui, [broadcast, own], document, &track_match);
 
     let is_heard = document.identify.original.is_heard;
     let heard = if is_heard { lane } else { broadcast };
     heard.painter(ui).rect_stroke(heard.rect, 0, Stroke::new(1.5, theme::DARK.accent), StrokeKind::Inside);
     let key = Command::ToggleOriginal.key_text(ui.ctx()).unwrap_or_default();
-    let from = text::time(airing.line.track_secs.max(0.0), 0);
-    let titles =
-        [format!("Broadcast · {}", airing.changes_text()), format!("Original · {} · from {from}", airing.name())];
+    let from = text::time(track_match.line.track_secs.max(0.0), 0);
+    let titles = [
+        format!("Broadcast · {}", track_match.changes_text()),
+        format!("Original · {} · from {from}", track_match.name()),
+    ];
     for (lane, title) in [broadcast, lane].into_iter().zip(titles) {
         let title = if lane.rect == heard.rect { title } else { format!("{title} · {key} plays this") };
         lane.paint_chip(&lane.painter(ui), lane.rect.right_top() + vec2(-6.0, 6.0), Align2::RIGHT_TOP, title);
     }
 }
 
-fn paint_pairs(ui: &Ui, lanes: [Lane; 2], document: &Document, airing: &Airing) {
+fn paint_pairs(ui: &Ui, lanes: [Lane; 2], document: &Document, track_match: &TrackMatch) {
     let Some(span) = document.review.selected().map(|own| own.span.within(lanes[0].time.span)) else { return };
     let place =
         |lane: Lane, [secs, hz]: [f64; 2]| pos2(lane.time.x_from_secs(secs), y_from_hz(lane, document.axis, hz));
     let ends = |pair: Pair| [place(lanes[0], pair.heard), place(lanes[1], pair.original)];
-    let pairs = document.identify.pairs_of(airing).filter(|pair| span.contains(pair.heard[0])).map(ends);
+    let pairs = document.identify.pairs_of(track_match).filter(|pair| span.contains(pair.heard[0])).map(ends);
     let mut pairs = Vec::from_iter(
         pairs.filter(|ends| lanes[0].rect.contains(ends[0]) && lanes[1].rect.y_range().contains(ends[1].y)),
     );

@@ -7,7 +7,7 @@ use egui::{CursorIcon, Rangef, Rect, Stroke, StrokeKind, Ui};
 use super::{Lane, spans};
 use crate::editor::action::{Action, Actions};
 use crate::editor::document::Document;
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::theme;
 use crate::editor::workers::Slot;
 use crate::picture::FrequencyAxis;
@@ -38,7 +38,7 @@ pub(super) fn show(
     ui: &Ui,
     lane: Lane,
     document: &mut Document,
-    (look, playhead_secs): (Look, Option<f64>),
+    (look, playhead_secs): (SpectrogramStyle, Option<f64>),
     in_all: &[spans::Shown],
     actions: &mut Actions,
 ) {
@@ -52,7 +52,7 @@ pub(super) fn show(
         lane.time.span,
         axis,
         strip.size(),
-        Look { window_secs: None, ..look },
+        SpectrogramStyle { window_secs: None, ..look },
     ) {
         lane.paint_picture(&painter, picture, strip.y_range());
     }

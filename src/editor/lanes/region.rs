@@ -5,7 +5,7 @@ use egui::{Align2, CursorIcon, Painter, Rangef, Rect, Response, Sense, Stroke, U
 use super::frequency_ruler::{share_from_y, y_from_hz};
 use super::{GRIP_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
 use crate::base::{Band, Span};
-use crate::detect::Tuning;
+use crate::detect::DetectorParams;
 use crate::editor::action::{Action, Actions, Tool};
 use crate::editor::document::Document;
 use crate::editor::theme;
@@ -21,7 +21,7 @@ pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document,
     let band_between = |a: f64, b: f64| {
         Band::between(if a.min(b) <= document.axis.whole_low_hz() { 0.0 } else { a.min(b) }, a.max(b) + 1e-3, top_hz)
     };
-    let (present, mut band, mut is_let_go) = (document.choices.tuning.band, None, false);
+    let (present, mut band, mut is_let_go) = (document.detection.params.band, None, false);
     match (document.tool, drag(picture)) {
         (Some(Tool::Band), Some([from, to])) if (from.y - to.y).abs() >= SHORTEST_DRAG_POINTS => {
             (band, is_let_go) = (Some(band_between(hz_at(from.y), hz_at(to.y))), picture.drag_stopped());
@@ -32,7 +32,7 @@ pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document,
             veil(&painter, Rect::from_x_y_ranges(lane.time.x_range(span), lane.rect.y_range()));
             if picture.drag_stopped() {
                 actions.extend([
-                    Action::LeaveOut([&document.choices.left_out[..], &[span]].concat()),
+                    Action::LeaveOut([&document.detection.left_out[..], &[span]].concat()),
                     Action::TakeTool(None),
                 ]);
             }
@@ -67,7 +67,10 @@ pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document,
         let at = pos2(lane.rect.center().x, y_from_hz(lane, document.axis, band.high_hz.min(top_hz)) - 6.0);
         lane.paint_chip(&painter, at, Align2::CENTER_BOTTOM, band.to_string());
         if is_let_go {
-            actions.extend([Action::Tune(Tuning { band, ..document.choices.tuning.clone() }), Action::TakeTool(None)]);
+            actions.extend([
+                Action::Tune(DetectorParams { band, ..document.detection.params.clone() }),
+                Action::TakeTool(None),
+            ]);
         }
     }
 }
@@ -86,7 +89,7 @@ fn paint_band(painter: &Painter, lane: Lane, document: &Document, band: Band) {
 
 /// Across all the lanes.
 pub(super) fn paint_left_out(painter: &Painter, lane: Lane, document: &Document) {
-    for span in document.choices.left_out.iter().filter(|span| span.overlaps(lane.time.span)) {
+    for span in document.detection.left_out.iter().filter(|span| span.overlaps(lane.time.span)) {
         let rect = Rect::from_x_y_ranges(lane.time.x_range(*span), lane.rect.y_range()).intersect(lane.rect);
         veil(painter, rect);
         if rect.width() > 56.0 {

@@ -147,7 +147,7 @@ fn paint_label(painter: &Painter, bar: Rect, shown: &Shown, segment: &Segment, c
         )
         .right();
     }
-    let (title, room) = (segment.words().title(), bar.right() - left - 2.0);
+    let (title, room) = (segment.annotation().title(), bar.right() - left - 2.0);
     let text = if title.is_empty() || room < 36.0 { (shown.index + 1).to_string() } else { title };
     let galley =
         widgets::line(painter, &text, (theme::small_font(), colour), if room < 36.0 { f32::INFINITY } else { room });

@@ -8,13 +8,20 @@ use super::{Lane, handles, inside, region};
 use crate::base::{Span, text};
 use crate::editor::action::Actions;
 use crate::editor::document::Document;
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::theme;
 use crate::editor::workers::Slot;
 
 const NARROWEST_NAMED_FILE: f32 = 150.0;
 
-pub(super) fn show(ui: &Ui, lane: Lane, document: &mut Document, look: Look, on_view: &[Shown], actions: &mut Actions) {
+pub(super) fn show(
+    ui: &Ui,
+    lane: Lane,
+    document: &mut Document,
+    look: SpectrogramStyle,
+    on_view: &[Shown],
+    actions: &mut Actions,
+) {
     let (response, painter, axis) = (lane.interact(ui, "Spectrogram"), lane.painter(ui), document.axis);
     if document.tool.is_none() {
         lane.play_from_click(&response, actions);

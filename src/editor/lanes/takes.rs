@@ -9,11 +9,11 @@ use crate::base::{Span, text};
 use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::takes::{Hearing, Request};
 use crate::editor::viewport::TimeAxis;
 use crate::editor::{theme, widgets};
-use crate::takes::{Event, Merit, REASONS};
+use crate::takes::{Quality, REASONS, TakeGroup};
 
 const MIX_HEIGHT: f32 = 20.0;
 const LANE_HEIGHTS: Rangef = Rangef { min: 64.0, max: 260.0 };
@@ -23,13 +23,19 @@ const TILE_POINTS: f64 = 256.0;
 /// Smaller losses are not worth naming.
 const LEAST_NAMED_POINTS: f32 = 3.0;
 
-pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Option<f64>, actions: &mut Actions) {
+pub fn show(
+    ui: &mut Ui,
+    document: &mut Document,
+    look: SpectrogramStyle,
+    playhead_secs: Option<f64>,
+    actions: &mut Actions,
+) {
     let whole = ui.available_rect_before_wrap();
-    let Some((sorting, (group, selected))) = document.takes.sorting.clone().zip(document.takes.place()) else {
+    let Some((alignment, (group, selected))) = document.takes.alignment.clone().zip(document.takes.place()) else {
         return say_why_empty(ui, document, actions);
     };
     let (event, time) = (
-        &sorting.events[group],
+        &alignment.groups[group],
         TimeAxis { span: document.viewport.span(), x: Rangef::new(whole.left() + GUTTER, whole.right()) },
     );
     let lane_in = |y: Rangef| Lane { rect: Rect::from_x_y_ranges(time.x, y), time };
@@ -59,7 +65,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Opt
 }
 
 fn say_why_empty(ui: &mut Ui, document: &Document, actions: &mut Actions) {
-    let (why, is_final) = match &document.takes.sorting {
+    let (why, is_final) = match &document.takes.alignment {
         _ if document.recording().files().len() < 2 => ("Takes lines up several recordings of one event.", true),
         Some(_) => ("No two of these files hold the same sound.", true),
         None if document.is_view_stopped() => ("Stopped. Resume goes on.", false),
@@ -101,8 +107,8 @@ fn show_take(
     ui: &Ui,
     lane: Lane,
     document: &mut Document,
-    (event, member): (&Event, usize),
-    look: Look,
+    (event, member): (&TakeGroup, usize),
+    look: SpectrogramStyle,
     actions: &mut Actions,
 ) {
     let (take, colours, recording) = (&event.takes[member], theme::colours(), Arc::clone(document.recording()));
@@ -155,7 +161,7 @@ fn show_take(
     );
     let told = format!(
         "{name} · {} · from {} · {}",
-        merit_text(take.merit),
+        merit_text(take.quality),
         text::time(take.span.start_secs, 3),
         take.drift_text()
     );
@@ -179,11 +185,11 @@ fn show_take(
 }
 
 /// Such as `quality 80 (noise −14, clipping −6)`.
-fn merit_text(merit: Merit) -> String {
+fn merit_text(quality: Quality) -> String {
     let mut losses: Vec<_> =
-        merit.losses.into_iter().zip(REASONS).filter(|&(points, _)| points >= LEAST_NAMED_POINTS).collect();
+        quality.losses.into_iter().zip(REASONS).filter(|&(points, _)| points >= LEAST_NAMED_POINTS).collect();
     losses.sort_by(|a, b| b.0.total_cmp(&a.0));
     let named: Vec<String> = losses.into_iter().map(|(points, reason)| format!("{reason} −{points:.0}")).collect();
     let reasons = if named.is_empty() { String::new() } else { format!(" ({})", named.join(", ")) };
-    format!("quality {:.0}{reasons}", merit.quality)
+    format!("quality {:.0}{reasons}", quality.quality)
 }

@@ -7,7 +7,7 @@ use super::Lane;
 use crate::base::Span;
 use crate::editor::action::Actions;
 use crate::editor::document::Document;
-use crate::editor::study::Yardstick;
+use crate::editor::study::ComparisonTarget;
 use crate::editor::theme;
 
 const NARROWEST: f32 = 2.0;
@@ -38,14 +38,14 @@ pub(super) fn show(
     ui: &Ui,
     lane: Lane,
     document: &Document,
-    (name, shared, yardstick): (&str, Color32, &Yardstick),
+    (name, shared, yardstick): (&str, Color32, &ComparisonTarget),
     actions: &mut Actions,
 ) {
     let (painter, view) = (lane.painter(ui), lane.time.span);
     lane.respond(ui, &format!("{name} lane"), document, actions);
     painter.rect_filled(lane.rect, 0, theme::colours().well);
     lane.label_scale(ui, lane.rect.center().y, name, theme::colours().text);
-    let Yardstick { spans, longest_secs, comparison } = yardstick;
+    let ComparisonTarget { spans, longest_secs, comparison } = yardstick;
     let first_wanted = spans.partition_point(|span| span.start_secs < view.start_secs - longest_secs);
     let first_found = document.study.found.partition_point(|span| span.end_secs < view.start_secs);
     for (agreement, spans, are_paired, first) in [

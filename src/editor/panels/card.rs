@@ -5,8 +5,8 @@ use egui::{Color32, FontId, Image, Pos2, Rangef, Rect, Response, Sense, Ui};
 use crate::base::text;
 use crate::editor::action::Action;
 use crate::editor::document::Document;
-use crate::editor::preferences::Look;
-use crate::editor::review::Selecting;
+use crate::editor::preferences::SpectrogramStyle;
+use crate::editor::review::SelectMode;
 use crate::editor::{theme, widgets};
 use crate::project::{Field, LayerKind, Mode, Segment, Verdict};
 
@@ -32,23 +32,23 @@ impl Card {
         let start = document.time_text(segment.span.start_secs, if is_event { decimals } else { 0 });
         let untitled = || if document.mode == Mode::Songs { document.song_title(index) } else { String::new() };
         let (title, length) = (
-            Some(segment.words().title()).filter(|own| !own.is_empty()).unwrap_or_else(untitled),
+            Some(segment.annotation().title()).filter(|own| !own.is_empty()).unwrap_or_else(untitled),
             Some(text::length(segment.span.length_secs())),
         );
 
-        let tuning = &document.shown.tuning;
+        let params = &document.shown.params;
         let strength = segment.strength.filter(|_| document.mode != Mode::Songs).map(|strength| {
             match review.layer().is_imported() {
                 _ if document.mode == Mode::Identify => format!("confidence {:.0}%", 100.0 * strength),
                 true if (0.0..=1.0).contains(&strength) => format!("{strength:.2}"),
                 true => text::number(strength.into()),
-                false => format!("{} {}", text::rounded(strength.into(), 2), tuning.detector.unit(tuning.rule)),
+                false => format!("{} {}", text::rounded(strength.into(), 2), params.detector.unit(params.rule)),
             }
         });
         // What the list is sorted by is on show, or the order would look like none.
         let sort = &review.lineup.query().sort;
-        let sorted = sort.column(&review.layer().columns).map(|column| segment.words().cell(column));
-        let sorted = if *sort == Field::Note { Some(segment.words().note.as_str()) } else { sorted };
+        let sorted = sort.column(&review.layer().columns).map(|column| segment.annotation().cell(column));
+        let sorted = if *sort == Field::Note { Some(segment.annotation().note.as_str()) } else { sorted };
         let measures = &review.lineup.measures;
         let measured = measures.index_of(sort).and_then(|measure| {
             let (value, unit) = (f64::from((measures.value)(measure, index)?), measures.names[measure].1);
@@ -101,7 +101,7 @@ impl Card {
             Color32::TRANSPARENT
         };
         ui.painter().rect_filled(rect, theme::LARGE_RADIUS, fill);
-        let note = &self.segment.words().note;
+        let note = &self.segment.annotation().note;
         if note.is_empty() { response } else { response.on_hover_text(note) }
     }
 
@@ -110,7 +110,14 @@ impl Card {
     }
 
     /// With `margin_share` of its length on both sides. Says where the segment itself lies in the picture.
-    pub fn paint_picture(&self, ui: &Ui, rect: Rect, document: &mut Document, look: Look, margin_share: f64) -> Rangef {
+    pub fn paint_picture(
+        &self,
+        ui: &Ui,
+        rect: Rect,
+        document: &mut Document,
+        look: SpectrogramStyle,
+        margin_share: f64,
+    ) -> Rangef {
         let span = self.segment.span;
         let margin_secs =
             (margin_share * span.length_secs()).max(MARGIN_WINDOWS * document.analysis.settings.window_secs);
@@ -151,7 +158,7 @@ impl Card {
             ui.painter().galley(heading.right_bottom() + egui::vec2(6.0, -1.0 - number.size().y), number, weak);
         }
         let mut left = top_left + egui::vec2(0.0, 20.0);
-        if !self.segment.words().note.is_empty() {
+        if !self.segment.annotation().note.is_empty() {
             left.x = widgets::paint_icon(
                 ui.painter(),
                 left + egui::vec2(6.0, 7.0),
@@ -166,11 +173,11 @@ impl Card {
     }
 }
 
-pub fn selecting(ui: &Ui) -> Selecting {
+pub fn selecting(ui: &Ui) -> SelectMode {
     match ui.input(|input| input.modifiers) {
-        held if held.shift => Selecting::Range,
-        held if held.command => Selecting::Toggle,
-        _ => Selecting::Only,
+        held if held.shift => SelectMode::Range,
+        held if held.command => SelectMode::Toggle,
+        _ => SelectMode::Only,
     }
 }
 

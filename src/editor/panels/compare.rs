@@ -55,12 +55,12 @@ fn pinned(ui: &mut Ui, document: &Document, actions: &mut Actions) {
         );
         return widgets::command_button(ui, Command::Pin.label(), Command::Pin, actions);
     };
-    widgets::note(ui, &pinned.choices.tuning.description(false));
+    widgets::note(ui, &pinned.detection.params.description(false));
     legend(ui, pinned.yardstick.comparison.score, theme::colours().rejected, ["Same", "Lost", "Gained"]);
     ui.horizontal(|ui| {
         widgets::command_button(ui, "Pin anew", Command::Pin, actions);
-        let back = ui.add_enabled(pinned.choices != document.choices, Button::new("Go back to it"));
-        actions.extend(back.clicked().then(|| Action::Choose(pinned.choices.clone())));
+        let back = ui.add_enabled(pinned.detection != document.detection, Button::new("Go back to it"));
+        actions.extend(back.clicked().then(|| Action::Choose(pinned.detection.clone())));
         actions.extend(ui.button("Unpin").clicked().then_some(Action::Unpin));
     });
 }
@@ -123,22 +123,22 @@ fn figure(ui: &mut Ui, name: &str, value: &str, sign: Option<Agreement>) {
 }
 
 fn outcome(ui: &mut Ui, document: &Document, fit: &Fit, actions: &mut Actions) {
-    let before = &document.choices.tuning;
+    let before = &document.detection.params;
     let card = theme::card_frame().inner_margin(10).show(ui, |ui| {
         ui.set_width(ui.available_width());
         ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::colours().hovered;
-        if fit.tuning == *before {
+        if fit.params == *before {
             ui.label(format!(
                 "Nothing fits better than the present settings, with an F1 of {:.2}.",
                 fit.before.score.f1()
             ));
             return actions.extend(ui.button("Done").clicked().then_some(Action::ForgetFit));
         }
-        let [now, fitted] = [(before, fit.before), (&fit.tuning, fit.after)].map(|(tuning, outcome)| {
+        let [now, fitted] = [(before, fit.before), (&fit.params, fit.after)].map(|(params, outcome)| {
             let [_, misses, false_alarms, _, _, f1, start_error, end_error] = outcome.score.rows();
             let segments = ("Segments", format!("{}, {}", outcome.count, text::length(outcome.total_secs)));
-            let threshold = format!("{} {}", text::number(tuning.threshold), tuning.threshold_parameter().unit);
-            let band = text::range(tuning.band.ends_hz(document.recording().top_hz()));
+            let threshold = format!("{} {}", text::number(params.threshold), params.threshold_parameter().unit);
+            let band = text::range(params.band.ends_hz(document.recording().top_hz()));
             [
                 f1,
                 misses,
@@ -147,7 +147,7 @@ fn outcome(ui: &mut Ui, document: &Document, fit: &Fit, actions: &mut Actions) {
                 end_error,
                 segments,
                 ("Threshold", threshold),
-                ("Kernel size", text::length(tuning.kernel_secs)),
+                ("Kernel size", text::length(params.kernel_secs)),
                 ("Band", band),
             ]
         });
@@ -165,7 +165,7 @@ fn outcome(ui: &mut Ui, document: &Document, fit: &Fit, actions: &mut Actions) {
         ui.horizontal(|ui| {
             widgets::trailing(ui, |ui| {
                 actions.extend(
-                    widgets::primary_button(ui, "Apply", true).clicked().then(|| Action::Tune(fit.tuning.clone())),
+                    widgets::primary_button(ui, "Apply", true).clicked().then(|| Action::Tune(fit.params.clone())),
                 );
                 actions.extend(ui.button("Discard").clicked().then_some(Action::ForgetFit));
             });

@@ -3,7 +3,7 @@
 use egui::{Button, RichText, Ui};
 
 use super::Dialog;
-use crate::detect::{DETECTORS, PRESETS, Preset, Tuning};
+use crate::detect::{DETECTORS, DetectorParams, PRESETS, Preset};
 use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
@@ -11,35 +11,35 @@ use crate::editor::{theme, widgets};
 use crate::study::AUTO_SUMMARY;
 
 pub fn show(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Actions) {
-    let tuning = &document.choices.tuning;
+    let params = &document.detection.params;
     ui.columns_const(|[left, right]| {
         widgets::caption(left, "Preset", &document.preset.summary);
         presets(left, document, saved, actions);
-        widgets::caption(right, "Detector", tuning.detector.summary);
-        widgets::list(right, "Choice of detector", right.available_width(), tuning.detector.label.to_owned(), |ui| {
+        widgets::caption(right, "Detector", params.detector.summary);
+        widgets::list(right, "Choice of detector", right.available_width(), params.detector.label.to_owned(), |ui| {
             for detector in DETECTORS {
-                if widgets::option(ui, detector == tuning.detector, detector.label)
+                if widgets::option(ui, detector == params.detector, detector.label)
                     .on_hover_text(detector.summary)
                     .clicked()
                 {
-                    actions.push(Action::Tune(tuning.clone().with_detector(detector, tuning.rule)));
+                    actions.push(Action::Tune(params.clone().with_detector(detector, params.rule)));
                 }
             }
         });
     });
     auto_choice(ui, document, actions);
     actions.extend(
-        widgets::parameter_slider(ui, &tuning.threshold_parameter(), tuning.threshold).map(Action::SetThreshold),
+        widgets::parameter_slider(ui, &params.threshold_parameter(), params.threshold).map(Action::SetThreshold),
     );
     actions
-        .extend(widgets::parameter_slider(ui, &tuning.kernel_parameter(), tuning.kernel_secs).map(Action::SetKernel));
+        .extend(widgets::parameter_slider(ui, &params.kernel_parameter(), params.kernel_secs).map(Action::SetKernel));
 }
 
 fn presets(ui: &mut Ui, document: &Document, saved: &[Preset], actions: &mut Actions) {
-    let (chosen, Tuning { threshold, kernel_secs, .. }) = (&document.preset, &document.preset.tuning);
+    let (chosen, DetectorParams { threshold, kernel_secs, .. }) = (&document.preset, &document.preset.params);
     // The sliders show their own changes; the star is for those that are out of sight.
-    let is_changed =
-        chosen.tuning != Tuning { threshold: *threshold, kernel_secs: *kernel_secs, ..document.choices.tuning.clone() };
+    let is_changed = chosen.params
+        != DetectorParams { threshold: *threshold, kernel_secs: *kernel_secs, ..document.detection.params.clone() };
     widgets::list(
         ui,
         "Choice of preset",

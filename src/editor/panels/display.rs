@@ -5,14 +5,14 @@ use egui::{RichText, Ui};
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::document::Document;
-use crate::editor::preferences::{BRIGHTNESS, CONTRAST, Look};
+use crate::editor::preferences::{BRIGHTNESS, CONTRAST, SpectrogramStyle};
 use crate::editor::{theme, widgets};
 use crate::picture::{ColourMap, Scale};
 
 /// As multiples of the analysis's window.
 const WINDOW_FACTORS: [f64; 8] = [0.031_25, 0.125, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0];
 
-pub fn show(ui: &mut Ui, before: Look, document: &Document, actions: &mut Actions) {
+pub fn show(ui: &mut Ui, before: SpectrogramStyle, document: &Document, actions: &mut Actions) {
     let mut look = before;
     egui::Frame::new().inner_margin(6).show(ui, |ui| {
         ui.set_width(316.0);
@@ -38,8 +38,8 @@ pub fn show(ui: &mut Ui, before: Look, document: &Document, actions: &mut Action
         look.brightness_db =
             widgets::parameter_slider(ui, &BRIGHTNESS, look.brightness_db).unwrap_or(look.brightness_db);
         look.contrast = widgets::parameter_slider(ui, &CONTRAST, look.contrast).unwrap_or(look.contrast);
-        if ui.add_enabled(look != Look::default(), egui::Button::new("Reset")).clicked() {
-            look = Look::default();
+        if ui.add_enabled(look != SpectrogramStyle::default(), egui::Button::new("Reset")).clicked() {
+            look = SpectrogramStyle::default();
         }
     });
     actions.extend((look != before).then_some(Action::SetLook(look)));

@@ -12,16 +12,17 @@ use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
 use crate::editor::identify::{Identify, Page, Request};
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::{theme, widgets};
-use crate::identify::{LEAST_CONFIDENCE, Method, SHORTEST_PLAY, Track};
+use crate::identify::{FingerprintMethod, LEAST_CONFIDENCE, SHORTEST_PLAY, Track};
 
 const TRACK_HEIGHT: f32 = 28.0;
 
-pub fn side(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
+pub fn side(ui: &mut Ui, document: &mut Document, look: SpectrogramStyle, actions: &mut Actions) {
     let mut settings = document.identify.settings.clone();
     side::head(ui, |ui| {
-        settings.method = side::method(ui, settings.method, Method::ALL, Method::label).unwrap_or(settings.method);
+        settings.method = side::method(ui, settings.method, FingerprintMethod::ALL, FingerprintMethod::label)
+            .unwrap_or(settings.method);
         let strictness = &mut settings.strictness;
         for (parameter, value) in [
             (LEAST_CONFIDENCE, &mut strictness.least_confidence_percent),
@@ -41,7 +42,7 @@ pub fn side(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
     }
 }
 
-fn plays(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
+fn plays(ui: &mut Ui, document: &mut Document, look: SpectrogramStyle, actions: &mut Actions) {
     offer_to_add_lacking(ui, &document.identify, actions);
     if document.segments().is_empty() {
         return say_why_empty(ui, &document.identify, actions);

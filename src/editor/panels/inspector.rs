@@ -44,7 +44,7 @@ pub fn selected(ui: &mut Ui, document: &Document, actions: &mut Actions) {
             ui.add_enabled_ui(segment.is_some(), |ui| {
                 widgets::command_icon(ui, ICON_EDIT, Command::EditDetails, false, actions)
             });
-            let title = segment.as_ref().map(|segment| segment.words().title());
+            let title = segment.as_ref().map(|segment| segment.annotation().title());
             let title = match title.as_deref() {
                 None => RichText::new("Press Down to hear the first.").weak(),
                 Some("") => RichText::new("No label").weak(),
@@ -59,7 +59,7 @@ pub fn selected(ui: &mut Ui, document: &Document, actions: &mut Actions) {
         ui,
         |ui| {
             let Some(segment) = segment else { return };
-            let (words, width, recording) = (segment.words(), ui.available_width(), document.recording());
+            let (words, width, recording) = (segment.annotation(), ui.available_width(), document.recording());
             let times = format!(
                 "{}, {}",
                 document.time_text(segment.span.start_secs, 3),

@@ -6,7 +6,7 @@ use egui::{Align2, CursorIcon, Rect, RichText, Sense, Ui, UiBuilder, WidgetInfo,
 use egui_plot::{Line, Plot, PlotBounds, Points, VLine};
 
 use crate::base::{Progress, text};
-use crate::detect::{Kind, Step, Tuning};
+use crate::detect::{DetectorParams, Kind, Step};
 use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
@@ -46,18 +46,18 @@ pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Actions) {
 }
 
 fn sweep(ui: &mut Ui, document: &mut Document, slider: Slider, actions: &mut Actions) {
-    let tuning = document.shown.tuning.clone();
+    let params = document.shown.params.clone();
     let (parameter, present, others, set): (_, _, _, fn(f64) -> Action) = match slider {
         Slider::Threshold => (
-            tuning.threshold_parameter(),
-            document.choices.tuning.threshold,
-            Tuning { threshold: 0.0, ..tuning.clone() },
+            params.threshold_parameter(),
+            document.detection.params.threshold,
+            DetectorParams { threshold: 0.0, ..params.clone() },
             Action::SetThreshold,
         ),
         Slider::Kernel => (
-            tuning.kernel_parameter(),
-            document.choices.tuning.kernel_secs,
-            Tuning { kernel_secs: 0.0, ..tuning.clone() },
+            params.kernel_parameter(),
+            document.detection.params.kernel_secs,
+            DetectorParams { kernel_secs: 0.0, ..params.clone() },
             Action::SetKernel,
         ),
     };
@@ -70,8 +70,8 @@ fn sweep(ui: &mut Ui, document: &mut Document, slider: Slider, actions: &mut Act
 
     let is_complete = document.is_complete();
     let prepare = || {
-        let (analysis, curve, tuning) = (Arc::clone(&document.analysis), Arc::clone(&document.curve), tuning.clone());
-        move |progress: &Progress| counts_along(slider, &analysis, &curve, &tuning, progress)
+        let (analysis, curve, params) = (Arc::clone(&document.analysis), Arc::clone(&document.curve), params.clone());
+        move |progress: &Progress| counts_along(slider, &analysis, &curve, &params, progress)
     };
     let sweeps = &mut document.study.sweeps[slider as usize];
     if is_complete {
@@ -80,7 +80,7 @@ fn sweep(ui: &mut Ui, document: &mut Document, slider: Slider, actions: &mut Act
         sweeps.cancel();
     }
     let (answer, share_done) = (sweeps.last(), if is_complete { sweeps.share_done_if_slow() } else { Some(0.0) });
-    let Some((_, counts)) = answer.filter(|((_, own), _)| (own.detector, own.rule) == (tuning.detector, tuning.rule))
+    let Some((_, counts)) = answer.filter(|((_, own), _)| (own.detector, own.rule) == (params.detector, params.rule))
     else {
         let why = if is_complete { "Counting…" } else { "Waiting for the analysis" };
         ui.painter().text(rect.center(), Align2::CENTER_CENTER, why, theme::small_font(), theme::colours().text_weak);

@@ -8,7 +8,7 @@ use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::sounds::Page;
 use crate::editor::{theme, widgets};
 use crate::project::{Mode, Verdict};
@@ -19,7 +19,7 @@ const PICTURE_SIZE: Vec2 = vec2(80.0, 40.0);
 const OFFER_WIDTH: f32 = 220.0;
 const BUTTON_STEP: f32 = theme::ROW;
 
-pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
+pub fn show(ui: &mut Ui, document: &mut Document, look: SpectrogramStyle, actions: &mut Actions) {
     if !document.segments().is_empty() || document.review.lineup.is_filtered() {
         egui::Panel::bottom("progress").frame(theme::bar_frame(8)).show(ui, |ui| progress(ui, document));
         theme::bar_frame(6).show(ui, |ui| query::show(ui, document, actions));
@@ -31,7 +31,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
     rows(ui, document, look, actions);
 }
 
-pub fn rows(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
+pub fn rows(ui: &mut Ui, document: &mut Document, look: SpectrogramStyle, actions: &mut Actions) {
     scrolled_cards(ui, document, (ROW_HEIGHT, 1), |ui, document, card, rect| {
         let (response, verdict) = row(ui, document, (&card, "Segment"), rect, look);
         actions.extend(
@@ -48,7 +48,7 @@ pub fn row(
     document: &mut Document,
     (card, kind): (&Card, &str),
     rect: Rect,
-    look: Look,
+    look: SpectrogramStyle,
 ) -> (Response, Option<Option<Verdict>>) {
     let response = card.interact(ui, rect.shrink2(vec2(6.0, 1.0)), kind);
     let picture = Align2::LEFT_CENTER.align_size_within_rect(PICTURE_SIZE, rect.shrink2(vec2(theme::PADDING, 0.0)));
@@ -80,13 +80,13 @@ pub fn say_why_empty(ui: &mut Ui, document: &Document, actions: &mut Actions) {
 }
 
 fn offer_other_moments(ui: &mut Ui, document: &Document, actions: &mut Actions) {
-    let why = why_nothing_found(&document.curve, &document.shown.tuning);
+    let why = why_nothing_found(&document.curve, &document.shown.params);
     widgets::empty_list(ui, &format!("{}{}.", why[..1].to_uppercase(), &why[1..]));
     ui.vertical_centered(|ui| {
         let offer = |ui: &mut Ui, text: &str, help: &str| {
             ui.add(Button::new(text).min_size(vec2(OFFER_WIDTH, theme::ROW))).on_hover_text(help).clicked()
         };
-        let has_changes = document.curve.peak(0..document.curve.columns(), document.shown.tuning.rule) > 0.0;
+        let has_changes = document.curve.peak(0..document.curve.columns(), document.shown.params.rule) > 0.0;
         if has_changes && offer(ui, "Mark the strongest moments", "Lowers the threshold until a few are marked.") {
             actions.push(Action::MarkStrongest);
         }

@@ -10,7 +10,7 @@ use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::app::App;
 use crate::editor::command::{Command, MENUS, Menu, TABLE};
-use crate::editor::keeper::Keeper;
+use crate::editor::keeper::Autosave;
 use crate::editor::theme::Theme;
 use crate::editor::{theme, widgets};
 use crate::project::Mode;
@@ -103,7 +103,7 @@ fn open_by_key(ui: &Ui, buttons: &[Response], wants_first: bool) {
     }
 }
 
-fn saving_state(ui: &mut Ui, keeper: &Keeper) {
+fn saving_state(ui: &mut Ui, keeper: &Autosave) {
     let colours = theme::colours();
     let (text, colour, help) = match (&keeper.outcome, &keeper.own_file) {
         (Err(error), _) => ("Not saved", colours.error, error.to_string()),

@@ -8,7 +8,8 @@ use egui_material_icons::icons::ICON_CLOSE;
 use crate::audio::ChannelChoice;
 use crate::base::{Band, Parameter, Span, text};
 use crate::detect::{
-    DECAY, HOP, Kind, LEVEL, LONGEST, PADDING, PADDING_AFTER, PICTURE, Pixels, Rule, SHORTEST, TOP, Tuning, WINDOW,
+    DECAY, DetectorParams, HOP, Kind, LEVEL, LONGEST, PADDING, PADDING_AFTER, PICTURE, Pixels, Rule, SHORTEST, TOP,
+    WINDOW,
 };
 use crate::editor::action::{Action, Actions, Tool};
 use crate::editor::command::Command;
@@ -23,58 +24,58 @@ const HANDLING_SECS: f64 = 5.0;
 const HANDLING_SHARE: f64 = 0.1;
 
 pub fn show(ui: &mut Ui, document: &Document, actions: &mut Actions) {
-    let mut tuning = document.choices.tuning.clone();
-    detector(ui, &mut tuning);
+    let mut params = document.detection.params.clone();
+    detector(ui, &mut params);
     widgets::section(ui, "Segments");
-    let longest_secs = tuning.longest_secs;
-    tuning.shortest_secs =
-        widgets::number_row(ui, &SHORTEST, tuning.shortest_secs).min(longest_secs.unwrap_or(f64::MAX));
-    tuning.longest_secs = widgets::optional_row(ui, &LONGEST, longest_secs).map(|secs| secs.max(tuning.shortest_secs));
-    tuning.top = widgets::optional_row(ui, &TOP, tuning.top.map(|top| top.get() as f64))
+    let longest_secs = params.longest_secs;
+    params.shortest_secs =
+        widgets::number_row(ui, &SHORTEST, params.shortest_secs).min(longest_secs.unwrap_or(f64::MAX));
+    params.longest_secs = widgets::optional_row(ui, &LONGEST, longest_secs).map(|secs| secs.max(params.shortest_secs));
+    params.top = widgets::optional_row(ui, &TOP, params.top.map(|top| top.get() as f64))
         .and_then(|top| NonZeroUsize::new(top as usize));
-    padding_rows(ui, &mut tuning);
+    padding_rows(ui, &mut params);
     widgets::section(ui, "Analysis");
-    tuning.window_secs = time_choice(ui, &WINDOW, tuning.window_secs, &WINDOWS_MS);
-    tuning.hop_secs = time_choice(ui, &HOP, tuning.hop_secs, &HOPS_MS);
-    tuning.band = band(ui, document, actions);
-    actions.extend((tuning != document.choices.tuning).then_some(Action::Tune(tuning)));
+    params.window_secs = time_choice(ui, &WINDOW, params.window_secs, &WINDOWS_MS);
+    params.hop_secs = time_choice(ui, &HOP, params.hop_secs, &HOPS_MS);
+    params.band = band(ui, document, actions);
+    actions.extend((params != document.detection.params).then_some(Action::Tune(params)));
     left_out(ui, document, actions);
     let count = document.recording().most_channels();
     if count > 1 {
-        actions.extend(channels(ui, &document.choices.channels, count).map(Action::SetChannels));
+        actions.extend(channels(ui, &document.detection.channels, count).map(Action::SetChannels));
     }
 }
 
-pub fn padding_rows(ui: &mut Ui, tuning: &mut Tuning) {
-    let before = tuning.padding_secs();
+pub fn padding_rows(ui: &mut Ui, params: &mut DetectorParams) {
+    let before = params.padding_secs();
     let padding_secs =
         [widgets::number_row(ui, &PADDING, before[0]), widgets::number_row(ui, &PADDING_AFTER, before[1])];
     if padding_secs != before {
-        *tuning = tuning.clone().with_padding(padding_secs);
+        *params = params.clone().with_padding(padding_secs);
     }
 }
 
-fn detector(ui: &mut Ui, tuning: &mut Tuning) {
-    if tuning.detector.kind == Kind::Onsets {
+fn detector(ui: &mut Ui, params: &mut DetectorParams) {
+    if params.detector.kind == Kind::Onsets {
         return;
     }
-    widgets::section(ui, &format!("{} detector", tuning.detector.label));
-    if tuning.detector.kind == Kind::Adaptive {
-        tuning.decay_db = widgets::number_row(ui, &DECAY, tuning.decay_db);
+    widgets::section(ui, &format!("{} detector", params.detector.label));
+    if params.detector.kind == Kind::Adaptive {
+        params.decay_db = widgets::number_row(ui, &DECAY, params.decay_db);
         return;
     }
     let rule = widgets::row(ui, "Threshold rule", Rule::HELP, |ui| {
-        widgets::choice(ui, "Choice of rule", FIELD_WIDTH, tuning.rule, Rule::ALL, |rule| rule.label().to_owned())
+        widgets::choice(ui, "Choice of rule", FIELD_WIDTH, params.rule, Rule::ALL, |rule| rule.label().to_owned())
     });
-    *tuning = tuning.clone().with_detector(tuning.detector, rule.unwrap_or(tuning.rule));
-    if *tuning.detector == PICTURE {
+    *params = params.clone().with_detector(params.detector, rule.unwrap_or(params.rule));
+    if *params.detector == PICTURE {
         let choose = |ui: &mut Ui| {
-            widgets::choice(ui, "Choice of pixels", FIELD_WIDTH, tuning.pixels, Pixels::ALL, |pixels| {
+            widgets::choice(ui, "Choice of pixels", FIELD_WIDTH, params.pixels, Pixels::ALL, |pixels| {
                 pixels.label().to_owned()
             })
         };
-        tuning.pixels = widgets::row(ui, "Pixels", Pixels::HELP, choose).unwrap_or(tuning.pixels);
-        tuning.level = widgets::optional_row(ui, &LEVEL, tuning.level.map(f64::from)).map(|level| level as u8);
+        params.pixels = widgets::row(ui, "Pixels", Pixels::HELP, choose).unwrap_or(params.pixels);
+        params.level = widgets::optional_row(ui, &LEVEL, params.level.map(f64::from)).map(|level| level as u8);
     }
 }
 
@@ -99,7 +100,7 @@ fn tool_button(ui: &mut Ui, document: &Document, tool: Tool, command: Command, a
 }
 
 fn band(ui: &mut Ui, document: &Document, actions: &mut Actions) -> Band {
-    let (mut band, top_hz) = (document.choices.tuning.band, document.recording().top_hz());
+    let (mut band, top_hz) = (document.detection.params.band, document.recording().top_hz());
     widgets::row(ui, "Band", "Only these frequencies are analysed, so sounds outside them are not found.", |ui| {
         tool_button(ui, document, Tool::Band, Command::DragBand, actions);
         if band != Band::WHOLE && widgets::named(ui.button("All"), "All frequencies").clicked() {
@@ -126,7 +127,7 @@ fn pair_row(ui: &mut Ui, add: impl FnOnce(&mut Ui)) {
 }
 
 fn left_out(ui: &mut Ui, document: &Document, actions: &mut Actions) {
-    let (whole, mut spans) = (document.recording().span(), document.choices.left_out.clone());
+    let (whole, mut spans) = (document.recording().span(), document.detection.left_out.clone());
     widgets::row(ui, "Leave out", "Nothing is found in these times, and they set no threshold.", |ui| {
         tool_button(ui, document, Tool::LeaveOut, Command::DragLeftOut, actions);
         if ui
@@ -165,7 +166,7 @@ fn left_out(ui: &mut Ui, document: &Document, actions: &mut Actions) {
         });
         is_kept
     });
-    actions.extend((spans != document.choices.left_out).then_some(Action::LeaveOut(spans)));
+    actions.extend((spans != document.detection.left_out).then_some(Action::LeaveOut(spans)));
 }
 
 fn channels(ui: &mut Ui, choice: &ChannelChoice, count: usize) -> Option<ChannelChoice> {

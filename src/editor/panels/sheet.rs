@@ -8,7 +8,7 @@ use crate::base::text;
 use crate::editor::action::Actions;
 use crate::editor::command::Command;
 use crate::editor::document::Document;
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::{theme, widgets};
 use crate::project::Verdict;
 
@@ -17,7 +17,13 @@ const PICTURE_HEIGHT: f32 = 92.0;
 const TILE_HEIGHT: f32 = PICTURE_HEIGHT + 62.0;
 const INSET: f32 = 6.0;
 
-pub fn show(ui: &mut Ui, document: &mut Document, look: Look, playhead_secs: Option<f64>, actions: &mut Actions) {
+pub fn show(
+    ui: &mut Ui,
+    document: &mut Document,
+    look: SpectrogramStyle,
+    playhead_secs: Option<f64>,
+    actions: &mut Actions,
+) {
     toolbar(ui, document, actions);
     if document.review.lineup.len() == 0 {
         return say_why_empty(ui, document, actions);

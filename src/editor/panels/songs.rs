@@ -7,17 +7,18 @@ use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::songs::Page;
-use crate::editor::which::Which;
+use crate::editor::which::ExportScope;
 use crate::editor::{theme, widgets};
 use crate::project::SongsSettings;
-use crate::songs::{Method, SENSITIVITY, SHORTEST_SONG};
+use crate::songs::{SENSITIVITY, SHORTEST_SONG, SongsMethod};
 
-pub fn side(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
+pub fn side(ui: &mut Ui, document: &mut Document, look: SpectrogramStyle, actions: &mut Actions) {
     let mut settings = document.songs.settings.clone();
     side::head(ui, |ui| {
-        settings.method = side::method(ui, settings.method, Method::ALL, Method::label).unwrap_or(settings.method);
+        settings.method =
+            side::method(ui, settings.method, SongsMethod::ALL, SongsMethod::label).unwrap_or(settings.method);
         for (parameter, value) in
             [(SENSITIVITY, &mut settings.splitting.sensitivity), (SHORTEST_SONG, &mut settings.splitting.shortest_secs)]
         {
@@ -40,7 +41,7 @@ pub fn side(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
     actions.extend((settings != document.songs.settings).then(|| Action::SetSongs(Box::new(settings))));
 }
 
-fn songs(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
+fn songs(ui: &mut Ui, document: &mut Document, look: SpectrogramStyle, actions: &mut Actions) {
     if document.segments().is_empty() {
         let why = match document.songs.concert.answer() {
             Some(_) => "No music lasts this long.\nLower the shortest song, or press D to draw one.",
@@ -62,7 +63,7 @@ fn songs(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions
 
 /// Says so when the titles and the songs do not come out even.
 fn tally(ui: &mut Ui, document: &Document) {
-    let (titles, songs) = (document.review.titles.len(), Which::Unrejected.count(document));
+    let (titles, songs) = (document.review.titles.len(), ExportScope::Unrejected.count(document));
     if titles > 0 {
         let told = RichText::new(format!("{} for {}", text::count(titles, "title"), text::count(songs, "song")));
         ui.label(if titles == songs { told } else { told.color(theme::colours().warning) });

@@ -12,14 +12,14 @@ use crate::editor::command::Command;
 use crate::editor::document::Document;
 use crate::editor::takes::{Hearing, Request};
 use crate::editor::{theme, widgets};
-use crate::takes::{Event, Method, Sorting};
+use crate::takes::{Alignment, MatchingMethod, TakeGroup};
 
 const GRAPH_HEIGHT: f32 = 130.0;
 
 pub fn side(ui: &mut Ui, document: &Document, actions: &mut Actions) {
     let (takes, mut requests) = (&document.takes, Vec::new());
     side::head(ui, |ui| {
-        let method = side::method(ui, takes.settings.method, Method::ALL, Method::label);
+        let method = side::method(ui, takes.settings.method, MatchingMethod::ALL, MatchingMethod::label);
         let label = |hearing: Hearing| ["One take", "One in each ear", "The mix"][hearing as usize].to_owned();
         let hearing = widgets::segmented(ui, takes.hearing, [Hearing::Take, Hearing::EachEar, Hearing::Mix], label);
         requests.extend(method.map(Request::UseMethod).into_iter().chain(hearing.map(Request::Hear)));
@@ -44,7 +44,7 @@ pub fn side(ui: &mut Ui, document: &Document, actions: &mut Actions) {
                     ui.button(format!("Bring back {count} rejected")).clicked().then_some(Request::RestoreMatches),
                 );
             }
-            takes.sorting.iter().for_each(|sorting| groups(ui, document, sorting, &mut requests));
+            takes.alignment.iter().for_each(|alignment| groups(ui, document, alignment, &mut requests));
             widgets::reveal_focus(ui);
         });
     });
@@ -52,7 +52,7 @@ pub fn side(ui: &mut Ui, document: &Document, actions: &mut Actions) {
 }
 
 /// The takes on a ring, with a line for each match, heavier for a stronger one.
-fn graph(ui: &mut Ui, event: &Event, selected: usize, requests: &mut Vec<Request>) {
+fn graph(ui: &mut Ui, event: &TakeGroup, selected: usize, requests: &mut Vec<Request>) {
     let (response, painter) = ui.allocate_painter(vec2(ui.available_width(), GRAPH_HEIGHT), Sense::CLICK);
     response.widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, "Match graph"));
     let (rect, colours, count) = (response.rect, theme::colours(), event.takes.len());
@@ -83,7 +83,7 @@ fn graph(ui: &mut Ui, event: &Event, selected: usize, requests: &mut Vec<Request
     );
 }
 
-fn matches(ui: &mut Ui, document: &Document, event: &Event, selected: usize, requests: &mut Vec<Request>) {
+fn matches(ui: &mut Ui, document: &Document, event: &TakeGroup, selected: usize, requests: &mut Vec<Request>) {
     for (number, other) in (1..).zip(&event.takes) {
         let files = [event.takes[selected].file, other.file];
         let Some(own) =
@@ -109,12 +109,12 @@ fn matches(ui: &mut Ui, document: &Document, event: &Event, selected: usize, req
     }
 }
 
-fn groups(ui: &mut Ui, document: &Document, sorting: &Sorting, requests: &mut Vec<Request>) {
+fn groups(ui: &mut Ui, document: &Document, alignment: &Alignment, requests: &mut Vec<Request>) {
     let shown = document.takes.place().map(|(group, _)| group);
-    if !sorting.events.is_empty() {
+    if !alignment.groups.is_empty() {
         widgets::section(ui, "Groups");
     }
-    for (group, event) in sorting.events.iter().enumerate() {
+    for (group, event) in alignment.groups.iter().enumerate() {
         let facts =
             RichText::new(format!("{}, {}", text::count(event.takes.len(), "take"), text::length(event.length_secs)))
                 .weak();
@@ -125,10 +125,10 @@ fn groups(ui: &mut Ui, document: &Document, sorting: &Sorting, requests: &mut Ve
         );
         requests.extend(button.clicked().then_some(Request::Select(event.takes[0].file)));
     }
-    if !sorting.unmatched.is_empty() {
+    if !alignment.unmatched.is_empty() {
         widgets::section(ui, "Unmatched");
     }
-    for &file in &sorting.unmatched {
+    for &file in &alignment.unmatched {
         ui.add(egui::Label::new(RichText::new(document.recording().name_of_file(file)).weak()).truncate());
     }
 }

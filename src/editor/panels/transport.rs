@@ -12,17 +12,17 @@ use crate::editor::action::{Action, Actions};
 use crate::editor::app::App;
 use crate::editor::command::Command;
 use crate::editor::document::Document;
-use crate::editor::which::Which;
+use crate::editor::which::ExportScope;
 use crate::editor::{theme, widgets};
 use crate::playback::SPEEDS;
 use crate::project::Mode;
-use crate::takes::Sorting;
+use crate::takes::Alignment;
 
 pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) {
     ui.horizontal(|ui| {
         playing(ui, app, document, actions);
         widgets::trailing(ui, |ui| {
-            let label = match (document.mode, Which::Kept.count(document)) {
+            let label = match (document.mode, ExportScope::Kept.count(document)) {
                 (Mode::Events | Mode::Sounds, kept @ 1..) if document.piece_on_show().is_none() => {
                     format!("Export {} kept…", text::grouped(kept))
                 }
@@ -43,10 +43,10 @@ pub fn show(ui: &mut Ui, app: &App, document: &Document, actions: &mut Actions) 
 
 fn tally(document: &Document) -> String {
     if document.mode == Mode::Takes {
-        let told = |own: &Arc<Sorting>| {
-            format!("{}, {} unmatched", text::count(own.events.len(), "group"), own.unmatched.len())
+        let told = |own: &Arc<Alignment>| {
+            format!("{}, {} unmatched", text::count(own.groups.len(), "group"), own.unmatched.len())
         };
-        return document.takes.sorting.as_ref().map(told).unwrap_or_default();
+        return document.takes.alignment.as_ref().map(told).unwrap_or_default();
     }
     let [covered, whole] = [document.review.census.total_secs, document.recording().duration_secs()].map(text::length);
     let rhythm = document.rhythm.filter(|_| !document.review.layer().is_imported());

@@ -6,7 +6,7 @@ use crate::project::{Segment, Verdict};
 const MOST_TIERS: usize = 4;
 
 #[derive(Default)]
-pub struct Census {
+pub struct SegmentStats {
     /// Time that several cover counts once.
     pub total_secs: f64,
     pub longest_secs: f64,
@@ -17,7 +17,7 @@ pub struct Census {
     pub highest_tier: u8,
 }
 
-impl Census {
+impl SegmentStats {
     pub fn retake(&mut self, segments: &[Segment]) {
         let (mut total_secs, mut longest_secs, mut counts, mut highest_tier) = (0.0, 0f64, [0; 4], 0);
         let (mut ends_secs, mut reached_secs) = ([f64::MIN; MOST_TIERS], 0f64);

@@ -18,7 +18,7 @@ struct Order {
     counts: [usize; 4],
 }
 
-pub struct Lineup {
+pub struct ListOrder {
     ctx: egui::Context,
     recording: Arc<Recording>,
     query: Query,
@@ -35,7 +35,7 @@ pub struct Lineup {
     job: Option<Job<Result<Order, String>>>,
 }
 
-impl Lineup {
+impl ListOrder {
     pub(super) fn new(ctx: &egui::Context, recording: &Arc<Recording>, query: Query) -> Self {
         let (ctx, recording) = (ctx.clone(), Arc::clone(recording));
         Self {

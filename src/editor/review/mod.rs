@@ -6,14 +6,14 @@ mod selection;
 
 use std::sync::Arc;
 
-pub use census::Census;
-pub use lineup::Lineup;
-pub use selection::{Selecting, Selection};
+pub use census::SegmentStats;
+pub use lineup::ListOrder;
+pub use selection::{SelectMode, Selection};
 
 use crate::audio::Recording;
 use crate::base::Span;
 use crate::detect::Detection;
-use crate::project::{Layer, LayerKind, Marks, Query, Segment, SegmentId, Touched, entitle, with_place_kept};
+use crate::project::{EditLocation, Layer, LayerKind, Marks, Query, Segment, SegmentId, entitle, with_place_kept};
 
 pub struct Review {
     pub marks: Marks,
@@ -28,8 +28,8 @@ pub struct Review {
     pub titles: Vec<String>,
     /// In order. A detection within one of these takes its words.
     pub described: Vec<Segment>,
-    pub census: Census,
-    pub lineup: Lineup,
+    pub census: SegmentStats,
+    pub lineup: ListOrder,
     pub selection: Selection,
 }
 
@@ -49,8 +49,8 @@ impl Review {
             generation: 0,
             titles: Vec::new(),
             described: Vec::new(),
-            census: Census::default(),
-            lineup: Lineup::new(ctx, recording, query),
+            census: SegmentStats::default(),
+            lineup: ListOrder::new(ctx, recording, query),
             selection: Selection::default(),
         };
         // One that waits in another view is not refreshed when it comes on show with an imported layer.
@@ -123,7 +123,7 @@ impl Review {
     }
 
     /// Shows the place of an edit, in whichever layer that is.
-    pub fn go_to(&mut self, Touched { layer, segment }: Touched, detections: &[Detection]) {
+    pub fn go_to(&mut self, EditLocation { layer, segment }: EditLocation, detections: &[Detection]) {
         if layer != self.layer {
             // A filter is about one layer's columns and labels, and would hide the other's for no reason on show.
             self.layer = layer;
@@ -203,7 +203,11 @@ fn describe(segments: &mut [Segment], described: &[Segment], columns: &[String])
     for segment in segments.iter_mut().filter(|own| !own.id.is_mark()) {
         let at = described.partition_point(|own| own.span.end_secs <= segment.span.middle_secs());
         if let Some(source) = described.get(at..=at) {
-            *segment = with_place_kept(Segment { words: source[0].words.clone(), ..segment.clone() }, source, columns);
+            *segment = with_place_kept(
+                Segment { annotation: source[0].annotation.clone(), ..segment.clone() },
+                source,
+                columns,
+            );
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::base::Span;
 use crate::project::SegmentId;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Selecting {
+pub enum SelectMode {
     Only,
     Toggle,
     /// All from where the selection began to here, in the order of the list.
@@ -53,15 +53,15 @@ impl Selection {
 }
 
 impl Review {
-    pub fn select(&mut self, index: Option<usize>, how: Selecting) {
+    pub fn select(&mut self, index: Option<usize>, how: SelectMode) {
         let anchor = self.selection.anchor.or(self.selection.current);
         let places = [anchor, index].map(|index| self.lineup.place_of(index?));
         match (how, index, places) {
-            (Selecting::Range, _, [Some(a), Some(b)]) => {
+            (SelectMode::Range, _, [Some(a), Some(b)]) => {
                 self.choose((a.min(b)..=a.max(b)).filter_map(|place| self.lineup.index_at(place)).collect());
                 self.selection.anchor = anchor;
             }
-            (Selecting::Toggle, Some(index), _) => {
+            (SelectMode::Toggle, Some(index), _) => {
                 let (mut indices, was_chosen) = (self.selection.indices(), self.selection.contains(index));
                 indices.retain(|&other| other != index);
                 indices.extend((!was_chosen).then_some(index));
@@ -76,7 +76,7 @@ impl Review {
 
     pub fn select_all(&mut self) {
         if self.selection.current.and_then(|index| self.lineup.place_of(index)).is_none() {
-            self.select(self.lineup.index_at(0), Selecting::Only);
+            self.select(self.lineup.index_at(0), SelectMode::Only);
         }
         self.choose(self.listed().collect());
     }

@@ -6,7 +6,7 @@ use super::{Page, Sounds};
 use crate::base::Progress;
 use crate::discover::Grouping;
 use crate::editor::document::Document;
-use crate::editor::review::Selecting;
+use crate::editor::review::SelectMode;
 use crate::editor::theme;
 use crate::project::{Mode, Verdict};
 
@@ -105,13 +105,13 @@ impl Document {
         let (mut best, mut is_best) = (vec![None; sounds.len()], vec![false; segments.len()]);
         for (index, segment) in segments.iter().enumerate() {
             let Some((row, number)) = self.sounds.row_of(index).zip(self.sounds.group_of(index)) else { continue };
-            let merit = (
+            let quality = (
                 segment.verdict == Some(Verdict::Kept),
                 segment.verdict != Some(Verdict::Rejected),
                 sounds[row].clarity_db,
             );
-            if best[number as usize].is_none_or(|(highest, _)| merit > highest) {
-                best[number as usize] = Some((merit, index));
+            if best[number as usize].is_none_or(|(highest, _)| quality > highest) {
+                best[number as usize] = Some((quality, index));
             }
         }
         best.into_iter().flatten().for_each(|(_, index)| is_best[index] = true);
@@ -121,7 +121,7 @@ impl Document {
     /// With its most typical member as the current one. False if there is no such place.
     pub fn select_group(&mut self, place: usize) -> bool {
         let Some(row) = self.sounds.group_rows.get(place) else { return false };
-        self.select(row.typical, Selecting::Only);
+        self.select(row.typical, SelectMode::Only);
         self.sounds.selects_group = true;
         self.select_whole_group();
         true

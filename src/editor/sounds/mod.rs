@@ -13,10 +13,10 @@ pub use search::{LIKENESS, Search};
 use super::document::Document;
 use super::notice::Notices;
 use super::workers::{Job, Latest};
-use crate::analysis::{Analysis, Faults};
+use crate::analysis::{Analysis, ReadProblems};
 use crate::audio::Arrangement;
 use crate::base::{Error, Progress, Result, Span};
-use crate::discover::{self, Catalogue, Descriptors, Grouping, Method, Place, Recipe};
+use crate::discover::{self, Catalogue, ClusteringMethod, CompositionParams, Descriptors, Grouping, Region};
 use crate::project::{Measures, Query, Segment, SoundsSettings, Verdict};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -51,18 +51,18 @@ pub struct Sounds {
     pub atlas: Option<Arc<Atlas>>,
     atlas_number: u64,
     /// Each segment's place, unless it is only suggested, and the review's generation that they are of.
-    places: (Option<u64>, Vec<Option<Place>>),
+    places: (Option<u64>, Vec<Option<Region>>),
     /// What the atlas that is there, or on its way, is for.
-    asked: Option<(Arc<Analysis>, Vec<Place>)>,
+    asked: Option<(Arc<Analysis>, Vec<Region>)>,
     may_have_moved: bool,
     /// Its news is that every segment has been described.
-    job: Option<Job<Arc<Atlas>, Faults>>,
+    job: Option<Job<Arc<Atlas>, ReadProblems>>,
     pub is_described: bool,
     /// Why there is no atlas, nor one on its way.
     pub failure: Option<Error>,
     /// Each segment's row in the atlas.
     pub rows: Arc<[Option<u32>]>,
-    groupings: Latest<(u64, Method, Option<usize>), Arc<Grouping>>,
+    groupings: Latest<(u64, ClusteringMethod, Option<usize>), Arc<Grouping>>,
     /// Always of the present atlas.
     pub grouping: Option<Arc<Grouping>>,
     pub group_rows: Vec<GroupRow>,
@@ -72,7 +72,7 @@ pub struct Sounds {
     summaries: Latest<pieces::Question, Arc<Summary>>,
     pub summary: Option<Arc<Summary>>,
     beds: Latest<(u64, Vec<Span>), Arc<[Span]>>,
-    pub piece: Option<((u64, u64, Recipe), Arc<Arrangement>)>,
+    pub piece: Option<((u64, u64, CompositionParams), Arc<Arrangement>)>,
     /// Rises whenever a worker's answer has been taken in.
     answers: u64,
     shown: Option<Shown>,
@@ -128,9 +128,9 @@ impl Sounds {
     }
 
     fn receive(&mut self, notices: &mut Notices) {
-        if let Some(faults) = self.job.as_ref().and_then(Job::news) {
+        if let Some(problems) = self.job.as_ref().and_then(Job::news) {
             self.is_described = true;
-            notices.report_faults(faults);
+            notices.report_problems(problems);
         }
         if let Some(outcome) = Job::finished(&mut self.job) {
             (self.failure, self.atlas) = (outcome.as_ref().err().cloned(), outcome.ok());
@@ -141,7 +141,7 @@ impl Sounds {
     }
 
     fn find_rows(&mut self) {
-        let row = |place: &Option<Place>| Some(self.atlas.as_ref()?.catalogue.row_of((*place)?)? as u32);
+        let row = |place: &Option<Region>| Some(self.atlas.as_ref()?.catalogue.row_of((*place)?)? as u32);
         self.rows = self.places.1.iter().map(row).collect();
     }
 }
@@ -200,7 +200,7 @@ impl Document {
         let is_waiting = !is_imported && self.share_traced().is_some();
         let sounds = &mut self.sounds;
         let places = || sounds.places.1.iter().flatten().copied();
-        let is_asked = |(analysis, asked): &(Arc<Analysis>, Vec<Place>)| {
+        let is_asked = |(analysis, asked): &(Arc<Analysis>, Vec<Region>)| {
             Arc::ptr_eq(analysis, &self.analysis) && (!sounds.may_have_moved || places().eq(asked.iter().copied()))
         };
         if is_waiting || sounds.asked.as_ref().is_some_and(is_asked) {
@@ -255,7 +255,7 @@ impl Document {
         own.map(|segment| segment.span).chain(self.shown.left_out.iter().copied()).collect()
     }
 
-    fn suggest(&mut self, places: Vec<Place>) {
+    fn suggest(&mut self, places: Vec<Region>) {
         if !(places.is_empty() && self.review.suggested.is_empty()) {
             self.review.suggested = places.into_iter().map(Segment::suggested).collect();
             self.review.refresh(&self.detections);
@@ -265,14 +265,14 @@ impl Document {
 
 fn chart(
     analysis: Arc<Analysis>,
-    places: Vec<Place>,
+    places: Vec<Region>,
     known: Option<Arc<Atlas>>,
     progress: &Progress,
-    tell: &dyn Fn(Faults),
+    tell: &dyn Fn(ReadProblems),
 ) -> Result<Arc<Atlas>> {
     let known = known.as_ref().map_or(&[][..], |atlas| &atlas.catalogue.sounds);
-    let (sounds, faults) = discover::describe(&analysis, places, known, progress)?;
-    tell(faults);
+    let (sounds, problems) = discover::describe(&analysis, places, known, progress)?;
+    tell(problems);
     let catalogue = Catalogue::of(sounds, &progress.part(0.0..0.8))?;
     Ok(Arc::new(Atlas { map: discover::lay_out(&catalogue, &progress.part(0.8..1.0))?, catalogue, analysis }))
 }

@@ -7,7 +7,7 @@ use crate::audio::{Arrangement, Part};
 use crate::base::{Progress, Result, Span};
 use crate::discover::{self, Budget, LENGTH, Thumbnail};
 use crate::editor::document::Document;
-use crate::editor::keepsake::Keepsake;
+use crate::editor::keepsake::ExportKind;
 use crate::project::{Mode, Segment, SummaryBy, Verdict};
 use crate::study::TYPICAL_EXCERPT_SECS;
 
@@ -42,10 +42,10 @@ impl Document {
     }
 
     /// What Export writes in place of clips.
-    pub fn piece_on_show(&self) -> Option<Keepsake> {
+    pub fn piece_on_show(&self) -> Option<ExportKind> {
         match (self.mode, self.sounds.page) {
-            (Mode::Sounds, Page::Summary) => Some(Keepsake::Summary),
-            (Mode::Sounds, Page::Compose) => Some(Keepsake::Piece),
+            (Mode::Sounds, Page::Summary) => Some(ExportKind::Summary),
+            (Mode::Sounds, Page::Compose) => Some(ExportKind::Piece),
             _ => None,
         }
     }
@@ -91,7 +91,7 @@ impl Document {
             atlas_number: self.sounds.atlas_number,
             by,
             budget: if by == SummaryBy::Count { Budget::Count(settings.summary_count) } else { Budget::Secs(secs) },
-            padding_secs: self.choices.tuning.padding_secs(),
+            padding_secs: self.detection.params.padding_secs(),
             rejected_rows,
             left_out: self.shown.left_out.clone(),
         };
@@ -139,16 +139,16 @@ impl Document {
         let thumbnail = |(row, segment): (usize, &Segment)| {
             Thumbnail::new(
                 &atlas.catalogue.sounds[row],
-                segment.words().title(),
+                segment.annotation().title(),
                 self.recording(),
-                self.choices.tuning.padding_secs(),
+                self.detection.params.padding_secs(),
                 &recipe,
             )
         };
         let thumbnails: Vec<Thumbnail> = self.with_verdict(Verdict::Kept).map(thumbnail).collect();
         self.sounds.piece = Some((
             key,
-            Arc::new(discover::compose(self.recording(), &self.choices.channels, &thumbnails, &bed, &recipe)),
+            Arc::new(discover::compose(self.recording(), &self.detection.channels, &thumbnails, &bed, &recipe)),
         ));
     }
 }

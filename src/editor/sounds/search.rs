@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Page;
-use crate::analysis::Faults;
-use crate::discover::{self, Place, Signature};
+use crate::analysis::ReadProblems;
+use crate::discover::{self, FeatureVector, Region};
 use crate::editor::document::Document;
 use crate::editor::notice::Notices;
 use crate::editor::workers::Job;
@@ -12,13 +12,13 @@ use crate::project::{Field, Mode, Query, Segment};
 
 pub const LIKENESS: &str = "Likeness";
 
-type Found = (Vec<(Place, f32)>, Faults);
+type Found = (Vec<(Region, f32)>, ReadProblems);
 
 pub struct Search {
-    pub wanted: Place,
-    signature: Option<Signature>,
-    pub unmarked: Vec<(Place, f32)>,
-    job: Option<Job<Found, Signature>>,
+    pub wanted: Region,
+    signature: Option<FeatureVector>,
+    pub unmarked: Vec<(Region, f32)>,
+    job: Option<Job<Found, FeatureVector>>,
 }
 
 impl Search {
@@ -33,7 +33,7 @@ impl Search {
 }
 
 impl Document {
-    pub fn find_like(&mut self, ctx: &egui::Context, wanted: Place) {
+    pub fn find_like(&mut self, ctx: &egui::Context, wanted: Region) {
         self.set_mode(Mode::Sounds);
         self.show_page(Page::List);
         self.suggest(Vec::new());
@@ -67,8 +67,8 @@ impl Document {
             (search.signature, self.sounds.answers) = (Some(signature), self.sounds.answers + 1);
         }
         if let Some(outcome) = Job::finished(&mut search.job) {
-            let (unmarked, faults) = notices.or_report(outcome).unwrap_or_default();
-            notices.report_faults(faults);
+            let (unmarked, problems) = notices.or_report(outcome).unwrap_or_default();
+            notices.report_problems(problems);
             let places = unmarked.iter().map(|&(place, _)| place).collect();
             (search.unmarked, self.sounds.answers) = (unmarked, self.sounds.answers + 1);
             self.suggest(places);

@@ -9,7 +9,7 @@ use super::window::Window;
 use crate::audio::ChannelChoice;
 use crate::editor::action::Action;
 use crate::identify::tests::{Music, broadcast};
-use crate::project::{Airing, Verdict};
+use crate::project::{TrackMatch, Verdict};
 use crate::testing::Saved;
 
 fn on_air(music: &Music) -> (Saved, Window) {
@@ -27,8 +27,8 @@ fn on_air(music: &Music) -> (Saved, Window) {
     (saved, window)
 }
 
-fn airing(window: &Window, index: usize) -> Airing {
-    window.document().airing_of(&window.document().segments()[index]).unwrap()
+fn track_match(window: &Window, index: usize) -> TrackMatch {
+    window.document().track_match_of(&window.document().segments()[index]).unwrap()
 }
 
 #[test]
@@ -37,11 +37,14 @@ fn a_library_is_built_and_the_plays_are_reviewed_saved_and_logged() {
     fs::rename(music.folder().join("2.wav"), music.folder().join("=<b>&.wav")).unwrap();
     let (saved, mut window) = on_air(&music);
     assert!(window.shows("Added 3 tracks") && window.shows("3 plays"));
-    assert_eq!([0, 1, 2].map(|index| airing(&window, index).changes_text()), ["tempo +25%", "pitch −10%", "unchanged"]);
+    assert_eq!(
+        [0, 1, 2].map(|index| track_match(&window, index).changes_text()),
+        ["tempo +25%", "pitch −10%", "unchanged"]
+    );
     window.press(&[Key::ArrowDown, Key::M]);
     assert!(window.shows("different tracks"));
     window.press(&[Key::S]);
-    let second_half = airing(&window, 1).line;
+    let second_half = track_match(&window, 1).line;
     assert!(
         (second_half.track_secs - 5.0 - 1.25 * second_half.secs).abs() < 0.1 && second_half.secs > 0.1,
         "{second_half:?}"
@@ -66,11 +69,11 @@ fn a_library_is_built_and_the_plays_are_reviewed_saved_and_logged() {
     // Verdicts and their tracks outlast the library.
     window.click("Library");
     window.click("Remove 1");
-    let (home, before) = (window.home.clone(), airing(&window, 0));
+    let (home, before) = (window.home.clone(), track_match(&window, 0));
     drop(window);
     let window = Window::at_home(&[&saved.path], &home);
     assert_eq!(window.verdicts(), [Some(Verdict::Kept), Some(Verdict::Kept), Some(Verdict::Rejected)]);
-    assert_eq!((airing(&window, 0), window.document().identify.catalogue.tracks.len()), (before, 2));
+    assert_eq!((track_match(&window, 0), window.document().identify.catalogue.tracks.len()), (before, 2));
 }
 
 #[test]
@@ -81,7 +84,7 @@ fn one_key_switches_to_the_original_at_the_same_place_and_its_own_tempo() {
     let (arrangement, secs) = window.app().player.arrangement().unwrap();
     let part = &arrangement.parts[0];
     assert!(part.recording.name() == "1.wav" && (part.source.start_secs - 5.0).abs() < 0.1 && secs < 0.5, "{part:?}");
-    assert!(window.document().identify.pairs_of(&airing(&window, 0)).count() > 20);
+    assert!(window.document().identify.pairs_of(&track_match(&window, 0)).count() > 20);
     window.press(&[Key::Y]);
     assert!(window.app().player.arrangement().is_none() && window.app().player.playhead_secs().is_some());
     window.press(&[Key::Y]);

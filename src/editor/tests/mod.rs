@@ -93,7 +93,7 @@ fn the_threshold_line_can_be_dragged() {
     let to = egui::pos2(line.center().x, lane.top() + 0.2 * lane.height());
     window.drag(line.center(), to, |_| {});
     assert!((window.rect(egui::Role::Splitter, "Threshold line").center().y - to.y).abs() < 1.0);
-    assert!(window.document().choices.tuning.threshold > 10.0 && window.starts().len() < 3);
+    assert!(window.document().detection.params.threshold > 10.0 && window.starts().len() < 3);
 }
 
 #[test]
@@ -257,7 +257,7 @@ fn detector_and_channels_change_the_segments_but_not_the_marks() {
     window.click("Choice of detector");
     window.click("Change");
     assert_eq!(
-        (window.document().curve.method.detector.name, window.document().choices.tuning.threshold),
+        (window.document().curve.method.detector.name, window.document().detection.params.threshold),
         ("change", 3.0)
     );
     assert_eq!(window.document().review.census.count(Some(Verdict::Kept)), 1);

@@ -139,7 +139,7 @@ fn the_sheet_gives_verdicts_in_bulk() {
             .document()
             .segments()
             .iter()
-            .all(|segment| segment.verdict == Some(Kept) && segment.words().label == "frog")
+            .all(|segment| segment.verdict == Some(Kept) && segment.annotation().label == "frog")
     );
 }
 
@@ -262,7 +262,7 @@ fn rows_of_one_window_are_told_apart_when_merged_and_reopened() {
     let home = std::sync::Arc::clone(&window.home);
     drop(window);
     let mut window = Window::at_home(&[&saved.path], &home);
-    assert_eq!(window.document().review.selected().unwrap().words().label, "bat");
+    assert_eq!(window.document().review.selected().unwrap().annotation().label, "bat");
     window.press_with(Modifiers::COMMAND, Key::I);
     window.type_path(&table);
     assert!(window.shows("was imported before") && window.document().review.marks.layers().len() == 2);

@@ -18,7 +18,7 @@ use crate::editor::command::{Command, TABLE};
 use crate::editor::panels::Dialog;
 use crate::editor::picking::Pick;
 use crate::identify::tests::{Music, broadcast};
-use crate::identify::{self, Method};
+use crate::identify::{self, FingerprintMethod};
 use crate::project::{Mode, Segment};
 use crate::testing::Saved;
 
@@ -53,7 +53,7 @@ impl World {
         let (tones, music, home) = (three_tones().saved(), Music::of(15.0), Arc::new(tempfile::tempdir().unwrap()));
         fs::write(home.path().join("labels.txt"), "1\t4\towl\n2\t3\tfox\n9\t9\tclick\n11\t14\towl\n").unwrap();
         let library = home.path().join("Library.db");
-        identify::add(&library, &[music.folder()], Method::Relief, &Progress::unheard(), drop).unwrap();
+        identify::add(&library, &[music.folder()], FingerprintMethod::Relief, &Progress::unheard(), drop).unwrap();
         Self { takes, tones, music, home }
     }
 
@@ -162,7 +162,7 @@ impl Window {
             let document = self.document();
             lines.push(format!("{mode:?}"));
             if mode == Mode::Takes {
-                let events = document.takes.sorting.iter().flat_map(|sorting| &sorting.events);
+                let events = document.takes.alignment.iter().flat_map(|alignment| &alignment.groups);
                 lines.extend(
                     events.flat_map(|event| &event.takes).map(|take| format!("{} {:.4?}", take.file, take.span)),
                 );
@@ -205,7 +205,7 @@ impl Window {
 }
 
 fn described(segment: &Segment) -> String {
-    format!("{:.5?} {:?} {:?}", segment.span, segment.verdict, segment.words())
+    format!("{:.5?} {:?} {:?}", segment.span, segment.verdict, segment.annotation())
 }
 
 fn assert_same(then: &[String], now: &[String], what: &str) {

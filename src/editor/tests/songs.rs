@@ -10,7 +10,7 @@ use crate::songs::tests::three_songs;
 use crate::testing::{all_samples, open};
 
 fn titles(window: &Window) -> Vec<String> {
-    window.document().segments().iter().map(|song| song.words().title()).collect()
+    window.document().segments().iter().map(|song| song.annotation().title()).collect()
 }
 
 #[test]
@@ -47,7 +47,10 @@ fn a_concert_is_split_corrected_named_saved_and_exported() {
     assert_eq!(titles(&window), ["", "Tide", "../Kites", "Home"]);
     window.press_with(Modifiers::COMMAND, Key::Z);
 
-    assert!(window.document().review.layer().marks.iter().all(|mark| mark.words.is_none()), "titles are not stored");
+    assert!(
+        window.document().review.layer().marks.iter().all(|mark| mark.annotation.is_none()),
+        "titles are not stored"
+    );
     let home = window.home.clone();
     drop(window);
     let mut window = Window::at_home(&[&saved.path], &home);

@@ -45,7 +45,7 @@ fn groups_are_heard_named_and_judged_by_key_and_come_back() {
     drop(window);
     let window = Window::at_home(&[&saved.path], &home);
     assert!(window.shows("5 sounds"));
-    assert_eq!(window.document().segments().iter().filter(|own| own.words().label == "horn").count(), 3);
+    assert_eq!(window.document().segments().iter().filter(|own| own.annotation().label == "horn").count(), 3);
 }
 
 #[test]

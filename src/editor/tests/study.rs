@@ -4,11 +4,11 @@ use egui::Role;
 
 use super::*;
 use crate::base::Band;
-use crate::detect::{Preset, Tuning};
+use crate::detect::{DetectorParams, Preset};
 
 impl Window {
-    fn tuning(&self) -> &Tuning {
-        &self.document().choices.tuning
+    fn params(&self) -> &DetectorParams {
+        &self.document().detection.params
     }
 
     fn pick(&mut self, list: &str, option: &str) {
@@ -37,13 +37,13 @@ fn a_new_recording_opens_with_the_preset_that_suits_it_and_one_click_changes_tha
     let saved =
         pulses.fold(Scene::bed(250_000, 1.0), |scene, secs| scene.tone(secs, secs + 0.004, 45_000.0, 0.3)).saved();
     let mut window = Window::with(&[&saved.path]);
-    let bats = &Preset::built_in("bats").unwrap().tuning;
-    assert!(window.tuning() == bats && window.shows("Auto heard an ultrasonic recording"));
+    let bats = &Preset::built_in("bats").unwrap().params;
+    assert!(window.params() == bats && window.shows("Auto heard an ultrasonic recording"));
     assert!(window.starts().len() == 8 && window.document().axis.low_hz > 10_000.0);
     window.click("Use Calls");
-    assert!(window.tuning().hop_secs == 0.005 && !window.shows("Auto heard"));
+    assert!(window.params().hop_secs == 0.005 && !window.shows("Auto heard"));
     window.pick("preset", "Auto");
-    assert!(window.tuning() == bats && window.shows("Auto heard"));
+    assert!(window.params() == bats && window.shows("Auto heard"));
     window.pick("preset", "Soundscape");
     assert_eq!(window.document().axis.low_hz, 0.0);
 
@@ -51,12 +51,12 @@ fn a_new_recording_opens_with_the_preset_that_suits_it_and_one_click_changes_tha
     let home = Arc::clone(&window.home);
     window.press_with(Modifiers::COMMAND, Key::W);
     let window = Window::start(&[&saved.path], home, Speaker::default(), |_| Picked::NoDialog);
-    assert!(*window.tuning() == Tuning::default() && !window.shows("Auto heard"));
+    assert!(*window.params() == DetectorParams::default() && !window.shows("Auto heard"));
 
     let saved = three_tones().saved();
     let mut window = Window::with(&[&saved.path]);
     window.pick("preset", "Bats");
-    assert!(window.shows("nothing over 8 kHz") && *window.tuning() == Tuning::default());
+    assert!(window.shows("nothing over 8 kHz") && *window.params() == DetectorParams::default());
 }
 
 #[test]
@@ -65,7 +65,7 @@ fn where_nothing_stands_out_the_strongest_moments_and_a_typical_excerpt_are_offe
     let mut window = Window::with(&[&saved.path]);
     assert!(window.starts().is_empty() && window.shows("Nothing stands out far enough"));
     window.click("Mark the strongest moments");
-    assert!((5..12).contains(&window.starts().len()) && window.tuning().threshold < 5.0);
+    assert!((5..12).contains(&window.starts().len()) && window.params().threshold < 5.0);
 
     window.pick("preset", "Soundscape");
     window.click("Show the most typical excerpt");
@@ -82,15 +82,15 @@ fn a_saved_preset_comes_back_in_another_window_and_can_be_deleted() {
     window.enter("Kernel size value", "6,5");
     window.pick("preset", "Save as a preset…");
     window.enter("Preset name", "Pond");
-    let (tuning, home) = (window.tuning().clone(), Arc::clone(&window.home));
-    assert_eq!((tuning.hop_secs, tuning.kernel_secs, window.starts()), (0.005, 6.5, vec![5.0, 20.0]));
+    let (params, home) = (window.params().clone(), Arc::clone(&window.home));
+    assert_eq!((params.hop_secs, params.kernel_secs, window.starts()), (0.005, 6.5, vec![5.0, 20.0]));
 
     let mut window = Window::start(&[&saved.path], home, Speaker::default(), |_| Picked::NoDialog);
     window.pick("preset", "Pond");
-    assert_eq!((window.tuning(), window.starts()), (&tuning, vec![5.0, 20.0]));
+    assert_eq!((window.params(), window.starts()), (&params, vec![5.0, 20.0]));
     window.pick("preset", "Delete this preset…");
     window.click("Delete");
-    assert!(window.app().presets.is_empty() && *window.tuning() == tuning);
+    assert!(window.app().presets.is_empty() && *window.params() == params);
 }
 
 #[test]
@@ -99,7 +99,7 @@ fn a_band_and_a_time_to_leave_out_are_dragged_on_the_spectrogram() {
     let mut window = Window::with(&[&saved.path]);
     window.press(&[Key::B]);
     window.drag(window.place(3.0, 2500.0), window.place(9.0, 700.0), |_| {});
-    let Band { low_hz, high_hz } = window.tuning().band;
+    let Band { low_hz, high_hz } = window.params().band;
     assert!((low_hz - 700.0).abs() < 10.0 && (high_hz - 2500.0).abs() < 20.0);
     assert_eq!(window.starts()[..2], [5.0, 12.0]);
     window.drag(window.rect(Role::Splitter, "Band's lower edge").center(), window.place(15.0, 1500.0), |_| {});
@@ -138,7 +138,7 @@ fn a_pinned_result_shows_what_was_gained_and_lost() {
     assert!(window.shows("Same 1") && window.shows("Lost 2") && window.shows("Gained 1"));
     window.pick("detector", "Novelty");
     window.click("Go back to it");
-    assert!(window.shows("Same 3") && *window.tuning() == Tuning::default());
+    assert!(window.shows("Same 3") && *window.params() == DetectorParams::default());
 }
 
 #[test]

@@ -12,12 +12,12 @@ use tempfile::TempDir;
 use crate::analysis::Cache;
 use crate::editor::app::{App, Services};
 use crate::editor::document::Document;
-use crate::editor::keeper::Keeper;
+use crate::editor::keeper::Autosave;
 use crate::editor::picking::{Pick, Picked};
 use crate::editor::preferences::Preferences;
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::tests::Speaker;
-use crate::project::saving::Shelf;
+use crate::project::saving::ProjectStore;
 use crate::project::{Mode, Verdict};
 
 pub struct Window {
@@ -36,7 +36,7 @@ impl Window {
             opener: |_, _| Ok(()),
             preferences_path: Some(home.path().join("preferences.json")),
             presets: PresetStore::new(home.path().join("presets")),
-            shelf: Shelf::new(home.path().join("projects")),
+            store: ProjectStore::new(home.path().join("projects")),
             first_library: home.path().join("Library.db"),
             sample_folder: home.path().join("data"),
             export_folder: home.path().join("exports"),
@@ -90,7 +90,8 @@ impl Window {
 
     fn busy_with(&self) -> Vec<&'static str> {
         let App { jobs, waiting, departure, keeper, document, .. } = self.app();
-        let is_saving = |keeper: &Keeper| keeper.is_busy() || (keeper.outcome.is_ok() && self.app().has_unsaved_work());
+        let is_saving =
+            |keeper: &Autosave| keeper.is_busy() || (keeper.outcome.is_ok() && self.app().has_unsaved_work());
         let in_document = |is_busy: fn(&Document) -> bool| document.as_ref().is_some_and(is_busy);
         let works = [
             ("a dialog", jobs.picking.is_some()),

@@ -1,15 +1,15 @@
 //! A view's long work: one question at a time, whose answer stays on show while the next is worked out.
 
 use super::Job;
-use crate::analysis::Faults;
+use crate::analysis::ReadProblems;
 use crate::base::{Error, Progress, Result};
 use crate::editor::notice::{Notices, Tone};
 
-type Outcome<T> = Result<(T, Faults)>;
+type Outcome<T> = Result<(T, ReadProblems)>;
 
 pub struct Inquiry<Q, T> {
     answered: Option<(Q, T)>,
-    running: Option<(Q, Job<(T, Faults)>)>,
+    running: Option<(Q, Job<(T, ReadProblems)>)>,
     /// It is not asked again until the user says so.
     halted: Option<(Q, Error)>,
 }
@@ -40,8 +40,8 @@ impl<Q: PartialEq, T: Send + 'static> Inquiry<Q, T> {
         };
         self.running = None;
         match outcome {
-            Ok((answer, faults)) => {
-                notices.report_faults(faults);
+            Ok((answer, problems)) => {
+                notices.report_problems(problems);
                 self.answered = Some((question, answer));
             }
             Err(error) => {

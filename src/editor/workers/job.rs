@@ -28,9 +28,9 @@ pub struct Job<T, N = ()> {
 
 /// Jobs that panicked. Their owners see them as cancelled, so the window stays up and can still save.
 #[derive(Clone, Default)]
-pub struct Breakdowns(Vec<String>);
+pub struct JobPanics(Vec<String>);
 
-impl Breakdowns {
+impl JobPanics {
     /// A sentence for each since the last call.
     pub fn take(ctx: &egui::Context) -> Vec<String> {
         Self::change(ctx, std::mem::take)
@@ -68,7 +68,7 @@ impl<T: Send + 'static, N: Send + 'static> Job<T, N> {
             drop(ender.send(ending.unwrap_or_else(|panic| {
                 let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
                 let told = format!("A fault in Earmark stopped its {own_name} job: {}.", cause.unwrap_or("unknown"));
-                Breakdowns::change(&ctx, |all| all.push(told));
+                JobPanics::change(&ctx, |all| all.push(told));
                 Err(Error::Cancelled)
             })));
             ctx.request_repaint();
@@ -137,7 +137,7 @@ mod tests {
     fn a_panic_ends_the_job_and_is_told_once() {
         let ctx = egui::Context::default();
         assert_eq!(Job::<()>::spawn("test", &ctx, |_| panic!("no {}", "luck")).wait(), Err(Error::Cancelled));
-        assert_eq!(Breakdowns::take(&ctx), ["A fault in Earmark stopped its test job: no luck."]);
-        assert!(Breakdowns::take(&ctx).is_empty());
+        assert_eq!(JobPanics::take(&ctx), ["A fault in Earmark stopped its test job: no luck."]);
+        assert!(JobPanics::take(&ctx).is_empty());
     }
 }

@@ -9,7 +9,7 @@ mod thumbnails;
 mod tile_store;
 
 pub use inquiry::Inquiry;
-pub use job::{Breakdowns, Job};
+pub use job::{Job, JobPanics};
 pub use latest::Latest;
 pub use pictures::{Picture, Pictures, Slot};
 pub use thumbnails::Thumbnails;

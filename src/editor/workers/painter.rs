@@ -10,7 +10,7 @@ use super::Slot;
 use super::tile_store::{Held, TileStore, Want};
 use crate::analysis::{Analysis, OVERVIEW_LEVEL, TileSource, TileSpec};
 use crate::base::parallel;
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::picture::{Canvas, Contrast, FrequencyAxis};
 
 const TILE_COLUMNS: u64 = 128;
@@ -23,7 +23,7 @@ pub struct View {
     pub columns: Range<u64>,
     pub height: usize,
     pub axis: FrequencyAxis,
-    pub look: Look,
+    pub look: SpectrogramStyle,
     pub pieces_done: usize,
 }
 

@@ -11,7 +11,7 @@ use egui::{TextureHandle, TextureOptions};
 use super::painter::{self, Painted, View};
 use crate::analysis::Analysis;
 use crate::base::Span;
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::picture::{Canvas, FrequencyAxis};
 
 /// Painted beyond each edge, so that a pan has something to show at once.
@@ -78,7 +78,7 @@ impl Pictures {
         span: Span,
         axis: FrequencyAxis,
         size: egui::Vec2,
-        look: Look,
+        look: SpectrogramStyle,
     ) -> Option<&Picture> {
         let (pixels, largest) = (size * ctx.pixels_per_point(), ctx.input(|input| input.max_texture_side));
         let most_columns = f64::from(pixels.x).clamp(1.0, (largest as u64 - 5 * MARGIN_COLUMNS) as f64);

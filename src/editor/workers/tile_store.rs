@@ -44,7 +44,7 @@ impl TileStore {
                 for (want, progress) in inbox {
                     let tile = analysis.tile(&mut scanner, &want.spec, &progress);
                     // The pass and the player report faults; here silence speaks for itself.
-                    scanner.take_faults();
+                    scanner.take_problems();
                     if outbox.send((want, tile)).is_err() {
                         return;
                     }

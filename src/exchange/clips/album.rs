@@ -43,7 +43,7 @@ pub fn write(
             ));
             continue;
         }
-        let (number, own) = (tracks.len() + 1, song.words().title());
+        let (number, own) = (tracks.len() + 1, song.annotation().title());
         let stem = format!("{number:0digits$}_{}", name_part(&own));
         let name =
             format!("{}.{}", free_stem(folder, stem.trim_end_matches('_'), &[format.extension()]), format.extension());

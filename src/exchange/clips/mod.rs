@@ -24,7 +24,7 @@ use sound::{Clip, Rendering};
 use sound_file::Placement;
 
 use super::mix;
-use crate::analysis::{Analysis, Faults, Scanner};
+use crate::analysis::{Analysis, ReadProblems, Scanner};
 use crate::audio::{Arrangement, Reader, Recording, Tags};
 use crate::base::new_file::{NewFile, free_stem_from, make_folder, write_beside};
 use crate::base::{AtPath, Error, Progress, Result, Span, text};
@@ -93,13 +93,13 @@ impl Export {
         segments: &[(usize, Segment)],
         padding_secs: [f64; 2],
         progress: &Progress,
-    ) -> Result<Faults> {
-        let (recording, options, mut faults) = (&analysis.recording, self.options.clone(), Faults::default());
+    ) -> Result<ReadProblems> {
+        let (recording, options, mut problems) = (&analysis.recording, self.options.clone(), ReadProblems::default());
         let rendering =
             Rendering { reader: Reader::new(Arc::clone(recording)), options: &options, warnings: Vec::new() };
         let mut sources = Sources { analysis, rendering, scanner: analysis.scanner() };
         self.sections.push(Section { recording: Arc::clone(recording), cards: Vec::new(), digest: None });
-        let planned = plan(recording, segments, padding_secs, &options.names, &mut faults);
+        let planned = plan(recording, segments, padding_secs, &options.names, &mut problems);
         let files = planned.chunks(if options.gap_secs.is_some() { usize::MAX } else { 1 });
         let count = files.len() as f32;
         for (done, clips) in files.enumerate() {
@@ -107,13 +107,15 @@ impl Export {
                 Ok(cards) => self.sections.last_mut().expect("pushed above").cards.extend(cards),
                 // A source that has died costs only its own clips.
                 Err(Error::File { path, cause }) if recording.files().iter().any(|file| file.path == path) => {
-                    faults.absorb(Faults { failures: vec![Error::File { path, cause }], warnings: Vec::new() });
+                    problems.absorb(ReadProblems { failures: vec![Error::File { path, cause }], warnings: Vec::new() });
                 }
                 Err(error) => return Err(error),
             }
         }
-        faults.warnings.extend(sources.rendering.reader.take_warnings().into_iter().chain(sources.rendering.warnings));
-        Ok(faults)
+        problems
+            .warnings
+            .extend(sources.rendering.reader.take_warnings().into_iter().chain(sources.rendering.warnings));
+        Ok(problems)
     }
 
     /// For the recording that was added last.
@@ -156,8 +158,10 @@ impl Export {
         let (path, mut placements) = (self.folder.join(&sound), Vec::new());
         let mut files = vec![NewFile::write(&path, |out| {
             let clips: Vec<_> = clips.iter().map(|(_, segment, clip)| (*segment, clip.clone())).collect();
-            let tags =
-                Tags { title: if is_joined { String::new() } else { clips[0].0.words().title() }, ..Tags::default() };
+            let tags = Tags {
+                title: if is_joined { String::new() } else { clips[0].0.annotation().title() },
+                ..Tags::default()
+            };
             placements =
                 sound_file::write((out, &path), (&clips, tags), &mut sources.rendering, &progress.part(0.0..0.5))?;
             Ok(())
@@ -201,7 +205,7 @@ fn plan<'a>(
     segments: &'a [(usize, Segment)],
     padding_secs: [f64; 2],
     names: &NamePattern,
-    faults: &mut Faults,
+    problems: &mut ReadProblems,
 ) -> Vec<Planned<'a>> {
     let digits = segments.iter().map(|(number, _)| *number).max().unwrap_or(0).to_string().len().max(3);
     let mut planned = Vec::new();
@@ -215,7 +219,7 @@ fn plan<'a>(
         if planned.len() == before {
             let cause =
                 format!("there is no sound to export for the label at {}", text::time(segment.span.start_secs, 3));
-            faults.warnings.push(Error::file(&recording.path, cause));
+            problems.warnings.push(Error::file(&recording.path, cause));
         }
     }
     planned

@@ -33,7 +33,7 @@ impl NamePattern {
 
     /// Such as `dawn_007_0h12m03s_blackbird`. An empty field takes the sign before it along.
     pub fn stem(&self, recording: &Recording, number: &str, segment: &Segment) -> String {
-        let (secs, words) = (segment.span.start_secs as u64, segment.words());
+        let (secs, words) = (segment.span.start_secs as u64, segment.annotation());
         let value = |field: &str| match field {
             "source" => recording.path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             "number" => number.to_owned(),

@@ -42,11 +42,11 @@ fn card(Card { sound, picture, segment, clip, placement }: &Card, recording: &Re
             clock.time_text(0)
         )
     });
-    let (title, times) = (escaped(&segment.words().title()), format!("{start} – {end}"));
+    let (title, times) = (escaped(&segment.annotation().title()), format!("{start} – {end}"));
     let (heading, times) = if title.is_empty() { (times, None) } else { (title, Some(times)) };
     let details =
         [times, Some(text::length(span.length_secs())), clock].into_iter().flatten().collect::<Vec<_>>().join(" · ");
-    let note = Some(escaped(&segment.words().note)).filter(|note| !note.is_empty());
+    let note = Some(escaped(&segment.annotation().note)).filter(|note| !note.is_empty());
     let note = note.map(|note| format!("<p class=\"note\">{note}</p>\n")).unwrap_or_default();
     let top = text::frequency(f64::from(recording.rate_hz_at(clip.middle_secs())) / 2.0);
     let fragment = format!("#t={:.3},{:.3}", placement.span.start_secs, placement.span.end_secs);

@@ -60,7 +60,7 @@ pub fn write(
     let marker = |(segment, clip): &(&Segment, Clip)| {
         let frames = next_frame..next_frame + clip.frames_at(&recording, format.rate_hz);
         next_frame = frames.end + gap_frames;
-        Marker { frames, text: segment.words().title(), note: segment.words().note.clone() }
+        Marker { frames, text: segment.annotation().title(), note: segment.annotation().note.clone() }
     };
     let markers: Vec<Marker> = clips.iter().map(marker).collect();
     let (frames, is_joined) = (next_frame - gap_frames, options.gap_secs.is_some());

@@ -6,7 +6,7 @@ use tempfile::TempDir;
 use super::*;
 use crate::audio::{Encoding, read_markers};
 use crate::exchange::labels::LabelFile;
-use crate::project::Words;
+use crate::project::Annotation;
 use crate::testing::{Saved, Scene, all_samples, open};
 
 fn segments(spans: &[(f64, f64, &str)]) -> Vec<(usize, Segment)> {
@@ -21,9 +21,9 @@ fn export(
 ) -> (TempDir, String) {
     let folder = tempfile::tempdir().unwrap();
     let mut export = Export::new(folder.path(), options, Default::default(), &[]).unwrap();
-    let faults = export.add(&saved.analysis(), &segments(spans), padding_secs, &Progress::unheard()).unwrap();
+    let problems = export.add(&saved.analysis(), &segments(spans), padding_secs, &Progress::unheard()).unwrap();
     export.finish().unwrap();
-    (folder, format!("{:?}", faults.warnings))
+    (folder, format!("{:?}", problems.warnings))
 }
 
 fn named(pattern: &str) -> ClipOptions {
@@ -120,7 +120,7 @@ fn one_file_holds_every_clip_with_its_marker_and_the_manifest_says_where() {
     assert!(fs::read_to_string(&manifest).unwrap().contains(",'=SUM(A1),"));
     let (labels, _) = LabelFile::read(&manifest).unwrap().on(&saved.recording).unwrap();
     assert_eq!(
-        (labels.segments[1].span, &labels.segments[1].words().cells()[4..6]),
+        (labels.segments[1].span, &labels.segments[1].annotation().cells()[4..6]),
         (Span::new(2.5, 3.5), &["0.75", "1.75"].map(String::from)[..])
     );
 }
@@ -129,11 +129,11 @@ fn one_file_holds_every_clip_with_its_marker_and_the_manifest_says_where() {
 fn names_follow_the_pattern_and_are_safe_on_any_system() {
     let saved = Saved::joined(&[("20240101_235950.wav", &Scene::silence(1000, 99.0))]);
     let stem = |pattern: &str, label: &str| {
-        let words = Words { label: label.to_owned(), name: "Big one".to_owned(), ..Words::default() };
+        let words = Annotation { label: label.to_owned(), name: "Big one".to_owned(), ..Annotation::default() };
         pattern.parse::<NamePattern>().unwrap().stem(
             &saved.recording,
             "007",
-            &Segment::new(Span::new(63.9, 65.0)).with_words(words),
+            &Segment::new(Span::new(63.9, 65.0)).with_annotation(words),
         )
     };
     assert_eq!(stem("{label}-{clock}_{time}_{verdict}", "../x"), "x-20240102_000053_0h01m03s_unreviewed");

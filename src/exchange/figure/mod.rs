@@ -11,7 +11,7 @@ use paper::{Anchor, BLACK, Ink, Paper};
 use crate::analysis::Analysis;
 use crate::base::new_file::write_beside;
 use crate::base::{AtPath, Progress, Result, Span, text};
-use crate::detect::{Curve, Kind, Step, Tuning, edge_evidence};
+use crate::detect::{Curve, DetectorParams, Kind, Step, edge_evidence};
 use crate::picture::{self, ColourMap, FrequencyAxis, TimeStep};
 
 const WIDTH: i32 = 2400;
@@ -54,7 +54,7 @@ pub struct Row {
 pub struct Figure {
     pub analysis: Arc<Analysis>,
     pub curve: Arc<Curve>,
-    pub tuning: Tuning,
+    pub params: DetectorParams,
     pub span: Span,
     pub axis: FrequencyAxis,
     pub colours: ColourMap,
@@ -134,7 +134,7 @@ impl Figure {
             self.curve.method.left_out.iter().map(|span| {
                 format!(" · without {} to {}", text::time(span.start_secs, 1), text::time(span.end_secs, 1))
             });
-        let settings = self.tuning.description(true) + &left_out.collect::<String>();
+        let settings = self.params.description(true) + &left_out.collect::<String>();
         for caption in [settings].into_iter().chain(self.rows.iter().filter_map(|row| row.legend.clone())) {
             for (index, part) in caption.split(" · ").enumerate() {
                 match lines
@@ -198,7 +198,7 @@ impl Figure {
 
     fn veil_what_is_not_analysed(&self, paper: &mut Paper, ys: Range<i32>) {
         let y_from_hz = |hz: f64| ys.end - (self.axis.share_from_hz(hz).clamp(0.0, 1.0) * ys.len() as f64) as i32;
-        let inside = y_from_hz(self.tuning.band.high_hz)..y_from_hz(self.tuning.band.low_hz);
+        let inside = y_from_hz(self.params.band.high_hz)..y_from_hz(self.params.band.low_hz);
         paper.veil(PLOT_XS, ys.start..inside.start);
         paper.veil(PLOT_XS, inside.end..ys.end);
         self.curve.method.left_out.iter().for_each(|&span| paper.veil(self.xs_of(span), inside.clone()));
@@ -213,15 +213,15 @@ impl Figure {
 
     /// Heights are `ln(1 + value)`, as in the window.
     fn draw_curve(&self, paper: &mut Paper, ys: Range<i32>) {
-        let (curve, rule) = (&self.curve, self.tuning.rule);
-        let threshold = curve.height_from_threshold(rule, self.tuning.threshold).max(0.0);
+        let (curve, rule) = (&self.curve, self.params.rule);
+        let threshold = curve.height_from_threshold(rule, self.params.threshold).max(0.0);
         let highest = f64::from(curve.peak(curve.columns_in(self.span), rule)).max(1.5 * threshold).max(1.0);
         let y_from_height =
             |height: f64| ys.end - (height.max(0.0).ln_1p() / (1.06 * highest.ln_1p()) * ys.len() as f64) as i32;
         let segments = self.rows.iter().take(1).flat_map(|row| &row.bars).filter(|(_, bar)| *bar != Bar::Dim);
         segments.for_each(|&(span, _)| paper.fill(self.xs_of(span), ys.clone(), PALE_BLUE));
         let mut taken = vec![y_from_height(threshold)];
-        if self.shows_low_threshold && self.tuning.detector.kind == Kind::Adaptive {
+        if self.shows_low_threshold && self.params.detector.kind == Kind::Adaptive {
             let evidence = |columns: Range<usize>| {
                 edge_evidence(columns.map(|column| curve.reach(column)).fold(0.0, f32::max).into())
             };
@@ -242,7 +242,7 @@ impl Figure {
         }
         paper.upright_text(
             [AXIS_TITLE_X, ys.start.midpoint(ys.end)],
-            &format!("Change ({})", self.tuning.detector.unit(rule)),
+            &format!("Change ({})", self.params.detector.unit(rule)),
         );
         paper.frame(PLOT_XS, ys);
     }

@@ -7,7 +7,7 @@ use super::numbers::{self, Spelling};
 use super::placing::Row;
 use super::{LabelFile, at_line, one_line};
 use crate::base::{TextFile, text};
-use crate::project::{Segment, Words};
+use crate::project::{Annotation, Segment};
 
 const UNKNOWN: &str = "it is not a label file that Earmark knows: no header names a start column, and its lines do \
                        not begin with a start and an end";
@@ -60,9 +60,9 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
                 match spelling.number(fourth).ok().filter(|number| !has_commas && (0.0..=1.0).contains(number)) {
                     Some(confidence) => {
                         labels.columns = vec!["Confidence".to_owned()];
-                        let words = Words { label: third.to_owned(), ..Words::default() }
+                        let words = Annotation { label: third.to_owned(), ..Annotation::default() }
                             .with_cells(vec![fourth.replace(',', ".")]);
-                        Segment { strength: Some(confidence as f32), ..Segment::new(span) }.with_words(words)
+                        Segment { strength: Some(confidence as f32), ..Segment::new(span) }.with_annotation(words)
                     }
                     None => Segment::new(span).with_label(rest),
                 };
@@ -85,7 +85,7 @@ pub fn write(out: &mut dyn Write, segments: &[Segment]) -> io::Result<()> {
             "{:.6}\t{:.6}\t{}",
             segment.span.start_secs,
             segment.span.end_secs,
-            one_line(&segment.words().title())
+            one_line(&segment.annotation().title())
         )?;
         if segment.band_hz != [None; 2] {
             let [low, high] = segment.band_hz.map(|hz| hz.unwrap_or(-1.0));

@@ -7,7 +7,7 @@ use super::placing::Row;
 use super::{LabelFile, Labels, at_line, one_line};
 use crate::audio::Recording;
 use crate::base::{Span, TextFile, text};
-use crate::project::{Segment, Words};
+use crate::project::{Annotation, Segment};
 
 const FRAMES_PER_SEC: u64 = 75;
 const MOST_TRACKS: usize = 99;
@@ -77,9 +77,9 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
             return Err(format!("line {}: the track starts after the next one", track.line));
         }
         let secs = |frames: u64| frames as f64 / FRAMES_PER_SEC as f64;
-        let words = Words { label: track.title.clone(), ..Words::default() };
+        let words = Annotation { label: track.title.clone(), ..Annotation::default() };
         let words = words.with_cells(used.iter().map(|&at| track.cells[at].clone()).collect());
-        let segment = Segment::new(Span::new(secs(start), end.map_or(f64::INFINITY, secs))).with_words(words);
+        let segment = Segment::new(Span::new(secs(start), end.map_or(f64::INFINITY, secs))).with_annotation(words);
         labels.rows.push(Row { file: files[file].clone(), ..Row::new(track.line, segment) });
     }
     Ok(())
@@ -133,9 +133,9 @@ pub fn write(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
         }
         writeln!(out, "  TRACK {:02} AUDIO", index + 1)?;
         let cell =
-            |name: &str| labels.column(&name.to_lowercase()).map_or("", |at| segment.words().cell(at)).to_owned();
+            |name: &str| labels.column(&name.to_lowercase()).map_or("", |at| segment.annotation().cell(at)).to_owned();
         for (name, text) in
-            [("Title", segment.words().title())].into_iter().chain(COLUMNS.map(|name| (name, cell(name))))
+            [("Title", segment.annotation().title())].into_iter().chain(COLUMNS.map(|name| (name, cell(name))))
         {
             if !text.is_empty() {
                 writeln!(

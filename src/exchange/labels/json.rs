@@ -6,7 +6,7 @@ use serde_json::{Deserializer, Map, Value};
 use super::placing::Row;
 use super::{LabelFile, numbers};
 use crate::base::TextFile;
-use crate::project::{Airing, Segment, Verdict, Words};
+use crate::project::{Annotation, Segment, TrackMatch, Verdict};
 
 #[derive(Deserialize)]
 struct RecordingLine {
@@ -85,7 +85,7 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
     for (line, RecordingLine { file, columns, segments }) in (1..).zip(lines) {
         // These repeat what a segment has already.
         let is_derived = {
-            let is_play = columns == Airing::columns();
+            let is_play = columns == TrackMatch::columns();
             move |name: &str| name == "clock" || (is_play && name == "confidence")
         };
         columns.into_iter().for_each(|name| _ = column(&mut labels.columns, name));
@@ -103,7 +103,7 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
                 };
             }
             let [label, name, note] = [fields.label, fields.name, fields.note].map(Option::unwrap_or_default);
-            let segment = segment.with_words(Words { label, name, note, cells: None }.with_cells(cells));
+            let segment = segment.with_annotation(Annotation { label, name, note, cells: None }.with_cells(cells));
             let (file, offset_secs) = match fields.source.zip(fields.source_start) {
                 Some((source, secs)) => (source, Some(secs)),
                 None => (file.clone(), None),

@@ -9,15 +9,15 @@ use super::placing::Row;
 use crate::audio::{AudioFile, Marker, Reader, Recording, WaveWriter, copy_with_markers, read_markers};
 use crate::base::{AtPath, Error, Progress, Result, Span};
 use crate::exchange::clips::provenance;
-use crate::project::{Segment, SegmentId, Words};
+use crate::project::{Annotation, Segment, SegmentId};
 
 fn segments_of(file: &AudioFile) -> Result<Vec<Segment>> {
     let secs = |frames| file.contents.format.secs_from_frames(frames);
     let segment = |Marker { frames, text, note }| {
-        Segment::new(Span::new(secs(frames.start), secs(frames.end))).with_words(Words {
+        Segment::new(Span::new(secs(frames.start), secs(frames.end))).with_annotation(Annotation {
             label: text,
             note,
-            ..Words::default()
+            ..Annotation::default()
         })
     };
     Ok(read_markers(&file.path).at(&file.path)?.into_iter().map(segment).collect())
@@ -54,8 +54,8 @@ pub(super) fn write_copy(
     };
     let marker = |segment: &Segment| Marker {
         frames: run.frame_at(segment.span.start_secs)..run.frame_at(segment.span.end_secs),
-        text: segment.words().title(),
-        note: segment.words().note.clone(),
+        text: segment.annotation().title(),
+        note: segment.annotation().note.clone(),
     };
     let markers: Vec<Marker> = segments.iter().map(marker).collect();
     if let [only] = recording.files()

@@ -9,7 +9,7 @@ use super::placing::Row;
 use super::{LabelFile, at_line};
 use crate::base::{TextFile, text};
 use crate::exchange::report::tidy_secs;
-use crate::project::{Segment, Verdict, Words};
+use crate::project::{Annotation, Segment, Verdict};
 
 /// Further apart than rounding would leave them.
 const LEAST_DISAGREEMENT_SECS: f64 = 0.011;
@@ -176,7 +176,7 @@ impl Table {
         };
         Ok(Row {
             line: record.line,
-            segment: segment.with_words(Words { label, name, note, cells: None }.with_cells(cells.collect())),
+            segment: segment.with_annotation(Annotation { label, name, note, cells: None }.with_cells(cells.collect())),
             file: text(Role::File).to_owned(),
             offset_secs: secs(Role::Offset)?,
             may_run_on: roles.key_of(Role::Start) == "begintime",

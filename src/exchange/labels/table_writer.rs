@@ -23,17 +23,17 @@ pub fn raven(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
         ["selection", "channel", "deltatime", "confidence"].map(|name| labels.column(name));
     // Raven needs numbers in these two, so a column of words that shares their name goes beside them.
     let is_numbers = |&at: &usize| {
-        labels.segments.iter().all(|segment| segment.words().cell(at).bytes().all(|byte| byte.is_ascii_digit()))
+        labels.segments.iter().all(|segment| segment.annotation().cell(at).bytes().all(|byte| byte.is_ascii_digit()))
     };
     let name_of =
         |at: usize| labels.columns[at].clone() + if [selection, channel].contains(&Some(at)) { " 2" } else { "" };
     let (selection, channel) = (selection.filter(is_numbers), channel.filter(is_numbers));
     let mut optional: Vec<(&str, Field)> = vec![
         ("Verdict", |segment| Verdict::cell(segment.verdict).to_owned()),
-        ("Name", |segment| segment.words().name.clone()),
-        ("Note", |segment| segment.words().note.clone()),
+        ("Name", |segment| segment.annotation().name.clone()),
+        ("Note", |segment| segment.annotation().note.clone()),
     ];
-    let confidence_of = |segment: &Segment| segment.words().cell(confidence?).parse().ok();
+    let confidence_of = |segment: &Segment| segment.annotation().cell(confidence?).parse().ok();
     if labels.segments.iter().any(|segment| segment.strength != confidence_of(segment)) {
         optional
             .push(("Strength", |segment| segment.strength.map(|strength| strength.to_string()).unwrap_or_default()));
@@ -49,7 +49,7 @@ pub fn raven(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
     let names = fixed.split(',').chain(optional.iter().map(|&(name, _)| name));
     write_row(names.map(str::to_owned).chain(extras.iter().map(|&at| name_of(at))).collect())?;
     for (segment, number) in labels.segments.iter().zip(selection_numbers(&labels.segments, selection)) {
-        let (span, words) = (segment.span, segment.words());
+        let (span, words) = (segment.span, segment.annotation());
         let (file, offset_secs) = recording.place_of(span.start_secs);
         let path = &recording.files()[file].path;
         let low_hz = segment.band_hz[0].unwrap_or(0.0);
@@ -84,7 +84,7 @@ pub fn raven(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
 /// Imported rows keep their numbers, so that they can be joined to the table that they came from.
 fn selection_numbers(segments: &[Segment], column: Option<usize>) -> impl Iterator<Item = u64> {
     let own = move |segment: &Segment| {
-        segment.words().cell(column?).parse::<u32>().ok().filter(|&own| own > 0).map(u64::from)
+        segment.annotation().cell(column?).parse::<u32>().ok().filter(|&own| own > 0).map(u64::from)
     };
     let (mut highest, mut used) = (segments.iter().filter_map(own).max().unwrap_or(0), HashSet::new());
     segments.iter().map(move |segment| {
@@ -115,8 +115,8 @@ pub fn reaper(out: &mut dyn Write, labels: &Labels) -> io::Result<()> {
         let id = format!("{}{}", if is_region { 'R' } else { 'M' }, counts[usize::from(is_region)]);
         let [end, length] =
             [span.end_secs, span.length_secs()].map(|secs| if is_region { time(secs) } else { String::new() });
-        let cells = [id, guarded(&one_line(&segment.words().title())), time(span.start_secs), end, length];
-        csv.write_record(cells.into_iter().chain(colour.map(|at| guarded(segment.words().cell(at)))))?;
+        let cells = [id, guarded(&one_line(&segment.annotation().title())), time(span.start_secs), end, length];
+        csv.write_record(cells.into_iter().chain(colour.map(|at| guarded(segment.annotation().cell(at)))))?;
     }
     csv.flush()
 }
@@ -125,7 +125,7 @@ pub fn sonic_visualiser(out: &mut dyn Write, segments: &[Segment]) -> io::Result
     let mut csv = csv::Writer::from_writer(out);
     csv.write_record(["TIME", "VALUE", "DURATION", "LABEL"])?;
     for segment @ Segment { span, strength, .. } in segments {
-        let title = guarded(&one_line(&segment.words().title()));
+        let title = guarded(&one_line(&segment.annotation().title()));
         csv.serialize((decimal(span.start_secs), strength.unwrap_or(0.0), decimal(span.length_secs()), title))?;
     }
     csv.flush()

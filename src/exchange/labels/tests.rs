@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::base::Span;
-use crate::project::{SegmentId, Words};
+use crate::project::{Annotation, SegmentId};
 use crate::testing::{Saved, Scene, seeded};
 
 /// Two files of 2,000 s that play as one.
@@ -33,7 +33,11 @@ fn written(format: LabelFormat, labels: &Labels, recording: &Arc<Recording>) -> 
 }
 
 fn rows(labels: &Labels) -> Vec<(f64, f64, &str)> {
-    labels.segments.iter().map(|row| (row.span.start_secs, row.span.end_secs, row.words().label.as_str())).collect()
+    labels
+        .segments
+        .iter()
+        .map(|row| (row.span.start_secs, row.span.end_secs, row.annotation().label.as_str()))
+        .collect()
 }
 
 #[test]
@@ -125,7 +129,8 @@ fn columns_with_a_familiar_name_and_another_meaning_are_kept() {
     let (labels, _) = read("start,end,Length,Channel\n1,2,37,left\n");
     let (back, _) = read_on(&written(LabelFormat::Raven, &labels, &CARD.recording), &CARD.recording).unwrap();
     assert!(
-        back.columns == ["Selection", "Length", "Channel 2"] && back.segments[0].words().cells() == ["1", "37", "left"]
+        back.columns == ["Selection", "Length", "Channel 2"]
+            && back.segments[0].annotation().cells() == ["1", "37", "left"]
     );
     assert_eq!(read("0.0\t3.0\tStrix aluco, Tawny Owl\t0.9123\n").0.segments[0].strength, Some(0.9123));
 }
@@ -185,7 +190,7 @@ fn a_cue_track_runs_to_the_gap_before_the_next_or_the_end_of_its_file() {
          TRACK 02 AUDIO\n TITLE Two\n INDEX 00 01:00:15\n INDEX 01 01:02:00\nFILE b.wav WAVE\nTRACK 03 AUDIO\nINDEX 01 00:01:00\n",
     );
     assert_eq!(rows(&labels), [(0.0, 60.2, "One"), (62.0, 2000.0, "Two"), (2001.0, 4000.0, "")]);
-    assert_eq!((&labels.columns[0][..], labels.segments[0].words().cell(0)), ("Performer", "Owl"));
+    assert_eq!((&labels.columns[0][..], labels.segments[0].annotation().cell(0)), ("Performer", "Owl"));
     let hundred = Labels { segments: vec![labels.segments[0].clone(); 100], ..labels };
     let error =
         LabelFormat::Cue.write((&mut Vec::new(), Path::new("x")), &CARD.recording, &hundred, &Progress::unheard());
@@ -243,9 +248,9 @@ fn any_labels() -> impl Strategy<Value = Labels> {
                     band_hz,
                     strength,
                     verdict: verdict.map(|at| Verdict::ALL[at]),
-                    words: None,
+                    annotation: None,
                 };
-                segment.with_words(Words { label, name, note, cells: None }.with_cells(vec![a, b]))
+                segment.with_annotation(Annotation { label, name, note, cells: None }.with_cells(vec![a, b]))
             };
         Labels {
             columns: vec!["Site, \"north\"".to_owned(), "=Wind (m/s)".to_owned()],
@@ -256,16 +261,16 @@ fn any_labels() -> impl Strategy<Value = Labels> {
 
 /// What `format` says that it holds of a segment.
 fn as_held(format: LabelFormat, segment: &Segment) -> Segment {
-    let bare = Segment { id: segment.id, ..Segment::new(segment.span) }.with_label(&segment.words().title());
+    let bare = Segment { id: segment.id, ..Segment::new(segment.span) }.with_label(&segment.annotation().title());
     match format {
         LabelFormat::Raven | LabelFormat::Csv | LabelFormat::Json => segment.clone(),
         LabelFormat::Audacity => Segment { band_hz: segment.band_hz, ..bare },
         LabelFormat::Reaper => bare,
         LabelFormat::SonicVisualiser => Segment { strength: segment.strength.or(Some(0.0)), ..bare },
-        LabelFormat::Cue => bare.with_label(&segment.words().title().replace('"', "'")),
+        LabelFormat::Cue => bare.with_label(&segment.annotation().title().replace('"', "'")),
         LabelFormat::Wav => {
-            let words = Words { note: segment.words().note.clone(), ..bare.words().clone() };
-            bare.with_words(words)
+            let words = Annotation { note: segment.annotation().note.clone(), ..bare.annotation().clone() };
+            bare.with_annotation(words)
         }
     }
 }
@@ -282,9 +287,9 @@ proptest! {
             prop_assert_eq!(&back.columns[skipped..], if format.holds_verdicts() { &labels.columns[..] } else { &[] });
             for (back, sent) in back.segments.iter_mut().zip(&labels.segments) {
                 prop_assert!(back.span.reaching(sent.span).length_secs() - back.span.within(sent.span).length_secs() < 1e-6, "{format:?}");
-                let words = back.words().clone().with_cells(back.words().cells()[skipped..].to_vec());
+                let words = back.annotation().clone().with_cells(back.annotation().cells()[skipped..].to_vec());
                 let strength = back.strength.or((format == LabelFormat::SonicVisualiser).then_some(0.0));
-                prop_assert_eq!(Segment { span: sent.span, strength, ..back.clone().with_words(words) }, as_held(format, sent), "{:?}", format);
+                prop_assert_eq!(Segment { span: sent.span, strength, ..back.clone().with_annotation(words) }, as_held(format, sent), "{:?}", format);
             }
         }
     }

@@ -12,11 +12,11 @@ use super::layout;
 use super::source::{Source, seen_from, tidy};
 use crate::audio::{ChannelChoice, Recording};
 use crate::base::{Error, Result, Span, TextFile};
-use crate::detect::Tuning;
+use crate::detect::DetectorParams;
 use crate::project::layer::united;
 use crate::project::{
-    Choices, IdentifySettings, LabelKeys, Layer, LayerKind, Project, Segment, SegmentId, Settings, SongsSettings,
-    SoundsSettings, TakesSettings, Verdict, View, Words,
+    Annotation, DetectionSettings, IdentifySettings, LabelKeys, Layer, LayerKind, Project, ProjectSettings, Segment,
+    SegmentId, SongsSettings, SoundsSettings, TakesSettings, Verdict, ViewState,
 };
 
 const VERSION: u64 = 1;
@@ -43,7 +43,7 @@ pub struct Stored {
 #[serde(deny_unknown_fields)]
 struct StoredSettings {
     preset: String,
-    detection: Tuning,
+    detection: DetectorParams,
     channels: ChannelChoice,
     left_out: Vec<Place>,
     label_keys: LabelKeys,
@@ -62,7 +62,7 @@ struct StoredView {
     span: Option<Place>,
     selected: Option<Place>,
     #[serde(flatten)]
-    rest: View,
+    rest: ViewState,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -110,7 +110,7 @@ struct StoredSegment {
 
 /// A mark whose audio file is missing. It is carried along until the file is back.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Stranded {
+pub struct OrphanedMark {
     /// Its file is one of the absent ones, counted from the first of those.
     segment: StoredSegment,
     role: Role,
@@ -147,7 +147,8 @@ pub fn write(
         Place { file, start, end: (span.end_secs - recording.file_starts_secs()[file]).max(start) }
     };
     let segment = |segment: &Segment| {
-        let (Words { label, name, note, cells }, [low_hz, high_hz]) = (segment.words().clone(), segment.band_hz);
+        let (Annotation { label, name, note, cells }, [low_hz, high_hz]) =
+            (segment.annotation().clone(), segment.band_hz);
         let (verdict, strength) = (segment.verdict, segment.strength);
         StoredSegment {
             verdict,
@@ -161,24 +162,27 @@ pub fn write(
             ..StoredSegment::at(place(segment.span))
         }
     };
-    let stranded = |layer: &Layer, role: Role| {
-        let own = layer.stranded.iter().filter(|stranded| stranded.role == role);
+    let orphaned = |layer: &Layer, role: Role| {
+        let own = layer.orphaned.iter().filter(|orphaned| orphaned.role == role);
         Vec::from_iter(
             own.map(|own| StoredSegment { file: recording.files().len() + own.segment.file, ..own.segment.clone() }),
         )
     };
-    let places = |spans: &[Span], stranded: Vec<StoredSegment>| {
-        spans.iter().copied().map(place).chain(stranded.iter().map(StoredSegment::place)).collect()
+    let places = |spans: &[Span], orphaned: Vec<StoredSegment>| {
+        spans.iter().copied().map(place).chain(orphaned.iter().map(StoredSegment::place)).collect()
     };
     let layer = |layer: &Layer| StoredLayer {
         kind: layer.kind,
         name: layer.imported_from.clone().unwrap_or_default(),
         columns: layer.columns.clone(),
-        segments: layer.marks.iter().map(segment).chain(stranded(layer, Role::Mark)).collect(),
-        erased: places(&layer.erased, stranded(layer, Role::Erased)),
+        segments: layer.marks.iter().map(segment).chain(orphaned(layer, Role::Mark)).collect(),
+        erased: places(&layer.erased, orphaned(layer, Role::Erased)),
     };
-    let Project { settings: Settings { preset, choices, label_keys, sounds, songs, takes, identify }, view, layers } =
-        project;
+    let Project {
+        settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify },
+        view,
+        layers,
+    } = project;
     layout::to_bytes(&Stored {
         earmark_project: VERSION,
         id: id.to_owned(),
@@ -188,9 +192,9 @@ pub fn write(
         files: files.iter().map(|file| Source { path: seen_from(folder, &file.path), ..file.clone() }).collect(),
         settings: StoredSettings {
             preset: preset.clone(),
-            detection: choices.tuning.clone(),
-            channels: choices.channels.clone(),
-            left_out: places(&choices.left_out, stranded(&layers[0], Role::LeftOut)),
+            detection: detection.params.clone(),
+            channels: detection.channels.clone(),
+            left_out: places(&detection.left_out, orphaned(&layers[0], Role::LeftOut)),
             label_keys: label_keys.clone(),
             sounds: *sounds,
             songs: songs.clone(),
@@ -297,19 +301,19 @@ impl Stored {
         };
         let absent: HashMap<usize, usize> = absent.iter().copied().zip(0..).collect();
         let strand =
-            |own: StoredSegment, role| Stranded { segment: StoredSegment { file: absent[&own.file], ..own }, role };
+            |own: StoredSegment, role| OrphanedMark { segment: StoredSegment { file: absent[&own.file], ..own }, role };
         let layer = |stored: StoredLayer| {
-            let (mut marks, mut erased, mut stranded) = (Vec::new(), Vec::new(), Vec::new());
+            let (mut marks, mut erased, mut orphaned) = (Vec::new(), Vec::new(), Vec::new());
             let erasures = stored.erased.into_iter().map(|place| (StoredSegment::at(place), Role::Erased));
             for (own, role) in stored.segments.into_iter().map(|own| (own, Role::Mark)).chain(erasures) {
                 match span(own.place()) {
-                    None => stranded.push(strand(own, role)),
+                    None => orphaned.push(strand(own, role)),
                     Some(span) if role == Role::Erased => erased.push(span),
                     Some(span) => {
                         let StoredSegment { verdict, label, name, note, strength, low_hz, high_hz, cells, .. } = own;
                         let id = SegmentId::of_mark(marks.len() as u64);
-                        let mark = Segment { id, span, band_hz: [low_hz, high_hz], strength, verdict, words: None };
-                        marks.push(mark.with_words(Words { label, name, note, cells }));
+                        let mark = Segment { id, span, band_hz: [low_hz, high_hz], strength, verdict, annotation: None };
+                        marks.push(mark.with_annotation(Annotation { label, name, note, cells }));
                     }
                 }
             }
@@ -320,15 +324,15 @@ impl Stored {
                 columns: stored.columns,
                 marks: Arc::new(marks),
                 erased: united(erased),
-                stranded: Arc::new(stranded),
+                orphaned: Arc::new(orphaned),
             }
         };
         let StoredSettings { preset, detection, channels, left_out, label_keys, sounds, songs, takes, identify } =
             self.settings;
         let trouble =
             detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
-        let choices = Choices {
-            tuning: if trouble.is_none() { detection.tidied() } else { Tuning::default() },
+        let detection = DetectionSettings {
+            params: if trouble.is_none() { detection.tidied() } else { DetectorParams::default() },
             channels: if channels.among(recording.most_channels()).is_empty() {
                 ChannelChoice::default()
             } else {
@@ -336,15 +340,18 @@ impl Stored {
             },
             left_out: left_out.iter().copied().filter_map(span).map(|span| span.within(recording.span())).collect(),
         };
-        let view =
-            View { span: self.view.span.and_then(span), selected: self.view.selected.and_then(span), ..self.view.rest };
+        let view = ViewState {
+            span: self.view.span.and_then(span),
+            selected: self.view.selected.and_then(span),
+            ..self.view.rest
+        };
         let mut layers: Vec<Layer> = self.layers.into_iter().map(layer).collect();
         let waiting = left_out.into_iter().filter(|&place| span(place).is_none());
-        Arc::make_mut(&mut layers[0].stranded)
+        Arc::make_mut(&mut layers[0].orphaned)
             .extend(waiting.map(|place| strand(StoredSegment::at(place), Role::LeftOut)));
         (
             Project {
-                settings: Settings { preset, choices, label_keys, sounds, songs, takes, identify },
+                settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify },
                 view,
                 layers,
             },

@@ -1,17 +1,17 @@
 //! Project files: their format, finding them and their audio, and writing them so that nothing is lost.
 
 mod format;
-mod home;
 mod layout;
 mod opening;
-mod shelf;
+mod project_file;
 mod source;
+mod store;
 #[cfg(test)]
 mod tests;
 
-pub use format::Stranded;
-pub use home::{Home, Saved};
-pub use opening::{IfChanged, Opening, Question, Ready, Request, open};
-pub use shelf::Shelf;
+pub use format::OrphanedMark;
+pub use opening::{IfChanged, OpenRequest, Opening, Question, Ready, open};
+pub use project_file::{ProjectFile, Saved};
+pub use store::ProjectStore;
 
 pub const EXTENSION: &str = "earmark";

@@ -5,15 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::EXTENSION;
-use super::home::{Found, Home, folder_of};
-use super::shelf::{Keys, Shelf};
+use super::project_file::{Found, ProjectFile, folder_of};
 use super::source::{Source, pair, tidy};
+use super::store::{Keys, ProjectStore};
 use crate::audio::{Opened, Recording, find_audio_files};
 use crate::base::{Error, Progress, Result, text};
 use crate::project::Project;
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Request {
+pub struct OpenRequest {
     /// Audio files and folders, or one project.
     pub paths: Vec<PathBuf>,
     /// A file or folder in which to look for a project's missing audio.
@@ -23,7 +23,7 @@ pub struct Request {
     pub listed_in: Option<PathBuf>,
 }
 
-impl Request {
+impl OpenRequest {
     pub fn of(paths: Vec<PathBuf>) -> Self {
         Self { paths, ..Self::default() }
     }
@@ -61,7 +61,7 @@ pub struct Ready {
     pub recording: Arc<Recording>,
     /// `None` for a recording that is new to Earmark.
     pub project: Option<Project>,
-    pub home: Home,
+    pub project_file: ProjectFile,
     /// Whether the file no longer says what is so, and should be written even if nothing is edited.
     pub is_outdated: bool,
     /// The project's files that are not there, with how many marks wait in each.
@@ -72,14 +72,19 @@ pub struct Ready {
 }
 
 /// `failures` gets the files, audio or project, that could not be read while the rest could.
-pub fn open(request: &Request, shelf: &Shelf, failures: &mut Vec<Error>, progress: &Progress) -> Result<Opening> {
+pub fn open(
+    request: &OpenRequest,
+    store: &ProjectStore,
+    failures: &mut Vec<Error>,
+    progress: &Progress,
+) -> Result<Opening> {
     let paths: Vec<PathBuf> = request.paths.iter().map(|path| tidy(path)).collect();
     match request.project() {
-        Some(project) => open_project(Found::read(&tidy(project), shelf)?, request, shelf, failures, progress),
+        Some(project) => open_project(Found::read(&tidy(project), store)?, request, store, failures, progress),
         None => match Audio::open(&paths, failures, progress)? {
             Some(mut audio) => {
                 audio.recording.path = request.listed_in.as_deref().map_or(audio.recording.path, tidy);
-                Ok(find_project(audio, request.if_changed, shelf, failures))
+                Ok(find_project(audio, request.if_changed, store, failures))
             }
             None => Ok(Opening::Nothing),
         },
@@ -141,7 +146,7 @@ impl Match {
     }
 
     /// `is_asked_for` is false when the user opened the audio, and the project was found for it.
-    fn ready(self, Audio { recording, sources }: Audio, shelf: &Shelf, is_asked_for: bool) -> Ready {
+    fn ready(self, Audio { recording, sources }: Audio, store: &ProjectStore, is_asked_for: bool) -> Ready {
         let (recording, counts) = (Arc::new(recording), self.found.stored.mark_counts());
         let absent: Vec<usize> =
             (0..counts.len()).filter(|&at| self.pairs[at].is_none() && (is_asked_for || counts[at] > 0)).collect();
@@ -149,7 +154,7 @@ impl Match {
         for (then, at) in self.files.iter().zip(&self.pairs).filter_map(|(then, pair)| Some((then, (*pair)?))) {
             // Opening a copy of the audio must not turn a project file away from the original.
             let is_copy = then.path != told[at].path && then.hash == told[at].hash && Path::new(&then.path).is_file();
-            if is_copy && !is_asked_for && !shelf.holds(&self.found.path) {
+            if is_copy && !is_asked_for && !store.holds(&self.found.path) {
                 told[at] = then.clone();
             }
         }
@@ -165,18 +170,26 @@ impl Match {
             || self.paired(&told).any(|(then, now)| then.hash != now.hash || then.path != now.path);
         let Self { found, files, pairs } = self;
         told.extend(absent.iter().map(|&at| files[at].clone()));
-        let home = Home::new(shelf, &recording, sources).moved_to(&found, told);
+        let project_file = ProjectFile::new(store, &recording, sources).moved_to(&found, told);
         let (project, trouble) = found.stored.into_project(&recording, &pairs, &absent);
         warnings.extend(trouble.map(|cause| Error::file(&found.path, format!("its settings were reset: {cause}"))));
         let missing = absent.iter().map(|&at| (files[at].path.clone(), counts[at])).collect();
-        Ready { home, missing, project: Some(project), recording, is_outdated, warnings, others: found.other_rescues }
+        Ready {
+            project_file,
+            missing,
+            project: Some(project),
+            recording,
+            is_outdated,
+            warnings,
+            others: found.other_rescues,
+        }
     }
 }
 
 fn open_project(
     found: Found,
-    request: &Request,
-    shelf: &Shelf,
+    request: &OpenRequest,
+    store: &ProjectStore,
     failures: &mut Vec<Error>,
     progress: &Progress,
 ) -> Result<Opening> {
@@ -196,8 +209,8 @@ fn open_project(
     let own = Match { found, files, pairs };
     Ok(match (own.changed(&audio), request.if_changed) {
         (changed, IfChanged::Ask) if !changed.is_empty() => Opening::Question(Question::Changed(changed)),
-        (changed, IfChanged::StartAfresh) if !changed.is_empty() => Opening::Ready(Box::new(fresh(audio, shelf))),
-        _ => Opening::Ready(Box::new(own.ready(audio, shelf, true))),
+        (changed, IfChanged::StartAfresh) if !changed.is_empty() => Opening::Ready(Box::new(fresh(audio, store))),
+        _ => Opening::Ready(Box::new(own.ready(audio, store, true))),
     })
 }
 
@@ -234,7 +247,12 @@ fn locate(found: &Found, files: &[Source], search: Option<&Path>, progress: &Pro
 }
 
 /// The projects beside the recording and in the index that are for it, the likeliest first.
-fn candidates(audio: &Audio, mut paths: BTreeSet<PathBuf>, shelf: &Shelf, failures: &mut Vec<Error>) -> Vec<Match> {
+fn candidates(
+    audio: &Audio,
+    mut paths: BTreeSet<PathBuf>,
+    store: &ProjectStore,
+    failures: &mut Vec<Error>,
+) -> Vec<Match> {
     let goes_by = &audio.recording.path;
     let name = format!("{}.{EXTENSION}", text::file_name(goes_by));
     paths.extend([
@@ -244,7 +262,7 @@ fn candidates(audio: &Audio, mut paths: BTreeSet<PathBuf>, shelf: &Shelf, failur
     let found = paths
         .iter()
         .filter(|path| path.exists())
-        .filter_map(|path| Found::read(path, shelf).map_err(|error| failures.push(error)).ok());
+        .filter_map(|path| Found::read(path, store).map_err(|error| failures.push(error)).ok());
     let paired = found.map(|found| {
         let files = found.stored.files_from(folder_of(&found.path));
         Match { pairs: pair(&files, &audio.sources), found, files }
@@ -262,19 +280,19 @@ fn candidates(audio: &Audio, mut paths: BTreeSet<PathBuf>, shelf: &Shelf, failur
     matches
 }
 
-fn find_project(audio: Audio, if_changed: IfChanged, shelf: &Shelf, failures: &mut Vec<Error>) -> Opening {
+fn find_project(audio: Audio, if_changed: IfChanged, store: &ProjectStore, failures: &mut Vec<Error>) -> Opening {
     let keys = Keys::of(&audio.recording, &audio.sources);
-    let mut paths = shelf.look_up(&keys);
-    let gone = paths.iter().find(|path| !path.exists() && !shelf.holds(path)).cloned();
-    paths.insert(shelf.usual_path(&audio.recording, &keys));
+    let mut paths = store.look_up(&keys);
+    let gone = paths.iter().find(|path| !path.exists() && !store.holds(path)).cloned();
+    paths.insert(store.usual_path(&audio.recording, &keys));
     let is_same = |own: &Match| own.paired(&audio.sources).all(|(then, now)| then.hash == now.hash);
     let (mut same, changed): (Vec<_>, Vec<_>) =
-        candidates(&audio, paths, shelf, failures).into_iter().partition(is_same);
+        candidates(&audio, paths, store, failures).into_iter().partition(is_same);
     // Without a mark in it, a project of other audio is not worth a question.
     let doubtful = changed.into_iter().find(Match::has_marks).map(|own| (own.changed(&audio), own));
     let ready = match doubtful {
         _ if !same.is_empty() => {
-            let mut ready = same.remove(0).ready(audio, shelf, false);
+            let mut ready = same.remove(0).ready(audio, store, false);
             ready.others.extend(same.into_iter().filter(Match::has_marks).map(|other| other.found.path));
             ready
         }
@@ -282,26 +300,26 @@ fn find_project(audio: Audio, if_changed: IfChanged, shelf: &Shelf, failures: &m
             return Opening::Question(Question::Changed(changed));
         }
         Some((changed, own)) if if_changed == IfChanged::UseMarks || changed.is_empty() => {
-            let mut ready = own.ready(audio, shelf, false);
+            let mut ready = own.ready(audio, store, false);
             // It may be another card with the same names, whose marks must stay as they are.
-            ready.home.leave_shelved_file();
+            ready.project_file.leave_shelved_file();
             ready
         }
         _ => {
             let cause = "a project of this recording was saved here, and is gone";
-            Ready { warnings: Vec::from_iter(gone.map(|path| Error::file(&path, cause))), ..fresh(audio, shelf) }
+            Ready { warnings: Vec::from_iter(gone.map(|path| Error::file(&path, cause))), ..fresh(audio, store) }
         }
     };
     Opening::Ready(Box::new(ready))
 }
 
-fn fresh(Audio { recording, sources }: Audio, shelf: &Shelf) -> Ready {
+fn fresh(Audio { recording, sources }: Audio, store: &ProjectStore) -> Ready {
     let recording = Arc::new(recording);
-    let home = Home::new(shelf, &recording, sources);
+    let project_file = ProjectFile::new(store, &recording, sources);
     Ready {
         recording,
         project: None,
-        home,
+        project_file,
         is_outdated: false,
         missing: Vec::new(),
         others: Vec::new(),

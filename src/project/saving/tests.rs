@@ -6,14 +6,14 @@ use tempfile::TempDir;
 
 use super::*;
 use crate::base::{Band, Error, Progress, Span};
-use crate::detect::{PICTURE, Rule, Tuning};
-use crate::discover::{Method, Order, Recipe};
+use crate::detect::{DetectorParams, PICTURE, Rule};
+use crate::discover::{ClusteringMethod, CompositionParams, Order};
 use crate::project::{Album, LayerKind, SongsSettings};
 use crate::project::{
-    Choices, Field, LabelKey, LabelKeys, Layer, Mode, Project, Query, Segment, SegmentId, Settings, SoundsSettings,
-    SummaryBy, Verdict, View, Words,
+    Annotation, DetectionSettings, Field, LabelKey, LabelKeys, Layer, Mode, Project, ProjectSettings, Query, Segment,
+    SegmentId, SoundsSettings, SummaryBy, Verdict, ViewState,
 };
-use crate::songs::Splitting;
+use crate::songs::SplitSettings;
 use crate::testing::Scene;
 
 /// A computer with a card in it: `card/b.wav` and `card/c.wav`, of 10 and 20 s.
@@ -45,16 +45,16 @@ impl Desk {
     }
 
     /// As a new window would.
-    fn try_open(&self, request: Request) -> (Result<Opening, Error>, Vec<Error>) {
+    fn try_open(&self, request: OpenRequest) -> (Result<Opening, Error>, Vec<Error>) {
         let mut failures = Vec::new();
-        (open(&request, &Shelf::new(self.path("shelf")), &mut failures, &Progress::unheard()), failures)
+        (open(&request, &ProjectStore::new(self.path("shelf")), &mut failures, &Progress::unheard()), failures)
     }
 
-    fn request(&self, name: &str) -> Request {
-        Request::of(vec![self.path(name)])
+    fn request(&self, name: &str) -> OpenRequest {
+        OpenRequest::of(vec![self.path(name)])
     }
 
-    fn answer(&self, request: Request) -> Ready {
+    fn answer(&self, request: OpenRequest) -> Ready {
         match self.try_open(request) {
             (Ok(Opening::Ready(ready)), _) => *ready,
             (other, failures) => panic!("not ready: {:?} {failures:?}", other.err()),
@@ -65,14 +65,14 @@ impl Desk {
         self.answer(self.request(name))
     }
 
-    fn question(&self, request: Request) -> Question {
+    fn question(&self, request: OpenRequest) -> Question {
         let (Ok(Opening::Question(question)), _) = self.try_open(request) else { panic!("no question") };
         question
     }
 
     fn with_project() -> Self {
         let desk = Self::new();
-        desk.open("card").home.save_as(&desk.path("card/card.earmark"), &everything()).unwrap();
+        desk.open("card").project_file.save_as(&desk.path("card/card.earmark"), &everything()).unwrap();
         desk
     }
 }
@@ -84,33 +84,36 @@ fn everything() -> Project {
         verdict,
         ..Segment::new(Span::new(start, start + 1.25))
     };
-    let words =
-        Words {
-            label: "merle".to_owned(), name: "Étang \"1\"".to_owned(), note: "two\nlines".to_owned(), cells: None
-        };
+    let words = Annotation {
+        label: "merle".to_owned(),
+        name: "Étang \"1\"".to_owned(),
+        note: "two\nlines".to_owned(),
+        cells: None,
+    };
     let full =
         Segment { band_hz: [Some(300.0), Some(1800.5)], strength: Some(7.25), ..mark(0, 2.0, Some(Verdict::Kept)) }
-            .with_words(words);
+            .with_annotation(words);
     let row = |number, verdict, cell: &str| {
-        mark(number, 12.5, verdict).with_words(Words::default().with_cells(vec![String::new(), cell.to_owned()]))
+        mark(number, 12.5, verdict)
+            .with_annotation(Annotation::default().with_cells(vec![String::new(), cell.to_owned()]))
     };
     let play = ["/music/tide.flac", "12.500", "1.04000", "0.980", "Tide", "The Gulls"].map(str::to_owned);
     let mut label_keys = LabelKeys::default();
     label_keys[2] = LabelKey { label: "wind".to_owned(), verdict: Some(Verdict::Rejected) };
-    let tuning = Tuning {
+    let params = DetectorParams {
         band: Band { low_hz: 100.0, high_hz: 1500.0 },
         threshold: 12.0,
         kernel_secs: 0.25,
-        ..Tuning::default().with_detector(&PICTURE, Rule::Largest)
+        ..DetectorParams::default().with_detector(&PICTURE, Rule::Largest)
     };
     Project {
-        settings: Settings { takes: serde_json::from_str(r#"{"method": "slope", "corrections": {"rejected": [["b.wav", "c.wav"]],
+        settings: ProjectSettings { takes: serde_json::from_str(r#"{"method": "slope", "corrections": {"rejected": [["b.wav", "c.wav"]],
                 "nudges": [{"take": "b.wav", "secs": 0.01}], "preferences": [{"take": "c.wav", "start": 1.0, "end": 2.0}]}}"#).unwrap(),
             identify: serde_json::from_str(r#"{"library": "/music/Library.db", "method": "sift", "starts_at": "2026-03-01 06:00",
                 "strictness": {"least_confidence_percent": 80.0, "shortest_secs": 30.0}}"#).unwrap(),
 songs: SongsSettings {
-                method: crate::songs::Method::Cqt,
-                splitting: Splitting { sensitivity: 70.0, shortest_secs: 12.0 },
+                method: crate::songs::SongsMethod::Cqt,
+                splitting: SplitSettings { sensitivity: 70.0, shortest_secs: 12.0 },
                 set_list: "1. Tide\n2. Home".to_owned(),
                 uses_count: true,
                 album: Album {
@@ -122,12 +125,12 @@ songs: SongsSettings {
             },
             sounds: SoundsSettings {
                 groups: Some(4),
-                grouping: Method::KMeans,
+                grouping: ClusteringMethod::KMeans,
                 no_repeats: true,
                 summary_by: SummaryBy::Length,
                 summary_count: 6,
                 summary_secs: 45.0,
-                piece: Recipe {
+                piece: CompositionParams {
                     length_secs: 90.0,
                     per_minute: 8.0,
                     order: Order::Rising,
@@ -138,14 +141,14 @@ songs: SongsSettings {
                 },
             },
             preset: "calls".to_owned(),
-            choices: Choices {
-                tuning: tuning.with_padding([0.1, 2.0]),
+            detection: DetectionSettings {
+                params: params.with_padding([0.1, 2.0]),
                 channels: "2".parse().unwrap(),
                 left_out: vec![Span::new(28.0, 30.0)],
             },
             label_keys,
         },
-        view: View {
+        view: ViewState {
             mode: Mode::Sounds,
             layer: 1,
             span: Some(Span::new(8.0, 16.0)),
@@ -176,7 +179,7 @@ songs: SongsSettings {
                 vec![row(0, Some(Verdict::Unsure), "0.5"), row(1, Some(Verdict::Rejected), "0.25")],
             ),
 Layer { marks: Arc::new(vec![mark(0, 21.0, None).with_label("Tide")]), ..Layer::untouched(LayerKind::Songs) },
-Layer { marks: Arc::new(vec![mark(0, 4.0, Some(Verdict::Kept)).with_words(Words::default().with_cells(play.into()))]), ..Layer::untouched(LayerKind::Plays) },
+Layer { marks: Arc::new(vec![mark(0, 4.0, Some(Verdict::Kept)).with_annotation(Annotation::default().with_cells(play.into()))]), ..Layer::untouched(LayerKind::Plays) },
         ],
     }
 }
@@ -187,7 +190,7 @@ fn starts(ready: &Ready) -> Vec<f64> {
 }
 
 fn edited() -> Project {
-    Project { layers: vec![Layer::default()], view: View::default(), ..everything() }
+    Project { layers: vec![Layer::default()], view: ViewState::default(), ..everything() }
 }
 
 #[test]
@@ -209,14 +212,14 @@ fn a_project_of_version_1_is_read_whole() {
 fn opening_the_recording_brings_the_work_back_and_nothing_is_written_beside_it() {
     let desk = Desk::new();
     let mut first = desk.open("card");
-    assert!(first.project.is_none() && first.home.is_on_shelf());
-    first.home.save(&everything()).unwrap();
+    assert!(first.project.is_none() && first.project_file.is_in_store());
+    first.project_file.save(&everything()).unwrap();
     drop(first);
     assert_eq!((desk.open("card").project, fs::read_dir(desk.path("card")).unwrap().count()), (Some(everything()), 2));
     assert!(desk.open("card/b.wav").project.is_none(), "one file of the card is a recording of its own");
 
     desk.rename("card", "elsewhere");
-    desk.open("elsewhere").home.save(&everything()).unwrap();
+    desk.open("elsewhere").project_file.save(&everything()).unwrap();
     desk.record("elsewhere/a.wav", 5.0);
     assert_eq!(
         starts(&desk.open("elsewhere")),
@@ -248,7 +251,7 @@ fn missing_audio_is_asked_for_and_found_under_any_name() {
         desk.question(request.clone()),
         Question::Missing(["b", "c"].map(|name| desk.path(&format!("card/{name}.wav")).display().to_string()).to_vec())
     );
-    let ready = desk.answer(Request { search: Some(desk.path("archive")), ..request });
+    let ready = desk.answer(OpenRequest { search: Some(desk.path("archive")), ..request });
     assert!(ready.project == Some(everything()) && ready.is_outdated);
 }
 
@@ -261,7 +264,7 @@ fn marks_in_a_missing_file_outlast_a_save_without_it() {
         (starts(&ready), &ready.missing[..]),
         (vec![2.0, 9.5, 4.0], &[(desk.path("card/c.wav").display().to_string(), 5)][..])
     );
-    ready.home.save(&ready.project.unwrap()).unwrap();
+    ready.project_file.save(&ready.project.unwrap()).unwrap();
     desk.rename("away/c.wav", "card/c.wav");
     let (back, before) = (desk.open("card/card.earmark").project.unwrap(), everything());
     assert_eq!((back.layers, back.settings), (before.layers, before.settings));
@@ -270,13 +273,13 @@ fn marks_in_a_missing_file_outlast_a_save_without_it() {
 #[test]
 fn changed_audio_is_noticed_and_another_card_costs_the_first_nothing() {
     let desk = Desk::new();
-    desk.open("card").home.save(&everything()).unwrap();
+    desk.open("card").project_file.save(&everything()).unwrap();
     desk.record("card/c.wav", 25.0);
     assert_eq!(desk.question(desk.request("card")), Question::Changed(vec!["c.wav".to_owned()]));
-    assert!(desk.answer(Request { if_changed: IfChanged::StartAfresh, ..desk.request("card") }).project.is_none());
-    let mut ready = desk.answer(Request { if_changed: IfChanged::UseMarks, ..desk.request("card") });
+    assert!(desk.answer(OpenRequest { if_changed: IfChanged::StartAfresh, ..desk.request("card") }).project.is_none());
+    let mut ready = desk.answer(OpenRequest { if_changed: IfChanged::UseMarks, ..desk.request("card") });
     assert_eq!(ready.project, Some(everything()));
-    ready.home.save(&edited()).unwrap();
+    ready.project_file.save(&edited()).unwrap();
     assert_eq!(desk.open("card").project, Some(edited()));
     desk.record("card/c.wav", 20.0);
     assert_eq!(desk.open("card").project, Some(everything()));
@@ -307,7 +310,7 @@ fn a_damaged_or_newer_project_is_named_and_left_alone() {
         let (Ok(Opening::Ready(mut ready)), failures) = desk.try_open(desk.request("card")) else {
             panic!("the audio still opens")
         };
-        ready.home.save(&edited()).unwrap();
+        ready.project_file.save(&edited()).unwrap();
         assert_eq!((failures, fs::read_to_string(&path).unwrap()), (vec![error], text));
         fs::remove_dir_all(desk.path("shelf")).unwrap();
     }
@@ -318,7 +321,7 @@ fn a_damaged_or_newer_project_is_named_and_left_alone() {
 #[test]
 fn a_second_window_overwrites_nothing_even_after_the_first_has_closed() {
     let desk = Desk::with_project();
-    let (mut first, mut second) = (desk.open("card").home, desk.open("card/card.earmark").home);
+    let (mut first, mut second) = (desk.open("card").project_file, desk.open("card/card.earmark").project_file);
     first.claim().unwrap();
     assert_eq!(second.save(&everything()).unwrap_err().cause(), "it is open in another window");
     first.save(&edited()).unwrap();
@@ -340,7 +343,10 @@ fn work_on_a_project_that_cannot_be_written_comes_back_with_it() {
     let mut locked = writable.clone();
     locked.set_readonly(true);
     fs::set_permissions(&path, locked).unwrap();
-    assert_eq!(desk.open("card").home.save(&edited()), Ok(Saved::Rescued(Error::file(&path, "it is read-only"))));
+    assert_eq!(
+        desk.open("card").project_file.save(&edited()),
+        Ok(Saved::Rescued(Error::file(&path, "it is read-only")))
+    );
     assert!(fs::read(&path).unwrap() == before);
 
     fs::set_permissions(&path, writable).unwrap();
@@ -348,7 +354,7 @@ fn work_on_a_project_that_cannot_be_written_comes_back_with_it() {
     let mut ready = desk.open("moved/card.earmark");
     assert!(ready.project == Some(edited()) && ready.is_outdated);
     assert_eq!(
-        (ready.home.save(&edited()), fs::read_dir(desk.path("shelf/rescued")).unwrap().count()),
+        (ready.project_file.save(&edited()), fs::read_dir(desk.path("shelf/rescued")).unwrap().count()),
         (Ok(Saved::InPlace), 0)
     );
 }
@@ -356,7 +362,7 @@ fn work_on_a_project_that_cannot_be_written_comes_back_with_it() {
 #[test]
 fn of_several_projects_the_last_edited_opens_and_the_others_are_named() {
     let desk = Desk::new();
-    let (mut first, mut second) = (desk.open("card").home, desk.open("card").home);
+    let (mut first, mut second) = (desk.open("card").project_file, desk.open("card").project_file);
     first.save(&everything()).unwrap();
     second.save_as(&desk.path("backup.earmark"), &everything()).unwrap();
     first.note_edit();
@@ -370,10 +376,10 @@ fn of_several_projects_the_last_edited_opens_and_the_others_are_named() {
 #[test]
 fn a_card_that_has_grown_is_known_after_another_was_in_its_place_or_at_a_new_one() {
     let desk = Desk::new();
-    desk.open("card").home.save(&everything()).unwrap();
+    desk.open("card").project_file.save(&everything()).unwrap();
     desk.rename("card", "drawer");
     desk.record("card/other.wav", 3.0);
-    desk.open("card").home.save(&Project::default()).unwrap();
+    desk.open("card").project_file.save(&Project::default()).unwrap();
     fs::remove_dir_all(desk.path("card")).unwrap();
     desk.record("drawer/d.wav", 4.0);
     assert_eq!(desk.open("drawer").project, Some(everything()));
@@ -388,19 +394,19 @@ fn opening_a_copy_of_the_audio_leaves_the_project_with_the_original() {
     desk.record("copy/c.wav", 20.0);
     let mut ready = desk.open("copy");
     assert!(ready.project == Some(everything()) && !ready.is_outdated);
-    ready.home.save(&everything()).unwrap();
+    ready.project_file.save(&everything()).unwrap();
     assert_eq!(desk.open("card/card.earmark").recording.files()[0].path, desk.path("card/b.wav"));
 }
 
 #[test]
 fn rescued_work_is_offered_when_its_project_has_changed_meanwhile() {
     let desk = Desk::with_project();
-    let (mut home, path) = (desk.open("card").home, desk.path("card/card.earmark"));
+    let (mut project_file, path) = (desk.open("card").project_file, desk.path("card/card.earmark"));
     desk.rename("card", "out");
-    assert!(matches!(home.save(&edited()), Ok(Saved::Rescued(_))));
+    assert!(matches!(project_file.save(&edited()), Ok(Saved::Rescued(_))));
     desk.rename("out", "card");
     fs::write(&path, fs::read_to_string(&path).unwrap() + "\n").unwrap();
     let ready = desk.open("card");
     assert_eq!(ready.project, Some(everything()));
-    assert_eq!(desk.answer(Request::of(ready.others)).project, Some(edited()));
+    assert_eq!(desk.answer(OpenRequest::of(ready.others)).project, Some(edited()));
 }

@@ -2,9 +2,9 @@
 //!
 //! Nothing is resampled: the windows have the same length in time, and the bins stop at the same frequency.
 
-use crate::analysis::{Analysis, Faults, Scanner};
+use crate::analysis::{Analysis, ReadProblems, Scanner};
 use crate::base::{Progress, Result, Span, parallel};
-use crate::songs::Method;
+use crate::songs::SongsMethod;
 
 pub const FRAMES_PER_SEC: usize = 43;
 const TOP_HZ: f64 = 11_025.0;
@@ -26,7 +26,7 @@ struct Bank {
     bins_hz: Vec<[f64; 3]>,
 }
 
-fn banks(method: Method) -> Vec<Bank> {
+fn banks(method: SongsMethod) -> Vec<Bank> {
     let triangles = |count: usize, hz: &dyn Fn(f64) -> f64| {
         (0..count).map(|bin| [0.0, 1.0, 2.0].map(|edge| hz(bin as f64 + edge))).collect()
     };
@@ -38,8 +38,8 @@ fn banks(method: Method) -> Vec<Bank> {
         Bank { window_secs, stride, bins_hz: triangles(12, &|bin| low_hz * ((bin - 1.0) / 12.0).exp2()) }
     };
     match method {
-        Method::Cqt => (0..OCTAVES).map(octave).collect(),
-        Method::Mel => whole(triangles(MEL_BANDS, &|bin| {
+        SongsMethod::Cqt => (0..OCTAVES).map(octave).collect(),
+        SongsMethod::Mel => whole(triangles(MEL_BANDS, &|bin| {
             700.0 * ((TOP_HZ / 700.0).ln_1p() * bin / (MEL_BANDS + 1) as f64).exp_m1()
         })),
         _ => whole(triangles(1023, &|bin| bin * TOP_HZ / 1024.0)),
@@ -63,7 +63,7 @@ impl Bank {
     }
 }
 
-pub fn frames(analysis: &Analysis, method: Method, progress: &Progress) -> Result<(Vec<Frame>, Faults)> {
+pub fn frames(analysis: &Analysis, method: SongsMethod, progress: &Progress) -> Result<(Vec<Frame>, ReadProblems)> {
     let (banks, count) = (&banks(method), (analysis.recording.duration_secs() * FRAMES_PER_SEC as f64).ceil() as usize);
     let centres_hz = &Vec::from_iter(banks.iter().flat_map(|bank| &bank.bins_hz).map(|edges| edges[1] as f32));
     let new_worker = || {
@@ -79,16 +79,16 @@ pub fn frames(analysis: &Analysis, method: Method, progress: &Progress) -> Resul
                 }
             }
             let frame = |at: usize| describe(&spectra[at], &spectra[at.saturating_sub(1)], centres_hz);
-            ((job.min(1)..own.len()).map(frame).collect::<Vec<_>>(), scanner.take_faults())
+            ((job.min(1)..own.len()).map(frame).collect::<Vec<_>>(), scanner.take_problems())
         }
     };
-    let (mut frames, mut faults) = (Vec::new(), Faults::default());
+    let (mut frames, mut problems) = (Vec::new(), ReadProblems::default());
     parallel::for_each_in_order(count.div_ceil(FRAMES_PER_JOB), 4, new_worker, |_, (own, own_faults)| {
         frames.extend(own);
-        faults.absorb(own_faults);
+        problems.absorb(own_faults);
         progress.report(frames.len() as f64, count as f64)
     })?;
-    Ok((frames, faults))
+    Ok((frames, problems))
 }
 
 fn describe(magnitudes: &[f32], before: &[f32], centres_hz: &[f32]) -> Frame {

@@ -6,8 +6,8 @@ use std::array::from_fn;
 
 use features::{FRAMES_PER_SEC, Frame};
 
-use super::{Method, Splitting, Trace};
-use crate::analysis::{Analysis, Faults};
+use super::{SongsMethod, SplitSettings, Trace};
+use crate::analysis::{Analysis, ReadProblems};
 use crate::base::{Progress, Result, Span};
 use crate::detect::Detection;
 use crate::dsp::running::{mean_row, smoothed};
@@ -22,13 +22,17 @@ const MOST_COMPARED: usize = 8000;
 const JOINING_SECS: f64 = 10.0;
 
 /// By second.
-pub struct Opinions {
+pub struct ClassifierVotes {
     boundaries: Vec<f32>,
     votes: Vec<bool>,
 }
 
-pub fn listen(analysis: &Analysis, method: Method, progress: &Progress) -> Result<(Opinions, Vec<Trace>, Faults)> {
-    let (frames, faults) = features::frames(analysis, method, &progress.part(0.0..0.9))?;
+pub fn listen(
+    analysis: &Analysis,
+    method: SongsMethod,
+    progress: &Progress,
+) -> Result<(ClassifierVotes, Vec<Trace>, ReadProblems)> {
+    let (frames, problems) = features::frames(analysis, method, &progress.part(0.0..0.9))?;
     let columns: [Vec<f32>; 4] = from_fn(|feature| {
         let own: Vec<f32> = frames.iter().map(|frame| frame[feature]).collect();
         scaled(smoothed(&if FEATURES[feature] == "Centroid" { own } else { capped(own) }, WINDOW_SECS * FRAMES_PER_SEC))
@@ -45,7 +49,7 @@ pub fn listen(analysis: &Analysis, method: Method, progress: &Progress) -> Resul
     let lanes = by_second.into_iter().chain([boundaries.clone()]).chain(opinions.iter().chain([&votes]).map(as_lane));
     let names = FEATURES.into_iter().chain(["Boundary", "Silence", "Rules", "Anomaly", "Vote"]);
     let traces = names.zip(lanes).map(|(name, values)| Trace { name, step_secs: 1.0, values }).collect();
-    Ok((Opinions { boundaries, votes }, traces, faults))
+    Ok((ClassifierVotes { boundaries, votes }, traces, problems))
 }
 
 fn mean(values: &[f32]) -> f32 {
@@ -117,9 +121,9 @@ fn anomaly(seconds: &[Frame], progress: &Progress) -> Result<Vec<bool>> {
     Ok(distances.iter().zip(smoothed(&distances, LOCAL_SECS)).map(|(own, usual)| *own < usual).collect())
 }
 
-impl Opinions {
+impl ClassifierVotes {
     /// The sensitivity sets how many deviations a peak needs: 1 at its middle. A count picks the sensitivity.
-    pub fn songs(&self, stretches: &[Span], splitting: Splitting, count: Option<usize>) -> Vec<Detection> {
+    pub fn songs(&self, stretches: &[Span], splitting: SplitSettings, count: Option<usize>) -> Vec<Detection> {
         let at = |eagerness: f32| {
             Vec::from_iter(
                 stretches

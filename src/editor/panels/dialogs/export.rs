@@ -8,10 +8,10 @@ use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::document::Document;
 use crate::editor::identify;
-use crate::editor::keepsake::Keepsake;
+use crate::editor::keepsake::ExportKind;
 use crate::editor::panels::more::padding_rows;
 use crate::editor::picking::path_from_typed;
-use crate::editor::which::Which;
+use crate::editor::which::ExportScope;
 use crate::editor::widgets;
 use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, NamePattern, PEAK, RATE};
 use crate::exchange::labels::LabelFormat;
@@ -21,7 +21,7 @@ const RATES_HZ: [u32; 8] = [8000, 16_000, 22_050, 32_000, 44_100, 48_000, 96_000
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct ClipOrder {
-    which: Which,
+    which: ExportScope,
     options: ClipOptions,
     /// As typed, so perhaps not yet a pattern.
     names: String,
@@ -29,21 +29,21 @@ pub struct ClipOrder {
 }
 
 impl ClipOrder {
-    pub fn new(which: Which, options: ClipOptions, folder: Folder) -> Self {
+    pub fn new(which: ExportScope, options: ClipOptions, folder: Folder) -> Self {
         Self { which, names: options.names.text().to_owned(), options, folder }
     }
 }
 
 /// Gives the one that was clicked.
-fn which_row(ui: &mut Ui, present: Which, document: &Document) -> Option<Which> {
+fn which_row(ui: &mut Ui, present: ExportScope, document: &Document) -> Option<ExportScope> {
     let row = ui.horizontal_wrapped(|ui| {
-        let button = |which: Which| {
+        let button = |which: ExportScope| {
             Button::selectable(
                 which == present,
                 format!("{} ({})", which.label(document), text::grouped(which.count(document))),
             )
         };
-        let offered = Which::ALL.into_iter().filter(|which| which.is_offered(document));
+        let offered = ExportScope::ALL.into_iter().filter(|which| which.is_offered(document));
         offered.filter(|&which| ui.add(button(which).frame_when_inactive(true)).clicked()).last()
     });
     if document.share_analysed() < 1.0 && !document.review.layer().is_imported() {
@@ -66,9 +66,9 @@ pub fn clips(ui: &mut Ui, order: &mut ClipOrder, document: &Document, actions: &
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 4.0;
         clip_options(ui, &mut order.options);
-        let mut tuning = document.choices.tuning.clone();
-        padding_rows(ui, &mut tuning);
-        actions.extend((tuning != document.choices.tuning).then_some(Action::Tune(tuning)));
+        let mut params = document.detection.params.clone();
+        padding_rows(ui, &mut params);
+        actions.extend((params != document.detection.params).then_some(Action::Tune(params)));
     });
     ui.label("Names").on_hover_text(NamePattern::help());
     let names_field =
@@ -127,7 +127,7 @@ fn clip_options(ui: &mut Ui, options: &mut ClipOptions) {
 
 pub fn labels(
     ui: &mut Ui,
-    (which, format): (&mut Option<Which>, &mut LabelFormat),
+    (which, format): (&mut Option<ExportScope>, &mut LabelFormat),
     folder: &mut Folder,
     document: &Document,
     actions: &mut Actions,
@@ -136,7 +136,11 @@ pub fn labels(
     *format = widgets::segmented(ui, *format, LabelFormat::ALL, |format| format.label().to_owned()).unwrap_or(*format);
     widgets::note(ui, format.holds());
     // Where a verdict has no place, a rejected segment would pass for a good one.
-    let usual = if format.holds_verdicts() && Which::All.is_offered(document) { Which::All } else { Which::Unrejected };
+    let usual = if format.holds_verdicts() && ExportScope::All.is_offered(document) {
+        ExportScope::All
+    } else {
+        ExportScope::Unrejected
+    };
     *which = which_row(ui, which.unwrap_or(usual), document).or(*which);
     let (field, which) = (destination(ui, folder, actions), which.unwrap_or(usual));
     let count = which.count(document);
@@ -175,7 +179,7 @@ pub fn album(ui: &mut Ui, format: &mut ClipFormat, folder: &mut Folder, document
     );
     fields.push(destination(ui, folder, actions));
     actions.extend((settings != document.songs.settings).then(|| Action::SetSongs(Box::new(settings))));
-    let count = Which::Unrejected.count(document);
+    let count = ExportScope::Unrejected.count(document);
     if confirmed(
         ui,
         &format!("Export {}", text::count(count, "song")),
@@ -187,11 +191,17 @@ pub fn album(ui: &mut Ui, format: &mut ClipFormat, folder: &mut Folder, document
     }
 }
 
-pub fn keepsake(ui: &mut Ui, keepsake: &mut Keepsake, folder: &mut Folder, document: &Document, actions: &mut Actions) {
+pub fn keepsake(
+    ui: &mut Ui,
+    keepsake: &mut ExportKind,
+    folder: &mut Folder,
+    document: &Document,
+    actions: &mut Actions,
+) {
     let (title, what) = keepsake.texts();
     heading(ui, title);
     ui.label(what);
-    if let Keepsake::Takes { are_aligned } = keepsake {
+    if let ExportKind::Takes { are_aligned } = keepsake {
         *are_aligned ^= widgets::switch(
             ui,
             *are_aligned,
@@ -200,7 +210,7 @@ pub fn keepsake(ui: &mut Ui, keepsake: &mut Keepsake, folder: &mut Folder, docum
         );
     }
     let (clock_field, is_clock_good) =
-        (*keepsake == Keepsake::PlayLog).then(|| start_clock(ui, document, actions)).unzip();
+        (*keepsake == ExportKind::PlayLog).then(|| start_clock(ui, document, actions)).unzip();
     let fields = Vec::from_iter([destination(ui, folder, actions)].into_iter().chain(clock_field));
     if confirmed(ui, "Export", folder.is_given() && is_clock_good != Some(false), &fields, actions) {
         actions.push(Action::Save(*keepsake, path_from_typed(&folder.text)));

@@ -6,12 +6,12 @@ use egui::Ui;
 
 use super::{Folder, NO_DIALOG, confirmed, confirmed_or, folder_field, heading, text_field, warning};
 use crate::base::text;
-use crate::editor::action::{Action, Actions, Departure};
+use crate::editor::action::{Action, Actions, CloseIntent};
 use crate::editor::app::App;
 use crate::editor::command::Command;
 use crate::editor::picking::{Pick, path_from_typed};
 use crate::editor::widgets;
-use crate::project::saving::{EXTENSION, IfChanged, Request};
+use crate::project::saving::{EXTENSION, IfChanged, OpenRequest};
 
 pub fn path(ui: &mut Ui, pick: Pick, text: &mut String, has_no_dialog: bool, actions: &mut Actions) {
     heading(ui, pick.title());
@@ -51,7 +51,7 @@ fn listed(names: &[String]) -> String {
     names.first().map(|first| text::first_of(first.as_ref(), names.len())).unwrap_or_default()
 }
 
-pub fn missing(ui: &mut Ui, request: &Request, names: &[String], folder: &mut Folder, actions: &mut Actions) {
+pub fn missing(ui: &mut Ui, request: &OpenRequest, names: &[String], folder: &mut Folder, actions: &mut Actions) {
     heading(ui, "Where is the audio?");
     ui.label(format!(
         "The project needs {}. Give the file, or a folder to search. Renamed files are found too.",
@@ -65,15 +65,15 @@ pub fn missing(ui: &mut Ui, request: &Request, names: &[String], folder: &mut Fo
         warning(ui, &format!("It is not in {}.", searched.display()));
     }
     if confirmed(ui, "Find", folder.is_given(), &[field], actions) {
-        actions.push(Action::Leave(Departure::Open(Request {
+        actions.push(Action::Leave(CloseIntent::Open(OpenRequest {
             search: Some(path_from_typed(&folder.text)),
             ..request.clone()
         })));
     }
 }
 
-pub fn changed(ui: &mut Ui, request: &Request, names: &[String], actions: &mut Actions) {
-    let answer = |if_changed| Action::Leave(Departure::Open(Request { if_changed, ..request.clone() }));
+pub fn changed(ui: &mut Ui, request: &OpenRequest, names: &[String], actions: &mut Actions) {
+    let answer = |if_changed| Action::Leave(CloseIntent::Open(OpenRequest { if_changed, ..request.clone() }));
     heading(ui, "The audio has changed");
     ui.label(format!("{}: not the same as when it was marked. If it was cut, or is another recording, the marks will lie on the wrong sounds.", listed(names)));
     widgets::note(ui, "Starting afresh leaves the old marks as they are, for the old audio.");
@@ -85,7 +85,7 @@ pub fn changed(ui: &mut Ui, request: &Request, names: &[String], actions: &mut A
     }
 }
 
-pub fn leave(ui: &mut Ui, departure: &Departure, app: &App, actions: &mut Actions) {
+pub fn leave(ui: &mut Ui, departure: &CloseIntent, app: &App, actions: &mut Actions) {
     let leave = Action::LeaveAnyway(departure.clone());
     let Some(Err(error)) = app.keeper.as_ref().map(|keeper| &keeper.outcome).filter(|_| app.has_unsaved_work()) else {
         heading(ui, "Leave during the export?");

@@ -12,16 +12,16 @@ use egui::{Frame, Id, Key, Modal, Response, RichText, ScrollArea, TextEdit, Ui, 
 pub use export::ClipOrder;
 pub use segment::Details;
 
-use crate::editor::action::{Action, Actions, Departure};
+use crate::editor::action::{Action, Actions, CloseIntent};
 use crate::editor::app::App;
-use crate::editor::keepsake::Keepsake;
+use crate::editor::keepsake::ExportKind;
 use crate::editor::picking::Pick;
-use crate::editor::which::Which;
+use crate::editor::which::ExportScope;
 use crate::editor::{theme, widgets};
 use crate::exchange::clips::ClipFormat;
 use crate::exchange::labels::LabelFormat;
 use crate::project::LabelKeys;
-use crate::project::saving::Request;
+use crate::project::saving::OpenRequest;
 
 const WIDTH: f32 = 460.0;
 const MARGIN: f32 = 20.0;
@@ -39,25 +39,25 @@ pub enum Dialog {
         name: String,
     },
     Missing {
-        request: Request,
+        request: OpenRequest,
         names: Vec<String>,
         folder: Folder,
     },
     Changed {
-        request: Request,
+        request: OpenRequest,
         names: Vec<String>,
     },
     /// Asks before work is lost.
-    Leave(Departure),
+    Leave(CloseIntent),
     Export(ClipOrder),
     /// Until the user says which, that follows the format.
     ExportLabels {
-        which: Option<Which>,
+        which: Option<ExportScope>,
         format: LabelFormat,
         folder: Folder,
     },
     Save {
-        keepsake: Keepsake,
+        keepsake: ExportKind,
         folder: Folder,
     },
     Album {

@@ -9,7 +9,7 @@ use crate::exchange::preset_store::check_name;
 
 pub fn save(ui: &mut Ui, name: &mut String, app: &App, document: &Document, actions: &mut Actions) {
     heading(ui, "Save as a preset");
-    ui.label(document.choices.tuning.description(true));
+    ui.label(document.detection.params.description(true));
     let field = text_field(ui, name, "Preset name", f32::INFINITY);
     let (checked, is_taken) = (check_name(name), app.presets.iter().any(|preset| preset.is_called(name)));
     match &checked {

@@ -7,7 +7,7 @@ use crate::base::{Span, text};
 use crate::editor::action::{Action, Actions};
 use crate::editor::document::Document;
 use crate::editor::{theme, widgets};
-use crate::project::{LabelKeys, Segment, Verdict, Words};
+use crate::project::{Annotation, LabelKeys, Segment, Verdict};
 
 const CAPTION_WIDTH: f32 = 56.0;
 const NUMBER_WIDTH: f32 = 120.0;
@@ -15,14 +15,14 @@ const NUMBER_WIDTH: f32 = 120.0;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Details {
     segment: Segment,
-    words: Words,
+    annotation: Annotation,
     /// As typed: start and end, then lowest and highest frequency.
     edges: [String; 4],
 }
 
 impl Details {
     pub fn of(segment: Segment) -> Self {
-        Self { words: segment.words().clone(), edges: Self::edges_of(&segment), segment }
+        Self { annotation: segment.annotation().clone(), edges: Self::edges_of(&segment), segment }
     }
 
     fn edges_of(segment: &Segment) -> [String; 4] {
@@ -57,12 +57,12 @@ impl Details {
             return Err("It must start before it ends, in time and in frequency.");
         }
         let [label, name, note] =
-            [&self.words.label, &self.words.name, &self.words.note].map(|text| text.trim().to_owned());
-        Ok(Segment { span, band_hz, ..old.clone() }.with_words(Words {
+            [&self.annotation.label, &self.annotation.name, &self.annotation.note].map(|text| text.trim().to_owned());
+        Ok(Segment { span, band_hz, ..old.clone() }.with_annotation(Annotation {
             label,
             name,
             note,
-            cells: self.words.cells.clone(),
+            cells: self.annotation.cells.clone(),
         }))
     }
 }
@@ -78,7 +78,7 @@ pub(super) fn captioned<R>(ui: &mut Ui, caption: &str, add: impl FnOnce(&mut Ui)
 
 pub fn details(ui: &mut Ui, details: &mut Details, document: &Document, actions: &mut Actions) {
     heading(ui, "Name and note");
-    let Details { words: Words { label, name, note, .. }, edges: [start, end, low, high], .. } = details;
+    let Details { annotation: Annotation { label, name, note, .. }, edges: [start, end, low, high], .. } = details;
     let mut fields: Vec<Response> = Vec::new();
     fields.push(captioned(ui, "Name", |ui| text_field(ui, name, "Segment name", f32::INFINITY)));
     fields.push(captioned(ui, "Label", |ui| text_field(ui, label, "Segment label", f32::INFINITY)));

@@ -8,10 +8,10 @@ use crate::editor::command::Command;
 use crate::editor::document::Document;
 use crate::editor::panels::card::{Card, scrolled_rows};
 use crate::editor::panels::list;
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::{theme, widgets};
 
-pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Actions) {
+pub fn show(ui: &mut Ui, document: &mut Document, look: SpectrogramStyle, actions: &mut Actions) {
     if document.sounds.group_rows.is_empty() {
         return widgets::empty_list(ui, &super::why_empty(document).unwrap_or_default());
     }
@@ -27,7 +27,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, look: Look, actions: &mut Acti
             let group = &document.sounds.group_rows[place];
             let mut card =
                 Card { is_selected: selected == Some(place), number: None, ..Card::of(document, group.typical) };
-            let (label, segment) = (card.segment.words().label.clone(), &card.segment);
+            let (label, segment) = (card.segment.annotation().label.clone(), &card.segment);
             let facts = [
                 Some(text::count(group.size, "sound")),
                 Some(text::length(segment.span.length_secs())),

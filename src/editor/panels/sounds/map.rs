@@ -59,7 +59,8 @@ pub fn show(ui: &mut Ui, rect: Rect, document: &Document, playhead_secs: Option<
     {
         painter.circle_stroke(at, radius + 4.0, Stroke::new(1.5, colours.text_strong));
     }
-    let caption = segment.map(|own| format!("{}  {}", document.time_text(own.span.start_secs, 2), own.words().title()));
+    let caption =
+        segment.map(|own| format!("{}  {}", document.time_text(own.span.start_secs, 2), own.annotation().title()));
     let galley = widgets::line(
         &painter,
         caption.as_deref().unwrap_or(HINT),

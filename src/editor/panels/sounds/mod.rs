@@ -10,11 +10,11 @@ use egui_material_icons::icons::ICON_CLOSE;
 
 use super::{inspector, list, side};
 use crate::base::{Error, Parameter, text};
-use crate::discover::Method;
+use crate::discover::ClusteringMethod;
 use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::sounds::Page;
 use crate::editor::{lanes, theme, widgets};
 use crate::playback::Player;
@@ -28,7 +28,7 @@ const GROUPS: Parameter = Parameter {
     default: 1.0,
 };
 
-pub fn side(ui: &mut Ui, document: &mut Document, look: Look, player: &Player, actions: &mut Actions) {
+pub fn side(ui: &mut Ui, document: &mut Document, look: SpectrogramStyle, player: &Player, actions: &mut Actions) {
     side::head(ui, |ui| {
         if document.review.marks.layers().len() > 1 {
             inspector::layers(ui, document, actions);
@@ -65,9 +65,10 @@ fn controls(ui: &mut Ui, document: &Document, actions: &mut Actions) {
         settings.no_repeats ^= widgets::switch(ui, before.no_repeats, "No repeats", &help);
         widgets::trailing(ui, |ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
-            let method = widgets::choice(ui, "Choice of grouping", 92.0, before.grouping, Method::ALL, |own| {
-                own.label().to_owned()
-            });
+            let method =
+                widgets::choice(ui, "Choice of grouping", 92.0, before.grouping, ClusteringMethod::ALL, |own| {
+                    own.label().to_owned()
+                });
             settings = SoundsSettings { grouping: method.unwrap_or(before.grouping), ..settings };
             if ui
                 .add(egui::Button::selectable(before.groups.is_none(), "Auto").frame_when_inactive(true))

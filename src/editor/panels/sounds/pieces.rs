@@ -4,17 +4,17 @@ use egui::{Button, DragValue, ScrollArea, Ui};
 use egui_material_icons::icons::{ICON_CASINO, ICON_PLAY_ARROW, ICON_STOP};
 
 use crate::base::text;
-use crate::discover::{DENSITY, LENGTH, OVERLAP, Order, Recipe, SPREAD, SUMMARY_COUNT, SUMMARY_LENGTH};
+use crate::discover::{CompositionParams, DENSITY, LENGTH, OVERLAP, Order, SPREAD, SUMMARY_COUNT, SUMMARY_LENGTH};
 use crate::editor::action::{Action, Actions};
 use crate::editor::command::Command;
 use crate::editor::document::Document;
 use crate::editor::panels::list;
-use crate::editor::preferences::Look;
+use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::{theme, widgets};
 use crate::playback::Player;
 use crate::project::{SoundsSettings, SummaryBy, Verdict};
 
-pub fn summary(ui: &mut Ui, document: &mut Document, look: Look, player: &Player, actions: &mut Actions) {
+pub fn summary(ui: &mut Ui, document: &mut Document, look: SpectrogramStyle, player: &Player, actions: &mut Actions) {
     let (before, mut settings) = (document.sounds.settings, document.sounds.settings);
     theme::bar_frame(10).show(ui, |ui| {
         let label = |by: SummaryBy| ["By count", "By length", "One excerpt"][by as usize].to_owned();
@@ -76,7 +76,7 @@ pub fn compose(ui: &mut Ui, document: &Document, player: &Player, actions: &mut 
         .extend((piece != before).then_some(Action::SetSounds(SoundsSettings { piece, ..document.sounds.settings })));
 }
 
-fn recipe(ui: &mut Ui, recipe: &mut Recipe) {
+fn recipe(ui: &mut Ui, recipe: &mut CompositionParams) {
     let sliders = [
         (LENGTH, &mut recipe.length_secs),
         (DENSITY, &mut recipe.per_minute),

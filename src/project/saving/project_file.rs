@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::time::UNIX_EPOCH;
 
 use super::format::{self, Stored};
-use super::shelf::{Keys, Lock, Shelf, digest};
 use super::source::{Source, tidy};
+use super::store::{Keys, Lock, ProjectStore, digest};
 use crate::audio::Recording;
 use crate::base::{AtPath, Error, Result, atomic};
 use crate::project::Project;
@@ -31,14 +31,14 @@ pub(super) struct Found {
 }
 
 impl Found {
-    pub fn read(path: &Path, shelf: &Shelf) -> Result<Self> {
+    pub fn read(path: &Path, store: &ProjectStore) -> Result<Self> {
         // Opening a pipe would wait for ever, so ask first.
         if !fs::metadata(path).at(path)?.is_file() {
             return Err(Error::file(path, "it is not an ordinary file"));
         }
         let bytes = fs::read(path).at(path)?;
         let (digest, own) = (digest(&bytes), Stored::read(path, &bytes)?);
-        let (rescue, mut other_rescues) = (shelf.rescue_path(&own.id, &digest), shelf.rescues_of(&own.id));
+        let (rescue, mut other_rescues) = (store.rescue_path(&own.id, &digest), store.rescues_of(&own.id));
         other_rescues.retain(|other| *other != rescue && other != path);
         let later = fs::read(&rescue).ok().map(|later| Stored::read(&rescue, &later)).transpose()?;
         Ok(Self {
@@ -51,8 +51,8 @@ impl Found {
     }
 }
 
-pub struct Home {
-    shelf: Shelf,
+pub struct ProjectFile {
+    store: ProjectStore,
     path: PathBuf,
     lock: Option<Arc<Lock>>,
     id: String,
@@ -66,13 +66,13 @@ pub struct Home {
     is_in_index: bool,
 }
 
-impl Home {
+impl ProjectFile {
     /// For a project that has no file yet.
-    pub(super) fn new(shelf: &Shelf, recording: &Arc<Recording>, files: Vec<Source>) -> Self {
+    pub(super) fn new(store: &ProjectStore, recording: &Arc<Recording>, files: Vec<Source>) -> Self {
         let keys = Keys::of(recording, &files);
-        let (path, recording) = (shelf.free_path(recording, &keys), Arc::clone(recording));
+        let (path, recording) = (store.free_path(recording, &keys), Arc::clone(recording));
         Self {
-            shelf: shelf.clone(),
+            store: store.clone(),
             path,
             lock: None,
             id: new_id(),
@@ -100,8 +100,8 @@ impl Home {
         &self.path
     }
 
-    pub fn is_on_shelf(&self) -> bool {
-        self.shelf.holds(&self.path)
+    pub fn is_in_store(&self) -> bool {
+        self.store.holds(&self.path)
     }
 
     pub fn exists(&self) -> bool {
@@ -110,14 +110,14 @@ impl Home {
 
     /// Goes on in a new file, if the present one is on the shelf.
     pub(super) fn leave_shelved_file(&mut self) {
-        if self.is_on_shelf() {
-            (self.path, self.digest) = (self.shelf.free_path(&self.recording, &self.keys), None);
+        if self.is_in_store() {
+            (self.path, self.digest) = (self.store.free_path(&self.recording, &self.keys), None);
         }
     }
 
     /// Fails while another window has the project.
     pub fn claim(&mut self) -> Result<()> {
-        self.lock = Some(self.shelf.lock(&self.path)?);
+        self.lock = Some(self.store.lock(&self.path)?);
         Ok(())
     }
 
@@ -134,15 +134,15 @@ impl Home {
             }
             Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
             // The card is out, or the folder has been moved. Making it anew would hide the work there.
-            Err(_) if !self.is_on_shelf() && !folder_of(&self.path).is_dir() => {
+            Err(_) if !self.is_in_store() && !folder_of(&self.path).is_dir() => {
                 Err(io::Error::other("its folder is gone"))
             }
             _ => atomic::replace(&self.path, |out| out.write_all(&bytes)),
         };
         let saved = match (written.at(&self.path), &self.digest) {
             (Ok(()), _) => self.note_written(&bytes),
-            (Err(error), Some(digest)) if !self.is_on_shelf() => {
-                atomic::replace(&self.shelf.rescue_path(&self.id, digest), |out| out.write_all(&bytes))
+            (Err(error), Some(digest)) if !self.is_in_store() => {
+                atomic::replace(&self.store.rescue_path(&self.id, digest), |out| out.write_all(&bytes))
                     .map_err(|_| error.clone())?;
                 Saved::Rescued(error)
             }
@@ -161,12 +161,12 @@ impl Home {
         let bytes = format::write(project, &self.recording, &self.files, folder_of(&path), (&id, edited));
         atomic::create(&path, |out| out.write_all(&bytes)).at(&path)?;
         let is_ours = self.lock.is_some() && fs::read(&self.path).is_ok_and(|old| Some(digest(&old)) == self.digest);
-        if self.is_on_shelf() && is_ours {
+        if self.is_in_store() && is_ours {
             // Left behind, it would come back as old work once the new file is deleted.
             let _ = fs::remove_file(&self.path);
         }
         if let Some(old) = self.digest.as_ref().filter(|_| self.lock.is_some()) {
-            let _ = fs::remove_file(self.shelf.rescue_path(&self.id, old));
+            let _ = fs::remove_file(self.store.rescue_path(&self.id, old));
         }
         (self.id, self.edited) = (id, edited);
         (self.path, self.lock, self.is_in_index, self.digest) = (path, None, false, Some(digest(&bytes)));
@@ -176,16 +176,16 @@ impl Home {
     fn note_written(&mut self, bytes: &[u8]) -> Saved {
         if let Some(old) = self.digest.replace(digest(bytes)) {
             // Most often there is none.
-            let _ = fs::remove_file(self.shelf.rescue_path(&self.id, &old));
+            let _ = fs::remove_file(self.store.rescue_path(&self.id, &old));
         }
         Saved::InPlace
     }
 
     /// A file of the user's own can be opened without the index, but one on the shelf might never be found.
     fn enter_in_index(&mut self) -> Result<()> {
-        let entered = if self.is_in_index { Ok(()) } else { self.shelf.enter(&self.keys, &self.path).at(&self.path) };
+        let entered = if self.is_in_index { Ok(()) } else { self.store.enter(&self.keys, &self.path).at(&self.path) };
         self.is_in_index = entered.is_ok();
-        if self.is_on_shelf() { entered } else { Ok(()) }
+        if self.is_in_store() { entered } else { Ok(()) }
     }
 }
 

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::placing::{Clock, place};
-use super::quality::Judge;
-use super::{Match, Merit, Method, Survey};
+use super::quality::QualityScorer;
+use super::{Match, MatchingMethod, PairMatches, Quality};
 use crate::base::Span;
 
 /// Ends that are closer than this open one stretch, not two.
@@ -42,7 +42,7 @@ pub struct Take {
     pub clock: Clock,
     /// In the group's time.
     pub span: Span,
-    pub merit: Merit,
+    pub quality: Quality,
     /// What makes it as loud as the best.
     pub gain_db: f32,
 }
@@ -62,12 +62,12 @@ impl Take {
 pub struct Stretch {
     pub span: Span,
     /// Places among the event's takes, the best first. One that has dropped out is left out.
-    pub ranking: Vec<(usize, Merit)>,
+    pub ranking: Vec<(usize, Quality)>,
     pub is_overruled: bool,
 }
 
 #[derive(Clone, Debug)]
-pub struct Event {
+pub struct TakeGroup {
     /// The best first. The clock is that one's, and counts from the earliest start.
     pub takes: Vec<Take>,
     pub stretches: Vec<Stretch>,
@@ -76,14 +76,14 @@ pub struct Event {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Sorting {
+pub struct Alignment {
     /// In the order of their first files.
-    pub events: Vec<Event>,
+    pub groups: Vec<TakeGroup>,
     pub unmatched: Vec<usize>,
 }
 
-impl Sorting {
-    pub fn of(survey: &Survey, corrections: &Corrections) -> Self {
+impl Alignment {
+    pub fn of(survey: &PairMatches, corrections: &Corrections) -> Self {
         let names: Vec<String> = (0..survey.seconds.len()).map(|file| survey.recording.name_of_file(file)).collect();
         let is_rejected = |own: &Match| {
             corrections.rejected.iter().any(|pair| own.takes.iter().all(|&take| pair.contains(&names[take])))
@@ -92,16 +92,16 @@ impl Sorting {
         let placing = place(
             &Vec::from_iter((0..names.len()).map(|take| survey.duration_secs(take))),
             &matches,
-            survey.method == Method::Waveform,
+            survey.method == MatchingMethod::Waveform,
         );
         let mut groups = BTreeMap::<usize, Vec<(usize, Clock)>>::new();
         (0..names.len())
             .for_each(|take| groups.entry(placing.roots[take]).or_default().push((take, placing.clocks[take])));
-        let (mut groups, mut sorting) = (Vec::from_iter(groups.into_values()), Self::default());
+        let (mut groups, mut alignment) = (Vec::from_iter(groups.into_values()), Self::default());
         groups.sort_by_key(|takes| takes[0].0);
         for mut takes in groups {
             if let [(only, _)] = takes[..] {
-                sorting.unmatched.push(only);
+                alignment.unmatched.push(only);
                 continue;
             }
             for (take, clock) in &mut takes {
@@ -115,16 +115,16 @@ impl Sorting {
             }
             let root = placing.roots[takes[0].0];
             let own = placing.matches.iter().filter(|own| placing.roots[own.takes[0]] == root);
-            let mut event = Event::of(survey, takes, own.copied().collect());
+            let mut event = TakeGroup::of(survey, takes, own.copied().collect());
             corrections.preferences.iter().for_each(|preference| event.prefer(preference, &names));
-            sorting.events.push(event);
+            alignment.groups.push(event);
         }
-        sorting
+        alignment
     }
 }
 
 /// Puts the takes on the clock of `reference`, from the earliest start. Gives the whole length.
-fn rebase(survey: &Survey, takes: &mut [(usize, Clock)], reference: usize) -> f64 {
+fn rebase(survey: &PairMatches, takes: &mut [(usize, Clock)], reference: usize) -> f64 {
     let (unit, start_secs) =
         (takes[reference].1.stretch, takes.iter().map(|(_, clock)| clock.offset_secs).fold(f64::MAX, f64::min));
     takes.iter_mut().for_each(|(_, clock)| {
@@ -133,19 +133,19 @@ fn rebase(survey: &Survey, takes: &mut [(usize, Clock)], reference: usize) -> f6
     takes.iter().map(|&(take, clock)| clock.group_secs(survey.duration_secs(take))).fold(0.0, f64::max)
 }
 
-impl Event {
-    fn of(survey: &Survey, mut takes: Vec<(usize, Clock)>, matches: Vec<Match>) -> Self {
+impl TakeGroup {
+    fn of(survey: &PairMatches, mut takes: Vec<(usize, Clock)>, matches: Vec<Match>) -> Self {
         let length_secs = rebase(survey, &mut takes, 0);
-        let judge = Judge::new(survey, &takes, &matches, length_secs);
-        let mut ranked: Vec<_> = (0..takes.len()).map(|member| (judge.merit(member, None), takes[member])).collect();
+        let judge = QualityScorer::new(survey, &takes, &matches, length_secs);
+        let mut ranked: Vec<_> = (0..takes.len()).map(|member| (judge.quality(member, None), takes[member])).collect();
         ranked.sort_by(|a, b| b.0.quality.total_cmp(&a.0.quality));
-        let (merits, mut placed): (Vec<Merit>, Vec<_>) = ranked.into_iter().unzip();
+        let (merits, mut placed): (Vec<Quality>, Vec<_>) = ranked.into_iter().unzip();
         let length_secs = rebase(survey, &mut placed, 0);
-        let judge = Judge::new(survey, &placed, &matches, length_secs);
-        let take = |((&(file, clock), merit), gain_db)| Take {
+        let judge = QualityScorer::new(survey, &placed, &matches, length_secs);
+        let take = |((&(file, clock), quality), gain_db)| Take {
             file,
             clock,
-            merit,
+            quality,
             gain_db,
             span: Span::new(clock.offset_secs, clock.group_secs(survey.duration_secs(file))),
         };
@@ -168,7 +168,7 @@ impl Event {
                 present.partition(|&member| dropouts[member].iter().any(|own| own.contains(span.middle_secs())));
             let ranked = if sounding.is_empty() { out } else { sounding };
             let mut ranking: Vec<_> =
-                ranked.into_iter().map(|member| (member, judge.merit(member, Some(span)))).collect();
+                ranked.into_iter().map(|member| (member, judge.quality(member, Some(span)))).collect();
             ranking.sort_by(|a, b| b.1.quality.total_cmp(&a.1.quality));
             Stretch { span, ranking, is_overruled: false }
         };

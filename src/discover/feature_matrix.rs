@@ -3,25 +3,25 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::Signature;
-use super::signature::SIZE;
+use super::FeatureVector;
+use super::feature_vector::SIZE;
 use crate::dsp::vectorised;
 
 pub const SHELF: usize = 32;
 
-type Shelf = [[f32; SHELF]; SIZE];
+type ProjectStore = [[f32; SHELF]; SIZE];
 
-pub struct Rack {
-    shelves: Vec<Shelf>,
+pub struct FeatureMatrix {
+    shelves: Vec<ProjectStore>,
     count: usize,
     distances: Vec<[f32; SHELF]>,
 }
 
 vectorised! {
-    fn measure(shelves: &[Shelf], point: &[f32; SIZE], distances: &mut [[f32; SHELF]]) {
-        for (shelf, distances) in shelves.iter().zip(distances) {
+    fn measure(shelves: &[ProjectStore], point: &[f32; SIZE], distances: &mut [[f32; SHELF]]) {
+        for (store, distances) in shelves.iter().zip(distances) {
             let mut sums = [0.0; SHELF];
-            for (others, own) in shelf.iter().zip(point) {
+            for (others, own) in store.iter().zip(point) {
                 for lane in 0..SHELF {
                     sums[lane] += (others[lane] - own) * (others[lane] - own);
                 }
@@ -31,8 +31,8 @@ vectorised! {
     }
 }
 
-impl Rack {
-    pub fn of(points: &[Signature]) -> Self {
+impl FeatureMatrix {
+    pub fn of(points: &[FeatureVector]) -> Self {
         let shelves = points.len().div_ceil(SHELF);
         let mut rack = Self {
             shelves: vec![[[0.0; SHELF]; SIZE]; shelves],
@@ -43,11 +43,11 @@ impl Rack {
         rack
     }
 
-    pub fn get(&self, at: usize) -> Signature {
-        Signature(from_fn(|value| self.shelves[at / SHELF][value][at % SHELF]))
+    pub fn get(&self, at: usize) -> FeatureVector {
+        FeatureVector(from_fn(|value| self.shelves[at / SHELF][value][at % SHELF]))
     }
 
-    pub fn set(&mut self, at: usize, point: &Signature) {
+    pub fn set(&mut self, at: usize, point: &FeatureVector) {
         self.shelves[at / SHELF].iter_mut().zip(point.0).for_each(|(values, value)| values[at % SHELF] = value);
     }
 
@@ -56,8 +56,8 @@ impl Rack {
         self.set(at, &self.get(self.count));
     }
 
-    /// To each of `among`, which starts at a multiple of [`SHELF`]. They equal [`Signature::distance`] to the bit.
-    pub fn distances(&mut self, point: &Signature, among: Range<usize>) -> &[f32] {
+    /// To each of `among`, which starts at a multiple of [`SHELF`]. They equal [`FeatureVector::distance`] to the bit.
+    pub fn distances(&mut self, point: &FeatureVector, among: Range<usize>) -> &[f32] {
         measure(&self.shelves[among.start / SHELF..among.end.div_ceil(SHELF)], &point.0, &mut self.distances);
         &self.distances.as_flattened()[..among.len()]
     }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::index::Entry;
 use super::likeness::{Levels, SIGN_ROWS_PER_SEC, signs_of};
 use super::points::points_in;
-use super::relief::{BINS, ROWS_PER_SEC, Relief};
-use super::{Method, published};
+use super::whitened::{BINS, ROWS_PER_SEC, WhitenedSpectrogram};
+use super::{FingerprintMethod, published};
 use crate::analysis::Scanner;
 use crate::base::{Progress, Result, Span};
 
@@ -16,19 +16,24 @@ const INDEXED_BINS: Range<usize> = 36..224;
 const BLOCK_SECS: usize = 60;
 const MARGIN_SECS: usize = 2;
 
-pub struct Print {
-    pub method: Method,
+pub struct Fingerprint {
+    pub method: FingerprintMethod,
     /// Four signs a byte, or the published method's keypoints.
     pub data: Vec<u8>,
     pub entries: Vec<Entry>,
 }
 
-impl Print {
-    pub fn of(scanner: &mut Scanner, duration_secs: f64, method: Method, progress: &Progress) -> Result<Self> {
+impl Fingerprint {
+    pub fn of(
+        scanner: &mut Scanner,
+        duration_secs: f64,
+        method: FingerprintMethod,
+        progress: &Progress,
+    ) -> Result<Self> {
         let mut print = Self { method, data: Vec::new(), entries: Vec::new() };
         for start in (0..duration_secs.ceil() as usize).step_by(BLOCK_SECS) {
             progress.check()?;
-            if method == Method::Sift {
+            if method == FingerprintMethod::Sift {
                 let span = Span::new(start as f64, duration_secs.min((start + BLOCK_SECS) as f64));
                 print.data.extend(bytemuck::cast_slice(&published::keypoints_in(scanner, span)));
             } else {
@@ -44,7 +49,7 @@ impl Print {
             (start_secs - lead_secs) as f64,
             duration_secs.min((start_secs + BLOCK_SECS + MARGIN_SECS) as f64),
         );
-        let relief = Relief::of(scanner, span, ROWS_PER_SEC).at_tempo(1.0);
+        let relief = WhitenedSpectrogram::of(scanner, span, ROWS_PER_SEC).at_tempo(1.0);
         let (rows, sign_rows) = (ROWS_PER_SEC as usize, SIGN_ROWS_PER_SEC as usize);
         let own_rows = lead_secs * rows..(lead_secs + BLOCK_SECS) * rows;
         let points = points_in(&relief, INDEXED_BINS, 1).into_iter().filter(|point| own_rows.contains(&point.row));

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::{Segment, Words};
+use super::{Annotation, Segment};
 use crate::detect::Detection;
 use crate::identify::{Line, Play, track_name};
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Airing {
+pub struct TrackMatch {
     /// The track's path.
     pub reference: String,
     pub title: String,
@@ -16,7 +16,7 @@ pub struct Airing {
     pub line: Line,
 }
 
-impl Airing {
+impl TrackMatch {
     /// Project files and scripts rely on these names and their order.
     const COLUMNS: [&str; 6] = ["reference", "reference_start", "tempo", "pitch", "title", "artist"];
 
@@ -26,11 +26,11 @@ impl Airing {
 
     /// `None` unless it is a play that was found.
     pub fn of(segment: &Segment, columns: &[String]) -> Option<Self> {
-        let words = Some(segment.words()).filter(|_| columns == Self::COLUMNS)?;
-        let number = |column: usize| words.cell(column).parse::<f64>().ok().filter(|own| own.abs() < 1e9);
+        let annotation = Some(segment.annotation()).filter(|_| columns == Self::COLUMNS)?;
+        let number = |column: usize| annotation.cell(column).parse::<f64>().ok().filter(|own| own.abs() < 1e9);
         let factor = |column: usize| number(column).filter(|own| (0.1..10.0).contains(own));
         let line = Line { secs: segment.span.start_secs, track_secs: number(1)?, tempo: factor(2)?, pitch: factor(3)? };
-        let [reference, title, artist] = [0, 4, 5].map(|column| words.cell(column).to_owned());
+        let [reference, title, artist] = [0, 4, 5].map(|column| annotation.cell(column).to_owned());
         Some(Self { reference, title, artist, line })
     }
 
@@ -54,8 +54,8 @@ impl Airing {
         let Self { reference, title, artist, line } = self;
         let start = format!("{:.3}", line.track_secs_at(segment.span.start_secs));
         let cells = vec![reference, start, format!("{:.5}", line.tempo), format!("{:.3}", line.pitch), title, artist];
-        let words = segment.words().clone().with_cells(cells);
-        segment.with_words(words)
+        let annotation = segment.annotation().clone().with_cells(cells);
+        segment.with_annotation(annotation)
     }
 }
 
@@ -64,27 +64,27 @@ impl From<&Play> for Segment {
         let segment = Self::from(Detection { span: *span, strength: (100.0 * confidence).floor().min(99.0) / 100.0 });
         // A fitted line may put the first step a moment before the track begins.
         let line = Line { track_secs: line.track_secs_at(span.start_secs).max(0.0), secs: span.start_secs, ..*line };
-        let airing = Airing {
+        let track_match = TrackMatch {
             reference: track.path.to_string_lossy().into_owned(),
             title: track.title.clone(),
             artist: track.artist.clone(),
             line,
         };
-        airing.written_on(segment.with_words(Words { label: track.name(), ..Words::default() }))
+        track_match.written_on(segment.with_annotation(Annotation { label: track.name(), ..Annotation::default() }))
     }
 }
 
 /// `new`, which was made from one of `old`, with the place in its track moved as far as its start was.
 pub fn with_place_kept(new: Segment, old: &[Segment], columns: &[String]) -> Segment {
-    if columns != Airing::COLUMNS {
+    if columns != TrackMatch::COLUMNS {
         return new;
     }
     let source = old
         .iter()
-        .find(|old| old.words().cells == new.words().cells)
+        .find(|old| old.annotation().cells == new.annotation().cells)
         .filter(|old| old.span.start_secs != new.span.start_secs);
-    match source.and_then(|old| Airing::of(old, columns)) {
-        Some(airing) => airing.written_on(new),
+    match source.and_then(|old| TrackMatch::of(old, columns)) {
+        Some(track_match) => track_match.written_on(new),
         None => new,
     }
 }

@@ -14,9 +14,9 @@ const SPECTRUM_RANGE_DB: f32 = 35.0;
 const REGISTERS: usize = 17;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Signature(pub(super) [f32; SIZE]);
+pub struct FeatureVector(pub(super) [f32; SIZE]);
 
-impl Signature {
+impl FeatureVector {
     /// Repeats of one sound are nearly always closer than this, and other sounds farther.
     pub const SAME_KIND: f32 = 4.0;
     pub(super) const ZERO: Self = Self([0.0; SIZE]);
@@ -46,8 +46,8 @@ impl Signature {
 }
 
 /// The mean of each of `count` groups, with how many it has.
-pub(super) fn centres(points: &[Signature], groups: &[u32], count: usize) -> Vec<(Signature, u32)> {
-    let mut centres = vec![(Signature::ZERO, 0); count];
+pub(super) fn centres(points: &[FeatureVector], groups: &[u32], count: usize) -> Vec<(FeatureVector, u32)> {
+    let mut centres = vec![(FeatureVector::ZERO, 0); count];
     for (point, &group) in points.iter().zip(groups) {
         let (centre, members) = &mut centres[group as usize];
         *members += 1;

@@ -21,13 +21,13 @@ const MOST_TRUST: f32 = 0.95;
 
 type Matrix = [PerBand; BANDS];
 
-pub struct Habits {
+pub struct BackgroundCovariance {
     whiteners: Vec<Whitener<BANDS>>,
     /// Each block's brief excess, whitened.
     pub white: Vec<PerBand>,
 }
 
-impl Habits {
+impl BackgroundCovariance {
     pub fn of(background: &Background) -> Self {
         let whiteners = whiteners(background);
         Self { white: whitened(background, &whiteners), whiteners }

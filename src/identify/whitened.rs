@@ -33,12 +33,12 @@ pub fn hz_from_bin(bin: f64) -> f64 {
     LOWEST_HZ * (bin / BINS_PER_OCTAVE).exp2()
 }
 
-pub struct Relief {
+pub struct WhitenedSpectrogram {
     rows: Vec<Row>,
     rows_per_sec: f64,
 }
 
-impl Relief {
+impl WhitenedSpectrogram {
     pub fn of(scanner: &mut Scanner, span: Span, rows_per_sec: f64) -> Self {
         let mut bank = None;
         let magnitudes = |row: usize| {

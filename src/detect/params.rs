@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{ADAPTIVE, Cut, DECAY, Detector, Kind, PICTURE, Pixels, Rule};
-use crate::analysis::Settings;
+use crate::analysis::AnalysisSettings;
 use crate::audio::{ChannelChoice, Recording};
 use crate::base::{Band, Error, Parameter, Span, text};
 
@@ -17,14 +17,14 @@ pub const WINDOW: Parameter = Parameter {
     unit: "s",
     help: "How much sound each spectrum is taken from. Short tells clicks apart, long tells tones apart.",
     range: 0.0002..=0.25,
-    default: Settings::USUAL_WINDOW_SECS,
+    default: AnalysisSettings::USUAL_WINDOW_SECS,
 };
 pub const HOP: Parameter = Parameter {
     label: "Hop",
     unit: "s",
     help: "The time from one spectrum to the next. Shorter places edges more finely, and takes longer.",
     range: 0.0001..=0.25,
-    default: Settings::USUAL_HOP_SECS,
+    default: AnalysisSettings::USUAL_HOP_SECS,
 };
 pub const KERNEL: Parameter = Parameter {
     label: "Kernel size",
@@ -79,7 +79,7 @@ pub const LEVEL: Parameter = Parameter {
 /// Users store these names in presets: add, never rename.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Tuning {
+pub struct DetectorParams {
     #[serde(serialize_with = "write_name", deserialize_with = "read_name")]
     pub detector: &'static Detector,
     pub window_secs: f64,
@@ -104,7 +104,7 @@ pub struct Tuning {
 
 /// All that a curve depends on besides the analysis. What its detector does not use is left at the default.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Method {
+pub struct CurveParams {
     pub detector: &'static Detector,
     pub(super) decay_db: f64,
     pub(super) pixels: Pixels,
@@ -114,7 +114,7 @@ pub struct Method {
     pub left_out: Vec<Span>,
 }
 
-impl Default for Tuning {
+impl Default for DetectorParams {
     fn default() -> Self {
         Self {
             detector: &ADAPTIVE,
@@ -137,7 +137,7 @@ impl Default for Tuning {
     }
 }
 
-impl Tuning {
+impl DetectorParams {
     /// Each detector and rule has a scale of its own, so a change of either brings its default threshold.
     pub fn with_detector(self, detector: &'static Detector, rule: Rule) -> Self {
         let rule = if detector.kind.uses_rule() { rule } else { Rule::default() };
@@ -173,14 +173,14 @@ impl Tuning {
         Parameter { help: if self.detector.kind == Kind::Boundaries { checkerboard } else { KERNEL.help }, ..KERNEL }
     }
 
-    pub fn settings(&self, channels: ChannelChoice) -> Settings {
-        Settings { window_secs: self.window_secs, hop_secs: self.hop_secs, channels, band: self.band }
+    pub fn settings(&self, channels: ChannelChoice) -> AnalysisSettings {
+        AnalysisSettings { window_secs: self.window_secs, hop_secs: self.hop_secs, channels, band: self.band }
     }
 
-    pub fn method(&self, left_out: &[Span]) -> Method {
+    pub fn method(&self, left_out: &[Span]) -> CurveParams {
         let (detector, is_picture) = (self.detector, *self.detector == PICTURE);
         let checkerboard_secs = if detector.kind == Kind::Boundaries { self.kernel_secs } else { 0.0 };
-        Method {
+        CurveParams {
             detector,
             decay_db: if detector.kind == Kind::Adaptive { self.decay_db } else { DECAY.default },
             pixels: if is_picture { self.pixels } else { Pixels::default() },

@@ -44,13 +44,13 @@ pub fn digest(bytes: &[u8]) -> String {
 
 /// One for each window.
 #[derive(Clone)]
-pub struct Shelf {
+pub struct ProjectStore {
     folder: PathBuf,
     /// A window that opens its own project again must not be locked out by itself.
     locks: Arc<Mutex<HashMap<String, Weak<Lock>>>>,
 }
 
-impl Shelf {
+impl ProjectStore {
     pub fn new(folder: PathBuf) -> Self {
         Self { folder, locks: Arc::default() }
     }

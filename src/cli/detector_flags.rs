@@ -9,8 +9,8 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use super::arguments::{within, wrong_call};
 use crate::base::{Band, Result, Span, text};
 use crate::detect::{
-    DECAY, DETECTORS, Detector, HOP, KERNEL, Kind, LEVEL, LONGEST, PICTURE, PRESETS, Pixels, Preset, Rule, SHORTEST,
-    TOP, Tuning, WINDOW,
+    DECAY, DETECTORS, Detector, DetectorParams, HOP, KERNEL, Kind, LEVEL, LONGEST, PICTURE, PRESETS, Pixels, Preset,
+    Rule, SHORTEST, TOP, WINDOW,
 };
 use crate::exchange::preset_store::{self, PresetStore};
 use crate::study::AUTO;
@@ -19,7 +19,7 @@ use crate::study::AUTO;
 #[derive(Args)]
 #[group(id = "detection")]
 #[command(next_help_heading = "Detection")]
-pub struct TuningFlags {
+pub struct DetectorFlags {
     #[arg(long, value_name = "NAME", help = preset_help())]
     preset: Option<String>,
     /// How change is measured [default: the preset's]
@@ -79,7 +79,7 @@ impl NamedPreset {
     }
 }
 
-impl TuningFlags {
+impl DetectorFlags {
     /// The preset that is named. A wrong call ends the program here, before any recording is read.
     pub fn preset(&self) -> Result<NamedPreset> {
         let named = self.preset.as_deref().map_or_else(|| Ok(NamedPreset::Fixed(PRESETS[0].clone())), find_preset)?;
@@ -99,20 +99,20 @@ impl TuningFlags {
     }
 
     /// The preset's tuning, with the detector and the rule that the flags ask for.
-    fn start_from(&self, preset: &Preset) -> Tuning {
+    fn start_from(&self, preset: &Preset) -> DetectorParams {
         // With `beats`, the flags that only `picture` has ask for `picture`.
         let implies_picture =
             preset.is_called("beats") && (self.rule.is_some() || self.pixels.is_some() || self.level.is_some());
-        let detector = self.detector.unwrap_or(if implies_picture { &PICTURE } else { preset.tuning.detector });
-        let tuning = if *detector == PICTURE { preset.with_picture() } else { preset.tuning.clone() };
-        let rule = self.rule.unwrap_or(tuning.rule);
-        tuning.with_detector(detector, rule)
+        let detector = self.detector.unwrap_or(if implies_picture { &PICTURE } else { preset.params.detector });
+        let params = if *detector == PICTURE { preset.with_picture() } else { preset.params.clone() };
+        let rule = self.rule.unwrap_or(params.rule);
+        params.with_detector(detector, rule)
     }
 
     /// The preset's tuning with every flag applied, or what is wrong with that.
-    pub fn applied_to(&self, preset: &Preset) -> Result<Tuning, String> {
+    pub fn applied_to(&self, preset: &Preset) -> Result<DetectorParams, String> {
         let base = self.start_from(preset);
-        let tuning = Tuning {
+        let params = DetectorParams {
             threshold: self.threshold.unwrap_or(base.threshold),
             kernel_secs: self.kernel.unwrap_or(base.kernel_secs),
             band: self.band.unwrap_or(base.band),
@@ -126,7 +126,7 @@ impl TuningFlags {
             level: self.level.map_or(base.level, |Level(level)| level),
             ..base
         };
-        tuning.check().map(|()| tuning)
+        params.check().map(|()| params)
     }
 
     pub fn left_out(&self, whole: Span) -> Vec<Span> {

@@ -6,8 +6,8 @@ use super::correlation::Correlator;
 use super::index::{Index, Vote};
 use super::landmarks::{Peaks, SPARSE, USUAL};
 use super::sketch::{Second, Sketch};
-use super::{Match, Method, published};
-use crate::analysis::{Analysis, Faults};
+use super::{Match, MatchingMethod, published};
+use crate::analysis::{Analysis, ReadProblems};
 use crate::audio::Recording;
 use crate::base::{Progress, Result, parallel};
 
@@ -17,23 +17,23 @@ const MOST_CHECKED: usize = 40;
 /// The weaker votes after so many false ones in a row are not worth checking.
 const MOST_MISSES: usize = 8;
 
-pub struct Survey {
+pub struct PairMatches {
     pub recording: Arc<Recording>,
-    pub method: Method,
+    pub method: MatchingMethod,
     /// A pair may have several, at different offsets. The strongest first.
     pub matches: Vec<Match>,
     pub(super) seconds: Vec<Vec<Second>>,
     pub(super) peaks: Vec<Peaks>,
 }
 
-impl Survey {
+impl PairMatches {
     /// Of `analysis` only the recording and the cache count.
-    pub fn of(analysis: &Analysis, method: Method, progress: &Progress) -> Result<(Self, Faults)> {
-        let (count, mut faults, mut sketches, mut peaks) =
-            (analysis.recording.files().len(), Faults::default(), Vec::new(), Vec::new());
+    pub fn of(analysis: &Analysis, method: MatchingMethod, progress: &Progress) -> Result<(Self, ReadProblems)> {
+        let (count, mut problems, mut sketches, mut peaks) =
+            (analysis.recording.files().len(), ReadProblems::default(), Vec::new(), Vec::new());
         let read = |file: usize| {
-            let (sketch, faults) = Sketch::of(analysis, file, progress);
-            (Peaks::of(&sketch), sketch, faults)
+            let (sketch, problems) = Sketch::of(analysis, file, progress);
+            (Peaks::of(&sketch), sketch, problems)
         };
         parallel::for_each_in_order(
             count,
@@ -42,12 +42,12 @@ impl Survey {
             |done, (own_peaks, sketch, own_faults)| {
                 peaks.push(own_peaks);
                 sketches.push(sketch);
-                faults.absorb(own_faults);
+                problems.absorb(own_faults);
                 progress.report(0.8 * done as f64, count as f64)
             },
         )?;
         let progress = progress.part(0.8..1.0);
-        let mut matches = if method == Method::Waveform {
+        let mut matches = if method == MatchingMethod::Waveform {
             checked(&sketches, &peaks, &progress)?
         } else {
             filtered(method, &sketches, &peaks, &progress)?
@@ -58,7 +58,7 @@ impl Survey {
         }
         matches.sort_by(|a, b| b.strength.total_cmp(&a.strength));
         let seconds = sketches.into_iter().map(|sketch| sketch.seconds).collect();
-        Ok((Self { recording: Arc::clone(&analysis.recording), method, matches, seconds, peaks }, faults))
+        Ok((Self { recording: Arc::clone(&analysis.recording), method, matches, seconds, peaks }, problems))
     }
 
     pub fn duration_secs(&self, take: usize) -> f64 {
@@ -93,7 +93,7 @@ fn checked(sketches: &[Sketch], peaks: &[Peaks], progress: &Progress) -> Result<
     Ok(matches)
 }
 
-fn filtered(method: Method, sketches: &[Sketch], peaks: &[Peaks], progress: &Progress) -> Result<Vec<Match>> {
+fn filtered(method: MatchingMethod, sketches: &[Sketch], peaks: &[Peaks], progress: &Progress) -> Result<Vec<Match>> {
     let index = Index::of(peaks, SPARSE);
     let ask = |take: usize| {
         progress
@@ -101,7 +101,7 @@ fn filtered(method: Method, sketches: &[Sketch], peaks: &[Peaks], progress: &Pro
             .map(|()| index.votes_for(take, &peaks[take], published::LEAST_LANDMARKS, |_| true))
     };
     let votes = (0..peaks.len()).map(ask).collect::<Result<Vec<Vec<Vote>>>>()?;
-    let mut kept = if method == Method::Slope {
+    let mut kept = if method == MatchingMethod::Slope {
         published::by_slope(&votes, peaks)
     } else {
         published::by_learning(&votes, peaks, &Vec::from_iter(sketches.iter().map(Sketch::duration_secs)))
