@@ -2,6 +2,7 @@
 
 pub mod atomic;
 mod band;
+pub mod diagnostics;
 mod error;
 pub mod new_file;
 pub mod parallel;

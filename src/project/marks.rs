@@ -4,7 +4,7 @@ use std::mem;
 use std::sync::Arc;
 
 use super::layer::united;
-use super::{Layer, Segment, SegmentId};
+use super::{History, Layer, Segment, SegmentId};
 use crate::base::Span;
 
 /// Marks that come from a file are numbered by their place in it, which is under this.
@@ -30,14 +30,14 @@ pub struct EditLocation {
 pub struct Marks {
     layers: Vec<Layer>,
     next_id: u64,
-    undone_by: Vec<(Edit, EditLocation)>,
-    redone_by: Vec<(Edit, EditLocation)>,
+    /// Each step has the location of its edit, as it was before that edit.
+    history: History<(Edit, EditLocation)>,
     revision: u64,
 }
 
 impl Marks {
     pub fn new(layers: Vec<Layer>) -> Self {
-        Self { layers, next_id: FIRST_NEW_ID, undone_by: Vec::new(), redone_by: Vec::new(), revision: 0 }
+        Self { layers, next_id: FIRST_NEW_ID, history: History::default(), revision: 0 }
     }
 
     pub fn layers(&self) -> &[Layer] {
@@ -105,57 +105,59 @@ impl Marks {
     }
 
     pub fn can_undo(&self) -> bool {
-        !self.undone_by.is_empty()
+        self.history.can_undo()
     }
 
     pub fn can_redo(&self) -> bool {
-        !self.redone_by.is_empty()
+        self.history.can_redo()
     }
 
+    /// Takes back the last edit, and gives its location. `None` if there is none.
     pub fn undo(&mut self) -> Option<EditLocation> {
-        let (edit, before) = self.undone_by.pop()?;
-        let redo = self.apply(edit);
-        self.redone_by.push((redo, before));
-        Some(before)
+        let mut location = None;
+        self.history.undo(|(edit, before)| {
+            location = Some(before);
+            (apply(&mut self.layers, edit), before)
+        });
+        location.inspect(|_| self.revision += 1)
     }
 
+    /// Makes the last edit that was undone again, and gives its location. `None` if there is none.
     pub fn redo(&mut self) -> Option<EditLocation> {
-        let (edit, before) = self.redone_by.pop()?;
-        let after = match &edit {
-            Edit::Marks { add, .. } => {
-                EditLocation { segment: add.first().map(|mark| (mark.id, mark.span)).or(before.segment), ..before }
-            }
-            Edit::Layer { index, layer } => EditLocation { layer: layer.as_ref().map_or(0, |_| *index), segment: None },
-        };
-        let undo = self.apply(edit);
-        self.undone_by.push((undo, before));
-        Some(after)
+        let mut location = None;
+        self.history.redo(|(edit, before)| {
+            location = Some(match &edit {
+                Edit::Marks { add, .. } => {
+                    EditLocation { segment: add.first().map(|mark| (mark.id, mark.span)).or(before.segment), ..before }
+                }
+                Edit::Layer { index, layer } => {
+                    EditLocation { layer: layer.as_ref().map_or(0, |_| *index), segment: None }
+                }
+            });
+            (apply(&mut self.layers, edit), before)
+        });
+        location.inspect(|_| self.revision += 1)
     }
 
     fn record(&mut self, edit: Edit, before: EditLocation) {
-        let undo = self.apply(edit);
-        self.undone_by.push((undo, before));
-        self.redone_by.clear();
-    }
-
-    fn apply(&mut self, edit: Edit) -> Edit {
+        self.history.record((apply(&mut self.layers, edit), before));
         self.revision += 1;
-        match edit {
-            Edit::Layer { index, layer: None } => Edit::Layer { index, layer: Some(self.layers.remove(index)) },
-            Edit::Layer { index, layer: Some(layer) } => {
-                self.layers.insert(index, layer);
-                Edit::Layer { index, layer: None }
-            }
-            Edit::Marks { layer, remove, add, erased } => {
-                let own = &mut self.layers[layer];
-                swap(Arc::make_mut(&mut own.marks), &remove, &add);
-                Edit::Marks {
-                    layer,
-                    remove: add,
-                    add: remove,
-                    erased: erased.map(|erased| mem::replace(&mut own.erased, erased)),
-                }
-            }
+    }
+}
+
+/// Makes `edit`, and gives the edit that takes it back.
+fn apply(layers: &mut Vec<Layer>, edit: Edit) -> Edit {
+    match edit {
+        Edit::Layer { index, layer: None } => Edit::Layer { index, layer: Some(layers.remove(index)) },
+        Edit::Layer { index, layer: Some(layer) } => {
+            layers.insert(index, layer);
+            Edit::Layer { index, layer: None }
+        }
+        Edit::Marks { layer, remove, add, erased } => {
+            let edited = &mut layers[layer];
+            swap(Arc::make_mut(&mut edited.marks), &remove, &add);
+            let erased = erased.map(|erased| mem::replace(&mut edited.erased, erased));
+            Edit::Marks { layer, remove: add, add: remove, erased }
         }
     }
 }

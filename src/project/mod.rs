@@ -1,5 +1,6 @@
 //! What the user makes of a recording: segments and marks with undo, settings, and the file that holds them.
 
+mod history;
 mod layer;
 mod marks;
 mod query;
@@ -10,6 +11,7 @@ mod settings;
 mod tests;
 mod track_match;
 
+pub use history::History;
 pub use layer::{Layer, LayerKind};
 pub use marks::{EditLocation, Marks};
 pub use query::{Field, Measures, Query};

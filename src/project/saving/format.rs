@@ -312,7 +312,8 @@ impl Stored {
                     Some(span) => {
                         let StoredSegment { verdict, label, name, note, strength, low_hz, high_hz, cells, .. } = own;
                         let id = SegmentId::of_mark(marks.len() as u64);
-                        let mark = Segment { id, span, band_hz: [low_hz, high_hz], strength, verdict, annotation: None };
+                        let mark =
+                            Segment { id, span, band_hz: [low_hz, high_hz], strength, verdict, annotation: None };
                         marks.push(mark.with_annotation(Annotation { label, name, note, cells }));
                     }
                 }

@@ -1,0 +1,40 @@
+//! The undo and redo stacks.
+
+/// Steps to undo and redo. Applying a step gives the step that takes it back.
+#[derive(Debug)]
+pub struct History<Step> {
+    undo_steps: Vec<Step>,
+    redo_steps: Vec<Step>,
+}
+
+impl<Step> Default for History<Step> {
+    fn default() -> Self {
+        Self { undo_steps: Vec::new(), redo_steps: Vec::new() }
+    }
+}
+
+impl<Step> History<Step> {
+    /// Notes the step that takes back an edit which has just been made. Nothing can be redone after that.
+    pub fn record(&mut self, undo_step: Step) {
+        self.undo_steps.push(undo_step);
+        self.redo_steps.clear();
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.undo_steps.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.redo_steps.is_empty()
+    }
+
+    /// Hands the newest undo step, if there is one, to `apply`, and keeps the step that it gives for redo.
+    pub fn undo(&mut self, apply: impl FnOnce(Step) -> Step) {
+        self.redo_steps.extend(self.undo_steps.pop().map(apply));
+    }
+
+    /// Hands the newest redo step, if there is one, to `apply`, and keeps the step that it gives for undo.
+    pub fn redo(&mut self, apply: impl FnOnce(Step) -> Step) {
+        self.undo_steps.extend(self.redo_steps.pop().map(apply));
+    }
+}
