@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::index::Entry;
+use super::keypoints::keypoints_in;
 use super::likeness::{Levels, SIGN_ROWS_PER_SEC, signs_of};
+use super::method::FingerprintMethod;
 use super::points::points_in;
 use super::whitened::{BINS, ROWS_PER_SEC, WhitenedSpectrogram};
-use super::{FingerprintMethod, published};
 use crate::analysis::Scanner;
 use crate::base::{Progress, Result, Span};
 
@@ -35,7 +36,7 @@ impl Fingerprint {
             progress.check()?;
             if method == FingerprintMethod::Sift {
                 let span = Span::new(start as f64, duration_secs.min((start + BLOCK_SECS) as f64));
-                print.data.extend(bytemuck::cast_slice(&published::keypoints_in(scanner, span)));
+                print.data.extend(bytemuck::cast_slice(&keypoints_in(scanner, span)));
             } else {
                 print.add_block(scanner, start, duration_secs);
             }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::index::Lookup;
-use super::line::{Line, Pair};
+use super::play::Finding;
 use super::trails::Trails;
 use super::votes::Block;
 use super::{FingerprintMethod, Library, Play, published};
@@ -20,15 +20,6 @@ const LONGEST_GAP_SECS: f64 = 4.0;
 const OPENING_SECS: f64 = 3.0;
 /// So is one that jumps from this close to its end to this close to its start.
 const ENDS_SECS: f64 = 15.0;
-
-/// A play, or part of one, before its track has been looked up.
-pub struct Finding {
-    pub span: Span,
-    pub track: i64,
-    pub line: Line,
-    pub confidence: f32,
-    pub pairs: Vec<Pair>,
-}
 
 pub struct Search<'a> {
     pub library: &'a Path,

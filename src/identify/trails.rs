@@ -6,9 +6,9 @@ use std::ops::Range;
 use super::fingerprint::unpacked_signs;
 use super::likeness::{Heard, Levels, SIGN_ROWS_PER_SEC};
 use super::line::{Line, Pair};
-use super::search::Finding;
+use super::play::{Finding, confidence_from};
 use super::votes::{Block, Candidate};
-use super::{FingerprintMethod, Library, confidence_from};
+use super::{FingerprintMethod, Library};
 use crate::base::{Result, Span};
 
 const STEP_SECS: f64 = 0.2;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::saving::OrphanedMark;
+use super::stored_segment::OrphanedMark;
 use super::{Segment, TrackMatch};
 use crate::base::Span;
 use crate::detect::Detection;

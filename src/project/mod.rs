@@ -1,5 +1,6 @@
 //! What the user makes of a recording: segments and marks with undo, settings, and the file that holds them.
 
+mod contents;
 mod history;
 mod layer;
 mod marks;
@@ -7,10 +8,12 @@ mod query;
 pub mod saving;
 mod segment;
 mod settings;
+mod stored_segment;
 #[cfg(test)]
 mod tests;
 mod track_match;
 
+pub use contents::Project;
 pub use history::History;
 pub use layer::{Layer, LayerKind};
 pub use marks::{EditLocation, Marks};
@@ -21,18 +24,3 @@ pub use settings::{
     SoundsSettings, SummaryBy, TakesSettings, ViewState,
 };
 pub use track_match::{TrackMatch, with_place_kept};
-
-/// All that is saved. Cloning it is cheap, since the layers share their marks.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Project {
-    pub settings: ProjectSettings,
-    pub view: ViewState,
-    /// That of the detected segments, then the imported ones, then those of the other views that have marks.
-    pub layers: Vec<Layer>,
-}
-
-impl Default for Project {
-    fn default() -> Self {
-        Self { settings: ProjectSettings::default(), view: ViewState::default(), layers: vec![Layer::default()] }
-    }
-}

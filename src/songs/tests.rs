@@ -1,6 +1,8 @@
 use std::f64::consts::TAU;
 
 use super::*;
+use crate::base::Progress;
+use crate::detect::Detection;
 use crate::testing::{Saved, Scene};
 
 const RATE_HZ: u32 = 8000;

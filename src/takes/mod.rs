@@ -7,6 +7,7 @@ mod alignment;
 mod correlation;
 mod index;
 mod landmarks;
+mod matching;
 mod mix;
 mod pair_matches;
 mod placing;
@@ -17,44 +18,7 @@ mod sketch;
 pub mod tests;
 
 pub use alignment::{Alignment, Corrections, Nudge, Preference, Take, TakeGroup};
+pub use matching::{Match, MatchingMethod};
 pub use mix::{best_of, side_by_side, solo};
 pub use pair_matches::PairMatches;
 pub use quality::{Quality, REASONS};
-use serde::{Deserialize, Serialize};
-
-/// Project files hold these names.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum MatchingMethod {
-    #[default]
-    Waveform,
-    Slope,
-    Learnt,
-    Neighbours,
-}
-
-impl MatchingMethod {
-    pub const ALL: [Self; 4] = [Self::Waveform, Self::Slope, Self::Learnt, Self::Neighbours];
-
-    pub fn name(self) -> &'static str {
-        ["waveform", "slope", "learnt", "neighbours"][self as usize]
-    }
-
-    pub fn label(self) -> &'static str {
-        ["Checked by waveform", "Published, slope filter", "Published, learnt filter", "Baseline, by neighbours"]
-            [self as usize]
-    }
-}
-
-/// Two takes that hold the same sound.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Match {
-    /// The lower first.
-    pub takes: [usize; 2],
-    /// Two moments, each as a time in both takes. Two are needed to tell drift.
-    pub anchors_secs: [[f64; 2]; 2],
-    /// By which a stronger match overrules a weaker.
-    pub strength: f32,
-    /// How alike the waveforms are, from 0 to 1; for the published method, the landmarks that matched.
-    pub agreement: f32,
-}

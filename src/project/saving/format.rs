@@ -14,11 +14,13 @@ use crate::audio::{ChannelChoice, Recording};
 use crate::base::{Error, Result, Span, TextFile};
 use crate::detect::DetectorParams;
 use crate::project::layer::united;
+use crate::project::stored_segment::{OrphanedMark, Place, Role, StoredSegment};
 use crate::project::{
     Annotation, DetectionSettings, IdentifySettings, LabelKeys, Layer, LayerKind, Project, ProjectSettings, Segment,
-    SegmentId, SongsSettings, SoundsSettings, TakesSettings, Verdict, ViewState,
+    SegmentId, SongsSettings, SoundsSettings, TakesSettings, ViewState,
 };
 
+pub const EXTENSION: &str = "earmark";
 const VERSION: u64 = 1;
 
 #[derive(Serialize, Deserialize)]
@@ -73,65 +75,6 @@ struct StoredLayer {
     columns: Vec<String>,
     segments: Vec<StoredSegment>,
     erased: Vec<Place>,
-}
-
-/// Seconds from the start of one of `files`, so that it stays true when others come and go.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Place {
-    file: usize,
-    start: f64,
-    end: f64,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct StoredSegment {
-    file: usize,
-    start: f64,
-    end: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    verdict: Option<Verdict>,
-    #[serde(default, skip_serializing_if = "String::is_empty")]
-    label: String,
-    #[serde(default, skip_serializing_if = "String::is_empty")]
-    name: String,
-    #[serde(default, skip_serializing_if = "String::is_empty")]
-    note: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    strength: Option<f32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    low_hz: Option<f32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    high_hz: Option<f32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    cells: Option<Arc<[String]>>,
-}
-
-/// A mark whose audio file is missing. It is carried along until the file is back.
-#[derive(Clone, Debug, PartialEq)]
-pub struct OrphanedMark {
-    /// Its file is one of the absent ones, counted from the first of those.
-    segment: StoredSegment,
-    role: Role,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Role {
-    Mark,
-    Erased,
-    /// Such a time waits in the first layer.
-    LeftOut,
-}
-
-impl StoredSegment {
-    fn at(Place { file, start, end }: Place) -> Self {
-        Self { file, start, end, ..Self::default() }
-    }
-
-    fn place(&self) -> Place {
-        Place { file: self.file, start: self.start, end: self.end }
-    }
 }
 
 /// `files` are the recording's, and after them the absent ones. `folder` is where the project file lies.

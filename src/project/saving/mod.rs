@@ -9,9 +9,7 @@ mod store;
 #[cfg(test)]
 mod tests;
 
-pub use format::OrphanedMark;
+pub use format::EXTENSION;
 pub use opening::{IfChanged, OpenRequest, Opening, Question, Ready, open};
 pub use project_file::{ProjectFile, Saved};
 pub use store::ProjectStore;
-
-pub const EXTENSION: &str = "earmark";

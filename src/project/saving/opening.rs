@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::EXTENSION;
+use super::format::EXTENSION;
 use super::project_file::{Found, ProjectFile, folder_of};
 use super::source::{Source, pair, tidy};
 use super::store::{Keys, ProjectStore};

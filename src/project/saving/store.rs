@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, Weak};
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::EXTENSION;
+use super::format::EXTENSION;
 use super::source::Source;
 use crate::audio::Recording;
 use crate::base::new_file::{free_stem, name_part};

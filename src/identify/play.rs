@@ -1,0 +1,69 @@
+//! What a search finds, and which of it is wanted.
+
+use serde::{Deserialize, Serialize};
+
+use super::line::{Line, Pair};
+use super::track::Track;
+use crate::base::{Parameter, Span};
+
+pub const LEAST_CONFIDENCE: Parameter = Parameter {
+    label: "Least confidence",
+    unit: "%",
+    help: "Plays that are less certain are left out. Under 50, music that only resembles a track gets in.",
+    range: 25.0..=99.0,
+    default: 50.0,
+};
+
+pub const SHORTEST_PLAY: Parameter = Parameter {
+    label: "Shortest play",
+    unit: "s",
+    help: "Shorter plays are left out.",
+    range: 1.0..=120.0,
+    default: 3.0,
+};
+
+/// A play, or part of one, before its track has been looked up.
+pub struct Finding {
+    pub span: Span,
+    pub track: i64,
+    pub line: Line,
+    pub confidence: f32,
+    pub pairs: Vec<Pair>,
+}
+
+/// One airing of a track.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Play {
+    pub span: Span,
+    pub track: Track,
+    pub line: Line,
+    /// From 0 to 1. A half is where a method's own threshold lies.
+    pub confidence: f32,
+    pub pairs: Vec<Pair>,
+}
+
+/// Which plays are wanted. Project files hold these names.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct PlayFilter {
+    pub least_confidence_percent: f64,
+    pub shortest_secs: f64,
+}
+
+impl Default for PlayFilter {
+    fn default() -> Self {
+        Self { least_confidence_percent: LEAST_CONFIDENCE.default, shortest_secs: SHORTEST_PLAY.default }
+    }
+}
+
+impl PlayFilter {
+    pub fn admits(self, play: &Play) -> bool {
+        100.0 * f64::from(play.confidence) >= self.least_confidence_percent
+            && play.span.length_secs() >= self.shortest_secs
+    }
+}
+
+/// Each further `threshold` of evidence halves the doubt.
+pub fn confidence_from(evidence: f32, threshold: f32) -> f32 {
+    1.0 - (-evidence / threshold).exp2()
+}

@@ -1,0 +1,68 @@
+//! Times and segments as a project file holds them. A layer keeps them in this form while their audio is missing.
+//!
+//! These types are part of the file format: a change to them raises `VERSION` in `saving/format.rs`.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Verdict;
+
+/// Seconds from the start of one of `files`, so that it stays true when others come and go.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Place {
+    pub file: usize,
+    pub start: f64,
+    pub end: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct StoredSegment {
+    pub file: usize,
+    pub start: f64,
+    pub end: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub verdict: Option<Verdict>,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub label: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub name: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub note: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub strength: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub low_hz: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub high_hz: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cells: Option<Arc<[String]>>,
+}
+
+/// A mark whose audio file is missing. It is carried along until the file is back.
+#[derive(Clone, Debug, PartialEq)]
+pub struct OrphanedMark {
+    /// Its file is one of the absent ones, counted from the first of those.
+    pub(super) segment: StoredSegment,
+    pub(super) role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    Mark,
+    Erased,
+    /// Such a time waits in the first layer.
+    LeftOut,
+}
+
+impl StoredSegment {
+    pub fn at(Place { file, start, end }: Place) -> Self {
+        Self { file, start, end, ..Self::default() }
+    }
+
+    pub fn place(&self) -> Place {
+        Place { file: self.file, start: self.start, end: self.end }
+    }
+}

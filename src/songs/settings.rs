@@ -1,0 +1,64 @@
+//! What the user chooses about splitting a concert.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::Parameter;
+
+pub const SENSITIVITY: Parameter = Parameter {
+    label: "Sensitivity",
+    unit: "%",
+    help: "Higher takes shorter gaps, and smaller changes, for the end of a song.",
+    range: 0.0..=100.0,
+    default: 50.0,
+};
+pub const SHORTEST_SONG: Parameter = Parameter {
+    label: "Shortest song",
+    unit: "s",
+    help: "Music that is shorter than this is no song of its own.",
+    range: 5.0..=600.0,
+    default: 30.0,
+};
+
+/// Project files hold these names, and those of [`SplitSettings`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SongsMethod {
+    #[default]
+    Musical,
+    Stft,
+    Mel,
+    Cqt,
+}
+
+impl SongsMethod {
+    pub const ALL: [Self; 4] = [Self::Musical, Self::Stft, Self::Mel, Self::Cqt];
+
+    pub fn name(self) -> &'static str {
+        ["musical", "stft", "mel", "cqt"][self as usize]
+    }
+
+    pub fn label(self) -> &'static str {
+        ["Harmony and rhythm", "Published, on the STFT", "Published, on the mel spectrum", "Published, on the CQT"]
+            [self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct SplitSettings {
+    pub sensitivity: f64,
+    pub shortest_secs: f64,
+}
+
+impl Default for SplitSettings {
+    fn default() -> Self {
+        Self { sensitivity: SENSITIVITY.default, shortest_secs: SHORTEST_SONG.default }
+    }
+}
+
+impl SplitSettings {
+    /// From −1 to 1.
+    pub(super) fn eagerness(self) -> f32 {
+        (SENSITIVITY.clamp(self.sensitivity) / 50.0 - 1.0) as f32
+    }
+}

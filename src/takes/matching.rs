@@ -1,0 +1,40 @@
+//! The methods of matching takes, and the match that each of them gives.
+
+use serde::{Deserialize, Serialize};
+
+/// Project files hold these names.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum MatchingMethod {
+    #[default]
+    Waveform,
+    Slope,
+    Learnt,
+    Neighbours,
+}
+
+impl MatchingMethod {
+    pub const ALL: [Self; 4] = [Self::Waveform, Self::Slope, Self::Learnt, Self::Neighbours];
+
+    pub fn name(self) -> &'static str {
+        ["waveform", "slope", "learnt", "neighbours"][self as usize]
+    }
+
+    pub fn label(self) -> &'static str {
+        ["Checked by waveform", "Published, slope filter", "Published, learnt filter", "Baseline, by neighbours"]
+            [self as usize]
+    }
+}
+
+/// Two takes that hold the same sound.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Match {
+    /// The lower first.
+    pub takes: [usize; 2],
+    /// Two moments, each as a time in both takes. Two are needed to tell drift.
+    pub anchors_secs: [[f64; 2]; 2],
+    /// By which a stronger match overrules a weaker.
+    pub strength: f32,
+    /// How alike the waveforms are, from 0 to 1; for the published method, the landmarks that matched.
+    pub agreement: f32,
+}
