@@ -2,6 +2,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use strum::IntoStaticStr;
 
 use crate::base::{Span, text};
 use crate::detect::{Curve, Detection};
@@ -32,8 +33,9 @@ impl SegmentId {
 }
 
 /// Project files and label files hold these names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 pub enum Verdict {
     Kept,
     Unsure,
@@ -49,7 +51,7 @@ impl Verdict {
     pub const ALL: [Self; 3] = [Self::Kept, Self::Unsure, Self::Rejected];
 
     pub fn word(verdict: Option<Self>) -> &'static str {
-        verdict.map_or("unreviewed", |verdict| ["kept", "unsure", "rejected"][verdict as usize])
+        verdict.map_or("unreviewed", Into::into)
     }
 
     /// Also takes the word on the key. `Some(None)` is unreviewed.

@@ -1,6 +1,7 @@
 //! What the user chooses about splitting a concert.
 
 use serde::{Deserialize, Serialize};
+use strum::{EnumMessage, IntoStaticStr};
 
 use crate::base::Parameter;
 
@@ -20,13 +21,18 @@ pub const SHORTEST_SONG: Parameter = Parameter {
 };
 
 /// Project files hold these names, and those of [`SplitSettings`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, EnumMessage, IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 pub enum SongsMethod {
     #[default]
+    #[strum(message = "Harmony and rhythm")]
     Musical,
+    #[strum(message = "Published, on the STFT")]
     Stft,
+    #[strum(message = "Published, on the mel spectrum")]
     Mel,
+    #[strum(message = "Published, on the CQT")]
     Cqt,
 }
 
@@ -34,12 +40,11 @@ impl SongsMethod {
     pub const ALL: [Self; 4] = [Self::Musical, Self::Stft, Self::Mel, Self::Cqt];
 
     pub fn name(self) -> &'static str {
-        ["musical", "stft", "mel", "cqt"][self as usize]
+        self.into()
     }
 
     pub fn label(self) -> &'static str {
-        ["Harmony and rhythm", "Published, on the STFT", "Published, on the mel spectrum", "Published, on the CQT"]
-            [self as usize]
+        self.get_message().unwrap_or_default()
     }
 }
 

@@ -1,15 +1,21 @@
 //! The methods of matching takes, and the match that each of them gives.
 
 use serde::{Deserialize, Serialize};
+use strum::{EnumMessage, IntoStaticStr};
 
 /// Project files hold these names.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, EnumMessage, IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 pub enum MatchingMethod {
     #[default]
+    #[strum(message = "Checked by waveform")]
     Waveform,
+    #[strum(message = "Published, slope filter")]
     Slope,
+    #[strum(message = "Published, learnt filter")]
     Learnt,
+    #[strum(message = "Baseline, by neighbours")]
     Neighbours,
 }
 
@@ -17,12 +23,11 @@ impl MatchingMethod {
     pub const ALL: [Self; 4] = [Self::Waveform, Self::Slope, Self::Learnt, Self::Neighbours];
 
     pub fn name(self) -> &'static str {
-        ["waveform", "slope", "learnt", "neighbours"][self as usize]
+        self.into()
     }
 
     pub fn label(self) -> &'static str {
-        ["Checked by waveform", "Published, slope filter", "Published, learnt filter", "Baseline, by neighbours"]
-            [self as usize]
+        self.get_message().unwrap_or_default()
     }
 }
 
