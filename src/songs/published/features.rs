@@ -4,6 +4,7 @@
 
 use crate::analysis::{Analysis, ReadProblems, Scanner};
 use crate::base::{Progress, Result, Span, parallel};
+use crate::dsp::{hz_from_mel, mel_from_hz};
 use crate::songs::SongsMethod;
 
 pub const FRAMES_PER_SEC: usize = 43;
@@ -39,9 +40,9 @@ fn banks(method: SongsMethod) -> Vec<Bank> {
     };
     match method {
         SongsMethod::Cqt => (0..OCTAVES).map(octave).collect(),
-        SongsMethod::Mel => whole(triangles(MEL_BANDS, &|bin| {
-            700.0 * ((TOP_HZ / 700.0).ln_1p() * bin / (MEL_BANDS + 1) as f64).exp_m1()
-        })),
+        SongsMethod::Mel => {
+            whole(triangles(MEL_BANDS, &|bin| hz_from_mel(mel_from_hz(TOP_HZ) * bin / (MEL_BANDS + 1) as f64)))
+        }
         _ => whole(triangles(1023, &|bin| bin * TOP_HZ / 1024.0)),
     }
 }
