@@ -5,6 +5,7 @@ mod features;
 use std::array::from_fn;
 
 use features::{FRAMES_PER_SEC, Frame};
+use nalgebra::DMatrix;
 
 use super::{SongsMethod, SplitSettings, Trace};
 use crate::analysis::{Analysis, ReadProblems};
@@ -75,21 +76,16 @@ fn likelihood_ratio(frames: &[Frame], middle: usize) -> f32 {
         as f32
 }
 
-/// Of their covariance, by elimination.
+/// The natural logarithm of the determinant of the frames' covariance matrix.
+///
+/// A small ridge keeps the matrix positive definite. If it still is not, each variance counts as 1e-12.
 fn log_determinant(frames: &[Frame]) -> f64 {
     let mean = mean_row(frames.iter().copied());
     let moment = |a: usize, b: usize| {
         frames.iter().map(|own| f64::from((own[a] - mean[a]) * (own[b] - mean[b]))).sum::<f64>() / frames.len() as f64
     };
-    let mut matrix: [[f64; 4]; 4] = from_fn(|a| from_fn(|b| moment(a, b) + if a == b { 1e-6 } else { 0.0 }));
-    for pivot in 0..4 {
-        for row in pivot + 1..4 {
-            matrix[row] = from_fn(|column| {
-                matrix[row][column] - matrix[pivot][column] * matrix[row][pivot] / matrix[pivot][pivot]
-            });
-        }
-    }
-    (0..4).map(|at| matrix[at][at].max(1e-12).ln()).sum()
+    let covariance = DMatrix::from_fn(4, 4, |a, b| moment(a, b) + if a == b { 1e-6 } else { 0.0 });
+    covariance.cholesky().map_or(4.0 * 1e-12f64.ln(), |factor| factor.ln_determinant())
 }
 
 fn silence(rms: &[f32]) -> Vec<bool> {
