@@ -3,6 +3,7 @@
 use std::f32::consts::PI;
 
 use super::decibels::{db_from_power, larger, power_from_db};
+use super::mel::mel_from_hz;
 
 pub const MFCC_COUNT: usize = 13;
 const MEL_BANDS: usize = 40;
@@ -20,7 +21,7 @@ pub fn cosine_coefficient(values: &[f32], order: usize) -> f32 {
 
 /// Of the levels in dB of 40 triangles that are evenly spaced in mel, from 0 Hz to the last bin.
 pub fn mfcc(power: &[f32], bin_hz: f32) -> [f32; MFCC_COUNT] {
-    let mel = |bin: usize| (bin as f32 * bin_hz / 700.0).ln_1p();
+    let mel = |bin: usize| mel_from_hz(bin as f64 * f64::from(bin_hz)) as f32;
     let (mut bands, step) = ([0.0; MEL_BANDS + 3], mel(power.len() - 1) / (MEL_BANDS + 1) as f32);
     for (bin, power) in power.iter().enumerate() {
         let place = mel(bin) / step;

@@ -3,11 +3,13 @@
 pub mod bands;
 pub mod decibels;
 pub mod features;
+mod mel;
 pub mod running;
 mod spectrum;
 pub mod statistics;
 pub mod whitening;
 
+pub use mel::{hz_from_mel, mel_from_hz};
 pub use spectrum::{PowerSpectrum, window_frames};
 
 /// Compiles a function for the plain processor and for AVX2, and picks between them at run time.
