@@ -1,27 +1,24 @@
 //! Rescales and rotates vectors so that their usual fluctuation is the same in every direction.
 
+use nalgebra::{Cholesky, DMatrix};
+
+/// Stands in for a pivot that is not positive, which a singular covariance or rounding can give.
+const SUBSTITUTE_PIVOT: f64 = 1e-9;
+
 /// The inverse of a covariance matrix's Cholesky factor, column by column.
 pub struct Whitener<const N: usize>([[f32; N]; N]);
 
 impl<const N: usize> Whitener<N> {
-    /// `covariance` must be symmetric and positive definite.
+    /// `covariance` should be symmetric and positive definite. Only its lower triangle is read. Any other matrix
+    /// gives a poor whitener, but no panic.
     pub fn new(covariance: &[[f32; N]; N]) -> Self {
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-        let mut factor = [[0.0; N]; N];
-        for row in 0..N {
-            for column in 0..=row {
-                let rest = f64::from(covariance[row][column]) - dot(&factor[row][..column], &factor[column][..column]);
-                factor[row][column] = if row == column { rest.max(1e-9).sqrt() } else { rest / factor[column][column] };
-            }
+        let covariance = DMatrix::from_fn(N, N, |row, column| f64::from(covariance[row][column]));
+        let mut inverse = DMatrix::<f64>::identity(N, N);
+        // With a positive substitute the decomposition always succeeds, and its diagonal has no zero.
+        if let Some(cholesky) = Cholesky::new_with_substitute(covariance, SUBSTITUTE_PIVOT) {
+            cholesky.l_dirty().solve_lower_triangular_unchecked_mut(&mut inverse);
         }
-        Self(std::array::from_fn(|column| {
-            let mut solved = [0.0; N];
-            for row in column..N {
-                let rest = f64::from(row == column) - dot(&factor[row][column..row], &solved[column..row]);
-                solved[row] = rest / factor[row][row];
-            }
-            solved.map(|value| value as f32)
-        }))
+        Self(std::array::from_fn(|column| std::array::from_fn(|row| inverse[(row, column)] as f32)))
     }
 
     /// The result's length is the Mahalanobis distance of `values` from zero.
@@ -43,5 +40,12 @@ mod tests {
         let whitener = Whitener::new(&[[5.0, 4.0], [4.0, 5.0]]);
         let squared_length = |values| whitener.apply(&values).iter().map(|value| value * value).sum::<f32>();
         assert!((squared_length([3.0, 3.0]) - 2.0).abs() < 1e-5 && (squared_length([3.0, -3.0]) - 18.0).abs() < 1e-4);
+    }
+
+    #[test]
+    fn a_singular_covariance_gives_finite_values() {
+        for covariance in [[[0.0; 2]; 2], [[1.0; 2]; 2]] {
+            assert!(Whitener::new(&covariance).apply(&[1.0, 2.0]).iter().all(|value| value.is_finite()));
+        }
     }
 }
