@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use serde::{Deserialize, Serialize};
+use strum::IntoStaticStr;
 
 use super::summary::evening_gain;
 use super::{FeatureVector, Sound};
@@ -38,7 +39,7 @@ const LONGEST_BED_FADE_SECS: f64 = 2.0;
 const LONGEST_SOUND_SECS: f64 = 30.0;
 
 /// Project files hold these names, and those of [`CompositionParams`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
 pub enum Order {
     #[default]
@@ -53,7 +54,7 @@ impl Order {
     pub const HELP: &str = "By chance, as recorded, each followed by the most alike, or from quiet to loud.";
 
     pub fn label(self) -> &'static str {
-        ["Shuffled", "Recorded", "Alike", "Rising"][self as usize]
+        self.into()
     }
 }
 

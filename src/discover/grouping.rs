@@ -1,6 +1,7 @@
 //! The sounds in groups, from general to specific.
 
 use serde::{Deserialize, Serialize};
+use strum::IntoStaticStr;
 
 use super::Catalogue;
 use super::feature_vector::centres;
@@ -8,11 +9,12 @@ use super::k_means::k_means;
 use crate::base::{Progress, Result};
 
 /// Project files hold these names.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, IntoStaticStr)]
 #[serde(rename_all = "kebab-case")]
 pub enum ClusteringMethod {
     #[default]
     Likeness,
+    #[strum(serialize = "k-means")]
     KMeans,
 }
 
@@ -20,7 +22,7 @@ impl ClusteringMethod {
     pub const ALL: [Self; 2] = [Self::Likeness, Self::KMeans];
 
     pub fn label(self) -> &'static str {
-        ["Likeness", "k-means"][self as usize]
+        self.into()
     }
 }
 
