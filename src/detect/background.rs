@@ -4,6 +4,7 @@
 //! which stretches are quiet, and the background is the running mean of those alone.
 //! Lengths are counted in columns and blocks, so they scale with the hop. Times in comments are for 10 ms.
 
+use super::blocks::{ANCHOR_BLOCKS, BLOCK_COLUMNS, CELL_BLOCKS, SHORTEST_BED_STRETCHES, STRETCH_BLOCKS};
 use super::noise_floor::NoiseFloor;
 use crate::analysis::Levels;
 use crate::dsp::bands::{BANDS, PerBand};
@@ -12,19 +13,12 @@ use crate::dsp::running::{Track, around, mean_row};
 use crate::dsp::statistics::quantiles_by_lane;
 use crate::dsp::vectorised;
 
-/// All statistics are taken on blocks of 40 ms.
-pub const BLOCK_COLUMNS: usize = 4;
-/// Running means are worked out every 2.6 s, and running quantiles every other time.
-pub const CELL_BLOCKS: usize = 64;
-pub const ANCHOR_BLOCKS: usize = 2 * CELL_BLOCKS;
 /// What a prior belief weighs in a running mean.
 pub const PRIOR_BLOCKS: f32 = 5.0;
 pub const PRIOR_SPREAD_DB: f32 = 2.0;
 /// Spreads are those of 25 s each way.
 pub const SPREAD_CELLS: usize = 10;
 
-/// Quiet or not is decided for 320 ms at a time.
-pub const STRETCH_BLOCKS: usize = 8;
 const FLOOR_STEP_STRETCHES: usize = ANCHOR_BLOCKS / STRETCH_BLOCKS;
 /// The floor is this quantile of 30 s each way. Its gap to the lower one says how lively the bed is.
 const FLOOR_REACH_STRETCHES: usize = 94;
@@ -40,7 +34,6 @@ const LEAST_QUIET_SHARE: f32 = 0.1;
 const LOUD_DB: f32 = 25.0;
 const DECAY_DB: f32 = 6.0;
 const LONGEST_DECAY_STRETCHES: usize = 40;
-pub const SHORTEST_BED_STRETCHES: usize = 25;
 /// The mean reaches 18 s each way.
 const MEAN_CELLS: usize = 7;
 /// How far noise itself reaches over the noise floor, in one band of one block.

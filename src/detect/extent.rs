@@ -1,7 +1,8 @@
 //! Which frequencies a sound takes up, whichever detector found it: those in which it is over the background.
 
 use super::Excerpt;
-use super::background::{BLOCK_COLUMNS, CELL_BLOCKS, PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS};
+use super::background::{PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS};
+use super::blocks::{BLOCK_COLUMNS, CELL_BLOCKS};
 use crate::dsp::bands::{BANDS, PerBand};
 use crate::dsp::decibels::larger;
 use crate::dsp::running::{Track, highest};

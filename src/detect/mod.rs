@@ -2,9 +2,12 @@
 
 mod adaptive;
 mod background;
+mod blocks;
 mod change;
 mod curve;
+mod curve_params;
 mod cut;
+mod excerpt;
 mod extent;
 mod flux;
 mod joint;
@@ -13,11 +16,13 @@ mod novelty;
 mod onset;
 mod params;
 mod picture;
+mod pixels;
 mod preset;
 mod rule;
 mod search;
 mod spectra;
-mod steps;
+mod step;
+mod step_picture;
 mod tempo;
 #[cfg(test)]
 mod tests;
@@ -26,19 +31,19 @@ mod walk;
 
 pub use adaptive::{ADAPTIVE, DECAY, edge_evidence};
 pub use curve::{Curve, CurvePiece};
+pub use curve_params::CurveParams;
 pub use cut::{Cut, Detection};
+use excerpt::Excerpt;
 use joint::Joint;
 pub use onset::ONSET;
-pub use params::{
-    CurveParams, DetectorParams, HOP, KERNEL, LEVEL, LONGEST, PADDING, PADDING_AFTER, SHORTEST, TOP, WINDOW,
-};
-pub use picture::{PICTURE, Pixels};
+pub use params::{DetectorParams, HOP, KERNEL, LEVEL, LONGEST, PADDING, PADDING_AFTER, SHORTEST, TOP, WINDOW};
+pub use picture::PICTURE;
+pub use pixels::Pixels;
 pub use preset::{PRESETS, Preset};
 pub use rule::Rule;
-pub use steps::Step;
+pub use step::Step;
 pub use tempo::Tempo;
 pub use trace::{curve_of, excerpt_curve, trace};
-use walk::Excerpt;
 
 use crate::analysis::Analysis;
 use crate::base::{Progress, Result};

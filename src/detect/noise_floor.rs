@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::background::{ANCHOR_BLOCKS, SHORTEST_BED_STRETCHES, STRETCH_BLOCKS};
+use super::blocks::{ANCHOR_BLOCKS, SHORTEST_BED_STRETCHES, STRETCH_BLOCKS};
 use crate::dsp::bands::{BANDS, PerBand, sum_of};
 use crate::dsp::decibels::{db_from_power, larger, smaller};
 use crate::dsp::running::{Track, around, highest, lowest, mean_row, runs_where};

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{ADAPTIVE, Cut, DECAY, Detector, Kind, PICTURE, Pixels, Rule};
+use super::{ADAPTIVE, CurveParams, Cut, DECAY, Detector, Kind, PICTURE, Pixels, Rule};
 use crate::analysis::AnalysisSettings;
 use crate::audio::{ChannelChoice, Recording};
 use crate::base::{Band, Error, Parameter, Span, text};
@@ -100,18 +100,6 @@ pub struct DetectorParams {
     pub level: Option<u8>,
     /// Whether segments' starts are beats, and so give a tempo.
     pub gives_tempo: bool,
-}
-
-/// All that a curve depends on besides the analysis. What its detector does not use is left at the default.
-#[derive(Clone, Debug, PartialEq)]
-pub struct CurveParams {
-    pub detector: &'static Detector,
-    pub(super) decay_db: f64,
-    pub(super) pixels: Pixels,
-    pub(super) level: Option<u8>,
-    pub(super) checkerboard_columns: usize,
-    /// The curve is blank here, and these times count in none of its statistics.
-    pub left_out: Vec<Span>,
 }
 
 impl Default for DetectorParams {

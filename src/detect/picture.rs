@@ -3,10 +3,9 @@
 
 use image::{GrayImage, Luma};
 use imageproc::{contrast, edges, filter, gradients};
-use serde::{Deserialize, Serialize};
 
 use super::spectra::{CHUNK_COLUMNS, MARGIN_COLUMNS, Meter, Spectra};
-use super::{CurveParams, Detector, Kind, Measure, Step};
+use super::{CurveParams, Detector, Kind, Measure, Pixels, Step};
 use crate::analysis::Analysis;
 use crate::base::{Progress, Result};
 use crate::dsp::decibels::{db_from_power, larger};
@@ -33,29 +32,6 @@ pub static PICTURE: Detector = Detector {
     version: 1,
     measure: Measure::Spectra(meter),
 };
-
-/// Which pixels are set.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Pixels {
-    #[default]
-    Bright,
-    Sobel,
-    Canny,
-}
-
-impl Pixels {
-    pub const ALL: [Self; 3] = [Self::Bright, Self::Sobel, Self::Canny];
-    pub const HELP: &str = "Whether the bright pixels are counted, or those on edges as Sobel or Canny find them.";
-
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Bright => "Bright",
-            Self::Sobel => "Sobel",
-            Self::Canny => "Canny",
-        }
-    }
-}
 
 /// Its images have a row for each column of the spectrogram. No step minds the turn.
 pub(super) struct Binariser {

@@ -2,31 +2,17 @@
 
 use std::ops::Range;
 
-use super::background::{ANCHOR_BLOCKS, BLOCK_COLUMNS, Background};
+use super::background::Background;
+use super::blocks::{ANCHOR_BLOCKS, BLOCK_COLUMNS};
 use super::spectra::{Meter, Spectra};
-use super::{CurveParams, adaptive, novelty};
+use super::{CurveParams, Excerpt, adaptive, novelty};
 use crate::analysis::{Analysis, Levels, PIECE_COLUMNS, ReadProblems, Scanner};
 use crate::base::{Progress, Result};
-use crate::dsp::bands::BandLayout;
 
 /// Margins are worked on twice, so long excerpts are cheaper; the first are short, to show something soon.
 const MOST_PIECES_AT_ONCE: usize = 64;
 /// An excerpt starts a multiple of this many columns into its run, where running statistics have an anchor.
 const GRID_COLUMNS: usize = ANCHOR_BLOCKS * BLOCK_COLUMNS;
-
-/// Part of one run: a core to measure, and as much margin as the run has on either side.
-pub struct Excerpt<'a> {
-    pub levels: &'a [Levels],
-    pub core: Range<usize>,
-    /// Where the levels start, in the recording and in their run.
-    pub first_column: usize,
-    pub first_in_run: usize,
-    /// What the walk's meter gave for the core, if it has one.
-    pub metered: &'a [f32],
-    pub layout: BandLayout,
-    pub background: Background,
-    pub method: &'a CurveParams,
-}
 
 pub struct Walk<'a> {
     pub analysis: &'a Analysis,

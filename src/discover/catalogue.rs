@@ -1,34 +1,18 @@
 //! The sounds of a recording, and what is known of how they relate.
 
-use std::cmp::Ordering;
 use std::thread;
 
 use super::descriptors::Describer;
 use super::foreground::Foreground;
-use super::neighbours::Neighbours;
-use super::search::steadied;
+use super::neighbours::{Neighbours, steadied};
 use super::tree::Tree;
-use super::{Descriptors, FeatureVector};
+use super::{Descriptors, FeatureVector, Region};
 use crate::analysis::{Analysis, LevelReader, ReadProblems};
 use crate::base::{Error, Progress, Result, Span, parallel};
 
 /// Grouping takes time with the square of their number: over a minute for so many.
 const MOST_SOUNDS: usize = 100_000;
 const SOUNDS_PER_SEEK: usize = 32;
-
-/// A box on the spectrogram.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Region {
-    pub span: Span,
-    pub band_hz: [Option<f32>; 2],
-}
-
-impl Region {
-    pub fn order(&self, other: &Self) -> Ordering {
-        let key = |place: &Self| (place.span.start_secs, place.span.end_secs, place.band_hz);
-        key(self).partial_cmp(&key(other)).unwrap_or(Ordering::Equal)
-    }
-}
 
 #[derive(Clone, Debug)]
 pub struct Sound {

@@ -14,6 +14,7 @@ mod grouping;
 mod k_means;
 mod map;
 mod neighbours;
+mod region;
 mod search;
 mod summary;
 #[cfg(test)]
@@ -21,12 +22,13 @@ pub mod tests;
 mod tree;
 
 pub use bed::quiet_stretches;
-pub use catalogue::{Catalogue, Region, Sound, describe};
+pub use catalogue::{Catalogue, Sound, describe};
 pub use compose::{CompositionParams, DENSITY, LENGTH, OVERLAP, Order, SPREAD, Thumbnail, compose};
 pub use descriptors::Descriptors;
 pub use excerpt::most_representative;
 pub use feature_vector::FeatureVector;
 pub use grouping::{ClusteringMethod, Group, Grouping};
 pub use map::lay_out;
+pub use region::Region;
 pub use search::{likeness, unmarked_like};
 pub use summary::{Budget, SUMMARY_COUNT, SUMMARY_LENGTH, digest_of};

@@ -50,3 +50,12 @@ impl Neighbours {
         nearest.clone().map(|(distance, _)| distance).sum::<f32>() / nearest.len().max(1) as f32
     }
 }
+
+/// The mean of `point` and those `around` it, each counting for less the farther it is.
+pub(super) fn steadied(point: &FeatureVector, around: &[(f32, u32)], all: &[FeatureVector]) -> FeatureVector {
+    let add = |(mean, total): (FeatureVector, f32), &(distance, row): &(f32, u32)| {
+        let weight = (-2.0 * distance / FeatureVector::SAME_KIND).exp();
+        (mean.towards(&all[row as usize], weight / (total + weight)), total + weight)
+    };
+    around.iter().fold((*point, 1.0), add).0
+}

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::foreground::{Foreground, mask, mean};
-use super::neighbours::KEPT;
+use super::neighbours::{KEPT, steadied};
 use super::{Catalogue, FeatureVector, Region};
 use crate::analysis::{Analysis, LevelReader, PIECE_COLUMNS, ReadProblems};
 use crate::base::{Progress, Result, Span, parallel};
@@ -41,15 +41,6 @@ pub fn likeness(catalogue: &Catalogue, wanted: &FeatureVector) -> Vec<f32> {
     let own =
         |(point, room): (&FeatureVector, &f32)| (-wanted.distance(point) * (usual / room).sqrt().sqrt() / FALL).exp();
     catalogue.steadied.iter().zip(&rooms).map(own).collect()
-}
-
-/// The mean of `point` and those `around` it, each counting for less the farther it is.
-pub(super) fn steadied(point: &FeatureVector, around: &[(f32, u32)], all: &[FeatureVector]) -> FeatureVector {
-    let add = |(mean, total): (FeatureVector, f32), &(distance, row): &(f32, u32)| {
-        let weight = (-2.0 * distance / FeatureVector::SAME_KIND).exp();
-        (mean.towards(&all[row as usize], weight / (total + weight)), total + weight)
-    };
-    around.iter().fold((*point, 1.0), add).0
 }
 
 /// Places like `wanted` that overlap neither it nor any of `taken`, with their likeness, the best first.

@@ -3,9 +3,10 @@
 //! Waves and gusts lift many bands in one familiar pattern. Once that pattern is scaled down to the
 //! size of any other fluctuation, a sound of another shape shows through it.
 
-use super::BRIEF_BLOCKS;
+use super::constants::BRIEF_BLOCKS;
 use super::surprise::LEAST_SPREAD_DB;
-use crate::detect::background::{Background, CELL_BLOCKS, PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS};
+use crate::detect::background::{Background, PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS};
+use crate::detect::blocks::CELL_BLOCKS;
 use crate::dsp::bands::{BANDS, PerBand, dot};
 use crate::dsp::running::{add_scaled, around};
 use crate::dsp::vectorised;

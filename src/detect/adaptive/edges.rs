@@ -3,11 +3,11 @@
 //! The sound's own spectrum, learnt from its clear parts, is the filter through which its faint parts
 //! are sought. So a call's last weak notes count, and a crackle or a wave beside it does not.
 
+use super::constants::{BRIEF_BLOCKS, DECAY, DEFAULT_THRESHOLD};
 use super::covariance::BackgroundCovariance;
-use super::{BRIEF_BLOCKS, DECAY, DEFAULT_THRESHOLD};
 use crate::analysis::Levels;
 use crate::detect::Excerpt;
-use crate::detect::background::BLOCK_COLUMNS;
+use crate::detect::blocks::BLOCK_COLUMNS;
 use crate::dsp::bands::{BANDS, PerBand, dot, sum_of};
 use crate::dsp::decibels::{db_from_power, larger, power_from_db};
 use crate::dsp::running::{add_scaled, highest_near, sustained, with_dips_filled};

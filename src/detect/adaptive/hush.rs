@@ -1,8 +1,9 @@
 //! A sudden quiet is an event too.
 
-use super::DEFAULT_THRESHOLD;
+use super::constants::DEFAULT_THRESHOLD;
 use crate::detect::Point;
-use crate::detect::background::{self, Background, CELL_BLOCKS, PRIOR_BLOCKS, SPREAD_CELLS};
+use crate::detect::background::{self, Background, PRIOR_BLOCKS, SPREAD_CELLS};
+use crate::detect::blocks::CELL_BLOCKS;
 use crate::dsp::running::{Track, sustained};
 
 /// A hush is a drop of this much in most bands, or of so many times their usual drop, for 0.6 s.

@@ -4,9 +4,9 @@
 
 use std::ops::Range;
 
-use super::DEFAULT_THRESHOLD;
+use super::constants::DEFAULT_THRESHOLD;
 use super::prominence::Prominence;
-use crate::detect::background::ANCHOR_BLOCKS;
+use crate::detect::blocks::ANCHOR_BLOCKS;
 use crate::detect::{Joint, Point};
 use crate::dsp::running::{Track, around, highest, highest_near, lowest, runs_where};
 use crate::dsp::statistics::quantile;

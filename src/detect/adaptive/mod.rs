@@ -4,6 +4,7 @@
 //!
 //! Lengths are counted in columns and blocks, so they scale with the hop. Times in comments are for 10 ms.
 
+mod constants;
 mod covariance;
 mod edges;
 mod hush;
@@ -11,18 +12,16 @@ mod joints;
 mod prominence;
 mod surprise;
 
+pub use constants::DECAY;
+use constants::{BRIEF_BLOCKS, DEFAULT_THRESHOLD, LASTING_BLOCKS};
 use covariance::BackgroundCovariance;
 use prominence::Prominence;
 
-use super::background::{self, BLOCK_COLUMNS, CELL_BLOCKS};
-use super::{Detector, Excerpt, Kind, Measure, Point, Step, noise_floor};
-use crate::base::Parameter;
+use super::blocks::{BLOCK_COLUMNS, CELL_BLOCKS};
+use super::{Detector, Excerpt, Kind, Measure, Point, Step, background, noise_floor};
 use crate::dsp::bands::{self, BANDS};
 use crate::dsp::running::highest;
 
-const DEFAULT_THRESHOLD: f32 = 5.0;
-const BRIEF_BLOCKS: usize = 2;
-const LASTING_BLOCKS: usize = 12;
 /// Brief surprises are the commoner by chance, so they count for less.
 const BRIEF_WEIGHT: f32 = 0.8;
 /// The score is a weighted geometric mean of how far a sound rises and how strange its shape is.
@@ -41,14 +40,6 @@ const _: () = assert!(noise_floor::REACH_BLOCKS <= SURPRISE_REACH_BLOCKS);
 /// How many columns each way can bear on one.
 pub(super) const MARGIN_COLUMNS: usize =
     (SURPRISE_REACH_BLOCKS + prominence::REACH_BLOCKS + joints::REACH_BLOCKS + CELL_BLOCKS) * BLOCK_COLUMNS;
-
-pub const DECAY: Parameter = Parameter {
-    label: "Decay",
-    unit: "dB",
-    help: "A sound ends once it has fallen this far from its peak. Less leaves echoes out.",
-    range: 6.0..=80.0,
-    default: 40.0,
-};
 
 pub static ADAPTIVE: Detector = Detector {
     name: "adaptive",

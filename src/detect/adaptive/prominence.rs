@@ -3,8 +3,9 @@
 //! Surprise is measured in the fluctuation of what is usual, so a sound that recurs often enough becomes its own
 //! unit and scores nothing. Prominence is the least that a moment scores, however usual it is.
 
-use super::DEFAULT_THRESHOLD;
-use crate::detect::background::{ANCHOR_BLOCKS, Background};
+use super::constants::DEFAULT_THRESHOLD;
+use crate::detect::background::Background;
+use crate::detect::blocks::ANCHOR_BLOCKS;
 use crate::detect::{Excerpt, Point};
 use crate::dsp::bands::{BANDS, BandLayout, PerBand};
 use crate::dsp::decibels::{a_weighting_db, db_from_power, larger, smaller};

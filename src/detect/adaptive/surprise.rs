@@ -3,9 +3,8 @@
 //! The rise is looked at in single bands and pooled over 3, 9 and all of them. Each view is scaled by
 //! its own spread in the quiet, so a gust, which lifts all bands together, is common, and a whistle is not.
 
-use crate::detect::background::{
-    ANCHOR_BLOCKS, Background, CELL_BLOCKS, PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS, pooled_in_threes,
-};
+use crate::detect::background::{Background, PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS, pooled_in_threes};
+use crate::detect::blocks::{ANCHOR_BLOCKS, CELL_BLOCKS};
 use crate::dsp::bands::{BANDS, PerBand};
 use crate::dsp::decibels::larger;
 use crate::dsp::running::{Track, around};

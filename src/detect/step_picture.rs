@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::background::BLOCK_COLUMNS;
+use super::blocks::BLOCK_COLUMNS;
 use super::picture::Binariser;
 use super::spectra::Spectra;
-use super::walk::{Excerpt, Walk};
-use super::{CurveParams, flux};
+use super::walk::Walk;
+use super::{CurveParams, Excerpt, Step, flux};
 use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::base::{Progress, Result, Span};
 use crate::dsp::bands::{BANDS, dot};
@@ -15,23 +15,10 @@ use crate::dsp::running::add_scaled;
 use crate::dsp::statistics::quantile;
 use crate::picture::{ColourMap, FrequencyAxis};
 
-/// Ten minutes at the usual hop.
-const MOST_COLUMNS: usize = 60_000;
 const MOST_SIMILARITY_FRAMES: usize = 600;
 const BACKGROUND_RANGE_DB: f32 = 50.0;
 const EXCESS_RANGE_DB: f32 = 24.0;
 const NORMALISED_RANGE_DB: f32 = 50.0;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Step {
-    Background,
-    Excess,
-    Sum,
-    Grey,
-    Binarised,
-    Normalised,
-    Similarity,
-}
 
 pub struct StepPicture {
     pub step: Step,
@@ -44,47 +31,6 @@ pub struct StepPicture {
 }
 
 impl Step {
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Background => "Background",
-            Self::Excess => "Foreground",
-            Self::Sum => "Summed magnitude",
-            Self::Grey => "Grey picture",
-            Self::Binarised => "Binarised",
-            Self::Normalised => "Normalised spectra",
-            Self::Similarity => "Self-similarity",
-        }
-    }
-
-    pub fn help(self) -> &'static str {
-        match self {
-            Self::Background => {
-                "What each band sounds like when nothing happens, learnt from the quiet moments nearby."
-            }
-            Self::Excess => "What is left when the background is taken away. The curve says how far that stands out.",
-            Self::Sum => "Each column of the spectrogram added up. The curve is the size of each step, up or down.",
-            Self::Grey => "The spectrogram as an image, with 80 dB from white to black.",
-            Self::Binarised => {
-                "The pixels that pass the level. The curve is how much their count changes from column to column."
-            }
-            Self::Normalised => {
-                "Each spectrum scaled to the same size. The curve is the distance from one to the next."
-            }
-            Self::Similarity => {
-                "How alike each two moments are; time runs right and down. The curve peaks where one bright square meets the next."
-            }
-        }
-    }
-
-    pub fn has_frequency_axis(self) -> bool {
-        !matches!(self, Self::Sum | Self::Similarity)
-    }
-
-    /// The longest stretch that it can show, if there is a limit.
-    pub fn longest_secs(self, hop_secs: f64) -> Option<f64> {
-        (self != Self::Similarity).then_some(MOST_COLUMNS as f64 * hop_secs)
-    }
-
     /// At most `size` pixels. It covers whole columns, and so perhaps a little more than `span`.
     pub fn picture(
         self,
