@@ -20,5 +20,5 @@ pub use levels::Levels;
 pub use pass::{Analysis, AnalysisSettings, PIECE_COLUMNS};
 pub use scanner::{ReadProblems, Scanner};
 pub use table::Table;
-pub use tile::{Tile, db_from_shade};
-pub use tiles::{COARSE_LEVEL, OVERVIEW_LEVEL, TileSource, TileSpec};
+pub use tile::{COARSE_LEVEL, OVERVIEW_LEVEL, Tile, db_from_shade};
+pub use tiles::{TileSource, TileSpec};

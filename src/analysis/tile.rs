@@ -6,6 +6,11 @@ use super::scanner::{StftFrame, spanning};
 use crate::dsp::decibels::{db_from_power, larger};
 use crate::dsp::{rounded_byte, vectorised};
 
+/// The finest stored level: 32 hops to a column. A finer one would outweigh a compressed recording.
+pub const OVERVIEW_LEVEL: i32 = 5;
+/// The level at which a piece is one column.
+pub const COARSE_LEVEL: i32 = 11;
+
 /// A shade is a level in one byte. The range takes in quiet 24-bit and loud float recordings.
 const SHADE_DB: f32 = 0.8;
 const LOWEST_DB: f32 = -180.0;

@@ -3,13 +3,9 @@
 use std::ops::Range;
 
 use super::tile::TileBuilder;
-use super::{Analysis, Scanner, Tile};
+use super::{Analysis, COARSE_LEVEL, OVERVIEW_LEVEL, Scanner, Tile};
 use crate::base::{Progress, Result, Span};
 
-/// The finest stored level: 32 hops to a column. A finer one would outweigh a compressed recording.
-pub const OVERVIEW_LEVEL: i32 = 5;
-/// The level at which a piece is one column.
-pub const COARSE_LEVEL: i32 = 11;
 /// A sketch takes one look for this many columns.
 const SKETCH_STRIDE: u64 = 4;
 const MOST_ROWS: usize = 4097;

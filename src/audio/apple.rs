@@ -4,7 +4,8 @@ use std::fs::File;
 use std::ops::Range;
 
 use super::bytes::{be_u64, read_at, start_of_last_zeros};
-use super::file::{CUT_OFF, Contents, LONGER_THAN_STATED, UNFINISHED};
+use super::contents::Contents;
+use super::messages::{CUT_OFF, LONGER_THAN_STATED, UNFINISHED};
 use super::pcm::PcmLayout;
 use super::sniff::Container;
 use super::{Encoding, Format};

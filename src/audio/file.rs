@@ -2,22 +2,19 @@
 
 use std::fs::{self, File};
 use std::hash::{Hash, Hasher};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::Xxh3;
 
 use super::bytes::read_at;
-use super::coded::{self, CodedLayout, Splice};
-use super::pcm::{PcmLayout, PcmReader};
+use super::coded::{self, Splice};
+use super::contents::{Body, Contents};
+use super::messages::NO_AUDIO;
+use super::pcm::PcmReader;
 use super::sniff::{Container, sniff};
-use super::{Clock, Format, apple, wave};
-use crate::base::{AtPath, Error, Result};
-
-pub(super) const NO_AUDIO: &str = "it has a header but no audio";
-pub(super) const CUT_OFF: &str = "it is cut off before its end; read as far as the audio goes";
-pub(super) const LONGER_THAN_STATED: &str = "it holds more audio than its header states; read to the end of the audio";
-pub(super) const UNFINISHED: &str = "its header was never finished; read as far as the audio goes";
-pub(super) const SHRUNK: &str = "it has become shorter since it was opened";
+use super::{Clock, Marker, apple, wave};
+use crate::base::{AtPath, Error, Progress, Result};
 
 #[derive(Debug)]
 pub struct AudioFile {
@@ -25,59 +22,6 @@ pub struct AudioFile {
     /// Differs whenever the file does; it keys the cache.
     pub fingerprint: u128,
     pub contents: Contents,
-}
-
-#[derive(Debug)]
-pub struct Contents {
-    /// Such as `WAV, 24-bit` or `MP3`.
-    pub description: String,
-    /// The rate is the true one: the header's times `time_expansion`.
-    pub format: Format,
-    /// As found in the file, whatever its header says.
-    pub frames: u64,
-    pub clock: Option<Clock>,
-    /// The Broadcast WAV time stamp, in frames.
-    pub time_reference: Option<u64>,
-    pub time_expansion: u32,
-    pub skips: Vec<Skip>,
-    pub has_markers: bool,
-    pub warnings: Vec<String>,
-    pub(super) body: Body,
-}
-
-/// A place where the recorder left out `frames` frames of silence.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Skip {
-    pub at_frame: u64,
-    pub frames: u64,
-}
-
-#[derive(Debug)]
-pub(super) enum Body {
-    Pcm(PcmLayout),
-    Coded(Box<CodedLayout>),
-}
-
-impl Contents {
-    pub(super) fn new(description: String, format: Format, frames: u64, body: Body) -> Self {
-        Self {
-            description,
-            format,
-            frames,
-            clock: None,
-            time_reference: None,
-            time_expansion: 1,
-            skips: Vec::new(),
-            has_markers: false,
-            warnings: Vec::new(),
-            body,
-        }
-    }
-
-    pub(super) fn pcm(container: &str, format: Format, layout: PcmLayout, data_bytes: u64) -> Self {
-        let description = format!("{container}, {}", format.encoding.name());
-        Self::new(description, format, data_bytes / format.frame_bytes() as u64, Body::Pcm(layout))
-    }
 }
 
 impl AudioFile {
@@ -123,6 +67,17 @@ impl AudioFile {
     }
 }
 
+/// Copies a WAV file's audio and metadata byte for byte to `output` (a writer, and its path for error messages), with
+/// `markers` replacing those that it has. Returns false, having written nothing, if `source` is Wave64 or not a WAV.
+pub fn copy_with_markers(
+    source: &AudioFile,
+    markers: &[Marker],
+    output: (&mut dyn Write, &Path),
+    progress: &Progress,
+) -> Result<bool> {
+    wave::copy_with_markers(&source.path, source.contents.frames, markers, output, progress)
+}
+
 fn probe(path: &Path, file: &File) -> Result<Contents, String> {
     let (container, offset) = sniff(file)?;
     let uncompressed = match container {
@@ -132,7 +87,7 @@ fn probe(path: &Path, file: &File) -> Result<Contents, String> {
     };
     uncompressed.unwrap_or_else(|| {
         let file_len = file.metadata().map_err(|error| error.to_string())?.len();
-        coded::probe(path, container, Splice { head: [].into(), body: offset..file_len })
+        coded::probe(path, container, Splice { head: [].into(), body: offset..file_len }).map(Contents::coded)
     })
 }
 

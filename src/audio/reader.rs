@@ -6,7 +6,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::coded::CodedReader;
-use super::file::{Body, SHRUNK};
+use super::contents::Body;
+use super::messages::SHRUNK;
 use super::pcm::{PcmReader, Sample};
 use super::{AudioFile, Recording};
 use crate::base::{AtPath, Error, Result};

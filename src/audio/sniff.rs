@@ -3,7 +3,7 @@
 use std::fs::File;
 
 use super::bytes::read_at;
-use super::coded::mpeg;
+use super::mpeg_header;
 
 /// Enough to get past the padding or torn frame that a cut MP3 may start with.
 const HEAD_BYTES: usize = 16 << 10;
@@ -55,7 +55,7 @@ pub fn sniff(file: &File) -> Result<(Container, u64), String> {
             if let Some((_, name)) = named.iter().find(|(magic, _)| has(0, &[magic])) {
                 return Err(format!("it is {name}, which Earmark does not read; convert it to WAV or FLAC"));
             }
-            return mpeg::first_frame(&head)
+            return mpeg_header::first_frame(&head)
                 .map(|at| (Container::Mpeg, offset + at as u64))
                 .ok_or_else(|| why_not_audio(&head, offset));
         }

@@ -7,11 +7,12 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, never, select};
 use rtrb::{Producer, RingBuffer};
 
+use super::PlayRequest;
 use super::mixer::{Frame, Mixer, Shared};
 use super::outputs::{Outputs, Stream};
 use super::render::Rendering;
-use super::{Event, PlayRequest};
 use crate::audio::{BLOCK_FRAMES, Reader};
+use crate::base::Error;
 
 /// Enough to ride out a busy disk. It does not delay a new sound, which overtakes what is queued.
 const AHEAD_SECS: f64 = 0.3;
@@ -25,6 +26,13 @@ const MOST_RETRIES: u32 = 120;
 pub enum Command {
     Play(PlayRequest, u32),
     Choose(Option<String>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Event {
+    /// There is a device to play on, or this is why there is none.
+    Output(Result<(), String>),
+    Unreadable(Error),
 }
 
 pub struct Engine {

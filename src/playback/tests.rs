@@ -1,15 +1,19 @@
 //! The real engine and mixer, playing into a device that the test pulls frames from.
 
 use std::f64::consts::TAU;
-use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::mixer::Mixer;
+use crossbeam_channel::Sender;
+
+use super::mixer::{Mixer, Shared};
 use super::outputs::Stream;
 use super::render::Rendering;
 use super::*;
-use crate::audio::Reader;
+use crate::audio::{ChannelChoice, Reader};
+use crate::base::Span;
 use crate::testing::{Saved, Scene};
 
 const RATE_HZ: u32 = 48_000;

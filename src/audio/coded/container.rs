@@ -8,7 +8,9 @@ use symphonia::core::formats::{FormatOptions, FormatReader, SeekMode, SeekTo};
 use symphonia::core::units::Timestamp;
 use symphonia::default::formats as readers;
 
-use super::{Packets, Placed, Splice, cause};
+use super::Splice;
+use super::decoder::cause;
+use super::packets::{Packets, Placed};
 use crate::audio::sniff::Container;
 
 /// Damaged packets in a row after which the rest of the file is given up.

@@ -6,9 +6,11 @@ use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::formats::{FormatReader, Track};
 
 use super::container::{Demuxer, Stream, Timing};
-use super::{Packets, Placed, flac, new_decoder};
+use super::decoder::new_decoder;
+use super::flac;
+use super::packets::{Packets, Placed};
 use crate::audio::Format;
-use crate::audio::file::{CUT_OFF, LONGER_THAN_STATED, NO_AUDIO};
+use crate::audio::messages::{CUT_OFF, LONGER_THAN_STATED, NO_AUDIO};
 use crate::audio::sniff::Container;
 
 const TAIL_FRAMES: i64 = 16_384;

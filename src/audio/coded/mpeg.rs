@@ -14,10 +14,10 @@ use symphonia::core::codecs::audio::well_known::{CODEC_ID_MP1, CODEC_ID_MP2, COD
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
-use super::mpeg_header::{Header, InfoTag};
-use super::{Packets, Placed};
+use super::packets::{Packets, Placed};
 use crate::audio::bytes::read_at;
-use crate::audio::file::SHRUNK;
+use crate::audio::messages::SHRUNK;
+use crate::audio::mpeg_header::{Header, InfoTag};
 
 const PACKETS_PER_INDEX_ENTRY: u64 = 32;
 const READ_BYTES: usize = 129 << 10;
@@ -41,13 +41,6 @@ pub struct Probed {
     pub frames: u64,
     pub stated_frames: Option<u64>,
     pub changes_format: bool,
-}
-
-/// Where in `bytes` a row of frames starts. One header alone turns up in any noise.
-pub fn first_frame(bytes: &[u8]) -> Option<usize> {
-    (0..bytes.len()).find(|&at| {
-        Header::parse(&bytes[at..]).is_some_and(|header| header.starts_a_row(&bytes[at..], if at == 0 { 2 } else { 5 }))
-    })
 }
 
 pub fn probe(path: &Path, bytes: Range<u64>) -> Result<Probed, String> {

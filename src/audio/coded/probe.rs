@@ -11,10 +11,13 @@ use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::packet::Packet;
 
 use super::container::{Stream, Timing, open_format};
+use super::decoder::new_decoder;
 use super::guard::guarded;
+use super::layout::{CodedLayout, Packing};
 use super::mend::{Mended, mended};
-use super::{CodedLayout, Packets, Packing, Splice, aac, length, mp4, mpeg, new_decoder};
-use crate::audio::file::{Body, CUT_OFF, Contents, NO_AUDIO};
+use super::packets::Packets;
+use super::{Splice, aac, length, mp4, mpeg};
+use crate::audio::messages::{CUT_OFF, NO_AUDIO};
 use crate::audio::sniff::Container;
 use crate::audio::{Encoding, Format};
 
@@ -42,13 +45,24 @@ const CODEC_NAMES: [(AudioCodecId, &str); 16] = [
     (CODEC_ID_DCA, "DTS"),
 ];
 
-pub fn probe(path: &Path, container: Container, splice: Splice) -> Result<Contents, String> {
+/// What probing a compressed file finds.
+pub struct ProbedFile {
+    /// Such as `MP3` or `ALAC in MP4, 16-bit`.
+    pub description: String,
+    pub format: Format,
+    /// The true length, whatever the header states.
+    pub frames: u64,
+    pub warnings: Vec<String>,
+    pub layout: CodedLayout,
+}
+
+pub fn probe(path: &Path, container: Container, splice: Splice) -> Result<ProbedFile, String> {
     guarded(|| {
         if container == Container::Mpeg { probe_mpeg(path, &splice) } else { probe_container(path, container, splice) }
     })
 }
 
-fn probe_mpeg(path: &Path, splice: &Splice) -> Result<Contents, String> {
+fn probe_mpeg(path: &Path, splice: &Splice) -> Result<ProbedFile, String> {
     let mpeg::Probed { stream, parameters, frames, stated_frames, changes_format } =
         mpeg::probe(path, splice.body.clone())?;
     let mut reader = mpeg::Frames::open(path, Arc::clone(&stream))?;
@@ -63,15 +77,14 @@ fn probe_mpeg(path: &Path, splice: &Splice) -> Result<Contents, String> {
         slack_frames: 0,
         packing: Packing::Mpeg(stream),
     };
-    let mut contents = Contents::new(description, format, frames, Body::Coded(Box::new(layout)));
-    contents.warnings.extend(length::warning(stated_frames, frames, 0));
-    contents.warnings.extend(changes_format.then(|| {
+    let mut warnings: Vec<_> = length::warning(stated_frames, frames, 0).into_iter().collect();
+    warnings.extend(changes_format.then(|| {
         "its rate or channels change partway, and what follows is not read; convert it to FLAC to get it".to_owned()
     }));
-    Ok(contents)
+    Ok(ProbedFile { description, format, frames, warnings, layout })
 }
 
-fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<Contents, String> {
+fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<ProbedFile, String> {
     let file = File::open(path).map_err(|error| error.to_string())?;
     let Mended { splice, stated_frames, is_cut_off } = mended(&file, container, splice)?;
     let mut reader = open_format(path, container, &splice)?;
@@ -140,7 +153,7 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
         slack_frames,
         packing: Packing::Container(stream),
     };
-    Ok(Contents { warnings, ..Contents::new(description, format, frames, Body::Coded(Box::new(layout))) })
+    Ok(ProbedFile { description, format, frames, warnings, layout })
 }
 
 fn codec_name(codec: AudioCodecId) -> Option<&'static str> {

@@ -5,8 +5,10 @@ use std::path::Path;
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::errors::Error as SymphoniaError;
 
+use super::CodedLayout;
+use super::decoder::new_decoder;
 use super::guard::guarded;
-use super::{CodedLayout, Packets, new_decoder};
+use super::packets::Packets;
 use crate::audio::pcm::Sample;
 
 /// Up to this far ahead, going on through the packets is cheaper than a seek.

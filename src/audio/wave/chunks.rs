@@ -4,7 +4,7 @@ use std::fs::File;
 use std::ops::Range;
 
 use crate::audio::bytes::{le_u64, read_at, start_of_last_zeros};
-use crate::audio::file::{CUT_OFF, LONGER_THAN_STATED, UNFINISHED};
+use crate::audio::messages::{CUT_OFF, LONGER_THAN_STATED, UNFINISHED};
 
 /// The chunks that are read; the rest are stepped over.
 const WANTED: [&[u8; 4]; 5] = [b"fmt ", b"ds64", b"bext", b"guan", b"LIST"];

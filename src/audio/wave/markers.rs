@@ -7,10 +7,10 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::chunks::{Chunks, Flavour};
-use super::writer::{chunk, header};
-use crate::audio::AudioFile;
+use super::riff::{chunk, header};
+
 use crate::audio::bytes::{le_u64, read_at};
-use crate::audio::file::SHRUNK;
+use crate::audio::messages::SHRUNK;
 use crate::audio::sniff::{Container, sniff};
 use crate::base::{AtPath, Error, Progress, Result, decode_loosely};
 
@@ -118,27 +118,28 @@ pub(super) fn marker_chunks(markers: &[Marker]) -> io::Result<Vec<u8>> {
 
 /// Copies a WAV's audio and metadata byte for byte, with `markers` in place of its own. False if `source` is no WAV.
 pub fn copy_with_markers(
-    source: &AudioFile,
+    source: &Path,
+    frames: u64,
     markers: &[Marker],
     (out, path): (&mut dyn Write, &Path),
     progress: &Progress,
 ) -> Result<bool> {
-    if !is_wave(&source.path) {
+    if !is_wave(source) {
         return Ok(false);
     }
-    let Metadata { file, chunks, bodies } = Metadata::read(&source.path).at(&source.path)?;
+    let Metadata { file, chunks, bodies } = Metadata::read(source).at(source)?;
     let Some(data) = chunks.data.filter(|_| chunks.flavour != Flavour::Wave64) else { return Ok(false) };
     let kept = bodies.iter().filter(|(id, body)| id != b"ds64" && !is_about_markers(id, body));
     let mut before: Vec<u8> = kept.flat_map(|(id, body)| chunk(id, body)).collect();
     before.extend(marker_chunks(markers).at(path)?);
     let data_bytes = data.end - data.start;
-    out.write_all(&header(&before, data_bytes, source.contents.frames)).at(path)?;
+    out.write_all(&header(&before, data_bytes, frames)).at(path)?;
     for at in data.clone().step_by(BLOCK_BYTES as usize) {
         progress.report((at - data.start) as f64, data_bytes as f64)?;
         let wanted = BLOCK_BYTES.min(data.end - at) as usize;
-        let block = read_at(&file, at, wanted).at(&source.path)?;
+        let block = read_at(&file, at, wanted).at(source)?;
         if block.len() < wanted {
-            return Err(Error::file(&source.path, SHRUNK));
+            return Err(Error::file(source, SHRUNK));
         }
         out.write_all(&block).at(path)?;
     }

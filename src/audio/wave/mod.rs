@@ -4,6 +4,7 @@ mod chunks;
 mod fmt;
 mod markers;
 mod metadata;
+mod riff;
 mod triggered;
 mod writer;
 
@@ -17,7 +18,8 @@ pub use writer::{Provenance, Tags, WaveWriter};
 
 use super::Format;
 use super::coded::{self, Splice};
-use super::file::{Body, Contents, NO_AUDIO};
+use super::contents::{Body, Contents};
+use super::messages::NO_AUDIO;
 use super::pcm::PcmLayout;
 use super::sniff::Container;
 
@@ -33,8 +35,8 @@ pub fn probe(path: &Path, file: &File, offset: u64) -> Result<Contents, String> 
         }
         Coding::Compressed => {
             // Symphonia decodes these, and is shown a header whose sizes are true.
-            let head = writer::plain_header(fmt, u32::try_from(data.end - data.start).unwrap_or(u32::MAX));
-            coded::probe(path, Container::Wave, Splice { head: head.into(), body: data.clone() })?
+            let head = riff::plain_header(fmt, u32::try_from(data.end - data.start).unwrap_or(u32::MAX));
+            Contents::coded(coded::probe(path, Container::Wave, Splice { head: head.into(), body: data.clone() })?)
         }
     };
     contents.warnings.splice(..0, chunks.warnings.iter().cloned());

@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use crate::audio::bytes::read_at;
-use crate::audio::file::Skip;
+use crate::audio::contents::Skip;
 use crate::audio::{Encoding, Format};
 
 const BLOCK_BYTES: usize = 512;

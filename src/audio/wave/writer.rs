@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use super::fmt::{TAG_EXTENSIBLE, TAG_FLOAT, TAG_PCM};
 use super::markers::{Marker, marker_chunks};
 use super::metadata::{BEXT_DATE, BEXT_TIME, BEXT_TIME_REFERENCE};
+use super::riff::{chunk, header, saturated};
 use crate::audio::{Clock, Format, pcm};
 
 const BEXT_BYTES: usize = 602;
@@ -104,29 +105,6 @@ impl<W: Write> WaveWriter<W> {
         }
         self.out.flush()
     }
-}
-
-/// All that stands before the audio in a WAV with only this format chunk.
-pub fn plain_header(fmt: &[u8], data_bytes: u32) -> Vec<u8> {
-    header(&chunk(b"fmt ", fmt), data_bytes.into(), 0)
-}
-
-pub(super) fn header(chunks: &[u8], data_bytes: u64, frames: u64) -> Vec<u8> {
-    let riff_bytes = 12 + chunks.len() as u64 + data_bytes.next_multiple_of(2);
-    if riff_bytes < u64::from(u32::MAX) {
-        return [b"RIFF", &saturated(riff_bytes)[..], b"WAVE", chunks, b"data", &saturated(data_bytes)].concat();
-    }
-    let sizes = [riff_bytes + 36, data_bytes, frames].map(u64::to_le_bytes).concat();
-    let ds64 = chunk(b"ds64", &[&sizes[..], &[0; 4]].concat());
-    [b"RF64", &[0xff; 4][..], b"WAVE", &ds64, chunks, b"data", &[0xff; 4]].concat()
-}
-
-fn saturated(value: u64) -> [u8; 4] {
-    u32::try_from(value).unwrap_or(u32::MAX).to_le_bytes()
-}
-
-pub(super) fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [id, &saturated(body.len() as u64)[..], body, &[0][..body.len() % 2]].concat()
 }
 
 fn fmt_body(format: Format) -> Vec<u8> {

@@ -1,6 +1,6 @@
 //! The four bytes before each MPEG audio frame, and the tag that encoders put in the first.
 
-use crate::audio::bytes::be_u64;
+use super::bytes::be_u64;
 
 /// The filter banks of every MP3 decoder add this to the delay that the encoder states.
 const DECODER_DELAY_FRAMES: u64 = 529;
@@ -52,6 +52,13 @@ impl Header {
     pub fn could_fill(self, packets: u64, bytes: u64) -> bool {
         (7e3..460e3).contains(&(bytes as f64 * 8.0 * f64::from(self.rate_hz) / ((packets + 1) * self.frames) as f64))
     }
+}
+
+/// Where in `bytes` a row of frames starts. One header alone turns up in any noise.
+pub fn first_frame(bytes: &[u8]) -> Option<usize> {
+    (0..bytes.len()).find(|&at| {
+        Header::parse(&bytes[at..]).is_some_and(|header| header.starts_a_row(&bytes[at..], if at == 0 { 2 } else { 5 }))
+    })
 }
 
 /// A Xing, Info or VBRI tag. It fills a frame of its own, which is not sound.

@@ -1,0 +1,24 @@
+//! Builds the bytes of RIFF chunks and of a WAV header.
+
+/// All that stands before the audio in a WAV with only this format chunk.
+pub fn plain_header(fmt: &[u8], data_bytes: u32) -> Vec<u8> {
+    header(&chunk(b"fmt ", fmt), data_bytes.into(), 0)
+}
+
+pub fn header(chunks: &[u8], data_bytes: u64, frames: u64) -> Vec<u8> {
+    let riff_bytes = 12 + chunks.len() as u64 + data_bytes.next_multiple_of(2);
+    if riff_bytes < u64::from(u32::MAX) {
+        return [b"RIFF", &saturated(riff_bytes)[..], b"WAVE", chunks, b"data", &saturated(data_bytes)].concat();
+    }
+    let sizes = [riff_bytes + 36, data_bytes, frames].map(u64::to_le_bytes).concat();
+    let ds64 = chunk(b"ds64", &[&sizes[..], &[0; 4]].concat());
+    [b"RF64", &[0xff; 4][..], b"WAVE", &ds64, chunks, b"data", &[0xff; 4]].concat()
+}
+
+pub fn saturated(value: u64) -> [u8; 4] {
+    u32::try_from(value).unwrap_or(u32::MAX).to_le_bytes()
+}
+
+pub fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [id, &saturated(body.len() as u64)[..], body, &[0][..body.len() % 2]].concat()
+}
