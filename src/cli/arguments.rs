@@ -2,25 +2,20 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand};
 
 use super::clips::ClipFlags;
 use super::compose::ComposeArguments;
-use super::detector_flags::DetectorFlags;
+use super::format::{Format, report_format};
 use super::identify::IdentifyArguments;
+use super::judging::{FitArguments, ReferenceArguments};
 use super::kinds::KindFlags;
 use super::library::LibraryCommand;
 use super::similar::SimilarArguments;
 use super::songs::SongsArguments;
+use super::source::Source;
 use super::summary::SummaryArguments;
 use super::takes::TakesArguments;
-use crate::audio::ChannelChoice;
-use crate::base::Parameter;
-use crate::exchange::labels::LabelFormat;
-use crate::exchange::preset_store::check_name;
-use crate::study::OVERLAP;
 
 /// Finds the moments worth hearing in long recordings. Without a command, opens the editor.
 #[derive(Parser)]
@@ -70,43 +65,6 @@ pub enum Command {
     },
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Format {
-    /// For people
-    Table,
-    /// One object a line for each recording
-    Json,
-    /// With a header row
-    Csv,
-    /// Audacity's labels, for one recording
-    Audacity,
-    /// A Raven selection table, likewise
-    Raven,
-    /// REAPER's regions and markers, likewise
-    Reaper,
-    /// A Sonic Visualiser region layer, likewise
-    SonicVisualiser,
-    /// A CUE sheet, likewise
-    Cue,
-    /// A copy of the recording with markers in it, likewise
-    Wav,
-}
-
-impl Format {
-    /// `None` for those that can hold several recordings.
-    pub fn of_one_recording(self) -> Option<LabelFormat> {
-        match self {
-            Self::Table | Self::Json | Self::Csv => None,
-            Self::Audacity => Some(LabelFormat::Audacity),
-            Self::Raven => Some(LabelFormat::Raven),
-            Self::Reaper => Some(LabelFormat::Reaper),
-            Self::SonicVisualiser => Some(LabelFormat::SonicVisualiser),
-            Self::Cue => Some(LabelFormat::Cue),
-            Self::Wav => Some(LabelFormat::Wav),
-        }
-    }
-}
-
 #[derive(Args)]
 pub struct InfoArguments {
     #[arg(required = true, value_name = "FILE|FOLDER")]
@@ -136,62 +94,4 @@ pub struct ExtractArguments {
     pub segment: SegmentArguments,
     #[command(flatten)]
     pub clips: ClipFlags,
-}
-
-#[derive(Args)]
-pub struct ReferenceArguments {
-    /// The right answer, as a label file
-    #[arg(long, value_name = "LABELS")]
-    pub reference: PathBuf,
-    #[arg(long, value_name = "SHARE", help = OVERLAP.help, default_value_t = OVERLAP.default, value_parser = within(&OVERLAP), allow_negative_numbers = true)]
-    pub overlap: f64,
-    /// How to print the result
-    #[arg(long, default_value = "table", value_parser = report_format())]
-    pub format: Format,
-    #[command(flatten)]
-    pub source: Source,
-}
-
-#[derive(Args)]
-pub struct FitArguments {
-    /// Save the fitted settings as a preset, replacing any of that name
-    #[arg(long, value_name = "NAME", value_parser = |name: &str| check_name(name).map(str::to_owned))]
-    pub save: Option<String>,
-    #[command(flatten)]
-    pub judged: ReferenceArguments,
-}
-
-/// Where recordings and their segments come from.
-#[derive(Args)]
-pub struct Source {
-    #[arg(required = true, value_name = "FILE|FOLDER")]
-    pub paths: Vec<PathBuf>,
-    /// Treat all the files as one timeline
-    #[arg(long)]
-    pub join: bool,
-    /// Analyse only these channels, such as 2 or 1,3-4
-    #[arg(long, value_name = "LIST")]
-    pub channels: Option<ChannelChoice>,
-    /// Take the segments from a label file, of any format that --format writes or from BirdNET, instead of detecting them
-    #[arg(long, value_name = "FILE", conflicts_with = "detection")]
-    pub labels: Option<PathBuf>,
-    /// Neither read nor keep a stored analysis
-    #[arg(long)]
-    pub no_cache: bool,
-    #[command(flatten)]
-    pub flags: DetectorFlags,
-}
-
-/// Exits with status 2, as for any other wrong call.
-pub fn wrong_call(cause: &str) -> ! {
-    Arguments::command().error(ErrorKind::ValueValidation, cause).exit()
-}
-
-pub fn within(parameter: &Parameter) -> impl Fn(&str) -> Result<f64, String> + Clone + use<> {
-    let parameter = parameter.clone();
-    move |text| parameter.check(text.parse().map_err(|_| "it is not a number")?)
-}
-
-pub fn report_format() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(["table", "json", "csv"]).try_map(|name| Format::from_str(&name, false))
 }

@@ -2,8 +2,7 @@
 
 use clap::Args;
 
-use super::arguments::within;
-use super::detector_flags::one_of;
+use super::value_parsers::{one_of, within};
 use crate::detect::{DetectorParams, PADDING, PADDING_AFTER};
 use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, NamePattern, PEAK, RATE};
 

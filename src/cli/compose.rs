@@ -1,19 +1,21 @@
 //! `compose`: a new piece from a recording's sounds.
 
-use super::arguments::{Format, Source, within, wrong_call};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::Args;
+
 use super::console::Console;
-use super::detector_flags::one_of;
-use super::inputs::{self};
+use super::format::Format;
+use super::inputs;
+use super::kinds::KindFlags;
 use super::output::Output;
+use super::source::Source;
+use super::value_parsers::{one_of, within};
 use crate::base::{Error, Result};
 use crate::discover::{self, CompositionParams, DENSITY, LENGTH, OVERLAP, Order, SPREAD, Thumbnail};
 use crate::exchange::mix;
 use crate::project::{Segment, Verdict};
-use clap::Args;
-use std::path::PathBuf;
-use std::sync::Arc;
-
-use super::kinds::KindFlags;
 
 #[derive(Args)]
 pub struct ComposeArguments {
@@ -57,7 +59,7 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
         seed: arguments.seed,
     };
     if !arguments.out.extension().is_some_and(|own| own.eq_ignore_ascii_case("wav")) {
-        wrong_call("the name after --out must end in .wav");
+        console.usage_error("the name after --out must end in .wav");
     }
     inputs::for_each(&arguments.source, true, console, |found| {
         let (recording, taken) = (Arc::clone(&found.analysis.recording), found.spans());

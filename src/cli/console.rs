@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::io::Write;
 use std::process::ExitCode;
 
+use clap::error::ErrorKind;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::analysis::ReadProblems;
@@ -19,10 +20,12 @@ pub struct Console {
     progress: Progress,
     has_failed: Cell<bool>,
     has_lost_its_reader: Cell<bool>,
+    /// Builds the definition of the whole command line, for the usage line of a usage error.
+    command: fn() -> clap::Command,
 }
 
 impl Console {
-    pub fn new() -> Self {
+    pub fn new(command: fn() -> clap::Command) -> Self {
         let style = ProgressStyle::with_template("{wide_msg} {bar:24.cyan/dim} {percent:>3}% {eta:>3}")
             .expect("the template is valid");
         let bar = ProgressBar::new(BAR_STEPS).with_style(style);
@@ -34,7 +37,7 @@ impl Console {
             Ok(()) => interrupted.cancel(),
             Err(_) => std::process::exit(INTERRUPTED.into()),
         });
-        Self { bar, progress, has_failed: Cell::new(false), has_lost_its_reader: Cell::new(false) }
+        Self { bar, progress, has_failed: Cell::new(false), has_lost_its_reader: Cell::new(false), command }
     }
 
     pub fn progress(&self) -> &Progress {
@@ -76,6 +79,11 @@ impl Console {
         self.say(&format!("error: {error}"));
     }
 
+    /// Ends the program with status 2, for a mistake in the arguments that clap cannot find by itself.
+    pub fn usage_error(&self, cause: &str) -> ! {
+        exit_with_usage((self.command)(), cause)
+    }
+
     /// Tells of the faults that are not among those `already_told`.
     pub fn report(&self, problems: ReadProblems, already_told: &[Error]) {
         problems.warnings.iter().filter(|fault| !already_told.contains(fault)).for_each(|fault| self.warn(fault));
@@ -108,6 +116,11 @@ impl Console {
             _ => ExitCode::SUCCESS,
         }
     }
+}
+
+/// Prints `cause` with the usage line of `command` and exits with status 2, as clap does for the errors that it finds.
+pub fn exit_with_usage(mut command: clap::Command, cause: &str) -> ! {
+    command.error(ErrorKind::ValueValidation, cause).exit()
 }
 
 /// A name or label must not be able to steer the terminal.

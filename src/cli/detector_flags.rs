@@ -6,8 +6,9 @@ use std::path::Path;
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use super::arguments::{within, wrong_call};
-use crate::base::{Band, Result, Span, text};
+use super::console::Console;
+use super::value_parsers::{one_of, span, time, within};
+use crate::base::{Band, Result, Span};
 use crate::detect::{
     DECAY, DETECTORS, Detector, DetectorParams, HOP, KERNEL, Kind, LEVEL, LONGEST, PICTURE, PRESETS, Pixels, Preset,
     Rule, SHORTEST, TOP, WINDOW,
@@ -81,8 +82,11 @@ impl NamedPreset {
 
 impl DetectorFlags {
     /// The preset that is named. A wrong call ends the program here, before any recording is read.
-    pub fn preset(&self) -> Result<NamedPreset> {
-        let named = self.preset.as_deref().map_or_else(|| Ok(NamedPreset::Fixed(PRESETS[0].clone())), find_preset)?;
+    pub fn preset(&self, console: &Console) -> Result<NamedPreset> {
+        let named = match &self.preset {
+            Some(name) => find_preset(name, console)?,
+            None => NamedPreset::Fixed(PRESETS[0].clone()),
+        };
         let detector = self.start_from(named.or_default()).detector;
         for (flag, is_given, applies) in [
             ("--rule", self.rule.is_some(), detector.kind.uses_rule()),
@@ -91,10 +95,10 @@ impl DetectorFlags {
             ("--level", self.level.is_some(), *detector == PICTURE),
         ] {
             if is_given && !applies {
-                wrong_call(&format!("{flag} does not apply to the {} detector", detector.name));
+                console.usage_error(&format!("{flag} does not apply to the {} detector", detector.name));
             }
         }
-        self.applied_to(named.or_default()).unwrap_or_else(|cause| wrong_call(&cause));
+        self.applied_to(named.or_default()).unwrap_or_else(|cause| console.usage_error(&cause));
         Ok(named)
     }
 
@@ -136,7 +140,7 @@ impl DetectorFlags {
 }
 
 /// A preset that the user saved as `auto` comes before ours.
-fn find_preset(name: &str) -> Result<NamedPreset> {
+fn find_preset(name: &str, console: &Console) -> Result<NamedPreset> {
     if let Some(preset) = Preset::built_in(name) {
         return Ok(NamedPreset::Fixed(preset.clone()));
     }
@@ -150,7 +154,7 @@ fn find_preset(name: &str) -> Result<NamedPreset> {
             let names: Vec<_> =
                 [AUTO].into_iter().chain(PRESETS.iter().chain(saved()).map(|preset| preset.name.as_str())).collect();
             let unread: String = listing.failures.iter().map(|failure| format!("\n{failure}")).collect();
-            wrong_call(&format!("there is no preset called {name}; there are {}{unread}", names.join(", ")))
+            console.usage_error(&format!("there is no preset called {name}; there are {}{unread}", names.join(", ")))
         }
     }
 }
@@ -161,27 +165,6 @@ fn level(text: &str) -> Result<Level, &'static str> {
     } else {
         text.parse().map(|level| Level(Some(level))).or(Err("give 0 to 255, or otsu"))
     }
-}
-
-fn time(text: &str) -> Result<f64, &'static str> {
-    text::parse_time(text.trim()).ok_or("give times as seconds, m:ss or h:mm:ss")
-}
-
-pub fn span(text: &str) -> Result<Span, &'static str> {
-    let (start, end) = text.split_once('-').ok_or("give it as START-END, such as 0-12.5")?;
-    let or = |text: &str, if_empty: f64| if text.trim().is_empty() { Ok(if_empty) } else { time(text) };
-    Some(Span::new(or(start, 0.0)?, or(end, f64::MAX)?))
-        .filter(|span| span.length_secs() > 0.0)
-        .ok_or("it must end after it starts")
-}
-
-pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
-    all: [T; N],
-    label: fn(T) -> &'static str,
-) -> impl TypedValueParser<Value = T> {
-    let name = move |option: T| label(option).to_lowercase();
-    PossibleValuesParser::new(all.map(name))
-        .try_map(move |given| all.into_iter().find(|&option| name(option) == given).ok_or("there is no such option"))
 }
 
 fn detector_parser() -> impl TypedValueParser<Value = &'static Detector> {

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use super::arguments::{Format, within, wrong_call};
 use super::console::{Console, printable};
-use super::detector_flags::one_of;
+use super::format::Format;
 use super::inputs::open_joined;
 use super::output::Output;
+use super::value_parsers::{one_of, within};
 use crate::analysis::ReadProblems;
 use crate::audio::{ChannelChoice, Clock, Opened, Recording, find_audio_files};
 use crate::base::{Error, Result, parallel, text};
@@ -61,7 +61,7 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
     let search = Search { library: &arguments.library, method: arguments.method, channels: &channels };
     let paths = if arguments.join { Vec::new() } else { find_audio_files(&arguments.paths, console.progress())? };
     if paths.len() > 1 && (arguments.starts_at.is_some() || arguments.format.of_one_recording().is_some()) {
-        wrong_call("this call is for one recording: give one file, or --join them");
+        console.usage_error("this call is for one recording: give one file, or --join them");
     }
     search.check()?.iter().for_each(|warning| console.warn(warning));
     let strictness = PlayFilter { least_confidence_percent: arguments.confidence, shortest_secs: arguments.shortest };

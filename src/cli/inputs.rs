@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::arguments::{Source, wrong_call};
 use super::console::Console;
 use super::detector_flags::NamedPreset;
+use super::source::Source;
 use crate::analysis::{Analysis, AnalysisSettings, Cache, ReadProblems};
 use crate::audio::{Opened, Recording, find_audio_files};
 use crate::base::{Error, Progress, Result, Span, parallel, text};
@@ -49,7 +49,7 @@ pub fn for_each(
 ) -> Result<()> {
     let finder = Finder {
         source,
-        preset: source.flags.preset()?,
+        preset: source.flags.preset(console)?,
         cache: if source.no_cache { Cache::default() } else { Cache::of_user() },
         labels: source.labels.as_deref().map(LabelFile::read).transpose()?,
     };
@@ -65,7 +65,7 @@ pub fn for_each(
     }
     let paths = find_audio_files(&source.paths, console.progress())?;
     if paths.len() > 1 && (finder.labels.is_some() || is_for_one_recording) {
-        wrong_call("this call is for one recording: give one file, or --join them");
+        console.usage_error("this call is for one recording: give one file, or --join them");
     }
     let prepare = |index: usize| finder.prepare(Recording::open_file(&paths[index].clone()?)?);
     parallel::for_each_in_order(

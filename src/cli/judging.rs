@@ -1,18 +1,46 @@
 //! `score` and `fit`: one recording's segments against reference labels.
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 
-use super::arguments::{FitArguments, Format, ReferenceArguments, wrong_call};
+use clap::Args;
+
 use super::console::{Console, printable};
+use super::format::{Format, report_format};
 use super::inputs::{self, Found};
 use super::output::Output;
+use super::source::Source;
+use super::value_parsers::within;
 use crate::base::{Error, Result, text};
 use crate::detect::DetectorParams;
 use crate::exchange::labels::LabelFile;
-use crate::exchange::preset_store::PresetStore;
+use crate::exchange::preset_store::{PresetStore, check_name};
 use crate::exchange::score_report;
 use crate::project::Segment;
-use crate::study::{self, Comparison, Fit, Goal, Score, spans_counted};
+use crate::study::{self, Comparison, Fit, Goal, OVERLAP, Score, spans_counted};
+
+#[derive(Args)]
+pub struct ReferenceArguments {
+    /// The right answer, as a label file
+    #[arg(long, value_name = "LABELS")]
+    pub reference: PathBuf,
+    #[arg(long, value_name = "SHARE", help = OVERLAP.help, default_value_t = OVERLAP.default, value_parser = within(&OVERLAP), allow_negative_numbers = true)]
+    pub overlap: f64,
+    /// How to print the result
+    #[arg(long, default_value = "table", value_parser = report_format())]
+    pub format: Format,
+    #[command(flatten)]
+    pub source: Source,
+}
+
+#[derive(Args)]
+pub struct FitArguments {
+    /// Save the fitted settings as a preset, replacing any of that name
+    #[arg(long, value_name = "NAME", value_parser = |name: &str| check_name(name).map(str::to_owned))]
+    pub save: Option<String>,
+    #[command(flatten)]
+    pub judged: ReferenceArguments,
+}
 
 pub fn score(arguments: &ReferenceArguments, console: &Console) -> Result<()> {
     with_reference(arguments, console, |found, reference| {
@@ -29,7 +57,7 @@ pub fn score(arguments: &ReferenceArguments, console: &Console) -> Result<()> {
 
 pub fn fit(FitArguments { judged: arguments, save }: &FitArguments, console: &Console) -> Result<()> {
     if arguments.source.labels.is_some() {
-        wrong_call("fit tunes a detector, so it cannot take its segments from --labels");
+        console.usage_error("fit tunes a detector, so it cannot take its segments from --labels");
     }
     with_reference(arguments, console, |found, reference| {
         if spans_counted(reference, &found.left_out).is_empty() {

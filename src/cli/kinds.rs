@@ -1,13 +1,14 @@
 //! The sounds of a recording's segments, and the flags that go by what is alike.
 
-use super::arguments::wrong_call;
+use std::num::NonZeroUsize;
+
+use clap::Args;
+
 use super::console::Console;
-use super::detector_flags::one_of;
 use super::inputs::Found;
+use super::value_parsers::one_of;
 use crate::base::{Result, Span};
 use crate::discover::{self, Catalogue, ClusteringMethod, Grouping, Region, Sound};
-use clap::Args;
-use std::num::NonZeroUsize;
 
 #[derive(Args)]
 #[command(next_help_heading = "Kinds of sound")]
@@ -30,7 +31,7 @@ impl KindFlags {
     pub fn apply(&self, found: &mut Found, console: &Console) -> Result<()> {
         if !self.no_repeats && !self.descriptors {
             return if self.groups.is_some() || self.grouping != ClusteringMethod::default() {
-                wrong_call("--groups and --grouping go with --no-repeats or --descriptors")
+                console.usage_error("--groups and --grouping go with --no-repeats or --descriptors")
             } else {
                 Ok(())
             };

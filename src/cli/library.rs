@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use clap::Subcommand;
 use serde_json::json;
 
-use super::arguments::{Format, report_format};
 use super::console::{Console, printable};
-use super::detector_flags::one_of;
+use super::format::{Format, report_format};
 use super::output::Output;
+use super::value_parsers::one_of;
 use crate::audio::find_audio_files;
 use crate::base::{Error, Result, text};
 use crate::exchange::cell::guarded;

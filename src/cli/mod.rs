@@ -5,6 +5,7 @@ mod clips;
 mod compose;
 mod console;
 mod detector_flags;
+mod format;
 mod identify;
 mod inputs;
 mod judging;
@@ -13,15 +14,18 @@ mod library;
 mod output;
 mod similar;
 mod songs;
+mod source;
 mod summary;
 mod takes;
+mod value_parsers;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command, ExtractArguments, Format, InfoArguments, SegmentArguments};
+use arguments::{Arguments, Command, ExtractArguments, InfoArguments, SegmentArguments};
 use clap::{CommandFactory, Parser};
-use console::Console;
+use console::{Console, exit_with_usage};
+use format::Format;
 use output::Output;
 
 use crate::audio::{AudioFile, find_audio_files};
@@ -34,7 +38,7 @@ pub fn run() -> ExitCode {
     let Some(command) = command else {
         let is_bare_word = |path: &&PathBuf| path.to_string_lossy().chars().all(char::is_alphabetic) && !path.exists();
         if let Some(word) = paths.first().filter(is_bare_word) {
-            arguments::wrong_call(&format!("{} is neither a command nor a file", word.display()));
+            exit_with_usage(Arguments::command(), &format!("{} is neither a command nor a file", word.display()));
         }
         return match crate::editor::run(paths) {
             Ok(()) => ExitCode::SUCCESS,
@@ -46,7 +50,7 @@ pub fn run() -> ExitCode {
             }
         };
     };
-    let console = Console::new();
+    let console = Console::new(Arguments::command);
     let outcome = match command {
         Command::Info(arguments) => info(&arguments, &console),
         Command::Segment(arguments) => segment(&arguments, &console),

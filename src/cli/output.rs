@@ -4,8 +4,8 @@ use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::arguments::{Format, wrong_call};
 use super::console::{Console, printable};
+use super::format::Format;
 use super::inputs::Found;
 use crate::audio::{AudioFile, Recording};
 use crate::base::{Error, Result, text};
@@ -25,7 +25,7 @@ pub struct Output<'a> {
 impl<'a> Output<'a> {
     pub fn new(format: Format, console: &'a Console) -> Self {
         if format == Format::Wav && io::stdout().is_terminal() {
-            wrong_call("--format wav prints a whole audio file; send it to a new one with > marked.wav");
+            console.usage_error("--format wav prints a whole audio file; send it to a new one with > marked.wav");
         }
         Self { format, console, is_first: true }
     }

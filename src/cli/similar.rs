@@ -1,16 +1,19 @@
 //! `similar`: the places that sound like a given one.
 
-use super::arguments::{Format, Source};
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use clap::Args;
+
 use super::console::Console;
-use super::detector_flags::span;
-use super::inputs::{self};
+use super::format::Format;
+use super::inputs;
 use super::output::Output;
+use super::source::Source;
+use super::value_parsers::span;
 use crate::base::{Band, Error, Result, Span, text};
 use crate::discover::{self, Region};
 use crate::project::Segment;
-use clap::Args;
-use std::num::NonZeroUsize;
-use std::sync::Arc;
 
 #[derive(Args)]
 pub struct SimilarArguments {

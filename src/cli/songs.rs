@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use super::arguments::{Format, within};
 use super::console::Console;
-use super::detector_flags::one_of;
+use super::format::Format;
 use super::inputs::open_joined;
 use super::output::Output;
+use super::value_parsers::{one_of, within};
 use crate::analysis::{Analysis, AnalysisSettings, Cache};
 use crate::audio::{ChannelChoice, Opened, Recording};
 use crate::base::{Error, Result, TextFile, text};

@@ -1,19 +1,23 @@
 //! `summary`: the few segments that cover most of a recording.
 
-use super::arguments::{Format, Source, within};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::{ArgGroup, Args};
+
 use super::console::Console;
+use super::format::Format;
 use super::inputs::{self, Found};
 use super::output::Output;
+use super::source::Source;
+use super::value_parsers::within;
 use crate::audio::Arrangement;
 use crate::base::{Error, Result};
 use crate::discover::{self, Budget, LENGTH, SUMMARY_COUNT};
 use crate::exchange::clips::Export;
 use crate::project::Segment;
 use crate::study::TYPICAL_EXCERPT_SECS;
-use clap::{ArgGroup, Args};
-use std::num::NonZeroUsize;
-use std::path::PathBuf;
-use std::sync::Arc;
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("budget").args(["count", "length", "excerpt"])))]

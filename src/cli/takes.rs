@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use clap::Args;
 
-use super::arguments::{Format, report_format};
 use super::console::{Console, printable};
-use super::detector_flags::one_of;
+use super::format::{Format, report_format};
 use super::inputs::open_joined;
 use super::output::Output;
+use super::value_parsers::one_of;
 use crate::analysis::{Analysis, AnalysisSettings, Cache};
 use crate::audio::{Opened, Recording};
 use crate::base::{Result, text};

@@ -1,0 +1,48 @@
+//! The values of `--format`. Scripts rely on these names: add, never rename.
+
+use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::exchange::labels::LabelFormat;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    /// For people
+    Table,
+    /// One object a line for each recording
+    Json,
+    /// With a header row
+    Csv,
+    /// Audacity's labels, for one recording
+    Audacity,
+    /// A Raven selection table, likewise
+    Raven,
+    /// REAPER's regions and markers, likewise
+    Reaper,
+    /// A Sonic Visualiser region layer, likewise
+    SonicVisualiser,
+    /// A CUE sheet, likewise
+    Cue,
+    /// A copy of the recording with markers in it, likewise
+    Wav,
+}
+
+impl Format {
+    /// `None` for those that can hold several recordings.
+    pub fn of_one_recording(self) -> Option<LabelFormat> {
+        match self {
+            Self::Table | Self::Json | Self::Csv => None,
+            Self::Audacity => Some(LabelFormat::Audacity),
+            Self::Raven => Some(LabelFormat::Raven),
+            Self::Reaper => Some(LabelFormat::Reaper),
+            Self::SonicVisualiser => Some(LabelFormat::SonicVisualiser),
+            Self::Cue => Some(LabelFormat::Cue),
+            Self::Wav => Some(LabelFormat::Wav),
+        }
+    }
+}
+
+/// Parses `--format` for the commands whose result is not a list of segments.
+pub fn report_format() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(["table", "json", "csv"]).try_map(|name| Format::from_str(&name, false))
+}
