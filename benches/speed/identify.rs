@@ -7,7 +7,8 @@ use std::{fs, io};
 
 use earmark::bench::tune;
 
-use super::{Report, corpus, timed};
+use super::corpus;
+use super::measure::{Report, timed};
 
 const EARMARK: &str = env!("CARGO_BIN_EXE_earmark");
 const RATE_HZ: u32 = 16_000;

@@ -1,6 +1,6 @@
 //! Numbers that were worked out for segments, as further columns of a label file.
 
-use super::labels::Labels;
+use super::label_set::Labels;
 use crate::base::text;
 use crate::discover::{Catalogue, Descriptors};
 use crate::project::Segment;

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::cell::guarded;
-use super::labels::Labels;
+use super::label_set::Labels;
 use crate::audio::{AudioFile, Clock, Recording};
 use crate::base::{Band, Error};
 use crate::detect::Tempo;

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::options::{ClipFormat, ClipOptions};
 use super::sound::{Clip, Rendering};
-use super::{ClipFormat, ClipOptions, sound_file};
+use super::sound_file;
 use crate::audio::{Reader, Recording, Tags};
 use crate::base::new_file::{NewFile, free_stem, make_folder, name_part, write_beside};
 use crate::base::{AtPath, Error, Progress, Result, Span, text};

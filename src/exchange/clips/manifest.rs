@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::Section;
+use super::section::Section;
 use crate::exchange::cell::guarded;
 use crate::exchange::report::{segment_cells, segment_header, tidy_secs};
 

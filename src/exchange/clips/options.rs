@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::NamePattern;
+use super::names::NamePattern;
 use crate::base::Parameter;
 
 pub const FADE: Parameter = Parameter {

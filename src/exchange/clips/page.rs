@@ -1,6 +1,6 @@
 //! The page of an export.
 
-use super::{Card, PICTURE_SIZE, Section};
+use super::section::{Card, PICTURE_SIZE, Section};
 use crate::audio::Recording;
 use crate::base::text;
 use crate::exchange::html::{escaped, page};

@@ -6,8 +6,8 @@ use std::ops::Range;
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler, WindowFunction};
 
-use super::ClipOptions;
-use crate::audio::{Format, Provenance, Reader, Recording};
+use super::options::ClipOptions;
+use crate::audio::{Format, Reader, Recording};
 use crate::base::{Error, Progress, Result, Span, text};
 
 /// The resampling filter's length, in frames at the lower rate.
@@ -166,28 +166,4 @@ impl Rendering<'_> {
         }
         Ok(())
     }
-}
-
-/// Of a copy that starts at `frame` of `run`, at the source's own rate.
-pub fn provenance(recording: &Recording, run: usize, frame: u64) -> Provenance {
-    let first = recording.runs()[run].anchor_at(frame);
-    let file = &recording.files()[first.file];
-    let (source, clock, elapsed_frames) =
-        (&file.contents, file.clock_at(first.frame), file.frames_elapsed_at(first.frame));
-    let stamped = source
-        .time_reference
-        .filter(|&reference| reference > 0)
-        .map(|reference| reference.saturating_add(elapsed_frames));
-    // Other editors count the stamp at the rate in the header.
-    let stored = Format { rate_hz: source.format.rate_hz / source.time_expansion, ..source.format };
-    let time_reference = match (stamped, clock) {
-        // The clip's date has moved on past midnight, so its stamp starts again too.
-        (Some(stamp), Some(clock)) if clock.date().is_some() => stamp % stored.frames_from_secs(86_400.0),
-        (Some(stamp), _) => stamp,
-        (None, Some(clock)) => stored.frames_from_secs(clock.secs_since_midnight()),
-        (None, None) => elapsed_frames,
-    };
-    let description =
-        format!("{} from {}", text::file_name(&file.path), text::time(source.format.secs_from_frames(first.frame), 3));
-    Provenance { description, time_reference, clock, time_expansion: source.time_expansion, tags: Default::default() }
 }

@@ -5,10 +5,11 @@ use std::io::{self, BufWriter};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::ClipFormat;
-use super::sound::{Clip, Rendering, provenance};
+use super::options::ClipFormat;
+use super::sound::{Clip, Rendering};
 use crate::audio::{Encoding, FlacWriter, Format, Marker, Provenance, Tags, WaveWriter};
 use crate::base::{AtPath, Error, Progress, Result, Span};
+use crate::exchange::provenance::provenance;
 use crate::project::Segment;
 
 const SILENCE_FRAMES: u64 = 4096;

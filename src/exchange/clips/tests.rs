@@ -1,12 +1,14 @@
 use std::f64::consts::TAU;
 use std::fs;
+use std::sync::Arc;
 
 use tempfile::TempDir;
 
 use super::*;
 use crate::audio::{Encoding, read_markers};
+use crate::base::{Error, Progress, Span};
 use crate::exchange::labels::LabelFile;
-use crate::project::Annotation;
+use crate::project::{Annotation, Segment};
 use crate::testing::{Saved, Scene, all_samples, open};
 
 fn segments(spans: &[(f64, f64, &str)]) -> Vec<(usize, Segment)> {

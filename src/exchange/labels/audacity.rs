@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use super::file::{LabelFile, Row};
+use super::lines::{at_line, one_line};
 use super::numbers::{self, Spelling};
-use super::placing::Row;
-use super::{LabelFile, at_line, one_line};
 use crate::base::{TextFile, text};
 use crate::project::{Annotation, Segment};
 

@@ -2,11 +2,12 @@
 
 use std::io::{self, Write};
 
+use super::file::{LabelFile, Row};
+use super::lines::{at_line, one_line};
 use super::numbers::quoted;
-use super::placing::Row;
-use super::{LabelFile, Labels, at_line, one_line};
 use crate::audio::Recording;
 use crate::base::{Span, TextFile, text};
+use crate::exchange::label_set::Labels;
 use crate::project::{Annotation, Segment};
 
 const FRAMES_PER_SEC: u64 = 75;

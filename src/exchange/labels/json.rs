@@ -3,8 +3,8 @@
 use serde::Deserialize;
 use serde_json::{Deserializer, Map, Value};
 
-use super::placing::Row;
-use super::{LabelFile, numbers};
+use super::file::{LabelFile, Row};
+use super::numbers;
 use crate::base::TextFile;
 use crate::project::{Annotation, Segment, TrackMatch, Verdict};
 

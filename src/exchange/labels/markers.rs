@@ -4,11 +4,11 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Labels;
-use super::placing::Row;
+use super::file::Row;
 use crate::audio::{AudioFile, Marker, Reader, Recording, WaveWriter, copy_with_markers, read_markers};
 use crate::base::{AtPath, Error, Progress, Result, Span};
-use crate::exchange::clips::provenance;
+use crate::exchange::label_set::Labels;
+use crate::exchange::provenance::provenance;
 use crate::project::{Annotation, Segment, SegmentId};
 
 fn segments_of(file: &AudioFile) -> Result<Vec<Segment>> {

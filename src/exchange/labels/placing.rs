@@ -3,36 +3,14 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use super::{LabelFile, Labels};
+use super::file::{LabelFile, Row};
 use crate::audio::Recording;
 use crate::base::{Error, Result, Span, text};
+use crate::exchange::label_set::Labels;
 use crate::project::{Segment, SegmentId};
 
 /// Tables round their times, and BirdNET adds up its files' lengths roughly.
 const ROUNDING_SECS: f64 = 0.02;
-
-pub struct Row {
-    pub line: usize,
-    /// An end at infinity is the end of its audio file.
-    pub segment: Segment,
-    /// The audio file as the row names it, or nothing.
-    pub file: String,
-    /// How far into that file it starts, where the row's own times run on over several.
-    pub offset_secs: Option<f64>,
-    /// Raven's times do so even without an offset.
-    pub may_run_on: bool,
-}
-
-impl Row {
-    pub fn new(line: usize, segment: Segment) -> Self {
-        Self { line, segment, file: String::new(), offset_secs: None, may_run_on: false }
-    }
-
-    /// Where its file starts, in the table's own time.
-    fn origin_secs(&self) -> Option<f64> {
-        Some(self.segment.span.start_secs - self.offset_secs?)
-    }
-}
 
 impl LabelFile {
     /// Also gives all the warnings, those from reading included.

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::columns::{Role, Roles, key};
+use super::file::{LabelFile, Row};
 use super::grid::{self, Header, Record};
+use super::lines::at_line;
 use super::numbers::{self, Spelling, quoted};
-use super::placing::Row;
-use super::{LabelFile, at_line};
 use crate::base::{TextFile, text};
 use crate::exchange::report::tidy_secs;
 use crate::project::{Annotation, Segment, Verdict};

@@ -4,10 +4,11 @@ use std::collections::HashSet;
 use std::io::{self, Write};
 
 use super::columns::key;
-use super::{Labels, one_line};
+use super::lines::one_line;
 use crate::audio::Recording;
 use crate::base::text;
 use crate::exchange::cell::guarded;
+use crate::exchange::label_set::Labels;
 use crate::exchange::report::tidy_secs;
 use crate::project::{Segment, Verdict};
 

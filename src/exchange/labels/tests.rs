@@ -1,11 +1,13 @@
 use std::fs;
-use std::sync::LazyLock;
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
 
 use proptest::prelude::*;
 
 use super::*;
-use crate::base::Span;
-use crate::project::{Annotation, SegmentId};
+use crate::audio::Recording;
+use crate::base::{Error, Progress, Result, Span};
+use crate::project::{Annotation, Segment, SegmentId, Verdict};
 use crate::testing::{Saved, Scene, seeded};
 
 /// Two files of 2,000 s that play as one.

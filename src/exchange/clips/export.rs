@@ -1,0 +1,197 @@
+//! Writes the clips and pictures of one export, and then its page and manifest.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use image::codecs::png::PngEncoder;
+use image::{ExtendedColorType, ImageEncoder};
+
+use super::names::NamePattern;
+use super::options::ClipOptions;
+use super::section::{Card, PICTURE_SIZE, Section};
+use super::sound::{Clip, Rendering};
+use super::{manifest, page, sound_file};
+use crate::analysis::{Analysis, ReadProblems, Scanner};
+use crate::audio::{Arrangement, Reader, Recording, Tags};
+use crate::base::new_file::{NewFile, free_stem_from, make_folder, write_beside};
+use crate::base::{AtPath, Error, Progress, Result, text};
+use crate::exchange::mix;
+use crate::picture::{self, ColourMap, Scale};
+use crate::project::Segment;
+
+pub struct Export {
+    folder: PathBuf,
+    options: ClipOptions,
+    look: (Scale, ColourMap),
+    /// The imported columns, for the manifest.
+    columns: Vec<String>,
+    sections: Vec<Section>,
+    /// How many copies of each name are known to be there, so that a thousand alike are not each counted from 1.
+    copies: HashMap<String, u64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Exported {
+    /// `index.html`, or `index-2.html` if that was taken.
+    pub page: PathBuf,
+    pub clip_count: usize,
+}
+
+struct Sources<'a> {
+    analysis: &'a Analysis,
+    rendering: Rendering<'a>,
+    scanner: Scanner,
+}
+
+/// A clip that is yet to be written, and the name that it asks for.
+type Planned<'a> = (String, &'a Segment, Clip);
+
+impl Export {
+    pub fn new(folder: &Path, options: ClipOptions, look: (Scale, ColourMap), columns: &[String]) -> Result<Self> {
+        make_folder(folder)?;
+        let (folder, columns) = (folder.to_owned(), columns.to_vec());
+        Ok(Self { folder, options, look, columns, sections: Vec::new(), copies: HashMap::new() })
+    }
+
+    /// Writes one recording's clips, each under its number in the list and with `padding_secs` before and after.
+    ///
+    /// After an error, those that were finished stay and reach the page.
+    pub fn add(
+        &mut self,
+        analysis: &Analysis,
+        segments: &[(usize, Segment)],
+        padding_secs: [f64; 2],
+        progress: &Progress,
+    ) -> Result<ReadProblems> {
+        let (recording, options, mut problems) = (&analysis.recording, self.options.clone(), ReadProblems::default());
+        let rendering =
+            Rendering { reader: Reader::new(Arc::clone(recording)), options: &options, warnings: Vec::new() };
+        let mut sources = Sources { analysis, rendering, scanner: analysis.scanner() };
+        self.sections.push(Section { recording: Arc::clone(recording), cards: Vec::new(), digest: None });
+        let planned = plan(recording, segments, padding_secs, &options.names, &mut problems);
+        let files = planned.chunks(if options.gap_secs.is_some() { usize::MAX } else { 1 });
+        let count = files.len() as f32;
+        for (done, clips) in files.enumerate() {
+            match self.write_file(&mut sources, clips, &progress.part(done as f32 / count..(done + 1) as f32 / count)) {
+                Ok(cards) => self.sections.last_mut().expect("pushed above").cards.extend(cards),
+                // A source that has died costs only its own clips.
+                Err(Error::File { path, cause }) if recording.files().iter().any(|file| file.path == path) => {
+                    problems.absorb(ReadProblems { failures: vec![Error::File { path, cause }], warnings: Vec::new() });
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        problems
+            .warnings
+            .extend(sources.rendering.reader.take_warnings().into_iter().chain(sources.rendering.warnings));
+        Ok(problems)
+    }
+
+    /// For the recording that was added last.
+    pub fn add_digest(&mut self, digest: &Arc<Arrangement>, progress: &Progress) -> Result<()> {
+        let Some(section) = self.sections.last_mut().filter(|_| !digest.parts.is_empty()) else { return Ok(()) };
+        let stem = format!("{}_digest", section.recording.stem());
+        let path = write_beside(&self.folder, &stem, "wav", |out, path| {
+            mix::write_wav((out, path), digest, progress).map(drop)
+        })?;
+        section.digest = Some((text::file_name(&path), digest.length_secs));
+        Ok(())
+    }
+
+    pub fn clip_count(&self) -> usize {
+        self.sections.iter().map(|section| section.cards.len()).sum()
+    }
+
+    pub fn finish(self) -> Result<Exported> {
+        if self.options.has_manifest {
+            write_beside(&self.folder, "manifest", "csv", |out, path| {
+                manifest::write(out, &self.sections, &self.columns).at(path)
+            })?;
+        }
+        let html = page::html(&self.sections, self.options.gap_secs.is_some());
+        let page = write_beside(&self.folder, "index", "html", |out, path| out.write_all(html.as_bytes()).at(path))?;
+        Ok(Exported { page, clip_count: self.clip_count() })
+    }
+
+    fn free_stem(&mut self, stem: &str) -> String {
+        let extensions = [self.options.format.extension(), "png"];
+        free_stem_from(&self.folder, stem, &extensions, self.copies.entry(stem.to_owned()).or_insert(1))
+    }
+
+    /// A sound file with the pictures of its clips: all of them, or nothing.
+    fn write_file(&mut self, sources: &mut Sources, clips: &[Planned], progress: &Progress) -> Result<Vec<Card>> {
+        let (recording, is_joined) = (&sources.analysis.recording, self.options.gap_secs.is_some());
+        let joined = || format!("{}_joined", recording.stem());
+        let stem = self.free_stem(&if is_joined { joined() } else { clips[0].0.clone() });
+        let sound = format!("{stem}.{}", self.options.format.extension());
+        let (path, mut placements) = (self.folder.join(&sound), Vec::new());
+        let mut files = vec![NewFile::write(&path, |out| {
+            let clips: Vec<_> = clips.iter().map(|(_, segment, clip)| (*segment, clip.clone())).collect();
+            let tags = Tags {
+                title: if is_joined { String::new() } else { clips[0].0.annotation().title() },
+                ..Tags::default()
+            };
+            placements =
+                sound_file::write((out, &path), (&clips, tags), &mut sources.rendering, &progress.part(0.0..0.5))?;
+            Ok(())
+        })?];
+        let mut cards = Vec::new();
+        for ((own_stem, segment, clip), placement) in clips.iter().zip(placements) {
+            let share = 0.5 + 0.5 * cards.len() as f32 / clips.len() as f32;
+            progress.report(share.into(), 1.0)?;
+            let picture = format!("{}.png", if is_joined { self.free_stem(own_stem) } else { stem.clone() });
+            let (png, clip) = (self.folder.join(&picture), clip.span(recording));
+            let rgb = picture::thumbnail(
+                sources.analysis,
+                &mut sources.scanner,
+                clip,
+                PICTURE_SIZE,
+                self.look,
+                &progress.part(share..share),
+            )?;
+            let [width, height] = PICTURE_SIZE.map(|pixels| pixels as u32);
+            files.push(NewFile::write(&png, |out| {
+                PngEncoder::new(out).write_image(&rgb, width, height, ExtendedColorType::Rgb8).at(&png)
+            })?);
+            // Rounding to frames must not move the edges that the user set.
+            let is_cut = segment.span.padded(-0.001).within(clip) != segment.span.padded(-0.001);
+            let span = if is_cut { segment.span.within(clip) } else { segment.span };
+            cards.push(Card {
+                sound: sound.clone(),
+                picture,
+                segment: Segment { span, ..(*segment).clone() },
+                clip,
+                placement,
+            });
+        }
+        files.into_iter().for_each(NewFile::keep);
+        Ok(cards)
+    }
+}
+
+fn plan<'a>(
+    recording: &Recording,
+    segments: &'a [(usize, Segment)],
+    padding_secs: [f64; 2],
+    names: &NamePattern,
+    problems: &mut ReadProblems,
+) -> Vec<Planned<'a>> {
+    let digits = segments.iter().map(|(number, _)| *number).max().unwrap_or(0).to_string().len().max(3);
+    let mut planned = Vec::new();
+    for (number, segment) in segments {
+        let (before, stem) = (planned.len(), names.stem(recording, &format!("{number:0digits$}"), segment));
+        // Only an imported label can cross a gap or miss the recording.
+        if segment.span.start_secs < recording.duration_secs() {
+            let parts = recording.frames_in(recording.padded(segment.span, padding_secs));
+            planned.extend(parts.map(|(run, frames)| (stem.clone(), segment, Clip { run, frames })));
+        }
+        if planned.len() == before {
+            let cause =
+                format!("there is no sound to export for the label at {}", text::time(segment.span.start_secs, 3));
+            problems.warnings.push(Error::file(&recording.path, cause));
+        }
+    }
+    planned
+}

@@ -1,0 +1,28 @@
+//! The record of what an export has written, from which its page and its manifest are made.
+
+use std::sync::Arc;
+
+use super::sound_file::Placement;
+use crate::audio::Recording;
+use crate::base::Span;
+use crate::project::Segment;
+
+/// The width and height of a clip's picture, in pixels.
+pub const PICTURE_SIZE: [usize; 2] = [720, 270];
+
+pub struct Section {
+    pub recording: Arc<Recording>,
+    pub cards: Vec<Card>,
+    /// Its file, and its length.
+    pub digest: Option<(String, f64)>,
+}
+
+/// A clip that has been written. Its files' names hold nothing that means anything in a URL.
+pub struct Card {
+    pub sound: String,
+    pub picture: String,
+    pub segment: Segment,
+    /// On the recording's timeline, with the padding.
+    pub clip: Span,
+    pub placement: Placement,
+}
