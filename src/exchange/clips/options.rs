@@ -1,6 +1,7 @@
 //! What can be chosen about clips. With the defaults a clip is the very samples.
 
 use serde::{Deserialize, Serialize};
+use strum::{EnumMessage, IntoStaticStr};
 
 use super::names::NamePattern;
 use crate::base::Parameter;
@@ -34,11 +35,14 @@ pub const GAP: Parameter = Parameter {
     default: 0.5,
 };
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, EnumMessage, IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 pub enum ClipFormat {
     #[default]
+    #[strum(message = "WAV")]
     Wav,
+    #[strum(message = "FLAC")]
     Flac,
 }
 
@@ -46,11 +50,11 @@ impl ClipFormat {
     pub const ALL: [Self; 2] = [Self::Wav, Self::Flac];
 
     pub fn label(self) -> &'static str {
-        ["WAV", "FLAC"][self as usize]
+        self.get_message().unwrap_or_default()
     }
 
     pub fn extension(self) -> &'static str {
-        ["wav", "flac"][self as usize]
+        self.into()
     }
 }
 

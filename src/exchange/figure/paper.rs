@@ -70,7 +70,11 @@ impl Paper {
 
     /// `y` is the middle of the line.
     pub fn text(&mut self, [x, y]: [i32; 2], anchor: Anchor, text: &str, ink: Ink) {
-        let left = x - self.width_of(text) * anchor as i32 / 2;
+        let left = match anchor {
+            Anchor::Left => x,
+            Anchor::Middle => x - self.width_of(text) / 2,
+            Anchor::Right => x - self.width_of(text),
+        };
         drawing::draw_text_mut(
             &mut self.image,
             Rgb(ink),
