@@ -28,7 +28,7 @@ pub struct Arguments {
     pub command: Option<Command>,
 }
 
-#[derive(Subcommand)]
+#[derive(Debug, Subcommand)]
 pub enum Command {
     /// Print each file's format, true length, start time and faults
     Info(InfoArguments),
@@ -65,7 +65,7 @@ pub enum Command {
     },
 }
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 pub struct InfoArguments {
     #[arg(required = true, value_name = "FILE|FOLDER")]
     pub paths: Vec<PathBuf>,
@@ -74,7 +74,7 @@ pub struct InfoArguments {
     pub format: Format,
 }
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 pub struct SegmentArguments {
     /// How to print the result
     #[arg(long, default_value = "table")]
@@ -85,7 +85,7 @@ pub struct SegmentArguments {
     pub kinds: KindFlags,
 }
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 pub struct ExtractArguments {
     /// The folder to write into; nothing in it is replaced
     #[arg(long, value_name = "DIR")]

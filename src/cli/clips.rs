@@ -6,7 +6,7 @@ use super::value_parsers::{one_of, within};
 use crate::detect::{DetectorParams, PADDING, PADDING_AFTER};
 use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, NamePattern, PEAK, RATE};
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Clips")]
 pub struct ClipFlags {
     #[arg(long, value_name = "SECS", help = format!("Added at both ends of a segment [default: the preset's; {} for soundscape]", PADDING.default), value_parser = within(&PADDING), allow_negative_numbers = true)]

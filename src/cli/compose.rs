@@ -17,7 +17,7 @@ use crate::discover::{self, CompositionParams, DENSITY, LENGTH, OVERLAP, Order, 
 use crate::exchange::mix;
 use crate::project::{Segment, Verdict};
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 pub struct ComposeArguments {
     /// The file to write, with its cue list beside it; neither may exist
     #[arg(long, value_name = "WAV")]

@@ -17,7 +17,7 @@ use crate::exchange::preset_store::{self, PresetStore};
 use crate::study::AUTO;
 
 /// Each flag overrides the preset.
-#[derive(Args)]
+#[derive(Debug, Args)]
 #[group(id = "detection")]
 #[command(next_help_heading = "Detection")]
 pub struct DetectorFlags {
@@ -60,7 +60,7 @@ pub struct DetectorFlags {
 }
 
 /// `None` is Otsu's.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Level(Option<u8>);
 
 /// What `--preset` names.

@@ -9,6 +9,7 @@ use clap::Args;
 use super::console::{Console, printable};
 use super::format::Format;
 use super::inputs::open_joined;
+use super::logging;
 use super::output::Output;
 use super::value_parsers::{one_of, within};
 use crate::analysis::ReadProblems;
@@ -22,7 +23,7 @@ use crate::project::{Segment, TrackMatch};
 /// A shorter recording cannot keep the cores busy alone, so several are searched at once.
 const LONGEST_SIDE_BY_SIDE_SECS: f64 = 300.0;
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 pub struct IdentifyArguments {
     library: PathBuf,
     #[arg(required = true, value_name = "FILE|FOLDER")]
@@ -68,6 +69,8 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
     let (mut output, mut log) = (Output::new(arguments.format, console), PlayLog::default());
     let quiet = console.progress().unheard_part();
     let prepare = |recording: Recording| {
+        logging::recording(&recording);
+        logging::settings(&recording, (arguments.method, strictness));
         recording.check_channels(&channels)?;
         let (is_short, recording) = (recording.duration_secs() < LONGEST_SIDE_BY_SIDE_SECS, Arc::new(recording));
         let found = is_short.then(|| search.plays_in(&recording, &quiet)).transpose()?;
@@ -82,6 +85,7 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
         told.extend(problems.warnings.into_iter().chain(problems.failures));
         let segments = plays.iter().filter(|play| strictness.admits(play)).map(Segment::from).collect();
         let labels = Labels { columns: TrackMatch::columns(), segments };
+        logging::results(&recording, labels.segments.len(), "play");
         log.add(&recording, &labels.segments, arguments.starts_at);
         match arguments.format {
             Format::Table => output.print("", |out, _| table(out, &recording, &labels)),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::console::Console;
 use super::detector_flags::NamedPreset;
+use super::logging;
 use super::source::Source;
 use crate::analysis::{Analysis, AnalysisSettings, Cache, ReadProblems};
 use crate::audio::{Opened, Recording, find_audio_files};
@@ -56,7 +57,10 @@ pub fn for_each(
     let mut handle = |prepared: Result<Prepared>, told| match console
         .or_report(prepared.and_then(|prepared| finder.finish(prepared, told, console)))?
     {
-        Some(mut found) => take(&mut found),
+        Some(mut found) => {
+            logging::results(&found.analysis.recording, found.labels.segments.len(), "segment");
+            take(&mut found)
+        }
         None => Ok(()),
     };
     if source.join {
@@ -97,6 +101,7 @@ struct Prepared {
 
 impl Finder<'_> {
     fn prepare(&self, recording: Recording) -> Result<Prepared> {
+        logging::recording(&recording);
         let channels = self.source.channels.clone().unwrap_or_default();
         recording.check_channels(&channels)?;
         let left_out = self.source.flags.left_out(recording.span());
@@ -107,6 +112,7 @@ impl Finder<'_> {
         let preset = auto_choice.as_ref().map_or(self.preset.or_default(), |choice| &choice.preset);
         let params = self.source.flags.applied_to(preset).map_err(|cause| Error::file(&plain.recording.path, cause))?;
         if self.labels.is_none() {
+            logging::settings(&plain.recording, format_args!("the preset {:?} with {params:?}", preset.name));
             params.check_against(&plain.recording)?;
         }
         let analysis = plain.without_picture(params.settings(channels));

@@ -19,7 +19,7 @@ use crate::exchange::score_report;
 use crate::project::Segment;
 use crate::study::{self, Comparison, Fit, Goal, OVERLAP, Score, spans_counted};
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 pub struct ReferenceArguments {
     /// The right answer, as a label file
     #[arg(long, value_name = "LABELS")]
@@ -33,7 +33,7 @@ pub struct ReferenceArguments {
     pub source: Source,
 }
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 pub struct FitArguments {
     /// Save the fitted settings as a preset, replacing any of that name
     #[arg(long, value_name = "NAME", value_parser = |name: &str| check_name(name).map(str::to_owned))]

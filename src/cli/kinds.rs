@@ -10,7 +10,7 @@ use super::value_parsers::one_of;
 use crate::base::{Result, Span};
 use crate::discover::{self, Catalogue, ClusteringMethod, Grouping, Region, Sound};
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Kinds of sound")]
 pub struct KindFlags {
     /// Keep only the clearest segment of each group

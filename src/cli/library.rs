@@ -16,7 +16,7 @@ use crate::base::{Error, Result, text};
 use crate::exchange::cell::guarded;
 use crate::identify::{self, FingerprintMethod, Library, Track};
 
-#[derive(Subcommand)]
+#[derive(Debug, Subcommand)]
 pub enum LibraryCommand {
     /// Add tracks, and make the library if there is none
     Add {

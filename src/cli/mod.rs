@@ -11,6 +11,7 @@ mod inputs;
 mod judging;
 mod kinds;
 mod library;
+mod logging;
 mod output;
 mod similar;
 mod songs;
@@ -40,6 +41,7 @@ pub fn run() -> ExitCode {
         if let Some(word) = paths.first().filter(is_bare_word) {
             exit_with_usage(Arguments::command(), &format!("{} is neither a command nor a file", word.display()));
         }
+        log::info!("opening the editor on {paths:?}");
         return match crate::editor::run(paths) {
             Ok(()) => ExitCode::SUCCESS,
             Err(cause) => {
@@ -50,6 +52,7 @@ pub fn run() -> ExitCode {
             }
         };
     };
+    log::info!("running {command:?}");
     let console = Console::new(Arguments::command);
     let outcome = match command {
         Command::Info(arguments) => info(&arguments, &console),

@@ -15,7 +15,7 @@ use crate::base::{Band, Error, Result, Span, text};
 use crate::discover::{self, Region};
 use crate::project::Segment;
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 pub struct SimilarArguments {
     /// The sound to look for, such as 12.5-14 or 1:30-1:32
     #[arg(long, value_name = "START-END", value_parser = span)]

@@ -9,6 +9,7 @@ use clap::Args;
 use super::console::Console;
 use super::format::Format;
 use super::inputs::open_joined;
+use super::logging;
 use super::output::Output;
 use super::value_parsers::{one_of, within};
 use crate::analysis::{Analysis, AnalysisSettings, Cache};
@@ -19,7 +20,7 @@ use crate::exchange::labels::{LabelFile, Labels};
 use crate::project::{Album, Segment, entitle};
 use crate::songs::{Concert, SENSITIVITY, SHORTEST_SONG, SongsMethod, SplitSettings, titles_in};
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 pub struct SongsArguments {
     /// One concert, in one file or in the several that the recorder made of it
     #[arg(required = true, value_name = "FILE|FOLDER")]
@@ -59,7 +60,7 @@ pub struct SongsArguments {
     export: AlbumFlags,
 }
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Album")]
 struct AlbumFlags {
     /// Write a file for each song, a CUE sheet and the chapter times into this folder; nothing in it is replaced
@@ -92,6 +93,7 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
 
     let Opened { recording, failures } = open_joined(&arguments.paths, console)?;
     let Some(recording) = recording.map(Arc::new) else { return Ok(()) };
+    logging::recording(&recording);
     let count = arguments.count.map(usize::from).or(arguments.use_count.then_some(titles.len()));
     let (mut labels, mut warnings) = match &arguments.labels {
         Some(path) => LabelFile::read(path)?.on(&recording)?,
@@ -99,6 +101,7 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
     };
     entitle(&mut labels.segments, &titles);
     let songs = labels.unrejected();
+    logging::results(&recording, songs.len(), "song");
     if let Some(wanted) = count.or(list.as_ref().map(|_| titles.len())).filter(|&wanted| wanted != songs.len()) {
         let advice =
             if count.is_none() && arguments.labels.is_none() { "; --use-count looks for that many" } else { "" };
@@ -138,10 +141,11 @@ fn find(
     let cache = if arguments.no_cache { Cache::default() } else { Cache::of_user() };
     let analysis =
         Analysis::new(Arc::clone(recording), AnalysisSettings { channels, ..AnalysisSettings::default() }, cache);
+    let settings = SplitSettings { sensitivity: arguments.sensitivity, shortest_secs: arguments.shortest };
+    logging::settings(recording, (arguments.method, settings));
     console.begin("Listening to", &recording.name());
     let (concert, problems) = Concert::listen(&analysis, arguments.method, console.progress())?;
     console.report(problems, &[]);
-    let songs =
-        concert.songs(SplitSettings { sensitivity: arguments.sensitivity, shortest_secs: arguments.shortest }, count);
+    let songs = concert.songs(settings, count);
     Ok(Labels { columns: Vec::new(), segments: songs.into_iter().map(Segment::from).collect() })
 }

@@ -8,7 +8,7 @@ use super::detector_flags::DetectorFlags;
 use crate::audio::ChannelChoice;
 
 /// Where recordings and their segments come from.
-#[derive(Args)]
+#[derive(Debug, Args)]
 pub struct Source {
     #[arg(required = true, value_name = "FILE|FOLDER")]
     pub paths: Vec<PathBuf>,

@@ -19,7 +19,7 @@ use crate::exchange::clips::Export;
 use crate::project::Segment;
 use crate::study::TYPICAL_EXCERPT_SECS;
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 #[command(group(ArgGroup::new("budget").args(["count", "length", "excerpt"])))]
 pub struct SummaryArguments {
     #[arg(long, value_name = "N", help = SUMMARY_COUNT.help, default_value = SUMMARY_COUNT.default.to_string())]

@@ -9,6 +9,7 @@ use clap::Args;
 use super::console::{Console, printable};
 use super::format::{Format, report_format};
 use super::inputs::open_joined;
+use super::logging;
 use super::output::Output;
 use super::value_parsers::one_of;
 use crate::analysis::{Analysis, AnalysisSettings, Cache};
@@ -17,7 +18,7 @@ use crate::base::{Result, text};
 use crate::exchange::takes as files;
 use crate::takes::{Alignment, Corrections, MatchingMethod, PairMatches};
 
-#[derive(Args)]
+#[derive(Debug, Args)]
 pub struct TakesArguments {
     #[arg(required = true, value_name = "FILE|FOLDER")]
     paths: Vec<PathBuf>,
@@ -41,6 +42,8 @@ pub struct TakesArguments {
 pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
     let Opened { recording, mut failures } = open_joined(&arguments.paths, console)?;
     let Some(recording) = recording.map(Arc::new) else { return Ok(()) };
+    logging::recording(&recording);
+    logging::settings(&recording, arguments.method);
     recording.warnings().for_each(|warning| console.warn(&warning));
     let cache = if arguments.no_cache { Cache::default() } else { Cache::of_user() };
     console.begin("Matching", &text::count(recording.files().len(), "file"));
@@ -52,6 +55,7 @@ pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
     console.report(problems.clone(), &[]);
     failures.extend(recording.warnings().chain(problems.warnings).chain(problems.failures));
     let alignment = Alignment::of(&survey, &Corrections::default());
+    logging::results(&recording, alignment.groups.len(), "group");
     Output::new(arguments.format, console).print("", |out, format| match format {
         Format::Json => files::json(out, &recording, &alignment, &failures),
         Format::Csv => files::csv(out, &recording, &alignment),
