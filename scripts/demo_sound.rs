@@ -21,8 +21,8 @@ fn main() -> hound::Result<()> {
         ("Phone at the bar", [40.0, 150.0], 0.12, 1.0),
         ("Balcony", [70.0, 170.0], 0.03, 1.0),
     ] {
-        let heard = |sample: f32| (sample + noise * (random.f32() - 0.5)).clamp(-ceiling, ceiling);
-        write(&format!("Festival/{name}.wav"), &Vec::from_iter(music(8, secs, [1.0; 2]).into_iter().map(heard)))?;
+        let recorded = |sample: f32| (sample + noise * (random.f32() - 0.5)).clamp(-ceiling, ceiling);
+        write(&format!("Festival/{name}.wav"), &Vec::from_iter(music(8, secs, [1.0; 2]).into_iter().map(recorded)))?;
     }
 
     let tracks = [
@@ -39,13 +39,15 @@ fn main() -> hound::Result<()> {
     write("Broadcast.wav", &broadcast)
 }
 
+/// A synthetic tune between two times in seconds. `factors` multiply its tempo and pitch.
 fn music(seed: u64, secs: [f64; 2], factors: [f64; 2]) -> Vec<f32> {
     tune::tune(seed, secs, factors, RATE_HZ)
 }
 
-/// Claps at random, which die away.
+/// Random claps that die away over `secs`.
 fn applause(secs: f32, random: &mut Rng) -> Vec<f32> {
-    let (frames, mut level) = ((secs * RATE_HZ as f32) as usize, 0.0);
+    let frames = (secs * RATE_HZ as f32) as usize;
+    let mut level = 0.0;
     let sample = |frame: usize| {
         level = if random.u32(..200) == 0 { 0.5 * random.f32() } else { 0.99 * level };
         (level * (1.0 - frame as f32 / frames as f32).powi(2) + 0.004) * (random.f32() - 0.5)

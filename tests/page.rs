@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 /// Shows the page at a phone's width, plays a clip to its end, and writes what it saw to the console.
-const PHONE: &str = r#"<!doctype html><iframe style="width:360px;height:2000px;border:0" src="out/index.html"></iframe><script>
+const PHONE_PAGE: &str = r#"<!doctype html><iframe style="width:360px;height:2000px;border:0" src="out/index.html"></iframe><script>
 onload = async () => {
   const page = frames[0].document, clip = [...page.querySelectorAll("audio")].at(-1);
   const stopped = new Promise(done => clip.onpause = clip.onerror = done);
@@ -22,7 +22,7 @@ onload = async () => {
 
 fn seen_in_chromium(folder: &Path) -> Option<serde_json::Value> {
     use std::io::{BufRead, BufReader};
-    fs::write(folder.join("phone.html"), PHONE).unwrap();
+    fs::write(folder.join("phone.html"), PHONE_PAGE).unwrap();
     // No name resolves, so the page is offline and the browser calls nobody.
     let flags = "--headless --no-sandbox --disable-gpu --mute-audio --enable-logging=stderr --allow-file-access-from-files \
                  --autoplay-policy=no-user-gesture-required --disable-background-networking --no-proxy-server";

@@ -10,7 +10,8 @@ pub const RATE_HZ: u32 = 48_000;
 /// Writes `minutes` of 48 kHz sound as RF64. The sample's 44.1 kHz frames simply run a little fast.
 pub fn write_wav(path: &Path, minutes: u64, channels: u16, bits: u16) -> io::Result<()> {
     static SAMPLE: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(earmark::bench::soundscape);
-    let (frame_bytes, frames) = (channels * bits / 8, 60 * u64::from(RATE_HZ));
+    let frame_bytes = channels * bits / 8;
+    let frames = 60 * u64::from(RATE_HZ);
     let samples = SAMPLE.chunks(2).cycle().take(frames as usize).flat_map(|frame| &frame[..channels.into()]);
     let minute: Vec<u8> = samples
         .flat_map(|sample| {
@@ -39,7 +40,7 @@ pub fn write_wav(path: &Path, minutes: u64, channels: u16, bits: u16) -> io::Res
     out.into_inner()?.sync_all()
 }
 
-/// A folder in which one hour stands for each of a day's, under an AudioMoth's names.
+/// Makes a folder that holds a day: 24 links to the file `hour`, named as an AudioMoth recorder names its files.
 pub fn link_day(hour: &Path, folder: &Path) -> io::Result<()> {
     fs::create_dir(folder)?;
     (0..24).try_for_each(|index| fs::hard_link(hour, folder.join(format!("20260501_{index:02}0000.WAV"))))
@@ -62,7 +63,8 @@ pub fn ffmpeg(input_options: &[&str], input: &Path, options: &[&str], output: &P
 pub fn write_detections(path: &Path, count: u32, duration_secs: f64) -> io::Result<()> {
     let row = |number: u32| {
         let start_secs = f64::from(number) * (duration_secs - 3.0) / f64::from(count);
-        let (name, confidence) = (["owl", "fox", "frog"][number as usize % 3], f64::from(number * 7919 % 1000) / 1e3);
+        let name = ["owl", "fox", "frog"][number as usize % 3];
+        let confidence = f64::from(number * 7919 % 1000) / 1e3;
         format!("{start_secs:.3},{:.3},{name} {},{confidence}\n", start_secs + 3.0, number % 50)
     };
     std::fs::write(
@@ -79,8 +81,8 @@ pub fn write_concert(path: &Path, minutes: u32) -> io::Result<()> {
         bits_per_sample: 24,
         sample_format: hound::SampleFormat::Int,
     };
-    let (mut writer, mut random) =
-        (hound::WavWriter::create(path, spec).map_err(io::Error::other)?, fastrand::Rng::with_seed(1));
+    let mut writer = hound::WavWriter::create(path, spec).map_err(io::Error::other)?;
+    let mut random = fastrand::Rng::with_seed(1);
     for minute in 0..minutes {
         let chords: Vec<Vec<f32>> =
             [2.0, 3.0, 2.5].into_iter().map(|ratio| chord((55.0 + 3.0 * (minute / 5) as f32) * ratio)).collect();
@@ -89,7 +91,7 @@ pub fn write_concert(path: &Path, minutes: u32) -> io::Result<()> {
                 let sample = if minute % 5 < 4 { music + 0.01 * random.f32() } else { 0.2 * (random.f32() - 0.5) };
                 [sample; 2]
                     .into_iter()
-                    .try_for_each(|own| writer.write_sample((own * 4e6) as i32))
+                    .try_for_each(|sample| writer.write_sample((sample * 4e6) as i32))
                     .map_err(io::Error::other)?;
             }
         }
@@ -97,7 +99,7 @@ pub fn write_concert(path: &Path, minutes: u32) -> io::Result<()> {
     writer.finalize().map_err(io::Error::other)
 }
 
-/// Half a second of it.
+/// Half a second of a plucked chord, at 48 kHz.
 fn chord(root_hz: f32) -> Vec<f32> {
     let sample = |secs: f32| {
         [1.0, 1.25, 1.5, 2.0, 5.0]
@@ -110,7 +112,7 @@ fn chord(root_hz: f32) -> Vec<f32> {
     (0..24_000u16).map(|frame| sample(f32::from(frame) / 48_000.0)).collect()
 }
 
-/// Five noisy three-minute clips of each event, at 8 kHz. Every event is another tune on the same notes.
+/// Writes five noisy three-minute clips of each event, at 8 kHz. Every event is another tune on the same notes.
 pub fn write_takes(folder: &Path, events: u64) -> io::Result<()> {
     std::fs::create_dir(folder)?;
     let spec =
@@ -118,7 +120,8 @@ pub fn write_takes(folder: &Path, events: u64) -> io::Result<()> {
     let notes: Vec<Vec<f32>> =
         (0..36u8).map(|note| chord(110.0 * (f32::from(note) / 12.0).exp2()).into_iter().step_by(6).collect()).collect();
     for event in 0..events {
-        let (mut random, mut music) = (fastrand::Rng::with_seed(event), Vec::new());
+        let mut random = fastrand::Rng::with_seed(event);
+        let mut music = Vec::new();
         while music.len() < 240 * 8000 {
             music.extend_from_slice(&notes[random.usize(..notes.len())][..random.usize(1200..4000)]);
         }

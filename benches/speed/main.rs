@@ -42,12 +42,12 @@ fn first_picture(report: &mut Report, name: &str, path: &Path) -> io::Result<()>
 }
 
 fn length(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
-    let (peer_secs, _) =
+    let (ffmpeg_secs, _) =
         timed("ffmpeg", &["-nostdin", "-i"], hour, &["-af", "silencedetect=-30dB:1", "-f", "null", "-"])?;
     let (hour_secs, megabytes) = segment(hour)?;
-    report.note("One hour: ffmpeg silencedetect", peer_secs, "s");
+    report.note("One hour: ffmpeg silencedetect", ffmpeg_secs, "s");
     report.note("One hour", hour_secs, "s");
-    report.check("One hour over silencedetect", hour_secs / peer_secs, 0.6, "×");
+    report.check("One hour over silencedetect", hour_secs / ffmpeg_secs, 0.6, "×");
     report.check("One hour: memory", megabytes, 150.0, "MB");
     let ten_hours = folder.join("ten hours.wav");
     corpus::write_wav(&ten_hours, 600, 2, 24)?;
@@ -58,7 +58,8 @@ fn length(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
 }
 
 fn files(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
-    let (long, card) = (folder.join("long.wav"), folder.join("card"));
+    let long = folder.join("long.wav");
+    let card = folder.join("card");
     corpus::write_wav(&long, 1000, 1, 16)?;
     let (long_secs, _) = segment(&long)?;
     fs::remove_file(long)?;
@@ -100,7 +101,7 @@ fn codecs(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// A line of the process's status: `VmHWM:` is its peak, and `VmRSS:` its present size.
+/// Reads a size from the process's status, in megabytes: `VmHWM:` is its peak, and `VmRSS:` its present size.
 fn memory_megabytes(name: &str) -> io::Result<f64> {
     let status = fs::read_to_string("/proc/self/status")?;
     let kilobytes =
@@ -109,7 +110,8 @@ fn memory_megabytes(name: &str) -> io::Result<f64> {
 }
 
 fn window(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
-    let (day, cache) = (folder.join("day"), folder.join("cache"));
+    let day = folder.join("day");
+    let cache = folder.join("cache");
     corpus::link_day(hour, &day)?;
     // Linux starts its count of peak memory afresh when 5 is written here.
     fs::write("/proc/self/clear_refs", "5")?;
@@ -141,13 +143,15 @@ fn review(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
 }
 
 fn sounds(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
-    let (labels, mut random) = (folder.join("sounds.txt"), fastrand::Rng::with_seed(1));
+    let labels = folder.join("sounds.txt");
+    let mut random = fastrand::Rng::with_seed(1);
     let row = |start_secs: f64| format!("{start_secs}\t{}\n", start_secs + 0.1 + 1.8 * random.f64());
     fs::write(&labels, (0..20_000).map(|number| f64::from(number) * 0.1799).map(row).collect::<String>())?;
     let mut window = Window::open(hour, folder.join("cache"));
     window.import(&labels);
     fs::write("/proc/self/clear_refs", "5")?;
-    let (before_megabytes, [described, mapped]) = (memory_megabytes("VmRSS:")?, window.open_sounds());
+    let before_megabytes = memory_megabytes("VmRSS:")?;
+    let [described, mapped] = window.open_sounds();
     report.note("20,000 segments: described", described.as_secs_f64(), "s");
     report.check("20,000 segments: then grouped and mapped", mapped.as_secs_f64(), 10.0, "s");
     report.check_frames("20,000 segments: step of the slider", window.group_steps(), 100.0);
@@ -175,10 +179,11 @@ fn takes(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
     let [few, many, coded] = ["few", "many", "coded"].map(|name| folder.join(name));
     corpus::write_takes(&few, 10)?;
     corpus::write_takes(&many, 100)?;
-    let ((few_secs, _), (many_secs, megabytes)) = (run(&few)?, run(&many)?);
+    let (few_secs, _) = run(&few)?;
+    let (many_secs, megabytes) = run(&many)?;
     let table = Command::new(env!("CARGO_BIN_EXE_earmark")).args(["takes", "--no-cache"]).arg(&many).output()?.stdout;
-    let whole = String::from_utf8_lossy(&table).lines().filter(|line| line.contains(": 5 takes")).count();
-    report.check("Takes: events of 100 that are not a group of five", 100.0 - whole as f64, 0.0, "");
+    let complete_groups = String::from_utf8_lossy(&table).lines().filter(|line| line.contains(": 5 takes")).count();
+    report.check("Takes: events of 100 that are not a group of five", 100.0 - complete_groups as f64, 0.0, "");
     report.note("Takes: 500 clips", many_secs, "s");
     report.check("Takes: 500 clips over 50", many_secs / few_secs, 12.0, "×");
     report.check("Takes: 500 clips, memory", megabytes, 1000.0, "MB");
@@ -205,7 +210,8 @@ type Group = fn(&mut Report, &Path, &Path) -> io::Result<()>;
 
 fn main() -> io::Result<ExitCode> {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let (mut report, folder) = (Report::default(), tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?);
+    let mut report = Report::default();
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
     let hour = folder.path().join("hour.wav");
     corpus::write_wav(&hour, 60, 2, 24)?;
     let groups: [(&str, Group); _] = [

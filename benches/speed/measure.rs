@@ -13,37 +13,43 @@ pub struct Report {
 }
 
 impl Report {
+    /// Prints a figure that has no target.
     pub fn note(&self, name: &str, value: f64, unit: &str) {
         println!("{name:<58} {value:>9.2} {unit}");
     }
 
-    pub fn check(&mut self, name: &str, value: f64, most: f64, unit: &str) {
-        self.misses += usize::from(value > most);
-        println!("{name:<58} {value:>9.2} {unit:<2} (at most {most}){}", if value > most { "  MISSED" } else { "" });
+    /// Prints a figure, and counts a miss if it is over `limit`.
+    pub fn check(&mut self, name: &str, value: f64, limit: f64, unit: &str) {
+        self.misses += usize::from(value > limit);
+        println!("{name:<58} {value:>9.2} {unit:<2} (at most {limit}){}", if value > limit { "  MISSED" } else { "" });
     }
 
     /// The 99th percentile is held to the target; the very slowest frame is mostly the scheduler's doing.
-    pub fn check_frames(&mut self, name: &str, mut times: Vec<Duration>, most_ms: f64) {
+    pub fn check_frames(&mut self, name: &str, mut times: Vec<Duration>, limit_ms: f64) {
         times.sort();
         let ms_at = |share: f64| times[((times.len() - 1) as f64 * share).round() as usize].as_secs_f64() * 1e3;
         self.note(&format!("{name}, median"), ms_at(0.5), "ms");
-        self.check(&format!("{name}, 99th percentile"), ms_at(0.99), most_ms, "ms");
+        self.check(&format!("{name}, 99th percentile"), ms_at(0.99), limit_ms, "ms");
     }
 }
 
+/// The run with the median seconds, of [`RUNS`] runs that each give seconds and megabytes.
 pub fn median(mut measure: impl FnMut() -> io::Result<(f64, f64)>) -> io::Result<(f64, f64)> {
     let mut runs = (0..RUNS).map(|_| measure()).collect::<io::Result<Vec<_>>>()?;
     runs.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(runs[RUNS / 2])
 }
 
-/// Wall seconds and peak megabytes.
+/// Runs `program` with `path` between the arguments `before` and `after`. Gives the wall seconds and peak megabytes of
+/// the median run.
 pub fn timed(program: &str, before: &[&str], path: &Path, after: &[&str]) -> io::Result<(f64, f64)> {
     median(|| {
-        let (start, mut time) = (Instant::now(), Command::new("/usr/bin/time"));
+        let start = Instant::now();
+        let mut time = Command::new("/usr/bin/time");
         let output =
             time.args(["-f", "%M", program]).args(before).arg(path).args(after).stdout(Stdio::null()).output()?;
-        let (secs, errors) = (start.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stderr));
+        let secs = start.elapsed().as_secs_f64();
+        let errors = String::from_utf8_lossy(&output.stderr);
         let kilobytes =
             errors.lines().last().and_then(|line| line.parse::<f64>().ok()).filter(|_| output.status.success());
         Ok((secs, kilobytes.ok_or_else(|| io::Error::other(errors.to_string()))? / 1000.0))

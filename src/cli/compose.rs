@@ -49,7 +49,7 @@ pub struct ComposeArguments {
 
 pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(arguments.format, console);
-    let recipe = CompositionParams {
+    let params = CompositionParams {
         length_secs: arguments.length,
         per_minute: arguments.density,
         order: arguments.order,
@@ -58,11 +58,12 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
         has_bed: !arguments.no_bed,
         seed: arguments.seed,
     };
-    if !arguments.out.extension().is_some_and(|own| own.eq_ignore_ascii_case("wav")) {
+    if !arguments.out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav")) {
         console.usage_error("the name after --out must end in .wav");
     }
-    inputs::for_each(&arguments.source, true, console, |found| {
-        let (recording, taken) = (Arc::clone(&found.analysis.recording), found.spans());
+    inputs::for_each_recording(&arguments.source, true, console, |found| {
+        let recording = Arc::clone(&found.analysis.recording);
+        let occupied = found.occupied_spans();
         let is_kept = |segment: &Segment| segment.verdict == Some(Verdict::Kept);
         if found.labels.segments.iter().any(is_kept) {
             found.labels.segments.retain(is_kept);
@@ -70,22 +71,23 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
         arguments.kinds.apply(found, console)?;
         let (sounds, rows) = found.sounds(console)?;
         if rows.is_empty() {
-            return Err(Error::file(&recording.path, found.lack_of_segments("compose with")));
+            return Err(Error::file(&recording.path, found.no_segments_message("compose with")));
         }
         let thumbnail = |(segment, &row): (&Segment, &usize)| {
-            Thumbnail::new(&sounds[row], segment.annotation().title(), &recording, found.params.padding_secs(), &recipe)
+            Thumbnail::new(&sounds[row], segment.annotation().title(), &recording, found.params.padding_secs(), &params)
         };
         let thumbnails: Vec<Thumbnail> = found.labels.segments.iter().zip(&rows).map(thumbnail).collect();
         console.begin("Composing from", &recording.name());
-        let bed = discover::quiet_stretches(&found.analysis, &taken, console.progress())?;
-        if bed.is_empty() && recipe.has_bed {
+        let bed = discover::quiet_stretches(&found.analysis, &occupied, console.progress())?;
+        if bed.is_empty() && params.has_bed {
             console.warn(&Error::file(&recording.path, "it has no quiet stretch of a second, so the piece has no bed"));
         }
         let piece =
-            Arc::new(discover::compose(&recording, &found.analysis.settings.channels, &thumbnails, &bed, &recipe));
+            Arc::new(discover::compose(&recording, &found.analysis.settings.channels, &thumbnails, &bed, &params));
         let cues = mix::write_with_cues(&arguments.out, &piece, console.progress())?;
         console.say(&format!("Wrote {} and {}", arguments.out.display(), cues.display()));
-        let mut is_used = thumbnails.iter().map(|own| piece.leading_parts().any(|part| part.source == own.span));
+        let mut is_used =
+            thumbnails.iter().map(|thumbnail| piece.leading_parts().any(|part| part.source == thumbnail.span));
         found.labels.segments.retain(|_| is_used.next() == Some(true));
         output.segments(found)
     })

@@ -12,14 +12,14 @@ use crate::base::{Error, Progress, Result, text};
 
 const BAR_STEPS: u64 = 1000;
 /// What a shell reports for a program ended by Ctrl+C.
-const INTERRUPTED: u8 = 130;
+const INTERRUPTED_STATUS: u8 = 130;
 
 pub struct Console {
     /// Draws only on a terminal.
     bar: ProgressBar,
     progress: Progress,
     has_failed: Cell<bool>,
-    has_lost_its_reader: Cell<bool>,
+    is_stdout_closed: Cell<bool>,
     /// Builds the definition of the whole command line, for the usage line of a usage error.
     command: fn() -> clap::Command,
 }
@@ -29,27 +29,28 @@ impl Console {
         let style = ProgressStyle::with_template("{wide_msg} {bar:24.cyan/dim} {percent:>3}% {eta:>3}")
             .expect("the template is valid");
         let bar = ProgressBar::new(BAR_STEPS).with_style(style);
-        let shown = bar.clone();
-        let progress = Progress::new(move |share| shown.set_position((share * BAR_STEPS as f32) as u64));
+        let shared_bar = bar.clone();
+        let progress = Progress::new(move |share| shared_bar.set_position((share * BAR_STEPS as f32) as u64));
         let interrupted = progress.clone();
         // The first Ctrl+C lets the half-written file be removed. Without a handler it still stops the program.
         let _ = ctrlc::set_handler(move || match interrupted.check() {
             Ok(()) => interrupted.cancel(),
-            Err(_) => std::process::exit(INTERRUPTED.into()),
+            Err(_) => std::process::exit(INTERRUPTED_STATUS.into()),
         });
-        Self { bar, progress, has_failed: Cell::new(false), has_lost_its_reader: Cell::new(false), command }
+        Self { bar, progress, has_failed: Cell::new(false), is_stdout_closed: Cell::new(false), command }
     }
 
     pub fn progress(&self) -> &Progress {
         &self.progress
     }
 
+    /// Restarts the progress bar with a message such as "Analysing dawn.wav".
     pub fn begin(&self, verb: &str, name: &str) {
         self.bar.reset();
         self.bar.set_message(printable(&format!("{verb} {name}")));
     }
 
-    /// Shows how far a run over many files has got, until the next one has a bar of its own.
+    /// Shows how many files of a run are done, until the next file restarts the bar. Fails if the run is cancelled.
     pub fn show_count(&self, done: usize, total: usize) -> Result<()> {
         self.begin("Done with", &format!("{done} of {}", text::count(total, "file")));
         self.progress.report(done as f64, total as f64)
@@ -59,12 +60,13 @@ impl Console {
         self.bar.finish_and_clear();
     }
 
+    /// Prints a line on standard error without garbling the progress bar.
     pub fn say(&self, line: &str) {
         // With standard error gone there is nobody left to tell.
         self.bar.suspend(|| drop(writeln!(std::io::stderr(), "{}", printable(line))));
     }
 
-    pub fn tell_of_rejected(&self, count: usize) {
+    pub fn report_rejected(&self, count: usize) {
         if count > 0 {
             self.say(&format!("Left out {}", text::count(count, "rejected segment")));
         }
@@ -74,6 +76,7 @@ impl Console {
         self.say(&format!("warning: {warning}"));
     }
 
+    /// Prints an error and makes the exit status a failure. The run goes on.
     pub fn fail(&self, error: &Error) {
         self.has_failed.set(true);
         self.say(&format!("error: {error}"));
@@ -84,13 +87,21 @@ impl Console {
         exit_with_usage((self.command)(), cause)
     }
 
-    /// Tells of the faults that are not among those `already_told`.
-    pub fn report(&self, problems: ReadProblems, already_told: &[Error]) {
-        problems.warnings.iter().filter(|fault| !already_told.contains(fault)).for_each(|fault| self.warn(fault));
-        problems.failures.iter().filter(|fault| !already_told.contains(fault)).for_each(|fault| self.fail(fault));
+    /// Prints the warnings and failures that are not among those `already_reported`.
+    pub fn report_problems(&self, problems: ReadProblems, already_reported: &[Error]) {
+        problems
+            .warnings
+            .iter()
+            .filter(|problem| !already_reported.contains(problem))
+            .for_each(|problem| self.warn(problem));
+        problems
+            .failures
+            .iter()
+            .filter(|problem| !already_reported.contains(problem))
+            .for_each(|problem| self.fail(problem));
     }
 
-    /// A failed input is reported, and the others go on. Only cancelling stops them.
+    /// Prints an error and turns it into `None`, so that the other inputs go on. Only cancelling is passed on.
     pub fn or_report<T>(&self, outcome: Result<T>) -> Result<Option<T>> {
         match outcome {
             Ok(value) => Ok(Some(value)),
@@ -102,16 +113,17 @@ impl Console {
         }
     }
 
-    /// For `earmark … | head`, which is no failure.
+    /// Gives the error that stops the run when standard output is closed, as by `earmark … | head`. That is no failure,
+    /// so nothing is printed and the exit status is unchanged.
     pub fn stop_quietly(&self) -> Error {
-        self.has_lost_its_reader.set(true);
+        self.is_stdout_closed.set(true);
         Error::Cancelled
     }
 
     pub fn exit_code(self, outcome: Result<()>) -> ExitCode {
         self.clear_bar();
         match self.or_report(outcome) {
-            Err(_) if !self.has_lost_its_reader.get() => INTERRUPTED.into(),
+            Err(_) if !self.is_stdout_closed.get() => INTERRUPTED_STATUS.into(),
             _ if self.has_failed.get() => ExitCode::FAILURE,
             _ => ExitCode::SUCCESS,
         }
@@ -123,7 +135,7 @@ pub fn exit_with_usage(mut command: clap::Command, cause: &str) -> ! {
     command.error(ErrorKind::ValueValidation, cause).exit()
 }
 
-/// A name or label must not be able to steer the terminal.
+/// Replaces control characters by spaces, so that a name or label cannot send commands to the terminal.
 pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }

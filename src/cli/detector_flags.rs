@@ -59,7 +59,7 @@ pub struct DetectorFlags {
     trim: Option<f64>,
 }
 
-/// `None` is Otsu's.
+/// The value of `--level`. `None` asks for the level that Otsu's method chooses.
 #[derive(Clone, Copy, Debug)]
 struct Level(Option<u8>);
 
@@ -81,13 +81,13 @@ impl NamedPreset {
 }
 
 impl DetectorFlags {
-    /// The preset that is named. A wrong call ends the program here, before any recording is read.
+    /// The preset that `--preset` names. A usage error ends the program here, before any recording is read.
     pub fn preset(&self, console: &Console) -> Result<NamedPreset> {
         let named = match &self.preset {
             Some(name) => find_preset(name, console)?,
             None => NamedPreset::Fixed(PRESETS[0].clone()),
         };
-        let detector = self.start_from(named.or_default()).detector;
+        let detector = self.base_params(named.or_default()).detector;
         for (flag, is_given, applies) in [
             ("--rule", self.rule.is_some(), detector.kind.uses_rule()),
             ("--decay", self.decay.is_some(), detector.kind == Kind::Adaptive),
@@ -102,9 +102,9 @@ impl DetectorFlags {
         Ok(named)
     }
 
-    /// The preset's tuning, with the detector and the rule that the flags ask for.
-    fn start_from(&self, preset: &Preset) -> DetectorParams {
-        // With `beats`, the flags that only `picture` has ask for `picture`.
+    /// The preset's parameters, with the detector and the rule that the flags ask for.
+    fn base_params(&self, preset: &Preset) -> DetectorParams {
+        // With the `beats` preset, giving --rule, --pixels or --level selects the `picture` detector.
         let implies_picture =
             preset.is_called("beats") && (self.rule.is_some() || self.pixels.is_some() || self.level.is_some());
         let detector = self.detector.unwrap_or(if implies_picture { &PICTURE } else { preset.params.detector });
@@ -113,9 +113,9 @@ impl DetectorFlags {
         params.with_detector(detector, rule)
     }
 
-    /// The preset's tuning with every flag applied, or what is wrong with that.
+    /// The preset's parameters with every flag applied, or why they are not valid.
     pub fn applied_to(&self, preset: &Preset) -> Result<DetectorParams, String> {
-        let base = self.start_from(preset);
+        let base = self.base_params(preset);
         let params = DetectorParams {
             threshold: self.threshold.unwrap_or(base.threshold),
             kernel_secs: self.kernel.unwrap_or(base.kernel_secs),
@@ -133,13 +133,15 @@ impl DetectorFlags {
         params.check().map(|()| params)
     }
 
-    pub fn left_out(&self, whole: Span) -> Vec<Span> {
-        let ends = self.trim.into_iter().flat_map(|secs| whole.ends(secs));
-        self.leave_out.iter().map(|span| span.within(whole)).chain(ends).collect()
+    /// The spans that `--leave-out` and `--trim` exclude from a recording.
+    pub fn left_out(&self, recording_span: Span) -> Vec<Span> {
+        let ends = self.trim.into_iter().flat_map(|secs| recording_span.ends(secs));
+        self.leave_out.iter().map(|span| span.within(recording_span)).chain(ends).collect()
     }
 }
 
-/// A preset that the user saved as `auto` comes before ours.
+/// Looks for a built-in preset, a saved one, a preset's file and `auto`, in that order. So a preset that the user saved
+/// as `auto` comes before the automatic choice.
 fn find_preset(name: &str, console: &Console) -> Result<NamedPreset> {
     if let Some(preset) = Preset::built_in(name) {
         return Ok(NamedPreset::Fixed(preset.clone()));
@@ -153,8 +155,9 @@ fn find_preset(name: &str, console: &Console) -> Result<NamedPreset> {
         None => {
             let names: Vec<_> =
                 [AUTO].into_iter().chain(PRESETS.iter().chain(saved()).map(|preset| preset.name.as_str())).collect();
-            let unread: String = listing.failures.iter().map(|failure| format!("\n{failure}")).collect();
-            console.usage_error(&format!("there is no preset called {name}; there are {}{unread}", names.join(", ")))
+            let unreadable: String = listing.failures.iter().map(|failure| format!("\n{failure}")).collect();
+            console
+                .usage_error(&format!("there is no preset called {name}; there are {}{unreadable}", names.join(", ")))
         }
     }
 }

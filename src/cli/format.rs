@@ -28,8 +28,8 @@ pub enum Format {
 }
 
 impl Format {
-    /// `None` for those that can hold several recordings.
-    pub fn of_one_recording(self) -> Option<LabelFormat> {
+    /// The label format, if this format holds only one recording. `None` for those that can hold several.
+    pub fn single_recording_format(self) -> Option<LabelFormat> {
         match self {
             Self::Table | Self::Json | Self::Csv => None,
             Self::Audacity => Some(LabelFormat::Audacity),

@@ -21,7 +21,7 @@ use crate::identify::{FingerprintMethod, LEAST_CONFIDENCE, Play, PlayFilter, SHO
 use crate::project::{Segment, TrackMatch};
 
 /// A shorter recording cannot keep the cores busy alone, so several are searched at once.
-const LONGEST_SIDE_BY_SIDE_SECS: f64 = 300.0;
+const SHORT_RECORDING_SECS: f64 = 300.0;
 
 #[derive(Debug, Args)]
 pub struct IdentifyArguments {
@@ -55,55 +55,60 @@ pub struct IdentifyArguments {
     starts_at: Option<Clock>,
 }
 
-type Searched = (Arc<Recording>, Option<(Vec<Play>, ReadProblems)>);
+/// A recording, with its plays if it is short enough to have been searched already.
+type Prepared = (Arc<Recording>, Option<(Vec<Play>, ReadProblems)>);
 
 pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> {
     let channels = arguments.channels.clone().unwrap_or_default();
     let search = Search { library: &arguments.library, method: arguments.method, channels: &channels };
     let paths = if arguments.join { Vec::new() } else { find_audio_files(&arguments.paths, console.progress())? };
-    if paths.len() > 1 && (arguments.starts_at.is_some() || arguments.format.of_one_recording().is_some()) {
+    if paths.len() > 1 && (arguments.starts_at.is_some() || arguments.format.single_recording_format().is_some()) {
         console.usage_error("this call is for one recording: give one file, or --join them");
     }
-    search.check()?.iter().for_each(|warning| console.warn(warning));
-    let strictness = PlayFilter { least_confidence_percent: arguments.confidence, shortest_secs: arguments.shortest };
-    let (mut output, mut log) = (Output::new(arguments.format, console), PlayLog::default());
-    let quiet = console.progress().unheard_part();
+    if let Some(warning) = search.check()? {
+        console.warn(&warning);
+    }
+    let filter = PlayFilter { least_confidence_percent: arguments.confidence, shortest_secs: arguments.shortest };
+    let mut output = Output::new(arguments.format, console);
+    let mut log = PlayLog::default();
+    let silent_progress = console.progress().unheard_part();
     let prepare = |recording: Recording| {
         logging::recording(&recording);
-        logging::settings(&recording, (arguments.method, strictness));
+        logging::settings(&recording, (arguments.method, filter));
         recording.check_channels(&channels)?;
-        let (is_short, recording) = (recording.duration_secs() < LONGEST_SIDE_BY_SIDE_SECS, Arc::new(recording));
-        let found = is_short.then(|| search.plays_in(&recording, &quiet)).transpose()?;
-        Ok((recording, found))
+        let is_short = recording.duration_secs() < SHORT_RECORDING_SECS;
+        let recording = Arc::new(recording);
+        let early_plays = is_short.then(|| search.plays_in(&recording, &silent_progress)).transpose()?;
+        Ok((recording, early_plays))
     };
-    let mut finish = |prepared: Result<Searched>, mut told: Vec<Error>| {
-        let Some((recording, found)) = console.or_report(prepared)? else { return Ok(()) };
+    let mut finish = |prepared: Result<Prepared>, mut reported: Vec<Error>| {
+        let Some((recording, early_plays)) = console.or_report(prepared)? else { return Ok(()) };
         console.begin("Searching", &recording.name());
-        let (plays, mut problems) = found.map_or_else(|| search.plays_in(&recording, console.progress()), Ok)?;
+        let (plays, mut problems) = early_plays.map_or_else(|| search.plays_in(&recording, console.progress()), Ok)?;
         problems.warnings.extend(recording.warnings());
-        console.report(problems.clone(), &told);
-        told.extend(problems.warnings.into_iter().chain(problems.failures));
-        let segments = plays.iter().filter(|play| strictness.admits(play)).map(Segment::from).collect();
+        console.report_problems(problems.clone(), &reported);
+        reported.extend(problems.warnings.into_iter().chain(problems.failures));
+        let segments = plays.iter().filter(|play| filter.admits(play)).map(Segment::from).collect();
         let labels = Labels { columns: TrackMatch::columns(), segments };
         logging::results(&recording, labels.segments.len(), "play");
         log.add(&recording, &labels.segments, arguments.starts_at);
         match arguments.format {
             Format::Table => output.print("", |out, _| table(out, &recording, &labels)),
-            _ => output.labels((&recording, &labels), None, &told),
+            _ => output.labels((&recording, &labels), None, &reported),
         }
     };
     if arguments.join {
         let Opened { recording, failures } = open_joined(&arguments.paths, console)?;
         recording.map_or(Ok(()), |recording| finish(prepare(recording), failures))?;
     }
-    let open = |at: usize| prepare(Recording::open_file(&paths[at].clone()?)?);
+    let open = |index: usize| prepare(Recording::open_file(&paths[index].clone()?)?);
     parallel::for_each_in_order(
         paths.len(),
         1,
         || open,
-        |at, prepared| {
+        |index, prepared| {
             finish(prepared, Vec::new())?;
-            console.show_count(at + 1, paths.len())
+            console.show_count(index + 1, paths.len())
         },
     )?;
     if let Some(folder) = arguments.out.as_ref().filter(|_| log.has_recordings()) {
@@ -122,14 +127,16 @@ fn table(out: &mut dyn Write, recording: &Recording, Labels { columns, segments 
     if segments.is_empty() {
         return writeln!(out, "{name}: no match");
     }
-    let [aired, whole] =
-        [segments.iter().map(|own| own.span.length_secs()).sum(), recording.duration_secs()].map(text::length);
-    writeln!(out, "{name}: {}, {aired} of {whole}", text::count(segments.len(), "play"))?;
+    let [played, duration] =
+        [segments.iter().map(|segment| segment.span.length_secs()).sum(), recording.duration_secs()].map(text::length);
+    writeln!(out, "{name}: {}, {played} of {duration}", text::count(segments.len(), "play"))?;
     let mut row = |[start, end, from, tempo, pitch, confidence, track]: [String; 7]| {
         writeln!(out, "{start:>11} {end:>11} {from:>8} {tempo:>6} {pitch:>6} {confidence:>11}  {track}")
     };
     row(["Start", "End", "From", "Tempo", "Pitch", "Confidence", "Track"].map(str::to_owned))?;
-    for (segment, track_match) in segments.iter().filter_map(|own| Some((own, TrackMatch::of(own, columns)?))) {
+    for (segment, track_match) in
+        segments.iter().filter_map(|segment| Some((segment, TrackMatch::of(segment, columns)?)))
+    {
         let [start, end, from] = [segment.span.start_secs, segment.span.end_secs, track_match.line.track_secs]
             .map(|secs| text::time(secs, 1));
         let [tempo, pitch] = [track_match.line.tempo, track_match.line.pitch].map(|factor| format!("{factor:.3}"));

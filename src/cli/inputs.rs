@@ -1,4 +1,4 @@
-//! From the paths and flags of a call to recordings with their segments.
+//! Turns the paths and flags of a command into recordings with their segments.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -15,25 +15,27 @@ use crate::exchange::labels::{LabelFile, Labels};
 use crate::project::Segment;
 use crate::study::{self, AutoChoice};
 
-/// A shorter recording cannot keep the cores busy alone, so several are analysed at once.
-const MOST_PIECES_SIDE_BY_SIDE: usize = 9;
+/// A recording of at most this many analysis pieces cannot keep the cores busy alone, so several are analysed at once.
+const SHORT_RECORDING_PIECES: usize = 9;
 
-pub struct Found {
+/// A recording with its segments, whether detected or imported from a label file.
+pub struct SegmentedRecording {
     pub analysis: Analysis,
     pub labels: Labels,
-    /// The name of the preset that the tuning started from.
+    /// The name of the preset that `params` started from.
     pub preset: String,
     pub params: DetectorParams,
+    /// The times that `--leave-out` and `--trim` exclude.
     pub left_out: Vec<Span>,
     pub is_imported: bool,
     pub rhythm: Option<Tempo>,
     /// Why the detector found no segment, and what would find some.
-    pub nothing_found: Option<String>,
-    /// Already told on standard error.
+    pub why_nothing_found: Option<String>,
+    /// The problems that have been printed on standard error already.
     pub warnings: Vec<Error>,
 }
 
-/// As one timeline. The files that cannot be read have been told of.
+/// Opens the files as one timeline, and prints an error for each that cannot be read.
 pub fn open_joined(paths: &[PathBuf], console: &Console) -> Result<Opened> {
     console.begin("Opening", "the files");
     let opened = Recording::open_joined(paths, console.progress())?;
@@ -41,37 +43,38 @@ pub fn open_joined(paths: &[PathBuf], console: &Console) -> Result<Opened> {
     Ok(opened)
 }
 
-/// Hands each recording that can be read to `take`, whose errors end the run.
-pub fn for_each(
+/// Hands each recording that can be read to `use_recording`, whose errors end the run. With `is_for_one_recording`,
+/// several files without `--join` are a usage error.
+pub fn for_each_recording(
     source: &Source,
     is_for_one_recording: bool,
     console: &Console,
-    mut take: impl FnMut(&mut Found) -> Result<()>,
+    mut use_recording: impl FnMut(&mut SegmentedRecording) -> Result<()>,
 ) -> Result<()> {
-    let finder = Finder {
+    let segmenter = Segmenter {
         source,
         preset: source.flags.preset(console)?,
         cache: if source.no_cache { Cache::default() } else { Cache::of_user() },
         labels: source.labels.as_deref().map(LabelFile::read).transpose()?,
     };
-    let mut handle = |prepared: Result<Prepared>, told| match console
-        .or_report(prepared.and_then(|prepared| finder.finish(prepared, told, console)))?
+    let mut handle = |prepared: Result<Prepared>, reported| match console
+        .or_report(prepared.and_then(|prepared| segmenter.finish(prepared, reported, console)))?
     {
         Some(mut found) => {
             logging::results(&found.analysis.recording, found.labels.segments.len(), "segment");
-            take(&mut found)
+            use_recording(&mut found)
         }
         None => Ok(()),
     };
     if source.join {
         let Opened { recording, failures } = open_joined(&source.paths, console)?;
-        return recording.map_or(Ok(()), |recording| handle(finder.prepare(recording), failures));
+        return recording.map_or(Ok(()), |recording| handle(segmenter.prepare(recording), failures));
     }
     let paths = find_audio_files(&source.paths, console.progress())?;
-    if paths.len() > 1 && (finder.labels.is_some() || is_for_one_recording) {
+    if paths.len() > 1 && (segmenter.labels.is_some() || is_for_one_recording) {
         console.usage_error("this call is for one recording: give one file, or --join them");
     }
-    let prepare = |index: usize| finder.prepare(Recording::open_file(&paths[index].clone()?)?);
+    let prepare = |index: usize| segmenter.prepare(Recording::open_file(&paths[index].clone()?)?);
     parallel::for_each_in_order(
         paths.len(),
         1,
@@ -83,59 +86,72 @@ pub fn for_each(
     )
 }
 
-struct Finder<'a> {
+struct Segmenter<'a> {
     source: &'a Source,
     preset: NamedPreset,
     cache: Cache,
     labels: Option<LabelFile>,
 }
 
+/// A recording with its settings chosen: the part of the work that is done for several recordings at once.
 struct Prepared {
     analysis: Analysis,
     params: DetectorParams,
     auto_choice: Option<AutoChoice>,
     left_out: Vec<Span>,
-    /// Already there for a short recording.
-    traced: Option<(Curve, ReadProblems)>,
+    /// The change curve of a short recording. That of a long one is computed later.
+    early_curve: Option<(Curve, ReadProblems)>,
 }
 
-impl Finder<'_> {
+impl Segmenter<'_> {
+    /// Chooses the settings, and analyses the recording if it is short. Prints nothing, so it can run on a worker thread.
     fn prepare(&self, recording: Recording) -> Result<Prepared> {
         logging::recording(&recording);
         let channels = self.source.channels.clone().unwrap_or_default();
         recording.check_channels(&channels)?;
         let left_out = self.source.flags.left_out(recording.span());
         let settings = AnalysisSettings { channels: channels.clone(), ..AnalysisSettings::default() };
-        let plain = Analysis::new(Arc::new(recording), settings, self.cache.clone());
+        let default_analysis = Analysis::new(Arc::new(recording), settings, self.cache.clone());
         let is_auto = matches!(self.preset, NamedPreset::Auto) && self.labels.is_none();
-        let auto_choice = is_auto.then(|| study::choose_preset(&plain, &left_out, &Progress::unheard())).transpose()?;
+        let auto_choice =
+            is_auto.then(|| study::choose_preset(&default_analysis, &left_out, &Progress::unheard())).transpose()?;
         let preset = auto_choice.as_ref().map_or(self.preset.or_default(), |choice| &choice.preset);
-        let params = self.source.flags.applied_to(preset).map_err(|cause| Error::file(&plain.recording.path, cause))?;
+        let params = self
+            .source
+            .flags
+            .applied_to(preset)
+            .map_err(|cause| Error::file(&default_analysis.recording.path, cause))?;
         if self.labels.is_none() {
-            logging::settings(&plain.recording, format_args!("the preset {:?} with {params:?}", preset.name));
-            params.check_against(&plain.recording)?;
+            logging::settings(
+                &default_analysis.recording,
+                format_args!("the preset {:?} with {params:?}", preset.name),
+            );
+            params.check_against(&default_analysis.recording)?;
         }
-        let analysis = plain.without_picture(params.settings(channels));
-        let is_short = self.labels.is_none() && analysis.pieces() <= MOST_PIECES_SIDE_BY_SIDE;
-        let traced =
+        let analysis = default_analysis.without_picture(params.settings(channels));
+        let is_short = self.labels.is_none() && analysis.pieces() <= SHORT_RECORDING_PIECES;
+        let early_curve =
             is_short.then(|| curve_of(&analysis, &params.method(&left_out), &Progress::unheard())).transpose()?;
-        Ok(Prepared { analysis, params, auto_choice, left_out, traced })
+        Ok(Prepared { analysis, params, auto_choice, left_out, early_curve })
     }
 
+    /// Prints the warnings, analyses a long recording under the progress bar, and gives the segments. `reported` holds
+    /// the problems that have been printed already.
     fn finish(
         &self,
-        Prepared { analysis, params, auto_choice, left_out, traced }: Prepared,
-        mut told: Vec<Error>,
+        Prepared { analysis, params, auto_choice, left_out, early_curve }: Prepared,
+        mut reported: Vec<Error>,
         console: &Console,
-    ) -> Result<Found> {
+    ) -> Result<SegmentedRecording> {
         let recording = &analysis.recording;
         let mut warnings: Vec<_> = recording.warnings().collect();
-        let lacking = recording
+        let without_channels = recording
             .files()
             .iter()
             .filter(|file| analysis.settings.channels.among(file.contents.format.channels).is_empty());
         warnings.extend(
-            lacking.map(|file| Error::file(&file.path, "it has none of the chosen channels, and counts as silence")),
+            without_channels
+                .map(|file| Error::file(&file.path, "it has none of the chosen channels, and counts as silence")),
         );
         if recording.span().without(left_out.iter().copied()).is_empty() {
             warnings.push(Error::file(&recording.path, "all of it is left out"));
@@ -143,7 +159,7 @@ impl Finder<'_> {
         let labels = self.labels.as_ref().map(|file| file.on(recording)).transpose()?;
         warnings.extend(labels.iter().flat_map(|(_, warnings)| warnings.iter().cloned()));
         warnings.iter().for_each(|warning| console.warn(warning));
-        told.extend(warnings);
+        reported.extend(warnings);
         let preset = auto_choice.as_ref().map_or(self.preset.or_default(), |choice| &choice.preset).name.clone();
         if let Some(choice) = auto_choice {
             console.say(&format!(
@@ -154,7 +170,7 @@ impl Finder<'_> {
             ));
         }
         if let Some((labels, _)) = labels {
-            return Ok(Found {
+            return Ok(SegmentedRecording {
                 analysis,
                 labels,
                 preset,
@@ -162,36 +178,36 @@ impl Finder<'_> {
                 left_out,
                 is_imported: true,
                 rhythm: None,
-                nothing_found: None,
-                warnings: told,
+                why_nothing_found: None,
+                warnings: reported,
             });
         }
-        let trace = || {
+        let compute_curve = || {
             console.begin("Analysing", &recording.name());
             curve_of(&analysis, &params.method(&left_out), console.progress())
         };
-        let (curve, problems) = traced.map_or_else(trace, Ok)?;
-        console.report(problems.clone(), &told);
-        told.extend(problems.warnings.into_iter().chain(problems.failures));
+        let (curve, problems) = early_curve.map_or_else(compute_curve, Ok)?;
+        console.report_problems(problems.clone(), &reported);
+        reported.extend(problems.warnings.into_iter().chain(problems.failures));
         let detections = params.cut().apply(&curve);
-        let segments = detections.iter().map(|&found| Segment::from(found).finished_from(&curve)).collect();
+        let segments = detections.iter().map(|&detection| Segment::from(detection).finished_from(&curve)).collect();
         let labels = Labels { columns: Vec::new(), segments };
-        Ok(Found {
+        Ok(SegmentedRecording {
             analysis,
             labels,
             rhythm: Tempo::of(&detections, &params),
-            nothing_found: detections.is_empty().then(|| explain_nothing_found(&curve, &params)),
+            why_nothing_found: detections.is_empty().then(|| explain_nothing_found(&curve, &params)),
             preset,
             params,
             left_out,
             is_imported: false,
-            warnings: told,
+            warnings: reported,
         })
     }
 }
 
 fn explain_nothing_found(curve: &Curve, params: &DetectorParams) -> String {
-    let offer = |threshold| format!(". For its strongest moments, add --threshold {}", text::number(threshold));
+    let advice = |threshold| format!(". For its strongest moments, add --threshold {}", text::number(threshold));
     study::why_nothing_found(curve, params)
-        + &study::threshold_for_strongest(curve, params).map(offer).unwrap_or_default()
+        + &study::threshold_for_strongest(curve, params).map(advice).unwrap_or_default()
 }

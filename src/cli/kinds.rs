@@ -1,11 +1,11 @@
-//! The sounds of a recording's segments, and the flags that go by what is alike.
+//! Describes the sounds of a recording's segments, and applies the flags that group similar ones.
 
 use std::num::NonZeroUsize;
 
 use clap::Args;
 
 use super::console::Console;
-use super::inputs::Found;
+use super::inputs::SegmentedRecording;
 use super::value_parsers::one_of;
 use crate::base::{Result, Span};
 use crate::discover::{self, Catalogue, ClusteringMethod, Grouping, Region, Sound};
@@ -28,7 +28,8 @@ pub struct KindFlags {
 }
 
 impl KindFlags {
-    pub fn apply(&self, found: &mut Found, console: &Console) -> Result<()> {
+    /// Adds the descriptor columns and drops repeats, if the flags ask for that.
+    pub fn apply(&self, found: &mut SegmentedRecording, console: &Console) -> Result<()> {
         if !self.no_repeats && !self.descriptors {
             return if self.groups.is_some() || self.grouping != ClusteringMethod::default() {
                 console.usage_error("--groups and --grouping go with --no-repeats or --descriptors")
@@ -51,43 +52,49 @@ impl KindFlags {
     }
 }
 
-impl Found {
-    pub fn spans(&self) -> Vec<Span> {
+impl SegmentedRecording {
+    /// The spans of the segments, and the spans that are left out.
+    pub fn occupied_spans(&self) -> Vec<Span> {
         self.labels.segments.iter().map(|segment| segment.span).chain(self.left_out.iter().copied()).collect()
     }
 
-    pub fn lack_of_segments(&self, purpose: &str) -> String {
-        let why = self.nothing_found.as_ref().map(|why| format!(", since {why}")).unwrap_or_default();
+    /// Says that there are no segments, and why if that is known. `purpose` is a verb, such as "extract".
+    pub fn no_segments_message(&self, purpose: &str) -> String {
+        let why = self.why_nothing_found.as_ref().map(|why| format!(", since {why}")).unwrap_or_default();
         format!("it has no segments to {purpose}{why}")
     }
 
-    pub fn sounds_at(&self, places: Vec<Region>, console: &Console) -> Result<Vec<Sound>> {
+    pub fn sounds_at(&self, regions: Vec<Region>, console: &Console) -> Result<Vec<Sound>> {
         console.begin("Describing", &self.analysis.recording.name());
-        let (sounds, problems) = discover::describe(&self.analysis, places, &[], console.progress())?;
-        console.report(problems, &self.warnings);
+        let (sounds, problems) = discover::describe(&self.analysis, regions, &[], console.progress())?;
+        console.report_problems(problems, &self.warnings);
         Ok(sounds)
     }
 
-    /// Drops the segments that are rejected or have no sound. Gives the sounds of the rest, and each one's row.
+    /// Drops the segments that are rejected or start after the recording's end. Gives the sounds of the rest, and for
+    /// each segment its row: the index of its sound.
     pub fn sounds(&mut self, console: &Console) -> Result<(Vec<Sound>, Vec<usize>)> {
-        let (count, duration_secs) = (self.labels.segments.len(), self.analysis.recording.duration_secs());
-        (self.labels.segments, self.rhythm) = (self.labels.unrejected(), None);
-        console.tell_of_rejected(count - self.labels.segments.len());
+        let count_before = self.labels.segments.len();
+        let duration_secs = self.analysis.recording.duration_secs();
+        self.labels.segments = self.labels.unrejected();
+        self.rhythm = None;
+        console.report_rejected(count_before - self.labels.segments.len());
         self.labels.segments.retain(|segment| segment.span.start_secs < duration_secs);
-        let places: Vec<Region> = self.labels.segments.iter().map(|segment| segment.place(self.is_imported)).collect();
-        let sounds = self.sounds_at(places.clone(), console)?;
-        let rows = places.into_iter().filter_map(|place| Sound::row_among(&sounds, place)).collect();
+        let regions: Vec<Region> = self.labels.segments.iter().map(|segment| segment.place(self.is_imported)).collect();
+        let sounds = self.sounds_at(regions.clone(), console)?;
+        let rows = regions.into_iter().filter_map(|region| Sound::row_among(&sounds, region)).collect();
         Ok((sounds, rows))
     }
 
-    /// The same, compared with each other.
+    /// Gives what [`Self::sounds`] does, with the sounds compared with each other in a catalogue.
     pub fn catalogue(&mut self, console: &Console) -> Result<(Catalogue, Vec<usize>)> {
         let (sounds, rows) = self.sounds(console)?;
         console.begin("Comparing the sounds of", &self.analysis.recording.name());
         Ok((Catalogue::of(sounds, console.progress())?, rows))
     }
 
-    /// One segment for each of `wanted`, in that order.
+    /// Keeps the first segment of each row in `wanted`, in that order. `rows` holds each segment's row in the
+    /// catalogue.
     pub fn keep_rows(&mut self, rows: &[usize], wanted: &[usize]) {
         let mut first_of_row = vec![0; rows.len()];
         rows.iter().enumerate().rev().for_each(|(index, &row)| first_of_row[row] = index);

@@ -13,7 +13,7 @@ use super::output::Output;
 use super::value_parsers::one_of;
 use crate::audio::find_audio_files;
 use crate::base::{Error, Result, text};
-use crate::exchange::cell::guarded;
+use crate::exchange::cell::escape_formula;
 use crate::identify::{self, FingerprintMethod, Library, Track};
 
 #[derive(Debug, Subcommand)]
@@ -49,15 +49,16 @@ pub fn library(command: &LibraryCommand, console: &Console) -> Result<()> {
     match command {
         LibraryCommand::Add { library, paths, method } => {
             console.begin("Adding to", &text::file_name(library));
-            let added =
-                identify::add(library, paths, *method, console.progress(), |problems| console.report(problems, &[]))?;
+            let added = identify::add(library, paths, *method, console.progress(), |problems| {
+                console.report_problems(problems, &[])
+            })?;
             console.say(&added.text());
         }
         LibraryCommand::List { library, paths, format } => {
-            let tracks = chosen(Library::open(library)?.tracks()?, paths, console);
+            let tracks = tracks_under(Library::open(library)?.tracks()?, paths, console);
             Output::new(*format, console).print("file,title,artist,duration,methods", |out, format| {
                 if format == Format::Table {
-                    let length = text::length(tracks.iter().map(|own| own.duration_secs).sum());
+                    let length = text::length(tracks.iter().map(|track| track.duration_secs).sum());
                     writeln!(
                         out,
                         "{}: {}, {length}",
@@ -70,7 +71,7 @@ pub fn library(command: &LibraryCommand, console: &Console) -> Result<()> {
         }
         LibraryCommand::Remove { library, paths } => {
             let mut library = Library::open(library)?;
-            let ids = Vec::from_iter(chosen(library.tracks()?, paths, console).iter().map(|track| track.id));
+            let ids = Vec::from_iter(tracks_under(library.tracks()?, paths, console).iter().map(|track| track.id));
             console.begin("Removing", &text::count(ids.len(), "track"));
             library.remove(&ids, console.progress())?;
             console.say(&format!("Removed {}", text::count(ids.len(), "track")));
@@ -79,37 +80,41 @@ pub fn library(command: &LibraryCommand, console: &Console) -> Result<()> {
     Ok(())
 }
 
-/// All of them, without `paths`.
-fn chosen(mut tracks: Vec<Track>, paths: &[PathBuf], console: &Console) -> Vec<Track> {
+/// The tracks at or under `paths`, or all of them if there are no paths. A path without a track is reported as an
+/// error.
+fn tracks_under(mut tracks: Vec<Track>, paths: &[PathBuf], console: &Console) -> Vec<Track> {
     let mut wanted = HashSet::new();
     for path in paths {
         // A folder may hold links to files elsewhere.
         let files = find_audio_files(std::slice::from_ref(path), console.progress()).into_iter().flatten().flatten();
-        let (whole, files) = (resolved(path), HashSet::<PathBuf>::from_iter(files.map(|file| resolved(&file))));
-        let own = Vec::from_iter(
+        let resolved_path = resolved(path);
+        let files = HashSet::<PathBuf>::from_iter(files.map(|file| resolved(&file)));
+        let ids = Vec::from_iter(
             tracks
                 .iter()
-                .filter(|track| track.path.starts_with(&whole) || files.contains(&track.path))
+                .filter(|track| track.path.starts_with(&resolved_path) || files.contains(&track.path))
                 .map(|track| track.id),
         );
-        if own.is_empty() {
+        if ids.is_empty() {
             console.fail(&Error::file(path, "the library has no track there"));
         }
-        wanted.extend(own);
+        wanted.extend(ids);
     }
     tracks.retain(|track| paths.is_empty() || wanted.contains(&track.id));
     tracks
 }
 
-/// As a library holds it, with the links followed as far as the path still exists.
+/// The path as a library stores it: absolute, with links followed as far as the path still exists.
 fn resolved(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or(path.to_owned());
-    let from = |known: &Path| Some(dunce::canonicalize(known).ok()?.join(path.strip_prefix(known).ok()?));
-    path.ancestors().find_map(from).unwrap_or(path.clone())
+    let resolve_from =
+        |ancestor: &Path| Some(dunce::canonicalize(ancestor).ok()?.join(path.strip_prefix(ancestor).ok()?));
+    path.ancestors().find_map(resolve_from).unwrap_or(path.clone())
 }
 
 fn print_track(out: &mut dyn Write, track: &Track, format: Format) -> io::Result<()> {
-    let (file, duration) = (track.path.to_string_lossy(), (track.duration_secs * 1e3).round() / 1e3);
+    let file = track.path.to_string_lossy();
+    let duration = (track.duration_secs * 1e3).round() / 1e3;
     let methods = Vec::from_iter(track.methods.iter().map(|method| method.name()));
     match format {
         Format::Json => {
@@ -122,9 +127,9 @@ fn print_track(out: &mut dyn Write, track: &Track, format: Format) -> io::Result
         Format::Csv => {
             let mut csv = csv::Writer::from_writer(out);
             csv.serialize((
-                guarded(&file),
-                guarded(&track.title),
-                guarded(&track.artist),
+                escape_formula(&file),
+                escape_formula(&track.title),
+                escape_formula(&track.artist),
                 duration,
                 methods.join(" "),
             ))?;

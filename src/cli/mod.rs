@@ -8,11 +8,11 @@ mod detector_flags;
 mod format;
 mod identify;
 mod inputs;
-mod judging;
 mod kinds;
 mod library;
 mod logging;
 mod output;
+mod scoring;
 mod similar;
 mod songs;
 mod source;
@@ -58,8 +58,8 @@ pub fn run() -> ExitCode {
         Command::Info(arguments) => info(&arguments, &console),
         Command::Segment(arguments) => segment(&arguments, &console),
         Command::Extract(arguments) => extract(&arguments, &console),
-        Command::Score(arguments) => judging::score(&arguments, &console),
-        Command::Fit(arguments) => judging::fit(&arguments, &console),
+        Command::Score(arguments) => scoring::score(&arguments, &console),
+        Command::Fit(arguments) => scoring::fit(&arguments, &console),
         Command::Songs(arguments) => songs::songs(&arguments, &console),
         Command::Takes(arguments) => takes::takes(&arguments, &console),
         Command::Library(command) => library::library(&command, &console),
@@ -87,22 +87,28 @@ fn info(arguments: &InfoArguments, console: &Console) -> Result<()> {
 
 fn segment(arguments: &SegmentArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(arguments.format, console);
-    inputs::for_each(&arguments.source, arguments.format.of_one_recording().is_some(), console, |found| {
-        arguments.kinds.apply(found, console)?;
-        output.segments(found)
-    })
+    inputs::for_each_recording(
+        &arguments.source,
+        arguments.format.single_recording_format().is_some(),
+        console,
+        |found| {
+            arguments.kinds.apply(found, console)?;
+            output.segments(found)
+        },
+    )
 }
 
 fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
     let SegmentArguments { source, format, kinds } = &arguments.segment;
-    let (mut output, mut export) = (Output::new(*format, console), None);
-    let outcome = inputs::for_each(source, format.of_one_recording().is_some(), console, |found| {
+    let mut output = Output::new(*format, console);
+    let mut export = None;
+    let outcome = inputs::for_each_recording(source, format.single_recording_format().is_some(), console, |found| {
         kinds.apply(found, console)?;
-        if found.nothing_found.is_some() {
-            let lack = found.lack_of_segments("extract");
-            let offer =
-                format!("{lack}. For its most typical excerpt, run earmark summary in place of earmark extract");
-            console.warn(&Error::file(&found.analysis.recording.path, offer));
+        if found.why_nothing_found.is_some() {
+            let no_segments = found.no_segments_message("extract");
+            let advice =
+                format!("{no_segments}. For its most typical excerpt, run earmark summary in place of earmark extract");
+            console.warn(&Error::file(&found.analysis.recording.path, advice));
         }
         // The folder is made only once there is something to put in it.
         let export = match &mut export {
@@ -116,10 +122,11 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
         };
         let numbered = (1..).zip(found.labels.segments.iter().cloned());
         let wanted: Vec<_> = numbered.filter(|(_, segment)| segment.verdict != Some(Verdict::Rejected)).collect();
-        console.tell_of_rejected(found.labels.segments.len() - wanted.len());
+        console.report_rejected(found.labels.segments.len() - wanted.len());
         console.begin("Exporting", &found.analysis.recording.name());
         let padding_secs = arguments.clips.padding_secs(&found.params);
-        console.report(export.add(&found.analysis, &wanted, padding_secs, console.progress())?, &found.warnings);
+        console
+            .report_problems(export.add(&found.analysis, &wanted, padding_secs, console.progress())?, &found.warnings);
         output.segments(found)
     });
     if let Some(export) = export.filter(|export| outcome.is_ok() || export.clip_count() > 0)

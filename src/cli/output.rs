@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::console::{Console, printable};
 use super::format::Format;
-use super::inputs::Found;
+use super::inputs::SegmentedRecording;
 use crate::audio::{AudioFile, Recording};
 use crate::base::{Error, Result, text};
 use crate::detect::Tempo;
@@ -14,7 +14,7 @@ use crate::exchange::labels::Labels;
 use crate::exchange::report::{self, DetectedWith};
 use crate::project::{Segment, Verdict};
 
-const NAME: &str = "standard output";
+const STDOUT_NAME: &str = "standard output";
 
 pub struct Output<'a> {
     format: Format,
@@ -38,7 +38,7 @@ impl<'a> Output<'a> {
         })
     }
 
-    pub fn segments(&mut self, found: &Found) -> Result<()> {
+    pub fn segments(&mut self, found: &SegmentedRecording) -> Result<()> {
         let detected_with = DetectedWith { preset: &found.preset, band: found.params.band, rhythm: found.rhythm };
         self.labels(
             (&found.analysis.recording, &found.labels),
@@ -53,27 +53,30 @@ impl<'a> Output<'a> {
         detected_with: Option<DetectedWith>,
         warnings: &[Error],
     ) -> Result<()> {
-        let (is_first, console) = (self.is_first, self.console);
+        let is_first = self.is_first;
+        let console = self.console;
         let mut outcome = Ok(());
-        self.print("", |out, format| match (format, format.of_one_recording()) {
+        self.print("", |out, format| match (format, format.single_recording_format()) {
             (_, Some(format)) => {
-                // Where a verdict has no place, a rejected segment would pass for a good one.
-                let held = if format.holds_verdicts() {
+                // In a format without verdicts, a rejected segment would pass for a good one.
+                let writable = if format.holds_verdicts() {
                     labels.clone()
                 } else {
                     Labels { segments: labels.unrejected(), columns: labels.columns.clone() }
                 };
-                console.tell_of_rejected(labels.segments.len() - held.segments.len());
-                outcome = format.write((out, Path::new(NAME)), recording, &held, console.progress());
+                console.report_rejected(labels.segments.len() - writable.segments.len());
+                outcome = format.write((out, Path::new(STDOUT_NAME)), recording, &writable, console.progress());
                 Ok(())
             }
             (Format::Json, _) => report::segments_json(out, recording, labels, detected_with, warnings),
             (Format::Csv, _) => report::segments_csv(out, recording, labels, is_first),
-            _ => segments_table(out, recording, &labels.segments, detected_with.and_then(|with| with.rhythm)),
+            _ => segments_table(out, recording, &labels.segments, detected_with.and_then(|detection| detection.rhythm)),
         })
         .and(outcome)
     }
 
+    /// Prints one result through `write`. `csv_header`, unless empty, comes before the first CSV result, and a blank
+    /// line between tables.
     pub fn print(
         &mut self,
         csv_header: &str,
@@ -81,16 +84,16 @@ impl<'a> Output<'a> {
     ) -> Result<()> {
         self.console.clear_bar();
         let mut out = BufWriter::new(io::stdout().lock());
-        let lead = match (self.format, std::mem::take(&mut self.is_first)) {
+        let preamble = match (self.format, std::mem::take(&mut self.is_first)) {
             (Format::Csv, true) if !csv_header.is_empty() => writeln!(out, "{csv_header}"),
             (Format::Table, false) => writeln!(out),
             _ => Ok(()),
         };
-        let written = lead.and_then(|()| write(&mut out, self.format));
+        let written = preamble.and_then(|()| write(&mut out, self.format));
         // The flush goes first because the CSV writer hides what kind its errors are.
         out.flush().and(written).map_err(|error| match error.kind() {
             ErrorKind::BrokenPipe => self.console.stop_quietly(),
-            _ => Error::file(Path::new(NAME), error),
+            _ => Error::file(Path::new(STDOUT_NAME), error),
         })
     }
 }
@@ -116,7 +119,8 @@ fn segments_table(
 ) -> io::Result<()> {
     let tempo = rhythm.map(|rhythm| format!(", {}", rhythm.text())).unwrap_or_default();
     let total_secs = segments.iter().map(|segment| segment.span.length_secs()).sum();
-    let (name, count) = (printable(&recording.path.to_string_lossy()), text::count(segments.len(), "segment"));
+    let name = printable(&recording.path.to_string_lossy());
+    let count = text::count(segments.len(), "segment");
     writeln!(
         out,
         "{name}: {count}, {} of {}{tempo}",
@@ -138,7 +142,8 @@ fn segments_table(
         ];
         let rest = rest.into_iter().flatten().collect::<Vec<_>>().join("  ");
         let strength = strength.map(|strength| text::number(strength.into())).unwrap_or_default();
-        let (start, end) = (text::time(span.start_secs, 3), text::time(span.end_secs, 3));
+        let start = text::time(span.start_secs, 3);
+        let end = text::time(span.end_secs, 3);
         writeln!(
             out,
             "{}",

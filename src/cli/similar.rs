@@ -38,8 +38,9 @@ pub struct SimilarArguments {
 
 pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(arguments.format, console);
-    inputs::for_each(&arguments.source, true, console, |found| {
-        let (recording, taken) = (Arc::clone(&found.analysis.recording), found.spans());
+    inputs::for_each_recording(&arguments.source, true, console, |found| {
+        let recording = Arc::clone(&found.analysis.recording);
+        let occupied = found.occupied_spans();
         let span = Some(arguments.span.within(recording.span())).filter(|span| span.length_secs() > 0.0);
         let too_late = || format!("it ends at {}, before --span starts", text::time(recording.duration_secs(), 3));
         let span = span.ok_or_else(|| Error::file(&recording.path, too_late()))?;
@@ -49,23 +50,24 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
                 format!("it has nothing over {}, where --span-band lies", text::frequency(recording.top_hz())),
             ));
         }
-        let own = found.labels.segments.iter().find(|segment| segment.span.share_in_common(span) > 0.95);
-        let own_band_hz = own.map_or([None; 2], |segment| segment.place(found.is_imported).band_hz);
-        let wanted = Region {
+        let same_segment = found.labels.segments.iter().find(|segment| segment.span.share_in_common(span) > 0.95);
+        let segment_band_hz = same_segment.map_or([None; 2], |segment| segment.place(found.is_imported).band_hz);
+        let query = Region {
             span,
-            band_hz: arguments.span_band.map_or(own_band_hz, |band| {
+            band_hz: arguments.span_band.map_or(segment_band_hz, |band| {
                 [band.low_hz, band.high_hz.min(recording.top_hz())].map(|hz| Some(hz as f32))
             }),
         };
         let (catalogue, rows) = found.catalogue(console)?;
-        let likeness = discover::likeness(&catalogue, &found.sounds_at(vec![wanted], console)?[0].signature);
+        let likeness = discover::likeness(&catalogue, &found.sounds_at(vec![query], console)?[0].signature);
         let marked = found.labels.segments.drain(..).zip(rows).map(|(segment, row)| (segment, likeness[row]));
-        let is_itself = |own: Span| own.within(span).length_secs() > 0.5 * own.length_secs().min(span.length_secs());
-        let mut ranked: Vec<_> = marked.filter(|(segment, _)| !is_itself(segment.span)).collect();
+        let is_the_query =
+            |other: Span| other.within(span).length_secs() > 0.5 * other.length_secs().min(span.length_secs());
+        let mut ranked: Vec<_> = marked.filter(|(segment, _)| !is_the_query(segment.span)).collect();
         if !arguments.marked_only {
             console.begin("Searching", &recording.name());
-            let (unmarked, problems) = discover::unmarked_like(&found.analysis, wanted, &taken, console.progress())?;
-            console.report(problems, &found.warnings);
+            let (unmarked, problems) = discover::unmarked_like(&found.analysis, query, &occupied, console.progress())?;
+            console.report_problems(problems, &found.warnings);
             ranked.extend(
                 unmarked.into_iter().map(|(place, likeness)| {
                     (Segment { band_hz: place.band_hz, ..Segment::new(place.span) }, likeness)

@@ -85,8 +85,8 @@ struct AlbumFlags {
 
 pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(arguments.format, console);
-    let list = arguments.set_list.as_deref().map(TextFile::read).transpose()?;
-    let titles = list.as_ref().map(|list| titles_in(list.text())).unwrap_or_default();
+    let set_list = arguments.set_list.as_deref().map(TextFile::read).transpose()?;
+    let titles = set_list.as_ref().map(|set_list| titles_in(set_list.text())).unwrap_or_default();
     if let Some(path) = arguments.set_list.as_ref().filter(|_| titles.is_empty()) {
         return Err(Error::file(path, "there are no titles in it"));
     }
@@ -97,12 +97,12 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
     let count = arguments.count.map(usize::from).or(arguments.use_count.then_some(titles.len()));
     let (mut labels, mut warnings) = match &arguments.labels {
         Some(path) => LabelFile::read(path)?.on(&recording)?,
-        None => (find(arguments, &recording, count, console)?, Vec::new()),
+        None => (find_songs(arguments, &recording, count, console)?, Vec::new()),
     };
     entitle(&mut labels.segments, &titles);
     let songs = labels.unrejected();
     logging::results(&recording, songs.len(), "song");
-    if let Some(wanted) = count.or(list.as_ref().map(|_| titles.len())).filter(|&wanted| wanted != songs.len()) {
+    if let Some(wanted) = count.or(set_list.as_ref().map(|_| titles.len())).filter(|&wanted| wanted != songs.len()) {
         let advice =
             if count.is_none() && arguments.labels.is_none() { "; --use-count looks for that many" } else { "" };
         warnings.push(Error::file(
@@ -110,7 +110,7 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
             format!("it has {}, not {wanted}{advice}", text::count(songs.len(), "song")),
         ));
     }
-    warnings.extend(list.and_then(|list| list.warning).into_iter().chain(recording.warnings()));
+    warnings.extend(set_list.and_then(|set_list| set_list.warning).into_iter().chain(recording.warnings()));
     warnings.iter().for_each(|warning| console.warn(warning));
     output.labels((&recording, &labels), None, &[failures, warnings].concat())?;
     let flags = &arguments.export;
@@ -130,7 +130,7 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
     Ok(())
 }
 
-fn find(
+fn find_songs(
     arguments: &SongsArguments,
     recording: &Arc<Recording>,
     count: Option<usize>,
@@ -145,7 +145,7 @@ fn find(
     logging::settings(recording, (arguments.method, settings));
     console.begin("Listening to", &recording.name());
     let (concert, problems) = Concert::listen(&analysis, arguments.method, console.progress())?;
-    console.report(problems, &[]);
+    console.report_problems(problems, &[]);
     let songs = concert.songs(settings, count);
     Ok(Labels { columns: Vec::new(), segments: songs.into_iter().map(Segment::from).collect() })
 }

@@ -8,7 +8,7 @@ use clap::{ArgGroup, Args};
 
 use super::console::Console;
 use super::format::Format;
-use super::inputs::{self, Found};
+use super::inputs::{self, SegmentedRecording};
 use super::output::Output;
 use super::source::Source;
 use super::value_parsers::within;
@@ -41,9 +41,13 @@ pub struct SummaryArguments {
 }
 
 pub fn summary(arguments: &SummaryArguments, console: &Console) -> Result<()> {
-    let (mut output, mut export) = (Output::new(arguments.format, console), None);
-    let outcome =
-        inputs::for_each(&arguments.source, arguments.format.of_one_recording().is_some(), console, |found| {
+    let mut output = Output::new(arguments.format, console);
+    let mut export = None;
+    let outcome = inputs::for_each_recording(
+        &arguments.source,
+        arguments.format.single_recording_format().is_some(),
+        console,
+        |found| {
             let digest = choose(arguments, found, console)?;
             if let Some(folder) = arguments.out.as_ref().filter(|_| !found.labels.segments.is_empty()) {
                 let export = match &mut export {
@@ -60,29 +64,36 @@ pub fn summary(arguments: &SummaryArguments, console: &Console) -> Result<()> {
                 console.begin("Exporting", &found.analysis.recording.name());
                 let padding_secs = if digest.is_some() { found.params.padding_secs() } else { [0.0; 2] };
                 let numbered: Vec<_> = (1..).zip(segments).collect();
-                console
-                    .report(export.add(&found.analysis, &numbered, padding_secs, console.progress())?, &found.warnings);
+                console.report_problems(
+                    export.add(&found.analysis, &numbered, padding_secs, console.progress())?,
+                    &found.warnings,
+                );
                 digest.map_or(Ok(()), |digest| export.add_digest(&Arc::new(digest), console.progress()))?;
             }
             output.segments(found)
-        });
+        },
+    );
     if let Some(exported) = export.map(|export| console.or_report(export.finish())).transpose()?.flatten() {
         console.say(&format!("Wrote {}", exported.page.display()));
     }
     outcome
 }
 
-/// Leaves only the chosen segments. A single excerpt needs no digest.
-fn choose(arguments: &SummaryArguments, found: &mut Found, console: &Console) -> Result<Option<Arrangement>> {
+/// Keeps only the segments of the summary, and gives their digest. That is `None` if the summary is a single excerpt.
+fn choose(
+    arguments: &SummaryArguments,
+    found: &mut SegmentedRecording,
+    console: &Console,
+) -> Result<Option<Arrangement>> {
     if let Some(secs) = arguments.excerpt {
         return choose_excerpt(secs, found, console).map(|()| None);
     }
     let (catalogue, rows) = found.catalogue(console)?;
     if rows.is_empty() {
-        let lack = found.lack_of_segments("choose from");
+        let no_segments = found.no_segments_message("choose from");
         console.warn(&Error::file(
             &found.analysis.recording.path,
-            format!("{lack}. The summary is its most typical excerpt"),
+            format!("{no_segments}. The summary is its most typical excerpt"),
         ));
         return choose_excerpt(arguments.length.unwrap_or(TYPICAL_EXCERPT_SECS), found, console).map(|()| None);
     }
@@ -99,10 +110,11 @@ fn choose(arguments: &SummaryArguments, found: &mut Found, console: &Console) ->
 }
 
 /// Puts the most typical excerpt in place of the segments.
-fn choose_excerpt(secs: f64, found: &mut Found, console: &Console) -> Result<()> {
+fn choose_excerpt(secs: f64, found: &mut SegmentedRecording, console: &Console) -> Result<()> {
     console.begin("Summarising", &found.analysis.recording.name());
     let (span, problems) = discover::most_representative(&found.analysis, secs, &found.left_out, console.progress())?;
-    console.report(problems, &found.warnings);
-    (found.labels.segments, found.rhythm) = (span.map(Segment::new).into_iter().collect(), None);
+    console.report_problems(problems, &found.warnings);
+    found.labels.segments = span.map(Segment::new).into_iter().collect();
+    found.rhythm = None;
     Ok(())
 }

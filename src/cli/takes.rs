@@ -47,14 +47,14 @@ pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
     recording.warnings().for_each(|warning| console.warn(&warning));
     let cache = if arguments.no_cache { Cache::default() } else { Cache::of_user() };
     console.begin("Matching", &text::count(recording.files().len(), "file"));
-    let (survey, problems) = PairMatches::of(
+    let (matches, problems) = PairMatches::of(
         &Analysis::new(Arc::clone(&recording), AnalysisSettings::default(), cache),
         arguments.method,
         console.progress(),
     )?;
-    console.report(problems.clone(), &[]);
+    console.report_problems(problems.clone(), &[]);
     failures.extend(recording.warnings().chain(problems.warnings).chain(problems.failures));
-    let alignment = Alignment::of(&survey, &Corrections::default());
+    let alignment = Alignment::of(&matches, &Corrections::default());
     logging::results(&recording, alignment.groups.len(), "group");
     Output::new(arguments.format, console).print("", |out, format| match format {
         Format::Json => files::json(out, &recording, &alignment, &failures),
@@ -63,9 +63,9 @@ pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
     })?;
     let Some(folder) = &arguments.out else { return Ok(()) };
     files::write_tables(folder, &recording, &alignment, &failures)?;
-    for (number, event) in (1..).zip(&alignment.groups) {
+    for (number, group) in (1..).zip(&alignment.groups) {
         console.begin("Mixing", &format!("group {number} of {}", alignment.groups.len()));
-        files::write_event(folder, &recording, (number, event), arguments.aligned, console.progress())?;
+        files::write_event(folder, &recording, (number, group), arguments.aligned, console.progress())?;
     }
     console.say(&format!("Wrote {} to {}", text::count(alignment.groups.len(), "group"), folder.display()));
     Ok(())
@@ -73,16 +73,17 @@ pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
 
 fn table(out: &mut dyn Write, recording: &Recording, alignment: &Alignment) -> io::Result<()> {
     let name = |file: usize| printable(&recording.name_of_file(file));
-    for (number, event) in (1..).zip(&alignment.groups) {
+    for (number, group) in (1..).zip(&alignment.groups) {
         writeln!(
             out,
             "Group {number}: {}, {}",
-            text::count(event.takes.len(), "take"),
-            text::length(event.length_secs)
+            text::count(group.takes.len(), "take"),
+            text::length(group.length_secs)
         )?;
         writeln!(out, "  {:>8} {:>13} {:>10}  File", "Quality", "Offset", "Drift")?;
-        for take in &event.takes {
-            let (offset, drift) = (text::time(take.span.start_secs, 3), take.drift_text());
+        for take in &group.takes {
+            let offset = text::time(take.span.start_secs, 3);
+            let drift = take.drift_text();
             writeln!(out, "  {:>8.0} {offset:>13} {drift:>10}  {}", take.quality.quality, name(take.file))?;
         }
     }

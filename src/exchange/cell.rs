@@ -1,15 +1,17 @@
 //! A user's text in a table. A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
 
-pub fn guarded(text: &str) -> String {
-    if needs_guard(text) { format!("'{text}") } else { text.to_owned() }
+/// Puts an apostrophe before text that a spreadsheet would run as a formula.
+pub fn escape_formula(text: &str) -> String {
+    if needs_escape(text) { format!("'{text}") } else { text.to_owned() }
 }
 
-pub fn unguarded(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)
+/// Undoes [`escape_formula`].
+pub fn unescape_formula(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| needs_escape(rest)).unwrap_or(text)
 }
 
-/// Text that already looks guarded gets another apostrophe, so that it too comes back the same.
-fn needs_guard(text: &str) -> bool {
+/// Text that already looks escaped gets another apostrophe, so that it too is read back unchanged.
+fn needs_escape(text: &str) -> bool {
     let bare = text.trim_start_matches('\'');
     bare.starts_with(['=', '+', '-', '@', '\t', '\r']) && !bare.parse().is_ok_and(f64::is_finite)
 }

@@ -6,21 +6,28 @@ use crate::discover::{Catalogue, Descriptors};
 use crate::project::Segment;
 
 impl Labels {
-    /// Columns of those names from an earlier run give way.
+    /// Adds columns called `names`, in place of any with those names. `numbers` gives a segment's values from its index
+    /// and the segment.
     pub fn with_numbers(self, names: &[String], numbers: impl Fn(usize, &Segment) -> Vec<f32>) -> Self {
-        let staying: Vec<usize> = (0..self.columns.len()).filter(|&at| !names.contains(&self.columns[at])).collect();
+        let kept_columns: Vec<usize> =
+            (0..self.columns.len()).filter(|&column| !names.contains(&self.columns[column])).collect();
         let widened = |(index, segment): (usize, &Segment)| {
-            let own = staying.iter().map(|&at| segment.annotation().cell(at).to_owned());
+            let kept = kept_columns.iter().map(|&column| segment.annotation().cell(column).to_owned());
             let new = numbers(index, segment).into_iter().map(|number| text::rounded(number.into(), 5).to_string());
-            segment.clone().with_annotation(segment.annotation().clone().with_cells(own.chain(new).collect()))
+            segment.clone().with_annotation(segment.annotation().clone().with_cells(kept.chain(new).collect()))
         };
         Self {
-            columns: staying.iter().map(|&at| self.columns[at].clone()).chain(names.iter().cloned()).collect(),
+            columns: kept_columns
+                .iter()
+                .map(|&column| self.columns[column].clone())
+                .chain(names.iter().cloned())
+                .collect(),
             segments: self.segments.iter().enumerate().map(widened).collect(),
         }
     }
 
-    /// With each one's group, counted from 1, and its descriptors. `row_of` is given a segment's index.
+    /// Adds each segment's group, counted from 1, and its descriptors. `row_of` gives the catalogue row for a segment's
+    /// index.
     pub fn with_descriptors(
         self,
         catalogue: &Catalogue,

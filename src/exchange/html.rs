@@ -2,7 +2,7 @@
 
 const STYLE: &str = include_str!("../../assets/page.css");
 
-/// `body` is markup; the others are text.
+/// A whole HTML page. `body` is markup; `title` and `footer` are plain text.
 pub fn page(title: &str, body: &str, footer: &str) -> String {
     let [title, footer] = [title, footer].map(escaped);
     format!(

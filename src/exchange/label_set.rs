@@ -11,7 +11,8 @@ pub struct Labels {
 }
 
 impl Labels {
-    /// A rejected row is a record of what is not there, so it is neither a clip nor a right answer.
+    /// The segments that are not rejected. A rejected one records a false detection, so it is neither exported as a
+    /// clip nor used as a reference.
     pub fn unrejected(&self) -> Vec<Segment> {
         self.segments.iter().filter(|segment| segment.verdict != Some(Verdict::Rejected)).cloned().collect()
     }

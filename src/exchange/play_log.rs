@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::cell::guarded;
+use super::cell::escape_formula;
 use super::html::{escaped, page};
 use crate::audio::{Clock, Recording};
 use crate::base::new_file::{NewFile, free_stem, make_folder};
@@ -12,7 +12,7 @@ use crate::base::{AtPath, Result, Span, text};
 use crate::identify::track_name;
 use crate::project::{Segment, TrackMatch, Verdict};
 
-/// What a logger may lose between two files.
+/// The most sound that a broadcast logger may lose between two files.
 const LONGEST_SKIP_SECS: f64 = 15.0;
 const PLAYS_HEADER: &str = "file,clock_start,clock_end,start,end,length,artist,title,reference,reference_start,tempo,pitch,confidence,verdict,name,note";
 const TOTALS_HEADER: &str = "artist,title,reference,plays,length";
@@ -29,7 +29,7 @@ struct Row {
     file: PathBuf,
     clock: Option<Clock>,
     segment: Segment,
-    /// `None` for one that the user drew.
+    /// `None` for a segment that the user drew.
     track_match: Option<TrackMatch>,
 }
 
@@ -49,13 +49,13 @@ pub fn clock_from_typed(text: &str) -> Result<Clock, String> {
 }
 
 impl PlayLog {
-    /// The rejected are left out. `start` overrides the recording's own clock.
+    /// Adds a recording's plays, except the rejected ones. `start` overrides the recording's clock.
     pub fn add(&mut self, recording: &Recording, segments: &[Segment], start: Option<Clock>) {
         self.stems.push(recording.stem());
         self.names.push(recording.name());
         self.duration_secs += recording.duration_secs();
         let columns = TrackMatch::columns();
-        for segment in segments.iter().filter(|own| own.verdict != Some(Verdict::Rejected)) {
+        for segment in segments.iter().filter(|segment| segment.verdict != Some(Verdict::Rejected)) {
             let secs = segment.span.start_secs;
             let clock = start.map(|clock| clock.after(secs)).or_else(|| recording.clock_at(secs));
             self.rows.push(Row {
@@ -75,16 +75,17 @@ impl PlayLog {
         !self.names.is_empty()
     }
 
-    /// Three new files, or none. Gives the page.
+    /// Writes the plays and the totals as CSV, and a page of both: all three files or none. Gives the page's path.
     pub fn write(&self, folder: &Path) -> Result<PathBuf> {
         make_folder(folder)?;
         let stem = if let [only] = &self.stems[..] { format!("{only}_plays") } else { "plays".to_owned() };
-        let (endings, totals) = (["csv", "totals.csv", "html"], self.totals());
-        let stem = free_stem(folder, &stem, &endings);
-        let paths = endings.map(|ending| folder.join(format!("{stem}.{ending}")));
+        let extensions = ["csv", "totals.csv", "html"];
+        let totals = self.totals();
+        let stem = free_stem(folder, &stem, &extensions);
+        let paths = extensions.map(|extension| folder.join(format!("{stem}.{extension}")));
         let contents = [
-            table(PLAYS_HEADER, self.rows.iter().map(Row::cells)).at(&paths[0])?,
-            table(TOTALS_HEADER, totals.iter().map(Total::cells)).at(&paths[1])?,
+            csv_table(PLAYS_HEADER, self.rows.iter().map(Row::cells)).at(&paths[0])?,
+            csv_table(TOTALS_HEADER, totals.iter().map(Total::cells)).at(&paths[1])?,
             self.html(&totals).into_bytes(),
         ];
         let files =
@@ -93,16 +94,18 @@ impl PlayLog {
         Ok(paths[2].clone())
     }
 
-    /// The longest on air first.
+    /// The totals for each track, the longest on air first.
     fn totals(&self) -> Vec<Total<'_>> {
-        let (mut totals, mut places) = (Vec::new(), HashMap::new());
-        for (at, row) in self.rows.iter().enumerate() {
-            let place = *places.entry(row.track()).or_insert_with(|| {
+        let mut totals = Vec::new();
+        let mut index_of_track = HashMap::new();
+        for (row_index, row) in self.rows.iter().enumerate() {
+            let total_index = *index_of_track.entry(row.track()).or_insert_with(|| {
                 totals.push(Total { first: row, plays: 0, secs: 0.0 });
                 totals.len() - 1
             });
-            totals[place].plays += usize::from(!self.rows[..at].last().is_some_and(|last| row.carries_on(last)));
-            totals[place].secs += row.segment.span.length_secs();
+            totals[total_index].plays +=
+                usize::from(!self.rows[..row_index].last().is_some_and(|last| row.continues(last)));
+            totals[total_index].secs += row.segment.span.length_secs();
         }
         totals.sort_by(|a, b| b.secs.total_cmp(&a.secs));
         totals
@@ -113,19 +116,24 @@ impl PlayLog {
             "Play log: {}",
             if let [only] = &self.names[..] { only.clone() } else { text::count(self.names.len(), "recording") }
         );
-        let told = format!(
+        let summary = format!(
             "{} of {}, {} of {}",
-            text::count(totals.iter().map(|own| own.plays).sum(), "play"),
+            text::count(totals.iter().map(|total| total.plays).sum(), "play"),
             text::count(totals.len(), "track"),
-            text::length(totals.iter().map(|own| own.secs).sum()),
+            text::length(totals.iter().map(|total| total.secs).sum()),
             text::length(self.duration_secs)
         );
         let play = |row: &Row| {
-            let (Span { start_secs, end_secs }, words, [artist, title, _]) =
-                (row.segment.span, row.segment.annotation(), row.track());
-            let of_line = |text: &dyn Fn(&TrackMatch) -> String| row.track_match.as_ref().map(text).unwrap_or_default();
+            let Span { start_secs, end_secs } = row.segment.span;
+            let annotation = row.segment.annotation();
+            let [artist, title, _] = row.track();
+            let match_text =
+                |text: &dyn Fn(&TrackMatch) -> String| row.track_match.as_ref().map(text).unwrap_or_default();
             let remarks = Vec::from_iter(
-                [&words.name, &words.note].into_iter().filter(|own| !own.is_empty() && **own != title).cloned(),
+                [&annotation.name, &annotation.note]
+                    .into_iter()
+                    .filter(|remark| !remark.is_empty() && **remark != title)
+                    .cloned(),
             );
             [
                 if self.names.len() > 1 { text::file_name(&row.file) } else { String::new() },
@@ -139,9 +147,9 @@ impl PlayLog {
                 text::time(end_secs - start_secs, 0),
                 artist,
                 title,
-                of_line(&|own| text::time(own.line.track_secs.max(0.0), 0)),
-                of_line(&TrackMatch::changes_text),
-                row.segment.strength.map(|own| format!("{:.0}%", 100.0 * own)).unwrap_or_default(),
+                match_text(&|track_match| text::time(track_match.line.track_secs.max(0.0), 0)),
+                match_text(&TrackMatch::changes_text),
+                row.segment.strength.map(|confidence| format!("{:.0}%", 100.0 * confidence)).unwrap_or_default(),
                 Verdict::cell(row.segment.verdict).to_owned(),
                 remarks.join("; "),
             ]
@@ -151,65 +159,67 @@ impl PlayLog {
             [artist, title, plays.to_string(), text::time(*secs, 0)]
         };
         let columns = [
-            ("Recording", WORDS),
+            ("Recording", TEXT_CLASS),
             ("Date", ""),
             ("Start", ""),
             ("End", ""),
-            ("Length", NUMBER),
-            ("Artist", WORDS),
-            ("Title", WORDS),
-            ("From", NUMBER),
+            ("Length", NUMBER_CLASS),
+            ("Artist", TEXT_CLASS),
+            ("Title", TEXT_CLASS),
+            ("From", NUMBER_CLASS),
             ("Changes", ""),
-            ("Confidence", NUMBER),
+            ("Confidence", NUMBER_CLASS),
             ("Verdict", ""),
-            ("Note", WORDS),
+            ("Note", TEXT_CLASS),
         ];
         let plays = html_table("Plays", columns, self.rows.iter().map(play).collect());
         let totals = html_table(
             "Totals",
-            [("Artist", WORDS), ("Title", WORDS), ("Plays", NUMBER), ("On air", NUMBER)],
+            [("Artist", TEXT_CLASS), ("Title", TEXT_CLASS), ("Plays", NUMBER_CLASS), ("On air", NUMBER_CLASS)],
             totals.iter().map(total).collect(),
         );
         page(
             &title,
-            &format!("<section>\n<h1>{}</h1>\n<p>{told}</p>\n{plays}{totals}</section>\n", escaped(&title)),
+            &format!("<section>\n<h1>{}</h1>\n<p>{summary}</p>\n{plays}{totals}</section>\n", escaped(&title)),
             "Play log made with Earmark",
         )
     }
 }
 
 impl Row {
-    /// Whether it is the rest of `last`, after a break between two files or a split.
-    fn carries_on(&self, last: &Self) -> bool {
-        let (Some(own), Some(before)) = (&self.track_match, &last.track_match) else { return false };
-        let (gap_secs, left_secs) = (
-            self.segment.span.start_secs - last.segment.span.end_secs,
-            before.line.track_secs_at(last.segment.span.end_secs),
-        );
-        (&self.file, &own.reference) == (&last.file, &before.reference)
+    /// Whether this play is the rest of `last`, after a break between two files or a split.
+    fn continues(&self, last: &Self) -> bool {
+        let (Some(current), Some(previous)) = (&self.track_match, &last.track_match) else { return false };
+        let gap_secs = self.segment.span.start_secs - last.segment.span.end_secs;
+        let previous_end_in_track_secs = previous.line.track_secs_at(last.segment.span.end_secs);
+        (&self.file, &current.reference) == (&last.file, &previous.reference)
             && gap_secs < 2.0
-            && (-1.0..LONGEST_SKIP_SECS).contains(&(own.line.track_secs - left_secs))
+            && (-1.0..LONGEST_SKIP_SECS).contains(&(current.line.track_secs - previous_end_in_track_secs))
     }
 
-    /// Its artist, title and path.
+    /// The track's artist, title and path.
     fn track(&self) -> [String; 3] {
         match &self.track_match {
-            Some(own) => {
-                [own.artist.clone(), track_name("", &own.title, Path::new(&own.reference)), own.reference.clone()]
-            }
+            Some(track_match) => [
+                track_match.artist.clone(),
+                track_name("", &track_match.title, Path::new(&track_match.reference)),
+                track_match.reference.clone(),
+            ],
             None => [String::new(), self.segment.annotation().title(), String::new()],
         }
     }
 
     fn cells(&self) -> Vec<String> {
-        let (span, words, line) =
-            (self.segment.span, self.segment.annotation(), self.track_match.as_ref().map(|own| own.line));
+        let span = self.segment.span;
+        let annotation = self.segment.annotation();
+        let line = self.track_match.as_ref().map(|track_match| track_match.line);
         let clocks = [0.0, span.length_secs()]
             .map(|secs| self.clock.map(|clock| clock.after(secs).iso_8601()).unwrap_or_default());
         let times = [span.start_secs, span.end_secs, span.length_secs()].map(|secs| format!("{secs:.3}"));
-        let place =
-            line.map(|own| [own.track_secs, own.tempo, own.pitch].map(|own| own.to_string())).unwrap_or_default();
-        let confidence = self.segment.strength.map(|own| own.to_string()).unwrap_or_default();
+        let alignment = line
+            .map(|line| [line.track_secs, line.tempo, line.pitch].map(|number| number.to_string()))
+            .unwrap_or_default();
+        let confidence = self.segment.strength.map(|confidence| confidence.to_string()).unwrap_or_default();
         let verdict = Verdict::cell(self.segment.verdict).to_owned();
         let file = [self.file.to_string_lossy().into_owned()];
         [
@@ -217,8 +227,8 @@ impl Row {
             &clocks,
             &times,
             &self.track(),
-            &place,
-            &[confidence, verdict, words.name.clone(), words.note.clone()],
+            &alignment,
+            &[confidence, verdict, annotation.name.clone(), annotation.note.clone()],
         ]
         .concat()
     }
@@ -230,32 +240,30 @@ impl Total<'_> {
     }
 }
 
-fn table(header: &str, rows: impl Iterator<Item = Vec<String>>) -> csv::Result<Vec<u8>> {
+fn csv_table(header: &str, rows: impl Iterator<Item = Vec<String>>) -> csv::Result<Vec<u8>> {
     let mut csv = csv::Writer::from_writer(Vec::new());
     csv.write_record(header.split(','))?;
     for row in rows {
-        csv.write_record(row.iter().map(|cell| guarded(cell)))?;
+        csv.write_record(row.iter().map(|cell| escape_formula(cell)))?;
     }
     Ok(csv.into_inner().map_err(|error| error.into_error())?)
 }
 
-const WORDS: &str = " class=\"words\"";
-const NUMBER: &str = " class=\"number\"";
+const TEXT_CLASS: &str = " class=\"words\"";
+const NUMBER_CLASS: &str = " class=\"number\"";
 
-/// Columns with nothing in them are left out.
+/// Each of `columns` is a heading and a class attribute. Columns with nothing in them are left out.
 fn html_table<const N: usize>(caption: &str, columns: [(&str, &str); N], rows: Vec<[String; N]>) -> String {
     if rows.is_empty() {
         return String::new();
     }
-    let filled = Vec::from_iter((0..N).filter(|&at| rows.iter().any(|row| !row[at].is_empty())));
+    let filled = Vec::from_iter((0..N).filter(|&column| rows.iter().any(|row| !row[column].is_empty())));
     let line = |tag: &str, cells: [&str; N]| {
-        let cell = |&at: &usize| format!("<{tag}{}>{}</{tag}>", columns[at].1, escaped(cells[at]));
+        let cell = |&column: &usize| format!("<{tag}{}>{}</{tag}>", columns[column].1, escaped(cells[column]));
         format!("<tr>{}</tr>\n", filled.iter().map(cell).collect::<String>())
     };
-    let (head, body) = (
-        line("th", columns.map(|(name, _)| name)),
-        String::from_iter(rows.iter().map(|row| line("td", row.each_ref().map(String::as_str)))),
-    );
+    let head = line("th", columns.map(|(name, _)| name));
+    let body = String::from_iter(rows.iter().map(|row| line("td", row.each_ref().map(String::as_str))));
     format!(
         "<div class=\"table\"><table>\n<caption>{caption}</caption>\n<thead>{head}</thead>\n<tbody>\n{body}</tbody></table></div>\n"
     )

@@ -25,7 +25,7 @@ pub struct PresetStore {
     folder: PathBuf,
 }
 
-/// In order of name. A file that cannot be read is named and left alone.
+/// The saved presets in order of name, and an error for each file that cannot be read. Such a file is left alone.
 #[derive(Default)]
 pub struct Listing {
     pub presets: Vec<(PathBuf, Preset)>,
@@ -54,7 +54,7 @@ impl PresetStore {
         listing
     }
 
-    /// Replaces the preset of that name, if there is one.
+    /// Saves a preset in place of any with that name, and gives its file.
     pub fn save(&self, name: &str, params: &DetectorParams) -> Result<PathBuf> {
         let name = check_name(name).map_err(|cause| Error::file(&self.folder, cause))?;
         let new_path =
@@ -74,7 +74,7 @@ impl PresetStore {
     }
 }
 
-/// The name without spaces around it, or why it will not do.
+/// The name without spaces around it, or why a preset cannot have it.
 pub fn check_name(name: &str) -> Result<&str, String> {
     match name.trim() {
         "" => Err("a preset needs a name".to_owned()),
@@ -88,12 +88,12 @@ pub fn check_name(name: &str) -> Result<&str, String> {
 
 pub fn read(path: &Path) -> Result<Preset> {
     let file = TextFile::read(path)?;
-    let not_one = |error: serde_json::Error| Error::file(path, format!("it is not a preset: {error}"));
-    let value: serde_json::Value = serde_json::from_str(file.text()).map_err(not_one)?;
+    let not_a_preset = |error: serde_json::Error| Error::file(path, format!("it is not a preset: {error}"));
+    let value: serde_json::Value = serde_json::from_str(file.text()).map_err(not_a_preset)?;
     if value["earmark_preset"].as_u64().is_some_and(|version| version > FORMAT_VERSION) {
         return Err(Error::file(path, "it was saved by a newer Earmark"));
     }
-    let Stored { name, settings, .. } = serde_json::from_str(file.text()).map_err(not_one)?;
+    let Stored { name, settings, .. } = serde_json::from_str(file.text()).map_err(not_a_preset)?;
     settings.check().at(path)?;
     let params = settings.tidied();
     Ok(Preset { name: check_name(&name).at(path)?.to_owned(), summary: params.description(true), params })

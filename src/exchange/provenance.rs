@@ -3,20 +3,22 @@
 use crate::audio::{Format, Provenance, Recording};
 use crate::base::text;
 
-/// Of a copy that starts at `frame` of `run`, at the source's own rate.
+/// The description and time stamps for a copy that starts at `frame` of `run`. The time reference is in frames at the
+/// source's rate.
 pub fn provenance(recording: &Recording, run: usize, frame: u64) -> Provenance {
     let first = recording.runs()[run].anchor_at(frame);
     let file = &recording.files()[first.file];
-    let (source, clock, elapsed_frames) =
-        (&file.contents, file.clock_at(first.frame), file.frames_elapsed_at(first.frame));
+    let source = &file.contents;
+    let clock = file.clock_at(first.frame);
+    let elapsed_frames = file.frames_elapsed_at(first.frame);
     let stamped = source
         .time_reference
         .filter(|&reference| reference > 0)
         .map(|reference| reference.saturating_add(elapsed_frames));
-    // Other editors count the stamp at the rate in the header.
+    // Other editors count the time reference at the rate in the header, which is lower for a time-expanded file.
     let stored = Format { rate_hz: source.format.rate_hz / source.time_expansion, ..source.format };
     let time_reference = match (stamped, clock) {
-        // The clip's date has moved on past midnight, so its stamp starts again too.
+        // The clip's date moves on at midnight, so its time reference starts again from 0 too.
         (Some(stamp), Some(clock)) if clock.date().is_some() => stamp % stored.frames_from_secs(86_400.0),
         (Some(stamp), _) => stamp,
         (None, Some(clock)) => stored.frames_from_secs(clock.secs_since_midnight()),

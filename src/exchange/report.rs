@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::cell::guarded;
+use super::cell::escape_formula;
 use super::label_set::Labels;
 use crate::audio::{AudioFile, Clock, Recording};
 use crate::base::{Band, Error};
@@ -28,7 +28,7 @@ struct RecordingLine<'a> {
     band: Option<String>,
 }
 
-/// How a detector came to a recording's segments.
+/// The preset and band that a recording's segments were detected with, and their tempo if the preset gives one.
 #[derive(Clone, Copy)]
 pub struct DetectedWith<'a> {
     pub preset: &'a str,
@@ -93,28 +93,29 @@ struct InfoLine<'a> {
     warnings: &'a [String],
 }
 
-/// To the nanosecond: finer than any sample, and free of the binary fraction's tail.
-pub(super) fn tidy_secs(secs: f64) -> f64 {
+/// Rounds seconds to the nanosecond: finer than any sample, and without the stray last digits of a binary fraction.
+pub(super) fn rounded_secs(secs: f64) -> f64 {
     (secs * 1e9).round() / 1e9
 }
 
 impl<'a> SegmentFields<'a> {
     fn of(segment: &'a Segment, recording: &'a Recording, columns: &[String]) -> Self {
-        let ((file, source_secs), words) = (recording.place_of(segment.span.start_secs), segment.annotation());
-        let cells = columns.iter().zip(words.cells()).filter(|(_, cell)| !cell.is_empty());
+        let (file, source_secs) = recording.place_of(segment.span.start_secs);
+        let annotation = segment.annotation();
+        let cells = columns.iter().zip(annotation.cells()).filter(|(_, cell)| !cell.is_empty());
         Self {
-            start: tidy_secs(segment.span.start_secs),
-            end: tidy_secs(segment.span.end_secs),
+            start: rounded_secs(segment.span.start_secs),
+            end: rounded_secs(segment.span.end_secs),
             strength: segment.strength,
             low_hz: segment.band_hz[0],
             high_hz: segment.band_hz[1],
-            label: &words.label,
+            label: &annotation.label,
             clock: recording.clock_at(segment.span.start_secs).map(Clock::iso_8601),
             source: recording.files()[file].path.to_string_lossy(),
-            source_start: tidy_secs(source_secs),
+            source_start: rounded_secs(source_secs),
             verdict: segment.verdict,
-            name: &words.name,
-            note: &words.note,
+            name: &annotation.name,
+            note: &annotation.note,
             columns: cells.map(|(name, cell)| (name.clone(), cell.as_str().into())).collect(),
             play: TrackMatch::of(segment, columns).map(|TrackMatch { reference, line, .. }| PlayFields {
                 reference,
@@ -132,7 +133,7 @@ impl<'a> InfoLine<'a> {
         let contents = &file.contents;
         Self {
             file: file.path.to_string_lossy(),
-            duration: tidy_secs(file.duration_secs()),
+            duration: rounded_secs(file.duration_secs()),
             sample_rate: contents.format.rate_hz,
             channels: contents.format.channels,
             frames: contents.frames,
@@ -157,16 +158,16 @@ pub fn segments_json(
 ) -> io::Result<()> {
     let line = RecordingLine {
         file: recording.path.to_string_lossy(),
-        duration: tidy_secs(recording.duration_secs()),
+        duration: rounded_secs(recording.duration_secs()),
         columns,
         segments: segments.iter().map(|segment| SegmentFields::of(segment, recording, columns)).collect(),
-        rhythm: detected_with.and_then(|with| with.rhythm).map(|Tempo { tempo_bpm }| RhythmFields {
-            beats: segments.iter().map(|segment| tidy_secs(segment.span.start_secs)).collect(),
+        rhythm: detected_with.and_then(|detection| detection.rhythm).map(|Tempo { tempo_bpm }| RhythmFields {
+            beats: segments.iter().map(|segment| rounded_secs(segment.span.start_secs)).collect(),
             tempo_bpm,
         }),
         warnings: warnings.iter().map(Error::to_string).collect(),
-        preset: detected_with.map(|with| with.preset),
-        band: detected_with.map(|with| with.band.argument()),
+        preset: detected_with.map(|detection| detection.preset),
+        band: detected_with.map(|detection| detection.band.argument()),
     };
     json_line(out, &line)
 }
@@ -177,12 +178,18 @@ pub fn info_json(out: &mut dyn Write, file: &AudioFile) -> io::Result<()> {
 
 pub const INFO_CSV_HEADER: &str = "file,duration,sample_rate,channels,frames,format,clock,warnings";
 
+/// The CSV header for segments: the fixed columns, then the extra `columns`.
 pub(super) fn segment_header(columns: &[String]) -> impl Iterator<Item = String> {
-    let own = "file,start,end,length,strength,low_hz,high_hz,label,clock,source,source_start,verdict,name,note";
-    own.split(',').map(str::to_owned).chain(columns.iter().map(|name| guarded(name)))
+    let fixed = "file,start,end,length,strength,low_hz,high_hz,label,clock,source,source_start,verdict,name,note";
+    fixed.split(',').map(str::to_owned).chain(columns.iter().map(|name| escape_formula(name)))
 }
 
-pub(super) fn segment_cells(recording: &Recording, segment: &Segment, columns: usize) -> impl Iterator<Item = String> {
+/// A segment's CSV row, with `column_count` extra cells after the fixed ones.
+pub(super) fn segment_cells(
+    recording: &Recording,
+    segment: &Segment,
+    column_count: usize,
+) -> impl Iterator<Item = String> {
     let SegmentFields {
         start,
         end,
@@ -199,15 +206,16 @@ pub(super) fn segment_cells(recording: &Recording, segment: &Segment, columns: u
         ..
     } = SegmentFields::of(segment, recording, &[]);
     let [start, end, length, source_start] =
-        [start, end, tidy_secs(end - start), source_start].map(|secs| secs.to_string());
+        [start, end, rounded_secs(end - start), source_start].map(|secs| secs.to_string());
     let [strength, low_hz, high_hz] =
         [strength, low_hz, high_hz].map(|number| number.map(|number| number.to_string()).unwrap_or_default());
     let [file, label, source, name, note] =
-        [&*recording.path.to_string_lossy(), label, &source, name, note].map(guarded);
-    let (clock, verdict) = (clock.unwrap_or_default(), Verdict::cell(verdict).to_owned());
-    let own =
+        [&*recording.path.to_string_lossy(), label, &source, name, note].map(escape_formula);
+    let clock = clock.unwrap_or_default();
+    let verdict = Verdict::cell(verdict).to_owned();
+    let fixed =
         [file, start, end, length, strength, low_hz, high_hz, label, clock, source, source_start, verdict, name, note];
-    own.into_iter().chain((0..columns).map(|column| guarded(segment.annotation().cell(column))))
+    fixed.into_iter().chain((0..column_count).map(|column| escape_formula(segment.annotation().cell(column))))
 }
 
 pub fn segments_csv(out: &mut dyn Write, recording: &Recording, labels: &Labels, has_header: bool) -> io::Result<()> {
@@ -224,6 +232,15 @@ pub fn segments_csv(out: &mut dyn Write, recording: &Recording, labels: &Labels,
 pub fn info_csv(out: &mut dyn Write, file: &AudioFile) -> io::Result<()> {
     let InfoLine { file, duration, sample_rate, channels, frames, format, clock, warnings } = InfoLine::of(file);
     let mut csv = csv::Writer::from_writer(out);
-    csv.serialize((guarded(&file), duration, sample_rate, channels, frames, format, clock, warnings.join(". ")))?;
+    csv.serialize((
+        escape_formula(&file),
+        duration,
+        sample_rate,
+        channels,
+        frames,
+        format,
+        clock,
+        warnings.join(". "),
+    ))?;
     csv.flush()
 }

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::cell::guarded;
-use super::report::{json_line, tidy_secs};
+use super::cell::escape_formula;
+use super::report::{json_line, rounded_secs};
 use crate::study::{Fit, Score};
 
 pub const SCORE_CSV_HEADER: &str = "file,hits,misses,false_alarms,precision,recall,f1,start_error,end_error";
@@ -29,7 +29,7 @@ struct ScoreFields {
 struct FitFields {
     threshold: f64,
     kernel: f64,
-    /// As `--band` takes it.
+    /// The band in the form that `--band` takes.
     band: String,
     before: ScoreFields,
     after: ScoreFields,
@@ -46,7 +46,7 @@ impl From<Score> for ScoreFields {
     fn from(score: Score) -> Self {
         let [precision, recall, f1] =
             [score.precision(), score.recall(), score.f1()].map(|share| (share * 1e4).round() / 1e4);
-        let [start_error, end_error] = [0, 1].map(|end| score.errors_secs().map(|errors| tidy_secs(errors[end])));
+        let [start_error, end_error] = [0, 1].map(|end| score.errors_secs().map(|errors| rounded_secs(errors[end])));
         Self {
             hits: score.hits,
             misses: score.misses(),
@@ -91,6 +91,6 @@ pub fn fit_csv(out: &mut dyn Write, path: &Path, fit: &Fit) -> io::Result<()> {
 
 fn csv_row(out: &mut dyn Write, path: &Path, fields: impl Serialize) -> io::Result<()> {
     let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(out);
-    csv.serialize((guarded(&path.to_string_lossy()), fields))?;
+    csv.serialize((escape_formula(&path.to_string_lossy()), fields))?;
     csv.flush()
 }

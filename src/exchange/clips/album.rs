@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::options::{ClipFormat, ClipOptions};
-use super::sound::{Clip, Rendering};
+use super::rendering::{Clip, Renderer};
 use super::sound_file;
 use crate::audio::{Reader, Recording, Tags};
 use crate::base::new_file::{NewFile, free_stem, make_folder, name_part, write_beside};
@@ -21,7 +21,8 @@ pub struct Written {
     pub warnings: Vec<Error>,
 }
 
-/// `songs` are in order of start. After an error or a cancel, the songs that were finished stay.
+/// Writes the album into `folder`. `songs` are in order of start. After an error or a cancel, the songs that were
+/// finished stay.
 pub fn write(
     folder: &Path,
     recording: &Arc<Recording>,
@@ -31,28 +32,30 @@ pub fn write(
 ) -> Result<Written> {
     make_folder(folder)?;
     let options = ClipOptions { format, ..ClipOptions::default() };
-    let mut rendering =
-        Rendering { reader: Reader::new(Arc::clone(recording)), options: &options, warnings: Vec::new() };
-    let (spans, digits, mut tracks) =
-        (spans(recording, songs, album.is_gapless), songs.len().to_string().len().max(2), Vec::new());
+    let mut renderer = Renderer { reader: Reader::new(Arc::clone(recording)), options: &options, warnings: Vec::new() };
+    let spans = spans(recording, songs, album.is_gapless);
+    let digits = songs.len().to_string().len().max(2);
+    let mut tracks = Vec::new();
     for (song, span) in songs.iter().zip(spans) {
         let clips: Vec<_> = recording.frames_in(span).map(|(run, frames)| (song, Clip { run, frames })).collect();
         if clips.is_empty() {
-            rendering.warnings.push(Error::file(
+            renderer.warnings.push(Error::file(
                 &recording.path,
                 format!("there is no sound for the song at {}", text::time(span.start_secs, 0)),
             ));
             continue;
         }
-        let (number, own) = (tracks.len() + 1, song.annotation().title());
-        let stem = format!("{number:0digits$}_{}", name_part(&own));
+        let number = tracks.len() + 1;
+        let given_title = song.annotation().title();
+        let stem = format!("{number:0digits$}_{}", name_part(&given_title));
         let name =
             format!("{}.{}", free_stem(folder, stem.trim_end_matches('_'), &[format.extension()]), format.extension());
-        let (title, path) = (if own.is_empty() { format!("Song {number}") } else { own }, folder.join(&name));
+        let title = if given_title.is_empty() { format!("Song {number}") } else { given_title };
+        let path = folder.join(&name);
         let [artist, album, date] = [&album.artist, &album.title, &album.date].map(|text| text.trim().to_owned());
         let tags = Tags { title: title.clone(), artist, album, date, track: number.to_string() };
         let part = progress.part(tracks.len() as f32 / songs.len() as f32..number as f32 / songs.len() as f32);
-        NewFile::write(&path, |out| sound_file::write((out, &path), (&clips, tags), &mut rendering, &part).map(drop))?
+        NewFile::write(&path, |out| sound_file::write((out, &path), (&clips, tags), &mut renderer, &part).map(drop))?
             .keep();
         tracks.push(Track { name, title, span });
     }
@@ -60,7 +63,7 @@ pub fn write(
         return Err(Error::file(&recording.path, "none of the songs has any sound in it"));
     }
     if let Some(pair) = songs.windows(2).find(|pair| pair[0].span.end_secs > pair[1].span.start_secs + 0.02) {
-        rendering.warnings.push(Error::file(
+        renderer.warnings.push(Error::file(
             &recording.path,
             format!("two songs overlap at {}", text::time(pair[1].span.start_secs, 0)),
         ));
@@ -68,7 +71,7 @@ pub fn write(
     if tracks.len() <= MOST_CUE_TRACKS {
         write_beside(folder, &recording.stem(), "cue", |out, path| cue_sheet(out, album, &tracks).at(path))?;
     } else {
-        rendering
+        renderer
             .warnings
             .push(Error::file(folder, format!("there is no CUE sheet, which holds at most {MOST_CUE_TRACKS} tracks")));
     }
@@ -77,7 +80,7 @@ pub fn write(
     Ok(Written {
         chapters,
         song_count: tracks.len(),
-        warnings: rendering.reader.take_warnings().into_iter().chain(rendering.warnings).collect(),
+        warnings: renderer.reader.take_warnings().into_iter().chain(renderer.warnings).collect(),
     })
 }
 
@@ -87,16 +90,17 @@ struct Track {
     span: Span,
 }
 
-/// Gapless, each song runs on to the next, as on a live album, and the first and last reach the recording's ends.
+/// The span to export for each song. If `is_gapless`, each runs on to the next, as on a live album, and the first and
+/// last reach the recording's ends.
 fn spans(recording: &Recording, songs: &[Segment], is_gapless: bool) -> Vec<Span> {
-    let edge_secs = |at: usize| {
-        if at == 0 { 0.0 } else { songs.get(at).map_or(recording.duration_secs(), |song| song.span.start_secs) }
+    let edge_secs = |index: usize| {
+        if index == 0 { 0.0 } else { songs.get(index).map_or(recording.duration_secs(), |song| song.span.start_secs) }
     };
     (0..songs.len())
-        .map(|at| match songs[at].span {
-            _ if is_gapless => Span::new(edge_secs(at), edge_secs(at + 1)),
+        .map(|index| match songs[index].span {
+            _ if is_gapless => Span::new(edge_secs(index), edge_secs(index + 1)),
             // A point marks where a song starts.
-            point if point.length_secs() == 0.0 => Span { end_secs: edge_secs(at + 1), ..point },
+            point if point.length_secs() == 0.0 => Span { end_secs: edge_secs(index + 1), ..point },
             span => span,
         })
         .collect()
@@ -118,7 +122,7 @@ fn cue_sheet(out: &mut dyn Write, album: &Album, tracks: &[Track]) -> io::Result
     })
 }
 
-/// In the whole recording's time, as video sites take them.
+/// Writes each song's start in the whole recording and its title, in the form that video sites take.
 fn chapters(out: &mut dyn Write, tracks: &[Track]) -> io::Result<()> {
     tracks.iter().try_for_each(|track| {
         writeln!(out, "{} {}", text::time(track.span.start_secs.floor(), 0), track.title.replace(char::is_control, " "))

@@ -10,8 +10,8 @@ use image::{ExtendedColorType, ImageEncoder};
 
 use super::names::NamePattern;
 use super::options::ClipOptions;
+use super::rendering::{Clip, Renderer};
 use super::section::{Card, PICTURE_SIZE, Section};
-use super::sound::{Clip, Rendering};
 use super::{manifest, page, sound_file};
 use crate::analysis::{Analysis, ReadProblems, Scanner};
 use crate::audio::{Arrangement, Reader, Recording, Tags};
@@ -21,14 +21,16 @@ use crate::exchange::mix;
 use crate::picture::{self, ColourMap, Scale};
 use crate::project::Segment;
 
+/// An export into one folder. Add each recording's clips, and then call [`Self::finish`].
 pub struct Export {
     folder: PathBuf,
     options: ClipOptions,
-    look: (Scale, ColourMap),
+    picture_style: (Scale, ColourMap),
     /// The imported columns, for the manifest.
     columns: Vec<String>,
     sections: Vec<Section>,
-    /// How many copies of each name are known to be there, so that a thousand alike are not each counted from 1.
+    /// The copy number to try first for each file stem, so that a thousand clips of one name are not each counted from
+    /// 1.
     copies: HashMap<String, u64>,
 }
 
@@ -39,25 +41,32 @@ pub struct Exported {
     pub clip_count: usize,
 }
 
+/// What one recording's sounds and pictures are read from.
 struct Sources<'a> {
     analysis: &'a Analysis,
-    rendering: Rendering<'a>,
+    renderer: Renderer<'a>,
     scanner: Scanner,
 }
 
-/// A clip that is yet to be written, and the name that it asks for.
-type Planned<'a> = (String, &'a Segment, Clip);
+/// A clip that is yet to be written: the file stem that it asks for, its segment and its frames.
+type PlannedClip<'a> = (String, &'a Segment, Clip);
 
 impl Export {
-    pub fn new(folder: &Path, options: ClipOptions, look: (Scale, ColourMap), columns: &[String]) -> Result<Self> {
+    pub fn new(
+        folder: &Path,
+        options: ClipOptions,
+        picture_style: (Scale, ColourMap),
+        columns: &[String],
+    ) -> Result<Self> {
         make_folder(folder)?;
-        let (folder, columns) = (folder.to_owned(), columns.to_vec());
-        Ok(Self { folder, options, look, columns, sections: Vec::new(), copies: HashMap::new() })
+        let folder = folder.to_owned();
+        let columns = columns.to_vec();
+        Ok(Self { folder, options, picture_style, columns, sections: Vec::new(), copies: HashMap::new() })
     }
 
     /// Writes one recording's clips, each under its number in the list and with `padding_secs` before and after.
     ///
-    /// After an error, those that were finished stay and reach the page.
+    /// After an error, the clips that were finished stay, and are listed on the page.
     pub fn add(
         &mut self,
         analysis: &Analysis,
@@ -65,10 +74,11 @@ impl Export {
         padding_secs: [f64; 2],
         progress: &Progress,
     ) -> Result<ReadProblems> {
-        let (recording, options, mut problems) = (&analysis.recording, self.options.clone(), ReadProblems::default());
-        let rendering =
-            Rendering { reader: Reader::new(Arc::clone(recording)), options: &options, warnings: Vec::new() };
-        let mut sources = Sources { analysis, rendering, scanner: analysis.scanner() };
+        let recording = &analysis.recording;
+        let options = self.options.clone();
+        let mut problems = ReadProblems::default();
+        let renderer = Renderer { reader: Reader::new(Arc::clone(recording)), options: &options, warnings: Vec::new() };
+        let mut sources = Sources { analysis, renderer, scanner: analysis.scanner() };
         self.sections.push(Section { recording: Arc::clone(recording), cards: Vec::new(), digest: None });
         let planned = plan(recording, segments, padding_secs, &options.names, &mut problems);
         let files = planned.chunks(if options.gap_secs.is_some() { usize::MAX } else { 1 });
@@ -76,20 +86,18 @@ impl Export {
         for (done, clips) in files.enumerate() {
             match self.write_file(&mut sources, clips, &progress.part(done as f32 / count..(done + 1) as f32 / count)) {
                 Ok(cards) => self.sections.last_mut().expect("pushed above").cards.extend(cards),
-                // A source that has died costs only its own clips.
+                // A source file that can no longer be read costs only its own clips.
                 Err(Error::File { path, cause }) if recording.files().iter().any(|file| file.path == path) => {
                     problems.absorb(ReadProblems { failures: vec![Error::File { path, cause }], warnings: Vec::new() });
                 }
                 Err(error) => return Err(error),
             }
         }
-        problems
-            .warnings
-            .extend(sources.rendering.reader.take_warnings().into_iter().chain(sources.rendering.warnings));
+        problems.warnings.extend(sources.renderer.reader.take_warnings().into_iter().chain(sources.renderer.warnings));
         Ok(problems)
     }
 
-    /// For the recording that was added last.
+    /// Writes the digest of the recording that was added last.
     pub fn add_digest(&mut self, digest: &Arc<Arrangement>, progress: &Progress) -> Result<()> {
         let Some(section) = self.sections.last_mut().filter(|_| !digest.parts.is_empty()) else { return Ok(()) };
         let stem = format!("{}_digest", section.recording.stem());
@@ -104,6 +112,7 @@ impl Export {
         self.sections.iter().map(|section| section.cards.len()).sum()
     }
 
+    /// Writes the page, and the manifest if the options ask for one.
     pub fn finish(self) -> Result<Exported> {
         if self.options.has_manifest {
             write_beside(&self.folder, "manifest", "csv", |out, path| {
@@ -120,13 +129,15 @@ impl Export {
         free_stem_from(&self.folder, stem, &extensions, self.copies.entry(stem.to_owned()).or_insert(1))
     }
 
-    /// A sound file with the pictures of its clips: all of them, or nothing.
-    fn write_file(&mut self, sources: &mut Sources, clips: &[Planned], progress: &Progress) -> Result<Vec<Card>> {
-        let (recording, is_joined) = (&sources.analysis.recording, self.options.gap_secs.is_some());
+    /// Writes one sound file and the pictures of its clips: all of them, or nothing.
+    fn write_file(&mut self, sources: &mut Sources, clips: &[PlannedClip], progress: &Progress) -> Result<Vec<Card>> {
+        let recording = &sources.analysis.recording;
+        let is_joined = self.options.gap_secs.is_some();
         let joined = || format!("{}_joined", recording.stem());
         let stem = self.free_stem(&if is_joined { joined() } else { clips[0].0.clone() });
         let sound = format!("{stem}.{}", self.options.format.extension());
-        let (path, mut placements) = (self.folder.join(&sound), Vec::new());
+        let path = self.folder.join(&sound);
+        let mut placements = Vec::new();
         let mut files = vec![NewFile::write(&path, |out| {
             let clips: Vec<_> = clips.iter().map(|(_, segment, clip)| (*segment, clip.clone())).collect();
             let tags = Tags {
@@ -134,21 +145,22 @@ impl Export {
                 ..Tags::default()
             };
             placements =
-                sound_file::write((out, &path), (&clips, tags), &mut sources.rendering, &progress.part(0.0..0.5))?;
+                sound_file::write((out, &path), (&clips, tags), &mut sources.renderer, &progress.part(0.0..0.5))?;
             Ok(())
         })?];
         let mut cards = Vec::new();
-        for ((own_stem, segment, clip), placement) in clips.iter().zip(placements) {
+        for ((clip_stem, segment, clip), placement) in clips.iter().zip(placements) {
             let share = 0.5 + 0.5 * cards.len() as f32 / clips.len() as f32;
             progress.report(share.into(), 1.0)?;
-            let picture = format!("{}.png", if is_joined { self.free_stem(own_stem) } else { stem.clone() });
-            let (png, clip) = (self.folder.join(&picture), clip.span(recording));
+            let picture = format!("{}.png", if is_joined { self.free_stem(clip_stem) } else { stem.clone() });
+            let png = self.folder.join(&picture);
+            let clip = clip.span(recording);
             let rgb = picture::thumbnail(
                 sources.analysis,
                 &mut sources.scanner,
                 clip,
                 PICTURE_SIZE,
-                self.look,
+                self.picture_style,
                 &progress.part(share..share),
             )?;
             let [width, height] = PICTURE_SIZE.map(|pixels| pixels as u32);
@@ -171,23 +183,25 @@ impl Export {
     }
 }
 
+/// The clips to write: one for each run that a padded segment covers. A segment that covers none adds a warning.
 fn plan<'a>(
     recording: &Recording,
     segments: &'a [(usize, Segment)],
     padding_secs: [f64; 2],
     names: &NamePattern,
     problems: &mut ReadProblems,
-) -> Vec<Planned<'a>> {
+) -> Vec<PlannedClip<'a>> {
     let digits = segments.iter().map(|(number, _)| *number).max().unwrap_or(0).to_string().len().max(3);
     let mut planned = Vec::new();
     for (number, segment) in segments {
-        let (before, stem) = (planned.len(), names.stem(recording, &format!("{number:0digits$}"), segment));
+        let count_before = planned.len();
+        let stem = names.stem(recording, &format!("{number:0digits$}"), segment);
         // Only an imported label can cross a gap or miss the recording.
         if segment.span.start_secs < recording.duration_secs() {
             let parts = recording.frames_in(recording.padded(segment.span, padding_secs));
             planned.extend(parts.map(|(run, frames)| (stem.clone(), segment, Clip { run, frames })));
         }
-        if planned.len() == before {
+        if planned.len() == count_before {
             let cause =
                 format!("there is no sound to export for the label at {}", text::time(segment.span.start_secs, 3));
             problems.warnings.push(Error::file(&recording.path, cause));

@@ -1,31 +1,35 @@
-//! A row for each clip: the columns of `--format csv`, so that it reads as a label file, and then the clip's own.
+//! A row for each clip: the columns of `--format csv`, so that it reads as a label file, and then those about the clip.
 
 use std::io::{self, Write};
 
 use super::section::Section;
-use crate::exchange::cell::guarded;
-use crate::exchange::report::{segment_cells, segment_header, tidy_secs};
+use crate::exchange::cell::escape_formula;
+use crate::exchange::report::{rounded_secs, segment_cells, segment_header};
 
 const COLUMNS: [&str; 7] = ["clip", "picture", "padded_start", "padded_end", "clip_start", "clip_end", "gain_db"];
 
 pub fn write(out: &mut dyn Write, sections: &[Section], columns: &[String]) -> io::Result<()> {
     let mut csv = csv::Writer::from_writer(out);
-    // Labels that came from a manifest still name the clips of that export.
+    // Labels that came from a manifest still have the clip columns of that export, which are replaced.
     let header: Vec<String> = segment_header(columns).collect();
-    let fresh = |cells: Vec<String>| {
+    let without_old_clip_columns = |cells: Vec<String>| {
         cells.into_iter().zip(&header).filter(|(_, name)| !COLUMNS.contains(&name.as_str())).map(|(cell, _)| cell)
     };
-    csv.write_record(fresh(header.clone()).chain(COLUMNS.map(str::to_owned)))?;
+    csv.write_record(without_old_clip_columns(header.clone()).chain(COLUMNS.map(str::to_owned)))?;
     for Section { recording, cards, .. } in sections {
         for card in cards {
-            let (padded, placed) = (card.clip, card.placement.span);
-            let times = [padded.start_secs, padded.end_secs, placed.start_secs, placed.end_secs].map(tidy_secs);
+            let padded = card.clip;
+            let placed = card.placement.span;
+            let times = [padded.start_secs, padded.end_secs, placed.start_secs, placed.end_secs].map(rounded_secs);
             let numbers = times
                 .into_iter()
                 .chain([(card.placement.gain_db * 100.0).round() / 100.0])
                 .map(|number| number.to_string());
-            let own = [&card.sound, &card.picture].map(|name| guarded(name)).into_iter().chain(numbers);
-            csv.write_record(fresh(segment_cells(recording, &card.segment, columns.len()).collect()).chain(own))?;
+            let clip_cells = [&card.sound, &card.picture].map(|name| escape_formula(name)).into_iter().chain(numbers);
+            csv.write_record(
+                without_old_clip_columns(segment_cells(recording, &card.segment, columns.len()).collect())
+                    .chain(clip_cells),
+            )?;
         }
     }
     csv.flush()

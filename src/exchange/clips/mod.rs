@@ -6,8 +6,8 @@ mod manifest;
 mod names;
 mod options;
 mod page;
+mod rendering;
 mod section;
-mod sound;
 mod sound_file;
 #[cfg(test)]
 mod tests;

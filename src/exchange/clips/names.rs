@@ -9,7 +9,7 @@ use crate::base::new_file::name_part;
 use crate::project::{Segment, Verdict};
 
 const FIELDS: [&str; 7] = ["source", "number", "time", "clock", "label", "name", "verdict"];
-/// With a copy's number and an extension, under the 255 bytes that file systems allow.
+/// Leaves room for a copy's number and an extension in the 255 bytes that file systems allow.
 const LONGEST_STEM_BYTES: usize = 220;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -31,9 +31,11 @@ impl NamePattern {
         &self.0
     }
 
-    /// Such as `dawn_007_0h12m03s_blackbird`. An empty field takes the sign before it along.
+    /// A segment's file name without the extension, such as `dawn_007_0h12m03s_blackbird`. The `_` or `-` before an
+    /// empty field is dropped.
     pub fn stem(&self, recording: &Recording, number: &str, segment: &Segment) -> String {
-        let (secs, words) = (segment.span.start_secs as u64, segment.annotation());
+        let secs = segment.span.start_secs as u64;
+        let annotation = segment.annotation();
         let value = |field: &str| match field {
             "source" => recording.path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             "number" => number.to_owned(),
@@ -43,8 +45,8 @@ impl NamePattern {
                 let date = clock.date().map(|date| format!("{date}_")).unwrap_or_default();
                 (date + &clock.time_text(0)).replace(['-', ':'], "")
             }),
-            "label" => words.label.clone(),
-            "name" => words.name.clone(),
+            "label" => annotation.label.clone(),
+            "name" => annotation.name.clone(),
             _ => Verdict::word(segment.verdict).to_owned(),
         };
         let mut stem = String::new();

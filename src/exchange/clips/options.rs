@@ -1,4 +1,4 @@
-//! What can be chosen about clips. With the defaults a clip is the very samples.
+//! The options for writing clips. With the defaults, a clip holds the source's samples unchanged.
 
 use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, IntoStaticStr};
@@ -72,7 +72,7 @@ pub struct ClipOptions {
 }
 
 impl ClipOptions {
-    /// For values that came from a file.
+    /// Clamps each value to its range, for options that were read from a file.
     pub fn within_limits(self) -> Self {
         Self {
             fade_secs: self.fade_secs.map(|secs| FADE.clamp(secs)),

@@ -10,19 +10,20 @@ pub fn html(sections: &[Section], is_joined: bool) -> String {
         [only] => only.recording.name(),
         _ => text::count(sections.len(), "recording"),
     };
-    let body: String = sections.iter().map(|own| section(own, is_joined)).collect();
+    let body: String = sections.iter().map(|section| section_html(section, is_joined)).collect();
     page(&title, &body, "Audio thumbnails made with Earmark")
 }
 
-fn section(Section { recording, cards, digest }: &Section, is_joined: bool) -> String {
-    let (name, clips) = (escaped(&recording.name()), text::count(cards.len(), "clip"));
-    let whole = cards.first().filter(|_| is_joined).map(|card| player(&card.sound, "")).unwrap_or_default();
+fn section_html(Section { recording, cards, digest }: &Section, is_joined: bool) -> String {
+    let name = escaped(&recording.name());
+    let clips = text::count(cards.len(), "clip");
+    let players = cards.first().filter(|_| is_joined).map(|card| player(&card.sound, "")).unwrap_or_default();
     let digest =
         digest.as_ref().map(|(file, secs)| format!("<p>The digest, {}</p>\n{}", text::length(*secs), player(file, "")));
-    let whole = digest.unwrap_or_default() + &whole;
-    let cards: String = cards.iter().map(|own| card(own, recording, is_joined)).collect();
+    let players = digest.unwrap_or_default() + &players;
+    let cards: String = cards.iter().map(|card| card_html(card, recording, is_joined)).collect();
     let duration = text::length(recording.duration_secs());
-    format!("<section>\n<h1>{name}</h1>\n<p>{clips} from {duration}</p>\n{whole}<ol>\n{cards}</ol>\n</section>\n")
+    format!("<section>\n<h1>{name}</h1>\n<p>{clips} from {duration}</p>\n{players}<ol>\n{cards}</ol>\n</section>\n")
 }
 
 fn player(file: &str, fragment: &str) -> String {
@@ -30,11 +31,18 @@ fn player(file: &str, fragment: &str) -> String {
     format!("<audio controls preload=\"none\" src=\"{file}{fragment}\"></audio>\n<a href=\"{file}\">{file}</a>\n")
 }
 
-fn card(Card { sound, picture, segment, clip, placement }: &Card, recording: &Recording, is_joined: bool) -> String {
-    let (picture, [width, height], span) = (escaped(picture), PICTURE_SIZE, segment.span);
+fn card_html(
+    Card { sound, picture, segment, clip, placement }: &Card,
+    recording: &Recording,
+    is_joined: bool,
+) -> String {
+    let picture = escaped(picture);
+    let [width, height] = PICTURE_SIZE;
+    let span = segment.span;
     let [start, end] = [span.start_secs, span.end_secs].map(|secs| text::time(secs, 2));
     let percent = |secs: f64| 100.0 * secs / clip.length_secs();
-    let (left, wide) = (percent(span.start_secs - clip.start_secs), percent(span.length_secs()));
+    let left_percent = percent(span.start_secs - clip.start_secs);
+    let width_percent = percent(span.length_secs());
     let clock = recording.clock_at(span.start_secs).map(|clock| {
         format!(
             "{} {}",
@@ -42,19 +50,20 @@ fn card(Card { sound, picture, segment, clip, placement }: &Card, recording: &Re
             clock.time_text(0)
         )
     });
-    let (title, times) = (escaped(&segment.annotation().title()), format!("{start} – {end}"));
+    let title = escaped(&segment.annotation().title());
+    let times = format!("{start} – {end}");
     let (heading, times) = if title.is_empty() { (times, None) } else { (title, Some(times)) };
     let details =
         [times, Some(text::length(span.length_secs())), clock].into_iter().flatten().collect::<Vec<_>>().join(" · ");
     let note = Some(escaped(&segment.annotation().note)).filter(|note| !note.is_empty());
     let note = note.map(|note| format!("<p class=\"note\">{note}</p>\n")).unwrap_or_default();
-    let top = text::frequency(f64::from(recording.rate_hz_at(clip.middle_secs())) / 2.0);
+    let top_frequency = text::frequency(f64::from(recording.rate_hz_at(clip.middle_secs())) / 2.0);
     let fragment = format!("#t={:.3},{:.3}", placement.span.start_secs, placement.span.end_secs);
     let player = player(sound, if is_joined { &fragment } else { "" });
     format!(
         r#"<li>
-<figure><img src="{picture}" width="{width}" height="{height}" loading="lazy" alt="Spectrogram from {start} to {end}"><small>{top}</small></figure>
-<div class="span" style="margin-left:{left:.1}%;width:{wide:.1}%"></div>
+<figure><img src="{picture}" width="{width}" height="{height}" loading="lazy" alt="Spectrogram from {start} to {end}"><small>{top_frequency}</small></figure>
+<div class="span" style="margin-left:{left_percent:.1}%;width:{width_percent:.1}%"></div>
 <h2>{heading}</h2>
 <p>{details}</p>
 {note}{player}</li>

@@ -10,19 +10,20 @@ use crate::project::Segment;
 /// The width and height of a clip's picture, in pixels.
 pub const PICTURE_SIZE: [usize; 2] = [720, 270];
 
+/// The clips of one recording.
 pub struct Section {
     pub recording: Arc<Recording>,
     pub cards: Vec<Card>,
-    /// Its file, and its length.
+    /// The digest's file name, and its length in seconds.
     pub digest: Option<(String, f64)>,
 }
 
-/// A clip that has been written. Its files' names hold nothing that means anything in a URL.
+/// A clip that has been written. Its files' names hold no characters that are special in a URL.
 pub struct Card {
     pub sound: String,
     pub picture: String,
     pub segment: Segment,
-    /// On the recording's timeline, with the padding.
+    /// The clip's span on the recording's timeline, with the padding.
     pub clip: Span,
     pub placement: Placement,
 }

@@ -37,7 +37,7 @@ fn peak(samples: &[f64]) -> f64 {
 }
 
 #[test]
-fn flac_holds_the_very_samples_with_attack_and_release() {
+fn flac_holds_the_exact_samples_with_attack_and_release() {
     for encoding in [Encoding::U8, Encoding::I16, Encoding::I24] {
         let mut scene = Scene::of_channels(&[Scene::bed(8000, 3.0).burst(0.0, 3.0), Scene::bed(8000, 3.0)]);
         scene.format.encoding = encoding;
@@ -62,7 +62,7 @@ fn floats_over_full_scale_are_turned_down_for_flac_and_not_clipped() {
 }
 
 #[test]
-fn resampling_keeps_time_and_level_and_folds_nothing_back() {
+fn resampling_keeps_time_and_level_and_does_not_alias() {
     for (from_hz, to_hz) in [(44_100, 48_000), (48_000, 44_100), (384_000, 8000), (8000, 96_000), (22_051, 16_000)] {
         let too_high = if from_hz > to_hz { 0.3 } else { 0.0 };
         let scene =
@@ -98,8 +98,8 @@ fn a_clip_is_faded_and_normalised_and_silence_stays_silent() {
 
 #[test]
 fn one_file_holds_every_clip_with_its_marker_and_the_manifest_says_where() {
-    let (mono, stereo) =
-        (Scene::bed(8000, 2.0), Scene::of_channels(&[Scene::bed(16_000, 2.0), Scene::silence(16_000, 2.0)]));
+    let mono = Scene::bed(8000, 2.0);
+    let stereo = Scene::of_channels(&[Scene::bed(16_000, 2.0), Scene::silence(16_000, 2.0)]);
     let saved = Saved::joined(&[("1.wav", &mono), ("2.wav", &stereo)]);
     let options = ClipOptions { gap_secs: Some(0.25), has_manifest: true, ..ClipOptions::default() };
     let (folder, _) = export(&saved, options, &[(0.5, 1.0, "=SUM(A1)"), (2.5, 3.5, "b")], [0.0; 2]);
@@ -131,11 +131,11 @@ fn one_file_holds_every_clip_with_its_marker_and_the_manifest_says_where() {
 fn names_follow_the_pattern_and_are_safe_on_any_system() {
     let saved = Saved::joined(&[("20240101_235950.wav", &Scene::silence(1000, 99.0))]);
     let stem = |pattern: &str, label: &str| {
-        let words = Annotation { label: label.to_owned(), name: "Big one".to_owned(), ..Annotation::default() };
+        let annotation = Annotation { label: label.to_owned(), name: "Big one".to_owned(), ..Annotation::default() };
         pattern.parse::<NamePattern>().unwrap().stem(
             &saved.recording,
             "007",
-            &Segment::new(Span::new(63.9, 65.0)).with_annotation(words),
+            &Segment::new(Span::new(63.9, 65.0)).with_annotation(annotation),
         )
     };
     assert_eq!(stem("{label}-{clock}_{time}_{verdict}", "../x"), "x-20240102_000053_0h01m03s_unreviewed");
@@ -155,10 +155,14 @@ fn cancelling_at_any_moment_leaves_only_whole_clips() {
     let saved = Scene::bed(8000, 60.0).saved();
     for (format, gap_secs) in [(ClipFormat::Wav, None), (ClipFormat::Flac, None), (ClipFormat::Wav, Some(0.0))] {
         for limit in [0.1, 0.25, 0.6, 0.75] {
-            let (folder, handle) = (tempfile::tempdir().unwrap(), Arc::new(std::sync::OnceLock::<Progress>::new()));
-            let own = Arc::clone(&handle);
-            let progress =
-                Progress::new(move |share| own.get().filter(|_| share >= limit).into_iter().for_each(Progress::cancel));
+            let folder = tempfile::tempdir().unwrap();
+            let handle = Arc::new(std::sync::OnceLock::<Progress>::new());
+            let shared_handle = Arc::clone(&handle);
+            let progress = Progress::new(move |share| {
+                if let Some(progress) = shared_handle.get().filter(|_| share >= limit) {
+                    progress.cancel();
+                }
+            });
             handle.get_or_init(|| progress.clone());
             let mut export =
                 Export::new(folder.path(), ClipOptions { format, gap_secs, ..named("x") }, Default::default(), &[])

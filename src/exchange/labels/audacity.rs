@@ -5,11 +5,11 @@ use std::io::{self, Write};
 
 use super::file::{LabelFile, Row};
 use super::lines::{at_line, one_line};
-use super::numbers::{self, Spelling};
+use super::numbers::{self, NumberStyle};
 use crate::base::{TextFile, text};
 use crate::project::{Annotation, Segment};
 
-const UNKNOWN: &str = "it is not a label file that Earmark knows: no header names a start column, and its lines do \
+const UNKNOWN_FORMAT: &str = "it is not a label file that Earmark knows: no header names a start column, and its lines do \
                        not begin with a start and an end";
 
 pub fn has_band_lines(file: &TextFile) -> bool {
@@ -26,10 +26,13 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
     });
     let lines: Vec<_> = lines.into_iter().map(|(number, line)| (number, fields(line, has_commas))).collect();
     let times = lines.iter().flat_map(|(_, (first, second, _))| [*first, *second]);
-    let spelling = Spelling::of(times.filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit())), [], b'\t');
-    let (secs, mut first_heading) = (|text: &str| spelling.secs(text, 1.0), None);
+    let number_style = NumberStyle::of(times.filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit())), [], b'\t');
+    let secs = |text: &str| number_style.secs(text, 1.0);
+    let mut first_heading = None;
     for (number, (first, second, rest)) in &lines {
-        let (first, second, at_line) = (*first, *second, at_line(*number));
+        let first = *first;
+        let second = *second;
+        let at_line = at_line(*number);
         let is_heading = first.starts_with(|c: char| c.is_alphabetic() || c == '#')
             && secs(second).is_err()
             && secs(rest.split('\t').next().unwrap_or_default()).is_err();
@@ -37,7 +40,7 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
             let row =
                 labels.rows.last_mut().ok_or_else(|| at_line("a frequency line comes before any label".to_owned()))?;
             let high = rest.split(['\t', ';']).next().unwrap_or_default();
-            let [low, high] = [second, high].map(|text| spelling.hz(text, 1.0).map_err(at_line));
+            let [low, high] = [second, high].map(|text| number_style.hz(text, 1.0).map_err(at_line));
             row.segment.band_hz = numbers::band([low?, high?]).map_err(at_line)?;
         } else if first == "#" || (labels.rows.is_empty() && is_heading) {
             first_heading.get_or_insert(*number);
@@ -52,17 +55,17 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
                 let cause = "it has three numbers and no header, so the end cannot be told; add one, such as TIME,VALUE,DURATION,LABEL";
                 return Err(at_line(cause.to_owned()));
             }
-            // A lone time is a point, but an empty cell before the text is a lost end.
+            // A lone time is a point, but an empty cell before the text is a missing end.
             let end = if second.is_empty() && rest.is_empty() { first } else { second };
             let span = numbers::span(secs(first).map_err(at_line)?, secs(end).map_err(at_line)?).map_err(at_line)?;
             // BirdNET puts its confidence after the text.
             let segment =
-                match spelling.number(fourth).ok().filter(|number| !has_commas && (0.0..=1.0).contains(number)) {
+                match number_style.number(fourth).ok().filter(|number| !has_commas && (0.0..=1.0).contains(number)) {
                     Some(confidence) => {
                         labels.columns = vec!["Confidence".to_owned()];
-                        let words = Annotation { label: third.to_owned(), ..Annotation::default() }
+                        let annotation = Annotation { label: third.to_owned(), ..Annotation::default() }
                             .with_cells(vec![fourth.replace(',', ".")]);
-                        Segment { strength: Some(confidence as f32), ..Segment::new(span) }.with_annotation(words)
+                        Segment { strength: Some(confidence as f32), ..Segment::new(span) }.with_annotation(annotation)
                     }
                     None => Segment::new(span).with_label(rest),
                 };
@@ -70,7 +73,7 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
         }
     }
     if let Some(line) = first_heading.filter(|_| labels.rows.is_empty()) {
-        return Err(format!("line {line}: {UNKNOWN}"));
+        return Err(format!("line {line}: {UNKNOWN_FORMAT}"));
     }
     if has_commas && first_heading.is_none() {
         labels.warn("it has no header, so its columns were read as start, end and label".to_owned());
@@ -95,7 +98,8 @@ pub fn write(out: &mut dyn Write, segments: &[Segment]) -> io::Result<()> {
     Ok(())
 }
 
-/// Two fields and the rest. Spreadsheets put semicolons or commas for the tabs, and people spaces.
+/// Splits a line into its first two fields and the rest. Spreadsheets put semicolons or commas in place of the tabs,
+/// and people put spaces.
 fn fields(line: &str, has_commas: bool) -> (&str, &str, Cow<'_, str>) {
     let line = line.trim();
     let separator = if has_commas { &[','][..] } else { &['\t', ';', '|'] }
@@ -106,9 +110,9 @@ fn fields(line: &str, has_commas: bool) -> (&str, &str, Cow<'_, str>) {
     let (first, rest) = line.split_once(separator).unwrap_or((line, ""));
     let (second, rest) = rest.trim_start_matches(' ').split_once(separator).unwrap_or((rest, ""));
     // Audacity never quotes, so quotes belong to the text unless a spreadsheet has been at the line.
-    let is_respelt = line.starts_with('"') || !['\t', ' '].contains(&separator);
-    let rest = rest.trim_matches(|c: char| c.is_whitespace() || (is_respelt && c == separator));
-    let quoted = rest.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|_| is_respelt);
+    let is_from_spreadsheet = line.starts_with('"') || !['\t', ' '].contains(&separator);
+    let rest = rest.trim_matches(|c: char| c.is_whitespace() || (is_from_spreadsheet && c == separator));
+    let quoted = rest.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|_| is_from_spreadsheet);
     let rest = quoted.map_or(rest.into(), |inner| inner.replace("\"\"", "\"").into());
     (first.trim().trim_matches('"'), second.trim().trim_matches('"'), rest)
 }

@@ -22,7 +22,8 @@ pub enum Role {
     Clock,
 }
 
-/// Roles are handed out in this order, and for each the first of its names that is there wins.
+/// The column names for each role, as keys. Roles are handed out in this order, and for each the first of its names
+/// that is there wins.
 const NAMES: [(Role, &str); 17] = [
     (Role::Start, "begintime starttime start begin onset onsettime tmin offset time position in from"),
     (Role::End, "endtime end stop stoptime offsettime tmax out to offset"),
@@ -42,7 +43,8 @@ const NAMES: [(Role, &str); 17] = [
     (Role::Channel, "channel"),
     (Role::Clock, "clock"),
 ];
-/// These give a segment a field and are kept as columns too, so that a program's own answer outlives a correction.
+/// Columns with these keys fill a segment's field and are kept as extra columns too, so that another program's answer
+/// outlives a correction.
 const ALSO_KEPT: &str = "commonname species scientificname autoid confidence score probability beginfile deltatime \
                          selection channel";
 const UNITS: [(&str, f64); 8] = [
@@ -56,7 +58,7 @@ const UNITS: [(&str, f64); 8] = [
     ("khz", 1e3),
 ];
 
-/// A name in lower case without spaces, signs or unit, and what takes its unit to seconds or hertz.
+/// A column's name in lower case without spaces, signs or unit, and the factor that takes its unit to seconds or hertz.
 pub fn key(name: &str) -> (String, Option<f64>) {
     let name = name.trim().to_lowercase();
     let mut words: Vec<&str> = name.split(|c: char| !c.is_alphanumeric() && c != '#').collect();
@@ -65,6 +67,7 @@ pub fn key(name: &str) -> (String, Option<f64>) {
     (words[..words.len() - usize::from(unit.is_some())].concat(), unit.map(|&(_, scale)| scale))
 }
 
+/// Which column of a table has which role.
 pub struct Roles {
     keys: Vec<(String, Option<f64>)>,
     given: Vec<(Role, usize)>,
@@ -74,13 +77,13 @@ impl Roles {
     pub fn of(names: &[String]) -> Self {
         let mut roles = Self { keys: names.iter().map(|name| key(name)).collect(), given: Vec::new() };
         for (role, names) in NAMES {
-            let is_free = |at: usize, name| roles.keys[at].0 == name && roles.role_of(at).is_none();
-            let free = names.split(' ').filter_map(|name| (0..roles.keys.len()).find(|&at| is_free(at, name)));
+            let is_free = |index: usize, name| roles.keys[index].0 == name && roles.role_of(index).is_none();
+            let free = names.split(' ').filter_map(|name| (0..roles.keys.len()).find(|&index| is_free(index, name)));
             // "Start (s)" is meant for machines, and "Start time" beside it is likely the clock's.
-            let is_in_time = matches!(role, Role::Start | Role::End);
+            let is_time_role = matches!(role, Role::Start | Role::End);
             let column = free
-                .min_by_key(|&at| !(is_in_time && roles.keys[at].1.is_some() && !roles.is_ours()))
-                .filter(|&at| roles.allows(role, at));
+                .min_by_key(|&index| !(is_time_role && roles.keys[index].1.is_some() && !roles.is_from_earmark()))
+                .filter(|&index| roles.allows(role, index));
             roles.given.extend(column.map(|column| (role, column)));
         }
         // "Source" is a file only beside its start. On its own it is more likely who or what made the sound.
@@ -92,7 +95,7 @@ impl Roles {
         roles
     }
 
-    /// Some names mean something only in one program's table.
+    /// Whether `column` may have `role`. Some names mean something only in one program's table.
     fn allows(&self, role: Role, column: usize) -> bool {
         match role {
             Role::Strength if self.keys[column].0 == "value" => self.key_of(Role::Start) == "time",
@@ -103,13 +106,13 @@ impl Roles {
         }
     }
 
-    /// Whether it was written by Earmark, whose own columns come first.
-    pub fn is_ours(&self) -> bool {
+    /// Whether the table was written by Earmark, which puts its fixed columns before any imported ones.
+    pub fn is_from_earmark(&self) -> bool {
         self.keys.iter().any(|(key, _)| key == "sourcestart")
     }
 
     pub fn column(&self, role: Role) -> Option<usize> {
-        self.given.iter().find(|(own, _)| *own == role).map(|&(_, column)| column)
+        self.given.iter().find(|(given_role, _)| *given_role == role).map(|&(_, column)| column)
     }
 
     pub fn key_of(&self, role: Role) -> &str {
@@ -124,19 +127,20 @@ impl Roles {
         self.given.len()
     }
 
-    /// Whether it is carried along as an extra column.
+    /// Whether `column` is kept as an extra column of the labels.
     pub fn is_extra(&self, column: usize) -> bool {
         let key = self.keys[column].0.as_str();
         match self.role_of(column) {
             Some(_) => ALSO_KEPT.split(' ').any(|kept| kept == key),
-            // Our own table's first column names the whole recording.
+            // The `file` column of Earmark's table names the whole recording.
             None => {
-                self.key_of(Role::File) != "source" || self.keys.iter().position(|own| own.0 == "file") != Some(column)
+                self.key_of(Role::File) != "source"
+                    || self.keys.iter().position(|(key, _)| key == "file") != Some(column)
             }
         }
     }
 
     fn role_of(&self, column: usize) -> Option<Role> {
-        self.given.iter().find(|(_, own)| *own == column).map(|&(role, _)| role)
+        self.given.iter().find(|(_, given_column)| *given_column == column).map(|&(role, _)| role)
     }
 }

@@ -1,4 +1,4 @@
-//! CUE sheets. A track has only a start; its end is the gap before the next, or a remark of ours.
+//! CUE sheets. A track has only a start. It ends at the gap before the next, or as Earmark's `REM SEGMENT_LENGTH` says.
 
 use std::io::{self, Write};
 
@@ -25,7 +25,7 @@ struct Track {
     cells: [String; 3],
 }
 
-/// The first word in capitals, and the rest.
+/// Splits a line into its first word, in capitals, and the rest.
 fn command(line: &str) -> (String, &str) {
     let (word, rest) = line.trim().split_once(char::is_whitespace).unwrap_or((line.trim(), ""));
     (word.to_uppercase(), rest.trim())
@@ -40,7 +40,8 @@ pub fn recognises(file: &TextFile) -> bool {
 }
 
 pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
-    let (mut files, mut tracks) = (vec![String::new()], Vec::<Track>::new());
+    let mut files = vec![String::new()];
+    let mut tracks = Vec::<Track>::new();
     for (line, text) in file.lines() {
         let (word, rest) = command(text);
         let (second, value) = command(rest);
@@ -52,22 +53,25 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
             ("INDEX", Some(track)) => {
                 let number: usize = second.parse().map_err(|_| format!("line {line}: an INDEX needs its number"))?;
                 let place = Some((files.len() - 1, frames(value).map_err(at_line(line))?));
-                track.indices.get_mut(number).into_iter().for_each(|index| *index = place);
+                if let Some(index) = track.indices.get_mut(number) {
+                    *index = place;
+                }
             }
             ("TITLE", Some(track)) => track.title = unquoted(rest),
             ("REM", Some(track)) if second == "SEGMENT_LENGTH" => {
                 track.length_frames = Some(frames(value).map_err(at_line(line))?)
             }
             (_, Some(track)) => {
-                let column = COLUMNS.iter().position(|name| name.eq_ignore_ascii_case(&word));
-                column.into_iter().for_each(|column| track.cells[column] = unquoted(rest));
+                if let Some(column) = COLUMNS.iter().position(|name| name.eq_ignore_ascii_case(&word)) {
+                    track.cells[column] = unquoted(rest);
+                }
             }
             (_, None) => {}
         }
     }
     let used: Vec<usize> =
-        (0..COLUMNS.len()).filter(|&at| tracks.iter().any(|track| !track.cells[at].is_empty())).collect();
-    labels.columns = used.iter().map(|&at| COLUMNS[at].to_owned()).collect();
+        (0..COLUMNS.len()).filter(|&column| tracks.iter().any(|track| !track.cells[column].is_empty())).collect();
+    labels.columns = used.iter().map(|&column| COLUMNS[column].to_owned()).collect();
     for (index, track) in tracks.iter().enumerate() {
         let (file, start) =
             track.indices[1].ok_or_else(|| format!("line {}: the track has no INDEX 01", track.line))?;
@@ -78,9 +82,9 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
             return Err(format!("line {}: the track starts after the next one", track.line));
         }
         let secs = |frames: u64| frames as f64 / FRAMES_PER_SEC as f64;
-        let words = Annotation { label: track.title.clone(), ..Annotation::default() };
-        let words = words.with_cells(used.iter().map(|&at| track.cells[at].clone()).collect());
-        let segment = Segment::new(Span::new(secs(start), end.map_or(f64::INFINITY, secs))).with_annotation(words);
+        let annotation = Annotation { label: track.title.clone(), ..Annotation::default() };
+        let annotation = annotation.with_cells(used.iter().map(|&column| track.cells[column].clone()).collect());
+        let segment = Segment::new(Span::new(secs(start), end.map_or(f64::INFINITY, secs))).with_annotation(annotation);
         labels.rows.push(Row { file: files[file].clone(), ..Row::new(track.line, segment) });
     }
     Ok(())
@@ -91,6 +95,7 @@ fn unquoted(text: &str) -> String {
     inner.unwrap_or(text).trim().to_owned()
 }
 
+/// Parses `minutes:seconds:frames` into frames of 1/75 s.
 fn frames(text: &str) -> Result<u64, String> {
     let parts: Option<Vec<u64>> = text.split(':').map(|part| part.parse::<u32>().ok().map(u64::from)).collect();
     match parts.as_deref() {
@@ -127,14 +132,16 @@ pub fn write(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
     let places: Vec<_> = labels.segments.iter().map(place).collect();
     for (index, (segment, &(file, start, end))) in labels.segments.iter().zip(&places).enumerate() {
         let in_same_file = |other: Option<usize>| places.get(other?).filter(|other| other.0 == file);
-        let (before, after) = (in_same_file(index.checked_sub(1)), in_same_file(Some(index + 1)));
+        let before = in_same_file(index.checked_sub(1));
+        let after = in_same_file(Some(index + 1));
         if before.is_none() {
             let kind = if recording.files()[file].contents.description == "MP3" { "MP3" } else { "WAVE" };
             writeln!(out, "FILE {} {kind}", quoted(&recording.name_of_file(file)))?;
         }
         writeln!(out, "  TRACK {:02} AUDIO", index + 1)?;
-        let cell =
-            |name: &str| labels.column(&name.to_lowercase()).map_or("", |at| segment.annotation().cell(at)).to_owned();
+        let cell = |name: &str| {
+            labels.column(&name.to_lowercase()).map_or("", |column| segment.annotation().cell(column)).to_owned()
+        };
         for (name, text) in
             [("Title", segment.annotation().title())].into_iter().chain(COLUMNS.map(|name| (name, cell(name))))
         {
@@ -158,7 +165,7 @@ pub fn write(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
     Ok(())
 }
 
-/// The format cannot escape a quote.
+/// Quotes text for a CUE sheet. The format cannot escape a double quote, so that becomes a single one.
 pub fn cue_text(text: &str) -> String {
     format!("\"{}\"", one_line(text).replace('"', "'"))
 }

@@ -15,12 +15,14 @@ pub struct LabelFile {
 }
 
 impl LabelFile {
-    /// The audio files that its rows name, looked for from its own folder and then from the current one.
+    /// The audio files that the rows name, looked for from the label file's folder and then from the current one. Those
+    /// that are missing are added to `failures`.
     pub fn audio_files(&self, failures: &mut Vec<Error>) -> Result<Vec<PathBuf>> {
         let names: BTreeSet<&str> =
             self.rows.iter().map(|row| row.file.as_str()).filter(|name| !name.is_empty()).collect();
-        let (folder, mut found, mut missing) =
-            (self.path.parent().unwrap_or(Path::new("")), BTreeSet::new(), Vec::new());
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        let mut found = BTreeSet::new();
+        let mut missing = Vec::new();
         for name in names {
             match [folder.join(name), name.into()].into_iter().find(|path| path.is_file()) {
                 Some(path) => drop(found.insert(std::path::absolute(&path).at(&path)?)),
@@ -28,10 +30,10 @@ impl LabelFile {
             }
         }
         if found.is_empty() {
-            let lack = missing
+            let cause = missing
                 .first()
                 .map_or("it names no audio file".to_owned(), |first| format!("{} is not there", first.display()));
-            return Err(Error::file(&self.path, format!("{lack}; open the recording first, and then these labels")));
+            return Err(Error::file(&self.path, format!("{cause}; open the recording first, and then these labels")));
         }
         failures.extend(missing.into_iter().map(|path| Error::file(path, "the labels name it, but it is not there")));
         Ok(found.into_iter().collect())
@@ -42,24 +44,25 @@ impl LabelFile {
     }
 }
 
+/// One label, with its times as the label file gives them.
 pub struct Row {
     pub line: usize,
-    /// An end at infinity is the end of its audio file.
+    /// An end at infinity stands for the end of the row's audio file.
     pub segment: Segment,
-    /// The audio file as the row names it, or nothing.
+    /// The audio file as the row names it. Empty if it names none.
     pub file: String,
-    /// How far into that file it starts, where the row's own times run on over several.
+    /// How far into that file the row starts, in a table whose times run on over several files.
     pub offset_secs: Option<f64>,
-    /// Raven's times do so even without an offset.
-    pub may_run_on: bool,
+    /// Whether the times may run on over several files even without an offset, as Raven's do.
+    pub has_running_times: bool,
 }
 
 impl Row {
     pub fn new(line: usize, segment: Segment) -> Self {
-        Self { line, segment, file: String::new(), offset_secs: None, may_run_on: false }
+        Self { line, segment, file: String::new(), offset_secs: None, has_running_times: false }
     }
 
-    /// Where its file starts, in the table's own time.
+    /// Where the row's audio file starts in the table's time. `None` for a row without an offset.
     pub fn origin_secs(&self) -> Option<f64> {
         Some(self.segment.span.start_secs - self.offset_secs?)
     }

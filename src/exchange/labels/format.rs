@@ -45,7 +45,7 @@ impl LabelFormat {
         matches!(self, Self::Raven | Self::Csv | Self::Json)
     }
 
-    /// What it has a place for.
+    /// A sentence for the user that says what the format can store.
     pub fn holds(self) -> &'static str {
         match self {
             Self::Raven | Self::Csv | Self::Json => {
@@ -59,7 +59,7 @@ impl LabelFormat {
         }
     }
 
-    /// How a file's name ends. Raven looks for its own ending.
+    /// The end of a file name in this format, after the first dot. Raven looks for `selections.txt`.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Audacity => "labels.txt",
@@ -73,7 +73,7 @@ impl LabelFormat {
         }
     }
 
-    /// `path` is where `out` leads, for errors.
+    /// Writes `labels` in this format. `path` is where `out` leads, for errors.
     pub fn write(
         self,
         (out, path): (&mut dyn Write, &Path),

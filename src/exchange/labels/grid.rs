@@ -18,7 +18,8 @@ pub struct Record {
     pub cells: Vec<String>,
 }
 
-/// Of the lines above the first that begins with two times, the one that names a start and the most other columns.
+/// Finds the header among the lines above the first that begins with two times. It is the line that names a start
+/// column and the most other known columns; one that names an end or a length is preferred.
 pub fn find_header(file: &TextFile) -> Option<Header> {
     let is_data = |line: &str| {
         let mut cells = line.split(['\t', ';', ',']).map(|cell| text::parse_time(cell.trim_matches([' ', '"'])));
@@ -33,8 +34,8 @@ pub fn find_header(file: &TextFile) -> Option<Header> {
     });
     let scored = candidates.filter_map(|header| {
         let roles = Roles::of(&header.names);
-        let (start, has_end) =
-            (roles.column(Role::Start)?, roles.column(Role::End).or(roles.column(Role::Length)).is_some());
+        let start = roles.column(Role::Start)?;
+        let has_end = roles.column(Role::End).or(roles.column(Role::Length)).is_some();
         // A title may well hold the word "time", but then no time stands under it.
         let is_over_a_time = || {
             let (line, next) = file.lines().skip(header.line).find(|(_, line)| !line.trim().is_empty())?;
@@ -50,8 +51,8 @@ pub fn records(file: &TextFile, header: &Header) -> Result<Vec<Record>, String> 
     let body = file.text().splitn(header.line + 1, '\n').nth(header.line).unwrap_or_default();
     // Raven and BirdNET never quote, so between tabs a stray quote is part of the text.
     let stray = stray_quote(body.as_bytes(), header.separator);
-    if let Some(at) = stray.filter(|_| header.separator != b'\t') {
-        let line = header.line + 1 + body[..at].matches('\n').count();
+    if let Some(offset) = stray.filter(|_| header.separator != b'\t') {
+        let line = header.line + 1 + body[..offset].matches('\n').count();
         return Err(format!("line {line}: a cell opens a quotation mark and does not end with one"));
     }
     Ok(split(body, header.separator, header.line + 1, stray.is_none()))
@@ -64,7 +65,7 @@ fn split(text: &str, separator: u8, first_line: usize, has_quotes: bool) -> Vec<
         let position = record.position()?;
         // The reader gives the place where it began to look, which is before any empty lines.
         let empty_lines = text.as_bytes()[position.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count();
-        let cells: Vec<String> = record.iter().map(|text| cell::unguarded(text.trim()).to_owned()).collect();
+        let cells: Vec<String> = record.iter().map(|text| cell::unescape_formula(text.trim()).to_owned()).collect();
         let line = first_line + position.line() as usize - 1 + empty_lines;
         cells.iter().any(|cell| !cell.is_empty()).then_some(Record { line, cells })
     };
@@ -72,27 +73,31 @@ fn split(text: &str, separator: u8, first_line: usize, has_quotes: bool) -> Vec<
     reader.from_reader(text.as_bytes()).into_records().flatten().filter_map(record).collect()
 }
 
-/// The first quote that opens a cell and does not close it. The reader would silently swallow the rows after it.
+/// The byte offset of the first quote that opens a cell and does not close it. The CSV reader would silently swallow
+/// the rows after it.
 fn stray_quote(bytes: &[u8], separator: u8) -> Option<usize> {
     let is_boundary = |byte: Option<&u8>| byte.is_none_or(|&byte| byte == separator || byte == b'\n');
-    let mut at = 0;
-    while at < bytes.len() {
-        if bytes[at] == b'"' && (at == 0 || is_boundary(bytes.get(at - 1))) {
-            let opening = at;
+    let mut offset = 0;
+    while offset < bytes.len() {
+        if bytes[offset] == b'"' && (offset == 0 || is_boundary(bytes.get(offset - 1))) {
+            let opening = offset;
             loop {
-                let Some(ahead) = bytes[at + 1..].iter().position(|&byte| byte == b'"') else { return Some(opening) };
-                at += ahead + 2;
-                if bytes.get(at) != Some(&b'"') {
+                let Some(ahead) = bytes[offset + 1..].iter().position(|&byte| byte == b'"') else {
+                    return Some(opening);
+                };
+                offset += ahead + 2;
+                if bytes.get(offset) != Some(&b'"') {
                     break;
                 }
             }
             // Two ditto marks, one under the other, enclose the end of one row and the start of the next.
-            let holds_rows = separator == b'\t' && [b'\n', b'\t'].iter().all(|byte| bytes[opening..at].contains(byte));
-            if holds_rows || !is_boundary(bytes[at..].iter().find(|&&byte| byte != b' ')) {
+            let holds_rows =
+                separator == b'\t' && [b'\n', b'\t'].iter().all(|byte| bytes[opening..offset].contains(byte));
+            if holds_rows || !is_boundary(bytes[offset..].iter().find(|&&byte| byte != b' ')) {
                 return Some(opening);
             }
         }
-        at += 1;
+        offset += 1;
     }
     None
 }

@@ -14,7 +14,7 @@ struct RecordingLine {
     file: String,
     #[serde(default)]
     columns: Vec<String>,
-    segments: Vec<Checked>,
+    segments: Vec<CheckedSegment>,
 }
 
 #[derive(Deserialize)]
@@ -37,12 +37,12 @@ struct Fields {
     others: Map<String, Value>,
 }
 
-/// Checked while it is parsed, so that the error gets its line and column.
+/// A segment that is checked while it is parsed, so that an error gets its line and column.
 #[derive(Deserialize)]
 #[serde(try_from = "Fields")]
-struct Checked(Segment, Fields);
+struct CheckedSegment(Segment, Fields);
 
-impl TryFrom<Fields> for Checked {
+impl TryFrom<Fields> for CheckedSegment {
     type Error = String;
 
     fn try_from(fields: Fields) -> Result<Self, String> {
@@ -83,20 +83,20 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
         )
     })?;
     for (line, RecordingLine { file, columns, segments }) in (1..).zip(lines) {
-        // These repeat what a segment has already.
+        // These fields repeat what a segment has already, so they do not become columns.
         let is_derived = {
             let is_play = columns == TrackMatch::columns();
             move |name: &str| name == "clock" || (is_play && name == "confidence")
         };
-        columns.into_iter().for_each(|name| _ = column(&mut labels.columns, name));
-        for Checked(segment, fields) in segments {
+        columns.into_iter().for_each(|name| _ = column_index(&mut labels.columns, name));
+        for CheckedSegment(segment, fields) in segments {
             let mut cells = Vec::new();
             for (name, value) in
                 fields.columns.into_iter().chain(fields.others.into_iter().filter(|(name, _)| !is_derived(name)))
             {
-                let at = column(&mut labels.columns, name);
-                cells.resize(cells.len().max(at + 1), String::new());
-                cells[at] = match value {
+                let index = column_index(&mut labels.columns, name);
+                cells.resize(cells.len().max(index + 1), String::new());
+                cells[index] = match value {
                     Value::Null => String::new(),
                     Value::String(text) => text,
                     other => other.to_string(),
@@ -108,14 +108,15 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
                 Some((source, secs)) => (source, Some(secs)),
                 None => (file.clone(), None),
             };
-            labels.rows.push(Row { line, segment, file, offset_secs, may_run_on: false });
+            labels.rows.push(Row { line, segment, file, offset_secs, has_running_times: false });
         }
     }
     Ok(())
 }
 
-fn column(columns: &mut Vec<String>, name: String) -> usize {
-    columns.iter().position(|own| *own == name).unwrap_or_else(|| {
+/// The index of the column called `name`, which is added if there is none.
+fn column_index(columns: &mut Vec<String>, name: String) -> usize {
+    columns.iter().position(|existing| *existing == name).unwrap_or_else(|| {
         columns.push(name);
         columns.len() - 1
     })

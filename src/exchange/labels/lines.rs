@@ -1,6 +1,6 @@
 //! Helpers for the formats that are read and written line by line.
 
-/// For formats in which a tab or a line's end would start a new field or row.
+/// Replaces tabs and line ends by spaces, for formats in which they would start a new field or row.
 pub fn one_line(text: &str) -> String {
     text.replace(['\t', '\n', '\r'], " ")
 }

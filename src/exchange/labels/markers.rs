@@ -29,7 +29,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<Row>> {
     if rows.is_empty() { Err(Error::file(path, "it is a WAV file with no markers in it")) } else { Ok(rows) }
 }
 
-/// Those that the recorder, or an editor, left in the recording's own files.
+/// The markers that the recorder, or an editor, left in the recording's audio files.
 pub fn own_markers(recording: &Recording) -> Result<Labels> {
     let mut segments = Vec::new();
     for (file, &start_secs) in recording.files().iter().zip(recording.file_starts_secs()) {
@@ -42,6 +42,7 @@ pub fn own_markers(recording: &Recording) -> Result<Labels> {
     Ok(Labels { columns: Vec::new(), segments })
 }
 
+/// Writes the whole recording as one WAV file, with a marker for each segment.
 pub(super) fn write_copy(
     out: &mut dyn Write,
     path: &Path,

@@ -7,47 +7,50 @@ const LATEST_SECS: f64 = 1e9;
 
 /// Which decimal marks a file's numbers show.
 #[derive(Clone, Copy, Default)]
-pub struct Spelling {
-    /// For the point and the comma: whether a number has it, and whether one has it where it cannot group thousands.
+pub struct NumberStyle {
+    /// For each of [`MARKS`]: whether any number has it.
     is_seen: [bool; 2],
-    is_sure: [bool; 2],
-    /// Whether a time has neither, as the small ones would if the others were grouped.
+    /// For each of [`MARKS`]: whether a number has it where it cannot group thousands.
+    is_decimal: [bool; 2],
+    /// Whether some time has neither mark, as those under 1,000 would if the marks grouped thousands.
     has_whole_times: bool,
     separator: u8,
 }
 
 const MARKS: [char; 2] = ['.', ','];
 
-impl Spelling {
+impl NumberStyle {
+    /// Learns the style from a file's time cells and its other numeric cells. `separator` is the byte between cells.
     pub fn of<'a>(
         times: impl IntoIterator<Item = &'a str>,
         others: impl IntoIterator<Item = &'a str>,
         separator: u8,
     ) -> Self {
-        let mut spelling = Self { separator, ..Self::default() };
+        let mut number_style = Self { separator, ..Self::default() };
         for (number, is_time) in
             times.into_iter().map(|time| (time, true)).chain(others.into_iter().map(|other| (other, false)))
         {
             match last_mark(number) {
                 Some(mark) => {
-                    spelling.is_seen[mark] = true;
-                    spelling.is_sure[mark] |= !could_be_thousands(number);
+                    number_style.is_seen[mark] = true;
+                    number_style.is_decimal[mark] |= !could_be_thousands(number);
                 }
-                None => spelling.has_whole_times |= is_time && !number.is_empty() && number != "0",
+                None => number_style.has_whole_times |= is_time && !number.is_empty() && number != "0",
             }
         }
-        spelling
+        number_style
     }
 
     pub fn number(self, text: &str) -> Result<f64, String> {
-        let number = self.plain(text, false)?.parse().ok().filter(|number: &f64| number.abs() < f32::MAX.into());
+        let number = self.normalised(text, false)?.parse().ok().filter(|number: &f64| number.abs() < f32::MAX.into());
         number.ok_or_else(|| format!("{} is not a number", quoted(text)))
     }
 
-    /// Audacity marks an unset frequency with -1.
+    /// Parses a frequency, which `scale` takes to hertz. A negative one gives `None`, since Audacity marks an unset
+    /// frequency with -1.
     pub fn hz(self, text: &str, scale: f64) -> Result<Option<f32>, String> {
         let hz = self
-            .plain(without_unit(text, "Hz", scale), scale == 1.0)?
+            .normalised(without_unit(text, "Hz", scale), scale == 1.0)?
             .parse::<f64>()
             .ok()
             .map(|number| (number * scale) as f32);
@@ -55,18 +58,19 @@ impl Spelling {
         Ok((hz >= 0.0).then_some(hz))
     }
 
+    /// Parses a time into seconds: `h:mm:ss`, or a number that `scale` takes to seconds.
     pub fn secs(self, text: &str, scale: f64) -> Result<f64, String> {
-        let secs = text::parse_time(&self.plain(without_unit(text, "s", scale), scale != 1.0)?)
+        let secs = text::parse_time(&self.normalised(without_unit(text, "s", scale), scale != 1.0)?)
             .filter(|&secs| secs < LATEST_SECS);
         let scaled = |secs: f64| if text.contains(':') { secs } else { secs / scale.recip() };
         secs.map(scaled).ok_or_else(|| {
             let is_bars = text.split('.').count() == 3 && text.split('.').all(|part| part.parse::<u32>().is_ok());
-            let cure = if is_bars {
+            let advice = if is_bars {
                 "it looks like bars and beats, which need a tempo; export with the ruler in seconds"
             } else {
                 "give seconds or h:mm:ss, such as 12.5 or 1:02:03.5"
             };
-            format!("{} is not a time; {cure}", quoted(text))
+            format!("{} is not a time; {advice}", quoted(text))
         })
     }
 
@@ -77,10 +81,11 @@ impl Spelling {
         if uses_commas && is_number() { cell.replace(',', ".") } else { cell }
     }
 
-    /// Without grouping, and with a decimal point. `is_large` says that values in the thousands are usual.
-    fn plain(self, text: &str, is_large: bool) -> Result<String, String> {
+    /// The number without thousands separators and with a decimal point, or an error if it is ambiguous. `is_large`
+    /// says that values in the thousands are usual.
+    fn normalised(self, text: &str, is_large: bool) -> Result<String, String> {
         let Some(mark) = last_mark(text) else { return Ok(ungrouped(text)) };
-        if could_be_thousands(text) && !self.is_sure[mark] {
+        if could_be_thousands(text) && !self.is_decimal[mark] {
             let is_usual = match (MARKS[mark], self.separator) {
                 ('.', b',') => true,
                 (',', b',') => false,
@@ -88,7 +93,8 @@ impl Spelling {
                 _ => !is_large && !self.has_whole_times,
             };
             if self.is_seen[1 - mark] || !is_usual {
-                let (whole, decimal) = (text.replace(MARKS, ""), text.replace(',', ".").parse().unwrap_or(0.0));
+                let whole = text.replace(MARKS, "");
+                let decimal = text.replace(',', ".").parse().unwrap_or(0.0);
                 return Err(format!(
                     "{} could be {decimal} or {whole}; save it without thousands separators",
                     quoted(text)
@@ -102,19 +108,20 @@ impl Spelling {
     }
 }
 
-/// Only the plain unit, and only where the header names no other.
+/// Strips `unit` from the end of a cell, unless the header names another unit, so that `scale` is not 1.
 fn without_unit<'a>(text: &'a str, unit: &str, scale: f64) -> &'a str {
     text.strip_suffix(unit).filter(|_| scale == 1.0).map_or(text, str::trim_end)
 }
 
+/// The index in [`MARKS`] of the last point or comma in `text`.
 fn last_mark(text: &str) -> Option<usize> {
     text.chars().rev().find_map(|c| MARKS.iter().position(|&mark| mark == c))
 }
 
 fn are_thousands(groups: &[&str]) -> bool {
     let are_digits = groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()));
-    let leads = (1..=3).contains(&groups[0].len()) && !groups[0].starts_with('0');
-    are_digits && leads && groups[1..].iter().all(|group| group.len() == 3)
+    let has_valid_lead = (1..=3).contains(&groups[0].len()) && !groups[0].starts_with('0');
+    are_digits && has_valid_lead && groups[1..].iter().all(|group| group.len() == 3)
 }
 
 fn could_be_thousands(text: &str) -> bool {
@@ -127,6 +134,7 @@ fn ungrouped(whole: &str) -> String {
     if are_thousands(&groups) { groups.concat() } else { whole.to_owned() }
 }
 
+/// The first 40 characters in quotes, for an error message.
 pub fn quoted(text: &str) -> String {
     format!("{:?}", text.chars().take(40).collect::<String>())
 }

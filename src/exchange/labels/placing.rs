@@ -13,30 +13,37 @@ use crate::project::{Segment, SegmentId};
 const ROUNDING_SECS: f64 = 0.02;
 
 impl LabelFile {
-    /// Also gives all the warnings, those from reading included.
+    /// Puts the rows on the timeline of `recording`. Also gives all the warnings, those from reading included.
     pub fn on(&self, recording: &Recording) -> Result<(Labels, Vec<Error>)> {
         let mut by_file = BTreeMap::<&str, Vec<(u64, &Row)>>::new();
         (0..).zip(&self.rows).for_each(|(number, row)| by_file.entry(&row.file).or_default().push((number, row)));
-        let (names, mut causes, mut segments) = (Names::of(recording), Vec::new(), Vec::new());
+        let names = FilesByStem::of(recording);
+        let mut causes = Vec::new();
+        let mut segments = Vec::new();
         let named: Vec<&str> = by_file.keys().copied().filter(|name| !name.is_empty()).collect();
-        let owners = names.owners(&named).map_err(|cause| Error::file(&self.path, cause))?;
-        if let (true, [first, ..]) = (owners.is_empty(), &named[..]) {
-            let (first, own) = (text::first_of(Path::new(last_part(first)), named.len()), recording.name());
+        let file_of_name = names.match_names(&named).map_err(|cause| Error::file(&self.path, cause))?;
+        if let (true, [first, ..]) = (file_of_name.is_empty(), &named[..]) {
+            let first = text::first_of(Path::new(file_name(first)), named.len());
+            let recording_name = recording.name();
             if named.len() > 1 {
-                return Err(Error::file(&self.path, format!("its rows are for {first}, and none is for {own}")));
+                return Err(Error::file(
+                    &self.path,
+                    format!("its rows are for {first}, and none is for {recording_name}"),
+                ));
             }
-            causes.push(format!("it was made for {first}, not for {own}; its times were taken as they stand"));
+            causes
+                .push(format!("it was made for {first}, not for {recording_name}; its times were taken as they stand"));
         }
-        let mut foreign = Vec::new();
+        let mut for_other_files = Vec::new();
         for (name, rows) in &by_file {
-            let (shift_secs, end_secs) = match owners.get(name) {
+            let (shift_secs, end_secs) = match file_of_name.get(name) {
                 Some(&file) => {
                     let place = recording.span_of_file(file);
                     (shift_secs(rows, place, named.len() > 1, &mut causes), place.end_secs)
                 }
-                None if owners.is_empty() || name.is_empty() => (0.0, recording.duration_secs()),
+                None if file_of_name.is_empty() || name.is_empty() => (0.0, recording.duration_secs()),
                 None => {
-                    foreign.push((name, rows.len()));
+                    for_other_files.push((name, rows.len()));
                     continue;
                 }
             };
@@ -45,11 +52,11 @@ impl LabelFile {
                 ..placed(&row.segment, shift_secs, end_secs, recording.top_hz())
             }));
         }
-        if let [(first, _), ..] = foreign[..] {
-            let rows = text::count(foreign.iter().map(|(_, count)| count).sum(), "row");
+        if let [(first, _), ..] = for_other_files[..] {
+            let rows = text::count(for_other_files.iter().map(|(_, count)| count).sum(), "row");
             causes.push(format!(
                 "left out: {rows} for {first}{}",
-                if foreign.len() > 1 { " and other files" } else { "" }
+                if for_other_files.len() > 1 { " and other files" } else { "" }
             ));
         }
         causes.extend(self.rows.is_empty().then(|| "there are no labels in it".to_owned()));
@@ -67,17 +74,20 @@ fn placed(segment: &Segment, shift_secs: f64, file_end_secs: f64, top_hz: f64) -
     let Span { start_secs, end_secs } = segment.span.shifted(shift_secs);
     let start_secs = start_secs.max(0.0);
     let span = Span::new(start_secs, if end_secs.is_finite() { end_secs } else { file_end_secs }.max(start_secs));
-    // Raven needs both frequencies, so there the whole range stands for none.
+    // Raven needs both frequencies, so in its tables the whole range stands for no band.
     let is_whole = segment.band_hz == [Some(0.0), Some(top_hz as f32)];
     Segment { span, band_hz: if is_whole { [None; 2] } else { segment.band_hz }, ..segment.clone() }
 }
 
-/// What takes the rows of one file from the table's time to the recording's.
+/// The seconds to add to the times of one file's rows, to take them from the table's time to the recording's.
 ///
-/// All move together, so that a start which was corrected in a spreadsheet counts though its offset was not.
+/// All the rows move together, so that a start which was corrected in a spreadsheet counts though its offset was not.
+/// Warnings are added to `causes`.
 fn shift_secs(rows: &[(u64, &Row)], file: Span, has_other_files: bool, causes: &mut Vec<String>) -> f64 {
-    let (file_start_secs, first, name) = (file.start_secs, rows[0].1, last_part(&rows[0].1.file));
-    if first.may_run_on && first.offset_secs.is_none() {
+    let file_start_secs = file.start_secs;
+    let first = rows[0].1;
+    let name = file_name(&rows[0].1.file);
+    if first.has_running_times && first.offset_secs.is_none() {
         if rows.iter().all(|(_, row)| file.padded(ROUNDING_SECS).contains(row.segment.span.start_secs))
             && file_start_secs > 0.0
         {
@@ -95,8 +105,8 @@ fn shift_secs(rows: &[(u64, &Row)], file: Span, has_other_files: bool, causes: &
         .into_iter()
         .find(|&likely| origins.iter().any(|&origin| agrees(origin, likely)))
         .unwrap_or(middle_secs);
-    let odd = rows.iter().find(|(_, row)| row.origin_secs().is_some_and(|secs| !agrees(secs, origin_secs)));
-    if let Some((_, row)) = odd {
+    let disagreeing = rows.iter().find(|(_, row)| row.origin_secs().is_some_and(|secs| !agrees(secs, origin_secs)));
+    if let Some((_, row)) = disagreeing {
         causes.push(format!("line {}: its start and its offset in {name} disagree; the start was taken", row.line));
     } else if origin_secs != file_start_secs && origin_secs != 0.0 {
         causes.push(format!("line {}: the rows for {name} were placed by their offset in that file", first.line));
@@ -104,11 +114,12 @@ fn shift_secs(rows: &[(u64, &Row)], file: Span, has_other_files: bool, causes: &
     file_start_secs - origin_secs
 }
 
-fn last_part(path: &str) -> &str {
+fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
-/// A path from any system, from its end: the name without its extension, then the folders.
+/// Splits a path from any system into lower-case parts: the stem, the extension, and then the folders from the
+/// innermost out.
 fn parts(path: &str) -> Vec<String> {
     let mut parts: Vec<String> = path.to_lowercase().rsplit(['/', '\\']).map(str::to_owned).collect();
     let (stem, extension) = parts[0].rsplit_once('.').unwrap_or((&parts[0], ""));
@@ -117,9 +128,9 @@ fn parts(path: &str) -> Vec<String> {
 }
 
 /// The recording's files by their stems, since a table outlives a move or a conversion of its audio.
-struct Names(HashMap<String, Vec<(usize, Vec<String>)>>);
+struct FilesByStem(HashMap<String, Vec<(usize, Vec<String>)>>);
 
-impl Names {
+impl FilesByStem {
     fn of(recording: &Recording) -> Self {
         let mut names = Self(HashMap::new());
         for (index, file) in recording.files().iter().enumerate() {
@@ -129,29 +140,31 @@ impl Names {
         names
     }
 
-    /// The file that each name stands for. Two recorders give the same names, so the folders decide.
-    fn owners<'a>(&self, named: &[&'a str]) -> Result<HashMap<&'a str, usize>, String> {
+    /// The index of the file that each name stands for. Two recorders give the same file names, so the folders decide.
+    fn match_names<'a>(&self, named: &[&'a str]) -> Result<HashMap<&'a str, usize>, String> {
         let mut claims = BTreeMap::<usize, Vec<((usize, bool), &str)>>::new();
         for &name in named {
             let wanted = parts(name);
-            let likeness = |(file, own): &(usize, Vec<String>)| {
-                let folders = own[2..].iter().zip(&wanted[2..]).take_while(|(a, b)| a == b).count();
-                ((folders, own[1] == wanted[1]), *file)
+            let match_score = |(file, file_parts): &(usize, Vec<String>)| {
+                let folders = file_parts[2..].iter().zip(&wanted[2..]).take_while(|(a, b)| a == b).count();
+                ((folders, file_parts[1] == wanted[1]), *file)
             };
-            let files = self.0.get(&wanted[0]).into_iter().flatten().map(likeness).collect();
+            let files = self.0.get(&wanted[0]).into_iter().flatten().map(match_score).collect();
             let found = best(files).map_err(|_| format!("{name} could be more than one of the recording's files"))?;
-            found.into_iter().for_each(|(likeness, file)| claims.entry(file).or_default().push((likeness, name)));
+            if let Some((score, file)) = found {
+                claims.entry(file).or_default().push((score, name));
+            }
         }
-        let mut owners = HashMap::new();
+        let mut file_of_name = HashMap::new();
         for (file, claims) in claims {
             let found = best(claims).map_err(|[a, b]| format!("either {a} or {b} could be the file that is open"))?;
-            owners.extend(found.map(|(_, name)| (name, file)));
+            file_of_name.extend(found.map(|(_, name)| (name, file)));
         }
-        Ok(owners)
+        Ok(file_of_name)
     }
 }
 
-/// The highest, or else the two that tie for it.
+/// The item with the highest score, or as an error the two that tie for it.
 fn best<S: Ord + Copy, T: Copy>(mut scored: Vec<(S, T)>) -> Result<Option<(S, T)>, [T; 2]> {
     scored.sort_by_key(|&(score, _)| score);
     match scored[..] {

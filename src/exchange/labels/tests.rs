@@ -11,7 +11,7 @@ use crate::project::{Annotation, Segment, SegmentId, Verdict};
 use crate::testing::{Saved, Scene, seeded};
 
 /// Two files of 2,000 s that play as one.
-static CARD: LazyLock<Saved> = LazyLock::new(|| {
+static TWO_FILES: LazyLock<Saved> = LazyLock::new(|| {
     let half = Scene::silence(1000, 2000.0);
     Saved::joined(&[("a.wav", &half), ("b.wav", &half)])
 });
@@ -25,7 +25,7 @@ fn read_on(bytes: &[u8], recording: &Recording) -> Result<(Labels, String), Stri
 }
 
 fn read(text: &str) -> (Labels, String) {
-    read_on(text.as_bytes(), &CARD.recording).unwrap_or_else(|cause| panic!("{cause} in\n{text}"))
+    read_on(text.as_bytes(), &TWO_FILES.recording).unwrap_or_else(|cause| panic!("{cause} in\n{text}"))
 }
 
 fn written(format: LabelFormat, labels: &Labels, recording: &Arc<Recording>) -> Vec<u8> {
@@ -75,7 +75,8 @@ fn every_program_s_file_is_recognised_however_it_was_saved() {
             utf_16(text, u16::to_le_bytes),
             encoding_rs::WINDOWS_1252.encode(text).0.into(),
         ] {
-            let (labels, _) = read_on(&bytes, &CARD.recording).unwrap_or_else(|cause| panic!("{cause} in\n{text}"));
+            let (labels, _) =
+                read_on(&bytes, &TWO_FILES.recording).unwrap_or_else(|cause| panic!("{cause} in\n{text}"));
             assert_eq!(rows(&labels), [(1.5, 2.25, "merle, étang"), (3723.5, 3724.0, "owl")], "{text}");
         }
     }
@@ -115,7 +116,7 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line() {
         ("start,end,file\n1,2,x.wav\n1,2,y.wav\n", "its rows are for x.wav and 1 more, and none is for"),
         ("start,end,file\n1,2,north/a.wav\n1,2,south/a.wav\n", "either north/a.wav or south/a.wav could be"),
     ] {
-        let error = read_on(text.as_bytes(), &CARD.recording).err().unwrap_or_else(|| panic!("{text} was read"));
+        let error = read_on(text.as_bytes(), &TWO_FILES.recording).err().unwrap_or_else(|| panic!("{text} was read"));
         assert!(error.contains(expected), "{error}");
     }
 }
@@ -123,13 +124,13 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line() {
 #[test]
 fn one_stray_byte_does_not_garble_a_file_of_utf_8() {
     let bytes = ["1\t2\tété\n3\t4\t".as_bytes(), b"\xe9\n"].concat();
-    assert!(read_on(&bytes, &CARD.recording).unwrap_err().starts_with("line 2: it has a byte that is not UTF-8"));
+    assert!(read_on(&bytes, &TWO_FILES.recording).unwrap_err().starts_with("line 2: it has a byte that is not UTF-8"));
 }
 
 #[test]
 fn columns_with_a_familiar_name_and_another_meaning_are_kept() {
     let (labels, _) = read("start,end,Length,Channel\n1,2,37,left\n");
-    let (back, _) = read_on(&written(LabelFormat::Raven, &labels, &CARD.recording), &CARD.recording).unwrap();
+    let (back, _) = read_on(&written(LabelFormat::Raven, &labels, &TWO_FILES.recording), &TWO_FILES.recording).unwrap();
     assert!(
         back.columns == ["Selection", "Length", "Channel 2"]
             && back.segments[0].annotation().cells() == ["1", "37", "left"]
@@ -156,8 +157,8 @@ fn a_raven_table_keeps_its_numbers_and_columns_and_lists_each_selection_once() {
     let segments =
         Segment { verdict: Some(Verdict::Kept), ..owl.clone().with_label("tawny owl") }.split_at(4.0).to_vec();
     let table =
-        String::from_utf8(written(LabelFormat::Raven, &Labels { segments, ..labels }, &CARD.recording)).unwrap();
-    let table = table.replace(&*CARD.path.join("a.wav").to_string_lossy(), "A").replace('\t', "|");
+        String::from_utf8(written(LabelFormat::Raven, &Labels { segments, ..labels }, &TWO_FILES.recording)).unwrap();
+    let table = table.replace(&*TWO_FILES.path.join("a.wav").to_string_lossy(), "A").replace('\t', "|");
     assert_eq!(
         table.lines().skip(1).collect::<Vec<_>>(),
         [
@@ -174,7 +175,7 @@ fn rows_go_to_the_file_that_they_name() {
     assert_eq!(rows(&labels), [(1.0, 2.0, ""), (2005.0, 2006.0, ""), (2007.5, 2009.0, "")]);
     assert!(warnings.contains("line 4: its start and its offset in b.wav disagree"), "{warnings}");
 
-    let second = Recording::open_file(&CARD.path.join("b.wav")).unwrap();
+    let second = Recording::open_file(&TWO_FILES.path.join("b.wav")).unwrap();
     let (labels, warnings) = read_on(table.replace("2007.5", "2007").as_bytes(), &second).unwrap();
     assert_eq!(rows(&labels), [(5.0, 6.0, ""), (7.0, 9.0, "")]);
     assert!(warnings.contains("left out: 1 row for /x/a.wav"), "{warnings}");
@@ -195,7 +196,7 @@ fn a_cue_track_runs_to_the_gap_before_the_next_or_the_end_of_its_file() {
     assert_eq!((&labels.columns[0][..], labels.segments[0].annotation().cell(0)), ("Performer", "Owl"));
     let hundred = Labels { segments: vec![labels.segments[0].clone(); 100], ..labels };
     let error =
-        LabelFormat::Cue.write((&mut Vec::new(), Path::new("x")), &CARD.recording, &hundred, &Progress::unheard());
+        LabelFormat::Cue.write((&mut Vec::new(), Path::new("x")), &TWO_FILES.recording, &hundred, &Progress::unheard());
     assert!(error.unwrap_err().cause().contains("1 to 99 tracks"));
 }
 
@@ -213,7 +214,8 @@ fn a_marked_copy_keeps_the_audio_and_the_other_chunks_and_has_only_the_new_marke
     let recording = crate::testing::open(&saved.path);
     assert_eq!(rows(&own_markers(&recording).unwrap()), [(0.5, 0.5, "été")]);
 
-    let (labels, copy) = (read("1\t1.5\towl\n").0, saved.folder.path().join("copy.wav"));
+    let labels = read("1\t1.5\towl\n").0;
+    let copy = saved.folder.path().join("copy.wav");
     let bytes = written(LabelFormat::Wav, &labels, &recording);
     assert!(bytes.windows(12).any(|chunk| chunk == b"iXML\x04\0\0\0<a/>"));
     fs::write(&copy, bytes).unwrap();
@@ -271,8 +273,8 @@ fn as_held(format: LabelFormat, segment: &Segment) -> Segment {
         LabelFormat::SonicVisualiser => Segment { strength: segment.strength.or(Some(0.0)), ..bare },
         LabelFormat::Cue => bare.with_label(&segment.annotation().title().replace('"', "'")),
         LabelFormat::Wav => {
-            let words = Annotation { note: segment.annotation().note.clone(), ..bare.annotation().clone() };
-            bare.with_annotation(words)
+            let annotation = Annotation { note: segment.annotation().note.clone(), ..bare.annotation().clone() };
+            bare.with_annotation(annotation)
         }
     }
 }
@@ -283,24 +285,24 @@ proptest! {
     #[test]
     fn what_goes_out_comes_back_the_same(labels in any_labels(), with_wav in prop::bool::weighted(0.05)) {
         for format in LabelFormat::ALL.into_iter().filter(|&format| with_wav || format != LabelFormat::Wav) {
-            let (mut back, warnings) = read_on(&written(format, &labels, &CARD.recording), &CARD.recording).unwrap();
+            let (mut back, warnings) = read_on(&written(format, &labels, &TWO_FILES.recording), &TWO_FILES.recording).unwrap();
             prop_assert_eq!((format, warnings.as_str(), back.segments.len()), (format, "", labels.segments.len()));
             let skipped = usize::from(format == LabelFormat::Raven);
             prop_assert_eq!(&back.columns[skipped..], if format.holds_verdicts() { &labels.columns[..] } else { &[] });
             for (back, sent) in back.segments.iter_mut().zip(&labels.segments) {
                 prop_assert!(back.span.reaching(sent.span).length_secs() - back.span.within(sent.span).length_secs() < 1e-6, "{format:?}");
-                let words = back.annotation().clone().with_cells(back.annotation().cells()[skipped..].to_vec());
+                let annotation = back.annotation().clone().with_cells(back.annotation().cells()[skipped..].to_vec());
                 let strength = back.strength.or((format == LabelFormat::SonicVisualiser).then_some(0.0));
-                prop_assert_eq!(Segment { span: sent.span, strength, ..back.clone().with_annotation(words) }, as_held(format, sent), "{:?}", format);
+                prop_assert_eq!(Segment { span: sent.span, strength, ..back.clone().with_annotation(annotation) }, as_held(format, sent), "{:?}", format);
             }
         }
     }
 
     #[test]
     fn a_damaged_file_is_read_or_refused_but_never_panics(labels in any_labels(), format in 0usize..7, damage in prop::collection::vec((any::<prop::sample::Index>(), prop::sample::select(b"\"\t\n,;.:-9e\\ \xff".to_vec())), 1..6)) {
-        let mut bytes = written(LabelFormat::ALL[format], &labels, &CARD.recording);
+        let mut bytes = written(LabelFormat::ALL[format], &labels, &TWO_FILES.recording);
         damage.into_iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = byte);
-        if let Ok((back, _)) = read_on(&bytes, &CARD.recording) {
+        if let Ok((back, _)) = read_on(&bytes, &TWO_FILES.recording) {
             prop_assert!(back.segments.iter().all(|row| row.span.start_secs >= 0.0 && (0.0..1e10).contains(&row.span.length_secs())));
         }
     }

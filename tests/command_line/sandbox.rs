@@ -1,4 +1,4 @@
-//! A folder to run the binary in, with a home and a cache of its own.
+//! A temporary folder to run the binary in, with a separate home and cache.
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -7,9 +7,9 @@ use std::{env, fs};
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub const RATE: usize = 16_000;
+pub const RATE_HZ: usize = 16_000;
 
-pub struct Desk(pub TempDir);
+pub struct Sandbox(pub TempDir);
 
 pub struct Outcome {
     pub code: i32,
@@ -22,7 +22,7 @@ impl Outcome {
         self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
-    /// Of the only recording, to a tenth of a second.
+    /// The starts of the only recording's segments, rounded to a tenth of a second.
     pub fn starts(&self) -> Vec<f64> {
         let [line] = &self.json()[..] else { panic!("not one line: {}{}", self.out, self.err) };
         line["segments"]
@@ -37,19 +37,19 @@ impl Outcome {
 /// Twelve seconds of 24-bit stereo noise, with a soft burst at 2 s on the left and a loud one at 7 s on the right.
 pub fn scene() -> Vec<i32> {
     let mut random = fastrand::Rng::with_seed(1);
-    let level = |index: usize| match (index / 2 * 2 / RATE, index % 2) {
+    let level = |index: usize| match (index / 2 * 2 / RATE_HZ, index % 2) {
         (4, 0) => 200_000,
         (14, 1) => 4_000_000,
         _ => 20_000,
     };
-    (0..24 * RATE).map(|index| random.i32(-level(index)..level(index))).collect()
+    (0..24 * RATE_HZ).map(|index| random.i32(-level(index)..level(index))).collect()
 }
 
-impl Desk {
+impl Sandbox {
     pub fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
-        desk.write_wav("scene.wav", &scene());
-        desk
+        let sandbox = Self(tempfile::tempdir().unwrap());
+        sandbox.write_wav("scene.wav", &scene());
+        sandbox
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -60,7 +60,7 @@ impl Desk {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         let spec = hound::WavSpec {
             channels: 2,
-            sample_rate: RATE as u32,
+            sample_rate: RATE_HZ as u32,
             bits_per_sample: 24,
             sample_format: hound::SampleFormat::Int,
         };
@@ -88,13 +88,14 @@ impl Desk {
         self.outcome_of(command)
     }
 
-    /// With the binary on the path.
+    /// Runs a Bash script with the binary on the `PATH`.
     pub fn run_script(&self, script: &str) -> Outcome {
-        let (mut command, path) = (Command::new("bash"), env::var_os("PATH").unwrap_or_default());
-        let own = PathBuf::from(env!("CARGO_BIN_EXE_earmark")).parent().map(PathBuf::from);
+        let mut command = Command::new("bash");
+        let path = env::var_os("PATH").unwrap_or_default();
+        let binary_folder = PathBuf::from(env!("CARGO_BIN_EXE_earmark")).parent().map(PathBuf::from);
         command
             .args(["-c", script])
-            .env("PATH", env::join_paths(own.into_iter().chain(env::split_paths(&path))).unwrap());
+            .env("PATH", env::join_paths(binary_folder.into_iter().chain(env::split_paths(&path))).unwrap());
         self.outcome_of(command)
     }
 

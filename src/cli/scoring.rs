@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::console::{Console, printable};
 use super::format::{Format, report_format};
-use super::inputs::{self, Found};
+use super::inputs::{self, SegmentedRecording};
 use super::output::Output;
 use super::source::Source;
 use super::value_parsers::within;
@@ -39,7 +39,7 @@ pub struct FitArguments {
     #[arg(long, value_name = "NAME", value_parser = |name: &str| check_name(name).map(str::to_owned))]
     pub save: Option<String>,
     #[command(flatten)]
-    pub judged: ReferenceArguments,
+    pub comparison: ReferenceArguments,
 }
 
 pub fn score(arguments: &ReferenceArguments, console: &Console) -> Result<()> {
@@ -55,7 +55,7 @@ pub fn score(arguments: &ReferenceArguments, console: &Console) -> Result<()> {
     })
 }
 
-pub fn fit(FitArguments { judged: arguments, save }: &FitArguments, console: &Console) -> Result<()> {
+pub fn fit(FitArguments { comparison: arguments, save }: &FitArguments, console: &Console) -> Result<()> {
     if arguments.source.labels.is_some() {
         console.usage_error("fit tunes a detector, so it cannot take its segments from --labels");
     }
@@ -63,11 +63,12 @@ pub fn fit(FitArguments { judged: arguments, save }: &FitArguments, console: &Co
         if spans_counted(reference, &found.left_out).is_empty() {
             return Err(Error::file(&arguments.reference, "it has no labels to fit to"));
         }
-        let (path, before) = (&found.analysis.recording.path, &found.params);
+        let path = &found.analysis.recording.path;
+        let before = &found.params;
         let goal = Goal { wanted: reference.to_vec(), rejected: None, least_overlap: arguments.overlap };
         console.begin("Fitting", &found.analysis.recording.name());
         let fit = study::fit(&found.analysis, before, &found.left_out, &goal, console.progress())?;
-        console.report(fit.problems.clone(), &found.warnings);
+        console.report_problems(fit.problems.clone(), &found.warnings);
         Output::new(arguments.format, console).print(score_report::FIT_CSV_HEADER, |out, format| match format {
             Format::Json => score_report::fit_json(out, path, &fit),
             Format::Csv => score_report::fit_csv(out, path, &fit),
@@ -83,16 +84,17 @@ pub fn fit(FitArguments { judged: arguments, save }: &FitArguments, console: &Co
     })
 }
 
+/// Calls `compare` with the one recording and the reference labels that are not rejected.
 fn with_reference(
     arguments: &ReferenceArguments,
     console: &Console,
-    mut judge: impl FnMut(&Found, &[Segment]) -> Result<()>,
+    mut compare: impl FnMut(&SegmentedRecording, &[Segment]) -> Result<()>,
 ) -> Result<()> {
     let file = LabelFile::read(&arguments.reference)?;
-    inputs::for_each(&arguments.source, true, console, |found| {
+    inputs::for_each_recording(&arguments.source, true, console, |found| {
         let (reference, warnings) = file.on(&found.analysis.recording)?;
         warnings.iter().for_each(|warning| console.warn(warning));
-        judge(found, &reference.unrejected())
+        compare(found, &reference.unrejected())
     })
 }
 
@@ -112,11 +114,11 @@ fn fit_table(out: &mut dyn Write, before: &DetectorParams, fit: &Fit) -> io::Res
     row(out, "", ["Before", "After"].map(str::to_owned))?;
     score_table(out, &[fit.before.score, fit.after.score])?;
     let DetectorParams { threshold, kernel_secs, band, .. } = &fit.params;
-    let lead =
+    let advice =
         if fit.params == *before { "Nothing fits better than" } else { "With the other flags as they were, use" };
     writeln!(
         out,
-        "{lead} --threshold {} --kernel {} --band {}",
+        "{advice} --threshold {} --kernel {} --band {}",
         text::number(*threshold),
         text::number(*kernel_secs),
         band.argument()
