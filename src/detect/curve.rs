@@ -1,10 +1,13 @@
-//! A detector's measure over time, in five bytes a column, so that a day of it fits in memory.
+//! A detector's scores over time, in five bytes a column, so that a day of them fits in memory.
+//!
+//! A *value* is a score as the detector measured it, a *code* is a value stored in 16 bits, and a *height* is a value
+//! on the scale that is drawn, such as standard deviations over the mean.
 
 use std::ops::Range;
 
 use super::extent::{self, EXTENT_COLUMNS, Extent};
-use super::joint::Joints;
-use super::{CurveParams, Joint, Kind, Point, Rule};
+use super::split_point::SplitPoints;
+use super::{CurveParams, Kind, Point, Rule, SplitPoint};
 use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::base::Span;
 use crate::dsp::statistics::Moments;
@@ -12,7 +15,7 @@ use crate::dsp::statistics::Moments;
 /// Each block's highest score and lowest reach are kept, so that drawing and cutting can step over it.
 pub(super) const BLOCK_COLUMNS: usize = 64;
 
-/// A non-negative float cut to 16 bits. It keeps the order, and the value to within 0.4%.
+/// Truncates a non-negative float to 16 bits. The code keeps the order of values, and each value to within 0.4%.
 pub(super) fn code_from_value(value: f32) -> u16 {
     if value > 0.0 { (value.min(f32::MAX).to_bits() >> 15) as u16 } else { 0 }
 }
@@ -21,20 +24,22 @@ fn value_from_code(code: u16) -> f32 {
     f32::from_bits(u32::from(code) << 15)
 }
 
-/// A piece as it is stored: its scores, its reaches, then an extent and a joint for each few columns.
+/// Encodes a piece for storage: its scores, its reaches, then an extent and a split point for every `EXTENT_COLUMNS`
+/// columns.
 pub(super) fn codes_from_points(points: &[Point], extents: &[Extent]) -> Vec<u16> {
     let values = points.iter().map(|point| point.score).chain(points.iter().map(|point| point.reach));
     let group_codes = |(extents, points): (&[Extent], &[Point])| {
         let clearest = extents.iter().copied().max_by_key(|extent| extent.clearance_db).unwrap_or_default();
         let [low, high, clearance] = clearest.to_bytes();
-        let joint = points.iter().map(|point| point.joint.to_code()).max().unwrap_or_default();
-        [[low, high], [clearance, joint]].map(u16::from_le_bytes)
+        let split_point = points.iter().map(|point| point.split_point.to_code()).max().unwrap_or_default();
+        [[low, high], [clearance, split_point]].map(u16::from_le_bytes)
     };
     let groups = extents.chunks(EXTENT_COLUMNS).zip(points.chunks(EXTENT_COLUMNS));
     values.map(code_from_value).chain(groups.flat_map(group_codes)).collect()
 }
 
-pub(super) fn codes_for_columns(columns: usize) -> usize {
+/// How many codes a piece of `columns` columns is stored in.
+pub(super) fn code_count(columns: usize) -> usize {
     2 * columns + 2 * columns.div_ceil(EXTENT_COLUMNS)
 }
 
@@ -43,7 +48,7 @@ fn first_column_from(secs: f64, hop_secs: f64) -> usize {
     (secs / hop_secs - 0.5).ceil() as usize
 }
 
-/// One piece's codes, with what the window should not have to work out.
+/// One piece's codes, with the block summaries and statistics that the UI thread should not have to compute.
 #[derive(Clone, Debug)]
 pub struct CurvePiece {
     codes: Vec<u16>,
@@ -54,10 +59,10 @@ pub struct CurvePiece {
 }
 
 impl CurvePiece {
-    pub(super) fn new(mut codes: Vec<u16>, columns: Range<usize>, hop_secs: f64, method: &CurveParams) -> Self {
+    pub(super) fn new(mut codes: Vec<u16>, columns: Range<usize>, hop_secs: f64, params: &CurveParams) -> Self {
         let (scores, reaches) = codes[..2 * columns.len()].split_at_mut(columns.len());
         let mut is_counted = vec![true; columns.len()];
-        for span in &method.left_out {
+        for span in &params.left_out {
             let [start, end] = [span.start_secs, span.end_secs]
                 .map(|secs| first_column_from(secs, hop_secs).clamp(columns.start, columns.end) - columns.start);
             scores[start..end].fill(0);
@@ -65,7 +70,7 @@ impl CurvePiece {
             is_counted[start..end].fill(false);
         }
         let mut moments = Moments::default();
-        if method.detector.kind.uses_rule() {
+        if params.detector.kind.uses_rule() {
             scores
                 .iter()
                 .zip(is_counted)
@@ -83,59 +88,62 @@ fn peak(codes: &[u16]) -> u16 {
     codes.iter().fold(0, |peak, &code| peak.max(code))
 }
 
-/// It grows from the start, a piece at a time, as the analysis runs.
+/// A detector's curve for a recording. It grows from the start, a piece at a time, as the analysis runs.
 #[derive(Clone)]
 pub struct Curve {
     pub method: CurveParams,
     pub hop_secs: f64,
-    /// What lies between breaks and is not left out. No segment leaves its own.
+    /// The spans between breaks that are not left out. Each segment lies within one of them.
     pub(super) stretches: Vec<Span>,
-    /// What was analysed, which is a segment's range if it has none of its own.
+    /// The band that was analysed. It is the frequency range of a segment in which no band is clear of the background.
     band_hz: [f64; 2],
     pub(super) scores: Vec<u16>,
-    /// Empty in a curve of marks, where they equal the scores. Reading one array halves a cut's waits for memory.
+    /// Empty in a curve of marks, where the reaches equal the scores. Reading one array halves a cut's waits for
+    /// memory.
     reaches: Vec<u16>,
     pub(super) block_peaks: Vec<u16>,
     pub(super) block_floors: Vec<u16>,
     /// The columns of a curve of boundaries that are peaks.
     pub(super) boundaries: Vec<usize>,
-    pub(super) joints: Joints,
+    pub(super) split_points: SplitPoints,
     extents: Vec<Extent>,
     moments: Moments,
-    /// How many marks or boundaries have each code.
-    counts: Vec<u32>,
+    /// A histogram, for [`Rule::Largest`]: how many marks or boundaries have each code. Empty if the detector uses no
+    /// rule.
+    histogram: Vec<u32>,
 }
 
 impl Curve {
-    pub fn for_recording(analysis: &Analysis, method: &CurveParams) -> Self {
-        let (recording, band) = (&analysis.recording, analysis.settings.band);
+    pub fn for_recording(analysis: &Analysis, params: &CurveParams) -> Self {
+        let recording = &analysis.recording;
+        let band = analysis.settings.band;
         let band_hz = band.ends_hz(recording.top_hz());
-        Self::new(method, analysis.settings.hop_secs, recording.breaks_secs(), recording.span(), band_hz)
+        Self::new(params, analysis.settings.hop_secs, recording.breaks_secs(), recording.span(), band_hz)
     }
 
     pub(super) fn new(
-        method: &CurveParams,
+        params: &CurveParams,
         hop_secs: f64,
         breaks_secs: &[f64],
         whole: Span,
         band_hz: [f64; 2],
     ) -> Self {
-        let holes = breaks_secs.iter().map(|&secs| Span::new(secs, secs)).chain(method.left_out.iter().copied());
+        let gaps = breaks_secs.iter().map(|&secs| Span::new(secs, secs)).chain(params.left_out.iter().copied());
         let columns = (whole.end_secs / hop_secs) as usize + 1;
         Self {
-            method: method.clone(),
+            method: params.clone(),
             hop_secs,
-            stretches: whole.without(holes),
+            stretches: whole.without(gaps),
             band_hz,
             scores: Vec::with_capacity(columns),
-            reaches: Vec::with_capacity(if method.detector.kind.has_reaches() { columns } else { 0 }),
+            reaches: Vec::with_capacity(if params.detector.kind.has_reaches() { columns } else { 0 }),
             block_peaks: Vec::new(),
             block_floors: Vec::new(),
             boundaries: Vec::new(),
-            joints: Joints::default(),
+            split_points: SplitPoints::default(),
             extents: Vec::with_capacity(columns.div_ceil(EXTENT_COLUMNS)),
             moments: Moments::default(),
-            counts: vec![0; if method.detector.kind.uses_rule() { 1 << 16 } else { 0 }],
+            histogram: vec![0; if params.detector.kind.uses_rule() { 1 << 16 } else { 0 }],
         }
     }
 
@@ -147,13 +155,13 @@ impl Curve {
             self.boundaries
                 .extend((self.scores.len()..).zip(reaches).filter(|(_, reach)| **reach > 0).map(|(column, _)| column));
         }
-        if !self.counts.is_empty() {
-            reaches.iter().for_each(|&code| self.counts[usize::from(code)] += 1);
+        if !self.histogram.is_empty() {
+            reaches.iter().for_each(|&code| self.histogram[usize::from(code)] += 1);
         }
         for (first, codes) in (self.scores.len()..).step_by(EXTENT_COLUMNS).zip(groups.as_chunks::<2>().0) {
-            let [[low, high], [clearance, joint]] = codes.map(u16::to_le_bytes);
+            let [[low, high], [clearance, split_point]] = codes.map(u16::to_le_bytes);
             self.extents.push(Extent::from_bytes([low, high, clearance]));
-            self.joints.push(first..first + EXTENT_COLUMNS, Joint::from_code(joint));
+            self.split_points.push(first..first + EXTENT_COLUMNS, SplitPoint::from_code(split_point));
         }
         self.scores.extend(scores);
         if self.method.detector.kind.has_reaches() {
@@ -190,7 +198,8 @@ impl Curve {
             peak(&self.scores[columns])
         } else {
             let ends = [columns.start..blocks.start * BLOCK_COLUMNS, blocks.end * BLOCK_COLUMNS..columns.end];
-            // On a day, fetching the scores is the cost, so an end is read only if it could matter.
+            // On a day's curve the cost is in fetching the scores, so a partial block is read only if it could hold the
+            // peak.
             ends.into_iter().fold(peak(&self.block_peaks[blocks]), |best, end| {
                 let could_matter = !end.is_empty() && self.block_peaks[end.start / BLOCK_COLUMNS] > best;
                 if could_matter { best.max(peak(&self.scores[end])) } else { best }
@@ -210,19 +219,21 @@ impl Curve {
 
     /// The lowest and highest frequency of the sound in `span`, to about a sixth of an octave.
     pub fn range_hz(&self, span: Span) -> [f32; 2] {
-        let (columns, [low_hz, high_hz]) = (self.columns_in(span), self.band_hz);
+        let columns = self.columns_in(span);
+        let [low_hz, high_hz] = self.band_hz;
         let extents = &self.extents[columns.start / EXTENT_COLUMNS..columns.end.div_ceil(EXTENT_COLUMNS)];
         extent::range_hz(extents).unwrap_or(self.band_hz).map(|hz| hz.min(high_hz).max(low_hz).round() as f32)
     }
 
-    /// How high the threshold's line lies.
+    /// The height at which the threshold lies. The two differ only under [`Rule::Largest`], whose threshold is a count.
     pub fn height_from_threshold(&self, rule: Rule, threshold: f64) -> f64 {
         if self.counts_largest(rule) { self.heights(rule)(self.limit(rule, threshold)) } else { threshold }
     }
 
+    /// The threshold that lies at `height`. Under [`Rule::Largest`] that is the number of values over it.
     pub fn threshold_from_height(&self, rule: Rule, height: f64) -> f64 {
         let over = || {
-            self.counts
+            self.histogram
                 .iter()
                 .skip(usize::from(self.code_from_height(height, rule)) + 1)
                 .map(|&count| f64::from(count))
@@ -231,21 +242,22 @@ impl Curve {
         if self.counts_largest(rule) { over() } else { height }
     }
 
-    /// The highest code that does not pass. Values that tie with the last of the largest pass with it.
+    /// The highest code that does not pass the threshold. Under [`Rule::Largest`], values that tie with the last of the
+    /// largest pass with it.
     pub(super) fn limit(&self, rule: Rule, threshold: f64) -> u16 {
         if !self.counts_largest(rule) {
             return self.code_from_height(threshold, rule);
         }
-        let mut left = threshold.round() as i64;
-        let last = self.counts.iter().rposition(|&count| {
-            left -= i64::from(count);
-            left <= 0
+        let mut remaining = threshold.round() as i64;
+        let last = self.histogram.iter().rposition(|&count| {
+            remaining -= i64::from(count);
+            remaining <= 0
         });
         last.unwrap_or_default().saturating_sub(1) as u16
     }
 
     fn counts_largest(&self, rule: Rule) -> bool {
-        rule == Rule::Largest && !self.counts.is_empty()
+        rule == Rule::Largest && !self.histogram.is_empty()
     }
 
     fn code_from_height(&self, height: f64, rule: Rule) -> u16 {
@@ -253,12 +265,13 @@ impl Curve {
         code_from_value((zero + height * unit) as f32)
     }
 
-    /// From a code to a height, with the statistics worked out once.
+    /// A function that converts a code to a height. The curve's statistics are computed once, not for each call.
     pub(super) fn heights(&self, rule: Rule) -> impl Fn(u16) -> f64 {
         let (zero, unit) = self.scale(rule);
         move |code| (f64::from(value_from_code(code)) - zero) / unit
     }
 
+    /// The value at height 0, and the size of one unit of height.
     fn scale(&self, rule: Rule) -> (f64, f64) {
         match (self.method.detector.kind, rule) {
             (Kind::Adaptive | Kind::Onsets, _) => (0.0, 1.0),

@@ -1,4 +1,4 @@
-//! From curve to segments. This is all that runs while a slider moves, so it must be quick on a day.
+//! Turns a curve into segments. This is all that runs while a slider moves, so it must be quick on a day's curve.
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
@@ -8,10 +8,12 @@ use super::search::Search;
 use super::{Curve, Kind, Rule};
 use crate::base::Span;
 
-/// A length that one would audition: 12 s at a hop of 10 ms, or so many kernels if that is more.
+/// The longest run that is comfortable to listen to: 12 s at a hop of 10 ms, or `AUDITION_KERNELS` kernel sizes if that
+/// is more.
 const AUDITION_COLUMNS: usize = 1200;
 const AUDITION_KERNELS: usize = 12;
 
+/// The settings that turn a curve into segments.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cut {
     pub rule: Rule,
@@ -23,42 +25,48 @@ pub struct Cut {
     pub top: Option<NonZeroUsize>,
 }
 
+/// A segment that a cut found.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Detection {
     pub span: Span,
-    /// The curve's peak, which is the height of threshold at which the segment would vanish. A section
-    /// has the height of the boundary that opens it, and the first that of the one that closes it.
+    /// The curve's peak in the segment, which is the height of threshold at which it would vanish. A section between
+    /// boundaries has the height of the boundary that opens it; the first section has that of the one that closes it.
     pub strength: f32,
 }
 
 impl Cut {
-    /// Segments in order, disjoint, inside the recording, and none across a break or a time left out.
+    /// The segments of `curve`: in order, disjoint, inside the recording, and none across a break or a time left out.
     pub fn apply(self, curve: &Curve) -> Vec<Detection> {
         let mut detections = Vec::new();
         self.refill(curve, &mut detections);
         detections
     }
 
-    /// The same in memory that is already there: fresh pages would cost a good part of a frame.
+    /// Replaces the contents of `detections` with the result of [`Self::apply`]. It reuses the vector's memory, since
+    /// fresh pages would cost a good part of a frame.
     pub fn refill(self, curve: &Curve, detections: &mut Vec<Detection>) {
         detections.clear();
         let limit = curve.limit(self.rule, self.threshold);
         let columns_in = |secs: f64| (secs / curve.hop_secs + 1e-9) as usize;
         let longest_columns = self.longest_secs.map_or(usize::MAX, |secs| columns_in(secs).max(1));
         let shortest_columns = (self.shortest_secs / curve.hop_secs - 1e-9).ceil() as usize;
-        let (mut search, heights) = (Search::new(curve, limit), curve.heights(self.rule));
+        let mut search = Search::new(curve, limit);
+        let heights = curve.heights(self.rule);
         for &stretch in &curve.stretches {
-            let mut add = |mut left: Range<usize>, boundary: Option<usize>| {
-                while !left.is_empty() {
-                    let own = left.start..end_of_first_part(curve, left.clone(), shortest_columns..longest_columns);
+            let mut add = |mut remaining: Range<usize>, boundary: Option<usize>| {
+                while !remaining.is_empty() {
+                    let part_columns =
+                        remaining.start..end_of_first_part(curve, remaining.clone(), shortest_columns..longest_columns);
                     let span =
-                        Span::new(own.start as f64 * curve.hop_secs, own.end as f64 * curve.hop_secs).within(stretch);
-                    left.start = own.end;
+                        Span::new(part_columns.start as f64 * curve.hop_secs, part_columns.end as f64 * curve.hop_secs)
+                            .within(stretch);
+                    remaining.start = part_columns.end;
                     if span.length_secs() >= self.shortest_secs - 1e-9 {
                         detections.push(Detection {
                             span,
-                            strength: heights(curve.peak_code(boundary.map_or(own, |column| column..column + 1)))
-                                as f32,
+                            strength: heights(
+                                curve.peak_code(boundary.map_or(part_columns, |column| column..column + 1)),
+                            ) as f32,
                         });
                     }
                 }
@@ -70,12 +78,13 @@ impl Cut {
                     }
                 }
                 _ => {
-                    let (columns, kernel_columns) = (curve.columns_in(stretch), columns_in(self.kernel_secs));
+                    let columns = curve.columns_in(stretch);
+                    let kernel_columns = columns_in(self.kernel_secs);
                     let wanted_columns = match self.longest_secs {
                         Some(_) => longest_columns,
                         None => audition_columns(columns_in(stretch.length_secs()), kernel_columns),
                     };
-                    curve.joints.for_each_part(columns, kernel_columns, |part| {
+                    curve.split_points.for_each_part(columns, kernel_columns, |part| {
                         search.for_each_joined(part, kernel_columns, |run| {
                             split_at_pauses(curve, limit, run, wanted_columns, |columns| add(columns, None))
                         })
@@ -100,7 +109,7 @@ fn audition_columns(stretch_columns: usize, kernel_columns: usize) -> usize {
     if in_kernels > AUDITION_COLUMNS { usual } else { (stretch_columns * 3 / 4).clamp(usual / 2, usual) }
 }
 
-/// Hands over `run` in parts of up to `wanted_columns`, as far as it has pauses to split at.
+/// Splits `run` into parts of up to `wanted_columns`, as far as it has pauses to split at, and calls `take` with each.
 #[inline]
 fn split_at_pauses(
     curve: &Curve,
@@ -109,7 +118,7 @@ fn split_at_pauses(
     wanted_columns: usize,
     mut take: impl FnMut(Range<usize>),
 ) {
-    while let Some(pause) = curve.joints.pause_in(run.clone(), wanted_columns)
+    while let Some(pause) = curve.split_points.pause_in(run.clone(), wanted_columns)
         && let Some([first, rest]) = Search::split(curve, limit, run.clone(), pause)
     {
         take(first);
@@ -118,7 +127,8 @@ fn split_at_pauses(
     take(run);
 }
 
-/// What lies between the boundaries that pass. Without any, nothing has happened, and there is no section.
+/// The sections of `columns` between the boundaries that are over `limit`. Without such a boundary nothing has
+/// happened, and there is no section.
 fn sections(curve: &Curve, limit: u16, columns: Range<usize>) -> Vec<Range<usize>> {
     let from_first = &curve.boundaries[curve.boundaries.partition_point(|&column| column <= columns.start)..];
     let inside = from_first.iter().copied().take_while(|&column| column < columns.end);
@@ -130,17 +140,18 @@ fn sections(curve: &Curve, limit: u16, columns: Range<usize>) -> Vec<Range<usize
     edges.windows(2).filter(|_| edges.len() > 2).map(|pair| pair[0]..pair[1]).collect()
 }
 
-/// All of `columns` if they are not too long. If they are, the weakest column that leaves no scrap.
+/// Where the first segment in `columns` ends, given the shortest and longest `lengths` in columns. That is their end if
+/// they are not too long, and otherwise the weakest column that leaves no very short part.
 #[inline]
 fn end_of_first_part(curve: &Curve, columns: Range<usize>, lengths: Range<usize>) -> usize {
     if columns.len() <= lengths.end {
         return columns.end;
     }
-    let least = lengths.start.max(lengths.end / 3).max(1);
-    let latest = (columns.start + lengths.end).min(columns.end.saturating_sub(least));
-    let choices = columns.start + least..latest + 1;
-    let blocks = choices.start.div_ceil(BLOCK_COLUMNS)..choices.end / BLOCK_COLUMNS;
+    let min_columns = lengths.start.max(lengths.end / 3).max(1);
+    let latest = (columns.start + lengths.end).min(columns.end.saturating_sub(min_columns));
+    let candidates = columns.start + min_columns..latest + 1;
+    let blocks = candidates.start.div_ceil(BLOCK_COLUMNS)..candidates.end / BLOCK_COLUMNS;
     let weakest_block = blocks.rev().min_by_key(|&block| curve.block_floors[block]);
-    let choices = weakest_block.map_or(choices, |block| block * BLOCK_COLUMNS..(block + 1) * BLOCK_COLUMNS);
-    choices.rev().min_by_key(|&column| curve.reaches()[column]).unwrap_or(columns.start + lengths.end)
+    let candidates = weakest_block.map_or(candidates, |block| block * BLOCK_COLUMNS..(block + 1) * BLOCK_COLUMNS);
+    candidates.rev().min_by_key(|&column| curve.reaches()[column]).unwrap_or(columns.start + lengths.end)
 }

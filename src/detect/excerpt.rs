@@ -10,13 +10,15 @@ use crate::dsp::bands::BandLayout;
 /// Part of one run: a core to measure, and as much margin as the run has on either side.
 pub struct Excerpt<'a> {
     pub levels: &'a [Levels],
+    /// The columns to measure, as indices into `levels`.
     pub core: Range<usize>,
-    /// Where the levels start, in the recording and in their run.
+    /// The column at which `levels` starts, counted from the start of the recording.
     pub first_column: usize,
+    /// The column at which `levels` starts, counted from the start of its run.
     pub first_in_run: usize,
-    /// What the walk's meter gave for the core, if it has one.
-    pub metered: &'a [f32],
+    /// The core's scores, if the detector measures full spectra. Otherwise it is empty.
+    pub spectral_scores: &'a [f32],
     pub layout: BandLayout,
     pub background: Background,
-    pub method: &'a CurveParams,
+    pub params: &'a CurveParams,
 }

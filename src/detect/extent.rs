@@ -5,27 +5,28 @@ use super::background::{PRIOR_BLOCKS, PRIOR_SPREAD_DB, SPREAD_CELLS};
 use super::blocks::{BLOCK_COLUMNS, CELL_BLOCKS};
 use crate::dsp::bands::{BANDS, PerBand};
 use crate::dsp::decibels::larger;
-use crate::dsp::running::{Track, highest};
+use crate::dsp::running::{CoarseSeries, highest};
 use crate::dsp::statistics::quantile;
 
-/// One extent is kept for so many columns.
+/// One extent is stored for each group of this many columns.
 pub const EXTENT_COLUMNS: usize = 4;
-/// A band is clear of the background by what it has over this many of its own deviations.
+/// A band's clearance is its excess over the background, less this many of its standard deviations.
 const USUAL_SPREADS: f32 = 2.5;
-/// A band counts if it is this share as clear as the clearest, and not this far under the loudest.
-const LEAST_CLEAR_SHARE: f32 = 0.25;
+/// A band counts if it has this share of the highest clearance, and lies within `DEPTH_DB` of the loudest such band.
+const MIN_CLEAR_SHARE: f32 = 0.25;
 const DEPTH_DB: f32 = 30.0;
-/// So many of a segment's moments may reach beyond its range at each end.
+/// This share of a segment's moments may extend beyond its range at each end.
 const OUTLYING_SHARE: f32 = 0.08;
-const MOST_EXTENTS_READ: usize = 512;
+const MAX_SAMPLED_EXTENTS: usize = 512;
 const STEPS_PER_OCTAVE: f64 = 16.0;
 const LOWEST_HZ: f64 = 8.0;
 
+/// The frequency range of the sound at one moment.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Extent {
-    /// The lowest and highest frequency, in steps over the lowest there can be.
+    /// The lowest and highest frequency, in sixteenths of an octave over `LOWEST_HZ`.
     steps: [u8; 2],
-    /// Zero where nothing is over the background.
+    /// How far the clearest band is over the background. Zero where none is.
     pub clearance_db: u8,
 }
 
@@ -39,21 +40,23 @@ impl Extent {
     }
 }
 
-/// One for each column of the core.
+/// The extent of each column of the excerpt's core.
 pub(super) fn extents(excerpt: &Excerpt) -> Vec<Extent> {
     let background = &excerpt.background;
     let squares = |block: usize| background.excess_db[block].map(|db| db * db);
     let prior = (|_| [PRIOR_SPREAD_DB.powi(2); BANDS], PRIOR_BLOCKS);
-    let usual_db = Track::local_mean(&background.is_quiet, CELL_BLOCKS, SPREAD_CELLS, squares, prior)
+    let usual_db = CoarseSeries::local_mean(&background.is_quiet, CELL_BLOCKS, SPREAD_CELLS, squares, prior)
         .map(|variance| USUAL_SPREADS * variance.sqrt().max(1.0));
     let edges_hz: [[f64; 2]; BANDS] = std::array::from_fn(|band| excerpt.layout.edges_hz(band));
     let width_db = excerpt.layout.widths_db();
     let edge_steps = edges_hz.map(|edges| edges.map(|hz| (STEPS_PER_OCTAVE * (hz / LOWEST_HZ).log2()).round() as u8));
     let extent = |block: usize| {
-        let (excess_db, usual_db) = (&background.excess_db[block], usual_db.at(block));
+        let excess_db = &background.excess_db[block];
+        let usual_db = usual_db.at(block);
         let over_mean_db: PerBand = std::array::from_fn(|band| excess_db[band] - usual_db[band]);
         let over_floor_db = background.clear_of_floor_db(block);
-        // The mean comes first, since over the floor a rare sound's range would take in the chorus under it.
+        // The clearance over the mean is preferred. Over the noise floor, a rare sound's range would include the chorus
+        // under it.
         let clear_db =
             if 2.0 * highest(&over_mean_db) > highest(&over_floor_db) { over_mean_db } else { over_floor_db };
         let clearest_db = highest(&clear_db);
@@ -62,7 +65,7 @@ pub(super) fn extents(excerpt: &Excerpt) -> Vec<Extent> {
         }
         let mean_db = background.mean_db.at(block);
         let density_db = |band: usize| mean_db[band] + excess_db[band] - width_db[band];
-        let clear = || (0..BANDS).filter(|&band| clear_db[band] >= LEAST_CLEAR_SHARE * clearest_db);
+        let clear = || (0..BANDS).filter(|&band| clear_db[band] >= MIN_CLEAR_SHARE * clearest_db);
         let loudest_db = clear().map(density_db).fold(f32::MIN, larger);
         let mut counted = clear().filter(|&band| density_db(band) >= loudest_db - DEPTH_DB);
         let lowest = counted.next().unwrap_or_default();
@@ -76,10 +79,10 @@ pub(super) fn extents(excerpt: &Excerpt) -> Vec<Extent> {
 
 /// The lowest and highest frequency of a segment's clearer moments, if it has any.
 pub(super) fn range_hz(extents: &[Extent]) -> Option<[f64; 2]> {
-    let read = || extents.iter().step_by(extents.len().div_ceil(MOST_EXTENTS_READ).max(1));
-    let clearest_db = read().map(|extent| extent.clearance_db).max().filter(|&db| db > 0)?;
+    let sampled = || extents.iter().step_by(extents.len().div_ceil(MAX_SAMPLED_EXTENTS).max(1));
+    let clearest_db = sampled().map(|extent| extent.clearance_db).max().filter(|&db| db > 0)?;
     let edge = |end: usize, share: f32| {
-        let clear = read().filter(|extent| extent.clearance_db > clearest_db / 2);
+        let clear = sampled().filter(|extent| extent.clearance_db > clearest_db / 2);
         let steps = quantile(&mut clear.map(|extent| f32::from(extent.steps[end])).collect::<Vec<_>>(), share);
         LOWEST_HZ * (f64::from(steps) / STEPS_PER_OCTAVE).exp2()
     };

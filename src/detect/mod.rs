@@ -1,4 +1,5 @@
-//! Detectors turn an analysis into a curve, on workers. A cut turns the curve into segments, at once.
+//! Detection, in two stages. A detector turns an analysis into a [`Curve`] of scores, which is slow and runs on worker
+//! threads. A [`Cut`] turns the curve into segments, which is quick enough to follow a slider.
 
 mod adaptive;
 mod background;
@@ -10,7 +11,6 @@ mod cut;
 mod excerpt;
 mod extent;
 mod flux;
-mod joint;
 mod noise_floor;
 mod novelty;
 mod onset;
@@ -21,6 +21,7 @@ mod preset;
 mod rule;
 mod search;
 mod spectra;
+mod split_point;
 mod step;
 mod step_picture;
 mod tempo;
@@ -34,13 +35,13 @@ pub use curve::{Curve, CurvePiece};
 pub use curve_params::CurveParams;
 pub use cut::{Cut, Detection};
 use excerpt::Excerpt;
-use joint::Joint;
 pub use onset::ONSET;
 pub use params::{DetectorParams, HOP, KERNEL, LEVEL, LONGEST, PADDING, PADDING_AFTER, SHORTEST, TOP, WINDOW};
 pub use picture::PICTURE;
 pub use pixels::Pixels;
 pub use preset::{PRESETS, Preset};
 pub use rule::Rule;
+use split_point::SplitPoint;
 pub use step::Step;
 pub use tempo::Tempo;
 pub use trace::{curve_of, excerpt_curve, trace};
@@ -51,14 +52,14 @@ use crate::base::{Progress, Result};
 /// One way to measure change. To add one, declare it and list it in [`DETECTORS`].
 #[derive(Debug)]
 pub struct Detector {
-    /// On the command line, in the cache and in saved files.
+    /// Identifies it on the command line, in the cache and in saved files.
     pub name: &'static str,
     pub label: &'static str,
     pub summary: &'static str,
     pub kind: Kind,
-    /// The middle steps that it can show.
+    /// The intermediate results that it can show.
     pub steps: &'static [Step],
-    /// Under the default rule.
+    /// The default threshold under the default [`Rule`].
     default_threshold: f64,
     /// Raise this when the same sound would give another curve, so that stored ones are not used.
     version: u32,
@@ -68,18 +69,18 @@ pub struct Detector {
 /// What a detector's curve means, and so how it is cut.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
-    /// It has a scale of its own, and segments grow outwards from where it passes the threshold.
+    /// The curve has a fixed scale, and segments grow outwards from where it passes the threshold.
     Adaptive,
-    /// It has a scale of its own too, but only marks the instants at which sounds start.
+    /// The curve has a fixed scale, and marks only the instants at which sounds start.
     Onsets,
-    /// It is judged against its own statistics by a [`Rule`], and marks the columns that pass.
+    /// A [`Rule`] sets the threshold from the curve's statistics, and the columns over it are marked.
     Marks,
-    /// It is judged alike, but its peaks are boundaries, and segments lie between them.
+    /// A [`Rule`] sets the threshold. The peaks over it are boundaries, and the segments lie between them.
     Boundaries,
 }
 
 impl Kind {
-    /// Whether its threshold goes by a [`Rule`], rather than by a scale of its own.
+    /// Whether the threshold is set by a [`Rule`], rather than on a fixed scale.
     pub fn uses_rule(self) -> bool {
         matches!(self, Self::Marks | Self::Boundaries)
     }
@@ -90,12 +91,14 @@ impl Kind {
     }
 }
 
+/// How a detector computes its curve.
 #[derive(Debug)]
 enum Measure {
-    /// Gives one point for each column of the excerpt's core.
+    /// From the band levels. Gives one point for each column of the excerpt's core.
     Levels(fn(&Excerpt) -> Vec<Point>),
-    /// For a method that needs every bin. It may first look the recording over.
-    Spectra(fn(&Analysis, &CurveParams, &Progress) -> Result<spectra::Meter>),
+    /// From every bin of the spectrum. This function builds the measure, and may first sample the recording to
+    /// calibrate it.
+    Spectra(fn(&Analysis, &CurveParams, &Progress) -> Result<spectra::SpectralMeasure>),
 }
 
 pub static DETECTORS: [&Detector; 6] = [&ADAPTIVE, &ONSET, &change::CHANGE, &PICTURE, &flux::FLUX, &novelty::NOVELTY];
@@ -112,20 +115,24 @@ impl PartialEq for Detector {
     }
 }
 
-/// A segment is a stretch in which `reach` is over the threshold throughout and `score` somewhere.
-/// In a curve of boundaries, `reach` is the score at each peak and zero elsewhere.
+/// A curve's values at one column, for thresholding with hysteresis.
+///
+/// A segment is a stretch in which `reach` is over the threshold throughout and `score` somewhere. So `score` starts a
+/// segment, and `reach` is the highest threshold at which one can grow through the column. In a curve of boundaries,
+/// `reach` is the score at each peak and zero elsewhere.
 #[derive(Clone, Copy, Debug, Default)]
 struct Point {
     score: f32,
     reach: f32,
-    joint: Joint,
+    split_point: SplitPoint,
 }
 
 impl Point {
     fn new(score: f32, reach: f32) -> Self {
-        Self { score, reach, joint: Joint::None }
+        Self { score, reach, split_point: SplitPoint::None }
     }
 
+    /// A point without hysteresis: its reach is its score.
     fn mark(score: f32) -> Self {
         Self::new(score, score)
     }

@@ -8,17 +8,17 @@ use std::ops::Range;
 use super::blocks::{ANCHOR_BLOCKS, SHORTEST_BED_STRETCHES, STRETCH_BLOCKS};
 use crate::dsp::bands::{BANDS, PerBand, sum_of};
 use crate::dsp::decibels::{db_from_power, larger, smaller};
-use crate::dsp::running::{Track, around, highest, lowest, mean_row, runs_where};
+use crate::dsp::running::{CoarseSeries, around, highest, lowest, mean_row, runs_where};
 use crate::dsp::statistics::quantiles_by_lane;
 use crate::dsp::vectorised;
 
 /// The floor is this quantile of 20 s each way.
-const FLOOR_SHARE: f32 = 0.08;
-const WINDOW_REACH_BLOCKS: usize = 500;
+const FLOOR_QUANTILE: f32 = 0.08;
+const WINDOW_RADIUS_BLOCKS: usize = 500;
 /// Neighbouring blocks overlap, so a sample of them gives the same quantile.
-const MOST_BLOCKS_SAMPLED: usize = 250;
+const MAX_BLOCKS_SAMPLED: usize = 250;
 
-/// Where the quantile stands this much higher for up to 72 s, a long sound has filled its window.
+/// A plateau: where the quantile stands this much higher for up to 72 s, a long sound has filled its window.
 const PLATEAU_DB: f32 = 4.0;
 const LONGEST_PLATEAU_ANCHORS: usize = 14;
 
@@ -27,27 +27,29 @@ const LONGEST_FADE_BLOCKS: usize = 600;
 const LONGEST_FADE_SHARE: f32 = 0.12;
 /// A fade goes on while the level gains this much from each step to the next.
 const FADE_STEP_DB: f32 = 0.7;
-/// The first step is a hundredth of the recording, within these limits. A short one may have a pause of only a few blocks.
+/// The first step is a hundredth of the recording, within these limits. A short one may have a pause of only a few
+/// blocks.
 const FIRST_FADE_STEP_BLOCKS: [usize; 2] = [2, 10];
 
-/// A bed is steady if its overall level keeps within this range, and a hush lies this far under it.
+/// A bed (a continuous background) is steady if its overall level keeps within this range. A hush lies `HUSH_DB` under
+/// it.
 const STEADY_RANGE_DB: f32 = 5.0;
 const HUSH_DB: f32 = 5.0;
 const SHORTEST_BED_BLOCKS: usize = SHORTEST_BED_STRETCHES * STRETCH_BLOCKS;
 
-/// How far away a block can bear on the floor.
-pub const REACH_BLOCKS: usize =
-    (LONGEST_PLATEAU_ANCHORS + 1) * ANCHOR_BLOCKS + 3 * WINDOW_REACH_BLOCKS + SHORTEST_BED_BLOCKS + 2;
+/// How many blocks on each side can affect a block's floor.
+pub const CONTEXT_BLOCKS: usize =
+    (LONGEST_PLATEAU_ANCHORS + 1) * ANCHOR_BLOCKS + 3 * WINDOW_RADIUS_BLOCKS + SHORTEST_BED_BLOCKS + 2;
 
 /// Levels and their floor, in dB. Each lane is a band together with the next, which is about half an octave.
 pub struct NoiseFloor {
-    /// For each block, the mean of it and its two neighbours.
+    /// Each block's lane levels, averaged with its two neighbours'.
     pub levels_db: Vec<PerBand>,
-    pub floor_db: Track<BANDS>,
+    pub floor_db: CoarseSeries<BANDS>,
 }
 
 impl NoiseFloor {
-    /// From each block's band powers, and whether it is digital silence.
+    /// Estimates the floor from each block's band powers, and whether the block is digital silence.
     pub fn of(powers: &[PerBand], is_silent: &[bool]) -> Self {
         let levels_db = smoothed_levels_db(powers);
         let overall_db: Vec<f32> = levels_db.iter().map(|bands| sum_of(bands, |db| db) / BANDS as f32).collect();
@@ -56,22 +58,23 @@ impl NoiseFloor {
             is_counted[blocks].fill(false);
         }
         let low_quantile = |anchor: usize| {
-            let near = around(anchor * ANCHOR_BLOCKS, WINDOW_REACH_BLOCKS, powers.len());
-            let sampled = near.clone().step_by(near.len().div_ceil(MOST_BLOCKS_SAMPLED).max(1));
+            let near = around(anchor * ANCHOR_BLOCKS, WINDOW_RADIUS_BLOCKS, powers.len());
+            let sampled = near.clone().step_by(near.len().div_ceil(MAX_BLOCKS_SAMPLED).max(1));
             let counts_all = !sampled.clone().any(|block| is_counted[block]);
             let rows = sampled.filter(|&block| counts_all || is_counted[block]).map(|block| levels_db[block]);
-            quantiles_by_lane(&rows.collect::<Vec<_>>(), FLOOR_SHARE)
+            quantiles_by_lane(&rows.collect::<Vec<_>>(), FLOOR_QUANTILE)
         };
         let anchors: Vec<PerBand> = (0..=powers.len().div_ceil(ANCHOR_BLOCKS)).map(low_quantile).collect();
         let floor_db =
-            Track::new(powers.len(), ANCHOR_BLOCKS, |block| without_plateau(&anchors, block / ANCHOR_BLOCKS));
+            CoarseSeries::new(powers.len(), ANCHOR_BLOCKS, |block| without_plateau(&anchors, block / ANCHOR_BLOCKS));
         Self { levels_db, floor_db }
     }
 
-    /// How far a block is over the floor.
+    /// How far each lane of a block is over the floor.
     #[inline(always)]
     pub fn rise_db(&self, block: usize) -> PerBand {
-        let (levels_db, floor_db) = (&self.levels_db[block], self.floor_db.at(block));
+        let levels_db = &self.levels_db[block];
+        let floor_db = self.floor_db.at(block);
         std::array::from_fn(|lane| levels_db[lane] - floor_db[lane])
     }
 
@@ -99,8 +102,8 @@ vectorised! {
         levels_db
     }
 
-    /// The floor at `anchor`, or under a long sound the higher of the floors on its two sides (a morphological opening).
-    /// A level that only rises, only falls or stays up for good is left as it is.
+    /// The floor at `anchor`, or under a long sound the higher of the floors on its two sides (a morphological
+    /// opening). A level that only rises, only falls or stays up for good is left as it is.
     fn without_plateau(anchors: &[PerBand], anchor: usize) -> PerBand {
         let mut opened = [f32::MIN; BANDS];
         for before in 0..=LONGEST_PLATEAU_ANCHORS {
@@ -116,18 +119,20 @@ vectorised! {
     }
 }
 
-/// Digital silence near 8 s of unbroken sound. Between short sounds, as in an edited or gated file, it is the floor.
+/// The blocks of digital silence that lie near 8 s of unbroken sound. Between short sounds, as in an edited or gated
+/// file, silence is the floor instead.
 fn dropouts(is_silent: &[bool]) -> Vec<Range<usize>> {
     let blocks = is_silent.len();
     let widened = |run: Range<usize>, by: usize| run.start.saturating_sub(by)..blocks.min(run.end + by);
     let mut is_near_bed = vec![false; blocks];
     for bed in runs_where(blocks, |block| !is_silent[block]).filter(|run| run.len() >= SHORTEST_BED_BLOCKS) {
-        is_near_bed[widened(bed, 2 * WINDOW_REACH_BLOCKS)].fill(true);
+        is_near_bed[widened(bed, 2 * WINDOW_RADIUS_BLOCKS)].fill(true);
     }
     runs_where(blocks, |block| is_silent[block] && is_near_bed[block]).map(|run| widened(run, 1)).collect()
 }
 
-/// The blocks at the start and at the end through which the level keeps rising inwards. A pause there is level instead.
+/// The blocks of the fade-in and of the fade-out: those at each end through which the level keeps rising inwards. In a
+/// pause at an end, the level is flat instead.
 fn fades(overall_db: &[f32], is_silent: &[bool]) -> [Range<usize>; 2] {
     let blocks = overall_db.len();
     let longest = LONGEST_FADE_BLOCKS.min((blocks as f32 * LONGEST_FADE_SHARE) as usize);
@@ -146,17 +151,19 @@ fn fades(overall_db: &[f32], is_silent: &[bool]) -> [Range<usize>; 2] {
     [0..length(&|depth| depth), blocks - length(&|depth| blocks - 1 - depth)..blocks]
 }
 
-/// Dips of a few seconds in a steady bed. Between sounds that come and go, the same dips are the pauses.
+/// The blocks of each dip of a few seconds in a steady bed. Between sounds that come and go, such dips are the pauses,
+/// and are not returned.
 fn hushes(overall_db: &[f32]) -> Vec<Range<usize>> {
-    const BED: usize = SHORTEST_BED_STRETCHES;
+    const BED_STRETCHES: usize = SHORTEST_BED_STRETCHES;
     let stretches_db: Vec<f32> =
         overall_db.chunks(STRETCH_BLOCKS).map(|db| db.iter().sum::<f32>() / db.len() as f32).collect();
     let level_if_steady = |db: &[f32]| if highest(db) - lowest(db) < STEADY_RANGE_DB { lowest(db) } else { f32::MIN };
-    let beds_db: Vec<f32> = stretches_db.windows(BED).map(level_if_steady).collect();
+    let beds_db: Vec<f32> = stretches_db.windows(BED_STRETCHES).map(level_if_steady).collect();
     let is_hush = |stretch: usize| {
-        let beds_near = stretch.saturating_sub(2 * BED).min(beds_db.len())..beds_db.len().min(stretch + BED);
-        let before = &stretches_db[stretch.saturating_sub(BED / 2 + 1)..stretch];
-        let after = &stretches_db[stretch..stretches_db.len().min(stretch + BED / 2 + 2)];
+        let beds_near =
+            stretch.saturating_sub(2 * BED_STRETCHES).min(beds_db.len())..beds_db.len().min(stretch + BED_STRETCHES);
+        let before = &stretches_db[stretch.saturating_sub(BED_STRETCHES / 2 + 1)..stretch];
+        let after = &stretches_db[stretch..stretches_db.len().min(stretch + BED_STRETCHES / 2 + 2)];
         [before, after, &beds_db[beds_near]].into_iter().all(|db| highest(db) > stretches_db[stretch] + HUSH_DB)
     };
     let with_slopes = |hush: Range<usize>| {

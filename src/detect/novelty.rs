@@ -7,8 +7,8 @@ use super::{Detector, Excerpt, Kind, Measure, Point, Step};
 use crate::dsp::bands::{BANDS, PerBand, direction, dot};
 use crate::dsp::running::{add_scaled, around, mean_row};
 
-/// A wider kernel is laid on means of several columns, which is the matrix seen from further away.
-const MOST_FRAMES_EACH_WAY: usize = 32;
+/// For a wider kernel, several columns are averaged into each frame, which downsamples the matrix.
+const MAX_FRAMES_EACH_WAY: usize = 32;
 /// The Gaussian taper's deviation, as a share of the kernel's half width.
 const TAPER: f32 = 0.5;
 
@@ -23,7 +23,7 @@ pub static NOVELTY: Detector = Detector {
     measure: Measure::Levels(measure),
 };
 
-/// How many columns each way can bear on one, for a checkerboard of `columns`.
+/// How many columns on each side can affect a column's novelty, for a checkerboard that is `columns` wide.
 pub(super) fn margin_columns(columns: usize) -> usize {
     2 * columns
 }
@@ -44,27 +44,29 @@ pub(super) fn novelties(frames: &[PerBand], frames_each_way: usize) -> Vec<f32> 
 }
 
 fn measure(excerpt: &Excerpt) -> Vec<Point> {
-    let columns_each_way = (excerpt.method.checkerboard_columns / 2).max(1);
-    let frame_columns = columns_each_way.div_ceil(MOST_FRAMES_EACH_WAY);
+    let columns_each_way = (excerpt.params.checkerboard_columns / 2).max(1);
+    let frame_columns = columns_each_way.div_ceil(MAX_FRAMES_EACH_WAY);
     let frames_each_way = (columns_each_way + frame_columns / 2) / frame_columns;
     // Frames count from the run's start, wherever the excerpt begins.
     let skipped = excerpt.first_in_run.next_multiple_of(frame_columns) - excerpt.first_in_run;
     let frames: Vec<PerBand> = excerpt.levels[skipped..]
         .chunks(frame_columns)
-        .map(|levels| mean_row(levels.iter().map(|own| direction(&own.band_powers()))))
+        .map(|levels| mean_row(levels.iter().map(|column_levels| direction(&column_levels.band_powers()))))
         .collect();
     let novelties = novelties(&frames, frames_each_way);
-    // Peaks nearer than a quarter of the kernel are one boundary, and the first of equals stands for it.
+    // Peaks nearer than a quarter of the kernel are one boundary. Of equal peaks, the first is kept.
     let is_peak = |frame: usize| {
         let near = around(frame, frames_each_way / 2 + 2, frames.len());
         novelties[near.start..frame].iter().all(|&other| other < novelties[frame])
             && novelties[frame..near.end].iter().all(|&other| other <= novelties[frame])
     };
     let point = |column: usize| {
-        let (frame, into) = ((column - skipped) / frame_columns, (column - skipped) % frame_columns);
-        let (here, next) = (novelties[frame], novelties.get(frame + 1).copied().unwrap_or_default());
-        let score = here + (next - here) * into as f32 / frame_columns as f32;
-        Point::new(score, if into == 0 && is_peak(frame) { score } else { 0.0 })
+        let frame = (column - skipped) / frame_columns;
+        let offset = (column - skipped) % frame_columns;
+        let here = novelties[frame];
+        let next = novelties.get(frame + 1).copied().unwrap_or_default();
+        let score = here + (next - here) * offset as f32 / frame_columns as f32;
+        Point::new(score, if offset == 0 && is_peak(frame) { score } else { 0.0 })
     };
     excerpt.core.clone().map(point).collect()
 }

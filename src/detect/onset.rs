@@ -26,17 +26,17 @@ const COMPARED_COLUMNS: usize = 3;
 /// What lies this far under the loudest band of 1 s each way is masked, and its changes count for little.
 const MASKED_DB: f32 = 40.0;
 const MASKING_COLUMNS: usize = 100;
-/// A band weighs by this power of its width: one of few bins is noisier, but drums lie low.
-const WIDTH_POWER: f32 = 0.25;
-/// The median flux of 100 ms each way is taken off.
+/// A band's weight is its width to this power. A band of few bins is noisier, but drums lie in the low, narrow bands.
+const WIDTH_EXPONENT: f32 = 0.25;
+/// The median flux of 100 ms each way is subtracted.
 const MEDIAN_COLUMNS: usize = 10;
 /// An onset has the highest flux of 20 ms each way.
 const PEAK_COLUMNS: usize = 2;
 
 fn measure(excerpt: &Excerpt) -> Vec<Point> {
     let core = &excerpt.core;
-    let held = core.start.saturating_sub(MEDIAN_COLUMNS)..excerpt.levels.len().min(core.end + MEDIAN_COLUMNS);
-    let weights = excerpt.layout.widths_db().map(|db| power_from_db(WIDTH_POWER * db));
+    let with_margin = core.start.saturating_sub(MEDIAN_COLUMNS)..excerpt.levels.len().min(core.end + MEDIAN_COLUMNS);
+    let weights = excerpt.layout.widths_db().map(|db| power_from_db(WIDTH_EXPONENT * db));
     let total_weight: f32 = weights.iter().sum();
     let peak_powers: Vec<f32> = excerpt.levels.iter().map(Levels::peak_power).collect();
     let flux_db = |column: usize| {
@@ -44,7 +44,7 @@ fn measure(excerpt: &Excerpt) -> Vec<Point> {
             power_from_db(-MASKED_DB) * highest_near(&peak_powers, column, MASKING_COLUMNS, MASKING_COLUMNS);
         dot(&rises_db(excerpt.levels, column, masked_power), &weights) / total_weight
     };
-    let fluxes_db: Vec<f32> = held.clone().map(flux_db).collect();
+    let fluxes_db: Vec<f32> = with_margin.clone().map(flux_db).collect();
     let point = |index: usize| {
         if fluxes_db[index] < highest_near(&fluxes_db, index, PEAK_COLUMNS, PEAK_COLUMNS) {
             return Point::mark(0.0);
@@ -52,10 +52,11 @@ fn measure(excerpt: &Excerpt) -> Vec<Point> {
         let near = &fluxes_db[index.saturating_sub(MEDIAN_COLUMNS)..fluxes_db.len().min(index + MEDIAN_COLUMNS + 1)];
         Point::mark(fluxes_db[index] - quantile(&mut near.to_vec(), 0.5))
     };
-    (core.start - held.start..core.end - held.start).map(point).collect()
+    (core.start - with_margin.start..core.end - with_margin.start).map(point).collect()
 }
 
-/// How far each band of `column` is over the columns before it, or 0. The first column has risen over nothing.
+/// How far each band of `column` is over its highest in the columns just before, or 0. The recording's first column has
+/// no rise.
 fn rises_db(levels: &[Levels], column: usize, masked_power: f32) -> PerBand {
     let powers = levels[column].band_powers();
     let mut before = levels[column.saturating_sub(1)].band_powers();

@@ -9,8 +9,8 @@ use crate::analysis::AnalysisSettings;
 use crate::audio::{ChannelChoice, Recording};
 use crate::base::{Band, Error, Parameter, Span, text};
 
-/// A curve of this length takes 1 GB.
-const MOST_COLUMNS: f64 = 2e8;
+/// The longest curve that is allowed. It takes 1 GB.
+const MAX_COLUMNS: f64 = 2e8;
 
 pub const WINDOW: Parameter = Parameter {
     label: "Window",
@@ -76,7 +76,7 @@ pub const LEVEL: Parameter = Parameter {
     default: 128.0,
 };
 
-/// Users store these names in presets: add, never rename.
+/// The settings of detection. Saved presets hold these field names: add fields, but never rename one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct DetectorParams {
@@ -92,7 +92,7 @@ pub struct DetectorParams {
     pub longest_secs: Option<f64>,
     pub top: Option<NonZeroUsize>,
     pub pad_secs: f64,
-    /// `None` is as much as before.
+    /// `None` means the same as `pad_secs`.
     pub pad_after_secs: Option<f64>,
     pub decay_db: f64,
     pub pixels: Pixels,
@@ -126,7 +126,8 @@ impl Default for DetectorParams {
 }
 
 impl DetectorParams {
-    /// Each detector and rule has a scale of its own, so a change of either brings its default threshold.
+    /// Switches the detector and the rule. Each has its own scale, so a change of either resets the threshold to its
+    /// default.
     pub fn with_detector(self, detector: &'static Detector, rule: Rule) -> Self {
         let rule = if detector.kind.uses_rule() { rule } else { Rule::default() };
         let is_same = (detector, rule) == (self.detector, self.rule);
@@ -138,12 +139,12 @@ impl DetectorParams {
         }
     }
 
-    /// For one that came from a file, where the rule may be one that its detector has no use for.
+    /// Resets the rule if the detector uses none, and keeps the threshold. Settings read from a file may need this.
     pub fn tidied(self) -> Self {
         Self { threshold: self.threshold, ..self.clone().with_detector(self.detector, self.rule) }
     }
 
-    /// Before and after.
+    /// The padding before and after a segment.
     pub fn padding_secs(&self) -> [f64; 2] {
         [self.pad_secs, self.pad_after_secs.unwrap_or(self.pad_secs)]
     }
@@ -161,12 +162,15 @@ impl DetectorParams {
         Parameter { help: if self.detector.kind == Kind::Boundaries { checkerboard } else { KERNEL.help }, ..KERNEL }
     }
 
+    /// The settings of the analysis that the detector reads.
     pub fn settings(&self, channels: ChannelChoice) -> AnalysisSettings {
         AnalysisSettings { window_secs: self.window_secs, hop_secs: self.hop_secs, channels, band: self.band }
     }
 
+    /// The settings that the curve depends on.
     pub fn method(&self, left_out: &[Span]) -> CurveParams {
-        let (detector, is_picture) = (self.detector, *self.detector == PICTURE);
+        let detector = self.detector;
+        let is_picture = *self.detector == PICTURE;
         let checkerboard_secs = if detector.kind == Kind::Boundaries { self.kernel_secs } else { 0.0 };
         CurveParams {
             detector,
@@ -178,12 +182,13 @@ impl DetectorParams {
         }
     }
 
+    /// The settings that turn the curve into segments.
     pub fn cut(&self) -> Cut {
         let Self { rule, threshold, kernel_secs, shortest_secs, longest_secs, top, .. } = *self;
         Cut { rule, threshold, kernel_secs, shortest_secs, longest_secs, top }
     }
 
-    /// Says what is wrong with values that came from outside.
+    /// Validates values that came from a file or the command line. The error says what is wrong.
     pub fn check(&self) -> Result<(), String> {
         for (parameter, value) in [
             (WINDOW, self.window_secs),
@@ -209,8 +214,8 @@ impl DetectorParams {
         let cause = if self.band.low_hz >= recording.top_hz() {
             let [top, low] = [recording.top_hz(), self.band.low_hz].map(text::frequency);
             format!("it holds nothing over {top}, and the band starts at {low}")
-        } else if recording.duration_secs() / self.hop_secs > MOST_COLUMNS {
-            let [hop, most] = [self.hop_secs, MOST_COLUMNS * self.hop_secs].map(text::length);
+        } else if recording.duration_secs() / self.hop_secs > MAX_COLUMNS {
+            let [hop, most] = [self.hop_secs, MAX_COLUMNS * self.hop_secs].map(text::length);
             format!("a hop of {hop} allows {most} of sound at once; choose a longer hop, or fewer files")
         } else {
             return Ok(());
@@ -218,9 +223,11 @@ impl DetectorParams {
         Err(Error::file(&recording.path, cause))
     }
 
-    /// For people, such as `Adaptive · threshold 5 × · kernel 1.0 s`. The analysis comes only with `is_full`.
+    /// A one-line summary, such as `Adaptive · threshold 5 × · kernel 1.0 s`. The window, hop and band are named only
+    /// if they differ from the defaults, or with `is_full`.
     pub fn description(&self, is_full: bool) -> String {
-        let (method, plain) = (self.method(&[]), Self::default());
+        let curve_params = self.method(&[]);
+        let defaults = Self::default();
         let threshold = match self.rule {
             Rule::Largest => format!("the {:.0} largest", self.threshold),
             _ => format!("threshold {} {}", text::number(self.threshold), self.threshold_parameter().unit),
@@ -230,12 +237,12 @@ impl DetectorParams {
             Some(self.detector.label.to_owned()),
             Some(threshold),
             Some(format!("kernel {}", text::length(self.kernel_secs))),
-            (is_full || self.window_secs != plain.window_secs)
+            (is_full || self.window_secs != defaults.window_secs)
                 .then(|| format!("window {}", text::length(self.window_secs))),
-            (is_full || self.hop_secs != plain.hop_secs).then(|| format!("hop {}", text::length(self.hop_secs))),
-            (is_full || self.band != plain.band).then(|| self.band.to_string()),
+            (is_full || self.hop_secs != defaults.hop_secs).then(|| format!("hop {}", text::length(self.hop_secs))),
+            (is_full || self.band != defaults.band).then(|| self.band.to_string()),
             (*self.detector == PICTURE).then(|| format!("{} pixels at {}", self.pixels.label(), level())),
-            (method.decay_db != plain.decay_db).then(|| format!("decay {:.0} dB", self.decay_db)),
+            (curve_params.decay_db != defaults.decay_db).then(|| format!("decay {:.0} dB", self.decay_db)),
             (self.shortest_secs > 0.0).then(|| format!("at least {}", text::length(self.shortest_secs))),
             self.longest_secs.map(|secs| format!("at most {}", text::length(secs))),
             self.top.map(|top| format!("top {top}")),

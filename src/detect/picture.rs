@@ -4,19 +4,19 @@
 use image::{GrayImage, Luma};
 use imageproc::{contrast, edges, filter, gradients};
 
-use super::spectra::{CHUNK_COLUMNS, MARGIN_COLUMNS, Meter, Spectra};
+use super::spectra::{CHUNK_COLUMNS, MARGIN_COLUMNS, Spectra, SpectralMeasure};
 use super::{CurveParams, Detector, Kind, Measure, Pixels, Step};
 use crate::analysis::Analysis;
 use crate::base::{Progress, Result};
 use crate::dsp::decibels::{db_from_power, larger};
 use crate::dsp::rounded_byte;
 
-/// From white to black.
+/// The range of levels from white to black.
 const RANGE_DB: f32 = 80.0;
-/// Keeps digital silence black.
+/// White is never a lower level than this, which keeps digital silence black.
 const DIMMEST_WHITE_DB: f32 = -200.0;
 /// White and Otsu's level come from about so many pixels, spread over the recording.
-const SURVEYED_PIXELS: usize = 4_000_000;
+const SAMPLED_PIXELS: usize = 4_000_000;
 /// Sobel's operator gives this for a step of one grey level.
 const SOBEL_GAIN: u16 = 4;
 /// What Canny's method blurs by, in pixels.
@@ -30,10 +30,11 @@ pub static PICTURE: Detector = Detector {
     steps: &[Step::Grey, Step::Binarised],
     default_threshold: 3.0,
     version: 1,
-    measure: Measure::Spectra(meter),
+    measure: Measure::Spectra(spectral_measure),
 };
 
-/// Its images have a row for each column of the spectrogram. No step minds the turn.
+/// Turns spectra into grey and binary images. The images are transposed, with a row for each column of the spectrogram,
+/// which makes no difference to any operation on them.
 pub(super) struct Binariser {
     white_db: f32,
     pixels: Pixels,
@@ -41,28 +42,34 @@ pub(super) struct Binariser {
 }
 
 impl Binariser {
-    pub fn survey(analysis: &Analysis, method: &CurveParams, progress: &Progress) -> Result<Self> {
+    /// Samples the recording to choose the level of white and, unless `params` gives one, the binarising level by
+    /// Otsu's method.
+    pub fn calibrate(analysis: &Analysis, params: &CurveParams, progress: &Progress) -> Result<Self> {
         let is_counted = |&first: &usize| {
             let span = analysis.span_of(first.saturating_sub(MARGIN_COLUMNS)..first + CHUNK_COLUMNS + MARGIN_COLUMNS);
-            !method.left_out.iter().any(|out| out.overlaps(span))
+            !params.left_out.iter().any(|out| out.overlaps(span))
         };
         let all = (0..analysis.columns()).step_by(CHUNK_COLUMNS);
         let counted: Vec<usize> = all.clone().filter(is_counted).collect();
-        let firsts = if counted.is_empty() { all.collect() } else { counted };
-        let wanted = (SURVEYED_PIXELS / CHUNK_COLUMNS / analysis.layout(0).bins().len().max(1)).max(2);
-        let (mut scanner, mut surveyed) = (analysis.scanner(), Vec::new());
-        for &first in firsts.iter().step_by(firsts.len().div_ceil(wanted)) {
+        let chunk_starts = if counted.is_empty() { all.collect() } else { counted };
+        let wanted = (SAMPLED_PIXELS / CHUNK_COLUMNS / analysis.layout(0).bins().len().max(1)).max(2);
+        let mut scanner = analysis.scanner();
+        let mut samples = Vec::new();
+        for &first in chunk_starts.iter().step_by(chunk_starts.len().div_ceil(wanted)) {
             progress.check()?;
-            surveyed.extend(Spectra::covering(analysis, &mut scanner, first..first + 1));
+            samples.extend(Spectra::covering(analysis, &mut scanner, first..first + 1));
         }
-        let loudest = surveyed.iter().flat_map(|spectra| &spectra.powers).copied().fold(0.0, larger);
-        let unset = Self { white_db: db_from_power(loudest).max(DIMMEST_WHITE_DB), pixels: method.pixels, level: 0 };
+        let loudest = samples.iter().flat_map(|spectra| &spectra.powers).copied().fold(0.0, larger);
+        let without_level =
+            Self { white_db: db_from_power(loudest).max(DIMMEST_WHITE_DB), pixels: params.pixels, level: 0 };
         let otsu_level = || {
-            let values: Vec<u8> =
-                surveyed.iter().flat_map(|spectra| unset.judged(unset.grey(spectra)).into_raw()).collect();
+            let values: Vec<u8> = samples
+                .iter()
+                .flat_map(|spectra| without_level.threshold_input(without_level.grey(spectra)).into_raw())
+                .collect();
             contrast::otsu_level(&image_of(values, 1))
         };
-        Ok(Self { level: method.level.unwrap_or_else(otsu_level), ..unset })
+        Ok(Self { level: params.level.unwrap_or_else(otsu_level), ..without_level })
     }
 
     pub fn grey(&self, spectra: &Spectra) -> GrayImage {
@@ -77,11 +84,11 @@ impl Binariser {
             let high = f32::from(SOBEL_GAIN) * (f32::from(self.level) + 1.0);
             return edges::canny(&grey, high / 2.0, high);
         }
-        contrast::threshold(&self.judged(grey), self.level, contrast::ThresholdType::Binary)
+        contrast::threshold(&self.threshold_input(grey), self.level, contrast::ThresholdType::Binary)
     }
 
-    /// What the level is held against: brightness, or the steepness of edges.
-    fn judged(&self, grey: GrayImage) -> GrayImage {
+    /// The image that is compared with the level: the brightness, or the steepness of edges.
+    fn threshold_input(&self, grey: GrayImage) -> GrayImage {
         let steepness = |grey: &GrayImage| {
             imageproc::map::map_pixels(&gradients::sobel_gradients(grey), |Luma([steepness])| {
                 Luma([(steepness / SOBEL_GAIN).min(255) as u8])
@@ -99,8 +106,8 @@ fn image_of(values: Vec<u8>, width: usize) -> GrayImage {
     GrayImage::from_raw(width as u32, (values.len() / width) as u32, values).expect("the values fill whole rows")
 }
 
-fn meter(analysis: &Analysis, method: &CurveParams, progress: &Progress) -> Result<Meter> {
-    let binariser = Binariser::survey(analysis, method, progress)?;
+fn spectral_measure(analysis: &Analysis, params: &CurveParams, progress: &Progress) -> Result<SpectralMeasure> {
+    let binariser = Binariser::calibrate(analysis, params, progress)?;
     Ok(Box::new(move |spectra| {
         let count_set = |pixels: &[u8]| pixels.iter().filter(|&&pixel| pixel > 0).count();
         let mut counts: Vec<usize> =
@@ -109,7 +116,8 @@ fn meter(analysis: &Analysis, method: &CurveParams, progress: &Progress) -> Resu
         if binariser.pixels == Pixels::Canny
             && let [first, second, .., last_but_one, last] = &mut counts[..]
         {
-            (*first, *last) = (*second, *last_but_one);
+            *first = *second;
+            *last = *last_but_one;
         }
         spectra.core.clone().map(|column| counts[column].abs_diff(counts[column.saturating_sub(1)]) as f32).collect()
     }))

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Which pixels are set.
+/// Which pixels the `picture` detector counts: the bright ones, or those on edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Pixels {

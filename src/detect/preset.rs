@@ -13,38 +13,38 @@ pub struct Preset {
 }
 
 pub static PRESETS: LazyLock<[Preset; 5]> = LazyLock::new(|| {
-    let plain = DetectorParams::default;
-    let scale = |window_secs, hop_secs, low_hz, kernel_secs, pad_secs| DetectorParams {
+    let defaults = DetectorParams::default;
+    let time_scale = |window_secs, hop_secs, low_hz, kernel_secs, pad_secs| DetectorParams {
         window_secs,
         hop_secs,
         band: Band::above(low_hz),
         kernel_secs,
         pad_secs,
-        ..plain()
+        ..defaults()
     };
     let presets = [
-        ("soundscape", "Whole events of a second or more, with their decays.", plain()),
+        ("soundscape", "Whole events of a second or more, with their decays.", defaults()),
         (
             "calls",
             "Single calls of birds, frogs and other animals.",
-            DetectorParams { decay_db: 55.0, ..scale(0.022, 0.005, 250.0, 0.1, 0.2) },
+            DetectorParams { decay_db: 55.0, ..time_scale(0.022, 0.005, 250.0, 0.1, 0.2) },
         ),
         (
             "syllables",
             "The notes within a song or call.",
-            DetectorParams { shortest_secs: 0.01, decay_db: 30.0, ..scale(0.006, 0.001, 500.0, 0.005, 0.05) },
+            DetectorParams { shortest_secs: 0.01, decay_db: 30.0, ..time_scale(0.006, 0.001, 500.0, 0.005, 0.05) },
         ),
         (
             "bats",
             "Echolocation pulses, without their echoes.",
-            DetectorParams { decay_db: 10.0, ..scale(0.002, 0.00025, 15_000.0, 0.002, 0.02) },
+            DetectorParams { decay_db: 10.0, ..time_scale(0.002, 0.00025, 15_000.0, 0.002, 0.02) },
         ),
         (
             "beats",
             "The onsets of drum hits and drops, and the tempo that they keep.",
             DetectorParams {
                 gives_tempo: true,
-                ..scale(0.022, 0.01, 0.0, 0.03, 0.1).with_detector(&ONSET, Rule::default())
+                ..time_scale(0.022, 0.01, 0.0, 0.03, 0.1).with_detector(&ONSET, Rule::default())
             },
         ),
     ];
@@ -56,7 +56,8 @@ impl Preset {
         PRESETS.iter().find(|preset| preset.is_called(name))
     }
 
-    /// What this preset is with `picture` as its detector. For `beats` that is Marshall's beat tracker, with settings of its own.
+    /// This preset's settings with `picture` as the detector. For `beats` that is Marshall's beat tracker, which has
+    /// its own threshold and kernel size.
     pub fn with_picture(&self) -> DetectorParams {
         let params = self.params.clone().with_detector(&PICTURE, self.params.rule);
         if self.is_called("beats") { DetectorParams { threshold: 2.5, kernel_secs: 0.1, ..params } } else { params }
@@ -66,7 +67,7 @@ impl Preset {
         self.name.to_lowercase() == name.trim().to_lowercase()
     }
 
-    /// With a capital, if it is one of ours.
+    /// The name to show: capitalised for a built-in preset, and as typed for the user's.
     pub fn label(&self) -> String {
         match Self::built_in(&self.name) {
             Some(_) => self.name[..1].to_uppercase() + &self.name[1..],

@@ -11,9 +11,9 @@ pub enum Rule {
     /// Standard deviations over the curve's mean.
     #[default]
     Deviations,
-    /// A multiple of its mean.
+    /// A multiple of the curve's mean.
     Multiple,
-    /// So many of its largest values.
+    /// A count of the curve's largest values.
     Largest,
 }
 
@@ -31,7 +31,7 @@ impl Rule {
 }
 
 impl Detector {
-    /// A detector with a scale of its own ignores the rule.
+    /// The threshold's unit, range and default under `rule`. A detector with a fixed scale ignores the rule.
     pub fn threshold(&self, rule: Rule) -> Parameter {
         let (unit, range, default, help) = match (self.kind, rule) {
             (Kind::Adaptive, _) => (
@@ -62,12 +62,13 @@ impl Detector {
         Parameter { label: "Threshold", unit, help, range, default }
     }
 
-    /// The nearest threshold that the rule allows. A count of the largest is whole.
+    /// The nearest threshold that the rule allows: within its range, and a whole number under [`Rule::Largest`].
     pub fn allowed_threshold(&self, rule: Rule, threshold: f64) -> f64 {
         self.threshold(rule).clamp(if rule == Rule::Largest { threshold.round() } else { threshold })
     }
 
-    /// What the curve's heights and segments' strengths are measured in. A count is no height, so it borrows σ.
+    /// The scale of the curve's heights and of segments' strengths. [`Rule::Largest`] has a count for its threshold, so
+    /// its heights are in standard deviations.
     pub fn height_scale(&self, rule: Rule) -> Parameter {
         self.threshold(if rule == Rule::Largest { Rule::Deviations } else { rule })
     }

@@ -9,29 +9,31 @@ use super::curve::BLOCK_COLUMNS;
 pub struct Search<'a> {
     curve: &'a Curve,
     limit: u16,
-    left: Range<usize>,
-    fetched_blocks: usize,
+    /// The columns that have not been searched yet.
+    remaining: Range<usize>,
+    /// The blocks before this one have been prefetched.
+    prefetched_blocks: usize,
 }
 
 impl<'a> Search<'a> {
     pub fn new(curve: &'a Curve, limit: u16) -> Self {
-        Self { curve, limit, left: 0..0, fetched_blocks: 0 }
+        Self { curve, limit, remaining: 0..0, prefetched_blocks: 0 }
     }
 
-    /// Hands over each stretch in `columns`, joined with those that follow within `kernel_columns`.
+    /// Calls `take` with each marked stretch in `columns`, joined with those that follow within `kernel_columns`.
     pub fn for_each_joined(
         &mut self,
         columns: Range<usize>,
         kernel_columns: usize,
         mut take: impl FnMut(Range<usize>),
     ) {
-        self.left = columns;
+        self.remaining = columns;
         let mut next = self.next_stretch();
         while let Some(mut joined) = next {
             loop {
                 joined.end = self.skip_seeds_within(kernel_columns);
                 next = self.next_stretch();
-                // From the last marked column of one to the first of the next.
+                // The gap counts from the last marked column of one stretch to the first of the next.
                 if next.as_ref().is_none_or(|next| next.start + 1 - joined.end > kernel_columns) {
                     break;
                 }
@@ -40,9 +42,11 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// What is left of `run` on each side of a pause at `column`, cut back to marked columns. `None` unless both sides have a seed.
+    /// The parts of `run` on each side of a pause at `column`, trimmed to marked columns. `None` unless both sides have
+    /// a seed.
     pub fn split(curve: &Curve, limit: u16, run: Range<usize>, column: usize) -> Option<[Range<usize>; 2]> {
-        let (is_under, is_over) = (|code| code <= limit, |code| code > limit);
+        let is_under = |code| code <= limit;
+        let is_over = |code| code > limit;
         let next_seed = first_failing(&curve.scores, &curve.block_peaks, column..run.end, is_under)?;
         let up_to_seed = column - count_from_end_while(&curve.scores[run.start..column], is_under);
         let end = up_to_seed + count_while(&curve.reaches()[up_to_seed..column], is_over);
@@ -52,23 +56,24 @@ impl<'a> Search<'a> {
 
     /// The next seed, grown both ways for as long as the reach is over the limit.
     fn next_stretch(&mut self) -> Option<Range<usize>> {
-        let (curve, limit) = (self.curve, self.limit);
-        let seed = first_failing(&curve.scores, &curve.block_peaks, self.left.clone(), |score| score <= limit)?;
-        let start = seed - count_from_end_while(&curve.reaches()[self.left.start..seed], |reach| reach > limit);
+        let curve = self.curve;
+        let limit = self.limit;
+        let seed = first_failing(&curve.scores, &curve.block_peaks, self.remaining.clone(), |score| score <= limit)?;
+        let start = seed - count_from_end_while(&curve.reaches()[self.remaining.start..seed], |reach| reach > limit);
         self.grow_from(seed);
-        Some(start..self.left.start)
+        Some(start..self.remaining.start)
     }
 
-    /// Takes in every seed that follows within `columns`, and says where that ends. Going straight to
-    /// the farthest each time is what keeps a low threshold, with millions of seeds, quick.
+    /// Extends the current stretch over every seed that follows within `columns`, and returns its new end. Going
+    /// straight to the farthest seed each time is what keeps a low threshold, with millions of seeds, quick.
     fn skip_seeds_within(&mut self, columns: usize) -> usize {
         loop {
-            let near = self.left.start..self.left.end.min(self.left.start + columns);
+            let near = self.remaining.start..self.remaining.end.min(self.remaining.start + columns);
             let has_seed = |&block: &usize| self.curve.block_peaks[block] > self.limit;
-            let Some(block) = blocks_of(&near).rfind(has_seed) else { return self.left.start };
+            let Some(block) = blocks_of(&near).rfind(has_seed) else { return self.remaining.start };
             let scores = &self.curve.scores[near.start..near.end.min((block + 1) * BLOCK_COLUMNS)];
             match scores.len() - count_from_end_while(scores, |score| score <= self.limit) {
-                0 => return self.left.start,
+                0 => return self.remaining.start,
                 up_to_seed => self.grow_from(near.start + up_to_seed - 1),
             }
         }
@@ -76,9 +81,10 @@ impl<'a> Search<'a> {
 
     /// A day's curve is far larger than the processor's cache, and the search would wait for memory
     /// at every edge in turn. Touching the next edges in one tight loop lets those waits overlap.
-    fn fetch_ahead(&mut self, block: usize) {
+    fn prefetch(&mut self, block: usize) {
         const BLOCKS_AHEAD: usize = 1024;
-        let (curve, limit) = (self.curve, self.limit);
+        let curve = self.curve;
+        let limit = self.limit;
         let blocks = block.max(1)..(block + BLOCKS_AHEAD).min(curve.columns() / BLOCK_COLUMNS);
         let mut edges = [0; BLOCKS_AHEAD];
         let mut count = 0;
@@ -95,17 +101,18 @@ impl<'a> Search<'a> {
                 .iter()
                 .fold(0, |sum, &first| sum ^ touch(&curve.scores, first) ^ touch(curve.reaches(), first)),
         );
-        self.fetched_blocks = block + BLOCKS_AHEAD;
+        self.prefetched_blocks = block + BLOCKS_AHEAD;
     }
 
+    /// Moves past `seed` and the columns after it whose reach is over the limit.
     fn grow_from(&mut self, seed: usize) {
-        if seed / BLOCK_COLUMNS >= self.fetched_blocks {
-            self.fetch_ahead(seed / BLOCK_COLUMNS);
+        if seed / BLOCK_COLUMNS >= self.prefetched_blocks {
+            self.prefetch(seed / BLOCK_COLUMNS);
         }
-        let end = first_failing(self.curve.reaches(), &self.curve.block_floors, seed..self.left.end, |reach| {
+        let end = first_failing(self.curve.reaches(), &self.curve.block_floors, seed..self.remaining.end, |reach| {
             reach > self.limit
         });
-        self.left.start = end.unwrap_or(self.left.end);
+        self.remaining.start = end.unwrap_or(self.remaining.end);
     }
 }
 
@@ -113,7 +120,8 @@ fn blocks_of(columns: &Range<usize>) -> Range<usize> {
     columns.start / BLOCK_COLUMNS..columns.end.div_ceil(BLOCK_COLUMNS)
 }
 
-/// A block is stepped over if `holds` is true of its worst code.
+/// The first of `columns` whose code fails `holds`. `block_worsts` has each block's code that is nearest to failing, so
+/// a block is skipped if that one passes.
 fn first_failing(
     codes: &[u16],
     block_worsts: &[u16],
@@ -128,18 +136,18 @@ fn first_failing(
 }
 
 /// Codes are tested this many at a time, without a branch between them, which vectorises.
-const GROUP: usize = 8;
+const GROUP_SIZE: usize = 8;
 
-fn holds_for_all(group: &[u16; GROUP], holds: impl Fn(u16) -> bool) -> bool {
+fn holds_for_all(group: &[u16; GROUP_SIZE], holds: impl Fn(u16) -> bool) -> bool {
     group.iter().fold(true, |all, &code| all & holds(code))
 }
 
 fn count_while(codes: &[u16], holds: impl Fn(u16) -> bool) -> usize {
-    let whole = GROUP * codes.as_chunks().0.iter().take_while(|group| holds_for_all(group, &holds)).count();
+    let whole = GROUP_SIZE * codes.as_chunks().0.iter().take_while(|group| holds_for_all(group, &holds)).count();
     whole + codes[whole..].iter().take_while(|&&code| holds(code)).count()
 }
 
 fn count_from_end_while(codes: &[u16], holds: impl Fn(u16) -> bool) -> usize {
-    let whole = GROUP * codes.as_rchunks().1.iter().rev().take_while(|group| holds_for_all(group, &holds)).count();
+    let whole = GROUP_SIZE * codes.as_rchunks().1.iter().rev().take_while(|group| holds_for_all(group, &holds)).count();
     whole + codes[..codes.len() - whole].iter().rev().take_while(|&&code| holds(code)).count()
 }

@@ -1,4 +1,4 @@
-//! Every bin of the spectrogram, a few hundred columns at a time, for detectors that bands will not do for.
+//! Every bin of the spectrogram, a few hundred columns at a time, for detectors that need more detail than bands give.
 
 use std::ops::Range;
 
@@ -9,14 +9,15 @@ pub const CHUNK_COLUMNS: usize = 256;
 /// Room for a blur and a gradient.
 pub const MARGIN_COLUMNS: usize = 8;
 
-/// Gives a value for each column of the core.
-pub type Meter = Box<dyn Fn(&Spectra) -> Vec<f32> + Sync>;
+/// A detector's measure on full spectra. It gives a score for each column of the core.
+pub type SpectralMeasure = Box<dyn Fn(&Spectra) -> Vec<f32> + Sync>;
 
-/// Part of one run, within the analysis's band: a core, and as much margin as the run has.
+/// The power spectra of part of one run, within the analysis's band: a core, and as much margin as the run has.
 pub struct Spectra {
-    /// Of the recording; `core` counts from it.
+    /// The recording's column at which `powers` starts. `core` counts from here.
     pub first_column: usize,
     pub core: Range<usize>,
+    /// The number of bins in each column.
     pub rows: usize,
     first_bin: usize,
     bin_hz: f64,
@@ -25,28 +26,32 @@ pub struct Spectra {
 }
 
 impl Spectra {
-    /// One for each chunk, and each run, that has any of `columns`.
+    /// Computes the spectra of each chunk that has any of `columns`. A chunk that spans several runs gives one for
+    /// each.
     pub fn covering(analysis: &Analysis, scanner: &mut Scanner, columns: Range<usize>) -> impl Iterator<Item = Self> {
         let chunks = columns.start / CHUNK_COLUMNS..columns.end.div_ceil(CHUNK_COLUMNS);
         let parts = chunks.flat_map(|chunk| analysis.parts_by_run(chunk * CHUNK_COLUMNS..(chunk + 1) * CHUNK_COLUMNS));
-        parts.map(|(run, own)| Self::scan(analysis, scanner, run, own))
+        parts.map(|(run, core_columns)| Self::scan(analysis, scanner, run, core_columns))
     }
 
-    fn scan(analysis: &Analysis, scanner: &mut Scanner, run: usize, own: Range<usize>) -> Self {
-        let (all, layout) = (analysis.columns_of_run(run), analysis.layout(run));
-        let held = own.start.saturating_sub(MARGIN_COLUMNS).max(all.start)..all.end.min(own.end + MARGIN_COLUMNS);
+    fn scan(analysis: &Analysis, scanner: &mut Scanner, run: usize, core_columns: Range<usize>) -> Self {
+        let run_columns = analysis.columns_of_run(run);
+        let layout = analysis.layout(run);
+        let with_margin = core_columns.start.saturating_sub(MARGIN_COLUMNS).max(run_columns.start)
+            ..run_columns.end.min(core_columns.end + MARGIN_COLUMNS);
         // A band that the run does not reach is one row of silence.
-        let (bins, rows) = (layout.bins(), layout.bins().len().max(1));
-        let mut powers = vec![0.0; held.len() * rows];
-        for (column, powers) in held.clone().zip(powers.chunks_exact_mut(rows)) {
-            let look = scanner.look(analysis.span_of(column..column + 1), analysis.settings.window_secs);
+        let bins = layout.bins();
+        let rows = layout.bins().len().max(1);
+        let mut powers = vec![0.0; with_margin.len() * rows];
+        for (column, powers) in with_margin.clone().zip(powers.chunks_exact_mut(rows)) {
+            let frame = scanner.look(analysis.span_of(column..column + 1), analysis.settings.window_secs);
             powers
                 .iter_mut()
-                .zip(look.power.iter().skip(bins.start).take(bins.len()))
-                .for_each(|(own, &power)| *own = power);
+                .zip(frame.power.iter().skip(bins.start).take(bins.len()))
+                .for_each(|(stored, &power)| *stored = power);
         }
-        let core = own.start - held.start..own.end - held.start;
-        Self { first_column: held.start, core, rows, first_bin: bins.start, bin_hz: layout.bin_hz, powers }
+        let core = core_columns.start - with_margin.start..core_columns.end - with_margin.start;
+        Self { first_column: with_margin.start, core, rows, first_bin: bins.start, bin_hz: layout.bin_hz, powers }
     }
 
     pub fn column(&self, column: usize) -> &[f32] {

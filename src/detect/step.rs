@@ -1,8 +1,9 @@
 //! The intermediate results that a detector can show. `step_picture` draws them.
 
-/// Ten minutes at the usual hop.
-const MOST_COLUMNS: usize = 60_000;
+/// The most columns that a step's picture covers: ten minutes at the default hop.
+const MAX_COLUMNS: usize = 60_000;
 
+/// An intermediate result on a detector's way to its curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Step {
     Background,
@@ -53,6 +54,6 @@ impl Step {
 
     /// The longest stretch that it can show, if there is a limit.
     pub fn longest_secs(self, hop_secs: f64) -> Option<f64> {
-        (self != Self::Similarity).then_some(MOST_COLUMNS as f64 * hop_secs)
+        (self != Self::Similarity).then_some(MAX_COLUMNS as f64 * hop_secs)
     }
 }

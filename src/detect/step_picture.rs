@@ -9,13 +9,13 @@ use super::walk::Walk;
 use super::{CurveParams, Excerpt, Step, flux};
 use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::base::{Progress, Result, Span};
-use crate::dsp::bands::{BANDS, dot};
+use crate::dsp::bands::{BANDS, direction, dot};
 use crate::dsp::decibels::{db_from_power, larger};
 use crate::dsp::running::add_scaled;
 use crate::dsp::statistics::quantile;
 use crate::picture::{ColourMap, FrequencyAxis};
 
-const MOST_SIMILARITY_FRAMES: usize = 600;
+const MAX_SIMILARITY_FRAMES: usize = 600;
 const BACKGROUND_RANGE_DB: f32 = 50.0;
 const EXCESS_RANGE_DB: f32 = 24.0;
 const NORMALISED_RANGE_DB: f32 = 50.0;
@@ -23,18 +23,20 @@ const NORMALISED_RANGE_DB: f32 = 50.0;
 pub struct StepPicture {
     pub step: Step,
     pub span: Span,
+    /// Width and height, in pixels.
     pub size: [usize; 2],
     /// Row after row from the top, from 0 to 1.
     pub values: Vec<f32>,
-    /// Whatever the step worked out that the picture does not show.
+    /// A result of the step that the picture does not show, such as the binarising level.
     pub remark: Option<String>,
 }
 
 impl Step {
-    /// At most `size` pixels. It covers whole columns, and so perhaps a little more than `span`.
+    /// Draws this step for `span`, in at most `size` pixels. It covers whole columns, and so perhaps a little more than
+    /// `span`.
     pub fn picture(
         self,
-        (analysis, method): (&Analysis, &CurveParams),
+        (analysis, params): (&Analysis, &CurveParams),
         (span, axis): (Span, FrequencyAxis),
         size: [usize; 2],
         progress: &Progress,
@@ -42,62 +44,64 @@ impl Step {
         let columns = analysis.columns_in(span, 0);
         let first = (columns.start as usize).min(analysis.columns() - 1);
         let columns = first..(columns.end as usize).max(first + 1);
-        let mut sheet = Sheet::new(columns.clone(), size, axis);
+        let mut raster = Raster::new(columns.clone(), size, axis);
         let pieces = columns.start / PIECE_COLUMNS..columns.end.div_ceil(PIECE_COLUMNS);
         let mut remark = None;
         match self {
-            Self::Similarity => sheet = similarity(analysis, sheet, pieces, progress)?,
+            Self::Similarity => raster = similarity(analysis, raster, pieces, progress)?,
             Self::Background | Self::Excess | Self::Sum => {
-                let walk = Walk::new(analysis, method);
+                let walk = Walk::new(analysis, params);
                 walk.over(pieces, progress, |batch| {
-                    batch.excerpts().for_each(|excerpt| self.draw_levels(&excerpt, &mut sheet))
+                    batch.excerpts().for_each(|excerpt| self.draw_levels(&excerpt, &mut raster))
                 })?;
             }
             Self::Grey | Self::Binarised | Self::Normalised => {
                 let binariser =
-                    (self != Self::Normalised).then(|| Binariser::survey(analysis, method, progress)).transpose()?;
+                    (self != Self::Normalised).then(|| Binariser::calibrate(analysis, params, progress)).transpose()?;
                 remark = binariser
                     .as_ref()
                     .filter(|_| self == Self::Binarised)
                     .map(|binariser| format!("level {}", binariser.level));
                 for spectra in Spectra::covering(analysis, &mut analysis.scanner(), columns.clone()) {
                     progress.check()?;
-                    self.draw_spectra(&spectra, binariser.as_ref(), &mut sheet);
+                    self.draw_spectra(&spectra, binariser.as_ref(), &mut raster);
                 }
             }
         }
         Ok(StepPicture {
             step: self,
             span: analysis.span_of(columns),
-            size: sheet.size,
-            values: self.scaled(sheet),
+            size: raster.size,
+            values: self.shades(raster),
             remark,
         })
     }
 
-    fn draw_levels(self, excerpt: &Excerpt, sheet: &mut Sheet) {
-        let (bands, background) = (sheet.rows(|hz| excerpt.layout.band_at(hz)), &excerpt.background);
+    fn draw_levels(self, excerpt: &Excerpt, raster: &mut Raster) {
+        let bands = raster.rows(|hz| excerpt.layout.band_at(hz));
+        let background = &excerpt.background;
         let width_db = excerpt.layout.widths_db();
         for column in excerpt.core.clone() {
-            let (at, block) = (excerpt.first_column + column, column / BLOCK_COLUMNS);
+            let recording_column = excerpt.first_column + column;
+            let block = column / BLOCK_COLUMNS;
             match self {
-                Self::Sum => sheet.raise(at, |_| Some(excerpt.levels[column].magnitude_sum)),
+                Self::Sum => raster.draw_max(recording_column, |_| Some(excerpt.levels[column].magnitude_sum)),
                 Self::Excess => {
-                    let (over_mean_db, over_floor_db) =
-                        (&background.excess_db[block], background.clear_of_floor_db(block));
-                    sheet.raise(at, |y| {
+                    let over_mean_db = &background.excess_db[block];
+                    let over_floor_db = background.clear_of_floor_db(block);
+                    raster.draw_max(recording_column, |y| {
                         bands[y].map(|band| larger(over_mean_db[band], over_floor_db[band]) / EXCESS_RANGE_DB)
                     });
                 }
                 _ => {
                     let mean_db = background.mean_db.at(block);
-                    sheet.raise(at, |y| bands[y].map(|band| mean_db[band] - width_db[band]));
+                    raster.draw_max(recording_column, |y| bands[y].map(|band| mean_db[band] - width_db[band]));
                 }
             }
         }
     }
 
-    fn draw_spectra(self, spectra: &Spectra, binariser: Option<&Binariser>, sheet: &mut Sheet) {
+    fn draw_spectra(self, spectra: &Spectra, binariser: Option<&Binariser>, raster: &mut Raster) {
         let shade = |magnitude: f32| 1.0 + db_from_power(magnitude * magnitude) / NORMALISED_RANGE_DB;
         let values: Vec<f32> = match binariser {
             Some(binariser) => {
@@ -106,15 +110,16 @@ impl Step {
             }
             None => spectra.powers.chunks_exact(spectra.rows).flat_map(flux::normalised).map(shade).collect(),
         };
-        let rows = sheet.rows(|hz| spectra.row_at(hz));
+        let rows = raster.rows(|hz| spectra.row_at(hz));
         for column in spectra.core.clone() {
-            sheet.blend(spectra.first_column + column, |y| {
+            raster.draw_mean(spectra.first_column + column, |y| {
                 rows[y].map_or(0.0, |row| values[column * spectra.rows + row])
             });
         }
     }
 
-    fn scaled(self, Sheet { size: [width, height], mut values, .. }: Sheet) -> Vec<f32> {
+    /// The raster's values as shades from 0 to 1.
+    fn shades(self, Raster { size: [width, height], mut values, .. }: Raster) -> Vec<f32> {
         let highest = values.iter().copied().fold(f32::MIN, larger);
         let lowest =
             if self == Self::Similarity { quantile(&mut values.clone(), 0.04).min(highest - 0.05) } else { 0.0 };
@@ -133,7 +138,7 @@ impl Step {
 }
 
 impl StepPicture {
-    /// Row after row. What the method itself sees in grey stays grey.
+    /// The pixels as RGB bytes, row after row. Steps that are grey or black and white to the detector ignore `colours`.
     pub fn rgb(&self, colours: ColourMap) -> Vec<u8> {
         let colours =
             if matches!(self.step, Step::Sum | Step::Grey | Step::Binarised) { ColourMap::Grey } else { colours };
@@ -142,17 +147,17 @@ impl StepPicture {
     }
 }
 
-/// A picture in the making, no wider than it has columns.
-struct Sheet {
+/// A picture that is being drawn. It has at most one pixel for each column of the analysis.
+struct Raster {
     columns: Range<usize>,
     size: [usize; 2],
     axis: FrequencyAxis,
     values: Vec<f32>,
-    /// How many columns each pixel column has taken in.
+    /// How many columns of the analysis have been averaged into each column of pixels.
     counts: Vec<f32>,
 }
 
-impl Sheet {
+impl Raster {
     fn new(columns: Range<usize>, [width, height]: [usize; 2], axis: FrequencyAxis) -> Self {
         let size @ [width, height] = [width.clamp(1, columns.len()), height.max(1)];
         Self { columns, size, axis, values: vec![f32::MIN; width * height], counts: vec![0.0; width] }
@@ -169,16 +174,16 @@ impl Sheet {
         self.columns.contains(&column).then(|| (column - self.columns.start) * self.size[0] / self.columns.len())
     }
 
-    /// Keeps each pixel's highest value.
-    fn raise(&mut self, column: usize, value: impl Fn(usize) -> Option<f32>) {
+    /// Draws a column, keeping each pixel's highest value. `value` is given the pixel's row.
+    fn draw_max(&mut self, column: usize, value: impl Fn(usize) -> Option<f32>) {
         let Some(x) = self.x_from_column(column) else { return };
         for (y, row) in self.values.chunks_exact_mut(self.size[0]).enumerate() {
             row[x] = larger(row[x], value(y).unwrap_or(f32::MIN));
         }
     }
 
-    /// Keeps each pixel's mean.
-    fn blend(&mut self, column: usize, value: impl Fn(usize) -> f32) {
+    /// Draws a column, keeping each pixel's mean value. `value` is given the pixel's row.
+    fn draw_mean(&mut self, column: usize, value: impl Fn(usize) -> f32) {
         let Some(x) = self.x_from_column(column) else { return };
         self.counts[x] += 1.0;
         let share = 1.0 / self.counts[x];
@@ -188,27 +193,30 @@ impl Sheet {
     }
 }
 
-/// A square of fixed size, however long the view is. Each pixel compares two frames' means.
-fn similarity(analysis: &Analysis, wide: Sheet, pieces: Range<usize>, progress: &Progress) -> Result<Sheet> {
-    let side = wide.size[0].min(MOST_SIMILARITY_FRAMES);
-    let (mut sheet, mut frames) = (Sheet::new(wide.columns, [side; 2], wide.axis), vec![[0.0; BANDS]; side]);
+/// The self-similarity matrix, as a square whose size does not grow with the view's length. Each pixel compares the
+/// mean spectra of two frames.
+fn similarity(analysis: &Analysis, wide: Raster, pieces: Range<usize>, progress: &Progress) -> Result<Raster> {
+    let side = wide.size[0].min(MAX_SIMILARITY_FRAMES);
+    let mut raster = Raster::new(wide.columns, [side; 2], wide.axis);
+    let mut frames = vec![[0.0; BANDS]; side];
     analysis.for_each_piece(
         pieces.clone(),
         |_, _| (),
         |piece, levels, (), _| {
             for (column, levels) in analysis.columns_of_piece(piece).zip(&levels) {
-                sheet.x_from_column(column).into_iter().for_each(|x| {
-                    add_scaled(&mut frames[x], &crate::dsp::bands::direction(&levels.band_powers()), 1.0)
-                });
+                if let Some(x) = raster.x_from_column(column) {
+                    add_scaled(&mut frames[x], &direction(&levels.band_powers()), 1.0);
+                }
             }
             progress.report((piece - pieces.start) as f64, pieces.len() as f64)
         },
     )?;
     let lengths: Vec<f32> = frames.iter().map(|frame| dot(frame, frame).sqrt().max(1e-9)).collect();
-    for (index, value) in sheet.values.iter_mut().enumerate() {
-        let (x, y) = (index % side, index / side);
+    for (index, value) in raster.values.iter_mut().enumerate() {
+        let x = index % side;
+        let y = index / side;
         // Shaded by the angle, since nearly all cosines are close to 1.
         *value = -(dot(&frames[x], &frames[y]) / (lengths[x] * lengths[y])).min(1.0).acos();
     }
-    Ok(sheet)
+    Ok(raster)
 }

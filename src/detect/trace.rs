@@ -1,8 +1,8 @@
-//! Makes a detector's curve, from the cache as far as it has it.
+//! Computes a detector's curve, reading from the cache whatever is stored there.
 
 use std::ops::Range;
 
-use super::curve::{codes_for_columns, codes_from_points};
+use super::curve::{code_count, codes_from_points};
 use super::extent::extents;
 use super::walk::{Batch, Walk};
 use super::{Curve, CurveParams, CurvePiece, Kind, Measure, PICTURE, Point};
@@ -12,26 +12,28 @@ use crate::base::{Progress, Result, Span};
 /// Raise this when the same sound would give other frequency ranges, which every detector's stored curve holds.
 const EXTENTS_VERSION: u32 = 2;
 
-pub fn curve_of(analysis: &Analysis, method: &CurveParams, progress: &Progress) -> Result<(Curve, ReadProblems)> {
-    let mut curve = Curve::for_recording(analysis, method);
-    let problems = trace(analysis, method, progress, |piece| curve.push(&piece))?;
+/// The whole recording's curve, and any problems met in reading the sound.
+pub fn curve_of(analysis: &Analysis, params: &CurveParams, progress: &Progress) -> Result<(Curve, ReadProblems)> {
+    let mut curve = Curve::for_recording(analysis, params);
+    let problems = trace(analysis, params, progress, |piece| curve.push(&piece))?;
     Ok((curve, problems))
 }
 
-/// Hands the curve to `take` from start to end.
+/// Computes the curve piece by piece, and passes each piece to `take` in order.
 pub fn trace(
     analysis: &Analysis,
-    method: &CurveParams,
+    params: &CurveParams,
     progress: &Progress,
     mut take: impl FnMut(CurvePiece),
 ) -> Result<ReadProblems> {
-    let (table, pieces) = (table_for(analysis, method), analysis.pieces());
+    let table = cache_table(analysis, params);
+    let pieces = analysis.pieces();
     let mut take = |piece: usize, codes| {
-        take(CurvePiece::new(codes, analysis.columns_of_piece(piece), analysis.settings.hop_secs, method))
+        take(CurvePiece::new(codes, analysis.columns_of_piece(piece), analysis.settings.hop_secs, params))
     };
     let stored = |piece| {
         table
-            .read(piece, codes_for_columns(analysis.columns_of_piece(piece).len()))
+            .read(piece, code_count(analysis.columns_of_piece(piece).len()))
             .filter(|_| analysis.restore_picture(piece))
     };
     let mut next = 0;
@@ -43,9 +45,9 @@ pub fn trace(
     if next == pieces {
         return Ok(ReadProblems::default());
     }
-    walk_for(analysis, method, progress)?.over(next..pieces, progress, |batch| {
-        for (piece, codes) in measured(batch, method) {
-            if piece >= batch.first_sound_piece {
+    walk_for(analysis, params, progress)?.over(next..pieces, progress, |batch| {
+        for (piece, codes) in measure_batch(batch, params) {
+            if piece >= batch.first_cacheable_piece {
                 table.write(piece, &codes);
             }
             take(piece, codes);
@@ -56,56 +58,59 @@ pub fn trace(
 /// The curve of a few pieces, as if they were a whole recording. Its times count from their start.
 pub fn excerpt_curve(
     analysis: &Analysis,
-    method: &CurveParams,
+    params: &CurveParams,
     pieces: Range<usize>,
     progress: &Progress,
 ) -> Result<Curve> {
     let columns = analysis.columns_of_piece(pieces.end - 1).end - pieces.start * PIECE_COLUMNS;
-    let (hop_secs, top_hz) = (analysis.settings.hop_secs, analysis.recording.top_hz());
+    let hop_secs = analysis.settings.hop_secs;
+    let top_hz = analysis.recording.top_hz();
     let start_secs = analysis.span_of(0..pieces.start * PIECE_COLUMNS).end_secs;
     let shifted = |span: &Span| Span::new(span.start_secs - start_secs, span.end_secs - start_secs);
-    let in_excerpt = CurveParams { left_out: method.left_out.iter().map(shifted).collect(), ..method.clone() };
+    let in_excerpt = CurveParams { left_out: params.left_out.iter().map(shifted).collect(), ..params.clone() };
     let mut curve = Curve::new(&in_excerpt, hop_secs, &[], analysis.span_of(0..columns), [0.0, top_hz]);
-    Walk { bounds: pieces.clone(), ..walk_for(analysis, method, progress)? }.over(pieces, progress, |batch| {
-        for (piece, codes) in measured(batch, method) {
-            curve.push(&CurvePiece::new(codes, analysis.columns_of_piece(piece), hop_secs, method));
+    Walk { bounds: pieces.clone(), ..walk_for(analysis, params, progress)? }.over(pieces, progress, |batch| {
+        for (piece, codes) in measure_batch(batch, params) {
+            curve.push(&CurvePiece::new(codes, analysis.columns_of_piece(piece), hop_secs, params));
         }
     })?;
     Ok(curve)
 }
 
-fn table_for(analysis: &Analysis, method: &CurveParams) -> Table {
-    let detector = method.detector;
-    // Its slider would write a whole curve at every step, and it is quickly made again.
+/// The cache table that stores the curve for these settings.
+fn cache_table(analysis: &Analysis, params: &CurveParams) -> Table {
+    let detector = params.detector;
+    // A curve of boundaries is not cached: the kernel slider would write a whole curve at every step, and it is quickly
+    // computed again.
     if detector.kind == Kind::Boundaries {
         return Table::default();
     }
     // Only `picture` measures differently for a time left out; the other curves are blanked afterwards.
-    let left_out = if *detector == PICTURE { &method.left_out[..] } else { &[] };
+    let left_out = if *detector == PICTURE { &params.left_out[..] } else { &[] };
     let variant = format!(
         "{EXTENTS_VERSION} {} {:?}",
         detector.version,
-        (method.decay_db, method.pixels, method.level, left_out)
+        (params.decay_db, params.pixels, params.level, left_out)
     );
-    analysis
-        .table((&format!("curve-{}", detector.name), &variant), |columns| codes_for_columns(columns) * size_of::<u16>())
+    analysis.table((&format!("curve-{}", detector.name), &variant), |columns| code_count(columns) * size_of::<u16>())
 }
 
-fn walk_for<'a>(analysis: &'a Analysis, method: &'a CurveParams, progress: &Progress) -> Result<Walk<'a>> {
-    let meter = match method.detector.measure {
+fn walk_for<'a>(analysis: &'a Analysis, params: &'a CurveParams, progress: &Progress) -> Result<Walk<'a>> {
+    let spectral_measure = match params.detector.measure {
         Measure::Levels(_) => None,
-        Measure::Spectra(meter) => Some(meter(analysis, method, progress)?),
+        Measure::Spectra(spectral_measure) => Some(spectral_measure(analysis, params, progress)?),
     };
-    Ok(Walk { meter, ..Walk::new(analysis, method) })
+    Ok(Walk { spectral_measure, ..Walk::new(analysis, params) })
 }
 
-/// Each piece's codes.
-fn measured(batch: &Batch, method: &CurveParams) -> Vec<(usize, Vec<u16>)> {
-    let (mut points, mut all_extents) = (Vec::new(), Vec::new());
+/// Runs the detector on a batch. Gives each piece's index and its codes, as they are stored.
+fn measure_batch(batch: &Batch, params: &CurveParams) -> Vec<(usize, Vec<u16>)> {
+    let mut points = Vec::new();
+    let mut all_extents = Vec::new();
     for excerpt in batch.excerpts() {
-        match method.detector.measure {
+        match params.detector.measure {
             Measure::Levels(measure) => points.extend(measure(&excerpt)),
-            Measure::Spectra(_) => points.extend(excerpt.metered.iter().copied().map(Point::mark)),
+            Measure::Spectra(_) => points.extend(excerpt.spectral_scores.iter().copied().map(Point::mark)),
         }
         all_extents.extend(extents(&excerpt));
     }

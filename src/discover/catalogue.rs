@@ -4,32 +4,35 @@ use std::thread;
 
 use super::descriptors::Describer;
 use super::foreground::Foreground;
-use super::neighbours::{Neighbours, steadied};
+use super::neighbours::{Neighbours, smoothed_by_neighbours};
 use super::tree::Tree;
 use super::{Descriptors, FeatureVector, Region};
 use crate::analysis::{Analysis, LevelReader, ReadProblems};
 use crate::base::{Error, Progress, Result, Span, parallel};
 
-/// Grouping takes time with the square of their number: over a minute for so many.
-const MOST_SOUNDS: usize = 100_000;
+/// Clustering takes time with the square of the number of sounds: over a minute for this many.
+const MAX_SOUNDS: usize = 100_000;
 const SOUNDS_PER_SEEK: usize = 32;
 
+/// A region of the recording, with what was measured in it.
 #[derive(Clone, Debug)]
 pub struct Sound {
     pub place: Region,
     pub signature: FeatureVector,
+    /// How far it stands over its background.
     pub clarity_db: f32,
     pub descriptors: Descriptors,
 }
 
 impl Sound {
-    /// `sounds` are in [`Region::order`].
-    pub fn row_among(sounds: &[Self], place: Region) -> Option<usize> {
-        sounds.binary_search_by(|sound| sound.place.order(&place)).ok()
+    /// The index of the sound at `region` in `sounds`, which must be sorted by [`Region::order`].
+    pub fn row_among(sounds: &[Self], region: Region) -> Option<usize> {
+        sounds.binary_search_by(|sound| sound.place.order(&region)).ok()
     }
 
-    /// All of it, or else so much from just before its peak.
-    pub fn heart(&self, longest_secs: f64) -> Span {
+    /// The part of the sound to play: all of it if it fits in `longest_secs`, or else that much from shortly before its
+    /// peak.
+    pub fn main_part(&self, longest_secs: f64) -> Span {
         let Span { start_secs, end_secs } = self.place.span;
         let from_secs = (start_secs + f64::from(self.descriptors.attack_secs) - longest_secs / 3.0)
             .min(end_secs - longest_secs)
@@ -38,74 +41,82 @@ impl Sound {
     }
 }
 
-/// One for each distinct place, in [`Region::order`]. Those that are among `known`, which are too, cost nothing.
+/// Measures one sound for each distinct region, sorted by [`Region::order`]. Sounds in `known`, which must be sorted in
+/// the same way, are copied instead of measured again.
 pub fn describe(
     analysis: &Analysis,
-    mut places: Vec<Region>,
+    mut regions: Vec<Region>,
     known: &[Sound],
     progress: &Progress,
 ) -> Result<(Vec<Sound>, ReadProblems)> {
-    places.sort_by(Region::order);
-    places.dedup();
-    if places.len() > MOST_SOUNDS {
+    regions.sort_by(Region::order);
+    regions.dedup();
+    if regions.len() > MAX_SOUNDS {
         let cause = format!(
-            "it has more than {MOST_SOUNDS} segments, too many to compare; raise the threshold or keep the top ones"
+            "it has more than {MAX_SOUNDS} segments, too many to compare; raise the threshold or keep the top ones"
         );
         return Err(Error::file(&analysis.recording.path, cause));
     }
-    let (places, mut sounds, mut problems) = (&places, Vec::with_capacity(places.len()), ReadProblems::default());
+    let regions = &regions;
+    let mut sounds = Vec::with_capacity(regions.len());
+    let mut problems = ReadProblems::default();
     let new_worker = || {
-        let (mut levels, mut describer) = (LevelReader::new(analysis), Describer::new(analysis));
+        let mut levels = LevelReader::new(analysis);
+        let mut describer = Describer::new(analysis);
         move |index: usize| {
-            let place = places[index];
-            if let Some(at) = Sound::row_among(known, place) {
-                return (known[at].clone(), ReadProblems::default());
+            let region = regions[index];
+            if let Some(row) = Sound::row_among(known, region) {
+                return (known[row].clone(), ReadProblems::default());
             }
-            let Foreground { rows, clarity_db, .. } = Foreground::of(&mut levels, place);
+            let Foreground { rows, clarity_db, .. } = Foreground::of(&mut levels, region);
             let mut problems = levels.take_problems();
-            let descriptors = describer.describe(place, progress).unwrap_or_else(|error| {
+            let descriptors = describer.describe(region, progress).unwrap_or_else(|error| {
                 problems.failures.push(error);
                 Descriptors::default()
             });
-            (Sound { place, signature: FeatureVector::of(&rows), clarity_db, descriptors }, problems)
+            (Sound { place: region, signature: FeatureVector::of(&rows), clarity_db, descriptors }, problems)
         }
     };
-    parallel::for_each_in_order(places.len(), SOUNDS_PER_SEEK, new_worker, |done, (sound, own_faults)| {
+    parallel::for_each_in_order(regions.len(), SOUNDS_PER_SEEK, new_worker, |done, (sound, sound_problems)| {
         sounds.push(sound);
-        problems.absorb(own_faults);
-        progress.report(done as f64, places.len() as f64)
+        problems.absorb(sound_problems);
+        progress.report(done as f64, regions.len() as f64)
     })?;
     Ok((sounds, problems))
 }
 
-/// A sound's index here is its *row*.
+/// A recording's sounds, with their cluster tree and nearest neighbours. A sound's index in `sounds` is called its
+/// *row*.
 pub struct Catalogue {
     pub sounds: Vec<Sound>,
-    /// Side by side, since comparing them is all the work.
-    pub(super) signatures: Vec<FeatureVector>,
-    pub(super) steadied: Vec<FeatureVector>,
+    /// Each sound's feature vector. They are stored contiguously, since comparing them is most of the work.
+    pub(super) features: Vec<FeatureVector>,
+    /// Each feature vector averaged with its near neighbours.
+    pub(super) smoothed_features: Vec<FeatureVector>,
     pub(super) tree: Tree,
     pub(super) neighbours: Neighbours,
 }
 
 impl Catalogue {
     pub fn of(sounds: Vec<Sound>, progress: &Progress) -> Result<Self> {
-        let signatures: Vec<FeatureVector> = sounds.iter().map(|sound| sound.signature).collect();
+        let features: Vec<FeatureVector> = sounds.iter().map(|sound| sound.signature).collect();
         let (tree, neighbours) = thread::scope(|scope| {
-            let neighbours = scope.spawn(|| Neighbours::of(&signatures, progress));
-            (Tree::of(&signatures, progress), neighbours.join().expect("the worker finishes"))
+            let neighbours = scope.spawn(|| Neighbours::of(&features, progress));
+            (Tree::of(&features, progress), neighbours.join().expect("the worker finishes"))
         });
-        let (tree, neighbours) = (tree?, neighbours?);
-        let steadied =
-            (0..sounds.len()).map(|row| steadied(&signatures[row], neighbours.around(row), &signatures)).collect();
-        Ok(Self { sounds, signatures, steadied, tree, neighbours })
+        let tree = tree?;
+        let neighbours = neighbours?;
+        let smoothed_features = (0..sounds.len())
+            .map(|row| smoothed_by_neighbours(&features[row], neighbours.around(row), &features))
+            .collect();
+        Ok(Self { sounds, features, smoothed_features, tree, neighbours })
     }
 
-    pub fn row_of(&self, place: Region) -> Option<usize> {
-        Sound::row_among(&self.sounds, place)
+    pub fn row_of(&self, region: Region) -> Option<usize> {
+        Sound::row_among(&self.sounds, region)
     }
 
-    /// How many different sounds it holds.
+    /// How many different kinds of sound it holds: the number of clusters at the distance [`FeatureVector::SAME_KIND`].
     pub fn kinds(&self) -> usize {
         self.tree.count_at(FeatureVector::SAME_KIND)
     }

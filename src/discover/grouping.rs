@@ -8,12 +8,14 @@ use super::feature_vector::centres;
 use super::k_means::k_means;
 use crate::base::{Progress, Result};
 
-/// Project files hold these names.
+/// How sounds are clustered. Project files hold these variants' names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, IntoStaticStr)]
 #[serde(rename_all = "kebab-case")]
 pub enum ClusteringMethod {
+    /// Average linkage on the feature vectors.
     #[default]
     Likeness,
+    /// k-means on the MFCCs.
     #[strum(serialize = "k-means")]
     KMeans,
 }
@@ -26,44 +28,47 @@ impl ClusteringMethod {
     }
 }
 
-/// Its sounds are given by row.
+/// One cluster of sounds. Sounds are identified by their rows in the [`Catalogue`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Group {
     pub number: u32,
     pub size: u32,
-    /// The nearest to its centre.
+    /// The row of the sound nearest to the cluster's centroid.
     pub typical: usize,
-    /// The one that stands out most from its background.
+    /// The row of the sound that stands out most from its background.
     pub best: usize,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Grouping {
-    /// Each row's group's number.
+    /// For each row, the number of its group.
     pub numbers: Vec<u32>,
-    /// The largest first.
+    /// The groups, the largest first.
     pub groups: Vec<Group>,
 }
 
 impl Grouping {
-    /// Without a count, one group for each kind of sound.
+    /// Clusters the sounds into `count` groups, or without a count into one for each kind of sound.
     pub fn of(
         catalogue: &Catalogue,
         method: ClusteringMethod,
         count: Option<usize>,
         progress: &Progress,
     ) -> Result<Self> {
-        let (sounds, points) = (&catalogue.sounds, &catalogue.signatures);
+        let sounds = &catalogue.sounds;
+        let points = &catalogue.features;
         let count = count.unwrap_or_else(|| catalogue.kinds()).max(1).min(sounds.len());
         let numbers = match method {
             ClusteringMethod::Likeness => catalogue.tree.cut(count),
             ClusteringMethod::KMeans => k_means(sounds, count, progress)?,
         };
-        let (centres, mut groups) = (centres(points, &numbers, count), vec![None; count]);
+        let centres = centres(points, &numbers, count);
+        let mut groups = vec![None; count];
         for (row, &number) in numbers.iter().enumerate() {
             let (centre, size) = &centres[number as usize];
             let group = groups[number as usize].get_or_insert(Group { number, size: *size, typical: row, best: row });
-            // Two are always as far from their centre, and then the clearer is the better to hear.
+            // In a group of two, both are equally far from the centroid. The tie goes to the clearer, which is better
+            // to hear.
             let oddness = |row: usize| centre.distance(&points[row]) - 1e-4 * sounds[row].clarity_db;
             if oddness(row) < oddness(group.typical) {
                 group.typical = row;

@@ -1,36 +1,39 @@
-//! The few sounds nearest to each.
+//! The nearest neighbours of each sound.
 
 use super::FeatureVector;
-use super::feature_matrix::{FeatureMatrix, SHELF};
+use super::feature_matrix::{CHUNK_VECTORS, FeatureMatrix};
 use crate::base::{Progress, Result};
 
-pub const KEPT: usize = 10;
-/// So many are compared with each other while they are in the processor's nearest cache.
-const BLOCK: usize = 4 * SHELF;
-const CROWD: usize = 5;
+/// How many neighbours are kept for each sound.
+pub const NEIGHBOUR_COUNT: usize = 10;
+/// This many points are compared with the others at a time, while they are in the processor's fastest cache.
+const BLOCK_POINTS: usize = 4 * CHUNK_VECTORS;
+/// How many of a sound's neighbours measure the spacing around it.
+const SPACING_NEIGHBOURS: usize = 5;
 
-type Nearest = [(f32, u32); KEPT];
+/// One sound's neighbours as `(squared distance, row)`, the nearest first.
+type Nearest = [(f32, u32); NEIGHBOUR_COUNT];
 
 pub struct Neighbours(Vec<Nearest>);
 
 impl Neighbours {
     pub fn of(points: &[FeatureVector], progress: &Progress) -> Result<Self> {
-        let (mut lists, mut farthest) =
-            (vec![[(f32::INFINITY, 0); KEPT]; points.len()], vec![f32::INFINITY; points.len()]);
-        let mut rack = FeatureMatrix::of(points);
-        for first in (0..points.len()).step_by(BLOCK) {
+        let mut lists = vec![[(f32::INFINITY, 0); NEIGHBOUR_COUNT]; points.len()];
+        let mut farthest = vec![f32::INFINITY; points.len()];
+        let mut matrix = FeatureMatrix::of(points);
+        for first in (0..points.len()).step_by(BLOCK_POINTS) {
             progress.check()?;
-            let end = points.len().min(first + BLOCK);
+            let end = points.len().min(first + BLOCK_POINTS);
             for (earlier, point) in points[..end].iter().enumerate() {
                 for (later, &distance) in
-                    (first..).zip(rack.distances(point, first..end)).filter(|&(later, _)| later > earlier)
+                    (first..).zip(matrix.distances(point, first..end)).filter(|&(later, _)| later > earlier)
                 {
-                    for (own, other) in [(earlier, later), (later, earlier)] {
-                        if distance < farthest[own] {
-                            let at = lists[own].partition_point(|&(known, _)| known <= distance);
-                            lists[own].copy_within(at..KEPT - 1, at + 1);
-                            lists[own][at] = (distance, other as u32);
-                            farthest[own] = lists[own][KEPT - 1].0;
+                    for (row, other) in [(earlier, later), (later, earlier)] {
+                        if distance < farthest[row] {
+                            let rank = lists[row].partition_point(|&(known, _)| known <= distance);
+                            lists[row].copy_within(rank..NEIGHBOUR_COUNT - 1, rank + 1);
+                            lists[row][rank] = (distance, other as u32);
+                            farthest[row] = lists[row][NEIGHBOUR_COUNT - 1].0;
                         }
                     }
                 }
@@ -39,23 +42,28 @@ impl Neighbours {
         Ok(Self(lists))
     }
 
-    /// Distances and rows, the nearest first.
+    /// The neighbours of `row` as `(squared distance, row)`, the nearest first.
     pub fn around(&self, row: usize) -> &[(f32, u32)] {
-        &self.0[row][..KEPT.min(self.0.len() - 1)]
+        &self.0[row][..NEIGHBOUR_COUNT.min(self.0.len() - 1)]
     }
 
-    /// The mean distance to its nearest few.
-    pub fn room(&self, row: usize) -> f32 {
-        let nearest = self.around(row).iter().take(CROWD);
+    /// The mean squared distance from `row` to its nearest few neighbours. It is small in a dense cluster.
+    pub fn spacing(&self, row: usize) -> f32 {
+        let nearest = self.around(row).iter().take(SPACING_NEIGHBOURS);
         nearest.clone().map(|(distance, _)| distance).sum::<f32>() / nearest.len().max(1) as f32
     }
 }
 
-/// The mean of `point` and those `around` it, each counting for less the farther it is.
-pub(super) fn steadied(point: &FeatureVector, around: &[(f32, u32)], all: &[FeatureVector]) -> FeatureVector {
+/// The mean of `point` and its neighbours `neighbours`, each weighing less the farther it is. Their rows index
+/// `points`.
+pub(super) fn smoothed_by_neighbours(
+    point: &FeatureVector,
+    neighbours: &[(f32, u32)],
+    points: &[FeatureVector],
+) -> FeatureVector {
     let add = |(mean, total): (FeatureVector, f32), &(distance, row): &(f32, u32)| {
         let weight = (-2.0 * distance / FeatureVector::SAME_KIND).exp();
-        (mean.towards(&all[row as usize], weight / (total + weight)), total + weight)
+        (mean.towards(&points[row as usize], weight / (total + weight)), total + weight)
     };
-    around.iter().fold((*point, 1.0), add).0
+    neighbours.iter().fold((*point, 1.0), add).0
 }

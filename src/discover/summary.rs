@@ -1,7 +1,8 @@
 //! The few sounds that cover most of what happened.
 //!
-//! Each kind puts up its most typical member. The commonest get a quarter of the places; each further
-//! place goes to the one that the chosen explain least, which makes their kernel's determinant large.
+//! Each kind of sound is represented by its most typical member. The commonest kinds get a quarter of the budget. Each
+//! further pick is the sound that those already chosen explain least, which greedily makes the determinant of their
+//! similarity kernel large.
 
 use std::sync::Arc;
 
@@ -26,17 +27,19 @@ pub const SUMMARY_LENGTH: Parameter = Parameter {
 };
 
 /// The distance at which one sound explains 1/e of another.
-const REACH: f32 = 10.0;
-const MOST_CANDIDATES: usize = 2000;
-/// A longer summary gains too little from second thoughts to wait for them.
-const MOST_RECONSIDERED: usize = 24;
+const FALLOFF_DISTANCE: f32 = 10.0;
+const MAX_CANDIDATES: usize = 2000;
+/// In a summary of up to this many sounds, each pick is reconsidered given the others. A longer one gains too little to
+/// be worth the wait.
+const MAX_RECONSIDERED: usize = 24;
 const LONGEST_EXCERPT_SECS: f64 = 10.0;
 const LONGEST_CROSSFADE_SECS: f64 = 0.4;
 
+/// How large a summary may be.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Budget {
     Count(usize),
-    /// Of the digest.
+    /// The longest that the digest, which plays the summary's sounds one after another, may last.
     Secs(f64),
 }
 
@@ -47,11 +50,12 @@ impl Budget {
             Self::Count(_) => LONGEST_EXCERPT_SECS,
             Self::Secs(secs) => (secs / 5.0).min(LONGEST_EXCERPT_SECS),
         };
-        recording.padded(sound.heart(longest_secs), padding_secs.map(|secs| secs.min(longest_secs / 4.0)))
+        recording.padded(sound.main_part(longest_secs), padding_secs.map(|secs| secs.min(longest_secs / 4.0)))
     }
 }
 
-/// The rows that [`summarise`] chooses, and their sounds one after another.
+/// Summarises the catalogue. Gives the rows that [`summarise`] chooses, and the digest that plays them one after
+/// another.
 pub fn digest_of(
     catalogue: &Catalogue,
     analysis: &Analysis,
@@ -65,7 +69,8 @@ pub fn digest_of(
     Ok((rows, digest(&analysis.recording, &analysis.settings.channels, excerpts)))
 }
 
-/// Rows, those of the commonest kinds first. None is one that `is_allowed` refuses.
+/// Chooses the rows of a summary within `budget`, the commonest kinds first, from those that `is_allowed` accepts.
+/// `cost_secs` gives a row's length in the digest.
 pub fn summarise(
     catalogue: &Catalogue,
     budget: Budget,
@@ -74,9 +79,9 @@ pub fn summarise(
     progress: &Progress,
 ) -> Result<Vec<usize>> {
     let wanted = if let Budget::Count(count) = budget { count } else { 0 };
-    let mut kinds = catalogue.kinds().min(MOST_CANDIDATES).max(wanted);
+    let mut kinds = catalogue.kinds().min(MAX_CANDIDATES).max(wanted);
     let groups = loop {
-        let groups = allowed(
+        let groups = allowed_groups(
             Grouping::of(catalogue, ClusteringMethod::Likeness, Some(kinds), progress)?,
             catalogue,
             &is_allowed,
@@ -86,49 +91,57 @@ pub fn summarise(
         }
         kinds += (wanted - groups.len()).max(kinds / 8);
     };
-    let points: Vec<FeatureVector> = groups.iter().map(|group| catalogue.signatures[group.typical]).collect();
-    let (costs, whole) = match budget {
+    let points: Vec<FeatureVector> = groups.iter().map(|group| catalogue.features[group.typical]).collect();
+    let (costs, total_budget) = match budget {
         Budget::Count(count) => (vec![1.0; groups.len()], count as f64),
         Budget::Secs(secs) => (groups.iter().map(|group| cost_secs(group.typical)).collect(), secs),
     };
-    let (mut cover, mut spent, mut common) = (Cover::new(&points), 0.0, 0);
+    let mut coverage = Coverage::new(&points);
+    let mut spent = 0.0;
+    let mut common_count = 0;
     // Every kind is wanted, so their order need not be worked out.
-    if costs.iter().sum::<f64>() <= whole {
+    if costs.iter().sum::<f64>() <= total_budget {
         return Ok(groups.iter().map(|group| group.typical).collect());
     }
     loop {
-        progress.report(spent, whole)?;
-        let is_new_and_common =
-            |&at: &usize| cover.unexplained[at] > 0.8 && (spent == 0.0 || spent + costs[at] <= whole / 4.0);
-        let by_size =
-            (0..groups.len()).find(is_new_and_common).filter(|&at| common == cover.chosen.len() && costs[at] <= whole);
-        common += usize::from(by_size.is_some());
-        let Some(next) = by_size.or_else(|| cover.least_explained(|at| spent + costs[at] <= whole)) else { break };
-        cover.add(next);
+        progress.report(spent, total_budget)?;
+        let is_new_and_common = |&index: &usize| {
+            coverage.unexplained[index] > 0.8 && (spent == 0.0 || spent + costs[index] <= total_budget / 4.0)
+        };
+        let by_size = (0..groups.len())
+            .find(is_new_and_common)
+            .filter(|&index| common_count == coverage.chosen.len() && costs[index] <= total_budget);
+        common_count += usize::from(by_size.is_some());
+        let Some(next) = by_size.or_else(|| coverage.least_explained(|index| spent + costs[index] <= total_budget))
+        else {
+            break;
+        };
+        coverage.add(next);
         spent += costs[next];
     }
-    let mut chosen = cover.chosen;
-    for at in
-        (0..2).flat_map(|_| common..chosen.len()).filter(|_| chosen.len() <= MOST_RECONSIDERED).collect::<Vec<_>>()
+    let mut chosen = coverage.chosen;
+    for index in
+        (0..2).flat_map(|_| common_count..chosen.len()).filter(|_| chosen.len() <= MAX_RECONSIDERED).collect::<Vec<_>>()
     {
-        let mut others = Cover::new(&points);
-        chosen.iter().filter(|&&own| own != chosen[at]).for_each(|&own| others.add(own));
-        spent -= costs[chosen[at]];
-        chosen[at] = others.least_explained(|at| spent + costs[at] <= whole).unwrap_or(chosen[at]);
-        spent += costs[chosen[at]];
+        let mut others = Coverage::new(&points);
+        chosen.iter().filter(|&&pick| pick != chosen[index]).for_each(|&pick| others.add(pick));
+        spent -= costs[chosen[index]];
+        chosen[index] = others.least_explained(|index| spent + costs[index] <= total_budget).unwrap_or(chosen[index]);
+        spent += costs[chosen[index]];
     }
     chosen.sort_unstable();
-    Ok(chosen.into_iter().map(|at| groups[at].typical).collect())
+    Ok(chosen.into_iter().map(|index| groups[index].typical).collect())
 }
 
-/// A group whose typical member is refused puts up the nearest to that one.
-fn allowed(
+/// The groups that have an allowed member. Where the typical member is not allowed, the nearest one that is replaces
+/// it.
+fn allowed_groups(
     Grouping { numbers, groups }: Grouping,
     catalogue: &Catalogue,
     is_allowed: impl Fn(usize) -> bool,
 ) -> Vec<Group> {
     let stand_in = |group: &Group| {
-        let distance = |row: &usize| catalogue.signatures[*row].distance(&catalogue.signatures[group.typical]);
+        let distance = |row: &usize| catalogue.features[*row].distance(&catalogue.features[group.typical]);
         let members = (0..numbers.len()).filter(|&row| numbers[row] == group.number && is_allowed(row));
         members.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     };
@@ -136,43 +149,46 @@ fn allowed(
     groups.iter().filter_map(|group| Some(Group { typical: typical(group)?, ..*group })).collect()
 }
 
-/// A Cholesky factor of the kernel, grown by one column for each chosen point.
-struct Cover<'a> {
+/// How well the chosen points explain all the points: a partial Cholesky factor of the similarity kernel, grown by one
+/// column for each chosen point.
+struct Coverage<'a> {
     points: &'a [FeatureVector],
     chosen: Vec<usize>,
     columns: Vec<Vec<f32>>,
+    /// Each point's residual variance, from 1 down to 0, or −1 once it is chosen.
     unexplained: Vec<f32>,
 }
 
-impl<'a> Cover<'a> {
+impl<'a> Coverage<'a> {
     fn new(points: &'a [FeatureVector]) -> Self {
         Self { points, chosen: Vec::new(), columns: Vec::new(), unexplained: vec![1.0; points.len()] }
     }
 
     fn add(&mut self, new: usize) {
         let mut column: Vec<f32> =
-            self.points.iter().map(|point| (-point.distance(&self.points[new]) / REACH).exp()).collect();
+            self.points.iter().map(|point| (-point.distance(&self.points[new]) / FALLOFF_DISTANCE).exp()).collect();
         for earlier in &self.columns {
-            column.iter_mut().zip(earlier).for_each(|(own, other)| *own -= other * earlier[new]);
+            column.iter_mut().zip(earlier).for_each(|(entry, other)| *entry -= other * earlier[new]);
         }
         let scale = self.unexplained[new].max(1e-3).sqrt().recip();
-        for (own, unexplained) in column.iter_mut().zip(&mut self.unexplained) {
-            *own *= scale;
-            *unexplained = (*unexplained - *own * *own).max(0.0);
+        for (entry, unexplained) in column.iter_mut().zip(&mut self.unexplained) {
+            *entry *= scale;
+            *unexplained = (*unexplained - *entry * *entry).max(0.0);
         }
         self.columns.push(column);
         self.chosen.push(new);
-        self.chosen.iter().for_each(|&at| self.unexplained[at] = -1.0);
+        self.chosen.iter().for_each(|&index| self.unexplained[index] = -1.0);
     }
 
-    /// Of equals, the first, which is the commonest.
+    /// The unchosen point with the most residual variance, of those that `fits` accepts. A tie goes to the first, which
+    /// is the commonest kind.
     fn least_explained(&self, fits: impl Fn(usize) -> bool) -> Option<usize> {
-        let left = (0..self.points.len()).rev().filter(|&at| self.unexplained[at] >= 0.0 && fits(at));
-        left.max_by(|&a, &b| self.unexplained[a].total_cmp(&self.unexplained[b]))
+        let candidates = (0..self.points.len()).rev().filter(|&index| self.unexplained[index] >= 0.0 && fits(index));
+        candidates.max_by(|&a, &b| self.unexplained[a].total_cmp(&self.unexplained[b]))
     }
 }
 
-/// Excerpts with their peaks, in time order and crossfaded.
+/// Arranges `excerpts`, each a span and its peak in dB, in time order with crossfades.
 pub fn digest(recording: &Arc<Recording>, channels: &ChannelChoice, mut excerpts: Vec<(Span, f32)>) -> Arrangement {
     excerpts.sort_by(|a, b| a.0.start_secs.total_cmp(&b.0.start_secs));
     let loudest_db = excerpts.iter().map(|&(_, db)| db).fold(f32::MIN, f32::max);
@@ -180,22 +196,24 @@ pub fn digest(recording: &Arc<Recording>, channels: &ChannelChoice, mut excerpts
     for (span, peak_db) in excerpts {
         let fade_secs = (span.length_secs() / 6.0).min(LONGEST_CROSSFADE_SECS);
         let mut part = Part {
-            gains: [evening_gain(peak_db, loudest_db); 2],
+            gains: [levelling_gain(peak_db, loudest_db); 2],
             fades_secs: [fade_secs; 2],
             ..Part::of(recording, span)
         };
         if let Some(last) = parts.last_mut() {
             let shared_secs = fade_secs.min(last.fades_secs[1]);
-            (last.fades_secs[1], part.fades_secs[0], part.at_secs) =
-                (shared_secs, shared_secs, last.end_secs() - shared_secs);
+            part.at_secs = last.end_secs() - shared_secs;
+            part.fades_secs[0] = shared_secs;
+            last.fades_secs[1] = shared_secs;
         }
         parts.push(part);
     }
     Arrangement::of(parts, channels.clone())
 }
 
-/// Raises a sound half of the way to the loudest, so that it is heard and still seems the quieter.
-pub(super) fn evening_gain(peak_db: f32, loudest_db: f32) -> f32 {
-    const MOST_GAIN_DB: f32 = 15.0;
-    10f32.powf(((loudest_db - peak_db) / 2.0).min(MOST_GAIN_DB) / 20.0)
+/// The linear gain that raises a sound half of the way to the loudest, by at most 15 dB, so that it is heard and still
+/// seems the quieter.
+pub(super) fn levelling_gain(peak_db: f32, loudest_db: f32) -> f32 {
+    const MAX_GAIN_DB: f32 = 15.0;
+    10f32.powf(((loudest_db - peak_db) / 2.0).min(MAX_GAIN_DB) / 20.0)
 }

@@ -10,7 +10,8 @@ use crate::testing::{Saved, Scene, seeded};
 /// A sound every 4 s from 2 s on: A is a low tone, B a high one, C a burst that dies away, D a rattle.
 pub fn scene_of(letters: &str) -> Scene {
     let add = |scene: Scene, (at, letter): (usize, char)| {
-        let (secs, gain) = (2.0 + 4.0 * at as f64, [0.3, 0.1, 0.5][at % 3]);
+        let secs = 2.0 + 4.0 * at as f64;
+        let gain = [0.3, 0.1, 0.5][at % 3];
         match letter {
             'A' => scene.tone(secs, secs + 1.0, 500.0, gain),
             'B' => scene.tone(secs, secs + 1.0, 1500.0, gain),
@@ -23,17 +24,17 @@ pub fn scene_of(letters: &str) -> Scene {
     letters.chars().enumerate().fold(Scene::silence(16_000, secs).noise(0.0, secs, |_| 0.002), add)
 }
 
-fn place(at: usize) -> Region {
+fn region_of_sound(at: usize) -> Region {
     Region { span: Span::new(2.0, 3.0).shifted(4.0 * at as f64), band_hz: [None; 2] }
 }
 
-fn sounds(saved: &Saved, places: Vec<Region>) -> Vec<Sound> {
-    describe(&saved.analysis(), places, &[], &Progress::unheard()).unwrap().0
+fn sounds(saved: &Saved, regions: Vec<Region>) -> Vec<Sound> {
+    describe(&saved.analysis(), regions, &[], &Progress::unheard()).unwrap().0
 }
 
 fn catalogue(letters: &str) -> (Saved, Catalogue) {
     let saved = scene_of(letters).saved();
-    let sounds = sounds(&saved, (0..letters.len()).map(place).collect());
+    let sounds = sounds(&saved, (0..letters.len()).map(region_of_sound).collect());
     (saved, Catalogue::of(sounds, &Progress::unheard()).unwrap())
 }
 
@@ -42,7 +43,7 @@ fn spelled(letters: &str, rows: impl IntoIterator<Item = usize>) -> String {
 }
 
 fn descriptors(scene: Scene) -> Descriptors {
-    sounds(&scene.saved(), vec![place(0)]).remove(0).descriptors
+    sounds(&scene.saved(), vec![region_of_sound(0)]).remove(0).descriptors
 }
 
 #[track_caller]
@@ -54,14 +55,20 @@ fn assert_near(value: f32, expected: f32, tolerance: f32) {
 fn a_sine_has_the_descriptors_that_theory_gives() {
     let sine = Scene::silence(16_000, 4.0).tone(0.0, 4.0, 440.0, 0.5);
     let opposed = Scene::of_channels(&[sine.clone(), sine.clone().scaled(0.0, 4.0, |_| -1.0)]);
-    for own in [sine, opposed].map(descriptors) {
-        assert_near(own.rms_db, -9.03, 0.02);
-        assert_near(own.peak_db, -6.02, 0.02);
-        assert_near(own.zero_crossings_per_sec, 880.0, 2.0);
-        assert_near(own.centroid_hz, 440.0, 3.0);
-        [own.roll_off_hz, own.extent_hz[0], own.extent_hz[1]].into_iter().for_each(|hz| assert_near(hz, 440.0, 20.0));
-        assert!(own.chroma[9] == 1.0 && own.chroma.iter().sum::<f32>() < 1.05, "A alone, not {:?}", own.chroma);
-        own.envelope.into_iter().for_each(|part| assert_near(part, 1.0, 0.01));
+    for measured in [sine, opposed].map(descriptors) {
+        assert_near(measured.rms_db, -9.03, 0.02);
+        assert_near(measured.peak_db, -6.02, 0.02);
+        assert_near(measured.zero_crossings_per_sec, 880.0, 2.0);
+        assert_near(measured.centroid_hz, 440.0, 3.0);
+        [measured.roll_off_hz, measured.extent_hz[0], measured.extent_hz[1]]
+            .into_iter()
+            .for_each(|hz| assert_near(hz, 440.0, 20.0));
+        assert!(
+            measured.chroma[9] == 1.0 && measured.chroma.iter().sum::<f32>() < 1.05,
+            "A alone, not {:?}",
+            measured.chroma
+        );
+        measured.envelope.into_iter().for_each(|part| assert_near(part, 1.0, 0.01));
     }
 }
 
@@ -105,7 +112,9 @@ fn likeness_ignores_loudness_background_and_the_file_s_rate() {
     ]);
     let all = sounds(
         &saved,
-        (0..4).map(|file| Region { span: place(0).span.shifted(5.0 * f64::from(file)), ..place(0) }).collect(),
+        (0..4)
+            .map(|file| Region { span: region_of_sound(0).span.shifted(5.0 * f64::from(file)), ..region_of_sound(0) })
+            .collect(),
     );
     let apart = |a: usize, b: usize| all[a].signature.distance(&all[b].signature);
     assert!(
@@ -141,7 +150,7 @@ proptest! {
     #![proptest_config(seeded(40))]
     #[test]
     fn the_tree_is_that_of_average_linkage_over_all_pairs(values in prop::collection::vec([-9f32..9.0, -9f32..9.0], 2..25)) {
-        let points: Vec<FeatureVector> = values.iter().map(|own| FeatureVector::from_values(own)).collect();
+        let points: Vec<FeatureVector> = values.iter().map(|coordinates| FeatureVector::from_values(coordinates)).collect();
         let tree = Tree::of(&points, &Progress::unheard()).unwrap();
         let mut clusters: Vec<Vec<usize>> = (0..points.len()).map(|row| vec![row]).collect();
         while clusters.len() > 1 {
@@ -162,12 +171,15 @@ proptest! {
 #[test]
 fn a_search_ranks_the_marked_and_finds_the_unmarked() {
     let saved = scene_of("BACB.DB").saved();
-    let catalogue = Catalogue::of(sounds(&saved, (1..4).map(place).collect()), &Progress::unheard()).unwrap();
-    let likeness = likeness(&catalogue, &sounds(&saved, vec![place(0)])[0].signature);
+    let catalogue = Catalogue::of(sounds(&saved, (1..4).map(region_of_sound).collect()), &Progress::unheard()).unwrap();
+    let likeness = likeness(&catalogue, &sounds(&saved, vec![region_of_sound(0)])[0].signature);
     assert!(likeness[2] > 0.9 && likeness[0].max(likeness[1]) < 0.7, "{likeness:?}");
-    let taken = [1, 2, 3].map(|at| place(at).span);
-    let (found, _) = unmarked_like(&saved.analysis(), place(0), &taken, &Progress::unheard()).unwrap();
-    assert!(matches!(found[..], [(own, 0.8..)] if own.span.share_in_common(place(6).span) > 0.95), "{found:?}");
+    let taken = [1, 2, 3].map(|at| region_of_sound(at).span);
+    let (found, _) = unmarked_like(&saved.analysis(), region_of_sound(0), &taken, &Progress::unheard()).unwrap();
+    assert!(
+        matches!(found[..], [(region, 0.8..)] if region.span.share_in_common(region_of_sound(6).span) > 0.95),
+        "{found:?}"
+    );
 }
 
 #[test]
@@ -207,14 +219,19 @@ fn the_most_representative_of_abbbcc_is_bbb() {
 fn none_one_and_all_alike_are_ordinary_cases() {
     let silent = Scene::silence(8000, 20.0).saved();
     for count in [0, 1, 4] {
-        let (catalogue, progress) = (
-            Catalogue::of(sounds(&silent, (0..count).map(place).collect()), &Progress::unheard()).unwrap(),
-            Progress::unheard(),
-        );
+        let catalogue =
+            Catalogue::of(sounds(&silent, (0..count).map(region_of_sound).collect()), &Progress::unheard()).unwrap();
+        let progress = Progress::unheard();
         for method in ClusteringMethod::ALL {
             assert_eq!(Grouping::of(&catalogue, method, None, &progress).unwrap().groups.len(), count.min(1));
         }
-        assert!(lay_out(&catalogue, &progress).unwrap().as_flattened().iter().all(|own| (-0.01..=1.01).contains(own)));
+        assert!(
+            lay_out(&catalogue, &progress)
+                .unwrap()
+                .as_flattened()
+                .iter()
+                .all(|coordinate| (-0.01..=1.01).contains(coordinate))
+        );
         assert_eq!(summarise(&catalogue, Budget::Count(2), |_| 1.0, |_| true, &progress).unwrap().len(), count.min(2));
         assert!(
             catalogue.sounds.iter().all(|sound| sound
@@ -224,7 +241,7 @@ fn none_one_and_all_alike_are_ordinary_cases() {
                 .all(f32::is_finite))
         );
     }
-    assert!(unmarked_like(&silent.analysis(), place(0), &[], &Progress::unheard()).unwrap().0.is_empty());
+    assert!(unmarked_like(&silent.analysis(), region_of_sound(0), &[], &Progress::unheard()).unwrap().0.is_empty());
 }
 
 fn mixed(arrangement: Arrangement) -> Vec<[f32; 2]> {
@@ -248,15 +265,15 @@ fn a_digest_crossfades_without_a_dip_and_its_playhead_jumps() {
 }
 
 #[test]
-fn a_piece_follows_its_recipe_and_its_seed() {
+fn a_piece_follows_its_settings_and_its_seed() {
     let (saved, catalogue) = catalogue("ABCD..");
-    let taken: Vec<Span> = (0..4).map(|at| place(at).span).collect();
+    let taken: Vec<Span> = (0..4).map(|at| region_of_sound(at).span).collect();
     let bed = quiet_stretches(&saved.analysis(), &taken, &Progress::unheard()).unwrap();
     assert!(bed.len() >= 3 && bed.iter().all(|quiet| taken.iter().all(|sound| !sound.overlaps(*quiet))));
-    let piece = |recipe: CompositionParams| {
-        let thumbnail = |sound| Thumbnail::new(sound, String::new(), &saved.recording, [0.5; 2], &recipe);
+    let piece = |params: CompositionParams| {
+        let thumbnail = |sound| Thumbnail::new(sound, String::new(), &saved.recording, [0.5; 2], &params);
         let thumbnails: Vec<_> = catalogue.sounds[..4].iter().map(thumbnail).collect();
-        compose(&saved.recording, &ChannelChoice::default(), &thumbnails, &bed, &recipe)
+        compose(&saved.recording, &ChannelChoice::default(), &thumbnails, &bed, &params)
     };
     let usual = CompositionParams { length_secs: 20.0, per_minute: 24.0, ..CompositionParams::default() };
     let sound = mixed(piece(usual));

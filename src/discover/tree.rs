@@ -7,16 +7,19 @@ use super::FeatureVector;
 use super::feature_matrix::FeatureMatrix;
 use crate::base::{Progress, Result};
 
-/// A cluster goes by one of its rows, and a merged one by that of its larger part.
+/// The joining of two clusters. A cluster is identified by one of its rows, and a merged one by that of its larger
+/// part.
 struct Merge {
     into: u32,
     absorbed: u32,
     distance: f32,
 }
 
+/// A dendrogram of the sounds.
 pub struct Tree {
+    /// The number of points.
     count: usize,
-    /// The closest first.
+    /// The merges, the closest first.
     merges: Vec<Merge>,
 }
 
@@ -27,12 +30,14 @@ struct Cluster {
     height: f32,
 }
 
-/// Among all but `own`, without the variance of `own`.
-fn nearest(centres: &mut FeatureMatrix, variances: &[f32], own: usize) -> (usize, f32) {
-    let (distances, mut best) = (centres.distances(&centres.get(own), 0..variances.len()), (own, f32::INFINITY));
-    for (at, (distance, variance)) in distances.iter().zip(variances).enumerate() {
-        if distance + variance < best.1 && at != own {
-            best = (at, distance + variance);
+/// The index of the cluster nearest to the one at `current`, and their average-linkage distance less the variance of
+/// `current`.
+fn nearest(centres: &mut FeatureMatrix, variances: &[f32], current: usize) -> (usize, f32) {
+    let distances = centres.distances(&centres.get(current), 0..variances.len());
+    let mut best = (current, f32::INFINITY);
+    for (index, (distance, variance)) in distances.iter().zip(variances).enumerate() {
+        if distance + variance < best.1 && index != current {
+            best = (index, distance + variance);
         }
     }
     best
@@ -40,39 +45,48 @@ fn nearest(centres: &mut FeatureMatrix, variances: &[f32], own: usize) -> (usize
 
 impl Tree {
     pub fn of(points: &[FeatureVector], progress: &Progress) -> Result<Self> {
-        let (count, mut centres, mut variances) = (points.len(), FeatureMatrix::of(points), vec![0.0; points.len()]);
+        let count = points.len();
+        let mut centres = FeatureMatrix::of(points);
+        let mut variances = vec![0.0; points.len()];
         let mut clusters: Vec<_> = (0..count as u32).map(|row| Cluster { row, size: 1.0, height: 0.0 }).collect();
-        let (mut merges, mut chain) = (Vec::new(), Vec::new());
+        let mut merges = Vec::new();
+        let mut chain = Vec::new();
         while clusters.len() > 1 {
             if chain.is_empty() {
                 chain.push(0);
             }
-            let own = chain[chain.len() - 1];
-            let (other, distance) = nearest(&mut centres, &variances, own);
-            // A tie goes to the one before, or the chain could run in a circle. So could rounding.
-            let is_mutual = |before: &usize| {
-                centres.get(own).distance(&centres.get(*before)) + variances[*before] <= distance
+            let current = chain[chain.len() - 1];
+            let (other, distance) = nearest(&mut centres, &variances, current);
+            // A tie goes to the previous cluster in the chain, or the chain could run in a circle. Rounding could cause
+            // that too, so a cluster that is already in the chain also ends it.
+            let is_mutual = |previous: &usize| {
+                centres.get(current).distance(&centres.get(*previous)) + variances[*previous] <= distance
                     || chain.contains(&other)
             };
-            let Some(before) = chain.len().checked_sub(2).map(|at| chain[at]).filter(is_mutual) else {
+            let Some(previous) = chain.len().checked_sub(2).map(|index| chain[index]).filter(is_mutual) else {
                 chain.push(other);
                 continue;
             };
-            let [large, small] = if clusters[own].size > clusters[before].size { [own, before] } else { [before, own] };
-            let (apart, size) =
-                (centres.get(large).distance(&centres.get(small)), clusters[large].size + clusters[small].size);
-            let height =
-                (apart + variances[large] + variances[small]).max(clusters[large].height).max(clusters[small].height);
+            let [large, small] = if clusters[current].size > clusters[previous].size {
+                [current, previous]
+            } else {
+                [previous, current]
+            };
+            let centre_distance = centres.get(large).distance(&centres.get(small));
+            let size = clusters[large].size + clusters[small].size;
+            let height = (centre_distance + variances[large] + variances[small])
+                .max(clusters[large].height)
+                .max(clusters[small].height);
             let share = clusters[small].size / size;
             merges.push(Merge { into: clusters[large].row, absorbed: clusters[small].row, distance: height });
-            variances[large] += share * (variances[small] - variances[large] + (1.0 - share) * apart);
+            variances[large] += share * (variances[small] - variances[large] + (1.0 - share) * centre_distance);
             centres.set(large, &centres.get(large).towards(&centres.get(small), share));
             clusters[large] = Cluster { size, height, ..clusters[large] };
             centres.swap_remove(small);
             variances.swap_remove(small);
             clusters.swap_remove(small);
             chain.truncate(chain.len() - 2);
-            chain.iter_mut().filter(|at| **at == clusters.len()).for_each(|at| *at = small);
+            chain.iter_mut().filter(|index| **index == clusters.len()).for_each(|index| *index = small);
             if merges.len().is_multiple_of(64) {
                 progress.report(1.0 - (clusters.len() as f64 / count as f64).powi(2), 1.0)?;
             }

@@ -19,7 +19,8 @@ pub struct BandLayout {
 }
 
 impl BandLayout {
-    /// For the part of a spectrum of `bins` bins, up to `top_hz`, that lies in `band`.
+    /// Lays the bands over the part of a spectrum that lies in `band`. The spectrum has `bins` bins, from 0 Hz to
+    /// `top_hz`.
     ///
     /// Bin 0 is left out: it holds any DC offset, which is not sound.
     pub fn new(bins: usize, top_hz: f64, band: Band) -> Self {
@@ -40,7 +41,7 @@ impl BandLayout {
         Self { bins_of_band, bin_hz }
     }
 
-    /// The bins in any band, but for bin 1, over which the window spreads a DC offset.
+    /// The bins that the bands cover, except bin 1, into which the window leaks any DC offset.
     pub fn bins(&self) -> Range<usize> {
         let end = self.bins_of_band[BANDS - 1].end;
         self.bins_of_band[0].start.max(2).min(end)..end
@@ -52,7 +53,7 @@ impl BandLayout {
         [start, end].map(|bin| (bin as f64 - 0.5) * self.bin_hz)
     }
 
-    /// What to take from each band's level to get its level for each hertz.
+    /// Each band's width, in dB over 1 Hz. Subtracting it from the band's level gives the level per hertz.
     pub fn widths_db(&self) -> PerBand {
         std::array::from_fn(|band| {
             let [low_hz, high_hz] = self.edges_hz(band);
@@ -64,6 +65,7 @@ impl BandLayout {
         self.bins_of_band.iter().position(|bins| bins.contains(&((hz / self.bin_hz).round() as usize)))
     }
 
+    /// Sums the bins of a power spectrum into one power for each band.
     pub fn pool(&self, power: &[f32]) -> PerBand {
         pool(&self.bins_of_band, power)
     }
@@ -106,7 +108,9 @@ vectorised! {
     }
 }
 
-/// Band powers as a unit vector. Their fourth roots are near to loudness, so no one band rules the angle.
+/// The spectrum's shape as a unit vector, for cosine similarity; all zero for silence.
+///
+/// It is made of the band powers' fourth roots. These are close to loudness, so no single band dominates the angle.
 pub fn direction(powers: &PerBand) -> PerBand {
     let loudness = powers.map(|power| power.sqrt().sqrt());
     let length = dot(&loudness, &loudness).sqrt();

@@ -32,7 +32,7 @@ pub fn larger(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
-/// `f32::min` without its rule for NaN, as quick as [`larger`].
+/// `f32::min` without its rule for NaN, which costs extra instructions in a hot loop.
 #[inline(always)]
 pub fn smaller(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }

@@ -22,7 +22,7 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
-/// The nearest of 0 to 255. Unlike `as u8`, this vectorises.
+/// Rounds `value` to the nearest integer from 0 to 255. Unlike `as u8`, this vectorises.
 #[inline(always)]
 pub fn rounded_byte(value: f32) -> u8 {
     // Adding 2²³ leaves the rounded value in the mantissa's low bits.

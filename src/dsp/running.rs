@@ -1,31 +1,32 @@
-//! Statistics that follow a signal. Each has a finite reach and sums in a fixed order, so a value
-//! does not depend on where a long signal was cut into parts.
+//! Running statistics of a signal. Each has a finite window and sums in a fixed order, so a value does not depend on
+//! where a long signal was cut into parts.
 
 use std::ops::Range;
 
 use super::decibels::{larger, smaller};
 use super::statistics::quantile;
 
-/// `N` slowly changing values, known at every `step`th index and interpolated between.
-pub struct Track<const N: usize> {
+/// `N` slowly changing values, stored only at every `step`th index (the anchors) and interpolated linearly between.
+pub struct CoarseSeries<const N: usize> {
     step: usize,
     anchors: Vec<[f32; N]>,
 }
 
-impl<const N: usize> Track<N> {
-    /// For indices `0..len`; `value` is asked for every `step`th, up to the first at or past `len`.
+impl<const N: usize> CoarseSeries<N> {
+    /// Covers the indices `0..len`. `value` is called with each anchor's index, up to the first at or past `len`.
     pub fn new(len: usize, step: usize, value: impl FnMut(usize) -> [f32; N]) -> Self {
         Self { step, anchors: (0..=len.div_ceil(step)).map(|anchor| anchor * step).map(value).collect() }
     }
 
-    /// Local means of the `counted` values, weighted by a triangle that reaches `reach` steps each way.
+    /// The running mean of `value` over the indices that are `counted`, under a triangular window of `radius` steps
+    /// each way.
     ///
-    /// `prior` weighs as much as `prior_weight` values, and so decides where few are counted.
+    /// `prior` weighs as much as `prior_weight` values, and so decides the mean where few are counted.
     #[inline(always)]
     pub fn local_mean(
         counted: &[bool],
         step: usize,
-        reach: usize,
+        radius: usize,
         value: impl Fn(usize) -> [f32; N],
         (prior, prior_weight): (impl Fn(usize) -> [f32; N], f32),
     ) -> Self {
@@ -36,10 +37,11 @@ impl<const N: usize> Track<N> {
             *count += 1.0;
         }
         Self::new(counted.len(), step, |index| {
-            let (anchor, mut sum, mut total) =
-                (index / step, prior(index).map(|value| value * prior_weight), prior_weight);
-            for cell in around(anchor, reach, cells.len()) {
-                let weight = 1.0 - ((cell as isize - anchor as isize) as f32 + 0.5).abs() / reach as f32;
+            let anchor = index / step;
+            let mut sum = prior(index).map(|value| value * prior_weight);
+            let mut total = prior_weight;
+            for cell in around(anchor, radius, cells.len()) {
+                let weight = 1.0 - ((cell as isize - anchor as isize) as f32 + 0.5).abs() / radius as f32;
                 add_scaled(&mut sum, &cells[cell].0, weight);
                 total += weight * cells[cell].1;
             }
@@ -59,7 +61,8 @@ impl<const N: usize> Track<N> {
         std::array::from_fn(|lane| before[lane] + share * (after[lane] - before[lane]))
     }
 
-    /// The quantiles `shares` of whatever `gather` puts in for each anchor.
+    /// Running quantiles, one for each of `shares`. Given an anchor's index, `gather` collects the values in its
+    /// window.
     pub fn local_quantiles(
         len: usize,
         step: usize,
@@ -75,17 +78,18 @@ impl<const N: usize> Track<N> {
     }
 }
 
-/// The mean of the `width` values around each, or of those that there are.
+/// A centred moving average of `width` values. The window shrinks at the ends.
 pub fn smoothed(values: &[f32], width: usize) -> Vec<f32> {
     let sums = running_sums(values);
     let mean = |at: usize| {
-        let (first, end) = (at.saturating_sub(width / 2), values.len().min(at + width.div_ceil(2).max(1)));
+        let first = at.saturating_sub(width / 2);
+        let end = values.len().min(at + width.div_ceil(2).max(1));
         ((sums[end] - sums[first]) / (end - first) as f64) as f32
     };
     (0..values.len()).map(mean).collect()
 }
 
-/// The sum of all before each index, up to and including the length.
+/// Prefix sums: element `i` is the sum of `values[..i]`, so the result is one longer than `values`.
 pub fn running_sums(values: &[f32]) -> Vec<f64> {
     let add = |sum: &mut f64, value: &f32| {
         *sum += f64::from(*value);
@@ -94,9 +98,9 @@ pub fn running_sums(values: &[f32]) -> Vec<f64> {
     [0.0].into_iter().chain(values.iter().scan(0.0, add)).collect()
 }
 
-/// The indices under `len` from `reach` before `index` to just under `reach` after it.
-pub fn around(index: usize, reach: usize, len: usize) -> Range<usize> {
-    index.saturating_sub(reach).min(len)..(index + reach).min(len)
+/// The window `index - radius..index + radius`, clipped to `0..len`.
+pub fn around(index: usize, radius: usize, len: usize) -> Range<usize> {
+    index.saturating_sub(radius).min(len)..(index + radius).min(len)
 }
 
 /// The highest of `values`, or `f32::MIN` if there are none. Taken in eight lanes, which vectorises.
@@ -131,21 +135,23 @@ pub fn runs_where(len: usize, holds: impl Fn(usize) -> bool) -> impl Iterator<It
     })
 }
 
+/// `sum += weight * values`, element by element.
 #[inline(always)]
 pub fn add_scaled<const N: usize>(sum: &mut [f32; N], values: &[f32; N], weight: f32) {
     sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
 }
 
-/// The mean of rows, lane by lane.
+/// The element-wise mean of `rows`.
 #[inline(always)]
 pub fn mean_row<const N: usize>(rows: impl ExactSizeIterator<Item = [f32; N]>) -> [f32; N] {
-    let (mut sum, scale) = ([0.0; N], 1.0 / rows.len() as f32);
+    let mut sum = [0.0; N];
+    let scale = 1.0 / rows.len() as f32;
     rows.for_each(|row| add_scaled(&mut sum, &row, 1.0));
     sum.map(|sum| sum * scale)
 }
 
-/// The lesser of the means over the last `count` values and the next. Unlike a centred mean, it does
-/// not spill over a sharp start or end.
+/// For each value, the lesser of the mean of the `count` values that end there and of those that start there. Unlike a
+/// centred mean, it does not spill over a sharp start or end.
 pub fn sustained(values: &[f32], count: usize) -> Vec<f32> {
     let mean = |range: Range<usize>| values[range.clone()].iter().sum::<f32>() / range.len() as f32;
     let at = |index: usize| {
@@ -154,7 +160,7 @@ pub fn sustained(values: &[f32], count: usize) -> Vec<f32> {
     (0..values.len()).map(at).collect()
 }
 
-/// Fills each dip of up to `widest` values to the lower of its two sides.
+/// Fills each dip of up to `widest` values to the lower of its two sides (a morphological closing).
 pub fn with_dips_filled(values: &[f32], widest: usize) -> Vec<f32> {
     let highest = |index: usize| {
         values[index.saturating_sub(widest)..values.len().min(index + 1)].iter().copied().fold(f32::MIN, f32::max)
@@ -171,9 +177,9 @@ mod tests {
     fn a_local_mean_follows_a_ramp_and_ignores_what_is_not_counted() {
         let counted: Vec<bool> = (0..400).map(|index| index % 10 != 0).collect();
         let value = |index: usize| [if counted[index] { index as f32 } else { 1e6 }];
-        let mean = Track::local_mean(&counted, 10, 5, value, (|_| [0.0], 1e-6));
+        let mean = CoarseSeries::local_mean(&counted, 10, 5, value, (|_| [0.0], 1e-6));
         assert!((mean.at(203)[0] - 203.0).abs() < 0.01);
-        assert_eq!(Track::local_mean(&[false; 30], 10, 5, |_| [1.0], (|_| [7.0], 2.0)).at(15), [7.0]);
+        assert_eq!(CoarseSeries::local_mean(&[false; 30], 10, 5, |_| [1.0], (|_| [7.0], 2.0)).at(15), [7.0]);
     }
 
     #[test]

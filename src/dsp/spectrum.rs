@@ -17,21 +17,21 @@ use super::vectorised;
 
 const SHORTEST_WINDOW_FRAMES: usize = 16;
 
-/// The fast transform length, 2ⁿ or 3·2ⁿ, that is nearest to `window_secs`.
+/// The FFT size, 2ⁿ or 3·2ⁿ frames, whose duration is nearest in ratio to `window_secs`.
 pub fn window_frames(window_secs: f64, rate_hz: u32) -> usize {
     let wanted = (window_secs * f64::from(rate_hz)).max(SHORTEST_WINDOW_FRAMES as f64);
     let below = 1usize << wanted.log2().floor() as u32;
-    let misfit = |frames: &usize| (*frames as f64 / wanted).ln().abs();
-    [below, below * 3 / 2, below * 2].into_iter().min_by(|a, b| misfit(a).total_cmp(&misfit(b))).unwrap_or(below)
+    let log_ratio = |frames: &usize| (*frames as f64 / wanted).ln().abs();
+    [below, below * 3 / 2, below * 2].into_iter().min_by(|a, b| log_ratio(a).total_cmp(&log_ratio(b))).unwrap_or(below)
 }
 
 /// Hann-windowed power spectra, scaled so that a full-scale sine has power 1 in its bin.
 pub struct PowerSpectrum {
     channel_count: usize,
     chosen_channels: Vec<usize>,
-    /// Carries the scale, so that no pass over the bins is spent on it.
+    /// The Hann window, multiplied by the spectrum's scale so that scaling needs no pass over the bins.
     window: Vec<f32>,
-    /// Each weight twice, to match two interleaved channels.
+    /// The window with each weight repeated, to match two interleaved channels.
     pair_window: Vec<f32>,
     pair_fft: Arc<dyn Fft<f32>>,
     single_fft: Arc<dyn RealToComplex<f32>>,
@@ -42,7 +42,8 @@ pub struct PowerSpectrum {
 }
 
 impl PowerSpectrum {
-    /// For interleaved sound of `channel_count` channels, of which `chosen_channels` count.
+    /// `frames` is the FFT size. The input has `channel_count` interleaved channels, of which `chosen_channels` are
+    /// analysed.
     pub fn new(frames: usize, channel_count: usize, chosen_channels: Vec<usize>) -> Self {
         let hann = |i: usize| 0.5 - 0.5 * (TAU * i as f64 / frames as f64).cos();
         let window: Vec<f32> = (0..frames).map(|i| (hann(i) * 4.0 / frames as f64) as f32).collect();
@@ -52,7 +53,8 @@ impl PowerSpectrum {
         Self {
             channel_count,
             chosen_channels,
-            // One half for the identity above, and one for the mean of two channels.
+            // Halving the weights quarters the power: one half is for the identity in the module's header, and one for
+            // the mean of two channels.
             pair_window: window.iter().flat_map(|weight| [weight / 2.0; 2]).collect(),
             window,
             pair_fft,
@@ -81,10 +83,10 @@ impl PowerSpectrum {
         self.power.fill(0.0);
         for pair in 0..self.chosen_channels.len().div_ceil(2) {
             self.transform_pair(samples, pair);
-            // The input is spent, and serves to hold the squares.
+            // The transform has used up the input, so its buffer can hold the squared magnitudes.
             let squares = &mut bytemuck::cast_slice_mut::<_, f32>(&mut self.input)[..self.output.len()];
             square_magnitudes(squares, &self.output);
-            raise_to_folded(&mut self.power, squares);
+            raise_to_pair_power(&mut self.power, squares);
         }
         &self.power
     }
@@ -132,13 +134,17 @@ vectorised! {
         }
     }
 
-    fn raise_to_folded(power: &mut [f32], squares: &[f32]) {
+    /// Raises each `power[k]` to at least `squares[k] + squares[N - k]`, which is the power of a pair of channels.
+    fn raise_to_pair_power(power: &mut [f32], squares: &[f32]) {
         let half = squares.len() / 2;
         power[0] = larger(power[0], 2.0 * squares[0]);
         // Every window length is a multiple of 8, and whole groups are what the compiler can reverse quickly.
-        let (ups, downs) = (squares[1..=half].as_chunks::<4>().0, squares[half..].as_chunks::<4>().0);
-        for ((power, up), down) in power[1..].as_chunks_mut::<4>().0.iter_mut().zip(ups).zip(downs.iter().rev()) {
-            *power = std::array::from_fn(|lane| larger(power[lane], up[lane] + down[3 - lane]));
+        let positive_bins = squares[1..=half].as_chunks::<4>().0;
+        let negative_bins = squares[half..].as_chunks::<4>().0;
+        for ((power, positive), negative) in
+            power[1..].as_chunks_mut::<4>().0.iter_mut().zip(positive_bins).zip(negative_bins.iter().rev())
+        {
+            *power = std::array::from_fn(|lane| larger(power[lane], positive[lane] + negative[3 - lane]));
         }
     }
 }
@@ -148,12 +154,13 @@ mod tests {
     use super::*;
 
     fn naive_power(samples: &[f32], bin: usize) -> f32 {
-        let turn = TAU / samples.len() as f64;
-        let (mut re, mut im) = (0.0, 0.0);
+        let radians_per_sample = TAU / samples.len() as f64;
+        let mut re = 0.0;
+        let mut im = 0.0;
         for (i, &sample) in samples.iter().enumerate() {
-            let weighted = f64::from(sample) * (0.5 - 0.5 * (turn * i as f64).cos());
-            re += weighted * (turn * (bin * i) as f64).cos();
-            im += weighted * (turn * (bin * i) as f64).sin();
+            let weighted = f64::from(sample) * (0.5 - 0.5 * (radians_per_sample * i as f64).cos());
+            re += weighted * (radians_per_sample * (bin * i) as f64).cos();
+            im += weighted * (radians_per_sample * (bin * i) as f64).sin();
         }
         ((re * re + im * im) * 16.0 / (samples.len() as f64).powi(2)) as f32
     }

@@ -9,7 +9,7 @@ pub fn quantile(values: &mut [f32], share: f32) -> f32 {
         return 0.0;
     }
     let rank = ((values.len() - 1) as f32 * share).round() as usize;
-    // Integers in the floats' order are compared in one instruction. The mapping is its own inverse.
+    // Maps the floats to integers that sort alike, which compare in one instruction. The mapping is its own inverse.
     let keys: &mut [i32] = bytemuck::cast_slice_mut(values);
     let flip_negatives = |keys: &mut [i32]| keys.iter_mut().for_each(|key| *key ^= (*key >> 31) & i32::MAX);
     flip_negatives(keys);
@@ -19,14 +19,17 @@ pub fn quantile(values: &mut [f32], share: f32) -> f32 {
 }
 
 vectorised! {
-    /// [`quantile`] for each lane of `rows`, to within 1/8192 of the lane's range.
+    /// The [`quantile`] of each lane (each of the `N` columns) of `rows`, to within 1/8192 of the lane's range.
     ///
-    /// Halving an interval and counting does all lanes at once, which beats selecting in each.
+    /// It bisects the range and counts the values under the middle. That does all lanes at once, which is faster than a
+    /// selection in each.
     pub fn quantiles_by_lane<const N: usize>(rows: &[[f32; N]], share: f32) -> [f32; N] {
-        let (mut low, mut high) = ([f32::MAX; N], [f32::MIN; N]);
+        let mut low = [f32::MAX; N];
+        let mut high = [f32::MIN; N];
         for row in rows {
             for lane in 0..N {
-                (low[lane], high[lane]) = (-larger(-low[lane], -row[lane]), larger(high[lane], row[lane]));
+                low[lane] = -larger(-low[lane], -row[lane]);
+                high[lane] = larger(high[lane], row[lane]);
             }
         }
         let rank = (rows.len().saturating_sub(1) as f32 * share).round() as u32;
@@ -39,7 +42,8 @@ vectorised! {
                 }
             }
             for lane in 0..N {
-                (low[lane], high[lane]) = if under[lane] > rank { (low[lane], middle[lane]) } else { (middle[lane], high[lane]) };
+                (low[lane], high[lane]) =
+                    if under[lane] > rank { (low[lane], middle[lane]) } else { (middle[lane], high[lane]) };
             }
         }
         low
@@ -61,6 +65,7 @@ impl Moments {
         self.sum_of_squares += f64::from(value).powi(2);
     }
 
+    /// Adds all the values that `other` has seen.
     pub fn absorb(&mut self, other: Self) {
         self.count += other.count;
         self.sum += other.sum;
@@ -87,7 +92,7 @@ mod tests {
         values.iter().for_each(|&value| moments.add(value));
         assert_eq!((moments.mean(), moments.deviation()), (5.0, 2.0));
         assert_eq!([0.0, 0.3, 1.0].map(|share| quantile(&mut values, share)), [2.0, 4.0, 9.0]);
-        let [own, negated] = quantiles_by_lane(&values.map(|value| [value, -value]), 0.3);
-        assert!((own - 4.0).abs() < 0.001 && (negated + 5.0).abs() < 0.001);
+        let [original, negated] = quantiles_by_lane(&values.map(|value| [value, -value]), 0.3);
+        assert!((original - 4.0).abs() < 0.001 && (negated + 5.0).abs() < 0.001);
     }
 }

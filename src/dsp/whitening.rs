@@ -5,7 +5,7 @@ use nalgebra::{Cholesky, DMatrix};
 /// Stands in for a pivot that is not positive, which a singular covariance or rounding can give.
 const SUBSTITUTE_PIVOT: f64 = 1e-9;
 
-/// The inverse of a covariance matrix's Cholesky factor, column by column.
+/// A whitening transform: the inverse of a covariance matrix's Cholesky factor, stored column by column.
 pub struct Whitener<const N: usize>([[f32; N]; N]);
 
 impl<const N: usize> Whitener<N> {
@@ -21,7 +21,7 @@ impl<const N: usize> Whitener<N> {
         Self(std::array::from_fn(|column| std::array::from_fn(|row| inverse[(row, column)] as f32)))
     }
 
-    /// The result's length is the Mahalanobis distance of `values` from zero.
+    /// Whitens `values`. The result's length is their Mahalanobis distance from zero.
     #[inline(always)]
     pub fn apply(&self, values: &[f32; N]) -> [f32; N] {
         let mut white = [0.0; N];

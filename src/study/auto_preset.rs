@@ -1,4 +1,4 @@
-//! `auto`: chooses a preset and its band, by cutting a few short excerpts at each time scale and seeing what is there.
+//! `auto`: chooses a preset and its band, by running the detector on a few short excerpts at each time scale.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use crate::base::{Band, Progress, Result, Span, parallel};
 use crate::detect::{Curve, Detection, DetectorParams, Preset, excerpt_curve};
 use crate::dsp::statistics::quantile;
 
-/// As `--preset` takes it. It names no one tuning, so it is not among the presets.
+/// The name that `--preset` takes. It stands for no fixed settings, so it is not among the presets.
 pub const AUTO: &str = "auto";
 pub const AUTO_SUMMARY: &str = "Listens to a few excerpts, and chooses the time scale and band that suit them.";
 
@@ -15,50 +15,53 @@ pub const AUTO_SUMMARY: &str = "Listens to a few excerpts, and chooses the time 
 const EXCERPTS: usize = 4;
 const EXCERPT_PIECES: usize = 3;
 /// No finer time scale is chosen than gives this many columns: a day for `calls`, and five hours for `syllables`.
-const MOST_COLUMNS: f64 = 18e6;
+const MAX_COLUMNS: f64 = 18e6;
 
-/// Only bat recorders go past the first, and nothing under the second can hold a bat's call.
+/// Only bat recorders capture frequencies as high as this.
 const BAT_RECORDER_TOP_HZ: f64 = 110_000.0;
-const LEAST_BAT_TOP_HZ: f64 = 40_000.0;
+/// A recording whose highest frequency is under this cannot hold a bat's call.
+const MIN_BAT_TOP_HZ: f64 = 40_000.0;
 const LONGEST_PULSE_SECS: f64 = 0.06;
-const FEWEST_PULSES: usize = 4;
-/// A click reaches down to the edge of the band that is analysed; a voice starts this many times above it.
-const CLEAR_OF_EDGE: f32 = 1.2;
+const MIN_PULSES: usize = 4;
+/// A call's lowest frequency is at least this multiple of the analysed band's lower edge. A click reaches down to the
+/// edge.
+const CLEAR_OF_EDGE_FACTOR: f32 = 1.2;
 
-/// A song is a run of at least so many notes of this length, with no longer pause than this between them.
-const FEWEST_NOTES_IN_SONG: usize = 5;
+/// A song is a run of at least this many notes, each under `LONGEST_NOTE_SECS`, with pauses under `LONGEST_PAUSE_SECS`.
+const MIN_NOTES_IN_SONG: usize = 5;
 const LONGEST_NOTE_SECS: f64 = 0.45;
 const LONGEST_PAUSE_SECS: f64 = 0.15;
 /// Slower notes are heard as single calls.
-const FEWEST_NOTES_PER_SEC: f64 = 5.0;
-/// Its pauses are this share of its notes' length, or it is heard as one rattle or trill.
-const LEAST_PAUSE_SHARE: f32 = 0.33;
+const MIN_NOTES_PER_SEC: f64 = 5.0;
+/// A song's pauses last at least this share of its notes' length, or it is heard as one rattle or trill.
+const MIN_PAUSE_SHARE: f32 = 0.33;
 /// Only notes that stand out this far can be cut one by one. Among fainter ones, noise decides the edges.
-const LEAST_NOTE_STRENGTH: f32 = 10.0;
-/// Songs make up this share of all the sound, and have this many notes in all.
-const LEAST_SONG_SHARE: f64 = 0.33;
-const FEWEST_NOTES: usize = 12;
+const MIN_NOTE_STRENGTH: f32 = 10.0;
+/// For `syllables`, songs must make up this share of all the sound, and have `MIN_NOTES` notes in all.
+const MIN_SONG_SHARE: f64 = 0.33;
+const MIN_NOTES: usize = 12;
 
 /// "Most of the sound" is this share of its length.
-const MOST: f64 = 0.55;
+const MAJORITY_SHARE: f64 = 0.55;
 /// Birds, frogs and insects call above this. Most other sounds have a body below it.
 const LOWEST_HIGH_VOICE_HZ: f32 = 600.0;
 /// Drums, steps and knocks reach below this. Songs do not.
 const LOWEST_VOICE_HZ: f32 = 130.0;
 const LONGEST_CALL_SECS: f32 = 4.0;
-const FEWEST_CALLS: usize = 4;
+const MIN_CALLS: usize = 4;
 /// High voices are calls if there is one in this many seconds. Fewer will do if they fill enough of the time.
 const HIGH_CALL_EVERY_SECS: f64 = 3.0;
 const LONG_HIGH_CALL_EVERY_SECS: f64 = 8.0;
-const LEAST_LONG_HIGH_CALL_SHARE: f64 = 0.23;
+const MIN_LONG_HIGH_CALL_SHARE: f64 = 0.23;
 /// Other sounds must come this often, fill this share of the time, and centre over this frequency, unlike rumbles.
 const CALL_EVERY_SECS: f64 = 2.4;
-const LEAST_CALL_SHARE: f64 = 0.35;
+const MIN_CALL_SHARE: f64 = 0.35;
 const LOWEST_CALL_CENTRE_HZ: f32 = 500.0;
 /// Wind and handling rumble under this, and would make every sound seem low.
 const LOWEST_TRIAL_HZ: f64 = 80.0;
-/// The band is widened to there if this share of the sound has its centre under this many times the band's edge.
-const LEAST_LOW_SHARE: f64 = 0.15;
+/// The band is widened down to `LOWEST_TRIAL_HZ` if this share of the sound has its centre under `LOW_CENTRE_FACTOR`
+/// times the band's lower edge.
+const MIN_LOW_SHARE: f64 = 0.15;
 const LOW_CENTRE_FACTOR: f32 = 1.5;
 
 /// What `auto` chose for one recording.
@@ -83,46 +86,52 @@ impl AutoChoice {
     }
 }
 
-/// A segment of a trial.
-struct Sound {
+/// A segment that a trial found.
+struct TrialSegment {
     span: Span,
     strength: f32,
     range_hz: [f32; 2],
 }
 
-/// What a tuning finds in some excerpts. A sound's times count from the start of its excerpt.
+/// What one set of detector settings finds in some excerpts. A sound's times count from the start of its excerpt.
 struct Trial {
+    /// The total length of the excerpts.
     secs: f64,
-    by_excerpt: Vec<Vec<Sound>>,
+    by_excerpt: Vec<Vec<TrialSegment>>,
     /// Where each excerpt starts in the recording.
     starts_secs: Vec<f64>,
 }
 
-/// Only the recording and the channels of `analysis` matter. Nothing is listened to in `left_out`.
+/// Chooses the preset that suits a recording, ignoring the times in `left_out`. Only the recording and the channels of
+/// `analysis` matter.
 pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress) -> Result<AutoChoice> {
     let recording = &analysis.recording;
     let chosen = |name, reason| Ok(AutoChoice { preset: built_in(name).clone(), reason });
     let trial = |params: &DetectorParams, middles_secs: &[f64]| {
         Trial::run(analysis, (params, left_out), middles_secs, progress)
     };
-    let spread: Vec<f64> =
+    let even_middles_secs: Vec<f64> =
         (0..EXCERPTS).map(|index| (index as f64 + 0.5) / EXCERPTS as f64 * recording.duration_secs()).collect();
     let is_affordable = |params: &DetectorParams| {
-        params.check_against(recording).is_ok() && recording.duration_secs() / params.hop_secs <= MOST_COLUMNS
+        params.check_against(recording).is_ok() && recording.duration_secs() / params.hop_secs <= MAX_COLUMNS
     };
 
     let bats = &built_in("bats").params;
     if recording.top_hz() >= BAT_RECORDER_TOP_HZ && bats.check_against(recording).is_ok() {
         return chosen("bats", "an ultrasonic recording");
     }
-    if recording.top_hz() >= LEAST_BAT_TOP_HZ && is_affordable(bats) && trial(bats, &spread)?.has_pulses(bats.band) {
+    if recording.top_hz() >= MIN_BAT_TOP_HZ
+        && is_affordable(bats)
+        && trial(bats, &even_middles_secs)?.has_pulses(bats.band)
+    {
         return chosen("bats", "ultrasonic pulses");
     }
     let calls = built_in("calls");
     if !is_affordable(&calls.params) {
         return chosen("soundscape", "a very long recording");
     }
-    let sounds = trial(&DetectorParams { band: Band::above(LOWEST_TRIAL_HZ), ..calls.params.clone() }, &spread)?;
+    let sounds =
+        trial(&DetectorParams { band: Band::above(LOWEST_TRIAL_HZ), ..calls.params.clone() }, &even_middles_secs)?;
     let syllables = &built_in("syllables").params;
     if is_affordable(syllables)
         && sounds.is_mostly_over(LOWEST_VOICE_HZ)
@@ -144,7 +153,7 @@ fn built_in(name: &str) -> &'static Preset {
     Preset::built_in(name).expect("the name is built in")
 }
 
-impl Sound {
+impl TrialSegment {
     fn secs(&self) -> f64 {
         self.span.length_secs()
     }
@@ -164,7 +173,8 @@ impl Trial {
         progress: &Progress,
     ) -> Result<Self> {
         let analysis = analysis.uncached(params.settings(analysis.settings.channels.clone()));
-        let (pieces, piece_secs) = (analysis.pieces(), PIECE_COLUMNS as f64 * params.hop_secs);
+        let pieces = analysis.pieces();
+        let piece_secs = PIECE_COLUMNS as f64 * params.hop_secs;
         let mut excerpts: Vec<Range<usize>> = Vec::new();
         if pieces <= EXCERPTS * EXCERPT_PIECES {
             excerpts.push(0..pieces);
@@ -177,13 +187,13 @@ impl Trial {
                 excerpts.push(first..first + EXCERPT_PIECES);
             }
         }
-        let method = params.method(left_out);
+        let curve_params = params.method(left_out);
         let curve_of =
-            |index: usize| excerpt_curve(&analysis, &method, excerpts[index].clone(), &progress.unheard_part());
+            |index: usize| excerpt_curve(&analysis, &curve_params, excerpts[index].clone(), &progress.unheard_part());
         let mut trial = Self { secs: 0.0, by_excerpt: Vec::new(), starts_secs: Vec::new() };
         let take = |index: usize, curve: Result<Curve>| {
             let curve = curve?;
-            let sound = |Detection { span, strength }| Sound { span, strength, range_hz: curve.range_hz(span) };
+            let sound = |Detection { span, strength }| TrialSegment { span, strength, range_hz: curve.range_hz(span) };
             trial.by_excerpt.push(params.cut().apply(&curve).into_iter().map(sound).collect());
             trial.starts_secs.push(excerpts[index].start as f64 * piece_secs);
             trial.secs += curve.columns() as f64 * curve.hop_secs;
@@ -193,26 +203,27 @@ impl Trial {
         Ok(trial)
     }
 
-    fn all(&self) -> impl Iterator<Item = &Sound> {
+    fn all(&self) -> impl Iterator<Item = &TrialSegment> {
         self.by_excerpt.iter().flatten()
     }
 
-    fn secs_where(&self, holds: impl Fn(&Sound) -> bool) -> f64 {
-        self.all().filter(|sound| holds(sound)).map(Sound::secs).sum()
+    /// The total length of the sounds of which `holds` is true.
+    fn secs_where(&self, holds: impl Fn(&TrialSegment) -> bool) -> f64 {
+        self.all().filter(|sound| holds(sound)).map(TrialSegment::secs).sum()
     }
 
     fn is_mostly_over(&self, hz: f32) -> bool {
-        self.share_where(|sound| sound.range_hz[0] >= hz) > MOST
+        self.share_where(|sound| sound.range_hz[0] >= hz) > MAJORITY_SHARE
     }
 
     /// The length of the sounds of which `holds` is true, as a share of the length of all.
-    fn share_where(&self, holds: impl Fn(&Sound) -> bool) -> f64 {
+    fn share_where(&self, holds: impl Fn(&TrialSegment) -> bool) -> f64 {
         self.secs_where(holds) / self.secs_where(|_| true).max(f64::MIN_POSITIVE)
     }
 
     /// The middle of each excerpt's longest sound, in the recording's time. If there is a song, it is there.
     fn longest_middles_secs(&self) -> Vec<f64> {
-        let longest = |(sounds, start_secs): (&Vec<Sound>, &f64)| {
+        let longest = |(sounds, start_secs): (&Vec<TrialSegment>, &f64)| {
             let spans = sounds.iter().map(|sound| sound.span);
             Some(start_secs + spans.max_by(|a, b| a.length_secs().total_cmp(&b.length_secs()))?.middle_secs())
         };
@@ -220,30 +231,30 @@ impl Trial {
     }
 
     fn has_pulses(&self, band: Band) -> bool {
-        let is_pulse = |sound: &&Sound| {
-            sound.secs() < LONGEST_PULSE_SECS && sound.range_hz[0] > CLEAR_OF_EDGE * band.low_hz as f32
+        let is_pulse = |sound: &&TrialSegment| {
+            sound.secs() < LONGEST_PULSE_SECS && sound.range_hz[0] > CLEAR_OF_EDGE_FACTOR * band.low_hz as f32
         };
-        self.all().filter(is_pulse).count() >= FEWEST_PULSES
+        self.all().filter(is_pulse).count() >= MIN_PULSES
     }
 
     fn has_songs(&self) -> bool {
-        let pause_secs = |before: &Sound, sound: &Sound| sound.span.start_secs - before.span.end_secs;
-        let follows = |before: &Sound, sound: &Sound| {
+        let pause_secs = |before: &TrialSegment, sound: &TrialSegment| sound.span.start_secs - before.span.end_secs;
+        let follows = |before: &TrialSegment, sound: &TrialSegment| {
             pause_secs(before, sound) < LONGEST_PAUSE_SECS && before.secs().max(sound.secs()) < LONGEST_NOTE_SECS
         };
-        let is_song = |notes: &&[Sound]| {
+        let is_song = |notes: &&[TrialSegment]| {
             let usual_pause_secs = median(notes.array_windows().map(|[before, note]| pause_secs(before, note) as f32));
             let usual_note_secs = median(notes.iter().map(|note| note.secs() as f32));
-            notes.len() >= FEWEST_NOTES_IN_SONG
-                && usual_pause_secs >= LEAST_PAUSE_SHARE * usual_note_secs
+            notes.len() >= MIN_NOTES_IN_SONG
+                && usual_pause_secs >= MIN_PAUSE_SHARE * usual_note_secs
                 && notes.len() as f64
-                    >= FEWEST_NOTES_PER_SEC * (notes[notes.len() - 1].span.end_secs - notes[0].span.start_secs)
-                && median(notes.iter().map(|note| note.strength)) >= LEAST_NOTE_STRENGTH
+                    >= MIN_NOTES_PER_SEC * (notes[notes.len() - 1].span.end_secs - notes[0].span.start_secs)
+                && median(notes.iter().map(|note| note.strength)) >= MIN_NOTE_STRENGTH
         };
         let songs = self.by_excerpt.iter().flat_map(|sounds| sounds.chunk_by(follows)).filter(is_song);
-        let notes: Vec<&Sound> = songs.flatten().collect();
+        let notes: Vec<&TrialSegment> = songs.flatten().collect();
         let notes_secs: f64 = notes.iter().map(|note| note.secs()).sum();
-        notes.len() >= FEWEST_NOTES && notes_secs >= LEAST_SONG_SHARE * self.secs_where(|_| true)
+        notes.len() >= MIN_NOTES && notes_secs >= MIN_SONG_SHARE * self.secs_where(|_| true)
     }
 
     /// What kind of calls most of the sound is, if it is calls.
@@ -251,23 +262,23 @@ impl Trial {
         let count = self.all().count();
         let comes_every = |secs: f64| count as f64 * secs >= self.secs;
         let fills = |share: f64| self.secs_where(|_| true) >= share * self.secs;
-        if count < FEWEST_CALLS || median(self.all().map(|sound| sound.secs() as f32)) > LONGEST_CALL_SECS {
+        if count < MIN_CALLS || median(self.all().map(|sound| sound.secs() as f32)) > LONGEST_CALL_SECS {
             return None;
         }
         let is_often = comes_every(HIGH_CALL_EVERY_SECS)
-            || (comes_every(LONG_HIGH_CALL_EVERY_SECS) && fills(LEAST_LONG_HIGH_CALL_SHARE));
+            || (comes_every(LONG_HIGH_CALL_EVERY_SECS) && fills(MIN_LONG_HIGH_CALL_SHARE));
         if is_often && self.is_mostly_over(LOWEST_HIGH_VOICE_HZ) {
             return Some("short, high calls");
         }
-        let is_crowded = comes_every(CALL_EVERY_SECS) && fills(LEAST_CALL_SHARE);
-        let is_bright = self.share_where(|sound| sound.centre_hz() >= LOWEST_CALL_CENTRE_HZ) > MOST;
+        let is_crowded = comes_every(CALL_EVERY_SECS) && fills(MIN_CALL_SHARE);
+        let is_bright = self.share_where(|sound| sound.centre_hz() >= LOWEST_CALL_CENTRE_HZ) > MAJORITY_SHARE;
         (is_crowded && is_bright).then_some("many short sounds")
     }
 
     /// `band`, or one that reaches lower if a good part of the sound lies mostly under it.
     fn widened(&self, band: Band) -> Band {
         let low_share = self.share_where(|sound| sound.centre_hz() < LOW_CENTRE_FACTOR * band.low_hz as f32);
-        if low_share > LEAST_LOW_SHARE { Band::above(LOWEST_TRIAL_HZ) } else { band }
+        if low_share > MIN_LOW_SHARE { Band::above(LOWEST_TRIAL_HZ) } else { band }
     }
 }
 

@@ -13,8 +13,9 @@ pub const OVERLAP: Parameter = Parameter {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Comparison {
-    /// For each wanted span, and for each found one, whether it has a partner.
+    /// For each wanted span, whether it is paired with a found one.
     pub is_hit: Vec<bool>,
+    /// For each found span, whether it is paired with a wanted one.
     pub is_right: Vec<bool>,
     pub score: Score,
 }
@@ -24,7 +25,7 @@ pub struct Score {
     pub wanted: usize,
     pub found: usize,
     pub hits: usize,
-    /// Sums over the hits.
+    /// This and the next two are sums over the hits.
     start_error_secs: f64,
     end_error_secs: f64,
     overlap: f64,
@@ -37,30 +38,36 @@ pub fn spans_counted(labels: &[Segment], left_out: &[Span]) -> Vec<Span> {
 }
 
 impl Comparison {
-    /// `found` is in order of start. The best overlaps pair first. A point pairs with a span that holds it.
+    /// Pairs the spans one to one, the best overlaps first. A point pairs with a span that holds it. `found` must be in
+    /// order of start.
     pub fn of(wanted: &[Span], found: &[Span], least_overlap: f64) -> Self {
         // Found spans may overlap, so the search goes by the latest end so far.
         let latest = |end_secs: &mut f64, span: &Span| {
             *end_secs = end_secs.max(span.end_secs);
             Some(*end_secs)
         };
-        let (ends_secs, mut pairs): (Vec<f64>, _) = (found.iter().scan(f64::MIN, latest).collect(), Vec::new());
-        for (label, own) in wanted.iter().enumerate() {
-            let near = ends_secs.partition_point(|&secs| secs < own.start_secs)..found.len();
-            for segment in near.take_while(|&segment| found[segment].start_secs <= own.end_secs) {
-                let (other, overlap) = (found[segment], own.share_in_common(found[segment]));
-                let holds_point = own.length_secs().min(other.length_secs()) == 0.0 && own.start_secs <= other.end_secs;
+        let ends_secs: Vec<f64> = found.iter().scan(f64::MIN, latest).collect();
+        let mut pairs = Vec::new();
+        for (label, label_span) in wanted.iter().enumerate() {
+            let near = ends_secs.partition_point(|&secs| secs < label_span.start_secs)..found.len();
+            for segment in near.take_while(|&segment| found[segment].start_secs <= label_span.end_secs) {
+                let segment_span = found[segment];
+                let overlap = label_span.share_in_common(found[segment]);
+                let holds_point = label_span.length_secs().min(segment_span.length_secs()) == 0.0
+                    && label_span.start_secs <= segment_span.end_secs;
                 if holds_point || (overlap > 0.0 && overlap >= least_overlap) {
                     pairs.push((overlap, label, segment));
                 }
             }
         }
         pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut is_hit, mut is_right) = (vec![false; wanted.len()], vec![false; found.len()]);
+        let mut is_hit = vec![false; wanted.len()];
+        let mut is_right = vec![false; found.len()];
         let mut score = Score { wanted: wanted.len(), found: found.len(), ..Score::default() };
         for (overlap, label, segment) in pairs {
             if !is_hit[label] && !is_right[segment] {
-                (is_hit[label], is_right[segment]) = (true, true);
+                is_hit[label] = true;
+                is_right[segment] = true;
                 score.hits += 1;
                 score.start_error_secs += (found[segment].start_secs - wanted[label].start_secs).abs();
                 score.end_error_secs += (found[segment].end_secs - wanted[label].end_secs).abs();
@@ -71,7 +78,7 @@ impl Comparison {
     }
 }
 
-/// A share of nothing is 1: where nothing was claimed, nothing was wrong.
+/// `part / whole`, or 1 if `whole` is 0: where nothing was claimed, nothing was wrong.
 fn share(part: f64, whole: usize) -> f64 {
     if whole == 0 { 1.0 } else { part / whole as f64 }
 }
@@ -107,7 +114,7 @@ impl Score {
         (self.hits > 0).then(|| [self.start_error_secs, self.end_error_secs].map(|sum| sum / self.hits as f64))
     }
 
-    /// Names and values, for people. The window and the command line both show these.
+    /// The score's figures as labels and formatted values. The editor and the command line both show these.
     pub fn rows(self) -> [(&'static str, String); 8] {
         let error =
             |end: usize| self.errors_secs().map_or("–".to_owned(), |errors| crate::base::text::length(errors[end]));

@@ -10,12 +10,12 @@ use crate::project::Segment;
 const THRESHOLD_STEPS: usize = 28;
 const KERNEL_STEPS: usize = 18;
 const CHECKERBOARD_FACTORS: [f64; 5] = [1.0, 0.25, 0.5, 2.0, 4.0];
-/// Tried around the best of the grid.
-const NUDGES: [f64; 5] = [0.87, 0.93, 1.0, 1.07, 1.15];
-/// What well-placed edges count for beside F1.
+/// The factors by which the grid's best threshold and kernel size are varied, to refine them.
+const REFINEMENT_FACTORS: [f64; 5] = [0.87, 0.93, 1.0, 1.07, 1.15];
+/// The weight of well-placed edges in a result's quality, where F1 weighs 1.
 const OVERLAP_WEIGHT: f64 = 0.25;
-/// What a change costs: any at all, for each factor of e in a slider and for another band. It keeps a few marks,
-/// which many settings satisfy, from sending the settings far for a trifle.
+/// The cost of changing the settings at all. `SLIDER_COST` is added for each factor of e in a slider, and `BAND_COST`
+/// for another band. Many settings satisfy a few labels, and the costs keep a tiny gain from moving the settings far.
 const CHANGE_COST: f64 = 0.003;
 const SLIDER_COST: f64 = 0.004;
 const BAND_COST: f64 = 0.015;
@@ -24,17 +24,19 @@ const GROWTH_COST: f64 = 0.15;
 /// A band is this much wider than the sounds in it, at each end.
 const BAND_MARGIN: f64 = 1.15;
 
+/// The labels that a fit tries to agree with.
 pub struct Goal {
     pub wanted: Vec<Segment>,
-    /// With verdicts, each of these that is still marked is a false alarm, and segments away from any
-    /// verdict are unknown. With a reference this is `None`, and every segment that it lacks is one.
+    /// When fitting to verdicts, the rejected spans. Each that is still marked is a false alarm, and segments away from
+    /// any verdict count neither way. When fitting to a reference this is `None`, and every segment that the reference
+    /// lacks is a false alarm.
     pub rejected: Option<Vec<Span>>,
     pub least_overlap: f64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fit {
-    /// The same as before if nothing better was found.
+    /// The best settings, which are the starting ones if nothing better was found.
     pub params: DetectorParams,
     pub before: Outcome,
     pub after: Outcome,
@@ -44,8 +46,9 @@ pub struct Fit {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Outcome {
     pub score: Score,
-    /// Of all the segments, judged or not.
+    /// The number of segments, including those that no verdict covers.
     pub count: usize,
+    /// The total length of all the segments.
     pub total_secs: f64,
 }
 
@@ -57,7 +60,8 @@ struct Search<'a> {
     best: (DetectorParams, Outcome),
 }
 
-/// `analysis` is the one that `params` asks for.
+/// Searches for settings that agree with `goal` better than `params` do. `analysis` must have been made with the
+/// window, hop and band of `params`.
 pub fn fit(
     analysis: &Analysis,
     params: &DetectorParams,
@@ -85,30 +89,31 @@ pub fn fit(
         })
     };
     let trials: Vec<DetectorParams> = bands.iter().flat_map(with_kernels).collect();
-    let mut present = Some(curve);
+    let mut present_curve = Some(curve);
     for (done, trial) in trials.iter().enumerate() {
         let share = |done: usize| 0.15 + 0.85 * done as f32 / trials.len() as f32;
         let progress = progress.part(share(done)..share(done + 1));
-        let trace = || {
+        let compute_curve = || {
             // Bands that are only tried must not push other recordings out of the cache.
             let other = analysis.uncached(trial.settings(analysis.settings.channels.clone()));
             Ok(curve_of(if trial.band == params.band { analysis } else { &other }, &trial.method(left_out), &progress)?
                 .0)
         };
-        search.try_sliders(trial, &present.take().map_or_else(trace, Ok)?, &progress)?;
+        search.try_sliders(trial, &present_curve.take().map_or_else(compute_curve, Ok)?, &progress)?;
     }
     Ok(Fit { params: search.best.0, before: search.before, after: search.best.1, problems })
 }
 
-/// The present one first, then all frequencies, then bands around where the wanted sounds lie.
+/// The bands that a fit tries: the present one first, then all frequencies, then bands around the wanted sounds.
 fn bands_to_try(wanted: &[Segment], curve: &Curve, present: Band, top_hz: f64) -> Vec<Band> {
     let edge_hz = |end: usize, share: f32| {
-        let own = |segment: &Segment| segment.band_hz[end].unwrap_or_else(|| curve.range_hz(segment.span)[end]);
-        let hz = f64::from(quantile(&mut wanted.iter().map(own).collect::<Vec<_>>(), share));
+        let segment_edge_hz =
+            |segment: &Segment| segment.band_hz[end].unwrap_or_else(|| curve.range_hz(segment.span)[end]);
+        let hz = f64::from(quantile(&mut wanted.iter().map(segment_edge_hz).collect::<Vec<_>>(), share));
         text::rounded(if end == 0 { hz / BAND_MARGIN } else { hz * BAND_MARGIN }, 2)
     };
-    let ([lowest, usual_low], [highest, usual_high]) =
-        ([0.1, 0.6].map(|share| edge_hz(0, share)), [0.9, 0.4].map(|share| edge_hz(1, share)));
+    let [lowest, usual_low] = [0.1, 0.6].map(|share| edge_hz(0, share));
+    let [highest, usual_high] = [0.9, 0.4].map(|share| edge_hz(1, share));
     let mut bands = vec![present];
     for (low_hz, high_hz) in
         [(0.0, top_hz), (lowest, highest), (usual_low, usual_high), (lowest, top_hz), (0.0, highest)]
@@ -120,6 +125,7 @@ fn bands_to_try(wanted: &[Segment], curve: &Curve, present: Band, top_hz: f64) -
 }
 
 impl Search<'_> {
+    /// Tries a grid of thresholds and kernel sizes on `curve`, and then refines the best if it is this curve's.
     fn try_sliders(&mut self, trial: &DetectorParams, curve: &Curve, progress: &Progress) -> Result<()> {
         let is_kernel_free = trial.detector.kind != Kind::Boundaries;
         let thresholds = Slider::Threshold.settings(curve, trial.rule, THRESHOLD_STEPS);
@@ -134,17 +140,20 @@ impl Search<'_> {
         }
         let best = self.best.0.clone();
         if best.band == trial.band && best.method(&curve.method.left_out) == curve.method {
-            for threshold in NUDGES.map(|nudge| nudge * best.threshold) {
-                let nudges = if is_kernel_free { &NUDGES[..] } else { &[1.0] };
-                nudges.iter().for_each(|nudge| self.try_cut(trial, curve, threshold, nudge * best.kernel_secs));
+            for threshold in REFINEMENT_FACTORS.map(|factor| factor * best.threshold) {
+                let kernel_factors = if is_kernel_free { &REFINEMENT_FACTORS[..] } else { &[1.0] };
+                kernel_factors
+                    .iter()
+                    .for_each(|factor| self.try_cut(trial, curve, threshold, factor * best.kernel_secs));
             }
         }
         Ok(())
     }
 
-    /// Rounded first, so that what is reported is what was tried.
+    /// Tries one threshold and kernel size, and keeps them if they are the best so far. They are rounded first, so that
+    /// what is reported is what was tried.
     fn try_cut(&mut self, trial: &DetectorParams, curve: &Curve, threshold: f64, kernel_secs: f64) {
-        let rounded = |value: f64, own: f64| if value == own { own } else { text::rounded(value, 2) };
+        let rounded = |value: f64, unchanged: f64| if value == unchanged { unchanged } else { text::rounded(value, 2) };
         let params = DetectorParams {
             threshold: trial.detector.allowed_threshold(trial.rule, rounded(threshold, trial.threshold)),
             kernel_secs: KERNEL.clamp(rounded(kernel_secs, trial.kernel_secs)),
@@ -158,9 +167,10 @@ impl Search<'_> {
         }
     }
 
+    /// What the search maximises: F1, plus a bonus for overlap, less the costs of changing the settings.
     fn quality(&self, params: &DetectorParams, Outcome { score, total_secs, .. }: Outcome) -> f64 {
-        let moved = |value: fn(&DetectorParams) -> f64| (value(params) / value(self.start)).ln().abs();
-        let sliders = moved(|params| params.threshold) + moved(|params| params.kernel_secs + params.hop_secs);
+        let log_change = |value: fn(&DetectorParams) -> f64| (value(params) / value(self.start)).ln().abs();
+        let sliders = log_change(|params| params.threshold) + log_change(|params| params.kernel_secs + params.hop_secs);
         let usual_secs =
             self.before.total_secs.max(self.wanted.iter().map(|span| span.length_secs()).sum()).max(params.hop_secs);
         let growth = if self.goal.rejected.is_some() { (total_secs / usual_secs).max(1.0).ln() } else { 0.0 };
@@ -174,17 +184,17 @@ impl Search<'_> {
     }
 
     fn outcome(&self, detections: &[Detection]) -> Outcome {
-        let over = |mark: &Span| {
-            let first = detections.partition_point(|found| found.span.end_secs <= mark.start_secs);
-            first..detections.partition_point(|found| found.span.start_secs < mark.end_secs).max(first)
+        let overlapping = |label: &Span| {
+            let first = detections.partition_point(|found| found.span.end_secs <= label.start_secs);
+            first..detections.partition_point(|found| found.span.start_secs < label.end_secs).max(first)
         };
-        let mut is_judged = vec![self.goal.rejected.is_none(); detections.len()];
-        self.wanted.iter().for_each(|mark| is_judged[over(mark)].fill(true));
-        let judged: Vec<Span> =
-            detections.iter().zip(is_judged).filter(|(_, is_judged)| *is_judged).map(|(found, _)| found.span).collect();
-        let mut score = Comparison::of(&self.wanted, &judged, self.goal.least_overlap).score;
-        // Counted by the mark, so that nothing is gained by joining one to its neighbour.
-        score.found += self.goal.rejected.iter().flatten().filter(|mark| !over(mark).is_empty()).count();
+        let mut is_scored = vec![self.goal.rejected.is_none(); detections.len()];
+        self.wanted.iter().for_each(|label| is_scored[overlapping(label)].fill(true));
+        let scored: Vec<Span> =
+            detections.iter().zip(is_scored).filter(|(_, is_scored)| *is_scored).map(|(found, _)| found.span).collect();
+        let mut score = Comparison::of(&self.wanted, &scored, self.goal.least_overlap).score;
+        // False alarms are counted for each rejected span, so that nothing is gained by joining one to its neighbour.
+        score.found += self.goal.rejected.iter().flatten().filter(|label| !overlapping(label).is_empty()).count();
         Outcome {
             score,
             count: detections.len(),

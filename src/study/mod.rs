@@ -1,4 +1,4 @@
-//! Questions about detection: how good a result is, how it hangs on the settings, and which would be better.
+//! Evaluates detection: how good a result is, how it depends on the settings, and which settings would be better.
 
 mod auto_preset;
 mod comparison;

@@ -11,7 +11,7 @@ const WANTED_SEGMENTS: usize = 5;
 /// Each threshold that is tried is this share of the last.
 const THRESHOLD_STEP: f64 = 0.92;
 
-/// A sentence without its full stop, in lower case. `curve` is the one that `params` cut into nothing.
+/// Explains why `params` find no segment in `curve`, as a sentence in lower case without a full stop.
 pub fn why_nothing_found(curve: &Curve, params: &DetectorParams) -> String {
     let peak = highest_point(curve, params);
     if peak <= 0.0 {
@@ -34,18 +34,20 @@ pub fn threshold_for_strongest(curve: &Curve, params: &DetectorParams) -> Option
     let range = params.threshold_parameter().range;
     // Lowering a count of the largest would find less, and a count always marks something.
     let first = (params.rule != Rule::Largest).then(|| highest_point(curve, params).min(params.threshold));
-    let (mut best, mut most) = (None, 0);
+    let mut best_threshold = None;
+    let mut best_count = 0;
     for step in std::iter::successors(first, |&last| (last > *range.start()).then_some(last * THRESHOLD_STEP)) {
         let threshold = text::rounded(step, 2).max(*range.start());
         let count = Cut { threshold, ..params.cut() }.apply(curve).len();
-        if count > most {
-            (best, most) = (Some(threshold), count);
+        if count > best_count {
+            best_threshold = Some(threshold);
+            best_count = count;
         }
-        if most >= params.top.map_or(WANTED_SEGMENTS, |top| WANTED_SEGMENTS.min(top.get())) {
+        if best_count >= params.top.map_or(WANTED_SEGMENTS, |top| WANTED_SEGMENTS.min(top.get())) {
             break;
         }
     }
-    best
+    best_threshold
 }
 
 fn highest_point(curve: &Curve, params: &DetectorParams) -> f64 {

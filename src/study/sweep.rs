@@ -5,9 +5,9 @@ use crate::base::{Progress, Result, text};
 use crate::detect::{Curve, Cut, DetectorParams, KERNEL, Kind, Rule, curve_of};
 
 const STEPS: usize = 64;
-/// Each checkerboard takes a curve of its own.
+/// A sweep of the checkerboard's size has fewer steps, since each size needs a new curve.
 const CHECKERBOARD_STEPS: usize = 14;
-const MOST_KERNEL_HOPS: f64 = 6000.0;
+const MAX_KERNEL_HOPS: f64 = 6000.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Slider {
@@ -16,11 +16,11 @@ pub enum Slider {
 }
 
 impl Slider {
-    /// Settings worth trying, evenly spaced in ratio.
+    /// `steps` values of this slider that are worth trying, evenly spaced on a logarithmic scale.
     pub(super) fn settings(self, curve: &Curve, rule: Rule, steps: usize) -> Vec<f64> {
         let range = curve.method.detector.threshold(rule).range;
         let (low, high) = match self {
-            Self::Kernel => (curve.hop_secs, (MOST_KERNEL_HOPS * curve.hop_secs).min(*KERNEL.range.end())),
+            Self::Kernel => (curve.hop_secs, (MAX_KERNEL_HOPS * curve.hop_secs).min(*KERNEL.range.end())),
             Self::Threshold => {
                 let last = match rule {
                     Rule::Largest => curve.threshold_from_height(rule, 0.0),
@@ -38,7 +38,8 @@ impl Slider {
     }
 }
 
-/// Pairs of a setting and a count. `curve` is the whole one that `params` gives.
+/// Sweeps `slider`, and gives `[setting, number of segments]` for each step. `curve` is the complete curve for
+/// `params`.
 pub fn counts_along(
     slider: Slider,
     analysis: &Analysis,
@@ -54,8 +55,9 @@ pub fn counts_along(
         let detections = match slider {
             Slider::Threshold => Cut { threshold: setting, ..params.cut() }.apply(curve),
             Slider::Kernel if remakes_curve => {
-                let method = DetectorParams { kernel_secs: setting, ..params.clone() }.method(&curve.method.left_out);
-                params.cut().apply(&curve_of(analysis, &method, progress)?.0)
+                let curve_params =
+                    DetectorParams { kernel_secs: setting, ..params.clone() }.method(&curve.method.left_out);
+                params.cut().apply(&curve_of(analysis, &curve_params, progress)?.0)
             }
             Slider::Kernel => Cut { kernel_secs: setting, ..params.cut() }.apply(curve),
         };

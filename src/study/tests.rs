@@ -30,7 +30,9 @@ fn a_comparison_pairs_one_to_one_and_best_first() {
 #[test]
 fn counts_fall_along_both_sliders() {
     let saved = Scene::bed(8000, 30.0).burst(5.0, 6.0).burst(8.0, 9.0).noise(20.0, 21.0, |_| 0.02).saved();
-    let (analysis, params, progress) = (saved.analysis(), DetectorParams::default(), Progress::unheard());
+    let analysis = saved.analysis();
+    let params = DetectorParams::default();
+    let progress = Progress::unheard();
     let (curve, _) = curve_of(&analysis, &params.method(&[]), &progress).unwrap();
     let counts = |slider, from: f64| {
         let points = counts_along(slider, &analysis, &curve, &params, &progress).unwrap();
@@ -148,7 +150,8 @@ fn where_nothing_is_found_the_reason_is_given_and_a_threshold_that_finds_the_str
     let curve = |scene: Scene| {
         curve_of(&scene.saved().analysis(), &DetectorParams::default().method(&[]), &Progress::unheard()).unwrap().0
     };
-    let (faint, params) = (curve(Scene::bed(8000, 60.0).noise(30.0, 30.5, |_| 0.006)), DetectorParams::default());
+    let faint = curve(Scene::bed(8000, 60.0).noise(30.0, 30.5, |_| 0.006));
+    let params = DetectorParams::default();
     assert!(params.cut().apply(&faint).is_empty());
     assert!(why_nothing_found(&faint, &params).ends_with("and the threshold is 5 ×"));
     let threshold = threshold_for_strongest(&faint, &params).unwrap();

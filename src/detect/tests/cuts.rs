@@ -33,7 +33,8 @@ proptest! {
     fn a_cut_marks_what_a_plain_search_would((values, _, _) in any_curve(), threshold in 0.5..15.0f32, smoothing in 1..200usize, kernel_columns in 0..150usize) {
         let values: Vec<_> = (0..values.len()).map(|at| (values[at].0, values[at / smoothing * smoothing].1)).collect();
         let curve = made_curve(&ADAPTIVE, &values, &[], 99.0);
-        let (limit, columns) = (curve.limit(Rule::default(), threshold.into()), Vec::from_iter(0..values.len()));
+        let limit = curve.limit(Rule::default(), threshold.into());
+        let columns = Vec::from_iter(0..values.len());
         let stretches = columns.split(|&column| curve.reaches()[column] <= limit).filter(|stretch| stretch.iter().any(|&column| curve.scores[column] > limit));
         let mut joined: Vec<Range<usize>> = Vec::new();
         for stretch in stretches.map(|stretch| stretch[0]..stretch[0] + stretch.len()) {
@@ -52,7 +53,8 @@ proptest! {
 
     #[test]
     fn limits_on_length_hold_and_splitting_loses_nothing((values, breaks, duration_secs) in any_curve(), detector in 0..DETECTORS.len(), shortest_secs in 0.0..1.0, longer_secs in 0.01..4.0) {
-        let (curve, free) = (made_curve(DETECTORS[detector], &values, &breaks, duration_secs), cut(2.0, 0.7));
+        let curve = made_curve(DETECTORS[detector], &values, &breaks, duration_secs);
+        let free = cut(2.0, 0.7);
         let lengths = |cut: Cut| cut.apply(&curve).into_iter().map(|found| found.span.length_secs());
         let split = Cut { longest_secs: Some(shortest_secs + longer_secs), ..free };
         prop_assert!((lengths(split).sum::<f64>() - lengths(free).sum::<f64>()).abs() < 1e-6);

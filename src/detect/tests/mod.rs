@@ -16,8 +16,8 @@ fn analysis(saved: &Saved, params: &DetectorParams) -> Analysis {
     saved.analysis().uncached(params.settings(ChannelChoice::default()))
 }
 
-fn curve_from(analysis: &Analysis, method: &CurveParams) -> Curve {
-    curve_of(analysis, method, &Progress::unheard()).unwrap().0
+fn curve_from(analysis: &Analysis, curve_params: &CurveParams) -> Curve {
+    curve_of(analysis, curve_params, &Progress::unheard()).unwrap().0
 }
 
 fn curve(saved: &Saved, params: &DetectorParams, left_out: &[Span]) -> Curve {
@@ -40,10 +40,10 @@ fn cut(threshold: f64, kernel_secs: f64) -> Cut {
     Cut { threshold, kernel_secs, ..DetectorParams::default().cut() }
 }
 
-/// From scores and reaches, at the usual hop.
+/// A curve made from `(score, reach)` pairs, at the default hop.
 fn made_curve(detector: &'static Detector, values: &[(f32, f32)], breaks_secs: &[f64], duration_secs: f64) -> Curve {
-    let method = DetectorParams::default().with_detector(detector, Rule::default()).method(&[]);
-    let mut curve = Curve::new(&method, 0.01, breaks_secs, Span::new(0.0, duration_secs), [0.0, 1.0]);
+    let curve_params = DetectorParams::default().with_detector(detector, Rule::default()).method(&[]);
+    let mut curve = Curve::new(&curve_params, 0.01, breaks_secs, Span::new(0.0, duration_secs), [0.0, 1.0]);
     for values in values.chunks(PIECE_COLUMNS) {
         let points: Vec<_> =
             values
@@ -53,7 +53,7 @@ fn made_curve(detector: &'static Detector, values: &[(f32, f32)], breaks_secs: &
                 })
                 .collect();
         let codes = curve::codes_from_points(&points, &vec![Default::default(); points.len()]);
-        curve.push(&CurvePiece::new(codes, 0..points.len(), 0.01, &method));
+        curve.push(&CurvePiece::new(codes, 0..points.len(), 0.01, &curve_params));
     }
     curve
 }
@@ -257,56 +257,64 @@ fn a_curve_made_in_parts_or_resumed_from_the_cache_equals_one_made_whole() {
     let mut random = fastrand::Rng::with_seed(9);
     let mut scene = Scene::bed(4000, 900.0).scaled(0.0, 900.0, |secs| gain(6.0 * (secs / 9.0).sin()));
     for _ in 0..60 {
-        let (start_secs, rms) = (900.0 * random.f64(), random.f64().powi(3));
+        let start_secs = 900.0 * random.f64();
+        let rms = random.f64().powi(3);
         scene = scene.noise(start_secs, start_secs + 15.0, |secs| rms * gain(-3.0 * secs));
     }
     let saved = scene.saved();
-    let (plain, mut levels) = (saved.analysis(), Vec::new());
+    let uncached_analysis = saved.analysis();
+    let mut levels = Vec::new();
     let collect = |_, piece, (), _| {
         levels.extend(piece);
         Ok(())
     };
-    plain.for_each_piece(0..plain.pieces(), |_, _| (), collect).unwrap();
+    uncached_analysis.for_each_piece(0..uncached_analysis.pieces(), |_, _| (), collect).unwrap();
     let cached = Analysis::new(
         saved.recording.clone(),
         AnalysisSettings::default(),
         Cache::new(saved.folder.path().join("cache"), 1 << 40),
     );
     for detector in DETECTORS {
-        let method =
+        let curve_params =
             &DetectorParams { kernel_secs: 7.0, ..DetectorParams::default().with_detector(detector, Rule::default()) }
                 .method(&[]);
         let codes = |analysis| {
-            let curve = curve_from(analysis, method);
+            let curve = curve_from(analysis, curve_params);
             (curve.scores.clone(), curve.reaches().to_vec())
         };
         let whole = match detector.measure {
-            Measure::Spectra(_) => codes(&plain),
+            Measure::Spectra(_) => codes(&uncached_analysis),
             Measure::Levels(measure) => {
-                let (layout, background) = (plain.layout(0), background::Background::of(&levels));
+                let layout = uncached_analysis.layout(0);
+                let background = background::Background::of(&levels);
                 let excerpt = Excerpt {
                     levels: &levels,
                     core: 0..levels.len(),
                     first_column: 0,
                     first_in_run: 0,
-                    metered: &[],
+                    spectral_scores: &[],
                     layout,
                     background,
-                    method,
+                    params: curve_params,
                 };
                 let [scores, reaches] = [|point: &Point| point.score, |point: &Point| point.reach]
                     .map(|value| measure(&excerpt).iter().map(value).map(curve::code_from_value).collect());
                 (scores, reaches)
             }
         };
-        let (progress, mut pieces) = (Progress::unheard(), 0);
+        let progress = Progress::unheard();
+        let mut pieces = 0;
         let stop_early = |_| {
             pieces += 1;
             if pieces == 10 {
                 progress.cancel();
             }
         };
-        assert!(trace(&cached, method, &progress, stop_early).is_err());
-        assert!([&plain, &cached, &cached].into_iter().all(|analysis| codes(analysis) == whole), "{}", detector.name);
+        assert!(trace(&cached, curve_params, &progress, stop_early).is_err());
+        assert!(
+            [&uncached_analysis, &cached, &cached].into_iter().all(|analysis| codes(analysis) == whole),
+            "{}",
+            detector.name
+        );
     }
 }

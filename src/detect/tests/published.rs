@@ -4,7 +4,7 @@ use super::*;
 use crate::detect::tempo::tempo_bpm;
 use crate::dsp::bands::{BANDS, PerBand, dot};
 
-fn tuned(detector: &'static Detector, threshold: f64, kernel_secs: f64) -> DetectorParams {
+fn params_for(detector: &'static Detector, threshold: f64, kernel_secs: f64) -> DetectorParams {
     DetectorParams { threshold, kernel_secs, ..DetectorParams::default().with_detector(detector, Rule::Deviations) }
 }
 
@@ -15,8 +15,8 @@ fn highest_value(curve: &Curve, start_secs: f64, end_secs: f64) -> f32 {
 #[test]
 fn change_marks_edges_and_its_kernel_joins_them() {
     let saved = Scene::bed(16_000, 20.0).noise(5.0, 7.0, |_| 0.3).saved();
-    assert_near(&found_with(&saved, &tuned(&change::CHANGE, 8.0, 1.0)), &[(5.0, 5.0), (7.0, 7.0)], [0.02, 0.03]);
-    assert_near(&found_with(&saved, &tuned(&change::CHANGE, 8.0, 2.1)), &[(5.0, 7.0)], [0.02, 0.03]);
+    assert_near(&found_with(&saved, &params_for(&change::CHANGE, 8.0, 1.0)), &[(5.0, 5.0), (7.0, 7.0)], [0.02, 0.03]);
+    assert_near(&found_with(&saved, &params_for(&change::CHANGE, 8.0, 2.1)), &[(5.0, 7.0)], [0.02, 0.03]);
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn flux_hears_a_new_note_but_not_a_swell() {
     // Spectra with nothing in common lie √2 apart. With a hop longer than the window, no column has both.
     let scene = Scene::silence(16_000, 6.0).tone(0.0, 4.0, 1000.0, 0.2).tone(4.0, 6.0, 3000.0, 0.2);
     let saved = scene.scaled(1.0, 3.0, |secs| 1.0 + 3.0 * (secs * std::f64::consts::FRAC_PI_2).sin().powi(2)).saved();
-    let params = DetectorParams { hop_secs: 0.05, ..tuned(&flux::FLUX, 3.0, 0.1) };
+    let params = DetectorParams { hop_secs: 0.05, ..params_for(&flux::FLUX, 3.0, 0.1) };
     let curve = curve(&saved, &params, &[]);
     assert!((highest_value(&curve, 3.9, 4.1) - 2f32.sqrt()).abs() < 0.01 && highest_value(&curve, 0.0, 3.9) < 0.02);
     assert_near(&found_with(&saved, &params), &[(4.0, 4.05)], [0.001, 0.001]);
@@ -58,7 +58,7 @@ fn picture_counts_the_pixels_over_its_level() {
     // A tone in the middle of a bin lights that bin, and its two neighbours 6 dB, or 19 grey levels, less.
     let saved = Scene::silence(16_000, 4.0).tone(1.0, 3.0, 1000.0, 0.2).tone(2.0, 3.0, 3000.0, 0.2).saved();
     let changes = |level| {
-        let curve = curve(&saved, &DetectorParams { level, hop_secs: 0.05, ..tuned(&PICTURE, 3.0, 0.1) }, &[]);
+        let curve = curve(&saved, &DetectorParams { level, hop_secs: 0.05, ..params_for(&PICTURE, 3.0, 0.1) }, &[]);
         (0..curve.columns())
             .map(|column| (column, curve.value(column)))
             .filter(|&(_, value)| value > 0.0)
@@ -79,7 +79,7 @@ fn every_variant_of_picture_marks_both_edges_of_a_burst() {
         (Pixels::Canny, None),
         (Pixels::Canny, Some(35)),
     ] {
-        let params = DetectorParams { pixels, level, top: NonZeroUsize::new(2), ..tuned(&PICTURE, 5.0, 0.1) };
+        let params = DetectorParams { pixels, level, top: NonZeroUsize::new(2), ..params_for(&PICTURE, 5.0, 0.1) };
         assert_near(&found_with(&saved, &params), &[(3.0, 3.0), (5.0, 5.0)], [0.04, 0.05]);
     }
 }
@@ -87,8 +87,8 @@ fn every_variant_of_picture_marks_both_edges_of_a_burst() {
 #[test]
 fn beats_give_their_times_and_tempo() {
     let beats = Preset::built_in("beats").unwrap();
-    let tunings = [beats.params.clone(), beats.with_picture()];
-    for (params, bpm) in tunings.iter().flat_map(|params| [72.0, 100.0, 128.0, 171.0].map(|bpm| (params, bpm))) {
+    let variants = [beats.params.clone(), beats.with_picture()];
+    for (params, bpm) in variants.iter().flat_map(|params| [72.0, 100.0, 128.0, 171.0].map(|bpm| (params, bpm))) {
         let beats: Vec<f64> = (1..20).map(|beat| f64::from(beat) * 60.0 / bpm).collect();
         let band = Scene::bed(16_000, 21.0 * 60.0 / bpm).tone(0.0, 99.0, 220.0, 0.1);
         let saved = beats
@@ -139,12 +139,12 @@ fn novelty_cuts_sections_and_its_kernel_sets_their_scale() {
         Scene::bed(8000, 60.0).tone(0.0, 20.0, 400.0, 0.3).tone(20.0, 40.0, 1500.0, 0.3).tone(40.0, 60.0, 400.0, 0.3);
     let saved = sections.tone(10.0, 10.4, 3000.0, 0.6).saved();
     assert_near(
-        &found_with(&saved, &tuned(&novelty::NOVELTY, 1.0, 8.0)),
+        &found_with(&saved, &params_for(&novelty::NOVELTY, 1.0, 8.0)),
         &[(0.0, 20.0), (20.0, 40.0), (40.0, 60.0)],
         [0.15, 0.15],
     );
     let fine = [(0.0, 10.0), (10.0, 10.4), (10.4, 20.0), (20.0, 40.0), (40.0, 60.0)];
-    assert_near(&found_with(&saved, &tuned(&novelty::NOVELTY, 1.0, 0.4)), &fine, [0.03, 0.03]);
+    assert_near(&found_with(&saved, &params_for(&novelty::NOVELTY, 1.0, 0.4)), &fine, [0.03, 0.03]);
 }
 
 #[test]
@@ -162,7 +162,8 @@ fn every_detector_and_step_copes_with_silence_tiny_files_and_mixed_rates() {
             for band in [Band::WHOLE, Band { low_hz: 3000.0, high_hz: 3001.0 }, Band::above(5000.0)] {
                 let params =
                     DetectorParams { pixels, band, ..DetectorParams::default().with_detector(detector, Rule::Largest) };
-                let (found, whole) = (found_with(saved, &params), saved.recording.span());
+                let found = found_with(saved, &params);
+                let whole = saved.recording.span();
                 assert!(
                     found.iter().all(|span| span.within(whole) == *span)
                         && (found.is_empty() || saved.path != silent.path)
@@ -183,13 +184,11 @@ fn every_detector_and_step_copes_with_silence_tiny_files_and_mixed_rates() {
 fn steps_show_the_sound_where_it_is() {
     let saved = Scene::bed(8000, 10.0).tone(0.0, 10.0, 1000.0, 0.1).tone(5.0, 7.0, 3000.0, 0.1).saved();
     let value = |step: Step, [x, y]: [f64; 2]| {
-        let (method, view) = (
-            tuned(&PICTURE, 3.0, 1.0).method(&[]),
-            (saved.recording.span(), FrequencyAxis::whole(Scale::Linear, 4000.0)),
-        );
+        let curve_params = params_for(&PICTURE, 3.0, 1.0).method(&[]);
+        let view = (saved.recording.span(), FrequencyAxis::whole(Scale::Linear, 4000.0));
         let picture = step
             .picture(
-                (&saved.analysis(), &CurveParams { level: Some(200), ..method }),
+                (&saved.analysis(), &CurveParams { level: Some(200), ..curve_params }),
                 view,
                 [100, 200],
                 &Progress::unheard(),
@@ -197,7 +196,9 @@ fn steps_show_the_sound_where_it_is() {
             .unwrap();
         picture.values[(y * picture.size[1] as f64) as usize * picture.size[0] + (x * picture.size[0] as f64) as usize]
     };
-    let (hum, event, before) = ([0.6, 0.75], [0.6, 0.25], [0.3, 0.25]);
+    let hum = [0.6, 0.75];
+    let event = [0.6, 0.25];
+    let before = [0.3, 0.25];
     assert!(value(Step::Background, hum) > 0.9 && value(Step::Background, event) < 0.5);
     assert!(value(Step::Excess, event) > 0.9 && value(Step::Excess, hum) < 0.1);
     assert_eq!([hum, event, before].map(|at| value(Step::Binarised, at).round()), [1.0, 1.0, 0.0]);

@@ -1,10 +1,10 @@
-//! The places at which a run of marked sound may be taken apart, and how a cut uses them.
+//! The places at which a run of marked sound may be split, and how a cut uses them.
 
 use std::ops::Range;
 
-/// What a detector says of one column.
+/// Whether a run of marked sound may be split at a column.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Joint {
+pub(super) enum SplitPoint {
     #[default]
     None,
     /// A run that is too long may be split here. The number, from 1 to 254, says how clear the pause is.
@@ -13,8 +13,8 @@ pub(super) enum Joint {
     Solo,
 }
 
-impl Joint {
-    /// As it is stored. Of several joints, the one with the highest code matters most.
+impl SplitPoint {
+    /// The stored byte. Where several columns share one byte, the highest code is kept.
     pub fn to_code(self) -> u8 {
         match self {
             Self::None => 0,
@@ -38,27 +38,30 @@ struct Pause {
     clarity: u8,
 }
 
-/// A curve's joints, in order. They are few, so a cut need not read the columns to find them.
+/// A curve's split points, in order. They are few, so a cut need not read the columns to find them.
 #[derive(Clone, Default)]
-pub(super) struct Joints {
+pub(super) struct SplitPoints {
     pauses: Vec<Pause>,
     solos: Vec<Range<usize>>,
 }
 
-impl Joints {
-    /// `columns` follow all that were added before.
-    pub fn push(&mut self, columns: Range<usize>, joint: Joint) {
-        match joint {
-            Joint::None => {}
-            Joint::Pause(clarity) => self.pauses.push(Pause { column: columns.start + columns.len() / 2, clarity }),
-            Joint::Solo => match self.solos.last_mut().filter(|last| last.end == columns.start) {
+impl SplitPoints {
+    /// Records the split point of `columns`, which must follow all the columns that were pushed before.
+    pub fn push(&mut self, columns: Range<usize>, split_point: SplitPoint) {
+        match split_point {
+            SplitPoint::None => {}
+            SplitPoint::Pause(clarity) => {
+                self.pauses.push(Pause { column: columns.start + columns.len() / 2, clarity })
+            }
+            SplitPoint::Solo => match self.solos.last_mut().filter(|last| last.end == columns.start) {
                 Some(last) => last.end = columns.end,
                 None => self.solos.push(columns),
             },
         }
     }
 
-    /// Divides `columns` into the solos and what lies between them. Solos within `kernel_columns` of each other stay together.
+    /// Divides `columns` into the solos and what lies between them, and calls `take` with each part in order. Solos
+    /// within `kernel_columns` of each other stay together.
     pub fn for_each_part(&self, columns: Range<usize>, kernel_columns: usize, mut take: impl FnMut(Range<usize>)) {
         let from_first = &self.solos[self.solos.partition_point(|solo| solo.end <= columns.start)..];
         let inside = &from_first[..from_first.partition_point(|solo| solo.start < columns.end)];
@@ -72,15 +75,16 @@ impl Joints {
         take(start..columns.end);
     }
 
-    /// Where the first part of `run` should end, to be at most `wanted_columns` long: at the clearest pause that
-    /// leaves no scrap, or else at the first one after that length. `None` if the run is short enough, or unbroken.
+    /// The column at which to split `run`, so that its first part is at most `wanted_columns` long: the clearest pause
+    /// that leaves no very short part, or else the first pause after that length. `None` if the run is short enough, or
+    /// has no pause.
     pub fn pause_in(&self, run: Range<usize>, wanted_columns: usize) -> Option<usize> {
         if run.len() <= wanted_columns {
             return None;
         }
-        let least = wanted_columns / 4;
-        let from_first = &self.pauses[self.pauses.partition_point(|pause| pause.column <= run.start + least)..];
-        let mut inside = from_first.iter().take_while(|pause| pause.column + least / 2 < run.end);
+        let min_columns = wanted_columns / 4;
+        let from_first = &self.pauses[self.pauses.partition_point(|pause| pause.column <= run.start + min_columns)..];
+        let mut inside = from_first.iter().take_while(|pause| pause.column + min_columns / 2 < run.end);
         let early = inside.clone().take_while(|pause| pause.column <= run.start + wanted_columns);
         early.max_by_key(|pause| pause.clarity).or_else(|| inside.next()).map(|pause| pause.column)
     }
