@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
+use super::correlation::{Levels, SIGN_ROWS_PER_SEC, signs_of};
 use super::index::Entry;
 use super::keypoints::keypoints_in;
-use super::likeness::{Levels, SIGN_ROWS_PER_SEC, signs_of};
 use super::method::FingerprintMethod;
 use super::points::points_in;
 use super::whitened::{BINS, ROWS_PER_SEC, WhitenedSpectrogram};
 use crate::analysis::Scanner;
 use crate::base::{Progress, Result, Span};
 
-/// From 110 Hz to 4 kHz, which stays in the picture when the pitch is halved or raised by half.
+/// From 110 Hz to 4 kHz, which stays within the spectrogram when the pitch is halved or raised by half.
 const INDEXED_BINS: Range<usize> = 36..224;
 /// A track is read in blocks, with margins that cover the reach of every filter.
 const BLOCK_SECS: usize = 60;
@@ -19,8 +19,9 @@ const MARGIN_SECS: usize = 2;
 
 pub struct Fingerprint {
     pub method: FingerprintMethod,
-    /// Four signs a byte, or the published method's keypoints.
+    /// The signs of the changes in level, four to a byte, or the published method's keypoints.
     pub data: Vec<u8>,
+    /// Its points for the index. The published method has none.
     pub entries: Vec<Entry>,
 }
 
@@ -31,17 +32,17 @@ impl Fingerprint {
         method: FingerprintMethod,
         progress: &Progress,
     ) -> Result<Self> {
-        let mut print = Self { method, data: Vec::new(), entries: Vec::new() };
+        let mut fingerprint = Self { method, data: Vec::new(), entries: Vec::new() };
         for start in (0..duration_secs.ceil() as usize).step_by(BLOCK_SECS) {
             progress.check()?;
             if method == FingerprintMethod::Sift {
                 let span = Span::new(start as f64, duration_secs.min((start + BLOCK_SECS) as f64));
-                print.data.extend(bytemuck::cast_slice(&keypoints_in(scanner, span)));
+                fingerprint.data.extend(bytemuck::cast_slice(&keypoints_in(scanner, span)));
             } else {
-                print.add_block(scanner, start, duration_secs);
+                fingerprint.add_block(scanner, start, duration_secs);
             }
         }
-        Ok(print)
+        Ok(fingerprint)
     }
 
     fn add_block(&mut self, scanner: &mut Scanner, start_secs: usize, duration_secs: f64) {
@@ -50,35 +51,38 @@ impl Fingerprint {
             (start_secs - lead_secs) as f64,
             duration_secs.min((start_secs + BLOCK_SECS + MARGIN_SECS) as f64),
         );
-        let relief = WhitenedSpectrogram::of(scanner, span, ROWS_PER_SEC).at_tempo(1.0);
-        let (rows, sign_rows) = (ROWS_PER_SEC as usize, SIGN_ROWS_PER_SEC as usize);
-        let own_rows = lead_secs * rows..(lead_secs + BLOCK_SECS) * rows;
-        let points = points_in(&relief, INDEXED_BINS, 1).into_iter().filter(|point| own_rows.contains(&point.row));
+        let whitened = WhitenedSpectrogram::of(scanner, span, ROWS_PER_SEC).at_tempo(1.0);
+        let rows = ROWS_PER_SEC as usize;
+        let sign_rows = SIGN_ROWS_PER_SEC as usize;
+        let block_rows = lead_secs * rows..(lead_secs + BLOCK_SECS) * rows;
+        let points = points_in(&whitened, INDEXED_BINS, 1).into_iter().filter(|point| block_rows.contains(&point.row));
         self.entries.extend(points.map(|point| Entry {
             cell: point.cells[0],
             code: point.code,
             row: (point.row + (start_secs - lead_secs) * rows) as u32,
             bin: point.bin as u8,
         }));
-        for signs in signs_of(&relief).iter().skip(lead_secs * sign_rows).take(BLOCK_SECS * sign_rows) {
+        for signs in signs_of(&whitened).iter().skip(lead_secs * sign_rows).take(BLOCK_SECS * sign_rows) {
             self.data
                 .extend(signs.chunks(4).map(|four| four.iter().rfold(0, |byte, &sign| byte << 2 | (sign as u8 & 3))));
         }
     }
 }
 
+/// The rows of signs in a [`Fingerprint::data`] of the default method.
 pub fn unpacked_signs(data: &[u8]) -> Vec<Levels> {
-    const FOURS: [[i8; 4]; 256] = {
-        let (mut fours, mut at) = ([[0; 4]; 256], 0);
+    const SIGNS_BY_BYTE: [[i8; 4]; 256] = {
+        let mut table = [[0; 4]; 256];
+        let mut at = 0;
         while at < 1024 {
-            fours[at / 4][at % 4] = [0, 1, 0, -1][(at / 4) >> (2 * (at % 4)) & 3];
+            table[at / 4][at % 4] = [0, 1, 0, -1][(at / 4) >> (2 * (at % 4)) & 3];
             at += 1;
         }
-        fours
+        table
     };
     data.as_chunks::<{ BINS / 4 }>()
         .0
         .iter()
-        .map(|row| bytemuck::cast(row.map(|byte| FOURS[usize::from(byte)])))
+        .map(|row| bytemuck::cast(row.map(|byte| SIGNS_BY_BYTE[usize::from(byte)])))
         .collect()
 }

@@ -4,11 +4,12 @@ use rusqlite::{Connection, Result, Row, Statement};
 
 use super::points::Point;
 
-/// Of a fuller cell only so many are read, those whose codes sort next to the point's.
+/// The most entries that are read of one cell: those whose codes sort next to the point's.
 const MOST_READ: usize = 96;
-const MOST_WRONG_BITS: u32 = 22;
+/// The greatest Hamming distance between two codes that match.
+const MOST_DIFFERING_BITS: u32 = 22;
 
-/// A track's point.
+/// A track's point, as the index holds it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Entry {
     pub cell: u32,
@@ -17,15 +18,16 @@ pub struct Entry {
     pub bin: u8,
 }
 
+/// An entry whose code is close to a point's. These sort by distance, the nearest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Neighbour {
-    pub wrong_bits: u32,
+    pub differing_bits: u32,
     pub track: i64,
     pub row: u32,
     pub bin: u8,
 }
 
-/// In order of cell, each page is visited once.
+/// Inserts entries, each with its track's id. They go in order of cell, so that each page is visited once.
 pub fn insert(connection: &Connection, mut entries: Vec<(i64, Entry)>) -> Result<()> {
     entries.sort_unstable_by_key(|(_, entry)| entry.cell);
     let mut insert = connection.prepare_cached("INSERT INTO points VALUES (?, ?, ?, ?)")?;
@@ -35,7 +37,7 @@ pub fn insert(connection: &Connection, mut entries: Vec<(i64, Entry)>) -> Result
     Ok(())
 }
 
-/// What [`delete`] needs, to be kept with the track.
+/// The entries' cells as bytes, to be kept with the track for [`delete`].
 pub fn cells_of(entries: &[Entry]) -> Vec<u8> {
     entries.iter().flat_map(|entry| entry.cell.to_le_bytes()).collect()
 }
@@ -64,7 +66,7 @@ impl<'a> Lookup<'a> {
         })
     }
 
-    /// Those in the point's cells whose codes are close to its own.
+    /// The entries in the point's cells whose codes are close to the point's.
     pub fn neighbours_of(&mut self, point: &Point) -> Result<Vec<Neighbour>> {
         let mut near = Vec::new();
         let read = |mut rows: rusqlite::Rows, near: &mut Vec<Neighbour>| {
@@ -89,10 +91,10 @@ impl<'a> Lookup<'a> {
 }
 
 fn neighbour(row: &Row, code: u64) -> Result<Option<Neighbour>> {
-    let wrong_bits = (row.get::<_, i64>(0)? as u64 ^ code).count_ones();
-    if wrong_bits > MOST_WRONG_BITS {
+    let differing_bits = (row.get::<_, i64>(0)? as u64 ^ code).count_ones();
+    if differing_bits > MOST_DIFFERING_BITS {
         return Ok(None);
     }
     let place: i64 = row.get(2)?;
-    Ok(Some(Neighbour { wrong_bits, track: row.get(1)?, row: (place >> 8) as u32, bin: place as u8 }))
+    Ok(Some(Neighbour { differing_bits, track: row.get(1)?, row: (place >> 8) as u32, bin: place as u8 }))
 }

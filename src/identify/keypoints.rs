@@ -7,17 +7,17 @@ use crate::analysis::Scanner;
 use crate::base::Span;
 use crate::dsp::decibels::db_from_power;
 
-/// 2,048 samples at 22,050 Hz, with half overlap.
+/// The STFT window: 2,048 samples at 22,050 Hz, with half overlap.
 const WINDOW_SECS: f64 = 2048.0 / 22_050.0;
 const HOP_SECS: f64 = WINDOW_SECS / 2.0;
 const IMAGE_ROWS: usize = 1025;
 const RANGE_DB: f32 = 80.0;
-/// About 2,000 for a song of three minutes.
+/// This gives about 2,000 keypoints for a song of three minutes.
 const KEYPOINTS_PER_SEC: f64 = 11.0;
-/// The scale space of a whole song would take half a gigabyte.
+/// The image is made in tiles, since the scale space of a whole song would take half a gigabyte.
 const TILE_SECS: f64 = 20.0;
 
-/// As a library holds it. Bytes keep the order the same on every machine.
+/// A keypoint as a library holds it. Its numbers are little-endian bytes, so that they are the same on every machine.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Keypoint {
@@ -27,6 +27,7 @@ pub struct Keypoint {
 }
 
 impl Keypoint {
+    /// Its time in seconds and its frequency in hertz.
     pub fn place(&self) -> [f64; 2] {
         [self.secs, self.hz].map(f64::from_le_bytes)
     }
@@ -34,8 +35,8 @@ impl Keypoint {
 
 pub fn keypoints_in(scanner: &mut Scanner, span: Span) -> Vec<Keypoint> {
     let config = SiftConfig { double_image: false, contrast_threshold: 0.01, ..SiftConfig::default() };
-    let (sift, tiles) =
-        (Sift::new(config).expect("the settings are valid"), (span.length_secs() / TILE_SECS).round().max(1.0));
+    let sift = Sift::new(config).expect("the settings are valid");
+    let tiles = (span.length_secs() / TILE_SECS).round().max(1.0);
     let mut keypoints = Vec::new();
     for tile in 0..tiles as u32 {
         let tile_secs = span.length_secs() / tiles;
@@ -43,22 +44,23 @@ pub fn keypoints_in(scanner: &mut Scanner, span: Span) -> Vec<Keypoint> {
         let Some(image) = image_of(scanner, start_secs, (tile_secs / HOP_SECS) as usize) else { continue };
         let mut features = sift.detect_and_compute(&image);
         features.sort_by(|a, b| b.keypoint.response.abs().total_cmp(&a.keypoint.response.abs()));
-        keypoints.extend(features.into_iter().take((KEYPOINTS_PER_SEC * tile_secs) as usize).map(|own| Keypoint {
-            secs: (start_secs + (f64::from(own.keypoint.x) + 0.5) * HOP_SECS).to_le_bytes(),
-            hz: (f64::from(own.keypoint.y).max(1.0) / WINDOW_SECS).to_le_bytes(),
-            descriptor: own.descriptor.into_array().map(|value| (512.0 * value) as u8),
+        keypoints.extend(features.into_iter().take((KEYPOINTS_PER_SEC * tile_secs) as usize).map(|feature| Keypoint {
+            secs: (start_secs + (f64::from(feature.keypoint.x) + 0.5) * HOP_SECS).to_le_bytes(),
+            hz: (f64::from(feature.keypoint.y).max(1.0) / WINDOW_SECS).to_le_bytes(),
+            descriptor: feature.descriptor.into_array().map(|value| (512.0 * value) as u8),
         }));
     }
     keypoints
 }
 
+/// The spectrogram from `start_secs` on, with its top [`RANGE_DB`] scaled from 0 to 1.
 fn image_of(scanner: &mut Scanner, start_secs: f64, columns: usize) -> Option<GrayImage> {
     let mut levels_db = vec![0.0; columns * IMAGE_ROWS];
     for column in 0..columns {
-        let look = scanner.look(Span::new(0.0, HOP_SECS).shifted(start_secs + column as f64 * HOP_SECS), WINDOW_SECS);
-        let lines_per_row = (look.power.len() - 1) as f64 / look.top_hz / WINDOW_SECS;
+        let frame = scanner.look(Span::new(0.0, HOP_SECS).shifted(start_secs + column as f64 * HOP_SECS), WINDOW_SECS);
+        let fft_bins_per_row = (frame.power.len() - 1) as f64 / frame.top_hz / WINDOW_SECS;
         for row in 0..IMAGE_ROWS {
-            let power = look.power.get((row as f64 * lines_per_row).round() as usize).unwrap_or(&0.0);
+            let power = frame.power.get((row as f64 * fft_bins_per_row).round() as usize).unwrap_or(&0.0);
             levels_db[row * columns + column] = db_from_power(power + 1e-14);
         }
     }

@@ -36,20 +36,20 @@ CREATE TABLE points (
 const SELECT_TRACKS: &str = "SELECT id, path, title, artist, duration,
     (SELECT group_concat(method) FROM prints WHERE track = id), stamp, content FROM tracks";
 
-/// What tells a file from others.
+/// What tells an audio file from others.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Identity {
-    /// Its size and the time that it was written, which spares reading it again.
+pub struct FileIdentity {
+    /// Its size and modification time. While they stay the same, it need not be read again.
     pub stamp: String,
     /// A hash of all its bytes.
     pub content: String,
 }
 
-/// A file to be written to the library. Without a print, only its path is.
-pub struct Arrival {
+/// A file to be written to the library. Without a fingerprint, only its path and stamp are updated.
+pub struct TrackUpdate {
     pub track: Track,
-    pub identity: Identity,
-    pub print: Option<Fingerprint>,
+    pub identity: FileIdentity,
+    pub fingerprint: Option<Fingerprint>,
 }
 
 pub struct Library {
@@ -62,39 +62,47 @@ impl Library {
         if !std::fs::metadata(path).at(path)?.is_file() {
             return Err(Error::file(path, NOT_A_LIBRARY));
         }
-        let whole = dunce::canonicalize(path).at(path)?;
+        let canonical = dunce::canonicalize(path).at(path)?;
         let connect = |flags: OpenFlags, query: &str| {
             let connection = Connection::open_with_flags(
-                uri(&whole, query),
+                uri(&canonical, query),
                 flags | OpenFlags::SQLITE_OPEN_URI | OpenFlags::SQLITE_OPEN_NO_MUTEX,
             )?;
             connection.busy_timeout(LONGEST_WAIT)?;
             rusqlite::Result::Ok(connection)
         };
-        let id_of = |own: &Connection| own.pragma_query_value(None, "application_id", |row| row.get::<_, i32>(0));
+        let id_of =
+            |connection: &Connection| connection.pragma_query_value(None, "application_id", |row| row.get::<_, i32>(0));
         // Another program's database must get no files beside it, and keep its journal.
-        let has_log =
-            whole.with_file_name([whole.file_name().unwrap_or_default(), "-wal".as_ref()].join("".as_ref())).exists();
-        let untouching = connect(OpenFlags::SQLITE_OPEN_READ_ONLY, if has_log { "" } else { "immutable=1" })
-            .map_err(|error| failure(path, &error))?;
-        if id_of(&untouching).map_err(|error| failure(path, &error))? != APPLICATION_ID {
+        let has_log = canonical
+            .with_file_name([canonical.file_name().unwrap_or_default(), "-wal".as_ref()].join("".as_ref()))
+            .exists();
+        let read_only = connect(OpenFlags::SQLITE_OPEN_READ_ONLY, if has_log { "" } else { "immutable=1" })
+            .map_err(|error| library_error(path, &error))?;
+        if id_of(&read_only).map_err(|error| library_error(path, &error))? != APPLICATION_ID {
             return Err(Error::file(path, NOT_A_LIBRARY));
         }
-        // Only one that may write can remove the log when it is the last to close. A log that any other made would stay,
-        // and lock the owner out.
-        let writable = connect(OpenFlags::SQLITE_OPEN_READ_WRITE, "").and_then(|own| {
-            if own.is_readonly(rusqlite::MAIN_DB)? { Ok(None) } else { id_of(&own).map(|_| Some(own)) }
+        // Only a connection that may write can remove the write-ahead log when it is the last to close. A log that a
+        // read-only one made would stay, and lock the owner out.
+        let writable = connect(OpenFlags::SQLITE_OPEN_READ_WRITE, "").and_then(|connection| {
+            if connection.is_readonly(rusqlite::MAIN_DB)? {
+                Ok(None)
+            } else {
+                id_of(&connection).map(|_| Some(connection))
+            }
         });
         let connection = match writable {
-            Ok(connection) => connection.unwrap_or(untouching),
+            Ok(connection) => connection.unwrap_or(read_only),
             Err(error) if matches!(error.sqlite_error_code(), Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly)) => {
-                untouching
+                read_only
             }
-            Err(error) => return Err(failure(path, &error)),
+            Err(error) => return Err(library_error(path, &error)),
         };
         let library = Self { path: path.to_owned(), connection };
-        match library.reading(|own| own.pragma_query_value(None, "user_version", |row| row.get(0)))? {
-            1..=VERSION => library.reading(|own| own.pragma_update(None, "cache_size", -CACHE_KIB)).map(|()| library),
+        match library.reading(|connection| connection.pragma_query_value(None, "user_version", |row| row.get(0)))? {
+            1..=VERSION => {
+                library.reading(|connection| connection.pragma_update(None, "cache_size", -CACHE_KIB)).map(|()| library)
+            }
             version => Err(Error::file(
                 path,
                 format!(
@@ -104,7 +112,7 @@ impl Library {
         }
     }
 
-    /// A new one appears whole or not at all.
+    /// Opens the library, making it first if there is none. A new one appears whole or not at all.
     pub fn open_or_create(path: &Path) -> Result<Self> {
         if path.symlink_metadata().is_err() {
             let empty = || {
@@ -125,91 +133,102 @@ impl Library {
         Self::open(path)
     }
 
-    /// `read` sees the library as it was at one moment.
+    /// Runs `read` in a transaction, so that it sees the library as it was at one moment.
     pub(super) fn reading<T>(&self, read: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T> {
-        self.connection.unchecked_transaction().and_then(|own| read(&own)).map_err(|error| failure(&self.path, &error))
+        self.connection
+            .unchecked_transaction()
+            .and_then(|transaction| read(&transaction))
+            .map_err(|error| library_error(&self.path, &error))
     }
 
     fn writing(&mut self, write: impl FnOnce(&Connection) -> rusqlite::Result<()>) -> Result<()> {
         let begun = self.connection.transaction_with_behavior(TransactionBehavior::Immediate);
-        begun.and_then(|own| write(&own).and_then(|()| own.commit())).map_err(|error| failure(&self.path, &error))
+        begun
+            .and_then(|transaction| write(&transaction).and_then(|()| transaction.commit()))
+            .map_err(|error| library_error(&self.path, &error))
     }
 
-    /// In the order in which they were added.
+    /// All tracks, in the order in which they were added.
     pub fn tracks(&self) -> Result<Vec<Track>> {
         Ok(self.identified_tracks()?.into_iter().map(|(track, _)| track).collect())
     }
 
-    pub(super) fn identified_tracks(&self) -> Result<Vec<(Track, Identity)>> {
-        let both = |row: &Row| Ok((track_from(row)?, Identity { stamp: row.get(6)?, content: row.get(7)? }));
-        self.reading(|own| own.prepare(&format!("{SELECT_TRACKS} ORDER BY id"))?.query_map([], both)?.collect())
-    }
-
-    pub(super) fn track(&self, id: i64) -> Result<Option<Track>> {
-        self.reading(|own| {
-            own.prepare_cached(&format!("{SELECT_TRACKS} WHERE id = ?"))?.query_row([id], track_from).optional()
+    pub(super) fn identified_tracks(&self) -> Result<Vec<(Track, FileIdentity)>> {
+        let both = |row: &Row| Ok((track_from(row)?, FileIdentity { stamp: row.get(6)?, content: row.get(7)? }));
+        self.reading(|connection| {
+            connection.prepare(&format!("{SELECT_TRACKS} ORDER BY id"))?.query_map([], both)?.collect()
         })
     }
 
-    pub(super) fn print_data(&self, track: i64, method: FingerprintMethod) -> Result<Option<Vec<u8>>> {
-        let select = "SELECT data FROM prints WHERE track = ? AND method = ?";
-        self.reading(|own| own.prepare_cached(select)?.query_row((track, method.name()), |row| row.get(0)).optional())
+    pub(super) fn track(&self, id: i64) -> Result<Option<Track>> {
+        self.reading(|connection| {
+            connection.prepare_cached(&format!("{SELECT_TRACKS} WHERE id = ?"))?.query_row([id], track_from).optional()
+        })
     }
 
-    /// All or none. Each takes the place of a track that had its path and other contents.
-    pub(super) fn write(&mut self, arrivals: Vec<Arrival>) -> Result<()> {
-        self.writing(|own| {
+    /// A track's [`Fingerprint::data`] for `method`, if it has any.
+    pub(super) fn fingerprint_data(&self, track: i64, method: FingerprintMethod) -> Result<Option<Vec<u8>>> {
+        let select = "SELECT data FROM prints WHERE track = ? AND method = ?";
+        self.reading(|connection| {
+            connection.prepare_cached(select)?.query_row((track, method.name()), |row| row.get(0)).optional()
+        })
+    }
+
+    /// Writes all of `updates` or none. Each takes the place of a track that had its path and other contents.
+    pub(super) fn write(&mut self, updates: Vec<TrackUpdate>) -> Result<()> {
+        self.writing(|connection| {
             let mut entries = Vec::new();
-            for Arrival { track, identity: Identity { stamp, content }, print } in arrivals {
+            for TrackUpdate { track, identity: FileIdentity { stamp, content }, fingerprint } in updates {
                 let path = stored_path(&track.path);
-                let other =
-                    own.query_row("SELECT id FROM tracks WHERE path = ? AND content != ?", (&path, &content), |row| {
-                        row.get(0)
-                    });
-                other.optional()?.map_or(Ok(()), |id| delete(own, id))?;
+                let other = connection.query_row(
+                    "SELECT id FROM tracks WHERE path = ? AND content != ?",
+                    (&path, &content),
+                    |row| row.get(0),
+                );
+                other.optional()?.map_or(Ok(()), |id| delete(connection, id))?;
                 let upsert =
                     "INSERT INTO tracks (path, stamp, content, title, artist, duration) VALUES (?, ?, ?, ?, ?, ?)
                     ON CONFLICT (content) DO UPDATE SET path = excluded.path, stamp = excluded.stamp RETURNING id";
-                let id: i64 = own.query_row(
+                let id: i64 = connection.query_row(
                     upsert,
                     (path, stamp, content, track.title, track.artist, track.duration_secs),
                     |row| row.get(0),
                 )?;
-                let Some(print) = print else { continue };
-                let values = (id, print.method.name(), index::cells_of(&print.entries), print.data);
+                let Some(fingerprint) = fingerprint else { continue };
+                let values = (id, fingerprint.method.name(), index::cells_of(&fingerprint.entries), fingerprint.data);
                 // Another run may have added it meanwhile.
-                if own.execute("INSERT OR IGNORE INTO prints VALUES (?, ?, ?, ?)", values)? == 1 {
-                    entries.extend(print.entries.into_iter().map(|entry| (id, entry)));
+                if connection.execute("INSERT OR IGNORE INTO prints VALUES (?, ?, ?, ?)", values)? == 1 {
+                    entries.extend(fingerprint.entries.into_iter().map(|entry| (id, entry)));
                 }
             }
-            index::insert(own, entries)
+            index::insert(connection, entries)
         })
     }
 
     /// Removes each track that is still listed at its path with these contents.
-    pub(super) fn forget(&mut self, gone: &[&(Track, Identity)]) -> Result<()> {
-        self.writing(|own| {
-            let mut find = own.prepare("SELECT id FROM tracks WHERE path = ? AND content = ?")?;
+    pub(super) fn remove_replaced(&mut self, gone: &[&(Track, FileIdentity)]) -> Result<()> {
+        self.writing(|connection| {
+            let mut find = connection.prepare("SELECT id FROM tracks WHERE path = ? AND content = ?")?;
             gone.iter().try_for_each(|(track, identity)| {
                 let id = find.query_row((stored_path(&track.path), &identity.content), |row| row.get(0));
-                id.optional()?.map_or(Ok(()), |id| delete(own, id))
+                id.optional()?.map_or(Ok(()), |id| delete(connection, id))
             })
         })
     }
 
-    /// Those removed before a cancel stay removed.
+    /// Removes the tracks with these ids. Those removed before a cancel stay removed.
     pub fn remove(&mut self, ids: &[i64], progress: &Progress) -> Result<()> {
         for (done, some) in ids.chunks(REMOVED_AT_ONCE).enumerate() {
             progress.report((done * REMOVED_AT_ONCE) as f64, ids.len() as f64)?;
-            self.writing(|own| some.iter().try_for_each(|&id| delete(own, id)))?;
+            self.writing(|connection| some.iter().try_for_each(|&id| delete(connection, id)))?;
         }
         Ok(())
     }
 }
 
 fn delete(connection: &Connection, id: i64) -> rusqlite::Result<()> {
-    let mut prints = connection.prepare_cached("DELETE FROM prints WHERE track = ? RETURNING cells")?;
-    for cells in prints.query_map([id], |row| row.get(0))?.collect::<rusqlite::Result<Vec<Vec<u8>>>>()? {
+    let mut delete_fingerprints = connection.prepare_cached("DELETE FROM prints WHERE track = ? RETURNING cells")?;
+    for cells in delete_fingerprints.query_map([id], |row| row.get(0))?.collect::<rusqlite::Result<Vec<Vec<u8>>>>()? {
         index::delete(connection, id, &cells)?;
     }
     connection.execute("DELETE FROM tracks WHERE id = ?", [id]).map(drop)
@@ -234,7 +253,7 @@ fn track_from(row: &Row) -> rusqlite::Result<Track> {
     })
 }
 
-/// Text, unless the name is in some older encoding.
+/// A path as the library holds it: text, or bytes if it is not valid Unicode.
 fn stored_path(path: &Path) -> Value {
     path.to_str().map_or_else(|| path.as_os_str().as_encoded_bytes().to_vec().into(), |text| text.to_owned().into())
 }
@@ -244,7 +263,7 @@ fn uri(path: &Path, query: &str) -> String {
     format!("file:{}?{query}", percent_encode(path.as_os_str().as_encoded_bytes(), ESCAPED))
 }
 
-fn failure(path: &Path, error: &rusqlite::Error) -> Error {
+fn library_error(path: &Path, error: &rusqlite::Error) -> Error {
     let cause = match error.sqlite_error_code() {
         Some(ErrorCode::NotADatabase) => NOT_A_LIBRARY,
         Some(ErrorCode::DatabaseCorrupt) => "it is damaged; add the tracks to a new library",

@@ -2,13 +2,16 @@
 
 use crate::base::Span;
 
+/// A straight line from the broadcast's time to a track's, with the change of pitch.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Line {
-    /// One moment, in the broadcast and in the track.
+    /// One moment in the broadcast.
     pub secs: f64,
+    /// The same moment as `secs`, in the track.
     pub track_secs: f64,
-    /// Factors; 1 is unchanged.
+    /// The broadcast's tempo over the track's; 1 is unchanged.
     pub tempo: f64,
+    /// The broadcast's frequencies over the track's; 1 is unchanged.
     pub pitch: f64,
 }
 
@@ -28,25 +31,30 @@ impl Line {
         self.secs + (track_secs - self.track_secs) / self.tempo
     }
 
-    /// Where the whole of a track that long would lie in the broadcast.
+    /// Where the whole of a track of `duration_secs` would lie in the broadcast.
     pub fn span_of_track(self, duration_secs: f64) -> Span {
         Span::new(self.secs_at(0.0), self.secs_at(duration_secs))
     }
 
-    pub fn has_factors_of(self, other: Self) -> bool {
+    /// Whether the two tempos agree to about 4%, and the pitches to about 3%.
+    pub fn has_tempo_and_pitch_of(self, other: Self) -> bool {
         (self.tempo / other.tempo).ln().abs() < 0.04 && (self.pitch / other.pitch).ln().abs() < 0.03
     }
 
+    /// Whether `pair` lies on the line, in time and in pitch.
     pub fn passes(self, pair: Pair, within_secs: f64) -> bool {
         (self.track_secs_at(pair.heard[0]) - pair.original[0]).abs() <= within_secs
             && (pair.heard[1] / pair.original[1] / self.pitch).ln().abs() < 0.03
     }
 
-    /// The line of least squares through moments of the broadcast and the track. With too few it stays as it is.
+    /// The least-squares line through `moments`, each a time in the broadcast and in the track. With too few of them,
+    /// this line is given back.
     pub fn through(self, moments: &[[f64; 2]]) -> Self {
         let mean = |term: &dyn Fn(&[f64; 2]) -> f64| moments.iter().map(term).sum::<f64>() / moments.len() as f64;
-        let (secs, track_secs) = (mean(&|own| own[0]), mean(&|own| own[1]));
-        let tempo = mean(&|own| (own[0] - secs) * (own[1] - track_secs)) / mean(&|own| (own[0] - secs).powi(2));
+        let secs = mean(&|moment| moment[0]);
+        let track_secs = mean(&|moment| moment[1]);
+        let tempo =
+            mean(&|moment| (moment[0] - secs) * (moment[1] - track_secs)) / mean(&|moment| (moment[0] - secs).powi(2));
         if tempo.is_finite() && tempo > 0.0 { Self { secs, track_secs, tempo, ..self } } else { self }
     }
 }

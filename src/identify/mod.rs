@@ -1,14 +1,15 @@
 //! Finds the tracks of a library in a broadcast, whatever was done to their tempo and pitch.
 //!
-//! The default method has three steps. Points of the [`relief`] are looked up in the library's index. Those that
-//! agree on a [`line`] from the broadcast into a track make a candidate. The whole picture is then compared along it.
+//! The default method has three steps. Peaks of the [`whitened`] spectrogram are looked up in the library's index.
+//! Those that agree on a [`Line`] from the broadcast into a track make a candidate. The two whole spectrograms are then
+//! correlated along that line.
 
 mod adding;
+mod correlation;
 mod fingerprint;
 mod index;
 mod keypoints;
 mod library;
-mod likeness;
 mod line;
 mod method;
 mod play;

@@ -31,13 +31,13 @@ pub struct Finding {
     pub pairs: Vec<Pair>,
 }
 
-/// One airing of a track.
+/// One time that a track was played in the broadcast.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Play {
     pub span: Span,
     pub track: Track,
     pub line: Line,
-    /// From 0 to 1. A half is where a method's own threshold lies.
+    /// From 0 to 1, where 0.5 is just enough evidence for the method.
     pub confidence: f32,
     pub pairs: Vec<Pair>,
 }
@@ -63,7 +63,7 @@ impl PlayFilter {
     }
 }
 
-/// Each further `threshold` of evidence halves the doubt.
+/// A confidence from 0 to 1. `evidence` equal to the `threshold` gives 0.5, and twice that gives 0.75.
 pub fn confidence_from(evidence: f32, threshold: f32) -> f32 {
     1.0 - (-evidence / threshold).exp2()
 }

@@ -13,12 +13,13 @@ use crate::audio::{ChannelChoice, Recording};
 use crate::base::{Band, Error, Progress, Result, Span, parallel, text};
 
 const BLOCK_SECS: f64 = 90.0;
-/// So that a short play across two blocks lies whole in one of them.
+/// Blocks overlap by this, so that a short play across two of them lies whole in one.
 const OVERLAP_SECS: f64 = 10.0;
+/// Parts of one track with no longer a gap than this are one play.
 const LONGEST_GAP_SECS: f64 = 4.0;
 /// A track that jumps back this close to its start is being played again.
 const OPENING_SECS: f64 = 3.0;
-/// So is one that jumps from this close to its end to this close to its start.
+/// A track that jumps from this close to its end to this close to its start is also being played again.
 const ENDS_SECS: f64 = 15.0;
 
 pub struct Search<'a> {
@@ -28,9 +29,10 @@ pub struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Fails if nothing could be found, and gives a warning if only some of the tracks could.
+    /// Fails if no track of the library has a fingerprint for this method, and gives a warning if only some have.
     pub fn check(&self) -> Result<Option<Error>> {
-        let (tracks, name) = (Library::open(self.library)?.tracks()?, self.method.name());
+        let tracks = Library::open(self.library)?.tracks()?;
+        let name = self.method.name();
         let lacking = tracks.iter().filter(|track| !track.methods.contains(&self.method)).count();
         let advice = format!("with the method {name}; add them again with it");
         match (lacking, tracks.len()) {
@@ -46,19 +48,21 @@ impl Search<'_> {
         }
     }
 
-    /// In order and disjoint, down to those of little confidence.
+    /// All plays in `recording`, in order and disjoint, including those of little confidence.
     pub fn plays_in(&self, recording: &Arc<Recording>, progress: &Progress) -> Result<(Vec<Play>, ReadProblems)> {
-        let (library, mut plays, mut problems) = (Library::open(self.library)?, Vec::new(), ReadProblems::default());
+        let library = Library::open(self.library)?;
+        let mut plays = Vec::new();
+        let mut problems = ReadProblems::default();
         for span in recording.unbroken_spans([]) {
             let [from, to] = [span.start_secs, span.end_secs].map(|secs| (secs / recording.duration_secs()) as f32);
-            let walk = Walk { search: self, recording, span, progress: &progress.part(from..to) };
+            let reader = BlockReader { search: self, recording, span, progress: &progress.part(from..to) };
             let findings = match self.method {
                 FingerprintMethod::Relief => {
                     let mut trails = Trails::new(span);
                     let read = |library: &Library, scanner: &mut Scanner, span| {
                         library.reading(|connection| Block::of(scanner, span, &mut Lookup::new(connection)?))
                     };
-                    problems.absorb(walk.for_each_block(read, |block| trails.follow(&block, &library))?);
+                    problems.absorb(reader.for_each_block(read, |block| trails.follow(&block, &library))?);
                     trails.finish()
                 }
                 FingerprintMethod::Sift => {
@@ -66,7 +70,7 @@ impl Search<'_> {
                     let read = |library: &Library, scanner: &mut Scanner, span| {
                         published::findings_in(scanner, span, library, progress)
                     };
-                    problems.absorb(walk.for_each_block(read, |found| {
+                    problems.absorb(reader.for_each_block(read, |found| {
                         findings.extend(found);
                         Ok(())
                     })?);
@@ -79,23 +83,26 @@ impl Search<'_> {
     }
 }
 
-struct Walk<'a> {
+/// One pass over an unbroken span of the broadcast.
+struct BlockReader<'a> {
     search: &'a Search<'a>,
     recording: &'a Arc<Recording>,
     span: Span,
     progress: &'a Progress,
 }
 
-impl Walk<'_> {
-    /// `read` runs on workers, and `take` gets what it gives in order.
+impl BlockReader<'_> {
+    /// Runs `read` on each block, on worker threads, and hands its results to `take` in order.
     fn for_each_block<T: Send>(
         &self,
         read: impl Fn(&Library, &mut Scanner, Span) -> Result<T> + Sync,
         mut take: impl FnMut(T) -> Result<()>,
     ) -> Result<ReadProblems> {
-        let (count, mut problems) = ((self.span.length_secs() / BLOCK_SECS).ceil() as usize, ReadProblems::default());
+        let count = (self.span.length_secs() / BLOCK_SECS).ceil() as usize;
+        let mut problems = ReadProblems::default();
         let new_worker = || {
-            let (library, read) = (Library::open(self.search.library), &read);
+            let library = Library::open(self.search.library);
+            let read = &read;
             let mut scanner = Scanner::new(Arc::clone(self.recording), self.search.channels.clone(), Band::WHOLE);
             move |block: usize| {
                 self.progress.check()?;
@@ -105,37 +112,40 @@ impl Walk<'_> {
             }
         };
         parallel::for_each_in_order(count, 1, new_worker, |block, outcome: Result<(T, ReadProblems)>| {
-            let (own, own_faults) = outcome?;
-            problems.absorb(own_faults);
-            take(own)?;
+            let (result, block_problems) = outcome?;
+            problems.absorb(block_problems);
+            take(result)?;
             self.progress.report(block as f64 + 1.0, count as f64)
         })?;
         Ok(problems)
     }
 }
 
-/// Neighbouring parts of one track are one play, as in a radio edit. It keeps the first part's line.
+/// Joins findings into plays. Neighbouring parts of one track are one play, as in a radio edit, which keeps the first
+/// part's line.
 fn joined(mut findings: Vec<Finding>, library: &Library) -> Result<Vec<Play>> {
     findings.sort_by(|a, b| a.span.start_secs.total_cmp(&b.span.start_secs));
-    // With the place in its track at which the last part ended.
-    let (mut plays, mut left_secs) = (Vec::<Play>::new(), 0.0);
+    // `left_secs` is the place in its track at which the last part ended.
+    let mut plays = Vec::<Play>::new();
+    let mut left_secs = 0.0;
     for Finding { mut span, track, line, confidence, pairs } in findings {
         let Some(track) = library.track(track)? else { continue };
         let is_again =
             starts_again(left_secs, line.track_secs_at(span.start_secs), track.duration_secs) && confidence >= 0.5;
         left_secs = line.track_secs_at(span.end_secs);
-        let goes_on = |last: &&mut Play| {
+        let continues = |last: &&mut Play| {
             last.track.id == track.id
                 && span.start_secs - last.span.end_secs <= LONGEST_GAP_SECS
-                && last.line.has_factors_of(line)
+                && last.line.has_tempo_and_pitch_of(line)
                 && !(is_again && last.confidence >= 0.5)
         };
-        if let Some(last) = plays.last_mut().filter(goes_on) {
+        if let Some(last) = plays.last_mut().filter(continues) {
             // A faint lead-in is more likely another bar that sounds the same than the true place.
             if last.confidence < 0.5 && confidence > last.confidence {
                 last.line = line;
             }
-            (last.span, last.confidence) = (last.span.reaching(span), last.confidence.max(confidence));
+            last.span = last.span.reaching(span);
+            last.confidence = last.confidence.max(confidence);
             last.pairs.extend(pairs);
             continue;
         }
@@ -145,6 +155,7 @@ fn joined(mut findings: Vec<Finding>, library: &Library) -> Result<Vec<Play>> {
     Ok(plays)
 }
 
+/// Whether a jump from `left_secs` to `resumed_secs`, both in a track of `duration_secs`, begins a new play.
 fn starts_again(left_secs: f64, resumed_secs: f64, duration_secs: f64) -> bool {
     let opening_secs = if left_secs > duration_secs - ENDS_SECS { ENDS_SECS } else { OPENING_SECS };
     // Blocks overlap, so a shorter step back may be the same sound found twice.

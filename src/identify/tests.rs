@@ -50,11 +50,11 @@ impl Music {
     }
 
     fn add(&self, method: FingerprintMethod) -> (String, Vec<String>) {
-        let mut told = Vec::new();
+        let mut messages = Vec::new();
         let added = add(&self.library(), &[self.folder()], method, &Progress::unheard(), |problems| {
-            told.extend(problems.failures.iter().chain(&problems.warnings).map(Error::cause))
+            messages.extend(problems.failures.iter().chain(&problems.warnings).map(Error::cause))
         });
-        (added.unwrap().text(), told)
+        (added.unwrap().text(), messages)
     }
 
     fn names(&self) -> Vec<String> {
@@ -99,7 +99,7 @@ fn a_track_is_found_at_half_and_one_and_a_half_times_its_tempo_and_pitch() {
             "{factors:?} {line:?}"
         );
         assert!(
-            pairs.len() > 10 && pairs.iter().all(|own| (21.0 + tempo * own.heard[0] - own.original[0]).abs() < 0.25)
+            pairs.len() > 10 && pairs.iter().all(|pair| (21.0 + tempo * pair.heard[0] - pair.original[0]).abs() < 0.25)
         );
     }
 }
@@ -141,7 +141,8 @@ fn a_short_or_faded_track_counts_each_time_that_it_is_played() {
     let music = Music::of(90.0);
     music.write("jingle.wav", 4, 10.0);
     music.add(FingerprintMethod::Relief);
-    let (jingle, faded) = ((4, [0.0, 10.0], UNCHANGED), (1, [0.0, 30.0], UNCHANGED));
+    let jingle = (4, [0.0, 10.0], UNCHANGED);
+    let faded = (1, [0.0, 30.0], UNCHANGED);
     let found =
         plays(&music.library(), FingerprintMethod::Relief, &broadcast(&[jingle, jingle, jingle, faded, faded]).saved());
     assert_eq!(names(&found), ["jingle", "jingle", "jingle", "1", "1"]);
@@ -153,8 +154,11 @@ fn a_file_that_has_changed_loses_all_that_was_known_of_it() {
     FingerprintMethod::ALL.into_iter().for_each(|method| drop(music.add(method)));
     fs::copy(music.folder().join("1.wav"), music.folder().join("2.wav")).unwrap();
     music.write("3.wav", 7, 11.0);
-    let (_, told) = music.add(FingerprintMethod::Relief);
-    assert!(music.names() == ["1", "3"] && told.last().unwrap().contains("again with the method sift"), "{told:?}");
+    let (_, messages) = music.add(FingerprintMethod::Relief);
+    assert!(
+        music.names() == ["1", "3"] && messages.last().unwrap().contains("again with the method sift"),
+        "{messages:?}"
+    );
 }
 
 #[test]
@@ -181,12 +185,12 @@ fn adding_again_changes_nothing_and_follows_moved_and_changed_files() {
     let music = Music::of(10.0);
     fs::write(music.folder().join("dead.mp3"), "no sound").unwrap();
     Scene::silence(8000, 9.0).write(&music.folder().join("silent.wav"));
-    let (added, told) = music.add(FingerprintMethod::Relief);
-    assert!(added == "Added 3 tracks" && told.len() == 2 && told[1].contains("silent"), "{added} {told:?}");
+    let (added, messages) = music.add(FingerprintMethod::Relief);
+    assert!(added == "Added 3 tracks" && messages.len() == 2 && messages[1].contains("silent"), "{added} {messages:?}");
     let bytes = fs::read(music.library()).unwrap();
     fs::copy(music.folder().join("1.wav"), music.folder().join("copy.wav")).unwrap();
-    let (added, told) = music.add(FingerprintMethod::Relief);
-    assert!(added == "Added 0 tracks; 4 already there" && told[0].contains("a copy of"), "{added} {told:?}");
+    let (added, messages) = music.add(FingerprintMethod::Relief);
+    assert!(added == "Added 0 tracks; 4 already there" && messages[0].contains("a copy of"), "{added} {messages:?}");
     assert!(fs::read(music.library()).unwrap() == bytes);
     assert_eq!(fs::read_dir(music.0.path()).unwrap().count(), 2, "no log is left beside it");
 
@@ -202,14 +206,15 @@ fn adding_again_changes_nothing_and_follows_moved_and_changed_files() {
         .remove(&Vec::from_iter(library.tracks().unwrap().iter().map(|track| track.id)), &Progress::unheard())
         .unwrap();
     let left = "SELECT (SELECT count(*) FROM points) + (SELECT count(*) FROM prints) + (SELECT count(*) FROM tracks)";
-    assert_eq!(library.reading(|own| own.query_row(left, [], |row| row.get(0))), Ok(0));
+    assert_eq!(library.reading(|connection| connection.query_row(left, [], |row| row.get(0))), Ok(0));
 }
 
 #[test]
 fn a_cancelled_run_keeps_its_tracks_and_the_next_goes_on() {
-    let (music, handle) = (Music::of(10.0), Arc::new(std::sync::OnceLock::<Progress>::new()));
-    let own = Arc::clone(&handle);
-    let progress = handle.get_or_init(|| Progress::new(move |_| own.get().unwrap().cancel()));
+    let music = Music::of(10.0);
+    let handle = Arc::new(std::sync::OnceLock::<Progress>::new());
+    let shared_handle = Arc::clone(&handle);
+    let progress = handle.get_or_init(|| Progress::new(move |_| shared_handle.get().unwrap().cancel()));
     assert_eq!(
         add(&music.library(), &[music.folder()], FingerprintMethod::Relief, progress, drop),
         Err(Error::Cancelled)

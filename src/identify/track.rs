@@ -9,11 +9,11 @@ use crate::base::text;
 pub struct Track {
     pub id: i64,
     pub path: PathBuf,
-    /// As in its tags, and empty if it has none.
+    /// The title in its tags, or empty if it has none.
     pub title: String,
     pub artist: String,
     pub duration_secs: f64,
-    /// Those that can find it.
+    /// The methods that it has a fingerprint for.
     pub methods: Vec<FingerprintMethod>,
 }
 
@@ -23,7 +23,7 @@ impl Track {
     }
 }
 
-/// Such as `Artist – Title`. The file's name stands in for a title.
+/// A name such as `Artist – Title`. The file's name stands in for a missing title.
 pub fn track_name(artist: &str, title: &str, path: &std::path::Path) -> String {
     let title = if title.is_empty() { text::file_name(&path.with_extension("")) } else { title.to_owned() };
     if artist.is_empty() { title } else { format!("{artist} – {title}") }

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::correlation::{BroadcastChanges, Levels, SIGN_ROWS_PER_SEC};
 use super::fingerprint::unpacked_signs;
-use super::likeness::{Heard, Levels, SIGN_ROWS_PER_SEC};
 use super::line::{Line, Pair};
 use super::play::{Finding, confidence_from};
 use super::votes::{Block, Candidate};
@@ -12,30 +12,33 @@ use super::{FingerprintMethod, Library};
 use crate::base::{Result, Span};
 
 const STEP_SECS: f64 = 0.2;
-/// A correlation over this speaks for a play, and one under it against. Evidence is their sum, in seconds.
-const PAR: f32 = 0.1;
-/// Clean music gathers this in four seconds; under loud talk it takes twenty.
-const CONVINCING: f32 = 1.8;
-const WORTH_FOLLOWING: f32 = 0.3 * CONVINCING;
-/// A track that has been drowned for longer must be found anew.
+/// A correlation over this counts for a play, and one under it against. Evidence is the difference summed over time, in
+/// seconds.
+const NEUTRAL_CORRELATION: f32 = 0.1;
+/// The evidence for a confidence of 0.5. Clean music gathers it in four seconds; under loud talk it takes twenty.
+const CONVINCING_EVIDENCE: f32 = 1.8;
+const LEAST_EVIDENCE: f32 = 0.3 * CONVINCING_EVIDENCE;
+/// A track that has been drowned out for longer than this must be found anew.
 const LONGEST_LOST_SECS: f64 = 60.0;
 const MOST_GROWTH_ROUNDS: usize = 5;
 const PAIR_WITHIN_SECS: f64 = 0.12;
 
+/// One line into one track, followed from block to block.
 struct Trail {
     track: i64,
-    /// As it was last fitted.
+    /// The line as it was last fitted.
     line: Line,
     /// Both ends of each stretch that it was fitted to, in the broadcast and in the track.
     moments: Vec<[f64; 2]>,
     /// The strongest stretch's evidence and pitch.
     pitch: (f32, f64),
     first_step: usize,
+    /// The evidence in each step of [`STEP_SECS`], from `first_step` on.
     evidence: Vec<f32>,
     pairs: Vec<Pair>,
 }
 
-/// For one unbroken span, whose blocks come in order.
+/// All trails in one unbroken span, whose blocks come in order.
 pub struct Trails {
     span: Span,
     trails: Vec<Trail>,
@@ -46,6 +49,7 @@ impl Trails {
         Self { span, trails: Vec::new() }
     }
 
+    /// Extends the live trails through `block`, and starts one for each new candidate that is worth following.
     pub fn follow(&mut self, block: &Block, library: &Library) -> Result<()> {
         let is_alive = |trail: &Trail| {
             trail.moments.last().is_some_and(|last| block.span.start_secs - last[0] < LONGEST_LOST_SECS)
@@ -54,23 +58,26 @@ impl Trails {
         for (at, trail) in self.trails.iter().enumerate().filter(|(_, trail)| is_alive(trail)) {
             by_track.entry(trail.track).or_default().0.push(at);
         }
-        block.candidates.iter().for_each(|own| by_track.entry(own.track).or_default().1.push(own));
+        for candidate in &block.candidates {
+            by_track.entry(candidate.track).or_default().1.push(candidate);
+        }
         let mut by_track = Vec::from_iter(by_track);
         by_track.sort_by_key(|(track, _)| *track);
         for (track, (mut alive, candidates)) in by_track {
-            // It may have been removed meanwhile.
-            let signs = unpacked_signs(&library.print_data(track, FingerprintMethod::Relief)?.unwrap_or_default());
-            let stretch = Stretch { block, signs: &signs, origin_secs: self.span.start_secs };
+            // The track may have been removed from the library meanwhile.
+            let signs =
+                unpacked_signs(&library.fingerprint_data(track, FingerprintMethod::Relief)?.unwrap_or_default());
+            let comparison = Comparison { block, signs: &signs, origin_secs: self.span.start_secs };
             for &at in &alive {
                 let line = self.trails[at].line;
-                stretch.extend(&mut self.trails[at], line, block.span);
+                comparison.extend(&mut self.trails[at], line, block.span);
             }
             for &Candidate { line, window, .. } in candidates {
                 let is_followed = |line: Line| alive.iter().any(|&at| self.trails[at].runs_along(line));
                 if is_followed(line) {
                     continue;
                 }
-                let (line, total) = block.heard_at(line.tempo).fitted(&signs, line, window);
+                let (line, total) = block.changes_at(line.tempo).fitted(&signs, line, window);
                 let mut trail = Trail {
                     track,
                     line,
@@ -80,7 +87,7 @@ impl Trails {
                     evidence: Vec::new(),
                     pairs: Vec::new(),
                 };
-                if total >= WORTH_FOLLOWING && !is_followed(line) && stretch.extend(&mut trail, line, window) {
+                if total >= LEAST_EVIDENCE && !is_followed(line) && comparison.extend(&mut trail, line, window) {
                     alive.push(self.trails.len());
                     self.trails.push(trail);
                 }
@@ -89,14 +96,15 @@ impl Trails {
         Ok(())
     }
 
-    /// The strongest takes its time first, and the others get what is left.
+    /// Turns the trails into findings. The strongest run takes its time first, and the others get what is left.
     pub fn finish(mut self) -> Vec<Finding> {
-        let (mut findings, mut runs) =
-            (Vec::new(), Vec::from_iter(self.trails.iter().map(|own| best_run(&own.evidence))));
+        let mut findings = Vec::new();
+        let mut runs = Vec::from_iter(self.trails.iter().map(|trail| best_run(&trail.evidence)));
         while let Some(best) =
-            (0..runs.len()).filter(|&at| runs[at].0 >= WORTH_FOLLOWING).max_by(|&a, &b| runs[a].0.total_cmp(&runs[b].0))
+            (0..runs.len()).filter(|&at| runs[at].0 >= LEAST_EVIDENCE).max_by(|&a, &b| runs[a].0.total_cmp(&runs[b].0))
         {
-            let ((evidence, run), trail) = (runs[best].clone(), &self.trails[best]);
+            let (evidence, run) = runs[best].clone();
+            let trail = &self.trails[best];
             let steps = trail.first_step + run.start..trail.first_step + run.end;
             let span = span_of(&steps).shifted(self.span.start_secs).within(self.span);
             let line = Line { pitch: trail.pitch.1, ..trail.line.through(&trail.moments) };
@@ -105,7 +113,7 @@ impl Trails {
                 span,
                 track: trail.track,
                 line,
-                confidence: confidence_from(evidence, CONVINCING),
+                confidence: confidence_from(evidence, CONVINCING_EVIDENCE),
                 pairs,
             });
             for (trail, run) in self.trails.iter_mut().zip(&mut runs) {
@@ -123,71 +131,72 @@ impl Trails {
 
 impl Trail {
     fn runs_along(&self, line: Line) -> bool {
-        self.line.has_factors_of(line) && (self.line.track_secs_at(line.secs) - line.track_secs).abs() < 0.3
+        self.line.has_tempo_and_pitch_of(line) && (self.line.track_secs_at(line.secs) - line.track_secs).abs() < 0.3
     }
 }
 
-/// One track against one block.
-struct Stretch<'a> {
+/// The comparison of one track with one block.
+struct Comparison<'a> {
     block: &'a Block,
     signs: &'a [Levels],
     /// Where step 0 begins.
     origin_secs: f64,
 }
 
-impl Stretch<'_> {
-    /// Adds this block's evidence, from what matches within `seed` outwards. False if that is too little to fit a line to.
+impl Comparison<'_> {
+    /// Adds this block's evidence to `trail`, growing outwards from what matches within `seed`. Gives false if too
+    /// little matches to fit a line to.
     fn extend(&self, trail: &mut Trail, mut line: Line, seed: Span) -> bool {
-        let heard = self.block.heard_at(line.tempo);
+        let changes = self.block.changes_at(line.tempo);
         let best_in = |line: Line, span: Span| {
-            let (first_step, evidence) = self.evidence(heard, line, span);
+            let (first_step, evidence) = self.evidence(changes, line, span);
             let (sum, run) = best_run(&evidence);
             (sum, span_of(&(first_step + run.start..first_step + run.end)).shifted(self.origin_secs))
         };
         let (mut sum, mut matched) = best_in(line, seed);
-        let is_fitted = sum >= WORTH_FOLLOWING;
+        let is_fitted = sum >= LEAST_EVIDENCE;
         // A line that fits twenty seconds is off at sixty, so fitting and growing take turns.
         for _ in (0..MOST_GROWTH_ROUNDS).filter(|_| is_fitted) {
-            line = heard.fitted(self.signs, line, matched).0;
+            line = changes.fitted(self.signs, line, matched).0;
             let before = matched;
             (sum, matched) = best_in(line, self.block.span);
             if matched.share_in_common(before) > 0.95 {
                 break;
             }
         }
-        let (first_step, evidence) = self.evidence(heard, line, self.block.span);
+        let (first_step, evidence) = self.evidence(changes, line, self.block.span);
         if trail.evidence.is_empty() {
             trail.first_step = first_step;
         }
-        // The last block's own end is the weaker of the two, as its filters ran out there.
+        // Where two blocks overlap, the earlier one's end is the weaker, as its filters ran out there.
         let skipped = if trail.evidence.is_empty() { 0 } else { evidence.len().min((1.0 / STEP_SECS) as usize) };
         if let Some(kept) = (first_step + skipped).checked_sub(trail.first_step).filter(|_| !evidence.is_empty()) {
-            trail.evidence.resize(kept, -PAR * STEP_SECS as f32);
+            trail.evidence.resize(kept, -NEUTRAL_CORRELATION * STEP_SECS as f32);
             trail.evidence.extend(&evidence[skipped..]);
         }
         if is_fitted {
             trail.line = line;
             trail.moments.extend([matched.start_secs, matched.end_secs].map(|secs| [secs, line.track_secs_at(secs)]));
             if sum > trail.pitch.0 {
-                trail.pitch = (sum, heard.exact_pitch(self.signs, line, matched));
+                trail.pitch = (sum, changes.exact_pitch(self.signs, line, matched));
             }
             trail.pairs.extend(self.block.pairs_of(trail.track).filter(|&pair| line.passes(pair, PAIR_WITHIN_SECS)));
         }
         is_fitted
     }
 
-    /// For each step of `span` that the track reaches into, with the number of the first.
-    fn evidence(&self, heard: &Heard, line: Line, span: Span) -> (usize, Vec<f32>) {
+    /// The number of the first step of `span` that the track reaches into, and the evidence in each such step.
+    fn evidence(&self, changes: &BroadcastChanges, line: Line, span: Span) -> (usize, Vec<f32>) {
         let span = line.span_of_track(self.signs.len() as f64 / SIGN_ROWS_PER_SEC).within(span);
         let [first, end] =
             [span.start_secs, span.end_secs].map(|secs| ((secs - self.origin_secs) / STEP_SECS).round() as usize);
-        let (mut evidence, row_secs) =
-            (vec![0.0; end.saturating_sub(first)], (SIGN_ROWS_PER_SEC * line.tempo).recip() as f32);
-        for (secs, correlation) in heard.along(self.signs, line, span) {
-            if let Some(own) =
+        let mut evidence = vec![0.0; end.saturating_sub(first)];
+        let row_secs = (SIGN_ROWS_PER_SEC * line.tempo).recip() as f32;
+        for (secs, correlation) in changes.along(self.signs, line, span) {
+            if let Some(step_evidence) =
                 evidence.get_mut((((secs - self.origin_secs) / STEP_SECS) as usize).saturating_sub(first))
             {
-                *own += (correlation - PAR) * row_secs;
+                *step_evidence += (correlation - NEUTRAL_CORRELATION) * row_secs;
             }
         }
         (first, evidence)
@@ -198,13 +207,16 @@ fn span_of(steps: &Range<usize>) -> Span {
     Span::new(steps.start as f64 * STEP_SECS, steps.end as f64 * STEP_SECS)
 }
 
-/// The run with the largest sum, and that sum.
+/// The largest sum of consecutive values, and their indices (Kadane's algorithm).
 fn best_run(values: &[f32]) -> (f32, Range<usize>) {
-    let (mut best, mut sum, mut start) = ((0.0, 0..0), 0.0, 0);
+    let mut best = (0.0, 0..0);
+    let mut sum = 0.0;
+    let mut start = 0;
     for (at, value) in values.iter().enumerate() {
         sum += value;
         if sum <= 0.0 {
-            (sum, start) = (0.0, at + 1);
+            sum = 0.0;
+            start = at + 1;
         } else if sum > best.0 {
             best = (sum, start..at + 1);
         }

@@ -1,25 +1,26 @@
-//! From a stretch of the broadcast to the lines that its points agree on.
+//! Looks up the points of a block of the broadcast, and finds the lines into tracks that they agree on.
 
 use std::ops::{Range, RangeInclusive};
 
+use super::correlation::BroadcastChanges;
 use super::index::Lookup;
-use super::likeness::Heard;
 use super::line::{Line, Pair};
 use super::points::points_in;
 use super::whitened::{BINS_PER_OCTAVE, ROWS_PER_SEC, WhitenedSpectrogram, hz_from_bin};
 use crate::analysis::Scanner;
 use crate::base::Span;
 
-/// A fifth apart. Within a tenth of the right one, a patch is still recognised.
+/// The tempos at which points are looked up, 20% apart. Within 10% of the right one, a patch is still recognised.
 const TEMPOS: [f64; 7] = [0.5, 0.6, 0.72, 0.866, 1.04, 1.25, 1.5];
-/// In bins: from a little under half the pitch to a little over one and a half.
+/// The pitch shifts that count, in bins: from a little under half the pitch to a little over one and a half.
 const SHIFTS: RangeInclusive<i32> = -39..=24;
 const LOOKED_UP_BINS: Range<usize> = 12..244;
-const HEARD_ROWS_PER_SEC: f64 = 40.0;
+const BROADCAST_ROWS_PER_SEC: f64 = 40.0;
 const CELLS_PER_POINT: usize = 16;
 const NEIGHBOURS_PER_POINT: usize = 8;
 
 const WINDOW_SECS: f64 = 20.0;
+/// The size of a Hough cell, in the natural logarithm of the tempo.
 const TEMPO_STEP: f64 = 0.025;
 const TEMPO_STEPS_AROUND: i32 = 5;
 const OFFSET_STEP_SECS: f64 = 0.2;
@@ -27,9 +28,10 @@ const OFFSET_STEP_SECS: f64 = 0.2;
 const VOTE_SECS: f64 = 0.25;
 const LEAST_VOTES: usize = 3;
 const CANDIDATES_PER_WINDOW: usize = 40;
-/// A track repeats itself, and only the whole picture tells which of its repeats is on air.
+/// A track repeats itself, and only the whole spectrogram tells which of its repeats is on air.
 const CANDIDATES_PER_TRACK: usize = 6;
 
+/// A point of the broadcast that resembles one of a track.
 pub struct Hit {
     pub track: i64,
     shift: i32,
@@ -37,16 +39,18 @@ pub struct Hit {
     pub pair: Pair,
 }
 
+/// A line into a track that enough hits within `window` voted for.
 pub struct Candidate {
     pub track: i64,
     pub line: Line,
     pub window: Span,
 }
 
-/// All that the checking needs of a stretch.
+/// A stretch of the broadcast, with all that is needed to check its candidates.
 pub struct Block {
     pub span: Span,
-    heard: Vec<Heard>,
+    /// Its changes in level at each of [`TEMPOS`].
+    changes: Vec<BroadcastChanges>,
     /// In order of track.
     hits: Vec<Hit>,
     pub candidates: Vec<Candidate>,
@@ -54,31 +58,37 @@ pub struct Block {
 
 impl Block {
     pub fn of(scanner: &mut Scanner, span: Span, lookup: &mut Lookup) -> rusqlite::Result<Self> {
-        let (relief, mut heard, mut hits) =
-            (WhitenedSpectrogram::of(scanner, span, HEARD_ROWS_PER_SEC), Vec::new(), Vec::new());
+        let whitened = WhitenedSpectrogram::of(scanner, span, BROADCAST_ROWS_PER_SEC);
+        let mut changes = Vec::new();
+        let mut hits = Vec::new();
         for tempo in TEMPOS {
-            let rows = relief.at_tempo(tempo);
-            heard.push(Heard::of(&rows, span.start_secs, tempo));
+            let rows = whitened.at_tempo(tempo);
+            changes.push(BroadcastChanges::of(&rows, span.start_secs, tempo));
             for point in points_in(&rows, LOOKED_UP_BINS, CELLS_PER_POINT) {
-                let (mut near, shift) = (lookup.neighbours_of(&point)?, |bin: u8| point.bin as i32 - i32::from(bin));
-                near.retain(|own| SHIFTS.contains(&shift(own.bin)));
-                near.sort_unstable();
+                let mut neighbours = lookup.neighbours_of(&point)?;
+                let shift = |bin: u8| point.bin as i32 - i32::from(bin);
+                neighbours.retain(|neighbour| SHIFTS.contains(&shift(neighbour.bin)));
+                neighbours.sort_unstable();
                 let heard =
                     [span.start_secs + (point.row as f64 + 0.5) / ROWS_PER_SEC / tempo, hz_from_bin(point.bin as f64)];
-                hits.extend(near.into_iter().take(NEIGHBOURS_PER_POINT).map(|own| {
-                    let original = [(f64::from(own.row) + 0.5) / ROWS_PER_SEC, hz_from_bin(own.bin.into())];
-                    Hit { track: own.track, shift: shift(own.bin), tempo, pair: Pair { heard, original } }
+                hits.extend(neighbours.into_iter().take(NEIGHBOURS_PER_POINT).map(|neighbour| {
+                    let original = [(f64::from(neighbour.row) + 0.5) / ROWS_PER_SEC, hz_from_bin(neighbour.bin.into())];
+                    Hit { track: neighbour.track, shift: shift(neighbour.bin), tempo, pair: Pair { heard, original } }
                 }));
             }
         }
         hits.sort_by_key(|hit| hit.track);
         let candidates = windows(span, WINDOW_SECS).flat_map(|window| candidates_in(&hits, window)).collect();
-        Ok(Self { span, heard, hits, candidates })
+        Ok(Self { span, changes, hits, candidates })
     }
 
-    pub fn heard_at(&self, tempo: f64) -> &Heard {
-        let misfit = |heard: &&Heard| (heard.tempo / tempo).ln().abs();
-        self.heard.iter().min_by(|a, b| misfit(a).total_cmp(&misfit(b))).expect("there is one for each tempo")
+    /// The changes in level that were resampled for the tempo nearest to `tempo`.
+    pub fn changes_at(&self, tempo: f64) -> &BroadcastChanges {
+        let tempo_error = |changes: &&BroadcastChanges| (changes.tempo / tempo).ln().abs();
+        self.changes
+            .iter()
+            .min_by(|a, b| tempo_error(a).total_cmp(&tempo_error(b)))
+            .expect("there is one for each tempo")
     }
 
     pub fn pairs_of(&self, track: i64) -> impl Iterator<Item = Pair> {
@@ -87,25 +97,29 @@ impl Block {
     }
 }
 
-/// They cover `span` evenly and overlap by about half.
+/// Windows of about `secs` that cover `span` evenly and overlap by half.
 pub fn windows(span: Span, secs: f64) -> impl Iterator<Item = Span> {
     let halves = (2.0 * span.length_secs() / secs).round().max(2.0);
     let at = move |half: f64| span.start_secs + span.length_secs() * half / halves;
     (2..=halves as u32).map(move |half| Span::new(at(f64::from(half - 2)), at(f64::from(half))))
 }
 
-/// A Hough transform over shift, tempo and offset, in cells that overlap by half so that no line falls between.
+/// The lines with the most votes in `window`, by a Hough transform over shift, tempo and offset. Its cells overlap by
+/// half, so that no line falls between them.
 fn candidates_in(hits: &[Hit], window: Span) -> Vec<Candidate> {
-    let (secs, mut lines, mut ballots) = (window.middle_secs(), Vec::new(), Vec::new());
-    for own in hits.chunk_by(|a, b| a.track == b.track) {
-        let own: Vec<&Hit> = own.iter().filter(|hit| window.contains(hit.pair.heard[0])).collect();
-        let has_company = |hit: &&&Hit| {
-            own.iter().filter(|other| (other.shift - hit.shift).abs() <= 1).nth(LEAST_VOTES - 1).is_some()
+    let secs = window.middle_secs();
+    let mut lines = Vec::new();
+    let mut ballots = Vec::new();
+    for track_hits in hits.chunk_by(|a, b| a.track == b.track) {
+        let track_hits: Vec<&Hit> = track_hits.iter().filter(|hit| window.contains(hit.pair.heard[0])).collect();
+        let has_enough_neighbours = |hit: &&&Hit| {
+            track_hits.iter().filter(|other| (other.shift - hit.shift).abs() <= 1).nth(LEAST_VOTES - 1).is_some()
         };
         ballots.clear();
-        for Hit { shift, tempo, pair: Pair { heard, original }, .. } in own.iter().filter(has_company) {
-            let (middle_step, moment) =
-                ((tempo.ln() / TEMPO_STEP).round() as i32, ((heard[0] - window.start_secs) / VOTE_SECS) as u16);
+        for Hit { shift, tempo, pair: Pair { heard, original }, .. } in track_hits.iter().filter(has_enough_neighbours)
+        {
+            let middle_step = (tempo.ln() / TEMPO_STEP).round() as i32;
+            let moment = ((heard[0] - window.start_secs) / VOTE_SECS) as u16;
             for step in middle_step - TEMPO_STEPS_AROUND..=middle_step + TEMPO_STEPS_AROUND {
                 let offset = ((original[0] + (secs - heard[0]) * tempo_of(step)) / OFFSET_STEP_SECS).floor() as i32;
                 for (higher, later) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
@@ -120,14 +134,14 @@ fn candidates_in(hits: &[Hit], window: Span) -> Vec<Candidate> {
         cells.sort_unstable_by(|a, b| b.cmp(a));
         let first = lines.len();
         for (votes, (offset, shift, step)) in cells {
-            let (track_secs, pitch) =
-                (f64::from(offset) * OFFSET_STEP_SECS, (f64::from(shift) / BINS_PER_OCTAVE).exp2());
+            let track_secs = f64::from(offset) * OFFSET_STEP_SECS;
+            let pitch = (f64::from(shift) / BINS_PER_OCTAVE).exp2();
             let line = Line { secs, track_secs, tempo: tempo_of(step.into()), pitch };
             let is_same = |(_, other): &(usize, Candidate)| {
                 (other.line.track_secs - track_secs).abs() < 1.0 && (other.line.pitch / pitch).ln().abs() < 0.05
             };
             if lines.len() < first + CANDIDATES_PER_TRACK && !lines[first..].iter().any(is_same) {
-                lines.push((votes, Candidate { track: own[0].track, line, window }));
+                lines.push((votes, Candidate { track: track_hits[0].track, line, window }));
             }
         }
     }

@@ -7,7 +7,7 @@ use super::{Layer, ProjectSettings, ViewState};
 pub struct Project {
     pub settings: ProjectSettings,
     pub view: ViewState,
-    /// That of the detected segments, then the imported ones, then those of the other views that have marks.
+    /// The layer of detected segments, then the imported ones, then those of the other views that have marks.
     pub layers: Vec<Layer>,
 }
 

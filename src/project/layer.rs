@@ -16,7 +16,7 @@ const SHORTEST_REMAINDER_SECS: f64 = 2.0;
 /// What sticks out from under a song or a play is the next one, unless it is shorter than this.
 const SHORTEST_SONG_REMAINDER_SECS: f64 = 15.0;
 
-/// Project files hold these names.
+/// What a layer's segments are. Project files hold these names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum LayerKind {
@@ -28,7 +28,7 @@ pub enum LayerKind {
 }
 
 impl LayerKind {
-    /// A project has at most one layer of each.
+    /// The kinds that belong to the Songs and Identify views. A project has at most one layer of each.
     pub const OF_OTHER_VIEWS: [Self; 2] = [Self::Songs, Self::Plays];
 }
 
@@ -38,10 +38,12 @@ pub struct Layer {
     /// The label file's name, if it is imported.
     pub imported_from: Option<String>,
     pub columns: Vec<String>,
-    /// In [`Segment::order`]; they may overlap. No slider ever changes one.
+    /// The segments that the user has edited or imported, in [`Segment::order`]. They may overlap. No slider ever
+    /// changes one.
     pub marks: Arc<Vec<Segment>>,
     /// Where a detection was deleted or reshaped, and so must not come back. In order and disjoint.
     pub erased: Vec<Span>,
+    /// The marks whose audio file is missing.
     pub orphaned: Arc<Vec<OrphanedMark>>,
 }
 
@@ -76,7 +78,7 @@ impl Layer {
         self.imported_from.as_deref().unwrap_or("Detected by Earmark")
     }
 
-    /// Whether it still has the span that the detector gave it.
+    /// Whether `segment` still has the span that the detector gave it.
     pub(super) fn is_as_detected(&self, segment: &Segment) -> bool {
         let next = self.erased.partition_point(|erased| erased.end_secs <= segment.span.start_secs);
         let is_shaped =
@@ -89,7 +91,8 @@ impl Layer {
     /// Reusing the memory matters: fresh pages for 100,000 segments would cost most of a frame.
     pub fn lay_over(&self, detections: &[Detection], segments: &mut Vec<Segment>) {
         let covers = united(self.marks.iter().map(|mark| mark.span).chain(self.erased.iter().copied()).collect());
-        let (mut covers, mut marks) = (&covers[..], &self.marks[..]);
+        let mut covers = &covers[..];
+        let mut marks = &self.marks[..];
         segments.clear();
         let mut add = |detection: Detection| {
             while let [mark, rest @ ..] = marks
@@ -115,9 +118,9 @@ impl Layer {
             for after in
                 covers.iter().copied().take_while(|cover| cover.start_secs < span.end_secs).map(Some).chain([None])
             {
-                uncovered_part(span, before, after, self.kind)
-                    .into_iter()
-                    .for_each(|span| add(Detection { span, strength }));
+                if let Some(span) = uncovered_part(span, before, after, self.kind) {
+                    add(Detection { span, strength });
+                }
                 before = after;
             }
         }
@@ -125,7 +128,7 @@ impl Layer {
     }
 }
 
-/// In order, with those that overlap made one. Those that only touch stay apart.
+/// Sorts the spans, and merges those that overlap. Those that only touch stay apart.
 pub(super) fn united(mut spans: Vec<Span>) -> Vec<Span> {
     spans.sort_by(|a, b| a.start_secs.total_cmp(&b.start_secs));
     spans.dedup_by(|later, earlier| {

@@ -10,7 +10,7 @@ use crate::base::Span;
 /// Marks that come from a file are numbered by their place in it, which is under this.
 const FIRST_NEW_ID: u64 = 1 << 32;
 
-/// Applying one gives the edit that takes it back.
+/// A change to the layers. Applying one gives the edit that takes it back.
 #[derive(Debug)]
 enum Edit {
     /// Both lists are in [`Segment::order`].
@@ -51,9 +51,10 @@ impl Marks {
 
     /// Puts `new` in the place of `old`, which are segments of that layer in order, marks or not.
     ///
-    /// Says what became of the first of `new`. An edit that changes nothing leaves no step to undo.
+    /// Gives the location of the first of `new`. An edit that changes nothing leaves no step to undo.
     pub fn replace(&mut self, index: usize, mut old: Vec<Segment>, mut new: Vec<Segment>) -> EditLocation {
-        let (layer, key) = (&self.layers[index], |segment: &Segment| (segment.id, segment.span));
+        let layer = &self.layers[index];
+        let key = |segment: &Segment| (segment.id, segment.span);
         let before = EditLocation { layer: index, segment: old.first().map(key) };
         if old == new {
             return before;
@@ -68,7 +69,7 @@ impl Marks {
             self.next_id += 1;
         }
         let after = EditLocation { layer: index, segment: new.first().map(key) };
-        // A detection of which nothing is said any more goes back to following the sliders.
+        // A detection that no longer has a verdict or an annotation goes back to following the sliders.
         new.retain(|new| {
             !(keeps_shapes && new.verdict.is_none() && new.annotation.is_none() && layer.is_as_detected(new))
         });
@@ -155,15 +156,16 @@ fn apply(layers: &mut Vec<Layer>, edit: Edit) -> Edit {
         }
         Edit::Marks { layer, remove, add, erased } => {
             let edited = &mut layers[layer];
-            swap(Arc::make_mut(&mut edited.marks), &remove, &add);
+            splice_marks(Arc::make_mut(&mut edited.marks), &remove, &add);
             let erased = erased.map(|erased| mem::replace(&mut edited.erased, erased));
             Edit::Marks { layer, remove: add, add: remove, erased }
         }
     }
 }
 
-/// Touches only the stretch that the edit lies in, since one verdict must not cost a pass over 100,000 marks.
-fn swap(marks: &mut Vec<Segment>, remove: &[Segment], add: &[Segment]) {
+/// Takes `remove` out of `marks` and puts `add` in. It touches only the stretch that the edit lies in, since one
+/// verdict must not cost a pass over 100,000 marks.
+fn splice_marks(marks: &mut Vec<Segment>, remove: &[Segment], add: &[Segment]) {
     let ends = || [remove, add].into_iter().flat_map(|list| list.first().into_iter().chain(list.last()));
     let start = ends().map(|end| marks.partition_point(|mark| mark.order(end).is_lt())).min().unwrap_or(0);
     let end = ends().map(|end| marks.partition_point(|mark| mark.order(end).is_le())).max().unwrap_or(0);

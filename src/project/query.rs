@@ -12,6 +12,7 @@ use crate::base::text;
 
 const OPERATORS: [&str; 7] = ["<=", ">=", "!=", "<", ">", "=", ":"];
 
+/// What segments can be sorted and filtered by.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Field {
@@ -31,9 +32,9 @@ pub enum Field {
 /// Numbers that have been worked out for the segments, beyond what they hold themselves.
 #[derive(Clone)]
 pub struct Measures {
-    /// With their units.
+    /// Each measure's name and unit.
     pub names: Vec<(String, &'static str)>,
-    /// By a measure's index and a segment's.
+    /// Takes a measure's index and a segment's, and gives the value if there is one.
     pub value: Arc<dyn Fn(usize, usize) -> Option<f32> + Send + Sync>,
 }
 
@@ -45,15 +46,16 @@ impl Default for Measures {
 
 impl Measures {
     pub fn index_of(&self, field: &Field) -> Option<usize> {
-        self.names.iter().position(|(own, _)| matches!(field, Field::Measure(name) if name == own))
+        self.names.iter().position(|(measure, _)| matches!(field, Field::Measure(name) if name == measure))
     }
 }
 
 impl Field {
     pub fn all<'a>(columns: &'a [String], measures: &'a Measures) -> impl Iterator<Item = Self> {
-        let own =
+        let built_in =
             [Self::Time, Self::Clock, Self::Length, Self::Strength, Self::Verdict, Self::Label, Self::Name, Self::Note];
-        own.into_iter()
+        built_in
+            .into_iter()
             .chain(columns.iter().cloned().map(Self::Column))
             .chain(measures.names.iter().map(|(name, _)| Self::Measure(name.clone())))
     }
@@ -62,9 +64,9 @@ impl Field {
         if let Self::Column(name) | Self::Measure(name) = self { name.clone() } else { format!("{self:?}") }
     }
 
-    /// Of an imported column.
+    /// The field's index among `columns`, if it is an imported column.
     pub fn column(&self, columns: &[String]) -> Option<usize> {
-        columns.iter().position(|own| matches!(self, Self::Column(name) if name == own))
+        columns.iter().position(|column| matches!(self, Self::Column(name) if name == column))
     }
 
     fn is_text(&self) -> bool {
@@ -73,17 +75,17 @@ impl Field {
 }
 
 /// A field, ready to be read off many segments.
-struct Reading<'a> {
+struct FieldReader<'a> {
     field: Field,
     column: Option<usize>,
     measure: Option<usize>,
     table: Table<'a>,
 }
 
-/// All that segments' fields are read from, besides the segments.
+/// What fields are read from besides the segments: the imported columns' names, the measures and the recording.
 type Table<'a> = (&'a [String], &'a Measures, &'a Recording);
 
-impl<'a> Reading<'a> {
+impl<'a> FieldReader<'a> {
     fn of(field: Field, table: Table<'a>) -> Self {
         Self { column: field.column(table.0), measure: table.1.index_of(&field), field, table }
     }
@@ -111,7 +113,8 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// Numbers if all that it holds are; else each text's place in natural order.
+    /// A key for each of `rows`: its number if all of the field's values are numbers, and otherwise its text's rank in
+    /// natural order. `None` for an empty value.
     fn sort_keys(&self, segments: &[Segment], rows: &[u32]) -> Vec<Option<f64>> {
         let listed = || rows.iter().map(|&row| &segments[row as usize]);
         let numbers: Vec<_> = rows.iter().map(|&row| self.number(row, &segments[row as usize])).collect();
@@ -126,7 +129,7 @@ impl<'a> Reading<'a> {
     }
 }
 
-/// In lower case and with its numbers padded, so that `owl 2` comes before `Owl 10`.
+/// `text` in lower case and with its numbers padded, so that `owl 2` comes before `Owl 10`.
 fn natural_key(text: &str) -> String {
     let chars: Vec<char> = text.to_lowercase().chars().collect();
     let runs =
@@ -135,10 +138,10 @@ fn natural_key(text: &str) -> String {
 }
 
 enum Condition<'a> {
-    /// Somewhere in its texts; in lower case.
+    /// This text, which is in lower case, occurs somewhere in the annotation.
     Mentions(String),
-    Text(Reading<'a>, &'static str, String),
-    Number(Reading<'a>, &'static str, f64),
+    Text(FieldReader<'a>, &'static str, String),
+    Number(FieldReader<'a>, &'static str, f64),
 }
 
 impl Condition<'_> {
@@ -153,21 +156,21 @@ impl Condition<'_> {
         };
         match self {
             Self::Mentions(wanted) => {
-                let words = segment.annotation();
-                [&words.label, &words.name, &words.note]
+                let annotation = segment.annotation();
+                [&annotation.label, &annotation.name, &annotation.note]
                     .into_iter()
-                    .chain(words.cells())
+                    .chain(annotation.cells())
                     .any(|text| text.to_lowercase().contains(wanted))
             }
-            Self::Text(reading, ":", wanted) => reading.text(segment).to_lowercase().contains(wanted),
-            Self::Text(reading, operator, wanted) => {
-                satisfies(reading.text(segment).to_lowercase().cmp(wanted), operator)
+            Self::Text(reader, ":", wanted) => reader.text(segment).to_lowercase().contains(wanted),
+            Self::Text(reader, operator, wanted) => {
+                satisfies(reader.text(segment).to_lowercase().cmp(wanted), operator)
             }
             // A strength has only seven digits, and a length is a difference: 0.8 must equal what is shown as 0.8.
-            Self::Number(reading, operator, wanted) => {
-                reading.number(index, segment).map_or(*operator == "!=", |own| {
-                    let is_equal = (own - wanted).abs() <= 1e-7 * wanted.abs().min(100.0) + 1e-9;
-                    satisfies(if is_equal { Ordering::Equal } else { own.total_cmp(wanted) }, operator)
+            Self::Number(reader, operator, wanted) => {
+                reader.number(index, segment).map_or(*operator == "!=", |number| {
+                    let is_equal = (number - wanted).abs() <= 1e-7 * wanted.abs().min(100.0) + 1e-9;
+                    satisfies(if is_equal { Ordering::Equal } else { number.total_cmp(wanted) }, operator)
                 })
             }
         }
@@ -201,15 +204,15 @@ impl Query {
             .zip(segments)
             .filter(|(index, segment)| conditions.iter().all(|condition| condition.holds(*index, segment)));
         let rows: Vec<u32> = listed.map(|(row, _)| row).collect();
-        let reading = Reading::of(self.sort.clone(), table);
+        let reader = FieldReader::of(self.sort.clone(), table);
         let signed = |key: Option<f64>| key.map_or(f64::INFINITY, |key| if self.descending { -key } else { key });
-        let mut keyed: Vec<(f64, u32)> = reading.sort_keys(segments, &rows).into_iter().map(signed).zip(rows).collect();
+        let mut keyed: Vec<(f64, u32)> = reader.sort_keys(segments, &rows).into_iter().map(signed).zip(rows).collect();
         keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
         Ok(keyed.into_iter().map(|(_, row)| row).collect())
     }
 }
 
-/// A comma between two digits is a decimal one.
+/// Splits a filter at its commas. One between two digits is a decimal comma.
 fn terms(filter: &str) -> impl Iterator<Item = &str> {
     let is_digit_at = |at: usize| filter.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
     let commas = filter
@@ -219,10 +222,10 @@ fn terms(filter: &str) -> impl Iterator<Item = &str> {
     commas.chain([filter.len()]).scan(0, |start, end| Some(filter[std::mem::replace(start, end + 1)..end].trim()))
 }
 
-/// `None` for one that is still being typed.
+/// Parses one term of a filter. `None` for one that is still being typed.
 fn condition<'a>(term: &str, table: Table<'a>) -> Result<Option<Condition<'a>>, String> {
     let term = term.to_lowercase();
-    let reading = |field: Field| Reading::of(field, table);
+    let reader = |field: Field| FieldReader::of(field, table);
     let comparison = Field::all(table.0, table.1).find_map(|field| {
         let rest = term.strip_prefix(&field.name().to_lowercase())?.trim_start();
         OPERATORS.into_iter().find_map(|operator| Some((field.clone(), operator, rest.strip_prefix(operator)?.trim())))
@@ -242,7 +245,7 @@ fn condition<'a>(term: &str, table: Table<'a>) -> Result<Option<Condition<'a>>, 
     let number = match field {
         Field::Verdict => {
             let verdict = Verdict::from_word(value).ok_or("a verdict is kept, unsure, rejected or unreviewed")?;
-            return Ok(Some(Condition::Text(reading(field), operator, Verdict::word(verdict).to_owned())));
+            return Ok(Some(Condition::Text(reader(field), operator, Verdict::word(verdict).to_owned())));
         }
         Field::Time | Field::Length => match value.strip_suffix("ms") {
             Some(ms) => text::parse_time(ms.trim()).map(|ms| ms / 1e3),
@@ -256,8 +259,8 @@ fn condition<'a>(term: &str, table: Table<'a>) -> Result<Option<Condition<'a>>, 
         _ => plain(),
     };
     match number {
-        Some(number) => Ok(Some(Condition::Number(reading(field), operator, number))),
-        None if field.is_text() => Ok(Some(Condition::Text(reading(field), operator, value.to_owned()))),
+        Some(number) => Ok(Some(Condition::Number(reader(field), operator, number))),
+        None if field.is_text() => Ok(Some(Condition::Text(reader(field), operator, value.to_owned()))),
         None => Err(format!("{} takes a number, not {value}", field.name().to_lowercase())),
     }
 }

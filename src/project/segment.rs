@@ -1,3 +1,5 @@
+//! A segment: a span of the recording, with its verdict and annotation.
+
 use std::cmp::Ordering;
 use std::sync::Arc;
 
@@ -15,14 +17,15 @@ pub struct SegmentId(u64);
 impl SegmentId {
     const AUTOMATIC: u64 = 1 << 63;
     const SUGGESTED: u64 = 1 << 62;
-    /// Of a segment that is yet to be put in a layer.
+    /// The id of a segment that is yet to be put in a layer.
     pub const NEW: Self = Self(u64::MAX);
 
     pub fn of_mark(number: u64) -> Self {
         Self(number)
     }
 
-    /// By its start in microseconds, so that it stays the same while a slider leaves the start alone.
+    /// The id of a detected segment: its start in microseconds, so that it stays the same while a slider leaves the
+    /// start alone.
     fn automatic(start_secs: f64) -> Self {
         Self(Self::AUTOMATIC | (start_secs * 1e6 + 0.5) as u64)
     }
@@ -32,7 +35,7 @@ impl SegmentId {
     }
 }
 
-/// Project files and label files hold these names.
+/// What the user decided about a segment. Project files and label files hold these names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
@@ -43,7 +46,7 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    /// In a table, where none is an empty cell.
+    /// The verdict's text in a table, where no verdict is an empty cell.
     pub fn cell(verdict: Option<Self>) -> &'static str {
         verdict.map_or("", |_| Self::word(verdict))
     }
@@ -54,7 +57,7 @@ impl Verdict {
         verdict.map_or("unreviewed", Into::into)
     }
 
-    /// Also takes the word on the key. `Some(None)` is unreviewed.
+    /// Parses a verdict's name, or the verb on its key, such as `keep`. `Some(None)` is unreviewed.
     pub fn from_word(word: &str) -> Option<Option<Self>> {
         match word.to_lowercase().as_str() {
             "kept" | "keep" => Some(Some(Self::Kept)),
@@ -73,11 +76,11 @@ pub struct Annotation {
     pub label: String,
     pub name: String,
     pub note: String,
-    /// Under its layer's imported columns, as far as it has any.
+    /// Its values in its layer's imported columns. Empty ones at the end are left off.
     pub cells: Option<Arc<[String]>>,
 }
 
-static NO_WORDS: Annotation =
+static NO_ANNOTATION: Annotation =
     Annotation { label: String::new(), name: String::new(), note: String::new(), cells: None };
 
 impl Annotation {
@@ -94,7 +97,7 @@ impl Annotation {
         Self { cells: (!cells.is_empty()).then(|| cells.into()), ..self }
     }
 
-    /// For where there is room for one text only.
+    /// The name and the label as one text, for where there is room for only one.
     pub fn title(&self) -> String {
         match (self.name.as_str(), self.label.as_str()) {
             ("", only) | (only, "") => only.to_owned(),
@@ -103,7 +106,9 @@ impl Annotation {
     }
 }
 
-/// Kept to one cache line, since a slider remakes 100,000 of them in a frame.
+/// A span of the recording that was detected, drawn or imported.
+///
+/// It is kept to one cache line, since a slider remakes 100,000 of them in a frame.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Segment {
     pub id: SegmentId,
@@ -122,11 +127,11 @@ impl Segment {
     }
 
     pub fn annotation(&self) -> &Annotation {
-        self.annotation.as_deref().unwrap_or(&NO_WORDS)
+        self.annotation.as_deref().unwrap_or(&NO_ANNOTATION)
     }
 
     pub fn with_annotation(self, annotation: Annotation) -> Self {
-        Self { annotation: (annotation != NO_WORDS).then(|| Arc::new(annotation)), ..self }
+        Self { annotation: (annotation != NO_ANNOTATION).then(|| Arc::new(annotation)), ..self }
     }
 
     pub fn with_label(self, label: &str) -> Self {
@@ -134,7 +139,8 @@ impl Segment {
         self.with_annotation(annotation)
     }
 
-    /// An automatic segment is finished only when it is wanted: a slider cannot wait for all their ranges.
+    /// Fills in a detected segment's frequency range, and rounds its strength. This is done only when the segment is
+    /// wanted, since a slider cannot wait for the ranges of all of them.
     pub fn finished_from(self, curve: &Curve) -> Self {
         if self.id.is_mark() || self.is_suggested() {
             return self;
@@ -143,7 +149,7 @@ impl Segment {
         Self { band_hz: curve.range_hz(self.span).map(Some), strength, ..self }
     }
 
-    /// A place that a search has found. It becomes a mark once something is said of it.
+    /// A segment for a region that a search has found. It becomes a mark once it has a verdict or an annotation.
     pub fn suggested(Region { span, band_hz }: Region) -> Self {
         Self {
             id: SegmentId(SegmentId::automatic(span.start_secs).0 | SegmentId::SUGGESTED),
@@ -156,7 +162,8 @@ impl Segment {
         !self.id.is_mark() && self.strength.is_none()
     }
 
-    /// A detector's band is only a description, so it does not narrow what the segment is compared by.
+    /// The region that the segment is compared by. A detector's band is only a description, so it does not narrow the
+    /// region.
     pub fn place(&self, is_imported: bool) -> Region {
         Region {
             span: self.span,
@@ -173,7 +180,7 @@ impl Segment {
         self.span.start_secs.total_cmp(&other.span.start_secs).then(self.id.cmp(&other.id))
     }
 
-    /// Both halves keep all that was said of the whole.
+    /// Splits it in two at `secs`. Both halves keep the verdict and the annotation.
     pub fn split_at(&self, secs: f64) -> [Self; 2] {
         let half = |id, span| Self { id, span, ..self.clone() };
         [
@@ -182,20 +189,22 @@ impl Segment {
         ]
     }
 
-    /// One that covers both and loses no text. Verdicts that disagree leave it unsure, and a part without one unreviewed.
+    /// A segment that covers both and loses no text. It is unsure if their verdicts disagree, and unreviewed if either
+    /// has none.
     pub fn merged_with(self, later: &Self) -> Self {
-        let (own, other) = (self.annotation(), later.annotation());
+        let earlier = self.annotation();
+        let other = later.annotation();
         let both = |a: &str, b: &str| match (a, b) {
             ("", only) | (only, "") => only.to_owned(),
             _ if a.split("; ").any(|part| part == b) => a.to_owned(),
             _ => format!("{a}; {b}"),
         };
         // A column of numbers must stay one, so the cells are those of the stronger.
-        let cells = if later.strength > self.strength { [other, own] } else { [own, other] };
+        let cells = if later.strength > self.strength { [other, earlier] } else { [earlier, other] };
         let annotation = Annotation {
-            label: both(&own.label, &other.label),
-            name: both(&own.name, &other.name),
-            note: both(&own.note, &other.note),
+            label: both(&earlier.label, &other.label),
+            name: both(&earlier.name, &other.name),
+            note: both(&earlier.note, &other.note),
             cells: cells.iter().find_map(|annotation| annotation.cells.clone()),
         };
         let edge = |side: usize, outer: fn(f32, f32) -> f32| Some(outer(self.band_hz[side]?, later.band_hz[side]?));
@@ -219,7 +228,7 @@ impl From<Detection> for Segment {
     }
 }
 
-/// Gives each that is not rejected the next title as its label, unless it has a name of its own.
+/// Gives each segment that is not rejected the next of `titles` as its label, unless it has a name of its own.
 pub fn entitle(segments: &mut [Segment], titles: &[String]) {
     let mut rest = titles.iter().map(String::as_str);
     for segment in segments.iter_mut().filter(|_| !titles.is_empty()) {

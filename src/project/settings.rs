@@ -21,7 +21,7 @@ pub struct DetectionSettings {
 }
 
 impl DetectionSettings {
-    /// What the curve depends on. The rest only cuts it.
+    /// The settings that the detection curve depends on. The others only cut it into segments.
     pub fn curve_inputs(&self) -> (analysis::AnalysisSettings, CurveParams) {
         (self.params.settings(self.channels.clone()), self.params.method(&self.left_out))
     }
@@ -40,12 +40,12 @@ impl Default for LabelKey {
     }
 }
 
-/// For the keys 1 to 9.
+/// What the keys 1 to 9 do.
 pub type LabelKeys = [LabelKey; 9];
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ProjectSettings {
-    /// The name of the one that the choices started from.
+    /// The name of the preset that the detection settings started from.
     pub preset: String,
     pub detection: DetectionSettings,
     pub label_keys: LabelKeys,
@@ -58,7 +58,7 @@ pub struct ProjectSettings {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct IdentifySettings {
-    /// Its whole path. Empty until the view has been used.
+    /// The library's absolute path. Empty until the view has been used.
     pub library: String,
     pub method: identify::FingerprintMethod,
     pub strictness: PlayFilter,
@@ -78,9 +78,9 @@ pub struct TakesSettings {
 pub struct SongsSettings {
     pub method: songs::SongsMethod,
     pub splitting: SplitSettings,
-    /// As it was typed.
+    /// The set list as it was typed.
     pub set_list: String,
-    /// Whether there are to be as many songs as it has titles.
+    /// Whether there are to be as many songs as the set list has titles.
     pub uses_count: bool,
     pub album: Album,
 }
@@ -107,7 +107,7 @@ pub enum SummaryBy {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SoundsSettings {
-    /// `None` is one for each kind of sound.
+    /// How many clusters to make. `None` is one for each kind of sound.
     pub groups: Option<usize>,
     pub grouping: discover::ClusteringMethod,
     pub no_repeats: bool,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Verdict;
 
-/// Seconds from the start of one of `files`, so that it stays true when others come and go.
+/// A span in seconds from the start of one of the project's files, so that it stays true when other files come and go.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Place {
@@ -44,16 +44,17 @@ pub struct StoredSegment {
 /// A mark whose audio file is missing. It is carried along until the file is back.
 #[derive(Clone, Debug, PartialEq)]
 pub struct OrphanedMark {
-    /// Its file is one of the absent ones, counted from the first of those.
+    /// Its `file` counts from the first of the absent files.
     pub(super) segment: StoredSegment,
     pub(super) role: Role,
 }
 
+/// What an orphaned span was.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
     Mark,
     Erased,
-    /// Such a time waits in the first layer.
+    /// A span that is left out of detection. These are kept in the first layer.
     LeftOut,
 }
 

@@ -7,7 +7,7 @@ use crate::testing::{Scene, seeded};
 
 type Shown = (f64, f64, Option<Verdict>);
 
-fn over(marks: &Marks, spans: &[(f64, f64)]) -> Vec<Segment> {
+fn segments_over(marks: &Marks, spans: &[(f64, f64)]) -> Vec<Segment> {
     let detections: Vec<_> =
         spans.iter().map(|&(start, end)| Detection { span: Span::new(start, end), strength: 5.0 }).collect();
     let mut segments = Vec::new();
@@ -16,22 +16,25 @@ fn over(marks: &Marks, spans: &[(f64, f64)]) -> Vec<Segment> {
 }
 
 fn shown(marks: &Marks, spans: &[(f64, f64)]) -> Vec<Shown> {
-    over(marks, spans).iter().map(|segment| (segment.span.start_secs, segment.span.end_secs, segment.verdict)).collect()
+    segments_over(marks, spans)
+        .iter()
+        .map(|segment| (segment.span.start_secs, segment.span.end_secs, segment.verdict))
+        .collect()
 }
 
 fn change(marks: &mut Marks, spans: &[(f64, f64)], index: usize, to: impl Fn(Segment) -> Vec<Segment>) {
-    let old = over(marks, spans).swap_remove(index);
+    let old = segments_over(marks, spans).swap_remove(index);
     marks.replace(0, vec![old.clone()], to(old));
 }
 
-fn judged(verdict: Option<Verdict>) -> impl Fn(Segment) -> Vec<Segment> {
+fn with_verdict(verdict: Option<Verdict>) -> impl Fn(Segment) -> Vec<Segment> {
     move |segment| vec![Segment { verdict, ..segment }]
 }
 
 #[test]
 fn a_mark_outlasts_any_cut_and_hides_only_its_own_sound() {
     let mut marks = Marks::new(Project::default().layers);
-    change(&mut marks, &[(10.0, 11.0)], 0, judged(Some(Verdict::Kept)));
+    change(&mut marks, &[(10.0, 11.0)], 0, with_verdict(Some(Verdict::Kept)));
     let kept = (10.0, 11.0, Some(Verdict::Kept));
     assert_eq!(shown(&marks, &[]), [kept]);
     assert_eq!(
@@ -39,23 +42,24 @@ fn a_mark_outlasts_any_cut_and_hides_only_its_own_sound() {
         [(1.0, 2.0, None), kept, (20.0, 21.0, None)]
     );
     assert_eq!(shown(&marks, &[(1.0, 21.0)]), [(1.0, 10.0, None), kept, (11.0, 21.0, None)]);
-    change(&mut marks, &[], 0, judged(None));
+    change(&mut marks, &[], 0, with_verdict(None));
     assert_eq!(shown(&marks, &[(9.0, 12.0)]), [(9.0, 12.0, None)], "without its verdict it follows the sliders again");
 }
 
 #[test]
 fn what_was_cut_away_or_deleted_does_not_come_back_until_asked_for() {
-    let (mut marks, found) = (Marks::new(Project::default().layers), [(0.0, 20.0), (30.0, 31.0)]);
+    let mut marks = Marks::new(Project::default().layers);
+    let found = [(0.0, 20.0), (30.0, 31.0)];
     change(&mut marks, &found, 0, |segment| vec![Segment { span: Span::new(0.0, 3.0), ..segment }]);
     change(&mut marks, &found, 1, |_| Vec::new());
-    change(&mut marks, &found, 0, judged(Some(Verdict::Unsure)));
-    change(&mut marks, &found, 0, judged(None));
+    change(&mut marks, &found, 0, with_verdict(Some(Verdict::Unsure)));
+    change(&mut marks, &found, 0, with_verdict(None));
     assert_eq!(shown(&marks, &found), [(0.0, 3.0, None)]);
     marks.restore_erased(0);
     assert_eq!(shown(&marks, &found), [(0.0, 3.0, None), (30.0, 31.0, None)]);
 
     change(&mut marks, &[(50.0, 51.0)], 1, |segment| vec![Segment { band_hz: [Some(500.0), None], ..segment }]);
-    assert_eq!(over(&marks, &[])[1].band_hz[0], Some(500.0), "a new band alone makes a mark");
+    assert_eq!(segments_over(&marks, &[])[1].band_hz[0], Some(500.0), "a new band alone makes a mark");
 
     marks.replace(0, Vec::new(), vec![Segment::new(Span::new(29.0, 32.0))]);
     change(&mut marks, &found, 1, |_| Vec::new());
@@ -65,10 +69,10 @@ fn what_was_cut_away_or_deleted_does_not_come_back_until_asked_for() {
 #[test]
 fn merging_loses_no_text_and_keeps_the_stronger_row_s_cells() {
     let row = |start: f64, verdict, label: &str, strength: f32| {
-        let words = Annotation { label: label.to_owned(), note: "far".to_owned(), ..Annotation::default() }
+        let annotation = Annotation { label: label.to_owned(), note: "far".to_owned(), ..Annotation::default() }
             .with_cells(vec![strength.to_string()]);
         Segment { verdict, strength: Some(strength), ..Segment::new(Span::new(start, start + 3.0)) }
-            .with_annotation(words)
+            .with_annotation(annotation)
     };
     let merged = row(0.0, Some(Verdict::Kept), "owl", 0.5).merged_with(&row(2.0, Some(Verdict::Rejected), "fox", 0.9));
     assert_eq!((merged.span, merged.verdict, merged.strength), (Span::new(0.0, 5.0), Some(Verdict::Unsure), Some(0.9)));
@@ -88,11 +92,13 @@ fn a_query_sorts_and_filters_by_any_field() {
         (2.0, "fox", "9", None),
     ];
     let segment = |(at, (length, label, cell, verdict)): (u8, (f64, &str, &str, _))| {
-        let (start, words) = (f64::from(at) * 50.0, Annotation { label: label.to_owned(), ..Annotation::default() });
+        let start = f64::from(at) * 50.0;
+        let annotation = Annotation { label: label.to_owned(), ..Annotation::default() };
         Segment { verdict, strength: cell.parse().ok(), ..Segment::new(Span::new(start, start + length)) }
-            .with_annotation(words.with_cells(vec![cell.to_owned()]))
+            .with_annotation(annotation.with_cells(vec![cell.to_owned()]))
     };
-    let (segments, columns): (Vec<_>, _) = ((0..).zip(rows).map(segment).collect(), ["Peak (dB)".to_owned()]);
+    let segments: Vec<_> = (0..).zip(rows).map(segment).collect();
+    let columns = ["Peak (dB)".to_owned()];
     let ask = |sort, descending, filter: &str| {
         Query { sort, descending, filter: filter.to_owned() }
             .apply(&segments, (&columns, &Default::default(), &saved.recording))
@@ -133,12 +139,13 @@ proptest! {
         let mut marks = Marks::new(Project::default().layers);
         let mut states = vec![marks.layers().to_vec()];
         for (kind, which, secs) in edits {
-            let (layer, revision) = (marks.layers().len() - 1, marks.revision());
-            let segments = if layer == 0 { over(&marks, &found) } else { marks.layers()[layer].marks.to_vec() };
+            let layer = marks.layers().len() - 1;
+            let revision = marks.revision();
+            let segments = if layer == 0 { segments_over(&marks, &found) } else { marks.layers()[layer].marks.to_vec() };
             prop_assert!(segments.is_sorted_by(|a, b| a.span.start_secs <= b.span.start_secs));
             let old: Vec<_> = segments.iter().skip(which.index(segments.len() + 1)).take(1 + usize::from(kind == 3)).cloned().collect();
             let new = match (kind, &old[..]) {
-                (0, [one]) => judged(Some(Verdict::ALL[secs as usize % 3]))(one.clone()),
+                (0, [one]) => with_verdict(Some(Verdict::ALL[secs as usize % 3]))(one.clone()),
                 (1, [one]) => vec![Segment { span: Span::new(secs, secs + 4.0), ..one.clone() }],
                 (2, [one]) => one.split_at(one.span.middle_secs()).to_vec(),
                 (3, [one, next]) => vec![one.clone().merged_with(next)],
@@ -153,12 +160,12 @@ proptest! {
             states.extend((marks.revision() != revision).then(|| marks.layers().to_vec()));
         }
         for state in states.iter().rev().skip(1) {
-            prop_assert!(marks.undo().is_some_and(|touched| touched.layer < state.len()));
+            prop_assert!(marks.undo().is_some_and(|location| location.layer < state.len()));
             prop_assert_eq!(marks.layers(), state);
         }
         prop_assert!(!marks.can_undo());
         for state in &states[1..] {
-            prop_assert!(marks.redo().is_some_and(|touched| touched.layer < state.len()));
+            prop_assert!(marks.redo().is_some_and(|location| location.layer < state.len()));
             prop_assert_eq!(marks.layers(), state);
         }
     }

@@ -1,4 +1,5 @@
-//! What a play's segment says of its track. It lies in the segment's cells, so it is saved and exported like any column.
+//! The track that a play's segment matched. It is kept in the segment's cells, so it is saved and exported like any
+//! column.
 
 use std::path::Path;
 
@@ -12,7 +13,7 @@ pub struct TrackMatch {
     pub reference: String,
     pub title: String,
     pub artist: String,
-    /// From the segment's start.
+    /// The line into the track, anchored at the segment's start.
     pub line: Line,
 }
 
@@ -24,11 +25,11 @@ impl TrackMatch {
         Self::COLUMNS.map(str::to_owned).into()
     }
 
-    /// `None` unless it is a play that was found.
+    /// Reads the segment's cells. `None` unless it is a play that was found.
     pub fn of(segment: &Segment, columns: &[String]) -> Option<Self> {
         let annotation = Some(segment.annotation()).filter(|_| columns == Self::COLUMNS)?;
-        let number = |column: usize| annotation.cell(column).parse::<f64>().ok().filter(|own| own.abs() < 1e9);
-        let factor = |column: usize| number(column).filter(|own| (0.1..10.0).contains(own));
+        let number = |column: usize| annotation.cell(column).parse::<f64>().ok().filter(|number| number.abs() < 1e9);
+        let factor = |column: usize| number(column).filter(|factor| (0.1..10.0).contains(factor));
         let line = Line { secs: segment.span.start_secs, track_secs: number(1)?, tempo: factor(2)?, pitch: factor(3)? };
         let [reference, title, artist] = [0, 4, 5].map(|column| annotation.cell(column).to_owned());
         Some(Self { reference, title, artist, line })
@@ -38,7 +39,7 @@ impl TrackMatch {
         track_name(&self.artist, &self.title, Path::new(&self.reference))
     }
 
-    /// Such as `tempo +4% · pitch −2%`.
+    /// A text such as `tempo +4% · pitch −2%`.
     pub fn changes_text(&self) -> String {
         let change = |(name, factor): (&str, f64)| {
             let percent = (100.0 * (factor - 1.0)).round();
@@ -74,7 +75,7 @@ impl From<&Play> for Segment {
     }
 }
 
-/// `new`, which was made from one of `old`, with the place in its track moved as far as its start was.
+/// Gives back `new`, which was made from one of `old`, with its start in the track moved as far as its own start was.
 pub fn with_place_kept(new: Segment, old: &[Segment], columns: &[String]) -> Segment {
     if columns != TrackMatch::COLUMNS {
         return new;

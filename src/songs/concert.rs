@@ -5,43 +5,45 @@ use crate::analysis::{Analysis, AnalysisSettings, ReadProblems};
 use crate::base::{Progress, Result, Span};
 use crate::detect::Detection;
 
-enum Findings {
+/// What a method measured, from which the songs are cut.
+enum Measurements {
     Musical(evidence::Evidence),
     Published(published::ClassifierVotes),
 }
 
 pub struct Concert {
-    findings: Findings,
-    /// From break to break. No song crosses one.
+    measurements: Measurements,
+    /// The spans between the recording's breaks. No song crosses a break.
     stretches: Vec<Span>,
     pub traces: Vec<Trace>,
 }
 
 impl Concert {
-    /// Of `analysis` only the recording, the channels and the cache count.
+    /// Analyses the whole recording. Only the recording, the channels and the cache of `analysis` are used.
     pub fn listen(analysis: &Analysis, method: SongsMethod, progress: &Progress) -> Result<(Self, ReadProblems)> {
         let analysis = analysis.without_picture(AnalysisSettings {
             channels: analysis.settings.channels.clone(),
             ..AnalysisSettings::default()
         });
-        let (findings, traces, problems) = if method == SongsMethod::Musical {
+        let (measurements, traces, problems) = if method == SongsMethod::Musical {
             let (cues, problems) = cues::listen(&analysis, &progress.part(0.0..0.9))?;
             let evidence = evidence::Evidence::of(&cues, &progress.part(0.9..1.0))?;
             let traces = evidence.traces(&cues);
-            (Findings::Musical(evidence), traces, problems)
+            (Measurements::Musical(evidence), traces, problems)
         } else {
-            let (opinions, traces, problems) = published::listen(&analysis, method, progress)?;
-            (Findings::Published(opinions), traces, problems)
+            let (votes, traces, problems) = published::listen(&analysis, method, progress)?;
+            (Measurements::Published(votes), traces, problems)
         };
-        Ok((Self { findings, stretches: analysis.recording.unbroken_spans([]), traces }, problems))
+        Ok((Self { measurements, stretches: analysis.recording.unbroken_spans([]), traces }, problems))
     }
 
-    /// In order and disjoint. With a `count`, as near to that many as the recording allows.
+    /// Cuts the concert into songs, in order and disjoint. With a `count`, there are as near to that many as the
+    /// recording allows.
     pub fn songs(&self, splitting: SplitSettings, count: Option<usize>) -> Vec<Detection> {
         let splitting = SplitSettings { shortest_secs: SHORTEST_SONG.clamp(splitting.shortest_secs), ..splitting };
-        match &self.findings {
-            Findings::Musical(evidence) => decoding::songs(evidence, &self.stretches, splitting, count),
-            Findings::Published(opinions) => opinions.songs(&self.stretches, splitting, count),
+        match &self.measurements {
+            Measurements::Musical(evidence) => decoding::songs(evidence, &self.stretches, splitting, count),
+            Measurements::Published(votes) => votes.songs(&self.stretches, splitting, count),
         }
     }
 }

@@ -1,13 +1,13 @@
-//! How much each moment speaks for a song.
+//! How strongly each step suggests a song.
 //!
-//! Harmony and rhythm give a first answer. From that the recording teaches what its own songs and gaps sound
-//! like, and each moment is judged again by its nearest examples of both, which finds an intro without a tune.
+//! Harmony and rhythm give a first answer. That yields examples of this recording's songs and gaps, and each step is
+//! scored again by its nearest examples of both, which finds an intro without a tune.
 
 use std::array::from_fn;
 
 use super::Trace;
-use super::change::Character;
-use super::cues::{COLOURS, Cues, STEP_SECS, Step};
+use super::change::FeatureSums;
+use super::cues::{Cues, STEP_SECS, Step, TIMBRE_COEFFICIENTS};
 use super::decoding::{SONG_COST, USUAL_SHORTEST_STEPS, best_runs};
 use crate::base::{Progress, Result};
 use crate::dsp::bands::sum_of;
@@ -15,27 +15,28 @@ use crate::dsp::running::{add_scaled, mean_row, smoothed};
 use crate::dsp::statistics::quantile;
 use crate::dsp::whitening::Whitener;
 
-const SIZE: usize = 32;
+const FEATURE_COUNT: usize = 32;
 /// Harmony counts from this far over the recording's own floor, and fully at this much more.
 const HARMONY_MARGIN: [f32; 2] = [0.09, 0.06];
 /// A recording that is all music has no floor to learn.
 const HIGHEST_FLOOR: f32 = 0.2;
+/// Rhythm counts from this level, and fully at this much more.
 const RHYTHM_LEVEL: [f32; 2] = [0.24, 0.1];
 
 /// Examples keep this far from a boundary.
 const MARGIN_STEPS: usize = 4;
-/// A moment's own surroundings would only confirm the first answer.
-const OWN_STEPS: usize = 20;
+/// Examples this close to a step are skipped, since they would only confirm the first answer.
+const SURROUNDING_STEPS: usize = 20;
 const NEAREST: usize = 4;
 const MOST_EXAMPLES: usize = 1000;
 const FEWEST_EXAMPLES: usize = 10;
 
-type Point = [f32; SIZE];
+type FeatureVector = [f32; FEATURE_COUNT];
 
 pub struct Evidence {
-    /// For each step: above zero for a song.
+    /// For each step: above zero for a song, and below it for a gap.
     pub values: Vec<f32>,
-    pub character: Character,
+    pub feature_sums: FeatureSums,
     /// How much the music differs on the two sides of each step.
     pub change: Vec<f32>,
 }
@@ -43,15 +44,16 @@ pub struct Evidence {
 impl Evidence {
     pub fn of(cues: &Cues, progress: &Progress) -> Result<Self> {
         let floor = quantile(&mut smoothed(&cues.harmony, 8), 0.03).clamp(0.0, HIGHEST_FLOOR);
-        let first = |(harmony, rhythm): (&f32, &f32)| {
+        let first_answer = |(harmony, rhythm): (&f32, &f32)| {
             ((harmony - floor - HARMONY_MARGIN[0]) / HARMONY_MARGIN[1])
                 .max((rhythm - RHYTHM_LEVEL[0]) / RHYTHM_LEVEL[1])
                 .clamp(-1.5, 1.0)
         };
-        let first: Vec<f32> = cues.harmony.iter().zip(&cues.rhythm).map(first).collect();
-        let (points, mut values) = (standardised(&cues.steps), first.clone());
+        let first_answer: Vec<f32> = cues.harmony.iter().zip(&cues.rhythm).map(first_answer).collect();
+        let points = standardised(&cues.steps);
+        let mut values = first_answer.clone();
         for round in [0.0, 0.5] {
-            let mut is_song = vec![0.0; first.len()];
+            let mut is_song = vec![0.0; first_answer.len()];
             best_runs(&values, SONG_COST / 2.0, USUAL_SHORTEST_STEPS)
                 .into_iter()
                 .for_each(|run| is_song[run].fill(1.0));
@@ -66,18 +68,18 @@ impl Evidence {
                 Vec::from_iter(all.iter().step_by(all.len().div_ceil(MOST_EXAMPLES)).map(|&at| (at, white[at])))
             });
             for (at, value) in values.iter_mut().enumerate() {
-                let [to_gaps, to_songs] = [&gaps, &songs].map(|examples| nearness(at, &white[at], examples));
-                *value = to_gaps
-                    .zip(to_songs)
-                    .map_or(first[at], |(gaps, songs)| (3.0 * (gaps / songs).ln()).clamp(-1.0, 1.0) + first[at] / 2.0);
+                let [to_gaps, to_songs] = [&gaps, &songs].map(|examples| distance_to_nearest(at, &white[at], examples));
+                *value = to_gaps.zip(to_songs).map_or(first_answer[at], |(gaps, songs)| {
+                    (3.0 * (gaps / songs).ln()).clamp(-1.0, 1.0) + first_answer[at] / 2.0
+                });
                 if at % 256 == 0 {
-                    progress.report(round + 0.5 * at as f64 / first.len() as f64, 1.0)?;
+                    progress.report(round + 0.5 * at as f64 / first_answer.len() as f64, 1.0)?;
                 }
             }
         }
-        let character = Character::of(&cues.steps);
-        let change = (0..values.len()).map(|at| character.change_across(at..at, 0..values.len())).collect();
-        Ok(Self { values, character, change })
+        let feature_sums = FeatureSums::of(&cues.steps);
+        let change = (0..values.len()).map(|at| feature_sums.change_across(at..at, 0..values.len())).collect();
+        Ok(Self { values, feature_sums, change })
     }
 
     pub fn traces(&self, cues: &Cues) -> Vec<Trace> {
@@ -95,35 +97,43 @@ impl Evidence {
     }
 }
 
-fn standardised(steps: &[Step]) -> Vec<Point> {
+/// Each step's features, averaged with the previous step's, and scaled to a mean of 0 and a variance of 1.
+fn standardised(steps: &[Step]) -> Vec<FeatureVector> {
     let point = |step: &Step| {
-        let mut values = step.colour.iter().chain(step.onsets.as_flattened()).chain(step.notes.as_flattened());
+        let mut values = step.timbre.iter().chain(step.onsets.as_flattened()).chain(step.notes.as_flattened());
         from_fn(|_| values.next().copied().unwrap_or(0.0))
     };
-    const { assert!(COLOURS + 8 + 9 <= SIZE) };
-    let points: Vec<Point> =
+    const { assert!(TIMBRE_COEFFICIENTS + 8 + 9 <= FEATURE_COUNT) };
+    let points: Vec<FeatureVector> =
         (0..steps.len()).map(|at| mean_row(steps[at.saturating_sub(1)..=at].iter().map(point))).collect();
     let mean = mean_row(points.iter().copied());
-    let variance: Point = mean_row(points.iter().map(|own| from_fn(|at| (own[at] - mean[at]).powi(2))));
-    points.iter().map(|own| from_fn(|at| (own[at] - mean[at]) / (variance[at] + 1e-6).sqrt())).collect()
+    let variance: FeatureVector = mean_row(points.iter().map(|point| from_fn(|at| (point[at] - mean[at]).powi(2))));
+    points.iter().map(|point| from_fn(|at| (point[at] - mean[at]) / (variance[at] + 1e-6).sqrt())).collect()
 }
 
-/// So that a difference counts by how seldom the gaps differ that way.
-fn whitened(points: &[Point], gaps: &[usize]) -> Vec<Point> {
+/// Whitens `points` by the covariance of those at `gaps`, so that a difference counts by how seldom the gaps differ in
+/// that way.
+fn whitened(points: &[FeatureVector], gaps: &[usize]) -> Vec<FeatureVector> {
     let mean = mean_row(gaps.iter().map(|&at| points[at]));
-    let mut covariance: [Point; SIZE] = from_fn(|row| from_fn(|column| 0.1 * f32::from(row == column)));
-    for centred in gaps.iter().map(|&at| from_fn::<_, SIZE, _>(|value| points[at][value] - mean[value])) {
-        covariance.iter_mut().zip(centred).for_each(|(row, own)| add_scaled(row, &centred, own / gaps.len() as f32));
+    let mut covariance: [FeatureVector; FEATURE_COUNT] =
+        from_fn(|row| from_fn(|column| 0.1 * f32::from(row == column)));
+    for centred in gaps.iter().map(|&at| from_fn::<_, FEATURE_COUNT, _>(|value| points[at][value] - mean[value])) {
+        covariance
+            .iter_mut()
+            .zip(centred)
+            .for_each(|(row, value)| add_scaled(row, &centred, value / gaps.len() as f32));
     }
     let whitener = Whitener::new(&covariance);
     points.iter().map(|point| whitener.apply(point)).collect()
 }
 
-/// The summed squared distance to the nearest few, if there are so many outside its own surroundings.
-fn nearness(at: usize, point: &Point, examples: &[(usize, Point)]) -> Option<f32> {
+/// The sum of the squared distances from the `point` of step `at` to its [`NEAREST`] nearest examples. `None` if there
+/// are too few outside its surroundings.
+fn distance_to_nearest(at: usize, point: &FeatureVector, examples: &[(usize, FeatureVector)]) -> Option<f32> {
     let mut nearest = [f32::INFINITY; NEAREST];
-    for (_, example) in examples.iter().filter(|(own, _)| own.abs_diff(at) >= OWN_STEPS) {
-        let distance = sum_of(&from_fn::<_, SIZE, _>(|value| point[value] - example[value]), |apart| apart * apart);
+    for (_, example) in examples.iter().filter(|(example_step, _)| example_step.abs_diff(at) >= SURROUNDING_STEPS) {
+        let distance =
+            sum_of(&from_fn::<_, FEATURE_COUNT, _>(|value| point[value] - example[value]), |apart| apart * apart);
         if distance < nearest[NEAREST - 1] {
             nearest[NEAREST - 1] = distance;
             nearest.sort_by(f32::total_cmp);

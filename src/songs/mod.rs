@@ -1,6 +1,6 @@
 //! Splits a concert into its songs.
 //!
-//! Listening to the recording is slow and is done once, by either method. Cutting what was heard into songs is instant.
+//! Analysing the recording is slow and is done once, by either method. Cutting the result into songs is instant.
 
 mod change;
 mod concert;

@@ -6,7 +6,8 @@ const HEADINGS: [&str; 9] = ["set", "encore", "encores", "setlist", "list", "dis
 const COUNTING_WORDS: [&str; 11] = ["i", "ii", "iii", "one", "two", "three", "first", "second", "third", "1st", "2nd"];
 const SEGUES: [&str; 3] = ["->", "→", " > "];
 
-/// Numbers, bullets, times and headings are dropped, and so are the unnumbered lines around a numbered list.
+/// The song titles in `list`, in order. Numbers, bullets, times and headings are dropped, and so are the unnumbered
+/// lines around a numbered list.
 pub fn titles_in(list: &str) -> Vec<String> {
     let lines = lines_of(list);
     let numbered = Vec::from_iter(lines.iter().enumerate().filter_map(|(at, line)| Some((at, line.number?.0))));
@@ -32,14 +33,17 @@ pub fn titles_in(list: &str) -> Vec<String> {
 
 struct Line<'a> {
     text: &'a str,
+    /// Its leading number, whether a sign marks that as a track number, and the text after it.
     number: Option<(u32, bool, &'a str)>,
+    /// Whether it began with a heading, such as `Set 1:`.
     shares_a_heading: bool,
-    /// With no numbered line since, as encores often are.
+    /// Whether a heading came before it with no numbered line since. Encores are often listed like that.
     follows_a_heading: bool,
 }
 
 fn lines_of(list: &str) -> Vec<Line<'_>> {
-    let (mut lines, mut follows_a_heading) = (Vec::new(), false);
+    let mut lines = Vec::new();
+    let mut follows_a_heading = false;
     for (shares_a_heading, text) in list.split(['\n', '\r']).map(without_heading) {
         let number = number_of(text);
         follows_a_heading = (follows_a_heading || shares_a_heading) && number.is_none();
@@ -59,6 +63,7 @@ fn is_heading(text: &str) -> bool {
     words.iter().any(|word| HEADINGS.contains(word)) && words.iter().all(is_known) && words[0].parse::<u8>().is_err()
 }
 
+/// Whether `line` begins with a heading, and the text after that.
 fn without_heading(line: &str) -> (bool, &str) {
     match line.split_once(':') {
         _ if is_heading(line) => (true, ""),
@@ -74,7 +79,8 @@ fn number_of(line: &str) -> Option<(u32, bool, &str)> {
     let word = line.split(|c: char| c.is_whitespace() || ".),;-_".contains(c)).next()?;
     let digits = word.trim_start_matches(['#', '(']).trim_end_matches(':');
     let digits = digits.rsplit_once(['t', 'T']).filter(|(disc, _)| disc.len() <= 2).map_or(digits, |(_, track)| track);
-    let (number, rest) = (digits.parse().ok().filter(|_| digits.len() <= 3)?, &line[word.len()..]);
+    let number = digits.parse().ok().filter(|_| digits.len() <= 3)?;
+    let rest = &line[word.len()..];
     let is_marked = digits.len() < word.len()
         || digits.starts_with('0')
         || rest.starts_with(". ")
@@ -84,7 +90,8 @@ fn number_of(line: &str) -> Option<(u32, bool, &str)> {
     (!rest.is_empty()).then_some((number, is_marked, rest))
 }
 
-/// After a track's number, a leading time is part of the title.
+/// The title in `text`, without bullets, times and quotation marks. After a track number, a leading time is part of the
+/// title.
 fn bare_title(text: &str, is_numbered: bool) -> String {
     let is_time =
         |word: &&str| word.contains(':') && text::parse_time(word.trim_matches(['(', ')', '[', ']'])).is_some();

@@ -20,6 +20,8 @@ pub const SHORTEST_SONG: Parameter = Parameter {
     default: 30.0,
 };
 
+/// How songs are found: by harmony and rhythm, or by the published method on one of three spectra.
+///
 /// Project files hold these names, and those of [`SplitSettings`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, EnumMessage, IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
@@ -62,8 +64,8 @@ impl Default for SplitSettings {
 }
 
 impl SplitSettings {
-    /// From −1 to 1.
-    pub(super) fn eagerness(self) -> f32 {
+    /// The sensitivity on a scale from −1 to 1, where 0 is the default.
+    pub(super) fn signed_sensitivity(self) -> f32 {
         (SENSITIVITY.clamp(self.sensitivity) / 50.0 - 1.0) as f32
     }
 }

@@ -20,7 +20,8 @@ impl Stage {
         let [first, end] = [start_secs, end_secs].map(|secs| (secs * f64::from(RATE_HZ)) as usize);
         for (frame, sample) in self.0.samples[first..end].iter_mut().enumerate() {
             let secs = frame as f64 / f64::from(RATE_HZ);
-            let (beats, note) = (secs / beat_secs, |hz: f64| (TAU * hz * secs).sin());
+            let beats = secs / beat_secs;
+            let note = |hz: f64| (TAU * hz * secs).sin();
             let bass_hz = root_hz * [1.0, 4.0 / 3.0, 1.5][(beats / 4.0) as usize % 3];
             *sample += level
                 * (-2.0 * beats.fract()).exp()
@@ -53,7 +54,7 @@ fn concert(saved: &Saved, method: SongsMethod) -> Concert {
 #[track_caller]
 fn assert_songs(songs: Vec<Detection>, expected: &[[f64; 2]], tolerance_secs: f64) {
     let edges: Vec<[f64; 2]> = songs.iter().map(|song| [song.span.start_secs, song.span.end_secs]).collect();
-    let is_near = |(own, wanted): (&f64, &f64)| (own - wanted).abs() <= tolerance_secs;
+    let is_near = |(found, wanted): (&f64, &f64)| (found - wanted).abs() <= tolerance_secs;
     assert!(
         edges.len() == expected.len() && edges.as_flattened().iter().zip(expected.as_flattened()).all(is_near),
         "{edges:?}"
@@ -62,7 +63,8 @@ fn assert_songs(songs: Vec<Detection>, expected: &[[f64; 2]], tolerance_secs: f6
 
 #[test]
 fn a_ballad_a_drum_solo_and_a_pause_are_all_songs_in_one_file_or_several() {
-    let (scene, expected) = (three_songs(), [[10.0, 60.0], [80.0, 130.0], [150.0, 255.0]]);
+    let scene = three_songs();
+    let expected = [[10.0, 60.0], [80.0, 130.0], [150.0, 255.0]];
     for saved in
         [scene.saved(), Saved::joined(&[("1.wav", &scene.part(0.0, 100.0)), ("2.wav", &scene.part(100.0, 270.0))])]
     {
@@ -98,7 +100,8 @@ fn songs_that_run_into_each_other_are_parted_and_one_or_none_stay_so() {
 #[test]
 fn the_published_method_finds_loud_songs_on_each_spectrum() {
     let stage = Stage::new(160.0).song([20.0, 60.0], 110.0, 0.5, 0.1).song([95.0, 135.0], 147.0, 0.4, 0.1);
-    let (saved, tiny) = (stage.0.saved(), Stage::new(0.01).0.saved());
+    let saved = stage.0.saved();
+    let tiny = Stage::new(0.01).0.saved();
     for method in [SongsMethod::Stft, SongsMethod::Mel, SongsMethod::Cqt] {
         let heard = concert(&saved, method);
         assert_songs(heard.songs(SplitSettings::default(), None), &[[20.0, 60.0], [95.0, 135.0]], 3.0);

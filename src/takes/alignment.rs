@@ -1,4 +1,4 @@
-//! The groups, each with its timeline and its ranking, as the survey and the user's corrections give them.
+//! The groups, each with its timeline and its ranking, as the pair matches and the user's corrections give them.
 
 use std::collections::BTreeMap;
 
@@ -12,23 +12,26 @@ use crate::base::Span;
 /// Ends that are closer than this open one stretch, not two.
 const SHORTEST_STRETCH_SECS: f64 = 0.05;
 
-/// Takes go by their file's name here, so that adding a file disturbs nothing. Project files hold these.
+/// What the user has overruled. Takes go by their file's name here, so that adding a file disturbs nothing. Project
+/// files hold these names.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Corrections {
+    /// Pairs of takes that are not to be matched.
     pub rejected: Vec<[String; 2]>,
     pub nudges: Vec<Nudge>,
     /// A later one overrules an earlier.
     pub preferences: Vec<Preference>,
 }
 
+/// Moves a take later by `secs` on its group's timeline.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Nudge {
     pub take: String,
     pub secs: f64,
 }
 
-/// The take is the best between these times of its own.
+/// Ranks a take first from `start` to `end`, which are seconds in the take's own time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Preference {
     pub take: String,
@@ -36,6 +39,7 @@ pub struct Preference {
     pub end: f64,
 }
 
+/// One file's place in its group.
 #[derive(Clone, Debug)]
 pub struct Take {
     pub file: usize,
@@ -43,12 +47,13 @@ pub struct Take {
     /// In the group's time.
     pub span: Span,
     pub quality: Quality,
-    /// What makes it as loud as the best.
+    /// The gain that makes it as loud as the best take.
     pub gain_db: f32,
 }
 
 impl Take {
-    /// Above zero if its recorder's clock runs fast beside the best take's, so that its file is too long.
+    /// The clock drift in parts per million. It is above zero if this take's recorder runs faster than the best take's,
+    /// so that its file is too long.
     pub fn drift_ppm(&self) -> f64 {
         1e6 * (self.clock.stretch.recip() - 1.0)
     }
@@ -58,17 +63,20 @@ impl Take {
     }
 }
 
+/// A part of a group's timeline in which the takes have one ranking.
 #[derive(Clone, Debug)]
 pub struct Stretch {
     pub span: Span,
-    /// Places among the event's takes, the best first. One that has dropped out is left out.
+    /// Indices into the group's takes, the best first. A take that has dropped out is left out.
     pub ranking: Vec<(usize, Quality)>,
+    /// Whether a [`Preference`] has changed the ranking.
     pub is_overruled: bool,
 }
 
+/// The takes of one event, on a common timeline.
 #[derive(Clone, Debug)]
 pub struct TakeGroup {
-    /// The best first. The clock is that one's, and counts from the earliest start.
+    /// The best first. The group's time runs by that take's clock, and counts from the earliest start.
     pub takes: Vec<Take>,
     pub stretches: Vec<Stretch>,
     pub matches: Vec<Match>,
@@ -79,25 +87,29 @@ pub struct TakeGroup {
 pub struct Alignment {
     /// In the order of their first files.
     pub groups: Vec<TakeGroup>,
+    /// The files that are in no group.
     pub unmatched: Vec<usize>,
 }
 
 impl Alignment {
-    pub fn of(survey: &PairMatches, corrections: &Corrections) -> Self {
-        let names: Vec<String> = (0..survey.seconds.len()).map(|file| survey.recording.name_of_file(file)).collect();
-        let is_rejected = |own: &Match| {
-            corrections.rejected.iter().any(|pair| own.takes.iter().all(|&take| pair.contains(&names[take])))
+    pub fn of(pair_matches: &PairMatches, corrections: &Corrections) -> Self {
+        let names: Vec<String> =
+            (0..pair_matches.seconds.len()).map(|file| pair_matches.recording.name_of_file(file)).collect();
+        let is_rejected = |matched: &Match| {
+            corrections.rejected.iter().any(|pair| matched.takes.iter().all(|&take| pair.contains(&names[take])))
         };
-        let matches: Vec<Match> = survey.matches.iter().filter(|own| !is_rejected(own)).copied().collect();
+        let matches: Vec<Match> =
+            pair_matches.matches.iter().filter(|matched| !is_rejected(matched)).copied().collect();
         let placing = place(
-            &Vec::from_iter((0..names.len()).map(|take| survey.duration_secs(take))),
+            &Vec::from_iter((0..names.len()).map(|take| pair_matches.duration_secs(take))),
             &matches,
-            survey.method == MatchingMethod::Waveform,
+            pair_matches.method == MatchingMethod::Waveform,
         );
         let mut groups = BTreeMap::<usize, Vec<(usize, Clock)>>::new();
         (0..names.len())
             .for_each(|take| groups.entry(placing.roots[take]).or_default().push((take, placing.clocks[take])));
-        let (mut groups, mut alignment) = (Vec::from_iter(groups.into_values()), Self::default());
+        let mut groups = Vec::from_iter(groups.into_values());
+        let mut alignment = Self::default();
         groups.sort_by_key(|takes| takes[0].0);
         for mut takes in groups {
             if let [(only, _)] = takes[..] {
@@ -114,46 +126,46 @@ impl Alignment {
                     .clamp(-3600.0, 3600.0);
             }
             let root = placing.roots[takes[0].0];
-            let own = placing.matches.iter().filter(|own| placing.roots[own.takes[0]] == root);
-            let mut event = TakeGroup::of(survey, takes, own.copied().collect());
-            corrections.preferences.iter().for_each(|preference| event.prefer(preference, &names));
-            alignment.groups.push(event);
+            let group_matches = placing.matches.iter().filter(|matched| placing.roots[matched.takes[0]] == root);
+            let mut group = TakeGroup::of(pair_matches, takes, group_matches.copied().collect());
+            corrections.preferences.iter().for_each(|preference| group.prefer(preference, &names));
+            alignment.groups.push(group);
         }
         alignment
     }
 }
 
 /// Puts the takes on the clock of `reference`, from the earliest start. Gives the whole length.
-fn rebase(survey: &PairMatches, takes: &mut [(usize, Clock)], reference: usize) -> f64 {
-    let (unit, start_secs) =
-        (takes[reference].1.stretch, takes.iter().map(|(_, clock)| clock.offset_secs).fold(f64::MAX, f64::min));
+fn rebase(pair_matches: &PairMatches, takes: &mut [(usize, Clock)], reference: usize) -> f64 {
+    let unit = takes[reference].1.stretch;
+    let start_secs = takes.iter().map(|(_, clock)| clock.offset_secs).fold(f64::MAX, f64::min);
     takes.iter_mut().for_each(|(_, clock)| {
         *clock = Clock { offset_secs: (clock.offset_secs - start_secs) / unit, stretch: clock.stretch / unit }
     });
-    takes.iter().map(|&(take, clock)| clock.group_secs(survey.duration_secs(take))).fold(0.0, f64::max)
+    takes.iter().map(|&(take, clock)| clock.group_secs(pair_matches.duration_secs(take))).fold(0.0, f64::max)
 }
 
 impl TakeGroup {
-    fn of(survey: &PairMatches, mut takes: Vec<(usize, Clock)>, matches: Vec<Match>) -> Self {
-        let length_secs = rebase(survey, &mut takes, 0);
-        let judge = QualityScorer::new(survey, &takes, &matches, length_secs);
-        let mut ranked: Vec<_> = (0..takes.len()).map(|member| (judge.quality(member, None), takes[member])).collect();
+    fn of(pair_matches: &PairMatches, mut takes: Vec<(usize, Clock)>, matches: Vec<Match>) -> Self {
+        let length_secs = rebase(pair_matches, &mut takes, 0);
+        let scorer = QualityScorer::new(pair_matches, &takes, &matches, length_secs);
+        let mut ranked: Vec<_> = (0..takes.len()).map(|member| (scorer.quality(member, None), takes[member])).collect();
         ranked.sort_by(|a, b| b.0.quality.total_cmp(&a.0.quality));
-        let (merits, mut placed): (Vec<Quality>, Vec<_>) = ranked.into_iter().unzip();
-        let length_secs = rebase(survey, &mut placed, 0);
-        let judge = QualityScorer::new(survey, &placed, &matches, length_secs);
+        let (qualities, mut placed): (Vec<Quality>, Vec<_>) = ranked.into_iter().unzip();
+        let length_secs = rebase(pair_matches, &mut placed, 0);
+        let scorer = QualityScorer::new(pair_matches, &placed, &matches, length_secs);
         let take = |((&(file, clock), quality), gain_db)| Take {
             file,
             clock,
             quality,
             gain_db,
-            span: Span::new(clock.offset_secs, clock.group_secs(survey.duration_secs(file))),
+            span: Span::new(clock.offset_secs, clock.group_secs(pair_matches.duration_secs(file))),
         };
-        let takes: Vec<Take> = placed.iter().zip(merits).zip(judge.gains_db(0, length_secs)).map(take).collect();
-        let dropouts: Vec<Vec<Span>> = (0..takes.len()).map(|member| judge.dropouts(member)).collect();
+        let takes: Vec<Take> = placed.iter().zip(qualities).zip(scorer.gains_db(0, length_secs)).map(take).collect();
+        let dropouts: Vec<Vec<Span>> = (0..takes.len()).map(|member| scorer.dropouts(member)).collect();
         let spans_of = |(member, take): (usize, &Take)| {
             let whole = take.span;
-            [vec![whole], dropouts[member].clone(), judge.mishaps(member)]
+            [vec![whole], dropouts[member].clone(), scorer.mishaps(member)]
                 .concat()
                 .into_iter()
                 .map(move |span| span.within(whole))
@@ -164,18 +176,18 @@ impl TakeGroup {
         edges.dedup_by(|later, earlier| *later - *earlier < SHORTEST_STRETCH_SECS);
         let stretch = |span: Span| {
             let present = (0..takes.len()).filter(|&member| takes[member].span.contains(span.middle_secs()));
-            let (out, sounding): (Vec<usize>, Vec<usize>) =
-                present.partition(|&member| dropouts[member].iter().any(|own| own.contains(span.middle_secs())));
-            let ranked = if sounding.is_empty() { out } else { sounding };
+            let (dropped_out, sounding): (Vec<usize>, Vec<usize>) = present
+                .partition(|&member| dropouts[member].iter().any(|dropout| dropout.contains(span.middle_secs())));
+            let ranked = if sounding.is_empty() { dropped_out } else { sounding };
             let mut ranking: Vec<_> =
-                ranked.into_iter().map(|member| (member, judge.quality(member, Some(span)))).collect();
+                ranked.into_iter().map(|member| (member, scorer.quality(member, Some(span)))).collect();
             ranking.sort_by(|a, b| b.1.quality.total_cmp(&a.1.quality));
             Stretch { span, ranking, is_overruled: false }
         };
         let stretches = edges
             .windows(2)
             .map(|pair| stretch(Span::new(pair[0], pair[1])))
-            .filter(|own| !own.ranking.is_empty())
+            .filter(|stretch| !stretch.ranking.is_empty())
             .collect();
         Self { takes, stretches, matches, length_secs }
     }
@@ -184,10 +196,12 @@ impl TakeGroup {
         let Some(member) = self.takes.iter().position(|take| names[take.file] == preference.take) else { return };
         let [start_secs, end_secs] =
             [preference.start, preference.end].map(|secs| self.takes[member].clock.group_secs(secs));
-        for stretch in
-            self.stretches.iter_mut().filter(|own| Span::new(start_secs, end_secs).contains(own.span.middle_secs()))
+        for stretch in self
+            .stretches
+            .iter_mut()
+            .filter(|stretch| Span::new(start_secs, end_secs).contains(stretch.span.middle_secs()))
         {
-            if let Some(place) = stretch.ranking.iter().position(|&(own, _)| own == member) {
+            if let Some(place) = stretch.ranking.iter().position(|&(ranked, _)| ranked == member) {
                 stretch.ranking[..=place].rotate_right(1);
                 stretch.is_overruled = true;
             }
@@ -199,6 +213,6 @@ impl TakeGroup {
     }
 
     pub fn stretch_at(&self, secs: f64) -> Option<&Stretch> {
-        self.stretches.iter().find(|own| own.span.contains(secs))
+        self.stretches.iter().find(|stretch| stretch.span.contains(secs))
     }
 }

@@ -2,29 +2,30 @@
 
 use super::landmarks::{HASH_BITS, HOP_SECS, Peaks};
 
-/// A take's rarest landmarks are looked up, until they have so many postings for each that it has.
-/// The common ones say little, and would make the time grow with the square of the takes.
+/// A take's landmarks are looked up from the rarest on, until this many postings have been read for each landmark that
+/// it has. The common ones say little, and would make the time grow with the square of the number of takes.
 const POSTINGS_PER_LANDMARK: usize = 16;
 const OFFSETS_PER_PAIR: usize = 4;
 
 /// Landmarks of two takes that agree on an offset.
 #[derive(Clone, Copy, Debug)]
 pub struct Vote {
-    /// The one that asked comes first.
+    /// The take that was looked up, and then the one that was found.
     pub takes: [usize; 2],
-    /// The middle one of them, as a time in both takes.
+    /// The middle one of the agreeing landmarks, as a time in both takes.
     pub anchor_secs: [f64; 2],
     pub count: usize,
-    /// Of the pair, at any offset.
+    /// How many landmarks the pair shares, at any offset.
     pub count_anywhere: usize,
     /// 0 for the pair's strongest offset.
     pub rank: usize,
 }
 
+/// An inverted index from a landmark's hash to the places where it occurs.
 pub struct Index {
     /// Where each hash's postings start.
     starts: Vec<u32>,
-    /// A take and a hop.
+    /// Each is a take and a hop in it.
     postings: Vec<(u32, u32)>,
     fan_out: usize,
 }
@@ -44,8 +45,15 @@ impl Index {
         Self { starts, postings, fan_out }
     }
 
-    /// The few best offsets against each other take, of those with `least` landmarks, the strongest first.
-    pub fn votes_for(&self, take: usize, peaks: &Peaks, least: usize, is_wanted: impl Fn(usize) -> bool) -> Vec<Vote> {
+    /// The few best offsets of `take` against each other take that `is_wanted`, the strongest first. At least
+    /// `least_landmarks` landmarks agree on each.
+    pub fn votes_for(
+        &self,
+        take: usize,
+        peaks: &Peaks,
+        least_landmarks: usize,
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Vec<Vote> {
         // The two takes' hops are not in step, so the time between two peaks may round either way.
         let postings = |hash: usize| {
             &self.postings[self.starts[hash - 1] as usize..self.starts[(hash + 2).min(1 << HASH_BITS)] as usize]
@@ -53,11 +61,12 @@ impl Index {
         let mut lists: Vec<_> =
             peaks.landmarks(self.fan_out).map(|(hash, hop)| (postings(hash as usize), hop)).collect();
         lists.sort_by_key(|(postings, _)| postings.len());
-        let (mut hits, mut budget) = (Vec::new(), POSTINGS_PER_LANDMARK * lists.len());
+        let mut hits = Vec::new();
+        let mut budget = POSTINGS_PER_LANDMARK * lists.len();
         for (postings, hop) in lists {
             let Some(left) = budget.checked_sub(postings.len()) else { break };
             let others = postings.iter().filter(|&&(other, _)| other as usize != take && is_wanted(other as usize));
-            hits.extend(others.map(|&(other, own_hop)| (other, own_hop as i32 - hop as i32, hop)));
+            hits.extend(others.map(|&(other, other_hop)| (other, other_hop as i32 - hop as i32, hop)));
             budget = left;
         }
         hits.sort_unstable();
@@ -67,17 +76,17 @@ impl Index {
                 &pair[first..first + pair[first..].iter().take_while(|hit| hit.1 <= pair[first].1 + 2).count()]
             };
             let firsts = (0..pair.len()).filter(|&at| at == 0 || pair[at].1 != pair[at - 1].1);
-            let mut piles: Vec<_> = firsts.map(near).filter(|pile| pile.len() >= least).collect();
-            piles.sort_by_key(|pile| std::cmp::Reverse(pile.len()));
+            let mut clusters: Vec<_> = firsts.map(near).filter(|cluster| cluster.len() >= least_landmarks).collect();
+            clusters.sort_by_key(|cluster| std::cmp::Reverse(cluster.len()));
             let mut offsets: Vec<i32> = Vec::new();
-            for pile in piles {
-                let (other, offset, hop) = pile[pile.len() / 2];
+            for cluster in clusters {
+                let (other, offset, hop) = cluster[cluster.len() / 2];
                 if offsets.len() < OFFSETS_PER_PAIR && offsets.iter().all(|known| known.abs_diff(offset) > 6) {
                     let anchor_secs = [f64::from(hop), f64::from(hop) + f64::from(offset)].map(|hops| hops * HOP_SECS);
                     votes.push(Vote {
                         takes: [take, other as usize],
                         anchor_secs,
-                        count: pile.len(),
+                        count: cluster.len(),
                         count_anywhere: pair.len(),
                         rank: offsets.len(),
                     });

@@ -1,4 +1,5 @@
-//! Landmark fingerprints: pairs of spectral peaks, known by their two frequencies and the time between them.
+//! Landmark fingerprints (Wang, 2003): pairs of spectral peaks, hashed by their two frequencies and the time between
+//! them.
 
 use super::sketch::{RATE_HZ, Sketch};
 use crate::dsp::PowerSpectrum;
@@ -10,45 +11,51 @@ pub const HOP_SECS: f64 = HOP_FRAMES as f64 / RATE_HZ as f64;
 const BINS: usize = 256;
 const LOWEST_BIN: usize = 12;
 const PEAKS_PER_SEC: usize = 10;
-/// A peak is the highest this far around it.
+/// A peak is the highest point within this many hops and bins.
 const REACH: (usize, usize) = (3, 4);
 const FARTHEST_HOPS: u32 = 63;
 const FARTHEST_BINS: i32 = 63;
 pub const HASH_BITS: u32 = 21;
-/// How fast the level that a bin has lately had follows the sound.
-const FOLLOWING: f32 = 0.04;
+/// The weight of each new hop in a bin's moving average level.
+const SMOOTHING: f32 = 0.04;
 
-/// With ten peaks a second, 20, 50 and 100 landmarks a second.
+/// Fan-outs: how many later peaks each peak is paired with. With ten peaks a second, these three give 20, 50 and 100
+/// landmarks a second.
 pub const SPARSE: usize = 2;
 pub const USUAL: usize = 5;
 pub const DENSE: usize = 10;
 
-/// Each as its hop and its bin, in order.
+/// A take's spectral peaks, each as its hop and its bin, in order.
 pub struct Peaks(Vec<(u32, u8)>);
 
 impl Peaks {
-    /// A peak counts by how far it rises over its bin's recent level, so that it marks where a note begins.
+    /// Picks the peaks. A peak counts by how far it rises over its bin's recent level, so that it marks a note's onset.
     /// That survives a hall, whereas the loudest moment of a held note does not.
     pub fn of(sketch: &Sketch) -> Self {
-        let (mut spectrum, mut usual_db) = (PowerSpectrum::new(WINDOW_FRAMES, 1, vec![0]), [10.0; BINS]);
-        let (mut recent, mut candidates, mut peaks) = (Vec::<[f32; BINS]>::new(), Vec::new(), Vec::new());
+        let mut spectrum = PowerSpectrum::new(WINDOW_FRAMES, 1, vec![0]);
+        let mut usual_db = [10.0; BINS];
+        let mut recent = Vec::<[f32; BINS]>::new();
+        let mut candidates = Vec::new();
+        let mut peaks = Vec::new();
         for (hop, window) in (0u32..).zip(sketch.sound.windows(WINDOW_FRAMES).step_by(HOP_FRAMES)) {
             let power = spectrum.of(&Vec::from_iter(window.iter().map(|&sample| f32::from(sample))));
             let levels_db: [f32; BINS] = std::array::from_fn(|bin| db_from_power(power[bin] + 0.1));
             recent.push(std::array::from_fn(|bin| levels_db[bin] - 0.7 * usual_db[bin]));
-            usual_db.iter_mut().zip(levels_db).for_each(|(usual, own)| *usual += FOLLOWING * (own - *usual));
+            usual_db.iter_mut().zip(levels_db).for_each(|(usual, level_db)| *usual += SMOOTHING * (level_db - *usual));
             if recent.len() > 2 * REACH.0 {
                 let highest = recent
                     .iter()
-                    .fold([f32::MIN; BINS], |all, own| std::array::from_fn(|bin| larger(all[bin], own[bin])));
-                let own = &recent[REACH.0];
+                    .fold([f32::MIN; BINS], |all, row| std::array::from_fn(|bin| larger(all[bin], row[bin])));
+                let middle = &recent[REACH.0];
                 let is_peak = |&bin: &usize| {
-                    own[bin] == highest[bin]
-                        && own[bin] > 0.0
-                        && highest[bin - REACH.1..=bin + REACH.1].iter().all(|&other| other <= own[bin])
+                    middle[bin] == highest[bin]
+                        && middle[bin] > 0.0
+                        && highest[bin - REACH.1..=bin + REACH.1].iter().all(|&other| other <= middle[bin])
                 };
                 candidates.extend(
-                    (LOWEST_BIN..BINS - REACH.1).filter(is_peak).map(|bin| (own[bin], hop - REACH.0 as u32, bin as u8)),
+                    (LOWEST_BIN..BINS - REACH.1)
+                        .filter(is_peak)
+                        .map(|bin| (middle[bin], hop - REACH.0 as u32, bin as u8)),
                 );
                 recent.remove(0);
             }
@@ -66,7 +73,7 @@ impl Peaks {
         self.0.iter().enumerate().flat_map(move |(at, &(hop, bin))| {
             let later = self.0[at + 1..]
                 .iter()
-                .map(move |&(own_hop, own_bin)| (own_hop - hop, i32::from(own_bin) - i32::from(bin)));
+                .map(move |&(later_hop, later_bin)| (later_hop - hop, i32::from(later_bin) - i32::from(bin)));
             let near = later
                 .take_while(|&(hops, _)| hops <= FARTHEST_HOPS)
                 .filter(|&(hops, bins)| hops >= 2 && bins.abs() <= FARTHEST_BINS);

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, IntoStaticStr};
 
-/// Project files hold these names.
+/// How takes are matched and ranked. Project files hold these names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, EnumMessage, IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
@@ -34,11 +34,11 @@ impl MatchingMethod {
 /// Two takes that hold the same sound.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Match {
-    /// The lower first.
+    /// The two takes' file indices, the lower first.
     pub takes: [usize; 2],
     /// Two moments, each as a time in both takes. Two are needed to tell drift.
     pub anchors_secs: [[f64; 2]; 2],
-    /// By which a stronger match overrules a weaker.
+    /// Where two matches disagree, the one with more strength wins.
     pub strength: f32,
     /// How alike the waveforms are, from 0 to 1; for the published method, the landmarks that matched.
     pub agreement: f32,

@@ -1,4 +1,4 @@
-//! An event's takes as sound, in sync and at equal loudness.
+//! A group's takes as sound, in sync and at equal loudness.
 
 use std::sync::Arc;
 
@@ -10,43 +10,45 @@ const CROSSFADE_SECS: f64 = 1.0;
 /// A switch must gain this share of the best quality for this long, or more for less: a tenth for 20 s.
 const SWITCH_COST_SECS: f64 = 2.0;
 
-/// What `take` has of `span`, which is in the group's time.
+/// The part of `take` that lies in `span`, which is in the group's time.
 fn part(recording: &Arc<Recording>, take: &Take, span: Span) -> Part {
-    let (span, file) = (span.within(take.span), recording.span_of_file(take.file));
+    let span = span.within(take.span);
+    let file = recording.span_of_file(take.file);
     let source = Span::new(take.clock.own_secs(span.start_secs), take.clock.own_secs(span.end_secs))
         .shifted(file.start_secs)
         .within(file);
-    let (gains, title) = ([10f32.powf(take.gain_db / 20.0); 2], recording.name_of_file(take.file));
+    let gains = [10f32.powf(take.gain_db / 20.0); 2];
+    let title = recording.name_of_file(take.file);
     Part { at_secs: span.start_secs, stretch: take.clock.stretch, gains, title, ..Part::of(recording, source) }
 }
 
-fn arranged(event: &TakeGroup, parts: Vec<Part>) -> Arrangement {
+fn arranged(group: &TakeGroup, parts: Vec<Part>) -> Arrangement {
     Arrangement {
-        length_secs: event.length_secs,
+        length_secs: group.length_secs,
         shows_own_time: true,
         ..Arrangement::of(parts, ChannelChoice::default())
     }
 }
 
-/// With silence where it has no sound.
-pub fn solo(recording: &Arc<Recording>, event: &TakeGroup, member: usize) -> Arrangement {
-    arranged(event, vec![part(recording, &event.takes[member], event.span())])
+/// One take on the group's timeline, with silence where it has no sound.
+pub fn solo(recording: &Arc<Recording>, group: &TakeGroup, member: usize) -> Arrangement {
+    arranged(group, vec![part(recording, &group.takes[member], group.span())])
 }
 
-/// One in each ear.
-pub fn side_by_side(recording: &Arc<Recording>, event: &TakeGroup, members: [usize; 2]) -> Arrangement {
+/// Two takes, the first in the left channel and the second in the right.
+pub fn side_by_side(recording: &Arc<Recording>, group: &TakeGroup, members: [usize; 2]) -> Arrangement {
     let in_ear = |ear: usize| {
-        let mut own = part(recording, &event.takes[members[ear]], event.span());
-        own.gains[1 - ear] = 0.0;
-        own
+        let mut panned = part(recording, &group.takes[members[ear]], group.span());
+        panned.gains[1 - ear] = 0.0;
+        panned
     };
-    arranged(event, vec![in_ear(0), in_ear(1)])
+    arranged(group, vec![in_ear(0), in_ear(1)])
 }
 
 /// The take for each stretch that gives the most quality over time, less a cost for each switch.
-fn route(event: &TakeGroup) -> Vec<usize> {
+fn best_route(group: &TakeGroup) -> Vec<usize> {
     let mut paths: Vec<(f64, Vec<usize>)> = vec![(0.0, Vec::new())];
-    for stretch in &event.stretches {
+    for stretch in &group.stretches {
         let best = stretch.ranking.iter().map(|(_, quality)| quality.quality).fold(1e-6, f32::max);
         let onward = |&(member, quality): &(usize, Quality)| {
             let total = |(score, path): &(f64, Vec<usize>)| {
@@ -63,10 +65,10 @@ fn route(event: &TakeGroup) -> Vec<usize> {
     paths.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, path)| path).unwrap_or_default()
 }
 
-/// Each crossfade lies where both takes have sound.
-pub fn best_of(recording: &Arc<Recording>, event: &TakeGroup) -> Arrangement {
+/// The mix that follows the best take through the group's timeline. Each crossfade lies where both takes have sound.
+pub fn best_of(recording: &Arc<Recording>, group: &TakeGroup) -> Arrangement {
     let mut turns: Vec<(usize, Span)> =
-        route(event).into_iter().zip(event.stretches.iter().map(|own| own.span)).collect();
+        best_route(group).into_iter().zip(group.stretches.iter().map(|stretch| stretch.span)).collect();
     turns.dedup_by(|later, earlier| {
         earlier.1.end_secs = if later.0 == earlier.0 { later.1.end_secs } else { earlier.1.end_secs };
         later.0 == earlier.0
@@ -79,10 +81,11 @@ pub fn best_of(recording: &Arc<Recording>, event: &TakeGroup) -> Arrangement {
         turns.reverse();
     }
     let fade_after = |at: Option<usize>| {
-        let ((old, before), (new, after)) = (*turns.get(at?)?, *turns.get(at? + 1)?);
-        let shared = event.takes[old]
+        let (old, before) = *turns.get(at?)?;
+        let (new, after) = *turns.get(at? + 1)?;
+        let shared = group.takes[old]
             .span
-            .within(event.takes[new].span)
+            .within(group.takes[new].span)
             .within(Span::new(before.middle_secs(), after.middle_secs()));
         let length_secs = CROSSFADE_SECS.min(shared.length_secs());
         let start_secs =
@@ -97,8 +100,8 @@ pub fn best_of(recording: &Arc<Recording>, event: &TakeGroup) -> Arrangement {
         );
         Part {
             fades_secs: fades.map(|fade| fade.map_or(0.0, Span::length_secs)),
-            ..part(recording, &event.takes[member], whole)
+            ..part(recording, &group.takes[member], whole)
         }
     };
-    arranged(event, turns.iter().enumerate().map(turn).collect())
+    arranged(group, turns.iter().enumerate().map(turn).collect())
 }

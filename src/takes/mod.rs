@@ -1,7 +1,7 @@
-//! Sorts many recordings of the same events into groups, lines each group up, and ranks its takes.
+//! Sorts many recordings of the same events into groups, syncs each group, and ranks its takes.
 //!
-//! A take is one file of the recording, and goes by that file's index. The [`PairMatches`] is the slow part; a
-//! [`Alignment`] is made from it and the user's corrections.
+//! A take is one file of the recording, and goes by that file's index. Finding the [`PairMatches`] is the slow part; an
+//! [`Alignment`] is made from them and the user's corrections.
 
 mod alignment;
 mod correlation;

@@ -5,32 +5,35 @@ use std::sync::Arc;
 use super::correlation::Correlator;
 use super::index::{Index, Vote};
 use super::landmarks::{Peaks, SPARSE, USUAL};
-use super::sketch::{Second, Sketch};
+use super::sketch::{SecondStats, Sketch};
 use super::{Match, MatchingMethod, published};
 use crate::analysis::{Analysis, ReadProblems};
 use crate::audio::Recording;
 use crate::base::{Progress, Result, parallel};
 
 const LEAST_LANDMARKS: usize = 4;
-/// For each take. Others of a large group are reached through these.
+/// The most votes that are checked for each take. The other takes of a large group are reached through these.
 const MOST_CHECKED: usize = 40;
-/// The weaker votes after so many false ones in a row are not worth checking.
+/// After this many false votes in a row, the weaker ones are not worth checking.
 const MOST_MISSES: usize = 8;
 
+/// All matches between the takes of a recording, and the measurements that ranking them needs.
 pub struct PairMatches {
     pub recording: Arc<Recording>,
     pub method: MatchingMethod,
-    /// A pair may have several, at different offsets. The strongest first.
+    /// The strongest first. A pair may have several, at different offsets.
     pub matches: Vec<Match>,
-    pub(super) seconds: Vec<Vec<Second>>,
+    pub(super) seconds: Vec<Vec<SecondStats>>,
     pub(super) peaks: Vec<Peaks>,
 }
 
 impl PairMatches {
-    /// Of `analysis` only the recording and the cache count.
+    /// Reads and matches all takes. Only the recording and the cache of `analysis` are used.
     pub fn of(analysis: &Analysis, method: MatchingMethod, progress: &Progress) -> Result<(Self, ReadProblems)> {
-        let (count, mut problems, mut sketches, mut peaks) =
-            (analysis.recording.files().len(), ReadProblems::default(), Vec::new(), Vec::new());
+        let count = analysis.recording.files().len();
+        let mut problems = ReadProblems::default();
+        let mut sketches = Vec::new();
+        let mut peaks = Vec::new();
         let read = |file: usize| {
             let (sketch, problems) = Sketch::of(analysis, file, progress);
             (Peaks::of(&sketch), sketch, problems)
@@ -39,22 +42,22 @@ impl PairMatches {
             count,
             1,
             || read,
-            |done, (own_peaks, sketch, own_faults)| {
-                peaks.push(own_peaks);
+            |done, (take_peaks, sketch, take_problems)| {
+                peaks.push(take_peaks);
                 sketches.push(sketch);
-                problems.absorb(own_faults);
+                problems.absorb(take_problems);
                 progress.report(0.8 * done as f64, count as f64)
             },
         )?;
         let progress = progress.part(0.8..1.0);
         let mut matches = if method == MatchingMethod::Waveform {
-            checked(&sketches, &peaks, &progress)?
+            matches_by_waveform(&sketches, &peaks, &progress)?
         } else {
-            filtered(method, &sketches, &peaks, &progress)?
+            matches_by_landmarks(method, &sketches, &peaks, &progress)?
         };
-        for own in matches.iter_mut().filter(|own| own.takes[0] > own.takes[1]) {
-            own.takes.reverse();
-            own.anchors_secs.iter_mut().for_each(|anchor| anchor.reverse());
+        for matched in matches.iter_mut().filter(|matched| matched.takes[0] > matched.takes[1]) {
+            matched.takes.reverse();
+            matched.anchors_secs.iter_mut().for_each(|anchor| anchor.reverse());
         }
         matches.sort_by(|a, b| b.strength.total_cmp(&a.strength));
         let seconds = sketches.into_iter().map(|sketch| sketch.seconds).collect();
@@ -66,19 +69,22 @@ impl PairMatches {
     }
 }
 
-fn checked(sketches: &[Sketch], peaks: &[Peaks], progress: &Progress) -> Result<Vec<Match>> {
-    let (index, mut matches) = (&Index::of(peaks, USUAL), Vec::new());
+/// The default method: landmarks propose offsets, and cross-correlation checks each.
+fn matches_by_waveform(sketches: &[Sketch], peaks: &[Peaks], progress: &Progress) -> Result<Vec<Match>> {
+    let index = &Index::of(peaks, USUAL);
+    let mut matches = Vec::new();
     let new_worker = || {
         let correlator = Correlator::new();
         move |take: usize| {
-            let (mut found, mut misses) = (Vec::new(), 0);
+            let mut found = Vec::new();
+            let mut misses = 0;
             // Each pair is checked from one side only.
             for vote in
                 index.votes_for(take, &peaks[take], LEAST_LANDMARKS, |other| other > take).iter().take(MOST_CHECKED)
             {
-                let own = correlator.check(sketches, vote);
-                misses = if own.is_some() { 0 } else { misses + usize::from(vote.rank == 0) };
-                found.extend(own);
+                let matched = correlator.check(sketches, vote);
+                misses = if matched.is_some() { 0 } else { misses + usize::from(vote.rank == 0) };
+                found.extend(matched);
                 if misses == MOST_MISSES {
                     break;
                 }
@@ -93,14 +99,20 @@ fn checked(sketches: &[Sketch], peaks: &[Peaks], progress: &Progress) -> Result<
     Ok(matches)
 }
 
-fn filtered(method: MatchingMethod, sketches: &[Sketch], peaks: &[Peaks], progress: &Progress) -> Result<Vec<Match>> {
+/// The published methods: landmarks propose offsets, and a filter removes the false ones.
+fn matches_by_landmarks(
+    method: MatchingMethod,
+    sketches: &[Sketch],
+    peaks: &[Peaks],
+    progress: &Progress,
+) -> Result<Vec<Match>> {
     let index = Index::of(peaks, SPARSE);
-    let ask = |take: usize| {
+    let votes_of = |take: usize| {
         progress
             .report(take as f64, peaks.len() as f64)
             .map(|()| index.votes_for(take, &peaks[take], published::LEAST_LANDMARKS, |_| true))
     };
-    let votes = (0..peaks.len()).map(ask).collect::<Result<Vec<Vec<Vote>>>>()?;
+    let votes = (0..peaks.len()).map(votes_of).collect::<Result<Vec<Vec<Vote>>>>()?;
     let mut kept = if method == MatchingMethod::Slope {
         published::by_slope(&votes, peaks)
     } else {

@@ -16,16 +16,17 @@ pub fn as_match(vote: &Vote) -> Match {
     Match { takes: vote.takes, anchors_secs, strength: vote.count as f32, agreement: vote.count as f32 }
 }
 
-fn total(peaks: &[Peaks]) -> Vec<f32> {
-    peaks.iter().map(|own| own.landmarks(SPARSE).count() as f32).collect()
+/// How many sparse landmarks each take has.
+fn landmark_counts(peaks: &[Peaks]) -> Vec<f32> {
+    peaks.iter().map(|take_peaks| take_peaks.landmarks(SPARSE).count() as f32).collect()
 }
 
-/// Of each take's matches, by the share of the other's landmarks that matched: all over the mean, and
-/// the rest down to the first steep drop.
+/// The slope filter. Each take's matches are sorted by the share of the other take's landmarks that matched. All over
+/// the mean are kept, and the rest down to the first steep drop.
 pub fn by_slope(votes: &[Vec<Vote>], peaks: &[Peaks]) -> Vec<Vote> {
-    let totals = total(peaks);
-    let kept = |own: &Vec<Vote>| {
-        let mut shares: Vec<_> = own
+    let totals = landmark_counts(peaks);
+    let kept = |take_votes: &Vec<Vote>| {
+        let mut shares: Vec<_> = take_votes
             .iter()
             .filter(|vote| vote.rank == 0)
             .map(|vote| (vote.count as f32 / totals[vote.takes[1]], *vote))
@@ -39,16 +40,19 @@ pub fn by_slope(votes: &[Vec<Vote>], peaks: &[Peaks]) -> Vec<Vote> {
     votes.iter().flat_map(kept).collect()
 }
 
-/// A logistic regression that trains itself. The weaker offsets of a pair are its wrong examples; pairs that
-/// match again at offset zero in both halves of their overlap, once cut to it, are its right ones.
+/// The learnt filter: a logistic regression that makes its own training examples. The weaker offsets of a pair are its
+/// wrong examples; pairs that match again at offset zero in both halves of their overlap, once cut to it, are its right
+/// ones.
 pub fn by_learning(votes: &[Vec<Vote>], peaks: &[Peaks], durations_secs: &[f64]) -> Vec<Vote> {
-    let (totals, all) = (total(peaks), Vec::from_iter(votes.iter().flatten()));
+    let totals = landmark_counts(peaks);
+    let all = Vec::from_iter(votes.iter().flatten());
     let features = |vote: &Vote| {
         let counts = [vote.count as f32, vote.count_anywhere as f32, totals[vote.takes[0]], totals[vote.takes[1]]];
         counts.map(f32::ln)
     };
     let is_confirmed = |vote: &Vote| {
-        let (lag_secs, [a, b]) = (vote.anchor_secs[1] - vote.anchor_secs[0], vote.takes);
+        let lag_secs = vote.anchor_secs[1] - vote.anchor_secs[0];
+        let [a, b] = vote.takes;
         let middle_secs = f64::midpoint((-lag_secs).max(0.0), durations_secs[a].min(durations_secs[b] - lag_secs));
         let times = rematched(&peaks[a], &peaks[b], lag_secs);
         let early = times.iter().filter(|&&secs| secs < middle_secs).count();
@@ -61,25 +65,27 @@ pub fn by_learning(votes: &[Vec<Vote>], peaks: &[Peaks], durations_secs: &[f64])
     if counts.contains(&0) {
         return strongest.filter(|vote| counts[0] == 0 || is_confirmed(vote)).collect();
     }
-    let mean = mean_row(examples.iter().map(|(own, _)| *own));
-    let centred = |own: [f32; 4]| [own[0] - mean[0], own[1] - mean[1], own[2] - mean[2], own[3] - mean[3], 1.0];
-    let odds = |weights: &[f32; 5], own: [f32; 4]| {
-        weights.iter().zip(centred(own)).map(|(weight, value)| weight * value).sum::<f32>()
+    let mean = mean_row(examples.iter().map(|(values, _)| *values));
+    let centred =
+        |values: [f32; 4]| [values[0] - mean[0], values[1] - mean[1], values[2] - mean[2], values[3] - mean[3], 1.0];
+    let log_odds = |weights: &[f32; 5], values: [f32; 4]| {
+        weights.iter().zip(centred(values)).map(|(weight, value)| weight * value).sum::<f32>()
     };
     let weights = (0..TRAINING_ROUNDS).fold([0.0; 5], |before, _| {
         let mut weights = before;
-        for &(own, is_right) in &examples {
-            let error = f32::from(is_right) - 1.0 / (1.0 + (-odds(&before, own)).exp());
-            add_scaled(&mut weights, &centred(own), 0.3 * error / counts[usize::from(is_right)] as f32);
+        for &(values, is_right) in &examples {
+            let error = f32::from(is_right) - 1.0 / (1.0 + (-log_odds(&before, values)).exp());
+            add_scaled(&mut weights, &centred(values), 0.3 * error / counts[usize::from(is_right)] as f32);
         }
         weights
     });
-    strongest.filter(|vote| odds(&weights, features(vote)) > 0.0).collect()
+    strongest.filter(|vote| log_odds(&weights, features(vote)) > 0.0).collect()
 }
 
 /// The times in `a` of the dense landmarks that `b` has too, `lag_secs` later.
 pub fn rematched(a: &Peaks, b: &Peaks, lag_secs: f64) -> Vec<f64> {
-    let (known, lag): (HashSet<(u32, u32)>, _) = (b.landmarks(DENSE).collect(), (lag_secs / HOP_SECS).round() as i32);
+    let known: HashSet<(u32, u32)> = b.landmarks(DENSE).collect();
+    let lag = (lag_secs / HOP_SECS).round() as i32;
     let is_known = |&(hash, hop): &(u32, u32)| {
         (-1..=1).filter_map(|slip| hop.checked_add_signed(lag + slip)).any(|hop| known.contains(&(hash, hop)))
     };

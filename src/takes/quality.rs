@@ -5,7 +5,7 @@
 use std::array::from_fn;
 
 use super::placing::Clock;
-use super::sketch::Second;
+use super::sketch::SecondStats;
 use super::{Match, MatchingMethod, PairMatches, published};
 use crate::base::Span;
 use crate::dsp::statistics::quantile;
@@ -16,15 +16,15 @@ const POINTS_PER_CONTRAST_DB: f32 = 3.0;
 const POINTS_PER_AGREEMENT_DB: f32 = 3.0;
 const POINTS_PER_OCTAVE: f32 = 6.0;
 const POINTS_PER_CREST_DB: f32 = 1.0;
-/// For a second in which one sample in a hundred lies at the top.
+/// The points lost in a second in which one sample in a hundred is clipped.
 const POINTS_FOR_FLAT_TOPS: f32 = 25.0;
-/// Takes that agree more are copies, and say nothing of each other.
+/// Takes that agree more than this are copies, and say nothing of each other's quality.
 const COPY_AGREEMENT: f32 = 0.9;
 const SILENT_DB: f32 = -90.0;
 /// A take that loses this much more than usual, for this long, has had a mishap.
 const MISHAP_POINTS: f32 = 15.0;
 const SHORTEST_MISHAP_SECS: usize = 5;
-/// For the seconds that are partly silent, and a crossfade.
+/// A dropout is widened by this, to cover the seconds that are partly silent, and a crossfade.
 const DROPOUT_MARGIN_SECS: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -35,92 +35,98 @@ pub struct Quality {
     pub losses: [f32; 4],
 }
 
+/// Scores the takes of one group. A `member` is an index into its `takes`.
 pub struct QualityScorer<'a> {
-    survey: &'a PairMatches,
+    pair_matches: &'a PairMatches,
     takes: &'a [(usize, Clock)],
     matches: &'a [Match],
-    /// For each take, by the group's second: what it lost there, unless it was alone.
+    /// For each take and each of the group's seconds: the points that it lost, unless it was silent or alone.
     losses: Vec<Vec<Option<[f32; 4]>>>,
     /// For each take, the group's times of the landmarks that it shares.
     shared_secs: Vec<Vec<f64>>,
 }
 
 impl<'a> QualityScorer<'a> {
-    pub fn new(survey: &'a PairMatches, takes: &'a [(usize, Clock)], matches: &'a [Match], length_secs: f64) -> Self {
-        let mut judge = Self {
-            survey,
+    pub fn new(
+        pair_matches: &'a PairMatches,
+        takes: &'a [(usize, Clock)],
+        matches: &'a [Match],
+        length_secs: f64,
+    ) -> Self {
+        let mut scorer = Self {
+            pair_matches,
             takes,
             matches,
             losses: vec![Vec::new(); takes.len()],
             shared_secs: vec![Vec::new(); takes.len()],
         };
-        match survey.method {
-            MatchingMethod::Waveform => judge.compare(length_secs),
-            MatchingMethod::Slope | MatchingMethod::Learnt => judge.rematch(),
+        match pair_matches.method {
+            MatchingMethod::Waveform => scorer.find_losses(length_secs),
+            MatchingMethod::Slope | MatchingMethod::Learnt => scorer.find_shared_landmarks(),
             MatchingMethod::Neighbours => {}
         }
-        judge
+        scorer
     }
 
-    fn second(&self, member: usize, group_second: usize) -> Option<&'a Second> {
+    fn second(&self, member: usize, group_second: usize) -> Option<&'a SecondStats> {
         let (take, clock) = self.takes[member];
         let secs = clock.own_secs(group_second as f64 + 0.5);
-        self.survey.seconds[take].get(secs as usize).filter(|_| secs >= 0.0)
+        self.pair_matches.seconds[take].get(secs as usize).filter(|_| secs >= 0.0)
     }
 
     fn member_of(&self, take: usize) -> usize {
-        self.takes.iter().position(|&(own, _)| own == take).expect("the matches are the group's")
+        self.takes.iter().position(|&(file, _)| file == take).expect("the matches are the group's")
     }
 
-    /// Two takes agree as much as the product of how true each is. With three or more that can be solved for each.
+    /// How true each take is to the event's sound. Two takes agree by the product of their fidelities, and with three
+    /// or more that can be solved for each.
     fn fidelities_db(&self) -> Vec<f32> {
-        let telling = self.matches.iter().filter(|own| own.agreement < COPY_AGREEMENT);
-        let pairs: Vec<_> = telling
-            .map(|own| (own.takes.map(|take| self.member_of(take)), 20.0 * own.agreement.max(1e-3).log10()))
+        let informative = self.matches.iter().filter(|matched| matched.agreement < COPY_AGREEMENT);
+        let pairs: Vec<_> = informative
+            .map(|matched| (matched.takes.map(|take| self.member_of(take)), 20.0 * matched.agreement.max(1e-3).log10()))
             .collect();
         let mean_db = pairs.iter().map(|(_, db)| db).sum::<f32>() / pairs.len().max(1) as f32;
         (0..50).fold(vec![mean_db / 2.0; self.takes.len()], |before, _| {
             // A pull towards the mean settles what the matches leave open.
-            let mut sums = Vec::from_iter(before.iter().map(|own| (own + 0.2 * mean_db / 2.0, 1.2)));
-            for (&([a, b], db), is_turned) in pairs.iter().flat_map(|pair| [(pair, false), (pair, true)]) {
-                let (own, other) = if is_turned { (b, a) } else { (a, b) };
-                sums[own] = (sums[own].0 + db - before[other], sums[own].1 + 1.0);
+            let mut sums = Vec::from_iter(before.iter().map(|fidelity_db| (fidelity_db + 0.2 * mean_db / 2.0, 1.2)));
+            for (&([a, b], db), is_reversed) in pairs.iter().flat_map(|pair| [(pair, false), (pair, true)]) {
+                let (member, other) = if is_reversed { (b, a) } else { (a, b) };
+                sums[member] = (sums[member].0 + db - before[other], sums[member].1 + 1.0);
             }
             sums.into_iter().map(|(sum, weight)| sum / weight).collect()
         })
     }
 
-    fn compare(&mut self, length_secs: f64) {
+    /// Fills in `losses`, for the default method.
+    fn find_losses(&mut self, length_secs: f64) {
         let fidelities_db = self.fidelities_db();
         for group_second in 0..length_secs as usize {
             let points = |member: usize| {
-                let own = self.second(member, group_second).filter(|own| own.level_db > SILENT_DB)?;
-                let flat_tops = POINTS_FOR_FLAT_TOPS * (100.0 * own.flat_share).min(1.0);
+                let second = self.second(member, group_second).filter(|second| second.level_db > SILENT_DB)?;
+                let flat_tops = POINTS_FOR_FLAT_TOPS * (100.0 * second.flat_share).min(1.0);
                 Some([
-                    POINTS_PER_CONTRAST_DB * own.contrast_db,
+                    POINTS_PER_CONTRAST_DB * second.contrast_db,
                     POINTS_PER_AGREEMENT_DB * fidelities_db[member],
-                    POINTS_PER_OCTAVE * own.octaves,
-                    POINTS_PER_CREST_DB * own.crest_db - flat_tops,
+                    POINTS_PER_OCTAVE * second.octaves,
+                    POINTS_PER_CREST_DB * second.crest_db - flat_tops,
                 ])
             };
             let all: Vec<Option<[f32; 4]>> = (0..self.takes.len()).map(points).collect();
-            let (present, best) = (
-                all.iter().flatten().count(),
-                all.iter().flatten().fold([f32::MIN; 4], |best, own| from_fn(|at| best[at].max(own[at]))),
-            );
-            for (losses, own) in self.losses.iter_mut().zip(all) {
-                losses.push(own.filter(|_| present > 1).map(|own| from_fn(|at| best[at] - own[at])));
+            let present = all.iter().flatten().count();
+            let best = all.iter().flatten().fold([f32::MIN; 4], |best, scores| from_fn(|at| best[at].max(scores[at])));
+            for (losses, scores) in self.losses.iter_mut().zip(all) {
+                losses.push(scores.filter(|_| present > 1).map(|scores| from_fn(|at| best[at] - scores[at])));
             }
         }
     }
 
-    fn rematch(&mut self) {
-        for own in self.matches {
-            let ([a, b], [a_secs, b_secs]) = (own.takes, own.anchors_secs[0]);
-            let (members, times) = (
-                own.takes.map(|take| self.member_of(take)),
-                published::rematched(&self.survey.peaks[a], &self.survey.peaks[b], b_secs - a_secs),
-            );
+    /// Fills in `shared_secs`, for the published methods.
+    fn find_shared_landmarks(&mut self) {
+        for matched in self.matches {
+            let [a, b] = matched.takes;
+            let [a_secs, b_secs] = matched.anchors_secs[0];
+            let members = matched.takes.map(|take| self.member_of(take));
+            let times = published::rematched(&self.pair_matches.peaks[a], &self.pair_matches.peaks[b], b_secs - a_secs);
             let clock = self.takes[members[0]].1;
             members
                 .into_iter()
@@ -128,9 +134,10 @@ impl<'a> QualityScorer<'a> {
         }
     }
 
-    /// Where a take is silent though another has sound.
+    /// The spans in which a take is silent though another has sound.
     pub fn dropouts(&self, member: usize) -> Vec<Span> {
-        let has_sound = |member: usize, second: usize| self.second(member, second).map(|own| own.level_db > SILENT_DB);
+        let has_sound =
+            |member: usize, second: usize| self.second(member, second).map(|measured| measured.level_db > SILENT_DB);
         let is_out = |second: usize| {
             has_sound(member, second) == Some(false)
                 && (0..self.takes.len()).any(|other| has_sound(other, second) == Some(true))
@@ -141,49 +148,51 @@ impl<'a> QualityScorer<'a> {
             .collect()
     }
 
-    /// Where a take is far worse than it usually is, as in a pocket.
+    /// The spans in which a take is far worse than it usually is, as when the phone is in a pocket.
     pub fn mishaps(&self, member: usize) -> Vec<Span> {
-        let mut totals: Vec<f32> = self.losses[member].iter().flatten().map(|own| own.iter().sum()).collect();
+        let mut totals: Vec<f32> = self.losses[member].iter().flatten().map(|losses| losses.iter().sum()).collect();
         let usual = quantile(&mut totals, 0.5);
-        let is_bad = |own: &Option<[f32; 4]>| own.is_some_and(|own| own.iter().sum::<f32>() > usual + MISHAP_POINTS);
+        let is_bad =
+            |losses: &Option<[f32; 4]>| losses.is_some_and(|losses| losses.iter().sum::<f32>() > usual + MISHAP_POINTS);
         runs(self.losses[member].iter().map(is_bad), SHORTEST_MISHAP_SECS)
     }
 
-    /// Without a span, overall.
+    /// A take's quality within `span`, or overall without one.
     pub fn quality(&self, member: usize, span: Option<Span>) -> Quality {
-        let own_matches = || self.matches.iter().filter(|own| own.takes.contains(&self.takes[member].0));
-        let quality = match (self.survey.method, span) {
-            (MatchingMethod::Waveform, _) => return self.mean_merit(member, span),
-            (MatchingMethod::Neighbours, _) => own_matches().count() as f32,
-            (_, None) => own_matches().map(|own| own.agreement).sum(),
+        let member_matches = || self.matches.iter().filter(|matched| matched.takes.contains(&self.takes[member].0));
+        let quality = match (self.pair_matches.method, span) {
+            (MatchingMethod::Waveform, _) => return self.mean_quality(member, span),
+            (MatchingMethod::Neighbours, _) => member_matches().count() as f32,
+            (_, None) => member_matches().map(|matched| matched.agreement).sum(),
             (_, Some(span)) => self.shared_secs[member].iter().filter(|&&secs| span.contains(secs)).count() as f32,
         };
         Quality { quality, ..Quality::default() }
     }
 
-    /// A stretch of a few seconds leans on the take's overall figure.
-    fn mean_merit(&self, member: usize, span: Option<Span>) -> Quality {
+    /// The quality that follows from a take's mean losses. A span of a few seconds leans on its overall figure.
+    fn mean_quality(&self, member: usize, span: Option<Span>) -> Quality {
         const OVERALL_WEIGHT: usize = 3;
         let all = &self.losses[member];
         let seconds = span.map_or(0..all.len(), |span| {
             (span.start_secs as usize).min(all.len())..(span.end_secs as usize).min(all.len())
         });
-        let overall = span.map(|_| self.mean_merit(member, None).losses);
+        let overall = span.map(|_| self.mean_quality(member, None).losses);
         let counted: Vec<[f32; 4]> =
             all[seconds].iter().flatten().chain(overall.iter().cycle().take(OVERALL_WEIGHT)).copied().collect();
         let losses: [f32; 4] =
-            from_fn(|at| counted.iter().map(|own| own[at]).sum::<f32>() / counted.len().max(1) as f32);
+            from_fn(|at| counted.iter().map(|losses| losses[at]).sum::<f32>() / counted.len().max(1) as f32);
         Quality { quality: 100.0 * (-losses.iter().sum::<f32>() / 100.0).exp(), losses }
     }
 
-    /// What makes each as loud as `reference`, going from take to take over the seconds that they share.
+    /// The gain that makes each take as loud as `reference`, going from take to take over the seconds that they share.
     pub fn gains_db(&self, reference: usize, length_secs: f64) -> Vec<f32> {
         const MOST_GAIN_DB: f32 = 40.0;
         let mut gains_db = vec![None; self.takes.len()];
-        let (mut known, mut next) = (vec![(reference, 0.0)], 0);
+        let mut known = vec![(reference, 0.0)];
+        let mut next = 0;
         gains_db[reference] = Some(0.0);
         while let Some(&(from, from_db)) = known.get(next) {
-            for (member, gain_db) in gains_db.iter_mut().enumerate().filter(|(_, own)| own.is_none()) {
+            for (member, gain_db) in gains_db.iter_mut().enumerate().filter(|(_, gain_db)| gain_db.is_none()) {
                 let levels = (0..length_secs as usize).filter_map(|second| {
                     Some([self.second(from, second)?.level_db, self.second(member, second)?.level_db])
                 });
@@ -198,9 +207,10 @@ impl<'a> QualityScorer<'a> {
     }
 }
 
-/// Of seconds that are true.
+/// The spans of at least `shortest_secs` in which every one of `seconds` is true.
 fn runs(seconds: impl Iterator<Item = bool>, shortest_secs: usize) -> Vec<Span> {
-    let (mut spans, mut start) = (Vec::new(), 0);
+    let mut spans = Vec::new();
+    let mut start = 0;
     for (second, _) in seconds.chain([false]).enumerate().filter(|&(_, is_true)| !is_true) {
         spans.extend((second - start >= shortest_secs).then(|| Span::new(start as f64, second as f64)));
         start = second + 1;

@@ -13,35 +13,37 @@ use crate::dsp::features::{extent_hz, highest};
 use crate::dsp::statistics::quantile;
 use crate::dsp::{PowerSpectrum, vectorised, window_frames};
 
-/// Music stands highest over a crowd down here, and a lag can still be told to a quarter of a millisecond.
+/// The sketch's sample rate. Music stands highest over a crowd under 2 kHz, and a lag can still be told to a quarter of
+/// a millisecond.
 pub const RATE_HZ: usize = 4000;
 /// Raise this when the same audio would give another sketch.
 const STORED_VERSION: &str = "1";
 const FILTER_PERIODS: f64 = 8.0;
 const LEVELLING_FRAMES: usize = RATE_HZ / 4;
-/// In steps of an `i8`.
+/// The RMS that each block of [`LEVELLING_FRAMES`] is scaled to, in steps of an `i8`.
 const LEVELLED_RMS: f32 = 28.0;
 const WINDOW_SECS: f64 = 0.09;
 const WINDOWS_PER_SEC: usize = 3;
 
+/// Measurements of one second of a take, at the file's full sample rate.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
-pub struct Second {
+pub struct SecondStats {
     pub level_db: f32,
-    /// Of its highest sample over its RMS.
+    /// The crest factor: the highest sample over the RMS.
     pub crest_db: f32,
-    /// The share of its samples that lie at its very top.
+    /// The share of samples that lie within 2% of the peak, which shows clipping.
     pub flat_share: f32,
-    /// Between its lowest and its highest frequency.
+    /// The bandwidth, from the lowest to the highest frequency.
     pub octaves: f32,
-    /// From the valleys of its spectrum to the peaks. Noise and reverberation fill the valleys.
+    /// The spectral contrast, from the valleys of the spectrum to its peaks. Noise and reverberation fill the valleys.
     pub contrast_db: f32,
 }
 
 pub struct Sketch {
-    /// At [`RATE_HZ`], and levelled, which no later step minds.
+    /// Mono samples at [`RATE_HZ`], scaled to a steady level. Matching does not depend on the level.
     pub sound: Vec<i8>,
-    pub seconds: Vec<Second>,
+    pub seconds: Vec<SecondStats>,
 }
 
 impl Sketch {
@@ -49,29 +51,35 @@ impl Sketch {
         self.sound.len() as f64 / RATE_HZ as f64
     }
 
-    /// From the cache if it is there. What cannot be read is silence.
+    /// The sketch of one file, from the cache if it is there. What cannot be read counts as silence.
     pub fn of(analysis: &Analysis, file: usize, progress: &Progress) -> (Self, ReadProblems) {
-        let (recording, mut problems) = (&analysis.recording, ReadProblems::default());
+        let recording = &analysis.recording;
+        let mut problems = ReadProblems::default();
         let span = recording.span_of_file(file);
-        let (frames, secs) = ((span.length_secs() * RATE_HZ as f64) as usize, span.length_secs() as usize);
+        let frames = (span.length_secs() * RATE_HZ as f64) as usize;
+        let secs = span.length_secs() as usize;
         let sound_table = analysis.table_of_file(file, ("take-sound", STORED_VERSION), frames);
-        let seconds_table = analysis.table_of_file(file, ("take-seconds", STORED_VERSION), secs * size_of::<Second>());
+        let seconds_table =
+            analysis.table_of_file(file, ("take-seconds", STORED_VERSION), secs * size_of::<SecondStats>());
         if let Some((sound, seconds)) = sound_table.read(0, frames).zip(seconds_table.read(0, secs)) {
             return (Self { sound, seconds }, problems);
         }
         let format = recording.files()[file].contents.format;
-        let (mut reader, mut sketcher) = (Reader::new(recording.clone()), Sketcher::new(format.rate_hz));
-        for (run, own) in recording.frames_in(span).filter(|(run, _)| recording.runs()[*run].files.contains(&file)) {
-            let read = reader.for_each_block(run, own, |block| {
-                sketcher.add(mono(block, format.channels));
+        let mut reader = Reader::new(recording.clone());
+        let mut builder = SketchBuilder::new(format.rate_hz);
+        for (run, run_frames) in
+            recording.frames_in(span).filter(|(run, _)| recording.runs()[*run].files.contains(&file))
+        {
+            let read = reader.for_each_block(run, run_frames, |block| {
+                builder.add(mono(block, format.channels));
                 progress.check()
             });
             problems.failures.extend::<Option<Error>>(read.err());
         }
         problems.warnings = reader.take_warnings();
-        let mut sketch = sketcher.finish();
+        let mut sketch = builder.finish();
         sketch.sound.resize(frames, 0);
-        sketch.seconds.resize(secs, Second { level_db: -300.0, ..Second::default() });
+        sketch.seconds.resize(secs, SecondStats { level_db: -300.0, ..SecondStats::default() });
         if problems.is_empty() {
             sound_table.write(0, &sketch.sound);
             seconds_table.write(0, &sketch.seconds);
@@ -87,22 +95,25 @@ fn mono(block: &[f32], channels: usize) -> Vec<f32> {
     }
     let mean: Vec<f32> =
         block.chunks_exact(channels).map(|frame| frame.iter().sum::<f32>() / channels as f32).collect();
-    let cancels =
-        50.0 * channels as f32 * sum_of(&mean, |own| own * own) < sum_of(block, |own| own * own) / channels as f32;
+    let cancels = 50.0 * channels as f32 * sum_of(&mean, |sample| sample * sample)
+        < sum_of(block, |sample| sample * sample) / channels as f32;
     if cancels { block.iter().step_by(channels).copied().collect() } else { mean }
 }
 
-struct Sketcher {
+/// Makes a sketch from blocks of mono samples.
+struct SketchBuilder {
     rate_hz: usize,
+    /// The low-pass filter: a sinc under a Hann window.
     taps: Vec<f32>,
     spectrum: PowerSpectrum,
-    /// From half a filter before the next whole second.
+    /// The samples that are still needed, from half a filter's length before the next whole second.
     waiting: Vec<f32>,
     sketch: Sketch,
 }
 
 vectorised! {
-    /// A second's worth. Each output takes the nearest input for its centre, which is exact enough so low down.
+    /// Filters and resamples one second from `rate_hz` to [`RATE_HZ`]. Each output is centred on the nearest input
+    /// sample, which is exact enough at such low frequencies.
     fn decimate(input: &[f32], taps: &[f32], rate_hz: usize) -> Vec<f32> {
         let mut output = vec![0.0; RATE_HZ];
         for (frame, output) in output.iter_mut().enumerate() {
@@ -119,7 +130,7 @@ vectorised! {
     }
 }
 
-impl Sketcher {
+impl SketchBuilder {
     fn new(rate_hz: u32) -> Self {
         let ratio = (f64::from(rate_hz) / RATE_HZ as f64).max(1.0);
         let count = ((FILTER_PERIODS * ratio) as usize).next_multiple_of(16);
@@ -143,12 +154,12 @@ impl Sketcher {
         self.waiting.extend(samples);
         while self.waiting.len() > self.rate_hz + self.taps.len() {
             for block in decimate(&self.waiting, &self.taps, self.rate_hz).chunks(LEVELLING_FRAMES) {
-                let mean = sum_of(block, |own| own) / block.len() as f32;
-                let gain =
-                    LEVELLED_RMS / (sum_of(block, |own| (own - mean).powi(2)) / block.len() as f32 + 1e-12).sqrt();
+                let mean = sum_of(block, |sample| sample) / block.len() as f32;
+                let gain = LEVELLED_RMS
+                    / (sum_of(block, |sample| (sample - mean).powi(2)) / block.len() as f32 + 1e-12).sqrt();
                 self.sketch.sound.extend(block.iter().map(|sample| ((sample - mean) * gain) as i8));
             }
-            let second = describe(&self.waiting[self.taps.len() / 2..][..self.rate_hz], &mut self.spectrum);
+            let second = measure_second(&self.waiting[self.taps.len() / 2..][..self.rate_hz], &mut self.spectrum);
             self.sketch.seconds.push(second);
             self.waiting.drain(..self.rate_hz);
         }
@@ -160,22 +171,26 @@ impl Sketcher {
     }
 }
 
-fn describe(samples: &[f32], spectrum: &mut PowerSpectrum) -> Second {
-    let (count, frames, mut power) = (samples.len() as f32, spectrum.frames(), vec![0.0; spectrum.bins()]);
+fn measure_second(samples: &[f32], spectrum: &mut PowerSpectrum) -> SecondStats {
+    let count = samples.len() as f32;
+    let frames = spectrum.frames();
+    let mut power = vec![0.0; spectrum.bins()];
     for window in samples.chunks_exact(samples.len() / WINDOWS_PER_SEC) {
-        power.iter_mut().zip(spectrum.of(&window[..frames])).skip(2).for_each(|(sum, own)| *sum += own);
+        power.iter_mut().zip(spectrum.of(&window[..frames])).skip(2).for_each(|(sum, bin_power)| *sum += bin_power);
     }
     let peak = f32::from_bits(samples.iter().map(|sample| sample.abs().to_bits()).max().unwrap_or(0));
-    let (level_db, bin_hz) = (db_from_power(sum_of(samples, |own| own * own) / count), count / frames as f32);
+    let level_db = db_from_power(sum_of(samples, |sample| sample * sample) / count);
+    let bin_hz = count / frames as f32;
     let contrast_db = |low_hz: f32| {
         let Some(octave) = power.get((low_hz / bin_hz) as usize..(2.0 * low_hz / bin_hz) as usize) else { return 0.0 };
         db_from_power(highest(octave)) - db_from_power(quantile(&mut octave.to_vec(), 0.2).max(1e-6 * highest(octave)))
     };
-    let (low_hz, high_hz) = (extent_hz(&power, bin_hz, 20.0)[0], extent_hz(&power, bin_hz, 70.0)[1]);
-    Second {
+    let low_hz = extent_hz(&power, bin_hz, 20.0)[0];
+    let high_hz = extent_hz(&power, bin_hz, 70.0)[1];
+    SecondStats {
         level_db,
         crest_db: db_from_power(peak * peak) - level_db,
-        flat_share: sum_of(samples, |own| f32::from(own.abs() > 0.98 * peak)) / count,
+        flat_share: sum_of(samples, |sample| f32::from(sample.abs() > 0.98 * peak)) / count,
         octaves: (high_hz.clamp(40.0, 16_000.0) / low_hz.max(40.0)).log2(),
         contrast_db: [250.0, 500.0, 1000.0, 2000.0].map(contrast_db).iter().sum::<f32>() / 4.0,
     }

@@ -10,7 +10,8 @@ pub struct Performance(Vec<(f64, [[f64; 2]; 4])>);
 
 impl Performance {
     pub fn new(score: u64, performance: u64) -> Self {
-        let (mut tune, mut playing) = (fastrand::Rng::with_seed(score), fastrand::Rng::with_seed(performance));
+        let mut tune = fastrand::Rng::with_seed(score);
+        let mut playing = fastrand::Rng::with_seed(performance);
         let mut note = || 150.0 * (f64::from(tune.u8(..30)) / 12.0).exp2();
         let partials = |hz: f64, playing: &mut fastrand::Rng| {
             std::array::from_fn(|at| {
@@ -44,7 +45,8 @@ impl Performance {
 
 /// A desk, a noisy phone and a clipping one; another performance of the same tune, twice; silence and a blip.
 pub fn festival() -> Saved {
-    let (first, second) = (Performance::new(1, 1).with_a_chorus(), Performance::new(1, 2));
+    let first = Performance::new(1, 1).with_a_chorus();
+    let second = Performance::new(1, 2);
     let mut clipped = first.take(22_050, [32.5, 90.0], -60.0, 0.01);
     clipped.samples.iter_mut().for_each(|sample| *sample = (-4.0 * *sample).clamp(-0.3, 0.3));
     Saved::joined(&[
@@ -58,19 +60,19 @@ pub fn festival() -> Saved {
     ])
 }
 
-fn survey(saved: &Saved, method: MatchingMethod) -> PairMatches {
+fn match_pairs(saved: &Saved, method: MatchingMethod) -> PairMatches {
     PairMatches::of(&saved.analysis(), method, &Progress::unheard()).unwrap().0
 }
 
-fn files(event: &TakeGroup) -> Vec<usize> {
-    event.takes.iter().map(|take| take.file).collect()
+fn files(group: &TakeGroup) -> Vec<usize> {
+    group.takes.iter().map(|take| take.file).collect()
 }
 
 #[test]
 fn takes_are_grouped_aligned_to_a_millisecond_and_ranked_with_reasons() {
     let saved = festival();
     let Alignment { groups, unmatched } =
-        Alignment::of(&survey(&saved, MatchingMethod::Waveform), &Corrections::default());
+        Alignment::of(&match_pairs(&saved, MatchingMethod::Waveform), &Corrections::default());
     assert_eq!((groups.len(), unmatched, files(&groups[0])[0], files(&groups[1])), (2, vec![5, 6], 1, vec![3, 4]));
     for take in &groups[0].takes {
         let (offset_secs, drift_ppm) = [(0.0, 80.0), (7.25, 0.0), (32.5, -60.0)][take.file];
@@ -83,7 +85,7 @@ fn takes_are_grouped_aligned_to_a_millisecond_and_ranked_with_reasons() {
         assert!(take.file != 0 || worst == Some("noise"), "{take:?}");
         assert_eq!(take.quality.losses[3] > 15.0, take.file == 2, "{take:?}");
     }
-    let counts: Vec<usize> = groups[0].stretches.iter().map(|own| own.ranking.len()).collect();
+    let counts: Vec<usize> = groups[0].stretches.iter().map(|stretch| stretch.ranking.len()).collect();
     assert_eq!(counts, [1, 2, 3, 2, 1]);
 }
 
@@ -94,7 +96,7 @@ fn the_published_methods_group_and_align_to_a_hop() {
         [first.take(8000, [0.0, 60.0], 0.0, 0.01), first.take(8000, [10.0, 50.0], 0.0, 0.02), Scene::bed(8000, 40.0)];
     let saved = Saved::joined(&[("a.wav", &takes[0]), ("b.wav", &takes[1]), ("c.wav", &takes[2])]);
     for method in [MatchingMethod::Slope, MatchingMethod::Learnt] {
-        let Alignment { groups, unmatched } = Alignment::of(&survey(&saved, method), &Corrections::default());
+        let Alignment { groups, unmatched } = Alignment::of(&match_pairs(&saved, method), &Corrections::default());
         assert_eq!((groups.len(), unmatched), (1, vec![2]), "{method:?}");
         assert!(
             groups[0]
@@ -113,9 +115,9 @@ fn left_channel(arrangement: Arrangement) -> Vec<f32> {
 #[test]
 fn the_mix_follows_the_best_in_sync_and_corrections_overrule_it() {
     let saved = festival();
-    let survey = survey(&saved, MatchingMethod::Waveform);
+    let pair_matches = match_pairs(&saved, MatchingMethod::Waveform);
     let turns = |corrections: &Corrections| {
-        let mix = best_of(&saved.recording, &Alignment::of(&survey, corrections).groups[0]);
+        let mix = best_of(&saved.recording, &Alignment::of(&pair_matches, corrections).groups[0]);
         assert!(
             mix.parts.windows(2).all(|pair| (pair[0].end_secs() - pair[1].at_secs - 1.0).abs() < 1e-3),
             "a second's crossfade"
@@ -126,18 +128,22 @@ fn the_mix_follows_the_best_in_sync_and_corrections_overrule_it() {
     let preferences = vec![Preference { take: "a phone.wav".to_owned(), start: 0.0, end: 70.0 }];
     assert_eq!(turns(&Corrections { preferences, ..Corrections::default() }), "ac");
 
-    let event = &Alignment::of(&survey, &Corrections::default()).groups[0];
+    let group = &Alignment::of(&pair_matches, &Corrections::default()).groups[0];
     let [desk, phone] = [1, 0].map(|file| {
-        left_channel(solo(&saved.recording, event, files(event).iter().position(|&own| own == file).unwrap()))
+        left_channel(solo(
+            &saved.recording,
+            group,
+            files(group).iter().position(|&member_file| member_file == file).unwrap(),
+        ))
     });
     let product = |a: &[f32], b: &[f32]| a[400_000..430_000].iter().zip(&b[400_000..]).map(|(a, b)| a * b).sum::<f32>();
-    let (level, likeness) =
-        (product(&phone, &phone) / product(&desk, &desk), product(&desk, &phone) / product(&desk, &desk));
-    assert!((0.8..1.25).contains(&level) && likeness > 0.5, "in phase after 50 s of drift: {level} {likeness}");
+    let level = product(&phone, &phone) / product(&desk, &desk);
+    let correlation = product(&desk, &phone) / product(&desk, &desk);
+    assert!((0.8..1.25).contains(&level) && correlation > 0.5, "in phase after 50 s of drift: {level} {correlation}");
 
     let rejected = vec![["e its copy.wav", "d other night.wav"].map(str::to_owned)];
     let nudges = vec![Nudge { take: "b desk.wav".to_owned(), secs: 0.5 }];
-    let corrected = Alignment::of(&survey, &Corrections { rejected, nudges, ..Corrections::default() });
+    let corrected = Alignment::of(&pair_matches, &Corrections { rejected, nudges, ..Corrections::default() });
     assert!(corrected.unmatched == [3, 4, 5, 6] && (corrected.groups[0].takes[0].span.start_secs - 7.75).abs() < 0.001);
 }
 
@@ -149,7 +155,7 @@ fn the_mix_leaves_the_best_take_for_a_dropout_or_a_mishap() {
     let saved = Saved::joined(&[("desk.wav", &desk), ("phone.wav", &performance.take(8000, [0.0, 140.0], 0.0, 0.003))]);
     let mix = best_of(
         &saved.recording,
-        &Alignment::of(&survey(&saved, MatchingMethod::Waveform), &Corrections::default()).groups[0],
+        &Alignment::of(&match_pairs(&saved, MatchingMethod::Waveform), &Corrections::default()).groups[0],
     );
     let heard_at = |secs: f64| {
         mix.parts.iter().filter(|part| part.span().contains(secs)).map(|part| &part.title[..1]).collect::<String>()

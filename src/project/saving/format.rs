@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::error::Category;
 
 use super::layout;
-use super::source::{Source, seen_from, tidy};
+use super::source::{Source, relative_path, tidy};
 use crate::audio::{ChannelChoice, Recording};
 use crate::base::{Error, Result, Span, TextFile};
 use crate::detect::DetectorParams;
@@ -23,6 +23,7 @@ use crate::project::{
 pub const EXTENSION: &str = "earmark";
 const VERSION: u64 = 1;
 
+/// The contents of a project file.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Stored {
@@ -77,7 +78,8 @@ struct StoredLayer {
     erased: Vec<Place>,
 }
 
-/// `files` are the recording's, and after them the absent ones. `folder` is where the project file lies.
+/// The bytes of a project file. `files` are the recording's, and after them the absent ones. `folder` is where the
+/// project file lies.
 pub fn write(
     project: &Project,
     recording: &Recording,
@@ -90,9 +92,10 @@ pub fn write(
         Place { file, start, end: (span.end_secs - recording.file_starts_secs()[file]).max(start) }
     };
     let segment = |segment: &Segment| {
-        let (Annotation { label, name, note, cells }, [low_hz, high_hz]) =
-            (segment.annotation().clone(), segment.band_hz);
-        let (verdict, strength) = (segment.verdict, segment.strength);
+        let Annotation { label, name, note, cells } = segment.annotation().clone();
+        let [low_hz, high_hz] = segment.band_hz;
+        let verdict = segment.verdict;
+        let strength = segment.strength;
         StoredSegment {
             verdict,
             label,
@@ -106,10 +109,11 @@ pub fn write(
         }
     };
     let orphaned = |layer: &Layer, role: Role| {
-        let own = layer.orphaned.iter().filter(|orphaned| orphaned.role == role);
-        Vec::from_iter(
-            own.map(|own| StoredSegment { file: recording.files().len() + own.segment.file, ..own.segment.clone() }),
-        )
+        let orphans = layer.orphaned.iter().filter(|orphaned| orphaned.role == role);
+        Vec::from_iter(orphans.map(|orphan| StoredSegment {
+            file: recording.files().len() + orphan.segment.file,
+            ..orphan.segment.clone()
+        }))
     };
     let places = |spans: &[Span], orphaned: Vec<StoredSegment>| {
         spans.iter().copied().map(place).chain(orphaned.iter().map(StoredSegment::place)).collect()
@@ -131,8 +135,8 @@ pub fn write(
         id: id.to_owned(),
         edited,
         saved_in: folder.to_string_lossy().into_owned(),
-        recording: seen_from(folder, &recording.path.to_string_lossy()),
-        files: files.iter().map(|file| Source { path: seen_from(folder, &file.path), ..file.clone() }).collect(),
+        recording: relative_path(folder, &recording.path.to_string_lossy()),
+        files: files.iter().map(|file| Source { path: relative_path(folder, &file.path), ..file.clone() }).collect(),
         settings: StoredSettings {
             preset: preset.clone(),
             detection: detection.params.clone(),
@@ -214,14 +218,14 @@ impl Stored {
             .chain(self.settings.left_out.iter().copied())
     }
 
-    /// For each of its files.
+    /// How many marked, erased and left-out spans lie in each of its files.
     pub fn mark_counts(&self) -> Vec<usize> {
         let mut counts = vec![0; self.files.len()];
         self.marked_places().for_each(|place| counts[place.file] += 1);
         counts
     }
 
-    /// Its files, as seen from `folder`.
+    /// Its files, with relative paths resolved from `folder`.
     pub fn files_from(&self, folder: &Path) -> Vec<Source> {
         let whole = |file: &Source| Source {
             path: tidy(&folder.join(&file.path)).to_string_lossy().into_owned(),
@@ -230,9 +234,10 @@ impl Stored {
         self.files.iter().map(whole).collect()
     }
 
-    /// `pairs` gives the recording's file for each of its own, and `absent` those that are carried along without one.
+    /// Builds the project for `recording`. `pairs` gives the recording's file for each stored one, and `absent` the
+    /// stored files that are carried along without one.
     ///
-    /// Settings that the recording cannot take give way to the usual ones, and the cause is told.
+    /// Detector settings that the recording cannot take give way to the defaults, and the cause is given too.
     pub fn into_project(
         self,
         recording: &Recording,
@@ -243,17 +248,22 @@ impl Stored {
             Some(Span::new(place.start, place.end).shifted(recording.file_starts_secs()[pairs[place.file]?]))
         };
         let absent: HashMap<usize, usize> = absent.iter().copied().zip(0..).collect();
-        let strand =
-            |own: StoredSegment, role| OrphanedMark { segment: StoredSegment { file: absent[&own.file], ..own }, role };
+        let orphan = |segment: StoredSegment, role| OrphanedMark {
+            segment: StoredSegment { file: absent[&segment.file], ..segment },
+            role,
+        };
         let layer = |stored: StoredLayer| {
-            let (mut marks, mut erased, mut orphaned) = (Vec::new(), Vec::new(), Vec::new());
+            let mut marks = Vec::new();
+            let mut erased = Vec::new();
+            let mut orphaned = Vec::new();
             let erasures = stored.erased.into_iter().map(|place| (StoredSegment::at(place), Role::Erased));
-            for (own, role) in stored.segments.into_iter().map(|own| (own, Role::Mark)).chain(erasures) {
-                match span(own.place()) {
-                    None => orphaned.push(strand(own, role)),
+            for (segment, role) in stored.segments.into_iter().map(|segment| (segment, Role::Mark)).chain(erasures) {
+                match span(segment.place()) {
+                    None => orphaned.push(orphan(segment, role)),
                     Some(span) if role == Role::Erased => erased.push(span),
                     Some(span) => {
-                        let StoredSegment { verdict, label, name, note, strength, low_hz, high_hz, cells, .. } = own;
+                        let StoredSegment { verdict, label, name, note, strength, low_hz, high_hz, cells, .. } =
+                            segment;
                         let id = SegmentId::of_mark(marks.len() as u64);
                         let mark =
                             Segment { id, span, band_hz: [low_hz, high_hz], strength, verdict, annotation: None };
@@ -273,10 +283,10 @@ impl Stored {
         };
         let StoredSettings { preset, detection, channels, left_out, label_keys, sounds, songs, takes, identify } =
             self.settings;
-        let trouble =
+        let settings_error =
             detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
         let detection = DetectionSettings {
-            params: if trouble.is_none() { detection.tidied() } else { DetectorParams::default() },
+            params: if settings_error.is_none() { detection.tidied() } else { DetectorParams::default() },
             channels: if channels.among(recording.most_channels()).is_empty() {
                 ChannelChoice::default()
             } else {
@@ -292,14 +302,14 @@ impl Stored {
         let mut layers: Vec<Layer> = self.layers.into_iter().map(layer).collect();
         let waiting = left_out.into_iter().filter(|&place| span(place).is_none());
         Arc::make_mut(&mut layers[0].orphaned)
-            .extend(waiting.map(|place| strand(StoredSegment::at(place), Role::LeftOut)));
+            .extend(waiting.map(|place| orphan(StoredSegment::at(place), Role::LeftOut)));
         (
             Project {
                 settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify },
                 view,
                 layers,
             },
-            trouble,
+            settings_error,
         )
     }
 }

@@ -14,7 +14,7 @@ pub fn to_bytes(value: &impl Serialize) -> Vec<u8> {
     bytes
 }
 
-/// The file's object, its list of layers, a layer, and its list of segments.
+/// Four levels are indented: the file's object, its list of layers, a layer, and its list of segments.
 const DEEPEST_INDENTED: usize = 4;
 
 #[derive(Default)]
@@ -25,7 +25,8 @@ struct Layout {
 
 impl Layout {
     fn open<W: ?Sized + Write>(&mut self, out: &mut W, bracket: &[u8]) -> io::Result<()> {
-        (self.depth, self.is_empty) = (self.depth + 1, true);
+        self.depth = self.depth + 1;
+        self.is_empty = true;
         out.write_all(bracket)
     }
 

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::format::EXTENSION;
-use super::project_file::{Found, ProjectFile, folder_of};
+use super::project_file::{FoundProject, ProjectFile, folder_of};
 use super::source::{Source, pair, tidy};
-use super::store::{Keys, ProjectStore};
+use super::store::{IndexKeys, ProjectStore};
 use crate::audio::{Opened, Recording, find_audio_files};
 use crate::base::{Error, Progress, Result, text};
 use crate::project::Project;
@@ -30,7 +30,9 @@ impl OpenRequest {
 
     /// A project among other files is the one that is meant.
     pub fn project(&self) -> Option<&PathBuf> {
-        self.paths.iter().find(|path| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(EXTENSION)))
+        self.paths
+            .iter()
+            .find(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION)))
     }
 }
 
@@ -43,7 +45,8 @@ pub enum IfChanged {
     StartAfresh,
 }
 
-/// Each names the audio files that it is about, the missing ones by their last path.
+/// What the user must answer before a project can open. Each names the audio files that it is about, the missing ones
+/// by their last path.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Question {
     Missing(Vec<String>),
@@ -71,7 +74,7 @@ pub struct Ready {
     pub warnings: Vec<Error>,
 }
 
-/// `failures` gets the files, audio or project, that could not be read while the rest could.
+/// Opens audio or a project. `failures` gets the files, audio or project, that could not be read while the rest could.
 pub fn open(
     request: &OpenRequest,
     store: &ProjectStore,
@@ -80,7 +83,7 @@ pub fn open(
 ) -> Result<Opening> {
     let paths: Vec<PathBuf> = request.paths.iter().map(|path| tidy(path)).collect();
     match request.project() {
-        Some(project) => open_project(Found::read(&tidy(project), store)?, request, store, failures, progress),
+        Some(project) => open_project(FoundProject::read(&tidy(project), store)?, request, store, failures, progress),
         None => match Audio::open(&paths, failures, progress)? {
             Some(mut audio) => {
                 audio.recording.path = request.listed_in.as_deref().map_or(audio.recording.path, tidy);
@@ -98,25 +101,26 @@ struct Audio {
 
 impl Audio {
     fn open(paths: &[PathBuf], failures: &mut Vec<Error>, progress: &Progress) -> Result<Option<Self>> {
-        let Opened { recording, failures: dead } = Recording::open_joined(paths, &progress.part(0.0..0.8))?;
-        failures.extend(dead);
+        let Opened { recording, failures: unreadable } = Recording::open_joined(paths, &progress.part(0.0..0.8))?;
+        failures.extend(unreadable);
         let Some(recording) = recording else { return Ok(None) };
-        let (files, progress) = (recording.files(), progress.part(0.8..1.0));
+        let files = recording.files();
+        let progress = progress.part(0.8..1.0);
         let sources = (0..files.len())
             .map(|at| progress.report(at as f64, files.len() as f64).and_then(|()| Source::of(&files[at].path)));
         Ok(Some(Self { sources: sources.collect::<Result<_>>()?, recording }))
     }
 }
 
-/// A project beside the recording that it may be for.
-struct Match {
-    found: Found,
+/// A project that may belong to the recording, with its files paired to the recording's.
+struct Candidate {
+    found: FoundProject,
     files: Vec<Source>,
-    /// For each of the project's files, the recording's.
+    /// For each of the project's files, the index of the recording's file that stands for it.
     pairs: Vec<Option<usize>>,
 }
 
-impl Match {
+impl Candidate {
     /// The files whose marks may no longer fit.
     fn changed(&self, audio: &Audio) -> Vec<String> {
         let marked =
@@ -132,47 +136,55 @@ impl Match {
 
     /// Each of its files that the recording has, as it was and as it is.
     fn paired<'a>(&'a self, sources: &'a [Source]) -> impl Iterator<Item = (&'a Source, &'a Source)> {
-        self.files.iter().zip(&self.pairs).filter_map(|(then, pair)| Some((then, &sources[(*pair)?])))
+        self.files.iter().zip(&self.pairs).filter_map(|(before, pair)| Some((before, &sources[(*pair)?])))
     }
 
-    /// A folder may gain and lose files, but a part of it is a recording of its own.
+    /// Whether the project belongs to `audio`. A folder may gain and lose files, but a part of it is a recording of its
+    /// own.
     fn is_of(&self, audio: &Audio) -> bool {
-        let (shared, most) = (self.paired(&audio.sources).count(), self.files.len().max(audio.sources.len()));
-        let goes_by = tidy(&folder_of(&self.found.path).join(&self.found.stored.recording));
+        let shared = self.paired(&audio.sources).count();
+        let most = self.files.len().max(audio.sources.len());
+        let recording_path = tidy(&folder_of(&self.found.path).join(&self.found.stored.recording));
         let are_collections =
-            audio.recording.is_collection() && self.files.iter().all(|file| Path::new(&file.path) != goes_by);
-        let same = self.paired(&audio.sources).filter(|(then, now)| then.hash == now.hash).count();
-        shared == most || (are_collections && shared > 0 && (goes_by == audio.recording.path || 2 * same >= most))
+            audio.recording.is_collection() && self.files.iter().all(|file| Path::new(&file.path) != recording_path);
+        let same = self.paired(&audio.sources).filter(|(before, now)| before.hash == now.hash).count();
+        shared == most
+            || (are_collections && shared > 0 && (recording_path == audio.recording.path || 2 * same >= most))
     }
 
-    /// `is_asked_for` is false when the user opened the audio, and the project was found for it.
+    /// Loads the project. `is_asked_for` is false when the user opened the audio, and the project was found for it.
     fn ready(self, Audio { recording, sources }: Audio, store: &ProjectStore, is_asked_for: bool) -> Ready {
-        let (recording, counts) = (Arc::new(recording), self.found.stored.mark_counts());
+        let recording = Arc::new(recording);
+        let counts = self.found.stored.mark_counts();
         let absent: Vec<usize> =
             (0..counts.len()).filter(|&at| self.pairs[at].is_none() && (is_asked_for || counts[at] > 0)).collect();
-        let mut told = sources.clone();
-        for (then, at) in self.files.iter().zip(&self.pairs).filter_map(|(then, pair)| Some((then, (*pair)?))) {
+        let mut files_to_store = sources.clone();
+        for (before, at) in self.files.iter().zip(&self.pairs).filter_map(|(before, pair)| Some((before, (*pair)?))) {
             // Opening a copy of the audio must not turn a project file away from the original.
-            let is_copy = then.path != told[at].path && then.hash == told[at].hash && Path::new(&then.path).is_file();
+            let is_copy = before.path != files_to_store[at].path
+                && before.hash == files_to_store[at].hash
+                && Path::new(&before.path).is_file();
             if is_copy && !is_asked_for && !store.holds(&self.found.path) {
-                told[at] = then.clone();
+                files_to_store[at] = before.clone();
             }
         }
         // A project that has only been moved or copied has other paths and times, but the same audio.
         let has_stayed = folder_of(&self.found.path) == Path::new(&self.found.stored.saved_in);
-        let touched =
-            self.paired(&told).filter(|(then, now)| has_stayed && then.hash == now.hash && now.was_touched_since(then));
+        let touched = self
+            .paired(&files_to_store)
+            .filter(|(before, now)| has_stayed && before.hash == now.hash && now.was_touched_since(before));
         let cause = "it has been saved again since it was marked; if it was edited, check the marks";
         let mut warnings: Vec<Error> = touched.map(|(_, now)| Error::file(Path::new(&now.path), cause)).collect();
         let is_outdated = self.found.is_rescued
             || !warnings.is_empty()
-            || self.paired(&told).count() < told.len()
-            || self.paired(&told).any(|(then, now)| then.hash != now.hash || then.path != now.path);
+            || self.paired(&files_to_store).count() < files_to_store.len()
+            || self.paired(&files_to_store).any(|(before, now)| before.hash != now.hash || before.path != now.path);
         let Self { found, files, pairs } = self;
-        told.extend(absent.iter().map(|&at| files[at].clone()));
-        let project_file = ProjectFile::new(store, &recording, sources).moved_to(&found, told);
-        let (project, trouble) = found.stored.into_project(&recording, &pairs, &absent);
-        warnings.extend(trouble.map(|cause| Error::file(&found.path, format!("its settings were reset: {cause}"))));
+        files_to_store.extend(absent.iter().map(|&at| files[at].clone()));
+        let project_file = ProjectFile::new(store, &recording, sources).moved_to(&found, files_to_store);
+        let (project, settings_error) = found.stored.into_project(&recording, &pairs, &absent);
+        warnings
+            .extend(settings_error.map(|cause| Error::file(&found.path, format!("its settings were reset: {cause}"))));
         let missing = absent.iter().map(|&at| (files[at].path.clone(), counts[at])).collect();
         Ready {
             project_file,
@@ -187,36 +199,43 @@ impl Match {
 }
 
 fn open_project(
-    found: Found,
+    found: FoundProject,
     request: &OpenRequest,
     store: &ProjectStore,
     failures: &mut Vec<Error>,
     progress: &Progress,
 ) -> Result<Opening> {
-    let (folder, files) = (folder_of(&found.path), found.stored.files_from(folder_of(&found.path)));
+    let folder = folder_of(&found.path);
+    let files = found.stored.files_from(folder_of(&found.path));
     let places = locate(&found, &files, request.search.as_deref(), progress)?;
     let paths: Vec<PathBuf> = places.iter().flatten().cloned().collect();
     let Some(mut audio) = Audio::open(&paths, failures, progress)? else {
         return Ok(Opening::Question(Question::Missing(files.into_iter().map(|file| file.path).collect())));
     };
-    let goes_by = tidy(&folder.join(&found.stored.recording));
-    let is_list = goes_by.is_file() && files.iter().all(|file| Path::new(&file.path) != goes_by);
-    if is_list || paths.iter().all(|path| path.starts_with(&goes_by)) {
-        audio.recording.path = goes_by;
+    let recording_path = tidy(&folder.join(&found.stored.recording));
+    let is_list = recording_path.is_file() && files.iter().all(|file| Path::new(&file.path) != recording_path);
+    if is_list || paths.iter().all(|path| path.starts_with(&recording_path)) {
+        audio.recording.path = recording_path;
     }
     let indices: HashMap<&PathBuf, usize> = audio.recording.files().iter().map(|file| &file.path).zip(0..).collect();
     let pairs = places.iter().map(|place| indices.get(place.as_ref()?).copied()).collect();
-    let own = Match { found, files, pairs };
-    Ok(match (own.changed(&audio), request.if_changed) {
+    let candidate = Candidate { found, files, pairs };
+    Ok(match (candidate.changed(&audio), request.if_changed) {
         (changed, IfChanged::Ask) if !changed.is_empty() => Opening::Question(Question::Changed(changed)),
         (changed, IfChanged::StartAfresh) if !changed.is_empty() => Opening::Ready(Box::new(fresh(audio, store))),
-        _ => Opening::Ready(Box::new(own.ready(audio, store, true))),
+        _ => Opening::Ready(Box::new(candidate.ready(audio, store, true))),
     })
 }
 
 /// Where each of a project's files is now: where it was, beside the project, or in `search`.
-fn locate(found: &Found, files: &[Source], search: Option<&Path>, progress: &Progress) -> Result<Vec<Option<PathBuf>>> {
-    let (folder, former) = (folder_of(&found.path), found.stored.files_from(Path::new(&found.stored.saved_in)));
+fn locate(
+    found: &FoundProject,
+    files: &[Source],
+    search: Option<&Path>,
+    progress: &Progress,
+) -> Result<Vec<Option<PathBuf>>> {
+    let folder = folder_of(&found.path);
+    let former = found.stored.files_from(Path::new(&found.stored.saved_in));
     let near = files
         .iter()
         .zip(&former)
@@ -226,10 +245,11 @@ fn locate(found: &Found, files: &[Source], search: Option<&Path>, progress: &Pro
         find_audio_files(&Vec::from_iter(search.map(tidy)), progress)?.into_iter().flatten().collect();
     let (names, sizes): (HashSet<_>, HashSet<_>) = files.iter().map(|file| (file.name(), file.bytes)).unzip();
     let is_likely = |path: &&PathBuf| {
-        names.contains(&text::file_name(path)) || path.metadata().is_ok_and(|own| sizes.contains(&own.len()))
+        names.contains(&text::file_name(path)) || path.metadata().is_ok_and(|metadata| sizes.contains(&metadata.len()))
     };
     paths.extend(searched.iter().filter(is_likely).cloned());
-    let (mut seen, mut present) = (HashSet::new(), Vec::new());
+    let mut seen = HashSet::new();
+    let mut present = Vec::new();
     for path in paths.into_iter().filter(|path| seen.insert(path.clone())) {
         progress.check()?;
         present.extend(Source::of(&path).map(|source| (path, source)));
@@ -252,28 +272,28 @@ fn candidates(
     mut paths: BTreeSet<PathBuf>,
     store: &ProjectStore,
     failures: &mut Vec<Error>,
-) -> Vec<Match> {
-    let goes_by = &audio.recording.path;
-    let name = format!("{}.{EXTENSION}", text::file_name(goes_by));
+) -> Vec<Candidate> {
+    let recording_path = &audio.recording.path;
+    let name = format!("{}.{EXTENSION}", text::file_name(recording_path));
     paths.extend([
-        goes_by.with_file_name(&name),
-        if goes_by.is_dir() { goes_by.join(&name) } else { goes_by.with_extension(EXTENSION) },
+        recording_path.with_file_name(&name),
+        if recording_path.is_dir() { recording_path.join(&name) } else { recording_path.with_extension(EXTENSION) },
     ]);
     let found = paths
         .iter()
         .filter(|path| path.exists())
-        .filter_map(|path| Found::read(path, store).map_err(|error| failures.push(error)).ok());
+        .filter_map(|path| FoundProject::read(path, store).map_err(|error| failures.push(error)).ok());
     let paired = found.map(|found| {
         let files = found.stored.files_from(folder_of(&found.path));
-        Match { pairs: pair(&files, &audio.sources), found, files }
+        Candidate { pairs: pair(&files, &audio.sources), found, files }
     });
-    let mut matches: Vec<Match> = paired.filter(|own| own.is_of(audio)).collect();
-    let rank = |own: &Match| {
-        let paired = || own.paired(&audio.sources);
+    let mut matches: Vec<Candidate> = paired.filter(|candidate| candidate.is_of(audio)).collect();
+    let rank = |candidate: &Candidate| {
+        let paired = || candidate.paired(&audio.sources);
         (
-            paired().all(|(then, now)| then.hash == now.hash),
-            paired().all(|(then, now)| then.path == now.path),
-            own.found.stored.edited,
+            paired().all(|(before, now)| before.hash == now.hash),
+            paired().all(|(before, now)| before.path == now.path),
+            candidate.found.stored.edited,
         )
     };
     matches.sort_by(|a, b| rank(b).partial_cmp(&rank(a)).expect("JSON has no NaN"));
@@ -281,28 +301,29 @@ fn candidates(
 }
 
 fn find_project(audio: Audio, if_changed: IfChanged, store: &ProjectStore, failures: &mut Vec<Error>) -> Opening {
-    let keys = Keys::of(&audio.recording, &audio.sources);
+    let keys = IndexKeys::of(&audio.recording, &audio.sources);
     let mut paths = store.look_up(&keys);
     let gone = paths.iter().find(|path| !path.exists() && !store.holds(path)).cloned();
     paths.insert(store.usual_path(&audio.recording, &keys));
-    let is_same = |own: &Match| own.paired(&audio.sources).all(|(then, now)| then.hash == now.hash);
+    let is_same = |candidate: &Candidate| candidate.paired(&audio.sources).all(|(before, now)| before.hash == now.hash);
     let (mut same, changed): (Vec<_>, Vec<_>) =
         candidates(&audio, paths, store, failures).into_iter().partition(is_same);
     // Without a mark in it, a project of other audio is not worth a question.
-    let doubtful = changed.into_iter().find(Match::has_marks).map(|own| (own.changed(&audio), own));
+    let doubtful =
+        changed.into_iter().find(Candidate::has_marks).map(|candidate| (candidate.changed(&audio), candidate));
     let ready = match doubtful {
         _ if !same.is_empty() => {
             let mut ready = same.remove(0).ready(audio, store, false);
-            ready.others.extend(same.into_iter().filter(Match::has_marks).map(|other| other.found.path));
+            ready.others.extend(same.into_iter().filter(Candidate::has_marks).map(|other| other.found.path));
             ready
         }
         Some((changed, _)) if if_changed == IfChanged::Ask && !changed.is_empty() => {
             return Opening::Question(Question::Changed(changed));
         }
-        Some((changed, own)) if if_changed == IfChanged::UseMarks || changed.is_empty() => {
-            let mut ready = own.ready(audio, store, false);
+        Some((changed, candidate)) if if_changed == IfChanged::UseMarks || changed.is_empty() => {
+            let mut ready = candidate.ready(audio, store, false);
             // It may be another card with the same names, whose marks must stay as they are.
-            ready.project_file.leave_shelved_file();
+            ready.project_file.leave_file_in_store();
             ready
         }
         _ => {
@@ -313,6 +334,7 @@ fn find_project(audio: Audio, if_changed: IfChanged, store: &ProjectStore, failu
     Opening::Ready(Box::new(ready))
 }
 
+/// A recording that has no project yet.
 fn fresh(Audio { recording, sources }: Audio, store: &ProjectStore) -> Ready {
     let recording = Arc::new(recording);
     let project_file = ProjectFile::new(store, &recording, sources);

@@ -8,7 +8,7 @@ use std::time::UNIX_EPOCH;
 
 use super::format::{self, Stored};
 use super::source::{Source, tidy};
-use super::store::{Keys, Lock, ProjectStore, digest};
+use super::store::{IndexKeys, Lock, ProjectStore, digest};
 use crate::audio::Recording;
 use crate::base::{AtPath, Error, Result, atomic};
 use crate::project::Project;
@@ -16,12 +16,13 @@ use crate::project::Project;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Saved {
     InPlace,
-    /// Its own file could not be written, for this cause. The work is on the shelf, and opening the file brings it back.
+    /// Its own file could not be written, for this cause. The work is in the store, and opening the file brings it
+    /// back.
     Rescued(Error),
 }
 
 /// A project file as it was found.
-pub(super) struct Found {
+pub(super) struct FoundProject {
     pub path: PathBuf,
     pub stored: Stored,
     pub digest: String,
@@ -30,21 +31,23 @@ pub(super) struct Found {
     pub other_rescues: Vec<PathBuf>,
 }
 
-impl Found {
+impl FoundProject {
     pub fn read(path: &Path, store: &ProjectStore) -> Result<Self> {
         // Opening a pipe would wait for ever, so ask first.
         if !fs::metadata(path).at(path)?.is_file() {
             return Err(Error::file(path, "it is not an ordinary file"));
         }
         let bytes = fs::read(path).at(path)?;
-        let (digest, own) = (digest(&bytes), Stored::read(path, &bytes)?);
-        let (rescue, mut other_rescues) = (store.rescue_path(&own.id, &digest), store.rescues_of(&own.id));
+        let digest = digest(&bytes);
+        let stored = Stored::read(path, &bytes)?;
+        let rescue = store.rescue_path(&stored.id, &digest);
+        let mut other_rescues = store.rescues_of(&stored.id);
         other_rescues.retain(|other| *other != rescue && other != path);
-        let later = fs::read(&rescue).ok().map(|later| Stored::read(&rescue, &later)).transpose()?;
+        let rescued = fs::read(&rescue).ok().map(|rescued| Stored::read(&rescue, &rescued)).transpose()?;
         Ok(Self {
             path: path.to_owned(),
-            is_rescued: later.is_some(),
-            stored: later.unwrap_or(own),
+            is_rescued: rescued.is_some(),
+            stored: rescued.unwrap_or(stored),
             digest,
             other_rescues,
         })
@@ -57,20 +60,21 @@ pub struct ProjectFile {
     lock: Option<Arc<Lock>>,
     id: String,
     edited: f64,
-    /// Of the file as it was last read or written. `None` while there is none.
+    /// The digest of the file as it was last read or written. `None` while there is no file.
     digest: Option<String>,
     recording: Arc<Recording>,
     /// The recording's files, and then the absent ones.
     files: Vec<Source>,
-    keys: Keys,
+    keys: IndexKeys,
     is_in_index: bool,
 }
 
 impl ProjectFile {
-    /// For a project that has no file yet.
+    /// A file in the store, for a project that has none yet.
     pub(super) fn new(store: &ProjectStore, recording: &Arc<Recording>, files: Vec<Source>) -> Self {
-        let keys = Keys::of(recording, &files);
-        let (path, recording) = (store.free_path(recording, &keys), Arc::clone(recording));
+        let keys = IndexKeys::of(recording, &files);
+        let path = store.free_path(recording, &keys);
+        let recording = Arc::clone(recording);
         Self {
             store: store.clone(),
             path,
@@ -85,13 +89,14 @@ impl ProjectFile {
         }
     }
 
-    /// `files` are what the project will say of its audio.
-    pub(super) fn moved_to(self, found: &Found, files: Vec<Source>) -> Self {
-        let (id, edited) = (found.stored.id.clone(), found.stored.edited);
+    /// Takes over the file that was `found`. `files` are what the project will say of its audio.
+    pub(super) fn moved_to(self, found: &FoundProject, files: Vec<Source>) -> Self {
+        let id = found.stored.id.clone();
+        let edited = found.stored.edited;
         Self { path: found.path.clone(), digest: Some(found.digest.clone()), id, edited, files, ..self }
     }
 
-    /// Of several projects of one recording, the last edited is the one that it opens.
+    /// Records the time of an edit. Of several projects of one recording, the last edited is the one that opens.
     pub fn note_edit(&mut self) {
         self.edited = now();
     }
@@ -108,14 +113,15 @@ impl ProjectFile {
         self.digest.is_some()
     }
 
-    /// Goes on in a new file, if the present one is on the shelf.
-    pub(super) fn leave_shelved_file(&mut self) {
+    /// Goes on in a new file, if the present one is in the store.
+    pub(super) fn leave_file_in_store(&mut self) {
         if self.is_in_store() {
-            (self.path, self.digest) = (self.store.free_path(&self.recording, &self.keys), None);
+            self.path = self.store.free_path(&self.recording, &self.keys);
+            self.digest = None;
         }
     }
 
-    /// Fails while another window has the project.
+    /// Locks the project for this window. Fails while another window has it.
     pub fn claim(&mut self) -> Result<()> {
         self.lock = Some(self.store.lock(&self.path)?);
         Ok(())
@@ -148,7 +154,7 @@ impl ProjectFile {
             }
             (Err(error), _) => return Err(error),
         };
-        self.enter_in_index().map(|()| saved)
+        self.ensure_indexed().map(|()| saved)
     }
 
     /// Moves to a new file, which must not be there yet.
@@ -157,7 +163,8 @@ impl ProjectFile {
         if path == self.path {
             return self.save(project);
         }
-        let (id, edited) = (new_id(), now());
+        let id = new_id();
+        let edited = now();
         let bytes = format::write(project, &self.recording, &self.files, folder_of(&path), (&id, edited));
         atomic::create(&path, |out| out.write_all(&bytes)).at(&path)?;
         let is_ours = self.lock.is_some() && fs::read(&self.path).is_ok_and(|old| Some(digest(&old)) == self.digest);
@@ -168,9 +175,13 @@ impl ProjectFile {
         if let Some(old) = self.digest.as_ref().filter(|_| self.lock.is_some()) {
             let _ = fs::remove_file(self.store.rescue_path(&self.id, old));
         }
-        (self.id, self.edited) = (id, edited);
-        (self.path, self.lock, self.is_in_index, self.digest) = (path, None, false, Some(digest(&bytes)));
-        self.claim().and_then(|()| self.enter_in_index()).map(|()| Saved::InPlace)
+        self.id = id;
+        self.edited = edited;
+        self.path = path;
+        self.lock = None;
+        self.is_in_index = false;
+        self.digest = Some(digest(&bytes));
+        self.claim().and_then(|()| self.ensure_indexed()).map(|()| Saved::InPlace)
     }
 
     fn note_written(&mut self, bytes: &[u8]) -> Saved {
@@ -181,9 +192,11 @@ impl ProjectFile {
         Saved::InPlace
     }
 
-    /// A file of the user's own can be opened without the index, but one on the shelf might never be found.
-    fn enter_in_index(&mut self) -> Result<()> {
-        let entered = if self.is_in_index { Ok(()) } else { self.store.enter(&self.keys, &self.path).at(&self.path) };
+    /// Adds the project to the store's index. Only for a file in the store is a failure an error: the user's own file
+    /// can be opened without the index, but that one might never be found.
+    fn ensure_indexed(&mut self) -> Result<()> {
+        let entered =
+            if self.is_in_index { Ok(()) } else { self.store.add_to_index(&self.keys, &self.path).at(&self.path) };
         self.is_in_index = entered.is_ok();
         if self.is_in_store() { entered } else { Ok(()) }
     }

@@ -14,29 +14,33 @@ use crate::base::{AtPath, Result, text};
 
 const BLOCK_BYTES: u64 = 4096;
 const BYTES_PER_BLOCK_READ: u64 = 1 << 20;
-/// Farther than this, a project and its audio are not moved together.
+/// A path that needs more `..` than this is stored whole, since such a project and its audio are not moved together.
 const MOST_STEPS_UP: usize = 2;
 
+/// One of a project's audio files.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Source {
-    /// Absolute in memory; in a file, from the project's folder where it is near.
+    /// Absolute in memory. In a project file it is relative to the project's folder, if it is near.
     pub path: String,
     pub bytes: u64,
-    /// Unix time.
+    /// The modification time, in Unix seconds.
     pub modified: u64,
     pub hash: String,
 }
 
 impl Source {
-    /// Reading a whole card would take minutes, so the hash is of blocks spread over the file.
+    /// Describes the file at `path`. Reading a whole card would take minutes, so the hash is of blocks spread over the
+    /// file.
     ///
-    /// Projects hold it: which bytes it covers must never change.
+    /// Projects hold the hash: which bytes it covers must never change.
     pub fn of(path: &Path) -> Result<Self> {
         let read = || -> io::Result<Self> {
             let file = File::open(path)?;
-            let (metadata, mut hasher) = (file.metadata()?, Xxh3::new());
-            let (bytes, blocks) = (metadata.len(), (metadata.len() / BYTES_PER_BLOCK_READ).clamp(8, 64));
+            let metadata = file.metadata()?;
+            let mut hasher = Xxh3::new();
+            let bytes = metadata.len();
+            let blocks = (metadata.len() / BYTES_PER_BLOCK_READ).clamp(8, 64);
             hasher.update(&bytes.to_le_bytes());
             for block in 0..blocks {
                 hasher.update(&read_at(
@@ -46,7 +50,8 @@ impl Source {
                 )?);
             }
             let modified = metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
-            let (path, hash) = (path.to_string_lossy().into_owned(), format!("{:016x}", hasher.digest()));
+            let path = path.to_string_lossy().into_owned();
+            let hash = format!("{:016x}", hasher.digest());
             Ok(Self { path, bytes, modified: modified.map_or(0, |time| time.as_secs()), hash })
         };
         read().at(path)
@@ -56,7 +61,8 @@ impl Source {
         text::file_name(Path::new(&self.path))
     }
 
-    /// An edit too small for the hash still moves the file's time. A card's own moves by whole time zones.
+    /// Whether the file has been written since `earlier`. An edit too small for the hash still moves the file's time.
+    /// Shifts of whole time zones are ignored, since a memory card's times move by those.
     pub fn was_touched_since(&self, earlier: &Self) -> bool {
         const QUARTER_HOUR_SECS: u64 = 900;
         let apart_secs = self.modified.abs_diff(earlier.modified);
@@ -73,7 +79,8 @@ pub fn pair(stored: &[Source], present: &[Source]) -> Vec<Option<usize>> {
         |source| source.path.clone(),
         Source::name,
     ];
-    let (mut pairs, mut is_taken) = (vec![None; stored.len()], vec![false; present.len()]);
+    let mut pairs = vec![None; stored.len()];
+    let mut is_taken = vec![false; present.len()];
     for key in keys {
         let mut free = HashMap::<String, VecDeque<usize>>::new();
         (0..present.len())
@@ -81,15 +88,18 @@ pub fn pair(stored: &[Source], present: &[Source]) -> Vec<Option<usize>> {
             .for_each(|at| free.entry(key(&present[at])).or_default().push_back(at));
         for (pair, source) in pairs.iter_mut().zip(stored).filter(|(pair, _)| pair.is_none()) {
             *pair = free.get_mut(&key(source)).and_then(VecDeque::pop_front);
-            pair.iter().for_each(|&at| is_taken[at] = true);
+            if let Some(at) = *pair {
+                is_taken[at] = true;
+            }
         }
     }
     pairs
 }
 
-/// With `/` between its parts on every system.
-pub fn seen_from(folder: &Path, path: &str) -> String {
-    let (from, to): (Vec<_>, Vec<_>) = (folder.components().collect(), Path::new(path).components().collect());
+/// `path` relative to `folder`, with `/` between its parts on every system. A path that is far away stays as it is.
+pub fn relative_path(folder: &Path, path: &str) -> String {
+    let from: Vec<_> = folder.components().collect();
+    let to: Vec<_> = Path::new(path).components().collect();
     let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
     if from.len() - shared > MOST_STEPS_UP
         || !from[..shared].iter().any(|part| matches!(part, Component::Normal(_))) && shared < from.len()
@@ -101,7 +111,7 @@ pub fn seen_from(folder: &Path, path: &str) -> String {
     if parts.is_empty() { ".".to_owned() } else { parts.join("/") }
 }
 
-/// Absolute and without `..`, worked out from the text alone, as `seen_from` does.
+/// `path` made absolute and without `..`, worked out from the text alone, as `relative_path` does.
 pub fn tidy(path: &Path) -> PathBuf {
     let mut tidy = PathBuf::new();
     for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {

@@ -20,18 +20,18 @@ pub struct Lock {
     _file: Option<File>,
 }
 
-/// Enough that a folder is still known after losing most of its files.
-const MOST_FILES_ENTERED: usize = 6;
+/// How many of a recording's files are indexed: enough that a folder is still known after losing most of its files.
+const MOST_FILES_INDEXED: usize = 6;
 
 /// What a recording is looked up by. The same path may hold another card, and the same card may lie at another path.
 #[derive(Clone)]
-pub struct Keys {
+pub struct IndexKeys {
     path: String,
-    /// Of each file.
+    /// The content hash of each file.
     hashes: Vec<String>,
 }
 
-impl Keys {
+impl IndexKeys {
     pub fn of(recording: &Recording, sources: &[Source]) -> Self {
         let path = if recording.is_collection() { recording.path.to_string_lossy() } else { (&sources[0].path).into() };
         Self { path: digest(path.as_bytes()), hashes: sources.iter().map(|source| source.hash.clone()).collect() }
@@ -42,7 +42,7 @@ pub fn digest(bytes: &[u8]) -> String {
     format!("{:016x}", xxh3_64(bytes))
 }
 
-/// One for each window.
+/// The folder of projects, with the locks that one window holds. Each window has its own.
 #[derive(Clone)]
 pub struct ProjectStore {
     folder: PathBuf,
@@ -59,12 +59,12 @@ impl ProjectStore {
         path.parent() == Some(&self.folder)
     }
 
-    pub(super) fn usual_path(&self, recording: &Recording, keys: &Keys) -> PathBuf {
+    pub(super) fn usual_path(&self, recording: &Recording, keys: &IndexKeys) -> PathBuf {
         let name = recording.stem();
         self.folder.join(format!("{name}-{}.{EXTENSION}", digest(keys.hashes.concat().as_bytes())))
     }
 
-    pub(super) fn free_path(&self, recording: &Recording, keys: &Keys) -> PathBuf {
+    pub(super) fn free_path(&self, recording: &Recording, keys: &IndexKeys) -> PathBuf {
         let usual = self.usual_path(recording, keys);
         let stem = free_stem(&self.folder, &usual.file_stem().unwrap_or_default().to_string_lossy(), &[EXTENSION]);
         self.folder.join(format!("{stem}.{EXTENSION}"))
@@ -76,14 +76,14 @@ impl ProjectStore {
         self.folder.join(format!("rescued/{}-{file_digest}.{EXTENSION}", name_part(id)))
     }
 
-    /// Whatever state of its file they were made from.
+    /// All rescue files of the project `id`, whatever state of its file they were made from.
     pub(super) fn rescues_of(&self, id: &str) -> Vec<PathBuf> {
         let start = format!("{}-", name_part(id));
         files_in(&self.folder.join("rescued")).filter(|path| text::file_name(path).starts_with(&start)).collect()
     }
 
     /// Every project that was saved for this path or for any of these files.
-    pub(super) fn look_up(&self, keys: &Keys) -> BTreeSet<PathBuf> {
+    pub(super) fn look_up(&self, keys: &IndexKeys) -> BTreeSet<PathBuf> {
         let entries =
             keys.hashes.iter().chain([&keys.path]).flat_map(|key| files_in(&self.folder.join("index").join(key)));
         entries
@@ -93,9 +93,11 @@ impl ProjectStore {
             .collect()
     }
 
-    /// An entry is a file of its own, so that two windows cannot undo each other's.
-    pub(super) fn enter(&self, keys: &Keys, project: &Path) -> std::io::Result<()> {
-        let (text, step) = (project.to_string_lossy(), keys.hashes.len().div_ceil(MOST_FILES_ENTERED));
+    /// Notes in the index that `project` is for this recording. Each entry is a file of its own, so that two windows
+    /// cannot undo each other's.
+    pub(super) fn add_to_index(&self, keys: &IndexKeys, project: &Path) -> std::io::Result<()> {
+        let text = project.to_string_lossy();
+        let step = keys.hashes.len().div_ceil(MOST_FILES_INDEXED);
         let entries = keys
             .hashes
             .iter()
@@ -107,15 +109,16 @@ impl ProjectStore {
             .try_for_each(|entry| atomic::replace(&entry, |out| out.write_all(text.as_bytes())))
     }
 
-    /// Where no lock can be made the window goes on without; a file that another has changed is still not replaced.
+    /// Locks `project`, and fails if another window has it. Where no lock can be made the window goes on without; a
+    /// file that another has changed is still not replaced.
     pub(super) fn lock(&self, project: &Path) -> Result<Arc<Lock>> {
         let folder = self.folder.join("locks");
         let _ = fs::create_dir_all(&folder);
         // The file may be yet to come, and must have the same key before and after.
         let by_its_folder = || Some(project.parent()?.canonicalize().ok()?.join(project.file_name()?));
         let real = project.canonicalize().ok().or_else(by_its_folder).unwrap_or_else(|| project.to_owned());
-        let (key, mut locks) =
-            (digest(real.as_os_str().as_encoded_bytes()), self.locks.lock().expect("no holder panics"));
+        let key = digest(real.as_os_str().as_encoded_bytes());
+        let mut locks = self.locks.lock().expect("no holder panics");
         if let Some(lock) = locks.get(&key).and_then(Weak::upgrade) {
             return Ok(lock);
         }

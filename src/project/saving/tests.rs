@@ -17,14 +17,14 @@ use crate::songs::SplitSettings;
 use crate::testing::Scene;
 
 /// A computer with a card in it: `card/b.wav` and `card/c.wav`, of 10 and 20 s.
-struct Desk(TempDir);
+struct Computer(TempDir);
 
-impl Desk {
+impl Computer {
     fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
-        desk.record("card/b.wav", 10.0);
-        desk.record("card/c.wav", 20.0);
-        desk
+        let computer = Self(tempfile::tempdir().unwrap());
+        computer.record("card/b.wav", 10.0);
+        computer.record("card/c.wav", 20.0);
+        computer
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -71,9 +71,9 @@ impl Desk {
     }
 
     fn with_project() -> Self {
-        let desk = Self::new();
-        desk.open("card").project_file.save_as(&desk.path("card/card.earmark"), &everything()).unwrap();
-        desk
+        let computer = Self::new();
+        computer.open("card").project_file.save_as(&computer.path("card/card.earmark"), &everything()).unwrap();
+        computer
     }
 }
 
@@ -84,7 +84,7 @@ fn everything() -> Project {
         verdict,
         ..Segment::new(Span::new(start, start + 1.25))
     };
-    let words = Annotation {
+    let annotation = Annotation {
         label: "merle".to_owned(),
         name: "Étang \"1\"".to_owned(),
         note: "two\nlines".to_owned(),
@@ -92,7 +92,7 @@ fn everything() -> Project {
     };
     let full =
         Segment { band_hz: [Some(300.0), Some(1800.5)], strength: Some(7.25), ..mark(0, 2.0, Some(Verdict::Kept)) }
-            .with_annotation(words);
+            .with_annotation(annotation);
     let row = |number, verdict, cell: &str| {
         mark(number, 12.5, verdict)
             .with_annotation(Annotation::default().with_cells(vec![String::new(), cell.to_owned()]))
@@ -195,13 +195,13 @@ fn edited() -> Project {
 
 #[test]
 fn a_project_of_version_1_is_read_whole() {
-    let desk = Desk::new();
+    let computer = Computer::new();
     fs::copy(
         Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/project-1.earmark"),
-        desk.path("card/old.earmark"),
+        computer.path("card/old.earmark"),
     )
     .unwrap();
-    let ready = desk.open("card/old.earmark");
+    let ready = computer.open("card/old.earmark");
     assert_eq!(
         (ready.project, ready.warnings, ready.recording.name()),
         (Some(everything()), Vec::new(), "card".to_owned())
@@ -210,19 +210,22 @@ fn a_project_of_version_1_is_read_whole() {
 
 #[test]
 fn opening_the_recording_brings_the_work_back_and_nothing_is_written_beside_it() {
-    let desk = Desk::new();
-    let mut first = desk.open("card");
+    let computer = Computer::new();
+    let mut first = computer.open("card");
     assert!(first.project.is_none() && first.project_file.is_in_store());
     first.project_file.save(&everything()).unwrap();
     drop(first);
-    assert_eq!((desk.open("card").project, fs::read_dir(desk.path("card")).unwrap().count()), (Some(everything()), 2));
-    assert!(desk.open("card/b.wav").project.is_none(), "one file of the card is a recording of its own");
-
-    desk.rename("card", "elsewhere");
-    desk.open("elsewhere").project_file.save(&everything()).unwrap();
-    desk.record("elsewhere/a.wav", 5.0);
     assert_eq!(
-        starts(&desk.open("elsewhere")),
+        (computer.open("card").project, fs::read_dir(computer.path("card")).unwrap().count()),
+        (Some(everything()), 2)
+    );
+    assert!(computer.open("card/b.wav").project.is_none(), "one file of the card is a recording of its own");
+
+    computer.rename("card", "elsewhere");
+    computer.open("elsewhere").project_file.save(&everything()).unwrap();
+    computer.record("elsewhere/a.wav", 5.0);
+    assert_eq!(
+        starts(&computer.open("elsewhere")),
         [7.0, 14.5, 17.5, 17.5, 26.0, 9.0],
         "marks stay on their sound when a file comes before"
     );
@@ -230,69 +233,78 @@ fn opening_the_recording_brings_the_work_back_and_nothing_is_written_beside_it()
 
 #[test]
 fn a_project_opens_after_moving_with_its_audio_or_without() {
-    let desk = Desk::with_project();
-    desk.rename("card", "moved");
-    let ready = desk.open("moved/card.earmark");
+    let computer = Computer::with_project();
+    computer.rename("card", "moved");
+    let ready = computer.open("moved/card.earmark");
     assert!(ready.project == Some(everything()) && !ready.is_outdated && ready.warnings.is_empty());
     drop(ready);
-    desk.rename("moved", "card");
-    desk.rename("card/card.earmark", "far/away/alone.earmark");
-    assert_eq!(desk.open("far/away/alone.earmark").project, Some(everything()));
+    computer.rename("moved", "card");
+    computer.rename("card/card.earmark", "far/away/alone.earmark");
+    assert_eq!(computer.open("far/away/alone.earmark").project, Some(everything()));
 }
 
 #[test]
 fn missing_audio_is_asked_for_and_found_under_any_name() {
-    let desk = Desk::with_project();
-    desk.rename("card/b.wav", "archive/x/first.wav");
-    desk.rename("card/c.wav", "archive/y/second.wav");
-    desk.record("archive/b.wav", 7.0);
-    let request = desk.request("card/card.earmark");
+    let computer = Computer::with_project();
+    computer.rename("card/b.wav", "archive/x/first.wav");
+    computer.rename("card/c.wav", "archive/y/second.wav");
+    computer.record("archive/b.wav", 7.0);
+    let request = computer.request("card/card.earmark");
     assert_eq!(
-        desk.question(request.clone()),
-        Question::Missing(["b", "c"].map(|name| desk.path(&format!("card/{name}.wav")).display().to_string()).to_vec())
+        computer.question(request.clone()),
+        Question::Missing(
+            ["b", "c"].map(|name| computer.path(&format!("card/{name}.wav")).display().to_string()).to_vec()
+        )
     );
-    let ready = desk.answer(OpenRequest { search: Some(desk.path("archive")), ..request });
+    let ready = computer.answer(OpenRequest { search: Some(computer.path("archive")), ..request });
     assert!(ready.project == Some(everything()) && ready.is_outdated);
 }
 
 #[test]
 fn marks_in_a_missing_file_outlast_a_save_without_it() {
-    let desk = Desk::with_project();
-    desk.rename("card/c.wav", "away/c.wav");
-    let mut ready = desk.open("card");
+    let computer = Computer::with_project();
+    computer.rename("card/c.wav", "away/c.wav");
+    let mut ready = computer.open("card");
     assert_eq!(
         (starts(&ready), &ready.missing[..]),
-        (vec![2.0, 9.5, 4.0], &[(desk.path("card/c.wav").display().to_string(), 5)][..])
+        (vec![2.0, 9.5, 4.0], &[(computer.path("card/c.wav").display().to_string(), 5)][..])
     );
     ready.project_file.save(&ready.project.unwrap()).unwrap();
-    desk.rename("away/c.wav", "card/c.wav");
-    let (back, before) = (desk.open("card/card.earmark").project.unwrap(), everything());
+    computer.rename("away/c.wav", "card/c.wav");
+    let back = computer.open("card/card.earmark").project.unwrap();
+    let before = everything();
     assert_eq!((back.layers, back.settings), (before.layers, before.settings));
 }
 
 #[test]
 fn changed_audio_is_noticed_and_another_card_costs_the_first_nothing() {
-    let desk = Desk::new();
-    desk.open("card").project_file.save(&everything()).unwrap();
-    desk.record("card/c.wav", 25.0);
-    assert_eq!(desk.question(desk.request("card")), Question::Changed(vec!["c.wav".to_owned()]));
-    assert!(desk.answer(OpenRequest { if_changed: IfChanged::StartAfresh, ..desk.request("card") }).project.is_none());
-    let mut ready = desk.answer(OpenRequest { if_changed: IfChanged::UseMarks, ..desk.request("card") });
+    let computer = Computer::new();
+    computer.open("card").project_file.save(&everything()).unwrap();
+    computer.record("card/c.wav", 25.0);
+    assert_eq!(computer.question(computer.request("card")), Question::Changed(vec!["c.wav".to_owned()]));
+    assert!(
+        computer
+            .answer(OpenRequest { if_changed: IfChanged::StartAfresh, ..computer.request("card") })
+            .project
+            .is_none()
+    );
+    let mut ready = computer.answer(OpenRequest { if_changed: IfChanged::UseMarks, ..computer.request("card") });
     assert_eq!(ready.project, Some(everything()));
     ready.project_file.save(&edited()).unwrap();
-    assert_eq!(desk.open("card").project, Some(edited()));
-    desk.record("card/c.wav", 20.0);
-    assert_eq!(desk.open("card").project, Some(everything()));
+    assert_eq!(computer.open("card").project, Some(edited()));
+    computer.record("card/c.wav", 20.0);
+    assert_eq!(computer.open("card").project, Some(everything()));
 
     let later = std::time::SystemTime::now() + std::time::Duration::from_secs(100);
-    fs::File::options().write(true).open(desk.path("card/b.wav")).unwrap().set_modified(later).unwrap();
-    assert!(desk.open("card").warnings[0].to_string().contains("b.wav: it has been saved again since"));
+    fs::File::options().write(true).open(computer.path("card/b.wav")).unwrap().set_modified(later).unwrap();
+    assert!(computer.open("card").warnings[0].to_string().contains("b.wav: it has been saved again since"));
 }
 
 #[test]
 fn a_damaged_or_newer_project_is_named_and_left_alone() {
-    let desk = Desk::with_project();
-    let (path, whole) = (desk.path("card/card.earmark"), fs::read_to_string(desk.path("card/card.earmark")).unwrap());
+    let computer = Computer::with_project();
+    let path = computer.path("card/card.earmark");
+    let whole = fs::read_to_string(computer.path("card/card.earmark")).unwrap();
     for (text, cause) in [
         (whole[..whole.find("\"layers\"").unwrap()].to_owned(), "it is damaged (it ends too early)"),
         (String::new(), "it is damaged"),
@@ -305,108 +317,114 @@ fn a_damaged_or_newer_project_is_named_and_left_alone() {
         ("{}".to_owned(), "it is not an Earmark project"),
     ] {
         fs::write(&path, &text).unwrap();
-        let error = desk.try_open(desk.request("card/card.earmark")).0.err().unwrap();
+        let error = computer.try_open(computer.request("card/card.earmark")).0.err().unwrap();
         assert!(error.to_string().contains("card.earmark: ") && error.cause().contains(cause), "{error}");
-        let (Ok(Opening::Ready(mut ready)), failures) = desk.try_open(desk.request("card")) else {
+        let (Ok(Opening::Ready(mut ready)), failures) = computer.try_open(computer.request("card")) else {
             panic!("the audio still opens")
         };
         ready.project_file.save(&edited()).unwrap();
         assert_eq!((failures, fs::read_to_string(&path).unwrap()), (vec![error], text));
-        fs::remove_dir_all(desk.path("shelf")).unwrap();
+        fs::remove_dir_all(computer.path("shelf")).unwrap();
     }
     fs::write(&path, format!("\u{feff}{}", whole.replace('\n', "\r\n"))).unwrap();
-    assert_eq!(desk.open("card/card.earmark").project, Some(everything()), "as a text editor may save it");
+    assert_eq!(computer.open("card/card.earmark").project, Some(everything()), "as a text editor may save it");
 }
 
 #[test]
 fn a_second_window_overwrites_nothing_even_after_the_first_has_closed() {
-    let desk = Desk::with_project();
-    let (mut first, mut second) = (desk.open("card").project_file, desk.open("card/card.earmark").project_file);
+    let computer = Computer::with_project();
+    let mut first = computer.open("card").project_file;
+    let mut second = computer.open("card/card.earmark").project_file;
     first.claim().unwrap();
     assert_eq!(second.save(&everything()).unwrap_err().cause(), "it is open in another window");
     first.save(&edited()).unwrap();
     drop(first);
     assert!(second.save(&everything()).unwrap_err().cause().contains("something else has changed it"));
-    assert!(second.save_as(&desk.path("card/b.wav"), &everything()).unwrap_err().cause().contains("already a file"));
-    second.save_as(&desk.path("card/second.earmark"), &everything()).unwrap();
+    assert!(
+        second.save_as(&computer.path("card/b.wav"), &everything()).unwrap_err().cause().contains("already a file")
+    );
+    second.save_as(&computer.path("card/second.earmark"), &everything()).unwrap();
     assert_eq!(
-        (desk.open("card/card.earmark").project, desk.open("card").project),
+        (computer.open("card/card.earmark").project, computer.open("card").project),
         (Some(edited()), Some(everything()))
     );
 }
 
 #[test]
 fn work_on_a_project_that_cannot_be_written_comes_back_with_it() {
-    let desk = Desk::with_project();
-    let path = desk.path("card/card.earmark");
-    let (before, writable) = (fs::read(&path).unwrap(), fs::metadata(&path).unwrap().permissions());
+    let computer = Computer::with_project();
+    let path = computer.path("card/card.earmark");
+    let before = fs::read(&path).unwrap();
+    let writable = fs::metadata(&path).unwrap().permissions();
     let mut locked = writable.clone();
     locked.set_readonly(true);
     fs::set_permissions(&path, locked).unwrap();
     assert_eq!(
-        desk.open("card").project_file.save(&edited()),
+        computer.open("card").project_file.save(&edited()),
         Ok(Saved::Rescued(Error::file(&path, "it is read-only")))
     );
     assert!(fs::read(&path).unwrap() == before);
 
     fs::set_permissions(&path, writable).unwrap();
-    desk.rename("card", "moved");
-    let mut ready = desk.open("moved/card.earmark");
+    computer.rename("card", "moved");
+    let mut ready = computer.open("moved/card.earmark");
     assert!(ready.project == Some(edited()) && ready.is_outdated);
     assert_eq!(
-        (ready.project_file.save(&edited()), fs::read_dir(desk.path("shelf/rescued")).unwrap().count()),
+        (ready.project_file.save(&edited()), fs::read_dir(computer.path("shelf/rescued")).unwrap().count()),
         (Ok(Saved::InPlace), 0)
     );
 }
 
 #[test]
 fn of_several_projects_the_last_edited_opens_and_the_others_are_named() {
-    let desk = Desk::new();
-    let (mut first, mut second) = (desk.open("card").project_file, desk.open("card").project_file);
+    let computer = Computer::new();
+    let mut first = computer.open("card").project_file;
+    let mut second = computer.open("card").project_file;
     first.save(&everything()).unwrap();
-    second.save_as(&desk.path("backup.earmark"), &everything()).unwrap();
+    second.save_as(&computer.path("backup.earmark"), &everything()).unwrap();
     first.note_edit();
     first.save(&edited()).unwrap();
     // A save without an edit is one of the view alone.
     second.save(&everything()).unwrap();
-    let ready = desk.open("card");
-    assert_eq!((ready.project, ready.others), (Some(edited()), vec![desk.path("backup.earmark")]));
+    let ready = computer.open("card");
+    assert_eq!((ready.project, ready.others), (Some(edited()), vec![computer.path("backup.earmark")]));
 }
 
 #[test]
 fn a_card_that_has_grown_is_known_after_another_was_in_its_place_or_at_a_new_one() {
-    let desk = Desk::new();
-    desk.open("card").project_file.save(&everything()).unwrap();
-    desk.rename("card", "drawer");
-    desk.record("card/other.wav", 3.0);
-    desk.open("card").project_file.save(&Project::default()).unwrap();
-    fs::remove_dir_all(desk.path("card")).unwrap();
-    desk.record("drawer/d.wav", 4.0);
-    assert_eq!(desk.open("drawer").project, Some(everything()));
-    desk.rename("drawer", "card");
-    assert_eq!(desk.open("card").project, Some(everything()));
+    let computer = Computer::new();
+    computer.open("card").project_file.save(&everything()).unwrap();
+    computer.rename("card", "drawer");
+    computer.record("card/other.wav", 3.0);
+    computer.open("card").project_file.save(&Project::default()).unwrap();
+    fs::remove_dir_all(computer.path("card")).unwrap();
+    computer.record("drawer/d.wav", 4.0);
+    assert_eq!(computer.open("drawer").project, Some(everything()));
+    computer.rename("drawer", "card");
+    assert_eq!(computer.open("card").project, Some(everything()));
 }
 
 #[test]
 fn opening_a_copy_of_the_audio_leaves_the_project_with_the_original() {
-    let desk = Desk::with_project();
-    desk.record("copy/b.wav", 10.0);
-    desk.record("copy/c.wav", 20.0);
-    let mut ready = desk.open("copy");
+    let computer = Computer::with_project();
+    computer.record("copy/b.wav", 10.0);
+    computer.record("copy/c.wav", 20.0);
+    let mut ready = computer.open("copy");
     assert!(ready.project == Some(everything()) && !ready.is_outdated);
     ready.project_file.save(&everything()).unwrap();
-    assert_eq!(desk.open("card/card.earmark").recording.files()[0].path, desk.path("card/b.wav"));
+    assert_eq!(computer.open("card/card.earmark").recording.files()[0].path, computer.path("card/b.wav"));
 }
 
 #[test]
 fn rescued_work_is_offered_when_its_project_has_changed_meanwhile() {
-    let desk = Desk::with_project();
-    let (mut project_file, path) = (desk.open("card").project_file, desk.path("card/card.earmark"));
-    desk.rename("card", "out");
+    let computer = Computer::with_project();
+    let mut project_file = computer.open("card").project_file;
+    let path = computer.path("card/card.earmark");
+    computer.rename("card", "out");
     assert!(matches!(project_file.save(&edited()), Ok(Saved::Rescued(_))));
-    desk.rename("out", "card");
+    computer.rename("out", "card");
     fs::write(&path, fs::read_to_string(&path).unwrap() + "\n").unwrap();
-    let ready = desk.open("card");
+    let ready = computer.open("card");
     assert_eq!(ready.project, Some(everything()));
-    assert_eq!(desk.answer(OpenRequest::of(ready.others)).project, Some(edited()));
+    assert_eq!(computer.answer(OpenRequest::of(ready.others)).project, Some(edited()));
 }

@@ -17,14 +17,18 @@ use crate::dsp::statistics::Moments;
 const FEATURES: [&str; 4] = ["RMS", "Centroid", "Flux", "Flatness"];
 const WINDOW_SECS: usize = 2;
 const LOCAL_SECS: usize = 40;
+/// The anomaly classifier measures the distance to a second's nearest neighbour of this rank.
 const NEIGHBOUR_RANK: usize = 50;
 /// A longer recording's seconds are compared with a sample of this many.
 const MOST_COMPARED: usize = 8000;
+/// A song that is too short is joined to a neighbour that is at most this far away.
 const JOINING_SECS: f64 = 10.0;
 
-/// By second.
+/// What the method decided about each second.
 pub struct ClassifierVotes {
+    /// The likelihood ratio for a boundary, scaled from 0 to 1.
     boundaries: Vec<f32>,
+    /// Whether at least two of the three classifiers take it for a song.
     votes: Vec<bool>,
 }
 
@@ -35,19 +39,28 @@ pub fn listen(
 ) -> Result<(ClassifierVotes, Vec<Trace>, ReadProblems)> {
     let (frames, problems) = features::frames(analysis, method, &progress.part(0.0..0.9))?;
     let columns: [Vec<f32>; 4] = from_fn(|feature| {
-        let own: Vec<f32> = frames.iter().map(|frame| frame[feature]).collect();
-        scaled(smoothed(&if FEATURES[feature] == "Centroid" { own } else { capped(own) }, WINDOW_SECS * FRAMES_PER_SEC))
+        let values: Vec<f32> = frames.iter().map(|frame| frame[feature]).collect();
+        scaled(smoothed(
+            &if FEATURES[feature] == "Centroid" { values } else { capped(values) },
+            WINDOW_SECS * FRAMES_PER_SEC,
+        ))
     });
     let frames: Vec<Frame> = (0..frames.len()).map(|at| from_fn(|feature| columns[feature][at])).collect();
-    let seconds: Vec<Frame> = frames.chunks(FRAMES_PER_SEC).map(|own| mean_row(own.iter().copied())).collect();
-    let by_second: [Vec<f32>; 4] = from_fn(|feature| seconds.iter().map(|own| own[feature]).collect());
+    let seconds: Vec<Frame> = frames.chunks(FRAMES_PER_SEC).map(|chunk| mean_row(chunk.iter().copied())).collect();
+    let by_second: [Vec<f32>; 4] = from_fn(|feature| seconds.iter().map(|frame| frame[feature]).collect());
     let ratios = (0..seconds.len()).map(|second| likelihood_ratio(&frames, second * FRAMES_PER_SEC)).collect();
     let boundaries = scaled(smoothed(&capped(ratios), WINDOW_SECS));
-    let opinions = [silence(&by_second[0]), rules(&by_second), anomaly(&seconds, &progress.part(0.9..1.0))?];
-    let votes: Vec<bool> =
-        (0..seconds.len()).map(|second| opinions.iter().filter(|own| own[second]).count() >= 2).collect();
-    let as_lane = |own: &Vec<bool>| own.iter().map(|&is_song| f32::from(is_song)).collect::<Vec<f32>>();
-    let lanes = by_second.into_iter().chain([boundaries.clone()]).chain(opinions.iter().chain([&votes]).map(as_lane));
+    let classifications = [
+        classify_by_silence(&by_second[0]),
+        classify_by_rules(&by_second),
+        classify_by_anomaly(&seconds, &progress.part(0.9..1.0))?,
+    ];
+    let votes: Vec<bool> = (0..seconds.len())
+        .map(|second| classifications.iter().filter(|says_song| says_song[second]).count() >= 2)
+        .collect();
+    let as_lane = |flags: &Vec<bool>| flags.iter().map(|&is_song| f32::from(is_song)).collect::<Vec<f32>>();
+    let lanes =
+        by_second.into_iter().chain([boundaries.clone()]).chain(classifications.iter().chain([&votes]).map(as_lane));
     let names = FEATURES.into_iter().chain(["Boundary", "Silence", "Rules", "Anomaly", "Vote"]);
     let traces = names.zip(lanes).map(|(name, values)| Trace { name, step_secs: 1.0, values }).collect();
     Ok((ClassifierVotes { boundaries, votes }, traces, problems))
@@ -57,12 +70,13 @@ fn mean(values: &[f32]) -> f32 {
     (values.iter().map(|&value| f64::from(value)).sum::<f64>() / values.len().max(1) as f64) as f32
 }
 
-/// At the value that an exponential distribution with this mean passes once in 200.
+/// Limits the values to the level that an exponential distribution with their mean passes once in 200.
 fn capped(values: Vec<f32>) -> Vec<f32> {
     let most = -mean(&values) * 0.005f32.ln();
     values.into_iter().map(|value| value.min(most)).collect()
 }
 
+/// Scales the values to run from 0 to 1.
 fn scaled(values: Vec<f32>) -> Vec<f32> {
     let (low, high) = values.iter().fold((f32::MAX, f32::MIN), |(low, high), &value| (low.min(value), high.max(value)));
     values.into_iter().map(|value| (value - low) / (high - low).max(f32::MIN_POSITIVE)).collect()
@@ -82,19 +96,23 @@ fn likelihood_ratio(frames: &[Frame], middle: usize) -> f32 {
 fn log_determinant(frames: &[Frame]) -> f64 {
     let mean = mean_row(frames.iter().copied());
     let moment = |a: usize, b: usize| {
-        frames.iter().map(|own| f64::from((own[a] - mean[a]) * (own[b] - mean[b]))).sum::<f64>() / frames.len() as f64
+        frames.iter().map(|frame| f64::from((frame[a] - mean[a]) * (frame[b] - mean[b]))).sum::<f64>()
+            / frames.len() as f64
     };
     let covariance = DMatrix::from_fn(4, 4, |a, b| moment(a, b) + if a == b { 1e-6 } else { 0.0 });
     covariance.cholesky().map_or(4.0 * 1e-12f64.ln(), |factor| factor.ln_determinant())
 }
 
-fn silence(rms: &[f32]) -> Vec<bool> {
+/// The first classifier: a second is a song if its RMS is over nine tenths of the mean.
+fn classify_by_silence(rms: &[f32]) -> Vec<bool> {
     let least = 0.9 * mean(rms);
-    rms.iter().map(|&own| own > least).collect()
+    rms.iter().map(|&level| level > least).collect()
 }
 
-fn rules(features: &[Vec<f32>; 4]) -> Vec<bool> {
-    let local = features.each_ref().map(|own| smoothed(own, LOCAL_SECS));
+/// The second classifier: a second is a song if its RMS and flux exceed their local means by more than its centroid and
+/// flatness do.
+fn classify_by_rules(features: &[Vec<f32>; 4]) -> Vec<bool> {
+    let local = features.each_ref().map(|values| smoothed(values, LOCAL_SECS));
     let excess = |feature: usize, second: usize| {
         features[feature][second] - [1.1, 1.1, 1.1, 1.3][feature] * local[feature][second]
     };
@@ -103,32 +121,36 @@ fn rules(features: &[Vec<f32>; 4]) -> Vec<bool> {
         .collect()
 }
 
-fn anomaly(seconds: &[Frame], progress: &Progress) -> Result<Vec<bool>> {
+/// The third classifier: a second is a song if its neighbours in feature space are nearer than is usual around it.
+fn classify_by_anomaly(seconds: &[Frame], progress: &Progress) -> Result<Vec<bool>> {
     let stride = seconds.len().div_ceil(MOST_COMPARED).max(1);
-    let distance = |(at, own): (usize, &Frame)| {
-        let mut all: Vec<f32> =
-            seconds.iter().step_by(stride).map(|other| (0..4).map(|at| (own[at] - other[at]).powi(2)).sum()).collect();
+    let distance = |(at, frame): (usize, &Frame)| {
+        let mut all: Vec<f32> = seconds
+            .iter()
+            .step_by(stride)
+            .map(|other| (0..4).map(|at| (frame[at] - other[at]).powi(2)).sum())
+            .collect();
         let rank = NEIGHBOUR_RANK.div_ceil(stride).min(all.len() - 1);
         progress
             .report(at as f64, seconds.len() as f64)
             .map(|()| all.select_nth_unstable_by(rank, f32::total_cmp).1.sqrt())
     };
     let distances = seconds.iter().enumerate().map(distance).collect::<Result<Vec<f32>>>()?;
-    Ok(distances.iter().zip(smoothed(&distances, LOCAL_SECS)).map(|(own, usual)| *own < usual).collect())
+    Ok(distances.iter().zip(smoothed(&distances, LOCAL_SECS)).map(|(distance, usual)| *distance < usual).collect())
 }
 
 impl ClassifierVotes {
-    /// The sensitivity sets how many deviations a peak needs: 1 at its middle. A count picks the sensitivity.
+    /// Cuts the songs. The sensitivity sets how many standard deviations a boundary's peak must stand out by: 1 at the
+    /// default. With a `count`, the sensitivity that comes nearest to it is used.
     pub fn songs(&self, stretches: &[Span], splitting: SplitSettings, count: Option<usize>) -> Vec<Detection> {
-        let at = |eagerness: f32| {
-            Vec::from_iter(
-                stretches
-                    .iter()
-                    .flat_map(|&stretch| self.songs_in(stretch, 1.0 - 1.5 * eagerness, splitting.shortest_secs)),
-            )
-        };
+        let songs_at =
+            |signed_sensitivity: f32| {
+                Vec::from_iter(stretches.iter().flat_map(|&stretch| {
+                    self.songs_in(stretch, 1.0 - 1.5 * signed_sensitivity, splitting.shortest_secs)
+                }))
+            };
         let others = (-5..=5i8).filter(|_| count.is_some()).map(|step| f32::from(step) / 5.0);
-        let tries = [splitting.eagerness()].into_iter().chain(others).map(at);
+        let tries = [splitting.signed_sensitivity()].into_iter().chain(others).map(songs_at);
         tries.min_by_key(|songs| count.map(|count| songs.len().abs_diff(count))).unwrap_or_default()
     }
 
@@ -139,10 +161,11 @@ impl ClassifierVotes {
             &self.boundaries[second.saturating_sub(before)..self.boundaries.len().min(second + after + 1)]
         };
         let is_peak = |&second: &usize| {
-            let (own, mut moments) = (self.boundaries[second], Moments::default());
-            near(second, 15, 5).iter().all(|&other| other <= own) && {
+            let height = self.boundaries[second];
+            let mut moments = Moments::default();
+            near(second, 15, 5).iter().all(|&other| other <= height) && {
                 near(second, 10, 2).iter().for_each(|&value| moments.add(value));
-                f64::from(own) > moments.mean() + f64::from(deviations) * moments.deviation()
+                f64::from(height) > moments.mean() + f64::from(deviations) * moments.deviation()
             }
         };
         let edges: Vec<usize> = [first].into_iter().chain((first + 1..end).filter(is_peak)).chain([end]).collect();
