@@ -12,7 +12,7 @@ use crate::study::{AUTO, choose_preset};
 /// Finds the notable moments of recordings, as `earmark segment` does. The default has the `soundscape` preset.
 #[derive(Clone, Debug, Default)]
 pub struct Finder {
-    /// The preset's own, unless that is `auto`.
+    /// The preset's parameters. With `auto`, they are used only to check the overrides.
     params: DetectorParams,
     is_auto: bool,
     threshold: Option<f64>,
@@ -33,9 +33,9 @@ pub struct Findings {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Moment {
-    /// From the start of the file, without padding.
+    /// Where it starts, in seconds from the start of the file, without padding.
     pub start_secs: f64,
-    /// Likewise.
+    /// Where it ends, in seconds from the start of the file, without padding.
     pub end_secs: f64,
     /// The threshold at which it would no longer be found.
     pub strength: f64,
@@ -47,7 +47,8 @@ pub struct Moment {
 pub struct Error(String);
 
 impl Finder {
-    /// `name` is `soundscape`, `calls`, `syllables`, `bats` or `beats`, or `auto` to choose among them for each recording.
+    /// `name` is `soundscape`, `calls`, `syllables`, `bats` or `beats`, or `auto` to choose among them for each
+    /// recording.
     pub fn from_preset(name: &str) -> Result<Self, Error> {
         if name.trim().eq_ignore_ascii_case(AUTO) {
             return Ok(Self { is_auto: true, ..Self::default() });
@@ -85,11 +86,11 @@ impl Finder {
 
     fn findings_in(&self, path: &Path) -> base::Result<Findings> {
         let recording = Arc::new(Recording::open_file(path)?);
-        let plain = Analysis::new(Arc::clone(&recording), AnalysisSettings::default(), Cache::default());
-        let choice = self.is_auto.then(|| choose_preset(&plain, &[], &Progress::unheard())).transpose()?;
+        let default_analysis = Analysis::new(Arc::clone(&recording), AnalysisSettings::default(), Cache::default());
+        let choice = self.is_auto.then(|| choose_preset(&default_analysis, &[], &Progress::unheard())).transpose()?;
         let params = self.applied_to(choice.as_ref().map_or(&self.params, |choice| &choice.preset.params));
         params.check_against(&recording)?;
-        let analysis = plain.uncached(params.settings(ChannelChoice::default()));
+        let analysis = default_analysis.uncached(params.settings(ChannelChoice::default()));
         let (curve, problems) = curve_of(&analysis, &params.method(&[]), &Progress::unheard())?;
         let warnings = problems.into_warnings()?;
         let moment = |Detection { span, strength }| Moment {

@@ -17,6 +17,7 @@ pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
+/// Audio that a test builds up in memory.
 #[derive(Clone)]
 pub struct Scene {
     pub format: Format,
@@ -24,6 +25,7 @@ pub struct Scene {
     random: fastrand::Rng,
 }
 
+/// Scenes written to a temporary folder, and opened as a recording.
 pub struct Saved {
     pub recording: Arc<Recording>,
     pub path: PathBuf,
@@ -73,7 +75,7 @@ impl Scene {
         self
     }
 
-    /// Mono scenes of one length, side by side.
+    /// A multichannel scene made from mono scenes of equal length.
     pub fn of_channels(channels: &[Self]) -> Self {
         let samples = (0..channels[0].samples.len())
             .flat_map(|frame| channels.iter().map(move |channel| channel.samples[frame]))
@@ -128,7 +130,7 @@ pub fn all_samples(recording: &Arc<Recording>) -> Vec<f64> {
     samples
 }
 
-/// All of it, left and right.
+/// The whole arrangement, rendered as stereo frames.
 pub fn mixed(arrangement: Arrangement, rate_hz: f64) -> Vec<[f32; 2]> {
     let span = arrangement.span();
     let mut mixdown = Mixdown::new(&Arc::new(arrangement), span, rate_hz);

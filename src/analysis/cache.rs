@@ -1,4 +1,4 @@
-//! The folder of stored analyses: one subfolder each, the least recently used making way for new ones.
+//! The on-disk cache: one subfolder for each analysis, with the least recently used evicted to make room.
 
 use std::fs::{self, File};
 use std::io;
@@ -12,17 +12,18 @@ use super::Table;
 
 const DEFAULT_MEGABYTES: u64 = 4000;
 
-/// The default keeps nothing.
+/// A handle to the cache folder. `Cache::default()` stores nothing.
 #[derive(Clone, Default)]
-pub struct Cache(Option<Arc<Folder>>);
+pub struct Cache(Option<Arc<CacheFolder>>);
 
-struct Folder {
+struct CacheFolder {
     path: PathBuf,
     cap_bytes: u64,
-    /// Counted once and then kept up, so that a thousand files do not cost a thousand listings.
+    /// Measured once and then updated, so that a thousand files do not cost a thousand directory listings.
     used_bytes: Mutex<Option<u64>>,
 }
 
+/// The subfolder that holds one analysis's tables.
 struct Entry {
     path: PathBuf,
     bytes: u64,
@@ -31,13 +32,13 @@ struct Entry {
 
 impl Cache {
     pub fn new(path: PathBuf, cap_bytes: u64) -> Self {
-        Self(Some(Arc::new(Folder { path, cap_bytes, used_bytes: Mutex::new(None) })))
+        Self(Some(Arc::new(CacheFolder { path, cap_bytes, used_bytes: Mutex::new(None) })))
     }
 
-    /// In the user's cache folder, unless `EARMARK_CACHE_DIR` and `EARMARK_CACHE_MB` say otherwise.
+    /// The cache in the user's cache folder. `EARMARK_CACHE_DIR` overrides its place, and `EARMARK_CACHE_MB` its size.
     pub fn of_user() -> Self {
         let chosen = std::env::var_os("EARMARK_CACHE_DIR").filter(|path| !path.is_empty()).map(PathBuf::from);
-        // On Windows the folder over this one also holds the projects, and must not be taken for a cache.
+        // On Windows the parent folder also holds the projects, and must not be mistaken for a cache.
         let path = chosen.or_else(|| Some(dirs::cache_dir()?.join("earmark").join("cache")));
         let megabytes = std::env::var("EARMARK_CACHE_MB").ok().and_then(|text| text.trim().parse().ok());
         path.map_or_else(Self::default, |path| {
@@ -45,9 +46,9 @@ impl Cache {
         })
     }
 
-    /// One of an analysis's tables. If it does not fit or cannot be made, it keeps nothing.
+    /// Opens the table `name` of the analysis `key`. If it does not fit or cannot be made, the result stores nothing.
     ///
-    /// Variants share a file, and each takes the records of another for damaged ones.
+    /// All variants of a name share one file. The variant is part of each checksum, so another's records are misses.
     pub(super) fn table(&self, key: u128, (name, variant): (&str, &str), record_bytes: u64, total_bytes: u64) -> Table {
         let file_bytes = Table::file_bytes(record_bytes, total_bytes);
         let file = self
@@ -60,35 +61,36 @@ impl Cache {
     }
 }
 
-impl Folder {
+impl CacheFolder {
     fn open(&self, entry: &Path, name: &str, file_bytes: u64) -> io::Result<File> {
         let path = entry.join(name);
-        let held_bytes = fs::metadata(&path).map_or(0, |metadata| metadata.len());
-        self.make_room(entry, file_bytes.saturating_sub(held_bytes))?;
+        let existing_bytes = fs::metadata(&path).map_or(0, |metadata| metadata.len());
+        self.make_room(entry, file_bytes.saturating_sub(existing_bytes))?;
         fs::create_dir_all(entry)?;
         let file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
-        // Its full length from the start is how other running copies count it.
+        // The file gets its full length at once, so that other running copies of Earmark count it in full.
         file.set_len(file_bytes)?;
         file.set_modified(SystemTime::now())?;
         Ok(file)
     }
 
-    fn make_room(&self, own: &Path, wanted_bytes: u64) -> io::Result<()> {
+    fn make_room(&self, entry_in_use: &Path, wanted_bytes: u64) -> io::Result<()> {
         if wanted_bytes == 0 {
             return Ok(());
         }
-        if Entry::measure(own.to_owned()).bytes + wanted_bytes > self.cap_bytes {
+        if Entry::measure(entry_in_use.to_owned()).bytes + wanted_bytes > self.cap_bytes {
             return Err(io::ErrorKind::QuotaExceeded.into());
         }
-        let mut known = self.used_bytes.lock().unwrap_or_else(PoisonError::into_inner);
-        let used_bytes =
-            known.filter(|used| used + wanted_bytes <= self.cap_bytes).unwrap_or_else(|| self.evict(own, wanted_bytes));
-        *known = Some(used_bytes + wanted_bytes);
+        let mut known_used_bytes = self.used_bytes.lock().unwrap_or_else(PoisonError::into_inner);
+        let used_bytes = known_used_bytes
+            .filter(|used| used + wanted_bytes <= self.cap_bytes)
+            .unwrap_or_else(|| self.evict(entry_in_use, wanted_bytes));
+        *known_used_bytes = Some(used_bytes + wanted_bytes);
         Ok(())
     }
 
-    /// Removes old entries until `wanted_bytes` more will fit, and says how much is then in use.
-    fn evict(&self, own: &Path, wanted_bytes: u64) -> u64 {
+    /// Removes the least recently used entries until `wanted_bytes` more will fit. Returns the bytes then in use.
+    fn evict(&self, entry_in_use: &Path, wanted_bytes: u64) -> u64 {
         let paths = fs::read_dir(&self.path).into_iter().flatten().flatten().map(|entry| entry.path());
         // The folder may be one that the user chose, with other things in it.
         let is_ours = |path: &PathBuf| {
@@ -98,10 +100,10 @@ impl Folder {
         let mut entries: Vec<_> = paths.filter(is_ours).map(Entry::measure).collect();
         entries.sort_by_key(|entry| entry.last_used);
         let mut used_bytes: u64 = entries.iter().map(|entry| entry.bytes).sum();
-        // A tenth is cleared beyond the need, so that the next file does not start all this again.
+        // A tenth of the cap is freed beyond what is needed, so that the next file does not cause another eviction.
         let goal_bytes =
             if used_bytes + wanted_bytes > self.cap_bytes { self.cap_bytes / 10 * 9 } else { self.cap_bytes };
-        for entry in entries.iter().filter(|entry| entry.path != own) {
+        for entry in entries.iter().filter(|entry| entry.path != entry_in_use) {
             if used_bytes + wanted_bytes > goal_bytes && fs::remove_dir_all(&entry.path).is_ok() {
                 used_bytes -= entry.bytes;
             }

@@ -1,4 +1,4 @@
-//! Band powers of any stretch, in one layout whatever the files' rates.
+//! Reads the band powers of any range of columns, in one band layout whatever the files' sample rates.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -7,50 +7,54 @@ use super::{Analysis, Levels, PIECE_COLUMNS, ReadProblems, Scanner};
 use crate::base::Span;
 use crate::dsp::bands::{BANDS, BandLayout, PerBand};
 
-/// Enough that neighbouring segments and their surroundings are read once.
-const MOST_PIECES_HELD: usize = 4;
+/// Pieces kept in memory: enough that neighbouring segments and their surroundings are read only once.
+const MAX_RECENT_PIECES: usize = 4;
 
 pub struct LevelReader<'a> {
     pub analysis: &'a Analysis,
     pub scanner: Scanner,
-    /// That of the highest rate.
+    /// The bands of every result: those of the run with the highest sample rate.
     pub layout: BandLayout,
-    held: VecDeque<(usize, Vec<Levels>)>,
+    /// The index and levels of each piece in memory, the last loaded first.
+    recent_pieces: VecDeque<(usize, Vec<Levels>)>,
     problems: ReadProblems,
 }
 
 impl<'a> LevelReader<'a> {
     pub fn new(analysis: &'a Analysis) -> Self {
         let runs = analysis.recording.runs();
-        let widest = (0..runs.len()).max_by_key(|&run| runs[run].format.rate_hz).unwrap_or(0);
+        let highest_rate_run = (0..runs.len()).max_by_key(|&run| runs[run].format.rate_hz).unwrap_or(0);
         Self {
             analysis,
             scanner: analysis.scanner(),
-            layout: analysis.layout(widest),
-            held: VecDeque::new(),
+            layout: analysis.layout(highest_rate_run),
+            recent_pieces: VecDeque::new(),
             problems: ReadProblems::default(),
         }
     }
 
-    /// At least one, even for a point or a time past the end.
+    /// The columns that `span` covers: at least one, even for an empty span or a time past the end.
     pub fn columns_in(&self, span: Span) -> Range<usize> {
-        let (count, column) =
-            (self.analysis.columns(), |secs: f64| (secs / self.analysis.settings.hop_secs).round() as usize);
+        let count = self.analysis.columns();
+        let column = |secs: f64| (secs / self.analysis.settings.hop_secs).round() as usize;
         let start = column(span.start_secs).min(count - 1);
         start..column(span.end_secs).clamp(start + 1, count)
     }
 
+    /// The band powers of each of `columns`, in the bands of `layout`.
     pub fn read(&mut self, columns: Range<usize>) -> Vec<PerBand> {
-        let (analysis, mut rows) = (self.analysis, Vec::with_capacity(columns.len()));
-        for (run, own) in analysis.parts_by_run(columns) {
+        let analysis = self.analysis;
+        let mut rows = Vec::with_capacity(columns.len());
+        for (run, run_columns) in analysis.parts_by_run(columns) {
             let first = rows.len();
-            for piece in own.start / PIECE_COLUMNS..own.end.div_ceil(PIECE_COLUMNS) {
-                let all = analysis.columns_of_piece(piece);
-                let wanted = own.start.max(all.start) - all.start..own.end.min(all.end) - all.start;
+            for piece in run_columns.start / PIECE_COLUMNS..run_columns.end.div_ceil(PIECE_COLUMNS) {
+                let piece_columns = analysis.columns_of_piece(piece);
+                let wanted = run_columns.start.max(piece_columns.start) - piece_columns.start
+                    ..run_columns.end.min(piece_columns.end) - piece_columns.start;
                 rows.extend(self.piece(piece)[wanted].iter().map(Levels::band_powers));
             }
             if f64::from(analysis.recording.runs()[run].format.rate_hz) < 2.0 * analysis.recording.top_hz() {
-                relay(&mut rows[first..], &analysis.layout(run), &self.layout);
+                remap_bands(&mut rows[first..], &analysis.layout(run), &self.layout);
             }
         }
         rows
@@ -62,20 +66,21 @@ impl<'a> LevelReader<'a> {
     }
 
     fn piece(&mut self, piece: usize) -> &[Levels] {
-        if self.held.iter().all(|(own, _)| *own != piece) {
+        if self.recent_pieces.iter().all(|(index, _)| *index != piece) {
             let (levels, problems) = self.analysis.piece(&mut self.scanner, piece);
             self.problems.absorb(problems);
-            self.held.truncate(MOST_PIECES_HELD - 1);
-            self.held.push_front((piece, levels));
+            self.recent_pieces.truncate(MAX_RECENT_PIECES - 1);
+            self.recent_pieces.push_front((piece, levels));
         }
-        &self.held.iter().find(|(own, _)| *own == piece).expect("it is held").1
+        &self.recent_pieces.iter().find(|(index, _)| *index == piece).expect("it is held").1
     }
 }
 
 /// Shares each band's power among the bands of `to` that it overlaps.
-fn relay(rows: &mut [PerBand], from: &BandLayout, to: &BandLayout) {
+fn remap_bands(rows: &mut [PerBand], from: &BandLayout, to: &BandLayout) {
     let share = |old: usize, new: usize| {
-        let ([low, high], [new_low, new_high]) = (from.edges_hz(old), to.edges_hz(new));
+        let [low, high] = from.edges_hz(old);
+        let [new_low, new_high] = to.edges_hz(new);
         ((high.min(new_high) - low.max(new_low)) / (high - low)) as f32
     };
     let pairs = (0..BANDS).flat_map(|old| (0..BANDS).map(move |new| (old, new, share(old, new))));

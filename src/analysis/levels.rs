@@ -20,12 +20,13 @@ pub struct Levels {
 }
 
 impl Levels {
+    /// The levels of one power spectrum, pooled into the bands of `layout`.
     pub fn of(power: &[f32], layout: &BandLayout) -> Self {
         let (peak_power, steps_below_peak) = quantise(&layout.pool(power));
         Self { magnitude_sum: bands::magnitude_sum(&power[layout.bins()]), peak_power, steps_below_peak }
     }
 
-    /// The loudest band's.
+    /// The power of the loudest band.
     pub fn peak_power(&self) -> f32 {
         self.peak_power
     }
@@ -40,6 +41,7 @@ impl Levels {
 }
 
 vectorised! {
+    /// Returns the loudest band's power, and how many steps of `STEP_DB` each band lies below it.
     fn quantise(powers: &PerBand) -> (f32, [u8; BANDS]) {
         let peak_power = powers.iter().copied().fold(0.0, larger);
         let scale = 1.0 / larger(peak_power, f32::MIN_POSITIVE);

@@ -13,22 +13,23 @@ use crate::base::{Band, Result, Span, parallel};
 use crate::dsp::bands::BandLayout;
 use crate::dsp::window_frames;
 
-/// The unit of work and of storage: 20 s at the usual hop.
+/// Columns in a piece, which is the unit of work and of storage: about 20 s at the usual hop.
 pub const PIECE_COLUMNS: usize = 1 << COARSE_LEVEL;
-/// A worker's seek, and a decoder's warm-up after it, are shared by this many pieces.
+/// How many consecutive pieces a worker takes. They share the cost of one seek and of the decoder's warm-up after it.
 const PIECES_PER_SEEK: usize = 4;
-/// More than a screen has pixels; ultrasonic recordings have many more bins.
-const MOST_OVERVIEW_ROWS: usize = 1025;
+/// More rows than a screen has pixels. Ultrasonic recordings have many more bins, which are pooled.
+const MAX_OVERVIEW_ROWS: usize = 1025;
 /// Raise this when the same audio would give other levels or tiles.
 const STORED_VERSION: u32 = 2;
 
-/// Window and hop are times, so that 8 kHz and 384 kHz files behave alike.
+/// How the short-time Fourier transform is taken. Window and hop are times, so that 8 kHz and 384 kHz files behave
+/// alike.
 #[derive(Clone, Debug, PartialEq)]
 pub struct AnalysisSettings {
     pub window_secs: f64,
     pub hop_secs: f64,
     pub channels: ChannelChoice,
-    /// What the levels cover. The picture always shows everything.
+    /// The frequencies that the levels cover. The spectrogram always shows all frequencies.
     pub band: Band,
 }
 
@@ -48,7 +49,9 @@ impl Default for AnalysisSettings {
     }
 }
 
-/// Column `c` covers `c` to `c + 1` hops, and its window is centred on the middle of that.
+/// A recording's band levels and, optionally, its spectrogram ("picture"), computed a piece at a time and cached.
+///
+/// Column `c` covers the time from `c` to `c + 1` hops, and its window is centred on the middle of that.
 pub struct Analysis {
     pub recording: Arc<Recording>,
     pub settings: AnalysisSettings,
@@ -61,12 +64,12 @@ pub struct Analysis {
 struct StoredPicture {
     overview: Table,
     coarse: Table,
-    /// One column for each piece that is done. In memory, so that a full disk still leaves a picture.
-    done: Vec<OnceLock<Tile>>,
+    /// The coarse tile (one column) of each finished piece. Kept in memory, so that a full disk still leaves a picture.
+    finished_pieces: Vec<OnceLock<Tile>>,
 }
 
 impl Analysis {
-    /// For detection alone, which is quicker.
+    /// An analysis without a picture, which is quicker and is all that detection needs.
     pub fn new(recording: Arc<Recording>, settings: AnalysisSettings, cache: Cache) -> Self {
         Self {
             key: cache_key(&recording, &settings),
@@ -78,7 +81,8 @@ impl Analysis {
         }
     }
 
-    /// Another analysis of the same recording, with a picture: this one's, if only the band differs.
+    /// An analysis of the same recording with other settings and a picture. It shares this picture if only the band
+    /// differs.
     pub fn with_settings(&self, settings: AnalysisSettings) -> Self {
         let has_same_picture = AnalysisSettings { band: self.settings.band, ..settings.clone() } == self.settings;
         let other = Self::new(Arc::clone(&self.recording), settings, self.cache.clone());
@@ -89,21 +93,21 @@ impl Analysis {
         Self::new(Arc::clone(&self.recording), settings, self.cache.clone())
     }
 
-    /// For a trial, which is not worth a place in the cache.
+    /// An analysis of the same recording that stores nothing, for settings that are only being tried.
     pub fn uncached(&self, settings: AnalysisSettings) -> Self {
         Self::new(Arc::clone(&self.recording), settings, Cache::default())
     }
 
-    /// With the usual settings, and the same cache.
+    /// An analysis of another recording, with the default settings and the same cache.
     pub fn of_another(&self, recording: Arc<Recording>) -> Self {
         Self::new(recording, AnalysisSettings::default(), self.cache.clone())
     }
 
     pub fn shares_picture_with(&self, other: &Self) -> bool {
-        self.picture.as_ref().zip(other.picture.as_ref()).is_some_and(|(own, other)| Arc::ptr_eq(own, other))
+        self.picture.as_ref().zip(other.picture.as_ref()).is_some_and(|(picture, other)| Arc::ptr_eq(picture, other))
     }
 
-    /// Makes the pass leave an overview as well.
+    /// Makes the pass store an overview spectrogram as well as the levels.
     pub fn with_picture(self) -> Self {
         let column_bytes = Tile::column_bytes(self.overview_rows());
         let key = cache_key(&self.recording, &AnalysisSettings { band: Band::WHOLE, ..self.settings.clone() });
@@ -116,18 +120,19 @@ impl Analysis {
                 (total_columns * column_bytes) as u64,
             )
         };
-        let done = (0..self.pieces()).map(|_| OnceLock::new()).collect();
+        let finished_pieces = (0..self.pieces()).map(|_| OnceLock::new()).collect();
         Self {
             picture: Some(Arc::new(StoredPicture {
                 coarse: table("coarse", COARSE_LEVEL),
                 overview: table("overview", OVERVIEW_LEVEL),
-                done,
+                finished_pieces,
             })),
             ..self
         }
     }
 
-    /// A place in the cache with a record for each piece. Of each name, only the last variant is kept.
+    /// A cache table with one record for each piece. `name` is a name and a variant; only a name's last variant is
+    /// kept.
     pub fn table(&self, name: (&str, &str), bytes_for_columns: impl Fn(usize) -> usize) -> Table {
         self.cache.table(
             self.key,
@@ -137,7 +142,7 @@ impl Analysis {
         )
     }
 
-    /// A place in the cache for one record that depends on one file alone.
+    /// A cache table with one record, keyed by one file alone and not by the settings.
     pub fn table_of_file(&self, file: usize, name: (&str, &str), bytes: usize) -> Table {
         self.cache.table(self.recording.files()[file].fingerprint, name, bytes.max(1) as u64, bytes as u64)
     }
@@ -146,7 +151,7 @@ impl Analysis {
         Scanner::new(Arc::clone(&self.recording), self.settings.channels.clone(), self.settings.band)
     }
 
-    /// What the bands of a run's levels are.
+    /// The frequency bands of a run's levels, which depend on its sample rate.
     pub fn layout(&self, run: usize) -> BandLayout {
         let rate_hz = self.recording.runs()[run].format.rate_hz;
         let bins = window_frames(self.settings.window_secs, rate_hz) / 2 + 1;
@@ -158,7 +163,7 @@ impl Analysis {
     }
 
     pub fn columns(&self) -> usize {
-        // The allowance keeps a length of whole hops from rounding up to one more.
+        // The tolerance keeps a length that is a whole number of hops from rounding up to one more.
         ((self.recording.duration_secs() / self.settings.hop_secs - 1e-6).ceil() as usize).max(1)
     }
 
@@ -180,58 +185,61 @@ impl Analysis {
         first_of(run)..first_of(run + 1)
     }
 
-    /// Each run that has any of `columns`, and which they are.
+    /// Splits `columns` by run: yields each run's index and its part of `columns`, if that is not empty.
     pub fn parts_by_run(&self, columns: Range<usize>) -> impl Iterator<Item = (usize, Range<usize>)> {
         let first_run = self.recording.run_index_at((columns.start as f64 - 1.0) * self.settings.hop_secs);
         let runs = (first_run..self.recording.runs().len()).map(|run| (run, self.columns_of_run(run)));
         runs.take_while(move |(_, all)| all.start < columns.end)
             .map(move |(run, all)| (run, columns.start.max(all.start)..columns.end.min(all.end)))
-            .filter(|(_, own)| !own.is_empty())
+            .filter(|(_, run_columns)| !run_columns.is_empty())
     }
 
-    /// Hands the levels of `pieces` to `consume`, in order, each with what `also` made of it on the worker.
+    /// Computes the levels of `pieces` in parallel, and passes them to `consume` in order. `on_worker` is called for
+    /// each piece on the worker's thread, and its result goes to `consume` too.
     pub fn for_each_piece<T: Send>(
         &self,
         pieces: Range<usize>,
-        also: impl Fn(&mut Scanner, usize) -> T + Sync,
+        on_worker: impl Fn(&mut Scanner, usize) -> T + Sync,
         mut consume: impl FnMut(usize, Vec<Levels>, T, ReadProblems) -> Result<()>,
     ) -> Result<()> {
-        let (first_piece, also) = (pieces.start, &also);
+        let first_piece = pieces.start;
+        let on_worker = &on_worker;
         let new_worker = || {
             let mut scanner = self.scanner();
             move |job| {
                 let (levels, mut problems) = self.piece(&mut scanner, first_piece + job);
-                let more = also(&mut scanner, first_piece + job);
+                let extra = on_worker(&mut scanner, first_piece + job);
                 problems.absorb(scanner.take_problems());
-                (levels, more, problems)
+                (levels, extra, problems)
             }
         };
-        parallel::for_each_in_order(pieces.len(), PIECES_PER_SEEK, new_worker, |job, (levels, more, problems)| {
-            consume(first_piece + job, levels, more, problems)
+        parallel::for_each_in_order(pieces.len(), PIECES_PER_SEEK, new_worker, |job, (levels, extra, problems)| {
+            consume(first_piece + job, levels, extra, problems)
         })
     }
 
-    /// Takes a piece's picture from the cache. True if that leaves no need to draw it.
+    /// Loads a piece's picture from the cache. Returns true if that leaves no need to compute it.
     pub fn restore_picture(&self, piece: usize) -> bool {
-        let Some(picture) = self.picture.as_ref().filter(|picture| picture.done[piece].get().is_none()) else {
+        let Some(picture) = self.picture.as_ref().filter(|picture| picture.finished_pieces[piece].get().is_none())
+        else {
             return true;
         };
         self.read_tile(&picture.coarse, COARSE_LEVEL, piece)
-            .map(|coarse| picture.done[piece].get_or_init(|| coarse))
+            .map(|coarse| picture.finished_pieces[piece].get_or_init(|| coarse))
             .is_some()
     }
 
     pub(super) fn overview_rows(&self) -> usize {
-        self.rows(self.settings.window_secs).min(MOST_OVERVIEW_ROWS)
+        self.rows(self.settings.window_secs).min(MAX_OVERVIEW_ROWS)
     }
 
     pub(super) fn rows(&self, window_secs: f64) -> usize {
         window_frames(window_secs, (2.0 * self.recording.top_hz()) as u32) / 2 + 1
     }
 
-    /// `None` until the pass has been there.
+    /// A piece's tile at `COARSE_LEVEL`, or `None` until the pass has reached the piece.
     pub(super) fn coarse(&self, piece: usize) -> Option<&Tile> {
-        self.picture.as_ref()?.done.get(piece)?.get()
+        self.picture.as_ref()?.finished_pieces.get(piece)?.get()
     }
 
     pub(super) fn stored_overview(&self, piece: usize) -> Option<Tile> {
@@ -243,11 +251,14 @@ impl Analysis {
     }
 
     fn read_tile(&self, table: &Table, level: i32, piece: usize) -> Option<Tile> {
-        let (columns, rows) = (self.columns_of_piece(piece), self.overview_rows());
+        let columns = self.columns_of_piece(piece);
+        let rows = self.overview_rows();
         let record = table.read(piece, columns.len().div_ceil(1 << level) * Tile::column_bytes(rows))?;
         Some(Tile::empty(level, columns.start as u64 >> level, rows).with_record(record))
     }
 
+    /// A piece's levels, from the cache or else from the audio. Also computes its picture, if one is wanted and
+    /// missing.
     pub(super) fn piece(&self, scanner: &mut Scanner, piece: usize) -> (Vec<Levels>, ReadProblems) {
         // The largest table is opened last, so that it is the one to go without when room is short.
         let table = self.levels.get_or_init(|| self.table(("levels", ""), |columns| columns * size_of::<Levels>()));
@@ -262,35 +273,37 @@ impl Analysis {
         (levels, problems)
     }
 
-    /// A piece with faults is not stored, so that they are reported again and a passing one leaves no mark.
+    /// Computes a piece's levels and overview tile from the audio. A piece with read problems is not stored, so that
+    /// they are reported again and a temporary one leaves no trace in the cache.
     fn scan(&self, scanner: &mut Scanner, piece: usize, needs_picture: bool) -> (Vec<Levels>, Tile, ReadProblems) {
         let window_secs = self.settings.window_secs;
-        let step = |column: usize| self.span_of(column..column + 1);
+        let column_span = |column: usize| self.span_of(column..column + 1);
         let columns = self.columns_of_piece(piece);
         let empty = Tile::empty(OVERVIEW_LEVEL, columns.start as u64 >> OVERVIEW_LEVEL, self.overview_rows());
         let mut builder = TileBuilder::new(empty, self.recording.top_hz());
         if needs_picture && let Some(before) = columns.start.checked_sub(1) {
-            builder.follow(&scanner.look(step(before), window_secs));
+            builder.set_previous(&scanner.look(column_span(before), window_secs));
         }
         let mut levels = Vec::with_capacity(columns.len());
         for column in columns.clone() {
-            let look = scanner.look(step(column), window_secs);
-            levels.push(Levels::of(look.power, look.layout));
+            let frame = scanner.look(column_span(column), window_secs);
+            levels.push(Levels::of(frame.power, frame.layout));
             if needs_picture {
-                builder.add(&look);
+                builder.add(&frame);
                 if (column + 1).is_multiple_of(1 << OVERVIEW_LEVEL) || column + 1 == columns.end {
                     builder.end_column(1);
                 }
             }
         }
-        let (overview, problems) = (builder.finish(), scanner.take_problems());
+        let overview = builder.finish();
+        let problems = scanner.take_problems();
         if let Some(picture) = self.picture.as_ref().filter(|_| needs_picture) {
             let coarse = overview.pooled(COARSE_LEVEL);
             if problems.is_empty() {
                 picture.overview.write(piece, &overview.to_record());
                 picture.coarse.write(piece, &coarse.to_record());
             }
-            picture.done[piece].get_or_init(|| coarse);
+            picture.finished_pieces[piece].get_or_init(|| coarse);
         }
         (levels, overview, problems)
     }

@@ -9,10 +9,10 @@ use crate::dsp::bands::BandLayout;
 use crate::dsp::decibels::larger;
 use crate::dsp::{PowerSpectrum, vectorised, window_frames};
 
-/// Read this much ahead: few system calls, yet it stays in the processor's cache.
+/// How far to read ahead: enough for few system calls, and little enough to stay in the processor's cache.
 const BLOCK_SAMPLES: usize = 1 << 15;
 
-/// What went wrong in reading. Either way, silence stood in and the work went on.
+/// What went wrong in reading. In both cases silence replaced the audio, and the work went on.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ReadProblems {
     /// Damaged stretches.
@@ -26,21 +26,22 @@ impl ReadProblems {
         self.warnings.is_empty() && self.failures.is_empty()
     }
 
-    /// For work that is of no use in part: its first failure, if it had one.
+    /// The warnings, or the first failure if there was one. For work whose partial result is of no use.
     pub fn into_warnings(self) -> Result<Vec<Error>, Error> {
         self.failures.into_iter().next().map_or(Ok(self.warnings), Err)
     }
 
+    /// Adds the problems of `other` that are not yet listed.
     pub fn absorb(&mut self, other: Self) {
-        for (own, other) in [(&mut self.warnings, other.warnings), (&mut self.failures, other.failures)] {
-            other.into_iter().for_each(|fault| add_once(own, fault));
+        for (problems, other) in [(&mut self.warnings, other.warnings), (&mut self.failures, other.failures)] {
+            other.into_iter().for_each(|problem| add_once(problems, problem));
         }
     }
 }
 
-fn add_once(problems: &mut Vec<Error>, fault: Error) {
-    if !problems.contains(&fault) {
-        problems.push(fault);
+fn add_once(problems: &mut Vec<Error>, problem: Error) {
+    if !problems.contains(&problem) {
+        problems.push(problem);
     }
 }
 
@@ -49,24 +50,24 @@ pub struct Scanner {
     channels: ChannelChoice,
     band: Band,
     transform: Option<Transform>,
-    /// Interleaved frames `held` of run `run`.
+    /// The interleaved samples of the frames `buffered` of run `run`.
     samples: Vec<f32>,
     run: usize,
-    held: Range<u64>,
+    buffered: Range<u64>,
     failures: Vec<Error>,
 }
 
 struct Transform {
-    /// Rate, channel count and window length: all that a change of which needs a new one.
-    made_for: (u32, usize, f64),
+    /// Sample rate in Hz, channel count and window length in seconds. A change in any of them needs a new transform.
+    key: (u32, usize, f64),
     spectrum: PowerSpectrum,
     layout: BandLayout,
     chosen_channels: Vec<usize>,
 }
 
-/// One windowed look at the sound.
+/// One frame of the short-time Fourier transform, with the samples of the time step that it stands for.
 pub struct StftFrame<'a> {
-    /// From 0 Hz to `top_hz`.
+    /// The power in each bin, from 0 Hz to `top_hz`.
     pub power: &'a [f32],
     pub top_hz: f64,
     pub layout: &'a BandLayout,
@@ -84,32 +85,33 @@ impl Scanner {
             transform: None,
             samples: Vec::new(),
             run: 0,
-            held: 0..0,
+            buffered: 0..0,
             failures: Vec::new(),
         }
     }
 
-    /// The window is centred on `step`. At the ends of a run it moves inward rather than take in
-    /// silence, which would look like an event.
+    /// The STFT frame whose window is centred on `step`. At the ends of a run the window moves inward instead of being
+    /// padded with silence, whose edge would look like a sound.
     pub fn look(&mut self, step: Span, window_secs: f64) -> StftFrame<'_> {
         let recording = self.reader.recording();
         let index = recording.run_index_at(step.middle_secs());
         let run = &recording.runs()[index];
-        let (format, run_frames) = (run.format, run.frames);
+        let format = run.format;
+        let run_frames = run.frames;
         let [first, middle, last] = [step.start_secs, step.middle_secs(), step.end_secs].map(|secs| run.frame_at(secs));
-        let made_for = (format.rate_hz, format.channels, window_secs);
-        self.transform.take_if(|transform| transform.made_for != made_for);
+        let key = (format.rate_hz, format.channels, window_secs);
+        self.transform.take_if(|transform| transform.key != key);
         let frames =
-            self.transform.get_or_insert_with(|| Transform::new(made_for, &self.channels, self.band)).spectrum.frames()
+            self.transform.get_or_insert_with(|| Transform::new(key, &self.channels, self.band)).spectrum.frames()
                 as u64;
         let start = middle.saturating_sub(frames / 2).min(run_frames.saturating_sub(frames));
-        self.hold(index, start..start + frames, format.channels);
+        self.fill_buffer(index, start..start + frames, format.channels);
 
         let samples = |frames: Range<u64>| {
-            &self.samples[(frames.start - self.held.start) as usize * format.channels
-                ..(frames.end - self.held.start) as usize * format.channels]
+            &self.samples[(frames.start - self.buffered.start) as usize * format.channels
+                ..(frames.end - self.buffered.start) as usize * format.channels]
         };
-        // One frame more joins the waveform up where a column is narrower than a sample.
+        // The extra sample keeps the waveform joined up where a column is narrower than a sample.
         let step_frames = first.clamp(start, start + frames - 1)..(last + 1).clamp(start + 1, start + frames);
         let Transform { spectrum, layout, chosen_channels, .. } = self.transform.as_mut().expect("made above");
         StftFrame {
@@ -127,44 +129,46 @@ impl Scanner {
         let problems =
             ReadProblems { warnings: self.reader.take_warnings(), failures: std::mem::take(&mut self.failures) };
         if !problems.is_empty() {
-            // Silence that stood in must be read again, so that its next user hears of the fault too.
-            self.held = 0..0;
+            // Drop the substituted silence, so that the next caller reads that audio again and gets the problem too.
+            self.buffered = 0..0;
         }
         problems
     }
 
-    fn hold(&mut self, run: usize, frames: Range<u64>, channels: usize) {
-        let reads_on = run == self.run && self.held.contains(&frames.start);
-        if reads_on && frames.end <= self.held.end {
+    fn fill_buffer(&mut self, run: usize, frames: Range<u64>, channels: usize) {
+        let is_sequential = run == self.run && self.buffered.contains(&frames.start);
+        if is_sequential && frames.end <= self.buffered.end {
             return;
         }
-        // After a jump only the window is read, since the next look may jump again.
+        // After a jump only the window is read, since the next call may jump again.
         let (kept_frames, ahead_frames) =
-            if reads_on { (self.held.end - frames.start, (BLOCK_SAMPLES / channels) as u64) } else { (0, 0) };
-        let held = frames.start..frames.end + ahead_frames;
-        let (kept, len) = (kept_frames as usize * channels, (held.end - held.start) as usize * channels);
-        if reads_on {
-            let from = (frames.start - self.held.start) as usize * channels;
+            if is_sequential { (self.buffered.end - frames.start, (BLOCK_SAMPLES / channels) as u64) } else { (0, 0) };
+        let buffered = frames.start..frames.end + ahead_frames;
+        let kept = kept_frames as usize * channels;
+        let len = (buffered.end - buffered.start) as usize * channels;
+        if is_sequential {
+            let from = (frames.start - self.buffered.start) as usize * channels;
             self.samples.copy_within(from..from + kept, 0);
         }
         self.samples.resize(self.samples.len().max(len), 0.0);
-        if let Err(failure) = self.reader.read(run, held.start + kept_frames, &mut self.samples[kept..len]) {
+        if let Err(failure) = self.reader.read(run, buffered.start + kept_frames, &mut self.samples[kept..len]) {
             add_once(&mut self.failures, failure);
         }
-        (self.run, self.held) = (run, held);
+        self.run = run;
+        self.buffered = buffered;
     }
 }
 
 impl Transform {
     fn new(
-        made_for @ (rate_hz, channel_count, window_secs): (u32, usize, f64),
+        key @ (rate_hz, channel_count, window_secs): (u32, usize, f64),
         channels: &ChannelChoice,
         band: Band,
     ) -> Self {
         let chosen_channels = channels.among(channel_count);
         let spectrum = PowerSpectrum::new(window_frames(window_secs, rate_hz), channel_count, chosen_channels.clone());
         Self {
-            made_for,
+            key,
             layout: BandLayout::new(spectrum.bins(), f64::from(rate_hz) / 2.0, band),
             spectrum,
             chosen_channels,
@@ -180,25 +184,27 @@ impl StftFrame<'_> {
         }
         let frames = self.step_samples.chunks_exact(self.channel_count);
         let chosen = frames.flat_map(|frame| self.chosen_channels.iter().map(|&channel| [frame[channel]; 2]));
-        chosen.reduce(spanning).unwrap_or_default()
+        chosen.reduce(merge_extremes).unwrap_or_default()
     }
 }
 
+/// The `[lowest, highest]` pair that covers both pairs.
 #[inline(always)]
-pub fn spanning([low, high]: [f32; 2], [other_low, other_high]: [f32; 2]) -> [f32; 2] {
+pub fn merge_extremes([low, high]: [f32; 2], [other_low, other_high]: [f32; 2]) -> [f32; 2] {
     [if low < other_low { low } else { other_low }, larger(high, other_high)]
 }
 
 vectorised! {
     fn extremes(samples: &[f32]) -> [f32; 2] {
         let (groups, rest) = samples.as_chunks::<16>();
-        let (mut lows, mut highs) = ([f32::MAX; 16], [f32::MIN; 16]);
+let mut lows = [f32::MAX; 16];
+let mut highs = [f32::MIN; 16];
         for group in groups {
             for lane in 0..16 {
-                [lows[lane], highs[lane]] = spanning([lows[lane], highs[lane]], [group[lane]; 2]);
+                [lows[lane], highs[lane]] = merge_extremes([lows[lane], highs[lane]], [group[lane]; 2]);
             }
         }
         let lanes = lows.into_iter().zip(highs).map(<[f32; 2]>::from);
-        lanes.chain(rest.iter().map(|&sample| [sample; 2])).fold([f32::MAX, f32::MIN], spanning)
+        lanes.chain(rest.iter().map(|&sample| [sample; 2])).fold([f32::MAX, f32::MIN], merge_extremes)
     }
 }

@@ -1,4 +1,4 @@
-//! A file of numbered records, each with a checksum. Every failure is a miss.
+//! A file of numbered records, each with a checksum. Any failure to read one counts as a cache miss.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
@@ -13,7 +13,7 @@ const CHECKSUM_BYTES: u64 = 8;
 pub struct Table {
     file: Option<Mutex<File>>,
     record_bytes: u64,
-    /// In every checksum, so that a record from another place or table is never believed.
+    /// Seeds every checksum, so that a record from another position or table is never accepted.
     seed: u64,
 }
 
@@ -27,9 +27,11 @@ impl Table {
         total_bytes + total_bytes.div_ceil(record_bytes) * CHECKSUM_BYTES
     }
 
+    /// Record `index`, which holds `len` values, or `None` if it is missing or damaged.
     pub fn read<T: Pod>(&self, index: usize, len: usize) -> Option<Vec<T>> {
         let mut file = self.file_at(index)?;
-        let (mut checksum, mut record) = ([0; CHECKSUM_BYTES as usize], vec![T::zeroed(); len]);
+        let mut checksum = [0; CHECKSUM_BYTES as usize];
+        let mut record = vec![T::zeroed(); len];
         file.read_exact(&mut checksum).ok()?;
         file.read_exact(bytemuck::cast_slice_mut(&mut record)).ok()?;
         drop(file);

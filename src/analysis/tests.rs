@@ -35,7 +35,7 @@ fn from_audio(analysis: &Analysis, level: i32) -> TileSource {
     TileSource::Audio { window_secs: analysis.fitting_window_secs(level) }
 }
 
-/// The column in which the middle rows are loudest.
+/// The column with the highest sum of shades.
 fn loudest_column(tile: &Tile) -> u64 {
     tile.columns()
         .max_by_key(|&column| tile.column(column).unwrap().0.iter().map(|&shade| u32::from(shade)).sum::<u32>())
@@ -70,7 +70,7 @@ fn a_click_stays_in_its_place_from_the_widest_zoom_to_the_closest() {
         let source = if level >= OVERVIEW_LEVEL { TileSource::Stored } else { from_audio(&analysis, level) };
         let column_secs = analysis.column_secs(level);
         let tile = tile(&analysis, level, Span::new(click_secs, click_secs).padded(100.0 * column_secs), source);
-        // To the nearest shade, a window is as loud an eighth of its length off its middle.
+        // A click an eighth of a window from the window's centre gets the same shade as one at the centre.
         let error_secs = (loudest_column(&tile) as f64 + 0.5) * column_secs - click_secs;
         assert!(
             error_secs.abs() <= column_secs + analysis.fitting_window_secs(level).max(0.001) / 8.0,
@@ -98,7 +98,8 @@ fn stored_tiles_are_what_the_audio_gives() {
 #[test]
 fn a_cached_analysis_needs_no_audio() {
     let saved = Scene::bed(8000, 50.0).saved();
-    let (levels, reopened) = (all_levels(&cached(&saved)), cached(&saved));
+    let levels = all_levels(&cached(&saved));
+    let reopened = cached(&saved);
     fs::remove_file(&saved.path).unwrap();
     assert!(all_levels(&reopened) == levels);
 }
@@ -134,7 +135,8 @@ fn a_damaged_or_unusable_cache_changes_nothing() {
 fn a_changed_file_is_analysed_again_even_with_its_old_date() {
     let scene = Scene::bed(8000, 30.0);
     let saved = scene.saved();
-    let (before, modified) = (all_levels(&cached(&saved)), fs::metadata(&saved.path).unwrap().modified().unwrap());
+    let before = all_levels(&cached(&saved));
+    let modified = fs::metadata(&saved.path).unwrap().modified().unwrap();
     scene.burst(14.0, 16.0).write(&saved.path);
     fs::File::options().write(true).open(&saved.path).unwrap().set_modified(modified).unwrap();
     assert!(all_levels(&cached(&saved)) != before);
@@ -147,10 +149,11 @@ proptest! {
     fn analysis_in_pieces_and_files_equals_analysis_in_one(rate_hz in prop::sample::select(vec![8000, 11_025]), secs in 1.0..200.0, split in 0.01..0.99) {
         let scene = Scene::bed(rate_hz, secs);
         let whole = scene.saved();
-        let (analysis, mut scanner) = (whole.analysis(), whole.analysis().scanner());
+let analysis = whole.analysis();
+let mut scanner = whole.analysis().scanner();
         let in_one: Vec<_> = (0..analysis.columns()).map(|column| {
-            let look = scanner.look(Span::new(column as f64 * 0.01, (column + 1) as f64 * 0.01), 0.022);
-            Levels::of(look.power, look.layout)
+            let frame = scanner.look(Span::new(column as f64 * 0.01, (column + 1) as f64 * 0.01), 0.022);
+            Levels::of(frame.power, frame.layout)
         }).collect();
         let parts = Saved::joined(&[("1.wav", &scene.part(0.0, secs * split)), ("2.wav", &scene.part(secs * split, secs))]);
         prop_assert!(all_levels(&analysis) == in_one);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::scanner::{StftFrame, spanning};
+use super::scanner::{StftFrame, merge_extremes};
 use crate::dsp::decibels::{db_from_power, larger};
 use crate::dsp::{rounded_byte, vectorised};
 
@@ -11,7 +11,7 @@ pub const OVERVIEW_LEVEL: i32 = 5;
 /// The level at which a piece is one column.
 pub const COARSE_LEVEL: i32 = 11;
 
-/// A shade is a level in one byte. The range takes in quiet 24-bit and loud float recordings.
+/// A shade is a level in dB stored in one byte. Its range covers quiet 24-bit and loud float recordings.
 const SHADE_DB: f32 = 0.8;
 const LOWEST_DB: f32 = -180.0;
 
@@ -19,15 +19,17 @@ pub fn db_from_shade(shade: f32) -> f32 {
     LOWEST_DB + shade * SHADE_DB
 }
 
-/// Column `c` of level `l` covers `c·2ˡ` to `(c + 1)·2ˡ` hops, and holds the maxima over that time.
+/// Consecutive columns at one zoom level. Column `c` of level `l` covers `c·2ˡ` to `(c + 1)·2ˡ` hops, and holds the
+/// maxima over that time.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tile {
     pub level: i32,
     pub first_column: u64,
-    /// Evenly spaced from 0 Hz to the recording's top.
+    /// The number of rows, which are evenly spaced from 0 Hz to half the recording's highest sample rate.
     pub rows: usize,
-    /// Column after column.
+    /// In column-major order.
     shades: Vec<u8>,
+    /// The lowest and highest sample of each column.
     extremes: Vec<[f32; 2]>,
 }
 
@@ -51,17 +53,17 @@ impl Tile {
         self.extremes.len() * Self::column_bytes(self.rows)
     }
 
-    /// Takes in `columns` of a tile of the same or a finer level, which must not leave a gap.
+    /// Merges in `columns` of a tile of the same or a finer level, keeping the maxima. They must not leave a gap.
     pub fn absorb(&mut self, finer: &Self, columns: Range<u64>) {
         for column in columns {
             let Some((shades, extremes)) = finer.column(column) else { continue };
             let index = ((column >> (self.level - finer.level)) - self.first_column) as usize;
-            if let Some(own) = self.extremes.get_mut(index) {
-                *own = spanning(*own, extremes);
+            if let Some(pooled) = self.extremes.get_mut(index) {
+                *pooled = merge_extremes(*pooled, extremes);
                 self.shades[index * self.rows..]
                     .iter_mut()
                     .zip(shades)
-                    .for_each(|(own, &shade)| *own = shade.max(*own));
+                    .for_each(|(pooled, &shade)| *pooled = shade.max(*pooled));
             } else {
                 self.extremes.push(extremes);
                 self.shades.extend(shades);
@@ -69,6 +71,7 @@ impl Tile {
         }
     }
 
+    /// This tile at a coarser `level`.
     pub fn pooled(&self, level: i32) -> Self {
         let mut pooled = Self::empty(level, self.first_column >> (level - self.level), self.rows);
         pooled.absorb(self, self.columns());
@@ -90,12 +93,13 @@ impl Tile {
     }
 }
 
-/// Builds a tile from looks at the sound. Each look is averaged with the one before it, if there was
-/// one, before the maximum is taken: the maximum of raw noise would hide faint sounds.
+/// Builds a tile from STFT frames. Each frame is averaged with the one before it, if there was one, before the maximum
+/// is taken: the maximum of raw noise would hide faint sounds.
 pub struct TileBuilder {
     tile: Tile,
     top_hz: f64,
     previous: Vec<f32>,
+    /// The highest smoothed power of each bin in the current column.
     loudest: Vec<f32>,
     loudest_top_hz: f64,
     bin_shades: Vec<u8>,
@@ -118,22 +122,23 @@ impl TileBuilder {
         }
     }
 
-    /// Sets what the next look is averaged with.
-    pub fn follow(&mut self, look: &StftFrame) {
-        look.power.clone_into(&mut self.previous);
+    /// Sets the frame that the next one is averaged with.
+    pub fn set_previous(&mut self, frame: &StftFrame) {
+        frame.power.clone_into(&mut self.previous);
     }
 
-    pub fn add(&mut self, look: &StftFrame) {
-        if self.loudest.len() != look.power.len() || self.loudest_top_hz != look.top_hz {
+    pub fn add(&mut self, frame: &StftFrame) {
+        if self.loudest.len() != frame.power.len() || self.loudest_top_hz != frame.top_hz {
             self.move_bins_to_rows();
-            (self.loudest, self.loudest_top_hz) = (vec![0.0; look.power.len()], look.top_hz);
+            self.loudest = vec![0.0; frame.power.len()];
+            self.loudest_top_hz = frame.top_hz;
         }
-        if self.previous.len() != look.power.len() {
-            self.follow(look);
+        if self.previous.len() != frame.power.len() {
+            self.set_previous(frame);
         }
-        raise_to_mean(&mut self.loudest, &mut self.previous, look.power);
-        let extremes = look.extremes();
-        self.extremes = Some(spanning(self.extremes.unwrap_or(extremes), extremes));
+        accumulate_smoothed_max(&mut self.loudest, &mut self.previous, frame.power);
+        let extremes = frame.extremes();
+        self.extremes = Some(merge_extremes(self.extremes.unwrap_or(extremes), extremes));
     }
 
     /// Ends a column, and repeats it if `copies` is more than 1.
@@ -154,29 +159,31 @@ impl TileBuilder {
     fn move_bins_to_rows(&mut self) {
         let Some(top_bin) = self.loudest.len().checked_sub(1) else { return };
         self.bin_shades.resize(self.loudest.len(), 0);
-        shade(&mut self.bin_shades, &self.loudest);
+        shades_from_power(&mut self.bin_shades, &self.loudest);
         self.loudest.fill(0.0);
         let bins_per_row = top_bin as f64 / self.loudest_top_hz * self.top_hz / (self.tile.rows - 1) as f64;
         if bins_per_row == 1.0 {
             return self.row_shades.iter_mut().zip(&self.bin_shades).for_each(|(row, &bin)| *row = bin.max(*row));
         }
         let pooled_bins = bins_per_row.ceil();
-        for (row, own) in self.row_shades.iter_mut().enumerate() {
+        for (row, row_shade) in self.row_shades.iter_mut().enumerate() {
             let first = (row as f64 * bins_per_row - (pooled_bins - 1.0) / 2.0).round() as usize;
-            *own = self.bin_shades.iter().skip(first).take(pooled_bins as usize).fold(*own, |a, &b| a.max(b));
+            *row_shade =
+                self.bin_shades.iter().skip(first).take(pooled_bins as usize).fold(*row_shade, |a, &b| a.max(b));
         }
     }
 }
 
 vectorised! {
-    fn raise_to_mean(loudest: &mut [f32], previous: &mut [f32], power: &[f32]) {
+    /// Raises each bin of `loudest` to the mean of `previous` and `power` if that is higher, then updates `previous`.
+    fn accumulate_smoothed_max(loudest: &mut [f32], previous: &mut [f32], power: &[f32]) {
         for ((loudest, previous), &power) in loudest.iter_mut().zip(previous).zip(power) {
             *loudest = larger(*loudest, 0.5 * (*previous + power));
             *previous = power;
         }
     }
 
-    fn shade(shades: &mut [u8], power: &[f32]) {
+    fn shades_from_power(shades: &mut [u8], power: &[f32]) {
         for (shade, &power) in shades.iter_mut().zip(power) {
             *shade = rounded_byte((db_from_power(power) - LOWEST_DB) * (1.0 / SHADE_DB));
         }

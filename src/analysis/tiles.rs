@@ -6,18 +6,17 @@ use super::tile::TileBuilder;
 use super::{Analysis, COARSE_LEVEL, OVERVIEW_LEVEL, Scanner, Tile};
 use crate::base::{Progress, Result, Span};
 
-/// A sketch takes one look for this many columns.
+/// A sketch computes one STFT frame for this many columns.
 const SKETCH_STRIDE: u64 = 4;
-const MOST_ROWS: usize = 4097;
+const MAX_ROWS: usize = 4097;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TileSource {
-    /// What the pass left; it ends where the pass has got to.
+    /// The overview that the pass stored. The tile ends where the pass has got to.
     Stored,
-    Audio {
-        window_secs: f64,
-    },
-    /// A few looks that skip most of the sound: a picture of any length at once, until the pass comes.
+    /// Computed from the audio, with a window of this length.
+    Audio { window_secs: f64 },
+    /// A few STFT frames that skip most of the audio: an instant preview of any length, until the pass gets there.
     Sketch,
 }
 
@@ -38,20 +37,21 @@ impl Analysis {
         Span::new(columns.start as f64 * self.column_secs(level), columns.end as f64 * self.column_secs(level))
     }
 
-    /// The finest level that shows `span` in at most `most_columns` columns' worth of time.
-    pub fn level_for(&self, span: Span, most_columns: f64) -> i32 {
-        (span.length_secs() / most_columns / self.settings.hop_secs).log2().ceil().max(-20.0) as i32
+    /// The finest level that shows `span` in at most `max_columns` columns' worth of time.
+    pub fn level_for(&self, span: Span, max_columns: f64) -> i32 {
+        (span.length_secs() / max_columns / self.settings.hop_secs).log2().ceil().max(-20.0) as i32
     }
 
     /// The columns of `level` that touch `span` and the recording.
     pub fn columns_in(&self, span: Span, level: i32) -> Range<u64> {
-        let (span, column_secs) = (span.within(self.recording.span()), self.column_secs(level));
+        let span = span.within(self.recording.span());
+        let column_secs = self.column_secs(level);
         let end = (span.end_secs / column_secs).ceil() as u64;
         let end = if level >= 0 { end.min((self.columns() as u64).div_ceil(1 << level)) } else { end };
         ((span.start_secs / column_secs) as u64).min(end)..end
     }
 
-    /// The analysis's own window, shortened at close zooms so that single clicks come apart.
+    /// The window length for a zoom level: that of the settings, shortened at close zooms to resolve single clicks.
     pub fn fitting_window_secs(&self, level: i32) -> f64 {
         self.settings.window_secs * 2f64.powi((level + 4).clamp(-6, 0))
     }
@@ -66,8 +66,8 @@ impl Analysis {
             TileSource::Stored => self.stored_tile(scanner, spec, progress),
             TileSource::Audio { window_secs } => {
                 let hop_secs = self.settings.hop_secs * window_secs / self.settings.window_secs;
-                let looks = (self.column_secs(spec.level) / hop_secs).round().max(1.0) as u64;
-                self.scanned_tile(scanner, spec, window_secs, looks, 1, progress)
+                let frames_per_column = (self.column_secs(spec.level) / hop_secs).round().max(1.0) as u64;
+                self.scanned_tile(scanner, spec, window_secs, frames_per_column, 1, progress)
             }
             TileSource::Sketch => {
                 self.scanned_tile(scanner, spec, self.settings.window_secs, 1, SKETCH_STRIDE, progress)
@@ -75,10 +75,11 @@ impl Analysis {
         }
     }
 
-    /// Stored columns of `level`, or of the finest stored one, from all over the recording.
+    /// A sample of stored tiles from all over the recording, at `level` or, if that is not stored, the finest stored
+    /// level.
     pub fn sample_tiles(&self, level: i32) -> Vec<Tile> {
         const COLUMNS_SAMPLED: usize = 512;
-        const MOST_PIECES_READ: usize = 48;
+        const MAX_PIECES_READ: usize = 48;
         let level = level.max(OVERVIEW_LEVEL);
         let done = (0..self.pieces()).take_while(|&piece| self.coarse(piece).is_some()).count();
         let sampled = |count: usize| (0..done).step_by(done.div_ceil(count).max(1));
@@ -86,7 +87,7 @@ impl Analysis {
             let pooled = |piece| {
                 self.stored_overview(piece).map(|tile| tile.pooled(level)).or_else(|| self.coarse(piece).cloned())
             };
-            return sampled(MOST_PIECES_READ).filter_map(pooled).collect();
+            return sampled(MAX_PIECES_READ).filter_map(pooled).collect();
         }
         let column_at = |piece: usize| {
             let column = (piece >> (level - COARSE_LEVEL)) as u64;
@@ -114,42 +115,44 @@ impl Analysis {
             }
             progress.check()?;
             let overview = self.stored_overview(piece).unwrap_or_else(|| self.redrawn_overview(scanner, piece));
-            let (held, shift) = (overview.columns(), spec.level - OVERVIEW_LEVEL);
+            let overview_columns = overview.columns();
+            let shift = spec.level - OVERVIEW_LEVEL;
             tile.absorb(
                 &overview,
-                held.start.max(spec.columns.start << shift)..held.end.min(spec.columns.end << shift),
+                overview_columns.start.max(spec.columns.start << shift)
+                    ..overview_columns.end.min(spec.columns.end << shift),
             );
         }
         Ok(tile)
     }
 
-    /// Takes `looks` evenly spaced looks at every `stride`th column.
+    /// Computes a tile from the audio, with `frames_per_column` evenly spaced STFT frames in every `stride`th column.
     fn scanned_tile(
         &self,
         scanner: &mut Scanner,
         spec: &TileSpec,
         window_secs: f64,
-        looks: u64,
+        frames_per_column: u64,
         stride: u64,
         progress: &Progress,
     ) -> Result<Tile> {
-        let step_secs = self.column_secs(spec.level) / looks as f64;
+        let step_secs = self.column_secs(spec.level) / frames_per_column as f64;
         let step = |index: u64| Span::new(index as f64 * step_secs, (index + 1) as f64 * step_secs);
-        let empty = Tile::empty(spec.level, spec.columns.start, self.rows(window_secs).min(MOST_ROWS));
+        let empty = Tile::empty(spec.level, spec.columns.start, self.rows(window_secs).min(MAX_ROWS));
         let mut builder = TileBuilder::new(empty, self.recording.top_hz());
-        if looks > 1
-            && let Some(before) = (spec.columns.start * looks).checked_sub(1)
+        if frames_per_column > 1
+            && let Some(before) = (spec.columns.start * frames_per_column).checked_sub(1)
         {
-            builder.follow(&scanner.look(step(before), window_secs));
+            builder.set_previous(&scanner.look(step(before), window_secs));
         }
         for column in spec.columns.clone().step_by(stride as usize) {
             progress.check()?;
-            for index in column * looks..(column + 1) * looks {
-                let look = scanner.look(step(index), window_secs);
-                if looks == 1 {
-                    builder.follow(&look);
+            for index in column * frames_per_column..(column + 1) * frames_per_column {
+                let frame = scanner.look(step(index), window_secs);
+                if frames_per_column == 1 {
+                    builder.set_previous(&frame);
                 }
-                builder.add(&look);
+                builder.add(&frame);
             }
             builder.end_column(stride.min(spec.columns.end - column));
         }

@@ -10,23 +10,27 @@ use super::pcm::PcmLayout;
 use super::sniff::Container;
 use super::{Encoding, Format};
 
-const MOST_CHUNKS: usize = 1024;
+const MAX_CHUNKS: usize = 1024;
 
 struct Description {
     format: Format,
     is_big_endian: bool,
 }
 
-/// `None` where the file is compressed or its header is beyond us; symphonia then has its say.
+/// Probes an AIFF or CAF file that starts at byte `offset`. `None` if it is compressed or its header is not understood,
+/// in which case symphonia is tried.
 pub fn probe(file: &File, container: Container, offset: u64) -> Option<Result<Contents, String>> {
     let is_aiff = container == Container::Aiff;
     let (mut at, size_bytes) = if is_aiff { (offset + 12, 4) } else { (offset + 8, 8) };
     let file_len = file.metadata().ok()?.len();
-    let (mut description, mut data, mut warning) = (None, None::<Range<u64>>, None);
-    for _ in 0..MOST_CHUNKS {
+    let mut description = None;
+    let mut data = None::<Range<u64>>;
+    let mut warning = None;
+    for _ in 0..MAX_CHUNKS {
         let bytes = read_at(file, at, 64).ok()?;
         let Some(size) = be_u64(&bytes, 4, size_bytes) else { break };
-        let (body, body_bytes) = (at + 4 + size_bytes as u64, &bytes[4 + size_bytes..]);
+        let body = at + 4 + size_bytes as u64;
+        let body_bytes = &bytes[4 + size_bytes..];
         let mut end = body.saturating_add(size);
         match &bytes[..4] {
             b"COMM" => description = Some(read_comm(body_bytes.get(..size.min(22) as usize)?)?),
@@ -35,16 +39,17 @@ pub fn probe(file: &File, container: Container, offset: u64) -> Option<Result<Co
                 // AIFF's audio follows an offset and a block size; CAF's follows an edit count.
                 let start = (body + if is_aiff { 8 + be_u64(body_bytes, 0, 4)? } else { 4 }).min(file_len);
                 if end <= start || end > file_len {
-                    // CAF may state a size of −1, which means just that.
+                    // CAF may state a size of −1, which means "to the end of the file" and needs no warning.
                     warning = (size != u64::MAX).then(|| if end > file_len { CUT_OFF } else { UNFINISHED }.to_owned());
                     end = file_len;
                 }
-                let following = read_at(file, end + if is_aiff { size % 2 } else { 0 }, 8).ok()?;
-                let is_chunk_or_padding = following.len() < 8
-                    || following[..4].iter().all(|byte| (b' '..=b'~').contains(byte))
+                let next_header = read_at(file, end + if is_aiff { size % 2 } else { 0 }, 8).ok()?;
+                let is_chunk_or_padding = next_header.len() < 8
+                    || next_header[..4].iter().all(|byte| (b' '..=b'~').contains(byte))
                     || start_of_last_zeros(file, end..file_len) == end;
                 if !is_chunk_or_padding {
-                    (warning, end) = (Some(LONGER_THAN_STATED.to_owned()), file_len);
+                    warning = Some(LONGER_THAN_STATED.to_owned());
+                    end = file_len;
                 }
                 data = Some(start..end);
             }
@@ -52,7 +57,8 @@ pub fn probe(file: &File, container: Container, offset: u64) -> Option<Result<Co
         }
         at = end.saturating_add(if is_aiff { size % 2 } else { 0 }).min(file_len);
     }
-    let (Description { format, is_big_endian }, data) = (description?, data?);
+    let Description { format, is_big_endian } = description?;
+    let data = data?;
     Some(format.checked().map(|format| {
         let layout = PcmLayout { data_offset: data.start, is_big_endian, has_signed_bytes: true, full_scale: 1.0 };
         let mut contents = Contents::pcm(if is_aiff { "AIFF" } else { "CAF" }, format, layout, data.end - data.start);
@@ -61,6 +67,7 @@ pub fn probe(file: &File, container: Container, offset: u64) -> Option<Result<Co
     }))
 }
 
+/// Parses the body of an AIFF `COMM` chunk.
 fn read_comm(comm: &[u8]) -> Option<Description> {
     let bits = be_u64(comm, 6, 2)? as u32;
     // The rate is an 80-bit float: a biased exponent, then a mantissa with its leading 1.
@@ -76,8 +83,11 @@ fn read_comm(comm: &[u8]) -> Option<Description> {
     Some(Description { format, is_big_endian })
 }
 
+/// Parses the body of a CAF `desc` chunk.
 fn read_desc(desc: &[u8]) -> Option<Description> {
-    let (flags, frame_bytes, channels) = (be_u64(desc, 12, 4)?, be_u64(desc, 16, 4)?, be_u64(desc, 24, 4)?);
+    let flags = be_u64(desc, 12, 4)?;
+    let frame_bytes = be_u64(desc, 16, 4)?;
+    let channels = be_u64(desc, 24, 4)?;
     let bits = u32::try_from(frame_bytes.checked_div(channels)? * 8).ok().filter(|_| &desc[8..12] == b"lpcm")?;
     let encoding = if flags & 1 == 1 { Encoding::float(bits)? } else { Encoding::integer(bits)? };
     let rate_hz = f64::from_bits(be_u64(desc, 0, 8)?).round() as u32;

@@ -1,4 +1,4 @@
-//! Stretches of recordings laid out in a new time: a digest, a composition, a mix.
+//! Parts of recordings laid out on a new timeline: a digest, a composition or a mix.
 
 use std::sync::Arc;
 
@@ -8,16 +8,18 @@ use crate::base::Span;
 #[derive(Clone, Debug)]
 pub struct Part {
     pub recording: Arc<Recording>,
+    /// The span of `recording` that is played.
     pub source: Span,
+    /// Where it starts on the arrangement's timeline.
     pub at_secs: f64,
-    /// How long a second of the source lasts here.
+    /// The time-stretch factor: how many seconds of the arrangement a second of the source lasts.
     pub stretch: f64,
-    /// Left and right.
+    /// Linear gains of the left and right channels.
     pub gains: [f32; 2],
-    /// In and out, at equal power.
+    /// Lengths of the fade-in and the fade-out, which are equal-power.
     pub fades_secs: [f64; 2],
     pub title: String,
-    /// It lies under the others, and the playhead does not go to it.
+    /// Whether it is background under the other parts. The playhead does not follow it.
     pub is_bed: bool,
 }
 
@@ -48,7 +50,7 @@ impl Part {
         10.0 * f32::midpoint(self.gains[0].powi(2), self.gains[1].powi(2)).log10()
     }
 
-    /// From −1, left, to 1.
+    /// The stereo position, from −1 (left) to 1 (right).
     pub fn pan(&self) -> f32 {
         self.gains[1].atan2(self.gains[0]) / std::f32::consts::FRAC_PI_4 - 1.0
     }
@@ -60,7 +62,7 @@ pub struct Arrangement {
     pub parts: Vec<Part>,
     pub length_secs: f64,
     pub channels: ChannelChoice,
-    /// Whether the playhead runs through this time, instead of jumping about in the recording.
+    /// Whether the playhead shows the arrangement's time, instead of jumping to each part's place in the recording.
     pub shows_own_time: bool,
 }
 
@@ -79,11 +81,13 @@ impl Arrangement {
         Span::new(0.0, self.length_secs)
     }
 
+    /// The parts that are not background.
     pub fn leading_parts(&self) -> impl Iterator<Item = &Part> {
         self.parts.iter().filter(|part| !part.is_bed)
     }
 
-    /// Where in its recording the part that came in last has got to, or where it ended.
+    /// The time in the source recording that is heard at `secs` of the arrangement. It follows the foreground part that
+    /// started last, and stays at that part's end once it is over. `None` if `shows_own_time`.
     pub fn source_secs_at(&self, secs: f64) -> Option<f64> {
         if self.shows_own_time {
             return None;
@@ -93,7 +97,7 @@ impl Arrangement {
         Some((part.source.start_secs + secs - part.at_secs).clamp(part.source.start_secs, part.source.end_secs))
     }
 
-    /// The highest of its sources.
+    /// The highest sample rate among its sources.
     pub fn rate_hz(&self) -> u32 {
         let rate_hz = |part: &Part| part.recording.rate_hz_at(part.source.middle_secs());
         self.parts.iter().map(rate_hz).max().unwrap_or(48_000)

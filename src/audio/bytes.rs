@@ -12,24 +12,28 @@ pub fn read_at(mut file: &File, offset: u64, len: usize) -> io::Result<Vec<u8>> 
     Ok(bytes)
 }
 
-/// Where the zeros begin that `bytes` ends with; its end if there are none.
+/// The offset at which the trailing zeros of the range `bytes` begin, or the range's end if there are none.
 pub fn start_of_last_zeros(file: &File, bytes: Range<u64>) -> u64 {
-    let (mut end, mut block_bytes) = (bytes.end, 4096);
+    let mut end = bytes.end;
+    let mut block_bytes = 4096;
     while end > bytes.start {
         let start = end.saturating_sub(block_bytes).max(bytes.start);
         let Ok(block) = read_at(file, start, (end - start) as usize) else { return end };
         if let Some(last) = block.iter().rposition(|&byte| byte != 0) {
             return start + last as u64 + 1;
         }
-        (end, block_bytes) = (start, 1 << 20);
+        end = start;
+        block_bytes = 1 << 20;
     }
     end
 }
 
+/// The big-endian number in the `len` bytes from `at`, or `None` if they are out of range.
 pub fn be_u64(bytes: &[u8], at: usize, len: usize) -> Option<u64> {
     Some(bytes.get(at..at + len)?.iter().fold(0, |value, &byte| value << 8 | u64::from(byte)))
 }
 
+/// The little-endian number in the `len` bytes from `at`, or `None` if they are out of range.
 pub fn le_u64(bytes: &[u8], at: usize, len: usize) -> Option<u64> {
     Some(bytes.get(at..at + len)?.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)))
 }

@@ -3,7 +3,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::format::MOST_CHANNELS;
+use super::format::MAX_CHANNELS;
 
 /// The channels to see, analyse and hear, counted from 0. By default, all.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -19,7 +19,7 @@ impl ChannelChoice {
         self.0.as_ref().is_none_or(|chosen| chosen.contains(&channel))
     }
 
-    /// The chosen ones that a file of `count` channels has.
+    /// The chosen channels that exist in a file of `count` channels.
     pub fn among(&self, count: usize) -> Vec<usize> {
         (0..count).filter(|&channel| self.includes(channel)).collect()
     }
@@ -28,7 +28,7 @@ impl ChannelChoice {
         self.0.as_ref()?.last().copied()
     }
 
-    /// With `channel` switched on or off. The last one stays on.
+    /// This choice with `channel` switched on or off. The only remaining channel cannot be switched off.
     pub fn toggled(&self, channel: usize, count: usize) -> Self {
         let chosen: Vec<_> = (0..count).filter(|&other| self.includes(other) != (other == channel)).collect();
         match chosen.len() {
@@ -44,18 +44,18 @@ impl FromStr for ChannelChoice {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let index = |text: &str| text.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&i| i < MOST_CHANNELS);
+        let index = |text: &str| text.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&i| i < MAX_CHANNELS);
         let range = |part: &str| {
             let (first, last) = part.split_once('-').unwrap_or((part, part));
             Some(index(first)?..=index(last)?).filter(|range| !range.is_empty())
         };
         let ranges: Option<Vec<_>> = text.split(',').map(range).collect();
-        let ranges = ranges.ok_or(format!("give channels from 1 to {MOST_CHANNELS}, such as 2 or 1,3-4"))?;
+        let ranges = ranges.ok_or(format!("give channels from 1 to {MAX_CHANNELS}, such as 2 or 1,3-4"))?;
         Ok(Self::only(ranges.into_iter().flatten()))
     }
 }
 
-/// Files hold it as `--channels` takes it, or nothing for all.
+/// A choice is stored in the syntax of `--channels`, or as `None` for all channels.
 impl TryFrom<Option<String>> for ChannelChoice {
     type Error = String;
 

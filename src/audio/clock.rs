@@ -67,7 +67,7 @@ impl Clock {
     }
 
     fn from_hex_unix_time(stem: &str) -> Option<Self> {
-        // From 2016, before the first AudioMoth, to 2029. Eight decimal digits of a date fall outside.
+        // Accept 2016, before the first AudioMoth, to 2029. A decimal `YYYYMMDD` read as hex falls outside this range.
         let secs = u32::from_str_radix(stem, 16)
             .ok()
             .filter(|secs| stem.len() == 8 && (0x5700_0000..0x7000_0000).contains(secs))?;
@@ -75,6 +75,7 @@ impl Clock {
         Some(Self { utc_offset_secs: Some(0), ..epoch.after(f64::from(secs)) })
     }
 
+    /// The time `secs` later.
     pub fn after(self, secs: f64) -> Self {
         let secs = self.secs_since_midnight + secs;
         let days = SignedDuration::from_secs_f64((secs / SECS_PER_DAY).floor() * SECS_PER_DAY);
@@ -82,7 +83,7 @@ impl Clock {
         Self { date, secs_since_midnight: secs.rem_euclid(SECS_PER_DAY), ..self }
     }
 
-    /// Just before midnight that is the next day.
+    /// Rounded to the nearest second, which just before midnight changes the date too.
     pub fn to_the_second(self) -> Self {
         self.after(self.secs_since_midnight.round() - self.secs_since_midnight)
     }
@@ -95,12 +96,16 @@ impl Clock {
         self.secs_since_midnight
     }
 
-    /// Negative if `earlier` is later. Without dates, the shorter way round the day.
+    /// Seconds from `earlier` to this time, negative if `earlier` is later. Without dates, the shorter way round the
+    /// day.
     pub fn secs_since(self, earlier: Self) -> f64 {
-        let zones = self.utc_offset_secs.zip(earlier.utc_offset_secs).map_or(0, |(own, other)| own - other);
-        let secs = self.secs_since_midnight - earlier.secs_since_midnight - f64::from(zones);
+        let zone_difference_secs = self
+            .utc_offset_secs
+            .zip(earlier.utc_offset_secs)
+            .map_or(0, |(offset, earlier_offset)| offset - earlier_offset);
+        let secs = self.secs_since_midnight - earlier.secs_since_midnight - f64::from(zone_difference_secs);
         match self.date.zip(earlier.date) {
-            Some((own, other)) => secs + own.duration_since(other).as_secs_f64(),
+            Some((date, earlier_date)) => secs + date.duration_since(earlier_date).as_secs_f64(),
             None => secs - (secs / SECS_PER_DAY).round() * SECS_PER_DAY,
         }
     }

@@ -8,13 +8,15 @@ use super::{Clock, Format};
 pub struct Contents {
     /// Such as `WAV, 24-bit` or `MP3`.
     pub description: String,
-    /// The rate is the true one: the header's times `time_expansion`.
+    /// Its rate is the true one: the rate in the header multiplied by `time_expansion`.
     pub format: Format,
-    /// As found in the file, whatever its header says.
+    /// The length found in the file, whatever its header says.
     pub frames: u64,
+    /// When the first frame was recorded.
     pub clock: Option<Clock>,
     /// The Broadcast WAV time stamp, in frames.
     pub time_reference: Option<u64>,
+    /// How many times slower than real time a bat detector stored the sound; 1 for ordinary files.
     pub time_expansion: u32,
     pub skips: Vec<Skip>,
     pub has_markers: bool,
@@ -29,6 +31,7 @@ pub struct Skip {
     pub frames: u64,
 }
 
+/// How the samples are stored.
 #[derive(Debug)]
 pub(super) enum Body {
     Pcm(PcmLayout),

@@ -19,14 +19,14 @@ use crate::base::{AtPath, Error, Progress, Result};
 #[derive(Debug)]
 pub struct AudioFile {
     pub path: PathBuf,
-    /// Differs whenever the file does; it keys the cache.
+    /// A hash that changes whenever the file does. It keys the cache.
     pub fingerprint: u128,
     pub contents: Contents,
 }
 
 impl AudioFile {
     pub fn open(path: &Path) -> Result<Self> {
-        // Opening a pipe would wait for ever, so ask first.
+        // Opening a pipe would block for ever, so check the file's type first.
         if !fs::metadata(path).at(path)?.is_file() {
             return Err(Error::file(path, "it is not an ordinary file"));
         }
@@ -47,8 +47,8 @@ impl AudioFile {
                 20.0 * scale.log10()
             ));
         }
-        let named = path.file_stem().and_then(|stem| Clock::from_file_stem(&stem.to_string_lossy()));
-        contents.clock = contents.clock.filter(|clock| clock.date().is_some()).or(named).or(contents.clock);
+        let clock_from_name = path.file_stem().and_then(|stem| Clock::from_file_stem(&stem.to_string_lossy()));
+        contents.clock = contents.clock.filter(|clock| clock.date().is_some()).or(clock_from_name).or(contents.clock);
         Ok(Self { path: path.to_owned(), fingerprint, contents })
     }
 
@@ -61,6 +61,7 @@ impl AudioFile {
         Some(self.contents.clock?.after(self.contents.format.secs_from_frames(self.frames_elapsed_at(frame))))
     }
 
+    /// Frames of real time from the file's start to `frame`, including the silences that the recorder left out.
     pub fn frames_elapsed_at(&self, frame: u64) -> u64 {
         let passed = self.contents.skips.iter().take_while(|skip| skip.at_frame <= frame);
         frame + passed.map(|skip| skip.frames).sum::<u64>()
@@ -96,7 +97,7 @@ fn fingerprint(file: &File) -> std::io::Result<u128> {
     let metadata = file.metadata()?;
     let mut hasher = Xxh3::new();
     (metadata.len(), metadata.modified().ok()).hash(&mut hasher);
-    // Editors and sync tools can put the modification time back, but not this one.
+    // Editors and sync tools can put the modification time back, but not the status change time.
     #[cfg(unix)]
     {
         use std::os::unix::fs::MetadataExt;

@@ -6,7 +6,7 @@ use flac_codec::encode::{FlacSampleWriter, Options};
 
 use super::{Encoding, Format, Provenance, pcm};
 
-const MOST_CHANNELS: usize = 8;
+const MAX_CHANNELS: usize = 8;
 const HIGHEST_RATE_HZ: u32 = (1 << 20) - 1;
 
 pub struct FlacWriter<W: Write + Seek> {
@@ -15,12 +15,12 @@ pub struct FlacWriter<W: Write + Seek> {
 }
 
 impl<W: Write + Seek> FlacWriter<W> {
-    /// For a file that will hold exactly `frames` frames, of an integer encoding.
+    /// Starts a file that will hold exactly `frames` frames. The encoding must be an integer one.
     pub fn new(out: W, format: Format, frames: u64, provenance: &Provenance) -> io::Result<Self> {
         let rate_hz = format.rate_hz / provenance.time_expansion;
-        if format.channels > MOST_CHANNELS || rate_hz > HIGHEST_RATE_HZ {
+        if format.channels > MAX_CHANNELS || rate_hz > HIGHEST_RATE_HZ {
             return Err(io::Error::other(format!(
-                "FLAC holds at most {MOST_CHANNELS} channels at {HIGHEST_RATE_HZ} Hz, not {} at {rate_hz}; choose WAV",
+                "FLAC holds at most {MAX_CHANNELS} channels at {HIGHEST_RATE_HZ} Hz, not {} at {rate_hz}; choose WAV",
                 format.channels
             )));
         }
@@ -40,10 +40,11 @@ impl<W: Write + Seek> FlacWriter<W> {
                 if provenance.time_expansion > 1 { provenance.time_expansion.to_string() } else { String::new() },
             ),
         ];
-        let own = provenance.tags.known().map(|(_, name, value)| (name, value.to_owned()));
-        let tags = own.chain(tags).filter(|(_, value)| !value.is_empty());
+        let music_tags = provenance.tags.known().map(|(_, name, value)| (name, value.to_owned()));
+        let tags = music_tags.chain(tags).filter(|(_, value)| !value.is_empty());
         let options = tags.fold(Options::default(), |options, (name, value)| options.tag(name, value));
-        let (bits, samples) = (format.encoding.bytes() as u32 * 8, frames * format.channels as u64);
+        let bits = format.encoding.bytes() as u32 * 8;
+        let samples = frames * format.channels as u64;
         let writer = FlacSampleWriter::new(out, options, rate_hz, bits, format.channels as u8, Some(samples))?;
         Ok(Self { writer, encoding: format.encoding })
     }

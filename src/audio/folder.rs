@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::sniff::sniff;
 use crate::base::{AtPath, Error, Progress, Result, text};
 
-const MOST_FILES: usize = 100_000;
+const MAX_FILES: usize = 100_000;
 /// A file named like this is meant to be audio, so it is reported if it is not.
 pub const AUDIO_EXTENSIONS: [&str; 24] = [
     "wav", "wave", "bwf", "rf64", "bw64", "w64", "aif", "aiff", "aifc", "caf", "flac", "mp3", "mp2", "aac", "m4a",
@@ -51,17 +51,17 @@ fn walk(folder: &Path, found: &mut Vec<Result<PathBuf>>, progress: &Progress) ->
         } else if is_audio(&path) {
             found.push(Ok(path));
         }
-        if found.len() > MOST_FILES {
+        if found.len() > MAX_FILES {
             return Err(Error::file(
                 folder,
-                format!("Earmark opens at most {} at once", text::count(MOST_FILES, "file")),
+                format!("Earmark opens at most {} at once", text::count(MAX_FILES, "file")),
             ));
         }
     }
     Ok(())
 }
 
-/// `take 2` comes before `take 10`.
+/// Compares paths so that `take 2` comes before `take 10`.
 pub fn natural_order(a: &Path, b: &Path) -> std::cmp::Ordering {
     natord::compare_ignore_case(&a.to_string_lossy(), &b.to_string_lossy()).then_with(|| a.cmp(b))
 }
@@ -77,9 +77,11 @@ fn is_audio(path: &Path) -> bool {
             && File::open(path).is_ok_and(|file| sniff(&file).is_ok()))
 }
 
-/// On Unix, closing any handle on a file drops all the locks that SQLite holds on it in this process.
+/// Whether `path` belongs to an SQLite database with a write-ahead log. Such a file must not be opened here: on Unix,
+/// closing any handle on a file drops all the locks that SQLite holds on it in this process.
 fn is_database_in_use(path: &Path) -> bool {
-    let (name, mut log) = (text::file_name(path), path.as_os_str().to_owned());
+    let name = text::file_name(path);
+    let mut log = path.as_os_str().to_owned();
     log.push("-wal");
     name.ends_with("-wal") || name.ends_with("-shm") || Path::new(&log).exists()
 }

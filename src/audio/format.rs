@@ -1,7 +1,7 @@
 use std::ops::RangeInclusive;
 
 const RATES_HZ: RangeInclusive<u32> = 1_000..=2_000_000;
-pub const MOST_CHANNELS: usize = 256;
+pub const MAX_CHANNELS: usize = 256;
 
 /// How a sample is stored. A lossy file has the encoding that its clips get.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,14 +59,14 @@ pub struct Format {
 }
 
 impl Format {
-    /// Refuses what lies past the limits, before any buffer is sized by it.
+    /// Fails if the sample rate or channel count is outside the limits. Call it before sizing any buffer by them.
     pub fn checked(self) -> Result<Self, String> {
         if !RATES_HZ.contains(&self.rate_hz) {
             let (low, high) = (RATES_HZ.start(), RATES_HZ.end());
             return Err(format!("its sample rate is {} Hz; Earmark reads {low} to {high} Hz", self.rate_hz));
         }
-        if !(1..=MOST_CHANNELS).contains(&self.channels) {
-            return Err(format!("it has {} channels; Earmark reads 1 to {MOST_CHANNELS}", self.channels));
+        if !(1..=MAX_CHANNELS).contains(&self.channels) {
+            return Err(format!("it has {} channels; Earmark reads 1 to {MAX_CHANNELS}", self.channels));
         }
         Ok(self)
     }

@@ -10,8 +10,9 @@ pub struct Header {
     pub layer: usize,
     pub rate_hz: u32,
     pub is_mono: bool,
-    /// The whole frame's size, and how much sound it holds.
+    /// The size of the whole MPEG frame.
     pub bytes: usize,
+    /// How many sample frames it decodes to.
     pub frames: u64,
 }
 
@@ -43,21 +44,22 @@ impl Header {
     }
 
     /// Whether `bytes` begins with `count` frames of this kind, end to end.
-    pub fn starts_a_row(self, bytes: &[u8], count: usize) -> bool {
+    pub fn starts_consecutive_frames(self, bytes: &[u8], count: usize) -> bool {
         let next = |at: usize, _| Some(at + Self::parse(bytes.get(at..)?).filter(|header| header.is_like(self))?.bytes);
         (0..count).try_fold(0, next).is_some()
     }
 
-    /// Whether so many frames in so many bytes make a bit rate that MPEG has.
+    /// Whether `packets` MPEG frames in `bytes` bytes make a bit rate that MPEG allows.
     pub fn could_fill(self, packets: u64, bytes: u64) -> bool {
         (7e3..460e3).contains(&(bytes as f64 * 8.0 * f64::from(self.rate_hz) / ((packets + 1) * self.frames) as f64))
     }
 }
 
-/// Where in `bytes` a row of frames starts. One header alone turns up in any noise.
+/// The offset of the first of several consecutive MPEG frames. A single valid header would turn up in any noise.
 pub fn first_frame(bytes: &[u8]) -> Option<usize> {
     (0..bytes.len()).find(|&at| {
-        Header::parse(&bytes[at..]).is_some_and(|header| header.starts_a_row(&bytes[at..], if at == 0 { 2 } else { 5 }))
+        Header::parse(&bytes[at..])
+            .is_some_and(|header| header.starts_consecutive_frames(&bytes[at..], if at == 0 { 2 } else { 5 }))
     })
 }
 
@@ -79,13 +81,17 @@ impl InfoTag {
         let start = [13, 21, 36]
             .into_iter()
             .find(|&at| header.layer == 3 && matches!(frame.get(at..at + 4), Some(b"Xing" | b"Info")))?;
-        let (flags, mut at) = (be_u64(frame, start + 4, 4)?, start + 8);
+        let flags = be_u64(frame, start + 4, 4)?;
+        let mut at = start + 8;
         let mut field = |flag: u64, len: usize| {
             let value = (flags & flag != 0).then(|| be_u64(frame, at, 4));
             at += if value.is_some() { len } else { 0 };
             value.flatten()
         };
-        let (packets, bytes, _table_of_contents, _quality) = (field(1, 4), field(2, 4), field(4, 100), field(8, 4));
+        let packets = field(1, 4);
+        let bytes = field(2, 4);
+        let _table_of_contents = field(4, 100);
+        let _quality = field(8, 4);
         // LAME, and encoders that copy it, go on with their name and two 12-bit counts.
         let has_lame_tag = frame.get(at..at + 4).is_some_and(|name| name[0] == b'L' || name == b"GOGO");
         let (delay_frames, padding_frames) = match be_u64(frame, at + 21, 3).filter(|_| has_lame_tag) {

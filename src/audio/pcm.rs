@@ -11,7 +11,7 @@ use crate::dsp::vectorised;
 
 /// Small enough to stay in the processor's cache between reading and converting.
 const BLOCK_BYTES: usize = 128 << 10;
-/// Past any integer's scale. A float beyond it is damage, and would overflow a spectrum.
+/// Larger than any integer encoding's full scale. A float beyond it is damage, and would overflow a spectrum.
 const LARGEST_SANE_SAMPLE: f32 = 1e10;
 
 /// `f32` is for analysis and playback; `f64` holds any stored sample exactly, and is for clips.
@@ -80,18 +80,23 @@ impl PcmReader {
         Self { file, layout, format, position: None, bytes: Vec::new() }
     }
 
-    /// Some programs store floats on an integer's scale. That shows as sound that is far over full
-    /// scale most of the time, which a loud moment in a true float recording is not.
+    /// Detects floats that are stored on an integer's scale, as some programs do, and returns that scale (2¹⁵, 2²³ or
+    /// 2³¹). Such a file is far over full scale most of the time, which a true float recording with a loud moment is
+    /// not.
     pub fn integer_scale(&mut self, frames: u64) -> io::Result<Option<f64>> {
         const PLACES: u64 = 9;
-        let (mut samples, mut peaks) =
-            (vec![0f32; (frames / PLACES).min(256) as usize * self.format.channels], Vec::new());
+        let mut samples = vec![0f32; (frames / PLACES).min(256) as usize * self.format.channels];
+        let mut peaks = Vec::new();
         for place in 0..PLACES {
             self.read(place * (frames / PLACES), &mut samples)?;
             peaks.push(samples.iter().fold(0f32, |peak, sample| peak.max(sample.abs())));
         }
-        let (usual, highest) = (quantile(&mut peaks, 0.5), f64::from(quantile(&mut peaks, 1.0)));
-        Ok([15, 23, 31].map(|bits| 2f64.powi(bits)).into_iter().find(|&scale| usual > 16.0 && highest <= 2.0 * scale))
+        let median_peak = quantile(&mut peaks, 0.5);
+        let highest_peak = f64::from(quantile(&mut peaks, 1.0));
+        Ok([15, 23, 31]
+            .map(|bits| 2f64.powi(bits))
+            .into_iter()
+            .find(|&scale| median_peak > 16.0 && highest_peak <= 2.0 * scale))
     }
 
     /// Fills `samples` with interleaved frames from `first_frame` on.

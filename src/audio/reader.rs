@@ -38,7 +38,9 @@ impl<S: Sample> Reader<S> {
     pub fn read(&mut self, run: usize, first_frame: u64, samples: &mut [S]) -> Result<()> {
         let recording = Arc::clone(&self.recording);
         let run = &recording.runs()[run];
-        let (mut frame, mut rest, mut outcome) = (first_frame, samples, Ok(()));
+        let mut frame = first_frame;
+        let mut rest = samples;
+        let mut outcome = Ok(());
         while !rest.is_empty() && frame < run.frames {
             let anchor = run.anchor_at(frame);
             let file = &recording.files()[anchor.file];
@@ -48,7 +50,8 @@ impl<S: Sample> Reader<S> {
                 part.fill(S::default());
                 outcome = outcome.and(Err(error));
             }
-            (frame, rest) = (frame + frames, after);
+            frame = frame + frames;
+            rest = after;
         }
         rest.fill(S::default());
         outcome
@@ -63,7 +66,8 @@ impl<S: Sample> Reader<S> {
     ) -> Result<()> {
         const BLOCK_SAMPLES: usize = 1 << 16;
         let channels = self.recording.runs()[run].format.channels;
-        let (block_frames, mut block) = (BLOCK_SAMPLES / channels, Vec::new());
+        let block_frames = BLOCK_SAMPLES / channels;
+        let mut block = Vec::new();
         for first in frames.clone().step_by(block_frames) {
             block.resize((frames.end - first).min(block_frames as u64) as usize * channels, S::default());
             self.read(run, first, &mut block)?;

@@ -8,15 +8,15 @@ use super::folder::natural_order;
 use super::{AudioFile, Clock, Format, find_audio_files};
 use crate::base::{Error, Progress, Result, Span, parallel, text};
 
-/// Detection has a limit of its own, in hops, which at the usual hop comes sooner.
+/// The longest recording that is opened. Detection has a separate limit, in hops, which is shorter at the usual hop.
 const LONGEST_DAYS: f64 = 60.0;
 
 #[derive(Debug)]
 pub struct Recording {
-    /// The file, folder or list of results that it goes by.
+    /// The file, folder or list of results that names the recording.
     pub path: PathBuf,
     files: Vec<AudioFile>,
-    /// The deepest that holds all the files.
+    /// The deepest folder that holds all the files.
     folder: PathBuf,
     file_starts_secs: Vec<f64>,
     runs: Vec<Run>,
@@ -28,7 +28,7 @@ pub struct Recording {
 pub struct Run {
     pub files: Range<usize>,
     pub span: Span,
-    /// Its encoding holds the samples of all its files.
+    /// Its encoding is wide enough for the samples of all the run's files.
     pub format: Format,
     pub frames: u64,
     file_starts_frames: Vec<u64>,
@@ -57,7 +57,7 @@ pub struct Anchor {
     pub frame: u64,
 }
 
-/// What opening several paths came to. One dead file never stops the others.
+/// The result of opening several paths. An unreadable file never stops the others.
 pub struct Opened {
     pub recording: Option<Recording>,
     pub failures: Vec<Error>,
@@ -75,7 +75,8 @@ impl Recording {
         found.retain(|path| {
             path.as_ref().map_or(true, |path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())))
         });
-        let (mut files, mut failures) = (Vec::new(), Vec::new());
+        let mut files = Vec::new();
+        let mut failures = Vec::new();
         let open = |index: usize| AudioFile::open(&found[index].clone()?);
         parallel::for_each_in_order(
             found.len(),
@@ -104,11 +105,13 @@ impl Recording {
     }
 
     fn new(path: &Path, files: Vec<AudioFile>) -> Result<Self> {
-        let (mut runs, mut file_starts_secs, mut breaks_secs) = (Vec::<Run>::new(), Vec::new(), Vec::new());
+        let mut runs = Vec::<Run>::new();
+        let mut file_starts_secs = Vec::new();
+        let mut breaks_secs = Vec::new();
         for (index, file) in files.iter().enumerate() {
             let format = file.contents.format;
             let start_secs = runs.last().map_or(0.0, |run| run.span.end_secs);
-            if index == 0 || !carries_on(&files[index - 1], file) {
+            if index == 0 || !is_continuation(&files[index - 1], file) {
                 breaks_secs.extend((index > 0).then_some(start_secs));
                 runs.push(Run {
                     files: index..index,
@@ -146,12 +149,12 @@ impl Recording {
         text::first_of(&self.path, if self.path == self.files[0].path { self.files.len() } else { 1 })
     }
 
-    /// Whether it goes by a folder or a list, and so stays the same recording when that gains or loses files.
+    /// Whether it is named by a folder or a list, and so stays the same recording when that gains or loses files.
     pub fn is_collection(&self) -> bool {
         self.files.iter().all(|file| file.path != self.path)
     }
 
-    /// Its name, fit to be part of a file's.
+    /// Its name without the extension, made safe for use in a file name.
     pub fn stem(&self) -> String {
         let stem = crate::base::new_file::name_part(&self.path.file_stem().unwrap_or_default().to_string_lossy());
         if stem.is_empty() { "recording".to_owned() } else { stem }
@@ -168,8 +171,8 @@ impl Recording {
 
     /// A file's path within the folder that was opened, or else within one that holds them all. No two are the same.
     pub fn name_of_file(&self, file: usize) -> String {
-        let (path, folder) =
-            (&self.files[file].path, if self.folder.starts_with(&self.path) { &self.path } else { &self.folder });
+        let path = &self.files[file].path;
+        let folder = if self.folder.starts_with(&self.path) { &self.path } else { &self.folder };
         path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace('\\', "/")
     }
 
@@ -215,7 +218,7 @@ impl Recording {
         Err(Error::file(&self.path, format!("it has {has}, so there is no channel {}", missing + 1)))
     }
 
-    /// The day on which it starts, or nothing.
+    /// The date on which it starts, as `YYYY-MM-DD`. Empty if that is not known.
     pub fn date_text(&self) -> String {
         self.clock_at(0.0).and_then(Clock::date).map(|date| date.to_string()).unwrap_or_default()
     }
@@ -249,7 +252,8 @@ impl Recording {
     /// How far the clock jumps at one of the breaks. `None` if it does not, or is not known.
     pub fn gap_secs_at(&self, break_secs: f64) -> Option<f64> {
         let step_secs = 0.001;
-        let (before, after) = (self.clock_at(break_secs - step_secs)?.after(step_secs), self.clock_at(break_secs)?);
+        let before = self.clock_at(break_secs - step_secs)?.after(step_secs);
+        let after = self.clock_at(break_secs)?;
         let is_within_a_file = self.anchor_at(break_secs).frame > 0;
         (is_within_a_file || !after.continues(before)).then(|| after.secs_since(before))
     }
@@ -268,7 +272,7 @@ impl Recording {
 
     /// `span` with padding before and after, as far as the sound runs on.
     pub fn padded(&self, span: Span, [before_secs, after_secs]: [f64; 2]) -> Span {
-        // An edge that rounding left a hair over a break must not pull in the other side.
+        // An edge that rounding left just over a break must not pull in the other side.
         let inner = span.padded(-(span.length_secs() / 2.0).min(1e-6));
         let bounds = Span::new(
             self.unbroken_span_at(inner.start_secs).start_secs,
@@ -286,13 +290,14 @@ impl Recording {
         .filter(|(_, frames)| !frames.is_empty())
     }
 
-    /// What was odd about the files, each line naming its own.
+    /// The warnings from probing the files, each with its file's path.
     pub fn warnings(&self) -> impl Iterator<Item = Error> {
         self.files.iter().flat_map(|file| file.contents.warnings.iter().map(|warning| Error::file(&file.path, warning)))
     }
 }
 
-fn carries_on(earlier: &AudioFile, later: &AudioFile) -> bool {
+/// Whether `later` has the same rate and channel count as `earlier`, and starts when that ends.
+fn is_continuation(earlier: &AudioFile, later: &AudioFile) -> bool {
     let shape = |file: &AudioFile| (file.contents.format.rate_hz, file.contents.format.channels);
     let is_on_time = match (later.contents.clock, earlier.clock_at(earlier.contents.frames)) {
         (Some(start), Some(end)) => start.continues(end),

@@ -1,4 +1,5 @@
-//! Tells what a file is from its first bytes. Names lie, and symphonia's probe finds MPEG in anything.
+//! Identifies a file's container from its first bytes. Extensions are unreliable, and symphonia's probe finds MPEG in
+//! anything.
 
 use std::fs::File;
 
@@ -24,7 +25,8 @@ pub enum Container {
 /// The container and the byte at which it starts, or why the file is not audio.
 pub fn sniff(file: &File) -> Result<(Container, u64), String> {
     let read = |offset| read_at(file, offset, HEAD_BYTES).map_err(|error| error.to_string());
-    let (mut offset, mut head) = (0, read(0)?);
+    let mut offset = 0;
+    let mut head = read(0)?;
     // An ID3 tag states its size in four bytes of seven bits, and may have a footer.
     while let [b'I', b'D', b'3', _, _, flags, a, b, c, d, ..] = head[..] {
         let size = [a, b, c, d].iter().fold(0, |size, &byte| size << 7 | u64::from(byte & 0x7f));

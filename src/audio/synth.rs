@@ -1,4 +1,5 @@
-//! The sample: a quiet minute by a pond and then a busy passage, made from sines and noise. It is the same every time.
+//! The sample recording: a quiet minute by a pond and then a busy passage, made from sines and noise. It is the same
+//! every time.
 
 use std::f32::consts::{FRAC_PI_4, PI, TAU};
 use std::io::{self, Write};
@@ -16,7 +17,7 @@ pub fn write_sample(out: impl Write) -> io::Result<()> {
     writer.finish()
 }
 
-/// Interleaved stereo.
+/// The sample recording's interleaved stereo samples, in `FORMAT`.
 pub fn soundscape() -> Vec<f64> {
     let mut pond = Pond { mix: vec![[0.0; 2]; (LENGTH_SECS * RATE) as usize], random: fastrand::Rng::with_seed(7) };
     pond.blackbird(2.5, -0.5);
@@ -39,12 +40,12 @@ struct Pond {
     random: fastrand::Rng,
 }
 
-/// Rises and falls without a click, over a share of a note from 0 to 1.
+/// An envelope that rises and falls without a click. `share` runs from 0 to 1 over the note.
 fn swell(share: f32) -> f32 {
     (PI * share).sin().max(0.0).powf(0.8)
 }
 
-/// Struck, then dying away by 60 dB.
+/// An envelope with a fast attack and a decay of 60 dB. `share` runs from 0 to 1 over the note.
 fn struck(share: f32) -> f32 {
     (share * 400.0).min(1.0) * (-6.9 * share).exp() * (1.0 - share.powi(8))
 }
@@ -54,7 +55,8 @@ impl Pond {
         low + (high - low) * self.random.f32()
     }
 
-    /// A tone whose pitch and level are functions of the share of it that has passed.
+    /// Adds a tone with the harmonic gains `partials`. `hz` and `level` are functions of the elapsed share of it, from
+    /// 0 to 1.
     fn note(
         &mut self,
         [start_secs, length_secs]: [f32; 2],
@@ -64,7 +66,8 @@ impl Pond {
         level: impl Fn(f32) -> f32,
     ) {
         let (right, left) = ((pan + 1.0) * FRAC_PI_4).sin_cos();
-        let (frames, mut phase) = ((length_secs * RATE) as usize, 0.0);
+        let frames = (length_secs * RATE) as usize;
+        let mut phase = 0.0;
         for (index, frame) in self.mix.iter_mut().skip((start_secs * RATE) as usize).take(frames).enumerate() {
             let share = index as f32 / frames as f32;
             phase = (phase + TAU * hz(share) / RATE) % TAU;
@@ -80,7 +83,8 @@ impl Pond {
             let is_fluted = index < 6;
             let length_secs = if is_fluted { self.between(0.16, 0.34) } else { self.between(0.05, 0.1) };
             let pitch_hz = if is_fluted { self.between(1600.0, 2900.0) } else { self.between(4200.0, 6400.0) };
-            let (bend, warbles) = (self.between(-0.3, 0.35), self.between(0.5, 4.0));
+            let bend = self.between(-0.3, 0.35);
+            let warbles = self.between(0.5, 4.0);
             let hz = |t: f32| pitch_hz * (1.0 + bend * (t - 0.5) + 0.05 * (TAU * warbles * t).sin());
             self.note([at_secs, length_secs], pan, &[1.0, 0.07, 0.02], hz, |t| {
                 swell(t) * if is_fluted { 0.16 } else { 0.06 }
@@ -190,7 +194,8 @@ impl Pond {
         let partials = [0.4, 0.7, 1.0, 0.9, 0.6, 0.5, 0.35, 0.2, 0.1];
         let mut at_secs = secs.start;
         while at_secs < secs.end {
-            let (pitch_hz, pan) = (self.between(230.0, 300.0), self.between(-0.2, 0.8));
+            let pitch_hz = self.between(230.0, 300.0);
+            let pan = self.between(-0.2, 0.8);
             for _ in 0..self.random.u8(8..14) {
                 let gain = self.between(0.012, 0.02);
                 self.note([at_secs, 0.15], pan, &partials, |t| pitch_hz * (1.1 - 0.25 * t), |t| gain * swell(t));
@@ -206,7 +211,7 @@ impl Pond {
         self.note([at_secs, 0.8], pan, &partials, |t| 760.0 + 220.0 * swell(t), |t| 0.08 * swell(t) * rasp(t));
     }
 
-    /// Damped echoes, of other lengths in each ear, put the sounds among trees.
+    /// Adds damped echoes, with different delays in each channel, to put the sounds among trees.
     fn reverberate(&mut self) {
         for (side, delays) in [[1871, 2591, 3469, 4513, 5689], [1973, 2467, 3607, 4391, 5857]].into_iter().enumerate() {
             let mut lines = delays.map(|frames| (vec![0.0f32; frames], 0.0));
@@ -223,7 +228,7 @@ impl Pond {
         }
     }
 
-    /// Soft pinkish noise that breathes a little.
+    /// Adds soft pinkish noise whose level varies slowly.
     fn add_air(&mut self) {
         let mut filters = [[0.0f32; 3]; 2];
         for (index, frame) in self.mix.iter_mut().enumerate() {

@@ -29,36 +29,39 @@ impl Instrument {
     }
 }
 
-/// The piece's seconds `from` to `to`, in mono, with its tempo and pitch multiplied.
-pub fn tune(seed: u64, [from, to]: [f64; 2], [tempo, pitch]: [f64; 2], rate_hz: u32) -> Vec<f32> {
-    let (mut random, frames_per_sec) = (Rng::with_seed(seed), f64::from(rate_hz) / tempo);
-    let (step_secs, key, scale) = (30.0 / (80.0 + 80.0 * random.f64()), random.i32(0..12), SCALES[random.usize(..2)]);
+/// Mono samples of the piece `seed` from `from_secs` to `to_secs`, with its tempo and pitch multiplied by those
+/// factors.
+pub fn tune(seed: u64, [from_secs, to_secs]: [f64; 2], [tempo, pitch]: [f64; 2], rate_hz: u32) -> Vec<f32> {
+    let mut random = Rng::with_seed(seed);
+    let frames_per_sec = f64::from(rate_hz) / tempo;
+    let step_secs = 30.0 / (80.0 + 80.0 * random.f64());
+    let key = random.i32(0..12);
+    let scale = SCALES[random.usize(..2)];
     let [bass, chords, lead] = [(); 3].map(|()| Instrument::new(random.u64(..12)));
     let drum = Instrument { table: (0..1 << TABLE_BITS).map(|_| random.f32() - 0.5).collect(), decay_per_sec: 25.0 };
     let roots: [i32; 8] = std::array::from_fn(|_| random.i32(0..6));
     let [plucks, beats] = [0.6, 0.5].map(|share| std::array::from_fn::<_, STEPS_PER_BAR, _>(|_| random.f32() < share));
-    let mut sound = vec![0.0; ((to - from) * frames_per_sec) as usize];
+    let mut sound = vec![0.0; ((to_secs - from_secs) * frames_per_sec) as usize];
     let mut play = |instrument: &Instrument, hz: f64, (step, steps): (usize, usize), level: f32| {
-        let (first, frames) = (
-            ((step as f64 * step_secs - from) * frames_per_sec) as i64,
-            (steps as f64 * step_secs * frames_per_sec) as i64,
-        );
-        let (turn, fall) = (
-            (hz * pitch / f64::from(rate_hz) * 2f64.powi(32)) as u32,
-            -instrument.decay_per_sec / frames_per_sec as f32,
-        );
-        let (skipped, edge, step) = ((-first).max(0), 200.0 / rate_hz as f32, fall.exp());
-        let mut level = level * (fall * skipped as f32).exp();
+        let first = ((step as f64 * step_secs - from_secs) * frames_per_sec) as i64;
+        let frames = (steps as f64 * step_secs * frames_per_sec) as i64;
+        let phase_step = (hz * pitch / f64::from(rate_hz) * 2f64.powi(32)) as u32;
+        let log_decay_per_frame = -instrument.decay_per_sec / frames_per_sec as f32;
+        let skipped = (-first).max(0);
+        let fade_per_frame = 200.0 / rate_hz as f32;
+        let decay_per_frame = log_decay_per_frame.exp();
+        let mut level = level * (log_decay_per_frame * skipped as f32).exp();
         for (frame, sample) in (skipped..frames).zip(sound.iter_mut().skip(first.max(0) as usize)) {
-            let wave = instrument.table[((frame as u32).wrapping_mul(turn) >> (32 - TABLE_BITS)) as usize];
-            *sample += level * wave * (frame.min(frames - frame) as f32 * edge).min(1.0);
-            level *= step;
+            let wave = instrument.table[((frame as u32).wrapping_mul(phase_step) >> (32 - TABLE_BITS)) as usize];
+            *sample += level * wave * (frame.min(frames - frame) as f32 * fade_per_frame).min(1.0);
+            level *= decay_per_frame;
         }
     };
     let hz = |degree: i32| 55.0 * (f64::from(key + 12 * (degree / 7) + scale[degree as usize % 7]) / 12.0).exp2();
     let mut melody = 17;
-    for step in 0..(to / step_secs) as usize + 1 {
-        let (root, beat) = (roots[step / STEPS_PER_BAR % roots.len()], step % STEPS_PER_BAR);
+    for step in 0..(to_secs / step_secs) as usize + 1 {
+        let root = roots[step / STEPS_PER_BAR % roots.len()];
+        let beat = step % STEPS_PER_BAR;
         if plucks[beat] {
             play(&bass, hz(root + 2), (step, 1), 0.14);
         }

@@ -1,4 +1,4 @@
-//! A stretch of one run as stereo, at any rate and speed. Its files are one stream, so there is no gap between them.
+//! Renders part of one run as stereo, at any rate and speed. A run's files are one stream, with no gap between them.
 
 use std::ops::Range;
 
@@ -16,13 +16,14 @@ pub struct Voice {
     channel_count: usize,
     chosen_channels: Vec<usize>,
     resampler: Option<Async<f32>>,
-    /// It starts below zero by the resampler's delay.
+    /// The next output frame. It starts below zero by the resampler's delay.
     next_frame: i64,
+    /// How many output frames there are in all.
     pub frames: u64,
 }
 
 impl Voice {
-    /// `rate_hz` is how many frames it gives for a second of the recording.
+    /// Prepares to render `source_frames` of a run, with `rate_hz` output frames for each second of the recording.
     pub fn new(
         recording: &Recording,
         (run, source_frames): (usize, Range<u64>),
@@ -47,7 +48,7 @@ impl Voice {
         self.frames.min(self.next_frame.max(0) as u64)
     }
 
-    /// At most [`BLOCK_FRAMES`], and perhaps none. `filter` runs at the source's rate.
+    /// The next stereo frames: at most [`BLOCK_FRAMES`], and perhaps none. `filter` runs at the source's rate.
     ///
     /// What cannot be read is silence, and the first such error goes to `failure`.
     pub fn next_block(
@@ -82,7 +83,7 @@ impl Voice {
 }
 
 fn new_resampler(ratio: f64) -> Async<f32> {
-    // Going down, the filter must be longer in proportion, or ultrasound would fold into hearing.
+    // When downsampling, the filter must be longer in proportion, or ultrasound would alias into the audible range.
     let taps = ((96.0 / ratio.min(1.0)) as usize).next_multiple_of(32).min(4096);
     let parameters = SincInterpolationParameters::new(taps, WindowFunction::BlackmanHarris2)
         .oversampling_factor((8192 / taps).max(4))
@@ -91,7 +92,7 @@ fn new_resampler(ratio: f64) -> Async<f32> {
         .expect("rates and speeds are positive")
 }
 
-/// One channel goes to both ears; more go left and right in turn.
+/// Mixes a frame's `chosen` channels to stereo. A single channel goes to both sides; more alternate left and right.
 pub fn to_stereo(frame: &[f32], chosen: &[usize]) -> [f32; 2] {
     if let [only] = chosen {
         return [frame[*only]; 2];

@@ -1,4 +1,4 @@
-//! Files that are at every moment either the old one or the whole new one, whenever the program or the power dies.
+//! Atomic writes: whenever the program or the power dies, a file is either the old one or the whole new one.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -6,35 +6,38 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
+/// Replaces or creates the file at `path` with what `fill` writes.
 pub fn replace(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> io::Result<()> {
-    // A link stays a link.
+    // Write to a symbolic link's target, so that the link stays a link.
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let permissions = fs::metadata(&path).map(|old| old.permissions()).ok();
-    // Renaming asks only the folder, and would replace a file that its owner has protected.
+    // Renaming checks only the folder's permissions, and would replace a file that its owner has protected.
     if permissions.as_ref().is_some_and(|permissions| permissions.readonly()) {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
     }
-    let file = written_beside(&path, fill)?;
+    let file = write_temporary(&path, fill)?;
     // Memory cards have no permissions to keep.
     let _ = permissions.map(|permissions| file.as_file().set_permissions(permissions));
     Ok(file.persist(&path).map(drop)?)
 }
 
-/// Fails if there is a file of that name.
+/// Creates the file at `path` with what `fill` writes. Fails if there is already a file of that name.
 pub fn create(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> io::Result<()> {
     let check_free = || match path.symlink_metadata() {
         Ok(_) => Err(io::Error::new(io::ErrorKind::AlreadyExists, "there is already a file of that name")),
         Err(_) => Ok(()),
     };
     check_free()?;
-    // Some cards' file systems have no way to refuse a name that is taken.
-    let file = written_beside(path, fill)?;
+    // Some memory cards' file systems cannot rename without overwriting, so the fallback checks the name and then
+    // renames.
+    let file = write_temporary(path, fill)?;
     file.persist_noclobber(path)
         .map(drop)
         .or_else(|refused| check_free().and_then(|()| Ok(refused.file.persist(path).map(drop)?)))
 }
 
-fn written_beside(
+/// Writes a temporary file in the folder of `path`, and syncs it to disk.
+fn write_temporary(
     path: &Path,
     fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
 ) -> io::Result<NamedTempFile> {

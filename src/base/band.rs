@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::text;
 
-/// Far over any recorder's reach, yet a number that JSON can hold.
+/// The `high_hz` of a band with no upper limit: far over any recorder's reach, yet a number that JSON can hold.
 const OPEN_TOP_HZ: f64 = 1e7;
 
 /// A range of frequencies.
@@ -22,7 +22,7 @@ impl Band {
         Self { low_hz, high_hz: OPEN_TOP_HZ }
     }
 
-    /// In whole hertz, and open at the top if it reaches `top_hz`.
+    /// The band from `low_hz` to `high_hz`, rounded to whole hertz. It has no upper limit if it reaches `top_hz`.
     pub fn between(low_hz: f64, high_hz: f64, top_hz: f64) -> Self {
         let low_hz = low_hz.min(top_hz - 1.0).max(0.0).round();
         if high_hz >= top_hz {
@@ -44,7 +44,7 @@ impl Band {
         Err("a band runs from a lower frequency to a higher one".to_owned())
     }
 
-    /// As `--band` takes it.
+    /// The band in the syntax of `--band`, such as `2000-8000`.
     pub fn argument(self) -> String {
         let high = if self.is_open() { String::new() } else { self.high_hz.to_string() };
         format!("{}-{high}", self.low_hz)
@@ -70,7 +70,7 @@ impl fmt::Display for Band {
 impl FromStr for Band {
     type Err = String;
 
-    /// `2000-8000`, `2k-8k` or `15kHz-`.
+    /// Reads `2000-8000`, `2k-8k` or `15kHz-`.
     fn from_str(text: &str) -> Result<Self, String> {
         let hz = |text: &str, if_empty: f64| {
             let text = text.trim().to_lowercase();

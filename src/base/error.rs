@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Split by what the caller can do next: report it, or go quietly.
+/// Why work stopped. The variants are split by what the caller does next: report a file's error, or stop quietly.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Error {
     #[error("{}: {cause}", path.display())]
@@ -15,12 +15,12 @@ pub enum Error {
 impl Error {
     pub fn file(path: &Path, cause: impl Display) -> Self {
         let cause = cause.to_string();
-        // The system's own sentence says enough; its number is noise to a listener.
+        // The operating system's message says enough; its error number is noise to a user.
         let cause = cause.split(" (os error ").next().unwrap_or_default();
         Self::File { path: path.to_owned(), cause: cause.to_owned() }
     }
 
-    /// Without the file's name.
+    /// The message without the file's name.
     pub fn cause(&self) -> String {
         if let Self::File { cause, .. } = self { cause.clone() } else { self.to_string() }
     }

@@ -1,4 +1,4 @@
-//! Output files that replace nothing, and are either finished or gone.
+//! Output files that never overwrite another, and are removed unless they are finished.
 
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::{AtPath, Error, Result};
 
-/// With its number and extension, well under the 255 bytes that file systems allow.
+/// With a number and an extension added, a name is still well under the 255 bytes that file systems allow.
 const LONGEST_PART_BYTES: usize = 80;
 
 /// A user's text as part of a file name: no separators, no dots, nothing that a system reserves.
@@ -27,7 +27,7 @@ pub fn free_stem(folder: &Path, stem: &str, extensions: &[&str]) -> String {
     free_stem_from(folder, stem, extensions, &mut 1)
 }
 
-/// The same, counting on from `copy`, which is left at the one that was free.
+/// Finds a free stem as [`free_stem`] does, but starts at the number `copy`, and leaves `copy` at the number found.
 pub fn free_stem_from(folder: &Path, stem: &str, extensions: &[&str], copy: &mut u64) -> String {
     loop {
         let stem = if *copy == 1 { stem.to_owned() } else { format!("{stem}-{copy}") };
@@ -38,7 +38,7 @@ pub fn free_stem_from(folder: &Path, stem: &str, extensions: &[&str], copy: &mut
     }
 }
 
-/// Makes `folder` if need be, and in it one file under the first free name. Says which that was.
+/// Makes `folder` if need be, and writes one file in it under the first free name. Returns the file's path.
 pub fn write_beside(
     folder: &Path,
     stem: &str,
@@ -58,7 +58,7 @@ pub fn make_folder(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).at(folder)
 }
 
-/// Removes the file when dropped, unless it has been kept.
+/// A newly written file, which is removed on drop unless `keep` has been called.
 pub struct NewFile {
     path: Option<PathBuf>,
 }

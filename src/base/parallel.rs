@@ -7,14 +7,14 @@ use thread_priority::ThreadPriority;
 use super::Result;
 
 /// Past this, disks and the ordered consumer are the limit, and more workers only cost memory.
-const MOST_WORKERS: usize = 8;
+const MAX_WORKERS: usize = 8;
 /// How many results a worker may hold while the consumer is busy with another's.
 const RESULTS_AHEAD: usize = 16;
-/// Of 99; a nice value of 10 on Linux.
-const BEHIND_PRIORITY: u8 = 22;
+/// Thread priority on a scale of 0 to 99. It is a nice value of 10 on Linux.
+const BACKGROUND_PRIORITY: u8 = 22;
 
 pub fn worker_count() -> usize {
-    thread::available_parallelism().map_or(1, usize::from).min(MOST_WORKERS)
+    thread::available_parallelism().map_or(1, usize::from).min(MAX_WORKERS)
 }
 
 /// Starts a thread that shows under its name in profilers and debuggers.
@@ -22,11 +22,13 @@ pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> thread::JoinHa
     thread::Builder::new().name(name.to_owned()).spawn(work).expect("the system starts a thread")
 }
 
-/// The same for work that must give way to the window and the sound. Except on Windows, threads that it starts do so too.
+/// Starts a named thread at low priority, for work that must give way to the window and to playback. Except on Windows,
+/// threads that it starts inherit the priority.
 pub fn spawn_behind(name: &str, work: impl FnOnce() + Send + 'static) -> thread::JoinHandle<()> {
     spawn(name, move || {
-        // Where the system refuses, the work is only less polite.
-        let _ = ThreadPriority::Crossplatform(BEHIND_PRIORITY.try_into().expect("it is under 100")).set_for_current();
+        // If the system refuses, the work runs at normal priority.
+        let _ =
+            ThreadPriority::Crossplatform(BACKGROUND_PRIORITY.try_into().expect("it is under 100")).set_for_current();
         work();
     })
 }

@@ -15,7 +15,8 @@ impl Parameter {
         value.clamp(*self.range.start(), *self.range.end())
     }
 
-    /// Counts have no unit, and nobody hears a fraction of a decibel.
+    /// Whether it takes whole numbers: counts (which have no unit), percentages, and decibels, whose fractions nobody
+    /// hears.
     pub fn is_whole(&self) -> bool {
         ["", "dB", "%"].contains(&self.unit)
     }

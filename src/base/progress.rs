@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::{Error, Result};
 
-/// A job's line to whoever waits for it. Reporting is also how the job learns that it is cancelled.
+/// How a job reports its progress. Reporting is also how the job learns that it is cancelled.
 #[derive(Clone)]
 pub struct Progress {
     cancelled: Arc<AtomicBool>,
@@ -17,18 +17,19 @@ impl Progress {
         Self { cancelled: Arc::default(), listener: Arc::new(listener) }
     }
 
+    /// A progress whose reports go nowhere. It can still be cancelled.
     pub fn unheard() -> Self {
         Self::new(|_| {})
     }
 
-    /// For a step that makes up `shares` of the whole. It is cancelled with the whole.
+    /// The progress of a step that fills the range `shares` of the whole, from 0 to 1. It is cancelled with the whole.
     pub fn part(&self, shares: Range<f32>) -> Self {
         let whole = Arc::clone(&self.listener);
         let listener = Arc::new(move |share: f32| whole(shares.start + share * (shares.end - shares.start)));
         Self { cancelled: Arc::clone(&self.cancelled), listener }
     }
 
-    /// For a step that runs beside others, whose shares would only make the bar jump.
+    /// A progress that is cancelled with this one but reports nothing, for parallel steps that would make the bar jump.
     pub fn unheard_part(&self) -> Self {
         Self { cancelled: Arc::clone(&self.cancelled), ..Self::unheard() }
     }
@@ -38,6 +39,7 @@ impl Progress {
         self.check()
     }
 
+    /// Fails with `Error::Cancelled` once the job has been cancelled.
     pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }

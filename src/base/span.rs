@@ -22,7 +22,7 @@ impl Span {
         self.start_secs <= secs && secs < self.end_secs
     }
 
-    /// The same but for rounding.
+    /// Whether both ends match to within a microsecond.
     pub fn is_about(self, other: Self) -> bool {
         (self.start_secs - other.start_secs).abs().max((self.end_secs - other.end_secs).abs()) < 1e-6
     }
@@ -39,7 +39,7 @@ impl Span {
         Self::new(self.start_secs - secs, self.end_secs + secs)
     }
 
-    /// The least that covers both.
+    /// The shortest span that covers both.
     pub fn reaching(self, other: Self) -> Self {
         Self::new(self.start_secs.min(other.start_secs), self.end_secs.max(other.end_secs))
     }
@@ -50,17 +50,18 @@ impl Span {
             .map(|end| end.within(self))
     }
 
-    /// The length that they share, over the length that either covers.
+    /// Intersection over union: the length that the spans share, over the length of the shortest span that covers both.
     pub fn share_in_common(self, other: Self) -> f64 {
         let covered_secs = self.reaching(other).length_secs();
         if covered_secs > 0.0 { self.within(other).length_secs() / covered_secs } else { 1.0 }
     }
 
-    /// What is left, in order. A hole of no length still splits it.
+    /// The parts of this span outside `holes`, in order. A hole of no length still splits it.
     pub fn without(self, holes: impl IntoIterator<Item = Self>) -> Vec<Self> {
         let mut holes: Vec<Self> = holes.into_iter().map(|hole| hole.within(self)).collect();
         holes.sort_by(|a, b| a.start_secs.total_cmp(&b.start_secs));
-        let (mut parts, mut start_secs) = (Vec::new(), self.start_secs);
+        let mut parts = Vec::new();
+        let mut start_secs = self.start_secs;
         for hole in holes.into_iter().chain([Self::new(self.end_secs, self.end_secs)]) {
             parts.extend((start_secs < hole.start_secs).then_some(Self::new(start_secs, hole.start_secs)));
             start_secs = start_secs.max(hole.end_secs);

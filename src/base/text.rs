@@ -33,7 +33,7 @@ pub fn length(secs: f64) -> String {
     }
 }
 
-/// To three significant digits at most, without trailing zeros.
+/// `value` to at most three significant digits, without trailing zeros.
 pub fn number(value: f64) -> String {
     rounded(value, 3).to_string()
 }
@@ -42,7 +42,7 @@ pub fn rounded(value: f64, significant_digits: usize) -> f64 {
     format!("{value:.*e}", significant_digits - 1).parse().unwrap_or(value)
 }
 
-/// Seconds, `m:ss` or `h:mm:ss`, perhaps with a decimal comma.
+/// Reads seconds, `m:ss` or `h:mm:ss`, with a decimal point or comma, and returns seconds.
 pub fn parse_time(text: &str) -> Option<f64> {
     let add = |secs: f64, (index, part): (usize, &str)| {
         let part: f64 = part.replace(',', ".").parse().ok()?;
@@ -56,7 +56,7 @@ pub fn frequency(hz: f64) -> String {
     if hz < 999.5 { format!("{hz:.0} Hz") } else { format!("{} kHz", (hz / 10.0).round() / 100.0) }
 }
 
-/// To two digits, such as `1.2–4.5 kHz`.
+/// A frequency range to two significant digits, such as `1.2–4.5 kHz`.
 pub fn range(ends_hz: [f64; 2]) -> String {
     let [low, high] = ends_hz.map(|hz| rounded(hz, 2));
     if high < 1000.0 {
@@ -73,6 +73,7 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
 
+/// `number` with commas between the thousands.
 pub fn grouped(number: usize) -> String {
     let mut digits = number.to_string();
     for at in (1..digits.len().saturating_sub(2)).rev().step_by(3) {

@@ -42,7 +42,7 @@ impl Scale {
     }
 }
 
-/// The frequencies on view. A share is 0 at the bottom and 1 at the top.
+/// The range of frequencies in view, and its scale. A share is a height on the axis: 0 at the bottom and 1 at the top.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FrequencyAxis {
     pub scale: Scale,
@@ -70,10 +70,10 @@ impl FrequencyAxis {
         self.scale.unwarp(low + share * (high - low))
     }
 
-    /// The roundest frequencies first, then less round ones wherever they still have room.
-    /// `room` is how many labels would fit on the axis.
-    pub fn ticks_hz(self, room: f64) -> Vec<f64> {
-        let place = |hz: f64| self.share_from_hz(hz) * room;
+    /// The frequencies to label: the roundest first, then less round ones wherever they still have room.
+    /// `label_capacity` is how many labels would fit on the axis.
+    pub fn ticks_hz(self, label_capacity: f64) -> Vec<f64> {
+        let place = |hz: f64| self.share_from_hz(hz) * label_capacity;
         let steps = || (1..=5).rev().flat_map(|power| [5.0, 2.0, 1.0].map(|digit| digit * 10f64.powi(power)));
         let multiples = |step: f64| {
             ((self.low_hz / step).ceil() as u32..=(self.high_hz / step) as u32)
@@ -116,7 +116,8 @@ impl FrequencyAxis {
 
     /// The same frequencies on another scale.
     pub fn on(self, scale: Scale, top_hz: f64) -> Self {
-        let (before, after) = (Self::whole(self.scale, top_hz), Self::whole(scale, top_hz));
+        let before = Self::whole(self.scale, top_hz);
+        let after = Self::whole(scale, top_hz);
         let low_hz = if self.low_hz <= before.low_hz { after.low_hz } else { self.low_hz.max(after.low_hz) };
         Self { scale, low_hz, high_hz: self.high_hz.max(low_hz + NARROWEST_HZ) }
     }

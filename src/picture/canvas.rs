@@ -1,4 +1,4 @@
-//! A view's levels, one column for each of a level's columns and one row for each pixel.
+//! The spectrogram levels of a view, with one column for each column of its zoom level and one row for each pixel.
 
 use std::ops::Range;
 
@@ -18,9 +18,9 @@ pub struct Canvas {
 
 /// Which of a tile's rows make one pixel.
 enum RowRule {
-    /// The loudest, so that a thin tone survives.
+    /// The loudest of these rows, so that a thin tone stays visible.
     Pool(Range<usize>),
-    /// A blend of this row and the next, the next's weight out of 256.
+    /// A blend of this row and the next, with the next row's weight out of 256.
     Blend(usize, u32),
 }
 
@@ -36,9 +36,12 @@ impl Canvas {
 
     /// Paints what is still blank from a tile of this or a coarser level, whose rows reach `top_hz`.
     pub fn paint(&mut self, tile: &Tile, top_hz: f64) {
-        let (shift, held) = (tile.level - self.level, tile.columns());
-        let columns = (held.start << shift).max(self.columns.start)..(held.end << shift).min(self.columns.end);
-        let (mut rules, mut last) = (None, None);
+        let shift = tile.level - self.level;
+        let tile_columns = tile.columns();
+        let columns =
+            (tile_columns.start << shift).max(self.columns.start)..(tile_columns.end << shift).min(self.columns.end);
+        let mut rules = None;
+        let mut last = None;
         for column in columns {
             let x = (column - self.columns.start) as usize;
             let Some((rows, extremes)) = tile.column(column >> shift).filter(|_| self.extremes[x].is_none()) else {
@@ -96,7 +99,7 @@ impl Canvas {
             .filter_map(|(column, extremes)| extremes.and(Some(column)))
     }
 
-    /// Decibels from a full-scale sine, if that place is painted.
+    /// The level at a column and frequency, in dB relative to a full-scale sine. `None` if that column is not painted.
     pub fn db_at(&self, column: u64, hz: f64) -> Option<f32> {
         let x = column.checked_sub(self.columns.start)? as usize;
         let y = ((1.0 - self.axis.share_from_hz(hz)) * self.height as f64) as usize;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Canvas, FrequencyAxis, Scale};
 use crate::analysis::{Analysis, COARSE_LEVEL, OVERVIEW_LEVEL, db_from_shade};
 
-/// All rise evenly in lightness, so that equal steps in decibels look equal.
+/// A colour map for the spectrogram. All rise evenly in lightness, so that equal steps in decibels look equal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum ColourMap {
@@ -37,7 +37,7 @@ impl ColourMap {
         })
     }
 
-    /// From the darkest at 0 to the brightest at 1.
+    /// The RGB colour at `share`, which runs from 0 (darkest) to 1 (brightest).
     pub fn colour(self, share: f32) -> [u8; 3] {
         let share = f64::from(share.clamp(0.0, 1.0));
         match self {
@@ -51,13 +51,15 @@ impl ColourMap {
     }
 }
 
-/// Narrower, and plain noise would look like something; wider, and everything would look alike.
+/// Limits of the range from dark to bright. In a narrower one plain noise looks like a sound; in a wider, all looks
+/// alike.
 const RANGE_DB: std::ops::RangeInclusive<f32> = 36.0..=80.0;
-/// The background is drawn this far above black, so that it can be seen to be there.
+/// The noise floor is drawn this far above black, so that it stays visible.
 const HEADROOM_UNDER_BACKGROUND_DB: f32 = 5.0;
 /// How much lower the maxima of noise are for each halving of the time that they are taken over.
 const NOISE_DB_PER_LEVEL: f32 = 1.2;
 
+/// The levels that get the darkest and the brightest colour.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Contrast {
     pub dark_db: f32,
@@ -65,7 +67,8 @@ pub struct Contrast {
 }
 
 impl Contrast {
-    /// For one zoom level of a whole recording, so that panning never changes it.
+    /// The automatic contrast for one zoom level. It is taken from the whole recording, so that panning never changes
+    /// it.
     pub fn of_recording(analysis: &Analysis, level: i32, window_secs: f64) -> Self {
         let top_hz = analysis.recording.top_hz();
         let histogram = |level| {
@@ -99,7 +102,7 @@ impl Contrast {
         Self { dark_db, bright_db: bright_db.max(dark_db + RANGE_DB.start()) }
     }
 
-    /// With the user's taste applied: brighter by `brightness_db`, and `steepness` times as contrasty.
+    /// This contrast made brighter by `brightness_db`, and with its range divided by `steepness`.
     pub fn adjusted(self, brightness_db: f32, steepness: f32) -> Self {
         let middle_db = f32::midpoint(self.dark_db, self.bright_db) - brightness_db;
         let half_db = (self.bright_db - self.dark_db) / 2.0 / steepness;
@@ -111,6 +114,7 @@ impl Contrast {
     }
 }
 
+/// How many pixels have each shade.
 struct Histogram([u64; 256]);
 
 impl Default for Histogram {
@@ -128,7 +132,8 @@ impl Histogram {
         self.quantile_db(0.998, f32::MIN)
     }
 
-    /// Digital silence, and the band that a codec cut away, are no background.
+    /// The noise floor: the lower quartile of the levels, leaving out digital silence and any band that a codec cut
+    /// away.
     fn background_db(&self, bright_db: f32) -> f32 {
         self.quantile_db(0.25, bright_db - RANGE_DB.end() - 10.0)
     }

@@ -26,11 +26,12 @@ pub fn thumbnail(
     progress: &Progress,
 ) -> Result<Vec<u8>> {
     let recording = &analysis.recording;
-    let own_top_hz = f64::from(recording.rate_hz_at(span.middle_secs())) / 2.0;
-    Ok(view(analysis, scanner, (span, FrequencyAxis::whole(scale, own_top_hz)), size, colours, progress)?.1)
+    let nyquist_hz = f64::from(recording.rate_hz_at(span.middle_secs())) / 2.0;
+    Ok(view(analysis, scanner, (span, FrequencyAxis::whole(scale, nyquist_hz)), size, colours, progress)?.1)
 }
 
-/// A finished picture with its own contrast, and the time that it covers, which is whole columns.
+/// Draws `span` with a contrast chosen for it alone. Returns the span drawn, which is widened to whole columns, and RGB
+/// bytes row after row.
 pub fn view(
     analysis: &Analysis,
     scanner: &mut Scanner,

@@ -1,6 +1,6 @@
 //! Round intervals for a time ruler.
 
-/// Each step, and into how many parts its finer ticks divide it.
+/// Each step in seconds, and into how many parts its finer ticks divide it.
 const STEPS_FROM_A_SECOND: [(f64, f64); 19] = [
     (1.0, 5.0),
     (2.0, 4.0),
@@ -30,7 +30,7 @@ pub struct TimeStep {
 }
 
 impl TimeStep {
-    /// The finest whose labels have room.
+    /// The finest step whose labels have room.
     pub fn for_scale(secs_per_point: f64) -> Self {
         let fractions = (1..=6).rev().flat_map(|decimals| {
             [(1.0, 5.0), (2.0, 4.0), (5.0, 5.0)].map(|(digit, parts)| Self {

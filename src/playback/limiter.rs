@@ -2,11 +2,11 @@
 
 use super::mixer::Frame;
 
-/// Far-over-scale sound is brought down to this peak, which is no louder than ordinary music.
+/// Sound far over full scale is brought down to this peak, which is no louder than ordinary music.
 const CEILING: f32 = 0.5;
 const RECOVERY_DB_PER_SEC: f32 = 6.0;
 
-/// It runs one block behind, to see what is coming. Sound within full scale passes untouched.
+/// A look-ahead limiter, which delays the sound by one block. Sound within full scale passes untouched.
 pub struct Limiter {
     recovery_db_per_frame: f32,
     gain: Option<f32>,

@@ -1,7 +1,7 @@
 //! Sound out. A worker renders into a ring buffer, and the device's callback only copies from it.
 
 mod engine;
-mod focus;
+mod filter_and_gain;
 mod limiter;
 mod mixer;
 mod outputs;

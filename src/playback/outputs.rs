@@ -9,9 +9,9 @@ use crossbeam_channel::Sender;
 
 use super::mixer::Mixer;
 
-/// Short, so that a key is heard at once. A device is free to choose another.
+/// The callback period to ask for: short, so that a key press is heard at once. A device is free to choose another.
 const WANTED_PERIOD_SECS: f64 = 0.016;
-/// Without one, a sound server that hangs is waited for without end.
+/// The timeout for opening a stream. Without one, a sound server that hangs is waited for without end.
 const LONGEST_WAIT: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,14 +20,14 @@ pub struct Device {
     pub name: String,
 }
 
-/// It plays until it is dropped.
+/// An open output stream, which plays until it is dropped.
 pub struct Stream {
     pub rate_hz: u32,
     pub _keep_alive: Box<dyn Any>,
 }
 
 pub trait Outputs: Send + Sync {
-    /// May be slow.
+    /// Lists the output devices. May be slow.
     fn devices(&self) -> Vec<Device>;
 
     fn has(&self, id: &str) -> bool {
@@ -75,7 +75,7 @@ impl Outputs for SystemOutputs {
     ) -> Result<Stream, String> {
         // With no sound card there is still a default device, which fails when asked for its format.
         let device = find(id).ok_or("no sound device was found")?;
-        let supported = device.default_output_config().map_err(cause)?;
+        let supported = device.default_output_config().map_err(error_message)?;
         let build = match supported.sample_format() {
             SampleFormat::F32 => build::<f32>,
             SampleFormat::F64 => build::<f64>,
@@ -97,8 +97,9 @@ impl Outputs for SystemOutputs {
         let mut with = |buffer_size| {
             build(&device, StreamConfig { buffer_size, ..config }, new_mixer(rate_hz), report_loss.clone())
         };
-        let stream = with(BufferSize::Fixed(period_frames)).or_else(|_| with(BufferSize::Default)).map_err(cause)?;
-        stream.play().map_err(cause)?;
+        let stream =
+            with(BufferSize::Fixed(period_frames)).or_else(|_| with(BufferSize::Default)).map_err(error_message)?;
+        stream.play().map_err(error_message)?;
         Ok(Stream { rate_hz, _keep_alive: Box::new(stream) })
     }
 }
@@ -133,7 +134,7 @@ fn build<T: SizedSample + FromSample<f32>>(
     device.build_output_stream(config, fill, on_error, Some(LONGEST_WAIT))
 }
 
-fn cause(error: cpal::Error) -> String {
+fn error_message(error: cpal::Error) -> String {
     match error.kind() {
         ErrorKind::DeviceNotAvailable | ErrorKind::HostUnavailable => "no sound device was found".to_owned(),
         ErrorKind::PermissionDenied => "the system does not let Earmark use the sound device".to_owned(),

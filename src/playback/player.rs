@@ -4,14 +4,14 @@ use std::sync::atomic::Ordering::Relaxed;
 use crossbeam_channel::{Receiver, Sender};
 
 use super::engine::{Command, Engine, Event};
-use super::mixer::Shared;
+use super::mixer::SharedState;
 use super::{Outputs, PlayRequest};
 use crate::audio::Arrangement;
 use crate::base::parallel;
 
-/// The window's handle. None of its methods waits.
+/// The window's handle on playback. None of its methods blocks.
 pub struct Player {
-    shared: Arc<Shared>,
+    shared: Arc<SharedState>,
     commands: Sender<Command>,
     events: Receiver<Event>,
     request: Option<PlayRequest>,
@@ -20,27 +20,29 @@ pub struct Player {
 impl Player {
     /// `wake` is called, on another thread, when there is an event.
     pub fn new(outputs: Arc<dyn Outputs>, device: Option<String>, wake: impl Fn() + Send + 'static) -> Self {
-        let shared = Arc::new(Shared::default());
-        // Far more than can be asked for between two turns of the engine.
+        let shared = Arc::new(SharedState::default());
+        // Far more commands than can be sent between two rounds of the engine's loop.
         let (commands, inbox) = crossbeam_channel::bounded(256);
         let (outbox, events) = crossbeam_channel::bounded(64);
-        let tell = move |event| {
+        let send_event = move |event| {
             if outbox.try_send(event).is_ok() {
                 wake();
             }
         };
         let engine_shared = Arc::clone(&shared);
-        parallel::spawn("playback", move || Engine::new(outputs, device, engine_shared, Box::new(tell)).run(&inbox));
+        parallel::spawn("playback", move || {
+            Engine::new(outputs, device, engine_shared, Box::new(send_event)).run(&inbox)
+        });
         Self { shared, commands, events, request: None }
     }
 
     pub fn play(&mut self, request: PlayRequest) {
-        let turn = self.shared.next_turn();
-        self.request = self.commands.try_send(Command::Play(request.clone(), turn)).is_ok().then_some(request);
+        let generation = self.shared.next_generation();
+        self.request = self.commands.try_send(Command::Play(request.clone(), generation)).is_ok().then_some(request);
     }
 
     pub fn stop(&mut self) {
-        self.shared.next_turn();
+        self.shared.next_generation();
         self.request = None;
     }
 
@@ -49,7 +51,7 @@ impl Player {
         if let (Some(from_secs), Some(request)) = (self.played_secs(), self.request.take()) {
             let mut request = PlayRequest { from_secs, ..request };
             change(&mut request);
-            self.shared.carried_turn.store(self.shared.turn.load(Relaxed) + 1, Relaxed);
+            self.shared.continuing_generation.store(self.shared.generation.load(Relaxed) + 1, Relaxed);
             self.play(request);
         }
     }
@@ -57,7 +59,14 @@ impl Player {
     /// The place in the recording that is being heard. `None` unless something is playing.
     pub fn playhead_secs(&self) -> Option<f64> {
         let secs = self.played_secs()?;
-        Some(self.request.as_ref()?.arrangement.as_ref().and_then(|own| own.source_secs_at(secs)).unwrap_or(secs))
+        Some(
+            self.request
+                .as_ref()?
+                .arrangement
+                .as_ref()
+                .and_then(|arrangement| arrangement.source_secs_at(secs))
+                .unwrap_or(secs),
+        )
     }
 
     /// The arrangement that is playing, and how far it has got.
@@ -66,10 +75,11 @@ impl Player {
     }
 
     fn played_secs(&self) -> Option<f64> {
-        let (request, turn) = (self.request.as_ref()?, self.shared.turn.load(Relaxed));
+        let request = self.request.as_ref()?;
+        let generation = self.shared.generation.load(Relaxed);
         let heard_secs = |secs: f64| (secs - self.shared.latency_secs() * request.speed).max(request.span.start_secs);
-        (self.shared.finished_turn.load(Relaxed) != turn)
-            .then(|| self.shared.playhead_secs(turn).map_or(request.from_secs, heard_secs))
+        (self.shared.finished_generation.load(Relaxed) != generation)
+            .then(|| self.shared.playhead_secs(generation).map_or(request.from_secs, heard_secs))
     }
 
     pub fn set_volume(&self, gain: f32) {
@@ -84,9 +94,9 @@ impl Player {
         self.shared.is_looping.store(is_looping, Relaxed);
     }
 
-    /// `None` is the system's default. False if the engine is too far behind to be told.
+    /// Switches to a device, or with `None` to the system's default. Returns false if the engine's queue is full.
     pub fn choose_device(&self, id: Option<String>) -> bool {
-        self.commands.try_send(Command::Choose(id)).is_ok()
+        self.commands.try_send(Command::ChooseDevice(id)).is_ok()
     }
 
     pub fn events(&self) -> Vec<Event> {

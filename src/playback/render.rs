@@ -4,19 +4,19 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::PlayRequest;
-use super::focus::{BandFilter, raising_gain};
+use super::filter_and_gain::{BandFilter, boost_gain};
 use super::limiter::Limiter;
 use super::mixer::{FADE_SECS, Frame};
 use crate::audio::{Mixdown, Reader, Voice};
 use crate::base::{Error, Span};
 
-pub struct Rendering {
+pub struct Renderer {
     pub request: PlayRequest,
-    pub turn: u32,
+    pub generation: u32,
     rate_hz: u32,
-    ahead: VecDeque<Stretch>,
-    passage: Option<Passage>,
-    /// Found when the first block is asked for.
+    pending: VecDeque<Section>,
+    active_section: Option<ActiveSection>,
+    /// The gain for a faint sound, or 1. It is computed when the first block is asked for.
     gain: Option<f32>,
     limiter: Limiter,
     pub is_finished: bool,
@@ -24,27 +24,28 @@ pub struct Rendering {
     pub failure: Option<Error>,
 }
 
-enum Stretch {
+/// A part of a request that is rendered without a break: frames of one run, or a span of the arrangement.
+enum Section {
     OfRun(usize, Range<u64>),
     OfArrangement(Span),
 }
 
-fn stretches(request: &PlayRequest, span: Span) -> VecDeque<Stretch> {
+fn sections(request: &PlayRequest, span: Span) -> VecDeque<Section> {
     match request.arrangement {
-        Some(_) => (span.length_secs() > 0.0).then_some(Stretch::OfArrangement(span)).into_iter().collect(),
-        None => request.recording.frames_in(span).map(|(run, frames)| Stretch::OfRun(run, frames)).collect(),
+        Some(_) => (span.length_secs() > 0.0).then_some(Section::OfArrangement(span)).into_iter().collect(),
+        None => request.recording.frames_in(span).map(|(run, frames)| Section::OfRun(run, frames)).collect(),
     }
 }
 
-impl Rendering {
-    pub fn new(request: PlayRequest, turn: u32, rate_hz: u32) -> Self {
-        let ahead = stretches(&request, Span { start_secs: request.from_secs, ..request.span });
+impl Renderer {
+    pub fn new(request: PlayRequest, generation: u32, rate_hz: u32) -> Self {
+        let pending = sections(&request, Span { start_secs: request.from_secs, ..request.span });
         Self {
             request,
-            turn,
+            generation,
             rate_hz,
-            ahead,
-            passage: None,
+            pending,
+            active_section: None,
             gain: None,
             limiter: Limiter::new(rate_hz),
             is_finished: false,
@@ -52,27 +53,33 @@ impl Rendering {
         }
     }
 
-    /// At most one more than a voice's block, and perhaps none.
+    /// The next frames for the ring buffer: at most `BLOCK_FRAMES + 1`, and perhaps none.
     pub fn next_block(&mut self, reader: &mut Reader<f32>, is_looping: bool) -> Vec<Frame> {
-        if self.passage.take_if(|passage| passage.done >= passage.frames).is_some()
-            && self.ahead.is_empty()
+        if self.active_section.take_if(|active_section| active_section.frames_done >= active_section.frames).is_some()
+            && self.pending.is_empty()
             && is_looping
         {
-            self.ahead = stretches(&self.request, self.request.span);
+            self.pending = sections(&self.request, self.request.span);
         }
-        if self.passage.is_none() {
-            self.passage = self.ahead.pop_front().map(|stretch| Passage::new(&self.request, stretch, self.rate_hz));
+        if self.active_section.is_none() {
+            self.active_section =
+                self.pending.pop_front().map(|section| ActiveSection::new(&self.request, section, self.rate_hz));
         }
-        let Some(passage) = &mut self.passage else {
+        let Some(active_section) = &mut self.active_section else {
             self.is_finished = true;
             let mut block = self.limiter.exchange(Vec::new());
-            block.push(Frame { sound: [0.0; 2], secs: self.request.span.end_secs, turn: self.turn, is_last: true });
+            block.push(Frame {
+                sound: [0.0; 2],
+                secs: self.request.span.end_secs,
+                generation: self.generation,
+                is_last: true,
+            });
             return block;
         };
         let gain = *self
             .gain
-            .get_or_insert_with(|| if self.request.is_raised { raising_gain(&self.request, reader) } else { 1.0 });
-        let mut block = passage.next_block(reader, self.turn, &mut self.failure);
+            .get_or_insert_with(|| if self.request.is_raised { boost_gain(&self.request, reader) } else { 1.0 });
+        let mut block = active_section.next_block(reader, self.generation, &mut self.failure);
         block.iter_mut().for_each(|frame| frame.sound = frame.sound.map(|sample| sample * gain));
         self.limiter.exchange(block)
     }
@@ -83,31 +90,32 @@ enum Source {
     Arrangement(Mixdown),
 }
 
-/// A stretch that is being played, with a short fade at both ends.
-struct Passage {
+/// The section that is being played, with a short fade at both ends.
+struct ActiveSection {
     source: Source,
     start_secs: f64,
     secs_per_frame: f64,
-    /// In the device's frames.
-    done: u64,
+    /// This and `frames` count frames at the device's rate.
+    frames_done: u64,
     frames: u64,
     fade_frames: f32,
 }
 
-impl Passage {
-    fn new(request: &PlayRequest, stretch: Stretch, rate_hz: u32) -> Self {
+impl ActiveSection {
+    fn new(request: &PlayRequest, section: Section, rate_hz: u32) -> Self {
         let frames_per_sec = f64::from(rate_hz) / request.speed;
-        let (start_secs, frames, source) = match stretch {
-            Stretch::OfRun(run, frames) => {
-                let (own, first) = (&request.recording.runs()[run], frames.start);
+        let (start_secs, frames, source) = match section {
+            Section::OfRun(run, frames) => {
+                let source_run = &request.recording.runs()[run];
+                let first = frames.start;
                 let voice = Box::new(Voice::new(&request.recording, (run, frames), &request.channels, frames_per_sec));
                 (
-                    own.secs_at(first),
+                    source_run.secs_at(first),
                     voice.frames,
-                    Source::Run(voice, BandFilter::new(request.band_hz, own.format.rate_hz)),
+                    Source::Run(voice, BandFilter::new(request.band_hz, source_run.format.rate_hz)),
                 )
             }
-            Stretch::OfArrangement(span) => {
+            Section::OfArrangement(span) => {
                 let mixdown =
                     Mixdown::new(request.arrangement.as_ref().expect("it has a stretch"), span, frames_per_sec);
                 (span.start_secs, mixdown.frames.end - mixdown.frames.start, Source::Arrangement(mixdown))
@@ -117,13 +125,13 @@ impl Passage {
             source,
             start_secs,
             secs_per_frame: frames_per_sec.recip(),
-            done: 0,
+            frames_done: 0,
             frames,
             fade_frames: (FADE_SECS * f64::from(rate_hz)) as f32,
         }
     }
 
-    fn next_block(&mut self, reader: &mut Reader<f32>, turn: u32, failure: &mut Option<Error>) -> Vec<Frame> {
+    fn next_block(&mut self, reader: &mut Reader<f32>, generation: u32, failure: &mut Option<Error>) -> Vec<Frame> {
         let block = match &mut self.source {
             Source::Run(voice, filter) => voice.next_block(reader, |sound| filter.run(sound), failure),
             Source::Arrangement(mixdown) => {
@@ -132,14 +140,14 @@ impl Passage {
                 block
             }
         };
-        let first = self.done;
-        self.done += block.len() as u64;
+        let first = self.frames_done;
+        self.frames_done += block.len() as u64;
         let frame = |(number, sound): (u64, [f32; 2])| {
             let fade = (number.min(self.frames - 1 - number) as f32 / self.fade_frames).min(1.0);
             Frame {
                 sound: sound.map(|sample| sample * fade),
                 secs: self.start_secs + number as f64 * self.secs_per_frame,
-                turn,
+                generation,
                 is_last: false,
             }
         };

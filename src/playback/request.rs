@@ -3,20 +3,21 @@ use std::sync::Arc;
 use crate::audio::{Arrangement, ChannelChoice, Recording};
 use crate::base::Span;
 
-/// Pitch follows speed, as on tape, which is what brings a bat down to where it can be heard.
+/// The playback speeds on offer. Pitch follows speed, as on tape, which is what makes a bat's call audible.
 pub const SPEEDS: [f64; 9] = [0.05, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 4.0];
 
 #[derive(Clone)]
 pub struct PlayRequest {
     pub recording: Arc<Recording>,
     pub channels: ChannelChoice,
-    /// Played instead of the recording. The times here are then its own.
+    /// If set, it is played instead of the recording, and `span` and `from_secs` are on its timeline.
     pub arrangement: Option<Arc<Arrangement>>,
-    /// What a loop repeats.
+    /// What is played, and what a loop repeats.
     pub span: Span,
     pub from_secs: f64,
     pub speed: f64,
-    /// What lies outside these is filtered away.
+    /// The high-pass and low-pass cut-offs. `None` leaves that side unfiltered.
     pub band_hz: [Option<f32>; 2],
+    /// Whether a faint sound is amplified to a comfortable level.
     pub is_raised: bool,
 }

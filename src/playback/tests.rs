@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::Sender;
 
-use super::mixer::{Mixer, Shared};
+use super::mixer::{Mixer, SharedState};
 use super::outputs::Stream;
-use super::render::Rendering;
+use super::render::Renderer;
 use super::*;
 use crate::audio::{ChannelChoice, Reader};
 use crate::base::Span;
@@ -56,7 +56,8 @@ impl Speaker {
     }
 
     fn listen_until(&self, mut is_done: impl FnMut() -> bool) -> Vec<f32> {
-        let (mut heard, start) = (Vec::new(), Instant::now());
+        let mut heard = Vec::new();
+        let start = Instant::now();
         while !is_done() {
             assert!(start.elapsed() < Duration::from_secs(60), "it never happened");
             std::thread::sleep(Duration::from_millis(1));
@@ -84,10 +85,11 @@ fn request(saved: &Saved, span: Span, speed: f64) -> PlayRequest {
 }
 
 fn rendered(request: PlayRequest) -> Vec<f32> {
-    let (mut reader, mut rendering, mut left) =
-        (Reader::new(Arc::clone(&request.recording)), Rendering::new(request, 1, RATE_HZ), Vec::new());
-    while !rendering.is_finished {
-        left.extend(rendering.next_block(&mut reader, false).iter().map(|frame| frame.sound[0]));
+    let mut reader = Reader::new(Arc::clone(&request.recording));
+    let mut renderer = Renderer::new(request, 1, RATE_HZ);
+    let mut left = Vec::new();
+    while !renderer.is_finished {
+        left.extend(renderer.next_block(&mut reader, false).iter().map(|frame| frame.sound[0]));
     }
     left
 }
@@ -129,8 +131,8 @@ fn a_band_is_heard_alone_and_a_faint_sound_is_raised() {
         tones.map(|(hz, _)| tone_and_rest(&left[9600..28_800], hz).0)
     };
     let band_hz = [Some(2400.0), Some(3800.0)];
-    let [low, own, high] = heard(band_hz, false);
-    assert!(low < 3e-4 && high < 3e-4 && (own - 0.002).abs() < 1e-4, "{low} {own} {high}");
+    let [low, in_band, high] = heard(band_hz, false);
+    assert!(low < 3e-4 && high < 3e-4 && (in_band - 0.002).abs() < 1e-4, "{low} {in_band} {high}");
     assert!((0.3..0.5).contains(&heard(band_hz, true)[1]), "{:?}", heard(band_hz, true));
     assert!((heard([None; 2], true)[0] - 0.3).abs() < 0.01, "a loud sound stays as it is");
 }
@@ -196,7 +198,8 @@ fn starting_looping_switching_and_stopping_make_no_click() {
     let mut player = player(&speaker, None);
     player.set_looping(true);
     player.play(request(&saved, Span::new(1.0025, 1.1075), 1.0));
-    let (mut laps, mut last_secs) = (0, 0.0);
+    let mut laps = 0;
+    let mut last_secs = 0.0;
     let mut heard = speaker.listen_until(|| {
         let secs = player.playhead_secs().unwrap();
         laps += i32::from(secs < std::mem::replace(&mut last_secs, secs));
@@ -246,29 +249,31 @@ fn with_the_last_device_gone_it_says_so_and_finds_the_next_by_itself() {
 #[test]
 fn a_change_while_playing_leaves_no_gap_and_loses_no_time() {
     let saved = Scene::silence(RATE_HZ, 5.0).tone(0.0, 5.0, 130.0, 0.5).saved();
-    let (shared, (mut queue, frames)) = (Arc::new(Shared::default()), rtrb::RingBuffer::new(RATE_HZ as usize));
+    let shared = Arc::new(SharedState::default());
+    let (mut queue, frames) = rtrb::RingBuffer::new(RATE_HZ as usize);
     shared.volume.store(1.0f32.to_bits(), Relaxed);
-    let (mut mixer, mut reader) =
-        (Mixer::new(frames, Arc::clone(&shared), RATE_HZ), Reader::new(saved.recording.clone()));
-    let mut render = |from_secs: f64, turn: u32| {
-        let mut rendering = Rendering::new(request(&saved, Span::new(from_secs, from_secs + 0.3), 1.0), turn, RATE_HZ);
-        while !rendering.is_finished {
-            rendering.next_block(&mut reader, false).into_iter().for_each(|frame| assert!(queue.push(frame).is_ok()));
+    let mut mixer = Mixer::new(frames, Arc::clone(&shared), RATE_HZ);
+    let mut reader = Reader::new(saved.recording.clone());
+    let mut render = |from_secs: f64, generation: u32| {
+        let mut renderer =
+            Renderer::new(request(&saved, Span::new(from_secs, from_secs + 0.3), 1.0), generation, RATE_HZ);
+        while !renderer.is_finished {
+            renderer.next_block(&mut reader, false).into_iter().for_each(|frame| assert!(queue.push(frame).is_ok()));
         }
     };
     let mut heard = vec![0.0; 14_400];
     let mut tenths = heard.chunks_mut(4800);
     let mut listen = || mixer.fill(tenths.next().unwrap(), 1, 0.0, |sample| sample);
-    render(1.0, shared.next_turn());
+    render(1.0, shared.next_generation());
     listen();
-    shared.carried_turn.store(2, Relaxed);
-    let turn = shared.next_turn();
+    shared.continuing_generation.store(2, Relaxed);
+    let generation = shared.next_generation();
     // The engine takes a tenth of a second to open the new sound.
     listen();
-    render(1.1, turn);
-    shared.ready_turn.store(turn, Relaxed);
+    render(1.1, generation);
+    shared.ready_generation.store(generation, Relaxed);
     listen();
-    assert_eq!(shared.playhead_secs(turn).map(|secs| (secs * 1000.0).round()), Some(1300.0));
+    assert_eq!(shared.playhead_secs(generation).map(|secs| (secs * 1000.0).round()), Some(1300.0));
     let (amplitude, rest) = tone_and_rest(&heard[4800..], 130.0);
     assert!((amplitude - 0.5).abs() < 0.001 && rest < 0.001, "{amplitude}, {rest}");
 }

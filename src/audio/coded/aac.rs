@@ -2,8 +2,8 @@
 
 /// Whether a packet's last element is a fill element that holds spectral band replication.
 ///
-/// Reaching it from the front takes a whole decoder, so it is looked for from the back. About one
-/// plain packet in sixty matches by chance: ask several.
+/// Parsing up to it from the front would take a whole decoder, so it is looked for from the back. About one plain
+/// packet in sixty matches by chance, so test several.
 pub fn ends_with_band_replication(packet: &[u8]) -> bool {
     const FILL: usize = 6;
     let bit = |at: usize| usize::from(packet[at / 8] >> (7 - at % 8) & 1);
@@ -12,7 +12,7 @@ pub fn ends_with_band_replication(packet: &[u8]) -> bool {
     let Some(end) = (0..packet.len() * 8).rfind(|&at| bit(at) == 1).and_then(|last| last.checked_sub(2)) else {
         return false;
     };
-    let holds = |payload_bytes: usize| {
+    let has_fill_element_of = |payload_bytes: usize| {
         let (header, header_bits) = match payload_bytes {
             ..15 => (FILL << 4 | payload_bytes, 7),
             _ => (FILL << 12 | 15 << 8 | (payload_bytes - 14), 15),
@@ -22,7 +22,7 @@ pub fn ends_with_band_replication(packet: &[u8]) -> bool {
             bits(start, header_bits) == header && matches!(bits(start + header_bits, 4), 0xd | 0xe)
         })
     };
-    bits(end, 3) == 7 && (1..270).any(holds)
+    bits(end, 3) == 7 && (1..270).any(has_fill_element_of)
 }
 
 #[cfg(test)]

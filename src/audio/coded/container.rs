@@ -9,12 +9,12 @@ use symphonia::core::units::Timestamp;
 use symphonia::default::formats as readers;
 
 use super::Splice;
-use super::decoder::cause;
-use super::packets::{Packets, Placed};
+use super::decoder::error_message;
+use super::packets::{PacketSource, TimedPacket};
 use crate::audio::sniff::Container;
 
 /// Damaged packets in a row after which the rest of the file is given up.
-const MOST_FAULTS_IN_A_ROW: usize = 64;
+const MAX_CONSECUTIVE_ERRORS: usize = 64;
 
 const CHAINED: &str = "more streams are chained after its first, and are not read; convert it to FLAC to get them";
 const BROKEN_OFF: &str = "it is damaged partway, and nothing after that can be read";
@@ -27,13 +27,15 @@ pub struct Stream {
     pub timing: Timing,
 }
 
+/// Converts between a container's time stamps, in ticks, and frames on the file's timeline.
 #[derive(Clone, Copy, Debug)]
 pub struct Timing {
     pub frames_per_tick: f64,
     /// The first packet's time stamp, and its place on our timeline.
     pub origin_tick: i64,
     pub origin_frame: i64,
-    /// For a container whose stamps are rounded, the length of a packet if all are alike.
+    /// The packet length to which time stamps are snapped, if the container rounds them and all packets are equally
+    /// long.
     pub grid_frames: Option<i64>,
 }
 
@@ -56,9 +58,10 @@ impl Timing {
 
 pub fn open_format(path: &Path, container: Container, splice: &Splice) -> Result<Box<dyn FormatReader>, String> {
     fn boxed(reader: Result<impl FormatReader + 'static, SymphoniaError>) -> Result<Box<dyn FormatReader>, String> {
-        Ok(Box::new(reader.map_err(cause)?))
+        Ok(Box::new(reader.map_err(error_message)?))
     }
-    let (source, options) = (splice.open(path).map_err(|error| error.to_string())?, FormatOptions::default());
+    let source = splice.open(path).map_err(|error| error.to_string())?;
+    let options = FormatOptions::default();
     match container {
         Container::Wave => boxed(readers::WavReader::try_new(source, options)),
         Container::Aiff => boxed(readers::AiffReader::try_new(source, options)),
@@ -76,8 +79,8 @@ pub struct Demuxer {
     path: PathBuf,
     stream: Stream,
     format: Box<dyn FormatReader>,
-    /// Read to see where a seek had landed.
-    peeked: Option<Placed>,
+    /// A packet that was read to see where a seek had landed, and that `next` has yet to return.
+    peeked: Option<TimedPacket>,
     /// Why the packets ended before the file did, as a warning.
     pub early_end: Option<&'static str>,
 }
@@ -88,49 +91,52 @@ impl Demuxer {
         Ok(Self { path: path.to_owned(), stream, format, peeked: None, early_end: None })
     }
 
-    fn lands_before(&mut self, target: i64, frame: i64) -> bool {
+    /// Seeks towards frame `target`. Returns whether the next packet then starts at or before `frame`.
+    fn try_seek(&mut self, target: i64, frame: i64) -> bool {
         let to = SeekTo::Timestamp {
             ts: Timestamp::new(self.stream.timing.tick_at(target)),
             track_id: self.stream.track_id,
         };
-        (self.peeked, self.early_end) = (None, None);
+        self.peeked = None;
+        self.early_end = None;
         self.peeked = self.format.seek(SeekMode::Accurate, to).ok().and_then(|_| self.next().ok()?);
-        self.peeked.as_ref().is_some_and(|placed| placed.first_frame <= frame)
+        self.peeked.as_ref().is_some_and(|timed| timed.first_frame <= frame)
     }
 }
 
-impl Packets for Demuxer {
-    fn next(&mut self) -> Result<Option<Placed>, String> {
-        let (timing, mut problems) = (self.stream.timing, 0);
+impl PacketSource for Demuxer {
+    fn next(&mut self) -> Result<Option<TimedPacket>, String> {
+        let timing = self.stream.timing;
+        let mut errors = 0;
         while self.peeked.is_none() && self.early_end.is_none() {
             match self.format.next_packet() {
                 Ok(Some(mut packet)) if packet.track_id == self.stream.track_id => {
                     let ticks = packet.trim_start.get().saturating_add(packet.dur.get());
-                    let (first_frame, frames) =
-                        (timing.frame_at(packet.pts.get()), timing.frames_from_ticks(ticks as i64));
+                    let first_frame = timing.frame_at(packet.pts.get());
+                    let frames = timing.frames_from_ticks(ticks as i64);
                     // The Opus decoder trims whatever the options say.
                     (packet.trim_start, packet.trim_end) = Default::default();
-                    return Ok(Some(Placed { packet, first_frame, frames }));
+                    return Ok(Some(TimedPacket { packet, first_frame, frames }));
                 }
                 Ok(Some(_)) => {}
                 Ok(None) => break,
                 Err(SymphoniaError::ResetRequired) => self.early_end = Some(CHAINED),
                 Err(SymphoniaError::IoError(error)) if error.raw_os_error().is_some() => return Err(error.to_string()),
                 Err(SymphoniaError::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => break,
-                Err(_) if problems == MOST_FAULTS_IN_A_ROW => self.early_end = Some(BROKEN_OFF),
+                Err(_) if errors == MAX_CONSECUTIVE_ERRORS => self.early_end = Some(BROKEN_OFF),
                 // Symphonia promises nothing after an error, but often finds the next packet. Each is placed by its
                 // own stamp, so what was lost shows as a hole.
-                Err(_) => problems += 1,
+                Err(_) => errors += 1,
             }
         }
         Ok(self.peeked.take())
     }
 
-    /// Seeks fail near a damaged end and land late in some containers, so this backs off until one works.
+    /// Seeks fail near a damaged end and land late in some containers, so this aims further back until one works.
     fn seek(&mut self, frame: i64) -> Result<(), String> {
         let mut back_frames = 0;
         while frame - back_frames > 0 {
-            if self.lands_before(frame - back_frames, frame) {
+            if self.try_seek(frame - back_frames, frame) {
                 return Ok(());
             }
             if self.peeked.is_none() {

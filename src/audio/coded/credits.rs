@@ -9,7 +9,7 @@ use symphonia::core::meta::StandardTag;
 
 use super::guard::guarded;
 
-/// What a file does not say is empty.
+/// A track's title and artist. Each is empty if the file does not give it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Credits {
     pub title: String,
@@ -17,7 +17,7 @@ pub struct Credits {
 }
 
 impl Credits {
-    /// Tags that cannot be read count as none: the sound may still be good.
+    /// Reads a file's tags. Unreadable tags count as missing, since the audio may still be good.
     pub fn of(path: &Path) -> Self {
         let tags = guarded(|| standard_tags(path).map_err(|error| error.to_string())).unwrap_or_default();
         let last = |text_of: fn(&StandardTag) -> Option<&String>| {
@@ -31,15 +31,16 @@ impl Credits {
     }
 }
 
-/// The oldest first, so that ID3v1's thirty letters come before the full text.
+/// All of a file's tags, oldest revision first, so that ID3v1's thirty letters come before the full text.
 fn standard_tags(path: &Path) -> symphonia::core::errors::Result<Vec<StandardTag>> {
     let source = MediaSourceStream::new(Box::new(File::open(path)?), Default::default());
     let mut format =
         symphonia::default::get_probe().probe(&Hint::new(), source, Default::default(), Default::default())?;
-    let (mut metadata, mut tags) = (format.metadata(), Vec::new());
+    let mut metadata = format.metadata();
+    let mut tags = Vec::new();
     while let Some(revision) = metadata.current() {
-        let containers = revision.per_track.iter().map(|own| &own.metadata).chain([&revision.media]);
-        tags.extend(containers.flat_map(|own| &own.tags).filter_map(|tag| tag.std.clone()));
+        let containers = revision.per_track.iter().map(|track| &track.metadata).chain([&revision.media]);
+        tags.extend(containers.flat_map(|container| &container.tags).filter_map(|tag| tag.std.clone()));
         if metadata.pop().is_none() {
             break;
         }

@@ -13,10 +13,11 @@ pub fn new_decoder(parameters: &AudioCodecParameters) -> Result<Box<dyn AudioDec
         codecs.register_audio_decoder::<symphonia_adapter_libopus::OpusDecoder>();
         codecs
     });
-    CODECS.make_audio_decoder(parameters, &AudioDecoderOptions::default().gapless(false)).map_err(cause)
+    CODECS.make_audio_decoder(parameters, &AudioDecoderOptions::default().gapless(false)).map_err(error_message)
 }
 
-pub fn cause(error: SymphoniaError) -> String {
+/// A symphonia error as a message to show after the file's name.
+pub fn error_message(error: SymphoniaError) -> String {
     match error {
         SymphoniaError::IoError(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => {
             "it is cut off before its audio, or the index to it, begins".to_owned()

@@ -9,9 +9,9 @@ use crate::audio::bytes::{be_u64, read_at};
 const HEAD_BYTES: usize = 42;
 /// The length is the low 36 bits of the five bytes here.
 const LENGTH_AT: usize = 21;
-const MOST_BLOCKS: usize = 1024;
+const MAX_BLOCKS: usize = 1024;
 
-/// The stream with no length and no metadata, and the length that was stated.
+/// Returns the stream with its length zeroed and its other metadata blocks left out, and the stated length in frames.
 pub fn without_length(file: &File, splice: &Splice) -> Option<(Splice, Option<u64>)> {
     let mut head = read_at(file, splice.body.start, HEAD_BYTES).ok().filter(|head| head.len() == HEAD_BYTES)?;
     let stated_frames = be_u64(&head, LENGTH_AT, 5)? & ((1 << 36) - 1);
@@ -20,7 +20,7 @@ pub fn without_length(file: &File, splice: &Splice) -> Option<(Splice, Option<u6
     // The top bit of a block's header says that it is the last.
     head[4] |= 0x80;
     let mut at = splice.body.start + 4;
-    for _ in 0..MOST_BLOCKS {
+    for _ in 0..MAX_BLOCKS {
         let header = read_at(file, at, 4).ok()?;
         at += 4 + be_u64(&header, 1, 3)?;
         if header[0] & 0x80 != 0 {
@@ -33,7 +33,8 @@ pub fn without_length(file: &File, splice: &Splice) -> Option<(Splice, Option<u6
     None
 }
 
-/// The header with only the end of the audio. Each frame states its own place, so this gives the length.
+/// The header followed by only the end of the audio. Each FLAC frame states its position, so this is enough to find the
+/// length.
 pub fn tail(splice: &Splice) -> Splice {
     const TAIL_BYTES: u64 = 256 << 10;
     let start = splice.body.end.saturating_sub(TAIL_BYTES).max(splice.body.start);

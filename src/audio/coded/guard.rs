@@ -8,7 +8,8 @@ thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// The caller must drop whatever `decode` worked on if this fails: it may be half changed.
+/// Runs `decode`, and returns an error if it panics. After an error the caller must drop whatever `decode` worked on,
+/// which may be half changed.
 pub fn guarded<T>(decode: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
     static QUIET_HOOK: Once = Once::new();
     QUIET_HOOK.call_once(|| {

@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use symphonia::core::codecs::audio::AudioCodecParameters;
 
-use super::packets::Packets;
+use super::packets::PacketSource;
 use super::{container, mpeg};
 
 /// All that is needed to read a probed file again.
@@ -13,23 +13,23 @@ pub struct CodedLayout {
     pub(super) channels: usize,
     /// How much must be decoded and dropped after a seek before the decoder's output is right.
     pub(super) warm_up_frames: i64,
-    /// Where the first packet belongs.
+    /// The frame at which the first packet starts: negative by the encoder delay.
     pub(super) origin_frame: i64,
-    /// How far a packet's stamp may be out. Within this, counting frames is surer.
+    /// How far a packet's time stamp may be wrong. Within this, the count of decoded frames is trusted instead.
     pub(super) slack_frames: i64,
-    pub(super) packing: Packing,
+    pub(super) stream: StreamKind,
 }
 
 #[derive(Debug)]
-pub(super) enum Packing {
+pub(super) enum StreamKind {
     Mpeg(Arc<mpeg::Stream>),
     Container(container::Stream),
 }
 
-impl Packing {
-    pub(super) fn open(&self, path: &Path) -> Result<Box<dyn Packets>, String> {
+impl StreamKind {
+    pub(super) fn open(&self, path: &Path) -> Result<Box<dyn PacketSource>, String> {
         Ok(match self {
-            Self::Mpeg(stream) => Box::new(mpeg::Frames::open(path, Arc::clone(stream))?),
+            Self::Mpeg(stream) => Box::new(mpeg::FrameReader::open(path, Arc::clone(stream))?),
             Self::Container(stream) => Box::new(container::Demuxer::open(path, stream.clone())?),
         })
     }

@@ -1,4 +1,4 @@
-//! A compressed file's true length. The stated one only says where to look for the end.
+//! Finds a compressed file's true length. The stated length is used only as a hint of where to look for the end.
 
 use std::path::Path;
 
@@ -8,7 +8,7 @@ use symphonia::core::formats::{FormatReader, Track};
 use super::container::{Demuxer, Stream, Timing};
 use super::decoder::new_decoder;
 use super::flac;
-use super::packets::{Packets, Placed};
+use super::packets::{PacketSource, TimedPacket};
 use crate::audio::Format;
 use crate::audio::messages::{CUT_OFF, LONGER_THAN_STATED, NO_AUDIO};
 use crate::audio::sniff::Container;
@@ -27,7 +27,7 @@ pub fn stated_end_frame(reader: &dyn FormatReader, track: &Track, timing: Timing
         .filter(|&frames| frames > 0)
 }
 
-/// Where the last packet ends, and why, if that is before the file does.
+/// Returns the frame at which the last packet ends, and a warning if the packets end before the file does.
 pub fn true_end_frame(
     path: &Path,
     stream: &Stream,
@@ -35,12 +35,13 @@ pub fn true_end_frame(
     stated_frames: Option<u64>,
 ) -> Result<(i64, Option<&'static str>), String> {
     let end_of = |mut demuxer: Demuxer| {
-        let (mut before, mut last) = (None, None);
-        while let Some(placed) = demuxer.next()? {
-            before = last.replace(placed);
+        let mut before = None;
+        let mut last = None;
+        while let Some(timed) = demuxer.next()? {
+            before = last.replace(timed);
         }
         let Some(last) = last else { return Ok(None) };
-        // These two need not say how long a packet is, or that the last one is short.
+        // Matroska and CAF need not say how long a packet is, or that the last one is short.
         let is_vague = matches!(stream.container, Container::Matroska | Container::Caf);
         let decoded = is_vague.then(|| decoded_frames(parameters, before.as_ref(), &last)).flatten();
         let frames = decoded.filter(|&decoded| last.frames == 0 || decoded < last.frames).unwrap_or(last.frames);
@@ -59,12 +60,13 @@ pub fn true_end_frame(
     end_of(demuxer)?.ok_or(NO_AUDIO.to_owned())
 }
 
-/// A Vorbis packet's length depends on the one before it.
-fn decoded_frames(parameters: &AudioCodecParameters, before: Option<&Placed>, last: &Placed) -> Option<i64> {
+/// How many frames `last` decodes to. `before` is decoded first, since a Vorbis packet's length depends on it.
+fn decoded_frames(parameters: &AudioCodecParameters, before: Option<&TimedPacket>, last: &TimedPacket) -> Option<i64> {
     let mut decoder = new_decoder(parameters).ok()?;
-    before.into_iter().chain([last]).try_fold(0, |_, placed| Some(decoder.decode(&placed.packet).ok()?.frames() as i64))
+    before.into_iter().chain([last]).try_fold(0, |_, timed| Some(decoder.decode(&timed.packet).ok()?.frames() as i64))
 }
 
+/// A warning if the true length, `frames`, differs from the stated one by more than the tolerance.
 pub fn warning(stated_frames: Option<u64>, frames: u64, tolerance_frames: u64) -> Option<String> {
     let stated_frames = stated_frames.filter(|stated| stated.abs_diff(frames) > tolerance_frames)?;
     Some(if stated_frames > frames { CUT_OFF } else { LONGER_THAN_STATED }.to_owned())

@@ -9,13 +9,14 @@ const SEEK_HEAD_ID: [u8; 4] = [0x11, 0x4d, 0x9b, 0x74];
 const VOID_ID: u8 = 0xec;
 const ID_BYTES: usize = 4;
 
-/// `None` unless the file is shorter than its segment states.
-pub fn mended_if_cut_off(file: &File, splice: &Splice) -> Option<Splice> {
+/// The file with its segment's size marked as unknown. `None` unless the file is shorter than the segment states.
+pub fn repaired_if_cut_off(file: &File, splice: &Splice) -> Option<Splice> {
     let mut head = read_at(file, splice.body.start, 1024).ok()?;
     let (width, header_size) = size_at(&head, ID_BYTES)?;
     let size_start = (2 * ID_BYTES + width).checked_add(usize::try_from(header_size).ok()?)?;
     let (width, segment_size) = size_at(&head, size_start)?;
-    let (first_child, unknown_size) = (size_start + width, (1 << (7 * width)) - 1);
+    let first_child = size_start + width;
+    let unknown_size = (1 << (7 * width)) - 1;
     if segment_size == unknown_size || splice.body.start + first_child as u64 + segment_size <= splice.body.end {
         return None;
     }
@@ -31,7 +32,7 @@ pub fn mended_if_cut_off(file: &File, splice: &Splice) -> Option<Splice> {
     Some(Splice { body: splice.body.start + head.len() as u64..splice.body.end, head: head.into() })
 }
 
-/// A size's width and value. The first byte's leading zeros say how many more bytes follow.
+/// The width in bytes and the value of the EBML size at `at`. The first byte's leading zeros say how many more follow.
 fn size_at(bytes: &[u8], at: usize) -> Option<(usize, u64)> {
     let width = bytes.get(at).filter(|&&first| first != 0)?.leading_zeros() as usize + 1;
     Some((width, be_u64(bytes, at, width)? & ((1 << (7 * width)) - 1)))

@@ -12,12 +12,12 @@ mod guard;
 mod layout;
 mod length;
 mod matroska;
-mod mend;
 mod mp4;
 mod mpeg;
 mod packets;
 mod probe;
 mod reader;
+mod repair;
 mod splice;
 
 pub use credits::Credits;

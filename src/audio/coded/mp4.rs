@@ -1,18 +1,18 @@
-//! What part of an MP4 or MOV track is meant to be heard. Symphonia ignores this, so AAC comes late.
+//! Reads which part of an MP4 or MOV track is meant to be heard. Symphonia ignores this, which would make AAC late.
 
 use std::fs::File;
 use std::ops::Range;
 
 use crate::audio::bytes::{be_u64, read_at};
 
-const MOST_BOXES: usize = 4096;
+const MAX_BOXES: usize = 4096;
 
-/// In the track's own ticks.
+/// The part of a track that is played, in ticks of the track's time scale.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Edit {
     pub skipped_ticks: u64,
-    /// Rounded up where the movie's clock is coarser than the track's.
-    pub most_ticks: Option<u64>,
+    /// The most that is played. Rounded up where the movie's time scale is coarser than the track's.
+    pub max_ticks: Option<u64>,
 }
 
 /// Where the boxes say the file ends, or `None` if there is no index among them.
@@ -51,11 +51,12 @@ fn listed_edit(file: &File, moov: Range<u64>, track_id: u32, ticks_per_sec: f64)
     let movie_ticks = be_u64(played.first()?, 0, width).filter(|&ticks| ticks > 0 && played.len() == 1);
     let scale = ticks_per_sec / movie_ticks_per_sec as f64;
     let is_exact = scale == 1.0;
-    let most_ticks = movie_ticks.map(|ticks| (ticks.saturating_add(u64::from(!is_exact)) as f64 * scale).ceil() as u64);
-    Some(Edit { skipped_ticks: be_u64(played[0], width, width)?, most_ticks })
+    let max_ticks = movie_ticks.map(|ticks| (ticks.saturating_add(u64::from(!is_exact)) as f64 * scale).ceil() as u64);
+    Some(Edit { skipped_ticks: be_u64(played[0], width, width)?, max_ticks })
 }
 
-/// Apple's encoders write a tag of hex numbers instead: nothing, the delay, the padding, the length.
+/// Reads the `iTunSMPB` tag, which Apple's encoders write instead of an edit list. It holds hex numbers: an unused one,
+/// the delay, the padding and the length.
 fn itunes_edit(file: &File, moov: Range<u64>) -> Option<Edit> {
     let meta = find(file, moov, &[b"udta", b"meta"])?;
     let list = find(file, meta.start + 4..meta.end, &[b"ilst"])?;
@@ -65,9 +66,10 @@ fn itunes_edit(file: &File, moov: Range<u64>) -> Option<Edit> {
     let data = body(file, item, &[b"data"])?;
     let mut numbers =
         str::from_utf8(data.get(8..)?).ok()?.split_whitespace().map(|hex| u64::from_str_radix(hex, 16).ok());
-    Some(Edit { skipped_ticks: numbers.nth(1)??, most_ticks: numbers.nth(1)?.filter(|&ticks| ticks > 0) })
+    Some(Edit { skipped_ticks: numbers.nth(1)??, max_ticks: numbers.nth(1)?.filter(|&ticks| ticks > 0) })
 }
 
+/// The type and the body's byte range of each box directly inside `parent`.
 fn children(file: &File, parent: Range<u64>) -> impl Iterator<Item = ([u8; 4], Range<u64>)> {
     let mut at = parent.start;
     let next = move || {
@@ -81,9 +83,10 @@ fn children(file: &File, parent: Range<u64>) -> impl Iterator<Item = ([u8; 4], R
         at = body.end;
         Some((*header.get(4..)?.first_chunk()?, body))
     };
-    std::iter::from_fn(next).take(MOST_BOXES)
+    std::iter::from_fn(next).take(MAX_BOXES)
 }
 
+/// The body's byte range of the box that is reached by following the box types in `path`.
 fn find(file: &File, parent: Range<u64>, path: &[&[u8; 4]]) -> Option<Range<u64>> {
     path.iter().try_fold(parent, |parent, wanted| Some(children(file, parent).find(|(id, _)| id == *wanted)?.1))
 }
@@ -110,7 +113,8 @@ mod tests {
     }
 
     fn edit_of(moov: &[&[u8]]) -> Option<Edit> {
-        let (mut file, bytes) = (tempfile::tempfile().unwrap(), boxed(b"moov", moov));
+        let mut file = tempfile::tempfile().unwrap();
+        let bytes = boxed(b"moov", moov);
         file.write_all(&bytes).unwrap();
         edit(&file, 0..bytes.len() as u64, 2, 48_000.0)
     }
@@ -125,13 +129,13 @@ mod tests {
         };
         let movie = boxed(b"mvhd", &[&words(&[0, 0, 0, 1000])]);
         let found = edit_of(&[&movie, &track(1, &[0, 1, 900, 7, 1]), &track(2, &[0, 2, 50, -1, 1, 500, 1024, 1])]);
-        assert_eq!(found, Some(Edit { skipped_ticks: 1024, most_ticks: Some(501 * 48) }));
+        assert_eq!(found, Some(Edit { skipped_ticks: 1024, max_ticks: Some(501 * 48) }));
     }
 
     #[test]
     fn zeros_in_place_of_a_fragment_are_a_loss() {
-        let (mut file, whole) =
-            (tempfile::tempfile().unwrap(), [b"moov", b"moof", b"mdat"].map(|id| boxed(id, &[])).concat());
+        let mut file = tempfile::tempfile().unwrap();
+        let whole = [b"moov", b"moof", b"mdat"].map(|id| boxed(id, &[])).concat();
         file.write_all(&[&whole[..], &[0; 99]].concat()).unwrap();
         assert_eq!([24, 24 + 99].map(|end| has_lost_fragments(&file, 0..end)), [false, true]);
     }
@@ -141,6 +145,6 @@ mod tests {
         let data = boxed(b"data", &[&[0; 8], b" 00000000 00000840 000001C0 0000000000046E00 00000000"]);
         let list = boxed(b"ilst", &[&boxed(b"----", &[&boxed(b"name", &[&[0; 4], b"iTunSMPB"]), &data])]);
         let found = edit_of(&[&boxed(b"udta", &[&boxed(b"meta", &[&[0; 4], &list])])]);
-        assert_eq!(found, Some(Edit { skipped_ticks: 2112, most_ticks: Some(0x46e00) }));
+        assert_eq!(found, Some(Edit { skipped_ticks: 2112, max_ticks: Some(0x46e00) }));
     }
 }

@@ -14,14 +14,14 @@ use symphonia::core::codecs::audio::well_known::{CODEC_ID_MP1, CODEC_ID_MP2, COD
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
-use super::packets::{Packets, Placed};
+use super::packets::{PacketSource, TimedPacket};
 use crate::audio::bytes::read_at;
 use crate::audio::messages::SHRUNK;
 use crate::audio::mpeg_header::{Header, InfoTag};
 
 const PACKETS_PER_INDEX_ENTRY: u64 = 32;
 const READ_BYTES: usize = 129 << 10;
-/// Three of the longest frames: what it takes to be sure of a frame.
+/// Three of the longest MPEG frames, which is what it takes to confirm a frame header.
 const LOOKAHEAD_BYTES: usize = 8 << 10;
 
 #[derive(Debug)]
@@ -65,11 +65,11 @@ pub fn probe(path: &Path, bytes: Range<u64>) -> Result<Probed, String> {
     });
     // The tag is believed if the size that it states is the file's, give or take an ID3v1 tag.
     let is_size_right = stated_bytes.is_some_and(|stated| stated.abs_diff(bytes.end - bytes.start) <= 128);
-    let mut walker = Frames::open(path, Arc::clone(&stream))?;
+    let mut reader = FrameReader::open(path, Arc::clone(&stream))?;
     let packets =
         match stated_packets.filter(|&packets| is_size_right && header.could_fill(packets, bytes.end - bytes.start)) {
             Some(packets) => packets,
-            None => walker.skip_to(u64::MAX)?,
+            None => reader.skip_to(u64::MAX)?,
         };
     let frames_in = |packets: u64, padding| (packets * header.frames).saturating_sub(delay_frames + padding);
     let mut parameters = AudioCodecParameters::new();
@@ -80,12 +80,12 @@ pub fn probe(path: &Path, bytes: Range<u64>) -> Result<Probed, String> {
         stream,
         parameters,
         frames,
-        changes_format: walker.met_another_format,
+        changes_format: reader.met_another_format,
         stated_frames: stated_packets.map(|packets| frames_in(packets, padding_frames)),
     })
 }
 
-pub struct Frames {
+pub struct FrameReader {
     file: File,
     stream: Arc<Stream>,
     buffer: Vec<u8>,
@@ -93,11 +93,11 @@ pub struct Frames {
     next_byte: u64,
     next_packet: u64,
     /// The damaged stretch that was last searched through, so that it is searched only once.
-    hole: Range<u64>,
+    damaged_bytes: Range<u64>,
     met_another_format: bool,
 }
 
-impl Frames {
+impl FrameReader {
     pub fn open(path: &Path, stream: Arc<Stream>) -> Result<Self, String> {
         let file = File::open(path).map_err(|error| error.to_string())?;
         let mut frames = Self {
@@ -107,55 +107,58 @@ impl Frames {
             buffer_byte: 0,
             next_byte: 0,
             next_packet: 0,
-            hole: 0..0,
+            damaged_bytes: 0..0,
             met_another_format: false,
         };
         frames.skip_to(0)?;
         Ok(frames)
     }
 
-    /// Goes to `packet`, or to the end if that comes first, and says where that is.
+    /// Goes to `packet`, or to the end if that comes first. Returns the number of the packet reached.
     fn skip_to(&mut self, packet: u64) -> Result<u64, String> {
         let index = self.stream.index.lock().unwrap_or_else(PoisonError::into_inner);
         let entry = (packet / PACKETS_PER_INDEX_ENTRY).min(index.len() as u64 - 1);
-        (self.next_byte, self.next_packet) = (index[entry as usize], entry * PACKETS_PER_INDEX_ENTRY);
+        self.next_byte = index[entry as usize];
+        self.next_packet = entry * PACKETS_PER_INDEX_ENTRY;
         drop(index);
         while self.next_packet < packet && self.advance()?.is_some() {}
         Ok(self.next_packet)
     }
 
-    /// Steps over the next packet, and says where in the buffer it lies.
+    /// Steps over the next packet, and returns its range in the buffer.
     ///
-    /// A damaged stretch gives as many empty packets as would have filled it, so that later times hold.
+    /// A damaged stretch gives as many empty packets as would have filled it, so that later times stay right.
     fn advance(&mut self) -> Result<Option<Range<usize>>, String> {
-        while !self.hole.contains(&self.next_byte) {
-            let (kind, at) = (self.stream.header, self.buffer_from(self.next_byte)?);
+        while !self.damaged_bytes.contains(&self.next_byte) {
+            let first_header = self.stream.header;
+            let at = self.buffer_from(self.next_byte)?;
             let rest = &self.buffer[at..];
             if let Some(header) =
-                Header::parse(rest).filter(|header| header.is_like(kind) && header.bytes <= rest.len())
+                Header::parse(rest).filter(|header| header.is_like(first_header) && header.bytes <= rest.len())
             {
                 self.step(header.bytes as u64);
                 return Ok(Some(at..at + header.bytes));
             }
             // Files that were joined end to end have tags between their frames, which take no time.
             let is_tag = [&b"ID3"[..], b"TAG", b"APET"].iter().any(|tag| rest.starts_with(tag));
-            let Some(found) = self.next_row_from(self.next_byte)? else { return Ok(None) };
+            let Some(found) = self.resync_from(self.next_byte)? else { return Ok(None) };
             if is_tag || ((found - self.next_byte) as f64) < self.stream.usual_packet_bytes / 2.0 {
                 self.next_byte = found;
             } else {
-                self.hole = self.next_byte..found;
+                self.damaged_bytes = self.next_byte..found;
             }
         }
-        let left_bytes = self.hole.end - self.next_byte;
+        let left_bytes = self.damaged_bytes.end - self.next_byte;
         self.step(left_bytes / (left_bytes as f64 / self.stream.usual_packet_bytes).round().max(1.0) as u64);
         Ok(Some(0..0))
     }
 
-    fn next_row_from(&mut self, first_byte: u64) -> Result<Option<u64>, String> {
+    /// The next byte at which consecutive frames start. `None` at the end, or if those frames have another format.
+    fn resync_from(&mut self, first_byte: u64) -> Result<Option<u64>, String> {
         for byte in first_byte..self.stream.end_byte {
             let at = self.buffer_from(byte)?;
             let rest = &self.buffer[at..];
-            if let Some(header) = Header::parse(rest).filter(|header| header.starts_a_row(rest, 3)) {
+            if let Some(header) = Header::parse(rest).filter(|header| header.starts_consecutive_frames(rest, 3)) {
                 self.met_another_format = !header.is_like(self.stream.header);
                 return Ok((!self.met_another_format).then_some(byte));
             }
@@ -163,7 +166,7 @@ impl Frames {
         Ok(None)
     }
 
-    /// Makes the buffer hold enough from `byte` on, and says where in it that is.
+    /// Makes the buffer hold `LOOKAHEAD_BYTES` from `byte` on, or up to the end. Returns the index of `byte` in it.
     fn buffer_from(&mut self, byte: u64) -> Result<usize, String> {
         let needed_end = (byte + LOOKAHEAD_BYTES as u64).min(self.stream.end_byte).max(byte);
         if byte < self.buffer_byte || needed_end > self.buffer_byte + self.buffer.len() as u64 {
@@ -192,13 +195,13 @@ impl Frames {
     }
 }
 
-impl Packets for Frames {
-    fn next(&mut self) -> Result<Option<Placed>, String> {
+impl PacketSource for FrameReader {
+    fn next(&mut self) -> Result<Option<TimedPacket>, String> {
         let frames = self.stream.header.frames;
         let first_frame = (self.next_packet * frames) as i64 - self.stream.delay_frames;
         Ok(self.advance()?.map(|bytes| {
             let packet = Packet::new(0, Timestamp::new(first_frame), Duration::new(frames), &self.buffer[bytes]);
-            Placed { packet, first_frame, frames: frames as i64 }
+            TimedPacket { packet, first_frame, frames: frames as i64 }
         }))
     }
 

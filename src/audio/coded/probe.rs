@@ -13,9 +13,9 @@ use symphonia::core::packet::Packet;
 use super::container::{Stream, Timing, open_format};
 use super::decoder::new_decoder;
 use super::guard::guarded;
-use super::layout::{CodedLayout, Packing};
-use super::mend::{Mended, mended};
-use super::packets::Packets;
+use super::layout::{CodedLayout, StreamKind};
+use super::packets::PacketSource;
+use super::repair::{Repaired, repaired};
 use super::{Splice, aac, length, mp4, mpeg};
 use crate::audio::messages::{CUT_OFF, NO_AUDIO};
 use crate::audio::sniff::Container;
@@ -25,7 +25,7 @@ use crate::audio::{Encoding, Format};
 const LOSSY_WARM_UP_FRAMES: i64 = 16_384;
 /// FFmpeg's Vorbis stamps are out by up to a quarter of a long block wherever the block size changes.
 const VORBIS_SLACK_FRAMES: i64 = 2048;
-const PACKETS_SAMPLED: usize = 12;
+const TRIAL_PACKETS: usize = 12;
 const CODEC_NAMES: [(AudioCodecId, &str); 16] = [
     (CODEC_ID_FLAC, "FLAC"),
     (CODEC_ID_ALAC, "ALAC"),
@@ -65,9 +65,9 @@ pub fn probe(path: &Path, container: Container, splice: Splice) -> Result<Probed
 fn probe_mpeg(path: &Path, splice: &Splice) -> Result<ProbedFile, String> {
     let mpeg::Probed { stream, parameters, frames, stated_frames, changes_format } =
         mpeg::probe(path, splice.body.clone())?;
-    let mut reader = mpeg::Frames::open(path, Arc::clone(&stream))?;
-    let packets: Vec<_> = std::iter::from_fn(|| Some(reader.next().ok()??.packet)).take(PACKETS_SAMPLED).collect();
-    let Sampled { format, .. } = sample(&parameters, &packets)?;
+    let mut reader = mpeg::FrameReader::open(path, Arc::clone(&stream))?;
+    let packets: Vec<_> = std::iter::from_fn(|| Some(reader.next().ok()??.packet)).take(TRIAL_PACKETS).collect();
+    let TrialDecode { format, .. } = trial_decode(&parameters, &packets)?;
     let description = codec_name(parameters.codec).unwrap_or_default().to_owned();
     let layout = CodedLayout {
         parameters,
@@ -75,7 +75,7 @@ fn probe_mpeg(path: &Path, splice: &Splice) -> Result<ProbedFile, String> {
         warm_up_frames: LOSSY_WARM_UP_FRAMES,
         origin_frame: -stream.delay_frames,
         slack_frames: 0,
-        packing: Packing::Mpeg(stream),
+        stream: StreamKind::Mpeg(stream),
     };
     let mut warnings: Vec<_> = length::warning(stated_frames, frames, 0).into_iter().collect();
     warnings.extend(changes_format.then(|| {
@@ -86,13 +86,13 @@ fn probe_mpeg(path: &Path, splice: &Splice) -> Result<ProbedFile, String> {
 
 fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<ProbedFile, String> {
     let file = File::open(path).map_err(|error| error.to_string())?;
-    let Mended { splice, stated_frames, is_cut_off } = mended(&file, container, splice)?;
+    let Repaired { splice, stated_frames, is_cut_off } = repaired(&file, container, splice)?;
     let mut reader = open_format(path, container, &splice)?;
     let track = reader.default_track(TrackType::Audio).ok_or("it has no sound track that Earmark can decode")?.clone();
     let mut parameters = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(NO_AUDIO)?.clone();
     let opus_delay_frames = take_opus_delay(&mut parameters);
     let packets = first_packets(&mut *reader, track.id);
-    let Sampled { format, packet_frames } = sample(&parameters, &packets)?;
+    let TrialDecode { format, packet_frames } = trial_decode(&parameters, &packets)?;
     let time_base = track
         .time_base
         .map_or(1.0 / f64::from(format.rate_hz), |base| f64::from(base.numer.get()) / f64::from(base.denom.get()));
@@ -129,8 +129,8 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
         _ => u64::from(format.rate_hz) / 4,
     };
     let mut warnings: Vec<_> = length::warning(stated_frames, frames, tolerance_frames).into_iter().collect();
-    if let Some(most_ticks) = edit.and_then(|edit| edit.most_ticks) {
-        frames = frames.min(timing.frames_from_ticks(most_ticks as i64) as u64);
+    if let Some(max_ticks) = edit.and_then(|edit| edit.max_ticks) {
+        frames = frames.min(timing.frames_from_ticks(max_ticks as i64) as u64);
     }
     if is_cut_off && warnings.is_empty() {
         warnings.push(CUT_OFF.to_owned());
@@ -151,13 +151,13 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
         warm_up_frames,
         origin_frame: -delay_frames,
         slack_frames,
-        packing: Packing::Container(stream),
+        stream: StreamKind::Container(stream),
     };
     Ok(ProbedFile { description, format, frames, warnings, layout })
 }
 
 fn codec_name(codec: AudioCodecId) -> Option<&'static str> {
-    CODEC_NAMES.iter().find(|(own, _)| *own == codec).map(|(_, name)| *name)
+    CODEC_NAMES.iter().find(|(id, _)| *id == codec).map(|(_, name)| *name)
 }
 
 fn describe(container: Container, codec: AudioCodecId, encoding: Option<Encoding>) -> String {
@@ -173,7 +173,8 @@ fn describe(container: Container, codec: AudioCodecId, encoding: Option<Encoding
     encoding.map_or(name.clone(), |encoding| format!("{name}, {}", encoding.name()))
 }
 
-/// The Opus decoder would drop its delay from whichever packet it saw first, so it is not told of it.
+/// Removes the Opus header from `parameters`, and returns its pre-skip in frames. The decoder would otherwise drop that
+/// much from whichever packet it saw first, even after a seek.
 fn take_opus_delay(parameters: &mut AudioCodecParameters) -> Option<i64> {
     (parameters.codec == CODEC_ID_OPUS).then_some(())?;
     parameters.sample_rate = Some(48_000);
@@ -187,27 +188,28 @@ fn first_packets(reader: &mut dyn FormatReader, track_id: u32) -> Vec<Packet> {
         (packet.trim_start, packet.trim_end) = Default::default();
         packet
     };
-    packets.take(PACKETS_SAMPLED).map(untrimmed).collect()
+    packets.take(TRIAL_PACKETS).map(untrimmed).collect()
 }
 
-struct Sampled {
+struct TrialDecode {
     format: Format,
-    /// How much each sampled packet decoded to; never empty.
+    /// How many frames each packet decoded to. Never empty.
     packet_frames: Vec<i64>,
 }
 
-/// Decodes the first packets: what comes out is surer than what the container says will.
-fn sample(parameters: &AudioCodecParameters, packets: &[Packet]) -> Result<Sampled, String> {
+/// Decodes the first packets to find the format, which is more reliable than what the container states.
+fn trial_decode(parameters: &AudioCodecParameters, packets: &[Packet]) -> Result<TrialDecode, String> {
     let refusal =
         |name: &str| format!("it holds {name}, which Earmark cannot decode properly; convert it to WAV or FLAC");
-    let (codec, name) = (parameters.codec, codec_name(parameters.codec).unwrap_or("a codec"));
+    let codec = parameters.codec;
+    let name = codec_name(parameters.codec).unwrap_or("a codec");
     let is_surround = |channels: usize| channels > 2 && [CODEC_ID_AAC, CODEC_ID_OPUS].contains(&codec);
     let surround_refusal = || refusal(&format!("{name} with more than two channels"));
     if is_surround(parameters.channels.as_ref().map_or(0, |channels| channels.count())) {
         return Err(surround_refusal());
     }
     if codec == CODEC_ID_AAC
-        && packets.iter().filter(|packet| aac::ends_with_band_replication(&packet.data)).count() > PACKETS_SAMPLED / 2
+        && packets.iter().filter(|packet| aac::ends_with_band_replication(&packet.data)).count() > TRIAL_PACKETS / 2
     {
         return Err(refusal("HE-AAC"));
     }
@@ -223,7 +225,8 @@ fn sample(parameters: &AudioCodecParameters, packets: &[Packet]) -> Result<Sampl
         .filter(|_| codec == CODEC_ID_ALAC)
         .and_then(|cookie| cookie.get(if cookie.get(4..8) == Some(b"frma") { 29 } else { 5 }).copied());
     let stated_bits = alac_bits.map(u32::from).or(parameters.bits_per_sample);
-    let (mut format, mut packet_frames) = (None, Vec::new());
+    let mut format = None;
+    let mut packet_frames = Vec::new();
     for packet in packets {
         let Ok(decoded) = decoder.decode(packet) else { continue };
         let encoding = match decoded {
@@ -246,7 +249,7 @@ fn sample(parameters: &AudioCodecParameters, packets: &[Packet]) -> Result<Sampl
     if is_surround(format.channels) {
         return Err(surround_refusal());
     }
-    Ok(Sampled { format: format.checked()?, packet_frames })
+    Ok(TrialDecode { format: format.checked()?, packet_frames })
 }
 
 fn timing(container: Container, frames_per_tick: f64, packets: &[Packet], packet_frames: &[i64]) -> Timing {
@@ -261,6 +264,7 @@ fn timing(container: Container, frames_per_tick: f64, packets: &[Packet], packet
     }
 }
 
+/// How far a packet's time stamp may be wrong in an undamaged file.
 fn slack_frames(container: Container, codec: AudioCodecId, timing: Timing, packet_frames: &[i64]) -> i64 {
     match container {
         _ if codec == CODEC_ID_VORBIS => VORBIS_SLACK_FRAMES,

@@ -1,4 +1,4 @@
-//! Shows symphonia a mended header followed by a stretch of the real file, which is never changed.
+//! Shows symphonia a repaired header followed by a byte range of the real file, which is never changed.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};

@@ -62,15 +62,16 @@ fn flac() -> (Vec<u8>, Vec<f64>) {
 
 #[test]
 fn each_format_is_read_on_time_under_any_name() {
-    for (name, most_error, doubt_frames) in FIXTURES {
+    for (name, max_error, doubt_frames) in FIXTURES {
         let (recording, _folder) = opened("misnamed.txt", &fixture(name)).unwrap();
         let run = &recording.runs()[0];
         let extra_frames = run.frames.checked_sub(2 * u64::from(run.format.rate_hz));
         assert!(extra_frames.is_some_and(|extra| extra <= doubt_frames), "{name} has {} frames", run.frames);
-        let (read, expected) = (all_samples(&recording), sines(run.format.rate_hz));
+        let read = all_samples(&recording);
+        let expected = sines(run.format.rate_hz);
         let error = rms_difference(&read, &expected);
         let one_frame_off = rms_difference(&read[2..], &expected).min(rms_difference(&read, &expected[2..]));
-        assert!(error < most_error && error < one_frame_off, "{name} is out by {error}");
+        assert!(error < max_error && error < one_frame_off, "{name} is out by {error}");
         assert_eq!(warnings(&recording), "", "{name}");
     }
 }
@@ -80,8 +81,9 @@ fn a_seek_gives_what_reading_from_the_start_does() {
     // Vorbis in WebM is left out: its packets differ in length and are stamped to the millisecond.
     for (name, ..) in FIXTURES.into_iter().filter(|(name, ..)| *name != "vorbis.webm") {
         let (recording, _folder) = opened(name, &fixture(name)).unwrap();
-        let (whole, mut reader, mut part) =
-            (all_samples(&recording), Reader::new(Arc::clone(&recording)), vec![0.0; 2000]);
+        let whole = all_samples(&recording);
+        let mut reader = Reader::new(Arc::clone(&recording));
+        let mut part = vec![0.0; 2000];
         for share in [0.9, 0.6, 0.0, 0.75, 0.3, 0.01] {
             let frame = (share * recording.runs()[0].frames as f64) as usize;
             reader.read(0, frame as u64, &mut part).unwrap();
@@ -94,7 +96,8 @@ fn a_seek_gives_what_reading_from_the_start_does() {
 #[test]
 fn loose_ogg_stamps_leave_no_holes() {
     let (recording, _folder) = opened("a.ogg", &fixture("clicks.ogg")).unwrap();
-    let (mut reader, mut read) = (Reader::new(recording), vec![0.0; 2 * 88_200]);
+    let mut reader = Reader::new(recording);
+    let mut read = vec![0.0; 2 * 88_200];
     reader.read(0, 0, &mut read).unwrap();
     // The clicks alone account for 0.03; a stretch that had slipped would give ten times that.
     assert!(rms_difference(&read, &sines(44_100)) < 0.05);
@@ -142,7 +145,8 @@ fn a_hole_in_an_mp3_keeps_later_times() {
     let mut bytes = fixture("cbr.mp3");
     bytes[4000..7000].fill(0);
     let (recording, _folder) = opened("a.mp3", &bytes).unwrap();
-    let (mut reader, mut read) = (Reader::new(recording), vec![0.0; 2 * 88_200]);
+    let mut reader = Reader::new(recording);
+    let mut read = vec![0.0; 2 * 88_200];
     reader.read(0, 0, &mut read).unwrap();
     assert!(rms_difference(&read[100_000..], &sines(44_100)[100_000..]) < 0.03);
     assert_eq!(reader.take_warnings().len(), 1);
@@ -183,7 +187,8 @@ fn a_damaged_stretch_is_silent_and_what_follows_stays_on_time() {
     let (mut bytes, samples) = flac();
     bytes[300_000..310_000].fill(0);
     let (recording, _folder) = opened("a.flac", &bytes).unwrap();
-    let (mut reader, mut read) = (Reader::new(recording), vec![0.0; samples.len()]);
+    let mut reader = Reader::new(recording);
+    let mut read = vec![0.0; samples.len()];
     reader.read(0, 0, &mut read).unwrap();
     assert!(read.iter().zip(&samples).all(|(read, sample)| read == sample || *read == 0.0));
     assert!(read[120_000..] == samples[120_000..]);

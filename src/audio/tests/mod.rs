@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 use super::Recording;
 
-/// Bytes saved under a name and opened, or the cause of their refusal.
+/// Saves `bytes` as a file called `name` and opens it. Returns the recording and its folder, or the error message.
 fn opened(name: &str, bytes: &[u8]) -> Result<(Arc<Recording>, TempDir), String> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);

@@ -27,7 +27,8 @@ fn split_files_read_as_the_whole_in_natural_order() {
 
 #[test]
 fn dated_files_go_in_time_order_and_break_at_gaps_and_new_formats() {
-    let (slow, fast) = (Scene::bed(8000, 2.0), Scene::bed(16_000, 2.0));
+    let slow = Scene::bed(8000, 2.0);
+    let fast = Scene::bed(16_000, 2.0);
     let files = [
         ("D_20231231_235959.wav", &slow),
         ("C_20240101_000001.wav", &slow),

@@ -102,7 +102,8 @@ fn damaged_headers_are_read_as_far_as_the_audio_goes() {
 
 #[test]
 fn junk_after_the_audio_is_told_from_more_audio() {
-    let (mut random, sound) = (fastrand::Rng::with_seed(2), Scene::bed(8000, 4.0).tone(0.0, 4.0, 441.3, 0.9).samples);
+    let mut random = fastrand::Rng::with_seed(2);
+    let sound = Scene::bed(8000, 4.0).tone(0.0, 4.0, 441.3, 0.9).samples;
     let whole = written(Format { rate_hz: 8000, channels: 1, encoding: Encoding::I24 }, &sound);
     let junk: Vec<u8> = (0..50_000).map(|_| random.u8(..)).collect();
     let stale_header = with_u32(with_u32(whole.clone(), 4, 30_036), DATA_SIZE_AT, 30_000);

@@ -8,11 +8,11 @@ use crate::audio::messages::{CUT_OFF, LONGER_THAN_STATED, UNFINISHED};
 
 /// The chunks that are read; the rest are stepped over.
 const WANTED: [&[u8; 4]; 5] = [b"fmt ", b"ds64", b"bext", b"guan", b"LIST"];
-/// Ids that show, where audio might also stand, that a chunk starts.
+/// Ids that are taken as the start of a chunk even where audio might stand.
 const WELL_KNOWN: [&[u8; 4]; 12] =
     [b"fmt ", b"bext", b"guan", b"LIST", b"iXML", b"cue ", b"JUNK", b"id3 ", b"ID3 ", b"wamd", b"axml", b"smpl"];
-const MOST_BYTES_READ_OF_A_CHUNK: u64 = 64 << 10;
-const MOST_CHUNKS: usize = 1024;
+const MAX_BYTES_READ_OF_A_CHUNK: u64 = 64 << 10;
+const MAX_CHUNKS: usize = 1024;
 const SAMPLED_BYTES: u64 = 16 << 10;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Flavour {
@@ -43,8 +43,8 @@ pub struct Chunks {
     pub flavour: Flavour,
     pub data: Option<Range<u64>>,
     pub warnings: Vec<String>,
-    /// Where the body of every chunk but the audio lies.
-    pub places: Vec<([u8; 4], Range<u64>)>,
+    /// The id and the body's byte range of every chunk but the audio.
+    pub ranges: Vec<([u8; 4], Range<u64>)>,
     bodies: Vec<([u8; 4], Vec<u8>)>,
 }
 
@@ -56,13 +56,13 @@ impl Chunks {
             b"RIFF" => (Flavour::Riff, 12),
             _ => (Flavour::Rf64, 12),
         };
-        let walker = Walker { file, flavour, file_len: file.metadata().map_err(|error| error.to_string())?.len() };
-        let mut chunks = Self { flavour, data: None, warnings: Vec::new(), places: Vec::new(), bodies: Vec::new() };
+        let walker = ChunkWalker { file, flavour, file_len: file.metadata().map_err(|error| error.to_string())?.len() };
+        let mut chunks = Self { flavour, data: None, warnings: Vec::new(), ranges: Vec::new(), bodies: Vec::new() };
         if offset > 0 {
             chunks.warnings.push("an ID3 tag stands before its header".to_owned());
         }
         let mut at = offset + first_chunk;
-        for _ in 0..MOST_CHUNKS {
+        for _ in 0..MAX_CHUNKS {
             let Some((id, mut size)) = walker.header_at(at) else { break };
             let body = at + flavour.header_bytes();
             if &id == b"data" && chunks.data.is_none() {
@@ -73,12 +73,12 @@ impl Chunks {
                 chunks.warnings.extend(size_warning(stated, size));
                 chunks.data = Some(body..body + size);
             } else if &id != b"data" {
-                chunks.places.push((id, body.min(walker.file_len)..body.saturating_add(size).min(walker.file_len)));
+                chunks.ranges.push((id, body.min(walker.file_len)..body.saturating_add(size).min(walker.file_len)));
                 if WANTED.contains(&&id) && chunks.all(&id).count() < 8 {
-                    chunks.bodies.push((id, read(body, size.min(MOST_BYTES_READ_OF_A_CHUNK))?));
+                    chunks.bodies.push((id, read(body, size.min(MAX_BYTES_READ_OF_A_CHUNK))?));
                 }
             }
-            at = walker.after(body, size);
+            at = walker.next_chunk_at(body, size);
         }
         let stated_end = offset + le_u64(&read(offset, 8)?, 4, 4).unwrap_or_default() + 8;
         if flavour == Flavour::Riff
@@ -92,7 +92,7 @@ impl Chunks {
 
     pub fn all(&self, id: &[u8; 4]) -> impl Iterator<Item = &[u8]> {
         let id = *id;
-        self.bodies.iter().filter(move |(own, _)| *own == id).map(|(_, body)| &body[..])
+        self.bodies.iter().filter(move |(chunk_id, _)| *chunk_id == id).map(|(_, body)| &body[..])
     }
 
     pub fn find(&self, id: &[u8; 4]) -> Option<&[u8]> {
@@ -101,7 +101,7 @@ impl Chunks {
 }
 
 fn size_warning(stated: u64, found: u64) -> Option<String> {
-    let fault = match stated {
+    let warning = match stated {
         _ if stated == found => return None,
         0 | 0xffff_ffff => UNFINISHED,
         _ if stated > found => CUT_OFF,
@@ -110,10 +110,10 @@ fn size_warning(stated: u64, found: u64) -> Option<String> {
         }
         _ => LONGER_THAN_STATED,
     };
-    Some(fault.to_owned())
+    Some(warning.to_owned())
 }
 
-/// Whether no byte value is much commoner than the rest. Sound's high bytes always favour a few.
+/// Whether no byte value is much commoner than the rest. In audio, the high bytes always favour a few values.
 fn looks_random(bytes: &[u8]) -> bool {
     let mut counts = [0.0f32; 256];
     bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1.0);
@@ -121,13 +121,13 @@ fn looks_random(bytes: &[u8]) -> bool {
     mean >= 4.0 && counts.iter().all(|&count| count < mean + 5.0 * mean.sqrt())
 }
 
-struct Walker<'a> {
+struct ChunkWalker<'a> {
     file: &'a File,
     flavour: Flavour,
     file_len: u64,
 }
 
-impl Walker<'_> {
+impl ChunkWalker<'_> {
     /// The id and the size of the body, if what stands at `at` could be a chunk's header.
     fn header_at(&self, at: u64) -> Option<([u8; 4], u64)> {
         let bytes = (at < self.file_len).then(|| read_at(self.file, at, 24).ok())??;
@@ -140,31 +140,32 @@ impl Walker<'_> {
     }
 
     /// Where the next chunk starts. Some writers leave out the pad byte after an odd size.
-    fn after(&self, body: u64, size: u64) -> u64 {
-        let (bare, padded) = (body.saturating_add(size), body.saturating_add(self.flavour.padded(size)));
+    fn next_chunk_at(&self, body: u64, size: u64) -> u64 {
+        let unpadded = body.saturating_add(size);
+        let padded = body.saturating_add(self.flavour.padded(size));
         let is_known = |at| self.header_at(at).is_some_and(|(id, _)| &id == b"data" || WELL_KNOWN.contains(&&id));
-        if bare != padded && is_known(bare) { bare } else { padded }
+        if unpadded != padded && is_known(unpadded) { unpadded } else { padded }
     }
 
     fn chunks_reach_the_end(&self, mut at: u64) -> bool {
-        for _ in 0..MOST_CHUNKS {
+        for _ in 0..MAX_CHUNKS {
             let Some((_, size)) = self.header_at(at) else { break };
-            at = self.after(at + self.flavour.header_bytes(), size);
+            at = self.next_chunk_at(at + self.flavour.header_bytes(), size);
         }
         // Stray bytes too few for a header are no audio either.
         at.abs_diff(self.file_len) < 8
     }
 
-    /// A recorder that updates its header now and then, and dies, leaves more audio than it states.
-    /// So the stated end is believed only if what follows it is something other than audio.
+    /// Whether what follows `size` bytes of audio from `body` is something other than audio. Only then is a stated size
+    /// believed: a recorder that updates its header now and then, and dies, leaves more audio than it states.
     fn audio_can_end_after(&self, body: u64, size: u64) -> bool {
-        let at = self.after(body, size);
+        let at = self.next_chunk_at(body, size);
         let sample_at = |at| read_at(self.file, at, SAMPLED_BYTES as usize).unwrap_or_default();
         let rest = sample_at(at);
         let is_tag = rest.starts_with(b"ID3")
             || rest.starts_with(b"APETAGEX")
             || (rest.starts_with(b"TAG") && rest.len() == 128);
-        // A chunk that is itself cut off. Sound all but never spells a word followed by so small a number.
+        // A chunk that is itself cut off. Audio almost never spells a word followed by so small a number.
         let is_word = |id: [u8; 4]| id.iter().all(|byte| byte.is_ascii_alphanumeric() || b"_ ".contains(byte));
         let is_chunk = self.header_at(at).is_some_and(|(id, size)| is_word(id) && (1..1 << 24).contains(&size));
         let is_padding = || size > 0 && start_of_last_zeros(self.file, at..self.file_len) <= at;
@@ -188,10 +189,10 @@ impl Walker<'_> {
             .unwrap_or_else(|| self.start_of_trailing_chunks(body) - body)
     }
 
-    /// Metadata after audio of unknown length would otherwise be read as a burst of noise.
+    /// Where the chunks that end the file begin. After audio of unknown length they would otherwise be read as noise.
     fn start_of_trailing_chunks(&self, body: u64) -> u64 {
-        let tail_start = self.file_len.saturating_sub(MOST_BYTES_READ_OF_A_CHUNK).max(body);
-        let tail = read_at(self.file, tail_start, MOST_BYTES_READ_OF_A_CHUNK as usize).unwrap_or_default();
+        let tail_start = self.file_len.saturating_sub(MAX_BYTES_READ_OF_A_CHUNK).max(body);
+        let tail = read_at(self.file, tail_start, MAX_BYTES_READ_OF_A_CHUNK as usize).unwrap_or_default();
         let ids = (tail_start..).zip(tail.windows(4)).filter(|(_, id)| WELL_KNOWN.iter().any(|known| known == id));
         ids.map(|(at, _)| at).take(32).find(|&at| self.chunks_reach_the_end(at)).unwrap_or(self.file_len.max(body))
     }

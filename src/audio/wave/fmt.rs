@@ -16,8 +16,11 @@ pub enum Coding {
 
 pub fn read(fmt: &[u8]) -> Result<Coding, String> {
     let field = |at, len| le_u64(fmt, at, len).ok_or("its format chunk is cut off");
-    let (channels, rate_hz, byte_rate) = (field(2, 2)?, field(4, 4)?, field(8, 4)?);
-    let (frame_bytes, bits) = (field(12, 2)?, field(14, 2)?);
+    let channels = field(2, 2)?;
+    let rate_hz = field(4, 4)?;
+    let byte_rate = field(8, 4)?;
+    let frame_bytes = field(12, 2)?;
+    let bits = field(14, 2)?;
     let tag = match field(0, 2)? as u16 {
         // The plain and the ambisonic subformat GUIDs both begin with the ordinary tag.
         TAG_EXTENSIBLE => field(24, 2)? as u16,

@@ -15,7 +15,7 @@ use crate::audio::sniff::{Container, sniff};
 use crate::base::{AtPath, Error, Progress, Result, decode_loosely};
 
 const POINT_BYTES: usize = 24;
-const MOST_METADATA_BYTES: u64 = 256 << 20;
+const MAX_METADATA_BYTES: u64 = 256 << 20;
 const BLOCK_BYTES: u64 = 1 << 20;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,7 +29,7 @@ pub fn is_wave(path: &Path) -> bool {
     path.is_file() && File::open(path).is_ok_and(|file| matches!(sniff(&file), Ok((Container::Wave, _))))
 }
 
-/// Every chunk but the audio, whole.
+/// A WAV file with the whole body of every chunk but the audio.
 struct Metadata {
     file: File,
     chunks: Chunks,
@@ -40,13 +40,13 @@ impl Metadata {
     fn read(path: &Path) -> Result<Self, String> {
         let file = File::open(path).map_err(|error| error.to_string())?;
         let chunks = Chunks::read(&file, sniff(&file)?.1)?;
-        if chunks.places.iter().map(|(_, bytes)| bytes.end - bytes.start).sum::<u64>() > MOST_METADATA_BYTES {
-            return Err(format!("it has over {} MiB of metadata", MOST_METADATA_BYTES >> 20));
+        if chunks.ranges.iter().map(|(_, bytes)| bytes.end - bytes.start).sum::<u64>() > MAX_METADATA_BYTES {
+            return Err(format!("it has over {} MiB of metadata", MAX_METADATA_BYTES >> 20));
         }
         let body = |(id, bytes): &([u8; 4], Range<u64>)| {
             Ok((*id, read_at(&file, bytes.start, (bytes.end - bytes.start) as usize)?))
         };
-        let bodies = chunks.places.iter().map(body).collect::<io::Result<_>>().map_err(|error| error.to_string())?;
+        let bodies = chunks.ranges.iter().map(body).collect::<io::Result<_>>().map_err(|error| error.to_string())?;
         Ok(Self { file, chunks, bodies })
     }
 }
@@ -56,10 +56,13 @@ fn is_about_markers(id: &[u8; 4], body: &[u8]) -> bool {
 }
 
 pub fn read_markers(path: &Path) -> Result<Vec<Marker>, String> {
-    let (bodies, mut markers, mut indices) = (Metadata::read(path)?.bodies, Vec::new(), HashMap::new());
+    let bodies = Metadata::read(path)?.bodies;
+    let mut markers = Vec::new();
+    let mut indices = HashMap::new();
     let number = |bytes: &[u8], at| le_u64(bytes, at, 4).unwrap_or_default();
     for (_, cue) in bodies.iter().filter(|(id, _)| id == b"cue ") {
-        let (count, points) = (number(cue, 0) as usize, cue.get(4..).unwrap_or_default().chunks_exact(POINT_BYTES));
+        let count = number(cue, 0) as usize;
+        let points = cue.get(4..).unwrap_or_default().chunks_exact(POINT_BYTES);
         if points.len() < count {
             return Err(format!("its list of markers is cut off after {} of {count}", points.len()));
         }
@@ -102,9 +105,11 @@ pub(super) fn marker_chunks(markers: &[Marker]) -> io::Result<Vec<u8>> {
             .map(u32::to_le_bytes)
             .map_err(|_| io::Error::other("WAV markers reach only to frame 4,294,967,295"))
     };
-    let (mut cue, mut list) = (number(markers.len() as u64)?.to_vec(), b"adtl".to_vec());
+    let mut cue = number(markers.len() as u64)?.to_vec();
+    let mut list = b"adtl".to_vec();
     for (id, Marker { frames, text, note }) in (1..).zip(markers) {
-        let (id, start) = (number(id)?, number(frames.start)?);
+        let id = number(id)?;
+        let start = number(frames.start)?;
         cue.extend([&id[..], &start, b"data", &[0; 8], &start].concat());
         if !frames.is_empty() {
             list.extend(chunk(b"ltxt", &[&id[..], &number(frames.end - frames.start)?, b"rgn ", &[0; 8]].concat()));
@@ -116,7 +121,8 @@ pub(super) fn marker_chunks(markers: &[Marker]) -> io::Result<Vec<u8>> {
     Ok(if markers.is_empty() { Vec::new() } else { [chunk(b"cue ", &cue), chunk(b"LIST", &list)].concat() })
 }
 
-/// Copies a WAV's audio and metadata byte for byte, with `markers` in place of its own. False if `source` is no WAV.
+/// Copies the WAV file at `source`, which is `frames` long, with `markers` replacing its cue chunks. Returns false if
+/// it is Wave64 or not a WAV.
 pub fn copy_with_markers(
     source: &Path,
     frames: u64,

@@ -11,12 +11,12 @@ pub const BEXT_DATE: Range<usize> = 320..330;
 pub const BEXT_TIME: Range<usize> = 330..338;
 pub const BEXT_TIME_REFERENCE: Range<usize> = 338..346;
 
-/// Frames from midnight to the file's first.
+/// The `bext` chunk's TimeReference: frames from midnight to the file's first frame.
 pub fn time_reference(chunks: &Chunks) -> Option<u64> {
     le_u64(chunks.find(b"bext")?, BEXT_TIME_REFERENCE.start, BEXT_TIME_REFERENCE.len())
 }
 
-/// How many times slower than life a bat detector stored the sound.
+/// How many times slower than real time a bat detector stored the sound, from GUANO's `TE` field.
 pub fn time_expansion(chunks: &Chunks) -> Option<u32> {
     let factor = guano_field(chunks, "TE")?.parse::<f64>().ok()?;
     (factor > 1.0 && factor.fract() == 0.0).then_some(factor as u32)
@@ -30,17 +30,18 @@ pub fn clock(chunks: &Chunks, format: Format, frames: u64) -> Option<Clock> {
 
 fn guano_field(chunks: &Chunks, key: &str) -> Option<String> {
     let text = String::from_utf8_lossy(chunks.find(b"guan")?);
-    let (_, value) = text.lines().filter_map(|line| line.split_once(':')).find(|(own, _)| own.trim() == key)?;
+    let (_, value) = text.lines().filter_map(|line| line.split_once(':')).find(|(name, _)| name.trim() == key)?;
     Some(value.trim_matches(|c: char| c.is_whitespace() || c == '\0').to_owned())
 }
 
-/// TimeReference is exact, but may be a session's or a record-run time code and no time of day. So it
-/// is taken only where the origination time, which is rough, agrees with it or is missing.
+/// The start time from the `bext` chunk. TimeReference is exact, but may be a session or record-run time code instead
+/// of a time of day. So it is taken only where the origination time, which is rough, agrees with it or is missing.
 fn bext_clock(chunks: &Chunks, format: Format, frames: u64) -> Option<Clock> {
-    const MOST_DISAGREEMENT_SECS: f64 = 600.0;
+    const MAX_DISAGREEMENT_SECS: f64 = 600.0;
     let bext = chunks.find(b"bext")?;
     let three_numbers = |field| <[u32; 3]>::try_from(clock::numbers(&String::from_utf8_lossy(bext.get(field)?))).ok();
-    let (date, time) = (three_numbers(BEXT_DATE), three_numbers(BEXT_TIME));
+    let date = three_numbers(BEXT_DATE);
+    let time = three_numbers(BEXT_TIME);
     let originated = date.zip(time).and_then(|([year, month, day], [hour, minute, second])| {
         Clock::from_fields([year, month, day, hour, minute, second])
     });
@@ -56,7 +57,7 @@ fn bext_clock(chunks: &Chunks, format: Format, frames: u64) -> Option<Clock> {
     let ahead_secs = Clock::precise(None, reference_secs).secs_since(originated);
     // Some recorders write the origination time when they close the file.
     let agrees =
-        (-MOST_DISAGREEMENT_SECS - format.secs_from_frames(frames)..MOST_DISAGREEMENT_SECS).contains(&ahead_secs);
+        (-MAX_DISAGREEMENT_SECS - format.secs_from_frames(frames)..MAX_DISAGREEMENT_SECS).contains(&ahead_secs);
     Some(if agrees {
         Clock::precise(originated.date(), originated.secs_since_midnight() + ahead_secs)
     } else {

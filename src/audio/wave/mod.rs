@@ -40,7 +40,7 @@ pub fn probe(path: &Path, file: &File, offset: u64) -> Result<Contents, String> 
         }
     };
     contents.warnings.splice(..0, chunks.warnings.iter().cloned());
-    contents.has_markers = chunks.places.iter().any(|(id, bytes)| id == b"cue " && bytes.end - bytes.start > 4);
+    contents.has_markers = chunks.ranges.iter().any(|(id, bytes)| id == b"cue " && bytes.end - bytes.start > 4);
     contents.time_reference = metadata::time_reference(&chunks);
     contents.clock = metadata::clock(&chunks, contents.format, contents.frames);
     if let Some(factor) = metadata::time_expansion(&chunks) {

@@ -1,10 +1,11 @@
 //! Builds the bytes of RIFF chunks and of a WAV header.
 
-/// All that stands before the audio in a WAV with only this format chunk.
+/// Everything before the audio in a WAV file whose only other chunk is the format chunk `fmt`.
 pub fn plain_header(fmt: &[u8], data_bytes: u32) -> Vec<u8> {
     header(&chunk(b"fmt ", fmt), data_bytes.into(), 0)
 }
 
+/// Everything before the audio in a WAV file with `chunks`. It is RF64 if the file would reach 4 GiB.
 pub fn header(chunks: &[u8], data_bytes: u64, frames: u64) -> Vec<u8> {
     let riff_bytes = 12 + chunks.len() as u64 + data_bytes.next_multiple_of(2);
     if riff_bytes < u64::from(u32::MAX) {
@@ -15,6 +16,7 @@ pub fn header(chunks: &[u8], data_bytes: u64, frames: u64) -> Vec<u8> {
     [b"RF64", &[0xff; 4][..], b"WAVE", &ds64, chunks, b"data", &[0xff; 4]].concat()
 }
 
+/// `value` as a little-endian 32-bit size, or all ones if it does not fit.
 pub fn saturated(value: u64) -> [u8; 4] {
     u32::try_from(value).unwrap_or(u32::MAX).to_le_bytes()
 }

@@ -27,7 +27,7 @@ pub fn find_skips(file: &File, data: Range<u64>) -> io::Result<Vec<Skip>> {
     for start in (data.start.next_multiple_of(BLOCK_BYTES as u64)..data.end).step_by(READ_BYTES) {
         let bytes = read_at(file, start, READ_BYTES.min((data.end - start) as usize))?;
         for (at, block) in (start..).step_by(BLOCK_BYTES).zip(bytes.as_chunks::<BLOCK_BYTES>().0) {
-            if let Some(blocks @ 2..) = blocks_stood_for(block) {
+            if let Some(blocks @ 2..) = silent_block_count(block) {
                 skips
                     .push(Skip { at_frame: (at - data.start) / 2 + BLOCK_FRAMES, frames: (blocks - 1) * BLOCK_FRAMES });
             }
@@ -36,7 +36,8 @@ pub fn find_skips(file: &File, data: Range<u64>) -> io::Result<Vec<Skip>> {
     Ok(skips)
 }
 
-fn blocks_stood_for(block: &[u8; BLOCK_BYTES]) -> Option<u64> {
+/// How many blocks of silence `block` stands for, or `None` if it is ordinary audio.
+fn silent_block_count(block: &[u8; BLOCK_BYTES]) -> Option<u64> {
     let (digits, rest) = block.split_at(64);
     let count = digits.as_chunks().0.iter().rev().try_fold(0, |count, &digit| match i16::from_le_bytes(digit) {
         1 => Some(count << 1 | 1),

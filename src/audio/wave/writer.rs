@@ -18,7 +18,7 @@ const SUBFORMAT_TAIL: &[u8; 14] = b"\x00\x00\x00\x00\x10\x00\x80\x00\x00\xaa\x00
 #[derive(Clone, Debug)]
 pub struct Provenance {
     pub description: String,
-    /// Frames from midnight, or from the source's start, to the clip's first.
+    /// Frames from midnight, or from the source's start, to the clip's first frame.
     pub time_reference: u64,
     pub clock: Option<Clock>,
     /// The header gets the rate divided by this, as in the source.
@@ -26,7 +26,7 @@ pub struct Provenance {
     pub tags: Tags,
 }
 
-/// What a music player shows. What is not known is empty.
+/// The tags that a music player shows. Unknown ones are empty.
 #[derive(Clone, Debug, Default)]
 pub struct Tags {
     pub title: String,
@@ -37,7 +37,7 @@ pub struct Tags {
 }
 
 impl Tags {
-    /// Those that are known, each with its name in a WAV and in a FLAC file.
+    /// The tags that are not empty, each as its WAV chunk id, its FLAC field name and its value.
     pub fn known(&self) -> impl Iterator<Item = (&'static [u8; 4], &'static str, &str)> {
         let all = [
             (b"INAM", "TITLE", &self.title),
@@ -144,7 +144,7 @@ fn bext_body(provenance: &Provenance) -> Vec<u8> {
     body
 }
 
-/// GUANO carries what `bext` cannot: that the sound is stored slowed down.
+/// The GUANO text for a time-expanded clip, since `bext` cannot say that the sound is stored slowed down.
 fn guano_body(provenance: &Provenance) -> Option<String> {
     let dated = provenance.clock.filter(|clock| clock.date().is_some());
     let timestamp = dated.map_or(String::new(), |clock| format!("Timestamp: {}\n", clock.iso_8601()));

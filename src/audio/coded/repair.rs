@@ -6,45 +6,48 @@ use super::{Splice, flac, matroska, mp4};
 use crate::audio::bytes::{read_at, start_of_last_zeros};
 use crate::audio::sniff::Container;
 
-pub struct Mended {
+pub struct Repaired {
     pub splice: Splice,
-    /// Where the mending hid it from symphonia.
+    /// The length that the header stated, if the repair hides it from symphonia.
     pub stated_frames: Option<u64>,
     pub is_cut_off: bool,
 }
 
 /// The file as symphonia must be shown it, if it is to read all the audio that is there.
-pub fn mended(file: &File, container: Container, mut splice: Splice) -> Result<Mended, String> {
+pub fn repaired(file: &File, container: Container, mut splice: Splice) -> Result<Repaired, String> {
     if matches!(container, Container::Flac | Container::Ogg | Container::Matroska) {
-        // A power cut can leave a long tail of zeros, in which no demuxer finds the end. The last packet may end in a few.
+        // A power cut can leave a long tail of zeros, in which no demuxer finds the end. Some zeros are kept, since the
+        // last packet may end in a few.
         const ZEROS_KEPT_BYTES: u64 = 4096;
         splice.body.end = splice.body.end.min(start_of_last_zeros(file, splice.body.clone()) + ZEROS_KEPT_BYTES);
     }
-    let (end_byte, mut mended) = (splice.body.end, Mended { splice, stated_frames: None, is_cut_off: false });
+    let end_byte = splice.body.end;
+    let mut repaired = Repaired { splice, stated_frames: None, is_cut_off: false };
     match container {
         Container::Flac => {
-            (mended.splice, mended.stated_frames) =
-                flac::without_length(file, &mended.splice).ok_or("its header is cut off")?
+            (repaired.splice, repaired.stated_frames) =
+                flac::without_length(file, &repaired.splice).ok_or("its header is cut off")?
         }
-        // Audio that is cut off is passed over, unless the file seems to be as long as stated.
+        // Symphonia skips audio that is cut off, unless the file seems to be as long as stated.
         Container::Mp4 => {
             let no_index = "it has no index, as when recording stopped before the file was closed";
-            mended.splice.body.end = mp4::stated_end(file, mended.splice.body.clone()).ok_or(no_index)?;
-            mended.is_cut_off =
-                mended.splice.body.end > end_byte || mp4::has_lost_fragments(file, mended.splice.body.clone());
+            repaired.splice.body.end = mp4::stated_end(file, repaired.splice.body.clone()).ok_or(no_index)?;
+            repaired.is_cut_off =
+                repaired.splice.body.end > end_byte || mp4::has_lost_fragments(file, repaired.splice.body.clone());
         }
         Container::Matroska => {
-            if let Some(splice) = matroska::mended_if_cut_off(file, &mended.splice) {
-                (mended.splice, mended.is_cut_off) = (splice, true);
+            if let Some(splice) = matroska::repaired_if_cut_off(file, &repaired.splice) {
+                repaired.splice = splice;
+                repaired.is_cut_off = true;
             }
         }
-        Container::Ogg => mended.is_cut_off = !ends_with_closing_page(file, end_byte),
+        Container::Ogg => repaired.is_cut_off = !ends_with_closing_page(file, end_byte),
         _ => {}
     }
-    Ok(mended)
+    Ok(repaired)
 }
 
-/// Ogg states no length, but flags its last page.
+/// Whether an Ogg file ends with a whole page that is flagged as the last. Ogg states no length to check instead.
 fn ends_with_closing_page(file: &File, end_byte: u64) -> bool {
     const LONGEST_PAGE_BYTES: usize = 65_307;
     let tail =
