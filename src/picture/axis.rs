@@ -1,7 +1,9 @@
 use serde::{Deserialize, Serialize};
 
+use crate::dsp::{hz_from_mel, mel_from_hz};
+
 const LOWEST_LOG_HZ: f64 = 30.0;
-/// Where the mel scale bends from linear to logarithmic.
+/// The mel scale is nearly linear below this frequency.
 const MEL_KNEE_HZ: f64 = 700.0;
 const NARROWEST_HZ: f64 = 50.0;
 
@@ -29,7 +31,7 @@ impl Scale {
         match self {
             Self::Linear => hz,
             Self::Log => hz.max(1e-3).ln(),
-            Self::Mel => (hz / MEL_KNEE_HZ).ln_1p(),
+            Self::Mel => mel_from_hz(hz),
         }
     }
 
@@ -37,7 +39,7 @@ impl Scale {
         match self {
             Self::Linear => warped,
             Self::Log => warped.exp(),
-            Self::Mel => warped.exp_m1() * MEL_KNEE_HZ,
+            Self::Mel => hz_from_mel(warped),
         }
     }
 }
@@ -81,7 +83,7 @@ impl FrequencyAxis {
         };
         // Over a narrow range every scale is nearly linear, and even steps read best.
         if self.scale == Scale::Linear
-            || self.high_hz < 3.0 * self.low_hz.max(if self.scale == Scale::Mel { 700.0 } else { 0.0 })
+            || self.high_hz < 3.0 * self.low_hz.max(if self.scale == Scale::Mel { MEL_KNEE_HZ } else { 0.0 })
         {
             let has_room = |&step: &f64| place(self.high_hz) - place((self.high_hz - step).max(0.0)) >= 1.0;
             return multiples(steps().rfind(has_room).unwrap_or(self.high_hz)).collect();
