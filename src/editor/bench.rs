@@ -8,21 +8,18 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::Sender;
 use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, RawInput, Rect, TouchPhase, pos2, vec2};
 
-use super::action::Action;
-use super::app::{App, Services};
-use super::command::Command;
-use super::document::Document;
-use super::picking::Picked;
+use super::action::{Action, SelectMode};
+use super::app::{App, Document, Picked, Services};
 use super::preferences::Preferences;
-use super::review::SelectMode;
-use super::workers::Slot;
+use super::session::Screen;
+use super::spectrograms::Slot;
 use crate::analysis::Cache;
 use crate::base::parallel;
 use crate::detect::{DETECTORS, DetectorParams, Rule};
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::{Device, Mixer, Outputs, Stream};
 use crate::project::saving::ProjectStore;
-use crate::project::{Field, Mode, Query, SoundsSettings};
+use crate::project::{Field, Query};
 
 const FRAME: Duration = Duration::from_micros(16_667);
 const DEVICE_PERIOD: Duration = Duration::from_millis(16);
@@ -57,7 +54,7 @@ impl Outputs for Listener {
     }
 }
 
-fn press(key: Key) -> Vec<Event> {
+pub(super) fn press(key: Key) -> Vec<Event> {
     let event = |pressed| Event::Key { key, physical_key: None, pressed, repeat: false, modifiers: Modifiers::NONE };
     vec![event(true), event(false)]
 }
@@ -75,24 +72,26 @@ impl Window {
     pub fn open(path: &Path, cache_folder: PathBuf) -> Self {
         let (opened, ctx, (listener, heard)) = (Instant::now(), egui::Context::default(), mpsc::channel());
         let services = Services {
-            store: ProjectStore::new(cache_folder.join("projects")),
+            projects: ProjectStore::new(cache_folder.join("projects")),
             cache: Cache::new(cache_folder, 4_000_000_000),
             outputs: Arc::new(Listener(listener)),
-            picker: |_| Picked::NoDialog,
-            opener: |_, _| Ok(()),
+            pick: |_| Picked::NoDialog,
+            open_file: |_| Ok(()),
+            show_in_folder: |_| Ok(()),
             preferences_path: None,
             presets: PresetStore::new(PathBuf::new()),
-            sample_folder: PathBuf::new(),
-            first_library: PathBuf::new(),
+            data_folder: PathBuf::new(),
             export_folder: PathBuf::new(),
         };
         Self { app: App::new(&ctx, services, Preferences::default(), vec![path.to_owned()]), ctx, heard, opened }
     }
 
     /// Runs a frame, waits out the rest of its sixtieth of a second, and says how long the work took.
-    fn frame(&mut self, action: Option<Action>, events: Vec<Event>) -> Duration {
+    pub(super) fn frame(&mut self, action: Option<Action>, events: Vec<Event>) -> Duration {
         let start = Instant::now();
-        action.into_iter().for_each(|action| self.app.apply(action));
+        if let Some(action) = action {
+            self.app.apply(action);
+        }
         let (screen_rect, time) =
             (Some(Rect::from_min_size(Pos2::ZERO, vec2(1440.0, 900.0))), Some(self.opened.elapsed().as_secs_f64()));
         let mut output =
@@ -104,26 +103,40 @@ impl Window {
         work
     }
 
-    fn until(&mut self, is_done: impl Fn(&Document) -> bool) -> Duration {
-        while !self.app.document.as_ref().is_some_and(&is_done) {
-            assert!(self.app.document.is_some() || self.app.jobs.opening.is_some(), "the recording did not open");
+    /// Runs frames until `is_done`, and gives the time since opening.
+    pub(super) fn until(&mut self, is_done: impl Fn(&Document, &Screen) -> bool) -> Duration {
+        while !self.app.workspace().document().is_some_and(|document| is_done(document, &self.screen())) {
+            let workspace = self.app.workspace();
+            assert!(
+                workspace.document().is_some() || workspace.opening_share_done().is_some(),
+                "the recording did not open"
+            );
             self.frame(None, Vec::new());
         }
         self.opened.elapsed()
     }
 
-    fn document(&self) -> &Document {
-        self.app.document.as_ref().expect("the recording is open")
+    fn screen(&self) -> Screen<'_> {
+        self.app.workspace().document().expect("the recording is open").screen(self.app.shell())
     }
 
-    /// Since opening.
+    fn document_mut(&mut self) -> &mut Document {
+        self.app.document_mut().expect("the recording is open")
+    }
+
+    /// Makes a segment the current one, without playing it.
+    pub(super) fn select(&mut self, index: usize) {
+        self.document_mut().review_mut().select(Some(index), SelectMode::Only);
+    }
+
+    /// The time from opening to the first picture.
     pub fn first_picture(&mut self) -> Duration {
-        self.until(|document| document.pictures.shown(Slot::Main).is_some())
+        self.until(|_, screen| screen.spectrograms.pictures().shown(Slot::Main).is_some())
     }
 
-    /// Since opening, until every segment is listed and the picture is final.
+    /// The time from opening until every segment is listed and the picture is final.
     pub fn complete(&mut self) -> Duration {
-        self.until(|document| document.share_traced().is_none() && document.pictures.is_settled())
+        self.until(|_, screen| screen.detector.share_done().is_none() && screen.spectrograms.pictures().is_settled())
     }
 
     /// Frames of a drag over the whole of each slider, for `change` and `adaptive`, and the most segments seen.
@@ -131,7 +144,7 @@ impl Window {
         let (mut frames, mut most_segments) = (Vec::new(), 0);
         for detector in DETECTORS.into_iter().take(2).rev() {
             self.frame(
-                Some(Action::Tune(DetectorParams::default().with_detector(detector, Rule::default()))),
+                Some(Action::SetParams(DetectorParams::default().with_detector(detector, Rule::default()))),
                 Vec::new(),
             );
             self.complete();
@@ -142,7 +155,7 @@ impl Window {
                 thresholds.map(Action::SetThreshold).chain(sweep(0.02, 60.0).chain([1.0]).map(Action::SetKernel))
             {
                 frames.push(self.frame(Some(action), Vec::new()));
-                most_segments = most_segments.max(self.document().segments().len());
+                most_segments = most_segments.max(self.screen().segments().len());
             }
         }
         (frames, most_segments)
@@ -152,10 +165,10 @@ impl Window {
     pub fn zoom_frames(&mut self) -> Vec<Duration> {
         let mut frames = Vec::new();
         for share in [0.13, 0.5, 0.91] {
-            let secs = share * self.document().recording().duration_secs();
+            let secs = share * self.screen().recording().duration_secs();
             for factor in [1.1; 180].into_iter().chain([1.0 / 1.1; 180]) {
                 frames.push(
-                    self.frame(Some(Action::ShowSpan(self.document().viewport.zoomed(factor, secs))), Vec::new()),
+                    self.frame(Some(Action::ShowSpan(self.screen().viewport().zoomed(factor, secs))), Vec::new()),
                 );
             }
         }
@@ -165,8 +178,7 @@ impl Window {
     /// From Down to the device being handed sound, at places all over the recording.
     pub fn key_to_sound(&mut self) -> Vec<Duration> {
         let delay = |place: usize| {
-            let document = self.app.document.as_mut().expect("the recording is open");
-            document.review.select(Some(place * 37 % 20 * document.segments().len() / 20), SelectMode::Only);
+            self.select(place * 37 % 20 * self.screen().segments().len() / 20);
             let start = Instant::now();
             self.frame(None, press(Key::ArrowDown));
             let delay = self.heard.recv().expect("the listener runs").duration_since(start);
@@ -177,16 +189,18 @@ impl Window {
         (0..20).map(delay).collect()
     }
 
-    /// Until its rows are listed.
+    /// The time from asking for a label file until its rows are listed.
     pub fn import(&mut self, labels: &Path) -> Duration {
         let start = self.complete();
         self.frame(Some(Action::ImportLabels(labels.to_owned())), Vec::new());
-        self.until(|document| document.review.layer().is_imported()) - start
+        self.until(|_, screen| screen.review.layer().is_imported()) - start
     }
 
     /// Frames of scrolling through the list or the sheet, then of each order and filter with verdicts given in it.
     pub fn review_frames(&mut self, in_sheet: bool) -> Vec<Duration> {
-        self.app.document.iter_mut().for_each(|document| document.shows_sheet = in_sheet);
+        if self.screen().timeline.shows_sheet() != in_sheet {
+            self.document_mut().timeline_mut().toggle_sheet();
+        }
         let wheel = || {
             let (unit, phase, source) = (MouseWheelUnit::Point, TouchPhase::Move, MouseWheelSource::Unknown);
             let turn = Event::MouseWheel { unit, delta: vec2(0.0, -400.0), phase, source, modifiers: Modifiers::NONE };
@@ -200,7 +214,7 @@ impl Window {
             (Field::Length, "owl, confidence > 0.5"),
         ] {
             frames.push(self.frame(
-                Some(Action::Ask(Query { sort, descending: false, filter: filter.to_owned() })),
+                Some(Action::SetQuery(Query { sort, descending: false, filter: filter.to_owned() })),
                 press(Key::Home),
             ));
             for frame in 0..120 {
@@ -226,46 +240,12 @@ impl Window {
         start.elapsed()
     }
 
-    /// How long the descriptors take, and then the groups and the map.
-    pub fn open_sounds(&mut self) -> [Duration; 2] {
-        let start = self.opened.elapsed();
-        self.frame(Some(Command::ShowMode(Mode::Sounds).into()), Vec::new());
-        let described = self.until(|document| document.sounds.is_described);
-        [described - start, self.until(|document| !document.sounds.group_rows.is_empty()) - described]
-    }
-
-    /// From a step of the slider to the frame that shows its groups, over all its range.
-    pub fn group_steps(&mut self) -> Vec<Duration> {
-        let step = |step: i32| {
-            let (start, count) = (self.opened.elapsed(), 2 + 1.1f64.powi(step) as usize + step as usize);
-            self.frame(
-                Some(Action::SetSounds(SoundsSettings { groups: Some(count), ..Default::default() })),
-                Vec::new(),
-            );
-            self.until(|document| document.sounds.group_rows.len() == count) - start
-        };
-        (0..100).map(step).collect()
-    }
-
-    /// From the key to the ranked list, and the time until the unmarked places have joined the last.
-    pub fn queries(&mut self) -> (Vec<Duration>, Duration) {
-        let query = |number: usize| {
-            let document = self.app.document.as_mut().expect("the recording is open");
-            document.review.select(Some(number * 397), SelectMode::Only);
-            let start = self.opened.elapsed();
-            self.frame(None, press(Key::Q));
-            self.until(|document| document.review.lineup.is_settled()) - start
-        };
-        let (times, start) = ((0..50).map(query).collect(), self.opened.elapsed());
-        (times, self.until(|document| !document.sounds.is_busy()) - start)
-    }
-
     /// How many of 120 frames, once all is quiet, asked for another.
     pub fn idle_repaints(&mut self) -> usize {
         self.complete();
-        self.until(|document| !document.study.is_busy());
+        self.until(|document, _| !document.view().is_busy());
         // The view would otherwise be saved some seconds from now, which is one repaint to come.
-        self.app.keeper.iter_mut().for_each(|keeper| keeper.hurry());
+        self.document_mut().autosave_mut().hurry();
         let mut asks_again = || {
             self.frame(None, Vec::new());
             self.ctx.has_requested_repaint()

@@ -9,13 +9,14 @@ use serde::{Deserialize, Serialize};
 
 use super::theme::Theme;
 use crate::base::{Parameter, atomic, parallel};
+use crate::detect::WINDOW;
 use crate::exchange::clips::ClipOptions;
 use crate::exchange::labels::LabelFormat;
 use crate::picture::{ColourMap, Scale};
-use crate::project::LabelKeys;
+use crate::project::{LabelKeys, ViewState};
 
 const MOST_RECENT: usize = 8;
-/// Of the whole interface, on top of the system's own scale.
+/// Sizes of the whole interface, on top of the system's own scale.
 pub const SCALES: [f64; 8] = [0.75, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0];
 
 pub const BRIGHTNESS: Parameter = Parameter {
@@ -39,7 +40,7 @@ pub const CONTRAST: Parameter = Parameter {
 pub struct SpectrogramStyle {
     pub scale: Scale,
     pub colours: ColourMap,
-    /// `None` follows the zoom.
+    /// The length of the FFT window. `None` follows the zoom.
     #[serde(skip)]
     pub window_secs: Option<f64>,
     #[serde(skip)]
@@ -60,22 +61,40 @@ impl Default for SpectrogramStyle {
     }
 }
 
+impl SpectrogramStyle {
+    /// Writes the part that belongs to a recording rather than to the user.
+    pub fn save(self, saved: &mut ViewState) {
+        saved.window_secs = self.window_secs;
+        saved.brightness_db = Some(self.brightness_db);
+        saved.contrast = Some(self.contrast);
+    }
+
+    /// Takes what a project holds, within the limits of the controls.
+    pub fn restore(&mut self, saved: &ViewState) {
+        self.window_secs =
+            saved.window_secs.map(|secs| secs.clamp(WINDOW.range.start() / 32.0, WINDOW.range.end() * 8.0));
+        self.brightness_db = saved.brightness_db.map_or(self.brightness_db, |db| BRIGHTNESS.clamp(db));
+        self.contrast = saved.contrast.map_or(self.contrast, |contrast| CONTRAST.clamp(contrast));
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Preferences {
     /// Newest first. Each is what was opened together.
     pub recent: Vec<Vec<PathBuf>>,
-    pub look: SpectrogramStyle,
-    /// The slider's place, from 0 to 1.
+    #[serde(rename = "look")]
+    pub style: SpectrogramStyle,
+    /// The volume slider's position, from 0 to 1.
     pub volume: f64,
     pub device: Option<String>,
     pub theme: Theme,
     pub scale: f64,
-    /// What a new project starts with.
+    /// The labels on the number keys that a new project starts with.
     pub label_keys: LabelKeys,
     pub clips: ClipOptions,
     pub label_format: LabelFormat,
-    /// The last that was chosen.
+    /// The path of the library that was last chosen.
     pub library: Option<String>,
 }
 
@@ -83,7 +102,7 @@ impl Default for Preferences {
     fn default() -> Self {
         Self {
             recent: Vec::new(),
-            look: SpectrogramStyle::default(),
+            style: SpectrogramStyle::default(),
             volume: 1.0,
             device: None,
             theme: Theme::default(),
@@ -97,7 +116,7 @@ impl Default for Preferences {
 }
 
 impl Preferences {
-    /// The defaults, if the file is missing or cannot be understood.
+    /// Reads the preferences. Gives the defaults if the file is missing or cannot be understood.
     pub fn load(path: Option<&Path>) -> Self {
         let read: Self = path.and_then(|path| serde_json::from_slice(&fs::read(path).ok()?).ok()).unwrap_or_default();
         let recent = read.recent.into_iter().filter(|paths| !paths.is_empty()).take(MOST_RECENT).collect();
@@ -114,7 +133,7 @@ impl Preferences {
         }
     }
 
-    /// Squared, since the ear hears ratios.
+    /// The factor for playback. It is the volume squared, since the ear hears ratios.
     pub fn gain(&self) -> f32 {
         self.volume.powi(2) as f32
     }
@@ -125,28 +144,30 @@ impl Preferences {
 }
 
 /// Writes preferences on a thread of its own whenever they have changed.
-pub struct Saver {
+pub struct PreferenceSaver {
     saved: Preferences,
-    /// Holds only the newest. The receiver is for taking back one that the thread has not come to.
-    line: Option<(Sender<Preferences>, Receiver<Preferences>, JoinHandle<()>)>,
+    /// The channel holds only the newest preferences. The receiver takes back any that the thread has not come to.
+    writer: Option<(Sender<Preferences>, Receiver<Preferences>, JoinHandle<()>)>,
 }
 
-impl Saver {
+impl PreferenceSaver {
     pub fn new(path: Option<PathBuf>, saved: Preferences) -> Self {
         let start = |path: PathBuf| {
             let (sender, receiver) = crossbeam_channel::bounded::<Preferences>(1);
             let waiting = receiver.clone();
             // A read-only home folder is no reason to interrupt someone who is listening.
             let thread = parallel::spawn("preferences", move || {
-                receiver.iter().for_each(|preferences| drop(preferences.save(&path)))
+                for error in receiver.iter().filter_map(|preferences| preferences.save(&path).err()) {
+                    log::warn!("{}: {error}", path.display());
+                }
             });
             (sender, waiting, thread)
         };
-        Self { saved, line: path.map(start) }
+        Self { saved, writer: path.map(start) }
     }
 
-    pub fn keep_up_with(&mut self, preferences: &Preferences) {
-        if let Some((sender, waiting, _)) = self.line.as_ref().filter(|_| self.saved != *preferences) {
+    pub fn update(&mut self, preferences: &Preferences) {
+        if let Some((sender, waiting, _)) = self.writer.as_ref().filter(|_| self.saved != *preferences) {
             waiting.try_iter().for_each(drop);
             if sender.try_send(preferences.clone()).is_ok() {
                 self.saved = preferences.clone();
@@ -155,10 +176,10 @@ impl Saver {
     }
 }
 
-impl Drop for Saver {
+impl Drop for PreferenceSaver {
     /// The window has closed by now; the last change still has to reach the disk.
     fn drop(&mut self) {
-        if let Some((sender, _, thread)) = self.line.take() {
+        if let Some((sender, _, thread)) = self.writer.take() {
             drop(sender);
             drop(thread.join());
         }

@@ -37,7 +37,7 @@ pub struct Palette {
     pub selection: Color32,
     pub kept: Color32,
     pub rejected: Color32,
-    /// Also the unsure.
+    /// Warnings, and segments that are marked unsure.
     pub warning: Color32,
     pub error: Color32,
 }
@@ -83,7 +83,12 @@ const LIGHT: Palette = Palette {
 
 impl Palette {
     pub fn of(&self, verdict: Option<Verdict>) -> Color32 {
-        verdict.map_or(self.accent, |verdict| [self.kept, self.warning, self.rejected][verdict as usize])
+        match verdict {
+            None => self.accent,
+            Some(Verdict::Kept) => self.kept,
+            Some(Verdict::Unsure) => self.warning,
+            Some(Verdict::Rejected) => self.rejected,
+        }
     }
 }
 
@@ -104,10 +109,14 @@ pub fn colours() -> &'static Palette {
     COLOURS.get()
 }
 
-/// At the start of each frame.
+/// Applies the theme and the interface's scale. Call it at the start of each frame.
 pub fn follow(ui: &mut egui::Ui, theme: Theme, scale: f64) {
     let ctx = ui.ctx().clone();
-    let wanted = [ThemePreference::Dark, ThemePreference::Light, ThemePreference::System][theme as usize];
+    let wanted = match theme {
+        Theme::Dark => ThemePreference::Dark,
+        Theme::Light => ThemePreference::Light,
+        Theme::System => ThemePreference::System,
+    };
     if ctx.options(|options| options.theme_preference) != wanted {
         ctx.set_theme(wanted);
         ui.set_style(ctx.global_style());
@@ -177,11 +186,11 @@ pub fn install(ctx: &egui::Context) {
 }
 
 fn paint(visuals: &mut egui::Visuals) {
-    let own = if visuals.dark_mode { &DARK } else { &LIGHT };
-    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (own.panel, own.raised, own.well);
-    (visuals.weak_text_color, visuals.hyperlink_color) = (Some(own.text_weak), own.accent);
-    (visuals.warn_fg_color, visuals.error_fg_color) = (own.warning, own.error);
-    visuals.window_stroke = Stroke::new(1.0, own.hovered);
+    let palette = if visuals.dark_mode { &DARK } else { &LIGHT };
+    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (palette.panel, palette.raised, palette.well);
+    (visuals.weak_text_color, visuals.hyperlink_color) = (Some(palette.text_weak), palette.accent);
+    (visuals.warn_fg_color, visuals.error_fg_color) = (palette.warning, palette.error);
+    visuals.window_stroke = Stroke::new(1.0, palette.hovered);
     (visuals.window_corner_radius, visuals.menu_corner_radius) = (LARGE_RADIUS.into(), LARGE_RADIUS.into());
     visuals.popup_shadow = Shadow {
         offset: [0, 6],
@@ -189,20 +198,20 @@ fn paint(visuals: &mut egui::Visuals) {
         spread: 0,
         color: Color32::from_black_alpha(if visuals.dark_mode { 120 } else { 40 }),
     };
-    visuals.selection = egui::style::Selection { bg_fill: own.selection, stroke: Stroke::new(1.0, own.accent) };
+    visuals.selection = egui::style::Selection { bg_fill: palette.selection, stroke: Stroke::new(1.0, palette.accent) };
     (visuals.slider_trailing_fill, visuals.handle_shape) = (true, egui::style::HandleShape::Circle);
     visuals.indent_has_left_vline = false;
     let widgets = &mut visuals.widgets;
     for (widget, fill, text) in [
-        (&mut widgets.noninteractive, own.panel, own.text),
-        (&mut widgets.inactive, own.raised, own.text),
-        (&mut widgets.hovered, own.hovered, own.text_strong),
-        (&mut widgets.active, own.selection, own.text_strong),
-        (&mut widgets.open, own.hovered, own.text_strong),
+        (&mut widgets.noninteractive, palette.panel, palette.text),
+        (&mut widgets.inactive, palette.raised, palette.text),
+        (&mut widgets.hovered, palette.hovered, palette.text_strong),
+        (&mut widgets.active, palette.selection, palette.text_strong),
+        (&mut widgets.open, palette.hovered, palette.text_strong),
     ] {
         (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke, widget.fg_stroke) =
-            (own.hovered, fill, Stroke::NONE, Stroke::new(1.0, text));
+            (palette.hovered, fill, Stroke::NONE, Stroke::new(1.0, text));
         (widget.corner_radius, widget.expansion) = (CornerRadius::same(RADIUS), 0.0);
     }
-    widgets.noninteractive.bg_stroke = Stroke::new(1.0, own.rule);
+    widgets.noninteractive.bg_stroke = Stroke::new(1.0, palette.rule);
 }

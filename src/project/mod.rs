@@ -20,7 +20,7 @@ pub use marks::{EditLocation, Marks};
 pub use query::{Field, Measures, Query};
 pub use segment::{Annotation, Segment, SegmentId, Verdict, entitle};
 pub use settings::{
-    Album, DetectionSettings, IdentifySettings, LabelKey, LabelKeys, Mode, ProjectSettings, SongsSettings,
-    SoundsSettings, SummaryBy, TakesSettings, ViewState,
+    Album, DetectionSettings, IdentifySettings, LabelKey, LabelKeys, ProjectSettings, SongsSettings, SoundsSettings,
+    SummaryBy, TakesSettings, ViewState,
 };
 pub use track_match::{TrackMatch, with_place_kept};

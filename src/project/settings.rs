@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{LayerKind, Query, Verdict};
+use super::{Query, Verdict};
 use crate::analysis;
 use crate::audio::ChannelChoice;
 use crate::base::Span;
@@ -131,36 +131,13 @@ impl Default for SoundsSettings {
     }
 }
 
-/// The job that the window is set up for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Mode {
-    #[default]
-    Events,
-    Sounds,
-    Songs,
-    Takes,
-    Identify,
-}
-
-impl Mode {
-    pub const ALL: [Self; 5] = [Self::Events, Self::Sounds, Self::Songs, Self::Takes, Self::Identify];
-
-    /// Of the layer that its own segments are marked in.
-    pub fn layer_kind(self) -> LayerKind {
-        match self {
-            Self::Events | Self::Sounds | Self::Takes => LayerKind::Events,
-            Self::Songs => LayerKind::Songs,
-            Self::Identify => LayerKind::Plays,
-        }
-    }
-}
-
 /// Where the user was. Whoever takes it from a file keeps its values within bounds.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct ViewState {
-    pub mode: Mode,
+    /// The name of the view that was on show. An unknown one stands for the first.
+    #[serde(rename = "mode")]
+    pub name: String,
     pub layer: usize,
     /// A file holds these two by their audio file, like any other time.
     #[serde(skip)]

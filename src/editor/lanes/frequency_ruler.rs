@@ -2,24 +2,24 @@
 
 use egui::{CursorIcon, Rangef, Response, Stroke, Ui};
 
-use super::{Lane, wheel_zoom};
+use super::lane::{Lane, wheel_zoom};
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
-use crate::editor::document::Document;
+use crate::editor::session::Screen;
 use crate::editor::theme;
 use crate::picture::FrequencyAxis;
 
 const LEAST_POINTS_APART: f64 = 34.0;
 
-pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, actions: &mut Actions) {
+pub fn show(ui: &Ui, lane: Lane, screen: &Screen, actions: &mut Actions) {
     let response = Lane { rect: lane.gutter(), ..lane }
         .interact(ui, "Frequency ruler")
         .on_hover_cursor(CursorIcon::ResizeVertical);
-    navigate(lane, &response, true, document, actions);
-    paint(ui, lane, document.axis);
+    navigate(lane, &response, true, screen, actions);
+    paint(ui, lane, screen.axis());
 }
 
-pub(super) fn paint(ui: &Ui, lane: Lane, axis: FrequencyAxis) {
+pub fn paint(ui: &Ui, lane: Lane, axis: FrequencyAxis) {
     for hz in axis.ticks_hz(f64::from(lane.rect.height()) / LEAST_POINTS_APART) {
         let y = y_from_hz(lane, axis, hz);
         ui.painter().hline(
@@ -32,15 +32,15 @@ pub(super) fn paint(ui: &Ui, lane: Lane, axis: FrequencyAxis) {
     }
 }
 
-pub(super) fn y_from_hz(lane: Lane, axis: FrequencyAxis, hz: f64) -> f32 {
+pub fn y_from_hz(lane: Lane, axis: FrequencyAxis, hz: f64) -> f32 {
     lane.rect.bottom() - axis.share_from_hz(hz).clamp(-100.0, 100.0) as f32 * lane.rect.height()
 }
 
-pub(super) fn share_from_y(lane: Lane, y: f32) -> f64 {
+pub fn share_from_y(lane: Lane, y: f32) -> f64 {
     f64::from((lane.rect.bottom() - y) / lane.rect.height())
 }
 
-pub(super) fn navigate(lane: Lane, response: &Response, takes_wheel: bool, document: &Document, actions: &mut Actions) {
+pub fn navigate(lane: Lane, response: &Response, takes_wheel: bool, screen: &Screen, actions: &mut Actions) {
     let (mut low, mut high) = (0.0, 1.0);
     if let Some(pointer) = response.hover_pos().filter(|_| takes_wheel) {
         let (factor, share) =
@@ -51,10 +51,10 @@ pub(super) fn navigate(lane: Lane, response: &Response, takes_wheel: bool, docum
     }
     let shift = f64::from(response.drag_delta().y / lane.rect.height());
     if (low, high, shift) != (0.0, 1.0, 0.0) {
-        actions.push(Action::ShowFrequencies(document.axis.showing(
+        actions.push(Action::ShowFrequencies(screen.axis().showing(
             low + shift,
             high + shift,
-            document.recording().top_hz(),
+            screen.recording().top_hz(),
         )));
     }
 }

@@ -5,11 +5,11 @@ use egui::{
 };
 
 use super::frequency_ruler::{share_from_y, y_from_hz};
-use super::{GRIP_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
+use super::lane::{GRIP_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
 use crate::base::{Span, text};
-use crate::discover::Region;
 use crate::editor::action::{Action, Actions, Tool};
-use crate::editor::document::Document;
+use crate::editor::review::Edge;
+use crate::editor::session::Screen;
 use crate::editor::theme;
 use crate::project::Segment;
 
@@ -18,57 +18,57 @@ const LOWEST_BOX_POINTS: f32 = 12.0;
 /// On a narrower segment the grips would cover it, and catch every pan.
 const NARROWEST_GRIPPED: f32 = 6.0;
 
-pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document, actions: &mut Actions) {
+#[derive(Clone, Copy)]
+enum Grip {
+    InTime(Edge),
+    Lower,
+    Upper,
+}
+
+pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &mut Actions) {
     let (painter, hz_at) =
-        (lane.painter(ui), |y: f32| document.axis.hz_from_share(share_from_y(lane, y).clamp(0.0, 1.0)).round() as f32);
+        (lane.painter(ui), |y: f32| screen.axis().hz_from_share(share_from_y(lane, y).clamp(0.0, 1.0)).round() as f32);
     let secs_at = |at: Pos2| {
         let step_secs = 10f64.powf(lane.time.secs_per_point().log10().floor());
         (lane.time.secs_from_x(lane.time.x.clamp(at.x)) / step_secs).round() * step_secs
     };
-    if let Some([a, b]) = drag(picture).filter(|[a, b]| {
-        matches!(document.tool, Some(Tool::Draw | Tool::FindLike)) && (a.x - b.x).abs() >= SHORTEST_DRAG_POINTS
-    }) {
+    if let Some(Tool::Box(tool)) = screen.timeline.tool()
+        && let Some([a, b]) = drag(picture).filter(|[a, b]| (a.x - b.x).abs() >= SHORTEST_DRAG_POINTS)
+    {
         let band_hz =
             [a.y.max(b.y), a.y.min(b.y)].map(|y| Some(hz_at(y)).filter(|_| (a.y - b.y).abs() >= LOWEST_BOX_POINTS));
         let span = Span::new(secs_at(a).min(secs_at(b)), secs_at(a).max(secs_at(b)));
-        paint_draft(&painter, lane, document, &Segment { band_hz, ..Segment::new(span) });
+        paint_draft(&painter, lane, screen, &Segment { band_hz, ..Segment::new(span) });
         if picture.drag_stopped() {
-            let action = if document.tool == Some(Tool::Draw) {
-                Action::Draw(span, band_hz)
-            } else {
-                Action::FindLike(Region { span, band_hz })
-            };
-            actions.extend([action, Action::TakeTool(None)]);
+            actions.extend([(tool.action)(span, band_hz), Action::TakeTool(None)]);
         }
     }
-    let excerpt = document.sounds.summary.as_ref().and_then(|summary| summary.excerpt).map(Segment::new);
-    if let Some(own) = document.sounds.search.as_ref().map(|search| Segment::suggested(search.wanted)).or(excerpt) {
-        let wanted = outline(lane, document, &own);
-        painter.rect_stroke(wanted, 0, Stroke::new(1.0, theme::DARK.text_strong), StrokeKind::Outside);
-    }
-    let Some(segment) = document.selected_segment() else { return };
-    let outline = outline(lane, document, &segment);
+    let Some(segment) = screen.selected_segment() else { return };
+    let outline = outline(lane, screen, &segment);
     for y in [outline.top(), outline.bottom()].into_iter().filter(|&y| lane.rect.y_range().shrink(1.0).contains(y)) {
         painter.hline(outline.x_range(), y, Stroke::new(1.0, theme::DARK.text_strong.gamma_multiply(0.8)));
     }
-    if document.tool.is_some() || outline.width() < NARROWEST_GRIPPED {
+    if screen.timeline.tool().is_some() || outline.width() < NARROWEST_GRIPPED {
         return;
     }
     let upright = |x: f32| Rect::from_x_y_ranges(Rangef::point(x).expand(GRIP_POINTS), lane.rect.y_range());
     let level =
         |y: f32| Rect::from_x_y_ranges(outline.x_range().shrink(GRIP_POINTS), Rangef::point(y).expand(GRIP_POINTS));
     let grips = [
-        ("Segment's start", upright(outline.left())),
-        ("Segment's end", upright(outline.right())),
-        ("Segment's lower edge", level(outline.bottom())),
-        ("Segment's upper edge", level(outline.top())),
+        (Grip::InTime(Edge::Start), "Segment's start", upright(outline.left())),
+        (Grip::InTime(Edge::End), "Segment's end", upright(outline.right())),
+        (Grip::Lower, "Segment's lower edge", level(outline.bottom())),
+        (Grip::Upper, "Segment's upper edge", level(outline.top())),
     ];
-    for (edge, (name, rect)) in grips.into_iter().enumerate() {
-        let is_in_time = edge < 2;
-        if !rect.is_positive()
-            || !lane.rect.expand(1.0).contains(rect.center())
-            || !(is_in_time || segment.band_hz[edge - 2].is_some())
-        {
+    let [low_hz, high_hz] = segment.band_hz;
+    for (kind, name, rect) in grips {
+        let is_in_time = matches!(kind, Grip::InTime(_));
+        let has_edge = match kind {
+            Grip::InTime(_) => true,
+            Grip::Lower => low_hz.is_some(),
+            Grip::Upper => high_hz.is_some(),
+        };
+        if !(has_edge && rect.is_positive() && lane.rect.expand(1.0).contains(rect.center())) {
             continue;
         }
         let cursor = if is_in_time { CursorIcon::ResizeHorizontal } else { CursorIcon::ResizeVertical };
@@ -86,42 +86,44 @@ pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document,
         }
         let Some([_, to]) = drag(&grip).filter(|[from, to]| from != to) else { continue };
         let mut moved = segment.clone();
-        match edge {
-            // It stays wide enough to be gripped again.
-            0 => {
-                moved.span = document.with_edge(
-                    segment.span,
-                    0,
-                    secs_at(to.min(pos2(outline.right() - NARROWEST_GRIPPED - 1.0, to.y))),
-                )
+        match kind {
+            Grip::InTime(edge) => {
+                // The segment stays wide enough to be gripped again.
+                let x = match edge {
+                    Edge::Start => to.x.min(outline.right() - NARROWEST_GRIPPED - 1.0),
+                    Edge::End => to.x.max(outline.left() + NARROWEST_GRIPPED + 1.0),
+                };
+                moved.span = edge.moved(segment.span, secs_at(pos2(x, to.y)), screen.recording());
             }
-            1 => {
-                moved.span = document.with_edge(
-                    segment.span,
-                    1,
-                    secs_at(to.max(pos2(outline.left() + NARROWEST_GRIPPED + 1.0, to.y))),
-                )
-            }
-            2 => moved.band_hz[0] = Some(hz_at(to.y).min(segment.band_hz[1].unwrap_or(f32::MAX))),
-            _ => moved.band_hz[1] = Some(hz_at(to.y).max(segment.band_hz[0].unwrap_or(0.0))),
+            Grip::Lower => moved.band_hz[0] = Some(hz_at(to.y).min(high_hz.unwrap_or(f32::MAX))),
+            Grip::Upper => moved.band_hz[1] = Some(hz_at(to.y).max(low_hz.unwrap_or(0.0))),
         }
-        paint_draft(&painter, lane, document, &moved);
-        actions.extend(grip.drag_stopped().then_some(Action::Rewrite(moved)));
+        paint_draft(&painter, lane, screen, &moved);
+        actions.extend(grip.drag_stopped().then_some(Action::ReplaceSegment(moved)));
     }
 }
 
-/// It reaches just past the lane where the segment does.
-fn outline(lane: Lane, document: &Document, segment: &Segment) -> Rect {
+pub fn paint_outline(painter: &Painter, lane: Lane, screen: &Screen, segment: &Segment) {
+    painter.rect_stroke(
+        outline(lane, screen, segment),
+        0,
+        Stroke::new(1.0, theme::DARK.text_strong),
+        StrokeKind::Outside,
+    );
+}
+
+/// A segment's box on the screen. Where the segment goes on outside the lane, the box ends just outside it.
+fn outline(lane: Lane, screen: &Screen, segment: &Segment) -> Rect {
     let beyond = lane.rect.expand(2.0 * GRIP_POINTS);
     let y = |side: usize, if_unknown: f32| {
-        segment.band_hz[side].map_or(if_unknown, |hz| y_from_hz(lane, document.axis, hz.into()))
+        segment.band_hz[side].map_or(if_unknown, |hz| y_from_hz(lane, screen.axis(), hz.into()))
     };
     let x = lane.time.x_range(segment.span);
     Rect::from_min_max(beyond.clamp(pos2(x.min, y(1, beyond.top()))), beyond.clamp(pos2(x.max, y(0, beyond.bottom()))))
 }
 
-fn paint_draft(painter: &Painter, lane: Lane, document: &Document, draft: &Segment) {
-    let outline = outline(lane, document, draft);
+fn paint_draft(painter: &Painter, lane: Lane, screen: &Screen, draft: &Segment) {
+    let outline = outline(lane, screen, draft);
     painter.rect(
         outline,
         0,

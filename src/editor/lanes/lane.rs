@@ -2,13 +2,18 @@
 
 use crate::base::Span;
 use crate::editor::action::{Action, Actions};
-use crate::editor::document::Document;
+use crate::editor::session::Screen;
+use crate::editor::spectrograms::Picture;
 use crate::editor::theme;
-use crate::editor::viewport::TimeAxis;
-use crate::editor::workers::Picture;
+use crate::editor::timeline::TimeAxis;
 use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetInfo, pos2};
 
-use super::GUTTER;
+/// The width of the gutter left of the lanes, which holds their scales.
+pub const GUTTER: f32 = 62.0;
+/// How far from an edge the pointer can take hold of it.
+pub const GRIP_POINTS: f32 = 5.0;
+/// A shorter drag is a slip of the hand.
+pub const SHORTEST_DRAG_POINTS: f32 = 3.0;
 
 /// A wheel's notch is about 50 points, and zooms by a third.
 const ZOOM_PER_POINT: f64 = 0.006;
@@ -48,17 +53,17 @@ impl Lane {
     }
 
     /// What a lane does unless it has a reason not to: a click plays, the wheel zooms and a drag pans.
-    pub fn respond(self, ui: &Ui, name: &str, document: &Document, actions: &mut Actions) {
+    pub fn respond(self, ui: &Ui, name: &str, screen: &Screen, actions: &mut Actions) {
         let response = self.interact(ui, name);
         self.play_from_click(&response, actions);
-        self.navigate(&response, document, actions);
+        self.navigate(&response, screen, actions);
     }
 
-    /// The cursor and the playhead. A picture is dark whatever the theme, so they change colour on one.
-    pub fn paint_times(self, ui: &Ui, document: &Document, playhead_secs: Option<f64>, colours: &theme::Palette) {
+    /// Paints the cursor and the playhead. A picture is dark whatever the theme, and needs the dark theme's `colours`.
+    pub fn paint_times(self, ui: &Ui, screen: &Screen, colours: &theme::Palette) {
         for (secs, stroke) in [
-            (document.cursor_secs, Stroke::new(1.0, colours.text_weak)),
-            (playhead_secs, Stroke::new(1.5, colours.text_strong)),
+            (screen.timeline.cursor_secs(), Stroke::new(1.0, colours.text_weak)),
+            (screen.playback.playhead_secs, Stroke::new(1.5, colours.text_strong)),
         ] {
             if let Some(secs) = secs {
                 self.painter(ui).vline(self.time.x_from_secs(secs), self.rect.y_range(), stroke);
@@ -67,14 +72,14 @@ impl Lane {
     }
 
     /// The wheel zooms at the pointer, and a drag or Shift with the wheel pans.
-    pub fn navigate(self, response: &Response, document: &Document, actions: &mut Actions) {
+    pub fn navigate(self, response: &Response, screen: &Screen, actions: &mut Actions) {
         let (mut span, mut shift_points) = (self.time.span, -response.drag_delta().x);
         if let Some(pointer) = response.hover_pos() {
             let (scroll, pinch, is_for_frequency) =
                 response.ctx.input(|input| (input.smooth_scroll_delta, input.zoom_delta(), input.modifiers.alt));
             let factor = f64::from(pinch) * wheel_zoom(if is_for_frequency { 0.0 } else { scroll.y });
             if factor != 1.0 {
-                span = document.viewport.zoomed(factor, self.time.secs_from_x(pointer.x));
+                span = screen.viewport().zoomed(factor, self.time.secs_from_x(pointer.x));
             }
             shift_points -= scroll.x;
         }
@@ -124,4 +129,10 @@ pub fn drag(response: &Response) -> Option<[Pos2; 2]> {
 
 pub fn wheel_zoom(scroll_points: f32) -> f64 {
     (f64::from(scroll_points) * ZOOM_PER_POINT).exp()
+}
+
+/// The indices of the part of `times_secs`, which is in order, that lies inside `span`.
+pub fn times_inside(times_secs: &[f64], span: Span) -> std::ops::Range<usize> {
+    let start = times_secs.partition_point(|&secs| secs <= span.start_secs);
+    start..times_secs.partition_point(|&secs| secs < span.end_secs).max(start)
 }

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use egui::{CursorIcon, Rangef, Rect, Stroke, StrokeKind, Ui};
 
-use super::{Lane, spans};
+use super::lane::Lane;
+use super::segment_lane::{self, SegmentBar};
 use crate::editor::action::{Action, Actions};
-use crate::editor::document::Document;
 use crate::editor::preferences::SpectrogramStyle;
+use crate::editor::session::Screen;
+use crate::editor::spectrograms::Slot;
 use crate::editor::theme;
-use crate::editor::workers::Slot;
 use crate::picture::FrequencyAxis;
 
 const TICKS_HEIGHT: f32 = 3.0;
@@ -17,46 +18,39 @@ const MOST_TICKS_EACH_FRAME: usize = 20_000;
 const TICKS_EVERY_SECS: f64 = 0.25;
 const NARROWEST_FRAME: f32 = 6.0;
 
-/// A long list's are remade only now and then, since a pass over it costs a good part of a frame.
-pub(super) fn ticks(ui: &Ui, lane: Lane, document: &Document) -> Arc<[spans::Shown]> {
-    type Kept = (Arc<[spans::Shown]>, f64, (u64, usize, u64));
-    let (id, now_secs, review) = (ui.scope_id().with("ticks"), ui.input(|input| input.time), &document.review);
-    let state = (review.generation, review.lineup.len(), review.selection.reveals);
-    let kept = ui.data(|data| data.get_temp::<Kept>(id)).filter(|_| document.segments().len() > MOST_TICKS_EACH_FRAME);
+/// The bars of all segments. For a long list they are remade only now and then, since that costs much of a frame.
+pub fn ticks(ui: &Ui, lane: Lane, screen: &Screen) -> Arc<[SegmentBar]> {
+    type Kept = (Arc<[SegmentBar]>, f64, (u64, usize, u64));
+    let (id, now_secs, review) = (ui.scope_id().with("ticks"), ui.input(|input| input.time), screen.review);
+    let state = (review.generation(), review.list().len(), review.selection().scroll_count());
+    let kept = ui.data(|data| data.get_temp::<Kept>(id)).filter(|_| screen.segments().len() > MOST_TICKS_EACH_FRAME);
     if let Some((ticks, _, then)) = kept.filter(|(_, secs, _)| now_secs - secs < TICKS_EVERY_SECS) {
         if then != state {
             ui.ctx().request_repaint_after_secs(TICKS_EVERY_SECS as f32);
         }
         return ticks;
     }
-    let ticks: Arc<[spans::Shown]> = spans::on_view(document, lane.time).into();
+    let ticks: Arc<[SegmentBar]> = segment_lane::visible_bars(screen, lane.time).into();
     ui.data_mut(|data| data.insert_temp::<Kept>(id, (Arc::clone(&ticks), now_secs, state)));
     ticks
 }
 
-pub(super) fn show(
-    ui: &Ui,
-    lane: Lane,
-    document: &mut Document,
-    (look, playhead_secs): (SpectrogramStyle, Option<f64>),
-    in_all: &[spans::Shown],
-    actions: &mut Actions,
-) {
-    let (response, painter, view) = (lane.interact(ui, "Overview"), lane.painter(ui), document.viewport.span());
+pub fn show(ui: &Ui, lane: Lane, screen: &Screen, all_bars: &[SegmentBar], actions: &mut Actions) {
+    let (response, painter, view) = (lane.interact(ui, "Overview"), lane.painter(ui), screen.viewport().span());
     let (strip, ticks) = lane.rect.split_top_bottom_at_y(lane.rect.bottom() - TICKS_HEIGHT - 2.0);
     painter.rect_filled(strip, 0, theme::DARK.well);
-    let axis = FrequencyAxis::whole(look.scale, document.recording().top_hz());
-    if let Some(picture) = document.pictures.get(
+    let axis = FrequencyAxis::whole(screen.style.scale, screen.recording().top_hz());
+    if let Some(picture) = screen.spectrograms.pictures().get(
         ui.ctx(),
         Slot::Overview,
         lane.time.span,
         axis,
         strip.size(),
-        SpectrogramStyle { window_secs: None, ..look },
+        SpectrogramStyle { window_secs: None, ..screen.style },
     ) {
         lane.paint_picture(&painter, picture, strip.y_range());
     }
-    spans::paint_ticks(&painter, Rangef::new(ticks.bottom() - TICKS_HEIGHT, ticks.bottom()), in_all);
+    segment_lane::paint_ticks(&painter, Rangef::new(ticks.bottom() - TICKS_HEIGHT, ticks.bottom()), all_bars);
 
     let x = lane.time.x_range(view);
     let frame = Rect::from_x_y_ranges(x.expand((NARROWEST_FRAME - x.span()).max(0.0) / 2.0), strip.y_range());
@@ -70,7 +64,7 @@ pub(super) fn show(
         Stroke::new(1.0, if is_zoomed { theme::DARK.text_strong } else { theme::DARK.hovered }),
         StrokeKind::Inside,
     );
-    if let Some(secs) = playhead_secs {
+    if let Some(secs) = screen.playback.playhead_secs {
         painter.vline(lane.time.x_from_secs(secs), strip.y_range(), Stroke::new(1.0, theme::DARK.text_strong));
     }
 

@@ -3,11 +3,11 @@
 use egui::{Align2, CursorIcon, Painter, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use super::frequency_ruler::{share_from_y, y_from_hz};
-use super::{GRIP_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
+use super::lane::{GRIP_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
 use crate::base::{Band, Span};
 use crate::detect::DetectorParams;
 use crate::editor::action::{Action, Actions, Tool};
-use crate::editor::document::Document;
+use crate::editor::session::Screen;
 use crate::editor::theme;
 
 fn veil(painter: &Painter, rect: Rect) {
@@ -15,14 +15,14 @@ fn veil(painter: &Painter, rect: Rect) {
 }
 
 /// Nothing is analysed again until the button is let go.
-pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document, actions: &mut Actions) {
-    let (painter, top_hz) = (lane.painter(ui), document.recording().top_hz());
-    let hz_at = |y: f32| document.axis.hz_from_share(share_from_y(lane, y).clamp(0.0, 1.0));
+pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &mut Actions) {
+    let (painter, top_hz) = (lane.painter(ui), screen.recording().top_hz());
+    let hz_at = |y: f32| screen.axis().hz_from_share(share_from_y(lane, y).clamp(0.0, 1.0));
     let band_between = |a: f64, b: f64| {
-        Band::between(if a.min(b) <= document.axis.whole_low_hz() { 0.0 } else { a.min(b) }, a.max(b) + 1e-3, top_hz)
+        Band::between(if a.min(b) <= screen.axis().whole_low_hz() { 0.0 } else { a.min(b) }, a.max(b) + 1e-3, top_hz)
     };
-    let (present, mut band, mut is_let_go) = (document.detection.params.band, None, false);
-    match (document.tool, drag(picture)) {
+    let (present, mut band, mut is_let_go) = (screen.detector.settings().params.band, None, false);
+    match (screen.timeline.tool(), drag(picture)) {
         (Some(Tool::Band), Some([from, to])) if (from.y - to.y).abs() >= SHORTEST_DRAG_POINTS => {
             (band, is_let_go) = (Some(band_between(hz_at(from.y), hz_at(to.y))), picture.drag_stopped());
         }
@@ -32,7 +32,7 @@ pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document,
             veil(&painter, Rect::from_x_y_ranges(lane.time.x_range(span), lane.rect.y_range()));
             if picture.drag_stopped() {
                 actions.extend([
-                    Action::LeaveOut([&document.detection.left_out[..], &[span]].concat()),
+                    Action::LeaveOut([&screen.detector.settings().left_out[..], &[span]].concat()),
                     Action::TakeTool(None),
                 ]);
             }
@@ -47,11 +47,11 @@ pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document,
         }
         _ => {}
     }
-    for (name, own_hz, other_hz) in
+    for (name, edge_hz, other_hz) in
         [("Band's lower edge", present.low_hz, present.high_hz), ("Band's upper edge", present.high_hz, present.low_hz)]
     {
-        let y = y_from_hz(lane, document.axis, own_hz);
-        if document.tool.is_none() && 0.0 < own_hz && own_hz < top_hz && lane.rect.y_range().contains(y) {
+        let y = y_from_hz(lane, screen.axis(), edge_hz);
+        if screen.timeline.tool().is_none() && 0.0 < edge_hz && edge_hz < top_hz && lane.rect.y_range().contains(y) {
             let rect = Rect::from_x_y_ranges(lane.time.x, Rangef::point(y).expand(GRIP_POINTS));
             let grip = ui
                 .interact(rect, ui.scope_id().with(name), Sense::DRAG)
@@ -62,23 +62,23 @@ pub(super) fn show(ui: &Ui, lane: Lane, picture: &Response, document: &Document,
             }
         }
     }
-    paint_band(&painter, lane, document, band.unwrap_or(present));
+    paint_band(&painter, lane, screen, band.unwrap_or(present));
     if let Some(band) = band {
-        let at = pos2(lane.rect.center().x, y_from_hz(lane, document.axis, band.high_hz.min(top_hz)) - 6.0);
+        let at = pos2(lane.rect.center().x, y_from_hz(lane, screen.axis(), band.high_hz.min(top_hz)) - 6.0);
         lane.paint_chip(&painter, at, Align2::CENTER_BOTTOM, band.to_string());
         if is_let_go {
             actions.extend([
-                Action::Tune(DetectorParams { band, ..document.detection.params.clone() }),
+                Action::SetParams(DetectorParams { band, ..screen.detector.settings().params.clone() }),
                 Action::TakeTool(None),
             ]);
         }
     }
 }
 
-fn paint_band(painter: &Painter, lane: Lane, document: &Document, band: Band) {
+fn paint_band(painter: &Painter, lane: Lane, screen: &Screen, band: Band) {
     let edges = [(band.low_hz, lane.rect.bottom()), (band.high_hz, lane.rect.top())];
-    for (hz, outer_y) in edges.into_iter().filter(|&(hz, _)| 0.0 < hz && hz < document.recording().top_hz()) {
-        let y = y_from_hz(lane, document.axis, hz);
+    for (hz, outer_y) in edges.into_iter().filter(|&(hz, _)| 0.0 < hz && hz < screen.recording().top_hz()) {
+        let y = y_from_hz(lane, screen.axis(), hz);
         veil(
             painter,
             Rect::from_x_y_ranges(lane.time.x, Rangef::new(lane.rect.y_range().clamp(y), outer_y).as_positive()),
@@ -88,8 +88,8 @@ fn paint_band(painter: &Painter, lane: Lane, document: &Document, band: Band) {
 }
 
 /// Across all the lanes.
-pub(super) fn paint_left_out(painter: &Painter, lane: Lane, document: &Document) {
-    for span in document.detection.left_out.iter().filter(|span| span.overlaps(lane.time.span)) {
+pub fn paint_left_out(painter: &Painter, lane: Lane, screen: &Screen) {
+    for span in screen.detector.settings().left_out.iter().filter(|span| span.overlaps(lane.time.span)) {
         let rect = Rect::from_x_y_ranges(lane.time.x_range(*span), lane.rect.y_range()).intersect(lane.rect);
         veil(painter, rect);
         if rect.width() > 56.0 {

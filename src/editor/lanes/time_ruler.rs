@@ -2,20 +2,22 @@
 
 use egui::{Align2, Rangef, Stroke, Ui, pos2};
 
-use super::Lane;
+use super::lane::Lane;
 use crate::audio::Recording;
 use crate::base::{Span, text};
 use crate::editor::action::Actions;
-use crate::editor::document::Document;
+use crate::editor::session::Screen;
 use crate::editor::theme;
 use crate::picture::TimeStep;
 
-pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, actions: &mut Actions) {
+pub const HEIGHT: f32 = 28.0;
+
+pub fn show(ui: &Ui, lane: Lane, screen: &Screen, actions: &mut Actions) {
     let painter = lane.painter(ui);
-    lane.respond(ui, "Time ruler", document, actions);
-    let (recording, secs_per_point) = (document.recording(), lane.time.secs_per_point());
+    lane.respond(ui, "Time ruler", screen, actions);
+    let (recording, secs_per_point) = (screen.recording(), lane.time.secs_per_point());
     let (step, bottom) = (TimeStep::for_scale(secs_per_point), lane.rect.bottom() - 1.0);
-    let clock_source = document.shows_clock.then_some(&**recording);
+    let clock_source = screen.timeline.shows_clock().then_some(&**recording);
 
     let fine_secs = step.secs / step.parts;
     let fade = egui::remap_clamp((fine_secs / secs_per_point) as f32, 10.0..=40.0, 0.25..=0.8);

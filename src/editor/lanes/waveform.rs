@@ -2,24 +2,26 @@
 
 use egui::{Mesh, Rect, Ui};
 
-use super::Lane;
-use super::spans::{self, Shown};
+use super::lane::Lane;
+use super::segment_lane::{self, SegmentBar};
 use crate::editor::action::Actions;
-use crate::editor::document::Document;
+use crate::editor::session::Screen;
+use crate::editor::spectrograms::Slot;
 use crate::editor::theme;
-use crate::editor::workers::Slot;
 
 /// The scale moves in steps of 6 dB, so that it holds still during a pan.
 const DB_PER_STEP: f32 = 6.0206;
 const QUIETEST_PEAK: f32 = 1e-7;
 
-pub(super) fn show(ui: &Ui, lane: Lane, document: &Document, on_view: &[Shown], actions: &mut Actions) {
+pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: &mut Actions) {
     let painter = lane.painter(ui);
-    lane.respond(ui, "Waveform", document, actions);
-    spans::paint_well(&painter, lane, on_view);
-    let Some(canvas) = document.pictures.shown(Slot::Main).map(|picture| &picture.canvas) else { return };
-    let (seen, column_secs) =
-        (document.analysis.columns_in(lane.time.span, canvas.level), document.analysis.column_secs(canvas.level));
+    lane.respond(ui, "Waveform", screen, actions);
+    segment_lane::paint_well(&painter, lane, bars);
+    let Some(canvas) = screen.spectrograms.pictures().shown(Slot::Main).map(|picture| &picture.canvas) else { return };
+    let (seen, column_secs) = (
+        screen.detector.analysis().columns_in(lane.time.span, canvas.level),
+        screen.detector.analysis().column_secs(canvas.level),
+    );
     let columns = || {
         canvas
             .columns

@@ -4,13 +4,12 @@ use egui::{Color32, FontId, Image, Pos2, Rangef, Rect, Response, Sense, Ui};
 
 use crate::base::text;
 use crate::editor::action::Action;
-use crate::editor::document::Document;
-use crate::editor::preferences::SpectrogramStyle;
-use crate::editor::review::SelectMode;
-use crate::editor::{theme, widgets};
-use crate::project::{Field, LayerKind, Mode, Segment, Verdict};
+use crate::editor::session::Screen;
 
-/// With less around it, a pulse that is shorter than the window would be a smear.
+use crate::editor::{theme, widgets};
+use crate::project::{Field, Segment, Verdict};
+
+/// The least margin of a picture, in FFT windows. With less, a pulse shorter than the window would be a smear.
 const MARGIN_WINDOWS: f64 = 3.0;
 
 pub struct Card {
@@ -25,31 +24,27 @@ pub struct Card {
 }
 
 impl Card {
-    pub fn of(document: &Document, index: usize) -> Self {
-        let (segment, review) = (document.segment(index), &document.review);
-        let is_event = document.mode.layer_kind() == LayerKind::Events;
-        let decimals = if document.curve.hop_secs < 0.005 { 3 } else { 2 };
-        let start = document.time_text(segment.span.start_secs, if is_event { decimals } else { 0 });
-        let untitled = || if document.mode == Mode::Songs { document.song_title(index) } else { String::new() };
-        let (title, length) = (
-            Some(segment.annotation().title()).filter(|own| !own.is_empty()).unwrap_or_else(untitled),
-            Some(text::length(segment.span.length_secs())),
-        );
-
-        let params = &document.shown.params;
-        let strength = segment.strength.filter(|_| document.mode != Mode::Songs).map(|strength| {
-            match review.layer().is_imported() {
-                _ if document.mode == Mode::Identify => format!("confidence {:.0}%", 100.0 * strength),
-                true if (0.0..=1.0).contains(&strength) => format!("{strength:.2}"),
-                true => text::number(strength.into()),
-                false => format!("{} {}", text::rounded(strength.into(), 2), params.detector.unit(params.rule)),
-            }
+    pub fn of(screen: &Screen, index: usize) -> Self {
+        let (segment, review) = (screen.segment(index), screen.review);
+        let kind = review.kind();
+        let decimals = if screen.detector.curve().hop_secs < 0.005 { 3 } else { 2 };
+        let start = screen.time_text(segment.span.start_secs, if kind.comes_from_curve() { decimals } else { 0 });
+        let title = Some(segment.annotation().title())
+            .filter(|title| !title.is_empty())
+            .unwrap_or_else(|| kind.default_title(screen.segments(), index));
+        let length = Some(text::length(segment.span.length_secs()));
+        let params = &screen.detector.shown().params;
+        let strength = segment.strength.and_then(|strength| match review.layer().is_imported() {
+            _ if !kind.comes_from_curve() => kind.strength_text(strength),
+            true if (0.0..=1.0).contains(&strength) => Some(format!("{strength:.2}")),
+            true => Some(text::number(strength.into())),
+            false => Some(format!("{} {}", text::rounded(strength.into(), 2), params.detector.unit(params.rule))),
         });
         // What the list is sorted by is on show, or the order would look like none.
-        let sort = &review.lineup.query().sort;
+        let sort = &review.list().query().sort;
         let sorted = sort.column(&review.layer().columns).map(|column| segment.annotation().cell(column));
         let sorted = if *sort == Field::Note { Some(segment.annotation().note.as_str()) } else { sorted };
-        let measures = &review.lineup.measures;
+        let measures = review.list().measures();
         let measured = measures.index_of(sort).and_then(|measure| {
             let (value, unit) = (f64::from((measures.value)(measure, index)?), measures.names[measure].1);
             Some(match unit {
@@ -64,13 +59,13 @@ impl Card {
         let (heading, facts) =
             if title.is_empty() { (start, [length, last, origin]) } else { (title, [Some(start), length, last]) };
         Self {
-            is_selected: review.selection.contains(index),
-            is_current: review.selection.current == Some(index),
+            is_selected: review.selection().contains(index),
+            is_current: review.selection().current() == Some(index),
             facts: facts.into_iter().flatten().filter(|fact| !fact.is_empty()).collect::<Vec<_>>().join(" · "),
             index,
             segment,
             heading,
-            number: is_event.then_some(index + 1),
+            number: kind.comes_from_curve().then_some(index + 1),
         }
     }
 
@@ -78,7 +73,7 @@ impl Card {
         self.segment.verdict == Some(Verdict::Rejected)
     }
 
-    /// Takes clicks and paints the ground. Keys reach it through the selection, so it takes no focus.
+    /// Takes clicks and paints the ground. `kind` starts its accessible name. Keys reach it through the selection, so it takes no focus.
     pub fn interact(&self, ui: &Ui, rect: Rect, kind: &str) -> Response {
         let response = ui.interact(rect, ui.scope_id().with((kind, self.index)), Sense::CLICK);
         let name = || {
@@ -106,31 +101,26 @@ impl Card {
     }
 
     pub fn selection(&self, ui: &Ui, response: &Response) -> Option<Action> {
-        response.clicked().then(|| Action::Select(self.segment.id, selecting(ui)))
+        response.clicked().then(|| Action::Select(self.segment.id, widgets::select_mode(ui)))
     }
 
-    /// With `margin_share` of its length on both sides. Says where the segment itself lies in the picture.
-    pub fn paint_picture(
-        &self,
-        ui: &Ui,
-        rect: Rect,
-        document: &mut Document,
-        look: SpectrogramStyle,
-        margin_share: f64,
-    ) -> Rangef {
+    /// Paints the segment with `margin_share` of its length on both sides, and gives the x range of the segment itself.
+    pub fn paint_picture(&self, ui: &Ui, rect: Rect, screen: &Screen, margin_share: f64) -> Rangef {
         let span = self.segment.span;
         let margin_secs =
-            (margin_share * span.length_secs()).max(MARGIN_WINDOWS * document.analysis.settings.window_secs);
-        let shown = document.recording().padded(span, [margin_secs; 2]);
+            (margin_share * span.length_secs()).max(MARGIN_WINDOWS * screen.detector.analysis().settings.window_secs);
+        let shown = screen.recording().padded(span, [margin_secs; 2]);
         ui.painter().rect_filled(rect, theme::RADIUS, theme::DARK.well);
         if shown.length_secs() <= 0.0 {
             return Rangef::point(rect.left());
         }
-        if let Some(texture) = document.thumbnails.get(shown, document.axis, look.colours, rect.size()) {
+        if let Some(texture) =
+            screen.spectrograms.thumbnails().get(shown, screen.axis(), screen.style.colours, rect.size())
+        {
             let tint = Color32::from_gray(if self.is_rejected() { 80 } else { 255 });
             Image::new((texture, rect.size())).corner_radius(theme::RADIUS).tint(tint).paint_at(ui, rect);
         }
-        if let Some(colour) = document.group_colour(self.index) {
+        if let Some(colour) = screen.group_colour(self.index) {
             let corners = egui::CornerRadius { nw: theme::RADIUS, sw: theme::RADIUS, ..Default::default() };
             ui.painter().rect_filled(rect.with_max_x(rect.left() + 4.0), corners, colour);
         }
@@ -173,14 +163,6 @@ impl Card {
     }
 }
 
-pub fn selecting(ui: &Ui) -> SelectMode {
-    match ui.input(|input| input.modifiers) {
-        held if held.shift => SelectMode::Range,
-        held if held.command => SelectMode::Toggle,
-        _ => SelectMode::Only,
-    }
-}
-
 fn paint_line(ui: &Ui, at: Pos2, text: &str, (font, colour): (FontId, Color32), width: f32) -> Rect {
     let galley = widgets::line(ui.painter(), text, (font, colour), width);
     let rect = Rect::from_min_size(at, galley.size());
@@ -191,21 +173,20 @@ fn paint_line(ui: &Ui, at: Pos2, text: &str, (font, colour): (FontId, Color32), 
 /// A card for each listed segment, `per_row` side by side.
 pub fn scrolled_cards(
     ui: &mut Ui,
-    document: &mut Document,
+    screen: &Screen,
     (row_height, per_row): (f32, usize),
-    mut show: impl FnMut(&mut Ui, &mut Document, Card, Rect),
+    mut show: impl FnMut(&mut Ui, Card, Rect),
 ) {
-    let review = &document.review;
-    let is_new_order = review.selection.rewinds == review.selection.reveals && !review.lineup.query().is_plain();
-    let place =
-        if is_new_order { Some(0) } else { review.selection.current.and_then(|index| review.lineup.place_of(index)) };
-    let reveal = ((review.selection.reveals, per_row), place.map(|place| place / per_row));
-    scrolled_rows(ui, (row_height, review.lineup.len().div_ceil(per_row)), reveal, |ui, row, rect| {
+    let review = screen.review;
+    let is_new_order = review.selection().is_just_reordered() && !review.list().query().is_plain();
+    let position = if is_new_order { Some(0) } else { review.selection().position(review.list()) };
+    let reveal = ((review.selection().scroll_count(), per_row), position.map(|position| position / per_row));
+    scrolled_rows(ui, (row_height, review.list().len().div_ceil(per_row)), reveal, |ui, row, rect| {
         let size = egui::vec2(rect.width() / per_row as f32, row_height);
         for column in 0..per_row {
-            let Some(index) = document.review.lineup.index_at(row * per_row + column) else { continue };
-            let card = Card::of(document, index);
-            show(ui, document, card, Rect::from_min_size(rect.min + egui::vec2(column as f32 * size.x, 0.0), size));
+            let Some(index) = screen.review.list().index_at(row * per_row + column) else { continue };
+            let card = Card::of(screen, index);
+            show(ui, card, Rect::from_min_size(rect.min + egui::vec2(column as f32 * size.x, 0.0), size));
         }
     });
 }

@@ -5,17 +5,21 @@ use egui_material_icons::icons::ICON_EDIT;
 
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
-use crate::editor::command::Command;
-use crate::editor::document::Document;
+use crate::editor::commands::Command;
+use crate::editor::session::Screen;
 use crate::editor::widgets;
 
 const LINE_HEIGHT: f32 = 18.0;
 const MOST_LINES: usize = 6;
 
-pub fn layers(ui: &mut Ui, document: &Document, actions: &mut Actions) {
-    let review = &document.review;
+/// The list of layers, if there is more than one.
+pub fn layers(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
+    let review = screen.review;
+    if review.marks().layers().len() < 2 {
+        return;
+    }
     widgets::list(ui, "Choice of segments", ui.available_width(), review.layer().name().to_owned(), |ui| {
-        for (index, layer) in review.marks.layers().iter().enumerate() {
+        for (index, layer) in review.marks().layers().iter().enumerate() {
             actions.extend(
                 widgets::option(ui, index == review.layer_index(), layer.name())
                     .clicked()
@@ -32,10 +36,10 @@ pub fn layers(ui: &mut Ui, document: &Document, actions: &mut Actions) {
     });
 }
 
-/// As high for one segment as for the next, so that the list under it holds still.
-pub fn selected(ui: &mut Ui, document: &Document, actions: &mut Actions) {
-    let (segment, columns) = (document.selected_segment(), &document.review.layer().columns);
-    let lines = (columns.len() + 2 + usize::from(document.recording().files().len() > 1))
+/// The facts of the current segment. They are as high for one segment as for the next, so that the list under it holds still.
+pub fn selected(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
+    let (segment, columns) = (screen.selected_segment(), &screen.review.layer().columns);
+    let lines = (columns.len() + 2 + usize::from(screen.recording().files().len() > 1))
         .min(MOST_LINES)
         .min((ui.available_height() / 5.0 / LINE_HEIGHT) as usize)
         .max(1);
@@ -59,13 +63,13 @@ pub fn selected(ui: &mut Ui, document: &Document, actions: &mut Actions) {
         ui,
         |ui| {
             let Some(segment) = segment else { return };
-            let (words, width, recording) = (segment.annotation(), ui.available_width(), document.recording());
+            let (annotation, width, recording) = (segment.annotation(), ui.available_width(), screen.recording());
             let times = format!(
                 "{}, {}",
-                document.time_text(segment.span.start_secs, 3),
+                screen.time_text(segment.span.start_secs, 3),
                 text::length(segment.span.length_secs())
             );
-            let own = [
+            let facts = [
                 ("Time", times),
                 (
                     "File",
@@ -75,17 +79,17 @@ pub fn selected(ui: &mut Ui, document: &Document, actions: &mut Actions) {
                         String::new()
                     },
                 ),
-                ("Note", words.note.replace('\n', " ")),
+                ("Note", annotation.note.replace('\n', " ")),
                 ("Band", segment.range_text().unwrap_or_default()),
             ];
-            let cells = columns.iter().map(String::as_str).zip(words.cells().iter().cloned());
+            let cells = columns.iter().map(String::as_str).zip(annotation.cells().iter().cloned());
             Grid::new("facts")
                 .min_row_height(LINE_HEIGHT)
                 .min_col_width(0.36 * width)
                 .max_col_width(0.58 * width)
                 .spacing(vec2(8.0, 0.0))
                 .show(ui, |ui| {
-                    for (name, value) in own.into_iter().chain(cells).filter(|(_, value)| !value.is_empty()) {
+                    for (name, value) in facts.into_iter().chain(cells).filter(|(_, value)| !value.is_empty()) {
                         ui.add(Label::new(RichText::new(name).size(12.0).weak()).truncate());
                         ui.add(Label::new(RichText::new(value).size(12.0)).truncate());
                         ui.end_row();

@@ -3,15 +3,14 @@
 use egui::{Align, Align2, Button, Layout, Rect, Response, RichText, Sense, Stroke, Ui, UiBuilder, Vec2, pos2, vec2};
 
 use super::card::{Card, scrolled_cards};
-use super::query;
+use super::filter_bar;
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
-use crate::editor::command::Command;
-use crate::editor::document::Document;
-use crate::editor::preferences::SpectrogramStyle;
-use crate::editor::sounds::Page;
+use crate::editor::commands::Command;
+use crate::editor::session::Screen;
+
 use crate::editor::{theme, widgets};
-use crate::project::{Mode, Verdict};
+use crate::project::Verdict;
 use crate::study::why_nothing_found;
 
 pub const ROW_HEIGHT: f32 = 52.0;
@@ -19,21 +18,21 @@ const PICTURE_SIZE: Vec2 = vec2(80.0, 40.0);
 const OFFER_WIDTH: f32 = 220.0;
 const BUTTON_STEP: f32 = theme::ROW;
 
-pub fn show(ui: &mut Ui, document: &mut Document, look: SpectrogramStyle, actions: &mut Actions) {
-    if !document.segments().is_empty() || document.review.lineup.is_filtered() {
-        egui::Panel::bottom("progress").frame(theme::bar_frame(8)).show(ui, |ui| progress(ui, document));
-        theme::bar_frame(6).show(ui, |ui| query::show(ui, document, actions));
+pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
+    if !screen.segments().is_empty() || screen.review.list().is_filtered() {
+        egui::Panel::bottom("progress").frame(theme::bar_frame(8)).show(ui, |ui| progress(ui, screen));
+        theme::bar_frame(6).show(ui, |ui| filter_bar::show(ui, screen, actions));
         ui.add_space(-theme::GAP);
     }
-    if document.review.lineup.len() == 0 {
-        return say_why_empty(ui, document, actions);
+    if screen.review.list().len() == 0 {
+        return say_why_empty(ui, screen, actions);
     }
-    rows(ui, document, look, actions);
+    rows(ui, screen, actions);
 }
 
-pub fn rows(ui: &mut Ui, document: &mut Document, look: SpectrogramStyle, actions: &mut Actions) {
-    scrolled_cards(ui, document, (ROW_HEIGHT, 1), |ui, document, card, rect| {
-        let (response, verdict) = row(ui, document, (&card, "Segment"), rect, look);
+pub fn rows(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
+    scrolled_cards(ui, screen, (ROW_HEIGHT, 1), |ui, card, rect| {
+        let (response, verdict) = row(ui, screen, (&card, "Segment"), rect);
         actions.extend(
             card.selection(ui, &response)
                 .into_iter()
@@ -42,17 +41,16 @@ pub fn rows(ui: &mut Ui, document: &mut Document, look: SpectrogramStyle, action
     });
 }
 
-/// Also gives the verdict that was asked for with its buttons, if one was.
+/// Draws one row. Gives its response, and the verdict that was asked for with its buttons, if one was.
 pub fn row(
     ui: &mut Ui,
-    document: &mut Document,
+    screen: &Screen,
     (card, kind): (&Card, &str),
     rect: Rect,
-    look: SpectrogramStyle,
 ) -> (Response, Option<Option<Verdict>>) {
     let response = card.interact(ui, rect.shrink2(vec2(6.0, 1.0)), kind);
     let picture = Align2::LEFT_CENTER.align_size_within_rect(PICTURE_SIZE, rect.shrink2(vec2(theme::PADDING, 0.0)));
-    card.paint_picture(ui, picture, document, look, 0.1);
+    card.paint_picture(ui, picture, screen, 0.1);
     let (left, offers_all) = (picture.right() + 10.0, ui.rect_contains_pointer(response.rect));
     let buttons = if offers_all { 3.0 } else { f32::from(u8::from(card.segment.verdict.is_some())) };
     let room = rect.right() - theme::PADDING - left;
@@ -68,30 +66,32 @@ pub fn row(
     (response, offers_all.then(|| verdict_buttons(&mut ui.new_child(builder), card, kind)).flatten())
 }
 
-/// Where the detector found nothing, it also offers what can be had instead.
-pub fn say_why_empty(ui: &mut Ui, document: &Document, actions: &mut Actions) {
-    let why = match document.share_traced() {
-        _ if !document.segments().is_empty() => "No segment passes the filter.",
-        _ if document.review.layer().is_imported() => "There are no rows left in this file.",
+/// Says why the list is empty. Where the detector found nothing, it also offers what can be had instead.
+pub fn say_why_empty(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
+    let why = match screen.detector.share_done() {
+        _ if !screen.segments().is_empty() => "No segment passes the filter.",
+        _ if screen.review.layer().is_imported() => "There are no rows left in this file.",
         Some(_) => "Listening for the first moment…",
-        None => return offer_other_moments(ui, document, actions),
+        None => return offer_other_moments(ui, screen, actions),
     };
     widgets::empty_list(ui, why);
 }
 
-fn offer_other_moments(ui: &mut Ui, document: &Document, actions: &mut Actions) {
-    let why = why_nothing_found(&document.curve, &document.shown.params);
+fn offer_other_moments(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
+    let why = why_nothing_found(screen.detector.curve(), &screen.detector.shown().params);
     widgets::empty_list(ui, &format!("{}{}.", why[..1].to_uppercase(), &why[1..]));
     ui.vertical_centered(|ui| {
         let offer = |ui: &mut Ui, text: &str, help: &str| {
             ui.add(Button::new(text).min_size(vec2(OFFER_WIDTH, theme::ROW))).on_hover_text(help).clicked()
         };
-        let has_changes = document.curve.peak(0..document.curve.columns(), document.shown.params.rule) > 0.0;
+        let has_changes =
+            screen.detector.curve().peak(0..screen.detector.curve().columns(), screen.detector.shown().params.rule)
+                > 0.0;
         if has_changes && offer(ui, "Mark the strongest moments", "Lowers the threshold until a few are marked.") {
             actions.push(Action::MarkStrongest);
         }
         if offer(ui, "Show the most typical excerpt", "The stretch that is most like the whole recording.") {
-            actions.extend([Command::ShowMode(Mode::Sounds).into(), Action::ShowPage(Page::Summary)]);
+            actions.push(Action::ShowTypicalExcerpt);
         }
     });
 }
@@ -116,14 +116,14 @@ fn verdict_buttons(ui: &mut Ui, card: &Card, kind: &str) -> Option<Option<Verdic
 }
 
 /// How many have each verdict and how many are left, and the keys to go on with.
-pub fn progress(ui: &mut Ui, document: &Document) {
-    let (review, colours) = (&document.review, theme::colours());
+pub fn progress(ui: &mut Ui, screen: &Screen) {
+    let (review, colours) = (screen.review, theme::colours());
     (ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) = (4.0, 16.0);
     ui.horizontal(|ui| {
-        let left = format!("{} left", text::grouped(review.left()));
-        let is_filtered = review.lineup.is_filtered();
+        let left = format!("{} left", text::grouped(review.unreviewed_count()));
+        let is_filtered = review.list().is_filtered();
         let whole = if is_filtered {
-            format!("of {} listed", text::grouped(review.lineup.len()))
+            format!("of {} listed", text::grouped(review.list().len()))
         } else {
             format!("of {}", text::grouped(review.segments().len()))
         };
@@ -132,8 +132,8 @@ pub fn progress(ui: &mut Ui, document: &Document) {
         ui.label(RichText::new(whole).weak());
         widgets::trailing(ui, |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
-            for verdict in Verdict::ALL.into_iter().rev().filter(|&verdict| review.census.count(Some(verdict)) > 0) {
-                let count = text::grouped(review.census.count(Some(verdict)));
+            for verdict in Verdict::ALL.into_iter().rev().filter(|&verdict| review.stats().count(Some(verdict)) > 0) {
+                let count = text::grouped(review.stats().count(Some(verdict)));
                 let told = format!("{count} {}", Verdict::word(Some(verdict)));
                 widgets::described(ui.label(RichText::new(count).size(12.0)).on_hover_text(&told), &told);
                 let centre = ui.allocate_space(vec2(14.0, 14.0)).1.center();
@@ -152,7 +152,7 @@ pub fn progress(ui: &mut Ui, document: &Document) {
     ui.painter().rect_filled(bar, 2, colours.hovered);
     let mut left = bar.left();
     for verdict in Verdict::ALL {
-        let width = bar.width() * review.census.count(Some(verdict)) as f32 / review.segments().len().max(1) as f32;
+        let width = bar.width() * review.stats().count(Some(verdict)) as f32 / review.segments().len().max(1) as f32;
         ui.painter().rect_filled(
             Rect::from_x_y_ranges(left..=left + width, bar.y_range()),
             2,

@@ -5,10 +5,9 @@ use egui::{Button, Rangef, Rect, RichText, Stroke, StrokeKind, Ui, vec2};
 use super::card::scrolled_cards;
 use super::list::say_why_empty;
 use crate::base::text;
-use crate::editor::action::Actions;
-use crate::editor::command::Command;
-use crate::editor::document::Document;
-use crate::editor::preferences::SpectrogramStyle;
+use crate::editor::action::{Action, Actions};
+use crate::editor::commands::Command;
+use crate::editor::session::Screen;
 use crate::editor::{theme, widgets};
 use crate::project::Verdict;
 
@@ -17,20 +16,15 @@ const PICTURE_HEIGHT: f32 = 92.0;
 const TILE_HEIGHT: f32 = PICTURE_HEIGHT + 62.0;
 const INSET: f32 = 6.0;
 
-pub fn show(
-    ui: &mut Ui,
-    document: &mut Document,
-    look: SpectrogramStyle,
-    playhead_secs: Option<f64>,
-    actions: &mut Actions,
-) {
-    toolbar(ui, document, actions);
-    if document.review.lineup.len() == 0 {
-        return say_why_empty(ui, document, actions);
+pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
+    toolbar(ui, screen, actions);
+    if screen.review.list().len() == 0 {
+        return say_why_empty(ui, screen, actions);
     }
-    document.sheet_columns = ((ui.available_width() / NARROWEST_TILE) as usize).max(1);
-    let (colours, is_several) = (theme::colours(), document.review.selection.count() > 1);
-    scrolled_cards(ui, document, (TILE_HEIGHT, document.sheet_columns), |ui, document, card, rect| {
+    let columns = ((ui.available_width() / NARROWEST_TILE) as usize).max(1);
+    actions.extend((screen.timeline.sheet_columns() != Some(columns)).then_some(Action::SetSheetColumns(columns)));
+    let (colours, is_several) = (theme::colours(), screen.review.selection().count() > 1);
+    scrolled_cards(ui, screen, (TILE_HEIGHT, columns), |ui, card, rect| {
         let tile = rect.shrink(2.0);
         actions.extend(card.selection(ui, &card.interact(ui, tile, "Tile")));
         if card.is_current || card.is_selected {
@@ -39,12 +33,12 @@ pub fn show(
         }
         let picture =
             Rect::from_min_size(tile.min + vec2(INSET, INSET), vec2(tile.width() - 2.0 * INSET, PICTURE_HEIGHT));
-        let (own, span) = (card.paint_picture(ui, picture, document, look, 0.15), card.segment.span);
+        let (segment_x, span) = (card.paint_picture(ui, picture, screen, 0.15), card.segment.span);
         let extent =
-            Rect::from_x_y_ranges(own.expand(0.5), Rangef::new(picture.bottom() + 2.0, picture.bottom() + 4.0));
+            Rect::from_x_y_ranges(segment_x.expand(0.5), Rangef::new(picture.bottom() + 2.0, picture.bottom() + 4.0));
         ui.painter().rect_filled(extent, 1, colours.of(card.segment.verdict));
-        if let Some(secs) = playhead_secs.filter(|&secs| card.is_current && span.contains(secs)) {
-            let x = own.min + own.span() * ((secs - span.start_secs) / span.length_secs()) as f32;
+        if let Some(secs) = screen.playback.playhead_secs.filter(|&secs| card.is_current && span.contains(secs)) {
+            let x = segment_x.min + segment_x.span() * ((secs - span.start_secs) / span.length_secs()) as f32;
             ui.painter().vline(x, picture.y_range(), Stroke::new(1.5, theme::DARK.text_strong));
         }
         if let Some(verdict) = card.segment.verdict {
@@ -54,8 +48,8 @@ pub fn show(
     });
 }
 
-fn toolbar(ui: &mut Ui, document: &Document, actions: &mut Actions) {
-    let count = document.review.selection.count();
+fn toolbar(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
+    let count = screen.review.selection().count();
     ui.horizontal(|ui| {
         ui.add_space(theme::GAP);
         for verdict in Verdict::ALL {

@@ -1,65 +1,86 @@
-//! The segments on show, whichever layer they come from: their order in the list, the selection, and edits to them.
+//! A set of segments under review: the marks with their undo, the order of the list, and the selection.
 
-mod census;
-mod lineup;
+mod edge;
+mod export_scope;
+mod kind;
+mod list_order;
 mod selection;
+mod stats;
 
 use std::sync::Arc;
 
-pub use census::SegmentStats;
-pub use lineup::ListOrder;
-pub use selection::{SelectMode, Selection};
+pub use edge::{Edge, shortest_secs};
+pub use export_scope::ExportScope;
+pub use kind::{Detected, SegmentKind};
+use list_order::ListOrder;
+pub use list_order::ListOverlay;
+pub use selection::SegmentKey;
+use selection::Selection;
+use stats::SegmentStats;
+pub use stats::{MOST_TIERS, PerVerdict};
 
+use super::action::SelectMode;
 use crate::audio::Recording;
 use crate::base::Span;
 use crate::detect::Detection;
-use crate::project::{EditLocation, Layer, LayerKind, Marks, Query, Segment, SegmentId, entitle, with_place_kept};
+use crate::project::{EditLocation, Layer, Marks, Query, Segment, SegmentId, ViewState, entitle, with_place_kept};
+
+/// A suggestion that shares more than this of its time with a mark has been taken up, and goes.
+const TAKEN_UP_SHARE: f64 = 0.5;
 
 pub struct Review {
-    pub marks: Marks,
+    kind: &'static dyn SegmentKind,
+    marks: Marks,
+    /// The index of the layer on show.
     layer: usize,
-    /// The first layer's marks, and what the sliders give around them.
-    laid_over: Arc<Vec<Segment>>,
-    /// Places that a search has found, shown among the segments.
-    pub suggested: Vec<Segment>,
-    /// Rises whenever the segments may have changed.
-    pub generation: u64,
-    /// From a set list, for the segments in order.
-    pub titles: Vec<String>,
-    /// In order. A detection within one of these takes its words.
-    pub described: Vec<Segment>,
-    pub census: SegmentStats,
-    pub lineup: ListOrder,
-    pub selection: Selection,
+    /// What was found automatically, in order. The first layer's marks lie over these.
+    detections: Vec<Detection>,
+    /// In order. A detection within one of these takes its annotation.
+    annotated: Vec<Segment>,
+    /// Titles for the segments in order, which are shown and never stored with them.
+    titles: Vec<String>,
+    /// Segments that a search has found. They are shown among the others, and not stored until they are edited.
+    suggestions: Vec<Segment>,
+    /// The layer's marks with the detections and suggestions around them.
+    merged: Arc<Vec<Segment>>,
+    generation: u64,
+    stats: SegmentStats,
+    list: ListOrder,
+    selection: Selection,
 }
 
 impl Review {
+    /// `layers` are the one whose marks lie over the detections, and then any imported ones.
     pub fn new(
         ctx: &egui::Context,
         recording: &Arc<Recording>,
+        kind: &'static dyn SegmentKind,
         layers: Vec<Layer>,
-        layer: usize,
-        query: Query,
     ) -> Self {
         let mut review = Self {
-            layer: layer.min(layers.len() - 1),
+            kind,
             marks: Marks::new(layers),
-            laid_over: Arc::default(),
-            suggested: Vec::new(),
-            generation: 0,
+            layer: 0,
+            detections: Vec::new(),
+            annotated: Vec::new(),
             titles: Vec::new(),
-            described: Vec::new(),
-            census: SegmentStats::default(),
-            lineup: ListOrder::new(ctx, recording, query),
+            suggestions: Vec::new(),
+            merged: Arc::default(),
+            generation: 0,
+            stats: SegmentStats::default(),
+            list: ListOrder::new(ctx, recording, Query::default()),
             selection: Selection::default(),
         };
-        // One that waits in another view is not refreshed when it comes on show with an imported layer.
-        review.refresh(&[]);
+        review.refresh();
         review
     }
 
-    pub fn kind(&self) -> LayerKind {
-        self.marks.layers()[0].kind
+    pub fn kind(&self) -> &'static dyn SegmentKind {
+        self.kind
+    }
+
+    pub fn marks(&self) -> &Marks {
+        &self.marks
     }
 
     pub fn layer_index(&self) -> usize {
@@ -70,100 +91,61 @@ impl Review {
         &self.marks.layers()[self.layer]
     }
 
-    /// In order of start. They may overlap.
+    pub fn detections(&self) -> &[Detection] {
+        &self.detections
+    }
+
+    pub fn titles(&self) -> &[String] {
+        &self.titles
+    }
+
+    pub fn suggestion_count(&self) -> usize {
+        self.suggestions.len()
+    }
+
+    /// The segments on show, in order of start. They may overlap.
     pub fn segments(&self) -> &Arc<Vec<Segment>> {
-        if self.layer().is_imported() && self.suggested.is_empty() { &self.layer().marks } else { &self.laid_over }
+        if self.shows_only_marks() { &self.layer().marks } else { &self.merged }
     }
 
+    fn shows_only_marks(&self) -> bool {
+        self.layer().is_imported() && self.suggestions.is_empty()
+    }
+
+    /// Rises whenever the segments may have changed.
+    pub fn generation(&self) -> u64 {
+        self.generation
+    }
+
+    pub fn stats(&self) -> &SegmentStats {
+        &self.stats
+    }
+
+    pub fn list(&self) -> &ListOrder {
+        &self.list
+    }
+
+    pub fn selection(&self) -> &Selection {
+        &self.selection
+    }
+
+    /// The current segment.
     pub fn selected(&self) -> Option<&Segment> {
-        self.segments().get(self.selection.current?)
+        self.segments().get(self.selection.current()?)
     }
 
-    /// How many with the current one's span come before it. A classifier gives one window several rows.
-    pub fn twins_before(&self) -> usize {
-        let Some((index, span)) = self.selection.current.zip(self.selected().map(|segment| segment.span)) else {
-            return 0;
-        };
-        let earlier =
-            self.segments()[..index].iter().rev().take_while(|other| span.start_secs - other.span.start_secs < 1e-6);
-        earlier.filter(|other| other.span.is_about(span)).count()
+    /// How many listed segments have no verdict.
+    pub fn unreviewed_count(&self) -> usize {
+        self.list.count(None).unwrap_or(self.stats.count(None))
     }
 
-    /// After any change to the marks, or to the detections while they are on show.
-    pub fn refresh(&mut self, detections: &[Detection]) {
-        let layer = &self.marks.layers()[self.layer];
-
-        if !layer.is_imported() || !self.suggested.is_empty() {
-            // A worker that is still sorting the last ones keeps those.
-            if Arc::get_mut(&mut self.laid_over).is_none() {
-                self.laid_over = Arc::default();
-            }
-            let segments = Arc::get_mut(&mut self.laid_over).expect("it is not shared");
-            layer.lay_over(if layer.is_imported() { &[] } else { detections }, segments);
-            entitle(segments, &self.titles);
-            describe(segments, &self.described, &layer.columns);
-            self.suggested.retain(|own| !layer.marks.iter().any(|mark| mark.span.share_in_common(own.span) > 0.5));
-            if !self.suggested.is_empty() {
-                segments.extend_from_slice(&self.suggested);
-                segments.sort_by(Segment::order);
-            }
-        }
-        let segments = Arc::clone(self.segments());
-        self.census.retake(&segments);
-        self.follow_segments();
-    }
-
-    /// The rest of a refresh, for when the census is right already.
-    pub fn follow_segments(&mut self) {
-        self.generation += 1;
-        self.selection.clear_others();
-        self.selection.current = self.selection.last_seen.and_then(|(id, span)| self.find(id, span));
-        self.lineup.is_outdated = true;
-        self.keep_up();
-    }
-
-    /// Shows the place of an edit, in whichever layer that is.
-    pub fn go_to(&mut self, EditLocation { layer, segment }: EditLocation, detections: &[Detection]) {
-        if layer != self.layer {
-            // A filter is about one layer's columns and labels, and would hide the other's for no reason on show.
-            self.layer = layer;
-            self.suggested.clear();
-            self.lineup.ask(Query::default());
-        }
-        self.selection.last_seen = segment;
-        self.selection.reveals += 1;
-        self.refresh(detections);
-    }
-
-    pub fn ask(&mut self, query: Query) {
-        self.lineup.ask(query);
-        self.selection.clear_others();
-        self.keep_up();
-    }
-
-    /// Once a frame.
-    pub fn keep_up(&mut self) {
-        let segments = Arc::clone(self.segments());
-        if self.lineup.keep_up(&segments, &self.marks.layers()[self.layer].columns) {
-            self.selection.rewinds = self.selection.reveals + 1;
-            self.selection.reveals += 1;
-            // The next key must not judge one that the new filter hides.
-            if self.selection.current.is_none_or(|index| self.lineup.place_of(index).is_none()) {
-                (self.selection.current, self.selection.last_place) = (None, None);
-                self.selection.last_seen.take_if(|_| self.lineup.query().is_filtered());
-            }
-        }
-        let place = self.selection.current.and_then(|index| self.lineup.place_of(index));
-        self.selection.last_place = place.or(self.selection.last_place);
-    }
-
-    /// The indices of those that may reach into `span`.
+    /// The indices of the segments that may reach into `span`.
     pub fn near(&self, span: Span) -> std::ops::Range<usize> {
         let first_after = |secs: f64| self.segments().partition_point(|segment| segment.span.start_secs < secs);
-        first_after(span.start_secs - self.census.longest_secs - 1e-6)..first_after(span.end_secs + 1e-6)
+        first_after(span.start_secs - self.stats.longest_secs() - 1e-6)..first_after(span.end_secs + 1e-6)
     }
 
-    /// Of several, the shortest: it could not be reached any other way.
+    /// The index of the segment at a time. Of several it is the shortest, which could not be reached any other way.
     pub fn index_at(&self, secs: f64) -> Option<usize> {
         let span = |index: usize| self.segments()[index].span;
         let over = self.near(Span::new(secs, secs)).filter(|&index| span(index).contains(secs));
@@ -174,11 +156,11 @@ impl Review {
         self.segments().iter().position(|segment| segment.id == id)
     }
 
-    /// That very segment, or else the one that has most of its place.
-    pub fn find(&self, id: SegmentId, span: Span) -> Option<usize> {
+    /// The index of the segment with this id, or else of the one that shares most of this span.
+    pub fn find(&self, (id, span): SegmentKey) -> Option<usize> {
         let likeness = |index: usize| {
-            let own = &self.segments()[index];
-            if own.id == id { 2.0 } else { own.span.share_in_common(span) }
+            let segment = &self.segments()[index];
+            if segment.id == id { 2.0 } else { segment.span.share_in_common(span) }
         };
         self.near(span)
             .rev()
@@ -186,28 +168,216 @@ impl Review {
             .max_by(|&a, &b| likeness(a).total_cmp(&likeness(b)))
     }
 
-    pub fn listed(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.lineup.len()).filter_map(|place| self.lineup.index_at(place))
+    /// Lets `refill` replace the detections. It is given the old ones so that their memory is used again.
+    pub fn refill_detections(&mut self, refill: impl FnOnce(&mut Vec<Detection>)) {
+        refill(&mut self.detections);
+        if !self.layer().is_imported() {
+            self.refresh();
+        }
     }
 
-    /// How many of the listed have no verdict.
-    pub fn left(&self) -> usize {
-        self.lineup.count(None).unwrap_or(self.census.count(None))
+    /// Replaces the detections, and the titles that the segments take in order.
+    pub fn set_titled_detections(&mut self, detections: Vec<Detection>, titles: Vec<String>) {
+        self.titles = titles;
+        self.refill_detections(|old| *old = detections);
+    }
+
+    /// Replaces the detections with ones that bring a label and cells. `annotated` is in order of start.
+    pub fn set_annotated_detections(&mut self, annotated: Vec<Segment>) {
+        let detection = |found: &Segment| Detection { span: found.span, strength: found.strength.unwrap_or_default() };
+        self.detections = annotated.iter().map(detection).collect();
+        self.annotated = annotated;
+        self.refresh();
+    }
+
+    pub fn set_suggestions(&mut self, suggestions: Vec<Segment>) {
+        if !(suggestions.is_empty() && self.suggestions.is_empty()) {
+            self.suggestions = suggestions;
+            self.refresh();
+        }
+    }
+
+    /// Takes suggestions off the list ahead of the edit that deletes them.
+    pub fn discard_suggestions(&mut self, ids: &[SegmentId]) {
+        self.suggestions.retain(|suggestion| !ids.contains(&suggestion.id));
+    }
+
+    /// Replaces segments one for one, as one step to undo. The selection stays.
+    pub fn replace_in_place(&mut self, indices: &[usize], old: Vec<Segment>, new: Vec<Segment>) {
+        let selected = self.selection.indices();
+        let count_before = self.segments().len();
+        let stays_put = self.shows_only_marks() && old.iter().zip(&new).all(|(old, new)| old.span == new.span);
+        if stays_put {
+            old.iter().zip(&new).for_each(|(old, new)| self.stats.change_verdict(old.verdict, new.verdict));
+        }
+        let location = self.marks.replace(self.layer, old, new);
+        if indices.first().is_some_and(|&first| self.selection.current() == Some(first)) {
+            self.selection.aim_at(location.segment);
+        }
+        if stays_put {
+            self.follow_segments()
+        } else {
+            self.refresh()
+        }
+        if selected.len() > 1 && self.segments().len() == count_before {
+            self.selection.set_indices(&selected, count_before);
+        }
+    }
+
+    /// Makes any change to the marks, and goes to where `change` says that it was made.
+    pub fn change_marks(&mut self, change: impl FnOnce(&mut Marks) -> Option<EditLocation>) -> Option<EditLocation> {
+        change(&mut self.marks).inspect(|&location| self.go_to(location))
+    }
+
+    pub fn restore_deleted(&mut self) {
+        self.marks.restore_erased(self.layer);
+        self.refresh();
+    }
+
+    pub fn show_layer(&mut self, layer: usize) {
+        if layer != self.layer {
+            self.go_to(EditLocation { layer: layer.min(self.marks.layers().len() - 1), segment: None });
+        }
+    }
+
+    fn go_to(&mut self, EditLocation { layer, segment }: EditLocation) {
+        if layer != self.layer {
+            self.layer = layer;
+            self.suggestions.clear();
+            // A filter is about one layer's columns and labels, and would hide the other's for no reason on show.
+            self.list.set_query(Query::default());
+        }
+        self.selection.aim_at(segment);
+        self.selection.scroll_to_current();
+        self.refresh();
+    }
+
+    pub fn save_selection(&self, saved: &mut ViewState) {
+        saved.selected = self.selection.last_key().map(|(_, span)| span);
+        // A classifier gives one time window several rows, which only their order tells apart.
+        saved.twins_before = self.selection.current().zip(self.selected()).map_or(0, |(index, current)| {
+            let starts_with_it = |other: &&Segment| current.span.start_secs - other.span.start_secs < 1e-6;
+            let earlier = self.segments()[..index].iter().rev().take_while(starts_with_it);
+            earlier.filter(|other| other.span.is_about(current.span)).count()
+        });
+    }
+
+    pub fn restore_selection(&mut self, saved: &ViewState) {
+        let segment = saved.selected.map(|span| {
+            let mark = self.layer().marks.iter().filter(|mark| mark.span.is_about(span)).nth(saved.twins_before);
+            (mark.map_or(SegmentId::NEW, |mark| mark.id), span)
+        });
+        self.go_to(EditLocation { layer: self.layer, segment });
+    }
+
+    /// Sets the query that a project was saved with. Unlike a new query, it leaves the list scrolled to the selection.
+    pub fn restore_query(&mut self, query: Query) {
+        self.list.restore_query(query);
+        self.update();
+    }
+
+    pub fn set_query(&mut self, query: Query) {
+        self.list.set_query(query);
+        self.selection.deselect_others();
+        self.update();
+    }
+
+    /// Puts on a view's additions to the list, changes them, or with `None` takes them off.
+    pub fn set_overlay(&mut self, overlay: Option<ListOverlay>) {
+        if overlay.is_some() != self.list.overlay().is_some() {
+            self.select_only_current();
+        }
+        self.list.set_overlay(overlay);
+        self.update();
+    }
+
+    pub fn select(&mut self, index: Option<usize>, mode: SelectMode) {
+        let segments = Arc::clone(self.segments());
+        self.selection.select(index, mode, &segments, &self.list);
+    }
+
+    /// Selects `indices`, with the first as the current segment.
+    pub fn select_many(&mut self, indices: &[usize]) {
+        self.select(indices.first().copied(), SelectMode::Only);
+        self.selection.set_indices(indices, self.segments().len());
+    }
+
+    /// Selects all that are listed.
+    pub fn select_all(&mut self) {
+        if self.selection.position(&self.list).is_none() {
+            self.select(self.list.index_at(0), SelectMode::Only);
+        }
+        self.selection.set_indices(&Vec::from_iter(self.list.indices()), self.segments().len());
+        self.selection.set_is_group(false);
+    }
+
+    /// Widens the selection to `indices`, which are the current segment's group.
+    pub fn select_as_group(&mut self, indices: &[usize]) {
+        self.selection.set_indices(indices, self.segments().len());
+        self.selection.set_is_group(true);
+    }
+
+    /// Notes that this edge of the current segment has just been played, until the selection moves.
+    pub fn note_visited_edge(&mut self, edge: Edge) {
+        self.selection.note_visited_edge(edge);
+    }
+
+    pub fn select_only_current(&mut self) {
+        self.selection.deselect_others();
+        self.selection.set_is_group(false);
+    }
+
+    /// Takes in the list's order from its worker. Call it once a frame.
+    pub fn update(&mut self) {
+        let segments = Arc::clone(self.segments());
+        let is_new_query = self.list.update(&segments, &self.marks.layers()[self.layer].columns);
+        self.selection.follow_list(&self.list, is_new_query);
+    }
+
+    /// Remakes the segments on show, after a change to anything that they are made from.
+    fn refresh(&mut self) {
+        if !self.shows_only_marks() {
+            let layer = &self.marks.layers()[self.layer];
+            // A worker that is still sorting the old segments keeps those.
+            if Arc::get_mut(&mut self.merged).is_none() {
+                self.merged = Arc::default();
+            }
+            let segments = Arc::get_mut(&mut self.merged).expect("it is not shared");
+            layer.lay_over(if layer.is_imported() { &[] } else { &self.detections }, segments);
+            entitle(segments, &self.titles);
+            annotate(segments, &self.annotated, &layer.columns);
+            let is_taken_up = |span| layer.marks.iter().any(|mark| mark.span.share_in_common(span) > TAKEN_UP_SHARE);
+            self.suggestions.retain(|suggestion| !is_taken_up(suggestion.span));
+            if !self.suggestions.is_empty() {
+                segments.extend_from_slice(&self.suggestions);
+                segments.sort_by(Segment::order);
+            }
+        }
+        let segments = Arc::clone(self.segments());
+        self.stats.recount(&segments);
+        self.follow_segments();
+    }
+
+    /// Brings the selection and the list up to date with the segments.
+    fn follow_segments(&mut self) {
+        self.generation += 1;
+        let current = self.selection.last_key().and_then(|key| self.find(key));
+        self.selection.follow_segments(current);
+        self.list.invalidate();
+        self.update();
     }
 }
 
-fn describe(segments: &mut [Segment], described: &[Segment], columns: &[String]) {
-    if described.is_empty() {
+/// Gives each detection among `segments` the annotation of the one in `annotated` that it lies in.
+fn annotate(segments: &mut [Segment], annotated: &[Segment], columns: &[String]) {
+    if annotated.is_empty() {
         return;
     }
-    for segment in segments.iter_mut().filter(|own| !own.id.is_mark()) {
-        let at = described.partition_point(|own| own.span.end_secs <= segment.span.middle_secs());
-        if let Some(source) = described.get(at..=at) {
-            *segment = with_place_kept(
-                Segment { annotation: source[0].annotation.clone(), ..segment.clone() },
-                source,
-                columns,
-            );
+    for segment in segments.iter_mut().filter(|segment| !segment.id.is_mark()) {
+        let at = annotated.partition_point(|source| source.span.end_secs <= segment.span.middle_secs());
+        if let Some(source) = annotated.get(at..=at) {
+            let annotation = source[0].annotation.clone();
+            *segment = with_place_kept(Segment { annotation, ..segment.clone() }, source, columns);
         }
     }
 }

@@ -1,13 +1,9 @@
 //! The real app, driven as a user would: by keys, by the pointer, and by controls' accessible names.
 
-mod identify;
 mod review;
 mod saving;
 mod shake;
-mod songs;
-mod sounds;
-mod study;
-mod takes;
+
 mod window;
 
 use std::fs;
@@ -17,23 +13,25 @@ use std::sync::atomic::Ordering;
 
 use egui::{Key, Modifiers, vec2};
 use egui_kittest::kittest::Queryable;
-use window::Window;
+pub use window::Window;
 
-use super::document::Document;
-use super::picking::Picked;
-use super::workers::Slot;
-use crate::base::Span;
+use super::action::Action;
+use super::app::Picked;
+use super::session::opening::load;
+use super::spectrograms::Slot;
+use crate::base::{Progress, Span};
 use crate::picture::Scale;
 use crate::playback::tests::Speaker;
 use crate::project::Verdict;
+use crate::project::saving::OpenRequest;
 use crate::testing::Scene;
 
 /// Three tones, each louder than the last, at 5, 12 and 20 s.
-fn three_tones() -> Scene {
+pub fn three_tones() -> Scene {
     Scene::bed(16_000, 30.0).tone(5.0, 6.0, 1000.0, 0.012).tone(12.0, 13.0, 2000.0, 0.1).tone(20.0, 21.0, 3000.0, 0.6)
 }
 
-fn names_in(folder: &Path) -> Vec<String> {
+pub fn names_in(folder: &Path) -> Vec<String> {
     let mut names: Vec<_> =
         fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
@@ -77,11 +75,11 @@ fn segments_follow_every_frame_of_a_drag_and_verdicts_never_do() {
 
     let mut window = Window::with(&[&saved.path]);
     window.press(&[Key::ArrowDown, Key::K]);
-    let kept = window.document().segments()[0].clone();
-    window.drag_slider_to_its_end("Kernel size", |window| assert_eq!(window.document().segments()[0], kept));
+    let kept = window.screen().segments()[0].clone();
+    window.drag_slider_to_its_end("Kernel size", |window| assert_eq!(window.screen().segments()[0], kept));
     assert_eq!(window.starts(), [5.0, 6.0]);
     window.drag_slider_to_its_end("Threshold", |_| {});
-    assert_eq!(window.document().segments(), [kept]);
+    assert_eq!(window.screen().segments(), [kept]);
 }
 
 #[test]
@@ -93,7 +91,7 @@ fn the_threshold_line_can_be_dragged() {
     let to = egui::pos2(line.center().x, lane.top() + 0.2 * lane.height());
     window.drag(line.center(), to, |_| {});
     assert!((window.rect(egui::Role::Splitter, "Threshold line").center().y - to.y).abs() < 1.0);
-    assert!(window.document().detection.params.threshold > 10.0 && window.starts().len() < 3);
+    assert!(window.screen().detector.settings().params.threshold > 10.0 && window.starts().len() < 3);
 }
 
 #[test]
@@ -109,7 +107,7 @@ fn undo_and_redo_take_verdicts_back_and_forth() {
     window.press_with(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.verdicts(), [None, None, Some(Verdict::Kept)]);
     window.press_with(Modifiers::COMMAND, Key::Z);
-    assert_eq!((window.verdicts(), window.document().review.selection.current), (vec![None; 3], Some(2)));
+    assert_eq!((window.verdicts(), window.review().selection().current()), (vec![None; 3], Some(2)));
     window.press_with(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
     assert_eq!(window.verdicts(), [None, None, Some(Verdict::Kept)]);
 }
@@ -124,22 +122,23 @@ fn the_view_zooms_at_the_pointer_pans_and_comes_back() {
     }
     let at = lane.lerp_inside(vec2(12.5 / 30.0, 0.5));
     window.wheel(at, 400.0, Modifiers::NONE);
-    let zoomed = window.document().viewport.span();
+    let zoomed = window.screen().viewport().span();
     assert!(
         zoomed.length_secs() < 4.0 && ((12.5 - zoomed.start_secs) / zoomed.length_secs() - 12.5 / 30.0).abs() < 0.01
     );
 
-    let canvas = &window.document().pictures.shown(Slot::Main).unwrap().canvas;
-    let db_at = |hz| canvas.db_at((12.5 / window.document().analysis.column_secs(canvas.level)) as u64, hz).unwrap();
+    let canvas = &window.screen().spectrograms.pictures().shown(Slot::Main).unwrap().canvas;
+    let db_at =
+        |hz| canvas.db_at((12.5 / window.screen().detector.analysis().column_secs(canvas.level)) as u64, hz).unwrap();
     assert!((db_at(2000.0) + 20.0).abs() < 2.0 && db_at(5000.0) < -45.0);
 
     window.wheel(at, -100.0, Modifiers::SHIFT);
-    let panned = window.document().viewport.span();
+    let panned = window.screen().viewport().span();
     assert!(panned.start_secs > zoomed.start_secs && (panned.length_secs() - zoomed.length_secs()).abs() < 1e-9);
     window.wheel(window.rect(egui::Role::Image, "Frequency ruler").center(), 200.0, Modifiers::NONE);
-    assert!(window.document().axis.low_hz > 500.0 && window.document().axis.high_hz < 5000.0);
+    assert!(window.screen().axis().low_hz > 500.0 && window.screen().axis().high_hz < 5000.0);
     window.press(&[Key::Num0]);
-    assert_eq!((window.document().viewport.span(), window.document().axis.high_hz), (Span::new(0.0, 30.0), 8000.0));
+    assert_eq!((window.screen().viewport().span(), window.screen().axis().high_hz), (Span::new(0.0, 30.0), 8000.0));
 }
 
 #[test]
@@ -148,7 +147,7 @@ fn a_click_plays_from_there() {
     let mut window = Window::with(&[&saved.path]);
     let at = window.rect(egui::Role::Image, "Spectrogram").lerp_inside(vec2(0.9, 0.5));
     window.drag(at, at, |_| {});
-    assert!((window.app().player.playhead_secs().unwrap() - 27.0).abs() < 0.05);
+    assert!((window.player().playhead_secs().unwrap() - 27.0).abs() < 0.05);
     let sounding = window.listen_to_the_end().into_iter().filter(|&sample| sample != 0.0).count();
     assert!((sounding as f64 / 48_000.0 - 3.0).abs() < 0.2);
 }
@@ -168,9 +167,9 @@ fn without_a_file_dialog_a_path_is_typed_and_then_remembered() {
 
     let mut window = Window::start(&[], home, Speaker::default(), |_| Picked::Cancelled);
     window.click("Open a recording…");
-    assert_eq!(window.app().dialog, None);
+    assert!(window.app().shell().dialog.is_none());
     window.click("scene.wav");
-    assert_eq!((window.starts().len(), window.document().axis.scale), (3, Scale::Log));
+    assert_eq!((window.starts().len(), window.screen().axis().scale), (3, Scale::Log));
 }
 
 #[test]
@@ -189,7 +188,7 @@ fn files_come_from_the_dialog_or_a_drop() {
     let picker = |_| Picked::Paths(vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/cbr.mp3")]);
     let mut window = Window::start(&[], Arc::new(tempfile::tempdir().unwrap()), Speaker::default(), picker);
     window.press_with(Modifiers::COMMAND, Key::O);
-    assert_eq!(window.document().recording().name(), "cbr.mp3");
+    assert_eq!(window.screen().recording().name(), "cbr.mp3");
     let saved = three_tones().saved();
     window.harness.input_mut().dropped_files.push(Arc::new(Dropped(saved.path.clone())));
     window.settle();
@@ -201,7 +200,7 @@ fn the_sample_has_its_eight_sounds_marked_and_its_heron_cut_out_of_the_ducks() {
     let mut window = Window::with(&[]);
     window.click("Try a sample");
     let starts: Vec<_> =
-        window.document().segments().iter().map(|segment| (segment.span.start_secs * 2.0).round() / 2.0).collect();
+        window.screen().segments().iter().map(|segment| (segment.span.start_secs * 2.0).round() / 2.0).collect();
     assert_eq!(starts, [2.5, 9.0, 14.0, 25.0, 32.0, 37.5, 44.5, 52.0, 60.0, 65.5, 77.0, 78.0]);
 }
 
@@ -228,7 +227,7 @@ fn silent_and_tiny_files_can_be_used_like_any_other() {
         let mut window = Window::with(&[&saved.path]);
         window.press(&[Key::Plus, Key::Plus, Key::ArrowRight, Key::ArrowDown, Key::F, Key::Space, Key::Num0]);
         window.listen_to_the_end();
-        assert!(window.shows("0 segments") && window.document().pictures.shown(Slot::Main).is_some());
+        assert!(window.shows("0 segments") && window.screen().spectrograms.pictures().shown(Slot::Main).is_some());
     }
 }
 
@@ -239,9 +238,8 @@ fn without_a_sound_card_the_window_says_why_and_works_on() {
     let mut window =
         Window::start(&[&saved.path], Arc::new(tempfile::tempdir().unwrap()), speaker, |_| Picked::NoDialog);
     window.press(&[Key::ArrowDown, Key::K]);
-    window.until(|window| {
-        window.shows("Silent: no sound device was found") && window.app().player.playhead_secs().is_none()
-    });
+    window
+        .until(|window| window.shows("Silent: no sound device was found") && window.player().playhead_secs().is_none());
     assert_eq!(window.verdicts()[0], Some(Verdict::Kept));
 }
 
@@ -257,20 +255,22 @@ fn detector_and_channels_change_the_segments_but_not_the_marks() {
     window.click("Choice of detector");
     window.click("Change");
     assert_eq!(
-        (window.document().curve.method.detector.name, window.document().detection.params.threshold),
+        (window.screen().detector.curve().method.detector.name, window.screen().detector.settings().params.threshold),
         ("change", 3.0)
     );
-    assert_eq!(window.document().review.census.count(Some(Verdict::Kept)), 1);
+    assert_eq!(window.review().stats().count(Some(Verdict::Kept)), 1);
 }
 
 #[test]
 fn an_analysis_can_be_cancelled_and_resumed() {
     let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
-    // Cancelled before a frame can take anything in, so that the test does not race the worker.
-    let (ctx, analysis) = (window.harness.ctx.clone(), saved.analysis().with_picture());
-    window.harness.state_mut().document = Some(Document::new(&ctx, analysis, Default::default(), Scale::Mel));
-    window.harness.state_mut().apply(super::action::Action::Cancel);
+    let mut window = Window::with(&[]);
+    // Opened here and cancelled before a frame can take anything in, so that the test does not race the worker.
+    let (workspace, shell) = window.harness.state_mut().parts_mut();
+    let request = OpenRequest::of(vec![saved.path.clone()]);
+    let loaded = load(request, shell.services.cache.clone(), &shell.services.projects, &Progress::unheard());
+    workspace.take_loaded(loaded, shell, &mut Vec::new());
+    window.harness.state_mut().apply(Action::Cancel);
     window.settle();
     assert!(window.shows("Analysed 0%") && window.starts().is_empty());
     window.click("Resume");
@@ -297,7 +297,49 @@ fn menus_and_keys_are_those_of_the_view() {
     let mut window = Window::with(&[&saved.path]);
     window.press_with(Modifiers::COMMAND, Key::Num3);
     window.press(&[Key::B]);
-    assert!(window.shows("That is for the Events and Sounds views.") && window.document().tool.is_none());
+    assert!(window.shows("That is for the Events and Sounds views.") && window.screen().timeline.tool().is_none());
     window.click("Tools");
     assert!(window.shows("Load a set list") && !window.shows("Drag a band") && !window.shows("New library"));
+}
+
+#[test]
+fn a_key_means_what_it_does_in_the_view_that_the_key_before_it_opened() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    window.press_with(Modifiers::COMMAND, Key::Num4);
+    window.press(&[Key::X]);
+    assert!(window.shows("The Takes view has no use for that."));
+    window.harness.key_press_modifiers(Modifiers::COMMAND, Key::Num1);
+    window.press(&[Key::ArrowDown, Key::K, Key::V]);
+    assert!(window.verdicts()[0] == Some(Verdict::Kept) && window.shows("That is for the Sounds and Takes views."));
+}
+
+#[test]
+fn a_view_with_its_own_list_leaves_the_filter_and_the_zoom_of_events_alone() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    window.press(&[Key::ArrowDown, Key::K, Key::Space, Key::Plus]);
+    window.press_with(Modifiers::COMMAND, Key::F);
+    window.write("kept");
+    window.press(&[Key::Enter]);
+    let zoomed = window.screen().viewport().span();
+    window.press_with(Modifiers::COMMAND, Key::Num2);
+    assert_eq!(window.review().list().len(), 3);
+    window.press_with(Modifiers::COMMAND, Key::Num4);
+    window.press(&[Key::Num0]);
+    let home = Arc::clone(&window.home);
+    drop(window);
+
+    let mut window = Window::at_home(&[&saved.path], &home);
+    window.press_with(Modifiers::COMMAND, Key::Num1);
+    assert_eq!((window.review().list().len(), window.screen().viewport().span()), (1, zoomed));
+}
+
+#[test]
+fn released_preferences_keep_their_display_settings() {
+    let home = Arc::new(tempfile::tempdir().unwrap());
+    fs::write(home.path().join("preferences.json"), r#"{"look": {"scale": "log"}, "volume": 0.5}"#).unwrap();
+    let window = Window::at_home(&[], &home);
+    let preferences = &window.app().shell().preferences;
+    assert_eq!((preferences.style.scale, preferences.volume), (Scale::Log, 0.5));
 }

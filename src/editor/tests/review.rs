@@ -28,7 +28,7 @@ pub fn with_detections(count: u32) -> (Saved, std::path::PathBuf) {
 fn spans(window: &Window) -> Vec<[f64; 2]> {
     let tidy = |secs: f64| (secs * 10.0).round() / 10.0;
     window
-        .document()
+        .screen()
         .segments()
         .iter()
         .map(|segment| [segment.span.start_secs, segment.span.end_secs].map(tidy))
@@ -36,7 +36,7 @@ fn spans(window: &Window) -> Vec<[f64; 2]> {
 }
 
 fn current(window: &Window) -> Option<usize> {
-    window.document().review.selection.current
+    window.review().selection().current()
 }
 
 #[test]
@@ -45,12 +45,12 @@ fn one_key_gives_a_verdict_and_plays_the_next() {
     let mut window = Window::with(&[&saved.path]);
     window.press_with(Modifiers::COMMAND, Key::I);
     window.type_path(&table);
-    assert!(window.shows("6 left") && window.document().review.census.highest_tier == 1);
+    assert!(window.shows("6 left") && window.review().stats().highest_tier() == 1);
     window.press(&[Key::ArrowDown, Key::K, Key::ArrowDown, Key::U, Key::X]);
     assert_eq!(window.verdicts(), [Some(Kept), None, Some(Unsure), Some(Rejected), None, None]);
-    assert!(window.shows("3 left") && window.app().player.playhead_secs() == Some(15.5));
+    assert!(window.shows("3 left") && window.player().playhead_secs() == Some(15.5));
     window.press(&[Key::C]);
-    assert_eq!(window.app().player.playhead_secs(), Some(9.5));
+    assert_eq!(window.player().playhead_secs(), Some(9.5));
     window.press(&[Key::K, Key::K]);
     assert!(window.shows("N goes to the 1 segment with no verdict"));
     window.press(&[Key::N]);
@@ -111,7 +111,7 @@ fn keys_follow_the_sorted_and_filtered_order_however_fast_they_come() {
             [(7, Kept), (17, Rejected), (27, Unsure)]
         };
         assert_eq!(judged.collect::<Vec<(usize, Verdict)>>(), expected);
-        assert_eq!(window.document().review.left(), count as usize / 2 - 3);
+        assert_eq!(window.review().unreviewed_count(), count as usize / 2 - 3);
     }
 }
 
@@ -121,7 +121,7 @@ fn the_sheet_gives_verdicts_in_bulk() {
     let mut window = Window::with(&[&saved.path, &table]);
     window.press(&[Key::G, Key::ArrowRight, Key::ArrowRight]);
     window.press_with(Modifiers::SHIFT, Key::ArrowDown);
-    assert!(window.document().sheet_columns == 5 && window.shows("6 selected"));
+    assert!(window.screen().timeline.sheet_columns() == Some(5) && window.shows("6 selected"));
     window.click_with(Modifiers::COMMAND, "Tile 4:");
     window.click_with(Modifiers::COMMAND, "Tile 10:");
     window.click("Reject the selected");
@@ -136,7 +136,7 @@ fn the_sheet_gives_verdicts_in_bulk() {
     window.press(&[Key::Enter, Key::K]);
     assert!(
         window
-            .document()
+            .screen()
             .segments()
             .iter()
             .all(|segment| segment.verdict == Some(Kept) && segment.annotation().label == "frog")
@@ -158,7 +158,7 @@ fn segments_are_shaped_by_key_and_every_step_is_undone() {
         (Modifiers::NONE, Key::A, &[[9.0, 13.0], [15.0, 17.0], [20.0, 21.0]]),
     ] {
         window.press_with(modifiers, key);
-        let is_close = |(own, wanted): (&f64, &f64)| (own - wanted).abs() < 0.11;
+        let is_close = |(secs, wanted): (&f64, &f64)| (secs - wanted).abs() < 0.11;
         assert!(
             spans(&window).len() == expected.len()
                 && spans(&window).as_flattened().iter().zip(expected.as_flattened()).all(is_close),
@@ -182,7 +182,7 @@ fn a_segment_is_drawn_and_its_edges_are_dragged() {
     let at = |secs: f32, share: f32| lane.lerp_inside(vec2(secs / 30.0, share));
     window.press(&[Key::D]);
     window.drag(at(26.0, 0.2), at(24.0, 0.6), |_| {});
-    let [low, high] = window.document().segments()[3].band_hz.map(Option::unwrap);
+    let [low, high] = window.screen().segments()[3].band_hz.map(Option::unwrap);
     assert!(
         spans(&window)[3] == [24.0, 26.0] && (low - 1218.0).abs() < 20.0 && (high - 4556.0).abs() < 40.0,
         "{low} {high}"
@@ -190,8 +190,8 @@ fn a_segment_is_drawn_and_its_edges_are_dragged() {
     window.drag(window.rect(Role::Splitter, "Segment's end").center(), at(28.0, 0.5), |_| {});
     window.drag(window.rect(Role::Splitter, "Segment's start").center(), at(23.0, 0.5), |_| {});
     window.drag(window.rect(Role::Splitter, "Segment's upper edge").center(), at(25.0, 0.0), |_| {});
-    assert_eq!((spans(&window)[3], window.document().segments()[3].band_hz), ([23.0, 28.0], [Some(low), Some(8000.0)]));
-    assert_eq!(window.document().viewport.span(), Span::new(0.0, 30.0));
+    assert_eq!((spans(&window)[3], window.screen().segments()[3].band_hz), ([23.0, 28.0], [Some(low), Some(8000.0)]));
+    assert_eq!(window.screen().viewport().span(), Span::new(0.0, 30.0));
 }
 
 #[test]
@@ -222,7 +222,7 @@ fn clips_are_exported_with_their_options_and_those_are_remembered() {
         names_in(&window.home.path().join("exports/scene")),
         ["fox.flac", "fox.png", "index.html", "manifest.csv", "owl.flac", "owl.png"]
     );
-    assert!(window.app().preferences.clips.has_manifest);
+    assert!(window.app().shell().preferences.clips.has_manifest);
 }
 
 #[test]
@@ -245,7 +245,7 @@ fn a_drop_down_is_worked_by_key_and_keeps_the_focus() {
     window.settle();
     window.press_each(&[Key::Enter, Key::ArrowDown, Key::Enter]);
     let next = crate::playback::SPEEDS.into_iter().find(|&speed| speed > 1.0);
-    assert_eq!(Some(window.app().listening.speed), next);
+    assert_eq!(Some(window.app().shell().listening.options().speed), next);
     assert!(window.harness.get_by_label("Speed").is_focused());
 }
 
@@ -262,10 +262,10 @@ fn rows_of_one_window_are_told_apart_when_merged_and_reopened() {
     let home = std::sync::Arc::clone(&window.home);
     drop(window);
     let mut window = Window::at_home(&[&saved.path], &home);
-    assert_eq!(window.document().review.selected().unwrap().annotation().label, "bat");
+    assert_eq!(window.review().selected().unwrap().annotation().label, "bat");
     window.press_with(Modifiers::COMMAND, Key::I);
     window.type_path(&table);
-    assert!(window.shows("was imported before") && window.document().review.marks.layers().len() == 2);
+    assert!(window.shows("was imported before") && window.review().marks().layers().len() == 2);
 }
 
 #[test]

@@ -23,17 +23,14 @@ fn reopening_brings_back_the_marks_the_settings_and_the_view() {
     assert!(!window.shows("Saved"), "a look around makes no project");
     window.enter("Kernel size value", "0.3");
     window.press(&[Key::Home, Key::X, Key::F, Key::G]);
-    let look = window.app().preferences.look;
-    let before = window.document().state(look).1;
+
+    let before = window.project();
     window.press_with(Modifiers::COMMAND, Key::W);
-    assert!(window.app().document.is_none());
+    assert!(window.app().workspace().document().is_none());
     window.click("scene.wav");
-    let after = window.document().state(look).1;
+    let after = window.project();
     assert_eq!((after.settings, after.view), (before.settings, before.view));
-    assert_eq!(
-        (window.verdicts(), window.document().review.selection.current),
-        (vec![Some(Rejected), None, None], Some(1))
-    );
+    assert_eq!((window.verdicts(), window.review().selection().current()), (vec![Some(Rejected), None, None], Some(1)));
 }
 
 /// Runs itself a second time as the window that is killed.
@@ -45,7 +42,7 @@ fn a_kill_loses_no_verdict_older_than_two_seconds() {
         let mut window = Window::at_home(&[&folder.join("scene.wav"), &folder.join("birds.csv")], &home);
         window.harness.key_press(Key::ArrowDown);
         (0..30).for_each(|at| window.harness.key_press([Key::K, Key::X, Key::U][at % 3]));
-        window.until(|window| window.document().review.left() == 20);
+        window.until(|window| window.review().unreviewed_count() == 20);
         println!("judged");
         window.until(|_| false);
     }
@@ -122,7 +119,10 @@ fn missing_audio_is_found_and_changed_audio_is_asked_about() {
 
     Scene::bed(16_000, 8.0).write(&moved);
     let mut window = Window::with(&[&project]);
-    assert!(window.shows("renamed.wav: not the same as when it was marked") && window.app().document.is_none());
+    assert!(
+        window.shows("renamed.wav: not the same as when it was marked")
+            && window.app().workspace().document().is_none()
+    );
     window.press(&[Key::Enter]);
     assert_eq!(window.verdicts(), [Some(Kept)]);
 }

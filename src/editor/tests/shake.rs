@@ -13,13 +13,13 @@ use fastrand::Rng;
 use super::three_tones;
 use super::window::Window;
 use crate::base::Progress;
-use crate::editor::action::Action;
-use crate::editor::command::{Command, TABLE};
-use crate::editor::panels::Dialog;
-use crate::editor::picking::Pick;
+use crate::editor::action::{Action, FilePick, PickKind};
+use crate::editor::commands::{Command, Scope};
+use crate::editor::dialogs::PathDialog;
+use crate::editor::views::{VIEWS, ViewClass, all_commands};
 use crate::identify::tests::{Music, broadcast};
 use crate::identify::{self, FingerprintMethod};
-use crate::project::{Mode, Segment};
+use crate::project::Segment;
 use crate::testing::Saved;
 
 const ROUNDS: usize = 3;
@@ -57,26 +57,24 @@ impl World {
         Self { takes, tones, music, home }
     }
 
-    fn path_for(&self, pick: Pick, random: &mut Rng) -> PathBuf {
+    fn path_for(&self, pick: &FilePick, random: &mut Rng) -> PathBuf {
         let in_home = |name| self.home.path().join(name);
-        match pick {
+        match pick.kind {
             _ if random.u8(..8) == 0 => in_home("nothing.wav"),
-            Pick::Files | Pick::Folder | Pick::DialogFolder => {
-                random.choice([&self.takes.path, &self.tones.path]).unwrap().clone()
-            }
-            Pick::Reference | Pick::Labels | Pick::SetList => in_home("labels.txt"),
-            Pick::Tracks | Pick::TrackFolder => self.music.folder(),
-            Pick::Library | Pick::NewLibrary => in_home(random.choice(["Library.db", "other.db"]).unwrap()),
+            _ if pick.verb == "Add" => self.music.folder(),
+            _ if pick.title.ends_with("library") => in_home(random.choice(["Library.db", "other.db"]).unwrap()),
+            PickKind::File => in_home("labels.txt"),
+            _ => random.choice([&self.takes.path, &self.tones.path]).unwrap().clone(),
         }
     }
 }
 
 impl Window {
     fn press_for(&mut self, command: Command) {
-        println!("{command:?}");
-        match TABLE.iter().find(|entry| entry.command == command).unwrap().keys.first() {
+        println!("{}", command.label());
+        match command.entry().shortcuts.first() {
             Some(&(modifiers, key)) => self.harness.key_press_modifiers(modifiers, key),
-            None => self.harness.state_mut().waiting.push_back(command.into()),
+            None => self.harness.state_mut().waiting_mut().push_back(command.into()),
         }
     }
 
@@ -101,14 +99,16 @@ impl Window {
     }
 
     fn shake_once(&mut self, world: &World, random: &mut Rng) {
-        let mut dialog = self.app().dialog.clone();
+        let (_, shell) = self.harness.state_mut().parts_mut();
         // Typing there could send an export anywhere on the disk.
-        let has_folder = dialog.as_mut().is_some_and(|own| own.folder_mut().is_some());
-        match (dialog, random.u8(..20)) {
-            (Some(Dialog::Path { pick, .. }), 0..16) => {
-                self.harness.state_mut().apply(pick.action(vec![world.path_for(pick, random)]))
+        let has_folder = shell.dialog.as_mut().is_some_and(|dialog| dialog.folder_mut().is_some());
+        let pick = shell.dialog_as::<PathDialog>().map(PathDialog::pick);
+        match (shell.dialog.is_some().then_some(pick), random.u8(..20)) {
+            (Some(Some(pick)), 0..16) => {
+                self.harness.state_mut().apply(Action::CloseDialog);
+                self.harness.state_mut().apply((pick.action)(vec![world.path_for(pick, random)]));
             }
-            (Some(Dialog::Path { .. }), _) | (Some(_), 0..4) | (None, 0) => self.harness.key_press(Key::Escape),
+            (Some(Some(_)), _) | (Some(_), 0..4) | (None, 0) => self.harness.key_press(Key::Escape),
             (Some(_), 4..10) => self.harness.key_press_modifiers(Modifiers::COMMAND, Key::Enter),
             (Some(_), 10..16) if !has_folder => {
                 self.harness.event(Event::Text(random.choice(TYPED).unwrap().to_owned()))
@@ -122,7 +122,7 @@ impl Window {
                 self.harness.event(Event::Text(random.choice(TYPED).unwrap().to_owned()));
                 self.harness.key_press(random.choice([Key::Enter, Key::Escape]).unwrap());
             }
-            _ if self.app().document.is_none() => self.press_for(Command::OpenPath),
+            _ if self.app().workspace().document().is_none() => self.press_for(Command::OpenPath),
             (_, 5..8) => {
                 let from = self.aim(&[Role::Slider, Role::Splitter, Role::Image], random);
                 self.move_pointer(
@@ -130,10 +130,10 @@ impl Window {
                     from + vec2(random.f32() - 0.5, random.f32() - 0.5) * random.choice([0.0, 60.0, 600.0]).unwrap(),
                 );
             }
-            (_, 8) => self.press_for(Command::ShowMode(random.choice(Mode::ALL).unwrap())),
+            (_, 8) => self.press_for(random.choice(VIEWS).unwrap().show),
             (_, 9) => self.harness.state_mut().apply(random.choice([Action::Cancel, Action::Resume]).unwrap()),
             (_, 10..14) => self.press_for(random.choice(COMMON).unwrap()),
-            _ => self.press_for(random.choice(TABLE).unwrap().command),
+            _ => self.press_for(*random.choice(all_commands()).unwrap()),
         }
         self.harness.run_steps(random.usize(1..3));
         self.speaker.listen();
@@ -148,39 +148,32 @@ impl Window {
     }
 
     /// Goes to a view, and lets it finish all that was cancelled.
-    fn visit(&mut self, mode: Mode) {
-        self.send(Command::ShowMode(mode));
-        self.send(Action::EndSearch);
+    fn visit(&mut self, class: &ViewClass) {
+        // Leaving a view ends what is not saved with it, such as a search.
+        self.send(VIEWS[0].show);
+        self.send(class.show);
         (0..2).for_each(|_| self.send(Action::Resume));
     }
 
     /// What every view shows, and all that is saved but where the user was.
     fn everything_shown(&mut self) -> Vec<String> {
         let mut lines = Vec::new();
-        for mode in Mode::ALL {
-            self.visit(mode);
-            let document = self.document();
-            lines.push(format!("{mode:?}"));
-            if mode == Mode::Takes {
-                let events = document.takes.alignment.iter().flat_map(|alignment| &alignment.groups);
-                lines.extend(
-                    events.flat_map(|event| &event.takes).map(|take| format!("{} {:.4?}", take.file, take.span)),
-                );
-            } else {
-                lines.extend(document.segments().iter().map(described));
+        for class in VIEWS {
+            self.visit(class);
+            lines.push(class.name.to_owned());
+            if class.scope >= Scope::Segments {
+                lines.extend(self.screen().segments().iter().map(described));
             }
-            if mode == Mode::Sounds {
-                lines.extend(document.sounds.group_rows.iter().map(|row| format!("a group of {}", row.size)));
-            }
+            lines.extend(self.document().view().results_text());
         }
-        let (_, project) = self.document().state(self.app().preferences.look);
+        let project = self.project();
         lines.extend(format!("{:#.6?}", project.settings).lines().map(str::to_owned).chain(self.marks()));
         lines
     }
 
     /// All that Undo takes back.
     fn marks(&self) -> Vec<String> {
-        let (_, project) = self.document().state(self.app().preferences.look);
+        let project = self.project();
         let mut lines = vec![format!("{:.6?}", project.settings.takes.corrections)];
         for layer in &project.layers {
             lines.push(format!("{} without {:.6?}", layer.name(), layer.erased));
@@ -189,11 +182,11 @@ impl Window {
         lines
     }
 
-    /// Says how often it could be done, in each view that has a history.
-    fn repeat(&mut self, command: Command, most: [usize; 4]) -> [usize; 4] {
-        let mut counts = [0; 4];
-        for (at, mode) in [Mode::Events, Mode::Songs, Mode::Takes, Mode::Identify].into_iter().enumerate() {
-            self.visit(mode);
+    /// Runs `command` in each view, at most so many times, and says how often it could be run there.
+    fn repeat(&mut self, command: Command, most: &[usize]) -> Vec<usize> {
+        let mut counts = vec![0; VIEWS.len()];
+        for (at, class) in VIEWS.iter().enumerate() {
+            self.visit(class);
             while counts[at] < most[at] && self.app().can(command) {
                 self.harness.state_mut().apply(command.into());
                 counts[at] += 1;
@@ -225,27 +218,32 @@ fn shake(seed: u64) {
         Window::at_home(&[if seed.is_multiple_of(2) { &world.takes.path } else { &world.tones.path }], &world.home);
     for round in 0..ROUNDS {
         println!("seed {seed}, round {round}");
-        let (mut recording, mut start) = (Arc::clone(window.document().recording()), window.marks());
+        let (mut recording, mut start) = (Arc::clone(window.screen().recording()), window.marks());
         for _ in 0..STEPS_PER_ROUND {
             window.shake_once(&world, &mut random);
             // No other key may come between an opening and the note of how it started.
-            if window.app().jobs.opening.is_some() || window.app().departure.is_some() {
+            if window.app().workspace().is_changing_recording() {
                 window.settle();
             }
-            if window.app().document.as_ref().is_some_and(|own| !Arc::ptr_eq(own.recording(), &recording)) {
-                (recording, start) = (Arc::clone(window.document().recording()), window.marks());
+            if window
+                .app()
+                .workspace()
+                .document()
+                .is_some_and(|open| !Arc::ptr_eq(open.session().recording(), &recording))
+            {
+                (recording, start) = (Arc::clone(window.screen().recording()), window.marks());
             }
         }
         window.press_each(&[Key::Escape; 3]);
-        if window.app().document.is_none() {
+        if window.app().workspace().document().is_none() {
             window.send(Action::Open(vec![recording.path.clone()]));
             start = window.marks();
         }
 
         let edited = window.marks();
-        let counts = window.repeat(Command::Undo, [usize::MAX; 4]);
+        let counts = window.repeat(Command::Undo, &[usize::MAX; VIEWS.len()]);
         assert_same(&start, &window.marks(), "undoing everything");
-        assert_eq!(window.repeat(Command::Redo, counts), counts);
+        assert_eq!(window.repeat(Command::Redo, &counts), counts);
         assert_same(&edited, &window.marks(), "redoing it");
 
         // A new window has seen none of the steps on the way, so nothing in it can be stale.
@@ -253,7 +251,7 @@ fn shake(seed: u64) {
         drop(window);
         window = Window::at_home(&[&recording.path], &world.home);
         assert_same(&shown, &window.everything_shown(), "reopening");
-        window.visit(random.choice(Mode::ALL).unwrap());
+        window.visit(random.choice(VIEWS).unwrap());
     }
 }
 

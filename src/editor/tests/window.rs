@@ -10,15 +10,17 @@ use egui_kittest::kittest::Queryable;
 use tempfile::TempDir;
 
 use crate::analysis::Cache;
-use crate::editor::app::{App, Services};
-use crate::editor::document::Document;
-use crate::editor::keeper::Autosave;
-use crate::editor::picking::{Pick, Picked};
+use crate::editor::action::FilePick;
+use crate::editor::app::{App, Document, Picked, Services};
 use crate::editor::preferences::Preferences;
+use crate::editor::review::Review;
+use crate::editor::session::{Autosave, Screen};
+use crate::editor::views::View;
 use crate::exchange::preset_store::PresetStore;
+use crate::playback::Player;
 use crate::playback::tests::Speaker;
 use crate::project::saving::ProjectStore;
-use crate::project::{Mode, Verdict};
+use crate::project::{Project, Verdict};
 
 pub struct Window {
     pub harness: Harness<'static, App>,
@@ -27,18 +29,18 @@ pub struct Window {
 }
 
 impl Window {
-    pub fn start(paths: &[&Path], home: Arc<TempDir>, speaker: Speaker, picker: fn(Pick) -> Picked) -> Self {
+    pub fn start(paths: &[&Path], home: Arc<TempDir>, speaker: Speaker, pick: fn(&FilePick) -> Picked) -> Self {
         let speaker = Arc::new(speaker);
         let services = Services {
             cache: Cache::new(home.path().join("cache"), 1 << 30),
             outputs: Arc::clone(&speaker) as _,
-            picker,
-            opener: |_, _| Ok(()),
+            pick,
+            open_file: |_| Ok(()),
+            show_in_folder: |_| Ok(()),
             preferences_path: Some(home.path().join("preferences.json")),
             presets: PresetStore::new(home.path().join("presets")),
-            store: ProjectStore::new(home.path().join("projects")),
-            first_library: home.path().join("Library.db"),
-            sample_folder: home.path().join("data"),
+            projects: ProjectStore::new(home.path().join("projects")),
+            data_folder: home.path().to_owned(),
             export_folder: home.path().join("exports"),
         };
         let (preferences, paths) =
@@ -73,14 +75,38 @@ impl Window {
     }
 
     pub fn document(&self) -> &Document {
-        self.app().document.as_ref().unwrap()
+        self.app().workspace().document().unwrap()
+    }
+
+    pub fn screen(&self) -> Screen<'_> {
+        self.document().screen(self.app().shell())
+    }
+
+    pub fn review(&self) -> &Review {
+        self.document().review()
+    }
+
+    pub fn view<T: View>(&self) -> &T {
+        self.document().view_as()
+    }
+
+    pub fn player(&self) -> &Player {
+        self.app().shell().listening.player()
+    }
+
+    /// The project as it would be saved.
+    pub fn project(&self) -> Project {
+        self.document().snapshot(self.app().shell()).project
     }
 
     pub fn until(&mut self, mut is_done: impl FnMut(&Self) -> bool) {
         let start = Instant::now();
         while {
             self.harness.step();
-            assert!(!self.app().notices.0.iter().any(|own| own.text.starts_with("A fault in")), "a worker panicked");
+            assert!(
+                !self.app().shell().notices.all().iter().any(|notice| notice.text.starts_with("A fault in")),
+                "a worker panicked"
+            );
             !is_done(self)
         } {
             assert!(start.elapsed() < Duration::from_secs(60), "it never happened; busy with {:?}", self.busy_with());
@@ -89,24 +115,21 @@ impl Window {
     }
 
     fn busy_with(&self) -> Vec<&'static str> {
-        let App { jobs, waiting, departure, keeper, document, .. } = self.app();
+        let app = self.app();
+        let shell = app.shell();
         let is_saving =
-            |keeper: &Autosave| keeper.is_busy() || (keeper.outcome.is_ok() && self.app().has_unsaved_work());
-        let in_document = |is_busy: fn(&Document) -> bool| document.as_ref().is_some_and(is_busy);
+            |autosave: &Autosave| autosave.is_busy() || (autosave.outcome().is_ok() && app.has_unsaved_work());
+        let is_open = app.workspace().document().is_some();
         let works = [
-            ("a dialog", jobs.picking.is_some()),
-            ("opening", jobs.opening.is_some() || departure.is_some()),
-            ("files", jobs.exporting.is_some() || jobs.importing.is_some() || !jobs.presets.is_empty()),
-            ("saving", keeper.as_ref().is_some_and(is_saving)),
-            ("the list", !waiting.is_empty() || in_document(|own| !own.review.lineup.is_settled())),
-            ("the analysis", in_document(|own| own.share_traced().is_some())),
-            ("pictures", in_document(|own| !own.pictures.is_settled())),
-            ("plots", in_document(|own| own.study.is_busy())),
-            (
-                "the view",
-                in_document(|own| own.view_work().is_some() || (own.mode == Mode::Sounds && own.sounds.is_busy())),
-            ),
-            ("the original", in_document(|own| own.mode == Mode::Identify && own.identify.original.is_opening())),
+            ("a dialog", shell.is_picking()),
+            ("opening", app.workspace().is_changing_recording()),
+            ("files", shell.files.work().is_some() || shell.presets.is_busy()),
+            ("saving", is_open && is_saving(self.document().autosave())),
+            ("the list", app.has_waiting_input() || (is_open && !self.review().list().is_settled())),
+            ("the analysis", is_open && self.screen().detector.share_done().is_some()),
+            ("auto", is_open && self.screen().detector.is_choosing_preset()),
+            ("pictures", is_open && !self.screen().spectrograms.pictures().is_settled()),
+            ("the view", is_open && self.document().view().is_busy()),
         ];
         works.into_iter().filter_map(|(name, is_busy)| is_busy.then_some(name)).collect()
     }
@@ -212,11 +235,11 @@ impl Window {
     }
 
     pub fn starts(&self) -> Vec<f64> {
-        self.document().segments().iter().map(|segment| segment.span.start_secs.round()).collect()
+        self.screen().segments().iter().map(|segment| segment.span.start_secs.round()).collect()
     }
 
     pub fn verdicts(&self) -> Vec<Option<Verdict>> {
-        self.document().segments().iter().map(|segment| segment.verdict).collect()
+        self.screen().segments().iter().map(|segment| segment.verdict).collect()
     }
 
     /// The left channel, until playing ends by itself.
@@ -224,7 +247,7 @@ impl Window {
         let mut heard = Vec::new();
         self.until(|window| {
             heard.extend((0..5).flat_map(|_| window.speaker.listen()));
-            window.app().player.playhead_secs().is_none()
+            window.player().playhead_secs().is_none()
         });
         heard
     }

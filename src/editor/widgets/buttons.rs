@@ -1,7 +1,7 @@
 //! Icons and buttons.
 
 use crate::editor::action::Actions;
-use crate::editor::command::Command;
+use crate::editor::commands::Command;
 use crate::editor::theme;
 use crate::project::Verdict;
 use egui::{Align2, Button, Color32, FontId, Painter, Pos2, Rect, Response, RichText, Ui, vec2};
@@ -15,7 +15,11 @@ pub fn icon(icon: MaterialIcon) -> RichText {
 }
 
 pub fn verdict_icon(verdict: Verdict) -> MaterialIcon {
-    [ICON_CHECK, ICON_QUESTION_MARK, ICON_CLOSE][verdict as usize]
+    match verdict {
+        Verdict::Kept => ICON_CHECK,
+        Verdict::Unsure => ICON_QUESTION_MARK,
+        Verdict::Rejected => ICON_CLOSE,
+    }
 }
 
 pub fn paint_icon(painter: &Painter, centre: Pos2, icon: MaterialIcon, size: f32, colour: Color32) -> Rect {

@@ -23,7 +23,7 @@ pub fn radio(ui: &mut Ui, is_on: bool, label: &str) -> bool {
     is_picked
 }
 
-/// An empty box has only its outline to be seen by.
+/// Adds a checkbox or radio button with an outline, without which an empty one could not be seen.
 fn outlined(ui: &mut Ui, widget: impl egui::Widget) -> Response {
     let before = ui.style().clone();
     let widgets = &mut ui.visuals_mut().widgets;
@@ -61,7 +61,7 @@ pub fn option(ui: &mut Ui, is_current: bool, label: impl Into<egui::WidgetText>)
     let is_focus_outside = || {
         ui.memory(|memory| memory.focused())
             .and_then(|id| ui.ctx().read_response(id))
-            .is_some_and(|own| own.layer_id != ui.layer_id())
+            .is_some_and(|focused| focused.layer_id != ui.layer_id())
     };
     if is_current && !ui.is_sizing_pass() && is_focus_outside() {
         response.request_focus();
@@ -82,7 +82,7 @@ pub fn choice<T: PartialEq + Copy>(
     label: impl Fn(T) -> String,
 ) -> Option<T> {
     let entries =
-        |ui: &mut Ui| options.into_iter().filter(|&own| option(ui, own == current, label(own)).clicked()).last();
+        |ui: &mut Ui| options.into_iter().filter(|&value| option(ui, value == current, label(value)).clicked()).last();
     list(ui, name, width, label(current), entries).flatten()
 }
 
@@ -101,7 +101,7 @@ pub fn segmented<T: PartialEq + Copy>(
     row.inner
 }
 
-/// Each goes by the name of its variant. Gives the one that was clicked.
+/// A row of tabs, each named after its variant. Gives the one that was clicked.
 pub fn tabs<T: Copy + PartialEq + std::fmt::Debug>(
     ui: &mut Ui,
     present: T,

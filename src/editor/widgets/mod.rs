@@ -14,7 +14,8 @@ use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align, Color32, FontId, Galley, Layout, Painter, Rect, Response, RichText, Stroke, Ui};
 use egui_plot::Plot;
 
-use super::command::Command;
+use super::action::SelectMode;
+use super::commands::Command;
 use super::theme;
 
 /// A user's text on one line, cut short with an ellipsis.
@@ -28,7 +29,7 @@ pub fn line(painter: &Painter, text: &str, (font, colour): (FontId, Color32), wi
     painter.layout_job(job)
 }
 
-/// Last in a scroll area. Brings on view the control in it that a key has just given the focus.
+/// Scrolls to the control that a key has just given the focus. Call it last in a scroll area.
 pub fn reveal_focus(ui: &Ui) {
     let Some(focused) = ui.memory(|memory| memory.focused()).and_then(|id| ui.ctx().read_response(id)) else { return };
     let slot = ui.unique_id().with("revealed focus");
@@ -48,7 +49,7 @@ pub fn named(response: Response, name: &str) -> Response {
     response
 }
 
-/// Lays out from the right edge.
+/// Lays out whatever `add` adds from the right edge.
 pub fn trailing<R>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> R) -> R {
     ui.with_layout(Layout::right_to_left(Align::Center), add).inner
 }
@@ -86,13 +87,13 @@ pub fn bare_plot(plot: Plot<'_>, rect: egui::Rect) -> Plot<'_> {
     plot.allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false).allow_double_click_reset(false)
 }
 
-/// Across a panel, straight under what came last.
+/// A line across a panel, straight under what came last.
 pub fn rule(ui: &mut Ui) {
     ui.add_space(-theme::GAP);
     ui.painter().hline(ui.max_rect().x_range(), ui.cursor().top() - 0.5, Stroke::new(1.0, theme::colours().rule));
 }
 
-/// In the middle of `rect`, where something is missing.
+/// Says in the middle of `rect` why nothing is drawn there.
 pub fn placeholder(ui: &mut Ui, rect: Rect, why: &str) {
     let builder = egui::UiBuilder::new()
         .max_rect(rect.shrink(theme::PADDING))
@@ -100,7 +101,7 @@ pub fn placeholder(ui: &mut Ui, rect: Rect, why: &str) {
     ui.new_child(builder).label(RichText::new(why).weak());
 }
 
-/// Where a list would start, if it had anything in it.
+/// Says why a list is empty, where its first row would be.
 pub fn empty_list(ui: &mut Ui, why: &str) {
     ui.add_space(theme::ROW);
     theme::bar_frame(0).show(ui, |ui| ui.vertical_centered(|ui| ui.label(RichText::new(why).weak())));
@@ -117,4 +118,19 @@ pub fn key_hints(ui: &mut Ui, hints: &[(Command, &str)]) {
     let hint = |(command, verb): &(Command, &str)| format!("{} {verb}", command.key_text(ui.ctx()).unwrap_or_default());
     let line = hints.iter().map(hint).collect::<Vec<_>>().join("  ·  ");
     ui.add(egui::Label::new(RichText::new(line).small().weak()).truncate());
+}
+
+/// What a click does to the selection, by the modifier keys that are held.
+pub fn select_mode(ui: &Ui) -> SelectMode {
+    match ui.input(|input| input.modifiers) {
+        held if held.shift => SelectMode::Range,
+        held if held.command => SelectMode::Toggle,
+        _ => SelectMode::Only,
+    }
+}
+
+/// `verb` names the work, for screen readers.
+pub fn progress_bar(ui: &mut Ui, verb: &str, share_done: f32, width: f32) {
+    let bar = egui::ProgressBar::new(share_done).desired_width(width).desired_height(6.0).fill(theme::colours().accent);
+    named(ui.add(bar), &format!("{verb} progress"));
 }

@@ -1,6 +1,7 @@
 //! Fields and sliders, most of them made from a parameter's declaration.
 
 use crate::base::Parameter;
+use crate::detect::{DetectorParams, PADDING, PADDING_AFTER};
 use crate::editor::theme;
 use egui::{Color32, DragValue, Response, Slider, Stroke, Ui};
 
@@ -22,7 +23,7 @@ pub fn rail(ui: &mut Ui, slider: Slider, width: f32, fill: Color32, name: &str) 
     named(scope.inner, name)
 }
 
-/// It changes nothing by being drawn, and takes a typed value only once that is finished.
+/// A number field that changes nothing by being drawn, and takes a typed value only once that is finished.
 pub fn field(ui: &mut Ui, field: DragValue, name: &str) -> Response {
     ui.spacing_mut().interact_size.x = 64.0;
     named(ui.add(field.update_while_editing(false).clamp_existing_to_range(false)), name)
@@ -55,7 +56,7 @@ pub fn number_row(ui: &mut Ui, parameter: &Parameter, mut value: f64) -> f64 {
     value
 }
 
-/// The same with a box that turns it on.
+/// A name, a number, and a checkbox that turns it on. `None` is off.
 pub fn optional_row(ui: &mut Ui, parameter: &Parameter, value: Option<f64>) -> Option<f64> {
     let (mut is_on, mut value) = (value.is_some(), value.unwrap_or(parameter.default));
     row(ui, parameter.label, parameter.help, |ui| {
@@ -79,4 +80,13 @@ pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, before: f64) -> Opti
         value
     });
     (group.inner != before).then(|| parameter.clamp(group.inner))
+}
+
+/// The rows for the padding before and after a segment.
+pub fn padding_rows(ui: &mut Ui, params: &mut DetectorParams) {
+    let before = params.padding_secs();
+    let padding_secs = [number_row(ui, &PADDING, before[0]), number_row(ui, &PADDING_AFTER, before[1])];
+    if padding_secs != before {
+        *params = params.clone().with_padding(padding_secs);
+    }
 }

@@ -10,7 +10,7 @@ use crate::detect::{DetectorParams, PICTURE, Rule};
 use crate::discover::{ClusteringMethod, CompositionParams, Order};
 use crate::project::{Album, LayerKind, SongsSettings};
 use crate::project::{
-    Annotation, DetectionSettings, Field, LabelKey, LabelKeys, Layer, Mode, Project, ProjectSettings, Query, Segment,
+    Annotation, DetectionSettings, Field, LabelKey, LabelKeys, Layer, Project, ProjectSettings, Query, Segment,
     SegmentId, SoundsSettings, SummaryBy, Verdict, ViewState,
 };
 use crate::songs::SplitSettings;
@@ -149,7 +149,7 @@ songs: SongsSettings {
             label_keys,
         },
         view: ViewState {
-            mode: Mode::Sounds,
+            name: "sounds".to_owned(),
             layer: 1,
             span: Some(Span::new(8.0, 16.0)),
             selected: Some(Span::new(12.5, 13.75)),

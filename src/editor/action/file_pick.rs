@@ -1,0 +1,48 @@
+//! A request for paths from the user, and what is done with them.
+
+use std::path::PathBuf;
+
+use super::Action;
+
+#[derive(Debug)]
+pub struct FilePick {
+    pub title: &'static str,
+    /// The button of the dialog in which a path is typed.
+    pub verb: &'static str,
+    pub kind: PickKind,
+    /// Is given at least one path.
+    pub action: fn(Vec<PathBuf>) -> Action,
+}
+
+/// Which of the system's file dialogs is shown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum PickKind {
+    /// Several files, filtered to sound, video and projects.
+    Recordings,
+    Files,
+    File,
+    Folder,
+    /// A file that does not exist yet, with a suggested name.
+    NewFile(&'static str),
+    /// A folder for a field of the dialog that is open. Without a system dialog, that field is where it is typed.
+    FolderForDialog,
+}
+
+impl FilePick {
+    pub const RECORDINGS: Self =
+        Self { title: "Open recordings or a project", verb: "Open", kind: PickKind::Recordings, action: Action::Open };
+    pub const FOLDER: Self =
+        Self { title: "Open a folder of recordings", verb: "Open", kind: PickKind::Folder, action: Action::Open };
+    pub const LABELS: Self = Self {
+        title: "Import labels",
+        verb: "Open",
+        kind: PickKind::File,
+        action: |paths| Action::ImportLabels(paths[0].clone()),
+    };
+    pub const FOLDER_FOR_DIALOG: Self = Self {
+        title: "Choose a folder",
+        verb: "Open",
+        kind: PickKind::FolderForDialog,
+        action: |paths| Action::SetDialogFolder(paths[0].clone()),
+    };
+}

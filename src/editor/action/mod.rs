@@ -1,0 +1,176 @@
+//! Actions: everything that the user can ask for. Panels emit them, and they are applied after the frame is drawn.
+
+mod file_pick;
+mod tool;
+
+use std::any::Any;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use file_pick::{FilePick, PickKind};
+pub use tool::{BoxTool, Tool};
+
+use super::commands::{Command, Shortcut};
+use super::preferences::SpectrogramStyle;
+use super::theme::Theme;
+use crate::audio::ChannelChoice;
+use crate::base::Span;
+use crate::detect::{DetectorParams, Preset};
+use crate::exchange::clips::ClipOptions;
+use crate::exchange::labels::{LabelFormat, Labels};
+use crate::picture::FrequencyAxis;
+use crate::project::saving::OpenRequest;
+use crate::project::{DetectionSettings, LabelKeys, Query, Segment, SegmentId, Verdict};
+
+pub type Actions = Vec<Action>;
+
+/// The view on show sees each action first, and may take it over. Tests send the same actions.
+#[derive(Clone, Debug)]
+pub enum Action {
+    Command(Command),
+    /// Runs the command that has this shortcut in the view on show.
+    Shortcut(Shortcut),
+    /// One of a view's own actions, made by [`Action::of_view`].
+    OfView(Arc<dyn Any + Send + Sync>),
+
+    /// Opens recordings or a project. Label files alone are for the recording that is open, if one is.
+    Open(Vec<PathBuf>),
+    /// Files were dropped on the window. They are opened unless the view has another use for them.
+    Drop(Vec<PathBuf>),
+    /// Saves first, and asks the user if that fails.
+    Close(CloseIntent),
+    CloseWithoutSaving(CloseIntent),
+    SaveProjectAs(PathBuf),
+    /// Asks where the named audio files of a project have gone.
+    LocateAudio(OpenRequest, Vec<String>),
+    /// Asks the user for paths, with the system's file dialog if there is one.
+    Pick(&'static FilePick),
+    SetDialogFolder(PathBuf),
+    CloseDialog,
+    OpenPage(PathBuf),
+    ShowInFolder(PathBuf),
+    DismissNotice(usize),
+    /// Stops the work whose progress is on show.
+    Cancel,
+    Resume,
+
+    SetThreshold(f64),
+    SetKernel(f64),
+    SetParams(DetectorParams),
+    SetChannels(ChannelChoice),
+    LeaveOut(Vec<Span>),
+    SetDetection(DetectionSettings),
+    UsePreset(Preset),
+    /// Lets `auto` choose the preset.
+    ChoosePreset,
+    SavePreset(String),
+    AskToDeletePreset(String),
+    DeletePreset(String),
+    /// Lowers the threshold until a few segments show.
+    MarkStrongest,
+    /// Goes to the stretch that is most like the whole recording, in whichever view can show that.
+    ShowTypicalExcerpt,
+
+    /// A segment that is selected alone is also played.
+    Select(SegmentId, SelectMode),
+    /// Selects the segments with these indices.
+    SelectMany(Vec<usize>),
+    /// Puts down the tool, and leaves only the current segment selected.
+    Escape,
+    Judge(SegmentId, Option<Verdict>),
+    /// Gives all selected segments a verdict, and a label if there is one.
+    JudgeSelected(Verdict, Option<String>),
+    /// Judges the selected segments, and then selects and plays the next.
+    JudgeAndGoOn(Verdict, Option<String>),
+    /// Says that the last segment of the list has been judged, and what is left.
+    ReachEndOfList,
+    /// Replaces the segment that has this one's id.
+    ReplaceSegment(Segment),
+    LabelSelected(String),
+    /// Adds a segment with this span and these lowest and highest frequencies in hertz.
+    AddSegment(Span, [Option<f32>; 2]),
+    SetLabelKeys(Box<LabelKeys>),
+    SetQuery(Query),
+    ShowLayer(usize),
+
+    /// A text file was opened on its own. It is imported as labels unless the view has another use for it.
+    OpenTextFile(PathBuf),
+    /// Imports a label file, or shows its layer if it was imported before.
+    ImportLabels(PathBuf),
+    ImportLabelsAgain(PathBuf),
+    /// Adds labels that have been read as a layer with this name.
+    AddLayer(String, Box<Labels>),
+    /// Adds to the layer with this name the rows for audio files that it has none in.
+    AddNewRows(String, Box<Labels>),
+    /// Exports the segments with these indices to a folder.
+    ExportClips(Vec<usize>, ClipOptions, PathBuf),
+    /// Exports the labels of the segments with these indices to a folder.
+    ExportLabels(Vec<usize>, LabelFormat, PathBuf),
+
+    TakeTool(Option<Tool>),
+    /// Puts the cursor at this time in seconds, and brings it into view.
+    GoTo(f64),
+    ShowSpan(Span),
+    ShowFrequencies(FrequencyAxis),
+    SetSheetColumns(usize),
+    SetStyle(SpectrogramStyle),
+    SetTheme(Theme),
+
+    /// Plays from the cursor, or else the selected segment, or else from the start of the visible time.
+    Play,
+    /// Puts the cursor at this time in seconds, and plays from there.
+    PlayFrom(f64),
+    /// Plays a span, and leaves the selection and the viewport alone.
+    PlaySpan(Span),
+    /// Plays the view's arrangement from this time in seconds.
+    PlayArrangementFrom(f64),
+    /// Goes on playing from the same place, with whatever the view now plays in place of the recording.
+    Replay,
+    Stop,
+    SetSpeed(f64),
+    SetVolume(f64),
+    ListDevices,
+    ChooseDevice(Option<String>),
+}
+
+/// How a click or a key changes the selection.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SelectMode {
+    Only,
+    Toggle,
+    /// All from where the selection began to here, in the order of the list.
+    Range,
+}
+
+/// What happens once the open recording has been closed.
+#[derive(Clone, Debug, PartialEq)]
+pub enum CloseIntent {
+    Open(OpenRequest),
+    OpenSample,
+    ShowWelcome,
+    Quit,
+}
+
+impl Action {
+    /// Opens `paths` in place of whatever is open.
+    pub fn open_instead(paths: Vec<PathBuf>) -> Self {
+        Self::Close(CloseIntent::Open(OpenRequest::of(paths)))
+    }
+
+    /// Wraps a view's action. It reaches the view that knows its type, whether or not that view is on show.
+    pub fn of_view(action: impl Any + Send + Sync) -> Self {
+        Self::OfView(Arc::new(action))
+    }
+
+    /// The view's action inside, if it has type `T`.
+    pub fn as_view_action<T: Any + Clone>(&self) -> Option<T> {
+        let Self::OfView(action) = self else { return None };
+        action.downcast_ref::<T>().cloned()
+    }
+}
+
+impl From<Command> for Action {
+    fn from(command: Command) -> Self {
+        Self::Command(command)
+    }
+}

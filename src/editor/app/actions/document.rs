@@ -1,0 +1,137 @@
+//! The actions on the open recording.
+
+use super::target::Target;
+use super::{exporting, importing, reviewing};
+use crate::base::Span;
+use crate::detect::KERNEL;
+use crate::editor::action::Action;
+use crate::editor::app::listening::{Listening, PlayOptions};
+use crate::editor::notices::Tone;
+use crate::project::{DetectionSettings, Segment};
+use crate::study::threshold_for_strongest;
+
+pub fn carry_out(action: Action, target: &mut Target) {
+    let Target { document, shell, .. } = target;
+    match action {
+        Action::SaveProjectAs(path) => document.autosave_mut().move_to(path),
+        Action::Resume if document.view().is_stopped() => document.view_mut().resume(),
+        Action::Resume => document.session_mut().detector_mut().resume(&shell.ctx),
+
+        Action::SetThreshold(threshold) => change_detection(target, |DetectionSettings { params, .. }| {
+            params.threshold = params.detector.allowed_threshold(params.rule, threshold);
+        }),
+        Action::SetKernel(secs) => {
+            change_detection(target, |settings| settings.params.kernel_secs = KERNEL.clamp(secs))
+        }
+        Action::SetParams(params) => change_detection(target, |settings| settings.params = params),
+        Action::SetChannels(channels) => change_detection(target, |settings| settings.channels = channels),
+        Action::LeaveOut(spans) => change_detection(target, |settings| settings.left_out = spans),
+        Action::SetDetection(new) => change_detection(target, |settings| *settings = new),
+        Action::UsePreset(preset) => {
+            if let Err(error) = document.session_mut().use_preset(preset) {
+                shell.notices.report(Tone::Hint, &[error]);
+            }
+        }
+        Action::ChoosePreset => document.session_mut().detector_mut().start_choosing_preset(&shell.ctx),
+        Action::SavePreset(name) => shell.presets.save(name, document.session().detector().settings().params.clone()),
+        Action::MarkStrongest => {
+            let detector = document.session().detector();
+            match threshold_for_strongest(detector.curve(), &detector.shown().params) {
+                Some(threshold) => target.next.push(Action::SetThreshold(threshold)),
+                None => target.hint("No threshold marks anything with these settings."),
+            }
+        }
+
+        Action::Select(id, mode) => reviewing::select(target, mode, |editor| editor.review().index_of(id)),
+        Action::SelectMany(indices) => document.review_mut().select_many(&indices),
+        Action::Escape => {
+            document.timeline_mut().set_tool(None);
+            document.review_mut().select_only_current();
+        }
+        Action::Judge(id, verdict) => target.edit(|editor| {
+            let indices = Vec::from_iter(editor.review().index_of(id));
+            editor.rewrite(&indices, |segment| Segment { verdict, ..segment });
+        }),
+        Action::JudgeSelected(verdict, label) => {
+            target.edit(|editor| reviewing::judge(editor, verdict, label.as_deref()))
+        }
+        Action::JudgeAndGoOn(verdict, label) => reviewing::judge_and_go_on(target, verdict, label.as_deref()),
+        Action::ReachEndOfList => reviewing::reach_end_of_list(target),
+        Action::ReplaceSegment(new) => target.edit(|editor| {
+            // The analysis may have moved an automatic segment while its dialog was open.
+            if let Some(index) = editor.review().index_of(new.id).or_else(|| editor.review().find((new.id, new.span))) {
+                editor.reshape(index, new);
+            }
+        }),
+        Action::LabelSelected(label) => {
+            target.edit(|editor| editor.rewrite_selected(|segment| segment.with_label(&label)))
+        }
+        Action::AddSegment(span, band_hz) => target.edit(|editor| editor.add(span, band_hz)),
+        Action::SetLabelKeys(keys) => {
+            shell.preferences.label_keys = (*keys).clone();
+            document.session_mut().set_label_keys(*keys);
+        }
+        Action::SetQuery(query) => document.review_mut().set_query(query),
+        Action::ShowLayer(layer) => {
+            importing::show_detector_segments(target);
+            target.document.review_mut().show_layer(layer);
+        }
+
+        Action::OpenTextFile(path) | Action::ImportLabels(path) => importing::import_once(target, path),
+        Action::ImportLabelsAgain(path) => importing::import(target, path),
+        Action::AddLayer(name, labels) => importing::add_layer(target, &name, *labels),
+        Action::AddNewRows(name, labels) => importing::add_new_rows(target, &name, *labels),
+        Action::ExportClips(indices, options, folder) => exporting::write_clips(target, indices, options, folder),
+        Action::ExportLabels(indices, format, folder) => exporting::write_labels(target, indices, format, folder),
+
+        Action::TakeTool(tool) => document.timeline_mut().set_tool(tool),
+        Action::GoTo(secs) => {
+            shell.listening.stop();
+            document.editor().put_cursor(secs);
+            document.timeline_mut().reveal(Span::new(secs, secs + 1e-6));
+        }
+        Action::ShowSpan(span) => {
+            shell.listening.stop_following_playhead();
+            document.timeline_mut().show(span);
+        }
+        Action::ShowFrequencies(axis) => document.session_mut().spectrograms_mut().set_axis(axis),
+        Action::SetSheetColumns(columns) => document.timeline_mut().set_sheet_columns(columns),
+        Action::SetStyle(style) => {
+            shell.preferences.style = style;
+            document.session_mut().spectrograms_mut().set_scale(style.scale);
+        }
+
+        Action::Play => target.listen(Listening::play),
+        Action::PlayFrom(secs) => {
+            document.editor().put_cursor(secs);
+            target.listen(Listening::play);
+        }
+        Action::PlaySpan(span) => target.listen(|listening, screen, view| listening.play_span(span, screen, view)),
+        Action::PlayArrangementFrom(secs) => {
+            target.listen(|listening, screen, view| listening.play_arrangement(secs, screen, view))
+        }
+        Action::Replay => change_play_options(target, |_| {}),
+        Action::SetSpeed(speed) => change_play_options(target, |options| options.speed = speed),
+
+        _ => log::error!("nothing carries out {action:?}"),
+    }
+}
+
+/// Settings that this recording cannot take are refused with the reason.
+fn change_detection(Target { document, shell, .. }: &mut Target, change: impl FnOnce(&mut DetectionSettings)) {
+    let mut settings = document.session().detector().settings().clone();
+    change(&mut settings);
+    if settings.channels != document.session().detector().settings().channels {
+        shell.listening.replay_with_channels(&settings.channels);
+    }
+    if let Err(error) = document.session_mut().set_detection(settings) {
+        shell.notices.report(Tone::Hint, &[error]);
+    }
+}
+
+/// Whatever is playing goes on in the new way.
+pub fn change_play_options(target: &mut Target, change: impl FnOnce(&mut PlayOptions)) {
+    let mut options = target.shell.listening.options();
+    change(&mut options);
+    target.listen(|listening, screen, view| listening.replay_with(options, screen, view));
+}

@@ -1,0 +1,95 @@
+//! One key a segment: a verdict or a label, and on to the next.
+
+use super::target::Target;
+use crate::base::text;
+use crate::editor::action::{Action, SelectMode};
+use crate::editor::commands::Command;
+use crate::editor::dialogs::LabelKeysDialog;
+use crate::editor::notices::{Notice, Tone};
+use crate::editor::session::{Refusal, SegmentEditor};
+use crate::editor::views::Availability;
+use crate::project::{LabelKey, Segment, Verdict};
+
+/// Selects the segment whose index `find` gives, if it gives one. A segment that is selected alone is played.
+pub fn select(target: &mut Target, mode: SelectMode, find: impl FnOnce(&mut SegmentEditor) -> Option<usize>) {
+    let mut editor = target.document.editor();
+    if let Some(index) = find(&mut editor) {
+        editor.select(index, mode);
+        target.next.extend((mode == SelectMode::Only).then_some(Action::Play));
+    }
+}
+
+/// Gives all selected segments a verdict, and a label if there is one.
+pub fn judge(editor: &mut SegmentEditor, verdict: Verdict, label: Option<&str>) {
+    editor.rewrite_selected(|segment| {
+        let segment = Segment { verdict: Some(verdict), ..segment };
+        match label {
+            Some(label) => segment.with_label(label),
+            None => segment,
+        }
+    });
+}
+
+pub fn judge_and_go_on(target: &mut Target, verdict: Verdict, label: Option<&str>) {
+    let has_next = target.try_edit(|editor| {
+        // The next one is found first, since the verdict may take these out of a filtered list.
+        let following = editor.next_after_selection();
+        judge(editor, verdict, label);
+        Ok(editor.select_again(following))
+    });
+    target.next.extend(has_next.map(|has_next| if has_next { Action::Play } else { Action::ReachEndOfList }));
+}
+
+pub fn reach_end_of_list(target: &mut Target) {
+    let review = target.document.review();
+    let is_complete = target.document.session().detector().is_complete() || review.layer().is_imported();
+    let message = match review.stats().count(None) {
+        0 if is_complete => "Every segment has a verdict.".to_owned(),
+        0 => "That is the last so far; the analysis has not reached the end.".to_owned(),
+        _ if review.list().is_filtered() => "That is the last that the filter lists.".to_owned(),
+        left => {
+            let key = Command::NextUnreviewed.key_text(&target.shell.ctx).unwrap_or_default();
+            format!("That is the last. {key} goes to the {} with no verdict.", text::count(left, "segment"))
+        }
+    };
+    target.hint(message);
+    target.shell.listening.stop();
+}
+
+/// Gives the selection the label on a number key, counted from 0. A key that has no label yet asks for one.
+pub fn use_label_key(target: &mut Target, key: usize) {
+    let keys = target.document.session().label_keys().clone();
+    match keys[key].clone() {
+        LabelKey { label, .. } if label.is_empty() => target.shell.open_dialog(LabelKeysDialog::new(keys, key)),
+        _ if let Availability::Refused(reason) = Availability::when_selected(&target.screen()) => target.hint(reason),
+        LabelKey { label, verdict: Some(verdict) } => target.next.push(Action::JudgeAndGoOn(verdict, Some(label))),
+        LabelKey { label, verdict: None } => target.next.push(Action::LabelSelected(label)),
+    }
+}
+
+pub fn merge(target: &mut Target) {
+    let count = target.document.review().selection().count().max(2);
+    edit_and_offer_undo(target, |editor| editor.merge(), format!("Merged {}.", text::count(count, "segment")));
+}
+
+pub fn delete(target: &mut Target) {
+    let count = target.document.review().selection().count();
+    let delete = |editor: &mut SegmentEditor| {
+        editor.delete();
+        Ok(())
+    };
+    edit_and_offer_undo(target, delete, format!("Deleted {}.", text::count(count, "segment")));
+}
+
+/// Says `done` if `edit` changed anything, since rows that vanish from a long list are easily missed.
+fn edit_and_offer_undo(
+    target: &mut Target,
+    edit: impl FnOnce(&mut SegmentEditor) -> Result<(), Refusal>,
+    done: String,
+) {
+    let revision = target.document.review().marks().revision();
+    target.try_edit(edit);
+    if target.document.review().marks().revision() != revision {
+        target.shell.notices.add(Notice::new(Tone::Hint, done).offering("Undo", Command::Undo.into()));
+    }
+}

@@ -1,0 +1,231 @@
+//! The menu bar, and beside it what is open.
+
+use egui::containers::menu::{MenuButton, MenuConfig, MenuState};
+use egui::{Button, FocusDirection, Key, Label, MenuBar, Popup, PopupCloseBehavior, Response, RichText, Ui};
+use egui_material_icons::icons::{ICON_CHECK, ICON_GRID_VIEW, ICON_TUNE};
+
+use strum::IntoEnumIterator;
+
+use super::display;
+use crate::audio::Recording;
+use crate::base::text;
+use crate::editor::action::{Action, Actions};
+use crate::editor::app::command_state::{self, can_run};
+use crate::editor::app::document::Document;
+use crate::editor::app::shell::Shell;
+use crate::editor::commands::{Command, Menu};
+use crate::editor::session::Autosave;
+use crate::editor::theme::Theme;
+use crate::editor::views::{VIEWS, all_commands};
+use crate::editor::{theme, widgets};
+
+use crate::project::saving::Saved;
+
+const BETWEEN_FACTS: &str = "  ·  ";
+
+/// With `opens_menu`, the first menu opens and takes the keys.
+pub fn show(ui: &mut Ui, document: Option<&Document>, shell: &Shell, opens_menu: bool, actions: &mut Actions) {
+    MenuBar::new().config(MenuConfig::new().style(style)).style(style).ui(ui, |ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        let buttons = Vec::from_iter(Menu::iter().map(|menu| {
+            let height = ui.ctx().content_rect().height() - 3.0 * theme::ROW;
+            let scrolled = egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height);
+            let contents = |ui: &mut Ui| {
+                entries(ui, menu, document, shell, actions);
+                widgets::reveal_focus(ui);
+            };
+            ui.menu_button(format!("{menu:?}"), |ui| scrolled.show(ui, contents)).response
+        }));
+        open_by_key(ui, &buttons, opens_menu);
+        let Some(document) = document else { return };
+        let screen = &document.screen(shell);
+        ui.add_space(theme::ROW);
+        for command in VIEWS.iter().map(|class| class.show) {
+            let button = ui
+                .add(Button::selectable(document.class().show == command, command.label()))
+                .on_hover_text(command.tooltip(ui.ctx()));
+            actions.extend(button.clicked().then_some(command.into()));
+        }
+        ui.spacing_mut().item_spacing.x = 8.0;
+        widgets::trailing(ui, |ui| {
+            // Not a menu's style: this one holds sliders and fields.
+            let config = MenuConfig::new()
+                .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
+                .style(|_: &mut egui::Style| {});
+            let button = Button::new((widgets::icon(ICON_TUNE), "Display"));
+            widgets::named(
+                MenuButton::from_button(button).config(config).ui(ui, |ui| display::show(ui, screen, actions)).0,
+                "Display",
+            );
+            let sheet = Button::selectable(screen.timeline.shows_sheet(), (widgets::icon(ICON_GRID_VIEW), "Sheet"));
+            let sheet =
+                widgets::named(ui.add_enabled(can_run(Command::ToggleSheet, Some(document), shell), sheet), "Sheet")
+                    .on_hover_text(Command::ToggleSheet.tooltip(ui.ctx()));
+            actions.extend(sheet.clicked().then_some(Command::ToggleSheet.into()));
+            saving_state(ui, document.autosave());
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                ui.add_space(24.0);
+                let (recording, mut facts) = (screen.recording(), facts(screen.recording()));
+                ui.add(Label::new(widgets::strong(recording.name())).truncate()).on_hover_text(format!(
+                    "{}\n{}",
+                    recording.path.display(),
+                    facts.join(BETWEEN_FACTS)
+                ));
+                // Half a fact says nothing.
+                let width = |text: String| {
+                    ui.painter().layout_no_wrap(text, theme::body_font(), egui::Color32::PLACEHOLDER).size().x
+                };
+                while !facts.is_empty() && width(facts.join(BETWEEN_FACTS)) > ui.available_width() {
+                    facts.pop();
+                }
+                if !facts.is_empty() {
+                    ui.weak(facts.join(BETWEEN_FACTS));
+                }
+            });
+        });
+    });
+}
+
+/// Opens the first menu when asked, and the next or the last on Right or Left.
+fn open_by_key(ui: &Ui, buttons: &[Response], wants_first: bool) {
+    let ctx = ui.ctx();
+    let open = buttons.iter().position(|button| Popup::is_id_open(ctx, Popup::default_response_id(button)));
+    let next = open.and_then(|open| {
+        // A submenu needs these keys to be entered and left.
+        let menu = Popup::default_response_id(&buttons[open]);
+        let had_submenu = ctx.data_mut(|data| data.get_temp::<bool>(menu).unwrap_or(false));
+        let has_submenu = !MenuState::is_deepest_open_sub_menu(ctx, menu);
+        ctx.data_mut(|data| data.insert_temp(menu, has_submenu));
+        let steps = [(Key::ArrowRight, 1), (Key::ArrowLeft, buttons.len() - 1)];
+        let (_, step) = steps.into_iter().find(|&(key, _)| ui.input(|input| input.key_pressed(key)))?;
+        (!had_submenu && !has_submenu).then_some((open + step) % buttons.len())
+    });
+    if let Some(button) = next.or(wants_first.then_some(0)).map(|next| &buttons[next]) {
+        Popup::open_id(ctx, Popup::default_response_id(button));
+        ctx.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+        button.request_focus();
+    }
+}
+
+fn saving_state(ui: &mut Ui, autosave: &Autosave) {
+    let colours = theme::colours();
+    let (text, colour, help) = match (autosave.outcome(), autosave.user_path()) {
+        (Err(error), _) => ("Not saved", colours.error, error.to_string()),
+        (Ok(Saved::Rescued(error)), _) => {
+            ("Saved elsewhere", colours.warning, format!("{error}\nThe changes are kept on this computer."))
+        }
+        _ if !autosave.file_exists() => return,
+        (_, Some(path)) => ("Saved", colours.text_weak, format!("Every change goes to {}", path.display())),
+        (_, None) => (
+            "Saved",
+            colours.text_weak,
+            "Every change is kept on this computer, and comes back when you open this recording.".to_owned(),
+        ),
+    };
+    ui.label(RichText::new(text).color(colour)).on_hover_text(help);
+}
+
+fn style(style: &mut egui::Style) {
+    egui::containers::menu::menu_style(style);
+    style.wrap_mode = Some(egui::TextWrapMode::Extend);
+    (style.spacing.button_padding, style.spacing.item_spacing.y) = (egui::vec2(8.0, 3.0), 0.0);
+}
+
+fn entries(ui: &mut Ui, menu: Menu, document: Option<&Document>, shell: &Shell, actions: &mut Actions) {
+    ui.set_min_width(220.0);
+    let mut is_first = true;
+    let mut is_apart = false;
+    for &command in all_commands().iter().filter(|command| command.entry().menu == menu) {
+        // A group's rule goes above its first command that this view offers.
+        is_apart |= command.entry().starts_group;
+        let user_label =
+            |key: usize| Some(document?.session().label_keys()[key].label.clone()).filter(|label| !label.is_empty());
+        let label = match command {
+            _ if !command_state::class_of(document).offers(command) => continue,
+            Command::Label(key) if let Some(label) = user_label(key) => label,
+            _ if command.entry().is_number_key => continue,
+            _ => command_state::label(command, document),
+        };
+        if is_apart && !is_first {
+            ui.add(egui::Separator::default().spacing(9.0));
+        }
+        is_first = false;
+        is_apart = false;
+        let button = if document.is_some_and(|document| command_state::is_checked(command, document, shell)) {
+            Button::new((label, widgets::icon(ICON_CHECK).color(theme::colours().accent)))
+        } else {
+            Button::new(label)
+        };
+        if ui
+            .add_enabled(
+                can_run(command, document, shell),
+                button.shortcut_text(command.key_text(ui.ctx()).unwrap_or_default()),
+            )
+            .clicked()
+        {
+            actions.push(command.into());
+            ui.close();
+        }
+        if command == Command::OpenPath {
+            ui.add_enabled_ui(!shell.preferences.recent.is_empty(), |ui| {
+                ui.menu_button("Open recent", |ui| recent(ui, shell, actions))
+            });
+        }
+    }
+    if menu == Menu::View {
+        ui.menu_button("Theme", |ui| {
+            for (theme, name) in [(Theme::Dark, "Dark"), (Theme::Light, "Light"), (Theme::System, "As the system")] {
+                actions.extend(
+                    widgets::radio(ui, shell.preferences.theme == theme, name).then_some(Action::SetTheme(theme)),
+                );
+            }
+        });
+    }
+    if menu == Menu::Play {
+        ui.add(egui::Separator::default().spacing(9.0));
+        let response = ui.menu_button("Sound device", |ui| devices(ui, shell, actions)).response;
+        // Listed afresh on each approach, since devices come and go.
+        let is_near = response.hovered() || response.has_focus();
+        let was_near =
+            ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(response.id.with("near")), is_near));
+        actions.extend((is_near && !was_near).then_some(Action::ListDevices));
+    }
+}
+
+fn recent(ui: &mut Ui, shell: &Shell, actions: &mut Actions) {
+    for paths in &shell.preferences.recent {
+        if ui.button(text::first_of(&paths[0], paths.len())).on_hover_text(paths[0].display().to_string()).clicked() {
+            actions.push(Action::open_instead(paths.clone()));
+            ui.close();
+        }
+    }
+}
+
+fn devices(ui: &mut Ui, shell: &Shell, actions: &mut Actions) {
+    let listed = shell.listening.devices().iter().map(|device| (Some(device.id.clone()), device.name.as_str()));
+    for (id, name) in [(None, "The system's default")].into_iter().chain(listed) {
+        if widgets::radio(ui, shell.preferences.device == id, name) {
+            actions.push(Action::ChooseDevice(id));
+        }
+    }
+}
+
+/// Such as `3:00 · 44.1 kHz · stereo · Vorbis in Ogg`.
+fn facts(recording: &Recording) -> Vec<String> {
+    let (files, runs) = (recording.files(), recording.runs());
+    let up_to = |is_mixed: bool| if is_mixed { "up to " } else { "" };
+    let rate = format!(
+        "{}{}",
+        up_to(runs.iter().any(|run| run.format.rate_hz != runs[0].format.rate_hz)),
+        text::frequency(2.0 * recording.top_hz())
+    );
+    let channels =
+        match (recording.most_channels(), runs.iter().any(|run| run.format.channels != runs[0].format.channels)) {
+            (1, _) => "mono".to_owned(),
+            (2, false) => "stereo".to_owned(),
+            (count, is_mixed) => format!("{}{count} channels", up_to(is_mixed)),
+        };
+    let source = if let [only] = files { only.contents.description.clone() } else { text::count(files.len(), "file") };
+    let gaps = Some(recording.breaks_secs().len()).filter(|&count| count > 0).map(|count| text::count(count, "break"));
+    [text::length(recording.duration_secs()), rate, channels, source].into_iter().chain(gaps).collect()
+}

@@ -1,0 +1,115 @@
+//! The bar along the foot: playing, the tally, work in progress, and export.
+
+use egui::{Label, RichText, Slider, Ui};
+use egui_material_icons::icons::{
+    ICON_EXPAND, ICON_HEARING, ICON_PLAY_ARROW, ICON_REPEAT, ICON_STOP, ICON_VOLUME_OFF, ICON_VOLUME_UP,
+};
+
+use crate::base::text;
+use crate::editor::action::{Action, Actions};
+use crate::editor::app::command_state::{can_run, label};
+use crate::editor::app::document::Document;
+use crate::editor::app::shell::Shell;
+use crate::editor::commands::Command;
+use crate::editor::review::ExportScope;
+use crate::editor::session::Screen;
+use crate::editor::tasks::Work;
+use crate::editor::{theme, widgets};
+use crate::playback::SPEEDS;
+
+pub fn show(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done: Option<f32>, actions: &mut Actions) {
+    let screen = document.screen(shell);
+    ui.horizontal(|ui| {
+        playing(ui, document, &screen, shell, actions);
+        widgets::trailing(ui, |ui| {
+            let exports_clips = document.view().export_label().is_none();
+            let label = match ExportScope::Kept.count(screen.review) {
+                kept @ 1.. if exports_clips => format!("Export {} kept…", text::grouped(kept)),
+                _ => label(Command::Export, Some(document)),
+            };
+            let export = widgets::primary_button(ui, &label, can_run(Command::Export, Some(document), shell));
+            actions.extend(
+                export
+                    .on_hover_text(Command::Export.key_text(ui.ctx()).unwrap_or_default())
+                    .clicked()
+                    .then_some(Command::Export.into()),
+            );
+            ui.add_space(theme::GAP);
+            work(ui, document, shell, opening_share_done, actions);
+            ui.add(Label::new(document.view().tally().unwrap_or_else(|| segment_tally(document))).truncate());
+        });
+    });
+}
+
+/// Such as `42 segments, 3:10 of 1:00:00`.
+fn segment_tally(document: &Document) -> String {
+    let review = document.review();
+    let [covered, whole] =
+        [review.stats().total_secs(), document.session().recording().duration_secs()].map(text::length);
+    let tempo =
+        document.session().tempo().filter(|_| review.kind().comes_from_curve() && !review.layer().is_imported());
+    let tempo = tempo.map(|tempo| format!(", {}", tempo.text())).unwrap_or_default();
+    format!("{}, {covered} of {whole}{tempo}", text::count(review.segments().len(), review.kind().noun()))
+}
+
+fn playing(ui: &mut Ui, document: &Document, screen: &Screen, shell: &Shell, actions: &mut Actions) {
+    let playhead_secs = screen.playback.playhead_secs;
+    let options = shell.listening.options();
+    widgets::command_icon(
+        ui,
+        if playhead_secs.is_some() { ICON_STOP } else { ICON_PLAY_ARROW },
+        Command::PlayOrStop,
+        playhead_secs.is_some(),
+        actions,
+    );
+    widgets::command_icon(ui, ICON_REPEAT, Command::ToggleLoop, shell.listening.player().is_looping(), actions);
+    ui.add_enabled_ui(can_run(Command::ToggleBand, Some(document), shell), |ui| {
+        widgets::command_icon(ui, ICON_EXPAND, Command::ToggleBand, options.only_band, actions);
+        widgets::command_icon(ui, ICON_HEARING, Command::ToggleRaised, options.is_raised, actions);
+    });
+    let resting_secs = screen.timeline.cursor_secs().or(screen.selected_span().map(|span| span.start_secs));
+    let time = screen.time_text(playhead_secs.or(resting_secs).unwrap_or(screen.viewport().span().start_secs), 3);
+    ui.add_sized([92.0, theme::ROW], Label::new(widgets::strong(time)));
+    let speed_label =
+        |speed: f64| if speed < 0.7 { format!("1/{} ×", (1.0 / speed).round()) } else { format!("{speed} ×") };
+    actions.extend(widgets::choice(ui, "Speed", 68.0, options.speed, SPEEDS, speed_label).map(Action::SetSpeed));
+    ui.add_space(theme::GAP);
+    if let Some(cause) = shell.listening.silence_cause() {
+        ui.label(widgets::icon(ICON_VOLUME_OFF).color(theme::colours().warning));
+        ui.scope(|ui| {
+            ui.set_max_width(0.45 * ui.available_width());
+            ui.add(Label::new(RichText::new(format!("Silent: {cause}")).color(theme::colours().warning)).truncate());
+        });
+        return;
+    }
+    let mut volume = shell.preferences.volume;
+    ui.label(widgets::icon(if volume > 0.0 { ICON_VOLUME_UP } else { ICON_VOLUME_OFF }).weak());
+    if widgets::rail(ui, Slider::new(&mut volume, 0.0..=1.0), 80.0, theme::colours().text_weak, "Volume").changed() {
+        actions.push(Action::SetVolume(volume));
+    }
+}
+
+/// The progress of the first work that is running, laid out from the right. [`Action::Cancel`] goes by the same order.
+fn work(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done: Option<f32>, actions: &mut Actions) {
+    let detector = document.session().detector();
+    let work = Work::first_running([("Opening", opening_share_done)])
+        .or(shell.files.work())
+        .or(Work::first_running([("Analysing", detector.share_done())]))
+        .or(document.view().work());
+    if let Some(Work { verb, share_done }) = work {
+        actions.extend(ui.button("Cancel").clicked().then_some(Action::Cancel));
+        widgets::progress_bar(ui, verb, share_done, 80.0);
+        ui.label(RichText::new(verb).weak());
+    } else if document.view().is_stopped() {
+        actions.extend(ui.button("Resume").clicked().then_some(Action::Resume));
+    } else if detector.share_analysed() < 1.0 {
+        actions.extend(ui.button("Resume").clicked().then_some(Action::Resume));
+        ui.label(
+            RichText::new(format!("Analysed {:.0}%", (100.0 * detector.share_analysed()).floor()))
+                .color(theme::colours().warning),
+        );
+    } else {
+        return;
+    }
+    ui.add_space(theme::GAP);
+}

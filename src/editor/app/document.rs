@@ -1,0 +1,217 @@
+//! An open recording: its session, one of each view, and its autosave.
+
+use super::shell::Shell;
+use crate::analysis::Analysis;
+use crate::base::Result;
+use crate::editor::action::{Action, Actions};
+use crate::editor::commands::{Command, Scope};
+use crate::editor::review::Review;
+use crate::editor::session::{Autosave, Screen, SegmentEditor, Session, Snapshot};
+use crate::editor::timeline::Timeline;
+use crate::editor::views::{VIEWS, View, ViewClass, ViewContext, ViewSetup};
+use crate::project::Project;
+use crate::project::saving::ProjectFile;
+
+pub struct Document {
+    session: Session,
+    /// In the order of [`VIEWS`].
+    views: Vec<Box<dyn View>>,
+    /// The index of the view on show.
+    shown: usize,
+    autosave: Autosave,
+}
+
+impl Document {
+    /// Puts everything back as `project` left it. `analysis` has the settings that the project asks for.
+    pub fn new(
+        analysis: Analysis,
+        project: &Project,
+        file: ProjectFile,
+        shell: &mut Shell,
+        actions: &mut Actions,
+    ) -> Self {
+        let session = Session::new(&shell.ctx, analysis, project, shell.preferences.style.scale);
+        let setup = ViewSetup {
+            ctx: &shell.ctx,
+            recording: session.recording(),
+            project,
+            data_folder: &shell.services.data_folder,
+        };
+        let views = VIEWS.iter().map(|class| (class.open)(&setup)).collect();
+        let shown = VIEWS.iter().position(|class| class.name == project.view.name).unwrap_or(0);
+        let mut document = Self { session, views, shown, autosave: Autosave::new(file) };
+        document.with_view(shown, shell, actions, |view, cx| view.on_show(cx));
+        document.session.review_mut().restore_query(project.view.query.clone());
+        document.review_mut().restore_selection(&project.view);
+        document
+    }
+
+    pub fn session(&self) -> &Session {
+        &self.session
+    }
+
+    pub fn session_mut(&mut self) -> &mut Session {
+        &mut self.session
+    }
+
+    pub fn autosave(&self) -> &Autosave {
+        &self.autosave
+    }
+
+    pub fn autosave_mut(&mut self) -> &mut Autosave {
+        &mut self.autosave
+    }
+
+    /// The class of the view on show.
+    pub fn class(&self) -> &'static ViewClass {
+        VIEWS[self.shown]
+    }
+
+    /// The view on show.
+    pub fn view(&self) -> &dyn View {
+        &*self.views[self.shown]
+    }
+
+    pub fn view_mut(&mut self) -> &mut dyn View {
+        &mut *self.views[self.shown]
+    }
+
+    /// The view that declares `command`, or for a shared command the view on show.
+    pub fn view_for(&self, command: Command) -> &dyn View {
+        &*self.views[VIEWS.iter().position(|class| class.commands.contains(&command)).unwrap_or(self.shown)]
+    }
+
+    /// The view of type `T`, whether or not it is on show.
+    #[cfg(any(test, feature = "bench"))]
+    pub fn view_as<T: View>(&self) -> &T {
+        self.views.iter().find_map(|view| (&**view as &dyn std::any::Any).downcast_ref()).expect("it is in VIEWS")
+    }
+
+    /// The review of the view on show.
+    pub fn review(&self) -> &Review {
+        self.view().review().unwrap_or(self.session.review())
+    }
+
+    pub fn review_mut(&mut self) -> &mut Review {
+        self.views[self.shown].review_mut().unwrap_or(self.session.review_mut())
+    }
+
+    /// The timeline of the view on show.
+    pub fn timeline_mut(&mut self) -> &mut Timeline {
+        self.views[self.shown].timeline_mut().unwrap_or(self.session.timeline_mut())
+    }
+
+    /// An editor for the segments of the view on show.
+    pub fn editor(&mut self) -> SegmentEditor<'_> {
+        self.session.editor(self.views[self.shown].review_mut())
+    }
+
+    pub fn screen(&self, shell: &Shell) -> Screen<'_> {
+        let shared = self.session.screen(shell.preferences.style, shell.listening.playback());
+        Screen {
+            review: self.review(),
+            timeline: self.view().timeline().unwrap_or(shared.timeline),
+            has_segments: self.class().scope >= Scope::Segments,
+            ..shared
+        }
+    }
+
+    fn with_view<R>(
+        &mut self,
+        index: usize,
+        shell: &mut Shell,
+        actions: &mut Actions,
+        call: impl FnOnce(&mut dyn View, &mut ViewContext) -> R,
+    ) -> R {
+        let mut cx = ViewContext {
+            ctx: &shell.ctx,
+            session: &mut self.session,
+            playback: shell.listening.playback(),
+            is_on_show: index == self.shown,
+            preferences: &mut shell.preferences,
+            notices: &mut shell.notices,
+            dialog: &mut shell.dialog,
+            files: &mut shell.files,
+            actions,
+        };
+        call(&mut *self.views[index], &mut cx)
+    }
+
+    /// Offers `action` to the view on show, and one that is meant for a view also to the others. Gives true if one took it.
+    pub fn offer_to_views(&mut self, action: &Action, shell: &mut Shell, actions: &mut Actions) -> bool {
+        let is_for_a_view =
+            matches!(action, Action::OfView(_) | Action::Command(Command::OfView(_)) | Action::ShowTypicalExcerpt);
+        let shown = self.shown;
+        let others = (0..self.views.len()).filter(|&index| is_for_a_view && index != shown);
+        [shown]
+            .into_iter()
+            .chain(others)
+            .any(|index| self.with_view(index, shell, actions, |view, cx| view.apply(action, cx)))
+    }
+
+    pub fn update_view(&mut self, shell: &mut Shell, actions: &mut Actions) {
+        self.with_view(self.shown, shell, actions, |view, cx| view.update(cx));
+    }
+
+    /// Goes to the first view whose class `is_wanted` accepts, unless it accepts the one on show.
+    pub fn show_view(&mut self, is_wanted: impl Fn(&ViewClass) -> bool, shell: &mut Shell, actions: &mut Actions) {
+        let Some(index) = VIEWS.iter().position(|class| is_wanted(class)).filter(|_| !is_wanted(self.class())) else {
+            return;
+        };
+        // A playhead in one timeline would lie on the wrong sound in another.
+        if self.view().timeline().or(self.views[index].timeline()).is_some() {
+            shell.listening.stop();
+        }
+        self.timeline_mut().set_tool(None);
+        self.with_view(self.shown, shell, actions, |view, cx| view.on_hide(cx));
+        self.shown = index;
+        self.with_view(index, shell, actions, |view, cx| view.on_show(cx));
+    }
+
+    /// Keeps the sound in step with the view, and the viewport with the playhead. Call it once a frame.
+    pub fn follow_playback(&mut self, shell: &mut Shell) {
+        let screen = self.screen(shell);
+        if screen.playback.playhead_secs.is_none() {
+            return;
+        }
+        shell.ctx.request_repaint();
+        shell.listening.follow_view(&screen, self.view());
+        if let Some(span) = shell.listening.page_turn(screen.viewport().span()) {
+            self.timeline_mut().show(span);
+        }
+    }
+
+    /// All that is saved.
+    pub fn snapshot(&self, shell: &Shell) -> Snapshot {
+        let mut project = Project::default();
+        self.session.save(&mut project);
+        shell.preferences.style.save(&mut project.view);
+        project.view.name = self.class().name.to_owned();
+        self.review().save_selection(&mut project.view);
+        let mut revision = self.session.review().marks().revision();
+        for view in &self.views {
+            view.save(&mut project);
+            if let Some(marks) = view.review().map(Review::marks) {
+                project.layers.extend(marks.layers().iter().filter(|layer| !layer.is_untouched()).cloned());
+                revision += marks.revision();
+            }
+        }
+        Snapshot { project, revision }
+    }
+
+    pub fn has_unsaved_work(&self, shell: &Shell) -> bool {
+        self.autosave.has_unsaved_work(&self.snapshot(shell))
+    }
+
+    /// Starts a write on a worker if one is due.
+    pub fn save_when_due(&mut self, shell: &mut Shell) {
+        let snapshot = self.snapshot(shell);
+        self.autosave.update(&shell.ctx, snapshot, &mut shell.notices);
+    }
+
+    /// Saves on this thread. It is for when the program ends.
+    pub fn save_now(&mut self, shell: &Shell) -> Result<()> {
+        let snapshot = self.snapshot(shell);
+        self.autosave.finish(&snapshot)
+    }
+}

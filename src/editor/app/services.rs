@@ -1,0 +1,90 @@
+//! All that the window takes from the machine it runs on. Tests supply their own.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::analysis::Cache;
+use crate::audio::AUDIO_EXTENSIONS;
+use crate::base::{Error, Result};
+use crate::editor::action::{FilePick, PickKind};
+use crate::exchange::preset_store::PresetStore;
+use crate::playback::{Outputs, SystemOutputs};
+use crate::project::saving::{EXTENSION, ProjectStore};
+
+/// With no way to show a dialog, rfd answers as it does for Cancel, only faster than any person could.
+const QUICKEST_CANCEL: Duration = Duration::from_millis(400);
+
+pub struct Services {
+    pub cache: Cache,
+    pub outputs: Arc<dyn Outputs>,
+    /// Shows a file dialog. It blocks until the user has chosen, so it runs on a worker.
+    pub pick: fn(&FilePick) -> Picked,
+    /// Opens a file in the program for it.
+    pub open_file: fn(&Path) -> Result<()>,
+    pub show_in_folder: fn(&Path) -> Result<()>,
+    pub preferences_path: Option<PathBuf>,
+    pub presets: PresetStore,
+    pub projects: ProjectStore,
+    /// Holds the sample, and whatever a view keeps.
+    pub data_folder: PathBuf,
+    /// Exports are offered a subfolder of this.
+    pub export_folder: PathBuf,
+}
+
+pub enum Picked {
+    Paths(Vec<PathBuf>),
+    Cancelled,
+    NoDialog,
+}
+
+impl Services {
+    pub fn of_system() -> Self {
+        let data_folder = dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("earmark");
+        Self {
+            cache: Cache::of_user(),
+            outputs: Arc::new(SystemOutputs),
+            pick: pick_with_system_dialog,
+            open_file: |file| opener::open(file).map_err(|cause| nothing_to_show_with(file, cause)),
+            show_in_folder,
+            preferences_path: dirs::config_dir().map(|folder| folder.join("earmark").join("preferences.json")),
+            presets: PresetStore::of_user(),
+            projects: ProjectStore::new(data_folder.join("projects")),
+            data_folder,
+            export_folder: dirs::audio_dir().or_else(dirs::home_dir).unwrap_or_default().join("Earmark"),
+        }
+    }
+}
+
+fn pick_with_system_dialog(pick: &FilePick) -> Picked {
+    let start = Instant::now();
+    let dialog = rfd::FileDialog::new().set_title(pick.title);
+    let paths = match pick.kind {
+        // macOS merges the filters into one and takes the star literally, which would bar every other name.
+        PickKind::Recordings if !cfg!(target_os = "macos") => {
+            let extensions = AUDIO_EXTENSIONS.into_iter().chain([EXTENSION]);
+            let extensions =
+                Vec::from_iter(extensions.flat_map(|extension| [extension.to_owned(), extension.to_uppercase()]));
+            dialog.add_filter("Sound, video and projects", &extensions).add_filter("All files", &["*"]).pick_files()
+        }
+        PickKind::Recordings | PickKind::Files => dialog.pick_files(),
+        PickKind::File => dialog.pick_file().map(|file| vec![file]),
+        PickKind::Folder | PickKind::FolderForDialog => dialog.pick_folder().map(|folder| vec![folder]),
+        PickKind::NewFile(name) => dialog.set_file_name(name).save_file().map(|file| vec![file]),
+    };
+    match paths.filter(|paths| !paths.is_empty()) {
+        Some(paths) => Picked::Paths(paths),
+        None if start.elapsed() < QUICKEST_CANCEL => Picked::NoDialog,
+        None => Picked::Cancelled,
+    }
+}
+
+fn show_in_folder(file: &Path) -> Result<()> {
+    // Not every desktop has a file manager that can point at a file.
+    let shown = opener::reveal(file).or_else(|_| opener::open(file.parent().unwrap_or(file)));
+    shown.map_err(|cause| nothing_to_show_with(file, cause))
+}
+
+fn nothing_to_show_with(file: &Path, cause: opener::OpenError) -> Error {
+    Error::file(file, format!("the system has nothing to show it with ({cause})"))
+}

@@ -1,0 +1,219 @@
+//! Which recording is open, and going from one to another, or leaving for good, without losing work on the way.
+
+use super::document::Document;
+use super::shell::Shell;
+use crate::base::text;
+use crate::editor::action::{Action, Actions, CloseIntent};
+use crate::editor::commands::Command;
+use crate::editor::dialogs::{ChangedAudioDialog, CloseDialog, MissingAudioDialog};
+use crate::editor::notices::{Notice, Notices, Tone};
+use crate::editor::session::opening::{self, Loaded, Opened, Outcome};
+use crate::editor::tasks::Job;
+use crate::project::saving::{OpenRequest, Question, Ready, Saved};
+use crate::project::{DetectionSettings, Project, ProjectSettings};
+
+#[derive(Default)]
+pub struct Workspace {
+    document: Option<Document>,
+    opening: Option<Job<Loaded>>,
+    /// It waits for the project to be saved.
+    close_intent: Option<CloseIntent>,
+    is_quitting: bool,
+}
+
+impl Workspace {
+    pub fn document(&self) -> Option<&Document> {
+        self.document.as_ref()
+    }
+
+    pub fn document_mut(&mut self) -> Option<&mut Document> {
+        self.document.as_mut()
+    }
+
+    /// How far the opening of a recording has got. `None` unless one is being opened.
+    pub fn opening_share_done(&self) -> Option<f32> {
+        self.opening.as_ref().map(Job::share_done)
+    }
+
+    /// Gives false if nothing was being opened.
+    pub fn cancel_opening(&mut self) -> bool {
+        self.opening.take().is_some()
+    }
+
+    #[cfg(test)]
+    pub fn is_changing_recording(&self) -> bool {
+        self.opening.is_some() || self.close_intent.is_some()
+    }
+
+    /// Whether the window may close at once: nothing would be lost, or the user has agreed to lose it.
+    pub fn may_quit(&self, shell: &Shell) -> bool {
+        self.is_quitting
+            || !(shell.files.is_exporting() || self.document().is_some_and(|open| open.has_unsaved_work(shell)))
+    }
+
+    /// Saves, and closes once that has worked. If it fails, the user is asked.
+    pub fn close(&mut self, intent: CloseIntent, shell: &mut Shell) {
+        shell.dialog = None;
+        self.close_intent = Some(intent);
+        if let Some(document) = &mut self.document {
+            document.autosave_mut().hurry();
+        }
+        self.save_and_close(shell);
+    }
+
+    /// Runs the autosave, and goes on with a close that waits for it. Call it once a frame, also while the window is hidden.
+    pub fn save_and_close(&mut self, shell: &mut Shell) {
+        if let Some(document) = &mut self.document {
+            document.save_when_due(shell);
+        }
+        let is_saving = self.document().is_some_and(|document| document.autosave().is_busy());
+        let Some(intent) = self.close_intent.take_if(|_| !is_saving) else { return };
+        let unsaved = self.document().filter(|document| document.has_unsaved_work(shell));
+        match unsaved.map(|document| document.autosave().outcome().clone()) {
+            // Something was edited during the last write.
+            Some(Ok(_)) => self.close(intent, shell),
+            Some(Err(error)) => shell.open_dialog(CloseDialog::new(intent, Some(error))),
+            // An export outlives its recording, but not the program.
+            None if intent == CloseIntent::Quit && shell.files.is_exporting() => {
+                shell.open_dialog(CloseDialog::new(intent, None))
+            }
+            None => self.close_without_saving(intent, shell),
+        }
+    }
+
+    /// A recording that is to be replaced stays open until the new one is ready.
+    pub fn close_without_saving(&mut self, intent: CloseIntent, shell: &mut Shell) {
+        shell.dialog = None;
+        shell.ctx.request_repaint();
+        let cache = shell.services.cache.clone();
+        let store = shell.services.projects.clone();
+        match intent {
+            CloseIntent::Open(request) => {
+                log::info!("opening {:?}", request.paths);
+                let job = Job::spawn("open", &shell.ctx, move |worker| {
+                    Ok(opening::load(request, cache, &store, worker.progress()))
+                });
+                self.opening = Some(job);
+            }
+            CloseIntent::OpenSample => {
+                let folder = shell.services.data_folder.clone();
+                let job = Job::spawn("sample", &shell.ctx, move |worker| {
+                    opening::load_sample(&folder, cache, &store, worker.progress())
+                });
+                self.opening = Some(job);
+            }
+            CloseIntent::ShowWelcome => self.drop_document(shell),
+            CloseIntent::Quit => {
+                self.is_quitting = true;
+                shell.ctx.send_viewport_cmd(egui::ViewportCommand::Close);
+            }
+        }
+    }
+
+    fn drop_document(&mut self, shell: &mut Shell) {
+        self.document = None;
+        shell.forget_recording();
+    }
+
+    /// Takes in what the workers have sent. With `holds_still` the segments stay as they are.
+    pub fn receive(&mut self, shell: &mut Shell, holds_still: bool, actions: &mut Actions) {
+        if let Some(loaded) = Job::take_finished(&mut self.opening) {
+            self.take_loaded(loaded, shell, actions);
+        }
+        let detector = self.document.as_mut().map(|document| document.session_mut().detector_mut());
+        shell.presets.receive(detector, &mut shell.notices);
+        if let Some(document) = &mut self.document {
+            document.session_mut().update(&shell.ctx, holds_still);
+            document.update_view(shell, actions);
+        }
+    }
+
+    /// If nothing could be opened, what was open stays.
+    pub fn take_loaded(&mut self, loaded: Loaded, shell: &mut Shell, actions: &mut Actions) {
+        let Loaded { outcome, failures, request, is_sample } = loaded;
+        match outcome {
+            Outcome::Opened(opened) => {
+                self.drop_document(shell);
+                self.document = Some(open_document(*opened, shell, actions));
+                let (labels, paths) = opening::split_off_labels(request.paths);
+                actions.extend(labels.first().cloned().map(Action::ImportLabels));
+                if !is_sample {
+                    shell.preferences.remember(if paths.is_empty() { labels } else { paths });
+                }
+            }
+            Outcome::Question(Question::Missing(names)) => shell.open_dialog(MissingAudioDialog::new(request, names)),
+            Outcome::Question(Question::Changed(names)) => shell.open_dialog(ChangedAudioDialog::new(request, names)),
+            Outcome::Nothing => {}
+        }
+        shell.notices.report(Tone::Failure, &failures);
+    }
+}
+
+fn open_document(
+    Opened { ready, analysis, claim, auto_choice }: Opened,
+    shell: &mut Shell,
+    actions: &mut Actions,
+) -> Document {
+    let recording = &ready.recording;
+    log::info!(
+        "opened {} files, {:.3} s, up to {} Hz",
+        recording.files().len(),
+        recording.duration_secs(),
+        recording.top_hz()
+    );
+    tell_of_opening(&ready, &mut shell.notices);
+    let project = ready.project.unwrap_or_else(|| {
+        let params = auto_choice.as_ref().map(|choice| choice.preset.params.clone()).unwrap_or_default();
+        let detection = DetectionSettings { params, ..DetectionSettings::default() };
+        let label_keys = shell.preferences.label_keys.clone();
+        Project {
+            settings: ProjectSettings { detection, label_keys, ..ProjectSettings::default() },
+            ..Project::default()
+        }
+    });
+    log::info!("detection settings: {:?}", project.settings.detection);
+    shell.preferences.style.restore(&project.view);
+    let mut document = Document::new(analysis, &project, ready.project_file, shell, actions);
+    if let Some(choice) = auto_choice {
+        document.session_mut().use_auto_choice(&shell.ctx, choice);
+    }
+    if !ready.is_outdated || claim.is_err() {
+        let snapshot = document.snapshot(shell);
+        document.autosave_mut().count_as_written(&snapshot);
+    }
+    document.autosave_mut().set_outcome(claim.map(|()| Saved::InPlace), &mut shell.notices);
+    shell.presets.list();
+    document
+}
+
+/// Tells the user what is amiss with a recording that has been opened, and what else there is to open.
+fn tell_of_opening(ready: &Ready, notices: &mut Notices) {
+    let Ready { recording, project, project_file, missing, others, warnings, .. } = ready;
+    notices.report(Tone::Warning, &Vec::from_iter(recording.warnings().chain(warnings.iter().cloned())));
+    if let [(first, _), ..] = &missing[..] {
+        let marks = text::count(missing.iter().map(|(_, count)| count).sum(), "mark");
+        let message =
+            format!("Missing: {}. The project keeps the {marks} there.", text::first_of(first.as_ref(), missing.len()));
+        let names = missing.iter().map(|(name, _)| name.clone()).collect();
+        let locate = Action::LocateAudio(OpenRequest::of(vec![project_file.path().to_owned()]), names);
+        notices.add(Notice::new(Tone::Warning, message).offering("Find…", locate));
+    }
+    let marks = project.iter().flat_map(|project| &project.layers).flat_map(|layer| layer.marks.iter());
+    if let late @ 1.. = marks.filter(|mark| mark.span.start_secs > recording.duration_secs()).count() {
+        let late = text::grouped(late);
+        notices.say(
+            Tone::Warning,
+            format!("The audio ends before {late} of the marks. They are kept, but have no sound."),
+        );
+    }
+    if let Some(other) = others.first() {
+        let message = format!("There is other work on this recording, in {}.", text::first_of(other, others.len()));
+        let notice =
+            Notice::new(Tone::Warning, message).offering("Open that", Action::open_instead(vec![other.clone()]));
+        notices.add(Notice { details: others.iter().map(|path| path.display().to_string()).collect(), ..notice });
+    }
+    if project.is_none() && recording.files().iter().any(|file| file.contents.has_markers) {
+        let notice = Notice::new(Tone::Hint, "This recording has markers of its own.");
+        notices.add(notice.offering("Import them", Command::ImportMarkers.into()));
+    }
+}

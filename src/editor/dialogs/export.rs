@@ -1,0 +1,194 @@
+//! What to export, how, and where to.
+
+use std::path::{Path, PathBuf};
+
+use egui::{Button, Ui};
+use strum::IntoEnumIterator;
+
+use super::folder_field::FolderField;
+use super::form::{confirmed, heading, text_field, warning};
+use super::modal::Dialog;
+use crate::base::text;
+use crate::editor::action::{Action, Actions};
+use crate::editor::review::ExportScope;
+use crate::editor::session::Screen;
+use crate::editor::widgets;
+use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, NamePattern, PEAK, RATE};
+use crate::exchange::labels::LabelFormat;
+
+const RATES_HZ: [u32; 8] = [8000, 16_000, 22_050, 32_000, 44_100, 48_000, 96_000, 192_000];
+
+/// An export that needs nothing but a folder.
+pub struct ExportDialog {
+    title: &'static str,
+    description: &'static str,
+    folder: FolderField,
+    action: fn(PathBuf) -> Action,
+}
+
+impl ExportDialog {
+    /// `action` is given the folder that the user chose.
+    pub fn new(title: &'static str, description: &'static str, folder: &Path, action: fn(PathBuf) -> Action) -> Self {
+        Self { title, description, folder: FolderField::at(folder), action }
+    }
+}
+
+impl Dialog for ExportDialog {
+    fn show(&mut self, ui: &mut Ui, _: Option<&Screen>, actions: &mut Actions) {
+        heading(ui, self.title);
+        ui.label(self.description);
+        let field = self.folder.show_as_destination(ui, actions);
+        if confirmed(ui, "Export", self.folder.is_given(), &[field], actions) {
+            actions.push((self.action)(self.folder.path()));
+        }
+    }
+
+    fn folder_mut(&mut self) -> Option<&mut FolderField> {
+        Some(&mut self.folder)
+    }
+}
+
+pub struct ClipsDialog {
+    scope: ExportScope,
+    options: ClipOptions,
+    /// The pattern for names as it is typed, which may not be valid yet.
+    names: String,
+    folder: FolderField,
+}
+
+impl ClipsDialog {
+    pub fn new(scope: ExportScope, options: ClipOptions, folder: &Path) -> Self {
+        Self { scope, names: options.names.text().to_owned(), options, folder: FolderField::at(folder) }
+    }
+}
+
+impl Dialog for ClipsDialog {
+    fn show(&mut self, ui: &mut Ui, screen: Option<&Screen>, actions: &mut Actions) {
+        let Some(screen) = screen else { return };
+        heading(ui, "Export clips");
+        ui.label("Audio thumbnails: a clip and a picture of each, and a page that plays them.");
+        self.scope = scope_row(ui, self.scope, screen).unwrap_or(self.scope);
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing.y = 4.0;
+            clip_options(ui, &mut self.options);
+            let mut params = screen.detector.settings().params.clone();
+            widgets::padding_rows(ui, &mut params);
+            actions.extend((params != screen.detector.settings().params).then_some(Action::SetParams(params)));
+        });
+        ui.label("Names").on_hover_text(NamePattern::help());
+        let names_field =
+            text_field(ui, &mut self.names, "Name pattern", f32::INFINITY).on_hover_text(NamePattern::help());
+        let names = self.names.parse::<NamePattern>();
+        match (&names, self.scope.indices(screen.review).next()) {
+            (Ok(names), Some(index)) => {
+                let stem = names.stem(screen.recording(), &format!("{:03}", index + 1), &screen.segments()[index]);
+                let extension = if self.options.gap_secs.is_some() { "png" } else { self.options.format.extension() };
+                widgets::note(ui, &format!("Such as {stem}.{extension}"));
+            }
+            (Err(cause), _) => warning(ui, &format!("That will not do: {cause}. {}.", NamePattern::help())),
+            _ => {}
+        }
+        let fields = [self.folder.show_as_destination(ui, actions), names_field];
+        let count = self.scope.count(screen.review);
+        let is_ready = count > 0 && self.folder.is_given() && names.is_ok();
+        if confirmed(ui, &format!("Export {}", text::count(count, "clip")), is_ready, &fields, actions) {
+            let options = ClipOptions { names: names.unwrap_or_default(), ..self.options.clone() };
+            actions.push(Action::ExportClips(self.scope.indices(screen.review).collect(), options, self.folder.path()));
+        }
+    }
+
+    fn folder_mut(&mut self) -> Option<&mut FolderField> {
+        Some(&mut self.folder)
+    }
+}
+
+fn clip_options(ui: &mut Ui, options: &mut ClipOptions) {
+    let format = |ui: &mut Ui| {
+        widgets::choice(ui, "Choice of format", 120.0, options.format, ClipFormat::ALL, |format| {
+            format.label().to_owned()
+        })
+    };
+    options.format = widgets::row(ui, "Format", "Both are lossless. FLAC is smaller, and holds up to 24 bits.", format)
+        .unwrap_or(options.format);
+    let label = |rate_hz: Option<u32>| rate_hz.map_or("As recorded".to_owned(), |hz| text::frequency(hz.into()));
+    let rate = |ui: &mut Ui| {
+        widgets::choice(
+            ui,
+            "Choice of rate",
+            120.0,
+            options.rate_hz,
+            [None].into_iter().chain(RATES_HZ.map(Some)),
+            label,
+        )
+    };
+    options.rate_hz = widgets::row(ui, RATE.label, RATE.help, rate).unwrap_or(options.rate_hz);
+    options.fade_secs = widgets::optional_row(ui, &FADE, options.fade_secs);
+    options.peak_db = widgets::optional_row(ui, &PEAK, options.peak_db);
+    options.gap_secs = widgets::optional_row(ui, &GAP, options.gap_secs);
+    widgets::row(ui, "Manifest", "A CSV file with a row for each clip.", |ui| {
+        ui.add_space(64.0 + ui.spacing().item_spacing.x);
+        widgets::checkbox(ui, &mut options.has_manifest, "Write a manifest");
+    });
+}
+
+pub struct LabelsDialog {
+    /// Until the user chooses a scope, it follows the format.
+    scope: Option<ExportScope>,
+    format: LabelFormat,
+    folder: FolderField,
+}
+
+impl LabelsDialog {
+    pub fn new(format: LabelFormat, folder: &Path) -> Self {
+        Self { scope: None, format, folder: FolderField::at(folder) }
+    }
+}
+
+impl Dialog for LabelsDialog {
+    fn show(&mut self, ui: &mut Ui, screen: Option<&Screen>, actions: &mut Actions) {
+        let Some(screen) = screen else { return };
+        heading(ui, "Export labels");
+        self.format = widgets::segmented(ui, self.format, LabelFormat::ALL, |format| format.label().to_owned())
+            .unwrap_or(self.format);
+        widgets::note(ui, self.format.holds());
+        // Where a verdict has no place, a rejected segment would pass for a good one.
+        let takes_rejected = self.format.holds_verdicts() && ExportScope::All.is_offered(screen.review);
+        let usual = if takes_rejected { ExportScope::All } else { ExportScope::Unrejected };
+        self.scope = scope_row(ui, self.scope.unwrap_or(usual), screen).or(self.scope);
+        let scope = self.scope.unwrap_or(usual);
+        let field = self.folder.show_as_destination(ui, actions);
+        let count = scope.count(screen.review);
+        if confirmed(
+            ui,
+            &format!("Export {}", text::count(count, "label")),
+            count > 0 && self.folder.is_given(),
+            &[field],
+            actions,
+        ) {
+            actions.push(Action::ExportLabels(scope.indices(screen.review).collect(), self.format, self.folder.path()));
+        }
+    }
+
+    fn folder_mut(&mut self) -> Option<&mut FolderField> {
+        Some(&mut self.folder)
+    }
+}
+
+/// A button for each scope that is on offer. Gives the one that was clicked.
+fn scope_row(ui: &mut Ui, present: ExportScope, screen: &Screen) -> Option<ExportScope> {
+    let review = screen.review;
+    let row = ui.horizontal_wrapped(|ui| {
+        let button = |scope: ExportScope| {
+            Button::selectable(
+                scope == present,
+                format!("{} ({})", scope.label(review), text::grouped(scope.count(review))),
+            )
+        };
+        let offered = ExportScope::iter().filter(|scope| scope.is_offered(review));
+        offered.filter(|&scope| ui.add(button(scope).frame_when_inactive(true)).clicked()).last()
+    });
+    if screen.detector.share_analysed() < 1.0 && !review.layer().is_imported() {
+        warning(ui, "The analysis has not reached the end, so later moments are missing.");
+    }
+    row.inner
+}

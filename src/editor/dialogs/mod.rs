@@ -1,0 +1,18 @@
+//! The questions that need an answer before anything else. Each can be answered by keyboard alone.
+
+mod export;
+mod files;
+mod folder_field;
+pub mod form;
+mod modal;
+mod presets;
+mod segment;
+mod shortcuts;
+
+pub use export::{ClipsDialog, ExportDialog, LabelsDialog};
+pub use files::{ChangedAudioDialog, CloseDialog, MissingAudioDialog, PathDialog, SaveAsDialog};
+pub use folder_field::FolderField;
+pub use modal::{Dialog, show};
+pub use presets::{DeletePresetDialog, SavePresetDialog};
+pub use segment::{DetailsDialog, GoToDialog, LabelDialog, LabelKeysDialog};
+pub use shortcuts::ShortcutSheet;

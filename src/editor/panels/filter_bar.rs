@@ -1,0 +1,98 @@
+//! The filter and the order of the list and the sheet.
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{Id, RichText, TextEdit, Ui, vec2};
+use egui_material_icons::icons::{ICON_ARROW_DOWNWARD, ICON_ARROW_UPWARD, ICON_CLOSE, ICON_FILTER_LIST};
+
+use crate::editor::action::{Action, Actions};
+use crate::editor::commands::Command;
+use crate::editor::session::Screen;
+use crate::editor::{theme, widgets};
+use crate::project::{Field, Query, Verdict};
+
+const SORT_WIDTH: f32 = 92.0;
+const HELP: &str = "Words to look for, verdicts or comparisons, with commas between:\nowl, unreviewed, length > 2";
+
+pub fn filter_id() -> Id {
+    Id::unique("filter")
+}
+
+pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
+    let (list, columns) = (screen.review.list(), &screen.review.layer().columns);
+    let measures = list.measures();
+    let fields: Vec<Field> = Field::all(columns, &measures)
+        .filter(|field| *field != Field::Clock || screen.recording().has_clock())
+        .collect();
+    let mut query = list.query().clone();
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        let button = if query.is_filtered() {
+            widgets::icon_button(ui, ICON_CLOSE, "Clear the filter", false).on_hover_text("Clear the filter")
+        } else {
+            widgets::icon_button(ui, ICON_FILTER_LIST, "Filters", false).on_hover_text("Filter by…")
+        };
+        if !query.is_filtered() {
+            egui::Popup::menu(&button).show(|ui| suggestions(ui, &fields, &mut query));
+        } else if button.clicked() {
+            query.filter.clear();
+        }
+        let width = ui.available_width() - SORT_WIDTH - theme::ROW - 8.0;
+        let field = TextEdit::singleline(&mut query.filter)
+            .id(filter_id())
+            .hint_text("Filter")
+            .desired_width(width)
+            .margin(vec2(6.0, 4.0));
+        widgets::named(ui.add(field), "Filter").on_hover_text(HELP);
+        ui.add_space(4.0);
+        widgets::list(ui, "Sort by", SORT_WIDTH, query.sort.name(), |ui| {
+            for field in fields.iter().filter(|&field| *field != Field::Clock) {
+                if widgets::option(ui, *field == query.sort, field.name()).clicked() {
+                    // The strongest and the longest are what one sorts to find.
+                    let descending = matches!(field, Field::Strength | Field::Length)
+                        || ["confidence", "likeness"].contains(&field.name().to_lowercase().as_str());
+                    (query.sort, query.descending) = (field.clone(), descending);
+                }
+            }
+        });
+        widgets::command_icon(
+            ui,
+            if query.descending { ICON_ARROW_DOWNWARD } else { ICON_ARROW_UPWARD },
+            Command::Reverse,
+            false,
+            actions,
+        );
+    });
+    if let Some(error) = list.filter_error() {
+        ui.label(RichText::new(format!("In the filter, {error}.")).size(12.0).color(theme::colours().warning));
+    } else if ui.memory(|memory| memory.has_focus(filter_id())) {
+        widgets::note(ui, HELP);
+    }
+    actions.extend((query != *list.query()).then_some(Action::SetQuery(query)));
+}
+
+/// The menu of filters. A verdict is a whole filter; a field begins one, for the user to finish.
+fn suggestions(ui: &mut Ui, fields: &[Field], query: &mut Query) {
+    ui.spacing_mut().item_spacing.y = 0.0;
+    egui::ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
+        for word in [None].into_iter().chain(Verdict::ALL.map(Some)).map(Verdict::word) {
+            if ui.button(format!("Only the {word}")).clicked() {
+                query.filter = word.to_owned();
+            }
+        }
+        ui.add(egui::Separator::default().spacing(9.0));
+        for field in fields.iter().filter(|&field| *field != Field::Verdict) {
+            if ui.button(format!("{}…", field.name())).clicked() {
+                let operator = match field {
+                    Field::Label | Field::Name | Field::Note => ":",
+                    Field::Column(_) => " =",
+                    _ => " >",
+                };
+                query.filter = format!("{}{operator} ", field.name().to_lowercase());
+                let mut state = TextEdit::load_state(ui.ctx(), filter_id()).unwrap_or_default();
+                state.cursor.set_char_range(Some(CCursorRange::one(CCursor::new(query.filter.chars().count()))));
+                state.store(ui.ctx(), filter_id());
+                ui.memory_mut(|memory| memory.request_focus(filter_id()));
+            }
+        }
+    });
+}

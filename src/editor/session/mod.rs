@@ -1,0 +1,194 @@
+//! The open recording: what all views share of it, and how it is opened, edited and saved.
+
+mod autosave;
+mod detector;
+mod editing;
+pub mod opening;
+mod screen;
+
+use std::sync::Arc;
+
+pub use autosave::{Autosave, Snapshot};
+pub use detector::DetectorState;
+pub use editing::{Refusal, SegmentEditor};
+pub use screen::{Playback, Screen};
+
+use super::preferences::SpectrogramStyle;
+use super::review::{Detected, Review};
+use super::spectrograms::Spectrograms;
+use super::tasks::{Report, report};
+use super::timeline::Timeline;
+use crate::analysis::{Analysis, PIECE_COLUMNS};
+use crate::audio::Recording;
+use crate::base::Result;
+use crate::detect::{Preset, Tempo};
+use crate::picture::Scale;
+use crate::project::{DetectionSettings, LabelKeys, LayerKind, Project};
+use crate::study::AutoChoice;
+
+pub struct Session {
+    detector: DetectorState,
+    spectrograms: Spectrograms,
+    timeline: Timeline,
+    /// The detector's segments and the imported ones.
+    review: Review,
+    tempo: Option<Tempo>,
+    cut_count: u64,
+    label_keys: LabelKeys,
+}
+
+impl Session {
+    /// Starts the analysis. `analysis` has the settings that `project` asks for.
+    pub fn new(ctx: &egui::Context, analysis: Analysis, project: &Project, scale: Scale) -> Self {
+        let analysis = Arc::new(analysis);
+        let layers = project.layers.iter().filter(|layer| !LayerKind::OF_OTHER_VIEWS.contains(&layer.kind));
+        let mut review = Review::new(ctx, &analysis.recording, &Detected, layers.cloned().collect());
+        review.show_layer(project.view.layer);
+        Self {
+            spectrograms: Spectrograms::new(ctx, &analysis, scale, &project.view),
+            timeline: Timeline::restored(&analysis.recording, &project.view),
+            detector: DetectorState::new(ctx, analysis, &project.settings),
+            review,
+            tempo: None,
+            cut_count: 0,
+            label_keys: project.settings.label_keys.clone(),
+        }
+    }
+
+    /// Writes its part of the project, and replaces the project's layers with its own.
+    pub fn save(&self, project: &mut Project) {
+        project.settings.preset = self.detector.preset().name.clone();
+        project.settings.detection = self.detector.settings().clone();
+        project.settings.label_keys = self.label_keys.clone();
+        project.layers = self.review.marks().layers().to_vec();
+        project.view.layer = self.review.layer_index();
+        project.view.query = self.review.list().query().clone();
+        self.timeline.save(&mut project.view);
+        self.spectrograms.save(&mut project.view);
+    }
+
+    pub fn recording(&self) -> &Arc<Recording> {
+        &self.detector.analysis().recording
+    }
+
+    pub fn detector(&self) -> &DetectorState {
+        &self.detector
+    }
+
+    pub fn detector_mut(&mut self) -> &mut DetectorState {
+        &mut self.detector
+    }
+
+    pub fn spectrograms_mut(&mut self) -> &mut Spectrograms {
+        &mut self.spectrograms
+    }
+
+    pub fn timeline_mut(&mut self) -> &mut Timeline {
+        &mut self.timeline
+    }
+
+    /// The review of the detector's segments and the imported ones.
+    pub fn review(&self) -> &Review {
+        &self.review
+    }
+
+    pub fn review_mut(&mut self) -> &mut Review {
+        &mut self.review
+    }
+
+    /// The tempo of the detections, if they are beats and have one.
+    pub fn tempo(&self) -> Option<Tempo> {
+        self.tempo
+    }
+
+    /// Rises whenever the curve has been cut again.
+    pub fn cut_count(&self) -> u64 {
+        self.cut_count
+    }
+
+    pub fn label_keys(&self) -> &LabelKeys {
+        &self.label_keys
+    }
+
+    pub fn set_label_keys(&mut self, keys: LabelKeys) {
+        self.label_keys = keys;
+    }
+
+    /// What is on screen in a view that has no review or timeline of its own.
+    pub fn screen(&self, style: SpectrogramStyle, playback: Playback) -> Screen<'_> {
+        Screen {
+            detector: &self.detector,
+            spectrograms: &self.spectrograms,
+            timeline: &self.timeline,
+            review: &self.review,
+            has_segments: true,
+            style,
+            playback,
+        }
+    }
+
+    /// An editor for a view's own `review`, or with `None` for the detector's segments.
+    pub fn editor<'a>(&'a mut self, review: Option<&'a mut Review>) -> SegmentEditor<'a> {
+        SegmentEditor::new(review.unwrap_or(&mut self.review), &mut self.timeline, &self.detector)
+    }
+
+    /// The segments follow at once, or as soon as there is a curve for them. The marks and the viewport stay.
+    ///
+    /// Fails, and changes nothing, if this recording cannot be analysed so.
+    pub fn set_detection(&mut self, settings: DetectionSettings) -> Result<()> {
+        if settings != *self.detector.settings() {
+            self.detector.set_settings(settings)?;
+            self.recut();
+        }
+        Ok(())
+    }
+
+    /// Takes a preset's settings, and moves the frequency axis to its band if need be.
+    pub fn use_preset(&mut self, preset: Preset) -> Result<()> {
+        self.set_detection(DetectionSettings { params: preset.params.clone(), ..self.detector.settings().clone() })?;
+        self.spectrograms.follow_band(self.detector.preset().params.band.low_hz, preset.params.band.low_hz);
+        self.detector.set_preset(preset);
+        Ok(())
+    }
+
+    /// Takes the preset that `auto` chose, and keeps its reason on show.
+    pub fn use_auto_choice(&mut self, ctx: &egui::Context, choice: AutoChoice) {
+        match self.use_preset(choice.preset.clone()) {
+            Ok(()) => self.detector.set_auto_choice(choice),
+            Err(error) => report(ctx, Report::Failure(error)),
+        }
+    }
+
+    /// Takes in what the workers have sent. With `holds_still` the segments stay as they are.
+    pub fn update(&mut self, ctx: &egui::Context, holds_still: bool) {
+        self.review.update();
+        self.spectrograms.pictures_mut().receive(ctx);
+        if !holds_still {
+            self.receive_curve(ctx);
+        }
+        self.detector.update(ctx);
+        if let Some(choice) = self.detector.take_finished_auto_choice() {
+            self.use_auto_choice(ctx, choice);
+        }
+    }
+
+    fn receive_curve(&mut self, ctx: &egui::Context) {
+        let old_analysis = Arc::clone(self.detector.analysis());
+        let has_grown = self.detector.receive_curve(ctx);
+        if !self.detector.analysis().shares_picture_with(&old_analysis) {
+            self.spectrograms.use_analysis(ctx, self.detector.analysis());
+        }
+        if has_grown {
+            let pieces = self.detector.curve().columns().div_ceil(PIECE_COLUMNS);
+            self.spectrograms.pictures_mut().note_pieces_done(pieces);
+            self.recut();
+        }
+    }
+
+    fn recut(&mut self) {
+        let params = &self.detector.shown().params;
+        self.review.refill_detections(|detections| params.cut().refill(self.detector.curve(), detections));
+        self.tempo = Tempo::of(self.review.detections(), params);
+        self.cut_count += 1;
+    }
+}

@@ -1,0 +1,103 @@
+//! Getting from paths, or the sample button, to a recording that is ready to analyse. It runs on a worker.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::analysis::{Analysis, AnalysisSettings, Cache};
+use crate::audio::synth;
+use crate::base::{AtPath, Error, Progress, Result, atomic};
+use crate::exchange::labels::LabelFile;
+use crate::project::saving::{self, OpenRequest, Opening, ProjectStore, Question, Ready};
+use crate::study::{self, AutoChoice};
+
+/// These only tell label files from recordings when they are dropped. A label file's format is read from its content.
+const LABEL_EXTENSIONS: [&str; 6] = ["txt", "csv", "tsv", "cue", "json", "jsonl"];
+/// A sample with other sound needs another name, so that a project on the old one keeps its recording.
+const SAMPLE_NAME: &str = "Morning at the pond.wav";
+
+pub struct Loaded {
+    pub outcome: Outcome,
+    pub failures: Vec<Error>,
+    /// The request, with its paths made absolute.
+    pub request: OpenRequest,
+    pub is_sample: bool,
+}
+
+pub enum Outcome {
+    Opened(Box<Opened>),
+    /// The user must answer this before the project can be opened.
+    Question(Question),
+    Nothing,
+}
+
+pub struct Opened {
+    pub ready: Ready,
+    pub analysis: Analysis,
+    /// The lock on the project file. It fails if another window has the project.
+    pub claim: Result<()>,
+    /// The preset for a recording that has no project yet.
+    pub auto_choice: Option<AutoChoice>,
+}
+
+/// Splits paths into the label files and the rest.
+pub fn split_off_labels(paths: Vec<PathBuf>) -> (Vec<PathBuf>, Vec<PathBuf>) {
+    let is_labels = |path: &PathBuf| {
+        path.extension()
+            .is_some_and(|extension| LABEL_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+    };
+    paths.into_iter().partition(is_labels)
+}
+
+/// Opens the recordings and the project that `request` names. A label file alone opens the audio that it names.
+pub fn load(mut request: OpenRequest, cache: Cache, store: &ProjectStore, progress: &Progress) -> Loaded {
+    request.paths.iter_mut().for_each(|path| *path = std::path::absolute(&*path).unwrap_or(path.clone()));
+    let (labels, paths) = split_off_labels(request.paths.clone());
+    let mut failures = Vec::new();
+    let listed_in = labels.first().filter(|_| paths.is_empty()).cloned();
+    let paths = listed_in.as_deref().map_or(Ok(paths), |list| LabelFile::read(list)?.audio_files(&mut failures));
+    let opening = paths.and_then(|paths| {
+        saving::open(&OpenRequest { paths, listed_in, ..request.clone() }, store, &mut failures, progress)
+    });
+    failures.extend(labels.iter().skip(1).map(|path| Error::file(path, "labels are imported one file at a time")));
+    let outcome = opening.and_then(|opening| match opening {
+        Opening::Ready(ready) => Ok(Outcome::Opened(Box::new(prepare(*ready, cache, progress)?))),
+        Opening::Question(question) => Ok(Outcome::Question(question)),
+        Opening::Nothing => Ok(Outcome::Nothing),
+    });
+    let outcome = outcome.map_err(|error| failures.push(error)).unwrap_or(Outcome::Nothing);
+    Loaded { outcome, failures, request, is_sample: false }
+}
+
+/// Synthesises the built-in sample into `folder`, and opens it.
+pub fn load_sample(folder: &Path, cache: Cache, store: &ProjectStore, progress: &Progress) -> Result<Loaded> {
+    let path = folder.join(SAMPLE_NAME);
+    write_sample(&path).at(&path)?;
+    Ok(Loaded { is_sample: true, ..load(OpenRequest::of(vec![path]), cache, store, progress) })
+}
+
+/// Sets up the analysis. A project keeps its settings; without one, they are chosen from the sound.
+fn prepare(mut ready: Ready, cache: Cache, progress: &Progress) -> Result<Opened> {
+    let plain = Analysis::new(Arc::clone(&ready.recording), AnalysisSettings::default(), cache);
+    let (settings, auto_choice) = match &ready.project {
+        Some(project) => (project.settings.detection.curve_inputs().0, None),
+        None => {
+            let choice = study::choose_preset(&plain, &[], progress)?;
+            (choice.preset.params.settings(Default::default()), Some(choice))
+        }
+    };
+    let analysis = plain.without_picture(settings).with_picture();
+    Ok(Opened { claim: ready.project_file.claim(), ready, analysis, auto_choice })
+}
+
+/// A sample that is already there is left alone, or its project would take it for edited audio.
+fn write_sample(path: &Path) -> io::Result<()> {
+    let mut bytes = Vec::new();
+    synth::write_sample(&mut bytes)?;
+    if fs::read(path).is_ok_and(|old| old == bytes) {
+        Ok(())
+    } else {
+        atomic::replace(path, |out| out.write_all(&bytes))
+    }
+}

@@ -1,0 +1,113 @@
+//! What the lanes, panels and dialogs may read.
+
+use std::sync::Arc;
+
+use super::detector::DetectorState;
+use crate::audio::Recording;
+use crate::base::{Span, text};
+use crate::editor::preferences::SpectrogramStyle;
+use crate::editor::review::Review;
+use crate::editor::spectrograms::Spectrograms;
+use crate::editor::theme;
+use crate::editor::timeline::{Timeline, Viewport};
+use crate::picture::FrequencyAxis;
+use crate::project::Segment;
+
+/// Where the player is. Both are `None` while it is silent.
+#[derive(Clone, Copy, Default)]
+pub struct Playback {
+    /// The place in the timeline that is being heard.
+    pub playhead_secs: Option<f64>,
+    /// How far the player has got in an arrangement, if it is playing one.
+    pub arrangement_secs: Option<f64>,
+}
+
+/// The open recording as the view on show has it, borrowed for one frame or one action.
+#[derive(Clone, Copy)]
+pub struct Screen<'a> {
+    pub detector: &'a DetectorState,
+    pub spectrograms: &'a Spectrograms,
+    pub timeline: &'a Timeline,
+    pub review: &'a Review,
+    /// False in a view that shows no segments, where `review` is out of sight.
+    pub has_segments: bool,
+    pub style: SpectrogramStyle,
+    pub playback: Playback,
+}
+
+impl<'a> Screen<'a> {
+    pub fn recording(&self) -> &'a Arc<Recording> {
+        &self.detector.analysis().recording
+    }
+
+    pub fn viewport(&self) -> Viewport {
+        self.timeline.viewport()
+    }
+
+    pub fn axis(&self) -> FrequencyAxis {
+        self.spectrograms.axis()
+    }
+
+    /// The segments in order of start. A detection's band is looked up only by [`Screen::segment`].
+    pub fn segments(&self) -> &'a [Segment] {
+        self.review.segments()
+    }
+
+    /// A segment with its band.
+    pub fn segment(&self, index: usize) -> Segment {
+        segment_with_band(self.review, self.detector, index)
+    }
+
+    /// The current segment, with its band.
+    pub fn selected_segment(&self) -> Option<Segment> {
+        self.review.selection().current().map(|index| self.segment(index))
+    }
+
+    /// The span of the current segment, if the view shows segments.
+    pub fn selected_span(&self) -> Option<Span> {
+        self.review.selected().filter(|_| self.has_segments).map(|segment| segment.span)
+    }
+
+    /// A function that gives these segments with their bands and numbers. Looking up 100,000 bands is work for a worker.
+    pub fn gather(&self, indices: Vec<usize>) -> impl FnOnce() -> Vec<(usize, Segment)> + Send + use<> {
+        let curve = self.review.kind().comes_from_curve().then(|| Arc::clone(self.detector.curve()));
+        let segments = Arc::clone(self.review.segments());
+        move || {
+            let with_band = |segment: Segment| match &curve {
+                Some(curve) => segment.finished_from(curve),
+                None => segment,
+            };
+            indices.into_iter().map(|index| (index + 1, with_band(segments[index].clone()))).collect()
+        }
+    }
+
+    /// The colour of a segment's group, while the view sorts the segments into groups.
+    pub fn group_colour(&self, index: usize) -> Option<egui::Color32> {
+        let group = self.review.list().overlay()?.groups.get(index).copied().flatten();
+        Some(group.map_or(theme::colours().text_weak, theme::group_colour))
+    }
+
+    /// A time as the ruler gives it: by the clock, or from the start.
+    pub fn time_text(&self, secs: f64, decimals: u32) -> String {
+        let clock = self.recording().clock_at(secs).filter(|_| self.timeline.shows_clock());
+        clock.map_or_else(|| text::time(secs, decimals), |clock| clock.time_text(decimals))
+    }
+
+    /// `span` with enough sound around it to tell what it belongs to.
+    pub fn with_context(&self, span: Span) -> Span {
+        with_context(self.detector, span)
+    }
+}
+
+pub(super) fn segment_with_band(review: &Review, detector: &DetectorState, index: usize) -> Segment {
+    let segment = review.segments()[index].clone();
+    if review.kind().comes_from_curve() { segment.finished_from(detector.curve()) } else { segment }
+}
+
+pub(super) fn with_context(detector: &DetectorState, span: Span) -> Span {
+    const LONGEST_CONTEXT_SECS: f64 = 10.0;
+    const SHORTEST_CONTEXT_HOPS: f64 = 300.0;
+    let params = &detector.settings().params;
+    let context_secs = span.length_secs().min(LONGEST_CONTEXT_SECS).max(SHORTEST_CONTEXT_HOPS * params.hop_secs);
+    detector.analysis().recording.padded(span, params.padding_secs().map(|secs| secs + context_secs))
+}

@@ -1,0 +1,114 @@
+//! The window's side of the spectrogram: it says what is on view, and shows the last picture to arrive.
+//!
+//! A picture lies on its level's grid of columns, so panning and zooming within a level only move it.
+
+use std::cell::RefCell;
+use std::ops::Range;
+use std::sync::Arc;
+
+use crossbeam_channel::{Receiver, Sender};
+use egui::{TextureHandle, TextureOptions};
+use strum::IntoEnumIterator;
+
+use super::painter::{self, Painted, PerSlot, Request, Slot};
+use crate::analysis::Analysis;
+use crate::base::Span;
+use crate::editor::preferences::SpectrogramStyle;
+use crate::picture::{Canvas, FrequencyAxis};
+
+/// This many columns are painted beyond each edge, so that a pan has something to show at once.
+const MARGIN_COLUMNS: u64 = 64;
+
+pub struct Picture {
+    pub texture: TextureHandle,
+    pub canvas: Canvas,
+    pub span: Span,
+}
+
+pub struct Pictures {
+    analysis: Arc<Analysis>,
+    requests: Sender<(Slot, Request)>,
+    painted: Receiver<Painted>,
+    /// Drawing notes here what it has asked for, and changes nothing else.
+    asked: RefCell<PerSlot<Option<Request>>>,
+    /// The request whose every tile has arrived.
+    settled: PerSlot<Option<Request>>,
+    shown: PerSlot<Option<Picture>>,
+    /// How many pieces the analysis has finished.
+    pieces_done: usize,
+}
+
+impl Pictures {
+    pub fn new(ctx: &egui::Context, analysis: &Arc<Analysis>) -> Self {
+        let (requests, painted) = painter::spawn(ctx.clone(), Arc::clone(analysis));
+        Self {
+            analysis: Arc::clone(analysis),
+            requests,
+            painted,
+            asked: RefCell::default(),
+            settled: PerSlot::default(),
+            shown: PerSlot::default(),
+            pieces_done: 0,
+        }
+    }
+
+    /// Says that the analysis has stored at least this many pieces, from which better pictures can be painted.
+    pub fn note_pieces_done(&mut self, pieces: usize) {
+        self.pieces_done = self.pieces_done.max(pieces);
+    }
+
+    /// Turns the newest picture of each slot into a texture.
+    pub fn receive(&mut self, ctx: &egui::Context) {
+        let mut newest = PerSlot::default();
+        for painted in self.painted.try_iter() {
+            let slot = painted.slot;
+            newest[slot] = Some(painted);
+        }
+        for Painted { slot, canvas, image, settled } in Slot::iter().filter_map(|slot| newest[slot].take()) {
+            let span = self.analysis.span_at_level(&canvas.columns, canvas.level);
+            // Blending neighbours would dim a click that is one column wide.
+            let texture = ctx.load_texture("spectrogram", image, TextureOptions::NEAREST);
+            self.shown[slot] = Some(Picture { texture, canvas, span });
+            self.settled[slot] = settled;
+        }
+    }
+
+    /// Asks for `span` to fill `size` points, and gives the best picture there is meanwhile.
+    pub fn get(
+        &self,
+        ctx: &egui::Context,
+        slot: Slot,
+        span: Span,
+        axis: FrequencyAxis,
+        size: egui::Vec2,
+        style: SpectrogramStyle,
+    ) -> Option<&Picture> {
+        let (pixels, largest) = (size * ctx.pixels_per_point(), ctx.input(|input| input.max_texture_side));
+        let most_columns = f64::from(pixels.x).clamp(1.0, (largest as u64 - 5 * MARGIN_COLUMNS) as f64);
+        let level = self.analysis.level_for(span, most_columns);
+        let (columns, height) = (self.with_margins(span, level), (pixels.y as usize).clamp(1, largest));
+        let request = Request { level, columns, height, axis, style, pieces_done: self.pieces_done };
+        let asked = &mut self.asked.borrow_mut()[slot];
+        if asked.as_ref() != Some(&request) && self.requests.try_send((slot, request.clone())).is_ok() {
+            *asked = Some(request);
+        }
+        self.shown(slot)
+    }
+
+    pub fn shown(&self, slot: Slot) -> Option<&Picture> {
+        self.shown[slot].as_ref()
+    }
+
+    /// Whether what is shown is all that was asked for.
+    #[cfg(any(test, feature = "bench"))]
+    pub fn is_settled(&self) -> bool {
+        *self.asked.borrow() == self.settled
+    }
+
+    fn with_margins(&self, span: Span, level: i32) -> Range<u64> {
+        let (seen, all) =
+            (self.analysis.columns_in(span, level), self.analysis.columns_in(self.analysis.recording.span(), level));
+        (seen.start / MARGIN_COLUMNS).saturating_sub(1) * MARGIN_COLUMNS
+            ..((seen.end / MARGIN_COLUMNS + 2) * MARGIN_COLUMNS).min(all.end)
+    }
+}

@@ -1,0 +1,47 @@
+//! The side panel of Events: the controls, and under them one of four tabs.
+
+use egui::{Margin, ScrollArea, Ui};
+use strum::{EnumIter, IntoEnumIterator};
+
+use super::commands::EventsAction;
+use super::{Events, compare_tab, controls, learn_tab, more_tab};
+use crate::editor::action::Actions;
+use crate::editor::panels::{inspector, list, side};
+use crate::editor::session::Screen;
+use crate::editor::{theme, widgets};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Hash, EnumIter)]
+pub enum Tab {
+    #[default]
+    List,
+    More,
+    Learn,
+    Compare,
+}
+
+pub(super) fn show(ui: &mut Ui, events: &Events, screen: &Screen, actions: &mut Actions) {
+    let is_imported = screen.review.layer().is_imported();
+    side::head(ui, |ui| {
+        inspector::layers(ui, screen, actions);
+        if is_imported {
+            inspector::selected(ui, screen, actions);
+            return ui.add_space(theme::GAP + 1.0);
+        }
+        controls::show(ui, screen, actions);
+        actions.extend(widgets::tabs(ui, events.tab, Tab::iter()).map(|tab| EventsAction::ShowTab(tab).into()));
+    });
+    if events.tab == Tab::List || is_imported {
+        return list::show(ui, screen, actions);
+    }
+    ScrollArea::vertical().id_salt(events.tab).auto_shrink(false).show(ui, |ui| {
+        egui::Frame::new().inner_margin(Margin { top: 2, ..Margin::same(theme::PADDING as i8) }).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 4.0;
+            match events.tab {
+                Tab::More => more_tab::show(ui, screen, actions),
+                Tab::Learn => learn_tab::show(ui, &events.learning, screen, actions),
+                _ => compare_tab::show(ui, &events.comparisons, &events.fitting, screen, actions),
+            }
+            widgets::reveal_focus(ui);
+        });
+    });
+}

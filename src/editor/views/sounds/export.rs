@@ -1,0 +1,75 @@
+//! The exports of Sounds: the descriptors, the summary and the piece.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Sounds;
+use super::commands::SoundsAction;
+use crate::base::new_file::write_beside;
+use crate::editor::dialogs::ExportDialog;
+use crate::editor::review::ExportScope;
+use crate::editor::views::view::{View, ViewContext};
+use crate::exchange::clips::{ClipOptions, Export};
+use crate::exchange::labels::{LabelFormat, Labels};
+use crate::exchange::mix;
+use crate::project::Segment;
+
+pub fn descriptors_dialog(folder: &Path) -> ExportDialog {
+    let what = "A CSV file with each segment's group, level, envelope, MFCCs, chroma and more.";
+    ExportDialog::new("Export the descriptors", what, folder, |folder| SoundsAction::ExportDescriptors(folder).into())
+}
+
+pub fn summary_dialog(folder: &Path) -> ExportDialog {
+    let what = "The digest as one WAV, a clip of each sound, and a page that plays them.";
+    ExportDialog::new("Export the summary", what, folder, |folder| SoundsAction::ExportSummary(folder).into())
+}
+
+pub fn piece_dialog(folder: &Path) -> ExportDialog {
+    let what = "A stereo WAV, and a CSV file of what comes when.";
+    ExportDialog::new("Export the piece", what, folder, |folder| SoundsAction::ExportPiece(folder).into())
+}
+
+pub(super) fn write_descriptors(folder: PathBuf, sounds: &Sounds, cx: &mut ViewContext) {
+    let Some((atlas, grouping)) = sounds.atlas.get().cloned().zip(sounds.grouping.result().cloned()) else {
+        return cx.say_export_is_not_ready();
+    };
+    let screen = cx.screen();
+    let recording = Arc::clone(screen.recording());
+    let columns = screen.review.layer().columns.clone();
+    let segments = screen.gather((0..screen.segments().len()).collect());
+    let rows = Arc::clone(sounds.atlas.rows());
+    cx.files.export_file(folder, move |folder, progress| {
+        let labels = Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
+        let labels = labels.with_descriptors(&atlas.catalogue, &grouping.numbers, |index| Some(rows[index]? as usize));
+        write_beside(folder, &format!("{}_descriptors", recording.stem()), "csv", |out, path| {
+            LabelFormat::Csv.write((out, path), &recording, &labels, progress)
+        })
+    });
+}
+
+pub(super) fn write_summary(folder: PathBuf, sounds: &Sounds, cx: &mut ViewContext) {
+    let Some(summary) = sounds.summary.result() else { return cx.say_export_is_not_ready() };
+    let excerpt = summary.excerpt;
+    let digest = Arc::clone(&summary.digest);
+    let screen = cx.screen();
+    let analysis = Arc::clone(screen.detector.analysis());
+    let columns = screen.review.layer().columns.clone();
+    let style = screen.style;
+    let segments = screen.gather(ExportScope::Listed.indices(screen.review).collect());
+    let padding_secs = if excerpt.is_some() { [0.0; 2] } else { screen.detector.settings().params.padding_secs() };
+    cx.files.export_file(folder, move |folder, progress| {
+        let mut export = Export::new(folder, ClipOptions::default(), (style.scale, style.colours), &columns)?;
+        let clips = excerpt.map_or_else(segments, |span| vec![(1, Segment::new(span))]);
+        export.add(&analysis, &clips, padding_secs, &progress.part(0.0..0.7))?.into_warnings()?;
+        if excerpt.is_none() {
+            export.add_digest(&digest, &progress.part(0.7..1.0))?;
+        }
+        Ok(export.finish()?.page)
+    });
+}
+
+pub(super) fn write_piece(folder: PathBuf, sounds: &Sounds, cx: &mut ViewContext) {
+    let Some(piece) = sounds.arrangement().cloned() else { return cx.say_export_is_not_ready() };
+    let name = format!("{}_piece_{}", cx.session.recording().stem(), sounds.settings.piece.seed);
+    cx.files.export_file(folder, move |folder, progress| mix::write_into(folder, &name, &piece, progress));
+}

@@ -1,0 +1,51 @@
+//! A row for each group: its most typical member, its name and its count.
+
+use egui::Ui;
+
+use super::Sounds;
+use super::commands::SoundsAction;
+use super::panel::{STOPPED, why_empty};
+use crate::base::text;
+use crate::editor::action::Actions;
+use crate::editor::commands::Command;
+use crate::editor::panels::card::{Card, scrolled_rows};
+use crate::editor::panels::list;
+use crate::editor::session::Screen;
+use crate::editor::views::view::View;
+use crate::editor::{theme, widgets};
+
+pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut Actions) {
+    if sounds.groups.rows().is_empty() {
+        let why = why_empty(&sounds.atlas, screen).or(sounds.is_stopped().then(|| STOPPED.to_owned()));
+        return widgets::empty_list(ui, &why.unwrap_or_default());
+    }
+    egui::Panel::bottom("progress").frame(theme::bar_frame(8)).show(ui, |ui| list::progress(ui, screen));
+    ui.add_space(4.0);
+    let (current, selected, count) =
+        (sounds.groups.current(screen.review), sounds.selected_group(screen), sounds.groups.rows().len());
+    scrolled_rows(
+        ui,
+        (list::ROW_HEIGHT, count),
+        ((screen.review.selection().scroll_count(), 0), current),
+        |ui, position, rect| {
+            let group = &sounds.groups.rows()[position];
+            let mut card =
+                Card { is_selected: selected == Some(position), number: None, ..Card::of(screen, group.typical) };
+            let (label, segment) = (card.segment.annotation().label.clone(), &card.segment);
+            let facts = [
+                Some(text::count(group.size, "sound")),
+                Some(text::length(segment.span.length_secs())),
+                segment.range_text(),
+            ];
+            card.facts = facts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
+            (card.heading, card.segment.verdict) =
+                (if label.is_empty() { format!("Group {}", group.number + 1) } else { label }, group.verdict);
+            let (response, verdict) = list::row(ui, screen, (&card, "Group of segment"), rect);
+            actions.extend(
+                (response.clicked() || verdict.is_some()).then_some(SoundsAction::SelectGroup(position).into()),
+            );
+            actions.extend(verdict.map(|verdict| verdict.map_or(Command::ClearVerdict, Command::giving).into()));
+            actions.extend(response.double_clicked().then_some(Command::EditDetails.into()));
+        },
+    );
+}

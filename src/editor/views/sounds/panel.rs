@@ -1,0 +1,121 @@
+//! The side panel of Sounds: the number of groups, and under it one of four pages.
+
+use egui::{Margin, Ui};
+use egui_material_icons::icons::ICON_CLOSE;
+use strum::{EnumIter, IntoEnumIterator};
+
+use super::atlas::AtlasJob;
+use super::commands::{FIND_LIKE, FIND_LIKE_BOX, SoundsAction, TOGGLE_REPEATS};
+use super::search::Search;
+use super::{Sounds, group_list, piece_pages};
+use crate::base::{Error, Parameter, text};
+use crate::discover::ClusteringMethod;
+use crate::editor::action::Actions;
+use crate::editor::panels::{inspector, list, side};
+use crate::editor::session::Screen;
+use crate::editor::{theme, widgets};
+use crate::project::SoundsSettings;
+
+pub const STOPPED: &str = "Stopped. Resume goes on.";
+
+const GROUPS: Parameter = Parameter {
+    label: "Number of groups",
+    unit: "",
+    help: "From a few general groups to many specific ones.",
+    range: 1.0..=1.0,
+    default: 1.0,
+};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, EnumIter)]
+pub enum Page {
+    #[default]
+    Groups,
+    List,
+    Summary,
+    Compose,
+}
+
+pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut Actions) {
+    side::head(ui, |ui| {
+        inspector::layers(ui, screen, actions);
+        controls(ui, sounds, actions);
+        actions.extend(widgets::tabs(ui, sounds.page, Page::iter()).map(|page| SoundsAction::ShowPage(page).into()));
+    });
+    match sounds.page {
+        Page::Groups => group_list::show(ui, sounds, screen, actions),
+        Page::List => {
+            theme::bar_frame(0)
+                .inner_margin(Margin { top: 8, bottom: -8, ..Margin::same(theme::PADDING as i8) })
+                .show(ui, |ui| search_bar(ui, sounds.search.as_ref(), screen, actions));
+            list::show(ui, screen, actions);
+        }
+        Page::Summary => piece_pages::summary(ui, sounds, screen, actions),
+        Page::Compose => piece_pages::compose(ui, sounds, screen, actions),
+    }
+}
+
+fn controls(ui: &mut Ui, sounds: &Sounds, actions: &mut Actions) {
+    let before = sounds.settings;
+    let catalogue = sounds.atlas.get().map(|atlas| &atlas.catalogue);
+    let (most, kinds) = catalogue.map_or((0, 0), |catalogue| (catalogue.sounds.len(), catalogue.kinds()));
+    let mut settings = before;
+    ui.add_enabled_ui(most > 1, |ui| {
+        let parameter = Parameter { range: 1.0..=most.max(2) as f64, ..GROUPS };
+        let count = widgets::parameter_slider(ui, &parameter, before.groups.unwrap_or(kinds).min(most).max(1) as f64);
+        settings.groups = count.filter(|_| most > 1).map(|count| count.round() as usize).or(before.groups);
+    });
+    ui.horizontal(|ui| {
+        let help = format!("Lists only the clearest of each group. {}", TOGGLE_REPEATS.tooltip(ui.ctx()));
+        settings.no_repeats ^= widgets::switch(ui, before.no_repeats, "No repeats", &help);
+        widgets::trailing(ui, |ui| {
+            ui.spacing_mut().item_spacing.x = 4.0;
+            let method =
+                widgets::choice(ui, "Choice of grouping", 92.0, before.grouping, ClusteringMethod::ALL, |method| {
+                    method.label().to_owned()
+                });
+            settings = SoundsSettings { grouping: method.unwrap_or(before.grouping), ..settings };
+            if ui
+                .add(egui::Button::selectable(before.groups.is_none(), "Auto").frame_when_inactive(true))
+                .on_hover_text("One group for each kind of sound")
+                .clicked()
+            {
+                settings.groups = None;
+            }
+        });
+    });
+    actions.extend((settings != before).then_some(SoundsAction::Set(settings).into()));
+}
+
+fn search_bar(ui: &mut Ui, search: Option<&Search>, screen: &Screen, actions: &mut Actions) {
+    ui.horizontal(|ui| {
+        let Some(search) = search else {
+            ui.add_enabled_ui(screen.review.selected().is_some(), |ui| {
+                widgets::command_button(ui, "More like this", FIND_LIKE, actions)
+            });
+            return widgets::command_button(ui, "Like a box…", FIND_LIKE_BOX, actions);
+        };
+        ui.label(widgets::strong(format!("Like {}", screen.time_text(search.wanted().span.start_secs, 2))));
+        if search.share_done().is_none() {
+            ui.weak(match search.unmarked_count() {
+                0 => "none outside the segments".to_owned(),
+                count => format!("{} not marked", text::grouped(count)),
+            });
+        }
+        let close =
+            |ui: &mut Ui| widgets::icon_button(ui, ICON_CLOSE, "End the search", false).on_hover_text("End the search");
+        actions.extend(widgets::trailing(ui, close).clicked().then_some(SoundsAction::EndSearch.into()));
+    });
+}
+
+/// Why there is no map to draw, if there is none.
+pub fn why_empty(atlas: &AtlasJob, screen: &Screen) -> Option<String> {
+    let why = match (atlas.get(), atlas.halt()) {
+        (Some(atlas), _) if !atlas.map.is_empty() => return None,
+        (_, Some(Error::Cancelled)) => STOPPED,
+        (_, Some(error)) => return Some(format!("This recording cannot be grouped: {}.", error.cause())),
+        _ if screen.detector.share_done().is_some() => "Waiting for the analysis…",
+        _ if screen.segments().is_empty() => "There are no segments to compare. Lower the threshold under Events.",
+        _ => "Listening to each segment…",
+    };
+    Some(why.to_owned())
+}
