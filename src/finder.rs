@@ -87,11 +87,11 @@ impl Finder {
     fn findings_in(&self, path: &Path) -> base::Result<Findings> {
         let recording = Arc::new(Recording::open_file(path)?);
         let default_analysis = Analysis::new(Arc::clone(&recording), AnalysisSettings::default(), Cache::default());
-        let choice = self.is_auto.then(|| choose_preset(&default_analysis, &[], &Progress::unheard())).transpose()?;
+        let choice = self.is_auto.then(|| choose_preset(&default_analysis, &[], &Progress::silent())).transpose()?;
         let params = self.applied_to(choice.as_ref().map_or(&self.params, |choice| &choice.preset.params));
         params.check_against(&recording)?;
         let analysis = default_analysis.uncached(params.settings(ChannelChoice::default()));
-        let (curve, problems) = curve_of(&analysis, &params.method(&[]), &Progress::unheard())?;
+        let (curve, problems) = curve_of(&analysis, &params.curve_params(&[]), &Progress::silent())?;
         let warnings = problems.into_warnings()?;
         let moment = |Detection { span, strength }| Moment {
             start_secs: span.start_secs,

@@ -119,7 +119,7 @@ impl Saved {
 }
 
 pub fn open(path: &Path) -> Arc<Recording> {
-    Arc::new(Recording::open_joined(&[path.to_owned()], &Progress::unheard()).unwrap().recording.unwrap())
+    Arc::new(Recording::open_joined(&[path.to_owned()], &Progress::silent()).unwrap().recording.unwrap())
 }
 
 /// Every sample of the first run, exactly.

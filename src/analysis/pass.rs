@@ -99,7 +99,7 @@ impl Analysis {
     }
 
     /// An analysis of another recording, with the default settings and the same cache.
-    pub fn of_another(&self, recording: Arc<Recording>) -> Self {
+    pub fn for_recording(&self, recording: Arc<Recording>) -> Self {
         Self::new(recording, AnalysisSettings::default(), self.cache.clone())
     }
 
@@ -282,11 +282,11 @@ impl Analysis {
         let empty = Tile::empty(OVERVIEW_LEVEL, columns.start as u64 >> OVERVIEW_LEVEL, self.overview_rows());
         let mut builder = TileBuilder::new(empty, self.recording.top_hz());
         if needs_picture && let Some(before) = columns.start.checked_sub(1) {
-            builder.set_previous(&scanner.look(column_span(before), window_secs));
+            builder.set_previous(&scanner.stft_frame(column_span(before), window_secs));
         }
         let mut levels = Vec::with_capacity(columns.len());
         for column in columns.clone() {
-            let frame = scanner.look(column_span(column), window_secs);
+            let frame = scanner.stft_frame(column_span(column), window_secs);
             levels.push(Levels::of(frame.power, frame.layout));
             if needs_picture {
                 builder.add(&frame);

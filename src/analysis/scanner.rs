@@ -92,7 +92,7 @@ impl Scanner {
 
     /// The STFT frame whose window is centred on `step`. At the ends of a run the window moves inward instead of being
     /// padded with silence, whose edge would look like a sound.
-    pub fn look(&mut self, step: Span, window_secs: f64) -> StftFrame<'_> {
+    pub fn stft_frame(&mut self, step: Span, window_secs: f64) -> StftFrame<'_> {
         let recording = self.reader.recording();
         let index = recording.run_index_at(step.middle_secs());
         let run = &recording.runs()[index];

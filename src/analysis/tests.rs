@@ -28,7 +28,7 @@ fn cached(saved: &Saved) -> Analysis {
 
 fn tile(analysis: &Analysis, level: i32, span: Span, source: TileSource) -> Tile {
     let spec = TileSpec { level, columns: analysis.columns_in(span, level), source };
-    analysis.tile(&mut analysis.scanner(), &spec, &Progress::unheard()).unwrap()
+    analysis.tile(&mut analysis.scanner(), &spec, &Progress::silent()).unwrap()
 }
 
 fn from_audio(analysis: &Analysis, level: i32) -> TileSource {
@@ -152,7 +152,7 @@ proptest! {
 let analysis = whole.analysis();
 let mut scanner = whole.analysis().scanner();
         let in_one: Vec<_> = (0..analysis.columns()).map(|column| {
-            let frame = scanner.look(Span::new(column as f64 * 0.01, (column + 1) as f64 * 0.01), 0.022);
+            let frame = scanner.stft_frame(Span::new(column as f64 * 0.01, (column + 1) as f64 * 0.01), 0.022);
             Levels::of(frame.power, frame.layout)
         }).collect();
         let parts = Saved::joined(&[("1.wav", &scene.part(0.0, secs * split)), ("2.wav", &scene.part(secs * split, secs))]);

@@ -143,12 +143,12 @@ impl Analysis {
         if frames_per_column > 1
             && let Some(before) = (spec.columns.start * frames_per_column).checked_sub(1)
         {
-            builder.set_previous(&scanner.look(step(before), window_secs));
+            builder.set_previous(&scanner.stft_frame(step(before), window_secs));
         }
         for column in spec.columns.clone().step_by(stride as usize) {
             progress.check()?;
             for index in column * frames_per_column..(column + 1) * frames_per_column {
-                let frame = scanner.look(step(index), window_secs);
+                let frame = scanner.stft_frame(step(index), window_secs);
                 if frames_per_column == 1 {
                     builder.set_previous(&frame);
                 }

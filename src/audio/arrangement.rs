@@ -20,7 +20,7 @@ pub struct Part {
     pub fades_secs: [f64; 2],
     pub title: String,
     /// Whether it is background under the other parts. The playhead does not follow it.
-    pub is_bed: bool,
+    pub is_background: bool,
 }
 
 impl Part {
@@ -34,7 +34,7 @@ impl Part {
             gains: [1.0; 2],
             fades_secs: [0.0; 2],
             title: String::new(),
-            is_bed: false,
+            is_background: false,
         }
     }
 
@@ -63,7 +63,7 @@ pub struct Arrangement {
     pub length_secs: f64,
     pub channels: ChannelChoice,
     /// Whether the playhead shows the arrangement's time, instead of jumping to each part's place in the recording.
-    pub shows_own_time: bool,
+    pub shows_arrangement_time: bool,
 }
 
 impl Arrangement {
@@ -73,7 +73,7 @@ impl Arrangement {
             length_secs: parts.iter().map(Part::end_secs).fold(0.0, f64::max),
             parts,
             channels,
-            shows_own_time: false,
+            shows_arrangement_time: false,
         }
     }
 
@@ -82,18 +82,18 @@ impl Arrangement {
     }
 
     /// The parts that are not background.
-    pub fn leading_parts(&self) -> impl Iterator<Item = &Part> {
-        self.parts.iter().filter(|part| !part.is_bed)
+    pub fn foreground_parts(&self) -> impl Iterator<Item = &Part> {
+        self.parts.iter().filter(|part| !part.is_background)
     }
 
     /// The time in the source recording that is heard at `secs` of the arrangement. It follows the foreground part that
-    /// started last, and stays at that part's end once it is over. `None` if `shows_own_time`.
+    /// started last, and stays at that part's end once it is over. `None` if `shows_arrangement_time`.
     pub fn source_secs_at(&self, secs: f64) -> Option<f64> {
-        if self.shows_own_time {
+        if self.shows_arrangement_time {
             return None;
         }
         let begun = &self.parts[..self.parts.partition_point(|part| part.at_secs <= secs)];
-        let part = begun.iter().rfind(|part| !part.is_bed).or_else(|| self.leading_parts().next())?;
+        let part = begun.iter().rfind(|part| !part.is_background).or_else(|| self.foreground_parts().next())?;
         Some((part.source.start_secs + secs - part.at_secs).clamp(part.source.start_secs, part.source.end_secs))
     }
 

@@ -50,7 +50,7 @@ impl<S: Sample> Reader<S> {
                 part.fill(S::default());
                 outcome = outcome.and(Err(error));
             }
-            frame = frame + frames;
+            frame += frames;
             rest = after;
         }
         rest.fill(S::default());

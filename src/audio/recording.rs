@@ -206,15 +206,15 @@ impl Recording {
         f64::from(self.runs.iter().map(|run| run.format.rate_hz).max().unwrap_or_default()) / 2.0
     }
 
-    pub fn most_channels(&self) -> usize {
+    pub fn max_channels(&self) -> usize {
         self.runs.iter().map(|run| run.format.channels).max().unwrap_or_default()
     }
 
     pub fn check_channels(&self, channels: &super::ChannelChoice) -> Result<()> {
-        let Some(missing) = channels.highest().filter(|&channel| channel >= self.most_channels()) else {
+        let Some(missing) = channels.highest().filter(|&channel| channel >= self.max_channels()) else {
             return Ok(());
         };
-        let has = text::count(self.most_channels(), "channel");
+        let has = text::count(self.max_channels(), "channel");
         Err(Error::file(&self.path, format!("it has {has}, so there is no channel {}", missing + 1)))
     }
 

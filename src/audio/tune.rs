@@ -68,7 +68,7 @@ pub fn tune(seed: u64, [from_secs, to_secs]: [f64; 2], [tempo, pitch]: [f64; 2],
         if beats[beat] {
             play(&drum, 11.0, (step, 1), 0.2);
         }
-        if beat % 4 == 0 {
+        if beat.is_multiple_of(4) {
             [9, 11, 13].into_iter().for_each(|degree| play(&chords, hz(root + degree), (step, 4), 0.06));
         }
         melody = (melody + random.i32(-2..=2)).clamp(13, 21);

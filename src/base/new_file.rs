@@ -39,7 +39,7 @@ pub fn free_stem_from(folder: &Path, stem: &str, extensions: &[&str], copy: &mut
 }
 
 /// Makes `folder` if need be, and writes one file in it under the first free name. Returns the file's path.
-pub fn write_beside(
+pub fn write_under_free_name(
     folder: &Path,
     stem: &str,
     extension: &str,

@@ -24,7 +24,7 @@ pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> thread::JoinHa
 
 /// Starts a named thread at low priority, for work that must give way to the window and to playback. Except on Windows,
 /// threads that it starts inherit the priority.
-pub fn spawn_behind(name: &str, work: impl FnOnce() + Send + 'static) -> thread::JoinHandle<()> {
+pub fn spawn_low_priority(name: &str, work: impl FnOnce() + Send + 'static) -> thread::JoinHandle<()> {
     spawn(name, move || {
         // If the system refuses, the work runs at normal priority.
         let _ =

@@ -18,7 +18,7 @@ impl Progress {
     }
 
     /// A progress whose reports go nowhere. It can still be cancelled.
-    pub fn unheard() -> Self {
+    pub fn silent() -> Self {
         Self::new(|_| {})
     }
 
@@ -30,8 +30,8 @@ impl Progress {
     }
 
     /// A progress that is cancelled with this one but reports nothing, for parallel steps that would make the bar jump.
-    pub fn unheard_part(&self) -> Self {
-        Self { cancelled: Arc::clone(&self.cancelled), ..Self::unheard() }
+    pub fn silent_part(&self) -> Self {
+        Self { cancelled: Arc::clone(&self.cancelled), ..Self::silent() }
     }
 
     pub fn report(&self, done: f64, total: f64) -> Result<()> {

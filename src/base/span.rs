@@ -40,7 +40,7 @@ impl Span {
     }
 
     /// The shortest span that covers both.
-    pub fn reaching(self, other: Self) -> Self {
+    pub fn union(self, other: Self) -> Self {
         Self::new(self.start_secs.min(other.start_secs), self.end_secs.max(other.end_secs))
     }
 
@@ -51,8 +51,8 @@ impl Span {
     }
 
     /// Intersection over union: the length that the spans share, over the length of the shortest span that covers both.
-    pub fn share_in_common(self, other: Self) -> f64 {
-        let covered_secs = self.reaching(other).length_secs();
+    pub fn intersection_over_union(self, other: Self) -> f64 {
+        let covered_secs = self.union(other).length_secs();
         if covered_secs > 0.0 { self.within(other).length_secs() / covered_secs } else { 1.0 }
     }
 

@@ -87,7 +87,7 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
         let cues = mix::write_with_cues(&arguments.out, &piece, console.progress())?;
         console.say(&format!("Wrote {} and {}", arguments.out.display(), cues.display()));
         let mut is_used =
-            thumbnails.iter().map(|thumbnail| piece.leading_parts().any(|part| part.source == thumbnail.span));
+            thumbnails.iter().map(|thumbnail| piece.foreground_parts().any(|part| part.source == thumbnail.span));
         found.labels.segments.retain(|_| is_used.next() == Some(true));
         output.segments(found)
     })

@@ -17,7 +17,7 @@ use crate::audio::{ChannelChoice, Clock, Opened, Recording, find_audio_files};
 use crate::base::{Error, Result, parallel, text};
 use crate::exchange::labels::Labels;
 use crate::exchange::play_log::{PlayLog, clock_from_typed};
-use crate::identify::{FingerprintMethod, LEAST_CONFIDENCE, Play, PlayFilter, SHORTEST_PLAY, Search};
+use crate::identify::{FingerprintMethod, MIN_CONFIDENCE, Play, PlayFilter, SHORTEST_PLAY, Search};
 use crate::project::{Segment, TrackMatch};
 
 /// A shorter recording cannot keep the cores busy alone, so several are searched at once.
@@ -34,7 +34,7 @@ pub struct IdentifyArguments {
     /// By the index and a check in time, or by the published method; the tracks must have been added with it
     #[arg(long, value_name = "NAME", default_value = "relief", value_parser = one_of(FingerprintMethod::ALL, FingerprintMethod::name))]
     method: FingerprintMethod,
-    #[arg(long, value_name = "PERCENT", help = LEAST_CONFIDENCE.help, default_value_t = LEAST_CONFIDENCE.default, value_parser = within(&LEAST_CONFIDENCE))]
+    #[arg(long, value_name = "PERCENT", help = MIN_CONFIDENCE.help, default_value_t = MIN_CONFIDENCE.default, value_parser = within(&MIN_CONFIDENCE))]
     confidence: f64,
     #[arg(long, value_name = "SECS", help = SHORTEST_PLAY.help, default_value_t = SHORTEST_PLAY.default, value_parser = within(&SHORTEST_PLAY))]
     shortest: f64,
@@ -71,7 +71,7 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
     let filter = PlayFilter { least_confidence_percent: arguments.confidence, shortest_secs: arguments.shortest };
     let mut output = Output::new(arguments.format, console);
     let mut log = PlayLog::default();
-    let silent_progress = console.progress().unheard_part();
+    let silent_progress = console.progress().silent_part();
     let prepare = |recording: Recording| {
         logging::recording(&recording);
         logging::settings(&recording, (arguments.method, filter));

@@ -114,7 +114,7 @@ impl Segmenter<'_> {
         let default_analysis = Analysis::new(Arc::new(recording), settings, self.cache.clone());
         let is_auto = matches!(self.preset, NamedPreset::Auto) && self.labels.is_none();
         let auto_choice =
-            is_auto.then(|| study::choose_preset(&default_analysis, &left_out, &Progress::unheard())).transpose()?;
+            is_auto.then(|| study::choose_preset(&default_analysis, &left_out, &Progress::silent())).transpose()?;
         let preset = auto_choice.as_ref().map_or(self.preset.or_default(), |choice| &choice.preset);
         let params = self
             .source
@@ -131,7 +131,7 @@ impl Segmenter<'_> {
         let analysis = default_analysis.without_picture(params.settings(channels));
         let is_short = self.labels.is_none() && analysis.pieces() <= SHORT_RECORDING_PIECES;
         let early_curve =
-            is_short.then(|| curve_of(&analysis, &params.method(&left_out), &Progress::unheard())).transpose()?;
+            is_short.then(|| curve_of(&analysis, &params.curve_params(&left_out), &Progress::silent())).transpose()?;
         Ok(Prepared { analysis, params, auto_choice, left_out, early_curve })
     }
 
@@ -184,13 +184,13 @@ impl Segmenter<'_> {
         }
         let compute_curve = || {
             console.begin("Analysing", &recording.name());
-            curve_of(&analysis, &params.method(&left_out), console.progress())
+            curve_of(&analysis, &params.curve_params(&left_out), console.progress())
         };
         let (curve, problems) = early_curve.map_or_else(compute_curve, Ok)?;
         console.report_problems(problems.clone(), &reported);
         reported.extend(problems.warnings.into_iter().chain(problems.failures));
         let detections = params.cut().apply(&curve);
-        let segments = detections.iter().map(|&detection| Segment::from(detection).finished_from(&curve)).collect();
+        let segments = detections.iter().map(|&detection| Segment::from(detection).with_band_from(&curve)).collect();
         let labels = Labels { columns: Vec::new(), segments };
         Ok(SegmentedRecording {
             analysis,

@@ -80,7 +80,8 @@ impl SegmentedRecording {
         self.rhythm = None;
         console.report_rejected(count_before - self.labels.segments.len());
         self.labels.segments.retain(|segment| segment.span.start_secs < duration_secs);
-        let regions: Vec<Region> = self.labels.segments.iter().map(|segment| segment.place(self.is_imported)).collect();
+        let regions: Vec<Region> =
+            self.labels.segments.iter().map(|segment| segment.region(self.is_imported)).collect();
         let sounds = self.sounds_at(regions.clone(), console)?;
         let rows = regions.into_iter().filter_map(|region| Sound::row_among(&sounds, region)).collect();
         Ok((sounds, rows))

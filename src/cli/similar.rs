@@ -50,8 +50,9 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
                 format!("it has nothing over {}, where --span-band lies", text::frequency(recording.top_hz())),
             ));
         }
-        let same_segment = found.labels.segments.iter().find(|segment| segment.span.share_in_common(span) > 0.95);
-        let segment_band_hz = same_segment.map_or([None; 2], |segment| segment.place(found.is_imported).band_hz);
+        let same_segment =
+            found.labels.segments.iter().find(|segment| segment.span.intersection_over_union(span) > 0.95);
+        let segment_band_hz = same_segment.map_or([None; 2], |segment| segment.region(found.is_imported).band_hz);
         let query = Region {
             span,
             band_hz: arguments.span_band.map_or(segment_band_hz, |band| {
@@ -59,7 +60,7 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
             }),
         };
         let (catalogue, rows) = found.catalogue(console)?;
-        let likeness = discover::likeness(&catalogue, &found.sounds_at(vec![query], console)?[0].signature);
+        let likeness = discover::likeness(&catalogue, &found.sounds_at(vec![query], console)?[0].features);
         let marked = found.labels.segments.drain(..).zip(rows).map(|(segment, row)| (segment, likeness[row]));
         let is_the_query =
             |other: Span| other.within(span).length_secs() > 0.5 * other.length_secs().min(span.length_secs());

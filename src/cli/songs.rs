@@ -17,7 +17,7 @@ use crate::audio::{ChannelChoice, Opened, Recording};
 use crate::base::{Error, Result, TextFile, text};
 use crate::exchange::clips::{ClipFormat, album};
 use crate::exchange::labels::{LabelFile, Labels};
-use crate::project::{Album, Segment, entitle};
+use crate::project::{Album, Segment, apply_titles};
 use crate::songs::{Concert, SENSITIVITY, SHORTEST_SONG, SongsMethod, SplitSettings, titles_in};
 
 #[derive(Debug, Args)]
@@ -99,7 +99,7 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
         Some(path) => LabelFile::read(path)?.on(&recording)?,
         None => (find_songs(arguments, &recording, count, console)?, Vec::new()),
     };
-    entitle(&mut labels.segments, &titles);
+    apply_titles(&mut labels.segments, &titles);
     let songs = labels.unrejected();
     logging::results(&recording, songs.len(), "song");
     if let Some(wanted) = count.or(set_list.as_ref().map(|_| titles.len())).filter(|&wanted| wanted != songs.len()) {

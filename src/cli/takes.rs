@@ -65,7 +65,7 @@ pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
     files::write_tables(folder, &recording, &alignment, &failures)?;
     for (number, group) in (1..).zip(&alignment.groups) {
         console.begin("Mixing", &format!("group {number} of {}", alignment.groups.len()));
-        files::write_event(folder, &recording, (number, group), arguments.aligned, console.progress())?;
+        files::write_group(folder, &recording, (number, group), arguments.aligned, console.progress())?;
     }
     console.say(&format!("Wrote {} to {}", text::count(alignment.groups.len(), "group"), folder.display()));
     Ok(())
@@ -84,7 +84,7 @@ fn table(out: &mut dyn Write, recording: &Recording, alignment: &Alignment) -> i
         for take in &group.takes {
             let offset = text::time(take.span.start_secs, 3);
             let drift = take.drift_text();
-            writeln!(out, "  {:>8.0} {offset:>13} {drift:>10}  {}", take.quality.quality, name(take.file))?;
+            writeln!(out, "  {:>8.0} {offset:>13} {drift:>10}  {}", take.quality.points, name(take.file))?;
         }
     }
     alignment.unmatched.iter().try_for_each(|&file| writeln!(out, "Unmatched: {}", name(file)))

@@ -91,7 +91,7 @@ fn peak(codes: &[u16]) -> u16 {
 /// A detector's curve for a recording. It grows from the start, a piece at a time, as the analysis runs.
 #[derive(Clone)]
 pub struct Curve {
-    pub method: CurveParams,
+    pub params: CurveParams,
     pub hop_secs: f64,
     /// The spans between breaks that are not left out. Each segment lies within one of them.
     pub(super) stretches: Vec<Span>,
@@ -131,7 +131,7 @@ impl Curve {
         let gaps = breaks_secs.iter().map(|&secs| Span::new(secs, secs)).chain(params.left_out.iter().copied());
         let columns = (whole.end_secs / hop_secs) as usize + 1;
         Self {
-            method: params.clone(),
+            params: params.clone(),
             hop_secs,
             stretches: whole.without(gaps),
             band_hz,
@@ -151,7 +151,7 @@ impl Curve {
         debug_assert!(self.scores.len().is_multiple_of(PIECE_COLUMNS), "only the last piece is short");
         let (points, groups) = piece.codes.split_at(2 * piece.columns);
         let (scores, reaches) = points.split_at(piece.columns);
-        if self.method.detector.kind == Kind::Boundaries {
+        if self.params.detector.kind == Kind::Boundaries {
             self.boundaries
                 .extend((self.scores.len()..).zip(reaches).filter(|(_, reach)| **reach > 0).map(|(column, _)| column));
         }
@@ -164,7 +164,7 @@ impl Curve {
             self.split_points.push(first..first + EXTENT_COLUMNS, SplitPoint::from_code(split_point));
         }
         self.scores.extend(scores);
-        if self.method.detector.kind.has_reaches() {
+        if self.params.detector.kind.has_reaches() {
             self.reaches.extend(reaches);
         }
         self.block_peaks.extend(&piece.block_peaks);
@@ -173,7 +173,7 @@ impl Curve {
     }
 
     pub(super) fn reaches(&self) -> &[u16] {
-        if self.method.detector.kind.has_reaches() { &self.reaches } else { &self.scores }
+        if self.params.detector.kind.has_reaches() { &self.reaches } else { &self.scores }
     }
 
     pub fn columns(&self) -> usize {
@@ -273,7 +273,7 @@ impl Curve {
 
     /// The value at height 0, and the size of one unit of height.
     fn scale(&self, rule: Rule) -> (f64, f64) {
-        match (self.method.detector.kind, rule) {
+        match (self.params.detector.kind, rule) {
             (Kind::Adaptive | Kind::Onsets, _) => (0.0, 1.0),
             (_, Rule::Multiple) => (0.0, self.moments.mean().max(f64::MIN_POSITIVE)),
             _ => (self.moments.mean(), self.moments.deviation().max(f64::MIN_POSITIVE)),

@@ -71,7 +71,7 @@ impl Cut {
                     }
                 }
             };
-            match curve.method.detector.kind {
+            match curve.params.detector.kind {
                 Kind::Boundaries => {
                     for (index, section) in sections(curve, limit, curve.columns_in(stretch)).into_iter().enumerate() {
                         add(section.clone(), Some(if index == 0 { section.end } else { section.start }));

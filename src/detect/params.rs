@@ -140,7 +140,7 @@ impl DetectorParams {
     }
 
     /// Resets the rule if the detector uses none, and keeps the threshold. Settings read from a file may need this.
-    pub fn tidied(self) -> Self {
+    pub fn without_unused_rule(self) -> Self {
         Self { threshold: self.threshold, ..self.clone().with_detector(self.detector, self.rule) }
     }
 
@@ -168,7 +168,7 @@ impl DetectorParams {
     }
 
     /// The settings that the curve depends on.
-    pub fn method(&self, left_out: &[Span]) -> CurveParams {
+    pub fn curve_params(&self, left_out: &[Span]) -> CurveParams {
         let detector = self.detector;
         let is_picture = *self.detector == PICTURE;
         let checkerboard_secs = if detector.kind == Kind::Boundaries { self.kernel_secs } else { 0.0 };
@@ -226,7 +226,7 @@ impl DetectorParams {
     /// A one-line summary, such as `Adaptive · threshold 5 × · kernel 1.0 s`. The window, hop and band are named only
     /// if they differ from the defaults, or with `is_full`.
     pub fn description(&self, is_full: bool) -> String {
-        let curve_params = self.method(&[]);
+        let curve_params = self.curve_params(&[]);
         let defaults = Self::default();
         let threshold = match self.rule {
             Rule::Largest => format!("the {:.0} largest", self.threshold),

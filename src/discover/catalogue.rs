@@ -17,8 +17,8 @@ const SOUNDS_PER_SEEK: usize = 32;
 /// A region of the recording, with what was measured in it.
 #[derive(Clone, Debug)]
 pub struct Sound {
-    pub place: Region,
-    pub signature: FeatureVector,
+    pub region: Region,
+    pub features: FeatureVector,
     /// How far it stands over its background.
     pub clarity_db: f32,
     pub descriptors: Descriptors,
@@ -27,13 +27,13 @@ pub struct Sound {
 impl Sound {
     /// The index of the sound at `region` in `sounds`, which must be sorted by [`Region::order`].
     pub fn row_among(sounds: &[Self], region: Region) -> Option<usize> {
-        sounds.binary_search_by(|sound| sound.place.order(&region)).ok()
+        sounds.binary_search_by(|sound| sound.region.order(&region)).ok()
     }
 
     /// The part of the sound to play: all of it if it fits in `longest_secs`, or else that much from shortly before its
     /// peak.
     pub fn main_part(&self, longest_secs: f64) -> Span {
-        let Span { start_secs, end_secs } = self.place.span;
+        let Span { start_secs, end_secs } = self.region.span;
         let from_secs = (start_secs + f64::from(self.descriptors.attack_secs) - longest_secs / 3.0)
             .min(end_secs - longest_secs)
             .max(start_secs);
@@ -74,7 +74,7 @@ pub fn describe(
                 problems.failures.push(error);
                 Descriptors::default()
             });
-            (Sound { place: region, signature: FeatureVector::of(&rows), clarity_db, descriptors }, problems)
+            (Sound { region, features: FeatureVector::of(&rows), clarity_db, descriptors }, problems)
         }
     };
     parallel::for_each_in_order(regions.len(), SOUNDS_PER_SEEK, new_worker, |done, (sound, sound_problems)| {
@@ -99,7 +99,7 @@ pub struct Catalogue {
 
 impl Catalogue {
     pub fn of(sounds: Vec<Sound>, progress: &Progress) -> Result<Self> {
-        let features: Vec<FeatureVector> = sounds.iter().map(|sound| sound.signature).collect();
+        let features: Vec<FeatureVector> = sounds.iter().map(|sound| sound.features).collect();
         let (tree, neighbours) = thread::scope(|scope| {
             let neighbours = scope.spawn(|| Neighbours::of(&features, progress));
             (Tree::of(&features, progress), neighbours.join().expect("the worker finishes"))

@@ -107,10 +107,10 @@ impl Thumbnail {
         let longest_secs = (params.length_secs / 2.0).min(LONGEST_SOUND_SECS);
         let main_part = sound.main_part(longest_secs);
         let span = recording.padded(main_part, padding_secs.map(|secs| secs.min(longest_secs / 2.0)));
-        let min_fade_secs = span.length_secs() * if main_part == sound.place.span { 0.01 } else { 0.15 };
+        let min_fade_secs = span.length_secs() * if main_part == sound.region.span { 0.01 } else { 0.15 };
         let fades_secs = [main_part.start_secs - span.start_secs, span.end_secs - main_part.end_secs]
             .map(|secs| secs.max(min_fade_secs));
-        Self { span, fades_secs, peak_db: sound.descriptors.peak_db, features: sound.signature, title }
+        Self { span, fades_secs, peak_db: sound.descriptors.peak_db, features: sound.features, title }
     }
 }
 
@@ -205,7 +205,7 @@ fn bed_parts(recording: &Arc<Recording>, bed: &[Span], length_secs: f64, mut ran
     let mut at_secs = 0.0;
     for stretch in endless_shuffle(bed.len(), &mut random).map(|index| bed[index]) {
         let span = Span { end_secs: stretch.end_secs.min(stretch.start_secs + length_secs - at_secs), ..stretch };
-        parts.push(Part { at_secs, fades_secs: [fade_secs; 2], is_bed: true, ..Part::of(recording, span) });
+        parts.push(Part { at_secs, fades_secs: [fade_secs; 2], is_background: true, ..Part::of(recording, span) });
         at_secs += span.length_secs() - fade_secs;
         if at_secs + fade_secs >= length_secs - 1e-6 {
             break;

@@ -29,13 +29,13 @@ fn region_of_sound(at: usize) -> Region {
 }
 
 fn sounds(saved: &Saved, regions: Vec<Region>) -> Vec<Sound> {
-    describe(&saved.analysis(), regions, &[], &Progress::unheard()).unwrap().0
+    describe(&saved.analysis(), regions, &[], &Progress::silent()).unwrap().0
 }
 
 fn catalogue(letters: &str) -> (Saved, Catalogue) {
     let saved = scene_of(letters).saved();
     let sounds = sounds(&saved, (0..letters.len()).map(region_of_sound).collect());
-    (saved, Catalogue::of(sounds, &Progress::unheard()).unwrap())
+    (saved, Catalogue::of(sounds, &Progress::silent()).unwrap())
 }
 
 fn spelled(letters: &str, rows: impl IntoIterator<Item = usize>) -> String {
@@ -116,7 +116,7 @@ fn likeness_ignores_loudness_background_and_the_file_s_rate() {
             .map(|file| Region { span: region_of_sound(0).span.shifted(5.0 * f64::from(file)), ..region_of_sound(0) })
             .collect(),
     );
-    let apart = |a: usize, b: usize| all[a].signature.distance(&all[b].signature);
+    let apart = |a: usize, b: usize| all[a].features.distance(&all[b].features);
     assert!(
         apart(0, 1) < 0.1 && apart(0, 2) < FeatureVector::SAME_KIND / 2.0 && apart(1, 3) > FeatureVector::SAME_KIND,
         "{:?}",
@@ -129,16 +129,16 @@ fn kinds_are_found_and_split_from_general_to_specific() {
     let letters = "ABCADBACAB";
     let (_saved, catalogue) = catalogue(letters);
     for method in ClusteringMethod::ALL {
-        let groups = |count| Grouping::of(&catalogue, method, count, &Progress::unheard()).unwrap();
+        let groups = |count| Grouping::of(&catalogue, method, count, &Progress::silent()).unwrap();
         let Grouping { numbers, groups: two } = groups(Some(2));
         assert!(two.len() == 2 && numbers[2] == numbers[4] && numbers[0] != numbers[2], "{method:?}: {numbers:?}");
         assert_eq!(groups(Some(99)).groups.len(), letters.len());
     }
     let Grouping { groups, .. } =
-        Grouping::of(&catalogue, ClusteringMethod::Likeness, None, &Progress::unheard()).unwrap();
+        Grouping::of(&catalogue, ClusteringMethod::Likeness, None, &Progress::silent()).unwrap();
     assert_eq!(spelled(letters, groups.iter().map(|group| group.typical)), "ABCD");
     assert_eq!((groups[0].size, groups[0].best), (4, 8), "the loudest A is the best");
-    let map = lay_out(&catalogue, &Progress::unheard()).unwrap();
+    let map = lay_out(&catalogue, &Progress::silent()).unwrap();
     for row in [0, 1, 2] {
         let apart = |other: &usize| (map[row][0] - map[*other][0]).hypot(map[row][1] - map[*other][1]);
         let nearest = (0..map.len()).filter(|&other| other != row).min_by(|a, b| apart(a).total_cmp(&apart(b)));
@@ -151,7 +151,7 @@ proptest! {
     #[test]
     fn the_tree_is_that_of_average_linkage_over_all_pairs(values in prop::collection::vec([-9f32..9.0, -9f32..9.0], 2..25)) {
         let points: Vec<FeatureVector> = values.iter().map(|coordinates| FeatureVector::from_values(coordinates)).collect();
-        let tree = Tree::of(&points, &Progress::unheard()).unwrap();
+        let tree = Tree::of(&points, &Progress::silent()).unwrap();
         let mut clusters: Vec<Vec<usize>> = (0..points.len()).map(|row| vec![row]).collect();
         while clusters.len() > 1 {
             let linkage = |&(a, b): &(usize, usize)| {
@@ -171,13 +171,13 @@ proptest! {
 #[test]
 fn a_search_ranks_the_marked_and_finds_the_unmarked() {
     let saved = scene_of("BACB.DB").saved();
-    let catalogue = Catalogue::of(sounds(&saved, (1..4).map(region_of_sound).collect()), &Progress::unheard()).unwrap();
-    let likeness = likeness(&catalogue, &sounds(&saved, vec![region_of_sound(0)])[0].signature);
+    let catalogue = Catalogue::of(sounds(&saved, (1..4).map(region_of_sound).collect()), &Progress::silent()).unwrap();
+    let likeness = likeness(&catalogue, &sounds(&saved, vec![region_of_sound(0)])[0].features);
     assert!(likeness[2] > 0.9 && likeness[0].max(likeness[1]) < 0.7, "{likeness:?}");
     let taken = [1, 2, 3].map(|at| region_of_sound(at).span);
-    let (found, _) = unmarked_like(&saved.analysis(), region_of_sound(0), &taken, &Progress::unheard()).unwrap();
+    let (found, _) = unmarked_like(&saved.analysis(), region_of_sound(0), &taken, &Progress::silent()).unwrap();
     assert!(
-        matches!(found[..], [(region, 0.8..)] if region.span.share_in_common(region_of_sound(6).span) > 0.95),
+        matches!(found[..], [(region, 0.8..)] if region.span.intersection_over_union(region_of_sound(6).span) > 0.95),
         "{found:?}"
     );
 }
@@ -187,7 +187,7 @@ fn a_summary_has_the_rare_sounds_and_keeps_to_its_budget() {
     let letters = "AABAACABAADA";
     let (_saved, catalogue) = catalogue(letters);
     let summary = |budget, is_allowed: fn(usize) -> bool| {
-        summarise(&catalogue, budget, |_| 2.0, is_allowed, &Progress::unheard()).unwrap()
+        summarise(&catalogue, budget, |_| 2.0, is_allowed, &Progress::silent()).unwrap()
     };
     let sorted = |rows| {
         let mut letters: Vec<char> = spelled(letters, rows).chars().collect();
@@ -209,9 +209,9 @@ fn the_most_representative_of_abbbcc_is_bbb() {
         .fold(Scene::bed(16_000, 6.0), |scene, (at, hz)| scene.tone(at.into(), (at + 1).into(), hz, 0.5))
         .saved();
     let best = |secs, left_out: &[Span]| {
-        most_representative(&saved.analysis(), secs, left_out, &Progress::unheard()).unwrap().0
+        most_representative(&saved.analysis(), secs, left_out, &Progress::silent()).unwrap().0
     };
-    assert!(best(3.0, &[]).unwrap().share_in_common(Span::new(1.0, 4.0)) > 0.95);
+    assert!(best(3.0, &[]).unwrap().intersection_over_union(Span::new(1.0, 4.0)) > 0.95);
     assert_eq!((best(60.0, &[]), best(1.0, &[Span::new(0.0, 6.0)])), (Some(Span::new(0.0, 6.0)), None));
 }
 
@@ -220,8 +220,8 @@ fn none_one_and_all_alike_are_ordinary_cases() {
     let silent = Scene::silence(8000, 20.0).saved();
     for count in [0, 1, 4] {
         let catalogue =
-            Catalogue::of(sounds(&silent, (0..count).map(region_of_sound).collect()), &Progress::unheard()).unwrap();
-        let progress = Progress::unheard();
+            Catalogue::of(sounds(&silent, (0..count).map(region_of_sound).collect()), &Progress::silent()).unwrap();
+        let progress = Progress::silent();
         for method in ClusteringMethod::ALL {
             assert_eq!(Grouping::of(&catalogue, method, None, &progress).unwrap().groups.len(), count.min(1));
         }
@@ -234,14 +234,10 @@ fn none_one_and_all_alike_are_ordinary_cases() {
         );
         assert_eq!(summarise(&catalogue, Budget::Count(2), |_| 1.0, |_| true, &progress).unwrap().len(), count.min(2));
         assert!(
-            catalogue.sounds.iter().all(|sound| sound
-                .descriptors
-                .values()
-                .chain(sound.signature.0)
-                .all(f32::is_finite))
+            catalogue.sounds.iter().all(|sound| sound.descriptors.values().chain(sound.features.0).all(f32::is_finite))
         );
     }
-    assert!(unmarked_like(&silent.analysis(), region_of_sound(0), &[], &Progress::unheard()).unwrap().0.is_empty());
+    assert!(unmarked_like(&silent.analysis(), region_of_sound(0), &[], &Progress::silent()).unwrap().0.is_empty());
 }
 
 fn mixed(arrangement: Arrangement) -> Vec<[f32; 2]> {
@@ -268,7 +264,7 @@ fn a_digest_crossfades_without_a_dip_and_its_playhead_jumps() {
 fn a_piece_follows_its_settings_and_its_seed() {
     let (saved, catalogue) = catalogue("ABCD..");
     let taken: Vec<Span> = (0..4).map(|at| region_of_sound(at).span).collect();
-    let bed = quiet_stretches(&saved.analysis(), &taken, &Progress::unheard()).unwrap();
+    let bed = quiet_stretches(&saved.analysis(), &taken, &Progress::silent()).unwrap();
     assert!(bed.len() >= 3 && bed.iter().all(|quiet| taken.iter().all(|sound| !sound.overlaps(*quiet))));
     let piece = |params: CompositionParams| {
         let thumbnail = |sound| Thumbnail::new(sound, String::new(), &saved.recording, [0.5; 2], &params);
@@ -286,7 +282,7 @@ fn a_piece_follows_its_settings_and_its_seed() {
         sound[8000..312_000].chunks(160).all(|part| part.iter().any(|frame| frame[0].abs() > 1e-3)),
         "the bed has a hole"
     );
-    assert!(piece(usual).leading_parts().count() == 8 && sound.iter().any(|frame| frame[0] != frame[1]));
+    assert!(piece(usual).foreground_parts().count() == 8 && sound.iter().any(|frame| frame[0] != frame[1]));
     assert!(
         mixed(piece(CompositionParams { spread_percent: 0.0, ..usual }))
             .iter()
@@ -294,7 +290,7 @@ fn a_piece_follows_its_settings_and_its_seed() {
     );
     for (overlap_percent, count) in [(0.0, 10), (50.0, 19)] {
         let dense = piece(CompositionParams { per_minute: 240.0, overlap_percent, order: Order::Recorded, ..usual });
-        let parts: Vec<_> = dense.leading_parts().collect();
+        let parts: Vec<_> = dense.foreground_parts().collect();
         assert!(parts.len() == count && parts.iter().all(|part| part.end_secs() < 20.001), "{}", parts.len());
         assert!(parts.chunks(4).all(|round| round.is_sorted_by(|a, b| a.source.start_secs < b.source.start_secs)));
         assert!(parts.windows(2).all(|pair| pair[0].end_secs() - pair[1].at_secs < overlap_percent / 50.0 + 1e-6));

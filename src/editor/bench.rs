@@ -38,7 +38,9 @@ impl Outputs for Listener {
         new_mixer: &mut dyn FnMut(u32) -> Mixer,
         report_loss: Sender<String>,
     ) -> Result<Stream, String> {
-        let (mut mixer, heard, mut was_silent) = (new_mixer(48_000), self.0.clone(), true);
+        let mut mixer = new_mixer(48_000);
+        let heard = self.0.clone();
+        let mut was_silent = true;
         let (keep_alive, closed) = mpsc::channel::<()>();
         parallel::spawn("listener", move || {
             while closed.recv_timeout(DEVICE_PERIOD) == Err(mpsc::RecvTimeoutError::Timeout) {
@@ -70,7 +72,9 @@ pub struct Window {
 impl Window {
     /// Starts the clock that the other times count from.
     pub fn open(path: &Path, cache_folder: PathBuf) -> Self {
-        let (opened, ctx, (listener, heard)) = (Instant::now(), egui::Context::default(), mpsc::channel());
+        let opened = Instant::now();
+        let ctx = egui::Context::default();
+        let (listener, heard) = mpsc::channel();
         let services = Services {
             projects: ProjectStore::new(cache_folder.join("projects")),
             cache: Cache::new(cache_folder, 4_000_000_000),
@@ -92,8 +96,8 @@ impl Window {
         if let Some(action) = action {
             self.app.apply(action);
         }
-        let (screen_rect, time) =
-            (Some(Rect::from_min_size(Pos2::ZERO, vec2(1440.0, 900.0))), Some(self.opened.elapsed().as_secs_f64()));
+        let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, vec2(1440.0, 900.0)));
+        let time = Some(self.opened.elapsed().as_secs_f64());
         let mut output =
             self.ctx.run_ui(RawInput { screen_rect, time, events, ..RawInput::default() }, |ui| self.app.show(ui));
         output.textures_delta.clear();
@@ -141,7 +145,8 @@ impl Window {
 
     /// Frames of a drag over the whole of each slider, for `change` and `adaptive`, and the most segments seen.
     pub fn slider_steps(&mut self) -> (Vec<Duration>, usize) {
-        let (mut frames, mut most_segments) = (Vec::new(), 0);
+        let mut frames = Vec::new();
+        let mut most_segments = 0;
         for detector in DETECTORS.into_iter().take(2).rev() {
             self.frame(
                 Some(Action::SetParams(DetectorParams::default().with_detector(detector, Rule::default()))),
@@ -202,7 +207,9 @@ impl Window {
             self.document_mut().timeline_mut().toggle_sheet();
         }
         let wheel = || {
-            let (unit, phase, source) = (MouseWheelUnit::Point, TouchPhase::Move, MouseWheelSource::Unknown);
+            let unit = MouseWheelUnit::Point;
+            let phase = TouchPhase::Move;
+            let source = MouseWheelSource::Unknown;
             let turn = Event::MouseWheel { unit, delta: vec2(0.0, -400.0), phase, source, modifiers: Modifiers::NONE };
             vec![Event::PointerMoved(pos2(if in_sheet { 600.0 } else { 1300.0 }, 600.0)), turn]
         };

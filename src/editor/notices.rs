@@ -7,7 +7,7 @@ use super::tasks::Report;
 use crate::analysis::ReadProblems;
 use crate::base::{Error, Result, text};
 
-const MOST_NOTICES: usize = 3;
+const MAX_NOTICES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tone {
@@ -66,7 +66,7 @@ impl Notices {
     fn push(&mut self, notice: Notice) {
         self.0.retain(|other| other.text != notice.text);
         self.0.push(notice);
-        if self.0.len() > MOST_NOTICES {
+        if self.0.len() > MAX_NOTICES {
             self.dismiss(self.0.iter().position(|notice| notice.topic.is_none()).unwrap_or(0));
         }
     }

@@ -15,7 +15,7 @@ use crate::exchange::labels::LabelFormat;
 use crate::picture::{ColourMap, Scale};
 use crate::project::{LabelKeys, ViewState};
 
-const MOST_RECENT: usize = 8;
+const MAX_RECENT: usize = 8;
 /// Sizes of the whole interface, on top of the system's own scale.
 pub const SCALES: [f64; 8] = [0.75, 0.9, 1.0, 1.1, 1.25, 1.5, 1.75, 2.0];
 
@@ -119,7 +119,7 @@ impl Preferences {
     /// Reads the preferences. Gives the defaults if the file is missing or cannot be understood.
     pub fn load(path: Option<&Path>) -> Self {
         let read: Self = path.and_then(|path| serde_json::from_slice(&fs::read(path).ok()?).ok()).unwrap_or_default();
-        let recent = read.recent.into_iter().filter(|paths| !paths.is_empty()).take(MOST_RECENT).collect();
+        let recent = read.recent.into_iter().filter(|paths| !paths.is_empty()).take(MAX_RECENT).collect();
         let scale = read.scale.clamp(SCALES[0], SCALES[SCALES.len() - 1]);
         Self { recent, volume: read.volume.clamp(0.0, 1.0), scale, clips: read.clips.within_limits(), ..read }
     }
@@ -129,7 +129,7 @@ impl Preferences {
         if paths.iter().all(|path| path.to_str().is_some()) {
             self.recent.retain(|other| *other != paths);
             self.recent.insert(0, paths);
-            self.recent.truncate(MOST_RECENT);
+            self.recent.truncate(MAX_RECENT);
         }
     }
 

@@ -94,7 +94,8 @@ impl Palette {
 
 /// Hues a golden angle apart, so that groups with neighbouring numbers differ most.
 pub fn group_colour(number: u32) -> Color32 {
-    let (hue, is_dark) = ((0.56 + 0.618_034 * number as f32).fract(), colours().panel == DARK.panel);
+    let hue = (0.56 + 0.618_034 * number as f32).fract();
+    let is_dark = colours().panel == DARK.panel;
     let (saturation, value) =
         if is_dark { (0.72 + 0.14 * (number % 2) as f32, 0.92) } else { (0.95 - 0.2 * (number % 2) as f32, 0.72) };
     egui::ecolor::HsvaGamma { h: hue, s: saturation, v: value, a: 1.0 }.into()
@@ -178,20 +179,28 @@ pub fn install(ctx: &egui::Context) {
         style.interaction.selectable_labels = false;
         style.interaction.tooltip_delay = 0.4;
         let spacing = &mut style.spacing;
-        (spacing.item_spacing, spacing.button_padding, spacing.interact_size) =
-            (vec2(GAP, GAP), vec2(GAP, 3.0), vec2(48.0, ROW));
-        (spacing.slider_rail_height, spacing.menu_margin, spacing.tooltip_width) = (4.0, Margin::same(6), 320.0);
+        spacing.item_spacing = vec2(GAP, GAP);
+        spacing.button_padding = vec2(GAP, 3.0);
+        spacing.interact_size = vec2(48.0, ROW);
+        spacing.slider_rail_height = 4.0;
+        spacing.menu_margin = Margin::same(6);
+        spacing.tooltip_width = 320.0;
         paint(&mut style.visuals);
     });
 }
 
 fn paint(visuals: &mut egui::Visuals) {
     let palette = if visuals.dark_mode { &DARK } else { &LIGHT };
-    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (palette.panel, palette.raised, palette.well);
-    (visuals.weak_text_color, visuals.hyperlink_color) = (Some(palette.text_weak), palette.accent);
-    (visuals.warn_fg_color, visuals.error_fg_color) = (palette.warning, palette.error);
+    visuals.panel_fill = palette.panel;
+    visuals.window_fill = palette.raised;
+    visuals.extreme_bg_color = palette.well;
+    visuals.weak_text_color = Some(palette.text_weak);
+    visuals.hyperlink_color = palette.accent;
+    visuals.warn_fg_color = palette.warning;
+    visuals.error_fg_color = palette.error;
     visuals.window_stroke = Stroke::new(1.0, palette.hovered);
-    (visuals.window_corner_radius, visuals.menu_corner_radius) = (LARGE_RADIUS.into(), LARGE_RADIUS.into());
+    visuals.window_corner_radius = LARGE_RADIUS.into();
+    visuals.menu_corner_radius = LARGE_RADIUS.into();
     visuals.popup_shadow = Shadow {
         offset: [0, 6],
         blur: 20,
@@ -199,7 +208,8 @@ fn paint(visuals: &mut egui::Visuals) {
         color: Color32::from_black_alpha(if visuals.dark_mode { 120 } else { 40 }),
     };
     visuals.selection = egui::style::Selection { bg_fill: palette.selection, stroke: Stroke::new(1.0, palette.accent) };
-    (visuals.slider_trailing_fill, visuals.handle_shape) = (true, egui::style::HandleShape::Circle);
+    visuals.slider_trailing_fill = true;
+    visuals.handle_shape = egui::style::HandleShape::Circle;
     visuals.indent_has_left_vline = false;
     let widgets = &mut visuals.widgets;
     for (widget, fill, text) in [
@@ -209,9 +219,12 @@ fn paint(visuals: &mut egui::Visuals) {
         (&mut widgets.active, palette.selection, palette.text_strong),
         (&mut widgets.open, palette.hovered, palette.text_strong),
     ] {
-        (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke, widget.fg_stroke) =
-            (palette.hovered, fill, Stroke::NONE, Stroke::new(1.0, text));
-        (widget.corner_radius, widget.expansion) = (CornerRadius::same(RADIUS), 0.0);
+        widget.bg_fill = palette.hovered;
+        widget.weak_bg_fill = fill;
+        widget.bg_stroke = Stroke::NONE;
+        widget.fg_stroke = Stroke::new(1.0, text);
+        widget.corner_radius = CornerRadius::same(RADIUS);
+        widget.expansion = 0.0;
     }
     widgets.noninteractive.bg_stroke = Stroke::new(1.0, palette.rule);
 }

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::base::new_file::write_beside;
+use crate::base::new_file::write_under_free_name;
 use crate::base::{AtPath, Progress, Result};
 use crate::detect::{Curve, Cut};
 
@@ -13,7 +13,7 @@ const ROWS_PER_REPORT: usize = 1 << 14;
 pub fn write(folder: &Path, stem: &str, curve: &Curve, cut: Cut, progress: &Progress) -> Result<PathBuf> {
     let detections = cut.apply(curve);
     let threshold = curve.height_from_threshold(cut.rule, cut.threshold) as f32;
-    write_beside(folder, stem, "csv", |out, path| {
+    write_under_free_name(folder, stem, "csv", |out, path| {
         writeln!(out, "time,value,height,threshold,segment").at(path)?;
         let mut next = 0;
         for column in 0..curve.columns() {

@@ -41,7 +41,7 @@ pub fn write_wav(
         text: if part.title.is_empty() { text::time(part.source.start_secs, 2) } else { part.title.clone() },
         note: String::new(),
     };
-    let markers: Vec<Marker> = arrangement.leading_parts().map(marker).collect();
+    let markers: Vec<Marker> = arrangement.foreground_parts().map(marker).collect();
     let gain = CEILING / peak;
     let mut writer =
         WaveWriter::with_markers(out, format, format.frames_from_secs(arrangement.length_secs), None, &markers)
@@ -79,7 +79,7 @@ fn write_cues(out: &mut dyn Write, arrangement: &Arrangement, gain_db: f32) -> i
         let [start, end, taken_at] = [part.at_secs, part.end_secs(), secs].map(|secs| rounded_secs(secs).to_string());
         let [gain, pan] =
             [part.gain_db() + gain_db, part.pan()].map(|number| ((number * 100.0).round() / 100.0 + 0.0).to_string());
-        let role = if part.is_bed { "bed" } else { "sound" };
+        let role = if part.is_background { "bed" } else { "sound" };
         let file = part.recording.files()[file].path.to_string_lossy();
         csv.write_record([
             start,

@@ -95,7 +95,7 @@ pub fn read(path: &Path) -> Result<Preset> {
     }
     let Stored { name, settings, .. } = serde_json::from_str(file.text()).map_err(not_a_preset)?;
     settings.check().at(path)?;
-    let params = settings.tidied();
+    let params = settings.without_unused_rule();
     Ok(Preset { name: check_name(&name).at(path)?.to_owned(), summary: params.description(true), params })
 }
 

@@ -10,9 +10,9 @@ use super::cell::escape_formula;
 use super::mix;
 use super::report::json_line;
 use crate::audio::Recording;
-use crate::base::new_file::{name_part, write_beside};
+use crate::base::new_file::{name_part, write_under_free_name};
 use crate::base::{AtPath, Error, Progress, Result};
-use crate::takes::{self, Alignment, REASONS, Take, TakeGroup};
+use crate::takes::{self, Alignment, LOSS_REASONS, Take, TakeGroup};
 
 fn rounded(value: impl Into<f64>, decimals: i32) -> f64 {
     (value.into() * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0
@@ -23,7 +23,7 @@ fn path_of(recording: &Recording, file: usize) -> String {
 }
 
 /// The JSON names of the reasons for which a take loses quality. Scripts rely on these names: add, never rename.
-const LOSS_NAMES: [&str; REASONS.len()] = ["noise", "room_and_crowd", "bandwidth", "clipping"];
+const LOSS_NAMES: [&str; LOSS_REASONS.len()] = ["noise", "room_and_crowd", "bandwidth", "clipping"];
 
 /// A take's numeric fields in JSON and CSV. Scripts rely on these names: add, never rename.
 fn numbers(take: &Take) -> [(&'static str, f64); 5] {
@@ -31,7 +31,7 @@ fn numbers(take: &Take) -> [(&'static str, f64); 5] {
         ("offset", rounded(take.span.start_secs, 5)),
         ("duration", rounded(take.span.length_secs(), 5)),
         ("drift_ppm", rounded(take.drift_ppm(), 1)),
-        ("quality", rounded(take.quality.quality, 2)),
+        ("quality", rounded(take.quality.points, 2)),
         ("gain_db", rounded(take.gain_db, 1)),
     ]
 }
@@ -82,13 +82,13 @@ pub fn write_tables(
     alignment: &Alignment,
     warnings: &[Error],
 ) -> Result<PathBuf> {
-    write_beside(folder, "takes", "json", |out, path| json(out, recording, alignment, warnings).at(path))?;
-    write_beside(folder, "takes", "csv", |out, path| csv(out, recording, alignment).at(path))
+    write_under_free_name(folder, "takes", "json", |out, path| json(out, recording, alignment, warnings).at(path))?;
+    write_under_free_name(folder, "takes", "csv", |out, path| csv(out, recording, alignment).at(path))
 }
 
 /// Writes a group's best-of mix with its cue list, and its REAPER project. With `writes_aligned_takes`, also writes
 /// each take as a file that starts when the group does. Gives the path of the mix.
-pub fn write_event(
+pub fn write_group(
     folder: &Path,
     recording: &Arc<Recording>,
     (number, group): (usize, &TakeGroup),
@@ -100,14 +100,14 @@ pub fn write_event(
     let part = |done: usize| progress.part(done as f32 / file_count..(done + 1) as f32 / file_count);
     let mix_path =
         mix::write_into(folder, &format!("{stem}_mix"), &Arc::new(takes::best_of(recording, group)), &part(0))?;
-    write_beside(folder, &stem, "rpp", |out, path| reaper(out, recording, group).at(path))?;
+    write_under_free_name(folder, &stem, "rpp", |out, path| reaper(out, recording, group).at(path))?;
     for (member, take) in group.takes.iter().enumerate().filter(|_| writes_aligned_takes) {
         let mut aligned = takes::solo(recording, group, member);
         let take_stem = PathBuf::from(recording.name_of_file(take.file)).with_extension("");
         aligned.parts[0].gains = [1.0; 2];
         let aligned = Arc::new(aligned);
         let stem = format!("{stem}_{}", name_part(&take_stem.to_string_lossy()));
-        write_beside(folder, &stem, "wav", |out, path| {
+        write_under_free_name(folder, &stem, "wav", |out, path| {
             mix::write_wav((out, path), &aligned, &part(member + 1)).map(drop)
         })?;
     }

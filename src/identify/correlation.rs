@@ -13,8 +13,8 @@ use crate::dsp::vectorised;
 /// A library holds this many rows of signs for each second of a track.
 pub const SIGN_ROWS_PER_SEC: f64 = ROWS_PER_SEC / 2.0;
 /// A change smaller than this, relative to its row's RMS, is stored as no change.
-const LEAST_CHANGE: f32 = 0.8;
-/// The RMS of a row of signs, which follows from [`LEAST_CHANGE`].
+const MIN_CHANGE: f32 = 0.8;
+/// The RMS of a row of signs, which follows from [`MIN_CHANGE`].
 const SIGNS_RMS: f32 = 0.58;
 /// The RMS that the broadcast's rows are scaled to, in steps of an `i8`.
 const BROADCAST_RMS: f32 = 24.0;
@@ -35,7 +35,7 @@ fn changes(whitened: &[Row]) -> impl Iterator<Item = Row> {
 
 /// For each bin of every other row: 1 if its level is rising, −1 if it is falling, and otherwise 0.
 pub fn signs_of(whitened: &[Row]) -> Vec<Levels> {
-    let sign = |change: f32| i8::from(change > LEAST_CHANGE) - i8::from(change < -LEAST_CHANGE);
+    let sign = |change: f32| i8::from(change > MIN_CHANGE) - i8::from(change < -MIN_CHANGE);
     changes(whitened).step_by(2).map(|row| row.map(sign)).collect()
 }
 

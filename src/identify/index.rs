@@ -5,9 +5,9 @@ use rusqlite::{Connection, Result, Row, Statement};
 use super::points::Point;
 
 /// The most entries that are read of one cell: those whose codes sort next to the point's.
-const MOST_READ: usize = 96;
+const MAX_READ: usize = 96;
 /// The greatest Hamming distance between two codes that match.
-const MOST_DIFFERING_BITS: u32 = 22;
+const MAX_DIFFERING_BITS: u32 = 22;
 
 /// A track's point, as the index holds it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,10 +58,10 @@ impl<'a> Lookup<'a> {
             connection.prepare(&format!("SELECT code, track, place FROM points WHERE cell = ? {rest} LIMIT {most}"))
         };
         Ok(Self {
-            whole: select("", MOST_READ / 2)?,
+            whole: select("", MAX_READ / 2)?,
             sides: [
-                select("AND code >= ? ORDER BY code", MOST_READ / 2)?,
-                select("AND code < ? ORDER BY code DESC", MOST_READ / 2)?,
+                select("AND code >= ? ORDER BY code", MAX_READ / 2)?,
+                select("AND code < ? ORDER BY code DESC", MAX_READ / 2)?,
             ],
         })
     }
@@ -79,7 +79,7 @@ impl<'a> Lookup<'a> {
         };
         for &cell in &point.cells {
             let before = near.len();
-            if read(self.whole.query([cell])?, &mut near)? == MOST_READ / 2 {
+            if read(self.whole.query([cell])?, &mut near)? == MAX_READ / 2 {
                 near.truncate(before);
                 for side in &mut self.sides {
                     read(side.query((cell, point.code as i64))?, &mut near)?;
@@ -92,7 +92,7 @@ impl<'a> Lookup<'a> {
 
 fn neighbour(row: &Row, code: u64) -> Result<Option<Neighbour>> {
     let differing_bits = (row.get::<_, i64>(0)? as u64 ^ code).count_ones();
-    if differing_bits > MOST_DIFFERING_BITS {
+    if differing_bits > MAX_DIFFERING_BITS {
         return Ok(None);
     }
     let place: i64 = row.get(2)?;

@@ -57,7 +57,8 @@ pub fn keypoints_in(scanner: &mut Scanner, span: Span) -> Vec<Keypoint> {
 fn image_of(scanner: &mut Scanner, start_secs: f64, columns: usize) -> Option<GrayImage> {
     let mut levels_db = vec![0.0; columns * IMAGE_ROWS];
     for column in 0..columns {
-        let frame = scanner.look(Span::new(0.0, HOP_SECS).shifted(start_secs + column as f64 * HOP_SECS), WINDOW_SECS);
+        let frame =
+            scanner.stft_frame(Span::new(0.0, HOP_SECS).shifted(start_secs + column as f64 * HOP_SECS), WINDOW_SECS);
         let fft_bins_per_row = (frame.power.len() - 1) as f64 / frame.top_hz / WINDOW_SECS;
         for row in 0..IMAGE_ROWS {
             let power = frame.power.get((row as f64 * fft_bins_per_row).round() as usize).unwrap_or(&0.0);

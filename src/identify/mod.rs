@@ -27,6 +27,6 @@ pub use adding::add;
 pub use library::Library;
 pub use line::{Line, Pair};
 pub use method::FingerprintMethod;
-pub use play::{LEAST_CONFIDENCE, Play, PlayFilter, SHORTEST_PLAY};
+pub use play::{MIN_CONFIDENCE, Play, PlayFilter, SHORTEST_PLAY};
 pub use search::Search;
 pub use track::{Track, track_name};

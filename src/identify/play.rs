@@ -6,7 +6,7 @@ use super::line::{Line, Pair};
 use super::track::Track;
 use crate::base::{Parameter, Span};
 
-pub const LEAST_CONFIDENCE: Parameter = Parameter {
+pub const MIN_CONFIDENCE: Parameter = Parameter {
     label: "Least confidence",
     unit: "%",
     help: "Plays that are less certain are left out. Under 50, music that only resembles a track gets in.",
@@ -52,7 +52,7 @@ pub struct PlayFilter {
 
 impl Default for PlayFilter {
     fn default() -> Self {
-        Self { least_confidence_percent: LEAST_CONFIDENCE.default, shortest_secs: SHORTEST_PLAY.default }
+        Self { least_confidence_percent: MIN_CONFIDENCE.default, shortest_secs: SHORTEST_PLAY.default }
     }
 }
 

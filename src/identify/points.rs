@@ -15,7 +15,7 @@ use crate::dsp::vectorised;
 const POINTS_PER_SEC: usize = 10;
 /// A peak is the highest point within this many rows and bins.
 const CLEARANCE: usize = 4;
-const LEAST_HEIGHT_DB: f32 = 0.2;
+const MIN_HEIGHT_DB: f32 = 0.2;
 
 /// The patch, as offsets from the point: ±0.4 s, and an octave each way without the point's own partial, which all
 /// patches share.
@@ -49,7 +49,7 @@ pub fn points_in(whitened: &[Row], bins: Range<usize>, cell_count: usize) -> Vec
         let row_heights = &heights[row];
         let height = heights[row][bin];
         let is_under = |other: &Row| other[within_reach(bin, CLEARANCE, BINS)].iter().all(|&other| other <= height);
-        height > LEAST_HEIGHT_DB.max(row_heights[bin - 1])
+        height > MIN_HEIGHT_DB.max(row_heights[bin - 1])
             && height >= row_heights[bin + 1]
             && heights[within_reach(row, CLEARANCE, heights.len())].iter().all(is_under)
     };

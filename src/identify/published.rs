@@ -16,7 +16,7 @@ use crate::dsp::vectorised;
 /// For Lowe's ratio test: the nearest descriptor's distance must be under this share of the second nearest's.
 const RATIO: f32 = 0.75;
 /// More than this share of an excerpt's keypoints must match one track.
-const LEAST_SHARE: f32 = 0.0403;
+const MIN_SHARE: f32 = 0.0403;
 const EXCERPT_SECS: f64 = 20.0;
 
 /// The best track for each excerpt of `span`, where enough keypoints match. Every track of the library is read.
@@ -42,11 +42,11 @@ pub fn findings_in(scanner: &mut Scanner, span: Span, library: &Library, progres
     let finding = |(&span, (track, pairs)): (&Span, (i64, Vec<Pair>))| {
         let share =
             pairs.len() as f32 / heard.iter().filter(|keypoint| span.contains(keypoint.place()[0])).count() as f32;
-        (share > LEAST_SHARE).then(|| Finding {
+        (share > MIN_SHARE).then(|| Finding {
             span,
             track,
             line: line_through(&pairs),
-            confidence: confidence_from(share, LEAST_SHARE),
+            confidence: confidence_from(share, MIN_SHARE),
             pairs,
         })
     };

@@ -144,7 +144,7 @@ fn joined(mut findings: Vec<Finding>, library: &Library) -> Result<Vec<Play>> {
             if last.confidence < 0.5 && confidence > last.confidence {
                 last.line = line;
             }
-            last.span = last.span.reaching(span);
+            last.span = last.span.union(span);
             last.confidence = last.confidence.max(confidence);
             last.pairs.extend(pairs);
             continue;

@@ -51,7 +51,7 @@ impl Music {
 
     fn add(&self, method: FingerprintMethod) -> (String, Vec<String>) {
         let mut messages = Vec::new();
-        let added = add(&self.library(), &[self.folder()], method, &Progress::unheard(), |problems| {
+        let added = add(&self.library(), &[self.folder()], method, &Progress::silent(), |problems| {
             messages.extend(problems.failures.iter().chain(&problems.warnings).map(Error::cause))
         });
         (added.unwrap().text(), messages)
@@ -64,7 +64,7 @@ impl Music {
 
 fn plays(library: &Path, method: FingerprintMethod, saved: &Saved) -> Vec<Play> {
     let search = Search { library, method, channels: &ChannelChoice::default() };
-    let plays = search.plays_in(&saved.recording, &Progress::unheard()).unwrap().0;
+    let plays = search.plays_in(&saved.recording, &Progress::silent()).unwrap().0;
     plays.into_iter().filter(|play| PlayFilter::default().admits(play)).collect()
 }
 
@@ -203,7 +203,7 @@ fn adding_again_changes_nothing_and_follows_moved_and_changed_files() {
 
     let mut library = Library::open(&music.library()).unwrap();
     library
-        .remove(&Vec::from_iter(library.tracks().unwrap().iter().map(|track| track.id)), &Progress::unheard())
+        .remove(&Vec::from_iter(library.tracks().unwrap().iter().map(|track| track.id)), &Progress::silent())
         .unwrap();
     let left = "SELECT (SELECT count(*) FROM points) + (SELECT count(*) FROM prints) + (SELECT count(*) FROM tracks)";
     assert_eq!(library.reading(|connection| connection.query_row(left, [], |row| row.get(0))), Ok(0));
@@ -261,7 +261,7 @@ fn a_file_that_is_no_library_or_a_newer_one_is_refused_and_left_alone() {
         (music.library(), "newer Earmark"),
     ] {
         let bytes = fs::read(&path).unwrap();
-        let error = add(&path, &[music.folder()], FingerprintMethod::Relief, &Progress::unheard(), drop).unwrap_err();
+        let error = add(&path, &[music.folder()], FingerprintMethod::Relief, &Progress::silent(), drop).unwrap_err();
         assert!(error.cause().contains(cause) && fs::read(&path).unwrap() == bytes, "{error}");
     }
     assert_eq!([music.0.path(), &music.folder()].map(|folder| fs::read_dir(folder).unwrap().count()), [5, 3]);

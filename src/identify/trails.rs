@@ -17,10 +17,10 @@ const STEP_SECS: f64 = 0.2;
 const NEUTRAL_CORRELATION: f32 = 0.1;
 /// The evidence for a confidence of 0.5. Clean music gathers it in four seconds; under loud talk it takes twenty.
 const CONVINCING_EVIDENCE: f32 = 1.8;
-const LEAST_EVIDENCE: f32 = 0.3 * CONVINCING_EVIDENCE;
+const MIN_EVIDENCE: f32 = 0.3 * CONVINCING_EVIDENCE;
 /// A track that has been drowned out for longer than this must be found anew.
 const LONGEST_LOST_SECS: f64 = 60.0;
-const MOST_GROWTH_ROUNDS: usize = 5;
+const MAX_GROWTH_ROUNDS: usize = 5;
 const PAIR_WITHIN_SECS: f64 = 0.12;
 
 /// One line into one track, followed from block to block.
@@ -87,7 +87,7 @@ impl Trails {
                     evidence: Vec::new(),
                     pairs: Vec::new(),
                 };
-                if total >= LEAST_EVIDENCE && !is_followed(line) && comparison.extend(&mut trail, line, window) {
+                if total >= MIN_EVIDENCE && !is_followed(line) && comparison.extend(&mut trail, line, window) {
                     alive.push(self.trails.len());
                     self.trails.push(trail);
                 }
@@ -101,7 +101,7 @@ impl Trails {
         let mut findings = Vec::new();
         let mut runs = Vec::from_iter(self.trails.iter().map(|trail| best_run(&trail.evidence)));
         while let Some(best) =
-            (0..runs.len()).filter(|&at| runs[at].0 >= LEAST_EVIDENCE).max_by(|&a, &b| runs[a].0.total_cmp(&runs[b].0))
+            (0..runs.len()).filter(|&at| runs[at].0 >= MIN_EVIDENCE).max_by(|&a, &b| runs[a].0.total_cmp(&runs[b].0))
         {
             let (evidence, run) = runs[best].clone();
             let trail = &self.trails[best];
@@ -154,13 +154,13 @@ impl Comparison<'_> {
             (sum, span_of(&(first_step + run.start..first_step + run.end)).shifted(self.origin_secs))
         };
         let (mut sum, mut matched) = best_in(line, seed);
-        let is_fitted = sum >= LEAST_EVIDENCE;
+        let is_fitted = sum >= MIN_EVIDENCE;
         // A line that fits twenty seconds is off at sixty, so fitting and growing take turns.
-        for _ in (0..MOST_GROWTH_ROUNDS).filter(|_| is_fitted) {
+        for _ in (0..MAX_GROWTH_ROUNDS).filter(|_| is_fitted) {
             line = changes.fitted(self.signs, line, matched).0;
             let before = matched;
             (sum, matched) = best_in(line, self.block.span);
-            if matched.share_in_common(before) > 0.95 {
+            if matched.intersection_over_union(before) > 0.95 {
                 break;
             }
         }

@@ -26,7 +26,7 @@ const TEMPO_STEPS_AROUND: i32 = 5;
 const OFFSET_STEP_SECS: f64 = 0.2;
 /// The partials of one note match together or not at all, so hits this close in time are one vote.
 const VOTE_SECS: f64 = 0.25;
-const LEAST_VOTES: usize = 3;
+const MIN_VOTES: usize = 3;
 const CANDIDATES_PER_WINDOW: usize = 40;
 /// A track repeats itself, and only the whole spectrogram tells which of its repeats is on air.
 const CANDIDATES_PER_TRACK: usize = 6;
@@ -113,7 +113,7 @@ fn candidates_in(hits: &[Hit], window: Span) -> Vec<Candidate> {
     for track_hits in hits.chunk_by(|a, b| a.track == b.track) {
         let track_hits: Vec<&Hit> = track_hits.iter().filter(|hit| window.contains(hit.pair.heard[0])).collect();
         let has_enough_neighbours = |hit: &&&Hit| {
-            track_hits.iter().filter(|other| (other.shift - hit.shift).abs() <= 1).nth(LEAST_VOTES - 1).is_some()
+            track_hits.iter().filter(|other| (other.shift - hit.shift).abs() <= 1).nth(MIN_VOTES - 1).is_some()
         };
         ballots.clear();
         for Hit { shift, tempo, pair: Pair { heard, original }, .. } in track_hits.iter().filter(has_enough_neighbours)
@@ -129,7 +129,7 @@ fn candidates_in(hits: &[Hit], window: Span) -> Vec<Candidate> {
         }
         ballots.sort_unstable();
         ballots.dedup();
-        let cells = ballots.chunk_by(|a, b| a.0 == b.0).filter(|votes| votes.len() >= LEAST_VOTES);
+        let cells = ballots.chunk_by(|a, b| a.0 == b.0).filter(|votes| votes.len() >= MIN_VOTES);
         let mut cells: Vec<_> = cells.map(|votes| (votes.len(), votes[0].0)).collect();
         cells.sort_unstable_by(|a, b| b.cmp(a));
         let first = lines.len();

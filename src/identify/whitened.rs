@@ -44,7 +44,7 @@ impl WhitenedSpectrogram {
         let mut bank = None;
         let magnitudes = |row: usize| {
             let step = Span::new(row as f64 / rows_per_sec, (row + 1) as f64 / rows_per_sec).shifted(span.start_secs);
-            let frame = scanner.look(step, WINDOW_SECS);
+            let frame = scanner.stft_frame(step, WINDOW_SECS);
             // A span lies within one run, so the rate stays the same.
             bank.get_or_insert_with(|| FilterBank::new(frame.power.len(), frame.top_hz)).magnitudes(frame.power)
         };

@@ -78,7 +78,7 @@ impl Renderer {
         };
         let gain = *self
             .gain
-            .get_or_insert_with(|| if self.request.is_raised { boost_gain(&self.request, reader) } else { 1.0 });
+            .get_or_insert_with(|| if self.request.is_boosted { boost_gain(&self.request, reader) } else { 1.0 });
         let mut block = active_section.next_block(reader, self.generation, &mut self.failure);
         block.iter_mut().for_each(|frame| frame.sound = frame.sound.map(|sample| sample * gain));
         self.limiter.exchange(block)

@@ -19,5 +19,5 @@ pub struct PlayRequest {
     /// The high-pass and low-pass cut-offs. `None` leaves that side unfiltered.
     pub band_hz: [Option<f32>; 2],
     /// Whether a faint sound is amplified to a comfortable level.
-    pub is_raised: bool,
+    pub is_boosted: bool,
 }

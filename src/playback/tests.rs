@@ -80,7 +80,7 @@ fn request(saved: &Saved, span: Span, speed: f64) -> PlayRequest {
         from_secs: span.start_secs,
         speed,
         band_hz: [None; 2],
-        is_raised: false,
+        is_boosted: false,
     }
 }
 
@@ -125,8 +125,8 @@ fn a_band_is_heard_alone_and_a_faint_sound_is_raised() {
         .into_iter()
         .fold(Scene::silence(44_100, 2.0), |scene, (hz, level)| scene.tone(0.0, 2.0, hz, level))
         .saved();
-    let heard = |band_hz, is_raised| {
-        let left = rendered(PlayRequest { band_hz, is_raised, ..request(&saved, Span::new(0.5, 1.5), 1.0) });
+    let heard = |band_hz, is_boosted| {
+        let left = rendered(PlayRequest { band_hz, is_boosted, ..request(&saved, Span::new(0.5, 1.5), 1.0) });
         assert!(peak(&left) <= 1.0);
         tones.map(|(hz, _)| tone_and_rest(&left[9600..28_800], hz).0)
     };

@@ -134,7 +134,7 @@ pub(super) fn united(mut spans: Vec<Span>) -> Vec<Span> {
     spans.dedup_by(|later, earlier| {
         let overlaps = later.start_secs < earlier.end_secs;
         if overlaps {
-            *earlier = earlier.reaching(*later);
+            *earlier = earlier.union(*later);
         }
         overlaps
     });

@@ -18,9 +18,9 @@ pub use history::History;
 pub use layer::{Layer, LayerKind};
 pub use marks::{EditLocation, Marks};
 pub use query::{Field, Measures, Query};
-pub use segment::{Annotation, Segment, SegmentId, Verdict, entitle};
+pub use segment::{Annotation, Segment, SegmentId, Verdict, apply_titles};
 pub use settings::{
     Album, DetectionSettings, IdentifySettings, LabelKey, LabelKeys, ProjectSettings, SongsSettings, SoundsSettings,
     SummaryBy, TakesSettings, ViewState,
 };
-pub use track_match::{TrackMatch, with_place_kept};
+pub use track_match::{TrackMatch, with_track_position_kept};

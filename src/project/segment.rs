@@ -141,7 +141,7 @@ impl Segment {
 
     /// Fills in a detected segment's frequency range, and rounds its strength. This is done only when the segment is
     /// wanted, since a slider cannot wait for the ranges of all of them.
-    pub fn finished_from(self, curve: &Curve) -> Self {
+    pub fn with_band_from(self, curve: &Curve) -> Self {
         if self.id.is_mark() || self.is_suggested() {
             return self;
         }
@@ -164,7 +164,7 @@ impl Segment {
 
     /// The region that the segment is compared by. A detector's band is only a description, so it does not narrow the
     /// region.
-    pub fn place(&self, is_imported: bool) -> Region {
+    pub fn region(&self, is_imported: bool) -> Region {
         Region {
             span: self.span,
             band_hz: if is_imported || self.strength.is_none() { self.band_hz } else { [None; 2] },
@@ -209,7 +209,7 @@ impl Segment {
         };
         let edge = |side: usize, outer: fn(f32, f32) -> f32| Some(outer(self.band_hz[side]?, later.band_hz[side]?));
         Self {
-            span: self.span.reaching(later.span),
+            span: self.span.union(later.span),
             band_hz: [edge(0, f32::min), edge(1, f32::max)],
             strength: if later.strength > self.strength { later.strength } else { self.strength },
             verdict: if self.verdict == later.verdict {
@@ -229,7 +229,7 @@ impl From<Detection> for Segment {
 }
 
 /// Gives each segment that is not rejected the next of `titles` as its label, unless it has a name of its own.
-pub fn entitle(segments: &mut [Segment], titles: &[String]) {
+pub fn apply_titles(segments: &mut [Segment], titles: &[String]) {
     let mut rest = titles.iter().map(String::as_str);
     for segment in segments.iter_mut().filter(|_| !titles.is_empty()) {
         let title = if segment.verdict == Some(Verdict::Rejected) { None } else { rest.next() };

@@ -23,7 +23,7 @@ pub struct DetectionSettings {
 impl DetectionSettings {
     /// The settings that the detection curve depends on. The others only cut it into segments.
     pub fn curve_inputs(&self) -> (analysis::AnalysisSettings, CurveParams) {
-        (self.params.settings(self.channels.clone()), self.params.method(&self.left_out))
+        (self.params.settings(self.channels.clone()), self.params.curve_params(&self.left_out))
     }
 }
 

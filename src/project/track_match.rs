@@ -76,7 +76,7 @@ impl From<&Play> for Segment {
 }
 
 /// Gives back `new`, which was made from one of `old`, with its start in the track moved as far as its own start was.
-pub fn with_place_kept(new: Segment, old: &[Segment], columns: &[String]) -> Segment {
+pub fn with_track_position_kept(new: Segment, old: &[Segment], columns: &[String]) -> Segment {
     if columns != TrackMatch::COLUMNS {
         return new;
     }

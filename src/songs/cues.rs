@@ -31,7 +31,7 @@ const NEIGHBOUR_BINS: usize = 25;
 /// How far apart, in STFT frames, spectra are compared. At the first lag, two windows no longer overlap.
 const LAG_FRAMES: [usize; 2] = [2, 4];
 const ONSET_BANDS: [Range<usize>; 4] = [0..6, 6..16, 16..28, 28..38];
-const MOST_ROOM_SAMPLES: usize = 1000;
+const MAX_ROOM_SAMPLES: usize = 1000;
 const HUM_REACH_BINS: usize = 3;
 /// The beat periods that are tried, in pairs of columns: 0.24 to 2.2 s.
 const BEAT_LAGS: Range<usize> = 12..110;
@@ -105,7 +105,7 @@ pub fn listen(analysis: &Analysis, progress: &Progress) -> Result<(Cues, ReadPro
 /// The fine spectrum at `secs`: each bin's magnitude over its neighbours' mean, less 1, once the `room` is taken out.
 /// Also gives the sum of the magnitudes.
 fn fine_spectrum(scanner: &mut Scanner, secs: f64, room: &Room) -> (Vec<f32>, f32) {
-    let frame = scanner.look(Span::new(secs, secs), WINDOW_SECS);
+    let frame = scanner.stft_frame(Span::new(secs, secs), WINDOW_SECS);
     let scale = BIN_HZ * (frame.power.len() - 1) as f64 / frame.top_hz;
     let magnitude = |(bin, room): (usize, &f32)| {
         (frame.power.get((bin as f64 * scale).round() as usize).unwrap_or(&0.0).sqrt() + 1e-12) / room
@@ -140,7 +140,7 @@ fn learn_room(analysis: &Analysis, progress: &Progress) -> Result<Room> {
     let duration_secs = analysis.recording.duration_secs();
     let flat = Room { gains: vec![1.0; BINS], hum_bins: Vec::new() };
     let mut samples = Vec::new();
-    let count = MOST_ROOM_SAMPLES.min((duration_secs / STEP_SECS) as usize);
+    let count = MAX_ROOM_SAMPLES.min((duration_secs / STEP_SECS) as usize);
     let new_worker = || {
         let mut scanner = analysis.scanner();
         let flat = &flat;

@@ -28,8 +28,8 @@ const MARGIN_STEPS: usize = 4;
 /// Examples this close to a step are skipped, since they would only confirm the first answer.
 const SURROUNDING_STEPS: usize = 20;
 const NEAREST: usize = 4;
-const MOST_EXAMPLES: usize = 1000;
-const FEWEST_EXAMPLES: usize = 10;
+const MAX_EXAMPLES: usize = 1000;
+const MIN_EXAMPLES: usize = 10;
 
 type FeatureVector = [f32; FEATURE_COUNT];
 
@@ -60,12 +60,12 @@ impl Evidence {
             let shares = smoothed(&is_song, 2 * MARGIN_STEPS + 1);
             let [gaps, songs] = [0.0, 1.0]
                 .map(|wanted| Vec::from_iter((0..shares.len()).filter(|&at| (shares[at] - wanted).abs() < 0.01)));
-            if gaps.len().min(songs.len()) < FEWEST_EXAMPLES {
+            if gaps.len().min(songs.len()) < MIN_EXAMPLES {
                 break;
             }
             let white = whitened(&points, &gaps);
             let [gaps, songs] = [gaps, songs].map(|all| {
-                Vec::from_iter(all.iter().step_by(all.len().div_ceil(MOST_EXAMPLES)).map(|&at| (at, white[at])))
+                Vec::from_iter(all.iter().step_by(all.len().div_ceil(MAX_EXAMPLES)).map(|&at| (at, white[at])))
             });
             for (at, value) in values.iter_mut().enumerate() {
                 let [to_gaps, to_songs] = [&gaps, &songs].map(|examples| distance_to_nearest(at, &white[at], examples));

@@ -48,7 +48,7 @@ pub fn three_songs() -> Scene {
 }
 
 fn concert(saved: &Saved, method: SongsMethod) -> Concert {
-    Concert::listen(&saved.analysis(), method, &Progress::unheard()).unwrap().0
+    Concert::listen(&saved.analysis(), method, &Progress::silent()).unwrap().0
 }
 
 #[track_caller]

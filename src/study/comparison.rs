@@ -52,7 +52,7 @@ impl Comparison {
             let near = ends_secs.partition_point(|&secs| secs < label_span.start_secs)..found.len();
             for segment in near.take_while(|&segment| found[segment].start_secs <= label_span.end_secs) {
                 let segment_span = found[segment];
-                let overlap = label_span.share_in_common(found[segment]);
+                let overlap = label_span.intersection_over_union(found[segment]);
                 let holds_point = label_span.length_secs().min(segment_span.length_secs()) == 0.0
                     && label_span.start_secs <= segment_span.end_secs;
                 if holds_point || (overlap > 0.0 && overlap >= least_overlap) {

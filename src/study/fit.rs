@@ -69,7 +69,7 @@ pub fn fit(
     goal: &Goal,
     progress: &Progress,
 ) -> Result<Fit> {
-    let (curve, problems) = curve_of(analysis, &params.method(left_out), &progress.part(0.0..0.15))?;
+    let (curve, problems) = curve_of(analysis, &params.curve_params(left_out), &progress.part(0.0..0.15))?;
     let mut search = Search {
         goal,
         wanted: spans_counted(&goal.wanted, left_out),
@@ -96,8 +96,12 @@ pub fn fit(
         let compute_curve = || {
             // Bands that are only tried must not push other recordings out of the cache.
             let other = analysis.uncached(trial.settings(analysis.settings.channels.clone()));
-            Ok(curve_of(if trial.band == params.band { analysis } else { &other }, &trial.method(left_out), &progress)?
-                .0)
+            Ok(curve_of(
+                if trial.band == params.band { analysis } else { &other },
+                &trial.curve_params(left_out),
+                &progress,
+            )?
+            .0)
         };
         search.try_sliders(trial, &present_curve.take().map_or_else(compute_curve, Ok)?, &progress)?;
     }
@@ -139,7 +143,7 @@ impl Search<'_> {
                 .for_each(|&kernel_secs| self.try_cut(trial, curve, threshold, kernel_secs));
         }
         let best = self.best.0.clone();
-        if best.band == trial.band && best.method(&curve.method.left_out) == curve.method {
+        if best.band == trial.band && best.curve_params(&curve.params.left_out) == curve.params {
             for threshold in REFINEMENT_FACTORS.map(|factor| factor * best.threshold) {
                 let kernel_factors = if is_kernel_free { &REFINEMENT_FACTORS[..] } else { &[1.0] };
                 kernel_factors

@@ -12,4 +12,4 @@ pub use auto_preset::{AUTO, AUTO_SUMMARY, AutoChoice, choose_preset};
 pub use comparison::{Comparison, OVERLAP, Score, spans_counted};
 pub use fit::{Fit, Goal, fit};
 pub use nothing_found::{TYPICAL_EXCERPT_SECS, threshold_for_strongest, why_nothing_found};
-pub use sweep::{Slider, counts_along};
+pub use sweep::{Slider, sweep_segment_counts};

@@ -18,7 +18,7 @@ pub enum Slider {
 impl Slider {
     /// `steps` values of this slider that are worth trying, evenly spaced on a logarithmic scale.
     pub(super) fn settings(self, curve: &Curve, rule: Rule, steps: usize) -> Vec<f64> {
-        let range = curve.method.detector.threshold(rule).range;
+        let range = curve.params.detector.threshold(rule).range;
         let (low, high) = match self {
             Self::Kernel => (curve.hop_secs, (MAX_KERNEL_HOPS * curve.hop_secs).min(*KERNEL.range.end())),
             Self::Threshold => {
@@ -31,7 +31,7 @@ impl Slider {
         };
         let setting = |step: usize| text::rounded(low * (high / low).powf(step as f64 / (steps - 1) as f64), 3);
         let allowed = |setting| match self {
-            Self::Threshold => curve.method.detector.allowed_threshold(rule, setting),
+            Self::Threshold => curve.params.detector.allowed_threshold(rule, setting),
             Self::Kernel => setting,
         };
         (0..steps).map(setting).map(allowed).collect()
@@ -40,7 +40,7 @@ impl Slider {
 
 /// Sweeps `slider`, and gives `[setting, number of segments]` for each step. `curve` is the complete curve for
 /// `params`.
-pub fn counts_along(
+pub fn sweep_segment_counts(
     slider: Slider,
     analysis: &Analysis,
     curve: &Curve,
@@ -56,7 +56,7 @@ pub fn counts_along(
             Slider::Threshold => Cut { threshold: setting, ..params.cut() }.apply(curve),
             Slider::Kernel if remakes_curve => {
                 let curve_params =
-                    DetectorParams { kernel_secs: setting, ..params.clone() }.method(&curve.method.left_out);
+                    DetectorParams { kernel_secs: setting, ..params.clone() }.curve_params(&curve.params.left_out);
                 params.cut().apply(&curve_of(analysis, &curve_params, progress)?.0)
             }
             Slider::Kernel => Cut { kernel_secs: setting, ..params.cut() }.apply(curve),

@@ -11,7 +11,7 @@ fn spans(ends: &[(f64, f64)]) -> Vec<Span> {
 fn fitted(saved: &Saved, wanted: &[(f64, f64)], rejected: Option<&[(f64, f64)]>) -> Fit {
     let wanted = spans(wanted).into_iter().map(Segment::new).collect();
     let goal = Goal { wanted, rejected: rejected.map(spans), least_overlap: OVERLAP.default };
-    fit(&saved.analysis(), &DetectorParams::default(), &[], &goal, &Progress::unheard()).unwrap()
+    fit(&saved.analysis(), &DetectorParams::default(), &[], &goal, &Progress::silent()).unwrap()
 }
 
 #[test]
@@ -32,10 +32,10 @@ fn counts_fall_along_both_sliders() {
     let saved = Scene::bed(8000, 30.0).burst(5.0, 6.0).burst(8.0, 9.0).noise(20.0, 21.0, |_| 0.02).saved();
     let analysis = saved.analysis();
     let params = DetectorParams::default();
-    let progress = Progress::unheard();
-    let (curve, _) = curve_of(&analysis, &params.method(&[]), &progress).unwrap();
+    let progress = Progress::silent();
+    let (curve, _) = curve_of(&analysis, &params.curve_params(&[]), &progress).unwrap();
     let counts = |slider, from: f64| {
-        let points = counts_along(slider, &analysis, &curve, &params, &progress).unwrap();
+        let points = sweep_segment_counts(slider, &analysis, &curve, &params, &progress).unwrap();
         let mut counts: Vec<f64> = points.iter().filter(|point| point[0] >= from).map(|point| point[1]).collect();
         counts.dedup();
         counts
@@ -72,7 +72,8 @@ fn a_fit_to_verdicts_drops_the_rejected_and_ignores_the_unjudged() {
     let Fit { params, before, after, .. } = fitted(&saved, &[(5.0, 6.0)], Some(&[(15.0, 16.0)]));
     assert_eq!((before.score.false_alarms(), after.score.false_alarms(), after.score.hits), (1, 0, 1));
     assert!(params.threshold > 5.0 && params.band == Band::WHOLE, "{params:?}");
-    let (curve, _) = curve_of(&saved.analysis(), &DetectorParams::default().method(&[]), &Progress::unheard()).unwrap();
+    let (curve, _) =
+        curve_of(&saved.analysis(), &DetectorParams::default().curve_params(&[]), &Progress::silent()).unwrap();
     let kept = DetectorParams::default().cut().apply(&curve)[0].span;
     assert_eq!(
         fitted(&saved, &[(kept.start_secs, kept.end_secs)], Some(&[])).params,
@@ -131,7 +132,7 @@ fn each_kind_of_sound_gets_its_preset() {
         ),
         (Scene::silence(8000, 0.01), "soundscape"),
     ] {
-        let choice = choose_preset(&scene.saved().analysis(), &[], &Progress::unheard()).unwrap();
+        let choice = choose_preset(&scene.saved().analysis(), &[], &Progress::silent()).unwrap();
         assert_eq!(choice.description(), expected, "{} samples", scene.samples.len());
     }
 }
@@ -141,14 +142,16 @@ fn auto_does_not_listen_to_what_is_left_out() {
     let calls = (1..15)
         .fold(Scene::bed(16_000, 30.0), |scene, at| scene.tone(f64::from(at), f64::from(at) + 0.3, 2500.0, 0.05));
     let saved = calls.saved();
-    let chosen = |left_out| choose_preset(&saved.analysis(), left_out, &Progress::unheard()).unwrap().description();
+    let chosen = |left_out| choose_preset(&saved.analysis(), left_out, &Progress::silent()).unwrap().description();
     assert_eq!([chosen(&[]), chosen(&[Span::new(0.0, 16.0)])], ["calls", "soundscape"]);
 }
 
 #[test]
 fn where_nothing_is_found_the_reason_is_given_and_a_threshold_that_finds_the_strongest() {
     let curve = |scene: Scene| {
-        curve_of(&scene.saved().analysis(), &DetectorParams::default().method(&[]), &Progress::unheard()).unwrap().0
+        curve_of(&scene.saved().analysis(), &DetectorParams::default().curve_params(&[]), &Progress::silent())
+            .unwrap()
+            .0
     };
     let faint = curve(Scene::bed(8000, 60.0).noise(30.0, 30.5, |_| 0.006));
     let params = DetectorParams::default();

@@ -150,7 +150,7 @@ impl TakeGroup {
         let length_secs = rebase(pair_matches, &mut takes, 0);
         let scorer = QualityScorer::new(pair_matches, &takes, &matches, length_secs);
         let mut ranked: Vec<_> = (0..takes.len()).map(|member| (scorer.quality(member, None), takes[member])).collect();
-        ranked.sort_by(|a, b| b.0.quality.total_cmp(&a.0.quality));
+        ranked.sort_by(|a, b| b.0.points.total_cmp(&a.0.points));
         let (qualities, mut placed): (Vec<Quality>, Vec<_>) = ranked.into_iter().unzip();
         let length_secs = rebase(pair_matches, &mut placed, 0);
         let scorer = QualityScorer::new(pair_matches, &placed, &matches, length_secs);
@@ -181,7 +181,7 @@ impl TakeGroup {
             let ranked = if sounding.is_empty() { dropped_out } else { sounding };
             let mut ranking: Vec<_> =
                 ranked.into_iter().map(|member| (member, scorer.quality(member, Some(span)))).collect();
-            ranking.sort_by(|a, b| b.1.quality.total_cmp(&a.1.quality));
+            ranking.sort_by(|a, b| b.1.points.total_cmp(&a.1.points));
             Stretch { span, ranking, is_overruled: false }
         };
         let stretches = edges

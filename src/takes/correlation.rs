@@ -20,14 +20,14 @@ const WINDOW_FRAMES: usize = 14_000;
 const WINDOW_SECS: f64 = WINDOW_FRAMES as f64 / RATE_HZ as f64;
 /// How far to each side of the expected lag the peak is looked for.
 const REACH_FRAMES: usize = 800;
-const MOST_WINDOWS: usize = 16;
+const MAX_WINDOWS: usize = 16;
 const LOWEST_BIN: usize = 80 * FFT_SIZE / RATE_HZ;
 /// The least height of a peak, in standard deviations of the correlation around it.
-const LEAST_PEAK_DEVIATIONS: f32 = 5.0;
+const MIN_PEAK_DEVIATIONS: f32 = 5.0;
 const TOLERANCE_SECS: f64 = 0.002;
-const MOST_DRIFT: f64 = 600e-6;
+const MAX_DRIFT: f64 = 600e-6;
 /// The share of the windows whose lags must lie on one line.
-const LEAST_SHARE: f32 = 0.6;
+const MIN_SHARE: f32 = 0.6;
 /// A drift of 20 ppm moves the lag by one frame in this time.
 const SHORTEST_FOR_DRIFT_SECS: f64 = 12.0;
 
@@ -61,7 +61,7 @@ impl Correlator {
         let [anchor_secs, other_secs] = vote.anchor_secs;
         let start_secs = (anchor_secs - other_secs).max(0.0);
         let end_secs = a.duration_secs().min(b.duration_secs() + anchor_secs - other_secs);
-        let count = (((end_secs - start_secs) / WINDOW_SECS) as usize).clamp(1, MOST_WINDOWS);
+        let count = (((end_secs - start_secs) / WINDOW_SECS) as usize).clamp(1, MAX_WINDOWS);
         let mut times: Vec<f64> =
             (0..count).map(|at| start_secs + (end_secs - start_secs) * (at as f64 + 0.5) / count as f64).collect();
         // Outward from the landmarks, so that each lag is near one that is known however far the clocks drift.
@@ -75,7 +75,7 @@ impl Correlator {
             else {
                 continue;
             };
-            readings.extend((reading.deviations >= LEAST_PEAK_DEVIATIONS).then_some(reading));
+            readings.extend((reading.deviations >= MIN_PEAK_DEVIATIONS).then_some(reading));
             tried += 1;
             if tried >= 4 && 3 * readings.len() < tried {
                 return None;
@@ -85,7 +85,7 @@ impl Correlator {
         let share = on_line.len() as f32 / tried.max(1) as f32;
         let deviations = on_line.iter().map(|reading| reading.deviations).sum::<f32>();
         // One or two windows have no line to vouch for them.
-        if share < LEAST_SHARE || deviations < 3.2 * LEAST_PEAK_DEVIATIONS {
+        if share < MIN_SHARE || deviations < 3.2 * MIN_PEAK_DEVIATIONS {
             return None;
         }
         let lag_secs = fit_lag(&on_line);
@@ -149,7 +149,7 @@ impl Correlator {
 /// The largest set of readings that lie on one line, with a drift that clocks can have.
 fn inliers(readings: &[LagReading]) -> Vec<LagReading> {
     let on_line = |(a, b): (&LagReading, &LagReading)| {
-        let drift = ((b.lag_secs - a.lag_secs) / (b.secs - a.secs + 1e-9)).clamp(-MOST_DRIFT, MOST_DRIFT);
+        let drift = ((b.lag_secs - a.lag_secs) / (b.secs - a.secs + 1e-9)).clamp(-MAX_DRIFT, MAX_DRIFT);
         readings
             .iter()
             .filter(|reading| (reading.lag_secs - a.lag_secs - drift * (reading.secs - a.secs)).abs() <= TOLERANCE_SECS)

@@ -14,7 +14,7 @@ const SWITCH_COST_SECS: f64 = 2.0;
 fn part(recording: &Arc<Recording>, take: &Take, span: Span) -> Part {
     let span = span.within(take.span);
     let file = recording.span_of_file(take.file);
-    let source = Span::new(take.clock.own_secs(span.start_secs), take.clock.own_secs(span.end_secs))
+    let source = Span::new(take.clock.take_secs(span.start_secs), take.clock.take_secs(span.end_secs))
         .shifted(file.start_secs)
         .within(file);
     let gains = [10f32.powf(take.gain_db / 20.0); 2];
@@ -25,7 +25,7 @@ fn part(recording: &Arc<Recording>, take: &Take, span: Span) -> Part {
 fn arranged(group: &TakeGroup, parts: Vec<Part>) -> Arrangement {
     Arrangement {
         length_secs: group.length_secs,
-        shows_own_time: true,
+        shows_arrangement_time: true,
         ..Arrangement::of(parts, ChannelChoice::default())
     }
 }
@@ -49,14 +49,14 @@ pub fn side_by_side(recording: &Arc<Recording>, group: &TakeGroup, members: [usi
 fn best_route(group: &TakeGroup) -> Vec<usize> {
     let mut paths: Vec<(f64, Vec<usize>)> = vec![(0.0, Vec::new())];
     for stretch in &group.stretches {
-        let best = stretch.ranking.iter().map(|(_, quality)| quality.quality).fold(1e-6, f32::max);
+        let best = stretch.ranking.iter().map(|(_, quality)| quality.points).fold(1e-6, f32::max);
         let onward = |&(member, quality): &(usize, Quality)| {
             let total = |(score, path): &(f64, Vec<usize>)| {
                 score - if path.last().is_none_or(|&last| last == member) { 0.0 } else { SWITCH_COST_SECS }
             };
             let before = paths.iter().max_by(|a, b| total(a).total_cmp(&total(b))).expect("every stretch has a take");
             (
-                total(before) + f64::from(quality.quality / best) * stretch.span.length_secs(),
+                total(before) + f64::from(quality.points / best) * stretch.span.length_secs(),
                 [&before.1[..], &[member]].concat(),
             )
         };

@@ -21,4 +21,4 @@ pub use alignment::{Alignment, Corrections, Nudge, Preference, Take, TakeGroup};
 pub use matching::{Match, MatchingMethod};
 pub use mix::{best_of, side_by_side, solo};
 pub use pair_matches::PairMatches;
-pub use quality::{Quality, REASONS};
+pub use quality::{LOSS_REASONS, Quality};

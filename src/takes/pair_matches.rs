@@ -11,11 +11,11 @@ use crate::analysis::{Analysis, ReadProblems};
 use crate::audio::Recording;
 use crate::base::{Progress, Result, parallel};
 
-const LEAST_LANDMARKS: usize = 4;
+const MIN_LANDMARKS: usize = 4;
 /// The most votes that are checked for each take. The other takes of a large group are reached through these.
-const MOST_CHECKED: usize = 40;
+const MAX_CHECKED: usize = 40;
 /// After this many false votes in a row, the weaker ones are not worth checking.
-const MOST_MISSES: usize = 8;
+const MAX_MISSES: usize = 8;
 
 /// All matches between the takes of a recording, and the measurements that ranking them needs.
 pub struct PairMatches {
@@ -80,12 +80,12 @@ fn matches_by_waveform(sketches: &[Sketch], peaks: &[Peaks], progress: &Progress
             let mut misses = 0;
             // Each pair is checked from one side only.
             for vote in
-                index.votes_for(take, &peaks[take], LEAST_LANDMARKS, |other| other > take).iter().take(MOST_CHECKED)
+                index.votes_for(take, &peaks[take], MIN_LANDMARKS, |other| other > take).iter().take(MAX_CHECKED)
             {
                 let matched = correlator.check(sketches, vote);
                 misses = if matched.is_some() { 0 } else { misses + usize::from(vote.rank == 0) };
                 found.extend(matched);
-                if misses == MOST_MISSES {
+                if misses == MAX_MISSES {
                     break;
                 }
             }
@@ -110,7 +110,7 @@ fn matches_by_landmarks(
     let votes_of = |take: usize| {
         progress
             .report(take as f64, peaks.len() as f64)
-            .map(|()| index.votes_for(take, &peaks[take], published::LEAST_LANDMARKS, |_| true))
+            .map(|()| index.votes_for(take, &peaks[take], published::MIN_LANDMARKS, |_| true))
     };
     let votes = (0..peaks.len()).map(votes_of).collect::<Result<Vec<Vec<Vote>>>>()?;
     let mut kept = if method == MatchingMethod::Slope {

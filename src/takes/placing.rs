@@ -26,7 +26,7 @@ impl Clock {
         self.offset_secs + self.stretch * secs
     }
 
-    pub fn own_secs(self, group_secs: f64) -> f64 {
+    pub fn take_secs(self, group_secs: f64) -> f64 {
         (group_secs - self.offset_secs) / self.stretch
     }
 

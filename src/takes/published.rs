@@ -7,7 +7,7 @@ use super::index::Vote;
 use super::landmarks::{DENSE, HOP_SECS, Peaks, SPARSE};
 use crate::dsp::running::{add_scaled, mean_row};
 
-pub const LEAST_LANDMARKS: usize = 5;
+pub const MIN_LANDMARKS: usize = 5;
 const STEEP_DROP: f32 = 0.07;
 const TRAINING_ROUNDS: usize = 500;
 
@@ -56,7 +56,7 @@ pub fn by_learning(votes: &[Vec<Vote>], peaks: &[Peaks], durations_secs: &[f64])
         let middle_secs = f64::midpoint((-lag_secs).max(0.0), durations_secs[a].min(durations_secs[b] - lag_secs));
         let times = rematched(&peaks[a], &peaks[b], lag_secs);
         let early = times.iter().filter(|&&secs| secs < middle_secs).count();
-        early.min(times.len() - early) >= DENSE / SPARSE * LEAST_LANDMARKS
+        early.min(times.len() - early) >= DENSE / SPARSE * MIN_LANDMARKS
     };
     let labelled = all.iter().filter(|vote| vote.rank > 0 || is_confirmed(vote));
     let examples: Vec<([f32; 4], bool)> = labelled.map(|vote| (features(vote), vote.rank == 0)).collect();

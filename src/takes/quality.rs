@@ -11,7 +11,7 @@ use crate::base::Span;
 use crate::dsp::statistics::quantile;
 
 /// What a take can lose points for.
-pub const REASONS: [&str; 4] = ["noise", "room and crowd", "bandwidth", "clipping"];
+pub const LOSS_REASONS: [&str; 4] = ["noise", "room and crowd", "bandwidth", "clipping"];
 const POINTS_PER_CONTRAST_DB: f32 = 3.0;
 const POINTS_PER_AGREEMENT_DB: f32 = 3.0;
 const POINTS_PER_OCTAVE: f32 = 6.0;
@@ -30,8 +30,8 @@ const DROPOUT_MARGIN_SECS: f64 = 2.0;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Quality {
     /// Higher is better. By default 100 is the best of its group in every way.
-    pub quality: f32,
-    /// The points lost for each of [`REASONS`].
+    pub points: f32,
+    /// The points lost for each of [`LOSS_REASONS`].
     pub losses: [f32; 4],
 }
 
@@ -70,7 +70,7 @@ impl<'a> QualityScorer<'a> {
 
     fn second(&self, member: usize, group_second: usize) -> Option<&'a SecondStats> {
         let (take, clock) = self.takes[member];
-        let secs = clock.own_secs(group_second as f64 + 0.5);
+        let secs = clock.take_secs(group_second as f64 + 0.5);
         self.pair_matches.seconds[take].get(secs as usize).filter(|_| secs >= 0.0)
     }
 
@@ -160,13 +160,13 @@ impl<'a> QualityScorer<'a> {
     /// A take's quality within `span`, or overall without one.
     pub fn quality(&self, member: usize, span: Option<Span>) -> Quality {
         let member_matches = || self.matches.iter().filter(|matched| matched.takes.contains(&self.takes[member].0));
-        let quality = match (self.pair_matches.method, span) {
+        let points = match (self.pair_matches.method, span) {
             (MatchingMethod::Waveform, _) => return self.mean_quality(member, span),
             (MatchingMethod::Neighbours, _) => member_matches().count() as f32,
             (_, None) => member_matches().map(|matched| matched.agreement).sum(),
             (_, Some(span)) => self.shared_secs[member].iter().filter(|&&secs| span.contains(secs)).count() as f32,
         };
-        Quality { quality, ..Quality::default() }
+        Quality { points, ..Quality::default() }
     }
 
     /// The quality that follows from a take's mean losses. A span of a few seconds leans on its overall figure.
@@ -181,12 +181,12 @@ impl<'a> QualityScorer<'a> {
             all[seconds].iter().flatten().chain(overall.iter().cycle().take(OVERALL_WEIGHT)).copied().collect();
         let losses: [f32; 4] =
             from_fn(|at| counted.iter().map(|losses| losses[at]).sum::<f32>() / counted.len().max(1) as f32);
-        Quality { quality: 100.0 * (-losses.iter().sum::<f32>() / 100.0).exp(), losses }
+        Quality { points: 100.0 * (-losses.iter().sum::<f32>() / 100.0).exp(), losses }
     }
 
     /// The gain that makes each take as loud as `reference`, going from take to take over the seconds that they share.
     pub fn gains_db(&self, reference: usize, length_secs: f64) -> Vec<f32> {
-        const MOST_GAIN_DB: f32 = 40.0;
+        const MAX_GAIN_DB: f32 = 40.0;
         let mut gains_db = vec![None; self.takes.len()];
         let mut known = vec![(reference, 0.0)];
         let mut next = 0;
@@ -203,7 +203,7 @@ impl<'a> QualityScorer<'a> {
             }
             next += 1;
         }
-        gains_db.into_iter().map(|db| db.unwrap_or(0.0).clamp(-MOST_GAIN_DB, MOST_GAIN_DB)).collect()
+        gains_db.into_iter().map(|db| db.unwrap_or(0.0).clamp(-MAX_GAIN_DB, MAX_GAIN_DB)).collect()
     }
 }
 

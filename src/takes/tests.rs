@@ -61,7 +61,7 @@ pub fn festival() -> Saved {
 }
 
 fn match_pairs(saved: &Saved, method: MatchingMethod) -> PairMatches {
-    PairMatches::of(&saved.analysis(), method, &Progress::unheard()).unwrap().0
+    PairMatches::of(&saved.analysis(), method, &Progress::silent()).unwrap().0
 }
 
 fn files(group: &TakeGroup) -> Vec<usize> {
@@ -80,8 +80,9 @@ fn takes_are_grouped_aligned_to_a_millisecond_and_ranked_with_reasons() {
             (take.span.start_secs - offset_secs).abs() < 0.001 && (take.drift_ppm() - drift_ppm).abs() < 10.0,
             "{take:?}"
         );
-        let worst =
-            (0..4).max_by(|&a, &b| take.quality.losses[a].total_cmp(&take.quality.losses[b])).map(|at| REASONS[at]);
+        let worst = (0..4)
+            .max_by(|&a, &b| take.quality.losses[a].total_cmp(&take.quality.losses[b]))
+            .map(|at| LOSS_REASONS[at]);
         assert!(take.file != 0 || worst == Some("noise"), "{take:?}");
         assert_eq!(take.quality.losses[3] > 15.0, take.file == 2, "{take:?}");
     }
@@ -99,11 +100,9 @@ fn the_published_methods_group_and_align_to_a_hop() {
         let Alignment { groups, unmatched } = Alignment::of(&match_pairs(&saved, method), &Corrections::default());
         assert_eq!((groups.len(), unmatched), (1, vec![2]), "{method:?}");
         assert!(
-            groups[0]
-                .takes
-                .iter()
-                .all(|take| (take.span.start_secs - 10.0 * take.file as f64).abs() < 0.04
-                    && take.quality.quality > 100.0)
+            groups[0].takes.iter().all(
+                |take| (take.span.start_secs - 10.0 * take.file as f64).abs() < 0.04 && take.quality.points > 100.0
+            )
         );
     }
 }

@@ -98,7 +98,7 @@ impl<S: Sample> CodedReader<S> {
             } else {
                 part.copy_from_slice(&self.decoded[offset as usize * self.channels..][..part.len()]);
             }
-            self.position = self.position + frames as i64;
+            self.position += frames as i64;
             samples = rest;
         }
         // Imprecise time stamps leave small holes that are not damage.

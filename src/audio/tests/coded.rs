@@ -224,7 +224,7 @@ proptest! {
             bytes[at] = byte;
         }
         if let Ok((recording, _folder)) = opened("mangled", &bytes) {
-            let mut samples = vec![0f32; 4096 * recording.most_channels()];
+            let mut samples = vec![0f32; 4096 * recording.max_channels()];
             let mut reader = Reader::new(Arc::clone(&recording));
             for frame in [recording.runs()[0].frames / 2, 0] {
                 let outcome = reader.read(0, frame, &mut samples);

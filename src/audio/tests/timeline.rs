@@ -65,7 +65,7 @@ fn dead_files_are_named_and_other_clutter_is_passed_over() {
     {
         fs::write(folder.join(name), bytes).unwrap();
     }
-    let opened = Recording::open_joined(&[folder.to_owned(), saved.path.clone()], &Progress::unheard()).unwrap();
+    let opened = Recording::open_joined(&[folder.to_owned(), saved.path.clone()], &Progress::silent()).unwrap();
     assert_eq!(names(&opened.recording.unwrap()), ["no-extension", "scene.wav"]);
     assert!(matches!(&opened.failures[..], [only] if only.to_string().contains("dead.WAV")));
 }

@@ -17,11 +17,11 @@ fn analysis(saved: &Saved, params: &DetectorParams) -> Analysis {
 }
 
 fn curve_from(analysis: &Analysis, curve_params: &CurveParams) -> Curve {
-    curve_of(analysis, curve_params, &Progress::unheard()).unwrap().0
+    curve_of(analysis, curve_params, &Progress::silent()).unwrap().0
 }
 
 fn curve(saved: &Saved, params: &DetectorParams, left_out: &[Span]) -> Curve {
-    curve_from(&analysis(saved, params), &params.method(left_out))
+    curve_from(&analysis(saved, params), &params.curve_params(left_out))
 }
 
 fn spans(params: &DetectorParams, curve: &Curve) -> Vec<Span> {
@@ -42,7 +42,7 @@ fn cut(threshold: f64, kernel_secs: f64) -> Cut {
 
 /// A curve made from `(score, reach)` pairs, at the default hop.
 fn made_curve(detector: &'static Detector, values: &[(f32, f32)], breaks_secs: &[f64], duration_secs: f64) -> Curve {
-    let curve_params = DetectorParams::default().with_detector(detector, Rule::default()).method(&[]);
+    let curve_params = DetectorParams::default().with_detector(detector, Rule::default()).curve_params(&[]);
     let mut curve = Curve::new(&curve_params, 0.01, breaks_secs, Span::new(0.0, duration_secs), [0.0, 1.0]);
     for values in values.chunks(PIECE_COLUMNS) {
         let points: Vec<_> =
@@ -147,7 +147,10 @@ fn a_sound_in_one_of_many_channels_or_in_opposite_polarity_is_found() {
         AnalysisSettings { channels: ChannelChoice::only(0..40), ..AnalysisSettings::default() },
         Cache::default(),
     );
-    assert_eq!(spans(&DetectorParams::default(), &curve_from(&others, &DetectorParams::default().method(&[]))), []);
+    assert_eq!(
+        spans(&DetectorParams::default(), &curve_from(&others, &DetectorParams::default().curve_params(&[]))),
+        []
+    );
 }
 
 #[test]
@@ -277,7 +280,7 @@ fn a_curve_made_in_parts_or_resumed_from_the_cache_equals_one_made_whole() {
     for detector in DETECTORS {
         let curve_params =
             &DetectorParams { kernel_secs: 7.0, ..DetectorParams::default().with_detector(detector, Rule::default()) }
-                .method(&[]);
+                .curve_params(&[]);
         let codes = |analysis| {
             let curve = curve_from(analysis, curve_params);
             (curve.scores.clone(), curve.reaches().to_vec())
@@ -302,7 +305,7 @@ fn a_curve_made_in_parts_or_resumed_from_the_cache_equals_one_made_whole() {
                 (scores, reaches)
             }
         };
-        let progress = Progress::unheard();
+        let progress = Progress::silent();
         let mut pieces = 0;
         let stop_early = |_| {
             pieces += 1;

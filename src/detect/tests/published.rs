@@ -171,7 +171,12 @@ fn every_detector_and_step_copes_with_silence_tiny_files_and_mixed_rates() {
                 let view = (whole, FrequencyAxis::whole(Scale::Log, saved.recording.top_hz()));
                 for step in detector.steps {
                     let picture = step
-                        .picture((&analysis(saved, &params), &params.method(&[])), view, [50, 20], &Progress::unheard())
+                        .picture(
+                            (&analysis(saved, &params), &params.curve_params(&[])),
+                            view,
+                            [50, 20],
+                            &Progress::silent(),
+                        )
                         .unwrap();
                     assert!(picture.values.iter().all(|value| (0.0..=1.0).contains(value)), "{step:?}");
                 }
@@ -184,14 +189,14 @@ fn every_detector_and_step_copes_with_silence_tiny_files_and_mixed_rates() {
 fn steps_show_the_sound_where_it_is() {
     let saved = Scene::bed(8000, 10.0).tone(0.0, 10.0, 1000.0, 0.1).tone(5.0, 7.0, 3000.0, 0.1).saved();
     let value = |step: Step, [x, y]: [f64; 2]| {
-        let curve_params = params_for(&PICTURE, 3.0, 1.0).method(&[]);
+        let curve_params = params_for(&PICTURE, 3.0, 1.0).curve_params(&[]);
         let view = (saved.recording.span(), FrequencyAxis::whole(Scale::Linear, 4000.0));
         let picture = step
             .picture(
                 (&saved.analysis(), &CurveParams { level: Some(200), ..curve_params }),
                 view,
                 [100, 200],
-                &Progress::unheard(),
+                &Progress::silent(),
             )
             .unwrap();
         picture.values[(y * picture.size[1] as f64) as usize * picture.size[0] + (x * picture.size[0] as f64) as usize]

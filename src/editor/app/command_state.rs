@@ -100,7 +100,7 @@ pub fn is_checked(command: Command, document: &Document, shell: &Shell) -> bool 
         ToggleFollow => document.screen(shell).timeline.follows_selection(),
         ToggleLoop => shell.listening.player().is_looping(),
         ToggleBand => shell.listening.options().only_band,
-        ToggleRaised => shell.listening.options().is_raised,
+        ToggleRaised => shell.listening.options().is_boosted,
         _ => document.view().is_checked(command),
     }
 }

@@ -22,12 +22,12 @@ pub struct PlayOptions {
     /// Filters a segment to its band. It does not apply to playing on from a click.
     pub only_band: bool,
     /// Raises a faint segment. It does not apply to playing on from a click.
-    pub is_raised: bool,
+    pub is_boosted: bool,
 }
 
 impl Default for PlayOptions {
     fn default() -> Self {
-        Self { speed: 1.0, only_band: false, is_raised: false }
+        Self { speed: 1.0, only_band: false, is_boosted: false }
     }
 }
 
@@ -162,7 +162,7 @@ impl Listening {
             from_secs,
             speed: self.options.speed,
             band_hz: [None; 2],
-            is_raised: false,
+            is_boosted: false,
         };
         if !self.plays_arrangement {
             shape_for_recording(&mut request, self.options, screen, view);
@@ -221,6 +221,6 @@ fn shape_for_recording(request: &mut PlayRequest, options: PlayOptions, screen: 
     // A stand-in is stretched to the recording's time. Going through that time more slowly gives it back as it is.
     request.speed = options.speed * request.arrangement.as_ref().map_or(1.0, |stand_in| stand_in.parts[0].stretch);
     let segment = segment.filter(|_| request.arrangement.is_none());
-    request.is_raised = options.is_raised && segment.is_some();
+    request.is_boosted = options.is_boosted && segment.is_some();
     request.band_hz = segment.filter(|_| options.only_band).map_or([None; 2], |segment| segment.band_hz);
 }

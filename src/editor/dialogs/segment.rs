@@ -33,7 +33,8 @@ impl DetailsDialog {
 
     /// The segment as it has been typed, or what is wrong with that. An edge that was not typed in keeps all its digits.
     fn finished(&self, duration_secs: f64) -> Result<Segment, &'static str> {
-        let (old, shown) = (&self.segment, Self::edges_of(&self.segment));
+        let old = &self.segment;
+        let shown = Self::edges_of(&self.segment);
         let typed = |edge: usize| Some(self.edges[edge].trim()).filter(|&text| text != shown[edge]);
         let secs = |edge: usize, old_secs| {
             let parse = |text| text::parse_time(text).filter(|&secs| secs <= duration_secs + 0.001);
@@ -51,7 +52,8 @@ impl DetailsDialog {
                 .map(Some)
                 .ok_or("Give frequencies in hertz, or none."),
         };
-        let (span, band_hz) = (Span::new(secs(0, old.span.start_secs)?, secs(1, old.span.end_secs)?), [hz(0)?, hz(1)?]);
+        let span = Span::new(secs(0, old.span.start_secs)?, secs(1, old.span.end_secs)?);
+        let band_hz = [hz(0)?, hz(1)?];
         if span.length_secs() < 0.0 || band_hz[0].zip(band_hz[1]).is_some_and(|(low, high)| high < low) {
             return Err("It must start before it ends, in time and in frequency.");
         }
@@ -198,10 +200,8 @@ impl Dialog for GoToDialog {
             "Counted from the start, up to {}, as seconds, m:ss or h:mm:ss.",
             text::time(duration_secs.floor(), 0)
         ));
-        let (field, secs) = (
-            text_field(ui, typed, "Time", f32::INFINITY),
-            text::parse_time(typed.trim()).filter(|&secs| secs <= duration_secs),
-        );
+        let field = text_field(ui, typed, "Time", f32::INFINITY);
+        let secs = text::parse_time(typed.trim()).filter(|&secs| secs <= duration_secs);
         if confirmed(ui, "Go", secs.is_some(), &[field], actions) {
             actions.extend(secs.map(Action::GoTo));
         }

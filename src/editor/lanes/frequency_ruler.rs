@@ -9,7 +9,7 @@ use crate::editor::session::Screen;
 use crate::editor::theme;
 use crate::picture::FrequencyAxis;
 
-const LEAST_POINTS_APART: f64 = 34.0;
+const MIN_POINTS_APART: f64 = 34.0;
 
 pub fn show(ui: &Ui, lane: Lane, screen: &Screen, actions: &mut Actions) {
     let response = Lane { rect: lane.gutter(), ..lane }
@@ -20,7 +20,7 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, actions: &mut Actions) {
 }
 
 pub fn paint(ui: &Ui, lane: Lane, axis: FrequencyAxis) {
-    for hz in axis.ticks_hz(f64::from(lane.rect.height()) / LEAST_POINTS_APART) {
+    for hz in axis.ticks_hz(f64::from(lane.rect.height()) / MIN_POINTS_APART) {
         let y = y_from_hz(lane, axis, hz);
         ui.painter().hline(
             Rangef::new(lane.rect.left() - 4.0, lane.rect.left()),
@@ -43,8 +43,8 @@ pub fn share_from_y(lane: Lane, y: f32) -> f64 {
 pub fn navigate(lane: Lane, response: &Response, takes_wheel: bool, screen: &Screen, actions: &mut Actions) {
     let (mut low, mut high) = (0.0, 1.0);
     if let Some(pointer) = response.hover_pos().filter(|_| takes_wheel) {
-        let (factor, share) =
-            (wheel_zoom(response.ctx.input(|input| input.smooth_scroll_delta.y)), share_from_y(lane, pointer.y));
+        let factor = wheel_zoom(response.ctx.input(|input| input.smooth_scroll_delta.y));
+        let share = share_from_y(lane, pointer.y);
         if factor != 1.0 {
             (low, high) = (share - share / factor, share + (1.0 - share) / factor);
         }

@@ -26,8 +26,8 @@ enum Grip {
 }
 
 pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &mut Actions) {
-    let (painter, hz_at) =
-        (lane.painter(ui), |y: f32| screen.axis().hz_from_share(share_from_y(lane, y).clamp(0.0, 1.0)).round() as f32);
+    let painter = lane.painter(ui);
+    let hz_at = |y: f32| screen.axis().hz_from_share(share_from_y(lane, y).clamp(0.0, 1.0)).round() as f32;
     let secs_at = |at: Pos2| {
         let step_secs = 10f64.powf(lane.time.secs_per_point().log10().floor());
         (lane.time.secs_from_x(lane.time.x.clamp(at.x)) / step_secs).round() * step_secs

@@ -73,7 +73,8 @@ impl Lane {
 
     /// The wheel zooms at the pointer, and a drag or Shift with the wheel pans.
     pub fn navigate(self, response: &Response, screen: &Screen, actions: &mut Actions) {
-        let (mut span, mut shift_points) = (self.time.span, -response.drag_delta().x);
+        let mut span = self.time.span;
+        let mut shift_points = -response.drag_delta().x;
         if let Some(pointer) = response.hover_pos() {
             let (scroll, pinch, is_for_frequency) =
                 response.ctx.input(|input| (input.smooth_scroll_delta, input.zoom_delta(), input.modifiers.alt));

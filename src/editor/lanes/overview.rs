@@ -14,16 +14,18 @@ use crate::editor::theme;
 use crate::picture::FrequencyAxis;
 
 const TICKS_HEIGHT: f32 = 3.0;
-const MOST_TICKS_EACH_FRAME: usize = 20_000;
+const MAX_TICKS_EACH_FRAME: usize = 20_000;
 const TICKS_EVERY_SECS: f64 = 0.25;
 const NARROWEST_FRAME: f32 = 6.0;
 
 /// The bars of all segments. For a long list they are remade only now and then, since that costs much of a frame.
 pub fn ticks(ui: &Ui, lane: Lane, screen: &Screen) -> Arc<[SegmentBar]> {
     type Kept = (Arc<[SegmentBar]>, f64, (u64, usize, u64));
-    let (id, now_secs, review) = (ui.scope_id().with("ticks"), ui.input(|input| input.time), screen.review);
+    let id = ui.scope_id().with("ticks");
+    let now_secs = ui.input(|input| input.time);
+    let review = screen.review;
     let state = (review.generation(), review.list().len(), review.selection().scroll_count());
-    let kept = ui.data(|data| data.get_temp::<Kept>(id)).filter(|_| screen.segments().len() > MOST_TICKS_EACH_FRAME);
+    let kept = ui.data(|data| data.get_temp::<Kept>(id)).filter(|_| screen.segments().len() > MAX_TICKS_EACH_FRAME);
     if let Some((ticks, _, then)) = kept.filter(|(_, secs, _)| now_secs - secs < TICKS_EVERY_SECS) {
         if then != state {
             ui.ctx().request_repaint_after_secs(TICKS_EVERY_SECS as f32);
@@ -36,7 +38,9 @@ pub fn ticks(ui: &Ui, lane: Lane, screen: &Screen) -> Arc<[SegmentBar]> {
 }
 
 pub fn show(ui: &Ui, lane: Lane, screen: &Screen, all_bars: &[SegmentBar], actions: &mut Actions) {
-    let (response, painter, view) = (lane.interact(ui, "Overview"), lane.painter(ui), screen.viewport().span());
+    let response = lane.interact(ui, "Overview");
+    let painter = lane.painter(ui);
+    let view = screen.viewport().span();
     let (strip, ticks) = lane.rect.split_top_bottom_at_y(lane.rect.bottom() - TICKS_HEIGHT - 2.0);
     painter.rect_filled(strip, 0, theme::DARK.well);
     let axis = FrequencyAxis::whole(screen.style.scale, screen.recording().top_hz());

@@ -16,15 +16,19 @@ fn veil(painter: &Painter, rect: Rect) {
 
 /// Nothing is analysed again until the button is let go.
 pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &mut Actions) {
-    let (painter, top_hz) = (lane.painter(ui), screen.recording().top_hz());
+    let painter = lane.painter(ui);
+    let top_hz = screen.recording().top_hz();
     let hz_at = |y: f32| screen.axis().hz_from_share(share_from_y(lane, y).clamp(0.0, 1.0));
     let band_between = |a: f64, b: f64| {
         Band::between(if a.min(b) <= screen.axis().whole_low_hz() { 0.0 } else { a.min(b) }, a.max(b) + 1e-3, top_hz)
     };
-    let (present, mut band, mut is_let_go) = (screen.detector.settings().params.band, None, false);
+    let present = screen.detector.settings().params.band;
+    let mut band = None;
+    let mut is_let_go = false;
     match (screen.timeline.tool(), drag(picture)) {
         (Some(Tool::Band), Some([from, to])) if (from.y - to.y).abs() >= SHORTEST_DRAG_POINTS => {
-            (band, is_let_go) = (Some(band_between(hz_at(from.y), hz_at(to.y))), picture.drag_stopped());
+            band = Some(band_between(hz_at(from.y), hz_at(to.y)));
+            is_let_go = picture.drag_stopped();
         }
         (Some(Tool::LeaveOut), Some(ends)) if (ends[0].x - ends[1].x).abs() >= SHORTEST_DRAG_POINTS => {
             let [a, b] = ends.map(|end| lane.time.secs_from_x(lane.time.x.clamp(end.x)));
@@ -58,7 +62,8 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
                 .on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
             grip.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, name));
             if let Some([_, to]) = drag(&grip).filter(|[from, to]| from.y != to.y) {
-                (band, is_let_go) = (Some(band_between(hz_at(to.y), other_hz)), grip.drag_stopped());
+                band = Some(band_between(hz_at(to.y), other_hz));
+                is_let_go = grip.drag_stopped();
             }
         }
     }

@@ -5,7 +5,7 @@ use egui::{Align2, Color32, CursorIcon, Painter, Rangef, Rect, Shape, Stroke, Ui
 use super::lane::Lane;
 use crate::base::Span;
 use crate::editor::action::{Action, Actions};
-use crate::editor::review::{MOST_TIERS, PerVerdict};
+use crate::editor::review::{MAX_TIERS, PerVerdict};
 use crate::editor::session::Screen;
 use crate::editor::theme::Palette;
 use crate::editor::timeline::TimeAxis;
@@ -18,7 +18,7 @@ const WIDEST_FLAG: f32 = 160.0;
 /// Narrower segments get no edges on the picture, where lines would hide the sound.
 const NARROWEST_OUTLINED: f32 = 7.0;
 /// Past this many, even wide ones that overlap are drawn as one.
-const MOST_DRAWN_APART: usize = 1500;
+const MAX_DRAWN_APART: usize = 1500;
 
 /// A segment as the lanes draw it.
 pub struct SegmentBar {
@@ -42,12 +42,14 @@ impl SegmentBar {
 /// The listed segments to draw, back to front. Those that share their pixels and their look are
 /// drawn as one, so the cost of painting is bounded by the width.
 pub fn visible_bars(screen: &Screen, time: TimeAxis) -> Vec<SegmentBar> {
-    let (review, narrowest_secs) = (screen.review, f64::from(NARROWEST) * time.secs_per_point());
-    let (near, is_filtered) = (review.near(time.span), review.list().is_filtered());
-    let is_dense = near.len() > MOST_DRAWN_APART && review.stats().highest_tier() > 0;
+    let review = screen.review;
+    let narrowest_secs = f64::from(NARROWEST) * time.secs_per_point();
+    let near = review.near(time.span);
+    let is_filtered = review.list().is_filtered();
+    let is_dense = near.len() > MAX_DRAWN_APART && review.stats().highest_tier() > 0;
     // For each tier and verdict, the last that may still grow.
-    let (mut spans, mut growing) =
-        (Vec::<(Span, usize, bool)>::new(), [PerVerdict::<Option<usize>>::default(); MOST_TIERS]);
+    let mut spans = Vec::<(Span, usize, bool)>::new();
+    let mut growing = [PerVerdict::<Option<usize>>::default(); MAX_TIERS];
     for (index, Segment { span, verdict, .. }) in near.clone().zip(&review.segments()[near]) {
         if span.end_secs < time.span.start_secs || (is_filtered && review.list().position_of(index).is_none()) {
             continue;
@@ -56,7 +58,8 @@ pub fn visible_bars(screen: &Screen, time: TimeAxis) -> Vec<SegmentBar> {
         let is_tiny = is_dense || span.length_secs() <= narrowest_secs;
         match slot.and_then(|last| spans.get_mut(last)) {
             Some((last, _, is_crowd)) if is_tiny && span.start_secs <= last.end_secs + narrowest_secs => {
-                (last.end_secs, *is_crowd) = (last.end_secs.max(span.end_secs), true);
+                last.end_secs = last.end_secs.max(span.end_secs);
+                *is_crowd = true;
             }
             _ => {
                 *slot = is_tiny.then_some(spans.len());
@@ -85,7 +88,9 @@ pub fn visible_bars(screen: &Screen, time: TimeAxis) -> Vec<SegmentBar> {
 }
 
 pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: &mut Actions) {
-    let (response, painter, colours) = (lane.interact(ui, "Segments"), lane.painter(ui), theme::colours());
+    let response = lane.interact(ui, "Segments");
+    let painter = lane.painter(ui);
+    let colours = theme::colours();
     lane.navigate(&response, screen, actions);
     let bar = |shown: &SegmentBar| {
         let bottom = lane.rect.bottom() - f32::from(shown.tier) * TIER_HEIGHT;
@@ -94,7 +99,8 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: 
     let pointed = response.hover_pos().and_then(|at| bars.iter().rfind(|shown| bar(shown).expand(2.0).contains(at)));
     if let Some((shown, pointer)) = pointed.zip(response.hover_pos()) {
         ui.set_cursor_icon(CursorIcon::PointingHand);
-        let (segments, secs) = (screen.segments(), lane.time.secs_from_x(pointer.x));
+        let segments = screen.segments();
+        let secs = lane.time.secs_from_x(pointer.x);
         let nearest =
             || segments.partition_point(|segment| segment.span.start_secs <= secs).saturating_sub(1).max(shown.index);
         let index = if shown.is_crowd { nearest() } else { shown.index };
@@ -128,7 +134,8 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: 
 
 /// Paints a flag and the title beside a point marker, which has no length to write on.
 fn paint_flag(painter: &Painter, room: Rect, shown: &SegmentBar, segment: &Segment) {
-    let (colours, tip) = (theme::colours(), room.left_top());
+    let colours = theme::colours();
+    let tip = room.left_top();
     let pennant = vec![tip, tip + vec2(9.0, 4.5), tip + vec2(0.0, 9.0)];
     painter.add(Shape::convex_polygon(pennant, colours.of(shown.verdict), Stroke::NONE));
     if room.width() >= 30.0 {
@@ -149,7 +156,8 @@ fn paint_label(painter: &Painter, bar: Rect, shown: &SegmentBar, segment: &Segme
         )
         .right();
     }
-    let (title, room) = (segment.annotation().title(), bar.right() - left - 2.0);
+    let title = segment.annotation().title();
+    let room = bar.right() - left - 2.0;
     let text = if title.is_empty() || room < 36.0 { (shown.index + 1).to_string() } else { title };
     let galley =
         widgets::line(painter, &text, (theme::small_font(), colour), if room < 36.0 { f32::INFINITY } else { room });

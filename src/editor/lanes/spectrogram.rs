@@ -23,7 +23,9 @@ pub fn show(
     outlined: Option<&Segment>,
     actions: &mut Actions,
 ) {
-    let (response, painter, axis) = (lane.interact(ui, "Spectrogram"), lane.painter(ui), screen.axis());
+    let response = lane.interact(ui, "Spectrogram");
+    let painter = lane.painter(ui);
+    let axis = screen.axis();
     if screen.timeline.tool().is_none() {
         lane.play_from_click(&response, actions);
     }
@@ -63,8 +65,10 @@ pub fn show(
 }
 
 fn readout(lane: Lane, screen: &Screen, pointer: Pos2) -> String {
-    let (secs, hz) = (lane.time.secs_from_x(pointer.x), screen.axis().hz_from_share(share_from_y(lane, pointer.y)));
-    let (breaks, reach_secs) = (screen.recording().breaks_secs(), 4.0 * lane.time.secs_per_point());
+    let secs = lane.time.secs_from_x(pointer.x);
+    let hz = screen.axis().hz_from_share(share_from_y(lane, pointer.y));
+    let breaks = screen.recording().breaks_secs();
+    let reach_secs = 4.0 * lane.time.secs_per_point();
     if let [only] = breaks[times_inside(breaks, Span::new(secs, secs).padded(reach_secs))] {
         return match screen.recording().gap_secs_at(only) {
             Some(gap_secs) if gap_secs > 0.0 => format!("{} not recorded", text::length(gap_secs)),
@@ -82,7 +86,8 @@ fn readout(lane: Lane, screen: &Screen, pointer: Pos2) -> String {
 
 fn paint_file_names(painter: &Painter, lane: Lane, screen: &Screen) {
     let recording = screen.recording();
-    let (starts, files) = (recording.file_starts_secs(), recording.files());
+    let starts = recording.file_starts_secs();
+    let files = recording.files();
     let seen = times_inside(starts, lane.time.span);
     if files.len() == 1 || seen.len() as f32 * 8.0 > lane.rect.width() {
         return;

@@ -17,7 +17,7 @@ pub const STRIP_GAP: f32 = 3.0;
 const STRIP_HEIGHT: f32 = 16.0;
 const OVERVIEW_HEIGHT: f32 = 40.0;
 const WAVEFORM_SHARE_OF_HEIGHT: f32 = 0.085;
-const LEAST_PICTURES_HEIGHT: f32 = 40.0;
+const MIN_PICTURES_HEIGHT: f32 = 40.0;
 
 /// What a view adds to the shared lanes.
 #[derive(Default)]
@@ -57,7 +57,7 @@ impl Lanes {
         let strips_height = extra.strip_count as f32 * (STRIP_GAP + STRIP_HEIGHT);
         let under_height: f32 = extra.under_waveform.iter().map(|height| extra.gap_under_waveform + height).sum();
         let fixed_height = above_height + strips_height + theme::GAP + waveform_height + under_height;
-        let pictures_height = (whole.height() - fixed_height).max(LEAST_PICTURES_HEIGHT);
+        let pictures_height = (whole.height() - fixed_height).max(MIN_PICTURES_HEIGHT);
         let second_height = extra.second_picture_share.map(|share| ((pictures_height - theme::GAP) * share).round());
 
         let mut bottom = whole.top();

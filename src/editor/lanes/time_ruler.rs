@@ -15,8 +15,10 @@ pub const HEIGHT: f32 = 28.0;
 pub fn show(ui: &Ui, lane: Lane, screen: &Screen, actions: &mut Actions) {
     let painter = lane.painter(ui);
     lane.respond(ui, "Time ruler", screen, actions);
-    let (recording, secs_per_point) = (screen.recording(), lane.time.secs_per_point());
-    let (step, bottom) = (TimeStep::for_scale(secs_per_point), lane.rect.bottom() - 1.0);
+    let recording = screen.recording();
+    let secs_per_point = lane.time.secs_per_point();
+    let step = TimeStep::for_scale(secs_per_point);
+    let bottom = lane.rect.bottom() - 1.0;
     let clock_source = screen.timeline.shows_clock().then_some(&**recording);
 
     let fine_secs = step.secs / step.parts;
@@ -63,7 +65,8 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, actions: &mut Actions) {
 /// The times in `span` at which the reading is a multiple of `step_secs`, at least `least_secs` apart.
 /// The start of a stretch between breaks comes before those, so that each jump of the clock can be read.
 fn ticks(span: Span, step_secs: f64, least_secs: f64, clock_source: Option<&Recording>) -> Vec<f64> {
-    let (mut ticks, mut from_secs) = (Vec::new(), span.start_secs);
+    let mut ticks = Vec::new();
+    let mut from_secs = span.start_secs;
     while from_secs < span.end_secs {
         let clock = clock_source.and_then(|recording| recording.clock_at(from_secs));
         let reading_secs = clock.map_or(from_secs, |clock| clock.secs_since_midnight());

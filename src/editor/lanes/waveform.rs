@@ -18,10 +18,8 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: 
     lane.respond(ui, "Waveform", screen, actions);
     segment_lane::paint_well(&painter, lane, bars);
     let Some(canvas) = screen.spectrograms.pictures().shown(Slot::Main).map(|picture| &picture.canvas) else { return };
-    let (seen, column_secs) = (
-        screen.detector.analysis().columns_in(lane.time.span, canvas.level),
-        screen.detector.analysis().column_secs(canvas.level),
-    );
+    let seen = screen.detector.analysis().columns_in(lane.time.span, canvas.level);
+    let column_secs = screen.detector.analysis().column_secs(canvas.level);
     let columns = || {
         canvas
             .columns
@@ -34,7 +32,8 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: 
     // A lossy file overshoots full scale a little, which is not worth half the height.
     let steps = if (1.0..1.15).contains(&peak) { 0.0 } else { peak.log2().ceil() };
     let y_from_sample = |sample: f32| lane.rect.center().y - sample / steps.exp2() * (lane.rect.height() / 2.0 - 1.0);
-    let (mut mesh, half_pixel) = (Mesh::default(), 0.5 / ui.pixels_per_point());
+    let mut mesh = Mesh::default();
+    let half_pixel = 0.5 / ui.pixels_per_point();
     for (column, [low, high]) in columns() {
         let [left, right] = [column, column + 1].map(|column| lane.time.x_from_secs(column as f64 * column_secs));
         mesh.add_colored_rect(

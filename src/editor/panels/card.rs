@@ -25,7 +25,8 @@ pub struct Card {
 
 impl Card {
     pub fn of(screen: &Screen, index: usize) -> Self {
-        let (segment, review) = (screen.segment(index), screen.review);
+        let segment = screen.segment(index);
+        let review = screen.review;
         let kind = review.kind();
         let decimals = if screen.detector.curve().hop_secs < 0.005 { 3 } else { 2 };
         let start = screen.time_text(segment.span.start_secs, if kind.comes_from_curve() { decimals } else { 0 });
@@ -46,7 +47,8 @@ impl Card {
         let sorted = if *sort == Field::Note { Some(segment.annotation().note.as_str()) } else { sorted };
         let measures = review.list().measures();
         let measured = measures.index_of(sort).and_then(|measure| {
-            let (value, unit) = (f64::from((measures.value)(measure, index)?), measures.names[measure].1);
+            let value = f64::from((measures.value)(measure, index)?);
+            let unit = measures.names[measure].1;
             Some(match unit {
                 "Hz" => text::frequency(value),
                 "" => format!("{} {}", sort.name(), text::number(value)),
@@ -198,7 +200,8 @@ pub fn scrolled_rows(
     (occasion, row_to_reveal): ((u64, usize), Option<usize>),
     mut show: impl FnMut(&mut Ui, usize, Rect),
 ) {
-    let (id, pass) = (ui.scope_id().with("revealed"), ui.ctx().cumulative_pass_nr());
+    let id = ui.scope_id().with("revealed");
+    let pass = ui.ctx().cumulative_pass_nr();
     // Once a frame has been missed it was hidden, and finds the selection afresh.
     let last = ui.data(|data| data.get_temp::<((u64, usize), u64)>(id));
     ui.data_mut(|data| data.insert_temp(id, (occasion, pass)));

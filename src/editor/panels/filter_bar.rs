@@ -18,7 +18,8 @@ pub fn filter_id() -> Id {
 }
 
 pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
-    let (list, columns) = (screen.review.list(), &screen.review.layer().columns);
+    let list = screen.review.list();
+    let columns = &screen.review.layer().columns;
     let measures = list.measures();
     let fields: Vec<Field> = Field::all(columns, &measures)
         .filter(|field| *field != Field::Clock || screen.recording().has_clock())
@@ -50,7 +51,8 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
                     // The strongest and the longest are what one sorts to find.
                     let descending = matches!(field, Field::Strength | Field::Length)
                         || ["confidence", "likeness"].contains(&field.name().to_lowercase().as_str());
-                    (query.sort, query.descending) = (field.clone(), descending);
+                    query.sort = field.clone();
+                    query.descending = descending;
                 }
             }
         });

@@ -10,7 +10,7 @@ use crate::editor::session::Screen;
 use crate::editor::widgets;
 
 const LINE_HEIGHT: f32 = 18.0;
-const MOST_LINES: usize = 6;
+const MAX_LINES: usize = 6;
 
 /// The list of layers, if there is more than one.
 pub fn layers(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
@@ -38,9 +38,10 @@ pub fn layers(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
 
 /// The facts of the current segment. They are as high for one segment as for the next, so that the list under it holds still.
 pub fn selected(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
-    let (segment, columns) = (screen.selected_segment(), &screen.review.layer().columns);
+    let segment = screen.selected_segment();
+    let columns = &screen.review.layer().columns;
     let lines = (columns.len() + 2 + usize::from(screen.recording().files().len() > 1))
-        .min(MOST_LINES)
+        .min(MAX_LINES)
         .min((ui.available_height() / 5.0 / LINE_HEIGHT) as usize)
         .max(1);
     ui.horizontal(|ui| {
@@ -63,7 +64,9 @@ pub fn selected(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         ui,
         |ui| {
             let Some(segment) = segment else { return };
-            let (annotation, width, recording) = (segment.annotation(), ui.available_width(), screen.recording());
+            let annotation = segment.annotation();
+            let width = ui.available_width();
+            let recording = screen.recording();
             let times = format!(
                 "{}, {}",
                 screen.time_text(segment.span.start_secs, 3),

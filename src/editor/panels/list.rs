@@ -51,7 +51,8 @@ pub fn row(
     let response = card.interact(ui, rect.shrink2(vec2(6.0, 1.0)), kind);
     let picture = Align2::LEFT_CENTER.align_size_within_rect(PICTURE_SIZE, rect.shrink2(vec2(theme::PADDING, 0.0)));
     card.paint_picture(ui, picture, screen, 0.1);
-    let (left, offers_all) = (picture.right() + 10.0, ui.rect_contains_pointer(response.rect));
+    let left = picture.right() + 10.0;
+    let offers_all = ui.rect_contains_pointer(response.rect);
     let buttons = if offers_all { 3.0 } else { f32::from(u8::from(card.segment.verdict.is_some())) };
     let room = rect.right() - theme::PADDING - left;
     card.paint_text(ui, pos2(left, rect.center().y - 17.0), [room - buttons * BUTTON_STEP - 2.0, room]);
@@ -98,9 +99,11 @@ fn offer_other_moments(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
 
 fn verdict_buttons(ui: &mut Ui, card: &Card, kind: &str) -> Option<Option<Verdict>> {
     let mut asked = None;
-    (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (0.0, 4.0);
+    ui.spacing_mut().item_spacing.x = 0.0;
+    ui.spacing_mut().button_padding.x = 4.0;
     for verdict in Verdict::ALL {
-        let (command, is_given) = (Command::giving(verdict), card.segment.verdict == Some(verdict));
+        let command = Command::giving(verdict);
+        let is_given = card.segment.verdict == Some(verdict);
         let colours = theme::colours();
         ui.visuals_mut().selection =
             egui::style::Selection { bg_fill: colours.of(Some(verdict)), stroke: Stroke::new(1.0, colours.well) };
@@ -117,8 +120,10 @@ fn verdict_buttons(ui: &mut Ui, card: &Card, kind: &str) -> Option<Option<Verdic
 
 /// How many have each verdict and how many are left, and the keys to go on with.
 pub fn progress(ui: &mut Ui, screen: &Screen) {
-    let (review, colours) = (screen.review, theme::colours());
-    (ui.spacing_mut().item_spacing.y, ui.spacing_mut().interact_size.y) = (4.0, 16.0);
+    let review = screen.review;
+    let colours = theme::colours();
+    ui.spacing_mut().item_spacing.y = 4.0;
+    ui.spacing_mut().interact_size.y = 16.0;
     ui.horizontal(|ui| {
         let left = format!("{} left", text::grouped(review.unreviewed_count()));
         let is_filtered = review.list().is_filtered();

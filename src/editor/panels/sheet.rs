@@ -23,7 +23,8 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     }
     let columns = ((ui.available_width() / NARROWEST_TILE) as usize).max(1);
     actions.extend((screen.timeline.sheet_columns() != Some(columns)).then_some(Action::SetSheetColumns(columns)));
-    let (colours, is_several) = (theme::colours(), screen.review.selection().count() > 1);
+    let colours = theme::colours();
+    let is_several = screen.review.selection().count() > 1;
     scrolled_cards(ui, screen, (TILE_HEIGHT, columns), |ui, card, rect| {
         let tile = rect.shrink(2.0);
         actions.extend(card.selection(ui, &card.interact(ui, tile, "Tile")));
@@ -33,7 +34,8 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         }
         let picture =
             Rect::from_min_size(tile.min + vec2(INSET, INSET), vec2(tile.width() - 2.0 * INSET, PICTURE_HEIGHT));
-        let (segment_x, span) = (card.paint_picture(ui, picture, screen, 0.15), card.segment.span);
+        let segment_x = card.paint_picture(ui, picture, screen, 0.15);
+        let span = card.segment.span;
         let extent =
             Rect::from_x_y_ranges(segment_x.expand(0.5), Rangef::new(picture.bottom() + 2.0, picture.bottom() + 4.0));
         ui.painter().rect_filled(extent, 1, colours.of(card.segment.verdict));
@@ -53,7 +55,8 @@ fn toolbar(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     ui.horizontal(|ui| {
         ui.add_space(theme::GAP);
         for verdict in Verdict::ALL {
-            let (command, icon) = (Command::giving(verdict), widgets::icon(widgets::verdict_icon(verdict)));
+            let command = Command::giving(verdict);
+            let icon = widgets::icon(widgets::verdict_icon(verdict));
             let button = ui
                 .add_enabled(count > 0, Button::new((icon.color(theme::colours().of(Some(verdict))), command.label())));
             let button = widgets::named(button, &format!("{} the selected", command.label()))

@@ -19,7 +19,7 @@ impl Edge {
 
     /// `span` with this edge as near to `secs` as the other edge and the recording's breaks allow.
     pub fn moved(self, span: Span, secs: f64, recording: &Recording) -> Span {
-        let bounds = recording.padded(span, [f64::MAX / 4.0; 2]).reaching(span);
+        let bounds = recording.padded(span, [f64::MAX / 4.0; 2]).union(span);
         let secs = (secs * 1e9).round() / 1e9;
         let shortest_secs = shortest_secs(recording);
         match self {

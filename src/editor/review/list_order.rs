@@ -10,7 +10,7 @@ use crate::editor::tasks::{Derived, Worker};
 use crate::project::{Measures, Query, Segment, Verdict};
 
 /// So few are sorted within the frame, and never show in a stale order.
-const MOST_SORTED_AT_ONCE: usize = 2000;
+const MAX_SORTED_AT_ONCE: usize = 2000;
 const UNLISTED: u32 = u32::MAX;
 
 /// What a view adds to the list while it is on show. Everything is by segment index.
@@ -158,7 +158,7 @@ impl ListOrder {
             let indices = query.apply(&segments, (&columns, &overlay.measures, &recording))?;
             Ok(Order::of(indices, &segments, overlay.only.as_deref()))
         };
-        if self.segment_count <= MOST_SORTED_AT_ONCE {
+        if self.segment_count <= MAX_SORTED_AT_ONCE {
             self.sorter.reset();
             return self.take_order(self.revision, sort());
         }

@@ -17,13 +17,15 @@ pub use list_order::ListOverlay;
 pub use selection::SegmentKey;
 use selection::Selection;
 use stats::SegmentStats;
-pub use stats::{MOST_TIERS, PerVerdict};
+pub use stats::{MAX_TIERS, PerVerdict};
 
 use super::action::SelectMode;
 use crate::audio::Recording;
 use crate::base::Span;
 use crate::detect::Detection;
-use crate::project::{EditLocation, Layer, Marks, Query, Segment, SegmentId, ViewState, entitle, with_place_kept};
+use crate::project::{
+    EditLocation, Layer, Marks, Query, Segment, SegmentId, ViewState, apply_titles, with_track_position_kept,
+};
 
 /// A suggestion that shares more than this of its time with a mark has been taken up, and goes.
 const TAKEN_UP_SHARE: f64 = 0.5;
@@ -160,7 +162,7 @@ impl Review {
     pub fn find(&self, (id, span): SegmentKey) -> Option<usize> {
         let likeness = |index: usize| {
             let segment = &self.segments()[index];
-            if segment.id == id { 2.0 } else { segment.span.share_in_common(span) }
+            if segment.id == id { 2.0 } else { segment.span.intersection_over_union(span) }
         };
         self.near(span)
             .rev()
@@ -344,9 +346,10 @@ impl Review {
             }
             let segments = Arc::get_mut(&mut self.merged).expect("it is not shared");
             layer.lay_over(if layer.is_imported() { &[] } else { &self.detections }, segments);
-            entitle(segments, &self.titles);
+            apply_titles(segments, &self.titles);
             annotate(segments, &self.annotated, &layer.columns);
-            let is_taken_up = |span| layer.marks.iter().any(|mark| mark.span.share_in_common(span) > TAKEN_UP_SHARE);
+            let is_taken_up =
+                |span| layer.marks.iter().any(|mark| mark.span.intersection_over_union(span) > TAKEN_UP_SHARE);
             self.suggestions.retain(|suggestion| !is_taken_up(suggestion.span));
             if !self.suggestions.is_empty() {
                 segments.extend_from_slice(&self.suggestions);
@@ -377,7 +380,7 @@ fn annotate(segments: &mut [Segment], annotated: &[Segment], columns: &[String])
         let at = annotated.partition_point(|source| source.span.end_secs <= segment.span.middle_secs());
         if let Some(source) = annotated.get(at..=at) {
             let annotation = source[0].annotation.clone();
-            *segment = with_place_kept(Segment { annotation, ..segment.clone() }, source, columns);
+            *segment = with_track_position_kept(Segment { annotation, ..segment.clone() }, source, columns);
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::project::{Segment, Verdict};
 
 /// Overlapping segments are stacked, at most this high.
-pub const MOST_TIERS: usize = 4;
+pub const MAX_TIERS: usize = 4;
 
 /// A value for each verdict, and one for segments that have none.
 #[derive(Clone, Copy, Default)]
@@ -46,7 +46,7 @@ impl SegmentStats {
         let mut tiers = std::mem::take(&mut self.tiers);
         tiers.clear();
         let mut stats = Self::default();
-        let mut tier_ends_secs = [f64::MIN; MOST_TIERS];
+        let mut tier_ends_secs = [f64::MIN; MAX_TIERS];
         let mut reached_secs = 0f64;
         tiers.extend(segments.iter().map(|Segment { span, verdict, .. }| {
             stats.total_secs += (span.end_secs - span.start_secs.max(reached_secs)).max(0.0);
@@ -55,7 +55,7 @@ impl SegmentStats {
             *stats.counts.get_mut(*verdict) += 1;
             // Neighbours from a label file may overlap by their rounding.
             let is_free = |&end_secs: &f64| end_secs <= span.start_secs + 1e-4;
-            let tier = tier_ends_secs.iter().position(is_free).unwrap_or(MOST_TIERS - 1);
+            let tier = tier_ends_secs.iter().position(is_free).unwrap_or(MAX_TIERS - 1);
             tier_ends_secs[tier] = tier_ends_secs[tier].max(span.end_secs);
             stats.highest_tier = stats.highest_tier.max(tier as u8);
             tier as u8

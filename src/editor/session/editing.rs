@@ -7,7 +7,7 @@ use crate::base::{Span, text};
 use crate::editor::action::SelectMode;
 use crate::editor::review::{Edge, Review, SegmentKey, shortest_secs};
 use crate::editor::timeline::Timeline;
-use crate::project::{EditLocation, Marks, Segment, SegmentId, with_place_kept};
+use crate::project::{EditLocation, Marks, Segment, SegmentId, with_track_position_kept};
 
 /// One nudge moves an edge by about this share of the visible time, and at most that share of the segment.
 const NUDGE_SHARE_OF_VIEW: f64 = 0.005;
@@ -195,7 +195,7 @@ impl<'a> SegmentEditor<'a> {
     }
 
     fn to_store(&self, new: Segment, old: &[Segment]) -> Segment {
-        with_place_kept(self.untitled(new), old, &self.review.layer().columns)
+        with_track_position_kept(self.untitled(new), old, &self.review.layer().columns)
     }
 
     /// A title from a list belongs to a position in the order, and must not be stored with the segment.

@@ -74,7 +74,7 @@ impl<'a> Screen<'a> {
         let segments = Arc::clone(self.review.segments());
         move || {
             let with_band = |segment: Segment| match &curve {
-                Some(curve) => segment.finished_from(curve),
+                Some(curve) => segment.with_band_from(curve),
                 None => segment,
             };
             indices.into_iter().map(|index| (index + 1, with_band(segments[index].clone()))).collect()
@@ -101,7 +101,7 @@ impl<'a> Screen<'a> {
 
 pub(super) fn segment_with_band(review: &Review, detector: &DetectorState, index: usize) -> Segment {
     let segment = review.segments()[index].clone();
-    if review.kind().comes_from_curve() { segment.finished_from(detector.curve()) } else { segment }
+    if review.kind().comes_from_curve() { segment.with_band_from(detector.curve()) } else { segment }
 }
 
 pub(super) fn with_context(detector: &DetectorState, span: Span) -> Span {

@@ -16,7 +16,7 @@ use crate::picture::{FrequencyAxis, Scale};
 use crate::project::ViewState;
 
 /// A band whose lower edge is further up the axis than this share leaves too much of the picture veiled.
-const MOST_VEILED_SHARE: f64 = 0.4;
+const MAX_VEILED_SHARE: f64 = 0.4;
 /// The axis then starts at this share of the band's lower edge, so that the edge can be seen and dragged.
 const UNDER_BAND_SHARE: f64 = 0.85;
 
@@ -92,7 +92,7 @@ impl Spectrograms {
     /// Follows a preset's band, whose lower edge moves from `old_low_hz` to `low_hz`: up to a high band, and back down.
     pub fn follow_band(&mut self, old_low_hz: f64, low_hz: f64) {
         let whole = FrequencyAxis::whole(self.axis.scale, self.top_hz);
-        if whole.share_from_hz(low_hz) > MOST_VEILED_SHARE {
+        if whole.share_from_hz(low_hz) > MAX_VEILED_SHARE {
             self.axis = FrequencyAxis { low_hz: UNDER_BAND_SHARE * low_hz, ..whole };
         } else if self.axis.share_from_hz(low_hz) < 0.0 && old_low_hz > low_hz {
             self.axis = whole;

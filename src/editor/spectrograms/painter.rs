@@ -15,7 +15,7 @@ use crate::picture::{Canvas, Contrast, FrequencyAxis};
 
 const TILE_COLUMNS: u64 = 128;
 /// Finer tiles than this stand in for too little to be worth pooling.
-const MOST_LEVELS_POOLED: i32 = 3;
+const MAX_LEVELS_POOLED: i32 = 3;
 
 /// Which of the timeline's two pictures.
 #[derive(Clone, Copy, Debug, PartialEq, EnumIter)]
@@ -106,7 +106,8 @@ struct Painter {
 impl Painter {
     /// Waits for a request or a tile, takes all else that has come too, and sets the workers going.
     fn receive(&mut self, inbox: &Receiver<(Slot, Request)>) -> bool {
-        let (mut requests, mut tiles) = (Vec::new(), Vec::new());
+        let mut requests = Vec::new();
+        let mut tiles = Vec::new();
         select! {
             recv(inbox) -> request => match request {
                 Ok(request) => requests.push(request),
@@ -138,7 +139,8 @@ impl Painter {
 
     /// The sources that a picture is painted from, the best first.
     fn sources(&self, request: &Request) -> Vec<TileSource> {
-        let (window_secs, is_stored) = (self.window_secs(request), request.level >= OVERVIEW_LEVEL);
+        let window_secs = self.window_secs(request);
+        let is_stored = request.level >= OVERVIEW_LEVEL;
         let from_audio = (!is_stored || window_secs != self.analysis.settings.window_secs)
             .then_some(TileSource::Audio { window_secs });
         from_audio
@@ -194,14 +196,13 @@ impl Painter {
             (source == TileSource::Sketch, level.abs_diff(request.level), level > request.level, source != best)
         };
         let mut candidates: Vec<_> =
-            self.store.held().iter().filter(|held| held.tile.level >= request.level - MOST_LEVELS_POOLED).collect();
+            self.store.held().iter().filter(|held| held.tile.level >= request.level - MAX_LEVELS_POOLED).collect();
         candidates.sort_by_key(rank);
-        let (mut canvas, top_hz) = (
-            Canvas::new(request.level, request.columns.clone(), request.height, request.axis),
-            self.analysis.recording.top_hz(),
-        );
+        let mut canvas = Canvas::new(request.level, request.columns.clone(), request.height, request.axis);
+        let top_hz = self.analysis.recording.top_hz();
         for HeldTile { tile, .. } in candidates {
-            let (columns, shift) = (tile.columns(), request.level - tile.level);
+            let columns = tile.columns();
+            let shift = request.level - tile.level;
             if shift <= 0 {
                 canvas.paint(tile, top_hz);
             } else if columns.start >> shift < request.columns.end
@@ -216,7 +217,8 @@ impl Painter {
 
     /// The default contrast for a level. It is judged again whenever the pass has doubled what there is to judge by, and when it ends.
     fn contrast(&mut self, request: &Request) -> Option<Contrast> {
-        let (key, pieces) = ((request.level, self.window_secs(request)), request.pieces_done);
+        let key = (request.level, self.window_secs(request));
+        let pieces = request.pieces_done;
         let is_recent =
             |judged_on: usize| judged_on == pieces || (2 * judged_on > pieces && pieces < self.analysis.pieces());
         self.contrasts.retain(|&(_, judged_on, _)| is_recent(judged_on));

@@ -83,10 +83,12 @@ impl Pictures {
         size: egui::Vec2,
         style: SpectrogramStyle,
     ) -> Option<&Picture> {
-        let (pixels, largest) = (size * ctx.pixels_per_point(), ctx.input(|input| input.max_texture_side));
+        let pixels = size * ctx.pixels_per_point();
+        let largest = ctx.input(|input| input.max_texture_side);
         let most_columns = f64::from(pixels.x).clamp(1.0, (largest as u64 - 5 * MARGIN_COLUMNS) as f64);
         let level = self.analysis.level_for(span, most_columns);
-        let (columns, height) = (self.with_margins(span, level), (pixels.y as usize).clamp(1, largest));
+        let columns = self.with_margins(span, level);
+        let height = (pixels.y as usize).clamp(1, largest);
         let request = Request { level, columns, height, axis, style, pieces_done: self.pieces_done };
         let asked = &mut self.asked.borrow_mut()[slot];
         if asked.as_ref() != Some(&request) && self.requests.try_send((slot, request.clone())).is_ok() {
@@ -106,8 +108,8 @@ impl Pictures {
     }
 
     fn with_margins(&self, span: Span, level: i32) -> Range<u64> {
-        let (seen, all) =
-            (self.analysis.columns_in(span, level), self.analysis.columns_in(self.analysis.recording.span(), level));
+        let seen = self.analysis.columns_in(span, level);
+        let all = self.analysis.columns_in(self.analysis.recording.span(), level);
         (seen.start / MARGIN_COLUMNS).saturating_sub(1) * MARGIN_COLUMNS
             ..((seen.end / MARGIN_COLUMNS + 2) * MARGIN_COLUMNS).min(all.end)
     }

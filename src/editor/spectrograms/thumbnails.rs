@@ -12,7 +12,7 @@ use crate::editor::tasks::{Report, report, spawn_thread};
 use crate::picture::{self, ColourMap, FrequencyAxis};
 
 /// This is more than the largest screen shows.
-const MOST_KEPT: usize = 500;
+const MAX_KEPT: usize = 500;
 /// Sizes are rounded up to this, so that resizing the window does not redraw them all.
 const SIZE_STEP_PIXELS: usize = 32;
 
@@ -65,7 +65,7 @@ impl Thumbnails {
         Self {
             batches,
             drawn,
-            asked: (Vec::new(), Progress::unheard()),
+            asked: (Vec::new(), Progress::silent()),
             missing: RefCell::default(),
             textures: Vec::new(),
         }
@@ -74,7 +74,7 @@ impl Thumbnails {
     /// Like [`Thumbnails::get_exactly`], but while a slider moves, a segment's last picture stands in for its next.
     pub fn get(&self, span: Span, axis: FrequencyAxis, colours: ColourMap, points: Vec2) -> Option<TextureId> {
         self.get_exactly(span, axis, colours, points).or_else(|| {
-            let last = self.textures.iter().rfind(|(drawn, _)| drawn.span.share_in_common(span) > 0.5);
+            let last = self.textures.iter().rfind(|(drawn, _)| drawn.span.intersection_over_union(span) > 0.5);
             last.map(|(_, texture)| texture.id())
         })
     }
@@ -100,7 +100,7 @@ impl Thumbnails {
         let missing = self.missing.take();
         if missing.iter().any(|key| !self.asked.0.contains(key)) {
             self.asked.1.cancel();
-            let batch = (missing, Progress::unheard());
+            let batch = (missing, Progress::silent());
             self.asked = if self.batches.try_send(batch.clone()).is_ok() { batch } else { (Vec::new(), batch.1) };
         }
         for (key, image) in self.drawn.try_iter() {
@@ -108,7 +108,7 @@ impl Thumbnails {
             self.textures.push((key, ctx.load_texture("thumbnail", image, TextureOptions::LINEAR)));
             ctx.request_repaint();
         }
-        self.textures.drain(..self.textures.len().saturating_sub(MOST_KEPT));
+        self.textures.drain(..self.textures.len().saturating_sub(MAX_KEPT));
     }
 }
 

@@ -8,8 +8,8 @@ use crate::analysis::{Analysis, Tile, TileSpec};
 use crate::base::{Progress, Result, parallel};
 use crate::editor::tasks::spawn_thread;
 
-const MOST_BYTES: usize = 96 << 20;
-const MOST_TILES: usize = 1024;
+const MAX_BYTES: usize = 96 << 20;
+const MAX_TILES: usize = 1024;
 
 /// A tile, and how far the pass had got when it was asked for.
 #[derive(Clone, PartialEq)]
@@ -39,7 +39,9 @@ impl TileStore {
         let (orders, inbox) = crossbeam_channel::bounded::<(WantedTile, Progress)>(workers);
         let (outbox, made) = crossbeam_channel::bounded(workers);
         for _ in 0..workers {
-            let (analysis, inbox, outbox) = (Arc::clone(analysis), inbox.clone(), outbox.clone());
+            let analysis = Arc::clone(analysis);
+            let inbox = inbox.clone();
+            let outbox = outbox.clone();
             spawn_thread("tiles", ctx, move || {
                 let mut scanner = analysis.scanner();
                 for (want, progress) in inbox {
@@ -73,13 +75,13 @@ impl TileStore {
         for want in wants {
             let has_free_worker = self.orders.capacity() > Some(self.in_work.len());
             if has_free_worker && !self.has(want) && self.in_work.iter().all(|(other, _)| other.spec != want.spec) {
-                let order = (want.clone(), Progress::unheard());
+                let order = (want.clone(), Progress::silent());
                 self.in_work.extend(self.orders.send(order.clone()).is_ok().then_some(order));
             }
         }
         self.held.sort_by_cached_key(|held| is_wanted(&held.want.spec));
         let mut bytes: usize = self.held.iter().map(|held| held.tile.bytes()).sum();
-        while (bytes > MOST_BYTES || self.held.len() > MOST_TILES) && !is_wanted(&self.held[0].want.spec) {
+        while (bytes > MAX_BYTES || self.held.len() > MAX_TILES) && !is_wanted(&self.held[0].want.spec) {
             bytes -= self.held.remove(0).tile.bytes();
         }
     }

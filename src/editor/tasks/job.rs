@@ -15,7 +15,7 @@ use crate::base::{Error, Progress, Result, diagnostics, parallel};
 /// Often enough to look alive, and seldom enough to leave the cores to the work.
 const PROGRESS_REPAINT: Duration = Duration::from_millis(150);
 /// Room for all the curve pieces of a cached day, which arrive between two frames.
-const MOST_WAITING_MESSAGES: usize = 8192;
+const MAX_WAITING_MESSAGES: usize = 8192;
 
 /// Work that ends in a `T`, and may send messages of type `M` on the way.
 ///
@@ -69,12 +69,12 @@ impl<T: Send + 'static, M: Send + 'static> Job<T, M> {
         ctx: &egui::Context,
         work: impl FnOnce(&Worker<M>) -> Result<T> + Send + 'static,
     ) -> Self {
-        let (message_sender, messages) = crossbeam_channel::bounded(MOST_WAITING_MESSAGES);
+        let (message_sender, messages) = crossbeam_channel::bounded(MAX_WAITING_MESSAGES);
         let (outcome_sender, outcome) = crossbeam_channel::bounded(1);
         let share_done = Arc::new(AtomicU32::new(0));
         let progress = progress_into(Arc::clone(&share_done), ctx.clone());
         let worker = Worker { ctx: ctx.clone(), progress: progress.clone(), messages: message_sender };
-        let thread = parallel::spawn_behind(name, move || {
+        let thread = parallel::spawn_low_priority(name, move || {
             let start = Instant::now();
             // After a panic the owner sees a cancelled job, so the window stays up and can still save.
             let outcome = report_panic(name, &worker.ctx, || work(&worker)).unwrap_or(Err(Error::Cancelled));
@@ -135,7 +135,7 @@ impl<T, M> Drop for Job<T, M> {
 /// Starts a low-priority thread that serves a channel for as long as a recording is open. A panic is reported.
 pub fn spawn_thread(name: &'static str, ctx: &egui::Context, serve: impl FnOnce() + Send + 'static) {
     let ctx = ctx.clone();
-    parallel::spawn_behind(name, move || report_panic(name, &ctx, serve).unwrap_or_default());
+    parallel::spawn_low_priority(name, move || report_panic(name, &ctx, serve).unwrap_or_default());
 }
 
 fn progress_into(share_done: Arc<AtomicU32>, ctx: egui::Context) -> Progress {

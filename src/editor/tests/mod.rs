@@ -86,8 +86,8 @@ fn segments_follow_every_frame_of_a_drag_and_verdicts_never_do() {
 fn the_threshold_line_can_be_dragged() {
     let saved = three_tones().saved();
     let mut window = Window::with(&[&saved.path]);
-    let (line, lane) =
-        (window.rect(egui::Role::Splitter, "Threshold line"), window.rect(egui::Role::Image, "Change curve"));
+    let line = window.rect(egui::Role::Splitter, "Threshold line");
+    let lane = window.rect(egui::Role::Image, "Change curve");
     let to = egui::pos2(line.center().x, lane.top() + 0.2 * lane.height());
     window.drag(line.center(), to, |_| {});
     assert!((window.rect(egui::Role::Splitter, "Threshold line").center().y - to.y).abs() < 1.0);
@@ -185,7 +185,7 @@ fn files_come_from_the_dialog_or_a_drop() {
             Err("a recording is never read whole".to_owned())
         }
     }
-    let picker = |_| Picked::Paths(vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/cbr.mp3")]);
+    let picker = |_: &_| Picked::Paths(vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/cbr.mp3")]);
     let mut window = Window::start(&[], Arc::new(tempfile::tempdir().unwrap()), Speaker::default(), picker);
     window.press_with(Modifiers::COMMAND, Key::O);
     assert_eq!(window.screen().recording().name(), "cbr.mp3");
@@ -207,7 +207,8 @@ fn the_sample_has_its_eight_sounds_marked_and_its_heron_cut_out_of_the_ducks() {
 #[test]
 fn bad_files_are_named_and_leave_what_was_open() {
     let saved = three_tones().saved();
-    let (notes, missing) = (saved.folder.path().join("notes.wav"), saved.folder.path().join("missing.wav"));
+    let notes = saved.folder.path().join("notes.wav");
+    let missing = saved.folder.path().join("missing.wav");
     fs::write(&notes, "wind from the west").unwrap();
     let mut window = Window::with(&[&missing]);
     assert!(window.shows("missing.wav: ") && window.shows("Try a sample"));
@@ -233,7 +234,8 @@ fn silent_and_tiny_files_can_be_used_like_any_other() {
 
 #[test]
 fn without_a_sound_card_the_window_says_why_and_works_on() {
-    let (saved, speaker) = (three_tones().saved(), Speaker::default());
+    let saved = three_tones().saved();
+    let speaker = Speaker::default();
     speaker.is_unplugged.store(true, Ordering::Relaxed);
     let mut window =
         Window::start(&[&saved.path], Arc::new(tempfile::tempdir().unwrap()), speaker, |_| Picked::NoDialog);
@@ -255,7 +257,7 @@ fn detector_and_channels_change_the_segments_but_not_the_marks() {
     window.click("Choice of detector");
     window.click("Change");
     assert_eq!(
-        (window.screen().detector.curve().method.detector.name, window.screen().detector.settings().params.threshold),
+        (window.screen().detector.curve().params.detector.name, window.screen().detector.settings().params.threshold),
         ("change", 3.0)
     );
     assert_eq!(window.review().stats().count(Some(Verdict::Kept)), 1);
@@ -268,7 +270,7 @@ fn an_analysis_can_be_cancelled_and_resumed() {
     // Opened here and cancelled before a frame can take anything in, so that the test does not race the worker.
     let (workspace, shell) = window.harness.state_mut().parts_mut();
     let request = OpenRequest::of(vec![saved.path.clone()]);
-    let loaded = load(request, shell.services.cache.clone(), &shell.services.projects, &Progress::unheard());
+    let loaded = load(request, shell.services.cache.clone(), &shell.services.projects, &Progress::silent());
     workspace.take_loaded(loaded, shell, &mut Vec::new());
     window.harness.state_mut().apply(Action::Cancel);
     window.settle();

@@ -202,7 +202,8 @@ fn a_faint_segment_is_heard_in_its_band_and_raised() {
         window.press(keys);
         window.listen_to_the_end().into_iter().fold(0.0, f32::max)
     };
-    let (whole, band) = (loudest(&[Key::ArrowDown]), loudest(&[Key::H, Key::Space]));
+    let whole = loudest(&[Key::ArrowDown]);
+    let band = loudest(&[Key::H, Key::Space]);
     assert!(band < 0.7 * whole && (0.4..0.6).contains(&loudest(&[Key::R, Key::Space])), "{whole} {band}");
 }
 

@@ -102,12 +102,14 @@ fn a_failing_disk_is_told_and_saving_goes_on_when_it_is_back() {
 
 #[test]
 fn missing_audio_is_found_and_changed_audio_is_asked_about() {
-    let (saved, elsewhere) = (three_tones().saved(), tempfile::tempdir().unwrap());
+    let saved = three_tones().saved();
+    let elsewhere = tempfile::tempdir().unwrap();
     let mut window = Window::with(&[&saved.path]);
     window.press(&[Key::ArrowDown, Key::K]);
     window.press_with(Modifiers::COMMAND, Key::S);
     window.press(&[Key::Enter]);
-    let (project, moved) = (saved.path.with_extension("earmark"), elsewhere.path().join("renamed.wav"));
+    let project = saved.path.with_extension("earmark");
+    let moved = elsewhere.path().join("renamed.wav");
     drop(window);
     fs::rename(&saved.path, &moved).unwrap();
     let mut window = Window::with(&[&project]);

@@ -50,10 +50,12 @@ impl World {
     fn new() -> Self {
         let aired = broadcast(&[(1, [0.0, 14.0], [1.1, 1.0]), (2, [0.0, 14.0], [1.0; 2])]);
         let takes = Saved::joined(&[("a.wav", &aired), ("b.wav", &aired.part(4.0, 24.0).noise(0.0, 20.0, |_| 0.01))]);
-        let (tones, music, home) = (three_tones().saved(), Music::of(15.0), Arc::new(tempfile::tempdir().unwrap()));
+        let tones = three_tones().saved();
+        let music = Music::of(15.0);
+        let home = Arc::new(tempfile::tempdir().unwrap());
         fs::write(home.path().join("labels.txt"), "1\t4\towl\n2\t3\tfox\n9\t9\tclick\n11\t14\towl\n").unwrap();
         let library = home.path().join("Library.db");
-        identify::add(&library, &[music.folder()], FingerprintMethod::Relief, &Progress::unheard(), drop).unwrap();
+        identify::add(&library, &[music.folder()], FingerprintMethod::Relief, &Progress::silent(), drop).unwrap();
         Self { takes, tones, music, home }
     }
 
@@ -213,12 +215,14 @@ fn assert_same(then: &[String], now: &[String], what: &str) {
 }
 
 fn shake(seed: u64) {
-    let (world, mut random) = (World::new(), Rng::with_seed(seed));
+    let world = World::new();
+    let mut random = Rng::with_seed(seed);
     let mut window =
         Window::at_home(&[if seed.is_multiple_of(2) { &world.takes.path } else { &world.tones.path }], &world.home);
     for round in 0..ROUNDS {
         println!("seed {seed}, round {round}");
-        let (mut recording, mut start) = (Arc::clone(window.screen().recording()), window.marks());
+        let mut recording = Arc::clone(window.screen().recording());
+        let mut start = window.marks();
         for _ in 0..STEPS_PER_ROUND {
             window.shake_once(&world, &mut random);
             // No other key may come between an opening and the note of how it started.
@@ -231,7 +235,8 @@ fn shake(seed: u64) {
                 .document()
                 .is_some_and(|open| !Arc::ptr_eq(open.session().recording(), &recording))
             {
-                (recording, start) = (Arc::clone(window.screen().recording()), window.marks());
+                recording = Arc::clone(window.screen().recording());
+                start = window.marks();
             }
         }
         window.press_each(&[Key::Escape; 3]);

@@ -43,8 +43,8 @@ impl Window {
             data_folder: home.path().to_owned(),
             export_folder: home.path().join("exports"),
         };
-        let (preferences, paths) =
-            (Preferences::load(services.preferences_path.as_deref()), paths.iter().map(PathBuf::from).collect());
+        let preferences = Preferences::load(services.preferences_path.as_deref());
+        let paths = paths.iter().map(PathBuf::from).collect();
         let builder = Harness::builder().with_size(vec2(1200.0, 760.0)).with_step_dt(1.0 / 60.0);
         let mut window = Self {
             harness: builder.build_eframe(|context| App::new(&context.egui_ctx, services, preferences, paths)),

@@ -5,7 +5,7 @@ use egui::Rangef;
 use crate::base::Span;
 
 /// Close enough to count the samples of a click.
-const FEWEST_FRAMES_ON_VIEW: f64 = 96.0;
+const MIN_FRAMES_ON_VIEW: f64 = 96.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Viewport {
@@ -16,7 +16,7 @@ pub struct Viewport {
 
 impl Viewport {
     pub fn new(whole: Span, top_hz: f64) -> Self {
-        Self { span: whole, whole, shortest_secs: (FEWEST_FRAMES_ON_VIEW / (2.0 * top_hz)).min(whole.length_secs()) }
+        Self { span: whole, whole, shortest_secs: (MIN_FRAMES_ON_VIEW / (2.0 * top_hz)).min(whole.length_secs()) }
     }
 
     pub fn span(self) -> Span {

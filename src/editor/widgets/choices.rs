@@ -28,7 +28,8 @@ fn outlined(ui: &mut Ui, widget: impl egui::Widget) -> Response {
     let before = ui.style().clone();
     let widgets = &mut ui.visuals_mut().widgets;
     for state in [&mut widgets.inactive, &mut widgets.hovered, &mut widgets.active] {
-        (state.bg_fill, state.bg_stroke) = (theme::colours().well, Stroke::new(1.0, theme::colours().text_weak));
+        state.bg_fill = theme::colours().well;
+        state.bg_stroke = Stroke::new(1.0, theme::colours().text_weak);
     }
     let response = ui.add(widget);
     ui.set_style(before);
@@ -39,7 +40,8 @@ fn outlined(ui: &mut Ui, widget: impl egui::Widget) -> Response {
 pub fn list<R>(ui: &mut Ui, name: &str, width: f32, current: String, entries: impl FnOnce(&mut Ui) -> R) -> Option<R> {
     let combo = egui::ComboBox::from_id_salt(name).width(width).height(400.0).truncate().selected_text(current);
     let contents = |ui: &mut Ui| {
-        (ui.spacing_mut().item_spacing.y, ui.style_mut().wrap_mode) = (0.0, Some(egui::TextWrapMode::Extend));
+        ui.spacing_mut().item_spacing.y = 0.0;
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         let inner = entries(ui);
         reveal_focus(ui);
         (inner, ui.will_parent_close())

@@ -10,11 +10,13 @@ use super::{checkbox, named, row};
 /// A rail of `width` with a small, solid handle.
 pub fn rail(ui: &mut Ui, slider: Slider, width: f32, fill: Color32, name: &str) -> Response {
     let scope = ui.scope(|ui| {
-        (ui.spacing_mut().slider_width, ui.spacing_mut().interact_size.y) = (width, 16.0);
+        ui.spacing_mut().slider_width = width;
+        ui.spacing_mut().interact_size.y = 16.0;
         let visuals = ui.visuals_mut();
         visuals.selection.bg_fill = fill;
         for widget in [&mut visuals.widgets.hovered, &mut visuals.widgets.active] {
-            (widget.bg_fill, widget.fg_stroke) = (theme::colours().text_strong, Stroke::NONE);
+            widget.bg_fill = theme::colours().text_strong;
+            widget.fg_stroke = Stroke::NONE;
         }
         // The idle handle shares its fill with the rail, so it is drawn as a ring.
         visuals.widgets.inactive.fg_stroke = Stroke::new(2.0, theme::colours().text_strong);
@@ -58,7 +60,8 @@ pub fn number_row(ui: &mut Ui, parameter: &Parameter, mut value: f64) -> f64 {
 
 /// A name, a number, and a checkbox that turns it on. `None` is off.
 pub fn optional_row(ui: &mut Ui, parameter: &Parameter, value: Option<f64>) -> Option<f64> {
-    let (mut is_on, mut value) = (value.is_some(), value.unwrap_or(parameter.default));
+    let mut is_on = value.is_some();
+    let mut value = value.unwrap_or(parameter.default);
     row(ui, parameter.label, parameter.help, |ui| {
         ui.add_enabled_ui(is_on, |ui| number_field(ui, parameter, &mut value));
         checkbox(ui, &mut is_on, &format!("Use {}", parameter.label.to_lowercase())).on_hover_text(parameter.help);

@@ -8,12 +8,12 @@ use super::options::{ClipFormat, ClipOptions};
 use super::rendering::{Clip, Renderer};
 use super::sound_file;
 use crate::audio::{Reader, Recording, Tags};
-use crate::base::new_file::{NewFile, free_stem, make_folder, name_part, write_beside};
+use crate::base::new_file::{NewFile, free_stem, make_folder, name_part, write_under_free_name};
 use crate::base::{AtPath, Error, Progress, Result, Span, text};
 use crate::exchange::labels::cue_text;
 use crate::project::{Album, Segment};
 
-const MOST_CUE_TRACKS: usize = 99;
+const MAX_CUE_TRACKS: usize = 99;
 
 pub struct Written {
     pub chapters: PathBuf,
@@ -68,15 +68,15 @@ pub fn write(
             format!("two songs overlap at {}", text::time(pair[1].span.start_secs, 0)),
         ));
     }
-    if tracks.len() <= MOST_CUE_TRACKS {
-        write_beside(folder, &recording.stem(), "cue", |out, path| cue_sheet(out, album, &tracks).at(path))?;
+    if tracks.len() <= MAX_CUE_TRACKS {
+        write_under_free_name(folder, &recording.stem(), "cue", |out, path| cue_sheet(out, album, &tracks).at(path))?;
     } else {
         renderer
             .warnings
-            .push(Error::file(folder, format!("there is no CUE sheet, which holds at most {MOST_CUE_TRACKS} tracks")));
+            .push(Error::file(folder, format!("there is no CUE sheet, which holds at most {MAX_CUE_TRACKS} tracks")));
     }
     let chapters =
-        write_beside(folder, &recording.stem(), "chapters.txt", |out, path| chapters(out, &tracks).at(path))?;
+        write_under_free_name(folder, &recording.stem(), "chapters.txt", |out, path| chapters(out, &tracks).at(path))?;
     Ok(Written {
         chapters,
         song_count: tracks.len(),

@@ -15,7 +15,7 @@ use super::section::{Card, PICTURE_SIZE, Section};
 use super::{manifest, page, sound_file};
 use crate::analysis::{Analysis, ReadProblems, Scanner};
 use crate::audio::{Arrangement, Reader, Recording, Tags};
-use crate::base::new_file::{NewFile, free_stem_from, make_folder, write_beside};
+use crate::base::new_file::{NewFile, free_stem_from, make_folder, write_under_free_name};
 use crate::base::{AtPath, Error, Progress, Result, text};
 use crate::exchange::mix;
 use crate::picture::{self, ColourMap, Scale};
@@ -101,7 +101,7 @@ impl Export {
     pub fn add_digest(&mut self, digest: &Arc<Arrangement>, progress: &Progress) -> Result<()> {
         let Some(section) = self.sections.last_mut().filter(|_| !digest.parts.is_empty()) else { return Ok(()) };
         let stem = format!("{}_digest", section.recording.stem());
-        let path = write_beside(&self.folder, &stem, "wav", |out, path| {
+        let path = write_under_free_name(&self.folder, &stem, "wav", |out, path| {
             mix::write_wav((out, path), digest, progress).map(drop)
         })?;
         section.digest = Some((text::file_name(&path), digest.length_secs));
@@ -115,12 +115,13 @@ impl Export {
     /// Writes the page, and the manifest if the options ask for one.
     pub fn finish(self) -> Result<Exported> {
         if self.options.has_manifest {
-            write_beside(&self.folder, "manifest", "csv", |out, path| {
+            write_under_free_name(&self.folder, "manifest", "csv", |out, path| {
                 manifest::write(out, &self.sections, &self.columns).at(path)
             })?;
         }
         let html = page::html(&self.sections, self.options.gap_secs.is_some());
-        let page = write_beside(&self.folder, "index", "html", |out, path| out.write_all(html.as_bytes()).at(path))?;
+        let page =
+            write_under_free_name(&self.folder, "index", "html", |out, path| out.write_all(html.as_bytes()).at(path))?;
         Ok(Exported { page, clip_count: self.clip_count() })
     }
 

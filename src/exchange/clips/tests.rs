@@ -23,7 +23,7 @@ fn export(
 ) -> (TempDir, String) {
     let folder = tempfile::tempdir().unwrap();
     let mut export = Export::new(folder.path(), options, Default::default(), &[]).unwrap();
-    let problems = export.add(&saved.analysis(), &segments(spans), padding_secs, &Progress::unheard()).unwrap();
+    let problems = export.add(&saved.analysis(), &segments(spans), padding_secs, &Progress::silent()).unwrap();
     export.finish().unwrap();
     (folder, format!("{:?}", problems.warnings))
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use canvas::{Anchor, BLACK, Canvas, Colour};
 
 use crate::analysis::Analysis;
-use crate::base::new_file::write_beside;
+use crate::base::new_file::write_under_free_name;
 use crate::base::{AtPath, Progress, Result, Span, text};
 use crate::detect::{Curve, DetectorParams, Kind, Step, edge_evidence};
 use crate::picture::{self, ColourMap, FrequencyAxis, TimeStep};
@@ -69,7 +69,7 @@ impl Figure {
     /// Writes `stem.png` in `folder`, with a number added if that name is taken, and gives its path.
     pub fn write(&self, folder: &Path, stem: &str, progress: &Progress) -> Result<PathBuf> {
         let image = self.draw(progress)?.image;
-        write_beside(folder, stem, "png", |out, path| image.write_to(out, image::ImageFormat::Png).at(path))
+        write_under_free_name(folder, stem, "png", |out, path| image.write_to(out, image::ImageFormat::Png).at(path))
     }
 
     fn draw(&self, progress: &Progress) -> Result<Canvas> {
@@ -107,7 +107,7 @@ impl Figure {
         self.draw_frequency_axis(&mut canvas, spectrogram_ys, "Frequency (Hz)");
         if let Some((step, ys)) = step.zip(step_ys) {
             let picture = step.picture(
-                (&self.analysis, &self.curve.method),
+                (&self.analysis, &self.curve.params),
                 (self.span, self.axis),
                 [PLOT_XS.len(), ys.len()],
                 progress,
@@ -135,7 +135,7 @@ impl Figure {
         let measuring_canvas = Canvas::new(1, 1);
         let mut lines = Vec::<String>::new();
         let left_out =
-            self.curve.method.left_out.iter().map(|span| {
+            self.curve.params.left_out.iter().map(|span| {
                 format!(" · without {} to {}", text::time(span.start_secs, 1), text::time(span.end_secs, 1))
             });
         let settings = self.params.description(true) + &left_out.collect::<String>();
@@ -210,7 +210,7 @@ impl Figure {
         let inside = y_from_hz(self.params.band.high_hz)..y_from_hz(self.params.band.low_hz);
         canvas.fade(PLOT_XS, ys.start..inside.start);
         canvas.fade(PLOT_XS, inside.end..ys.end);
-        self.curve.method.left_out.iter().for_each(|&span| canvas.fade(self.xs_of(span), inside.clone()));
+        self.curve.params.left_out.iter().for_each(|&span| canvas.fade(self.xs_of(span), inside.clone()));
     }
 
     fn draw_frequency_axis(&self, canvas: &mut Canvas, ys: Range<i32>, title: &str) {

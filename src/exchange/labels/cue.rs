@@ -11,7 +11,7 @@ use crate::exchange::label_set::Labels;
 use crate::project::{Annotation, Segment};
 
 const FRAMES_PER_SEC: u64 = 75;
-const MOST_TRACKS: usize = 99;
+const MAX_TRACKS: usize = 99;
 /// A track's commands that are kept as columns.
 const COLUMNS: [&str; 3] = ["Performer", "Songwriter", "ISRC"];
 
@@ -110,9 +110,9 @@ fn frames(text: &str) -> Result<u64, String> {
 }
 
 pub fn write(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io::Result<()> {
-    if !(1..=MOST_TRACKS).contains(&labels.segments.len()) {
+    if !(1..=MAX_TRACKS).contains(&labels.segments.len()) {
         let count = text::count(labels.segments.len(), "segment");
-        return Err(io::Error::other(format!("a CUE sheet holds 1 to {MOST_TRACKS} tracks, not {count}")));
+        return Err(io::Error::other(format!("a CUE sheet holds 1 to {MAX_TRACKS} tracks, not {count}")));
     }
     let time = |frames: u64| {
         format!(

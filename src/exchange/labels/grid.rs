@@ -5,7 +5,7 @@ use crate::base::{TextFile, text};
 use crate::exchange::cell;
 
 const SEPARATORS: [u8; 4] = *b"\t;,|";
-const MOST_LINES_ABOVE: usize = 50;
+const MAX_LINES_ABOVE: usize = 50;
 
 pub struct Header {
     pub line: usize,
@@ -25,7 +25,7 @@ pub fn find_header(file: &TextFile) -> Option<Header> {
         let mut cells = line.split(['\t', ';', ',']).map(|cell| text::parse_time(cell.trim_matches([' ', '"'])));
         cells.next().flatten().and(cells.next().flatten()).is_some() && line.contains(['\t', ';', '.'])
     };
-    let lines = file.lines().filter(|(_, line)| !line.trim().is_empty()).take(MOST_LINES_ABOVE);
+    let lines = file.lines().filter(|(_, line)| !line.trim().is_empty()).take(MAX_LINES_ABOVE);
     let candidates = lines.take_while(|(_, line)| !is_data(line)).flat_map(|(line, text)| {
         SEPARATORS.map(|separator| {
             let names = split(text, separator, line, true).pop().map(|record| record.cells).unwrap_or_default();

@@ -30,7 +30,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<Row>> {
 }
 
 /// The markers that the recorder, or an editor, left in the recording's audio files.
-pub fn own_markers(recording: &Recording) -> Result<Labels> {
+pub fn embedded_markers(recording: &Recording) -> Result<Labels> {
     let mut segments = Vec::new();
     for (file, &start_secs) in recording.files().iter().zip(recording.file_starts_secs()) {
         for segment in if file.contents.has_markers { segments_of(file)? } else { Vec::new() } {

@@ -20,6 +20,6 @@ mod tests;
 pub use cue::cue_text;
 pub use file::LabelFile;
 pub use format::LabelFormat;
-pub use markers::own_markers;
+pub use markers::embedded_markers;
 
 pub use super::label_set::Labels;

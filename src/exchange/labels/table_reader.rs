@@ -12,7 +12,7 @@ use crate::exchange::report::rounded_secs;
 use crate::project::{Annotation, Segment, Verdict};
 
 /// A length that differs from the end minus the start by more than this is not explained by rounding.
-const LEAST_DISAGREEMENT_SECS: f64 = 0.011;
+const MIN_DISAGREEMENT_SECS: f64 = 0.011;
 
 struct Table {
     roles: Roles,
@@ -49,7 +49,7 @@ pub fn read(file: &TextFile, header: Header, labels: &mut LabelFile) -> Result<(
         start
             .zip(end)
             .zip(length)
-            .is_some_and(|((start, end), length)| (end - start - length).abs() > LEAST_DISAGREEMENT_SECS)
+            .is_some_and(|((start, end), length)| (end - start - length).abs() > MIN_DISAGREEMENT_SECS)
     };
     let other_length =
         roles.column(Role::Length).filter(|_| !roles.is_from_earmark() && records.iter().any(is_other_length));

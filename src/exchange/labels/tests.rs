@@ -30,7 +30,7 @@ fn read(text: &str) -> (Labels, String) {
 
 fn written(format: LabelFormat, labels: &Labels, recording: &Arc<Recording>) -> Vec<u8> {
     let mut bytes = Vec::new();
-    format.write((&mut bytes, Path::new("out")), recording, labels, &Progress::unheard()).unwrap();
+    format.write((&mut bytes, Path::new("out")), recording, labels, &Progress::silent()).unwrap();
     bytes
 }
 
@@ -196,7 +196,7 @@ fn a_cue_track_runs_to_the_gap_before_the_next_or_the_end_of_its_file() {
     assert_eq!((&labels.columns[0][..], labels.segments[0].annotation().cell(0)), ("Performer", "Owl"));
     let hundred = Labels { segments: vec![labels.segments[0].clone(); 100], ..labels };
     let error =
-        LabelFormat::Cue.write((&mut Vec::new(), Path::new("x")), &TWO_FILES.recording, &hundred, &Progress::unheard());
+        LabelFormat::Cue.write((&mut Vec::new(), Path::new("x")), &TWO_FILES.recording, &hundred, &Progress::silent());
     assert!(error.unwrap_err().cause().contains("1 to 99 tracks"));
 }
 
@@ -212,7 +212,7 @@ fn a_marked_copy_keeps_the_audio_and_the_other_chunks_and_has_only_the_new_marke
     )
     .unwrap();
     let recording = crate::testing::open(&saved.path);
-    assert_eq!(rows(&own_markers(&recording).unwrap()), [(0.5, 0.5, "été")]);
+    assert_eq!(rows(&embedded_markers(&recording).unwrap()), [(0.5, 0.5, "été")]);
 
     let labels = read("1\t1.5\towl\n").0;
     let copy = saved.folder.path().join("copy.wav");
@@ -220,7 +220,7 @@ fn a_marked_copy_keeps_the_audio_and_the_other_chunks_and_has_only_the_new_marke
     assert!(bytes.windows(12).any(|chunk| chunk == b"iXML\x04\0\0\0<a/>"));
     fs::write(&copy, bytes).unwrap();
     let copied = crate::testing::open(&copy);
-    assert_eq!((own_markers(&copied).unwrap(), copied.warnings().count()), (labels, 0));
+    assert_eq!((embedded_markers(&copied).unwrap(), copied.warnings().count()), (labels, 0));
     assert!(crate::testing::all_samples(&copied) == crate::testing::all_samples(&recording));
     assert_eq!(hound::WavReader::open(&copy).unwrap().len(), 16_000);
 }
@@ -290,7 +290,7 @@ proptest! {
             let skipped = usize::from(format == LabelFormat::Raven);
             prop_assert_eq!(&back.columns[skipped..], if format.holds_verdicts() { &labels.columns[..] } else { &[] });
             for (back, sent) in back.segments.iter_mut().zip(&labels.segments) {
-                prop_assert!(back.span.reaching(sent.span).length_secs() - back.span.within(sent.span).length_secs() < 1e-6, "{format:?}");
+                prop_assert!(back.span.union(sent.span).length_secs() - back.span.within(sent.span).length_secs() < 1e-6, "{format:?}");
                 let annotation = back.annotation().clone().with_cells(back.annotation().cells()[skipped..].to_vec());
                 let strength = back.strength.or((format == LabelFormat::SonicVisualiser).then_some(0.0));
                 prop_assert_eq!(Segment { span: sent.span, strength, ..back.clone().with_annotation(annotation) }, as_held(format, sent), "{:?}", format);

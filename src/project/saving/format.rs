@@ -286,8 +286,8 @@ impl Stored {
         let settings_error =
             detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
         let detection = DetectionSettings {
-            params: if settings_error.is_none() { detection.tidied() } else { DetectorParams::default() },
-            channels: if channels.among(recording.most_channels()).is_empty() {
+            params: if settings_error.is_none() { detection.without_unused_rule() } else { DetectorParams::default() },
+            channels: if channels.among(recording.max_channels()).is_empty() {
                 ChannelChoice::default()
             } else {
                 channels

@@ -25,7 +25,7 @@ struct Layout {
 
 impl Layout {
     fn open<W: ?Sized + Write>(&mut self, out: &mut W, bracket: &[u8]) -> io::Result<()> {
-        self.depth = self.depth + 1;
+        self.depth += 1;
         self.is_empty = true;
         out.write_all(bracket)
     }

@@ -15,7 +15,7 @@ use crate::base::{AtPath, Result, text};
 const BLOCK_BYTES: u64 = 4096;
 const BYTES_PER_BLOCK_READ: u64 = 1 << 20;
 /// A path that needs more `..` than this is stored whole, since such a project and its audio are not moved together.
-const MOST_STEPS_UP: usize = 2;
+const MAX_STEPS_UP: usize = 2;
 
 /// One of a project's audio files.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -101,7 +101,7 @@ pub fn relative_path(folder: &Path, path: &str) -> String {
     let from: Vec<_> = folder.components().collect();
     let to: Vec<_> = Path::new(path).components().collect();
     let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
-    if from.len() - shared > MOST_STEPS_UP
+    if from.len() - shared > MAX_STEPS_UP
         || !from[..shared].iter().any(|part| matches!(part, Component::Normal(_))) && shared < from.len()
     {
         return path.to_owned();

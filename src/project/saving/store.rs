@@ -21,7 +21,7 @@ pub struct Lock {
 }
 
 /// How many of a recording's files are indexed: enough that a folder is still known after losing most of its files.
-const MOST_FILES_INDEXED: usize = 6;
+const MAX_FILES_INDEXED: usize = 6;
 
 /// What a recording is looked up by. The same path may hold another card, and the same card may lie at another path.
 #[derive(Clone)]
@@ -97,7 +97,7 @@ impl ProjectStore {
     /// cannot undo each other's.
     pub(super) fn add_to_index(&self, keys: &IndexKeys, project: &Path) -> std::io::Result<()> {
         let text = project.to_string_lossy();
-        let step = keys.hashes.len().div_ceil(MOST_FILES_INDEXED);
+        let step = keys.hashes.len().div_ceil(MAX_FILES_INDEXED);
         let entries = keys
             .hashes
             .iter()

@@ -47,7 +47,7 @@ impl Computer {
     /// As a new window would.
     fn try_open(&self, request: OpenRequest) -> (Result<Opening, Error>, Vec<Error>) {
         let mut failures = Vec::new();
-        (open(&request, &ProjectStore::new(self.path("shelf")), &mut failures, &Progress::unheard()), failures)
+        (open(&request, &ProjectStore::new(self.path("shelf")), &mut failures, &Progress::silent()), failures)
     }
 
     fn request(&self, name: &str) -> OpenRequest {

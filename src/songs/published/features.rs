@@ -54,7 +54,7 @@ impl FilterBank {
     /// linearly between them.
     fn magnitudes(&self, scanner: &mut Scanner, frame: usize) -> Vec<f32> {
         let secs = (frame as f64 + self.stride as f64 / 2.0) / FRAMES_PER_SEC as f64;
-        let stft = scanner.look(Span::new(secs, secs), self.window_secs);
+        let stft = scanner.stft_frame(Span::new(secs, secs), self.window_secs);
         let bins_per_hz = (stft.power.len() - 1) as f64 / stft.top_hz;
         let magnitude = |edges_hz: &[f64; 3]| {
             let [low, centre, high] = edges_hz.map(|hz| (hz * bins_per_hz) as f32);

@@ -20,7 +20,7 @@ const LOCAL_SECS: usize = 40;
 /// The anomaly classifier measures the distance to a second's nearest neighbour of this rank.
 const NEIGHBOUR_RANK: usize = 50;
 /// A longer recording's seconds are compared with a sample of this many.
-const MOST_COMPARED: usize = 8000;
+const MAX_COMPARED: usize = 8000;
 /// A song that is too short is joined to a neighbour that is at most this far away.
 const JOINING_SECS: f64 = 10.0;
 
@@ -123,7 +123,7 @@ fn classify_by_rules(features: &[Vec<f32>; 4]) -> Vec<bool> {
 
 /// The third classifier: a second is a song if its neighbours in feature space are nearer than is usual around it.
 fn classify_by_anomaly(seconds: &[Frame], progress: &Progress) -> Result<Vec<bool>> {
-    let stride = seconds.len().div_ceil(MOST_COMPARED).max(1);
+    let stride = seconds.len().div_ceil(MAX_COMPARED).max(1);
     let distance = |(at, frame): (usize, &Frame)| {
         let mut all: Vec<f32> = seconds
             .iter()

@@ -175,7 +175,7 @@ fn run_on_document(command: Command, target: &mut Target) {
         }
         ToggleLoop => shell.listening.player().set_looping(!shell.listening.player().is_looping()),
         ToggleBand => change_play_options(target, |options| options.only_band ^= true),
-        ToggleRaised => change_play_options(target, |options| options.is_raised ^= true),
+        ToggleRaised => change_play_options(target, |options| options.is_boosted ^= true),
         Slower | Faster => {
             change_play_options(target, |options| options.speed = stepped(&SPEEDS, options.speed, command == Faster))
         }

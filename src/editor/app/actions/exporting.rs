@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::target::Target;
-use crate::base::new_file::write_beside;
+use crate::base::new_file::write_under_free_name;
 use crate::base::text;
 use crate::editor::dialogs::{ClipsDialog, LabelsDialog};
 use crate::editor::file_jobs::report_failed_export;
@@ -79,7 +79,7 @@ pub fn write_labels(
     shell.files.export_file(folder, move |folder, progress| {
         let mut labels = Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
         labels.segments.sort_by(Segment::order);
-        write_beside(folder, &recording.stem(), format.extension(), |out, path| {
+        write_under_free_name(folder, &recording.stem(), format.extension(), |out, path| {
             format.write((out, path), &recording, &labels, progress)
         })
     });

@@ -10,7 +10,7 @@ use crate::base::text;
 use crate::editor::action::Action;
 use crate::editor::commands::{Command, Scope};
 use crate::editor::notices::{Notice, Tone};
-use crate::exchange::labels::{LabelFile, Labels, own_markers};
+use crate::exchange::labels::{LabelFile, Labels, embedded_markers};
 use crate::project::{EditLocation, Layer, Marks, Segment, SegmentId};
 
 /// Goes to a view of the detector's segments, which are what imported layers lie beside.
@@ -29,10 +29,9 @@ pub fn import(target: &mut Target, path: PathBuf) {
 
 pub fn import_markers(target: &mut Target) {
     let recording = Arc::clone(target.document.session().recording());
-    target
-        .shell
-        .files
-        .import(move |_| Ok(Action::AddLayer(text::file_name(&recording.path), Box::new(own_markers(&recording)?))));
+    target.shell.files.import(move |_| {
+        Ok(Action::AddLayer(text::file_name(&recording.path), Box::new(embedded_markers(&recording)?)))
+    });
 }
 
 /// Imports a file, or shows its layer if it was imported before. The same command again must bring back the verdicts.

@@ -65,7 +65,8 @@ pub fn show(ui: &mut Ui, document: Option<&Document>, shell: &Shell, opens_menu:
             saving_state(ui, document.autosave());
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                 ui.add_space(24.0);
-                let (recording, mut facts) = (screen.recording(), facts(screen.recording()));
+                let recording = screen.recording();
+                let mut facts = facts(screen.recording());
                 ui.add(Label::new(widgets::strong(recording.name())).truncate()).on_hover_text(format!(
                     "{}\n{}",
                     recording.path.display(),
@@ -128,7 +129,8 @@ fn saving_state(ui: &mut Ui, autosave: &Autosave) {
 fn style(style: &mut egui::Style) {
     egui::containers::menu::menu_style(style);
     style.wrap_mode = Some(egui::TextWrapMode::Extend);
-    (style.spacing.button_padding, style.spacing.item_spacing.y) = (egui::vec2(8.0, 3.0), 0.0);
+    style.spacing.button_padding = egui::vec2(8.0, 3.0);
+    style.spacing.item_spacing.y = 0.0;
 }
 
 fn entries(ui: &mut Ui, menu: Menu, document: Option<&Document>, shell: &Shell, actions: &mut Actions) {
@@ -212,7 +214,8 @@ fn devices(ui: &mut Ui, shell: &Shell, actions: &mut Actions) {
 
 /// Such as `3:00 · 44.1 kHz · stereo · Vorbis in Ogg`.
 fn facts(recording: &Recording) -> Vec<String> {
-    let (files, runs) = (recording.files(), recording.runs());
+    let files = recording.files();
+    let runs = recording.runs();
     let up_to = |is_mixed: bool| if is_mixed { "up to " } else { "" };
     let rate = format!(
         "{}{}",
@@ -220,7 +223,7 @@ fn facts(recording: &Recording) -> Vec<String> {
         text::frequency(2.0 * recording.top_hz())
     );
     let channels =
-        match (recording.most_channels(), runs.iter().any(|run| run.format.channels != runs[0].format.channels)) {
+        match (recording.max_channels(), runs.iter().any(|run| run.format.channels != runs[0].format.channels)) {
             (1, _) => "mono".to_owned(),
             (2, false) => "stereo".to_owned(),
             (count, is_mixed) => format!("{}{count} channels", up_to(is_mixed)),

@@ -67,8 +67,8 @@ fn paint_focus(ctx: &egui::Context) {
 }
 
 fn paint_drop_target(ctx: &egui::Context) {
-    let (painter, screen) =
-        (ctx.layer_painter(egui::LayerId::new(egui::Order::Foreground, egui::Id::unique("drop"))), ctx.content_rect());
+    let painter = ctx.layer_painter(egui::LayerId::new(egui::Order::Foreground, egui::Id::unique("drop")));
+    let screen = ctx.content_rect();
     painter.rect_filled(screen, 0, theme::colours().well.gamma_multiply(0.85));
     painter.rect_stroke(
         screen.shrink(theme::ROW),

@@ -65,7 +65,7 @@ fn playing(ui: &mut Ui, document: &Document, screen: &Screen, shell: &Shell, act
     widgets::command_icon(ui, ICON_REPEAT, Command::ToggleLoop, shell.listening.player().is_looping(), actions);
     ui.add_enabled_ui(can_run(Command::ToggleBand, Some(document), shell), |ui| {
         widgets::command_icon(ui, ICON_EXPAND, Command::ToggleBand, options.only_band, actions);
-        widgets::command_icon(ui, ICON_HEARING, Command::ToggleRaised, options.is_raised, actions);
+        widgets::command_icon(ui, ICON_HEARING, Command::ToggleRaised, options.is_boosted, actions);
     });
     let resting_secs = screen.timeline.cursor_secs().or(screen.selected_span().map(|span| span.start_secs));
     let time = screen.time_text(playhead_secs.or(resting_secs).unwrap_or(screen.viewport().span().start_secs), 3);

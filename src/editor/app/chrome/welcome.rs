@@ -11,11 +11,11 @@ use crate::editor::commands::Command;
 use crate::editor::{theme, widgets};
 
 const WIDTH: f32 = 460.0;
-const MOST_RECENT_SHOWN: usize = 5;
+const MAX_RECENT_SHOWN: usize = 5;
 
 pub fn show(ui: &mut Ui, recent: &[Vec<PathBuf>], opening_share_done: Option<f32>, actions: &mut Actions) {
     let whole = ui.available_rect_before_wrap();
-    let recent = &recent[..recent.len().min(MOST_RECENT_SHOWN)];
+    let recent = &recent[..recent.len().min(MAX_RECENT_SHOWN)];
     let height = 250.0 + 30.0 * recent.len() as f32;
     let column = Rect::from_min_size(
         whole.center() - vec2(WIDTH / 2.0, (0.55 * height).min(whole.height() / 2.0)),
@@ -47,8 +47,8 @@ pub fn show(ui: &mut Ui, recent: &[Vec<PathBuf>], opening_share_done: Option<f32
     }
     ui.spacing_mut().item_spacing.y = 2.0;
     for paths in recent {
-        let (name, folder) =
-            (text::first_of(&paths[0], paths.len()), paths[0].parent().unwrap_or(&paths[0]).display().to_string());
+        let name = text::first_of(&paths[0], paths.len());
+        let folder = paths[0].parent().unwrap_or(&paths[0]).display().to_string();
         let button = Button::new(&name)
             .right_text(RichText::new(shortened(&folder)).weak())
             .frame_when_inactive(false)
@@ -63,8 +63,8 @@ pub fn show(ui: &mut Ui, recent: &[Vec<PathBuf>], opening_share_done: Option<f32
 
 /// The end of a folder's path, which is the telling part.
 fn shortened(folder: &str) -> String {
-    const MOST_CHARS: usize = 30;
-    folder.char_indices().nth_back(MOST_CHARS).map_or(folder.to_owned(), |(at, _)| format!("…{}", &folder[at..]))
+    const MAX_CHARS: usize = 30;
+    folder.char_indices().nth_back(MAX_CHARS).map_or(folder.to_owned(), |(at, _)| format!("…{}", &folder[at..]))
 }
 
 /// The program's mark: a sound dying away, with a segment over it.

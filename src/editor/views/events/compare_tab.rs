@@ -116,7 +116,8 @@ fn legend(ui: &mut Ui, score: Score, shared: Color32, names: [&str; 3]) {
 
 /// A number under its name, perhaps beside its sign in the lane.
 fn figure(ui: &mut Ui, name: &str, value: &str, sign: Option<Agreement>) {
-    (ui.spacing_mut().item_spacing, ui.spacing_mut().interact_size.y) = (vec2(6.0, 0.0), 18.0);
+    ui.spacing_mut().item_spacing = vec2(6.0, 0.0);
+    ui.spacing_mut().interact_size.y = 18.0;
     ui.label(RichText::new(name).small().weak());
     ui.horizontal(|ui| {
         if let Some(sign) = sign {
@@ -177,10 +178,12 @@ fn outcome(ui: &mut Ui, screen: &Screen, fit: &Fit, actions: &mut Actions) {
         });
     });
     // It appears at the foot of the tab, where a small window would hide it.
-    let (id, frame) = (ui.scope_id().with("fit shown"), ui.ctx().cumulative_frame_nr());
+    let id = ui.scope_id().with("fit shown");
+    let frame = ui.ctx().cumulative_frame_nr();
     let first_frame = ui.data_mut(|data| {
         let [first, last] = data.get_temp_mut_or(id, [frame; 2]);
-        (*first, *last) = (if *last + 1 < frame { frame } else { *first }, frame);
+        *first = if *last + 1 < frame { frame } else { *first };
+        *last = frame;
         *first
     });
     if frame < first_frame + 3 {

@@ -44,7 +44,8 @@ pub fn show(
     found: &[Span],
     actions: &mut Actions,
 ) {
-    let (painter, view) = (lane.painter(ui), lane.time.span);
+    let painter = lane.painter(ui);
+    let view = lane.time.span;
     lane.respond(ui, &format!("{name} lane"), screen, actions);
     painter.rect_filled(lane.rect, 0, theme::colours().well);
     lane.label_scale(ui, lane.rect.center().y, name, theme::colours().text);

@@ -90,7 +90,7 @@ impl Comparisons {
         }
         if let Some(Reference { labels, target, .. }) = &mut self.reference {
             *target =
-                ComparisonTarget::new(spans_counted(labels, &session.detector().curve().method.left_out), &self.found);
+                ComparisonTarget::new(spans_counted(labels, &session.detector().curve().params.left_out), &self.found);
         }
         if let Some(Pinned { target, .. }) = &mut self.pinned {
             target.comparison = Comparison::of(&target.spans, &self.found, OVERLAP.default);

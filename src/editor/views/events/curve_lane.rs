@@ -19,7 +19,7 @@ use crate::editor::{theme, widgets};
 const GRIP_POINTS: f32 = 6.0;
 const LABELS_APART: f32 = 19.0;
 /// Reaches have no index of peaks, so a wide view samples them.
-const MOST_REACHES_READ: usize = 16;
+const MAX_REACHES_READ: usize = 16;
 const HEADROOM: f64 = 1.08;
 
 pub fn show(
@@ -30,7 +30,8 @@ pub fn show(
     shows_low_threshold: bool,
     actions: &mut Actions,
 ) {
-    let (curve, params) = (screen.detector.curve(), &screen.detector.shown().params);
+    let curve = screen.detector.curve();
+    let params = &screen.detector.shown().params;
     let threshold = curve.height_from_threshold(params.rule, params.threshold).max(0.0);
     let scale = params.detector.height_scale(params.rule);
     let highest =
@@ -49,7 +50,7 @@ pub fn show(
         plot.set_plot_bounds(PlotBounds::from_min_max([lane.time.x.min.into(), 0.0], [lane.time.x.max.into(), top]));
         if let Some(low_threshold) = low_threshold {
             let evidence = |columns: Range<usize>| {
-                let sampled = columns.clone().step_by(columns.len().div_ceil(MOST_REACHES_READ));
+                let sampled = columns.clone().step_by(columns.len().div_ceil(MAX_REACHES_READ));
                 edge_evidence(sampled.map(|column| curve.reach(column)).fold(0.0, f32::max).into())
             };
             plot.line(

@@ -22,7 +22,7 @@ pub fn show(ui: &mut Ui, learning: &Learning, screen: &Screen, actions: &mut Act
     for slider in [Slider::Threshold, Slider::Kernel] {
         sweep(ui, learning, screen, slider, actions);
     }
-    let detector = screen.detector.curve().method.detector;
+    let detector = screen.detector.curve().params.detector;
     widgets::section(ui, "Middle steps");
     widgets::note(ui, detector.summary);
     let steps = [None].into_iter().chain(detector.steps.iter().copied().map(Some));

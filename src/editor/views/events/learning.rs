@@ -9,7 +9,7 @@ use crate::detect::{DetectorParams, Step};
 use crate::editor::session::Screen;
 use crate::editor::tasks::{Derived, Worker};
 use crate::picture::{ColourMap, FrequencyAxis};
-use crate::study::{Slider, counts_along};
+use crate::study::{Slider, sweep_segment_counts};
 
 /// Pairs of a slider's value and the number of segments there. The input is the curve's number and all other settings.
 pub type Sweep = Derived<(u64, DetectorParams), Vec<[f64; 2]>>;
@@ -55,7 +55,7 @@ impl Default for Learning {
 impl Learning {
     /// The step that was chosen, if the curve's detector has it.
     pub fn step(&self, screen: &Screen) -> Option<Step> {
-        self.step.filter(|step| screen.detector.curve().method.detector.steps.contains(step))
+        self.step.filter(|step| screen.detector.curve().params.detector.steps.contains(step))
     }
 
     pub fn show_step(&mut self, step: Option<Step>) {
@@ -130,7 +130,7 @@ impl Learning {
         };
         self.step_texture.update(ctx, input, || {
             let analysis = Arc::clone(screen.detector.analysis());
-            let params = screen.detector.curve().method.clone();
+            let params = screen.detector.curve().params.clone();
             let ctx = ctx.clone();
             move |worker: &Worker| {
                 let picture =
@@ -167,6 +167,6 @@ fn update_sweep(sweep: &mut Sweep, slider: Slider, ctx: &egui::Context, screen: 
     sweep.update(ctx, (detector.curve_count(), other_params), || {
         let analysis = Arc::clone(detector.analysis());
         let curve = Arc::clone(detector.curve());
-        move |worker: &Worker| counts_along(slider, &analysis, &curve, &params, worker.progress())
+        move |worker: &Worker| sweep_segment_counts(slider, &analysis, &curve, &params, worker.progress())
     });
 }

@@ -38,7 +38,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     params.band = band(ui, screen, actions);
     actions.extend((params != screen.detector.settings().params).then_some(Action::SetParams(params)));
     left_out(ui, screen, actions);
-    let count = screen.recording().most_channels();
+    let count = screen.recording().max_channels();
     if count > 1 {
         actions.extend(channels(ui, &screen.detector.settings().channels, count).map(Action::SetChannels));
     }
@@ -70,9 +70,8 @@ fn detector(ui: &mut Ui, params: &mut DetectorParams) {
 
 /// A list of times. It is not a slider, since each value takes an analysis of its own.
 fn time_choice(ui: &mut Ui, parameter: &Parameter, secs: f64, options_ms: &[f64]) -> f64 {
-    let (name, label) = (format!("Choice of {}", parameter.label.to_lowercase()), |secs: f64| {
-        format!("{} ms", text::number(secs * 1e3))
-    });
+    let name = format!("Choice of {}", parameter.label.to_lowercase());
+    let label = |secs: f64| format!("{} ms", text::number(secs * 1e3));
     let choose =
         |ui: &mut Ui| widgets::choice(ui, &name, FIELD_WIDTH, secs, options_ms.iter().map(|ms| ms / 1e3), label);
     widgets::row(ui, parameter.label, parameter.help, choose).unwrap_or(secs)
@@ -89,7 +88,8 @@ fn tool_button(ui: &mut Ui, screen: &Screen, tool: Tool, command: Command, actio
 }
 
 fn band(ui: &mut Ui, screen: &Screen, actions: &mut Actions) -> Band {
-    let (mut band, top_hz) = (screen.detector.settings().params.band, screen.recording().top_hz());
+    let mut band = screen.detector.settings().params.band;
+    let top_hz = screen.recording().top_hz();
     widgets::row(ui, "Band", "Only these frequencies are analysed, so sounds outside them are not found.", |ui| {
         tool_button(ui, screen, Tool::Band, DRAG_BAND, actions);
         if band != Band::WHOLE && widgets::named(ui.button("All"), "All frequencies").clicked() {
@@ -116,7 +116,8 @@ fn pair_row(ui: &mut Ui, add: impl FnOnce(&mut Ui)) {
 }
 
 fn left_out(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
-    let (whole, mut spans) = (screen.recording().span(), screen.detector.settings().left_out.clone());
+    let whole = screen.recording().span();
+    let mut spans = screen.detector.settings().left_out.clone();
     widgets::row(ui, "Leave out", "Nothing is found in these times, and they set no threshold.", |ui| {
         tool_button(ui, screen, Tool::LeaveOut, DRAG_LEFT_OUT, actions);
         if ui
@@ -134,7 +135,8 @@ fn left_out(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     });
     let mut number = 0;
     spans.retain_mut(|span| {
-        let (Span { start_secs, end_secs }, mut is_kept) = (*span, true);
+        let Span { start_secs, end_secs } = *span;
+        let mut is_kept = true;
         number += 1;
         pair_row(ui, |ui| {
             let field = |ui: &mut Ui, secs: &mut f64, range, name: &str| {
@@ -159,7 +161,8 @@ fn left_out(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
 }
 
 fn channels(ui: &mut Ui, choice: &ChannelChoice, count: usize) -> Option<ChannelChoice> {
-    let (is_all, mut picked) = (*choice == ChannelChoice::default(), None);
+    let is_all = *choice == ChannelChoice::default();
+    let mut picked = None;
     ui.label("Channels").on_hover_text("The channels to see, analyse and hear. Clips always hold all of them.");
     ScrollArea::vertical().id_salt("channels").max_height(78.0).show(ui, |ui| {
         ui.horizontal_wrapped(|ui| {

@@ -11,7 +11,7 @@ use crate::editor::lanes::{Lane, frequency_ruler};
 use crate::editor::session::Screen;
 use crate::editor::theme;
 
-const MOST_PIXELS: f32 = 2048.0;
+const MAX_PIXELS: f32 = 2048.0;
 
 pub fn show(ui: &Ui, lane: Lane, screen: &Screen, learning: &Learning, step: Step, actions: &mut Actions) {
     let painter = lane.painter(ui);
@@ -22,7 +22,7 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, learning: &Learning, step: Ste
         painter.text(lane.rect.center(), Align2::CENTER_CENTER, why, theme::body_font(), theme::colours().text_weak);
         return;
     }
-    let pixels = (lane.rect.size() * ui.pixels_per_point()).min(vec2(MOST_PIXELS, MOST_PIXELS));
+    let pixels = (lane.rect.size() * ui.pixels_per_point()).min(vec2(MAX_PIXELS, MAX_PIXELS));
     let pixels = [pixels.x as usize, pixels.y as usize];
     actions.extend((pixels != learning.step_pixels()).then(|| EventsAction::ResizeStep(pixels).into()));
     let mut title = step.label().to_owned();

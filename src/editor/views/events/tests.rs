@@ -88,7 +88,8 @@ fn a_saved_preset_comes_back_in_another_window_and_can_be_deleted() {
     window.enter("Kernel size value", "6,5");
     window.pick("preset", "Save as a preset…");
     window.enter("Preset name", "Pond");
-    let (params, home) = (window.params().clone(), Arc::clone(&window.home));
+    let params = window.params().clone();
+    let home = Arc::clone(&window.home);
     assert_eq!((params.hop_secs, params.kernel_secs, window.starts()), (0.005, 6.5, vec![5.0, 20.0]));
 
     let mut window = Window::at_home(&[&saved.path], &home);

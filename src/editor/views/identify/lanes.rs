@@ -17,7 +17,7 @@ use crate::identify::Pair;
 use crate::project::TrackMatch;
 
 /// Closer lines would hide the pictures. Zooming in shows the rest.
-const LEAST_POINTS_APART: f32 = 16.0;
+const MIN_POINTS_APART: f32 = 16.0;
 
 pub(super) fn show(ui: &mut Ui, identify: &Identify, screen: &Screen, actions: &mut Actions) {
     let extra =
@@ -41,7 +41,8 @@ fn show_original(
     screen: &Screen,
     actions: &mut Actions,
 ) {
-    let (painter, axis) = (lane.painter(ui), screen.axis());
+    let painter = lane.painter(ui);
+    let axis = screen.axis();
     lane.respond(ui, "Original", screen, actions);
     let original = &identify.original;
     let (Some(track_match), Some(pictures), Some(arrangement)) =
@@ -60,8 +61,8 @@ fn show_original(
         track_match.line.track_secs_at(lane.time.span.start_secs),
         track_match.line.track_secs_at(lane.time.span.end_secs),
     );
-    let (in_track_time, seen) =
-        (Lane { time: TimeAxis { span, ..lane.time }, ..lane }, span.within(arrangement.parts[0].recording.span()));
+    let in_track_time = Lane { time: TimeAxis { span, ..lane.time }, ..lane };
+    let seen = span.within(arrangement.parts[0].recording.span());
     let size = vec2(in_track_time.time.x_range(seen).span(), lane.rect.height());
     if let Some(picture) =
         (size.x >= 1.0).then(|| pictures.get(ui.ctx(), Slot::Main, seen, axis, size, screen.style)).flatten()
@@ -98,8 +99,9 @@ fn paint_pairs(ui: &Ui, lanes: [Lane; 2], identify: &Identify, screen: &Screen, 
         pairs.filter(|ends| lanes[0].rect.contains(ends[0]) && lanes[1].rect.y_range().contains(ends[1].y)),
     );
     pairs.sort_by(|a, b| a[0].x.total_cmp(&b[0].x));
-    pairs.dedup_by(|later, kept| later[0].x - kept[0].x < LEAST_POINTS_APART);
-    let (painter, colour) = (ui.painter_at(lanes[0].rect.union(lanes[1].rect)), theme::DARK.accent);
+    pairs.dedup_by(|later, kept| later[0].x - kept[0].x < MIN_POINTS_APART);
+    let painter = ui.painter_at(lanes[0].rect.union(lanes[1].rect));
+    let colour = theme::DARK.accent;
     for ends in pairs {
         painter.line_segment(ends, Stroke::new(1.0, colour.gamma_multiply(0.8)));
         ends.into_iter().for_each(|end| _ = painter.circle(end, 2.5, colour, Stroke::new(1.0, theme::DARK.well)));

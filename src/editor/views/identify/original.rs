@@ -91,9 +91,13 @@ impl Original {
             let path = known.map_or_else(|| PathBuf::from(reference), |track| track.path.clone());
             let broadcast = Arc::clone(broadcast);
             move |worker: &Worker| {
-                let analysis = broadcast.of_another(Arc::new(Recording::open_file(&path)?)).with_picture();
+                let analysis = broadcast.for_recording(Arc::new(Recording::open_file(&path)?)).with_picture();
                 // The curve is not needed, but making it leaves the pictures of the coarser zooms.
-                worker.report_and_keep(curve_of(&analysis, &DetectorParams::default().method(&[]), worker.progress())?);
+                worker.report_and_keep(curve_of(
+                    &analysis,
+                    &DetectorParams::default().curve_params(&[]),
+                    worker.progress(),
+                )?);
                 Ok(Arc::new(analysis))
             }
         });
@@ -113,5 +117,5 @@ fn laid_along(line: &Line, track: &Arc<Recording>) -> Arrangement {
         stretch: line.tempo.recip(),
         ..Part::of(track, source)
     };
-    Arrangement { shows_own_time: true, ..Arrangement::of(vec![part], ChannelChoice::default()) }
+    Arrangement { shows_arrangement_time: true, ..Arrangement::of(vec![part], ChannelChoice::default()) }
 }

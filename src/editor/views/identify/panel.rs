@@ -19,7 +19,7 @@ use crate::editor::views::view::View;
 use crate::editor::session::Screen;
 
 use crate::editor::{theme, widgets};
-use crate::identify::{FingerprintMethod, LEAST_CONFIDENCE, SHORTEST_PLAY, Track};
+use crate::identify::{FingerprintMethod, MIN_CONFIDENCE, SHORTEST_PLAY, Track};
 
 const TRACK_HEIGHT: f32 = 28.0;
 
@@ -36,10 +36,9 @@ pub(super) fn show(ui: &mut Ui, identify: &Identify, screen: &Screen, actions: &
         settings.method = side::method(ui, settings.method, FingerprintMethod::ALL, FingerprintMethod::label)
             .unwrap_or(settings.method);
         let strictness = &mut settings.strictness;
-        for (parameter, value) in [
-            (LEAST_CONFIDENCE, &mut strictness.least_confidence_percent),
-            (SHORTEST_PLAY, &mut strictness.shortest_secs),
-        ] {
+        for (parameter, value) in
+            [(MIN_CONFIDENCE, &mut strictness.least_confidence_percent), (SHORTEST_PLAY, &mut strictness.shortest_secs)]
+        {
             *value = widgets::parameter_slider(ui, &parameter, *value).map_or(*value, f64::round);
         }
         let page = widgets::tabs(ui, identify.page, Page::iter());
@@ -67,7 +66,8 @@ fn plays(ui: &mut Ui, identify: &Identify, screen: &Screen, actions: &mut Action
 }
 
 fn say_why_empty(ui: &mut Ui, identify: &Identify, actions: &mut Actions) {
-    let (tracks, mut wants_tracks) = (&identify.tracks, false);
+    let tracks = &identify.tracks;
+    let mut wants_tracks = false;
     let why = match (tracks.failure().or(identify.plays.halt()), identify.plays.result()) {
         _ if tracks.work().is_some_and(|work| work.verb == ADDING) => "Adding to the library…",
         _ if identify.work().is_some() => "Searching the broadcast…",
@@ -111,7 +111,8 @@ fn offer_to_read_tracks(ui: &mut Ui, identify: &Identify, actions: &mut Actions)
 }
 
 fn library(ui: &mut Ui, identify: &Identify, actions: &mut Actions) {
-    let (tracks, mut filter) = (&identify.tracks, identify.track_filter.clone());
+    let tracks = &identify.tracks;
+    let mut filter = identify.track_filter.clone();
     theme::bar_frame(10).show(ui, |ui| {
         let name = text::file_name(Path::new(&identify.settings.library));
         widgets::list(ui, "Choice of library", ui.available_width(), name, |ui| {
@@ -150,7 +151,8 @@ fn library(ui: &mut Ui, identify: &Identify, actions: &mut Actions) {
         return widgets::empty_list(ui, &why);
     }
     scrolled_rows(ui, (TRACK_HEIGHT, listed.len()), ((0, 0), None), |ui, row, rect| {
-        let (track, name) = (listed[row], listed[row].name());
+        let track = listed[row];
+        let name = listed[row].name();
         let builder = UiBuilder::new().id_salt(track.id).max_rect(rect.shrink2(vec2(theme::PADDING, 0.0)));
         let ui = &mut ui.new_child(builder.layout(Layout::right_to_left(Align::Center)));
         let remove = widgets::icon_button(ui, ICON_CLOSE, &format!("Remove {name}"), false)

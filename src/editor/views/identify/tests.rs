@@ -69,7 +69,8 @@ fn a_library_is_built_and_the_plays_are_reviewed_saved_and_logged() {
     // Verdicts and their tracks outlast the library.
     window.click("Library");
     window.click("Remove 1");
-    let (home, before) = (window.home.clone(), track_match(&window, 0));
+    let home = window.home.clone();
+    let before = track_match(&window, 0);
     drop(window);
     let window = Window::at_home(&[&saved.path], &home);
     assert_eq!(window.verdicts(), [Some(Verdict::Kept), Some(Verdict::Kept), Some(Verdict::Rejected)]);

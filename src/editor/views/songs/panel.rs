@@ -72,7 +72,8 @@ fn song_list(ui: &mut Ui, songs: &Songs, screen: &Screen, actions: &mut Actions)
 
 /// The numbers of titles and of songs, in the colour of a warning if they differ.
 fn tally(ui: &mut Ui, screen: &Screen) {
-    let (titles, songs) = (screen.review.titles().len(), ExportScope::Unrejected.count(screen.review));
+    let titles = screen.review.titles().len();
+    let songs = ExportScope::Unrejected.count(screen.review);
     if titles > 0 {
         let told = RichText::new(format!("{} for {}", text::count(titles, "title"), text::count(songs, "song")));
         ui.label(if titles == songs { told } else { told.color(theme::colours().warning) });

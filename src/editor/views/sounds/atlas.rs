@@ -118,7 +118,7 @@ impl AtlasJob {
         }
         let is_imported = screen.review.layer().is_imported();
         let regions = Vec::from_iter(
-            screen.segments().iter().map(|segment| (!segment.is_suggested()).then(|| segment.place(is_imported))),
+            screen.segments().iter().map(|segment| (!segment.is_suggested()).then(|| segment.region(is_imported))),
         );
         if regions != self.regions {
             self.regions = regions;

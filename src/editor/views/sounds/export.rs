@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Sounds;
 use super::commands::SoundsAction;
-use crate::base::new_file::write_beside;
+use crate::base::new_file::write_under_free_name;
 use crate::editor::dialogs::ExportDialog;
 use crate::editor::review::ExportScope;
 use crate::editor::views::view::{View, ViewContext};
@@ -41,7 +41,7 @@ pub(super) fn write_descriptors(folder: PathBuf, sounds: &Sounds, cx: &mut ViewC
     cx.files.export_file(folder, move |folder, progress| {
         let labels = Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
         let labels = labels.with_descriptors(&atlas.catalogue, &grouping.numbers, |index| Some(rows[index]? as usize));
-        write_beside(folder, &format!("{}_descriptors", recording.stem()), "csv", |out, path| {
+        write_under_free_name(folder, &format!("{}_descriptors", recording.stem()), "csv", |out, path| {
             LabelFormat::Csv.write((out, path), &recording, &labels, progress)
         })
     });

@@ -21,8 +21,9 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
     }
     egui::Panel::bottom("progress").frame(theme::bar_frame(8)).show(ui, |ui| list::progress(ui, screen));
     ui.add_space(4.0);
-    let (current, selected, count) =
-        (sounds.groups.current(screen.review), sounds.selected_group(screen), sounds.groups.rows().len());
+    let current = sounds.groups.current(screen.review);
+    let selected = sounds.selected_group(screen);
+    let count = sounds.groups.rows().len();
     scrolled_rows(
         ui,
         (list::ROW_HEIGHT, count),
@@ -31,15 +32,16 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
             let group = &sounds.groups.rows()[position];
             let mut card =
                 Card { is_selected: selected == Some(position), number: None, ..Card::of(screen, group.typical) };
-            let (label, segment) = (card.segment.annotation().label.clone(), &card.segment);
+            let label = card.segment.annotation().label.clone();
+            let segment = &card.segment;
             let facts = [
                 Some(text::count(group.size, "sound")),
                 Some(text::length(segment.span.length_secs())),
                 segment.range_text(),
             ];
             card.facts = facts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
-            (card.heading, card.segment.verdict) =
-                (if label.is_empty() { format!("Group {}", group.number + 1) } else { label }, group.verdict);
+            card.heading = if label.is_empty() { format!("Group {}", group.number + 1) } else { label };
+            card.segment.verdict = group.verdict;
             let (response, verdict) = list::row(ui, screen, (&card, "Group of segment"), rect);
             actions.extend(
                 (response.clicked() || verdict.is_some()).then_some(SoundsAction::SelectGroup(position).into()),

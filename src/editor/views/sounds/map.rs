@@ -15,7 +15,7 @@ use crate::editor::{theme, widgets};
 use crate::project::{SegmentId, Verdict};
 
 const WHOLE: Rect = Rect::from_min_max(pos2(-0.05, -0.1), pos2(1.05, 1.14));
-const MOST_ZOOM: f32 = 200.0;
+const MAX_ZOOM: f32 = 200.0;
 const REACH_POINTS: f32 = 9.0;
 const HINT: &str = "Like sounds lie together. Point to hear, drag around to select, scroll to zoom.";
 
@@ -28,7 +28,8 @@ struct Memory {
 
 pub fn show(ui: &mut Ui, rect: Rect, atlas_job: &AtlasJob, screen: &Screen, actions: &mut Actions) {
     let Some(atlas) = atlas_job.get() else { return };
-    let (id, review) = (ui.scope_id().with("map"), screen.review);
+    let id = ui.scope_id().with("map");
+    let review = screen.review;
     let mut memory: Memory = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_default();
     let to_screen = RectTransform::from_to(memory.view.unwrap_or(WHOLE), rect);
     let place = |index: usize| Some(to_screen * Pos2::from(atlas.map[atlas_job.row_of(index)?]));
@@ -38,8 +39,9 @@ pub fn show(ui: &mut Ui, rect: Rect, atlas_job: &AtlasJob, screen: &Screen, acti
     let radius = (60.0 / (dots.len() as f32).sqrt()).clamp(2.0, 5.5);
     draw(ui, rect, screen, &dots, radius);
 
-    let (response, painter, colours) =
-        (ui.interact(rect, id, Sense::CLICK | Sense::DRAG), ui.painter_at(rect), theme::colours());
+    let response = ui.interact(rect, id, Sense::CLICK | Sense::DRAG);
+    let painter = ui.painter_at(rect);
+    let colours = theme::colours();
     response.widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, "Map of the sounds"));
     let listed = || dots.iter().filter(|(index, _)| review.list().position_of(*index).is_some());
     let pointed = response.hover_pos().filter(|_| !response.dragged()).and_then(|pointer| {
@@ -91,8 +93,8 @@ pub fn show(ui: &mut Ui, rect: Rect, atlas_job: &AtlasJob, screen: &Screen, acti
         );
         painter.add(Shape::closed_line(memory.lasso.clone(), Stroke::new(1.5, colours.accent)));
     } else if !memory.lasso.is_empty() {
-        let (lasso, adds) =
-            (std::mem::take(&mut memory.lasso), ui.input(|input| input.modifiers.shift || input.modifiers.command));
+        let lasso = std::mem::take(&mut memory.lasso);
+        let adds = ui.input(|input| input.modifiers.shift || input.modifiers.command);
         let caught = listed().filter(|&&(_, at)| encloses(&lasso, at)).map(|&(index, _)| index);
         let mut indices: Vec<usize> = caught.chain(review.selection().indices().into_iter().filter(|_| adds)).collect();
         indices.sort_unstable();
@@ -105,7 +107,8 @@ pub fn show(ui: &mut Ui, rect: Rect, atlas_job: &AtlasJob, screen: &Screen, acti
 
 /// Draws the dots. Of those that would hide each other only one is drawn, so the cost is bounded by the map's size.
 fn draw(ui: &mut Ui, rect: Rect, screen: &Screen, dots: &[(usize, Pos2)], radius: f32) {
-    let (review, colours) = (screen.review, theme::colours());
+    let review = screen.review;
+    let colours = theme::colours();
     let has_selection = review.selection().count() > 1;
     let cell = |at: Pos2| [at.x - rect.left(), at.y - rect.top()].map(|points| (points / (2.0 * radius)) as usize);
     let [columns, rows] = cell(rect.max).map(|last| last + 1);
@@ -145,13 +148,16 @@ fn draw(ui: &mut Ui, rect: Rect, screen: &Screen, dots: &[(usize, Pos2)], radius
 
 /// The part of the map on view after the wheel, or a drag with another button than the first.
 fn moved(response: &Response, to_screen: RectTransform) -> Rect {
-    let (view, to_map) = (*to_screen.from(), to_screen.inverse());
+    let view = *to_screen.from();
+    let to_map = to_screen.inverse();
     let Some(pointer) = response.hover_pos().map(|at| to_map * at) else { return view };
     let (scroll, pinch) = response.ctx.input(|input| (input.smooth_scroll_delta, input.zoom_delta()));
-    let width = (view.width() / (pinch * (0.006 * scroll.y).exp())).clamp(WHOLE.width() / MOST_ZOOM, WHOLE.width());
+    let width = (view.width() / (pinch * (0.006 * scroll.y).exp())).clamp(WHOLE.width() / MAX_ZOOM, WHOLE.width());
     let drag = if response.dragged_by(PointerButton::Primary) { egui::Vec2::ZERO } else { response.drag_delta() };
-    let (scale, shift) = (width / view.width(), (drag + vec2(scroll.x, 0.0)) * to_map.scale());
-    let (size, corner) = (view.size() * scale, pointer + (view.min - pointer) * scale - shift);
+    let scale = width / view.width();
+    let shift = (drag + vec2(scroll.x, 0.0)) * to_map.scale();
+    let size = view.size() * scale;
+    let corner = pointer + (view.min - pointer) * scale - shift;
     Rect::from_min_size(corner.min(WHOLE.max - size).max(WHOLE.min), size)
 }
 

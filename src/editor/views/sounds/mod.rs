@@ -140,7 +140,7 @@ impl Sounds {
         match command {
             FIND_LIKE => {
                 let review = cx.session.review();
-                let region = review.selected().map(|segment| segment.place(review.layer().is_imported()));
+                let region = review.selected().map(|segment| segment.region(review.layer().is_imported()));
                 cx.actions.extend(region.map(|region| SoundsAction::FindLike(region).into()));
             }
             FIND_LIKE_BOX => cx.session.timeline_mut().toggle_tool(SEARCH_TOOL),
@@ -349,7 +349,7 @@ impl View for Sounds {
             Page::Compose => &self.piece.as_ref()?.arrangement,
             Page::Groups | Page::List => return None,
         };
-        arrangement.leading_parts().next().map(|_| arrangement)
+        arrangement.foreground_parts().next().map(|_| arrangement)
     }
 
     fn work(&self) -> Option<Work> {

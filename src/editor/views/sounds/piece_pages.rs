@@ -17,7 +17,8 @@ use crate::editor::{theme, widgets};
 use crate::project::{SoundsSettings, SummaryBy, Verdict};
 
 pub(super) fn summary(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut Actions) {
-    let (before, mut settings) = (sounds.settings, sounds.settings);
+    let before = sounds.settings;
+    let mut settings = sounds.settings;
     theme::bar_frame(10).show(ui, |ui| {
         let label = |by: SummaryBy| {
             match by {
@@ -63,17 +64,18 @@ pub(super) fn summary(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &m
 }
 
 pub(super) fn compose(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut Actions) {
-    let (before, mut piece) = (sounds.settings.piece, sounds.settings.piece);
+    let before = sounds.settings.piece;
+    let mut piece = sounds.settings.piece;
     egui::Panel::bottom("piece")
         .frame(theme::bar_frame(10))
         .show(ui, |ui| play_button(ui, sounds, screen, "piece", actions));
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         theme::bar_frame(10).show(ui, |ui| {
             composition_controls(ui, &mut piece);
-            let (kept, lacks_bed) = (
-                screen.review.stats().count(Some(Verdict::Kept)),
-                sounds.arrangement().is_some_and(|arrangement| arrangement.parts.iter().all(|part| !part.is_bed)),
-            );
+            let kept = screen.review.stats().count(Some(Verdict::Kept));
+            let lacks_bed = sounds
+                .arrangement()
+                .is_some_and(|arrangement| arrangement.parts.iter().all(|part| !part.is_background));
             widgets::note(ui, &format!("Made of your {}.", text::count(kept, "kept segment")));
             if piece.has_bed && lacks_bed {
                 widgets::note(ui, "The recording has no quiet second to make a bed of.");
@@ -126,7 +128,7 @@ fn play_button(ui: &mut Ui, sounds: &Sounds, screen: &Screen, noun: &str, action
             if let Some(arrangement) = arrangement {
                 ui.weak(format!(
                     "{}, {}",
-                    text::count(arrangement.leading_parts().count(), "sound"),
+                    text::count(arrangement.foreground_parts().count(), "sound"),
                     text::length(arrangement.length_secs)
                 ));
             }

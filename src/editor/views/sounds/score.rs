@@ -13,14 +13,15 @@ use crate::editor::{theme, widgets};
 
 const BAR_HEIGHT: f32 = 20.0;
 const FOOT_HEIGHT: f32 = 34.0;
-const MOST_DRAWN: usize = 2000;
+const MAX_DRAWN: usize = 2000;
 
 pub fn show(ui: &mut Ui, rect: Rect, piece: Option<&Arc<Arrangement>>, screen: &Screen, actions: &mut Actions) {
     let Some(piece) = piece else {
         return widgets::placeholder(ui, rect, "Keep a few segments or groups, and the piece is made of those.");
     };
-    let (painter, colours, time) =
-        (ui.painter_at(rect), theme::colours(), TimeAxis { span: piece.span(), x: rect.x_range() });
+    let painter = ui.painter_at(rect);
+    let colours = theme::colours();
+    let time = TimeAxis { span: piece.span(), x: rect.x_range() };
     let y = Rangef::new(rect.top() + BAR_HEIGHT, rect.bottom() - FOOT_HEIGHT - BAR_HEIGHT);
     for (y, side) in [(y.min + 8.0, "Left"), (y.max, "Right")] {
         ui.painter().text(
@@ -32,9 +33,9 @@ pub fn show(ui: &mut Ui, rect: Rect, piece: Option<&Arc<Arrangement>>, screen: &
         );
     }
     painter.hline(rect.x_range(), y.center(), Stroke::new(1.0, colours.rule));
-    for part in piece.parts.iter().step_by(piece.parts.len().div_ceil(MOST_DRAWN)) {
+    for part in piece.parts.iter().step_by(piece.parts.len().div_ceil(MAX_DRAWN)) {
         let x = time.x_range(part.span());
-        if part.is_bed {
+        if part.is_background {
             let top = rect.bottom() - FOOT_HEIGHT;
             painter.rect_filled(Rect::from_x_y_ranges(x, top..=top + 10.0), 3, colours.text_weak.gamma_multiply(0.35));
             continue;

@@ -28,11 +28,11 @@ impl Search {
         let taken = taken_spans(screen);
         let job = Job::spawn("search", ctx, move |worker| {
             let sounds = worker.report_and_keep(discover::describe(&analysis, vec![wanted], &[], worker.progress())?);
-            worker.send(sounds[0].signature);
+            worker.send(sounds[0].features);
             Ok(worker.report_and_keep(discover::unmarked_like(&analysis, wanted, &taken, worker.progress())?))
         });
         let features =
-            atlas.get().and_then(|atlas| Some(atlas.catalogue.sounds[atlas.catalogue.row_of(wanted)?].signature));
+            atlas.get().and_then(|atlas| Some(atlas.catalogue.sounds[atlas.catalogue.row_of(wanted)?].features));
         Self { wanted, features, unmarked: Vec::new(), job: Some(job) }
     }
 

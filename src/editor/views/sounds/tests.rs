@@ -96,8 +96,8 @@ fn more_like_this_finds_what_the_detector_left_and_it_can_be_kept() {
 fn the_map_plays_what_is_pointed_at_and_a_lasso_selects() {
     let saved = scene_of("ABACBA").saved();
     let mut window = open(&saved);
-    let (rect, [x, y]) =
-        (window.rect(Role::Image, "Map of the sounds"), window.view::<Sounds>().atlas.get().unwrap().map[3]);
+    let rect = window.rect(Role::Image, "Map of the sounds");
+    let [x, y] = window.view::<Sounds>().atlas.get().unwrap().map[3];
     let dot = rect.lerp_inside(vec2((x + 0.05) / 1.1, (y + 0.1) / 1.24));
     for at in [rect.center(), dot + vec2(20.0, 0.0), dot] {
         window.harness.hover_at(at);
@@ -124,8 +124,8 @@ fn a_summary_and_a_piece_are_played_and_exported() {
     chosen.sort_unstable();
     assert_eq!(chosen, ['A', 'B', 'C']);
     window.click("Play the summary");
-    let (length_secs, heard) =
-        (window.document().view().arrangement().unwrap().length_secs, window.listen_to_the_end());
+    let length_secs = window.document().view().arrangement().unwrap().length_secs;
+    let heard = window.listen_to_the_end();
     assert!((heard.iter().filter(|&&sample| sample != 0.0).count() as f64 / 48_000.0 - length_secs).abs() < 0.2);
     window.click("Export the summary…");
     window.press(&[Key::Enter]);

@@ -55,6 +55,6 @@ pub fn write_group(
     let alignment = Arc::clone(alignment);
     cx.files.export_file(folder, move |folder, progress| {
         takes::write_tables(folder, &recording, &alignment, &Vec::from_iter(recording.warnings()))?;
-        takes::write_event(folder, &recording, (group + 1, &alignment.groups[group]), with_aligned_takes, progress)
+        takes::write_group(folder, &recording, (group + 1, &alignment.groups[group]), with_aligned_takes, progress)
     });
 }

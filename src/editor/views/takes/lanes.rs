@@ -13,7 +13,7 @@ use crate::editor::views::view::View;
 
 use crate::editor::timeline::TimeAxis;
 use crate::editor::{theme, widgets};
-use crate::takes::{Quality, REASONS, TakeGroup};
+use crate::takes::{LOSS_REASONS, Quality, TakeGroup};
 
 const MIX_HEIGHT: f32 = 20.0;
 const LANE_HEIGHTS: Rangef = Rangef { min: 64.0, max: 260.0 };
@@ -21,7 +21,7 @@ const BEST_HEIGHT: f32 = 4.0;
 /// Pictures come in tiles of about this width, so that panning finds most of them drawn.
 const TILE_POINTS: f64 = 256.0;
 /// Smaller losses are not worth naming.
-const LEAST_NAMED_POINTS: f32 = 3.0;
+const MIN_NAMED_POINTS: f32 = 3.0;
 
 pub(super) fn show(ui: &mut Ui, takes: &Takes, screen: &Screen, actions: &mut Actions) {
     let whole = ui.available_rect_before_wrap();
@@ -72,7 +72,9 @@ fn say_why_empty(ui: &mut Ui, takes: &Takes, actions: &mut Actions) {
 }
 
 fn show_mix(ui: &Ui, lane: Lane, takes: &Takes, screen: &Screen, actions: &mut Actions) {
-    let (response, painter, colours) = (lane.interact(ui, "Best-of mix lane"), lane.painter(ui), theme::colours());
+    let response = lane.interact(ui, "Best-of mix lane");
+    let painter = lane.painter(ui);
+    let colours = theme::colours();
     actions.extend(response.clicked().then_some(TakesAction::Hear(Hearing::Mix).into()));
     lane.play_from_click(&response, actions);
     lane.navigate(&response, screen, actions);
@@ -103,19 +105,22 @@ fn show_take(
     is_selected: bool,
     actions: &mut Actions,
 ) {
-    let (take, colours, recording) = (&group.takes[member], theme::colours(), screen.recording());
-    let (name, painter) = (recording.name_of_file(take.file), lane.painter(ui));
+    let take = &group.takes[member];
+    let colours = theme::colours();
+    let recording = screen.recording();
+    let name = recording.name_of_file(take.file);
+    let painter = lane.painter(ui);
     let response = lane.interact(ui, &format!("Take {}: {name}", member + 1));
     actions.extend(response.clicked().then_some(TakesAction::Select(take.file).into()));
     lane.play_from_click(&response, actions);
     lane.navigate(&response, screen, actions);
     painter.rect_filled(lane.rect, 0, theme::DARK.well);
 
-    let (file, y) =
-        (recording.span_of_file(take.file), Rangef::new(lane.rect.top() + BEST_HEIGHT + 1.0, lane.rect.bottom()));
-    let (tile_secs, seen) =
-        ((TILE_POINTS * lane.time.secs_per_point()).log2().round().exp2(), take.span.within(lane.time.span));
-    let [first, last] = [seen.start_secs, seen.end_secs].map(|secs| (take.clock.own_secs(secs) / tile_secs) as u64);
+    let file = recording.span_of_file(take.file);
+    let y = Rangef::new(lane.rect.top() + BEST_HEIGHT + 1.0, lane.rect.bottom());
+    let tile_secs = (TILE_POINTS * lane.time.secs_per_point()).log2().round().exp2();
+    let seen = take.span.within(lane.time.span);
+    let [first, last] = [seen.start_secs, seen.end_secs].map(|secs| (take.clock.take_secs(secs) / tile_secs) as u64);
     for tile in (first..=last).filter(|_| seen.length_secs() > 0.0) {
         let in_take = Span::new(tile as f64 * tile_secs, file.length_secs().min((tile + 1) as f64 * tile_secs));
         let size = vec2((TILE_POINTS * in_take.length_secs() / tile_secs) as f32, y.span());
@@ -185,9 +190,9 @@ fn show_take(
 /// Such as `quality 80 (noise −14, clipping −6)`.
 fn quality_text(quality: Quality) -> String {
     let mut losses: Vec<_> =
-        quality.losses.into_iter().zip(REASONS).filter(|&(points, _)| points >= LEAST_NAMED_POINTS).collect();
+        quality.losses.into_iter().zip(LOSS_REASONS).filter(|&(points, _)| points >= MIN_NAMED_POINTS).collect();
     losses.sort_by(|a, b| b.0.total_cmp(&a.0));
     let named: Vec<String> = losses.into_iter().map(|(points, reason)| format!("{reason} −{points:.0}")).collect();
     let reasons = if named.is_empty() { String::new() } else { format!(" ({})", named.join(", ")) };
-    format!("quality {:.0}{reasons}", quality.quality)
+    format!("quality {:.0}{reasons}", quality.points)
 }

@@ -177,7 +177,7 @@ impl Takes {
         if let Some(stretch) =
             selected.group.stretch_at(secs).filter(|stretch| take.span.contains(stretch.span.middle_secs()))
         {
-            let [start, end] = [stretch.span.start_secs, stretch.span.end_secs].map(|secs| take.clock.own_secs(secs));
+            let [start, end] = [stretch.span.start_secs, stretch.span.end_secs].map(|secs| take.clock.take_secs(secs));
             let take = self.recording.name_of_file(take.file);
             self.corrections.prefer(Preference { take, start, end });
         }

@@ -59,7 +59,9 @@ pub(super) fn show(ui: &mut Ui, takes: &Takes, actions: &mut Actions) {
 fn graph(ui: &mut Ui, group: &TakeGroup, selected: usize, answers: &mut Vec<TakesAction>) {
     let (response, painter) = ui.allocate_painter(vec2(ui.available_width(), GRAPH_HEIGHT), Sense::CLICK);
     response.widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, "Match graph"));
-    let (rect, colours, count) = (response.rect, theme::colours(), group.takes.len());
+    let rect = response.rect;
+    let colours = theme::colours();
+    let count = group.takes.len();
     let place = |member: usize| {
         rect.center()
             + Vec2::angled(TAU * (member as f32 / count as f32 - 0.25))
