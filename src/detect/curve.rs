@@ -148,7 +148,7 @@ impl Curve {
     }
 
     pub fn push(&mut self, piece: &CurvePiece) {
-        debug_assert!(self.scores.len().is_multiple_of(PIECE_COLUMNS), "only the last piece is short");
+        assert!(self.scores.len().is_multiple_of(PIECE_COLUMNS), "only the last piece is short");
         let (points, groups) = piece.codes.split_at(2 * piece.columns);
         let (scores, reaches) = points.split_at(piece.columns);
         if self.params.detector.kind == Kind::Boundaries {

@@ -28,6 +28,9 @@ const MASKED_DB: f32 = 40.0;
 const MASKING_COLUMNS: usize = 100;
 /// A band's weight is its width to this power. A band of few bins is noisier, but drums lie in the low, narrow bands.
 const WIDTH_EXPONENT: f32 = 0.25;
+/// The flux of noise varies more the fewer bins it is averaged over, by the root of their number. With fewer than this,
+/// as in a narrow band, the flux is scaled down to vary no more, so that the threshold still keeps noise out.
+const AMPLE_BINS: f32 = 176.0;
 /// The median flux of 100 ms each way is subtracted.
 const MEDIAN_COLUMNS: usize = 10;
 /// An onset has the highest flux of 20 ms each way.
@@ -38,11 +41,12 @@ fn measure(excerpt: &Excerpt) -> Vec<Point> {
     let with_margin = core.start.saturating_sub(MEDIAN_COLUMNS)..excerpt.levels.len().min(core.end + MEDIAN_COLUMNS);
     let weights = excerpt.layout.widths_db().map(|db| power_from_db(WIDTH_EXPONENT * db));
     let total_weight: f32 = weights.iter().sum();
+    let scale = (excerpt.layout.bins().len() as f32 / AMPLE_BINS).min(1.0).sqrt();
     let peak_powers: Vec<f32> = excerpt.levels.iter().map(Levels::peak_power).collect();
     let flux_db = |column: usize| {
         let masked_power =
             power_from_db(-MASKED_DB) * highest_near(&peak_powers, column, MASKING_COLUMNS, MASKING_COLUMNS);
-        dot(&rises_db(excerpt.levels, column, masked_power), &weights) / total_weight
+        scale * dot(&rises_db(excerpt.levels, column, masked_power), &weights) / total_weight
     };
     let fluxes_db: Vec<f32> = with_margin.clone().map(flux_db).collect();
     let point = |index: usize| {

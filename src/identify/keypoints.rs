@@ -1,4 +1,4 @@
-//! The published method's fingerprint: SIFT keypoints (Lowe, 2004) of the spectrogram, taken as a grey image.
+//! The published method's fingerprint: SIFT keypoints  of the spectrogram, taken as a grey image.
 
 use bytemuck::{Pod, Zeroable};
 use lowe_sift::{GrayImage, Sift, SiftConfig};

@@ -1,6 +1,6 @@
 //! Checks an offset against the waveforms all along the overlap, and measures it finely.
 //!
-//! Phase-weighted cross-correlation (GCC-PHAT; Knapp and Carter, 1976) peaks only for the very same sound. Another
+//! Phase-weighted cross-correlation (GCC-PHAT) peaks only for the very same sound. Another
 //! performance has no peak, and a repeated chorus has one in only part of the overlap.
 
 use std::sync::Arc;

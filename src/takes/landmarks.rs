@@ -1,4 +1,4 @@
-//! Landmark fingerprints (Wang, 2003): pairs of spectral peaks, hashed by their two frequencies and the time between
+//! Landmark fingerprints: pairs of spectral peaks, hashed by their two frequencies and the time between
 //! them.
 
 use super::sketch::{RATE_HZ, Sketch};

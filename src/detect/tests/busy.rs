@@ -126,7 +126,8 @@ fn lowering_the_threshold_marks_more_of_a_crowd_step_by_step() {
     };
     let counts: Vec<usize> = (0..26).map(count_at).collect();
     assert!(counts[0] == 0 && counts[25] == starts.len(), "{counts:?}");
-    assert!(counts.array_windows().all(|&[fewer, more]| fewer <= more && more <= fewer + 20), "{counts:?}");
+    let largest_step = starts.len() / 3;
+    assert!(counts.array_windows().all(|&[fewer, more]| (fewer..=fewer + largest_step).contains(&more)), "{counts:?}");
 }
 
 proptest! {

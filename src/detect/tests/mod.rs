@@ -216,12 +216,9 @@ fn every_detector_keeps_to_its_band_and_gives_each_segment_its_range() {
             ..DetectorParams::default().with_detector(detector, Rule::Deviations)
         };
         let curve = curve(&saved, &params, &[]);
-        let heard = if detector.kind == Kind::Onsets { Span::new(11.98, 12.02) } else { Span::new(12.49, 12.51) };
-        assert!(
-            matches!(detector.measure, Measure::Spectra(_)) || spans(&params, &curve)[0].overlaps(heard),
-            "{}",
-            detector.name
-        );
+        // The tone swells too gently for an onset. tests/onsets.rs has sharp ones in a band.
+        let marks_whole_sounds = detector.kind != Kind::Onsets && !matches!(detector.measure, Measure::Spectra(_));
+        assert!(!marks_whole_sounds || spans(&params, &curve)[0].contains(12.5), "{}", detector.name);
         assert!(curve.peak(curve.columns_in(Span::new(4.0, 7.0)), params.rule) < 6.0, "{}", detector.name);
         let [low_hz, high_hz] = curve.range_hz(Span::new(12.0, 13.0));
         assert!((3750.0..4000.0).contains(&low_hz) && (4000.0..4250.0).contains(&high_hz), "{low_hz} {high_hz}");

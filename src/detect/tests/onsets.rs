@@ -29,3 +29,11 @@ fn steady_noise_a_held_tone_and_silence_have_no_onsets() {
         assert_eq!(onsets(scene), [0.0; 0]);
     }
 }
+
+#[test]
+fn in_a_narrow_band_hits_are_onsets_and_noise_is_not() {
+    let scene = Scene::bed(16_000, 20.0).noise(5.0, 5.2, |_| 0.2).noise(12.0, 12.2, |_| 0.2);
+    let band = Band { low_hz: 3500.0, high_hz: 4500.0 };
+    let params = DetectorParams { band, ..Preset::built_in("beats").unwrap().params.clone() };
+    assert_near(&found_with(&scene.saved(), &params), &[(5.0, 5.0), (12.0, 12.0)], [0.02, 0.03]);
+}

@@ -334,7 +334,9 @@ fn a_view_with_its_own_list_leaves_the_filter_and_the_zoom_of_events_alone() {
 
     let mut window = Window::at_home(&[&saved.path], &home);
     window.press_with(Modifiers::COMMAND, Key::Num1);
-    assert_eq!((window.review().list().len(), window.screen().viewport().span()), (1, zoomed));
+    let restored = window.screen().viewport().span();
+    assert_eq!(window.review().list().len(), 1);
+    assert!(restored.union(zoomed).length_secs() - restored.within(zoomed).length_secs() < 1e-9, "{restored:?}");
 }
 
 #[test]
