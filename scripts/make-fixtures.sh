@@ -29,6 +29,16 @@ make pcm.caf 8000 -c:a pcm_s24le
 make pcm.w64 8000 -c:a pcm_s16le
 make rf64.wav 8000 -c:a pcm_u8 -rf64 always
 make mu-law.wav 8000 -c:a pcm_mulaw
+make big-endian-24.mov 4000 -c:a pcm_s24be
+make little-endian-24.mov 4000 -c:a pcm_s24le
+make big-endian-32.mov 4000 -c:a pcm_s32be
+make big-endian-float.mov 4000 -c:a pcm_f32be
+make fragmented-opus.mp4 48000 -c:a libopus -b:a 64k -movflags frag_keyframe+empty_moov
+make a-law.caf 8000 -c:a pcm_alaw
+make mu-law.caf 8000 -c:a pcm_mulaw
+second_is_default=(-f lavfi -i aevalsrc=0:s=8000:d=2 -map 1:a -map 0:a -disposition:a:0 0 -disposition:a:1 default)
+make second-is-default.mkv 8000 "${second_is_default[@]}" -c:a flac -sample_fmt s16
+make second-is-default.mov 8000 "${second_is_default[@]}" -c:a alac -sample_fmt s16p
 # Clicks make the encoder change block size, where FFmpeg's Ogg pages are stamped a little out.
 make clicks.ogg 44100 -af 'aeval=val(ch)+lt(mod(n\,3001)\,9)/2:c=same' -c:a libvorbis -q:a 0 -page_duration 30000
 make surround.m4a 44100 -t 0.3 -ac 6

@@ -41,6 +41,7 @@ Maintainer: ${DEBFULLNAME:-The Earmark project}${DEBEMAIL:+ <$DEBEMAIL>}
 Installed-Size: $(du -sk "$usr" | cut -f1)
 Depends: $linked$(printf ', %s' "${WINDOW_PACKAGES[@]}")
 Recommends: xdg-desktop-portal-gtk | xdg-desktop-portal-backend | zenity, xdg-utils
+Suggests: ffmpeg
 Section: sound
 Priority: optional
 Description: finds the moments worth hearing in long recordings

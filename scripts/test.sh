@@ -6,12 +6,17 @@ source "$(dirname "$0")/setup.sh"
 if grep -qsx 'ID=debian' /etc/os-release; then
   install_packages chromium
 fi
-install_packages parallel
+install_packages parallel ffmpeg
 cargo test --locked --all-features "$@"
 if command -v parallel >/dev/null; then
-  cargo test --locked --all-features --test command_line -- --ignored
+  cargo test --locked --all-features --test command_line -- --ignored archive::
 else
   echo "GNU parallel is not installed, so the recipe for archives was not tested." >&2
+fi
+if command -v ffmpeg >/dev/null; then
+  cargo test --locked --all-features --test command_line -- --ignored ffmpeg::
+else
+  echo "ffmpeg is not installed, so the formats that need it were not tested." >&2
 fi
 if command -v chromium >/dev/null; then
   cargo test --locked --all-features --test page -- --ignored

@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::analysis::{Analysis, AnalysisSettings, Cache};
-use crate::audio::{ChannelChoice, Recording};
-use crate::base::{self, Progress};
+use crate::analysis::{Analysis, AnalysisSettings};
+use crate::audio::{self, ChannelChoice};
+use crate::base::{self, Cache, Progress};
 use crate::detect::{Detection, DetectorParams, Preset, curve_of};
 use crate::study::{AUTO, choose_preset};
 
@@ -67,7 +67,9 @@ impl Finder {
         Self { kernel_secs: Some(kernel_secs), ..self }.checked()
     }
 
-    /// Reads one audio file, on several threads, and writes nothing. Fails if any of it cannot be read.
+    /// Reads one audio file, on several threads. Fails if any of it cannot be read.
+    ///
+    /// It writes nothing, but for a temporary copy of a file that only an installed ffmpeg can decode.
     pub fn find(&self, path: impl AsRef<Path>) -> Result<Findings, Error> {
         self.findings_in(path.as_ref()).map_err(|error| Error(error.to_string()))
     }
@@ -85,7 +87,7 @@ impl Finder {
     }
 
     fn findings_in(&self, path: &Path) -> base::Result<Findings> {
-        let recording = Arc::new(Recording::open_file(path)?);
+        let recording = Arc::new(audio::open_file(path, &Cache::default(), &Progress::silent())?);
         let default_analysis = Analysis::new(Arc::clone(&recording), AnalysisSettings::default(), Cache::default());
         let choice = self.is_auto.then(|| choose_preset(&default_analysis, &[], &Progress::silent())).transpose()?;
         let params = self.applied_to(choice.as_ref().map_or(&self.params, |choice| &choice.preset.params));

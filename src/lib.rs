@@ -42,5 +42,6 @@ pub mod bench {
 /// Does what the process's arguments ask: runs a subcommand, or opens the editor.
 pub fn run() -> std::process::ExitCode {
     base::diagnostics::start();
+    base::temporary::remove_on_termination();
     cli::run()
 }

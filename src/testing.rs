@@ -8,8 +8,9 @@ use std::sync::Arc;
 use proptest::test_runner::{Config, RngSeed};
 use tempfile::TempDir;
 
-use crate::analysis::{Analysis, AnalysisSettings, Cache};
-use crate::audio::{Arrangement, Encoding, Format, Mixdown, Reader, Recording, WaveWriter};
+use crate::analysis::{Analysis, AnalysisSettings};
+use crate::audio::{Arrangement, Encoding, Format, Mixdown, Overrides, Reader, Recording, WaveWriter, open_joined};
+use crate::base::Cache;
 use crate::base::Progress;
 
 /// The same cases on every run, so that a failure can be repeated and a pass means the same.
@@ -108,9 +109,21 @@ impl Scene {
 impl Saved {
     pub fn joined(files: &[(&str, &Scene)]) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        files.iter().for_each(|(name, scene)| scene.write(&folder.path().join(name)));
+        for (name, scene) in files {
+            let path = folder.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            scene.write(&path);
+        }
         let path = if let [(only, _)] = files { folder.path().join(only) } else { folder.path().to_owned() };
         Self { recording: open(&path), path, folder }
+    }
+
+    /// Files that carry on from one another, whatever their names and their sound.
+    pub fn split(files: &[(&str, &Scene)]) -> Self {
+        let saved = Self::joined(files);
+        let overrides =
+            Overrides { carries_on: (1..files.len()).map(|file| (file, true)).collect(), ..Overrides::default() };
+        Self { recording: Arc::new(saved.recording.with_overrides(overrides)), ..saved }
     }
 
     pub fn analysis(&self) -> Analysis {
@@ -119,7 +132,7 @@ impl Saved {
 }
 
 pub fn open(path: &Path) -> Arc<Recording> {
-    Arc::new(Recording::open_joined(&[path.to_owned()], &Progress::silent()).unwrap().recording.unwrap())
+    Arc::new(open_joined(&[path.to_owned()], &Cache::default(), &Progress::silent()).unwrap().recording.unwrap())
 }
 
 /// Every sample of the first run, exactly.

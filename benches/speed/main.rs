@@ -64,7 +64,9 @@ fn files(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
     let (long_secs, _) = segment(&long)?;
     fs::remove_file(long)?;
     fs::create_dir(&card)?;
-    (0..1000).try_for_each(|index| corpus::write_wav(&card.join(format!("{index}.wav")), 1, 1, 16))?;
+    (0..1000).try_for_each(|index| {
+        corpus::write_wav(&card.join(format!("20260501_{:02}{:02}00.wav", index / 60, index % 60)), 1, 1, 16)
+    })?;
     report.note("1,000 minutes in one file", long_secs, "s");
     report.check("1,000 files joined, over one file", segment(&card)?.0 / long_secs, 1.5, "×");
     let (apart_secs, _) = timed(env!("CARGO_BIN_EXE_earmark"), &["segment"], &card, &["--no-cache"])?;

@@ -3,7 +3,6 @@
 //! Everything stored is a pure function of the audio, a piece at a time. So whatever is missing or
 //! damaged on disk is simply computed again, and the cache can only ever cost time.
 
-mod cache;
 mod level_reader;
 mod levels;
 mod pass;
@@ -14,7 +13,6 @@ mod tests;
 mod tile;
 mod tiles;
 
-pub use cache::Cache;
 pub use level_reader::LevelReader;
 pub use levels::Levels;
 pub use pass::{Analysis, AnalysisSettings, PIECE_COLUMNS};

@@ -7,9 +7,9 @@ use std::sync::{Arc, OnceLock};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::tile::TileBuilder;
-use super::{COARSE_LEVEL, Cache, Levels, OVERVIEW_LEVEL, ReadProblems, Scanner, Table, Tile};
+use super::{COARSE_LEVEL, Levels, OVERVIEW_LEVEL, ReadProblems, Scanner, Table, Tile};
 use crate::audio::{ChannelChoice, Recording};
-use crate::base::{Band, Result, Span, parallel};
+use crate::base::{Band, Cache, Result, Span, parallel};
 use crate::dsp::bands::BandLayout;
 use crate::dsp::window_frames;
 
@@ -20,7 +20,7 @@ const PIECES_PER_SEEK: usize = 4;
 /// More rows than a screen has pixels. Ultrasonic recordings have many more bins, which are pooled.
 const MAX_OVERVIEW_ROWS: usize = 1025;
 /// Raise this when the same audio would give other levels or tiles.
-const STORED_VERSION: u32 = 2;
+const STORED_VERSION: u32 = 3;
 
 /// How the short-time Fourier transform is taken. Window and hop are times, so that 8 kHz and 384 kHz files behave
 /// alike.
@@ -59,6 +59,12 @@ pub struct Analysis {
     key: u128,
     levels: OnceLock<Table>,
     picture: Option<Arc<StoredPicture>>,
+}
+
+impl std::fmt::Debug for Analysis {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "Analysis of {} with {:?}", self.recording.path.display(), self.settings)
+    }
 }
 
 struct StoredPicture {
@@ -103,6 +109,10 @@ impl Analysis {
         Self::new(recording, AnalysisSettings::default(), self.cache.clone())
     }
 
+    pub fn cache(&self) -> &Cache {
+        &self.cache
+    }
+
     pub fn shares_picture_with(&self, other: &Self) -> bool {
         self.picture.as_ref().zip(other.picture.as_ref()).is_some_and(|(picture, other)| Arc::ptr_eq(picture, other))
     }
@@ -113,7 +123,8 @@ impl Analysis {
         let key = cache_key(&self.recording, &AnalysisSettings { band: Band::WHOLE, ..self.settings.clone() });
         let table = |name, level: i32| {
             let total_columns = self.columns().div_ceil(1 << level);
-            self.cache.table(
+            Table::open(
+                &self.cache,
                 key,
                 (name, ""),
                 ((PIECE_COLUMNS >> level) * column_bytes) as u64,
@@ -134,7 +145,8 @@ impl Analysis {
     /// A cache table with one record for each piece. `name` is a name and a variant; only a name's last variant is
     /// kept.
     pub fn table(&self, name: (&str, &str), bytes_for_columns: impl Fn(usize) -> usize) -> Table {
-        self.cache.table(
+        Table::open(
+            &self.cache,
             self.key,
             name,
             bytes_for_columns(PIECE_COLUMNS) as u64,
@@ -144,7 +156,7 @@ impl Analysis {
 
     /// A cache table with one record, keyed by one file alone and not by the settings.
     pub fn table_of_file(&self, file: usize, name: (&str, &str), bytes: usize) -> Table {
-        self.cache.table(self.recording.files()[file].fingerprint, name, bytes.max(1) as u64, bytes as u64)
+        Table::open(&self.cache, self.recording.files()[file].fingerprint, name, bytes.max(1) as u64, bytes as u64)
     }
 
     pub fn scanner(&self) -> Scanner {
@@ -160,6 +172,21 @@ impl Analysis {
 
     pub fn span_of(&self, columns: Range<usize>) -> Span {
         Span::new(columns.start as f64 * self.settings.hop_secs, columns.end as f64 * self.settings.hop_secs)
+    }
+
+    /// How much later than the timeline's columns those of a run lie: at most half a hop, either way. A run's columns
+    /// count from its own start, so that a file gives the same levels among others as it does alone.
+    pub fn column_shift_secs(&self, run: usize) -> f64 {
+        self.recording.runs()[run].span.start_secs - self.span_of(self.columns_of_run(run)).start_secs
+    }
+
+    /// The time that a column's spectrum is taken around.
+    pub fn step_of(&self, column: usize) -> Span {
+        let step = self.span_of(column..column + 1);
+        let run = self.recording.run_index_at(step.middle_secs());
+        let shifted = if run == 0 { step } else { step.shifted(self.column_shift_secs(run)) };
+        // The shift may take a run's last column into the next run.
+        if self.recording.run_index_at(shifted.middle_secs()) == run { shifted } else { step }
     }
 
     pub fn columns(&self) -> usize {
@@ -277,16 +304,16 @@ impl Analysis {
     /// they are reported again and a temporary one leaves no trace in the cache.
     fn scan(&self, scanner: &mut Scanner, piece: usize, needs_picture: bool) -> (Vec<Levels>, Tile, ReadProblems) {
         let window_secs = self.settings.window_secs;
-        let column_span = |column: usize| self.span_of(column..column + 1);
+
         let columns = self.columns_of_piece(piece);
         let empty = Tile::empty(OVERVIEW_LEVEL, columns.start as u64 >> OVERVIEW_LEVEL, self.overview_rows());
         let mut builder = TileBuilder::new(empty, self.recording.top_hz());
         if needs_picture && let Some(before) = columns.start.checked_sub(1) {
-            builder.set_previous(&scanner.stft_frame(column_span(before), window_secs));
+            builder.set_previous(&scanner.stft_frame(self.step_of(before), window_secs));
         }
         let mut levels = Vec::with_capacity(columns.len());
         for column in columns.clone() {
-            let frame = scanner.stft_frame(column_span(column), window_secs);
+            let frame = scanner.stft_frame(self.step_of(column), window_secs);
             levels.push(Levels::of(frame.power, frame.layout));
             if needs_picture {
                 builder.add(&frame);

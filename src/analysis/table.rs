@@ -7,6 +7,8 @@ use std::sync::{Mutex, MutexGuard};
 use bytemuck::Pod;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use crate::base::Cache;
+
 const CHECKSUM_BYTES: u64 = 8;
 
 #[derive(Default)]
@@ -18,13 +20,20 @@ pub struct Table {
 }
 
 impl Table {
-    pub(super) fn new(file: File, record_bytes: u64, seed: u64) -> Self {
-        Self { file: Some(Mutex::new(file)), record_bytes, seed }
-    }
-
-    /// The size of a table with `total_bytes` in records of `record_bytes`, the last perhaps shorter.
-    pub(super) fn file_bytes(record_bytes: u64, total_bytes: u64) -> u64 {
-        total_bytes + total_bytes.div_ceil(record_bytes) * CHECKSUM_BYTES
+    /// Opens the table `name` of the analysis `key`, with `total_bytes` in records of `record_bytes`, the last perhaps
+    /// shorter. If it does not fit or cannot be made, the result stores nothing.
+    ///
+    /// All variants of a name share one file. The variant is part of each checksum, so another's records are misses.
+    pub(super) fn open(
+        cache: &Cache,
+        key: u128,
+        (name, variant): (&str, &str),
+        record_bytes: u64,
+        total_bytes: u64,
+    ) -> Self {
+        let file_bytes = total_bytes + total_bytes.div_ceil(record_bytes) * CHECKSUM_BYTES;
+        let seed = xxh3_64_with_seed([name, variant].concat().as_bytes(), key as u64);
+        Self { file: cache.file(key, name, file_bytes).map(Mutex::new), record_bytes, seed }
     }
 
     /// Record `index`, which holds `len` values, or `None` if it is missing or damaged.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::*;
-use crate::base::{Progress, Span};
+use crate::base::{Cache, Progress, Span};
 use crate::testing::{self, Saved, Scene, seeded};
 
 fn all_levels(analysis: &Analysis) -> Vec<Levels> {
@@ -155,7 +155,7 @@ let mut scanner = whole.analysis().scanner();
             let frame = scanner.stft_frame(Span::new(column as f64 * 0.01, (column + 1) as f64 * 0.01), 0.022);
             Levels::of(frame.power, frame.layout)
         }).collect();
-        let parts = Saved::joined(&[("1.wav", &scene.part(0.0, secs * split)), ("2.wav", &scene.part(secs * split, secs))]);
+        let parts = Saved::split(&[("1.wav", &scene.part(0.0, secs * split)), ("2.wav", &scene.part(secs * split, secs))]);
         prop_assert!(all_levels(&analysis) == in_one);
         prop_assert!(all_levels(&parts.analysis()) == in_one);
     }

@@ -1,25 +1,35 @@
-//! Uncompressed AIFF and CAF. Symphonia refuses them with many channels or an unfinished header.
+//! Uncompressed AIFF and CAF, which symphonia refuses with many channels or an unfinished header, and A-law and µ-law
+//! CAF, which it always refuses.
 
 use std::fs::File;
 use std::ops::Range;
+use std::path::Path;
 
 use super::bytes::{be_u64, read_at, start_of_last_zeros};
 use super::contents::Contents;
 use super::messages::{CUT_OFF, LONGER_THAN_STATED, UNFINISHED};
 use super::pcm::PcmLayout;
 use super::sniff::Container;
-use super::{Encoding, Format};
+use super::unreadable::Unreadable;
+use super::{Encoding, Format, wave};
 
 const MAX_CHUNKS: usize = 1024;
 
 struct Description {
     format: Format,
-    is_big_endian: bool,
+    coding: Coding,
+}
+
+#[derive(PartialEq)]
+enum Coding {
+    Linear { is_big_endian: bool },
+    ALaw,
+    MuLaw,
 }
 
 /// Probes an AIFF or CAF file that starts at byte `offset`. `None` if it is compressed or its header is not understood,
 /// in which case symphonia is tried.
-pub fn probe(file: &File, container: Container, offset: u64) -> Option<Result<Contents, String>> {
+pub fn probe(path: &Path, file: &File, container: Container, offset: u64) -> Option<Result<Contents, Unreadable>> {
     let is_aiff = container == Container::Aiff;
     let (mut at, size_bytes) = if is_aiff { (offset + 12, 4) } else { (offset + 8, 8) };
     let file_len = file.metadata().ok()?.len();
@@ -57,11 +67,18 @@ pub fn probe(file: &File, container: Container, offset: u64) -> Option<Result<Co
         }
         at = end.saturating_add(if is_aiff { size % 2 } else { 0 }).min(file_len);
     }
-    let Description { format, is_big_endian } = description?;
+    let Description { format, coding } = description?;
     let data = data?;
-    Some(format.checked().map(|format| {
-        let layout = PcmLayout { data_offset: data.start, is_big_endian, has_signed_bytes: true, full_scale: 1.0 };
-        let mut contents = Contents::pcm(if is_aiff { "AIFF" } else { "CAF" }, format, layout, data.end - data.start);
+    let name = if is_aiff { "AIFF" } else { "CAF" };
+    let contents = match coding {
+        Coding::Linear { is_big_endian } => format.checked().map_err(Unreadable::from).map(|format| {
+            let layout = PcmLayout { data_offset: data.start, is_big_endian, has_signed_bytes: true, full_scale: 1.0 };
+            Contents::pcm(name, format, layout, data.end - data.start)
+        }),
+        _ => wave::probe_companded(path, coding == Coding::ALaw, format, data),
+    };
+    Some(contents.map(|mut contents| {
+        contents.description = contents.description.replace("WAV", name);
         contents.warnings.splice(..0, warning);
         contents
     }))
@@ -80,7 +97,7 @@ fn read_comm(comm: &[u8]) -> Option<Description> {
         _ => return None,
     };
     let format = Format { rate_hz: rate_hz.round() as u32, channels: be_u64(comm, 0, 2)? as usize, encoding };
-    Some(Description { format, is_big_endian })
+    Some(Description { format, coding: Coding::Linear { is_big_endian } })
 }
 
 /// Parses the body of a CAF `desc` chunk.
@@ -88,11 +105,14 @@ fn read_desc(desc: &[u8]) -> Option<Description> {
     let flags = be_u64(desc, 12, 4)?;
     let frame_bytes = be_u64(desc, 16, 4)?;
     let channels = be_u64(desc, 24, 4)?;
-    let bits = u32::try_from(frame_bytes.checked_div(channels)? * 8).ok().filter(|_| &desc[8..12] == b"lpcm")?;
-    let encoding = if flags & 1 == 1 { Encoding::float(bits)? } else { Encoding::integer(bits)? };
+    let bits = u32::try_from(frame_bytes.checked_div(channels)? * 8).ok()?;
+    let coding = match &desc[8..12] {
+        b"lpcm" => Coding::Linear { is_big_endian: flags & 2 == 0 },
+        b"alaw" => Coding::ALaw,
+        b"ulaw" => Coding::MuLaw,
+        _ => return None,
+    };
+    let encoding = if flags & 1 == 1 && bits > 8 { Encoding::float(bits)? } else { Encoding::integer(bits)? };
     let rate_hz = f64::from_bits(be_u64(desc, 0, 8)?).round() as u32;
-    Some(Description {
-        format: Format { rate_hz, channels: channels as usize, encoding },
-        is_big_endian: flags & 2 == 0,
-    })
+    Some(Description { format: Format { rate_hz, channels: channels as usize, encoding }, coding })
 }

@@ -13,13 +13,22 @@ pub struct Clock {
     date: Option<Date>,
     secs_since_midnight: f64,
     utc_offset_secs: Option<i32>,
-    /// Whether it is known to much better than a second.
-    is_precise: bool,
+    precision: Precision,
+}
+
+/// How finely a time was stated.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub enum Precision {
+    /// Much better than a second.
+    Exact,
+    Second,
+    Minute,
 }
 
 impl Clock {
     pub fn precise(date: Option<Date>, secs_since_midnight: f64) -> Self {
-        Self { date, secs_since_midnight: 0.0, utc_offset_secs: None, is_precise: true }.after(secs_since_midnight)
+        Self { date, secs_since_midnight: 0.0, utc_offset_secs: None, precision: Precision::Exact }
+            .after(secs_since_midnight)
     }
 
     /// From year, month, day, hour, minute and second, if they make a time that a recorder could show.
@@ -27,7 +36,7 @@ impl Clock {
         let small = |field: u32| i8::try_from(field).ok();
         let time = Time::new(small(hour)?, small(minute)?, small(second)?, 0).ok()?;
         let clock = Self::precise(Some(date(year, month, day)?), time.duration_since(Time::midnight()).as_secs_f64());
-        Some(Self { is_precise: false, ..clock })
+        Some(clock.with_precision(Precision::Second))
     }
 
     /// Reads `2024-09-03T19:31:30.25+01:00`, with or without fraction and zone.
@@ -37,7 +46,19 @@ impl Clock {
         let (fraction, zone) = rest.split_at(rest.find(['Z', '+', '-']).unwrap_or(rest.len()));
         let fraction_secs = format!("0{fraction}").parse::<f64>().ok().filter(|secs| *secs < 1.0)?;
         let utc_offset_secs = (!zone.is_empty()).then(|| offset_secs(zone));
-        Some(Self { utc_offset_secs, is_precise: fraction_secs > 0.0, ..clock.after(fraction_secs) })
+        let precision = if fraction_secs > 0.0 { Precision::Exact } else { Precision::Second };
+        Some(Self { utc_offset_secs, precision, ..clock.after(fraction_secs) })
+    }
+
+    /// Reads `2026-03-01 06:00`, with or without seconds and a zone.
+    pub fn from_typed(text: &str) -> Result<Self, String> {
+        let clock = text.trim().split_at_checked("2026-03-01 06:00".len()).and_then(|(minutes, rest)| {
+            let (secs, zone) =
+                rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && !":.".contains(c)).unwrap_or(rest.len()));
+            let clock = Self::from_iso_8601(&format!("{minutes}{}", if secs.is_empty() { ":00" } else { secs }))?;
+            Some(if zone.is_empty() { clock } else { clock.in_zone(zone_from_typed(zone).ok()?) })
+        });
+        clock.ok_or_else(|| "give a date and a time, such as 2026-03-01 06:00".to_owned())
     }
 
     /// Reads `Recorded at 19:31:30 03/09/2024 (UTC+1) by AudioMoth …`.
@@ -50,29 +71,18 @@ impl Clock {
         Some(Self { utc_offset_secs, ..Self::from_fields([year, month, day, hour, minute, second])? })
     }
 
-    /// Finds `YYYYMMDD_HHMMSS` with any separators, or reads an old AudioMoth's eight hex digits.
-    pub fn from_file_stem(stem: &str) -> Option<Self> {
-        let groups: Vec<&str> = digit_groups(stem).collect();
-        let stamp_at = |first: usize| {
-            let mut digits = String::new();
-            groups[first..].iter().find(|group| {
-                digits.push_str(group);
-                digits.len() >= 14
-            })?;
-            let field = |start: usize, end: usize| digits[start..end].parse().unwrap_or_default();
-            let fields = [field(0, 4), field(4, 6), field(6, 8), field(8, 10), field(10, 12), field(12, 14)];
-            Self::from_fields(fields).filter(|_| digits.len() == 14 && groups[first].len() >= 4)
-        };
-        (0..groups.len()).find_map(stamp_at).or_else(|| Self::from_hex_unix_time(stem))
+    pub fn with_precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
     }
 
-    fn from_hex_unix_time(stem: &str) -> Option<Self> {
-        // Accept 2016, before the first AudioMoth, to 2029. A decimal `YYYYMMDD` read as hex falls outside this range.
-        let secs = u32::from_str_radix(stem, 16)
-            .ok()
-            .filter(|secs| stem.len() == 8 && (0x5700_0000..0x7000_0000).contains(secs))?;
-        let epoch = Self::from_fields([1970, 1, 1, 0, 0, 0])?;
-        Some(Self { utc_offset_secs: Some(0), ..epoch.after(f64::from(secs)) })
+    /// The same instant in the zone that is `utc_offset_secs` ahead of UTC. A time with no zone is taken to be in it.
+    pub fn in_zone(self, utc_offset_secs: i32) -> Self {
+        let ahead_secs = self.utc_offset_secs.map_or(0, |before| utc_offset_secs - before);
+        Self { utc_offset_secs: Some(utc_offset_secs), ..self.after(ahead_secs.into()) }
+    }
+
+    pub fn utc_offset_secs(self) -> Option<i32> {
+        self.utc_offset_secs
     }
 
     /// The time `secs` later.
@@ -110,12 +120,21 @@ impl Clock {
         }
     }
 
-    /// Whether a file that starts now carries on from one that ended at `end`.
-    pub fn continues(self, end: Self) -> bool {
+    /// Whether a file that starts now carries on from one that ended at `end`, after `earlier_secs` of sound.
+    pub fn continues(self, end: Self, earlier_secs: f64) -> bool {
         // A Song Meter's file can run seconds past the next one's stated start.
         const LONGEST_OVERLAP_SECS: f64 = 10.0;
-        let rounding_secs = if self.is_precise && end.is_precise { 0.1 } else { 0.999 };
-        (-LONGEST_OVERLAP_SECS..rounding_secs).contains(&self.secs_since(end))
+        let are_exact = self.precision == Precision::Exact && end.precision == Precision::Exact;
+        let rounding_secs = if are_exact { 0.1 } else { 0.999 };
+        // Short files that start together are two recorders', however little they overlap.
+        let overlap_secs = LONGEST_OVERLAP_SECS.min(earlier_secs / 2.0);
+        (-overlap_secs..rounding_secs).contains(&self.secs_since(end))
+    }
+
+    /// Whether it could be the same time as `other`, given that one of them may state only the minute.
+    pub fn is_about(self, other: Self) -> bool {
+        let is_rough = self.precision == Precision::Minute || other.precision == Precision::Minute;
+        self.secs_since(other).abs() < if is_rough { 60.0 } else { 1.0 }
     }
 
     /// `19:31:30.250`, rounded to `decimals` places.
@@ -126,11 +145,36 @@ impl Clock {
 
     /// ISO 8601 to the millisecond, with as much of date and zone as is known.
     pub fn iso_8601(self) -> String {
-        let zone = self.utc_offset_secs.map_or(String::new(), |secs| {
-            format!("{}{:02}:{:02}", if secs < 0 { '-' } else { '+' }, secs.abs() / 3600, secs.abs() / 60 % 60)
-        });
+        let zone = self.utc_offset_secs.map(zone_text).unwrap_or_default();
         let date = self.after(0.0005).date.map_or(String::new(), |date| format!("{date}T"));
         format!("{date}{}{zone}", self.time_text(3))
+    }
+}
+
+/// `+01:00`, for a zone that is so far ahead of UTC.
+pub fn zone_text(utc_offset_secs: i32) -> String {
+    let minutes = utc_offset_secs.abs() / 60;
+    format!("{}{:02}:{:02}", if utc_offset_secs < 0 { '-' } else { '+' }, minutes / 60, minutes % 60)
+}
+
+/// Reads `UTC`, `Z`, `+10`, `UTC-3:30` or `+0100`, and gives the seconds ahead of UTC.
+pub fn zone_from_typed(text: &str) -> Result<i32, String> {
+    const MAX_HOURS: u32 = 14;
+    let text = text.trim().to_uppercase().replace('−', "-");
+    let offset = ["UTC", "GMT", "Z"].iter().find_map(|name| text.strip_prefix(name)).unwrap_or(&text).trim();
+    let is_spelt_well =
+        offset.strip_prefix(['+', '-']).is_some_and(|digits| digits.chars().all(|c| c.is_ascii_digit() || c == ':'));
+    let is_in_range = match numbers(offset)[..] {
+        [both @ (100..)] => both / 100 <= MAX_HOURS && both % 100 < 60,
+        // `+0030` is half an hour, which is no zone, and `+30` is none either.
+        [hours] => hours <= MAX_HOURS,
+        [hours, minutes] => hours <= MAX_HOURS && minutes < 60,
+        _ => false,
+    };
+    if (is_spelt_well && is_in_range) || (offset.is_empty() && !text.is_empty()) {
+        Ok(offset_secs(offset))
+    } else {
+        Err("give the zone as hours from UTC, such as +10, -3:30 or UTC".to_owned())
     }
 }
 
@@ -139,13 +183,12 @@ pub fn date(year: u32, month: u32, day: u32) -> Option<Date> {
     DateTime::new(year, month.try_into().ok()?, day.try_into().ok()?, 0, 0, 0, 0).ok().map(DateTime::date)
 }
 
-fn digit_groups(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_ascii_digit()).filter(|group| !group.is_empty())
-}
-
 /// Every run of digits in `text`.
 pub fn numbers(text: &str) -> Vec<u32> {
-    digit_groups(text).map(|digits| digits.parse().unwrap_or(u32::MAX)).collect()
+    text.split(|c: char| !c.is_ascii_digit())
+        .filter(|digits| !digits.is_empty())
+        .map(|digits| digits.parse().unwrap_or(u32::MAX))
+        .collect()
 }
 
 /// Reads `+1`, `-03:30` or `+0100`; anything else is UTC itself.
@@ -164,20 +207,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn names_give_their_times() {
-        for (stem, expected) in [
-            ("20240101_050000", Some("2024-01-01T05:00:00.000")),
-            ("20240101_050000T", Some("2024-01-01T05:00:00.000")),
-            ("SMU01234_0+1_20231231_235959", Some("2023-12-31T23:59:59.000")),
-            ("pond 2024-06-30 21.15.07", Some("2024-06-30T21:15:07.000")),
-            ("5E0BE100", Some("2020-01-01T00:00:00.000+00:00")),
-            ("20240101", None),
-            ("20241301_050000", None),
-            ("DEADBEEF", None),
-            ("ZOOM0001", None),
-        ] {
-            assert_eq!(Clock::from_file_stem(stem).map(Clock::iso_8601).as_deref(), expected, "{stem}");
-        }
+    fn typed_times_and_zones_are_read_or_refused() {
+        let iso = |text| Clock::from_typed(text).ok().map(Clock::iso_8601);
+        assert_eq!(iso("2026-03-01 06:00").unwrap(), "2026-03-01T06:00:00.000");
+        assert_eq!(iso("2026-03-01T06:00:07.5 UTC-3:30").unwrap(), "2026-03-01T06:00:07.500-03:30");
+        assert_eq!(["06:00", "2026-03-01 06:00 pm", "2026-02-30 06:00"].map(iso), [None, None, None]);
+        let zones = ["utc", "+10", "-0330", "+25", "10", "Paris", ""].map(|text| zone_from_typed(text).ok());
+        assert_eq!(zones, [Some(0), Some(36_000), Some(-12_600), None, None, None, None]);
+        let in_sydney = Clock::from_typed("2026-03-01 20:00Z").unwrap().in_zone(36_000);
+        assert_eq!(in_sydney.iso_8601(), "2026-03-02T06:00:00.000+10:00");
     }
 
     #[test]
@@ -191,11 +229,12 @@ mod tests {
 
     #[test]
     fn rounding_and_small_overlaps_are_no_gap() {
-        let start = Clock::from_file_stem("20240101_050000").unwrap();
+        let start = Clock::from_typed("2024-01-01 05:00").unwrap();
         assert_eq!(
-            [-60.0, -4.0, 0.0, 0.7, 1.0].map(|gap| start.continues(start.after(-gap))),
+            [-60.0, -4.0, 0.0, 0.7, 1.0].map(|gap| start.continues(start.after(-gap), 3600.0)),
             [false, true, true, true, false]
         );
-        assert!(Clock::precise(None, 0.01).continues(Clock::precise(None, SECS_PER_DAY - 0.01)));
+        assert!(Clock::precise(None, 0.01).continues(Clock::precise(None, SECS_PER_DAY - 0.01), 60.0));
+        assert!(!start.continues(start.after(6.0), 6.0), "two short files that start together");
     }
 }

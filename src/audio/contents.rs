@@ -1,6 +1,7 @@
 //! What probing an audio file finds: its format, length and metadata, and how to read its samples.
 
 use super::coded::{CodedLayout, ProbedFile};
+use super::guano::Guano;
 use super::pcm::PcmLayout;
 use super::{Clock, Format};
 
@@ -20,6 +21,9 @@ pub struct Contents {
     pub time_expansion: u32,
     pub skips: Vec<Skip>,
     pub has_markers: bool,
+    pub guano: Guano,
+    /// Whether the rate or the channels change partway, so that only the first part is read.
+    pub(super) changes_format: bool,
     pub warnings: Vec<String>,
     pub(super) body: Body,
 }
@@ -36,10 +40,12 @@ pub struct Skip {
 pub(super) enum Body {
     Pcm(PcmLayout),
     Coded(Box<CodedLayout>),
+    /// In several files, which are its channels.
+    Tracks,
 }
 
 impl Contents {
-    fn new(description: String, format: Format, frames: u64, body: Body) -> Self {
+    pub(super) fn new(description: String, format: Format, frames: u64, body: Body) -> Self {
         Self {
             description,
             format,
@@ -49,6 +55,8 @@ impl Contents {
             time_expansion: 1,
             skips: Vec::new(),
             has_markers: false,
+            guano: Guano::default(),
+            changes_format: false,
             warnings: Vec::new(),
             body,
         }
@@ -59,7 +67,40 @@ impl Contents {
         Self::new(description, format, data_bytes / format.frame_bytes() as u64, Body::Pcm(layout))
     }
 
-    pub(super) fn coded(ProbedFile { description, format, frames, warnings, layout }: ProbedFile) -> Self {
-        Self { warnings, ..Self::new(description, format, frames, Body::Coded(Box::new(layout))) }
+    pub(super) fn coded(probed: ProbedFile) -> Result<Self, String> {
+        let ProbedFile { description, format, frames, warnings, changes_format, tags, layout } = probed;
+        let tag = |wanted: &str| tags.iter().find(|(name, _)| name == wanted).map(|(_, value)| value.as_str());
+        let time_reference = tag("TIME_REFERENCE").and_then(|frames| frames.parse().ok());
+        let mut contents = Self {
+            warnings,
+            changes_format,
+            time_reference,
+            // Without a time reference beside it, the date is more likely that of a release than of a recording.
+            clock: time_reference.and(tag("DATE")).and_then(Clock::from_iso_8601),
+            ..Self::new(description, format, frames, Body::Coded(Box::new(layout)))
+        };
+        contents.take_guano(Guano::parse(tag("GUANO").unwrap_or_default())).map(|()| contents)
+    }
+
+    /// Takes the clock and the time expansion from `guano`, and keeps it for clips. Fails if the true rate is too high.
+    pub(super) fn take_guano(&mut self, guano: Guano) -> Result<(), String> {
+        self.clock = guano.clock().or(self.clock);
+        if let Some(factor) = guano.time_expansion() {
+            self.format = Format { rate_hz: self.format.rate_hz.saturating_mul(factor), ..self.format }.checked()?;
+            self.time_expansion = factor;
+        }
+        self.guano = guano;
+        Ok(())
+    }
+
+    /// Frames of real time from the start to `frame`, including the silences that the recorder left out.
+    pub fn frames_elapsed_at(&self, frame: u64) -> u64 {
+        let passed = self.skips.iter().take_while(|skip| skip.at_frame <= frame);
+        frame + passed.map(|skip| skip.frames).sum::<u64>()
+    }
+
+    /// Seconds of real time from the start to the end.
+    pub fn elapsed_secs(&self) -> f64 {
+        self.format.secs_from_frames(self.frames_elapsed_at(self.frames))
     }
 }

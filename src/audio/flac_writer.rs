@@ -34,6 +34,7 @@ impl<W: Write + Seek> FlacWriter<W> {
                     .map(|clock| clock.iso_8601())
                     .unwrap_or_default(),
             ),
+            ("GUANO", provenance.guano_text(format, frames).unwrap_or_default()),
             ("TIME_REFERENCE", provenance.time_reference.to_string()),
             (
                 "TIME_EXPANSION",

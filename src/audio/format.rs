@@ -71,6 +71,11 @@ impl Format {
         Ok(self)
     }
 
+    /// Whether sound in this format can be read as going on from sound in `earlier`.
+    pub fn can_follow(self, earlier: Self) -> bool {
+        self.rate_hz == earlier.rate_hz && self.channels == earlier.channels
+    }
+
     pub fn frame_bytes(self) -> usize {
         self.channels * self.encoding.bytes()
     }

@@ -1,21 +1,12 @@
 //! Reads any stretch of a recording, across its files. Reading on from the last frame costs no seek.
 
-use std::fs::File;
-use std::io::ErrorKind;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::coded::CodedReader;
-use super::contents::Body;
-use super::messages::SHRUNK;
-use super::pcm::{PcmReader, Sample};
+use super::file_reader::FileReader;
+use super::pcm::Sample;
 use super::{AudioFile, Recording};
-use crate::base::{AtPath, Error, Result};
-
-enum FileReader<S> {
-    Pcm(PcmReader),
-    Coded(Box<CodedReader<S>>),
-}
+use crate::base::{Error, Result};
 
 pub struct Reader<S> {
     recording: Arc<Recording>,
@@ -57,7 +48,27 @@ impl<S: Sample> Reader<S> {
         outcome
     }
 
-    /// Hands `frames` of a run to `take`, a block at a time.
+    /// Reads as [`Self::read`] does, but goes on past the run's end into the next runs, for as long as they have its
+    /// rate and channel count.
+    pub fn read_across_breaks(&mut self, run: usize, mut first_frame: u64, mut samples: &mut [S]) -> Result<()> {
+        let recording = Arc::clone(&self.recording);
+        let format = recording.runs()[run].format;
+        let alike = (run..).zip(&recording.runs()[run..]).take_while(|(_, run)| run.format.can_follow(format));
+        for (index, run) in alike {
+            let frames = run.frames.saturating_sub(first_frame).min((samples.len() / format.channels) as u64);
+            let (part, rest) = samples.split_at_mut(frames as usize * format.channels);
+            self.read(index, first_frame, part)?;
+            first_frame = first_frame.saturating_sub(run.frames);
+            samples = rest;
+            if samples.is_empty() {
+                break;
+            }
+        }
+        samples.fill(S::default());
+        Ok(())
+    }
+
+    /// Hands `frames`, which count from the start of a run and may reach into the next, to `take` a block at a time.
     pub fn for_each_block(
         &mut self,
         run: usize,
@@ -70,7 +81,7 @@ impl<S: Sample> Reader<S> {
         let mut block = Vec::new();
         for first in frames.clone().step_by(block_frames) {
             block.resize((frames.end - first).min(block_frames as u64) as usize * channels, S::default());
-            self.read(run, first, &mut block)?;
+            self.read_across_breaks(run, first, &mut block)?;
             take(&block)?;
         }
         Ok(())
@@ -84,29 +95,9 @@ impl<S: Sample> Reader<S> {
     fn read_file(&mut self, index: usize, file: &AudioFile, first_frame: u64, samples: &mut [S]) -> Result<()> {
         let mut reader = match self.open.take() {
             Some((open, reader)) if open == index => reader,
-            _ => match &file.contents.body {
-                Body::Pcm(layout) => FileReader::Pcm(PcmReader::new(
-                    File::open(&file.path).at(&file.path)?,
-                    *layout,
-                    file.contents.format,
-                )),
-                Body::Coded(layout) => {
-                    FileReader::Coded(Box::new(CodedReader::open(&file.path, layout).at(&file.path)?))
-                }
-            },
+            _ => FileReader::open(file)?,
         };
-        match &mut reader {
-            FileReader::Pcm(reader) => reader.read(first_frame, samples).map_err(|error| match error.kind() {
-                ErrorKind::UnexpectedEof => Error::file(&file.path, SHRUNK),
-                _ => Error::file(&file.path, error),
-            })?,
-            FileReader::Coded(reader) => {
-                if !reader.read(first_frame, samples).at(&file.path)?.is_whole {
-                    let warning = Error::file(&file.path, "it has damaged stretches, which are read as silence");
-                    self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
-                }
-            }
-        }
+        reader.read(file, first_frame, samples, &mut self.warnings)?;
         self.open = Some((index, reader));
         Ok(())
     }

@@ -1,12 +1,11 @@
 //! One file, or many as one timeline. Files lie end to end; a gap in clock time takes no room.
 
-use std::collections::HashSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::folder::natural_order;
-use super::{AudioFile, Clock, Format, find_audio_files};
-use crate::base::{Error, Progress, Result, Span, parallel, text};
+use super::{AudioFile, Clock, Format, Joint, Overrides};
+use crate::base::{Error, Result, Span, text};
 
 /// The longest recording that is opened. Detection has a separate limit, in hops, which is shorter at the usual hop.
 const LONGEST_DAYS: f64 = 60.0;
@@ -15,7 +14,12 @@ const LONGEST_DAYS: f64 = 60.0;
 pub struct Recording {
     /// The file, folder or list of results that names the recording.
     pub path: PathBuf,
-    files: Vec<AudioFile>,
+    files: Arc<[AudioFile]>,
+    /// What the files themselves show of the joint before each but the first.
+    evident_joints: Arc<[Joint]>,
+    overrides: Overrides,
+    /// When each file starts, with the user's corrections.
+    starts: Vec<Option<Clock>>,
     /// The deepest folder that holds all the files.
     folder: PathBuf,
     file_starts_secs: Vec<f64>,
@@ -57,61 +61,38 @@ pub struct Anchor {
     pub frame: u64,
 }
 
-/// The result of opening several paths. An unreadable file never stops the others.
-pub struct Opened {
-    pub recording: Option<Recording>,
-    pub failures: Vec<Error>,
-}
-
 impl Recording {
-    pub fn open_file(path: &Path) -> Result<Self> {
-        Self::new(path, vec![AudioFile::open(path)?])
+    pub fn of_file(file: AudioFile) -> Result<Self> {
+        Self::new(&file.path.clone(), vec![file], Vec::new())
     }
 
-    /// Opens files and folders as one timeline: the dated in time order, then the rest in natural order.
-    pub fn open_joined(paths: &[PathBuf], progress: &Progress) -> Result<Opened> {
-        let mut found = find_audio_files(paths, progress)?;
-        let mut seen = HashSet::new();
-        found.retain(|path| {
-            path.as_ref().map_or(true, |path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())))
-        });
-        let mut files = Vec::new();
-        let mut failures = Vec::new();
-        let open = |index: usize| AudioFile::open(&found[index].clone()?);
-        parallel::for_each_in_order(
-            found.len(),
-            1,
-            || open,
-            |index, file| {
-                match file {
-                    Ok(file) => files.push(file),
-                    Err(error) => failures.push(error),
-                }
-                progress.report(index as f64, found.len() as f64)
-            },
-        )?;
-        files.sort_by(|a, b| natural_order(&a.path, &b.path));
-        let dated = |file: &AudioFile| file.contents.clock.filter(|clock| clock.date().is_some());
-        if let Some(origin) = files.iter().find_map(dated) {
-            let start_secs = |file: &AudioFile| dated(file).map_or(f64::INFINITY, |clock| clock.secs_since(origin));
-            files.sort_by(|a, b| start_secs(a).total_cmp(&start_secs(b)));
+    /// `joints` has the one before each file but the first.
+    pub(super) fn new(path: &Path, files: Vec<AudioFile>, joints: Vec<Joint>) -> Result<Self> {
+        let recording = Self::laid_out(path, files.into(), joints.into(), Overrides::default());
+        let days = recording.duration_secs() / super::clock::SECS_PER_DAY;
+        if days > LONGEST_DAYS {
+            return Err(Error::file(
+                path,
+                format!("it lasts {days:.0} days; Earmark opens at most {LONGEST_DAYS} at once"),
+            ));
         }
-        let name = match (paths, &files[..]) {
-            (_, []) => return Ok(Opened { recording: None, failures }),
-            ([only], _) => only.clone(),
-            (_, [first, ..]) => first.path.clone(),
-        };
-        Ok(Opened { recording: Some(Self::new(&name, files)?), failures })
+        Ok(recording)
     }
 
-    fn new(path: &Path, files: Vec<AudioFile>) -> Result<Self> {
+    /// The same files at the same times, with other breaks and clocks. It reads nothing.
+    pub fn with_overrides(&self, overrides: Overrides) -> Self {
+        Self::laid_out(&self.path, Arc::clone(&self.files), Arc::clone(&self.evident_joints), overrides)
+    }
+
+    fn laid_out(path: &Path, files: Arc<[AudioFile]>, evident_joints: Arc<[Joint]>, overrides: Overrides) -> Self {
+        let joints = Vec::from_iter((1..files.len()).map(|file| overruled(&evident_joints, &overrides, file)));
         let mut runs = Vec::<Run>::new();
         let mut file_starts_secs = Vec::new();
         let mut breaks_secs = Vec::new();
         for (index, file) in files.iter().enumerate() {
             let format = file.contents.format;
             let start_secs = runs.last().map_or(0.0, |run| run.span.end_secs);
-            if index == 0 || !is_continuation(&files[index - 1], file) {
+            if index == 0 || !joints[index - 1].carries_on() {
                 breaks_secs.extend((index > 0).then_some(start_secs));
                 runs.push(Run {
                     files: index..index,
@@ -133,15 +114,59 @@ impl Recording {
         breaks_secs.dedup();
         let holds_all = |folder: &&Path| files.iter().all(|file| file.path.starts_with(folder));
         let folder = files[0].path.ancestors().skip(1).find(holds_all).unwrap_or(Path::new("")).to_owned();
-        let recording = Self { path: path.to_owned(), folder, files, file_starts_secs, runs, breaks_secs };
-        let days = recording.duration_secs() / super::clock::SECS_PER_DAY;
-        if days > LONGEST_DAYS {
-            return Err(Error::file(
-                path,
-                format!("it lasts {days:.0} days; Earmark opens at most {LONGEST_DAYS} at once"),
-            ));
+        let starts = overrides.clock.starts(&files, &joints);
+        Self {
+            path: path.to_owned(),
+            folder,
+            files,
+            evident_joints,
+            overrides,
+            starts,
+            file_starts_secs,
+            runs,
+            breaks_secs,
         }
-        Ok(recording)
+    }
+
+    pub fn overrides(&self) -> &Overrides {
+        &self.overrides
+    }
+
+    /// The joint between `file`, which is not the first, and the one before it.
+    pub fn joint_before(&self, file: usize) -> Joint {
+        overruled(&self.evident_joints, &self.overrides, file)
+    }
+
+    /// The overrides with the joint before `file` turned from a break into none, or the other way. `None` where the
+    /// format changes, which is always a break.
+    pub fn with_joint_toggled(&self, file: usize) -> Option<Overrides> {
+        let mut overrides = self.overrides.clone();
+        let wanted = !self.joint_before(file).carries_on();
+        overrides.carries_on.remove(&file);
+        if self.evident_joints[file - 1].carries_on() != wanted {
+            overrides.carries_on.insert(file, wanted);
+        }
+        (self.joint_before(file) != Joint::FormatChanges).then_some(overrides)
+    }
+
+    /// The file, other than the first, whose start is nearest to `secs`. `None` if there is only one file.
+    pub fn file_starting_near(&self, secs: f64) -> Option<usize> {
+        let next = self.file_starts_secs.partition_point(|&start| start < secs);
+        let distance = |file: &usize| (self.file_starts_secs[*file] - secs).abs();
+        (next.saturating_sub(1).max(1)..(next.max(1) + 1).min(self.files.len()))
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+
+    /// Every file on disk, each with the index of the file on the timeline that it is or is a track of. The files of
+    /// the timeline come first, and then the further tracks.
+    pub fn files_on_disk(&self) -> impl Iterator<Item = (usize, &AudioFile)> {
+        let tracks = |skipped: usize, taken: usize| {
+            let files = self.files.iter().enumerate();
+            files.flat_map(move |(index, file)| {
+                file.on_disk().iter().skip(skipped).take(taken).map(move |track| (index, track))
+            })
+        };
+        tracks(0, 1).chain(tracks(1, usize::MAX))
     }
 
     /// `dawn.wav`, `card`, or `dawn.wav and 2 more`.
@@ -188,7 +213,7 @@ impl Recording {
         &self.runs
     }
 
-    /// The places, in order, where the clock jumps or the format changes. No segment crosses one.
+    /// The places, in order, where the sound does not carry on. No detected segment crosses one.
     pub fn breaks_secs(&self) -> &[f64] {
         &self.breaks_secs
     }
@@ -241,21 +266,34 @@ impl Recording {
 
     /// Whether any file says when it was made.
     pub fn has_clock(&self) -> bool {
-        self.files.iter().any(|file| file.contents.clock.is_some())
+        self.starts.iter().any(Option::is_some)
     }
 
     pub fn clock_at(&self, secs: f64) -> Option<Clock> {
-        let anchor = self.anchor_at(secs);
-        self.files[anchor.file].clock_at(anchor.frame)
+        self.clock_in_file(self.anchor_at(secs))
     }
 
-    /// How far the clock jumps at one of the breaks. `None` if it does not, or is not known.
-    pub fn gap_secs_at(&self, break_secs: f64) -> Option<f64> {
-        let step_secs = 0.001;
-        let before = self.clock_at(break_secs - step_secs)?.after(step_secs);
-        let after = self.clock_at(break_secs)?;
-        let is_within_a_file = self.anchor_at(break_secs).frame > 0;
-        (is_within_a_file || !after.continues(before)).then(|| after.secs_since(before))
+    pub fn start_of_file(&self, file: usize) -> Option<Clock> {
+        self.starts[file]
+    }
+
+    /// The clock at a frame of a file, counting the silences that the recorder left out.
+    pub fn clock_in_file(&self, Anchor { file, frame }: Anchor) -> Option<Clock> {
+        let contents = &self.files[file].contents;
+        Some(self.starts[file]?.after(contents.format.secs_from_frames(contents.frames_elapsed_at(frame))))
+    }
+
+    /// What lies at `secs`, which is one of the breaks or the start of a file. `None` at the start of the recording.
+    pub fn joint_at(&self, secs: f64) -> Option<Joint> {
+        let Anchor { file, frame } = self.anchor_at(secs);
+        let contents = &self.files[file].contents;
+        let skipped_frames: u64 =
+            contents.skips.iter().filter(|skip| skip.at_frame == frame).map(|skip| skip.frames).sum();
+        match (file, frame, skipped_frames) {
+            (1.., 0, 0) => Some(self.joint_before(file)),
+            (.., 1..) => Some(Joint::ClockJumps(contents.format.secs_from_frames(skipped_frames))),
+            _ => None,
+        }
     }
 
     /// The stretches that are left between the breaks and `holes`.
@@ -290,19 +328,42 @@ impl Recording {
         .filter(|(_, frames)| !frames.is_empty())
     }
 
+    /// What [`Self::frames_in`] gives, but in one piece across each break where no time is known to be missing and the
+    /// format stays. The frames of such a piece count from its first run, and reach past that run's end.
+    pub fn pieces_in(&self, span: Span) -> Vec<(usize, Range<u64>)> {
+        let mut pieces = Vec::<(usize, Range<u64>)>::new();
+        for (run, frames) in self.frames_in(span) {
+            let is_apart =
+                || matches!(self.joint_before(self.runs[run].files.start), Joint::FormatChanges | Joint::ClockJumps(_));
+            match pieces.last_mut() {
+                Some((_, earlier)) if !is_apart() => earlier.end += frames.end - frames.start,
+                _ => pieces.push((run, frames)),
+            }
+        }
+        pieces
+    }
+
+    /// The format of `frames` of a run, which may reach past its end, in the narrowest encoding that holds them exactly.
+    pub fn format_of(&self, run: usize, frames: &Range<u64>) -> Format {
+        let run = &self.runs[run];
+        let files = &self.files[run.anchor_at(frames.start).file..=self.anchor_at(run.secs_at(frames.end - 1)).file];
+        let encodings = files.iter().map(|file| file.contents.format.encoding);
+        Format { encoding: encodings.reduce(|a, b| a.holding(b)).expect("it has a frame"), ..run.format }
+    }
+
     /// The warnings from probing the files, each with its file's path.
     pub fn warnings(&self) -> impl Iterator<Item = Error> {
-        self.files.iter().flat_map(|file| file.contents.warnings.iter().map(|warning| Error::file(&file.path, warning)))
+        let files = self.files_on_disk().map(|(_, file)| file);
+        files.flat_map(|file| file.contents.warnings.iter().map(|warning| Error::file(&file.path, warning)))
     }
 }
 
-/// Whether `later` has the same rate and channel count as `earlier`, and starts when that ends.
-fn is_continuation(earlier: &AudioFile, later: &AudioFile) -> bool {
-    let shape = |file: &AudioFile| (file.contents.format.rate_hz, file.contents.format.channels);
-    let is_on_time = match (later.contents.clock, earlier.clock_at(earlier.contents.frames)) {
-        (Some(start), Some(end)) => start.continues(end),
-        // One recorder dates all its files or none.
-        (start, end) => start.is_none() && end.is_none(),
-    };
-    shape(earlier) == shape(later) && is_on_time
+/// The joint before `file`, which is the user's choice if there is one that can be followed.
+fn overruled(evident_joints: &[Joint], overrides: &Overrides, file: usize) -> Joint {
+    match (evident_joints[file - 1], overrides.carries_on.get(&file)) {
+        (Joint::FormatChanges, _) => Joint::FormatChanges,
+        (evident, Some(true)) if !evident.carries_on() => Joint::JoinedByUser,
+        (evident, Some(false)) if evident.carries_on() => Joint::BrokenByUser,
+        (evident, _) => evident,
+    }
 }

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use tempfile::NamedTempFile;
+use super::temporary::{TemporaryFile, check_free, folder_of};
 
 /// Replaces or creates the file at `path` with what `fill` writes.
 pub fn replace(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> io::Result<()> {
@@ -17,43 +17,80 @@ pub fn replace(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Resu
     }
     let file = write_temporary(&path, fill)?;
     // Memory cards have no permissions to keep.
-    let _ = permissions.map(|permissions| file.as_file().set_permissions(permissions));
-    Ok(file.persist(&path).map(drop)?)
+    let _ = permissions.map(|permissions| file.file().set_permissions(permissions));
+    file.rename_over(&path)?;
+    sync_folder_of(&path)
 }
 
 /// Creates the file at `path` with what `fill` writes. Fails if there is already a file of that name.
 pub fn create(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> io::Result<()> {
-    let check_free = || match path.symlink_metadata() {
-        Ok(_) => Err(io::Error::new(io::ErrorKind::AlreadyExists, "there is already a file of that name")),
-        Err(_) => Ok(()),
-    };
-    check_free()?;
-    // Some memory cards' file systems cannot rename without overwriting, so the fallback checks the name and then
-    // renames.
-    let file = write_temporary(path, fill)?;
-    file.persist_noclobber(path)
-        .map(drop)
-        .or_else(|refused| check_free().and_then(|()| Ok(refused.file.persist(path).map(drop)?)))
+    check_free(path)?;
+    write_temporary(path, fill)?.rename_to_free(path)?;
+    sync_folder_of(path)
 }
 
 /// Writes a temporary file in the folder of `path`, and syncs it to disk.
 fn write_temporary(
     path: &Path,
     fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
-) -> io::Result<NamedTempFile> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
-    // Made like any other file, so that it gets the usual permissions and its errors name no temporary path.
-    let file = tempfile::Builder::new().prefix(".earmark-").make_in(folder, |path| File::create_new(path))?;
-    let mut out = BufWriter::new(file.as_file());
+) -> io::Result<TemporaryFile> {
+    let is_new = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
+    let new_folders: Vec<&Path> = folder_of(path).ancestors().take_while(is_new).collect();
+    fs::create_dir_all(folder_of(path))?;
+    new_folders.into_iter().try_for_each(sync_folder_of)?;
+    let file = TemporaryFile::beside(path)?;
+    let mut out = BufWriter::new(file.file());
     fill(&mut out).and_then(|()| out.flush())?;
     drop(out);
-    file.as_file().sync_all().map(|()| file)
+    sync(file.file()).map(|()| file)
+}
+
+/// Puts the name of `path` on the disk. Until then a rename is only in memory, and is lost with a card that is pulled.
+fn sync_folder_of(path: &Path) -> io::Result<()> {
+    // Windows cannot open a folder as a file, and elsewhere one may be writable without being readable.
+    File::open(folder_of(path)).map_or(Ok(()), |folder| sync(&folder))
+}
+
+/// Puts what was written to `file` on the disk, as far as its file system allows.
+pub fn sync(file: &File) -> io::Result<()> {
+    // On macOS `sync_all` also asks the drive to empty its own cache, which network shares and some cards refuse.
+    #[cfg(unix)]
+    let plain_sync = || Ok(rustix::fs::fsync(file)?);
+    #[cfg(not(unix))]
+    let plain_sync = || file.sync_data();
+    sync_with_fallback(|| file.sync_all(), plain_sync)
+}
+
+/// Tries the weaker sync if the file system refuses the full one. One that refuses both has been given all that it
+/// takes. Any other error means that the data may be lost.
+fn sync_with_fallback(full: impl FnOnce() -> io::Result<()>, plain: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
+    full()
+        .or_else(|error| if is_refusal(&error) { plain() } else { Err(error) })
+        .or_else(|error| if is_refusal(&error) { Ok(()) } else { Err(error) })
+}
+
+fn is_refusal(error: &io::Error) -> bool {
+    #[cfg(unix)]
+    {
+        use rustix::io::Errno;
+        if Errno::from_io_error(error).is_some_and(|code| [Errno::NOTSUP, Errno::NOTTY, Errno::BADF].contains(&code)) {
+            return true;
+        }
+    }
+    matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_refused_sync_falls_back_and_a_failed_one_is_an_error() {
+        let refused = || Err(io::ErrorKind::Unsupported.into());
+        let failed = || Err(io::ErrorKind::StorageFull.into());
+        assert!(sync_with_fallback(refused, || Ok(())).is_ok() && sync_with_fallback(refused, refused).is_ok());
+        assert!(sync_with_fallback(refused, failed).is_err() && sync_with_fallback(failed, || Ok(())).is_err());
+    }
 
     #[test]
     fn a_failed_write_leaves_the_old_file_and_nothing_else() {

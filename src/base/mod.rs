@@ -2,17 +2,21 @@
 
 pub mod atomic;
 mod band;
+mod cache;
 pub mod diagnostics;
 mod error;
 pub mod new_file;
 pub mod parallel;
 mod parameter;
+pub mod paths;
 mod progress;
 mod span;
+pub mod temporary;
 pub mod text;
 mod text_file;
 
 pub use band::Band;
+pub use cache::{Cache, HeldEntry};
 pub use error::{AtPath, Error, Result};
 pub use parameter::Parameter;
 pub use progress::Progress;

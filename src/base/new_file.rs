@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use super::temporary::{TemporaryFile, check_free};
 use super::{AtPath, Error, Result};
 
 /// With a number and an extension added, a name is still well under the 255 bytes that file systems allow.
@@ -64,13 +65,15 @@ pub struct NewFile {
 }
 
 impl NewFile {
+    /// The file gets its name only once it is whole, so that no way of ending the program leaves one that is cut off.
     pub fn write(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> Result<()>) -> Result<Self> {
-        let file = File::create_new(path).at(path)?;
-        let new = Self { path: Some(path.to_owned()) };
-        let mut out = BufWriter::new(file);
+        let temporary = check_free(path).and_then(|()| TemporaryFile::beside(path)).at(path)?;
+        let mut out = BufWriter::new(temporary.file().try_clone().at(path)?);
         fill(&mut out)?;
         out.flush().at(path)?;
-        Ok(new)
+        drop(out);
+        temporary.rename_to_free(path).at(path)?;
+        Ok(Self { path: Some(path.to_owned()) })
     }
 
     pub fn keep(mut self) {
@@ -105,7 +108,9 @@ mod tests {
     fn a_cancelled_file_is_gone() {
         let folder = tempfile::tempdir().unwrap();
         let outcome = NewFile::write(&folder.path().join("clip.wav"), |out| {
-            out.write_all(&[0; 99_999]).at(folder.path()).and(Err(Error::Cancelled))
+            out.write_all(&[0; 99_999]).unwrap();
+            assert!(!folder.path().join("clip.wav").exists(), "it has no name before it is whole");
+            Err(Error::Cancelled)
         });
         assert!(outcome.is_err());
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);

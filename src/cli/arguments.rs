@@ -16,12 +16,13 @@ use super::songs::SongsArguments;
 use super::source::Source;
 use super::summary::SummaryArguments;
 use super::takes::TakesArguments;
+use super::timeline_flags::ClockFlags;
 
 /// Finds the moments worth hearing in long recordings. Without a command, opens the editor.
 #[derive(Parser)]
 #[command(name = "earmark", version, args_conflicts_with_subcommands = true)]
 pub struct Arguments {
-    /// What to open in the editor: a project, or recordings that become one timeline, or a label file with or without them
+    /// What to open in the editor: a project, or recordings that become one timeline, or label files with or without them
     #[arg(value_name = "FILE|FOLDER")]
     pub paths: Vec<PathBuf>,
     #[command(subcommand)]
@@ -72,6 +73,8 @@ pub struct InfoArguments {
     /// How to print the result
     #[arg(long, default_value = "table", value_parser = report_format())]
     pub format: Format,
+    #[command(flatten)]
+    pub clock: ClockFlags,
 }
 
 #[derive(Debug, Args)]

@@ -8,7 +8,7 @@ use clap::error::ErrorKind;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::analysis::ReadProblems;
-use crate::base::{Error, Progress, Result, text};
+use crate::base::{Error, Progress, Result, temporary, text};
 
 const BAR_STEPS: u64 = 1000;
 /// What a shell reports for a program ended by Ctrl+C.
@@ -35,7 +35,7 @@ impl Console {
         // The first Ctrl+C lets the half-written file be removed. Without a handler it still stops the program.
         let _ = ctrlc::set_handler(move || match interrupted.check() {
             Ok(()) => interrupted.cancel(),
-            Err(_) => std::process::exit(INTERRUPTED_STATUS.into()),
+            Err(_) => temporary::remove_all_and(|| std::process::exit(INTERRUPTED_STATUS.into())),
         });
         Self { bar, progress, has_failed: Cell::new(false), is_stdout_closed: Cell::new(false), command }
     }

@@ -8,15 +8,17 @@ use clap::Args;
 
 use super::console::{Console, printable};
 use super::format::Format;
-use super::inputs::open_joined;
+
 use super::logging;
+use super::opening::{self, FOR_ONE_RECORDING};
 use super::output::Output;
+use super::timeline_flags::JointFlags;
 use super::value_parsers::{one_of, within};
 use crate::analysis::ReadProblems;
-use crate::audio::{ChannelChoice, Clock, Opened, Recording, find_audio_files};
-use crate::base::{Error, Result, parallel, text};
+use crate::audio::{ChannelChoice, Clock, Recording};
+use crate::base::{Error, Result, text};
 use crate::exchange::labels::Labels;
-use crate::exchange::play_log::{PlayLog, clock_from_typed};
+use crate::exchange::play_log::PlayLog;
 use crate::identify::{FingerprintMethod, MIN_CONFIDENCE, Play, PlayFilter, SHORTEST_PLAY, Search};
 use crate::project::{Segment, TrackMatch};
 
@@ -41,8 +43,8 @@ pub struct IdentifyArguments {
     /// Listen only to these channels, such as 2 or 1,3-4
     #[arg(long, value_name = "LIST")]
     channels: Option<ChannelChoice>,
-    /// Nothing is cached here; this is taken so that calls look like the others
-    #[arg(long, hide = true)]
+    /// Do not keep the decoded copy of a file that needs ffmpeg
+    #[arg(long)]
     no_cache: bool,
     /// How to print the result
     #[arg(long, default_value = "table")]
@@ -51,8 +53,10 @@ pub struct IdentifyArguments {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// The clock at the start of the broadcast, for the log, such as "2026-03-01 06:00" [default: the recording's own]
-    #[arg(long, value_name = "TIME", requires = "out", value_parser = clock_from_typed)]
+    #[arg(long, value_name = "TIME", requires = "out", value_parser = Clock::from_typed)]
     starts_at: Option<Clock>,
+    #[command(flatten)]
+    joints: JointFlags,
 }
 
 /// A recording, with its plays if it is short enough to have been searched already.
@@ -61,9 +65,12 @@ type Prepared = (Arc<Recording>, Option<(Vec<Play>, ReadProblems)>);
 pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> {
     let channels = arguments.channels.clone().unwrap_or_default();
     let search = Search { library: &arguments.library, method: arguments.method, channels: &channels };
-    let paths = if arguments.join { Vec::new() } else { find_audio_files(&arguments.paths, console.progress())? };
+    let paths = if arguments.join { Vec::new() } else { opening::find_files(&arguments.paths, console)? };
+    if !arguments.join && !arguments.joints.is_empty() {
+        console.usage_error("--carry-on and --break-before go with --join");
+    }
     if paths.len() > 1 && (arguments.starts_at.is_some() || arguments.format.single_recording_format().is_some()) {
-        console.usage_error("this call is for one recording: give one file, or --join them");
+        console.usage_error(FOR_ONE_RECORDING);
     }
     if let Some(warning) = search.check()? {
         console.warn(&warning);
@@ -97,20 +104,15 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
             _ => output.labels((&recording, &labels), None, &reported),
         }
     };
-    if arguments.join {
-        let Opened { recording, failures } = open_joined(&arguments.paths, console)?;
-        recording.map_or(Ok(()), |recording| finish(prepare(recording), failures))?;
+    let cache = opening::cache(arguments.no_cache);
+    if arguments.join
+        && let Some((recording, reported)) =
+            opening::open_joined(&arguments.paths, (&arguments.joints, Default::default()), &cache, console)?
+    {
+        finish(prepare(recording), reported)?;
     }
-    let open = |index: usize| prepare(Recording::open_file(&paths[index].clone()?)?);
-    parallel::for_each_in_order(
-        paths.len(),
-        1,
-        || open,
-        |index, prepared| {
-            finish(prepared, Vec::new())?;
-            console.show_count(index + 1, paths.len())
-        },
-    )?;
+    let prepare_file = |file| prepare(Recording::of_file(file)?);
+    opening::for_each_file(&paths, &cache, console, prepare_file, |prepared| finish(prepared, Vec::new()))?;
     if let Some(folder) = arguments.out.as_ref().filter(|_| log.has_recordings()) {
         let page = log.write(folder)?;
         console.say(&format!(

@@ -1,17 +1,18 @@
 //! Turns the paths and flags of a command into recordings with their segments.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::console::Console;
 use super::detector_flags::NamedPreset;
+use super::label_input::read_labels;
 use super::logging;
+use super::opening::{self, FOR_ONE_RECORDING};
 use super::source::Source;
-use crate::analysis::{Analysis, AnalysisSettings, Cache, ReadProblems};
-use crate::audio::{Opened, Recording, find_audio_files};
-use crate::base::{Error, Progress, Result, Span, parallel, text};
+use crate::analysis::{Analysis, AnalysisSettings, ReadProblems};
+use crate::audio::{Overrides, Recording};
+use crate::base::{Cache, Error, Progress, Result, Span, text};
 use crate::detect::{Curve, DetectorParams, Tempo, curve_of};
-use crate::exchange::labels::{LabelFile, Labels};
+use crate::exchange::labels::{LabelFiles, Labels};
 use crate::project::Segment;
 use crate::study::{self, AutoChoice};
 
@@ -35,14 +36,6 @@ pub struct SegmentedRecording {
     pub warnings: Vec<Error>,
 }
 
-/// Opens the files as one timeline, and prints an error for each that cannot be read.
-pub fn open_joined(paths: &[PathBuf], console: &Console) -> Result<Opened> {
-    console.begin("Opening", "the files");
-    let opened = Recording::open_joined(paths, console.progress())?;
-    opened.failures.iter().for_each(|failure| console.fail(failure));
-    Ok(opened)
-}
-
 /// Hands each recording that can be read to `use_recording`, whose errors end the run. With `is_for_one_recording`,
 /// several files without `--join` are a usage error.
 pub fn for_each_recording(
@@ -51,11 +44,12 @@ pub fn for_each_recording(
     console: &Console,
     mut use_recording: impl FnMut(&mut SegmentedRecording) -> Result<()>,
 ) -> Result<()> {
+    let (paths, label_paths) = source.recordings_and_labels();
     let segmenter = Segmenter {
         source,
         preset: source.flags.preset(console)?,
-        cache: if source.no_cache { Cache::default() } else { Cache::of_user() },
-        labels: source.labels.as_deref().map(LabelFile::read).transpose()?,
+        cache: opening::cache(source.no_cache),
+        labels: (!label_paths.is_empty()).then(|| read_labels(&label_paths, &source.column, console)).transpose()?,
     };
     let mut handle = |prepared: Result<Prepared>, reported| match console
         .or_report(prepared.and_then(|prepared| segmenter.finish(prepared, reported, console)))?
@@ -66,31 +60,28 @@ pub fn for_each_recording(
         }
         None => Ok(()),
     };
+    let clock = source.clock.correction();
     if source.join {
-        let Opened { recording, failures } = open_joined(&source.paths, console)?;
-        return recording.map_or(Ok(()), |recording| handle(segmenter.prepare(recording), failures));
+        let opened = opening::open_joined(&paths, (&source.joints, clock), &segmenter.cache, console)?;
+        return opened.map_or(Ok(()), |(recording, reported)| handle(segmenter.prepare(recording), reported));
     }
-    let paths = find_audio_files(&source.paths, console.progress())?;
-    if paths.len() > 1 && (segmenter.labels.is_some() || is_for_one_recording) {
-        console.usage_error("this call is for one recording: give one file, or --join them");
+    if !source.joints.is_empty() {
+        console.usage_error("--carry-on and --break-before go with --join");
     }
-    let prepare = |index: usize| segmenter.prepare(Recording::open_file(&paths[index].clone()?)?);
-    parallel::for_each_in_order(
-        paths.len(),
-        1,
-        || prepare,
-        |index, prepared| {
-            handle(prepared, Vec::new())?;
-            console.show_count(index + 1, paths.len())
-        },
-    )
+    let paths = opening::find_files(&paths, console)?;
+    if paths.len() > 1 && (segmenter.labels.is_some() || is_for_one_recording || clock.start.is_some()) {
+        console.usage_error(FOR_ONE_RECORDING);
+    }
+    let prepare =
+        |file| segmenter.prepare(Recording::of_file(file)?.with_overrides(Overrides { clock, ..Overrides::default() }));
+    opening::for_each_file(&paths, &segmenter.cache, console, prepare, |prepared| handle(prepared, Vec::new()))
 }
 
 struct Segmenter<'a> {
     source: &'a Source,
     preset: NamedPreset,
     cache: Cache,
-    labels: Option<LabelFile>,
+    labels: Option<LabelFiles>,
 }
 
 /// A recording with its settings chosen: the part of the work that is done for several recordings at once.

@@ -9,8 +9,10 @@ mod format;
 mod identify;
 mod inputs;
 mod kinds;
+mod label_input;
 mod library;
 mod logging;
+mod opening;
 mod output;
 mod scoring;
 mod similar;
@@ -18,6 +20,7 @@ mod songs;
 mod source;
 mod summary;
 mod takes;
+mod timeline_flags;
 mod value_parsers;
 
 use std::path::{Path, PathBuf};
@@ -29,8 +32,7 @@ use console::{Console, exit_with_usage};
 use format::Format;
 use output::Output;
 
-use crate::audio::{AudioFile, find_audio_files};
-use crate::base::{AtPath, Error, Result, text};
+use crate::base::{AtPath, Cache, Error, Result, text};
 use crate::exchange::clips::Export;
 use crate::project::Verdict;
 
@@ -75,14 +77,16 @@ pub fn run() -> ExitCode {
 
 fn info(arguments: &InfoArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(arguments.format, console);
-    for path in find_audio_files(&arguments.paths, console.progress())? {
-        console.progress().check()?;
-        if let Some(file) = console.or_report(path.and_then(|path| AudioFile::open(&path)))? {
-            file.contents.warnings.iter().for_each(|warning| console.warn(&Error::file(&file.path, warning)));
-            output.info(&file)?;
-        }
+    let paths = opening::find_files(&arguments.paths, console)?;
+    if paths.len() > 1 && arguments.clock.starts_at.is_some() {
+        console.usage_error("--starts-at is for one file; --shift-clock moves the clocks of many");
     }
-    Ok(())
+    opening::for_each_file(&paths, &Cache::of_user(), console, Ok, |file| {
+        let Some(mut file) = console.or_report(file)? else { return Ok(()) };
+        file.contents.clock = arguments.clock.correction().start_of(&file);
+        file.contents.warnings.iter().for_each(|warning| console.warn(&Error::file(&file.path, warning)));
+        output.info(&file)
+    })
 }
 
 fn segment(arguments: &SegmentArguments, console: &Console) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Standard output, in the chosen format.
 
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::console::{Console, printable};
@@ -65,7 +65,10 @@ impl<'a> Output<'a> {
                     Labels { segments: labels.unrejected(), columns: labels.columns.clone() }
                 };
                 console.report_rejected(labels.segments.len() - writable.segments.len());
-                outcome = format.write((out, Path::new(STDOUT_NAME)), recording, &writable, console.progress());
+                if let Some(caveat) = format.caveat(recording) {
+                    console.warn(&caveat);
+                }
+                outcome = format.write((out, &stdout_path()), recording, &writable, console.progress());
                 Ok(())
             }
             (Format::Json, _) => report::segments_json(out, recording, labels, detected_with, warnings),
@@ -96,6 +99,12 @@ impl<'a> Output<'a> {
             _ => Error::file(Path::new(STDOUT_NAME), error),
         })
     }
+}
+
+/// The file that standard output was sent to, where the system tells that, and otherwise a name for it.
+fn stdout_path() -> PathBuf {
+    let file = Path::new("/dev/stdout").canonicalize().ok().filter(|path| path.is_file() && !path.starts_with("/dev"));
+    file.unwrap_or_else(|| STDOUT_NAME.into())
 }
 
 fn info_table(out: &mut dyn Write, file: &AudioFile) -> io::Result<()> {

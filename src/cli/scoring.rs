@@ -8,12 +8,13 @@ use clap::Args;
 use super::console::{Console, printable};
 use super::format::{Format, report_format};
 use super::inputs::{self, SegmentedRecording};
+use super::label_input::read_labels;
 use super::output::Output;
 use super::source::Source;
 use super::value_parsers::within;
 use crate::base::{Error, Result, text};
 use crate::detect::DetectorParams;
-use crate::exchange::labels::LabelFile;
+
 use crate::exchange::preset_store::{PresetStore, check_name};
 use crate::exchange::score_report;
 use crate::project::Segment;
@@ -21,7 +22,7 @@ use crate::study::{self, Comparison, Fit, Goal, OVERLAP, Score, spans_counted};
 
 #[derive(Debug, Args)]
 pub struct ReferenceArguments {
-    /// The right answer, as a label file
+    /// The right answer, as a label file or a folder of them
     #[arg(long, value_name = "LABELS")]
     pub reference: PathBuf,
     #[arg(long, value_name = "SHARE", help = OVERLAP.help, default_value_t = OVERLAP.default, value_parser = within(&OVERLAP), allow_negative_numbers = true)]
@@ -56,7 +57,7 @@ pub fn score(arguments: &ReferenceArguments, console: &Console) -> Result<()> {
 }
 
 pub fn fit(FitArguments { comparison: arguments, save }: &FitArguments, console: &Console) -> Result<()> {
-    if arguments.source.labels.is_some() {
+    if !arguments.source.labels.is_empty() {
         console.usage_error("fit tunes a detector, so it cannot take its segments from --labels");
     }
     with_reference(arguments, console, |found, reference| {
@@ -90,7 +91,9 @@ fn with_reference(
     console: &Console,
     mut compare: impl FnMut(&SegmentedRecording, &[Segment]) -> Result<()>,
 ) -> Result<()> {
-    let file = LabelFile::read(&arguments.reference)?;
+    // With both, the columns that are chosen are those of --labels.
+    let columns = if arguments.source.labels.is_empty() { &arguments.source.column[..] } else { &[] };
+    let file = read_labels(std::slice::from_ref(&arguments.reference), columns, console)?;
     inputs::for_each_recording(&arguments.source, true, console, |found| {
         let (reference, warnings) = file.on(&found.analysis.recording)?;
         warnings.iter().for_each(|warning| console.warn(warning));

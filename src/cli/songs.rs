@@ -8,15 +8,17 @@ use clap::Args;
 
 use super::console::Console;
 use super::format::Format;
-use super::inputs::open_joined;
+use super::label_input::{COLUMN_HELP, read_labels};
 use super::logging;
+use super::opening;
 use super::output::Output;
+use super::timeline_flags::{ClockFlags, JointFlags};
 use super::value_parsers::{one_of, within};
-use crate::analysis::{Analysis, AnalysisSettings, Cache};
-use crate::audio::{ChannelChoice, Opened, Recording};
-use crate::base::{Error, Result, TextFile, text};
+use crate::analysis::{Analysis, AnalysisSettings};
+use crate::audio::{ChannelChoice, Recording};
+use crate::base::{Cache, Error, Result, TextFile, text};
 use crate::exchange::clips::{ClipFormat, album};
-use crate::exchange::labels::{LabelFile, Labels};
+use crate::exchange::labels::{ColumnChoices, Labels};
 use crate::project::{Album, Segment, apply_titles};
 use crate::songs::{Concert, SENSITIVITY, SHORTEST_SONG, SongsMethod, SplitSettings, titles_in};
 
@@ -44,6 +46,8 @@ pub struct SongsArguments {
     /// Take the songs from a label file or CUE sheet instead of finding them
     #[arg(long, value_name = "FILE", conflicts_with_all = ["method", "sensitivity", "shortest", "count", "use_count"])]
     labels: Option<PathBuf>,
+    #[arg(long, value_name = "ROLE=COLUMN", help = COLUMN_HELP, requires = "labels")]
+    column: Vec<ColumnChoices>,
     /// Listen only to these channels, such as 2 or 1,3-4
     #[arg(long, value_name = "LIST")]
     channels: Option<ChannelChoice>,
@@ -58,6 +62,10 @@ pub struct SongsArguments {
     format: Format,
     #[command(flatten)]
     export: AlbumFlags,
+    #[command(flatten)]
+    joints: JointFlags,
+    #[command(flatten)]
+    clock: ClockFlags,
 }
 
 #[derive(Debug, Args)]
@@ -91,13 +99,16 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
         return Err(Error::file(path, "there are no titles in it"));
     }
 
-    let Opened { recording, failures } = open_joined(&arguments.paths, console)?;
-    let Some(recording) = recording.map(Arc::new) else { return Ok(()) };
+    let cache = opening::cache(arguments.no_cache);
+    let opened =
+        opening::open_joined(&arguments.paths, (&arguments.joints, arguments.clock.correction()), &cache, console)?;
+    let Some((recording, failures)) = opened else { return Ok(()) };
+    let recording = Arc::new(recording);
     logging::recording(&recording);
     let count = arguments.count.map(usize::from).or(arguments.use_count.then_some(titles.len()));
     let (mut labels, mut warnings) = match &arguments.labels {
-        Some(path) => LabelFile::read(path)?.on(&recording)?,
-        None => (find_songs(arguments, &recording, count, console)?, Vec::new()),
+        Some(path) => read_labels(std::slice::from_ref(path), &arguments.column, console)?.on(&recording)?,
+        None => (find_songs(arguments, &recording, cache, count, console)?, Vec::new()),
     };
     apply_titles(&mut labels.segments, &titles);
     let songs = labels.unrejected();
@@ -133,12 +144,13 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
 fn find_songs(
     arguments: &SongsArguments,
     recording: &Arc<Recording>,
+    cache: Cache,
     count: Option<usize>,
     console: &Console,
 ) -> Result<Labels> {
     let channels = arguments.channels.clone().unwrap_or_default();
     recording.check_channels(&channels)?;
-    let cache = if arguments.no_cache { Cache::default() } else { Cache::of_user() };
+
     let analysis =
         Analysis::new(Arc::clone(recording), AnalysisSettings { channels, ..AnalysisSettings::default() }, cache);
     let settings = SplitSettings { sensitivity: arguments.sensitivity, shortest_secs: arguments.shortest };

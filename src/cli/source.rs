@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::detector_flags::DetectorFlags;
+use super::label_input::COLUMN_HELP;
+use super::timeline_flags::{ClockFlags, JointFlags};
 use crate::audio::ChannelChoice;
+use crate::exchange::labels::{ColumnChoices, has_label_extension};
 
 /// Where recordings and their segments come from.
 #[derive(Debug, Args)]
@@ -18,12 +21,29 @@ pub struct Source {
     /// Analyse only these channels, such as 2 or 1,3-4
     #[arg(long, value_name = "LIST")]
     pub channels: Option<ChannelChoice>,
-    /// Take the segments from a label file, of any format that --format writes or from BirdNET, instead of detecting them
-    #[arg(long, value_name = "FILE", conflicts_with = "detection")]
-    pub labels: Option<PathBuf>,
+    /// Take the segments from a label file, or a folder of them, instead of detecting them; may be repeated
+    #[arg(long, value_name = "FILE|FOLDER", conflicts_with = "detection")]
+    pub labels: Vec<PathBuf>,
+    #[arg(long, value_name = "ROLE=COLUMN", help = COLUMN_HELP)]
+    pub column: Vec<ColumnChoices>,
     /// Neither read nor keep a stored analysis
     #[arg(long)]
     pub no_cache: bool,
     #[command(flatten)]
     pub flags: DetectorFlags,
+    #[command(flatten)]
+    pub joints: JointFlags,
+    #[command(flatten)]
+    pub clock: ClockFlags,
+}
+
+impl Source {
+    /// The paths of the recordings, and those of the label files. Of `--labels *.csv`, the shell gives all but the first
+    /// as if they were recordings.
+    pub fn recordings_and_labels(&self) -> (Vec<PathBuf>, Vec<PathBuf>) {
+        let may_be_labels = !self.labels.is_empty() && !self.paths.iter().all(|path| has_label_extension(path));
+        let (more_labels, recordings): (Vec<_>, _) =
+            self.paths.iter().cloned().partition(|path| may_be_labels && has_label_extension(path) && path.is_file());
+        (recordings, [self.labels.clone(), more_labels].concat())
+    }
 }

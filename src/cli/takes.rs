@@ -8,12 +8,13 @@ use clap::Args;
 
 use super::console::{Console, printable};
 use super::format::{Format, report_format};
-use super::inputs::open_joined;
+
 use super::logging;
+use super::opening;
 use super::output::Output;
 use super::value_parsers::one_of;
-use crate::analysis::{Analysis, AnalysisSettings, Cache};
-use crate::audio::{Opened, Recording};
+use crate::analysis::{Analysis, AnalysisSettings};
+use crate::audio::Recording;
 use crate::base::{Result, text};
 use crate::exchange::takes as files;
 use crate::takes::{Alignment, Corrections, MatchingMethod, PairMatches};
@@ -40,12 +41,14 @@ pub struct TakesArguments {
 }
 
 pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
-    let Opened { recording, mut failures } = open_joined(&arguments.paths, console)?;
-    let Some(recording) = recording.map(Arc::new) else { return Ok(()) };
+    let cache = opening::cache(arguments.no_cache);
+    let opened = opening::open_joined(&arguments.paths, (&Default::default(), Default::default()), &cache, console)?;
+    let Some((recording, mut failures)) = opened else { return Ok(()) };
+    let recording = Arc::new(recording);
     logging::recording(&recording);
     logging::settings(&recording, arguments.method);
     recording.warnings().for_each(|warning| console.warn(&warning));
-    let cache = if arguments.no_cache { Cache::default() } else { Cache::of_user() };
+
     console.begin("Matching", &text::count(recording.files().len(), "file"));
     let (matches, problems) = PairMatches::of(
         &Analysis::new(Arc::clone(&recording), AnalysisSettings::default(), cache),

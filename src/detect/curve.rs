@@ -95,6 +95,8 @@ pub struct Curve {
     pub hop_secs: f64,
     /// The spans between breaks that are not left out. Each segment lies within one of them.
     pub(super) stretches: Vec<Span>,
+    /// For each stretch, how much later its columns lie than their numbers say. See [`Analysis::column_shift_secs`].
+    pub(super) stretch_shifts_secs: Vec<f64>,
     /// The band that was analysed. It is the frequency range of a segment in which no band is clear of the background.
     band_hz: [f64; 2],
     pub(super) scores: Vec<u16>,
@@ -118,7 +120,9 @@ impl Curve {
         let recording = &analysis.recording;
         let band = analysis.settings.band;
         let band_hz = band.ends_hz(recording.top_hz());
-        Self::new(params, analysis.settings.hop_secs, recording.breaks_secs(), recording.span(), band_hz)
+        let curve = Self::new(params, analysis.settings.hop_secs, recording.breaks_secs(), recording.span(), band_hz);
+        let shift_secs = |stretch: &Span| analysis.column_shift_secs(recording.run_index_at(stretch.middle_secs()));
+        Self { stretch_shifts_secs: curve.stretches.iter().map(shift_secs).collect(), ..curve }
     }
 
     pub(super) fn new(
@@ -130,10 +134,12 @@ impl Curve {
     ) -> Self {
         let gaps = breaks_secs.iter().map(|&secs| Span::new(secs, secs)).chain(params.left_out.iter().copied());
         let columns = (whole.end_secs / hop_secs) as usize + 1;
+        let stretches = whole.without(gaps);
         Self {
             params: params.clone(),
             hop_secs,
-            stretches: whole.without(gaps),
+            stretch_shifts_secs: vec![0.0; stretches.len()],
+            stretches,
             band_hz,
             scores: Vec::with_capacity(columns),
             reaches: Vec::with_capacity(if params.detector.kind.has_reaches() { columns } else { 0 }),

@@ -52,13 +52,14 @@ impl Cut {
         let shortest_columns = (self.shortest_secs / curve.hop_secs - 1e-9).ceil() as usize;
         let mut search = Search::new(curve, limit);
         let heights = curve.heights(self.rule);
-        for &stretch in &curve.stretches {
+        for (&stretch, &shift_secs) in curve.stretches.iter().zip(&curve.stretch_shifts_secs) {
             let mut add = |mut remaining: Range<usize>, boundary: Option<usize>| {
                 while !remaining.is_empty() {
                     let part_columns =
                         remaining.start..end_of_first_part(curve, remaining.clone(), shortest_columns..longest_columns);
                     let span =
                         Span::new(part_columns.start as f64 * curve.hop_secs, part_columns.end as f64 * curve.hop_secs)
+                            .shifted(shift_secs)
                             .within(stretch);
                     remaining.start = part_columns.end;
                     if span.length_secs() >= self.shortest_secs - 1e-9 {

@@ -44,7 +44,7 @@ impl Spectra {
         let rows = layout.bins().len().max(1);
         let mut powers = vec![0.0; with_margin.len() * rows];
         for (column, powers) in with_margin.clone().zip(powers.chunks_exact_mut(rows)) {
-            let frame = scanner.stft_frame(analysis.span_of(column..column + 1), analysis.settings.window_secs);
+            let frame = scanner.stft_frame(analysis.step_of(column), analysis.settings.window_secs);
             powers
                 .iter_mut()
                 .zip(frame.power.iter().skip(bins.start).take(bins.len()))

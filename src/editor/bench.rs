@@ -13,7 +13,7 @@ use super::app::{App, Document, Picked, Services};
 use super::preferences::Preferences;
 use super::session::Screen;
 use super::spectrograms::Slot;
-use crate::analysis::Cache;
+use crate::base::Cache;
 use crate::base::parallel;
 use crate::detect::{DETECTORS, DetectorParams, Rule};
 use crate::exchange::preset_store::PresetStore;
@@ -197,7 +197,7 @@ impl Window {
     /// The time from asking for a label file until its rows are listed.
     pub fn import(&mut self, labels: &Path) -> Duration {
         let start = self.complete();
-        self.frame(Some(Action::ImportLabels(labels.to_owned())), Vec::new());
+        self.frame(Some(Action::ImportLabels(vec![labels.to_owned()])), Vec::new());
         self.until(|_, screen| screen.review.layer().is_imported()) - start
     }
 

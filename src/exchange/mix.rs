@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::cell::escape_formula;
 use super::report::rounded_secs;
-use crate::audio::{Arrangement, Encoding, Format, Marker, Mixdown, Part, WaveWriter};
+use crate::audio::{Arrangement, Encoding, Format, Marker, Mixdown, Part, Provenance, WaveWriter};
 use crate::base::new_file::{NewFile, free_stem, make_folder};
 use crate::base::{AtPath, Progress, Result, text};
 
@@ -43,9 +43,15 @@ pub fn write_wav(
     };
     let markers: Vec<Marker> = arrangement.foreground_parts().map(marker).collect();
     let gain = CEILING / peak;
-    let mut writer =
-        WaveWriter::with_markers(out, format, format.frames_from_secs(arrangement.length_secs), None, &markers)
-            .at(path)?;
+    let provenance = Provenance::described_as("A mix");
+    let mut writer = WaveWriter::with_markers(
+        out,
+        format,
+        format.frames_from_secs(arrangement.length_secs),
+        Some(&provenance),
+        &markers,
+    )
+    .at(path)?;
     mix(progress.part(0.5..1.0), &mut |block| {
         writer.write(&block.iter().map(|sample| f64::from(sample * gain)).collect::<Vec<_>>()).at(path)
     })?;

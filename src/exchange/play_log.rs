@@ -39,15 +39,6 @@ struct Total<'a> {
     secs: f64,
 }
 
-/// Reads `2026-03-01 06:00`, with or without seconds and a zone.
-pub fn clock_from_typed(text: &str) -> Result<Clock, String> {
-    let text = text.trim();
-    let clock = text.split_at_checked("2026-03-01 06:00".len()).and_then(|(minutes, rest)| {
-        Clock::from_iso_8601(&format!("{minutes}{}{rest}", if rest.starts_with(':') { "" } else { ":00" }))
-    });
-    clock.ok_or_else(|| "give a date and a time, such as 2026-03-01 06:00".to_owned())
-}
-
 impl PlayLog {
     /// Adds a recording's plays, except the rejected ones. `start` overrides the recording's clock.
     pub fn add(&mut self, recording: &Recording, segments: &[Segment], start: Option<Clock>) {
@@ -282,15 +273,15 @@ mod tests {
             ("06:00:30-05:00", "06:00:30-05:00"),
         ] {
             assert_eq!(
-                clock_from_typed(&format!(" 2026-03-01 {short}")).ok(),
+                Clock::from_typed(&format!(" 2026-03-01 {short}")).ok(),
                 Clock::from_iso_8601(&format!("2026-03-01T{whole}"))
             );
         }
-        assert!(clock_from_typed("06:00").is_err());
+        assert!(Clock::from_typed("06:00").is_err());
     }
 
     #[test]
     fn the_date_is_rounded_with_the_time() {
-        assert_eq!(clock_from_typed("2026-03-01 23:59:59.6").unwrap().to_the_second().date().unwrap().day(), 2);
+        assert_eq!(Clock::from_typed("2026-03-01 23:59:59.6").unwrap().to_the_second().date().unwrap().day(), 2);
     }
 }

@@ -9,11 +9,13 @@ pub fn provenance(recording: &Recording, run: usize, frame: u64) -> Provenance {
     let first = recording.runs()[run].anchor_at(frame);
     let file = &recording.files()[first.file];
     let source = &file.contents;
-    let clock = file.clock_at(first.frame);
-    let elapsed_frames = file.frames_elapsed_at(first.frame);
+    let clock = recording.clock_in_file(first);
+    let elapsed_frames = source.frames_elapsed_at(first.frame);
+    // The recorder's stamp would contradict a clock that the user has corrected.
+    let is_recorders_clock = recording.start_of_file(first.file) == source.clock;
     let stamped = source
         .time_reference
-        .filter(|&reference| reference > 0)
+        .filter(|&reference| reference > 0 && is_recorders_clock)
         .map(|reference| reference.saturating_add(elapsed_frames));
     // Other editors count the time reference at the rate in the header, which is lower for a time-expanded file.
     let stored = Format { rate_hz: source.format.rate_hz / source.time_expansion, ..source.format };
@@ -26,5 +28,16 @@ pub fn provenance(recording: &Recording, run: usize, frame: u64) -> Provenance {
     };
     let description =
         format!("{} from {}", text::file_name(&file.path), text::time(source.format.secs_from_frames(first.frame), 3));
-    Provenance { description, time_reference, clock, time_expansion: source.time_expansion, tags: Default::default() }
+    let mut guano = source.guano.clone();
+    if !guano.is_empty() && guano.get("Original Filename").is_none() {
+        guano.set("Original Filename", Some(text::file_name(&file.path)));
+    }
+    Provenance {
+        description,
+        time_reference,
+        clock,
+        time_expansion: source.time_expansion,
+        guano,
+        tags: Default::default(),
+    }
 }

@@ -13,8 +13,8 @@ use super::fingerprint::Fingerprint;
 use super::library::{FileIdentity, TrackUpdate};
 use super::{FingerprintMethod, Library, Track};
 use crate::analysis::{ReadProblems, Scanner};
-use crate::audio::{ChannelChoice, Credits, Recording, find_audio_files};
-use crate::base::{AtPath, Band, Error, Progress, Result, parallel, text};
+use crate::audio::{ChannelChoice, Credits, Recording, find_audio_files, open_file};
+use crate::base::{AtPath, Band, Cache, Error, Progress, Result, parallel, text};
 
 /// Each write touches pages all over the index, so a few large ones are quicker. A kill loses this much work.
 const WRITE_EVERY: Duration = Duration::from_secs(3);
@@ -154,7 +154,7 @@ impl KnownTracks {
         if listed.is_some_and(|(track, identity)| identity.stamp == stamp && is_findable(track)) {
             return Ok(FileOutcome::default());
         }
-        let recording = Arc::new(Recording::open_file(&path)?);
+        let recording = Arc::new(open_file(&path, &Cache::default(), &progress.silent_part())?);
         let content = hash_of(&path, progress)?;
         let mut problems = ReadProblems::default();
         let same_content = self.by_content.get(&content).map(|&at| &self.tracks[at]);

@@ -164,7 +164,7 @@ fn ultrasound_does_not_fold_into_hearing() {
 #[test]
 fn split_files_sound_exactly_like_the_whole() {
     let whole = Scene::bed(44_100, 1.0);
-    let split = Saved::joined(&[("1.wav", &whole.part(0.0, 0.37)), ("2.wav", &whole.part(0.37, 1.0))]);
+    let split = Saved::split(&[("1.wav", &whole.part(0.0, 0.37)), ("2.wav", &whole.part(0.37, 1.0))]);
     assert!(
         rendered(request(&split, Span::new(0.1, 0.9), 1.0))
             == rendered(request(&whole.saved(), Span::new(0.1, 0.9), 1.0))

@@ -198,7 +198,9 @@ impl Query {
 
     /// The indices of the listed segments. Those without the sorted field come last, and equals stay in time order.
     pub fn apply(&self, segments: &[Segment], table: Table) -> Result<Vec<u32>, String> {
-        let conditions = terms(&self.filter).filter_map(|term| condition(term, table).transpose());
+        let conditions = terms(&self.filter)
+            .flat_map(|term| split_at_and(term, table))
+            .filter_map(|term| condition(term, table).transpose());
         let conditions = conditions.collect::<Result<Vec<_>, _>>()?;
         let listed = (0..)
             .zip(segments)
@@ -220,6 +222,27 @@ fn terms(filter: &str) -> impl Iterator<Item = &str> {
         .map(|(at, _)| at)
         .filter(move |&at| !(is_digit_at(at.wrapping_sub(1)) && is_digit_at(at + 1)));
     commas.chain([filter.len()]).scan(0, |start, end| Some(filter[std::mem::replace(start, end + 1)..end].trim()))
+}
+
+/// Splits a term at each `and` that joins two conditions. One among plain words, as in `black and white`, is text.
+fn split_at_and<'t>(term: &'t str, table: Table) -> Vec<&'t str> {
+    let ends_by_itself = |part: &str| match condition(part, table) {
+        Ok(Some(Condition::Number(..))) => true,
+        Ok(Some(Condition::Text(reader, ..))) => reader.field == Field::Verdict,
+        _ => false,
+    };
+    let is_comparison = |part: &str| !matches!(condition(part, table), Ok(Some(Condition::Mentions(_))));
+    // Only ASCII letters change, so places in the one are places in the other.
+    let lower = term.to_ascii_lowercase();
+    let joins = lower.match_indices(" and ").chain(lower.match_indices(" && ")).chain(lower.match_indices(" & "));
+    let halves = joins.map(|(at, word)| (term[..at].trim(), term[at + word.len()..].trim()));
+    match halves
+        .filter(|(first, rest)| ends_by_itself(first) || is_comparison(rest))
+        .min_by_key(|(first, _)| first.len())
+    {
+        Some((first, rest)) => [first].into_iter().chain(split_at_and(rest, table)).collect(),
+        None => vec![term],
+    }
 }
 
 /// Parses one term of a filter. `None` for one that is still being typed.
@@ -258,7 +281,14 @@ fn condition<'a>(term: &str, table: Table<'a>) -> Result<Option<Condition<'a>>, 
         _ if field.is_text() && operator == ":" => None,
         _ => plain(),
     };
+    // Compared as text, `0.7 koel` would pass for the number alone.
+    let words_after_number = value
+        .split_once(' ')
+        .filter(|(first, _)| operator.starts_with(['<', '>']) && first.replace(',', ".").parse::<f64>().is_ok());
     match number {
+        None if let Some((number, words)) = words_after_number => {
+            Err(format!("{words} follows the number {number}; put a comma or \"and\" between two conditions"))
+        }
         Some(number) => Ok(Some(Condition::Number(reader(field), operator, number))),
         None if field.is_text() => Ok(Some(Condition::Text(reader(field), operator, value.to_owned()))),
         None => Err(format!("{} takes a number, not {value}", field.name().to_lowercase())),

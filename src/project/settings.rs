@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Query, Verdict};
 use crate::analysis;
-use crate::audio::ChannelChoice;
+use crate::audio::{ChannelChoice, Overrides};
 use crate::base::Span;
 use crate::detect::{CurveParams, DetectorParams};
 use crate::discover::{self, CompositionParams};
@@ -53,6 +53,7 @@ pub struct ProjectSettings {
     pub songs: SongsSettings,
     pub takes: TakesSettings,
     pub identify: IdentifySettings,
+    pub overrides: Overrides,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

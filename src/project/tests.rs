@@ -113,6 +113,7 @@ fn a_query_sorts_and_filters_by_any_field() {
     ] {
         assert_eq!(ask(field.clone(), descending, "").unwrap(), order, "{field:?}");
     }
+    assert!(ask(Field::Time, false, "peak (db) > 0.7 fox").unwrap_err().starts_with("fox follows the number 0.7"));
     for (filter, listed) in [
         ("OWL", &[0, 1][..]),
         ("owl, unreviewed", &[0]),
@@ -122,6 +123,9 @@ fn a_query_sorts_and_filters_by_any_field() {
         ("time > 1:00, length < 600 ms", &[2]),
         ("clock >= 5:01, label != fox", &[2]),
         ("label = \"\"", &[2]),
+        ("peak (db) > 0.7 and fox", &[3]),
+        ("owl AND length > 2 and kept", &[1]),
+        ("label: owl and fox", &[]),
         ("length > , ", &[0, 1, 2, 3]),
     ] {
         assert_eq!(ask(Field::Time, false, filter).unwrap(), listed, "{filter}");

@@ -66,7 +66,7 @@ fn a_ballad_a_drum_solo_and_a_pause_are_all_songs_in_one_file_or_several() {
     let scene = three_songs();
     let expected = [[10.0, 60.0], [80.0, 130.0], [150.0, 255.0]];
     for saved in
-        [scene.saved(), Saved::joined(&[("1.wav", &scene.part(0.0, 100.0)), ("2.wav", &scene.part(100.0, 270.0))])]
+        [scene.saved(), Saved::split(&[("1.wav", &scene.part(0.0, 100.0)), ("2.wav", &scene.part(100.0, 270.0))])]
     {
         let concert = concert(&saved, SongsMethod::Musical);
         assert_songs(concert.songs(SplitSettings::default(), None), &expected, 2.0);

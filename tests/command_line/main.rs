@@ -1,10 +1,14 @@
 //! The binary, called as a script would call it.
 
 mod archive;
+mod ffmpeg;
+mod folders;
 mod identify;
 mod library;
 mod presets;
 mod sandbox;
+#[cfg(unix)]
+mod signals;
 #[path = "../../src/audio/tune.rs"]
 mod tune;
 mod views;
@@ -163,7 +167,8 @@ fn a_clip_of_a_time_expanded_file_is_stamped_at_the_stored_rate() {
     let sandbox = Sandbox::new();
     let guano = b"guan\x38\0\0\0GUANO|Version: 1.0\nTimestamp: 2024-05-01T21:00:00\nTE:10\n";
     sandbox.write("bat.wav", [&fs::read(sandbox.path("scene.wav")).unwrap()[..], guano].concat());
-    sandbox.write("labels.txt", "0.5\t1\n");
+    // Audacity plays the file ten times slower, and so counts its times.
+    sandbox.write("labels.txt", "5\t10\n");
     sandbox.run("extract bat.wav --labels labels.txt --pad 0 --out out");
     let clip = "out/bat_001_0h00m00s.wav";
     assert_eq!(time_reference(&fs::read(sandbox.path(clip)).unwrap()), (21 * 3600 * RATE_HZ + RATE_HZ / 2) as u64);
@@ -191,8 +196,8 @@ fn join_makes_one_timeline_and_an_unreadable_file_stops_nothing() {
     let sandbox = Sandbox::new();
     let samples = scene();
     let (first, second) = samples.split_at(2 * (7 * RATE_HZ + RATE_HZ / 4));
-    sandbox.write_wav("card/9.wav", first);
-    sandbox.write_wav("card/10.wav", second);
+    sandbox.write_wav("card/part 9.wav", first);
+    sandbox.write_wav("card/part 10.wav", second);
     sandbox.write("card/11.wav", "");
     let apart = sandbox.run("segment card --format json");
     assert_eq!((apart.code, apart.json().len()), (1, 2));

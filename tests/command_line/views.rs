@@ -50,7 +50,7 @@ fn songs_are_named_by_a_set_list_and_written_as_an_album() {
     let outcome = sandbox.run(call);
     assert!(outcome.code == 0 && outcome.err.contains("it has 2 songs, not 3"), "{}", outcome.err);
     assert_eq!(sandbox.names_in("album"), ["01_Café.flac", "02_SUM-A1.flac", "scene.chapters.txt", "scene.cue"]);
-    assert_eq!(fs::read_to_string(sandbox.path("album/scene.chapters.txt")).unwrap(), "0:01 Café\n0:06 =SUM(A1)\n");
+    assert_eq!(fs::read_to_string(sandbox.path("album/scene.chapters.txt")).unwrap(), "0:00 Café\n0:06 =SUM(A1)\n");
     let flac = String::from_utf8_lossy(&fs::read(sandbox.path("album/01_Café.flac")).unwrap()).into_owned();
     assert!(["TITLE=Café", "ARTIST=Gulls", "TRACKNUMBER=1"].iter().all(|tag| flac.contains(tag)));
     assert_eq!(sandbox.run("info album/02_SUM-A1.flac --format json").json()[0]["duration"], 5.0);

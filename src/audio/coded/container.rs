@@ -9,9 +9,10 @@ use symphonia::core::units::Timestamp;
 use symphonia::default::formats as readers;
 
 use super::Splice;
-use super::decoder::error_message;
+use super::decoder::unreadable;
 use super::packets::{PacketSource, TimedPacket};
 use crate::audio::sniff::Container;
+use crate::audio::unreadable::Unreadable;
 
 /// Damaged packets in a row after which the rest of the file is given up.
 const MAX_CONSECUTIVE_ERRORS: usize = 64;
@@ -25,6 +26,8 @@ pub struct Stream {
     pub splice: Splice,
     pub track_id: u32,
     pub timing: Timing,
+    /// How many times too large the demuxer's time stamps are. It is 1 but for some old FLAC files.
+    pub stamp_scale: i64,
 }
 
 /// Converts between a container's time stamps, in ticks, and frames on the file's timeline.
@@ -56,9 +59,9 @@ impl Timing {
     }
 }
 
-pub fn open_format(path: &Path, container: Container, splice: &Splice) -> Result<Box<dyn FormatReader>, String> {
-    fn boxed(reader: Result<impl FormatReader + 'static, SymphoniaError>) -> Result<Box<dyn FormatReader>, String> {
-        Ok(Box::new(reader.map_err(error_message)?))
+pub fn open_format(path: &Path, container: Container, splice: &Splice) -> Result<Box<dyn FormatReader>, Unreadable> {
+    fn boxed(reader: Result<impl FormatReader + 'static, SymphoniaError>) -> Result<Box<dyn FormatReader>, Unreadable> {
+        Ok(Box::new(reader.map_err(unreadable)?))
     }
     let source = splice.open(path).map_err(|error| error.to_string())?;
     let options = FormatOptions::default();
@@ -94,7 +97,7 @@ impl Demuxer {
     /// Seeks towards frame `target`. Returns whether the next packet then starts at or before `frame`.
     fn try_seek(&mut self, target: i64, frame: i64) -> bool {
         let to = SeekTo::Timestamp {
-            ts: Timestamp::new(self.stream.timing.tick_at(target)),
+            ts: Timestamp::new(self.stream.timing.tick_at(target).saturating_mul(self.stream.stamp_scale)),
             track_id: self.stream.track_id,
         };
         self.peeked = None;
@@ -112,7 +115,7 @@ impl PacketSource for Demuxer {
             match self.format.next_packet() {
                 Ok(Some(mut packet)) if packet.track_id == self.stream.track_id => {
                     let ticks = packet.trim_start.get().saturating_add(packet.dur.get());
-                    let first_frame = timing.frame_at(packet.pts.get());
+                    let first_frame = timing.frame_at(packet.pts.get() / self.stream.stamp_scale);
                     let frames = timing.frames_from_ticks(ticks as i64);
                     // The Opus decoder trims whatever the options say.
                     (packet.trim_start, packet.trim_end) = Default::default();

@@ -10,7 +10,7 @@ thread_local! {
 
 /// Runs `decode`, and returns an error if it panics. After an error the caller must drop whatever `decode` worked on,
 /// which may be half changed.
-pub fn guarded<T>(decode: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+pub fn guarded<T, E: From<String>>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
     static QUIET_HOOK: Once = Once::new();
     QUIET_HOOK.call_once(|| {
         let report = panic::take_hook();
@@ -23,13 +23,16 @@ pub fn guarded<T>(decode: impl FnOnce() -> Result<T, String>) -> Result<T, Strin
     let was_guarded = IS_GUARDED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
     IS_GUARDED.set(was_guarded);
-    outcome.unwrap_or_else(|_| Err("it is too damaged to decode".to_owned()))
+    outcome.unwrap_or_else(|_| Err("it is too damaged to decode".to_owned().into()))
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn a_panic_becomes_an_error() {
-        assert_eq!(super::guarded::<()>(|| panic!("in a decoder")), Err("it is too damaged to decode".to_owned()));
+        assert_eq!(
+            super::guarded::<(), String>(|| panic!("in a decoder")),
+            Err("it is too damaged to decode".to_owned())
+        );
     }
 }

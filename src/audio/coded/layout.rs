@@ -17,6 +17,8 @@ pub struct CodedLayout {
     pub(super) origin_frame: i64,
     /// How far a packet's time stamp may be wrong. Within this, the count of decoded frames is trusted instead.
     pub(super) slack_frames: i64,
+    /// The factor by which the header says to scale the decoded samples.
+    pub(super) gain: f64,
     pub(super) stream: StreamKind,
 }
 

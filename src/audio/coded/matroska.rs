@@ -1,6 +1,7 @@
-//! Makes a cut-off Matroska or WebM file look like a live stream, which symphonia reads as far as it goes.
+//! What symphonia needs help with in Matroska and WebM: finding the default track, and files that are cut off.
 
 use std::fs::File;
+use std::ops::Range;
 
 use super::Splice;
 use crate::audio::bytes::{be_u64, read_at};
@@ -9,7 +10,42 @@ const SEEK_HEAD_ID: [u8; 4] = [0x11, 0x4d, 0x9b, 0x74];
 const VOID_ID: u8 = 0xec;
 const ID_BYTES: usize = 4;
 
-/// The file with its segment's size marked as unknown. `None` unless the file is shorter than the segment states.
+const SEGMENT_ID: u64 = 0x1853_8067;
+const TRACKS_ID: u64 = 0x1654_ae6b;
+const TRACK_NUMBER_ID: u64 = 0xd7;
+const DEFAULT_FLAG_ID: u64 = 0x88;
+const MAX_ELEMENTS: usize = 256;
+
+/// Whether the track is one that a player picks by itself. A track without the flag is.
+pub fn is_default(file: &File, bytes: Range<u64>, track_number: u32) -> bool {
+    let child = |parent: Range<u64>, wanted: u64| Some(children(file, parent).find(|(id, _)| *id == wanted)?.1);
+    let number = |entry: &Range<u64>, id: u64| {
+        let bytes = child(entry.clone(), id)?;
+        let len = (bytes.end - bytes.start).min(8) as usize;
+        be_u64(&read_at(file, bytes.start, len).ok()?, 0, len)
+    };
+    let tracks = child(bytes, SEGMENT_ID).and_then(|segment| child(segment, TRACKS_ID));
+    let mut entries = tracks.into_iter().flat_map(|tracks| children(file, tracks)).map(|(_, entry)| entry);
+    let entry = entries.find(|entry| number(entry, TRACK_NUMBER_ID) == Some(track_number.into()));
+    entry.is_none_or(|entry| number(&entry, DEFAULT_FLAG_ID) != Some(0))
+}
+
+/// The id and the body's byte range of each element directly inside `parent`.
+fn children(file: &File, parent: Range<u64>) -> impl Iterator<Item = (u64, Range<u64>)> {
+    let mut at = parent.start;
+    let next = move || {
+        let header = read_at(file, at, ID_BYTES + 8).ok().filter(|_| at < parent.end)?;
+        let (id_width, _) = size_at(&header, 0)?;
+        let (size_width, size) = size_at(&header, id_width)?;
+        let start = at + (id_width + size_width) as u64;
+        at = start + size;
+        Some((be_u64(&header, 0, id_width)?, start..at))
+    };
+    std::iter::from_fn(next).take(MAX_ELEMENTS)
+}
+
+/// The file with its segment's size marked as unknown, as in a live stream, which symphonia reads as far as it goes.
+/// `None` unless the file is shorter than the segment states.
 pub fn repaired_if_cut_off(file: &File, splice: &Splice) -> Option<Splice> {
     let mut head = read_at(file, splice.body.start, 1024).ok()?;
     let (width, header_size) = size_at(&head, ID_BYTES)?;

@@ -19,9 +19,11 @@ mod probe;
 mod reader;
 mod repair;
 mod splice;
+mod track;
 
 pub use credits::Credits;
 pub use layout::CodedLayout;
 pub use probe::{ProbedFile, probe};
 pub use reader::CodedReader;
 pub use splice::Splice;
+pub use track::several_tracks_warning;

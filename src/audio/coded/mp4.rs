@@ -1,4 +1,5 @@
-//! Reads which part of an MP4 or MOV track is meant to be heard. Symphonia ignores this, which would make AAC late.
+//! Reads what symphonia ignores of an MP4 or MOV track: whether it is the default, its byte order, and which part of it
+//! is meant to be heard, without which AAC would be late.
 
 use std::fs::File;
 use std::ops::Range;
@@ -36,13 +37,40 @@ pub fn edit(file: &File, bytes: Range<u64>, track_id: u32, ticks_per_sec: f64) -
     itunes_edit(file, moov.clone()).or_else(|| listed_edit(file, moov, track_id, ticks_per_sec))
 }
 
-fn listed_edit(file: &File, moov: Range<u64>, track_id: u32, ticks_per_sec: f64) -> Option<Edit> {
-    // In both headers the wanted field follows two dates, which version 1 makes 64-bit.
-    let after_dates = |header: Vec<u8>| be_u64(&header, if *header.first()? == 1 { 20 } else { 12 }, 4);
-    let movie_ticks_per_sec = after_dates(body(file, moov.clone(), &[b"mvhd"])?).filter(|&rate| rate > 0)?;
-    let is_ours =
+/// Whether the track is played by default. Its alternatives are stored disabled.
+pub fn is_enabled(file: &File, bytes: Range<u64>, track_id: u32) -> bool {
+    let flags = || be_u64(&body(file, track(file, find(file, bytes, &[b"moov"])?, track_id)?, &[b"tkhd"])?, 1, 3);
+    flags().is_some_and(|flags| flags & 1 == 1)
+}
+
+/// Whether the track is 24-bit, 32-bit or float PCM with the high byte first. QuickTime stores those so unless an `enda`
+/// box says otherwise, and symphonia takes them all for little-endian.
+pub fn is_big_endian_wide_pcm(file: &File, bytes: Range<u64>, track_id: u32) -> bool {
+    let first_entry = || {
+        let track = track(file, find(file, bytes, &[b"moov"])?, track_id)?;
+        body(file, track, &[b"mdia", b"minf", b"stbl", b"stsd"])?.get(8..).map(<[u8]>::to_vec)
+    };
+    first_entry().is_some_and(|entry| {
+        let is_wide = matches!(entry.get(4..8), Some(b"in24" | b"in32" | b"fl32" | b"fl64"));
+        let is_little_endian = entry.windows(6).any(|bytes| bytes.starts_with(b"enda") && bytes[4..] != [0, 0]);
+        is_wide && !is_little_endian
+    })
+}
+
+/// The field of a movie's or a track's header that follows its two dates, which version 1 makes 64-bit.
+fn after_dates(header: Vec<u8>) -> Option<u64> {
+    be_u64(&header, if *header.first()? == 1 { 20 } else { 12 }, 4)
+}
+
+fn track(file: &File, moov: Range<u64>, track_id: u32) -> Option<Range<u64>> {
+    let is_wanted =
         |track: &Range<u64>| body(file, track.clone(), &[b"tkhd"]).and_then(after_dates) == Some(track_id.into());
-    let track = children(file, moov).filter(|(id, _)| id == b"trak").map(|(_, track)| track).find(is_ours)?;
+    children(file, moov).filter(|(id, _)| id == b"trak").map(|(_, track)| track).find(is_wanted)
+}
+
+fn listed_edit(file: &File, moov: Range<u64>, track_id: u32, ticks_per_sec: f64) -> Option<Edit> {
+    let movie_ticks_per_sec = after_dates(body(file, moov.clone(), &[b"mvhd"])?).filter(|&rate| rate > 0)?;
+    let track = track(file, moov, track_id)?;
     let list = body(file, track, &[b"edts", b"elst"])?;
     let width = if *list.first()? == 1 { 8 } else { 4 };
     let entries = list.get(8..)?.chunks_exact(2 * width + 4).take(be_u64(&list, 4, 4)? as usize);

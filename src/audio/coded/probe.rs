@@ -7,7 +7,7 @@ use std::sync::Arc;
 use symphonia::core::audio::GenericAudioBufferRef as Decoded;
 use symphonia::core::codecs::audio::well_known::*;
 use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters};
-use symphonia::core::formats::{FormatReader, TrackType};
+use symphonia::core::formats::FormatReader;
 use symphonia::core::packet::Packet;
 
 use super::container::{Stream, Timing, open_format};
@@ -16,9 +16,11 @@ use super::guard::guarded;
 use super::layout::{CodedLayout, StreamKind};
 use super::packets::PacketSource;
 use super::repair::{Repaired, repaired};
+use super::track::SoundTrack;
 use super::{Splice, aac, length, mp4, mpeg};
 use crate::audio::messages::{CUT_OFF, NO_AUDIO};
 use crate::audio::sniff::Container;
+use crate::audio::unreadable::Unreadable;
 use crate::audio::{Encoding, Format};
 
 /// More than Vorbis's longest block, Opus's settling time and MP3's bit reservoir.
@@ -53,16 +55,20 @@ pub struct ProbedFile {
     /// The true length, whatever the header states.
     pub frames: u64,
     pub warnings: Vec<String>,
+    /// Whether the format changes partway, so that only the first part is read.
+    pub changes_format: bool,
+    /// A FLAC file's tags, with their names in capitals.
+    pub tags: Vec<(String, String)>,
     pub layout: CodedLayout,
 }
 
-pub fn probe(path: &Path, container: Container, splice: Splice) -> Result<ProbedFile, String> {
+pub fn probe(path: &Path, container: Container, splice: Splice) -> Result<ProbedFile, Unreadable> {
     guarded(|| {
         if container == Container::Mpeg { probe_mpeg(path, &splice) } else { probe_container(path, container, splice) }
     })
 }
 
-fn probe_mpeg(path: &Path, splice: &Splice) -> Result<ProbedFile, String> {
+fn probe_mpeg(path: &Path, splice: &Splice) -> Result<ProbedFile, Unreadable> {
     let mpeg::Probed { stream, parameters, frames, stated_frames, changes_format } =
         mpeg::probe(path, splice.body.clone())?;
     let mut reader = mpeg::FrameReader::open(path, Arc::clone(&stream))?;
@@ -75,22 +81,20 @@ fn probe_mpeg(path: &Path, splice: &Splice) -> Result<ProbedFile, String> {
         warm_up_frames: LOSSY_WARM_UP_FRAMES,
         origin_frame: -stream.delay_frames,
         slack_frames: 0,
+        gain: 1.0,
         stream: StreamKind::Mpeg(stream),
     };
-    let mut warnings: Vec<_> = length::warning(stated_frames, frames, 0).into_iter().collect();
-    warnings.extend(changes_format.then(|| {
-        "its rate or channels change partway, and what follows is not read; convert it to FLAC to get it".to_owned()
-    }));
-    Ok(ProbedFile { description, format, frames, warnings, layout })
+    let warnings = length::warning(stated_frames, frames, 0).into_iter().collect();
+    Ok(ProbedFile { description, format, frames, warnings, changes_format, tags: Vec::new(), layout })
 }
 
-fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<ProbedFile, String> {
+fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<ProbedFile, Unreadable> {
     let file = File::open(path).map_err(|error| error.to_string())?;
-    let Repaired { splice, stated_frames, is_cut_off } = repaired(&file, container, splice)?;
+    let bytes = splice.body.clone();
+    let Repaired { splice, flac, is_cut_off } = repaired(&file, container, splice)?;
     let mut reader = open_format(path, container, &splice)?;
-    let track = reader.default_track(TrackType::Audio).ok_or("it has no sound track that Earmark can decode")?.clone();
-    let mut parameters = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(NO_AUDIO)?.clone();
-    let opus_delay_frames = take_opus_delay(&mut parameters);
+    let SoundTrack { track, parameters, delay_frames: opus_delay_frames, gain, warning: track_warning } =
+        SoundTrack::main_of(&*reader, container, &file, bytes)?;
     let packets = first_packets(&mut *reader, track.id);
     let TrialDecode { format, packet_frames } = trial_decode(&parameters, &packets)?;
     let time_base = track
@@ -101,6 +105,8 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
         .flatten();
 
     let mut timing = timing(container, time_base * f64::from(format.rate_hz), &packets, &packet_frames);
+    let stamp_scale = flac.as_ref().map_or(1, |flac| flac.stamp_scale);
+    timing.origin_tick /= stamp_scale;
     let delay_frames = match (edit, opus_delay_frames) {
         (Some(edit), _) => timing.frames_from_ticks(edit.skipped_ticks as i64),
         (None, Some(frames)) => frames,
@@ -116,7 +122,8 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
         _ => stamped_delay_frames(timing),
     };
     timing.origin_frame = -delay_frames;
-    let stream = Stream { container, splice, track_id: track.id, timing };
+    let stream = Stream { container, splice, track_id: track.id, timing, stamp_scale };
+    let stated_frames = flac.as_ref().and_then(|flac| flac.stated_frames);
     let stated_frames =
         stated_frames.or_else(|| Some(length::stated_end_frame(&*reader, &track, timing, format)?.max(0) as u64));
     let (end_frame, early_end) = length::true_end_frame(path, &stream, &parameters, stated_frames)?;
@@ -135,9 +142,14 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
     if is_cut_off && warnings.is_empty() {
         warnings.push(CUT_OFF.to_owned());
     }
-    let sound_tracks = reader.tracks().iter().filter(|track| track.track_type() == Some(TrackType::Audio)).count();
-    if sound_tracks > 1 {
-        warnings.push(format!("it has {sound_tracks} sound tracks, of which only the main one is read"));
+    let changes_format = flac.as_ref().is_some_and(|flac| flac.changes_format);
+    if changes_format {
+        // The header states the length of all the parts, so it is not wrong.
+        warnings.clear();
+    }
+    warnings.extend(track_warning);
+    if flac.as_ref().is_some_and(|flac| !flac.has_header) {
+        warnings.push("it has no header; read from its first whole frame".to_owned());
     }
     warnings.extend(early_end.filter(|_| !is_cut_off).map(str::to_owned));
     let is_lossy = [CODEC_ID_AAC, CODEC_ID_VORBIS, CODEC_ID_OPUS, CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3]
@@ -151,9 +163,12 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
         warm_up_frames,
         origin_frame: -delay_frames,
         slack_frames,
+        gain,
         stream: StreamKind::Container(stream),
     };
-    Ok(ProbedFile { description, format, frames, warnings, layout })
+    let rate_hz = flac.as_ref().and_then(|flac| flac.hidden_rate_hz).unwrap_or(format.rate_hz);
+    let tags = flac.map(|flac| flac.tags).unwrap_or_default();
+    Ok(ProbedFile { description, format: Format { rate_hz, ..format }, frames, warnings, changes_format, tags, layout })
 }
 
 fn codec_name(codec: AudioCodecId) -> Option<&'static str> {
@@ -173,15 +188,6 @@ fn describe(container: Container, codec: AudioCodecId, encoding: Option<Encoding
     encoding.map_or(name.clone(), |encoding| format!("{name}, {}", encoding.name()))
 }
 
-/// Removes the Opus header from `parameters`, and returns its pre-skip in frames. The decoder would otherwise drop that
-/// much from whichever packet it saw first, even after a seek.
-fn take_opus_delay(parameters: &mut AudioCodecParameters) -> Option<i64> {
-    (parameters.codec == CODEC_ID_OPUS).then_some(())?;
-    parameters.sample_rate = Some(48_000);
-    let head = parameters.extra_data.take()?;
-    Some(u16::from_le_bytes(*head.get(10..)?.first_chunk()?).into())
-}
-
 fn first_packets(reader: &mut dyn FormatReader, track_id: u32) -> Vec<Packet> {
     let packets = std::iter::from_fn(|| reader.next_packet().ok()?).filter(|packet| packet.track_id == track_id);
     let untrimmed = |mut packet: Packet| {
@@ -198,11 +204,10 @@ struct TrialDecode {
 }
 
 /// Decodes the first packets to find the format, which is more reliable than what the container states.
-fn trial_decode(parameters: &AudioCodecParameters, packets: &[Packet]) -> Result<TrialDecode, String> {
-    let refusal =
-        |name: &str| format!("it holds {name}, which Earmark cannot decode properly; convert it to WAV or FLAC");
+fn trial_decode(parameters: &AudioCodecParameters, packets: &[Packet]) -> Result<TrialDecode, Unreadable> {
+    let refusal = |name: &str| Unreadable::NeedsFfmpeg(name.to_owned());
     let codec = parameters.codec;
-    let name = codec_name(parameters.codec).unwrap_or("a codec");
+    let name = codec_name(parameters.codec).unwrap_or("in an unusual codec");
     let is_surround = |channels: usize| channels > 2 && [CODEC_ID_AAC, CODEC_ID_OPUS].contains(&codec);
     let surround_refusal = || refusal(&format!("{name} with more than two channels"));
     if is_surround(parameters.channels.as_ref().map_or(0, |channels| channels.count())) {
@@ -214,7 +219,7 @@ fn trial_decode(parameters: &AudioCodecParameters, packets: &[Packet]) -> Result
         return Err(refusal("HE-AAC"));
     }
     let mut decoder = new_decoder(parameters).map_err(|cause| match codec {
-        _ if !cause.contains("cannot decode") => cause,
+        _ if matches!(cause, Unreadable::Damaged(_)) => cause,
         CODEC_ID_AAC => refusal("HE-AAC or another profile than AAC-LC"),
         _ => refusal(name),
     })?;

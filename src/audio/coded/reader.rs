@@ -23,6 +23,7 @@ pub struct CodedReader<S> {
     packets: Box<dyn PacketSource>,
     decoder: Box<dyn AudioDecoder>,
     channels: usize,
+    gain: f64,
     warm_up_frames: i64,
     origin_frame: i64,
     slack_frames: i64,
@@ -40,12 +41,14 @@ pub struct CodedReader<S> {
 
 impl<S: Sample> CodedReader<S> {
     pub fn open(path: &Path, layout: &CodedLayout) -> Result<Self, String> {
-        let (packets, decoder) = guarded(|| Ok((layout.stream.open(path)?, new_decoder(&layout.parameters)?)))?;
-        let &CodedLayout { channels, warm_up_frames, origin_frame, slack_frames, .. } = layout;
+        let (packets, decoder) =
+            guarded::<_, String>(|| Ok((layout.stream.open(path)?, new_decoder(&layout.parameters)?)))?;
+        let &CodedLayout { channels, gain, warm_up_frames, origin_frame, slack_frames, .. } = layout;
         Ok(Self {
             packets,
             decoder,
             channels,
+            gain,
             warm_up_frames,
             origin_frame,
             slack_frames,
@@ -126,7 +129,7 @@ impl<S: Sample> CodedReader<S> {
             Ok(sound) if sound.num_planes() == self.channels => {
                 self.stated_ends[1] = self.decoded_frame.saturating_add(timed.frames);
                 sound.copy_to_vec_interleaved(&mut self.decoded);
-                self.decoded.iter_mut().for_each(|sample| *sample = S::from_float(sample.to_float()));
+                self.decoded.iter_mut().for_each(|sample| *sample = S::from_float(self.gain * sample.to_float()));
                 self.expected_frame = Some(self.decoded_frame.saturating_add(sound.frames() as i64));
             }
             // After these two errors symphonia lets the next packet be tried; after any other the decoder must be

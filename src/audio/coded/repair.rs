@@ -2,14 +2,14 @@
 
 use std::fs::File;
 
-use super::{Splice, flac, matroska, mp4};
+use super::flac::FlacStream;
+use super::{Splice, matroska, mp4};
 use crate::audio::bytes::{read_at, start_of_last_zeros};
 use crate::audio::sniff::Container;
 
 pub struct Repaired {
     pub splice: Splice,
-    /// The length that the header stated, if the repair hides it from symphonia.
-    pub stated_frames: Option<u64>,
+    pub flac: Option<FlacStream>,
     pub is_cut_off: bool,
 }
 
@@ -22,11 +22,12 @@ pub fn repaired(file: &File, container: Container, mut splice: Splice) -> Result
         splice.body.end = splice.body.end.min(start_of_last_zeros(file, splice.body.clone()) + ZEROS_KEPT_BYTES);
     }
     let end_byte = splice.body.end;
-    let mut repaired = Repaired { splice, stated_frames: None, is_cut_off: false };
+    let mut repaired = Repaired { splice, flac: None, is_cut_off: false };
     match container {
         Container::Flac => {
-            (repaired.splice, repaired.stated_frames) =
-                flac::without_length(file, &repaired.splice).ok_or("its header is cut off")?
+            let stream = FlacStream::read(file, repaired.splice.body.clone())?;
+            repaired.splice = stream.splice.clone();
+            repaired.flac = Some(stream);
         }
         // Symphonia skips audio that is cut off, unless the file seems to be as long as stated.
         Container::Mp4 => {

@@ -13,7 +13,7 @@ use crate::audio::{Encoding, Reader};
 use crate::testing::{all_samples, seeded};
 
 /// Name, largest RMS error, and by how many frames the container may leave the length in doubt.
-const FIXTURES: [(&str, f64, u64); 16] = [
+const FIXTURES: [(&str, f64, u64); 23] = [
     ("cbr.mp3", 0.03, 0),
     ("vbr.mp3", 0.01, 0),
     ("aac.m4a", 0.05, 45),
@@ -30,6 +30,13 @@ const FIXTURES: [(&str, f64, u64); 16] = [
     ("pcm.w64", 2e-5, 0),
     ("rf64.wav", 0.005, 0),
     ("mu-law.wav", 0.005, 0),
+    ("big-endian-24.mov", 1e-7, 0),
+    ("little-endian-24.mov", 1e-7, 0),
+    ("big-endian-32.mov", 1e-7, 0),
+    ("big-endian-float.mov", 1e-7, 0),
+    ("fragmented-opus.mp4", 0.02, 960),
+    ("a-law.caf", 0.005, 0),
+    ("mu-law.caf", 0.005, 0),
 ];
 
 fn fixture(name: &str) -> Vec<u8> {
@@ -200,16 +207,39 @@ fn what_cannot_be_decoded_is_refused_by_name() {
     let video = fixture("aac.mp4");
     let mut random = fastrand::Rng::with_seed(5);
     for (bytes, cause) in [
-        (fixture("surround.m4a"), "AAC with more than two channels"),
-        (fixture("ac3.mp4"), "AC-3"),
         (video[..video.len() / 2].to_vec(), "no index"),
-        (b"wvpk and so on".to_vec(), "WavPack"),
         (Vec::new(), "empty"),
         (vec![0; 99_999], "zeros"),
         ((0..99_999).map(|_| random.u8(..)).collect(), "not audio"),
     ] {
         let message = opened("dead.wav", &bytes).unwrap_err();
         assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn the_default_track_is_read_not_the_first() {
+    for name in ["second-is-default.mkv", "second-is-default.mov"] {
+        let (recording, _folder) = opened(name, &fixture(name)).unwrap();
+        assert!(rms_difference(&all_samples(&recording), &sines(8000)) < 2e-5, "{name}");
+        assert_eq!(warnings(&recording), "it has 2 sound tracks, of which only number 2 is read");
+    }
+}
+
+#[test]
+fn the_output_gain_of_opus_is_applied() {
+    // A gain of −6.02 dB in 256ths, in the byte order of each container.
+    let halving = -1541i16;
+    for (name, header, offset, gain) in [
+        ("opus.webm", &b"OpusHead"[..], 16, halving.to_le_bytes()),
+        ("fragmented-opus.mp4", b"dOps", 12, halving.to_be_bytes()),
+    ] {
+        let mut bytes = fixture(name);
+        let at = bytes.windows(header.len()).position(|window| window == header).unwrap() + offset;
+        bytes[at..at + 2].copy_from_slice(&gain);
+        let (recording, _folder) = opened(name, &bytes).unwrap();
+        let doubled: Vec<f64> = all_samples(&recording).iter().map(|sample| 2.0 * sample).collect();
+        assert!(rms_difference(&doubled, &sines(48_000)) < 0.02, "{name}");
     }
 }
 

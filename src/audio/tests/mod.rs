@@ -1,4 +1,6 @@
 mod coded;
+mod flac;
+mod joints;
 mod timeline;
 mod wave;
 
@@ -6,14 +8,15 @@ use std::sync::Arc;
 
 use tempfile::TempDir;
 
-use super::Recording;
+use super::{Recording, open_file};
+use crate::base::{Cache, Progress};
 
 /// Saves `bytes` as a file called `name` and opens it. Returns the recording and its folder, or the error message.
 fn opened(name: &str, bytes: &[u8]) -> Result<(Arc<Recording>, TempDir), String> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
     std::fs::write(&path, bytes).unwrap();
-    let recording = Recording::open_file(&path)
+    let recording = open_file(&path, &Cache::default(), &Progress::silent())
         .map_err(|error| error.to_string())
         .inspect_err(|message| assert!(message.contains(name), "{message}"))?;
     Ok((Arc::new(recording), folder))

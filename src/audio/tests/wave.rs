@@ -7,7 +7,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::{opened, warnings};
-use crate::audio::{Encoding, Format, Reader, Recording, WaveWriter};
+use crate::audio::{Encoding, Format, Reader, WaveWriter};
 use crate::testing::{Scene, all_samples, seeded};
 
 const FRAMES: usize = 3000;
@@ -132,7 +132,6 @@ fn impossible_headers_are_refused_with_their_cause() {
         (with(clean(), 22, &[255, 255]), "65535 channels"),
         (with_u32(clean(), 24, 0), "sample rate is 0 Hz"),
         (with(clean(), 34, &[24, 0]), "contradicts itself"),
-        (with(clean(), 20, &[0x31, 0]), "GSM"),
     ] {
         let message = opened("a.wav", &bytes).unwrap_err();
         assert!(message.contains(cause), "{message}");
@@ -154,7 +153,7 @@ fn files_past_four_gibibytes_are_read_to_the_end() {
         file.write_all(header).unwrap();
         file.seek(SeekFrom::Current(1 << 32)).unwrap();
         file.write_all(&with_chunk(clean()[44..].to_vec(), b"LIST", b"INFO")).unwrap();
-        let recording = Arc::new(Recording::open_file(&path).unwrap());
+        let recording = crate::testing::open(&path);
         assert_eq!(recording.runs()[0].frames, frames);
         assert!(warnings(&recording).contains(warning) && warnings(&recording).is_empty() == warning.is_empty());
         let mut last = vec![0.0; FRAMES];

@@ -1,20 +1,23 @@
 //! The format chunk. Channel masks are ignored: recorders often get them wrong, and the count decides.
 
 use crate::audio::bytes::le_u64;
+use crate::audio::unreadable::Unreadable;
 use crate::audio::{Encoding, Format};
 
 pub const TAG_PCM: u16 = 1;
 pub const TAG_FLOAT: u16 = 3;
 pub const TAG_EXTENSIBLE: u16 = 0xfffe;
-/// Microsoft ADPCM, A-law, µ-law and IMA ADPCM.
-const TAGS_THAT_SYMPHONIA_DECODES: [u16; 4] = [2, 6, 7, 0x11];
+const TAG_A_LAW: u16 = 6;
+const TAG_MU_LAW: u16 = 7;
+/// The first and the last are Microsoft ADPCM and IMA ADPCM.
+const TAGS_THAT_SYMPHONIA_DECODES: [u16; 4] = [2, TAG_A_LAW, TAG_MU_LAW, 0x11];
 
 pub enum Coding {
     Pcm(Format),
     Compressed,
 }
 
-pub fn read(fmt: &[u8]) -> Result<Coding, String> {
+pub fn read(fmt: &[u8]) -> Result<Coding, Unreadable> {
     let field = |at, len| le_u64(fmt, at, len).ok_or("its format chunk is cut off");
     let channels = field(2, 2)?;
     let rate_hz = field(4, 4)?;
@@ -37,7 +40,7 @@ pub fn read(fmt: &[u8]) -> Result<Coding, String> {
                 0x50 | 0x55 => "MPEG audio".to_owned(),
                 _ => format!("codec {tag:#06x}"),
             };
-            return Err(format!("it is a WAV that holds {name}, which Earmark does not decode"));
+            return Err(Unreadable::NeedsFfmpeg(format!("{name} in WAV")));
         }
     };
     // Three fields give a frame's size, and two must agree: a guess would be read as loud noise.
@@ -49,9 +52,18 @@ pub fn read(fmt: &[u8]) -> Result<Coding, String> {
     } else {
         return Err(format!(
             "its header contradicts itself: {channels} channels of {bits} bits in frames of {frame_bytes} bytes"
-        ));
+        )
+        .into());
     };
     let encoding = encoding_of(sample_bytes as u32 * 8)
         .ok_or(format!("it has samples of {bits} bits, which Earmark does not read"))?;
     Ok(Coding::Pcm(Format { encoding, ..format }))
+}
+
+/// The format chunk of A-law or µ-law sound, which has one byte a sample.
+pub fn of_companded(is_a_law: bool, Format { rate_hz, channels, .. }: Format) -> Vec<u8> {
+    let tag = if is_a_law { TAG_A_LAW } else { TAG_MU_LAW };
+    let words = |words: &[u16]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>();
+    let rates = [rate_hz, rate_hz * channels as u32].map(u32::to_le_bytes).concat();
+    [words(&[tag, channels as u16]), rates, words(&[channels as u16, 8, 0])].concat()
 }

@@ -26,7 +26,7 @@ pub struct Marker {
 }
 
 pub fn is_wave(path: &Path) -> bool {
-    path.is_file() && File::open(path).is_ok_and(|file| matches!(sniff(&file), Ok((Container::Wave, _))))
+    path.is_file() && File::open(path).is_ok_and(|file| matches!(sniff(path, &file), Ok((Container::Wave, _))))
 }
 
 /// A WAV file with the whole body of every chunk but the audio.
@@ -39,7 +39,7 @@ struct Metadata {
 impl Metadata {
     fn read(path: &Path) -> Result<Self, String> {
         let file = File::open(path).map_err(|error| error.to_string())?;
-        let chunks = Chunks::read(&file, sniff(&file)?.1)?;
+        let chunks = Chunks::read(&file, sniff(path, &file)?.1)?;
         if chunks.ranges.iter().map(|(_, bytes)| bytes.end - bytes.start).sum::<u64>() > MAX_METADATA_BYTES {
             return Err(format!("it has over {} MiB of metadata", MAX_METADATA_BYTES >> 20));
         }

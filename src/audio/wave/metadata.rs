@@ -1,4 +1,4 @@
-//! What recorders say of a file in `bext`, GUANO and comment chunks.
+//! What recorders say of a file in `bext` and comment chunks.
 
 use std::ops::Range;
 
@@ -7,6 +7,7 @@ use crate::audio::Format;
 use crate::audio::bytes::le_u64;
 use crate::audio::clock::{self, Clock, SECS_PER_DAY};
 
+pub const BEXT_ORIGINATOR: usize = 256;
 pub const BEXT_DATE: Range<usize> = 320..330;
 pub const BEXT_TIME: Range<usize> = 330..338;
 pub const BEXT_TIME_REFERENCE: Range<usize> = 338..346;
@@ -16,22 +17,9 @@ pub fn time_reference(chunks: &Chunks) -> Option<u64> {
     le_u64(chunks.find(b"bext")?, BEXT_TIME_REFERENCE.start, BEXT_TIME_REFERENCE.len())
 }
 
-/// How many times slower than real time a bat detector stored the sound, from GUANO's `TE` field.
-pub fn time_expansion(chunks: &Chunks) -> Option<u32> {
-    let factor = guano_field(chunks, "TE")?.parse::<f64>().ok()?;
-    (factor > 1.0 && factor.fract() == 0.0).then_some(factor as u32)
-}
-
 pub fn clock(chunks: &Chunks, format: Format, frames: u64) -> Option<Clock> {
-    let guano = || Clock::from_iso_8601(&guano_field(chunks, "Timestamp")?);
     let comment = || chunks.all(b"LIST").find_map(|list| Clock::from_audiomoth_comment(&String::from_utf8_lossy(list)));
-    guano().or_else(comment).or_else(|| bext_clock(chunks, format, frames))
-}
-
-fn guano_field(chunks: &Chunks, key: &str) -> Option<String> {
-    let text = String::from_utf8_lossy(chunks.find(b"guan")?);
-    let (_, value) = text.lines().filter_map(|line| line.split_once(':')).find(|(name, _)| name.trim() == key)?;
-    Some(value.trim_matches(|c: char| c.is_whitespace() || c == '\0').to_owned())
+    comment().or_else(|| bext_clock(chunks, format, frames))
 }
 
 /// The start time from the `bext` chunk. TimeReference is exact, but may be a session or record-run time code instead

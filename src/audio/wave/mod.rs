@@ -9,21 +9,26 @@ mod triggered;
 mod writer;
 
 use std::fs::File;
+use std::ops::Range;
 use std::path::Path;
 
 use chunks::Chunks;
 use fmt::Coding;
 pub use markers::{Marker, copy_with_markers, is_wave, read_markers};
-pub use writer::{Provenance, Tags, WaveWriter};
+pub use metadata::BEXT_ORIGINATOR;
+pub use writer::WaveWriter;
 
 use super::Format;
+use super::guano::Guano;
+use super::unreadable::Unreadable;
+
 use super::coded::{self, Splice};
 use super::contents::{Body, Contents};
 use super::messages::NO_AUDIO;
 use super::pcm::PcmLayout;
 use super::sniff::Container;
 
-pub fn probe(path: &Path, file: &File, offset: u64) -> Result<Contents, String> {
+pub fn probe(path: &Path, file: &File, offset: u64) -> Result<Contents, Unreadable> {
     let chunks = Chunks::read(file, offset)?;
     let fmt = chunks.find(b"fmt ").ok_or("its header is cut off or has no format chunk")?;
     let data = chunks.data.clone().ok_or(NO_AUDIO)?;
@@ -33,23 +38,26 @@ pub fn probe(path: &Path, file: &File, offset: u64) -> Result<Contents, String> 
                 PcmLayout { data_offset: data.start, is_big_endian: false, has_signed_bytes: false, full_scale: 1.0 };
             Contents::pcm(chunks.flavour.name(), format, layout, data.end - data.start)
         }
-        Coding::Compressed => {
-            // Symphonia decodes these, and is shown a header whose sizes are true.
-            let head = riff::plain_header(fmt, u32::try_from(data.end - data.start).unwrap_or(u32::MAX));
-            Contents::coded(coded::probe(path, Container::Wave, Splice { head: head.into(), body: data.clone() })?)
-        }
+        Coding::Compressed => probe_compressed(path, fmt, data.clone())?,
     };
     contents.warnings.splice(..0, chunks.warnings.iter().cloned());
     contents.has_markers = chunks.ranges.iter().any(|(id, bytes)| id == b"cue " && bytes.end - bytes.start > 4);
     contents.time_reference = metadata::time_reference(&chunks);
     contents.clock = metadata::clock(&chunks, contents.format, contents.frames);
-    if let Some(factor) = metadata::time_expansion(&chunks) {
-        contents.format =
-            Format { rate_hz: contents.format.rate_hz.saturating_mul(factor), ..contents.format }.checked()?;
-        contents.time_expansion = factor;
-    }
+    contents.take_guano(Guano::parse(&String::from_utf8_lossy(chunks.find(b"guan").unwrap_or_default())))?;
     if triggered::is_triggered(path, contents.format) && matches!(contents.body, Body::Pcm(_)) {
         contents.skips = triggered::find_skips(file, data).map_err(|error| error.to_string())?;
     }
     Ok(contents)
+}
+
+/// Probes A-law or µ-law samples that lie at `data` in a file of another kind, by showing them to symphonia as a WAV.
+pub fn probe_companded(path: &Path, is_a_law: bool, format: Format, data: Range<u64>) -> Result<Contents, Unreadable> {
+    probe_compressed(path, &fmt::of_companded(is_a_law, format.checked()?), data)
+}
+
+/// Symphonia decodes these, and is shown a header whose sizes are true.
+fn probe_compressed(path: &Path, fmt: &[u8], data: Range<u64>) -> Result<Contents, Unreadable> {
+    let head = riff::plain_header(fmt, u32::try_from(data.end - data.start).unwrap_or(u32::MAX));
+    Ok(Contents::coded(coded::probe(path, Container::Wave, Splice { head: head.into(), body: data })?)?)
 }

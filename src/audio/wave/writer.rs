@@ -4,51 +4,16 @@ use std::io::{self, Write};
 
 use super::fmt::{TAG_EXTENSIBLE, TAG_FLOAT, TAG_PCM};
 use super::markers::{Marker, marker_chunks};
-use super::metadata::{BEXT_DATE, BEXT_TIME, BEXT_TIME_REFERENCE};
+use super::metadata::{BEXT_DATE, BEXT_ORIGINATOR, BEXT_TIME, BEXT_TIME_REFERENCE};
 use super::riff::{chunk, header, saturated};
-use crate::audio::{Clock, Format, pcm};
+use crate::audio::provenance::ORIGINATOR;
+use crate::audio::{Format, Provenance, pcm};
 
 const BEXT_BYTES: usize = 602;
-const BEXT_ORIGINATOR: usize = 256;
+
 const BEXT_VERSION: usize = 346;
 /// What follows the tag in an extensible header's subformat GUID.
 const SUBFORMAT_TAIL: &[u8; 14] = b"\x00\x00\x00\x00\x10\x00\x80\x00\x00\xaa\x00\x38\x9b\x71";
-
-/// Where a clip came from, for the editors that will open it.
-#[derive(Clone, Debug)]
-pub struct Provenance {
-    pub description: String,
-    /// Frames from midnight, or from the source's start, to the clip's first frame.
-    pub time_reference: u64,
-    pub clock: Option<Clock>,
-    /// The header gets the rate divided by this, as in the source.
-    pub time_expansion: u32,
-    pub tags: Tags,
-}
-
-/// The tags that a music player shows. Unknown ones are empty.
-#[derive(Clone, Debug, Default)]
-pub struct Tags {
-    pub title: String,
-    pub artist: String,
-    pub album: String,
-    pub date: String,
-    pub track: String,
-}
-
-impl Tags {
-    /// The tags that are not empty, each as its WAV chunk id, its FLAC field name and its value.
-    pub fn known(&self) -> impl Iterator<Item = (&'static [u8; 4], &'static str, &str)> {
-        let all = [
-            (b"INAM", "TITLE", &self.title),
-            (b"IART", "ARTIST", &self.artist),
-            (b"IPRD", "ALBUM", &self.album),
-            (b"ICRD", "DATE", &self.date),
-            (b"ITRK", "TRACKNUMBER", &self.track),
-        ];
-        all.into_iter().map(|(id, name, value)| (id, name, value.as_str())).filter(|(.., value)| !value.is_empty())
-    }
-}
 
 pub struct WaveWriter<W> {
     out: W,
@@ -85,7 +50,8 @@ impl<W: Write> WaveWriter<W> {
             if !info.is_empty() {
                 chunks.extend(chunk(b"LIST", &[b"INFO", &info[..]].concat()));
             }
-            chunks.extend(guano_body(provenance).iter().flat_map(|body| chunk(b"guan", body.as_bytes())));
+            chunks
+                .extend(provenance.guano_text(format, frames).iter().flat_map(|body| chunk(b"guan", body.as_bytes())));
         }
         chunks.extend(marker_chunks(markers)?);
         let data_bytes = frames * format.frame_bytes() as u64;
@@ -134,7 +100,7 @@ fn bext_body(provenance: &Provenance) -> Vec<u8> {
     let mut put = |at: usize, bytes: &[u8]| body[at..at + bytes.len()].copy_from_slice(bytes);
     let ascii = |c: char| if c.is_ascii_graphic() || c == ' ' { c as u8 } else { b'?' };
     put(0, &provenance.description.chars().map(ascii).take(BEXT_ORIGINATOR - 1).collect::<Vec<_>>());
-    put(BEXT_ORIGINATOR, b"Earmark");
+    put(BEXT_ORIGINATOR, ORIGINATOR.as_bytes());
     if let Some(clock) = provenance.clock {
         put(BEXT_DATE.start, clock.date().map(|date| date.to_string()).unwrap_or_default().as_bytes());
         put(BEXT_TIME.start, &clock.time_text(6).as_bytes()[..BEXT_TIME.len()]);
@@ -142,12 +108,4 @@ fn bext_body(provenance: &Provenance) -> Vec<u8> {
     put(BEXT_TIME_REFERENCE.start, &provenance.time_reference.to_le_bytes());
     put(BEXT_VERSION, &[1]);
     body
-}
-
-/// The GUANO text for a time-expanded clip, since `bext` cannot say that the sound is stored slowed down.
-fn guano_body(provenance: &Provenance) -> Option<String> {
-    let dated = provenance.clock.filter(|clock| clock.date().is_some());
-    let timestamp = dated.map_or(String::new(), |clock| format!("Timestamp: {}\n", clock.iso_8601()));
-    (provenance.time_expansion > 1)
-        .then(|| format!("GUANO|Version: 1.0\n{timestamp}TE: {}\n", provenance.time_expansion))
 }

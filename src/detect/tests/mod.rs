@@ -6,9 +6,9 @@ mod published;
 use std::num::NonZeroUsize;
 
 use super::*;
-use crate::analysis::{AnalysisSettings, Cache, PIECE_COLUMNS};
+use crate::analysis::{AnalysisSettings, PIECE_COLUMNS};
 use crate::audio::ChannelChoice;
-use crate::base::{Band, Span};
+use crate::base::{Band, Cache, Span};
 use crate::picture::{FrequencyAxis, Scale};
 use crate::testing::{Saved, Scene};
 

@@ -33,12 +33,10 @@ impl FilePick {
         Self { title: "Open recordings or a project", verb: "Open", kind: PickKind::Recordings, action: Action::Open };
     pub const FOLDER: Self =
         Self { title: "Open a folder of recordings", verb: "Open", kind: PickKind::Folder, action: Action::Open };
-    pub const LABELS: Self = Self {
-        title: "Import labels",
-        verb: "Open",
-        kind: PickKind::File,
-        action: |paths| Action::ImportLabels(paths[0].clone()),
-    };
+    pub const LABELS: Self =
+        Self { title: "Import labels", verb: "Open", kind: PickKind::Files, action: Action::ImportLabels };
+    pub const LABEL_FOLDER: Self =
+        Self { title: "Import a folder of labels", verb: "Open", kind: PickKind::Folder, action: Action::ImportLabels };
     pub const FOLDER_FOR_DIALOG: Self = Self {
         title: "Choose a folder",
         verb: "Open",

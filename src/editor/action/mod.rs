@@ -13,11 +13,12 @@ pub use tool::{BoxTool, Tool};
 use super::commands::{Command, Shortcut};
 use super::preferences::SpectrogramStyle;
 use super::theme::Theme;
-use crate::audio::ChannelChoice;
-use crate::base::Span;
+use crate::analysis::Analysis;
+use crate::audio::{ChannelChoice, Overrides};
+use crate::base::{Result, Span};
 use crate::detect::{DetectorParams, Preset};
 use crate::exchange::clips::ClipOptions;
-use crate::exchange::labels::{LabelFormat, Labels};
+use crate::exchange::labels::{ColumnChoices, LabelFormat, Labels, TableColumns};
 use crate::picture::FrequencyAxis;
 use crate::project::saving::OpenRequest;
 use crate::project::{DetectionSettings, LabelKeys, Query, Segment, SegmentId, Verdict};
@@ -53,6 +54,11 @@ pub enum Action {
     /// Stops the work whose progress is on show.
     Cancel,
     Resume,
+
+    /// Corrects the joints between the files, or the clock.
+    SetOverrides(Overrides),
+    /// Goes on with this analysis of the same files, whose joints or clock have been corrected.
+    UseCorrected(Arc<Analysis>),
 
     SetThreshold(f64),
     SetKernel(f64),
@@ -95,9 +101,13 @@ pub enum Action {
 
     /// A text file was opened on its own. It is imported as labels unless the view has another use for it.
     OpenTextFile(PathBuf),
-    /// Imports a label file, or shows its layer if it was imported before.
-    ImportLabels(PathBuf),
-    ImportLabelsAgain(PathBuf),
+    /// Imports label files and folders of them as one layer, or shows that layer if they were imported before.
+    ImportLabels(Vec<PathBuf>),
+    ImportLabelsAgain(LabelImport),
+    /// Takes in what an import has read. The columns are there if the user could choose others.
+    FinishImport(LabelImport, Box<Result<Labels>>, Option<TableColumns>),
+    /// Asks which columns to import.
+    ChooseColumns(LabelImport, TableColumns),
     /// Adds labels that have been read as a layer with this name.
     AddLayer(String, Box<Labels>),
     /// Adds to the layer with this name the rows for audio files that it has none in.
@@ -131,6 +141,15 @@ pub enum Action {
     SetVolume(f64),
     ListDevices,
     ChooseDevice(Option<String>),
+}
+
+/// Which label files to import, and how.
+#[derive(Clone, Debug, Default)]
+pub struct LabelImport {
+    pub paths: Vec<PathBuf>,
+    pub choices: ColumnChoices,
+    /// The name of a layer that the new one replaces, unless it has verdicts.
+    pub replaces: Option<String>,
 }
 
 /// How a click or a key changes the selection.

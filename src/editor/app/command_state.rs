@@ -64,6 +64,7 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
         ExportLabels => Availability::when_exportable(is_current() && !review.segments().is_empty()),
         NextBoundary | PreviousBoundary => Availability::when(!review.segments().is_empty()),
         ImportMarkers => Availability::when(screen.recording().files().iter().any(|file| file.contents.has_markers)),
+        ToggleJoint => Availability::when_or_say(screen.recording().files().len() > 1, "There is only one file."),
         NextLayer => Availability::when(review.marks().layers().len() > 1),
         RemoveLayer => Availability::when(review.layer().is_imported()),
         RestoreDeleted => Availability::when(!review.layer().erased.is_empty()),
@@ -75,9 +76,10 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
         Next | Previous | First | Last | SelectAll | SelectDown | SelectUp | SelectRight | SelectLeft => {
             Availability::when(review.list().len() > 0)
         }
-        ToggleClock => {
-            Availability::when_or_say(screen.recording().has_clock(), "This recording does not say when it was made.")
-        }
+        ToggleClock => Availability::when_or_say(
+            screen.recording().has_clock(),
+            "This recording does not say when it was made. Set the clock in the Edit menu.",
+        ),
         _ => Availability::Available,
     }
 }

@@ -1,5 +1,7 @@
 //! An open recording: its session, one of each view, and its autosave.
 
+use std::sync::Arc;
+
 use super::shell::Shell;
 use crate::analysis::Analysis;
 use crate::base::Result;
@@ -24,26 +26,43 @@ pub struct Document {
 impl Document {
     /// Puts everything back as `project` left it. `analysis` has the settings that the project asks for.
     pub fn new(
-        analysis: Analysis,
+        analysis: Arc<Analysis>,
         project: &Project,
         file: ProjectFile,
         shell: &mut Shell,
         actions: &mut Actions,
     ) -> Self {
-        let session = Session::new(&shell.ctx, analysis, project, shell.preferences.style.scale);
-        let setup = ViewSetup {
-            ctx: &shell.ctx,
-            recording: session.recording(),
-            project,
-            data_folder: &shell.services.data_folder,
-        };
-        let views = VIEWS.iter().map(|class| (class.open)(&setup)).collect();
+        let (session, views) = session_and_views(analysis, project, shell);
         let shown = VIEWS.iter().position(|class| class.name == project.view.name).unwrap_or(0);
         let mut document = Self { session, views, shown, autosave: Autosave::new(file) };
-        document.with_view(shown, shell, actions, |view, cx| view.on_show(cx));
-        document.session.review_mut().restore_query(project.view.query.clone());
-        document.review_mut().restore_selection(&project.view);
+        document.restore_view(project, shell, actions);
         document
+    }
+
+    /// Starts afresh with `analysis`, which is of the same files with other joints or another clock. The settings, the
+    /// view, the marks and their undo history stay.
+    pub fn use_corrected(&mut self, analysis: Arc<Analysis>, shell: &mut Shell, actions: &mut Actions) {
+        shell.listening.stop();
+        let project = self.snapshot(shell).project;
+        let cursor_secs = self.screen(shell).timeline.cursor_secs();
+        let (mut session, mut views) = session_and_views(analysis, &project, shell);
+        session.review_mut().take_marks_from(self.session.review_mut());
+        session.timeline_mut().set_cursor(cursor_secs);
+        for (view, earlier) in views.iter_mut().zip(&mut self.views) {
+            if let Some((review, earlier)) = view.review_mut().zip(earlier.review_mut()) {
+                review.take_marks_from(earlier);
+            }
+        }
+        self.session = session;
+        self.views = views;
+        self.restore_view(&project, shell, actions);
+        shell.presets.list();
+    }
+
+    fn restore_view(&mut self, project: &Project, shell: &mut Shell, actions: &mut Actions) {
+        self.with_view(self.shown, shell, actions, |view, cx| view.on_show(cx));
+        self.session.review_mut().restore_query(project.view.query.clone());
+        self.review_mut().restore_selection(&project.view);
     }
 
     pub fn session(&self) -> &Session {
@@ -214,4 +233,16 @@ impl Document {
         let snapshot = self.snapshot(shell);
         self.autosave.finish(&snapshot)
     }
+}
+
+fn session_and_views(analysis: Arc<Analysis>, project: &Project, shell: &Shell) -> (Session, Vec<Box<dyn View>>) {
+    let session = Session::new(&shell.ctx, analysis, project, shell.preferences.style.scale);
+    let setup = ViewSetup {
+        ctx: &shell.ctx,
+        recording: session.recording(),
+        project,
+        data_folder: &shell.services.data_folder,
+    };
+    let views = VIEWS.iter().map(|class| (class.open)(&setup)).collect();
+    (session, views)
 }

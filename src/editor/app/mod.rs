@@ -24,7 +24,7 @@ use workspace::Workspace;
 
 use super::action::{Action, Actions, CloseIntent};
 use super::commands::take_shortcuts;
-use super::dialogs::CloseDialog;
+
 use super::preferences::{PreferenceSaver, Preferences};
 use super::theme;
 use super::views::all_commands;
@@ -46,6 +46,8 @@ pub struct App {
 impl App {
     pub fn new(ctx: &egui::Context, services: Services, preferences: Preferences, paths: Vec<PathBuf>) -> Self {
         theme::install(ctx);
+        // egui would close the window on Ctrl+Q by itself, also while a question about unsaved work is on show.
+        ctx.options_mut(|options| options.quit_shortcuts.clear());
         let mut app = Self {
             preference_saver: PreferenceSaver::new(services.preferences_path.clone(), preferences.clone()),
             workspace: Workspace::default(),
@@ -114,7 +116,7 @@ impl App {
         }
     }
 
-    /// This frame's shortcuts, dropped files and request to close the window, as actions.
+    /// This frame's shortcuts and dropped files, as actions.
     fn take_input(&self) -> Actions {
         let ctx = &self.shell.ctx;
         let mut actions = Actions::new();
@@ -126,14 +128,23 @@ impl App {
         let dropped =
             ctx.input(|input| Vec::from_iter(input.raw.dropped_files.iter().map(|file| file.path().to_owned())));
         actions.extend((!dropped.is_empty()).then_some(Action::Drop(dropped)));
-        // A second try at closing, with the question on show, is the answer.
-        let is_asking = self.shell.dialog_as::<CloseDialog>().is_some_and(CloseDialog::is_about_quitting);
-        if ctx.input(|input| input.viewport().close_requested()) && !is_asking && !self.workspace.may_quit(&self.shell)
-        {
-            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
-            actions.push(Action::Close(CloseIntent::Quit));
-        }
         actions
+    }
+
+    /// The part of a frame that runs even while the window is hidden: its last edit must still be saved, and it can
+    /// still be closed.
+    pub fn run_unseen(&mut self) {
+        self.guard_closing();
+        self.workspace.save_and_close(&mut self.shell);
+    }
+
+    /// Holds back a request to close the window until the work is saved, or the user has agreed to lose it.
+    fn guard_closing(&mut self) {
+        let ctx = self.shell.ctx.clone();
+        if ctx.input(|input| input.viewport().close_requested()) && !self.workspace.may_quit(&self.shell) {
+            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            self.apply(Action::Close(CloseIntent::Quit));
+        }
     }
 
     fn update_title(&mut self) {
@@ -188,9 +199,8 @@ impl App {
 }
 
 impl eframe::App for App {
-    /// A hidden window is not drawn, but its last edit must still be saved.
     fn logic(&mut self, _: &egui::Context, _: &mut eframe::Frame) {
-        self.workspace.save_and_close(&mut self.shell);
+        self.run_unseen();
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {

@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::analysis::Cache;
-use crate::audio::AUDIO_EXTENSIONS;
-use crate::base::{Error, Result};
+use crate::audio::audio_extensions;
+use crate::base::{Cache, Error, Result};
 use crate::editor::action::{FilePick, PickKind};
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::{Outputs, SystemOutputs};
@@ -62,7 +61,7 @@ fn pick_with_system_dialog(pick: &FilePick) -> Picked {
     let paths = match pick.kind {
         // macOS merges the filters into one and takes the star literally, which would bar every other name.
         PickKind::Recordings if !cfg!(target_os = "macos") => {
-            let extensions = AUDIO_EXTENSIONS.into_iter().chain([EXTENSION]);
+            let extensions = audio_extensions().chain([EXTENSION]);
             let extensions =
                 Vec::from_iter(extensions.flat_map(|extension| [extension.to_owned(), extension.to_uppercase()]));
             dialog.add_filter("Sound, video and projects", &extensions).add_filter("All files", &["*"]).pick_files()

@@ -1,6 +1,5 @@
 //! The parts of the window that outlast any one recording.
 
-use std::any::Any;
 use std::path::{Path, PathBuf};
 
 use super::listening::Listening;
@@ -51,8 +50,9 @@ impl Shell {
     }
 
     /// The open dialog, if it has type `T`.
+    #[cfg(test)]
     pub fn dialog_as<T: Dialog>(&self) -> Option<&T> {
-        (self.dialog.as_deref()? as &dyn Any).downcast_ref()
+        (self.dialog.as_deref()? as &dyn std::any::Any).downcast_ref()
     }
 
     /// Shows the system's file dialog, unless one is open already.

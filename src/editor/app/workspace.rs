@@ -1,5 +1,7 @@
 //! Which recording is open, and going from one to another, or leaving for good, without losing work on the way.
 
+use std::sync::Arc;
+
 use super::document::Document;
 use super::shell::Shell;
 use crate::base::text;
@@ -72,10 +74,10 @@ impl Workspace {
         match unsaved.map(|document| document.autosave().outcome().clone()) {
             // Something was edited during the last write.
             Some(Ok(_)) => self.close(intent, shell),
-            Some(Err(error)) => shell.open_dialog(CloseDialog::new(intent, Some(error))),
+            Some(Err(error)) => ask(CloseDialog::new(intent, Some(error)), shell),
             // An export outlives its recording, but not the program.
             None if intent == CloseIntent::Quit && shell.files.is_exporting() => {
-                shell.open_dialog(CloseDialog::new(intent, None))
+                ask(CloseDialog::new(intent, None), shell)
             }
             None => self.close_without_saving(intent, shell),
         }
@@ -130,13 +132,13 @@ impl Workspace {
 
     /// If nothing could be opened, what was open stays.
     pub fn take_loaded(&mut self, loaded: Loaded, shell: &mut Shell, actions: &mut Actions) {
-        let Loaded { outcome, failures, request, is_sample } = loaded;
+        let Loaded { outcome, failures, request, labels, is_sample } = loaded;
         match outcome {
             Outcome::Opened(opened) => {
                 self.drop_document(shell);
                 self.document = Some(open_document(*opened, shell, actions));
-                let (labels, paths) = opening::split_off_labels(request.paths);
-                actions.extend(labels.first().cloned().map(Action::ImportLabels));
+                let paths = Vec::from_iter(request.paths.into_iter().filter(|path| !labels.contains(path)));
+                actions.extend((!labels.is_empty()).then(|| Action::ImportLabels(labels.clone())));
                 if !is_sample {
                     shell.preferences.remember(if paths.is_empty() { labels } else { paths });
                 }
@@ -147,6 +149,14 @@ impl Workspace {
         }
         shell.notices.report(Tone::Failure, &failures);
     }
+}
+
+/// A window that was closed from the task bar may be minimised, where nobody would see the question.
+fn ask(question: CloseDialog, shell: &mut Shell) {
+    shell.ctx.send_viewport_cmd(egui::ViewportCommand::Minimized(false));
+    shell.ctx.send_viewport_cmd(egui::ViewportCommand::Focus);
+    shell.ctx.request_repaint();
+    shell.open_dialog(question);
 }
 
 fn open_document(
@@ -173,7 +183,7 @@ fn open_document(
     });
     log::info!("detection settings: {:?}", project.settings.detection);
     shell.preferences.style.restore(&project.view);
-    let mut document = Document::new(analysis, &project, ready.project_file, shell, actions);
+    let mut document = Document::new(Arc::new(analysis), &project, ready.project_file, shell, actions);
     if let Some(choice) = auto_choice {
         document.session_mut().use_auto_choice(&shell.ctx, choice);
     }

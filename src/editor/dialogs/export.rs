@@ -151,6 +151,9 @@ impl Dialog for LabelsDialog {
         self.format = widgets::segmented(ui, self.format, LabelFormat::ALL, |format| format.label().to_owned())
             .unwrap_or(self.format);
         widgets::note(ui, self.format.holds());
+        if let Some(caveat) = self.format.caveat(screen.recording()) {
+            warning(ui, &format!("{}: {}.", screen.recording().name(), caveat.cause()));
+        }
         // Where a verdict has no place, a rejected segment would pass for a good one.
         let takes_rejected = self.format.holds_verdicts() && ExportScope::All.is_offered(screen.review);
         let usual = if takes_rejected { ExportScope::All } else { ExportScope::Unrejected };

@@ -186,10 +186,6 @@ impl CloseDialog {
     pub fn new(intent: CloseIntent, save_error: Option<Error>) -> Self {
         Self { intent, save_error }
     }
-
-    pub fn is_about_quitting(&self) -> bool {
-        self.intent == CloseIntent::Quit
-    }
 }
 
 impl Dialog for CloseDialog {

@@ -1,5 +1,7 @@
 //! The questions that need an answer before anything else. Each can be answered by keyboard alone.
 
+mod clock;
+mod columns;
 mod export;
 mod files;
 mod folder_field;
@@ -9,6 +11,8 @@ mod presets;
 mod segment;
 mod shortcuts;
 
+pub use clock::ClockDialog;
+pub use columns::ColumnsDialog;
 pub use export::{ClipsDialog, ExportDialog, LabelsDialog};
 pub use files::{ChangedAudioDialog, CloseDialog, MissingAudioDialog, PathDialog, SaveAsDialog};
 pub use folder_field::FolderField;

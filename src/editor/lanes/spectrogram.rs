@@ -67,14 +67,12 @@ pub fn show(
 fn readout(lane: Lane, screen: &Screen, pointer: Pos2) -> String {
     let secs = lane.time.secs_from_x(pointer.x);
     let hz = screen.axis().hz_from_share(share_from_y(lane, pointer.y));
-    let breaks = screen.recording().breaks_secs();
-    let reach_secs = 4.0 * lane.time.secs_per_point();
-    if let [only] = breaks[times_inside(breaks, Span::new(secs, secs).padded(reach_secs))] {
-        return match screen.recording().gap_secs_at(only) {
-            Some(gap_secs) if gap_secs > 0.0 => format!("{} not recorded", text::length(gap_secs)),
-            Some(gap_secs) => format!("The clock goes back by {}", text::length(-gap_secs)),
-            None => "Another kind of file starts here".to_owned(),
-        };
+    let recording = screen.recording();
+    let reach = Span::new(secs, secs).padded(4.0 * lane.time.secs_per_point());
+    let alone_in_reach = |times: &[f64]| if let [only] = times[times_inside(times, reach)] { Some(only) } else { None };
+    let joint_secs = alone_in_reach(recording.breaks_secs()).or_else(|| alone_in_reach(recording.file_starts_secs()));
+    if let Some(joint) = joint_secs.and_then(|secs| recording.joint_at(secs)) {
+        return joint.description();
     }
     let decimals = (-lane.time.secs_per_point().log10()).ceil().clamp(0.0, 6.0) as u32;
     let canvas = screen.spectrograms.pictures().shown(Slot::Main).map(|picture| &picture.canvas);

@@ -32,8 +32,11 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         } else {
             widgets::icon_button(ui, ICON_FILTER_LIST, "Filters", false).on_hover_text("Filter by…")
         };
+        // The field takes the focus a frame after the click in the menu, which would take it away again.
+        let wants_typing = ui.data_mut(|data| data.remove_temp::<bool>(filter_id().with("begun"))).unwrap_or(false);
         if !query.is_filtered() {
-            egui::Popup::menu(&button).show(|ui| suggestions(ui, &fields, &mut query));
+            let is_begun = egui::Popup::menu(&button).show(|ui| suggestions(ui, &fields, &mut query));
+            ui.data_mut(|data| data.insert_temp(filter_id().with("begun"), is_begun.is_some_and(|menu| menu.inner)));
         } else if button.clicked() {
             query.filter.clear();
         }
@@ -44,6 +47,13 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
             .desired_width(width)
             .margin(vec2(6.0, 4.0));
         widgets::named(ui.add(field), "Filter").on_hover_text(HELP);
+
+        if wants_typing {
+            let mut state = TextEdit::load_state(ui.ctx(), filter_id()).unwrap_or_default();
+            state.cursor.set_char_range(Some(CCursorRange::one(CCursor::new(query.filter.chars().count()))));
+            state.store(ui.ctx(), filter_id());
+            ui.memory_mut(|memory| memory.request_focus(filter_id()));
+        }
         ui.add_space(4.0);
         widgets::list(ui, "Sort by", SORT_WIDTH, query.sort.name(), |ui| {
             for field in fields.iter().filter(|&field| *field != Field::Clock) {
@@ -72,8 +82,9 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     actions.extend((query != *list.query()).then_some(Action::SetQuery(query)));
 }
 
-/// The menu of filters. A verdict is a whole filter; a field begins one, for the user to finish.
-fn suggestions(ui: &mut Ui, fields: &[Field], query: &mut Query) {
+/// The menu of filters. A verdict is a whole filter; a field begins one, for the user to finish, and gives true.
+fn suggestions(ui: &mut Ui, fields: &[Field], query: &mut Query) -> bool {
+    let mut is_begun = false;
     ui.spacing_mut().item_spacing.y = 0.0;
     egui::ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
         for word in [None].into_iter().chain(Verdict::ALL.map(Some)).map(Verdict::word) {
@@ -90,11 +101,9 @@ fn suggestions(ui: &mut Ui, fields: &[Field], query: &mut Query) {
                     _ => " >",
                 };
                 query.filter = format!("{}{operator} ", field.name().to_lowercase());
-                let mut state = TextEdit::load_state(ui.ctx(), filter_id()).unwrap_or_default();
-                state.cursor.set_char_range(Some(CCursorRange::one(CCursor::new(query.filter.chars().count()))));
-                state.store(ui.ctx(), filter_id());
-                ui.memory_mut(|memory| memory.request_focus(filter_id()));
+                is_begun = true;
             }
         }
     });
+    is_begun
 }

@@ -231,6 +231,12 @@ impl Review {
         change(&mut self.marks).inspect(|&location| self.go_to(location))
     }
 
+    /// Takes over the marks of `earlier`, which are the same as its own but have their undo history.
+    pub fn take_marks_from(&mut self, earlier: &mut Self) {
+        std::mem::swap(&mut self.marks, &mut earlier.marks);
+        self.refresh();
+    }
+
     pub fn restore_deleted(&mut self) {
         self.marks.restore_erased(self.layer);
         self.refresh();

@@ -16,6 +16,8 @@ const EDITS_EVERY: Duration = Duration::from_millis(400);
 /// Panning is not work that can be lost, and must not wear out a memory card.
 const VIEW_EVERY: Duration = Duration::from_secs(10);
 const RETRY_EVERY: Duration = Duration::from_secs(1);
+/// Rescued work is safe on this computer, so its own file is tried again less often.
+const RETRY_RESCUED_EVERY: Duration = Duration::from_secs(3);
 const TOPIC: &str = "saving";
 
 /// A project at one moment.
@@ -177,7 +179,8 @@ impl Autosave {
     /// Writes what is unsaved on this thread. It is for when the program ends, and no window is left to keep waiting.
     pub fn finish(&mut self, snapshot: &Snapshot) -> Result<()> {
         if let Some(write) = self.running.take() {
-            self.written = write.job.wait().ok().map(|_| write.snapshot);
+            self.outcome = write.job.wait();
+            self.written = self.outcome.is_ok().then_some(write.snapshot);
             self.read_file_state();
         }
         if self.has_unsaved_work(snapshot) {
@@ -193,6 +196,9 @@ impl Autosave {
     fn pause_before_write(&self, snapshot: &Snapshot) -> Option<Duration> {
         if self.has_unsaved_work(snapshot) {
             return Some(if self.outcome.is_ok() { EDITS_EVERY } else { RETRY_EVERY });
+        }
+        if let Ok(Saved::Rescued(_)) = self.outcome {
+            return Some(RETRY_RESCUED_EVERY);
         }
         let has_moved = self.written.as_ref().is_some_and(|written| written.project.view != snapshot.project.view);
         (has_moved && self.file_exists && self.outcome == Ok(Saved::InPlace)).then_some(VIEW_EVERY)

@@ -39,8 +39,7 @@ pub struct Session {
 
 impl Session {
     /// Starts the analysis. `analysis` has the settings that `project` asks for.
-    pub fn new(ctx: &egui::Context, analysis: Analysis, project: &Project, scale: Scale) -> Self {
-        let analysis = Arc::new(analysis);
+    pub fn new(ctx: &egui::Context, analysis: Arc<Analysis>, project: &Project, scale: Scale) -> Self {
         let layers = project.layers.iter().filter(|layer| !LayerKind::OF_OTHER_VIEWS.contains(&layer.kind));
         let mut review = Review::new(ctx, &analysis.recording, &Detected, layers.cloned().collect());
         review.show_layer(project.view.layer);
@@ -60,6 +59,7 @@ impl Session {
         project.settings.preset = self.detector.preset().name.clone();
         project.settings.detection = self.detector.settings().clone();
         project.settings.label_keys = self.label_keys.clone();
+        project.settings.overrides = self.recording().overrides().clone();
         project.layers = self.review.marks().layers().to_vec();
         project.view.layer = self.review.layer_index();
         project.view.query = self.review.list().query().clone();

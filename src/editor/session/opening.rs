@@ -5,15 +5,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::analysis::{Analysis, AnalysisSettings, Cache};
+use crate::analysis::{Analysis, AnalysisSettings};
 use crate::audio::synth;
-use crate::base::{AtPath, Error, Progress, Result, atomic};
-use crate::exchange::labels::LabelFile;
+use crate::base::{AtPath, Cache, Error, Progress, Result, atomic};
+use crate::exchange::labels::{ColumnChoices, LabelFiles, has_label_extension, is_folder_of_labels};
 use crate::project::saving::{self, OpenRequest, Opening, ProjectStore, Question, Ready};
 use crate::study::{self, AutoChoice};
 
-/// These only tell label files from recordings when they are dropped. A label file's format is read from its content.
-const LABEL_EXTENSIONS: [&str; 6] = ["txt", "csv", "tsv", "cue", "json", "jsonl"];
 /// A sample with other sound needs another name, so that a project on the old one keeps its recording.
 const SAMPLE_NAME: &str = "Morning at the pond.wav";
 
@@ -22,6 +20,8 @@ pub struct Loaded {
     pub failures: Vec<Error>,
     /// The request, with its paths made absolute.
     pub request: OpenRequest,
+    /// The label files and folders among its paths.
+    pub labels: Vec<PathBuf>,
     pub is_sample: bool,
 }
 
@@ -43,31 +43,32 @@ pub struct Opened {
 
 /// Splits paths into the label files and the rest.
 pub fn split_off_labels(paths: Vec<PathBuf>) -> (Vec<PathBuf>, Vec<PathBuf>) {
-    let is_labels = |path: &PathBuf| {
-        path.extension()
-            .is_some_and(|extension| LABEL_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)))
-    };
-    paths.into_iter().partition(is_labels)
+    paths.into_iter().partition(|path| has_label_extension(path))
 }
 
-/// Opens the recordings and the project that `request` names. A label file alone opens the audio that it names.
+/// Opens the recordings and the project that `request` names. Label files alone open the audio that they name.
 pub fn load(mut request: OpenRequest, cache: Cache, store: &ProjectStore, progress: &Progress) -> Loaded {
     request.paths.iter_mut().for_each(|path| *path = std::path::absolute(&*path).unwrap_or(path.clone()));
-    let (labels, paths) = split_off_labels(request.paths.clone());
+    let is_labels =
+        |path: &PathBuf| if path.is_dir() { is_folder_of_labels(path, progress) } else { has_label_extension(path) };
+    let (labels, paths): (Vec<_>, Vec<_>) = request.paths.iter().cloned().partition(is_labels);
     let mut failures = Vec::new();
     let listed_in = labels.first().filter(|_| paths.is_empty()).cloned();
-    let paths = listed_in.as_deref().map_or(Ok(paths), |list| LabelFile::read(list)?.audio_files(&mut failures));
+    let paths = match listed_in {
+        Some(_) => LabelFiles::read(&labels, &ColumnChoices::default(), &progress.silent_part())
+            .and_then(|files| files.audio_files(&mut failures, progress)),
+        None => Ok(paths),
+    };
     let opening = paths.and_then(|paths| {
-        saving::open(&OpenRequest { paths, listed_in, ..request.clone() }, store, &mut failures, progress)
+        saving::open(&OpenRequest { paths, listed_in, ..request.clone() }, (store, &cache), &mut failures, progress)
     });
-    failures.extend(labels.iter().skip(1).map(|path| Error::file(path, "labels are imported one file at a time")));
     let outcome = opening.and_then(|opening| match opening {
         Opening::Ready(ready) => Ok(Outcome::Opened(Box::new(prepare(*ready, cache, progress)?))),
         Opening::Question(question) => Ok(Outcome::Question(question)),
         Opening::Nothing => Ok(Outcome::Nothing),
     });
     let outcome = outcome.map_err(|error| failures.push(error)).unwrap_or(Outcome::Nothing);
-    Loaded { outcome, failures, request, is_sample: false }
+    Loaded { outcome, failures, request, labels, is_sample: false }
 }
 
 /// Synthesises the built-in sample into `folder`, and opens it.

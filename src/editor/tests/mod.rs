@@ -1,5 +1,6 @@
 //! The real app, driven as a user would: by keys, by the pointer, and by controls' accessible names.
 
+mod folders;
 mod review;
 mod saving;
 mod shake;

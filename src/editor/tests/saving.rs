@@ -7,13 +7,14 @@ use std::sync::Arc;
 use std::time::Duration;
 use std::{env, fs, thread};
 
-use egui::{Key, Modifiers};
+use egui::{Key, Modifiers, ViewportCommand, ViewportId};
 
 use super::review::with_detections;
 use super::three_tones;
 use super::window::Window;
+use crate::editor::action::Action;
 use crate::project::Verdict::{Kept, Rejected, Unsure};
-use crate::testing::Scene;
+use crate::testing::{Saved, Scene};
 
 #[test]
 fn reopening_brings_back_the_marks_the_settings_and_the_view() {
@@ -127,4 +128,69 @@ fn missing_audio_is_found_and_changed_audio_is_asked_about() {
     );
     window.press(&[Key::Enter]);
     assert_eq!(window.verdicts(), [Some(Kept)]);
+}
+
+/// A window with a verdict that cannot be saved.
+fn with_unsaved_verdict(saved: &Saved) -> Window {
+    let home = Arc::new(tempfile::tempdir().unwrap());
+    fs::write(home.path().join("projects"), "in the way").unwrap();
+    let mut window = Window::at_home(&[&saved.path], &home);
+    window.press(&[Key::ArrowDown, Key::K]);
+    window
+}
+
+#[test]
+fn closing_a_minimised_window_asks_about_unsaved_work() {
+    let saved = three_tones().saved();
+    let mut window = with_unsaved_verdict(&saved);
+    let mut input = egui::RawInput::default();
+    input.viewports.entry(ViewportId::ROOT).or_default().events.push(egui::ViewportEvent::Close);
+    let ctx = window.harness.ctx.clone();
+    // eframe runs no more than this while the window is minimised. However often it is closed, it stays.
+    for _ in 0..2 {
+        let output = ctx.run_logic(&input, |_| window.harness.state_mut().run_unseen());
+        assert!(output.viewport_commands[&ViewportId::ROOT].contains(&ViewportCommand::CancelClose));
+        window.settle();
+        assert!(window.shows("Your last changes are not saved"));
+    }
+}
+
+#[test]
+fn holding_the_key_for_quit_does_not_answer_the_question() {
+    let saved = three_tones().saved();
+    let mut window = with_unsaved_verdict(&saved);
+    window.press_with(Modifiers::COMMAND, Key::Q);
+    let held = egui::Event::Key {
+        key: Key::Q,
+        physical_key: None,
+        pressed: true,
+        repeat: true,
+        modifiers: Modifiers::COMMAND,
+    };
+    window.harness.input_mut().events.push(held);
+    window.harness.step();
+    assert!(!window.harness.output().viewport_output[&ViewportId::ROOT].commands.contains(&ViewportCommand::Close));
+    assert!(window.shows("Your last changes are not saved"));
+}
+
+#[test]
+fn a_rescued_save_is_tried_again_without_an_edit_and_at_exit() {
+    for is_closed_at_once in [false, true] {
+        let saved = three_tones().saved();
+        let [card, pulled] = ["card", "pulled"].map(|name| saved.folder.path().join(name));
+        let project = card.join("scene.earmark");
+        let mut window = Window::with(&[&saved.path]);
+        window.harness.state_mut().apply(Action::SaveProjectAs(project.clone()));
+        window.settle();
+        fs::rename(&card, &pulled).unwrap();
+        window.press(&[Key::ArrowDown, Key::K]);
+        assert!(window.shows("Saved elsewhere"));
+        fs::rename(&pulled, &card).unwrap();
+        if !is_closed_at_once {
+            window.until(|window| !window.shows("Saved elsewhere"));
+            assert!(fs::read_to_string(&project).unwrap().contains("\"verdict\": \"kept\", \"strength\""));
+        }
+        drop(window);
+        assert!(fs::read_to_string(&project).unwrap().contains("\"verdict\": \"kept\", \"strength\""));
+    }
 }

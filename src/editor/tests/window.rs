@@ -9,7 +9,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use tempfile::TempDir;
 
-use crate::analysis::Cache;
+use crate::base::Cache;
 use crate::editor::action::FilePick;
 use crate::editor::app::{App, Document, Picked, Services};
 use crate::editor::preferences::Preferences;

@@ -124,7 +124,14 @@ fn cue_sheet(out: &mut dyn Write, album: &Album, tracks: &[Track]) -> io::Result
 
 /// Writes each song's start in the whole recording and its title, in the form that video sites take.
 fn chapters(out: &mut dyn Write, tracks: &[Track]) -> io::Result<()> {
-    tracks.iter().try_for_each(|track| {
-        writeln!(out, "{} {}", text::time(track.span.start_secs.floor(), 0), track.title.replace(char::is_control, " "))
+    // Those sites ask for a first chapter at 0:00, and for none that is shorter than this.
+    const SHORTEST_CHAPTER_SECS: f64 = 10.0;
+    let has_intro = tracks[0].span.start_secs >= SHORTEST_CHAPTER_SECS;
+    if has_intro {
+        writeln!(out, "0:00 Intro")?;
+    }
+    tracks.iter().enumerate().try_for_each(|(index, track)| {
+        let start_secs = if index == 0 && !has_intro { 0.0 } else { track.span.start_secs.floor() };
+        writeln!(out, "{} {}", text::time(start_secs, 0), track.title.replace(char::is_control, " "))
     })
 }

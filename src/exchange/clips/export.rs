@@ -87,7 +87,7 @@ impl Export {
             match self.write_file(&mut sources, clips, &progress.part(done as f32 / count..(done + 1) as f32 / count)) {
                 Ok(cards) => self.sections.last_mut().expect("pushed above").cards.extend(cards),
                 // A source file that can no longer be read costs only its own clips.
-                Err(Error::File { path, cause }) if recording.files().iter().any(|file| file.path == path) => {
+                Err(Error::File { path, cause }) if recording.files_on_disk().any(|(_, file)| file.path == path) => {
                     problems.absorb(ReadProblems { failures: vec![Error::File { path, cause }], warnings: Vec::new() });
                 }
                 Err(error) => return Err(error),
@@ -184,7 +184,7 @@ impl Export {
     }
 }
 
-/// The clips to write: one for each run that a padded segment covers. A segment that covers none adds a warning.
+/// The clips to write: one for each piece of sound that a padded segment covers. A segment that covers none adds a warning.
 fn plan<'a>(
     recording: &Recording,
     segments: &'a [(usize, Segment)],
@@ -199,7 +199,7 @@ fn plan<'a>(
         let stem = names.stem(recording, &format!("{number:0digits$}"), segment);
         // Only an imported label can cross a gap or miss the recording.
         if segment.span.start_secs < recording.duration_secs() {
-            let parts = recording.frames_in(recording.padded(segment.span, padding_secs));
+            let parts = recording.pieces_in(recording.padded(segment.span, padding_secs)).into_iter();
             planned.extend(parts.map(|(run, frames)| (stem.clone(), segment, Clip { run, frames })));
         }
         if planned.len() == count_before {

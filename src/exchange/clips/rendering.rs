@@ -13,7 +13,7 @@ use crate::base::{Error, Progress, Result, Span, text};
 /// The resampling filter's length, in frames at the lower rate.
 const FILTER_FRAMES: usize = 1024;
 
-/// A range of frames in one of a recording's runs.
+/// A range of frames from the start of one of a recording's runs. That of a mark across a break reaches into the next.
 #[derive(Clone)]
 pub struct Clip {
     pub run: usize,
@@ -28,10 +28,7 @@ impl Clip {
 
     /// The format with the narrowest encoding that holds the clip's samples exactly.
     pub fn format(&self, recording: &Recording) -> Format {
-        let run = &recording.runs()[self.run];
-        let files = &recording.files()[run.anchor_at(self.frames.start).file..=run.anchor_at(self.frames.end - 1).file];
-        let encodings = files.iter().map(|file| file.contents.format.encoding);
-        Format { encoding: encodings.reduce(|a, b| a.holding(b)).expect("it has a frame"), ..run.format }
+        recording.format_of(self.run, &self.frames)
     }
 
     /// The clip's length in frames when it is resampled to `rate_hz`.
@@ -141,6 +138,7 @@ impl Renderer<'_> {
     ) -> Result<()> {
         let recording = self.reader.recording();
         let Format { rate_hz: source_rate_hz, channels, .. } = recording.runs()[clip.run].format;
+        let run_frames = recording.runs()[clip.run].frames;
         if source_rate_hz == rate_hz {
             return self.reader.for_each_block(clip.run, clip.frames.clone(), |block| use_block(&mut block.to_vec()));
         }
@@ -168,7 +166,11 @@ impl Renderer<'_> {
         while frames_to_give > 0 {
             let (silence, sound) = input.split_at_mut((-next_frame).max(0) as usize * channels);
             silence.fill(0.0);
-            self.reader.read(clip.run, next_frame.max(0) as u64, sound)?;
+            if clip.frames.end > run_frames {
+                self.reader.read_across_breaks(clip.run, next_frame.max(0) as u64, sound)?;
+            } else {
+                self.reader.read(clip.run, next_frame.max(0) as u64, sound)?;
+            }
             // One damaged float would spread over the whole block.
             sound.iter_mut().filter(|sample| !sample.is_finite()).for_each(|sample| *sample = 0.0);
             next_frame += frames_in as i64;

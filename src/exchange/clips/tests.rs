@@ -7,7 +7,7 @@ use tempfile::TempDir;
 use super::*;
 use crate::audio::{Encoding, read_markers};
 use crate::base::{Error, Progress, Span};
-use crate::exchange::labels::LabelFile;
+use crate::exchange::labels::LabelFiles;
 use crate::project::{Annotation, Segment};
 use crate::testing::{Saved, Scene, all_samples, open};
 
@@ -120,7 +120,8 @@ fn one_file_holds_every_clip_with_its_marker_and_the_manifest_says_where() {
 
     let manifest = folder.path().join("manifest.csv");
     assert!(fs::read_to_string(&manifest).unwrap().contains(",'=SUM(A1),"));
-    let (labels, _) = LabelFile::read(&manifest).unwrap().on(&saved.recording).unwrap();
+    let (labels, _) =
+        LabelFiles::read(&[manifest], &Default::default(), &Progress::silent()).unwrap().on(&saved.recording).unwrap();
     assert_eq!(
         (labels.segments[1].span, &labels.segments[1].annotation().cells()[4..6]),
         (Span::new(2.5, 3.5), &["0.75", "1.75"].map(String::from)[..])
@@ -173,5 +174,26 @@ fn cancelling_at_any_moment_leaves_only_whole_clips() {
             assert_eq!(export.clip_count(), usize::from(limit > 0.5 && gap_secs.is_none()));
             assert_eq!(fs::read_dir(&folder).unwrap().count(), 2 * export.clip_count());
         }
+    }
+}
+
+#[test]
+fn clips_keep_the_sources_guano_in_both_formats() {
+    let mut scene = Scene::bed(8000, 20.0);
+    scene.format.encoding = Encoding::I16;
+    let mut saved = scene.saved();
+    let guano = "GUANO|Version: 1.0\nTimestamp: 2025-06-01T22:00:00-03:30\nLoc Position: 47.5 -52.7\nLength: 2\nTE: 10\nWA|Song Meter|Prefix: Étang\n";
+    let chunk = [b"guan", &(guano.len() as u32).to_le_bytes(), guano.as_bytes()].concat();
+    fs::write(&saved.path, [fs::read(&saved.path).unwrap(), chunk].concat()).unwrap();
+    saved.recording = open(&saved.path);
+    for format in ClipFormat::ALL {
+        let (folder, _) = export(&saved, ClipOptions { format, ..named("x") }, &[(1.0, 1.5, "")], [0.0; 2]);
+        let clip = open(&folder.path().join("x").with_extension(format.extension()));
+        let contents = &clip.files()[0].contents;
+        assert_eq!((contents.format.rate_hz, contents.time_expansion, clip.duration_secs()), (80_000, 10, 0.5));
+        assert_eq!(contents.clock.unwrap().iso_8601(), "2025-06-01T22:00:01.000-03:30");
+        let fields = ["Loc Position", "WA|Song Meter|Prefix", "Length", "Original Filename"]
+            .map(|key| contents.guano.get(key).unwrap());
+        assert_eq!(fields, ["47.5 -52.7", "Étang", "0.5", "scene.wav"]);
     }
 }

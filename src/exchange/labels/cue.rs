@@ -1,11 +1,13 @@
 //! CUE sheets. A track has only a start. It ends at the gap before the next, or as Earmark's `REM SEGMENT_LENGTH` says.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use super::file::{LabelFile, Row};
 use super::lines::{at_line, one_line};
 use super::numbers::quoted;
-use crate::audio::Recording;
+use super::timescale::Timescale;
+use crate::base::paths::{relative_path, tidy};
 use crate::base::{Span, TextFile, text};
 use crate::exchange::label_set::Labels;
 use crate::project::{Annotation, Segment};
@@ -85,7 +87,7 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
         let annotation = Annotation { label: track.title.clone(), ..Annotation::default() };
         let annotation = annotation.with_cells(used.iter().map(|&column| track.cells[column].clone()).collect());
         let segment = Segment::new(Span::new(secs(start), end.map_or(f64::INFINITY, secs))).with_annotation(annotation);
-        labels.rows.push(Row { file: files[file].clone(), ..Row::new(track.line, segment) });
+        labels.rows.push(Row { file: files[file].clone(), may_cross_files: true, ..Row::new(track.line, segment) });
     }
     Ok(())
 }
@@ -109,7 +111,10 @@ fn frames(text: &str) -> Result<u64, String> {
     }
 }
 
-pub fn write(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io::Result<()> {
+/// `folder` is where the sheet will lie. A player looks for the audio from there, so where that is not known, the sheet
+/// has whole paths.
+pub fn write(out: &mut dyn Write, folder: Option<&Path>, scale: &Timescale, labels: &Labels) -> io::Result<()> {
+    let recording = scale.recording;
     if !(1..=MAX_TRACKS).contains(&labels.segments.len()) {
         let count = text::count(labels.segments.len(), "segment");
         return Err(io::Error::other(format!("a CUE sheet holds 1 to {MAX_TRACKS} tracks, not {count}")));
@@ -124,7 +129,7 @@ pub fn write(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
     };
     let quoted = cue_text;
     let place = |segment: &Segment| {
-        let (file, secs) = recording.place_of(segment.span.start_secs);
+        let (file, secs) = scale.place_of(segment.span.start_secs);
         let [start, end] =
             [secs, secs + segment.span.length_secs()].map(|secs| (secs * FRAMES_PER_SEC as f64).round() as u64);
         (file, start, end)
@@ -136,7 +141,15 @@ pub fn write(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
         let after = in_same_file(Some(index + 1));
         if before.is_none() {
             let kind = if recording.files()[file].contents.description == "MP3" { "MP3" } else { "WAVE" };
-            writeln!(out, "FILE {} {kind}", quoted(&recording.name_of_file(file)))?;
+            // A player follows `..` from the real folder, not from a link to it.
+            let real = |path: &Path| dunce::canonicalize(path).unwrap_or_else(|_| tidy(path));
+            let path = tidy(&recording.files()[file].path);
+            let path = real(path.parent().unwrap_or(&path)).join(text::file_name(&path)).to_string_lossy().into_owned();
+            writeln!(
+                out,
+                "FILE {} {kind}",
+                quoted(&folder.map_or(path.clone(), |folder| relative_path(&real(folder), &path)))
+            )?;
         }
         writeln!(out, "  TRACK {:02} AUDIO", index + 1)?;
         let cell = |name: &str| {

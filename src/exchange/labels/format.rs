@@ -4,9 +4,10 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::timescale::Timescale;
 use super::{audacity, cue, markers, table_writer};
 use crate::audio::Recording;
-use crate::base::{AtPath, Progress, Result};
+use crate::base::{AtPath, Error, Progress, Result};
 use crate::exchange::label_set::Labels;
 use crate::exchange::report;
 
@@ -73,7 +74,20 @@ impl LabelFormat {
         }
     }
 
-    /// Writes `labels` in this format. `path` is where `out` leads, for errors.
+    /// The time that the programs which read this format count in.
+    fn timescale(self, recording: &Recording) -> Timescale<'_> {
+        match self {
+            Self::Csv | Self::Json | Self::Wav => Timescale::true_time(recording),
+            _ => Timescale::of_headers(recording),
+        }
+    }
+
+    /// Says that the labels are written in slowed-down time, if they are.
+    pub fn caveat(self, recording: &Recording) -> Option<Error> {
+        self.timescale(recording).caveat("written")
+    }
+
+    /// Writes `labels` in this format. `path` is where `out` leads. One that is not absolute only names it in errors.
     pub fn write(
         self,
         (out, path): (&mut dyn Write, &Path),
@@ -81,12 +95,15 @@ impl LabelFormat {
         labels: &Labels,
         progress: &Progress,
     ) -> Result<()> {
+        let scale = self.timescale(recording);
+        let segments = labels.segments.iter().map(|segment| scale.as_counted(segment.clone())).collect();
+        let labels = &Labels { columns: labels.columns.clone(), segments };
         match self {
             Self::Audacity => audacity::write(out, &labels.segments),
-            Self::Raven => table_writer::raven(out, recording, labels),
+            Self::Raven => table_writer::raven(out, &scale, labels),
             Self::Reaper => table_writer::reaper(out, labels),
             Self::SonicVisualiser => table_writer::sonic_visualiser(out, &labels.segments),
-            Self::Cue => cue::write(out, recording, labels),
+            Self::Cue => cue::write(out, path.parent().filter(|_| path.is_absolute()), &scale, labels),
             Self::Csv => report::segments_csv(out, recording, labels, true),
             Self::Json => report::segments_json(out, recording, labels, None, &[]),
             Self::Wav => return markers::write_copy(out, path, recording, &labels.segments, progress),

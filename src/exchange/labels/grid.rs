@@ -1,5 +1,6 @@
 //! Finds a table's header and separator, and splits the rest into cells.
 
+use super::column_choice::ColumnChoices;
 use super::columns::{Role, Roles};
 use crate::base::{TextFile, text};
 use crate::exchange::cell;
@@ -8,6 +9,7 @@ const SEPARATORS: [u8; 4] = *b"\t;,|";
 const MAX_LINES_ABOVE: usize = 50;
 
 pub struct Header {
+    /// 0 for one that was made up for a file without any.
     pub line: usize,
     pub separator: u8,
     pub names: Vec<String>,
@@ -20,22 +22,11 @@ pub struct Record {
 
 /// Finds the header among the lines above the first that begins with two times. It is the line that names a start
 /// column and the most other known columns; one that names an end or a length is preferred.
-pub fn find_header(file: &TextFile) -> Option<Header> {
-    let is_data = |line: &str| {
-        let mut cells = line.split(['\t', ';', ',']).map(|cell| text::parse_time(cell.trim_matches([' ', '"'])));
-        cells.next().flatten().and(cells.next().flatten()).is_some() && line.contains(['\t', ';', '.'])
-    };
-    let lines = file.lines().filter(|(_, line)| !line.trim().is_empty()).take(MAX_LINES_ABOVE);
-    let candidates = lines.take_while(|(_, line)| !is_data(line)).flat_map(|(line, text)| {
-        SEPARATORS.map(|separator| {
-            let names = split(text, separator, line, true).pop().map(|record| record.cells).unwrap_or_default();
-            Header { line, separator, names }
-        })
-    });
-    let scored = candidates.filter_map(|header| {
-        let roles = Roles::of(&header.names);
+pub fn find_header(file: &TextFile, choices: &ColumnChoices) -> Option<Header> {
+    let scored = candidates(file).filter_map(|header| {
+        let roles = Roles::of(&header.names, &choices.among(&header.names));
         let start = roles.column(Role::Start)?;
-        let has_end = roles.column(Role::End).or(roles.column(Role::Length)).is_some();
+        let has_end = roles.has_end();
         // A title may well hold the word "time", but then no time stands under it.
         let is_over_a_time = || {
             let (line, next) = file.lines().skip(header.line).find(|(_, line)| !line.trim().is_empty())?;
@@ -44,6 +35,33 @@ pub fn find_header(file: &TextFile) -> Option<Header> {
         (header.names.len() > 1 && (has_end || is_over_a_time().is_some())).then(|| ((has_end, roles.count()), header))
     });
     scored.min_by_key(|(count, _)| std::cmp::Reverse(*count)).map(|(_, header)| header)
+}
+
+/// The line that is likeliest to be the header of a table whose columns' names are all unknown.
+pub fn first_line_as_header(file: &TextFile) -> Option<Header> {
+    let widest = candidates(file).min_by_key(|header| std::cmp::Reverse(header.names.len()));
+    widest.filter(|header| header.names.len() > 1 && header.names.iter().all(|name| text::parse_time(name).is_none()))
+}
+
+/// Each line above the first that begins with two times, split at each separator.
+fn candidates(file: &TextFile) -> impl Iterator<Item = Header> {
+    let is_data = |line: &str| {
+        let mut cells = line.split(['\t', ';', ',']).map(|cell| text::parse_time(cell.trim_matches([' ', '"'])));
+        cells.next().flatten().and(cells.next().flatten()).is_some() && line.contains(['\t', ';', '.'])
+    };
+    let lines = file.lines().filter(|(_, line)| !line.trim().is_empty()).take(MAX_LINES_ABOVE);
+    lines.take_while(move |(_, line)| !is_data(line)).flat_map(|(line, text)| {
+        SEPARATORS.map(|separator| {
+            let names = split(text, separator, line, true).pop().map(|record| record.cells).unwrap_or_default();
+            Header { line, separator, names }
+        })
+    })
+}
+
+/// The first rows of a file that has no header, split at `separator`.
+pub fn first_records(file: &TextFile, separator: u8) -> Vec<Record> {
+    let lines = file.lines().filter(|(_, line)| !line.trim().is_empty()).take(MAX_LINES_ABOVE);
+    lines.flat_map(|(line, text)| split(text, separator, line, true)).collect()
 }
 
 /// The rows under the header that hold anything, without spaces around their cells.

@@ -73,51 +73,41 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
     } else {
         Deserializer::from_str(text).into_iter().collect()
     };
-    let lines = lines.map_err(|error| {
-        let cause = error.to_string();
-        format!(
-            "line {}, column {}: {}",
-            error.line(),
-            error.column(),
-            cause.split(" at line ").next().unwrap_or(&cause)
-        )
-    })?;
+    let lines = lines.map_err(error_text)?;
     for (line, RecordingLine { file, columns, segments }) in (1..).zip(lines) {
         // These fields repeat what a segment has already, so they do not become columns.
         let is_derived = {
             let is_play = columns == TrackMatch::columns();
             move |name: &str| name == "clock" || (is_play && name == "confidence")
         };
-        columns.into_iter().for_each(|name| _ = column_index(&mut labels.columns, name));
+        columns.iter().for_each(|name| _ = labels.column(name));
         for CheckedSegment(segment, fields) in segments {
-            let mut cells = Vec::new();
-            for (name, value) in
-                fields.columns.into_iter().chain(fields.others.into_iter().filter(|(name, _)| !is_derived(name)))
-            {
-                let index = column_index(&mut labels.columns, name);
-                cells.resize(cells.len().max(index + 1), String::new());
-                cells[index] = match value {
-                    Value::Null => String::new(),
-                    Value::String(text) => text,
-                    other => other.to_string(),
-                };
-            }
+            let others = fields.others.into_iter().filter(|(name, _)| !is_derived(name));
+            let cells =
+                labels.cells(fields.columns.into_iter().chain(others).map(|(name, value)| (name, cell_text(value))));
             let [label, name, note] = [fields.label, fields.name, fields.note].map(Option::unwrap_or_default);
             let segment = segment.with_annotation(Annotation { label, name, note, cells: None }.with_cells(cells));
             let (file, offset_secs) = match fields.source.zip(fields.source_start) {
                 Some((source, secs)) => (source, Some(secs)),
                 None => (file.clone(), None),
             };
-            labels.rows.push(Row { line, segment, file, offset_secs, has_running_times: false });
+            labels.rows.push(Row { line, segment, file, offset_secs, has_running_times: false, may_cross_files: true });
         }
     }
     Ok(())
 }
 
-/// The index of the column called `name`, which is added if there is none.
-fn column_index(columns: &mut Vec<String>, name: String) -> usize {
-    columns.iter().position(|existing| *existing == name).unwrap_or_else(|| {
-        columns.push(name);
-        columns.len() - 1
-    })
+/// A JSON value as a table's cell holds it.
+pub fn cell_text(value: Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text,
+        other => other.to_string(),
+    }
+}
+
+/// A parser's error with its place first, as the other formats give it.
+pub fn error_text(error: serde_json::Error) -> String {
+    let cause = error.to_string();
+    format!("line {}, column {}: {}", error.line(), error.column(), cause.split(" at line ").next().unwrap_or(&cause))
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::file::Row;
 use crate::audio::{AudioFile, Marker, Reader, Recording, WaveWriter, copy_with_markers, read_markers};
-use crate::base::{AtPath, Error, Progress, Result, Span};
+use crate::base::{AtPath, Cache, Error, Progress, Result, Span};
 use crate::exchange::label_set::Labels;
 use crate::exchange::provenance::provenance;
 use crate::project::{Annotation, Segment, SegmentId};
@@ -24,8 +24,10 @@ fn segments_of(file: &AudioFile) -> Result<Vec<Segment>> {
 }
 
 pub(super) fn read(path: &Path) -> Result<Vec<Row>> {
-    let rows: Vec<Row> =
-        segments_of(&AudioFile::open(path)?)?.into_iter().map(|segment| Row::new(0, segment)).collect();
+    let rows: Vec<Row> = segments_of(&AudioFile::open(path, &Cache::default(), &Progress::silent())?)?
+        .into_iter()
+        .map(|segment| Row::new(0, segment))
+        .collect();
     if rows.is_empty() { Err(Error::file(path, "it is a WAV file with no markers in it")) } else { Ok(rows) }
 }
 
@@ -50,11 +52,16 @@ pub(super) fn write_copy(
     segments: &[Segment],
     progress: &Progress,
 ) -> Result<()> {
-    let [run] = recording.runs() else {
-        return Err(Error::file(&recording.path, "it has a break or a change of format, so it cannot be one WAV file"));
+    let [(_, frames)] = &recording.pieces_in(recording.span())[..] else {
+        return Err(Error::file(
+            &recording.path,
+            "it has a gap in time or a change of format, so it cannot be one WAV file",
+        ));
     };
+    let format = recording.format_of(0, frames);
+    let frame_at = |secs: f64| format.frames_from_secs(secs).min(frames.end);
     let marker = |segment: &Segment| Marker {
-        frames: run.frame_at(segment.span.start_secs)..run.frame_at(segment.span.end_secs),
+        frames: frame_at(segment.span.start_secs)..frame_at(segment.span.end_secs),
         text: segment.annotation().title(),
         note: segment.annotation().note.clone(),
     };
@@ -65,11 +72,11 @@ pub(super) fn write_copy(
         return Ok(());
     }
     let provenance = provenance(recording, 0, 0);
-    let mut writer = WaveWriter::with_markers(out, run.format, run.frames, Some(&provenance), &markers).at(path)?;
+    let mut writer = WaveWriter::with_markers(out, format, frames.end, Some(&provenance), &markers).at(path)?;
     let mut samples_done = 0;
-    Reader::<f64>::new(Arc::clone(recording)).for_each_block(0, 0..run.frames, |block| {
+    Reader::<f64>::new(Arc::clone(recording)).for_each_block(0, frames.clone(), |block| {
         samples_done += block.len();
-        progress.report((samples_done / run.format.channels) as f64, run.frames as f64)?;
+        progress.report((samples_done / format.channels) as f64, frames.end as f64)?;
         writer.write(block).at(path)
     })?;
     writer.finish().at(path)

@@ -1,12 +1,16 @@
-//! Any table with a header: Raven's, BirdNET's, REAPER's, Sonic Visualiser's, ours, or one typed in a spreadsheet.
+//! Any table with a header: Raven's, BirdNET's, REAPER's, Sonic Visualiser's, a classifier's, ours, or one typed in a
+//! spreadsheet.
 
 use std::collections::HashMap;
 
+use super::column_choice::{ColumnChoices, TableColumns};
 use super::columns::{Role, Roles, key};
 use super::file::{LabelFile, Row};
 use super::grid::{self, Header, Record};
 use super::lines::at_line;
+use super::matching::file_name;
 use super::numbers::{self, NumberStyle, quoted};
+use crate::audio::has_audio_extension;
 use crate::base::{TextFile, text};
 use crate::exchange::report::rounded_secs;
 use crate::project::{Annotation, Segment, Verdict};
@@ -14,15 +18,26 @@ use crate::project::{Annotation, Segment, Verdict};
 /// A length that differs from the end minus the start by more than this is not explained by rounding.
 const MIN_DISAGREEMENT_SECS: f64 = 0.011;
 
+/// No frequency column in hertz stays under this, and none in kilohertz goes over it.
+const HIGHEST_KILOHERTZ: f64 = 300.0;
+/// The time that each of Perch's rows is about. They state only their start.
+const PERCH_WINDOW_SECS: f64 = 5.0;
+
 struct Table {
     roles: Roles,
     number_style: NumberStyle,
     extras: Vec<usize>,
+    /// The length of every row, if the table gives no ends.
+    fixed_length_secs: Option<f64>,
+    has_kilohertz: bool,
 }
 
-pub fn read(file: &TextFile, header: Header, labels: &mut LabelFile) -> Result<(), String> {
+pub fn read(file: &TextFile, header: Header, choices: &ColumnChoices, labels: &mut LabelFile) -> Result<(), String> {
+    choices.check(&header.names)?;
     let mut records = grid::records(file, &header)?;
-    let roles = Roles::of(&header.names);
+    let roles = Roles::of(&header.names, &choices.among(&header.names));
+    roles.column(Role::Start).ok_or("none of its columns is taken for the start")?;
+    labels.goes_by_header_rate = roles.goes_by_header_rate();
     // A spreadsheet's #DIV/0! is no comment, and must not make its row vanish.
     let is_comment = |record: &Record| {
         record.cells[0].starts_with("# ") && text::parse_time(cell(&roles, record, Role::Start)).is_none()
@@ -35,6 +50,13 @@ pub fn read(file: &TextFile, header: Header, labels: &mut LabelFile) -> Result<(
     }
     // Tables that were joined end to end repeat their header.
     records.retain(|record| record.cells != header.names && !is_comment(record));
+    // DCASE lists a file with no events too.
+    let is_only_a_file = |record: &Record| {
+        let filled = Vec::from_iter((0..record.cells.len()).filter(|&column| !record.cells[column].is_empty()));
+        let is_scene = |column: usize| header.line == 0 && header.names.get(column).is_some_and(|name| name == "scene");
+        filled.into_iter().all(|column| roles.column(Role::File) == Some(column) || is_scene(column))
+    };
+    records.retain(|record| !is_only_a_file(record));
     check_shape(&header, &roles, &records)?;
     let records = merge_raven_views(records, &roles, labels);
     let cells = |wanted: &'static [Role]| {
@@ -70,10 +92,26 @@ pub fn read(file: &TextFile, header: Header, labels: &mut LabelFile) -> Result<(
         let mut names = std::iter::once(name.clone()).chain((2..).map(|copy| format!("{name} {copy}")));
         labels.columns.extend(names.find(|name| !labels.columns.contains(name)));
     }
-    if roles.column(Role::End).or(roles.column(Role::Length)).is_none() {
-        labels.warn(format!("line {}: no column is called end or duration, so each row is a point", header.line));
+    let is_ours = roles.is_from_earmark()
+        || (roles.key_of(Role::Label) == "annotation" && roles.key_of(Role::Offset) == "fileoffset");
+    labels.table = (!is_ours && !extras.is_empty())
+        .then(|| TableColumns { names: header.names.clone(), taken: roles.choosable() });
+    labels.unknown_columns = (0..extras.len()).filter(|&index| roles.role_of(extras[index]).is_none()).collect();
+    let is_perch = roles.key_of(Role::Strength).starts_with("logit");
+    let fixed_length_secs = (!roles.has_end()).then_some(if is_perch { PERCH_WINDOW_SECS } else { 0.0 });
+    match fixed_length_secs {
+        Some(0.0) if header.line > 0 => {
+            labels.warn(format!("line {}: no column is called end or duration, so each row is a point", header.line))
+        }
+        Some(PERCH_WINDOW_SECS) => {
+            labels.warn(format!("it gives no ends, so each row was taken for Perch's window of {PERCH_WINDOW_SECS} s"))
+        }
+        _ => {}
     }
-    let table = Table { roles, number_style, extras };
+    let is_kilohertz =
+        |cell: &str| cell.replace(',', ".").parse().ok().is_none_or(|number: f64| number < HIGHEST_KILOHERTZ);
+    let has_kilohertz = roles.may_have_kilohertz() && cells(&[Role::High]).all(is_kilohertz);
+    let table = Table { roles, number_style, extras, fixed_length_secs, has_kilohertz };
     labels.rows = records.iter().map(|row| table.row(row).map_err(at_line(row.line))).collect::<Result<_, _>>()?;
     // Sonic Visualiser needs a value, so a column of zeros stands for no strength.
     if table.roles.key_of(Role::Strength) == "value" && labels.rows.iter().all(|row| row.segment.strength == Some(0.0))
@@ -148,32 +186,49 @@ fn merge_raven_views(records: Vec<Record>, roles: &Roles, labels: &mut LabelFile
     merged
 }
 
+const DAY_SECS: f64 = 86_400.0;
+
 impl Table {
     fn row(&self, record: &Record) -> Result<Row, String> {
-        let Self { roles, number_style, extras } = self;
+        let Self { roles, number_style, extras, fixed_length_secs, has_kilohertz } = self;
         let text = |role| cell(roles, record, role);
         let given = |role| Some(text(role)).filter(|text| !["", "NA", "NaN", "n/a"].contains(text));
         let secs = |role| given(role).map(|text| number_style.secs(text, roles.scale(role))).transpose();
-        let hz = |role| given(role).map_or(Ok(None), |text| number_style.hz(text, roles.scale(role)));
+        let hz_scale = |role| if *has_kilohertz { 1e3 } else { roles.scale(role) };
+        let hz = |role| given(role).map_or(Ok(None), |text| number_style.hz(text, hz_scale(role)));
         let start_secs = secs(Role::Start)?.ok_or("it has no start")?;
-        let is_point =
-            text(Role::Id).starts_with(['M', 'm']) || roles.column(Role::End).or(roles.column(Role::Length)).is_none();
+        let as_marker = text(Role::Id).starts_with(['M', 'm']).then_some(0.0);
+        let between_clocks = || {
+            let [start, end] = [Role::StartClock, Role::EndClock].map(|role| time_of_day_secs(text(role)));
+            Some((end? - start?).rem_euclid(DAY_SECS)).filter(|&secs| secs < DAY_SECS / 2.0)
+        };
         let end_secs = match secs(Role::End)? {
             Some(end_secs) => end_secs,
-            None => rounded_secs(start_secs + secs(Role::Length)?.or(is_point.then_some(0.0)).ok_or("it has no end")?)
-                .max(start_secs),
+            None => {
+                let length_secs = secs(Role::Length)?.or(as_marker).or_else(between_clocks).or(*fixed_length_secs);
+                rounded_secs(start_secs + length_secs.ok_or("it has no end")?).max(start_secs)
+            }
         };
+        // Kaleidoscope gives a file of noise a band of zeros.
+        let band_hz =
+            Some([hz(Role::Low)?, hz(Role::High)?]).filter(|band_hz| *band_hz != [Some(0.0); 2]).unwrap_or_default();
         // Another program's score may be a word, and stays in its column.
         let strength = given(Role::Strength).map(|text| number_style.number(text)).transpose();
         let is_also_extra = roles.column(Role::Strength).is_some_and(|column| extras.contains(&column));
         let verdict = Verdict::from_word(text(Role::Verdict)).ok_or_else(|| {
             format!("{} is not a verdict; give kept, rejected, unsure or nothing", quoted(text(Role::Verdict)))
         })?;
-        let [label, name, note] = [Role::Label, Role::Name, Role::Note].map(|role| text(role).to_owned());
+        let [name, note] = [Role::Name, Role::Note].map(|role| text(role).to_owned());
+        let correction = given(Role::Correction).filter(|text| !is_yes_or_no(text));
+        let label = correction
+            .or(Some(text(Role::Label)).filter(|label| !label.is_empty()))
+            .unwrap_or(text(Role::MachineLabel))
+            .to_owned();
+        let is_raven = roles.key_of(Role::Start) == "begintime";
         let cells =
             extras.iter().map(|&column| number_style.with_point(record.cells.get(column).cloned().unwrap_or_default()));
         let segment = Segment {
-            band_hz: numbers::band([hz(Role::Low)?, hz(Role::High)?])?,
+            band_hz: numbers::band(band_hz)?,
             strength: strength
                 .or_else(|cause| if is_also_extra { Ok(None) } else { Err(cause) })?
                 .map(|number| number as f32),
@@ -183,9 +238,43 @@ impl Table {
         Ok(Row {
             line: record.line,
             segment: segment.with_annotation(Annotation { label, name, note, cells: None }.with_cells(cells.collect())),
-            file: text(Role::File).to_owned(),
+            file: path_from_parts([Role::RootFolder, Role::Folder, Role::File].map(text)),
             offset_secs: secs(Role::Offset)?,
-            has_running_times: roles.key_of(Role::Start) == "begintime",
+            has_running_times: is_raven,
+            // BirdNET writes Raven's tables too, but of one file at a time.
+            may_cross_files: roles.is_from_earmark() || (is_raven && roles.key_of(Role::Label) != "commonname"),
         })
     }
+}
+
+/// Whether a cell only says that a label was checked, and is no label itself.
+fn is_yes_or_no(cell: &str) -> bool {
+    ["y", "n", "yes", "no", "true", "false", "0", "1"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
+/// The seconds since midnight in a date and time. The date is passed over, since it may be in any country's style.
+fn time_of_day_secs(date_and_time: &str) -> Option<f64> {
+    let lower = date_and_time.to_lowercase();
+    let mut words = lower.split(|c: char| !(c.is_ascii_digit() || [':', '.'].contains(&c)));
+    let secs = text::parse_time(words.find(|word| word.matches(':').count() == 2)?)?;
+    let half_day_secs = DAY_SECS / 2.0;
+    Some(match lower.trim_end() {
+        time if time.ends_with("am") => secs % half_day_secs,
+        time if time.ends_with("pm") => secs % half_day_secs + half_day_secs,
+        _ => secs,
+    })
+}
+
+/// Joins folders and a file's name, each of which may be a whole path from any system. Empty if the name is.
+fn path_from_parts(parts: [&str; 3]) -> String {
+    // A column called "path" may hold the file's name too.
+    if let Some(whole) =
+        parts[..2].iter().find(|part| !parts[2].is_empty() && file_name(part) == parts[2] && has_audio_extension(part))
+    {
+        return (*whole).to_owned();
+    }
+    let is_whole = |part: &&str| part.starts_with(['/', '\\']) || part.get(1..2) == Some(":");
+    let first = parts.iter().rposition(is_whole).unwrap_or(0);
+    let given = parts[first..].iter().copied().filter(|part| !part.is_empty() && *part != "." && !parts[2].is_empty());
+    given.collect::<Vec<_>>().join("/")
 }

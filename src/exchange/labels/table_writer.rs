@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::columns::key;
 use super::lines::one_line;
-use crate::audio::Recording;
+use super::timescale::Timescale;
 use crate::base::text;
 use crate::exchange::cell::escape_formula;
 use crate::exchange::label_set::Labels;
@@ -19,7 +19,8 @@ impl Labels {
     }
 }
 
-pub fn raven(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io::Result<()> {
+pub fn raven(out: &mut dyn Write, scale: &Timescale, labels: &Labels) -> io::Result<()> {
+    let top_hz = scale.top_hz() as f32;
     type Field = fn(&Segment) -> String;
     let [selection, channel, delta_time, confidence] =
         ["selection", "channel", "deltatime", "confidence"].map(|name| labels.column(name));
@@ -35,6 +36,11 @@ pub fn raven(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
     };
     let selection = selection.filter(is_numbers);
     let channel = channel.filter(is_numbers);
+    // Kaleidoscope counts channels from 0, and Raven from 1.
+    let counts_from_zero = channel.is_some_and(|column| {
+        labels.columns[column] == "CHANNEL"
+            || labels.segments.iter().any(|segment| segment.annotation().cell(column) == "0")
+    });
     let mut optional: Vec<(&str, Field)> = vec![
         ("Verdict", |segment| Verdict::cell(segment.verdict).to_owned()),
         ("Name", |segment| segment.annotation().name.clone()),
@@ -58,17 +64,20 @@ pub fn raven(out: &mut dyn Write, recording: &Recording, labels: &Labels) -> io:
     for (segment, number) in labels.segments.iter().zip(selection_numbers(&labels.segments, selection)) {
         let span = segment.span;
         let annotation = segment.annotation();
-        let (file, offset_secs) = recording.place_of(span.start_secs);
-        let path = &recording.files()[file].path;
+        let (file, offset_secs) = scale.place_of(span.start_secs);
+        let path = &scale.recording.files()[file].path;
         let low_hz = segment.band_hz[0].unwrap_or(0.0);
         let fixed = [
             number.to_string(),
             "Spectrogram 1".to_owned(),
-            channel.map(|column| annotation.cell(column)).filter(|text| !text.is_empty()).unwrap_or("1").to_owned(),
+            channel
+                .and_then(|column| annotation.cell(column).parse::<u32>().ok())
+                .map_or(1, |number| number.saturating_add(counts_from_zero.into()))
+                .to_string(),
             decimal(span.start_secs),
             decimal(span.end_secs),
             low_hz.to_string(),
-            segment.band_hz[1].unwrap_or((recording.top_hz() as f32).max(low_hz)).to_string(),
+            segment.band_hz[1].unwrap_or(top_hz.max(low_hz)).to_string(),
             std::path::absolute(path)?.to_string_lossy().into_owned(),
             decimal(offset_secs),
             annotation.label.clone(),

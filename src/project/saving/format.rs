@@ -9,8 +9,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::error::Category;
 
 use super::layout;
-use super::source::{Source, relative_path, tidy};
-use crate::audio::{ChannelChoice, Recording};
+use super::source::Source;
+use super::stored_overrides::StoredOverrides;
+use crate::audio::{ChannelChoice, Overrides, Recording};
+use crate::base::paths::{relative_path, tidy};
 use crate::base::{Error, Result, Span, TextFile};
 use crate::detect::DetectorParams;
 use crate::project::layer::united;
@@ -21,7 +23,8 @@ use crate::project::{
 };
 
 pub const EXTENSION: &str = "earmark";
-const VERSION: u64 = 1;
+/// Version 2 added `settings.overrides`. A project without any is written as version 1, which more Earmarks open.
+const VERSION: u64 = 2;
 
 /// The contents of a project file.
 #[derive(Serialize, Deserialize)]
@@ -58,6 +61,8 @@ struct StoredSettings {
     takes: TakesSettings,
     #[serde(default)]
     identify: IdentifySettings,
+    #[serde(default, skip_serializing_if = "StoredOverrides::is_empty")]
+    overrides: StoredOverrides,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -78,7 +83,7 @@ struct StoredLayer {
     erased: Vec<Place>,
 }
 
-/// The bytes of a project file. `files` are the recording's, and after them the absent ones. `folder` is where the
+/// The bytes of a project file. `files` are the recording's files on disk, and after them the absent ones. `folder` is where the
 /// project file lies.
 pub fn write(
     project: &Project,
@@ -108,12 +113,12 @@ pub fn write(
             ..StoredSegment::at(place(segment.span))
         }
     };
+    let present_files = recording.files_on_disk().count();
     let orphaned = |layer: &Layer, role: Role| {
         let orphans = layer.orphaned.iter().filter(|orphaned| orphaned.role == role);
-        Vec::from_iter(orphans.map(|orphan| StoredSegment {
-            file: recording.files().len() + orphan.segment.file,
-            ..orphan.segment.clone()
-        }))
+        Vec::from_iter(
+            orphans.map(|orphan| StoredSegment { file: present_files + orphan.segment.file, ..orphan.segment.clone() }),
+        )
     };
     let places = |spans: &[Span], orphaned: Vec<StoredSegment>| {
         spans.iter().copied().map(place).chain(orphaned.iter().map(StoredSegment::place)).collect()
@@ -126,12 +131,13 @@ pub fn write(
         erased: places(&layer.erased, orphaned(layer, Role::Erased)),
     };
     let Project {
-        settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify },
+        settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify, overrides },
         view,
         layers,
     } = project;
+    let overrides = StoredOverrides::of(overrides);
     layout::to_bytes(&Stored {
-        earmark_project: VERSION,
+        earmark_project: if overrides.is_empty() { 1 } else { VERSION },
         id: id.to_owned(),
         edited,
         saved_in: folder.to_string_lossy().into_owned(),
@@ -147,6 +153,7 @@ pub fn write(
             songs: songs.clone(),
             takes: takes.clone(),
             identify: identify.clone(),
+            overrides,
         },
         view: StoredView { span: view.span.map(place), selected: view.selected.map(place), rest: view.clone() },
         layers: layers.iter().map(layer).collect(),
@@ -202,6 +209,7 @@ impl Stored {
                     .to_owned(),
             );
         }
+        self.settings.overrides.read(Some)?;
         let others = self.view.span.into_iter().chain(self.view.selected);
         let is_wrong =
             |&Place { file, start, end }: &Place| file >= self.files.len() || start < 0.0 || end < start || end > 1e10;
@@ -232,6 +240,11 @@ impl Stored {
             ..file.clone()
         };
         self.files.iter().map(whole).collect()
+    }
+
+    /// The user's corrections. `pairs` gives the recording's file for each stored one.
+    pub fn overrides(&self, pairs: &[Option<usize>]) -> Overrides {
+        self.settings.overrides.read(|file| *pairs.get(file)?).expect("they were checked when the file was read")
     }
 
     /// Builds the project for `recording`. `pairs` gives the recording's file for each stored one, and `absent` the
@@ -281,8 +294,10 @@ impl Stored {
                 orphaned: Arc::new(orphaned),
             }
         };
-        let StoredSettings { preset, detection, channels, left_out, label_keys, sounds, songs, takes, identify } =
-            self.settings;
+        let StoredSettings {
+            preset, detection, channels, left_out, label_keys, sounds, songs, takes, identify, ..
+        } = self.settings;
+        let overrides = recording.overrides().clone();
         let settings_error =
             detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
         let detection = DetectionSettings {
@@ -305,7 +320,7 @@ impl Stored {
             .extend(waiting.map(|place| orphan(StoredSegment::at(place), Role::LeftOut)));
         (
             Project {
-                settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify },
+                settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify, overrides },
                 view,
                 layers,
             },

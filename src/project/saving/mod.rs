@@ -6,6 +6,7 @@ mod opening;
 mod project_file;
 mod source;
 mod store;
+mod stored_overrides;
 #[cfg(test)]
 mod tests;
 

@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use super::format::EXTENSION;
 use super::project_file::{FoundProject, ProjectFile, folder_of};
-use super::source::{Source, pair, tidy};
+use super::source::{Source, pair};
 use super::store::{IndexKeys, ProjectStore};
-use crate::audio::{Opened, Recording, find_audio_files};
-use crate::base::{Error, Progress, Result, text};
+use crate::audio::{Opened, Recording, find_audio_files, open_joined};
+use crate::base::paths::tidy;
+use crate::base::{Cache, Error, Progress, Result, text};
 use crate::project::Project;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -77,14 +78,16 @@ pub struct Ready {
 /// Opens audio or a project. `failures` gets the files, audio or project, that could not be read while the rest could.
 pub fn open(
     request: &OpenRequest,
-    store: &ProjectStore,
+    (store, cache): (&ProjectStore, &Cache),
     failures: &mut Vec<Error>,
     progress: &Progress,
 ) -> Result<Opening> {
     let paths: Vec<PathBuf> = request.paths.iter().map(|path| tidy(path)).collect();
     match request.project() {
-        Some(project) => open_project(FoundProject::read(&tidy(project), store)?, request, store, failures, progress),
-        None => match Audio::open(&paths, failures, progress)? {
+        Some(project) => {
+            open_project(FoundProject::read(&tidy(project), store)?, request, (store, cache), failures, progress)
+        }
+        None => match Audio::open(&paths, cache, failures, progress)? {
             Some(mut audio) => {
                 audio.recording.path = request.listed_in.as_deref().map_or(audio.recording.path, tidy);
                 Ok(find_project(audio, request.if_changed, store, failures))
@@ -96,19 +99,21 @@ pub fn open(
 
 struct Audio {
     recording: Recording,
+    /// In the order of [`Recording::files_on_disk`].
     sources: Vec<Source>,
+    warnings: Vec<Error>,
 }
 
 impl Audio {
-    fn open(paths: &[PathBuf], failures: &mut Vec<Error>, progress: &Progress) -> Result<Option<Self>> {
-        let Opened { recording, failures: unreadable } = Recording::open_joined(paths, &progress.part(0.0..0.8))?;
+    fn open(paths: &[PathBuf], cache: &Cache, failures: &mut Vec<Error>, progress: &Progress) -> Result<Option<Self>> {
+        let Opened { recording, failures: unreadable, warnings } = open_joined(paths, cache, &progress.part(0.0..0.8))?;
         failures.extend(unreadable);
         let Some(recording) = recording else { return Ok(None) };
-        let files = recording.files();
+        let files = Vec::from_iter(recording.files_on_disk().map(|(_, file)| file));
         let progress = progress.part(0.8..1.0);
         let sources = (0..files.len())
             .map(|at| progress.report(at as f64, files.len() as f64).and_then(|()| Source::of(&files[at].path)));
-        Ok(Some(Self { sources: sources.collect::<Result<_>>()?, recording }))
+        Ok(Some(Self { sources: sources.collect::<Result<_>>()?, recording, warnings }))
     }
 }
 
@@ -116,7 +121,7 @@ impl Audio {
 struct Candidate {
     found: FoundProject,
     files: Vec<Source>,
-    /// For each of the project's files, the index of the recording's file that stands for it.
+    /// For each of the project's files, the index of the recording's file on disk that stands for it.
     pairs: Vec<Option<usize>>,
 }
 
@@ -153,8 +158,16 @@ impl Candidate {
     }
 
     /// Loads the project. `is_asked_for` is false when the user opened the audio, and the project was found for it.
-    fn ready(self, Audio { recording, sources }: Audio, store: &ProjectStore, is_asked_for: bool) -> Ready {
-        let recording = Arc::new(recording);
+    fn ready(
+        self,
+        Audio { recording, sources, mut warnings }: Audio,
+        store: &ProjectStore,
+        is_asked_for: bool,
+    ) -> Ready {
+        // A mark on any track of a take lies at the same time in the whole take.
+        let takes = Vec::from_iter(recording.files_on_disk().map(|(take, _)| take));
+        let files_on_timeline = Vec::from_iter(self.pairs.iter().map(|pair| pair.map(|on_disk| takes[on_disk])));
+        let recording = Arc::new(recording.with_overrides(self.found.stored.overrides(&files_on_timeline)));
         let counts = self.found.stored.mark_counts();
         let absent: Vec<usize> =
             (0..counts.len()).filter(|&at| self.pairs[at].is_none() && (is_asked_for || counts[at] > 0)).collect();
@@ -174,15 +187,16 @@ impl Candidate {
             .paired(&files_to_store)
             .filter(|(before, now)| has_stayed && before.hash == now.hash && now.was_touched_since(before));
         let cause = "it has been saved again since it was marked; if it was edited, check the marks";
-        let mut warnings: Vec<Error> = touched.map(|(_, now)| Error::file(Path::new(&now.path), cause)).collect();
+        let touched: Vec<Error> = touched.map(|(_, now)| Error::file(Path::new(&now.path), cause)).collect();
         let is_outdated = self.found.is_rescued
-            || !warnings.is_empty()
+            || !touched.is_empty()
             || self.paired(&files_to_store).count() < files_to_store.len()
             || self.paired(&files_to_store).any(|(before, now)| before.hash != now.hash || before.path != now.path);
-        let Self { found, files, pairs } = self;
+        warnings.extend(touched);
+        let Self { found, files, .. } = self;
         files_to_store.extend(absent.iter().map(|&at| files[at].clone()));
         let project_file = ProjectFile::new(store, &recording, sources).moved_to(&found, files_to_store);
-        let (project, settings_error) = found.stored.into_project(&recording, &pairs, &absent);
+        let (project, settings_error) = found.stored.into_project(&recording, &files_on_timeline, &absent);
         warnings
             .extend(settings_error.map(|cause| Error::file(&found.path, format!("its settings were reset: {cause}"))));
         let missing = absent.iter().map(|&at| (files[at].path.clone(), counts[at])).collect();
@@ -201,7 +215,7 @@ impl Candidate {
 fn open_project(
     found: FoundProject,
     request: &OpenRequest,
-    store: &ProjectStore,
+    (store, cache): (&ProjectStore, &Cache),
     failures: &mut Vec<Error>,
     progress: &Progress,
 ) -> Result<Opening> {
@@ -209,7 +223,7 @@ fn open_project(
     let files = found.stored.files_from(folder_of(&found.path));
     let places = locate(&found, &files, request.search.as_deref(), progress)?;
     let paths: Vec<PathBuf> = places.iter().flatten().cloned().collect();
-    let Some(mut audio) = Audio::open(&paths, failures, progress)? else {
+    let Some(mut audio) = Audio::open(&paths, cache, failures, progress)? else {
         return Ok(Opening::Question(Question::Missing(files.into_iter().map(|file| file.path).collect())));
     };
     let recording_path = tidy(&folder.join(&found.stored.recording));
@@ -217,7 +231,8 @@ fn open_project(
     if is_list || paths.iter().all(|path| path.starts_with(&recording_path)) {
         audio.recording.path = recording_path;
     }
-    let indices: HashMap<&PathBuf, usize> = audio.recording.files().iter().map(|file| &file.path).zip(0..).collect();
+    let indices: HashMap<&PathBuf, usize> =
+        audio.recording.files_on_disk().map(|(_, file)| &file.path).zip(0..).collect();
     let pairs = places.iter().map(|place| indices.get(place.as_ref()?).copied()).collect();
     let candidate = Candidate { found, files, pairs };
     Ok(match (candidate.changed(&audio), request.if_changed) {
@@ -328,14 +343,16 @@ fn find_project(audio: Audio, if_changed: IfChanged, store: &ProjectStore, failu
         }
         _ => {
             let cause = "a project of this recording was saved here, and is gone";
-            Ready { warnings: Vec::from_iter(gone.map(|path| Error::file(&path, cause))), ..fresh(audio, store) }
+            let mut ready = fresh(audio, store);
+            ready.warnings.extend(gone.map(|path| Error::file(&path, cause)));
+            ready
         }
     };
     Opening::Ready(Box::new(ready))
 }
 
 /// A recording that has no project yet.
-fn fresh(Audio { recording, sources }: Audio, store: &ProjectStore) -> Ready {
+fn fresh(Audio { recording, sources, warnings }: Audio, store: &ProjectStore) -> Ready {
     let recording = Arc::new(recording);
     let project_file = ProjectFile::new(store, &recording, sources);
     Ready {
@@ -345,6 +362,6 @@ fn fresh(Audio { recording, sources }: Audio, store: &ProjectStore) -> Ready {
         is_outdated: false,
         missing: Vec::new(),
         others: Vec::new(),
-        warnings: Vec::new(),
+        warnings,
     }
 }

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use std::time::UNIX_EPOCH;
 
 use super::format::{self, Stored};
-use super::source::{Source, tidy};
+use super::source::Source;
 use super::store::{IndexKeys, Lock, ProjectStore, digest};
 use crate::audio::Recording;
+use crate::base::paths::tidy;
 use crate::base::{AtPath, Error, Result, atomic};
 use crate::project::Project;
 
@@ -62,6 +63,8 @@ pub struct ProjectFile {
     edited: f64,
     /// The digest of the file as it was last read or written. `None` while there is no file.
     digest: Option<String>,
+    /// The digest of the last write that failed. It may have failed only in reaching the disk, after the rename.
+    failed_digest: Option<String>,
     recording: Arc<Recording>,
     /// The recording's files, and then the absent ones.
     files: Vec<Source>,
@@ -82,6 +85,7 @@ impl ProjectFile {
             id: new_id(),
             edited: now(),
             digest: None,
+            failed_digest: None,
             recording,
             files,
             keys,
@@ -132,7 +136,7 @@ impl ProjectFile {
         let bytes =
             format::write(project, &self.recording, &self.files, folder_of(&self.path), (&self.id, self.edited));
         let written = match fs::read(&self.path) {
-            Ok(old) if Some(digest(&old)) != self.digest => {
+            Ok(old) if ![&self.digest, &self.failed_digest].contains(&&Some(digest(&old))) => {
                 return Err(Error::file(
                     &self.path,
                     "something else has changed it since it was opened, so it is left as it is",
@@ -145,6 +149,7 @@ impl ProjectFile {
             }
             _ => atomic::replace(&self.path, |out| out.write_all(&bytes)),
         };
+        self.failed_digest = written.is_err().then(|| digest(&bytes));
         let saved = match (written.at(&self.path), &self.digest) {
             (Ok(()), _) => self.note_written(&bytes),
             (Err(error), Some(digest)) if !self.is_in_store() => {

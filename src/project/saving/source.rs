@@ -3,7 +3,7 @@
 use std::collections::{HashMap, VecDeque};
 use std::fs::File;
 use std::io;
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 use std::time::UNIX_EPOCH;
 
 use serde::{Deserialize, Serialize};
@@ -14,8 +14,6 @@ use crate::base::{AtPath, Result, text};
 
 const BLOCK_BYTES: u64 = 4096;
 const BYTES_PER_BLOCK_READ: u64 = 1 << 20;
-/// A path that needs more `..` than this is stored whole, since such a project and its audio are not moved together.
-const MAX_STEPS_UP: usize = 2;
 
 /// One of a project's audio files.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -94,28 +92,4 @@ pub fn pair(stored: &[Source], present: &[Source]) -> Vec<Option<usize>> {
         }
     }
     pairs
-}
-
-/// `path` relative to `folder`, with `/` between its parts on every system. A path that is far away stays as it is.
-pub fn relative_path(folder: &Path, path: &str) -> String {
-    let from: Vec<_> = folder.components().collect();
-    let to: Vec<_> = Path::new(path).components().collect();
-    let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
-    if from.len() - shared > MAX_STEPS_UP
-        || !from[..shared].iter().any(|part| matches!(part, Component::Normal(_))) && shared < from.len()
-    {
-        return path.to_owned();
-    }
-    let steps = std::iter::repeat_n("..".into(), from.len() - shared);
-    let parts: Vec<_> = steps.chain(to[shared..].iter().map(|part| part.as_os_str().to_string_lossy())).collect();
-    if parts.is_empty() { ".".to_owned() } else { parts.join("/") }
-}
-
-/// `path` made absolute and without `..`, worked out from the text alone, as `relative_path` does.
-pub fn tidy(path: &Path) -> PathBuf {
-    let mut tidy = PathBuf::new();
-    for part in std::path::absolute(path).as_deref().unwrap_or(path).components() {
-        if part == Component::ParentDir { _ = tidy.pop() } else { tidy.push(part) }
-    }
-    tidy
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use tempfile::TempDir;
 
 use super::*;
-use crate::base::{Band, Error, Progress, Span};
+use crate::audio::{Clock, ClockCorrection, Joint, Overrides};
+use crate::base::{Band, Cache, Error, Progress, Span};
 use crate::detect::{DetectorParams, PICTURE, Rule};
 use crate::discover::{ClusteringMethod, CompositionParams, Order};
 use crate::project::{Album, LayerKind, SongsSettings};
@@ -47,7 +48,15 @@ impl Computer {
     /// As a new window would.
     fn try_open(&self, request: OpenRequest) -> (Result<Opening, Error>, Vec<Error>) {
         let mut failures = Vec::new();
-        (open(&request, &ProjectStore::new(self.path("shelf")), &mut failures, &Progress::silent()), failures)
+        (
+            open(
+                &request,
+                (&ProjectStore::new(self.path("shelf")), &Cache::default()),
+                &mut failures,
+                &Progress::silent(),
+            ),
+            failures,
+        )
     }
 
     fn request(&self, name: &str) -> OpenRequest {
@@ -107,7 +116,9 @@ fn everything() -> Project {
         ..DetectorParams::default().with_detector(&PICTURE, Rule::Largest)
     };
     Project {
-        settings: ProjectSettings { takes: serde_json::from_str(r#"{"method": "slope", "corrections": {"rejected": [["b.wav", "c.wav"]],
+        settings: ProjectSettings {
+            overrides: Overrides::default(),
+            takes: serde_json::from_str(r#"{"method": "slope", "corrections": {"rejected": [["b.wav", "c.wav"]],
                 "nudges": [{"take": "b.wav", "secs": 0.01}], "preferences": [{"take": "c.wav", "start": 1.0, "end": 2.0}]}}"#).unwrap(),
             identify: serde_json::from_str(r#"{"library": "/music/Library.db", "method": "sift", "starts_at": "2026-03-01 06:00",
                 "strictness": {"least_confidence_percent": 80.0, "shortest_secs": 30.0}}"#).unwrap(),
@@ -427,4 +438,62 @@ fn rescued_work_is_offered_when_its_project_has_changed_meanwhile() {
     let ready = computer.open("card");
     assert_eq!(ready.project, Some(everything()));
     assert_eq!(computer.answer(OpenRequest::of(ready.others)).project, Some(edited()));
+}
+
+fn with_overrides() -> Project {
+    let start = Some((0, Clock::from_typed("2026-03-01 06:00:00.5+01:00").unwrap()));
+    let clock = ClockCorrection { start, shift_secs: -3600.25, utc_offset_secs: Some(-12_600) };
+    let mut project = everything();
+    project.settings.overrides = Overrides { carries_on: [(1, true)].into(), clock };
+    project
+}
+
+#[test]
+fn a_project_of_format_2_opens_with_its_joints_and_its_clock() {
+    let computer = Computer::new();
+    fs::write(computer.path("card/card.earmark"), include_bytes!("../../../tests/fixtures/project-2.earmark")).unwrap();
+    assert_eq!(computer.open("card/card.earmark").project, Some(with_overrides()));
+}
+
+#[test]
+fn corrections_stay_with_their_files_and_only_they_raise_the_version() {
+    let computer = Computer::with_project();
+    let version =
+        || fs::read_to_string(computer.path("card/card.earmark")).unwrap().lines().nth(1).unwrap().trim().to_owned();
+    assert_eq!(version(), "\"earmark_project\": 1,");
+    computer.open("card").project_file.save(&with_overrides()).unwrap();
+    assert_eq!(version(), "\"earmark_project\": 2,");
+    computer.record("card/a.wav", 5.0);
+    let recording = computer.open("card").recording;
+    assert_eq!([1, 2].map(|file| recording.joint_before(file)), [Joint::NoEvidence, Joint::JoinedByUser]);
+    assert_eq!(recording.clock_at(5.0).unwrap().iso_8601(), "2026-03-01T00:30:00.250-03:30");
+}
+
+#[test]
+fn a_mark_stays_whole_across_a_break_and_one_on_a_track_moves_to_its_take() {
+    let computer = Computer::new();
+    computer.record("card/c.wav", 10.0);
+    fs::write(computer.path("card/c.wav"), [fs::read(computer.path("card/c.wav")).unwrap(), vec![0; 2]].concat())
+        .unwrap();
+    let marks = [Span::new(9.0, 11.0), Span::new(14.0, 15.0)]
+        .map(|span| Segment { verdict: Some(Verdict::Kept), ..Segment::new(span) });
+    let project =
+        Project { layers: vec![Layer { marks: Arc::new(marks.to_vec()), ..Layer::default() }], ..Project::default() };
+    computer.open("card").project_file.save_as(&computer.path("card/card.earmark"), &project).unwrap();
+    let spans =
+        |ready: &Ready| Vec::from_iter(ready.project.as_ref().unwrap().layers[0].marks.iter().map(|mark| mark.span));
+    let apart = computer.open("card");
+    assert_eq!((apart.recording.breaks_secs(), spans(&apart)), (&[10.0][..], marks.map(|mark| mark.span).to_vec()));
+    drop(apart);
+
+    // Such a project is what was stored while the tracks of a take lay end to end.
+    computer.rename("card/b.wav", "card/take_Tr1.wav");
+    computer.rename("card/c.wav", "card/take_Tr2.wav");
+    let mut together = computer.open("card");
+    let expected = [Span::new(4.0, 5.0), Span::new(9.0, 11.0)];
+    assert!(together.recording.max_channels() == 4 && together.missing.is_empty() && spans(&together) == expected);
+    together.project_file.save(together.project.as_ref().unwrap()).unwrap();
+    drop(together);
+    let again = computer.open("card/card.earmark");
+    assert!(again.recording.max_channels() == 4 && spans(&again) == expected);
 }

@@ -2,14 +2,14 @@
 
 use super::document::change_play_options;
 use super::target::Target;
-use super::{exporting, importing, reviewing};
+use super::{correcting, exporting, importing, reviewing};
 use crate::editor::action::{Action, Actions, CloseIntent, FilePick, SelectMode, Tool};
 use crate::editor::app::command_state;
 use crate::editor::app::shell::Shell;
 use crate::editor::app::workspace::Workspace;
 use crate::editor::commands::Command::{self, *};
 use crate::editor::dialogs::{
-    DetailsDialog, GoToDialog, LabelDialog, LabelKeysDialog, PathDialog, SaveAsDialog, ShortcutSheet,
+    ClockDialog, DetailsDialog, GoToDialog, LabelDialog, LabelKeysDialog, PathDialog, SaveAsDialog, ShortcutSheet,
 };
 use crate::editor::notices::Tone;
 use crate::editor::panels::filter_id;
@@ -72,6 +72,7 @@ fn run_on_document(command: Command, target: &mut Target) {
         }
         Save | SaveAs => shell.open_dialog(SaveAsDialog::new(document.session().recording(), document.autosave())),
         ImportLabels => shell.pick(&FilePick::LABELS),
+        ImportLabelFolder => shell.pick(&FilePick::LABEL_FOLDER),
         ImportMarkers => importing::import_markers(target),
         RemoveLayer => target.edit(|editor| {
             let layer = editor.review().layer_index();
@@ -100,6 +101,9 @@ fn run_on_document(command: Command, target: &mut Target) {
         StartLater => target.edit(|editor| editor.nudge(Edge::Start, 1.0)),
         EndEarlier => target.edit(|editor| editor.nudge(Edge::End, -1.0)),
         EndLater => target.edit(|editor| editor.nudge(Edge::End, 1.0)),
+
+        ToggleJoint => correcting::toggle_joint(target),
+        SetClock => shell.open_dialog(ClockDialog::new(document.session().recording())),
 
         Keep => next.push(Action::JudgeAndGoOn(Verdict::Kept, None)),
         Reject => next.push(Action::JudgeAndGoOn(Verdict::Rejected, None)),

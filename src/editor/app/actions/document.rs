@@ -1,11 +1,12 @@
 //! The actions on the open recording.
 
 use super::target::Target;
-use super::{exporting, importing, reviewing};
+use super::{correcting, exporting, importing, reviewing};
 use crate::base::Span;
 use crate::detect::KERNEL;
 use crate::editor::action::Action;
 use crate::editor::app::listening::{Listening, PlayOptions};
+use crate::editor::dialogs::ColumnsDialog;
 use crate::editor::notices::Tone;
 use crate::project::{DetectionSettings, Segment};
 use crate::study::threshold_for_strongest;
@@ -16,6 +17,9 @@ pub fn carry_out(action: Action, target: &mut Target) {
         Action::SaveProjectAs(path) => document.autosave_mut().move_to(path),
         Action::Resume if document.view().is_stopped() => document.view_mut().resume(),
         Action::Resume => document.session_mut().detector_mut().resume(&shell.ctx),
+
+        Action::SetOverrides(overrides) => correcting::set_overrides(target, overrides),
+        Action::UseCorrected(analysis) => document.use_corrected(analysis, shell, target.next),
 
         Action::SetThreshold(threshold) => change_detection(target, |DetectionSettings { params, .. }| {
             params.threshold = params.detector.allowed_threshold(params.rule, threshold);
@@ -77,9 +81,12 @@ pub fn carry_out(action: Action, target: &mut Target) {
             target.document.review_mut().show_layer(layer);
         }
 
-        Action::OpenTextFile(path) | Action::ImportLabels(path) => importing::import_once(target, path),
-        Action::ImportLabelsAgain(path) => importing::import(target, path),
-        Action::AddLayer(name, labels) => importing::add_layer(target, &name, *labels),
+        Action::OpenTextFile(path) => importing::import_once(target, vec![path]),
+        Action::ImportLabels(paths) => importing::import_once(target, paths),
+        Action::ImportLabelsAgain(import) => importing::import(target, import),
+        Action::FinishImport(import, labels, columns) => importing::finish_import(target, import, *labels, columns),
+        Action::ChooseColumns(import, columns) => shell.open_dialog(ColumnsDialog::new(import, columns)),
+        Action::AddLayer(name, labels) => drop(importing::add_layer(target, &name, *labels)),
         Action::AddNewRows(name, labels) => importing::add_new_rows(target, &name, *labels),
         Action::ExportClips(indices, options, folder) => exporting::write_clips(target, indices, options, folder),
         Action::ExportLabels(indices, format, folder) => exporting::write_labels(target, indices, format, folder),

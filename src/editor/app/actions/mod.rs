@@ -1,6 +1,7 @@
 //! What each action and each shared command does, unless the view on show takes it over.
 
 mod commands;
+mod correcting;
 mod document;
 mod exporting;
 mod importing;
@@ -83,7 +84,11 @@ pub fn carry_out(action: Action, workspace: &mut Workspace, shell: &mut Shell, n
 fn open(paths: Vec<PathBuf>, workspace: &Workspace) -> Action {
     match split_off_labels(paths.clone()) {
         (mut text_files, others) if others.is_empty() && !text_files.is_empty() && workspace.document().is_some() => {
-            Action::OpenTextFile(text_files.swap_remove(0))
+            if text_files.len() == 1 {
+                Action::OpenTextFile(text_files.swap_remove(0))
+            } else {
+                Action::ImportLabels(text_files)
+            }
         }
         _ => Action::open_instead(paths),
     }

@@ -33,7 +33,7 @@ use crate::editor::action::{Action, Actions, Tool};
 use crate::editor::commands::{Command, Scope};
 use crate::editor::dialogs::SavePresetDialog;
 use crate::editor::session::Screen;
-use crate::exchange::labels::LabelFile;
+use crate::exchange::labels::LabelFiles;
 
 pub const CLASS: ViewClass = ViewClass {
     name: "events",
@@ -118,7 +118,8 @@ impl Events {
 fn load_reference(path: PathBuf, cx: &mut ViewContext) {
     let recording = Arc::clone(cx.session.recording());
     cx.files.import(move |worker| {
-        let (labels, warnings) = LabelFile::read(&path)?.on(&recording)?;
+        let (labels, warnings) =
+            LabelFiles::read(std::slice::from_ref(&path), &Default::default(), worker.progress())?.on(&recording)?;
         worker.report(ReadProblems { warnings, ..ReadProblems::default() });
         Ok(EventsAction::SetReference(path, labels.unrejected()).into())
     });

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use egui::Ui;
 
 use super::commands::IdentifyAction;
+use crate::audio::Clock;
 use crate::editor::action::Actions;
 use crate::editor::dialogs::{Dialog, FolderField, form};
 use crate::editor::review::Review;
 use crate::editor::session::Screen;
 use crate::editor::views::view::ViewContext;
 use crate::editor::widgets;
-use crate::exchange::play_log::{PlayLog, clock_from_typed};
+use crate::exchange::play_log::PlayLog;
 
 pub struct PlayLogDialog {
     /// The clock at the broadcast's start, as it is typed.
@@ -33,7 +34,7 @@ impl Dialog for PlayLogDialog {
         ui.label("The broadcast starts at");
         let clock_field = form::text_field(ui, &mut self.starts_at, "Start of the broadcast", f32::INFINITY);
         actions.extend(clock_field.changed().then(|| IdentifyAction::SetStartClock(self.starts_at.clone()).into()));
-        let is_clock_good = self.starts_at.trim().is_empty() || clock_from_typed(&self.starts_at).is_ok();
+        let is_clock_good = self.starts_at.trim().is_empty() || Clock::from_typed(&self.starts_at).is_ok();
         match screen.and_then(|screen| screen.recording().clock_at(0.0)) {
             _ if !is_clock_good => form::warning(ui, "Give a date and a time, such as 2026-03-01 06:00."),
             Some(clock) => widgets::note(
@@ -56,7 +57,7 @@ impl Dialog for PlayLogDialog {
 pub fn write_log(folder: PathBuf, starts_at: &str, review: &Review, cx: &mut ViewContext) {
     let recording = Arc::clone(cx.session.recording());
     let plays = Arc::clone(review.segments());
-    let start = clock_from_typed(starts_at).ok();
+    let start = Clock::from_typed(starts_at).ok();
     cx.files.export_file(folder, move |folder, _| {
         let mut log = PlayLog::default();
         log.add(&recording, &plays, start);

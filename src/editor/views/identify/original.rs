@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::analysis::Analysis;
-use crate::audio::{Arrangement, ChannelChoice, Part, Recording};
+use crate::audio::{Arrangement, ChannelChoice, Part, Recording, open_file};
 use crate::base::{Error, Span};
 use crate::detect::{DetectorParams, curve_of};
 use crate::editor::spectrograms::Pictures;
@@ -91,7 +91,8 @@ impl Original {
             let path = known.map_or_else(|| PathBuf::from(reference), |track| track.path.clone());
             let broadcast = Arc::clone(broadcast);
             move |worker: &Worker| {
-                let analysis = broadcast.for_recording(Arc::new(Recording::open_file(&path)?)).with_picture();
+                let recording = open_file(&path, broadcast.cache(), worker.progress())?;
+                let analysis = broadcast.for_recording(Arc::new(recording)).with_picture();
                 // The curve is not needed, but making it leaves the pictures of the coarser zooms.
                 worker.report_and_keep(curve_of(
                     &analysis,

@@ -1,5 +1,8 @@
+mod other_programs;
+mod placing;
+
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 use proptest::prelude::*;
@@ -13,14 +16,26 @@ use crate::testing::{Saved, Scene, seeded};
 /// Two files of 2,000 s that play as one.
 static TWO_FILES: LazyLock<Saved> = LazyLock::new(|| {
     let half = Scene::silence(1000, 2000.0);
-    Saved::joined(&[("a.wav", &half), ("b.wav", &half)])
+    Saved::split(&[("a.wav", &half), ("b.wav", &half)])
 });
 
 fn read_on(bytes: &[u8], recording: &Recording) -> Result<(Labels, String), String> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    fs::write(&file, bytes).unwrap();
-    let (labels, warnings) =
-        LabelFile::read(file.path()).and_then(|file| file.on(recording)).map_err(|error| error.cause())?;
+    read_files(&[("table", bytes)], recording)
+}
+
+/// Saves label files under their names, and reads them all.
+fn read_files(files: &[(&str, &[u8])], recording: &Recording) -> Result<(Labels, String), String> {
+    let folder = tempfile::tempdir().unwrap();
+    let paths = Vec::from_iter(files.iter().map(|(name, _)| folder.path().join(name)));
+    for (path, (_, bytes)) in paths.iter().zip(files) {
+        fs::create_dir_all(path.parent().unwrap()).and_then(|()| fs::write(path, bytes)).unwrap();
+    }
+    read_paths(&paths, recording)
+}
+
+fn read_paths(paths: &[PathBuf], recording: &Recording) -> Result<(Labels, String), String> {
+    let files = LabelFiles::read(paths, &ColumnChoices::default(), &Progress::silent());
+    let (labels, warnings) = files.and_then(|files| files.on(recording)).map_err(|error| error.cause())?;
     Ok((labels, warnings.iter().map(Error::cause).collect::<Vec<_>>().join("\n")))
 }
 
@@ -175,12 +190,12 @@ fn rows_go_to_the_file_that_they_name() {
     assert_eq!(rows(&labels), [(1.0, 2.0, ""), (2005.0, 2006.0, ""), (2007.5, 2009.0, "")]);
     assert!(warnings.contains("line 4: its start and its offset in b.wav disagree"), "{warnings}");
 
-    let second = Recording::open_file(&TWO_FILES.path.join("b.wav")).unwrap();
+    let second = crate::testing::open(&TWO_FILES.path.join("b.wav"));
     let (labels, warnings) = read_on(table.replace("2007.5", "2007").as_bytes(), &second).unwrap();
     assert_eq!(rows(&labels), [(5.0, 6.0, ""), (7.0, 9.0, "")]);
     assert!(warnings.contains("left out: 1 row for /x/a.wav"), "{warnings}");
 
-    let (labels, warnings) = read("start,end,source,file\n1,2,wind,renamed.wav\n");
+    let (labels, warnings) = read_on(b"start,end,source,file\n1,2,wind,renamed.wav\n", &second).unwrap();
     assert!(
         labels.columns == ["source"] && rows(&labels) == [(1.0, 2.0, "")] && warnings.contains("made for renamed.wav")
     );

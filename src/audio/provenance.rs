@@ -1,0 +1,77 @@
+//! The metadata of the files that Earmark writes, whatever their format.
+
+use super::guano::Guano;
+use super::{Clock, Format};
+
+/// Stands in a WAV's `bext` chunk, and is how Earmark knows its own exports.
+pub const ORIGINATOR: &str = "Earmark";
+
+/// Where a clip came from, for the editors that will open it.
+#[derive(Clone, Debug)]
+pub struct Provenance {
+    pub description: String,
+    /// Frames from midnight, or from the source's start, to the clip's first frame.
+    pub time_reference: u64,
+    pub clock: Option<Clock>,
+    /// The header gets the rate divided by this, as in the source.
+    pub time_expansion: u32,
+    /// The source's, with the place and the recorder in it.
+    pub guano: Guano,
+    pub tags: Tags,
+}
+
+impl Provenance {
+    /// For sound that has no one source.
+    pub fn described_as(description: &str) -> Self {
+        Self {
+            description: description.to_owned(),
+            time_reference: 0,
+            clock: None,
+            time_expansion: 1,
+            guano: Guano::default(),
+            tags: Tags::default(),
+        }
+    }
+
+    /// The GUANO text of a clip of `frames` frames. `None` if the source had none, and `bext` can say the rest: it has
+    /// no place for a time zone or for time expansion.
+    pub(super) fn guano_text(&self, format: Format, frames: u64) -> Option<String> {
+        let dated = self.clock.filter(|clock| clock.date().is_some());
+        let is_expanded = self.time_expansion > 1;
+        if self.guano.is_empty() && !is_expanded && dated.and_then(Clock::utc_offset_secs).is_none() {
+            return None;
+        }
+        let mut guano = self.guano.clone();
+        guano.set("Timestamp", dated.map(Clock::iso_8601));
+        guano.set("TE", is_expanded.then(|| self.time_expansion.to_string()));
+        // These two describe the sound in true time.
+        for (key, value) in [("Length", format.secs_from_frames(frames)), ("Samplerate", format.rate_hz.into())] {
+            guano.set(key, self.guano.get(key).map(|_| value.to_string()));
+        }
+        Some(guano.text())
+    }
+}
+
+/// The tags that a music player shows. Unknown ones are empty.
+#[derive(Clone, Debug, Default)]
+pub struct Tags {
+    pub title: String,
+    pub artist: String,
+    pub album: String,
+    pub date: String,
+    pub track: String,
+}
+
+impl Tags {
+    /// The tags that are not empty, each as its WAV chunk id, its FLAC field name and its value.
+    pub fn known(&self) -> impl Iterator<Item = (&'static [u8; 4], &'static str, &str)> {
+        let all = [
+            (b"INAM", "TITLE", &self.title),
+            (b"IART", "ARTIST", &self.artist),
+            (b"IPRD", "ALBUM", &self.album),
+            (b"ICRD", "DATE", &self.date),
+            (b"ITRK", "TRACKNUMBER", &self.track),
+        ];
+        all.into_iter().map(|(id, name, value)| (id, name, value.as_str())).filter(|(.., value)| !value.is_empty())
+    }
+}

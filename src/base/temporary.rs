@@ -1,0 +1,131 @@
+//! Temporary files and folders that are removed even when a signal ends the program.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::{NamedTempFile, TempDir};
+
+static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn paths() -> MutexGuard<'static, Vec<PathBuf>> {
+    PATHS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Keeps a path on the list of those to remove, until it is dropped.
+struct Listed(PathBuf);
+
+impl Listed {
+    fn new(paths: &mut Vec<PathBuf>, path: &Path) -> Self {
+        paths.push(path.to_owned());
+        Self(path.to_owned())
+    }
+}
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        paths().retain(|path| *path != self.0);
+    }
+}
+
+/// A hidden file that is removed unless it is given its final name.
+pub struct TemporaryFile {
+    file: NamedTempFile,
+    _listed: Listed,
+}
+
+impl TemporaryFile {
+    /// Makes it in the folder of `path`, so that renaming it to `path` is atomic.
+    pub fn beside(path: &Path) -> io::Result<Self> {
+        let mut paths = paths();
+        // Made like any other file, so that it gets the usual permissions and its errors name no temporary path.
+        let file =
+            tempfile::Builder::new().prefix(".earmark-").make_in(folder_of(path), |path| File::create_new(path))?;
+        Ok(Self { _listed: Listed::new(&mut paths, file.path()), file })
+    }
+
+    pub fn file(&self) -> &File {
+        self.file.as_file()
+    }
+
+    pub fn rename_over(self, path: &Path) -> io::Result<()> {
+        Ok(self.file.persist(path).map(drop)?)
+    }
+
+    /// Fails if there is already a file called `path`.
+    pub fn rename_to_free(self, path: &Path) -> io::Result<()> {
+        // Some memory cards' file systems cannot rename without overwriting, so the fallback checks the name and then
+        // renames.
+        let rename_if_free = |refused: tempfile::PersistError| {
+            check_free(path)?;
+            Ok(refused.file.persist(path).map(drop)?)
+        };
+        self.file.persist_noclobber(path).map(drop).or_else(rename_if_free)
+    }
+}
+
+/// A folder in the system's place for temporary files, which is removed with all that it holds.
+pub struct TemporaryFolder {
+    folder: TempDir,
+    _listed: Listed,
+}
+
+impl TemporaryFolder {
+    pub fn new() -> io::Result<Self> {
+        let mut paths = paths();
+        let folder = tempfile::Builder::new().prefix("earmark-").tempdir()?;
+        Ok(Self { _listed: Listed::new(&mut paths, folder.path()), folder })
+    }
+
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
+}
+
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub(super) fn check_free(path: &Path) -> io::Result<()> {
+    match path.symlink_metadata() {
+        Ok(_) => Err(io::Error::new(io::ErrorKind::AlreadyExists, "there is already a file of that name")),
+        Err(_) => Ok(()),
+    }
+}
+
+/// Removes everything temporary, and then calls `end_program`. No other thread can make more in between.
+pub fn remove_all_and(end_program: impl FnOnce()) {
+    let paths = paths();
+    for path in paths.iter() {
+        // The program is ending, and nobody is left to tell.
+        let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
+    }
+    end_program();
+}
+
+/// Makes SIGTERM and SIGHUP remove everything temporary before they end the program as they otherwise would.
+pub fn remove_on_termination() {
+    #[cfg(unix)]
+    {
+        use signal_hook::consts::{SIGHUP, SIGTERM};
+        let wanted = [SIGTERM].into_iter().chain((!is_hangup_ignored()).then_some(SIGHUP));
+        // Without the handler a hidden file may be left, but still none that is cut off under its final name.
+        let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else { return };
+        super::parallel::spawn("signals", move || {
+            if let Some(signal) = signals.forever().next() {
+                remove_all_and(|| drop(signal_hook::low_level::emulate_default_handler(signal)));
+            }
+        });
+    }
+}
+
+/// Whether the program runs under `nohup`, which a handler for SIGHUP would undo.
+#[cfg(unix)]
+fn is_hangup_ignored() -> bool {
+    use std::io::IsTerminal;
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    // SIGHUP is the mask's lowest bit. Only Linux has the mask, but `nohup` never leaves standard error on a terminal.
+    ignored.map_or(!io::stderr().is_terminal(), |mask| mask & 1 == 1)
+}

@@ -1,0 +1,20 @@
+//! Reads the label files that a flag names.
+
+use std::path::PathBuf;
+
+use super::console::Console;
+use crate::base::{Result, text};
+use crate::exchange::labels::{ColumnChoices, LabelFiles};
+
+pub const COLUMN_HELP: &str = "Take this from another column of the label table, such as \"label=Latin name\"";
+
+/// Says on standard error which columns were taken, where there were others to choose from.
+pub fn read_labels(paths: &[PathBuf], columns: &[ColumnChoices], console: &Console) -> Result<LabelFiles> {
+    let name = text::first_of(&paths[0], paths.len());
+    console.begin("Reading", &name);
+    let files = LabelFiles::read(paths, &columns.iter().cloned().collect(), console.progress())?;
+    if let Some(table) = files.columns_taken() {
+        console.say(&format!("{name}: took {}; --column chooses others", table.description()));
+    }
+    Ok(files)
+}

@@ -1,0 +1,62 @@
+//! Opens the files that a command is given: as one timeline, or each on its own.
+
+use std::path::PathBuf;
+
+use super::console::Console;
+use super::timeline_flags::JointFlags;
+use crate::audio::{self, AudioFile, ClockCorrection, FoundFiles, Opened, Recording};
+use crate::base::{Cache, Error, Result, parallel, text};
+
+pub const FOR_ONE_RECORDING: &str = "this call is for one recording: give one file, or --join them";
+
+/// The user's cache, or with `--no-cache` one that stores nothing.
+pub fn cache(no_cache: bool) -> Cache {
+    if no_cache { Cache::default() } else { Cache::of_user() }
+}
+
+/// Opens the files as one timeline. Prints an error for each that cannot be read, and gives those and the warnings too.
+pub fn open_joined(
+    paths: &[PathBuf],
+    (joints, clock): (&JointFlags, ClockCorrection),
+    cache: &Cache,
+    console: &Console,
+) -> Result<Option<(Recording, Vec<Error>)>> {
+    console.begin("Opening", "the files");
+    let Opened { recording, failures, warnings } = audio::open_joined(paths, cache, console.progress())?;
+    failures.iter().for_each(|failure| console.fail(failure));
+    warnings.iter().for_each(|warning| console.warn(warning));
+    recording.map(|recording| Ok((joints.applied_to(&recording, clock)?, [failures, warnings].concat()))).transpose()
+}
+
+/// The recordings that `paths` name, with an error in place of each folder that has none.
+pub fn find_files(paths: &[PathBuf], console: &Console) -> Result<Vec<Result<PathBuf>>> {
+    let FoundFiles { paths, warnings } = audio::find_recordings(paths, console.progress())?;
+    warnings.iter().for_each(|warning| console.warn(warning));
+    Ok(paths)
+}
+
+/// Opens each file and calls `prepare` with it on a worker, and then `finish` with the outcome, in order.
+pub fn for_each_file<T: Send>(
+    paths: &[Result<PathBuf>],
+    cache: &Cache,
+    console: &Console,
+    prepare: impl Fn(AudioFile) -> Result<T> + Sync,
+    mut finish: impl FnMut(Result<T>) -> Result<()>,
+) -> Result<()> {
+    let prepare_if_quick = |index: usize| AudioFile::open_quickly(&paths[index].clone()?)?.map(&prepare).transpose();
+    // Files that need ffmpeg wait for their turn. Decoded ahead, they could fill the cache between them.
+    let decode_and_prepare = |index: usize| {
+        let path = paths[index].clone()?;
+        console.begin("Decoding", &text::file_name(&path));
+        prepare(AudioFile::open(&path, cache, console.progress())?)
+    };
+    parallel::for_each_in_order(
+        paths.len(),
+        1,
+        || prepare_if_quick,
+        |index, prepared| {
+            finish(prepared.transpose().unwrap_or_else(|| decode_and_prepare(index)))?;
+            console.show_count(index + 1, paths.len())
+        },
+    )
+}

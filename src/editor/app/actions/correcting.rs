@@ -1,0 +1,42 @@
+//! Correcting what the files say of their joints and their clock.
+
+use std::sync::Arc;
+
+use super::target::Target;
+use crate::analysis::Analysis;
+use crate::audio::Overrides;
+use crate::editor::action::Action;
+
+/// Turns the nearest joint in view from a break into none, or the other way.
+pub fn toggle_joint(target: &mut Target) {
+    let screen = target.screen();
+    let recording = Arc::clone(screen.recording());
+    let visible = screen.viewport().span();
+    let of_note_secs = screen.timeline.cursor_secs().or(screen.selected_span().map(|span| span.middle_secs()));
+    let near_secs = of_note_secs.filter(|&secs| visible.contains(secs)).unwrap_or(visible.middle_secs());
+    let Some(file) =
+        recording.file_starting_near(near_secs).filter(|&file| visible.contains(recording.file_starts_secs()[file]))
+    else {
+        return target.hint("Click near the place where one file ends and the next starts.");
+    };
+    let Some(overrides) = recording.with_joint_toggled(file) else {
+        return target.hint("The sample rate or the channels change here, so it is always a break.");
+    };
+    let name = recording.name_of_file(file);
+    target.hint(if recording.joint_before(file).carries_on() {
+        format!("There is now a break before {name}.")
+    } else {
+        format!("{name} now carries on from the file before it.")
+    });
+    target.next.push(Action::SetOverrides(overrides));
+}
+
+/// Starts an analysis of the corrected recording. That opens the cache, so it is done on a worker.
+pub fn set_overrides(Target { document, shell, .. }: &mut Target, overrides: Overrides) {
+    let present = Arc::clone(document.session().detector().analysis());
+    shell.files.import(move |_| {
+        let recording = Arc::new(present.recording.with_overrides(overrides));
+        let analysis = Analysis::new(recording, present.settings.clone(), present.cache().clone()).with_picture();
+        Ok(Action::UseCorrected(Arc::new(analysis)))
+    });
+}
