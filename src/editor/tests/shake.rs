@@ -14,6 +14,7 @@ use super::three_tones;
 use super::window::Window;
 use crate::base::Progress;
 use crate::editor::action::{Action, FilePick, PickKind};
+use crate::editor::app::Document;
 use crate::editor::commands::{Command, Scope};
 use crate::editor::dialogs::PathDialog;
 use crate::editor::views::{VIEWS, ViewClass, all_commands};
@@ -229,12 +230,9 @@ fn shake(seed: u64) {
             if window.app().workspace().is_changing_recording() {
                 window.settle();
             }
-            if window
-                .app()
-                .workspace()
-                .document()
-                .is_some_and(|open| !Arc::ptr_eq(open.session().recording(), &recording))
-            {
+            // A corrected joint or clock gives another recording of the same files, which keeps its undo history.
+            let is_another = |open: &Document| !std::ptr::eq(open.session().recording().files(), recording.files());
+            if window.app().workspace().document().is_some_and(is_another) {
                 recording = Arc::clone(window.screen().recording());
                 start = window.marks();
             }

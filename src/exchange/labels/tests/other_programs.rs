@@ -55,7 +55,7 @@ fn classifiers_tables_give_their_label_score_and_units() {
         ("sound.files,selec,start,end,bottom.freq,top.freq\na.wav,1,2,3,0.25,0.4".to_owned(), (3.0, "", None, band(250.0, 400.0))),
         (r#"[[2, 3, 400, 250, [{"species": "Kiwi", "certainty": 50, "filter": "M"}]]]"#.to_owned(), (3.0, "Kiwi", Some(50.0), band(250.0, 400.0))),
         ("2.000000000,3.000000000,250,400,owl".to_owned(), (3.0, "owl", None, band(250.0, 400.0))),
-        ("2.000000000,0,owl".to_owned(), (2.0, "owl", Some(0.0), [None; 2])),
+        ("2.000000000,0,owl".to_owned(), (2.0, "owl", None, [None; 2])),
         ("File,Detection start,Detection end,Common name,File offset\na.wav,02/04/2025 11:59:58 PM,03/04/2025 12:00:01 AM,Redwing,00:00:02".to_owned(), (5.0, "Redwing", None, [None; 2])),
         ("2.000000000,owl".to_owned(), (2.0, "owl", None, [None; 2])),
         (
