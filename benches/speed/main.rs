@@ -126,6 +126,7 @@ fn window(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     let (steps, most_segments) = window.slider_steps();
     report.note("A day: most segments during the drags", most_segments as f64, "");
     report.check_frames("A day: slider step", steps, 16.0);
+    report.check_frames("A day: from a slider step to its segments", window.slider_delays(), 50.0);
     report.check_frames("A day: frame while zooming", window.zoom_frames(), 8.0);
     report.check_frames("A day: key to sound", window.key_to_sound(), 100.0);
     report.check("A day: repaints when idle", window.idle_repaints() as f64, 0.0, "");
@@ -141,6 +142,7 @@ fn review(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     report.check_frames("100,000 rows: frame of the list", window.review_frames(false), 8.0);
     report.check_frames("100,000 rows: frame of the sheet", window.review_frames(true), 8.0);
     report.check("100,000 rows: a verdict is on disk", window.verdict_to_disk().as_secs_f64(), 2.0, "s");
+    report.check_frames("100,000 rows: slider step", window.row_slider_steps(), 33.0);
     Ok(())
 }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::audio::{ChannelChoice, Reader, Recording};
+use crate::base::frame_priority::give_way;
 use crate::base::{Band, Error, Span};
 use crate::dsp::bands::BandLayout;
 use crate::dsp::decibels::larger;
@@ -93,6 +94,7 @@ impl Scanner {
     /// The STFT frame whose window is centred on `step`. At the ends of a run the window moves inward instead of being
     /// padded with silence, whose edge would look like a sound.
     pub fn stft_frame(&mut self, step: Span, window_secs: f64) -> StftFrame<'_> {
+        give_way();
         let recording = self.reader.recording();
         let index = recording.run_index_at(step.middle_secs());
         let run = &recording.runs()[index];

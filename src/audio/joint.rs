@@ -75,6 +75,16 @@ impl Joint {
         matches!(self, Self::ClocksAgree | Self::RecordersSplit | Self::JoinedByUser)
     }
 
+    /// Why it is what it is, and on a second line what that means.
+    pub fn explanation(self) -> String {
+        let meaning = if self.carries_on() {
+            "The two are analysed, played and cut as one recording."
+        } else {
+            "The two sides are analysed apart, and no sound is found across it."
+        };
+        format!("{}.\n{meaning}", self.description())
+    }
+
     /// A sentence for the user, without its full stop.
     pub fn description(self) -> String {
         match self {

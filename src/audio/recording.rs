@@ -201,6 +201,17 @@ impl Recording {
         path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace('\\', "/")
     }
 
+    /// Such as `0:12.3 in cows.mp3`. `None` if there is only one file, whose time is the timeline's.
+    pub fn place_text(&self, secs: f64, decimals: u32) -> Option<String> {
+        let (file, secs) = self.place_of(secs);
+        (self.files.len() > 1).then(|| format!("{} in {}", text::time(secs, decimals), self.name_of_file(file)))
+    }
+
+    /// When the file that holds `secs` starts on the timeline.
+    pub fn file_start_at(&self, secs: f64) -> f64 {
+        self.file_starts_secs[self.place_of(secs).0]
+    }
+
     pub fn file_starts_secs(&self) -> &[f64] {
         &self.file_starts_secs
     }

@@ -5,6 +5,7 @@ mod band;
 mod cache;
 pub mod diagnostics;
 mod error;
+pub mod frame_priority;
 pub mod new_file;
 pub mod parallel;
 mod parameter;

@@ -2,6 +2,11 @@
 
 use std::path::{Component, Path, PathBuf};
 
+/// Earmark's own folder for the user's data.
+pub fn data_folder() -> PathBuf {
+    dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("earmark")
+}
+
 /// A path that needs more `..` than this is kept whole, since such files are not moved together.
 const MAX_STEPS_UP: usize = 2;
 

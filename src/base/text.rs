@@ -38,6 +38,11 @@ pub fn number(value: f64) -> String {
     rounded(value, 3).to_string()
 }
 
+/// A whole number with a true minus sign.
+pub fn signed(number: i32) -> String {
+    number.to_string().replace('-', "−")
+}
+
 pub fn rounded(value: f64, significant_digits: usize) -> f64 {
     format!("{value:.*e}", significant_digits - 1).parse().unwrap_or(value)
 }

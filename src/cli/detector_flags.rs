@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 use std::path::Path;
 
-use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{ArgGroup, Args};
 
 use super::console::Console;
 use super::value_parsers::{one_of, span, time, within};
@@ -14,11 +14,12 @@ use crate::detect::{
     Rule, SHORTEST, TOP, WINDOW,
 };
 use crate::exchange::preset_store::{self, PresetStore};
+use crate::project::RowSettings;
 use crate::study::AUTO;
 
 /// Each flag overrides the preset.
-#[derive(Debug, Args)]
-#[group(id = "detection")]
+#[derive(Clone, Debug, Default, PartialEq, Args)]
+#[command(group(ArgGroup::new("beyond_sliders").multiple(true).args(["preset", "detector", "rule", "band", "top", "shortest", "longest", "window", "hop", "decay", "pixels", "level", "leave_out", "trim"])))]
 #[command(next_help_heading = "Detection")]
 pub struct DetectorFlags {
     #[arg(long, value_name = "NAME", help = preset_help())]
@@ -26,11 +27,11 @@ pub struct DetectorFlags {
     /// How change is measured [default: the preset's]
     #[arg(long, value_name = "NAME", value_parser = detector_parser())]
     detector: Option<&'static Detector>,
-    #[arg(long, value_name = "X", help = threshold_help(), allow_negative_numbers = true)]
+    #[arg(long, value_name = "X", help = threshold_help(), value_parser = finite, allow_negative_numbers = true)]
     threshold: Option<f64>,
     #[arg(long, value_name = "NAME", help = Rule::HELP, value_parser = one_of(Rule::ALL, Rule::label))]
     rule: Option<Rule>,
-    #[arg(long, value_name = "SECS", help = format!("{} For novelty, the checkerboard's width.", KERNEL.help), value_parser = within(&KERNEL), allow_negative_numbers = true)]
+    #[arg(long, value_name = "SECS", help = format!("{} For novelty, the checkerboard's width. With --labels, it joins rows of one label.", KERNEL.help), value_parser = within(&KERNEL), allow_negative_numbers = true)]
     kernel: Option<f64>,
     /// Analyse only these frequencies, in hertz, such as 2000-8000 or 15k-
     #[arg(long, value_name = "LOW-HIGH", allow_hyphen_values = true)]
@@ -60,7 +61,7 @@ pub struct DetectorFlags {
 }
 
 /// The value of `--level`. `None` asks for the level that Otsu's method chooses.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct Level(Option<u8>);
 
 /// What `--preset` names.
@@ -81,6 +82,26 @@ impl NamedPreset {
 }
 
 impl DetectorFlags {
+    /// These flags without the threshold and the kernel size, for when those are meant for imported rows.
+    pub fn without_sliders(&self) -> Self {
+        Self { threshold: None, kernel: None, ..self.clone() }
+    }
+
+    /// `rows` with the threshold and the kernel size that are given.
+    pub fn applied_to_rows(&self, rows: RowSettings) -> RowSettings {
+        let threshold = self.threshold.map(|score| score as f32).or(rows.threshold);
+        RowSettings { threshold, kernel_secs: self.kernel.unwrap_or(rows.kernel_secs), ..rows }
+    }
+
+    /// Whether any flag but the threshold and the kernel size is given.
+    pub fn has_more_than_sliders(&self) -> bool {
+        self.without_sliders() != Self::default()
+    }
+
+    pub fn names_a_preset(&self) -> bool {
+        self.preset.is_some()
+    }
+
     /// The preset that `--preset` names. A usage error ends the program here, before any recording is read.
     pub fn preset(&self, console: &Console) -> Result<NamedPreset> {
         let named = match &self.preset {
@@ -162,6 +183,10 @@ fn find_preset(name: &str, console: &Console) -> Result<NamedPreset> {
     }
 }
 
+fn finite(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("give a number")
+}
+
 fn level(text: &str) -> Result<Level, &'static str> {
     if text.eq_ignore_ascii_case("otsu") {
         Ok(Level(None))
@@ -187,5 +212,8 @@ fn preset_help() -> String {
 fn threshold_help() -> String {
     let defaults =
         DETECTORS.map(|detector| format!("{} for {}", detector.threshold(Rule::default()).default, detector.name));
-    format!("How far a moment must stand out; lower finds more [default: {}]", defaults.join(", "))
+    format!(
+        "How far a moment must stand out; lower finds more. With --labels, the lowest score [default: {}]",
+        defaults.join(", ")
+    )
 }

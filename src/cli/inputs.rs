@@ -1,19 +1,22 @@
 //! Turns the paths and flags of a command into recordings with their segments.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::console::Console;
-use super::detector_flags::NamedPreset;
+use super::detector_flags::{DetectorFlags, NamedPreset};
 use super::label_input::read_labels;
 use super::logging;
 use super::opening::{self, FOR_ONE_RECORDING};
+use super::project_input::{self, ProjectInput};
 use super::source::Source;
 use crate::analysis::{Analysis, AnalysisSettings, ReadProblems};
-use crate::audio::{Overrides, Recording};
+use crate::audio::{ChannelChoice, ClockCorrection, Overrides, Recording};
 use crate::base::{Cache, Error, Progress, Result, Span, text};
-use crate::detect::{Curve, DetectorParams, Tempo, curve_of};
+use crate::detect::{Curve, DetectorParams, Preset, Tempo, curve_of};
 use crate::exchange::labels::{LabelFiles, Labels};
-use crate::project::Segment;
+use crate::project::saving::is_project;
+use crate::project::{Layer, PerLabel, RowSettings};
 use crate::study::{self, AutoChoice};
 
 /// A recording of at most this many analysis pieces cannot keep the cores busy alone, so several are analysed at once.
@@ -29,6 +32,7 @@ pub struct SegmentedRecording {
     /// The times that `--leave-out` and `--trim` exclude.
     pub left_out: Vec<Span>,
     pub is_imported: bool,
+    pub is_from_project: bool,
     pub rhythm: Option<Tempo>,
     /// Why the detector found no segment, and what would find some.
     pub why_nothing_found: Option<String>,
@@ -45,43 +49,113 @@ pub fn for_each_recording(
     mut use_recording: impl FnMut(&mut SegmentedRecording) -> Result<()>,
 ) -> Result<()> {
     let (paths, label_paths) = source.recordings_and_labels();
-    let segmenter = Segmenter {
-        source,
-        preset: source.flags.preset(console)?,
-        cache: opening::cache(source.no_cache),
-        labels: (!label_paths.is_empty()).then(|| read_labels(&label_paths, &source.column, console)).transpose()?,
-    };
-    let mut handle = |prepared: Result<Prepared>, reported| match console
-        .or_report(prepared.and_then(|prepared| segmenter.finish(prepared, reported, console)))?
-    {
+    let (projects, paths): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| is_project(path));
+    let clock = source.clock.correction();
+    let cache = opening::cache(source.no_cache);
+    let mut handle = |found: Result<SegmentedRecording>| match console.or_report(found)? {
         Some(mut found) => {
             logging::results(&found.analysis.recording, found.labels.segments.len(), "segment");
             use_recording(&mut found)
         }
         None => Ok(()),
     };
-    let clock = source.clock.correction();
+    if projects.is_empty() && source.layer.is_some() {
+        console.usage_error("--layer goes with a project");
+    }
+    if !projects.is_empty() {
+        if !(paths.is_empty()
+            && label_paths.is_empty()
+            && source.column.is_empty()
+            && source.joints.is_empty()
+            && clock == ClockCorrection::default())
+        {
+            console.usage_error("a project has its own files, labels, joints and clock, so it goes with no others");
+        }
+        if projects.len() > 1 && (source.join || is_for_one_recording) {
+            console.usage_error("this call is for one recording: give one project");
+        }
+        return projects.iter().try_for_each(|path| handle(segments_of_project(path, source, &cache, console)));
+    }
+
+    let flags = if label_paths.is_empty() { source.flags.clone() } else { source.flags.without_sliders() };
+    let segmenter = Segmenter {
+        source,
+        preset: flags.preset(console)?,
+        flags,
+        cache,
+        rows: match label_paths[..] {
+            [] => Rows::Detected(Layer::default()),
+            _ => Rows::OfFiles(read_labels(&label_paths, &source.column, console)?),
+        },
+        channels: source.channels.clone().unwrap_or_default(),
+        left_out: Vec::new(),
+        row_settings: RowSettings::default(),
+    };
+    let mut handle = |prepared: Result<Prepared>, reported| {
+        handle(prepared.and_then(|prepared| segmenter.finish(prepared, reported, console)))
+    };
     if source.join {
         let opened = opening::open_joined(&paths, (&source.joints, clock), &segmenter.cache, console)?;
-        return opened.map_or(Ok(()), |(recording, reported)| handle(segmenter.prepare(recording), reported));
+        return opened.map_or(Ok(()), |(recording, reported)| handle(segmenter.prepare(Arc::new(recording)), reported));
     }
     if !source.joints.is_empty() {
         console.usage_error("--carry-on and --break-before go with --join");
     }
     let paths = opening::find_files(&paths, console)?;
-    if paths.len() > 1 && (segmenter.labels.is_some() || is_for_one_recording || clock.start.is_some()) {
+    if paths.len() > 1 && (!label_paths.is_empty() || is_for_one_recording || clock.start.is_some()) {
         console.usage_error(FOR_ONE_RECORDING);
     }
-    let prepare =
-        |file| segmenter.prepare(Recording::of_file(file)?.with_overrides(Overrides { clock, ..Overrides::default() }));
+    let prepare = |file| {
+        segmenter
+            .prepare(Arc::new(Recording::of_file(file)?.with_overrides(Overrides { clock, ..Overrides::default() })))
+    };
     opening::for_each_file(&paths, &segmenter.cache, console, prepare, |prepared| handle(prepared, Vec::new()))
+}
+
+/// The segments that the window shows of a project, but for what the flags change.
+fn segments_of_project(path: &Path, source: &Source, cache: &Cache, console: &Console) -> Result<SegmentedRecording> {
+    let ProjectInput { recording, preset, detection, layer, rows, reported } =
+        project_input::open(path, source.layer.as_deref(), cache, console)?;
+    if layer.is_imported() && source.flags.has_more_than_sliders() {
+        console.usage_error(&format!("the rows of {} are imported, so of the detector's flags only --threshold and --kernel apply; --layer detected takes the detector's", layer.name()));
+    }
+    let flags = if layer.is_imported() { source.flags.without_sliders() } else { source.flags.clone() };
+    let saved = Preset { name: preset, summary: String::new(), params: detection.params };
+    let segmenter = Segmenter {
+        source,
+        preset: if flags.names_a_preset() { flags.preset(console)? } else { NamedPreset::Fixed(saved) },
+        flags,
+        cache: cache.clone(),
+        rows: if layer.is_imported() { Rows::OfLayer(layer) } else { Rows::Detected(layer) },
+        channels: source.channels.clone().unwrap_or(detection.channels),
+        left_out: detection.left_out,
+        row_settings: rows,
+    };
+    let found = segmenter.finish(segmenter.prepare(recording)?, reported, console)?;
+    Ok(SegmentedRecording { is_from_project: true, ..found })
+}
+
+/// Where the segments come from.
+enum Rows {
+    /// The detector, under the marks of this layer.
+    Detected(Layer),
+    OfFiles(LabelFiles),
+    /// A project's imported layer.
+    OfLayer(Layer),
 }
 
 struct Segmenter<'a> {
     source: &'a Source,
+    /// Those of the flags that are meant for the detector.
+    flags: DetectorFlags,
     preset: NamedPreset,
     cache: Cache,
-    labels: Option<LabelFiles>,
+    rows: Rows,
+    channels: ChannelChoice,
+    /// The times that are left out besides those that the flags give.
+    left_out: Vec<Span>,
+    /// What the flags for imported rows start from.
+    row_settings: RowSettings,
 }
 
 /// A recording with its settings chosen: the part of the work that is done for several recordings at once.
@@ -96,23 +170,21 @@ struct Prepared {
 
 impl Segmenter<'_> {
     /// Chooses the settings, and analyses the recording if it is short. Prints nothing, so it can run on a worker thread.
-    fn prepare(&self, recording: Recording) -> Result<Prepared> {
+    fn prepare(&self, recording: Arc<Recording>) -> Result<Prepared> {
+        let detects = matches!(self.rows, Rows::Detected(_));
         logging::recording(&recording);
-        let channels = self.source.channels.clone().unwrap_or_default();
+        let channels = self.channels.clone();
         recording.check_channels(&channels)?;
-        let left_out = self.source.flags.left_out(recording.span());
+        let left_out = [self.left_out.clone(), self.flags.left_out(recording.span())].concat();
         let settings = AnalysisSettings { channels: channels.clone(), ..AnalysisSettings::default() };
-        let default_analysis = Analysis::new(Arc::new(recording), settings, self.cache.clone());
-        let is_auto = matches!(self.preset, NamedPreset::Auto) && self.labels.is_none();
+        let default_analysis = Analysis::new(recording, settings, self.cache.clone());
+        let is_auto = matches!(self.preset, NamedPreset::Auto) && detects;
         let auto_choice =
             is_auto.then(|| study::choose_preset(&default_analysis, &left_out, &Progress::silent())).transpose()?;
         let preset = auto_choice.as_ref().map_or(self.preset.or_default(), |choice| &choice.preset);
-        let params = self
-            .source
-            .flags
-            .applied_to(preset)
-            .map_err(|cause| Error::file(&default_analysis.recording.path, cause))?;
-        if self.labels.is_none() {
+        let params =
+            self.flags.applied_to(preset).map_err(|cause| Error::file(&default_analysis.recording.path, cause))?;
+        if detects {
             logging::settings(
                 &default_analysis.recording,
                 format_args!("the preset {:?} with {params:?}", preset.name),
@@ -120,7 +192,7 @@ impl Segmenter<'_> {
             params.check_against(&default_analysis.recording)?;
         }
         let analysis = default_analysis.without_picture(params.settings(channels));
-        let is_short = self.labels.is_none() && analysis.pieces() <= SHORT_RECORDING_PIECES;
+        let is_short = detects && analysis.pieces() <= SHORT_RECORDING_PIECES;
         let early_curve =
             is_short.then(|| curve_of(&analysis, &params.curve_params(&left_out), &Progress::silent())).transpose()?;
         Ok(Prepared { analysis, params, auto_choice, left_out, early_curve })
@@ -147,8 +219,32 @@ impl Segmenter<'_> {
         if recording.span().without(left_out.iter().copied()).is_empty() {
             warnings.push(Error::file(&recording.path, "all of it is left out"));
         }
-        let labels = self.labels.as_ref().map(|file| file.on(recording)).transpose()?;
-        warnings.extend(labels.iter().flat_map(|(_, warnings)| warnings.iter().cloned()));
+        let mut labels = Labels::default();
+        match &self.rows {
+            Rows::Detected(_) => {}
+            Rows::OfFiles(files) => {
+                let (read, of_files) = files.on(recording)?;
+                labels = read;
+                warnings.extend(of_files);
+            }
+            Rows::OfLayer(layer) => labels = Labels { columns: layer.columns.clone(), segments: layer.marks.to_vec() },
+        }
+        let row_settings = RowSettings {
+            per_label: self.source.per_label.choice().unwrap_or(self.row_settings.per_label),
+            ..self.row_settings
+        };
+        let row_settings = if let Rows::Detected(_) = self.rows {
+            row_settings
+        } else {
+            self.source.flags.applied_to_rows(row_settings)
+        };
+        let needs_scores = row_settings.threshold.is_some() || matches!(row_settings.per_label, PerLabel::Best(_));
+        if needs_scores && !labels.segments.is_empty() && labels.segments.iter().all(|row| row.strength.is_none()) {
+            warnings.push(Error::file(
+                &recording.path,
+                "its labels have no score to go by; --column score=NAME chooses one",
+            ));
+        }
         warnings.iter().for_each(|warning| console.warn(warning));
         reported.extend(warnings);
         let preset = auto_choice.as_ref().map_or(self.preset.or_default(), |choice| &choice.preset).name.clone();
@@ -160,7 +256,14 @@ impl Segmenter<'_> {
                 choice.reason
             ));
         }
-        if let Some((labels, _)) = labels {
+        let marks = if let Rows::Detected(layer) = &self.rows { &layer.marks } else { &labels.segments };
+        if let judged @ 1.. = marks.iter().filter(|mark| mark.verdict.is_some()).count()
+            && row_settings != self.row_settings
+        {
+            console.say(&format!("The flags leave the {} with a verdict alone.", text::count(judged, "row")));
+        }
+        let Rows::Detected(layer) = &self.rows else {
+            labels.segments = row_settings.apply(&labels.segments, recording).segments;
             return Ok(SegmentedRecording {
                 analysis,
                 labels,
@@ -168,11 +271,12 @@ impl Segmenter<'_> {
                 params,
                 left_out,
                 is_imported: true,
+                is_from_project: false,
                 rhythm: None,
                 why_nothing_found: None,
                 warnings: reported,
             });
-        }
+        };
         let compute_curve = || {
             console.begin("Analysing", &recording.name());
             curve_of(&analysis, &params.curve_params(&left_out), console.progress())
@@ -181,17 +285,20 @@ impl Segmenter<'_> {
         console.report_problems(problems.clone(), &reported);
         reported.extend(problems.warnings.into_iter().chain(problems.failures));
         let detections = params.cut().apply(&curve);
-        let segments = detections.iter().map(|&detection| Segment::from(detection).with_band_from(&curve)).collect();
-        let labels = Labels { columns: Vec::new(), segments };
+        layer.lay_over(&detections, &mut labels.segments);
+        let shown = row_settings.apply(&labels.segments, recording).segments;
+        labels.segments = shown.into_iter().map(|segment| segment.with_band_from(&curve)).collect();
+        let why_nothing_found = labels.segments.is_empty().then(|| explain_nothing_found(&curve, &params));
         Ok(SegmentedRecording {
             analysis,
             labels,
             rhythm: Tempo::of(&detections, &params),
-            why_nothing_found: detections.is_empty().then(|| explain_nothing_found(&curve, &params)),
+            why_nothing_found,
             preset,
             params,
             left_out,
             is_imported: false,
+            is_from_project: false,
             warnings: reported,
         })
     }

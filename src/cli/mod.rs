@@ -14,6 +14,8 @@ mod library;
 mod logging;
 mod opening;
 mod output;
+mod project_input;
+mod row_flags;
 mod scoring;
 mod similar;
 mod songs;
@@ -108,7 +110,7 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
     let mut export = None;
     let outcome = inputs::for_each_recording(source, format.single_recording_format().is_some(), console, |found| {
         kinds.apply(found, console)?;
-        if found.why_nothing_found.is_some() {
+        if found.why_nothing_found.is_some() && !found.is_from_project {
             let no_segments = found.no_segments_message("extract");
             let advice =
                 format!("{no_segments}. For its most typical excerpt, run earmark summary in place of earmark extract");
@@ -125,8 +127,18 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
             )?),
         };
         let numbered = (1..).zip(found.labels.segments.iter().cloned());
-        let wanted: Vec<_> = numbered.filter(|(_, segment)| segment.verdict != Some(Verdict::Rejected)).collect();
-        console.report_rejected(found.labels.segments.len() - wanted.len());
+        let is_wanted = |verdict| {
+            if found.is_from_project { verdict == Some(Verdict::Kept) } else { verdict != Some(Verdict::Rejected) }
+        };
+        let wanted: Vec<_> = numbered.filter(|(_, segment)| is_wanted(segment.verdict)).collect();
+        if !found.is_from_project {
+            console.report_rejected(found.labels.segments.len() - wanted.len());
+        } else if wanted.is_empty() {
+            console.warn(&Error::file(
+                &found.analysis.recording.path,
+                "no segment is kept in its project, so there is no clip",
+            ));
+        }
         console.begin("Exporting", &found.analysis.recording.name());
         let padding_secs = arguments.clips.padding_secs(&found.params);
         console

@@ -61,6 +61,9 @@ pub fn fit(FitArguments { comparison: arguments, save }: &FitArguments, console:
         console.usage_error("fit tunes a detector, so it cannot take its segments from --labels");
     }
     with_reference(arguments, console, |found, reference| {
+        if found.is_imported {
+            console.usage_error("fit tunes a detector, so with this project it needs --layer detected");
+        }
         if spans_counted(reference, &found.left_out).is_empty() {
             return Err(Error::file(&arguments.reference, "it has no labels to fit to"));
         }

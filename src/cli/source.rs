@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::detector_flags::DetectorFlags;
 use super::label_input::COLUMN_HELP;
+use super::row_flags::PerLabelFlags;
 use super::timeline_flags::{ClockFlags, JointFlags};
 use crate::audio::ChannelChoice;
 use crate::exchange::labels::{ColumnChoices, has_label_extension};
@@ -13,6 +14,7 @@ use crate::exchange::labels::{ColumnChoices, has_label_extension};
 /// Where recordings and their segments come from.
 #[derive(Debug, Args)]
 pub struct Source {
+    /// Recordings, folders of them, or projects
     #[arg(required = true, value_name = "FILE|FOLDER")]
     pub paths: Vec<PathBuf>,
     /// Treat all the files as one timeline
@@ -22,15 +24,20 @@ pub struct Source {
     #[arg(long, value_name = "LIST")]
     pub channels: Option<ChannelChoice>,
     /// Take the segments from a label file, or a folder of them, instead of detecting them; may be repeated
-    #[arg(long, value_name = "FILE|FOLDER", conflicts_with = "detection")]
+    #[arg(long, value_name = "FILE|FOLDER", conflicts_with_all = ["beyond_sliders", "layer"])]
     pub labels: Vec<PathBuf>,
     #[arg(long, value_name = "ROLE=COLUMN", help = COLUMN_HELP)]
     pub column: Vec<ColumnChoices>,
+    /// Which of a project's layers to take: detected, or the name of an imported file [default: the one last shown]
+    #[arg(long, value_name = "NAME")]
+    pub layer: Option<String>,
     /// Neither read nor keep a stored analysis
     #[arg(long)]
     pub no_cache: bool,
     #[command(flatten)]
     pub flags: DetectorFlags,
+    #[command(flatten)]
+    pub per_label: PerLabelFlags,
     #[command(flatten)]
     pub joints: JointFlags,
     #[command(flatten)]

@@ -4,7 +4,7 @@ use super::{Detector, Excerpt, Kind, Measure, Point, Step};
 
 pub static CHANGE: Detector = Detector {
     name: "change",
-    label: "Change",
+    label: "Level jumps",
     summary: "Marshall's published method: marks sudden changes in the spectrum's total magnitude.",
     kind: Kind::Marks,
     steps: &[Step::Sum],

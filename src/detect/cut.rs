@@ -7,6 +7,7 @@ use super::curve::BLOCK_COLUMNS;
 use super::search::Search;
 use super::{Curve, Kind, Rule};
 use crate::base::Span;
+use crate::base::frame_priority::give_way;
 
 /// The longest run that is comfortable to listen to: 12 s at a hop of 10 ms, or `AUDITION_KERNELS` kernel sizes if that
 /// is more.
@@ -55,6 +56,7 @@ impl Cut {
         for (&stretch, &shift_secs) in curve.stretches.iter().zip(&curve.stretch_shifts_secs) {
             let mut add = |mut remaining: Range<usize>, boundary: Option<usize>| {
                 while !remaining.is_empty() {
+                    give_way();
                     let part_columns =
                         remaining.start..end_of_first_part(curve, remaining.clone(), shortest_columns..longest_columns);
                     let span =

@@ -162,6 +162,24 @@ impl DetectorParams {
         Parameter { help: if self.detector.kind == Kind::Boundaries { checkerboard } else { KERNEL.help }, ..KERNEL }
     }
 
+    /// A few words on what the threshold does for this detector, and on what the kernel size does.
+    pub fn slider_hints(&self) -> [&'static str; 2] {
+        let threshold = match (self.detector.kind, self.rule) {
+            (Kind::Adaptive, _) => "Times the background; lower finds fainter sounds",
+            (Kind::Onsets, _) => "Lower finds softer hits",
+            (_, Rule::Largest) => "Marks this many of the largest changes",
+            (Kind::Marks, _) => "Lower finds smaller jumps",
+            (Kind::Boundaries, _) => "Lower finds more boundaries",
+        };
+        let kernel = match self.detector.kind {
+            Kind::Adaptive => "Joins sounds that are closer than this",
+            Kind::Onsets => "Joins hits that are closer than this",
+            Kind::Marks => "Joins jumps that are closer than this",
+            Kind::Boundaries => "Wider finds longer sections",
+        };
+        [threshold, kernel]
+    }
+
     /// The settings of the analysis that the detector reads.
     pub fn settings(&self, channels: ChannelChoice) -> AnalysisSettings {
         AnalysisSettings { window_secs: self.window_secs, hop_secs: self.hop_secs, channels, band: self.band }

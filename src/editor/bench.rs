@@ -8,18 +8,18 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::Sender;
 use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, RawInput, Rect, TouchPhase, pos2, vec2};
 
-use super::action::{Action, SelectMode};
+use super::action::{Action, MainPage, SelectMode};
 use super::app::{App, Document, Picked, Services};
 use super::preferences::Preferences;
 use super::session::Screen;
 use super::spectrograms::Slot;
-use crate::base::Cache;
 use crate::base::parallel;
+use crate::base::{Cache, frame_priority};
 use crate::detect::{DETECTORS, DetectorParams, Rule};
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::{Device, Mixer, Outputs, Stream};
 use crate::project::saving::ProjectStore;
-use crate::project::{Field, Query};
+use crate::project::{Field, Query, RowSettings};
 
 const FRAME: Duration = Duration::from_micros(16_667);
 const DEVICE_PERIOD: Duration = Duration::from_millis(16);
@@ -82,6 +82,7 @@ impl Window {
             pick: |_| Picked::NoDialog,
             open_file: |_| Ok(()),
             show_in_folder: |_| Ok(()),
+            copy_files: |_| Ok(()),
             preferences_path: None,
             presets: PresetStore::new(PathBuf::new()),
             data_folder: PathBuf::new(),
@@ -94,6 +95,8 @@ impl Window {
     pub(super) fn frame(&mut self, action: Option<Action>, events: Vec<Event>) -> Duration {
         let start = Instant::now();
         if let Some(action) = action {
+            // In the window, an action is applied within a frame.
+            let _frame = frame_priority::Frame::begin();
             self.app.apply(action);
         }
         let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, vec2(1440.0, 900.0)));
@@ -140,7 +143,11 @@ impl Window {
 
     /// The time from opening until every segment is listed and the picture is final.
     pub fn complete(&mut self) -> Duration {
-        self.until(|_, screen| screen.detector.share_done().is_none() && screen.spectrograms.pictures().is_settled())
+        self.until(|document, screen| {
+            screen.detector.share_done().is_none()
+                && !document.session().is_cutting()
+                && screen.spectrograms.pictures().is_settled()
+        })
     }
 
     /// Frames of a drag over the whole of each slider, for `change` and `adaptive`, and the most segments seen.
@@ -164,6 +171,32 @@ impl Window {
             }
         }
         (frames, most_segments)
+    }
+
+    /// From a step of the threshold until a frame has shown its segments.
+    pub fn slider_delays(&mut self) -> Vec<Duration> {
+        let default = self.screen().detector.settings().params.threshold;
+        let delay = |step: i32| {
+            let start = Instant::now();
+            self.app.apply(Action::SetThreshold(default * 0.95f64.powi(step)));
+            let mut work = self.frame(None, Vec::new());
+            while self.document_mut().session().is_cutting() {
+                work = self.frame(None, Vec::new());
+            }
+            // The wait for the frame after the last is not part of it.
+            start.elapsed() - FRAME.saturating_sub(work)
+        };
+        (1..=60).map(delay).collect()
+    }
+
+    /// Frames of a drag over each slider of an imported layer.
+    pub fn row_slider_steps(&mut self) -> Vec<Duration> {
+        self.frame(Some(Action::SetQuery(Query::default())), Vec::new());
+        let thresholds =
+            (0..60u8).map(|step| RowSettings { threshold: Some(f32::from(step) / 60.0), ..RowSettings::default() });
+        let kernels =
+            (0..60u8).rev().map(|step| RowSettings { kernel_secs: f64::from(step) / 30.0, ..RowSettings::default() });
+        thresholds.chain(kernels).map(|rows| self.frame(Some(Action::SetRowSettings(rows)), Vec::new())).collect()
     }
 
     /// Frames of a zoom from the whole recording to a few milliseconds and back, at three places.
@@ -203,9 +236,7 @@ impl Window {
 
     /// Frames of scrolling through the list or the sheet, then of each order and filter with verdicts given in it.
     pub fn review_frames(&mut self, in_sheet: bool) -> Vec<Duration> {
-        if self.screen().timeline.shows_sheet() != in_sheet {
-            self.document_mut().timeline_mut().toggle_sheet();
-        }
+        self.document_mut().timeline_mut().show_page(if in_sheet { MainPage::Sheet } else { MainPage::Timeline });
         let wheel = || {
             let unit = MouseWheelUnit::Point;
             let phase = TouchPhase::Move;

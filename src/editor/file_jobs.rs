@@ -34,6 +34,20 @@ impl FileJobs {
         write: impl FnOnce(&Path, &Progress) -> Result<Notices> + Send + 'static,
     ) {
         self.last_export_folder = Some(folder.clone());
+        self.export_aside(folder, write);
+    }
+
+    /// The folder that keeps the clips which were copied to the clipboard.
+    pub fn folder_for_copies(&self) -> PathBuf {
+        self.export_root.join("Copied clips")
+    }
+
+    /// An export to a folder that the next export dialog does not start with.
+    pub fn export_aside(
+        &mut self,
+        folder: PathBuf,
+        write: impl FnOnce(&Path, &Progress) -> Result<Notices> + Send + 'static,
+    ) {
         let work = move |worker: &Worker| write(&std::path::absolute(&folder).unwrap_or(folder), worker.progress());
         self.exporting = Some(Job::spawn("export", &self.ctx, work));
     }

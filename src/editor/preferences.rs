@@ -78,6 +78,14 @@ impl SpectrogramStyle {
     }
 }
 
+/// What the sidebar left of the timeline lists.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SidebarPage {
+    Files,
+    Labels,
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Preferences {
@@ -96,6 +104,8 @@ pub struct Preferences {
     pub label_format: LabelFormat,
     /// The path of the library that was last chosen.
     pub library: Option<String>,
+    pub sidebar: Option<SidebarPage>,
+    pub colours_by_label: bool,
 }
 
 impl Default for Preferences {
@@ -111,6 +121,8 @@ impl Default for Preferences {
             clips: ClipOptions::default(),
             label_format: LabelFormat::default(),
             library: None,
+            sidebar: None,
+            colours_by_label: false,
         }
     }
 }

@@ -101,6 +101,12 @@ pub fn group_colour(number: u32) -> Color32 {
     egui::ecolor::HsvaGamma { h: hue, s: saturation, v: value, a: 1.0 }.into()
 }
 
+/// The first labels get hues that are easy to tell apart and unlike the accent, and the rest get those of groups.
+pub fn label_colour(number: u32) -> Color32 {
+    const FIRST: [u32; 8] = [0xf28e2c, 0x59c26a, 0xe15779, 0xa58bf0, 0xe3c84a, 0x4fc7bb, 0xf0a0d0, 0xb08a68];
+    FIRST.get(number as usize).map_or_else(|| group_colour(number), |&hex| rgb(hex))
+}
+
 thread_local! {
     /// A window is drawn on one thread, so its colours need not be handed to everything that paints.
     static COLOURS: Cell<&'static Palette> = const { Cell::new(&DARK) };

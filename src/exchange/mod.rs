@@ -1,5 +1,6 @@
 //! Files in and out: labels, presets, reports, figures, clips and the page that shows them.
 
+pub mod activity;
 pub mod cell;
 pub mod clips;
 pub mod curve_table;
@@ -8,6 +9,7 @@ pub mod figure;
 mod html;
 mod label_set;
 pub mod labels;
+pub mod manual;
 pub mod mix;
 pub mod play_log;
 pub mod preset_store;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::FrequencyAxis;
 use crate::analysis::{Tile, db_from_shade};
+use crate::base::frame_priority::give_way;
 
 pub struct Canvas {
     pub level: i32,
@@ -43,6 +44,7 @@ impl Canvas {
         let mut rules = None;
         let mut last = None;
         for column in columns {
+            give_way();
             let x = (column - self.columns.start) as usize;
             let Some((rows, extremes)) = tile.column(column >> shift).filter(|_| self.extremes[x].is_none()) else {
                 continue;
@@ -111,6 +113,7 @@ impl Canvas {
         let starts: Vec<usize> = (0..width).map(|x| (2 * x + 1) * self.width() / (2 * width) * self.height).collect();
         let mut pixels = Vec::with_capacity(width * self.height);
         for y in 0..self.height {
+            give_way();
             pixels.extend(
                 starts
                     .iter()

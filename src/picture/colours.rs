@@ -102,6 +102,14 @@ impl Contrast {
         Self { dark_db, bright_db: bright_db.max(dark_db + RANGE_DB.start()) }
     }
 
+    /// Round levels to label on a colour bar that has room for `label_capacity`, each with its share of the way up.
+    pub fn ticks_db(self, label_capacity: f32) -> impl Iterator<Item = (i32, f32)> {
+        let range_db = self.bright_db - self.dark_db;
+        let step_db = [2, 5, 10, 20].into_iter().find(|&step| range_db / step as f32 <= label_capacity).unwrap_or(50);
+        let levels = self.dark_db.ceil() as i32..=self.bright_db.floor() as i32;
+        levels.filter(move |db| db % step_db == 0).map(move |db| (db, (db as f32 - self.dark_db) / range_db))
+    }
+
     /// This contrast made brighter by `brightness_db`, and with its range divided by `steepness`.
     pub fn adjusted(self, brightness_db: f32, steepness: f32) -> Self {
         let middle_db = f32::midpoint(self.dark_db, self.bright_db) - brightness_db;

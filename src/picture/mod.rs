@@ -27,11 +27,18 @@ pub fn thumbnail(
 ) -> Result<Vec<u8>> {
     let recording = &analysis.recording;
     let nyquist_hz = f64::from(recording.rate_hz_at(span.middle_secs())) / 2.0;
-    Ok(view(analysis, scanner, (span, FrequencyAxis::whole(scale, nyquist_hz)), size, colours, progress)?.1)
+    Ok(view(analysis, scanner, (span, FrequencyAxis::whole(scale, nyquist_hz)), size, colours, progress)?.rgb)
 }
 
-/// Draws `span` with a contrast chosen for it alone. Returns the span drawn, which is widened to whole columns, and RGB
-/// bytes row after row.
+pub struct Drawn {
+    /// The time that it shows, which is widened to whole columns.
+    pub span: Span,
+    /// Row after row.
+    pub rgb: Vec<u8>,
+    pub contrast: Contrast,
+}
+
+/// Draws `span` with a contrast chosen for it alone.
 pub fn view(
     analysis: &Analysis,
     scanner: &mut Scanner,
@@ -39,7 +46,7 @@ pub fn view(
     size: [usize; 2],
     colours: ColourMap,
     progress: &Progress,
-) -> Result<(Span, Vec<u8>)> {
+) -> Result<Drawn> {
     let level = analysis.level_for(span, size[0] as f64);
     let columns = analysis.columns_in(span, level);
     let is_stored = level >= OVERVIEW_LEVEL && analysis.has_stored(level, columns.clone());
@@ -52,5 +59,6 @@ pub fn view(
     let covered = analysis.span_at_level(&columns, level);
     let mut canvas = Canvas::new(level, columns, size[1], axis);
     canvas.paint(&tile, analysis.recording.top_hz());
-    Ok((covered, canvas.rgb(size[0], &colours.palette(Contrast::of_canvas(&canvas)))))
+    let contrast = Contrast::of_canvas(&canvas);
+    Ok(Drawn { span: covered, rgb: canvas.rgb(size[0], &colours.palette(contrast)), contrast })
 }

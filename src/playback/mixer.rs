@@ -45,6 +45,8 @@ pub struct SharedState {
     playhead: AtomicU64,
     /// The bits of an `f64`: the device's latency in seconds.
     latency: AtomicU64,
+    /// The bits of two `f32`s: the highest sample on each side since they were last taken, before the volume.
+    peaks: [AtomicU32; 2],
 }
 
 impl SharedState {
@@ -63,6 +65,11 @@ impl SharedState {
     /// The time of the last frame given to the device, or `None` until it has taken a frame of `generation`.
     pub fn playhead_secs(&self, generation: u32) -> Option<f64> {
         (self.heard_generation.load(Acquire) == generation).then(|| f64::from_bits(self.playhead.load(Relaxed)))
+    }
+
+    /// The highest sample on the left and on the right since the last call, whatever the volume.
+    pub fn take_peaks(&self) -> [f32; 2] {
+        self.peaks.each_ref().map(|peak| f32::from_bits(peak.swap(0, Relaxed)))
     }
 
     pub fn latency_secs(&self) -> f64 {
@@ -116,9 +123,11 @@ impl Mixer {
             self.switch_generation(generation);
         }
         let volume = f32::from_bits(self.shared.volume.load(Relaxed));
+        let mut peaks = [0f32; 2];
         for out in buffer.chunks_mut(channels) {
             self.volume += (volume - self.volume).clamp(-self.fade_step / 4.0, self.fade_step / 4.0);
             let sound = self.next_sound();
+            peaks = [0, 1].map(|side| peaks[side].max(sound[side].abs()));
             let tail = self.tail.pop_front().unwrap_or_default();
             self.residue = self
                 .residue
@@ -129,6 +138,10 @@ impl Mixer {
             for (channel, out) in out.iter_mut().enumerate() {
                 *out = convert(sides.get(channel).copied().unwrap_or_default());
             }
+        }
+        for (shared, peak) in self.shared.peaks.iter().zip(peaks) {
+            // The bits of floats that are not negative are in the same order as the floats.
+            shared.fetch_max(peak.to_bits(), Relaxed);
         }
         self.shared.latency.store(latency_secs.to_bits(), Relaxed);
         self.shared.callbacks.fetch_add(1, Relaxed);

@@ -82,6 +82,11 @@ impl Player {
             .then(|| self.shared.playhead_secs(generation).map_or(request.from_secs, heard_secs))
     }
 
+    /// The highest sample on the left and on the right since the last call, whatever the volume.
+    pub fn take_peaks(&self) -> [f32; 2] {
+        self.shared.take_peaks()
+    }
+
     pub fn set_volume(&self, gain: f32) {
         self.shared.volume.store(gain.to_bits(), Relaxed);
     }

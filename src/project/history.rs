@@ -20,12 +20,19 @@ impl<Step> History<Step> {
         self.redo_steps.clear();
     }
 
-    pub fn can_undo(&self) -> bool {
-        !self.undo_steps.is_empty()
+    /// The step that [`History::undo`] would apply.
+    pub fn next_undo(&self) -> Option<&Step> {
+        self.undo_steps.last()
     }
 
-    pub fn can_redo(&self) -> bool {
-        !self.redo_steps.is_empty()
+    /// The step that [`History::redo`] would apply.
+    pub fn next_redo(&self) -> Option<&Step> {
+        self.redo_steps.last()
+    }
+
+    /// Forgets the newest undo step, which a later one is to replace.
+    pub fn forget_last(&mut self) {
+        self.undo_steps.pop();
     }
 
     /// Hands the newest undo step, if there is one, to `apply`, and keeps the step that it gives for redo.

@@ -4,8 +4,9 @@ use std::mem;
 use std::sync::Arc;
 
 use super::layer::united;
+use super::segment::Verdict;
 use super::{History, Layer, Segment, SegmentId};
-use crate::base::Span;
+use crate::base::{Span, text};
 
 /// Marks that come from a file are numbered by their place in it, which is under this.
 const FIRST_NEW_ID: u64 = 1 << 32;
@@ -33,11 +34,12 @@ pub struct Marks {
     /// Each step has the location of its edit, as it was before that edit.
     history: History<(Edit, EditLocation)>,
     revision: u64,
+    last_edit: String,
 }
 
 impl Marks {
     pub fn new(layers: Vec<Layer>) -> Self {
-        Self { layers, next_id: FIRST_NEW_ID, history: History::default(), revision: 0 }
+        Self { layers, next_id: FIRST_NEW_ID, history: History::default(), revision: 0, last_edit: String::new() }
     }
 
     pub fn layers(&self) -> &[Layer] {
@@ -59,6 +61,7 @@ impl Marks {
         if old == new {
             return before;
         }
+        let name = name_of_edit(&old, &new);
         let shape = |segment: &Segment| (segment.span, segment.band_hz);
         let keeps_shapes = old.iter().map(shape).eq(new.iter().map(shape));
         let reshaped = old.iter().filter(|segment| !keeps_shapes && layer.is_as_detected(segment));
@@ -76,7 +79,7 @@ impl Marks {
         new.sort_by(Segment::order);
         old.retain(|segment| segment.id.is_mark());
         if !(old.is_empty() && new.is_empty() && erased.is_none()) {
-            self.record(Edit::Marks { layer: index, remove: old, add: new, erased }, before);
+            self.record(Edit::Marks { layer: index, remove: old, add: new, erased }, before, name);
         }
         after
     }
@@ -88,29 +91,28 @@ impl Marks {
         erased.retain(|span| marks.iter().any(|mark| mark.span.overlaps(*span)));
         if erased != self.layers[layer].erased {
             let edit = Edit::Marks { layer, remove: Vec::new(), add: Vec::new(), erased: Some(erased) };
-            self.record(edit, EditLocation { layer, segment: None });
+            self.record(edit, EditLocation { layer, segment: None }, "bringing back deleted detections".to_owned());
         }
     }
 
     pub fn add_layer(&mut self, layer: Layer) -> EditLocation {
         let index = self.layers.len();
-        self.record(Edit::Layer { index, layer: Some(layer) }, EditLocation { layer: 0, segment: None });
+        let name = format!("importing {}", layer.name());
+        self.record(Edit::Layer { index, layer: Some(layer) }, EditLocation { layer: 0, segment: None }, name);
         EditLocation { layer: index, segment: None }
     }
 
     pub fn remove_layer(&mut self, index: usize) -> EditLocation {
         if self.layers[index].is_imported() {
-            self.record(Edit::Layer { index, layer: None }, EditLocation { layer: index, segment: None });
+            let name = format!("removing {}", self.layers[index].name());
+            self.record(Edit::Layer { index, layer: None }, EditLocation { layer: index, segment: None }, name);
         }
         EditLocation { layer: 0, segment: None }
     }
 
-    pub fn can_undo(&self) -> bool {
-        self.history.can_undo()
-    }
-
-    pub fn can_redo(&self) -> bool {
-        self.history.can_redo()
+    /// What the last new edit did, such as `keeping 3 segments`.
+    pub fn last_edit(&self) -> &str {
+        &self.last_edit
     }
 
     /// Takes back the last edit, and gives its location. `None` if there is none.
@@ -140,10 +142,38 @@ impl Marks {
         location.inspect(|_| self.revision += 1)
     }
 
-    fn record(&mut self, edit: Edit, before: EditLocation) {
+    fn record(&mut self, edit: Edit, before: EditLocation, name: String) {
+        self.last_edit = name;
         self.history.record((apply(&mut self.layers, edit), before));
         self.revision += 1;
     }
+}
+
+/// What putting `new` in the place of `old` does, such as `keeping 3 segments`.
+fn name_of_edit(old: &[Segment], new: &[Segment]) -> String {
+    let counted = |count: usize| if count == 1 { "a segment".to_owned() } else { text::count(count, "segment") };
+    let have_changed = |differ: fn(&Segment, &Segment) -> bool| old.iter().zip(new).any(|(old, new)| differ(old, new));
+    let verdict = new.first().and_then(|segment| segment.verdict);
+    // One row may stand for several that the kernel size has joined, and judging it merges them.
+    let is_first_verdict = verdict.is_some() && old.iter().all(|segment| segment.verdict.is_none());
+    let verb = match (old.len(), new.len()) {
+        (0, _) => "adding",
+        (count, 0) => return format!("deleting {}", counted(count)),
+        _ if is_first_verdict || (old.len() == new.len() && have_changed(|old, new| old.verdict != new.verdict)) => {
+            match verdict {
+                Some(Verdict::Kept) => "keeping",
+                Some(Verdict::Rejected) => "rejecting",
+                Some(Verdict::Unsure) => return format!("marking {} as unsure", counted(new.len())),
+                None => "clearing the verdict on",
+            }
+        }
+        (1, 2) => return "splitting a segment".to_owned(),
+        (count @ 2.., 1) => return format!("merging {}", counted(count)),
+        _ if have_changed(|old, new| (old.span, old.band_hz) != (new.span, new.band_hz)) => "reshaping",
+        _ if have_changed(|old, new| old.annotation().label != new.annotation().label) => "labelling",
+        _ => "editing",
+    };
+    format!("{verb} {}", counted(new.len()))
 }
 
 /// Makes `edit`, and gives the edit that takes it back.

@@ -5,9 +5,11 @@ mod history;
 mod layer;
 mod marks;
 mod query;
+mod row_settings;
 pub mod saving;
 mod segment;
 mod settings;
+mod settings_change;
 mod stored_segment;
 #[cfg(test)]
 mod tests;
@@ -18,9 +20,11 @@ pub use history::History;
 pub use layer::{Layer, LayerKind};
 pub use marks::{EditLocation, Marks};
 pub use query::{Field, Measures, Query};
+pub use row_settings::{PerLabel, RowSettings, ShownRows};
 pub use segment::{Annotation, Segment, SegmentId, Verdict, apply_titles};
 pub use settings::{
     Album, DetectionSettings, IdentifySettings, LabelKey, LabelKeys, ProjectSettings, SongsSettings, SoundsSettings,
     SummaryBy, TakesSettings, ViewState,
 };
+pub use settings_change::SettingsChange;
 pub use track_match::{TrackMatch, with_track_position_kept};

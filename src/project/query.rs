@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Segment, Verdict};
 use crate::audio::Recording;
+use crate::base::frame_priority::give_way;
 use crate::base::text;
 
 const OPERATORS: [&str; 7] = ["<=", ">=", "!=", "<", ">", "=", ":"];
@@ -27,6 +28,11 @@ pub enum Field {
     Note,
     Column(String),
     Measure(String),
+    /// The audio file that a segment starts in. Like the next, it is only filtered by, and so is never stored.
+    #[serde(skip)]
+    File,
+    #[serde(skip)]
+    TimeInFile,
 }
 
 /// Numbers that have been worked out for the segments, beyond what they hold themselves.
@@ -58,10 +64,21 @@ impl Field {
             .into_iter()
             .chain(columns.iter().cloned().map(Self::Column))
             .chain(measures.names.iter().map(|(name, _)| Self::Measure(name.clone())))
+            // Last, so that an imported column of the same name comes first.
+            .chain([Self::File, Self::TimeInFile])
     }
 
     pub fn name(&self) -> String {
-        if let Self::Column(name) | Self::Measure(name) = self { name.clone() } else { format!("{self:?}") }
+        match self {
+            Self::Column(name) | Self::Measure(name) => name.clone(),
+            Self::TimeInFile => "Time in file".to_owned(),
+            _ => format!("{self:?}"),
+        }
+    }
+
+    /// Whether the list can be sorted by it. The others would give the order of time again.
+    pub fn is_sortable(&self) -> bool {
+        !matches!(self, Self::Clock | Self::File | Self::TimeInFile)
     }
 
     /// The field's index among `columns`, if it is an imported column.
@@ -70,7 +87,7 @@ impl Field {
     }
 
     fn is_text(&self) -> bool {
-        matches!(self, Self::Verdict | Self::Label | Self::Name | Self::Note | Self::Column(_))
+        matches!(self, Self::Verdict | Self::Label | Self::Name | Self::Note | Self::Column(_) | Self::File)
     }
 }
 
@@ -91,6 +108,7 @@ impl<'a> FieldReader<'a> {
     }
 
     fn text<'s>(&self, segment: &'s Segment) -> &'s str {
+        give_way();
         match self.field {
             Field::Verdict => Verdict::word(segment.verdict),
             Field::Label => &segment.annotation().label,
@@ -101,10 +119,12 @@ impl<'a> FieldReader<'a> {
     }
 
     fn number(&self, index: u32, segment: &Segment) -> Option<f64> {
+        give_way();
         let (_, measures, recording) = self.table;
         match self.field {
             Field::Measure(_) => (measures.value)(self.measure?, index as usize).map(f64::from),
             Field::Time => Some(segment.span.start_secs),
+            Field::TimeInFile => Some(recording.place_of(segment.span.start_secs).1),
             Field::Clock => Some(recording.clock_at(segment.span.start_secs)?.secs_since_midnight()),
             Field::Length => Some(segment.span.length_secs()),
             Field::Strength => segment.strength.map(f64::from),
@@ -137,30 +157,58 @@ fn natural_key(text: &str) -> String {
     runs.map(|(first, run)| if first.is_ascii_digit() { format!("{run:0>20}") } else { run }).collect()
 }
 
+/// Some of a recording's files.
+struct Files<'a> {
+    recording: &'a Recording,
+    /// By file. Empty stands for none.
+    is_included: Vec<bool>,
+}
+
+impl<'a> Files<'a> {
+    /// The files whose names, in lower case, `accepts` says yes to.
+    fn named(recording: &'a Recording, accepts: impl Fn(&str) -> bool) -> Self {
+        let names = (0..recording.files().len()).map(|file| recording.name_of_file(file).to_lowercase());
+        let is_included = Vec::from_iter(names.map(|name| accepts(&name)));
+        Self { recording, is_included: if is_included.contains(&true) { is_included } else { Vec::new() } }
+    }
+
+    fn hold(&self, segment: &Segment) -> bool {
+        !self.is_included.is_empty() && self.is_included[self.recording.place_of(segment.span.start_secs).0]
+    }
+}
+
+/// Whether a value that compares so with the wanted one meets `operator`.
+fn satisfies(order: Ordering, operator: &str) -> bool {
+    match operator {
+        "<" => order.is_lt(),
+        "<=" => order.is_le(),
+        ">" => order.is_gt(),
+        ">=" => order.is_ge(),
+        "!=" => order.is_ne(),
+        _ => order.is_eq(),
+    }
+}
+
 enum Condition<'a> {
-    /// This text, which is in lower case, occurs somewhere in the annotation.
-    Mentions(String),
+    /// This text, which is in lower case, occurs somewhere in the annotation, or in the name of one of several files.
+    Mentions(String, Files<'a>),
+    InFiles(Files<'a>),
     Text(FieldReader<'a>, &'static str, String),
     Number(FieldReader<'a>, &'static str, f64),
 }
 
 impl Condition<'_> {
     fn holds(&self, index: u32, segment: &Segment) -> bool {
-        let satisfies = |order: Ordering, operator: &str| match operator {
-            "<" => order.is_lt(),
-            "<=" => order.is_le(),
-            ">" => order.is_gt(),
-            ">=" => order.is_ge(),
-            "!=" => order.is_ne(),
-            _ => order.is_eq(),
-        };
+        give_way();
         match self {
-            Self::Mentions(wanted) => {
+            Self::InFiles(files) => files.hold(segment),
+            Self::Mentions(wanted, files) => {
                 let annotation = segment.annotation();
                 [&annotation.label, &annotation.name, &annotation.note]
                     .into_iter()
                     .chain(annotation.cells())
                     .any(|text| text.to_lowercase().contains(wanted))
+                    || files.hold(segment)
             }
             Self::Text(reader, ":", wanted) => reader.text(segment).to_lowercase().contains(wanted),
             Self::Text(reader, operator, wanted) => {
@@ -191,6 +239,18 @@ impl Query {
         !self.filter.trim().is_empty()
     }
 
+    /// Whether the filter has the term that [`Query::with_label_toggled`] adds for `label`.
+    pub fn is_for_label(&self, label: &str) -> bool {
+        terms(&self.filter).any(|term| term == label_term(label))
+    }
+
+    /// This query for `label` in place of any other label, or for all labels if it is for that one already.
+    pub fn with_label_toggled(&self, label: &str) -> Self {
+        let wanted = (!self.is_for_label(label)).then(|| label_term(label));
+        let others = terms(&self.filter).filter(|term| !term.is_empty() && !term.starts_with("label = "));
+        Self { filter: Vec::from_iter(wanted.as_deref().into_iter().chain(others)).join(", "), ..self.clone() }
+    }
+
     /// Whether it lists every segment in time order.
     pub fn is_plain(&self) -> bool {
         self.sort == Field::Time && !self.descending && !self.is_filtered()
@@ -209,19 +269,38 @@ impl Query {
         let reader = FieldReader::of(self.sort.clone(), table);
         let signed = |key: Option<f64>| key.map_or(f64::INFINITY, |key| if self.descending { -key } else { key });
         let mut keyed: Vec<(f64, u32)> = reader.sort_keys(segments, &rows).into_iter().map(signed).zip(rows).collect();
-        keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        keyed.sort_by(|a, b| {
+            give_way();
+            a.0.total_cmp(&b.0)
+        });
         Ok(keyed.into_iter().map(|(_, row)| row).collect())
     }
 }
 
-/// Splits a filter at its commas. One between two digits is a decimal comma.
+/// Whether byte `at` lies in a quoted value. That opens after an operator, and closes at a quote that ends a term.
+fn is_quoted_at(filter: &str, at: usize) -> bool {
+    let opens_or_closes = |is_open: bool, (quote, _): (usize, &str)| {
+        let rest = filter[quote + 1..].trim_start().to_lowercase();
+        let ends_term = rest.is_empty() || [",", "and ", "&"].iter().any(|next| rest.starts_with(next));
+        if is_open { !ends_term } else { filter[..quote].trim_end().ends_with(['=', ':', '<', '>']) }
+    };
+    filter[..at].match_indices('"').fold(false, opens_or_closes)
+}
+
+/// Splits a filter at its commas. One between two digits is a decimal comma, and one in quotes is text.
 fn terms(filter: &str) -> impl Iterator<Item = &str> {
     let is_digit_at = |at: usize| filter.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
     let commas = filter
         .match_indices(',')
         .map(|(at, _)| at)
-        .filter(move |&at| !(is_digit_at(at.wrapping_sub(1)) && is_digit_at(at + 1)));
+        .filter(move |&at| !(is_digit_at(at.wrapping_sub(1)) && is_digit_at(at + 1)))
+        .filter(|&at| !is_quoted_at(filter, at));
     commas.chain([filter.len()]).scan(0, |start, end| Some(filter[std::mem::replace(start, end + 1)..end].trim()))
+}
+
+/// The term of a filter that lists the segments with exactly this label.
+fn label_term(label: &str) -> String {
+    format!("label = \"{label}\"")
 }
 
 /// Splits a term at each `and` that joins two conditions. One among plain words, as in `black and white`, is text.
@@ -231,11 +310,13 @@ fn split_at_and<'t>(term: &'t str, table: Table) -> Vec<&'t str> {
         Ok(Some(Condition::Text(reader, ..))) => reader.field == Field::Verdict,
         _ => false,
     };
-    let is_comparison = |part: &str| !matches!(condition(part, table), Ok(Some(Condition::Mentions(_))));
+    let is_comparison = |part: &str| !matches!(condition(part, table), Ok(Some(Condition::Mentions(..))));
     // Only ASCII letters change, so places in the one are places in the other.
     let lower = term.to_ascii_lowercase();
     let joins = lower.match_indices(" and ").chain(lower.match_indices(" && ")).chain(lower.match_indices(" & "));
-    let halves = joins.map(|(at, word)| (term[..at].trim(), term[at + word.len()..].trim()));
+    let halves = joins
+        .filter(|&(at, _)| !is_quoted_at(term, at))
+        .map(|(at, word)| (term[..at].trim(), term[at + word.len()..].trim()));
     match halves
         .filter(|(first, rest)| ends_by_itself(first) || is_comparison(rest))
         .min_by_key(|(first, _)| first.len())
@@ -261,16 +342,25 @@ fn condition<'a>(term: &str, table: Table<'a>) -> Result<Option<Condition<'a>>, 
             return Err(format!("there is no field called {}", name.trim()));
         }
         (None, _) if Verdict::from_word(&term).is_some() => (Field::Verdict, "=", term.as_str()),
-        (None, _) => return Ok(Some(Condition::Mentions(term))),
+        (None, _) => {
+            let files = Files::named(table.2, |name| table.2.files().len() > 1 && name.contains(&term));
+            return Ok(Some(Condition::Mentions(term, files)));
+        }
     };
-    let value = value.trim_matches('"');
+    let quoted = value.strip_prefix('"').map(|rest| rest.strip_suffix('"').unwrap_or(rest));
+    let value = quoted.unwrap_or(value);
     let plain = || value.replace(',', ".").parse::<f64>().ok().filter(|number| number.is_finite());
     let number = match field {
         Field::Verdict => {
             let verdict = Verdict::from_word(value).ok_or("a verdict is kept, unsure, rejected or unreviewed")?;
             return Ok(Some(Condition::Text(reader(field), operator, Verdict::word(verdict).to_owned())));
         }
-        Field::Time | Field::Length => match value.strip_suffix("ms") {
+        Field::File => {
+            let accepts =
+                |name: &str| if operator == ":" { name.contains(value) } else { satisfies(name.cmp(value), operator) };
+            return Ok(Some(Condition::InFiles(Files::named(table.2, accepts))));
+        }
+        Field::Time | Field::TimeInFile | Field::Length => match value.strip_suffix("ms") {
             Some(ms) => text::parse_time(ms.trim()).map(|ms| ms / 1e3),
             None => text::parse_time(value.trim_end_matches('s').trim()),
         },
@@ -278,7 +368,7 @@ fn condition<'a>(term: &str, table: Table<'a>) -> Result<Option<Condition<'a>>, 
         Field::Clock => {
             text::parse_time(&format!("{value}{}", ":00".repeat(2usize.saturating_sub(value.matches(':').count()))))
         }
-        _ if field.is_text() && operator == ":" => None,
+        _ if field.is_text() && (operator == ":" || (field == Field::Label && quoted.is_some())) => None,
         _ => plain(),
     };
     // Compared as text, `0.7 koel` would pass for the number alone.

@@ -189,6 +189,12 @@ impl Segment {
         ]
     }
 
+    /// The band that holds both segments' bands. An edge is unknown if either one's is.
+    pub(super) fn band_around(&self, other: &Self) -> [Option<f32>; 2] {
+        let edge = |side: usize, outer: fn(f32, f32) -> f32| Some(outer(self.band_hz[side]?, other.band_hz[side]?));
+        [edge(0, f32::min), edge(1, f32::max)]
+    }
+
     /// A segment that covers both and loses no text. It is unsure if their verdicts disagree, and unreviewed if either
     /// has none.
     pub fn merged_with(self, later: &Self) -> Self {
@@ -207,10 +213,10 @@ impl Segment {
             note: both(&earlier.note, &other.note),
             cells: cells.iter().find_map(|annotation| annotation.cells.clone()),
         };
-        let edge = |side: usize, outer: fn(f32, f32) -> f32| Some(outer(self.band_hz[side]?, later.band_hz[side]?));
+
         Self {
             span: self.span.union(later.span),
-            band_hz: [edge(0, f32::min), edge(1, f32::max)],
+            band_hz: self.band_around(later),
             strength: if later.strength > self.strength { later.strength } else { self.strength },
             verdict: if self.verdict == later.verdict {
                 self.verdict
@@ -219,6 +225,12 @@ impl Segment {
             },
             ..self.with_annotation(annotation)
         }
+    }
+}
+
+impl From<Region> for Segment {
+    fn from(Region { span, band_hz }: Region) -> Self {
+        Self { band_hz, ..Self::new(span) }
     }
 }
 

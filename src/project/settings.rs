@@ -1,7 +1,10 @@
 //! What a project remembers besides its marks. Project files hold these names: add, never rename.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
+use super::row_settings::RowSettings;
 use super::{Query, Verdict};
 use crate::analysis;
 use crate::audio::{ChannelChoice, Overrides};
@@ -54,6 +57,8 @@ pub struct ProjectSettings {
     pub takes: TakesSettings,
     pub identify: IdentifySettings,
     pub overrides: Overrides,
+    /// By the name of an imported layer. Settings that show all its rows are left out.
+    pub rows: BTreeMap<String, RowSettings>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

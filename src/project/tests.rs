@@ -167,7 +167,7 @@ proptest! {
             prop_assert!(marks.undo().is_some_and(|location| location.layer < state.len()));
             prop_assert_eq!(marks.layers(), state);
         }
-        prop_assert!(!marks.can_undo());
+        prop_assert!(marks.undo().is_none());
         for state in &states[1..] {
             prop_assert!(marks.redo().is_some_and(|location| location.layer < state.len()));
             prop_assert_eq!(marks.layers(), state);

@@ -6,6 +6,7 @@ mod folders;
 mod identify;
 mod library;
 mod presets;
+mod projects;
 mod sandbox;
 #[cfg(unix)]
 mod signals;
@@ -205,7 +206,7 @@ fn join_makes_one_timeline_and_an_unreadable_file_stops_nothing() {
     assert!(joined.code == 1 && joined.err.contains("11.wav: the file is empty") && joined.starts() == [7.0]);
     let segment = &joined.json()[0]["segments"][0];
     let [start, end] = ["start", "end"].map(|edge| (segment[edge].as_f64().unwrap() * RATE_HZ as f64).round() as usize);
-    let clip = hound::WavReader::open(sandbox.path("out").join(&sandbox.names_in("out")[1])).unwrap();
+    let clip = hound::WavReader::open(sandbox.path("out/part-9_001_0h00m06s.wav")).unwrap();
     assert!(
         2 * end > first.len()
             && clip.into_samples::<i32>().map(Result::unwrap).eq(samples[2 * start..2 * end].iter().copied())

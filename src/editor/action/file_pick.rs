@@ -33,6 +33,8 @@ impl FilePick {
         Self { title: "Open recordings or a project", verb: "Open", kind: PickKind::Recordings, action: Action::Open };
     pub const FOLDER: Self =
         Self { title: "Open a folder of recordings", verb: "Open", kind: PickKind::Folder, action: Action::Open };
+    pub const MORE_RECORDINGS: Self =
+        Self { title: "Add files to the timeline", verb: "Add", kind: PickKind::Recordings, action: Action::AddFiles };
     pub const LABELS: Self =
         Self { title: "Import labels", verb: "Open", kind: PickKind::Files, action: Action::ImportLabels };
     pub const LABEL_FOLDER: Self =

@@ -17,11 +17,14 @@ use crate::analysis::Analysis;
 use crate::audio::{ChannelChoice, Overrides};
 use crate::base::{Result, Span};
 use crate::detect::{DetectorParams, Preset};
+use crate::discover::Region;
+use crate::editor::preferences::SidebarPage;
+use crate::exchange::activity;
 use crate::exchange::clips::ClipOptions;
 use crate::exchange::labels::{ColumnChoices, LabelFormat, Labels, TableColumns};
 use crate::picture::FrequencyAxis;
 use crate::project::saving::OpenRequest;
-use crate::project::{DetectionSettings, LabelKeys, Query, Segment, SegmentId, Verdict};
+use crate::project::{DetectionSettings, LabelKeys, Query, RowSettings, Segment, SegmentId, Verdict};
 
 pub type Actions = Vec<Action>;
 
@@ -42,12 +45,18 @@ pub enum Action {
     Close(CloseIntent),
     CloseWithoutSaving(CloseIntent),
     SaveProjectAs(PathBuf),
+    /// Adds files and folders to the open recording's timeline.
+    AddFiles(Vec<PathBuf>),
+    /// Takes the file with this index off the timeline. Its marks stay in the project.
+    RemoveFile(usize),
     /// Asks where the named audio files of a project have gone.
     LocateAudio(OpenRequest, Vec<String>),
     /// Asks the user for paths, with the system's file dialog if there is one.
     Pick(&'static FilePick),
     SetDialogFolder(PathBuf),
     CloseDialog,
+    /// Selects what was right-clicked, unless it is selected, and opens its menu at this place.
+    RightClick(Clicked, egui::Pos2),
     OpenPage(PathBuf),
     ShowInFolder(PathBuf),
     DismissNotice(usize),
@@ -67,6 +76,8 @@ pub enum Action {
     LeaveOut(Vec<Span>),
     SetDetection(DetectionSettings),
     UsePreset(Preset),
+    /// Sets the sliders of the imported layer on show.
+    SetRowSettings(RowSettings),
     /// Lets `auto` choose the preset.
     ChoosePreset,
     SavePreset(String),
@@ -81,7 +92,9 @@ pub enum Action {
     Select(SegmentId, SelectMode),
     /// Selects the segments with these indices.
     SelectMany(Vec<usize>),
-    /// Puts down the tool, and leaves only the current segment selected.
+    /// Selects a stretch of time, or a box in time and frequency, in place of any segments.
+    SelectTime(Region),
+    /// Puts down the tool, drops the time selection, and leaves only the current segment selected.
     Escape,
     Judge(SegmentId, Option<Verdict>),
     /// Gives all selected segments a verdict, and a label if there is one.
@@ -112,15 +125,21 @@ pub enum Action {
     AddLayer(String, Box<Labels>),
     /// Adds to the layer with this name the rows for audio files that it has none in.
     AddNewRows(String, Box<Labels>),
-    /// Exports the segments with these indices to a folder.
-    ExportClips(Vec<usize>, ClipOptions, PathBuf),
+    /// Exports clips to a folder.
+    ExportClips(ClipSource, ClipOptions, PathBuf),
     /// Exports the labels of the segments with these indices to a folder.
     ExportLabels(Vec<usize>, LabelFormat, PathBuf),
 
+    ExportActivity(PathBuf),
     TakeTool(Option<Tool>),
     /// Puts the cursor at this time in seconds, and brings it into view.
     GoTo(f64),
     ShowSpan(Span),
+    /// Goes to the lanes and shows this span there, with the first listed segment from this time on selected.
+    Visit(Span, f64),
+    ShowPage(MainPage),
+    ShowSidebar(Option<SidebarPage>),
+    SetActivityRows(activity::Rows),
     ShowFrequencies(FrequencyAxis),
     SetSheetColumns(usize),
     SetStyle(SpectrogramStyle),
@@ -141,6 +160,34 @@ pub enum Action {
     SetVolume(f64),
     ListDevices,
     ChooseDevice(Option<String>),
+}
+
+/// What a right click was on.
+#[derive(Clone, Copy, Debug)]
+pub enum Clicked {
+    Segment(SegmentId),
+    /// A lane, at this time in seconds.
+    Time(f64),
+    TimeRuler,
+    FrequencyRuler,
+}
+
+/// What clips are made of.
+#[derive(Clone, Debug)]
+pub enum ClipSource {
+    /// The segments with these indices, with their padding.
+    Segments(Vec<usize>),
+    /// Exactly these stretches.
+    TimeSelection(Vec<Region>),
+}
+
+/// What fills the middle of the window.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum MainPage {
+    Timeline,
+    Sheet,
+    Table,
+    Activity,
 }
 
 /// Which label files to import, and how.

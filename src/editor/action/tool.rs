@@ -1,4 +1,4 @@
-//! What the next drag on the spectrogram does, instead of panning.
+//! What the next drag on the spectrogram does, instead of selecting.
 
 use super::Action;
 use crate::base::Span;

@@ -2,10 +2,15 @@
 
 use super::document::Document;
 use super::shell::Shell;
+use crate::editor::action::MainPage;
 use crate::editor::commands::Command::{self, *};
 use crate::editor::commands::Shortcut;
+use crate::editor::preferences::SidebarPage;
 use crate::editor::review::ExportScope;
 use crate::editor::views::{Availability, VIEWS, ViewClass, all_commands};
+
+/// Each copy is a file that stays on the disk.
+const MAX_CLIPS_COPIED: usize = 100;
 
 /// The class of the view on show. With nothing open, it is the one that a new recording opens in.
 pub fn class_of(document: Option<&Document>) -> &'static ViewClass {
@@ -22,7 +27,19 @@ pub fn can_run(command: Command, document: Option<&Document>, shell: &Shell) -> 
     let Some(document) = document else {
         return matches!(
             command,
-            Open | OpenFolder | OpenPath | TrySample | Quit | ShowShortcuts | GoToMenus | Larger | Smaller | UsualSize
+            Open | OpenFolder
+                | OpenPath
+                | TrySample
+                | Quit
+                | ShowShortcuts
+                | ShowManual
+                | ShowLesson
+                | ShowSources
+                | ShowAbout
+                | GoToMenus
+                | Larger
+                | Smaller
+                | UsualSize
         );
     };
     document.class().offers(command) && availability(command, document, shell) == Availability::Available
@@ -51,6 +68,9 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
         return Availability::Refused("An export is still running.");
     }
     let screen = document.screen(shell);
+    if command == Export && screen.time_selection().is_some() {
+        return Availability::Available;
+    }
     if let Some(availability) = document.view_for(command).availability(command, &screen) {
         return availability;
     }
@@ -58,8 +78,18 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
     // While a view is finding its own segments, those that are listed may be for the last settings.
     let is_current = || document.view().review().is_none() || document.view().work().is_none();
     match command {
-        Keep | Reject | Unsure | ClearVerdict | EditDetails | Split | Merge | Delete | StartEarlier | StartLater
-        | EndEarlier | EndLater | ZoomToSegment | PlayWithContext => Availability::when_selected(&screen),
+        ClearVerdict | Split | Merge | Delete => Availability::when_selected(&screen),
+        CopyClip if review.selection().count().max(screen.time_selection_parts().len()) > MAX_CLIPS_COPIED => {
+            Availability::Refused("That is too many to copy. Export them instead.")
+        }
+        Keep | Reject | Unsure | EditDetails | StartEarlier | StartLater | EndEarlier | EndLater | ZoomToSelection
+        | PlaySelected | PlayWithContext | CopyClip | ExportSelected => Availability::when_any_selected(&screen),
+        ExportActivity => Availability::when_exportable(review.list().len() > 0),
+        ToggleChannels => Availability::when_or_say(
+            screen.spectrograms.channels().is_some()
+                || screen.detector.settings().channels.among(screen.recording().max_channels()).len() > 1,
+            "There is only one channel on show.",
+        ),
         Export => Availability::when_exportable(is_current() && ExportScope::Unrejected.count(review) > 0),
         ExportLabels => Availability::when_exportable(is_current() && !review.segments().is_empty()),
         NextBoundary | PreviousBoundary => Availability::when(!review.segments().is_empty()),
@@ -68,8 +98,7 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
         NextLayer => Availability::when(review.marks().layers().len() > 1),
         RemoveLayer => Availability::when(review.layer().is_imported()),
         RestoreDeleted => Availability::when(!review.layer().erased.is_empty()),
-        Undo => Availability::when(review.marks().can_undo()),
-        Redo => Availability::when(review.marks().can_redo()),
+        Undo | Redo => Availability::when(review.history().next(command == Redo).is_some()),
         NextUnreviewed => {
             Availability::when_or_say(review.unreviewed_count() > 0, "Every listed segment has a verdict.")
         }
@@ -94,11 +123,31 @@ pub fn label(command: Command, document: Option<&Document>) -> String {
     }
 }
 
+/// What a menu calls `command` just now.
+pub fn menu_label(command: Command, document: Option<&Document>, shell: &Shell) -> String {
+    match (command, document.map(|document| document.screen(shell))) {
+        (Undo | Redo, Some(screen))
+            if screen.has_segments
+                && let Some(step) = screen.review.history().next(command == Redo) =>
+        {
+            format!("{} {}", command.label(), step.name())
+        }
+        (AddHere, Some(screen)) if screen.time_selection().is_some() => "Make it a segment".to_owned(),
+        _ => label(command, document),
+    }
+}
+
 /// Whether `command` has a tick in its menu.
 pub fn is_checked(command: Command, document: &Document, shell: &Shell) -> bool {
     match command {
         ShowView(_) => document.class().show == command,
-        ToggleSheet => document.screen(shell).timeline.shows_sheet(),
+        ToggleSheet => document.screen(shell).timeline.page() == MainPage::Sheet,
+        ToggleTable => document.screen(shell).timeline.page() == MainPage::Table,
+        ToggleActivity => document.screen(shell).timeline.page() == MainPage::Activity,
+        ToggleFileList => shell.preferences.sidebar == Some(SidebarPage::Files),
+        ToggleLabelList => shell.preferences.sidebar == Some(SidebarPage::Labels),
+        ToggleLabelColours => shell.preferences.colours_by_label,
+        ToggleChannels => document.screen(shell).spectrograms.channels().is_some(),
         ToggleFollow => document.screen(shell).timeline.follows_selection(),
         ToggleLoop => shell.listening.player().is_looping(),
         ToggleBand => shell.listening.options().only_band,

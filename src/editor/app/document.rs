@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use super::shell::Shell;
 use crate::analysis::Analysis;
+use crate::audio::Overrides;
 use crate::base::Result;
-use crate::editor::action::{Action, Actions};
+use crate::editor::action::{Action, Actions, MainPage};
 use crate::editor::commands::{Command, Scope};
 use crate::editor::review::Review;
 use crate::editor::session::{Autosave, Screen, SegmentEditor, Session, Snapshot};
 use crate::editor::timeline::Timeline;
 use crate::editor::views::{VIEWS, View, ViewClass, ViewContext, ViewSetup};
-use crate::project::Project;
 use crate::project::saving::ProjectFile;
+use crate::project::{Project, ProjectSettings, SettingsChange};
 
 pub struct Document {
     session: Session,
@@ -21,6 +22,10 @@ pub struct Document {
     /// The index of the view on show.
     shown: usize,
     autosave: Autosave,
+    /// The settings when they were last looked at for a change to undo. `None` until the first look.
+    noted_settings: Option<ProjectSettings>,
+    /// The joints and the clock as the user has asked for them. The recording follows when a worker has made it anew.
+    wanted_overrides: Overrides,
 }
 
 impl Document {
@@ -34,7 +39,14 @@ impl Document {
     ) -> Self {
         let (session, views) = session_and_views(analysis, project, shell);
         let shown = VIEWS.iter().position(|class| class.name == project.view.name).unwrap_or(0);
-        let mut document = Self { session, views, shown, autosave: Autosave::new(file) };
+        let mut document = Self {
+            wanted_overrides: session.recording().overrides().clone(),
+            session,
+            views,
+            shown,
+            autosave: Autosave::new(file),
+            noted_settings: None,
+        };
         document.restore_view(project, shell, actions);
         document
     }
@@ -131,6 +143,7 @@ impl Document {
             review: self.review(),
             timeline: self.view().timeline().unwrap_or(shared.timeline),
             has_segments: self.class().scope >= Scope::Segments,
+            colours_by_label: shell.preferences.colours_by_label,
             ..shared
         }
     }
@@ -169,7 +182,46 @@ impl Document {
     }
 
     pub fn update_view(&mut self, shell: &mut Shell, actions: &mut Actions) {
+        self.session.update_cut(&shell.ctx);
         self.with_view(self.shown, shell, actions, |view, cx| view.update(cx));
+        let shows_activity = self.screen(shell).timeline.page() == MainPage::Activity;
+        self.review_mut().update_activity(&shell.ctx, shows_activity);
+        self.note_settings();
+    }
+
+    fn settings(&self) -> ProjectSettings {
+        let mut project = Project::default();
+        self.session.save(&mut project);
+        self.views.iter().for_each(|view| view.save(&mut project));
+        ProjectSettings { overrides: self.wanted_overrides.clone(), ..project.settings }
+    }
+
+    /// Makes a step to undo of whatever has changed in the settings, whichever action or worker changed it.
+    fn note_settings(&mut self) {
+        let settings = self.settings();
+        if let Some(change) = self.noted_settings.as_ref().and_then(|noted| SettingsChange::between(noted, &settings)) {
+            self.review_mut().history_mut().record_settings(change);
+        }
+        self.noted_settings = Some(settings);
+    }
+
+    pub fn want_overrides(&mut self, overrides: Overrides) {
+        self.wanted_overrides = overrides;
+    }
+
+    /// Makes a change to the settings for Undo or Redo, so that it leaves no new step.
+    pub fn replay_change(&mut self, change: &SettingsChange, shell: &mut Shell, actions: &mut Actions) {
+        let settings = change.applied_to(self.settings());
+        if settings.detection.channels != self.session.detector().settings().channels {
+            shell.listening.replay_with_channels(&settings.detection.channels);
+        }
+        if settings.overrides != self.wanted_overrides {
+            self.wanted_overrides = settings.overrides.clone();
+            actions.push(Action::SetOverrides(settings.overrides.clone()));
+        }
+        shell.notices.ok_or_report(self.session.restore(&settings));
+        self.views.iter_mut().for_each(|view| view.restore(&settings));
+        self.noted_settings = Some(self.settings());
     }
 
     /// Goes to the first view whose class `is_wanted` accepts, unless it accepts the one on show.

@@ -16,6 +16,9 @@ const SHORTEST_FOLLOWED_SECS: f64 = 1.0;
 /// When the viewport turns the page, the playhead comes to lie this share of the way in.
 const PLAYHEAD_SHARE: f64 = 0.02;
 
+/// How fast the level meter falls after a peak.
+const METER_FALL_DB_PER_SEC: f32 = 30.0;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PlayOptions {
     pub speed: f64,
@@ -40,6 +43,8 @@ pub struct Listening {
     follows_playhead: bool,
     /// Whether what plays is the view's own arrangement, rather than the recording or a stand-in for it.
     plays_arrangement: bool,
+    /// What the level meter shows on the left and on the right, as a share of full scale.
+    levels: [f32; 2],
     silence_cause: Option<String>,
     devices: Vec<Device>,
     listing_devices: Option<Job<Vec<Device>>>,
@@ -57,6 +62,7 @@ impl Listening {
             options: PlayOptions::default(),
             follows_playhead: false,
             plays_arrangement: false,
+            levels: [0.0; 2],
             silence_cause: None,
             devices: Vec::new(),
             listing_devices: None,
@@ -78,6 +84,11 @@ impl Listening {
         self.options
     }
 
+    /// The recent peaks on the left and on the right, as a share of full scale and whatever the volume.
+    pub fn levels(&self) -> [f32; 2] {
+        self.levels
+    }
+
     /// Why nothing can be heard, if that is so.
     pub fn silence_cause(&self) -> Option<&str> {
         self.silence_cause.as_deref()
@@ -94,6 +105,10 @@ impl Listening {
     }
 
     pub fn receive(&mut self, notices: &mut Notices) {
+        let peaks = self.player.take_peaks();
+        let fall = 10f32.powf(-METER_FALL_DB_PER_SEC * self.ctx.input(|input| input.stable_dt) / 20.0);
+        let is_playing = self.player.playhead_secs().is_some();
+        self.levels = [0, 1].map(|side| if is_playing { peaks[side].max(fall * self.levels[side]) } else { 0.0 });
         if let Some(devices) = Job::take_finished(&mut self.listing_devices) {
             self.devices = devices;
         }
@@ -118,15 +133,15 @@ impl Listening {
         self.options = PlayOptions::default();
     }
 
-    /// Plays on from the cursor, or else plays the selected segment, or else plays on from the start of the viewport.
+    /// Plays on from the cursor, or else plays the selection, or else plays on from the start of the viewport.
     pub fn play(&mut self, screen: &Screen, view: &dyn View) {
         let recording = screen.recording();
         let visible = screen.viewport().span();
         let cursor_secs = screen.timeline.cursor_secs();
         let segment = screen.selected_span().filter(|_| cursor_secs.is_none());
         let onwards = Span::new(cursor_secs.unwrap_or(visible.start_secs), recording.duration_secs());
-        let span =
-            segment.map_or(onwards, |span| recording.padded(span, screen.detector.settings().params.padding_secs()));
+        let padded = |span| recording.padded(span, screen.detector.settings().params.padding_secs());
+        let span = screen.time_selection().map(|region| region.span).or(segment.map(padded)).unwrap_or(onwards);
         self.play_span(span, screen, view);
         // A segment that fits the viewport stays put, though its padding may not fit.
         self.follows_playhead = segment.is_none_or(|span| span.length_secs() > visible.length_secs());
@@ -215,7 +230,7 @@ impl Listening {
 /// Applies the segment's options and the view's stand-in to a request for part of the recording.
 fn shape_for_recording(request: &mut PlayRequest, options: PlayOptions, screen: &Screen, view: &dyn View) {
     let segment = screen
-        .selected_segment()
+        .selection_as_segment()
         .filter(|segment| screen.timeline.cursor_secs().is_none() && segment.span.overlaps(request.span));
     request.arrangement = view.stand_in().cloned();
     // A stand-in is stretched to the recording's time. Going through that time more slowly gives it back as it is.

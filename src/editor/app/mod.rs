@@ -6,6 +6,7 @@ mod command_state;
 mod document;
 mod listening;
 mod preset_jobs;
+mod quick_clicks;
 mod services;
 mod shell;
 mod workspace;
@@ -28,7 +29,7 @@ use super::commands::take_shortcuts;
 use super::preferences::{PreferenceSaver, Preferences};
 use super::theme;
 use super::views::all_commands;
-use crate::base::text;
+use crate::base::{frame_priority, text};
 
 const TITLE_BAR_POINTS: f32 = 60.0;
 
@@ -36,7 +37,7 @@ pub struct App {
     /// It comes before `shell` so that the project is saved before anything else is waited for at exit.
     workspace: Workspace,
     shell: Shell,
-    /// Input that waits for the list to be sorted. A key must act on the order that it was meant for.
+    /// Input that waits for the list to be cut and sorted. A key must act on the order that it was meant for.
     waiting: VecDeque<Action>,
     preference_saver: PreferenceSaver,
     title: String,
@@ -46,6 +47,7 @@ pub struct App {
 impl App {
     pub fn new(ctx: &egui::Context, services: Services, preferences: Preferences, paths: Vec<PathBuf>) -> Self {
         theme::install(ctx);
+        ctx.add_plugin(quick_clicks::QuickClicks::default());
         // egui would close the window on Ctrl+Q by itself, also while a question about unsaved work is on show.
         ctx.options_mut(|options| options.quit_shortcuts.clear());
         let mut app = Self {
@@ -64,6 +66,7 @@ impl App {
 
     /// Runs one frame.
     pub fn show(&mut self, ui: &mut egui::Ui) {
+        let _frame = frame_priority::Frame::begin();
         theme::follow(ui, self.shell.preferences.theme, self.shell.preferences.scale);
         self.receive();
         // Keys act before drawing, so that their sound does not wait for a frame to be laid out.
@@ -81,6 +84,10 @@ impl App {
 
         if let Some(document) = self.workspace.document_mut() {
             document.session_mut().spectrograms_mut().exchange_thumbnails(ui.ctx());
+            let is_held = ui.input(|input| input.pointer.any_down() || !input.keys_down.is_empty());
+            if !(is_held || ui.ctx().text_edit_focused()) {
+                document.review_mut().history_mut().end_gesture();
+            }
         }
         self.workspace.save_and_close(&mut self.shell);
         self.preference_saver.update(&self.shell.preferences);
@@ -108,7 +115,10 @@ impl App {
     fn apply_input(&mut self) {
         let input = self.take_input();
         self.waiting.extend(input);
-        while self.workspace.document().is_none_or(|document| document.review().list().is_settled())
+        while self
+            .workspace
+            .document()
+            .is_none_or(|document| document.review().list().is_settled() && !document.session().is_cutting())
             && let Some(action) = self.waiting.pop_front()
         {
             self.apply(action);
@@ -120,7 +130,10 @@ impl App {
     fn take_input(&self) -> Actions {
         let ctx = &self.shell.ctx;
         let mut actions = Actions::new();
-        let is_typing = self.shell.dialog.is_some() || ctx.text_edit_focused() || egui::Popup::is_any_open(ctx);
+        let is_typing = self.shell.dialog.is_some()
+            || ctx.text_edit_focused()
+            || egui::Popup::is_any_open(ctx)
+            || self.shell.context_menu.is_some();
         if !is_typing {
             actions.extend(take_shortcuts(ctx, all_commands()).into_iter().map(Action::Shortcut));
             actions.extend(ctx.input(|input| input.key_pressed(egui::Key::Escape)).then_some(Action::Escape));

@@ -1,11 +1,13 @@
 //! All that the window takes from the machine it runs on. Tests supply their own.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use arboard::Clipboard;
+
 use crate::audio::audio_extensions;
-use crate::base::{Cache, Error, Result};
+use crate::base::{Cache, Error, Result, paths};
 use crate::editor::action::{FilePick, PickKind};
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::{Outputs, SystemOutputs};
@@ -22,6 +24,8 @@ pub struct Services {
     /// Opens a file in the program for it.
     pub open_file: fn(&Path) -> Result<()>,
     pub show_in_folder: fn(&Path) -> Result<()>,
+    /// Puts files on the clipboard, as a file manager does.
+    pub copy_files: fn(&[PathBuf]) -> Result<()>,
     pub preferences_path: Option<PathBuf>,
     pub presets: PresetStore,
     pub projects: ProjectStore,
@@ -39,17 +43,17 @@ pub enum Picked {
 
 impl Services {
     pub fn of_system() -> Self {
-        let data_folder = dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("earmark");
         Self {
             cache: Cache::of_user(),
             outputs: Arc::new(SystemOutputs),
             pick: pick_with_system_dialog,
             open_file: |file| opener::open(file).map_err(|cause| nothing_to_show_with(file, cause)),
             show_in_folder,
+            copy_files,
             preferences_path: dirs::config_dir().map(|folder| folder.join("earmark").join("preferences.json")),
             presets: PresetStore::of_user(),
-            projects: ProjectStore::new(data_folder.join("projects")),
-            data_folder,
+            projects: ProjectStore::of_user(),
+            data_folder: paths::data_folder(),
             export_folder: dirs::audio_dir().or_else(dirs::home_dir).unwrap_or_default().join("Earmark"),
         }
     }
@@ -82,6 +86,16 @@ fn show_in_folder(file: &Path) -> Result<()> {
     // Not every desktop has a file manager that can point at a file.
     let shown = opener::reveal(file).or_else(|_| opener::open(file.parent().unwrap_or(file)));
     shown.map_err(|cause| nothing_to_show_with(file, cause))
+}
+
+fn copy_files(files: &[PathBuf]) -> Result<()> {
+    // Under X11 the clipboard is served by its owner, so that must outlive this call.
+    static CLIPBOARD: Mutex<Option<Clipboard>> = Mutex::new(None);
+    let mut kept = CLIPBOARD.lock().unwrap_or_else(PoisonError::into_inner);
+    let copied =
+        kept.take().map_or_else(Clipboard::new, Ok).and_then(|clipboard| kept.insert(clipboard).set().file_list(files));
+    copied
+        .map_err(|cause| Error::file(&files[0], format!("it was written, but the clipboard did not take it ({cause})")))
 }
 
 fn nothing_to_show_with(file: &Path, cause: opener::OpenError) -> Error {

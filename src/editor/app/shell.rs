@@ -7,11 +7,13 @@ use super::preset_jobs::PresetJobs;
 use super::services::{Picked, Services};
 use crate::base::Result;
 use crate::editor::action::{Actions, FilePick, PickKind};
+use crate::editor::commands::ContextMenu;
 use crate::editor::dialogs::{Dialog, PathDialog};
 use crate::editor::file_jobs::FileJobs;
 use crate::editor::notices::Notices;
 use crate::editor::preferences::Preferences;
 use crate::editor::tasks::{Job, take_reports};
+use crate::exchange::manual;
 
 /// The parts are independent of one another, and are public so that they can be borrowed apart.
 pub struct Shell {
@@ -20,6 +22,8 @@ pub struct Shell {
     pub preferences: Preferences,
     pub notices: Notices,
     pub dialog: Option<Box<dyn Dialog>>,
+    /// The right-click menu that is open, and where.
+    pub context_menu: Option<(ContextMenu, egui::Pos2)>,
     pub listening: Listening,
     pub files: FileJobs,
     pub presets: PresetJobs,
@@ -34,6 +38,7 @@ impl Shell {
             ctx: ctx.clone(),
             notices: Notices::default(),
             dialog: None,
+            context_menu: None,
             listening: Listening::new(ctx, &services.outputs, &preferences),
             files: FileJobs::new(ctx, services.export_folder.clone()),
             presets: PresetJobs::new(ctx, services.presets.clone()),
@@ -71,6 +76,13 @@ impl Shell {
         self.handing_over = Some(Job::spawn("opener", &self.ctx, move |_| show(&file)));
     }
 
+    /// Writes out the manual, and opens one of its pages in the browser.
+    pub fn show_manual(&mut self, page: &'static str) {
+        let folder = self.services.data_folder.join("manual");
+        let open_file = self.services.open_file;
+        self.handing_over = Some(Job::spawn("manual", &self.ctx, move |_| open_file(&manual::write(&folder, page)?)));
+    }
+
     /// Opens the first menu when the menus are next drawn.
     pub fn focus_menus(&mut self) {
         self.menus_want_focus = true;
@@ -83,6 +95,7 @@ impl Shell {
     /// Drops what belongs to a recording that is being closed.
     pub fn forget_recording(&mut self) {
         self.dialog = None;
+        self.context_menu = None;
         self.notices = Notices::default();
         self.listening.reset();
         self.files.forget_recording();

@@ -17,7 +17,8 @@ use crate::project::{DetectionSettings, Project, ProjectSettings};
 #[derive(Default)]
 pub struct Workspace {
     document: Option<Document>,
-    opening: Option<Job<Loaded>>,
+    /// The job, and what it was asked to open.
+    opening: Option<(Job<Loaded>, CloseIntent)>,
     /// It waits for the project to be saved.
     close_intent: Option<CloseIntent>,
     is_quitting: bool,
@@ -34,7 +35,7 @@ impl Workspace {
 
     /// How far the opening of a recording has got. `None` unless one is being opened.
     pub fn opening_share_done(&self) -> Option<f32> {
-        self.opening.as_ref().map(Job::share_done)
+        self.opening.as_ref().map(|(job, _)| job.share_done())
     }
 
     /// Gives false if nothing was being opened.
@@ -56,6 +57,7 @@ impl Workspace {
     /// Saves, and closes once that has worked. If it fails, the user is asked.
     pub fn close(&mut self, intent: CloseIntent, shell: &mut Shell) {
         shell.dialog = None;
+        self.opening = None;
         self.close_intent = Some(intent);
         if let Some(document) = &mut self.document {
             document.autosave_mut().hurry();
@@ -65,7 +67,8 @@ impl Workspace {
 
     /// Runs the autosave, and goes on with a close that waits for it. Call it once a frame, also while the window is hidden.
     pub fn save_and_close(&mut self, shell: &mut Shell) {
-        if let Some(document) = &mut self.document {
+        // What is being opened may be this very project, whose file must then stay as it was read.
+        if let Some(document) = self.document.as_mut().filter(|_| self.opening.is_none()) {
             document.save_when_due(shell);
         }
         let is_saving = self.document().is_some_and(|document| document.autosave().is_busy());
@@ -89,20 +92,20 @@ impl Workspace {
         shell.ctx.request_repaint();
         let cache = shell.services.cache.clone();
         let store = shell.services.projects.clone();
-        match intent {
+        match intent.clone() {
             CloseIntent::Open(request) => {
                 log::info!("opening {:?}", request.paths);
                 let job = Job::spawn("open", &shell.ctx, move |worker| {
                     Ok(opening::load(request, cache, &store, worker.progress()))
                 });
-                self.opening = Some(job);
+                self.opening = Some((job, intent));
             }
             CloseIntent::OpenSample => {
                 let folder = shell.services.data_folder.clone();
                 let job = Job::spawn("sample", &shell.ctx, move |worker| {
                     opening::load_sample(&folder, cache, &store, worker.progress())
                 });
-                self.opening = Some(job);
+                self.opening = Some((job, intent));
             }
             CloseIntent::ShowWelcome => self.drop_document(shell),
             CloseIntent::Quit => {
@@ -119,8 +122,16 @@ impl Workspace {
 
     /// Takes in what the workers have sent. With `holds_still` the segments stay as they are.
     pub fn receive(&mut self, shell: &mut Shell, holds_still: bool, actions: &mut Actions) {
-        if let Some(loaded) = Job::take_finished(&mut self.opening) {
-            self.take_loaded(loaded, shell, actions);
+        if let Some(outcome) = self.opening.as_ref().and_then(|(job, _)| job.poll())
+            && let Some((_, intent)) = self.opening.take()
+        {
+            let has_changed = |open: &Document| open.autosave().outcome().is_ok() && open.has_unsaved_work(shell);
+            // A setting was changed meanwhile. It is saved, and the opening is done again.
+            if self.document().is_some_and(has_changed) {
+                self.close(intent, shell);
+            } else if let Some(loaded) = shell.notices.ok_or_report(outcome) {
+                self.take_loaded(loaded, shell, actions);
+            }
         }
         let detector = self.document.as_mut().map(|document| document.session_mut().detector_mut());
         shell.presets.receive(detector, &mut shell.notices);
@@ -137,9 +148,11 @@ impl Workspace {
             Outcome::Opened(opened) => {
                 self.drop_document(shell);
                 self.document = Some(open_document(*opened, shell, actions));
+                tell_of_changed_files(&request, shell, actions);
+                let is_recent = !is_sample && !request.changes_files();
                 let paths = Vec::from_iter(request.paths.into_iter().filter(|path| !labels.contains(path)));
                 actions.extend((!labels.is_empty()).then(|| Action::ImportLabels(labels.clone())));
-                if !is_sample {
+                if is_recent {
                     shell.preferences.remember(if paths.is_empty() { labels } else { paths });
                 }
             }
@@ -194,6 +207,20 @@ fn open_document(
     document.autosave_mut().set_outcome(claim.map(|()| Saved::InPlace), &mut shell.notices);
     shell.presets.list();
     document
+}
+
+/// Shows the whole timeline after files have been added or removed, and offers to put a removed one back.
+fn tell_of_changed_files(request: &OpenRequest, shell: &mut Shell, actions: &mut Actions) {
+    actions.extend(request.changes_files().then_some(Command::ZoomToAll.into()));
+    if let [first, ..] = &request.remove[..] {
+        let message = format!(
+            "Took {} off the timeline. The project keeps its marks, and Undo starts afresh.",
+            text::file_name(first)
+        );
+        shell
+            .notices
+            .add(Notice::new(Tone::Done, message).offering("Put it back", Action::AddFiles(request.remove.clone())));
+    }
 }
 
 /// Tells the user what is amiss with a recording that has been opened, and what else there is to open.

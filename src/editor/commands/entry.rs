@@ -36,6 +36,18 @@ pub enum Scope {
     OwnView,
 }
 
+/// The menu that a right click opens, by what was clicked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ContextMenu {
+    /// A segment on the timeline, in the list, in the sheet or in the table.
+    Segment,
+    TimeSelection,
+    /// A place on the timeline that has neither.
+    Timeline,
+    TimeRuler,
+    FrequencyRuler,
+}
+
 #[derive(Debug, PartialEq, Eq)]
 pub struct Entry {
     pub menu: Menu,
@@ -51,6 +63,10 @@ pub struct Entry {
     pub is_export: bool,
     /// For a view's command, the label of the shared command that it is listed after. Without one it comes last.
     pub follows: Option<&'static str>,
+    /// The title of the submenu that holds it and its neighbours. They keep a menu short enough for a small screen.
+    pub submenu: Option<&'static str>,
+    /// The right-click menus that offer it too.
+    pub context_menus: &'static [ContextMenu],
 }
 
 impl Entry {
@@ -65,6 +81,8 @@ impl Entry {
             is_number_key: false,
             is_export: false,
             follows: None,
+            submenu: None,
+            context_menus: &[],
         }
     }
 
@@ -87,6 +105,14 @@ impl Entry {
 
     pub const fn exporting(self) -> Self {
         Self { is_export: true, ..self }
+    }
+
+    pub const fn in_submenu(self, title: &'static str) -> Self {
+        Self { submenu: Some(title), ..self }
+    }
+
+    pub const fn on_right_click(self, context_menus: &'static [ContextMenu]) -> Self {
+        Self { context_menus, ..self }
     }
 
     pub const fn listed_after(self, label: &'static str) -> Self {

@@ -5,11 +5,11 @@ mod shortcuts;
 mod table;
 
 use egui::Key;
-pub use entry::{ALT, COMMAND, Entry, Menu, PLAIN, SHIFT, Scope, Shortcut};
+pub use entry::{ALT, COMMAND, ContextMenu, Entry, Menu, PLAIN, SHIFT, Scope, Shortcut};
 #[cfg(test)]
 pub use shortcuts::find as find_shortcut;
 pub use shortcuts::take_shortcuts;
-pub use table::TABLE;
+pub use table::{SELECTED, TABLE};
 
 use crate::project::Verdict;
 
@@ -23,6 +23,7 @@ pub enum Command {
     Open,
     OpenFolder,
     OpenPath,
+    AddFiles,
     TrySample,
     Save,
     SaveAs,
@@ -31,11 +32,14 @@ pub enum Command {
     ImportMarkers,
     RemoveLayer,
     Export,
+    ExportSelected,
     ExportLabels,
+    ExportActivity,
     Close,
     Quit,
     Undo,
     Redo,
+    CopyClip,
     EditDetails,
     Split,
     Merge,
@@ -69,12 +73,18 @@ pub enum Command {
     Filter,
     Reverse,
     NextLayer,
+    ToggleFileList,
+    ToggleLabelList,
     ToggleSheet,
+    ToggleTable,
+    ToggleActivity,
+    ToggleChannels,
+    ToggleLabelColours,
     ToggleFollow,
     ToggleClock,
     ZoomIn,
     ZoomOut,
-    ZoomToSegment,
+    ZoomToSelection,
     ZoomToAll,
     PanLeft,
     PanRight,
@@ -87,6 +97,7 @@ pub enum Command {
     Smaller,
     UsualSize,
     PlayOrStop,
+    PlaySelected,
     PlayWithContext,
     NextBoundary,
     PreviousBoundary,
@@ -95,8 +106,12 @@ pub enum Command {
     ToggleRaised,
     Slower,
     Faster,
+    ShowManual,
+    ShowLesson,
+    ShowSources,
     ShowShortcuts,
     GoToMenus,
+    ShowAbout,
 }
 
 impl Command {

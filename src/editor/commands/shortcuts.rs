@@ -12,9 +12,12 @@ pub fn take_shortcuts(ctx: &egui::Context, commands: &[Command]) -> Vec<Shortcut
     let mut pressed: Vec<(Command, Shortcut)> = Vec::new();
     ctx.input_mut(|input| {
         input.events.retain(|event| {
-            let &Event::Key { key, modifiers, pressed: true, repeat, .. } = event else {
+            let (key, modifiers, repeat) = match *event {
+                Event::Key { key, modifiers, pressed: true, repeat, .. } => (key, modifiers, repeat),
+                // The windowing library sends this in place of the keys.
+                Event::Copy => (Key::C, Modifiers::COMMAND, false),
                 // A key's letter must not land in a field that its command opens.
-                return pressed.is_empty() || !matches!(event, Event::Text(_));
+                _ => return pressed.is_empty() || !matches!(event, Event::Text(_)),
             };
             // A control that has the focus needs Left, Right and Enter.
             let found = find(commands, modifiers, key).filter(|(command, _)| {

@@ -9,7 +9,8 @@ use super::folder_field::FolderField;
 use super::form::{confirmed, heading, text_field, warning};
 use super::modal::Dialog;
 use crate::base::text;
-use crate::editor::action::{Action, Actions};
+use crate::discover::Region;
+use crate::editor::action::{Action, Actions, ClipSource};
 use crate::editor::review::ExportScope;
 use crate::editor::session::Screen;
 use crate::editor::widgets;
@@ -49,7 +50,8 @@ impl Dialog for ExportDialog {
 }
 
 pub struct ClipsDialog {
-    scope: ExportScope,
+    /// `None` is the time selection.
+    scope: Option<ExportScope>,
     options: ClipOptions,
     /// The pattern for names as it is typed, which may not be valid yet.
     names: String,
@@ -57,7 +59,7 @@ pub struct ClipsDialog {
 }
 
 impl ClipsDialog {
-    pub fn new(scope: ExportScope, options: ClipOptions, folder: &Path) -> Self {
+    pub fn new(scope: Option<ExportScope>, options: ClipOptions, folder: &Path) -> Self {
         Self { scope, names: options.names.text().to_owned(), options, folder: FolderField::at(folder) }
     }
 }
@@ -67,21 +69,37 @@ impl Dialog for ClipsDialog {
         let Some(screen) = screen else { return };
         heading(ui, "Export clips");
         ui.label("Audio thumbnails: a clip and a picture of each, and a page that plays them.");
-        self.scope = scope_row(ui, self.scope, screen).unwrap_or(self.scope);
+        let time_selection = screen.time_selection().filter(|_| self.scope.is_none());
+        if let Some(scope) = self.scope {
+            self.scope = scope_row(ui, scope, screen).or(self.scope);
+        } else if let Some(Region { span, .. }) = time_selection {
+            let start =
+                screen.recording().place_text(span.start_secs, 3).unwrap_or_else(|| text::time(span.start_secs, 3));
+            ui.label(widgets::strong(format!("The selection: {} from {start}", text::length(span.length_secs()))));
+        }
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing.y = 4.0;
             clip_options(ui, &mut self.options);
             let mut params = screen.detector.settings().params.clone();
-            widgets::padding_rows(ui, &mut params);
+            if self.scope.is_some() {
+                widgets::padding_rows(ui, &mut params);
+            }
             actions.extend((params != screen.detector.settings().params).then_some(Action::SetParams(params)));
         });
         ui.label("Names").on_hover_text(NamePattern::help());
         let names_field =
             text_field(ui, &mut self.names, "Name pattern", f32::INFINITY).on_hover_text(NamePattern::help());
         let names = self.names.parse::<NamePattern>();
-        match (&names, self.scope.indices(screen.review).next()) {
-            (Ok(names), Some(index)) => {
-                let stem = names.stem(screen.recording(), &format!("{:03}", index + 1), &screen.segments()[index]);
+        let first = match self.scope {
+            Some(scope) => scope
+                .indices(screen.review)
+                .next()
+                .map(|index| (format!("{:03}", index + 1), screen.segments()[index].clone())),
+            None => time_selection.map(|region| (String::new(), region.into())),
+        };
+        match (&names, first) {
+            (Ok(names), Some((number, segment))) => {
+                let stem = names.stem(screen.recording(), &number, &segment);
                 let extension = if self.options.gap_secs.is_some() { "png" } else { self.options.format.extension() };
                 widgets::note(ui, &format!("Such as {stem}.{extension}"));
             }
@@ -89,11 +107,15 @@ impl Dialog for ClipsDialog {
             _ => {}
         }
         let fields = [self.folder.show_as_destination(ui, actions), names_field];
-        let count = self.scope.count(screen.review);
+        let count = self.scope.map_or_else(|| screen.time_selection_parts().len(), |scope| scope.count(screen.review));
         let is_ready = count > 0 && self.folder.is_given() && names.is_ok();
         if confirmed(ui, &format!("Export {}", text::count(count, "clip")), is_ready, &fields, actions) {
             let options = ClipOptions { names: names.unwrap_or_default(), ..self.options.clone() };
-            actions.push(Action::ExportClips(self.scope.indices(screen.review).collect(), options, self.folder.path()));
+            let source = match self.scope {
+                Some(scope) => ClipSource::Segments(scope.indices(screen.review).collect()),
+                None => ClipSource::TimeSelection(screen.time_selection_parts()),
+            };
+            actions.push(Action::ExportClips(source, options, self.folder.path()));
         }
     }
 
@@ -125,9 +147,9 @@ fn clip_options(ui: &mut Ui, options: &mut ClipOptions) {
     options.fade_secs = widgets::optional_row(ui, &FADE, options.fade_secs);
     options.peak_db = widgets::optional_row(ui, &PEAK, options.peak_db);
     options.gap_secs = widgets::optional_row(ui, &GAP, options.gap_secs);
-    widgets::row(ui, "Manifest", "A CSV file with a row for each clip.", |ui| {
+    widgets::row(ui, "Table of the clips (CSV)", "Also writes manifest.csv, with a row for each clip.", |ui| {
         ui.add_space(64.0 + ui.spacing().item_spacing.x);
-        widgets::checkbox(ui, &mut options.has_manifest, "Write a manifest");
+        widgets::checkbox(ui, &mut options.has_manifest, "Write a table of the clips");
     });
 }
 

@@ -27,7 +27,16 @@ pub fn captioned<R>(ui: &mut Ui, caption: &str, add: impl FnOnce(&mut Ui) -> R) 
 
 /// `name` is for screen readers.
 pub fn text_field(ui: &mut Ui, text: &mut String, name: &str, width: f32) -> Response {
-    let field = ui.add(TextEdit::singleline(text).desired_width(width).margin(vec2(6.0, 4.0)).return_key(None));
+    add_field(ui, TextEdit::singleline(text).desired_width(width), name)
+}
+
+/// A field of the full width, which shows `hint` while it is empty. `name` is for screen readers.
+pub fn hinted_field(ui: &mut Ui, text: &mut String, name: &str, hint: &str) -> Response {
+    add_field(ui, TextEdit::singleline(text).desired_width(f32::INFINITY).hint_text(hint), name)
+}
+
+fn add_field(ui: &mut Ui, field: TextEdit, name: &str) -> Response {
+    let field = ui.add(field.margin(vec2(6.0, 4.0)).return_key(None));
     // The caret must not start where it was in the last dialog's text.
     let pass = ui.ctx().cumulative_pass_nr();
     if ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(field.id.with("shown"), 0), pass)) + 1 < pass {

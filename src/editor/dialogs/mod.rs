@@ -1,5 +1,6 @@
 //! The questions that need an answer before anything else. Each can be answered by keyboard alone.
 
+mod about;
 mod clock;
 mod columns;
 mod export;
@@ -11,6 +12,7 @@ mod presets;
 mod segment;
 mod shortcuts;
 
+pub use about::AboutDialog;
 pub use clock::ClockDialog;
 pub use columns::ColumnsDialog;
 pub use export::{ClipsDialog, ExportDialog, LabelsDialog};

@@ -2,8 +2,9 @@
 
 use egui::{Key, KeyboardShortcut, Label, Modifiers, Response, TextEdit, Ui, vec2};
 
-use super::form::{captioned, confirmed, heading, text_field, warning};
+use super::form::{captioned, confirmed, heading, hinted_field, text_field, warning};
 use super::modal::Dialog;
+use crate::audio::Recording;
 use crate::base::{Span, text};
 use crate::editor::action::{Action, Actions};
 use crate::editor::session::Screen;
@@ -17,16 +18,25 @@ pub struct DetailsDialog {
     annotation: Annotation,
     /// As typed: start and end, then lowest and highest frequency.
     edges: [String; 4],
+    /// Where the segment's audio file starts on the timeline. The times are counted from there.
+    file_start_secs: f64,
 }
 
 impl DetailsDialog {
-    pub fn new(segment: Segment) -> Self {
-        Self { annotation: segment.annotation().clone(), edges: Self::edges_of(&segment), segment }
+    pub fn new(segment: Segment, recording: &Recording) -> Self {
+        let file_start_secs = recording.file_start_at(segment.span.start_secs);
+        Self {
+            annotation: segment.annotation().clone(),
+            edges: Self::edges_of(&segment, file_start_secs),
+            segment,
+            file_start_secs,
+        }
     }
 
-    fn edges_of(segment: &Segment) -> [String; 4] {
+    fn edges_of(segment: &Segment, file_start_secs: f64) -> [String; 4] {
         let decimals = if segment.span.length_secs() < 0.1 { 5 } else { 3 };
-        let [start, end] = [segment.span.start_secs, segment.span.end_secs].map(|secs| text::time(secs, decimals));
+        let [start, end] =
+            [segment.span.start_secs, segment.span.end_secs].map(|secs| text::time(secs - file_start_secs, decimals));
         let [low, high] = segment.band_hz.map(|hz| hz.map(|hz| hz.round().to_string()).unwrap_or_default());
         [start, end, low, high]
     }
@@ -34,10 +44,14 @@ impl DetailsDialog {
     /// The segment as it has been typed, or what is wrong with that. An edge that was not typed in keeps all its digits.
     fn finished(&self, duration_secs: f64) -> Result<Segment, &'static str> {
         let old = &self.segment;
-        let shown = Self::edges_of(&self.segment);
+        let shown = Self::edges_of(&self.segment, self.file_start_secs);
         let typed = |edge: usize| Some(self.edges[edge].trim()).filter(|&text| text != shown[edge]);
         let secs = |edge: usize, old_secs| {
-            let parse = |text| text::parse_time(text).filter(|&secs| secs <= duration_secs + 0.001);
+            let parse = |text| {
+                text::parse_time(text)
+                    .map(|secs| self.file_start_secs + secs)
+                    .filter(|&secs| secs <= duration_secs + 0.001)
+            };
             typed(edge)
                 .map_or(Some(old_secs), parse)
                 .ok_or("Give times within the recording, as seconds, m:ss or h:mm:ss.")
@@ -71,11 +85,25 @@ impl DetailsDialog {
 impl Dialog for DetailsDialog {
     fn show(&mut self, ui: &mut Ui, screen: Option<&Screen>, actions: &mut Actions) {
         let Some(screen) = screen else { return };
-        heading(ui, "Name and note");
+        heading(ui, "Name, label and note");
+        let recording = screen.recording();
+        let origin = match recording.files() {
+            [_] => "from the start",
+            _ => "in its file",
+        };
         let Self { annotation: Annotation { label, name, note, .. }, edges: [start, end, low, high], .. } = self;
         let mut fields: Vec<Response> = Vec::new();
-        fields.push(captioned(ui, "Name", |ui| text_field(ui, name, "Segment name", f32::INFINITY)));
-        fields.push(captioned(ui, "Label", |ui| text_field(ui, label, "Segment label", f32::INFINITY)));
+        fields.push(captioned(ui, "Name", |ui| {
+            hinted_field(ui, name, "Segment name", "For this one segment, such as The far one")
+        }));
+        fields.push(captioned(ui, "Label", |ui| {
+            hinted_field(ui, label, "Segment label", "The kind of sound, such as blackbird")
+        }));
+        let known = known_labels(screen);
+        if !known.is_empty() {
+            ui.add_space(-4.0);
+            captioned(ui, "", |ui| widgets::label_completion(ui, &fields[1], label, &known));
+        }
         let note = TextEdit::multiline(note).desired_rows(3).desired_width(f32::INFINITY).margin(vec2(6.0, 4.0));
         let note = note
             .return_key(KeyboardShortcut::new(Modifiers::SHIFT, Key::Enter))
@@ -83,7 +111,7 @@ impl Dialog for DetailsDialog {
         let note = captioned(ui, "Note", |ui| widgets::named(ui.add(note), "Segment note"));
         fields.extend((!ui.input(|input| input.modifiers.shift)).then_some(note));
         for (caption, [from, to], names, unit) in [
-            ("Time", [start, end], ["Segment start", "Segment end"], "from the start"),
+            ("Time", [start, end], ["Segment start", "Segment end"], origin),
             ("Band", [low, high], ["Segment's lowest frequency", "Segment's highest frequency"], "Hz"),
         ] {
             captioned(ui, caption, |ui| {
@@ -101,6 +129,11 @@ impl Dialog for DetailsDialog {
             actions.extend(finished.map(Action::ReplaceSegment));
         }
     }
+}
+
+/// The labels that segments on show have.
+fn known_labels<'a>(screen: &Screen<'a>) -> Vec<&'a str> {
+    screen.review.stats().labels().in_use().map(|entry| entry.label.as_str()).collect()
 }
 
 /// One label for all selected segments.
@@ -121,6 +154,7 @@ impl Dialog for LabelDialog {
         let count = text::count(screen.review.selection().count(), "segment");
         heading(ui, &format!("Label {count}"));
         let field = text_field(ui, label, "Their label", f32::INFINITY);
+        widgets::label_completion(ui, &field, label, &known_labels(screen));
         if confirmed(
             ui,
             if label.trim().is_empty() { "Clear their labels" } else { "Label them" },
@@ -135,7 +169,7 @@ impl Dialog for LabelDialog {
 
 pub struct LabelKeysDialog {
     keys: LabelKeys,
-    /// The key, counted from 0, whose field has the focus at first.
+    /// The key, counted from 0, whose field has the focus or had it last.
     first: usize,
 }
 
@@ -146,7 +180,7 @@ impl LabelKeysDialog {
 }
 
 impl Dialog for LabelKeysDialog {
-    fn show(&mut self, ui: &mut Ui, _: Option<&Screen>, actions: &mut Actions) {
+    fn show(&mut self, ui: &mut Ui, screen: Option<&Screen>, actions: &mut Actions) {
         let keys = &mut self.keys;
         heading(ui, "Labels on the number keys");
         ui.label(
@@ -177,6 +211,9 @@ impl Dialog for LabelKeysDialog {
                 .unwrap_or(key.verdict);
             });
         }
+        self.first = fields.iter().position(Response::has_focus).unwrap_or(self.first);
+        let known = screen.map(known_labels).unwrap_or_default();
+        widgets::label_completion(ui, &fields[self.first], &mut keys[self.first].label, &known);
         fields.swap(0, self.first);
         if confirmed(ui, "Done", true, &fields, actions) {
             keys.iter_mut().for_each(|key| key.label = key.label.trim().to_owned());

@@ -51,11 +51,14 @@ impl ShortcutSheet {
             ("Play from there", "Click".to_owned()),
             ("Zoom in time", "Wheel".to_owned()),
             ("Pan in time", with(Modifiers::SHIFT, "wheel")),
+            ("Pan, as does dragging a ruler", "Middle drag".to_owned()),
         ];
         if has_segments {
             rows.extend([
                 ("Zoom in frequency", with(Modifiers::ALT, "wheel")),
-                ("Pan, or move an edge", "Drag".to_owned()),
+                ("Select a time, or move an edge", "Drag".to_owned()),
+                ("Select a box", with(Modifiers::SHIFT, "drag")),
+                ("Menu of what is there", "Right click".to_owned()),
                 ("Select several", with(Modifiers::COMMAND, "click")),
                 ("Select all up to there", with(Modifiers::SHIFT, "click")),
             ]);

@@ -4,9 +4,9 @@ use egui::{CursorIcon, Rangef, Response, Stroke, Ui};
 
 use super::lane::{Lane, wheel_zoom};
 use crate::base::text;
-use crate::editor::action::{Action, Actions};
+use crate::editor::action::{Action, Actions, Clicked};
 use crate::editor::session::Screen;
-use crate::editor::theme;
+use crate::editor::{theme, widgets};
 use crate::picture::FrequencyAxis;
 
 const MIN_POINTS_APART: f64 = 34.0;
@@ -16,6 +16,7 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, actions: &mut Actions) {
         .interact(ui, "Frequency ruler")
         .on_hover_cursor(CursorIcon::ResizeVertical);
     navigate(lane, &response, true, screen, actions);
+    actions.extend(widgets::right_click(&response).map(|at| Action::RightClick(Clicked::FrequencyRuler, at)));
     paint(ui, lane, screen.axis());
 }
 
@@ -34,6 +35,11 @@ pub fn paint(ui: &Ui, lane: Lane, axis: FrequencyAxis) {
 
 pub fn y_from_hz(lane: Lane, axis: FrequencyAxis, hz: f64) -> f32 {
     lane.rect.bottom() - axis.share_from_hz(hz).clamp(-100.0, 100.0) as f32 * lane.rect.height()
+}
+
+/// The frequency at `y`, or at the lane's nearer edge, in whole hertz.
+pub fn hz_from_y(lane: Lane, axis: FrequencyAxis, y: f32) -> f32 {
+    axis.hz_from_share(share_from_y(lane, y).clamp(0.0, 1.0)).round() as f32
 }
 
 pub fn share_from_y(lane: Lane, y: f32) -> f64 {

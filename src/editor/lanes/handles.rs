@@ -1,21 +1,21 @@
-//! Shaping segments with the pointer: the selected one's edges, and drawing a new one. Letting go makes the edit.
+//! Shaping segments with the pointer: the edges of the selection, and drawing a new one. Letting go makes the edit.
 
 use egui::{
     Align2, CursorIcon, Painter, Pos2, Rangef, Rect, Response, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
 };
 
-use super::frequency_ruler::{share_from_y, y_from_hz};
-use super::lane::{GRIP_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
+use super::frequency_ruler::{hz_from_y, y_from_hz};
+use super::lane::{GRIP_POINTS, LOWEST_BOX_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
+use super::selecting::TINT_SHARE;
 use crate::base::{Span, text};
+use crate::discover::Region;
 use crate::editor::action::{Action, Actions, Tool};
 use crate::editor::review::Edge;
 use crate::editor::session::Screen;
 use crate::editor::theme;
 use crate::project::Segment;
 
-/// A drag that is flatter than this is across all frequencies.
-const LOWEST_BOX_POINTS: f32 = 12.0;
-/// On a narrower segment the grips would cover it, and catch every pan.
+/// On a narrower segment the grips would cover it, and catch every drag.
 const NARROWEST_GRIPPED: f32 = 6.0;
 
 #[derive(Clone, Copy)]
@@ -27,11 +27,8 @@ enum Grip {
 
 pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &mut Actions) {
     let painter = lane.painter(ui);
-    let hz_at = |y: f32| screen.axis().hz_from_share(share_from_y(lane, y).clamp(0.0, 1.0)).round() as f32;
-    let secs_at = |at: Pos2| {
-        let step_secs = 10f64.powf(lane.time.secs_per_point().log10().floor());
-        (lane.time.secs_from_x(lane.time.x.clamp(at.x)) / step_secs).round() * step_secs
-    };
+    let hz_at = |y: f32| hz_from_y(lane, screen.axis(), y);
+    let secs_at = |at: Pos2| lane.rounded_secs_from_x(at.x);
     if let Some(Tool::Box(tool)) = screen.timeline.tool()
         && let Some([a, b]) = drag(picture).filter(|[a, b]| (a.x - b.x).abs() >= SHORTEST_DRAG_POINTS)
     {
@@ -43,8 +40,18 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
             actions.extend([(tool.action)(span, band_hz), Action::TakeTool(None)]);
         }
     }
-    let Some(segment) = screen.selected_segment() else { return };
+    let Some(segment) = screen.selection_as_segment() else { return };
     let outline = outline(lane, screen, &segment);
+    let is_time_selection = screen.time_selection().is_some();
+    if is_time_selection {
+        painter.rect(
+            outline,
+            0,
+            theme::DARK.accent.gamma_multiply(TINT_SHARE),
+            Stroke::new(1.0, theme::DARK.accent),
+            StrokeKind::Middle,
+        );
+    }
     for y in [outline.top(), outline.bottom()].into_iter().filter(|&y| lane.rect.y_range().shrink(1.0).contains(y)) {
         painter.hline(outline.x_range(), y, Stroke::new(1.0, theme::DARK.text_strong.gamma_multiply(0.8)));
     }
@@ -55,10 +62,10 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
     let level =
         |y: f32| Rect::from_x_y_ranges(outline.x_range().shrink(GRIP_POINTS), Rangef::point(y).expand(GRIP_POINTS));
     let grips = [
-        (Grip::InTime(Edge::Start), "Segment's start", upright(outline.left())),
-        (Grip::InTime(Edge::End), "Segment's end", upright(outline.right())),
-        (Grip::Lower, "Segment's lower edge", level(outline.bottom())),
-        (Grip::Upper, "Segment's upper edge", level(outline.top())),
+        (Grip::InTime(Edge::Start), "start", upright(outline.left())),
+        (Grip::InTime(Edge::End), "end", upright(outline.right())),
+        (Grip::Lower, "lower edge", level(outline.bottom())),
+        (Grip::Upper, "upper edge", level(outline.top())),
     ];
     let [low_hz, high_hz] = segment.band_hz;
     for (kind, name, rect) in grips {
@@ -75,7 +82,8 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
         let grip = ui
             .interact(rect.intersect(lane.rect), ui.scope_id().with(name), Sense::DRAG)
             .on_hover_and_drag_cursor(cursor);
-        grip.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, name));
+        let owner = if is_time_selection { "Selection" } else { "Segment" };
+        grip.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, format!("{owner}'s {name}")));
         if is_in_time {
             let handle = Rect::from_center_size(pos2(rect.center().x, lane.rect.top() + 16.0), vec2(5.0, 22.0));
             painter.rect_filled(
@@ -98,8 +106,12 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
             Grip::Lower => moved.band_hz[0] = Some(hz_at(to.y).min(high_hz.unwrap_or(f32::MAX))),
             Grip::Upper => moved.band_hz[1] = Some(hz_at(to.y).max(low_hz.unwrap_or(0.0))),
         }
-        paint_draft(&painter, lane, screen, &moved);
-        actions.extend(grip.drag_stopped().then_some(Action::ReplaceSegment(moved)));
+        if is_time_selection {
+            actions.push(Action::SelectTime(Region { span: moved.span, band_hz: moved.band_hz }));
+        } else {
+            paint_draft(&painter, lane, screen, &moved);
+            actions.extend(grip.drag_stopped().then_some(Action::ReplaceSegment(moved)));
+        }
     }
 }
 

@@ -1,11 +1,13 @@
 //! What every lane has: a place on the time axis, a gutter, and the same answer to the pointer.
 
+use super::selecting;
 use crate::base::Span;
-use crate::editor::action::{Action, Actions};
+use crate::editor::action::{Action, Actions, Clicked};
 use crate::editor::session::Screen;
 use crate::editor::spectrograms::Picture;
 use crate::editor::theme;
 use crate::editor::timeline::TimeAxis;
+use crate::editor::widgets::right_click;
 use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetInfo, pos2};
 
 /// The width of the gutter left of the lanes, which holds their scales.
@@ -15,6 +17,8 @@ pub const GRIP_POINTS: f32 = 5.0;
 /// A shorter drag is a slip of the hand.
 pub const SHORTEST_DRAG_POINTS: f32 = 3.0;
 
+/// A drag that is flatter than this is across all frequencies.
+pub const LOWEST_BOX_POINTS: f32 = 12.0;
 /// A wheel's notch is about 50 points, and zooms by a third.
 const ZOOM_PER_POINT: f64 = 0.006;
 
@@ -52,11 +56,34 @@ impl Lane {
         response
     }
 
-    /// What a lane does unless it has a reason not to: a click plays, the wheel zooms and a drag pans.
+    /// What a lane does unless it has a reason not to: a click plays, a drag selects, and the wheel zooms.
     pub fn respond(self, ui: &Ui, name: &str, screen: &Screen, actions: &mut Actions) {
         let response = self.interact(ui, name);
         self.play_from_click(&response, actions);
-        self.navigate(&response, screen, actions);
+        self.open_menu_from_right_click(&response, actions);
+        if selecting::is_selecting(&response) {
+            selecting::follow_drag(self, &response, false, screen, actions);
+        } else {
+            self.navigate(&response, screen, actions);
+        }
+    }
+
+    pub fn open_menu_from_right_click(self, response: &Response, actions: &mut Actions) {
+        actions
+            .extend(right_click(response).map(|at| Action::RightClick(Clicked::Time(self.time.secs_from_x(at.x)), at)));
+    }
+
+    /// The time at `x`, or at the lane's nearer end, with no more digits than a point's width calls for.
+    pub fn rounded_secs_from_x(self, x: f32) -> f64 {
+        let step_secs = 10f64.powf(self.time.secs_per_point().log10().floor());
+        (self.time.secs_from_x(self.time.x.clamp(x)) / step_secs).round() * step_secs
+    }
+
+    /// One of `count` equal parts of the lane, counted from the top, with `gap` between them.
+    pub fn part(self, position: usize, count: usize, gap: f32) -> Self {
+        let step = (self.rect.height() + gap) / count as f32;
+        let y = |position: usize| (self.rect.top() + position as f32 * step).round();
+        Self { rect: Rect::from_x_y_ranges(self.time.x, y(position)..=y(position + 1) - gap), ..self }
     }
 
     /// Paints the cursor and the playhead. A picture is dark whatever the theme, and needs the dark theme's `colours`.
@@ -71,7 +98,7 @@ impl Lane {
         }
     }
 
-    /// The wheel zooms at the pointer, and a drag or Shift with the wheel pans.
+    /// The wheel or a pinch zooms at the pointer. A drag with any button, or a sideways scroll, pans.
     pub fn navigate(self, response: &Response, screen: &Screen, actions: &mut Actions) {
         let mut span = self.time.span;
         let mut shift_points = -response.drag_delta().x;
@@ -118,13 +145,13 @@ impl Lane {
     }
 }
 
-/// Where the drag of `response` began and where it is, up to and including the frame in which it ends.
+/// Where a drag of `response` with the main button began and where it is, up to and including the frame in which it ends.
 pub fn drag(response: &Response) -> Option<[Pos2; 2]> {
     let id = response.id.with("origin");
     if let Some(origin) = response.ctx.input(|input| input.pointer.press_origin()).filter(|_| response.dragged()) {
         response.ctx.data_mut(|data| data.insert_temp(id, origin));
     }
-    let pointer = response.interact_pointer_pos().filter(|_| response.dragged() || response.drag_stopped())?;
+    let pointer = response.interact_pointer_pos().filter(|_| selecting::is_selecting(response))?;
     Some([response.ctx.data(|data| data.get_temp(id))?, pointer])
 }
 

@@ -1,11 +1,13 @@
 //! The lanes that every timeline has, on one time axis, with a gutter for their scales.
 
+mod colour_bar;
 pub mod frequency_ruler;
 mod handles;
 mod lane;
 mod overview;
 mod region;
 pub mod segment_lane;
+mod selecting;
 mod spectrogram;
 mod stack;
 pub mod time_ruler;

@@ -3,16 +3,18 @@
 use egui::{Align2, Color32, CursorIcon, Painter, Rangef, Rect, Shape, Stroke, Ui, pos2, vec2};
 
 use super::lane::Lane;
-use crate::base::Span;
-use crate::editor::action::{Action, Actions};
-use crate::editor::review::{MAX_TIERS, PerVerdict};
+use crate::base::{Span, text};
+use crate::editor::action::{Action, Actions, Clicked};
+use crate::editor::review::{MAX_TIERS, OVERFLOW_TIER, PerVerdict};
 use crate::editor::session::Screen;
 use crate::editor::theme::Palette;
 use crate::editor::timeline::TimeAxis;
 use crate::editor::{theme, widgets};
 use crate::project::{Segment, Verdict};
 
-pub const TIER_HEIGHT: f32 = 20.0;
+const TIER_HEIGHT: f32 = 20.0;
+/// The strip over the tiers that stands for the segments which find no room in them.
+const OVERFLOW_HEIGHT: f32 = 10.0;
 const NARROWEST: f32 = 2.0;
 const WIDEST_FLAG: f32 = 160.0;
 /// Narrower segments get no edges on the picture, where lines would hide the sound.
@@ -30,12 +32,21 @@ pub struct SegmentBar {
     is_selected: bool,
     /// Stands for several segments that are too small and close to draw apart.
     is_crowd: bool,
+    /// How many segments it stands for.
+    count: usize,
     is_point: bool,
 }
 
 impl SegmentBar {
     fn colour(&self, colours: &Palette) -> Color32 {
         self.group_colour.filter(|_| self.verdict != Some(Verdict::Rejected)).unwrap_or(colours.of(self.verdict))
+    }
+}
+
+pub fn height(screen: &Screen) -> f32 {
+    match screen.review.stats().highest_tier() {
+        OVERFLOW_TIER => TIER_HEIGHT * MAX_TIERS as f32 + OVERFLOW_HEIGHT,
+        tier => TIER_HEIGHT * f32::from(tier + 1),
     }
 }
 
@@ -48,35 +59,41 @@ pub fn visible_bars(screen: &Screen, time: TimeAxis) -> Vec<SegmentBar> {
     let is_filtered = review.list().is_filtered();
     let is_dense = near.len() > MAX_DRAWN_APART && review.stats().highest_tier() > 0;
     // For each tier and verdict, the last that may still grow.
-    let mut spans = Vec::<(Span, usize, bool)>::new();
-    let mut growing = [PerVerdict::<Option<usize>>::default(); MAX_TIERS];
+    let mut spans = Vec::<(Span, usize, usize)>::new();
+    let mut growing = [PerVerdict::<Option<usize>>::default(); MAX_TIERS + 1];
     for (index, Segment { span, verdict, .. }) in near.clone().zip(&review.segments()[near]) {
         if span.end_secs < time.span.start_secs || (is_filtered && review.list().position_of(index).is_none()) {
             continue;
         }
-        let slot = growing[usize::from(review.stats().tier(index))].get_mut(*verdict);
+        let slot = growing[usize::from(review.tier(index))].get_mut(*verdict);
         let is_tiny = is_dense || span.length_secs() <= narrowest_secs;
         match slot.and_then(|last| spans.get_mut(last)) {
-            Some((last, _, is_crowd)) if is_tiny && span.start_secs <= last.end_secs + narrowest_secs => {
-                last.end_secs = last.end_secs.max(span.end_secs);
-                *is_crowd = true;
+            Some((last, _, count)) if is_tiny && span.start_secs <= last.end_secs + narrowest_secs => {
+                if span.end_secs > last.end_secs {
+                    last.end_secs = span.end_secs;
+                }
+                *count += 1;
             }
             _ => {
                 *slot = is_tiny.then_some(spans.len());
-                spans.push((*span, index, false));
+                spans.push((*span, index, 1));
             }
         }
     }
-    spans.retain(|&(_, index, is_crowd)| is_crowd || review.selection().current() != Some(index));
+    spans.retain(|&(_, index, count)| count > 1 || review.selection().current() != Some(index));
     // What was kept is what one looks for, so it lies over the rest.
     spans.sort_by_key(|&(_, index, _)| review.segments()[index].verdict.map(std::cmp::Reverse));
-    let current = review.selection().current().map(|index| (review.segments()[index].span, index, false));
-    let shown = |(span, index, is_crowd): (_, usize, bool)| {
+    let current = review.selection().current().map(|index| (review.segments()[index].span, index, 1));
+    let shown = |(span, index, count): (_, usize, usize)| {
+        let is_crowd = count > 1;
+        // The current segment is always drawn in full, over another if need be.
+        let is_current = !is_crowd && review.selection().current() == Some(index);
         let x = time.x_range(span);
         SegmentBar {
             index,
             x: x.expand((NARROWEST - x.span()).max(0.0) / 2.0),
-            tier: review.stats().tier(index),
+            tier: review.tier(index).min(OVERFLOW_TIER - u8::from(is_current)),
+            count,
             verdict: review.segments()[index].verdict,
             group_colour: screen.group_colour(index),
             is_selected: !is_crowd && review.selection().contains(index),
@@ -94,7 +111,8 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: 
     lane.navigate(&response, screen, actions);
     let bar = |shown: &SegmentBar| {
         let bottom = lane.rect.bottom() - f32::from(shown.tier) * TIER_HEIGHT;
-        Rect::from_x_y_ranges(shown.x.intersection(lane.time.x.expand(8.0)), bottom - TIER_HEIGHT + 1.0..=bottom - 2.0)
+        let height = if shown.tier == OVERFLOW_TIER { OVERFLOW_HEIGHT - 3.0 } else { TIER_HEIGHT };
+        Rect::from_x_y_ranges(shown.x.intersection(lane.time.x.expand(8.0)), bottom - height + 1.0..=bottom - 2.0)
     };
     let pointed = response.hover_pos().and_then(|at| bars.iter().rfind(|shown| bar(shown).expand(2.0).contains(at)));
     if let Some((shown, pointer)) = pointed.zip(response.hover_pos()) {
@@ -105,11 +123,17 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: 
             || segments.partition_point(|segment| segment.span.start_secs <= secs).saturating_sub(1).max(shown.index);
         let index = if shown.is_crowd { nearest() } else { shown.index };
         actions.extend(response.clicked().then(|| Action::Select(segments[index].id, widgets::select_mode(ui))));
+        actions.extend(
+            widgets::right_click(&response).map(|at| Action::RightClick(Clicked::Segment(segments[index].id), at)),
+        );
+    } else {
+        lane.open_menu_from_right_click(&response, actions);
     }
+    show_overflow_count(ui, lane, bars);
     for shown in bars {
         let is_lit =
             shown.is_selected || pointed.is_some_and(|pointed| pointed.index == shown.index && !shown.is_crowd);
-        let is_labelled = bar(shown).width() >= 14.0 && !shown.is_crowd;
+        let is_labelled = bar(shown).width() >= 14.0 && !shown.is_crowd && shown.tier < OVERFLOW_TIER;
         let strength = if is_lit {
             1.0
         } else if is_labelled {
@@ -119,7 +143,7 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: 
         };
         painter.rect_filled(bar(shown), 3, colours.panel.lerp_to_gamma(shown.colour(colours), strength));
         let segment = &screen.segments()[shown.index];
-        if shown.is_point && !shown.is_crowd {
+        if shown.is_point && !shown.is_crowd && shown.tier < OVERFLOW_TIER {
             let neighbour =
                 screen.segments().get(shown.index + 1).map(|next| lane.time.x_from_secs(next.span.start_secs));
             let right = neighbour.unwrap_or(f32::MAX).min(shown.x.min + WIDEST_FLAG) - 2.0;
@@ -130,6 +154,26 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: 
             paint_label(&painter, bar(shown).intersect(lane.rect), shown, segment, colour);
         }
     }
+}
+
+/// Says in the gutter how many of the segments on view lie in the strip over the tiers.
+fn show_overflow_count(ui: &Ui, lane: Lane, bars: &[SegmentBar]) {
+    let count: usize = bars.iter().filter(|shown| shown.tier == OVERFLOW_TIER).map(|shown| shown.count).sum();
+    if count == 0 {
+        return;
+    }
+    lane.label_scale(ui, lane.rect.top(), &format!("+{}", text::grouped(count)), theme::colours().warning);
+    let told = format!(
+        "{} more overlap here than the {MAX_TIERS} rows can hold. The list has them all, and a filter makes room.",
+        text::grouped(count)
+    );
+    let response = ui.interact(
+        lane.gutter().with_max_y(lane.rect.top() + TIER_HEIGHT),
+        ui.scope_id().with("overflow"),
+        egui::Sense::hover(),
+    );
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Label, true, &told));
+    response.on_hover_text(&told);
 }
 
 /// Paints a flag and the title beside a point marker, which has no length to write on.

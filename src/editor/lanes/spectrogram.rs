@@ -1,46 +1,52 @@
 //! The picture, the segments' edges over it, and the readout under the pointer.
 
-use egui::{Align2, CursorIcon, Painter, Pos2, Rangef, Ui, pos2, vec2};
+use egui::{Align2, CursorIcon, LayerId, Order, Painter, Pos2, Rangef, Ui, pos2, vec2};
 
 use super::frequency_ruler::{self, share_from_y, y_from_hz};
 use super::lane::{Lane, times_inside};
 use super::segment_lane::{self, SegmentBar};
-use super::{handles, region};
+use super::{handles, region, selecting};
 use crate::base::{Span, text};
 use crate::editor::action::Actions;
 use crate::editor::session::Screen;
-use crate::editor::spectrograms::Slot;
+use crate::editor::spectrograms::{Pictures, Slot};
 use crate::editor::theme;
 use crate::project::Segment;
 
 const NARROWEST_NAMED_FILE: f32 = 150.0;
 
+/// Shows `pictures`, which are of all the chosen channels or of the one `channel`, counted from 0.
 pub fn show(
     ui: &Ui,
     lane: Lane,
     screen: &Screen,
+    (channel, pictures): (Option<usize>, &Pictures),
     bars: &[SegmentBar],
     outlined: Option<&Segment>,
     actions: &mut Actions,
 ) {
-    let response = lane.interact(ui, "Spectrogram");
+    let response = lane.interact(
+        ui,
+        &channel.map_or("Spectrogram".to_owned(), |channel| format!("Spectrogram of channel {}", channel + 1)),
+    );
     let painter = lane.painter(ui);
     let axis = screen.axis();
     if screen.timeline.tool().is_none() {
         lane.play_from_click(&response, actions);
+        lane.open_menu_from_right_click(&response, actions);
+        selecting::follow_drag(lane, &response, ui.input(|input| input.modifiers.shift), screen, actions);
     }
-    if screen.timeline.tool().is_none() || !response.dragged() {
+    if !selecting::is_selecting(&response) {
         lane.navigate(&response, screen, actions);
         frequency_ruler::navigate(lane, &response, ui.input(|input| input.modifiers.alt), screen, actions);
     }
 
     painter.rect_filled(lane.rect, 0, theme::DARK.well);
-    screen.spectrograms.pictures().get(ui.ctx(), Slot::Main, lane.time.span, axis, lane.rect.size(), screen.style);
+    pictures.get(ui.ctx(), Slot::Main, lane.time.span, axis, lane.rect.size(), screen.style);
     // The overview shows, blurred, wherever a quick pan has outrun the picture.
-    let main = screen.spectrograms.pictures().shown(Slot::Main);
+    let main = pictures.shown(Slot::Main);
     let is_covered = main.is_some_and(|picture| lane.time.span.within(picture.span) == lane.time.span);
-    for picture in screen.spectrograms.pictures().shown(Slot::Overview).filter(|_| !is_covered).into_iter().chain(main)
-    {
+    for picture in pictures.shown(Slot::Overview).filter(|_| !is_covered).into_iter().chain(main) {
         let drawn = picture.canvas.axis;
         let y = if drawn.scale == axis.scale {
             Rangef::new(y_from_hz(lane, axis, drawn.high_hz), y_from_hz(lane, axis, drawn.low_hz))
@@ -55,16 +61,30 @@ pub fn show(
         handles::paint_outline(&painter, lane, screen, segment);
     }
     handles::show(ui, lane, &response, screen, actions);
-    paint_file_names(&painter, lane, screen);
-    if response.dragged() && screen.timeline.tool().is_none() {
+    if let Some(channel) = channel {
+        lane.paint_chip(
+            &painter,
+            lane.rect.left_bottom() + vec2(6.0, -6.0),
+            Align2::LEFT_BOTTOM,
+            format!("Channel {}", channel + 1),
+        );
+    }
+    if response.dragged() && !selecting::is_selecting(&response) {
         ui.set_cursor_icon(CursorIcon::Grabbing);
     } else if let Some(pointer) = response.hover_pos() {
         ui.set_cursor_icon(CursorIcon::Crosshair);
-        lane.paint_chip(&painter, pointer + vec2(12.0, 12.0), Align2::LEFT_TOP, readout(lane, screen, pointer));
+        // It lies over the lines that are painted later, across all the lanes.
+        let painter = painter.with_layer_id(LayerId::new(Order::Middle, ui.scope_id().with("readout")));
+        lane.paint_chip(
+            &painter,
+            pointer + vec2(12.0, 12.0),
+            Align2::LEFT_TOP,
+            readout(lane, screen, pictures, pointer),
+        );
     }
 }
 
-fn readout(lane: Lane, screen: &Screen, pointer: Pos2) -> String {
+fn readout(lane: Lane, screen: &Screen, pictures: &Pictures, pointer: Pos2) -> String {
     let secs = lane.time.secs_from_x(pointer.x);
     let hz = screen.axis().hz_from_share(share_from_y(lane, pointer.y));
     let recording = screen.recording();
@@ -72,17 +92,21 @@ fn readout(lane: Lane, screen: &Screen, pointer: Pos2) -> String {
     let alone_in_reach = |times: &[f64]| if let [only] = times[times_inside(times, reach)] { Some(only) } else { None };
     let joint_secs = alone_in_reach(recording.breaks_secs()).or_else(|| alone_in_reach(recording.file_starts_secs()));
     if let Some(joint) = joint_secs.and_then(|secs| recording.joint_at(secs)) {
-        return joint.description();
+        return joint.explanation();
     }
     let decimals = (-lane.time.secs_per_point().log10()).ceil().clamp(0.0, 6.0) as u32;
-    let canvas = screen.spectrograms.pictures().shown(Slot::Main).map(|picture| &picture.canvas);
+    let canvas = pictures.shown(Slot::Main).map(|picture| &picture.canvas);
     let db = canvas
         .and_then(|canvas| canvas.db_at((secs / screen.detector.analysis().column_secs(canvas.level)) as u64, hz));
-    let level = db.map_or(String::new(), |db| format!("    {} dB", (db.round() as i32).to_string().replace('-', "−")));
-    format!("{}    {}{level}", screen.time_text(secs, decimals), text::frequency(hz))
+    let level = db.map_or(String::new(), |db| format!("    {} dB", text::signed(db.round() as i32)));
+    let time = match (screen.clock_text(secs, decimals), recording.place_text(secs, decimals)) {
+        (Some(clock), Some(place)) => format!("{clock}    {place}"),
+        (clock, place) => clock.or(place).unwrap_or_else(|| text::time(secs, decimals)),
+    };
+    format!("{time}    {}{level}", text::frequency(hz))
 }
 
-fn paint_file_names(painter: &Painter, lane: Lane, screen: &Screen) {
+pub fn paint_file_names(painter: &Painter, lane: Lane, screen: &Screen) {
     let recording = screen.recording();
     let starts = recording.file_starts_secs();
     let files = recording.files();

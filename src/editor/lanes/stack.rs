@@ -1,19 +1,21 @@
 //! Lays the lanes out from top to bottom, with room among them for a view's own.
 
-use egui::{Painter, Rangef, Rect, Shape, Stroke, Ui, pos2};
+use egui::{Painter, Rangef, Rect, Shape, Stroke, Ui, UiBuilder, pos2};
 
 use super::lane::{GUTTER, Lane, times_inside};
 use super::segment_lane::{self, SegmentBar};
-use super::{frequency_ruler, overview, region, spectrogram, time_ruler, waveform};
+use super::{colour_bar, frequency_ruler, overview, region, selecting, spectrogram, time_ruler, waveform};
 use crate::audio::Recording;
 use crate::editor::action::Actions;
 use crate::editor::session::Screen;
+use crate::editor::spectrograms::{Pictures, Slot};
 use crate::editor::theme;
 use crate::editor::timeline::TimeAxis;
 use crate::project::Segment;
 
 /// The gap above a low lane.
 pub const STRIP_GAP: f32 = 3.0;
+const CHANNEL_GAP: f32 = 4.0;
 const STRIP_HEIGHT: f32 = 16.0;
 const OVERVIEW_HEIGHT: f32 = 40.0;
 const WAVEFORM_SHARE_OF_HEIGHT: f32 = 0.085;
@@ -48,10 +50,13 @@ pub struct Lanes {
 }
 
 impl Lanes {
-    pub fn show(ui: &Ui, screen: &Screen, extra: &ExtraLanes, actions: &mut Actions) -> Self {
+    pub fn show(ui: &mut Ui, screen: &Screen, extra: &ExtraLanes, actions: &mut Actions) -> Self {
         let whole = ui.available_rect_before_wrap();
-        let time = TimeAxis { span: screen.viewport().span(), x: Rangef::new(whole.left() + GUTTER, whole.right()) };
-        let segments_height = segment_lane::TIER_HEIGHT * f32::from(screen.review.stats().highest_tier() + 1);
+        let time = TimeAxis {
+            span: screen.viewport().span(),
+            x: Rangef::new(whole.left() + GUTTER, whole.right() - colour_bar::GUTTER),
+        };
+        let segments_height = segment_lane::height(screen);
         let waveform_height = (WAVEFORM_SHARE_OF_HEIGHT * whole.height()).round();
         let above_height = OVERVIEW_HEIGHT + time_ruler::HEIGHT + segments_height;
         let strips_height = extra.strip_count as f32 * (STRIP_GAP + STRIP_HEIGHT);
@@ -82,9 +87,21 @@ impl Lanes {
         overview::show(ui, overview, screen, all_bars.as_deref().unwrap_or(&bars), actions);
         time_ruler::show(ui, ruler, screen, actions);
         segment_lane::show(ui, segments, screen, &bars, actions);
-        spectrogram::show(ui, spectrogram, screen, &bars, extra.outlined.as_ref(), actions);
-        frequency_ruler::show(ui, spectrogram, screen, actions);
-        waveform::show(ui, waveform, screen, &bars, actions);
+        let channels = pictures_to_show(screen);
+        if channels.len() > 1 {
+            // The picture of all the channels together sets the contrast of each.
+            let size = spectrogram.part(0, channels.len(), CHANNEL_GAP).rect.size();
+            screen.spectrograms.pictures().get(ui.ctx(), Slot::Main, time.span, screen.axis(), size, screen.style);
+        }
+        for (position, &channel) in channels.iter().enumerate() {
+            let lane = spectrogram.part(position, channels.len(), CHANNEL_GAP);
+            let ui = &ui.new_child(UiBuilder::new().id_salt(("channel", position)));
+            spectrogram::show(ui, lane, screen, channel, &bars, extra.outlined.as_ref(), actions);
+            frequency_ruler::show(ui, lane, screen, actions);
+        }
+        spectrogram::paint_file_names(&spectrogram.painter(ui), spectrogram, screen);
+        colour_bar::show(ui, spectrogram, screen);
+        waveform::show(ui, waveform, screen, &channels, &bars, actions);
         Self { spectrogram, strips, second_picture, under_waveform, bars, all }
     }
 
@@ -93,11 +110,25 @@ impl Lanes {
         region::paint_left_out(&self.all.painter(ui), self.all, screen);
     }
 
-    /// Paints what crosses all lanes: the boundaries between files, the cursor and the playhead.
+    /// Paints what crosses all lanes: the boundaries between files, the time selection, the cursor and the playhead.
     pub fn finish(self, ui: &Ui, screen: &Screen) {
         paint_boundaries(&self.all.painter(ui), self.all, screen.recording());
+        for rect in [
+            self.all.rect.with_max_y(self.spectrogram.rect.top()),
+            self.all.rect.with_min_y(self.spectrogram.rect.bottom()),
+        ] {
+            selecting::paint(ui, Lane { rect, ..self.all }, screen);
+        }
         self.all.paint_times(ui, screen, theme::colours());
         self.spectrogram.paint_times(ui, screen, &theme::DARK);
+    }
+}
+
+/// The pictures to show from top to bottom. Each is of one channel, or else there is one of them all.
+fn pictures_to_show<'a>(screen: &Screen<'a>) -> Vec<(Option<usize>, &'a Pictures)> {
+    match screen.spectrograms.channels().map(|channels| channels.pictures()) {
+        Some(each @ [_, _, ..]) => each.iter().map(|(channel, pictures)| (Some(*channel), pictures)).collect(),
+        _ => vec![(None, screen.spectrograms.pictures())],
     }
 }
 

@@ -1,20 +1,23 @@
 //! Elapsed or clock time. Clock ticks fall on round times of day, and start afresh after each break.
 
-use egui::{Align2, Rangef, Stroke, Ui, pos2};
+use egui::{Align2, CursorIcon, Rangef, Stroke, Ui, pos2};
 
 use super::lane::Lane;
 use crate::audio::Recording;
 use crate::base::{Span, text};
-use crate::editor::action::Actions;
+use crate::editor::action::{Action, Actions, Clicked};
 use crate::editor::session::Screen;
-use crate::editor::theme;
+use crate::editor::{theme, widgets};
 use crate::picture::TimeStep;
 
 pub const HEIGHT: f32 = 28.0;
 
 pub fn show(ui: &Ui, lane: Lane, screen: &Screen, actions: &mut Actions) {
     let painter = lane.painter(ui);
-    lane.respond(ui, "Time ruler", screen, actions);
+    let response = lane.interact(ui, "Time ruler").on_hover_cursor(CursorIcon::Grab);
+    lane.play_from_click(&response, actions);
+    lane.navigate(&response, screen, actions);
+    actions.extend(widgets::right_click(&response).map(|at| Action::RightClick(Clicked::TimeRuler, at)));
     let recording = screen.recording();
     let secs_per_point = lane.time.secs_per_point();
     let step = TimeStep::for_scale(secs_per_point);

@@ -1,10 +1,11 @@
 //! What a row of the list and a tile of the sheet have in common.
 
-use egui::{Color32, FontId, Image, Pos2, Rangef, Rect, Response, Sense, Ui};
+use egui::{Color32, Image, Pos2, Rangef, Rect, Response, Sense, Ui};
 
 use crate::base::text;
-use crate::editor::action::Action;
+use crate::editor::action::{Action, Clicked};
 use crate::editor::session::Screen;
+use crate::editor::widgets::paint_line;
 
 use crate::editor::{theme, widgets};
 use crate::project::{Field, Segment, Verdict};
@@ -20,6 +21,8 @@ pub struct Card {
     /// Its name and label, or else its start.
     pub heading: String,
     pub facts: String,
+    /// Its audio file, where there are several, with the time in it unless that is its start as given above.
+    pub source: Option<String>,
     pub number: Option<usize>,
 }
 
@@ -29,17 +32,25 @@ impl Card {
         let review = screen.review;
         let kind = review.kind();
         let decimals = if screen.detector.curve().hop_secs < 0.005 { 3 } else { 2 };
-        let start = screen.time_text(segment.span.start_secs, if kind.comes_from_curve() { decimals } else { 0 });
+        let secs = segment.span.start_secs;
+        let recording = screen.recording();
+        let (start, source) = match recording.place_text(secs, if kind.comes_from_curve() { decimals } else { 0 }) {
+            place if !kind.comes_from_curve() => (screen.time_text(secs, 0), place),
+            Some(_) if screen.clock_text(secs, 0).is_none() => {
+                (screen.start_text(secs, decimals), Some(recording.name_of_file(recording.place_of(secs).0)))
+            }
+            place => (screen.start_text(secs, decimals), place),
+        };
         let title = Some(segment.annotation().title())
             .filter(|title| !title.is_empty())
             .unwrap_or_else(|| kind.default_title(screen.segments(), index));
         let length = Some(text::length(segment.span.length_secs()));
-        let params = &screen.detector.shown().params;
+
         let strength = segment.strength.and_then(|strength| match review.layer().is_imported() {
             _ if !kind.comes_from_curve() => kind.strength_text(strength),
-            true if (0.0..=1.0).contains(&strength) => Some(format!("{strength:.2}")),
-            true => Some(text::number(strength.into())),
-            false => Some(format!("{} {}", text::rounded(strength.into(), 2), params.detector.unit(params.rule))),
+            true if (0.0..=1.0).contains(&strength) => Some(format!("score {strength:.2}")),
+            true => Some(format!("score {}", text::number(strength.into()))),
+            false => Some(format!("strength {}", text::rounded(strength.into(), 2))),
         });
         // What the list is sorted by is on show, or the order would look like none.
         let sort = &review.list().query().sort;
@@ -59,7 +70,7 @@ impl Card {
         let last = measured.or(sorted.map(str::to_owned)).or(strength);
         let origin = if segment.is_suggested() { Some("not marked".to_owned()) } else { segment.range_text() };
         let (heading, facts) =
-            if title.is_empty() { (start, [length, last, origin]) } else { (title, [Some(start), length, last]) };
+            if title.is_empty() { (start, [length, last, origin]) } else { (title, [Some(start), last, length]) };
         Self {
             is_selected: review.selection().contains(index),
             is_current: review.selection().current() == Some(index),
@@ -67,6 +78,7 @@ impl Card {
             index,
             segment,
             heading,
+            source,
             number: kind.comes_from_curve().then_some(index + 1),
         }
     }
@@ -79,8 +91,9 @@ impl Card {
     pub fn interact(&self, ui: &Ui, rect: Rect, kind: &str) -> Response {
         let response = ui.interact(rect, ui.scope_id().with((kind, self.index)), Sense::CLICK);
         let name = || {
+            let source = self.source.as_ref().map(|source| format!("{source}, ")).unwrap_or_default();
             format!(
-                "{kind} {}: {}, {}, {}",
+                "{kind} {}: {}, {source}{}, {}",
                 self.index + 1,
                 self.heading,
                 self.facts,
@@ -102,8 +115,15 @@ impl Card {
         if note.is_empty() { response } else { response.on_hover_text(note) }
     }
 
+    /// What a click of either button on it asks for.
     pub fn selection(&self, ui: &Ui, response: &Response) -> Option<Action> {
-        response.clicked().then(|| Action::Select(self.segment.id, widgets::select_mode(ui)))
+        let menu = widgets::right_click(response).map(|at| Action::RightClick(Clicked::Segment(self.segment.id), at));
+        response.clicked().then(|| Action::Select(self.segment.id, widgets::select_mode(ui))).or(menu)
+    }
+
+    /// The height of what [`Card::paint_text`] paints.
+    pub fn text_height(has_source: bool) -> f32 {
+        if has_source { 46.0 } else { 34.0 }
     }
 
     /// Paints the segment with `margin_share` of its length on both sides, and gives the x range of the segment itself.
@@ -132,7 +152,8 @@ impl Card {
         Rangef::new(x(span.start_secs), x(span.end_secs))
     }
 
-    /// The heading with its number after it, and the facts under it. `room` is the width of each line.
+    /// The heading with its number after it, and the facts and the source under it. `room` is the width of the first
+    /// line and of the others.
     pub fn paint_text(&self, ui: &Ui, top_left: Pos2, room: [f32; 2]) {
         let colours = theme::colours();
         let weak = if self.is_selected { colours.text } else { colours.text_weak };
@@ -149,7 +170,10 @@ impl Card {
         if heading.width() + 6.0 + number.size().x <= room[0] {
             ui.painter().galley(heading.right_bottom() + egui::vec2(6.0, -1.0 - number.size().y), number, weak);
         }
-        let mut left = top_left + egui::vec2(0.0, 20.0);
+        let mut left = top_left + egui::vec2(0.0, if self.source.is_some() { 18.0 } else { 20.0 });
+        if let Some(source) = &self.source {
+            paint_line(ui, left + egui::vec2(0.0, 14.0), source, (theme::small_font(), weak), room[1]);
+        }
         if !self.segment.annotation().note.is_empty() {
             left.x = widgets::paint_icon(
                 ui.painter(),
@@ -161,15 +185,16 @@ impl Card {
             .right()
                 + 3.0;
         }
-        paint_line(ui, left, &self.facts, (theme::small_font(), weak), room[1] - (left.x - top_left.x));
+        // The last facts give way whole, since half a fact says nothing.
+        let width = room[1] - (left.x - top_left.x);
+        let mut facts = self.facts.as_str();
+        while widgets::line(ui.painter(), facts, (theme::small_font(), weak), width).elided
+            && let Some((first, _)) = facts.rsplit_once(" · ")
+        {
+            facts = first;
+        }
+        paint_line(ui, left, facts, (theme::small_font(), weak), width);
     }
-}
-
-fn paint_line(ui: &Ui, at: Pos2, text: &str, (font, colour): (FontId, Color32), width: f32) -> Rect {
-    let galley = widgets::line(ui.painter(), text, (font, colour), width);
-    let rect = Rect::from_min_size(at, galley.size());
-    ui.painter().galley(at, galley, colour);
-    rect
 }
 
 /// A card for each listed segment, `per_row` side by side.

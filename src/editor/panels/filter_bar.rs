@@ -1,6 +1,5 @@
 //! The filter and the order of the list and the sheet.
 
-use egui::text::{CCursor, CCursorRange};
 use egui::{Id, RichText, TextEdit, Ui, vec2};
 use egui_material_icons::icons::{ICON_ARROW_DOWNWARD, ICON_ARROW_UPWARD, ICON_CLOSE, ICON_FILTER_LIST};
 
@@ -22,7 +21,11 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let columns = &screen.review.layer().columns;
     let measures = list.measures();
     let fields: Vec<Field> = Field::all(columns, &measures)
-        .filter(|field| *field != Field::Clock || screen.recording().has_clock())
+        .filter(|field| match field {
+            Field::Clock => screen.recording().has_clock(),
+            Field::File | Field::TimeInFile => screen.recording().files().len() > 1,
+            _ => true,
+        })
         .collect();
     let mut query = list.query().clone();
     ui.horizontal(|ui| {
@@ -49,20 +52,13 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         widgets::named(ui.add(field), "Filter").on_hover_text(HELP);
 
         if wants_typing {
-            let mut state = TextEdit::load_state(ui.ctx(), filter_id()).unwrap_or_default();
-            state.cursor.set_char_range(Some(CCursorRange::one(CCursor::new(query.filter.chars().count()))));
-            state.store(ui.ctx(), filter_id());
-            ui.memory_mut(|memory| memory.request_focus(filter_id()));
+            widgets::put_caret_at_end(ui.ctx(), filter_id(), &query.filter);
         }
         ui.add_space(4.0);
         widgets::list(ui, "Sort by", SORT_WIDTH, query.sort.name(), |ui| {
-            for field in fields.iter().filter(|&field| *field != Field::Clock) {
+            for field in fields.iter().filter(|field| field.is_sortable()) {
                 if widgets::option(ui, *field == query.sort, field.name()).clicked() {
-                    // The strongest and the longest are what one sorts to find.
-                    let descending = matches!(field, Field::Strength | Field::Length)
-                        || ["confidence", "likeness"].contains(&field.name().to_lowercase().as_str());
-                    query.sort = field.clone();
-                    query.descending = descending;
+                    query = sorted_by(query.clone(), field);
                 }
             }
         });
@@ -82,6 +78,13 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     actions.extend((query != *list.query()).then_some(Action::SetQuery(query)));
 }
 
+/// `query` in the order of `field`. The strongest and the longest come first, since they are what one sorts to find.
+pub fn sorted_by(query: Query, field: &Field) -> Query {
+    let descending = matches!(field, Field::Strength | Field::Length)
+        || ["confidence", "score", "similarity"].contains(&field.name().to_lowercase().as_str());
+    Query { sort: field.clone(), descending, ..query }
+}
+
 /// The menu of filters. A verdict is a whole filter; a field begins one, for the user to finish, and gives true.
 fn suggestions(ui: &mut Ui, fields: &[Field], query: &mut Query) -> bool {
     let mut is_begun = false;
@@ -96,7 +99,7 @@ fn suggestions(ui: &mut Ui, fields: &[Field], query: &mut Query) -> bool {
         for field in fields.iter().filter(|&field| *field != Field::Verdict) {
             if ui.button(format!("{}…", field.name())).clicked() {
                 let operator = match field {
-                    Field::Label | Field::Name | Field::Note => ":",
+                    Field::Label | Field::Name | Field::Note | Field::File => ":",
                     Field::Column(_) => " =",
                     _ => " >",
                 };

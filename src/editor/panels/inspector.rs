@@ -69,7 +69,7 @@ pub fn selected(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
             let recording = screen.recording();
             let times = format!(
                 "{}, {}",
-                screen.time_text(segment.span.start_secs, 3),
+                screen.start_text(segment.span.start_secs, 3),
                 text::length(segment.span.length_secs())
             );
             let facts = [

@@ -14,7 +14,9 @@ use crate::project::Verdict;
 use crate::study::why_nothing_found;
 
 pub const ROW_HEIGHT: f32 = 52.0;
+const ROW_HEIGHT_WITH_SOURCE: f32 = 60.0;
 const PICTURE_SIZE: Vec2 = vec2(80.0, 40.0);
+const PURPOSE: &str = "The sounds that stand out from the background are listed here.";
 const OFFER_WIDTH: f32 = 220.0;
 const BUTTON_STEP: f32 = theme::ROW;
 
@@ -31,7 +33,8 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
 }
 
 pub fn rows(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
-    scrolled_cards(ui, screen, (ROW_HEIGHT, 1), |ui, card, rect| {
+    let row_height = if screen.recording().files().len() > 1 { ROW_HEIGHT_WITH_SOURCE } else { ROW_HEIGHT };
+    scrolled_cards(ui, screen, (row_height, 1), |ui, card, rect| {
         let (response, verdict) = row(ui, screen, (&card, "Segment"), rect);
         actions.extend(
             card.selection(ui, &response)
@@ -55,8 +58,15 @@ pub fn row(
     let offers_all = ui.rect_contains_pointer(response.rect);
     let buttons = if offers_all { 3.0 } else { f32::from(u8::from(card.segment.verdict.is_some())) };
     let room = rect.right() - theme::PADDING - left;
-    card.paint_text(ui, pos2(left, rect.center().y - 17.0), [room - buttons * BUTTON_STEP - 2.0, room]);
-    let corner = rect.shrink2(vec2(theme::PADDING, 4.0)).with_max_y(rect.center().y + 2.0);
+    card.paint_text(
+        ui,
+        pos2(left, rect.center().y - Card::text_height(card.source.is_some()) / 2.0),
+        [room - buttons * BUTTON_STEP - 2.0, room],
+    );
+    let corner = rect
+        .shrink2(vec2(theme::PADDING, 4.0))
+        .with_max_y(rect.center().y + 2.0)
+        .translate(vec2(0.0, if card.source.is_some() { -6.0 } else { 0.0 }));
     if let Some(verdict) = card.segment.verdict.filter(|_| !offers_all) {
         widgets::paint_badge(ui.painter(), corner.right_center() - vec2(BUTTON_STEP / 2.0, 0.0), verdict);
     }
@@ -71,8 +81,9 @@ pub fn row(
 pub fn say_why_empty(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let why = match screen.detector.share_done() {
         _ if !screen.segments().is_empty() => "No segment passes the filter.",
+        _ if !screen.review.row_settings().shows_all() => "No row has so high a score. Lower the threshold.",
         _ if screen.review.layer().is_imported() => "There are no rows left in this file.",
-        Some(_) => "Listening for the first moment…",
+        Some(_) => return widgets::empty_view(ui, PURPOSE, "Listening for the first…"),
         None => return offer_other_moments(ui, screen, actions),
     };
     widgets::empty_list(ui, why);
@@ -80,7 +91,7 @@ pub fn say_why_empty(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
 
 fn offer_other_moments(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let why = why_nothing_found(screen.detector.curve(), &screen.detector.shown().params);
-    widgets::empty_list(ui, &format!("{}{}.", why[..1].to_uppercase(), &why[1..]));
+    widgets::empty_view(ui, PURPOSE, &format!("{}{}.", why[..1].to_uppercase(), &why[1..]));
     ui.vertical_centered(|ui| {
         let offer = |ui: &mut Ui, text: &str, help: &str| {
             ui.add(Button::new(text).min_size(vec2(OFFER_WIDTH, theme::ROW))).on_hover_text(help).clicked()
@@ -154,17 +165,7 @@ pub fn progress(ui: &mut Ui, screen: &Screen) {
         });
     });
     let (_, bar) = ui.allocate_space(vec2(ui.available_width(), 4.0));
-    ui.painter().rect_filled(bar, 2, colours.hovered);
-    let mut left = bar.left();
-    for verdict in Verdict::ALL {
-        let width = bar.width() * review.stats().count(Some(verdict)) as f32 / review.segments().len().max(1) as f32;
-        ui.painter().rect_filled(
-            Rect::from_x_y_ranges(left..=left + width, bar.y_range()),
-            2,
-            colours.of(Some(verdict)),
-        );
-        left += width;
-    }
+    widgets::paint_progress(ui.painter(), bar, |verdict| review.stats().count(verdict));
     widgets::key_hints(
         ui,
         &[

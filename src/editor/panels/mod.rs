@@ -1,10 +1,16 @@
 //! The parts that the views' side panels are built from, and the contact sheet.
 
+mod activity;
 pub mod card;
+pub mod file_list;
 mod filter_bar;
 pub mod inspector;
+pub mod label_list;
 pub mod list;
-pub mod sheet;
+pub mod pages;
+pub mod row_sliders;
+mod sheet;
 pub mod side;
+mod table;
 
 pub use filter_bar::filter_id;

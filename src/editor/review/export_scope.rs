@@ -46,7 +46,7 @@ impl ExportScope {
         match self {
             Self::All => Self::Unrejected.count(review) < self.count(review),
             Self::Listed => !review.list().is_plain() && self.count(review) > 0,
-            Self::Selected => self.count(review) > 1 && !(exports_only_listed(review) && review.selection().is_group()),
+            Self::Selected => self.count(review) > 0 && !(exports_only_listed(review) && review.selection().is_group()),
             Self::Kept | Self::Unrejected => self.count(review) > 0,
         }
     }

@@ -4,8 +4,9 @@
 
 use std::sync::Arc;
 
-use super::stats::PerVerdict;
+use super::stats::{PerVerdict, Tiers};
 use crate::audio::Recording;
+use crate::base::frame_priority::give_way;
 use crate::editor::tasks::{Derived, Worker};
 use crate::project::{Measures, Query, Segment, Verdict};
 
@@ -31,6 +32,8 @@ struct Order {
     index_by_position: Vec<u32>,
     position_by_index: Vec<u32>,
     counts: PerVerdict<usize>,
+    /// By index, the tier of each listed segment when the others take no room.
+    tiers: Vec<u8>,
 }
 
 pub struct ListOrder {
@@ -201,6 +204,16 @@ impl ListOrder {
         (0..self.len()).filter_map(|position| self.index_at(position))
     }
 
+    /// The tier of a listed segment among the listed ones. `None` while the list is plain.
+    pub(super) fn tier(&self, index: usize) -> Option<u8> {
+        self.order.as_ref()?.tiers.get(index).copied()
+    }
+
+    /// Rises whenever the segments or the query have changed.
+    pub(super) fn revision(&self) -> u64 {
+        self.revision
+    }
+
     /// How many listed segments have this verdict. `None` while the list is plain.
     pub fn count(&self, verdict: Option<Verdict>) -> Option<usize> {
         self.order.as_ref().map(|order| order.counts.get(verdict))
@@ -213,9 +226,14 @@ impl Order {
         let mut position_by_index = vec![UNLISTED; segments.len()];
         let mut counts = PerVerdict::default();
         for (position, &index) in (0..).zip(&indices) {
+            give_way();
             position_by_index[index as usize] = position;
             *counts.get_mut(segments[index as usize].verdict) += 1;
         }
-        Self { index_by_position: indices, position_by_index, counts }
+        let mut stack = Tiers::default();
+        let tier =
+            |(segment, &position): (&Segment, &u32)| if position == UNLISTED { 0 } else { stack.place(segment.span) };
+        let tiers = segments.iter().zip(&position_by_index).map(tier).collect();
+        Self { index_by_position: indices, position_by_index, counts, tiers }
     }
 }

@@ -1,14 +1,20 @@
 //! A set of segments under review: the marks with their undo, the order of the list, and the selection.
 
+mod activity;
 mod edge;
 mod export_scope;
 mod kind;
+mod label_counts;
 mod list_order;
 mod selection;
 mod stats;
+mod undo;
 
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
+use activity::ActivityJob;
+pub use activity::ActivityPicture;
 pub use edge::{Edge, shortest_secs};
 pub use export_scope::ExportScope;
 pub use kind::{Detected, SegmentKind};
@@ -17,14 +23,18 @@ pub use list_order::ListOverlay;
 pub use selection::SegmentKey;
 use selection::Selection;
 use stats::SegmentStats;
-pub use stats::{MAX_TIERS, PerVerdict};
+pub use stats::{MAX_TIERS, OVERFLOW_TIER, PerVerdict};
+use undo::UndoHistory;
+pub use undo::{UndoStep, undone_text};
 
 use super::action::SelectMode;
 use crate::audio::Recording;
 use crate::base::Span;
 use crate::detect::Detection;
+use crate::exchange::activity::Rows;
 use crate::project::{
-    EditLocation, Layer, Marks, Query, Segment, SegmentId, ViewState, apply_titles, with_track_position_kept,
+    EditLocation, Layer, Marks, Query, RowSettings, Segment, SegmentId, ShownRows, ViewState, apply_titles,
+    with_track_position_kept,
 };
 
 /// A suggestion that shares more than this of its time with a mark has been taken up, and goes.
@@ -32,7 +42,9 @@ const TAKEN_UP_SHARE: f64 = 0.5;
 
 pub struct Review {
     kind: &'static dyn SegmentKind,
+    recording: Arc<Recording>,
     marks: Marks,
+    history: UndoHistory,
     /// The index of the layer on show.
     layer: usize,
     /// What was found automatically, in order. The first layer's marks lie over these.
@@ -43,12 +55,19 @@ pub struct Review {
     titles: Vec<String>,
     /// Segments that a search has found. They are shown among the others, and not stored until they are edited.
     suggestions: Vec<Segment>,
-    /// The layer's marks with the detections and suggestions around them.
+    /// The sliders of the imported layers, by name.
+    row_settings: BTreeMap<String, RowSettings>,
+    /// For each row on show that the kernel size has joined, the indices of its parts among the layer's marks.
+    joined_parts: HashMap<SegmentId, Vec<usize>>,
+    /// The lowest and highest score of an imported layer.
+    score_range: Option<[f32; 2]>,
+    /// The layer's marks with the detections and suggestions around them, or what the sliders leave of imported rows.
     merged: Arc<Vec<Segment>>,
     generation: u64,
     stats: SegmentStats,
     list: ListOrder,
     selection: Selection,
+    activity: ActivityJob,
 }
 
 impl Review {
@@ -61,7 +80,13 @@ impl Review {
     ) -> Self {
         let mut review = Self {
             kind,
+            recording: Arc::clone(recording),
             marks: Marks::new(layers),
+            history: UndoHistory::default(),
+            row_settings: BTreeMap::new(),
+            joined_parts: HashMap::new(),
+            score_range: None,
+            activity: ActivityJob::default(),
             layer: 0,
             detections: Vec::new(),
             annotated: Vec::new(),
@@ -111,7 +136,60 @@ impl Review {
     }
 
     fn shows_only_marks(&self) -> bool {
-        self.layer().is_imported() && self.suggestions.is_empty()
+        self.layer().is_imported() && self.suggestions.is_empty() && self.row_settings().shows_all()
+    }
+
+    /// The sliders of the layer on show, if it is imported.
+    pub fn row_settings(&self) -> RowSettings {
+        self.layer().imported_from.as_ref().and_then(|name| self.row_settings.get(name)).copied().unwrap_or_default()
+    }
+
+    pub fn all_row_settings(&self) -> &BTreeMap<String, RowSettings> {
+        &self.row_settings
+    }
+
+    pub fn set_all_row_settings(&mut self, mut settings: BTreeMap<String, RowSettings>) {
+        settings.retain(|_, rows| !rows.shows_all());
+        if settings != self.row_settings {
+            self.row_settings = settings;
+            self.refresh();
+        }
+    }
+
+    /// The lowest and highest score among all the rows of an imported layer. `None` if they have none.
+    pub fn score_range(&self) -> Option<[f32; 2]> {
+        self.score_range
+    }
+
+    /// The row of the segment lane that a listed segment lies in, counted from the bottom.
+    pub fn tier(&self, index: usize) -> u8 {
+        self.list.tier(index).unwrap_or(self.stats.tier(index)).min(self.stats.highest_tier())
+    }
+
+    pub fn history(&self) -> &UndoHistory {
+        &self.history
+    }
+
+    pub fn history_mut(&mut self) -> &mut UndoHistory {
+        &mut self.history
+    }
+
+    pub fn activity(&self) -> &ActivityJob {
+        &self.activity
+    }
+
+    pub fn set_activity_rows(&mut self, rows: Rows) {
+        self.activity.set_rows(rows);
+    }
+
+    /// Keeps the activity by hour up to date while it `is_wanted`. Call it once a frame.
+    pub fn update_activity(&mut self, ctx: &egui::Context, is_wanted: bool) {
+        let segments = Arc::clone(self.segments());
+        if is_wanted {
+            self.activity.update(ctx, &self.recording, &segments, &self.list)
+        } else {
+            self.activity.forget()
+        }
     }
 
     /// Rises whenever the segments may have changed.
@@ -208,11 +286,24 @@ impl Review {
     pub fn replace_in_place(&mut self, indices: &[usize], old: Vec<Segment>, new: Vec<Segment>) {
         let selected = self.selection.indices();
         let count_before = self.segments().len();
-        let stays_put = self.shows_only_marks() && old.iter().zip(&new).all(|(old, new)| old.span == new.span);
+
+        let old_ids = Vec::from_iter(selected.iter().map(|&index| self.segments()[index].id));
+        let is_whole = |old: &Segment| old.id.is_mark() && !self.joined_parts.contains_key(&old.id);
+        // What the sliders leave depends on the labels, and on which rows have no verdict.
+        let suits_sliders =
+            |old: &Segment, new: &Segment| new.verdict.is_some() && old.annotation().label == new.annotation().label;
+        let stays_put = self.layer().is_imported()
+            && old.iter().zip(&new).all(|(old, new)| {
+                old.span == new.span && is_whole(old) && (self.row_settings().shows_all() || suits_sliders(old, new))
+            });
         if stays_put {
-            old.iter().zip(&new).for_each(|(old, new)| self.stats.change_verdict(old.verdict, new.verdict));
+            old.iter().zip(&new).for_each(|(old, new)| self.stats.change(old, new));
+            if !self.shows_only_marks() {
+                let shown = Arc::make_mut(&mut self.merged);
+                indices.iter().zip(&new).for_each(|(&index, new)| shown[index] = new.clone());
+            }
         }
-        let location = self.marks.replace(self.layer, old, new);
+        let location = self.replace_marks(old, new);
         if indices.first().is_some_and(|&first| self.selection.current() == Some(first)) {
             self.selection.aim_at(location.segment);
         }
@@ -221,24 +312,73 @@ impl Review {
         } else {
             self.refresh()
         }
-        if selected.len() > 1 && self.segments().len() == count_before {
+        if selected.len() < 2 {
+            return;
+        }
+        if !stays_put && !self.row_settings().shows_all() {
+            // The sliders may now leave other rows, even as many as before.
+            let ids: HashSet<SegmentId> = old_ids.into_iter().collect();
+            let still_shown =
+                Vec::from_iter((0..self.segments().len()).filter(|&index| ids.contains(&self.segments()[index].id)));
+            self.select_many(&still_shown);
+        } else if self.segments().len() == count_before {
             self.selection.set_indices(&selected, count_before);
         }
     }
 
-    /// Makes any change to the marks, and goes to where `change` says that it was made.
-    pub fn change_marks(&mut self, change: impl FnOnce(&mut Marks) -> Option<EditLocation>) -> Option<EditLocation> {
-        change(&mut self.marks).inspect(|&location| self.go_to(location))
+    /// Puts `new` in the place of `old`, which are on show and in order, as one step to undo. Selects the first of `new`.
+    pub fn replace(&mut self, old: Vec<Segment>, new: Vec<Segment>) -> EditLocation {
+        let location = self.replace_marks(old, new);
+        self.go_to(location);
+        location
+    }
+
+    /// An edit to a joined row is made to all its parts, which become one.
+    fn replace_marks(&mut self, mut old: Vec<Segment>, new: Vec<Segment>) -> EditLocation {
+        if old != new && !self.joined_parts.is_empty() {
+            let parts = |row: Segment| match self.joined_parts.get(&row.id) {
+                Some(parts) => parts.iter().map(|&index| self.layer().marks[index].clone()).collect(),
+                None => vec![row],
+            };
+            old = old.into_iter().flat_map(parts).collect();
+            old.sort_by(Segment::order);
+        }
+        let layer = self.layer;
+        self.edit_marks(|marks| marks.replace(layer, old, new))
+    }
+
+    /// Makes a new edit, and records it if it changed anything.
+    fn edit_marks<T>(&mut self, edit: impl FnOnce(&mut Marks) -> T) -> T {
+        let revision = self.marks.revision();
+        let outcome = edit(&mut self.marks);
+        if self.marks.revision() != revision {
+            self.history.record_edit(self.marks.last_edit());
+        }
+        outcome
+    }
+
+    /// Makes any new edit to the marks, and goes to where `change` says that it was made.
+    pub fn change_marks(&mut self, change: impl FnOnce(&mut Marks) -> EditLocation) -> EditLocation {
+        let location = self.edit_marks(change);
+        self.go_to(location);
+        location
+    }
+
+    /// Carries out an [`UndoStep::Marks`], and goes to where its edit was made.
+    pub fn undo_edit(&mut self, is_redo: bool) -> Option<EditLocation> {
+        if is_redo { self.marks.redo() } else { self.marks.undo() }.inspect(|&location| self.go_to(location))
     }
 
     /// Takes over the marks of `earlier`, which are the same as its own but have their undo history.
     pub fn take_marks_from(&mut self, earlier: &mut Self) {
         std::mem::swap(&mut self.marks, &mut earlier.marks);
+        std::mem::swap(&mut self.history, &mut earlier.history);
         self.refresh();
     }
 
     pub fn restore_deleted(&mut self) {
-        self.marks.restore_erased(self.layer);
+        let layer = self.layer;
+        self.edit_marks(|marks| marks.restore_erased(layer));
         self.refresh();
     }
 
@@ -252,6 +392,7 @@ impl Review {
         if layer != self.layer {
             self.layer = layer;
             self.suggestions.clear();
+            self.activity = ActivityJob::default();
             // A filter is about one layer's columns and labels, and would hide the other's for no reason on show.
             self.list.set_query(Query::default());
         }
@@ -344,14 +485,24 @@ impl Review {
 
     /// Remakes the segments on show, after a change to anything that they are made from.
     fn refresh(&mut self) {
+        let scores = self.layer().marks.iter().filter(|_| self.layer().is_imported()).filter_map(|row| row.strength);
+        self.score_range =
+            scores.map(|score| [score; 2]).reduce(|[low, high], [score, _]| [low.min(score), high.max(score)]);
+        self.joined_parts.clear();
         if !self.shows_only_marks() {
+            let row_settings = self.row_settings();
             let layer = &self.marks.layers()[self.layer];
             // A worker that is still sorting the old segments keeps those.
             if Arc::get_mut(&mut self.merged).is_none() {
                 self.merged = Arc::default();
             }
             let segments = Arc::get_mut(&mut self.merged).expect("it is not shared");
-            layer.lay_over(if layer.is_imported() { &[] } else { &self.detections }, segments);
+            if layer.is_imported() {
+                ShownRows { segments: *segments, parts: self.joined_parts } =
+                    row_settings.apply(&layer.marks, &self.recording);
+            } else {
+                layer.lay_over(&self.detections, segments);
+            }
             apply_titles(segments, &self.titles);
             annotate(segments, &self.annotated, &layer.columns);
             let is_taken_up =
@@ -367,10 +518,22 @@ impl Review {
         self.follow_segments();
     }
 
+    /// Whether the sliders hide the imported row `id`, and segment `index` is just another row of the same time.
+    fn is_other_row(&self, id: SegmentId, index: usize) -> bool {
+        let marks = &self.layer().marks;
+        let shown = self.segments()[index].id;
+        let holds_it = |parts: &Vec<usize>| parts.iter().any(|&part| marks[part].id == id);
+        shown != id
+            && !self.row_settings().shows_all()
+            && !self.joined_parts.get(&shown).is_some_and(holds_it)
+            && marks.iter().any(|mark| mark.id == id)
+    }
+
     /// Brings the selection and the list up to date with the segments.
     fn follow_segments(&mut self) {
         self.generation += 1;
-        let current = self.selection.last_key().and_then(|key| self.find(key));
+        let current =
+            self.selection.last_key().and_then(|key| self.find(key).filter(|&index| !self.is_other_row(key.0, index)));
         self.selection.follow_segments(current);
         self.list.invalidate();
         self.update();

@@ -1,9 +1,36 @@
 //! Totals from one pass over the segments, so that no frame needs another pass.
 
+use super::label_counts::LabelCounts;
+use crate::base::Span;
 use crate::project::{Segment, Verdict};
 
 /// Overlapping segments are stacked, at most this high.
 pub const MAX_TIERS: usize = 4;
+/// The tier of a segment that finds no room in the others.
+pub const OVERFLOW_TIER: u8 = MAX_TIERS as u8;
+
+/// Stacks segments that are given in order of start.
+pub(super) struct Tiers {
+    ends_secs: [f64; MAX_TIERS],
+}
+
+impl Default for Tiers {
+    fn default() -> Self {
+        Self { ends_secs: [f64::MIN; MAX_TIERS] }
+    }
+}
+
+impl Tiers {
+    /// Puts `span` in the lowest tier that has room, and gives that.
+    pub(super) fn place(&mut self, span: Span) -> u8 {
+        // Neighbours from a label file may overlap by their rounding.
+        let Some(tier) = self.ends_secs.iter().position(|&end_secs| end_secs <= span.start_secs + 1e-4) else {
+            return OVERFLOW_TIER;
+        };
+        self.ends_secs[tier] = span.end_secs;
+        tier as u8
+    }
+}
 
 /// A value for each verdict, and one for segments that have none.
 #[derive(Clone, Copy, Default)]
@@ -29,6 +56,12 @@ impl<T: Copy> PerVerdict<T> {
     }
 }
 
+impl PerVerdict<usize> {
+    pub fn total(self) -> usize {
+        self.unreviewed + self.kept + self.unsure + self.rejected
+    }
+}
+
 #[derive(Default)]
 pub struct SegmentStats {
     total_secs: f64,
@@ -37,6 +70,7 @@ pub struct SegmentStats {
     /// The row of the segment lane that each segment lies in.
     tiers: Vec<u8>,
     highest_tier: u8,
+    labels: LabelCounts,
 }
 
 impl SegmentStats {
@@ -45,28 +79,54 @@ impl SegmentStats {
         // The memory is reused, since a slider does this for 100,000 segments in a frame.
         let mut tiers = std::mem::take(&mut self.tiers);
         tiers.clear();
-        let mut stats = Self::default();
-        let mut tier_ends_secs = [f64::MIN; MAX_TIERS];
+        let mut stats = Self { labels: std::mem::take(&mut self.labels), ..Self::default() };
+        stats.labels.clear_counts();
+        let mut stack = Tiers::default();
         let mut reached_secs = 0f64;
-        tiers.extend(segments.iter().map(|Segment { span, verdict, .. }| {
-            stats.total_secs += (span.end_secs - span.start_secs.max(reached_secs)).max(0.0);
-            reached_secs = span.end_secs.max(reached_secs);
-            stats.longest_secs = stats.longest_secs.max(span.length_secs());
+        // Unlike `f64::max` it takes no care of NaN, and so is one instruction.
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        tiers.extend(segments.iter().map(|segment @ Segment { span, verdict, .. }| {
+            stats.total_secs += larger(span.end_secs - larger(span.start_secs, reached_secs), 0.0);
+            reached_secs = larger(span.end_secs, reached_secs);
+            stats.longest_secs = larger(span.length_secs(), stats.longest_secs);
             *stats.counts.get_mut(*verdict) += 1;
-            // Neighbours from a label file may overlap by their rounding.
-            let is_free = |&end_secs: &f64| end_secs <= span.start_secs + 1e-4;
-            let tier = tier_ends_secs.iter().position(is_free).unwrap_or(MAX_TIERS - 1);
-            tier_ends_secs[tier] = tier_ends_secs[tier].max(span.end_secs);
-            stats.highest_tier = stats.highest_tier.max(tier as u8);
-            tier as u8
+            if segment.annotation.is_some()
+                && let Some(count) = stats.labels.count_mut(segment)
+            {
+                *count += 1;
+            }
+            let tier = stack.place(*span);
+            stats.highest_tier = stats.highest_tier.max(tier);
+            tier
         }));
+        stats.labels.sort();
         *self = Self { tiers, ..stats };
     }
 
-    /// Counts one segment's change of verdict, which must not cost a pass over 100,000 rows.
-    pub(super) fn change_verdict(&mut self, from: Option<Verdict>, to: Option<Verdict>) {
-        *self.counts.get_mut(from) -= 1;
-        *self.counts.get_mut(to) += 1;
+    /// Counts one segment's change of verdict or label, which must not cost a pass over 100,000 rows.
+    pub(super) fn change(&mut self, old: &Segment, new: &Segment) {
+        *self.counts.get_mut(old.verdict) -= 1;
+        *self.counts.get_mut(new.verdict) += 1;
+        if let Some(count) = self.labels.count_mut(old) {
+            *count -= 1;
+        }
+        if let Some(count) = self.labels.count_mut(new) {
+            *count += 1;
+        }
+        self.labels.sort();
+    }
+
+    pub fn labels(&self) -> &LabelCounts {
+        &self.labels
+    }
+
+    /// The counts of the segments that have no label.
+    pub fn unlabelled(&self) -> PerVerdict<usize> {
+        let mut counts = self.counts;
+        for verdict in Verdict::ALL.map(Some).into_iter().chain([None]) {
+            *counts.get_mut(verdict) -= self.labels.in_use().map(|entry| entry.counts.get(verdict)).sum::<usize>();
+        }
+        counts
     }
 
     pub fn count(&self, verdict: Option<Verdict>) -> usize {
@@ -83,7 +143,7 @@ impl SegmentStats {
     }
 
     /// The row of the segment lane that a segment lies in, counted from the bottom.
-    pub fn tier(&self, index: usize) -> u8 {
+    pub(super) fn tier(&self, index: usize) -> u8 {
         self.tiers[index]
     }
 

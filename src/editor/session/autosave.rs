@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::base::frame_priority::give_way;
 use crate::base::{Error, Result, text};
 use crate::editor::commands::Command;
 use crate::editor::notices::{Notice, Notices, Tone};
@@ -50,7 +51,8 @@ pub struct Autosave {
     last_write: Option<Instant>,
     is_hurried: bool,
     new_path: Option<PathBuf>,
-    user_path: Option<PathBuf>,
+    path: PathBuf,
+    is_in_store: bool,
     file_exists: bool,
     outcome: Result<Saved>,
 }
@@ -64,7 +66,8 @@ impl Autosave {
             last_write: None,
             is_hurried: false,
             new_path: None,
-            user_path: None,
+            path: PathBuf::new(),
+            is_in_store: true,
             file_exists: false,
             outcome: Ok(Saved::InPlace),
         };
@@ -74,7 +77,13 @@ impl Autosave {
 
     /// The file that the user chose for the project. `None` while the project is in Earmark's own store.
     pub fn user_path(&self) -> Option<&Path> {
-        self.user_path.as_deref()
+        (!self.is_in_store).then_some(&self.path)
+    }
+
+    /// Has the project written even if nothing was edited, and gives the path that it goes to.
+    pub fn require_file(&mut self) -> PathBuf {
+        self.written = None;
+        self.path.clone()
     }
 
     pub fn file_exists(&self) -> bool {
@@ -140,7 +149,7 @@ impl Autosave {
                 notices.say(Tone::Failure, format!("The project could not be saved there. {error}"));
             }
             outcome => {
-                if is_to_new_file && let Some(path) = &self.user_path {
+                if is_to_new_file && let Some(path) = self.user_path() {
                     notices.say(Tone::Done, format!("Saved as {}. Every change now goes there.", path.display()));
                 }
                 self.set_outcome(outcome, notices);
@@ -154,7 +163,7 @@ impl Autosave {
             return;
         }
         notices.withdraw(TOPIC);
-        let named = |error: &Error| match (error, &self.user_path) {
+        let named = |error: &Error| match (error, self.user_path()) {
             (Error::File { cause, .. }, None) => format!("This recording's project: {cause}"),
             (Error::File { path, cause }, _) => format!("{}: {cause}", text::file_name(path)),
             _ => error.to_string(),
@@ -215,7 +224,9 @@ impl Autosave {
         let file = Arc::clone(&self.file);
         let job = Job::spawn("autosave", ctx, move |_| {
             // Let go of the window's marks at once, or its next edit would have to copy them.
-            project.layers.iter_mut().for_each(|layer| layer.marks = Arc::new(layer.marks.to_vec()));
+            for layer in &mut project.layers {
+                layer.marks = Arc::new(layer.marks.iter().inspect(|_| give_way()).cloned().collect());
+            }
             match new_path {
                 Some(path) => locked(&file).save_as(&path, &project),
                 None => locked(&file).save(&project),
@@ -228,7 +239,8 @@ impl Autosave {
     /// Copies out what the window shows of the file, since the lock is not to be had during a write.
     fn read_file_state(&mut self) {
         let file = locked(&self.file);
-        self.user_path = (!file.is_in_store()).then(|| file.path().to_owned());
+        self.path = file.path().to_owned();
+        self.is_in_store = file.is_in_store();
         self.file_exists = file.exists();
     }
 }

@@ -186,9 +186,12 @@ impl DetectorState {
     pub fn set_saved_presets(&mut self, presets: Vec<Preset>, chosen: Option<&str>) {
         self.saved_presets = presets;
         // The present preset may just have been saved, replaced or deleted.
-        let name = chosen.unwrap_or(&self.preset.name);
-        let found = PRESETS.iter().chain(&self.saved_presets).find(|preset| preset.is_called(name));
-        self.preset = found.unwrap_or(&PRESETS[0]).clone();
+        self.preset = self.preset_called(chosen.unwrap_or(&self.preset.name));
+    }
+
+    /// The built-in or saved preset with this name, or else the first.
+    pub(super) fn preset_called(&self, name: &str) -> Preset {
+        PRESETS.iter().chain(&self.saved_presets).find(|preset| preset.is_called(name)).unwrap_or(&PRESETS[0]).clone()
     }
 
     /// What `auto` chose, until the user takes another preset.

@@ -4,6 +4,7 @@ use super::detector::DetectorState;
 use super::screen::{segment_with_band, with_context};
 use crate::audio::Recording;
 use crate::base::{Span, text};
+use crate::discover::Region;
 use crate::editor::action::SelectMode;
 use crate::editor::review::{Edge, Review, SegmentKey, shortest_secs};
 use crate::editor::timeline::Timeline;
@@ -65,6 +66,13 @@ impl<'a> SegmentEditor<'a> {
         } else {
             self.timeline.reveal(span);
         }
+    }
+
+    /// Selects a stretch of time or a box, in place of any segments.
+    pub fn select_time(&mut self, region: Region) {
+        self.review.select(None, SelectMode::Only);
+        let span = region.span.within(self.recording().span());
+        self.timeline.set_time_selection((span.length_secs() > 0.0).then_some(Region { span, ..region }));
     }
 
     /// Selects the segment that `key` stands for after an edit. Gives false if it is gone.
@@ -175,8 +183,19 @@ impl<'a> SegmentEditor<'a> {
     }
 
     /// Makes any change to the marks. The selection and the viewport go to where it was made.
-    pub fn change_marks(&mut self, change: impl FnOnce(&mut Marks) -> Option<EditLocation>) {
-        let Some(location) = self.review.change_marks(change) else { return };
+    pub fn change_marks(&mut self, change: impl FnOnce(&mut Marks) -> EditLocation) {
+        let location = self.review.change_marks(change);
+        self.show_edit(location);
+    }
+
+    /// Takes back the last edit to the marks, or with `is_redo` makes it again.
+    pub fn undo_edit(&mut self, is_redo: bool) {
+        if let Some(location) = self.review.undo_edit(is_redo) {
+            self.show_edit(location);
+        }
+    }
+
+    fn show_edit(&mut self, location: EditLocation) {
         self.timeline.set_cursor(None);
         if let Some((_, span)) = location.segment {
             self.timeline.reveal(span);
@@ -186,8 +205,8 @@ impl<'a> SegmentEditor<'a> {
     fn replace(&mut self, indices: &[usize], new: Vec<Segment>) {
         let old = self.stored_forms(indices);
         let new = new.into_iter().map(|new| self.to_store(new, &old)).collect();
-        let layer = self.review.layer_index();
-        self.change_marks(|marks| Some(marks.replace(layer, old, new)));
+        let location = self.review.replace(old, new);
+        self.show_edit(location);
     }
 
     fn stored_forms(&self, indices: &[usize]) -> Vec<Segment> {
@@ -203,23 +222,33 @@ impl<'a> SegmentEditor<'a> {
         if self.review.titles().is_empty() { segment } else { segment.with_label("") }
     }
 
-    /// Moves an edge of the current segment by a small step, earlier for a negative `direction` and later for a positive.
+    /// Moves an edge of the current segment or the time selection by a small step, earlier for a negative `direction` and later for a positive.
     pub fn nudge(&mut self, edge: Edge, direction: f64) {
-        let Some(index) = self.review.selection().current() else { return };
-        let span = self.segments()[index].span;
+        let current = self.review.selection().current();
+        let time_selection = self.timeline.time_selection();
+        let Some(span) = current.map(|index| self.segments()[index].span).or(time_selection.map(|region| region.span))
+        else {
+            return;
+        };
         let of_view_secs = NUDGE_SHARE_OF_VIEW * self.timeline.viewport().span().length_secs();
         let of_segment_secs = Some(NUDGE_SHARE_OF_SEGMENT * span.length_secs()).filter(|&secs| secs > 0.0);
         // A power of ten stays the same from one nudge to the next, so that one back undoes one forward.
         let step_secs = 10f64.powf(of_segment_secs.unwrap_or(of_view_secs).min(of_view_secs).log10().round());
         let secs = edge.secs_in(span) + direction * step_secs.max(shortest_secs(self.recording()) / 2.0);
         let span = edge.moved(span, secs, self.recording());
-        self.reshape(index, Segment { span, ..self.segment(index) });
+        match current {
+            Some(index) => self.reshape(index, Segment { span, ..self.segment(index) }),
+            None => self.timeline.set_time_selection(time_selection.map(|region| Region { span, ..region })),
+        }
     }
 
     /// Splits the current segment at the cursor, or else at the playhead, or else in the middle.
     pub fn split(&mut self, playhead_secs: Option<f64>) -> Result<(), Refusal> {
         let Some(index) = self.review.selection().current() else { return Ok(()) };
         let segment = self.segment(index);
+        if segment.verdict.is_none() && self.review.row_settings().kernel_secs > 0.0 {
+            return Err("The kernel size would join the halves again. Give it a verdict first.");
+        }
         let inner = segment.span.padded(-shortest_secs(self.recording()));
         let candidates = [self.timeline.cursor_secs(), playhead_secs, Some(segment.span.middle_secs())];
         let secs =
@@ -264,17 +293,16 @@ impl<'a> SegmentEditor<'a> {
         let indices = self.review.selection().indices();
         let old = self.stored_forms(&indices);
         self.review.discard_suggestions(&Vec::from_iter(old.iter().map(|segment| segment.id)));
-        let layer = self.review.layer_index();
-        self.review.change_marks(|marks| Some(marks.replace(layer, old, Vec::new())));
+        self.review.replace(old, Vec::new());
         self.timeline.set_cursor(None);
         self.select_again(next);
     }
 
     /// Adds a segment, cut short at any break. Where segments share boundaries, those under it give way.
-    pub fn add(&mut self, span: Span, band_hz: [Option<f32>; 2]) {
-        let span = span.within(self.recording().unbroken_span_at(span.middle_secs()));
+    pub fn add(&mut self, added: Segment) {
+        let span = added.span.within(self.recording().unbroken_span_at(added.span.middle_secs()));
         if !self.review.kind().shares_boundaries() {
-            return self.replace(&[], vec![Segment { band_hz, ..Segment::new(span) }]);
+            return self.replace(&[], vec![Segment { span, ..added }]);
         }
         let under =
             Vec::from_iter((0..self.segments().len()).filter(|&index| self.segments()[index].span.overlaps(span)));
@@ -284,8 +312,21 @@ impl<'a> SegmentEditor<'a> {
                 old.span.without([span]).into_iter().filter(|rest| rest.length_secs() >= SHORTEST_REMAINDER_SECS);
             spans.map(move |span| Segment { id: SegmentId::NEW, span, ..old.clone() })
         };
-        let new = [Segment::new(span)].into_iter().chain(under.iter().flat_map(remainders)).collect();
+        let new = [Segment { span, band_hz: [None; 2], ..added }]
+            .into_iter()
+            .chain(under.iter().flat_map(remainders))
+            .collect();
         self.replace(&under, new);
+    }
+
+    /// Adds segments that each lie between two breaks, as one step.
+    pub fn add_all(&mut self, mut added: Vec<Segment>) -> Result<(), Refusal> {
+        match added.len() {
+            1 => self.add(added.remove(0)),
+            _ if self.review.kind().shares_boundaries() => return Err("The selection reaches over a break."),
+            _ => self.replace(&[], added),
+        }
+        Ok(())
     }
 
     /// Adds a segment of a round length that is easy to see, at the playhead, the cursor or the viewport's middle.
@@ -294,6 +335,6 @@ impl<'a> SegmentEditor<'a> {
         let secs = playhead_secs.or(self.timeline.cursor_secs()).unwrap_or(view.middle_secs());
         let length_secs = text::rounded(view.length_secs() / 20.0, 1).min(2.0);
         let start_secs = secs.min(self.recording().unbroken_span_at(secs).end_secs - length_secs);
-        self.add(Span::new(start_secs, start_secs + length_secs), [None; 2]);
+        self.add(Segment::new(Span::new(start_secs, start_secs + length_secs)));
     }
 }

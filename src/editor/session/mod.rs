@@ -16,15 +16,21 @@ pub use screen::{Playback, Screen};
 use super::preferences::SpectrogramStyle;
 use super::review::{Detected, Review};
 use super::spectrograms::Spectrograms;
-use super::tasks::{Report, report};
+use super::tasks::{Derived, Report, Worker, report};
 use super::timeline::Timeline;
 use crate::analysis::{Analysis, PIECE_COLUMNS};
 use crate::audio::Recording;
 use crate::base::Result;
-use crate::detect::{Preset, Tempo};
+use crate::detect::{Cut, Detection, Preset, Tempo};
 use crate::picture::Scale;
-use crate::project::{DetectionSettings, LabelKeys, LayerKind, Project};
+use crate::project::{DetectionSettings, LabelKeys, LayerKind, Project, ProjectSettings};
 use crate::study::AutoChoice;
+
+/// A curve with more columns than this is cut on a worker, since the cut would be most of a slider's frame.
+const MAX_COLUMNS_CUT_AT_ONCE: usize = 500_000;
+
+/// The number of a curve, and how to cut it.
+type CutInput = (u64, Cut);
 
 pub struct Session {
     detector: DetectorState,
@@ -34,6 +40,9 @@ pub struct Session {
     review: Review,
     tempo: Option<Tempo>,
     cut_count: u64,
+    cutter: Derived<CutInput, Vec<Detection>>,
+    /// What the cutter is to work on. `None` while the detections are up to date.
+    wanted_cut: Option<CutInput>,
     label_keys: LabelKeys,
 }
 
@@ -42,6 +51,7 @@ impl Session {
     pub fn new(ctx: &egui::Context, analysis: Arc<Analysis>, project: &Project, scale: Scale) -> Self {
         let layers = project.layers.iter().filter(|layer| !LayerKind::OF_OTHER_VIEWS.contains(&layer.kind));
         let mut review = Review::new(ctx, &analysis.recording, &Detected, layers.cloned().collect());
+        review.set_all_row_settings(project.settings.rows.clone());
         review.show_layer(project.view.layer);
         Self {
             spectrograms: Spectrograms::new(ctx, &analysis, scale, &project.view),
@@ -50,6 +60,8 @@ impl Session {
             review,
             tempo: None,
             cut_count: 0,
+            cutter: Derived::new("cut"),
+            wanted_cut: None,
             label_keys: project.settings.label_keys.clone(),
         }
     }
@@ -60,6 +72,7 @@ impl Session {
         project.settings.detection = self.detector.settings().clone();
         project.settings.label_keys = self.label_keys.clone();
         project.settings.overrides = self.recording().overrides().clone();
+        project.settings.rows = self.review.all_row_settings().clone();
         project.layers = self.review.marks().layers().to_vec();
         project.view.layer = self.review.layer_index();
         project.view.query = self.review.list().query().clone();
@@ -106,6 +119,11 @@ impl Session {
         self.cut_count
     }
 
+    /// Whether the detections are still those of an earlier position of the sliders.
+    pub fn is_cutting(&self) -> bool {
+        self.wanted_cut.is_some()
+    }
+
     pub fn label_keys(&self) -> &LabelKeys {
         &self.label_keys
     }
@@ -122,6 +140,7 @@ impl Session {
             timeline: &self.timeline,
             review: &self.review,
             has_segments: true,
+            colours_by_label: false,
             style,
             playback,
         }
@@ -151,6 +170,19 @@ impl Session {
         Ok(())
     }
 
+    /// Goes back to settings that it has had before.
+    pub fn restore(&mut self, settings: &ProjectSettings) -> Result<()> {
+        let old_low_hz = self.detector.preset().params.band.low_hz;
+        self.label_keys = settings.label_keys.clone();
+        self.review.set_all_row_settings(settings.rows.clone());
+        self.set_detection(settings.detection.clone())?;
+        if settings.preset != self.detector.preset().name {
+            self.detector.set_preset(self.detector.preset_called(&settings.preset));
+            self.spectrograms.follow_band(old_low_hz, self.detector.preset().params.band.low_hz);
+        }
+        Ok(())
+    }
+
     /// Takes the preset that `auto` chose, and keeps its reason on show.
     pub fn use_auto_choice(&mut self, ctx: &egui::Context, choice: AutoChoice) {
         match self.use_preset(choice.preset.clone()) {
@@ -162,7 +194,7 @@ impl Session {
     /// Takes in what the workers have sent. With `holds_still` the segments stay as they are.
     pub fn update(&mut self, ctx: &egui::Context, holds_still: bool) {
         self.review.update();
-        self.spectrograms.pictures_mut().receive(ctx);
+        self.spectrograms.receive(ctx);
         if !holds_still {
             self.receive_curve(ctx);
         }
@@ -185,10 +217,38 @@ impl Session {
         }
     }
 
+    /// Cuts the curve now, or has a long one cut on a worker.
     fn recut(&mut self) {
-        let params = &self.detector.shown().params;
-        self.review.refill_detections(|detections| params.cut().refill(self.detector.curve(), detections));
-        self.tempo = Tempo::of(self.review.detections(), params);
+        let cut = self.detector.shown().params.cut();
+        let curve = Arc::clone(self.detector.curve());
+        // A curve that is still growing would have to be copied for each piece while a worker holds it.
+        if curve.columns() > MAX_COLUMNS_CUT_AT_ONCE && self.detector.is_complete() {
+            self.wanted_cut = Some((self.detector.curve_count(), cut));
+        } else {
+            self.wanted_cut = None;
+            self.cutter.reset();
+            self.take_detections(|detections| cut.refill(&curve, detections));
+        }
+    }
+
+    /// Takes in the worker's last cut, which may be for an earlier position of the sliders, and starts the next.
+    /// Call it once a frame, and after every action.
+    pub fn update_cut(&mut self, ctx: &egui::Context) {
+        let Some(wanted @ (_, cut)) = self.wanted_cut else { return };
+        let curve = Arc::clone(self.detector.curve());
+        self.cutter.update(ctx, wanted, || move |_: &Worker| Ok(cut.apply(&curve)));
+        if let Some((input, detections)) = self.cutter.take_result() {
+            self.wanted_cut.take_if(|wanted| *wanted == input);
+            self.take_detections(|old| *old = detections);
+        } else if self.cutter.halt().is_some() {
+            // Keys wait for the cut, and must not wait for ever after a panic.
+            self.wanted_cut = None;
+        }
+    }
+
+    fn take_detections(&mut self, refill: impl FnOnce(&mut Vec<Detection>)) {
+        self.review.refill_detections(refill);
+        self.tempo = Tempo::of(self.review.detections(), &self.detector.shown().params);
         self.cut_count += 1;
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::detector::DetectorState;
 use crate::audio::Recording;
 use crate::base::{Span, text};
+use crate::discover::Region;
 use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::review::Review;
 use crate::editor::spectrograms::Spectrograms;
@@ -12,6 +13,8 @@ use crate::editor::theme;
 use crate::editor::timeline::{Timeline, Viewport};
 use crate::picture::FrequencyAxis;
 use crate::project::Segment;
+
+const SHORTEST_PART_SECS: f64 = 0.001;
 
 /// Where the player is. Both are `None` while it is silent.
 #[derive(Clone, Copy, Default)]
@@ -31,6 +34,7 @@ pub struct Screen<'a> {
     pub review: &'a Review,
     /// False in a view that shows no segments, where `review` is out of sight.
     pub has_segments: bool,
+    pub colours_by_label: bool,
     pub style: SpectrogramStyle,
     pub playback: Playback,
 }
@@ -63,9 +67,32 @@ impl<'a> Screen<'a> {
         self.review.selection().current().map(|index| self.segment(index))
     }
 
-    /// The span of the current segment, if the view shows segments.
+    /// What has been dragged over, unless a segment has been selected since.
+    pub fn time_selection(&self) -> Option<Region> {
+        self.timeline.time_selection().filter(|_| self.has_segments && self.review.selection().count() == 0)
+    }
+
+    /// The time selection, cut at each break. What lies on the two sides of one is not one sound.
+    pub fn time_selection_parts(&self) -> Vec<Region> {
+        let Some(region) = self.time_selection() else { return Vec::new() };
+        let breaks = self.recording().breaks_secs().iter().map(|&secs| Span::new(secs, secs));
+        // An edge that was typed to the millisecond may lie a hair past a break.
+        let mut parts = region.span.without(breaks);
+        if parts.len() > 1 {
+            parts.retain(|part| part.length_secs() >= SHORTEST_PART_SECS);
+        }
+        parts.into_iter().map(|span| Region { span, ..region }).collect()
+    }
+
+    /// The current segment with its band, or else the time selection as a segment that is in no layer.
+    pub fn selection_as_segment(&self) -> Option<Segment> {
+        self.selected_segment().or(self.time_selection().map(Segment::from))
+    }
+
+    /// The span of the current segment or the time selection, if the view shows segments.
     pub fn selected_span(&self) -> Option<Span> {
-        self.review.selected().filter(|_| self.has_segments).map(|segment| segment.span)
+        let of_segment = self.review.selected().filter(|_| self.has_segments).map(|segment| segment.span);
+        of_segment.or(self.time_selection().map(|region| region.span))
     }
 
     /// A function that gives these segments with their bands and numbers. Looking up 100,000 bands is work for a worker.
@@ -81,16 +108,35 @@ impl<'a> Screen<'a> {
         }
     }
 
-    /// The colour of a segment's group, while the view sorts the segments into groups.
+    /// The colour of a segment's group while the view sorts the segments into groups, or else of its label on request.
     pub fn group_colour(&self, index: usize) -> Option<egui::Color32> {
-        let group = self.review.list().overlay()?.groups.get(index).copied().flatten();
-        Some(group.map_or(theme::colours().text_weak, theme::group_colour))
+        match self.review.list().overlay() {
+            Some(overlay) => Some(
+                overlay.groups.get(index).copied().flatten().map_or(theme::colours().text_weak, theme::group_colour),
+            ),
+            None if self.colours_by_label => self.label_colour(&self.segments()[index].annotation().label),
+            None => None,
+        }
+    }
+
+    /// `None` for no label.
+    pub fn label_colour(&self, label: &str) -> Option<egui::Color32> {
+        self.review.stats().labels().number_of(label).map(theme::label_colour)
+    }
+
+    /// The clock if the ruler shows it, and otherwise the time in the audio file that holds `secs`.
+    pub fn start_text(&self, secs: f64, decimals: u32) -> String {
+        self.clock_text(secs, decimals).unwrap_or_else(|| text::time(self.recording().place_of(secs).1, decimals))
+    }
+
+    /// `None` unless the ruler shows a clock there.
+    pub fn clock_text(&self, secs: f64, decimals: u32) -> Option<String> {
+        self.recording().clock_at(secs).filter(|_| self.timeline.shows_clock()).map(|clock| clock.time_text(decimals))
     }
 
     /// A time as the ruler gives it: by the clock, or from the start.
     pub fn time_text(&self, secs: f64, decimals: u32) -> String {
-        let clock = self.recording().clock_at(secs).filter(|_| self.timeline.shows_clock());
-        clock.map_or_else(|| text::time(secs, decimals), |clock| clock.time_text(decimals))
+        self.clock_text(secs, decimals).unwrap_or_else(|| text::time(secs, decimals))
     }
 
     /// `span` with enough sound around it to tell what it belongs to.

@@ -1,5 +1,6 @@
 //! Pictures of the recording, painted on workers: the timeline's two and the segments' thumbnails.
 
+mod channels;
 mod painter;
 mod pictures;
 mod thumbnails;
@@ -7,6 +8,7 @@ mod tile_store;
 
 use std::sync::Arc;
 
+pub use channels::{ChannelPictures, MAX_CHANNELS_SHOWN};
 pub use painter::Slot;
 pub use pictures::{Picture, Pictures};
 pub use thumbnails::Thumbnails;
@@ -26,6 +28,8 @@ pub struct Spectrograms {
     top_hz: f64,
     pictures: Pictures,
     thumbnails: Thumbnails,
+    /// `None` unless the user has asked to see each channel on its own.
+    channels: Option<ChannelPictures>,
 }
 
 impl Spectrograms {
@@ -37,7 +41,13 @@ impl Spectrograms {
             }
             _ => FrequencyAxis::whole(scale, top_hz),
         };
-        Self { axis, top_hz, pictures: Pictures::new(ctx, analysis), thumbnails: Thumbnails::new(ctx, analysis) }
+        Self {
+            axis,
+            top_hz,
+            pictures: Pictures::new(ctx, analysis),
+            thumbnails: Thumbnails::new(ctx, analysis),
+            channels: None,
+        }
     }
 
     pub fn save(&self, saved: &mut ViewState) {
@@ -49,6 +59,31 @@ impl Spectrograms {
     pub fn use_analysis(&mut self, ctx: &egui::Context, analysis: &Arc<Analysis>) {
         self.pictures = Pictures::new(ctx, analysis);
         self.thumbnails = Thumbnails::new(ctx, analysis);
+        if self.channels.is_some() {
+            self.show_channels(ctx, Some(analysis));
+        }
+    }
+
+    /// Cancels the passes over the channels, if they are running, and shows the channels together again.
+    pub fn stop_channels(&mut self) {
+        self.channels.take_if(|channels| channels.share_done().is_some());
+    }
+
+    /// Paints each channel of an analysis on its own, or with `None` no longer does.
+    pub fn show_channels(&mut self, ctx: &egui::Context, analysis: Option<&Arc<Analysis>>) {
+        self.channels = analysis.map(|analysis| ChannelPictures::new(ctx, analysis));
+    }
+
+    pub fn channels(&self) -> Option<&ChannelPictures> {
+        self.channels.as_ref()
+    }
+
+    /// Takes in the pictures that have been painted.
+    pub fn receive(&mut self, ctx: &egui::Context) {
+        self.pictures.receive(ctx);
+        if let Some(channels) = &mut self.channels {
+            channels.receive(ctx, self.pictures.shown(Slot::Main).map(|picture| picture.contrast));
+        }
     }
 
     /// Asks for the thumbnails that the frame just drawn lacked, and takes in those that are ready.

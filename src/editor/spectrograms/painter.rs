@@ -60,11 +60,13 @@ pub struct Request {
     pub axis: FrequencyAxis,
     pub style: SpectrogramStyle,
     pub pieces_done: usize,
+    pub fixed_contrast: Option<Contrast>,
 }
 
 pub struct Painted {
     pub slot: Slot,
     pub canvas: Canvas,
+    pub contrast: Contrast,
     pub image: ColorImage,
     /// The request, if this is its final picture.
     pub settled: Option<Request>,
@@ -175,17 +177,17 @@ impl Painter {
         let request = self.requests[slot].clone().filter(|_| std::mem::take(&mut self.is_stale[slot]))?;
         let canvas = self.canvas(&request);
         canvas.painted().next()?;
-        let contrast = self.contrast(&request).unwrap_or_else(|| Contrast::of_canvas(&canvas));
-        let palette = request
-            .style
-            .colours
-            .palette(contrast.adjusted(request.style.brightness_db as f32, request.style.contrast as f32));
+        let contrast = request.fixed_contrast.unwrap_or_else(|| {
+            let automatic = self.contrast(&request).unwrap_or_else(|| Contrast::of_canvas(&canvas));
+            automatic.adjusted(request.style.brightness_db as f32, request.style.contrast as f32)
+        });
+        let palette = request.style.colours.palette(contrast);
         let image = ColorImage::new(
             [canvas.width(), canvas.height],
             canvas.pixels(canvas.width(), &palette.map(|[r, g, b]| Color32::from_rgb(r, g, b))),
         );
         let settled = self.wants(&request).iter().all(|want| self.store.has(want)).then_some(request);
-        Some(Painted { slot, canvas, image, settled })
+        Some(Painted { slot, canvas, contrast, image, settled })
     }
 
     /// Paints the tiles of the requested level, and where those are missing, of the nearest level that is at hand.

@@ -14,7 +14,7 @@ use super::painter::{self, Painted, PerSlot, Request, Slot};
 use crate::analysis::Analysis;
 use crate::base::Span;
 use crate::editor::preferences::SpectrogramStyle;
-use crate::picture::{Canvas, FrequencyAxis};
+use crate::picture::{Canvas, Contrast, FrequencyAxis};
 
 /// This many columns are painted beyond each edge, so that a pan has something to show at once.
 const MARGIN_COLUMNS: u64 = 64;
@@ -23,6 +23,8 @@ pub struct Picture {
     pub texture: TextureHandle,
     pub canvas: Canvas,
     pub span: Span,
+    /// The levels of the darkest and the brightest colour.
+    pub contrast: Contrast,
 }
 
 pub struct Pictures {
@@ -36,6 +38,7 @@ pub struct Pictures {
     shown: PerSlot<Option<Picture>>,
     /// How many pieces the analysis has finished.
     pieces_done: usize,
+    fixed_contrast: Option<Contrast>,
 }
 
 impl Pictures {
@@ -49,12 +52,18 @@ impl Pictures {
             settled: PerSlot::default(),
             shown: PerSlot::default(),
             pieces_done: 0,
+            fixed_contrast: None,
         }
     }
 
     /// Says that the analysis has stored at least this many pieces, from which better pictures can be painted.
     pub fn note_pieces_done(&mut self, pieces: usize) {
         self.pieces_done = self.pieces_done.max(pieces);
+    }
+
+    /// Paints with `contrast` from now on, in place of one that is judged from the sound and the style.
+    pub fn fix_contrast(&mut self, contrast: Option<Contrast>) {
+        self.fixed_contrast = contrast;
     }
 
     /// Turns the newest picture of each slot into a texture.
@@ -64,11 +73,11 @@ impl Pictures {
             let slot = painted.slot;
             newest[slot] = Some(painted);
         }
-        for Painted { slot, canvas, image, settled } in Slot::iter().filter_map(|slot| newest[slot].take()) {
+        for Painted { slot, canvas, contrast, image, settled } in Slot::iter().filter_map(|slot| newest[slot].take()) {
             let span = self.analysis.span_at_level(&canvas.columns, canvas.level);
             // Blending neighbours would dim a click that is one column wide.
             let texture = ctx.load_texture("spectrogram", image, TextureOptions::NEAREST);
-            self.shown[slot] = Some(Picture { texture, canvas, span });
+            self.shown[slot] = Some(Picture { texture, canvas, span, contrast });
             self.settled[slot] = settled;
         }
     }
@@ -89,7 +98,15 @@ impl Pictures {
         let level = self.analysis.level_for(span, most_columns);
         let columns = self.with_margins(span, level);
         let height = (pixels.y as usize).clamp(1, largest);
-        let request = Request { level, columns, height, axis, style, pieces_done: self.pieces_done };
+        let request = Request {
+            level,
+            columns,
+            height,
+            axis,
+            style,
+            pieces_done: self.pieces_done,
+            fixed_contrast: self.fixed_contrast,
+        };
         let asked = &mut self.asked.borrow_mut()[slot];
         if asked.as_ref() != Some(&request) && self.requests.try_send((slot, request.clone())).is_ok() {
             *asked = Some(request);

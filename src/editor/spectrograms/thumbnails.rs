@@ -49,7 +49,7 @@ impl Thumbnails {
                         picture::view(&analysis, &mut scanner, (key.span, key.axis), key.size, key.colours, &progress)
                     };
                     let rgb = match progress.check().and_then(|()| draw()) {
-                        Ok((_, rgb)) => rgb,
+                        Ok(drawn) => drawn.rgb,
                         Err(error) => {
                             report(&ctx, Report::Failure(error));
                             break;

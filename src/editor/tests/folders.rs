@@ -18,11 +18,6 @@ fn two_files() -> Saved {
     Saved::joined(&[("dawn.wav", &three_tones().part(0.0, 12.4)), ("dusk.wav", &three_tones().part(12.4, 30.0))])
 }
 
-fn run(window: &mut Window, command: Command) {
-    window.harness.state_mut().apply(command.into());
-    window.settle();
-}
-
 fn labels(window: &Window) -> Vec<String> {
     window.screen().segments().iter().map(|segment| segment.annotation().label.clone()).collect()
 }
@@ -37,6 +32,9 @@ fn a_joint_is_overruled_with_the_marks_and_their_undo_kept() {
     assert!(window.shows("dusk.wav now carries on from the file before it"));
     assert_eq!((window.starts(), window.verdicts()), (vec![5.0, 12.0, 20.0], vec![Some(Kept), None, Some(Kept)]));
     window.press_with(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.starts(), [5.0, 12.0, 12.0, 20.0]);
+    window.press_with(Modifiers::COMMAND, Key::Z);
+    window.press_with(Modifiers::COMMAND, Key::J);
     let home = Arc::clone(&window.home);
     drop(window);
     assert_eq!(Window::at_home(&[&saved.path], &home).verdicts(), [None, None, Some(Kept)]);
@@ -46,7 +44,7 @@ fn a_joint_is_overruled_with_the_marks_and_their_undo_kept() {
 fn the_clock_is_set_in_a_dialog_and_comes_back() {
     let saved = three_tones().saved();
     let mut window = Window::with(&[&saved.path]);
-    run(&mut window, Command::SetClock);
+    window.run(Command::SetClock);
     window.write("2026-03-01 06:00");
     window.replace("Time zone field", "Paris");
     assert!(window.shows("give the zone as hours from UTC"));

@@ -1,11 +1,15 @@
 //! The real app, driven as a user would: by keys, by the pointer, and by controls' accessible names.
 
 mod folders;
+mod mouse;
 mod review;
+mod reviewers;
 mod saving;
 mod shake;
 
+mod undo;
 mod window;
+mod words;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -21,6 +25,7 @@ use super::app::Picked;
 use super::session::opening::load;
 use super::spectrograms::Slot;
 use crate::base::{Progress, Span};
+use crate::detect::DetectorParams;
 use crate::picture::Scale;
 use crate::playback::tests::Speaker;
 use crate::project::Verdict;
@@ -256,7 +261,7 @@ fn detector_and_channels_change_the_segments_but_not_the_marks() {
     window.click("Channel 2");
     assert_eq!(window.starts(), [20.0, 25.0]);
     window.click("Choice of detector");
-    window.click("Change");
+    window.click("Level jumps");
     assert_eq!(
         (window.screen().detector.curve().params.detector.name, window.screen().detector.settings().params.threshold),
         ("change", 3.0)
@@ -285,7 +290,7 @@ fn an_idle_window_does_not_repaint() {
     let saved = three_tones().saved();
     let mut window = Window::with(&[&saved.path]);
     window.press(&[Key::Questionmark]);
-    assert!(window.shows("Zoom to the segment"));
+    assert!(window.shows("Zoom to the selection"));
     window.press(&[Key::Escape]);
     let mut idle_frames = 0;
     window.until(|window| {
@@ -347,4 +352,24 @@ fn released_preferences_keep_their_display_settings() {
     let window = Window::at_home(&[], &home);
     let preferences = &window.app().shell().preferences;
     assert_eq!((preferences.style.scale, preferences.volume), (Scale::Log, 0.5));
+}
+
+#[test]
+fn a_long_curve_is_cut_on_a_worker_and_a_key_waits_for_that() {
+    let saved = Scene::bed(8000, 70.0).tone(5.0, 6.0, 1000.0, 0.03).tone(40.0, 41.0, 2000.0, 0.6).saved();
+    let mut window = Window::with(&[&saved.path]);
+    let params = DetectorParams { window_secs: 0.004, hop_secs: 0.000_125, ..DetectorParams::default() };
+    let params = params.with_detector(
+        crate::detect::DETECTORS.into_iter().find(|detector| detector.name == "change").unwrap(),
+        Default::default(),
+    );
+    window.harness.state_mut().apply(Action::SetParams(params));
+    window.settle();
+    window.harness.state_mut().apply(Action::SetThreshold(0.1));
+    window.harness.state_mut().apply(Action::SetThreshold(12.0));
+    window.press(&[Key::Home, Key::K]);
+    let screen = window.screen();
+    let expected = screen.detector.settings().params.cut().apply(screen.detector.curve());
+    assert!(screen.detector.curve().columns() > 500_000 && window.review().detections() == expected);
+    assert_eq!((screen.segments()[0].span, screen.segments()[0].verdict), (expected[0].span, Some(Verdict::Kept)));
 }

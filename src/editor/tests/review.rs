@@ -214,7 +214,7 @@ fn clips_are_exported_with_their_options_and_those_are_remembered() {
     window.press_with(Modifiers::COMMAND, Key::E);
     window.click("Choice of format");
     window.click("FLAC");
-    window.click("Write a manifest");
+    window.click("Write a table of the clips");
     window.replace("Name pattern", "{label}/{time}");
     assert!(window.shows("a name cannot hold '/'"));
     window.replace("Name pattern", "{label}");

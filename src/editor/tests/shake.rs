@@ -54,7 +54,11 @@ impl World {
         let tones = three_tones().saved();
         let music = Music::of(15.0);
         let home = Arc::new(tempfile::tempdir().unwrap());
-        fs::write(home.path().join("labels.txt"), "1\t4\towl\n2\t3\tfox\n9\t9\tclick\n11\t14\towl\n").unwrap();
+        fs::write(
+            home.path().join("labels.txt"),
+            "start,end,label,confidence\n1,4,owl,0.9\n2,3,fox,0.2\n4,7,owl,0.4\n9,9,click,0.5\n11,14,owl,0.7\n",
+        )
+        .unwrap();
         let library = home.path().join("Library.db");
         identify::add(&library, &[music.folder()], FingerprintMethod::Relief, &Progress::silent(), drop).unwrap();
         Self { takes, tones, music, home }
@@ -135,6 +139,18 @@ impl Window {
             }
             (_, 8) => self.press_for(random.choice(VIEWS).unwrap().show),
             (_, 9) => self.harness.state_mut().apply(random.choice([Action::Cancel, Action::Resume]).unwrap()),
+            (_, 14) => {
+                let pos = self.aim(&[Role::Image, Role::Button], random);
+                self.harness.hover_at(pos);
+                for pressed in [true, false] {
+                    self.harness.event(Event::PointerButton {
+                        pos,
+                        button: egui::PointerButton::Secondary,
+                        pressed,
+                        modifiers: Modifiers::NONE,
+                    });
+                }
+            }
             (_, 10..14) => self.press_for(random.choice(COMMON).unwrap()),
             _ => self.press_for(*random.choice(all_commands()).unwrap()),
         }
@@ -174,7 +190,7 @@ impl Window {
         lines
     }
 
-    /// All that Undo takes back.
+    /// The marks, which Undo takes back.
     fn marks(&self) -> Vec<String> {
         let project = self.project();
         let mut lines = vec![format!("{:.6?}", project.settings.takes.corrections)];

@@ -1,17 +1,19 @@
 //! Runs the real app in egui_kittest, with a home folder and a speaker of its own.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use egui::{Event, Key, Modifiers, MouseWheelUnit, Pos2, Rect, TouchPhase, vec2};
+use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Rect, TouchPhase, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use tempfile::TempDir;
 
-use crate::base::Cache;
+use crate::base::{AtPath, Cache};
 use crate::editor::action::FilePick;
 use crate::editor::app::{App, Document, Picked, Services};
+use crate::editor::commands::Command;
 use crate::editor::preferences::Preferences;
 use crate::editor::review::Review;
 use crate::editor::session::{Autosave, Screen};
@@ -21,6 +23,9 @@ use crate::playback::Player;
 use crate::playback::tests::Speaker;
 use crate::project::saving::ProjectStore;
 use crate::project::{Project, Verdict};
+
+/// The file beside the copied clips that stands for the clipboard.
+pub const CLIPBOARD: &str = "clipboard.txt";
 
 pub struct Window {
     pub harness: Harness<'static, App>,
@@ -37,6 +42,7 @@ impl Window {
             pick,
             open_file: |_| Ok(()),
             show_in_folder: |_| Ok(()),
+            copy_files: |files| fs::write(files[0].with_file_name(CLIPBOARD), format!("{files:?}")).at(&files[0]),
             preferences_path: Some(home.path().join("preferences.json")),
             presets: PresetStore::new(home.path().join("presets")),
             projects: ProjectStore::new(home.path().join("projects")),
@@ -127,8 +133,15 @@ impl Window {
             ("saving", is_open && is_saving(self.document().autosave())),
             ("the list", app.has_waiting_input() || (is_open && !self.review().list().is_settled())),
             ("the analysis", is_open && self.screen().detector.share_done().is_some()),
+            ("the cut", is_open && self.document().session().is_cutting()),
             ("auto", is_open && self.screen().detector.is_choosing_preset()),
             ("pictures", is_open && !self.screen().spectrograms.pictures().is_settled()),
+            (
+                "the channels",
+                is_open
+                    && self.screen().spectrograms.channels().is_some_and(|channels| channels.share_done().is_some()),
+            ),
+            ("the activity", is_open && self.review().activity().is_running()),
             ("the view", is_open && self.document().view().is_busy()),
         ];
         works.into_iter().filter_map(|(name, is_busy)| is_busy.then_some(name)).collect()
@@ -176,6 +189,45 @@ impl Window {
 
     pub fn click(&mut self, name: &str) {
         self.harness.get_by_label(name).click();
+        self.settle();
+    }
+
+    /// Runs a command as its menu would.
+    pub fn run(&mut self, command: Command) {
+        self.harness.state_mut().apply(command.into());
+        self.settle();
+    }
+
+    /// The point in a lane at a time, and at a share of its height from the top.
+    pub fn point_in(&self, lane: &str, secs: f64, share: f32) -> Pos2 {
+        let view = self.screen().viewport().span();
+        self.rect(egui::Role::Image, lane)
+            .lerp_inside(vec2(((secs - view.start_secs) / view.length_secs()) as f32, share))
+    }
+
+    /// Drags with any button and modifiers. With `from` the same as `to`, it is a click.
+    pub fn drag_with(&mut self, (button, modifiers): (PointerButton, Modifiers), from: Pos2, to: Pos2) {
+        self.harness.event(Event::ModifiersChanged(modifiers));
+        self.harness.hover_at(from);
+        self.harness.event(Event::PointerButton { pos: from, button, pressed: true, modifiers });
+        (1..=10u8).for_each(|step| self.harness.hover_at(from.lerp(to, f32::from(step) / 10.0)));
+        self.harness.event(Event::PointerButton { pos: to, button, pressed: false, modifiers });
+        self.harness.event(Event::ModifiersChanged(Modifiers::NONE));
+        self.settle();
+    }
+
+    pub fn right_click(&mut self, at: Pos2) {
+        self.drag_with((PointerButton::Secondary, Modifiers::NONE), at, at);
+    }
+
+    /// Clicks the entry of an open menu that has this label, and after it perhaps a shortcut.
+    pub fn choose(&mut self, label: &str) {
+        let is_it = |name: &str| name.strip_prefix(label).is_some_and(|rest| rest.trim().split(' ').count() == 1);
+        self.harness
+            .get_all_by(|node| node.role() == egui::Role::Button && node.label().is_some_and(|name| is_it(&name)))
+            .last()
+            .unwrap()
+            .click();
         self.settle();
     }
 
@@ -240,6 +292,16 @@ impl Window {
 
     pub fn verdicts(&self) -> Vec<Option<Verdict>> {
         self.screen().segments().iter().map(|segment| segment.verdict).collect()
+    }
+
+    /// The left channel, until so many seconds of it have sounded.
+    pub fn listen_for(&mut self, secs: f64) -> Vec<f32> {
+        let mut heard = Vec::new();
+        self.until(|window| {
+            heard.extend(window.speaker.listen().into_iter().filter(|&sample| sample != 0.0));
+            heard.len() as f64 >= secs * 48_000.0
+        });
+        heard
     }
 
     /// The left channel, until playing ends by itself.

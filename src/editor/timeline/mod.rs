@@ -7,18 +7,21 @@ pub use viewport::{TimeAxis, Viewport};
 use super::action::Tool;
 use crate::audio::Recording;
 use crate::base::Span;
+use crate::discover::Region;
+use crate::editor::action::MainPage;
 use crate::project::ViewState;
 
 pub struct Timeline {
     viewport: Viewport,
     /// The clicked point that Space plays from.
     cursor_secs: Option<f64>,
+    /// What has been dragged over. There is never a cursor as well.
+    time_selection: Option<Region>,
     shows_clock: bool,
     /// Whether the viewport closes in on each segment that is selected.
     follows_selection: bool,
     tool: Option<Tool>,
-    /// Whether the contact sheet takes the place of the lanes.
-    shows_sheet: bool,
+    page: MainPage,
     /// The number of columns that the sheet was last laid out in.
     sheet_columns: usize,
 }
@@ -29,10 +32,11 @@ impl Timeline {
         Self {
             viewport: Viewport::new(whole, top_hz),
             cursor_secs: None,
+            time_selection: None,
             shows_clock: false,
             follows_selection: false,
             tool: None,
-            shows_sheet: false,
+            page: MainPage::Timeline,
             sheet_columns: 1,
         }
     }
@@ -42,7 +46,7 @@ impl Timeline {
         let mut timeline = Self {
             shows_clock: recording.has_clock() && saved.shows_clock.unwrap_or(true),
             follows_selection: saved.follows_selection,
-            shows_sheet: saved.shows_sheet,
+            page: if saved.shows_sheet { MainPage::Sheet } else { MainPage::Timeline },
             ..Self::new(recording.span(), recording.top_hz())
         };
         if let Some(span) = saved.span {
@@ -55,7 +59,7 @@ impl Timeline {
         saved.span = Some(self.viewport.span());
         saved.shows_clock = Some(self.shows_clock);
         saved.follows_selection = self.follows_selection;
-        saved.shows_sheet = self.shows_sheet;
+        saved.shows_sheet = self.hides_lanes();
     }
 
     pub fn viewport(&self) -> Viewport {
@@ -76,8 +80,24 @@ impl Timeline {
         self.cursor_secs
     }
 
+    /// Puts down the cursor or takes it away. Either ends the time selection.
     pub fn set_cursor(&mut self, secs: Option<f64>) {
         self.cursor_secs = secs;
+        self.time_selection = None;
+    }
+
+    /// Takes away the cursor, and leaves any time selection.
+    pub fn clear_cursor(&mut self) {
+        self.cursor_secs = None;
+    }
+
+    pub fn time_selection(&self) -> Option<Region> {
+        self.time_selection
+    }
+
+    pub fn set_time_selection(&mut self, region: Option<Region>) {
+        self.cursor_secs.take_if(|_| region.is_some());
+        self.time_selection = region;
     }
 
     /// Whether times are given by the recording's clock, rather than from its start.
@@ -108,21 +128,32 @@ impl Timeline {
     /// Takes up `tool`, or puts it down if it is in hand. The sheet gives way, since a tool needs the spectrogram.
     pub fn toggle_tool(&mut self, tool: Tool) {
         self.tool = (self.tool != Some(tool)).then_some(tool);
-        self.shows_sheet = false;
+        self.page = MainPage::Timeline;
     }
 
-    pub fn shows_sheet(&self) -> bool {
-        self.shows_sheet
+    pub fn page(&self) -> MainPage {
+        self.page
     }
 
-    pub fn toggle_sheet(&mut self) {
-        self.shows_sheet ^= true;
+    /// Whether the sheet, the table or the activity takes the place of the lanes.
+    pub fn hides_lanes(&self) -> bool {
+        self.page != MainPage::Timeline
+    }
+
+    pub fn show_page(&mut self, page: MainPage) {
+        self.page = page;
         self.tool = None;
+        self.time_selection = None;
+    }
+
+    /// Shows `page`, or the lanes if it is on show.
+    pub fn toggle_page(&mut self, page: MainPage) {
+        self.show_page(if self.page == page { MainPage::Timeline } else { page });
     }
 
     /// `None` unless the sheet is on show.
     pub fn sheet_columns(&self) -> Option<usize> {
-        self.shows_sheet.then_some(self.sheet_columns)
+        (self.page == MainPage::Sheet).then_some(self.sheet_columns)
     }
 
     pub fn set_sheet_columns(&mut self, columns: usize) {

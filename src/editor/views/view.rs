@@ -17,7 +17,7 @@ use crate::editor::review::{Review, SegmentKind};
 use crate::editor::session::{Playback, Screen, Session};
 use crate::editor::tasks::Work;
 use crate::editor::timeline::Timeline;
-use crate::project::{Layer, LayerKind, Project};
+use crate::project::{Layer, LayerKind, Project, ProjectSettings};
 
 /// What is known of a view before a recording is open.
 pub struct ViewClass {
@@ -74,6 +74,11 @@ impl Availability {
     pub fn when_selected(screen: &Screen) -> Self {
         Self::when_or_say(screen.review.selection().count() > 0, "Select a segment first: press Down, or click one.")
     }
+
+    /// For a command that also works on a time selection.
+    pub fn when_any_selected(screen: &Screen) -> Self {
+        if screen.time_selection().is_some() { Self::Available } else { Self::when_selected(screen) }
+    }
 }
 
 /// One job that the window can do with a recording. There is one of each view for as long as the recording is open.
@@ -82,7 +87,7 @@ impl Availability {
 pub trait View: Any {
     fn side_panel(&self, ui: &mut Ui, screen: &Screen, actions: &mut Actions);
 
-    /// Draws the middle of the window, unless the contact sheet is there.
+    /// Draws the middle of the window, unless the sheet, the table or the activity is there.
     fn main_area(&self, ui: &mut Ui, screen: &Screen, actions: &mut Actions);
 
     /// Carries out `action` and gives true, or gives false to leave it to the shared code.
@@ -99,6 +104,9 @@ pub trait View: Any {
 
     /// Writes its settings into `project`. The marks of its review are saved for it.
     fn save(&self, _project: &mut Project) {}
+
+    /// Goes back to settings that it has saved before, for Undo and Redo.
+    fn restore(&mut self, _settings: &ProjectSettings) {}
 
     /// Its own segments. `None` shares the detector's.
     fn review(&self) -> Option<&Review> {

@@ -2,12 +2,14 @@
 
 mod buttons;
 mod choices;
+mod label_completion;
 mod numbers;
 
 use std::sync::Arc;
 
 pub use buttons::*;
 pub use choices::*;
+pub use label_completion::*;
 pub use numbers::*;
 
 use egui::text::{LayoutJob, TextWrapping};
@@ -17,6 +19,7 @@ use egui_plot::Plot;
 use super::action::SelectMode;
 use super::commands::Command;
 use super::theme;
+use crate::project::Verdict;
 
 /// A user's text on one line, cut short with an ellipsis.
 pub fn line(painter: &Painter, text: &str, (font, colour): (FontId, Color32), width: f32) -> Arc<Galley> {
@@ -107,6 +110,37 @@ pub fn empty_list(ui: &mut Ui, why: &str) {
     theme::bar_frame(0).show(ui, |ui| ui.vertical_centered(|ui| ui.label(RichText::new(why).weak())));
 }
 
+/// Says what a view is for, and under that why its list is empty.
+pub fn empty_view(ui: &mut Ui, purpose: &str, why: &str) {
+    ui.add_space(theme::ROW);
+    theme::bar_frame(0).show(ui, |ui| {
+        ui.vertical_centered(|ui| {
+            ui.label(purpose);
+            ui.label(RichText::new(why).weak());
+        })
+    });
+}
+
+/// A thin bar that shows what share of some segments has each verdict. `count_of` takes a verdict, or `None`.
+pub fn paint_progress(painter: &Painter, bar: Rect, count_of: impl Fn(Option<Verdict>) -> usize) {
+    let total = Verdict::ALL.map(Some).into_iter().chain([None]).map(&count_of).sum::<usize>().max(1);
+    painter.rect_filled(bar, 2, theme::colours().hovered);
+    let mut left = bar.left();
+    for verdict in Verdict::ALL.map(Some) {
+        let width = bar.width() * count_of(verdict) as f32 / total as f32;
+        painter.rect_filled(Rect::from_x_y_ranges(left..=left + width, bar.y_range()), 2, theme::colours().of(verdict));
+        left += width;
+    }
+}
+
+/// Paints a user's text on one line from `at`, cut short at `width`, and gives the room that it took.
+pub fn paint_line(ui: &Ui, at: egui::Pos2, text: &str, (font, colour): (FontId, Color32), width: f32) -> Rect {
+    let galley = line(ui.painter(), text, (font, colour), width);
+    let rect = Rect::from_min_size(at, galley.size());
+    ui.painter().galley(at, galley, colour);
+    rect
+}
+
 /// A small name over a control.
 pub fn caption(ui: &mut Ui, text: &str, help: &str) {
     ui.spacing_mut().item_spacing.y = 2.0;
@@ -118,6 +152,11 @@ pub fn key_hints(ui: &mut Ui, hints: &[(Command, &str)]) {
     let hint = |(command, verb): &(Command, &str)| format!("{} {verb}", command.key_text(ui.ctx()).unwrap_or_default());
     let line = hints.iter().map(hint).collect::<Vec<_>>().join("  ·  ");
     ui.add(egui::Label::new(RichText::new(line).small().weak()).truncate());
+}
+
+/// Where `response` has just been clicked with the right button.
+pub fn right_click(response: &Response) -> Option<egui::Pos2> {
+    response.interact_pointer_pos().filter(|_| response.secondary_clicked())
 }
 
 /// What a click does to the selection, by the modifier keys that are held.

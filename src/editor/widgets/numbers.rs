@@ -1,9 +1,11 @@
 //! Fields and sliders, most of them made from a parameter's declaration.
 
-use crate::base::Parameter;
+use std::ops::RangeInclusive;
+
+use crate::base::{Parameter, text};
 use crate::detect::{DetectorParams, PADDING, PADDING_AFTER};
 use crate::editor::theme;
-use egui::{Color32, DragValue, Response, Slider, Stroke, Ui};
+use egui::{Color32, DragValue, Response, RichText, Slider, Stroke, Ui};
 
 use super::{checkbox, named, row};
 
@@ -83,6 +85,28 @@ pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, before: f64) -> Opti
         value
     });
     (group.inner != before).then(|| parameter.clamp(group.inner))
+}
+
+/// A few words straight under a slider that say what it does.
+pub fn slider_hint(ui: &mut Ui, text: &str) {
+    ui.add_space(-ui.spacing().item_spacing.y);
+    ui.label(RichText::new(text).small().weak());
+}
+
+/// A field for a time in seconds, which is shown and typed as `m:ss.sss`.
+pub fn time_field(
+    ui: &mut Ui,
+    secs: &mut f64,
+    range: RangeInclusive<f64>,
+    (decimals, speed): (u32, f64),
+    name: &str,
+) -> Response {
+    let time = DragValue::new(secs)
+        .range(range)
+        .speed(speed)
+        .max_decimals(9)
+        .custom_formatter(move |secs, _| text::time(secs, decimals));
+    field(ui, time.custom_parser(|text| text::parse_time(text.trim())), name)
 }
 
 /// The rows for the padding before and after a segment.

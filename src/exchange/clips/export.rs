@@ -16,10 +16,13 @@ use super::{manifest, page, sound_file};
 use crate::analysis::{Analysis, ReadProblems, Scanner};
 use crate::audio::{Arrangement, Reader, Recording, Tags};
 use crate::base::new_file::{NewFile, free_stem_from, make_folder, write_under_free_name};
-use crate::base::{AtPath, Error, Progress, Result, text};
+use crate::base::{AtPath, Error, Progress, Result, Span, text};
 use crate::exchange::mix;
 use crate::picture::{self, ColourMap, Scale};
 use crate::project::Segment;
+
+/// The number of a stretch that is in no list. Those in a list count from 1.
+pub const NO_NUMBER: usize = 0;
 
 /// An export into one folder. Add each recording's clips, and then call [`Self::finish`].
 pub struct Export {
@@ -184,6 +187,31 @@ impl Export {
     }
 }
 
+/// Writes only the sound of each segment into `folder`, and gives the files' paths.
+pub fn write_sounds(
+    folder: &Path,
+    (recording, segments): (&Arc<Recording>, &[(usize, Segment)]),
+    padding_secs: [f64; 2],
+    options: &ClipOptions,
+    progress: &Progress,
+) -> Result<(Vec<PathBuf>, ReadProblems)> {
+    let options = &ClipOptions { gap_secs: None, ..options.clone() };
+    let mut problems = ReadProblems::default();
+    let mut renderer = Renderer { reader: Reader::new(Arc::clone(recording)), options, warnings: Vec::new() };
+    let planned = plan(recording, segments, padding_secs, &options.names, &mut problems);
+    let count = planned.len() as f32;
+    let mut paths = Vec::new();
+    for (stem, segment, clip) in planned {
+        let progress = progress.part(paths.len() as f32 / count..(paths.len() + 1) as f32 / count);
+        let tags = Tags { title: segment.annotation().title(), ..Tags::default() };
+        paths.push(write_under_free_name(folder, &stem, options.format.extension(), |out, path| {
+            sound_file::write((out, path), (&[(segment, clip)], tags), &mut renderer, &progress).map(drop)
+        })?);
+    }
+    problems.warnings.extend(renderer.reader.take_warnings().into_iter().chain(renderer.warnings));
+    Ok((paths, problems))
+}
+
 /// The clips to write: one for each piece of sound that a padded segment covers. A segment that covers none adds a warning.
 fn plan<'a>(
     recording: &Recording,
@@ -196,11 +224,16 @@ fn plan<'a>(
     let mut planned = Vec::new();
     for (number, segment) in segments {
         let count_before = planned.len();
-        let stem = names.stem(recording, &format!("{number:0digits$}"), segment);
-        // Only an imported label can cross a gap or miss the recording.
+        let number = if *number == NO_NUMBER { String::new() } else { format!("{number:0digits$}") };
+        // Each piece is named after the file and the time that it starts at.
+        let stem_of = |run: usize| {
+            let start_secs = segment.span.start_secs.max(recording.runs()[run].span.start_secs);
+            names.stem(recording, &number, &Segment { span: Span { start_secs, ..segment.span }, ..segment.clone() })
+        };
+        // An imported label may miss the recording.
         if segment.span.start_secs < recording.duration_secs() {
             let parts = recording.pieces_in(recording.padded(segment.span, padding_secs)).into_iter();
-            planned.extend(parts.map(|(run, frames)| (stem.clone(), segment, Clip { run, frames })));
+            planned.extend(parts.map(|(run, frames)| (stem_of(run), segment, Clip { run, frames })));
         }
         if planned.len() == count_before {
             let cause =

@@ -12,6 +12,6 @@ mod sound_file;
 #[cfg(test)]
 mod tests;
 
-pub use export::Export;
+pub use export::{Export, NO_NUMBER, write_sounds};
 pub use names::NamePattern;
 pub use options::{ClipFormat, ClipOptions, FADE, GAP, PEAK, RATE};

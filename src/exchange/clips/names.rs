@@ -1,5 +1,6 @@
 //! File names from a pattern such as `{source}_{time}_{label}`.
 
+use std::path::Path;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -32,12 +33,14 @@ impl NamePattern {
     }
 
     /// A segment's file name without the extension, such as `dawn_007_0h12m03s_blackbird`. The `_` or `-` before an
-    /// empty field is dropped.
+    /// empty field is dropped. The source is the audio file that the segment starts in, and the time is counted in that.
     pub fn stem(&self, recording: &Recording, number: &str, segment: &Segment) -> String {
-        let secs = segment.span.start_secs as u64;
+        let (file, secs) = recording.place_of(segment.span.start_secs);
+        // Taking off the start of the file may leave a whole second a hair short.
+        let secs = (secs + 1e-6) as u64;
         let annotation = segment.annotation();
         let value = |field: &str| match field {
-            "source" => recording.path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            "source" => Path::new(&recording.name_of_file(file)).with_extension("").to_string_lossy().into_owned(),
             "number" => number.to_owned(),
             "time" => format!("{}h{:02}m{:02}s", secs / 3600, secs / 60 % 60, secs % 60),
             "clock" => recording.clock_at(segment.span.start_secs).map_or(String::new(), |clock| {

@@ -39,7 +39,14 @@ fn card_html(
     let picture = escaped(picture);
     let [width, height] = PICTURE_SIZE;
     let span = segment.span;
-    let [start, end] = [span.start_secs, span.end_secs].map(|secs| text::time(secs, 2));
+    let file = recording.place_of(span.start_secs).0;
+    let in_file = span.shifted(-recording.file_starts_secs()[file]);
+    let [start, end] = [in_file.start_secs, in_file.end_secs].map(|secs| text::time(secs, 2));
+    let source = if recording.files().len() > 1 {
+        format!(" in {}", escaped(&recording.name_of_file(file)))
+    } else {
+        String::new()
+    };
     let percent = |secs: f64| 100.0 * secs / clip.length_secs();
     let left_percent = percent(span.start_secs - clip.start_secs);
     let width_percent = percent(span.length_secs());
@@ -51,7 +58,7 @@ fn card_html(
         )
     });
     let title = escaped(&segment.annotation().title());
-    let times = format!("{start} – {end}");
+    let times = format!("{start} – {end}{source}");
     let (heading, times) = if title.is_empty() { (times, None) } else { (title, Some(times)) };
     let details =
         [times, Some(text::length(span.length_secs())), clock].into_iter().flatten().collect::<Vec<_>>().join(" · ");

@@ -1,5 +1,6 @@
 //! The view as a figure for a report: on white, with titled axes and the settings that made it.
 
+mod activity;
 mod canvas;
 
 use std::ops::Range;
@@ -14,9 +15,12 @@ use crate::base::{AtPath, Progress, Result, Span, text};
 use crate::detect::{Curve, DetectorParams, Kind, Step, edge_evidence};
 use crate::picture::{self, ColourMap, FrequencyAxis, TimeStep};
 
+pub use activity::write_activity;
+
 // Sizes and positions are in pixels.
 const WIDTH: i32 = 2400;
-const PLOT_XS: Range<i32> = 190..WIDTH - 70;
+const PLOT_XS: Range<i32> = 190..WIDTH - 210;
+const COLOUR_BAR_XS: Range<i32> = PLOT_XS.end + 28..PLOT_XS.end + 56;
 const AXIS_TITLE_X: i32 = 50;
 const LINE_HEIGHT: i32 = 42;
 const GAP: i32 = 28;
@@ -94,7 +98,7 @@ impl Figure {
         });
         self.rows.iter().zip(rows_ys).for_each(|(row, ys)| self.draw_row(&mut canvas, row, ys));
         let size = [PLOT_XS.len(), spectrogram_ys.len()];
-        let (span, rgb) = picture::view(
+        let picture::Drawn { span, rgb, contrast } = picture::view(
             &self.analysis,
             &mut self.analysis.scanner(),
             (self.span, self.axis),
@@ -104,6 +108,9 @@ impl Figure {
         )?;
         self.draw_picture(&mut canvas, (span, size, &rgb), spectrogram_ys.clone());
         self.fade_what_is_not_analysed(&mut canvas, spectrogram_ys.clone());
+        let ticks = contrast.ticks_db((f64::from(SPECTROGRAM_HEIGHT) / TICK_SPACING) as f32);
+        let ticks = ticks.map(|(db, share)| (text::signed(db), share));
+        draw_colour_bar(&mut canvas, spectrogram_ys.clone(), self.colours, ticks, "Level (dB re full scale)");
         self.draw_frequency_axis(&mut canvas, spectrogram_ys, "Frequency (Hz)");
         if let Some((step, ys)) = step.zip(step_ys) {
             let picture = step.picture(
@@ -289,6 +296,24 @@ impl Figure {
             BLACK,
         );
     }
+}
+
+/// Draws the colours from darkest to brightest beside a plot. Each tick has its share of the way up.
+fn draw_colour_bar(
+    canvas: &mut Canvas,
+    ys: Range<i32>,
+    colours: ColourMap,
+    ticks: impl Iterator<Item = (String, f32)>,
+    title: &str,
+) {
+    canvas.paint(COLOUR_BAR_XS, ys.clone(), |_, y| colours.colour((ys.end - y) as f32 / ys.len() as f32));
+    canvas.frame(COLOUR_BAR_XS, ys.clone());
+    for (label, share) in ticks {
+        let y = ys.end - (share * ys.len() as f32) as i32;
+        canvas.fill(COLOUR_BAR_XS.end..COLOUR_BAR_XS.end + TICK_LENGTH, y - 1..y + 1, BLACK);
+        canvas.text([COLOUR_BAR_XS.end + TICK_LENGTH + 6, y], Anchor::Left, &label, BLACK);
+    }
+    canvas.vertical_text([WIDTH - 36, ys.start.midpoint(ys.end)], title);
 }
 
 fn draw_tick(canvas: &mut Canvas, y: i32, label: &str, colour: Colour) {

@@ -1,7 +1,7 @@
 //! The `.earmark` file. Whatever a release has written must open in every later one: a change to these
 //! types raises `VERSION` and brings a migration and a fixture.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,18 +12,20 @@ use super::layout;
 use super::source::Source;
 use super::stored_overrides::StoredOverrides;
 use crate::audio::{ChannelChoice, Overrides, Recording};
+use crate::base::frame_priority::give_way;
 use crate::base::paths::{relative_path, tidy};
 use crate::base::{Error, Result, Span, TextFile};
 use crate::detect::DetectorParams;
 use crate::project::layer::united;
 use crate::project::stored_segment::{OrphanedMark, Place, Role, StoredSegment};
 use crate::project::{
-    Annotation, DetectionSettings, IdentifySettings, LabelKeys, Layer, LayerKind, Project, ProjectSettings, Segment,
-    SegmentId, SongsSettings, SoundsSettings, TakesSettings, ViewState,
+    Annotation, DetectionSettings, IdentifySettings, LabelKeys, Layer, LayerKind, Project, ProjectSettings,
+    RowSettings, Segment, SegmentId, SongsSettings, SoundsSettings, TakesSettings, ViewState,
 };
 
 pub const EXTENSION: &str = "earmark";
-/// Version 2 added `settings.overrides`. A project without any is written as version 1, which more Earmarks open.
+/// Version 2 added `settings.overrides`, `settings.rows` and a file's `choice`. A project with none of those is written
+/// as version 1, which more Earmarks open.
 const VERSION: u64 = 2;
 
 /// The contents of a project file.
@@ -63,6 +65,8 @@ struct StoredSettings {
     identify: IdentifySettings,
     #[serde(default, skip_serializing_if = "StoredOverrides::is_empty")]
     overrides: StoredOverrides,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    rows: BTreeMap<String, RowSettings>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -97,6 +101,7 @@ pub fn write(
         Place { file, start, end: (span.end_secs - recording.file_starts_secs()[file]).max(start) }
     };
     let segment = |segment: &Segment| {
+        give_way();
         let Annotation { label, name, note, cells } = segment.annotation().clone();
         let [low_hz, high_hz] = segment.band_hz;
         let verdict = segment.verdict;
@@ -131,13 +136,14 @@ pub fn write(
         erased: places(&layer.erased, orphaned(layer, Role::Erased)),
     };
     let Project {
-        settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify, overrides },
+        settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify, overrides, rows },
         view,
         layers,
     } = project;
     let overrides = StoredOverrides::of(overrides);
+    let fits_version_1 = overrides.is_empty() && rows.is_empty() && files.iter().all(|file| file.choice.is_none());
     layout::to_bytes(&Stored {
-        earmark_project: if overrides.is_empty() { 1 } else { VERSION },
+        earmark_project: if fits_version_1 { 1 } else { VERSION },
         id: id.to_owned(),
         edited,
         saved_in: folder.to_string_lossy().into_owned(),
@@ -154,6 +160,7 @@ pub fn write(
             takes: takes.clone(),
             identify: identify.clone(),
             overrides,
+            rows: rows.clone(),
         },
         view: StoredView { span: view.span.map(place), selected: view.selected.map(place), rest: view.clone() },
         layers: layers.iter().map(layer).collect(),
@@ -247,6 +254,27 @@ impl Stored {
         self.settings.overrides.read(|file| *pairs.get(file)?).expect("they were checked when the file was read")
     }
 
+    pub(super) fn overrides_mut(&mut self) -> &mut StoredOverrides {
+        &mut self.settings.overrides
+    }
+
+    /// Splits each mark that reaches into `file` where that starts. `secs_to_joint` gives how long after the start of
+    /// another file that is.
+    pub(super) fn split_marks_before(&mut self, file: usize, secs_to_joint: impl Fn(usize) -> Option<f64>) {
+        for layer in &mut self.layers {
+            let mut second_halves = Vec::new();
+            for mark in &mut layer.segments {
+                if let Some(joint_secs) =
+                    secs_to_joint(mark.file).filter(|&secs| mark.start < secs && secs + 1e-6 < mark.end)
+                {
+                    second_halves.push(StoredSegment { file, start: 0.0, end: mark.end - joint_secs, ..mark.clone() });
+                    mark.end = joint_secs;
+                }
+            }
+            layer.segments.extend(second_halves);
+        }
+    }
+
     /// Builds the project for `recording`. `pairs` gives the recording's file for each stored one, and `absent` the
     /// stored files that are carried along without one.
     ///
@@ -295,7 +323,17 @@ impl Stored {
             }
         };
         let StoredSettings {
-            preset, detection, channels, left_out, label_keys, sounds, songs, takes, identify, ..
+            preset,
+            detection,
+            channels,
+            left_out,
+            label_keys,
+            sounds,
+            songs,
+            takes,
+            identify,
+            rows,
+            ..
         } = self.settings;
         let overrides = recording.overrides().clone();
         let settings_error =
@@ -320,7 +358,17 @@ impl Stored {
             .extend(waiting.map(|place| orphan(StoredSegment::at(place), Role::LeftOut)));
         (
             Project {
-                settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify, overrides },
+                settings: ProjectSettings {
+                    preset,
+                    detection,
+                    label_keys,
+                    sounds,
+                    songs,
+                    takes,
+                    identify,
+                    overrides,
+                    rows,
+                },
                 view,
                 layers,
             },

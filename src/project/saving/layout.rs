@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::ser::Formatter;
 
+use crate::base::frame_priority::give_way;
+
 pub fn to_bytes(value: &impl Serialize) -> Vec<u8> {
     let mut bytes = Vec::new();
     value
@@ -31,6 +33,7 @@ impl Layout {
     }
 
     fn item<W: ?Sized + Write>(&mut self, out: &mut W, is_first: bool) -> io::Result<()> {
+        give_way();
         self.is_empty = false;
         match (self.depth <= DEEPEST_INDENTED, is_first) {
             (true, _) => write!(out, "{}\n{}", if is_first { "" } else { "," }, "  ".repeat(self.depth)),

@@ -1,5 +1,6 @@
 //! Project files: their format, finding them and their audio, and writing them so that nothing is lost.
 
+mod file_changes;
 mod format;
 mod layout;
 mod opening;
@@ -11,6 +12,6 @@ mod stored_overrides;
 mod tests;
 
 pub use format::EXTENSION;
-pub use opening::{IfChanged, OpenRequest, Opening, Question, Ready, open};
+pub use opening::{IfChanged, OpenRequest, Opening, Question, Ready, is_project, open};
 pub use project_file::{ProjectFile, Saved};
 pub use store::ProjectStore;

@@ -4,9 +4,10 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::file_changes;
 use super::format::EXTENSION;
 use super::project_file::{FoundProject, ProjectFile, folder_of};
-use super::source::{Source, pair};
+use super::source::{FileChoice, Source, pair};
 use super::store::{IndexKeys, ProjectStore};
 use crate::audio::{Opened, Recording, find_audio_files, open_joined};
 use crate::base::paths::tidy;
@@ -22,6 +23,10 @@ pub struct OpenRequest {
     pub if_changed: IfChanged,
     /// The label file that named the paths, which the recording then goes by.
     pub listed_in: Option<PathBuf>,
+    /// Files and folders to add to a project's timeline.
+    pub add: Vec<PathBuf>,
+    /// Files to take off a project's timeline.
+    pub remove: Vec<PathBuf>,
 }
 
 impl OpenRequest {
@@ -29,12 +34,18 @@ impl OpenRequest {
         Self { paths, ..Self::default() }
     }
 
+    pub fn changes_files(&self) -> bool {
+        !(self.add.is_empty() && self.remove.is_empty())
+    }
+
     /// A project among other files is the one that is meant.
     pub fn project(&self) -> Option<&PathBuf> {
-        self.paths
-            .iter()
-            .find(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION)))
+        self.paths.iter().find(|path| is_project(path))
     }
+}
+
+pub fn is_project(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
 }
 
 /// What to do with marks whose audio is no longer the same.
@@ -90,7 +101,7 @@ pub fn open(
         None => match Audio::open(&paths, cache, failures, progress)? {
             Some(mut audio) => {
                 audio.recording.path = request.listed_in.as_deref().map_or(audio.recording.path, tidy);
-                Ok(find_project(audio, request.if_changed, store, failures))
+                find_project(audio, request.if_changed, (store, cache), failures, progress)
             }
             None => Ok(Opening::Nothing),
         },
@@ -148,13 +159,58 @@ impl Candidate {
     /// own.
     fn is_of(&self, audio: &Audio) -> bool {
         let shared = self.paired(&audio.sources).count();
-        let most = self.files.len().max(audio.sources.len());
+        // What was first opened still leads to the project after files have been added to it or removed.
+        let is_expected = |(file, pair): &(&Source, &Option<usize>)| pair.is_some() || file.choice.is_none();
+        let most = self.files.iter().zip(&self.pairs).filter(is_expected).count().max(audio.sources.len());
         let recording_path = tidy(&folder_of(&self.found.path).join(&self.found.stored.recording));
         let are_collections =
             audio.recording.is_collection() && self.files.iter().all(|file| Path::new(&file.path) != recording_path);
         let same = self.paired(&audio.sources).filter(|(before, now)| before.hash == now.hash).count();
-        shared == most
+        let has_first_files = self.paired(&audio.sources).any(|(before, _)| before.choice != Some(FileChoice::Added));
+        (shared == most && (has_first_files || !self.has_added_files_besides()))
             || (are_collections && shared > 0 && (recording_path == audio.recording.path || 2 * same >= most))
+    }
+
+    /// Whether the user has added files that the recording lacks.
+    fn has_added_files_besides(&self) -> bool {
+        self.files.iter().zip(&self.pairs).any(|(file, pair)| file.choice == Some(FileChoice::Added) && pair.is_none())
+    }
+
+    /// The candidate and its audio, with the files that the user added and without those that were removed. A removed
+    /// file that is opened on its own is back.
+    fn with_file_choices(
+        self,
+        audio: Audio,
+        cache: &Cache,
+        failures: &mut Vec<Error>,
+        progress: &Progress,
+    ) -> Result<(Self, Audio)> {
+        let is_removed = |index: usize| {
+            let stored = self.pairs.iter().position(|&pair| pair == Some(index)).map(|at| &self.files[at]);
+            stored.is_some_and(|file| file.choice == Some(FileChoice::Removed))
+        };
+        if self.files.iter().all(|file| file.choice.is_none()) {
+            return Ok((self, audio));
+        }
+        let present = Vec::from_iter(audio.recording.files_on_disk().map(|(_, file)| file.path.clone()));
+        let mut staying =
+            Vec::from_iter((0..present.len()).filter(|&index| !is_removed(index)).map(|index| present[index].clone()));
+        if staying.is_empty() && present.len() == 1 {
+            staying.clone_from(&present);
+        }
+        let added = self
+            .files
+            .iter()
+            .zip(&self.pairs)
+            .filter(|(file, pair)| file.choice == Some(FileChoice::Added) && pair.is_none());
+        let paths = Vec::from_iter(
+            staying.into_iter().chain(added.map(|(file, _)| PathBuf::from(&file.path)).filter(|path| path.is_file())),
+        );
+        let changed = if paths == present { None } else { Audio::open(&paths, cache, failures, progress)? };
+        let Some(mut changed) = changed else { return Ok((self, audio)) };
+        changed.recording.path = audio.recording.path;
+        changed.warnings = audio.warnings;
+        Ok((Self { pairs: pair(&self.files, &changed.sources), ..self }, changed))
     }
 
     /// Loads the project. `is_asked_for` is false when the user opened the audio, and the project was found for it.
@@ -169,8 +225,10 @@ impl Candidate {
         let files_on_timeline = Vec::from_iter(self.pairs.iter().map(|pair| pair.map(|on_disk| takes[on_disk])));
         let recording = Arc::new(recording.with_overrides(self.found.stored.overrides(&files_on_timeline)));
         let counts = self.found.stored.mark_counts();
+        let is_removed = Vec::from_iter(self.files.iter().map(|file| file.choice == Some(FileChoice::Removed)));
+        let is_remembered = |at: usize| is_asked_for || counts[at] > 0 || is_removed[at];
         let absent: Vec<usize> =
-            (0..counts.len()).filter(|&at| self.pairs[at].is_none() && (is_asked_for || counts[at] > 0)).collect();
+            (0..counts.len()).filter(|&at| self.pairs[at].is_none() && is_remembered(at)).collect();
         let mut files_to_store = sources.clone();
         for (before, at) in self.files.iter().zip(&self.pairs).filter_map(|(before, pair)| Some((before, (*pair)?))) {
             // Opening a copy of the audio must not turn a project file away from the original.
@@ -180,6 +238,8 @@ impl Candidate {
             if is_copy && !is_asked_for && !store.holds(&self.found.path) {
                 files_to_store[at] = before.clone();
             }
+            files_to_store[at].choice =
+                files_to_store[at].choice.or(before.choice).filter(|&choice| choice == FileChoice::Added);
         }
         // A project that has only been moved or copied has other paths and times, but the same audio.
         let has_stayed = folder_of(&self.found.path) == Path::new(&self.found.stored.saved_in);
@@ -199,7 +259,8 @@ impl Candidate {
         let (project, settings_error) = found.stored.into_project(&recording, &files_on_timeline, &absent);
         warnings
             .extend(settings_error.map(|cause| Error::file(&found.path, format!("its settings were reset: {cause}"))));
-        let missing = absent.iter().map(|&at| (files[at].path.clone(), counts[at])).collect();
+        let missing =
+            absent.iter().filter(|&&at| !is_removed[at]).map(|&at| (files[at].path.clone(), counts[at])).collect();
         Ready {
             project_file,
             missing,
@@ -213,32 +274,55 @@ impl Candidate {
 }
 
 fn open_project(
-    found: FoundProject,
+    mut found: FoundProject,
     request: &OpenRequest,
     (store, cache): (&ProjectStore, &Cache),
     failures: &mut Vec<Error>,
     progress: &Progress,
 ) -> Result<Opening> {
-    let folder = folder_of(&found.path);
-    let files = found.stored.files_from(folder_of(&found.path));
-    let places = locate(&found, &files, request.search.as_deref(), progress)?;
-    let paths: Vec<PathBuf> = places.iter().flatten().cloned().collect();
+    let recording_path = tidy(&folder_of(&found.path).join(&found.stored.recording));
+    let mut files = found.stored.files_from(folder_of(&found.path));
+    let mut places = locate(&found, &files, request.search.as_deref(), progress)?;
+    let mut added = Vec::new();
+    for path in find_audio_files(&Vec::from_iter(request.add.iter().map(|path| tidy(path))), progress)? {
+        added.extend(path.map_err(|error| failures.push(error)));
+    }
+    // Any further ones are other tracks of the same take.
+    let removed = request
+        .remove
+        .first()
+        .and_then(|path| Some((places.iter().position(|place| place.as_ref() == Some(path))?, path.as_path())));
+    file_changes::note_choices(&mut files, &mut places, [&added, &request.remove], &recording_path);
+    let first_paths =
+        files.iter().zip(&places).filter(|(file, _)| file.choice.is_none()).filter_map(|(_, place)| place.clone());
+    let first_paths = Vec::from_iter(first_paths);
+    let paths: Vec<PathBuf> = places.iter().flatten().chain(&added).cloned().collect();
     let Some(mut audio) = Audio::open(&paths, cache, failures, progress)? else {
         return Ok(Opening::Question(Question::Missing(files.into_iter().map(|file| file.path).collect())));
     };
-    let recording_path = tidy(&folder.join(&found.stored.recording));
+
     let is_list = recording_path.is_file() && files.iter().all(|file| Path::new(&file.path) != recording_path);
-    if is_list || paths.iter().all(|path| path.starts_with(&recording_path)) {
+    if is_list || (!first_paths.is_empty() && first_paths.iter().all(|path| path.starts_with(&recording_path))) {
         audio.recording.path = recording_path;
     }
     let indices: HashMap<&PathBuf, usize> =
         audio.recording.files_on_disk().map(|(_, file)| &file.path).zip(0..).collect();
-    let pairs = places.iter().map(|place| indices.get(place.as_ref()?).copied()).collect();
+    let pairs: Vec<_> = places.iter().map(|place| indices.get(place.as_ref()?).copied()).collect();
+    if let Some(removed) = removed {
+        file_changes::detach(&mut found.stored, removed, &audio.recording, &pairs);
+    }
+    let paired: HashSet<usize> = pairs.iter().flatten().copied().collect();
+    for (_, source) in audio.sources.iter_mut().enumerate().filter(|(index, _)| !paired.contains(index)) {
+        source.choice = Some(FileChoice::Added);
+    }
     let candidate = Candidate { found, files, pairs };
     Ok(match (candidate.changed(&audio), request.if_changed) {
         (changed, IfChanged::Ask) if !changed.is_empty() => Opening::Question(Question::Changed(changed)),
         (changed, IfChanged::StartAfresh) if !changed.is_empty() => Opening::Ready(Box::new(fresh(audio, store))),
-        _ => Opening::Ready(Box::new(candidate.ready(audio, store, true))),
+        _ => {
+            let ready = candidate.ready(audio, store, true);
+            Opening::Ready(Box::new(Ready { is_outdated: ready.is_outdated || request.changes_files(), ..ready }))
+        }
     })
 }
 
@@ -315,7 +399,13 @@ fn candidates(
     matches
 }
 
-fn find_project(audio: Audio, if_changed: IfChanged, store: &ProjectStore, failures: &mut Vec<Error>) -> Opening {
+fn find_project(
+    audio: Audio,
+    if_changed: IfChanged,
+    (store, cache): (&ProjectStore, &Cache),
+    failures: &mut Vec<Error>,
+    progress: &Progress,
+) -> Result<Opening> {
     let keys = IndexKeys::of(&audio.recording, &audio.sources);
     let mut paths = store.look_up(&keys);
     let gone = paths.iter().find(|path| !path.exists() && !store.holds(path)).cloned();
@@ -328,14 +418,16 @@ fn find_project(audio: Audio, if_changed: IfChanged, store: &ProjectStore, failu
         changed.into_iter().find(Candidate::has_marks).map(|candidate| (candidate.changed(&audio), candidate));
     let ready = match doubtful {
         _ if !same.is_empty() => {
-            let mut ready = same.remove(0).ready(audio, store, false);
+            let (candidate, audio) = same.remove(0).with_file_choices(audio, cache, failures, progress)?;
+            let mut ready = candidate.ready(audio, store, false);
             ready.others.extend(same.into_iter().filter(Candidate::has_marks).map(|other| other.found.path));
             ready
         }
         Some((changed, _)) if if_changed == IfChanged::Ask && !changed.is_empty() => {
-            return Opening::Question(Question::Changed(changed));
+            return Ok(Opening::Question(Question::Changed(changed)));
         }
         Some((changed, candidate)) if if_changed == IfChanged::UseMarks || changed.is_empty() => {
+            let (candidate, audio) = candidate.with_file_choices(audio, cache, failures, progress)?;
             let mut ready = candidate.ready(audio, store, false);
             // It may be another card with the same names, whose marks must stay as they are.
             ready.project_file.leave_file_in_store();
@@ -348,7 +440,7 @@ fn find_project(audio: Audio, if_changed: IfChanged, store: &ProjectStore, failu
             ready
         }
     };
-    Opening::Ready(Box::new(ready))
+    Ok(Opening::Ready(Box::new(ready)))
 }
 
 /// A recording that has no project yet.

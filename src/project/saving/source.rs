@@ -25,6 +25,17 @@ pub struct Source {
     /// The modification time, in Unix seconds.
     pub modified: u64,
     pub hash: String,
+    /// What the user did to it in the list of files. `None` for one that came with what was opened.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub choice: Option<FileChoice>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum FileChoice {
+    Added,
+    /// It is left off the timeline. Its marks stay in the project.
+    Removed,
 }
 
 impl Source {
@@ -50,7 +61,7 @@ impl Source {
             let modified = metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
             let path = path.to_string_lossy().into_owned();
             let hash = format!("{:016x}", hasher.digest());
-            Ok(Self { path, bytes, modified: modified.map_or(0, |time| time.as_secs()), hash })
+            Ok(Self { path, bytes, modified: modified.map_or(0, |time| time.as_secs()), hash, choice: None })
         };
         read().at(path)
     }

@@ -13,7 +13,7 @@ use super::format::EXTENSION;
 use super::source::Source;
 use crate::audio::Recording;
 use crate::base::new_file::{free_stem, name_part};
-use crate::base::{Error, Result, atomic, text};
+use crate::base::{Error, Result, atomic, paths, text};
 
 /// Held for as long as a window may write a project. The system lets go of it when the program dies.
 pub struct Lock {
@@ -53,6 +53,11 @@ pub struct ProjectStore {
 impl ProjectStore {
     pub fn new(folder: PathBuf) -> Self {
         Self { folder, locks: Arc::default() }
+    }
+
+    /// The store in the user's data folder.
+    pub fn of_user() -> Self {
+        Self::new(paths::data_folder().join("projects"))
     }
 
     pub fn holds(&self, path: &Path) -> bool {

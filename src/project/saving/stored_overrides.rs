@@ -40,6 +40,25 @@ impl StoredOverrides {
         *self == Self::default()
     }
 
+    /// If the clock was set by `file`, whose recorder said `recorded`, shifts all clocks by as much instead.
+    pub fn replace_start_by_shift(&mut self, file: usize, recorded: Clock) {
+        let Ok(overrides @ Overrides { clock: ClockCorrection { start: Some((set_file, set)), .. }, .. }) =
+            self.read(Some)
+        else {
+            return;
+        };
+        if set_file == file {
+            let utc_offset_secs = overrides.clock.utc_offset_secs.or(set.utc_offset_secs());
+            let set = utc_offset_secs.map_or(set, |zone| set.in_zone(zone));
+            let clock = ClockCorrection {
+                start: None,
+                shift_secs: overrides.clock.shift_secs + set.secs_since(recorded),
+                utc_offset_secs,
+            };
+            *self = Self::of(&Overrides { clock, ..overrides });
+        }
+    }
+
     /// `file_now` gives the timeline's file for one of the project's, if it is there. Fails if a text cannot be read.
     pub fn read(&self, file_now: impl Fn(usize) -> Option<usize>) -> Result<Overrides, String> {
         let chosen =

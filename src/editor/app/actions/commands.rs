@@ -1,23 +1,28 @@
 //! What each shared command does.
 
+use std::sync::Arc;
+
 use super::document::change_play_options;
 use super::target::Target;
 use super::{correcting, exporting, importing, reviewing};
-use crate::editor::action::{Action, Actions, CloseIntent, FilePick, SelectMode, Tool};
+use crate::editor::action::{Action, Actions, CloseIntent, FilePick, MainPage, SelectMode, Tool};
 use crate::editor::app::command_state;
 use crate::editor::app::shell::Shell;
 use crate::editor::app::workspace::Workspace;
 use crate::editor::commands::Command::{self, *};
 use crate::editor::dialogs::{
-    ClockDialog, DetailsDialog, GoToDialog, LabelDialog, LabelKeysDialog, PathDialog, SaveAsDialog, ShortcutSheet,
+    AboutDialog, ClockDialog, DetailsDialog, GoToDialog, LabelDialog, LabelKeysDialog, PathDialog, SaveAsDialog,
+    ShortcutSheet,
 };
 use crate::editor::notices::Tone;
 use crate::editor::panels::filter_id;
-use crate::editor::preferences::SCALES;
+use crate::editor::preferences::{SCALES, SidebarPage};
 use crate::editor::review::Edge;
+use crate::editor::spectrograms::MAX_CHANNELS_SHOWN;
 use crate::editor::views::all_commands;
+use crate::exchange::manual;
 use crate::playback::SPEEDS;
-use crate::project::{Marks, Query, Segment, Verdict};
+use crate::project::{Query, Segment, Verdict};
 
 const ZOOM_STEP: f64 = 2.0;
 const PAN_STEP_SHARE: f64 = 0.25;
@@ -47,6 +52,10 @@ pub fn run(command: Command, workspace: &mut Workspace, shell: &mut Shell, next:
             shell.open_dialog(ShortcutSheet::new(class.title(), commands.collect(), class.mouse_help));
         }
         GoToMenus => shell.focus_menus(),
+        ShowManual => shell.show_manual(manual::FRONT_PAGE),
+        ShowLesson => shell.show_manual(manual::LESSON),
+        ShowSources => shell.show_manual(manual::SOURCES),
+        ShowAbout => shell.open_dialog(AboutDialog),
         _ => {
             if let Some(mut target) = Target::of(workspace, shell, next) {
                 run_on_document(command, &mut target);
@@ -62,6 +71,7 @@ fn run_on_document(command: Command, target: &mut Target) {
     // In the sheet, Down and Up go by a whole row.
     let row = sheet_columns.unwrap_or(1) as isize;
     let visible = screen.viewport().span();
+    let time_selection = screen.time_selection();
     let Target { document, shell, next, .. } = target;
     match command {
         ShowView(_) => document.show_view(|class| class.show == command, shell, next),
@@ -71,24 +81,31 @@ fn run_on_document(command: Command, target: &mut Target) {
             target.hint("Every change is saved as you make it.");
         }
         Save | SaveAs => shell.open_dialog(SaveAsDialog::new(document.session().recording(), document.autosave())),
+        AddFiles => shell.pick(&FilePick::MORE_RECORDINGS),
         ImportLabels => shell.pick(&FilePick::LABELS),
         ImportLabelFolder => shell.pick(&FilePick::LABEL_FOLDER),
         ImportMarkers => importing::import_markers(target),
         RemoveLayer => target.edit(|editor| {
             let layer = editor.review().layer_index();
-            editor.change_marks(|marks| Some(marks.remove_layer(layer)));
+            editor.change_marks(|marks| marks.remove_layer(layer));
         }),
         NextLayer => next
             .push(Action::ShowLayer((document.review().layer_index() + 1) % document.review().marks().layers().len())),
         Export => exporting::ask_about_clips(target),
+        ExportSelected => exporting::ask_about_selection(target),
+        ExportActivity => exporting::ask_about_activity(target),
+        CopyClip => exporting::copy_selection(target),
         ExportLabels => exporting::ask_about_labels(target),
 
-        Undo | Redo => {
-            target.hint(if command == Undo { "Undone." } else { "Done again." });
-            target.edit(|editor| editor.change_marks(if command == Undo { Marks::undo } else { Marks::redo }));
+        Undo | Redo => reviewing::undo(target, command == Redo),
+        EditDetails | AddHere if time_selection.is_some() => {
+            reviewing::add_time_selection(target, |segment| segment);
+            let is_added = target.document.review().selected().is_some();
+            target.next.extend((command == EditDetails && is_added).then_some(EditDetails.into()));
         }
         EditDetails => match document.review().selection().indices()[..] {
-            [only] => shell.open_dialog(DetailsDialog::new(document.screen(shell).segment(only))),
+            [only] => shell
+                .open_dialog(DetailsDialog::new(document.screen(shell).segment(only), document.session().recording())),
             _ => shell.open_dialog(LabelDialog::new(String::new())),
         },
         Split => _ = target.try_edit(|editor| editor.split(playhead_secs)),
@@ -130,7 +147,15 @@ fn run_on_document(command: Command, target: &mut Target) {
             document.review_mut().set_query(Query { descending: !query.descending, ..query });
         }
 
-        ToggleSheet => document.timeline_mut().toggle_sheet(),
+        ToggleSheet => document.timeline_mut().toggle_page(MainPage::Sheet),
+        ToggleTable => document.timeline_mut().toggle_page(MainPage::Table),
+        ToggleActivity => document.timeline_mut().toggle_page(MainPage::Activity),
+        ToggleFileList | ToggleLabelList => {
+            let page = Some(if command == ToggleFileList { SidebarPage::Files } else { SidebarPage::Labels });
+            shell.preferences.sidebar = page.filter(|_| shell.preferences.sidebar != page);
+        }
+        ToggleLabelColours => shell.preferences.colours_by_label ^= true,
+        ToggleChannels => toggle_channels(target),
         ToggleFollow => {
             let follows = !document.timeline_mut().follows_selection();
             document.timeline_mut().set_follows_selection(follows);
@@ -141,9 +166,15 @@ fn run_on_document(command: Command, target: &mut Target) {
         ToggleClock => document.timeline_mut().toggle_clock(),
         ZoomIn => zoom(target, ZOOM_STEP),
         ZoomOut => zoom(target, 1.0 / ZOOM_STEP),
-        ZoomToSegment => {
+        ZoomToSelection => {
             let hop_secs = document.session().detector().curve().hop_secs;
-            let span = document.review().selected().map(|segment| segment.span);
+            let screen = document.screen(shell);
+            let span = screen.selected_span();
+            if let Some([Some(low_hz), Some(high_hz)]) = time_selection.map(|region| region.band_hz) {
+                let [low, high] = [low_hz, high_hz].map(|hz| screen.axis().share_from_hz(hz.into()));
+                let margin = SEGMENT_MARGIN_SHARE * (high - low);
+                document.session_mut().spectrograms_mut().show_shares(low - margin, high + margin);
+            }
             next.extend(
                 span.map(|span| {
                     Action::ShowSpan(span.padded((SEGMENT_MARGIN_SHARE * span.length_secs()).max(hop_secs)))
@@ -169,15 +200,23 @@ fn run_on_document(command: Command, target: &mut Target) {
         PanDown => document.session_mut().spectrograms_mut().show_shares(-PAN_STEP_SHARE, 1.0 - PAN_STEP_SHARE),
 
         PlayOrStop => next.push(if playhead_secs.is_some() { Action::Stop } else { Action::Play }),
+        PlaySelected => {
+            document.timeline_mut().clear_cursor();
+            next.push(Action::Play);
+        }
         PlayWithContext => {
-            document.timeline_mut().set_cursor(None);
+            document.timeline_mut().clear_cursor();
             let screen = document.screen(shell);
             next.extend(screen.selected_span().map(|span| Action::PlaySpan(screen.with_context(span))));
         }
         NextBoundary | PreviousBoundary => {
             next.extend(document.editor().visit_boundary(command == NextBoundary).map(Action::PlaySpan))
         }
-        ToggleLoop => shell.listening.player().set_looping(!shell.listening.player().is_looping()),
+        ToggleLoop => {
+            let is_looping = !shell.listening.player().is_looping();
+            shell.listening.player().set_looping(is_looping);
+            next.extend((is_looping && time_selection.is_some() && playhead_secs.is_none()).then_some(Action::Play));
+        }
         ToggleBand => change_play_options(target, |options| options.only_band ^= true),
         ToggleRaised => change_play_options(target, |options| options.is_boosted ^= true),
         Slower | Faster => {
@@ -185,10 +224,23 @@ fn run_on_document(command: Command, target: &mut Target) {
         }
 
         Open | OpenFolder | OpenPath | TrySample | Close | Quit | Larger | Smaller | UsualSize | ShowShortcuts
-        | GoToMenus | OfView(_) => {
+        | ShowManual | ShowLesson | ShowSources | ShowAbout | GoToMenus | OfView(_) => {
             log::error!("nothing runs the command {:?}", command.label());
         }
     }
+}
+
+fn toggle_channels(Target { document, shell, .. }: &mut Target) {
+    let screen = document.screen(shell);
+    let analysis = screen.spectrograms.channels().is_none().then(|| Arc::clone(screen.detector.analysis()));
+    if analysis.is_some()
+        && screen.detector.settings().channels.among(screen.recording().max_channels()).len() > MAX_CHANNELS_SHOWN
+    {
+        shell
+            .notices
+            .say(Tone::Hint, format!("These are the first {MAX_CHANNELS_SHOWN} channels. Choose others under More."));
+    }
+    document.session_mut().spectrograms_mut().show_channels(&shell.ctx, analysis.as_ref());
 }
 
 /// Zooms about the cursor or the selected segment, if that is visible, or else about the middle.

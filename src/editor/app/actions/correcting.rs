@@ -1,11 +1,13 @@
-//! Correcting what the files say of their joints and their clock.
+//! Correcting what the files say of their joints and their clock, and which files there are.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::target::Target;
 use crate::analysis::Analysis;
 use crate::audio::Overrides;
-use crate::editor::action::Action;
+use crate::editor::action::{Action, CloseIntent};
+use crate::project::saving::OpenRequest;
 
 /// Turns the nearest joint in view from a break into none, or the other way.
 pub fn toggle_joint(target: &mut Target) {
@@ -33,10 +35,17 @@ pub fn toggle_joint(target: &mut Target) {
 
 /// Starts an analysis of the corrected recording. That opens the cache, so it is done on a worker.
 pub fn set_overrides(Target { document, shell, .. }: &mut Target, overrides: Overrides) {
+    document.want_overrides(overrides.clone());
     let present = Arc::clone(document.session().detector().analysis());
     shell.files.import(move |_| {
         let recording = Arc::new(present.recording.with_overrides(overrides));
         let analysis = Analysis::new(recording, present.settings.clone(), present.cache().clone()).with_picture();
         Ok(Action::UseCorrected(Arc::new(analysis)))
     });
+}
+
+/// Saves the project, and opens it again with files added to its timeline or taken off it.
+pub fn change_files(target: &mut Target, add: Vec<PathBuf>, remove: Vec<PathBuf>) {
+    let project = target.document.autosave_mut().require_file();
+    target.next.push(Action::Close(CloseIntent::Open(OpenRequest { add, remove, ..OpenRequest::of(vec![project]) })));
 }

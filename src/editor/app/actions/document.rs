@@ -1,9 +1,10 @@
 //! The actions on the open recording.
 
 use super::target::Target;
-use super::{correcting, exporting, importing, reviewing};
+use super::{correcting, exporting, importing, pointing, reviewing};
 use crate::base::Span;
 use crate::detect::KERNEL;
+use crate::discover::Region;
 use crate::editor::action::Action;
 use crate::editor::app::listening::{Listening, PlayOptions};
 use crate::editor::dialogs::ColumnsDialog;
@@ -18,6 +19,14 @@ pub fn carry_out(action: Action, target: &mut Target) {
         Action::Resume if document.view().is_stopped() => document.view_mut().resume(),
         Action::Resume => document.session_mut().detector_mut().resume(&shell.ctx),
 
+        Action::AddFiles(paths) => correcting::change_files(target, paths, Vec::new()),
+        Action::RemoveFile(file) => {
+            let tracks =
+                document.session().recording().files()[file].on_disk().iter().map(|track| track.path.clone()).collect();
+            correcting::change_files(target, Vec::new(), tracks);
+        }
+        Action::RightClick(clicked, at) => pointing::right_click(target, clicked, at),
+        Action::Visit(span, from_secs) => pointing::visit(target, span, from_secs),
         Action::SetOverrides(overrides) => correcting::set_overrides(target, overrides),
         Action::UseCorrected(analysis) => document.use_corrected(analysis, shell, target.next),
 
@@ -36,6 +45,12 @@ pub fn carry_out(action: Action, target: &mut Target) {
                 shell.notices.report(Tone::Hint, &[error]);
             }
         }
+        Action::SetRowSettings(rows) => {
+            let review = document.review_mut();
+            let mut all = review.all_row_settings().clone();
+            all.extend(review.layer().imported_from.clone().map(|layer| (layer, rows)));
+            review.set_all_row_settings(all);
+        }
         Action::ChoosePreset => document.session_mut().detector_mut().start_choosing_preset(&shell.ctx),
         Action::SavePreset(name) => shell.presets.save(name, document.session().detector().settings().params.clone()),
         Action::MarkStrongest => {
@@ -48,7 +63,9 @@ pub fn carry_out(action: Action, target: &mut Target) {
 
         Action::Select(id, mode) => reviewing::select(target, mode, |editor| editor.review().index_of(id)),
         Action::SelectMany(indices) => document.review_mut().select_many(&indices),
+        Action::SelectTime(region) => document.editor().select_time(region),
         Action::Escape => {
+            document.timeline_mut().set_time_selection(None);
             document.timeline_mut().set_tool(None);
             document.review_mut().select_only_current();
         }
@@ -61,16 +78,20 @@ pub fn carry_out(action: Action, target: &mut Target) {
         }
         Action::JudgeAndGoOn(verdict, label) => reviewing::judge_and_go_on(target, verdict, label.as_deref()),
         Action::ReachEndOfList => reviewing::reach_end_of_list(target),
-        Action::ReplaceSegment(new) => target.edit(|editor| {
+        Action::ReplaceSegment(new) => reviewing::edit_selected(target, |editor| {
             // The analysis may have moved an automatic segment while its dialog was open.
             if let Some(index) = editor.review().index_of(new.id).or_else(|| editor.review().find((new.id, new.span))) {
                 editor.reshape(index, new);
             }
         }),
         Action::LabelSelected(label) => {
-            target.edit(|editor| editor.rewrite_selected(|segment| segment.with_label(&label)))
+            if !reviewing::add_time_selection(target, |segment| segment.with_label(&label)) {
+                reviewing::edit_selected(target, |editor| {
+                    editor.rewrite_selected(|segment| segment.with_label(&label))
+                });
+            }
         }
-        Action::AddSegment(span, band_hz) => target.edit(|editor| editor.add(span, band_hz)),
+        Action::AddSegment(span, band_hz) => target.edit(|editor| editor.add(Region { span, band_hz }.into())),
         Action::SetLabelKeys(keys) => {
             shell.preferences.label_keys = (*keys).clone();
             document.session_mut().set_label_keys(*keys);
@@ -88,7 +109,8 @@ pub fn carry_out(action: Action, target: &mut Target) {
         Action::ChooseColumns(import, columns) => shell.open_dialog(ColumnsDialog::new(import, columns)),
         Action::AddLayer(name, labels) => drop(importing::add_layer(target, &name, *labels)),
         Action::AddNewRows(name, labels) => importing::add_new_rows(target, &name, *labels),
-        Action::ExportClips(indices, options, folder) => exporting::write_clips(target, indices, options, folder),
+        Action::ExportClips(source, options, folder) => exporting::write_clips(target, source, options, folder),
+        Action::ExportActivity(folder) => exporting::write_activity(target, folder),
         Action::ExportLabels(indices, format, folder) => exporting::write_labels(target, indices, format, folder),
 
         Action::TakeTool(tool) => document.timeline_mut().set_tool(tool),
@@ -101,6 +123,8 @@ pub fn carry_out(action: Action, target: &mut Target) {
             shell.listening.stop_following_playhead();
             document.timeline_mut().show(span);
         }
+        Action::ShowPage(page) => document.timeline_mut().show_page(page),
+        Action::SetActivityRows(rows) => document.review_mut().set_activity_rows(rows),
         Action::ShowFrequencies(axis) => document.session_mut().spectrograms_mut().set_axis(axis),
         Action::SetSheetColumns(columns) => document.timeline_mut().set_sheet_columns(columns),
         Action::SetStyle(style) => {

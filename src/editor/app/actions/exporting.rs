@@ -1,28 +1,99 @@
-//! Exporting the segments of the view on show, as clips or as labels.
+//! Exporting the segments of the view on show, as clips, as labels or as their activity by hour.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::target::Target;
-use crate::base::new_file::write_under_free_name;
-use crate::base::text;
-use crate::editor::dialogs::{ClipsDialog, LabelsDialog};
+use crate::base::new_file::{free_stem, write_under_free_name};
+use crate::base::{AtPath, text};
+use crate::editor::action::{Action, ClipSource, MainPage};
+use crate::editor::dialogs::{ClipsDialog, ExportDialog, LabelsDialog};
 use crate::editor::file_jobs::report_failed_export;
 use crate::editor::notices::{Notice, Notices, Tone};
 use crate::editor::review::ExportScope;
-use crate::exchange::clips::{ClipOptions, Export};
+use crate::editor::session::Screen;
+use crate::exchange::clips::{ClipOptions, Export, NO_NUMBER, write_sounds};
+use crate::exchange::figure;
 use crate::exchange::labels::{LabelFormat, Labels};
 use crate::project::Segment;
 
-pub fn ask_about_clips(Target { document, shell, .. }: &mut Target) {
-    let scope =
-        [ExportScope::Selected, ExportScope::Kept].into_iter().find(|scope| scope.is_offered(document.review()));
+pub fn ask_about_clips(target: &mut Target) {
+    let review = target.document.review();
+    // One segment is selected all through a review, so that alone does not say that it is the one to export.
+    let is_meant =
+        |scope: &ExportScope| scope.is_offered(review) && (*scope != ExportScope::Selected || scope.count(review) > 1);
+    let scope = [ExportScope::Selected, ExportScope::Kept].into_iter().find(is_meant);
+    open_clips_dialog(target, Some(scope.unwrap_or(ExportScope::Unrejected)));
+}
+
+pub fn ask_about_selection(target: &mut Target) {
+    open_clips_dialog(target, target.screen().time_selection().is_none().then_some(ExportScope::Selected));
+}
+
+fn open_clips_dialog(Target { document, shell, .. }: &mut Target, scope: Option<ExportScope>) {
     let folder = shell.files.suggested_folder(document.session().recording());
-    shell.open_dialog(ClipsDialog::new(
-        scope.unwrap_or(ExportScope::Unrejected),
-        shell.preferences.clips.clone(),
-        &folder,
-    ));
+    shell.open_dialog(ClipsDialog::new(scope, shell.preferences.clips.clone(), &folder));
+}
+
+/// A function that gives the numbered segments of `source` on a worker, and the padding that they get.
+fn gather(screen: &Screen, source: ClipSource) -> (impl FnOnce() -> Vec<(usize, Segment)> + Send + use<>, [f64; 2]) {
+    let (indices, time_selection, padding_secs) = match source {
+        ClipSource::Segments(indices) => (indices, Vec::new(), screen.detector.settings().params.padding_secs()),
+        ClipSource::TimeSelection(parts) => (Vec::new(), parts, [0.0; 2]),
+    };
+    let segments = screen.gather(indices);
+    (
+        move || segments().into_iter().chain(time_selection.into_iter().map(|part| (NO_NUMBER, part.into()))).collect(),
+        padding_secs,
+    )
+}
+
+/// Writes the selection as sound files, and puts those on the clipboard. They stay, since a DAW may link to them.
+pub fn copy_selection(Target { document, shell, .. }: &mut Target) {
+    let screen = document.screen(shell);
+    let source = match screen.time_selection() {
+        Some(_) => ClipSource::TimeSelection(screen.time_selection_parts()),
+        None => ClipSource::Segments(screen.review.selection().indices()),
+    };
+    let (segments, padding_secs) = gather(&screen, source);
+    let recording = Arc::clone(screen.recording());
+    let options = shell.preferences.clips.clone();
+    let copy_files = shell.services.copy_files;
+    shell.files.export_aside(shell.files.folder_for_copies(), move |folder, progress| {
+        let (files, problems) = write_sounds(folder, (&recording, &segments()), padding_secs, &options, progress)?;
+        let mut notices = Notices::default();
+        if let [first, ..] = &files[..] {
+            copy_files(&files)?;
+            let text = format!("Copied {}, to paste into a DAW or a folder.", text::first_of(first, files.len()));
+            notices.add(Notice::new(Tone::Hint, text).pointing_to(first.clone()));
+        }
+        notices.report_problems(problems);
+        Ok(notices)
+    });
+}
+
+pub fn ask_about_activity(Target { document, shell, .. }: &mut Target) {
+    document.timeline_mut().show_page(MainPage::Activity);
+    let folder = shell.files.suggested_folder(document.session().recording());
+    let what = "A PNG of the grid that is on show, and a CSV file with a row for each label, day and hour.";
+    shell.open_dialog(ExportDialog::new("Export the activity by hour", what, &folder, Action::ExportActivity));
+}
+
+pub fn write_activity(target: &mut Target, folder: PathBuf) {
+    let activity = target.document.review().activity();
+    let Some(picture) = activity.picture().filter(|_| !activity.is_running()).cloned() else {
+        return target.hint("It is still being counted. Try again in a moment.");
+    };
+    let recording = Arc::clone(target.document.session().recording());
+    target.shell.files.export(folder, move |folder, _| {
+        let stem = free_stem(folder, &format!("{}_activity", recording.stem()), &["csv", "png"]);
+        let table = write_under_free_name(folder, &stem, "csv", |out, path| picture.activity.write_csv(out).at(path))?;
+        let png = write_under_free_name(folder, &stem, "png", |out, path| {
+            figure::write_activity(out, &recording.name(), &picture.grid).at(path)
+        })?;
+        let text = format!("Exported {} and {}", table.display(), text::file_name(&png));
+        Ok(Notice::new(Tone::Done, text).pointing_to(png).into())
+    });
 }
 
 pub fn ask_about_labels(Target { document, shell, .. }: &mut Target) {
@@ -32,7 +103,7 @@ pub fn ask_about_labels(Target { document, shell, .. }: &mut Target) {
 
 pub fn write_clips(
     Target { document, shell, .. }: &mut Target,
-    indices: Vec<usize>,
+    source: ClipSource,
     options: ClipOptions,
     folder: PathBuf,
 ) {
@@ -40,8 +111,7 @@ pub fn write_clips(
     let screen = document.screen(shell);
     let analysis = Arc::clone(screen.detector.analysis());
     let columns = screen.review.layer().columns.clone();
-    let segments = screen.gather(indices);
-    let padding_secs = screen.detector.settings().params.padding_secs();
+    let (segments, padding_secs) = gather(&screen, source);
     let style = screen.style;
     shell.files.export(folder, move |folder, progress| {
         let mut export = Export::new(folder, options, (style.scale, style.colours), &columns)?;

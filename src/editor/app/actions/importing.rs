@@ -139,7 +139,7 @@ pub fn add_new_rows(target: &mut Target, name: &str, Labels { columns, mut segme
 /// Gives false if the marks may not be changed just now.
 fn change_marks(target: &mut Target, change: impl FnOnce(&mut Marks) -> EditLocation) -> bool {
     let done = target.try_edit(|editor| {
-        editor.change_marks(|marks| Some(change(marks)));
+        editor.change_marks(change);
         Ok(())
     });
     done.is_some()

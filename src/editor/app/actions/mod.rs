@@ -5,6 +5,7 @@ mod correcting;
 mod document;
 mod exporting;
 mod importing;
+mod pointing;
 mod reviewing;
 mod target;
 
@@ -16,6 +17,7 @@ use super::command_state;
 use super::shell::Shell;
 use super::workspace::Workspace;
 use crate::editor::action::{Action, Actions};
+use crate::editor::commands::Command;
 use crate::editor::dialogs::{DeletePresetDialog, FolderField, MissingAudioDialog};
 use crate::editor::notices::Tone;
 use crate::editor::session::opening::split_off_labels;
@@ -33,6 +35,12 @@ pub fn carry_out(action: Action, workspace: &mut Workspace, shell: &mut Shell, n
             return;
         }
         shell.notices.dismiss_hints();
+        // A time selection comes before whatever else the view would export.
+        if command == Command::Export
+            && workspace.document().is_some_and(|document| document.screen(shell).time_selection().is_some())
+        {
+            return next.push(Command::ExportSelected.into());
+        }
     }
     if workspace.document_mut().is_some_and(|document| document.offer_to_views(&action, shell, next)) {
         return;
@@ -59,6 +67,7 @@ pub fn carry_out(action: Action, workspace: &mut Workspace, shell: &mut Shell, n
         Action::Cancel => cancel(workspace, shell),
         Action::AskToDeletePreset(name) => shell.open_dialog(DeletePresetDialog::new(name)),
         Action::DeletePreset(name) => shell.presets.delete(name),
+        Action::ShowSidebar(page) => shell.preferences.sidebar = page,
         Action::SetTheme(theme) => shell.preferences.theme = theme,
         Action::Stop => shell.listening.stop(),
         Action::SetVolume(volume) => {
@@ -104,7 +113,12 @@ fn cancel(workspace: &mut Workspace, shell: &mut Shell) {
         Some(document) if document.session().detector().share_done().is_some() => {
             document.session_mut().detector_mut().stop()
         }
-        Some(document) => document.view_mut().stop(),
+        Some(document) => {
+            if document.view().work().is_none() {
+                document.session_mut().spectrograms_mut().stop_channels();
+            }
+            document.view_mut().stop();
+        }
         None => {}
     }
 }

@@ -6,6 +6,7 @@ use crate::editor::action::{Action, SelectMode};
 use crate::editor::commands::Command;
 use crate::editor::dialogs::LabelKeysDialog;
 use crate::editor::notices::{Notice, Tone};
+use crate::editor::review::{UndoStep, undone_text};
 use crate::editor::session::{Refusal, SegmentEditor};
 use crate::editor::views::Availability;
 use crate::project::{LabelKey, Segment, Verdict};
@@ -31,6 +32,12 @@ pub fn judge(editor: &mut SegmentEditor, verdict: Verdict, label: Option<&str>) 
 }
 
 pub fn judge_and_go_on(target: &mut Target, verdict: Verdict, label: Option<&str>) {
+    if add_time_selection(target, |segment| Segment {
+        verdict: Some(verdict),
+        ..segment.with_label(label.unwrap_or_default())
+    }) {
+        return;
+    }
     let has_next = target.try_edit(|editor| {
         // The next one is found first, since the verdict may take these out of a filtered list.
         let following = editor.next_after_selection();
@@ -38,6 +45,42 @@ pub fn judge_and_go_on(target: &mut Target, verdict: Verdict, label: Option<&str
         Ok(editor.select_again(following))
     });
     target.next.extend(has_next.map(|has_next| if has_next { Action::Play } else { Action::ReachEndOfList }));
+}
+
+/// Makes an edit that leaves the selection as it is, and says so if the sliders no longer show all of that.
+pub fn edit_selected(target: &mut Target, edit: impl FnOnce(&mut SegmentEditor)) {
+    let count_before = target.document.review().selection().count();
+    target.edit(edit);
+    let review = target.document.review();
+    if review.selection().count() < count_before && !review.row_settings().shows_all() {
+        target.hint("The change is made, but the sliders now hide or join what you changed.");
+    }
+}
+
+/// Makes a segment of the time selection, as `finish` gives it, or one on each side of a break. Gives false if there is
+/// no time selection.
+pub fn add_time_selection(target: &mut Target, finish: impl Fn(Segment) -> Segment) -> bool {
+    let parts = Vec::from_iter(target.screen().time_selection_parts().into_iter().map(|part| finish(part.into())));
+    let count = parts.len();
+    if count > 0 && target.try_edit(|editor| editor.add_all(parts)).is_some() && count > 1 {
+        target.hint(format!("The selection reached over a break, so it became {}.", text::count(count, "segment")));
+    }
+    count > 0
+}
+
+/// Takes back the last edit or change of a setting, or with `is_redo` makes it again, and says what that was.
+pub fn undo(target: &mut Target, is_redo: bool) {
+    let Some(step) = target.try_edit(|editor| Ok(editor.review().history_mut().step(is_redo))).flatten() else {
+        return;
+    };
+    match &step {
+        UndoStep::Marks(_) => target.document.editor().undo_edit(is_redo),
+        UndoStep::Settings(change) => {
+            let change = if is_redo { (**change).clone() } else { change.reversed() };
+            target.document.replay_change(&change, target.shell, target.next);
+        }
+    }
+    target.hint(undone_text(&step.name(), is_redo));
 }
 
 pub fn reach_end_of_list(target: &mut Target) {
@@ -61,7 +104,9 @@ pub fn use_label_key(target: &mut Target, key: usize) {
     let keys = target.document.session().label_keys().clone();
     match keys[key].clone() {
         LabelKey { label, .. } if label.is_empty() => target.shell.open_dialog(LabelKeysDialog::new(keys, key)),
-        _ if let Availability::Refused(reason) = Availability::when_selected(&target.screen()) => target.hint(reason),
+        _ if let Availability::Refused(reason) = Availability::when_any_selected(&target.screen()) => {
+            target.hint(reason)
+        }
         LabelKey { label, verdict: Some(verdict) } => target.next.push(Action::JudgeAndGoOn(verdict, Some(label))),
         LabelKey { label, verdict: None } => target.next.push(Action::LabelSelected(label)),
     }

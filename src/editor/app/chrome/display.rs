@@ -4,6 +4,7 @@ use egui::{RichText, Ui};
 
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
+use crate::editor::commands::Command;
 use crate::editor::preferences::{BRIGHTNESS, CONTRAST, SpectrogramStyle};
 use crate::editor::session::Screen;
 use crate::editor::{theme, widgets};
@@ -34,6 +35,13 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         let label = |window: Option<f64>| window.map_or("Follow the zoom".to_owned(), text::length);
         style.window_secs = widgets::segmented(ui, style.window_secs, [None].into_iter().chain(windows), label)
             .unwrap_or(style.window_secs);
+        if screen.has_segments && screen.recording().max_channels() > 1 {
+            let command = Command::ToggleChannels;
+            let is_on = screen.spectrograms.channels().is_some();
+            actions.extend(
+                widgets::switch(ui, is_on, command.label(), &command.tooltip(ui.ctx())).then_some(command.into()),
+            );
+        }
         ui.separator();
         style.brightness_db =
             widgets::parameter_slider(ui, &BRIGHTNESS, style.brightness_db).unwrap_or(style.brightness_db);

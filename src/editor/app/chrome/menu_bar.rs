@@ -2,21 +2,22 @@
 
 use egui::containers::menu::{MenuButton, MenuConfig, MenuState};
 use egui::{Button, FocusDirection, Key, Label, MenuBar, Popup, PopupCloseBehavior, Response, RichText, Ui};
-use egui_material_icons::icons::{ICON_CHECK, ICON_GRID_VIEW, ICON_TUNE};
+use egui_material_icons::icons::{ICON_GRID_VIEW, ICON_LIST, ICON_TUNE};
 
 use strum::IntoEnumIterator;
 
-use super::display;
+use super::menu_items::{entries, style};
+use super::{display, sidebar};
 use crate::audio::Recording;
 use crate::base::text;
-use crate::editor::action::{Action, Actions};
-use crate::editor::app::command_state::{self, can_run};
+use crate::editor::action::{Action, Actions, MainPage};
+use crate::editor::app::command_state::can_run;
 use crate::editor::app::document::Document;
 use crate::editor::app::shell::Shell;
 use crate::editor::commands::{Command, Menu};
+use crate::editor::preferences::SidebarPage;
 use crate::editor::session::Autosave;
-use crate::editor::theme::Theme;
-use crate::editor::views::{VIEWS, all_commands};
+use crate::editor::views::VIEWS;
 use crate::editor::{theme, widgets};
 
 use crate::project::saving::Saved;
@@ -57,11 +58,17 @@ pub fn show(ui: &mut Ui, document: Option<&Document>, shell: &Shell, opens_menu:
                 MenuButton::from_button(button).config(config).ui(ui, |ui| display::show(ui, screen, actions)).0,
                 "Display",
             );
-            let sheet = Button::selectable(screen.timeline.shows_sheet(), (widgets::icon(ICON_GRID_VIEW), "Sheet"));
+            let shows_sheet = screen.timeline.hides_lanes();
+            let sheet = Button::selectable(shows_sheet, (widgets::icon(ICON_GRID_VIEW), "Sheet"));
             let sheet =
                 widgets::named(ui.add_enabled(can_run(Command::ToggleSheet, Some(document), shell), sheet), "Sheet")
-                    .on_hover_text(Command::ToggleSheet.tooltip(ui.ctx()));
-            actions.extend(sheet.clicked().then_some(Command::ToggleSheet.into()));
+                    .on_hover_text(format!("{}, table and activity by hour", Command::ToggleSheet.tooltip(ui.ctx())));
+            actions.extend(sheet.clicked().then_some(Action::ShowPage(if shows_sheet {
+                MainPage::Timeline
+            } else {
+                MainPage::Sheet
+            })));
+            sidebar_button(ui, document, shell, actions);
             saving_state(ui, document.autosave());
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                 ui.add_space(24.0);
@@ -85,6 +92,18 @@ pub fn show(ui: &mut Ui, document: Option<&Document>, shell: &Shell, opens_menu:
             });
         });
     });
+}
+
+/// Opens the list that has more to show, and is named after that.
+fn sidebar_button(ui: &mut Ui, document: &Document, shell: &Shell, actions: &mut Actions) {
+    let has_labels = can_run(Command::ToggleLabelList, Some(document), shell)
+        && document.review().stats().labels().in_use().next().is_some();
+    let shown = sidebar::page_on_show(document, shell);
+    let page = shown.unwrap_or(if has_labels { SidebarPage::Labels } else { SidebarPage::Files });
+    let button = Button::selectable(shown.is_some(), (widgets::icon(ICON_LIST), format!("{page:?}")));
+    let button = ui.add_enabled(can_run(Command::ToggleFileList, Some(document), shell), button);
+    let button = widgets::named(button, "Sidebar").on_hover_text("The lists of files and of labels");
+    actions.extend(button.clicked().then_some(Action::ShowSidebar(shown.is_none().then_some(page))));
 }
 
 /// Opens the first menu when asked, and the next or the last on Right or Left.
@@ -124,92 +143,6 @@ fn saving_state(ui: &mut Ui, autosave: &Autosave) {
         ),
     };
     ui.label(RichText::new(text).color(colour)).on_hover_text(help);
-}
-
-fn style(style: &mut egui::Style) {
-    egui::containers::menu::menu_style(style);
-    style.wrap_mode = Some(egui::TextWrapMode::Extend);
-    style.spacing.button_padding = egui::vec2(8.0, 3.0);
-    style.spacing.item_spacing.y = 0.0;
-}
-
-fn entries(ui: &mut Ui, menu: Menu, document: Option<&Document>, shell: &Shell, actions: &mut Actions) {
-    ui.set_min_width(220.0);
-    let mut is_first = true;
-    let mut is_apart = false;
-    for &command in all_commands().iter().filter(|command| command.entry().menu == menu) {
-        // A group's rule goes above its first command that this view offers.
-        is_apart |= command.entry().starts_group;
-        let user_label =
-            |key: usize| Some(document?.session().label_keys()[key].label.clone()).filter(|label| !label.is_empty());
-        let label = match command {
-            _ if !command_state::class_of(document).offers(command) => continue,
-            Command::Label(key) if let Some(label) = user_label(key) => label,
-            _ if command.entry().is_number_key => continue,
-            _ => command_state::label(command, document),
-        };
-        if is_apart && !is_first {
-            ui.add(egui::Separator::default().spacing(9.0));
-        }
-        is_first = false;
-        is_apart = false;
-        let button = if document.is_some_and(|document| command_state::is_checked(command, document, shell)) {
-            Button::new((label, widgets::icon(ICON_CHECK).color(theme::colours().accent)))
-        } else {
-            Button::new(label)
-        };
-        if ui
-            .add_enabled(
-                can_run(command, document, shell),
-                button.shortcut_text(command.key_text(ui.ctx()).unwrap_or_default()),
-            )
-            .clicked()
-        {
-            actions.push(command.into());
-            ui.close();
-        }
-        if command == Command::OpenPath {
-            ui.add_enabled_ui(!shell.preferences.recent.is_empty(), |ui| {
-                ui.menu_button("Open recent", |ui| recent(ui, shell, actions))
-            });
-        }
-    }
-    if menu == Menu::View {
-        ui.menu_button("Theme", |ui| {
-            for (theme, name) in [(Theme::Dark, "Dark"), (Theme::Light, "Light"), (Theme::System, "As the system")] {
-                actions.extend(
-                    widgets::radio(ui, shell.preferences.theme == theme, name).then_some(Action::SetTheme(theme)),
-                );
-            }
-        });
-    }
-    if menu == Menu::Play {
-        ui.add(egui::Separator::default().spacing(9.0));
-        let response = ui.menu_button("Sound device", |ui| devices(ui, shell, actions)).response;
-        // Listed afresh on each approach, since devices come and go.
-        let is_near = response.hovered() || response.has_focus();
-        let was_near =
-            ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(response.id.with("near")), is_near));
-        actions.extend((is_near && !was_near).then_some(Action::ListDevices));
-    }
-}
-
-fn recent(ui: &mut Ui, shell: &Shell, actions: &mut Actions) {
-    for paths in &shell.preferences.recent {
-        if ui.button(text::first_of(&paths[0], paths.len())).on_hover_text(paths[0].display().to_string()).clicked() {
-            actions.push(Action::open_instead(paths.clone()));
-            ui.close();
-        }
-    }
-}
-
-fn devices(ui: &mut Ui, shell: &Shell, actions: &mut Actions) {
-    let listed = shell.listening.devices().iter().map(|device| (Some(device.id.clone()), device.name.as_str()));
-    for (id, name) in [(None, "The system's default")].into_iter().chain(listed) {
-        if widgets::radio(ui, shell.preferences.device == id, name) {
-            actions.push(Action::ChooseDevice(id));
-        }
-    }
 }
 
 /// Such as `3:00 · 44.1 kHz · stereo · Vorbis in Ogg`.

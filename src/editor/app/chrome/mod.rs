@@ -1,8 +1,13 @@
 //! The layout of the window, and the parts of it that are the same in every view.
 
+mod context_menu;
 mod display;
+mod level_meter;
 mod menu_bar;
+mod menu_items;
 mod notices;
+mod selection_fields;
+mod sidebar;
 mod transport;
 mod welcome;
 
@@ -11,7 +16,7 @@ use egui::{Align2, CentralPanel, Frame, Margin, Panel, Stroke, StrokeKind, Ui};
 use super::shell::Shell;
 use super::workspace::Workspace;
 use crate::editor::action::Actions;
-use crate::editor::panels::sheet;
+use crate::editor::panels::pages;
 use crate::editor::{dialogs, theme};
 
 pub fn show(ui: &mut Ui, workspace: &Workspace, shell: &mut Shell, actions: &mut Actions) {
@@ -29,6 +34,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, shell: &mut Shell, actions: &mut
             .default_size(310.0)
             .size_range(300.0..=440.0);
         side.show(ui, |ui| document.view().side_panel(ui, screen, actions));
+        sidebar::show(ui, document, shell, actions);
     }
     if !shell.notices.all().is_empty() {
         Panel::bottom("notices")
@@ -38,11 +44,16 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, shell: &mut Shell, actions: &mut
     let margin = Margin { left: 4, ..Margin::same(theme::PADDING as i8) };
     CentralPanel::default().frame(Frame::new().fill(theme::colours().panel).inner_margin(margin)).show(ui, |ui| {
         match &open {
-            Some((_, screen)) if screen.timeline.shows_sheet() => sheet::show(ui, screen, actions),
+            Some((_, screen)) if screen.timeline.hides_lanes() => pages::show(ui, screen, actions),
             Some((document, screen)) => document.view().main_area(ui, screen, actions),
             None => welcome::show(ui, &shell.preferences.recent, workspace.opening_share_done(), actions),
         }
     });
+    if let Some((menu, document)) = shell.context_menu.zip(document)
+        && !context_menu::show(ui, menu, document, shell, actions)
+    {
+        shell.context_menu = None;
+    }
     if let Some(dialog) = &mut shell.dialog {
         dialogs::show(ui.ctx(), &mut **dialog, open.as_ref().map(|(_, screen)| screen), actions);
     }

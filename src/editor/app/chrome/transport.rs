@@ -5,6 +5,7 @@ use egui_material_icons::icons::{
     ICON_EXPAND, ICON_HEARING, ICON_PLAY_ARROW, ICON_REPEAT, ICON_STOP, ICON_VOLUME_OFF, ICON_VOLUME_UP,
 };
 
+use super::{level_meter, selection_fields};
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::app::command_state::{can_run, label};
@@ -13,6 +14,7 @@ use crate::editor::app::shell::Shell;
 use crate::editor::commands::Command;
 use crate::editor::review::ExportScope;
 use crate::editor::session::Screen;
+use crate::editor::spectrograms::ChannelPictures;
 use crate::editor::tasks::Work;
 use crate::editor::{theme, widgets};
 use crate::playback::SPEEDS;
@@ -24,6 +26,7 @@ pub fn show(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done:
         widgets::trailing(ui, |ui| {
             let exports_clips = document.view().export_label().is_none();
             let label = match ExportScope::Kept.count(screen.review) {
+                _ if screen.time_selection().is_some() => Command::ExportSelected.label().to_owned(),
                 kept @ 1.. if exports_clips => format!("Export {} kept…", text::grouped(kept)),
                 _ => label(Command::Export, Some(document)),
             };
@@ -36,7 +39,12 @@ pub fn show(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done:
             );
             ui.add_space(theme::GAP);
             work(ui, document, shell, opening_share_done, actions);
-            ui.add(Label::new(document.view().tally().unwrap_or_else(|| segment_tally(document))).truncate());
+            match screen.time_selection() {
+                Some(region) => selection_fields::show(ui, region, &screen, actions),
+                None => drop(
+                    ui.add(Label::new(document.view().tally().unwrap_or_else(|| segment_tally(document))).truncate()),
+                ),
+            }
         });
     });
 }
@@ -68,8 +76,11 @@ fn playing(ui: &mut Ui, document: &Document, screen: &Screen, shell: &Shell, act
         widgets::command_icon(ui, ICON_HEARING, Command::ToggleRaised, options.is_boosted, actions);
     });
     let resting_secs = screen.timeline.cursor_secs().or(screen.selected_span().map(|span| span.start_secs));
-    let time = screen.time_text(playhead_secs.or(resting_secs).unwrap_or(screen.viewport().span().start_secs), 3);
-    ui.add_sized([92.0, theme::ROW], Label::new(widgets::strong(time)));
+    let secs = playhead_secs.or(resting_secs).unwrap_or(screen.viewport().span().start_secs);
+    let time = ui.add_sized([92.0, theme::ROW], Label::new(widgets::strong(screen.time_text(secs, 3))));
+    if let Some(place) = screen.recording().place_text(secs, 3).filter(|_| screen.has_segments) {
+        time.on_hover_text(place);
+    }
     let speed_label =
         |speed: f64| if speed < 0.7 { format!("1/{} ×", (1.0 / speed).round()) } else { format!("{speed} ×") };
     actions.extend(widgets::choice(ui, "Speed", 68.0, options.speed, SPEEDS, speed_label).map(Action::SetSpeed));
@@ -84,9 +95,10 @@ fn playing(ui: &mut Ui, document: &Document, screen: &Screen, shell: &Shell, act
     }
     let mut volume = shell.preferences.volume;
     ui.label(widgets::icon(if volume > 0.0 { ICON_VOLUME_UP } else { ICON_VOLUME_OFF }).weak());
-    if widgets::rail(ui, Slider::new(&mut volume, 0.0..=1.0), 80.0, theme::colours().text_weak, "Volume").changed() {
+    if widgets::rail(ui, Slider::new(&mut volume, 0.0..=1.0), 64.0, theme::colours().text_weak, "Volume").changed() {
         actions.push(Action::SetVolume(volume));
     }
+    level_meter::show(ui, shell.listening.levels());
 }
 
 /// The progress of the first work that is running, laid out from the right. [`Action::Cancel`] goes by the same order.
@@ -95,7 +107,11 @@ fn work(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done: Opt
     let work = Work::first_running([("Opening", opening_share_done)])
         .or(shell.files.work())
         .or(Work::first_running([("Analysing", detector.share_done())]))
-        .or(document.view().work());
+        .or(document.view().work())
+        .or(Work::first_running([(
+            "Drawing the channels",
+            document.screen(shell).spectrograms.channels().and_then(ChannelPictures::share_done),
+        )]));
     if let Some(Work { verb, share_done }) = work {
         actions.extend(ui.button("Cancel").clicked().then_some(Action::Cancel));
         widgets::progress_bar(ui, verb, share_done, 80.0);

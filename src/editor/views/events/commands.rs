@@ -7,7 +7,7 @@ use egui::Key;
 use super::panel::Tab;
 use crate::detect::Step;
 use crate::editor::action::{Action, FilePick, PickKind};
-use crate::editor::commands::{COMMAND, Command, Entry, Menu, PLAIN, Scope, Shortcut};
+use crate::editor::commands::{COMMAND, Command, ContextMenu, Entry, Menu, PLAIN, Scope, Shortcut};
 use crate::project::Segment;
 
 const fn entry(menu: Menu, label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
@@ -19,7 +19,9 @@ pub const EXPORT_FIGURE: Command =
     Command::OfView(&entry(Menu::File, "Export the view as a figure…", &[]).listed_after("Export labels…").exporting());
 pub const EXPORT_CURVE: Command =
     Command::OfView(&entry(Menu::File, "Export the curve…", &[]).listed_after("Export labels…").exporting());
-pub const DRAG_BAND: Command = Command::OfView(&entry(Menu::Tools, "Drag a band", &[(PLAIN, Key::B)]));
+pub const DRAG_BAND: Command = Command::OfView(
+    &entry(Menu::Tools, "Drag a band", &[(PLAIN, Key::B)]).on_right_click(&[ContextMenu::FrequencyRuler]),
+);
 pub const DRAG_LEFT_OUT: Command = Command::OfView(&entry(Menu::Tools, "Drag a time to leave out", &[(PLAIN, Key::O)]));
 pub const SAVE_PRESET: Command = Command::OfView(&entry(Menu::Tools, "Save as a preset…", &[]));
 pub const PIN: Command = Command::OfView(&entry(Menu::Tools, "Pin this result", &[(PLAIN, Key::P)]).starting_group());

@@ -31,8 +31,11 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     actions.extend(
         widgets::parameter_slider(ui, &params.threshold_parameter(), params.threshold).map(Action::SetThreshold),
     );
+    let [threshold_hint, kernel_hint] = params.slider_hints();
+    widgets::slider_hint(ui, threshold_hint);
     actions
         .extend(widgets::parameter_slider(ui, &params.kernel_parameter(), params.kernel_secs).map(Action::SetKernel));
+    widgets::slider_hint(ui, kernel_hint);
 }
 
 fn presets(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
@@ -52,7 +55,7 @@ fn presets(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         ui.available_width(),
         chosen.label() + if is_changed { "*" } else { "" },
         |ui| {
-            if widgets::option(ui, false, "Auto").on_hover_text(AUTO_SUMMARY).clicked() {
+            if widgets::option(ui, false, "Choose for me").on_hover_text(AUTO_SUMMARY).clicked() {
                 actions.push(Action::ChoosePreset);
             }
             for preset in PRESETS.iter().chain(saved) {
@@ -77,20 +80,20 @@ fn presets(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
 /// What `auto` heard, and the likeliest other preset, one click away.
 fn auto_choice(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     if screen.detector.is_choosing_preset() {
-        ui.horizontal(|ui| ui.label(RichText::new("Auto is listening…").small().weak()));
+        ui.horizontal(|ui| ui.label(RichText::new("Choosing a preset…").small().weak()));
         return;
     }
     let Some(choice) = screen.detector.auto_choice() else { return };
     let other = choice.alternative();
     ui.horizontal(|ui| {
         widgets::trailing(ui, |ui| {
-            let text = RichText::new(format!("Use {}", other.label())).small().color(theme::colours().accent);
+            let text = RichText::new(format!("Try {}", other.label())).small().color(theme::colours().accent);
             if ui.add(Button::new(text).frame_when_inactive(false)).on_hover_text(&other.summary).clicked() {
                 actions.push(Action::UsePreset(other.clone()));
             }
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                let heard = RichText::new(format!("Auto heard {}", choice.reason)).small().weak();
-                let help = format!("Auto chose the preset {}, for {}.", choice.description(), choice.reason);
+                let heard = RichText::new(format!("Chosen for {}", choice.reason)).small().weak();
+                let help = format!("Earmark chose the preset {}, for {}.", choice.description(), choice.reason);
                 ui.add(egui::Label::new(heard).truncate().show_tooltip_when_elided(false)).on_hover_text(help);
             });
         });

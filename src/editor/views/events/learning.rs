@@ -115,7 +115,7 @@ impl Learning {
     }
 
     fn update_step(&mut self, ctx: &egui::Context, screen: &Screen) {
-        let has_lane = !screen.timeline.shows_sheet() && self.step_pixels != [0; 2];
+        let has_lane = !screen.timeline.hides_lanes() && self.step_pixels != [0; 2];
         let Some(step) = self.step(screen).filter(|&step| has_lane && exceeded_limit_secs(step, screen).is_none())
         else {
             return self.step_texture.reset();

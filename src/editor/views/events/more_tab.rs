@@ -17,7 +17,7 @@ use crate::editor::widgets;
 const WINDOWS_MS: [f64; 10] = [0.5, 1.0, 2.0, 4.0, 8.0, 12.0, 22.0, 46.0, 93.0, 186.0];
 const HOPS_MS: [f64; 9] = [0.125, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0];
 const FIELD_WIDTH: f32 = 96.0;
-/// "Both ends" leaves out the time to put a recorder down and step away, or at most this share of the recording.
+/// At each end of a recording, this is the time to put a recorder down and step away, or at most this share of the recording.
 const HANDLING_SECS: f64 = 5.0;
 const HANDLING_SHARE: f64 = 0.1;
 
@@ -120,17 +120,23 @@ fn left_out(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let mut spans = screen.detector.settings().left_out.clone();
     widgets::row(ui, "Leave out", "Nothing is found in these times, and they set no threshold.", |ui| {
         tool_button(ui, screen, Tool::LeaveOut, DRAG_LEFT_OUT, actions);
+    });
+    pair_row(ui, |ui| {
+        let handling_secs = HANDLING_SECS.min(HANDLING_SHARE * whole.length_secs());
         if ui
-            .button("Both ends")
+            .button(format!("First and last {}", text::length(handling_secs)))
             .on_hover_text("The first and last seconds, in which the recorder is being handled.")
             .clicked()
         {
-            let ends = whole.ends(HANDLING_SECS.min(HANDLING_SHARE * whole.length_secs()));
+            let ends = whole.ends(handling_secs);
             spans.retain(|span| !ends.contains(span));
             spans.extend(ends);
         }
-        if ui.button("View").on_hover_text("The time that is on view. Its ends can then be typed.").clicked() {
-            spans.push(screen.viewport().span());
+        let (name, span) = screen
+            .time_selection()
+            .map_or(("The time on view", screen.viewport().span()), |region| ("The selection", region.span));
+        if ui.button(name).on_hover_text("Leaves that out. Its ends can then be typed.").clicked() {
+            spans.push(span);
         }
     });
     let mut number = 0;
@@ -140,13 +146,7 @@ fn left_out(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         number += 1;
         pair_row(ui, |ui| {
             let field = |ui: &mut Ui, secs: &mut f64, range, name: &str| {
-                let time =
-                    DragValue::new(secs).range(range).speed(0.05).custom_formatter(|secs, _| text::time(secs, 2));
-                widgets::field(
-                    ui,
-                    time.custom_parser(|text| text::parse_time(text.trim())),
-                    &format!("{name} of time {number} left out"),
-                );
+                widgets::time_field(ui, secs, range, (2, 0.05), &format!("{name} of time {number} left out"));
             };
             is_kept = !widgets::icon_button(ui, ICON_CLOSE, &format!("Put time {number} back"), false)
                 .on_hover_text("Put it back")

@@ -6,7 +6,7 @@ use strum::{EnumIter, IntoEnumIterator};
 use super::commands::EventsAction;
 use super::{Events, compare_tab, controls, learn_tab, more_tab};
 use crate::editor::action::Actions;
-use crate::editor::panels::{inspector, list, side};
+use crate::editor::panels::{inspector, list, row_sliders, side};
 use crate::editor::session::Screen;
 use crate::editor::{theme, widgets};
 
@@ -24,6 +24,10 @@ pub(super) fn show(ui: &mut Ui, events: &Events, screen: &Screen, actions: &mut 
     side::head(ui, |ui| {
         inspector::layers(ui, screen, actions);
         if is_imported {
+            row_sliders::show(ui, screen, actions);
+            ui.add_space(theme::GAP);
+            widgets::rule(ui);
+            ui.add_space(theme::GAP);
             inspector::selected(ui, screen, actions);
             return ui.add_space(theme::GAP + 1.0);
         }

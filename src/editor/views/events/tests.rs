@@ -44,12 +44,12 @@ fn a_new_recording_opens_with_the_preset_that_suits_it_and_one_click_changes_tha
         pulses.fold(Scene::bed(250_000, 1.0), |scene, secs| scene.tone(secs, secs + 0.004, 45_000.0, 0.3)).saved();
     let mut window = Window::with(&[&saved.path]);
     let bats = &Preset::built_in("bats").unwrap().params;
-    assert!(window.params() == bats && window.shows("Auto heard an ultrasonic recording"));
+    assert!(window.params() == bats && window.shows("Chosen for an ultrasonic recording"));
     assert!(window.starts().len() == 8 && window.screen().axis().low_hz > 10_000.0);
-    window.click("Use Calls");
-    assert!(window.params().hop_secs == 0.005 && !window.shows("Auto heard"));
-    window.pick("preset", "Auto");
-    assert!(window.params() == bats && window.shows("Auto heard"));
+    window.click("Try Calls");
+    assert!(window.params().hop_secs == 0.005 && !window.shows("Chosen for"));
+    window.pick("preset", "Choose for me");
+    assert!(window.params() == bats && window.shows("Chosen for"));
     window.pick("preset", "Soundscape");
     assert_eq!(window.screen().axis().low_hz, 0.0);
 
@@ -57,7 +57,7 @@ fn a_new_recording_opens_with_the_preset_that_suits_it_and_one_click_changes_tha
     let home = Arc::clone(&window.home);
     window.press_with(Modifiers::COMMAND, Key::W);
     let window = Window::at_home(&[&saved.path], &home);
-    assert!(*window.params() == DetectorParams::default() && !window.shows("Auto heard"));
+    assert!(*window.params() == DetectorParams::default() && !window.shows("Chosen for"));
 
     let saved = three_tones().saved();
     let mut window = Window::with(&[&saved.path]);
@@ -103,7 +103,7 @@ fn a_saved_preset_comes_back_in_another_window_and_can_be_deleted() {
 #[test]
 fn a_band_and_a_time_to_leave_out_are_dragged_on_the_spectrogram() {
     let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::sized(&[&saved.path], vec2(1200.0, 900.0));
     window.press(&[Key::B]);
     window.drag(window.place(3.0, 2500.0), window.place(9.0, 700.0), |_| {});
     let Band { low_hz, high_hz } = window.params().band;

@@ -27,7 +27,7 @@ use crate::editor::review::{Review, SegmentKind};
 use crate::editor::session::Screen;
 use crate::editor::tasks::{Derived, Work, Worker};
 use crate::identify::{FingerprintMethod, Pair, Play, Search, Track};
-use crate::project::{IdentifySettings, LayerKind, Project, Segment, TrackMatch};
+use crate::project::{IdentifySettings, LayerKind, Project, ProjectSettings, Segment, TrackMatch};
 
 pub const CLASS: ViewClass = ViewClass {
     name: "identify",
@@ -224,6 +224,13 @@ impl View for Identify {
 
     fn save(&self, project: &mut Project) {
         project.settings.identify = self.settings.clone();
+    }
+
+    fn restore(&mut self, settings: &ProjectSettings) {
+        if self.settings != settings.identify {
+            self.settings = settings.identify.clone();
+            self.list_plays();
+        }
     }
 
     fn review(&self) -> Option<&Review> {

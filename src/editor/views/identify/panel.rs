@@ -77,11 +77,15 @@ fn say_why_empty(ui: &mut Ui, identify: &Identify, actions: &mut Actions) {
         (None, Some(_)) => "No play is this certain and this long.\nLower a slider to see the others.",
         (None, None) if tracks.all().is_empty() => {
             wants_tracks = true;
-            "Identify finds your tracks in this recording,\neven at another tempo or pitch."
+            "It does not name species."
         }
         (None, None) => return,
     };
-    widgets::empty_list(ui, why);
+    widgets::empty_view(
+        ui,
+        "Identify finds where your music is played in a broadcast, even at another tempo or pitch.",
+        why,
+    );
     ui.vertical_centered(|ui| {
         if wants_tracks {
             actions.extend(

@@ -12,7 +12,7 @@ use crate::project::{Album, SongsSettings};
 
 pub const SHOW: Command = Command::ShowView(&Entry::shared(Menu::View, "Songs", &[(COMMAND, Key::Num3)]));
 pub const LOAD_SET_LIST: Command = Command::OfView(&Entry::of_view(Menu::Tools, "Load a set list…", &[]));
-pub const TOGGLE_LANES: Command = Command::OfView(&Entry::of_view(Menu::Tools, "What the songs were found by", &[]));
+pub const TOGGLE_LANES: Command = Command::OfView(&Entry::of_view(Menu::Tools, "Show the analysis lanes", &[]));
 
 pub const ALL: &[Command] = &[LOAD_SET_LIST, TOGGLE_LANES];
 

@@ -24,7 +24,7 @@ use crate::editor::commands::{Command, Scope};
 use crate::editor::review::{Review, SegmentKind};
 use crate::editor::session::Screen;
 use crate::editor::tasks::{Derived, Work, Worker};
-use crate::project::{LayerKind, Project, Segment, SongsSettings, Verdict};
+use crate::project::{LayerKind, Project, ProjectSettings, Segment, SongsSettings, Verdict};
 use crate::songs::{Concert, SongsMethod, titles_in};
 
 pub const CLASS: ViewClass = ViewClass {
@@ -167,6 +167,13 @@ impl View for Songs {
 
     fn save(&self, project: &mut Project) {
         project.settings.songs = self.settings.clone();
+    }
+
+    fn restore(&mut self, settings: &ProjectSettings) {
+        if self.settings != settings.songs {
+            self.settings = settings.songs.clone();
+            self.recut();
+        }
     }
 
     fn review(&self) -> Option<&Review> {

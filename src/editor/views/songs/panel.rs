@@ -37,7 +37,7 @@ pub(super) fn show(ui: &mut Ui, songs: &Songs, screen: &Screen, actions: &mut Ac
         }
         ui.horizontal_top(|ui| {
             actions.extend(widgets::tabs(ui, songs.page, Page::iter()).map(|page| SongsAction::ShowPage(page).into()));
-            let switch = |ui: &mut Ui| widgets::switch(ui, songs.shows_lanes, "Lanes", TOGGLE_LANES.label());
+            let switch = |ui: &mut Ui| widgets::switch(ui, songs.shows_lanes, "Analysis lanes", TOGGLE_LANES.label());
             let is_switched = ui.with_layout(egui::Layout::right_to_left(egui::Align::Min), switch).inner;
             actions.extend(is_switched.then_some(TOGGLE_LANES.into()));
         });
@@ -57,7 +57,7 @@ fn song_list(ui: &mut Ui, songs: &Songs, screen: &Screen, actions: &mut Actions)
             None if songs.is_stopped() => "Stopped. Resume goes on.",
             None => "Listening to the concert…",
         };
-        return widgets::empty_list(ui, why);
+        return widgets::empty_view(ui, "Songs splits a recording of a concert into its songs.", why);
     }
     egui::Panel::bottom("boundaries").frame(theme::bar_frame(8)).show(ui, |ui| {
         tally(ui, screen);

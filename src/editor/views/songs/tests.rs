@@ -79,7 +79,7 @@ fn the_sliders_are_live_and_the_published_method_shows_its_lanes() {
         counts.is_sorted_by(|a, b| a >= b) && counts[0] > 0 && window.shows("No music lasts this long"),
         "{counts:?}"
     );
-    window.click("Lanes");
+    window.click("Analysis lanes");
     assert!(window.shows("Harmony lane"));
     window.click("Choice of method");
     window.click("Published, on the CQT");

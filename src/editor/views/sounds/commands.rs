@@ -7,7 +7,7 @@ use egui::Key;
 use super::panel::Page;
 use crate::discover::Region;
 use crate::editor::action::{Action, BoxTool, Tool};
-use crate::editor::commands::{COMMAND, Command, Entry, Menu, PLAIN, SHIFT, Scope, Shortcut};
+use crate::editor::commands::{COMMAND, Command, Entry, Menu, PLAIN, SELECTED, SHIFT, Scope, Shortcut};
 use crate::project::SoundsSettings;
 
 const fn leading_here(label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
@@ -21,9 +21,10 @@ pub const EXPORT_DESCRIPTORS: Command = Command::OfView(
 pub const PLAY_PIECE: Command = Command::OfView(
     &Entry::of_view(Menu::Play, "Play the summary or the piece", &[(PLAIN, Key::V)]).listed_after("Play with context"),
 );
-pub const FIND_LIKE: Command = Command::OfView(&leading_here("More like this", &[(PLAIN, Key::Q)]).starting_group());
+pub const FIND_LIKE: Command =
+    Command::OfView(&leading_here("More like this", &[(PLAIN, Key::Q)]).starting_group().on_right_click(SELECTED));
 pub const FIND_LIKE_BOX: Command = Command::OfView(&leading_here("More like a box that I draw", &[(SHIFT, Key::Q)]));
-pub const TOGGLE_REPEATS: Command = Command::OfView(&leading_here("No repeats", &[(PLAIN, Key::W)]));
+pub const TOGGLE_REPEATS: Command = Command::OfView(&leading_here("One of each group", &[(PLAIN, Key::W)]));
 
 pub const ALL: &[Command] = &[EXPORT_DESCRIPTORS, PLAY_PIECE, FIND_LIKE, FIND_LIKE_BOX, TOGGLE_REPEATS];
 

@@ -6,7 +6,7 @@ use super::Sounds;
 use super::commands::SoundsAction;
 use super::panel::{STOPPED, why_empty};
 use crate::base::text;
-use crate::editor::action::Actions;
+use crate::editor::action::{Action, Actions, Clicked};
 use crate::editor::commands::Command;
 use crate::editor::panels::card::{Card, scrolled_rows};
 use crate::editor::panels::list;
@@ -17,7 +17,11 @@ use crate::editor::{theme, widgets};
 pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut Actions) {
     if sounds.groups.rows().is_empty() {
         let why = why_empty(&sounds.atlas, screen).or(sounds.is_stopped().then(|| STOPPED.to_owned()));
-        return widgets::empty_list(ui, &why.unwrap_or_default());
+        return widgets::empty_view(
+            ui,
+            "Sounds sorts the segments into groups that sound alike, and makes a summary or a new piece of them.",
+            &why.unwrap_or_default(),
+        );
     }
     egui::Panel::bottom("progress").frame(theme::bar_frame(8)).show(ui, |ui| list::progress(ui, screen));
     ui.add_space(4.0);
@@ -42,11 +46,19 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
             card.facts = facts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
             card.heading = if label.is_empty() { format!("Group {}", group.number + 1) } else { label };
             card.segment.verdict = group.verdict;
+            card.source = None;
             let (response, verdict) = list::row(ui, screen, (&card, "Group of segment"), rect);
             actions.extend(
                 (response.clicked() || verdict.is_some()).then_some(SoundsAction::SelectGroup(position).into()),
             );
             actions.extend(verdict.map(|verdict| verdict.map_or(Command::ClearVerdict, Command::giving).into()));
+            if let Some(at) = widgets::right_click(&response) {
+                actions.extend([
+                    SoundsAction::SelectGroup(position).into(),
+                    Action::Stop,
+                    Action::RightClick(Clicked::Segment(card.segment.id), at),
+                ]);
+            }
             actions.extend(response.double_clicked().then_some(Command::EditDetails.into()));
         },
     );

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Sounds;
 use super::panel::Page;
-use super::search::LIKENESS;
+use super::search::SIMILARITY;
 use crate::discover::Descriptors;
 use crate::editor::review::ListOverlay;
 use crate::project::{Measures, Segment, Verdict};
@@ -40,7 +40,7 @@ fn measures(sounds: &Sounds, segments: &[Segment]) -> Measures {
     let rows = Arc::clone(sounds.atlas.rows());
     let groups = Arc::clone(sounds.groups.numbers());
     let likeness = sounds.search.as_ref().and_then(|search| search.likeness(&sounds.atlas, segments));
-    let likeness_name = likeness.iter().map(|_| (LIKENESS.to_owned(), "% alike"));
+    let likeness_name = likeness.iter().map(|_| (SIMILARITY.to_owned(), "% alike"));
     let names = likeness_name.chain([("Group".to_owned(), "")]).chain(Descriptors::labels()).collect();
     let skipped = usize::from(likeness.is_none());
     let value = move |measure: usize, index: usize| match measure + skipped {

@@ -28,7 +28,7 @@ use egui::Ui;
 use groups::{GroupingJob, Groups};
 use panel::Page;
 use pieces::{BedJob, Composition, SummaryJob};
-use search::{LIKENESS, Search};
+use search::{SIMILARITY, Search};
 
 use super::view::{Availability, View, ViewClass, ViewContext, ViewSetup};
 use crate::audio::Arrangement;
@@ -40,7 +40,7 @@ use crate::editor::dialogs::LabelDialog;
 use crate::editor::review::ListOverlay;
 use crate::editor::session::Screen;
 use crate::editor::tasks::{Derived, Work};
-use crate::project::{Field, Project, Query, SoundsSettings};
+use crate::project::{Field, Project, ProjectSettings, Query, SoundsSettings};
 
 pub const CLASS: ViewClass = ViewClass {
     name: "sounds",
@@ -83,7 +83,7 @@ impl Sounds {
 
     /// Whether Down and Up go from group to group, rather than from segment to segment.
     fn walks_groups(&self, screen: &Screen) -> bool {
-        self.page == Page::Groups && !screen.timeline.shows_sheet() && !self.groups.rows().is_empty()
+        self.page == Page::Groups && !screen.timeline.hides_lanes() && !self.groups.rows().is_empty()
     }
 
     /// The position of the group that is selected as a whole, while the keys go by groups.
@@ -123,7 +123,7 @@ impl Sounds {
         cx.session.review_mut().set_suggestions(Vec::new());
         self.search = Some(Search::start(cx.ctx, wanted, &self.atlas, &cx.screen()));
         self.listed_generation = None;
-        let query = Query { sort: Field::Measure(LIKENESS.to_owned()), descending: true, filter: String::new() };
+        let query = Query { sort: Field::Measure(SIMILARITY.to_owned()), descending: true, filter: String::new() };
         cx.session.review_mut().set_query(query);
     }
 
@@ -141,6 +141,7 @@ impl Sounds {
             FIND_LIKE => {
                 let review = cx.session.review();
                 let region = review.selected().map(|segment| segment.region(review.layer().is_imported()));
+                let region = region.or(cx.screen().time_selection());
                 cx.actions.extend(region.map(|region| SoundsAction::FindLike(region).into()));
             }
             FIND_LIKE_BOX => cx.session.timeline_mut().toggle_tool(SEARCH_TOOL),
@@ -319,9 +320,13 @@ impl View for Sounds {
         }
     }
 
+    fn restore(&mut self, settings: &ProjectSettings) {
+        self.set_settings(settings.sounds);
+    }
+
     fn availability(&self, command: Command, screen: &Screen) -> Option<Availability> {
         Some(match command {
-            FIND_LIKE => Availability::when_selected(screen),
+            FIND_LIKE => Availability::when_any_selected(screen),
             PLAY_PIECE => Availability::when_or_say(self.arrangement().is_some(), "Open Summary or Compose first."),
             EXPORT_DESCRIPTORS => Availability::when(!self.groups.rows().is_empty()),
             Command::Export if self.export_label().is_some() => {

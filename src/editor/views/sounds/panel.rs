@@ -14,7 +14,6 @@ use crate::editor::action::Actions;
 use crate::editor::panels::{inspector, list, side};
 use crate::editor::session::Screen;
 use crate::editor::{theme, widgets};
-use crate::project::SoundsSettings;
 
 pub const STOPPED: &str = "Stopped. Resume goes on.";
 
@@ -65,46 +64,55 @@ fn controls(ui: &mut Ui, sounds: &Sounds, actions: &mut Actions) {
         settings.groups = count.filter(|_| most > 1).map(|count| count.round() as usize).or(before.groups);
     });
     ui.horizontal(|ui| {
-        let help = format!("Lists only the clearest of each group. {}", TOGGLE_REPEATS.tooltip(ui.ctx()));
-        settings.no_repeats ^= widgets::switch(ui, before.no_repeats, "No repeats", &help);
+        let help = "Makes one group for each kind of sound that it hears.";
+        if widgets::switch(ui, before.groups.is_none(), "Choose for me", help) {
+            settings.groups = before.groups.xor(Some(kinds.max(1)));
+        }
         widgets::trailing(ui, |ui| {
-            ui.spacing_mut().item_spacing.x = 4.0;
-            let method =
-                widgets::choice(ui, "Choice of grouping", 92.0, before.grouping, ClusteringMethod::ALL, |method| {
-                    method.label().to_owned()
-                });
-            settings = SoundsSettings { grouping: method.unwrap_or(before.grouping), ..settings };
-            if ui
-                .add(egui::Button::selectable(before.groups.is_none(), "Auto").frame_when_inactive(true))
-                .on_hover_text("One group for each kind of sound")
-                .clicked()
-            {
-                settings.groups = None;
-            }
+            let name = |method| {
+                match method {
+                    ClusteringMethod::Likeness => "By similar sound",
+                    ClusteringMethod::KMeans => "By k-means",
+                }
+                .to_owned()
+            };
+            let method = widgets::choice(ui, "Choice of grouping", 140.0, before.grouping, ClusteringMethod::ALL, name);
+            settings.grouping = method.unwrap_or(before.grouping);
         });
     });
+    ui.add_space(-theme::GAP);
+    let help = format!("Leaves out the repeats. {}", TOGGLE_REPEATS.tooltip(ui.ctx()));
+    settings.no_repeats ^= widgets::switch(ui, before.no_repeats, "List only the clearest of each group", &help);
     actions.extend((settings != before).then_some(SoundsAction::Set(settings).into()));
 }
 
 fn search_bar(ui: &mut Ui, search: Option<&Search>, screen: &Screen, actions: &mut Actions) {
     ui.horizontal(|ui| {
         let Some(search) = search else {
-            ui.add_enabled_ui(screen.review.selected().is_some(), |ui| {
+            ui.add_enabled_ui(screen.selected_span().is_some(), |ui| {
                 widgets::command_button(ui, "More like this", FIND_LIKE, actions)
             });
-            return widgets::command_button(ui, "Like a box…", FIND_LIKE_BOX, actions);
+            return widgets::command_button(ui, "Like a box that I draw…", FIND_LIKE_BOX, actions);
         };
-        ui.label(widgets::strong(format!("Like {}", screen.time_text(search.wanted().span.start_secs, 2))));
-        if search.share_done().is_none() {
-            ui.weak(match search.unmarked_count() {
-                0 => "none outside the segments".to_owned(),
-                count => format!("{} not marked", text::grouped(count)),
-            });
-        }
+        ui.label(widgets::strong(format!(
+            "Most like the sound at {}",
+            screen.start_text(search.wanted().span.start_secs, 1)
+        )));
         let close =
             |ui: &mut Ui| widgets::icon_button(ui, ICON_CLOSE, "End the search", false).on_hover_text("End the search");
         actions.extend(widgets::trailing(ui, close).clicked().then_some(SoundsAction::EndSearch.into()));
     });
+    if let Some(search) = search {
+        ui.add_space(-theme::GAP);
+        widgets::note(
+            ui,
+            &match search.unmarked_count() {
+                _ if search.share_done().is_some() => "Searching the unmarked time too…".to_owned(),
+                0 => "Nothing like it was found in the unmarked time.".to_owned(),
+                count => format!("{} more found in the unmarked time.", text::grouped(count)),
+            },
+        );
+    }
 }
 
 /// Why there is no map to draw, if there is none.

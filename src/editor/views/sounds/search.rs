@@ -11,7 +11,7 @@ use crate::editor::tasks::Job;
 use crate::project::Segment;
 
 /// The name of the measure that the list is sorted by during a search.
-pub const LIKENESS: &str = "Likeness";
+pub const SIMILARITY: &str = "Similarity";
 
 pub struct Search {
     wanted: Region,

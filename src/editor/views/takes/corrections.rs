@@ -1,58 +1,67 @@
-//! The user's corrections to the alignment and the ranking, with undo.
+//! The method, and the user's corrections to the alignment and the ranking, with undo.
 
-use crate::project::History;
-use crate::takes::{Corrections, Nudge, Preference};
+use crate::project::{History, TakesSettings};
+use crate::takes::{Corrections, MatchingMethod, Nudge, Preference};
 
 /// Takes are named by their files, as in [`Corrections`].
 pub struct CorrectionEditor {
-    corrections: Corrections,
-    /// Each step is all the corrections as they were.
-    history: History<Corrections>,
+    settings: TakesSettings,
+    /// Each step has a name, and all the settings as they were.
+    history: History<(&'static str, TakesSettings)>,
 }
 
 impl CorrectionEditor {
-    pub fn new(corrections: Corrections) -> Self {
-        Self { corrections, history: History::default() }
+    pub fn new(settings: TakesSettings) -> Self {
+        Self { settings, history: History::default() }
+    }
+
+    pub fn settings(&self) -> &TakesSettings {
+        &self.settings
     }
 
     pub fn corrections(&self) -> &Corrections {
-        &self.corrections
+        &self.settings.corrections
     }
 
-    pub fn history(&self) -> &History<Corrections> {
-        &self.history
+    /// The name of the step that would be undone, or with `is_redo` done again.
+    pub fn next_step(&self, is_redo: bool) -> Option<&'static str> {
+        if is_redo { self.history.next_redo() } else { self.history.next_undo() }.map(|&(name, _)| name)
     }
 
-    pub fn undo(&mut self) {
-        self.history.undo(|old| std::mem::replace(&mut self.corrections, old));
+    pub fn undo(&mut self, is_redo: bool) {
+        let swap = |(name, settings)| (name, std::mem::replace(&mut self.settings, settings));
+        if is_redo { self.history.redo(swap) } else { self.history.undo(swap) }
     }
 
-    pub fn redo(&mut self) {
-        self.history.redo(|new| std::mem::replace(&mut self.corrections, new));
+    pub fn use_method(&mut self, method: MatchingMethod) {
+        if method != self.settings.method {
+            self.edit("the change to the method");
+            self.settings.method = method;
+        }
     }
 
     pub fn reject_match(&mut self, takes: [String; 2]) {
-        self.edit().rejected.push(takes);
+        self.edit("rejecting a match").rejected.push(takes);
     }
 
     pub fn restore_matches(&mut self) {
-        self.edit().rejected.clear();
+        self.edit("bringing back the rejected matches").rejected.clear();
     }
 
     /// Moves a take by `secs`, on top of its earlier nudges.
     pub fn nudge(&mut self, take: String, secs: f64) {
-        let nudges = &mut self.edit().nudges;
+        let nudges = &mut self.edit("nudging a take").nudges;
         let secs = secs + nudges.extract_if(.., |nudge| nudge.take == take).map(|nudge| nudge.secs).sum::<f64>();
         nudges.extend((secs.abs() > 1e-9).then_some(Nudge { take, secs }));
     }
 
     pub fn prefer(&mut self, preference: Preference) {
-        self.edit().preferences.push(preference);
+        self.edit("choosing the best take").preferences.push(preference);
     }
 
     /// Starts a step that can be undone.
-    fn edit(&mut self) -> &mut Corrections {
-        self.history.record(self.corrections.clone());
-        &mut self.corrections
+    fn edit(&mut self, name: &'static str) -> &mut Corrections {
+        self.history.record((name, self.settings.clone()));
+        &mut self.settings.corrections
     }
 }

@@ -58,13 +58,17 @@ pub(super) fn show(ui: &mut Ui, takes: &Takes, screen: &Screen, actions: &mut Ac
 
 fn say_why_empty(ui: &mut Ui, takes: &Takes, actions: &mut Actions) {
     let (why, is_final) = match takes.alignment.result() {
-        _ if takes.recording.files().len() < 2 => ("Takes lines up several recordings of one event.", true),
+        _ if takes.recording.files().len() < 2 => ("Only one file is open.", true),
         Some(_) => ("No two of these files hold the same sound.", true),
         None if takes.is_stopped() => ("Stopped. Resume goes on.", false),
         None => ("Listening to each file…", false),
     };
     ui.add_space(0.4 * ui.available_height() - theme::ROW);
-    widgets::empty_list(ui, why);
+    widgets::empty_view(
+        ui,
+        "Takes syncs several recordings of one event, ranks them, and mixes the best of each.",
+        why,
+    );
     if is_final {
         let button = ui.vertical_centered(|ui| widgets::primary_button(ui, Command::OpenFolder.label(), true)).inner;
         actions.extend(button.clicked().then_some(Command::OpenFolder.into()));

@@ -21,10 +21,11 @@ use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::commands::{Command, Scope};
 use crate::editor::notices::Tone;
+use crate::editor::review::undone_text;
 use crate::editor::session::Screen;
 use crate::editor::tasks::{Derived, Work, Worker};
 use crate::editor::timeline::Timeline;
-use crate::project::{Project, TakesSettings};
+use crate::project::Project;
 use crate::takes::{self, Alignment, Corrections, MatchingMethod, PairMatches, Preference, Take, TakeGroup};
 
 pub const CLASS: ViewClass = ViewClass {
@@ -45,7 +46,6 @@ const SAME_GROUP_SECS: f64 = 0.2;
 
 struct Takes {
     recording: Arc<Recording>,
-    method: MatchingMethod,
     corrections: CorrectionEditor,
     matches: Derived<MatchingMethod, Arc<PairMatches>>,
     alignment: Derived<(MatchingMethod, Corrections), Arc<Alignment>>,
@@ -75,11 +75,9 @@ impl<'a> Selected<'a> {
 
 impl Takes {
     fn new(setup: &ViewSetup) -> Self {
-        let TakesSettings { method, corrections } = setup.project.settings.takes.clone();
         Self {
             recording: Arc::clone(setup.recording),
-            method,
-            corrections: CorrectionEditor::new(corrections),
+            corrections: CorrectionEditor::new(setup.project.settings.takes.clone()),
             matches: Derived::new("takes"),
             alignment: Derived::new("alignment"),
             selected_file: None,
@@ -190,8 +188,12 @@ impl Takes {
         let hearing = self.hearing;
         let toggled = |wanted: Hearing| if hearing == wanted { Hearing::Take } else { wanted };
         match command {
-            Command::Undo => self.corrections.undo(),
-            Command::Redo => self.corrections.redo(),
+            Command::Undo | Command::Redo => {
+                let is_redo = command == Command::Redo;
+                cx.notices
+                    .say(Tone::Hint, undone_text(self.corrections.next_step(is_redo).unwrap_or_default(), is_redo));
+                self.corrections.undo(is_redo);
+            }
             Command::Export => cx.open_dialog(GroupDialog::new(&cx.export_folder())),
             Command::PlayOrStop if !is_playing => cx.actions.push(self.play()),
             NUDGE_EARLIER => self.nudge(-1.0),
@@ -219,7 +221,7 @@ impl Takes {
 
     fn carry_out(&mut self, action: TakesAction, cx: &mut ViewContext) {
         match action {
-            TakesAction::UseMethod(method) => self.method = method,
+            TakesAction::UseMethod(method) => self.corrections.use_method(method),
             TakesAction::Select(file) => self.select_file(file),
             TakesAction::Hear(hearing) => self.hear(hearing),
             TakesAction::RejectMatch(files) => {
@@ -263,7 +265,7 @@ impl View for Takes {
             return;
         }
         let analysis = Arc::clone(cx.session.detector().analysis());
-        let method = self.method;
+        let method = self.corrections.settings().method;
         let find_matches = move |worker: &Worker| {
             Ok(Arc::new(worker.report_and_keep(PairMatches::of(&analysis, method, worker.progress())?)))
         };
@@ -287,8 +289,7 @@ impl View for Takes {
     }
 
     fn save(&self, project: &mut Project) {
-        project.settings.takes =
-            TakesSettings { method: self.method, corrections: self.corrections.corrections().clone() };
+        project.settings.takes = self.corrections.settings().clone();
     }
 
     fn timeline(&self) -> Option<&Timeline> {
@@ -301,8 +302,7 @@ impl View for Takes {
 
     fn availability(&self, command: Command, _: &Screen) -> Option<Availability> {
         Some(Availability::when(match command {
-            Command::Undo => self.corrections.history().can_undo(),
-            Command::Redo => self.corrections.history().can_redo(),
+            Command::Undo | Command::Redo => self.corrections.next_step(command == Command::Redo).is_some(),
             Command::Export | Command::PlayOrStop | Command::OfView(_) => self.selected().is_some(),
             _ => return None,
         }))

@@ -21,7 +21,7 @@ const GRAPH_HEIGHT: f32 = 130.0;
 pub(super) fn show(ui: &mut Ui, takes: &Takes, actions: &mut Actions) {
     let mut answers = Vec::new();
     side::head(ui, |ui| {
-        let method = side::method(ui, takes.method, MatchingMethod::ALL, MatchingMethod::label);
+        let method = side::method(ui, takes.corrections.settings().method, MatchingMethod::ALL, MatchingMethod::label);
         let label = |hearing: Hearing| <&str>::from(hearing).to_owned();
         let hearing = widgets::segmented(ui, takes.hearing, Hearing::iter(), label);
         answers.extend(method.map(TakesAction::UseMethod).into_iter().chain(hearing.map(TakesAction::Hear)));

@@ -1,0 +1,71 @@
+//! The activity by hour of the listed segments, which a worker keeps up to date while it is on show.
+
+use std::sync::Arc;
+
+use super::list_order::ListOrder;
+use crate::audio::Recording;
+use crate::editor::tasks::{Derived, Worker};
+use crate::exchange::activity::{Activity, Grid, Rows};
+use crate::project::{Segment, Verdict};
+
+pub struct ActivityPicture {
+    pub activity: Activity,
+    pub rows: Rows,
+    pub grid: Grid,
+}
+
+pub struct ActivityJob {
+    /// `None` until the user chooses.
+    rows: Option<Rows>,
+    job: Derived<(u64, Option<Rows>), Arc<ActivityPicture>>,
+}
+
+impl Default for ActivityJob {
+    fn default() -> Self {
+        Self { rows: None, job: Derived::new("activity") }
+    }
+}
+
+impl ActivityJob {
+    pub fn picture(&self) -> Option<&Arc<ActivityPicture>> {
+        self.job.result()
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.job.share_done().is_some()
+    }
+
+    pub(super) fn set_rows(&mut self, rows: Rows) {
+        self.rows = Some(rows);
+    }
+
+    pub(super) fn forget(&mut self) {
+        self.job.reset();
+    }
+
+    /// A rejected segment is a false detection, and is not counted.
+    pub(super) fn update(
+        &mut self,
+        ctx: &egui::Context,
+        recording: &Arc<Recording>,
+        segments: &Arc<Vec<Segment>>,
+        list: &ListOrder,
+    ) {
+        if !list.is_settled() {
+            return;
+        }
+        self.job.update(ctx, (list.revision(), self.rows.clone()), || {
+            let recording = Arc::clone(recording);
+            let segments = Arc::clone(segments);
+            let indices = Vec::from_iter(list.indices());
+            let rows = self.rows.clone();
+            move |_: &Worker| {
+                let listed = indices.iter().map(|&index| &segments[index]);
+                let activity =
+                    Activity::of(&recording, listed.filter(|segment| segment.verdict != Some(Verdict::Rejected)));
+                let rows = rows.unwrap_or(if activity.labels().len() > 1 { Rows::Labels } else { Rows::Days(None) });
+                Ok(Arc::new(ActivityPicture { grid: activity.grid(&rows), activity, rows }))
+            }
+        });
+    }
+}

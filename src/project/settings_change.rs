@@ -1,0 +1,131 @@
+//! A change to a project's settings, as one step to undo.
+
+use super::row_settings::RowSettings;
+use super::settings::{Album, IdentifySettings, ProjectSettings, SongsSettings, SoundsSettings};
+use crate::detect::DetectorParams;
+
+#[derive(Clone, Debug)]
+pub struct SettingsChange {
+    /// What was changed, such as `the threshold`.
+    pub name: &'static str,
+    before: ProjectSettings,
+    after: ProjectSettings,
+}
+
+impl SettingsChange {
+    /// `None` if they differ in nothing that is undone: only in a library's path, what was typed for an export, or
+    /// the settings of Takes, which has an undo history of its own.
+    pub fn between(before: &ProjectSettings, after: &ProjectSettings) -> Option<Self> {
+        Some(Self { name: name_of_change(before, after)?, before: before.clone(), after: after.clone() })
+    }
+
+    /// This change followed by `later`. `None` if that takes this one back.
+    pub fn followed_by(&self, later: &Self) -> Option<Self> {
+        Self::between(&self.before, &later.after).map(|both| Self { name: self.name, ..both })
+    }
+
+    pub fn reversed(&self) -> Self {
+        Self { name: self.name, before: self.after.clone(), after: self.before.clone() }
+    }
+
+    /// `present` with this change made. What it did not touch stays, since another view may have changed that since.
+    pub fn applied_to(&self, mut present: ProjectSettings) -> ProjectSettings {
+        let Self { before, after, .. } = self;
+        if before.detection != after.detection {
+            present.preset.clone_from(&after.preset);
+        }
+        follow(&mut present.detection, [&before.detection, &after.detection]);
+        follow(&mut present.rows, [&before.rows, &after.rows]);
+        follow(&mut present.label_keys, [&before.label_keys, &after.label_keys]);
+        follow(&mut present.overrides, [&before.overrides, &after.overrides]);
+        follow(&mut present.sounds, [&before.sounds, &after.sounds]);
+        if without_album(&before.songs) != without_album(&after.songs) {
+            present.songs = SongsSettings { album: present.songs.album, ..after.songs.clone() };
+        }
+        follow(&mut present.identify.method, [&before.identify.method, &after.identify.method]);
+        follow(&mut present.identify.strictness, [&before.identify.strictness, &after.identify.strictness]);
+        present
+    }
+}
+
+fn follow<T: Clone + PartialEq>(present: &mut T, [before, after]: [&T; 2]) {
+    if before != after {
+        present.clone_from(after);
+    }
+}
+
+fn without_album(songs: &SongsSettings) -> SongsSettings {
+    SongsSettings { album: Album::default(), ..songs.clone() }
+}
+
+/// The name of the first of `changes` that has happened.
+fn first_changed<const N: usize>(changes: [(bool, &'static str); N]) -> Option<&'static str> {
+    changes.into_iter().find_map(|(has_changed, name)| has_changed.then_some(name))
+}
+
+fn name_of_change(before: &ProjectSettings, after: &ProjectSettings) -> Option<&'static str> {
+    let [detection, new_detection] = [&before.detection, &after.detection];
+    let of_rows = before.rows.keys().chain(after.rows.keys()).find_map(|layer| {
+        let [old, new] = [before, after].map(|settings| settings.rows.get(layer).copied().unwrap_or_default());
+        name_of_rows_change(old, new)
+    });
+    first_changed([
+        (detection != new_detection && before.preset != after.preset, "the preset"),
+        (detection.channels != new_detection.channels, "the channels"),
+        (detection.left_out != new_detection.left_out, "the times left out"),
+        (before.label_keys != after.label_keys, "the labels on the number keys"),
+        (before.overrides.clock != after.overrides.clock, "the clock"),
+        (before.overrides != after.overrides, "the joint between two files"),
+    ])
+    .or(name_of_params_change(&detection.params, &new_detection.params))
+    .or(of_rows)
+    .or(name_of_sounds_change(&before.sounds, &after.sounds))
+    .or(name_of_songs_change(&before.songs, &after.songs))
+    .or(name_of_identify_change(&before.identify, &after.identify))
+}
+
+fn name_of_params_change(old: &DetectorParams, new: &DetectorParams) -> Option<&'static str> {
+    let is_only = |changed: DetectorParams| old != new && changed == *new;
+    first_changed([
+        (old.detector != new.detector, "the detector"),
+        (is_only(DetectorParams { threshold: new.threshold, ..old.clone() }), "the threshold"),
+        (is_only(DetectorParams { kernel_secs: new.kernel_secs, ..old.clone() }), "the kernel size"),
+        (is_only(DetectorParams { band: new.band, ..old.clone() }), "the band"),
+        (is_only(old.clone().with_padding(new.padding_secs())), "the padding"),
+        (old != new, "the detector's settings"),
+    ])
+}
+
+fn name_of_rows_change(old: RowSettings, new: RowSettings) -> Option<&'static str> {
+    first_changed([
+        (old.threshold != new.threshold, "the threshold"),
+        (old.kernel_secs != new.kernel_secs, "the kernel size"),
+        (old != new, "the rows taken of each label"),
+    ])
+}
+
+fn name_of_sounds_change(old: &SoundsSettings, new: &SoundsSettings) -> Option<&'static str> {
+    first_changed([
+        (old.groups != new.groups, "the number of groups"),
+        (old.grouping != new.grouping || old.no_repeats != new.no_repeats, "the grouping"),
+        (old.piece != new.piece, "the piece"),
+        (old != new, "the summary"),
+    ])
+}
+
+fn name_of_songs_change(old: &SongsSettings, new: &SongsSettings) -> Option<&'static str> {
+    first_changed([
+        (old.method != new.method, "the method"),
+        (old.splitting.sensitivity != new.splitting.sensitivity, "the sensitivity"),
+        (old.splitting != new.splitting, "the shortest song"),
+        (without_album(old) != without_album(new), "the set list"),
+    ])
+}
+
+fn name_of_identify_change(old: &IdentifySettings, new: &IdentifySettings) -> Option<&'static str> {
+    first_changed([
+        (old.method != new.method, "the method"),
+        (old.strictness.shortest_secs != new.strictness.shortest_secs, "the shortest play"),
+        (old.strictness != new.strictness, "the least confidence"),
+    ])
+}
