@@ -25,12 +25,12 @@ if [[ ${1:-} == --on-screen ]]; then
   xdotool key --delay 400 g shift+Right shift+Right sleep 2
   import -window "$window" -strip screenshots/sheet.png
   xdotool key --delay 400 Escape g
-  xdotool key --delay 1500 ctrl+2 Home sleep 3
+  xdotool key ctrl+2 sleep 2 key Home sleep 3
   import -window "$window" -strip screenshots/sounds.png
   xdotool key --delay 400 Escape ctrl+1
   # Pin, the Learn tab, its Foreground step, and a higher threshold.
   xdotool key p sleep 0.5
-  for place in '1173 212' '1290 630' '1080 690' '1290 340'; do
+  for place in '1173 270' '1290 688' '1080 748' '1290 398'; do
     # shellcheck disable=SC2086
     xdotool mousemove --window "$window" $place sleep 0.5 click 1 sleep 1
   done

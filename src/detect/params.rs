@@ -165,7 +165,7 @@ impl DetectorParams {
     /// A few words on what the threshold does for this detector, and on what the kernel size does.
     pub fn slider_hints(&self) -> [&'static str; 2] {
         let threshold = match (self.detector.kind, self.rule) {
-            (Kind::Adaptive, _) => "Times the background; lower finds fainter sounds",
+            (Kind::Adaptive, _) => "How far sounds must stand out; lower finds more",
             (Kind::Onsets, _) => "Lower finds softer hits",
             (_, Rule::Largest) => "Marks this many of the largest changes",
             (Kind::Marks, _) => "Lower finds smaller jumps",

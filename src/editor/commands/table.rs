@@ -113,7 +113,7 @@ pub const TABLE: &[(Command, Entry)] = &[
     (SelectLeft, with_segments(Review, "Select one back", &[(SHIFT, Key::ArrowLeft)]).in_submenu("Select")),
     (Filter, with_detector(Review, "Filter…", &[(COMMAND, Key::F)]).starting_group()),
     (Reverse, with_detector(Review, "Reverse the order", &[])),
-    (NextLayer, with_detector(Review, "Switch between detected and imported", &[(PLAIN, Key::I)])),
+    (NextLayer, with_detector(Review, "Detected or imported list", &[(PLAIN, Key::I)])),
     (ToggleSheet, with_segments(View, "Contact sheet", &[(PLAIN, Key::G)]).starting_group()),
     (ToggleTable, with_segments(View, "Table", &[(SHIFT, Key::G)])),
     (ToggleActivity, with_segments(View, "Activity by hour", &[])),

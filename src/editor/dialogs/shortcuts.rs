@@ -10,6 +10,7 @@ use crate::editor::session::Screen;
 use crate::editor::{theme, widgets};
 
 const NARROWEST_COLUMN: f32 = 290.0;
+const KEYS_WIDTH: f32 = 92.0;
 const CONTROLS: [(&str, &str); 3] =
     [("Next control", "Tab"), ("Press or open the control", "Enter"), ("Back to the segments", "Escape")];
 
@@ -116,11 +117,18 @@ impl Dialog for ShortcutSheet {
 fn show_section(ui: &mut Ui, title: String, rows: Vec<Row>) {
     ui.add_space(theme::GAP);
     ui.label(widgets::strong(&title));
-    Grid::new(title).min_col_width(92.0).min_row_height(16.0).spacing(vec2(theme::GAP, 4.0)).show(ui, |ui| {
-        for (what, how) in rows {
-            ui.label(RichText::new(how).color(theme::colours().accent));
-            ui.label(what.trim_end_matches('…'));
-            ui.end_row();
-        }
-    });
+    // A long label wraps, or it would run into the next column.
+    let widest_label = ui.available_width() - KEYS_WIDTH - theme::GAP;
+    Grid::new(title)
+        .min_col_width(KEYS_WIDTH)
+        .max_col_width(widest_label)
+        .min_row_height(16.0)
+        .spacing(vec2(theme::GAP, 4.0))
+        .show(ui, |ui| {
+            for (what, how) in rows {
+                ui.label(RichText::new(how).color(theme::colours().accent));
+                ui.label(what.trim_end_matches('…'));
+                ui.end_row();
+            }
+        });
 }

@@ -83,7 +83,7 @@ fn each_view_says_what_it_is_for_when_it_is_empty() {
         assert!(window.shows(purpose), "{purpose}");
     }
     window.press_with(Modifiers::COMMAND, Key::Num1);
-    assert!(window.shows("lower finds fainter sounds"));
+    assert!(window.shows("How far sounds must stand out"));
     window.click("Choice of detector");
     window.click("Novelty");
     assert!(window.shows("Wider finds longer sections"));
