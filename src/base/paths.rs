@@ -1,4 +1,4 @@
-//! Paths that are stored in other files, and must still lead somewhere after a move.
+//! Where the user's data is kept, and paths that are stored in other files and must still lead somewhere after a move.
 
 use std::path::{Component, Path, PathBuf};
 

@@ -66,8 +66,8 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
     let channels = arguments.channels.clone().unwrap_or_default();
     let search = Search { library: &arguments.library, method: arguments.method, channels: &channels };
     let paths = if arguments.join { Vec::new() } else { opening::find_files(&arguments.paths, console)? };
-    if !arguments.join && !arguments.joints.is_empty() {
-        console.usage_error("--carry-on and --break-before go with --join");
+    if !arguments.join {
+        arguments.joints.refuse_if_given(console);
     }
     if paths.len() > 1 && (arguments.starts_at.is_some() || arguments.format.single_recording_format().is_some()) {
         console.usage_error(FOR_ONE_RECORDING);

@@ -98,9 +98,7 @@ pub fn for_each_recording(
         let opened = opening::open_joined(&paths, (&source.joints, clock), &segmenter.cache, console)?;
         return opened.map_or(Ok(()), |(recording, reported)| handle(segmenter.prepare(Arc::new(recording)), reported));
     }
-    if !source.joints.is_empty() {
-        console.usage_error("--carry-on and --break-before go with --join");
-    }
+    source.joints.refuse_if_given(console);
     let paths = opening::find_files(&paths, console)?;
     if paths.len() > 1 && (!label_paths.is_empty() || is_for_one_recording || clock.start.is_some()) {
         console.usage_error(FOR_ONE_RECORDING);

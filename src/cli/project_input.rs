@@ -23,7 +23,7 @@ pub struct ProjectInput {
 /// Opens the project at `path`, and writes nothing. `layer` is a name; without one, it is the layer that was on show.
 pub fn open(path: &Path, layer: Option<&str>, cache: &Cache, console: &Console) -> Result<ProjectInput> {
     console.begin("Opening", &text::file_name(path));
-    let request = OpenRequest::of(vec![std::path::absolute(path).unwrap_or(path.to_owned())]);
+    let request = OpenRequest::of(vec![path.to_owned()]);
     let mut failures = Vec::new();
     let opening = saving::open(&request, (&ProjectStore::of_user(), cache), &mut failures, console.progress());
     failures.iter().for_each(|failure| console.fail(failure));
@@ -71,8 +71,7 @@ pub fn open(path: &Path, layer: Option<&str>, cache: &Cache, console: &Console) 
             flag_name(&chosen)
         ));
     }
-    let rows =
-        chosen.imported_from.as_ref().and_then(|name| project.settings.rows.get(name)).copied().unwrap_or_default();
+    let rows = RowSettings::of_layer(&chosen, &project.settings.rows);
     Ok(ProjectInput {
         recording: ready.recording,
         preset: project.settings.preset,

@@ -2,6 +2,7 @@
 
 use clap::Args;
 
+use super::console::Console;
 use crate::audio::{Clock, ClockCorrection, Joint, Overrides, Recording, shift_from_typed, zone_from_typed};
 use crate::base::{Error, Result};
 
@@ -43,6 +44,13 @@ impl ClockFlags {
 }
 
 impl JointFlags {
+    /// For a command that was not given `--join`, and so has no joints to overrule.
+    pub fn refuse_if_given(&self, console: &Console) {
+        if !self.is_empty() {
+            console.usage_error("--carry-on and --break-before go with --join");
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.carry_on.is_empty() && self.break_before.is_empty()
     }

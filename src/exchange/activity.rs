@@ -73,15 +73,13 @@ pub struct Activity {
 
 impl Activity {
     pub fn of<'a>(recording: &Recording, segments: impl IntoIterator<Item = &'a Segment>) -> Self {
-        let mut activity = Self {
-            has_clock: recording.has_clock(),
-            recorded: recorded_hours(recording),
-            counts: BTreeMap::new(),
-            uncounted: 0,
-        };
+        let has_clock = recording.has_clock();
+        let mut activity =
+            Self { has_clock, recorded: recorded_hours(recording, has_clock), counts: BTreeMap::new(), uncounted: 0 };
         for segment in segments {
             let secs = segment.span.start_secs;
-            let Some((hour, _)) = hour_at(recording, secs).filter(|_| secs < recording.duration_secs()) else {
+            let Some((hour, _)) = hour_at(recording, has_clock, secs).filter(|_| secs < recording.duration_secs())
+            else {
                 activity.uncounted += 1;
                 continue;
             };
@@ -196,8 +194,8 @@ pub fn label_text(label: &str) -> &str {
 
 /// The hour that a time on the timeline lies in, and how many seconds are left of it. `None` in a file that has no
 /// clock, among files that have one.
-fn hour_at(recording: &Recording, secs: f64) -> Option<(Hour, f64)> {
-    let (day, secs_of_day) = if recording.has_clock() {
+fn hour_at(recording: &Recording, has_clock: bool, secs: f64) -> Option<(Hour, f64)> {
+    let (day, secs_of_day) = if has_clock {
         let clock = recording.clock_at(secs)?.after(ROUNDING_SECS);
         (clock.date().map_or(Day::Undated, Day::Dated), clock.secs_since_midnight())
     } else {
@@ -209,12 +207,12 @@ fn hour_at(recording: &Recording, secs: f64) -> Option<(Hour, f64)> {
     Some(((day, hour), HOUR_SECS - secs_of_day % HOUR_SECS + ROUNDING_SECS))
 }
 
-fn recorded_hours(recording: &Recording) -> BTreeMap<Hour, Vec<Span>> {
+fn recorded_hours(recording: &Recording, has_clock: bool) -> BTreeMap<Hour, Vec<Span>> {
     let mut recorded = BTreeMap::<Hour, Vec<Span>>::new();
     let file_starts = recording.file_starts_secs().iter().map(|&secs| Span::new(secs, secs));
     for mut rest in recording.unbroken_spans(file_starts) {
         while rest.length_secs() > 0.0
-            && let Some((hour, left_secs)) = hour_at(recording, rest.start_secs)
+            && let Some((hour, left_secs)) = hour_at(recording, has_clock, rest.start_secs)
         {
             let span = Span { end_secs: rest.end_secs.min(rest.start_secs + left_secs), ..rest };
             rest.start_secs = span.end_secs;

@@ -20,14 +20,14 @@ impl<Step> History<Step> {
         self.redo_steps.clear();
     }
 
-    /// The step that [`History::undo`] would apply.
-    pub fn next_undo(&self) -> Option<&Step> {
-        self.undo_steps.last()
+    /// The step that [`History::step`] would apply.
+    pub fn next(&self, is_redo: bool) -> Option<&Step> {
+        if is_redo { &self.redo_steps } else { &self.undo_steps }.last()
     }
 
-    /// The step that [`History::redo`] would apply.
-    pub fn next_redo(&self) -> Option<&Step> {
-        self.redo_steps.last()
+    /// Undoes a step, or with `is_redo` does one again.
+    pub fn step(&mut self, is_redo: bool, apply: impl FnOnce(Step) -> Step) {
+        if is_redo { self.redo(apply) } else { self.undo(apply) }
     }
 
     /// Forgets the newest undo step, which a later one is to replace.

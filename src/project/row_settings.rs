@@ -2,12 +2,13 @@
 //!
 //! A row that has a verdict is always shown as it is.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::num::NonZeroUsize;
 
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
+use super::Layer;
 use super::segment::{Segment, SegmentId};
 use crate::audio::Recording;
 
@@ -53,6 +54,11 @@ pub struct ShownRows {
 }
 
 impl RowSettings {
+    /// Those of `layer` among a project's, which go by the layers' names. A layer that is not imported has the defaults.
+    pub fn of_layer(layer: &Layer, by_name: &BTreeMap<String, Self>) -> Self {
+        layer.imported_from.as_ref().and_then(|name| by_name.get(name)).copied().unwrap_or_default()
+    }
+
     pub fn shows_all(self) -> bool {
         self == Self::default()
     }

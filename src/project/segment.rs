@@ -52,6 +52,7 @@ impl Verdict {
     }
 
     pub const ALL: [Self; 3] = [Self::Kept, Self::Unsure, Self::Rejected];
+    pub const ALL_AND_NONE: [Option<Self>; 4] = [Some(Self::Kept), Some(Self::Unsure), Some(Self::Rejected), None];
 
     pub fn word(verdict: Option<Self>) -> &'static str {
         verdict.map_or("unreviewed", Into::into)

@@ -199,7 +199,7 @@ impl Dialog for LabelKeysDialog {
                     &format!("Label of key {number}"),
                     ui.available_width() - 138.0,
                 ));
-                let verdicts = Verdict::ALL.map(Some).into_iter().chain([None]);
+                let verdicts = Verdict::ALL_AND_NONE.into_iter();
                 key.verdict = widgets::choice(
                     ui,
                     &format!("Verdict of key {number}"),

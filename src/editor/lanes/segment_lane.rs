@@ -30,11 +30,17 @@ pub struct SegmentBar {
     verdict: Option<Verdict>,
     group_colour: Option<Color32>,
     is_selected: bool,
-    /// Stands for several segments that are too small and close to draw apart.
-    is_crowd: bool,
+
     /// How many segments it stands for.
     count: usize,
     is_point: bool,
+}
+
+impl SegmentBar {
+    /// Whether it stands for several segments that are too small and close to draw apart.
+    fn is_crowd(&self) -> bool {
+        self.count > 1
+    }
 }
 
 impl SegmentBar {
@@ -98,7 +104,6 @@ pub fn visible_bars(screen: &Screen, time: TimeAxis) -> Vec<SegmentBar> {
             group_colour: screen.group_colour(index),
             is_selected: !is_crowd && review.selection().contains(index),
             is_point: Span::length_secs(span) == 0.0,
-            is_crowd,
         }
     };
     spans.into_iter().chain(current).map(shown).collect()
@@ -121,7 +126,7 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: 
         let secs = lane.time.secs_from_x(pointer.x);
         let nearest =
             || segments.partition_point(|segment| segment.span.start_secs <= secs).saturating_sub(1).max(shown.index);
-        let index = if shown.is_crowd { nearest() } else { shown.index };
+        let index = if shown.is_crowd() { nearest() } else { shown.index };
         actions.extend(response.clicked().then(|| Action::Select(segments[index].id, widgets::select_mode(ui))));
         actions.extend(
             widgets::right_click(&response).map(|at| Action::RightClick(Clicked::Segment(segments[index].id), at)),
@@ -132,8 +137,8 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: 
     show_overflow_count(ui, lane, bars);
     for shown in bars {
         let is_lit =
-            shown.is_selected || pointed.is_some_and(|pointed| pointed.index == shown.index && !shown.is_crowd);
-        let is_labelled = bar(shown).width() >= 14.0 && !shown.is_crowd && shown.tier < OVERFLOW_TIER;
+            shown.is_selected || pointed.is_some_and(|pointed| pointed.index == shown.index && !shown.is_crowd());
+        let is_labelled = bar(shown).width() >= 14.0 && !shown.is_crowd() && shown.tier < OVERFLOW_TIER;
         let strength = if is_lit {
             1.0
         } else if is_labelled {
@@ -143,7 +148,7 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: 
         };
         painter.rect_filled(bar(shown), 3, colours.panel.lerp_to_gamma(shown.colour(colours), strength));
         let segment = &screen.segments()[shown.index];
-        if shown.is_point && !shown.is_crowd && shown.tier < OVERFLOW_TIER {
+        if shown.is_point && !shown.is_crowd() && shown.tier < OVERFLOW_TIER {
             let neighbour =
                 screen.segments().get(shown.index + 1).map(|next| lane.time.x_from_secs(next.span.start_secs));
             let right = neighbour.unwrap_or(f32::MAX).min(shown.x.min + WIDEST_FLAG) - 2.0;
@@ -218,7 +223,7 @@ fn paint_label(painter: &Painter, bar: Rect, shown: &SegmentBar, segment: &Segme
 pub fn paint_edges(painter: &Painter, lane: Lane, bars: &[SegmentBar]) {
     let is_stacked = bars.iter().any(|shown| shown.tier > 0);
     let is_outlined = |shown: &&SegmentBar| {
-        shown.is_selected || (!shown.is_crowd && (shown.is_point || shown.x.span() >= NARROWEST_OUTLINED))
+        shown.is_selected || (!shown.is_crowd() && (shown.is_point || shown.x.span() >= NARROWEST_OUTLINED))
     };
     for shown in bars.iter().filter(is_outlined) {
         let extent = Rect::from_x_y_ranges(shown.x, lane.rect.y_range());

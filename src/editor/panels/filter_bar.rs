@@ -95,7 +95,7 @@ fn suggestions(ui: &mut Ui, fields: &[Field], query: &mut Query) -> bool {
                 query.filter = word.to_owned();
             }
         }
-        ui.add(egui::Separator::default().spacing(9.0));
+        widgets::menu_separator(ui);
         for field in fields.iter().filter(|&field| *field != Field::Verdict) {
             if ui.button(format!("{}…", field.name())).clicked() {
                 let operator = match field {

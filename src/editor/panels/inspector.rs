@@ -26,7 +26,7 @@ pub fn layers(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
                     .then_some(Action::ShowLayer(index)),
             );
         }
-        ui.add(egui::Separator::default().spacing(9.0));
+        widgets::menu_separator(ui);
         for command in [Command::ImportLabels, Command::RemoveLayer]
             .into_iter()
             .take(1 + usize::from(review.layer().is_imported()))

@@ -81,9 +81,9 @@ fn row(ui: &Ui, screen: &Screen, label: &str, counts: PerVerdict<usize>, rect: R
     widgets::paint_progress(ui.painter(), room.with_min_y(room.bottom() - 3.0), |verdict| counts.get(verdict));
 
     let response = response.on_hover_ui(|ui| {
-        let verdicts = Verdict::ALL.map(Some).into_iter().chain([None]);
-        let told = verdicts.map(|verdict| format!("{} {}", text::grouped(counts.get(verdict)), Verdict::word(verdict)));
-        ui.label(format!("{}: {}", label_text(label), Vec::from_iter(told).join(", ")));
+        let told = Verdict::ALL_AND_NONE
+            .map(|verdict| format!("{} {}", text::grouped(counts.get(verdict)), Verdict::word(verdict)));
+        ui.label(format!("{}: {}", label_text(label), told.join(", ")));
     });
     response.clicked()
 }

@@ -123,7 +123,7 @@ impl SegmentStats {
     /// The counts of the segments that have no label.
     pub fn unlabelled(&self) -> PerVerdict<usize> {
         let mut counts = self.counts;
-        for verdict in Verdict::ALL.map(Some).into_iter().chain([None]) {
+        for verdict in Verdict::ALL_AND_NONE {
             *counts.get_mut(verdict) -= self.labels.in_use().map(|entry| entry.counts.get(verdict)).sum::<usize>();
         }
         counts

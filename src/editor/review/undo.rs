@@ -34,7 +34,7 @@ impl UndoHistory {
 
     /// Changes of one setting within one gesture make one step.
     pub fn record_settings(&mut self, change: SettingsChange) {
-        let change = match self.steps.next_undo() {
+        let change = match self.steps.next(false) {
             Some(UndoStep::Settings(earlier)) if self.is_gesture_running && earlier.name == change.name => {
                 let both = earlier.followed_by(&change);
                 self.steps.forget_last();
@@ -54,18 +54,14 @@ impl UndoHistory {
 
     /// The step that would be undone, or with `is_redo` done again.
     pub fn next(&self, is_redo: bool) -> Option<&UndoStep> {
-        if is_redo { self.steps.next_redo() } else { self.steps.next_undo() }
+        self.steps.next(is_redo)
     }
 
     /// Counts the step that [`UndoHistory::next`] gives as undone or done again, and gives it to be carried out.
     pub fn step(&mut self, is_redo: bool) -> Option<UndoStep> {
         let step = self.next(is_redo).cloned();
         self.end_gesture();
-        if is_redo {
-            self.steps.redo(|step| step)
-        } else {
-            self.steps.undo(|step| step)
-        }
+        self.steps.step(is_redo, |step| step);
         step
     }
 }

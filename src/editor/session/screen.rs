@@ -95,6 +95,13 @@ impl<'a> Screen<'a> {
         of_segment.or(self.time_selection().map(|region| region.span))
     }
 
+    /// The time that a command acts on: the cursor or the selection's middle if that is in view, or else the view's middle.
+    pub fn focus_secs(&self) -> f64 {
+        let visible = self.viewport().span();
+        let pointed_secs = self.timeline.cursor_secs().or(self.selected_span().map(|span| span.middle_secs()));
+        pointed_secs.filter(|&secs| visible.contains(secs)).unwrap_or(visible.middle_secs())
+    }
+
     /// A function that gives these segments with their bands and numbers. Looking up 100,000 bands is work for a worker.
     pub fn gather(&self, indices: Vec<usize>) -> impl FnOnce() -> Vec<(usize, Segment)> + Send + use<> {
         let curve = self.review.kind().comes_from_curve().then(|| Arc::clone(self.detector.curve()));

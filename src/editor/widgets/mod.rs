@@ -121,9 +121,14 @@ pub fn empty_view(ui: &mut Ui, purpose: &str, why: &str) {
     });
 }
 
+/// The line between two groups of a menu's items.
+pub fn menu_separator(ui: &mut Ui) {
+    ui.add(egui::Separator::default().spacing(9.0));
+}
+
 /// A thin bar that shows what share of some segments has each verdict. `count_of` takes a verdict, or `None`.
 pub fn paint_progress(painter: &Painter, bar: Rect, count_of: impl Fn(Option<Verdict>) -> usize) {
-    let total = Verdict::ALL.map(Some).into_iter().chain([None]).map(&count_of).sum::<usize>().max(1);
+    let total = Verdict::ALL_AND_NONE.into_iter().map(&count_of).sum::<usize>().max(1);
     painter.rect_filled(bar, 2, theme::colours().hovered);
     let mut left = bar.left();
     for verdict in Verdict::ALL.map(Some) {

@@ -246,10 +246,7 @@ fn toggle_channels(Target { document, shell, .. }: &mut Target) {
 /// Zooms about the cursor or the selected segment, if that is visible, or else about the middle.
 fn zoom(target: &mut Target, factor: f64) {
     let screen = target.screen();
-    let visible = screen.viewport().span();
-    let of_note_secs = screen.timeline.cursor_secs().or(screen.selected_span().map(|span| span.middle_secs()));
-    let fixed_secs = of_note_secs.filter(|&secs| visible.contains(secs)).unwrap_or(visible.middle_secs());
-    let span = screen.viewport().zoomed(factor, fixed_secs);
+    let span = screen.viewport().zoomed(factor, screen.focus_secs());
     target.next.push(Action::ShowSpan(span));
 }
 

@@ -14,10 +14,10 @@ pub fn toggle_joint(target: &mut Target) {
     let screen = target.screen();
     let recording = Arc::clone(screen.recording());
     let visible = screen.viewport().span();
-    let of_note_secs = screen.timeline.cursor_secs().or(screen.selected_span().map(|span| span.middle_secs()));
-    let near_secs = of_note_secs.filter(|&secs| visible.contains(secs)).unwrap_or(visible.middle_secs());
-    let Some(file) =
-        recording.file_starting_near(near_secs).filter(|&file| visible.contains(recording.file_starts_secs()[file]))
+
+    let Some(file) = recording
+        .file_starting_near(screen.focus_secs())
+        .filter(|&file| visible.contains(recording.file_starts_secs()[file]))
     else {
         return target.hint("Click near the place where one file ends and the next starts.");
     };

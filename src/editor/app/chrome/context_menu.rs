@@ -8,6 +8,7 @@ use crate::editor::app::document::Document;
 use crate::editor::app::shell::Shell;
 use crate::editor::commands::{ContextMenu, Menu};
 use crate::editor::views::all_commands;
+use crate::editor::widgets;
 
 /// The commands come in groups, by the menu that they have in the bar.
 const ORDER: [Menu; 6] = [Menu::Play, Menu::Review, Menu::Edit, Menu::View, Menu::Tools, Menu::File];
@@ -38,7 +39,7 @@ pub fn show(
             ORDER.map(|group| Vec::from_iter(offered.iter().copied().filter(|command| command.entry().menu == group)));
         for (position, group) in groups.iter().filter(|group| !group.is_empty()).enumerate() {
             if position > 0 {
-                menu_items::separator(ui);
+                widgets::menu_separator(ui);
             }
             group.iter().for_each(|&command| command_item(ui, command, Some(document), shell, actions));
         }

@@ -22,10 +22,6 @@ pub fn style(style: &mut egui::Style) {
     style.spacing.item_spacing.y = 0.0;
 }
 
-pub fn separator(ui: &mut Ui) {
-    ui.add(egui::Separator::default().spacing(9.0));
-}
-
 /// The label on a number key, for the command that gives it. `None` if it has none, or is another command.
 fn label_on_key(command: Command, document: Option<&Document>) -> Option<String> {
     let Command::Label(key) = command else { return None };
@@ -70,7 +66,7 @@ pub fn entries(ui: &mut Ui, menu: Menu, document: Option<&Document>, shell: &She
     for commands in listed(menu, document).chunk_by(share_submenu) {
         let (first, is_apart) = commands[0];
         if is_apart {
-            separator(ui);
+            widgets::menu_separator(ui);
         }
         let mut items =
             |ui: &mut Ui| commands.iter().for_each(|&(command, _)| command_item(ui, command, document, shell, actions));
@@ -94,7 +90,7 @@ pub fn entries(ui: &mut Ui, menu: Menu, document: Option<&Document>, shell: &She
         });
     }
     if menu == Menu::Play {
-        separator(ui);
+        widgets::menu_separator(ui);
         let response = ui.menu_button("Sound device", |ui| devices(ui, shell, actions)).response;
         // Listed afresh on each approach, since devices come and go.
         let is_near = response.hovered() || response.has_focus();

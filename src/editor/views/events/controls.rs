@@ -66,7 +66,7 @@ fn presets(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
                     actions.push(Action::UsePreset(preset.clone()));
                 }
             }
-            ui.add(egui::Separator::default().spacing(9.0));
+            widgets::menu_separator(ui);
             actions.extend(widgets::option(ui, false, SAVE_PRESET.label()).clicked().then_some(SAVE_PRESET.into()));
             if saved.iter().any(|preset| preset.name == chosen.name)
                 && widgets::option(ui, false, "Delete this preset…").clicked()

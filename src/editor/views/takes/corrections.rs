@@ -25,12 +25,12 @@ impl CorrectionEditor {
 
     /// The name of the step that would be undone, or with `is_redo` done again.
     pub fn next_step(&self, is_redo: bool) -> Option<&'static str> {
-        if is_redo { self.history.next_redo() } else { self.history.next_undo() }.map(|&(name, _)| name)
+        self.history.next(is_redo).map(|&(name, _)| name)
     }
 
     pub fn undo(&mut self, is_redo: bool) {
         let swap = |(name, settings)| (name, std::mem::replace(&mut self.settings, settings));
-        if is_redo { self.history.redo(swap) } else { self.history.undo(swap) }
+        self.history.step(is_redo, swap);
     }
 
     pub fn use_method(&mut self, method: MatchingMethod) {

@@ -1,0 +1,147 @@
+//! The user's corrections to a project's timeline: its joints, its clock, and the files that are added or removed.
+
+use super::*;
+use crate::audio::{Clock, ClockCorrection, Joint, Overrides};
+use crate::project::{PerLabel, RowSettings};
+
+fn with_overrides() -> Project {
+    let start = Some((0, Clock::from_typed("2026-03-01 06:00:00.5+01:00").unwrap()));
+    let clock = ClockCorrection { start, shift_secs: -3600.25, utc_offset_secs: Some(-12_600) };
+    let mut project = everything();
+    project.settings.overrides = Overrides { carries_on: [(1, true)].into(), clock };
+    project
+}
+
+#[test]
+fn a_project_of_format_2_opens_with_its_joints_its_clock_and_its_sliders() {
+    let computer = Computer::new();
+    fs::write(computer.path("card/card.earmark"), include_bytes!("../../../../tests/fixtures/project-2.earmark"))
+        .unwrap();
+    let ready = computer.open("card/card.earmark");
+    let mut expected = with_overrides();
+    let per_label = PerLabel::Random { count: 20.try_into().unwrap(), seed: 7 };
+    expected
+        .settings
+        .rows
+        .insert("birds.csv".to_owned(), RowSettings { threshold: Some(0.25), kernel_secs: 1.5, per_label });
+    assert_eq!((ready.project, ready.missing), (Some(expected), Vec::new()));
+}
+
+#[test]
+fn corrections_stay_with_their_files_and_only_they_raise_the_version() {
+    let computer = Computer::with_project();
+    let version =
+        || fs::read_to_string(computer.path("card/card.earmark")).unwrap().lines().nth(1).unwrap().trim().to_owned();
+    assert_eq!(version(), "\"earmark_project\": 1,");
+    computer.open("card").project_file.save(&with_overrides()).unwrap();
+    assert_eq!(version(), "\"earmark_project\": 2,");
+    computer.record("card/a.wav", 5.0);
+    let recording = computer.open("card").recording;
+    assert_eq!([1, 2].map(|file| recording.joint_before(file)), [Joint::NoEvidence, Joint::JoinedByUser]);
+    assert_eq!(recording.clock_at(5.0).unwrap().iso_8601(), "2026-03-01T00:30:00.250-03:30");
+}
+
+#[test]
+fn a_mark_stays_whole_across_a_break_and_one_on_a_track_moves_to_its_take() {
+    let computer = Computer::new();
+    computer.record("card/c.wav", 10.0);
+    fs::write(computer.path("card/c.wav"), [fs::read(computer.path("card/c.wav")).unwrap(), vec![0; 2]].concat())
+        .unwrap();
+    let marks = [Span::new(9.0, 11.0), Span::new(14.0, 15.0)]
+        .map(|span| Segment { verdict: Some(Verdict::Kept), ..Segment::new(span) });
+    let project =
+        Project { layers: vec![Layer { marks: Arc::new(marks.to_vec()), ..Layer::default() }], ..Project::default() };
+    computer.open("card").project_file.save_as(&computer.path("card/card.earmark"), &project).unwrap();
+    let spans =
+        |ready: &Ready| Vec::from_iter(ready.project.as_ref().unwrap().layers[0].marks.iter().map(|mark| mark.span));
+    let apart = computer.open("card");
+    assert_eq!((apart.recording.breaks_secs(), spans(&apart)), (&[10.0][..], marks.map(|mark| mark.span).to_vec()));
+    drop(apart);
+
+    // Such a project is what was stored while the tracks of a take lay end to end.
+    computer.rename("card/b.wav", "card/take_Tr1.wav");
+    computer.rename("card/c.wav", "card/take_Tr2.wav");
+    let mut together = computer.open("card");
+    let expected = [Span::new(4.0, 5.0), Span::new(9.0, 11.0)];
+    assert!(together.recording.max_channels() == 4 && together.missing.is_empty() && spans(&together) == expected);
+    together.project_file.save(together.project.as_ref().unwrap()).unwrap();
+    drop(together);
+    let again = computer.open("card/card.earmark");
+    assert!(again.recording.max_channels() == 4 && spans(&again) == expected);
+}
+
+#[test]
+fn files_stay_added_or_removed_however_the_project_is_opened_and_a_removed_one_keeps_its_marks() {
+    let computer = Computer::with_project();
+    computer.record("elsewhere/d.wav", 4.0);
+    let names = |ready: &Ready| {
+        Vec::from_iter(ready.recording.files().iter().map(|file| crate::base::text::file_name(&file.path)))
+    };
+    let change = |add: &[&str], remove: &[&str]| {
+        let [add, remove] = [add, remove].map(|names| Vec::from_iter(names.iter().map(|name| computer.path(name))));
+        let mut ready = computer.answer(OpenRequest { add, remove, ..computer.request("card/card.earmark") });
+        assert!(ready.is_outdated && ready.missing.is_empty());
+        ready.project_file.save(ready.project.as_ref().unwrap()).unwrap();
+    };
+    change(&["elsewhere"], &["card/b.wav"]);
+    assert!(fs::read_to_string(computer.path("card/card.earmark")).unwrap().contains("\"earmark_project\": 2"));
+    for opened in ["card", "card/card.earmark"] {
+        let mut ready = computer.open(opened);
+        assert_eq!(
+            (names(&ready), ready.recording.name()),
+            (vec!["c.wav".to_owned(), "d.wav".to_owned()], "card".to_owned())
+        );
+        assert!(ready.missing.is_empty());
+        ready.project_file.save(ready.project.as_ref().unwrap()).unwrap();
+    }
+    assert!(computer.open("elsewhere/d.wav").project.is_none(), "an added file is a recording of its own");
+
+    change(&["card/b.wav"], &["elsewhere/d.wav"]);
+    let ready = computer.open("card");
+    assert_eq!(names(&ready), ["b.wav", "c.wav"]);
+    assert_eq!(ready.project.unwrap().layers, everything().layers);
+}
+
+#[test]
+fn removing_a_file_splits_the_marks_that_reach_into_it_and_leaves_the_other_clocks_as_they_were_set() {
+    let computer = Computer::new();
+    let names = ["day/20260501_030000.wav", "day/20260501_030010.wav", "day/20260501_190000.wav"];
+    (0..).zip(names).for_each(|(extra, name)| computer.record(name, 10.0 + f64::from(extra) / 4.0));
+    let mut project = Project::default();
+    let start = Some((1, Clock::from_typed("2026-05-01 04:00:10+02:00").unwrap()));
+    project.settings.overrides.clock = ClockCorrection { start, shift_secs: 60.0, utc_offset_secs: None };
+    project.layers[0].marks =
+        vec![Segment { id: SegmentId::of_mark(0), verdict: Some(Verdict::Kept), ..Segment::new(Span::new(8.0, 13.0)) }]
+            .into();
+    let path = computer.path("day/day.earmark");
+    computer.open("day").project_file.save_as(&path, &project).unwrap();
+    let last_clock =
+        |ready: &Ready| ready.recording.start_of_file(ready.recording.files().len() - 1).unwrap().iso_8601();
+    assert_eq!(last_clock(&computer.open("day")), "2026-05-01T20:01:00.000+02:00");
+
+    let file = vec![computer.path(names[1])];
+    for (add, remove, spans) in
+        [(vec![], file.clone(), &[(8.0, 10.0)][..]), (file, vec![], &[(8.0, 10.0), (10.0, 13.0)])]
+    {
+        let mut ready = computer.answer(OpenRequest { add, remove, ..OpenRequest::of(vec![path.clone()]) });
+        assert_eq!(last_clock(&ready), "2026-05-01T20:01:00.000+02:00");
+        let project = ready.project.unwrap();
+        assert_eq!(
+            Vec::from_iter(project.layers[0].marks.iter().map(|mark| (mark.span.start_secs, mark.span.end_secs))),
+            spans
+        );
+        ready.project_file.save(&project).unwrap();
+    }
+}
+
+#[test]
+fn a_file_stays_removed_from_several_that_were_opened_by_name() {
+    let computer = Computer::new();
+    let both = || OpenRequest::of(vec![computer.path("card/b.wav"), computer.path("card/c.wav")]);
+    let path = computer.path("two.earmark");
+    computer.answer(both()).project_file.save_as(&path, &everything()).unwrap();
+    let mut ready =
+        computer.answer(OpenRequest { remove: vec![computer.path("card/c.wav")], ..OpenRequest::of(vec![path]) });
+    ready.project_file.save(ready.project.as_ref().unwrap()).unwrap();
+    assert_eq!(computer.answer(both()).recording.files().len(), 1);
+}
