@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::analysis::{Analysis, AnalysisSettings};
 use crate::audio::{self, ChannelChoice};
 use crate::base::{self, Cache, Progress};
-use crate::detect::{Detection, DetectorParams, Preset, curve_of};
+use crate::detect::{Detection, DetectorParams, Kind, Preset, curve_of};
 use crate::study::{AUTO, choose_preset};
 
 /// Finds the notable moments of recordings, as `earmark segment` does. The default has the `soundscape` preset.
@@ -48,12 +48,17 @@ pub struct Error(String);
 
 impl Finder {
     /// `name` is `soundscape`, `calls`, `syllables`, `bats` or `beats`, or `auto` to choose among them for each
-    /// recording.
+    /// recording. `chorus` is refused, since its boxes overlap.
     pub fn from_preset(name: &str) -> Result<Self, Error> {
         if name.trim().eq_ignore_ascii_case(AUTO) {
             return Ok(Self { is_auto: true, ..Self::default() });
         }
         let preset = Preset::built_in(name).ok_or_else(|| Error(format!("there is no preset called {name}")))?;
+        if preset.params.detector.kind == Kind::Boxes {
+            return Err(Error(format!(
+                "the preset {name} gives boxes that overlap, and moments never do; use earmark segment"
+            )));
+        }
         Ok(Self { params: preset.params.clone(), ..Self::default() })
     }
 
@@ -95,7 +100,7 @@ impl Finder {
         let analysis = default_analysis.uncached(params.settings(ChannelChoice::default()));
         let (curve, problems) = curve_of(&analysis, &params.curve_params(&[]), &Progress::silent())?;
         let warnings = problems.into_warnings()?;
-        let moment = |Detection { span, strength }| Moment {
+        let moment = |Detection { span, strength, .. }| Moment {
             start_secs: span.start_secs,
             end_secs: span.end_secs,
             strength: strength.into(),

@@ -18,6 +18,7 @@ mod discover;
 mod dsp;
 mod editor;
 mod exchange;
+mod find;
 mod finder;
 mod identify;
 mod picture;

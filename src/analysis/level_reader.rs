@@ -13,7 +13,7 @@ const MAX_RECENT_PIECES: usize = 4;
 pub struct LevelReader<'a> {
     pub analysis: &'a Analysis,
     pub scanner: Scanner,
-    /// The bands of every result: those of the run with the highest sample rate.
+    /// The bands of every result: at first, those of the run with the highest sample rate.
     pub layout: BandLayout,
     /// The index and levels of each piece in memory, the last loaded first.
     recent_pieces: VecDeque<(usize, Vec<Levels>)>,
@@ -53,8 +53,9 @@ impl<'a> LevelReader<'a> {
                     ..run_columns.end.min(piece_columns.end) - piece_columns.start;
                 rows.extend(self.piece(piece)[wanted].iter().map(Levels::band_powers));
             }
-            if f64::from(analysis.recording.runs()[run].format.rate_hz) < 2.0 * analysis.recording.top_hz() {
-                remap_bands(&mut rows[first..], &analysis.layout(run), &self.layout);
+            let run_layout = analysis.layout(run);
+            if run_layout != self.layout {
+                remap_bands(&mut rows[first..], &run_layout, &self.layout);
             }
         }
         rows

@@ -31,11 +31,24 @@ pub struct AnalysisSettings {
     pub channels: ChannelChoice,
     /// The frequencies that the levels cover. The spectrogram always shows all frequencies.
     pub band: Band,
+    /// The bands are of equal width in hertz well under this frequency, and in octaves well over it.
+    pub knee_hz: f64,
 }
 
 impl AnalysisSettings {
     pub const USUAL_WINDOW_SECS: f64 = 0.022;
     pub const USUAL_HOP_SECS: f64 = 0.01;
+
+    /// The bands of the levels for sound at `rate_hz`.
+    pub fn layout(&self, rate_hz: u32) -> BandLayout {
+        let bins = window_frames(self.window_secs, rate_hz) / 2 + 1;
+        BandLayout::new(bins, f64::from(rate_hz) / 2.0, self.band, self.knee_hz)
+    }
+
+    /// These settings without those that only the levels depend on.
+    fn of_picture(&self) -> Self {
+        Self { band: Band::WHOLE, knee_hz: 0.0, ..self.clone() }
+    }
 }
 
 impl Default for AnalysisSettings {
@@ -45,6 +58,7 @@ impl Default for AnalysisSettings {
             hop_secs: Self::USUAL_HOP_SECS,
             channels: ChannelChoice::default(),
             band: Band::WHOLE,
+            knee_hz: 0.0,
         }
     }
 }
@@ -87,10 +101,10 @@ impl Analysis {
         }
     }
 
-    /// An analysis of the same recording with other settings and a picture. It shares this picture if only the band
-    /// differs.
+    /// An analysis of the same recording with other settings and a picture. It shares this picture if only the bands
+    /// differ.
     pub fn with_settings(&self, settings: AnalysisSettings) -> Self {
-        let has_same_picture = AnalysisSettings { band: self.settings.band, ..settings.clone() } == self.settings;
+        let has_same_picture = settings.of_picture() == self.settings.of_picture();
         let other = Self::new(Arc::clone(&self.recording), settings, self.cache.clone());
         if has_same_picture { Self { picture: self.picture.clone(), ..other } } else { other.with_picture() }
     }
@@ -120,7 +134,7 @@ impl Analysis {
     /// Makes the pass store an overview spectrogram as well as the levels.
     pub fn with_picture(self) -> Self {
         let column_bytes = Tile::column_bytes(self.overview_rows());
-        let key = cache_key(&self.recording, &AnalysisSettings { band: Band::WHOLE, ..self.settings.clone() });
+        let key = cache_key(&self.recording, &self.settings.of_picture());
         let table = |name, level: i32| {
             let total_columns = self.columns().div_ceil(1 << level);
             Table::open(
@@ -160,14 +174,12 @@ impl Analysis {
     }
 
     pub fn scanner(&self) -> Scanner {
-        Scanner::new(Arc::clone(&self.recording), self.settings.channels.clone(), self.settings.band)
+        Scanner::new(Arc::clone(&self.recording), self.settings.clone())
     }
 
     /// The frequency bands of a run's levels, which depend on its sample rate.
     pub fn layout(&self, run: usize) -> BandLayout {
-        let rate_hz = self.recording.runs()[run].format.rate_hz;
-        let bins = window_frames(self.settings.window_secs, rate_hz) / 2 + 1;
-        BandLayout::new(bins, f64::from(rate_hz) / 2.0, self.settings.band)
+        self.settings.layout(self.recording.runs()[run].format.rate_hz)
     }
 
     pub fn span_of(&self, columns: Range<usize>) -> Span {
@@ -338,11 +350,14 @@ impl Analysis {
 
 fn cache_key(
     recording: &Recording,
-    AnalysisSettings { window_secs, hop_secs, channels, band }: &AnalysisSettings,
+    AnalysisSettings { window_secs, hop_secs, channels, band, knee_hz }: &AnalysisSettings,
 ) -> u128 {
     let mut hasher = Xxh3::new();
     (STORED_VERSION, [*window_secs, *hop_secs, band.low_hz, band.high_hz].map(f64::to_bits), channels)
         .hash(&mut hasher);
+    if *knee_hz != 0.0 {
+        knee_hz.to_bits().hash(&mut hasher);
+    }
     recording.files().iter().for_each(|file| (file.fingerprint, file.contents.frames).hash(&mut hasher));
     recording.runs().iter().for_each(|run| run.files.hash(&mut hasher));
     hasher.digest128()

@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::audio::{ChannelChoice, Reader, Recording};
+use super::AnalysisSettings;
+use crate::audio::{Reader, Recording};
 use crate::base::frame_priority::give_way;
-use crate::base::{Band, Error, Span};
+use crate::base::{Error, Span};
 use crate::dsp::bands::BandLayout;
 use crate::dsp::decibels::larger;
 use crate::dsp::{PowerSpectrum, vectorised, window_frames};
@@ -48,8 +49,8 @@ fn add_once(problems: &mut Vec<Error>, problem: Error) {
 
 pub struct Scanner {
     reader: Reader<f32>,
-    channels: ChannelChoice,
-    band: Band,
+    /// Its window and hop are not used, since each frame is asked for with its own.
+    settings: AnalysisSettings,
     transform: Option<Transform>,
     /// The interleaved samples of the frames `buffered` of run `run`.
     samples: Vec<f32>,
@@ -78,11 +79,10 @@ pub struct StftFrame<'a> {
 }
 
 impl Scanner {
-    pub fn new(recording: Arc<Recording>, channels: ChannelChoice, band: Band) -> Self {
+    pub fn new(recording: Arc<Recording>, settings: AnalysisSettings) -> Self {
         Self {
             reader: Reader::new(recording),
-            channels,
-            band,
+            settings,
             transform: None,
             samples: Vec::new(),
             run: 0,
@@ -103,9 +103,7 @@ impl Scanner {
         let [first, middle, last] = [step.start_secs, step.middle_secs(), step.end_secs].map(|secs| run.frame_at(secs));
         let key = (format.rate_hz, format.channels, window_secs);
         self.transform.take_if(|transform| transform.key != key);
-        let frames =
-            self.transform.get_or_insert_with(|| Transform::new(key, &self.channels, self.band)).spectrum.frames()
-                as u64;
+        let frames = self.transform.get_or_insert_with(|| Transform::new(key, &self.settings)).spectrum.frames() as u64;
         let start = middle.saturating_sub(frames / 2).min(run_frames.saturating_sub(frames));
         self.fill_buffer(index, start..start + frames, format.channels);
 
@@ -162,16 +160,12 @@ impl Scanner {
 }
 
 impl Transform {
-    fn new(
-        key @ (rate_hz, channel_count, window_secs): (u32, usize, f64),
-        channels: &ChannelChoice,
-        band: Band,
-    ) -> Self {
-        let chosen_channels = channels.among(channel_count);
+    fn new(key @ (rate_hz, channel_count, window_secs): (u32, usize, f64), settings: &AnalysisSettings) -> Self {
+        let chosen_channels = settings.channels.among(channel_count);
         let spectrum = PowerSpectrum::new(window_frames(window_secs, rate_hz), channel_count, chosen_channels.clone());
         Self {
             key,
-            layout: BandLayout::new(spectrum.bins(), f64::from(rate_hz) / 2.0, band),
+            layout: AnalysisSettings { window_secs, ..settings.clone() }.layout(rate_hz),
             spectrum,
             chosen_channels,
         }

@@ -69,6 +69,19 @@ impl Span {
         parts
     }
 
+    /// Sorts the spans, and merges those that overlap. Those that only touch stay apart.
+    pub fn united(mut spans: Vec<Self>) -> Vec<Self> {
+        spans.sort_by(|a, b| a.start_secs.total_cmp(&b.start_secs));
+        spans.dedup_by(|later, earlier| {
+            let overlaps = later.start_secs < earlier.end_secs;
+            if overlaps {
+                *earlier = earlier.union(*later);
+            }
+            overlaps
+        });
+        spans
+    }
+
     /// The part inside `bounds`; empty, at the nearer bound, if there is none.
     pub fn within(self, bounds: Self) -> Self {
         let inside = |secs: f64| secs.clamp(bounds.start_secs, bounds.end_secs);

@@ -6,6 +6,7 @@ use clap::{Args, Parser, Subcommand};
 
 use super::clips::ClipFlags;
 use super::compose::ComposeArguments;
+use super::find::FindArguments;
 use super::format::{Format, report_format};
 use super::identify::IdentifyArguments;
 use super::kinds::KindFlags;
@@ -45,6 +46,8 @@ pub enum Command {
     Summary(SummaryArguments),
     /// Print the segments and other places that sound like a given one, the best first
     Similar(SimilarArguments),
+    /// Learn from kept and rejected examples, and print more sounds like the kept ones, the best first
+    Find(FindArguments),
     /// Write a new piece made of a recording's sounds, over a bed of its quiet
     Compose(ComposeArguments),
     /// Print a concert's songs, and write them as tagged files

@@ -161,21 +161,18 @@ impl DetectorFlags {
     }
 }
 
-/// Looks for a built-in preset, a saved one, a preset's file and `auto`, in that order. So a preset that the user saved
+/// Looks for a saved preset, a built-in one, a preset's file and `auto`, in that order. So a preset that the user saved
 /// as `auto` comes before the automatic choice.
 fn find_preset(name: &str, console: &Console) -> Result<NamedPreset> {
-    if let Some(preset) = Preset::built_in(name) {
-        return Ok(NamedPreset::Fixed(preset.clone()));
-    }
     let listing = PresetStore::of_user().list();
-    let saved = || listing.presets.iter().map(|(_, preset)| preset);
-    match saved().find(|preset| preset.is_called(name)) {
+    let saved = Vec::from_iter(listing.presets.into_iter().map(|(_, preset)| preset));
+    match Preset::built_in_and(&saved).find(|preset| preset.is_called(name)) {
         Some(preset) => Ok(NamedPreset::Fixed(preset.clone())),
         None if Path::new(name).is_file() => Ok(NamedPreset::Fixed(preset_store::read(Path::new(name))?)),
         None if name.trim().eq_ignore_ascii_case(AUTO) => Ok(NamedPreset::Auto),
         None => {
             let names: Vec<_> =
-                [AUTO].into_iter().chain(PRESETS.iter().chain(saved()).map(|preset| preset.name.as_str())).collect();
+                [AUTO].into_iter().chain(Preset::built_in_and(&saved).map(|preset| preset.name.as_str())).collect();
             let unreadable: String = listing.failures.iter().map(|failure| format!("\n{failure}")).collect();
             console
                 .usage_error(&format!("there is no preset called {name}; there are {}{unreadable}", names.join(", ")))

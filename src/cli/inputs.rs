@@ -253,6 +253,9 @@ impl Segmenter<'_> {
                 choice.description(),
                 choice.reason
             ));
+            if choice.has_overlaps {
+                console.say("Its sounds overlap; --preset chorus gives each a box of its own.");
+            }
         }
         let marks = if let Rows::Detected(layer) = &self.rows { &layer.marks } else { &labels.segments };
         if let judged @ 1.. = marks.iter().filter(|mark| mark.verdict.is_some()).count()

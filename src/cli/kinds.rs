@@ -7,8 +7,8 @@ use clap::Args;
 use super::console::Console;
 use super::inputs::SegmentedRecording;
 use super::value_parsers::one_of;
-use crate::base::{Result, Span};
-use crate::discover::{self, Catalogue, ClusteringMethod, Grouping, Region, Sound};
+use crate::base::{Region, Result, Span};
+use crate::discover::{self, Catalogue, ClusteringMethod, Grouping, Sound};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Kinds of sound")]

@@ -5,6 +5,7 @@ mod clips;
 mod compose;
 mod console;
 mod detector_flags;
+mod find;
 mod format;
 mod identify;
 mod inputs;
@@ -70,6 +71,7 @@ pub fn run() -> ExitCode {
         Command::Identify(arguments) => identify::identify(&arguments, &console),
         Command::Summary(arguments) => summary::summary(&arguments, &console),
         Command::Similar(arguments) => similar::similar(&arguments, &console),
+        Command::Find(arguments) => find::find(&arguments, &console),
         Command::Compose(arguments) => compose::compose(&arguments, &console),
         Command::Completions { shell } => completions(shell, &console),
         Command::Manual { out } => manual(&out),

@@ -73,7 +73,7 @@ impl<'a> Output<'a> {
             }
             (Format::Json, _) => report::segments_json(out, recording, labels, detected_with, warnings),
             (Format::Csv, _) => report::segments_csv(out, recording, labels, is_first),
-            _ => segments_table(out, recording, &labels.segments, detected_with.and_then(|detection| detection.rhythm)),
+            _ => segments_table(out, recording, labels, detected_with.and_then(|detection| detection.rhythm)),
         })
         .and(outcome)
     }
@@ -123,7 +123,7 @@ fn info_table(out: &mut dyn Write, file: &AudioFile) -> io::Result<()> {
 fn segments_table(
     out: &mut dyn Write,
     recording: &Recording,
-    segments: &[Segment],
+    Labels { segments, columns }: &Labels,
     rhythm: Option<Tempo>,
 ) -> io::Result<()> {
     let tempo = rhythm.map(|rhythm| format!(", {}", rhythm.text())).unwrap_or_default();
@@ -148,8 +148,9 @@ fn segments_table(
             clock,
             verdict.map(|_| Verdict::word(*verdict).to_owned()),
             Some(printable(&segment.annotation().title())),
+            segment.proposed_label(columns).map(|label| format!("{}?", printable(label))),
         ];
-        let rest = rest.into_iter().flatten().collect::<Vec<_>>().join("  ");
+        let rest = rest.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("  ");
         let strength = strength.map(|strength| text::number(strength.into())).unwrap_or_default();
         let start = text::time(span.start_secs, 3);
         let end = text::time(span.end_secs, 3);

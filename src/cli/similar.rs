@@ -11,8 +11,8 @@ use super::inputs;
 use super::output::Output;
 use super::source::Source;
 use super::value_parsers::span;
-use crate::base::{Band, Error, Result, Span, text};
-use crate::discover::{self, Region};
+use crate::base::{Band, Error, Region, Result, Span, text};
+use crate::discover::{self};
 use crate::project::Segment;
 
 #[derive(Debug, Args)]

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::chorus::{Note, Notes, note_code_count};
 use super::extent::{self, EXTENT_COLUMNS, Extent};
 use super::split_point::SplitPoints;
 use super::{CurveParams, Kind, Point, Rule, SplitPoint};
@@ -20,7 +21,7 @@ pub(super) fn code_from_value(value: f32) -> u16 {
     if value > 0.0 { (value.min(f32::MAX).to_bits() >> 15) as u16 } else { 0 }
 }
 
-fn value_from_code(code: u16) -> f32 {
+pub(super) fn value_from_code(code: u16) -> f32 {
     f32::from_bits(u32::from(code) << 15)
 }
 
@@ -38,8 +39,12 @@ pub(super) fn codes_from_points(points: &[Point], extents: &[Extent]) -> Vec<u16
     values.map(code_from_value).chain(groups.flat_map(group_codes)).collect()
 }
 
-/// How many codes a piece of `columns` columns is stored in.
-pub(super) fn code_count(columns: usize) -> usize {
+/// How many codes a piece of `columns` columns is stored in. Any notes follow the points.
+pub(super) fn code_count(kind: Kind, columns: usize) -> usize {
+    point_code_count(columns) + if kind == Kind::Boxes { note_code_count(columns) } else { 0 }
+}
+
+fn point_code_count(columns: usize) -> usize {
     2 * columns + 2 * columns.div_ceil(EXTENT_COLUMNS)
 }
 
@@ -108,6 +113,7 @@ pub struct Curve {
     /// The columns of a curve of boundaries that are peaks.
     pub(super) boundaries: Vec<usize>,
     pub(super) split_points: SplitPoints,
+    pub(super) notes: Notes,
     extents: Vec<Extent>,
     moments: Moments,
     /// A histogram, for [`Rule::Largest`]: how many marks or boundaries have each code. Empty if the detector uses no
@@ -147,6 +153,7 @@ impl Curve {
             block_floors: Vec::new(),
             boundaries: Vec::new(),
             split_points: SplitPoints::default(),
+            notes: Notes::default(),
             extents: Vec::with_capacity(columns.div_ceil(EXTENT_COLUMNS)),
             moments: Moments::default(),
             histogram: vec![0; if params.detector.kind.uses_rule() { 1 << 16 } else { 0 }],
@@ -155,7 +162,11 @@ impl Curve {
 
     pub fn push(&mut self, piece: &CurvePiece) {
         assert!(self.scores.len().is_multiple_of(PIECE_COLUMNS), "only the last piece is short");
-        let (points, groups) = piece.codes.split_at(2 * piece.columns);
+        let (codes, notes) = piece.codes.split_at(point_code_count(piece.columns));
+        for note in Note::all_from(notes, self.scores.len()) {
+            self.notes.push(&note, self.place_of(&note));
+        }
+        let (points, groups) = codes.split_at(2 * piece.columns);
         let (scores, reaches) = points.split_at(piece.columns);
         if self.params.detector.kind == Kind::Boundaries {
             self.boundaries
@@ -176,6 +187,14 @@ impl Curve {
         self.block_peaks.extend(&piece.block_peaks);
         self.block_floors.extend(&piece.block_floors);
         self.moments.absorb(piece.moments);
+    }
+
+    /// A note's span within the stretch that holds its middle, and that stretch's index. `None` in a time left out.
+    fn place_of(&self, note: &Note) -> Option<(Span, usize)> {
+        let span = Span::new(note.columns.start as f64 * self.hop_secs, note.columns.end as f64 * self.hop_secs);
+        let index = self.stretches.partition_point(|stretch| stretch.end_secs <= span.middle_secs());
+        let stretch = self.stretches.get(index).filter(|stretch| stretch.contains(span.middle_secs()))?;
+        Some((span.shifted(self.stretch_shifts_secs[index]).within(*stretch), index))
     }
 
     pub(super) fn reaches(&self) -> &[u16] {
@@ -280,7 +299,7 @@ impl Curve {
     /// The value at height 0, and the size of one unit of height.
     fn scale(&self, rule: Rule) -> (f64, f64) {
         match (self.params.detector.kind, rule) {
-            (Kind::Adaptive | Kind::Onsets, _) => (0.0, 1.0),
+            (Kind::Adaptive | Kind::Boxes | Kind::Onsets, _) => (0.0, 1.0),
             (_, Rule::Multiple) => (0.0, self.moments.mean().max(f64::MIN_POSITIVE)),
             _ => (self.moments.mean(), self.moments.deviation().max(f64::MIN_POSITIVE)),
         }

@@ -6,8 +6,8 @@ use std::ops::Range;
 use super::curve::BLOCK_COLUMNS;
 use super::search::Search;
 use super::{Curve, Kind, Rule};
-use crate::base::Span;
 use crate::base::frame_priority::give_way;
+use crate::base::{Region, Span};
 
 /// The longest run that is comfortable to listen to: 12 s at a hop of 10 ms, or `AUDITION_KERNELS` kernel sizes if that
 /// is more.
@@ -33,10 +33,23 @@ pub struct Detection {
     /// The curve's peak in the segment, which is the height of threshold at which it would vanish. A section between
     /// boundaries has the height of the boundary that opens it; the first section has that of the one that closes it.
     pub strength: f32,
+    /// The lowest and highest frequency, if it is a box.
+    pub band_hz: Option<[f32; 2]>,
+}
+
+impl Detection {
+    pub fn new(span: Span, strength: f32) -> Self {
+        Self { span, strength, band_hz: None }
+    }
+
+    pub fn region(&self) -> Region {
+        Region { span: self.span, band_hz: self.band_hz.map_or([None; 2], |band_hz| band_hz.map(Some)) }
+    }
 }
 
 impl Cut {
-    /// The segments of `curve`: in order, disjoint, inside the recording, and none across a break or a time left out.
+    /// The segments of `curve`: in order of start, inside the recording, and none across a break or a time left out.
+    /// Only boxes overlap.
     pub fn apply(self, curve: &Curve) -> Vec<Detection> {
         let mut detections = Vec::new();
         self.refill(curve, &mut detections);
@@ -47,6 +60,20 @@ impl Cut {
     /// fresh pages would cost a good part of a frame.
     pub fn refill(self, curve: &Curve, detections: &mut Vec<Detection>) {
         detections.clear();
+        if curve.params.detector.kind == Kind::Boxes {
+            curve.notes.cut(self, curve.hop_secs, detections);
+        } else {
+            self.add_disjoint(curve, detections);
+        }
+        if let Some(top) = self.top.map(usize::from).filter(|&top| top < detections.len()) {
+            let earlier = |a: &Detection, b: &Detection| a.span.start_secs.total_cmp(&b.span.start_secs);
+            detections.select_nth_unstable_by(top, |a, b| b.strength.total_cmp(&a.strength).then(earlier(a, b)));
+            detections.truncate(top);
+            detections.sort_unstable_by(earlier);
+        }
+    }
+
+    fn add_disjoint(self, curve: &Curve, detections: &mut Vec<Detection>) {
         let limit = curve.limit(self.rule, self.threshold);
         let columns_in = |secs: f64| (secs / curve.hop_secs + 1e-9) as usize;
         let longest_columns = self.longest_secs.map_or(usize::MAX, |secs| columns_in(secs).max(1));
@@ -65,12 +92,8 @@ impl Cut {
                             .within(stretch);
                     remaining.start = part_columns.end;
                     if span.length_secs() >= self.shortest_secs - 1e-9 {
-                        detections.push(Detection {
-                            span,
-                            strength: heights(
-                                curve.peak_code(boundary.map_or(part_columns, |column| column..column + 1)),
-                            ) as f32,
-                        });
+                        let peak = curve.peak_code(boundary.map_or(part_columns, |column| column..column + 1));
+                        detections.push(Detection::new(span, heights(peak) as f32));
                     }
                 }
             };
@@ -94,12 +117,6 @@ impl Cut {
                     });
                 }
             }
-        }
-        if let Some(top) = self.top.map(usize::from).filter(|&top| top < detections.len()) {
-            let earlier = |a: &Detection, b: &Detection| a.span.start_secs.total_cmp(&b.span.start_secs);
-            detections.select_nth_unstable_by(top, |a, b| b.strength.total_cmp(&a.strength).then(earlier(a, b)));
-            detections.truncate(top);
-            detections.sort_unstable_by(earlier);
         }
     }
 }

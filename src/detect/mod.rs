@@ -3,8 +3,10 @@
 
 mod adaptive;
 mod background;
+mod band_floors;
 mod blocks;
 mod change;
+mod chorus;
 mod curve;
 mod curve_params;
 mod cut;
@@ -31,6 +33,8 @@ mod trace;
 mod walk;
 
 pub use adaptive::{ADAPTIVE, DECAY, edge_evidence};
+pub use band_floors::{FloorWindow, block_levels_db};
+pub use chorus::{CHORUS, hides};
 pub use curve::{Curve, CurvePiece};
 pub use curve_params::CurveParams;
 pub use cut::{Cut, Detection};
@@ -71,6 +75,8 @@ pub struct Detector {
 pub enum Kind {
     /// The curve has a fixed scale, and segments grow outwards from where it passes the threshold.
     Adaptive,
+    /// The curve has a fixed scale. The segments are boxes, joined from the notes that come with it, and may overlap.
+    Boxes,
     /// The curve has a fixed scale, and marks only the instants at which sounds start.
     Onsets,
     /// A [`Rule`] sets the threshold from the curve's statistics, and the columns over it are marked.
@@ -96,12 +102,15 @@ impl Kind {
 enum Measure {
     /// From the band levels. Gives one point for each column of the excerpt's core.
     Levels(fn(&Excerpt) -> Vec<Point>),
+    /// From the band levels. Gives the points, and the notes that start in the core.
+    Notes(fn(&Excerpt) -> (Vec<Point>, Vec<chorus::Note>)),
     /// From every bin of the spectrum. This function builds the measure, and may first sample the recording to
     /// calibrate it.
     Spectra(fn(&Analysis, &CurveParams, &Progress) -> Result<spectra::SpectralMeasure>),
 }
 
-pub static DETECTORS: [&Detector; 6] = [&ADAPTIVE, &ONSET, &change::CHANGE, &PICTURE, &flux::FLUX, &novelty::NOVELTY];
+pub static DETECTORS: [&Detector; 7] =
+    [&ADAPTIVE, &CHORUS, &ONSET, &change::CHANGE, &PICTURE, &flux::FLUX, &novelty::NOVELTY];
 
 impl Detector {
     pub fn named(name: &str) -> Option<&'static Self> {

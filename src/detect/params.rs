@@ -165,7 +165,7 @@ impl DetectorParams {
     /// A few words on what the threshold does for this detector, and on what the kernel size does.
     pub fn slider_hints(&self) -> [&'static str; 2] {
         let threshold = match (self.detector.kind, self.rule) {
-            (Kind::Adaptive, _) => "How far sounds must stand out; lower finds more",
+            (Kind::Adaptive | Kind::Boxes, _) => "How far sounds must stand out; lower finds more",
             (Kind::Onsets, _) => "Lower finds softer hits",
             (_, Rule::Largest) => "Marks this many of the largest changes",
             (Kind::Marks, _) => "Lower finds smaller jumps",
@@ -173,6 +173,7 @@ impl DetectorParams {
         };
         let kernel = match self.detector.kind {
             Kind::Adaptive => "Joins sounds that are closer than this",
+            Kind::Boxes => "Joins a voice's notes that are closer than this",
             Kind::Onsets => "Joins hits that are closer than this",
             Kind::Marks => "Joins jumps that are closer than this",
             Kind::Boundaries => "Wider finds longer sections",
@@ -182,7 +183,8 @@ impl DetectorParams {
 
     /// The settings of the analysis that the detector reads.
     pub fn settings(&self, channels: ChannelChoice) -> AnalysisSettings {
-        AnalysisSettings { window_secs: self.window_secs, hop_secs: self.hop_secs, channels, band: self.band }
+        let knee_hz = if self.detector.kind == Kind::Boxes { super::chorus::KNEE_HZ } else { 0.0 };
+        AnalysisSettings { window_secs: self.window_secs, hop_secs: self.hop_secs, channels, band: self.band, knee_hz }
     }
 
     /// The settings that the curve depends on.

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{DetectorParams, ONSET, PICTURE, Rule};
+use super::{CHORUS, DetectorParams, ONSET, PICTURE, Rule};
 use crate::base::Band;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -12,7 +12,7 @@ pub struct Preset {
     pub params: DetectorParams,
 }
 
-pub static PRESETS: LazyLock<[Preset; 5]> = LazyLock::new(|| {
+pub static PRESETS: LazyLock<[Preset; 6]> = LazyLock::new(|| {
     let defaults = DetectorParams::default;
     let time_scale = |window_secs, hop_secs, low_hz, kernel_secs, pad_secs| DetectorParams {
         window_secs,
@@ -47,6 +47,16 @@ pub static PRESETS: LazyLock<[Preset; 5]> = LazyLock::new(|| {
                 ..time_scale(0.022, 0.01, 0.0, 0.03, 0.1).with_detector(&ONSET, Rule::default())
             },
         ),
+        (
+            "chorus",
+            "A box in time and frequency for each song or call, where several sound at once.",
+            DetectorParams {
+                band: Band { low_hz: 250.0, high_hz: 16_000.0 },
+                kernel_secs: 0.3,
+                pad_secs: 0.2,
+                ..defaults().with_detector(&CHORUS, Rule::default())
+            },
+        ),
     ];
     presets.map(|(name, summary, params)| Preset { name: name.to_owned(), summary: summary.to_owned(), params })
 });
@@ -61,6 +71,11 @@ impl Preset {
     pub fn with_picture(&self) -> DetectorParams {
         let params = self.params.clone().with_detector(&PICTURE, self.params.rule);
         if self.is_called("beats") { DetectorParams { threshold: 2.5, kernel_secs: 0.1, ..params } } else { params }
+    }
+
+    /// The built-in presets and then the `saved` ones. One that was saved before its name was built in takes that one's place.
+    pub fn built_in_and(saved: &[Self]) -> impl Iterator<Item = &Self> {
+        PRESETS.iter().filter(|preset| !saved.iter().any(|own| own.is_called(&preset.name))).chain(saved)
     }
 
     pub fn is_called(&self, name: &str) -> bool {

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::chorus::WEAKEST_NOTE_DB;
 use super::{Detector, Kind};
 use crate::base::Parameter;
 
@@ -39,6 +40,12 @@ impl Detector {
                 0.5..=200.0,
                 self.default_threshold,
                 "How far a sound must stand out from the background. 1 is the background's own fluctuation. Lower finds more.",
+            ),
+            (Kind::Boxes, _) => (
+                "dB",
+                f64::from(WEAKEST_NOTE_DB)..=60.0,
+                self.default_threshold,
+                "How far a box's strongest note must rise over the noise floor. Lower finds more.",
             ),
             (Kind::Onsets, _) => (
                 "dB",

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::chorus::note_codes;
 use super::curve::{code_count, codes_from_points};
 use super::extent::extents;
 use super::walk::{Batch, Walk};
@@ -33,7 +34,7 @@ pub fn trace(
     };
     let stored = |piece| {
         table
-            .read(piece, code_count(analysis.columns_of_piece(piece).len()))
+            .read(piece, code_count(params.detector.kind, analysis.columns_of_piece(piece).len()))
             .filter(|_| analysis.restore_picture(piece))
     };
     let mut next = 0;
@@ -92,12 +93,14 @@ fn cache_table(analysis: &Analysis, params: &CurveParams) -> Table {
         detector.version,
         (params.decay_db, params.pixels, params.level, left_out)
     );
-    analysis.table((&format!("curve-{}", detector.name), &variant), |columns| code_count(columns) * size_of::<u16>())
+    analysis.table((&format!("curve-{}", detector.name), &variant), |columns| {
+        code_count(detector.kind, columns) * size_of::<u16>()
+    })
 }
 
 fn walk_for<'a>(analysis: &'a Analysis, params: &'a CurveParams, progress: &Progress) -> Result<Walk<'a>> {
     let spectral_measure = match params.detector.measure {
-        Measure::Levels(_) => None,
+        Measure::Levels(_) | Measure::Notes(_) => None,
         Measure::Spectra(spectral_measure) => Some(spectral_measure(analysis, params, progress)?),
     };
     Ok(Walk { spectral_measure, ..Walk::new(analysis, params) })
@@ -107,13 +110,26 @@ fn walk_for<'a>(analysis: &'a Analysis, params: &'a CurveParams, progress: &Prog
 fn measure_batch(batch: &Batch, params: &CurveParams) -> Vec<(usize, Vec<u16>)> {
     let mut points = Vec::new();
     let mut all_extents = Vec::new();
+    let mut notes = Vec::new();
     for excerpt in batch.excerpts() {
         match params.detector.measure {
             Measure::Levels(measure) => points.extend(measure(&excerpt)),
+            Measure::Notes(measure) => {
+                let (new_points, new_notes) = measure(&excerpt);
+                points.extend(new_points);
+                notes.extend(new_notes);
+            }
             Measure::Spectra(_) => points.extend(excerpt.spectral_scores.iter().copied().map(Point::mark)),
         }
         all_extents.extend(extents(&excerpt));
     }
     let pieces = points.chunks(PIECE_COLUMNS).zip(all_extents.chunks(PIECE_COLUMNS));
-    batch.pieces.clone().zip(pieces.map(|(points, extents)| codes_from_points(points, extents))).collect()
+    let encode = |(piece, (points, extents)): (usize, (&[Point], _))| {
+        let mut codes = codes_from_points(points, extents);
+        if params.detector.kind == Kind::Boxes {
+            codes.extend(note_codes(&notes, piece * PIECE_COLUMNS..piece * PIECE_COLUMNS + points.len()));
+        }
+        (piece, codes)
+    };
+    batch.pieces.clone().zip(pieces).map(encode).collect()
 }

@@ -6,9 +6,9 @@ use super::descriptors::Describer;
 use super::foreground::Foreground;
 use super::neighbours::{Neighbours, smoothed_by_neighbours};
 use super::tree::Tree;
-use super::{Descriptors, FeatureVector, Region};
+use super::{Descriptors, FeatureVector};
 use crate::analysis::{Analysis, LevelReader, ReadProblems};
-use crate::base::{Error, Progress, Result, Span, parallel};
+use crate::base::{Error, Progress, Region, Result, Span, parallel};
 
 /// Clustering takes time with the square of the number of sounds: over a minute for this many.
 const MAX_SOUNDS: usize = 100_000;

@@ -2,10 +2,9 @@
 
 use std::array::from_fn;
 
-use super::Region;
 use crate::analysis::Analysis;
 use crate::audio::Reader;
-use crate::base::{Progress, Result};
+use crate::base::{Progress, Region, Result};
 use crate::dsp::bands::sum_of;
 use crate::dsp::decibels::db_from_power;
 use crate::dsp::features::{self, MFCC_COUNT};

@@ -3,8 +3,8 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::Region;
 use crate::analysis::LevelReader;
+use crate::base::Region;
 use crate::dsp::bands::{BANDS, BandLayout, PerBand, dot};
 use crate::dsp::decibels::{db_from_power, power_from_db};
 use crate::dsp::running::mean_row;

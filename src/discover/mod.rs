@@ -14,7 +14,7 @@ mod grouping;
 mod k_means;
 mod map;
 mod neighbours;
-mod region;
+
 mod search;
 mod summary;
 #[cfg(test)]
@@ -29,6 +29,6 @@ pub use excerpt::most_representative;
 pub use feature_vector::FeatureVector;
 pub use grouping::{ClusteringMethod, Group, Grouping};
 pub use map::lay_out;
-pub use region::Region;
+
 pub use search::{likeness, unmarked_like};
 pub use summary::{Budget, SUMMARY_COUNT, SUMMARY_LENGTH, digest_of};

@@ -4,9 +4,9 @@ use std::array::from_fn;
 
 use super::foreground::{Foreground, mask, mean};
 use super::neighbours::{NEIGHBOUR_COUNT, smoothed_by_neighbours};
-use super::{Catalogue, FeatureVector, Region};
+use super::{Catalogue, FeatureVector};
 use crate::analysis::{Analysis, LevelReader, PIECE_COLUMNS, ReadProblems};
-use crate::base::{Progress, Result, Span, parallel};
+use crate::base::{Progress, Region, Result, Span, parallel};
 use crate::dsp::bands::{BANDS, PerBand, dot};
 use crate::dsp::decibels::{db_from_power, power_from_db};
 use crate::dsp::statistics::{quantile, quantiles_by_lane};

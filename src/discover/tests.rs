@@ -4,7 +4,7 @@ use super::summary::{digest, summarise};
 use super::tree::Tree;
 use super::*;
 use crate::audio::{Arrangement, ChannelChoice};
-use crate::base::{Progress, Span};
+use crate::base::{Progress, Region, Span};
 use crate::testing::{Saved, Scene, seeded};
 
 /// A sound every 4 s from 2 s on: A is a low tone, B a high one, C a burst that dies away, D a rattle.

@@ -10,9 +10,9 @@ pub const BANDS: usize = 40;
 /// One value for each band, lowest first.
 pub type PerBand = [f32; BANDS];
 
-/// Bands of equal width in log frequency, except that none is narrower than a bin. Where there are
-/// fewer bins than bands, neighbouring bands share one.
-#[derive(Clone, Debug)]
+/// Bands of equal width on a frequency scale, except that none is narrower than a bin. Where there are fewer bins than
+/// bands, neighbouring bands share one.
+#[derive(Clone, Debug, PartialEq)]
 pub struct BandLayout {
     bins_of_band: [Range<usize>; BANDS],
     pub bin_hz: f64,
@@ -20,13 +20,14 @@ pub struct BandLayout {
 
 impl BandLayout {
     /// Lays the bands over the part of a spectrum that lies in `band`. The spectrum has `bins` bins, from 0 Hz to
-    /// `top_hz`.
+    /// `top_hz`. The scale is linear well under `knee_hz` and logarithmic well over it, as the mel scale is with 700.
     ///
     /// Bin 0 is left out: it holds any DC offset, which is not sound.
-    pub fn new(bins: usize, top_hz: f64, band: Band) -> Self {
+    pub fn new(bins: usize, top_hz: f64, band: Band, knee_hz: f64) -> Self {
         let bin_hz = top_hz / (bins - 1) as f64;
         let start = if band.low_hz < top_hz { ((band.low_hz / bin_hz).round() as usize).max(1) } else { bins };
         let end = ((band.high_hz / bin_hz).round() as usize + 1).max(start + 1).min(bins);
+        let knee = knee_hz / bin_hz;
         let mut next = start;
         let bins_of_band = std::array::from_fn(|band| {
             if end - start < BANDS {
@@ -34,8 +35,8 @@ impl BandLayout {
                 return bin..end.min(bin + 1);
             }
             let low = next;
-            let ratio = (end as f64 / low as f64).powf(1.0 / (BANDS - band) as f64);
-            next = ((low as f64 * ratio).round() as usize).clamp(low + 1, end - (BANDS - 1 - band));
+            let ratio = ((end as f64 + knee) / (low as f64 + knee)).powf(1.0 / (BANDS - band) as f64);
+            next = (((low as f64 + knee) * ratio - knee).round() as usize).clamp(low + 1, end - (BANDS - 1 - band));
             low..next
         });
         Self { bins_of_band, bin_hz }
@@ -124,7 +125,7 @@ mod tests {
     #[test]
     fn every_bin_but_dc_lies_in_one_band() {
         for bins in [41, 49, 97, 513, 6145] {
-            let widths = BandLayout::new(bins, 8000.0, Band::WHOLE).pool(&vec![1.0; bins]);
+            let widths = BandLayout::new(bins, 8000.0, Band::WHOLE, 700.0).pool(&vec![1.0; bins]);
             assert_eq!(widths.iter().sum::<f32>(), (bins - 1) as f32);
             assert!(widths.iter().all(|&width| width >= 1.0));
         }
@@ -133,7 +134,7 @@ mod tests {
     #[test]
     fn a_narrow_band_shares_its_bins_and_one_out_of_reach_is_silent() {
         let bin_numbers = Vec::from_iter((0..=100u8).map(f32::from));
-        let pooled = |low_hz, high_hz| BandLayout::new(101, 1000.0, Band { low_hz, high_hz }).pool(&bin_numbers);
+        let pooled = |low_hz, high_hz| BandLayout::new(101, 1000.0, Band { low_hz, high_hz }, 0.0).pool(&bin_numbers);
         assert_eq!(pooled(200.0, 210.0)[..], [[20.0; 20], [21.0; 20]].concat());
         assert_eq!(pooled(1.0, 2.0), [1.0; BANDS]);
         assert_eq!(pooled(1500.0, 3000.0), [0.0; BANDS]);

@@ -1,12 +1,14 @@
 //! Mathematics on slices. Nothing here knows of files, threads or the window.
 
 pub mod bands;
+pub mod correlation;
 pub mod decibels;
 pub mod features;
 mod mel;
 pub mod running;
 mod spectrum;
 pub mod statistics;
+pub mod watershed;
 pub mod whitening;
 
 pub use mel::{hz_from_mel, mel_from_hz};

@@ -8,9 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::new_file::{free_stem, name_part};
 use crate::base::{AtPath, Error, Result, TextFile, atomic};
-use crate::detect::{DetectorParams, Preset};
+use crate::detect::{CHORUS, DetectorParams, Preset};
 
-const FORMAT_VERSION: u64 = 1;
+/// Version 2 added the `chorus` detector. A preset with any other is written as version 1, which more Earmarks read.
+const FORMAT_VERSION: u64 = 2;
+/// A preset may have been saved under this name before it was built in.
+const ONCE_FREE_NAME: &str = "chorus";
 const LONGEST_NAME_CHARS: usize = 60;
 
 #[derive(Serialize, Deserialize)]
@@ -60,7 +63,8 @@ impl PresetStore {
         let new_path =
             || self.folder.join(free_stem(&self.folder, &format!("preset-{}", name_part(name)), &["json"]) + ".json");
         let path = self.path_of(name).unwrap_or_else(new_path);
-        let stored = Stored { earmark_preset: FORMAT_VERSION, name: name.to_owned(), settings: params.clone() };
+        let earmark_preset = if *params.detector == CHORUS { FORMAT_VERSION } else { 1 };
+        let stored = Stored { earmark_preset, name: name.to_owned(), settings: params.clone() };
         atomic::replace(&path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&stored)?)).at(&path)?;
         Ok(path)
     }
@@ -78,7 +82,9 @@ impl PresetStore {
 pub fn check_name(name: &str) -> Result<&str, String> {
     match name.trim() {
         "" => Err("a preset needs a name".to_owned()),
-        name if Preset::built_in(name).is_some() => Err(format!("{name} is built in; choose another name")),
+        name if Preset::built_in(name).is_some() && !name.eq_ignore_ascii_case(ONCE_FREE_NAME) => {
+            Err(format!("{name} is built in; choose another name"))
+        }
         name if name.chars().count() > LONGEST_NAME_CHARS || name.contains(char::is_control) => {
             Err(format!("a name is one line of at most {LONGEST_NAME_CHARS} characters"))
         }
@@ -130,6 +136,17 @@ mod tests {
     }
 
     #[test]
+    fn a_preset_of_version_2_is_read_and_one_saved_as_chorus_comes_before_the_built_in_one() {
+        let preset = read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/preset-2.json")).unwrap();
+        assert_eq!((preset.params.detector, preset.params.threshold), (&CHORUS, 14.0));
+        let saved = [preset];
+        assert_eq!(
+            Vec::from_iter(Preset::built_in_and(&saved).filter(|preset| preset.is_called("chorus"))),
+            [&saved[0]]
+        );
+    }
+
+    #[test]
     fn presets_are_saved_replaced_and_deleted_by_name_and_a_bad_file_is_left_alone() {
         let folder = tempfile::tempdir().unwrap();
         let store = PresetStore::new(folder.path().join("presets"));
@@ -139,7 +156,7 @@ mod tests {
         store.delete("Gone").unwrap();
         assert!(store.save("Bats", &DetectorParams::default()).is_err());
         for (name, text) in [
-            ("newer", r#"{"earmark_preset": 2}"#),
+            ("newer", r#"{"earmark_preset": 3}"#),
             ("range", r#"{"earmark_preset": 1, "name": "a", "settings": {"hop_secs": 0}}"#),
             ("typo", r#"{"earmark_preset": 1, "name": "b", "settings": {"hop": 0.1}}"#),
         ] {

@@ -12,9 +12,9 @@ use xxhash_rust::xxh3::Xxh3;
 use super::fingerprint::Fingerprint;
 use super::library::{FileIdentity, TrackUpdate};
 use super::{FingerprintMethod, Library, Track};
-use crate::analysis::{ReadProblems, Scanner};
-use crate::audio::{ChannelChoice, Credits, Recording, find_audio_files, open_file};
-use crate::base::{AtPath, Band, Cache, Error, Progress, Result, parallel, text};
+use crate::analysis::{AnalysisSettings, ReadProblems, Scanner};
+use crate::audio::{Credits, Recording, find_audio_files, open_file};
+use crate::base::{AtPath, Cache, Error, Progress, Result, parallel, text};
 
 /// Each write touches pages all over the index, so a few large ones are quicker. A kill loses this much work.
 const WRITE_EVERY: Duration = Duration::from_secs(3);
@@ -201,7 +201,7 @@ fn fingerprint_of(
             format!("it is shorter than {SHORTEST_TRACK_SECS} s, too short to be recognised"),
         ));
     }
-    let mut scanner = Scanner::new(Arc::clone(recording), ChannelChoice::default(), Band::WHOLE);
+    let mut scanner = Scanner::new(Arc::clone(recording), AnalysisSettings::default());
     let fingerprint = Fingerprint::of(&mut scanner, recording.duration_secs(), method, progress)?;
     let warnings = scanner.take_problems().into_warnings()?;
     if fingerprint.data.is_empty() || (method == FingerprintMethod::Relief && fingerprint.entries.is_empty()) {

@@ -8,9 +8,9 @@ use super::play::Finding;
 use super::trails::Trails;
 use super::votes::Block;
 use super::{FingerprintMethod, Library, Play, published};
-use crate::analysis::{ReadProblems, Scanner};
+use crate::analysis::{AnalysisSettings, ReadProblems, Scanner};
 use crate::audio::{ChannelChoice, Recording};
-use crate::base::{Band, Error, Progress, Result, Span, parallel, text};
+use crate::base::{Error, Progress, Result, Span, parallel, text};
 
 const BLOCK_SECS: f64 = 90.0;
 /// Blocks overlap by this, so that a short play across two of them lies whole in one.
@@ -103,7 +103,10 @@ impl BlockReader<'_> {
         let new_worker = || {
             let library = Library::open(self.search.library);
             let read = &read;
-            let mut scanner = Scanner::new(Arc::clone(self.recording), self.search.channels.clone(), Band::WHOLE);
+            let mut scanner = Scanner::new(
+                Arc::clone(self.recording),
+                AnalysisSettings { channels: self.search.channels.clone(), ..AnalysisSettings::default() },
+            );
             move |block: usize| {
                 self.progress.check()?;
                 let at = |block: usize| self.span.start_secs + self.span.length_secs() * block as f64 / count as f64;

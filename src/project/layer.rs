@@ -5,9 +5,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::stored_segment::OrphanedMark;
-use super::{Segment, TrackMatch};
+use super::{Segment, SegmentId, TrackMatch};
 use crate::base::Span;
-use crate::detect::Detection;
+use crate::detect::{Detection, hides};
 
 /// What sticks out from under a mark is the same sound cut a little wider, unless it is at least
 /// this long and longer than the mark.
@@ -32,6 +32,44 @@ impl LayerKind {
     pub const OF_OTHER_VIEWS: [Self; 2] = [Self::Songs, Self::Plays];
 }
 
+/// Where a detection was deleted or reshaped, and so must not come back.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Erased {
+    /// In order and disjoint.
+    pub spans: Vec<Span>,
+    /// The boxes as they were detected, with no verdict or annotation, in order of start.
+    pub boxes: Vec<Segment>,
+}
+
+impl Erased {
+    pub fn is_empty(&self) -> bool {
+        self.spans.is_empty() && self.boxes.is_empty()
+    }
+
+    /// These and `segments`.
+    pub fn with<'a>(&self, segments: impl Iterator<Item = &'a Segment>) -> Self {
+        let Self { mut spans, mut boxes } = self.clone();
+        for segment in segments {
+            if segment.is_box {
+                boxes.push(Segment { id: SegmentId::NEW, verdict: None, annotation: None, ..segment.clone() });
+            } else {
+                spans.push(segment.span);
+            }
+        }
+        boxes.sort_by(Segment::order);
+        Self { spans: Span::united(spans), boxes }
+    }
+
+    /// Whether `mark` was made by reshaping one of these. A box is known by its strength, which reshaping leaves alone.
+    fn was_reshaped_into(&self, mark: &Segment) -> bool {
+        if mark.is_box {
+            return self.boxes.iter().any(|erased| erased.strength == mark.strength && erased.span.overlaps(mark.span));
+        }
+        let next = self.spans.partition_point(|erased| erased.end_secs <= mark.span.start_secs);
+        self.spans.get(next).is_some_and(|erased| erased.overlaps(mark.span))
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Layer {
     pub kind: LayerKind,
@@ -41,8 +79,7 @@ pub struct Layer {
     /// The segments that the user has edited or imported, in [`Segment::order`]. They may overlap. No slider ever
     /// changes one.
     pub marks: Arc<Vec<Segment>>,
-    /// Where a detection was deleted or reshaped, and so must not come back. In order and disjoint.
-    pub erased: Vec<Span>,
+    pub erased: Erased,
     /// The marks whose audio file is missing.
     pub orphaned: Arc<Vec<OrphanedMark>>,
 }
@@ -80,9 +117,8 @@ impl Layer {
 
     /// Whether `segment` still has the span that the detector gave it.
     pub(super) fn is_as_detected(&self, segment: &Segment) -> bool {
-        let next = self.erased.partition_point(|erased| erased.end_secs <= segment.span.start_secs);
-        let is_shaped =
-            segment.strength.is_none() || self.erased.get(next).is_some_and(|erased| erased.overlaps(segment.span));
+        let is_shaped = segment.strength.is_none()
+            || ((segment.id.is_mark() || !segment.is_box) && self.erased.was_reshaped_into(segment));
         !self.is_imported() && !is_shaped
     }
 
@@ -90,7 +126,17 @@ impl Layer {
     ///
     /// Reusing the memory matters: fresh pages for 100,000 segments would cost most of a frame.
     pub fn lay_over(&self, detections: &[Detection], segments: &mut Vec<Segment>) {
-        let covers = united(self.marks.iter().map(|mark| mark.span).chain(self.erased.iter().copied()).collect());
+        if detections.first().is_some_and(|first| first.band_hz.is_some()) {
+            let is_hidden = |cover: &Segment, found: &Segment| {
+                hides(
+                    (&cover.region(false), cover.strength.filter(|_| cover.is_box)),
+                    (&found.region(false), found.strength.unwrap_or_default()),
+                )
+            };
+            return self.lay_over_boxes(detections.iter().map(|&detection| detection.into()), is_hidden, segments);
+        }
+        let covers =
+            Span::united(self.marks.iter().map(|mark| mark.span).chain(self.erased.spans.iter().copied()).collect());
         let mut covers = &covers[..];
         let mut marks = &self.marks[..];
         segments.clear();
@@ -103,7 +149,7 @@ impl Layer {
             }
             segments.push(detection.into());
         };
-        for &Detection { span, strength } in detections {
+        for &Detection { span, strength, .. } in detections {
             while let [passed, rest @ ..] = covers
                 && passed.end_secs <= span.start_secs
             {
@@ -111,7 +157,7 @@ impl Layer {
             }
             // Nearly all are clear of any mark.
             if covers.first().is_none_or(|cover| cover.start_secs >= span.end_secs) {
-                add(Detection { span, strength });
+                add(Detection::new(span, strength));
                 continue;
             }
             let mut before = None;
@@ -119,26 +165,38 @@ impl Layer {
                 covers.iter().copied().take_while(|cover| cover.start_secs < span.end_secs).map(Some).chain([None])
             {
                 if let Some(span) = uncovered_part(span, before, after, self.kind) {
-                    add(Detection { span, strength });
+                    add(Detection::new(span, strength));
                 }
                 before = after;
             }
         }
         segments.extend_from_slice(marks);
     }
-}
 
-/// Sorts the spans, and merges those that overlap. Those that only touch stay apart.
-pub(super) fn united(mut spans: Vec<Span>) -> Vec<Span> {
-    spans.sort_by(|a, b| a.start_secs.total_cmp(&b.start_secs));
-    spans.dedup_by(|later, earlier| {
-        let overlaps = later.start_secs < earlier.end_secs;
-        if overlaps {
-            *earlier = earlier.union(*later);
+    /// Refills `segments` with the marks and those of `boxes`, which are in order of start, that nothing hides.
+    /// `is_hidden` takes a mark or what was erased, and a box that overlaps it in time.
+    fn lay_over_boxes(
+        &self,
+        boxes: impl Iterator<Item = Segment>,
+        is_hidden: impl Fn(&Segment, &Segment) -> bool,
+        segments: &mut Vec<Segment>,
+    ) {
+        let erased_spans = Vec::from_iter(self.erased.spans.iter().copied().map(Segment::new));
+        let mut covers = Vec::from_iter(self.marks.iter().chain(&self.erased.boxes).chain(&erased_spans));
+        covers.sort_by(|a, b| a.order(b));
+        let mut covers = covers.into_iter().peekable();
+        let mut near: Vec<&Segment> = Vec::new();
+        segments.clear();
+        for found in boxes {
+            near.extend(std::iter::from_fn(|| covers.next_if(|cover| cover.span.start_secs < found.span.end_secs)));
+            near.retain(|cover| cover.span.end_secs > found.span.start_secs);
+            if !near.iter().any(|cover| cover.span.overlaps(found.span) && is_hidden(cover, &found)) {
+                segments.push(found);
+            }
         }
-        overlaps
-    });
-    spans
+        segments.extend_from_slice(&self.marks);
+        segments.sort_by(Segment::order);
+    }
 }
 
 /// The part of `span` between two neighbouring marks, if it is worth showing.

@@ -3,19 +3,20 @@
 use std::mem;
 use std::sync::Arc;
 
-use super::layer::united;
 use super::segment::Verdict;
-use super::{History, Layer, Segment, SegmentId};
+use super::{Erased, History, Layer, Segment, SegmentId};
 use crate::base::{Span, text};
 
 /// Marks that come from a file are numbered by their place in it, which is under this.
 const FIRST_NEW_ID: u64 = 1 << 32;
+/// An erased box that has more than this share under a mark was reshaped, not deleted.
+const RESHAPED_SHARE: f64 = 0.2;
 
 /// A change to the layers. Applying one gives the edit that takes it back.
 #[derive(Debug)]
 enum Edit {
     /// Both lists are in [`Segment::order`].
-    Marks { layer: usize, remove: Vec<Segment>, add: Vec<Segment>, erased: Option<Vec<Span>> },
+    Marks { layer: usize, remove: Vec<Segment>, add: Vec<Segment>, erased: Option<Erased> },
     /// Inserts the layer, or without one removes it.
     Layer { index: usize, layer: Option<Layer> },
 }
@@ -64,9 +65,8 @@ impl Marks {
         let name = name_of_edit(&old, &new);
         let shape = |segment: &Segment| (segment.span, segment.band_hz);
         let keeps_shapes = old.iter().map(shape).eq(new.iter().map(shape));
-        let reshaped = old.iter().filter(|segment| !keeps_shapes && layer.is_as_detected(segment));
-        let reshaped: Vec<Span> = reshaped.map(|segment| segment.span).collect();
-        let erased = (!reshaped.is_empty()).then(|| united([&layer.erased[..], &reshaped].concat()));
+        let mut reshaped = old.iter().filter(|segment| !keeps_shapes && layer.is_as_detected(segment)).peekable();
+        let erased = reshaped.peek().is_some().then(|| layer.erased.with(reshaped));
         for segment in new.iter_mut().filter(|segment| !segment.id.is_mark()) {
             segment.id = SegmentId::of_mark(self.next_id);
             self.next_id += 1;
@@ -88,7 +88,10 @@ impl Marks {
     pub fn restore_erased(&mut self, layer: usize) {
         let marks = &self.layers[layer].marks;
         let mut erased = self.layers[layer].erased.clone();
-        erased.retain(|span| marks.iter().any(|mark| mark.span.overlaps(*span)));
+        erased.spans.retain(|span| marks.iter().any(|mark| mark.span.overlaps(*span)));
+        erased.boxes.retain(|erased| {
+            marks.iter().any(|mark| erased.region(false).share_inside(&mark.region(false)) > RESHAPED_SHARE)
+        });
         if erased != self.layers[layer].erased {
             let edit = Edit::Marks { layer, remove: Vec::new(), add: Vec::new(), erased: Some(erased) };
             self.record(edit, EditLocation { layer, segment: None }, "bringing back deleted detections".to_owned());

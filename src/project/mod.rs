@@ -1,6 +1,7 @@
 //! What the user makes of a recording: segments and marks with undo, settings, and the file that holds them.
 
 mod contents;
+mod finds;
 mod history;
 mod layer;
 mod marks;
@@ -16,8 +17,9 @@ mod tests;
 mod track_match;
 
 pub use contents::Project;
+pub use finds::PROPOSED_LABEL;
 pub use history::History;
-pub use layer::{Layer, LayerKind};
+pub use layer::{Erased, Layer, LayerKind};
 pub use marks::{EditLocation, Marks};
 pub use query::{Field, Measures, Query};
 pub use row_settings::{PerLabel, RowSettings, ShownRows};

@@ -6,9 +6,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use strum::IntoStaticStr;
 
-use crate::base::{Span, text};
+use crate::base::{Region, Span, text};
 use crate::detect::{Curve, Detection};
-use crate::discover::Region;
 
 /// Tells the segments of one layer apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,9 +24,10 @@ impl SegmentId {
     }
 
     /// The id of a detected segment: its start in microseconds, so that it stays the same while a slider leaves the
-    /// start alone.
-    fn automatic(start_secs: f64) -> Self {
-        Self(Self::AUTOMATIC | (start_secs * 1e6 + 0.5) as u64)
+    /// start alone. Boxes that start together differ in their lowest frequency.
+    pub fn automatic(start_secs: f64, low_hz: Option<f32>) -> Self {
+        let low_bits = low_hz.map_or(0, |hz| hz as u64 % (1 << 13));
+        Self(Self::AUTOMATIC | low_bits << 49 | (start_secs * 1e6 + 0.5) as u64)
     }
 
     pub fn is_mark(self) -> bool {
@@ -117,6 +117,8 @@ pub struct Segment {
     pub span: Span,
     /// Lowest and highest frequency; either may be unknown.
     pub band_hz: [Option<f32>; 2],
+    /// Whether Earmark found it as a box, so that its band is part of its shape and not only a description.
+    pub is_box: bool,
     pub strength: Option<f32>,
     pub verdict: Option<Verdict>,
     pub annotation: Option<Arc<Annotation>>,
@@ -124,7 +126,15 @@ pub struct Segment {
 
 impl Segment {
     pub fn new(span: Span) -> Self {
-        Self { id: SegmentId::NEW, span, band_hz: [None; 2], strength: None, verdict: None, annotation: None }
+        Self {
+            id: SegmentId::NEW,
+            span,
+            band_hz: [None; 2],
+            is_box: false,
+            strength: None,
+            verdict: None,
+            annotation: None,
+        }
     }
 
     pub fn annotation(&self) -> &Annotation {
@@ -147,13 +157,14 @@ impl Segment {
             return self;
         }
         let strength = self.strength.map(|strength| ((f64::from(strength) * 100.0).round() / 100.0) as f32);
-        Self { band_hz: curve.range_hz(self.span).map(Some), strength, ..self }
+        let band_hz = if self.is_box { self.band_hz } else { curve.range_hz(self.span).map(Some) };
+        Self { band_hz, strength, ..self }
     }
 
     /// A segment for a region that a search has found. It becomes a mark once it has a verdict or an annotation.
     pub fn suggested(Region { span, band_hz }: Region) -> Self {
         Self {
-            id: SegmentId(SegmentId::automatic(span.start_secs).0 | SegmentId::SUGGESTED),
+            id: SegmentId(SegmentId::automatic(span.start_secs, None).0 | SegmentId::SUGGESTED),
             band_hz,
             ..Self::new(span)
         }
@@ -163,12 +174,12 @@ impl Segment {
         !self.id.is_mark() && self.strength.is_none()
     }
 
-    /// The region that the segment is compared by. A detector's band is only a description, so it does not narrow the
-    /// region.
+    /// The region that the segment is compared by. Unless it is a box, a detector's band is only a description,
+    /// and does not narrow the region.
     pub fn region(&self, is_imported: bool) -> Region {
         Region {
             span: self.span,
-            band_hz: if is_imported || self.strength.is_none() { self.band_hz } else { [None; 2] },
+            band_hz: if is_imported || self.is_box || self.strength.is_none() { self.band_hz } else { [None; 2] },
         }
     }
 
@@ -188,6 +199,12 @@ impl Segment {
             half(self.id, Span { end_secs: secs, ..self.span }),
             half(SegmentId::NEW, Span { start_secs: secs, ..self.span }),
         ]
+    }
+
+    /// Splits it into a lower and an upper part at `hz`. Both keep the verdict and the annotation.
+    pub fn split_band_at(&self, hz: f32) -> [Self; 2] {
+        let part = |id, band_hz| Self { id, band_hz, is_box: true, ..self.clone() };
+        [part(self.id, [self.band_hz[0], Some(hz)]), part(SegmentId::NEW, [Some(hz), self.band_hz[1]])]
     }
 
     /// The band that holds both segments' bands. An edge is unknown if either one's is.
@@ -218,6 +235,7 @@ impl Segment {
         Self {
             span: self.span.union(later.span),
             band_hz: self.band_around(later),
+            is_box: self.is_box || later.is_box,
             strength: if later.strength > self.strength { later.strength } else { self.strength },
             verdict: if self.verdict == later.verdict {
                 self.verdict
@@ -236,8 +254,10 @@ impl From<Region> for Segment {
 }
 
 impl From<Detection> for Segment {
-    fn from(Detection { span, strength }: Detection) -> Self {
-        Self { id: SegmentId::automatic(span.start_secs), strength: Some(strength), ..Self::new(span) }
+    fn from(detection: Detection) -> Self {
+        let Region { span, band_hz } = detection.region();
+        let id = SegmentId::automatic(span.start_secs, band_hz[0]);
+        Self { id, band_hz, is_box: detection.band_hz.is_some(), strength: Some(detection.strength), ..Self::new(span) }
     }
 }
 

@@ -37,6 +37,8 @@ pub struct StoredSegment {
     pub low_hz: Option<f32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub high_hz: Option<f32>,
+    #[serde(default, rename = "box", skip_serializing_if = "std::ops::Not::not")]
+    pub is_box: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cells: Option<Arc<[String]>>,
 }
@@ -54,6 +56,7 @@ pub struct OrphanedMark {
 pub enum Role {
     Mark,
     Erased,
+    ErasedBox,
     /// A span that is left out of detection. These are kept in the first layer.
     LeftOut,
 }

@@ -8,8 +8,10 @@ use crate::testing::{Scene, seeded};
 type Shown = (f64, f64, Option<Verdict>);
 
 fn segments_over(marks: &Marks, spans: &[(f64, f64)]) -> Vec<Segment> {
-    let detections: Vec<_> =
-        spans.iter().map(|&(start, end)| Detection { span: Span::new(start, end), strength: 5.0 }).collect();
+    let detections: Vec<_> = spans
+        .iter()
+        .map(|&(start, end)| Detection { band_hz: None, span: Span::new(start, end), strength: 5.0 })
+        .collect();
     let mut segments = Vec::new();
     marks.layers()[0].lay_over(&detections, &mut segments);
     segments

@@ -62,7 +62,11 @@ impl TrackMatch {
 
 impl From<&Play> for Segment {
     fn from(Play { span, track, line, confidence, .. }: &Play) -> Self {
-        let segment = Self::from(Detection { span: *span, strength: (100.0 * confidence).floor().min(99.0) / 100.0 });
+        let segment = Self::from(Detection {
+            band_hz: None,
+            span: *span,
+            strength: (100.0 * confidence).floor().min(99.0) / 100.0,
+        });
         // A fitted line may put the first step a moment before the track begins.
         let line = Line { track_secs: line.track_secs_at(span.start_secs).max(0.0), secs: span.start_secs, ..*line };
         let track_match = TrackMatch {

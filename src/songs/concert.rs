@@ -22,6 +22,7 @@ impl Concert {
     /// Analyses the whole recording. Only the recording, the channels and the cache of `analysis` are used.
     pub fn listen(analysis: &Analysis, method: SongsMethod, progress: &Progress) -> Result<(Self, ReadProblems)> {
         let analysis = analysis.without_picture(AnalysisSettings {
+            knee_hz: 0.0,
             channels: analysis.settings.channels.clone(),
             ..AnalysisSettings::default()
         });

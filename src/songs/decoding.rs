@@ -101,7 +101,7 @@ pub fn songs(
         let song_steps = evidence.values[steps.clone()].iter().filter(|&&value| value > 0.0).count();
         let span =
             Span::new(snapped(start_secs, stretch.start_secs), snapped(end_secs, stretch.end_secs)).within(*stretch);
-        Detection { span, strength: (100.0 * song_steps as f32 / steps.len() as f32).round() / 100.0 }
+        Detection { band_hz: None, span, strength: (100.0 * song_steps as f32 / steps.len() as f32).round() / 100.0 }
     };
     splitter.songs.iter().map(detection).collect()
 }

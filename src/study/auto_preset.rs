@@ -64,6 +64,12 @@ const LOWEST_TRIAL_HZ: f64 = 80.0;
 const MIN_LOW_SHARE: f64 = 0.15;
 const LOW_CENTRE_FACTOR: f32 = 1.5;
 
+/// `chorus` is offered if at least this many of its boxes, and this share of them, lie over or under another.
+const MIN_STACKED: usize = 8;
+const MIN_STACKED_SHARE: f64 = 0.25;
+/// Boxes that start and end together may be parts of one sound. Those that share less of their time than this are two.
+const MAX_STACKED_OVERLAP: f64 = 0.7;
+
 /// What `auto` chose for one recording.
 #[derive(Clone, Debug, PartialEq)]
 pub struct AutoChoice {
@@ -71,12 +77,20 @@ pub struct AutoChoice {
     pub preset: Preset,
     /// What was noticed, in a few words.
     pub reason: &'static str,
+    /// Whether sounds of different pitch often overlap. `auto` then offers `chorus`, but never chooses it, since its
+    /// callers count on segments that are disjoint.
+    pub has_overlaps: bool,
 }
 
 impl AutoChoice {
-    /// The preset to try if the choice was wrong: the next coarser time scale, or the next finer if there is none.
+    /// The preset to try next: `chorus` where sounds overlap, or else the next coarser time scale, or the next finer if
+    /// there is none.
     pub fn alternative(&self) -> &'static Preset {
-        built_in(if self.preset.is_called("calls") { "soundscape" } else { "calls" })
+        built_in(match self.preset.is_called("calls") {
+            _ if self.has_overlaps => "chorus",
+            true => "soundscape",
+            false => "calls",
+        })
     }
 
     /// The preset's name and its band, if that is not the preset's own, such as `calls over 80 Hz`.
@@ -106,7 +120,7 @@ struct Trial {
 /// `analysis` matter.
 pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress) -> Result<AutoChoice> {
     let recording = &analysis.recording;
-    let chosen = |name, reason| Ok(AutoChoice { preset: built_in(name).clone(), reason });
+    let chosen = |name, reason| Ok(AutoChoice { preset: built_in(name).clone(), reason, has_overlaps: false });
     let trial = |params: &DetectorParams, middles_secs: &[f64]| {
         Trial::run(analysis, (params, left_out), middles_secs, progress)
     };
@@ -132,6 +146,11 @@ pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress
     }
     let sounds =
         trial(&DetectorParams { band: Band::above(LOWEST_TRIAL_HZ), ..calls.params.clone() }, &even_middles_secs)?;
+    let chorus = &built_in("chorus").params;
+    let has_overlaps = sounds.is_mostly_over(LOWEST_VOICE_HZ)
+        && is_affordable(chorus)
+        && trial(chorus, &even_middles_secs)?.has_stacked_boxes();
+    let chosen = |name, reason| Ok(AutoChoice { preset: built_in(name).clone(), reason, has_overlaps });
     let syllables = &built_in("syllables").params;
     if is_affordable(syllables)
         && sounds.is_mostly_over(LOWEST_VOICE_HZ)
@@ -142,7 +161,7 @@ pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress
     match sounds.kind_of_calls() {
         Some(reason) => {
             let params = DetectorParams { band: sounds.widened(calls.params.band), ..calls.params.clone() };
-            Ok(AutoChoice { preset: Preset { params, ..calls.clone() }, reason })
+            Ok(AutoChoice { preset: Preset { params, ..calls.clone() }, reason, has_overlaps })
         }
         None if sounds.all().next().is_none() => chosen("soundscape", "a steady background"),
         None => chosen("soundscape", "long or sparse sounds"),
@@ -193,7 +212,11 @@ impl Trial {
         let mut trial = Self { secs: 0.0, by_excerpt: Vec::new(), starts_secs: Vec::new() };
         let take = |index: usize, curve: Result<Curve>| {
             let curve = curve?;
-            let sound = |Detection { span, strength }| TrialSegment { span, strength, range_hz: curve.range_hz(span) };
+            let sound = |Detection { span, strength, band_hz }| TrialSegment {
+                span,
+                strength,
+                range_hz: band_hz.unwrap_or_else(|| curve.range_hz(span)),
+            };
             trial.by_excerpt.push(params.cut().apply(&curve).into_iter().map(sound).collect());
             trial.starts_secs.push(excerpts[index].start as f64 * piece_secs);
             trial.secs += curve.columns() as f64 * curve.hop_secs;
@@ -235,6 +258,21 @@ impl Trial {
             sound.secs() < LONGEST_PULSE_SECS && sound.range_hz[0] > CLEAR_OF_EDGE_FACTOR * band.low_hz as f32
         };
         self.all().filter(is_pulse).count() >= MIN_PULSES
+    }
+
+    fn has_stacked_boxes(&self) -> bool {
+        let are_stacked = |a: &TrialSegment, b: &TrialSegment| {
+            let apart = |low: &TrialSegment, high: &TrialSegment| {
+                low.range_hz[1] < high.centre_hz() && low.centre_hz() < high.range_hz[0]
+            };
+            a.span.within(b.span).length_secs() > 0.5 * a.secs().min(b.secs())
+                && a.span.intersection_over_union(b.span) < MAX_STACKED_OVERLAP
+                && (apart(a, b) || apart(b, a))
+        };
+        let stacked_in =
+            |boxes: &Vec<TrialSegment>| boxes.iter().filter(|a| boxes.iter().any(|b| are_stacked(a, b))).count();
+        let stacked: usize = self.by_excerpt.iter().map(stacked_in).sum();
+        stacked >= MIN_STACKED && stacked as f64 >= MIN_STACKED_SHARE * self.all().count() as f64
     }
 
     fn has_songs(&self) -> bool {

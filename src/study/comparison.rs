@@ -37,16 +37,21 @@ pub fn spans_counted(labels: &[Segment], left_out: &[Span]) -> Vec<Span> {
     labels.iter().map(|label| label.span).filter(is_counted).collect()
 }
 
+/// For each of `spans`, the latest end among it and those before it.
+pub(super) fn latest_ends_secs(spans: impl Iterator<Item = Span>) -> Vec<f64> {
+    let latest = |end_secs: &mut f64, span: Span| {
+        *end_secs = end_secs.max(span.end_secs);
+        Some(*end_secs)
+    };
+    spans.scan(f64::MIN, latest).collect()
+}
+
 impl Comparison {
     /// Pairs the spans one to one, the best overlaps first. A point pairs with a span that holds it. `found` must be in
     /// order of start.
     pub fn of(wanted: &[Span], found: &[Span], least_overlap: f64) -> Self {
         // Found spans may overlap, so the search goes by the latest end so far.
-        let latest = |end_secs: &mut f64, span: &Span| {
-            *end_secs = end_secs.max(span.end_secs);
-            Some(*end_secs)
-        };
-        let ends_secs: Vec<f64> = found.iter().scan(f64::MIN, latest).collect();
+        let ends_secs = latest_ends_secs(found.iter().copied());
         let mut pairs = Vec::new();
         for (label, label_span) in wanted.iter().enumerate() {
             let near = ends_secs.partition_point(|&secs| secs < label_span.start_secs)..found.len();

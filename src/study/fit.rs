@@ -1,5 +1,6 @@
 //! Finds the threshold, kernel size and band that agree best with a reference or with the user's verdicts.
 
+use super::comparison::latest_ends_secs;
 use super::{Comparison, Score, Slider, spans_counted};
 use crate::analysis::{Analysis, ReadProblems};
 use crate::base::{Band, Progress, Result, Span, text};
@@ -188,17 +189,20 @@ impl Search<'_> {
     }
 
     fn outcome(&self, detections: &[Detection]) -> Outcome {
-        let overlapping = |label: &Span| {
-            let first = detections.partition_point(|found| found.span.end_secs <= label.start_secs);
-            first..detections.partition_point(|found| found.span.start_secs < label.end_secs).max(first)
+        // Boxes may overlap, so the search goes by the latest end so far.
+        let ends_secs = latest_ends_secs(detections.iter().map(|found| found.span));
+        let overlapping = |&label: &Span| {
+            let first = ends_secs.partition_point(|&secs| secs <= label.start_secs);
+            (first..detections.partition_point(|found| found.span.start_secs < label.end_secs))
+                .filter(move |&index| detections[index].span.overlaps(label))
         };
         let mut is_scored = vec![self.goal.rejected.is_none(); detections.len()];
-        self.wanted.iter().for_each(|label| is_scored[overlapping(label)].fill(true));
+        self.wanted.iter().flat_map(overlapping).for_each(|index| is_scored[index] = true);
         let scored: Vec<Span> =
             detections.iter().zip(is_scored).filter(|(_, is_scored)| *is_scored).map(|(found, _)| found.span).collect();
         let mut score = Comparison::of(&self.wanted, &scored, self.goal.least_overlap).score;
         // False alarms are counted for each rejected span, so that nothing is gained by joining one to its neighbour.
-        score.found += self.goal.rejected.iter().flatten().filter(|label| !overlapping(label).is_empty()).count();
+        score.found += self.goal.rejected.iter().flatten().filter(|label| overlapping(label).next().is_some()).count();
         Outcome {
             score,
             count: detections.len(),

@@ -43,7 +43,7 @@ proptest! {
                 None => joined.push(stretch),
             }
         }
-        let expected = joined.into_iter().map(|columns| Detection {
+        let expected = joined.into_iter().map(|columns| Detection { band_hz: None,
             span: Span::new(columns.start as f64 * 0.01, columns.end as f64 * 0.01),
             strength: columns.map(|column| curve.peak(column..column + 1, Rule::default())).fold(0.0, f32::max),
         });
@@ -69,7 +69,7 @@ proptest! {
         let cut = |threshold, kernel_secs, top| Cut { top, ..cut(threshold, kernel_secs) }.apply(&curve);
         let found = cut(threshold, kernel_secs, None);
         prop_assert!(found.windows(2).all(|pair| pair[0].span.end_secs <= pair[1].span.start_secs));
-        for Detection { span, strength } in &found {
+        for Detection { span, strength, .. } in &found {
             prop_assert!(0.0 <= span.start_secs && span.start_secs < span.end_secs && span.end_secs <= duration_secs);
             prop_assert!(breaks.iter().all(|&at| at <= span.start_secs || at >= span.end_secs));
             prop_assert!(f64::from(*strength) >= threshold);

@@ -283,7 +283,7 @@ fn a_curve_made_in_parts_or_resumed_from_the_cache_equals_one_made_whole() {
             (curve.scores.clone(), curve.reaches().to_vec())
         };
         let whole = match detector.measure {
-            Measure::Spectra(_) => codes(&uncached_analysis),
+            Measure::Spectra(_) | Measure::Notes(_) => codes(&uncached_analysis),
             Measure::Levels(measure) => {
                 let layout = uncached_analysis.layout(0);
                 let background = background::Background::of(&levels);

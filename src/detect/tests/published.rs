@@ -106,9 +106,11 @@ fn beats_give_their_times_and_tempo() {
 fn a_tempo_survives_quavers_and_missed_beats_but_chance_has_none() {
     let mut random = fastrand::Rng::with_seed(3);
     let tempo = |times: Vec<f64>| {
-        tempo_bpm(&Vec::from_iter(
-            times.into_iter().map(|secs| Detection { span: Span::new(secs, secs), strength: 1.0 }),
-        ))
+        tempo_bpm(&Vec::from_iter(times.into_iter().map(|secs| Detection {
+            band_hz: None,
+            span: Span::new(secs, secs),
+            strength: 1.0,
+        })))
     };
     let quavers =
         (0..240).filter(|quaver| random.f64() < [0.9, 0.6][quaver % 2]).map(|quaver| quaver as f64 * 30.0 / 110.0);

@@ -7,8 +7,7 @@ use egui::{
 use super::frequency_ruler::{hz_from_y, y_from_hz};
 use super::lane::{GRIP_POINTS, LOWEST_BOX_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
 use super::selecting::TINT_SHARE;
-use crate::base::{Span, text};
-use crate::discover::Region;
+use crate::base::{Region, Span, text};
 use crate::editor::action::{Action, Actions, Tool};
 use crate::editor::review::Edge;
 use crate::editor::session::Screen;

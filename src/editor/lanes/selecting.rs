@@ -4,8 +4,7 @@ use egui::{PointerButton, Rect, Response, Stroke, Ui};
 
 use super::frequency_ruler::hz_from_y;
 use super::lane::{GRIP_POINTS, LOWEST_BOX_POINTS, Lane, SHORTEST_DRAG_POINTS, drag, times_inside};
-use crate::base::Span;
-use crate::discover::Region;
+use crate::base::{Region, Span};
 use crate::editor::action::{Action, Actions};
 use crate::editor::session::Screen;
 use crate::editor::theme;

@@ -265,7 +265,7 @@ impl Review {
 
     /// Replaces the detections with ones that bring a label and cells. `annotated` is in order of start.
     pub fn set_annotated_detections(&mut self, annotated: Vec<Segment>) {
-        let detection = |found: &Segment| Detection { span: found.span, strength: found.strength.unwrap_or_default() };
+        let detection = |found: &Segment| Detection::new(found.span, found.strength.unwrap_or_default());
         self.detections = annotated.iter().map(detection).collect();
         self.annotated = annotated;
         self.refresh();

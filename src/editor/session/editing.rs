@@ -3,8 +3,7 @@
 use super::detector::DetectorState;
 use super::screen::{segment_with_band, with_context};
 use crate::audio::Recording;
-use crate::base::{Span, text};
-use crate::discover::Region;
+use crate::base::{Region, Span, text};
 use crate::editor::action::SelectMode;
 use crate::editor::review::{Edge, Review, SegmentKey, shortest_secs};
 use crate::editor::timeline::Timeline;

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::detector::DetectorState;
 use crate::audio::Recording;
-use crate::base::{Span, text};
-use crate::discover::Region;
+use crate::base::{Region, Span, text};
 use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::review::Review;
 use crate::editor::spectrograms::Spectrograms;

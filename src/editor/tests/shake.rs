@@ -195,7 +195,11 @@ impl Window {
         let project = self.project();
         let mut lines = vec![format!("{:.6?}", project.settings.takes.corrections)];
         for layer in &project.layers {
-            lines.push(format!("{} without {:.6?}", layer.name(), layer.erased));
+            lines.push(format!(
+                "{} without {:.6?}",
+                layer.name(),
+                (&layer.erased.spans, Vec::from_iter(layer.erased.boxes.iter().map(|erased| erased.region(false))))
+            ));
             lines.extend(layer.marks.iter().map(described));
         }
         lines

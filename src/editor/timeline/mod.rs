@@ -6,8 +6,7 @@ pub use viewport::{TimeAxis, Viewport};
 
 use super::action::Tool;
 use crate::audio::Recording;
-use crate::base::Span;
-use crate::discover::Region;
+use crate::base::{Region, Span};
 use crate::editor::action::MainPage;
 use crate::project::ViewState;
 

@@ -106,6 +106,17 @@ impl LabelFiles {
         Ok((labels, warnings.into_errors()))
     }
 
+    /// Whether any of the label files says that it is for audio in `recording`. Fails if all say that they are for other
+    /// audio, which [`LabelFiles::on`] may take for a former name of the recording.
+    pub fn name_audio_of(&self, recording: &Recording) -> Result<bool> {
+        let placer = Placer::new(recording);
+        let outcomes = self
+            .files
+            .iter()
+            .map(|file| placer.place(file, false, &mut Warnings::default()).map(|placed| placed.names_audio));
+        outcomes.reduce(|a, b| if a.is_err() || b == Ok(true) { b } else { a }).unwrap_or(Ok(false))
+    }
+
     /// The segments of each label file that is for the recording. Fails if none is.
     fn place_each(&self, placer: &Placer, warnings: &mut Warnings) -> Result<Vec<(&LabelFile, Vec<Segment>)>> {
         let is_in_folder = |file: &LabelFile| !self.paths.contains(&file.path);

@@ -15,17 +15,17 @@ use crate::audio::{ChannelChoice, Overrides, Recording};
 use crate::base::frame_priority::give_way;
 use crate::base::paths::{relative_path, tidy};
 use crate::base::{Error, Result, Span, TextFile};
-use crate::detect::DetectorParams;
-use crate::project::layer::united;
+use crate::detect::{CHORUS, DetectorParams};
+
 use crate::project::stored_segment::{OrphanedMark, Place, Role, StoredSegment};
 use crate::project::{
-    Annotation, DetectionSettings, IdentifySettings, LabelKeys, Layer, LayerKind, Project, ProjectSettings,
+    Annotation, DetectionSettings, Erased, IdentifySettings, LabelKeys, Layer, LayerKind, Project, ProjectSettings,
     RowSettings, Segment, SegmentId, SongsSettings, SoundsSettings, TakesSettings, ViewState,
 };
 
 pub const EXTENSION: &str = "earmark";
-/// Version 2 added `settings.overrides`, `settings.rows` and a file's `choice`. A project with none of those is written
-/// as version 1, which more Earmarks open.
+/// Version 2 added `settings.overrides`, `settings.rows`, a file's `choice`, the `chorus` detector, a segment's `box` and
+/// a layer's `erased_boxes`. A project with none of those is written as version 1, which more Earmarks open.
 const VERSION: u64 = 2;
 
 /// The contents of a project file.
@@ -85,6 +85,14 @@ struct StoredLayer {
     columns: Vec<String>,
     segments: Vec<StoredSegment>,
     erased: Vec<Place>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    erased_boxes: Vec<StoredSegment>,
+}
+
+impl StoredLayer {
+    fn fits_version_1(&self) -> bool {
+        self.erased_boxes.is_empty() && !self.segments.iter().any(|segment| segment.is_box)
+    }
 }
 
 /// The bytes of a project file. `files` are the recording's files on disk, and after them the absent ones. `folder` is where the
@@ -114,6 +122,7 @@ pub fn write(
             strength,
             low_hz,
             high_hz,
+            is_box: segment.is_box,
             cells,
             ..StoredSegment::at(place(segment.span))
         }
@@ -133,7 +142,8 @@ pub fn write(
         name: layer.imported_from.clone().unwrap_or_default(),
         columns: layer.columns.clone(),
         segments: layer.marks.iter().map(segment).chain(orphaned(layer, Role::Mark)).collect(),
-        erased: places(&layer.erased, orphaned(layer, Role::Erased)),
+        erased: places(&layer.erased.spans, orphaned(layer, Role::Erased)),
+        erased_boxes: layer.erased.boxes.iter().map(segment).chain(orphaned(layer, Role::ErasedBox)).collect(),
     };
     let Project {
         settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify, overrides, rows },
@@ -141,7 +151,12 @@ pub fn write(
         layers,
     } = project;
     let overrides = StoredOverrides::of(overrides);
-    let fits_version_1 = overrides.is_empty() && rows.is_empty() && files.iter().all(|file| file.choice.is_none());
+    let stored_layers: Vec<StoredLayer> = layers.iter().map(layer).collect();
+    let fits_version_1 = overrides.is_empty()
+        && rows.is_empty()
+        && files.iter().all(|file| file.choice.is_none())
+        && *detection.params.detector != CHORUS
+        && stored_layers.iter().all(StoredLayer::fits_version_1);
     layout::to_bytes(&Stored {
         earmark_project: if fits_version_1 { 1 } else { VERSION },
         id: id.to_owned(),
@@ -163,7 +178,7 @@ pub fn write(
             rows: rows.clone(),
         },
         view: StoredView { span: view.span.map(place), selected: view.selected.map(place), rest: view.clone() },
-        layers: layers.iter().map(layer).collect(),
+        layers: stored_layers,
     })
 }
 
@@ -229,7 +244,14 @@ impl Stored {
     fn marked_places(&self) -> impl Iterator<Item = Place> {
         self.layers
             .iter()
-            .flat_map(|layer| layer.segments.iter().map(StoredSegment::place).chain(layer.erased.iter().copied()))
+            .flat_map(|layer| {
+                layer
+                    .segments
+                    .iter()
+                    .chain(&layer.erased_boxes)
+                    .map(StoredSegment::place)
+                    .chain(layer.erased.iter().copied())
+            })
             .chain(self.settings.left_out.iter().copied())
     }
 
@@ -296,19 +318,30 @@ impl Stored {
         let layer = |stored: StoredLayer| {
             let mut marks = Vec::new();
             let mut erased = Vec::new();
+            let mut erased_boxes = Vec::new();
             let mut orphaned = Vec::new();
             let erasures = stored.erased.into_iter().map(|place| (StoredSegment::at(place), Role::Erased));
+            let erasures = erasures.chain(stored.erased_boxes.into_iter().map(|erased| (erased, Role::ErasedBox)));
             for (segment, role) in stored.segments.into_iter().map(|segment| (segment, Role::Mark)).chain(erasures) {
                 match span(segment.place()) {
                     None => orphaned.push(orphan(segment, role)),
                     Some(span) if role == Role::Erased => erased.push(span),
                     Some(span) => {
-                        let StoredSegment { verdict, label, name, note, strength, low_hz, high_hz, cells, .. } =
-                            segment;
+                        let StoredSegment {
+                            verdict, label, name, note, strength, low_hz, high_hz, is_box, cells, ..
+                        } = segment;
                         let id = SegmentId::of_mark(marks.len() as u64);
-                        let mark =
-                            Segment { id, span, band_hz: [low_hz, high_hz], strength, verdict, annotation: None };
-                        marks.push(mark.with_annotation(Annotation { label, name, note, cells }));
+                        let mark = Segment {
+                            id,
+                            span,
+                            band_hz: [low_hz, high_hz],
+                            is_box,
+                            strength,
+                            verdict,
+                            annotation: None,
+                        };
+                        let list = if role == Role::ErasedBox { &mut erased_boxes } else { &mut marks };
+                        list.push(mark.with_annotation(Annotation { label, name, note, cells }));
                     }
                 }
             }
@@ -318,7 +351,7 @@ impl Stored {
                 imported_from: (stored.kind == LayerKind::Imported).then_some(stored.name),
                 columns: stored.columns,
                 marks: Arc::new(marks),
-                erased: united(erased),
+                erased: Erased { spans: erased, boxes: Vec::new() }.with(erased_boxes.iter()),
                 orphaned: Arc::new(orphaned),
             }
         };

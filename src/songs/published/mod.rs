@@ -185,6 +185,7 @@ impl ClassifierVotes {
             });
         }
         let detection = |[from, to]: [usize; 2]| Detection {
+            band_hz: None,
             span: Span::new(from as f64, to as f64).within(stretch),
             strength: (100.0 * share(from, to)).round() / 100.0,
         };

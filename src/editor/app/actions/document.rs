@@ -2,9 +2,8 @@
 
 use super::target::Target;
 use super::{correcting, exporting, importing, pointing, reviewing};
-use crate::base::Span;
+use crate::base::{Region, Span};
 use crate::detect::KERNEL;
-use crate::discover::Region;
 use crate::editor::action::Action;
 use crate::editor::app::listening::{Listening, PlayOptions};
 use crate::editor::dialogs::ColumnsDialog;

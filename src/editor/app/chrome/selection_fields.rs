@@ -2,8 +2,7 @@
 
 use egui::{RichText, Ui};
 
-use crate::base::Span;
-use crate::discover::Region;
+use crate::base::{Region, Span};
 use crate::editor::action::{Action, Actions};
 use crate::editor::commands::Command;
 use crate::editor::review::shortest_secs;

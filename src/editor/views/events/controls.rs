@@ -3,7 +3,7 @@
 use egui::{Button, RichText, Ui};
 
 use super::commands::SAVE_PRESET;
-use crate::detect::{DETECTORS, DetectorParams, PRESETS};
+use crate::detect::{DETECTORS, DetectorParams, Preset};
 use crate::editor::action::{Action, Actions};
 
 use crate::editor::session::Screen;
@@ -58,7 +58,7 @@ fn presets(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
             if widgets::option(ui, false, "Choose for me").on_hover_text(AUTO_SUMMARY).clicked() {
                 actions.push(Action::ChoosePreset);
             }
-            for preset in PRESETS.iter().chain(saved) {
+            for preset in Preset::built_in_and(saved) {
                 if widgets::option(ui, preset.name == chosen.name, preset.label())
                     .on_hover_text(&preset.summary)
                     .clicked()
@@ -92,7 +92,12 @@ fn auto_choice(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
                 actions.push(Action::UsePreset(other.clone()));
             }
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                let heard = RichText::new(format!("Chosen for {}", choice.reason)).small().weak();
+                let heard = if choice.has_overlaps {
+                    "Sounds overlap here".to_owned()
+                } else {
+                    format!("Chosen for {}", choice.reason)
+                };
+                let heard = RichText::new(heard).small().weak();
                 let help = format!("Earmark chose the preset {}, for {}.", choice.description(), choice.reason);
                 ui.add(egui::Label::new(heard).truncate().show_tooltip_when_elided(false)).on_hover_text(help);
             });

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::analysis::Analysis;
-use crate::base::{Error, Result};
-use crate::discover::{self, Catalogue, Region};
+use crate::base::{Error, Region, Result};
+use crate::discover::{self, Catalogue};
 use crate::editor::session::Screen;
 use crate::editor::tasks::{Derived, Worker};
 

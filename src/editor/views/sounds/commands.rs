@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use egui::Key;
 
 use super::panel::Page;
-use crate::discover::Region;
+use crate::base::Region;
 use crate::editor::action::{Action, BoxTool, Tool};
 use crate::editor::commands::{COMMAND, Command, Entry, Menu, PLAIN, SELECTED, SHIFT, Scope, Shortcut};
 use crate::project::SoundsSettings;

@@ -32,8 +32,7 @@ use search::{SIMILARITY, Search};
 
 use super::view::{Availability, View, ViewClass, ViewContext, ViewSetup};
 use crate::audio::Arrangement;
-use crate::base::Error;
-use crate::discover::Region;
+use crate::base::{Error, Region};
 use crate::editor::action::{Action, Actions, SelectMode};
 use crate::editor::commands::{Command, Scope};
 use crate::editor::dialogs::LabelDialog;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::atlas::AtlasJob;
-use crate::base::Span;
-use crate::discover::{self, FeatureVector, Region};
+use crate::base::{Region, Span};
+use crate::discover::{self, FeatureVector};
 use crate::editor::review::Review;
 use crate::editor::session::Screen;
 use crate::editor::tasks::Job;

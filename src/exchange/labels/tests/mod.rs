@@ -265,6 +265,7 @@ fn any_labels() -> impl Strategy<Value = Labels> {
                     id: SegmentId::of_mark(number),
                     span,
                     band_hz,
+                    is_box: false,
                     strength,
                     verdict: verdict.map(|at| Verdict::ALL[at]),
                     annotation: None,

@@ -184,7 +184,7 @@ songs: SongsSettings {
         layers: vec![
             Layer {
                 marks: Arc::new(vec![full, mark(1, 9.5, None)]),
-                erased: vec![Span::new(20.0, 21.0)],
+                erased: crate::project::Erased { spans: vec![Span::new(20.0, 21.0)], boxes: Vec::new() },
                 ..Layer::default()
             },
             Layer::imported(

@@ -1,0 +1,43 @@
+//! Between segments and a search by example: verdicts as its examples, and its finds as segments.
+
+use std::sync::Arc;
+
+use super::{Annotation, Segment, SegmentId, Verdict};
+use crate::base::Region;
+use crate::find::Example;
+
+/// The column that holds the label which a search proposes for a find.
+pub const PROPOSED_LABEL: &str = "Proposed label";
+
+impl Segment {
+    /// `None` unless it is kept or rejected.
+    pub fn as_example(&self, is_imported: bool) -> Option<Example> {
+        let is_kept = self.verdict.filter(|&verdict| verdict != Verdict::Unsure)? == Verdict::Kept;
+        Some(Example { region: self.region(is_imported), label: self.annotation().label.clone(), is_kept })
+    }
+
+    /// The label that a search proposes for it, unless it has one of its own. `columns` are those of its layer.
+    pub fn proposed_label(&self, columns: &[String]) -> Option<&str> {
+        let proposed = self.annotation().cell(columns.iter().position(|column| column == PROPOSED_LABEL)?);
+        Some(proposed).filter(|proposed| !proposed.is_empty() && self.annotation().label.is_empty())
+    }
+
+    /// A find, with its score rounded to thousandths. `proposal` is its annotation, from [`Annotation::proposing`].
+    pub fn found(Region { span, band_hz }: Region, score: f32, proposal: Option<Arc<Annotation>>) -> Self {
+        Self {
+            id: SegmentId::automatic(span.start_secs, band_hz[0]),
+            band_hz,
+            is_box: true,
+            strength: Some((score * 1e3).round() / 1e3),
+            annotation: proposal,
+            ..Self::new(span)
+        }
+    }
+}
+
+impl Annotation {
+    /// The annotation of a find that has `label` in its one column, [`PROPOSED_LABEL`]. `None` for no label.
+    pub fn proposing(label: &str) -> Option<Arc<Self>> {
+        (!label.is_empty()).then(|| Arc::new(Self::default().with_cells(vec![label.to_owned()])))
+    }
+}
