@@ -1,5 +1,8 @@
-//! Writes a concert, takes of a song, and a broadcast with its music into the current folder, for the screenshots.
+//! Writes a chorus, a concert, takes of a song, and a broadcast with its music into the current folder, for the screenshots.
 
+#[path = "../src/audio/birds.rs"]
+#[expect(dead_code, reason = "only the sound is used")]
+mod birds;
 #[path = "../src/audio/tune.rs"]
 mod tune;
 
@@ -11,6 +14,7 @@ const RATE_HZ: u32 = 16_000;
 
 fn main() -> hound::Result<()> {
     let mut random = Rng::with_seed(1);
+    write("Dawn.wav", &Vec::from_iter(birds::chorus(RATE_HZ, 40.0, 2).0.into_iter().map(|sample| sample as f32)))?;
     let songs = [(3, 150.0), (8, 210.0), (12, 120.0), (21, 180.0), (34, 160.0)];
     let concert = songs.map(|(seed, secs)| [music(seed, [0.0, secs], [1.0; 2]), applause(24.0, &mut random)].concat());
     write("Concert.wav", &concert.concat())?;

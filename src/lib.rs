@@ -35,6 +35,7 @@ pub use finder::{Error, Finder, Findings, Moment};
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench {
+    pub use crate::audio::birds;
     pub use crate::audio::synth::soundscape;
     pub use crate::audio::tune::tune;
     pub use crate::editor::bench::Window;

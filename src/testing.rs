@@ -9,9 +9,11 @@ use proptest::test_runner::{Config, RngSeed};
 use tempfile::TempDir;
 
 use crate::analysis::{Analysis, AnalysisSettings};
-use crate::audio::{Arrangement, Encoding, Format, Mixdown, Overrides, Reader, Recording, WaveWriter, open_joined};
-use crate::base::Cache;
+use crate::audio::{
+    Arrangement, Encoding, Format, Mixdown, Overrides, Reader, Recording, WaveWriter, birds, open_joined,
+};
 use crate::base::Progress;
+use crate::base::{Cache, Region, Span};
 
 /// The same cases on every run, so that a failure can be repeated and a pass means the same.
 pub fn seeded(cases: u32) -> Config {
@@ -46,6 +48,16 @@ impl Scene {
     /// Steady white noise, 40 dB under full scale.
     pub fn bed(rate_hz: u32, secs: f64) -> Self {
         Self::silence(rate_hz, secs).noise(0.0, secs, |_| 0.01)
+    }
+
+    /// Three birds at once, and each song's place with the name of its bird.
+    pub fn chorus(rate_hz: u32, secs: f64, seed: u64) -> (Self, Vec<(Region, &'static str)>) {
+        let (samples, songs) = birds::chorus(rate_hz, secs, seed);
+        let place = |song: birds::Song| {
+            let band_hz = [0.9 * song.band_hz[0], 1.1 * song.band_hz[1]].map(|hz| Some(hz as f32));
+            (Region { span: Span::new(song.secs[0], song.secs[1]), band_hz }, song.bird)
+        };
+        (Self { samples, ..Self::silence(rate_hz, secs) }, songs.into_iter().map(place).collect())
     }
 
     /// Adds noise whose RMS is a function of the time since `start_secs`.

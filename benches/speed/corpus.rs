@@ -40,10 +40,31 @@ pub fn write_wav(path: &Path, minutes: u64, channels: u16, bits: u16) -> io::Res
     out.into_inner()?.sync_all()
 }
 
-/// Makes a folder that holds a day: 24 links to the file `hour`, named as an AudioMoth recorder names its files.
-pub fn link_day(hour: &Path, folder: &Path) -> io::Result<()> {
+/// Makes a folder that holds `count` links to the file `hour`, named as an AudioMoth recorder names its files.
+pub fn link_hours(hour: &Path, count: u8, folder: &Path) -> io::Result<()> {
     fs::create_dir(folder)?;
-    (0..24).try_for_each(|index| fs::hard_link(hour, folder.join(format!("20260501_{index:02}0000.WAV"))))
+    (0..count).try_for_each(|index| fs::hard_link(hour, folder.join(format!("20260501_{index:02}0000.WAV"))))
+}
+
+/// Writes a chorus of three birds as 48 kHz 24-bit stereo. Gives the span and band of the first five songs of one.
+pub fn write_chorus(path: &Path, minutes: u64) -> io::Result<Vec<[[f64; 2]; 2]>> {
+    let spec = hound::WavSpec {
+        channels: 2,
+        sample_rate: RATE_HZ,
+        bits_per_sample: 24,
+        sample_format: hound::SampleFormat::Int,
+    };
+    let mut writer = hound::WavWriter::create(path, spec).map_err(io::Error::other)?;
+    let mut examples = Vec::new();
+    for minute in 0..minutes {
+        let (samples, songs) = earmark::bench::birds::chorus(RATE_HZ, 60.0, minute);
+        let towhees = songs.iter().filter(|song| minute == 0 && song.bird == "towhee");
+        examples.extend(towhees.take(5).map(|song| [song.secs, song.band_hz]));
+        let stereo = samples.iter().flat_map(|sample| [(sample * 8e6) as i32; 2]);
+        stereo.into_iter().try_for_each(|sample| writer.write_sample(sample)).map_err(io::Error::other)?;
+    }
+    writer.finalize().map_err(io::Error::other)?;
+    File::open(path)?.sync_all().map(|()| examples)
 }
 
 pub fn ffmpeg(input_options: &[&str], input: &Path, options: &[&str], output: &Path) -> io::Result<()> {

@@ -114,7 +114,7 @@ fn memory_megabytes(name: &str) -> io::Result<f64> {
 fn window(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     let day = folder.join("day");
     let cache = folder.join("cache");
-    corpus::link_day(hour, &day)?;
+    corpus::link_hours(hour, 24, &day)?;
     // Linux starts its count of peak memory afresh when 5 is written here.
     fs::write("/proc/self/clear_refs", "5")?;
     let mut window = Window::open(&day, cache.clone());
@@ -123,7 +123,7 @@ fn window(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     drop(window);
     let mut window = Window::open(&day, cache);
     report.check("A cached day: every segment and the final picture", window.complete().as_secs_f64(), 0.5, "s");
-    let (steps, most_segments) = window.slider_steps();
+    let (steps, most_segments) = window.slider_steps(&["change", "adaptive"]);
     report.note("A day: most segments during the drags", most_segments as f64, "");
     report.check_frames("A day: slider step", steps, 16.0);
     report.check_frames("A day: from a slider step to its segments", window.slider_delays(), 50.0);
@@ -159,10 +159,43 @@ fn sounds(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     report.note("20,000 segments: described", described.as_secs_f64(), "s");
     report.check("20,000 segments: then grouped and mapped", mapped.as_secs_f64(), 10.0, "s");
     report.check_frames("20,000 segments: step of the slider", window.group_steps(), 100.0);
-    let (queries, unmarked) = window.queries();
-    report.check_frames("20,000 segments: query", queries, 100.0);
-    report.note("20,000 segments: the hour searched between them", unmarked.as_secs_f64(), "s");
     report.check("20,000 segments: more memory", memory_megabytes("VmHWM:")? - before_megabytes, 300.0, "MB");
+    Ok(())
+}
+
+fn chorus(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
+    let hour = folder.join("chorus.wav");
+    corpus::write_chorus(&hour, 60)?;
+    let (default_secs, _) = segment(&hour)?;
+    let (secs, megabytes) =
+        timed(env!("CARGO_BIN_EXE_earmark"), &["segment"], &hour, &["--preset", "chorus", "--no-cache"])?;
+    report.note("An hour of chorus as boxes", secs, "s");
+    report.check("An hour as boxes over the default preset", secs / default_secs, 3.0, "×");
+    report.check("An hour as boxes: memory", megabytes, 200.0, "MB");
+    let hours = folder.join("six hours");
+    corpus::link_hours(&hour, 6, &hours)?;
+    let mut window = Window::open(&hours, folder.join("cache"));
+    let (steps, most_boxes) = window.slider_steps(&["chorus"]);
+    report.note("Six hours: most boxes during the drags", most_boxes as f64, "");
+    report.check_frames("Six hours of boxes: slider step", steps, 16.0);
+    report.check_frames("Six hours of boxes: from a slider step to its boxes", window.slider_delays(), 16.0);
+    Ok(())
+}
+
+fn find(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
+    let hour = folder.join("chorus.wav");
+    let examples = corpus::write_chorus(&hour, 60)?;
+    let mut window = Window::open(&hour, folder.join("cache"));
+    window.find(&examples);
+    report.check_frames("An hour: from a verdict to the new order", window.verdicts_to_order(), 300.0);
+    let day = folder.join("day");
+    corpus::link_hours(&hour, 24, &day)?;
+    let mut window = Window::open(&day, folder.join("cache"));
+    let ([first, all], finds) = window.find(&examples);
+    report.note("A cached day: first finds on show", first.as_secs_f64(), "s");
+    report.check("A cached day: searched", all.as_secs_f64(), 20.0, "s");
+    report.note("A cached day: finds", finds as f64, "");
+    report.check_frames("A day: from a verdict to the new order", window.verdicts_to_order(), 2000.0);
     Ok(())
 }
 
@@ -222,6 +255,8 @@ fn main() -> io::Result<ExitCode> {
         ("window", window),
         ("review", review),
         ("sounds", sounds),
+        ("chorus", chorus),
+        ("find", find),
         ("songs", songs),
         ("takes", takes),
         ("identify", identify::identify),

@@ -2,6 +2,8 @@
 
 mod apple;
 mod arrangement;
+#[cfg(any(test, feature = "bench"))]
+pub mod birds;
 mod bytes;
 mod channels;
 mod clock;

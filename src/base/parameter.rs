@@ -18,7 +18,12 @@ impl Parameter {
     /// Whether it takes whole numbers: counts (which have no unit), percentages, and decibels, whose fractions nobody
     /// hears.
     pub fn is_whole(&self) -> bool {
-        ["", "dB", "%"].contains(&self.unit)
+        ["", "dB", "%"].contains(&self.unit) && !self.is_fraction()
+    }
+
+    /// Whether it is a number between 0 and 1 with no unit, such as a score.
+    pub fn is_fraction(&self) -> bool {
+        self.unit.is_empty() && *self.range.end() < 1.0
     }
 
     pub fn check(&self, value: f64) -> Result<f64, String> {

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::value_parsers::{one_of, within};
 use crate::detect::{DetectorParams, PADDING, PADDING_AFTER};
-use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, NamePattern, PEAK, RATE};
+use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, NamePattern, PEAK, RATE};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Clips")]
@@ -26,6 +26,8 @@ pub struct ClipFlags {
     rate: Option<f64>,
     #[arg(long, value_name = "PATTERN", help = format!("The clips' names. {} [default: {}]", NamePattern::help(), NamePattern::default().text()))]
     name: Option<NamePattern>,
+    #[arg(long, help = IN_BAND_HELP)]
+    in_band: bool,
     /// Join each recording's clips into one file
     #[arg(long)]
     one_file: bool,
@@ -52,6 +54,7 @@ impl ClipFlags {
             names: self.name.clone().unwrap_or_default(),
             gap_secs: self.one_file.then_some(self.gap),
             has_manifest: self.manifest,
+            is_in_band: self.in_band,
         }
     }
 }

@@ -133,8 +133,7 @@ fn learn(
 ) -> Result<(Model, Judged)> {
     let (analysis, examples) = if is_project(path) {
         let project = project_input::open(path, arguments.layer.as_deref(), cache, console)?;
-        let examples =
-            project.layer.marks.iter().filter_map(|mark| mark.as_example(project.layer.is_imported())).collect();
+        let examples = project.layer.examples();
         (analysis_of(&project.recording, project.detection.curve_inputs().0, arguments, cache)?, examples)
     } else {
         if arguments.layer.is_some() {
@@ -143,7 +142,7 @@ fn learn(
         let (recording, examples) = examples_from_labels(path, arguments, recordings, cache, console)?;
         (analysis_of(&recording, AnalysisSettings::default(), arguments, cache)?, examples)
     };
-    let examples: Vec<Example> = examples;
+
     let recording = &analysis.recording;
     if !examples.iter().any(|example| example.is_kept) {
         return Err(Error::file(path, "nothing in it is kept, so there is nothing to look for"));
@@ -235,7 +234,11 @@ fn search(
             .iter()
             .filter(|found| f64::from(found.score.value) >= arguments.threshold && !is_judged(found.region));
         segments.extend(wanted.map(|found| {
-            Segment::found(found.region, found.score.value, Annotation::proposing(model.label_of(found.score)))
+            Segment::found(
+                found.region,
+                (found.score.value * 1e3).round() / 1e3,
+                Annotation::proposing(model.label_of(found.score)),
+            )
         }));
         Ok(())
     })?;

@@ -114,17 +114,17 @@ pub fn for_each_recording(
 fn segments_of_project(path: &Path, source: &Source, cache: &Cache, console: &Console) -> Result<SegmentedRecording> {
     let ProjectInput { recording, preset, detection, layer, rows, reported } =
         project_input::open(path, source.layer.as_deref(), cache, console)?;
-    if layer.is_imported() && source.flags.has_more_than_sliders() {
+    if layer.is_added() && source.flags.has_more_than_sliders() {
         console.usage_error(&format!("the rows of {} are imported, so of the detector's flags only --threshold and --kernel apply; --layer detected takes the detector's", layer.name()));
     }
-    let flags = if layer.is_imported() { source.flags.without_sliders() } else { source.flags.clone() };
+    let flags = if layer.is_added() { source.flags.without_sliders() } else { source.flags.clone() };
     let saved = Preset { name: preset, summary: String::new(), params: detection.params };
     let segmenter = Segmenter {
         source,
         preset: if flags.names_a_preset() { flags.preset(console)? } else { NamedPreset::Fixed(saved) },
         flags,
         cache: cache.clone(),
-        rows: if layer.is_imported() { Rows::OfLayer(layer) } else { Rows::Detected(layer) },
+        rows: if layer.is_added() { Rows::OfLayer(layer) } else { Rows::Detected(layer) },
         channels: source.channels.clone().unwrap_or(detection.channels),
         left_out: detection.left_out,
         row_settings: rows,

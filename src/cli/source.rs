@@ -28,7 +28,7 @@ pub struct Source {
     pub labels: Vec<PathBuf>,
     #[arg(long, value_name = "ROLE=COLUMN", help = COLUMN_HELP)]
     pub column: Vec<ColumnChoices>,
-    /// Which of a project's layers to take: detected, or the name of an imported file [default: the one last shown]
+    /// Which of a project's layers to take: detected, or the name of an imported file or a search [default: the one last shown]
     #[arg(long, value_name = "NAME")]
     pub layer: Option<String>,
     /// Neither read nor keep a stored analysis

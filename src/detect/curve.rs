@@ -16,6 +16,9 @@ use crate::dsp::statistics::Moments;
 /// Each block's highest score and lowest reach are kept, so that drawing and cutting can step over it.
 pub(super) const BLOCK_COLUMNS: usize = 64;
 
+const MAX_QUICK_COLUMNS: usize = 500_000;
+const MAX_QUICK_NOTES: usize = 50_000;
+
 /// Truncates a non-negative float to 16 bits. The code keeps the order of values, and each value to within 0.4%.
 pub(super) fn code_from_value(value: f32) -> u16 {
     if value > 0.0 { (value.min(f32::MAX).to_bits() >> 15) as u16 } else { 0 }
@@ -199,6 +202,15 @@ impl Curve {
 
     pub(super) fn reaches(&self) -> &[u16] {
         if self.params.detector.kind.has_reaches() { &self.reaches } else { &self.scores }
+    }
+
+    /// Whether a cut takes only a small part of a frame. That of boxes goes by the notes, and any other by the columns.
+    pub fn is_quick_to_cut(&self) -> bool {
+        if self.params.detector.kind == Kind::Boxes {
+            self.notes.count() <= MAX_QUICK_NOTES
+        } else {
+            self.columns() <= MAX_QUICK_COLUMNS
+        }
     }
 
     pub fn columns(&self) -> usize {

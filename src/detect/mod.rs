@@ -110,7 +110,7 @@ enum Measure {
 }
 
 pub static DETECTORS: [&Detector; 7] =
-    [&ADAPTIVE, &CHORUS, &ONSET, &change::CHANGE, &PICTURE, &flux::FLUX, &novelty::NOVELTY];
+    [&ADAPTIVE, &ONSET, &CHORUS, &change::CHANGE, &PICTURE, &flux::FLUX, &novelty::NOVELTY];
 
 impl Detector {
     pub fn named(name: &str) -> Option<&'static Self> {

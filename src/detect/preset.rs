@@ -52,7 +52,7 @@ pub static PRESETS: LazyLock<[Preset; 6]> = LazyLock::new(|| {
             "A box in time and frequency for each song or call, where several sound at once.",
             DetectorParams {
                 band: Band { low_hz: 250.0, high_hz: 16_000.0 },
-                kernel_secs: 0.3,
+                kernel_secs: 0.5,
                 pad_secs: 0.2,
                 ..defaults().with_detector(&CHORUS, Rule::default())
             },

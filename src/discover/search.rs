@@ -1,4 +1,4 @@
-//! More like this: among the known sounds, and in the places between them.
+//! The sounds that are like one: among the known sounds, and in the places between them.
 
 use std::array::from_fn;
 

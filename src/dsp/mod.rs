@@ -1,5 +1,6 @@
 //! Mathematics on slices. Nothing here knows of files, threads or the window.
 
+mod band_pass;
 pub mod bands;
 pub mod correlation;
 pub mod decibels;
@@ -11,6 +12,7 @@ pub mod statistics;
 pub mod watershed;
 pub mod whitening;
 
+pub use band_pass::BandPass;
 pub use mel::{hz_from_mel, mel_from_hz};
 pub use spectrum::{PowerSpectrum, window_frames};
 

@@ -14,8 +14,8 @@ use super::preferences::Preferences;
 use super::session::Screen;
 use super::spectrograms::Slot;
 use crate::base::parallel;
-use crate::base::{Cache, frame_priority};
-use crate::detect::{DETECTORS, DetectorParams, Rule};
+use crate::base::{Cache, Region, Span, frame_priority};
+use crate::detect::{Detector, DetectorParams, Rule};
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::{Device, Mixer, Outputs, Stream};
 use crate::project::saving::ProjectStore;
@@ -59,6 +59,10 @@ impl Outputs for Listener {
 pub(super) fn press(key: Key) -> Vec<Event> {
     let event = |pressed| Event::Key { key, physical_key: None, pressed, repeat: false, modifiers: Modifiers::NONE };
     vec![event(true), event(false)]
+}
+
+fn has_settled_search(_: &Document, screen: &Screen) -> bool {
+    screen.search.is_some_and(|search| !search.is_busy()) && screen.review.list().is_settled()
 }
 
 /// A window of 1,440 by 900 points on one recording.
@@ -150,11 +154,11 @@ impl Window {
         })
     }
 
-    /// Frames of a drag over the whole of each slider, for `change` and `adaptive`, and the most segments seen.
-    pub fn slider_steps(&mut self) -> (Vec<Duration>, usize) {
+    /// Frames of a drag over the whole of each slider, for each of `detectors`, and the most segments seen.
+    pub fn slider_steps(&mut self, detectors: &[&str]) -> (Vec<Duration>, usize) {
         let mut frames = Vec::new();
         let mut most_segments = 0;
-        for detector in DETECTORS.into_iter().take(2).rev() {
+        for detector in detectors.iter().copied().filter_map(Detector::named) {
             self.frame(
                 Some(Action::SetParams(DetectorParams::default().with_detector(detector, Rule::default()))),
                 Vec::new(),
@@ -187,6 +191,34 @@ impl Window {
             start.elapsed() - FRAME.saturating_sub(work)
         };
         (1..=60).map(delay).collect()
+    }
+
+    /// Keeps `examples`, each a span and a band, and searches. Gives the times until the first finds and the last are
+    /// listed, and how many there are.
+    pub fn find(&mut self, examples: &[[[f64; 2]; 2]]) -> ([Duration; 2], usize) {
+        self.complete();
+        for &[[start_secs, end_secs], band_hz] in examples {
+            let region = Region { span: Span::new(start_secs, end_secs), band_hz: band_hz.map(|hz| Some(hz as f32)) };
+            self.frame(Some(Action::SelectTime(region)), press(Key::K));
+        }
+        let start = self.complete();
+        self.frame(None, press(Key::Q));
+        let first =
+            self.until(|_, screen| screen.review.layer().holds_finds() && screen.segments().len() > examples.len());
+        let last = self.until(has_settled_search);
+        ([first - start, last - start], self.screen().segments().len() - examples.len())
+    }
+
+    /// From each of some verdicts on finds until the list is in the order that it leads to.
+    pub fn verdicts_to_order(&mut self) -> Vec<Duration> {
+        self.frame(None, press(Key::ArrowDown));
+        let delay = |number: u8| {
+            let start = Instant::now();
+            self.frame(None, press(if number % 5 == 4 { Key::X } else { Key::K }));
+            self.until(has_settled_search);
+            start.elapsed()
+        };
+        (0..60).map(delay).collect()
     }
 
     /// Frames of a drag over each slider of an imported layer.

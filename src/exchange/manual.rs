@@ -28,6 +28,7 @@ const PAGES: &[(&str, &str)] = docs![
     "detectors",
     "editor",
     "files",
+    "find",
     "identify",
     "installing",
     "labels",

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::Example;
 use super::examples::thinned;
 use super::grid::Grid;
-use super::model::{Class, KeptSound, Model};
+use super::model::{Class, KeptSound, Model, likeness};
 use super::patch::{INNER_STEPS, MARGIN_SHARE, Patch};
 use super::picture::PictureReader;
 use super::presence::Presence;
@@ -33,6 +33,8 @@ const MIN_BANDS: usize = 5;
 const MIN_PEAK_DB: f32 = 3.0;
 /// A proposal with this share of its time in a rejected example is rejected too.
 const REJECTED_SHARE: f64 = 0.8;
+/// A rejected sound that is this like a kept one may have been rejected by mistake.
+const SAME_SOUND_LIKENESS: f32 = 0.92;
 
 pub struct Learner {
     analysis: Analysis,
@@ -113,10 +115,25 @@ impl Learner {
             progress.check()?;
             heard.proposals.get_or_init(|| proposals_in(heard.span, &proposer, &mut reader));
         }
-        for (class, lesson) in model.classes.iter_mut().zip(&lessons) {
-            class.rejected = lesson.rejected_patches(class.lengths_blocks());
-        }
         let mut problems = reader.take_problems();
+        for (class, lesson) in model.classes.iter_mut().zip(&lessons) {
+            let rejected = lesson.rejected_patches(class.lengths_blocks());
+            let is_like_kept = |patch: &Patch| {
+                class.kept.iter().any(|kept| likeness(patch, &kept.patch, &kept.bands) > SAME_SOUND_LIKENESS)
+            };
+            if let Some((span, _)) = rejected.iter().find(|(_, patch)| is_like_kept(patch)) {
+                let place = self
+                    .analysis
+                    .recording
+                    .place_text(span.start_secs, 1)
+                    .unwrap_or_else(|| text::time(span.start_secs, 1));
+                let cause = format!(
+                    "what is rejected at {place} sounds like a kept example; if it is the same, many will be missed"
+                );
+                problems.warnings.push(Error::file(path, cause));
+            }
+            class.rejected = rejected.into_iter().map(|(_, patch)| patch).collect();
+        }
         if unused_count > 0 {
             let count = text::count(unused_count, "kept example");
             problems
@@ -217,14 +234,16 @@ impl<'a> Lesson<'a> {
     }
 
     /// The rejected examples that are about as long as kept ones, and what was proposed inside any.
-    fn rejected_patches(&self, [shortest_blocks, longest_blocks]: [f32; 2]) -> Vec<Arc<Patch>> {
+    fn rejected_patches(&self, [shortest_blocks, longest_blocks]: [f32; 2]) -> Vec<(Span, Arc<Patch>)> {
         let is_sound_sized =
             |heard: &Heard| (shortest_blocks / 2.0..=2.0 * longest_blocks).contains(&heard.patch.blocks);
         let own = self.rejected.iter().filter(|heard| is_sound_sized(heard)).map(|heard| (heard.span, &heard.patch));
         let inside = self.rejected.iter().flat_map(|heard| heard.proposals.get().into_iter().flatten());
         let not_kept = |patches: &mut dyn Iterator<Item = (Span, &Arc<Patch>)>| {
             Vec::from_iter(
-                patches.filter(|(span, _)| !self.is_kept_at(span.middle_secs())).map(|(_, patch)| Arc::clone(patch)),
+                patches
+                    .filter(|(span, _)| !self.is_kept_at(span.middle_secs()))
+                    .map(|(span, patch)| (span, Arc::clone(patch))),
             )
         };
         let mut patches = not_kept(&mut own.into_iter());

@@ -14,7 +14,7 @@ mod proposals;
 mod search;
 pub mod stored;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 
 pub use examples::{Example, first_contradiction};
 pub use learner::Learner;

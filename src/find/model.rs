@@ -10,14 +10,17 @@ use super::presence::{Presence, sigmoid};
 use crate::audio::Recording;
 use crate::base::{Error, Result, text};
 
-/// A score is the sigmoid of this bias plus five weighted pieces of evidence. docs/find.md says how they were set.
-const BIAS: f32 = -1.3;
-const PRESENCE_WEIGHT: f32 = 8.4;
+/// A score is the sigmoid of this bias plus four weighted pieces of evidence. docs/find.md says how they were set.
+const BIAS: f32 = -1.9;
+const PRESENCE_WEIGHT: f32 = 7.6;
 /// A candidate that the sound goes on around is only a part of it.
-const PRESENCE_AROUND_WEIGHT: f32 = -6.0;
-const KEPT_LIKENESS_WEIGHT: f32 = 3.9;
-const REJECTED_LIKENESS_WEIGHT: f32 = -5.8;
-const LENGTH_MISMATCH_WEIGHT: f32 = -2.5;
+const PRESENCE_AROUND_WEIGHT: f32 = -5.9;
+/// For the logarithm of its distance to the nearest rejected sound over that to the nearest kept one. As a ratio, it
+/// lets a rejected sound be very like the kept ones without sinking them.
+const DISTANCE_RATIO_WEIGHT: f32 = 1.8;
+const LENGTH_MISMATCH_WEIGHT: f32 = -2.3;
+/// A distance is 1 less the likeness, plus this much, since no two recordings of a sound are quite alike.
+const MIN_DISTANCE: f32 = 0.02;
 /// Likeness is the correlation of two patches, less this much of their [`Patch::length_mismatch`].
 const MISMATCH_COST: f32 = 0.1;
 /// Any two sounds in one band are about this alike, so a rejected one that is less so says nothing.
@@ -115,12 +118,12 @@ impl Class {
         let likenesses = self.kept.iter().map(|kept| (kept, likeness(patch, &kept.patch, &kept.bands)));
         let (nearest, kept_likeness) = likenesses.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a class has an example");
         let mismatch = self.kept.iter().map(|kept| patch.length_mismatch(&kept.patch)).fold(f32::MAX, f32::min);
-        let logit = BIAS
-            + PRESENCE_WEIGHT * inside
-            + PRESENCE_AROUND_WEIGHT * around
-            + KEPT_LIKENESS_WEIGHT * kept_likeness
-            + LENGTH_MISMATCH_WEIGHT * mismatch;
-        let value_with = |rejected_likeness: f32| sigmoid(logit + REJECTED_LIKENESS_WEIGHT * rejected_likeness);
+        let logit =
+            BIAS + PRESENCE_WEIGHT * inside + PRESENCE_AROUND_WEIGHT * around + LENGTH_MISMATCH_WEIGHT * mismatch;
+        let distance = |likeness: f32| 1.0 - likeness + MIN_DISTANCE;
+        let value_with = |rejected_likeness: f32| {
+            sigmoid(logit + DISTANCE_RATIO_WEIGHT * (distance(rejected_likeness) / distance(kept_likeness)).ln())
+        };
         let rejected = if value_with(CHANCE_LIKENESS) < HOPELESS { &[] } else { &self.rejected[..] };
         let rejected_likeness =
             rejected.iter().map(|other| likeness(patch, other, &nearest.bands)).fold(CHANCE_LIKENESS, f32::max);

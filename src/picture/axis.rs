@@ -57,6 +57,15 @@ impl FrequencyAxis {
         Self { scale, low_hz: if scale == Scale::Log { LOWEST_LOG_HZ } else { 0.0 }, high_hz: top_hz }
     }
 
+    /// A box's band with a little room over and under it, within a recording whose highest frequency is `top_hz`.
+    pub fn around(scale: Scale, band_hz: [f32; 2], top_hz: f64) -> Self {
+        const ROOM_FACTOR: f64 = 1.15;
+        let whole = Self::whole(scale, top_hz);
+        let low_hz = whole.low_hz.max(f64::from(band_hz[0]) / ROOM_FACTOR);
+        let high_hz = top_hz.min(f64::from(band_hz[1]) * ROOM_FACTOR);
+        if low_hz < high_hz { Self { scale, low_hz, high_hz } } else { whole }
+    }
+
     /// The lowest frequency that this scale can show.
     pub fn whole_low_hz(self) -> f64 {
         Self::whole(self.scale, self.high_hz).low_hz + 1e-3

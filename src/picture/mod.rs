@@ -16,18 +16,20 @@ use crate::base::{Progress, Result, Span};
 pub const REGULAR_FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-Regular.otf");
 pub const STRONG_FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-SemiBold.otf");
 
-/// A finished picture of all the frequencies in `span`, as RGB bytes row after row.
+/// A finished picture of `span`, as RGB bytes row after row. It shows a box's band, or without one all frequencies.
 pub fn thumbnail(
     analysis: &Analysis,
     scanner: &mut Scanner,
-    span: Span,
+    (span, box_band_hz): (Span, Option<[f32; 2]>),
     size: [usize; 2],
     (scale, colours): (Scale, ColourMap),
     progress: &Progress,
 ) -> Result<Vec<u8>> {
     let recording = &analysis.recording;
     let nyquist_hz = f64::from(recording.rate_hz_at(span.middle_secs())) / 2.0;
-    Ok(view(analysis, scanner, (span, FrequencyAxis::whole(scale, nyquist_hz)), size, colours, progress)?.rgb)
+    let axis = box_band_hz
+        .map_or(FrequencyAxis::whole(scale, nyquist_hz), |band_hz| FrequencyAxis::around(scale, band_hz, nyquist_hz));
+    Ok(view(analysis, scanner, (span, axis), size, colours, progress)?.rgb)
 }
 
 pub struct Drawn {

@@ -1,14 +1,9 @@
 //! Makes a faint sound audible, with a band-pass filter and an automatic gain.
 
-use std::f64::consts::PI;
-
-use biquad::{Biquad, Coefficients, DirectForm2Transposed, Type};
-
 use super::PlayRequest;
 use crate::audio::{Reader, to_stereo};
+use crate::dsp::BandPass;
 
-/// Biquad sections at each edge of the band. They make a Butterworth filter of order eight: 48 dB an octave.
-const SECTIONS: u8 = 4;
 const TARGET_PEAK: f32 = 0.5;
 const MAX_GAIN: f32 = 1000.0;
 /// Frames searched for the peak: as many as can be read without delaying playback. The limiter handles a later, louder
@@ -18,26 +13,15 @@ const MAX_PEAK_SCAN_FRAMES: u64 = 400_000;
 const SETTLING_SECS: f64 = 0.005;
 
 /// A stereo band-pass filter. It runs at the source's rate, so that a band of bat calls is right at any speed.
-pub struct BandFilter(Vec<[DirectForm2Transposed<f64>; 2]>);
+pub struct BandFilter([BandPass; 2]);
 
 impl BandFilter {
     pub fn new(band_hz: [Option<f32>; 2], rate_hz: u32) -> Self {
-        let edges = [Type::HighPass, Type::LowPass].into_iter().zip(band_hz).filter_map(|(kind, hz)| {
-            Some((kind, 2.0 * f64::from(hz?) / f64::from(rate_hz))).filter(|(_, share)| (1e-5..0.99).contains(share))
-        });
-        let sections = edges.flat_map(|(kind, share_of_top)| {
-            (0..SECTIONS).filter_map(move |section| {
-                let q_factor = 0.5 / (PI * f64::from(2 * section + 1) / f64::from(4 * SECTIONS)).cos();
-                Coefficients::from_normalized_params(kind, share_of_top, q_factor).ok()
-            })
-        });
-        Self(sections.map(|coefficients| [DirectForm2Transposed::new(coefficients); 2]).collect())
+        Self([(); 2].map(|()| BandPass::new(band_hz, rate_hz)))
     }
 
     pub fn run(&mut self, frame: [f32; 2]) -> [f32; 2] {
-        [0, 1].map(|side| {
-            self.0.iter_mut().fold(f64::from(frame[side]), |sample, section| section[side].run(sample)) as f32
-        })
+        [0, 1].map(|side| self.0[side].run(frame[side].into()) as f32)
     }
 }
 

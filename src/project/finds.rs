@@ -22,13 +22,23 @@ impl Segment {
         Some(proposed).filter(|proposed| !proposed.is_empty() && self.annotation().label.is_empty())
     }
 
-    /// A find, with its score rounded to thousandths. `proposal` is its annotation, from [`Annotation::proposing`].
+    /// The segment with `verdict`. Keeping it accepts the label that is proposed in one of its layer's `columns`.
+    pub fn judged(self, verdict: Option<Verdict>, columns: &[String]) -> Self {
+        let accepted = self.proposed_label(columns).filter(|_| verdict == Some(Verdict::Kept)).map(str::to_owned);
+        let segment = Self { verdict, ..self };
+        match accepted {
+            Some(label) => segment.with_label(&label),
+            None => segment,
+        }
+    }
+
+    /// A find, with its score. `proposal` is its annotation, from [`Annotation::proposing`].
     pub fn found(Region { span, band_hz }: Region, score: f32, proposal: Option<Arc<Annotation>>) -> Self {
         Self {
             id: SegmentId::automatic(span.start_secs, band_hz[0]),
             band_hz,
             is_box: true,
-            strength: Some((score * 1e3).round() / 1e3),
+            strength: Some(score),
             annotation: proposal,
             ..Self::new(span)
         }

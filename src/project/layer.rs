@@ -5,9 +5,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::stored_segment::OrphanedMark;
-use super::{Segment, SegmentId, TrackMatch};
+use super::{PROPOSED_LABEL, Segment, SegmentId, TrackMatch, Verdict};
 use crate::base::Span;
 use crate::detect::{Detection, hides};
+use crate::find::{Example, is_same_sound};
 
 /// What sticks out from under a mark is the same sound cut a little wider, unless it is at least
 /// this long and longer than the mark.
@@ -23,6 +24,8 @@ pub enum LayerKind {
     #[default]
     Events,
     Imported,
+    /// What a search by example has found, and its examples.
+    Finds,
     Songs,
     Plays,
 }
@@ -73,7 +76,7 @@ impl Erased {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Layer {
     pub kind: LayerKind,
-    /// The label file's name, if it is imported.
+    /// The label file's name if it is imported, or the search's if it holds finds.
     pub imported_from: Option<String>,
     pub columns: Vec<String>,
     /// The segments that the user has edited or imported, in [`Segment::order`]. They may overlap. No slider ever
@@ -95,6 +98,18 @@ impl Layer {
         }
     }
 
+    /// The layer of a search called `name`, whose first marks are its `examples`.
+    pub fn of_finds(name: String, examples: &[Example]) -> Self {
+        let mark = |(number, example): (u64, &Example)| Segment {
+            id: SegmentId::of_mark(number),
+            verdict: Some(if example.is_kept { Verdict::Kept } else { Verdict::Rejected }),
+            ..Segment::from(example.region).with_label(&example.label)
+        };
+        let mut marks = Vec::from_iter((0..).zip(examples).map(mark));
+        marks.sort_by(Segment::order);
+        Self { kind: LayerKind::Finds, ..Self::imported(name, vec![PROPOSED_LABEL.to_owned()], marks) }
+    }
+
     pub fn untouched(kind: LayerKind) -> Self {
         Self {
             kind,
@@ -105,6 +120,20 @@ impl Layer {
 
     pub fn is_imported(&self) -> bool {
         self.kind == LayerKind::Imported
+    }
+
+    pub fn holds_finds(&self) -> bool {
+        self.kind == LayerKind::Finds
+    }
+
+    /// Whether the user has added it, by an import or a search, so that the detector has no part in it.
+    pub fn is_added(&self) -> bool {
+        self.imported_from.is_some()
+    }
+
+    /// Its kept and rejected marks.
+    pub fn examples(&self) -> Vec<Example> {
+        self.marks.iter().filter_map(|mark| mark.as_example(self.is_imported())).collect()
     }
 
     pub fn is_untouched(&self) -> bool {
@@ -171,6 +200,11 @@ impl Layer {
             }
         }
         segments.extend_from_slice(marks);
+    }
+
+    /// Refills `segments` with the marks and the `finds` that are not the same sounds. `finds` are in order of start.
+    pub fn lay_over_finds(&self, finds: impl Iterator<Item = Segment>, segments: &mut Vec<Segment>) {
+        self.lay_over_boxes(finds, |cover, found| is_same_sound(&found.region(true), &cover.region(true)), segments);
     }
 
     /// Refills `segments` with the marks and those of `boxes`, which are in order of start, that nothing hides.

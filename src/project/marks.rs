@@ -73,9 +73,12 @@ impl Marks {
         }
         let after = EditLocation { layer: index, segment: new.first().map(key) };
         // A detection that no longer has a verdict or an annotation goes back to following the sliders.
-        new.retain(|new| {
-            !(keeps_shapes && new.verdict.is_none() && new.annotation.is_none() && layer.is_as_detected(new))
-        });
+        // A find's one cell is the search's, not the user's.
+        let is_blank = |new: &Segment| {
+            new.annotation.is_none()
+                || (layer.holds_finds() && new.annotation().title().is_empty() && new.annotation().note.is_empty())
+        };
+        new.retain(|new| !(keeps_shapes && new.verdict.is_none() && is_blank(new) && layer.is_as_detected(new)));
         new.sort_by(Segment::order);
         old.retain(|segment| segment.id.is_mark());
         if !(old.is_empty() && new.is_empty() && erased.is_none()) {
@@ -100,13 +103,13 @@ impl Marks {
 
     pub fn add_layer(&mut self, layer: Layer) -> EditLocation {
         let index = self.layers.len();
-        let name = format!("importing {}", layer.name());
+        let name = if layer.holds_finds() { "the search".to_owned() } else { format!("importing {}", layer.name()) };
         self.record(Edit::Layer { index, layer: Some(layer) }, EditLocation { layer: 0, segment: None }, name);
         EditLocation { layer: index, segment: None }
     }
 
     pub fn remove_layer(&mut self, index: usize) -> EditLocation {
-        if self.layers[index].is_imported() {
+        if self.layers[index].is_added() {
             let name = format!("removing {}", self.layers[index].name());
             self.record(Edit::Layer { index, layer: None }, EditLocation { layer: index, segment: None }, name);
         }

@@ -28,6 +28,10 @@ pub enum Field {
     Note,
     Column(String),
     Measure(String),
+    /// What the verdicts so far suggest, with the likeliest to be kept first.
+    Likeliest,
+    /// What the verdicts so far say least about comes first.
+    Doubtful,
     /// The audio file that a segment starts in. Like the next, it is only filtered by, and so is never stored.
     #[serde(skip)]
     File,
@@ -42,11 +46,13 @@ pub struct Measures {
     pub names: Vec<(String, &'static str)>,
     /// Takes a measure's index and a segment's, and gives the value if there is one.
     pub value: Arc<dyn Fn(usize, usize) -> Option<f32> + Send + Sync>,
+    /// By segment, its place in an order that [follows the verdicts](Field::follows_verdicts).
+    pub ranks: Arc<[Option<u32>]>,
 }
 
 impl Default for Measures {
     fn default() -> Self {
-        Self { names: Vec::new(), value: Arc::new(|_, _| None) }
+        Self { names: Vec::new(), value: Arc::new(|_, _| None), ranks: Arc::default() }
     }
 }
 
@@ -79,6 +85,11 @@ impl Field {
     /// Whether the list can be sorted by it. The others would give the order of time again.
     pub fn is_sortable(&self) -> bool {
         !matches!(self, Self::Clock | Self::File | Self::TimeInFile)
+    }
+
+    /// Whether it is an order that is learnt from the verdicts. Such a field is not among [`Field::all`].
+    pub fn follows_verdicts(&self) -> bool {
+        matches!(self, Self::Likeliest | Self::Doubtful)
     }
 
     /// The field's index among `columns`, if it is an imported column.
@@ -123,6 +134,7 @@ impl<'a> FieldReader<'a> {
         let (_, measures, recording) = self.table;
         match self.field {
             Field::Measure(_) => (measures.value)(self.measure?, index as usize).map(f64::from),
+            Field::Likeliest | Field::Doubtful => measures.ranks.get(index as usize)?.map(f64::from),
             Field::Time => Some(segment.span.start_secs),
             Field::TimeInFile => Some(recording.place_of(segment.span.start_secs).1),
             Field::Clock => Some(recording.clock_at(segment.span.start_secs)?.secs_since_midnight()),

@@ -15,7 +15,7 @@ pub struct SegmentId(u64);
 
 impl SegmentId {
     const AUTOMATIC: u64 = 1 << 63;
-    const SUGGESTED: u64 = 1 << 62;
+
     /// The id of a segment that is yet to be put in a layer.
     pub const NEW: Self = Self(u64::MAX);
 
@@ -153,25 +153,12 @@ impl Segment {
     /// Fills in a detected segment's frequency range, and rounds its strength. This is done only when the segment is
     /// wanted, since a slider cannot wait for the ranges of all of them.
     pub fn with_band_from(self, curve: &Curve) -> Self {
-        if self.id.is_mark() || self.is_suggested() {
+        if self.id.is_mark() {
             return self;
         }
         let strength = self.strength.map(|strength| ((f64::from(strength) * 100.0).round() / 100.0) as f32);
         let band_hz = if self.is_box { self.band_hz } else { curve.range_hz(self.span).map(Some) };
         Self { band_hz, strength, ..self }
-    }
-
-    /// A segment for a region that a search has found. It becomes a mark once it has a verdict or an annotation.
-    pub fn suggested(Region { span, band_hz }: Region) -> Self {
-        Self {
-            id: SegmentId(SegmentId::automatic(span.start_secs, None).0 | SegmentId::SUGGESTED),
-            band_hz,
-            ..Self::new(span)
-        }
-    }
-
-    pub fn is_suggested(&self) -> bool {
-        !self.id.is_mark() && self.strength.is_none()
     }
 
     /// The region that the segment is compared by. Unless it is a box, a detector's band is only a description,

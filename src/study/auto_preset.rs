@@ -65,10 +65,13 @@ const MIN_LOW_SHARE: f64 = 0.15;
 const LOW_CENTRE_FACTOR: f32 = 1.5;
 
 /// `chorus` is offered if at least this many of its boxes, and this share of them, lie over or under another.
-const MIN_STACKED: usize = 8;
+const MIN_STACKED: usize = 16;
 const MIN_STACKED_SHARE: f64 = 0.25;
-/// Boxes that start and end together may be parts of one sound. Those that share less of their time than this are two.
-const MAX_STACKED_OVERLAP: f64 = 0.7;
+/// Short boxes, and one that lies within another's time, may be parts of one sound. Two sounds are each this long, share
+/// this much of the shorter one's time, and are each heard alone for this long.
+const SHORTEST_STACKED_SECS: f64 = 0.5;
+const MIN_STACKED_OVERLAP: f64 = 0.25;
+const MIN_ALONE_SECS: f64 = 0.15;
 
 /// What `auto` chose for one recording.
 #[derive(Clone, Debug, PartialEq)]
@@ -265,14 +268,18 @@ impl Trial {
             let apart = |low: &TrialSegment, high: &TrialSegment| {
                 low.range_hz[1] < high.centre_hz() && low.centre_hz() < high.range_hz[0]
             };
-            a.span.within(b.span).length_secs() > 0.5 * a.secs().min(b.secs())
-                && a.span.intersection_over_union(b.span) < MAX_STACKED_OVERLAP
+            let shared_secs = a.span.within(b.span).length_secs();
+            let shorter_secs = a.secs().min(b.secs());
+            shorter_secs >= SHORTEST_STACKED_SECS
+                && shared_secs > MIN_STACKED_OVERLAP * shorter_secs
+                && shorter_secs - shared_secs >= MIN_ALONE_SECS
                 && (apart(a, b) || apart(b, a))
         };
         let stacked_in =
             |boxes: &Vec<TrialSegment>| boxes.iter().filter(|a| boxes.iter().any(|b| are_stacked(a, b))).count();
         let stacked: usize = self.by_excerpt.iter().map(stacked_in).sum();
-        stacked >= MIN_STACKED && stacked as f64 >= MIN_STACKED_SHARE * self.all().count() as f64
+        let long_count = self.all().filter(|sound| sound.secs() >= SHORTEST_STACKED_SECS).count();
+        stacked >= MIN_STACKED && stacked as f64 >= MIN_STACKED_SHARE * long_count as f64
     }
 
     fn has_songs(&self) -> bool {

@@ -26,7 +26,7 @@ impl Slider {
                     Rule::Largest => curve.threshold_from_height(rule, 0.0),
                     _ => 1.1 * f64::from(curve.peak(0..curve.columns(), rule)),
                 };
-                (*range.start(), last.clamp(20.0 * range.start(), *range.end()))
+                (*range.start(), last.max(20.0 * range.start()).min(*range.end()))
             }
         };
         let setting = |step: usize| text::rounded(low * (high / low).powf(step as f64 / (steps - 1) as f64), 3);

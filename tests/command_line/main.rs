@@ -1,6 +1,9 @@
 //! The binary, called as a script would call it.
 
 mod archive;
+#[path = "../../src/audio/birds.rs"]
+mod birds;
+mod chorus;
 mod ffmpeg;
 mod folders;
 mod identify;

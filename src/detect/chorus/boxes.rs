@@ -18,7 +18,7 @@ const SAME_SOUND: f64 = 0.6;
 /// A box that lies this far inside a stronger one is a part of that.
 const INSIDE_SHARE: f64 = 0.85;
 
-/// A recording's notes in order of start, and the pairs of them that a kernel may join.
+/// A recording's notes in order, and the pairs of them that a kernel may join.
 #[derive(Clone, Default)]
 pub struct Notes {
     notes: Vec<PlacedNote>,
@@ -48,6 +48,10 @@ pub fn hides((cover, cover_strength): (&Region, Option<f32>), (region, strength)
 }
 
 impl Notes {
+    pub fn count(&self) -> usize {
+        self.notes.len()
+    }
+
     /// Adds the next note. `place` is its span and the index of its stretch, unless it is left out.
     pub fn push(&mut self, note: &Note, place: Option<(Span, usize)>) {
         let placed = PlacedNote {
@@ -96,7 +100,7 @@ impl Notes {
         for pair in &self.pairs {
             give_way();
             let [earlier, later] = pair.map(|index| self.notes[index as usize].span);
-            if later.start_secs - earlier.end_secs > kernel_secs + 1e-9 {
+            if earlier.start_secs.max(later.start_secs) - earlier.end_secs.min(later.end_secs) > kernel_secs + 1e-9 {
                 continue;
             }
             let [a, b] = pair.map(|index| root_of(&mut parents, index as usize));

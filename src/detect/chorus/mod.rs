@@ -57,9 +57,11 @@ fn measure(excerpt: &Excerpt) -> (Vec<Point>, Vec<Note>) {
     let found = notes::starting_in(&smoothed_db, with_earlier, excerpt.first_in_run / BLOCK_COLUMNS);
     let first = found.partition_point(|note| note.blocks.start < core.start);
     let note = |(note, links): (&notes::Patch, u64)| {
-        let columns = note.blocks.start * BLOCK_COLUMNS..excerpt.levels.len().min(note.blocks.end * BLOCK_COLUMNS);
+        let column = |block: usize| excerpt.first_column + excerpt.levels.len().min(block * BLOCK_COLUMNS);
+        let own_blocks = note.own_blocks(&excess_db);
         Note {
-            columns: excerpt.first_column + columns.start..excerpt.first_column + columns.end,
+            hill_column: column(note.blocks.start),
+            columns: column(own_blocks.start)..column(own_blocks.end),
             band_hz: [excerpt.layout.edges_hz(note.bands.start)[0], excerpt.layout.edges_hz(note.bands.end - 1)[1]]
                 .map(|hz| hz as f32),
             strength_db: note.peak_db,

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::dsp::bands::{BANDS, PerBand};
 use crate::dsp::decibels::larger;
-use crate::dsp::running::{add_scaled, around};
+use crate::dsp::running::{add_scaled, around, highest};
 use crate::dsp::watershed::{NO_HILL, hills};
 
 pub const WEAKEST_NOTE_DB: f32 = 6.0;
@@ -32,6 +32,22 @@ pub(super) struct Patch {
     pub blocks: Range<usize>,
     pub bands: Range<usize>,
     pub peak_db: f32,
+}
+
+impl Patch {
+    /// The blocks in which the sound itself is heard. The smoothing has spread its hill wider.
+    pub fn own_blocks(&self, excess_db: &[PerBand]) -> Range<usize> {
+        let mut heard = self
+            .blocks
+            .clone()
+            .filter(|&block| highest(&excess_db[block][self.bands.clone()]) >= edge_db(self.peak_db));
+        heard.next().map_or(self.blocks.clone(), |first| first..heard.next_back().unwrap_or(first) + 1)
+    }
+}
+
+/// The level down to which a note with this peak reaches.
+fn edge_db(peak_db: f32) -> f32 {
+    larger(larger(peak_db - DEPTH_DB, DEPTH_SHARE * peak_db), FOOT_DB)
 }
 
 /// The picture smoothed in time, after a running maximum of three blocks that keeps a short note from being thinned out.
@@ -85,7 +101,7 @@ fn peaking_in(smoothed_db: &[PerBand], tile: Range<usize>) -> impl Iterator<Item
         }
         let peak_db = cells[peak as usize];
         let is_counted = peak_db >= WEAKEST_NOTE_DB
-            && cells[cell] >= larger(peak_db - DEPTH_DB, DEPTH_SHARE * peak_db)
+            && cells[cell] >= edge_db(peak_db)
             && tile.contains(&(before.start + peak as usize / BANDS));
         if is_counted {
             let block = before.start + cell / BANDS;

@@ -1,4 +1,5 @@
 mod busy;
+mod chorus;
 mod cuts;
 mod onsets;
 mod published;

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use file_pick::{FilePick, PickKind};
-pub use tool::{BoxTool, Tool};
+pub use tool::Tool;
 
 use super::commands::{Command, Shortcut};
 use super::preferences::SpectrogramStyle;
@@ -148,6 +148,8 @@ pub enum Action {
     Play,
     /// Puts the cursor at this time in seconds, and plays from there.
     PlayFrom(f64),
+    /// Notes the frequency at which the cursor was just put down.
+    PointAtFrequency(f32),
     /// Plays a span, and leaves the selection and the viewport alone.
     PlaySpan(Span),
     /// Plays the view's arrangement from this time in seconds.

@@ -5,6 +5,7 @@ use super::shell::Shell;
 use crate::editor::action::MainPage;
 use crate::editor::commands::Command::{self, *};
 use crate::editor::commands::Shortcut;
+use crate::editor::panels::inspector::REMOVE_SEARCH;
 use crate::editor::preferences::SidebarPage;
 use crate::editor::review::ExportScope;
 use crate::editor::views::{Availability, VIEWS, ViewClass, all_commands};
@@ -78,12 +79,14 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
     // While a view is finding its own segments, those that are listed may be for the last settings.
     let is_current = || document.view().review().is_none() || document.view().work().is_none();
     match command {
-        ClearVerdict | Split | Merge | Delete => Availability::when_selected(&screen),
+        ClearVerdict | Split | SplitBand | Merge | Delete => Availability::when_selected(&screen),
         CopyClip if review.selection().count().max(screen.time_selection_parts().len()) > MAX_CLIPS_COPIED => {
             Availability::Refused("That is too many to copy. Export them instead.")
         }
         Keep | Reject | Unsure | EditDetails | StartEarlier | StartLater | EndEarlier | EndLater | ZoomToSelection
-        | PlaySelected | PlayWithContext | CopyClip | ExportSelected => Availability::when_any_selected(&screen),
+        | PlaySelected | PlayWithContext | CopyClip | ExportSelected | FindLikeSelection => {
+            Availability::when_any_selected(&screen)
+        }
         ExportActivity => Availability::when_exportable(review.list().len() > 0),
         ToggleChannels => Availability::when_or_say(
             screen.spectrograms.channels().is_some()
@@ -96,7 +99,7 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
         ImportMarkers => Availability::when(screen.recording().files().iter().any(|file| file.contents.has_markers)),
         ToggleJoint => Availability::when_or_say(screen.recording().files().len() > 1, "There is only one file."),
         NextLayer => Availability::when(review.marks().layers().len() > 1),
-        RemoveLayer => Availability::when(review.layer().is_imported()),
+        RemoveLayer => Availability::when(review.layer().is_added()),
         RestoreDeleted => Availability::when(!review.layer().erased.is_empty()),
         Undo | Redo => Availability::when(review.history().next(command == Redo).is_some()),
         NextUnreviewed => {
@@ -117,6 +120,7 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
 pub fn label(command: Command, document: Option<&Document>) -> String {
     match (command, document) {
         (Export, Some(document)) if let Some(label) = document.view().export_label() => label.to_owned(),
+        (RemoveLayer, Some(document)) if document.review().layer().holds_finds() => REMOVE_SEARCH.to_owned(),
         (Next, Some(document)) => format!("Next {}", document.review().kind().noun()),
         (Previous, Some(document)) => format!("Previous {}", document.review().kind().noun()),
         _ => command.label().to_owned(),

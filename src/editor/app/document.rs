@@ -183,6 +183,7 @@ impl Document {
 
     pub fn update_view(&mut self, shell: &mut Shell, actions: &mut Actions) {
         self.session.update_cut(&shell.ctx);
+        self.session.update_search(&shell.ctx);
         self.with_view(self.shown, shell, actions, |view, cx| view.update(cx));
         let shows_activity = self.screen(shell).timeline.page() == MainPage::Activity;
         self.review_mut().update_activity(&shell.ctx, shows_activity);

@@ -5,11 +5,11 @@ mod shortcuts;
 mod table;
 
 use egui::Key;
-pub use entry::{ALT, COMMAND, ContextMenu, Entry, Menu, PLAIN, SHIFT, Scope, Shortcut};
+pub use entry::{ALT, COMMAND, ContextMenu, Entry, Menu, PLAIN, Scope, Shortcut};
 #[cfg(test)]
 pub use shortcuts::find as find_shortcut;
 pub use shortcuts::take_shortcuts;
-pub use table::{SELECTED, TABLE};
+pub use table::TABLE;
 
 use crate::project::Verdict;
 
@@ -42,6 +42,7 @@ pub enum Command {
     CopyClip,
     EditDetails,
     Split,
+    SplitBand,
     Merge,
     Delete,
     Draw,
@@ -73,6 +74,8 @@ pub enum Command {
     Filter,
     Reverse,
     NextLayer,
+    FindMore,
+    FindLikeSelection,
     ToggleFileList,
     ToggleLabelList,
     ToggleSheet,

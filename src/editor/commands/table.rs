@@ -32,7 +32,7 @@ const fn pan(label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
 }
 
 /// The right-click menus of whatever can be selected.
-pub const SELECTED: &[ContextMenu] = &[Segment, TimeSelection];
+const SELECTED: &[ContextMenu] = &[Segment, TimeSelection];
 
 pub const TABLE: &[(Command, Entry)] = &[
     (Open, everywhere(File, "Open…", &[(COMMAND, Key::O)])),
@@ -68,6 +68,7 @@ pub const TABLE: &[(Command, Entry)] = &[
             .on_right_click(&[Segment]),
     ),
     (Split, with_segments(Edit, "Split", &[(PLAIN, Key::S)]).on_right_click(&[Segment])),
+    (SplitBand, with_detector(Edit, "Split into low and high", &[(SHIFT, Key::S)]).on_right_click(&[Segment])),
     (Merge, with_segments(Edit, "Merge", &[(PLAIN, Key::M)]).on_right_click(&[Segment])),
     (
         Delete,
@@ -113,7 +114,9 @@ pub const TABLE: &[(Command, Entry)] = &[
     (SelectLeft, with_segments(Review, "Select one back", &[(SHIFT, Key::ArrowLeft)]).in_submenu("Select")),
     (Filter, with_detector(Review, "Filter…", &[(COMMAND, Key::F)]).starting_group()),
     (Reverse, with_detector(Review, "Reverse the order", &[])),
-    (NextLayer, with_detector(Review, "Detected or imported list", &[(PLAIN, Key::I)])),
+    (NextLayer, with_detector(Review, "Detected, imported or found list", &[(PLAIN, Key::I)])),
+    (FindMore, with_detector(Review, "Find more like the kept", &[(PLAIN, Key::Q)]).starting_group()),
+    (FindLikeSelection, with_detector(Review, "Find more like this", &[(SHIFT, Key::Q)]).on_right_click(SELECTED)),
     (ToggleSheet, with_segments(View, "Contact sheet", &[(PLAIN, Key::G)]).starting_group()),
     (ToggleTable, with_segments(View, "Table", &[(SHIFT, Key::G)])),
     (ToggleActivity, with_segments(View, "Activity by hour", &[])),

@@ -13,7 +13,7 @@ use crate::editor::action::{Action, Actions, ClipSource};
 use crate::editor::review::ExportScope;
 use crate::editor::session::Screen;
 use crate::editor::widgets;
-use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, NamePattern, PEAK, RATE};
+use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, NamePattern, PEAK, RATE};
 use crate::exchange::labels::LabelFormat;
 
 const RATES_HZ: [u32; 8] = [8000, 16_000, 22_050, 32_000, 44_100, 48_000, 96_000, 192_000];
@@ -145,6 +145,10 @@ fn clip_options(ui: &mut Ui, options: &mut ClipOptions) {
     options.rate_hz = widgets::row(ui, RATE.label, RATE.help, rate).unwrap_or(options.rate_hz);
     options.fade_secs = widgets::optional_row(ui, &FADE, options.fade_secs);
     options.peak_db = widgets::optional_row(ui, &PEAK, options.peak_db);
+    widgets::row(ui, "Only the segment's band", IN_BAND_HELP, |ui| {
+        ui.add_space(64.0 + ui.spacing().item_spacing.x);
+        widgets::checkbox(ui, &mut options.is_in_band, "Filter each clip to its band");
+    });
     options.gap_secs = widgets::optional_row(ui, &GAP, options.gap_secs);
     widgets::row(ui, "Table of the clips (CSV)", "Also writes manifest.csv, with a row for each clip.", |ui| {
         ui.add_space(64.0 + ui.spacing().item_spacing.x);
@@ -211,7 +215,7 @@ fn scope_row(ui: &mut Ui, present: ExportScope, screen: &Screen) -> Option<Expor
         let offered = ExportScope::iter().filter(|scope| scope.is_offered(review));
         offered.filter(|&scope| ui.add(button(scope).frame_when_inactive(true)).clicked()).last()
     });
-    if screen.detector.share_analysed() < 1.0 && !review.layer().is_imported() {
+    if screen.detector.share_analysed() < 1.0 && !review.layer().is_added() {
         warning(ui, "The analysis has not reached the end, so later moments are missing.");
     }
     row.inner

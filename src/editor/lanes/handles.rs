@@ -51,13 +51,20 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
             StrokeKind::Middle,
         );
     }
-    for y in [outline.top(), outline.bottom()].into_iter().filter(|&y| lane.rect.y_range().shrink(1.0).contains(y)) {
+    let is_box =
+        !is_time_selection && screen.review.selection().current().and_then(|index| screen.box_band_hz(index)).is_some();
+    for y in [outline.top(), outline.bottom()]
+        .into_iter()
+        .filter(|&y| !is_box && lane.rect.y_range().shrink(1.0).contains(y))
+    {
         painter.hline(outline.x_range(), y, Stroke::new(1.0, theme::DARK.text_strong.gamma_multiply(0.8)));
     }
     if screen.timeline.tool().is_some() || outline.width() < NARROWEST_GRIPPED {
         return;
     }
-    let upright = |x: f32| Rect::from_x_y_ranges(Rangef::point(x).expand(GRIP_POINTS), lane.rect.y_range());
+    // Over and under a box lie other boxes, which must stay within reach.
+    let upright_y = if is_box { outline.intersect(lane.rect).y_range() } else { lane.rect.y_range() };
+    let upright = |x: f32| Rect::from_x_y_ranges(Rangef::point(x).expand(GRIP_POINTS), upright_y);
     let level =
         |y: f32| Rect::from_x_y_ranges(outline.x_range().shrink(GRIP_POINTS), Rangef::point(y).expand(GRIP_POINTS));
     let grips = [
@@ -84,7 +91,8 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
         let owner = if is_time_selection { "Selection" } else { "Segment" };
         grip.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, format!("{owner}'s {name}")));
         if is_in_time {
-            let handle = Rect::from_center_size(pos2(rect.center().x, lane.rect.top() + 16.0), vec2(5.0, 22.0));
+            let y = if is_box { rect.center().y } else { lane.rect.top() + 16.0 };
+            let handle = Rect::from_center_size(pos2(rect.center().x, y), vec2(5.0, rect.height().min(22.0)));
             painter.rect_filled(
                 handle,
                 2.5,

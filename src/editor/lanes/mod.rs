@@ -1,5 +1,6 @@
 //! The lanes that every timeline has, on one time axis, with a gutter for their scales.
 
+mod boxes;
 mod colour_bar;
 pub mod frequency_ruler;
 mod handles;

@@ -24,12 +24,14 @@ const MAX_DRAWN_APART: usize = 1500;
 
 /// A segment as the lanes draw it.
 pub struct SegmentBar {
-    index: usize,
-    x: Rangef,
+    pub(super) index: usize,
+    pub(super) x: Rangef,
+    /// Its band, if it is drawn as a box.
+    pub(super) box_band_hz: Option<[f32; 2]>,
     tier: u8,
-    verdict: Option<Verdict>,
+    pub(super) verdict: Option<Verdict>,
     group_colour: Option<Color32>,
-    is_selected: bool,
+    pub(super) is_selected: bool,
 
     /// How many segments it stands for.
     count: usize,
@@ -41,10 +43,13 @@ impl SegmentBar {
     fn is_crowd(&self) -> bool {
         self.count > 1
     }
-}
 
-impl SegmentBar {
-    fn colour(&self, colours: &Palette) -> Color32 {
+    /// Whether neither a verdict nor a group gives it a colour.
+    pub(super) fn is_plain(&self) -> bool {
+        self.verdict.is_none() && self.group_colour.is_none()
+    }
+
+    pub(super) fn colour(&self, colours: &Palette) -> Color32 {
         self.group_colour.filter(|_| self.verdict != Some(Verdict::Rejected)).unwrap_or(colours.of(self.verdict))
     }
 }
@@ -100,6 +105,7 @@ pub fn visible_bars(screen: &Screen, time: TimeAxis) -> Vec<SegmentBar> {
             x: x.expand((NARROWEST - x.span()).max(0.0) / 2.0),
             tier: review.tier(index).min(OVERFLOW_TIER - u8::from(is_current)),
             count,
+            box_band_hz: screen.box_band_hz(index).filter(|_| !is_crowd),
             verdict: review.segments()[index].verdict,
             group_colour: screen.group_colour(index),
             is_selected: !is_crowd && review.selection().contains(index),
@@ -225,7 +231,7 @@ pub fn paint_edges(painter: &Painter, lane: Lane, bars: &[SegmentBar]) {
     let is_outlined = |shown: &&SegmentBar| {
         shown.is_selected || (!shown.is_crowd() && (shown.is_point || shown.x.span() >= NARROWEST_OUTLINED))
     };
-    for shown in bars.iter().filter(is_outlined) {
+    for shown in bars.iter().filter(|shown| shown.box_band_hz.is_none()).filter(is_outlined) {
         let extent = Rect::from_x_y_ranges(shown.x, lane.rect.y_range());
         // Where segments overlap, a veil would also hide the others.
         if shown.verdict == Some(Verdict::Rejected) && !shown.is_selected && !is_stacked {

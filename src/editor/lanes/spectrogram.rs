@@ -5,7 +5,7 @@ use egui::{Align2, CursorIcon, LayerId, Order, Painter, Pos2, Rangef, Ui, pos2, 
 use super::frequency_ruler::{self, share_from_y, y_from_hz};
 use super::lane::{Lane, times_inside};
 use super::segment_lane::{self, SegmentBar};
-use super::{handles, region, selecting};
+use super::{boxes, handles, region, selecting};
 use crate::base::{Span, text};
 use crate::editor::action::Actions;
 use crate::editor::session::Screen;
@@ -32,8 +32,10 @@ pub fn show(
     let painter = lane.painter(ui);
     let axis = screen.axis();
     if screen.timeline.tool().is_none() {
-        lane.play_from_click(&response, actions);
-        lane.open_menu_from_right_click(&response, actions);
+        if !boxes::pick(ui, lane, &response, (screen, bars), actions) {
+            lane.play_from_click(&response, actions);
+            lane.open_menu_from_right_click(&response, actions);
+        }
         selecting::follow_drag(lane, &response, ui.input(|input| input.modifiers.shift), screen, actions);
     }
     if !selecting::is_selecting(&response) {
@@ -57,6 +59,10 @@ pub fn show(
     }
     region::show(ui, lane, &response, screen, actions);
     segment_lane::paint_edges(&painter, lane, bars);
+    if response.hovered() {
+        ui.set_cursor_icon(CursorIcon::Crosshair);
+    }
+    boxes::paint(ui, &painter, lane, response.hover_pos().filter(|_| screen.timeline.tool().is_none()), (screen, bars));
     if let Some(segment) = outlined {
         handles::paint_outline(&painter, lane, screen, segment);
     }
@@ -72,7 +78,6 @@ pub fn show(
     if response.dragged() && !selecting::is_selecting(&response) {
         ui.set_cursor_icon(CursorIcon::Grabbing);
     } else if let Some(pointer) = response.hover_pos() {
-        ui.set_cursor_icon(CursorIcon::Crosshair);
         // It lies over the lines that are painted later, across all the lanes.
         let painter = painter.with_layer_id(LayerId::new(Order::Middle, ui.scope_id().with("readout")));
         lane.paint_chip(

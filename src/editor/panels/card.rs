@@ -6,6 +6,7 @@ use crate::base::text;
 use crate::editor::action::{Action, Clicked};
 use crate::editor::session::Screen;
 use crate::editor::widgets::paint_line;
+use crate::picture::FrequencyAxis;
 
 use crate::editor::{theme, widgets};
 use crate::project::{Field, Segment, Verdict};
@@ -43,10 +44,11 @@ impl Card {
         };
         let title = Some(segment.annotation().title())
             .filter(|title| !title.is_empty())
+            .or_else(|| segment.proposed_label(&review.layer().columns).map(|label| format!("{label}?")))
             .unwrap_or_else(|| kind.default_title(screen.segments(), index));
         let length = Some(text::length(segment.span.length_secs()));
 
-        let strength = segment.strength.and_then(|strength| match review.layer().is_imported() {
+        let strength = segment.strength.and_then(|strength| match review.layer().is_added() {
             _ if !kind.comes_from_curve() => kind.strength_text(strength),
             true if (0.0..=1.0).contains(&strength) => Some(format!("score {strength:.2}")),
             true => Some(format!("score {}", text::number(strength.into()))),
@@ -67,10 +69,18 @@ impl Card {
                 _ => format!("{} {unit}", text::number(value)),
             })
         });
-        let last = measured.or(sorted.map(str::to_owned)).or(strength);
-        let origin = if segment.is_suggested() { Some("not marked".to_owned()) } else { segment.range_text() };
-        let (heading, facts) =
-            if title.is_empty() { (start, [length, last, origin]) } else { (title, [Some(start), last, length]) };
+        let is_learnt = sort.follows_verdicts() && review.layer().is_imported();
+        let learnt = review
+            .learnt_score(index)
+            .filter(|_| is_learnt)
+            .map(|score| format!("{:.0}% like the kept", 100.0 * score));
+        let last = measured.or(learnt).or(sorted.map(str::to_owned)).or(strength);
+
+        let (heading, facts) = if title.is_empty() {
+            (start, [length, last, segment.range_text()])
+        } else {
+            (title, [Some(start), last, length])
+        };
         Self {
             is_selected: review.selection().contains(index),
             is_current: review.selection().current() == Some(index),
@@ -136,9 +146,10 @@ impl Card {
         if shown.length_secs() <= 0.0 {
             return Rangef::point(rect.left());
         }
-        if let Some(texture) =
-            screen.spectrograms.thumbnails().get(shown, screen.axis(), screen.style.colours, rect.size())
-        {
+        let axis = screen.box_band_hz(self.index).map_or(screen.axis(), |band_hz| {
+            FrequencyAxis::around(screen.axis().scale, band_hz, screen.recording().top_hz())
+        });
+        if let Some(texture) = screen.spectrograms.thumbnails().get(shown, axis, screen.style.colours, rect.size()) {
             let tint = Color32::from_gray(if self.is_rejected() { 80 } else { 255 });
             Image::new((texture, rect.size())).corner_radius(theme::RADIUS).tint(tint).paint_at(ui, rect);
         }

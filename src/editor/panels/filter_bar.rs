@@ -56,7 +56,9 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         }
         ui.add_space(4.0);
         widgets::list(ui, "Sort by", SORT_WIDTH, query.sort.name(), |ui| {
-            for field in fields.iter().filter(|field| field.is_sortable()) {
+            let learnt = [Field::Likeliest, Field::Doubtful];
+            let learnt = learnt.iter().filter(|_| screen.review.layer().is_added());
+            for field in learnt.chain(fields.iter().filter(|field| field.is_sortable())) {
                 if widgets::option(ui, *field == query.sort, field.name()).clicked() {
                     query = sorted_by(query.clone(), field);
                 }
@@ -81,7 +83,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
 /// `query` in the order of `field`. The strongest and the longest come first, since they are what one sorts to find.
 pub fn sorted_by(query: Query, field: &Field) -> Query {
     let descending = matches!(field, Field::Strength | Field::Length)
-        || ["confidence", "score", "similarity"].contains(&field.name().to_lowercase().as_str());
+        || ["confidence", "score"].contains(&field.name().to_lowercase().as_str());
     Query { sort: field.clone(), descending, ..query }
 }
 

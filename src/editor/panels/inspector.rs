@@ -11,6 +11,8 @@ use crate::editor::widgets;
 
 const LINE_HEIGHT: f32 = 18.0;
 const MAX_LINES: usize = 6;
+/// What [`Command::RemoveLayer`] is called for a layer of finds.
+pub const REMOVE_SEARCH: &str = "Remove this search";
 
 /// The list of layers, if there is more than one.
 pub fn layers(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
@@ -27,11 +29,12 @@ pub fn layers(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
             );
         }
         widgets::menu_separator(ui);
-        for command in [Command::ImportLabels, Command::RemoveLayer]
-            .into_iter()
-            .take(1 + usize::from(review.layer().is_imported()))
+        for command in
+            [Command::ImportLabels, Command::RemoveLayer].into_iter().take(1 + usize::from(review.layer().is_added()))
         {
-            actions.extend(widgets::option(ui, false, command.label()).clicked().then_some(command.into()));
+            let is_search = command == Command::RemoveLayer && review.layer().holds_finds();
+            let label = if is_search { REMOVE_SEARCH } else { command.label() };
+            actions.extend(widgets::option(ui, false, label).clicked().then_some(command.into()));
         }
     });
 }

@@ -161,7 +161,7 @@ fn columns(ui: &Ui, screen: &Screen) -> Vec<Column> {
             Content::Number => "#".to_owned(),
             Content::Band => "Frequencies".to_owned(),
             Content::Of(Field::Time) => "Start".to_owned(),
-            Content::Of(Field::Strength) if layer.is_imported() => "Score".to_owned(),
+            Content::Of(Field::Strength) if layer.is_added() => "Score".to_owned(),
             Content::Of(field) => field.name(),
         };
         let texts = measured.iter().map(|(index, segment)| cell_text(&content, screen, *index, segment));
@@ -206,6 +206,7 @@ fn cell_text(content: &Content, screen: &Screen, index: usize, segment: &Segment
         Field::Column(_) => {
             field.column(&screen.review.layer().columns).map_or("", |column| annotation.cell(column)).to_owned()
         }
+        Field::Likeliest | Field::Doubtful => String::new(),
         Field::Measure(_) => {
             let measures = screen.review.list().measures();
             let value = measures.index_of(field).and_then(|measure| (measures.value)(measure, index));

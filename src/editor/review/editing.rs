@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::Review;
+use super::ranking::key_of;
 use crate::project::{EditLocation, Marks, Segment, SegmentId};
 
 impl Review {
@@ -67,6 +68,11 @@ impl Review {
             };
             old = old.into_iter().flat_map(parts).collect();
             old.sort_by(Segment::order);
+        }
+        if let Some(first) = old.first() {
+            let layer = &self.marks.layers()[self.layer];
+            let new_keys = new.iter().map(|new| key_of(new, layer)).filter(|&key| key != SegmentId::NEW);
+            self.ranking.follow_edit(key_of(first, layer), new_keys);
         }
         let layer = self.layer;
         self.edit_marks(|marks| marks.replace(layer, old, new))

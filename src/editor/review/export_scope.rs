@@ -31,7 +31,7 @@ impl ExportScope {
         let with = |verdict| {
             review.list().count(Some(verdict)).filter(|_| only_listed).unwrap_or(review.stats().count(Some(verdict)))
         };
-        let all = if only_listed { review.list().len() } else { review.segments().len() - review.suggestion_count() };
+        let all = if only_listed { review.list().len() } else { review.segments().len() };
         match self {
             Self::Kept => with(Verdict::Kept),
             Self::Unrejected => all - with(Verdict::Rejected),
@@ -55,9 +55,7 @@ impl ExportScope {
         let with_verdict = |wanted: fn(Option<Verdict>) -> bool| {
             let segments = review.segments();
             let only_listed = exports_only_listed(review);
-            let counts = move |index: usize| {
-                !segments[index].is_suggested() && (!only_listed || review.list().position_of(index).is_some())
-            };
+            let counts = move |index: usize| !only_listed || review.list().position_of(index).is_some();
             Box::new((0..segments.len()).filter(move |&index| counts(index) && wanted(segments[index].verdict)))
         };
         match self {

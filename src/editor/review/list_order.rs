@@ -44,6 +44,8 @@ pub struct ListOrder {
     overlay: Option<(Query, ListOverlay)>,
     /// `None` is all segments, in order of time.
     order: Option<Order>,
+    /// By index, for an order that follows the verdicts.
+    ranks: Arc<[Option<u32>]>,
     segment_count: usize,
     filter_error: Option<String>,
     /// Rises whenever the order goes out of date.
@@ -62,6 +64,7 @@ impl ListOrder {
             overlay: None,
             order: None,
             segment_count: 0,
+            ranks: Arc::default(),
             filter_error: None,
             revision: 1,
             sorted_revision: 0,
@@ -105,6 +108,11 @@ impl ListOrder {
         let query = self.overlay.take().map(|(query, _)| query).unwrap_or_default();
         self.overlay = overlay.map(|overlay| (query, overlay));
         self.sort_afresh();
+    }
+
+    pub(super) fn set_ranks(&mut self, ranks: Arc<[Option<u32>]>) {
+        self.ranks = ranks;
+        self.invalidate();
     }
 
     /// Notes that the segments have changed. A sort that is running may still finish, and shows meanwhile.
@@ -153,7 +161,8 @@ impl ListOrder {
             return;
         }
         let query = self.query().clone();
-        let overlay = self.overlay().cloned().unwrap_or_default();
+        let mut overlay = self.overlay().cloned().unwrap_or_default();
+        overlay.measures.ranks = Arc::clone(&self.ranks);
         let recording = Arc::clone(&self.recording);
         let segments = Arc::clone(segments);
         let columns = columns.to_vec();

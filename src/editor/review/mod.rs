@@ -4,9 +4,11 @@ mod activity;
 mod edge;
 mod editing;
 mod export_scope;
+mod finds;
 mod kind;
 mod label_counts;
 mod list_order;
+mod ranking;
 mod selection;
 mod stats;
 mod undo;
@@ -21,6 +23,7 @@ pub use export_scope::ExportScope;
 pub use kind::{Detected, SegmentKind};
 use list_order::ListOrder;
 pub use list_order::ListOverlay;
+use ranking::Ranking;
 pub use selection::SegmentKey;
 use selection::Selection;
 use stats::SegmentStats;
@@ -34,12 +37,9 @@ use crate::base::Span;
 use crate::detect::Detection;
 use crate::exchange::activity::Rows;
 use crate::project::{
-    EditLocation, Layer, Marks, Query, RowSettings, Segment, SegmentId, ShownRows, ViewState, apply_titles,
+    EditLocation, Field, Layer, Marks, Query, RowSettings, Segment, SegmentId, ShownRows, ViewState, apply_titles,
     with_track_position_kept,
 };
-
-/// A suggestion that shares more than this of its time with a mark has been taken up, and goes.
-const TAKEN_UP_SHARE: f64 = 0.5;
 
 pub struct Review {
     kind: &'static dyn SegmentKind,
@@ -54,15 +54,17 @@ pub struct Review {
     annotated: Vec<Segment>,
     /// Titles for the segments in order, which are shown and never stored with them.
     titles: Vec<String>,
-    /// Segments that a search has found. They are shown among the others, and not stored until they are edited.
-    suggestions: Vec<Segment>,
+    /// What the search of the layer on show has found, in order. Its marks lie over those that pass the threshold.
+    finds: Vec<Segment>,
+    ranking: Ranking,
+    best_score_left: Option<f32>,
     /// The sliders of the imported layers, by name.
     row_settings: BTreeMap<String, RowSettings>,
     /// For each row on show that the kernel size has joined, the indices of its parts among the layer's marks.
     joined_parts: HashMap<SegmentId, Vec<usize>>,
     /// The lowest and highest score of an imported layer.
     score_range: Option<[f32; 2]>,
-    /// The layer's marks with the detections and suggestions around them, or what the sliders leave of imported rows.
+    /// The layer's marks with the detections or finds around them, or what the sliders leave of imported rows.
     merged: Arc<Vec<Segment>>,
     generation: u64,
     stats: SegmentStats,
@@ -92,7 +94,9 @@ impl Review {
             detections: Vec::new(),
             annotated: Vec::new(),
             titles: Vec::new(),
-            suggestions: Vec::new(),
+            finds: Vec::new(),
+            ranking: Ranking::default(),
+            best_score_left: None,
             merged: Arc::default(),
             generation: 0,
             stats: SegmentStats::default(),
@@ -127,17 +131,13 @@ impl Review {
         &self.titles
     }
 
-    pub fn suggestion_count(&self) -> usize {
-        self.suggestions.len()
-    }
-
     /// The segments on show, in order of start. They may overlap.
     pub fn segments(&self) -> &Arc<Vec<Segment>> {
         if self.shows_only_marks() { &self.layer().marks } else { &self.merged }
     }
 
     fn shows_only_marks(&self) -> bool {
-        self.layer().is_imported() && self.suggestions.is_empty() && self.row_settings().shows_all()
+        self.layer().is_imported() && self.row_settings().shows_all()
     }
 
     /// The sliders of the layer on show, if it is imported.
@@ -252,7 +252,7 @@ impl Review {
     /// Lets `refill` replace the detections. It is given the old ones so that their memory is used again.
     pub fn refill_detections(&mut self, refill: impl FnOnce(&mut Vec<Detection>)) {
         refill(&mut self.detections);
-        if !self.layer().is_imported() {
+        if !self.layer().is_added() {
             self.refresh();
         }
     }
@@ -271,18 +271,6 @@ impl Review {
         self.refresh();
     }
 
-    pub fn set_suggestions(&mut self, suggestions: Vec<Segment>) {
-        if !(suggestions.is_empty() && self.suggestions.is_empty()) {
-            self.suggestions = suggestions;
-            self.refresh();
-        }
-    }
-
-    /// Takes suggestions off the list ahead of the edit that deletes them.
-    pub fn discard_suggestions(&mut self, ids: &[SegmentId]) {
-        self.suggestions.retain(|suggestion| !ids.contains(&suggestion.id));
-    }
-
     pub fn show_layer(&mut self, layer: usize) {
         if layer != self.layer {
             self.go_to(EditLocation { layer: layer.min(self.marks.layers().len() - 1), segment: None });
@@ -292,10 +280,13 @@ impl Review {
     fn go_to(&mut self, EditLocation { layer, segment }: EditLocation) {
         if layer != self.layer {
             self.layer = layer;
-            self.suggestions.clear();
+            self.finds.clear();
+            self.ranking = Ranking::default();
+            self.best_score_left = None;
             self.activity = ActivityJob::default();
             // A filter is about one layer's columns and labels, and would hide the other's for no reason on show.
-            self.list.set_query(Query::default());
+            let sort = if self.layer().holds_finds() { Field::Likeliest } else { Field::Time };
+            self.list.set_query(Query { sort, ..Query::default() });
         }
         self.selection.aim_at(segment);
         self.selection.scroll_to_current();
@@ -327,7 +318,11 @@ impl Review {
     }
 
     pub fn set_query(&mut self, query: Query) {
+        let is_new_order = query.sort != self.list.query().sort;
         self.list.set_query(query);
+        if is_new_order && self.learns_from_verdicts() {
+            self.rank_afresh();
+        }
         self.selection.deselect_others();
         self.update();
     }
@@ -392,6 +387,7 @@ impl Review {
         self.joined_parts.clear();
         if !self.shows_only_marks() {
             let row_settings = self.row_settings();
+            let find_threshold = self.find_threshold();
             let layer = &self.marks.layers()[self.layer];
             // A worker that is still sorting the old segments keeps those.
             if Arc::get_mut(&mut self.merged).is_none() {
@@ -401,18 +397,14 @@ impl Review {
             if layer.is_imported() {
                 ShownRows { segments: *segments, parts: self.joined_parts } =
                     row_settings.apply(&layer.marks, &self.recording);
+            } else if layer.holds_finds() {
+                let passes = |found: &&Segment| found.strength.is_some_and(|score| f64::from(score) >= find_threshold);
+                layer.lay_over_finds(self.finds.iter().filter(passes).cloned(), segments);
             } else {
                 layer.lay_over(&self.detections, segments);
             }
             apply_titles(segments, &self.titles);
             annotate(segments, &self.annotated, &layer.columns);
-            let is_taken_up =
-                |span| layer.marks.iter().any(|mark| mark.span.intersection_over_union(span) > TAKEN_UP_SHARE);
-            self.suggestions.retain(|suggestion| !is_taken_up(suggestion.span));
-            if !self.suggestions.is_empty() {
-                segments.extend_from_slice(&self.suggestions);
-                segments.sort_by(Segment::order);
-            }
         }
         let segments = Arc::clone(self.segments());
         self.stats.recount(&segments);
@@ -436,6 +428,7 @@ impl Review {
         let current =
             self.selection.last_key().and_then(|key| self.find(key).filter(|&index| !self.is_other_row(key.0, index)));
         self.selection.follow_segments(current);
+        self.update_ranks();
         self.list.invalidate();
         self.update();
     }

@@ -87,6 +87,15 @@ impl<'a> SegmentEditor<'a> {
         Some((segment.id, segment.span))
     }
 
+    /// The listed segment to go on to after a verdict. A search's examples are listed after its finds, and are passed over.
+    pub fn next_to_judge(&self) -> Option<SegmentKey> {
+        let index = self.review.selection().following(self.review.list())?;
+        let is_example = self.review.list().query().sort.follows_verdicts()
+            && self.segments()[index].verdict.is_some()
+            && self.review.learnt_score(index).is_none();
+        self.next_after_selection().filter(|_| !is_example)
+    }
+
     /// The index of the listed segment `steps` from the selection, or else from the cursor or the viewport's edge.
     pub fn neighbour(&self, steps: isize) -> Option<usize> {
         let view = self.timeline.viewport().span();
@@ -261,13 +270,30 @@ impl<'a> SegmentEditor<'a> {
         Ok(())
     }
 
-    /// Merges all selected segments. One alone is merged with the next listed in time, or first with one of its label that it touches.
+    /// Splits the current segment into a lower and an upper part, where the cursor was put or else in the middle.
+    pub fn split_band(&mut self) -> Result<(), Refusal> {
+        let Some(index) = self.review.selection().current() else { return Ok(()) };
+        let segment = self.segment(index);
+        let [Some(low_hz), Some(high_hz)] = segment.band_hz else {
+            return Err("It has no band. Give it one with Enter.");
+        };
+        let pointed_hz = self.timeline.cursor_hz().filter(|&hz| low_hz < hz && hz < high_hz);
+        let middle_hz = if low_hz > 0.0 { (low_hz * high_hz).sqrt() } else { high_hz / 2.0 };
+        self.replace(&[index], segment.split_band_at(pointed_hz.unwrap_or(middle_hz).round()).into());
+        Ok(())
+    }
+
+    /// Merges all selected segments. One alone is merged with the next listed in time, or first with one of its label that
+    /// it touches. A box passes over those that lie at other frequencies.
     pub fn merge(&mut self) -> Result<(), Refusal> {
         let mut indices = self.review.selection().indices();
         if let [only] = indices[..] {
             let segments = self.segments();
             let first = &segments[only];
-            let mut later = (only + 1..segments.len()).filter(|&index| self.review.list().position_of(index).is_some());
+            let is_in_band =
+                |index: usize| !first.is_box || first.region(true).shares_band_with(&segments[index].region(true));
+            let mut later = (only + 1..segments.len())
+                .filter(|&index| self.review.list().position_of(index).is_some() && is_in_band(index));
             let mut touching =
                 later.clone().take_while(|&index| segments[index].span.start_secs <= first.span.end_secs + 1e-6);
             let alike = touching.find(|&index| segments[index].annotation().label == first.annotation().label);
@@ -291,7 +317,7 @@ impl<'a> SegmentEditor<'a> {
         let next = self.next_after_selection();
         let indices = self.review.selection().indices();
         let old = self.stored_forms(&indices);
-        self.review.discard_suggestions(&Vec::from_iter(old.iter().map(|segment| segment.id)));
+
         self.review.replace(old, Vec::new());
         self.timeline.set_cursor(None);
         self.select_again(next);

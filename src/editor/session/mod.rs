@@ -5,6 +5,7 @@ mod detector;
 mod editing;
 pub mod opening;
 mod screen;
+mod search;
 
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ pub use autosave::{Autosave, Snapshot};
 pub use detector::DetectorState;
 pub use editing::{Refusal, SegmentEditor};
 pub use screen::{Playback, Screen};
+pub use search::{MAX_CANDIDATES, Search, has_kept};
 
 use super::preferences::SpectrogramStyle;
 use super::review::{Detected, Review};
@@ -26,9 +28,6 @@ use crate::picture::Scale;
 use crate::project::{DetectionSettings, LabelKeys, LayerKind, Project, ProjectSettings};
 use crate::study::AutoChoice;
 
-/// A curve with more columns than this is cut on a worker, since the cut would be most of a slider's frame.
-const MAX_COLUMNS_CUT_AT_ONCE: usize = 500_000;
-
 /// The number of a curve, and how to cut it.
 type CutInput = (u64, Cut);
 
@@ -38,6 +37,8 @@ pub struct Session {
     timeline: Timeline,
     /// The detector's segments and the imported ones.
     review: Review,
+    /// The last search by example. It outlasts a look at another layer.
+    search: Option<Search>,
     tempo: Option<Tempo>,
     cut_count: u64,
     cutter: Derived<CutInput, Vec<Detection>>,
@@ -58,6 +59,7 @@ impl Session {
             timeline: Timeline::restored(&analysis.recording, &project.view),
             detector: DetectorState::new(ctx, analysis, &project.settings),
             review,
+            search: None,
             tempo: None,
             cut_count: 0,
             cutter: Derived::new("cut"),
@@ -109,6 +111,40 @@ impl Session {
         &mut self.review
     }
 
+    /// The search of the layer on show, if that learns from its verdicts.
+    pub fn search(&self) -> Option<&Search> {
+        self.search.as_ref().filter(|search| search.is_for(self.review.layer()) && self.review.learns_from_verdicts())
+    }
+
+    /// How far a running search has got, whichever layer it is for.
+    pub fn search_share_done(&self) -> Option<f32> {
+        self.search.as_ref()?.share_done()
+    }
+
+    pub fn stop_search(&mut self) {
+        if let Some(search) = &mut self.search {
+            search.stop();
+        }
+    }
+
+    /// Drops the last search, so that the layer on show is searched afresh if it learns from its verdicts.
+    pub fn forget_search(&mut self) {
+        self.search = None;
+        self.review.forget_search();
+    }
+
+    /// Keeps the search in step with the layer on show and its verdicts. Call it once a frame, and after every action.
+    pub fn update_search(&mut self, ctx: &egui::Context) {
+        let layers = self.review.marks().layers();
+        self.search.take_if(|search| !layers.iter().any(|layer| search.is_for(layer)));
+        if self.review.learns_from_verdicts() && self.search().is_none_or(Search::is_ready_for_first_try) {
+            self.search = Some(Search::start(ctx, &self.review, &self.detector));
+        }
+        if let Some(search) = &mut self.search {
+            search.update(ctx, &mut self.review);
+        }
+    }
+
     /// The tempo of the detections, if they are beats and have one.
     pub fn tempo(&self) -> Option<Tempo> {
         self.tempo
@@ -139,6 +175,7 @@ impl Session {
             spectrograms: &self.spectrograms,
             timeline: &self.timeline,
             review: &self.review,
+            search: self.search(),
             has_segments: true,
             colours_by_label: false,
             style,
@@ -222,7 +259,7 @@ impl Session {
         let cut = self.detector.shown().params.cut();
         let curve = Arc::clone(self.detector.curve());
         // A curve that is still growing would have to be copied for each piece while a worker holds it.
-        if curve.columns() > MAX_COLUMNS_CUT_AT_ONCE && self.detector.is_complete() {
+        if !curve.is_quick_to_cut() && self.detector.is_complete() {
             self.wanted_cut = Some((self.detector.curve_count(), cut));
         } else {
             self.wanted_cut = None;

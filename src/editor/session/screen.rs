@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::detector::DetectorState;
+use super::search::Search;
 use crate::audio::Recording;
 use crate::base::{Region, Span, text};
 use crate::editor::preferences::SpectrogramStyle;
@@ -31,6 +32,8 @@ pub struct Screen<'a> {
     pub spectrograms: &'a Spectrograms,
     pub timeline: &'a Timeline,
     pub review: &'a Review,
+    /// The search by example of the layer on show, if it has one.
+    pub search: Option<&'a Search>,
     /// False in a view that shows no segments, where `review` is out of sight.
     pub has_segments: bool,
     pub colours_by_label: bool,
@@ -59,6 +62,12 @@ impl<'a> Screen<'a> {
     /// A segment with its band.
     pub fn segment(&self, index: usize) -> Segment {
         segment_with_band(self.review, self.detector, index)
+    }
+
+    /// The band of a segment that is drawn as a box. A band from 0 Hz, such as a classifier gives every row, is none.
+    pub fn box_band_hz(&self, index: usize) -> Option<[f32; 2]> {
+        let [low_hz, high_hz] = self.segments()[index].region(self.review.layer().is_imported()).band_hz;
+        Some([low_hz.filter(|&hz| hz > 0.0)?, high_hz?])
     }
 
     /// The current segment, with its band.

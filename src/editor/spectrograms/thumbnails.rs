@@ -74,7 +74,11 @@ impl Thumbnails {
     /// Like [`Thumbnails::get_exactly`], but while a slider moves, a segment's last picture stands in for its next.
     pub fn get(&self, span: Span, axis: FrequencyAxis, colours: ColourMap, points: Vec2) -> Option<TextureId> {
         self.get_exactly(span, axis, colours, points).or_else(|| {
-            let last = self.textures.iter().rfind(|(drawn, _)| drawn.span.intersection_over_union(span) > 0.5);
+            let is_alike = |drawn: &Key| {
+                drawn.span.intersection_over_union(span) > 0.5
+                    && (0.0..1.0).contains(&drawn.axis.share_from_hz(axis.hz_from_share(0.5)))
+            };
+            let last = self.textures.iter().rfind(|(drawn, _)| is_alike(drawn));
             last.map(|(_, texture)| texture.id())
         })
     }

@@ -1,5 +1,7 @@
 //! The real app, driven as a user would: by keys, by the pointer, and by controls' accessible names.
 
+mod boxes;
+mod finding;
 mod folders;
 mod mouse;
 mod review;

@@ -161,14 +161,17 @@ impl Window {
         }
     }
 
-    fn send(&mut self, action: impl Into<Action>) {
+    pub(super) fn send(&mut self, action: impl Into<Action>) {
         self.harness.state_mut().apply(action.into());
         self.settle();
     }
 
     /// Goes to a view, and lets it finish all that was cancelled.
     fn visit(&mut self, class: &ViewClass) {
-        // Leaving a view ends what is not saved with it, such as a search.
+        // Finds are not saved, and a search that is made afresh learns from all the verdicts.
+        if let Some(document) = self.harness.state_mut().document_mut() {
+            document.session_mut().forget_search();
+        }
         self.send(VIEWS[0].show);
         self.send(class.show);
         (0..2).for_each(|_| self.send(Action::Resume));

@@ -16,7 +16,7 @@ use crate::editor::app::{App, Document, Picked, Services};
 use crate::editor::commands::Command;
 use crate::editor::preferences::Preferences;
 use crate::editor::review::Review;
-use crate::editor::session::{Autosave, Screen};
+use crate::editor::session::{Autosave, Screen, Search};
 use crate::editor::views::View;
 use crate::exchange::preset_store::PresetStore;
 use crate::playback::Player;
@@ -67,6 +67,13 @@ impl Window {
 
     pub fn at_home(paths: &[&Path], home: &Arc<TempDir>) -> Self {
         Self::start(paths, Arc::clone(home), Speaker::default(), |_| Picked::NoDialog)
+    }
+
+    /// Quits, and opens `paths` again on the same computer.
+    pub fn restarted(self, paths: &[&Path]) -> Self {
+        let home = Arc::clone(&self.home);
+        drop(self);
+        Self::at_home(paths, &home)
     }
 
     pub fn sized(paths: &[&Path], size: egui::Vec2) -> Self {
@@ -142,6 +149,7 @@ impl Window {
                     && self.screen().spectrograms.channels().is_some_and(|channels| channels.share_done().is_some()),
             ),
             ("the activity", is_open && self.review().activity().is_running()),
+            ("the search", is_open && self.document().session().search().is_some_and(Search::is_busy)),
             ("the view", is_open && self.document().view().is_busy()),
         ];
         works.into_iter().filter_map(|(name, is_busy)| is_busy.then_some(name)).collect()

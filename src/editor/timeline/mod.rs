@@ -14,6 +14,8 @@ pub struct Timeline {
     viewport: Viewport,
     /// The clicked point that Space plays from.
     cursor_secs: Option<f64>,
+    /// The frequency of the click that put down the cursor, if that was in a box.
+    cursor_hz: Option<f32>,
     /// What has been dragged over. There is never a cursor as well.
     time_selection: Option<Region>,
     shows_clock: bool,
@@ -31,6 +33,7 @@ impl Timeline {
         Self {
             viewport: Viewport::new(whole, top_hz),
             cursor_secs: None,
+            cursor_hz: None,
             time_selection: None,
             shows_clock: false,
             follows_selection: false,
@@ -79,9 +82,18 @@ impl Timeline {
         self.cursor_secs
     }
 
+    pub fn cursor_hz(&self) -> Option<f32> {
+        self.cursor_secs.and(self.cursor_hz)
+    }
+
+    pub fn set_cursor_hz(&mut self, hz: f32) {
+        self.cursor_hz = Some(hz);
+    }
+
     /// Puts down the cursor or takes it away. Either ends the time selection.
     pub fn set_cursor(&mut self, secs: Option<f64>) {
         self.cursor_secs = secs;
+        self.cursor_hz = None;
         self.time_selection = None;
     }
 

@@ -36,6 +36,7 @@ pub fn field(ui: &mut Ui, field: DragValue, name: &str) -> Response {
 fn number_field(ui: &mut Ui, parameter: &Parameter, value: &mut f64) {
     let decimals = match value.abs() {
         _ if parameter.is_whole() => 0,
+        _ if parameter.is_fraction() => 2,
         0.0 | 0.995.. => 1,
         0.0995.. => 2,
         0.000_995.. => 3,
@@ -76,7 +77,7 @@ pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, before: f64) -> Opti
     let group = ui.vertical(|ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         let mut value = number_row(ui, parameter, before);
-        let is_wide = *parameter.range.start() >= 0.0 && parameter.unit != "%";
+        let is_wide = *parameter.range.start() >= 0.0 && parameter.unit != "%" && !parameter.is_fraction();
         let slider = Slider::new(&mut value, parameter.range.clone())
             .logarithmic(is_wide)
             .smallest_positive(0.001)

@@ -37,7 +37,8 @@ pub fn write(
     let digits = songs.len().to_string().len().max(2);
     let mut tracks = Vec::new();
     for (song, span) in songs.iter().zip(spans) {
-        let clips: Vec<_> = recording.frames_in(span).map(|(run, frames)| (song, Clip { run, frames })).collect();
+        let clips: Vec<_> =
+            recording.frames_in(span).map(|(run, frames)| (song, Clip { run, frames, band_hz: [None; 2] })).collect();
         if clips.is_empty() {
             renderer.warnings.push(Error::file(
                 &recording.path,

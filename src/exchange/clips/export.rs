@@ -162,7 +162,7 @@ impl Export {
             let rgb = picture::thumbnail(
                 sources.analysis,
                 &mut sources.scanner,
-                clip,
+                (clip, segment.band_hz[0].zip(segment.band_hz[1]).filter(|_| segment.is_box).map(Into::into)),
                 PICTURE_SIZE,
                 self.picture_style,
                 &progress.part(share..share),
@@ -233,7 +233,9 @@ fn plan<'a>(
         // An imported label may miss the recording.
         if segment.span.start_secs < recording.duration_secs() {
             let parts = recording.pieces_in(recording.padded(segment.span, padding_secs)).into_iter();
-            planned.extend(parts.map(|(run, frames)| (stem_of(run), segment, Clip { run, frames })));
+            planned.extend(
+                parts.map(|(run, frames)| (stem_of(run), segment, Clip { run, frames, band_hz: segment.band_hz })),
+            );
         }
         if planned.len() == count_before {
             let cause =

@@ -14,4 +14,4 @@ mod tests;
 
 pub use export::{Export, NO_NUMBER, write_sounds};
 pub use names::NamePattern;
-pub use options::{ClipFormat, ClipOptions, FADE, GAP, PEAK, RATE};
+pub use options::{ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, PEAK, RATE};

@@ -27,6 +27,7 @@ pub const RATE: Parameter = Parameter {
     range: 4000.0..=768_000.0,
     default: 48_000.0,
 };
+pub const IN_BAND_HELP: &str = "Filters each clip to its segment's band, which takes out the sounds over and under it.";
 pub const GAP: Parameter = Parameter {
     label: "One file, with gaps",
     unit: "s",
@@ -69,6 +70,7 @@ pub struct ClipOptions {
     /// With a gap, each recording's clips go into one file.
     pub gap_secs: Option<f64>,
     pub has_manifest: bool,
+    pub is_in_band: bool,
 }
 
 impl ClipOptions {

@@ -1,4 +1,4 @@
-//! A clip's samples on their way out: read, resampled, faded and turned up or down.
+//! A clip's samples on their way out: read, resampled, filtered, faded and turned up or down.
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -9,6 +9,7 @@ use rubato::{Fft, FixedSync, Resampler, WindowFunction};
 use super::options::ClipOptions;
 use crate::audio::{Format, Reader, Recording};
 use crate::base::{Error, Progress, Result, Span, text};
+use crate::dsp::BandPass;
 
 /// The resampling filter's length, in frames at the lower rate.
 const FILTER_FRAMES: usize = 1024;
@@ -18,6 +19,8 @@ const FILTER_FRAMES: usize = 1024;
 pub struct Clip {
     pub run: usize,
     pub frames: Range<u64>,
+    /// Its segment's lowest and highest frequency.
+    pub band_hz: [Option<f32>; 2],
 }
 
 impl Clip {
@@ -77,7 +80,9 @@ impl Renderer<'_> {
     fn gain(&mut self, clip: &Clip, format: Format, progress: &Progress) -> Result<f64> {
         let source_format = clip.format(self.reader.recording());
         let could_clip = !format.encoding.is_float()
-            && (source_format.encoding.is_float() || source_format.rate_hz != format.rate_hz);
+            && (source_format.encoding.is_float()
+                || self.options.is_in_band
+                || source_format.rate_hz != format.rate_hz);
         if self.options.peak_db.is_none() && !could_clip {
             return Ok(1.0);
         }
@@ -102,7 +107,8 @@ impl Renderer<'_> {
         })
     }
 
-    /// Hands the resampled clip to `use_block` with a raised-cosine fade at each end, if the options ask for one.
+    /// Hands the resampled clip to `use_block`, in its band and with a raised-cosine fade at each end if the options ask
+    /// for those.
     fn faded(
         &mut self,
         clip: &Clip,
@@ -114,10 +120,16 @@ impl Renderer<'_> {
         let frames = clip.frames_at(recording, rate_hz);
         let channels = recording.runs()[clip.run].format.channels;
         let fade_frames = (self.options.fade_secs.unwrap_or(0.0) * f64::from(rate_hz)).min(frames as f64 / 2.0);
+        let filter = self.options.is_in_band.then(|| BandPass::new(clip.band_hz, rate_hz));
+        let mut filters = filter.map_or(Vec::new(), |filter| vec![filter; channels]);
         let mut done = 0;
         self.resampled(clip, rate_hz, |block| {
             progress.report(done as f64, frames as f64)?;
             for frame in block.chunks_exact_mut(channels) {
+                for (sample, filter) in frame.iter_mut().zip(&mut filters) {
+                    // One damaged float would silence all that follows.
+                    *sample = filter.run(if sample.is_finite() { *sample } else { 0.0 });
+                }
                 let frames_from_edge = done.min(frames - 1 - done) as f64;
                 if frames_from_edge < fade_frames {
                     let gain = 0.5 - 0.5 * (PI * frames_from_edge / fade_frames).cos();

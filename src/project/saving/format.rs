@@ -24,8 +24,8 @@ use crate::project::{
 };
 
 pub const EXTENSION: &str = "earmark";
-/// Version 2 added `settings.overrides`, `settings.rows`, a file's `choice`, the `chorus` detector, a segment's `box` and
-/// a layer's `erased_boxes`. A project with none of those is written as version 1, which more Earmarks open.
+/// Version 2 added `settings.overrides`, `settings.rows`, a file's `choice`, the `chorus` detector, a segment's `box`,
+/// a layer's `erased_boxes`, layers of finds, and the two orders of a search. A project with none of those is written as version 1, which more Earmarks open.
 const VERSION: u64 = 2;
 
 /// The contents of a project file.
@@ -91,7 +91,9 @@ struct StoredLayer {
 
 impl StoredLayer {
     fn fits_version_1(&self) -> bool {
-        self.erased_boxes.is_empty() && !self.segments.iter().any(|segment| segment.is_box)
+        self.kind != LayerKind::Finds
+            && self.erased_boxes.is_empty()
+            && !self.segments.iter().any(|segment| segment.is_box)
     }
 }
 
@@ -155,6 +157,7 @@ pub fn write(
     let fits_version_1 = overrides.is_empty()
         && rows.is_empty()
         && files.iter().all(|file| file.choice.is_none())
+        && !view.query.sort.follows_verdicts()
         && *detection.params.detector != CHORUS
         && stored_layers.iter().all(StoredLayer::fits_version_1);
     layout::to_bytes(&Stored {
@@ -348,7 +351,7 @@ impl Stored {
             marks.sort_by(Segment::order);
             Layer {
                 kind: stored.kind,
-                imported_from: (stored.kind == LayerKind::Imported).then_some(stored.name),
+                imported_from: matches!(stored.kind, LayerKind::Imported | LayerKind::Finds).then_some(stored.name),
                 columns: stored.columns,
                 marks: Arc::new(marks),
                 erased: Erased { spans: erased, boxes: Vec::new() }.with(erased_boxes.iter()),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::document::change_play_options;
 use super::target::Target;
-use super::{correcting, exporting, importing, reviewing};
+use super::{correcting, exporting, finding, importing, reviewing};
 use crate::editor::action::{Action, Actions, CloseIntent, FilePick, MainPage, SelectMode, Tool};
 use crate::editor::app::command_state;
 use crate::editor::app::shell::Shell;
@@ -109,6 +109,9 @@ fn run_on_document(command: Command, target: &mut Target) {
             _ => shell.open_dialog(LabelDialog::new(String::new())),
         },
         Split => _ = target.try_edit(|editor| editor.split(playhead_secs)),
+        SplitBand => _ = target.try_edit(|editor| editor.split_band()),
+        FindMore => finding::find_more(target),
+        FindLikeSelection => finding::find_like_selection(target),
         Merge => reviewing::merge(target),
         Delete => reviewing::delete(target),
         Draw => document.timeline_mut().toggle_tool(Tool::DRAW),

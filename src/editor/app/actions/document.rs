@@ -8,7 +8,7 @@ use crate::editor::action::Action;
 use crate::editor::app::listening::{Listening, PlayOptions};
 use crate::editor::dialogs::ColumnsDialog;
 use crate::editor::notices::Tone;
-use crate::project::{DetectionSettings, Segment};
+use crate::project::DetectionSettings;
 use crate::study::threshold_for_strongest;
 
 pub fn carry_out(action: Action, target: &mut Target) {
@@ -70,7 +70,8 @@ pub fn carry_out(action: Action, target: &mut Target) {
         }
         Action::Judge(id, verdict) => target.edit(|editor| {
             let indices = Vec::from_iter(editor.review().index_of(id));
-            editor.rewrite(&indices, |segment| Segment { verdict, ..segment });
+            let columns = editor.review().layer().columns.clone();
+            editor.rewrite(&indices, |segment| segment.judged(verdict, &columns));
         }),
         Action::JudgeSelected(verdict, label) => {
             target.edit(|editor| reviewing::judge(editor, verdict, label.as_deref()))
@@ -136,6 +137,7 @@ pub fn carry_out(action: Action, target: &mut Target) {
             document.editor().put_cursor(secs);
             target.listen(Listening::play);
         }
+        Action::PointAtFrequency(hz) => document.timeline_mut().set_cursor_hz(hz),
         Action::PlaySpan(span) => target.listen(|listening, screen, view| listening.play_span(span, screen, view)),
         Action::PlayArrangementFrom(secs) => {
             target.listen(|listening, screen, view| listening.play_arrangement(secs, screen, view))

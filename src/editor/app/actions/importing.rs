@@ -107,9 +107,9 @@ pub fn add_layer(target: &mut Target, name: &str, Labels { columns, segments }: 
     if segments.is_empty() {
         return None;
     }
-    let layers = target.document.review().marks().layers();
-    let mut names = std::iter::once(name.to_owned()).chain((2..).map(|copy| format!("{name} ({copy})")));
-    let name = names.find(|name| layers.iter().all(|layer| layer.name() != name)).expect("the numbers do not run out");
+    let name = free_layer_name(target, name);
+    // An earlier layer may have had this name.
+    target.document.session_mut().forget_search();
     change_marks(target, |marks| marks.add_layer(Layer::imported(name.clone(), columns, segments))).then(|| {
         let timeline = target.document.timeline_mut();
         // Whoever imports detections has come to look at each.
@@ -117,6 +117,13 @@ pub fn add_layer(target: &mut Target, name: &str, Labels { columns, segments }: 
         timeline.show(timeline.viewport().whole());
         name
     })
+}
+
+/// `name`, with a number if a layer has it already.
+pub fn free_layer_name(target: &Target, name: &str) -> String {
+    let layers = target.document.review().marks().layers();
+    let mut names = std::iter::once(name.to_owned()).chain((2..).map(|copy| format!("{name} ({copy})")));
+    names.find(|name| layers.iter().all(|layer| layer.name() != name)).expect("the numbers do not run out")
 }
 
 /// Adds the rows for audio files that the layer on show has none in, if that is the layer called `name`.
@@ -137,7 +144,7 @@ pub fn add_new_rows(target: &mut Target, name: &str, Labels { columns, mut segme
 }
 
 /// Gives false if the marks may not be changed just now.
-fn change_marks(target: &mut Target, change: impl FnOnce(&mut Marks) -> EditLocation) -> bool {
+pub fn change_marks(target: &mut Target, change: impl FnOnce(&mut Marks) -> EditLocation) -> bool {
     let done = target.try_edit(|editor| {
         editor.change_marks(change);
         Ok(())

@@ -4,6 +4,7 @@ mod commands;
 mod correcting;
 mod document;
 mod exporting;
+mod finding;
 mod importing;
 mod pointing;
 mod reviewing;
@@ -113,6 +114,7 @@ fn cancel(workspace: &mut Workspace, shell: &mut Shell) {
         Some(document) if document.session().detector().share_done().is_some() => {
             document.session_mut().detector_mut().stop()
         }
+        Some(document) if document.session().search_share_done().is_some() => document.session_mut().stop_search(),
         Some(document) => {
             if document.view().work().is_none() {
                 document.session_mut().spectrograms_mut().stop_channels();

@@ -22,8 +22,9 @@ pub fn select(target: &mut Target, mode: SelectMode, find: impl FnOnce(&mut Segm
 
 /// Gives all selected segments a verdict, and a label if there is one.
 pub fn judge(editor: &mut SegmentEditor, verdict: Verdict, label: Option<&str>) {
+    let columns = editor.review().layer().columns.clone();
     editor.rewrite_selected(|segment| {
-        let segment = Segment { verdict: Some(verdict), ..segment };
+        let segment = segment.judged(Some(verdict), &columns);
         match label {
             Some(label) => segment.with_label(label),
             None => segment,
@@ -40,7 +41,7 @@ pub fn judge_and_go_on(target: &mut Target, verdict: Verdict, label: Option<&str
     }
     let has_next = target.try_edit(|editor| {
         // The next one is found first, since the verdict may take these out of a filtered list.
-        let following = editor.next_after_selection();
+        let following = editor.next_to_judge();
         judge(editor, verdict, label);
         Ok(editor.select_again(following))
     });
@@ -85,10 +86,16 @@ pub fn undo(target: &mut Target, is_redo: bool) {
 
 pub fn reach_end_of_list(target: &mut Target) {
     let review = target.document.review();
-    let is_complete = target.document.session().detector().is_complete() || review.layer().is_imported();
+    let session = target.document.session();
+    let is_complete = if review.layer().is_added() {
+        session.search_share_done().is_none()
+    } else {
+        session.detector().is_complete()
+    };
     let message = match review.stats().count(None) {
         0 if is_complete => "Every segment has a verdict.".to_owned(),
-        0 => "That is the last so far; the analysis has not reached the end.".to_owned(),
+        0 => "That is the last so far; the end of the recording has not been reached.".to_owned(),
+
         _ if review.list().is_filtered() => "That is the last that the filter lists.".to_owned(),
         left => {
             let key = Command::NextUnreviewed.key_text(&target.shell.ctx).unwrap_or_default();

@@ -54,8 +54,7 @@ fn segment_tally(document: &Document) -> String {
     let review = document.review();
     let [covered, whole] =
         [review.stats().total_secs(), document.session().recording().duration_secs()].map(text::length);
-    let tempo =
-        document.session().tempo().filter(|_| review.kind().comes_from_curve() && !review.layer().is_imported());
+    let tempo = document.session().tempo().filter(|_| review.kind().comes_from_curve() && !review.layer().is_added());
     let tempo = tempo.map(|tempo| format!(", {}", tempo.text())).unwrap_or_default();
     format!("{}, {covered} of {whole}{tempo}", text::count(review.segments().len(), review.kind().noun()))
 }
@@ -106,7 +105,10 @@ fn work(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done: Opt
     let detector = document.session().detector();
     let work = Work::first_running([("Opening", opening_share_done)])
         .or(shell.files.work())
-        .or(Work::first_running([("Analysing", detector.share_done())]))
+        .or(Work::first_running([
+            ("Analysing", detector.share_done()),
+            ("Searching", document.session().search_share_done()),
+        ]))
         .or(document.view().work())
         .or(Work::first_running([(
             "Drawing the channels",

@@ -1,13 +1,14 @@
 //! The change curve, and the threshold as a line that can be dragged.
 //!
 //! Heights are `ln(1 + value)`: a thunderclap scores a hundred times what a far bird does, and the
-//! threshold lies near the bird.
+//! threshold lies near the bird. The curve of boxes is in decibels already, and is drawn as it is.
 
 use std::ops::Range;
 
-use egui::{CursorIcon, Rangef, Rect, Sense, Ui, UiBuilder, WidgetInfo};
+use egui::{Ui, UiBuilder};
 use egui_plot::{HLine, Line, LineStyle, Plot, PlotBounds};
 
+use super::threshold_line::{self, LABELS_APART};
 use crate::base::Span;
 use crate::detect::{Curve, Kind, edge_evidence};
 use crate::editor::action::{Action, Actions};
@@ -16,8 +17,6 @@ use crate::editor::lanes::segment_lane::{self, SegmentBar};
 use crate::editor::session::Screen;
 use crate::editor::{theme, widgets};
 
-const GRIP_POINTS: f32 = 6.0;
-const LABELS_APART: f32 = 19.0;
 /// Reaches have no index of peaks, so a wide view samples them.
 const MAX_REACHES_READ: usize = 16;
 const HEADROOM: f64 = 1.08;
@@ -38,12 +37,13 @@ pub fn show(
         scale.clamp(f64::from(curve.peak(0..curve.columns(), params.rule)).max(3.0 * scale.default).max(threshold));
     let low_threshold =
         (shows_low_threshold && params.detector.kind == Kind::Adaptive).then(|| edge_evidence(threshold));
-    let top = HEADROOM * highest.ln_1p();
-    let y_from_value = |value: f64| lane.rect.bottom() - (value.ln_1p() / top) as f32 * lane.rect.height();
+    let is_linear = params.detector.kind == Kind::Boxes;
+    let drawn = |value: f64| if is_linear { value } else { value.ln_1p() };
+    let top = HEADROOM * drawn(highest);
+    let y_from_value = |value: f64| lane.rect.bottom() - (drawn(value) / top) as f32 * lane.rect.height();
     segment_lane::paint_well(&lane.painter(ui), lane, bars);
 
-    let grip_id = ui.scope_id().with("threshold line");
-    let is_held = ui.ctx().read_response(grip_id).is_some_and(|grip| grip.hovered() || grip.dragged());
+    let line = threshold_line::line(ui, drawn(threshold));
     // The plot's x is in points, since a day in seconds would cost its fill the precision of close zooms.
     let plot = widgets::bare_plot(Plot::new("curve"), lane.rect);
     plot.show(&mut ui.new_child(UiBuilder::new().max_rect(lane.rect)), |plot| {
@@ -51,7 +51,7 @@ pub fn show(
         if let Some(low_threshold) = low_threshold {
             let evidence = |columns: Range<usize>| {
                 let sampled = columns.clone().step_by(columns.len().div_ceil(MAX_REACHES_READ));
-                edge_evidence(sampled.map(|column| curve.reach(column)).fold(0.0, f32::max).into())
+                drawn(edge_evidence(sampled.map(|column| curve.reach(column)).fold(0.0, f32::max).into()))
             };
             plot.line(
                 Line::new("Evidence", points(lane, curve, top, evidence))
@@ -66,43 +66,31 @@ pub fn show(
                     .allow_hover(false),
             );
         }
-        plot.line(
-            Line::new("Change", points(lane, curve, top, |columns| curve.peak(columns, params.rule).into()))
-                .color(theme::colours().text)
-                .width(1.0)
-                .fill(0.0)
-                .fill_alpha(0.14)
-                .allow_hover(false),
-        );
-        plot.hline(
-            HLine::new("Threshold line", threshold.ln_1p())
-                .color(theme::colours().accent)
-                .width(if is_held { 2.5 } else { 1.5 })
-                .allow_hover(false),
-        );
+        plot.line(threshold_line::curve(
+            "Change",
+            points(lane, curve, top, |columns| drawn(curve.peak(columns, params.rule).max(0.0).into())),
+        ));
+        plot.hline(line);
     });
 
     lane.respond(ui, "Change curve", screen, actions);
     let line_y = y_from_value(threshold);
-    let grip =
-        Rect::from_x_y_ranges(lane.gutter().left()..=lane.rect.right(), Rangef::point(line_y).expand(GRIP_POINTS));
-    let grip = ui.interact(grip, grip_id, Sense::DRAG).on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
-    grip.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, "Threshold line"));
-    if let Some(pointer) = grip.interact_pointer_pos().filter(|_| grip.drag_delta().y != 0.0) {
-        let height = f64::from((lane.rect.bottom() - pointer.y) / lane.rect.height()) * top;
+    let unit = scale.unit;
+    if let Some(share) = threshold_line::grip(
+        ui,
+        lane,
+        line_y,
+        [if is_linear { "Level" } else { "Change" }, &format!("{threshold:.1} {unit}")],
+    ) {
+        let height = if is_linear { share * top } else { (share * top).exp_m1() };
         let is_current_scale = (params.detector, params.rule)
             == (screen.detector.settings().params.detector, screen.detector.settings().params.rule);
         actions.extend(
             is_current_scale
-                .then(|| Action::SetThreshold(curve.threshold_from_height(params.rule, height.exp_m1().min(highest)))),
+                .then(|| Action::SetThreshold(curve.threshold_from_height(params.rule, height.min(highest)))),
         );
     }
 
-    let unit = scale.unit;
-    lane.label_scale(ui, line_y, &format!("{threshold:.1} {unit}"), theme::colours().accent);
-    if line_y - lane.rect.top() > LABELS_APART {
-        lane.label_scale(ui, lane.rect.top(), "Change", theme::colours().text);
-    }
     let mut taken = vec![line_y, lane.rect.top()];
     if let Some(y) = low_threshold.map(y_from_value).filter(|y| (y - line_y).abs() > 11.0) {
         taken.push(y);
@@ -124,7 +112,7 @@ fn points(lane: Lane, curve: &Curve, top: f64, height: impl Fn(Range<usize>) -> 
     let point = |first: usize| {
         let columns = first..(first + group).min(curve.columns());
         let x = lane.time.x_from_secs((columns.start + columns.end) as f64 / 2.0 * curve.hop_secs);
-        [x.into(), height(columns).max(0.0).ln_1p().min(top)]
+        [x.into(), height(columns).min(top)]
     };
     (columns.start / group * group..columns.end).step_by(group).map(point).collect()
 }

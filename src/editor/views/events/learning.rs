@@ -97,7 +97,7 @@ impl Learning {
 
     /// Works only on what can be seen. `is_tab_open` says whether the plots can.
     pub fn update(&mut self, ctx: &egui::Context, screen: &Screen, is_tab_open: bool) {
-        if screen.review.layer().is_imported() {
+        if screen.review.layer().is_added() {
             return self.free_results();
         }
         self.update_step(ctx, screen);

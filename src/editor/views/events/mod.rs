@@ -7,15 +7,18 @@ mod comparisons;
 mod controls;
 mod curve_lane;
 mod export;
+mod finds_lane;
 mod fitting;
 mod lanes;
 mod learn_tab;
 mod learning;
 mod more_tab;
 mod panel;
+mod search_panel;
 mod step_lane;
 #[cfg(test)]
 mod tests;
+mod threshold_line;
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -4,7 +4,7 @@ use egui::{Margin, ScrollArea, Ui};
 use strum::{EnumIter, IntoEnumIterator};
 
 use super::commands::EventsAction;
-use super::{Events, compare_tab, controls, learn_tab, more_tab};
+use super::{Events, compare_tab, controls, learn_tab, more_tab, search_panel};
 use crate::editor::action::Actions;
 use crate::editor::panels::{inspector, list, row_sliders, side};
 use crate::editor::session::Screen;
@@ -20,11 +20,16 @@ pub enum Tab {
 }
 
 pub(super) fn show(ui: &mut Ui, events: &Events, screen: &Screen, actions: &mut Actions) {
-    let is_imported = screen.review.layer().is_imported();
+    let layer = screen.review.layer();
     side::head(ui, |ui| {
         inspector::layers(ui, screen, actions);
-        if is_imported {
+        if layer.holds_finds() {
+            search_panel::show(ui, screen, actions);
+            return ui.add_space(theme::GAP + 1.0);
+        }
+        if layer.is_imported() {
             row_sliders::show(ui, screen, actions);
+            search_panel::status(ui, screen);
             ui.add_space(theme::GAP);
             widgets::rule(ui);
             ui.add_space(theme::GAP);
@@ -34,7 +39,7 @@ pub(super) fn show(ui: &mut Ui, events: &Events, screen: &Screen, actions: &mut 
         controls::show(ui, screen, actions);
         actions.extend(widgets::tabs(ui, events.tab, Tab::iter()).map(|tab| EventsAction::ShowTab(tab).into()));
     });
-    if events.tab == Tab::List || is_imported {
+    if events.tab == Tab::List || layer.is_added() {
         return list::show(ui, screen, actions);
     }
     ScrollArea::vertical().id_salt(events.tab).auto_shrink(false).show(ui, |ui| {

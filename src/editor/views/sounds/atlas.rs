@@ -27,8 +27,8 @@ struct Source {
 }
 
 pub struct AtlasJob {
-    /// Each segment's region, or `None` for a suggestion.
-    regions: Vec<Option<Region>>,
+    /// Each segment's region.
+    regions: Vec<Region>,
     /// The review's generation that `regions` are of.
     generation: Option<u64>,
     /// Whether `regions` have changed since `source` was last checked against them.
@@ -94,7 +94,7 @@ impl AtlasJob {
     pub fn update(&mut self, ctx: &egui::Context, screen: &Screen) -> bool {
         self.follow_segments(screen);
         // The detector's segments keep changing until its analysis ends.
-        if screen.review.layer().is_imported() || screen.detector.share_done().is_none() {
+        if screen.review.layer().is_added() || screen.detector.share_done().is_none() {
             self.update_source(screen.detector.analysis());
         }
         let Some(source) = &self.source else { return false };
@@ -117,9 +117,7 @@ impl AtlasJob {
             return;
         }
         let is_imported = screen.review.layer().is_imported();
-        let regions = Vec::from_iter(
-            screen.segments().iter().map(|segment| (!segment.is_suggested()).then(|| segment.region(is_imported))),
-        );
+        let regions = Vec::from_iter(screen.segments().iter().map(|segment| segment.region(is_imported)));
         if regions != self.regions {
             self.regions = regions;
             self.may_have_moved = true;
@@ -129,7 +127,7 @@ impl AtlasJob {
 
     fn update_source(&mut self, analysis: &Arc<Analysis>) {
         let may_have_moved = std::mem::take(&mut self.may_have_moved);
-        let regions = || self.regions.iter().flatten().copied();
+        let regions = || self.regions.iter().copied();
         let is_current = self.source.as_ref().is_some_and(|source| {
             Arc::ptr_eq(&source.analysis, analysis) && (!may_have_moved || regions().eq(source.regions.iter().copied()))
         });
@@ -140,7 +138,7 @@ impl AtlasJob {
     }
 
     fn find_rows(&mut self) {
-        let row = |region: &Option<Region>| Some(self.get()?.catalogue.row_of((*region)?)? as u32);
+        let row = |region: &Region| Some(self.get()?.catalogue.row_of(*region)? as u32);
         self.rows = self.regions.iter().map(row).collect();
     }
 }

@@ -2,12 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use egui::Key;
-
 use super::Sounds;
 use super::commands::{SHOW, SoundsAction};
-use crate::editor::bench::{Window, press};
-use crate::editor::views::view::View;
+use crate::editor::bench::Window;
+
 use crate::project::SoundsSettings;
 
 impl Window {
@@ -34,20 +32,5 @@ impl Window {
             start.elapsed()
         };
         (0..100).map(step).collect()
-    }
-
-    /// The time from each key to its ranked list, and then until the unmarked sounds have joined the last list.
-    pub fn queries(&mut self) -> (Vec<Duration>, Duration) {
-        let query = |number: usize| {
-            self.select(number * 397);
-            let start = Instant::now();
-            self.frame(None, press(Key::Q));
-            self.until(|document, _| document.review().list().is_settled());
-            start.elapsed()
-        };
-        let times = (0..50).map(query).collect();
-        let start = Instant::now();
-        self.until(|document, _| !document.view_as::<Sounds>().is_busy());
-        (times, start.elapsed())
     }
 }

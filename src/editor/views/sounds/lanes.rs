@@ -21,9 +21,9 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
         .show_separator_line(false)
         .resizable(false);
     panel.show(ui, |ui| map_or_score(ui, sounds, screen, actions));
-    let searched = sounds.search.as_ref().map(|search| Segment::suggested(search.wanted()));
+
     let excerpt = sounds.summary.result().and_then(|summary| summary.excerpt).map(Segment::new);
-    let extra = ExtraLanes { outlined: searched.or(excerpt), ..ExtraLanes::default() };
+    let extra = ExtraLanes { outlined: excerpt, ..ExtraLanes::default() };
     Lanes::show(ui, screen, &extra, actions).finish(ui, screen);
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Sounds;
 use super::panel::Page;
-use super::search::SIMILARITY;
+
 use crate::discover::Descriptors;
 use crate::editor::review::ListOverlay;
 use crate::project::{Measures, Segment, Verdict};
@@ -12,7 +12,6 @@ use crate::project::{Measures, Segment, Verdict};
 pub(super) fn of(sounds: &Sounds, segments: &[Segment]) -> ListOverlay {
     let hides_repeats = sounds.settings.no_repeats
         && matches!(sounds.page, Page::Groups | Page::List)
-        && sounds.search.is_none()
         && sounds.grouping.result().is_some();
     let only = match sounds.page {
         Page::Summary => Some(in_summary(sounds, segments.len())),
@@ -21,7 +20,7 @@ pub(super) fn of(sounds: &Sounds, segments: &[Segment]) -> ListOverlay {
         _ => None,
     };
     let groups = Arc::clone(sounds.groups.numbers());
-    ListOverlay { measures: measures(sounds, segments), only, limits_exports: hides_repeats, groups }
+    ListOverlay { measures: measures(sounds), only, limits_exports: hides_repeats, groups }
 }
 
 /// For each segment, whether the summary holds it. Of several segments with one region, the first stands for all.
@@ -34,19 +33,15 @@ fn in_summary(sounds: &Sounds, segment_count: usize) -> Arc<[bool]> {
     (0..segment_count).map(take_row).collect()
 }
 
-/// The likeness during a search, then the group's number, then the descriptors.
-fn measures(sounds: &Sounds, segments: &[Segment]) -> Measures {
+/// The group's number, then the descriptors.
+fn measures(sounds: &Sounds) -> Measures {
     let Some(atlas) = sounds.atlas.get().cloned() else { return Measures::default() };
     let rows = Arc::clone(sounds.atlas.rows());
     let groups = Arc::clone(sounds.groups.numbers());
-    let likeness = sounds.search.as_ref().and_then(|search| search.likeness(&sounds.atlas, segments));
-    let likeness_name = likeness.iter().map(|_| (SIMILARITY.to_owned(), "% alike"));
-    let names = likeness_name.chain([("Group".to_owned(), "")]).chain(Descriptors::labels()).collect();
-    let skipped = usize::from(likeness.is_none());
-    let value = move |measure: usize, index: usize| match measure + skipped {
-        0 => *likeness.as_ref()?.get(index)?,
-        1 => groups.get(index)?.map(|number| number as f32 + 1.0),
-        other => atlas.catalogue.sounds[(*rows.get(index)?)? as usize].descriptors.values().nth(other - 2),
+    let names = [("Group".to_owned(), "")].into_iter().chain(Descriptors::labels()).collect();
+    let value = move |measure: usize, index: usize| match measure {
+        0 => groups.get(index)?.map(|number| number as f32 + 1.0),
+        other => atlas.catalogue.sounds[(*rows.get(index)?)? as usize].descriptors.values().nth(other - 1),
     };
-    Measures { names, value: Arc::new(value) }
+    Measures { names, value: Arc::new(value), ..Measures::default() }
 }

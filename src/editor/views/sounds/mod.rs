@@ -1,4 +1,4 @@
-//! Sounds: the detector's segments grouped by likeness, searched, summarised and composed into a piece.
+//! Sounds: the detector's segments grouped by likeness, summarised and composed into a piece.
 //!
 //! Each part follows the segments on a worker, and its last result stays on show meanwhile.
 
@@ -16,7 +16,7 @@ mod panel;
 mod piece_pages;
 mod pieces;
 mod score;
-mod search;
+
 #[cfg(test)]
 mod tests;
 
@@ -28,18 +28,17 @@ use egui::Ui;
 use groups::{GroupingJob, Groups};
 use panel::Page;
 use pieces::{BedJob, Composition, SummaryJob};
-use search::{SIMILARITY, Search};
 
 use super::view::{Availability, View, ViewClass, ViewContext, ViewSetup};
 use crate::audio::Arrangement;
-use crate::base::{Error, Region};
+use crate::base::Error;
 use crate::editor::action::{Action, Actions, SelectMode};
 use crate::editor::commands::{Command, Scope};
 use crate::editor::dialogs::LabelDialog;
 use crate::editor::review::ListOverlay;
 use crate::editor::session::Screen;
 use crate::editor::tasks::{Derived, Work};
-use crate::project::{Field, Project, ProjectSettings, Query, SoundsSettings};
+use crate::project::{Project, ProjectSettings, Query, SoundsSettings};
 
 pub const CLASS: ViewClass = ViewClass {
     name: "sounds",
@@ -56,7 +55,7 @@ struct Sounds {
     atlas: AtlasJob,
     grouping: GroupingJob,
     groups: Groups,
-    search: Option<Search>,
+
     summary: SummaryJob,
     bed: BedJob,
     piece: Option<Composition>,
@@ -72,7 +71,7 @@ impl Sounds {
             atlas: AtlasJob::default(),
             grouping: Derived::new("grouping"),
             groups: Groups::default(),
-            search: None,
+
             summary: Derived::new("summary"),
             bed: Derived::new("bed"),
             piece: None,
@@ -106,7 +105,6 @@ impl Sounds {
     fn show_page(&mut self, page: Page, cx: &mut ViewContext) {
         if page != self.page {
             self.page = page;
-            self.end_search(cx);
             // The other pages have no place to show a filter.
             cx.session.review_mut().set_query(Query::default());
             self.summary.reset();
@@ -117,33 +115,9 @@ impl Sounds {
         }
     }
 
-    fn find_like(&mut self, wanted: Region, cx: &mut ViewContext) {
-        self.show_page(Page::List, cx);
-        cx.session.review_mut().set_suggestions(Vec::new());
-        self.search = Some(Search::start(cx.ctx, wanted, &self.atlas, &cx.screen()));
-        self.listed_generation = None;
-        let query = Query { sort: Field::Measure(SIMILARITY.to_owned()), descending: true, filter: String::new() };
-        cx.session.review_mut().set_query(query);
-    }
-
-    fn end_search(&mut self, cx: &mut ViewContext) {
-        if self.search.take().is_some() {
-            self.listed_generation = None;
-            cx.session.review_mut().set_suggestions(Vec::new());
-            cx.session.review_mut().set_query(Query::default());
-        }
-    }
-
     /// Gives false for a shared command that the shared code is to carry out.
     fn run(&mut self, command: Command, cx: &mut ViewContext) -> bool {
         match command {
-            FIND_LIKE => {
-                let review = cx.session.review();
-                let region = review.selected().map(|segment| segment.region(review.layer().is_imported()));
-                let region = region.or(cx.screen().time_selection());
-                cx.actions.extend(region.map(|region| SoundsAction::FindLike(region).into()));
-            }
-            FIND_LIKE_BOX => cx.session.timeline_mut().toggle_tool(SEARCH_TOOL),
             TOGGLE_REPEATS => {
                 self.set_settings(SoundsSettings {
                     no_repeats: !(cx.is_on_show && self.settings.no_repeats),
@@ -200,9 +174,7 @@ impl Sounds {
                 self.show_page(page, cx);
             }
             SoundsAction::SelectGroup(position) => self.select_group(position, cx),
-            SoundsAction::FindLike(_) if !cx.is_on_show => cx.actions.extend([SHOW.into(), action.into()]),
-            SoundsAction::FindLike(region) => self.find_like(region, cx),
-            SoundsAction::EndSearch => self.end_search(cx),
+
             SoundsAction::ExportDescriptors(folder) => export::write_descriptors(folder, self, cx),
             SoundsAction::ExportSummary(folder) => export::write_summary(folder, self, cx),
             SoundsAction::ExportPiece(folder) => export::write_piece(folder, self, cx),
@@ -211,7 +183,7 @@ impl Sounds {
 
     /// Takes in the workers' results. Gives true if the list must be made again.
     fn update_results(&mut self, cx: &mut ViewContext) -> bool {
-        let mut has_changed = self.search.as_mut().is_some_and(|search| search.update(cx.session.review_mut()));
+        let mut has_changed = false;
         let screen = cx.screen();
         if self.atlas.update(cx.ctx, &screen) {
             self.grouping.reset();
@@ -269,10 +241,7 @@ impl View for Sounds {
                     if is_last { Action::ReachEndOfList } else { SoundsAction::SelectGroup(position + 1).into() };
                 cx.actions.extend([Action::JudgeSelected(*verdict, label.clone()), go_on]);
             }
-            Action::ShowLayer(layer) if *layer != cx.session.review().layer_index() => {
-                self.end_search(cx);
-                return false;
-            }
+
             _ if let Some(action) = action.as_view_action() => self.carry_out(action, cx),
             _ => return false,
         }
@@ -305,7 +274,6 @@ impl View for Sounds {
     }
 
     fn on_hide(&mut self, cx: &mut ViewContext) {
-        self.end_search(cx);
         self.summary.reset();
         self.piece = None;
         cx.session.review_mut().set_overlay(None);
@@ -313,19 +281,14 @@ impl View for Sounds {
 
     fn save(&self, project: &mut Project) {
         project.settings.sounds = self.settings;
-        // A search is not saved, so neither is its order.
-        if self.search.is_some() {
-            project.view.query = Query::default();
-        }
     }
 
     fn restore(&mut self, settings: &ProjectSettings) {
         self.set_settings(settings.sounds);
     }
 
-    fn availability(&self, command: Command, screen: &Screen) -> Option<Availability> {
+    fn availability(&self, command: Command, _: &Screen) -> Option<Availability> {
         Some(match command {
-            FIND_LIKE => Availability::when_any_selected(screen),
             PLAY_PIECE => Availability::when_or_say(self.arrangement().is_some(), "Open Summary or Compose first."),
             EXPORT_DESCRIPTORS => Availability::when(!self.groups.rows().is_empty()),
             Command::Export if self.export_label().is_some() => {
@@ -360,7 +323,6 @@ impl View for Sounds {
         Work::first_running([
             (if self.atlas.is_described() { "Grouping" } else { "Describing" }, self.atlas.share_done()),
             ("Grouping", self.grouping.share_done_if_slow()),
-            ("Searching", self.search.as_ref().and_then(Search::share_done)),
             ("Summarising", self.summary.share_done_if_slow()),
             ("Composing", self.bed.share_done_if_slow()),
         ])
@@ -371,9 +333,6 @@ impl View for Sounds {
         self.grouping.stop();
         self.summary.stop();
         self.bed.stop();
-        if let Some(search) = &mut self.search {
-            search.stop();
-        }
     }
 
     fn is_stopped(&self) -> bool {

@@ -1,14 +1,14 @@
 //! The side panel of Sounds: the number of groups, and under it one of four pages.
 
-use egui::{Margin, Ui};
-use egui_material_icons::icons::ICON_CLOSE;
+use egui::Ui;
+
 use strum::{EnumIter, IntoEnumIterator};
 
 use super::atlas::AtlasJob;
-use super::commands::{FIND_LIKE, FIND_LIKE_BOX, SoundsAction, TOGGLE_REPEATS};
-use super::search::Search;
+use super::commands::{SoundsAction, TOGGLE_REPEATS};
+
 use super::{Sounds, group_list, piece_pages};
-use crate::base::{Error, Parameter, text};
+use crate::base::{Error, Parameter};
 use crate::discover::ClusteringMethod;
 use crate::editor::action::Actions;
 use crate::editor::panels::{inspector, list, side};
@@ -42,12 +42,7 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
     });
     match sounds.page {
         Page::Groups => group_list::show(ui, sounds, screen, actions),
-        Page::List => {
-            theme::bar_frame(0)
-                .inner_margin(Margin { top: 8, bottom: -8, ..Margin::same(theme::PADDING as i8) })
-                .show(ui, |ui| search_bar(ui, sounds.search.as_ref(), screen, actions));
-            list::show(ui, screen, actions);
-        }
+        Page::List => list::show(ui, screen, actions),
         Page::Summary => piece_pages::summary(ui, sounds, screen, actions),
         Page::Compose => piece_pages::compose(ui, sounds, screen, actions),
     }
@@ -84,35 +79,6 @@ fn controls(ui: &mut Ui, sounds: &Sounds, actions: &mut Actions) {
     let help = format!("Leaves out the repeats. {}", TOGGLE_REPEATS.tooltip(ui.ctx()));
     settings.no_repeats ^= widgets::switch(ui, before.no_repeats, "List only the clearest of each group", &help);
     actions.extend((settings != before).then_some(SoundsAction::Set(settings).into()));
-}
-
-fn search_bar(ui: &mut Ui, search: Option<&Search>, screen: &Screen, actions: &mut Actions) {
-    ui.horizontal(|ui| {
-        let Some(search) = search else {
-            ui.add_enabled_ui(screen.selected_span().is_some(), |ui| {
-                widgets::command_button(ui, "More like this", FIND_LIKE, actions)
-            });
-            return widgets::command_button(ui, "Like a box that I draw…", FIND_LIKE_BOX, actions);
-        };
-        ui.label(widgets::strong(format!(
-            "Most like the sound at {}",
-            screen.start_text(search.wanted().span.start_secs, 1)
-        )));
-        let close =
-            |ui: &mut Ui| widgets::icon_button(ui, ICON_CLOSE, "End the search", false).on_hover_text("End the search");
-        actions.extend(widgets::trailing(ui, close).clicked().then_some(SoundsAction::EndSearch.into()));
-    });
-    if let Some(search) = search {
-        ui.add_space(-theme::GAP);
-        widgets::note(
-            ui,
-            &match search.unmarked_count() {
-                _ if search.share_done().is_some() => "Searching the unmarked time too…".to_owned(),
-                0 => "Nothing like it was found in the unmarked time.".to_owned(),
-                count => format!("{} more found in the unmarked time.", text::grouped(count)),
-            },
-        );
-    }
 }
 
 /// Why there is no map to draw, if there is none.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::atlas::{Atlas, AtlasJob};
-use super::search::taken_spans;
+
 use crate::audio::{Arrangement, Part};
 use crate::base::{Progress, Result, Span};
 use crate::discover::{self, Budget, CompositionParams, LENGTH, Thumbnail};
@@ -122,4 +122,14 @@ fn with_verdict<'a>(
 ) -> impl Iterator<Item = (usize, &'a Segment)> + use<'a> {
     let segments = screen.segments().iter().enumerate().filter(move |(_, segment)| segment.verdict == Some(verdict));
     segments.filter_map(|(index, segment)| Some((atlas.row_of(index)?, segment)))
+}
+
+/// The spans of all segments, and the times that are left out.
+fn taken_spans(screen: &Screen) -> Vec<Span> {
+    screen
+        .segments()
+        .iter()
+        .map(|segment| segment.span)
+        .chain(screen.detector.shown().left_out.iter().copied())
+        .collect()
 }

@@ -73,26 +73,6 @@ fn no_repeats_lists_and_exports_one_of_each_and_descriptors_sort() {
 }
 
 #[test]
-fn more_like_this_finds_what_the_detector_left_and_it_can_be_kept() {
-    let saved = scene_of("BACBB").saved();
-    let table = saved.folder.path().join("some.txt");
-    fs::write(&table, "2\t3\n6\t7\n10\t11\n14\t15\n").unwrap();
-    let mut window = Window::with(&[&saved.path, &table]);
-    window.press(&[Key::ArrowDown, Key::Q]);
-    assert!(listed(&window, "BACBB").starts_with("BBB") && window.shows("1 more found in the unmarked time"));
-    window.click_with(Modifiers::NONE, "Segment 5:");
-    window.press(&[Key::K]);
-    window.click("End the search");
-    assert_eq!((window.starts(), window.verdicts()[4]), (vec![2.0, 6.0, 10.0, 14.0, 18.0], Some(Kept)));
-
-    window.press(&[Key::Num0]);
-    window.click("Like a box that I draw…");
-    let lane = window.rect(Role::Image, "Spectrogram");
-    window.drag(lane.lerp_inside(vec2(6.0 / 22.0, 0.6)), lane.lerp_inside(vec2(7.0 / 22.0, 0.95)), |_| {});
-    assert!(listed(&window, "BACBB").starts_with('A') && window.starts().len() == 5);
-}
-
-#[test]
 fn the_map_plays_what_is_pointed_at_and_a_lasso_selects() {
     let saved = scene_of("ABACBA").saved();
     let mut window = open(&saved);

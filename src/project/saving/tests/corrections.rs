@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::audio::{Clock, ClockCorrection, Joint, Overrides};
+use crate::base::Region;
 use crate::project::{PerLabel, RowSettings};
 
 fn with_overrides() -> Project {
@@ -13,7 +14,7 @@ fn with_overrides() -> Project {
 }
 
 #[test]
-fn a_project_of_format_2_opens_with_its_joints_its_clock_and_its_sliders() {
+fn a_project_of_format_2_opens_with_its_joints_its_clock_its_sliders_and_its_finds() {
     let computer = Computer::new();
     fs::write(computer.path("card/card.earmark"), include_bytes!("../../../../tests/fixtures/project-2.earmark"))
         .unwrap();
@@ -24,6 +25,17 @@ fn a_project_of_format_2_opens_with_its_joints_its_clock_and_its_sliders() {
         .settings
         .rows
         .insert("birds.csv".to_owned(), RowSettings { threshold: Some(0.25), kernel_secs: 1.5, per_label });
+    let found = |start_secs: f64, score| {
+        let region = Region { span: Span::new(start_secs, start_secs + 1.0), band_hz: [Some(900.0), Some(1800.0)] };
+        Segment::found(region, score, Annotation::proposing("wren"))
+    };
+    let layer = Layer::of_finds("Like wren".to_owned(), &[]);
+    let kept = Segment { id: SegmentId::of_mark(0), ..found(6.0, 0.75).judged(Some(Verdict::Kept), &layer.columns) };
+    expected.layers.push(Layer {
+        marks: Arc::new(vec![kept]),
+        erased: layer.erased.with([found(11.0, 0.5)].iter()),
+        ..layer
+    });
     assert_eq!((ready.project, ready.missing), (Some(expected), Vec::new()));
 }
 

@@ -11,7 +11,7 @@ use crate::audio::Overrides;
 use crate::base::{Band, Cache, Error, Progress, Span};
 use crate::detect::{DetectorParams, PICTURE, Rule};
 use crate::discover::{ClusteringMethod, CompositionParams, Order};
-use crate::project::{Album, LayerKind, SongsSettings};
+use crate::project::{Album, Erased, LayerKind, SongsSettings};
 use crate::project::{
     Annotation, DetectionSettings, Field, LabelKey, LabelKeys, Layer, Project, ProjectSettings, Query, Segment,
     SegmentId, SoundsSettings, SummaryBy, Verdict, ViewState,
@@ -184,7 +184,7 @@ songs: SongsSettings {
         layers: vec![
             Layer {
                 marks: Arc::new(vec![full, mark(1, 9.5, None)]),
-                erased: crate::project::Erased { spans: vec![Span::new(20.0, 21.0)], boxes: Vec::new() },
+                erased: Erased { spans: vec![Span::new(20.0, 21.0)], boxes: Vec::new() },
                 ..Layer::default()
             },
             Layer::imported(
