@@ -147,9 +147,9 @@ fn learn(
     if !examples.iter().any(|example| example.is_kept) {
         return Err(Error::file(path, "nothing in it is kept, so there is nothing to look for"));
     }
+    let place = |secs: f64| recording.place_text(secs, 3).unwrap_or_else(|| text::time(secs, 3));
     if let Some(example) = find::first_contradiction(&examples) {
-        let secs = example.region.span.start_secs;
-        let place = recording.place_text(secs, 3).unwrap_or_else(|| text::time(secs, 3));
+        let place = place(example.region.span.start_secs);
         return Err(Error::file(
             path,
             format!("the sound at {place} is both kept and rejected; take one of the two out"),
@@ -160,6 +160,11 @@ fn learn(
     let (model, more_problems) = learner.learn(&examples, &console.progress().part(0.5..1.0))?;
     problems.absorb(more_problems);
     console.report_problems(problems, &[]);
+    if let Some(place) = model.doubtful_rejection_secs.map(place) {
+        let cause =
+            format!("what is rejected at {place} sounds like a kept example; if it is the same, many will be missed");
+        console.warn(&Error::file(path, cause));
+    }
     let mut judged = Judged::new();
     for example in examples {
         let (file, region) = in_its_file(example.region, recording);
@@ -176,6 +181,9 @@ fn examples_from_labels(
     cache: &Cache,
     console: &Console,
 ) -> Result<(Arc<Recording>, Vec<Example>)> {
+    if find::stored::is_model(path) {
+        return Err(Error::file(path, "it was written by --save; give it after --learnt"));
+    }
     let files = read_labels(&[path.to_owned()], &arguments.column, console)?;
     let recording = match recordings {
         [only] => Arc::clone(only),
@@ -197,12 +205,14 @@ fn examples_from_labels(
         let cause = "it does not say which recording it is for. Run find on that one with --save FILE, and then on all with --learnt FILE";
         return Err(Error::file(path, cause));
     }
-    let (Labels { mut segments, .. }, warnings) = files.on(&recording)?;
+    let (Labels { segments, columns }, warnings) = files.on(&recording)?;
     warnings.iter().for_each(|warning| console.warn(warning));
-    if segments.iter().all(|row| row.verdict.is_none()) {
-        segments.iter_mut().for_each(|row| row.verdict = Some(Verdict::Kept));
-    }
-    Ok((recording, segments.iter().filter_map(|row| row.as_example(true)).collect()))
+    let default_verdict = segments.iter().all(|row| row.verdict.is_none()).then_some(Verdict::Kept);
+    let example = |row: Segment| {
+        let verdict = row.verdict.or(default_verdict);
+        row.judged(verdict, &columns).as_example(true)
+    };
+    Ok((recording, segments.into_iter().filter_map(example).collect()))
 }
 
 /// The fingerprint of the audio file that holds the middle of `region`, and the region in that file's time.

@@ -8,7 +8,7 @@ use super::console::{Console, printable};
 use super::format::Format;
 use super::inputs::SegmentedRecording;
 use crate::audio::{AudioFile, Recording};
-use crate::base::{Error, Result, text};
+use crate::base::{Error, Result, Span, text};
 use crate::detect::Tempo;
 use crate::exchange::labels::Labels;
 use crate::exchange::report::{self, DetectedWith};
@@ -127,7 +127,8 @@ fn segments_table(
     rhythm: Option<Tempo>,
 ) -> io::Result<()> {
     let tempo = rhythm.map(|rhythm| format!(", {}", rhythm.text())).unwrap_or_default();
-    let total_secs = segments.iter().map(|segment| segment.span.length_secs()).sum();
+    let total_secs =
+        Span::united(segments.iter().map(|segment| segment.span).collect()).into_iter().map(Span::length_secs).sum();
     let name = printable(&recording.path.to_string_lossy());
     let count = text::count(segments.len(), "segment");
     writeln!(

@@ -17,7 +17,7 @@ use crate::dsp::statistics::Moments;
 pub(super) const BLOCK_COLUMNS: usize = 64;
 
 const MAX_QUICK_COLUMNS: usize = 500_000;
-const MAX_QUICK_NOTES: usize = 50_000;
+const MAX_QUICK_NOTES: usize = 100_000;
 
 /// Truncates a non-negative float to 16 bits. The code keeps the order of values, and each value to within 0.4%.
 pub(super) fn code_from_value(value: f32) -> u16 {

@@ -109,7 +109,11 @@ impl Learner {
             return Err(Error::file(path, cause));
         }
         let fit = |lesson: &Lesson| progress.check().map(|()| lesson.class(&self.background));
-        let mut model = Model { grid: self.grid.clone(), classes: lessons.iter().map(fit).collect::<Result<_>>()? };
+        let mut model = Model {
+            grid: self.grid.clone(),
+            doubtful_rejection_secs: None,
+            classes: lessons.iter().map(fit).collect::<Result<_>>()?,
+        };
         let proposer = Proposer::new(&model);
         for (_, heard) in &rejected {
             progress.check()?;
@@ -121,17 +125,8 @@ impl Learner {
             let is_like_kept = |patch: &Patch| {
                 class.kept.iter().any(|kept| likeness(patch, &kept.patch, &kept.bands) > SAME_SOUND_LIKENESS)
             };
-            if let Some((span, _)) = rejected.iter().find(|(_, patch)| is_like_kept(patch)) {
-                let place = self
-                    .analysis
-                    .recording
-                    .place_text(span.start_secs, 1)
-                    .unwrap_or_else(|| text::time(span.start_secs, 1));
-                let cause = format!(
-                    "what is rejected at {place} sounds like a kept example; if it is the same, many will be missed"
-                );
-                problems.warnings.push(Error::file(path, cause));
-            }
+            let doubtful = rejected.iter().find(|(_, patch)| is_like_kept(patch));
+            model.doubtful_rejection_secs = model.doubtful_rejection_secs.or(doubtful.map(|(span, _)| span.start_secs));
             class.rejected = rejected.into_iter().map(|(_, patch)| patch).collect();
         }
         if unused_count > 0 {

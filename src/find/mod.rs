@@ -27,7 +27,7 @@ use crate::base::Parameter;
 pub const THRESHOLD: Parameter = Parameter {
     label: "Threshold",
     unit: "",
-    help: "The lowest score of a find, from 0 to 1. At 0.5 it is about as likely right as wrong. Lower finds more.",
+    help: "The lowest score of a find, from 0.05 to 0.99. At 0.5 it is about as likely right as wrong. Lower finds more.",
     range: 0.05..=0.99,
     default: 0.5,
 };

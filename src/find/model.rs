@@ -33,6 +33,8 @@ pub struct Model {
     pub(super) grid: Grid,
     /// One for each label among the kept examples, in order of label.
     pub(super) classes: Vec<Class>,
+    /// Where a rejected sound is so like a kept one that it may have been rejected by mistake. It is not saved.
+    pub doubtful_rejection_secs: Option<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

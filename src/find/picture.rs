@@ -25,6 +25,8 @@ pub struct Picture {
     block_secs: f64,
     /// The run's span, which its last block may overhang.
     bounds: Span,
+    /// The highest frequency that the run can hold.
+    pub top_hz: f32,
 }
 
 impl Picture {
@@ -110,6 +112,7 @@ impl<'a> PictureReader<'a> {
             start_secs: bounds.start_secs + blocks.start as f64 * self.grid.block_secs(),
             block_secs: self.grid.block_secs(),
             bounds,
+            top_hz: analysis.recording.runs()[run].format.rate_hz as f32 / 2.0,
         }
     }
 

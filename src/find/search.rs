@@ -14,7 +14,7 @@ const STRETCH_COLUMNS: usize = 1 << 15;
 const MIN_STRETCH_BLOCKS: usize = 1024;
 /// Two candidates of one label are the same sound if they share this much of the shorter one's time.
 const SAME_LABEL_OVERLAP: f64 = 0.3;
-/// Whatever their labels, two are the same sound if they share this much of the shorter time, and of their bands.
+/// A candidate that has this much of its time in a place is the sound there.
 const SAME_SOUND_OVERLAP: f64 = 0.5;
 
 /// A place that may hold a wanted sound.
@@ -33,7 +33,12 @@ impl Candidate {
         give_way();
         let patch = Patch::of(picture, span);
         let score = model.score(&patch, label);
-        Self { region: Region { span, band_hz: score.band_hz.map(Some) }, score, label: label.to_owned(), patch }
+        Self {
+            region: Region { span, band_hz: score.band_hz.map(|hz| Some(hz.min(picture.top_hz))) },
+            score,
+            label: label.to_owned(),
+            patch,
+        }
     }
 
     /// Its score from a later model of the same [`Learner`](super::Learner).
@@ -47,10 +52,12 @@ fn shared_share_of_shorter(a: Span, b: Span) -> f64 {
     a.within(b).length_secs() / a.length_secs().min(b.length_secs()).max(f64::MIN_POSITIVE)
 }
 
-/// Whether a find is the sound at `other`. An `other` with no band takes in all frequencies.
+/// Whether a find is the sound at `other`, rather than a longer one that holds it.
+/// An `other` with no band takes in all frequencies.
 pub fn is_same_sound(found: &Region, other: &Region) -> bool {
     let has_band = other.band_hz[0].is_some_and(|low_hz| low_hz > 0.0);
-    shared_share_of_shorter(found.span, other.span) > SAME_SOUND_OVERLAP
+    let is_mostly_inside = found.span.within(other.span).length_secs() > SAME_SOUND_OVERLAP * found.span.length_secs();
+    (is_mostly_inside || found.span.intersection_over_union(other.span) > SAME_LABEL_OVERLAP)
         && if has_band { found.band_overlap(other) > SAME_LABEL_OVERLAP } else { found.shares_band_with(other) }
 }
 
@@ -158,6 +165,7 @@ fn best_of_each_sound(candidates: Vec<Candidate>) -> Vec<Candidate> {
             let is_same_label = other.score.class == found.score.class;
             (is_same_label && shared_share_of_shorter(found.region.span, other.region.span) > SAME_LABEL_OVERLAP)
                 || is_same_sound(&found.region, &other.region)
+                || is_same_sound(&other.region, &found.region)
         };
         is_taken[index] = !near.into_iter().any(|other| is_taken[other] && is_rival(&candidates[other]));
     }

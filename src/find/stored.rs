@@ -80,9 +80,13 @@ pub fn write(model: &Model, path: &Path) -> Result<()> {
     atomic::replace(path, |out| writeln!(out, "{}", serde_json::to_string(&stored)?)).at(path)
 }
 
+/// Whether `path` holds a saved model, of whatever version.
+pub fn is_model(path: &Path) -> bool {
+    TextFile::read(path).is_ok_and(|file| serde_json::from_str::<Versioned>(file.text()).is_ok())
+}
+
 fn check_replaceable(path: &Path) -> Result<()> {
-    let is_model = || TextFile::read(path).is_ok_and(|file| serde_json::from_str::<Versioned>(file.text()).is_ok());
-    if path.metadata().is_ok_and(|metadata| metadata.len() > 0) && !is_model() {
+    if path.metadata().is_ok_and(|metadata| metadata.len() > 0) && !is_model(path) {
         return Err(Error::file(
             path,
             "it is not a file that --save wrote, and was left as it is; choose another name",
@@ -111,7 +115,11 @@ pub fn read(path: &Path) -> Result<Model> {
     grid.check().map_err(|cause| damaged(&cause))?;
     let classes =
         classes.into_iter().map(StoredClass::read).collect::<Option<Vec<_>>>().filter(|classes| !classes.is_empty());
-    Ok(Model { grid, classes: classes.ok_or_else(|| damaged(&"its examples are missing or out of range"))? })
+    Ok(Model {
+        grid,
+        doubtful_rejection_secs: None,
+        classes: classes.ok_or_else(|| damaged(&"its examples are missing or out of range"))?,
+    })
 }
 
 impl StoredClass {

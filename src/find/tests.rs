@@ -145,10 +145,8 @@ fn a_rejected_time_that_holds_the_kept_sound_is_warned_of() {
     let saved = scene.saved();
     let examples = [kept(&songs, "towhee", 2, ""), vec![at(15.0, 30.0, false)]].concat();
     let (learner, _) = Learner::new(&saved.analysis(), &examples, &Progress::silent()).unwrap();
-    let warnings = |examples| learner.learn(examples, &Progress::silent()).unwrap().1.warnings;
-    assert!(
-        warnings(&examples)[0].cause().contains("sounds like a kept example") && warnings(&examples[..2]).is_empty()
-    );
+    let doubtful_secs = |examples| learner.learn(examples, &Progress::silent()).unwrap().0.doubtful_rejection_secs;
+    assert!(doubtful_secs(&examples).is_some_and(|secs| secs >= 15.0) && doubtful_secs(&examples[..2]).is_none());
 }
 
 #[test]

@@ -22,9 +22,18 @@ impl Segment {
         Some(proposed).filter(|proposed| !proposed.is_empty() && self.annotation().label.is_empty())
     }
 
-    /// The segment with `verdict`. Keeping it accepts the label that is proposed in one of its layer's `columns`.
+    /// The segment with `verdict`. Keeping it accepts the label that is proposed in one of its layer's `columns`, and
+    /// another verdict takes that back.
     pub fn judged(self, verdict: Option<Verdict>, columns: &[String]) -> Self {
-        let accepted = self.proposed_label(columns).filter(|_| verdict == Some(Verdict::Kept)).map(str::to_owned);
+        let is_kept = verdict == Some(Verdict::Kept);
+        let proposal = columns
+            .iter()
+            .position(|column| column == PROPOSED_LABEL)
+            .map_or("", |column| self.annotation().cell(column));
+        let was_accepted =
+            self.verdict == Some(Verdict::Kept) && !proposal.is_empty() && self.annotation().label == proposal;
+        let accepted =
+            if is_kept { self.proposed_label(columns).map(str::to_owned) } else { was_accepted.then(String::new) };
         let segment = Self { verdict, ..self };
         match accepted {
             Some(label) => segment.with_label(&label),

@@ -100,11 +100,15 @@ fn peaking_in(smoothed_db: &[PerBand], tile: Range<usize>) -> impl Iterator<Item
             continue;
         }
         let peak_db = cells[peak as usize];
+        let block = before.start + cell / BANDS;
+        let peak_block = before.start + peak as usize / BANDS;
+        // The next tile's note ends at the end of its margin, so what reaches further is a note here too.
+        let is_out_of_reach =
+            (peak_block < tile.start && block >= before.end) || (peak_block >= tile.end && block < after.start);
         let is_counted = peak_db >= WEAKEST_NOTE_DB
             && cells[cell] >= edge_db(peak_db)
-            && tile.contains(&(before.start + peak as usize / BANDS));
+            && (tile.contains(&peak_block) || is_out_of_reach);
         if is_counted {
-            let block = before.start + cell / BANDS;
             let band = cell % BANDS;
             let note = notes.entry(peak).or_insert(Patch { blocks: block..block, bands: band..band, peak_db });
             note.blocks.end = block + 1;

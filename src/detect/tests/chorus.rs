@@ -57,6 +57,14 @@ fn the_kernel_joins_notes_of_one_band_but_not_over_a_break_or_a_time_left_out() 
 }
 
 #[test]
+fn a_long_sound_is_one_whole_box_wherever_it_lies() {
+    for start_secs in [43.0, 50.0, 58.0] {
+        let scene = Scene::bed(16_000, 120.0).tone(start_secs, start_secs + 20.0, 2000.0, 0.1);
+        assert_near(&found_with(&scene.saved(), &chorus()), &[(start_secs, start_secs + 20.0)], [0.1; 2]);
+    }
+}
+
+#[test]
 fn steady_noise_has_no_box_even_beside_digital_silence() {
     let padded = Scene::silence(16_000, 70.0).noise(30.0, 70.0, |_| 0.01);
     assert_eq!(boxes(&padded.saved(), &chorus()), []);

@@ -51,8 +51,9 @@ pub struct Search {
     lesson_count: u64,
     /// Where the first example that is both kept and rejected starts.
     contradiction_secs: Option<f64>,
+    doubtful_rejection_secs: Option<f64>,
     /// Its input is the lesson count, and how many batches there are to score.
-    scoring: Derived<(u64, usize), Scores>,
+    scoring: Derived<(u64, usize), (Scores, Arc<Model>)>,
     /// The input whose scores the review has.
     scored: (u64, usize),
     /// How many batches are to be scored, and since when.
@@ -76,6 +77,7 @@ impl Search {
                 Job::spawn("search", ctx, move |worker| run(&analysis, &layer, job_examples, &left_out, worker))
             }),
             is_complete: false,
+            doubtful_rejection_secs: None,
             lacked_kept: !has_kept(&examples),
             learnt: None,
             batches: Vec::new(),
@@ -126,6 +128,11 @@ impl Search {
 
     pub fn contradiction_secs(&self) -> Option<f64> {
         self.contradiction_secs
+    }
+
+    /// Where a sound was rejected that is very like a kept one, as the last model has it.
+    pub fn doubtful_rejection_secs(&self) -> Option<f64> {
+        self.doubtful_rejection_secs
     }
 
     /// Ends the reading. What has been found stays, and goes on following the verdicts.
@@ -184,7 +191,8 @@ impl Search {
             let holds_finds = review.layer().holds_finds();
             move |worker: &Worker| learnt.scores(examples, &batches, holds_finds, worker)
         });
-        if let Some((input, scores)) = self.scoring.take_result() {
+        if let Some((input, (scores, model))) = self.scoring.take_result() {
+            self.doubtful_rejection_secs = model.doubtful_rejection_secs;
             self.scored = input;
             match scores {
                 Scores::OfFinds(finds) => review.set_finds(finds),
@@ -244,7 +252,7 @@ impl Learnt {
         batches: &[Batch],
         holds_finds: bool,
         worker: &Worker,
-    ) -> Result<Scores> {
+    ) -> Result<(Scores, Arc<Model>)> {
         let last = || self.last.lock().unwrap_or_else(PoisonError::into_inner);
         let (last_examples, mut model) = last().clone();
         if last_examples != examples {
@@ -261,13 +269,13 @@ impl Learnt {
             scored.extend(batch.iter().map(|(id, found)| (*id, found.region, score(found))));
         }
         if !holds_finds {
-            return Ok(Scores::OfRows(scored.into_iter().map(|(id, _, score)| (id, score.value)).collect()));
+            return Ok((Scores::OfRows(scored.into_iter().map(|(id, _, score)| (id, score.value)).collect()), model));
         }
         let find = |(_, region, score): (_, _, find::Score)| {
             Segment::found(region, score.value, Annotation::proposing(model.label_of(score)))
         };
         let mut finds = Vec::from_iter(scored.into_iter().map(find));
         finds.sort_by(Segment::order);
-        Ok(Scores::OfFinds(finds))
+        Ok((Scores::OfFinds(finds), model))
     }
 }

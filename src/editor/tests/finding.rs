@@ -116,6 +116,8 @@ fn a_proposed_label_is_shown_as_a_question_and_only_keeping_accepts_it() {
         [rows[0].annotation().label.as_str(), &rows[1].annotation().label],
         [listed_birds(&window, &songs)[0].0, ""]
     );
+    window.press(&[Key::Home, Key::X]);
+    assert!(listed(&window)[0].annotation().label.is_empty() && window.shows("sounds like the kept"));
 }
 
 #[test]

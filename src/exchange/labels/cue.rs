@@ -114,6 +114,9 @@ fn frames(text: &str) -> Result<u64, String> {
 /// `folder` is where the sheet will lie. A player looks for the audio from there, so where that is not known, the sheet
 /// has whole paths.
 pub fn write(out: &mut dyn Write, folder: Option<&Path>, scale: &Timescale, labels: &Labels) -> io::Result<()> {
+    // Tracks follow one another, but finds come best first.
+    let mut labels = labels.clone();
+    labels.segments.sort_by(Segment::order);
     let recording = scale.recording;
     if !(1..=MAX_TRACKS).contains(&labels.segments.len()) {
         let count = text::count(labels.segments.len(), "segment");

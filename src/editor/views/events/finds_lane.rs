@@ -25,7 +25,7 @@ pub fn show(ui: &mut Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actio
                 [lane.time.x.min.into(), 0.0],
                 [lane.time.x.max.into(), TOP],
             ));
-            plot.line(threshold_line::curve("Score", points(lane, screen)));
+            plot.line(threshold_line::curve("Score", points(lane, screen)).allow_band(false));
             plot.hline(line);
         },
     );
@@ -50,8 +50,7 @@ fn points(lane: Lane, screen: &Screen) -> Vec<[f64; 2]> {
     let mut x = f64::from(left);
     let step = |level: &[f32]| {
         x += level.len() as f64;
-        // The plot's fill goes astray at an upright edge, and at a point that lies on its base.
-        [x - level.len() as f64 + 0.1, x - 0.1].map(|x| [x, level[0].max(1e-3).into()])
+        [x - level.len() as f64, x].map(|x| [x, level[0].into()])
     };
     heights.chunk_by(|a, b| a == b).flat_map(step).collect()
 }

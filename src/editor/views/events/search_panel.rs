@@ -35,7 +35,12 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
             );
             actions.push(Action::SetQuery(Query { sort, descending: false, ..query.clone() }));
         }
-        widgets::trailing(ui, |ui| widgets::command_button(ui, "Search again", Command::FindMore, actions));
+        let again =
+            widgets::trailing(ui, |ui| ui.button("Search again")).on_hover_text(Command::FindMore.tooltip(ui.ctx()));
+        if again.clicked() {
+            // With a time selection, the command would search for that instead.
+            actions.extend([Action::Escape, Command::FindMore.into()]);
+        }
     });
     status(ui, screen);
 }
@@ -57,6 +62,7 @@ fn warning(search: &Search, screen: &Screen) -> Option<String> {
     Some(match search.contradiction_secs() {
         _ if !has_kept(search.examples()) => "Keep one, as an example of what to find.".to_owned(),
         Some(secs) => format!("The sound at {} is both kept and rejected.", screen.start_text(secs, 1)),
+
         None if search.share_done().is_some() => return None,
         None if search.is_full() => format!("It stopped after {} candidates.", text::grouped(MAX_CANDIDATES)),
         None if !search.is_complete() => "It stopped before the end.".to_owned(),
@@ -65,6 +71,9 @@ fn warning(search: &Search, screen: &Screen) -> Option<String> {
         }
         None if best_left < DOUBTFUL_SCORE && is_all_judged => "Nothing else here is likely to be right.".to_owned(),
         None if best_left < DOUBTFUL_SCORE => "The rest are likely all wrong.".to_owned(),
+        None if let Some(secs) = search.doubtful_rejection_secs() => {
+            format!("The rejected {} sounds like the kept.", screen.start_text(secs, 1))
+        }
         None if is_all_judged => "Lower the threshold for the doubtful ones.".to_owned(),
         None => return None,
     })
