@@ -40,8 +40,8 @@ if [[ ${1:-} == --on-screen ]]; then
   (cd && "$2/examples/demo-sound" && "$earmark" library add .local/share/earmark/Library.db Music)
   start ~/Dawn.wav
   # A box around the first song, kept, and then more like it.
-  xdotool mousemove --window "$window" 120 400 keydown shift mousedown 1 sleep 0.3 \
-    mousemove --window "$window" 160 250 sleep 0.3 mouseup 1 keyup shift
+  xdotool mousemove --window "$window" 84 345 keydown shift mousedown 1 sleep 0.3 \
+    mousemove --window "$window" 116 242 sleep 0.3 mouseup 1 keyup shift
   xdotool key --delay 800 k q z Down k k space mousemove 0 0 sleep 2
   import -window "$window" -strip screenshots/find.png
   start ~/Concert.wav

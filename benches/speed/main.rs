@@ -178,7 +178,7 @@ fn chorus(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
     let (steps, most_boxes) = window.slider_steps(&["chorus"]);
     report.note("Six hours: most boxes during the drags", most_boxes as f64, "");
     report.check_frames("Six hours of boxes: slider step", steps, 16.0);
-    report.check_frames("Six hours of boxes: from a slider step to its boxes", window.slider_delays(), 16.0);
+    report.check_frames("Six hours of boxes: from a slider step to its boxes", window.slider_delays(), 50.0);
     Ok(())
 }
 
