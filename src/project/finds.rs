@@ -18,20 +18,21 @@ impl Segment {
 
     /// The label that a search proposes for it, unless it has one of its own. `columns` are those of its layer.
     pub fn proposed_label(&self, columns: &[String]) -> Option<&str> {
-        let proposed = self.annotation().cell(columns.iter().position(|column| column == PROPOSED_LABEL)?);
-        Some(proposed).filter(|proposed| !proposed.is_empty() && self.annotation().label.is_empty())
+        self.proposal(columns).filter(|_| self.annotation().label.is_empty())
+    }
+
+    /// The label that a search proposed for it, whether or not it has been accepted.
+    fn proposal(&self, columns: &[String]) -> Option<&str> {
+        let column = columns.iter().position(|column| column == PROPOSED_LABEL)?;
+        Some(self.annotation().cell(column)).filter(|label| !label.is_empty())
     }
 
     /// The segment with `verdict`. Keeping it accepts the label that is proposed in one of its layer's `columns`, and
     /// another verdict takes that back.
     pub fn judged(self, verdict: Option<Verdict>, columns: &[String]) -> Self {
         let is_kept = verdict == Some(Verdict::Kept);
-        let proposal = columns
-            .iter()
-            .position(|column| column == PROPOSED_LABEL)
-            .map_or("", |column| self.annotation().cell(column));
         let was_accepted =
-            self.verdict == Some(Verdict::Kept) && !proposal.is_empty() && self.annotation().label == proposal;
+            self.verdict == Some(Verdict::Kept) && self.proposal(columns) == Some(self.annotation().label.as_str());
         let accepted =
             if is_kept { self.proposed_label(columns).map(str::to_owned) } else { was_accepted.then(String::new) };
         let segment = Self { verdict, ..self };

@@ -7,7 +7,7 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::notes::Patch;
+use super::notes::{Patch, convolved};
 use super::stored::MAX_NOTES_BACK;
 use crate::dsp::bands::{BANDS, PerBand, sum_of};
 use crate::dsp::correlation::Template;
@@ -57,13 +57,8 @@ pub(super) fn of(notes: &[Patch], first: usize, excess_db: &[PerBand]) -> Vec<u6
 /// What is over the floor, lightly smoothed in time, as one vector for each band.
 fn picture_by_band(excess_db: &[PerBand]) -> Vec<Vec<f32>> {
     const WEIGHTS: [f32; 5] = [0.06, 0.24, 0.4, 0.24, 0.06];
-    let last = excess_db.len() - 1;
     let mut picture = Vec::from_iter((0..BANDS).map(|_| Vec::with_capacity(excess_db.len())));
-    for block in 0..=last {
-        let mut sum = [0.0; BANDS];
-        for (at, weight) in WEIGHTS.into_iter().enumerate() {
-            crate::dsp::running::add_scaled(&mut sum, &excess_db[(block + at).saturating_sub(2).min(last)], weight);
-        }
+    for sum in convolved(excess_db, WEIGHTS) {
         picture.iter_mut().zip(sum).for_each(|(band, db)| band.push(larger(db, 0.0)));
     }
     picture

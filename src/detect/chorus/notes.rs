@@ -62,18 +62,18 @@ pub(super) fn smoothed(excess_db: &[PerBand]) -> Vec<PerBand> {
         (-0.5 * ((at as f32 - SMOOTHING_RADIUS_BLOCKS as f32) / SMOOTHING_BLOCKS).powi(2)).exp()
     });
     let total: f32 = weights.iter().sum();
-    let smooth = |block: usize| {
+    convolved(&widened, weights.map(|weight| weight / total)).collect()
+}
+
+/// Each block as the weighted sum of the `N` that are centred on it. The first block and the last repeat past the ends.
+pub(super) fn convolved<const N: usize>(blocks: &[PerBand], weights: [f32; N]) -> impl Iterator<Item = PerBand> {
+    (0..blocks.len()).map(move |block| {
         let mut sum = [0.0; BANDS];
-        for (at, weight) in weights.iter().enumerate() {
-            add_scaled(
-                &mut sum,
-                &widened[(block + at).saturating_sub(SMOOTHING_RADIUS_BLOCKS).min(last)],
-                weight / total,
-            );
+        for (at, weight) in weights.into_iter().enumerate() {
+            add_scaled(&mut sum, &blocks[(block + at).saturating_sub(N / 2).min(blocks.len() - 1)], weight);
         }
         sum
-    };
-    (0..=last).map(smooth).collect()
+    })
 }
 
 /// The notes that start in `blocks`, in order of start. The picture starts `first_in_run` blocks into its run.
