@@ -163,6 +163,24 @@ fn sounds(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
+fn isolate(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
+    let labels = folder.join("clip.txt");
+    let [labels_text, out] = [&labels, &folder.join("clips")].map(|path| path.to_string_lossy().into_owned());
+    let extract = |rows: String| {
+        fs::write(&labels, rows)?;
+        let flags = ["--labels", &labels_text, "--isolate", "--pad", "0", "--no-cache", "--out", &out];
+        timed(env!("CARGO_BIN_EXE_earmark"), &["extract"], hour, &flags)
+    };
+    let (_, minute_megabytes) = extract("0\t60\n".to_owned())?;
+    let (secs, megabytes) = extract("0\t1200\n".to_owned())?;
+    report.check("Isolating one clip of 20 minutes, for each 100 s", secs / 12.0, 1.0, "s");
+    report.note("Isolating one clip of 20 minutes: memory", megabytes, "MB");
+    report.check("The same over a clip of one minute", megabytes / minute_megabytes, 1.2, "×");
+    let (secs, _) = extract((1..=50).map(|clip| format!("{}\t{}\n", 20 * clip, 20 * clip + 5)).collect())?;
+    report.note("Isolating 50 clips of 5 s, for each 100 s", secs / 2.5, "s");
+    Ok(())
+}
+
 fn chorus(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
     let hour = folder.join("chorus.wav");
     corpus::write_chorus(&hour, 60)?;
@@ -255,6 +273,7 @@ fn main() -> io::Result<ExitCode> {
         ("window", window),
         ("review", review),
         ("sounds", sounds),
+        ("isolate", isolate),
         ("chorus", chorus),
         ("find", find),
         ("songs", songs),

@@ -1,8 +1,9 @@
 //! Parts of recordings laid out on a new timeline: a digest, a composition or a mix.
 
+use std::f32::consts::{FRAC_PI_4, SQRT_2};
 use std::sync::Arc;
 
-use super::{ChannelChoice, Recording};
+use super::{ChannelChoice, Isolation, Recording};
 use crate::base::Span;
 
 #[derive(Clone, Debug)]
@@ -19,8 +20,11 @@ pub struct Part {
     /// Lengths of the fade-in and the fade-out, which are equal-power.
     pub fades_secs: [f64; 2],
     pub title: String,
+    pub isolation: Option<Isolation>,
     /// Whether it is background under the other parts. The playhead does not follow it.
     pub is_background: bool,
+    /// A muted part keeps its place, and is not heard.
+    pub is_muted: bool,
 }
 
 impl Part {
@@ -34,7 +38,9 @@ impl Part {
             gains: [1.0; 2],
             fades_secs: [0.0; 2],
             title: String::new(),
+            isolation: None,
             is_background: false,
+            is_muted: false,
         }
     }
 
@@ -46,13 +52,19 @@ impl Part {
         Span::new(self.at_secs, self.end_secs())
     }
 
+    /// The same, with gains for which [`Self::gain_db`] and [`Self::pan`] give these.
+    pub fn with_gain_and_pan(self, gain_db: f32, pan: f32) -> Self {
+        let side = |pan: f32| SQRT_2 * (FRAC_PI_4 * (1.0 + pan)).sin() * 10f32.powf(gain_db / 20.0);
+        Self { gains: [side(-pan), side(pan)], ..self }
+    }
+
     pub fn gain_db(&self) -> f32 {
         10.0 * f32::midpoint(self.gains[0].powi(2), self.gains[1].powi(2)).log10()
     }
 
     /// The stereo position, from −1 (left) to 1 (right).
     pub fn pan(&self) -> f32 {
-        self.gains[1].atan2(self.gains[0]) / std::f32::consts::FRAC_PI_4 - 1.0
+        self.gains[1].atan2(self.gains[0]) / FRAC_PI_4 - 1.0
     }
 }
 

@@ -24,25 +24,7 @@ impl<W: Write + Seek> FlacWriter<W> {
                 format.channels
             )));
         }
-        let tags = [
-            ("COMMENT", provenance.description.clone()),
-            (
-                "DATE",
-                provenance
-                    .clock
-                    .filter(|clock| clock.date().is_some() && provenance.tags.date.is_empty())
-                    .map(|clock| clock.iso_8601())
-                    .unwrap_or_default(),
-            ),
-            ("GUANO", provenance.guano_text(format, frames).unwrap_or_default()),
-            ("TIME_REFERENCE", provenance.time_reference.to_string()),
-            (
-                "TIME_EXPANSION",
-                if provenance.time_expansion > 1 { provenance.time_expansion.to_string() } else { String::new() },
-            ),
-        ];
-        let music_tags = provenance.tags.known().map(|(_, name, value)| (name, value.to_owned()));
-        let tags = music_tags.chain(tags).filter(|(_, value)| !value.is_empty());
+        let tags = provenance.vorbis_comments(format, frames).into_iter();
         let options = tags.fold(Options::default(), |options, (name, value)| options.tag(name, value));
         let bits = format.encoding.bytes() as u32 * 8;
         let samples = frames * format.channels as u64;

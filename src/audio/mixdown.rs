@@ -55,7 +55,7 @@ impl Mixdown {
         let frames_of =
             |part: &Part| (part.at_secs * rate_hz).round() as u64..(part.end_secs() * rate_hz).round() as u64;
         while let Some(part) = arrangement.parts.get(self.next_part).filter(|part| frames_of(part).start < block.end) {
-            if frames_of(part).end > block.start {
+            if frames_of(part).end > block.start && !part.is_muted {
                 self.start_part(part, block.start.saturating_sub(frames_of(part).start));
             }
             self.next_part += 1;
@@ -105,12 +105,9 @@ impl ActivePart {
                 Some(voice) => self.ready.extend(voice.next_block(&mut self.reader, |sound| sound, failure)),
                 None => {
                     let Some(run) = self.runs.pop_front() else { return [0.0; 2] };
-                    self.voice = Some(Voice::new(
-                        self.reader.recording(),
-                        run,
-                        &arrangement.channels,
-                        rate_hz * arrangement.parts[self.part].stretch,
-                    ));
+                    let part = &arrangement.parts[self.part];
+                    let voice = Voice::new(&part.recording, run, &arrangement.channels, rate_hz * part.stretch);
+                    self.voice = Some(voice.isolated(&part.recording, part.isolation));
                 }
             }
         }

@@ -19,6 +19,7 @@ mod folder;
 mod foreign;
 mod format;
 mod guano;
+mod isolation;
 mod joint;
 mod messages;
 mod mixdown;
@@ -26,6 +27,7 @@ mod mpeg_header;
 mod multitrack;
 mod name_clock;
 mod opening;
+mod opus_writer;
 mod overrides;
 mod pcm;
 mod provenance;
@@ -53,10 +55,12 @@ pub use folder::{
     FoundFiles, audio_extensions, find_audio_files, find_recordings, has_audio_extension, is_passed_over, natural_order,
 };
 pub use format::{Encoding, Format};
+pub use isolation::{Isolation, Isolator, REDUCTION, Wanted};
 pub use joint::Joint;
 pub use mixdown::Mixdown;
 pub use name_clock::clock_from_path;
 pub use opening::{Opened, open_file, open_joined};
+pub use opus_writer::{OPUS_RATE_HZ, OpusWriter};
 pub use overrides::{ClockCorrection, Overrides, shift_from_typed, shift_text};
 pub use provenance::{Provenance, Tags};
 pub use reader::Reader;

@@ -18,6 +18,8 @@ pub struct Provenance {
     /// The source's, with the place and the recorder in it.
     pub guano: Guano,
     pub tags: Tags,
+    /// Whether the whole file is to be played as a loop.
+    pub is_loop: bool,
 }
 
 impl Provenance {
@@ -30,7 +32,23 @@ impl Provenance {
             time_expansion: 1,
             guano: Guano::default(),
             tags: Tags::default(),
+            is_loop: false,
         }
+    }
+
+    /// The tags of a FLAC or an Opus file of `frames` frames, with what a WAV would have in `bext`.
+    pub(super) fn vorbis_comments(&self, format: Format, frames: u64) -> Vec<(&'static str, String)> {
+        let dated = self.clock.filter(|clock| clock.date().is_some() && self.tags.date.is_empty());
+        let stamps = [
+            ("COMMENT", Some(self.description.clone())),
+            ("DATE", dated.map(Clock::iso_8601)),
+            ("GUANO", self.guano_text(format, frames)),
+            ("TIME_REFERENCE", Some(self.time_reference.to_string())),
+            ("TIME_EXPANSION", (self.time_expansion > 1).then(|| self.time_expansion.to_string())),
+        ];
+        let stamps =
+            stamps.into_iter().filter_map(|(name, value)| Some((name, value.filter(|value| !value.is_empty())?)));
+        self.tags.known().map(|(_, name, value)| (name, value.to_owned())).chain(stamps).collect()
     }
 
     /// The GUANO text of a clip of `frames` frames. `None` if the source had none, and `bext` can say the rest: it has
@@ -52,7 +70,7 @@ impl Provenance {
     }
 }
 
-/// The tags that a music player shows. Unknown ones are empty.
+/// The tags that a music player or a sound library shows. Unknown ones are empty.
 #[derive(Clone, Debug, Default)]
 pub struct Tags {
     pub title: String,
@@ -60,10 +78,13 @@ pub struct Tags {
     pub album: String,
     pub date: String,
     pub track: String,
+    pub label: String,
+    pub note: String,
+    pub place: String,
 }
 
 impl Tags {
-    /// The tags that are not empty, each as its WAV chunk id, its FLAC field name and its value.
+    /// The tags that are not empty, each as its WAV chunk id, its Vorbis comment name and its value.
     pub fn known(&self) -> impl Iterator<Item = (&'static [u8; 4], &'static str, &str)> {
         let all = [
             (b"INAM", "TITLE", &self.title),
@@ -71,6 +92,9 @@ impl Tags {
             (b"IPRD", "ALBUM", &self.album),
             (b"ICRD", "DATE", &self.date),
             (b"ITRK", "TRACKNUMBER", &self.track),
+            (b"IKEY", "KEYWORDS", &self.label),
+            (b"ICMT", "DESCRIPTION", &self.note),
+            (b"ISBJ", "LOCATION", &self.place),
         ];
         all.into_iter().map(|(id, name, value)| (id, name, value.as_str())).filter(|(.., value)| !value.is_empty())
     }

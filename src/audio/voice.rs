@@ -1,11 +1,12 @@
 //! Renders part of one run as stereo, at any rate and speed. A run's files are one stream, with no gap between them.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Async, FixedAsync, Resampler, SincInterpolationParameters, SincInterpolationType, WindowFunction};
 
-use super::{ChannelChoice, Reader, Recording};
+use super::{ChannelChoice, Isolation, Isolator, Reader, Recording};
 use crate::base::Error;
 
 pub const BLOCK_FRAMES: usize = 512;
@@ -16,6 +17,7 @@ pub struct Voice {
     channel_count: usize,
     chosen_channels: Vec<usize>,
     resampler: Option<Async<f32>>,
+    isolator: Option<Isolator>,
     /// The next output frame. It starts below zero by the resampler's delay.
     next_frame: i64,
     /// How many output frames there are in all.
@@ -41,7 +43,13 @@ impl Voice {
             next_frame: -(resampler.as_ref().map_or(0, Resampler::output_delay) as i64),
             frames: ((source_frames.end - source_frames.start) as f64 * ratio).ceil() as u64,
             resampler,
+            isolator: None,
         }
+    }
+
+    /// The same, but heard through `isolation` if there is one.
+    pub fn isolated(self, recording: &Arc<Recording>, isolation: Option<Isolation>) -> Self {
+        Self { isolator: isolation.map(|isolation| Isolator::new(recording, self.run, isolation)), ..self }
     }
 
     pub fn frames_done(&self) -> u64 {
@@ -59,7 +67,11 @@ impl Voice {
     ) -> Vec<[f32; 2]> {
         let source_frames = self.resampler.as_ref().map_or(BLOCK_FRAMES, Resampler::input_frames_next);
         let mut samples = vec![0.0; source_frames * self.channel_count];
-        if let Err(error) = reader.read(self.run, self.next_source_frame, &mut samples) {
+        let outcome = match &mut self.isolator {
+            Some(isolator) => isolator.read(self.next_source_frame, &mut samples),
+            None => reader.read(self.run, self.next_source_frame, &mut samples),
+        };
+        if let Err(error) = outcome {
             failure.get_or_insert(error);
         }
         self.next_source_frame += source_frames as u64;

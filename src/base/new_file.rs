@@ -39,6 +39,15 @@ pub fn free_stem_from(folder: &Path, stem: &str, extensions: &[&str], copy: &mut
     }
 }
 
+/// The path of a folder in `parent` that does not exist yet: `name`, or else `name-2`, `name-3`…
+pub fn free_folder(parent: &Path, name: &str) -> PathBuf {
+    let names = std::iter::once(name.to_owned()).chain((2u64..).map(|copy| format!("{name}-{copy}")));
+    names
+        .map(|name| parent.join(name))
+        .find(|path| path.symlink_metadata().is_err())
+        .expect("the numbers do not run out")
+}
+
 /// Makes `folder` if need be, and writes one file in it under the first free name. Returns the file's path.
 pub fn write_under_free_name(
     folder: &Path,
@@ -57,6 +66,11 @@ pub fn make_folder(folder: &Path) -> Result<()> {
         return Err(Error::file(folder, "it is a file, not a folder"));
     }
     fs::create_dir_all(folder).at(folder)
+}
+
+/// Makes the folder that a file at `path` is to lie in.
+pub fn make_parent_folder(path: &Path) -> Result<()> {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).map_or(Ok(()), make_folder)
 }
 
 /// A newly written file, which is removed on drop unless `keep` has been called.

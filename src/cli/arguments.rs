@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::ambience::AmbienceArguments;
 use super::clips::ClipFlags;
 use super::compose::ComposeArguments;
 use super::find::FindArguments;
@@ -50,6 +51,8 @@ pub enum Command {
     Find(FindArguments),
     /// Write a new piece made of a recording's sounds, over a bed of its quiet
     Compose(ComposeArguments),
+    /// Write the background alone, as a seamless loop
+    Ambience(AmbienceArguments),
     /// Print a concert's songs, and write them as tagged files
     Songs(SongsArguments),
     /// Sort recordings of the same events into groups, line them up and rank them

@@ -3,8 +3,11 @@
 use clap::Args;
 
 use super::value_parsers::{one_of, within};
+use crate::audio::{REDUCTION, Wanted};
 use crate::detect::{DetectorParams, PADDING, PADDING_AFTER};
-use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, NamePattern, PEAK, RATE};
+use crate::exchange::clips::{
+    BitDepth, ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, LOUDNESS, NamePattern, PEAK, RATE,
+};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Clips")]
@@ -16,7 +19,7 @@ pub struct ClipFlags {
     #[arg(long, value_name = "SECS", help = PADDING_AFTER.help, value_parser = within(&PADDING_AFTER), allow_negative_numbers = true)]
     release: Option<f64>,
     /// The clips' file format
-    #[arg(long, value_name = "NAME", default_value = "wav", value_parser = one_of(ClipFormat::ALL, ClipFormat::label))]
+    #[arg(long, value_name = "NAME", default_value = "wav", value_parser = one_of(ClipFormat::ALL, ClipFormat::extension))]
     clip_format: ClipFormat,
     #[arg(long, value_name = "SECS", help = FADE.help, value_parser = within(&FADE), allow_negative_numbers = true)]
     fade: Option<f64>,
@@ -28,6 +31,27 @@ pub struct ClipFlags {
     name: Option<NamePattern>,
     #[arg(long, help = IN_BAND_HELP)]
     in_band: bool,
+    /// Take the background out of each clip, or with =background the sound
+    #[arg(long, value_name = "PART", num_args = 0..=1, require_equals = true, default_missing_value = "sound", value_parser = one_of(Wanted::ALL, Wanted::name))]
+    isolate: Option<Wanted>,
+    #[arg(long, value_name = "DB", requires = "isolate", help = REDUCTION.help, default_value_t = REDUCTION.default, value_parser = within(&REDUCTION), allow_negative_numbers = true)]
+    reduction: f64,
+    #[arg(long, value_name = "DEPTH", help = BitDepth::HELP, value_parser = one_of(BitDepth::ALL, BitDepth::name))]
+    bits: Option<BitDepth>,
+    #[arg(long, value_name = "LUFS", help = LOUDNESS.help, value_parser = within(&LOUDNESS), allow_negative_numbers = true)]
+    loudness: Option<f64>,
+    /// Who made the recording, for the clips' metadata
+    #[arg(long, value_name = "TEXT")]
+    author: Option<String>,
+    /// Where it was made, for the clips' metadata
+    #[arg(long, value_name = "TEXT")]
+    place: Option<String>,
+    /// Put the clips in a folder for each label
+    #[arg(long, conflicts_with = "one_file")]
+    label_folders: bool,
+    /// Also write clips.rpp, a REAPER project with the segments on the original files
+    #[arg(long)]
+    reaper: bool,
     /// Join each recording's clips into one file
     #[arg(long)]
     one_file: bool,
@@ -55,6 +79,13 @@ impl ClipFlags {
             gap_secs: self.one_file.then_some(self.gap),
             has_manifest: self.manifest,
             is_in_band: self.in_band,
+            depth: self.bits,
+            loudness_lufs: self.loudness,
+            isolation: self.isolate.map(|wanted| (wanted, self.reduction)),
+            author: self.author.clone().unwrap_or_default(),
+            place: self.place.clone().unwrap_or_default(),
+            has_label_folders: self.label_folders,
+            has_reaper_project: self.reaper,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! `compose`: a new piece from a recording's sounds.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -11,10 +12,13 @@ use super::inputs;
 use super::kinds::KindFlags;
 use super::output::Output;
 use super::source::Source;
-use super::value_parsers::{one_of, within};
-use crate::base::{Error, Result};
-use crate::discover::{self, CompositionParams, DENSITY, LENGTH, OVERLAP, Order, SPREAD, Thumbnail};
-use crate::exchange::mix;
+use super::value_parsers::{one_of, span, within};
+use crate::base::{Error, Result, Span};
+use crate::discover::{
+    self, BED_GAIN, CompositionParams, DENSITY, ISOLATE_HELP, LENGTH, OVERLAP, Order, Quiet, SHORTEST_BED_SECS, SPREAD,
+    Thumbnail,
+};
+use crate::exchange::piece::{self, PieceExtras, REAPER_HELP, STEMS_HELP};
 use crate::project::{Segment, Verdict};
 
 #[derive(Debug, Args)]
@@ -38,6 +42,17 @@ pub struct ComposeArguments {
     /// Put the sounds over silence
     #[arg(long)]
     no_bed: bool,
+    /// Make the bed of this stretch, as it is [default: of the recording's quiet]
+    #[arg(long, value_name = "START-END", value_parser = span, conflicts_with = "no_bed")]
+    bed: Option<Span>,
+    #[arg(long, value_name = "DB", help = BED_GAIN.help, default_value_t = BED_GAIN.default, value_parser = within(&BED_GAIN), allow_negative_numbers = true, conflicts_with = "no_bed")]
+    bed_level: f64,
+    #[arg(long, help = ISOLATE_HELP)]
+    isolate: bool,
+    #[arg(long, help = STEMS_HELP)]
+    stems: bool,
+    #[arg(long, help = REAPER_HELP)]
+    reaper: bool,
     /// How to print the segments that it is made of
     #[arg(long, default_value = "table")]
     format: Format,
@@ -57,9 +72,12 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
         spread_percent: arguments.spread,
         has_bed: !arguments.no_bed,
         seed: arguments.seed,
+        bed_gain_db: arguments.bed_level,
+        isolates_sounds: arguments.isolate,
     };
-    if !arguments.out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav")) {
-        console.usage_error("the name after --out must end in .wav");
+    console.require_wav_name(&arguments.out);
+    if arguments.bed.is_some_and(|span| span.length_secs() < SHORTEST_BED_SECS) {
+        console.usage_error("--bed must be a second long or more");
     }
     inputs::for_each_recording(&arguments.source, true, console, |found| {
         let recording = Arc::clone(&found.analysis.recording);
@@ -73,21 +91,41 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
         if rows.is_empty() {
             return Err(Error::file(&recording.path, found.no_segments_message("compose with")));
         }
+        // The flags make a new piece, so the blocks that were edited in a project's own do not apply.
         let thumbnail = |(segment, &row): (&Segment, &usize)| {
-            Thumbnail::new(&sounds[row], segment.annotation().title(), &recording, found.params.padding_secs(), &params)
+            let mut thumbnail = segment.thumbnail(&sounds[row], found.params.padding_secs(), found.is_imported);
+            thumbnail.edits.clear();
+            thumbnail
         };
         let thumbnails: Vec<Thumbnail> = found.labels.segments.iter().zip(&rows).map(thumbnail).collect();
         console.begin("Composing from", &recording.name());
-        let bed = discover::quiet_stretches(&found.analysis, &occupied, console.progress())?;
-        if bed.is_empty() && params.has_bed {
-            console.warn(&Error::file(&recording.path, "it has no quiet stretch of a second, so the piece has no bed"));
+        let quiet = match arguments.bed {
+            Some(span) => vec![Quiet::chosen(found.span_of_flag(span, "--bed")?)],
+            None if params.has_bed => {
+                let (quiet, problems) = discover::quiet_stretches(
+                    &found.analysis,
+                    (recording.span(), &occupied),
+                    params.length_secs,
+                    console.progress(),
+                )?;
+                console.report_problems(problems, &found.warnings);
+                quiet
+            }
+            None => Vec::new(),
+        };
+        if quiet.is_empty() && params.has_bed {
+            console.warn(&Error::file(
+                &recording.path,
+                "it has no quiet stretch, so the piece has no bed; --bed chooses one",
+            ));
         }
-        let piece =
-            Arc::new(discover::compose(&recording, &found.analysis.settings.channels, &thumbnails, &bed, &params));
-        let cues = mix::write_with_cues(&arguments.out, &piece, console.progress())?;
-        console.say(&format!("Wrote {} and {}", arguments.out.display(), cues.display()));
-        let mut is_used =
-            thumbnails.iter().map(|thumbnail| piece.foreground_parts().any(|part| part.source == thumbnail.span));
+        let piece = discover::compose(&recording, &found.analysis.settings.channels, &thumbnails, &quiet, &params);
+        let extras = PieceExtras { has_stems: arguments.stems, has_reaper_project: arguments.reaper };
+        let written = piece::write(&arguments.out, &piece.arrangement, extras, console.progress())?;
+        console
+            .say(&format!("Wrote {}", Vec::from_iter(written.iter().map(|path| path.to_string_lossy())).join(" and ")));
+        let used: HashSet<usize> = piece.blocks.iter().map(|block| block.sound).collect();
+        let mut is_used = (0..).map(|sound| used.contains(&sound));
         found.labels.segments.retain(|_| is_used.next() == Some(true));
         output.segments(found)
     })

@@ -25,6 +25,13 @@ pub struct Console {
 }
 
 impl Console {
+    /// Ends the program unless the path after `--out` is that of a WAV file.
+    pub fn require_wav_name(&self, out: &std::path::Path) {
+        if !out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav")) {
+            self.usage_error("the name after --out must end in .wav");
+        }
+    }
+
     pub fn new(command: fn() -> clap::Command) -> Self {
         let style = ProgressStyle::with_template("{wide_msg} {bar:24.cyan/dim} {percent:>3}% {eta:>3}")
             .expect("the template is valid");

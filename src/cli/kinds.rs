@@ -7,7 +7,7 @@ use clap::Args;
 use super::console::Console;
 use super::inputs::SegmentedRecording;
 use super::value_parsers::one_of;
-use crate::base::{Region, Result, Span};
+use crate::base::{Error, Region, Result, Span, text};
 use crate::discover::{self, Catalogue, ClusteringMethod, Grouping, Sound};
 
 #[derive(Debug, Args)]
@@ -56,6 +56,14 @@ impl SegmentedRecording {
     /// The spans of the segments, and the spans that are left out.
     pub fn occupied_spans(&self) -> Vec<Span> {
         self.labels.segments.iter().map(|segment| segment.span).chain(self.left_out.iter().copied()).collect()
+    }
+
+    /// The part of `span` that the recording has. It fails if there is none, and names `flag`.
+    pub fn span_of_flag(&self, span: Span, flag: &str) -> Result<Span> {
+        let recording = &self.analysis.recording;
+        let too_late = || format!("it ends at {}, before {flag} starts", text::time(recording.duration_secs(), 3));
+        let inside = Some(span.within(recording.span())).filter(|span| span.length_secs() > 0.0);
+        inside.ok_or_else(|| Error::file(&recording.path, too_late()))
     }
 
     /// Says that there are no segments, and why if that is known. `purpose` is a verb, such as "extract".

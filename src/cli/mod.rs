@@ -1,5 +1,6 @@
 //! The command line. Results go to standard output; progress, warnings and errors to standard error.
 
+mod ambience;
 mod arguments;
 mod clips;
 mod compose;
@@ -73,6 +74,7 @@ pub fn run() -> ExitCode {
         Command::Similar(arguments) => similar::similar(&arguments, &console),
         Command::Find(arguments) => find::find(&arguments, &console),
         Command::Compose(arguments) => compose::compose(&arguments, &console),
+        Command::Ambience(arguments) => ambience::ambience(&arguments, &console),
         Command::Completions { shell } => completions(shell, &console),
         Command::Manual { out } => manual(&out),
     };
@@ -128,7 +130,8 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
                 &found.labels.columns,
             )?),
         };
-        let numbered = (1..).zip(found.labels.segments.iter().cloned());
+        let numbered =
+            (1..).zip(found.labels.segments.iter().map(|segment| segment.clone().with_box_marked(found.is_imported)));
         let is_wanted = |verdict| {
             if found.is_from_project { verdict == Some(Verdict::Kept) } else { verdict != Some(Verdict::Rejected) }
         };

@@ -41,9 +41,7 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
     inputs::for_each_recording(&arguments.source, true, console, |found| {
         let recording = Arc::clone(&found.analysis.recording);
         let occupied = found.occupied_spans();
-        let span = Some(arguments.span.within(recording.span())).filter(|span| span.length_secs() > 0.0);
-        let too_late = || format!("it ends at {}, before --span starts", text::time(recording.duration_secs(), 3));
-        let span = span.ok_or_else(|| Error::file(&recording.path, too_late()))?;
+        let span = found.span_of_flag(arguments.span, "--span")?;
         if arguments.span_band.is_some_and(|band| band.low_hz >= recording.top_hz()) {
             return Err(Error::file(
                 &recording.path,

@@ -75,7 +75,7 @@ struct AlbumFlags {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// The files' format
-    #[arg(long, value_name = "NAME", requires = "out", default_value = "wav", value_parser = one_of(ClipFormat::ALL, ClipFormat::label))]
+    #[arg(long, value_name = "NAME", requires = "out", default_value = "wav", value_parser = one_of(ClipFormat::ALL, ClipFormat::extension))]
     clip_format: ClipFormat,
     /// Leave nothing out: each song runs on to the next
     #[arg(long, requires = "out")]

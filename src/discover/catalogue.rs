@@ -4,11 +4,12 @@ use std::thread;
 
 use super::descriptors::Describer;
 use super::foreground::Foreground;
+use super::heart::Heart;
 use super::neighbours::{Neighbours, smoothed_by_neighbours};
 use super::tree::Tree;
 use super::{Descriptors, FeatureVector};
 use crate::analysis::{Analysis, LevelReader, ReadProblems};
-use crate::base::{Error, Progress, Region, Result, Span, parallel};
+use crate::base::{Error, Progress, Region, Result, parallel};
 
 /// Clustering takes time with the square of the number of sounds: over a minute for this many.
 const MAX_SOUNDS: usize = 100_000;
@@ -22,22 +23,13 @@ pub struct Sound {
     /// How far it stands over its background.
     pub clarity_db: f32,
     pub descriptors: Descriptors,
+    pub heart: Heart,
 }
 
 impl Sound {
     /// The index of the sound at `region` in `sounds`, which must be sorted by [`Region::order`].
     pub fn row_among(sounds: &[Self], region: Region) -> Option<usize> {
         sounds.binary_search_by(|sound| sound.region.order(&region)).ok()
-    }
-
-    /// The part of the sound to play: all of it if it fits in `longest_secs`, or else that much from shortly before its
-    /// peak.
-    pub fn main_part(&self, longest_secs: f64) -> Span {
-        let Span { start_secs, end_secs } = self.region.span;
-        let from_secs = (start_secs + f64::from(self.descriptors.attack_secs) - longest_secs / 3.0)
-            .min(end_secs - longest_secs)
-            .max(start_secs);
-        Span::new(from_secs, end_secs.min(from_secs + longest_secs))
     }
 }
 
@@ -68,13 +60,15 @@ pub fn describe(
             if let Some(row) = Sound::row_among(known, region) {
                 return (known[row].clone(), ReadProblems::default());
             }
-            let Foreground { rows, clarity_db, .. } = Foreground::of(&mut levels, region);
+            let foreground = Foreground::of(&mut levels, region);
+            let heart = Heart::of(region.span, &foreground, analysis.settings.hop_secs);
+            let Foreground { rows, clarity_db, .. } = foreground;
             let mut problems = levels.take_problems();
             let descriptors = describer.describe(region, progress).unwrap_or_else(|error| {
                 problems.failures.push(error);
                 Descriptors::default()
             });
-            (Sound { region, features: FeatureVector::of(&rows), clarity_db, descriptors }, problems)
+            (Sound { region, features: FeatureVector::of(&rows), clarity_db, descriptors, heart }, problems)
         }
     };
     parallel::for_each_in_order(regions.len(), SOUNDS_PER_SEEK, new_worker, |done, (sound, sound_problems)| {

@@ -1,215 +1,121 @@
-//! A new piece from a recording's thumbnails, over a bed of its quiet.
+//! A new piece from a recording's thumbnails, over a bed of its background.
 
-use std::f32::consts::{FRAC_PI_4, SQRT_2};
 use std::sync::Arc;
 
 use fastrand::Rng;
-use serde::{Deserialize, Serialize};
-use strum::IntoStaticStr;
 
-use super::summary::levelling_gain;
-use super::{FeatureVector, Sound};
+use super::bed::{Bed, endless_shuffle};
+use super::summary::levelling_gain_db;
+use super::{BED_GAIN, Block, BlockEdit, CompositionParams, DENSITY, LENGTH, OVERLAP, Order, Quiet, SPREAD, Thumbnail};
 use crate::audio::{Arrangement, ChannelChoice, Part, Recording};
-use crate::base::{Parameter, Span};
 
-pub const LENGTH: Parameter =
-    Parameter { label: "Length", unit: "s", help: "How long the piece is.", range: 1.0..=7200.0, default: 60.0 };
-pub const DENSITY: Parameter = Parameter {
-    label: "Density",
-    unit: "a minute",
-    help: "How many sounds come in a minute, as far as they fit.",
-    range: 0.5..=240.0,
-    default: 15.0,
-};
-pub const OVERLAP: Parameter = Parameter {
-    label: "Overlap",
-    unit: "%",
-    help: "How much of a sound the next may cover.",
-    range: 0.0..=90.0,
-    default: 30.0,
-};
-pub const SPREAD: Parameter = Parameter {
-    label: "Stereo spread",
-    unit: "%",
-    help: "How far to the left and right sounds are placed.",
-    range: 0.0..=100.0,
-    default: 60.0,
-};
-const LONGEST_BED_FADE_SECS: f64 = 2.0;
 const LONGEST_SOUND_SECS: f64 = 30.0;
+/// No sound lasts longer than this many times the mean time from one to the next, or than half of the piece.
+const LONGEST_TURNS: f64 = 2.0;
+/// The most time with no sound at the start of the piece, and at its end.
+const LONGEST_END_GAP_SECS: f64 = 1.5;
 
-/// The order of the sounds in a composition. Project files hold these variants' names.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, IntoStaticStr)]
-#[serde(rename_all = "lowercase")]
-pub enum Order {
-    #[default]
-    Shuffled,
-    Recorded,
-    Alike,
-    Rising,
+pub struct Piece {
+    pub blocks: Vec<Block>,
+    pub arrangement: Arc<Arrangement>,
 }
 
-impl Order {
-    pub const ALL: [Self; 4] = [Self::Shuffled, Self::Recorded, Self::Alike, Self::Rising];
-    pub const HELP: &str = "By chance, as recorded, each followed by the most alike, or from quiet to loud.";
-
-    pub fn label(self) -> &'static str {
-        self.into()
-    }
-}
-
-/// The settings of a composition. Project files hold these fields' names.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct CompositionParams {
-    pub length_secs: f64,
-    pub per_minute: f64,
-    pub order: Order,
-    pub overlap_percent: f64,
-    pub spread_percent: f64,
-    pub has_bed: bool,
-    pub seed: u32,
-}
-
-impl Default for CompositionParams {
-    fn default() -> Self {
-        Self {
-            length_secs: LENGTH.default,
-            per_minute: DENSITY.default,
-            order: Order::default(),
-            overlap_percent: OVERLAP.default,
-            spread_percent: SPREAD.default,
-            has_bed: true,
-            seed: 1,
-        }
-    }
-}
-
-/// A short excerpt of a sound, as a composition plays it.
-#[derive(Clone, Debug)]
-pub struct Thumbnail {
-    pub span: Span,
-    fades_secs: [f64; 2],
-    peak_db: f32,
-    features: FeatureVector,
-    title: String,
-}
-
-impl Thumbnail {
-    /// The thumbnail of `sound`. It fades in and out over its padding, so that its background blends into the bed.
-    pub fn new(
-        sound: &Sound,
-        title: String,
-        recording: &Recording,
-        padding_secs: [f64; 2],
-        params: &CompositionParams,
-    ) -> Self {
-        let longest_secs = (params.length_secs / 2.0).min(LONGEST_SOUND_SECS);
-        let main_part = sound.main_part(longest_secs);
-        let span = recording.padded(main_part, padding_secs.map(|secs| secs.min(longest_secs / 2.0)));
-        let min_fade_secs = span.length_secs() * if main_part == sound.region.span { 0.01 } else { 0.15 };
-        let fades_secs = [main_part.start_secs - span.start_secs, span.end_secs - main_part.end_secs]
-            .map(|secs| secs.max(min_fade_secs));
-        Self { span, fades_secs, peak_db: sound.descriptors.peak_db, features: sound.features, title }
-    }
-}
-
-/// Arranges `thumbnails` over a bed made of the quiet stretches in `bed`. The same inputs and seed give the same piece.
+/// Arranges `thumbnails` over a bed made of `quiet`. The same inputs and seed give the same piece.
 pub fn compose(
     recording: &Arc<Recording>,
     channels: &ChannelChoice,
     thumbnails: &[Thumbnail],
-    bed: &[Span],
+    quiet: &[Quiet],
     params: &CompositionParams,
-) -> Arrangement {
+) -> Piece {
     // Each choice has its own random generator, so that changing one setting leaves the others' results alone.
-    let [mut shuffle_random, mut gap_random, mut pan_random, bed_random] =
+    let [mut shuffle_random, mut gap_random, mut pan_random, mut bed_random] =
         [0, 1, 2, 3].map(|stream| Rng::with_seed(u64::from(params.seed) << 2 | stream));
     let length_secs = LENGTH.clamp(params.length_secs);
     let uncovered_share = 1.0 - OVERLAP.clamp(params.overlap_percent) / 100.0;
-    let wanted = (DENSITY.clamp(params.per_minute) * length_secs / 60.0).round().max(1.0) as usize;
-    // Reserves room for the last sound to ring out, whichever one that is.
-    let tail_secs =
-        thumbnails.iter().map(|thumbnail| thumbnail.span.length_secs()).fold(0.0, f64::max) * (1.0 - uncovered_share);
-    let mut free_secs = length_secs - tail_secs;
-    let mut chosen = Vec::new();
-    for index in endless_shuffle(thumbnails.len(), &mut shuffle_random).take(wanted) {
-        let needed_secs = thumbnails[index].span.length_secs() * uncovered_share;
-        if needed_secs <= free_secs + 1e-9 {
-            free_secs -= needed_secs;
-            chosen.push(&thumbnails[index]);
-        }
-    }
+    let count = (DENSITY.clamp(params.per_minute) * length_secs / 60.0).round().max(1.0) as usize;
+    let mut chosen = Vec::from_iter(endless_shuffle(thumbnails.len(), None, &mut shuffle_random).take(count));
     // Each round through the thumbnails is ordered separately, or a sound would follow its own repeats.
-    chosen.chunks_mut(thumbnails.len().max(1)).for_each(|round| put_in_order(round, params.order));
-    let gaps: Vec<f64> = (0..=chosen.len()).map(|_| 0.2 + gap_random.f64()).collect();
-    let gap_secs = free_secs.max(0.0) / gaps.iter().sum::<f64>();
-    let mut at_secs = 0.0;
+    chosen.chunks_mut(thumbnails.len().max(1)).for_each(|round| put_in_order(round, thumbnails, params.order));
+    let full_lengths_secs = Vec::from_iter(chosen.iter().map(|&sound| thumbnails[sound].full_length_secs()));
+    let longest_secs = longest_that_fits(&full_lengths_secs, uncovered_share, length_secs);
+    let parts = Vec::from_iter(
+        chosen.iter().map(|&sound| thumbnails[sound].part(recording, longest_secs, params.isolates_sounds)),
+    );
+    let lengths_secs = Vec::from_iter(parts.iter().map(|part| part.source.length_secs()));
+    let starts_secs = spread_out(&lengths_secs, uncovered_share, length_secs, &mut gap_random);
     let loudest_db = thumbnails.iter().map(|thumbnail| thumbnail.peak_db).fold(f32::MIN, f32::max);
-    let mut parts = if params.has_bed { bed_parts(recording, bed, length_secs, bed_random) } else { Vec::new() };
-    for (thumbnail, gap) in chosen.into_iter().zip(gaps) {
-        at_secs += gap * gap_secs;
-        let angle =
-            FRAC_PI_4 * (1.0 + (2.0 * pan_random.f32() - 1.0) * SPREAD.clamp(params.spread_percent) as f32 / 100.0);
-        let gains =
-            [angle.cos(), angle.sin()].map(|side| SQRT_2 * side * levelling_gain(thumbnail.peak_db, loudest_db));
-        parts.push(Part {
-            at_secs,
-            gains,
-            fades_secs: thumbnail.fades_secs,
-            title: thumbnail.title.clone(),
-            ..Part::of(recording, thumbnail.span)
-        });
-        at_secs += thumbnail.span.length_secs() * uncovered_share;
+    let mut blocks = Vec::new();
+    for ((sound, part), at_secs) in chosen.into_iter().zip(parts).zip(starts_secs) {
+        let thumbnail = &thumbnails[sound];
+        let pan = (2.0 * pan_random.f32() - 1.0) * SPREAD.clamp(params.spread_percent) as f32 / 100.0;
+        let part = Part { at_secs, ..part }.with_gain_and_pan(levelling_gain_db(thumbnail.peak_db, loudest_db), pan);
+        let repeat = blocks.len() / thumbnails.len();
+        let edit =
+            thumbnail.edits.iter().copied().find(|edit| edit.repeat == repeat).unwrap_or(BlockEdit::none(repeat));
+        blocks.push(Block { sound, edit, part: edit.applied_to(part, length_secs) });
     }
-    Arrangement { length_secs, ..Arrangement::of(parts, channels.clone()) }
+    let bed = Bed::of(if params.has_bed { quiet } else { &[] }, length_secs, &mut bed_random);
+    let mut parts = bed.map(|bed| bed.parts(recording, BED_GAIN.clamp(params.bed_gain_db) as f32)).unwrap_or_default();
+    parts.extend(blocks.iter().map(|block| block.part.clone()));
+    Piece { blocks, arrangement: Arc::new(Arrangement { length_secs, ..Arrangement::of(parts, channels.clone()) }) }
 }
 
-/// An endless shuffle of `0..count`: each index comes once before any comes again, and none twice in a row.
-fn endless_shuffle(count: usize, random: &mut Rng) -> impl Iterator<Item = usize> {
-    let mut deck = Vec::new();
-    let mut last = None;
-    std::iter::from_fn(move || {
-        if deck.is_empty() {
-            deck.extend(0..count);
-            random.shuffle(&mut deck);
-            if deck.last() == last.as_ref() {
-                deck.reverse();
-            }
-        }
-        last = deck.pop();
-        last
-    })
+/// Where each sound ends if the next starts as soon as it may: when `uncovered_share` of it has played.
+fn packed_ends_secs(lengths_secs: impl Iterator<Item = f64>, uncovered_share: f64) -> impl Iterator<Item = f64> {
+    lengths_secs
+        .scan(0.0, move |at_secs, secs| Some(std::mem::replace(at_secs, *at_secs + secs * uncovered_share) + secs))
 }
 
-fn put_in_order(chosen: &mut [&Thumbnail], order: Order) {
+/// The length to cut the longest sounds to, so that all fit in a piece of `piece_secs`.
+fn longest_that_fits(lengths_secs: &[f64], uncovered_share: f64, piece_secs: f64) -> f64 {
+    let fits = |longest_secs: f64| {
+        let cut = lengths_secs.iter().map(|secs| secs.min(longest_secs));
+        packed_ends_secs(cut, uncovered_share).all(|end_secs| end_secs <= piece_secs)
+    };
+    let turn_secs = piece_secs / lengths_secs.len() as f64;
+    let mut too_long_secs = LONGEST_SOUND_SECS.min(piece_secs / 2.0).min(LONGEST_TURNS * turn_secs);
+    let mut fitting_secs = 0.0;
+    for _ in 0..24 {
+        let middle_secs = f64::midpoint(fitting_secs, too_long_secs);
+        *(if fits(middle_secs) { &mut fitting_secs } else { &mut too_long_secs }) = middle_secs;
+    }
+    fitting_secs
+}
+
+/// The start of each sound, with gaps of random length between them that fill the piece.
+fn spread_out(lengths_secs: &[f64], uncovered_share: f64, piece_secs: f64, random: &mut Rng) -> Vec<f64> {
+    let ends_secs = Vec::from_iter(packed_ends_secs(lengths_secs.iter().copied(), uncovered_share));
+    let free_secs = piece_secs - ends_secs.iter().copied().fold(0.0, f64::max);
+    if let [_] = lengths_secs {
+        return vec![free_secs / 3.0];
+    }
+    let end_gap_secs = (free_secs / (lengths_secs.len() + 1) as f64).min(LONGEST_END_GAP_SECS);
+    // For each sound, the sum of the gaps before it, in a unit that is yet to be found.
+    let gaps = lengths_secs.iter().scan(0.0, |sum, _| Some(std::mem::replace(sum, *sum + 0.2 + random.f64())));
+    let gaps = Vec::from_iter(gaps);
+    let room = |(end_secs, gap): (&f64, &f64)| (piece_secs - 2.0 * end_gap_secs - end_secs) / gap;
+    let unit_secs = ends_secs.iter().zip(&gaps).skip(1).map(room).fold(f64::MAX, f64::min);
+    (0..gaps.len())
+        .map(|index| end_gap_secs + ends_secs[index] - lengths_secs[index] + gaps[index] * unit_secs)
+        .collect()
+}
+
+fn put_in_order(chosen: &mut [usize], thumbnails: &[Thumbnail], order: Order) {
     match order {
         Order::Shuffled => {}
-        Order::Recorded => chosen.sort_by(|a, b| a.span.start_secs.total_cmp(&b.span.start_secs)),
-        Order::Rising => chosen.sort_by(|a, b| a.peak_db.total_cmp(&b.peak_db)),
+        Order::Recorded => {
+            chosen.sort_by(|&a, &b| thumbnails[a].heart.span.start_secs.total_cmp(&thumbnails[b].heart.span.start_secs))
+        }
+        Order::Rising => chosen.sort_by(|&a, &b| thumbnails[a].peak_db.total_cmp(&thumbnails[b].peak_db)),
         Order::Alike => {
             for done in 1..chosen.len() {
-                let distance = |index: &usize| chosen[*index].features.distance(&chosen[done - 1].features);
+                let distance = |index: &usize| {
+                    thumbnails[chosen[*index]].features.distance(&thumbnails[chosen[done - 1]].features)
+                };
                 let next = (done..chosen.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
                 chosen.swap(done, next.unwrap_or(done));
             }
         }
     }
-}
-
-/// Fills `length_secs` with the stretches of `bed`, shuffled and crossfaded.
-fn bed_parts(recording: &Arc<Recording>, bed: &[Span], length_secs: f64, mut random: Rng) -> Vec<Part> {
-    let fade_secs =
-        bed.iter().map(|span| span.length_secs() / 3.0).fold(LONGEST_BED_FADE_SECS, f64::min).min(length_secs / 3.0);
-    let mut parts = Vec::new();
-    let mut at_secs = 0.0;
-    for stretch in endless_shuffle(bed.len(), &mut random).map(|index| bed[index]) {
-        let span = Span { end_secs: stretch.end_secs.min(stretch.start_secs + length_secs - at_secs), ..stretch };
-        parts.push(Part { at_secs, fades_secs: [fade_secs; 2], is_background: true, ..Part::of(recording, span) });
-        at_secs += span.length_secs() - fade_secs;
-        if at_secs + fade_secs >= length_secs - 1e-6 {
-            break;
-        }
-    }
-    parts
 }

@@ -27,6 +27,8 @@ pub struct Foreground {
     pub rows: Vec<PerBand>,
     /// How far it stands over the background, in the mean over its bands weighted by their power.
     pub clarity_db: f32,
+    /// For each column, the sum over the bands of the sound's power divided by the background's.
+    pub over_background: Vec<f32>,
 }
 
 impl Foreground {
@@ -54,7 +56,9 @@ impl Foreground {
         let rows: Vec<PerBand> = (0..powers.len()).map(cleaned).collect();
         let spectrum = mean(&rows);
         let over_db = from_fn(|band| db_from_power(1.0 + spectrum[band] / (background[band] / loudest).max(LEAK)));
-        Self { clarity_db: dot(&spectrum, &over_db) / spectrum.iter().sum::<f32>(), columns, rows }
+        let weights = background.map(|power| (power / loudest).max(1e3 * LEAK).recip());
+        let over_background = rows.iter().map(|row| dot(row, &weights)).collect();
+        Self { clarity_db: dot(&spectrum, &over_db) / spectrum.iter().sum::<f32>(), columns, rows, over_background }
     }
 }
 

@@ -50,7 +50,7 @@ impl Budget {
             Self::Count(_) => LONGEST_EXCERPT_SECS,
             Self::Secs(secs) => (secs / 5.0).min(LONGEST_EXCERPT_SECS),
         };
-        recording.padded(sound.main_part(longest_secs), padding_secs.map(|secs| secs.min(longest_secs / 4.0)))
+        recording.padded(sound.heart.cut_to(longest_secs), padding_secs.map(|secs| secs.min(longest_secs / 4.0)))
     }
 }
 
@@ -195,11 +195,8 @@ pub fn digest(recording: &Arc<Recording>, channels: &ChannelChoice, mut excerpts
     let mut parts: Vec<Part> = Vec::new();
     for (span, peak_db) in excerpts {
         let fade_secs = (span.length_secs() / 6.0).min(LONGEST_CROSSFADE_SECS);
-        let mut part = Part {
-            gains: [levelling_gain(peak_db, loudest_db); 2],
-            fades_secs: [fade_secs; 2],
-            ..Part::of(recording, span)
-        };
+        let mut part = Part { fades_secs: [fade_secs; 2], ..Part::of(recording, span) }
+            .with_gain_and_pan(levelling_gain_db(peak_db, loudest_db), 0.0);
         if let Some(last) = parts.last_mut() {
             let shared_secs = fade_secs.min(last.fades_secs[1]);
             part.at_secs = last.end_secs() - shared_secs;
@@ -211,9 +208,9 @@ pub fn digest(recording: &Arc<Recording>, channels: &ChannelChoice, mut excerpts
     Arrangement::of(parts, channels.clone())
 }
 
-/// The linear gain that raises a sound half of the way to the loudest, by at most 15 dB, so that it is heard and still
+/// The gain that raises a sound half of the way to the loudest, by at most 15 dB, so that it is heard and still
 /// seems the quieter.
-pub(super) fn levelling_gain(peak_db: f32, loudest_db: f32) -> f32 {
+pub(super) fn levelling_gain_db(peak_db: f32, loudest_db: f32) -> f32 {
     const MAX_GAIN_DB: f32 = 15.0;
-    10f32.powf(((loudest_db - peak_db) / 2.0).min(MAX_GAIN_DB) / 20.0)
+    ((loudest_db - peak_db) / 2.0).min(MAX_GAIN_DB)
 }

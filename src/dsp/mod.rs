@@ -4,6 +4,7 @@ mod band_pass;
 pub mod bands;
 pub mod correlation;
 pub mod decibels;
+mod fades;
 pub mod features;
 mod mel;
 pub mod running;
@@ -13,6 +14,7 @@ pub mod watershed;
 pub mod whitening;
 
 pub use band_pass::BandPass;
+pub use fades::Fades;
 pub use mel::{hz_from_mel, mel_from_hz};
 pub use spectrum::{PowerSpectrum, window_frames};
 

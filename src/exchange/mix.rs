@@ -7,67 +7,82 @@ use std::sync::Arc;
 use super::cell::escape_formula;
 use super::report::rounded_secs;
 use crate::audio::{Arrangement, Encoding, Format, Marker, Mixdown, Part, Provenance, WaveWriter};
-use crate::base::new_file::{NewFile, free_stem, make_folder};
+use crate::base::new_file::{NewFile, free_stem, make_parent_folder};
 use crate::base::{AtPath, Progress, Result, text};
 
 /// 1 dB under full scale, which leaves room for peaks between the samples.
 const CEILING: f32 = 0.891;
 const CUES_EXTENSION: &str = "cues.csv";
 
-/// Writes the mix, turned down if its peak is over [`CEILING`], and gives that gain in dB. It mixes twice: first to
+/// Writes the mix, turned down if its peak is over [`CEILING`], and gives that linear gain. It mixes twice: first to
 /// find the peak.
-pub fn write_wav(
-    (out, path): (&mut dyn Write, &Path),
-    arrangement: &Arc<Arrangement>,
-    progress: &Progress,
-) -> Result<f32> {
-    let format = Format { rate_hz: arrangement.rate_hz(), channels: 2, encoding: Encoding::I24 };
-    let mix = |progress: Progress, use_block: &mut dyn FnMut(&[f32]) -> Result<()>| {
-        let mut mixdown = Mixdown::new(arrangement, arrangement.span(), format.rate_hz.into());
-        while !mixdown.frames.is_empty() {
-            use_block(mixdown.next_block().as_flattened())?;
-            mixdown.failure.take().map_or(Ok(()), Err)?;
-            progress.report(mixdown.frames.start as f64, mixdown.frames.end as f64)?;
-        }
-        Ok(())
-    };
+pub fn write_wav(out: (&mut dyn Write, &Path), arrangement: &Arc<Arrangement>, progress: &Progress) -> Result<f32> {
+    let rate_hz = arrangement.rate_hz();
     let mut peak = CEILING;
-    mix(progress.part(0.0..0.5), &mut |block| {
+    for_each_block(arrangement, rate_hz, &progress.part(0.0..0.5), |block| {
         peak = block.iter().fold(peak, |peak, sample| peak.max(sample.abs()));
         Ok(())
     })?;
+    let format = Format { rate_hz, channels: 2, encoding: Encoding::I24 };
+    write_at_gain(out, arrangement, (format, CEILING / peak), &progress.part(0.5..1.0)).map(|()| CEILING / peak)
+}
+
+/// Writes some of a mix's parts with the mix's rate and gain. It takes floats, since a part alone may peak higher than the mix.
+pub fn write_stem(
+    out: (&mut dyn Write, &Path),
+    arrangement: &Arc<Arrangement>,
+    (rate_hz, gain): (u32, f32),
+    progress: &Progress,
+) -> Result<()> {
+    write_at_gain(out, arrangement, (Format { rate_hz, channels: 2, encoding: Encoding::F32 }, gain), progress)
+}
+
+fn write_at_gain(
+    (out, path): (&mut dyn Write, &Path),
+    arrangement: &Arc<Arrangement>,
+    (format, gain): (Format, f32),
+    progress: &Progress,
+) -> Result<()> {
     let marker = |part: &Part| Marker {
         frames: format.frames_from_secs(part.at_secs)..format.frames_from_secs(part.end_secs()),
         text: if part.title.is_empty() { text::time(part.source.start_secs, 2) } else { part.title.clone() },
         note: String::new(),
     };
-    let markers: Vec<Marker> = arrangement.foreground_parts().map(marker).collect();
-    let gain = CEILING / peak;
+    let markers: Vec<Marker> = arrangement.foreground_parts().filter(|part| !part.is_muted).map(marker).collect();
+    let frames = format.frames_from_secs(arrangement.length_secs);
     let provenance = Provenance::described_as("A mix");
-    let mut writer = WaveWriter::with_markers(
-        out,
-        format,
-        format.frames_from_secs(arrangement.length_secs),
-        Some(&provenance),
-        &markers,
-    )
-    .at(path)?;
-    mix(progress.part(0.5..1.0), &mut |block| {
+    let mut writer = WaveWriter::with_markers(out, format, frames, Some(&provenance), &markers).at(path)?;
+    for_each_block(arrangement, format.rate_hz, progress, |block| {
         writer.write(&block.iter().map(|sample| f64::from(sample * gain)).collect::<Vec<_>>()).at(path)
     })?;
-    writer.finish().at(path).map(|()| 20.0 * gain.log10())
+    writer.finish().at(path)
+}
+
+fn for_each_block(
+    arrangement: &Arc<Arrangement>,
+    rate_hz: u32,
+    progress: &Progress,
+    mut use_block: impl FnMut(&[f32]) -> Result<()>,
+) -> Result<()> {
+    let mut mixdown = Mixdown::new(arrangement, arrangement.span(), rate_hz.into());
+    while !mixdown.frames.is_empty() {
+        use_block(mixdown.next_block().as_flattened())?;
+        mixdown.failure.take().map_or(Ok(()), Err)?;
+        progress.report(mixdown.frames.start as f64, mixdown.frames.end as f64)?;
+    }
+    Ok(())
 }
 
 /// Writes the mix at `path` and its cue list beside it: both or neither. Fails if either name is taken. Gives the path
-/// of the cue list.
-pub fn write_with_cues(path: &Path, arrangement: &Arc<Arrangement>, progress: &Progress) -> Result<PathBuf> {
+/// of the cue list, and the linear gain of the mix.
+pub fn write_with_cues(path: &Path, arrangement: &Arc<Arrangement>, progress: &Progress) -> Result<(PathBuf, f32)> {
     let cues_path = path.with_extension(CUES_EXTENSION);
-    let mut gain_db = 0.0;
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).map_or(Ok(()), make_folder)?;
-    let sound = NewFile::write(path, |out| write_wav((out, path), arrangement, progress).map(|db| gain_db = db))?;
-    NewFile::write(&cues_path, |out| write_cues(out, arrangement, gain_db).at(&cues_path))?.keep();
+    let mut gain = 1.0;
+    make_parent_folder(path)?;
+    let sound = NewFile::write(path, |out| write_wav((out, path), arrangement, progress).map(|used| gain = used))?;
+    NewFile::write(&cues_path, |out| write_cues(out, arrangement, 20.0 * gain.log10()).at(&cues_path))?.keep();
     sound.keep();
-    Ok(cues_path)
+    Ok((cues_path, gain))
 }
 
 /// Writes the mix and its cue list under the first free name in `folder`, and gives the path of the mix.
@@ -76,11 +91,11 @@ pub fn write_into(folder: &Path, stem: &str, arrangement: &Arc<Arrangement>, pro
     write_with_cues(&path, arrangement, progress).map(|_| path)
 }
 
-/// Writes a CSV row for each part. The columns are named so that it can be read as a label file of the mix.
+/// Writes a CSV row for each part that is heard. The columns are named so that it can be read as a label file of the mix.
 fn write_cues(out: &mut dyn Write, arrangement: &Arrangement, gain_db: f32) -> io::Result<()> {
     let mut csv = csv::Writer::from_writer(out);
     csv.write_record(["start", "end", "label", "role", "taken_from", "taken_at", "gain_db", "pan"])?;
-    for part in &arrangement.parts {
+    for part in arrangement.parts.iter().filter(|part| !part.is_muted) {
         let (file, secs) = part.recording.place_of(part.source.start_secs);
         let [start, end, taken_at] = [part.at_secs, part.end_secs(), secs].map(|secs| rounded_secs(secs).to_string());
         let [gain, pan] =

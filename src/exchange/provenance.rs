@@ -39,5 +39,6 @@ pub fn provenance(recording: &Recording, run: usize, frame: u64) -> Provenance {
         time_expansion: source.time_expansion,
         guano,
         tags: Default::default(),
+        is_loop: false,
     }
 }

@@ -8,10 +8,11 @@ use serde_json::{Value, json};
 
 use super::cell::escape_formula;
 use super::mix;
+use super::reaper::{self, Track};
 use super::report::json_line;
-use crate::audio::Recording;
+use crate::audio::{Part, Recording};
 use crate::base::new_file::{name_part, write_under_free_name};
-use crate::base::{AtPath, Error, Progress, Result};
+use crate::base::{AtPath, Error, Progress, Result, Span};
 use crate::takes::{self, Alignment, LOSS_REASONS, Take, TakeGroup};
 
 fn rounded(value: impl Into<f64>, decimals: i32) -> f64 {
@@ -100,7 +101,7 @@ pub fn write_group(
     let part = |done: usize| progress.part(done as f32 / file_count..(done + 1) as f32 / file_count);
     let mix_path =
         mix::write_into(folder, &format!("{stem}_mix"), &Arc::new(takes::best_of(recording, group)), &part(0))?;
-    write_under_free_name(folder, &stem, "rpp", |out, path| reaper(out, recording, group).at(path))?;
+    reaper::write_into(folder, &stem, &reaper_tracks(recording, group))?;
     for (member, take) in group.takes.iter().enumerate().filter(|_| writes_aligned_takes) {
         let mut aligned = takes::solo(recording, group, member);
         let take_stem = PathBuf::from(recording.name_of_file(take.file)).with_extension("");
@@ -114,40 +115,18 @@ pub fn write_group(
     Ok(mix_path)
 }
 
-/// Writes a REAPER project with a track for each take, which plays the original file. All but the best are muted.
-fn reaper(out: &mut dyn Write, recording: &Recording, group: &TakeGroup) -> io::Result<()> {
-    // The format has no escape, but three kinds of quote.
-    let quoted = |text: &str| {
-        let text = text.replace(char::is_control, " ");
-        let quote = ['"', '\'', '`'].into_iter().find(|&quote| !text.contains(quote));
-        quote.map_or_else(|| format!("`{}`", text.replace('`', "'")), |quote| format!("{quote}{text}{quote}"))
+/// A track for each take, of which all but the best are muted.
+fn reaper_tracks(recording: &Arc<Recording>, group: &TakeGroup) -> Vec<Track> {
+    let track = |(member, take): (usize, &Take)| {
+        let source = Span::new(0.0, recording.files()[take.file].duration_secs())
+            .shifted(recording.file_starts_secs()[take.file]);
+        let part = Part { at_secs: take.span.start_secs, stretch: take.clock.stretch, ..Part::of(recording, source) };
+        Track {
+            name: recording.name_of_file(take.file),
+            gain: 10f32.powf(take.gain_db / 20.0),
+            is_muted: member > 0,
+            parts: vec![part],
+        }
     };
-    writeln!(out, "<REAPER_PROJECT 0.1")?;
-    for (member, take) in group.takes.iter().enumerate() {
-        let path = std::path::absolute(&recording.files()[take.file].path)?;
-        let name = quoted(&recording.name_of_file(take.file));
-        let kind = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            "mp3" => "MP3",
-            "flac" => "FLAC",
-            "ogg" => "VORBIS",
-            "opus" => "OPUS",
-            "mp4" | "m4a" | "mov" | "mkv" | "webm" | "aac" => "VIDEO",
-            _ => "WAVE",
-        };
-        writeln!(
-            out,
-            "  <TRACK\n    NAME {name}\n    VOLPAN {:.4} 0\n    MUTESOLO {} 0",
-            10f32.powf(take.gain_db / 20.0),
-            member.min(1)
-        )?;
-        writeln!(
-            out,
-            "    <ITEM\n      POSITION {:.6}\n      LENGTH {:.6}",
-            take.span.start_secs,
-            take.span.length_secs()
-        )?;
-        writeln!(out, "      NAME {name}\n      PLAYRATE {:.9} 0", take.clock.stretch.recip())?;
-        writeln!(out, "      <SOURCE {kind}\n        FILE {}\n      >\n    >\n  >", quoted(&path.to_string_lossy()))?;
-    }
-    writeln!(out, ">")
+    group.takes.iter().enumerate().map(track).collect()
 }

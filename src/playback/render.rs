@@ -9,6 +9,7 @@ use super::limiter::Limiter;
 use super::mixer::{FADE_SECS, Frame};
 use crate::audio::{Mixdown, Reader, Voice};
 use crate::base::{Error, Span};
+use crate::dsp::Fades;
 
 pub struct Renderer {
     pub request: PlayRequest,
@@ -80,7 +81,14 @@ impl Renderer {
             .gain
             .get_or_insert_with(|| if self.request.is_boosted { boost_gain(&self.request, reader) } else { 1.0 });
         let mut block = active_section.next_block(reader, self.generation, &mut self.failure);
-        block.iter_mut().for_each(|frame| frame.sound = frame.sound.map(|sample| sample * gain));
+        let span = self.request.span;
+        let fades = Fades::fitted(self.request.fades_secs, span.length_secs());
+        for frame in &mut block {
+            let gain = gain
+                * fades.gain([frame.secs - span.start_secs, span.end_secs - frame.secs].map(|secs| secs.max(0.0)))
+                    as f32;
+            frame.sound = frame.sound.map(|sample| sample * gain);
+        }
         self.limiter.exchange(block)
     }
 }
@@ -108,7 +116,8 @@ impl ActiveSection {
             Section::OfRun(run, frames) => {
                 let source_run = &request.recording.runs()[run];
                 let first = frames.start;
-                let voice = Box::new(Voice::new(&request.recording, (run, frames), &request.channels, frames_per_sec));
+                let voice = Voice::new(&request.recording, (run, frames), &request.channels, frames_per_sec);
+                let voice = Box::new(voice.isolated(&request.recording, request.isolation));
                 (
                     source_run.secs_at(first),
                     voice.frames,

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::audio::{Arrangement, ChannelChoice, Recording};
+use crate::audio::{Arrangement, ChannelChoice, Isolation, Recording};
 use crate::base::Span;
 
 /// The playback speeds on offer. Pitch follows speed, as on tape, which is what makes a bat's call audible.
@@ -20,4 +20,7 @@ pub struct PlayRequest {
     pub band_hz: [Option<f32>; 2],
     /// Whether a faint sound is amplified to a comfortable level.
     pub is_boosted: bool,
+    pub isolation: Option<Isolation>,
+    /// The lengths of a fade-in and a fade-out at the ends of `span`.
+    pub fades_secs: [f64; 2],
 }

@@ -81,6 +81,8 @@ fn request(saved: &Saved, span: Span, speed: f64) -> PlayRequest {
         speed,
         band_hz: [None; 2],
         is_boosted: false,
+        isolation: None,
+        fades_secs: [0.0; 2],
     }
 }
 

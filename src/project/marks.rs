@@ -76,7 +76,10 @@ impl Marks {
         // A find's one cell is the search's, not the user's.
         let is_blank = |new: &Segment| {
             new.annotation.is_none()
-                || (layer.holds_finds() && new.annotation().title().is_empty() && new.annotation().note.is_empty())
+                || (layer.holds_finds()
+                    && new.annotation().title().is_empty()
+                    && new.annotation().note.is_empty()
+                    && new.annotation().fades_secs.is_none())
         };
         new.retain(|new| !(keeps_shapes && new.verdict.is_none() && is_blank(new) && layer.is_as_detected(new)));
         new.sort_by(Segment::order);
@@ -177,6 +180,10 @@ fn name_of_edit(old: &[Segment], new: &[Segment]) -> String {
         (count @ 2.., 1) => return format!("merging {}", counted(count)),
         _ if have_changed(|old, new| (old.span, old.band_hz) != (new.span, new.band_hz)) => "reshaping",
         _ if have_changed(|old, new| old.annotation().label != new.annotation().label) => "labelling",
+        _ if have_changed(|old, new| old.annotation().fades_secs != new.annotation().fades_secs) => "fading",
+        _ if have_changed(|old, new| old.annotation().blocks != new.annotation().blocks) => {
+            return "the change to the blocks of the piece".to_owned();
+        }
         _ => "editing",
     };
     format!("{verb} {}", counted(new.len()))

@@ -143,7 +143,9 @@ impl RowSettings {
 
 /// Merges `part` into `whole`. It shares the stronger one's annotation where it can, since a slider joins thousands.
 fn join(whole: &mut Segment, part: &Segment) {
-    let has_own_text = |row: &Segment| !(row.annotation().name.is_empty() && row.annotation().note.is_empty());
+    let has_own_text = |row: &Segment| {
+        !(row.annotation().name.is_empty() && row.annotation().note.is_empty() && row.annotation().fades_secs.is_none())
+    };
     if has_own_text(whole) || has_own_text(part) {
         *whole = whole.clone().merged_with(part);
         return;

@@ -8,6 +8,7 @@ use strum::IntoStaticStr;
 
 use crate::base::{Region, Span, text};
 use crate::detect::{Curve, Detection};
+use crate::discover::{BlockEdit, Sound, Thumbnail};
 
 /// Tells the segments of one layer apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -70,7 +71,7 @@ impl Verdict {
     }
 }
 
-/// A segment's texts. What it lacks is empty.
+/// A segment's texts, its fades and its blocks. What it lacks is empty.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Annotation {
     /// What kind of sound it is; many segments share one.
@@ -79,10 +80,20 @@ pub struct Annotation {
     pub note: String,
     /// Its values in its layer's imported columns. Empty ones at the end are left off.
     pub cells: Option<Arc<[String]>>,
+    /// The fade-in and the fade-out of its clip, from the ends of the padding. `None` leaves them to the export.
+    pub fades_secs: Option<[f64; 2]>,
+    /// What the user has changed about its blocks in the piece.
+    pub blocks: Vec<BlockEdit>,
 }
 
-static NO_ANNOTATION: Annotation =
-    Annotation { label: String::new(), name: String::new(), note: String::new(), cells: None };
+static NO_ANNOTATION: Annotation = Annotation {
+    label: String::new(),
+    name: String::new(),
+    note: String::new(),
+    cells: None,
+    fades_secs: None,
+    blocks: Vec::new(),
+};
 
 impl Annotation {
     pub fn cells(&self) -> &[String] {
@@ -125,6 +136,17 @@ pub struct Segment {
 }
 
 impl Segment {
+    /// The segment as a piece plays it. `sound` is what was measured in it.
+    pub fn thumbnail(&self, sound: &Sound, padding_secs: [f64; 2], is_imported: bool) -> Thumbnail {
+        let annotation = self.annotation();
+        let mut thumbnail = Thumbnail::of(sound, padding_secs);
+        thumbnail.title = annotation.title();
+        thumbnail.band_hz = self.box_band_hz(is_imported);
+        thumbnail.fades_secs = annotation.fades_secs;
+        thumbnail.edits.clone_from(&annotation.blocks);
+        thumbnail
+    }
+
     pub fn new(span: Span) -> Self {
         Self {
             id: SegmentId::NEW,
@@ -150,6 +172,11 @@ impl Segment {
         self.with_annotation(annotation)
     }
 
+    pub fn with_blocks(self, blocks: Vec<BlockEdit>) -> Self {
+        let annotation = Annotation { blocks, ..self.annotation().clone() };
+        self.with_annotation(annotation)
+    }
+
     /// Fills in a detected segment's frequency range, and rounds its strength. This is done only when the segment is
     /// wanted, since a slider cannot wait for the ranges of all of them.
     pub fn with_band_from(self, curve: &Curve) -> Self {
@@ -170,6 +197,17 @@ impl Segment {
         }
     }
 
+    /// Its band, if that is part of its shape. A band from 0 Hz, such as a classifier gives every row, is not.
+    pub fn box_band_hz(&self, is_imported: bool) -> Option<[f32; 2]> {
+        let [low_hz, high_hz] = self.region(is_imported).band_hz;
+        Some([low_hz.filter(|&hz| hz > 0.0)?, high_hz?])
+    }
+
+    /// The same, marked as a box if its band is part of its shape, for code that does not know its layer.
+    pub fn with_box_marked(self, is_imported: bool) -> Self {
+        Self { is_box: self.box_band_hz(is_imported).is_some(), ..self }
+    }
+
     pub fn range_text(&self) -> Option<String> {
         Some(text::range([self.band_hz[0]?, self.band_hz[1]?].map(f64::from)))
     }
@@ -181,17 +219,23 @@ impl Segment {
 
     /// Splits it in two at `secs`. Both halves keep the verdict and the annotation.
     pub fn split_at(&self, secs: f64) -> [Self; 2] {
-        let half = |id, span| Self { id, span, ..self.clone() };
         [
-            half(self.id, Span { end_secs: secs, ..self.span }),
-            half(SegmentId::NEW, Span { start_secs: secs, ..self.span }),
+            Self { span: Span { end_secs: secs, ..self.span }, ..self.clone() },
+            Self { span: Span { start_secs: secs, ..self.span }, ..self.new_copy() },
         ]
     }
 
     /// Splits it into a lower and an upper part at `hz`. Both keep the verdict and the annotation.
     pub fn split_band_at(&self, hz: f32) -> [Self; 2] {
-        let part = |id, band_hz| Self { id, band_hz, is_box: true, ..self.clone() };
-        [part(self.id, [self.band_hz[0], Some(hz)]), part(SegmentId::NEW, [Some(hz), self.band_hz[1]])]
+        [
+            Self { band_hz: [self.band_hz[0], Some(hz)], is_box: true, ..self.clone() },
+            Self { band_hz: [Some(hz), self.band_hz[1]], is_box: true, ..self.new_copy() },
+        ]
+    }
+
+    /// A copy that is yet to be put in a layer. It has no edited blocks, which would lie on top of the original's.
+    fn new_copy(&self) -> Self {
+        Self { id: SegmentId::NEW, ..self.clone() }.with_blocks(Vec::new())
     }
 
     /// The band that holds both segments' bands. An edge is unknown if either one's is.
@@ -217,6 +261,11 @@ impl Segment {
             name: both(&earlier.name, &other.name),
             note: both(&earlier.note, &other.note),
             cells: cells.iter().find_map(|annotation| annotation.cells.clone()),
+            fades_secs: earlier
+                .fades_secs
+                .or(other.fades_secs)
+                .map(|_| [earlier.fades_secs.unwrap_or_default()[0], other.fades_secs.unwrap_or_default()[1]]),
+            blocks: if earlier.blocks.is_empty() { &other.blocks } else { &earlier.blocks }.clone(),
         };
 
         Self {

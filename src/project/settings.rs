@@ -53,6 +53,8 @@ pub struct ProjectSettings {
     pub detection: DetectionSettings,
     pub label_keys: LabelKeys,
     pub sounds: SoundsSettings,
+    /// What the user chose as the piece's bed. With none, it is the recording's quiet.
+    pub bed: Vec<Span>,
     pub songs: SongsSettings,
     pub takes: TakesSettings,
     pub identify: IdentifySettings,

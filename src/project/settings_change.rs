@@ -39,6 +39,7 @@ impl SettingsChange {
         follow(&mut present.label_keys, [&before.label_keys, &after.label_keys]);
         follow(&mut present.overrides, [&before.overrides, &after.overrides]);
         follow(&mut present.sounds, [&before.sounds, &after.sounds]);
+        follow(&mut present.bed, [&before.bed, &after.bed]);
         if without_album(&before.songs) != without_album(&after.songs) {
             present.songs = SongsSettings { album: present.songs.album, ..after.songs.clone() };
         }
@@ -74,6 +75,7 @@ fn name_of_change(before: &ProjectSettings, after: &ProjectSettings) -> Option<&
         (detection.channels != new_detection.channels, "the channels"),
         (detection.left_out != new_detection.left_out, "the times left out"),
         (before.label_keys != after.label_keys, "the labels on the number keys"),
+        (before.bed != after.bed, "the bed"),
         (before.overrides.clock != after.overrides.clock, "the clock"),
         (before.overrides != after.overrides, "the joint between two files"),
     ])

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::Verdict;
+use crate::discover::BlockEdit;
 
 /// A span in seconds from the start of one of the project's files, so that it stays true when other files come and go.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -41,6 +42,10 @@ pub struct StoredSegment {
     pub is_box: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cells: Option<Arc<[String]>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fades: Option<[f64; 2]>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blocks: Vec<BlockEdit>,
 }
 
 /// A mark whose audio file is missing. It is carried along until the file is back.
@@ -59,6 +64,8 @@ pub enum Role {
     ErasedBox,
     /// A span that is left out of detection. These are kept in the first layer.
     LeftOut,
+    /// A span that was chosen as the piece's bed. These are kept in the first layer too.
+    Bed,
 }
 
 impl StoredSegment {

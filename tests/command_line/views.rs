@@ -41,6 +41,29 @@ fn a_piece_never_clips_is_the_same_for_a_seed_and_replaces_nothing() {
 }
 
 #[test]
+fn a_piece_takes_a_chosen_bed_and_gives_stems_and_a_reaper_project() {
+    let sandbox = Sandbox::new();
+    let outcome =
+        sandbox.run("compose scene.wav --out out/p.wav --length 8 --bed 0-2 --bed-level -6 --isolate --stems --reaper");
+    assert_eq!(outcome.code, 0, "{}", outcome.err);
+    assert_eq!(sandbox.names_in("out"), ["p.cues.csv", "p.rpp", "p.wav", "p_stems"]);
+    let late = sandbox.run("compose scene.wav --out q.wav --bed 100-200");
+    assert!(late.code == 1 && late.err.contains("before --bed starts"), "{}", late.err);
+    assert_eq!(sandbox.run("compose scene.wav --out q.wav --bed 1-1.2").code, 2);
+}
+
+#[test]
+fn ambience_has_its_length_replaces_nothing_and_says_when_there_is_no_quiet() {
+    let sandbox = Sandbox::new();
+    let codes = ["loop.wav", "loop.wav", "loop.mp3"]
+        .map(|name| sandbox.run(&format!("ambience scene.wav --length 3 --out {name}")).code);
+    assert_eq!(codes, [0, 1, 2]);
+    assert_eq!(sandbox.run("info loop.wav --format json").json()[0]["duration"], 3.0);
+    let busy = sandbox.run("ambience scene.wav --span 0-0.5 --out none.wav");
+    assert!(busy.code == 1 && busy.err.contains("no even quiet") && !sandbox.path("none.wav").exists(), "{}", busy.err);
+}
+
+#[test]
 fn songs_are_named_by_a_set_list_and_written_as_an_album() {
     let sandbox = Sandbox::new();
     assert!(sandbox.run("songs scene.wav --format json").starts().is_empty());

@@ -2,6 +2,7 @@
 
 mod chunks;
 mod fmt;
+mod ixml;
 mod markers;
 mod metadata;
 mod riff;

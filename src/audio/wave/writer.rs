@@ -7,7 +7,7 @@ use super::markers::{Marker, marker_chunks};
 use super::metadata::{BEXT_DATE, BEXT_ORIGINATOR, BEXT_TIME, BEXT_TIME_REFERENCE};
 use super::riff::{chunk, header, saturated};
 use crate::audio::provenance::ORIGINATOR;
-use crate::audio::{Format, Provenance, pcm};
+use crate::audio::{Format, Provenance, Tags, pcm};
 
 const BEXT_BYTES: usize = 602;
 
@@ -49,6 +49,10 @@ impl<W: Write> WaveWriter<W> {
                 .collect();
             if !info.is_empty() {
                 chunks.extend(chunk(b"LIST", &[b"INFO", &info[..]].concat()));
+            }
+            chunks.extend(super::ixml::body(provenance).iter().flat_map(|body| chunk(b"iXML", body)));
+            if provenance.is_loop {
+                chunks.extend(chunk(b"smpl", &loop_body(format.rate_hz / time_expansion, frames)));
             }
             chunks
                 .extend(provenance.guano_text(format, frames).iter().flat_map(|body| chunk(b"guan", body.as_bytes())));
@@ -95,11 +99,33 @@ fn fmt_body(format: Format) -> Vec<u8> {
     body
 }
 
+/// A sampler chunk with one endless forward loop over all of the file.
+fn loop_body(rate_hz: u32, frames: u64) -> Vec<u8> {
+    const MIDDLE_C: u32 = 60;
+    let last_frame = u32::try_from(frames.saturating_sub(1)).unwrap_or(u32::MAX);
+    // The maker, the product, a frame in nanoseconds, the note, its fine tuning, two of SMPTE, the loops, and further bytes.
+    let sampler = [0, 0, 1_000_000_000 / rate_hz, MIDDLE_C, 0, 0, 0, 1, 0];
+    // The id, the direction, the first frame and the last, a fraction, and how often, where 0 is for ever.
+    let sample_loop = [0, 0, 0, last_frame, 0, 0];
+    sampler.into_iter().chain(sample_loop).flat_map(u32::to_le_bytes).collect()
+}
+
 fn bext_body(provenance: &Provenance) -> Vec<u8> {
     let mut body = vec![0; BEXT_BYTES];
     let mut put = |at: usize, bytes: &[u8]| body[at..at + bytes.len()].copy_from_slice(bytes);
     let ascii = |c: char| if c.is_ascii_graphic() || c == ' ' { c as u8 } else { b'?' };
-    put(0, &provenance.description.chars().map(ascii).take(BEXT_ORIGINATOR - 1).collect::<Vec<_>>());
+    // Sound libraries show this field first. The source comes first in it, since the field is short.
+    let Tags { title, note, artist, place, .. } = &provenance.tags;
+    let texts = [&provenance.description, title, note, place, artist].map(String::as_str);
+    put(
+        0,
+        &Vec::from_iter(texts.into_iter().filter(|text| !text.is_empty()))
+            .join("; ")
+            .chars()
+            .map(ascii)
+            .take(BEXT_ORIGINATOR - 1)
+            .collect::<Vec<_>>(),
+    );
     put(BEXT_ORIGINATOR, ORIGINATOR.as_bytes());
     if let Some(clock) = provenance.clock {
         put(BEXT_DATE.start, clock.date().map(|date| date.to_string()).unwrap_or_default().as_bytes());

@@ -14,7 +14,7 @@ use super::commands::{Command, Shortcut};
 use super::preferences::SpectrogramStyle;
 use super::theme::Theme;
 use crate::analysis::Analysis;
-use crate::audio::{ChannelChoice, Overrides};
+use crate::audio::{ChannelChoice, Overrides, Wanted};
 use crate::base::{Region, Result, Span};
 use crate::detect::{DetectorParams, Preset};
 use crate::editor::preferences::SidebarPage;
@@ -129,6 +129,12 @@ pub enum Action {
     /// Exports the labels of the segments with these indices to a folder.
     ExportLabels(Vec<usize>, LabelFormat, PathBuf),
 
+    /// Exports a loop of the background of `within`.
+    ExportAmbience {
+        within: Span,
+        length_secs: f64,
+        folder: PathBuf,
+    },
     ExportActivity(PathBuf),
     TakeTool(Option<Tool>),
     /// Puts the cursor at this time in seconds, and brings it into view.
@@ -158,6 +164,8 @@ pub enum Action {
     Replay,
     Stop,
     SetSpeed(f64),
+    /// What is heard of the recording, and by how many decibels the rest is turned down. Exports start with the same.
+    SetIsolation(Option<Wanted>, f64),
     SetVolume(f64),
     ListDevices,
     ChooseDevice(Option<String>),

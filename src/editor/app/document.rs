@@ -144,6 +144,12 @@ impl Document {
             timeline: self.view().timeline().unwrap_or(shared.timeline),
             has_segments: self.class().scope >= Scope::Segments,
             colours_by_label: shell.preferences.colours_by_label,
+            usual_fade_secs: shell
+                .preferences
+                .clips
+                .fade_secs
+                .filter(|_| self.view().export_label().is_none())
+                .unwrap_or_default(),
             ..shared
         }
     }

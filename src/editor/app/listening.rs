@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::audio::{Arrangement, ChannelChoice};
+use crate::audio::{Arrangement, ChannelChoice, Isolation, REDUCTION, Wanted};
 use crate::base::Span;
 use crate::editor::notices::{Notices, Tone};
 use crate::editor::preferences::Preferences;
@@ -26,11 +26,14 @@ pub struct PlayOptions {
     pub only_band: bool,
     /// Raises a faint segment. It does not apply to playing on from a click.
     pub is_boosted: bool,
+    /// `None` is the sound as recorded.
+    pub wanted: Option<Wanted>,
+    pub reduction_db: f64,
 }
 
 impl Default for PlayOptions {
     fn default() -> Self {
-        Self { speed: 1.0, only_band: false, is_boosted: false }
+        Self { speed: 1.0, only_band: false, is_boosted: false, wanted: None, reduction_db: REDUCTION.default }
     }
 }
 
@@ -178,6 +181,8 @@ impl Listening {
             speed: self.options.speed,
             band_hz: [None; 2],
             is_boosted: false,
+            isolation: None,
+            fades_secs: [0.0; 2],
         };
         if !self.plays_arrangement {
             shape_for_recording(&mut request, self.options, screen, view);
@@ -237,5 +242,17 @@ fn shape_for_recording(request: &mut PlayRequest, options: PlayOptions, screen: 
     request.speed = options.speed * request.arrangement.as_ref().map_or(1.0, |stand_in| stand_in.parts[0].stretch);
     let segment = segment.filter(|_| request.arrangement.is_none());
     request.is_boosted = options.is_boosted && segment.is_some();
+    let is_imported = screen.review.layer().is_imported();
+    request.isolation = options.wanted.filter(|_| request.arrangement.is_none()).map(|wanted| Isolation {
+        wanted,
+        reduction_db: options.reduction_db,
+        span: segment.as_ref().map(|segment| segment.span),
+        band_hz: segment.as_ref().and_then(|segment| segment.box_band_hz(is_imported)),
+    });
+    // Fades belong to the clip, and not to a longer stretch that is played around it.
+    request.fades_secs = screen
+        .selected_clip()
+        .filter(|(span, _)| segment.is_some() && *span == request.span)
+        .map_or([0.0; 2], |(_, fades)| fades.lengths);
     request.band_hz = segment.filter(|_| options.only_band).map_or([None; 2], |segment| segment.band_hz);
 }

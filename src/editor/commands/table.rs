@@ -31,6 +31,7 @@ const fn pan(label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
     everywhere(View, label, shortcuts).in_submenu("Move")
 }
 
+const MORE_EXPORTS: &str = "More exports";
 /// The right-click menus of whatever can be selected.
 const SELECTED: &[ContextMenu] = &[Segment, TimeSelection];
 
@@ -49,7 +50,14 @@ pub const TABLE: &[(Command, Entry)] = &[
     (Export, everywhere(File, "Export clips…", &[(COMMAND, Key::E)]).starting_group().exporting()),
     (ExportSelected, with_segments(File, "Export the selection…", &[]).exporting().on_right_click(SELECTED)),
     (ExportLabels, with_segments(File, "Export labels…", &[(COMMAND_SHIFT, Key::E)]).exporting()),
-    (ExportActivity, with_segments(File, "Export the activity by hour…", &[]).exporting()),
+    (
+        ExportAmbience,
+        with_detector(File, "Export a loop of ambience…", &[])
+            .exporting()
+            .in_submenu(MORE_EXPORTS)
+            .on_right_click(&[TimeSelection]),
+    ),
+    (ExportActivity, with_segments(File, "Export the activity by hour…", &[]).exporting().in_submenu(MORE_EXPORTS)),
     (Close, everywhere(File, "Close", &[(COMMAND, Key::W)]).starting_group()),
     (Quit, everywhere(File, "Quit", &[(COMMAND, Key::Q)])),
     (Undo, everywhere(Edit, "Undo", &[(COMMAND, Key::Z)])),
@@ -152,6 +160,7 @@ pub const TABLE: &[(Command, Entry)] = &[
     (PreviousBoundary, with_segments(Play, "Play the previous boundary", &[(SHIFT, Key::J)])),
     (ToggleLoop, everywhere(Play, "Loop", &[(PLAIN, Key::L)]).starting_group().on_right_click(SELECTED)),
     (ToggleBand, with_segments(Play, "Only the segment's band", &[(PLAIN, Key::H)])),
+    (NextIsolation, with_segments(Play, "As recorded, sound alone or background", &[(PLAIN, Key::E)])),
     (ToggleRaised, with_segments(Play, "Raise faint segments", &[(PLAIN, Key::R)])),
     (Slower, everywhere(Play, "Slower", &[(PLAIN, Key::OpenBracket)]).starting_group()),
     (Faster, everywhere(Play, "Faster", &[(PLAIN, Key::CloseBracket)])),

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use egui::{Button, Ui};
 use strum::IntoEnumIterator;
 
+use super::clip_options;
 use super::folder_field::FolderField;
 use super::form::{confirmed, heading, text_field, warning};
 use super::modal::Dialog;
@@ -13,10 +14,8 @@ use crate::editor::action::{Action, Actions, ClipSource};
 use crate::editor::review::ExportScope;
 use crate::editor::session::Screen;
 use crate::editor::widgets;
-use crate::exchange::clips::{ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, NamePattern, PEAK, RATE};
+use crate::exchange::clips::{ClipOptions, NamePattern};
 use crate::exchange::labels::LabelFormat;
-
-const RATES_HZ: [u32; 8] = [8000, 16_000, 22_050, 32_000, 44_100, 48_000, 96_000, 192_000];
 
 /// An export that needs nothing but a folder.
 pub struct ExportDialog {
@@ -24,12 +23,18 @@ pub struct ExportDialog {
     description: &'static str,
     folder: FolderField,
     action: fn(PathBuf) -> Action,
+    has_own_folder: bool,
 }
 
 impl ExportDialog {
     /// `action` is given the folder that the user chose.
     pub fn new(title: &'static str, description: &'static str, folder: &Path, action: fn(PathBuf) -> Action) -> Self {
-        Self { title, description, folder: FolderField::at(folder), action }
+        Self { title, description, folder: FolderField::at(folder), action, has_own_folder: false }
+    }
+
+    /// For an export that makes a folder of its own in the one that is chosen.
+    pub fn with_own_folder(self) -> Self {
+        Self { has_own_folder: true, ..self }
     }
 }
 
@@ -37,7 +42,8 @@ impl Dialog for ExportDialog {
     fn show(&mut self, ui: &mut Ui, _: Option<&Screen>, actions: &mut Actions) {
         heading(ui, self.title);
         ui.label(self.description);
-        let field = self.folder.show_as_destination(ui, actions);
+        let show = if self.has_own_folder { FolderField::show_as_parent } else { FolderField::show_as_destination };
+        let field = show(&mut self.folder, ui, actions);
         if confirmed(ui, "Export", self.folder.is_given(), &[field], actions) {
             actions.push((self.action)(self.folder.path()));
         }
@@ -64,6 +70,10 @@ impl ClipsDialog {
 }
 
 impl Dialog for ClipsDialog {
+    fn width(&self) -> f32 {
+        super::clip_options::WIDTH
+    }
+
     fn show(&mut self, ui: &mut Ui, screen: Option<&Screen>, actions: &mut Actions) {
         let Some(screen) = screen else { return };
         heading(ui, "Export clips");
@@ -78,12 +88,7 @@ impl Dialog for ClipsDialog {
         }
         ui.scope(|ui| {
             ui.spacing_mut().item_spacing.y = 4.0;
-            clip_options(ui, &mut self.options);
-            let mut params = screen.detector.settings().params.clone();
-            if self.scope.is_some() {
-                widgets::padding_rows(ui, &mut params);
-            }
-            actions.extend((params != screen.detector.settings().params).then_some(Action::SetParams(params)));
+            clip_options::show(ui, &mut self.options, self.scope.is_some().then_some(screen), actions);
         });
         ui.label("Names").on_hover_text(NamePattern::help());
         let names_field =
@@ -105,7 +110,7 @@ impl Dialog for ClipsDialog {
             (Err(cause), _) => warning(ui, &format!("That will not do: {cause}. {}.", NamePattern::help())),
             _ => {}
         }
-        let fields = [self.folder.show_as_destination(ui, actions), names_field];
+        let fields = [self.folder.show_as_parent(ui, actions), names_field];
         let count = self.scope.map_or_else(|| screen.time_selection_parts().len(), |scope| scope.count(screen.review));
         let is_ready = count > 0 && self.folder.is_given() && names.is_ok();
         if confirmed(ui, &format!("Export {}", text::count(count, "clip")), is_ready, &fields, actions) {
@@ -121,39 +126,6 @@ impl Dialog for ClipsDialog {
     fn folder_mut(&mut self) -> Option<&mut FolderField> {
         Some(&mut self.folder)
     }
-}
-
-fn clip_options(ui: &mut Ui, options: &mut ClipOptions) {
-    let format = |ui: &mut Ui| {
-        widgets::choice(ui, "Choice of format", 120.0, options.format, ClipFormat::ALL, |format| {
-            format.label().to_owned()
-        })
-    };
-    options.format = widgets::row(ui, "Format", "Both are lossless. FLAC is smaller, and holds up to 24 bits.", format)
-        .unwrap_or(options.format);
-    let label = |rate_hz: Option<u32>| rate_hz.map_or("As recorded".to_owned(), |hz| text::frequency(hz.into()));
-    let rate = |ui: &mut Ui| {
-        widgets::choice(
-            ui,
-            "Choice of rate",
-            120.0,
-            options.rate_hz,
-            [None].into_iter().chain(RATES_HZ.map(Some)),
-            label,
-        )
-    };
-    options.rate_hz = widgets::row(ui, RATE.label, RATE.help, rate).unwrap_or(options.rate_hz);
-    options.fade_secs = widgets::optional_row(ui, &FADE, options.fade_secs);
-    options.peak_db = widgets::optional_row(ui, &PEAK, options.peak_db);
-    widgets::row(ui, "Only the segment's band", IN_BAND_HELP, |ui| {
-        ui.add_space(64.0 + ui.spacing().item_spacing.x);
-        widgets::checkbox(ui, &mut options.is_in_band, "Filter each clip to its band");
-    });
-    options.gap_secs = widgets::optional_row(ui, &GAP, options.gap_secs);
-    widgets::row(ui, "Table of the clips (CSV)", "Also writes manifest.csv, with a row for each clip.", |ui| {
-        ui.add_space(64.0 + ui.spacing().item_spacing.x);
-        widgets::checkbox(ui, &mut options.has_manifest, "Write a table of the clips");
-    });
 }
 
 pub struct LabelsDialog {

@@ -54,9 +54,18 @@ impl FolderField {
 
     /// Shows it as the place that an export goes to.
     pub fn show_as_destination(&mut self, ui: &mut Ui, actions: &mut Actions) -> Response {
+        self.show_with_note(ui, "It is made if need be. Nothing in it is replaced.", actions)
+    }
+
+    /// Shows it as the place where an export of several files makes its own folder.
+    pub fn show_as_parent(&mut self, ui: &mut Ui, actions: &mut Actions) -> Response {
+        self.show_with_note(ui, "Each export gets a new folder of its own in here.", actions)
+    }
+
+    fn show_with_note(&mut self, ui: &mut Ui, note: &str, actions: &mut Actions) -> Response {
         ui.label("Folder");
         let field = self.show(ui, "Export folder", actions);
-        widgets::note(ui, "It is made if need be. Nothing in it is replaced.");
+        widgets::note(ui, note);
         field
     }
 }

@@ -1,6 +1,8 @@
 //! The questions that need an answer before anything else. Each can be answered by keyboard alone.
 
 mod about;
+mod ambience;
+mod clip_options;
 mod clock;
 mod columns;
 mod export;
@@ -13,6 +15,7 @@ mod segment;
 mod shortcuts;
 
 pub use about::AboutDialog;
+pub use ambience::AmbienceDialog;
 pub use clock::ClockDialog;
 pub use columns::ColumnsDialog;
 pub use export::{ClipsDialog, ExportDialog, LabelsDialog};

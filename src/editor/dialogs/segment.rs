@@ -77,7 +77,7 @@ impl DetailsDialog {
             label,
             name,
             note,
-            cells: self.annotation.cells.clone(),
+            ..self.annotation.clone()
         }))
     }
 }

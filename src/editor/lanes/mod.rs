@@ -2,6 +2,7 @@
 
 mod boxes;
 mod colour_bar;
+mod fades;
 pub mod frequency_ruler;
 mod handles;
 mod lane;

@@ -102,6 +102,7 @@ impl Lanes {
         spectrogram::paint_file_names(&spectrogram.painter(ui), spectrogram, screen);
         colour_bar::show(ui, spectrogram, screen);
         waveform::show(ui, waveform, screen, &channels, &bars, actions);
+        super::fades::show(ui, waveform, screen, actions);
         Self { spectrogram, strips, second_picture, under_waveform, bars, all }
     }
 

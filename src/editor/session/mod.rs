@@ -178,6 +178,7 @@ impl Session {
             search: self.search(),
             has_segments: true,
             colours_by_label: false,
+            usual_fade_secs: 0.0,
             style,
             playback,
         }

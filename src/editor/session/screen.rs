@@ -6,6 +6,7 @@ use super::detector::DetectorState;
 use super::search::Search;
 use crate::audio::Recording;
 use crate::base::{Region, Span, text};
+use crate::dsp::Fades;
 use crate::editor::preferences::SpectrogramStyle;
 use crate::editor::review::Review;
 use crate::editor::spectrograms::Spectrograms;
@@ -37,6 +38,8 @@ pub struct Screen<'a> {
     /// False in a view that shows no segments, where `review` is out of sight.
     pub has_segments: bool,
     pub colours_by_label: bool,
+    /// The fades that the last export gave to segments without their own.
+    pub usual_fade_secs: f64,
     pub style: SpectrogramStyle,
     pub playback: Playback,
 }
@@ -64,15 +67,33 @@ impl<'a> Screen<'a> {
         segment_with_band(self.review, self.detector, index)
     }
 
-    /// The band of a segment that is drawn as a box. A band from 0 Hz, such as a classifier gives every row, is none.
+    /// The band of a segment that is drawn as a box.
     pub fn box_band_hz(&self, index: usize) -> Option<[f32; 2]> {
-        let [low_hz, high_hz] = self.segments()[index].region(self.review.layer().is_imported()).band_hz;
-        Some([low_hz.filter(|&hz| hz > 0.0)?, high_hz?])
+        self.segments()[index].box_band_hz(self.review.layer().is_imported())
+    }
+
+    /// The span and the fades, in seconds, that the current segment or the time selection would be exported with.
+    pub fn selected_clip(&self) -> Option<(Span, Fades)> {
+        let segment = self.review.selected().filter(|_| self.has_segments);
+        let padded = segment
+            .map(|segment| self.recording().padded(segment.span, self.detector.settings().params.padding_secs()));
+        let span = padded.or(self.time_selection().map(|region| region.span))?;
+        let own_secs = segment.and_then(|segment| segment.annotation().fades_secs);
+        Some((span, Fades::fitted(own_secs.unwrap_or([self.usual_fade_secs; 2]), span.length_secs())))
     }
 
     /// The current segment, with its band.
     pub fn selected_segment(&self) -> Option<Segment> {
         self.review.selection().current().map(|index| self.segment(index))
+    }
+
+    /// The spans of all segments, and the times that are left out.
+    pub fn occupied_spans(&self) -> Vec<Span> {
+        self.segments()
+            .iter()
+            .map(|segment| segment.span)
+            .chain(self.detector.shown().left_out.iter().copied())
+            .collect()
     }
 
     /// What has been dragged over, unless a segment has been selected since.
@@ -114,12 +135,16 @@ impl<'a> Screen<'a> {
     pub fn gather(&self, indices: Vec<usize>) -> impl FnOnce() -> Vec<(usize, Segment)> + Send + use<> {
         let curve = self.review.kind().comes_from_curve().then(|| Arc::clone(self.detector.curve()));
         let segments = Arc::clone(self.review.segments());
+        let is_imported = self.review.layer().is_imported();
         move || {
             let with_band = |segment: Segment| match &curve {
                 Some(curve) => segment.with_band_from(curve),
                 None => segment,
             };
-            indices.into_iter().map(|index| (index + 1, with_band(segments[index].clone()))).collect()
+            indices
+                .into_iter()
+                .map(|index| (index + 1, with_band(segments[index].clone().with_box_marked(is_imported))))
+                .collect()
         }
     }
 

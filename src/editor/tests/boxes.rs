@@ -95,7 +95,7 @@ fn a_box_is_exported_in_its_own_band_on_request() {
     window.click("Export 1 kept…");
     window.click("Filter each clip to its band");
     window.click("Export 1 clip");
-    let folder = window.home.path().join("exports/scene");
+    let folder = window.home.path().join("exports/scene/clips");
     let name = super::names_in(&folder).into_iter().find(|name| name.ends_with(".wav")).unwrap();
     let samples = testing::all_samples(&testing::open(&folder.join(name)));
     let middle = &samples[samples.len() / 2 - 2000..][..4000];

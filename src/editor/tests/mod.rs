@@ -1,6 +1,7 @@
 //! The real app, driven as a user would: by keys, by the pointer, and by controls' accessible names.
 
 mod boxes;
+mod clips;
 mod finding;
 mod folders;
 mod mouse;
@@ -61,14 +62,14 @@ fn the_main_job_from_opening_to_export() {
 
     window.click("Export 1 kept…");
     window.click("Export 1 clip");
-    let folder = window.home.path().join("exports/scene");
+    let folder = window.home.path().join("exports/scene/clips");
     assert_eq!(names_in(&folder), ["index.html", "scene_002_0h00m12s.png", "scene_002_0h00m12s.wav"]);
     assert!(window.shows("Exported 1 clip to"));
 
     window.press_with(Modifiers::COMMAND, Key::E);
     window.click("All but the rejected (2)");
     window.press(&[Key::Enter]);
-    assert_eq!(names_in(&folder).len(), 3 + 5, "nothing is replaced");
+    assert_eq!([&folder, &folder.with_file_name("clips-2")].map(|folder| names_in(folder).len()), [3, 5]);
 }
 
 #[test]

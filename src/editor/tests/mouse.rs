@@ -49,7 +49,7 @@ fn with_the_mouse_alone_a_stretch_is_selected_heard_kept_and_exported_under_its_
     assert!(window.shows("Segment 5: 0:07.5") && window.shows("cows.wav, 1.0 s"));
     window.click("Export 1 kept…");
     window.click("Export 1 clip");
-    let folder = window.home.path().join("exports").join(saved.recording.stem());
+    let folder = window.home.path().join("exports").join(saved.recording.stem()).join("clips");
     assert_eq!(names_in(&folder), ["cows_005_0h00m07s.png", "cows_005_0h00m07s.wav", "index.html"]);
     let page = fs::read_to_string(folder.join("index.html")).unwrap();
     assert!(page.contains("<h2>0:07.") && page.contains(" in cows.wav</h2>"), "{page}");
@@ -82,7 +82,7 @@ fn a_selection_is_typed_looped_zoomed_to_and_exported_without_padding() {
     window.press_with(Modifiers::COMMAND, Key::E);
     assert!(window.shows("The selection: 500 ms from 0:03.250 in cows.wav"));
     window.press(&[Key::Enter]);
-    let clip = window.home.path().join("exports").join(saved.recording.stem()).join("cows_0h00m03s.wav");
+    let clip = window.home.path().join("exports").join(saved.recording.stem()).join("clips").join("cows_0h00m03s.wav");
     assert_eq!(
         testing::all_samples(&testing::open(&clip)),
         testing::all_samples(&testing::open(&saved.path.join("cows.wav")))[52_000..60_000]
@@ -159,7 +159,7 @@ fn one_segment_is_exported_or_copied_as_a_file() {
     window.press_with(Modifiers::COMMAND, Key::E);
     window.click("Selected (1)");
     window.click("Export 1 clip");
-    assert_eq!(names_in(&window.home.path().join("exports/scene")).len(), 3);
+    assert_eq!(names_in(&window.home.path().join("exports/scene/clips")).len(), 3);
 }
 
 #[test]

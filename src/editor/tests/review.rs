@@ -220,7 +220,7 @@ fn clips_are_exported_with_their_options_and_those_are_remembered() {
     window.replace("Name pattern", "{label}");
     window.press(&[Key::Enter]);
     assert_eq!(
-        names_in(&window.home.path().join("exports/scene")),
+        names_in(&window.home.path().join("exports/scene/clips")),
         ["fox.flac", "fox.png", "index.html", "manifest.csv", "owl.flac", "owl.png"]
     );
     assert!(window.app().shell().preferences.clips.has_manifest);

@@ -33,7 +33,7 @@ pub fn field(ui: &mut Ui, field: DragValue, name: &str) -> Response {
     named(ui.add(field.update_while_editing(false).clamp_existing_to_range(false)), name)
 }
 
-fn number_field(ui: &mut Ui, parameter: &Parameter, value: &mut f64) {
+pub fn number_field(ui: &mut Ui, parameter: &Parameter, value: &mut f64) {
     let decimals = match value.abs() {
         _ if parameter.is_whole() => 0,
         _ if parameter.is_fraction() => 2,

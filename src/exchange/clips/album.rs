@@ -38,7 +38,7 @@ pub fn write(
     let mut tracks = Vec::new();
     for (song, span) in songs.iter().zip(spans) {
         let clips: Vec<_> =
-            recording.frames_in(span).map(|(run, frames)| (song, Clip { run, frames, band_hz: [None; 2] })).collect();
+            recording.frames_in(span).map(|(run, frames)| Clip { run, frames, segment: song.clone() }).collect();
         if clips.is_empty() {
             renderer.warnings.push(Error::file(
                 &recording.path,
@@ -54,7 +54,7 @@ pub fn write(
         let title = if given_title.is_empty() { format!("Song {number}") } else { given_title };
         let path = folder.join(&name);
         let [artist, album, date] = [&album.artist, &album.title, &album.date].map(|text| text.trim().to_owned());
-        let tags = Tags { title: title.clone(), artist, album, date, track: number.to_string() };
+        let tags = Tags { title: title.clone(), artist, album, date, track: number.to_string(), ..Tags::default() };
         let part = progress.part(tracks.len() as f32 / songs.len() as f32..number as f32 / songs.len() as f32);
         NewFile::write(&path, |out| sound_file::write((out, &path), (&clips, tags), &mut renderer, &part).map(drop))?
             .keep();

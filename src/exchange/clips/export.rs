@@ -10,16 +10,19 @@ use image::{ExtendedColorType, ImageEncoder};
 
 use super::names::NamePattern;
 use super::options::ClipOptions;
+use super::reaper_tracks::tracks_of;
 use super::rendering::{Clip, Renderer};
 use super::section::{Card, PICTURE_SIZE, Section};
 use super::{manifest, page, sound_file};
 use crate::analysis::{Analysis, ReadProblems, Scanner};
-use crate::audio::{Arrangement, Reader, Recording, Tags};
-use crate::base::new_file::{NewFile, free_stem_from, make_folder, write_under_free_name};
+use crate::audio::{Arrangement, Reader, Recording};
+use crate::base::new_file::{
+    NewFile, free_stem_from, make_folder, make_parent_folder, name_part, write_under_free_name,
+};
 use crate::base::{AtPath, Error, Progress, Result, Span, text};
-use crate::exchange::mix;
+use crate::exchange::{mix, reaper};
 use crate::picture::{self, ColourMap, Scale};
-use crate::project::Segment;
+use crate::project::{Annotation, Segment};
 
 /// The number of a stretch that is in no list. Those in a list count from 1.
 pub const NO_NUMBER: usize = 0;
@@ -51,8 +54,8 @@ struct Sources<'a> {
     scanner: Scanner,
 }
 
-/// A clip that is yet to be written: the file stem that it asks for, its segment and its frames.
-type PlannedClip<'a> = (String, &'a Segment, Clip);
+/// A clip that is yet to be written: the file stem that it asks for, and the clip.
+type PlannedClip = (String, Clip);
 
 impl Export {
     pub fn new(
@@ -115,17 +118,29 @@ impl Export {
         self.sections.iter().map(|section| section.cards.len()).sum()
     }
 
-    /// Writes the page, and the manifest if the options ask for one.
+    /// Writes the page, and the manifest and the REAPER project if the options ask for those.
     pub fn finish(self) -> Result<Exported> {
         if self.options.has_manifest {
             write_under_free_name(&self.folder, "manifest", "csv", |out, path| {
                 manifest::write(out, &self.sections, &self.columns).at(path)
             })?;
         }
+        if self.options.has_reaper_project {
+            reaper::write_into(&self.folder, "clips", &tracks_of(&self.sections, &self.options))?;
+        }
         let html = page::html(&self.sections, self.options.gap_secs.is_some());
         let page =
             write_under_free_name(&self.folder, "index", "html", |out, path| out.write_all(html.as_bytes()).at(path))?;
         Ok(Exported { page, clip_count: self.clip_count() })
+    }
+
+    /// The clip's stem, after the folder of its label if the options ask for those.
+    fn in_its_folder(&self, (stem, clip): &PlannedClip) -> String {
+        match name_part(&clip.segment.annotation().label) {
+            _ if !self.options.has_label_folders => stem.clone(),
+            label if label.is_empty() => format!("unlabelled/{stem}"),
+            label => format!("{label}/{stem}"),
+        }
     }
 
     fn free_stem(&mut self, stem: &str) -> String {
@@ -138,22 +153,22 @@ impl Export {
         let recording = &sources.analysis.recording;
         let is_joined = self.options.gap_secs.is_some();
         let joined = || format!("{}_joined", recording.stem());
-        let stem = self.free_stem(&if is_joined { joined() } else { clips[0].0.clone() });
+        let stem = self.free_stem(&if is_joined { joined() } else { self.in_its_folder(&clips[0]) });
         let sound = format!("{stem}.{}", self.options.format.extension());
         let path = self.folder.join(&sound);
+        let no_annotation = Annotation::default();
+        make_parent_folder(&path)?;
         let mut placements = Vec::new();
         let mut files = vec![NewFile::write(&path, |out| {
-            let clips: Vec<_> = clips.iter().map(|(_, segment, clip)| (*segment, clip.clone())).collect();
-            let tags = Tags {
-                title: if is_joined { String::new() } else { clips[0].0.annotation().title() },
-                ..Tags::default()
-            };
+            let clips = Vec::from_iter(clips.iter().map(|(_, clip)| clip.clone()));
+            let tags = self.options.tags(if is_joined { &no_annotation } else { clips[0].segment.annotation() });
             placements =
                 sound_file::write((out, &path), (&clips, tags), &mut sources.renderer, &progress.part(0.0..0.5))?;
             Ok(())
         })?];
         let mut cards = Vec::new();
-        for ((clip_stem, segment, clip), placement) in clips.iter().zip(placements) {
+        for ((clip_stem, clip), placement) in clips.iter().zip(placements) {
+            let segment = &clip.segment;
             let share = 0.5 + 0.5 * cards.len() as f32 / clips.len() as f32;
             progress.report(share.into(), 1.0)?;
             let picture = format!("{}.png", if is_joined { self.free_stem(clip_stem) } else { stem.clone() });
@@ -162,7 +177,7 @@ impl Export {
             let rgb = picture::thumbnail(
                 sources.analysis,
                 &mut sources.scanner,
-                (clip, segment.band_hz[0].zip(segment.band_hz[1]).filter(|_| segment.is_box).map(Into::into)),
+                (clip, segment.box_band_hz(false).filter(|_| segment.is_box)),
                 PICTURE_SIZE,
                 self.picture_style,
                 &progress.part(share..share),
@@ -177,7 +192,7 @@ impl Export {
             cards.push(Card {
                 sound: sound.clone(),
                 picture,
-                segment: Segment { span, ..(*segment).clone() },
+                segment: Segment { span, ..segment.clone() },
                 clip,
                 placement,
             });
@@ -201,11 +216,11 @@ pub fn write_sounds(
     let planned = plan(recording, segments, padding_secs, &options.names, &mut problems);
     let count = planned.len() as f32;
     let mut paths = Vec::new();
-    for (stem, segment, clip) in planned {
+    for (stem, clip) in planned {
         let progress = progress.part(paths.len() as f32 / count..(paths.len() + 1) as f32 / count);
-        let tags = Tags { title: segment.annotation().title(), ..Tags::default() };
+        let tags = options.tags(clip.segment.annotation());
         paths.push(write_under_free_name(folder, &stem, options.format.extension(), |out, path| {
-            sound_file::write((out, path), (&[(segment, clip)], tags), &mut renderer, &progress).map(drop)
+            sound_file::write((out, path), (&[clip], tags), &mut renderer, &progress).map(drop)
         })?);
     }
     problems.warnings.extend(renderer.reader.take_warnings().into_iter().chain(renderer.warnings));
@@ -213,13 +228,13 @@ pub fn write_sounds(
 }
 
 /// The clips to write: one for each piece of sound that a padded segment covers. A segment that covers none adds a warning.
-fn plan<'a>(
+fn plan(
     recording: &Recording,
-    segments: &'a [(usize, Segment)],
+    segments: &[(usize, Segment)],
     padding_secs: [f64; 2],
     names: &NamePattern,
     problems: &mut ReadProblems,
-) -> Vec<PlannedClip<'a>> {
+) -> Vec<PlannedClip> {
     let digits = segments.iter().map(|(number, _)| *number).max().unwrap_or(0).to_string().len().max(3);
     let mut planned = Vec::new();
     for (number, segment) in segments {
@@ -233,9 +248,7 @@ fn plan<'a>(
         // An imported label may miss the recording.
         if segment.span.start_secs < recording.duration_secs() {
             let parts = recording.pieces_in(recording.padded(segment.span, padding_secs)).into_iter();
-            planned.extend(
-                parts.map(|(run, frames)| (stem_of(run), segment, Clip { run, frames, band_hz: segment.band_hz })),
-            );
+            planned.extend(parts.map(|(run, frames)| (stem_of(run), Clip { run, frames, segment: segment.clone() })));
         }
         if planned.len() == count_before {
             let cause =

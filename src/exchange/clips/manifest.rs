@@ -2,11 +2,22 @@
 
 use std::io::{self, Write};
 
+use super::levels::Levels;
 use super::section::Section;
 use crate::exchange::cell::escape_formula;
 use crate::exchange::report::{rounded_secs, segment_cells, segment_header};
 
-const COLUMNS: [&str; 7] = ["clip", "picture", "padded_start", "padded_end", "clip_start", "clip_end", "gain_db"];
+const COLUMNS: [&str; 9] = [
+    "clip",
+    "picture",
+    "padded_start",
+    "padded_end",
+    "clip_start",
+    "clip_end",
+    "gain_db",
+    "clip_peak_db",
+    "clip_loudness_lufs",
+];
 
 pub fn write(out: &mut dyn Write, sections: &[Section], columns: &[String]) -> io::Result<()> {
     let mut csv = csv::Writer::from_writer(out);
@@ -25,6 +36,10 @@ pub fn write(out: &mut dyn Write, sections: &[Section], columns: &[String]) -> i
                 .into_iter()
                 .chain([(card.placement.gain_db * 100.0).round() / 100.0])
                 .map(|number| number.to_string());
+            let Levels { peak, loudness_lufs } = card.placement.levels;
+            let levels = [(peak > 0.0).then(|| 20.0 * peak.log10()), loudness_lufs];
+            let numbers =
+                numbers.chain(levels.map(|level| level.map(|level| format!("{level:.1}")).unwrap_or_default()));
             let clip_cells = [&card.sound, &card.picture].map(|name| escape_formula(name)).into_iter().chain(numbers);
             csv.write_record(
                 without_old_clip_columns(segment_cells(recording, &card.segment, columns.len()).collect())

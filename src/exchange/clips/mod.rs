@@ -2,16 +2,20 @@
 
 pub mod album;
 mod export;
+mod levels;
 mod manifest;
 mod names;
 mod options;
 mod page;
+mod reaper_tracks;
 mod rendering;
 mod section;
 mod sound_file;
+mod source;
+mod spool;
 #[cfg(test)]
 mod tests;
 
 pub use export::{Export, NO_NUMBER, write_sounds};
 pub use names::NamePattern;
-pub use options::{ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, PEAK, RATE};
+pub use options::{BitDepth, ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, LOUDNESS, PEAK, RATE};

@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, IntoStaticStr};
 
 use super::names::NamePattern;
+use crate::audio::{Encoding, Tags, Wanted};
 use crate::base::Parameter;
+use crate::project::Annotation;
 
 pub const FADE: Parameter = Parameter {
     label: "Fades",
@@ -19,6 +21,13 @@ pub const PEAK: Parameter = Parameter {
     help: "Brings each clip's highest sample to this level, counted from full scale.",
     range: -60.0..=0.0,
     default: -1.0,
+};
+pub const LOUDNESS: Parameter = Parameter {
+    label: "Loudness",
+    unit: "LUFS",
+    help: "Brings each clip to this integrated loudness, as far as its peak allows: the level to normalise to, or else -1 dB.",
+    range: -70.0..=-5.0,
+    default: -23.0,
 };
 pub const RATE: Parameter = Parameter {
     label: "Sample rate",
@@ -45,10 +54,13 @@ pub enum ClipFormat {
     Wav,
     #[strum(message = "FLAC")]
     Flac,
+    #[strum(message = "Ogg Opus")]
+    Opus,
 }
 
 impl ClipFormat {
-    pub const ALL: [Self; 2] = [Self::Wav, Self::Flac];
+    pub const ALL: [Self; 3] = [Self::Wav, Self::Flac, Self::Opus];
+    pub const HELP: &str = "WAV and FLAC are lossless, and FLAC holds up to 24 bits. Ogg Opus is small, for sharing.";
 
     pub fn label(self) -> &'static str {
         self.get_message().unwrap_or_default()
@@ -56,6 +68,47 @@ impl ClipFormat {
 
     pub fn extension(self) -> &'static str {
         self.into()
+    }
+}
+
+/// Preferences hold these names.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum BitDepth {
+    #[serde(rename = "16")]
+    Sixteen,
+    #[serde(rename = "24")]
+    TwentyFour,
+    #[serde(rename = "float")]
+    Float,
+}
+
+impl BitDepth {
+    pub const ALL: [Self; 3] = [Self::Sixteen, Self::TwentyFour, Self::Float];
+    pub const HELP: &str = "How the samples are stored. Where that rounds them, they are dithered.";
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Sixteen => "16-bit",
+            Self::TwentyFour => "24-bit",
+            Self::Float => "32-bit float",
+        }
+    }
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sixteen => "16",
+            Self::TwentyFour => "24",
+            Self::Float => "float",
+        }
+    }
+
+    pub fn encoding(self) -> Encoding {
+        match self {
+            Self::Sixteen => Encoding::I16,
+            Self::TwentyFour => Encoding::I24,
+            Self::Float => Encoding::F32,
+        }
     }
 }
 
@@ -71,14 +124,39 @@ pub struct ClipOptions {
     pub gap_secs: Option<f64>,
     pub has_manifest: bool,
     pub is_in_band: bool,
+    pub depth: Option<BitDepth>,
+    pub loudness_lufs: Option<f64>,
+    /// The part of the recording that is wanted, and by how many decibels the rest is turned down. It follows what is being
+    /// heard, and so is not stored.
+    #[serde(skip)]
+    pub isolation: Option<(Wanted, f64)>,
+    pub author: String,
+    /// It belongs to one recording, and so is not stored.
+    #[serde(skip)]
+    pub place: String,
+    pub has_label_folders: bool,
+    pub has_reaper_project: bool,
 }
 
 impl ClipOptions {
+    /// The tags of a clip with `annotation`.
+    pub fn tags(&self, annotation: &Annotation) -> Tags {
+        Tags {
+            title: annotation.title(),
+            label: annotation.label.clone(),
+            note: annotation.note.clone(),
+            artist: self.author.clone(),
+            place: self.place.clone(),
+            ..Tags::default()
+        }
+    }
+
     /// Clamps each value to its range, for options that were read from a file.
     pub fn within_limits(self) -> Self {
         Self {
             fade_secs: self.fade_secs.map(|secs| FADE.clamp(secs)),
             peak_db: self.peak_db.map(|db| PEAK.clamp(db)),
+            loudness_lufs: self.loudness_lufs.map(|lufs| LOUDNESS.clamp(lufs)),
             rate_hz: self.rate_hz.map(|hz| RATE.clamp(hz.into()) as u32),
             gap_secs: self.gap_secs.map(|secs| GAP.clamp(secs)),
             ..self

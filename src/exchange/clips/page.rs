@@ -64,7 +64,8 @@ fn card_html(
         [times, Some(text::length(span.length_secs())), clock].into_iter().flatten().collect::<Vec<_>>().join(" · ");
     let note = Some(escaped(&segment.annotation().note)).filter(|note| !note.is_empty());
     let note = note.map(|note| format!("<p class=\"note\">{note}</p>\n")).unwrap_or_default();
-    let top_frequency = text::frequency(f64::from(recording.rate_hz_at(clip.middle_secs())) / 2.0);
+    let whole = || text::frequency(f64::from(recording.rate_hz_at(clip.middle_secs())) / 2.0);
+    let top_frequency = segment.range_text().filter(|_| segment.is_box).unwrap_or_else(whole);
     let fragment = format!("#t={:.3},{:.3}", placement.span.start_secs, placement.span.end_secs);
     let player = player(sound, if is_joined { &fragment } else { "" });
     format!(

@@ -1,26 +1,31 @@
-//! A clip's samples on their way out: read, resampled, filtered, faded and turned up or down.
+//! A clip's samples on their way out: read, isolated, resampled, filtered, faded and turned up or down.
 
-use std::f64::consts::PI;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler, WindowFunction};
 
-use super::options::ClipOptions;
-use crate::audio::{Format, Reader, Recording};
+use super::levels::{Levels, Meter, dither};
+use super::options::{ClipFormat, ClipOptions, PEAK};
+use super::source::Source;
+use super::spool::Spool;
+use crate::audio::{Format, Isolation, Reader, Recording};
 use crate::base::{Error, Progress, Result, Span, text};
-use crate::dsp::BandPass;
+use crate::dsp::{BandPass, Fades};
+use crate::project::Segment;
 
 /// The resampling filter's length, in frames at the lower rate.
 const FILTER_FRAMES: usize = 1024;
+const BLOCK_SAMPLES: usize = 1 << 16;
 
 /// A range of frames from the start of one of a recording's runs. That of a mark across a break reaches into the next.
 #[derive(Clone)]
 pub struct Clip {
     pub run: usize,
     pub frames: Range<u64>,
-    /// Its segment's lowest and highest frequency.
-    pub band_hz: [Option<f32>; 2],
+    /// The segment that it is of.
+    pub segment: Segment,
 }
 
 impl Clip {
@@ -48,67 +53,141 @@ pub struct Renderer<'a> {
 }
 
 impl Renderer<'_> {
-    /// Hands the finished clip to `use_block` in `format`, a block at a time, and gives the gain in decibels.
+    /// Hands the finished clip to `use_block` in `format`, a block at a time. Gives the gain in decibels, and the levels
+    /// that the clip has with it.
     pub fn render(
         &mut self,
         clip: &Clip,
         format: Format,
         progress: &Progress,
         mut use_block: impl FnMut(&[f64]) -> Result<()>,
-    ) -> Result<f64> {
-        let gain = self.gain(clip, format, progress)?;
-        let source_channels = self.reader.recording().runs()[clip.run].format.channels;
-        self.faded(clip, format.rate_hz, progress, |block| {
+    ) -> Result<(f64, Levels)> {
+        let is_measured = self.needs_measuring(clip, format);
+        let mut spool = (is_measured && self.options.isolation.is_some()).then(Spool::new);
+        let share = if spool.is_some() {
+            0.9
+        } else if is_measured {
+            0.5
+        } else {
+            0.0
+        };
+        let gain = if is_measured { self.gain(clip, format, spool.as_mut(), &progress.part(0.0..share))? } else { 1.0 };
+        let progress = progress.part(share..1.0);
+        let source_format = clip.format(self.reader.recording());
+        let is_rounded = gain != 1.0 || self.changes_samples(clip, format) || source_format.encoding > format.encoding;
+        let is_dithered = self.options.depth.is_some() && !format.encoding.is_float() && is_rounded;
+        let mut random = fastrand::Rng::with_seed(clip.frames.start);
+        let mut meter = Meter::new(format, self.options.has_manifest);
+        let mut finish = |block: &mut [f64]| {
             if gain != 1.0 {
                 block.iter_mut().for_each(|sample| *sample *= gain);
             }
+            if is_dithered {
+                dither(block, format.encoding, &mut random);
+            }
+            meter.add(block);
+            use_block(block)
+        };
+        match spool {
+            Some(spool) => spool
+                .replay(format.channels, |block, share| progress.report(share, 1.0).and_then(|()| finish(block)))?,
+            None => self.shaped(clip, format, &progress, finish)?,
+        }
+        Ok((20.0 * gain.log10(), meter.finish()))
+    }
+
+    /// Whether anything but a gain and the encoding makes the clip differ from the recording.
+    fn changes_samples(&self, clip: &Clip, format: Format) -> bool {
+        self.could_overshoot(clip, format) || self.fades_secs(clip) != [0.0; 2]
+    }
+
+    /// Whether it is filtered or mixed, and so may peak higher than the recording.
+    fn could_overshoot(&self, clip: &Clip, format: Format) -> bool {
+        let source_format = clip.format(self.reader.recording());
+        self.options.is_in_band
+            || self.options.isolation.is_some()
+            || source_format.rate_hz != format.rate_hz
+            || source_format.channels > format.channels
+    }
+
+    fn fades_secs(&self, clip: &Clip) -> [f64; 2] {
+        clip.segment.annotation().fades_secs.unwrap_or([self.options.fade_secs.unwrap_or_default(); 2])
+    }
+
+    /// Hands the faded clip to `use_block` with the rate and the channels of `format`.
+    fn shaped(
+        &mut self,
+        clip: &Clip,
+        format: Format,
+        progress: &Progress,
+        mut use_block: impl FnMut(&mut [f64]) -> Result<()>,
+    ) -> Result<()> {
+        let source_channels = self.reader.recording().runs()[clip.run].format.channels;
+        self.faded(clip, format.rate_hz, progress, |block| {
             if source_channels == format.channels {
                 return use_block(block);
             }
-            // Among clips with more channels, mono goes to all of them, and others leave the rest silent.
-            let widened = block.chunks_exact(source_channels).flat_map(|frame| {
-                (0..format.channels)
-                    .map(|channel| *frame.get(if source_channels == 1 { 0 } else { channel }).unwrap_or(&0.0))
-            });
-            use_block(&widened.collect::<Vec<_>>())
-        })?;
-        Ok(20.0 * gain.log10())
+            // Among clips with more channels, mono goes to all of them, and others leave the rest silent. In a format with
+            // fewer, the channels take turns.
+            let channel = |frame: &[f64], channel: usize| {
+                let own = frame.iter().skip(if source_channels == 1 { 0 } else { channel }).step_by(format.channels);
+                own.sum::<f64>() / (source_channels.div_ceil(format.channels) as f64).sqrt()
+            };
+            let frames = block.chunks_exact(source_channels);
+            use_block(&mut Vec::from_iter(
+                frames.flat_map(|frame| (0..format.channels).map(move |number| channel(frame, number))),
+            ))
+        })
+    }
+
+    /// Whether its gain depends on its levels.
+    fn needs_measuring(&self, clip: &Clip, format: Format) -> bool {
+        let is_float = clip.format(self.reader.recording()).encoding.is_float();
+        let has_ceiling = !format.encoding.is_float() || self.options.format == ClipFormat::Opus;
+        let could_clip = has_ceiling && (is_float || self.could_overshoot(clip, format));
+        self.options.peak_db.is_some() || self.options.loudness_lufs.is_some() || could_clip
     }
 
     /// The linear gain that normalises the clip, if the options ask for that, or else keeps it from clipping in
-    /// `format`.
-    fn gain(&mut self, clip: &Clip, format: Format, progress: &Progress) -> Result<f64> {
-        let source_format = clip.format(self.reader.recording());
-        let could_clip = !format.encoding.is_float()
-            && (source_format.encoding.is_float()
-                || self.options.is_in_band
-                || source_format.rate_hz != format.rate_hz);
-        if self.options.peak_db.is_none() && !could_clip {
+    /// `format`. What it measures goes to `spool`.
+    fn gain(&mut self, clip: &Clip, format: Format, mut spool: Option<&mut Spool>, progress: &Progress) -> Result<f64> {
+        let mut meter = Meter::new(format, self.options.loudness_lufs.is_some());
+        self.shaped(clip, format, progress, |block| {
+            meter.add(block);
+            spool.as_mut().map_or(Ok(()), |spool| spool.add(block))
+        })?;
+        let Levels { peak, loudness_lufs } = meter.finish();
+        if let Some((wanted_lufs, lufs)) = self.options.loudness_lufs.zip(loudness_lufs) {
+            let most_db = self.options.peak_db.unwrap_or(PEAK.default) - 20.0 * peak.log10();
+            if most_db < wanted_lufs - lufs - 0.5 {
+                self.warn(clip, &format!("reaches only {:.0} LUFS, since its peak allows no more", lufs + most_db));
+            }
+            return Ok(10f64.powf(most_db.min(wanted_lufs - lufs) / 20.0));
+        }
+        if self.options.loudness_lufs.is_some() {
+            self.warn(clip, "is too quiet to have a loudness, and was left at its level");
             return Ok(1.0);
         }
-        let mut peak = 0f64;
-        self.faded(clip, format.rate_hz, progress, |block| {
-            peak = block.iter().filter(|sample| sample.is_finite()).fold(peak, |peak, sample| peak.max(sample.abs()));
-            Ok(())
-        })?;
         Ok(match self.options.peak_db {
             Some(db) if peak > 0.0 => 10f64.powf(db / 20.0) / peak,
             None if peak > 1.0 => {
-                let recording = self.reader.recording();
-                let start = text::time(clip.span(recording).start_secs, 3);
-                let db = text::number(20.0 * peak.log10());
-                self.warnings.push(Error::file(
-                    &recording.path,
-                    format!("the clip at {start} was turned down by {db} dB, or it would have clipped"),
-                ));
+                self.warn(
+                    clip,
+                    &format!("was turned down by {} dB, or it would have clipped", text::number(20.0 * peak.log10())),
+                );
                 peak.recip()
             }
             _ => 1.0,
         })
     }
 
-    /// Hands the resampled clip to `use_block`, in its band and with a raised-cosine fade at each end if the options ask
-    /// for those.
+    fn warn(&mut self, clip: &Clip, what: &str) {
+        let recording = self.reader.recording();
+        let start = text::time(clip.span(recording).start_secs, 3);
+        self.warnings.push(Error::file(&recording.path, format!("the clip at {start} {what}")));
+    }
+
+    /// Hands the resampled clip to `use_block`, in its band and with its fades.
     fn faded(
         &mut self,
         clip: &Clip,
@@ -119,8 +198,8 @@ impl Renderer<'_> {
         let recording = self.reader.recording();
         let frames = clip.frames_at(recording, rate_hz);
         let channels = recording.runs()[clip.run].format.channels;
-        let fade_frames = (self.options.fade_secs.unwrap_or(0.0) * f64::from(rate_hz)).min(frames as f64 / 2.0);
-        let filter = self.options.is_in_band.then(|| BandPass::new(clip.band_hz, rate_hz));
+        let fades = Fades::fitted(self.fades_secs(clip).map(|secs| secs * f64::from(rate_hz)), frames as f64);
+        let filter = self.options.is_in_band.then(|| BandPass::new(clip.segment.band_hz, rate_hz));
         let mut filters = filter.map_or(Vec::new(), |filter| vec![filter; channels]);
         let mut done = 0;
         self.resampled(clip, rate_hz, |block| {
@@ -130,9 +209,8 @@ impl Renderer<'_> {
                     // One damaged float would silence all that follows.
                     *sample = filter.run(if sample.is_finite() { *sample } else { 0.0 });
                 }
-                let frames_from_edge = done.min(frames - 1 - done) as f64;
-                if frames_from_edge < fade_frames {
-                    let gain = 0.5 - 0.5 * (PI * frames_from_edge / fade_frames).cos();
+                let gain = fades.gain([done, frames - 1 - done].map(|frames| frames as f64));
+                if gain < 1.0 {
                     frame.iter_mut().for_each(|sample| *sample *= gain);
                 }
                 done += 1;
@@ -150,9 +228,23 @@ impl Renderer<'_> {
     ) -> Result<()> {
         let recording = self.reader.recording();
         let Format { rate_hz: source_rate_hz, channels, .. } = recording.runs()[clip.run].format;
-        let run_frames = recording.runs()[clip.run].frames;
+
+        let isolation = self.options.isolation.map(|(wanted, reduction_db)| Isolation {
+            wanted,
+            reduction_db,
+            span: Some(clip.segment.span),
+            band_hz: clip.segment.box_band_hz(false).filter(|_| clip.segment.is_box),
+        });
+        let mut source = Source::new(recording, clip, isolation);
+        let recording = Arc::clone(recording);
         if source_rate_hz == rate_hz {
-            return self.reader.for_each_block(clip.run, clip.frames.clone(), |block| use_block(&mut block.to_vec()));
+            let block_frames = BLOCK_SAMPLES / channels;
+            for first in clip.frames.clone().step_by(block_frames) {
+                let mut block = vec![0.0; (clip.frames.end - first).min(block_frames as u64) as usize * channels];
+                source.read(&mut self.reader, first, &mut block, &mut self.warnings)?;
+                use_block(&mut block)?;
+            }
+            return Ok(());
         }
         let from_hz = source_rate_hz as usize;
         let to_hz = rate_hz as usize;
@@ -173,16 +265,12 @@ impl Renderer<'_> {
         let mut output = vec![0.0; frames_out * channels];
         // The filter is first fed what comes before the clip, so that the clip's edge does not ring.
         let mut frames_to_skip = frames_out + resampler.output_delay();
-        let mut frames_to_give = clip.frames_at(recording, rate_hz) as usize;
+        let mut frames_to_give = clip.frames_at(&recording, rate_hz) as usize;
         let mut next_frame = clip.frames.start as i64 - frames_in as i64;
         while frames_to_give > 0 {
             let (silence, sound) = input.split_at_mut((-next_frame).max(0) as usize * channels);
             silence.fill(0.0);
-            if clip.frames.end > run_frames {
-                self.reader.read_across_breaks(clip.run, next_frame.max(0) as u64, sound)?;
-            } else {
-                self.reader.read(clip.run, next_frame.max(0) as u64, sound)?;
-            }
+            source.read(&mut self.reader, next_frame.max(0) as u64, sound, &mut self.warnings)?;
             // One damaged float would spread over the whole block.
             sound.iter_mut().filter(|sample| !sample.is_finite()).for_each(|sample| *sample = 0.0);
             next_frame += frames_in as i64;

@@ -5,12 +5,12 @@ use std::io::{self, BufWriter};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::options::ClipFormat;
+use super::levels::Levels;
+use super::options::{BitDepth, ClipFormat};
 use super::rendering::{Clip, Renderer};
-use crate::audio::{Encoding, FlacWriter, Format, Marker, Provenance, Tags, WaveWriter};
+use crate::audio::{Encoding, FlacWriter, Format, Marker, OPUS_RATE_HZ, OpusWriter, Provenance, Tags, WaveWriter};
 use crate::base::{AtPath, Error, Progress, Result, Span};
 use crate::exchange::provenance::provenance;
-use crate::project::Segment;
 
 const SILENCE_FRAMES: u64 = 4096;
 
@@ -19,11 +19,13 @@ const SILENCE_FRAMES: u64 = 4096;
 pub struct Placement {
     pub span: Span,
     pub gain_db: f64,
+    pub levels: Levels,
 }
 
 enum Writer<'a> {
     Wav(WaveWriter<&'a mut BufWriter<File>>),
     Flac(Box<FlacWriter<&'a mut BufWriter<File>>>),
+    Opus(Box<OpusWriter<&'a mut BufWriter<File>>>),
 }
 
 impl Writer<'_> {
@@ -31,6 +33,7 @@ impl Writer<'_> {
         match self {
             Self::Wav(writer) => writer.write(samples),
             Self::Flac(writer) => writer.write(samples),
+            Self::Opus(writer) => writer.write(samples),
         }
     }
 
@@ -38,6 +41,7 @@ impl Writer<'_> {
         match self {
             Self::Wav(writer) => writer.finish(),
             Self::Flac(writer) => writer.finish(),
+            Self::Opus(writer) => writer.finish(),
         }
     }
 }
@@ -46,13 +50,13 @@ impl Writer<'_> {
 /// for errors.
 pub fn write(
     (out, path): (&mut BufWriter<File>, &Path),
-    (clips, tags): (&[(&Segment, Clip)], Tags),
+    (clips, tags): (&[Clip], Tags),
     renderer: &mut Renderer,
     progress: &Progress,
 ) -> Result<Vec<Placement>> {
     let recording = Arc::clone(renderer.reader.recording());
     let options = renderer.options;
-    let first = &clips[0].1;
+    let first = &clips[0];
     let mut provenance = Provenance { tags, ..provenance(&recording, first.run, first.frames.start) };
     let format = common_format(clips, provenance.time_expansion, renderer);
     let scale = f64::from(format.rate_hz) / f64::from(first.format(&recording).rate_hz);
@@ -61,7 +65,8 @@ pub fn write(
     let stored_format = Format { rate_hz: format.rate_hz / provenance.time_expansion, ..format };
     let gap_frames = stored_format.frames_from_secs(options.gap_secs.unwrap_or(0.0));
     let mut next_frame = 0;
-    let marker = |(segment, clip): &(&Segment, Clip)| {
+    let marker = |clip: &Clip| {
+        let segment = &clip.segment;
         let frames = next_frame..next_frame + clip.frames_at(&recording, format.rate_hz);
         next_frame = frames.end + gap_frames;
         Marker { frames, text: segment.annotation().title(), note: segment.annotation().note.clone() }
@@ -74,24 +79,28 @@ pub fn write(
             WaveWriter::with_markers(out, format, frames, Some(&provenance), if is_joined { &markers } else { &[] })
                 .map(Writer::Wav)
         }
+        ClipFormat::Opus => {
+            OpusWriter::new(out, format, frames, &provenance).map(|writer| Writer::Opus(Box::new(writer)))
+        }
         ClipFormat::Flac => {
             FlacWriter::new(out, format, frames, &provenance).map(|writer| Writer::Flac(Box::new(writer)))
         }
     }
     .at(path)?;
     let mut placements = Vec::new();
-    for ((_, clip), Marker { frames: marker_frames, .. }) in clips.iter().zip(&markers) {
+    for (clip, Marker { frames: marker_frames, .. }) in clips.iter().zip(&markers) {
         for done in (0..if marker_frames.start > 0 { gap_frames } else { 0 }).step_by(SILENCE_FRAMES as usize) {
             writer.write(&vec![0.0; SILENCE_FRAMES.min(gap_frames - done) as usize * format.channels]).at(path)?;
         }
         let part = progress.part(marker_frames.start as f32 / frames as f32..marker_frames.end as f32 / frames as f32);
-        let gain_db = renderer.render(clip, format, &part, |block| writer.write(block).at(path))?;
+        let (gain_db, levels) = renderer.render(clip, format, &part, |block| writer.write(block).at(path))?;
         placements.push(Placement {
             span: Span::new(
                 stored_format.secs_from_frames(marker_frames.start),
                 stored_format.secs_from_frames(marker_frames.end),
             ),
             gain_db,
+            levels,
         });
     }
     writer.finish().at(path).map(|()| placements)
@@ -99,7 +108,7 @@ pub fn write(
 
 /// A format that holds all the clips. A rate in the options is the rate in the header, so a time-expanded recording,
 /// such as one of bats, stays slowed down.
-fn common_format(clips: &[(&Segment, Clip)], time_expansion: u32, renderer: &mut Renderer) -> Format {
+fn common_format(clips: &[Clip], time_expansion: u32, renderer: &mut Renderer) -> Format {
     let recording = renderer.reader.recording();
     let options = renderer.options;
     let widest = |a: Format, b: Format| Format {
@@ -107,8 +116,16 @@ fn common_format(clips: &[(&Segment, Clip)], time_expansion: u32, renderer: &mut
         channels: a.channels.max(b.channels),
         encoding: a.encoding.holding(b.encoding),
     };
-    let mut format = clips.iter().map(|(_, clip)| clip.format(recording)).reduce(widest).expect("there is a clip");
+    let mut format = clips.iter().map(|clip| clip.format(recording)).reduce(widest).expect("there is a clip");
     format.rate_hz = options.rate_hz.map_or(format.rate_hz, |rate_hz| rate_hz.saturating_mul(time_expansion));
+    if options.format == ClipFormat::Opus {
+        return Format {
+            rate_hz: OPUS_RATE_HZ.saturating_mul(time_expansion),
+            channels: format.channels.min(2),
+            encoding: Encoding::F32,
+        };
+    }
+    format.encoding = options.depth.map_or(format.encoding, BitDepth::encoding);
     if options.format == ClipFormat::Flac && format.encoding > Encoding::I24 {
         format.encoding = Encoding::I24;
         let warning =

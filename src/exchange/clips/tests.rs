@@ -178,7 +178,7 @@ fn cancelling_at_any_moment_leaves_only_whole_clips() {
 }
 
 #[test]
-fn clips_keep_the_sources_guano_in_both_formats() {
+fn clips_keep_the_sources_guano_in_both_lossless_formats() {
     let mut scene = Scene::bed(8000, 20.0);
     scene.format.encoding = Encoding::I16;
     let mut saved = scene.saved();
@@ -186,7 +186,7 @@ fn clips_keep_the_sources_guano_in_both_formats() {
     let chunk = [b"guan", &(guano.len() as u32).to_le_bytes(), guano.as_bytes()].concat();
     fs::write(&saved.path, [fs::read(&saved.path).unwrap(), chunk].concat()).unwrap();
     saved.recording = open(&saved.path);
-    for format in ClipFormat::ALL {
+    for format in [ClipFormat::Wav, ClipFormat::Flac] {
         let (folder, _) = export(&saved, ClipOptions { format, ..named("x") }, &[(1.0, 1.5, "")], [0.0; 2]);
         let clip = open(&folder.path().join("x").with_extension(format.extension()));
         let contents = &clip.files()[0].contents;
@@ -196,4 +196,106 @@ fn clips_keep_the_sources_guano_in_both_formats() {
             .map(|key| contents.guano.get(key).unwrap());
         assert_eq!(fields, ["47.5 -52.7", "Étang", "0.5", "scene.wav"]);
     }
+}
+
+fn export_segment(saved: &Saved, options: ClipOptions, segment: Segment) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let mut export = Export::new(folder.path(), options, Default::default(), &[]).unwrap();
+    export.add(&saved.analysis(), &[(1, segment)], [0.0; 2], &Progress::silent()).unwrap();
+    export.finish().unwrap();
+    folder
+}
+
+#[test]
+fn fewer_bits_are_dithered_so_a_tone_under_the_last_bit_survives_and_more_bits_are_exact() {
+    let step = 0.5f64.powi(15);
+    let saved = Scene::silence(8000, 4.0).tone(0.0, 4.0, 500.0, 0.4 * step).saved();
+    let clip = |saved: &Saved, depth| {
+        let (folder, _) = export(saved, ClipOptions { depth: Some(depth), ..named("x") }, &[(0.0, 4.0, "")], [0.0; 2]);
+        let clip = open(&folder.path().join("x.wav"));
+        assert_eq!(clip.runs()[0].format.encoding, depth.encoding());
+        all_samples(&clip)
+    };
+    let source = all_samples(&saved.recording);
+    let product = |a: &[f64]| a.iter().zip(&source).map(|(a, b)| a * b).sum::<f64>();
+    let dithered = clip(&saved, BitDepth::Sixteen);
+    assert!((product(&dithered) / product(&source) - 1.0).abs() < 0.05 && peak(&dithered) <= 2.0 * step);
+    let mut scene = Scene::bed(8000, 4.0);
+    scene.format.encoding = Encoding::I16;
+    let saved = scene.saved();
+    assert!(BitDepth::ALL.into_iter().all(|depth| clip(&saved, depth) == all_samples(&saved.recording)));
+}
+
+#[test]
+fn loudness_is_reached_as_far_as_the_peak_allows_and_the_manifest_gives_both() {
+    let saved = Scene::silence(48_000, 8.0).tone(0.0, 3.0, 997.0, 0.01).noise(5.0, 5.001, |_| 0.1).saved();
+    let options = ClipOptions { loudness_lufs: Some(-20.0), has_manifest: true, ..named("{label}") };
+    let (folder, warnings) = export(&saved, options, &[(0.0, 3.0, "tone"), (4.0, 7.0, "click")], [0.0; 2]);
+    let peak_db = |name: &str| 20.0 * peak(&all_samples(&open(&folder.path().join(name)))).log10();
+    // By ITU-R BS.1770, this tone at full scale in one channel has -3.01 LUFS.
+    assert!((peak_db("tone.wav") + 17.0).abs() < 0.15 && (peak_db("click.wav") + 1.0).abs() < 0.01);
+    assert!(warnings.contains("at 0:04.000 reaches only"), "{warnings}");
+    let manifest = fs::read_to_string(folder.path().join("manifest.csv")).unwrap();
+    let levels = Vec::from_iter(
+        manifest.lines().nth(1).unwrap().rsplit(',').take(2).map(|cell| cell.parse::<f64>().unwrap().round()),
+    );
+    assert_eq!(levels, [-20.0, -17.0]);
+}
+
+#[test]
+fn opus_is_small_and_keeps_the_length_the_timing_and_the_level() {
+    let saved = Scene::silence(44_100, 4.0).tone(1.5, 2.5, 440.0, 0.5).saved();
+    let (folder, _) =
+        export(&saved, ClipOptions { format: ClipFormat::Opus, ..named("x") }, &[(1.0, 3.0, "")], [0.0; 2]);
+    let path = folder.path().join("x.opus");
+    let samples = all_samples(&open(&path));
+    assert!(samples.len() == 96_000 && fs::metadata(&path).unwrap().len() < 40_000);
+    let start = samples.iter().position(|sample| sample.abs() > 0.2).unwrap();
+    assert!(start.abs_diff(24_000) < 48 && (peak(&samples[30_000..66_000]) - 0.5).abs() < 0.02, "{start}");
+    assert!(fs::read_to_string(folder.path().join("index.html")).unwrap().contains("x.opus"));
+}
+
+#[test]
+fn the_texts_go_into_every_format_as_text_and_the_label_names_the_folder() {
+    let saved = Scene::bed(8000, 2.0).saved();
+    let [label, name, note] = ["../owl", "Hoot", "<far> & near"].map(str::to_owned);
+    let segment =
+        Segment::new(Span::new(0.5, 1.0)).with_annotation(Annotation { label, name, note, ..Annotation::default() });
+    let comments =
+        ["TITLE=Hoot (../owl)", "KEYWORDS=../owl", "DESCRIPTION=<far> & near", "ARTIST=The club", "LOCATION=Étang"];
+    let chunks = [
+        "; Hoot (../owl); <far> & near; ?tang; The club",
+        "IKEY",
+        "<NOTE>&lt;far&gt; &amp; near</NOTE>",
+        "<LOCATION_NAME>Étang<",
+        "<recEngineer>The club<",
+    ];
+    for format in ClipFormat::ALL {
+        let [author, place] = ["The club", "Étang"].map(str::to_owned);
+        let options =
+            ClipOptions { format, author, place, has_label_folders: true, has_reaper_project: true, ..named("x") };
+        let folder = export_segment(&saved, options, segment.clone());
+        let name = format!("owl/x.{}", format.extension());
+        let text = |name: &str| String::from_utf8_lossy(&fs::read(folder.path().join(name)).unwrap()).into_owned();
+        for wanted in if format == ClipFormat::Wav { chunks } else { comments } {
+            assert!(text(&name).contains(wanted), "{name} lacks {wanted}");
+        }
+        assert!(text("index.html").contains(&name) && text("clips.rpp").contains("SOFFS 0.500000"));
+    }
+}
+
+#[test]
+fn a_segments_own_fades_overrule_the_exports_and_isolation_leaves_the_length() {
+    let saved = Scene::bed(16_000, 10.0).tone(4.0, 6.0, 2000.0, 0.5).saved();
+    let segment = Segment::new(Span::new(4.0, 6.0));
+    let faded = segment.clone().with_annotation(Annotation { fades_secs: Some([0.0, 1.0]), ..Annotation::default() });
+    let samples = |folder: TempDir| all_samples(&open(&folder.path().join("x.wav")));
+    let clip = samples(export_segment(&saved, ClipOptions { fade_secs: Some(0.2), ..named("x") }, faded));
+    assert!(
+        clip[..16_000] == all_samples(&saved.recording)[64_000..80_000]
+            && (peak(&clip[23_992..24_008]) - 0.25).abs() < 0.02
+    );
+    let options = ClipOptions { isolation: Some((crate::audio::Wanted::Background, 40.0)), ..named("x") };
+    let clip = samples(export_segment(&saved, options, segment));
+    assert!(clip.len() == 32_000 && (0.02..0.07).contains(&peak(&clip[4000..28_000])), "{}", peak(&clip[4000..28_000]));
 }

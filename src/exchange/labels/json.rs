@@ -86,7 +86,8 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
             let cells =
                 labels.cells(fields.columns.into_iter().chain(others).map(|(name, value)| (name, cell_text(value))));
             let [label, name, note] = [fields.label, fields.name, fields.note].map(Option::unwrap_or_default);
-            let segment = segment.with_annotation(Annotation { label, name, note, cells: None }.with_cells(cells));
+            let segment =
+                segment.with_annotation(Annotation { label, name, note, ..Annotation::default() }.with_cells(cells));
             let (file, offset_secs) = match fields.source.zip(fields.source_start) {
                 Some((source, secs)) => (source, Some(secs)),
                 None => (file.clone(), None),

@@ -237,7 +237,8 @@ impl Table {
         };
         Ok(Row {
             line: record.line,
-            segment: segment.with_annotation(Annotation { label, name, note, cells: None }.with_cells(cells.collect())),
+            segment: segment
+                .with_annotation(Annotation { label, name, note, ..Annotation::default() }.with_cells(cells.collect())),
             file: path_from_parts([Role::RootFolder, Role::Folder, Role::File].map(text)),
             offset_secs: secs(Role::Offset)?,
             has_running_times: is_raven,

@@ -24,7 +24,8 @@ use crate::project::{
 };
 
 pub const EXTENSION: &str = "earmark";
-/// Version 2 added `settings.overrides`, `settings.rows`, a file's `choice`, the `chorus` detector, a segment's `box`,
+/// Version 2 added `settings.overrides`, `settings.rows`, a file's `choice`, the `chorus` detector, a segment's `box`, `fades` and `blocks`,
+/// `settings.bed`, a piece's `bed_gain_db` and `isolates_sounds`,
 /// a layer's `erased_boxes`, layers of finds, and the two orders of a search. A project with none of those is written as version 1, which more Earmarks open.
 const VERSION: u64 = 2;
 
@@ -67,6 +68,8 @@ struct StoredSettings {
     overrides: StoredOverrides,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     rows: BTreeMap<String, RowSettings>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    bed: Vec<Place>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -93,7 +96,10 @@ impl StoredLayer {
     fn fits_version_1(&self) -> bool {
         self.kind != LayerKind::Finds
             && self.erased_boxes.is_empty()
-            && !self.segments.iter().any(|segment| segment.is_box)
+            && !self
+                .segments
+                .iter()
+                .any(|segment| segment.is_box || segment.fades.is_some() || !segment.blocks.is_empty())
     }
 }
 
@@ -112,7 +118,7 @@ pub fn write(
     };
     let segment = |segment: &Segment| {
         give_way();
-        let Annotation { label, name, note, cells } = segment.annotation().clone();
+        let Annotation { label, name, note, cells, fades_secs, blocks } = segment.annotation().clone();
         let [low_hz, high_hz] = segment.band_hz;
         let verdict = segment.verdict;
         let strength = segment.strength;
@@ -126,6 +132,8 @@ pub fn write(
             high_hz,
             is_box: segment.is_box,
             cells,
+            fades: fades_secs,
+            blocks,
             ..StoredSegment::at(place(segment.span))
         }
     };
@@ -148,14 +156,19 @@ pub fn write(
         erased_boxes: layer.erased.boxes.iter().map(segment).chain(orphaned(layer, Role::ErasedBox)).collect(),
     };
     let Project {
-        settings: ProjectSettings { preset, detection, label_keys, sounds, songs, takes, identify, overrides, rows },
+        settings:
+            ProjectSettings { preset, detection, label_keys, sounds, bed, songs, takes, identify, overrides, rows },
         view,
         layers,
     } = project;
+    let bed: Vec<Place> = places(bed, orphaned(&layers[0], Role::Bed));
     let overrides = StoredOverrides::of(overrides);
     let stored_layers: Vec<StoredLayer> = layers.iter().map(layer).collect();
     let fits_version_1 = overrides.is_empty()
         && rows.is_empty()
+        && bed.is_empty()
+        && sounds.piece.bed_gain_db == 0.0
+        && !sounds.piece.isolates_sounds
         && files.iter().all(|file| file.choice.is_none())
         && !view.query.sort.follows_verdicts()
         && *detection.params.detector != CHORUS
@@ -179,6 +192,7 @@ pub fn write(
             identify: identify.clone(),
             overrides,
             rows: rows.clone(),
+            bed,
         },
         view: StoredView { span: view.span.map(place), selected: view.selected.map(place), rest: view.clone() },
         layers: stored_layers,
@@ -256,6 +270,7 @@ impl Stored {
                     .chain(layer.erased.iter().copied())
             })
             .chain(self.settings.left_out.iter().copied())
+            .chain(self.settings.bed.iter().copied())
     }
 
     /// How many marked, erased and left-out spans lie in each of its files.
@@ -331,7 +346,18 @@ impl Stored {
                     Some(span) if role == Role::Erased => erased.push(span),
                     Some(span) => {
                         let StoredSegment {
-                            verdict, label, name, note, strength, low_hz, high_hz, is_box, cells, ..
+                            verdict,
+                            label,
+                            name,
+                            note,
+                            strength,
+                            low_hz,
+                            high_hz,
+                            is_box,
+                            cells,
+                            fades,
+                            blocks,
+                            ..
                         } = segment;
                         let id = SegmentId::of_mark(marks.len() as u64);
                         let mark = Segment {
@@ -344,7 +370,14 @@ impl Stored {
                             annotation: None,
                         };
                         let list = if role == Role::ErasedBox { &mut erased_boxes } else { &mut marks };
-                        list.push(mark.with_annotation(Annotation { label, name, note, cells }));
+                        list.push(mark.with_annotation(Annotation {
+                            label,
+                            name,
+                            note,
+                            cells,
+                            fades_secs: fades.map(|fades| fades.map(|secs| secs.max(0.0))),
+                            blocks,
+                        }));
                     }
                 }
             }
@@ -369,11 +402,15 @@ impl Stored {
             takes,
             identify,
             rows,
+            bed,
             ..
         } = self.settings;
         let overrides = recording.overrides().clone();
         let settings_error =
             detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
+        let present = |places: &[Place]| {
+            Vec::from_iter(places.iter().copied().filter_map(span).map(|span| span.within(recording.span())))
+        };
         let detection = DetectionSettings {
             params: if settings_error.is_none() { detection.without_unused_rule() } else { DetectorParams::default() },
             channels: if channels.among(recording.max_channels()).is_empty() {
@@ -381,7 +418,7 @@ impl Stored {
             } else {
                 channels
             },
-            left_out: left_out.iter().copied().filter_map(span).map(|span| span.within(recording.span())).collect(),
+            left_out: present(&left_out),
         };
         let view = ViewState {
             span: self.view.span.and_then(span),
@@ -389,9 +426,10 @@ impl Stored {
             ..self.view.rest
         };
         let mut layers: Vec<Layer> = self.layers.into_iter().map(layer).collect();
-        let waiting = left_out.into_iter().filter(|&place| span(place).is_none());
-        Arc::make_mut(&mut layers[0].orphaned)
-            .extend(waiting.map(|place| orphan(StoredSegment::at(place), Role::LeftOut)));
+        for (places, role) in [(&left_out, Role::LeftOut), (&bed, Role::Bed)] {
+            let waiting = places.iter().copied().filter(|&place| span(place).is_none());
+            Arc::make_mut(&mut layers[0].orphaned).extend(waiting.map(|place| orphan(StoredSegment::at(place), role)));
+        }
         (
             Project {
                 settings: ProjectSettings {
@@ -399,6 +437,7 @@ impl Stored {
                     detection,
                     label_keys,
                     sounds,
+                    bed: present(&bed),
                     songs,
                     takes,
                     identify,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::document::change_play_options;
 use super::target::Target;
 use super::{correcting, exporting, finding, importing, reviewing};
+use crate::audio::Wanted;
 use crate::editor::action::{Action, Actions, CloseIntent, FilePick, MainPage, SelectMode, Tool};
 use crate::editor::app::command_state;
 use crate::editor::app::shell::Shell;
@@ -93,6 +94,7 @@ fn run_on_document(command: Command, target: &mut Target) {
             .push(Action::ShowLayer((document.review().layer_index() + 1) % document.review().marks().layers().len())),
         Export => exporting::ask_about_clips(target),
         ExportSelected => exporting::ask_about_selection(target),
+        ExportAmbience => exporting::ask_about_ambience(target),
         ExportActivity => exporting::ask_about_activity(target),
         CopyClip => exporting::copy_selection(target),
         ExportLabels => exporting::ask_about_labels(target),
@@ -219,6 +221,11 @@ fn run_on_document(command: Command, target: &mut Target) {
             let is_looping = !shell.listening.player().is_looping();
             shell.listening.player().set_looping(is_looping);
             next.extend((is_looping && time_selection.is_some() && playhead_secs.is_none()).then_some(Action::Play));
+        }
+        NextIsolation => {
+            let options = shell.listening.options();
+            let mut following = Wanted::ALL_AND_NONE.into_iter().skip_while(|&wanted| wanted != options.wanted);
+            target.next.push(Action::SetIsolation(following.nth(1).flatten(), options.reduction_db));
         }
         ToggleBand => change_play_options(target, |options| options.only_band ^= true),
         ToggleRaised => change_play_options(target, |options| options.is_boosted ^= true),

@@ -110,6 +110,9 @@ pub fn carry_out(action: Action, target: &mut Target) {
         Action::AddLayer(name, labels) => drop(importing::add_layer(target, &name, *labels)),
         Action::AddNewRows(name, labels) => importing::add_new_rows(target, &name, *labels),
         Action::ExportClips(source, options, folder) => exporting::write_clips(target, source, options, folder),
+        Action::ExportAmbience { within, length_secs, folder } => {
+            exporting::write_ambience(target, within, length_secs, folder)
+        }
         Action::ExportActivity(folder) => exporting::write_activity(target, folder),
         Action::ExportLabels(indices, format, folder) => exporting::write_labels(target, indices, format, folder),
 
@@ -141,6 +144,9 @@ pub fn carry_out(action: Action, target: &mut Target) {
         Action::PlaySpan(span) => target.listen(|listening, screen, view| listening.play_span(span, screen, view)),
         Action::PlayArrangementFrom(secs) => {
             target.listen(|listening, screen, view| listening.play_arrangement(secs, screen, view))
+        }
+        Action::SetIsolation(wanted, reduction_db) => {
+            change_play_options(target, |options| *options = PlayOptions { wanted, reduction_db, ..*options })
         }
         Action::Replay => change_play_options(target, |_| {}),
         Action::SetSpeed(speed) => change_play_options(target, |options| options.speed = speed),

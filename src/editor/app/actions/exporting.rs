@@ -1,17 +1,19 @@
-//! Exporting the segments of the view on show, as clips, as labels or as their activity by hour.
+//! Exporting the segments of the view on show, as clips, as labels or as their activity by hour, and the ambience between them.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::target::Target;
-use crate::base::new_file::{free_stem, write_under_free_name};
-use crate::base::{AtPath, text};
+use crate::base::new_file::{free_folder, free_stem, write_under_free_name};
+use crate::base::{AtPath, Span, text};
 use crate::editor::action::{Action, ClipSource, MainPage};
-use crate::editor::dialogs::{ClipsDialog, ExportDialog, LabelsDialog};
+use crate::editor::app::shell::Shell;
+use crate::editor::dialogs::{AmbienceDialog, ClipsDialog, ExportDialog, LabelsDialog};
 use crate::editor::file_jobs::report_failed_export;
 use crate::editor::notices::{Notice, Notices, Tone};
 use crate::editor::review::ExportScope;
 use crate::editor::session::Screen;
+use crate::exchange::ambience::Ambience;
 use crate::exchange::clips::{ClipOptions, Export, NO_NUMBER, write_sounds};
 use crate::exchange::figure;
 use crate::exchange::labels::{LabelFormat, Labels};
@@ -32,7 +34,16 @@ pub fn ask_about_selection(target: &mut Target) {
 
 fn open_clips_dialog(Target { document, shell, .. }: &mut Target, scope: Option<ExportScope>) {
     let folder = shell.files.suggested_folder(document.session().recording());
-    shell.open_dialog(ClipsDialog::new(scope, shell.preferences.clips.clone(), &folder));
+    shell.open_dialog(ClipsDialog::new(scope, clip_options(shell), &folder));
+}
+
+/// The options of the last export, with the isolation that is being heard.
+fn clip_options(shell: &Shell) -> ClipOptions {
+    let heard = shell.listening.options();
+    ClipOptions {
+        isolation: heard.wanted.map(|wanted| (wanted, heard.reduction_db)),
+        ..shell.preferences.clips.clone()
+    }
 }
 
 /// A function that gives the numbered segments of `source` on a worker, and the padding that they get.
@@ -43,7 +54,12 @@ fn gather(screen: &Screen, source: ClipSource) -> (impl FnOnce() -> Vec<(usize, 
     };
     let segments = screen.gather(indices);
     (
-        move || segments().into_iter().chain(time_selection.into_iter().map(|part| (NO_NUMBER, part.into()))).collect(),
+        move || {
+            segments()
+                .into_iter()
+                .chain(time_selection.into_iter().map(|part| (NO_NUMBER, Segment::from(part).with_box_marked(false))))
+                .collect()
+        },
         padding_secs,
     )
 }
@@ -57,7 +73,7 @@ pub fn copy_selection(Target { document, shell, .. }: &mut Target) {
     };
     let (segments, padding_secs) = gather(&screen, source);
     let recording = Arc::clone(screen.recording());
-    let options = shell.preferences.clips.clone();
+    let options = clip_options(shell);
     let copy_files = shell.services.copy_files;
     shell.files.export_aside(shell.files.folder_for_copies(), move |folder, progress| {
         let (files, problems) = write_sounds(folder, (&recording, &segments()), padding_secs, &options, progress)?;
@@ -67,6 +83,29 @@ pub fn copy_selection(Target { document, shell, .. }: &mut Target) {
             let text = format!("Copied {}, to paste into a DAW or a folder.", text::first_of(first, files.len()));
             notices.add(Notice::new(Tone::Hint, text).pointing_to(first.clone()));
         }
+        notices.report_problems(problems);
+        Ok(notices)
+    });
+}
+
+pub fn ask_about_ambience(Target { document, shell, .. }: &mut Target) {
+    let folder = shell.files.suggested_folder(document.session().recording());
+    let dialog = AmbienceDialog::new(&document.screen(shell), &folder);
+    shell.open_dialog(dialog);
+}
+
+pub fn write_ambience(Target { document, shell, .. }: &mut Target, within: Span, length_secs: f64, folder: PathBuf) {
+    let screen = document.screen(shell);
+    let analysis = Arc::clone(screen.detector.analysis());
+    let taken = screen.occupied_spans();
+    shell.files.export(folder, move |folder, progress| {
+        let (ambience, problems) = Ambience::of(&analysis, (within, &taken), length_secs, &progress.part(0.0..0.5))?;
+        let stem = format!("{}_ambience", analysis.recording.stem());
+        let file = write_under_free_name(folder, &stem, "wav", |out, path| {
+            ambience.write((out, path), &progress.part(0.5..1.0))
+        })?;
+        let mut notices =
+            Notices::from(Notice::new(Tone::Done, format!("Exported {}", file.display())).pointing_to(file));
         notices.report_problems(problems);
         Ok(notices)
     });
@@ -114,6 +153,7 @@ pub fn write_clips(
     let (segments, padding_secs) = gather(&screen, source);
     let style = screen.style;
     shell.files.export(folder, move |folder, progress| {
+        let folder = &free_folder(folder, "clips");
         let mut export = Export::new(folder, options, (style.scale, style.colours), &columns)?;
         let added = export.add(&analysis, &segments(), padding_secs, progress);
         let mut notices = Notices::default();

@@ -6,10 +6,12 @@ use egui_material_icons::icons::{
 };
 
 use super::{level_meter, selection_fields};
+use crate::audio::{REDUCTION, Wanted};
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::app::command_state::{can_run, label};
 use crate::editor::app::document::Document;
+use crate::editor::app::listening::PlayOptions;
 use crate::editor::app::shell::Shell;
 use crate::editor::commands::Command;
 use crate::editor::review::ExportScope;
@@ -18,6 +20,9 @@ use crate::editor::spectrograms::ChannelPictures;
 use crate::editor::tasks::Work;
 use crate::editor::{theme, widgets};
 use crate::playback::SPEEDS;
+
+/// With less room than this, the volume gives way to the fields of a time selection.
+const VOLUME_AND_SELECTION_WIDTH: f32 = 570.0;
 
 pub fn show(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done: Option<f32>, actions: &mut Actions) {
     let screen = document.screen(shell);
@@ -59,6 +64,21 @@ fn segment_tally(document: &Document) -> String {
     format!("{}, {covered} of {whole}{tempo}", text::count(review.segments().len(), review.kind().noun()))
 }
 
+/// The switch between the recording, the sound alone and the background, and how much is taken out.
+fn isolation(ui: &mut Ui, PlayOptions { wanted, mut reduction_db, .. }: PlayOptions, actions: &mut Actions) {
+    let name = |wanted| Wanted::label(wanted).to_owned();
+    let choice = ui.scope(|ui| widgets::choice(ui, "What is heard", 112.0, wanted, Wanted::ALL_AND_NONE, name));
+    choice.response.on_hover_text(Command::NextIsolation.tooltip(ui.ctx()));
+    actions.extend(choice.inner.map(|wanted| Action::SetIsolation(wanted, reduction_db)));
+    if wanted.is_some() {
+        let slider = Slider::new(&mut reduction_db, REDUCTION.range).step_by(1.0);
+        let rail = widgets::rail(ui, slider, 56.0, theme::colours().accent, REDUCTION.label);
+        actions
+            .extend(rail.on_hover_text(REDUCTION.help).changed().then_some(Action::SetIsolation(wanted, reduction_db)));
+        ui.add_sized([38.0, theme::ROW], Label::new(RichText::new(format!("{reduction_db:.0} dB")).small()));
+    }
+}
+
 fn playing(ui: &mut Ui, document: &Document, screen: &Screen, shell: &Shell, actions: &mut Actions) {
     let playhead_secs = screen.playback.playhead_secs;
     let options = shell.listening.options();
@@ -73,6 +93,7 @@ fn playing(ui: &mut Ui, document: &Document, screen: &Screen, shell: &Shell, act
     ui.add_enabled_ui(can_run(Command::ToggleBand, Some(document), shell), |ui| {
         widgets::command_icon(ui, ICON_EXPAND, Command::ToggleBand, options.only_band, actions);
         widgets::command_icon(ui, ICON_HEARING, Command::ToggleRaised, options.is_boosted, actions);
+        isolation(ui, options, actions);
     });
     let resting_secs = screen.timeline.cursor_secs().or(screen.selected_span().map(|span| span.start_secs));
     let secs = playhead_secs.or(resting_secs).unwrap_or(screen.viewport().span().start_secs);
@@ -90,6 +111,9 @@ fn playing(ui: &mut Ui, document: &Document, screen: &Screen, shell: &Shell, act
             ui.set_max_width(0.45 * ui.available_width());
             ui.add(Label::new(RichText::new(format!("Silent: {cause}")).color(theme::colours().warning)).truncate());
         });
+        return;
+    }
+    if screen.time_selection().is_some() && ui.available_width() < VOLUME_AND_SELECTION_WIDTH {
         return;
     }
     let mut volume = shell.preferences.volume;

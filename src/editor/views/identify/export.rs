@@ -7,6 +7,7 @@ use egui::Ui;
 
 use super::commands::IdentifyAction;
 use crate::audio::Clock;
+use crate::base::new_file::free_folder;
 use crate::editor::action::Actions;
 use crate::editor::dialogs::{Dialog, FolderField, form};
 use crate::editor::review::Review;
@@ -43,7 +44,7 @@ impl Dialog for PlayLogDialog {
             ),
             None => widgets::note(ui, "Such as 2026-03-01 06:00. Left empty, times count from the start."),
         }
-        let fields = [self.folder.show_as_destination(ui, actions), clock_field];
+        let fields = [self.folder.show_as_parent(ui, actions), clock_field];
         if form::confirmed(ui, "Export", self.folder.is_given() && is_clock_good, &fields, actions) {
             actions.push(IdentifyAction::ExportLog(self.folder.path()).into());
         }
@@ -61,6 +62,6 @@ pub fn write_log(folder: PathBuf, starts_at: &str, review: &Review, cx: &mut Vie
     cx.files.export_file(folder, move |folder, _| {
         let mut log = PlayLog::default();
         log.add(&recording, &plays, start);
-        log.write(folder)
+        log.write(&free_folder(folder, "play-log"))
     });
 }

@@ -55,7 +55,7 @@ fn a_library_is_built_and_the_plays_are_reviewed_saved_and_logged() {
     window.click("Export the log…");
     window.replace("Start of the broadcast", "2026-03-01 23:59:40");
     window.press(&[Key::Enter]);
-    let folder = window.home.path().join("exports/scene");
+    let folder = window.home.path().join("exports/scene/play-log");
     assert_eq!(names_in(&folder), ["scene_plays.csv", "scene_plays.html", "scene_plays.totals.csv"]);
     let [plays, page, totals] = ["csv", "html", "totals.csv"]
         .map(|ending| fs::read_to_string(folder.join(format!("scene_plays.{ending}"))).unwrap());

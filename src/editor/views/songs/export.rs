@@ -6,6 +6,7 @@ use std::sync::Arc;
 use egui::Ui;
 
 use super::commands::SongsAction;
+use crate::base::new_file::free_folder;
 use crate::base::text;
 use crate::editor::action::Actions;
 use crate::editor::dialogs::{Dialog, FolderField, form};
@@ -55,7 +56,7 @@ impl Dialog for AlbumDialog {
             "The applause and talk between the songs are left out."
         };
         widgets::note(ui, gaps);
-        fields.push(folder.show_as_destination(ui, actions));
+        fields.push(folder.show_as_parent(ui, actions));
         actions.extend((*album != before).then(|| SongsAction::SetAlbum(album.clone()).into()));
         let count = screen.map_or(0, |screen| ExportScope::Unrejected.count(screen.review));
         if form::confirmed(
@@ -83,6 +84,7 @@ pub fn write_album(folder: PathBuf, format: ClipFormat, album: &Album, review: &
         album.date = recording.date_text();
     }
     cx.files.export(folder, move |folder, progress| {
+        let folder = &free_folder(folder, "songs");
         let written = album::write(folder, &recording, &songs, (&album, format), progress)?;
         let text = format!("Exported {} to {}", text::count(written.song_count, "song"), folder.display());
         let mut notices = Notices::from(Notice::new(Tone::Done, text).pointing_to(written.chapters));

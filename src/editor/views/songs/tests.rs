@@ -55,7 +55,7 @@ fn a_concert_is_split_corrected_named_saved_and_exported() {
     window.write("The Gulls");
     window.click("Gapless");
     window.click("Export 4 songs");
-    let folder = home.path().join("exports/scene");
+    let folder = home.path().join("exports/scene/songs");
     let names = names_in(&folder);
     assert_eq!(names, ["01_Tide.wav", "02_Kites.wav", "03_Home.wav", "04_Moon.wav", "scene.chapters.txt", "scene.cue"]);
     assert!(

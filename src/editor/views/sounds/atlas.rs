@@ -7,6 +7,7 @@ use crate::base::{Error, Region, Result};
 use crate::discover::{self, Catalogue};
 use crate::editor::session::Screen;
 use crate::editor::tasks::{Derived, Worker};
+use crate::project::Verdict;
 
 pub struct Atlas {
     pub catalogue: Catalogue,
@@ -66,6 +67,13 @@ impl AtlasJob {
 
     pub fn row_of(&self, index: usize) -> Option<usize> {
         self.rows.get(index).copied().flatten().map(|row| row as usize)
+    }
+
+    /// The index of each segment that has this verdict, with its row in the catalogue.
+    pub fn with_verdict(&self, verdict: Verdict, screen: &Screen) -> impl Iterator<Item = (usize, usize)> {
+        let segments =
+            screen.segments().iter().enumerate().filter(move |(_, segment)| segment.verdict == Some(verdict));
+        segments.filter_map(|(index, _)| Some((index, self.row_of(index)?)))
     }
 
     /// Whether the newest job has got past describing the segments.

@@ -4,11 +4,14 @@ use std::path::PathBuf;
 
 use egui::Key;
 
+use super::composer::BlockKey;
 use super::panel::Page;
-
+use crate::base::Span;
+use crate::discover::BlockEdit;
 use crate::editor::action::Action;
-use crate::editor::commands::{COMMAND, Command, Entry, Menu, PLAIN, Scope, Shortcut};
-use crate::project::SoundsSettings;
+use crate::editor::commands::{COMMAND, Command, ContextMenu, Entry, Menu, PLAIN, Scope, Shortcut};
+use crate::exchange::piece::PieceExtras;
+use crate::project::{SegmentId, SoundsSettings};
 
 const fn leading_here(label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
     Entry::of_view(Menu::Tools, label, shortcuts).offered_in(Scope::Detector)
@@ -25,7 +28,11 @@ pub const PLAY_PIECE: Command = Command::OfView(
 pub const TOGGLE_REPEATS: Command =
     Command::OfView(&leading_here("One of each group", &[(PLAIN, Key::W)]).starting_group());
 
-pub const ALL: &[Command] = &[EXPORT_DESCRIPTORS, PLAY_PIECE, TOGGLE_REPEATS];
+pub const USE_AS_BED: Command = Command::OfView(
+    &Entry::of_view(Menu::Tools, "Use as the piece's bed", &[]).on_right_click(&[ContextMenu::TimeSelection]),
+);
+
+pub const ALL: &[Command] = &[EXPORT_DESCRIPTORS, PLAY_PIECE, TOGGLE_REPEATS, USE_AS_BED];
 
 #[derive(Clone)]
 pub enum SoundsAction {
@@ -33,10 +40,16 @@ pub enum SoundsAction {
     ShowPage(Page),
     /// Selects and plays the group at this position in the list.
     SelectGroup(usize),
+    SelectBlock(Option<BlockKey>),
+    /// Changes a block of this segment.
+    EditBlock(SegmentId, BlockEdit),
+    ResetBlocks,
+    /// With no spans, the bed is the recording's quiet.
+    ChooseBed(Vec<Span>),
 
     ExportDescriptors(PathBuf),
     ExportSummary(PathBuf),
-    ExportPiece(PathBuf),
+    ExportPiece(PathBuf, PieceExtras),
 }
 
 impl From<SoundsAction> for Action {

@@ -3,15 +3,20 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use egui::Ui;
+
 use super::Sounds;
 use super::commands::SoundsAction;
-use crate::base::new_file::write_under_free_name;
-use crate::editor::dialogs::ExportDialog;
+use crate::base::new_file::{free_folder, write_under_free_name};
+use crate::editor::action::Actions;
+use crate::editor::dialogs::{Dialog, ExportDialog, FolderField, form};
 use crate::editor::review::ExportScope;
+use crate::editor::session::Screen;
 use crate::editor::views::view::{View, ViewContext};
+use crate::editor::widgets;
 use crate::exchange::clips::{ClipOptions, Export};
 use crate::exchange::labels::{LabelFormat, Labels};
-use crate::exchange::mix;
+use crate::exchange::piece::{self, PieceExtras, REAPER_HELP, STEMS_HELP};
 use crate::project::Segment;
 
 pub fn descriptors_dialog(folder: &Path) -> ExportDialog {
@@ -22,11 +27,37 @@ pub fn descriptors_dialog(folder: &Path) -> ExportDialog {
 pub fn summary_dialog(folder: &Path) -> ExportDialog {
     let what = "The digest as one WAV, a clip of each sound, and a page that plays them.";
     ExportDialog::new("Export the summary", what, folder, |folder| SoundsAction::ExportSummary(folder).into())
+        .with_own_folder()
 }
 
-pub fn piece_dialog(folder: &Path) -> ExportDialog {
-    let what = "A stereo WAV, and a CSV file of what comes when.";
-    ExportDialog::new("Export the piece", what, folder, |folder| SoundsAction::ExportPiece(folder).into())
+pub struct PieceDialog {
+    extras: PieceExtras,
+    folder: FolderField,
+}
+
+impl PieceDialog {
+    pub fn new(folder: &Path) -> Self {
+        Self { extras: PieceExtras::default(), folder: FolderField::at(folder) }
+    }
+}
+
+impl Dialog for PieceDialog {
+    fn show(&mut self, ui: &mut Ui, _: Option<&Screen>, actions: &mut Actions) {
+        let Self { extras, folder } = self;
+        form::heading(ui, "Export the piece");
+        ui.label("A stereo WAV, and a CSV file of what comes when.");
+        extras.has_stems ^= widgets::switch(ui, extras.has_stems, "Also stems", STEMS_HELP);
+        extras.has_reaper_project ^=
+            widgets::switch(ui, extras.has_reaper_project, "Also a REAPER project", REAPER_HELP);
+        let field = folder.show_as_parent(ui, actions);
+        if form::confirmed(ui, "Export", folder.is_given(), &[field], actions) {
+            actions.push(SoundsAction::ExportPiece(folder.path(), *extras).into());
+        }
+    }
+
+    fn folder_mut(&mut self) -> Option<&mut FolderField> {
+        Some(&mut self.folder)
+    }
 }
 
 pub(super) fn write_descriptors(folder: PathBuf, sounds: &Sounds, cx: &mut ViewContext) {
@@ -58,7 +89,12 @@ pub(super) fn write_summary(folder: PathBuf, sounds: &Sounds, cx: &mut ViewConte
     let segments = screen.gather(ExportScope::Listed.indices(screen.review).collect());
     let padding_secs = if excerpt.is_some() { [0.0; 2] } else { screen.detector.settings().params.padding_secs() };
     cx.files.export_file(folder, move |folder, progress| {
-        let mut export = Export::new(folder, ClipOptions::default(), (style.scale, style.colours), &columns)?;
+        let mut export = Export::new(
+            &free_folder(folder, "summary"),
+            ClipOptions::default(),
+            (style.scale, style.colours),
+            &columns,
+        )?;
         let clips = excerpt.map_or_else(segments, |span| vec![(1, Segment::new(span))]);
         export.add(&analysis, &clips, padding_secs, &progress.part(0.0..0.7))?.into_warnings()?;
         if excerpt.is_none() {
@@ -68,8 +104,11 @@ pub(super) fn write_summary(folder: PathBuf, sounds: &Sounds, cx: &mut ViewConte
     });
 }
 
-pub(super) fn write_piece(folder: PathBuf, sounds: &Sounds, cx: &mut ViewContext) {
+pub(super) fn write_piece(folder: PathBuf, extras: PieceExtras, sounds: &Sounds, cx: &mut ViewContext) {
     let Some(piece) = sounds.arrangement().cloned() else { return cx.say_export_is_not_ready() };
     let name = format!("{}_piece_{}", cx.session.recording().stem(), sounds.settings.piece.seed);
-    cx.files.export_file(folder, move |folder, progress| mix::write_into(folder, &name, &piece, progress));
+    cx.files.export_file(folder, move |folder, progress| {
+        let path = free_folder(folder, "piece").join(format!("{name}.wav"));
+        piece::write(&path, &piece, extras, progress).map(|_| path)
+    });
 }

@@ -7,7 +7,7 @@ use super::{Sounds, map, score};
 use crate::editor::action::Actions;
 use crate::editor::lanes::{ExtraLanes, GUTTER, Lanes};
 use crate::editor::session::Screen;
-use crate::editor::views::view::View;
+
 use crate::editor::{theme, widgets};
 use crate::project::Segment;
 
@@ -37,7 +37,7 @@ fn map_or_score(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut Act
     ui.painter().rect_filled(rect, 0, theme::colours().well);
     match why_empty(&sounds.atlas, screen) {
         Some(why) => widgets::placeholder(ui, rect, &why),
-        None if is_score => score::show(ui, rect, sounds.arrangement(), screen, actions),
+        None if is_score => score::show(ui, rect, &sounds.composer, screen, actions),
         None => map::show(ui, rect, &sounds.atlas, screen, actions),
     }
 }

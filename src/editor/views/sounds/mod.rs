@@ -5,7 +5,10 @@
 mod atlas;
 #[cfg(feature = "bench")]
 mod bench;
+mod block_bar;
 mod commands;
+mod compose_page;
+mod composer;
 mod export;
 mod group_list;
 mod groups;
@@ -13,10 +16,9 @@ mod lanes;
 mod list_overlay;
 mod map;
 mod panel;
-mod piece_pages;
-mod pieces;
 mod score;
-
+mod summary;
+mod summary_page;
 #[cfg(test)]
 mod tests;
 
@@ -24,14 +26,16 @@ use std::sync::Arc;
 
 use atlas::AtlasJob;
 use commands::*;
+use composer::Composer;
 use egui::Ui;
 use groups::{GroupingJob, Groups};
 use panel::Page;
-use pieces::{BedJob, Composition, SummaryJob};
+use summary::SummaryJob;
 
 use super::view::{Availability, View, ViewClass, ViewContext, ViewSetup};
 use crate::audio::Arrangement;
 use crate::base::Error;
+use crate::discover::{CompositionParams, SHORTEST_BED_SECS};
 use crate::editor::action::{Action, Actions, SelectMode};
 use crate::editor::commands::{Command, Scope};
 use crate::editor::dialogs::LabelDialog;
@@ -45,7 +49,7 @@ pub const CLASS: ViewClass = ViewClass {
     show: SHOW,
     scope: Scope::Detector,
     commands: commands::ALL,
-    mouse_help: &[],
+    mouse_help: score::MOUSE_HELP,
     open: |setup| Box::new(Sounds::new(setup)),
 };
 
@@ -55,10 +59,8 @@ struct Sounds {
     atlas: AtlasJob,
     grouping: GroupingJob,
     groups: Groups,
-
     summary: SummaryJob,
-    bed: BedJob,
-    piece: Option<Composition>,
+    composer: Composer,
     /// The review's generation that `groups` and the list's overlay are of. `None` when they must be made again anyway.
     listed_generation: Option<u64>,
 }
@@ -71,10 +73,8 @@ impl Sounds {
             atlas: AtlasJob::default(),
             grouping: Derived::new("grouping"),
             groups: Groups::default(),
-
             summary: Derived::new("summary"),
-            bed: Derived::new("bed"),
-            piece: None,
+            composer: Composer::new(setup.project.settings.bed.clone()),
             listed_generation: None,
         }
     }
@@ -109,8 +109,8 @@ impl Sounds {
             cx.session.review_mut().set_query(Query::default());
             self.summary.reset();
             // Only its own page takes in the bed, so its progress would stay on show.
-            self.bed.abandon();
-            self.bed.resume();
+            self.composer.quiet.abandon();
+            self.composer.quiet.resume();
             self.listed_generation = None;
         }
     }
@@ -127,11 +127,29 @@ impl Sounds {
             }
             PLAY_PIECE if cx.playback.arrangement_secs.is_some() => cx.actions.push(Action::Stop),
             PLAY_PIECE => cx.actions.push(Action::PlayArrangementFrom(0.0)),
+            // A stretch that has been dragged over is still played as itself, to try it as a bed.
+            Command::PlayOrStop
+                if let Some(piece) = self.arrangement().filter(|_| self.page == Page::Compose)
+                    && cx.playback.playhead_secs.is_none()
+                    && cx.screen().time_selection().is_none() =>
+            {
+                let from_secs = Some(self.composer.cursor_secs).filter(|&secs| secs < piece.length_secs);
+                cx.actions.push(Action::PlayArrangementFrom(from_secs.unwrap_or(0.0)));
+            }
+            USE_AS_BED => {
+                let bed = Vec::from_iter(cx.screen().selected_span());
+                let piece = CompositionParams { has_bed: true, ..self.settings.piece };
+                self.set_settings(SoundsSettings { piece, ..self.settings });
+                self.composer.choose_bed(bed);
+                cx.actions.extend([Action::Escape, SoundsAction::ShowPage(Page::Compose).into()]);
+            }
             EXPORT_DESCRIPTORS => cx.open_dialog(export::descriptors_dialog(&cx.export_folder())),
             Command::Export if self.page == Page::Summary => {
                 cx.open_dialog(export::summary_dialog(&cx.export_folder()))
             }
-            Command::Export if self.page == Page::Compose => cx.open_dialog(export::piece_dialog(&cx.export_folder())),
+            Command::Export if self.page == Page::Compose => {
+                cx.open_dialog(export::PieceDialog::new(&cx.export_folder()))
+            }
             Command::EditDetails if self.selected_group(&cx.screen()).is_some() => {
                 let name = cx.session.review().selected().map(|segment| segment.annotation().label.clone());
                 cx.open_dialog(LabelDialog::new(name.unwrap_or_default()));
@@ -174,10 +192,14 @@ impl Sounds {
                 self.show_page(page, cx);
             }
             SoundsAction::SelectGroup(position) => self.select_group(position, cx),
+            SoundsAction::SelectBlock(key) => self.composer.selected = key,
+            SoundsAction::EditBlock(id, edit) => self.composer.edit_block(id, edit),
+            SoundsAction::ResetBlocks => self.composer.reset_blocks(cx.session),
+            SoundsAction::ChooseBed(spans) => self.composer.choose_bed(spans),
 
             SoundsAction::ExportDescriptors(folder) => export::write_descriptors(folder, self, cx),
             SoundsAction::ExportSummary(folder) => export::write_summary(folder, self, cx),
-            SoundsAction::ExportPiece(folder) => export::write_piece(folder, self, cx),
+            SoundsAction::ExportPiece(folder, extras) => export::write_piece(folder, extras, self, cx),
         }
     }
 
@@ -188,35 +210,28 @@ impl Sounds {
         if self.atlas.update(cx.ctx, &screen) {
             self.grouping.reset();
             self.summary.reset();
-            self.bed.reset();
-            self.piece = None;
+            self.composer.quiet.reset();
+            self.composer.forget_piece();
             has_changed = true;
         }
         has_changed |= groups::update_grouping(&mut self.grouping, cx.ctx, &self.atlas, self.settings);
         match self.page {
-            Page::Summary if pieces::update_summary(&mut self.summary, cx.ctx, &self.atlas, self.settings, &screen) => {
+            Page::Summary
+                if summary::update_summary(&mut self.summary, cx.ctx, &self.atlas, self.settings, &screen) =>
+            {
                 if let Some(excerpt) = self.summary.result().and_then(|summary| summary.excerpt) {
                     cx.session.timeline_mut().reveal(excerpt);
                 }
                 has_changed = true;
             }
-            Page::Compose => {
-                pieces::update_composition(
-                    &mut self.piece,
-                    &mut self.bed,
-                    cx.ctx,
-                    &self.atlas,
-                    self.settings.piece,
-                    &screen,
-                );
-            }
+            Page::Compose => self.composer.update(cx.ctx, &self.atlas, self.settings.piece, &screen),
             _ => {}
         }
         has_changed
     }
 
     fn halts(&self) -> impl Iterator<Item = &Error> {
-        [self.atlas.halt(), self.grouping.halt(), self.summary.halt(), self.bed.halt()].into_iter().flatten()
+        [self.atlas.halt(), self.grouping.halt(), self.summary.halt(), self.composer.quiet.halt()].into_iter().flatten()
     }
 }
 
@@ -235,6 +250,10 @@ impl View for Sounds {
             Action::ShowTypicalExcerpt => {
                 cx.actions.extend([SHOW.into(), SoundsAction::ShowPage(Page::Summary).into()])
             }
+            Action::PlayArrangementFrom(secs) if self.page == Page::Compose => {
+                self.composer.cursor_secs = *secs;
+                return false;
+            }
             Action::JudgeAndGoOn(verdict, label) if let Some(position) = self.selected_group(&cx.screen()) => {
                 let is_last = position + 1 == self.groups.rows().len();
                 let go_on =
@@ -249,6 +268,9 @@ impl View for Sounds {
     }
 
     fn update(&mut self, cx: &mut ViewContext) {
+        if !cx.ctx.input(|input| input.pointer.any_down()) {
+            self.composer.finish_edit(cx.session);
+        }
         let has_changed = self.update_results(cx);
         let generation = Some(cx.session.review().generation());
         if !has_changed && self.listed_generation == generation {
@@ -275,21 +297,28 @@ impl View for Sounds {
 
     fn on_hide(&mut self, cx: &mut ViewContext) {
         self.summary.reset();
-        self.piece = None;
+        self.composer.finish_edit(cx.session);
+        self.composer.forget_piece();
         cx.session.review_mut().set_overlay(None);
     }
 
     fn save(&self, project: &mut Project) {
         project.settings.sounds = self.settings;
+        project.settings.bed = self.composer.chosen_bed().to_vec();
     }
 
     fn restore(&mut self, settings: &ProjectSettings) {
         self.set_settings(settings.sounds);
+        self.composer.choose_bed(settings.bed.clone());
     }
 
-    fn availability(&self, command: Command, _: &Screen) -> Option<Availability> {
+    fn availability(&self, command: Command, screen: &Screen) -> Option<Availability> {
         Some(match command {
             PLAY_PIECE => Availability::when_or_say(self.arrangement().is_some(), "Open Summary or Compose first."),
+            USE_AS_BED => Availability::when_or_say(
+                screen.selected_span().is_some_and(|span| span.length_secs() >= SHORTEST_BED_SECS),
+                "Drag over a second or more of the recording first.",
+            ),
             EXPORT_DESCRIPTORS => Availability::when(!self.groups.rows().is_empty()),
             Command::Export if self.export_label().is_some() => {
                 Availability::when_exportable(self.arrangement().is_some())
@@ -313,7 +342,7 @@ impl View for Sounds {
     fn arrangement(&self) -> Option<&Arc<Arrangement>> {
         let arrangement = match self.page {
             Page::Summary => &self.summary.result()?.digest,
-            Page::Compose => &self.piece.as_ref()?.arrangement,
+            Page::Compose => &self.composer.piece()?.arrangement,
             Page::Groups | Page::List => return None,
         };
         arrangement.foreground_parts().next().map(|_| arrangement)
@@ -324,7 +353,7 @@ impl View for Sounds {
             (if self.atlas.is_described() { "Grouping" } else { "Describing" }, self.atlas.share_done()),
             ("Grouping", self.grouping.share_done_if_slow()),
             ("Summarising", self.summary.share_done_if_slow()),
-            ("Composing", self.bed.share_done_if_slow()),
+            ("Composing", self.composer.quiet.share_done_if_slow()),
         ])
     }
 
@@ -332,7 +361,7 @@ impl View for Sounds {
         self.atlas.stop();
         self.grouping.stop();
         self.summary.stop();
-        self.bed.stop();
+        self.composer.quiet.stop();
     }
 
     fn is_stopped(&self) -> bool {
@@ -343,7 +372,7 @@ impl View for Sounds {
         self.atlas.resume();
         self.grouping.resume();
         self.summary.resume();
-        self.bed.resume();
+        self.composer.quiet.resume();
     }
 
     #[cfg(test)]
@@ -354,6 +383,6 @@ impl View for Sounds {
     #[cfg(any(test, feature = "bench"))]
     fn is_busy(&self) -> bool {
         self.work().is_some()
-            || self.grouping.share_done().or(self.summary.share_done()).or(self.bed.share_done()).is_some()
+            || self.grouping.share_done().or(self.summary.share_done()).or(self.composer.quiet.share_done()).is_some()
     }
 }

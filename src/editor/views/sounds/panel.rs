@@ -1,18 +1,18 @@
 //! The side panel of Sounds: the number of groups, and under it one of four pages.
 
-use egui::Ui;
-
+use egui::{Button, Ui};
+use egui_material_icons::icons::{ICON_PLAY_ARROW, ICON_STOP};
 use strum::{EnumIter, IntoEnumIterator};
 
 use super::atlas::AtlasJob;
-use super::commands::{SoundsAction, TOGGLE_REPEATS};
-
-use super::{Sounds, group_list, piece_pages};
-use crate::base::{Error, Parameter};
+use super::commands::{PLAY_PIECE, SoundsAction, TOGGLE_REPEATS};
+use super::{Sounds, compose_page, group_list, summary_page};
+use crate::base::{Error, Parameter, text};
 use crate::discover::ClusteringMethod;
 use crate::editor::action::Actions;
 use crate::editor::panels::{inspector, list, side};
 use crate::editor::session::Screen;
+use crate::editor::views::view::View;
 use crate::editor::{theme, widgets};
 
 pub const STOPPED: &str = "Stopped. Resume goes on.";
@@ -43,8 +43,8 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
     match sounds.page {
         Page::Groups => group_list::show(ui, sounds, screen, actions),
         Page::List => list::show(ui, screen, actions),
-        Page::Summary => piece_pages::summary(ui, sounds, screen, actions),
-        Page::Compose => piece_pages::compose(ui, sounds, screen, actions),
+        Page::Summary => summary_page::show(ui, sounds, screen, actions),
+        Page::Compose => compose_page::show(ui, sounds, screen, actions),
     }
 }
 
@@ -92,4 +92,26 @@ pub fn why_empty(atlas: &AtlasJob, screen: &Screen) -> Option<String> {
         _ => "Listening to each segment…",
     };
     Some(why.to_owned())
+}
+
+pub(super) fn play_button(ui: &mut Ui, sounds: &Sounds, screen: &Screen, noun: &str, actions: &mut Actions) {
+    let arrangement = sounds.arrangement();
+    ui.add_enabled_ui(arrangement.is_some(), |ui| {
+        ui.horizontal(|ui| {
+            let (icon, verb) = if screen.playback.arrangement_secs.is_some() {
+                (ICON_STOP, "Stop")
+            } else {
+                (ICON_PLAY_ARROW, "Play")
+            };
+            let play = widgets::named(ui.add(Button::new((widgets::icon(icon), verb))), &format!("{verb} the {noun}"));
+            actions.extend(play.on_hover_text(PLAY_PIECE.tooltip(ui.ctx())).clicked().then_some(PLAY_PIECE.into()));
+            if let Some(arrangement) = arrangement {
+                ui.weak(format!(
+                    "{}, {}",
+                    text::count(arrangement.foreground_parts().filter(|part| !part.is_muted).count(), "sound"),
+                    text::length(arrangement.length_secs)
+                ));
+            }
+        });
+    });
 }

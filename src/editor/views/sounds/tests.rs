@@ -2,12 +2,15 @@
 
 use std::fs;
 
-use egui::{Key, Modifiers, Role, vec2};
+use egui::{Key, Modifiers, PointerButton, Role, pos2, vec2};
 use egui_kittest::kittest::Queryable;
 
 use super::Sounds;
 use super::commands::EXPORT_DESCRIPTORS;
+use crate::audio::Part;
+use crate::base::{Region, Span};
 use crate::discover::tests::scene_of;
+use crate::editor::action::Action;
 use crate::editor::tests::{Window, names_in};
 use crate::project::Verdict::{Kept, Rejected};
 use crate::testing::{Saved, Scene};
@@ -95,7 +98,7 @@ fn the_map_plays_what_is_pointed_at_and_a_lasso_selects() {
 }
 
 #[test]
-fn a_summary_and_a_piece_are_played_and_exported() {
+fn a_summary_is_played_and_exported() {
     let saved = scene_of("AABACA").saved();
     let mut window = open(&saved);
     window.click("Summary");
@@ -109,21 +112,117 @@ fn a_summary_and_a_piece_are_played_and_exported() {
     assert!((heard.iter().filter(|&&sample| sample != 0.0).count() as f64 / 48_000.0 - length_secs).abs() < 0.2);
     window.click("Export the summary…");
     window.press(&[Key::Enter]);
-    let folder = window.home.path().join("exports/scene");
+    let folder = window.home.path().join("exports/scene/summary");
     assert!(
         names_in(&folder).len() == 8
             && fs::read_to_string(folder.join("index.html")).unwrap().contains("scene_digest.wav")
     );
+}
 
+fn composing(saved: &Saved) -> Window {
+    let mut window = open(saved);
+    window.click("List");
     window.press_with(Modifiers::COMMAND, Key::A);
     window.press(&[Key::K]);
     window.click("Compose");
+    window
+}
+
+fn block(window: &Window, index: usize) -> Part {
+    window.view::<Sounds>().composer.piece().unwrap().blocks[index].part.clone()
+}
+
+#[test]
+fn space_plays_the_piece_and_each_export_has_a_folder_of_its_own() {
+    let saved = scene_of("ABC").saved();
+    let mut window = composing(&saved);
     assert!(window.shows("3 kept segments") && window.shows("15 sounds, 1:00"));
+    window.press(&[Key::Space]);
+    assert_eq!(window.player().arrangement().map(|(piece, _)| piece.length_secs), Some(60.0));
+    window.press(&[Key::Space]);
+    assert!(window.player().playhead_secs().is_none());
     window.click("Another piece");
     window.click("Export the piece…");
     window.press(&[Key::Enter]);
-    assert_eq!(crate::testing::open(&folder.join("scene_piece_2.wav")).duration_secs(), 60.0);
-    assert!(folder.join("scene_piece_2.cues.csv").exists());
+    window.click("Export the piece…");
+    window.click("Also stems");
+    window.click("Also a REAPER project");
+    window.press(&[Key::Enter]);
+    let folder = window.home.path().join("exports/scene");
+    assert_eq!(names_in(&folder.join("piece")), ["scene_piece_2.cues.csv", "scene_piece_2.wav"]);
+    assert_eq!(
+        names_in(&folder.join("piece-2"))[1..],
+        ["scene_piece_2.rpp", "scene_piece_2.wav", "scene_piece_2_stems"]
+    );
+    assert_eq!(crate::testing::open(&folder.join("piece/scene_piece_2.wav")).duration_secs(), 60.0);
+}
+
+#[test]
+fn a_block_is_moved_panned_raised_and_muted_each_as_one_step_and_comes_back() {
+    let saved = scene_of("ABC").saved();
+    let mut window = composing(&saved);
+    let [before, neighbour] = [4, 5].map(|index| block(&window, index));
+    let lane = window.rect(Role::Image, "The piece");
+    let from = window.rect(Role::Button, "Block 5").center();
+    window.drag(from, pos2(from.x + lane.width() / 6.0, lane.top() - 20.0), |_| ());
+    let moved = block(&window, 4);
+    assert!((moved.at_secs - before.at_secs - 10.0).abs() < 0.1 && moved.gains[1] == 0.0, "{moved:?}");
+    assert_eq!(block(&window, 5).at_secs, neighbour.at_secs);
+    let from = window.rect(Role::Button, "Block 5").center();
+    window.drag_with((PointerButton::Primary, Modifiers::COMMAND), from, from - vec2(0.0, 24.0));
+    assert!((block(&window, 4).gain_db() - before.gain_db() - 6.0).abs() < 0.01);
+    window.click("Mute the block");
+    assert!(window.shows("14 sounds, 1:00"));
+    let mut window = window.restarted(&[&saved.path]);
+    window.click("Compose");
+    assert!(block(&window, 4).is_muted && block(&window, 4).at_secs == moved.at_secs);
+    window.click("Reset all");
+    window.click("Next block");
+    window.enter("Gain value", "-3");
+    window.enter("Start of the block", "0:30");
+    assert_eq!((block(&window, 0).at_secs, block(&window, 4).at_secs), (30.0, before.at_secs));
+    (0..3).for_each(|_| window.press_with(Modifiers::COMMAND, Key::Z));
+    assert!(block(&window, 0).at_secs < 2.0 && block(&window, 4).is_muted);
+}
+
+#[test]
+fn a_drag_of_a_block_is_one_step_to_undo() {
+    let saved = scene_of("ABC").saved();
+    let mut window = composing(&saved);
+    let before = block(&window, 0);
+    let from = window.rect(Role::Button, "Block 1").center();
+    let mut starts_secs = Vec::new();
+    window.drag(from, from + vec2(200.0, 0.0), |window| starts_secs.push(block(window, 0).at_secs));
+    starts_secs.dedup();
+    assert!(
+        starts_secs.len() > 2 && block(&window, 0).gains == before.gains,
+        "it follows the pointer: {starts_secs:?}"
+    );
+    window.press_with(Modifiers::COMMAND, Key::Z);
+    assert_eq!(block(&window, 0).at_secs, before.at_secs);
+    assert_eq!(window.verdicts(), [Some(Kept); 3]);
+}
+
+#[test]
+fn the_bed_is_chosen_from_a_selection_and_that_is_undone_and_saved() {
+    let saved = scene_of("ABC").saved();
+    let mut window = composing(&saved);
+    let chosen = Span::new(5.0, 9.0);
+    let is_of_chosen = |window: &Window| {
+        let mut bed = window.document().view().arrangement().unwrap().parts.iter().filter(|part| part.is_background);
+        bed.all(|part| part.source.within(chosen).is_about(part.source))
+    };
+    window.harness.state_mut().apply(Action::SelectTime(Region { span: chosen, band_hz: [None; 2] }));
+    window.settle();
+    window.click("Use the selection");
+    assert!(is_of_chosen(&window));
+    window.press_with(Modifiers::COMMAND, Key::Z);
+    assert!(!is_of_chosen(&window));
+    window.press_with(Modifiers::COMMAND, Key::Y);
+    window.click("Isolate the sounds");
+    let mut window = window.restarted(&[&saved.path]);
+    window.click("Compose");
+    assert!(is_of_chosen(&window) && block(&window, 0).isolation.is_some());
 }
 
 #[test]

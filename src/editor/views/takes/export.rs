@@ -6,6 +6,7 @@ use std::sync::Arc;
 use egui::Ui;
 
 use super::commands::TakesAction;
+use crate::base::new_file::free_folder;
 use crate::editor::action::Actions;
 use crate::editor::dialogs::{Dialog, FolderField, form};
 use crate::editor::session::Screen;
@@ -31,7 +32,7 @@ impl Dialog for GroupDialog {
         ui.label("Its best-of mix and a REAPER project of its takes, with tables of all the groups in JSON and CSV.");
         let help = "Padded and corrected for drift, so that they line up in any editor.";
         self.with_aligned_takes ^= widgets::switch(ui, self.with_aligned_takes, "Also each take, lined up", help);
-        let field = self.folder.show_as_destination(ui, actions);
+        let field = self.folder.show_as_parent(ui, actions);
         if form::confirmed(ui, "Export", self.folder.is_given(), &[field], actions) {
             actions.push(
                 TakesAction::Export { folder: self.folder.path(), with_aligned_takes: self.with_aligned_takes }.into(),
@@ -54,6 +55,7 @@ pub fn write_group(
     let recording = Arc::clone(cx.session.recording());
     let alignment = Arc::clone(alignment);
     cx.files.export_file(folder, move |folder, progress| {
+        let folder = &free_folder(folder, &format!("group_{}", group + 1));
         takes::write_tables(folder, &recording, &alignment, &Vec::from_iter(recording.warnings()))?;
         takes::write_group(folder, &recording, (group + 1, &alignment.groups[group]), with_aligned_takes, progress)
     });

@@ -63,7 +63,7 @@ fn takes_are_switched_in_place_corrected_saved_and_exported() {
     window.click("Export this group…");
     window.click("Also each take, lined up");
     window.click("Export");
-    let folder = home.path().join("exports").join(saved.recording.stem());
+    let folder = home.path().join("exports").join(saved.recording.stem()).join("group_1");
     assert_eq!(names_in(&folder).len(), 8, "{:?}", names_in(&folder));
     let lengths =
         ["group_1_mix.wav", "group_1_b-desk.wav"].map(|name| crate::testing::open(&folder.join(name)).duration_secs());

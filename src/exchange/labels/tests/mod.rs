@@ -270,7 +270,8 @@ fn any_labels() -> impl Strategy<Value = Labels> {
                     verdict: verdict.map(|at| Verdict::ALL[at]),
                     annotation: None,
                 };
-                segment.with_annotation(Annotation { label, name, note, cells: None }.with_cells(vec![a, b]))
+                segment
+                    .with_annotation(Annotation { label, name, note, ..Annotation::default() }.with_cells(vec![a, b]))
             };
         Labels {
             columns: vec!["Site, \"north\"".to_owned(), "=Wind (m/s)".to_owned()],

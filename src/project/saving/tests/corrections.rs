@@ -3,6 +3,7 @@
 use super::*;
 use crate::audio::{Clock, ClockCorrection, Joint, Overrides};
 use crate::base::Region;
+use crate::discover::BlockEdit;
 use crate::project::{PerLabel, RowSettings};
 
 fn with_overrides() -> Project {
@@ -14,12 +15,19 @@ fn with_overrides() -> Project {
 }
 
 #[test]
-fn a_project_of_format_2_opens_with_its_joints_its_clock_its_sliders_and_its_finds() {
+fn a_project_of_format_2_opens_with_its_joints_its_clock_its_sliders_its_finds_and_its_piece() {
     let computer = Computer::new();
     fs::write(computer.path("card/card.earmark"), include_bytes!("../../../../tests/fixtures/project-2.earmark"))
         .unwrap();
     let ready = computer.open("card/card.earmark");
     let mut expected = with_overrides();
+    expected.settings.bed = vec![Span::new(14.0, 18.5)];
+    expected.settings.sounds.piece.bed_gain_db = -6.0;
+    expected.settings.sounds.piece.isolates_sounds = true;
+    let block = BlockEdit { repeat: 1, at_secs: Some(42.5), pan_percent: Some(-30.0), gain_db: 3.0, is_muted: true };
+    let first = &mut Arc::make_mut(&mut expected.layers[0].marks)[0];
+    let annotation = Annotation { fades_secs: Some([0.1, 0.5]), blocks: vec![block], ..first.annotation().clone() };
+    *first = first.clone().with_annotation(annotation);
     let per_label = PerLabel::Random { count: 20.try_into().unwrap(), seed: 7 };
     expected
         .settings
@@ -51,6 +59,27 @@ fn corrections_stay_with_their_files_and_only_they_raise_the_version() {
     let recording = computer.open("card").recording;
     assert_eq!([1, 2].map(|file| recording.joint_before(file)), [Joint::NoEvidence, Joint::JoinedByUser]);
     assert_eq!(recording.clock_at(5.0).unwrap().iso_8601(), "2026-03-01T00:30:00.250-03:30");
+}
+
+#[test]
+fn whatever_an_older_earmark_would_drop_of_a_piece_raises_the_version() {
+    let changes: [fn(&mut Project); 4] = [
+        |project| project.settings.bed = vec![Span::new(1.0, 3.0)],
+        |project| project.settings.sounds.piece.bed_gain_db = 1.0,
+        |project| project.settings.sounds.piece.isolates_sounds = true,
+        |project| {
+            let mark = &mut Arc::make_mut(&mut project.layers[0].marks)[0];
+            *mark = mark.clone().with_blocks(vec![BlockEdit { is_muted: true, ..BlockEdit::none(0) }]);
+        },
+    ];
+    for change in changes {
+        let computer = Computer::with_project();
+        let mut project = everything();
+        change(&mut project);
+        computer.open("card").project_file.save(&project).unwrap();
+        assert!(fs::read_to_string(computer.path("card/card.earmark")).unwrap().contains("\"earmark_project\": 2,"));
+        assert_eq!(computer.open("card").project, Some(project));
+    }
 }
 
 #[test]

@@ -99,7 +99,7 @@ fn everything() -> Project {
         label: "merle".to_owned(),
         name: "Étang \"1\"".to_owned(),
         note: "two\nlines".to_owned(),
-        cells: None,
+        ..Annotation::default()
     };
     let full =
         Segment { band_hz: [Some(300.0), Some(1800.5)], strength: Some(7.25), ..mark(0, 2.0, Some(Verdict::Kept)) }
@@ -121,6 +121,7 @@ fn everything() -> Project {
         settings: ProjectSettings {
             overrides: Overrides::default(),
             rows: Default::default(),
+bed: Vec::new(),
             takes: serde_json::from_str(r#"{"method": "slope", "corrections": {"rejected": [["b.wav", "c.wav"]],
                 "nudges": [{"take": "b.wav", "secs": 0.01}], "preferences": [{"take": "c.wav", "start": 1.0, "end": 2.0}]}}"#).unwrap(),
             identify: serde_json::from_str(r#"{"library": "/music/Library.db", "method": "sift", "starts_at": "2026-03-01 06:00",
@@ -151,8 +152,7 @@ songs: SongsSettings {
                     overlap_percent: 10.0,
                     spread_percent: 80.0,
                     has_bed: false,
-                    seed: 7,
-                },
+                    seed: 7, ..CompositionParams::default() },
             },
             preset: "calls".to_owned(),
             detection: DetectionSettings {

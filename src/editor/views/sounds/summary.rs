@@ -1,4 +1,4 @@
-//! The summary and the composition, each kept in step with the segments while its page is open.
+//! The summary, kept in step with the segments while its page is open.
 
 use std::sync::Arc;
 
@@ -6,10 +6,10 @@ use super::atlas::{Atlas, AtlasJob};
 
 use crate::audio::{Arrangement, Part};
 use crate::base::{Progress, Result, Span};
-use crate::discover::{self, Budget, CompositionParams, LENGTH, Thumbnail};
+use crate::discover::{self, Budget, LENGTH};
 use crate::editor::session::Screen;
 use crate::editor::tasks::{Derived, Worker};
-use crate::project::{Segment, SoundsSettings, SummaryBy, Verdict};
+use crate::project::{SoundsSettings, SummaryBy, Verdict};
 use crate::study::TYPICAL_EXCERPT_SECS;
 
 pub struct Summary {
@@ -40,7 +40,7 @@ pub fn update_summary(
     let excerpt =
         |length_secs| SummaryInput::Excerpt { length_secs, left_out: screen.detector.shown().left_out.clone() };
     let sounds = |budget| {
-        let mut rejected_rows = Vec::from_iter(with_verdict(Verdict::Rejected, atlas_job, screen).map(|(row, _)| row));
+        let mut rejected_rows = Vec::from_iter(atlas_job.with_verdict(Verdict::Rejected, screen).map(|(_, row)| row));
         rejected_rows.sort_unstable();
         SummaryInput::Sounds { budget, padding_secs: screen.detector.settings().params.padding_secs(), rejected_rows }
     };
@@ -72,64 +72,4 @@ fn summarise(Atlas { catalogue, analysis, .. }: &Atlas, input: SummaryInput, pro
             Ok(Summary { rows, excerpt: None, digest: Arc::new(digest) })
         }
     }
-}
-
-/// The recording's quiet stretches, which a piece is laid over. The input is the times that are left out.
-pub type BedJob = Derived<Vec<Span>, Vec<Span>>;
-
-/// A piece made of the kept segments.
-pub struct Composition {
-    pub arrangement: Arc<Arrangement>,
-    /// The review's generation and the settings that it was made from.
-    source: (u64, CompositionParams),
-}
-
-/// Composes again if the segments or `params` have changed, as soon as the bed has been found.
-pub fn update_composition(
-    piece: &mut Option<Composition>,
-    bed_job: &mut BedJob,
-    ctx: &egui::Context,
-    atlas_job: &AtlasJob,
-    params: CompositionParams,
-    screen: &Screen,
-) {
-    let source = (screen.review.generation(), params);
-    let Some(atlas) = atlas_job.get().filter(|_| piece.as_ref().is_none_or(|piece| piece.source != source)) else {
-        return;
-    };
-    let left_out = &screen.detector.shown().left_out;
-    bed_job.update(ctx, left_out.clone(), || {
-        let analysis = Arc::clone(screen.detector.analysis());
-        let taken = taken_spans(screen);
-        move |worker: &Worker| discover::quiet_stretches(&analysis, &taken, worker.progress())
-    });
-    let Some(bed) = bed_job.result_for(left_out) else { return };
-    let settings = screen.detector.settings();
-    let thumbnail = |(row, segment): (usize, &Segment)| {
-        let title = segment.annotation().title();
-        Thumbnail::new(&atlas.catalogue.sounds[row], title, screen.recording(), settings.params.padding_secs(), &params)
-    };
-    let thumbnails = Vec::from_iter(with_verdict(Verdict::Kept, atlas_job, screen).map(thumbnail));
-    let arrangement = discover::compose(screen.recording(), &settings.channels, &thumbnails, bed, &params);
-    *piece = Some(Composition { arrangement: Arc::new(arrangement), source });
-}
-
-/// The segments that have this verdict, each with its row in the catalogue.
-fn with_verdict<'a>(
-    verdict: Verdict,
-    atlas: &'a AtlasJob,
-    screen: &Screen<'a>,
-) -> impl Iterator<Item = (usize, &'a Segment)> + use<'a> {
-    let segments = screen.segments().iter().enumerate().filter(move |(_, segment)| segment.verdict == Some(verdict));
-    segments.filter_map(|(index, segment)| Some((atlas.row_of(index)?, segment)))
-}
-
-/// The spans of all segments, and the times that are left out.
-fn taken_spans(screen: &Screen) -> Vec<Span> {
-    screen
-        .segments()
-        .iter()
-        .map(|segment| segment.span)
-        .chain(screen.detector.shown().left_out.iter().copied())
-        .collect()
 }

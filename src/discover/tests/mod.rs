@@ -1,3 +1,5 @@
+mod pieces;
+
 use proptest::prelude::*;
 
 use super::summary::{digest, summarise};
@@ -257,42 +259,5 @@ fn a_digest_crossfades_without_a_dip_and_its_playhead_jumps() {
     assert_eq!(sound.len(), 89_600);
     for tenth in sound[8000..80_000].chunks(1600) {
         assert_near((tenth.iter().map(|frame| frame[0].powi(2)).sum::<f32>() / 1600.0).sqrt(), 0.01, 0.001);
-    }
-}
-
-#[test]
-fn a_piece_follows_its_settings_and_its_seed() {
-    let (saved, catalogue) = catalogue("ABCD..");
-    let taken: Vec<Span> = (0..4).map(|at| region_of_sound(at).span).collect();
-    let bed = quiet_stretches(&saved.analysis(), &taken, &Progress::silent()).unwrap();
-    assert!(bed.len() >= 3 && bed.iter().all(|quiet| taken.iter().all(|sound| !sound.overlaps(*quiet))));
-    let piece = |params: CompositionParams| {
-        let thumbnail = |sound| Thumbnail::new(sound, String::new(), &saved.recording, [0.5; 2], &params);
-        let thumbnails: Vec<_> = catalogue.sounds[..4].iter().map(thumbnail).collect();
-        compose(&saved.recording, &ChannelChoice::default(), &thumbnails, &bed, &params)
-    };
-    let usual = CompositionParams { length_secs: 20.0, per_minute: 24.0, ..CompositionParams::default() };
-    let sound = mixed(piece(usual));
-    assert!(
-        sound.len() == 320_000
-            && sound == mixed(piece(usual))
-            && sound != mixed(piece(CompositionParams { seed: 2, ..usual }))
-    );
-    assert!(
-        sound[8000..312_000].chunks(160).all(|part| part.iter().any(|frame| frame[0].abs() > 1e-3)),
-        "the bed has a hole"
-    );
-    assert!(piece(usual).foreground_parts().count() == 8 && sound.iter().any(|frame| frame[0] != frame[1]));
-    assert!(
-        mixed(piece(CompositionParams { spread_percent: 0.0, ..usual }))
-            .iter()
-            .all(|frame| (frame[0] - frame[1]).abs() < 1e-6)
-    );
-    for (overlap_percent, count) in [(0.0, 10), (50.0, 19)] {
-        let dense = piece(CompositionParams { per_minute: 240.0, overlap_percent, order: Order::Recorded, ..usual });
-        let parts: Vec<_> = dense.foreground_parts().collect();
-        assert!(parts.len() == count && parts.iter().all(|part| part.end_secs() < 20.001), "{}", parts.len());
-        assert!(parts.chunks(4).all(|round| round.is_sorted_by(|a, b| a.source.start_secs < b.source.start_secs)));
-        assert!(parts.windows(2).all(|pair| pair[0].end_secs() - pair[1].at_secs < overlap_percent / 50.0 + 1e-6));
     }
 }

@@ -1,0 +1,45 @@
+//! `ambience`: the background alone, as a seamless loop.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::console::Console;
+use super::inputs;
+use super::source::Source;
+use super::value_parsers::{span, within};
+use crate::base::new_file::{NewFile, make_parent_folder};
+use crate::base::{Result, Span};
+use crate::exchange::ambience::{Ambience, LOOP_LENGTH};
+
+#[derive(Debug, Args)]
+pub struct AmbienceArguments {
+    /// The file to write; it may not exist
+    #[arg(long, value_name = "WAV")]
+    out: PathBuf,
+    #[arg(long, value_name = "SECS", help = LOOP_LENGTH.help, default_value_t = LOOP_LENGTH.default, value_parser = within(&LOOP_LENGTH))]
+    length: f64,
+    /// Take the background from this stretch only
+    #[arg(long, value_name = "START-END", value_parser = span)]
+    span: Option<Span>,
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn ambience(arguments: &AmbienceArguments, console: &Console) -> Result<()> {
+    let out = &arguments.out;
+    console.require_wav_name(out);
+    inputs::for_each_recording(&arguments.source, true, console, |found| {
+        let recording = &found.analysis.recording;
+        let within = arguments.span.map_or(Ok(recording.span()), |span| found.span_of_flag(span, "--span"))?;
+        console.begin("Finding the quiet of", &recording.name());
+        let (ambience, problems) =
+            Ambience::of(&found.analysis, (within, &found.occupied_spans()), arguments.length, console.progress())?;
+        console.report_problems(problems, &found.warnings);
+        console.begin("Writing the ambience of", &recording.name());
+        make_parent_folder(out)?;
+        NewFile::write(out, |file| ambience.write((file, out), console.progress()))?.keep();
+        console.say(&format!("Wrote {}", out.display()));
+        Ok(())
+    })
+}
