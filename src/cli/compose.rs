@@ -100,7 +100,10 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
         let thumbnails: Vec<Thumbnail> = found.labels.segments.iter().zip(&rows).map(thumbnail).collect();
         console.begin("Composing from", &recording.name());
         let quiet = match arguments.bed {
-            Some(span) => vec![Quiet::chosen(found.span_of_flag(span, "--bed")?)],
+            Some(span) => match found.span_of_flag(span, "--bed")? {
+                span if span.length_secs() >= SHORTEST_BED_SECS => vec![Quiet::chosen(span)],
+                _ => return Err(Error::file(&recording.path, "it ends less than a second after --bed starts")),
+            },
             None if params.has_bed => {
                 let (quiet, problems) = discover::quiet_stretches(
                     &found.analysis,

@@ -92,8 +92,11 @@ pub fn quiet_stretches(
             break;
         }
         progress.report(done_secs, budget_secs)?;
-        done_secs += piece.length_secs();
-        measured.extend(uneventful(&mut reader, piece));
+        // Digital silence must not use up the search.
+        if let Some(stretches) = uneventful(&mut reader, piece) {
+            done_secs += piece.length_secs();
+            measured.extend(stretches);
+        }
     }
     let mut quiet = commonest(&measured);
     quiet.sort_by(|a, b| a.span.start_secs.total_cmp(&b.span.start_secs));
@@ -116,8 +119,8 @@ fn pieces_of(gap: Span) -> impl Iterator<Item = Span> {
     (0..count as usize).map(move |index| first.shifted(index as f64 * first.length_secs()))
 }
 
-/// The stretches of `piece` that have no call, click or dropout.
-fn uneventful(reader: &mut LevelReader, piece: Span) -> Vec<Measured> {
+/// The stretches of `piece` that have no call, click or dropout. `None` if it is digital silence.
+fn uneventful(reader: &mut LevelReader, piece: Span) -> Option<Vec<Measured>> {
     let weights: PerBand =
         from_fn(|band| power_from_db(a_weighting_db(reader.layout.edges_hz(band).iter().sum::<f64>() / 2.0)));
     let mut rows = reader.read(reader.columns_in(piece));
@@ -126,7 +129,7 @@ fn uneventful(reader: &mut LevelReader, piece: Span) -> Vec<Measured> {
     let radius = |secs: f64| (secs / column_secs / 2.0) as usize;
     let loudest_db = highest(&quantiles_by_lane(&Vec::from_iter(rows.iter().map(|row| row.map(db_from_power))), 0.5));
     if loudest_db < DIGITAL_SILENCE_DB {
-        return Vec::new();
+        return None;
     }
     let floor = power_from_db(loudest_db - DEPTH_DB);
     let levels_db = |rows: &[PerBand]| mean(rows).map(|power| db_from_power(power + floor));
@@ -143,15 +146,13 @@ fn uneventful(reader: &mut LevelReader, piece: Span) -> Vec<Measured> {
     let rate_hz = reader.analysis.recording.rate_hz_at(piece.middle_secs());
     let secs = |column: usize| piece.start_secs + column as f64 * column_secs;
     let mean_levels_db = Vec::from_iter(smoothed(END_SECS).iter().map(|row| row.iter().sum::<f32>() / BANDS as f32));
-    runs_where(rows.len(), is_clear)
-        .filter_map(|run| with_even_ends(run, &mean_levels_db))
-        .map(|run| Measured {
+    let stretches =
+        runs_where(rows.len(), is_clear).filter_map(|run| with_even_ends(run, &mean_levels_db)).map(|run| Measured {
             span: Span::new(secs(run.start), secs(run.end)),
             levels_db: levels_db(&rows[run]),
             rate_hz,
-        })
-        .filter(|stretch| stretch.span.length_secs() >= SHORTEST_SECS)
-        .collect()
+        });
+    Some(stretches.filter(|stretch| stretch.span.length_secs() >= SHORTEST_SECS).collect())
 }
 
 /// `run` without the columns at its ends that are not at its usual level, such as those of a fade.

@@ -6,6 +6,7 @@ use super::heart::Heart;
 use super::{BlockEdit, FeatureVector, Sound};
 use crate::audio::{Isolation, Part, REDUCTION, Recording, Wanted};
 use crate::base::Span;
+use crate::dsp::Fades;
 
 /// An end that cuts into the sound fades over this share of the part, and any other over at least that.
 const CUT_FADE_SHARE: f64 = 0.15;
@@ -55,11 +56,13 @@ impl Thumbnail {
         let padding_secs = self.padding_secs.map(|secs| secs.min(most_padding_secs));
         let heard = self.heart.cut_to(longest_secs - padding_secs[0] - padding_secs[1]);
         let source = recording.padded(heard, padding_secs);
-        let [source_edges, heard_edges, heart_edges] =
-            [source, heard, self.heart.span].map(|span| [span.start_secs, span.end_secs]);
+        let [source_edges, heard_edges, heart_edges, own_edges] =
+            [source, heard, self.heart.span, self.span].map(|span| [span.start_secs, span.end_secs]);
         let fade_secs = |end: usize| {
             let is_cut = (heard_edges[end] - heart_edges[end]).abs() > 1e-6;
-            let usual_secs = self.fades_secs.map_or((source_edges[end] - heard_edges[end]).abs(), |secs| secs[end]);
+            // A drawn fade belongs to the segment's own end.
+            let drawn_secs = self.fades_secs.filter(|_| (heard_edges[end] - own_edges[end]).abs() < 1e-6);
+            let usual_secs = drawn_secs.map_or((source_edges[end] - heard_edges[end]).abs(), |secs| secs[end]);
             usual_secs.max(source.length_secs() * if is_cut { CUT_FADE_SHARE } else { LEAST_FADE_SHARE })
         };
         let isolation = is_isolated.then_some(Isolation {
@@ -68,6 +71,7 @@ impl Thumbnail {
             span: Some(self.span),
             band_hz: self.band_hz,
         });
-        Part { fades_secs: [0, 1].map(fade_secs), title: self.title.clone(), isolation, ..Part::of(recording, source) }
+        let fades_secs = Fades::fitted([0, 1].map(fade_secs), source.length_secs()).lengths;
+        Part { fades_secs, title: self.title.clone(), isolation, ..Part::of(recording, source) }
     }
 }

@@ -46,7 +46,7 @@ pub fn write(path: &Path, piece: &Arc<Arrangement>, extras: PieceExtras, progres
             let progress = progress.part(share(index)..share(index + 1));
             write_under_free_name(
                 &stems_folder,
-                &format!("{:02}_{}", index + 1, name_part(name)),
+                format!("{:02}_{}", index + 1, name_part(name)).trim_end_matches('_'),
                 "wav",
                 |out, path| mix::write_stem((out, path), &alone, (piece.rate_hz(), gain), &progress),
             )?;
@@ -61,6 +61,7 @@ fn tracks_of(piece: &Arrangement) -> Vec<Track> {
     let own_name = |part: &Part| match part.title.as_str() {
         _ if part.is_background => "Bed".to_owned(),
         "" => format!("Sound at {}", text::time(part.source.start_secs, 1)),
+        "Bed" => "Bed (label)".to_owned(),
         title => title.to_owned(),
     };
     let are_few = piece.parts.iter().map(own_name).collect::<HashSet<_>>().len() <= MAX_TRACKS;

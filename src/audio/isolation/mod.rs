@@ -98,6 +98,8 @@ pub struct Isolator {
 
 impl Isolator {
     pub fn new(recording: &Arc<Recording>, run: usize, isolation: Isolation) -> Self {
+        // A point says that a sound is near, and not where it ends.
+        let isolation = Isolation { span: isolation.span.filter(|span| span.length_secs() > 0.0), ..isolation };
         let source = &recording.runs()[run];
         let window_secs = isolation
             .span

@@ -38,7 +38,7 @@ fn a_tone_keeps_its_level_its_timing_and_its_place_between_the_speakers_and_lose
     };
     let [(left, clean_left), (right, clean_right)] = [side(0.1, 10.0), side(0.03, 11.0)];
     let [mix, clean] = [[left, right], [clean_left, clean_right]].map(|channels| Scene::of_channels(&channels));
-    for span in [Some(SOUND), None] {
+    for span in [Some(SOUND), None, Some(Span::new(5.5, 5.5))] {
         let sound = isolated(&mix, isolation(Wanted::Sound, span));
         assert!(error_db(&sound, &clean) < error_db(&mix, &clean) - 12.0, "{}", error_db(&sound, &clean));
         assert!(level_db_in(&sound, 4.0, 4.8) < level_db_in(&mix, 4.0, 4.8) - 20.0);

@@ -43,6 +43,21 @@ fn quiet_keeps_clear_of_unmarked_sounds_dropouts_fades_and_another_background() 
 }
 
 #[test]
+fn a_long_digital_silence_does_not_hide_the_quiet() {
+    let saved = Scene::silence(2000, 1100.0).noise(0.0, 50.0, |_| 0.01).saved();
+    assert!(total_secs(&quiet_of(&saved, &[Span::new(49.0, 51.0)])) > 40.0);
+}
+
+#[test]
+fn a_drawn_fade_stays_with_the_segments_own_end() {
+    let saved = Scene::bed(8000, 20.0).tone(4.0, 16.0, 500.0, 0.2).saved();
+    let mut thumbnail = Thumbnail::of(&sounds_at(&saved, &[(4.0, 16.0)])[0], [0.0; 2]);
+    thumbnail.fades_secs = Some([4.0, 6.0]);
+    assert_eq!(thumbnail.part(&saved.recording, 30.0, false).fades_secs, [4.0, 6.0]);
+    assert!(thumbnail.part(&saved.recording, 1.0, false).fades_secs.iter().sum::<f64>() <= 1.0 + 1e-9);
+}
+
+#[test]
 fn a_bed_has_its_length_and_repeats_only_what_it_must() {
     let quiet =
         [(0.0, 9.0), (10.0, 10.8), (20.0, 26.0), (30.0, 32.0)].map(|(start, end)| Quiet::chosen(Span::new(start, end)));

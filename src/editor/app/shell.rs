@@ -99,6 +99,7 @@ impl Shell {
         self.notices = Notices::default();
         self.listening.reset();
         self.files.forget_recording();
+        self.preferences.clips.place.clear();
     }
 
     /// Takes in what its workers have sent, and shows what has gone wrong on any worker.

@@ -66,6 +66,10 @@ impl ClipFormat {
         self.get_message().unwrap_or_default()
     }
 
+    fn is_lossy(&self) -> bool {
+        *self == Self::Opus
+    }
+
     pub fn extension(self) -> &'static str {
         self.into()
     }
@@ -115,6 +119,8 @@ impl BitDepth {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct ClipOptions {
+    /// Opus is not stored, since an Earmark that does not know it would drop all the preferences.
+    #[serde(skip_serializing_if = "ClipFormat::is_lossy")]
     pub format: ClipFormat,
     pub fade_secs: Option<f64>,
     pub peak_db: Option<f64>,

@@ -111,7 +111,10 @@ impl Composer {
             // Undo may have led back to the piece at hand while the quiet was being looked for.
             return self.quiet.abandon();
         };
-        let Some(quiet) = self.bed(ctx, params, screen) else { return };
+        let Some(quiet) = self.bed(ctx, params, screen) else {
+            self.piece.take_if(|_| self.quiet.halt().is_some());
+            return;
+        };
         let is_imported = screen.review.layer().is_imported();
         let kept = Vec::from_iter(atlas_job.with_verdict(Verdict::Kept, screen));
         let thumbnail = |&(index, row): &(usize, usize)| {

@@ -105,7 +105,10 @@ pub(super) fn write_summary(folder: PathBuf, sounds: &Sounds, cx: &mut ViewConte
 }
 
 pub(super) fn write_piece(folder: PathBuf, extras: PieceExtras, sounds: &Sounds, cx: &mut ViewContext) {
-    let Some(piece) = sounds.arrangement().cloned() else { return cx.say_export_is_not_ready() };
+    // The piece on show is the last one until the quiet for the next has been found.
+    let Some(piece) = sounds.arrangement().cloned().filter(|_| sounds.composer.quiet.share_done().is_none()) else {
+        return cx.say_export_is_not_ready();
+    };
     let name = format!("{}_piece_{}", cx.session.recording().stem(), sounds.settings.piece.seed);
     cx.files.export_file(folder, move |folder, progress| {
         let path = free_folder(folder, "piece").join(format!("{name}.wav"));

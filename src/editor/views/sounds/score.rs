@@ -8,6 +8,7 @@ use egui::{
 use super::block_bar;
 use super::commands::SoundsAction;
 use super::composer::Composer;
+use super::panel::STOPPED;
 use crate::base::text;
 use crate::discover::{BLOCK_GAIN, BLOCK_PAN, Block, BlockEdit, Piece};
 use crate::editor::action::{Action, Actions};
@@ -38,7 +39,12 @@ struct Axes {
 
 pub(super) fn show(ui: &mut Ui, rect: Rect, composer: &Composer, screen: &Screen, actions: &mut Actions) {
     let Some(piece) = composer.piece().filter(|piece| !piece.blocks.is_empty()) else {
-        return widgets::placeholder(ui, rect, "Keep a few segments or groups, and the piece is made of those.");
+        let why = match composer.quiet.halt() {
+            Some(_) => STOPPED,
+            None if composer.quiet.share_done().is_some() => "Looking for quiet to make the bed of…",
+            None => "Keep a few segments or groups, and the piece is made of those.",
+        };
+        return widgets::placeholder(ui, rect, why);
     };
     let (bar, rect) = rect.split_top_bottom_at_y(rect.top() + BAR_HEIGHT);
     let builder = UiBuilder::new().max_rect(bar.shrink2(vec2(4.0, 0.0))).layout(Layout::left_to_right(Align::Center));
