@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Fails if a dependency, on any system, cannot be had under one of the licences below.
-# With --texts, prints instead the licence files of those that a build on this machine uses.
+# With --texts, prints instead the licence files of those that a build uses: for the target that follows, or for this machine.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 install_packages jq >&2
@@ -10,7 +10,7 @@ allowed='["MIT", "Apache-2.0", "BSD-2-Clause", "BSD-3-Clause", "ISC", "Zlib", "B
   "MPL-2.0", "OFL-1.1", "Ubuntu-font-1.0"]'
 
 if [[ ${1:-} == --texts ]]; then
-  cargo metadata --locked --format-version 1 --filter-platform "$(rustc -vV | sed -n 's/^host: //p')" |
+  cargo metadata --locked --format-version 1 --filter-platform "${2:-host-tuple}" |
     jq -r '.packages[] | select(.source) | [.name, .version, .license, .manifest_path] | @tsv' |
     while IFS=$'\t' read -r name version licence manifest; do
       printf '\n==== %s %s: %s. Source: https://crates.io/crates/%s/%s\n\n' "$name" "$version" "$licence" "$name" "$version"

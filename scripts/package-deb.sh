@@ -1,33 +1,22 @@
 #!/usr/bin/env bash
 # Builds a Debian package for this machine's architecture, in the target folder, and prints its path.
 set -euo pipefail
-umask 022
 source "$(dirname "$0")/setup.sh"
+source scripts/packaging.sh
 install_packages dpkg-dev >&2
 cargo build --release --locked
-target=${CARGO_TARGET_DIR:-target}
-work=$(mktemp -d)
-trap 'rm -r "$work"' EXIT
 usr=$work/debian/earmark/usr
 earmark=$usr/bin/earmark
+docs=$usr/share/doc/earmark
 
-put() { install -D -m 644 "$1" "$usr/share/$2"; }
-install -D -s "$target/release/earmark" "$earmark"
-put assets/earmark.desktop applications/earmark.desktop
-put assets/earmark-mime.xml mime/packages/earmark.xml
-put assets/icon.svg icons/hicolor/scalable/apps/earmark.svg
-put <("$earmark" completions bash) bash-completion/completions/earmark
-put <("$earmark" completions zsh) zsh/vendor-completions/_earmark
-put <("$earmark" completions fish) fish/vendor_completions.d/earmark.fish
-"$earmark" manual --out "$usr/share/man/man1"
-gzip -9n "$usr"/share/man/man1/*
-for file in README.md docs/*.md screenshots/*.png; do
-  put "$file" "doc/earmark/$file"
+install -D -s "$packages/release/earmark" "$earmark"
+write_shared_files "$usr/share" "$earmark"
+for file in README.md CHANGELOG.md docs/*.md screenshots/*.png; do
+  install -D -m 644 "$file" "$docs/$file"
 done
-put <(cat LICENSE assets/fonts/OFL.txt) doc/earmark/copyright
-scripts/licences.sh --texts | gzip -9n >"$usr/share/doc/earmark/dependencies.txt.gz"
+cat LICENSE assets/fonts/OFL.txt >"$docs/copyright"
+scripts/licences.sh --texts | gzip -9n >"$docs/dependencies.txt.gz"
 
-version=$("$earmark" --version | cut -d' ' -f2)
 architecture=$(dpkg --print-architecture)
 # dpkg-shlibdeps wants to be in a source package.
 touch "$work/debian/control"
@@ -49,6 +38,6 @@ Description: finds the moments worth hearing in long recordings
  exports the chosen ones. It also summarises a recording, splits a concert into
  songs, lines up recordings of one event, and finds known music in a broadcast.
 END
-package=$target/earmark_${version}_$architecture.deb
+package=$packages/earmark_${version}_$architecture.deb
 dpkg-deb --root-owner-group --build "$work/debian/earmark" "$package" >&2
-realpath "$package"
+echo "$package"

@@ -83,6 +83,12 @@ fn command(path: &Path, log_level: &str) -> Result<Command> {
     command.args(["-nostdin", "-hide_banner", "-nostats", "-loglevel", log_level]);
     command.args(["-protocol_whitelist", "file", "-format_whitelist", FFMPEG_DEMUXERS, "-i"]).arg(input);
     command.env("AV_LOG_FORCE_NOCOLOR", "1").env_remove("FFREPORT").stdin(Stdio::null());
+    #[cfg(windows)]
+    {
+        // A console would otherwise open beside the window.
+        const CREATE_NO_WINDOW: u32 = 0x0800_0000;
+        std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NO_WINDOW);
+    }
     Ok(command)
 }
 

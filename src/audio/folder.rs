@@ -93,8 +93,21 @@ pub fn is_passed_over(path: &Path) -> bool {
     let name = text::file_name(path);
     // macOS leaves a hidden `._x.wav` beside each file on a card.
     name.starts_with('.')
+        || has_hidden_attribute(path)
         || name == RECORDERS_TRASH
         || SYSTEM_FOLDERS.iter().any(|known| name.eq_ignore_ascii_case(known))
+}
+
+#[cfg(windows)]
+fn has_hidden_attribute(path: &Path) -> bool {
+    use std::os::windows::fs::MetadataExt;
+    const HIDDEN: u32 = 2;
+    path.symlink_metadata().is_ok_and(|metadata| metadata.file_attributes() & HIDDEN != 0)
+}
+
+#[cfg(not(windows))]
+fn has_hidden_attribute(_: &Path) -> bool {
+    false
 }
 
 fn walk(folder: &Path, found: &mut Vec<Result<PathBuf>>, progress: &Progress) -> Result<()> {
@@ -149,9 +162,15 @@ fn is_export(path: &Path) -> bool {
     let originator = after(b"bext").and_then(|chunk| chunk.get(4 + BEXT_ORIGINATOR..));
     let is_flac_clip =
         head.starts_with(b"fLaC") && after(b"flac-codec").is_some() && after(b"TIME_REFERENCE=").is_some();
+    let is_opus_clip = after(b"OpusTags")
+        .and_then(|tags| tags.get(4..))
+        .is_some_and(|vendor| vendor.starts_with(ORIGINATOR.as_bytes()));
     // A marked copy keeps the recorder's own metadata.
     let is_marked_copy = text::file_name(path).ends_with(".marked.wav");
-    is_marked_copy || is_flac_clip || originator.is_some_and(|name| name.starts_with(ORIGINATOR.as_bytes()))
+    is_marked_copy
+        || is_flac_clip
+        || is_opus_clip
+        || originator.is_some_and(|name| name.starts_with(ORIGINATOR.as_bytes()))
 }
 
 /// Whether `path` belongs to an SQLite database with a write-ahead log. Such a file must not be opened here: on Unix,

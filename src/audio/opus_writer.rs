@@ -47,7 +47,9 @@ impl<W: Write> OpusWriter<W> {
         ];
         let with_length = |text: &str| [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
         let comments = provenance.vorbis_comments(format, frames);
-        let mut tags = [b"OpusTags", &with_length("Earmark")[..], &(comments.len() as u32).to_le_bytes()].concat();
+        let mut tags =
+            [b"OpusTags", &with_length(super::provenance::ORIGINATOR)[..], &(comments.len() as u32).to_le_bytes()]
+                .concat();
         tags.extend(comments.iter().flat_map(|(name, value)| with_length(&format!("{name}={value}"))));
         let mut packets = PacketWriter::new(out);
         for header in [head.concat(), tags] {

@@ -46,6 +46,7 @@ impl Cache {
     /// The cache in the user's cache folder. `EARMARK_CACHE_DIR` overrides its place, and `EARMARK_CACHE_MB` its size.
     pub fn of_user() -> Self {
         let chosen = std::env::var_os("EARMARK_CACHE_DIR").filter(|path| !path.is_empty()).map(PathBuf::from);
+        let chosen = chosen.or_else(|| Some(super::paths::chosen_home()?.join("cache")));
         // On Windows the parent folder also holds the projects, and must not be mistaken for a cache.
         let path = chosen.or_else(|| Some(dirs::cache_dir()?.join("earmark").join("cache")));
         path.map_or_else(Self::default, |path| Self::new(path, chosen_cap_bytes()))

@@ -15,7 +15,7 @@ pub fn start() {
     // A program that calls `earmark::run` may have a logger already, which then gets the messages.
     drop(env_logger::Builder::from_env(env_logger::Env::default().default_filter_or("off")).try_init());
     log::info!("{}", version_text());
-    write_panics_to(dirs::data_local_dir().unwrap_or_else(env::temp_dir).join("earmark").join("crash-reports"));
+    write_panics_to(super::paths::data_folder().join("crash-reports"));
 }
 
 /// From now on, adds the details of each panic on any thread to one file in `folder`, which is made at the first panic.

@@ -1,5 +1,6 @@
 //! Work spread over the cores, with results in order and bounded memory.
 
+use std::cell::Cell;
 use std::thread;
 
 use thread_priority::ThreadPriority;
@@ -13,6 +14,10 @@ const RESULTS_AHEAD: usize = 16;
 /// Thread priority on a scale of 0 to 99. It is a nice value of 10 on Linux.
 const BACKGROUND_PRIORITY: u8 = 22;
 
+thread_local! {
+static HAS_LOW_PRIORITY: Cell<bool> = const { Cell::new(false) };
+}
+
 pub fn worker_count() -> usize {
     thread::available_parallelism().map_or(1, usize::from).min(MAX_WORKERS)
 }
@@ -22,15 +27,29 @@ pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> thread::JoinHa
     thread::Builder::new().name(name.to_owned()).spawn(work).expect("the system starts a thread")
 }
 
-/// Starts a named thread at low priority, for work that must give way to the window and to playback. Except on Windows,
-/// threads that it starts inherit the priority.
+/// Starts a named thread at low priority, for work that must give way to the window and to playback.
 pub fn spawn_low_priority(name: &str, work: impl FnOnce() + Send + 'static) -> thread::JoinHandle<()> {
     spawn(name, move || {
-        // If the system refuses, the work runs at normal priority.
-        let _ =
-            ThreadPriority::Crossplatform(BACKGROUND_PRIORITY.try_into().expect("it is under 100")).set_for_current();
+        lower_priority();
         work();
     })
+}
+
+/// `work`, made to run at this thread's priority on whichever thread it is given to. On Windows a thread does not inherit that.
+pub fn at_this_priority<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
+    let is_low = HAS_LOW_PRIORITY.get();
+    move || {
+        if is_low {
+            lower_priority();
+        }
+        work()
+    }
+}
+
+fn lower_priority() {
+    HAS_LOW_PRIORITY.set(true);
+    // If the system refuses, the work runs at normal priority.
+    let _ = ThreadPriority::Crossplatform(BACKGROUND_PRIORITY.try_into().expect("it is under 100")).set_for_current();
 }
 
 /// Runs jobs `0..count` on workers and hands each result to `consume`, in order, on this thread.
@@ -54,7 +73,7 @@ pub fn for_each_in_order<T: Send, W: FnMut(usize) -> T>(
                 (0..count).filter(|&job| owner(job) == worker).try_for_each(|job| sender.send(run(job)).ok())
             };
             let builder = thread::Builder::new().name(format!("worker {worker}"));
-            builder.spawn_scoped(scope, work).expect("the system starts a thread");
+            builder.spawn_scoped(scope, at_this_priority(work)).expect("the system starts a thread");
             results
         };
         let results: Vec<_> = (0..workers).map(start).collect();
@@ -66,6 +85,21 @@ pub fn for_each_in_order<T: Send, W: FnMut(usize) -> T>(
 mod tests {
     use super::*;
     use crate::base::Error;
+
+    #[test]
+    fn workers_have_the_priority_of_the_thread_that_starts_them() {
+        let compare = || {
+            let own = thread_priority::get_current_thread_priority().ok();
+            let workers = || |_| (thread_priority::get_current_thread_priority().ok(), HAS_LOW_PRIORITY.get());
+            for_each_in_order(2, 1, workers, |_, priority| {
+                assert_eq!(priority, (own, HAS_LOW_PRIORITY.get()));
+                Ok(())
+            })
+            .unwrap();
+        };
+        compare();
+        spawn_low_priority("test", compare).join().unwrap();
+    }
 
     #[test]
     fn results_come_in_order_until_the_consumer_stops() {

@@ -4,7 +4,32 @@ use std::path::{Component, Path, PathBuf};
 
 /// Earmark's own folder for the user's data.
 pub fn data_folder() -> PathBuf {
-    dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("earmark")
+    chosen_home().unwrap_or_else(|| dirs::data_local_dir().unwrap_or_else(std::env::temp_dir).join("earmark"))
+}
+
+/// Earmark's own folder for preferences and presets.
+pub fn settings_folder() -> PathBuf {
+    chosen_home().or_else(|| Some(dirs::config_dir()?.join("earmark"))).unwrap_or_else(data_folder)
+}
+
+/// The one folder that `EARMARK_HOME` puts in place of the system's.
+pub fn chosen_home() -> Option<PathBuf> {
+    std::env::var_os("EARMARK_HOME").filter(|path| !path.is_empty()).map(|path| tidy(path.as_ref()))
+}
+
+/// Whether `path` is a whole path from another kind of system, as a project or a library that was saved there may hold.
+pub fn is_foreign(path: &Path) -> bool {
+    match path.as_os_str().as_encoded_bytes() {
+        [b'/', ..] => cfg!(windows),
+        [b'\\', b'\\', ..] | [b'A'..=b'Z' | b'a'..=b'z', b':', b'\\', ..] => !cfg!(windows),
+        _ => false,
+    }
+}
+
+/// The whole path that `stored` stands for in a file that lies in `folder`. One from another kind of system stays as it is, so
+/// that it is still right there.
+pub fn resolved(folder: &Path, stored: &str) -> PathBuf {
+    if is_foreign(stored.as_ref()) && !Path::new(stored).exists() { stored.into() } else { tidy(&folder.join(stored)) }
 }
 
 /// A path that needs more `..` than this is kept whole, since such files are not moved together.
@@ -32,4 +57,21 @@ pub fn tidy(path: &Path) -> PathBuf {
         if part == Component::ParentDir { _ = tidy.pop() } else { tidy.push(part) }
     }
     tidy
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::text::file_name;
+
+    #[test]
+    fn a_path_from_either_kind_of_system_keeps_its_file_name_and_is_stored_as_it_came() {
+        let folder = tidy("projects".as_ref());
+        for stored in [r"D:\card\day 1\étang.wav", r"\\server\share\étang.wav", "/media/card/étang.wav"] {
+            let path = resolved(&folder, stored);
+            assert_eq!(file_name(&path), "étang.wav");
+            assert_eq!(relative_path(&folder, &path.to_string_lossy()), stored);
+        }
+        assert_eq!(relative_path(&folder, &resolved(&folder, "../card/a.wav").to_string_lossy()), "../card/a.wav");
+    }
 }

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use tempfile::{NamedTempFile, TempDir};
 
@@ -50,19 +51,43 @@ impl TemporaryFile {
     }
 
     pub fn rename_over(self, path: &Path) -> io::Result<()> {
-        Ok(self.file.persist(path).map(drop)?)
+        rename(self.file, path)
     }
 
     /// Fails if there is already a file called `path`.
     pub fn rename_to_free(self, path: &Path) -> io::Result<()> {
         // Some memory cards' file systems cannot rename without overwriting, so the fallback checks the name and then
         // renames.
-        let rename_if_free = |refused: tempfile::PersistError| {
-            check_free(path)?;
-            Ok(refused.file.persist(path).map(drop)?)
-        };
+        let rename_if_free =
+            |refused: tempfile::PersistError| check_free(path).and_then(|()| rename(refused.file, path));
         self.file.persist_noclobber(path).map(drop).or_else(rename_if_free)
     }
+}
+
+/// Renames with the standard library, which unlike tempfile takes Windows' long paths.
+fn rename(mut file: NamedTempFile, path: &Path) -> io::Result<()> {
+    retried_while(is_held_by_another_program, || fs::rename(file.path(), path))?;
+    file.disable_cleanup(true);
+    Ok(())
+}
+
+/// On Windows a virus scanner, a search indexer or a sync client opens each new file for a moment, and that blocks a rename.
+fn is_held_by_another_program(error: &io::Error) -> bool {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    const LOCK_VIOLATION: i32 = 33;
+    cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION | LOCK_VIOLATION))
+}
+
+/// Tries again, for about two seconds, while the error is one that passes.
+fn retried_while(is_passing: impl Fn(&io::Error) -> bool, attempt: impl Fn() -> io::Result<()>) -> io::Result<()> {
+    for doublings in 0..9 {
+        match attempt() {
+            Err(error) if is_passing(&error) => std::thread::sleep(Duration::from_millis(4 << doublings)),
+            outcome => return outcome,
+        }
+    }
+    attempt()
 }
 
 /// A folder in the system's place for temporary files, which is removed with all that it holds.
@@ -87,7 +112,7 @@ pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-pub(super) fn check_free(path: &Path) -> io::Result<()> {
+pub fn check_free(path: &Path) -> io::Result<()> {
     match path.symlink_metadata() {
         Ok(_) => Err(io::Error::new(io::ErrorKind::AlreadyExists, "there is already a file of that name")),
         Err(_) => Ok(()),
@@ -128,4 +153,18 @@ fn is_hangup_ignored() -> bool {
     let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
     // SIGHUP is the mask's lowest bit. Only Linux has the mask, but `nohup` never leaves standard error on a terminal.
     ignored.map_or(!io::stderr().is_terminal(), |mask| mask & 1 == 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_error_that_passes_is_tried_again() {
+        let attempts = std::cell::Cell::new(0);
+        let fails_twice =
+            || if attempts.replace(attempts.get() + 1) < 2 { Err(io::Error::other("held")) } else { Ok(()) };
+        assert!(retried_while(|_| false, fails_twice).is_err() && attempts.take() == 1);
+        assert!(retried_while(|_| true, fails_twice).is_ok() && attempts.get() == 3);
+    }
 }

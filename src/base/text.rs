@@ -93,7 +93,8 @@ pub fn first_of(path: &Path, count: usize) -> String {
 }
 
 pub fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+    let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
+    name.rsplit('\\').next().filter(|_| super::paths::is_foreign(path)).unwrap_or(&name).to_owned()
 }
 
 #[cfg(test)]

@@ -27,6 +27,9 @@ pub struct Arguments {
     /// What to open in the editor: a project, or recordings that become one timeline, or label files with or without them
     #[arg(value_name = "FILE|FOLDER")]
     pub paths: Vec<PathBuf>,
+    /// Write what would be printed into this new file
+    #[arg(long, global = true, value_name = "FILE")]
+    pub output: Option<PathBuf>,
     #[command(subcommand)]
     pub command: Option<Command>,
 }

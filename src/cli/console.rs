@@ -2,11 +2,13 @@
 
 use std::cell::Cell;
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::output_file::OutputFile;
 use crate::analysis::ReadProblems;
 use crate::base::{Error, Progress, Result, temporary, text};
 
@@ -20,18 +22,12 @@ pub struct Console {
     progress: Progress,
     has_failed: Cell<bool>,
     is_stdout_closed: Cell<bool>,
+    output_file: Option<OutputFile>,
     /// Builds the definition of the whole command line, for the usage line of a usage error.
     command: fn() -> clap::Command,
 }
 
 impl Console {
-    /// Ends the program unless the path after `--out` is that of a WAV file.
-    pub fn require_wav_name(&self, out: &std::path::Path) {
-        if !out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav")) {
-            self.usage_error("the name after --out must end in .wav");
-        }
-    }
-
     pub fn new(command: fn() -> clap::Command) -> Self {
         let style = ProgressStyle::with_template("{wide_msg} {bar:24.cyan/dim} {percent:>3}% {eta:>3}")
             .expect("the template is valid");
@@ -44,7 +40,23 @@ impl Console {
             Ok(()) => interrupted.cancel(),
             Err(_) => temporary::remove_all_and(|| std::process::exit(INTERRUPTED_STATUS.into())),
         });
-        Self { bar, progress, has_failed: Cell::new(false), is_stdout_closed: Cell::new(false), command }
+        Self {
+            bar,
+            progress,
+            has_failed: Cell::new(false),
+            is_stdout_closed: Cell::new(false),
+            output_file: None,
+            command,
+        }
+    }
+
+    /// From now on, results go to a new file at `path` in place of standard output.
+    pub fn print_into(&mut self, path: &Path) -> Result<()> {
+        OutputFile::create(path).map(|file| self.output_file = Some(file))
+    }
+
+    pub fn output_file(&self) -> Option<&OutputFile> {
+        self.output_file.as_ref()
     }
 
     pub fn progress(&self) -> &Progress {
@@ -94,6 +106,13 @@ impl Console {
         exit_with_usage((self.command)(), cause)
     }
 
+    /// Ends the program unless the path after `--out` is that of a WAV file.
+    pub fn require_wav_name(&self, out: &Path) {
+        if !out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav")) {
+            self.usage_error("the name after --out must end in .wav");
+        }
+    }
+
     /// Prints the warnings and failures that are not among those `already_reported`.
     pub fn report_problems(&self, problems: ReadProblems, already_reported: &[Error]) {
         problems
@@ -127,8 +146,10 @@ impl Console {
         Error::Cancelled
     }
 
-    pub fn exit_code(self, outcome: Result<()>) -> ExitCode {
+    pub fn exit_code(mut self, outcome: Result<()>) -> ExitCode {
         self.clear_bar();
+        let output_file = self.output_file.take();
+        let outcome = outcome.and_then(|()| output_file.map_or(Ok(()), |file| file.finish(self.has_failed.get())));
         match self.or_report(outcome) {
             Err(_) if !self.is_stdout_closed.get() => INTERRUPTED_STATUS.into(),
             _ if self.has_failed.get() => ExitCode::FAILURE,
@@ -139,6 +160,7 @@ impl Console {
 
 /// Prints `cause` with the usage line of `command` and exits with status 2, as clap does for the errors that it finds.
 pub fn exit_with_usage(mut command: clap::Command, cause: &str) -> ! {
+    temporary::remove_all_and(|| ());
     command.error(ErrorKind::ValueValidation, cause).exit()
 }
 

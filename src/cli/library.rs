@@ -12,6 +12,7 @@ use super::format::{Format, report_format};
 use super::output::Output;
 use super::value_parsers::one_of;
 use crate::audio::find_audio_files;
+use crate::base::paths::is_foreign;
 use crate::base::{Error, Result, text};
 use crate::exchange::cell::escape_formula;
 use crate::identify::{self, FingerprintMethod, Library, Track};
@@ -106,6 +107,9 @@ fn tracks_under(mut tracks: Vec<Track>, paths: &[PathBuf], console: &Console) ->
 
 /// The path as a library stores it: absolute, with links followed as far as the path still exists.
 fn resolved(path: &Path) -> PathBuf {
+    if is_foreign(path) && !path.exists() {
+        return path.to_owned();
+    }
     let path = std::path::absolute(path).unwrap_or(path.to_owned());
     let resolve_from =
         |ancestor: &Path| Some(dunce::canonicalize(ancestor).ok()?.join(path.strip_prefix(ancestor).ok()?));

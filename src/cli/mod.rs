@@ -16,6 +16,7 @@ mod library;
 mod logging;
 mod opening;
 mod output;
+mod output_file;
 mod project_input;
 mod row_flags;
 mod scoring;
@@ -26,6 +27,7 @@ mod summary;
 mod takes;
 mod timeline_flags;
 mod value_parsers;
+mod wildcards;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -41,8 +43,12 @@ use crate::exchange::clips::Export;
 use crate::project::Verdict;
 
 pub fn run() -> ExitCode {
-    let Arguments { paths, command } = Arguments::parse();
+    let words = if cfg!(windows) { wildcards::expanded(std::env::args_os()) } else { std::env::args_os().collect() };
+    let Arguments { paths, output, command } = Arguments::parse_from(words);
     let Some(command) = command else {
+        if output.is_some() {
+            exit_with_usage(Arguments::command(), "--output goes after a command");
+        }
         let is_bare_word = |path: &&PathBuf| path.to_string_lossy().chars().all(char::is_alphabetic) && !path.exists();
         if let Some(word) = paths.first().filter(is_bare_word) {
             exit_with_usage(Arguments::command(), &format!("{} is neither a command nor a file", word.display()));
@@ -59,7 +65,10 @@ pub fn run() -> ExitCode {
         };
     };
     log::info!("running {command:?}");
-    let console = Console::new(Arguments::command);
+    let mut console = Console::new(Arguments::command);
+    if let Err(error) = output.map_or(Ok(()), |path| console.print_into(&path)) {
+        return console.exit_code(Err(error));
+    }
     let outcome = match command {
         Command::Info(arguments) => info(&arguments, &console),
         Command::Segment(arguments) => segment(&arguments, &console),

@@ -1,4 +1,4 @@
-//! Standard output, in the chosen format.
+//! Standard output, or the file in its place, in the chosen format.
 
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -7,7 +7,9 @@ use std::sync::Arc;
 use super::console::{Console, printable};
 use super::format::Format;
 use super::inputs::SegmentedRecording;
+use super::output_file::OutputFile;
 use crate::audio::{AudioFile, Recording};
+use crate::base::paths::tidy;
 use crate::base::{Error, Result, Span, text};
 use crate::detect::Tempo;
 use crate::exchange::labels::Labels;
@@ -24,8 +26,9 @@ pub struct Output<'a> {
 
 impl<'a> Output<'a> {
     pub fn new(format: Format, console: &'a Console) -> Self {
-        if format == Format::Wav && io::stdout().is_terminal() {
-            console.usage_error("--format wav prints a whole audio file; send it to a new one with > marked.wav");
+        if format == Format::Wav && console.output_file().is_none() && io::stdout().is_terminal() {
+            console
+                .usage_error("--format wav prints a whole audio file; send it to a new one with --output marked.wav");
         }
         Self { format, console, is_first: true }
     }
@@ -68,7 +71,7 @@ impl<'a> Output<'a> {
                 if let Some(caveat) = format.caveat(recording) {
                     console.warn(&caveat);
                 }
-                outcome = format.write((out, &stdout_path()), recording, &writable, console.progress());
+                outcome = format.write((out, &destination(console)), recording, &writable, console.progress());
                 Ok(())
             }
             (Format::Json, _) => report::segments_json(out, recording, labels, detected_with, warnings),
@@ -86,7 +89,10 @@ impl<'a> Output<'a> {
         write: impl FnOnce(&mut dyn Write, Format) -> io::Result<()>,
     ) -> Result<()> {
         self.console.clear_bar();
-        let mut out = BufWriter::new(io::stdout().lock());
+        let mut out: BufWriter<Box<dyn Write>> = BufWriter::new(match self.console.output_file() {
+            Some(output) => Box::new(output.file()),
+            None => Box::new(io::stdout().lock()),
+        });
         let preamble = match (self.format, std::mem::take(&mut self.is_first)) {
             (Format::Csv, true) if !csv_header.is_empty() => writeln!(out, "{csv_header}"),
             (Format::Table, false) => writeln!(out),
@@ -96,13 +102,16 @@ impl<'a> Output<'a> {
         // The flush goes first because the CSV writer hides what kind its errors are.
         out.flush().and(written).map_err(|error| match error.kind() {
             ErrorKind::BrokenPipe => self.console.stop_quietly(),
-            _ => Error::file(Path::new(STDOUT_NAME), error),
+            _ => Error::file(self.console.output_file().map_or(Path::new(STDOUT_NAME), OutputFile::path), error),
         })
     }
 }
 
-/// The file that standard output was sent to, where the system tells that, and otherwise a name for it.
-fn stdout_path() -> PathBuf {
+/// The file that the results go to, where that is known, and otherwise a name for standard output.
+fn destination(console: &Console) -> PathBuf {
+    if let Some(output) = console.output_file() {
+        return tidy(output.path());
+    }
     let file = Path::new("/dev/stdout").canonicalize().ok().filter(|path| path.is_file() && !path.starts_with("/dev"));
     file.unwrap_or_else(|| STDOUT_NAME.into())
 }

@@ -95,7 +95,7 @@ impl Catalogue {
     pub fn of(sounds: Vec<Sound>, progress: &Progress) -> Result<Self> {
         let features: Vec<FeatureVector> = sounds.iter().map(|sound| sound.features).collect();
         let (tree, neighbours) = thread::scope(|scope| {
-            let neighbours = scope.spawn(|| Neighbours::of(&features, progress));
+            let neighbours = scope.spawn(parallel::at_this_priority(|| Neighbours::of(&features, progress)));
             (Tree::of(&features, progress), neighbours.join().expect("the worker finishes"))
         });
         let tree = tree?;

@@ -91,6 +91,8 @@ impl Window {
             presets: PresetStore::new(PathBuf::new()),
             data_folder: PathBuf::new(),
             export_folder: PathBuf::new(),
+            files_to_open: crossbeam_channel::never(),
+            takes_dropped_files: true,
         };
         Self { app: App::new(&ctx, services, Preferences::default(), vec![path.to_owned()]), ctx, heard, opened }
     }

@@ -41,7 +41,7 @@ impl PresetStore {
     }
 
     pub fn of_user() -> Self {
-        Self::new(dirs::config_dir().unwrap_or_default().join("earmark/presets"))
+        Self::new(crate::base::paths::settings_folder().join("presets"))
     }
 
     pub fn list(&self) -> Listing {

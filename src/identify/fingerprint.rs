@@ -37,7 +37,7 @@ impl Fingerprint {
             progress.check()?;
             if method == FingerprintMethod::Sift {
                 let span = Span::new(start as f64, duration_secs.min((start + BLOCK_SECS) as f64));
-                fingerprint.data.extend(bytemuck::cast_slice(&keypoints_in(scanner, span)));
+                fingerprint.data.extend_from_slice(bytemuck::cast_slice(&keypoints_in(scanner, span)));
             } else {
                 fingerprint.add_block(scanner, start, duration_secs);
             }

@@ -1,4 +1,4 @@
-//! The playback thread: it keeps a device open and the ring buffer filled.
+//! The playback thread: it keeps a device open while that is in use, and the ring buffer filled.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, Release};
@@ -77,6 +77,7 @@ impl Engine {
             let lost = self.open.as_ref().map_or_else(never, |open| open.lost.clone());
             let wait = match (&self.open, &self.renderer) {
                 (Some(_), Some(_)) => REFILL_EVERY,
+                (Some(_), None) => self.outputs.idle_limit(),
                 (None, _) if self.retries_left > 0 => RETRY_EVERY,
                 _ => Duration::from_secs(3600),
             };
@@ -93,6 +94,9 @@ impl Engine {
                 default(wait) => if self.open.is_none() && self.retries_left > 0 {
                     self.retries_left -= 1;
                     self.reopen();
+                } else if self.renderer.is_none() && self.open.take().is_some() {
+                    log::info!("sound device: closed while idle");
+                    self.retries_left = 0;
                 },
             }
             self.fill_ring_buffer();

@@ -1,6 +1,7 @@
 //! Sound devices. All use of cpal is here, behind a trait, so that tests can listen instead.
 
 use std::any::Any;
+use std::collections::HashSet;
 use std::time::Duration;
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
@@ -34,6 +35,11 @@ pub trait Outputs: Send + Sync {
         self.devices().iter().any(|device| device.id == id)
     }
 
+    /// How long a stream stays open with nothing to play. An open one keeps a laptop awake, and holds its headphones.
+    fn idle_limit(&self) -> Duration {
+        Duration::from_secs(60)
+    }
+
     /// Opens a device, or the default one. If it goes away, `report_loss` is sent the cause.
     fn open(
         &self,
@@ -47,20 +53,16 @@ pub struct SystemOutputs;
 
 impl Outputs for SystemOutputs {
     fn devices(&self) -> Vec<Device> {
-        let described = |device: cpal::Device| {
+        let described = |device: &cpal::Device| {
             Some(Device { id: device.id().ok()?.to_string(), name: device.description().ok()?.name().to_owned() })
         };
-        let usable = cpal::default_host()
-            .output_devices()
-            .into_iter()
-            .flatten()
-            .filter(|device| device.default_output_config().is_ok());
-        // ALSA offers each card under many ids, and a device that discards everything.
-        let mut names = std::collections::HashSet::new();
-        usable
-            .filter_map(described)
-            .filter(|device| device.id != "alsa:null" && names.insert(device.name.clone()))
-            .collect()
+        // On Linux this is the sound server if there is one, and it shares each card with other programs.
+        let all = Vec::from_iter(cpal::default_host().output_devices().into_iter().flatten());
+        let is_usable = |listed: &Device| {
+            all.iter()
+                .any(|device| described(device).as_ref() == Some(listed) && device.default_output_config().is_ok())
+        };
+        one_of_each_name(all.iter().filter_map(described).collect(), is_usable)
     }
 
     fn has(&self, id: &str) -> bool {
@@ -109,9 +111,40 @@ fn period_frames(rate_hz: u32, supported: SupportedBufferSize) -> u32 {
     if let SupportedBufferSize::Range { min, max } = supported { wanted.min(max).max(min) } else { wanted }
 }
 
+/// ALSA offers each card under many ids, and a device that discards everything. Most of those ids take the card from
+/// all other programs, so one that shares it is chosen where there is one.
+fn one_of_each_name(mut devices: Vec<Device>, is_usable: impl Fn(&Device) -> bool) -> Vec<Device> {
+    let is_shared =
+        |id: &str| ["alsa:default", "alsa:sysdefault", "alsa:dmix"].iter().any(|start| id.starts_with(start));
+    devices.sort_by_key(|device| device.id.contains("CARD=") && !is_shared(&device.id));
+    let mut names = HashSet::new();
+    devices.retain(|device| {
+        device.id != "alsa:null"
+            && !names.contains(&device.name)
+            && is_usable(device)
+            && names.insert(device.name.clone())
+    });
+    devices
+}
+
+/// The id that shares the card of an exclusive one, which preferences may hold.
+fn shared_id(id: &str) -> Option<String> {
+    Some(format!("alsa:sysdefault:{}", id.strip_prefix("alsa:hw:")?.strip_suffix(",DEV=0")?))
+}
+
 fn find(id: Option<&str>) -> Option<cpal::Device> {
-    let host = cpal::default_host();
-    id.map_or_else(|| host.default_output_device(), |id| host.device_by_id(&id.parse().ok()?))
+    let by_id = |id: &str| {
+        let id: cpal::DeviceId = id.parse().ok()?;
+        cpal::host_from_id(id.host()).ok()?.device_by_id(&id)
+    };
+    match id {
+        Some(id) => shared_id(id).and_then(|id| by_id(&id)).or_else(|| by_id(id)),
+        // ALSA's default leads to whichever sound server there is, and follows its default as that changes.
+        #[cfg(target_os = "linux")]
+        None => cpal::host_from_id(cpal::HostId::Alsa).ok()?.default_output_device(),
+        #[cfg(not(target_os = "linux"))]
+        None => cpal::default_host().default_output_device(),
+    }
 }
 
 fn build<T: SizedSample + FromSample<f32>>(
@@ -146,6 +179,21 @@ fn error_message(error: cpal::Error) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_card_is_offered_once_and_shared_where_it_can_be() {
+        let listed = [
+            ("null", "Discard"),
+            ("hw:CARD=PCH,DEV=0", "Analog"),
+            ("sysdefault:CARD=PCH", "Analog"),
+            ("hw:CARD=PCH,DEV=3", "HDMI"),
+            ("dmix:CARD=PCH,DEV=3", "HDMI"),
+        ];
+        let devices = listed.map(|(id, name)| Device { id: format!("alsa:{id}"), name: name.to_owned() });
+        let offered = one_of_each_name(devices.to_vec(), |device| !device.id.contains("dmix"));
+        assert_eq!(offered, [devices[2].clone(), devices[3].clone()]);
+        assert_eq!([1, 3].map(|index| shared_id(&devices[index].id)), [Some(devices[2].id.clone()), None]);
+    }
 
     #[test]
     fn the_period_is_one_that_the_device_supports() {

@@ -23,9 +23,16 @@ pub struct Speaker {
     pub is_unplugged: AtomicBool,
     open: Mutex<Option<(Mixer, Sender<String>)>>,
     opened_ids: Mutex<Vec<Option<String>>>,
+    idle_limit: Option<Duration>,
+    /// Each open stream holds a copy.
+    streams: Arc<()>,
 }
 
 impl Outputs for Speaker {
+    fn idle_limit(&self) -> Duration {
+        self.idle_limit.unwrap_or(Duration::from_secs(3600))
+    }
+
     fn devices(&self) -> Vec<Device> {
         vec![Device { id: "headphones".to_owned(), name: "Headphones".to_owned() }]
     }
@@ -41,7 +48,7 @@ impl Outputs for Speaker {
         }
         *self.open.lock().unwrap() = Some((new_mixer(RATE_HZ), report_loss));
         self.opened_ids.lock().unwrap().push(id.map(str::to_owned));
-        Ok(Stream { rate_hz: RATE_HZ, _keep_alive: Box::new(()) })
+        Ok(Stream { rate_hz: RATE_HZ, _keep_alive: Box::new(Arc::clone(&self.streams)) })
     }
 }
 
@@ -278,4 +285,18 @@ fn a_change_while_playing_leaves_no_gap_and_loses_no_time() {
     assert_eq!(shared.playhead_secs(generation).map(|secs| (secs * 1000.0).round()), Some(1300.0));
     let (amplitude, rest) = tone_and_rest(&heard[4800..], 130.0);
     assert!((amplitude - 0.5).abs() < 0.001 && rest < 0.001, "{amplitude}, {rest}");
+}
+
+#[test]
+fn an_idle_stream_is_closed_but_never_one_that_plays_and_the_next_sound_opens_it_again() {
+    let saved = Scene::silence(RATE_HZ, 2.0).tone(0.0, 2.0, 1000.0, 0.5).saved();
+    let speaker = Arc::new(Speaker { idle_limit: Some(Duration::from_millis(20)), ..Speaker::default() });
+    let mut player = player(&speaker, None);
+    let opened = || speaker.opened_ids.lock().unwrap().len();
+    for round in 1..=2 {
+        speaker.listen_until(|| opened() == round && Arc::strong_count(&speaker.streams) == 1);
+        player.play(request(&saved, Span::new(0.0, 2.0), 1.0));
+        let heard = speaker.listen_until(|| player.playhead_secs().is_none());
+        assert!(heard.iter().filter(|sample| sample.abs() > 0.1).count() > 80_000 && opened() == round + 1);
+    }
 }

@@ -16,6 +16,8 @@ mod signals;
 #[path = "../../src/audio/tune.rs"]
 mod tune;
 mod views;
+#[cfg(windows)]
+mod windows;
 
 use std::fs;
 use std::process::Command;
@@ -342,4 +344,28 @@ fn a_name_without_letters_gives_no_hidden_files() {
     sandbox.write("songs.txt", "1\t4\n");
     sandbox.run("songs ♪.wav --labels songs.txt --out album");
     assert!(sandbox.names_in("album").contains(&"recording.cue".to_owned()));
+}
+
+#[test]
+fn output_takes_what_would_be_printed_and_replaces_nothing() {
+    let sandbox = Sandbox::new();
+    let written = sandbox.run("segment scene.wav --format csv --output out/found.csv");
+    assert_eq!((written.code, written.out.as_str()), (0, ""));
+    assert_eq!(
+        fs::read_to_string(sandbox.path("out/found.csv")).unwrap(),
+        sandbox.run("segment scene.wav --format csv").out
+    );
+    assert_eq!(sandbox.run("segment scene.wav --format wav --output out/marked.wav").code, 0);
+    assert_eq!(sandbox.run("segment out/marked.wav --labels out/marked.wav --format json").starts().len(), 2);
+    let before = fs::read(sandbox.path("scene.wav")).unwrap();
+    let calls = [
+        "info scene.wav --output scene.wav",
+        "info gone.wav --output out/a",
+        "segment scene.wav --groups 2 --output out/b",
+    ];
+    assert_eq!(calls.map(|call| sandbox.run(call).code), [1, 1, 2]);
+    assert!(
+        sandbox.names_in("out") == ["found.csv", "marked.wav"]
+            && fs::read(sandbox.path("scene.wav")).unwrap() == before
+    );
 }

@@ -101,7 +101,7 @@ impl Sandbox {
 
     fn outcome_of(&self, mut command: Command) -> Outcome {
         command.current_dir(&self.0).env("EARMARK_CACHE_DIR", self.path("cache"));
-        command.env("HOME", self.path("home")).env("XDG_CONFIG_HOME", self.path("home"));
+        command.env("HOME", self.path("home")).env("EARMARK_HOME", self.path("home/earmark"));
         let output = command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap();
         let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(!err.contains("panicked"), "{err}");

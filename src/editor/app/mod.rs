@@ -109,6 +109,7 @@ impl App {
         let mut actions = Actions::new();
         self.workspace.receive(&mut self.shell, !self.waiting.is_empty(), &mut actions);
         self.shell.receive(&mut actions);
+        actions.extend(self.shell.services.files_to_open.try_iter().map(Action::Open));
         actions.into_iter().for_each(|action| self.apply(action));
     }
 

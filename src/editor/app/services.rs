@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use arboard::Clipboard;
+use crossbeam_channel::Receiver;
 
 use crate::audio::audio_extensions;
 use crate::base::{Cache, Error, Result, paths};
@@ -33,6 +34,9 @@ pub struct Services {
     pub data_folder: PathBuf,
     /// Exports are offered a subfolder of this.
     pub export_folder: PathBuf,
+    /// Files that the desktop asks the running program to open, as the Finder does.
+    pub files_to_open: Receiver<Vec<PathBuf>>,
+    pub takes_dropped_files: bool,
 }
 
 pub enum Picked {
@@ -50,13 +54,21 @@ impl Services {
             open_file: |file| opener::open(file).map_err(|cause| nothing_to_show_with(file, cause)),
             show_in_folder,
             copy_files,
-            preferences_path: dirs::config_dir().map(|folder| folder.join("earmark").join("preferences.json")),
+            preferences_path: Some(paths::settings_folder().join("preferences.json")),
             presets: PresetStore::of_user(),
             projects: ProjectStore::of_user(),
             data_folder: paths::data_folder(),
             export_folder: dirs::audio_dir().or_else(dirs::home_dir).unwrap_or_default().join("Earmark"),
+            files_to_open: crossbeam_channel::never(),
+            takes_dropped_files: !is_on_wayland(),
         }
     }
+}
+
+/// Whether winit chooses Wayland, on which it does not report dropped files.
+fn is_on_wayland() -> bool {
+    let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    cfg!(all(unix, not(target_os = "macos"))) && (is_set("WAYLAND_DISPLAY") || is_set("WAYLAND_SOCKET"))
 }
 
 fn pick_with_system_dialog(pick: &FilePick) -> Picked {

@@ -63,7 +63,8 @@ impl Shell {
     /// Shows the system's file dialog, unless one is open already.
     pub fn pick(&mut self, pick: &'static FilePick) {
         let show_dialog = self.services.pick;
-        self.picking.get_or_insert_with(|| Job::spawn("dialog", &self.ctx, move |_| Ok((pick, show_dialog(pick)))));
+        self.picking
+            .get_or_insert_with(|| Job::spawn_launcher("dialog", &self.ctx, move |_| Ok((pick, show_dialog(pick)))));
     }
 
     #[cfg(test)]
@@ -73,14 +74,15 @@ impl Shell {
 
     /// Hands `file` to another program with one of the services' functions.
     pub fn hand_over(&mut self, file: PathBuf, show: fn(&Path) -> Result<()>) {
-        self.handing_over = Some(Job::spawn("opener", &self.ctx, move |_| show(&file)));
+        self.handing_over = Some(Job::spawn_launcher("opener", &self.ctx, move |_| show(&file)));
     }
 
     /// Writes out the manual, and opens one of its pages in the browser.
     pub fn show_manual(&mut self, page: &'static str) {
         let folder = self.services.data_folder.join("manual");
         let open_file = self.services.open_file;
-        self.handing_over = Some(Job::spawn("manual", &self.ctx, move |_| open_file(&manual::write(&folder, page)?)));
+        self.handing_over =
+            Some(Job::spawn_launcher("manual", &self.ctx, move |_| open_file(&manual::write(&folder, page)?)));
     }
 
     /// Opens the first menu when the menus are next drawn.

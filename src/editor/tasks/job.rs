@@ -69,12 +69,30 @@ impl<T: Send + 'static, M: Send + 'static> Job<T, M> {
         ctx: &egui::Context,
         work: impl FnOnce(&Worker<M>) -> Result<T> + Send + 'static,
     ) -> Self {
+        Self::start(name, ctx, parallel::spawn_low_priority, work)
+    }
+
+    /// Starts work that launches another program, which would inherit a low priority and could never raise it.
+    pub fn spawn_launcher(
+        name: &'static str,
+        ctx: &egui::Context,
+        work: impl FnOnce(&Worker<M>) -> Result<T> + Send + 'static,
+    ) -> Self {
+        Self::start(name, ctx, parallel::spawn, work)
+    }
+
+    fn start(
+        name: &'static str,
+        ctx: &egui::Context,
+        spawn: impl FnOnce(&'static str, Box<dyn FnOnce() + Send>) -> JoinHandle<()>,
+        work: impl FnOnce(&Worker<M>) -> Result<T> + Send + 'static,
+    ) -> Self {
         let (message_sender, messages) = crossbeam_channel::bounded(MAX_WAITING_MESSAGES);
         let (outcome_sender, outcome) = crossbeam_channel::bounded(1);
         let share_done = Arc::new(AtomicU32::new(0));
         let progress = progress_into(Arc::clone(&share_done), ctx.clone());
         let worker = Worker { ctx: ctx.clone(), progress: progress.clone(), messages: message_sender };
-        let thread = parallel::spawn_low_priority(name, move || {
+        let run = move || {
             let start = Instant::now();
             // After a panic the owner sees a cancelled job, so the window stays up and can still save.
             let outcome = report_panic(name, &worker.ctx, || work(&worker)).unwrap_or(Err(Error::Cancelled));
@@ -82,8 +100,8 @@ impl<T: Send + 'static, M: Send + 'static> Job<T, M> {
             log::debug!("{name} job, after {:.0?}: {ending}", start.elapsed());
             drop(outcome_sender.send(outcome));
             worker.ctx.request_repaint();
-        });
-        Self { ctx: ctx.clone(), messages, outcome, progress, share_done, thread: Some(thread) }
+        };
+        Self { ctx: ctx.clone(), messages, outcome, progress, share_done, thread: Some(spawn(name, Box::new(run))) }
     }
 }
 

@@ -48,6 +48,8 @@ impl Window {
             projects: ProjectStore::new(home.path().join("projects")),
             data_folder: home.path().to_owned(),
             export_folder: home.path().join("exports"),
+            files_to_open: crossbeam_channel::never(),
+            takes_dropped_files: true,
         };
         let preferences = Preferences::load(services.preferences_path.as_deref());
         let paths = paths.iter().map(PathBuf::from).collect();

@@ -13,7 +13,7 @@ use super::source::Source;
 use super::stored_overrides::StoredOverrides;
 use crate::audio::{ChannelChoice, Overrides, Recording};
 use crate::base::frame_priority::give_way;
-use crate::base::paths::{relative_path, tidy};
+use crate::base::paths::{relative_path, resolved};
 use crate::base::{Error, Result, Span, TextFile};
 use crate::detect::{CHORUS, DetectorParams};
 
@@ -283,7 +283,7 @@ impl Stored {
     /// Its files, with relative paths resolved from `folder`.
     pub fn files_from(&self, folder: &Path) -> Vec<Source> {
         let whole = |file: &Source| Source {
-            path: tidy(&folder.join(&file.path)).to_string_lossy().into_owned(),
+            path: resolved(folder, &file.path).to_string_lossy().into_owned(),
             ..file.clone()
         };
         self.files.iter().map(whole).collect()

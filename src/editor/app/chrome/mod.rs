@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, shell: &mut Shell, actions: &mut
         match &open {
             Some((_, screen)) if screen.timeline.hides_lanes() => pages::show(ui, screen, actions),
             Some((document, screen)) => document.view().main_area(ui, screen, actions),
-            None => welcome::show(ui, &shell.preferences.recent, workspace.opening_share_done(), actions),
+            None => welcome::show(ui, shell, workspace.opening_share_done(), actions),
         }
     });
     if let Some((menu, document)) = shell.context_menu.zip(document)

@@ -1,20 +1,19 @@
 //! The first screen, with nothing open.
 
-use std::path::PathBuf;
-
 use egui::{Align, Button, Color32, Layout, Rect, RichText, Sense, Ui, UiBuilder, vec2};
 
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
-
+use crate::editor::app::shell::Shell;
 use crate::editor::commands::Command;
 use crate::editor::{theme, widgets};
 
 const WIDTH: f32 = 460.0;
 const MAX_RECENT_SHOWN: usize = 5;
 
-pub fn show(ui: &mut Ui, recent: &[Vec<PathBuf>], opening_share_done: Option<f32>, actions: &mut Actions) {
+pub fn show(ui: &mut Ui, shell: &Shell, opening_share_done: Option<f32>, actions: &mut Actions) {
     let whole = ui.available_rect_before_wrap();
+    let recent = &shell.preferences.recent;
     let recent = &recent[..recent.len().min(MAX_RECENT_SHOWN)];
     let height = 250.0 + 30.0 * recent.len() as f32;
     let column = Rect::from_min_size(
@@ -40,7 +39,12 @@ pub fn show(ui: &mut Ui, recent: &[Vec<PathBuf>], opening_share_done: Option<f32
             actions.extend(ui.button(command.label()).clicked().then_some(command.into()));
         }
     });
-    ui.label(RichText::new("Or drop files, or a whole memory card, on this window.").weak());
+    let invitation = if shell.services.takes_dropped_files {
+        "Or drop files, or a whole memory card, on this window."
+    } else {
+        "A folder, or a whole memory card, opens as one recording."
+    };
+    ui.label(RichText::new(invitation).weak());
     if !recent.is_empty() {
         ui.add_space(theme::ROW);
         ui.label(widgets::strong("Recent"));

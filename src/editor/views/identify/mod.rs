@@ -21,6 +21,7 @@ use track_list::TrackList;
 
 use super::view::{Availability, View, ViewClass, ViewContext, ViewSetup};
 use crate::audio::{Arrangement, ChannelChoice};
+use crate::base::paths::is_foreign;
 use crate::editor::action::{Action, Actions};
 use crate::editor::commands::{Command, Scope};
 use crate::editor::review::{Review, SegmentKind};
@@ -216,7 +217,7 @@ impl View for Identify {
     }
 
     fn on_show(&mut self, cx: &mut ViewContext) {
-        if self.settings.library.is_empty() {
+        if self.settings.library.is_empty() || is_foreign(self.settings.library.as_ref()) {
             let first = || self.first_library.to_string_lossy().into_owned();
             self.settings.library = cx.preferences.library.clone().unwrap_or_else(first);
         }

@@ -147,9 +147,7 @@ fn library(ui: &mut Ui, identify: &Identify, actions: &mut Actions) {
             _ if !tracks.is_settled() => "Reading…".to_owned(),
             Some(error) => format!("This file cannot be used: {}.", error.cause()),
             None if !tracks.all().is_empty() => "No track has that in its name.".to_owned(),
-            None if tracks.library_exists() => {
-                "It has no tracks yet.\nAdd some, or drop them on this window.".to_owned()
-            }
+            None if tracks.library_exists() => "It has no tracks yet.\nAdd the music to look for.".to_owned(),
             None => "There is no such library yet.\nAdding tracks makes it.".to_owned(),
         };
         return widgets::empty_list(ui, &why);
