@@ -7,6 +7,7 @@ for target in "$WINDOWS" aarch64-apple-darwin; do
   # Nothing is linked, so the C of Opus and SQLite need not be built, which would take that system's compiler.
   (
     export "CC_${target//-/_}=true" "AR_${target//-/_}=true" "CMAKE_${target//-/_}=true"
-    cross_cargo "$target" clippy --lib --bins --tests -- -D warnings
+    # For Windows that lint fires even where the initialiser is const.
+    cross_cargo "$target" clippy --lib --bins --tests -- -D warnings -A clippy::missing_const_for_thread_local
   )
 done

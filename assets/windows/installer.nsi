@@ -1,5 +1,5 @@
 ; Installs for the present user, so it needs no administrator. scripts/package-windows.sh defines VERSION, FILES, ICON and OUT.
-Unicode true
+Target amd64-unicode
 ManifestDPIAware true
 RequestExecutionLevel user
 SetCompressor /SOLID lzma

@@ -1,5 +1,6 @@
 //! Where the user's data is kept, and paths that are stored in other files and must still lead somewhere after a move.
 
+use std::io;
 use std::path::{Component, Path, PathBuf};
 
 /// Earmark's own folder for the user's data.
@@ -48,6 +49,12 @@ pub fn relative_path(folder: &Path, path: &str) -> String {
     let steps = std::iter::repeat_n("..".into(), from.len() - shared);
     let parts: Vec<_> = steps.chain(to[shared..].iter().map(|part| part.as_os_str().to_string_lossy())).collect();
     if parts.is_empty() { ".".to_owned() } else { parts.join("/") }
+}
+
+/// `path` made absolute, with its links followed. Some of Windows' virtual drives cannot say where a link leads, so there
+/// a file that exists is taken as it is named.
+pub fn canonical(path: &Path) -> io::Result<PathBuf> {
+    dunce::canonicalize(path).or_else(|error| if cfg!(windows) && path.exists() { Ok(tidy(path)) } else { Err(error) })
 }
 
 /// `path` made absolute and without `..`, worked out from the text alone, as `relative_path` does.

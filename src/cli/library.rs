@@ -12,7 +12,7 @@ use super::format::{Format, report_format};
 use super::output::Output;
 use super::value_parsers::one_of;
 use crate::audio::find_audio_files;
-use crate::base::paths::is_foreign;
+use crate::base::paths::{canonical, is_foreign};
 use crate::base::{Error, Result, text};
 use crate::exchange::cell::escape_formula;
 use crate::identify::{self, FingerprintMethod, Library, Track};
@@ -111,8 +111,7 @@ fn resolved(path: &Path) -> PathBuf {
         return path.to_owned();
     }
     let path = std::path::absolute(path).unwrap_or(path.to_owned());
-    let resolve_from =
-        |ancestor: &Path| Some(dunce::canonicalize(ancestor).ok()?.join(path.strip_prefix(ancestor).ok()?));
+    let resolve_from = |ancestor: &Path| Some(canonical(ancestor).ok()?.join(path.strip_prefix(ancestor).ok()?));
     path.ancestors().find_map(resolve_from).unwrap_or(path.clone())
 }
 

@@ -14,7 +14,7 @@ use super::library::{FileIdentity, TrackUpdate};
 use super::{FingerprintMethod, Library, Track};
 use crate::analysis::{AnalysisSettings, ReadProblems, Scanner};
 use crate::audio::{Credits, Recording, find_audio_files, open_file};
-use crate::base::{AtPath, Cache, Error, Progress, Result, parallel, text};
+use crate::base::{AtPath, Cache, Error, Progress, Result, parallel, paths, text};
 
 /// Each write touches pages all over the index, so a few large ones are quicker. A kill loses this much work.
 const WRITE_EVERY: Duration = Duration::from_secs(3);
@@ -143,7 +143,7 @@ impl KnownTracks {
     /// Compares the file at `path` with the known tracks, and fingerprints it if need be.
     fn read_file(&self, path: &Path, progress: &Progress) -> Result<FileOutcome<'_>> {
         progress.check()?;
-        let canonical = dunce::canonicalize(path).at(path)?;
+        let canonical = paths::canonical(path).at(path)?;
         let metadata = path.metadata().at(path)?;
         let mut path = canonical;
         let written =

@@ -14,7 +14,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Row, Transac
 
 use super::fingerprint::Fingerprint;
 use super::{FingerprintMethod, Track, index};
-use crate::base::{AtPath, Error, Progress, Result, atomic};
+use crate::base::{AtPath, Error, Progress, Result, atomic, paths};
 
 const VERSION: i64 = 1;
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"Ermk");
@@ -62,7 +62,7 @@ impl Library {
         if !std::fs::metadata(path).at(path)?.is_file() {
             return Err(Error::file(path, NOT_A_LIBRARY));
         }
-        let canonical = dunce::canonicalize(path).at(path)?;
+        let canonical = paths::canonical(path).at(path)?;
         let connect = |flags: OpenFlags, query: &str| {
             let connection = Connection::open_with_flags(
                 uri(&canonical, query),

@@ -57,7 +57,8 @@ fn what_find_learns_on_one_night_it_finds_on_another_and_always_alike() {
     );
     assert!(segments(second).is_sorted_by(|a, b| a["strength"].as_f64() >= b["strength"].as_f64()));
     assert_eq!(sandbox.run("find nights --examples examples.csv --no-cache --format json").out, both.out);
-    assert_eq!(sandbox.run("find nights/tuesday.wav --learnt warbler.json --format json").json()[0], *second);
+    let alone = format!("find nights{}tuesday.wav --learnt warbler.json --format json", std::path::MAIN_SEPARATOR);
+    assert_eq!(sandbox.run(&alone).json()[0], *second);
     let table = sandbox.run("find nights/tuesday.wav --learnt warbler.json --top 2").out;
     assert_eq!(table.matches("warbler?").count(), 2, "{table}");
     assert!(

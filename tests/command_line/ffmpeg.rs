@@ -28,7 +28,8 @@ fn without_it_the_format_is_named_with_the_remedy() {
     gsm[20..22].copy_from_slice(&[0x31, 0]);
     sandbox.write("card/gsm.wav", gsm);
     sandbox.write("card/camera.avi", "RIFF    AVI LIST");
-    let outcome = sandbox.run_script("EARMARK_FFMPEG=./not-there earmark segment card scene.wav --format json");
+    let outcome = sandbox
+        .run_with("segment card scene.wav --format json", |command| command.env("EARMARK_FFMPEG", "./not-there"));
     assert!(outcome.code == 1 && outcome.starts() == [2.0, 7.0]);
     for format in ["AC-3", "AAC with more than two channels", "WavPack", "GSM in WAV", "AVI"] {
         let message = format!("it is {format}, which Earmark cannot decode by itself; installing ffmpeg will do");

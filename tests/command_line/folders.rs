@@ -101,14 +101,17 @@ fn several_tables_are_one_set_of_labels_and_their_columns_can_be_chosen() {
         sandbox.write(&format!("results/{name}.BirdNET.results.csv"), table);
     }
     for labels in ["results", "results/*.csv", "results/b.* --labels results/a.*"] {
-        let outcome = sandbox.run_script(&format!("earmark segment card --join --format json --labels {labels}"));
+        let call = format!("segment card --join --format json --labels {labels}");
+        // On Windows the program expands wildcards, and elsewhere the shell.
+        let outcome = if cfg!(windows) { sandbox.run(&call) } else { sandbox.run_script(&format!("earmark {call}")) };
         assert!(
             outcome.starts() == [3.0, 15.0] && outcome.err.contains("label from Common name, score from Confidence"),
             "{labels}"
         );
     }
-    let latin = sandbox
-        .run_script("earmark segment card --join --format json --labels results --column 'label=scientific name'");
+    let latin = sandbox.run_with("segment card --join --format json --labels results --column", |command| {
+        command.arg("label=scientific name")
+    });
     assert_eq!(segments(&latin.json()[0])[1]["label"], "Tyto alba");
     assert!(
         sandbox
@@ -122,11 +125,13 @@ fn several_tables_are_one_set_of_labels_and_their_columns_can_be_chosen() {
 fn a_cue_sheet_finds_its_audio_from_where_it_is_written() {
     let sandbox = Sandbox::new();
     let file_line = |sheet: &str| sheet.lines().next().unwrap().to_owned();
-    let whole_path = sandbox.path("scene.wav").canonicalize().unwrap();
+    let whole_path = dunce::canonicalize(sandbox.path("scene.wav")).unwrap();
     assert_eq!(
         file_line(&sandbox.run("segment scene.wav --format cue").out),
         format!("FILE \"{}\" WAVE", whole_path.display())
     );
+    sandbox.run("segment scene.wav --format cue --output named/a.cue");
+    assert_eq!(file_line(&fs::read_to_string(sandbox.path("named/a.cue")).unwrap()), "FILE \"../scene.wav\" WAVE");
     if cfg!(target_os = "linux") {
         let sheet =
             sandbox.run_script("mkdir sheets; earmark segment scene.wav --format cue > sheets/a.cue; cat sheets/a.cue");

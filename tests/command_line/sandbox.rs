@@ -83,8 +83,13 @@ impl Sandbox {
     }
 
     pub fn run(&self, arguments: &str) -> Outcome {
+        self.run_with(arguments, |command| command)
+    }
+
+    /// `more` may add to the environment, or add an argument that has a space in it.
+    pub fn run_with(&self, arguments: &str, more: impl FnOnce(&mut Command) -> &mut Command) -> Outcome {
         let mut command = Command::new(env!("CARGO_BIN_EXE_earmark"));
-        command.args(arguments.split(' '));
+        more(command.args(arguments.split(' ')));
         self.outcome_of(command)
     }
 

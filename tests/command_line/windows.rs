@@ -24,9 +24,9 @@ fn wildcards_are_expanded_and_a_hidden_file_is_passed_over() {
 #[test]
 fn long_and_verbatim_paths_are_read_and_written() {
     let sandbox = Sandbox::new();
-    let deep = vec!["a-folder-with-a-long-name-é"; 12].join(r"\");
+    let deep = ["a-folder-with-a-long-name-é"; 12].join(r"\");
     sandbox.write_wav(&format!(r"{deep}\a.wav"), &scene());
-    let verbatim = sandbox.path(&deep).canonicalize().unwrap().display().to_string();
+    let verbatim = format!(r"\\?\{}", sandbox.path(&deep).display());
     for (folder, out) in [(&deep, "one"), (&verbatim, "two")] {
         let outcome = sandbox.run(&format!(r"extract {folder}\a.wav --out {folder}\{out} --output {folder}\{out}.txt"));
         assert_eq!((outcome.code, sandbox.names_in(&format!(r"{deep}\{out}")).len()), (0, 5), "{}", outcome.err);

@@ -1,7 +1,6 @@
 //! Our own WAV reader and writer, against another library and against what recorders leave.
 
-use std::fs::File;
-use std::io::{Cursor, Seek, SeekFrom, Write};
+use std::io::Cursor;
 use std::sync::Arc;
 
 use proptest::prelude::*;
@@ -142,6 +141,9 @@ fn impossible_headers_are_refused_with_their_cause() {
 #[cfg(unix)]
 #[test]
 fn files_past_four_gibibytes_are_read_to_the_end() {
+    use std::fs::File;
+    use std::io::{Seek, SeekFrom, Write};
+
     let frames = (1 << 31) + FRAMES as u64;
     let mut rf64 = Vec::new();
     WaveWriter::new(&mut rf64, Format { rate_hz: 8000, channels: 1, encoding: Encoding::I16 }, frames, None).unwrap();

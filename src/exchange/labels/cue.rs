@@ -7,7 +7,7 @@ use super::file::{LabelFile, Row};
 use super::lines::{at_line, one_line};
 use super::numbers::quoted;
 use super::timescale::Timescale;
-use crate::base::paths::{relative_path, tidy};
+use crate::base::paths::{canonical, relative_path, tidy};
 use crate::base::{Span, TextFile, text};
 use crate::exchange::label_set::Labels;
 use crate::project::{Annotation, Segment};
@@ -145,7 +145,7 @@ pub fn write(out: &mut dyn Write, folder: Option<&Path>, scale: &Timescale, labe
         if before.is_none() {
             let kind = if recording.files()[file].contents.description == "MP3" { "MP3" } else { "WAVE" };
             // A player follows `..` from the real folder, not from a link to it.
-            let real = |path: &Path| dunce::canonicalize(path).unwrap_or_else(|_| tidy(path));
+            let real = |path: &Path| canonical(path).unwrap_or_else(|_| tidy(path));
             let path = tidy(&recording.files()[file].path);
             let path = real(path.parent().unwrap_or(&path)).join(text::file_name(&path)).to_string_lossy().into_owned();
             writeln!(
