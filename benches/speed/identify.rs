@@ -34,7 +34,7 @@ pub fn identify(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> 
             .try_for_each(|seed| write_wav(&music.join(format!("{seed}.wav")), &whole_track(seed)))?;
         adding_secs.push(add(&library, &music)?);
         fs::remove_dir_all(&music)?;
-        let (secs, megabytes) = timed(EARMARK, &["identify", name], &query, &[])?;
+        let (secs, megabytes) = timed(EARMARK, &["identify", name], &query, &["--no-cache"])?;
         report.note(&format!("Identify: a query among {} tracks", first + BATCH), secs, "s");
         query_secs.push((secs, megabytes));
     }
@@ -118,11 +118,12 @@ fn broadcast(report: &mut Report, library: &str, folder: &Path, random: &mut fas
         &["-ar", "44100", "-b:a", "96k", "-compression_level", "9"],
         &path,
     )?;
-    let (secs, megabytes) = timed(EARMARK, &["identify", library], &path, &[])?;
+    let (secs, megabytes) = timed(EARMARK, &["identify", library], &path, &["--no-cache"])?;
     report.check("Identify: an hour of broadcast", secs, 120.0, "s");
     report.check("Identify: an hour of broadcast, memory", megabytes, 1000.0, "MB");
     played.retain(|play| play.0 < TRACKS);
     let found = plays(library.as_ref(), &path)?.remove(0);
+    report.check("Identify: the same hour again", timed(EARMARK, &["identify", library], &path, &[])?.0, 2.0, "s");
     let is_among = |play: &Play, all: &[Play]| {
         all.iter().any(|other| play.0 == other.0 && (play.1 - other.1).abs() < 2.0 && (play.2 - other.2).abs() < 2.0)
     };

@@ -1,5 +1,6 @@
 //! The pass that leaves band levels for the detectors and an overview for the picture.
 
+use crate::base::CachedValue;
 use std::hash::Hash;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -171,6 +172,17 @@ impl Analysis {
     /// A cache table with one record, keyed by one file alone and not by the settings.
     pub fn table_of_file(&self, file: usize, name: (&str, &str), bytes: usize) -> Table {
         Table::open(&self.cache, self.recording.files()[file].fingerprint, name, bytes.max(1) as u64, bytes as u64)
+    }
+
+    /// A place in the cache for a value that follows from the recording, the settings and `variant`. Only a name's last
+    /// variant is kept.
+    pub fn cached_value<'a>(&'a self, name: &'a str, variant: u64) -> CachedValue<'a> {
+        CachedValue { cache: &self.cache, key: self.key, name, variant }
+    }
+
+    /// A place in the cache for a value that is keyed by one file alone.
+    pub fn cached_value_of_file<'a>(&'a self, file: usize, name: &'a str, variant: u64) -> CachedValue<'a> {
+        CachedValue { cache: &self.cache, key: self.recording.files()[file].fingerprint, name, variant }
     }
 
     pub fn scanner(&self) -> Scanner {

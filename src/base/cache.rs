@@ -58,6 +58,13 @@ impl Cache {
         self.0.as_ref().and_then(|folder| folder.open(&folder.entry(key), name, file_bytes).ok())
     }
 
+    /// The whole of the file `name` of the entry `key`, which then counts as recently used.
+    pub(super) fn read(&self, key: u128, name: &str) -> Option<Vec<u8>> {
+        let path = self.0.as_ref()?.entry(key).join(name);
+        let _ = File::options().write(true).open(&path).and_then(|file| file.set_modified(SystemTime::now()));
+        fs::read(path).ok()
+    }
+
     /// Makes the entry `key`, and holds it. If this cache stores nothing or cannot be written, the entry is a temporary
     /// one under the same cap.
     pub fn hold(&self, key: u128) -> io::Result<HeldEntry> {

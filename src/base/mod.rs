@@ -3,6 +3,7 @@
 pub mod atomic;
 mod band;
 mod cache;
+mod cached_value;
 pub mod diagnostics;
 mod error;
 pub mod frame_priority;
@@ -19,6 +20,7 @@ mod text_file;
 
 pub use band::Band;
 pub use cache::{Cache, HeldEntry};
+pub use cached_value::CachedValue;
 pub use error::{AtPath, Error, Result};
 pub use parameter::Parameter;
 pub use progress::Progress;

@@ -1,5 +1,5 @@
 /// A stretch of a recording's timeline. The end is not part of it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Span {
     pub start_secs: f64,
     pub end_secs: f64,

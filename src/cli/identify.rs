@@ -43,7 +43,7 @@ pub struct IdentifyArguments {
     /// Listen only to these channels, such as 2 or 1,3-4
     #[arg(long, value_name = "LIST")]
     channels: Option<ChannelChoice>,
-    /// Do not keep the decoded copy of a file that needs ffmpeg
+    /// Neither read nor keep the plays, or the decoded copy of a file that needs ffmpeg
     #[arg(long)]
     no_cache: bool,
     /// How to print the result
@@ -64,7 +64,8 @@ type Prepared = (Arc<Recording>, Option<(Vec<Play>, ReadProblems)>);
 
 pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> {
     let channels = arguments.channels.clone().unwrap_or_default();
-    let search = Search { library: &arguments.library, method: arguments.method, channels: &channels };
+    let cache = opening::cache(arguments.no_cache);
+    let search = Search { library: &arguments.library, method: arguments.method, channels: &channels, cache: &cache };
     let paths = if arguments.join { Vec::new() } else { opening::find_files(&arguments.paths, console)? };
     if !arguments.join {
         arguments.joints.refuse_if_given(console);
@@ -104,7 +105,7 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
             _ => output.labels((&recording, &labels), None, &reported),
         }
     };
-    let cache = opening::cache(arguments.no_cache);
+
     if arguments.join
         && let Some((recording, reported)) =
             opening::open_joined(&arguments.paths, (&arguments.joints, Default::default()), &cache, console)?

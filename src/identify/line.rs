@@ -1,9 +1,11 @@
 //! How a broadcast's time and frequency map onto a track's.
 
+use serde::{Deserialize, Serialize};
+
 use crate::base::Span;
 
 /// A straight line from the broadcast's time to a track's, with the change of pitch.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Line {
     /// One moment in the broadcast.
     pub secs: f64,
@@ -16,7 +18,7 @@ pub struct Line {
 }
 
 /// A point of the broadcast and the track's point that it matched, each as seconds and hertz.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Pair {
     pub heard: [f64; 2],
     pub original: [f64; 2],

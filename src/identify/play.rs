@@ -23,6 +23,7 @@ pub const SHORTEST_PLAY: Parameter = Parameter {
 };
 
 /// A play, or part of one, before its track has been looked up.
+#[derive(Serialize, Deserialize)]
 pub struct Finding {
     pub span: Span,
     pub track: i64,

@@ -1,17 +1,22 @@
 //! Goes through a broadcast of any length in blocks, and joins what they hold into plays.
 
+use std::hash::{Hash, Hasher};
 use std::path::Path;
 use std::sync::Arc;
+
+use xxhash_rust::xxh3::Xxh3;
 
 use super::index::Lookup;
 use super::play::Finding;
 use super::trails::Trails;
 use super::votes::Block;
 use super::{FingerprintMethod, Library, Play, published};
-use crate::analysis::{AnalysisSettings, ReadProblems, Scanner};
+use crate::analysis::{Analysis, AnalysisSettings, ReadProblems, Scanner};
 use crate::audio::{ChannelChoice, Recording};
-use crate::base::{Error, Progress, Result, Span, parallel, text};
+use crate::base::{Cache, Error, Progress, Result, Span, parallel, text};
 
+/// Raise this when the same broadcast and library would give other findings.
+const STORED_VERSION: u32 = 1;
 const BLOCK_SECS: f64 = 90.0;
 /// Blocks overlap by this, so that a short play across two of them lies whole in one.
 const OVERLAP_SECS: f64 = 10.0;
@@ -26,6 +31,7 @@ pub struct Search<'a> {
     pub library: &'a Path,
     pub method: FingerprintMethod,
     pub channels: &'a ChannelChoice,
+    pub cache: &'a Cache,
 }
 
 impl Search<'_> {
@@ -48,10 +54,49 @@ impl Search<'_> {
         }
     }
 
-    /// All plays in `recording`, in order and disjoint, including those of little confidence.
+    /// All plays in `recording`, in order and disjoint, including those of little confidence. They come from
+    /// the cache if it has been searched for the same tracks before.
     pub fn plays_in(&self, recording: &Arc<Recording>, progress: &Progress) -> Result<(Vec<Play>, ReadProblems)> {
         let library = Library::open(self.library)?;
-        let mut plays = Vec::new();
+        let settings = AnalysisSettings { channels: self.channels.clone(), ..AnalysisSettings::default() };
+        let analysis = Analysis::new(Arc::clone(recording), settings, self.cache.clone());
+        let name = format!("plays-{}", self.method.name());
+        let cached = analysis.cached_value(&name, self.hash_of(&library, recording)?);
+        let (findings, problems) = match cached.read() {
+            Some(findings) => (findings, ReadProblems::default()),
+            None => {
+                let (findings, problems) = self.findings_in(recording, &library, progress)?;
+                // Another program may have changed the library meanwhile.
+                if problems.is_empty() && self.hash_of(&library, recording)? == cached.variant {
+                    cached.write(&findings);
+                }
+                (findings, problems)
+            }
+        };
+        let plays = findings.into_iter().map(|findings| joined(findings, &library)).collect::<Result<Vec<_>>>()?;
+        Ok((plays.concat(), problems))
+    }
+
+    /// A hash of all that the findings depend on, besides the sound: the breaks, and the tracks that can be found.
+    fn hash_of(&self, library: &Library, recording: &Recording) -> Result<u64> {
+        let mut hasher = Xxh3::new();
+        (STORED_VERSION, Vec::from_iter(recording.breaks_secs().iter().map(|secs| secs.to_bits()))).hash(&mut hasher);
+        for (track, identity) in
+            library.identified_tracks()?.iter().filter(|(track, _)| track.methods.contains(&self.method))
+        {
+            (track.id, &identity.content).hash(&mut hasher);
+        }
+        Ok(hasher.finish())
+    }
+
+    /// The findings in each unbroken span of `recording`.
+    fn findings_in(
+        &self,
+        recording: &Arc<Recording>,
+        library: &Library,
+        progress: &Progress,
+    ) -> Result<(Vec<Vec<Finding>>, ReadProblems)> {
+        let mut all = Vec::new();
         let mut problems = ReadProblems::default();
         for span in recording.unbroken_spans([]) {
             let [from, to] = [span.start_secs, span.end_secs].map(|secs| (secs / recording.duration_secs()) as f32);
@@ -62,7 +107,7 @@ impl Search<'_> {
                     let read = |library: &Library, scanner: &mut Scanner, span| {
                         library.reading(|connection| Block::of(scanner, span, &mut Lookup::new(connection)?))
                     };
-                    problems.absorb(reader.for_each_block(read, |block| trails.follow(&block, &library))?);
+                    problems.absorb(reader.for_each_block(read, |block| trails.follow(&block, library))?);
                     trails.finish()
                 }
                 FingerprintMethod::Sift => {
@@ -77,9 +122,9 @@ impl Search<'_> {
                     findings
                 }
             };
-            plays.extend(joined(findings, &library)?);
+            all.push(findings);
         }
-        Ok((plays, problems))
+        Ok((all, problems))
     }
 }
 

@@ -1,3 +1,4 @@
+use crate::base::Cache;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -63,7 +64,7 @@ impl Music {
 }
 
 fn plays(library: &Path, method: FingerprintMethod, saved: &Saved) -> Vec<Play> {
-    let search = Search { library, method, channels: &ChannelChoice::default() };
+    let search = Search { library, method, channels: &ChannelChoice::default(), cache: &Cache::default() };
     let plays = search.plays_in(&saved.recording, &Progress::silent()).unwrap().0;
     plays.into_iter().filter(|play| PlayFilter::default().admits(play)).collect()
 }
@@ -166,7 +167,12 @@ fn the_published_method_names_a_track_only_if_it_has_read_it() {
     let music = Music::of(30.0);
     music.add(FingerprintMethod::Relief);
     let library = music.library();
-    let search = Search { library: &library, method: FingerprintMethod::Sift, channels: &ChannelChoice::default() };
+    let search = Search {
+        library: &library,
+        method: FingerprintMethod::Sift,
+        channels: &ChannelChoice::default(),
+        cache: &Cache::default(),
+    };
     assert!(search.check().unwrap_err().cause().contains("none of its tracks was added with the method sift"));
     assert_eq!(music.add(FingerprintMethod::Sift).0, "Added 3 tracks");
     assert_eq!((search.check(), music.names().len()), (Ok(None), 3));
@@ -300,4 +306,56 @@ fn tags_give_the_title_and_artist() {
         );
     }
     assert_eq!([credits("cbr.mp3"), credits("library-1.db")], [Credits::default(), Credits::default()]);
+}
+
+#[test]
+fn plays_come_from_the_cache_until_the_library_changes() {
+    let music = Music::of(30.0);
+    music.add(FingerprintMethod::Relief);
+    let saved = broadcast(&[(2, [0.0, 20.0], UNCHANGED), (4, [0.0, 20.0], UNCHANGED)]).saved();
+    let cache = Cache::new(music.0.path().join("cache"), 1 << 20);
+    let library = music.library();
+    let search = Search {
+        library: &library,
+        method: FingerprintMethod::Relief,
+        channels: &ChannelChoice::default(),
+        cache: &cache,
+    };
+    let found = || {
+        let mut plays = search.plays_in(&saved.recording, &Progress::silent()).unwrap().0;
+        plays.retain(|play| PlayFilter::default().admits(play));
+        plays
+    };
+    let first = found();
+    assert_eq!(names(&first), ["2"]);
+
+    let away = saved.path.with_extension("away");
+    fs::rename(&saved.path, &away).unwrap();
+    assert_eq!(found(), first, "the sound is not read again");
+    fs::rename(&away, &saved.path).unwrap();
+
+    music.write("4.wav", 4, 30.0);
+    music.add(FingerprintMethod::Relief);
+    assert_eq!(names(&found()), ["2", "4"]);
+}
+
+#[test]
+fn a_piece_that_is_faintly_like_a_track_is_no_play_however_long() {
+    let music = Music::of(5.0);
+    music.write("459.wav", 459, 180.0);
+    music.add(FingerprintMethod::Relief);
+    let saved = broadcast(&[(3113, [0.0, 180.0], [0.9727, 0.9529])]).saved();
+    let search = Search {
+        library: &music.library(),
+        method: FingerprintMethod::Relief,
+        channels: &ChannelChoice::default(),
+        cache: &Cache::default(),
+    };
+    let found = search.plays_in(&saved.recording, &Progress::silent()).unwrap().0;
+    assert!(found.iter().any(|play| play.span.length_secs() > 40.0), "the likeness is seen");
+    assert!(
+        found.iter().all(|play| play.confidence < 0.5),
+        "{:?}",
+        Vec::from_iter(found.iter().map(|play| play.confidence))
+    );
 }

@@ -18,6 +18,9 @@ const NEUTRAL_CORRELATION: f32 = 0.1;
 /// The evidence for a confidence of 0.5. Clean music gathers it in four seconds; under loud talk it takes twenty.
 const CONVINCING_EVIDENCE: f32 = 1.8;
 const MIN_EVIDENCE: f32 = 0.3 * CONVINCING_EVIDENCE;
+/// A play must gather convincing evidence within this time somewhere. Another piece with like chords on the same beat
+/// correlates a little over [`NEUTRAL_CORRELATION`] throughout, and would convince by its length alone.
+const CONVINCING_WITHIN_SECS: f64 = 20.0;
 /// A track that has been drowned out for longer than this must be found anew.
 const LONGEST_LOST_SECS: f64 = 60.0;
 const MAX_GROWTH_ROUNDS: usize = 5;
@@ -105,6 +108,8 @@ impl Trails {
         {
             let (evidence, run) = runs[best].clone();
             let trail = &self.trails[best];
+            let densest = densest_sum(&trail.evidence[run.clone()]);
+            let evidence = if densest >= CONVINCING_EVIDENCE { evidence } else { densest };
             let steps = trail.first_step + run.start..trail.first_step + run.end;
             let span = span_of(&steps).shifted(self.span.start_secs).within(self.span);
             let line = Line { pitch: trail.pitch.1, ..trail.line.through(&trail.moments) };
@@ -205,6 +210,12 @@ impl Comparison<'_> {
 
 fn span_of(steps: &Range<usize>) -> Span {
     Span::new(steps.start as f64 * STEP_SECS, steps.end as f64 * STEP_SECS)
+}
+
+/// The most evidence in any [`CONVINCING_WITHIN_SECS`].
+fn densest_sum(evidence: &[f32]) -> f32 {
+    let steps = ((CONVINCING_WITHIN_SECS / STEP_SECS) as usize).clamp(1, evidence.len().max(1));
+    evidence.windows(steps).map(|window| window.iter().sum()).fold(0.0, f32::max)
 }
 
 /// The largest sum of consecutive values, and their indices (Kadane's algorithm).

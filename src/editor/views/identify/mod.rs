@@ -161,10 +161,11 @@ impl Identify {
         let library = self.library();
         let recording = Arc::clone(cx.session.recording());
         let method = self.settings.method;
+        let cache = cx.session.detector().analysis().cache().clone();
         let channels = cx.session.detector().settings().channels.clone();
         let input = SearchInput { method, channels: channels.clone(), tracks_revision: self.tracks.revision() };
         let search = move |worker: &Worker| {
-            let search = Search { library: &library, method, channels: &channels };
+            let search = Search { library: &library, method, channels: &channels, cache: &cache };
             Ok(worker.report_and_keep(search.plays_in(&recording, worker.progress())?))
         };
         self.plays.update(cx.ctx, input, || search)
