@@ -18,7 +18,7 @@ use crate::detect::DetectorParams;
 use crate::exchange::preset_store::{PresetStore, check_name};
 use crate::exchange::score_report;
 use crate::project::Segment;
-use crate::study::{self, Comparison, Fit, Goal, OVERLAP, Score, spans_counted};
+use crate::study::{self, Comparison, Fit, Goal, OVERLAP, Score, TimeScore, spans_counted};
 
 #[derive(Debug, Args)]
 pub struct ReferenceArguments {
@@ -46,12 +46,18 @@ pub struct FitArguments {
 pub fn score(arguments: &ReferenceArguments, console: &Console) -> Result<()> {
     with_reference(arguments, console, |found, reference| {
         let spans: Vec<_> = found.labels.unrejected().iter().map(|segment| segment.span).collect();
-        let score = Comparison::of(&spans_counted(reference, &found.left_out), &spans, arguments.overlap).score;
+        let wanted = spans_counted(reference, &found.left_out);
+        let score = Comparison::of(&wanted, &spans, arguments.overlap).score;
+        let by_time = TimeScore::of(&wanted, &spans, found.analysis.recording.span(), &found.left_out);
         let path = &found.analysis.recording.path;
         Output::new(arguments.format, console).print(score_report::SCORE_CSV_HEADER, |out, format| match format {
-            Format::Json => score_report::score_json(out, path, score),
-            Format::Csv => score_report::score_csv(out, path, score),
-            _ => writeln!(out, "{}", printable(&path.to_string_lossy())).and_then(|()| score_table(out, &[score])),
+            Format::Json => score_report::score_json(out, path, score, by_time),
+            Format::Csv => score_report::score_csv(out, path, score, by_time),
+            _ => {
+                writeln!(out, "{}", printable(&path.to_string_lossy()))?;
+                score_table(out, &[score])?;
+                by_time.rows().into_iter().try_for_each(|(name, value)| row(out, name, [value]))
+            }
         })
     })
 }

@@ -8,9 +8,10 @@ use serde::Serialize;
 
 use super::cell::escape_formula;
 use super::report::{json_line, rounded_secs};
-use crate::study::{Fit, Score};
+use crate::study::{Fit, Score, TimeScore};
 
-pub const SCORE_CSV_HEADER: &str = "file,hits,misses,false_alarms,precision,recall,f1,start_error,end_error";
+pub const SCORE_CSV_HEADER: &str =
+    "file,hits,misses,false_alarms,precision,recall,f1,start_error,end_error,time_f1,specificity,warping_error";
 pub const FIT_CSV_HEADER: &str = "file,threshold,kernel,band,f1_before,f1_after";
 
 #[derive(Serialize)]
@@ -23,6 +24,21 @@ struct ScoreFields {
     f1: f64,
     start_error: Option<f64>,
     end_error: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct TimeFields {
+    time_f1: f64,
+    specificity: f64,
+    warping_error: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct AllScoreFields {
+    #[serde(flatten)]
+    by_segment: ScoreFields,
+    #[serde(flatten)]
+    by_time: TimeFields,
 }
 
 #[derive(Serialize)]
@@ -42,10 +58,23 @@ struct Line<'a, F> {
     fields: F,
 }
 
+fn rounded_share(share: f64) -> f64 {
+    (share * 1e4).round() / 1e4
+}
+
+impl From<TimeScore> for TimeFields {
+    fn from(score: TimeScore) -> Self {
+        Self {
+            time_f1: rounded_share(score.f_measure),
+            specificity: rounded_share(score.specificity),
+            warping_error: score.warping_error.map(rounded_share),
+        }
+    }
+}
+
 impl From<Score> for ScoreFields {
     fn from(score: Score) -> Self {
-        let [precision, recall, f1] =
-            [score.precision(), score.recall(), score.f1()].map(|share| (share * 1e4).round() / 1e4);
+        let [precision, recall, f1] = [score.precision(), score.recall(), score.f1()].map(rounded_share);
         let [start_error, end_error] = [0, 1].map(|end| score.errors_secs().map(|errors| rounded_secs(errors[end])));
         Self {
             hits: score.hits,
@@ -72,16 +101,17 @@ impl From<&Fit> for FitFields {
     }
 }
 
-pub fn score_json(out: &mut dyn Write, path: &Path, score: Score) -> io::Result<()> {
-    json_line(out, &Line { file: path.to_string_lossy(), fields: ScoreFields::from(score) })
+pub fn score_json(out: &mut dyn Write, path: &Path, score: Score, by_time: TimeScore) -> io::Result<()> {
+    let fields = AllScoreFields { by_segment: score.into(), by_time: by_time.into() };
+    json_line(out, &Line { file: path.to_string_lossy(), fields })
 }
 
 pub fn fit_json(out: &mut dyn Write, path: &Path, fit: &Fit) -> io::Result<()> {
     json_line(out, &Line { file: path.to_string_lossy(), fields: FitFields::from(fit) })
 }
 
-pub fn score_csv(out: &mut dyn Write, path: &Path, score: Score) -> io::Result<()> {
-    csv_row(out, path, ScoreFields::from(score))
+pub fn score_csv(out: &mut dyn Write, path: &Path, score: Score, by_time: TimeScore) -> io::Result<()> {
+    csv_row(out, path, (ScoreFields::from(score), TimeFields::from(by_time)))
 }
 
 pub fn fit_csv(out: &mut dyn Write, path: &Path, fit: &Fit) -> io::Result<()> {

@@ -317,9 +317,10 @@ fn fit_improves_the_score_and_its_preset_reproduces_it() {
         assert_eq!(run(&call)["end_error"], fit["after"]["end_error"]);
     }
     assert_eq!(run("score --labels loud.txt")["start_error"], 0.0);
+    assert_eq!(run("score --labels loud.txt")["specificity"], 1.0);
     assert_eq!(
         sandbox.run("score scene.wav --reference loud.txt --format csv").out.lines().nth(1).unwrap().split(',').count(),
-        9
+        12
     );
     sandbox.write("loud.txt", "");
     assert!(sandbox.run("fit scene.wav --reference loud.txt").err.contains("loud.txt: it has no labels"));
