@@ -1,7 +1,10 @@
 //! Marshall's prototype (2012): the spectrogram as a grey image, binarised; the curve is how much the
 //! count of set pixels differs from one column to the next.
 
+use std::f32::consts::FRAC_1_SQRT_2;
+
 use image::{GrayImage, Luma};
+use imageproc::definitions::Image;
 use imageproc::{contrast, edges, filter, gradients};
 
 use super::spectra::{CHUNK_COLUMNS, MARGIN_COLUMNS, Spectra, SpectralMeasure};
@@ -19,6 +22,8 @@ const DIMMEST_WHITE_DB: f32 = -200.0;
 const SAMPLED_PIXELS: usize = 4_000_000;
 /// Sobel's operator gives this for a step of one grey level.
 const SOBEL_GAIN: u16 = 4;
+/// Prewitt's operator gives this for a step of one grey level.
+const PREWITT_GAIN: u16 = 3;
 /// What Canny's method blurs by, in pixels.
 const CANNY_BLUR: f32 = 1.4;
 
@@ -89,17 +94,27 @@ impl Binariser {
 
     /// The image that is compared with the level: the brightness, or the steepness of edges.
     fn threshold_input(&self, grey: GrayImage) -> GrayImage {
-        let steepness = |grey: &GrayImage| {
-            imageproc::map::map_pixels(&gradients::sobel_gradients(grey), |Luma([steepness])| {
-                Luma([(steepness / SOBEL_GAIN).min(255) as u8])
-            })
+        let steepness = |gradients: Image<Luma<u16>>, gain: u16| {
+            imageproc::map::map_pixels(&gradients, |Luma([steepness])| Luma([(steepness / gain).min(255) as u8]))
         };
         match self.pixels {
             Pixels::Bright => grey,
-            Pixels::Sobel => steepness(&grey),
-            Pixels::Canny => steepness(&filter::gaussian_blur_f32(&grey, CANNY_BLUR)),
+            Pixels::Roberts => roberts_steepness(&grey),
+            Pixels::Prewitt => steepness(gradients::prewitt_gradients(&grey), PREWITT_GAIN),
+            Pixels::Sobel => steepness(gradients::sobel_gradients(&grey), SOBEL_GAIN),
+            Pixels::Canny => {
+                steepness(gradients::sobel_gradients(&filter::gaussian_blur_f32(&grey, CANNY_BLUR)), SOBEL_GAIN)
+            }
         }
     }
+}
+
+/// Roberts's cross: the root mean square of the two diagonal differences in each square of four pixels.
+fn roberts_steepness(grey: &GrayImage) -> GrayImage {
+    GrayImage::from_fn(grey.width(), grey.height(), |x, y| {
+        let level = |left: u32, up: u32| f32::from(grey[(x.saturating_sub(left), y.saturating_sub(up))][0]);
+        Luma([rounded_byte((level(0, 0) - level(1, 1)).hypot(level(1, 0) - level(0, 1)) * FRAC_1_SQRT_2)])
+    })
 }
 
 fn image_of(values: Vec<u8>, width: usize) -> GrayImage {

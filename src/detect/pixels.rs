@@ -8,17 +8,27 @@ use serde::{Deserialize, Serialize};
 pub enum Pixels {
     #[default]
     Bright,
+    Roberts,
+    Prewitt,
     Sobel,
     Canny,
 }
 
 impl Pixels {
-    pub const ALL: [Self; 3] = [Self::Bright, Self::Sobel, Self::Canny];
-    pub const HELP: &str = "Whether the bright pixels are counted, or those on edges as Sobel or Canny find them.";
+    pub const ALL: [Self; 5] = [Self::Bright, Self::Roberts, Self::Prewitt, Self::Sobel, Self::Canny];
+    pub const HELP: &str =
+        "Whether the bright pixels are counted, or those on edges as one of four edge detectors finds them.";
+
+    /// Whether projects and presets of format version 1 can hold it.
+    pub fn fits_version_1(self) -> bool {
+        !matches!(self, Self::Roberts | Self::Prewitt)
+    }
 
     pub fn label(self) -> &'static str {
         match self {
             Self::Bright => "Bright",
+            Self::Roberts => "Roberts",
+            Self::Prewitt => "Prewitt",
             Self::Sobel => "Sobel",
             Self::Canny => "Canny",
         }

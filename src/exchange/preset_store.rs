@@ -10,7 +10,7 @@ use crate::base::new_file::{free_stem, name_part};
 use crate::base::{AtPath, Error, Result, TextFile, atomic};
 use crate::detect::{CHORUS, DetectorParams, Preset};
 
-/// Version 2 added the `chorus` detector. A preset with any other is written as version 1, which more Earmarks read.
+/// Version 2 added the `chorus` detector, and the Roberts and Prewitt edges. Any other preset is written as version 1, which more Earmarks read.
 const FORMAT_VERSION: u64 = 2;
 /// A preset may have been saved under this name before it was built in.
 const ONCE_FREE_NAME: &str = "chorus";
@@ -63,7 +63,8 @@ impl PresetStore {
         let new_path =
             || self.folder.join(free_stem(&self.folder, &format!("preset-{}", name_part(name)), &["json"]) + ".json");
         let path = self.path_of(name).unwrap_or_else(new_path);
-        let earmark_preset = if *params.detector == CHORUS { FORMAT_VERSION } else { 1 };
+        let earmark_preset =
+            if *params.detector == CHORUS || !params.pixels.fits_version_1() { FORMAT_VERSION } else { 1 };
         let stored = Stored { earmark_preset, name: name.to_owned(), settings: params.clone() };
         atomic::replace(&path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&stored)?)).at(&path)?;
         Ok(path)

@@ -74,6 +74,8 @@ fn every_variant_of_picture_marks_both_edges_of_a_burst() {
     let saved = Scene::bed(16_000, 8.0).noise(3.0, 5.0, |_| 0.5).saved();
     for (pixels, level) in [
         (Pixels::Bright, None),
+        (Pixels::Roberts, None),
+        (Pixels::Prewitt, None),
         (Pixels::Sobel, None),
         (Pixels::Sobel, Some(70)),
         (Pixels::Canny, None),

@@ -26,7 +26,8 @@ use crate::project::{
 pub const EXTENSION: &str = "earmark";
 /// Version 2 added `settings.overrides`, `settings.rows`, a file's `choice`, the `chorus` detector, a segment's `box`, `fades` and `blocks`,
 /// `settings.bed`, a piece's `bed_gain_db` and `isolates_sounds`,
-/// a layer's `erased_boxes`, layers of finds, and the two orders of a search. A project with none of those is written as version 1, which more Earmarks open.
+/// a layer's `erased_boxes`, layers of finds, the two orders of a search, the Roberts and Prewitt edges, the songs' `classifier`,
+/// and the takes' `knn` and `svm` methods. A project with none of those is written as version 1, which more Earmarks open.
 const VERSION: u64 = 2;
 
 /// The contents of a project file.
@@ -172,6 +173,7 @@ pub fn write(
         && files.iter().all(|file| file.choice.is_none())
         && !view.query.sort.follows_verdicts()
         && *detection.params.detector != CHORUS
+        && detection.params.pixels.fits_version_1()
         && stored_layers.iter().all(StoredLayer::fits_version_1);
     layout::to_bytes(&Stored {
         earmark_project: if fits_version_1 { 1 } else { VERSION },
