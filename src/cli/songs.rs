@@ -20,7 +20,9 @@ use crate::base::{Cache, Error, Result, TextFile, text};
 use crate::exchange::clips::{ClipFormat, album};
 use crate::exchange::labels::{ColumnChoices, Labels};
 use crate::project::{Album, Segment, apply_titles};
-use crate::songs::{Concert, SENSITIVITY, SHORTEST_SONG, SongsMethod, SplitSettings, titles_in};
+use crate::songs::{
+    Classifier, Concert, NO_CONCERT, SENSITIVITY, SHORTEST_SONG, SongsMethod, SplitSettings, titles_in,
+};
 
 #[derive(Debug, Args)]
 pub struct SongsArguments {
@@ -30,6 +32,8 @@ pub struct SongsArguments {
     /// By harmony and rhythm, or by the published method on one of its three spectra
     #[arg(long, value_name = "NAME", default_value = "musical", value_parser = one_of(SongsMethod::ALL, SongsMethod::name))]
     method: SongsMethod,
+    #[arg(long, value_name = "NAME", help = Classifier::HELP, value_parser = one_of(Classifier::ALL, Classifier::name))]
+    classifier: Option<Classifier>,
     #[arg(long, value_name = "PERCENT", help = SENSITIVITY.help, default_value_t = SENSITIVITY.default, value_parser = within(&SENSITIVITY))]
     sensitivity: f64,
     #[arg(long, value_name = "SECS", help = SHORTEST_SONG.help, default_value_t = SHORTEST_SONG.default, value_parser = within(&SHORTEST_SONG))]
@@ -44,7 +48,7 @@ pub struct SongsArguments {
     #[arg(long, value_name = "N")]
     count: Option<NonZeroUsize>,
     /// Take the songs from a label file or CUE sheet instead of finding them
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["method", "sensitivity", "shortest", "count", "use_count"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["method", "classifier", "sensitivity", "shortest", "count", "use_count"])]
     labels: Option<PathBuf>,
     #[arg(long, value_name = "ROLE=COLUMN", help = COLUMN_HELP, requires = "labels")]
     column: Vec<ColumnChoices>,
@@ -92,6 +96,9 @@ struct AlbumFlags {
 }
 
 pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
+    if arguments.classifier.is_some() && arguments.method == SongsMethod::Musical {
+        console.usage_error("--classifier is for the published method: give --method stft, mel or cqt too");
+    }
     let mut output = Output::new(arguments.format, console);
     let set_list = arguments.set_list.as_deref().map(TextFile::read).transpose()?;
     let titles = set_list.as_ref().map(|set_list| titles_in(set_list.text())).unwrap_or_default();
@@ -108,7 +115,7 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
     let count = arguments.count.map(usize::from).or(arguments.use_count.then_some(titles.len()));
     let (mut labels, mut warnings) = match &arguments.labels {
         Some(path) => read_labels(std::slice::from_ref(path), &arguments.column, console)?.on(&recording)?,
-        None => (find_songs(arguments, &recording, cache, count, console)?, Vec::new()),
+        None => find_songs(arguments, &recording, cache, count, console)?,
     };
     apply_titles(&mut labels.segments, &titles);
     let songs = labels.unrejected();
@@ -141,23 +148,32 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
     Ok(())
 }
 
+/// The songs, and a warning if they do not seem to be any.
 fn find_songs(
     arguments: &SongsArguments,
     recording: &Arc<Recording>,
     cache: Cache,
     count: Option<usize>,
     console: &Console,
-) -> Result<Labels> {
+) -> Result<(Labels, Vec<Error>)> {
     let channels = arguments.channels.clone().unwrap_or_default();
     recording.check_channels(&channels)?;
 
     let analysis =
         Analysis::new(Arc::clone(recording), AnalysisSettings { channels, ..AnalysisSettings::default() }, cache);
-    let settings = SplitSettings { sensitivity: arguments.sensitivity, shortest_secs: arguments.shortest };
+    let settings = SplitSettings {
+        sensitivity: arguments.sensitivity,
+        shortest_secs: arguments.shortest,
+        classifier: arguments.classifier.unwrap_or_default(),
+    };
     logging::settings(recording, (arguments.method, settings));
     console.begin("Listening to", &recording.name());
     let (concert, problems) = Concert::listen(&analysis, arguments.method, console.progress())?;
     console.report_problems(problems, &[]);
     let songs = concert.songs(settings, count);
-    Ok(Labels { columns: Vec::new(), segments: songs.into_iter().map(Segment::from).collect() })
+    let doubt = concert.seems_to_be_nature(&songs).then(|| Error::file(&recording.path, format!("it {NO_CONCERT}")));
+    Ok((
+        Labels { columns: Vec::new(), segments: songs.into_iter().map(Segment::from).collect() },
+        Vec::from_iter(doubt),
+    ))
 }

@@ -119,6 +119,7 @@ fn name_of_songs_change(old: &SongsSettings, new: &SongsSettings) -> Option<&'st
     first_changed([
         (old.method != new.method, "the method"),
         (old.splitting.sensitivity != new.splitting.sensitivity, "the sensitivity"),
+        (old.splitting.classifier != new.splitting.classifier, "the classifier"),
         (old.splitting != new.splitting, "the shortest song"),
         (without_album(old) != without_album(new), "the set list"),
     ])

@@ -2,12 +2,18 @@
 
 use super::{SHORTEST_SONG, SongsMethod, SplitSettings, Trace, cues, decoding, evidence, published};
 use crate::analysis::{Analysis, AnalysisSettings, ReadProblems};
-use crate::base::{Progress, Result, Span};
+use crate::base::{Band, Progress, Result, Span};
 use crate::detect::Detection;
+
+/// The bands stop here, so that a recording at 96 kHz has the same as those that the classifiers were fitted to.
+const HIGHEST_HZ: f64 = 24_000.0;
+
+/// What the user is told when [`Concert::seems_to_be_nature`].
+pub const NO_CONCERT: &str = "sounds more like a field recording than a concert, so these may not be songs";
 
 /// What a method measured, from which the songs are cut.
 enum Measurements {
-    Musical(evidence::Evidence),
+    Musical(Box<evidence::Evidence>),
     Published(published::ClassifierVotes),
 }
 
@@ -23,6 +29,7 @@ impl Concert {
     pub fn listen(analysis: &Analysis, method: SongsMethod, progress: &Progress) -> Result<(Self, ReadProblems)> {
         let analysis = analysis.without_picture(AnalysisSettings {
             knee_hz: 0.0,
+            band: Band { low_hz: 0.0, high_hz: HIGHEST_HZ },
             channels: analysis.settings.channels.clone(),
             ..AnalysisSettings::default()
         });
@@ -30,12 +37,22 @@ impl Concert {
             let (cues, problems) = cues::listen(&analysis, &progress.part(0.0..0.9))?;
             let evidence = evidence::Evidence::of(&cues, &progress.part(0.9..1.0))?;
             let traces = evidence.traces(&cues);
-            (Measurements::Musical(evidence), traces, problems)
+            (Measurements::Musical(Box::new(evidence)), traces, problems)
         } else {
             let (votes, traces, problems) = published::listen(&analysis, method, progress)?;
             (Measurements::Published(votes), traces, problems)
         };
         Ok((Self { measurements, stretches: analysis.recording.unbroken_spans([]), traces }, problems))
+    }
+
+    /// Whether `songs`, taken together, sound more like nature than music. Only the default method can tell.
+    pub fn seems_to_be_nature(&self, songs: &[Detection]) -> bool {
+        let Measurements::Musical(evidence) = &self.measurements else { return false };
+        let log_odds_in = |song: &Detection| {
+            let [first, end] = [song.span.start_secs, song.span.end_secs].map(|secs| (secs / cues::STEP_SECS) as usize);
+            evidence.log_odds.nature.iter().take(end).skip(first)
+        };
+        songs.iter().flat_map(log_odds_in).sum::<f32>() > 0.0
     }
 
     /// Cuts the concert into songs, in order and disjoint. With a `count`, there are as near to that many as the

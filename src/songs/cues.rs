@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use super::texture::Texture;
 use crate::analysis::{Analysis, Levels, ReadProblems, Scanner};
 use crate::base::{Progress, Result, Span, parallel};
 use crate::dsp::bands::{BANDS, PerBand};
@@ -51,6 +52,7 @@ pub struct Step {
     pub onsets: [[f32; 2]; 4],
     /// The autocorrelation of the onset strength at each of [`BEAT_LAGS`].
     pub beats: [f32; BEAT_LAG_COUNT],
+    pub texture: Texture,
 }
 
 /// The features of a whole recording. Each list has one entry for each step.
@@ -70,6 +72,7 @@ pub fn listen(analysis: &Analysis, progress: &Progress) -> Result<(Cues, ReadPro
     let mut waiting_notes = VecDeque::new();
     let mut waiting_levels = Vec::new();
     let mut recent = Vec::new();
+    let mut before_db = None;
     let notes = |scanner: &mut Scanner, piece: usize| {
         let columns = analysis.columns_of_piece(piece);
         notes_of(scanner, columns.start.div_ceil(COLUMNS_PER_STEP)..columns.end.div_ceil(COLUMNS_PER_STEP), &room)
@@ -91,7 +94,8 @@ pub fn listen(analysis: &Analysis, progress: &Progress) -> Result<(Cues, ReadPro
                     .for_each(|strengths: &[f32; 4]| moments.add(strengths[group]));
                 [moments.mean() as f32, (moments.deviation() as f32 + 0.05).ln()]
             });
-            steps.push(Step { notes, chroma, timbre, onsets, beats: [0.0; BEAT_LAG_COUNT] });
+            let texture = Texture::of(levels, &levels_db, &before_db.replace(levels_db).unwrap_or(levels_db));
+            steps.push(Step { notes, chroma, timbre, onsets, texture, beats: [0.0; BEAT_LAG_COUNT] });
         }
         waiting_levels.drain(..whole);
         progress.part(0.1..1.0).report(piece as f64, analysis.pieces() as f64)

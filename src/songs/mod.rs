@@ -3,6 +3,7 @@
 //! Analysing the recording is slow and is done once, by either method. Cutting the result into songs is instant.
 
 mod change;
+mod classifiers;
 mod concert;
 mod cues;
 mod decoding;
@@ -12,9 +13,11 @@ mod set_list;
 mod settings;
 #[cfg(test)]
 pub mod tests;
+mod texture;
 mod trace;
+mod weights;
 
-pub use concert::Concert;
+pub use concert::{Concert, NO_CONCERT};
 pub use set_list::titles_in;
-pub use settings::{SENSITIVITY, SHORTEST_SONG, SongsMethod, SplitSettings};
+pub use settings::{Classifier, SENSITIVITY, SHORTEST_SONG, SongsMethod, SplitSettings};
 pub use trace::Trace;

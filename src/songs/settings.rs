@@ -50,16 +50,51 @@ impl SongsMethod {
     }
 }
 
+/// Which of the published method's classifiers decides whether a second is in a song.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, EnumMessage, IntoStaticStr)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Classifier {
+    #[strum(message = "Silence")]
+    Silence,
+    #[strum(message = "Rules")]
+    Rules,
+    #[strum(message = "Anomaly")]
+    Anomaly,
+    #[default]
+    #[strum(message = "Vote")]
+    Vote,
+}
+
+impl Classifier {
+    pub const ALL: [Self; 4] = [Self::Silence, Self::Rules, Self::Anomaly, Self::Vote];
+    pub const HELP: &str = "For the published method: one of its three classifiers alone, or the vote of all three.";
+
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+
+    pub fn label(self) -> &'static str {
+        self.get_message().unwrap_or_default()
+    }
+
+    pub fn is_vote(&self) -> bool {
+        *self == Self::Vote
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SplitSettings {
     pub sensitivity: f64,
     pub shortest_secs: f64,
+    #[serde(skip_serializing_if = "Classifier::is_vote")]
+    pub classifier: Classifier,
 }
 
 impl Default for SplitSettings {
     fn default() -> Self {
-        Self { sensitivity: SENSITIVITY.default, shortest_secs: SHORTEST_SONG.default }
+        Self { sensitivity: SENSITIVITY.default, shortest_secs: SHORTEST_SONG.default, classifier: Classifier::Vote }
     }
 }
 

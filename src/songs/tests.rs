@@ -1,7 +1,7 @@
 use std::f64::consts::TAU;
 
 use super::*;
-use crate::base::Progress;
+use crate::base::{Progress, Span};
 use crate::detect::Detection;
 use crate::testing::{Saved, Scene};
 
@@ -34,8 +34,30 @@ impl Stage {
         Self(self.0.noise(start_secs, end_secs, |secs| 0.2 * (-12.0 * (secs / 0.4).fract()).exp()))
     }
 
+    /// A band of noise whose middle wanders around 600 Hz. It has neither notes nor a beat.
+    fn noise_music(mut self, [start_secs, end_secs]: [f64; 2]) -> Self {
+        let mut random = fastrand::Rng::with_seed(1);
+        let [mut low, mut band] = [0.0; 2];
+        for frame in (start_secs * f64::from(RATE_HZ)) as usize..(end_secs * f64::from(RATE_HZ)) as usize {
+            let secs = frame as f64 / f64::from(RATE_HZ);
+            let step = TAU * (600.0 + 250.0 * (0.4 * secs).sin()) / f64::from(RATE_HZ);
+            low += step * band;
+            band += step * (random.f64() - 0.5 - low - 0.2 * band);
+            self.0.samples[frame] += 0.3 * band;
+        }
+        self
+    }
+
+    /// Six people, each of whom claps about four times a second, never quite in time.
     pub fn applause(self, [start_secs, end_secs]: [f64; 2], level: f64) -> Self {
-        Self(self.0.noise(start_secs, end_secs, |_| level))
+        let clap = |person: u64, secs: f64| {
+            let claps = secs * (3.3 + 0.31 * person as f64);
+            let since = claps.fract() - 0.6 * fastrand::Rng::with_seed(1000 * claps as u64 + person).f64();
+            if since < 0.0 { 0.0 } else { (-30.0 * since).exp() }
+        };
+        Self(self.0.noise(start_secs, end_secs, |secs| {
+            level * (0.4 + 2.0 * (0..6).map(|person| clap(person, secs)).sum::<f64>())
+        }))
     }
 }
 
@@ -70,6 +92,7 @@ fn a_ballad_a_drum_solo_and_a_pause_are_all_songs_in_one_file_or_several() {
     {
         let concert = concert(&saved, SongsMethod::Musical);
         assert_songs(concert.songs(SplitSettings::default(), None), &expected, 2.0);
+        assert!(!concert.seems_to_be_nature(&concert.songs(SplitSettings::default(), None)));
         assert_songs(
             concert.songs(SplitSettings { shortest_secs: 80.0, ..SplitSettings::default() }, None),
             &[[150.0, 255.0]],
@@ -98,13 +121,29 @@ fn songs_that_run_into_each_other_are_parted_and_one_or_none_stay_so() {
 }
 
 #[test]
-fn the_published_method_finds_loud_songs_on_each_spectrum() {
-    let stage = Stage::new(160.0).song([20.0, 60.0], 110.0, 0.5, 0.1).song([95.0, 135.0], 147.0, 0.4, 0.1);
-    let saved = stage.0.saved();
+fn a_piece_with_neither_notes_nor_a_beat_is_a_song_and_birds_are_no_concert() {
+    let stage = Stage::new(190.0).song([10.0, 60.0], 110.0, 0.5, 0.1).applause([60.0, 72.0], 0.1);
+    let saved = stage.noise_music([80.0, 170.0]).applause([170.0, 182.0], 0.1).0.saved();
+    assert_songs(
+        concert(&saved, SongsMethod::Musical).songs(SplitSettings::default(), None),
+        &[[10.0, 60.0], [80.0, 170.0]],
+        2.0,
+    );
+
+    let birds = concert(&Scene::chorus(44_100, 60.0, 1).0.saved(), SongsMethod::Musical);
+    assert!(birds.seems_to_be_nature(&[Detection { band_hz: None, span: Span::new(0.0, 60.0), strength: 1.0 }]));
+}
+
+#[test]
+fn the_published_method_rejects_applause_on_each_spectrum() {
+    let stage = Stage::new(240.0).song([15.0, 105.0], 110.0, 0.5, 0.1).applause([105.0, 130.0], 0.06);
+    let saved = stage.song([130.0, 220.0], 147.0, 0.4, 0.1).applause([220.0, 235.0], 0.06).0.saved();
     let tiny = Stage::new(0.01).0.saved();
     for method in [SongsMethod::Stft, SongsMethod::Mel, SongsMethod::Cqt] {
         let heard = concert(&saved, method);
-        assert_songs(heard.songs(SplitSettings::default(), None), &[[20.0, 60.0], [95.0, 135.0]], 3.0);
+        assert_songs(heard.songs(SplitSettings::default(), None), &[[15.0, 105.0], [130.0, 220.0]], 3.0);
+        let by_rules = heard.songs(SplitSettings { classifier: Classifier::Rules, ..SplitSettings::default() }, None);
+        assert_songs(by_rules, &[[15.0, 105.0], [130.0, 220.0]], 3.0);
         assert!(
             heard.traces.len() == 9
                 && heard.traces.iter().flat_map(|trace| &trace.values).all(|value| (0.0..=1.001).contains(value))

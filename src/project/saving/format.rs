@@ -174,6 +174,7 @@ pub fn write(
         && !view.query.sort.follows_verdicts()
         && *detection.params.detector != CHORUS
         && detection.params.pixels.fits_version_1()
+        && songs.splitting.classifier.is_vote()
         && stored_layers.iter().all(StoredLayer::fits_version_1);
     layout::to_bytes(&Stored {
         earmark_project: if fits_version_1 { 1 } else { VERSION },

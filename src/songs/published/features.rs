@@ -23,6 +23,8 @@ pub type Frame = [f32; 4];
 /// Triangular filters that share one STFT window.
 struct FilterBank {
     window_secs: f64,
+    /// Whether a filter gives its power, as the mel spectrum's do, and not its magnitude.
+    gives_power: bool,
     /// In frames: a long window is moved on only this often.
     stride: usize,
     /// Each filter's lower edge, centre and upper edge.
@@ -33,12 +35,19 @@ fn banks(method: SongsMethod) -> Vec<FilterBank> {
     let triangles = |count: usize, hz: &dyn Fn(f64) -> f64| {
         (0..count).map(|bin| [0.0, 1.0, 2.0].map(|edge| hz(bin as f64 + edge))).collect()
     };
-    let whole = |bins_hz| vec![FilterBank { window_secs: WINDOW_SECS, stride: 1, bins_hz }];
+    let whole = |bins_hz| {
+        vec![FilterBank { window_secs: WINDOW_SECS, gives_power: method == SongsMethod::Mel, stride: 1, bins_hz }]
+    };
     let octave = |octave: usize| {
         let low_hz = C1_HZ * f64::from(1 << octave);
         let window_secs = (PERIODS / low_hz).max(1.0 / FRAMES_PER_SEC as f64);
         let stride = ((window_secs * FRAMES_PER_SEC as f64 / 4.0) as usize).max(1);
-        FilterBank { window_secs, stride, bins_hz: triangles(12, &|bin| low_hz * ((bin - 1.0) / 12.0).exp2()) }
+        FilterBank {
+            window_secs,
+            gives_power: false,
+            stride,
+            bins_hz: triangles(12, &|bin| low_hz * ((bin - 1.0) / 12.0).exp2()),
+        }
     };
     match method {
         SongsMethod::Cqt => (0..OCTAVES).map(octave).collect(),
@@ -50,7 +59,7 @@ fn banks(method: SongsMethod) -> Vec<FilterBank> {
 }
 
 impl FilterBank {
-    /// Each filter's magnitude at `frame`. Where a triangle is narrower than the FFT's bins are apart, it interpolates
+    /// Each filter's value at `frame`, scaled so that white noise gives all the same. Where a triangle is narrower than the FFT's bins are apart, it interpolates
     /// linearly between them.
     fn magnitudes(&self, scanner: &mut Scanner, frame: usize) -> Vec<f32> {
         let secs = (frame as f64 + self.stride as f64 / 2.0) / FRAMES_PER_SEC as f64;
@@ -62,7 +71,9 @@ impl FilterBank {
             let above = (high - centre).max(1.0);
             let weight = |bin: f32| (1.0 + (bin - centre) / below).min(1.0 - (bin - centre) / above).max(0.0);
             let bins = (centre - below) as usize + 1..stft.power.len().min((centre + above) as usize + 1);
-            bins.map(|bin| weight(bin as f32) * stft.power[bin]).sum::<f32>().sqrt()
+            let power = bins.map(|bin| weight(bin as f32) * stft.power[bin]).sum::<f32>();
+            let power_per_hz = power * bins_per_hz as f32 / below.midpoint(above);
+            if self.gives_power { power_per_hz } else { power_per_hz.sqrt() }
         };
         self.bins_hz.iter().map(magnitude).collect()
     }
@@ -99,13 +110,17 @@ pub fn frames(analysis: &Analysis, method: SongsMethod, progress: &Progress) -> 
 }
 
 /// The features of one spectrum. `before` is the previous frame's, for the flux.
-fn features_of(magnitudes: &[f32], before: &[f32], centres_hz: &[f32]) -> Frame {
-    let mean = |term: &dyn Fn(usize) -> f32| (0..magnitudes.len()).map(term).sum::<f32>() / magnitudes.len() as f32;
-    let power = mean(&|bin| magnitudes[bin].powi(2) + 1e-20);
+fn features_of(spectrum: &[f32], before: &[f32], centres_hz: &[f32]) -> Frame {
+    // The flux of a power spectrum goes with the fourth power of the level, which is too small for an `f32`.
+    const SCALE: f64 = 1e6;
+    let value = |bin: usize| SCALE * f64::from(spectrum[bin]) + 1e-12;
+    let mean = |term: &dyn Fn(usize) -> f64| (0..spectrum.len()).map(term).sum::<f64>() / spectrum.len() as f64;
+    let mean_square = mean(&|bin| value(bin).powi(2));
     [
-        power.sqrt(),
-        mean(&|bin| magnitudes[bin] * centres_hz[bin]) / (mean(&|bin| magnitudes[bin]) + 1e-20),
-        mean(&|bin| (magnitudes[bin] - before[bin]).powi(2)),
-        mean(&|bin| (magnitudes[bin].powi(2) + 1e-20).ln()).exp() / power,
+        mean_square.sqrt(),
+        mean(&|bin| value(bin) * f64::from(centres_hz[bin])) / mean(&value),
+        mean(&|bin| (SCALE * f64::from(spectrum[bin] - before[bin])).powi(2)),
+        (2.0 * mean(&|bin| f64::from((value(bin) as f32).ln()))).exp() / mean_square,
     ]
+    .map(|feature| feature as f32)
 }

@@ -64,6 +64,7 @@ struct Songs {
     settings: SongsSettings,
     page: Page,
     shows_lanes: bool,
+    seems_to_be_nature: bool,
     concert: Derived<(SongsMethod, ChannelChoice), Concert>,
     review: Review,
 }
@@ -74,6 +75,7 @@ impl Songs {
             settings: setup.project.settings.songs.clone(),
             page: Page::default(),
             shows_lanes: false,
+            seems_to_be_nature: false,
             concert: Derived::new("songs"),
             review: setup.review(LayerKind::Songs, &Song),
         };
@@ -86,6 +88,7 @@ impl Songs {
         let titles = titles_in(set_list);
         let count = Some(titles.len()).filter(|&count| *uses_count && count > 0);
         let detections = self.concert.result().map(|concert| concert.songs(*splitting, count)).unwrap_or_default();
+        self.seems_to_be_nature = self.concert.result().is_some_and(|concert| concert.seems_to_be_nature(&detections));
         self.review.set_titled_detections(detections, titles);
     }
 

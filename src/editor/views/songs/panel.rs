@@ -16,7 +16,7 @@ use crate::editor::views::view::View;
 use crate::editor::review::ExportScope;
 use crate::editor::{theme, widgets};
 use crate::project::SongsSettings;
-use crate::songs::{SENSITIVITY, SHORTEST_SONG, SongsMethod};
+use crate::songs::{Classifier, NO_CONCERT, SENSITIVITY, SHORTEST_SONG, SongsMethod};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, EnumIter)]
 pub enum Page {
@@ -30,6 +30,15 @@ pub(super) fn show(ui: &mut Ui, songs: &Songs, screen: &Screen, actions: &mut Ac
     side::head(ui, |ui| {
         settings.method =
             side::method(ui, settings.method, SongsMethod::ALL, SongsMethod::label).unwrap_or(settings.method);
+        if settings.method != SongsMethod::Musical {
+            let classifier = &mut settings.splitting.classifier;
+            let choose = |ui: &mut Ui| {
+                widgets::segmented(ui, *classifier, Classifier::ALL, |classifier| classifier.label().to_owned())
+            };
+            let chosen = ui.scope(choose);
+            chosen.response.on_hover_text(Classifier::HELP);
+            *classifier = chosen.inner.unwrap_or(*classifier);
+        }
         for (parameter, value) in
             [(SENSITIVITY, &mut settings.splitting.sensitivity), (SHORTEST_SONG, &mut settings.splitting.shortest_secs)]
         {
@@ -66,6 +75,10 @@ fn song_list(ui: &mut Ui, songs: &Songs, screen: &Screen, actions: &mut Actions)
             &[(Command::NextBoundary, "plays boundaries"), (Command::Split, "splits"), (Command::Merge, "merges")],
         );
     });
+    if songs.seems_to_be_nature {
+        let doubt = format!("This {NO_CONCERT}. The Events view finds its moments.");
+        theme::bar_frame(8).show(ui, |ui| ui.colored_label(theme::colours().warning, doubt));
+    }
     ui.add_space(4.0);
     list::rows(ui, screen, actions);
 }

@@ -128,7 +128,7 @@ bed: Vec::new(),
                 "strictness": {"least_confidence_percent": 80.0, "shortest_secs": 30.0}}"#).unwrap(),
 songs: SongsSettings {
                 method: crate::songs::SongsMethod::Cqt,
-                splitting: SplitSettings { sensitivity: 70.0, shortest_secs: 12.0 },
+                splitting: SplitSettings { sensitivity: 70.0, shortest_secs: 12.0, ..SplitSettings::default() },
                 set_list: "1. Tide\n2. Home".to_owned(),
                 uses_count: true,
                 album: Album {
