@@ -32,7 +32,7 @@ pub struct TakesArguments {
     /// Also write each take padded and corrected for drift, so that they line up in any editor
     #[arg(long, requires = "out")]
     aligned: bool,
-    /// Neither read nor keep what was heard in each file
+    /// Neither read nor keep what was measured in each file and each pair
     #[arg(long)]
     no_cache: bool,
     /// How to print the result
@@ -65,17 +65,13 @@ pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
         _ => table(out, &recording, &alignment),
     })?;
     let Some(folder) = &arguments.out else { return Ok(()) };
-    files::write_tables(folder, &recording, &alignment, &failures)?;
-    for (number, group) in (1..).zip(&alignment.groups) {
-        console.begin("Mixing", &format!("group {number} of {}", alignment.groups.len()));
-        files::write_group(folder, &recording, (number, group), arguments.aligned, console.progress())?;
-    }
+    console.begin("Mixing", &text::count(alignment.groups.len(), "group"));
+    files::write_all(folder, &recording, (&alignment, &failures), arguments.aligned, console.progress())?;
     console.say(&format!("Wrote {} to {}", text::count(alignment.groups.len(), "group"), folder.display()));
     Ok(())
 }
 
 fn table(out: &mut dyn Write, recording: &Recording, alignment: &Alignment) -> io::Result<()> {
-    let name = |file: usize| printable(&recording.name_of_file(file));
     for (number, group) in (1..).zip(&alignment.groups) {
         writeln!(
             out,
@@ -87,8 +83,16 @@ fn table(out: &mut dyn Write, recording: &Recording, alignment: &Alignment) -> i
         for take in &group.takes {
             let offset = text::time(take.span.start_secs, 3);
             let drift = take.drift_text();
-            writeln!(out, "  {:>8.0} {offset:>13} {drift:>10}  {}", take.quality.points, name(take.file))?;
+            writeln!(
+                out,
+                "  {:>8.0} {offset:>13} {drift:>10}  {}",
+                take.quality.points,
+                printable(&take.source.name(recording))
+            )?;
         }
     }
-    alignment.unmatched.iter().try_for_each(|&file| writeln!(out, "Unmatched: {}", name(file)))
+    alignment
+        .unmatched
+        .iter()
+        .try_for_each(|&file| writeln!(out, "Unmatched: {}", printable(&recording.name_of_file(file))))
 }

@@ -1,5 +1,6 @@
 //! Aligned takes as JSON and CSV, and a group of takes as a mix, as aligned files and as a REAPER project.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,9 +11,9 @@ use super::cell::escape_formula;
 use super::mix;
 use super::reaper::{self, Track};
 use super::report::json_line;
-use crate::audio::{Part, Recording};
+use crate::audio::Recording;
 use crate::base::new_file::{name_part, write_under_free_name};
-use crate::base::{AtPath, Error, Progress, Result, Span};
+use crate::base::{AtPath, Error, Progress, Result};
 use crate::takes::{self, Alignment, LOSS_REASONS, Take, TakeGroup};
 
 fn rounded(value: impl Into<f64>, decimals: i32) -> f64 {
@@ -27,13 +28,14 @@ fn path_of(recording: &Recording, file: usize) -> String {
 const LOSS_NAMES: [&str; LOSS_REASONS.len()] = ["noise", "room_and_crowd", "bandwidth", "clipping"];
 
 /// A take's numeric fields in JSON and CSV. Scripts rely on these names: add, never rename.
-fn numbers(take: &Take) -> [(&'static str, f64); 5] {
+fn numbers(take: &Take) -> [(&'static str, f64); 6] {
     [
         ("offset", rounded(take.span.start_secs, 5)),
         ("duration", rounded(take.span.length_secs(), 5)),
         ("drift_ppm", rounded(take.drift_ppm(), 1)),
         ("quality", rounded(take.quality.points, 2)),
         ("gain_db", rounded(take.gain_db, 1)),
+        ("source_start", rounded(take.source.span.start_secs, 5)),
     ]
 }
 
@@ -42,13 +44,16 @@ pub fn json(out: &mut dyn Write, recording: &Recording, alignment: &Alignment, w
         let losses = Value::from_iter(LOSS_NAMES.into_iter().zip(take.quality.losses.map(|points| rounded(points, 1))));
         let numbers = numbers(take).map(|(name, number)| (name, json!(number)));
         Value::from_iter(
-            [("file", json!(path_of(recording, take.file)))].into_iter().chain(numbers).chain([("losses", losses)]),
+            [("file", json!(path_of(recording, take.source.file)))]
+                .into_iter()
+                .chain(numbers)
+                .chain([("losses", losses)]),
         )
     };
     let group_json = |group: &TakeGroup| {
         let stretches = group.stretches.iter().map(|stretch| {
             let ranking =
-                Value::from_iter(stretch.ranking.iter().map(|&(member, _)| path_of(recording, group.takes[member].file)));
+                Value::from_iter(stretch.ranking.iter().map(|&(member, _)| path_of(recording, group.takes[member].source.file)));
             json!({"start": rounded(stretch.span.start_secs, 5), "end": rounded(stretch.span.end_secs, 5), "ranking": ranking})
         });
         json!({"takes": Value::from_iter(group.takes.iter().map(take)), "stretches": Value::from_iter(stretches)})
@@ -62,16 +67,26 @@ pub fn json(out: &mut dyn Write, recording: &Recording, alignment: &Alignment, w
 /// Writes a row for each take. The row of an unmatched file has only its name.
 pub fn csv(out: &mut dyn Write, recording: &Recording, alignment: &Alignment) -> io::Result<()> {
     let mut csv = csv::Writer::from_writer(out);
-    csv.write_record(["file", "group", "rank", "offset", "duration", "drift_ppm", "quality", "gain_db"])?;
+    csv.write_record([
+        "file",
+        "group",
+        "rank",
+        "offset",
+        "duration",
+        "drift_ppm",
+        "quality",
+        "gain_db",
+        "source_start",
+    ])?;
     for (group_number, group) in (1u32..).zip(&alignment.groups) {
         for (rank, take) in (1u32..).zip(&group.takes) {
             let first_cells =
-                [escape_formula(&path_of(recording, take.file)), group_number.to_string(), rank.to_string()];
+                [escape_formula(&path_of(recording, take.source.file)), group_number.to_string(), rank.to_string()];
             csv.write_record(first_cells.into_iter().chain(numbers(take).map(|(_, number)| number.to_string())))?;
         }
     }
     for &file in &alignment.unmatched {
-        csv.write_record([escape_formula(&path_of(recording, file))].into_iter().chain([const { String::new() }; 7]))?;
+        csv.write_record([escape_formula(&path_of(recording, file))].into_iter().chain([const { String::new() }; 8]))?;
     }
     csv.flush()
 }
@@ -97,36 +112,59 @@ pub fn write_group(
     progress: &Progress,
 ) -> Result<PathBuf> {
     let stem = format!("group_{number}");
-    let file_count = 1.0 + if writes_aligned_takes { group.takes.len() as f32 } else { 0.0 };
+    let best_takes = best_take_of_each_file(group);
+    let file_count = 1.0 + if writes_aligned_takes { best_takes.len() as f32 } else { 0.0 };
     let part = |done: usize| progress.part(done as f32 / file_count..(done + 1) as f32 / file_count);
     let mix_path =
         mix::write_into(folder, &format!("{stem}_mix"), &Arc::new(takes::best_of(recording, group)), &part(0))?;
     reaper::write_into(folder, &stem, &reaper_tracks(recording, group))?;
-    for (member, take) in group.takes.iter().enumerate().filter(|_| writes_aligned_takes) {
-        let mut aligned = takes::solo(recording, group, member);
-        let take_stem = PathBuf::from(recording.name_of_file(take.file)).with_extension("");
-        aligned.parts[0].gains = [1.0; 2];
-        let aligned = Arc::new(aligned);
+    for (done, take) in (1..).zip(best_takes).filter(|_| writes_aligned_takes) {
+        let aligned = Arc::new(takes::whole_file(recording, group, take.source.file));
+        let take_stem = PathBuf::from(recording.name_of_file(take.source.file)).with_extension("");
+
         let stem = format!("{stem}_{}", name_part(&take_stem.to_string_lossy()));
         write_under_free_name(folder, &stem, "wav", |out, path| {
-            mix::write_wav((out, path), &aligned, &part(member + 1)).map(drop)
+            mix::write_wav((out, path), &aligned, &part(done)).map(drop)
         })?;
     }
     Ok(mix_path)
 }
 
-/// A track for each take, of which all but the best are muted.
+/// Writes the tables, and every group as [`write_group`] does. Gives the path of the CSV.
+pub fn write_all(
+    folder: &Path,
+    recording: &Arc<Recording>,
+    (alignment, warnings): (&Alignment, &[Error]),
+    writes_aligned_takes: bool,
+    progress: &Progress,
+) -> Result<PathBuf> {
+    let table_path = write_tables(folder, recording, alignment, warnings)?;
+    let share = |done: usize| done as f32 / alignment.groups.len() as f32;
+    for (number, group) in (1..).zip(&alignment.groups) {
+        write_group(
+            folder,
+            recording,
+            (number, group),
+            writes_aligned_takes,
+            &progress.part(share(number - 1)..share(number)),
+        )?;
+    }
+    Ok(table_path)
+}
+
+/// A file has several takes if its recorder was paused.
+fn best_take_of_each_file(group: &TakeGroup) -> Vec<&Take> {
+    let mut seen = HashSet::new();
+    group.takes.iter().filter(|take| seen.insert(take.source.file)).collect()
+}
+
+/// A track for each file, of which all but the best are muted.
 fn reaper_tracks(recording: &Arc<Recording>, group: &TakeGroup) -> Vec<Track> {
-    let track = |(member, take): (usize, &Take)| {
-        let source = Span::new(0.0, recording.files()[take.file].duration_secs())
-            .shifted(recording.file_starts_secs()[take.file]);
-        let part = Part { at_secs: take.span.start_secs, stretch: take.clock.stretch, ..Part::of(recording, source) };
-        Track {
-            name: recording.name_of_file(take.file),
-            gain: 10f32.powf(take.gain_db / 20.0),
-            is_muted: member > 0,
-            parts: vec![part],
-        }
+    let track = |(member, take): (usize, &Take)| Track {
+        name: recording.name_of_file(take.source.file),
+        gain: 10f32.powf(take.gain_db / 20.0),
+        is_muted: member > 0,
+        parts: takes::whole_file(recording, group, take.source.file).parts,
     };
-    group.takes.iter().enumerate().map(track).collect()
+    best_take_of_each_file(group).into_iter().enumerate().map(track).collect()
 }

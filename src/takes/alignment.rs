@@ -1,18 +1,19 @@
 //! The groups, each with its timeline and its ranking, as the pair matches and the user's corrections give them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
 use super::placing::{Clock, place};
 use super::quality::QualityScorer;
-use super::{Match, MatchingMethod, PairMatches, Quality};
+use super::{Match, MatchingMethod, PairMatches, Quality, TakeSource};
 use crate::base::Span;
 
 /// Ends that are closer than this open one stretch, not two.
 const SHORTEST_STRETCH_SECS: f64 = 0.05;
 
-/// What the user has overruled. Takes go by their file's name here, so that adding a file disturbs nothing. Project
+/// What the user has overruled. Takes go by their file's name here, so that adding a file disturbs nothing, and the parts of a
+/// paused file are corrected together. Project
 /// files hold these names.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -31,7 +32,7 @@ pub struct Nudge {
     pub secs: f64,
 }
 
-/// Ranks a take first from `start` to `end`, which are seconds in the take's own time.
+/// Ranks a take first from `start` to `end`, which are seconds in its file's own time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Preference {
     pub take: String,
@@ -39,10 +40,12 @@ pub struct Preference {
     pub end: f64,
 }
 
-/// One file's place in its group.
+/// One take's place in its group.
 #[derive(Clone, Debug)]
 pub struct Take {
-    pub file: usize,
+    /// Its index among all the takes, as a [`Match`] has it.
+    pub index: usize,
+    pub source: TakeSource,
     pub clock: Clock,
     /// In the group's time.
     pub span: Span,
@@ -94,14 +97,14 @@ pub struct Alignment {
 impl Alignment {
     pub fn of(pair_matches: &PairMatches, corrections: &Corrections) -> Self {
         let names: Vec<String> =
-            (0..pair_matches.seconds.len()).map(|file| pair_matches.recording.name_of_file(file)).collect();
+            pair_matches.sources.iter().map(|source| pair_matches.recording.name_of_file(source.file)).collect();
         let is_rejected = |matched: &Match| {
             corrections.rejected.iter().any(|pair| matched.takes.iter().all(|&take| pair.contains(&names[take])))
         };
         let matches: Vec<Match> =
             pair_matches.matches.iter().filter(|matched| !is_rejected(matched)).copied().collect();
         let placing = place(
-            &Vec::from_iter((0..names.len()).map(|take| pair_matches.duration_secs(take))),
+            &Vec::from_iter(pair_matches.sources.iter().map(|source| source.span)),
             &matches,
             pair_matches.method == MatchingMethod::Waveform,
         );
@@ -112,8 +115,7 @@ impl Alignment {
         let mut alignment = Self::default();
         groups.sort_by_key(|takes| takes[0].0);
         for mut takes in groups {
-            if let [(only, _)] = takes[..] {
-                alignment.unmatched.push(only);
+            if takes.len() == 1 {
                 continue;
             }
             for (take, clock) in &mut takes {
@@ -131,6 +133,9 @@ impl Alignment {
             corrections.preferences.iter().for_each(|preference| group.prefer(preference, &names));
             alignment.groups.push(group);
         }
+        let grouped =
+            BTreeSet::from_iter(alignment.groups.iter().flat_map(|group| &group.takes).map(|take| take.source.file));
+        alignment.unmatched = (0..pair_matches.seconds.len()).filter(|file| !grouped.contains(file)).collect();
         alignment
     }
 }
@@ -138,11 +143,12 @@ impl Alignment {
 /// Puts the takes on the clock of `reference`, from the earliest start. Gives the whole length.
 fn rebase(pair_matches: &PairMatches, takes: &mut [(usize, Clock)], reference: usize) -> f64 {
     let unit = takes[reference].1.stretch;
-    let start_secs = takes.iter().map(|(_, clock)| clock.offset_secs).fold(f64::MAX, f64::min);
+    let span = |&(take, clock): &(usize, Clock)| clock.group_span(pair_matches.sources[take].span);
+    let start_secs = takes.iter().map(|take| span(take).start_secs).fold(f64::MAX, f64::min);
     takes.iter_mut().for_each(|(_, clock)| {
         *clock = Clock { offset_secs: (clock.offset_secs - start_secs) / unit, stretch: clock.stretch / unit }
     });
-    takes.iter().map(|&(take, clock)| clock.group_secs(pair_matches.duration_secs(take))).fold(0.0, f64::max)
+    takes.iter().map(|take| span(take).end_secs).fold(0.0, f64::max)
 }
 
 impl TakeGroup {
@@ -154,12 +160,9 @@ impl TakeGroup {
         let (qualities, mut placed): (Vec<Quality>, Vec<_>) = ranked.into_iter().unzip();
         let length_secs = rebase(pair_matches, &mut placed, 0);
         let scorer = QualityScorer::new(pair_matches, &placed, &matches, length_secs);
-        let take = |((&(file, clock), quality), gain_db)| Take {
-            file,
-            clock,
-            quality,
-            gain_db,
-            span: Span::new(clock.offset_secs, clock.group_secs(pair_matches.duration_secs(file))),
+        let take = |((&(index, clock), quality), gain_db): ((&(usize, Clock), _), _)| {
+            let source = pair_matches.sources[index];
+            Take { index, source, clock, quality, gain_db, span: clock.group_span(source.span) }
         };
         let takes: Vec<Take> = placed.iter().zip(qualities).zip(scorer.gains_db(0, length_secs)).map(take).collect();
         let dropouts: Vec<Vec<Span>> = (0..takes.len()).map(|member| scorer.dropouts(member)).collect();
@@ -193,7 +196,12 @@ impl TakeGroup {
     }
 
     fn prefer(&mut self, preference: &Preference, names: &[String]) {
-        let Some(member) = self.takes.iter().position(|take| names[take.file] == preference.take) else { return };
+        let middle_secs = preference.start.midpoint(preference.end);
+        let is_meant = |take: &Take| {
+            names[take.index] == preference.take
+                && (take.source.part.is_none() || take.source.span.contains(middle_secs))
+        };
+        let Some(member) = self.takes.iter().position(is_meant) else { return };
         let [start_secs, end_secs] =
             [preference.start, preference.end].map(|secs| self.takes[member].clock.group_secs(secs));
         for stretch in self

@@ -8,9 +8,10 @@ use std::sync::Arc;
 use num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
-use super::Match;
-use super::index::Vote;
+use super::lag_line::{LagReading, fit_lag, inliers};
+use super::matching::{Coverage, Match, ONE_SOURCE_TOLERANCE_SECS};
 use super::sketch::{RATE_HZ, Sketch};
+use crate::base::Span;
 use crate::dsp::bands::sum_of;
 use crate::dsp::features::peak_bin;
 
@@ -28,21 +29,10 @@ const TOLERANCE_SECS: f64 = 0.002;
 const MAX_DRIFT: f64 = 600e-6;
 /// The share of the windows whose lags must lie on one line.
 const MIN_SHARE: f32 = 0.6;
+/// With this share, and both ends, there is no sign of a pause.
+const WHOLE_SHARE: f32 = 0.85;
 /// A drift of 20 ppm moves the lag by one frame in this time.
 const SHORTEST_FOR_DRIFT_SECS: f64 = 12.0;
-
-/// The lag that was measured in one window.
-#[derive(Clone, Copy)]
-struct LagReading {
-    /// The window's middle, in the first take.
-    secs: f64,
-    /// Added to `secs`, it gives the time in the second take.
-    lag_secs: f64,
-    /// The height of the peak, from 0 to 1.
-    height: f32,
-    /// The height of the peak in standard deviations of the correlation around it.
-    deviations: f32,
-}
 
 pub struct Correlator {
     forward: Arc<dyn RealToComplex<f32>>,
@@ -55,10 +45,8 @@ impl Correlator {
         Self { forward: planner.plan_fft_forward(FFT_SIZE), inverse: planner.plan_fft_inverse(FFT_SIZE) }
     }
 
-    /// The match that `vote` proposes, if the waveforms bear it out.
-    pub fn check(&self, sketches: &[Sketch], vote: &Vote) -> Option<Match> {
-        let [a, b] = vote.takes.map(|take| &sketches[take]);
-        let [anchor_secs, other_secs] = vote.anchor_secs;
+    /// The match at which the two times are the same moment, if the waveforms bear any of it out. Its `takes` are not set.
+    pub fn check(&self, [a, b]: [&Sketch; 2], [anchor_secs, other_secs]: [f64; 2]) -> Option<Match> {
         let start_secs = (anchor_secs - other_secs).max(0.0);
         let end_secs = a.duration_secs().min(b.duration_secs() + anchor_secs - other_secs);
         let count = (((end_secs - start_secs) / WINDOW_SECS) as usize).clamp(1, MAX_WINDOWS);
@@ -67,7 +55,7 @@ impl Correlator {
         // Outward from the landmarks, so that each lag is near one that is known however far the clocks drift.
         times.sort_by(|x, y| (x - anchor_secs).abs().total_cmp(&(y - anchor_secs).abs()));
         let mut readings = Vec::<LagReading>::new();
-        let mut tried = 0;
+        let mut tried_secs = Vec::new();
         for secs in times {
             let nearest = readings.iter().min_by(|x, y| (x.secs - secs).abs().total_cmp(&(y.secs - secs).abs()));
             let Some(reading) =
@@ -76,25 +64,47 @@ impl Correlator {
                 continue;
             };
             readings.extend((reading.deviations >= MIN_PEAK_DEVIATIONS).then_some(reading));
-            tried += 1;
-            if tried >= 4 && 3 * readings.len() < tried {
-                return None;
+            tried_secs.push(secs);
+            if tried_secs.len() >= 4 && 3 * readings.len() < tried_secs.len() {
+                break;
             }
         }
-        let on_line = inliers(&readings);
-        let share = on_line.len() as f32 / tried.max(1) as f32;
+        tried_secs.sort_by(f64::total_cmp);
+        let on_line = inliers(&readings, TOLERANCE_SECS, MAX_DRIFT);
+        let share = on_line.len() as f32 / tried_secs.len().max(1) as f32;
         let deviations = on_line.iter().map(|reading| reading.deviations).sum::<f32>();
-        // One or two windows have no line to vouch for them.
-        if share < MIN_SHARE || deviations < 3.2 * MIN_PEAK_DEVIATIONS {
+        if deviations < 1.6 * MIN_PEAK_DEVIATIONS {
             return None;
         }
-        let lag_secs = fit_lag(&on_line);
+        let is_on_line = |secs: Option<&f64>| on_line.iter().any(|reading| Some(&reading.secs) == secs);
+        // One or two windows have no line to vouch for them.
+        let coverage = if share < MIN_SHARE || deviations < 3.2 * MIN_PEAK_DEVIATIONS {
+            Coverage::Part
+        } else if share >= WHOLE_SHARE && is_on_line(tried_secs.first()) && is_on_line(tried_secs.last()) {
+            Coverage::Whole
+        } else {
+            Coverage::Most
+        };
+        let lag_secs = fit_lag(&on_line, SHORTEST_FOR_DRIFT_SECS);
         Some(Match {
-            takes: vote.takes,
+            takes: [0; 2],
+            coverage,
+            tolerance_secs: ONE_SOURCE_TOLERANCE_SECS,
             anchors_secs: [start_secs, end_secs].map(|secs| [secs, secs + lag_secs(secs)]),
             strength: share * share * deviations / on_line.len() as f32 * (end_secs - start_secs).sqrt() as f32,
-            agreement: on_line.iter().map(|reading| reading.height).sum::<f32>() / tried as f32,
+            agreement: on_line.iter().map(|reading| reading.height).sum::<f32>() / tried_secs.len() as f32,
         })
+    }
+
+    /// The windows of the overlap, in the first take's time, in which the waveforms peak near `lag_secs`.
+    pub fn agreeing_spans(&self, takes: [&Sketch; 2], lag_secs: f64) -> Vec<Span> {
+        let windows = (0..(takes[0].duration_secs() / WINDOW_SECS) as usize)
+            .map(|at| Span::new(0.0, WINDOW_SECS).shifted(at as f64 * WINDOW_SECS));
+        let agrees = |window: &Span| {
+            self.measure_lag(takes, window.middle_secs(), lag_secs)
+                .is_some_and(|reading| reading.deviations >= MIN_PEAK_DEVIATIONS)
+        };
+        windows.filter(agrees).collect()
     }
 
     /// Measures the lag near `lag_secs` in the window around `secs` of `a`. `None` where either take is silent.
@@ -144,30 +154,4 @@ impl Correlator {
             .then(|| self.forward.process(&mut input, &mut output).expect("the buffers fit the plan"))
             .map(|()| output)
     }
-}
-
-/// The largest set of readings that lie on one line, with a drift that clocks can have.
-fn inliers(readings: &[LagReading]) -> Vec<LagReading> {
-    let on_line = |(a, b): (&LagReading, &LagReading)| {
-        let drift = ((b.lag_secs - a.lag_secs) / (b.secs - a.secs + 1e-9)).clamp(-MAX_DRIFT, MAX_DRIFT);
-        readings
-            .iter()
-            .filter(|reading| (reading.lag_secs - a.lag_secs - drift * (reading.secs - a.secs)).abs() <= TOLERANCE_SECS)
-            .copied()
-            .collect::<Vec<_>>()
-    };
-    let pairs = readings.iter().enumerate().flat_map(|(at, a)| readings[at..].iter().map(move |b| (a, b)));
-    pairs.map(on_line).max_by_key(Vec::len).unwrap_or_default()
-}
-
-/// The least-squares line through the readings: a function from a time to the lag, both in seconds.
-fn fit_lag(readings: &[LagReading]) -> impl Fn(f64) -> f64 + use<> {
-    let mean = |term: &dyn Fn(&LagReading) -> f64| readings.iter().map(term).sum::<f64>() / readings.len() as f64;
-    let secs = mean(&|reading| reading.secs);
-    let lag_secs = mean(&|reading| reading.lag_secs);
-    let variance = mean(&|reading| (reading.secs - secs).powi(2));
-    let is_long = 12.0 * variance >= SHORTEST_FOR_DRIFT_SECS.powi(2);
-    let drift =
-        if is_long { mean(&|reading| (reading.secs - secs) * (reading.lag_secs - lag_secs)) / variance } else { 0.0 };
-    move |at_secs| lag_secs + drift * (at_secs - secs)
 }

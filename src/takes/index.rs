@@ -28,12 +28,14 @@ pub struct Index {
     /// Each is a take and a hop in it.
     postings: Vec<(u32, u32)>,
     fan_out: usize,
+    /// By how many hops the time between two peaks may differ from that of the landmark that is looked up.
+    slack_hops: usize,
 }
 
 impl Index {
-    pub fn of(takes: &[Peaks], fan_out: usize) -> Self {
+    pub fn of<'a>(takes: impl Iterator<Item = &'a Peaks> + Clone, fan_out: usize) -> Self {
         let mut starts = vec![0u32; (1 << HASH_BITS) + 1];
-        takes.iter().flat_map(|peaks| peaks.landmarks(fan_out)).for_each(|(hash, _)| starts[hash as usize] += 1);
+        takes.clone().flat_map(|peaks| peaks.landmarks(fan_out)).for_each(|(hash, _)| starts[hash as usize] += 1);
         (1..starts.len()).for_each(|hash| starts[hash] += starts[hash - 1]);
         let mut postings = vec![(0, 0); starts[1 << HASH_BITS] as usize];
         for (take, peaks) in (0..).zip(takes) {
@@ -42,7 +44,13 @@ impl Index {
                 postings[starts[hash as usize] as usize] = (take, hop);
             }
         }
-        Self { starts, postings, fan_out }
+        // The two takes' hops are not in step, so the time between two peaks may round either way.
+        Self { starts, postings, fan_out, slack_hops: 1 }
+    }
+
+    /// The same index, in which only equal landmarks match.
+    pub fn exact(self) -> Self {
+        Self { slack_hops: 0, ..self }
     }
 
     /// The few best offsets of `take` against each other take that `is_wanted`, the strongest first. At least
@@ -54,9 +62,9 @@ impl Index {
         least_landmarks: usize,
         is_wanted: impl Fn(usize) -> bool,
     ) -> Vec<Vote> {
-        // The two takes' hops are not in step, so the time between two peaks may round either way.
         let postings = |hash: usize| {
-            &self.postings[self.starts[hash - 1] as usize..self.starts[(hash + 2).min(1 << HASH_BITS)] as usize]
+            &self.postings[self.starts[hash - self.slack_hops] as usize
+                ..self.starts[(hash + 1 + self.slack_hops).min(1 << HASH_BITS)] as usize]
         };
         let mut lists: Vec<_> =
             peaks.landmarks(self.fan_out).map(|(hash, hop)| (postings(hash as usize), hop)).collect();

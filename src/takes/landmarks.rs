@@ -1,7 +1,7 @@
 //! Landmark fingerprints: pairs of spectral peaks, hashed by their two frequencies and the time between
 //! them.
 
-use super::sketch::{RATE_HZ, Sketch};
+use super::sketch::RATE_HZ;
 use crate::dsp::PowerSpectrum;
 use crate::dsp::decibels::{db_from_power, larger};
 
@@ -26,18 +26,19 @@ pub const USUAL: usize = 5;
 pub const DENSE: usize = 10;
 
 /// A take's spectral peaks, each as its hop and its bin, in order.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Peaks(Vec<(u32, u8)>);
 
 impl Peaks {
-    /// Picks the peaks. A peak counts by how far it rises over its bin's recent level, so that it marks a note's onset.
+    /// Picks the peaks of a sketch's sound. A peak counts by how far it rises over its bin's recent level, so that it marks a note's onset.
     /// That survives a hall, whereas the loudest moment of a held note does not.
-    pub fn of(sketch: &Sketch) -> Self {
+    pub fn of(sound: &[i8]) -> Self {
         let mut spectrum = PowerSpectrum::new(WINDOW_FRAMES, 1, vec![0]);
         let mut usual_db = [10.0; BINS];
         let mut recent = Vec::<[f32; BINS]>::new();
         let mut candidates = Vec::new();
         let mut peaks = Vec::new();
-        for (hop, window) in (0u32..).zip(sketch.sound.windows(WINDOW_FRAMES).step_by(HOP_FRAMES)) {
+        for (hop, window) in (0u32..).zip(sound.windows(WINDOW_FRAMES).step_by(HOP_FRAMES)) {
             let power = spectrum.of(&Vec::from_iter(window.iter().map(|&sample| f32::from(sample))));
             let levels_db: [f32; BINS] = std::array::from_fn(|bin| db_from_power(power[bin] + 0.1));
             recent.push(std::array::from_fn(|bin| levels_db[bin] - 0.7 * usual_db[bin]));
@@ -59,7 +60,7 @@ impl Peaks {
                 );
                 recent.remove(0);
             }
-            if hop % 62 == 61 || (hop as usize + 1) * HOP_FRAMES + WINDOW_FRAMES > sketch.sound.len() {
+            if hop % 62 == 61 || (hop as usize + 1) * HOP_FRAMES + WINDOW_FRAMES > sound.len() {
                 candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
                 peaks.extend(candidates.drain(..).take(2 * PEAKS_PER_SEC).map(|(_, hop, bin)| (hop, bin)));
             }

@@ -3,6 +3,9 @@
 use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, IntoStaticStr};
 
+use crate::audio::Recording;
+use crate::base::Span;
+
 /// How takes are matched and ranked. Project files hold these names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, EnumMessage, IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
@@ -13,14 +16,18 @@ pub enum MatchingMethod {
     Waveform,
     #[strum(message = "Published, slope filter")]
     Slope,
-    #[strum(message = "Published, learnt filter")]
+    #[strum(message = "Published, logistic regression")]
     Learnt,
+    #[strum(message = "Published, k-NN")]
+    Knn,
+    #[strum(message = "Published, SVM")]
+    Svm,
     #[strum(message = "Baseline, by neighbours")]
     Neighbours,
 }
 
 impl MatchingMethod {
-    pub const ALL: [Self; 4] = [Self::Waveform, Self::Slope, Self::Learnt, Self::Neighbours];
+    pub const ALL: [Self; 6] = [Self::Waveform, Self::Slope, Self::Learnt, Self::Knn, Self::Svm, Self::Neighbours];
 
     pub fn name(self) -> &'static str {
         self.into()
@@ -31,10 +38,37 @@ impl MatchingMethod {
     }
 }
 
-/// Two takes that hold the same sound.
+/// Where a take's sound lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TakeSource {
+    pub file: usize,
+    /// In the file's own time. It is the whole file, unless the recorder was paused.
+    pub span: Span,
+    /// Which part of a paused file it is, counted from 1.
+    pub part: Option<usize>,
+}
+
+impl TakeSource {
+    /// Such as `phone.wav`, or `phone.wav, part 2`.
+    pub fn name(self, recording: &Recording) -> String {
+        recording.name_of_file(self.file) + &self.part.map(|part| format!(", part {part}")).unwrap_or_default()
+    }
+}
+
+/// How much of their overlap two takes agree in.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub enum Coverage {
+    /// Too little for a match. They share a repeated passage, or one of them was paused.
+    Part,
+    Most,
+    Whole,
+}
+
+/// Two takes that hold the same sound.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Match {
-    /// The two takes' file indices, the lower first.
+    /// The two takes' indices, the lower first.
+    #[serde(skip)]
     pub takes: [usize; 2],
     /// Two moments, each as a time in both takes. Two are needed to tell drift.
     pub anchors_secs: [[f64; 2]; 2],
@@ -42,4 +76,31 @@ pub struct Match {
     pub strength: f32,
     /// How alike the waveforms are, from 0 to 1; for the published method, the landmarks that matched.
     pub agreement: f32,
+    pub coverage: Coverage,
+    /// By how much it may disagree with the other matches of its group.
+    pub tolerance_secs: f64,
+}
+
+/// The tolerance of a match between takes whose sound came from one place, such as a stage.
+pub const ONE_SOURCE_TOLERANCE_SECS: f64 = 0.02;
+
+impl Match {
+    /// The same match with each take's times later by its `shifts_secs`.
+    pub(super) fn shifted(self, shifts_secs: [f64; 2]) -> Self {
+        Self {
+            anchors_secs: self.anchors_secs.map(|anchor| [0, 1].map(|side| anchor[side] + shifts_secs[side])),
+            ..self
+        }
+    }
+
+    /// The same match with the lower index first.
+    pub(super) fn ordered(self) -> Self {
+        if self.takes[0] > self.takes[1] { self.reversed() } else { self }
+    }
+
+    pub(super) fn reversed(mut self) -> Self {
+        self.takes.reverse();
+        self.anchors_secs.iter_mut().for_each(|anchor| anchor.reverse());
+        self
+    }
 }

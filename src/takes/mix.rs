@@ -13,12 +13,12 @@ const SWITCH_COST_SECS: f64 = 2.0;
 /// The part of `take` that lies in `span`, which is in the group's time.
 fn part(recording: &Arc<Recording>, take: &Take, span: Span) -> Part {
     let span = span.within(take.span);
-    let file = recording.span_of_file(take.file);
+    let file = recording.span_of_file(take.source.file);
     let source = Span::new(take.clock.take_secs(span.start_secs), take.clock.take_secs(span.end_secs))
         .shifted(file.start_secs)
         .within(file);
     let gains = [10f32.powf(take.gain_db / 20.0); 2];
-    let title = recording.name_of_file(take.file);
+    let title = take.source.name(recording);
     Part { at_secs: span.start_secs, stretch: take.clock.stretch, gains, title, ..Part::of(recording, source) }
 }
 
@@ -33,6 +33,14 @@ fn arranged(group: &TakeGroup, parts: Vec<Part>) -> Arrangement {
 /// One take on the group's timeline, with silence where it has no sound.
 pub fn solo(recording: &Arc<Recording>, group: &TakeGroup, member: usize) -> Arrangement {
     arranged(group, vec![part(recording, &group.takes[member], group.span())])
+}
+
+/// A file's takes on the group's timeline, each at its recorded level. A file has several if its recorder was paused.
+pub fn whole_file(recording: &Arc<Recording>, group: &TakeGroup, file: usize) -> Arrangement {
+    let takes = group.takes.iter().filter(|take| take.source.file == file);
+    let mut parts = Vec::from_iter(takes.map(|take| Part { gains: [1.0; 2], ..part(recording, take, group.span()) }));
+    parts.sort_by(|a, b| a.at_secs.total_cmp(&b.at_secs));
+    arranged(group, parts)
 }
 
 /// Two takes, the first in the left channel and the second in the right.

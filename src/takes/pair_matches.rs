@@ -1,29 +1,32 @@
-//! Reads every take once, and finds the pairs that hold the same sound.
+//! Reads every file once, and finds the pairs of takes that hold the same sound.
 
 use std::sync::Arc;
 
-use super::correlation::Correlator;
-use super::index::{Index, Vote};
-use super::landmarks::{Peaks, SPARSE, USUAL};
+use super::landmarks::Peaks;
+use super::matcher::Matcher;
+use super::matching::Coverage;
+use super::pair_cache::PairCache;
+use super::pauses::Pause;
 use super::sketch::{SecondStats, Sketch};
-use super::{Match, MatchingMethod, published};
+use super::{Match, MatchingMethod, TakeSource, published};
 use crate::analysis::{Analysis, ReadProblems};
 use crate::audio::Recording;
-use crate::base::{Progress, Result, parallel};
+use crate::base::{Progress, Result, Span, parallel};
 
-const MIN_LANDMARKS: usize = 4;
-/// The most votes that are checked for each take. The other takes of a large group are reached through these.
-const MAX_CHECKED: usize = 40;
-/// After this many false votes in a row, the weaker ones are not worth checking.
-const MAX_MISSES: usize = 8;
+/// A match that puts the parts of a paused file in their order counts this many times as much as one that may be with a repeat.
+const IN_ORDER_WEIGHT: f32 = 3.0;
 
 /// All matches between the takes of a recording, and the measurements that ranking them needs.
 pub struct PairMatches {
     pub recording: Arc<Recording>,
     pub method: MatchingMethod,
-    /// The strongest first. A pair may have several, at different offsets.
+    /// The takes, in the order of their files.
+    pub sources: Vec<TakeSource>,
+    /// The strongest first, with their anchors in the files' own times. A pair may have several, at different offsets.
     pub matches: Vec<Match>,
+    /// For each file.
     pub(super) seconds: Vec<Vec<SecondStats>>,
+    /// For each take.
     pub(super) peaks: Vec<Peaks>,
 }
 
@@ -33,93 +36,75 @@ impl PairMatches {
         let count = analysis.recording.files().len();
         let mut problems = ReadProblems::default();
         let mut sketches = Vec::new();
-        let mut peaks = Vec::new();
-        let read = |file: usize| {
-            let (sketch, problems) = Sketch::of(analysis, file, progress);
-            (Peaks::of(&sketch), sketch, problems)
-        };
+        let mut seconds = Vec::new();
+        let read = |file: usize| Sketch::of(analysis, file, progress);
         parallel::for_each_in_order(
             count,
             1,
             || read,
-            |done, (take_peaks, sketch, take_problems)| {
-                peaks.push(take_peaks);
+            |done, (sketch, file_seconds, file_problems)| {
                 sketches.push(sketch);
-                problems.absorb(take_problems);
-                progress.report(0.8 * done as f64, count as f64)
+                seconds.push(file_seconds);
+                problems.absorb(file_problems);
+                progress.report(0.7 * done as f64, count as f64)
             },
         )?;
-        let progress = progress.part(0.8..1.0);
+        let progress = progress.part(0.7..1.0);
         let mut matches = if method == MatchingMethod::Waveform {
-            matches_by_waveform(&sketches, &peaks, &progress)?
+            matches_across_pauses(analysis, &mut sketches, &progress)?
         } else {
-            matches_by_landmarks(method, &sketches, &peaks, &progress)?
+            published::matches(method, &sketches, &progress)?
         };
-        for matched in matches.iter_mut().filter(|matched| matched.takes[0] > matched.takes[1]) {
-            matched.takes.reverse();
-            matched.anchors_secs.iter_mut().for_each(|anchor| anchor.reverse());
-        }
+        let sources = Vec::from_iter(sketches.iter().map(|sketch| sketch.source));
+        matches.iter_mut().for_each(|matched| *matched = matched.ordered());
         matches.sort_by(|a, b| b.strength.total_cmp(&a.strength));
-        let seconds = sketches.into_iter().map(|sketch| sketch.seconds).collect();
-        Ok((Self { recording: Arc::clone(&analysis.recording), method, matches, seconds, peaks }, problems))
-    }
-
-    pub fn duration_secs(&self, take: usize) -> f64 {
-        self.recording.files()[take].duration_secs()
+        let peaks = sketches.into_iter().map(|sketch| sketch.peaks).collect();
+        Ok((Self { recording: Arc::clone(&analysis.recording), method, sources, matches, seconds, peaks }, problems))
     }
 }
 
-/// The default method: landmarks propose offsets, and cross-correlation checks each.
-fn matches_by_waveform(sketches: &[Sketch], peaks: &[Peaks], progress: &Progress) -> Result<Vec<Match>> {
-    let index = &Index::of(peaks, USUAL);
-    let mut matches = Vec::new();
-    let new_worker = || {
-        let correlator = Correlator::new();
-        move |take: usize| {
-            let mut found = Vec::new();
-            let mut misses = 0;
-            // Each pair is checked from one side only.
-            for vote in
-                index.votes_for(take, &peaks[take], MIN_LANDMARKS, |other| other > take).iter().take(MAX_CHECKED)
-            {
-                let matched = correlator.check(sketches, vote);
-                misses = if matched.is_some() { 0 } else { misses + usize::from(vote.rank == 0) };
-                found.extend(matched);
-                if misses == MAX_MISSES {
-                    break;
-                }
-            }
-            found
+/// The default method's matches, in the files' own times. The sketch of a file that was paused is replaced by those of its parts.
+fn matches_across_pauses(analysis: &Analysis, sketches: &mut Vec<Sketch>, progress: &Progress) -> Result<Vec<Match>> {
+    let recording = &analysis.recording;
+    let cache = &PairCache::open(analysis);
+    let matcher = Matcher { recording, cache, sketches };
+    let mut matches = matcher.matches(&progress.part(0.0..0.7))?;
+    let pauses = matcher.pauses(&matches, &progress.part(0.7..0.85))?;
+    if pauses.iter().any(|of_file| !of_file.is_empty()) {
+        *sketches = std::mem::take(sketches)
+            .into_iter()
+            .zip(&pauses)
+            .flat_map(|(sketch, pauses)| split(sketch, pauses))
+            .collect();
+        matches = Matcher { recording, cache, sketches }.matches(&progress.part(0.85..1.0))?;
+        matches.iter_mut().for_each(|matched| {
+            *matched = matched.shifted(matched.takes.map(|take| sketches[take].source.span.start_secs))
+        });
+        for side in pauses.iter().flatten().flat_map(|pause| pause.sides) {
+            let take_of = |at: usize| {
+                let middle_secs = side.anchors_secs[0][at].midpoint(side.anchors_secs[1][at]);
+                sketches
+                    .iter()
+                    .position(|sketch| sketch.source.file == side.takes[at] && sketch.source.span.contains(middle_secs))
+            };
+            let strength = IN_ORDER_WEIGHT * side.strength;
+            matches.extend(take_of(0).zip(take_of(1)).map(|takes| Match { takes: takes.into(), strength, ..side }));
         }
-    };
-    parallel::for_each_in_order(sketches.len(), 1, new_worker, |done, found| {
-        matches.extend(found);
-        progress.report(done as f64, sketches.len() as f64)
-    })?;
+    }
+    matches.retain(|matched| matched.coverage > Coverage::Part);
     Ok(matches)
 }
 
-/// The published methods: landmarks propose offsets, and a filter removes the false ones.
-fn matches_by_landmarks(
-    method: MatchingMethod,
-    sketches: &[Sketch],
-    peaks: &[Peaks],
-    progress: &Progress,
-) -> Result<Vec<Match>> {
-    let index = Index::of(peaks, SPARSE);
-    let votes_of = |take: usize| {
-        progress
-            .report(take as f64, peaks.len() as f64)
-            .map(|()| index.votes_for(take, &peaks[take], published::MIN_LANDMARKS, |_| true))
-    };
-    let votes = (0..peaks.len()).map(votes_of).collect::<Result<Vec<Vec<Vote>>>>()?;
-    let mut kept = if method == MatchingMethod::Slope {
-        published::by_slope(&votes, peaks)
-    } else {
-        published::by_learning(&votes, peaks, &Vec::from_iter(sketches.iter().map(Sketch::duration_secs)))
-    };
-    let pair = |vote: &Vote| (vote.takes[0].min(vote.takes[1]), vote.takes[0].max(vote.takes[1]));
-    kept.sort_by_key(pair);
-    kept.dedup_by_key(|vote| pair(vote));
-    Ok(kept.iter().map(published::as_match).collect())
+/// The sketches of a file's parts, or the file's own if it has no pauses.
+fn split(sketch: Sketch, pauses: &[Pause]) -> Vec<Sketch> {
+    if pauses.is_empty() {
+        return vec![sketch];
+    }
+    let edges_secs = Vec::from_iter(
+        [0.0].into_iter().chain(pauses.iter().map(|pause| pause.secs)).chain([sketch.source.span.end_secs]),
+    );
+    (1..)
+        .zip(edges_secs.windows(2))
+        .map(|(number, edges)| sketch.part(Span::new(edges[0], edges[1]), Some(number)))
+        .collect()
 }

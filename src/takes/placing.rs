@@ -3,17 +3,15 @@
 use super::Match;
 use crate::base::Span;
 
-/// Matches that miss by more than this do not belong to the group's timeline.
-const TOLERANCE_SECS: f64 = 0.02;
 const FITTING_ROUNDS: usize = 100;
 /// Two takes of one event that overlap for this long are expected to match.
 const TELLING_OVERLAP_SECS: f64 = 10.0;
 const FAINT_AGREEMENT: f32 = 0.2;
 
-/// Converts a time in a take to its group's time.
+/// Converts a time in a take's file to its group's time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Clock {
-    /// Where the take starts in the group's time.
+    /// Where the file starts in the group's time.
     pub offset_secs: f64,
     /// How many of the group's seconds one second of the take lasts.
     pub stretch: f64,
@@ -28,6 +26,11 @@ impl Clock {
 
     pub fn take_secs(self, group_secs: f64) -> f64 {
         (group_secs - self.offset_secs) / self.stretch
+    }
+
+    /// Where `span` of the take lies in the group's time.
+    pub fn group_span(self, span: Span) -> Span {
+        Span::new(self.group_secs(span.start_secs), self.group_secs(span.end_secs))
     }
 
     /// The least-squares line through `points`, each a time in the take and the same moment in the group's time.
@@ -49,11 +52,12 @@ pub struct Placing {
     pub matches: Vec<Match>,
 }
 
-/// Groups the takes and gives each a clock. `matches` are the strongest first, and offsets add along the strongest.
+/// Groups the takes and gives each a clock. `sources` are their spans in their files.
+/// `matches` are the strongest first, and offsets add along the strongest.
 ///
 /// With `refines`, chance matches join no groups, and the clocks are then fitted to all matches that agree.
-pub fn place(durations_secs: &[f64], matches: &[Match], refines: bool) -> Placing {
-    let count = durations_secs.len();
+pub fn place(sources: &[Span], matches: &[Match], refines: bool) -> Placing {
+    let count = sources.len();
     let mut placing =
         Placing { roots: (0..count).collect(), clocks: vec![Clock::IDENTITY; count], matches: Vec::new() };
     for matched in matches {
@@ -73,7 +77,7 @@ pub fn place(durations_secs: &[f64], matches: &[Match], refines: bool) -> Placin
                 }
             };
             let clocks: Vec<Clock> = (0..count).map(moved).collect();
-            if !(refines && placing.is_chance_match(matched, matches, &clocks, durations_secs)) {
+            if !(refines && placing.is_chance_match(matched, matches, &clocks, sources)) {
                 placing.clocks = clocks;
                 placing.roots.iter_mut().filter(|root| **root == moving).for_each(|root| *root = staying);
             }
@@ -85,23 +89,20 @@ pub fn place(durations_secs: &[f64], matches: &[Match], refines: bool) -> Placin
     if refines {
         placing.move_to_majority(&matches);
     }
-    placing.matches = matches
-        .iter()
-        .filter(|matched| !refines || error_secs(matched, |take| placing.clocks[take]) <= TOLERANCE_SECS)
-        .copied()
-        .collect();
+    placing.matches =
+        matches.iter().filter(|matched| !refines || agrees(matched, |take| placing.clocks[take])).copied().collect();
     if refines {
         placing.fit_clocks();
     }
     placing
 }
 
-/// How far apart the clocks put the two sides of a match, at the worse of its anchors.
-fn error_secs(matched: &Match, clock: impl Fn(usize) -> Clock) -> f64 {
+/// Whether the clocks put both anchors of a match where it says they are, to within its tolerance.
+fn agrees(matched: &Match, clock: impl Fn(usize) -> Clock) -> bool {
     let error = |secs: &[f64; 2]| {
         (clock(matched.takes[0]).group_secs(secs[0]) - clock(matched.takes[1]).group_secs(secs[1])).abs()
     };
-    matched.anchors_secs.iter().map(error).fold(0.0, f64::max)
+    matched.anchors_secs.iter().all(|secs| error(secs) <= matched.tolerance_secs)
 }
 
 fn by_take(count: usize, matches: &[Match]) -> Vec<Vec<Match>> {
@@ -115,17 +116,16 @@ impl Placing {
     ///
     /// Two takes of different events can share a faint background, such as a radio. Then no other pair of their groups
     /// matches, though by `clocks` several would have heard the same.
-    fn is_chance_match(&self, matched: &Match, all: &[Match], clocks: &[Clock], durations_secs: &[f64]) -> bool {
+    fn is_chance_match(&self, matched: &Match, all: &[Match], clocks: &[Clock], sources: &[Span]) -> bool {
         let roots = matched.takes.map(|take| self.roots[take]);
         let spans = |root: usize| {
             let members = (0..clocks.len()).filter(move |&take| self.roots[take] == root);
-            members.map(|take| Span::new(clocks[take].offset_secs, clocks[take].group_secs(durations_secs[take])))
+            members.map(|take| clocks[take].group_span(sources[take]))
         };
         let pairs = spans(roots[0])
             .flat_map(|a| spans(roots[1]).filter(move |b| b.within(a).length_secs() >= TELLING_OVERLAP_SECS));
         let joins = |other: &&Match| roots.iter().all(|root| other.takes.iter().any(|&take| self.roots[take] == *root));
-        let agreeing =
-            all.iter().filter(joins).filter(|other| error_secs(other, |take| clocks[take]) <= TOLERANCE_SECS);
+        let agreeing = all.iter().filter(joins).filter(|other| agrees(other, |take| clocks[take]));
         matched.agreement < FAINT_AGREEMENT && agreeing.count() == 1 && pairs.count() >= 4
     }
 
@@ -140,11 +140,9 @@ impl Placing {
         let all = by_take(self.clocks.len(), matches);
         for (take, take_matches) in (0..2).flat_map(|_| all.iter().enumerate()) {
             let support = |clock: Clock| {
-                let agrees = |matched: &&Match| {
-                    error_secs(matched, |other| if other == take { clock } else { self.clocks[other] })
-                        <= TOLERANCE_SECS
-                };
-                take_matches.iter().filter(agrees).map(|matched| matched.strength).sum::<f32>()
+                let is_support =
+                    |matched: &&Match| agrees(matched, |other| if other == take { clock } else { self.clocks[other] });
+                take_matches.iter().filter(is_support).map(|matched| matched.strength).sum::<f32>()
             };
             let options = take_matches
                 .iter()
@@ -169,9 +167,11 @@ impl Placing {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::takes::matching::Coverage;
 
     fn faint_match(takes: [usize; 2], lag_secs: f64, strength: f32) -> Match {
-        Match { takes, anchors_secs: [20.0, 50.0].map(|secs| [secs, secs - lag_secs]), strength, agreement: 0.1 }
+        let anchors_secs = [20.0, 50.0].map(|secs| [secs, secs - lag_secs]);
+        Match { takes, anchors_secs, strength, agreement: 0.1, coverage: Coverage::Whole, tolerance_secs: 0.02 }
     }
 
     #[test]
@@ -180,7 +180,7 @@ mod tests {
         matches.extend((0..4).flat_map(|b| (0..b).map(move |a| faint_match([a, b], (b - a) as f64, 5.0))));
         matches.sort_by_key(|matched| (matched.strength < 9.0, matched.takes[1]));
         matches.push(faint_match([2, 4], 1.0, 1.0));
-        let Placing { roots, clocks, matches } = place(&[90.0; 5], &matches, true);
+        let Placing { roots, clocks, matches } = place(&[Span::new(0.0, 90.0); 5], &matches, true);
         assert!(roots[..4].iter().all(|&root| root == roots[0]) && roots[4] != roots[0] && matches.len() == 6);
         assert!(
             (0..4).all(|take| (clocks[take].offset_secs - clocks[0].offset_secs - take as f64).abs() < 1e-6),

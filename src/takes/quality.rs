@@ -62,8 +62,8 @@ impl<'a> QualityScorer<'a> {
         };
         match pair_matches.method {
             MatchingMethod::Waveform => scorer.find_losses(length_secs),
-            MatchingMethod::Slope | MatchingMethod::Learnt => scorer.find_shared_landmarks(),
             MatchingMethod::Neighbours => {}
+            _ => scorer.find_shared_landmarks(),
         }
         scorer
     }
@@ -71,11 +71,12 @@ impl<'a> QualityScorer<'a> {
     fn second(&self, member: usize, group_second: usize) -> Option<&'a SecondStats> {
         let (take, clock) = self.takes[member];
         let secs = clock.take_secs(group_second as f64 + 0.5);
-        self.pair_matches.seconds[take].get(secs as usize).filter(|_| secs >= 0.0)
+        let source = self.pair_matches.sources[take];
+        self.pair_matches.seconds[source.file].get(secs as usize).filter(|_| source.span.contains(secs))
     }
 
     fn member_of(&self, take: usize) -> usize {
-        self.takes.iter().position(|&(file, _)| file == take).expect("the matches are the group's")
+        self.takes.iter().position(|&(index, _)| index == take).expect("the matches are the group's")
     }
 
     /// How true each take is to the event's sound. Two takes agree by the product of their fidelities, and with three

@@ -1,12 +1,16 @@
-//! All that is kept of a take after one reading: its sound under 2 kHz, and a few numbers a second about the rest.
+//! All that is kept of a take after one reading: its sound under 2 kHz, its activity at all frequencies, and a few
+//! numbers a second about its quality.
 
 use std::f64::consts::PI;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::TakeSource;
+use super::activity::{Activity, ActivityBuilder, ROWS_PER_SEC, band_count};
+use super::landmarks::Peaks;
 use crate::analysis::{Analysis, ReadProblems};
 use crate::audio::Reader;
-use crate::base::{Error, Progress};
+use crate::base::{Error, Progress, Span};
 use crate::dsp::bands::sum_of;
 use crate::dsp::decibels::db_from_power;
 use crate::dsp::features::{extent_hz, highest};
@@ -18,6 +22,8 @@ use crate::dsp::{PowerSpectrum, vectorised, window_frames};
 pub const RATE_HZ: usize = 4000;
 /// Raise this when the same audio would give another sketch.
 const STORED_VERSION: &str = "1";
+/// Raise this when the same sound would give other peaks.
+const STORED_PEAKS_VERSION: u64 = 1;
 const FILTER_PERIODS: f64 = 8.0;
 const LEVELLING_FRAMES: usize = RATE_HZ / 4;
 /// The RMS that each block of [`LEVELLING_FRAMES`] is scaled to, in steps of an `i8`.
@@ -40,10 +46,15 @@ pub struct SecondStats {
     pub contrast_db: f32,
 }
 
+/// What a take is matched by. Its times count from the start of its source.
 pub struct Sketch {
+    pub source: TakeSource,
     /// Mono samples at [`RATE_HZ`], scaled to a steady level. Matching does not depend on the level.
     pub sound: Vec<i8>,
-    pub seconds: Vec<SecondStats>,
+    pub peaks: Peaks,
+    pub activity: Activity,
+    /// Whether its file could be read to the end.
+    pub is_whole: bool,
 }
 
 impl Sketch {
@@ -51,45 +62,72 @@ impl Sketch {
         self.sound.len() as f64 / RATE_HZ as f64
     }
 
-    /// The sketch of one file, from the cache if it is there. What cannot be read counts as silence.
-    pub fn of(analysis: &Analysis, file: usize, progress: &Progress) -> (Self, ReadProblems) {
+    /// The sketch of `span` alone. `number` counts it among the parts of its file.
+    pub fn part(&self, span: Span, number: Option<usize>) -> Self {
+        let [first, end] =
+            [span.start_secs, span.end_secs].map(|secs| self.sound.len().min((secs * RATE_HZ as f64).round() as usize));
+        let sound = self.sound[first..end].to_vec();
+        let source = TakeSource { file: self.source.file, span, part: number };
+        Self { source, peaks: Peaks::of(&sound), sound, activity: self.activity.part(span), is_whole: self.is_whole }
+    }
+
+    /// The sketch and the seconds of one file, from the cache if they are there. What cannot be read counts as silence.
+    pub fn of(analysis: &Analysis, file: usize, progress: &Progress) -> (Self, Vec<SecondStats>, ReadProblems) {
         let recording = &analysis.recording;
         let mut problems = ReadProblems::default();
         let span = recording.span_of_file(file);
-        let frames = (span.length_secs() * RATE_HZ as f64) as usize;
-        let secs = span.length_secs() as usize;
+        let duration_secs = recording.files()[file].duration_secs();
+        let frames = (duration_secs * RATE_HZ as f64) as usize;
+        let secs = duration_secs as usize;
         let sound_table = analysis.table_of_file(file, ("take-sound", STORED_VERSION), frames);
         let seconds_table =
             analysis.table_of_file(file, ("take-seconds", STORED_VERSION), secs * size_of::<SecondStats>());
-        if let Some((sound, seconds)) = sound_table.read(0, frames).zip(seconds_table.read(0, secs)) {
-            return (Self { sound, seconds }, problems);
-        }
         let format = recording.files()[file].contents.format;
+        let rows = (duration_secs * ROWS_PER_SEC as f64) as usize;
+        let activity_len = rows * band_count(format.rate_hz);
+        let activity_table = analysis.table_of_file(file, ("take-activity", STORED_VERSION), activity_len);
+        let cached_peaks = analysis.cached_value_of_file(file, "take-peaks", STORED_PEAKS_VERSION);
+        let source = TakeSource { file, span: Span::new(0.0, duration_secs), part: None };
+        if let Some(sound) = sound_table.read(0, frames)
+            && let Some(seconds) = seconds_table.read(0, secs)
+            && let Some(values) = activity_table.read::<i8>(0, activity_len)
+            && let Some(peaks) = cached_peaks.read()
+        {
+            let activity = Activity { bands: values.chunks(rows.max(1)).map(<[i8]>::to_vec).collect() };
+            return (Self { source, sound, peaks, activity, is_whole: true }, seconds, problems);
+        }
         let mut reader = Reader::new(recording.clone());
         let mut builder = SketchBuilder::new(format.rate_hz);
+        let mut activity = ActivityBuilder::new(format.rate_hz);
         for (run, run_frames) in
             recording.frames_in(span).filter(|(run, _)| recording.runs()[*run].files.contains(&file))
         {
             let read = reader.for_each_block(run, run_frames, |block| {
-                builder.add(mono(block, format.channels));
+                let samples = mono(block, format.channels);
+                activity.add(&samples);
+                builder.add(samples);
                 progress.check()
             });
             problems.failures.extend::<Option<Error>>(read.err());
         }
         problems.warnings = reader.take_warnings();
-        let mut sketch = builder.finish();
-        sketch.sound.resize(frames, 0);
-        sketch.seconds.resize(secs, SecondStats { level_db: -300.0, ..SecondStats::default() });
+        let (mut sound, mut seconds) = builder.finish();
+        sound.resize(frames, 0);
+        seconds.resize(secs, SecondStats { level_db: -300.0, ..SecondStats::default() });
+        let peaks = Peaks::of(&sound);
+        let activity = activity.finish(rows);
         if problems.is_empty() {
-            sound_table.write(0, &sketch.sound);
-            seconds_table.write(0, &sketch.seconds);
+            sound_table.write(0, &sound);
+            seconds_table.write(0, &seconds);
+            activity_table.write(0, &activity.bands.concat());
+            cached_peaks.write(&peaks);
         }
-        (sketch, problems)
+        (Self { source, sound, peaks, activity, is_whole: problems.failures.is_empty() }, seconds, problems)
     }
 }
 
 /// The mean of the channels, or the first alone where they cancel.
-fn mono(block: &[f32], channels: usize) -> Vec<f32> {
+pub fn mono(block: &[f32], channels: usize) -> Vec<f32> {
     if channels == 1 {
         return block.to_vec();
     }
@@ -100,7 +138,7 @@ fn mono(block: &[f32], channels: usize) -> Vec<f32> {
     if cancels { block.iter().step_by(channels).copied().collect() } else { mean }
 }
 
-/// Makes a sketch from blocks of mono samples.
+/// Makes a sketch's sound, and the seconds, from blocks of mono samples.
 struct SketchBuilder {
     rate_hz: usize,
     /// The low-pass filter: a sinc under a Hann window.
@@ -108,7 +146,8 @@ struct SketchBuilder {
     spectrum: PowerSpectrum,
     /// The samples that are still needed, from half a filter's length before the next whole second.
     waiting: Vec<f32>,
-    sketch: Sketch,
+    sound: Vec<i8>,
+    seconds: Vec<SecondStats>,
 }
 
 vectorised! {
@@ -140,13 +179,14 @@ impl SketchBuilder {
             (phase.sin() / phase * (PI * from_centre / count as f64).cos().powi(2)) as f32
         };
         let spectrum = PowerSpectrum::new(window_frames(WINDOW_SECS, rate_hz), 1, vec![0]);
-        let sketch = Sketch { sound: Vec::new(), seconds: Vec::new() };
+
         Self {
             rate_hz: rate_hz as usize,
             taps: (0..count).map(tap).collect(),
             spectrum,
             waiting: vec![0.0; count / 2],
-            sketch,
+            sound: Vec::new(),
+            seconds: Vec::new(),
         }
     }
 
@@ -157,17 +197,17 @@ impl SketchBuilder {
                 let mean = sum_of(block, |sample| sample) / block.len() as f32;
                 let gain = LEVELLED_RMS
                     / (sum_of(block, |sample| (sample - mean).powi(2)) / block.len() as f32 + 1e-12).sqrt();
-                self.sketch.sound.extend(block.iter().map(|sample| ((sample - mean) * gain) as i8));
+                self.sound.extend(block.iter().map(|sample| ((sample - mean) * gain) as i8));
             }
             let second = measure_second(&self.waiting[self.taps.len() / 2..][..self.rate_hz], &mut self.spectrum);
-            self.sketch.seconds.push(second);
+            self.seconds.push(second);
             self.waiting.drain(..self.rate_hz);
         }
     }
 
-    fn finish(mut self) -> Sketch {
+    fn finish(mut self) -> (Vec<i8>, Vec<SecondStats>) {
         self.add(vec![0.0; self.rate_hz + self.taps.len()]);
-        self.sketch
+        (self.sound, self.seconds)
     }
 }
 

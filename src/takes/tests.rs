@@ -1,9 +1,10 @@
 use std::f64::consts::TAU;
 
 use super::*;
+use crate::analysis::{Analysis, AnalysisSettings};
 use crate::audio::Arrangement;
-use crate::base::Progress;
-use crate::testing::{Saved, Scene, mixed};
+use crate::base::{Cache, Progress};
+use crate::testing::{Saved, Scene, mixed, open};
 
 /// Four plucked notes a second. The tune is the score's; phases and timing are the performance's own.
 pub struct Performance(Vec<(f64, [[f64; 2]; 4])>);
@@ -65,7 +66,7 @@ fn match_pairs(saved: &Saved, method: MatchingMethod) -> PairMatches {
 }
 
 fn files(group: &TakeGroup) -> Vec<usize> {
-    group.takes.iter().map(|take| take.file).collect()
+    group.takes.iter().map(|take| take.source.file).collect()
 }
 
 #[test]
@@ -75,7 +76,7 @@ fn takes_are_grouped_aligned_to_a_millisecond_and_ranked_with_reasons() {
         Alignment::of(&match_pairs(&saved, MatchingMethod::Waveform), &Corrections::default());
     assert_eq!((groups.len(), unmatched, files(&groups[0])[0], files(&groups[1])), (2, vec![5, 6], 1, vec![3, 4]));
     for take in &groups[0].takes {
-        let (offset_secs, drift_ppm) = [(0.0, 80.0), (7.25, 0.0), (32.5, -60.0)][take.file];
+        let (offset_secs, drift_ppm) = [(0.0, 80.0), (7.25, 0.0), (32.5, -60.0)][take.source.file];
         assert!(
             (take.span.start_secs - offset_secs).abs() < 0.001 && (take.drift_ppm() - drift_ppm).abs() < 10.0,
             "{take:?}"
@@ -83,28 +84,132 @@ fn takes_are_grouped_aligned_to_a_millisecond_and_ranked_with_reasons() {
         let worst = (0..4)
             .max_by(|&a, &b| take.quality.losses[a].total_cmp(&take.quality.losses[b]))
             .map(|at| LOSS_REASONS[at]);
-        assert!(take.file != 0 || worst == Some("noise"), "{take:?}");
-        assert_eq!(take.quality.losses[3] > 15.0, take.file == 2, "{take:?}");
+        assert!(take.source.file != 0 || worst == Some("noise"), "{take:?}");
+        assert_eq!(take.quality.losses[3] > 15.0, take.source.file == 2, "{take:?}");
     }
     let counts: Vec<usize> = groups[0].stretches.iter().map(|stretch| stretch.ranking.len()).collect();
     assert_eq!(counts, [1, 2, 3, 2, 1]);
 }
 
 #[test]
-fn the_published_methods_group_and_align_to_a_hop() {
-    let first = Performance::new(1, 1);
-    let takes =
-        [first.take(8000, [0.0, 60.0], 0.0, 0.01), first.take(8000, [10.0, 50.0], 0.0, 0.02), Scene::bed(8000, 40.0)];
-    let saved = Saved::joined(&[("a.wav", &takes[0]), ("b.wav", &takes[1]), ("c.wav", &takes[2])]);
-    for method in [MatchingMethod::Slope, MatchingMethod::Learnt] {
+fn the_published_methods_align_to_a_hop_and_reject_a_false_match() {
+    let first = Performance::new(1, 1).with_a_chorus();
+    let spans = [[0.0, 60.0], [5.0, 55.0], [10.0, 60.0], [15.0, 65.0], [20.0, 70.0]];
+    let mut takes = Vec::from_iter(spans.map(|span| first.take(8000, span, 0.0, 0.005)));
+    // Another piece, which quotes six notes of the first.
+    let mut other = Performance::new(2, 2);
+    other.0[100..106].copy_from_slice(&first.0[120..126]);
+    takes.push(other.take(8000, [0.0, 60.0], 0.0, 0.005));
+    let names = ["a.wav", "b.wav", "c.wav", "d.wav", "e.wav", "quote.wav"];
+    let saved = Saved::joined(&Vec::from_iter(names.into_iter().zip(&takes)));
+    for method in [MatchingMethod::Slope, MatchingMethod::Learnt, MatchingMethod::Knn, MatchingMethod::Svm] {
         let Alignment { groups, unmatched } = Alignment::of(&match_pairs(&saved, method), &Corrections::default());
-        assert_eq!((groups.len(), unmatched), (1, vec![2]), "{method:?}");
-        assert!(
-            groups[0].takes.iter().all(
-                |take| (take.span.start_secs - 10.0 * take.file as f64).abs() < 0.04 && take.quality.points > 100.0
-            )
-        );
+        // The slope filter keeps every take's best match, so it cannot leave a stray alone.
+        let expected = if method == MatchingMethod::Slope { vec![] } else { vec![5] };
+        assert_eq!((groups.len(), unmatched), (1, expected), "{method:?}");
+        let start_secs =
+            |file: usize| groups[0].takes.iter().find(|take| take.source.file == file).unwrap().span.start_secs;
+        assert!((0..5).all(|file| (start_secs(file) - start_secs(0) - spans[file][0]).abs() < 0.04), "{method:?}");
     }
+}
+
+/// A bird's sweeps between 3 and 6 kHz, from `start_secs` of its song on, with an echo and noise of the recorder's own.
+/// The song is always the same; `rendition` moves each sweep by a few milliseconds and a little in pitch.
+fn bird(rate_hz: u32, rendition: u64, [start_secs, length_secs]: [f64; 2], echo_secs: f64) -> Scene {
+    let mut song = fastrand::Rng::with_seed(7);
+    let mut singing = fastrand::Rng::with_seed(rendition);
+    let mut scene = Scene::silence(rate_hz, length_secs).noise(0.0, length_secs, |_| 0.02);
+    for call in 0..16 {
+        let call_secs = 0.7 * f64::from(call) + 0.3 * song.f64() + 0.02 * singing.f64() - start_secs;
+        let [from_hz, to_hz] = [(); 2].map(|()| (3000.0 + 3000.0 * song.f64()) * (1.0 + 0.01 * singing.f64()));
+        let sweep = |secs: f64| {
+            let phase = TAU * (from_hz + (to_hz - from_hz) * secs / 0.4) * secs;
+            if (0.0..0.2).contains(&secs) { (TAU * secs / 0.4).sin() * phase.sin() } else { 0.0 }
+        };
+        for (frame, sample) in scene.samples.iter_mut().enumerate() {
+            let secs = frame as f64 / f64::from(rate_hz) - call_secs;
+            *sample += 0.1 * sweep(secs) + 0.04 * sweep(secs - echo_secs);
+        }
+    }
+    scene
+}
+
+fn aligned(saved: &Saved) -> Alignment {
+    Alignment::of(&match_pairs(saved, MatchingMethod::Waveform), &Corrections::default())
+}
+
+/// For each take of a group, in the order of the files: its file, its start in the file and its start in the group.
+fn places(group: &TakeGroup) -> Vec<(usize, f64, f64)> {
+    let mut takes = Vec::from_iter(&group.takes);
+    takes.sort_by_key(|take| take.index);
+    takes.iter().map(|take| (take.source.file, take.source.span.start_secs, take.span.start_secs)).collect()
+}
+
+#[test]
+fn short_clips_of_one_bird_line_up_and_the_same_song_sung_again_does_not() {
+    let saved = Saved::joined(&[
+        ("a.wav", &bird(22_050, 1, [0.0, 7.0], 0.013)),
+        ("b.wav", &bird(44_100, 1, [0.137, 8.0], 0.029)),
+        ("c.wav", &bird(16_000, 1, [2.5, 4.0], 0.007)),
+        ("d again.wav", &bird(24_000, 2, [0.0, 7.0], 0.013)),
+    ]);
+    let Alignment { groups, unmatched } = aligned(&saved);
+    assert_eq!((groups.len(), unmatched), (1, vec![3]));
+    let places = places(&groups[0]);
+    assert!(places.iter().zip([0.0, 0.137, 2.5]).all(|(place, secs)| (place.2 - secs).abs() < 0.001), "{places:?}");
+}
+
+#[test]
+fn a_paused_recorder_is_followed_in_parts_and_exported_as_one_file() {
+    let performance = Performance::new(1, 1).with_a_chorus();
+    let mut paused = performance.take(8000, [5.0, 27.0], 0.0, 0.02);
+    for span in [[33.5, 60.0], [61.5, 85.0]] {
+        paused.samples.extend(performance.take(8000, span, 0.0, 0.02).samples);
+    }
+    let saved =
+        Saved::joined(&[("desk.wav", &performance.take(16_000, [0.0, 90.0], 0.0, 0.001)), ("phone.wav", &paused)]);
+    let Alignment { groups, unmatched } = aligned(&saved);
+    assert_eq!((groups.len(), unmatched), (1, vec![]));
+    let places = places(&groups[0]);
+    let is_right = |(&(file, source_secs, secs), (right_file, right_source_secs, lag_secs)): (
+        &(usize, f64, f64),
+        (usize, f64, f64),
+    )| {
+        file == right_file
+            && (source_secs - right_source_secs).abs() < 0.3
+            && (secs - source_secs - lag_secs).abs() < 0.002
+    };
+    let right = [(0, 0.0, 0.0), (1, 0.0, 5.0), (1, 22.0, 11.5), (1, 48.5, 13.0)];
+    assert!(places.len() == 4 && places.iter().zip(right).all(is_right), "{places:?}");
+
+    let phone = whole_file(&saved.recording, &groups[0], 1);
+    assert_eq!(
+        Vec::from_iter(phone.parts.iter().map(|part| &part.title[..])),
+        [1, 2, 3].map(|part| format!("phone.wav, part {part}"))
+    );
+    let samples = left_channel(phone);
+    let is_silent_at = |secs: usize| samples[8000 * secs..][..800].iter().all(|&sample| sample == 0.0);
+    assert_eq!([2, 20, 30, 40, 70].map(is_silent_at), [true, false, true, false, false]);
+}
+
+#[test]
+fn after_adding_a_file_the_others_are_not_compared_again() {
+    let saved = Saved::joined(&[
+        ("a.wav", &bird(22_050, 1, [0.0, 7.0], 0.013)),
+        ("b.wav", &bird(16_000, 1, [1.0, 7.0], 0.029)),
+    ]);
+    let cache_folder = tempfile::tempdir().unwrap();
+    let cache = Cache::new(cache_folder.path().to_owned(), 1 << 24);
+    let matches_of = |recording| {
+        let analysis = Analysis::new(recording, AnalysisSettings::default(), cache.clone());
+        PairMatches::of(&analysis, MatchingMethod::Waveform, &Progress::silent()).unwrap().0.matches
+    };
+    let before = matches_of(open(&saved.path));
+    Scene::bed(8000, 9.0).write(&saved.path.join("c.wav"));
+    let with_more = open(&saved.path);
+    // Checking that pair again would need its sound.
+    ["a.wav", "b.wav"].iter().for_each(|name| std::fs::remove_file(saved.path.join(name)).unwrap());
+    assert!(before.len() == 1 && matches_of(with_more) == before);
 }
 
 fn left_channel(arrangement: Arrangement) -> Vec<f32> {

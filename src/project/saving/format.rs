@@ -1,6 +1,7 @@
 //! The `.earmark` file. Whatever a release has written must open in every later one: a change to these
 //! types raises `VERSION` and brings a migration and a fixture.
 
+use crate::takes::MatchingMethod;
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::sync::Arc;
@@ -175,6 +176,7 @@ pub fn write(
         && *detection.params.detector != CHORUS
         && detection.params.pixels.fits_version_1()
         && songs.splitting.classifier.is_vote()
+        && !matches!(takes.method, MatchingMethod::Knn | MatchingMethod::Svm)
         && stored_layers.iter().all(StoredLayer::fits_version_1);
     layout::to_bytes(&Stored {
         earmark_project: if fits_version_1 { 1 } else { VERSION },

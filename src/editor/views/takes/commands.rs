@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use egui::Key;
 use strum::{EnumIter, IntoStaticStr};
 
+use super::export::ExportOptions;
 use crate::editor::action::Action;
 use crate::editor::commands::{ALT, COMMAND, Command, Entry, Menu, PLAIN, Shortcut};
 use crate::takes::MatchingMethod;
@@ -76,16 +77,13 @@ pub enum Hearing {
 #[derive(Clone)]
 pub enum TakesAction {
     UseMethod(MatchingMethod),
-    /// Selects the take in the file with this index, and shows its group.
+    /// Selects the take with this index among all the takes, and shows its group.
     Select(usize),
     Hear(Hearing),
     /// Rejects the match between the files with these indices.
     RejectMatch([usize; 2]),
     RestoreMatches,
-    Export {
-        folder: PathBuf,
-        with_aligned_takes: bool,
-    },
+    Export(PathBuf, ExportOptions),
 }
 
 impl From<TakesAction> for Action {

@@ -112,21 +112,21 @@ fn show_take(
     let take = &group.takes[member];
     let colours = theme::colours();
     let recording = screen.recording();
-    let name = recording.name_of_file(take.file);
+    let name = take.source.name(recording);
     let painter = lane.painter(ui);
     let response = lane.interact(ui, &format!("Take {}: {name}", member + 1));
-    actions.extend(response.clicked().then_some(TakesAction::Select(take.file).into()));
+    actions.extend(response.clicked().then_some(TakesAction::Select(take.index).into()));
     lane.play_from_click(&response, actions);
     lane.navigate(&response, screen, actions);
     painter.rect_filled(lane.rect, 0, theme::DARK.well);
 
-    let file = recording.span_of_file(take.file);
+    let file = recording.span_of_file(take.source.file);
     let y = Rangef::new(lane.rect.top() + BEST_HEIGHT + 1.0, lane.rect.bottom());
     let tile_secs = (TILE_POINTS * lane.time.secs_per_point()).log2().round().exp2();
     let seen = take.span.within(lane.time.span);
     let [first, last] = [seen.start_secs, seen.end_secs].map(|secs| (take.clock.take_secs(secs) / tile_secs) as u64);
     for tile in (first..=last).filter(|_| seen.length_secs() > 0.0) {
-        let in_take = Span::new(tile as f64 * tile_secs, file.length_secs().min((tile + 1) as f64 * tile_secs));
+        let in_take = Span::new(tile as f64 * tile_secs, (tile + 1) as f64 * tile_secs).within(take.source.span);
         let size = vec2((TILE_POINTS * in_take.length_secs() / tile_secs) as f32, y.span());
         let texture = (size.x >= 1.0).then(|| {
             screen.spectrograms.thumbnails().get_exactly(
@@ -137,9 +137,7 @@ fn show_take(
             )
         });
         if let Some(texture) = texture.flatten() {
-            let x = lane
-                .time
-                .x_range(Span::new(take.clock.group_secs(in_take.start_secs), take.clock.group_secs(in_take.end_secs)));
+            let x = lane.time.x_range(take.clock.group_span(in_take));
             painter.image(
                 texture,
                 Rect::from_x_y_ranges(x, y),

@@ -49,8 +49,8 @@ struct Takes {
     corrections: CorrectionEditor,
     matches: Derived<MatchingMethod, Arc<PairMatches>>,
     alignment: Derived<(MatchingMethod, Corrections), Arc<Alignment>>,
-    /// The selected take's file, which outlasts a change of the groups.
-    selected_file: Option<usize>,
+    /// The selected take's index among all the takes, which outlasts a change of the groups.
+    selected_index: Option<usize>,
     hearing: Hearing,
     /// What `hearing` sounds like for the group on show.
     arrangement: Option<Arc<Arrangement>>,
@@ -80,7 +80,7 @@ impl Takes {
             corrections: CorrectionEditor::new(setup.project.settings.takes.clone()),
             matches: Derived::new("takes"),
             alignment: Derived::new("alignment"),
-            selected_file: None,
+            selected_index: None,
             hearing: Hearing::default(),
             arrangement: None,
             mix: None,
@@ -96,7 +96,7 @@ impl Takes {
     fn selected(&self) -> Option<Selected<'_>> {
         let mut groups = self.groups().iter().enumerate();
         let found = groups.find_map(|(group_index, group)| {
-            let take_index = group.takes.iter().position(|take| Some(take.file) == self.selected_file)?;
+            let take_index = group.takes.iter().position(|take| Some(take.index) == self.selected_index)?;
             Some(Selected { group, group_index, take_index })
         });
         found.or_else(|| Some(Selected { group: self.groups().first()?, group_index: 0, take_index: 0 }))
@@ -105,13 +105,13 @@ impl Takes {
     /// Does nothing if there is no such take.
     fn select_take(&mut self, group_index: Option<usize>, take_index: Option<usize>) {
         let take = group_index.zip(take_index).and_then(|(group, take)| self.groups().get(group)?.takes.get(take));
-        if let Some(file) = take.map(|take| take.file) {
-            self.select_file(file);
+        if let Some(index) = take.map(|take| take.index) {
+            self.select_index(index);
         }
     }
 
-    fn select_file(&mut self, file: usize) {
-        self.selected_file = Some(file);
+    fn select_index(&mut self, index: usize) {
+        self.selected_index = Some(index);
         self.hear(if self.hearing == Hearing::Mix { Hearing::Take } else { self.hearing });
     }
 
@@ -139,7 +139,7 @@ impl Takes {
             timeline.show(self.timeline.viewport().span());
             timeline.set_cursor(self.timeline.cursor_secs());
         }
-        self.selected_file = Some(selected.take().file);
+        self.selected_index = Some(selected.take().index);
         self.timeline = timeline;
         self.arrangement = Some(arrangement);
         self.mix = Some(mix);
@@ -155,7 +155,7 @@ impl Takes {
 
     /// Moves the selected take earlier for a negative `direction`, and later for a positive.
     fn nudge(&mut self, direction: f64) {
-        let Some(file) = self.selected().map(|selected| selected.take().file) else { return };
+        let Some(file) = self.selected().map(|selected| selected.take().source.file) else { return };
         let share_secs = NUDGE_SHARE_OF_VIEW * self.timeline.viewport().span().length_secs();
         let secs = 10f64.powf(share_secs.log10().round()).clamp(SMALLEST_NUDGE_SECS, LARGEST_NUDGE_SECS);
         self.corrections.nudge(self.recording.name_of_file(file), direction * secs);
@@ -176,7 +176,7 @@ impl Takes {
             selected.group.stretch_at(secs).filter(|stretch| take.span.contains(stretch.span.middle_secs()))
         {
             let [start, end] = [stretch.span.start_secs, stretch.span.end_secs].map(|secs| take.clock.take_secs(secs));
-            let take = self.recording.name_of_file(take.file);
+            let take = self.recording.name_of_file(take.source.file);
             self.corrections.prefer(Preference { take, start, end });
         }
     }
@@ -194,7 +194,7 @@ impl Takes {
                     .say(Tone::Hint, undone_text(self.corrections.next_step(is_redo).unwrap_or_default(), is_redo));
                 self.corrections.undo(is_redo);
             }
-            Command::Export => cx.open_dialog(GroupDialog::new(&cx.export_folder())),
+            Command::Export => cx.open_dialog(GroupDialog::new(self.groups().len(), &cx.export_folder())),
             Command::PlayOrStop if !is_playing => cx.actions.push(self.play()),
             NUDGE_EARLIER => self.nudge(-1.0),
             NUDGE_LATER => self.nudge(1.0),
@@ -222,16 +222,14 @@ impl Takes {
     fn carry_out(&mut self, action: TakesAction, cx: &mut ViewContext) {
         match action {
             TakesAction::UseMethod(method) => self.corrections.use_method(method),
-            TakesAction::Select(file) => self.select_file(file),
+            TakesAction::Select(index) => self.select_index(index),
             TakesAction::Hear(hearing) => self.hear(hearing),
             TakesAction::RejectMatch(files) => {
                 self.corrections.reject_match(files.map(|file| self.recording.name_of_file(file)))
             }
             TakesAction::RestoreMatches => self.corrections.restore_matches(),
-            TakesAction::Export { folder, with_aligned_takes } => match self.alignment.result().zip(self.selected()) {
-                Some((alignment, selected)) => {
-                    export::write_group(folder, alignment, selected.group_index, with_aligned_takes, cx)
-                }
+            TakesAction::Export(folder, options) => match self.alignment.result().zip(self.selected()) {
+                Some((alignment, selected)) => export::write(folder, alignment, selected.group_index, options, cx),
                 None => cx.say_export_is_not_ready(),
             },
         }
@@ -254,6 +252,7 @@ impl View for Takes {
                 self.timeline.set_cursor(Some(secs));
                 cx.actions.push(Action::PlayArrangementFrom(secs));
             }
+            Action::Drop(ref paths) if self.selected().is_some() => cx.actions.push(Action::AddFiles(paths.clone())),
             _ if let Some(action) = action.as_view_action() => self.carry_out(action, cx),
             _ => return false,
         }
@@ -309,7 +308,7 @@ impl View for Takes {
     }
 
     fn export_label(&self) -> Option<&'static str> {
-        Some("Export this group…")
+        Some("Export takes…")
     }
 
     fn tally(&self) -> Option<String> {
@@ -345,7 +344,7 @@ impl View for Takes {
         self.groups()
             .iter()
             .flat_map(|group| &group.takes)
-            .map(|take| format!("{} {:.4?}", take.file, take.span))
+            .map(|take| format!("{} {:.4?}", take.index, take.span))
             .collect()
     }
 }

@@ -11,6 +11,7 @@ use super::commands::{Hearing, MAKE_BEST, NEXT_GROUP, NEXT_TAKE, NUDGE_LATER, Ta
 use super::{Selected, Takes};
 use crate::base::text;
 use crate::editor::action::{Action, Actions};
+use crate::editor::commands::Command;
 use crate::editor::panels::side;
 
 use crate::editor::{theme, widgets};
@@ -49,6 +50,8 @@ pub(super) fn show(ui: &mut Ui, takes: &Takes, actions: &mut Actions) {
             if let Some(alignment) = takes.alignment.result() {
                 groups(ui, takes, alignment, &mut answers);
             }
+            ui.add_space(theme::GAP);
+            widgets::command_button(ui, "Add takes…", Command::AddFiles, actions);
             widgets::reveal_focus(ui);
         });
     });
@@ -69,7 +72,7 @@ fn graph(ui: &mut Ui, group: &TakeGroup, selected: usize, answers: &mut Vec<Take
     };
     let strongest = group.matches.iter().map(|pair| pair.agreement).fold(f32::MIN_POSITIVE, f32::max);
     for pair in &group.matches {
-        let members = pair.takes.map(|file| group.takes.iter().position(|take| take.file == file).unwrap_or(0));
+        let members = pair.takes.map(|index| group.takes.iter().position(|take| take.index == index).unwrap_or(0));
         let colour = if members.contains(&selected) { colours.accent } else { colours.text_weak.gamma_multiply(0.5) };
         painter.line_segment(members.map(place), Stroke::new(0.5 + 2.5 * pair.agreement / strongest, colour));
     }
@@ -85,21 +88,22 @@ fn graph(ui: &mut Ui, group: &TakeGroup, selected: usize, answers: &mut Vec<Take
             .interact_pointer_pos()
             .filter(|_| response.clicked())
             .and_then(clicked)
-            .map(|member| TakesAction::Select(group.takes[member].file)),
+            .map(|member| TakesAction::Select(group.takes[member].index)),
     );
 }
 
 fn matches(ui: &mut Ui, takes: &Takes, group: &TakeGroup, selected: usize, answers: &mut Vec<TakesAction>) {
     for (number, other) in (1..).zip(&group.takes) {
-        let files = [group.takes[selected].file, other.file];
+        let both = [&group.takes[selected], other];
+        let files = both.map(|take| take.source.file);
         let Some(pair) = group
             .matches
             .iter()
-            .find(|pair| files[0] != files[1] && files.iter().all(|file| pair.takes.contains(file)))
+            .find(|pair| files[0] != files[1] && both.iter().all(|take| pair.takes.contains(&take.index)))
         else {
             continue;
         };
-        let name = takes.recording.name_of_file(other.file);
+        let name = other.source.name(&takes.recording);
         ui.horizontal(|ui| {
             widgets::trailing(ui, |ui| {
                 let reject = widgets::icon_button(ui, ICON_CLOSE, &format!("Reject the match with {name}"), false);
@@ -133,7 +137,7 @@ fn groups(ui: &mut Ui, takes: &Takes, alignment: &Alignment, answers: &mut Vec<T
             ui.add(button.min_size(vec2(ui.available_width(), theme::ROW))),
             &format!("Group {}", index + 1),
         );
-        answers.extend(button.clicked().then_some(TakesAction::Select(group.takes[0].file)));
+        answers.extend(button.clicked().then_some(TakesAction::Select(group.takes[0].index)));
     }
     if !alignment.unmatched.is_empty() {
         widgets::section(ui, "Unmatched");

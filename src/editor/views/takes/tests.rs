@@ -60,7 +60,7 @@ fn takes_are_switched_in_place_corrected_saved_and_exported() {
     drop(window);
     let mut window = Window::at_home(&[&saved.path], &home);
     assert!(window.shows("1 group, 4 unmatched"));
-    window.click("Export this group…");
+    window.click("Export takes…");
     window.click("Also each take, lined up");
     window.click("Export");
     let folder = home.path().join("exports").join(saved.recording.stem()).join("group_1");
@@ -69,6 +69,15 @@ fn takes_are_switched_in_place_corrected_saved_and_exported() {
         ["group_1_mix.wav", "group_1_b-desk.wav"].map(|name| crate::testing::open(&folder.join(name)).duration_secs());
     assert!(lengths.iter().all(|secs| (secs - 90.0).abs() < 0.01), "{lengths:?}");
     assert!(fs::read_to_string(folder.join("group_1.rpp")).unwrap().contains("POSITION 7.2"));
+    window.click("Bring back 1 rejected");
+    window.click("Export takes…");
+    window.click("All 2 groups");
+    window.click("Export");
+    let names = names_in(&folder.with_file_name("takes"));
+    assert!(
+        ["group_1_mix.wav", "group_2.rpp", "takes.csv"].iter().all(|name| names.contains(&(*name).to_owned())),
+        "{names:?}"
+    );
     window.press_with(Modifiers::COMMAND, Key::Num1);
     assert_eq!(window.screen().viewport().span(), saved.recording.span());
 }
