@@ -91,8 +91,5 @@ fn table(out: &mut dyn Write, recording: &Recording, alignment: &Alignment) -> i
             )?;
         }
     }
-    alignment
-        .unmatched
-        .iter()
-        .try_for_each(|&file| writeln!(out, "Unmatched: {}", printable(&recording.name_of_file(file))))
+    alignment.unmatched.iter().try_for_each(|source| writeln!(out, "Unmatched: {}", printable(&source.name(recording))))
 }

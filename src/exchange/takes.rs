@@ -58,7 +58,7 @@ pub fn json(out: &mut dyn Write, recording: &Recording, alignment: &Alignment, w
         });
         json!({"takes": Value::from_iter(group.takes.iter().map(take)), "stretches": Value::from_iter(stretches)})
     };
-    let unmatched = Value::from_iter(alignment.unmatched.iter().map(|&file| path_of(recording, file)));
+    let unmatched = Value::from_iter(alignment.unmatched_files().into_iter().map(|file| path_of(recording, file)));
     let groups = Value::from_iter(alignment.groups.iter().map(group_json));
     let warnings = Value::from_iter(warnings.iter().map(Error::to_string));
     json_line(out, &json!({"groups": groups, "unmatched": unmatched, "warnings": warnings}))
@@ -85,7 +85,7 @@ pub fn csv(out: &mut dyn Write, recording: &Recording, alignment: &Alignment) ->
             csv.write_record(first_cells.into_iter().chain(numbers(take).map(|(_, number)| number.to_string())))?;
         }
     }
-    for &file in &alignment.unmatched {
+    for file in alignment.unmatched_files() {
         csv.write_record([escape_formula(&path_of(recording, file))].into_iter().chain([const { String::new() }; 8]))?;
     }
     csv.flush()

@@ -11,8 +11,7 @@ use crate::dsp::running::{around, mean_row};
 use crate::dsp::statistics::quantile;
 
 pub const INPUT_COUNT: usize = 24;
-/// A step that is quieter than this is digital silence, which the classifiers know nothing of.
-const SILENT_DB: f32 = -110.0;
+
 /// How far under the recording's usual level a step can count.
 const LOWEST_LEVEL_DB: f32 = -30.0;
 
@@ -54,8 +53,7 @@ impl LogOdds {
         let inputs = Vec::from_iter(cues.steps.iter().zip(&cues.rhythm).map(inputs_of));
         let music = |at: usize| {
             let near = mean_row(inputs[around(at, 1, inputs.len())].iter().copied());
-            let is_silent = cues.steps[at].texture.level_db < SILENT_DB;
-            if is_silent { -10.0 } else { MUSIC.of(&HIDDEN.each_ref().map(|unit| unit.of(&near).max(0.0))) }
+            MUSIC.of(&HIDDEN.each_ref().map(|unit| unit.of(&near).max(0.0)))
         };
         Self {
             music: (0..inputs.len()).map(music).collect(),

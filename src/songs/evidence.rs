@@ -76,7 +76,8 @@ impl Evidence {
             });
             for (at, value) in values.iter_mut().enumerate() {
                 let [to_gaps, to_songs] = [&gaps, &songs].map(|examples| distance_to_nearest(at, &white[at], examples));
-                *value = to_gaps.zip(to_songs).map_or(first_answer[at], |(gaps, songs)| {
+                let distances = to_gaps.zip(to_songs).filter(|_| !cues.steps[at].texture.is_silent());
+                *value = distances.map_or(first_answer[at], |(gaps, songs)| {
                     (3.0 * ((gaps / songs).ln() + SONG_BIAS)).clamp(-1.0, 1.0) + first_answer[at] / 2.0
                 });
                 if at % 256 == 0 {
@@ -121,7 +122,11 @@ fn first_answer(cues: &Cues, log_odds: &LogOdds) -> Vec<f32> {
     let answer = |at: usize| {
         let is_long = highest_near(&tuneless_shares, at, TUNELESS_STEPS / 6, TUNELESS_STEPS / 6) > 0.5;
         let cues_weight = if is_long { 0.0 } else { CUES_WEIGHT };
-        cues_weight * by_cues[at] + (1.0 - cues_weight) * by_classifier[at]
+        if cues.steps[at].texture.is_silent() {
+            -1.5
+        } else {
+            cues_weight * by_cues[at] + (1.0 - cues_weight) * by_classifier[at]
+        }
     };
     (0..by_cues.len()).map(answer).collect()
 }

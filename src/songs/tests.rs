@@ -111,6 +111,9 @@ fn songs_that_run_into_each_other_are_parted_and_one_or_none_stay_so() {
     let songs = |stage: Stage| concert(&stage.0.saved(), SongsMethod::Musical).songs(SplitSettings::default(), None);
     let segue = Stage::new(160.0).song([5.0, 75.0], 110.0, 0.5, 0.1).song([75.0, 155.0], 311.0, 0.73, 0.1);
     assert_songs(songs(segue), &[[5.0, 75.0], [75.0, 155.0]], 4.0);
+    let album = Stage::new(140.0).song([0.0, 50.0], 110.0, 0.5, 0.1).song([70.0, 120.0], 147.0, 0.4, 0.1);
+    let with_digital_silence = Stage(album.0.scaled(50.0, 70.0, |_| 0.0).scaled(120.0, 140.0, |_| 0.0));
+    assert_songs(songs(with_digital_silence), &[[0.0, 50.0], [70.0, 120.0]], 1.5);
     assert_songs(songs(Stage::new(120.0).song([0.0, 120.0], 110.0, 0.5, 0.1)), &[[0.0, 120.0]], 0.5);
     let hum = Stage(
         Stage::new(120.0).applause([20.0, 70.0], 0.1).0.tone(0.0, 120.0, 100.0, 0.05).tone(0.0, 120.0, 150.0, 0.03),

@@ -9,6 +9,7 @@ use crate::dsp::statistics::Moments;
 
 /// Bands that are further than this under the loudest count as the same.
 const RANGE_DB: f32 = 45.0;
+const SILENT_DB: f32 = -110.0;
 const ROUGHNESS_BANDS: [Range<usize>; 3] = [2..13, 13..24, 24..35];
 const CHANGE_BANDS: Range<usize> = 0..34;
 const SPEECH_BANDS: Range<usize> = 3..24;
@@ -28,6 +29,11 @@ pub struct Texture {
 }
 
 impl Texture {
+    /// Whether it is digital silence, of which no other feature says anything.
+    pub fn is_silent(&self) -> bool {
+        self.level_db < SILENT_DB
+    }
+
     /// `levels_db` is the mean of the step's `columns`, and `before_db` that of the step before.
     pub fn of(columns: &[Levels], levels_db: &PerBand, before_db: &PerBand) -> Self {
         let [now, before] = [levels_db, before_db].map(|levels_db| {

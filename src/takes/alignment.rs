@@ -1,6 +1,6 @@
 //! The groups, each with its timeline and its ranking, as the pair matches and the user's corrections give them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
@@ -90,8 +90,8 @@ pub struct TakeGroup {
 pub struct Alignment {
     /// In the order of their first files.
     pub groups: Vec<TakeGroup>,
-    /// The files that are in no group.
-    pub unmatched: Vec<usize>,
+    /// The takes that are in no group.
+    pub unmatched: Vec<TakeSource>,
 }
 
 impl Alignment {
@@ -115,7 +115,8 @@ impl Alignment {
         let mut alignment = Self::default();
         groups.sort_by_key(|takes| takes[0].0);
         for mut takes in groups {
-            if takes.len() == 1 {
+            if let [(only, _)] = takes[..] {
+                alignment.unmatched.push(pair_matches.sources[only]);
                 continue;
             }
             for (take, clock) in &mut takes {
@@ -133,10 +134,14 @@ impl Alignment {
             corrections.preferences.iter().for_each(|preference| group.prefer(preference, &names));
             alignment.groups.push(group);
         }
-        let grouped =
-            BTreeSet::from_iter(alignment.groups.iter().flat_map(|group| &group.takes).map(|take| take.source.file));
-        alignment.unmatched = (0..pair_matches.seconds.len()).filter(|file| !grouped.contains(file)).collect();
         alignment
+    }
+
+    /// The files of which some or all is in no group.
+    pub fn unmatched_files(&self) -> Vec<usize> {
+        let mut files = Vec::from_iter(self.unmatched.iter().map(|source| source.file));
+        files.dedup();
+        files
     }
 }
 

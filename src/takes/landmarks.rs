@@ -26,7 +26,7 @@ pub const USUAL: usize = 5;
 pub const DENSE: usize = 10;
 
 /// A take's spectral peaks, each as its hop and its bin, in order.
-#[derive(serde::Serialize, serde::Deserialize)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Peaks(Vec<(u32, u8)>);
 
 impl Peaks {

@@ -29,7 +29,7 @@ const SAME_PAUSE_SECS: f64 = 3.0;
 pub struct Matcher<'a> {
     pub recording: &'a Arc<Recording>,
     pub cache: &'a PairCache<'a>,
-    pub sketches: &'a [Sketch],
+    pub sketches: &'a [Arc<Sketch>],
 }
 
 impl Matcher<'_> {
@@ -46,7 +46,7 @@ impl Matcher<'_> {
     }
 
     fn pair(&self, takes: [usize; 2]) -> [&Sketch; 2] {
-        takes.map(|take| &self.sketches[take])
+        takes.map(|take| &*self.sketches[take])
     }
 
     /// The parts of one file were recorded at different times, whatever they hold.
@@ -150,15 +150,7 @@ impl Matcher<'_> {
     /// but not all of their overlap.
     pub fn pauses(&self, matches: &[Match], progress: &Progress) -> Result<Vec<Vec<Pause>>> {
         let whole = Vec::from_iter(matches.iter().filter(|matched| matched.coverage == Coverage::Whole));
-        let runs_through = |take: usize, secs: f64| {
-            let sides = whole.iter().flat_map(|matched| [0, 1].map(|side| (matched, side)));
-            sides.filter(|(matched, side)| matched.takes[*side] == take).any(|(matched, side)| {
-                let [start_secs, end_secs] = matched.anchors_secs.map(|anchor| anchor[side]);
-                // The windows that were checked lie a little inside the overlap.
-                let margin_secs = SAME_PAUSE_SECS.max((end_secs - start_secs) / 16.0);
-                start_secs + margin_secs < secs && secs < end_secs - margin_secs
-            })
-        };
+
         let mut pairs = Vec::from_iter(matches.iter().map(|matched| matched.ordered().takes));
         pairs.sort_unstable();
         pairs.dedup();
@@ -176,7 +168,13 @@ impl Matcher<'_> {
                 either_way.into_iter().max_by(|a, b| strength(a).total_cmp(&strength(b))).unwrap_or_default()
             }
         })?;
-        found.retain(|pause| !runs_through(pause.take(), pause.secs));
+        let all = found.clone();
+        found.retain(|pause| {
+            !whole
+                .iter()
+                .flat_map(|&&matched| [matched, matched.reversed()])
+                .any(|matched| runs_through(&matched, pause, &all))
+        });
         found.sort_by(|a, b| a.take().cmp(&b.take()).then(a.secs.total_cmp(&b.secs)));
         let mut by_take = vec![Vec::new(); self.sketches.len()];
         for same in found.chunk_by(|a, b| a.take() == b.take() && b.secs - a.secs < SAME_PAUSE_SECS) {
@@ -204,6 +202,21 @@ impl Matcher<'_> {
             .map(|pause| Pause { sides: pause.sides.map(|side| Match { takes, ..side }), ..pause })
             .collect()
     }
+}
+
+/// Whether a whole match of the first of its takes shows that `pause` is none. One with a take that was paused at the same
+/// moment, such as a copy, does not.
+fn runs_through(matched: &Match, pause: &Pause, all: &[Pause]) -> bool {
+    let [start_secs, end_secs] = matched.anchors_secs.map(|anchor| anchor[0]);
+    // The windows that were checked lie a little inside the overlap.
+    let margin_secs = SAME_PAUSE_SECS.max((end_secs - start_secs) / 16.0);
+    let is_shared = |other: &Pause| {
+        other.take() == matched.takes[1]
+            && (other.secs - pause.secs - matched.lag_secs_at(pause.secs)).abs() < SAME_PAUSE_SECS
+    };
+    matched.takes[0] == pause.take()
+        && (start_secs + margin_secs..end_secs - margin_secs).contains(&pause.secs)
+        && !all.iter().any(is_shared)
 }
 
 /// Checks offsets, the likeliest first, until too many in a row have been false. Each comes with whether its being false

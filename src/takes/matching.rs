@@ -85,6 +85,13 @@ pub struct Match {
 pub const ONE_SOURCE_TOLERANCE_SECS: f64 = 0.02;
 
 impl Match {
+    /// What is added to `secs` of the first take to give the same moment in the second.
+    pub(super) fn lag_secs_at(&self, secs: f64) -> f64 {
+        let [[start_secs, other_start_secs], [end_secs, other_end_secs]] = self.anchors_secs;
+        let share = (secs - start_secs) / (end_secs - start_secs).max(1e-9);
+        other_start_secs + share * (other_end_secs - other_start_secs) - secs
+    }
+
     /// The same match with each take's times later by its `shifts_secs`.
     pub(super) fn shifted(self, shifts_secs: [f64; 2]) -> Self {
         Self {

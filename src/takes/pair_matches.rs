@@ -6,7 +6,8 @@ use super::landmarks::Peaks;
 use super::matcher::Matcher;
 use super::matching::Coverage;
 use super::pair_cache::PairCache;
-use super::pauses::Pause;
+use super::pauses::{Pause, SHORTEST_PAUSE_SECS};
+use super::placing::place;
 use super::sketch::{SecondStats, Sketch};
 use super::{Match, MatchingMethod, TakeSource, published};
 use crate::analysis::{Analysis, ReadProblems};
@@ -43,7 +44,7 @@ impl PairMatches {
             1,
             || read,
             |done, (sketch, file_seconds, file_problems)| {
-                sketches.push(sketch);
+                sketches.push(Arc::new(sketch));
                 seconds.push(file_seconds);
                 problems.absorb(file_problems);
                 progress.report(0.7 * done as f64, count as f64)
@@ -58,53 +59,76 @@ impl PairMatches {
         let sources = Vec::from_iter(sketches.iter().map(|sketch| sketch.source));
         matches.iter_mut().for_each(|matched| *matched = matched.ordered());
         matches.sort_by(|a, b| b.strength.total_cmp(&a.strength));
-        let peaks = sketches.into_iter().map(|sketch| sketch.peaks).collect();
+        let peaks = sketches.iter().map(|sketch| sketch.peaks.clone()).collect();
         Ok((Self { recording: Arc::clone(&analysis.recording), method, sources, matches, seconds, peaks }, problems))
     }
 }
 
 /// The default method's matches, in the files' own times. The sketch of a file that was paused is replaced by those of its parts.
-fn matches_across_pauses(analysis: &Analysis, sketches: &mut Vec<Sketch>, progress: &Progress) -> Result<Vec<Match>> {
+fn matches_across_pauses(
+    analysis: &Analysis,
+    sketches: &mut Vec<Arc<Sketch>>,
+    progress: &Progress,
+) -> Result<Vec<Match>> {
     let recording = &analysis.recording;
     let cache = &PairCache::open(analysis);
     let matcher = Matcher { recording, cache, sketches };
-    let mut matches = matcher.matches(&progress.part(0.0..0.7))?;
-    let pauses = matcher.pauses(&matches, &progress.part(0.7..0.85))?;
-    if pauses.iter().any(|of_file| !of_file.is_empty()) {
-        *sketches = std::mem::take(sketches)
-            .into_iter()
-            .zip(&pauses)
-            .flat_map(|(sketch, pauses)| split(sketch, pauses))
-            .collect();
-        matches = Matcher { recording, cache, sketches }.matches(&progress.part(0.85..1.0))?;
-        matches.iter_mut().for_each(|matched| {
-            *matched = matched.shifted(matched.takes.map(|take| sketches[take].source.span.start_secs))
-        });
-        for side in pauses.iter().flatten().flat_map(|pause| pause.sides) {
-            let take_of = |at: usize| {
-                let middle_secs = side.anchors_secs[0][at].midpoint(side.anchors_secs[1][at]);
-                sketches
-                    .iter()
-                    .position(|sketch| sketch.source.file == side.takes[at] && sketch.source.span.contains(middle_secs))
-            };
-            let strength = IN_ORDER_WEIGHT * side.strength;
-            matches.extend(take_of(0).zip(take_of(1)).map(|takes| Match { takes: takes.into(), strength, ..side }));
+    let mut of_files = matcher.matches(&progress.part(0.0..0.7))?;
+    let mut pauses = matcher.pauses(&of_files, &progress.part(0.7..0.85))?;
+    while pauses.iter().any(|of_file| !of_file.is_empty()) {
+        let parts = Vec::from_iter(sketches.iter().zip(&pauses).flat_map(|(sketch, pauses)| split(sketch, pauses)));
+        let matches =
+            matches_of_parts(&Matcher { recording, cache, sketches: &parts }, &pauses, &progress.part(0.85..1.0))?;
+        if !drop_false_pauses(&mut pauses, &Vec::from_iter(parts.iter().map(|part| part.source)), &matches) {
+            *sketches = parts;
+            return Ok(matches);
         }
     }
-    matches.retain(|matched| matched.coverage > Coverage::Part);
-    Ok(matches)
+    of_files.retain(|matched| matched.coverage > Coverage::Part);
+    Ok(of_files)
 }
 
 /// The sketches of a file's parts, or the file's own if it has no pauses.
-fn split(sketch: Sketch, pauses: &[Pause]) -> Vec<Sketch> {
+fn split(sketch: &Arc<Sketch>, pauses: &[Pause]) -> Vec<Arc<Sketch>> {
     if pauses.is_empty() {
-        return vec![sketch];
+        return vec![Arc::clone(sketch)];
     }
     let edges_secs = Vec::from_iter(
         [0.0].into_iter().chain(pauses.iter().map(|pause| pause.secs)).chain([sketch.source.span.end_secs]),
     );
-    (1..)
-        .zip(edges_secs.windows(2))
-        .map(|(number, edges)| sketch.part(Span::new(edges[0], edges[1]), Some(number)))
-        .collect()
+    let part = |(number, edges): (usize, &[f64])| Arc::new(sketch.part(Span::new(edges[0], edges[1]), Some(number)));
+    (1..).zip(edges_secs.windows(2)).map(part).collect()
+}
+
+/// The matches of takes that have been split at `pauses`, the strongest first, in the files' own times.
+fn matches_of_parts(matcher: &Matcher, pauses: &[Vec<Pause>], progress: &Progress) -> Result<Vec<Match>> {
+    let sources = Vec::from_iter(matcher.sketches.iter().map(|sketch| sketch.source));
+    let found = matcher.matches(progress)?.into_iter().filter(|matched| matched.coverage > Coverage::Part);
+    let mut matches =
+        Vec::from_iter(found.map(|matched| matched.shifted(matched.takes.map(|take| sources[take].span.start_secs))));
+    for side in pauses.iter().flatten().flat_map(|pause| pause.sides) {
+        let take_of = |at: usize| {
+            let middle_secs = side.anchors_secs[0][at].midpoint(side.anchors_secs[1][at]);
+            sources.iter().position(|source| source.file == side.takes[at] && source.span.contains(middle_secs))
+        };
+        let strength = IN_ORDER_WEIGHT * side.strength;
+        matches.extend(take_of(0).zip(take_of(1)).map(|takes| Match { takes: takes.into(), strength, ..side }));
+    }
+    matches.sort_by(|a, b| b.strength.total_cmp(&a.strength));
+    Ok(matches)
+}
+
+/// Drops each pause whose two parts would be placed with no gap between them, or in the wrong order. A repeat in the music
+/// gives those. Says whether there were any.
+fn drop_false_pauses(pauses: &mut [Vec<Pause>], sources: &[TakeSource], matches: &[Match]) -> bool {
+    let placing = place(&Vec::from_iter(sources.iter().map(|source| source.span)), matches, true);
+    let is_false = |&later: &usize| {
+        let [before, after] = [later - 1, later].map(|take| placing.clocks[take].group_span(sources[take].span));
+        sources[later - 1].file == sources[later].file
+            && placing.roots[later - 1] == placing.roots[later]
+            && after.start_secs - before.end_secs < SHORTEST_PAUSE_SECS
+    };
+    let after_false = Vec::from_iter((1..sources.len()).filter(is_false).map(|later| sources[later]));
+    after_false.iter().for_each(|source| pauses[source.file].retain(|pause| pause.secs != source.span.start_secs));
+    !after_false.is_empty()
 }

@@ -24,6 +24,8 @@ const PAUSE_COST_SECS: f32 = 0.6;
 const STEP_SECS: f64 = STEP_ROWS as f64 / ROWS_PER_SEC as f64;
 /// Where the waveforms agree too, this is added to the activity's correlation.
 const WAVEFORM_FIT: f32 = 0.3;
+/// A smaller jump may be the error of the two lags.
+pub const SHORTEST_PAUSE_SECS: f64 = 0.05;
 const SAME_LAG_SECS: f64 = 0.1;
 const SHORTEST_PART_SECS: f64 = 3.0;
 
@@ -36,6 +38,10 @@ pub struct Pause {
 }
 
 impl Pause {
+    fn length_secs(&self) -> f64 {
+        self.sides[1].lag_secs_at(self.secs) - self.sides[0].lag_secs_at(self.secs)
+    }
+
     /// The take that was paused.
     pub fn take(&self) -> usize {
         self.sides[0].takes[0]
@@ -79,7 +85,9 @@ impl PauseFinder {
         let pause = |pair: &[(Part, Option<Match>)]| {
             Some(Pause { secs: pair[1].0.span.start_secs, sides: [pair[0].1?, pair[1].1?] })
         };
-        progress.check().map(|()| checked.windows(2).filter_map(pause).collect())
+        progress.check().map(|()| {
+            checked.windows(2).filter_map(pause).filter(|pause| pause.length_secs() >= SHORTEST_PAUSE_SECS).collect()
+        })
     }
 
     /// Two neighbouring parts as one, if the lag of either fits both. In music that repeats itself, a jump to a repeat

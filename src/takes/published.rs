@@ -2,6 +2,7 @@
 //! that a take shares are its quality.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use smartcore::algorithm::neighbour::KNNAlgorithmName;
 use smartcore::error::Failed;
@@ -26,7 +27,7 @@ const MAX_EXAMPLES: usize = 400;
 const NEIGHBOURS: usize = 3;
 
 /// The matches between `sketches` that pass the method's filter, one for each pair.
-pub fn matches(method: MatchingMethod, sketches: &[Sketch], progress: &Progress) -> Result<Vec<Match>> {
+pub fn matches(method: MatchingMethod, sketches: &[Arc<Sketch>], progress: &Progress) -> Result<Vec<Match>> {
     let index = Index::of(sketches.iter().map(|sketch| &sketch.peaks), SPARSE).exact();
     let votes_of = |take: usize| {
         progress.report(take as f64, sketches.len() as f64)?;
@@ -67,7 +68,7 @@ fn by_slope(votes: &[Vote], totals: &[usize]) -> Vec<Vote> {
 }
 
 /// Whether two takes match again at offset zero in both halves of their overlap, once they are cut to it.
-fn matches_again(vote: &Vote, sketches: &[Sketch]) -> bool {
+fn matches_again(vote: &Vote, sketches: &[Arc<Sketch>]) -> bool {
     let lag_secs = vote.anchor_secs[1] - vote.anchor_secs[0];
     let [a, b] = vote.takes.map(|take| &sketches[take]);
     let middle_secs = f64::midpoint((-lag_secs).max(0.0), a.duration_secs().min(b.duration_secs() - lag_secs));

@@ -65,6 +65,11 @@ fn match_pairs(saved: &Saved, method: MatchingMethod) -> PairMatches {
     PairMatches::of(&saved.analysis(), method, &Progress::silent()).unwrap().0
 }
 
+fn groups_and_unmatched(alignment: Alignment) -> (Vec<TakeGroup>, Vec<usize>) {
+    let unmatched = alignment.unmatched_files();
+    (alignment.groups, unmatched)
+}
+
 fn files(group: &TakeGroup) -> Vec<usize> {
     group.takes.iter().map(|take| take.source.file).collect()
 }
@@ -72,8 +77,8 @@ fn files(group: &TakeGroup) -> Vec<usize> {
 #[test]
 fn takes_are_grouped_aligned_to_a_millisecond_and_ranked_with_reasons() {
     let saved = festival();
-    let Alignment { groups, unmatched } =
-        Alignment::of(&match_pairs(&saved, MatchingMethod::Waveform), &Corrections::default());
+    let (groups, unmatched) =
+        groups_and_unmatched(Alignment::of(&match_pairs(&saved, MatchingMethod::Waveform), &Corrections::default()));
     assert_eq!((groups.len(), unmatched, files(&groups[0])[0], files(&groups[1])), (2, vec![5, 6], 1, vec![3, 4]));
     for take in &groups[0].takes {
         let (offset_secs, drift_ppm) = [(0.0, 80.0), (7.25, 0.0), (32.5, -60.0)][take.source.file];
@@ -103,7 +108,8 @@ fn the_published_methods_align_to_a_hop_and_reject_a_false_match() {
     let names = ["a.wav", "b.wav", "c.wav", "d.wav", "e.wav", "quote.wav"];
     let saved = Saved::joined(&Vec::from_iter(names.into_iter().zip(&takes)));
     for method in [MatchingMethod::Slope, MatchingMethod::Learnt, MatchingMethod::Knn, MatchingMethod::Svm] {
-        let Alignment { groups, unmatched } = Alignment::of(&match_pairs(&saved, method), &Corrections::default());
+        let (groups, unmatched) =
+            groups_and_unmatched(Alignment::of(&match_pairs(&saved, method), &Corrections::default()));
         // The slope filter keeps every take's best match, so it cannot leave a stray alone.
         let expected = if method == MatchingMethod::Slope { vec![] } else { vec![5] };
         assert_eq!((groups.len(), unmatched), (1, expected), "{method:?}");
@@ -153,7 +159,7 @@ fn short_clips_of_one_bird_line_up_and_the_same_song_sung_again_does_not() {
         ("c.wav", &bird(16_000, 1, [2.5, 4.0], 0.007)),
         ("d again.wav", &bird(24_000, 2, [0.0, 7.0], 0.013)),
     ]);
-    let Alignment { groups, unmatched } = aligned(&saved);
+    let (groups, unmatched) = groups_and_unmatched(aligned(&saved));
     assert_eq!((groups.len(), unmatched), (1, vec![3]));
     let places = places(&groups[0]);
     assert!(places.iter().zip([0.0, 0.137, 2.5]).all(|(place, secs)| (place.2 - secs).abs() < 0.001), "{places:?}");
@@ -166,9 +172,10 @@ fn a_paused_recorder_is_followed_in_parts_and_exported_as_one_file() {
     for span in [[33.5, 60.0], [61.5, 85.0]] {
         paused.samples.extend(performance.take(8000, span, 0.0, 0.02).samples);
     }
-    let saved =
-        Saved::joined(&[("desk.wav", &performance.take(16_000, [0.0, 90.0], 0.0, 0.001)), ("phone.wav", &paused)]);
-    let Alignment { groups, unmatched } = aligned(&saved);
+    let desk = performance.take(16_000, [0.0, 90.0], 0.0, 0.001);
+    // The copy matches the phone from end to end, which must not count against the pauses.
+    let saved = Saved::joined(&[("desk.wav", &desk), ("phone.wav", &paused), ("second copy.wav", &paused)]);
+    let (groups, unmatched) = groups_and_unmatched(aligned(&saved));
     assert_eq!((groups.len(), unmatched), (1, vec![]));
     let places = places(&groups[0]);
     let is_right = |(&(file, source_secs, secs), (right_file, right_source_secs, lag_secs)): (
@@ -180,7 +187,7 @@ fn a_paused_recorder_is_followed_in_parts_and_exported_as_one_file() {
             && (secs - source_secs - lag_secs).abs() < 0.002
     };
     let right = [(0, 0.0, 0.0), (1, 0.0, 5.0), (1, 22.0, 11.5), (1, 48.5, 13.0)];
-    assert!(places.len() == 4 && places.iter().zip(right).all(is_right), "{places:?}");
+    assert!(places.len() == 7 && places.iter().zip(right).all(is_right), "{places:?}");
 
     let phone = whole_file(&saved.recording, &groups[0], 1);
     assert_eq!(
@@ -248,7 +255,10 @@ fn the_mix_follows_the_best_in_sync_and_corrections_overrule_it() {
     let rejected = vec![["e its copy.wav", "d other night.wav"].map(str::to_owned)];
     let nudges = vec![Nudge { take: "b desk.wav".to_owned(), secs: 0.5 }];
     let corrected = Alignment::of(&pair_matches, &Corrections { rejected, nudges, ..Corrections::default() });
-    assert!(corrected.unmatched == [3, 4, 5, 6] && (corrected.groups[0].takes[0].span.start_secs - 7.75).abs() < 0.001);
+    assert!(
+        corrected.unmatched_files() == [3, 4, 5, 6]
+            && (corrected.groups[0].takes[0].span.start_secs - 7.75).abs() < 0.001
+    );
 }
 
 #[test]

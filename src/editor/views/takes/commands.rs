@@ -8,7 +8,7 @@ use strum::{EnumIter, IntoStaticStr};
 use super::export::ExportOptions;
 use crate::editor::action::Action;
 use crate::editor::commands::{ALT, COMMAND, Command, Entry, Menu, PLAIN, Shortcut};
-use crate::takes::MatchingMethod;
+use crate::takes::{MatchingMethod, TakeSource};
 
 const fn in_play_menu(label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
     Entry::of_view(Menu::Play, label, shortcuts).listed_after("Play with context")
@@ -77,8 +77,8 @@ pub enum Hearing {
 #[derive(Clone)]
 pub enum TakesAction {
     UseMethod(MatchingMethod),
-    /// Selects the take with this index among all the takes, and shows its group.
-    Select(usize),
+    /// Selects this take, and shows its group.
+    Select(TakeSource),
     Hear(Hearing),
     /// Rejects the match between the files with these indices.
     RejectMatch([usize; 2]),

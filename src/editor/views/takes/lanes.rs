@@ -115,7 +115,7 @@ fn show_take(
     let name = take.source.name(recording);
     let painter = lane.painter(ui);
     let response = lane.interact(ui, &format!("Take {}: {name}", member + 1));
-    actions.extend(response.clicked().then_some(TakesAction::Select(take.index).into()));
+    actions.extend(response.clicked().then_some(TakesAction::Select(take.source).into()));
     lane.play_from_click(&response, actions);
     lane.navigate(&response, screen, actions);
     painter.rect_filled(lane.rect, 0, theme::DARK.well);

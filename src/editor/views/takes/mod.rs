@@ -26,7 +26,9 @@ use crate::editor::session::Screen;
 use crate::editor::tasks::{Derived, Work, Worker};
 use crate::editor::timeline::Timeline;
 use crate::project::Project;
-use crate::takes::{self, Alignment, Corrections, MatchingMethod, PairMatches, Preference, Take, TakeGroup};
+use crate::takes::{
+    self, Alignment, Corrections, MatchingMethod, PairMatches, Preference, Take, TakeGroup, TakeSource,
+};
 
 pub const CLASS: ViewClass = ViewClass {
     name: "takes",
@@ -49,8 +51,8 @@ struct Takes {
     corrections: CorrectionEditor,
     matches: Derived<MatchingMethod, Arc<PairMatches>>,
     alignment: Derived<(MatchingMethod, Corrections), Arc<Alignment>>,
-    /// The selected take's index among all the takes, which outlasts a change of the groups.
-    selected_index: Option<usize>,
+    /// Where the selected take lies, which outlasts a change of the groups.
+    selected_source: Option<TakeSource>,
     hearing: Hearing,
     /// What `hearing` sounds like for the group on show.
     arrangement: Option<Arc<Arrangement>>,
@@ -80,7 +82,7 @@ impl Takes {
             corrections: CorrectionEditor::new(setup.project.settings.takes.clone()),
             matches: Derived::new("takes"),
             alignment: Derived::new("alignment"),
-            selected_index: None,
+            selected_source: None,
             hearing: Hearing::default(),
             arrangement: None,
             mix: None,
@@ -94,24 +96,29 @@ impl Takes {
 
     /// The first take of the first group, unless another has been selected. `None` while there are no groups.
     fn selected(&self) -> Option<Selected<'_>> {
-        let mut groups = self.groups().iter().enumerate();
-        let found = groups.find_map(|(group_index, group)| {
-            let take_index = group.takes.iter().position(|take| Some(take.index) == self.selected_index)?;
-            Some(Selected { group, group_index, take_index })
-        });
+        let find = |is_wanted: fn(TakeSource, TakeSource) -> bool| {
+            let wanted = self.selected_source?;
+            self.groups().iter().enumerate().find_map(|(group_index, group)| {
+                let take_index = group.takes.iter().position(|take| is_wanted(take.source, wanted))?;
+                Some(Selected { group, group_index, take_index })
+            })
+        };
+        // Only one method splits a paused file.
+        let found =
+            find(|source, wanted| source == wanted).or_else(|| find(|source, wanted| source.file == wanted.file));
         found.or_else(|| Some(Selected { group: self.groups().first()?, group_index: 0, take_index: 0 }))
     }
 
     /// Does nothing if there is no such take.
     fn select_take(&mut self, group_index: Option<usize>, take_index: Option<usize>) {
         let take = group_index.zip(take_index).and_then(|(group, take)| self.groups().get(group)?.takes.get(take));
-        if let Some(index) = take.map(|take| take.index) {
-            self.select_index(index);
+        if let Some(source) = take.map(|take| take.source) {
+            self.select_source(source);
         }
     }
 
-    fn select_index(&mut self, index: usize) {
-        self.selected_index = Some(index);
+    fn select_source(&mut self, source: TakeSource) {
+        self.selected_source = Some(source);
         self.hear(if self.hearing == Hearing::Mix { Hearing::Take } else { self.hearing });
     }
 
@@ -139,7 +146,7 @@ impl Takes {
             timeline.show(self.timeline.viewport().span());
             timeline.set_cursor(self.timeline.cursor_secs());
         }
-        self.selected_index = Some(selected.take().index);
+        self.selected_source = Some(selected.take().source);
         self.timeline = timeline;
         self.arrangement = Some(arrangement);
         self.mix = Some(mix);
@@ -222,7 +229,7 @@ impl Takes {
     fn carry_out(&mut self, action: TakesAction, cx: &mut ViewContext) {
         match action {
             TakesAction::UseMethod(method) => self.corrections.use_method(method),
-            TakesAction::Select(index) => self.select_index(index),
+            TakesAction::Select(source) => self.select_source(source),
             TakesAction::Hear(hearing) => self.hear(hearing),
             TakesAction::RejectMatch(files) => {
                 self.corrections.reject_match(files.map(|file| self.recording.name_of_file(file)))

@@ -88,7 +88,7 @@ fn graph(ui: &mut Ui, group: &TakeGroup, selected: usize, answers: &mut Vec<Take
             .interact_pointer_pos()
             .filter(|_| response.clicked())
             .and_then(clicked)
-            .map(|member| TakesAction::Select(group.takes[member].index)),
+            .map(|member| TakesAction::Select(group.takes[member].source)),
     );
 }
 
@@ -137,12 +137,12 @@ fn groups(ui: &mut Ui, takes: &Takes, alignment: &Alignment, answers: &mut Vec<T
             ui.add(button.min_size(vec2(ui.available_width(), theme::ROW))),
             &format!("Group {}", index + 1),
         );
-        answers.extend(button.clicked().then_some(TakesAction::Select(group.takes[0].index)));
+        answers.extend(button.clicked().then_some(TakesAction::Select(group.takes[0].source)));
     }
     if !alignment.unmatched.is_empty() {
         widgets::section(ui, "Unmatched");
     }
-    for &file in &alignment.unmatched {
-        ui.add(egui::Label::new(RichText::new(takes.recording.name_of_file(file)).weak()).truncate());
+    for source in &alignment.unmatched {
+        ui.add(egui::Label::new(RichText::new(source.name(&takes.recording)).weak()).truncate());
     }
 }
