@@ -65,7 +65,8 @@ impl Evidence {
             for run in &runs {
                 is_gap[run.start.saturating_sub(MARGIN_STEPS)..values.len().min(run.end + MARGIN_STEPS)].fill(false);
             }
-            let gaps = Vec::from_iter((0..values.len()).filter(|&at| is_gap[at]));
+            let gaps =
+                Vec::from_iter((0..values.len()).filter(|&at| is_gap[at] && !cues.steps[at].texture.is_silent()));
             let songs = Vec::from_iter(runs.iter().flat_map(|run| run.start + MARGIN_STEPS..run.end - ENDING_STEPS));
             if gaps.len().min(songs.len()) < MIN_EXAMPLES {
                 break;
