@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures all of docs/performance.md, or the groups named: window, review, sounds, songs, takes, identify,
+# Measures all of docs/methods/performance.md, or the groups named: window, review, sounds, songs, takes, identify,
 # length, files, codecs.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"

@@ -1,4 +1,4 @@
-//! Every figure in docs/performance.md. Run it with scripts/bench.sh; a word after that picks the groups.
+//! Every figure in docs/methods/performance.md. Run it with scripts/bench.sh; a word after that picks the groups.
 
 mod corpus;
 mod identify;

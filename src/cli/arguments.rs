@@ -107,3 +107,30 @@ pub struct ExtractArguments {
     #[command(flatten)]
     pub clips: ClipFlags,
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+    use std::fs;
+    use std::path::Path;
+
+    use clap::CommandFactory;
+
+    use super::*;
+
+    fn flags_of(command: &clap::Command) -> BTreeSet<String> {
+        let shown = command.get_arguments().filter(|argument| !argument.is_hide_set()).filter_map(clap::Arg::get_long);
+        shown.map(|name| format!("--{name}")).chain(command.get_subcommands().flat_map(flags_of)).collect()
+    }
+
+    #[test]
+    fn every_flag_is_in_a_table_of_the_reference() {
+        let pages = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/reference")).unwrap();
+        let text = String::from_iter(pages.map(|page| fs::read_to_string(page.unwrap().path()).unwrap()));
+        let rows = text.lines().filter(|line| line.starts_with('|'));
+        let words = BTreeSet::from_iter(rows.flat_map(|row| row.split(|c: char| !c.is_alphanumeric() && c != '-')));
+        let missing =
+            Vec::from_iter(flags_of(&Arguments::command()).into_iter().filter(|flag| !words.contains(&flag[..])));
+        assert!(missing.is_empty(), "{missing:?}");
+    }
+}

@@ -7,48 +7,61 @@ use pulldown_cmark::{CowStr, Event, Options, Parser, Tag, TagEnd};
 
 use super::html::page;
 use crate::base::new_file::make_folder;
+use crate::base::paths::tidy;
 use crate::base::{AtPath, Result, atomic};
 
-pub const FRONT_PAGE: &str = "README";
-pub const LESSON: &str = "lesson";
-pub const SOURCES: &str = "sources";
+pub const FRONT_PAGE: &str = "docs/README";
+pub const LESSON: &str = "docs/guides/lesson";
+pub const SOURCES: &str = "docs/methods/sources";
 
-macro_rules! docs {
+macro_rules! pages {
     ($($name:literal),*) => {
-        &[(FRONT_PAGE, include_str!("../../README.md")), $(($name, include_str!(concat!("../../docs/", $name, ".md")))),*]
+        &[$(($name, include_str!(concat!("../../", $name, ".md")))),*]
     };
 }
 
-/// Each page's name and its Markdown.
-const PAGES: &[(&str, &str)] = docs![
-    "architecture",
-    "archives",
-    "clips",
-    "command-line",
-    "detectors",
-    "editor",
-    "files",
-    "find",
-    "identify",
-    "installing",
-    "labels",
-    "lesson",
-    "performance",
-    "projects",
-    "review",
-    "songs",
-    "sounds",
-    "sources",
-    "takes"
+/// Each page's path in the source folder, without its extension, and its Markdown.
+const PAGES: &[(&str, &str)] = pages![
+    "README",
+    "docs/README",
+    "docs/architecture",
+    "docs/guides/archives",
+    "docs/guides/lesson",
+    "docs/installing",
+    "docs/methods/detectors",
+    "docs/methods/find",
+    "docs/methods/identify",
+    "docs/methods/isolation",
+    "docs/methods/performance",
+    "docs/methods/songs",
+    "docs/methods/sounds",
+    "docs/methods/sources",
+    "docs/methods/takes",
+    "docs/reference/clips",
+    "docs/reference/command-line",
+    "docs/reference/editor",
+    "docs/reference/files",
+    "docs/reference/find",
+    "docs/reference/glossary",
+    "docs/reference/identify",
+    "docs/reference/labels",
+    "docs/reference/presets",
+    "docs/reference/projects",
+    "docs/reference/review",
+    "docs/reference/shortcuts",
+    "docs/reference/songs",
+    "docs/reference/sounds",
+    "docs/reference/takes",
+    "docs/reference/troubleshooting"
 ];
 
 /// Writes every page into `folder`, which is Earmark's own, and gives the path of the one called `wanted`.
 pub fn write(folder: &Path, wanted: &str) -> Result<PathBuf> {
-    make_folder(folder)?;
     let path_of = |name: &str| folder.join(format!("{name}.html"));
     for (name, markdown) in PAGES {
         let path = path_of(name);
-        let html = html_of(markdown);
+        let html = html_of(name, markdown);
+        make_folder(path.parent().unwrap_or(folder))?;
         if std::fs::read(&path).ok().is_none_or(|old| old != html.as_bytes()) {
             atomic::replace(&path, |out| out.write_all(html.as_bytes())).at(&path)?;
         }
@@ -57,7 +70,7 @@ pub fn write(folder: &Path, wanted: &str) -> Result<PathBuf> {
 }
 
 /// Pictures are left out, and a link to a file that is not a page becomes plain text.
-fn html_of(markdown: &str) -> String {
+fn html_of(name: &str, markdown: &str) -> String {
     let mut events: Vec<Event> = Vec::new();
     let mut is_in_picture = false;
     let mut is_in_link = false;
@@ -68,7 +81,7 @@ fn html_of(markdown: &str) -> String {
             Event::End(TagEnd::Image) => is_in_picture = false,
             _ if is_in_picture => {}
             Event::Start(Tag::Link { link_type, dest_url, title, id }) => {
-                let dest_url = page_link(&dest_url).map(CowStr::from);
+                let dest_url = page_link(name, &dest_url).map(CowStr::from);
                 is_in_link = dest_url.is_some();
                 events.extend(dest_url.map(|dest_url| Event::Start(Tag::Link { link_type, dest_url, title, id })));
             }
@@ -87,20 +100,22 @@ fn html_of(markdown: &str) -> String {
             _ => events.push(event),
         }
     }
-    let mut body = format!("<article>\n<nav><a href=\"{FRONT_PAGE}.html\">Earmark</a></nav>\n");
+    let to_top = "../".repeat(name.matches('/').count());
+    let mut body = format!("<article>\n<nav><a href=\"{to_top}{FRONT_PAGE}.html\">The Earmark manual</a></nav>\n");
     pulldown_cmark::html::push_html(&mut body, events.into_iter());
     let title = markdown.lines().next().unwrap_or_default().trim_start_matches("# ");
     page(title, &(body + "</article>\n"), concat!("Earmark ", env!("CARGO_PKG_VERSION")))
 }
 
-/// Where a link in the Markdown leads among the pages. `None` if it leads to anything else.
-fn page_link(target: &str) -> Option<String> {
+/// Where a link on the page `from` leads among the pages. `None` if it leads to anything else.
+fn page_link(from: &str, target: &str) -> Option<String> {
     let (file, anchor) = target.split_at(target.find('#').unwrap_or(target.len()));
     if file.is_empty() {
         return Some(anchor.to_owned());
     }
-    let name = file.rsplit('/').next()?.strip_suffix(".md")?;
-    PAGES.iter().any(|(page, _)| *page == name).then(|| format!("{name}.html{anchor}"))
+    let stem = file.strip_suffix(".md")?;
+    let wanted = tidy(&Path::new(from).with_file_name(stem));
+    PAGES.iter().any(|(page, _)| tidy(page.as_ref()) == wanted).then(|| format!("{stem}.html{anchor}"))
 }
 
 /// A heading's anchor as GitHub makes it, which is what the pages' links use.
@@ -118,17 +133,31 @@ mod tests {
 
     use super::*;
 
+    fn count_files(folder: &Path) -> usize {
+        let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+        paths.map(|path| if path.is_dir() { count_files(&path) } else { 1 }).sum()
+    }
+
     #[test]
-    fn every_doc_is_a_page_and_every_link_between_them_leads_somewhere() {
+    fn every_doc_is_a_page_and_every_link_leads_somewhere() {
+        let source = Path::new(env!("CARGO_MANIFEST_DIR"));
         let folder = tempfile::tempdir().unwrap();
         assert!(write(folder.path(), LESSON).unwrap().is_file());
-        let docs = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs")).unwrap();
-        assert_eq!(docs.count() + 1, PAGES.len());
+        assert_eq!(count_files(&source.join("docs")) + 1, PAGES.len());
         for (name, markdown) in PAGES {
-            for link in html_of(markdown).split("href=\"").skip(1).map(|rest| rest.split('"').next().unwrap()) {
+            for event in Parser::new_ext(markdown, Options::ENABLE_TABLES) {
+                if let Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) = event
+                    && !dest_url.starts_with("https:")
+                {
+                    let file = dest_url.split('#').next().unwrap();
+                    assert!(source.join(name).parent().unwrap().join(file).exists(), "{name}: {dest_url}");
+                }
+            }
+            let page = folder.path().join(format!("{name}.html"));
+            for link in html_of(name, markdown).split("href=\"").skip(1).map(|rest| rest.split('"').next().unwrap()) {
                 let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
-                let file = if file.is_empty() { format!("{name}.html") } else { file.to_owned() };
-                let html = fs::read_to_string(folder.path().join(file)).unwrap();
+                let html =
+                    fs::read_to_string(if file.is_empty() { page.clone() } else { page.with_file_name(file) }).unwrap();
                 assert!(anchor.is_empty() || html.contains(&format!("id=\"{anchor}\"")), "{name}: {link}");
             }
         }

@@ -10,7 +10,7 @@ use super::presence::{Presence, sigmoid};
 use crate::audio::Recording;
 use crate::base::{Error, Result, text};
 
-/// A score is the sigmoid of this bias plus four weighted pieces of evidence. docs/find.md says how they were set.
+/// A score is the sigmoid of this bias plus four weighted pieces of evidence. docs/methods/find.md says how they were set.
 const BIAS: f32 = -1.9;
 const PRESENCE_WEIGHT: f32 = 7.6;
 /// A candidate that the sound goes on around is only a part of it.

@@ -1,4 +1,4 @@
-//! The weights of the classifiers. docs/songs.md says what they were fitted to.
+//! The weights of the classifiers. docs/methods/songs.md says what they were fitted to.
 //!
 //! They belong to the inputs as `classifiers.rs` lists them: a change to an input needs a new fit.
 

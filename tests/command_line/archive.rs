@@ -1,4 +1,4 @@
-//! The shell script in docs/archives.md, run as it stands there.
+//! The shell script in docs/guides/archives.md, run as it stands there.
 
 use std::fs;
 
@@ -7,7 +7,7 @@ use crate::sandbox::{Sandbox, scene};
 #[test]
 #[ignore = "needs GNU parallel"]
 fn the_script_redoes_only_what_failed_and_joins_into_one_result() {
-    let page = include_str!("../../docs/archives.md");
+    let page = include_str!("../../docs/guides/archives.md");
     let script = page.split_once("```sh\n").and_then(|(_, rest)| rest.split_once("```")).unwrap().0;
     let sandbox = Sandbox::new();
     ["archive/north/a.wav", "archive/south/a.wav", "archive/south/it's $b.WAV"]

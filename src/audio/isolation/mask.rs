@@ -1,7 +1,7 @@
 //! How much of each bin is the sound's.
 //!
 //! The level over the background is taken at four smoothings, and a sigmoid weighs them. No single bin decides, so
-//! noise leaves no stray tones behind. docs/clips.md says how the weights were set.
+//! noise leaves no stray tones behind. docs/methods/isolation.md says how the weights were set.
 
 use super::noise::NoiseProfile;
 use super::spectra::Spectrum;

@@ -1,4 +1,4 @@
-//! The default detector: how far each moment stands out from its own background. docs/detectors.md has the method.
+//! The default detector: how far each moment stands out from its own background. docs/methods/detectors.md has the method.
 //!
 //! A moment's score is the larger of its surprise, which puts rare sounds first, and its prominence over the noise
 //! floor.

@@ -95,7 +95,7 @@ fn help_has_the_manual_the_lesson_the_sources_and_the_version() {
     window.click("Help");
     assert!(window.shows("Manual") && window.shows("A short lesson"));
     window.choose("Sources of the methods");
-    let page = window.home.path().join("manual/sources.html");
+    let page = window.home.path().join("manual/docs/methods/sources.html");
     window.until(|_| page.exists());
     assert!(std::fs::read_to_string(page).unwrap().contains("Marshall"));
     window.click("Help");

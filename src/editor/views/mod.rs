@@ -32,8 +32,11 @@ pub fn all_commands() -> &'static [Command] {
 
 #[cfg(test)]
 mod tests {
+    use egui::Key;
+    use strum::IntoEnumIterator;
+
     use super::*;
-    use crate::editor::commands::find_shortcut;
+    use crate::editor::commands::{Menu, Shortcut, find_shortcut};
 
     #[test]
     fn in_each_view_every_shortcut_reaches_its_command() {
@@ -50,6 +53,44 @@ mod tests {
                 }
             }
         }
+    }
+
+    fn shortcut_row(command: &Command) -> Option<String> {
+        let text = |&(modifiers, key): &Shortcut| {
+            let held = [(modifiers.command, "Ctrl+"), (modifiers.alt, "Alt+"), (modifiers.shift, "Shift+")];
+            let is_arrow = matches!(key, Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight);
+            let name = if is_arrow { key.name() } else { key.symbol_or_name() };
+            String::from_iter(held.into_iter().filter_map(|(is_held, name)| is_held.then_some(name))) + name
+        };
+        let entry = command.entry();
+        let keys = if entry.is_number_key {
+            "1 to 9".to_owned()
+        } else {
+            Vec::from_iter(entry.shortcuts.iter().map(text)).join(" or ")
+        };
+        let offering =
+            VIEWS.iter().filter(|class| class.offered_commands(all_commands()).any(|offered| offered == *command));
+        let views = Vec::from_iter(offering.map(|class| class.show.label()));
+        let views = if views.len() == VIEWS.len() { "All".to_owned() } else { views.join(", ") };
+        (!keys.is_empty()).then(|| format!("| {keys} | {} | {views} |\n", entry.label.trim_end_matches('…')))
+    }
+
+    /// Run it with `UPDATE_DOCS=1` to write the page.
+    #[test]
+    fn the_page_of_shortcuts_is_made_from_the_commands() {
+        let mut page = "# Shortcuts\n\nCtrl is Cmd on a Mac. In the editor, ? shows the shortcuts of the view that you are in, and what the mouse does.\n".to_owned();
+        for menu in Menu::iter() {
+            let mut rows = Vec::from_iter(
+                all_commands().iter().filter(|command| command.entry().menu == menu).filter_map(shortcut_row),
+            );
+            rows.dedup();
+            page += &format!("\n## {menu:?}\n\n| Keys | Command | Views |\n|---|---|---|\n{}", rows.concat());
+        }
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference/shortcuts.md");
+        if std::env::var_os("UPDATE_DOCS").is_some() {
+            std::fs::write(path, &page).unwrap();
+        }
+        assert_eq!(std::fs::read_to_string(path).unwrap(), page);
     }
 
     #[test]
