@@ -11,7 +11,7 @@ docs=$usr/share/doc/earmark
 
 install -D -s "$packages/release/earmark" "$earmark"
 write_shared_files "$usr/share" "$earmark"
-for file in README.md CHANGELOG.md docs/*.md docs/*/*.md screenshots/*.png; do
+for file in README.md CHANGELOG.md docs/*.md docs/*/*.md screenshots/*; do
   install -D -m 644 "$file" "$docs/$file"
 done
 cat LICENSE assets/fonts/OFL.txt >"$docs/copyright"

@@ -1,66 +1,143 @@
 #!/usr/bin/env bash
-# Remakes screenshots/ from the release build and synthesised sound, on a private screen.
+# Remakes screenshots/ by following the guides on the built-in samples, on a private screen.
+# The manual is built into the program, so build again afterwards.
 set -euo pipefail
 
-if [[ ${1:-} == --on-screen ]]; then
-  # ALSA's null device, so that the window does not report a missing sound card.
-  echo 'pcm.!default { type null }' >"$HOME/.asoundrc"
-  openbox &
-  trap 'kill $(jobs -p)' EXIT
-  earmark=$2/earmark
-  start() {
-    [[ -z ${editor:-} ]] || { kill "$editor" && wait "$editor"; } || true
-    "$earmark" "$@" &
-    editor=$!
-    window=$(xdotool search --sync --onlyvisible --pid "$editor")
-    sleep 3
-  }
-  start
-  # "Try a sample"
-  xdotool mousemove --window "$window" 775 440 sleep 0.3 click 1
-  sleep 4
-  xdotool key --delay 400 Down k x k Down k mousemove 0 0
-  sleep 3
-  import -window "$window" -strip screenshots/editor.png
-  xdotool key --delay 400 g shift+Right shift+Right sleep 2
-  import -window "$window" -strip screenshots/sheet.png
-  xdotool key --delay 400 Escape g
-  xdotool key ctrl+2 sleep 2 key Home sleep 3
-  import -window "$window" -strip screenshots/sounds.png
-  xdotool key --delay 400 Escape ctrl+1
-  # Pin, the Learn tab, its Foreground step, and a higher threshold.
-  xdotool key p sleep 0.5
-  for place in '1173 270' '1290 688' '1080 748' '1290 398'; do
-    # shellcheck disable=SC2086
-    xdotool mousemove --window "$window" $place sleep 0.5 click 1 sleep 1
-  done
-  xdotool mousemove 0 0 sleep 2
-  import -window "$window" -strip screenshots/learn.png
-
-  (cd && "$2/examples/demo-sound" && "$earmark" library add .local/share/earmark/Library.db Music)
-  start ~/Dawn.wav
-  # A box around the first song, kept, and then more like it.
-  xdotool mousemove --window "$window" 84 345 keydown shift mousedown 1 sleep 0.3 \
-    mousemove --window "$window" 116 242 sleep 0.3 mouseup 1 keyup shift
-  xdotool key --delay 800 k q z Down k k space mousemove 0 0 sleep 2
-  import -window "$window" -strip screenshots/find.png
-  start ~/Concert.wav
-  xdotool key ctrl+3 sleep 4 key --delay 400 Down Down space sleep 2
-  import -window "$window" -strip screenshots/songs.png
-  start ~/Festival
-  xdotool key ctrl+4 sleep 6
-  import -window "$window" -strip screenshots/takes.png
-  start ~/Broadcast.wav
-  xdotool key ctrl+5 sleep 6 key --delay 400 Down k k space sleep 3
-  import -window "$window" -strip screenshots/identify.png
+if [[ ${1:-} != --on-screen ]]; then
+  source "$(dirname "$0")/setup.sh"
+  install_window_packages
+  install_packages xvfb xauth xdotool openbox imagemagick pngquant gifsicle
+  cargo build --release --locked
+  # The export dialog shows this path, so it is a plain one.
+  home=/tmp/home
+  mkdir "$home"
+  trap 'rm -r "$home"' EXIT
+  env -u WAYLAND_DISPLAY -u XDG_CONFIG_HOME -u XDG_CACHE_HOME -u XDG_DATA_HOME -u EARMARK_HOME HOME="$home" \
+    xvfb-run -a -s '-screen 0 1440x900x24' scripts/screenshots.sh --on-screen "$(realpath "${CARGO_TARGET_DIR:-target}/release/earmark")"
   exit
 fi
 
-source "$(dirname "$0")/setup.sh"
-install_window_packages
-install_packages xvfb xauth xdotool openbox imagemagick
-cargo build --release --locked --bin earmark --example demo-sound
-home=$(mktemp -d)
-trap 'rm -r "$home"' EXIT
-env -u WAYLAND_DISPLAY -u XDG_CONFIG_HOME -u XDG_CACHE_HOME -u XDG_DATA_HOME HOME="$home" \
-  xvfb-run -a -s '-screen 0 1440x900x24' scripts/screenshots.sh --on-screen "$(realpath "${CARGO_TARGET_DIR:-target}/release")"
+earmark=$2
+samples=~/.local/share/earmark/samples
+# ALSA's null device, so that the window does not report a missing sound card.
+echo 'pcm.!default { type null }' >~/.asoundrc
+openbox &
+trap 'kill $(jobs -p)' EXIT
+
+start() {
+  [[ -z ${editor:-} ]] || { kill "$editor" && wait "$editor"; } || true
+  "$earmark" "$@" &
+  editor=$!
+  window=$(xdotool search --sync --onlyvisible --pid "$editor")
+  sleep 3
+}
+point() { xdotool mousemove --window "$window" "$1" "$2" sleep 0.4; }
+click() { point "$1" "$2" && xdotool click 1 sleep 0.8; }
+press() { xdotool key --delay 500 "$@" && sleep 0.5; }
+type_number() { click "$1" "$2" && press ctrl+a && xdotool type "$3" && press Return; }
+# Takes the sample's place in File > Open a sample, counted from 0.
+open_sample() { click 25 14 && click 80 145 && click 330 $((146 + 24 * $1)) && sleep 6; }
+# 256 colours make each picture a third of the size, and all of them go into the program.
+picture() {
+  xdotool mousemove 0 0 sleep 2
+  import -window "$window" png:- | pngquant --strip --nofs --speed 1 - >"screenshots/$1.png"
+}
+# Adds a frame with a caption to the moving picture, for a time in hundredths of a second.
+frame() {
+  import -window "$window" -resize 960x miff:- |
+    convert - -background '#0e0f12' -gravity south -splice 0x36 -font assets/fonts/Inter-SemiBold.otf -pointsize 18 \
+      -fill white -annotate +0+6 "$1" +repage -set delay "$2" miff:- >>~/frames.miff
+}
+
+start
+open_sample 0
+point 1174 162
+frame 'Drag the threshold, and the segments follow' 120
+xdotool mousedown 1
+for x in 1150 1130 1110 1130 1150 1174 1215 1245 1260 1275 1285 1260 1215 1174; do
+  point "$x" 162
+  frame 'Drag the threshold, and the segments follow' 25
+done
+xdotool mouseup 1 mousemove 0 0
+press ctrl+z Down
+frame 'Down plays a segment' 140
+press k
+frame 'K keeps it, and plays the next' 140
+press x
+frame 'X rejects one' 140
+press k
+frame 'Ctrl+E exports the kept ones as clips' 220
+convert ~/frames.miff -append +dither -colors 255 -unique-colors ~/palette.png
+convert ~/frames.miff +dither -remap ~/palette.png -loop 0 gif:- | gifsicle -O3 >screenshots/tuning.gif
+
+press Down k
+picture editor
+press g shift+Right shift+Right
+picture sheet
+press Escape g ctrl+2 && sleep 2
+press Home
+picture sounds
+press Escape ctrl+1 ctrl+a k Escape ctrl+2
+click 1272 178
+type_number 1315 226 120
+click 1071 490
+picture compose
+press ctrl+1 ctrl+z ctrl+z ctrl+z
+# Pin, the Learn tab, its Foreground step, and a higher threshold.
+press p
+for place in '1173 270' '1290 688' '1080 748' '1290 398'; do
+  # shellcheck disable=SC2086
+  click $place
+done
+picture learn
+
+start
+open_sample 1
+picture card
+press ctrl+2 && sleep 2
+click 1195 178
+type_number 1315 242 20
+press Down ctrl+a k ctrl+1 Escape e ctrl+e
+picture export
+press Escape
+
+open_sample 2
+press shift+l
+click 100 98
+press Down x k x k k k x g
+picture birdnet
+click 100 98
+click 405 62
+picture activity
+press shift+l
+
+open_sample 3
+xdotool keydown shift
+point 78 385
+xdotool mousedown 1 sleep 0.3
+point 100 275
+xdotool mouseup 1 keyup shift
+press k q && sleep 2
+press z Down k k space
+picture find
+
+open_sample 4
+press ctrl+3 && sleep 4
+press Down Down space
+picture songs
+
+open_sample 5
+press ctrl+4 && sleep 6
+picture takes
+
+open_sample 6
+"$earmark" library add ~/.local/share/earmark/Library.db "$samples/Music"
+press ctrl+5 && sleep 6
+press Down k k space
+picture identify
+
+cp -r "$samples/Memory card" ~/archive
+(cd && "$earmark" segment archive --top 5 --format json --output archive.jsonl)
+start ~/archive.jsonl
+press Down k k x shift+g
+picture archive

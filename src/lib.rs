@@ -24,6 +24,7 @@ mod identify;
 mod picture;
 mod playback;
 mod project;
+mod samples;
 mod songs;
 mod study;
 mod takes;
@@ -35,10 +36,10 @@ pub use finder::{Error, Finder, Findings, Moment};
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench {
-    pub use crate::audio::birds;
-    pub use crate::audio::synth::soundscape;
-    pub use crate::audio::tune::tune;
     pub use crate::editor::bench::Window;
+    pub use crate::samples::birds;
+    pub use crate::samples::pond::soundscape;
+    pub use crate::samples::tune::tune;
 }
 
 /// Does what the process's arguments ask: runs a subcommand, or opens the editor.

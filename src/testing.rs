@@ -9,11 +9,10 @@ use proptest::test_runner::{Config, RngSeed};
 use tempfile::TempDir;
 
 use crate::analysis::{Analysis, AnalysisSettings};
-use crate::audio::{
-    Arrangement, Encoding, Format, Mixdown, Overrides, Reader, Recording, WaveWriter, birds, open_joined,
-};
+use crate::audio::{Arrangement, Encoding, Format, Mixdown, Overrides, Reader, Recording, WaveWriter, open_joined};
 use crate::base::Progress;
 use crate::base::{Cache, Region, Span};
+use crate::samples::birds;
 
 /// The same cases on every run, so that a failure can be repeated and a pass means the same.
 pub fn seeded(cases: u32) -> Config {

@@ -2,8 +2,6 @@
 
 mod apple;
 mod arrangement;
-#[cfg(any(test, feature = "bench"))]
-pub mod birds;
 mod bytes;
 mod channels;
 mod clock;
@@ -35,11 +33,8 @@ mod reader;
 mod recording;
 mod seam;
 mod sniff;
-pub mod synth;
 #[cfg(test)]
 mod tests;
-#[cfg(any(test, feature = "bench"))]
-pub mod tune;
 mod unreadable;
 mod voice;
 mod wave;

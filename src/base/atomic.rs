@@ -22,6 +22,11 @@ pub fn replace(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Resu
     sync_folder_of(&path)
 }
 
+/// Gives the file at `path` these `bytes`. One that has them already is left alone, and so keeps its time.
+pub fn replace_unless_same(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    if fs::read(path).is_ok_and(|old| old == bytes) { Ok(()) } else { replace(path, |out| out.write_all(bytes)) }
+}
+
 /// Creates the file at `path` with what `fill` writes. Fails if there is already a file of that name.
 pub fn create(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> io::Result<()> {
     check_free(path)?;

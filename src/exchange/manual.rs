@@ -1,18 +1,14 @@
 //! The manual, which is built into the program and written out as pages that need no network.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use pulldown_cmark::{CowStr, Event, Options, Parser, Tag, TagEnd};
 
 use super::html::page;
-use crate::base::new_file::make_folder;
 use crate::base::paths::tidy;
 use crate::base::{AtPath, Result, atomic};
 
-pub const FRONT_PAGE: &str = "docs/README";
-pub const LESSON: &str = "docs/guides/lesson";
-pub const SOURCES: &str = "docs/methods/sources";
+const FRONT_PAGE: &str = "docs/README";
 
 macro_rules! pages {
     ($($name:literal),*) => {
@@ -20,13 +16,44 @@ macro_rules! pages {
     };
 }
 
+macro_rules! pictures {
+    ($($name:literal),*) => {
+        &[$(($name, include_bytes!(concat!("../../screenshots/", $name)))),*]
+    };
+}
+
+/// Each picture's name in `screenshots/`, and its bytes.
+const PICTURES: &[(&str, &[u8])] = pictures![
+    "activity.png",
+    "archive.png",
+    "birdnet.png",
+    "card.png",
+    "compose.png",
+    "editor.png",
+    "export.png",
+    "find.png",
+    "identify.png",
+    "learn.png",
+    "sheet.png",
+    "songs.png",
+    "sounds.png",
+    "takes.png",
+    "tuning.gif"
+];
+
 /// Each page's path in the source folder, without its extension, and its Markdown.
 const PAGES: &[(&str, &str)] = pages![
     "README",
     "docs/README",
     "docs/architecture",
     "docs/guides/archives",
+    "docs/guides/birdnet",
+    "docs/guides/concert",
     "docs/guides/lesson",
+    "docs/guides/memory-card",
+    "docs/guides/one-animal",
+    "docs/guides/piece",
+    "docs/guides/recorders",
     "docs/installing",
     "docs/methods/detectors",
     "docs/methods/find",
@@ -55,31 +82,27 @@ const PAGES: &[(&str, &str)] = pages![
     "docs/reference/troubleshooting"
 ];
 
-/// Writes every page into `folder`, which is Earmark's own, and gives the path of the one called `wanted`.
+/// Writes every page and picture into `folder`, which is Earmark's own, and gives the path of the page called `wanted`.
 pub fn write(folder: &Path, wanted: &str) -> Result<PathBuf> {
     let path_of = |name: &str| folder.join(format!("{name}.html"));
     for (name, markdown) in PAGES {
         let path = path_of(name);
-        let html = html_of(name, markdown);
-        make_folder(path.parent().unwrap_or(folder))?;
-        if std::fs::read(&path).ok().is_none_or(|old| old != html.as_bytes()) {
-            atomic::replace(&path, |out| out.write_all(html.as_bytes())).at(&path)?;
-        }
+        atomic::replace_unless_same(&path, html_of(name, markdown).as_bytes()).at(&path)?;
+    }
+    for (name, bytes) in PICTURES {
+        let path = folder.join("screenshots").join(name);
+        atomic::replace_unless_same(&path, bytes).at(&path)?;
     }
     Ok(path_of(wanted))
 }
 
-/// Pictures are left out, and a link to a file that is not a page becomes plain text.
+/// A link to a file that is not a page becomes plain text.
 fn html_of(name: &str, markdown: &str) -> String {
     let mut events: Vec<Event> = Vec::new();
-    let mut is_in_picture = false;
     let mut is_in_link = false;
     let mut heading_at = 0;
     for event in Parser::new_ext(markdown, Options::ENABLE_TABLES) {
         match event {
-            Event::Start(Tag::Image { .. }) => is_in_picture = true,
-            Event::End(TagEnd::Image) => is_in_picture = false,
-            _ if is_in_picture => {}
             Event::Start(Tag::Link { link_type, dest_url, title, id }) => {
                 let dest_url = page_link(name, &dest_url).map(CowStr::from);
                 is_in_link = dest_url.is_some();
@@ -142,8 +165,15 @@ mod tests {
     fn every_doc_is_a_page_and_every_link_leads_somewhere() {
         let source = Path::new(env!("CARGO_MANIFEST_DIR"));
         let folder = tempfile::tempdir().unwrap();
-        assert!(write(folder.path(), LESSON).unwrap().is_file());
+        assert!(write(folder.path(), FRONT_PAGE).unwrap().is_file());
         assert_eq!(count_files(&source.join("docs")) + 1, PAGES.len());
+        assert_eq!(count_files(&source.join("screenshots")), PICTURES.len());
+        for (name, _) in PICTURES {
+            assert!(
+                PAGES.iter().any(|(_, page)| page.contains(&format!("screenshots/{name}"))),
+                "no page shows {name}"
+            );
+        }
         for (name, markdown) in PAGES {
             for event in Parser::new_ext(markdown, Options::ENABLE_TABLES) {
                 if let Event::Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) = event
@@ -154,6 +184,9 @@ mod tests {
                 }
             }
             let page = folder.path().join(format!("{name}.html"));
+            for picture in html_of(name, markdown).split("src=\"").skip(1).filter_map(|rest| rest.split('"').next()) {
+                assert!(page.with_file_name(picture).is_file(), "{name}: {picture}");
+            }
             for link in html_of(name, markdown).split("href=\"").skip(1).map(|rest| rest.split('"').next().unwrap()) {
                 let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
                 let html =

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::*;
-use crate::audio::tune::tune;
 use crate::audio::{ChannelChoice, Credits};
 use crate::base::{Error, Progress};
+use crate::samples::tune::tune;
 use crate::testing::{Saved, Scene, all_samples, open};
 
 const RATE_HZ: u32 = 16_000;

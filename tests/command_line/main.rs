@@ -1,7 +1,7 @@
 //! The binary, called as a script would call it.
 
 mod archive;
-#[path = "../../src/audio/birds.rs"]
+#[path = "../../src/samples/birds.rs"]
 mod birds;
 mod chorus;
 mod ffmpeg;
@@ -13,7 +13,7 @@ mod projects;
 mod sandbox;
 #[cfg(unix)]
 mod signals;
-#[path = "../../src/audio/tune.rs"]
+#[path = "../../src/samples/tune.rs"]
 mod tune;
 mod views;
 #[cfg(windows)]

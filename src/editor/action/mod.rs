@@ -24,6 +24,7 @@ use crate::exchange::labels::{ColumnChoices, LabelFormat, Labels, TableColumns};
 use crate::picture::FrequencyAxis;
 use crate::project::saving::OpenRequest;
 use crate::project::{DetectionSettings, LabelKeys, Query, RowSettings, Segment, SegmentId, Verdict};
+use crate::samples::Sample;
 
 pub type Actions = Vec<Action>;
 
@@ -221,7 +222,7 @@ pub enum SelectMode {
 #[derive(Clone, Debug, PartialEq)]
 pub enum CloseIntent {
     Open(OpenRequest),
-    OpenSample,
+    OpenSample(Sample),
     ShowWelcome,
     Quit,
 }

@@ -30,12 +30,10 @@ pub fn can_run(command: Command, document: Option<&Document>, shell: &Shell) -> 
             command,
             Open | OpenFolder
                 | OpenPath
-                | TrySample
+                | OpenSample(_)
                 | Quit
                 | ShowShortcuts
-                | ShowManual
-                | ShowLesson
-                | ShowSources
+                | ShowManual(_)
                 | ShowAbout
                 | GoToMenus
                 | Larger

@@ -30,7 +30,7 @@ pub struct Services {
     pub preferences_path: Option<PathBuf>,
     pub presets: PresetStore,
     pub projects: ProjectStore,
-    /// Holds the sample, and whatever a view keeps.
+    /// Holds the samples, and whatever a view keeps.
     pub data_folder: PathBuf,
     /// Exports are offered a subfolder of this.
     pub export_folder: PathBuf,

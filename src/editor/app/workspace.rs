@@ -100,10 +100,10 @@ impl Workspace {
                 });
                 self.opening = Some((job, intent));
             }
-            CloseIntent::OpenSample => {
+            CloseIntent::OpenSample(sample) => {
                 let folder = shell.services.data_folder.clone();
                 let job = Job::spawn("sample", &shell.ctx, move |worker| {
-                    opening::load_sample(&folder, cache, &store, worker.progress())
+                    opening::load_sample(sample, &folder, cache, &store, worker.progress())
                 });
                 self.opening = Some((job, intent));
             }

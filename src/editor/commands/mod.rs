@@ -12,6 +12,7 @@ pub use shortcuts::take_shortcuts;
 pub use table::TABLE;
 
 use crate::project::Verdict;
+use crate::samples::Sample;
 
 /// A shared command has its entry in [`TABLE`]. A view's command is a constant that carries its entry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +25,7 @@ pub enum Command {
     OpenFolder,
     OpenPath,
     AddFiles,
-    TrySample,
+    OpenSample(Sample),
     Save,
     SaveAs,
     ImportLabels,
@@ -111,9 +112,8 @@ pub enum Command {
     ToggleRaised,
     Slower,
     Faster,
-    ShowManual,
-    ShowLesson,
-    ShowSources,
+    /// Opens a page of the manual, given by its path in the source folder without the extension.
+    ShowManual(&'static str),
     ShowShortcuts,
     GoToMenus,
     ShowAbout,

@@ -6,6 +6,7 @@ use super::Command::{self, *};
 use super::entry::ContextMenu::{self, *};
 use super::entry::Menu::{self, *};
 use super::entry::{ALT, COMMAND, COMMAND_SHIFT, Entry, PLAIN, SHIFT, Scope, Shortcut};
+use crate::samples::Sample;
 
 const fn everywhere(menu: Menu, label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
     Entry::shared(menu, label, shortcuts)
@@ -31,6 +32,14 @@ const fn pan(label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
     everywhere(View, label, shortcuts).in_submenu("Move")
 }
 
+const fn sample(label: &'static str) -> Entry {
+    everywhere(File, label, &[]).in_submenu("Open a sample")
+}
+
+const fn guide(label: &'static str) -> Entry {
+    everywhere(Help, label, &[]).in_submenu("Guides")
+}
+
 const MORE_EXPORTS: &str = "More exports";
 /// The right-click menus of whatever can be selected.
 const SELECTED: &[ContextMenu] = &[Segment, TimeSelection];
@@ -39,7 +48,13 @@ pub const TABLE: &[(Command, Entry)] = &[
     (Open, everywhere(File, "Open…", &[(COMMAND, Key::O)])),
     (OpenFolder, everywhere(File, "Open a folder…", &[(COMMAND_SHIFT, Key::O)])),
     (OpenPath, everywhere(File, "Type a path…", &[(COMMAND, Key::L)])),
-    (TrySample, everywhere(File, "Try a sample", &[])),
+    (OpenSample(Sample::Pond), sample("Morning at the pond")),
+    (OpenSample(Sample::MemoryCard), sample("Memory card")),
+    (OpenSample(Sample::BirdNetSurvey), sample("Bird survey, with detections")),
+    (OpenSample(Sample::Chorus), sample("Dawn chorus")),
+    (OpenSample(Sample::Concert), sample("Concert")),
+    (OpenSample(Sample::Recorders), sample("Four recorders")),
+    (OpenSample(Sample::Broadcast), sample("Broadcast")),
     (AddFiles, everywhere(File, "Add files to the timeline…", &[])),
     (Save, everywhere(File, "Save the project", &[(COMMAND, Key::S)]).starting_group()),
     (SaveAs, everywhere(File, "Save the project as…", &[(COMMAND_SHIFT, Key::S)])),
@@ -164,13 +179,18 @@ pub const TABLE: &[(Command, Entry)] = &[
     (ToggleRaised, with_segments(Play, "Raise faint segments", &[(PLAIN, Key::R)])),
     (Slower, everywhere(Play, "Slower", &[(PLAIN, Key::OpenBracket)]).starting_group()),
     (Faster, everywhere(Play, "Faster", &[(PLAIN, Key::CloseBracket)])),
-    (ShowManual, everywhere(Help, "Manual", &[])),
-    (ShowLesson, everywhere(Help, "A short lesson", &[])),
-    (ShowSources, everywhere(Help, "Sources of the methods", &[])),
-    (
-        ShowShortcuts,
-        everywhere(Help, "Keys and mouse", &[(PLAIN, Key::Questionmark), (PLAIN, Key::F1)]).starting_group(),
-    ),
+    (ShowManual("docs/README"), everywhere(Help, "Manual", &[])),
+    (ShowManual("docs/guides/memory-card"), guide("From a memory card to twenty clips")),
+    (ShowManual("docs/guides/birdnet"), guide("Checking BirdNET's detections")),
+    (ShowManual("docs/guides/one-animal"), guide("Finding every call of one animal")),
+    (ShowManual("docs/guides/piece"), guide("Making a piece")),
+    (ShowManual("docs/guides/concert"), guide("Splitting a concert")),
+    (ShowManual("docs/guides/recorders"), guide("Syncing recorders")),
+    (ShowManual("docs/guides/archives"), guide("A batch over an archive")),
+    (ShowManual("docs/guides/lesson"), guide("A lesson in thresholds")),
+    (ShowManual("docs/reference/troubleshooting"), everywhere(Help, "Troubleshooting", &[])),
+    (ShowManual("docs/methods/sources"), everywhere(Help, "Sources of the methods", &[])),
+    (ShowShortcuts, everywhere(Help, "Shortcuts", &[(PLAIN, Key::Questionmark), (PLAIN, Key::F1)]).starting_group()),
     (GoToMenus, everywhere(Help, "Open the menus", &[(PLAIN, Key::F10)])),
     (ShowAbout, everywhere(Help, "About Earmark", &[]).starting_group()),
 ];

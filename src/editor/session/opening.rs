@@ -1,19 +1,14 @@
-//! Getting from paths, or the sample button, to a recording that is ready to analyse. It runs on a worker.
+//! Getting from paths, or a built-in sample, to a recording that is ready to analyse. It runs on a worker.
 
-use std::fs;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::analysis::{Analysis, AnalysisSettings};
-use crate::audio::synth;
-use crate::base::{AtPath, Cache, Error, Progress, Result, atomic};
+use crate::base::{Cache, Error, Progress, Result};
 use crate::exchange::labels::{ColumnChoices, LabelFiles, has_label_extension, is_folder_of_labels};
 use crate::project::saving::{self, OpenRequest, Opening, ProjectStore, Question, Ready};
+use crate::samples::Sample;
 use crate::study::{self, AutoChoice};
-
-/// A sample with other sound needs another name, so that a project on the old one keeps its recording.
-const SAMPLE_NAME: &str = "Morning at the pond.wav";
 
 pub struct Loaded {
     pub outcome: Outcome,
@@ -71,11 +66,16 @@ pub fn load(mut request: OpenRequest, cache: Cache, store: &ProjectStore, progre
     Loaded { outcome, failures, request, labels, is_sample: false }
 }
 
-/// Synthesises the built-in sample into `folder`, and opens it.
-pub fn load_sample(folder: &Path, cache: Cache, store: &ProjectStore, progress: &Progress) -> Result<Loaded> {
-    let path = folder.join(SAMPLE_NAME);
-    write_sample(&path).at(&path)?;
-    Ok(Loaded { is_sample: true, ..load(OpenRequest::of(vec![path]), cache, store, progress) })
+/// Synthesises `sample` under `data_folder`, and opens it.
+pub fn load_sample(
+    sample: Sample,
+    data_folder: &Path,
+    cache: Cache,
+    store: &ProjectStore,
+    progress: &Progress,
+) -> Result<Loaded> {
+    let paths = sample.write(data_folder, &progress.part(0.0..0.8))?;
+    Ok(Loaded { is_sample: true, ..load(OpenRequest::of(paths), cache, store, &progress.part(0.8..1.0)) })
 }
 
 /// Sets up the analysis. A project keeps its settings; without one, they are chosen from the sound.
@@ -90,15 +90,4 @@ fn prepare(mut ready: Ready, cache: Cache, progress: &Progress) -> Result<Opened
     };
     let analysis = plain.without_picture(settings).with_picture();
     Ok(Opened { claim: ready.project_file.claim(), ready, analysis, auto_choice })
-}
-
-/// A sample that is already there is left alone, or its project would take it for edited audio.
-fn write_sample(path: &Path) -> io::Result<()> {
-    let mut bytes = Vec::new();
-    synth::write_sample(&mut bytes)?;
-    if fs::read(path).is_ok_and(|old| old == bytes) {
-        Ok(())
-    } else {
-        atomic::replace(path, |out| out.write_all(&bytes))
-    }
 }

@@ -7,6 +7,7 @@ mod folders;
 mod mouse;
 mod review;
 mod reviewers;
+mod samples;
 mod saving;
 mod shake;
 

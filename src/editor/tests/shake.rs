@@ -21,6 +21,7 @@ use crate::editor::views::{VIEWS, ViewClass, all_commands};
 use crate::identify::tests::{Music, broadcast};
 use crate::identify::{self, FingerprintMethod};
 use crate::project::Segment;
+use crate::samples::Sample;
 use crate::testing::Saved;
 
 const ROUNDS: usize = 3;
@@ -152,7 +153,7 @@ impl Window {
                 }
             }
             (_, 10..14) => self.press_for(random.choice(COMMON).unwrap()),
-            _ => self.press_for(*random.choice(all_commands()).unwrap()),
+            _ => self.press_for(random_command(random)),
         }
         self.harness.run_steps(random.usize(1..3));
         self.speaker.listen();
@@ -164,6 +165,15 @@ impl Window {
     pub(super) fn send(&mut self, action: impl Into<Action>) {
         self.harness.state_mut().apply(action.into());
         self.settle();
+    }
+
+    /// The recording's path, or its project's once only added files are left: one of those opens as a recording of its own.
+    fn path_to_reopen(&mut self, world: &World) -> PathBuf {
+        let path = self.screen().recording().path.clone();
+        if !path.starts_with(world.music.folder()) {
+            return path;
+        }
+        self.harness.state_mut().document_mut().unwrap().autosave_mut().require_file()
     }
 
     /// Goes to a view, and lets it finish all that was cancelled.
@@ -223,6 +233,15 @@ impl Window {
     }
 }
 
+/// Any command but those for the larger samples, which take long to make. The survey also opens with an import, which
+/// Undo would take back.
+fn random_command(random: &mut Rng) -> Command {
+    match *random.choice(all_commands()).unwrap() {
+        Command::OpenSample(_) => Command::OpenSample(Sample::Pond),
+        command => command,
+    }
+}
+
 fn described(segment: &Segment) -> String {
     format!("{:.5?} {:?} {:?}", segment.span, segment.verdict, segment.annotation())
 }
@@ -274,8 +293,9 @@ fn shake(seed: u64) {
 
         // A new window has seen none of the steps on the way, so nothing in it can be stale.
         let shown = window.everything_shown();
+        let path = window.path_to_reopen(&world);
         drop(window);
-        window = Window::at_home(&[&recording.path], &world.home);
+        window = Window::at_home(&[&path], &world.home);
         assert_same(&shown, &window.everything_shown(), "reopening");
         window.visit(random.choice(VIEWS).unwrap());
     }

@@ -8,7 +8,7 @@ use super::review::with_detections;
 use super::{Window, three_tones};
 use crate::editor::action::Action;
 use crate::editor::commands::{Command, Menu};
-use crate::editor::views::VIEWS;
+use crate::editor::views::{VIEWS, all_commands};
 use crate::project::{LabelKey, LabelKeys};
 use crate::testing::Scene;
 
@@ -90,10 +90,10 @@ fn each_view_says_what_it_is_for_when_it_is_empty() {
 }
 
 #[test]
-fn help_has_the_manual_the_lesson_the_sources_and_the_version() {
+fn help_has_the_manual_the_guides_the_sources_and_the_version() {
     let mut window = Window::with(&[]);
     window.click("Help");
-    assert!(window.shows("Manual") && window.shows("A short lesson"));
+    assert!(window.shows("Manual") && window.shows("Guides"));
     window.choose("Sources of the methods");
     let page = window.home.path().join("manual/docs/methods/sources.html");
     window.until(|_| page.exists());
@@ -101,4 +101,19 @@ fn help_has_the_manual_the_lesson_the_sources_and_the_version() {
     window.click("Help");
     window.choose("About Earmark");
     assert!(window.shows(concat!("Earmark ", env!("CARGO_PKG_VERSION"))));
+}
+
+#[test]
+fn help_opens_each_guide_under_its_title() {
+    let source = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut guides = 0;
+    for command in all_commands() {
+        let Command::ShowManual(page) = command else { continue };
+        let markdown = std::fs::read_to_string(source.join(format!("{page}.md"))).unwrap();
+        if command.entry().submenu == Some("Guides") {
+            assert_eq!(markdown.lines().next().unwrap(), format!("# {}", command.label()));
+            guides += 1;
+        }
+    }
+    assert_eq!(guides, std::fs::read_dir(source.join("docs/guides")).unwrap().count());
 }

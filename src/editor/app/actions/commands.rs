@@ -21,7 +21,6 @@ use crate::editor::preferences::{SCALES, SidebarPage};
 use crate::editor::review::Edge;
 use crate::editor::spectrograms::MAX_CHANNELS_SHOWN;
 use crate::editor::views::all_commands;
-use crate::exchange::manual;
 use crate::playback::SPEEDS;
 use crate::project::{Query, Segment, Verdict};
 
@@ -35,7 +34,7 @@ pub fn run(command: Command, workspace: &mut Workspace, shell: &mut Shell, next:
         Open => shell.pick(&FilePick::RECORDINGS),
         OpenFolder => shell.pick(&FilePick::FOLDER),
         OpenPath => shell.open_dialog(PathDialog::new(&FilePick::RECORDINGS, false)),
-        TrySample => workspace.close(CloseIntent::OpenSample, shell),
+        OpenSample(sample) => workspace.close(CloseIntent::OpenSample(sample), shell),
         Close => workspace.close(CloseIntent::ShowWelcome, shell),
         Quit => workspace.close(CloseIntent::Quit, shell),
         Larger | Smaller | UsualSize => {
@@ -53,9 +52,7 @@ pub fn run(command: Command, workspace: &mut Workspace, shell: &mut Shell, next:
             shell.open_dialog(ShortcutSheet::new(class.title(), commands.collect(), class.mouse_help));
         }
         GoToMenus => shell.focus_menus(),
-        ShowManual => shell.show_manual(manual::FRONT_PAGE),
-        ShowLesson => shell.show_manual(manual::LESSON),
-        ShowSources => shell.show_manual(manual::SOURCES),
+        ShowManual(page) => shell.show_manual(page),
         ShowAbout => shell.open_dialog(AboutDialog),
         _ => {
             if let Some(mut target) = Target::of(workspace, shell, next) {
@@ -79,7 +76,7 @@ fn run_on_document(command: Command, target: &mut Target) {
 
         Save if document.autosave().user_path().is_some() && document.autosave().outcome().is_ok() => {
             document.autosave_mut().hurry();
-            target.hint("Every change is saved as you make it.");
+            target.hint("Every change is autosaved as you make it.");
         }
         Save | SaveAs => shell.open_dialog(SaveAsDialog::new(document.session().recording(), document.autosave())),
         AddFiles => shell.pick(&FilePick::MORE_RECORDINGS),
@@ -233,8 +230,8 @@ fn run_on_document(command: Command, target: &mut Target) {
             change_play_options(target, |options| options.speed = stepped(&SPEEDS, options.speed, command == Faster))
         }
 
-        Open | OpenFolder | OpenPath | TrySample | Close | Quit | Larger | Smaller | UsualSize | ShowShortcuts
-        | ShowManual | ShowLesson | ShowSources | ShowAbout | GoToMenus | OfView(_) => {
+        Open | OpenFolder | OpenPath | OpenSample(_) | Close | Quit | Larger | Smaller | UsualSize | ShowShortcuts
+        | ShowManual(_) | ShowAbout | GoToMenus | OfView(_) => {
             log::error!("nothing runs the command {:?}", command.label());
         }
     }

@@ -95,8 +95,7 @@ pub fn reach_end_of_list(target: &mut Target) {
     let message = match review.stats().count(None) {
         0 if is_complete => "Every segment has a verdict.".to_owned(),
         0 => "That is the last so far; the end of the recording has not been reached.".to_owned(),
-
-        _ if review.list().is_filtered() => "That is the last that the filter lists.".to_owned(),
+        _ if review.list().is_filtered() => "That is the last of those listed.".to_owned(),
         left => {
             let key = Command::NextUnreviewed.key_text(&target.shell.ctx).unwrap_or_default();
             format!("That is the last. {key} goes to the {} with no verdict.", text::count(left, "segment"))

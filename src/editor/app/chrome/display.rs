@@ -28,8 +28,8 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
             .unwrap_or(style.colours);
         heading(
             ui,
-            "Window size",
-            "A short window shows clicks sharply, a long one tones. It changes the picture, not the segments.",
+            "FFT size",
+            "A short one shows clicks sharply, and a long one shows tones sharply. It changes the picture, not the segments.",
         );
         let windows = WINDOW_FACTORS.map(|factor| Some(factor * screen.detector.analysis().settings.window_secs));
         let label = |window: Option<f64>| window.map_or("Follow the zoom".to_owned(), text::length);

@@ -135,11 +135,11 @@ fn saving_state(ui: &mut Ui, autosave: &Autosave) {
             ("Saved elsewhere", colours.warning, format!("{error}\nThe changes are kept on this computer."))
         }
         _ if !autosave.file_exists() => return,
-        (_, Some(path)) => ("Saved", colours.text_weak, format!("Every change goes to {}", path.display())),
+        (_, Some(path)) => ("Saved", colours.text_weak, format!("Every change is autosaved to {}", path.display())),
         (_, None) => (
             "Saved",
             colours.text_weak,
-            "Every change is kept on this computer, and comes back when you open this recording.".to_owned(),
+            "Every change is autosaved on this computer, and comes back when you open this recording.".to_owned(),
         ),
     };
     ui.label(RichText::new(text).color(colour)).on_hover_text(help);

@@ -7,6 +7,7 @@ use crate::editor::action::{Action, Actions};
 use crate::editor::app::shell::Shell;
 use crate::editor::commands::Command;
 use crate::editor::{theme, widgets};
+use crate::samples::Sample;
 
 const WIDTH: f32 = 460.0;
 const MAX_RECENT_SHOWN: usize = 5;
@@ -35,9 +36,8 @@ pub fn show(ui: &mut Ui, shell: &Shell, opening_share_done: Option<f32>, actions
         }
         actions
             .extend(widgets::primary_button(ui, "Open a recording…", true).clicked().then_some(Command::Open.into()));
-        for command in [Command::OpenFolder, Command::TrySample] {
-            actions.extend(ui.button(command.label()).clicked().then_some(command.into()));
-        }
+        actions.extend(ui.button(Command::OpenFolder.label()).clicked().then_some(Command::OpenFolder.into()));
+        actions.extend(ui.button("Try a sample").clicked().then_some(Command::OpenSample(Sample::Pond).into()));
     });
     let invitation = if shell.services.takes_dropped_files {
         "Or drop files, or a whole memory card, on this window."

@@ -1,4 +1,4 @@
-//! Synthesised music for the tests and benchmarks: drums, bass, chords and a melody, another piece for each seed.
+//! Synthesised music: drums, bass, chords and a melody, another piece for each seed.
 //!
 //! All pieces share a dozen instruments, two scales and one tuning, so they resemble each other as real ones do.
 

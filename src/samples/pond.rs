@@ -1,25 +1,16 @@
-//! The sample recording: a quiet minute by a pond and then a busy passage, made from sines and noise. It is the same
-//! every time.
+//! A pond and its animals, made from sines and noise.
 
 use std::f32::consts::{FRAC_PI_4, PI, TAU};
-use std::io::{self, Write};
 
-use super::{Encoding, Format, WaveWriter};
+use crate::audio::{Encoding, Format};
 
 pub const FORMAT: Format = Format { rate_hz: 44_100, channels: 2, encoding: Encoding::I16 };
 const RATE: f32 = FORMAT.rate_hz as f32;
 const LENGTH_SECS: f32 = 90.0;
 
-pub fn write_sample(out: impl Write) -> io::Result<()> {
-    let samples = soundscape();
-    let mut writer = WaveWriter::new(out, FORMAT, samples.len() as u64 / 2, None)?;
-    writer.write(&samples)?;
-    writer.finish()
-}
-
-/// The sample recording's interleaved stereo samples, in `FORMAT`.
+/// The first sample, which is a quiet minute and then a busy passage, as interleaved stereo in `FORMAT`.
 pub fn soundscape() -> Vec<f64> {
-    let mut pond = Pond { mix: vec![[0.0; 2]; (LENGTH_SECS * RATE) as usize], random: fastrand::Rng::with_seed(7) };
+    let mut pond = Pond::new(LENGTH_SECS, 7);
     pond.blackbird(2.5, -0.5);
     pond.drips(9.0, 0.4);
     pond.bell(14.0, -0.1);
@@ -33,6 +24,61 @@ pub fn soundscape() -> Vec<f64> {
     pond.reverberate();
     pond.add_air();
     pond.mix.iter().flatten().map(|&sample| f64::from(sample)).collect()
+}
+
+/// What makes a sound at the pond.
+#[derive(Clone, Copy)]
+pub enum Caller {
+    Blackbird,
+    Drips,
+    Bell,
+    Cuckoo,
+    Woodpecker,
+    Wren,
+    Frog,
+    Ducks,
+    Heron,
+}
+
+/// One sound of a visit.
+pub struct Heard {
+    pub caller: Caller,
+    /// The time of the middle of its louder part.
+    pub middle_secs: f32,
+}
+
+/// Mono samples at `FORMAT`'s rate of sounds that come one after another, in an order that `seed` chooses, and those
+/// sounds.
+pub fn visit(secs: f32, seed: u64) -> (Vec<f64>, Vec<Heard>) {
+    use Caller::*;
+    let mut pond = Pond::new(secs, seed);
+    let mut callers = [Blackbird, Blackbird, Drips, Bell, Cuckoo, Cuckoo, Woodpecker, Wren, Wren, Frog, Ducks, Heron];
+    pond.random.shuffle(&mut callers);
+    let mut heard = Vec::new();
+    let mut start_secs = pond.between(2.0, 4.0);
+    for caller in callers {
+        // The longest sound, the bell, must have died away by the end.
+        if start_secs + 9.0 > secs {
+            break;
+        }
+        match caller {
+            Blackbird => pond.blackbird(start_secs, 0.0),
+            Drips => pond.drips(start_secs, 0.0),
+            Bell => pond.bell(start_secs, 0.0),
+            Cuckoo => pond.cuckoo(start_secs, 0.0),
+            Woodpecker => pond.woodpecker(start_secs, 0.0),
+            Wren => pond.wren(start_secs, 0.0),
+            Frog => pond.frog(start_secs, 0.0),
+            Ducks => pond.ducks(start_secs..start_secs + 1.0),
+            Heron => pond.heron(start_secs, 0.0),
+        }
+        let is_brief = matches!(caller, Drips | Woodpecker | Heron);
+        heard.push(Heard { caller, middle_secs: start_secs + if is_brief { 0.5 } else { 1.3 } });
+        start_secs += pond.between(6.5, 9.5) + if matches!(caller, Bell) { 3.0 } else { 0.0 };
+    }
+    pond.reverberate();
+    pond.add_air();
+    (pond.mix.iter().map(|[left, right]| f64::from(left + right) / 2.0).collect(), heard)
 }
 
 struct Pond {
@@ -51,6 +97,10 @@ fn struck(share: f32) -> f32 {
 }
 
 impl Pond {
+    fn new(secs: f32, seed: u64) -> Self {
+        Self { mix: vec![[0.0; 2]; (secs * RATE) as usize], random: fastrand::Rng::with_seed(seed) }
+    }
+
     fn between(&mut self, low: f32, high: f32) -> f32 {
         low + (high - low) * self.random.f32()
     }

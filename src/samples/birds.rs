@@ -1,4 +1,4 @@
-//! A synthesised dawn chorus whose songs are known, for tests and benchmarks.
+//! A synthesised dawn chorus whose songs are known.
 
 use std::f64::consts::TAU;
 
@@ -22,6 +22,7 @@ const BIRDS: [(&str, &[[f64; 5]]); 3] = [
 const NOISE_AMPLITUDE: f64 = 0.01;
 
 /// Where one bird sang once.
+#[cfg_attr(not(any(test, feature = "bench")), expect(dead_code, reason = "the program uses only the sound"))]
 pub struct Song {
     /// Its name.
     pub bird: &'static str,
