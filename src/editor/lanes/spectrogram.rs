@@ -10,7 +10,7 @@ use crate::base::{Span, text};
 use crate::editor::action::Actions;
 use crate::editor::session::Screen;
 use crate::editor::spectrograms::{Pictures, Slot};
-use crate::editor::theme;
+use crate::editor::{theme, widgets};
 use crate::project::Segment;
 
 const NARROWEST_NAMED_FILE: f32 = 150.0;
@@ -36,7 +36,8 @@ pub fn show(
             lane.play_from_click(&response, actions);
             lane.open_menu_from_right_click(&response, actions);
         }
-        selecting::follow_drag(lane, &response, ui.input(|input| input.modifiers.shift), screen, actions);
+        let takes_box = widgets::held_during_drag(&response, |modifiers| modifiers.shift);
+        selecting::follow_drag(lane, &response, takes_box, screen, actions);
     }
     if !selecting::is_selecting(&response) {
         lane.navigate(&response, screen, actions);

@@ -108,6 +108,27 @@ fn shift_selects_a_box_and_an_end_beside_a_break_stops_at_it() {
 }
 
 #[test]
+fn a_box_stays_a_box_if_shift_is_let_go_before_the_button() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    let [from, to] = [(7.0, 0.2), (10.0, 0.6)].map(|(secs, share)| window.point_in("Spectrogram", secs, share));
+    let button =
+        |pos, pressed, modifiers| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers };
+    window.harness.event(Event::ModifiersChanged(Modifiers::SHIFT));
+    window.harness.hover_at(from);
+    window.harness.event(button(from, true, Modifiers::SHIFT));
+    window.harness.hover_at(to);
+    window.harness.event(Event::ModifiersChanged(Modifiers::NONE));
+    window.harness.event(button(to, false, Modifiers::NONE));
+    window.settle();
+    assert!(window.screen().time_selection().unwrap().band_hz.iter().all(Option::is_some));
+
+    let [from, to] = [(15.0, 0.2), (18.0, 0.6)].map(|(secs, share)| window.point_in("Spectrogram", secs, share));
+    window.drag(from, to, |_| {});
+    assert_eq!(window.screen().time_selection().unwrap().band_hz, [None; 2]);
+}
+
+#[test]
 fn the_middle_button_and_the_ruler_pan_and_a_pinch_zooms() {
     let saved = three_tones().saved();
     let mut window = Window::with(&[&saved.path]);

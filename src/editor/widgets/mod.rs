@@ -13,7 +13,7 @@ pub use label_completion::*;
 pub use numbers::*;
 
 use egui::text::{LayoutJob, TextWrapping};
-use egui::{Align, Color32, FontId, Galley, Layout, Painter, Rect, Response, RichText, Stroke, Ui};
+use egui::{Align, Color32, FontId, Galley, Layout, Modifiers, Painter, Rect, Response, RichText, Stroke, Ui};
 use egui_plot::Plot;
 
 use super::action::SelectMode;
@@ -40,6 +40,18 @@ pub fn reveal_focus(ui: &Ui) {
     if is_new && focused.layer_id == ui.layer_id() && ui.min_rect().contains(focused.rect.center()) {
         ui.scroll_to_rect(focused.rect.expand(theme::GAP), None);
     }
+}
+
+/// Whether the modifier that `is_held` tests has been down at any time in the drag of `response`. People let go of the key
+/// and the button in either order. Call it in every frame of the drag.
+pub fn held_during_drag(response: &Response, is_held: fn(Modifiers) -> bool) -> bool {
+    let is_held_now = response.ctx.input(|input| is_held(input.modifiers));
+    let is_new_drag = response.drag_started();
+    response.ctx.data_mut(|data| {
+        let was_held = data.get_temp_mut_or_default::<bool>(response.id.with("modifier held"));
+        *was_held = is_held_now || (*was_held && !is_new_drag);
+        *was_held
+    })
 }
 
 pub fn strong(text: impl Into<String>) -> RichText {

@@ -82,7 +82,11 @@ pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, before: f64) -> Opti
             .logarithmic(is_wide)
             .smallest_positive(0.001)
             .smart_aim(false);
-        rail(ui, slider, ui.available_width(), theme::colours().accent, parameter.label).on_hover_text(parameter.help);
+        let rail = rail(ui, slider, ui.available_width(), theme::colours().accent, parameter.label);
+        // During a drag, the tooltip would cover what lies under the slider whenever the hand rests.
+        if !rail.dragged() {
+            rail.on_hover_text(parameter.help);
+        }
         value
     });
     (group.inner != before).then(|| parameter.clamp(group.inner))

@@ -84,6 +84,7 @@ pub fn show(ui: &mut Ui, rect: Rect, atlas_job: &AtlasJob, screen: &Screen, acti
         colours.text_weak,
     );
 
+    let adds = widgets::held_during_drag(&response, |modifiers| modifiers.shift || modifiers.command);
     if response.dragged_by(PointerButton::Primary) {
         memory.lasso.extend(ui.input(|input| input.pointer.press_origin()).filter(|_| memory.lasso.is_empty()));
         memory.lasso.extend(
@@ -94,7 +95,6 @@ pub fn show(ui: &mut Ui, rect: Rect, atlas_job: &AtlasJob, screen: &Screen, acti
         painter.add(Shape::closed_line(memory.lasso.clone(), Stroke::new(1.5, colours.accent)));
     } else if !memory.lasso.is_empty() {
         let lasso = std::mem::take(&mut memory.lasso);
-        let adds = ui.input(|input| input.modifiers.shift || input.modifiers.command);
         let caught = listed().filter(|&&(_, at)| encloses(&lasso, at)).map(|&(index, _)| index);
         let mut indices: Vec<usize> = caught.chain(review.selection().indices().into_iter().filter(|_| adds)).collect();
         indices.sort_unstable();
