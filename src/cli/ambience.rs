@@ -14,7 +14,7 @@ use crate::exchange::ambience::{Ambience, LOOP_LENGTH};
 
 #[derive(Debug, Args)]
 pub struct AmbienceArguments {
-    /// The file to write; it may not exist
+    /// The file to write; it must not exist yet
     #[arg(long, value_name = "WAV")]
     out: PathBuf,
     #[arg(long, value_name = "SECS", help = LOOP_LENGTH.help, default_value_t = LOOP_LENGTH.default, value_parser = within(&LOOP_LENGTH))]

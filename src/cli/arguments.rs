@@ -20,7 +20,7 @@ use super::summary::SummaryArguments;
 use super::takes::TakesArguments;
 use super::timeline_flags::ClockFlags;
 
-/// Finds the moments worth hearing in long recordings. Without a command, opens the editor.
+/// Finds the moments worth hearing in long field recordings. Without a command, opens the editor.
 #[derive(Parser)]
 #[command(name = "earmark", version, args_conflicts_with_subcommands = true)]
 pub struct Arguments {
@@ -38,9 +38,9 @@ pub struct Arguments {
 pub enum Command {
     /// Print each file's format, true length, start time and faults
     Info(InfoArguments),
-    /// Print the notable moments
+    /// Print the segments: the sounds that stand out from the background
     Segment(SegmentArguments),
-    /// Write a clip and a picture of each notable moment, and an index.html
+    /// Write a clip and a picture of each segment, and an index.html
     Extract(ExtractArguments),
     /// Compare the segments with reference labels: precision, recall, F1 and boundary errors
     Score(ReferenceArguments),
@@ -54,13 +54,13 @@ pub enum Command {
     Find(FindArguments),
     /// Write a new piece made of a recording's sounds, over a bed of its quiet
     Compose(ComposeArguments),
-    /// Write the background alone, as a seamless loop
+    /// Write a seamless loop of ambience: the background alone
     Ambience(AmbienceArguments),
-    /// Print a concert's songs, and write them as tagged files
+    /// Split a concert into songs, and write them as tagged files
     Songs(SongsArguments),
-    /// Sort recordings of the same events into groups, line them up and rank them
+    /// Sync recordings of the same events: sort them into groups, find their offsets and rank them
     Takes(TakesArguments),
-    /// Add, list or remove the tracks that identify looks for
+    /// Add, list or remove the tracks whose fingerprints identify looks for
     #[command(subcommand)]
     Library(LibraryCommand),
     /// Print where a library's tracks are played, even at another tempo or pitch, and write a play log
@@ -77,6 +77,7 @@ pub enum Command {
 
 #[derive(Debug, Args)]
 pub struct InfoArguments {
+    /// Recordings, or folders of them
     #[arg(required = true, value_name = "FILE|FOLDER")]
     pub paths: Vec<PathBuf>,
     /// How to print the result
@@ -124,13 +125,19 @@ mod tests {
     }
 
     #[test]
-    fn every_flag_is_in_a_table_of_the_reference() {
+    fn the_reference_has_a_row_for_each_flag_and_for_no_other() {
         let pages = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/reference")).unwrap();
         let text = String::from_iter(pages.map(|page| fs::read_to_string(page.unwrap().path()).unwrap()));
-        let rows = text.lines().filter(|line| line.starts_with('|'));
-        let words = BTreeSet::from_iter(rows.flat_map(|row| row.split(|c: char| !c.is_alphanumeric() && c != '-')));
-        let missing =
-            Vec::from_iter(flags_of(&Arguments::command()).into_iter().filter(|flag| !words.contains(&flag[..])));
-        assert!(missing.is_empty(), "{missing:?}");
+        let mut documented = BTreeSet::new();
+        for row in text.lines().filter(|line| line.starts_with("| `--")) {
+            let first_cell = row.split(" | ").next().unwrap();
+            let words = first_cell.split(|c: char| !c.is_alphanumeric() && c != '-');
+            let flags = BTreeSet::from_iter(words.filter(|word| word.starts_with("--")).map(str::to_owned));
+            assert_eq!(flags.len(), 1, "{row}");
+            documented.extend(flags);
+        }
+        let flags = flags_of(&Arguments::command());
+        let wrong = Vec::from_iter(flags.symmetric_difference(&documented));
+        assert!(wrong.is_empty(), "{wrong:?}");
     }
 }

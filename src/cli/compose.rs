@@ -23,7 +23,7 @@ use crate::project::{Segment, Verdict};
 
 #[derive(Debug, Args)]
 pub struct ComposeArguments {
-    /// The file to write, with its cue list beside it; neither may exist
+    /// The file to write, with its cue list beside it; they must not exist yet
     #[arg(long, value_name = "WAV")]
     out: PathBuf,
     #[arg(long, value_name = "SECS", help = LENGTH.help, default_value_t = LENGTH.default, value_parser = within(&LENGTH))]
@@ -42,7 +42,7 @@ pub struct ComposeArguments {
     /// Put the sounds over silence
     #[arg(long)]
     no_bed: bool,
-    /// Make the bed of this stretch, as it is [default: of the recording's quiet]
+    /// Use this stretch, unchanged, as the bed [default: the recording's ambience]
     #[arg(long, value_name = "START-END", value_parser = span, conflicts_with = "no_bed")]
     bed: Option<Span>,
     #[arg(long, value_name = "DB", help = BED_GAIN.help, default_value_t = BED_GAIN.default, value_parser = within(&BED_GAIN), allow_negative_numbers = true, conflicts_with = "no_bed")]

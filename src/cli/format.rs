@@ -7,23 +7,23 @@ use crate::exchange::labels::LabelFormat;
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum Format {
-    /// For people
+    /// A table for people to read
     Table,
     /// One object a line for each recording
     Json,
-    /// With a header row
+    /// Comma-separated values, with a header row
     Csv,
     /// Audacity's labels, for one recording
     Audacity,
-    /// A Raven selection table, likewise
+    /// A Raven selection table, for one recording
     Raven,
-    /// REAPER's regions and markers, likewise
+    /// REAPER's regions and markers, for one recording
     Reaper,
-    /// A Sonic Visualiser region layer, likewise
+    /// A Sonic Visualiser region layer, for one recording
     SonicVisualiser,
-    /// A CUE sheet, likewise
+    /// A CUE sheet, for one recording
     Cue,
-    /// A copy of the recording with markers in it, likewise
+    /// A copy of the recording with markers in it, for one recording
     Wav,
 }
 

@@ -27,13 +27,15 @@ const SHORT_RECORDING_SECS: f64 = 300.0;
 
 #[derive(Debug, Args)]
 pub struct IdentifyArguments {
+    /// The library of fingerprints, made by "earmark library add"
     library: PathBuf,
+    /// The broadcasts to search, or folders of them
     #[arg(required = true, value_name = "FILE|FOLDER")]
     paths: Vec<PathBuf>,
     /// Take the files as one broadcast
     #[arg(long)]
     join: bool,
-    /// By the index and a check in time, or by the published method; the tracks must have been added with it
+    /// The kind of fingerprint: relief is Earmark's own, and sift is the published method. The tracks must have been added with it
     #[arg(long, value_name = "NAME", default_value = "relief", value_parser = one_of(FingerprintMethod::ALL, FingerprintMethod::name))]
     method: FingerprintMethod,
     #[arg(long, value_name = "PERCENT", help = MIN_CONFIDENCE.help, default_value_t = MIN_CONFIDENCE.default, value_parser = within(&MIN_CONFIDENCE))]

@@ -19,10 +19,10 @@ pub struct KindFlags {
     /// Add each segment's group and descriptors, in the formats that hold columns: csv, json and raven
     #[arg(long)]
     descriptors: bool,
-    /// How many groups there are [default: one for each kind of sound]
+    /// How many groups (clusters of like sounds) to make [default: one for each kind of sound]
     #[arg(long, value_name = "N")]
     groups: Option<NonZeroUsize>,
-    /// How the groups are found
+    /// The clustering method
     #[arg(long, value_name = "NAME", default_value = "likeness", value_parser = one_of(ClusteringMethod::ALL, ClusteringMethod::label))]
     grouping: ClusteringMethod,
 }

@@ -24,7 +24,7 @@ pub enum LibraryCommand {
         library: PathBuf,
         #[arg(required = true, value_name = "FILE|FOLDER")]
         paths: Vec<PathBuf>,
-        /// The method that is to find them; a library can hold a track for both
+        /// The kind of fingerprint to store; a library can hold both kinds for a track
         #[arg(long, value_name = "NAME", default_value = "relief", value_parser = one_of(FingerprintMethod::ALL, FingerprintMethod::name))]
         method: FingerprintMethod,
     },

@@ -26,7 +26,7 @@ pub struct SimilarArguments {
     /// Print only the best N
     #[arg(long, value_name = "N")]
     count: Option<NonZeroUsize>,
-    /// Do not look between the segments
+    /// Rank only the segments, and not the time between them
     #[arg(long)]
     marked_only: bool,
     /// How to print the result

@@ -29,7 +29,7 @@ pub struct SongsArguments {
     /// One concert, in one file or in the several that the recorder made of it
     #[arg(required = true, value_name = "FILE|FOLDER")]
     paths: Vec<PathBuf>,
-    /// By harmony and rhythm, or by the published method on one of its three spectra
+    /// How songs are found: musical is Earmark's own method, and the others are the published one on three kinds of spectrum
     #[arg(long, value_name = "NAME", default_value = "musical", value_parser = one_of(SongsMethod::ALL, SongsMethod::name))]
     method: SongsMethod,
     #[arg(long, value_name = "NAME", help = Classifier::HELP, value_parser = one_of(Classifier::ALL, Classifier::name))]
@@ -58,7 +58,7 @@ pub struct SongsArguments {
     /// Neither read nor keep a stored analysis
     #[arg(long)]
     no_cache: bool,
-    /// The files are always one concert; this is taken so that calls look like the others
+    /// Has no effect, since the files are always one concert
     #[arg(long, hide = true)]
     join: bool,
     /// How to print the result
@@ -84,13 +84,13 @@ struct AlbumFlags {
     /// Leave nothing out: each song runs on to the next
     #[arg(long, requires = "out")]
     gapless: bool,
-    /// For the tags
+    /// The artist, for the tags
     #[arg(long, value_name = "TEXT", requires = "out")]
     artist: Option<String>,
-    /// For the tags
+    /// The album, for the tags
     #[arg(long, value_name = "TEXT", requires = "out")]
     album: Option<String>,
-    /// For the tags [default: the recording's own, if it has one]
+    /// The date, for the tags [default: the recording's own, if it has one]
     #[arg(long, value_name = "TEXT", requires = "out")]
     date: Option<String>,
 }

@@ -24,10 +24,10 @@ use crate::study::TYPICAL_EXCERPT_SECS;
 pub struct SummaryArguments {
     #[arg(long, value_name = "N", help = SUMMARY_COUNT.help, default_value = SUMMARY_COUNT.default.to_string())]
     count: NonZeroUsize,
-    /// Choose instead as many as make a digest of at most this length
+    /// In place of a count, take as many segments as fit into this length
     #[arg(long, value_name = "SECS", value_parser = within(&LENGTH))]
     length: Option<f64>,
-    /// Choose instead the one excerpt of this length that is most like the whole
+    /// In place of segments, take the one excerpt of this length that is most like the whole
     #[arg(long, value_name = "SECS", value_parser = within(&LENGTH))]
     excerpt: Option<f64>,
     /// Write the digest, the clips and an index.html into this folder; nothing in it is replaced

@@ -21,9 +21,10 @@ use crate::takes::{Alignment, Corrections, MatchingMethod, PairMatches};
 
 #[derive(Debug, Args)]
 pub struct TakesArguments {
+    /// The recordings to sync, or folders of them
     #[arg(required = true, value_name = "FILE|FOLDER")]
     paths: Vec<PathBuf>,
-    /// Checked by waveform; the published method with one of its filters; or the baseline that counts neighbours
+    /// How takes are matched: waveform is Earmark's own method, and the others are published ones
     #[arg(long, value_name = "NAME", default_value = "waveform", value_parser = one_of(MatchingMethod::ALL, MatchingMethod::name))]
     method: MatchingMethod,
     /// Write each group's best-of mix and REAPER project, and the tables, into this folder; nothing in it is replaced

@@ -13,9 +13,9 @@ use crate::base::{Band, Error, Parameter, Span, text};
 const MAX_COLUMNS: f64 = 2e8;
 
 pub const WINDOW: Parameter = Parameter {
-    label: "Window",
+    label: "FFT size",
     unit: "s",
-    help: "How much sound each spectrum is taken from. Short tells clicks apart, long tells tones apart.",
+    help: "The length of sound in each spectrum. A short one separates clicks, and a long one separates tones.",
     range: 0.0002..=0.25,
     default: AnalysisSettings::USUAL_WINDOW_SECS,
 };
@@ -258,7 +258,7 @@ impl DetectorParams {
             Some(threshold),
             Some(format!("kernel {}", text::length(self.kernel_secs))),
             (is_full || self.window_secs != defaults.window_secs)
-                .then(|| format!("window {}", text::length(self.window_secs))),
+                .then(|| format!("FFT size {}", text::length(self.window_secs))),
             (is_full || self.hop_secs != defaults.hop_secs).then(|| format!("hop {}", text::length(self.hop_secs))),
             (is_full || self.band != defaults.band).then(|| self.band.to_string()),
             (*self.detector == PICTURE).then(|| format!("{} pixels at {}", self.pixels.label(), level())),

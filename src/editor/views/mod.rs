@@ -68,17 +68,20 @@ mod tests {
         } else {
             Vec::from_iter(entry.shortcuts.iter().map(text)).join(" or ")
         };
-        let offering =
-            VIEWS.iter().filter(|class| class.offered_commands(all_commands()).any(|offered| offered == *command));
-        let views = Vec::from_iter(offering.map(|class| class.show.label()));
-        let views = if views.len() == VIEWS.len() { "All".to_owned() } else { views.join(", ") };
+        let (offering, others): (Vec<&ViewClass>, Vec<_>) =
+            VIEWS.iter().partition(|class| class.offered_commands(all_commands()).any(|offered| offered == *command));
+        let views = match others[..] {
+            [] => String::new(),
+            [only] => format!("Not {}", only.title()),
+            _ => Vec::from_iter(offering.iter().map(|class| class.title())).join(", "),
+        };
         (!keys.is_empty()).then(|| format!("| {keys} | {} | {views} |\n", entry.label.trim_end_matches('…')))
     }
 
     /// Run it with `UPDATE_DOCS=1` to write the page.
     #[test]
     fn the_page_of_shortcuts_is_made_from_the_commands() {
-        let mut page = "# Shortcuts\n\nCtrl is Cmd on a Mac. In the editor, ? shows the shortcuts of the view that you are in, and what the mouse does.\n".to_owned();
+        let mut page = "# Shortcuts\n\nCtrl is Cmd on a Mac. A shortcut works in every view unless its row names some. In the editor, ? shows the shortcuts of the view that you are in, and what the mouse does.\n".to_owned();
         for menu in Menu::iter() {
             let mut rows = Vec::from_iter(
                 all_commands().iter().filter(|command| command.entry().menu == menu).filter_map(shortcut_row),

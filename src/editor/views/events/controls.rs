@@ -93,7 +93,7 @@ fn auto_choice(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
             }
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                 let heard = if choice.has_overlaps {
-                    "Sounds overlap here".to_owned()
+                    "Sounds may overlap here".to_owned()
                 } else {
                     format!("Chosen for {}", choice.reason)
                 };

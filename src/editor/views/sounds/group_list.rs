@@ -19,7 +19,7 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
         let why = why_empty(&sounds.atlas, screen).or(sounds.is_stopped().then(|| STOPPED.to_owned()));
         return widgets::empty_view(
             ui,
-            "Sounds sorts the segments into groups that sound alike, and makes a summary or a new piece of them.",
+            "Sounds clusters the segments into groups that sound alike, and makes a summary or a new piece of them.",
             &why.unwrap_or_default(),
         );
     }

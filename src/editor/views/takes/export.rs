@@ -48,7 +48,7 @@ impl Dialog for GroupDialog {
                 widgets::segmented(ui, *is_of_all_groups, [false, true], label).unwrap_or(*is_of_all_groups);
         }
         let help = "Padded and corrected for drift, so that they line up in any editor.";
-        *with_aligned_takes ^= widgets::switch(ui, *with_aligned_takes, "Also each take, lined up", help);
+        *with_aligned_takes ^= widgets::switch(ui, *with_aligned_takes, "Also each take, synced", help);
         let field = self.folder.show_as_parent(ui, actions);
         if form::confirmed(ui, "Export", self.folder.is_given(), &[field], actions) {
             actions.push(TakesAction::Export(self.folder.path(), self.options).into());

@@ -61,7 +61,7 @@ fn takes_are_switched_in_place_corrected_saved_and_exported() {
     let mut window = Window::at_home(&[&saved.path], &home);
     assert!(window.shows("1 group, 4 unmatched"));
     window.click("Export takes…");
-    window.click("Also each take, lined up");
+    window.click("Also each take, synced");
     window.click("Export");
     let folder = home.path().join("exports").join(saved.recording.stem()).join("group_1");
     assert_eq!(names_in(&folder).len(), 8, "{:?}", names_in(&folder));
