@@ -52,7 +52,7 @@ pub enum Command {
     Similar(SimilarArguments),
     /// Learn from kept and rejected examples, and print more sounds like the kept ones, the best first
     Find(FindArguments),
-    /// Write a new piece made of a recording's sounds, over a bed of its quiet
+    /// Write a new piece made of a recording's sounds, over a bed of its own ambience
     Compose(ComposeArguments),
     /// Write a seamless loop of ambience: the background alone
     Ambience(AmbienceArguments),

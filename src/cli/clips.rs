@@ -31,7 +31,7 @@ pub struct ClipFlags {
     name: Option<NamePattern>,
     #[arg(long, help = IN_BAND_HELP)]
     in_band: bool,
-    /// Take the background out of each clip, or with =background the sound
+    /// Denoise each clip; --isolate=background keeps only the background
     #[arg(long, value_name = "PART", num_args = 0..=1, require_equals = true, default_missing_value = "sound", value_parser = one_of(Wanted::ALL, Wanted::name))]
     isolate: Option<Wanted>,
     #[arg(long, value_name = "DB", requires = "isolate", help = REDUCTION.help, default_value_t = REDUCTION.default, value_parser = within(&REDUCTION), allow_negative_numbers = true)]

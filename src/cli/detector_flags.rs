@@ -10,8 +10,8 @@ use super::console::Console;
 use super::value_parsers::{one_of, span, time, within};
 use crate::base::{Band, Result, Span};
 use crate::detect::{
-    DECAY, DETECTORS, Detector, DetectorParams, HOP, KERNEL, Kind, LEVEL, LONGEST, PICTURE, PRESETS, Pixels, Preset,
-    Rule, SHORTEST, TOP, WINDOW,
+    DECAY, DETECTORS, Detector, DetectorParams, HOP, KERNEL, Kind, LONGEST, PICTURE, PRESETS, Pixels, Preset, Rule,
+    SHORTEST, TOP, WINDOW,
 };
 use crate::exchange::preset_store::{self, PresetStore};
 use crate::project::RowSettings;
@@ -42,7 +42,7 @@ pub struct DetectorFlags {
     shortest: Option<f64>,
     #[arg(long, value_name = "SECS", help = LONGEST.help, value_parser = within(&LONGEST), allow_negative_numbers = true)]
     longest: Option<f64>,
-    #[arg(long, value_name = "SECS", help = format!("The FFT size, as a time. {}", WINDOW.help), value_parser = within(&WINDOW), allow_negative_numbers = true)]
+    #[arg(long, value_name = "SECS", help = format!("The FFT size. {}", WINDOW.help), value_parser = within(&WINDOW), allow_negative_numbers = true)]
     window: Option<f64>,
     #[arg(long, value_name = "SECS", help = HOP.help, value_parser = within(&HOP), allow_negative_numbers = true)]
     hop: Option<f64>,
@@ -50,7 +50,8 @@ pub struct DetectorFlags {
     decay: Option<f64>,
     #[arg(long, value_name = "NAME", help = format!("For picture. {}", Pixels::HELP), value_parser = one_of(Pixels::ALL, Pixels::label))]
     pixels: Option<Pixels>,
-    #[arg(long, value_name = "LEVEL", help = format!("For picture. {} Give otsu to ask for that.", LEVEL.help), value_parser = level)]
+    /// For picture. The grey level over which a pixel is set: 0 to 255, or otsu to choose it automatically
+    #[arg(long, value_name = "LEVEL", value_parser = level)]
     level: Option<Level>,
     /// Leave out a time, such as 0-12.5, 1:30-2:00 or 55:00-; may be repeated
     #[arg(long, value_name = "START-END", value_parser = span, allow_hyphen_values = true)]

@@ -6,7 +6,8 @@ use super::console::Console;
 use crate::base::{Result, text};
 use crate::exchange::labels::{ColumnChoices, LabelFiles};
 
-pub const COLUMN_HELP: &str = "Take this from another column of the label table, such as \"label=Latin name\"";
+pub const COLUMN_HELP: &str =
+    "Read a role, such as start, label or score, from another column of the label table: \"label=Latin name\"";
 
 /// Says on standard error which columns were taken, where there were others to choose from.
 pub fn read_labels(paths: &[PathBuf], columns: &[ColumnChoices], console: &Console) -> Result<LabelFiles> {

@@ -63,7 +63,7 @@ pub const PADDING_AFTER: Parameter = Parameter {
 pub const TOP: Parameter = Parameter {
     label: "Top N",
     unit: "",
-    help: "Keeps only so many of a recording's strongest segments.",
+    help: "Keeps only the N strongest segments of a recording.",
     range: 1.0..=1_000_000.0,
     default: 20.0,
 };

@@ -8,14 +8,14 @@ use crate::base::Parameter;
 pub const SENSITIVITY: Parameter = Parameter {
     label: "Sensitivity",
     unit: "%",
-    help: "Higher takes shorter gaps, and smaller changes, for the end of a song.",
+    help: "Higher splits at shorter gaps and smaller changes.",
     range: 0.0..=100.0,
     default: 50.0,
 };
 pub const SHORTEST_SONG: Parameter = Parameter {
     label: "Shortest song",
     unit: "s",
-    help: "Music that is shorter than this is no song of its own.",
+    help: "Shorter music joins a neighbour, or is dropped.",
     range: 5.0..=600.0,
     default: 30.0,
 };

@@ -6,7 +6,7 @@ use crate::project::Segment;
 pub const OVERLAP: Parameter = Parameter {
     label: "Overlap",
     unit: "",
-    help: "For a hit, the least share of the time that a segment and a label cover which they must have in common.",
+    help: "The overlap with a label that counts as a hit: their shared time, divided by their combined time.",
     range: 0.0..=1.0,
     default: 0.3,
 };
