@@ -3,6 +3,8 @@
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 source scripts/cross.sh
+# Even a check of the standard library for Windows calls dlltool.
+install_packages binutils-mingw-w64-x86-64
 for target in "$WINDOWS" aarch64-apple-darwin; do
   # Nothing is linked, so the C of Opus and SQLite need not be built, which would take that system's compiler.
   (
