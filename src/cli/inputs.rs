@@ -177,8 +177,14 @@ impl Segmenter<'_> {
         let settings = AnalysisSettings { channels: channels.clone(), ..AnalysisSettings::default() };
         let default_analysis = Analysis::new(recording, settings, self.cache.clone());
         let is_auto = matches!(self.preset, NamedPreset::Auto) && detects;
-        let auto_choice =
-            is_auto.then(|| study::choose_preset(&default_analysis, &left_out, &Progress::silent())).transpose()?;
+        let choose = |progress: &Progress| {
+            study::choose_preset(&default_analysis, &left_out, progress)?.checked_for_overlaps(
+                &default_analysis,
+                &left_out,
+                progress,
+            )
+        };
+        let auto_choice = is_auto.then(|| choose(&Progress::silent())).transpose()?;
         let preset = auto_choice.as_ref().map_or(self.preset.or_default(), |choice| &choice.preset);
         let params =
             self.flags.applied_to(preset).map_err(|cause| Error::file(&default_analysis.recording.path, cause))?;
@@ -254,7 +260,7 @@ impl Segmenter<'_> {
                 choice.reason
             ));
             if choice.has_overlaps {
-                console.say("Its sounds overlap; --preset chorus gives each a box of its own.");
+                console.say("Its sounds may overlap; --preset chorus gives each a box of its own.");
             }
         }
         let marks = if let Rows::Detected(layer) = &self.rows { &layer.marks } else { &labels.segments };

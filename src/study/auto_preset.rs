@@ -81,11 +81,23 @@ pub struct AutoChoice {
     /// What was noticed, in a few words.
     pub reason: &'static str,
     /// Whether sounds of different pitch often overlap. `auto` then offers `chorus`, but never chooses it, since its
-    /// callers count on segments that are disjoint.
+    /// callers count on segments that are disjoint. It is false until [`Self::checked_for_overlaps`] has run.
     pub has_overlaps: bool,
+    /// Whether most of the sound is high enough to be a chorus, and the recording is short enough to try that on.
+    may_be_chorus: bool,
 }
 
 impl AutoChoice {
+    /// This choice with `has_overlaps` filled in. It reads more sound than choosing does, and changes no preset, so it is a
+    /// step of its own that the first picture need not wait for.
+    pub fn checked_for_overlaps(self, analysis: &Analysis, left_out: &[Span], progress: &Progress) -> Result<Self> {
+        let chorus = &built_in("chorus").params;
+        let middles_secs = even_middles_secs(analysis.recording.duration_secs());
+        let has_overlaps = self.may_be_chorus
+            && Trial::run(analysis, (chorus, left_out), &middles_secs, progress)?.has_stacked_boxes();
+        Ok(Self { has_overlaps, ..self })
+    }
+
     /// The preset to try next: `chorus` where sounds overlap, or else the next coarser time scale, or the next finer if
     /// there is none.
     pub fn alternative(&self) -> &'static Preset {
@@ -123,12 +135,13 @@ struct Trial {
 /// `analysis` matter.
 pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress) -> Result<AutoChoice> {
     let recording = &analysis.recording;
-    let chosen = |name, reason| Ok(AutoChoice { preset: built_in(name).clone(), reason, has_overlaps: false });
+    let chosen = |name, reason| {
+        Ok(AutoChoice { preset: built_in(name).clone(), reason, has_overlaps: false, may_be_chorus: false })
+    };
     let trial = |params: &DetectorParams, middles_secs: &[f64]| {
         Trial::run(analysis, (params, left_out), middles_secs, progress)
     };
-    let even_middles_secs: Vec<f64> =
-        (0..EXCERPTS).map(|index| (index as f64 + 0.5) / EXCERPTS as f64 * recording.duration_secs()).collect();
+    let even_middles_secs = even_middles_secs(recording.duration_secs());
     let is_affordable = |params: &DetectorParams| {
         params.check_against(recording).is_ok() && recording.duration_secs() / params.hop_secs <= MAX_COLUMNS
     };
@@ -149,11 +162,9 @@ pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress
     }
     let sounds =
         trial(&DetectorParams { band: Band::above(LOWEST_TRIAL_HZ), ..calls.params.clone() }, &even_middles_secs)?;
-    let chorus = &built_in("chorus").params;
-    let has_overlaps = sounds.is_mostly_over(LOWEST_VOICE_HZ)
-        && is_affordable(chorus)
-        && trial(chorus, &even_middles_secs)?.has_stacked_boxes();
-    let chosen = |name, reason| Ok(AutoChoice { preset: built_in(name).clone(), reason, has_overlaps });
+    let may_be_chorus = sounds.is_mostly_over(LOWEST_VOICE_HZ) && is_affordable(&built_in("chorus").params);
+    let chosen =
+        |name, reason| Ok(AutoChoice { preset: built_in(name).clone(), reason, has_overlaps: false, may_be_chorus });
     let syllables = &built_in("syllables").params;
     if is_affordable(syllables)
         && sounds.is_mostly_over(LOWEST_VOICE_HZ)
@@ -164,11 +175,16 @@ pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress
     match sounds.kind_of_calls() {
         Some(reason) => {
             let params = DetectorParams { band: sounds.widened(calls.params.band), ..calls.params.clone() };
-            Ok(AutoChoice { preset: Preset { params, ..calls.clone() }, reason, has_overlaps })
+            Ok(AutoChoice { preset: Preset { params, ..calls.clone() }, reason, has_overlaps: false, may_be_chorus })
         }
         None if sounds.all().next().is_none() => chosen("soundscape", "a steady background"),
         None => chosen("soundscape", "long or sparse sounds"),
     }
+}
+
+/// The middles of excerpts that are spread evenly over a recording.
+fn even_middles_secs(duration_secs: f64) -> Vec<f64> {
+    (0..EXCERPTS).map(|index| (index as f64 + 0.5) / EXCERPTS as f64 * duration_secs).collect()
 }
 
 fn built_in(name: &str) -> &'static Preset {

@@ -32,6 +32,7 @@ pub struct DetectorState {
     preset: Preset,
     saved_presets: Vec<Preset>,
     choosing_preset: Option<Job<AutoChoice>>,
+    checking_overlaps: Option<Job<AutoChoice>>,
     auto_choice: Option<AutoChoice>,
 }
 
@@ -53,6 +54,7 @@ impl DetectorState {
             preset,
             saved_presets: Vec::new(),
             choosing_preset: None,
+            checking_overlaps: None,
             auto_choice: None,
         };
         state.update(ctx);
@@ -175,6 +177,7 @@ impl DetectorState {
         self.preset = preset;
         self.auto_choice = None;
         self.choosing_preset = None;
+        self.checking_overlaps = None;
     }
 
     /// The presets that the user has saved.
@@ -199,8 +202,29 @@ impl DetectorState {
         self.auto_choice.as_ref()
     }
 
-    pub(super) fn set_auto_choice(&mut self, choice: AutoChoice) {
-        self.auto_choice = Some(choice);
+    /// Shows `choice` at once, and starts to check whether `chorus` should be offered with it.
+    pub(super) fn set_auto_choice(&mut self, ctx: &egui::Context, choice: AutoChoice) {
+        self.auto_choice = Some(choice.clone());
+        let analysis = Arc::clone(&self.analysis);
+        let settings = self.settings.clone();
+        self.checking_overlaps = Some(Job::spawn("overlaps", ctx, move |worker| {
+            choice.checked_for_overlaps(
+                &analysis.uncached(settings.curve_inputs().0),
+                &settings.left_out,
+                worker.progress(),
+            )
+        }));
+    }
+
+    pub(super) fn receive_overlap_check(&mut self) {
+        if let Some(choice) = Job::take_finished(&mut self.checking_overlaps) {
+            self.auto_choice = Some(choice);
+        }
+    }
+
+    #[cfg(test)]
+    pub fn is_checking_overlaps(&self) -> bool {
+        self.checking_overlaps.is_some()
     }
 
     pub fn start_choosing_preset(&mut self, ctx: &egui::Context) {

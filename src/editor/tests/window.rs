@@ -144,6 +144,7 @@ impl Window {
             ("the analysis", is_open && self.screen().detector.share_done().is_some()),
             ("the cut", is_open && self.document().session().is_cutting()),
             ("auto", is_open && self.screen().detector.is_choosing_preset()),
+            ("overlaps", is_open && self.screen().detector.is_checking_overlaps()),
             ("pictures", is_open && !self.screen().spectrograms.pictures().is_settled()),
             (
                 "the channels",
