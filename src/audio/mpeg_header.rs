@@ -17,6 +17,7 @@ pub struct Header {
 }
 
 impl Header {
+    #[inline]
     pub fn parse(bytes: &[u8]) -> Option<Self> {
         let &[0xff, second @ 0xe0..=0xff, third, fourth] = bytes.first_chunk()? else { return None };
         let rate_divisor = [Some(4), None, Some(2), Some(1)][usize::from(second >> 3 & 3)]?;

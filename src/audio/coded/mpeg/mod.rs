@@ -3,9 +3,11 @@
 //! Symphonia's own demuxer guesses the length of a file without a Xing tag, and starts from the
 //! top for every backward seek. This one counts, and remembers where the frames were.
 
+mod far_skip;
+
 use std::fs::File;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use symphonia::core::audio::layouts::{CHANNEL_LAYOUT_MONO, CHANNEL_LAYOUT_STEREO};
@@ -33,6 +35,15 @@ pub struct Stream {
     pub delay_frames: i64,
     /// Where every [`PACKETS_PER_INDEX_ENTRY`]th packet starts, as far as any reader has come.
     index: Mutex<Vec<u64>>,
+    /// Held during a skip far past the index, so that other readers wait for its entries and do not read the same bytes.
+    far_skip_lock: Mutex<()>,
+}
+
+impl Stream {
+    /// The header of the frame that `bytes` begins with, if that frame is complete and has this stream's format.
+    fn whole_frame(&self, bytes: &[u8]) -> Option<Header> {
+        Header::parse(bytes).filter(|header| header.is_like(self.header) && header.bytes <= bytes.len())
+    }
 }
 
 pub struct Probed {
@@ -62,6 +73,7 @@ pub fn probe(path: &Path, bytes: Range<u64>) -> Result<Probed, String> {
         end_byte: bytes.end,
         delay_frames: delay_frames as i64,
         index: Mutex::new(vec![first_byte]),
+        far_skip_lock: Mutex::new(()),
     });
     // The tag is believed if the size that it states is the file's, give or take an ID3v1 tag.
     let is_size_right = stated_bytes.is_some_and(|stated| stated.abs_diff(bytes.end - bytes.start) <= 128);
@@ -86,6 +98,7 @@ pub fn probe(path: &Path, bytes: Range<u64>) -> Result<Probed, String> {
 }
 
 pub struct FrameReader {
+    path: PathBuf,
     file: File,
     stream: Arc<Stream>,
     buffer: Vec<u8>,
@@ -101,6 +114,7 @@ impl FrameReader {
     pub fn open(path: &Path, stream: Arc<Stream>) -> Result<Self, String> {
         let file = File::open(path).map_err(|error| error.to_string())?;
         let mut frames = Self {
+            path: path.to_owned(),
             file,
             stream,
             buffer: Vec::new(),
@@ -116,13 +130,17 @@ impl FrameReader {
 
     /// Goes to `packet`, or to the end if that comes first. Returns the number of the packet reached.
     fn skip_to(&mut self, packet: u64) -> Result<u64, String> {
+        self.go_to_index_entry_before(packet);
+        self.skip_far_towards(packet);
+        while self.next_packet < packet && self.advance()?.is_some() {}
+        Ok(self.next_packet)
+    }
+
+    fn go_to_index_entry_before(&mut self, packet: u64) {
         let index = self.stream.index.lock().unwrap_or_else(PoisonError::into_inner);
         let entry = (packet / PACKETS_PER_INDEX_ENTRY).min(index.len() as u64 - 1);
         self.next_byte = index[entry as usize];
         self.next_packet = entry * PACKETS_PER_INDEX_ENTRY;
-        drop(index);
-        while self.next_packet < packet && self.advance()?.is_some() {}
-        Ok(self.next_packet)
     }
 
     /// Steps over the next packet, and returns its range in the buffer.
@@ -130,12 +148,9 @@ impl FrameReader {
     /// A damaged stretch gives as many empty packets as would have filled it, so that later times stay right.
     fn advance(&mut self) -> Result<Option<Range<usize>>, String> {
         while !self.damaged_bytes.contains(&self.next_byte) {
-            let first_header = self.stream.header;
             let at = self.buffer_from(self.next_byte)?;
             let rest = &self.buffer[at..];
-            if let Some(header) =
-                Header::parse(rest).filter(|header| header.is_like(first_header) && header.bytes <= rest.len())
-            {
+            if let Some(header) = self.stream.whole_frame(rest) {
                 self.step(header.bytes as u64);
                 return Ok(Some(at..at + header.bytes));
             }
@@ -155,12 +170,18 @@ impl FrameReader {
 
     /// The next byte at which consecutive frames start. `None` at the end, or if those frames have another format.
     fn resync_from(&mut self, first_byte: u64) -> Result<Option<u64>, String> {
-        for byte in first_byte..self.stream.end_byte {
+        let Some((byte, header)) = self.find_frames(first_byte..self.stream.end_byte)? else { return Ok(None) };
+        self.met_another_format = !header.is_like(self.stream.header);
+        Ok((!self.met_another_format).then_some(byte))
+    }
+
+    /// The first of `bytes` at which consecutive frames of any format start, and their header.
+    fn find_frames(&mut self, bytes: Range<u64>) -> Result<Option<(u64, Header)>, String> {
+        for byte in bytes {
             let at = self.buffer_from(byte)?;
             let rest = &self.buffer[at..];
             if let Some(header) = Header::parse(rest).filter(|header| header.starts_consecutive_frames(rest, 3)) {
-                self.met_another_format = !header.is_like(self.stream.header);
-                return Ok((!self.met_another_format).then_some(byte));
+                return Ok(Some((byte, header)));
             }
         }
         Ok(None)
