@@ -226,8 +226,10 @@ impl Trial {
             }
         }
         let curve_params = params.curve_params(left_out);
-        let curve_of =
-            |index: usize| excerpt_curve(&analysis, &curve_params, excerpts[index].clone(), &progress.silent_part());
+        let curve_of = |index: usize| {
+            progress.check()?;
+            excerpt_curve(&analysis, &curve_params, excerpts[index].clone(), &progress.silent_part())
+        };
         let mut trial = Self { secs: 0.0, by_excerpt: Vec::new(), starts_secs: Vec::new() };
         let take = |index: usize, curve: Result<Curve>| {
             let curve = curve?;

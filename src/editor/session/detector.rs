@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::analysis::{Analysis, AnalysisSettings};
-use crate::base::Result;
+use crate::base::{Progress, Result, Span};
 use crate::detect::{self, Curve, CurveParams, CurvePiece, PRESETS, Preset};
 use crate::editor::tasks::{Derived, Job, Worker};
 use crate::project::{DetectionSettings, ProjectSettings};
@@ -32,6 +32,7 @@ pub struct DetectorState {
     preset: Preset,
     saved_presets: Vec<Preset>,
     choosing_preset: Option<Job<AutoChoice>>,
+    is_overlap_check_due: bool,
     checking_overlaps: Option<Job<AutoChoice>>,
     auto_choice: Option<AutoChoice>,
 }
@@ -54,6 +55,7 @@ impl DetectorState {
             preset,
             saved_presets: Vec::new(),
             choosing_preset: None,
+            is_overlap_check_due: false,
             checking_overlaps: None,
             auto_choice: None,
         };
@@ -202,21 +204,37 @@ impl DetectorState {
         self.auto_choice.as_ref()
     }
 
-    /// Shows `choice` at once, and starts to check whether `chorus` should be offered with it.
-    pub(super) fn set_auto_choice(&mut self, ctx: &egui::Context, choice: AutoChoice) {
-        self.auto_choice = Some(choice.clone());
-        let analysis = Arc::clone(&self.analysis);
-        let settings = self.settings.clone();
-        self.checking_overlaps = Some(Job::spawn("overlaps", ctx, move |worker| {
-            choice.checked_for_overlaps(
-                &analysis.uncached(settings.curve_inputs().0),
-                &settings.left_out,
-                worker.progress(),
-            )
-        }));
+    /// Shows `choice` at once. Whether `chorus` should be offered with it is checked afterwards.
+    pub(super) fn set_auto_choice(&mut self, choice: AutoChoice) {
+        self.auto_choice = Some(choice);
+        self.is_overlap_check_due = true;
     }
 
-    pub(super) fn receive_overlap_check(&mut self) {
+    /// Runs one of `auto`'s steps on a worker, with the present channels and times left out.
+    fn spawn_trial(
+        &self,
+        name: &'static str,
+        ctx: &egui::Context,
+        step: impl FnOnce(&Analysis, &[Span], &Progress) -> Result<AutoChoice> + Send + 'static,
+    ) -> Job<AutoChoice> {
+        let analysis = Arc::clone(&self.analysis);
+        let settings = self.settings.clone();
+        Job::spawn(name, ctx, move |worker| {
+            step(&analysis.uncached(settings.curve_inputs().0), &settings.left_out, worker.progress())
+        })
+    }
+
+    /// Starts the check for overlaps if it is due, and takes in its result. It waits for the start of the curve, since
+    /// until then the cores are busy with the first picture.
+    pub(super) fn update_overlap_check(&mut self, ctx: &egui::Context) {
+        if self.curve.columns() > 0
+            && std::mem::take(&mut self.is_overlap_check_due)
+            && let Some(choice) = self.auto_choice.clone()
+        {
+            let check =
+                |analysis: &_, left_out: &_, progress: &_| choice.checked_for_overlaps(analysis, left_out, progress);
+            self.checking_overlaps = Some(self.spawn_trial("overlaps", ctx, check));
+        }
         if let Some(choice) = Job::take_finished(&mut self.checking_overlaps) {
             self.auto_choice = Some(choice);
         }
@@ -228,11 +246,7 @@ impl DetectorState {
     }
 
     pub fn start_choosing_preset(&mut self, ctx: &egui::Context) {
-        let analysis = Arc::clone(&self.analysis);
-        let settings = self.settings.clone();
-        self.choosing_preset = Some(Job::spawn("auto preset", ctx, move |worker| {
-            study::choose_preset(&analysis.uncached(settings.curve_inputs().0), &settings.left_out, worker.progress())
-        }));
+        self.choosing_preset = Some(self.spawn_trial("auto preset", ctx, study::choose_preset));
     }
 
     pub fn is_choosing_preset(&self) -> bool {

@@ -224,7 +224,7 @@ impl Session {
     /// Takes the preset that `auto` chose, and keeps its reason on show.
     pub fn use_auto_choice(&mut self, ctx: &egui::Context, choice: AutoChoice) {
         match self.use_preset(choice.preset.clone()) {
-            Ok(()) => self.detector.set_auto_choice(ctx, choice),
+            Ok(()) => self.detector.set_auto_choice(choice),
             Err(error) => report(ctx, Report::Failure(error)),
         }
     }
@@ -237,10 +237,10 @@ impl Session {
             self.receive_curve(ctx);
         }
         self.detector.update(ctx);
-        self.detector.receive_overlap_check();
         if let Some(choice) = self.detector.take_finished_auto_choice() {
             self.use_auto_choice(ctx, choice);
         }
+        self.detector.update_overlap_check(ctx);
     }
 
     fn receive_curve(&mut self, ctx: &egui::Context) {
