@@ -27,6 +27,13 @@ pub fn rail(ui: &mut Ui, slider: Slider, width: f32, fill: Color32, name: &str) 
     named(scope.inner, name)
 }
 
+/// A rail with the name of `parameter`, and its help as a tooltip.
+pub fn parameter_rail(ui: &mut Ui, slider: Slider, width: f32, parameter: &Parameter) -> Response {
+    let rail = rail(ui, slider, width, theme::colours().accent, parameter.label);
+    // During a drag, the tooltip would cover what lies under the slider whenever the hand rests.
+    if rail.dragged() { rail } else { rail.on_hover_text(parameter.help) }
+}
+
 /// A number field that changes nothing by being drawn, and takes a typed value only once that is finished.
 pub fn field(ui: &mut Ui, field: DragValue, name: &str) -> Response {
     ui.spacing_mut().interact_size.x = 64.0;
@@ -82,11 +89,7 @@ pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, before: f64) -> Opti
             .logarithmic(is_wide)
             .smallest_positive(0.001)
             .smart_aim(false);
-        let rail = rail(ui, slider, ui.available_width(), theme::colours().accent, parameter.label);
-        // During a drag, the tooltip would cover what lies under the slider whenever the hand rests.
-        if !rail.dragged() {
-            rail.on_hover_text(parameter.help);
-        }
+        parameter_rail(ui, slider, ui.available_width(), parameter);
         value
     });
     (group.inner != before).then(|| parameter.clamp(group.inner))

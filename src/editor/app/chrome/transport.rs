@@ -72,9 +72,8 @@ fn isolation(ui: &mut Ui, PlayOptions { wanted, mut reduction_db, .. }: PlayOpti
     actions.extend(choice.inner.map(|wanted| Action::SetIsolation(wanted, reduction_db)));
     if wanted.is_some() {
         let slider = Slider::new(&mut reduction_db, REDUCTION.range).step_by(1.0);
-        let rail = widgets::rail(ui, slider, 56.0, theme::colours().accent, REDUCTION.label);
-        actions
-            .extend(rail.on_hover_text(REDUCTION.help).changed().then_some(Action::SetIsolation(wanted, reduction_db)));
+        let rail = widgets::parameter_rail(ui, slider, 56.0, &REDUCTION);
+        actions.extend(rail.changed().then_some(Action::SetIsolation(wanted, reduction_db)));
         ui.add_sized([38.0, theme::ROW], Label::new(RichText::new(format!("{reduction_db:.0} dB")).small()));
     }
 }
