@@ -11,12 +11,14 @@ use std::process::{Command, ExitCode};
 use std::time::Instant;
 
 use earmark::bench::Window;
-use measure::{Report, median, timed};
+use measure::{Report, median, read_into_page_cache, timed, timed_once};
 use symphonia::core::formats::TrackType;
 use symphonia::core::io::MediaSourceStream;
 
+const SEGMENT_FLAGS: [&str; 2] = ["--join", "--no-cache"];
+
 fn segment(path: &Path) -> io::Result<(f64, f64)> {
-    timed(env!("CARGO_BIN_EXE_earmark"), &["segment"], path, &["--join", "--no-cache"])
+    timed(env!("CARGO_BIN_EXE_earmark"), &["segment"], path, &SEGMENT_FLAGS)
 }
 
 fn decode_alone(path: &Path) -> symphonia::core::errors::Result<()> {
@@ -51,8 +53,13 @@ fn length(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     report.check("One hour: memory", megabytes, 150.0, "MB");
     let ten_hours = folder.join("ten hours.wav");
     corpus::write_wav(&ten_hours, 600, 2, 24)?;
-    let (secs, megabytes) = segment(&ten_hours)?;
-    report.check("Ten hours over one", secs / hour_secs, 11.0, "×");
+    // The hour is timed again beside each run of ten, since a shared machine's speed changes from minute to minute.
+    let (ratio, megabytes) = median(|| {
+        read_into_page_cache(&ten_hours)?;
+        let (secs, megabytes) = timed_once(env!("CARGO_BIN_EXE_earmark"), &["segment"], &ten_hours, &SEGMENT_FLAGS)?;
+        Ok((secs / segment(hour)?.0, megabytes))
+    })?;
+    report.check("Ten hours over one", ratio, 11.0, "×");
     report.check("Ten hours: memory", megabytes, 300.0, "MB");
     first_picture(report, "ten hours of WAV", &ten_hours)
 }

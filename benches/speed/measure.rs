@@ -1,6 +1,7 @@
 //! Times programs, and prints each figure beside its target.
 
-use std::io;
+use std::fs::File;
+use std::io::{self, BufReader};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -40,18 +41,26 @@ pub fn median(mut measure: impl FnMut() -> io::Result<(f64, f64)>) -> io::Result
     Ok(runs[RUNS / 2])
 }
 
-/// Runs `program` with `path` between the arguments `before` and `after`. Gives the wall seconds and peak megabytes of
-/// the median run.
+/// The wall seconds and peak megabytes of the median of several [`timed_once`] runs.
 pub fn timed(program: &str, before: &[&str], path: &Path, after: &[&str]) -> io::Result<(f64, f64)> {
-    median(|| {
-        let start = Instant::now();
-        let mut time = Command::new("/usr/bin/time");
-        let output =
-            time.args(["-f", "%M", program]).args(before).arg(path).args(after).stdout(Stdio::null()).output()?;
-        let secs = start.elapsed().as_secs_f64();
-        let errors = String::from_utf8_lossy(&output.stderr);
-        let kilobytes =
-            errors.lines().last().and_then(|line| line.parse::<f64>().ok()).filter(|_| output.status.success());
-        Ok((secs, kilobytes.ok_or_else(|| io::Error::other(errors.to_string()))? / 1000.0))
+    median(|| timed_once(program, before, path, after))
+}
+
+/// Runs `program` with `path` between the arguments `before` and `after`. Gives the wall seconds and peak megabytes.
+pub fn timed_once(program: &str, before: &[&str], path: &Path, after: &[&str]) -> io::Result<(f64, f64)> {
+    let start = Instant::now();
+    let mut time = Command::new("/usr/bin/time");
+    let output = time.args(["-f", "%M", program]).args(before).arg(path).args(after).stdout(Stdio::null()).output()?;
+    let secs = start.elapsed().as_secs_f64();
+    let errors = String::from_utf8_lossy(&output.stderr);
+    let kilobytes = errors.lines().last().and_then(|line| line.parse::<f64>().ok()).filter(|_| output.status.success());
+    Ok((secs, kilobytes.ok_or_else(|| io::Error::other(errors.to_string()))? / 1000.0))
+}
+
+/// Brings a file into the page cache, so that the next run on it does not time the disk.
+pub fn read_into_page_cache(path: &Path) -> io::Result<()> {
+    // Linux drops pages that were read only once before any others.
+    (0..2).try_for_each(|_| {
+        io::copy(&mut BufReader::with_capacity(1 << 20, File::open(path)?), &mut io::sink()).map(drop)
     })
 }
