@@ -16,6 +16,7 @@ use crate::dsp::statistics::Moments;
 /// Each block's highest score and lowest reach are kept, so that drawing and cutting can step over it.
 pub(super) const BLOCK_COLUMNS: usize = 64;
 
+/// A curve with more columns or notes than these is cut on a worker, so its segments follow a slider a frame later.
 const MAX_QUICK_COLUMNS: usize = 500_000;
 const MAX_QUICK_NOTES: usize = 100_000;
 

@@ -55,7 +55,8 @@ mod tests {
         }
     }
 
-    fn shortcut_row(command: &Command) -> Option<String> {
+    /// The views in which a command's shortcut works, in words, and its row in the manual.
+    fn shortcut_row(command: &Command) -> Option<(String, String)> {
         let text = |&(modifiers, key): &Shortcut| {
             let held = [(modifiers.command, "Ctrl+"), (modifiers.alt, "Alt+"), (modifiers.shift, "Shift+")];
             let is_arrow = matches!(key, Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight);
@@ -71,23 +72,24 @@ mod tests {
         let (offering, others): (Vec<&ViewClass>, Vec<_>) =
             VIEWS.iter().partition(|class| class.offered_commands(all_commands()).any(|offered| offered == *command));
         let views = match others[..] {
-            [] => String::new(),
-            [only] => format!("Not {}", only.title()),
-            _ => Vec::from_iter(offering.iter().map(|class| class.title())).join(", "),
+            [] => "every view".to_owned(),
+            [only] => format!("every view but {}", only.title()),
+            _ => Vec::from_iter(offering.iter().map(|class| class.title())).join(" and "),
         };
-        (!keys.is_empty()).then(|| format!("| {keys} | {} | {views} |\n", entry.label.trim_end_matches('…')))
+        (!keys.is_empty()).then(|| (views, format!("| {keys} | {} |\n", entry.label.trim_end_matches('…'))))
     }
 
     /// Run it with `UPDATE_DOCS=1` to write the page.
     #[test]
     fn the_page_of_shortcuts_is_made_from_the_commands() {
-        let mut page = "# Shortcuts\n\nCtrl is Cmd on a Mac. A shortcut works in every view unless its row names some. In the editor, ? shows the shortcuts of the view that you are in, and what the mouse does.\n".to_owned();
-        for menu in Menu::iter() {
-            let mut rows = Vec::from_iter(
-                all_commands().iter().filter(|command| command.entry().menu == menu).filter_map(shortcut_row),
-            );
-            rows.dedup();
-            page += &format!("\n## {menu:?}\n\n| Keys | Command | Views |\n|---|---|---|\n{}", rows.concat());
+        let mut page = "# Shortcuts\n\nCtrl is Cmd on a Mac. In the editor, ? shows the shortcuts of the view that you are in, and what the mouse does.\n".to_owned();
+        let in_menu = |menu| all_commands().iter().filter(move |command| command.entry().menu == menu);
+        let mut rows = Vec::from_iter(Menu::iter().flat_map(in_menu).filter_map(shortcut_row));
+        rows.dedup();
+        rows.sort_by_key(|(views, _)| (!views.starts_with("every"), views.clone()));
+        for section in rows.chunk_by(|a, b| a.0 == b.0) {
+            page += &format!("\n## In {}\n\n| Keys | Command |\n|---|---|\n", section[0].0);
+            page.extend(section.iter().map(|(_, row)| row.as_str()));
         }
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference/shortcuts.md");
         if std::env::var_os("UPDATE_DOCS").is_some() {
