@@ -191,6 +191,18 @@ fn built_in(name: &str) -> &'static Preset {
     Preset::built_in(name).expect("the name is built in")
 }
 
+/// The boxes that are long enough to be sounds of their own. One that starts and ends with a stronger one is taken for its
+/// harmonic, and left out: it would seem to overlap the next note of the same song.
+fn long_boxes_without_harmonics(boxes: &[TrialSegment]) -> Vec<&TrialSegment> {
+    let long = || boxes.iter().filter(|sound| sound.secs() >= SHORTEST_STACKED_SECS);
+    let is_harmonic_of = |weak: &TrialSegment, strong: &TrialSegment| {
+        weak.strength < strong.strength
+            && (weak.span.start_secs - strong.span.start_secs).abs() < MIN_ALONE_SECS
+            && (weak.span.end_secs - strong.span.end_secs).abs() < MIN_ALONE_SECS
+    };
+    long().filter(|sound| !long().any(|other| is_harmonic_of(sound, other))).collect()
+}
+
 impl TrialSegment {
     fn secs(&self) -> f64 {
         self.span.length_secs()
@@ -288,15 +300,15 @@ impl Trial {
             };
             let shared_secs = a.span.within(b.span).length_secs();
             let shorter_secs = a.secs().min(b.secs());
-            shorter_secs >= SHORTEST_STACKED_SECS
-                && shared_secs > MIN_STACKED_OVERLAP * shorter_secs
+            shared_secs > MIN_STACKED_OVERLAP * shorter_secs
                 && shorter_secs - shared_secs >= MIN_ALONE_SECS
                 && (apart(a, b) || apart(b, a))
         };
+        let sounds_by_excerpt = Vec::from_iter(self.by_excerpt.iter().map(|boxes| long_boxes_without_harmonics(boxes)));
         let stacked_in =
-            |boxes: &Vec<TrialSegment>| boxes.iter().filter(|a| boxes.iter().any(|b| are_stacked(a, b))).count();
-        let stacked: usize = self.by_excerpt.iter().map(stacked_in).sum();
-        let long_count = self.all().filter(|sound| sound.secs() >= SHORTEST_STACKED_SECS).count();
+            |boxes: &Vec<&TrialSegment>| boxes.iter().filter(|a| boxes.iter().any(|b| are_stacked(a, b))).count();
+        let stacked: usize = sounds_by_excerpt.iter().map(stacked_in).sum();
+        let long_count: usize = sounds_by_excerpt.iter().map(Vec::len).sum();
         stacked >= MIN_STACKED && stacked as f64 >= MIN_STACKED_SHARE * long_count as f64
     }
 

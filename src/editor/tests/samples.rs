@@ -25,6 +25,12 @@ fn the_memory_card_has_five_dated_files_and_fifty_sounds() {
 }
 
 #[test]
+fn boxes_are_offered_for_the_chorus_and_not_for_the_harmonics_of_a_wren() {
+    let has_overlaps = |sample| window_with(sample, "events").screen().detector.auto_choice().unwrap().has_overlaps;
+    assert_eq!([Sample::Chorus, Sample::MemoryCard].map(has_overlaps), [true, false]);
+}
+
+#[test]
 fn the_survey_opens_with_its_detections_in_their_own_files() {
     let window = window_with(Sample::BirdNetSurvey, "events");
     let labels = BTreeSet::from_iter(window.review().stats().labels().in_use().map(|entry| entry.label.clone()));
