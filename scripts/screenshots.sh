@@ -36,7 +36,26 @@ click() { point "$1" "$2" && xdotool click 1 sleep 0.8; }
 press() { xdotool key --delay 500 "$@" && sleep 0.5; }
 type_number() { click "$1" "$2" && press ctrl+a && xdotool type "$3" && press Return; }
 # Takes the sample's place in File > Open a sample, counted from 0.
-open_sample() { click 25 14 && click 80 145 && click 330 $((146 + 24 * $1)) && sleep 6; }
+open_sample() {
+  local old_title
+  old_title=$(xdotool getwindowname "$window")
+  click 25 14 && click 80 145 && click 330 $((146 + 24 * $1))
+  for _ in {1..120}; do
+    [[ $(xdotool getwindowname "$window") == "$old_title" ]] || { wait_until_still && return; }
+    sleep 1
+  done
+  echo "Sample $1 did not open." >&2
+  exit 1
+}
+# On a busy machine a fixed wait would catch the window in the middle of its work.
+wait_until_still() {
+  local before=none now=
+  until [[ $now == "$before" ]]; do
+    before=$now
+    sleep 2
+    now=$(import -window "$window" rgb:- | md5sum)
+  done
+}
 # 256 colours make each picture a third of the size, and all of them go into the program.
 picture() {
   xdotool mousemove 0 0 sleep 2
@@ -74,7 +93,7 @@ press Down k
 picture editor
 press g shift+Right shift+Right
 picture sheet
-press Escape g ctrl+2 && sleep 2
+press Escape g ctrl+2 && wait_until_still
 press Home
 picture sounds
 press Escape ctrl+1 ctrl+a k Escape ctrl+2
@@ -94,7 +113,7 @@ picture learn
 start
 open_sample 1
 picture card
-press ctrl+2 && sleep 2
+press ctrl+2 && wait_until_still
 click 1195 178
 type_number 1315 242 20
 press Down ctrl+a k ctrl+1 Escape e ctrl+e
@@ -117,22 +136,22 @@ point 78 385
 xdotool mousedown 1 sleep 0.3
 point 100 275
 xdotool mouseup 1 keyup shift
-press k q && sleep 2
+press k q && wait_until_still
 press z Down k k space
 picture find
 
 open_sample 4
-press ctrl+3 && sleep 4
+press ctrl+3 && wait_until_still
 press Down Down space
 picture songs
 
 open_sample 5
-press ctrl+4 && sleep 6
+press ctrl+4 && wait_until_still
 picture takes
 
 open_sample 6
 "$earmark" library add ~/.local/share/earmark/Library.db "$samples/Music"
-press ctrl+5 && sleep 6
+press ctrl+5 && wait_until_still
 press Down k k space
 picture identify
 
