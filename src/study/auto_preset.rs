@@ -88,6 +88,10 @@ pub struct AutoChoice {
 }
 
 impl AutoChoice {
+    fn new(preset: Preset, reason: &'static str) -> Self {
+        Self { preset, reason, has_overlaps: false, may_be_chorus: false }
+    }
+
     /// This choice with `has_overlaps` filled in. It reads more sound than choosing does, and changes no preset, so it is a
     /// step of its own that the first picture need not wait for.
     pub fn checked_for_overlaps(self, analysis: &Analysis, left_out: &[Span], progress: &Progress) -> Result<Self> {
@@ -135,9 +139,7 @@ struct Trial {
 /// `analysis` matter.
 pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress) -> Result<AutoChoice> {
     let recording = &analysis.recording;
-    let chosen = |name, reason| {
-        Ok(AutoChoice { preset: built_in(name).clone(), reason, has_overlaps: false, may_be_chorus: false })
-    };
+    let chosen = |name, reason| AutoChoice::new(built_in(name).clone(), reason);
     let trial = |params: &DetectorParams, middles_secs: &[f64]| {
         Trial::run(analysis, (params, left_out), middles_secs, progress)
     };
@@ -148,38 +150,34 @@ pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress
 
     let bats = &built_in("bats").params;
     if recording.top_hz() >= BAT_RECORDER_TOP_HZ && bats.check_against(recording).is_ok() {
-        return chosen("bats", "an ultrasonic recording");
+        return Ok(chosen("bats", "an ultrasonic recording"));
     }
     if recording.top_hz() >= MIN_BAT_TOP_HZ
         && is_affordable(bats)
         && trial(bats, &even_middles_secs)?.has_pulses(bats.band)
     {
-        return chosen("bats", "ultrasonic pulses");
+        return Ok(chosen("bats", "ultrasonic pulses"));
     }
     let calls = built_in("calls");
     if !is_affordable(&calls.params) {
-        return chosen("soundscape", "a very long recording");
+        return Ok(chosen("soundscape", "a very long recording"));
     }
     let sounds =
         trial(&DetectorParams { band: Band::above(LOWEST_TRIAL_HZ), ..calls.params.clone() }, &even_middles_secs)?;
-    let may_be_chorus = sounds.is_mostly_over(LOWEST_VOICE_HZ) && is_affordable(&built_in("chorus").params);
-    let chosen =
-        |name, reason| Ok(AutoChoice { preset: built_in(name).clone(), reason, has_overlaps: false, may_be_chorus });
+    let may_be_voices = sounds.is_mostly_over(LOWEST_VOICE_HZ);
     let syllables = &built_in("syllables").params;
-    if is_affordable(syllables)
-        && sounds.is_mostly_over(LOWEST_VOICE_HZ)
-        && trial(syllables, &sounds.longest_middles_secs())?.has_songs()
-    {
-        return chosen("syllables", "quick runs of notes");
-    }
-    match sounds.kind_of_calls() {
+    let has_songs =
+        may_be_voices && is_affordable(syllables) && trial(syllables, &sounds.longest_middles_secs())?.has_songs();
+    let choice = match sounds.kind_of_calls() {
+        _ if has_songs => chosen("syllables", "quick runs of notes"),
         Some(reason) => {
             let params = DetectorParams { band: sounds.widened(calls.params.band), ..calls.params.clone() };
-            Ok(AutoChoice { preset: Preset { params, ..calls.clone() }, reason, has_overlaps: false, may_be_chorus })
+            AutoChoice::new(Preset { params, ..calls.clone() }, reason)
         }
         None if sounds.all().next().is_none() => chosen("soundscape", "a steady background"),
         None => chosen("soundscape", "long or sparse sounds"),
-    }
+    };
+    Ok(AutoChoice { may_be_chorus: may_be_voices && is_affordable(&built_in("chorus").params), ..choice })
 }
 
 /// The middles of excerpts that are spread evenly over a recording.
