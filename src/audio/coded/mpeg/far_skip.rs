@@ -38,6 +38,7 @@ impl FrameReader {
                 reader.as_mut()?.first_chain_in(start..start + PART_BYTES)
             }
         };
+        // The error only stops the workers. The caller's walk goes on from here, and meets any real one again.
         let _ended_early =
             parallel::for_each_in_order(self.parts_before(packet) as usize, 1, new_worker, |_, chain| {
                 chain.map_or(Some(()), |chain| self.follow(&chain, packet)).ok_or(Error::Cancelled)
