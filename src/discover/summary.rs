@@ -2,7 +2,8 @@
 //!
 //! Each kind of sound is represented by its most typical member. The commonest kinds get a quarter of the budget. Each
 //! further pick is the sound that those already chosen explain least, which greedily makes the determinant of their
-//! similarity kernel large.
+//! similarity kernel large. A fragment counts for less, since it is unlike the rest only for being too short to have a
+//! shape.
 
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use super::{Catalogue, ClusteringMethod, FeatureVector, Group, Grouping, Sound};
 use crate::analysis::Analysis;
 use crate::audio::{Arrangement, ChannelChoice, Part, Recording};
 use crate::base::{Parameter, Progress, Result, Span};
+use crate::dsp::statistics::quantile;
 
 pub const SUMMARY_COUNT: Parameter = Parameter {
     label: "How many",
@@ -28,6 +30,8 @@ pub const SUMMARY_LENGTH: Parameter = Parameter {
 
 /// The distance at which one sound explains 1/e of another.
 const FALLOFF_DISTANCE: f32 = 10.0;
+/// A shorter sound is a fragment, unless it is as long as the recording's median sound, as a bat's call is.
+const SHORTEST_WHOLE_SOUND_SECS: f32 = 0.3;
 const MAX_CANDIDATES: usize = 2000;
 /// In a summary of up to this many sounds, each pick is reconsidered given the others. A longer one gains too little to
 /// be worth the wait.
@@ -92,11 +96,12 @@ pub fn summarise(
         kinds += (wanted - groups.len()).max(kinds / 8);
     };
     let points: Vec<FeatureVector> = groups.iter().map(|group| catalogue.features[group.typical]).collect();
+    let weights = weights_by_length(&catalogue.sounds, &groups);
     let (costs, total_budget) = match budget {
         Budget::Count(count) => (vec![1.0; groups.len()], count as f64),
         Budget::Secs(secs) => (groups.iter().map(|group| cost_secs(group.typical)).collect(), secs),
     };
-    let mut coverage = Coverage::new(&points);
+    let mut coverage = Coverage::new(&points, &weights);
     let mut spent = 0.0;
     let mut common_count = 0;
     // Every kind is wanted, so their order need not be worked out.
@@ -105,14 +110,13 @@ pub fn summarise(
     }
     loop {
         progress.report(spent, total_budget)?;
-        let is_new_and_common = |&index: &usize| {
-            coverage.unexplained[index] > 0.8 && (spent == 0.0 || spent + costs[index] <= total_budget / 4.0)
-        };
+        let is_new_and_common =
+            |&index: &usize| coverage.gain(index) > 0.8 && (spent == 0.0 || spent + costs[index] <= total_budget / 4.0);
         let by_size = (0..groups.len())
             .find(is_new_and_common)
             .filter(|&index| common_count == coverage.chosen.len() && costs[index] <= total_budget);
         common_count += usize::from(by_size.is_some());
-        let Some(next) = by_size.or_else(|| coverage.least_explained(|index| spent + costs[index] <= total_budget))
+        let Some(next) = by_size.or_else(|| coverage.most_worth_adding(|index| spent + costs[index] <= total_budget))
         else {
             break;
         };
@@ -123,14 +127,23 @@ pub fn summarise(
     for index in
         (0..2).flat_map(|_| common_count..chosen.len()).filter(|_| chosen.len() <= MAX_RECONSIDERED).collect::<Vec<_>>()
     {
-        let mut others = Coverage::new(&points);
+        let mut others = Coverage::new(&points, &weights);
         chosen.iter().filter(|&&pick| pick != chosen[index]).for_each(|&pick| others.add(pick));
         spent -= costs[chosen[index]];
-        chosen[index] = others.least_explained(|index| spent + costs[index] <= total_budget).unwrap_or(chosen[index]);
+        chosen[index] = others.most_worth_adding(|index| spent + costs[index] <= total_budget).unwrap_or(chosen[index]);
         spent += costs[chosen[index]];
     }
     chosen.sort_unstable();
     Ok(chosen.into_iter().map(|index| groups[index].typical).collect())
+}
+
+/// For each group, 1 if its typical member is a whole sound, and otherwise the share of a whole sound's length that it has.
+fn weights_by_length(sounds: &[Sound], groups: &[Group]) -> Vec<f32> {
+    let length_secs = |sound: &Sound| sound.region.span.length_secs() as f32;
+    let median_secs = quantile(&mut sounds.iter().map(length_secs).collect::<Vec<_>>(), 0.5);
+    let whole_secs = median_secs.min(SHORTEST_WHOLE_SOUND_SECS);
+    let weight = |secs: f32| if secs < whole_secs { secs / whole_secs } else { 1.0 };
+    groups.iter().map(|group| weight(length_secs(&sounds[group.typical]))).collect()
 }
 
 /// The groups that have an allowed member. Where the typical member is not allowed, the nearest one that is replaces
@@ -153,6 +166,8 @@ fn allowed_groups(
 /// column for each chosen point.
 struct Coverage<'a> {
     points: &'a [FeatureVector],
+    /// How much each point counts, from 0 to 1.
+    weights: &'a [f32],
     chosen: Vec<usize>,
     columns: Vec<Vec<f32>>,
     /// Each point's residual variance, from 1 down to 0, or −1 once it is chosen.
@@ -160,8 +175,8 @@ struct Coverage<'a> {
 }
 
 impl<'a> Coverage<'a> {
-    fn new(points: &'a [FeatureVector]) -> Self {
-        Self { points, chosen: Vec::new(), columns: Vec::new(), unexplained: vec![1.0; points.len()] }
+    fn new(points: &'a [FeatureVector], weights: &'a [f32]) -> Self {
+        Self { points, weights, chosen: Vec::new(), columns: Vec::new(), unexplained: vec![1.0; points.len()] }
     }
 
     fn add(&mut self, new: usize) {
@@ -180,11 +195,16 @@ impl<'a> Coverage<'a> {
         self.chosen.iter().for_each(|&index| self.unexplained[index] = -1.0);
     }
 
-    /// The unchosen point with the most residual variance, of those that `fits` accepts. A tie goes to the first, which
-    /// is the commonest kind.
-    fn least_explained(&self, fits: impl Fn(usize) -> bool) -> Option<usize> {
+    /// What choosing a point would add: its residual variance, weighted.
+    fn gain(&self, index: usize) -> f32 {
+        self.weights[index] * self.unexplained[index]
+    }
+
+    /// The unchosen point with the most gain, of those that `fits` accepts. A tie goes to the first, which is the
+    /// commonest kind.
+    fn most_worth_adding(&self, fits: impl Fn(usize) -> bool) -> Option<usize> {
         let candidates = (0..self.points.len()).rev().filter(|&index| self.unexplained[index] >= 0.0 && fits(index));
-        candidates.max_by(|&a, &b| self.unexplained[a].total_cmp(&self.unexplained[b]))
+        candidates.max_by(|&a, &b| self.gain(a).total_cmp(&self.gain(b)))
     }
 }
 

@@ -44,6 +44,12 @@ fn spelled(letters: &str, rows: impl IntoIterator<Item = usize>) -> String {
     rows.into_iter().map(|row| letters.as_bytes()[row] as char).collect()
 }
 
+fn sorted_letters(letters: &str, rows: Vec<usize>) -> String {
+    let mut chosen: Vec<char> = spelled(letters, rows).chars().collect();
+    chosen.sort_unstable();
+    String::from_iter(chosen)
+}
+
 fn descriptors(scene: Scene) -> Descriptors {
     sounds(&scene.saved(), vec![region_of_sound(0)]).remove(0).descriptors
 }
@@ -191,16 +197,32 @@ fn a_summary_has_the_rare_sounds_and_keeps_to_its_budget() {
     let summary = |budget, is_allowed: fn(usize) -> bool| {
         summarise(&catalogue, budget, |_| 2.0, is_allowed, &Progress::silent()).unwrap()
     };
-    let sorted = |rows| {
-        let mut letters: Vec<char> = spelled(letters, rows).chars().collect();
-        letters.sort_unstable();
-        String::from_iter(letters)
-    };
+    let sorted = |rows| sorted_letters(letters, rows);
     assert_eq!(sorted(summary(Budget::Count(4), |_| true)), "ABCD");
     assert_eq!(sorted(summary(Budget::Count(1), |_| true)), "A");
     assert_eq!(summary(Budget::Secs(7.0), |_| true).len(), 3);
     assert_eq!(summary(Budget::Count(99), |_| true).len(), letters.len());
     assert_eq!(summary(Budget::Count(2), |row| row == 1 || row == 3).iter().sum::<usize>(), 4);
+}
+
+#[test]
+fn a_summary_takes_fragments_last_unless_most_sounds_are_as_short() {
+    let letters = "AABCADAA";
+    let saved = scene_of(letters).saved();
+    let summary = |short_letters: &str, count| {
+        let region = |(at, letter): (usize, char)| {
+            let whole = region_of_sound(at);
+            let first_moment = Span::new(whole.span.start_secs, whole.span.start_secs + 0.04);
+            if short_letters.contains(letter) { Region { span: first_moment, ..whole } } else { whole }
+        };
+        let sounds = sounds(&saved, letters.chars().enumerate().map(region).collect());
+        let catalogue = Catalogue::of(sounds, &Progress::silent()).unwrap();
+        let rows = summarise(&catalogue, Budget::Count(count), |_| 1.0, |_| true, &Progress::silent()).unwrap();
+        sorted_letters(letters, rows)
+    };
+    assert_eq!(summary("C", 3), "ABD");
+    assert_eq!(summary("C", 4), "ABCD");
+    assert_eq!(summary("A", 1), "A");
 }
 
 #[test]
