@@ -45,8 +45,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     else {
         return widgets::empty_list(ui, "Counting…");
     };
-    ui.horizontal_wrapped(|ui| {
-        ui.add_space(theme::GAP);
+    widgets::indented_row(ui, |ui| {
         let mut told =
             "The listed segments that start in each hour, without the rejected. A click goes there.".to_owned();
         if activity.uncounted > 0 {

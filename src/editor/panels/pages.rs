@@ -16,8 +16,7 @@ const HINT_WIDTH: f32 = 220.0;
 
 pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let page = screen.timeline.page();
-    ui.horizontal_wrapped(|ui| {
-        ui.add_space(theme::GAP);
+    widgets::indented_row(ui, |ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         for other in [MainPage::Sheet, MainPage::Table, MainPage::Activity] {
             let name = if other == MainPage::Sheet { "Pictures".to_owned() } else { format!("{other:?}") };

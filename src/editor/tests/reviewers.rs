@@ -113,6 +113,15 @@ fn rows_past_the_fourth_are_counted_beside_the_lane_until_a_filter_makes_room() 
 }
 
 #[test]
+fn the_note_over_the_activity_keeps_its_margin_where_it_wraps() {
+    let saved = three_tones().saved();
+    let mut window = Window::sized(&[&saved.path], egui::vec2(1024.0, 640.0));
+    window.run(Command::ToggleActivity);
+    let note = window.harness.get_by_label_contains("does not say when it was made").rect();
+    assert_eq!(note.left(), window.harness.get_by_label("Pictures").rect().left());
+}
+
+#[test]
 fn the_activity_is_counted_by_the_hour_visited_and_exported() {
     let saved = Saved::joined(&[("20260501_050000.wav", &three_tones()), ("20260502_210000.wav", &three_tones())]);
     let mut window = Window::with(&[&saved.path]);

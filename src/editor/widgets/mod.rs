@@ -69,6 +69,12 @@ pub fn trailing<R>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> R) -> R {
     ui.with_layout(Layout::right_to_left(Align::Center), add).inner
 }
 
+/// A row that wraps, with the same indent on each of its lines.
+pub fn indented_row(ui: &mut Ui, add: impl FnOnce(&mut Ui)) {
+    let indent = egui::Margin { left: theme::GAP as i8, ..egui::Margin::ZERO };
+    egui::Frame::new().inner_margin(indent).show(ui, |ui| ui.horizontal_wrapped(add));
+}
+
 /// The heading of a group in a tab.
 pub fn section(ui: &mut Ui, title: &str) {
     ui.add_space(theme::GAP + 2.0);
