@@ -219,7 +219,7 @@ pub fn scrolled_cards(
     let is_new_order = review.selection().is_just_reordered() && !review.list().query().is_plain();
     let position = if is_new_order { Some(0) } else { review.selection().position(review.list()) };
     let reveal = ((review.selection().scroll_count(), per_row), position.map(|position| position / per_row));
-    scrolled_rows(ui, (row_height, review.list().len().div_ceil(per_row)), reveal, |ui, row, rect| {
+    scrolled_rows(ui, "segments", (row_height, review.list().len().div_ceil(per_row)), reveal, |ui, row, rect| {
         let size = egui::vec2(rect.width() / per_row as f32, row_height);
         for column in 0..per_row {
             let Some(index) = screen.review.list().index_at(row * per_row + column) else { continue };
@@ -229,21 +229,24 @@ pub fn scrolled_cards(
     });
 }
 
-/// Only the rows on view are drawn. It scrolls to `row_to_reveal` whenever `occasion` has changed.
+/// Only the rows on view are drawn. It scrolls to `row_to_reveal` whenever `occasion` has changed. Lists that take
+/// turns in one panel each keep their own scroll position, under `name`.
 pub fn scrolled_rows(
     ui: &mut Ui,
+    name: &str,
     (row_height, row_count): (f32, usize),
     (occasion, row_to_reveal): ((u64, usize), Option<usize>),
     mut show: impl FnMut(&mut Ui, usize, Rect),
 ) {
-    let id = ui.scope_id().with("revealed");
+    let id = ui.scope_id().with(("revealed", name));
     let pass = ui.ctx().cumulative_pass_nr();
     // Once a frame has been missed it was hidden, and finds the selection afresh.
     let last = ui.data(|data| data.get_temp::<((u64, usize), u64)>(id));
     ui.data_mut(|data| data.insert_temp(id, (occasion, pass)));
     let is_new = last.is_none_or(|(seen, last_pass)| seen != occasion || last_pass + 1 < pass);
     ui.spacing_mut().item_spacing.y = 0.0;
-    egui::ScrollArea::vertical().auto_shrink(false).animated(false).show_rows(ui, row_height, row_count, |ui, rows| {
+    let area = egui::ScrollArea::vertical().id_salt(name).auto_shrink(false).animated(false);
+    area.show_rows(ui, row_height, row_count, |ui, rows| {
         if let Some(row) = row_to_reveal.filter(|_| is_new) {
             let top = ui.cursor().top() + (row as f32 - rows.start as f32) * row_height;
             // The next row is brought on view too, if there is room, to show what comes.

@@ -27,6 +27,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     ui.add_space(4.0);
     scrolled_rows(
         ui,
+        "files",
         (ROW_HEIGHT, recording.files().len()),
         ((0, current.unwrap_or(usize::MAX)), current),
         |ui, file, rect| {

@@ -100,7 +100,7 @@ fn titles(ui: &mut Ui, screen: &Screen, settings: &mut SongsSettings, actions: &
         widgets::trailing(ui, |ui| widgets::command_button(ui, "Load…", LOAD_SET_LIST, actions));
     });
     ui.horizontal(|ui| tally(ui, screen));
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+    ScrollArea::vertical().id_salt("set list").auto_shrink(false).show(ui, |ui| {
         let field = TextEdit::multiline(&mut settings.set_list)
             .id(egui::Id::unique("set list"))
             .hint_text("Paste or type the set list, a title a line.");

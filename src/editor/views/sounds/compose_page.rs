@@ -20,7 +20,7 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
     egui::Panel::bottom("piece")
         .frame(theme::bar_frame(10))
         .show(ui, |ui| play_button(ui, sounds, screen, "piece", actions));
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+    ScrollArea::vertical().id_salt("compose").auto_shrink(false).show(ui, |ui| {
         theme::bar_frame(10).show(ui, |ui| {
             let kept = screen.review.stats().count(Some(Verdict::Kept));
             widgets::note(ui, &format!("Made of your {}.", text::count(kept, "kept segment")));

@@ -30,6 +30,7 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
     let count = sounds.groups.rows().len();
     scrolled_rows(
         ui,
+        "groups",
         (list::ROW_HEIGHT, count),
         ((screen.review.selection().scroll_count(), 0), current),
         |ui, position, rect| {

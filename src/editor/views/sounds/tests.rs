@@ -226,6 +226,18 @@ fn the_bed_is_chosen_from_a_selection_and_that_is_undone_and_saved() {
 }
 
 #[test]
+fn compose_opens_at_its_top_however_far_a_list_was_scrolled() {
+    let saved = scene_of("ABCDABCDABCD").saved();
+    let mut window = Window::sized(&[&saved.path], vec2(1024.0, 640.0));
+    window.press_with(Modifiers::COMMAND, Key::Num2);
+    window.click("List");
+    window.press(&[Key::End, Key::K]);
+    window.click("Compose");
+    let tab = window.harness.get_by_label("Compose").rect();
+    assert!(window.rect(Role::Slider, "Length").top() > tab.bottom());
+}
+
+#[test]
 fn without_segments_every_page_says_why_it_is_empty() {
     let saved = Scene::bed(16_000, 8.0).saved();
     let mut window = open(&saved);

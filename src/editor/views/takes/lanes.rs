@@ -41,7 +41,7 @@ pub(super) fn show(ui: &mut Ui, takes: &Takes, screen: &Screen, actions: &mut Ac
     let is_new = ui
         .data_mut(|data| data.get_temp_mut_or(ui.scope_id().with("take"), None).replace((group_index, selected)))
         != Some((group_index, selected));
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+    ScrollArea::vertical().id_salt("take lanes").auto_shrink(false).show(ui, |ui| {
         for member in 0..group.takes.len() {
             let row = ui.allocate_space(vec2(ui.available_width(), height)).1;
             if is_new && member == selected {

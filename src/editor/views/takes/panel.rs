@@ -34,7 +34,7 @@ pub(super) fn show(ui: &mut Ui, takes: &Takes, actions: &mut Actions) {
         widgets::key_hints(ui, &[(NEXT_TAKE, "switches takes"), (MAKE_BEST, "makes it the best here")]);
         widgets::key_hints(ui, &[(NUDGE_LATER, "nudges"), (NEXT_GROUP, "shows the next group")]);
     });
-    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+    ScrollArea::vertical().id_salt("takes").auto_shrink(false).show(ui, |ui| {
         theme::bar_frame(2).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 2.0;
             if let Some(Selected { group, take_index, .. }) = takes.selected() {
