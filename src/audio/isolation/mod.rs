@@ -5,6 +5,7 @@
 
 mod mask;
 mod noise;
+mod profiles;
 mod spectra;
 #[cfg(test)]
 mod tests;
@@ -13,8 +14,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use mask::{CONTEXT_FRAMES, Mask};
-use noise::NoiseProfile;
 use num_complex::Complex32;
+use profiles::Profiles;
 use serde::{Deserialize, Serialize};
 use spectra::{OVERLAP, Spectra, Spectrum};
 
@@ -85,7 +86,7 @@ pub struct Isolator {
     /// The sound's first and last STFT frame.
     sound_frames: Option<[f64; 2]>,
     band_gains: Vec<f32>,
-    profile: Option<NoiseProfile>,
+    profiles: Profiles,
     mask: Mask,
     /// The spectra around the next STFT frame to be filtered, which is in the middle.
     context: VecDeque<Spectrum>,
@@ -118,7 +119,7 @@ impl Isolator {
             isolation,
             sound_frames: isolation.span.map(|span| [span.start_secs, span.end_secs].map(stft_frame)),
             band_gains: (0..spectra.bins()).map(band_gain).collect(),
-            profile: None,
+            profiles: Profiles::default(),
             mask: Mask::new(spectra.bins()),
             spectra,
             context: VecDeque::new(),
@@ -174,8 +175,7 @@ impl Isolator {
     /// Filters one STFT frame and adds it to the output, which completes one hop.
     fn filter_next(&mut self) {
         let frame = self.next_stft_frame;
-        self.profile.take_if(|profile| !profile.serves(frame));
-        let profile = self.profile.get_or_insert_with(|| NoiseProfile::at(frame, self.sound_frames, &mut self.spectra));
+        let profile = self.profiles.at(frame, self.sound_frames, &mut self.spectra);
         while self.context.len() < 2 * CONTEXT_FRAMES + 1 {
             self.context.push_back(self.spectra.at(frame + self.context.len() as i64 - CONTEXT_FRAMES as i64));
         }

@@ -68,6 +68,11 @@ impl NoiseProfile {
         self.frames.contains(&frame)
     }
 
+    /// The first STFT frame after those that it serves.
+    pub fn end_frame(&self) -> i64 {
+        self.frames.end
+    }
+
     fn of(stretches: &[Range<i64>], frames: Range<i64>, widest_gap_db: f32, spectra: &mut Spectra) -> Self {
         let bins = spectra.bins();
         let powers = Vec::from_iter(

@@ -39,7 +39,17 @@ pub struct Spectra {
 impl Spectra {
     pub fn new(recording: &Arc<Recording>, run: usize, window_secs: f64) -> Self {
         let format = recording.runs()[run].format;
-        let frames = window_frames(window_secs, format.rate_hz).next_multiple_of(4 * OVERLAP);
+        Self::of_length(recording, run, window_frames(window_secs, format.rate_hz).next_multiple_of(4 * OVERLAP))
+    }
+
+    /// Opens the same transform of the same run on another thread, to which a reader cannot be sent.
+    pub fn opener(&self) -> impl FnOnce() -> Self + Send + use<> {
+        let (recording, run, frames) = (Arc::clone(self.reader.recording()), self.run, self.window.len());
+        move || Self::of_length(&recording, run, frames)
+    }
+
+    fn of_length(recording: &Arc<Recording>, run: usize, frames: usize) -> Self {
+        let format = recording.runs()[run].format;
         let mut planner = RealFftPlanner::new();
         let forward = planner.plan_fft_forward(frames);
         let inverse = planner.plan_fft_inverse(frames);

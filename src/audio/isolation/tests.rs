@@ -94,3 +94,17 @@ fn the_samples_are_the_same_wherever_reading_starts_and_any_length_of_file_will_
         }
     }
 }
+
+#[test]
+fn profiles_that_are_measured_ahead_follow_a_rising_background_as_those_after_a_seek_do() {
+    let mix = Scene::silence(8000, 40.0).noise(0.0, 40.0, |since| 0.001 * (1.0 + since));
+    let whole = isolated(&mix, isolation(Wanted::Sound, None)).samples;
+    let saved = mix.saved();
+    let mut isolator = Isolator::new(&saved.recording, 0, isolation(Wanted::Sound, None));
+    // The first read leaves a profile being measured, which is of no use to the second.
+    for (first, length) in [(0, 80_000), (300_000, 777), (220_000, 777), (130_000, 777)] {
+        let mut part = vec![0.0; length];
+        isolator.read(first as u64, &mut part).unwrap();
+        assert!(part == whole[first..first + length], "from frame {first}");
+    }
+}
