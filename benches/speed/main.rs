@@ -272,10 +272,6 @@ type Group = fn(&mut Report, &Path, &Path) -> io::Result<()>;
 
 fn main() -> io::Result<ExitCode> {
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let mut report = Report::default();
-    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
-    let hour = folder.path().join("hour.wav");
-    corpus::write_wav(&hour, 60, 2, 24)?;
     let groups: [(&str, Group); _] = [
         ("window", window),
         ("review", review),
@@ -290,6 +286,15 @@ fn main() -> io::Result<ExitCode> {
         ("files", files),
         ("codecs", codecs),
     ];
+    let names = groups.map(|(name, _)| name);
+    if let Some(unknown) = chosen.iter().find(|word| !names.contains(&word.as_str())) {
+        eprintln!("There is no group named {unknown}. The groups are {}.", names.join(", "));
+        return Ok(ExitCode::FAILURE);
+    }
+    let mut report = Report::default();
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
+    let hour = folder.path().join("hour.wav");
+    corpus::write_wav(&hour, 60, 2, 24)?;
     for (_, run) in groups.into_iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|word| word == name)) {
         run(&mut report, &hour, tempfile::tempdir_in(&folder)?.path())?;
     }
