@@ -6,19 +6,19 @@ mod measure;
 
 use std::fs::{self, File};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::time::Instant;
 
 use earmark::bench::Window;
-use measure::{Report, median, read_into_page_cache, timed, timed_once};
+use measure::{PairedRun, Report, median, read_into_page_cache, timed, timed_once};
 use symphonia::core::formats::TrackType;
 use symphonia::core::io::MediaSourceStream;
 
 const SEGMENT_FLAGS: [&str; 2] = ["--join", "--no-cache"];
 
-fn segment(path: &Path) -> io::Result<(f64, f64)> {
-    timed(env!("CARGO_BIN_EXE_earmark"), &["segment"], path, &SEGMENT_FLAGS)
+fn segment_once(path: &Path) -> io::Result<(f64, f64)> {
+    timed_once(env!("CARGO_BIN_EXE_earmark"), &["segment"], path, &SEGMENT_FLAGS)
 }
 
 fn decode_alone(path: &Path) -> symphonia::core::errors::Result<()> {
@@ -36,6 +36,13 @@ fn decode_alone(path: &Path) -> symphonia::core::errors::Result<()> {
     Ok(())
 }
 
+/// The seconds that decoding `paths` takes on one thread. Memory is not measured.
+fn decode_once(paths: &[PathBuf]) -> io::Result<(f64, f64)> {
+    let start = Instant::now();
+    paths.iter().try_for_each(|path| decode_alone(path)).map_err(io::Error::other)?;
+    Ok((start.elapsed().as_secs_f64(), 0.0))
+}
+
 fn first_picture(report: &mut Report, name: &str, path: &Path) -> io::Result<()> {
     let (secs, _) =
         median(|| Ok((Window::open(path, tempfile::tempdir()?.path().to_owned()).first_picture().as_secs_f64(), 0.0)))?;
@@ -44,23 +51,19 @@ fn first_picture(report: &mut Report, name: &str, path: &Path) -> io::Result<()>
 }
 
 fn length(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
-    let (ffmpeg_secs, _) =
-        timed("ffmpeg", &["-nostdin", "-i"], hour, &["-af", "silencedetect=-30dB:1", "-f", "null", "-"])?;
-    let (hour_secs, megabytes) = segment(hour)?;
-    report.note("One hour: ffmpeg silencedetect", ffmpeg_secs, "s");
-    report.note("One hour", hour_secs, "s");
-    report.check("One hour over silencedetect", hour_secs / ffmpeg_secs, 0.6, "×");
-    report.check("One hour: memory", megabytes, 150.0, "MB");
+    let silencedetect =
+        || timed_once("ffmpeg", &["-nostdin", "-i"], hour, &["-af", "silencedetect=-30dB:1", "-f", "null", "-"]);
+    let run = PairedRun::median(|| segment_once(hour), silencedetect)?;
+    report.note("One hour: ffmpeg silencedetect", run.baseline_secs, "s");
+    report.note("One hour", run.secs, "s");
+    report.check("One hour over silencedetect", run.ratio(), 0.6, "×");
+    report.check("One hour: memory", run.megabytes, 150.0, "MB");
     let ten_hours = folder.join("ten hours.wav");
     corpus::write_wav(&ten_hours, 600, 2, 24)?;
-    // The hour is timed again beside each run of ten, since a shared machine's speed changes from minute to minute.
-    let (ratio, megabytes) = median(|| {
-        read_into_page_cache(&ten_hours)?;
-        let (secs, megabytes) = timed_once(env!("CARGO_BIN_EXE_earmark"), &["segment"], &ten_hours, &SEGMENT_FLAGS)?;
-        Ok((secs / segment(hour)?.0, megabytes))
-    })?;
-    report.check("Ten hours over one", ratio, 11.0, "×");
-    report.check("Ten hours: memory", megabytes, 300.0, "MB");
+    let hour_with_ten_cached = || read_into_page_cache(&ten_hours).and_then(|()| median(|| segment_once(hour)));
+    let run = PairedRun::median(|| segment_once(&ten_hours), hour_with_ten_cached)?;
+    report.check("Ten hours over one", run.ratio(), 11.0, "×");
+    report.check("Ten hours: memory", run.megabytes, 300.0, "MB");
     first_picture(report, "ten hours of WAV", &ten_hours)
 }
 
@@ -68,14 +71,14 @@ fn files(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
     let long = folder.join("long.wav");
     let card = folder.join("card");
     corpus::write_wav(&long, 1000, 1, 16)?;
-    let (long_secs, _) = segment(&long)?;
+    let (long_secs, _) = median(|| segment_once(&long))?;
     fs::remove_file(long)?;
     fs::create_dir(&card)?;
     (0..1000).try_for_each(|index| {
         corpus::write_wav(&card.join(format!("20260501_{:02}{:02}00.wav", index / 60, index % 60)), 1, 1, 16)
     })?;
     report.note("1,000 minutes in one file", long_secs, "s");
-    report.check("1,000 files joined, over one file", segment(&card)?.0 / long_secs, 1.5, "×");
+    report.check("1,000 files joined, over one file", median(|| segment_once(&card))?.0 / long_secs, 1.5, "×");
     let (apart_secs, _) = timed(env!("CARGO_BIN_EXE_earmark"), &["segment"], &card, &["--no-cache"])?;
     report.check("1,000 files apart, over one file", apart_secs / long_secs, 1.5, "×");
     first_picture(report, "1,000 files", &card)
@@ -87,13 +90,9 @@ fn codecs(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     {
         let path = folder.join(format!("hour.{}", name.to_lowercase()));
         corpus::ffmpeg(&[], hour, options, &path)?;
-        let (decode_secs, _) = median(|| {
-            let start = Instant::now();
-            decode_alone(&path).map_err(io::Error::other)?;
-            Ok((start.elapsed().as_secs_f64(), 0.0))
-        })?;
-        report.note(&format!("An hour of {name}: decoding alone"), decode_secs, "s");
-        report.check(&format!("An hour of {name} over decoding alone"), segment(&path)?.0 / decode_secs, 1.3, "×");
+        let run = PairedRun::median(|| segment_once(&path), || decode_once(std::slice::from_ref(&path)))?;
+        report.note(&format!("An hour of {name}: decoding alone"), run.baseline_secs, "s");
+        report.check(&format!("An hour of {name} over decoding alone"), run.ratio(), 1.3, "×");
         first_picture(report, &format!("an hour of {name}"), &path)?;
     }
     for (name, has_tag) in [("a day in one MP3", "1"), ("a day in one MP3 with no Xing tag", "0")] {
@@ -191,12 +190,12 @@ fn isolate(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
 fn chorus(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
     let hour = folder.join("chorus.wav");
     corpus::write_chorus(&hour, 60)?;
-    let (default_secs, _) = segment(&hour)?;
-    let (secs, megabytes) =
-        timed(env!("CARGO_BIN_EXE_earmark"), &["segment"], &hour, &["--preset", "chorus", "--no-cache"])?;
-    report.note("An hour of chorus as boxes", secs, "s");
-    report.check("An hour as boxes over the default preset", secs / default_secs, 3.0, "×");
-    report.check("An hour as boxes: memory", megabytes, 200.0, "MB");
+    let as_boxes =
+        || timed_once(env!("CARGO_BIN_EXE_earmark"), &["segment"], &hour, &["--preset", "chorus", "--no-cache"]);
+    let run = PairedRun::median(as_boxes, || segment_once(&hour))?;
+    report.note("An hour of chorus as boxes", run.secs, "s");
+    report.check("An hour as boxes over the default preset", run.ratio(), 3.0, "×");
+    report.check("An hour as boxes: memory", run.megabytes, 200.0, "MB");
     let hours = folder.join("six hours");
     corpus::link_hours(&hour, 6, &hours)?;
     let mut window = Window::open(&hours, folder.join("cache"));
@@ -237,18 +236,17 @@ fn songs(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
 }
 
 fn takes(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
-    let run = |path: &Path| timed(env!("CARGO_BIN_EXE_earmark"), &["takes"], path, &["--no-cache"]);
+    let sync = |path: &Path| timed_once(env!("CARGO_BIN_EXE_earmark"), &["takes"], path, &["--no-cache"]);
     let [few, many, coded] = ["few", "many", "coded"].map(|name| folder.join(name));
     corpus::write_takes(&few, 10)?;
     corpus::write_takes(&many, 100)?;
-    let (few_secs, _) = run(&few)?;
-    let (many_secs, megabytes) = run(&many)?;
+    let run = PairedRun::median(|| sync(&many), || sync(&few))?;
     let table = Command::new(env!("CARGO_BIN_EXE_earmark")).args(["takes", "--no-cache"]).arg(&many).output()?.stdout;
     let complete_groups = String::from_utf8_lossy(&table).lines().filter(|line| line.contains(": 5 takes")).count();
     report.check("Takes: events of 100 that are not a group of five", 100.0 - complete_groups as f64, 0.0, "");
-    report.note("Takes: 500 clips", many_secs, "s");
-    report.check("Takes: 500 clips over 50", many_secs / few_secs, 12.0, "×");
-    report.check("Takes: 500 clips, memory", megabytes, 1000.0, "MB");
+    report.note("Takes: 500 clips", run.secs, "s");
+    report.check("Takes: 500 clips over 50", run.ratio(), 12.0, "×");
+    report.check("Takes: 500 clips, memory", run.megabytes, 1000.0, "MB");
     fs::create_dir(&coded)?;
     let paths: Vec<_> = (0..15).map(|clip| coded.join(format!("{clip}.mp3"))).collect();
     for (clip, path) in paths.iter().enumerate() {
@@ -259,12 +257,8 @@ fn takes(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
             path,
         )?;
     }
-    let (decode_secs, _) = median(|| {
-        let start = Instant::now();
-        paths.iter().try_for_each(|path| decode_alone(path)).map_err(io::Error::other)?;
-        Ok((start.elapsed().as_secs_f64(), 0.0))
-    })?;
-    report.check("Takes: MP3s over decoding alone", run(&coded)?.0 / decode_secs, 2.0, "×");
+    let run = PairedRun::median(|| sync(&coded), || decode_once(&paths))?;
+    report.check("Takes: MP3s over decoding alone", run.ratio(), 2.0, "×");
     Ok(())
 }
 

@@ -7,6 +7,8 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 const RUNS: usize = 3;
+/// More than [`RUNS`], since a ratio holds the noise of two runs.
+const PAIRS: usize = 5;
 
 #[derive(Default)]
 pub struct Report {
@@ -39,6 +41,36 @@ pub fn median(mut measure: impl FnMut() -> io::Result<(f64, f64)>) -> io::Result
     let mut runs = (0..RUNS).map(|_| measure()).collect::<io::Result<Vec<_>>>()?;
     runs.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(runs[RUNS / 2])
+}
+
+/// One run, and the run of its baseline that came just before it.
+#[derive(Clone, Copy)]
+pub struct PairedRun {
+    pub secs: f64,
+    pub megabytes: f64,
+    pub baseline_secs: f64,
+}
+
+impl PairedRun {
+    /// The pair with the median ratio, of [`PAIRS`]. The two sides take turns, since a shared machine's speed changes
+    /// from second to second. Each gives seconds and megabytes.
+    pub fn median(
+        mut measure: impl FnMut() -> io::Result<(f64, f64)>,
+        mut baseline: impl FnMut() -> io::Result<(f64, f64)>,
+    ) -> io::Result<Self> {
+        let mut pairs = Vec::new();
+        for _ in 0..PAIRS {
+            let (baseline_secs, _) = baseline()?;
+            let (secs, megabytes) = measure()?;
+            pairs.push(Self { secs, megabytes, baseline_secs });
+        }
+        pairs.sort_by(|a, b| a.ratio().total_cmp(&b.ratio()));
+        Ok(pairs[PAIRS / 2])
+    }
+
+    pub fn ratio(self) -> f64 {
+        self.secs / self.baseline_secs
+    }
 }
 
 /// The wall seconds and peak megabytes of the median of several [`timed_once`] runs.
