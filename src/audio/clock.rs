@@ -61,8 +61,19 @@ impl Clock {
         clock.ok_or_else(|| "give a date and a time, such as 2026-03-01 06:00".to_owned())
     }
 
+    /// Reads the start from a file's comment. A clip that OpenSoundscape cut has its own there as JSON, beside the
+    /// comment of the AudioMoth that it was cut from.
+    pub fn from_comment(comment: &str) -> Option<Self> {
+        let of_opensoundscape = || {
+            let json = comment.split_once("opso_metadata")?.1;
+            let metadata = serde_json::Deserializer::from_str(json).into_iter::<serde_json::Value>().next()?.ok()?;
+            Self::from_iso_8601(metadata["recording_start_time"].as_str()?)
+        };
+        of_opensoundscape().or_else(|| Self::from_audiomoth_comment(comment))
+    }
+
     /// Reads `Recorded at 19:31:30 03/09/2024 (UTC+1) by AudioMoth …`.
-    pub fn from_audiomoth_comment(comment: &str) -> Option<Self> {
+    fn from_audiomoth_comment(comment: &str) -> Option<Self> {
         let (stamp, rest) = comment.split_once("Recorded at ")?.1.split_once("(UTC")?;
         let (&[hour, minute, second, ..], &[.., day, month, year]) = (&numbers(stamp)[..], &numbers(stamp)[..]) else {
             return None;
@@ -155,6 +166,11 @@ impl Clock {
 pub fn zone_text(utc_offset_secs: i32) -> String {
     let minutes = utc_offset_secs.abs() / 60;
     format!("{}{:02}:{:02}", if utc_offset_secs < 0 { '-' } else { '+' }, minutes / 60, minutes % 60)
+}
+
+/// `UTC` or `UTC+01:00`.
+pub fn zone_name(utc_offset_secs: i32) -> String {
+    if utc_offset_secs == 0 { "UTC".to_owned() } else { format!("UTC{}", zone_text(utc_offset_secs)) }
 }
 
 /// Reads `UTC`, `Z`, `+10`, `UTC-3:30` or `+0100`, and gives the seconds ahead of UTC.

@@ -1,9 +1,12 @@
 //! What probing an audio file finds: its format, length and metadata, and how to read its samples.
 
+use super::clock::SECS_PER_DAY;
 use super::coded::{CodedLayout, ProbedFile};
 use super::guano::Guano;
 use super::pcm::PcmLayout;
+use super::provenance::ORIGINATOR;
 use super::{Clock, Format};
+use crate::base::text;
 
 #[derive(Debug)]
 pub struct Contents {
@@ -19,6 +22,9 @@ pub struct Contents {
     pub time_reference: Option<u64>,
     /// How many times slower than real time a bat detector stored the sound; 1 for ordinary files.
     pub time_expansion: u32,
+    pub expansion_origin: ExpansionOrigin,
+    /// Whether Earmark wrote it, so that its metadata has all that is known of its clock.
+    pub(super) is_from_earmark: bool,
     pub skips: Vec<Skip>,
     pub has_markers: bool,
     pub guano: Guano,
@@ -26,6 +32,14 @@ pub struct Contents {
     pub(super) changes_format: bool,
     pub warnings: Vec<String>,
     pub(super) body: Body,
+}
+
+/// The metadata that states a file's time expansion.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ExpansionOrigin {
+    GuanoInWavOrFlac,
+    GuanoInOgg,
+    Wamd,
 }
 
 /// A place where the recorder left out `frames` frames of silence.
@@ -53,6 +67,8 @@ impl Contents {
             clock: None,
             time_reference: None,
             time_expansion: 1,
+            expansion_origin: ExpansionOrigin::GuanoInWavOrFlac,
+            is_from_earmark: false,
             skips: Vec::new(),
             has_markers: false,
             guano: Guano::default(),
@@ -71,12 +87,22 @@ impl Contents {
         let ProbedFile { description, format, frames, warnings, changes_format, tags, layout } = probed;
         let tag = |wanted: &str| tags.iter().find(|(name, _)| name == wanted).map(|(_, value)| value.as_str());
         let time_reference = tag("TIME_REFERENCE").and_then(|frames| frames.parse().ok());
+        let dated = || tag("DATE").and_then(Clock::from_iso_8601);
+        let time_of_day = || {
+            let secs = text::parse_time(tag("ORIGINATION_TIME")?).filter(|&secs| secs < SECS_PER_DAY)?;
+            Some(Clock::precise(None, secs))
+        };
+        let is_ogg = description.contains(" in Ogg");
         let mut contents = Self {
+            expansion_origin: if is_ogg { ExpansionOrigin::GuanoInOgg } else { ExpansionOrigin::GuanoInWavOrFlac },
+            is_from_earmark: tag("ENCODED_BY") == Some(ORIGINATOR),
             warnings,
             changes_format,
             time_reference,
             // Without a time reference beside it, the date is more likely that of a release than of a recording.
-            clock: time_reference.and(tag("DATE")).and_then(Clock::from_iso_8601),
+            clock: time_reference
+                .and_then(|_| dated().or_else(time_of_day))
+                .or_else(|| Clock::from_comment(tag("COMMENT")?)),
             ..Self::new(description, format, frames, Body::Coded(Box::new(layout)))
         };
         contents.take_guano(Guano::parse(tag("GUANO").unwrap_or_default())).map(|()| contents)
@@ -97,6 +123,19 @@ impl Contents {
     pub fn frames_elapsed_at(&self, frame: u64) -> u64 {
         let passed = self.skips.iter().take_while(|skip| skip.at_frame <= frame);
         frame + passed.map(|skip| skip.frames).sum::<u64>()
+    }
+
+    /// How far into the sound the moment lies that came `elapsed_secs` after the start. `None` if it was not recorded.
+    pub fn secs_at_elapsed(&self, elapsed_secs: f64) -> Option<f64> {
+        let mut secs = elapsed_secs;
+        for skip in &self.skips {
+            let [at_secs, skipped_secs] =
+                [skip.at_frame, skip.frames].map(|frames| self.format.secs_from_frames(frames));
+            if secs >= at_secs {
+                secs = Some(secs - skipped_secs).filter(|&secs| secs >= at_secs)?;
+            }
+        }
+        (secs < self.format.secs_from_frames(self.frames)).then_some(secs)
     }
 
     /// Seconds of real time from the start to the end.

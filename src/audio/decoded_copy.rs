@@ -65,7 +65,7 @@ impl DecodedCopy {
         let write = |block: &[u8]| {
             self.entry.make_room(block.len() as u64).and_then(|()| temporary.file().write_all(block)).map_err(failure)
         };
-        let warnings = ffmpeg::decode(&self.source, &listing, progress, write)?;
+        let warnings = ffmpeg::decode(&self.source, &listing, &path, progress, write)?;
         fs::write(self.entry.path().join(WARNINGS_NAME), warnings.join("\n")).map_err(failure)?;
         // Nothing checks the copy later, so a power cut must not leave half of it under its name.
         atomic::sync(temporary.file()).map_err(failure)?;

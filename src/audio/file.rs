@@ -1,19 +1,19 @@
 //! One audio file, probed: what it holds and how to read it.
 
 use std::fs::{self, File};
-use std::hash::{Hash, Hasher};
+use std::hash::Hash;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::Xxh3;
 
-use super::bytes::read_at;
 use super::coded::{self, Splice};
 use super::contents::{Body, Contents};
 use super::decoded_copy::DecodedCopy;
-use super::messages::NO_AUDIO;
+use super::messages::{CHANGED, NO_AUDIO};
 use super::name_clock::clock_from_path;
 use super::pcm::PcmReader;
+use super::snapshot::Snapshot;
 use super::sniff::{Container, sniff};
 use super::unreadable::Unreadable;
 use super::{Marker, apple, wave};
@@ -28,6 +28,7 @@ pub struct AudioFile {
     /// A hash that changes whenever the file does. It keys the cache.
     pub fingerprint: u128,
     pub contents: Contents,
+    snapshot: Snapshot,
     /// The files that are its channels, if a recorder wrote one take as several. Otherwise it is empty.
     pub(super) tracks: Vec<AudioFile>,
     /// What is read in its place, if only ffmpeg can decode it.
@@ -37,16 +38,16 @@ pub struct AudioFile {
 impl AudioFile {
     /// Opens a file in any format. One that needs ffmpeg is decoded into `cache`, which `progress` follows.
     pub fn open(path: &Path, cache: &Cache, progress: &Progress) -> Result<Self> {
-        let (fingerprint, probed) = probe_file(path)?;
+        let (snapshot, probed) = probe_file(path)?;
         let (description, warning) = match &probed {
             Ok(contents) if is_better_decoded_by_ffmpeg(contents) => {
                 ("FLAC", Some(format!("{CHANGES_PARTWAY}; ffmpeg converted the rest to those of its start")))
             }
             Err(Unreadable::NeedsFfmpeg(format)) => (format.as_str(), None),
-            _ => return Self::new(path, fingerprint, probed, None),
+            _ => return Self::new(path, snapshot, probed, None),
         };
-        let Some(decoded) = DecodedCopy::of(path, fingerprint, cache, progress)? else {
-            return Self::new(path, fingerprint, probed, None);
+        let Some(decoded) = DecodedCopy::of(path, snapshot.fingerprint(), cache, progress)? else {
+            return Self::new(path, snapshot, probed, None);
         };
         let contents = probe_file(&decoded.path()?)?.1.map(|mut contents| {
             // A name that is no more than a phrase, such as "in an unusual codec", is left out.
@@ -56,7 +57,7 @@ impl AudioFile {
             contents.warnings = warning.into_iter().chain(decoded.warnings()).collect();
             contents
         });
-        Self::new(path, fingerprint, contents, Some(decoded))
+        Self::new(path, snapshot, contents, Some(decoded))
     }
 
     /// Opens a file if that is quick. `None` for one that ffmpeg would have to decode first.
@@ -64,13 +65,13 @@ impl AudioFile {
         match probe_file(path)? {
             (_, Err(Unreadable::NeedsFfmpeg(_))) => Ok(None),
             (_, Ok(contents)) if is_better_decoded_by_ffmpeg(&contents) => Ok(None),
-            (fingerprint, probed) => Self::new(path, fingerprint, probed, None).map(Some),
+            (snapshot, probed) => Self::new(path, snapshot, probed, None).map(Some),
         }
     }
 
     fn new(
         path: &Path,
-        fingerprint: u128,
+        snapshot: Snapshot,
         probed: Result<Contents, Unreadable>,
         decoded: Option<DecodedCopy>,
     ) -> Result<Self> {
@@ -85,9 +86,18 @@ impl AudioFile {
         let from_name = || clock_from_path(path, contents.format.secs_from_frames(contents.frames));
         contents.clock = match contents.clock {
             Some(clock) if clock.date().is_some() => Some(clock),
+            // A clip's name has the time of its source, or numbers that only look like one.
+            stated if contents.is_from_earmark => stated,
             time_of_day => from_name().or(time_of_day),
         };
-        Ok(Self { path: path.to_owned(), fingerprint, contents, tracks: Vec::new(), decoded })
+        Ok(Self {
+            path: path.to_owned(),
+            fingerprint: snapshot.fingerprint(),
+            snapshot,
+            contents,
+            tracks: Vec::new(),
+            decoded,
+        })
     }
 
     /// One take from its `tracks`, which are alike in rate and length. Its channels are theirs, in order.
@@ -108,7 +118,28 @@ impl AudioFile {
         contents.time_expansion = first.time_expansion;
         contents.has_markers = first.has_markers;
         contents.guano = first.guano.clone();
-        Self { path: tracks[0].path.clone(), fingerprint: hasher.digest128(), contents, tracks, decoded: None }
+        contents.expansion_origin = first.expansion_origin;
+        let snapshot = tracks[0].snapshot.clone();
+        Self {
+            path: tracks[0].path.clone(),
+            fingerprint: hasher.digest128(),
+            snapshot,
+            contents,
+            tracks,
+            decoded: None,
+        }
+    }
+
+    /// Fails if its path, or that of one of its tracks, may now lead to other sound than was opened.
+    pub fn check_unchanged(&self) -> Result<()> {
+        let changed = self.on_disk().iter().find(|file| file.snapshot.is_outdated(&file.path));
+        changed.map_or(Ok(()), |file| Err(Error::file(&file.path, CHANGED)))
+    }
+
+    /// A cheaper [`Self::check_unchanged`], for a file that has passed that and has been held open since.
+    pub(super) fn check_still_unchanged(&self) -> Result<()> {
+        let is_untouched = self.on_disk().iter().all(|file| file.snapshot.has_same_status(&file.path));
+        if is_untouched { Ok(()) } else { self.check_unchanged() }
     }
 
     /// The files on disk that it is read from: its tracks, or else itself.
@@ -132,7 +163,7 @@ fn is_better_decoded_by_ffmpeg(contents: &Contents) -> bool {
 }
 
 /// Copies a WAV file's audio and metadata byte for byte to `output` (a writer, and its path for error messages), with
-/// `markers` replacing those that it has. Returns false, having written nothing, if `source` is Wave64 or not one WAV.
+/// `markers` replacing those that it has. Returns false, having written nothing, unless `source` is one RIFF or RF64 file.
 pub fn copy_with_markers(
     source: &AudioFile,
     markers: &[Marker],
@@ -142,17 +173,19 @@ pub fn copy_with_markers(
     if !source.tracks.is_empty() || source.decoded.is_some() {
         return Ok(false);
     }
-    wave::copy_with_markers(&source.path, source.contents.frames, markers, output, progress)
+    source.check_unchanged()?;
+    let is_copied = wave::copy_with_markers(&source.path, source.contents.frames, markers, output, progress)?;
+    source.check_unchanged().map(|()| is_copied)
 }
 
-/// The file's fingerprint, and its contents or why Earmark's own readers turn it down.
-fn probe_file(path: &Path) -> Result<(u128, Result<Contents, Unreadable>)> {
+/// The file's snapshot, and its contents or why Earmark's own readers turn it down.
+fn probe_file(path: &Path) -> Result<(Snapshot, Result<Contents, Unreadable>)> {
     // Opening a pipe would block for ever, so check the file's type first.
     if !fs::metadata(path).at(path)?.is_file() {
         return Err(Error::file(path, "it is not an ordinary file"));
     }
     let file = File::open(path).at(path)?;
-    Ok((fingerprint(&file).at(path)?, probe(path, file)))
+    Ok((Snapshot::of(&file).at(path)?, probe(path, file)))
 }
 
 fn probe(path: &Path, file: File) -> Result<Contents, Unreadable> {
@@ -177,21 +210,4 @@ fn probe(path: &Path, file: File) -> Result<Contents, Unreadable> {
         contents.warnings.push(format!("its samples are far over full scale; it is shown and played {db:.0} dB lower"));
     }
     Ok(contents)
-}
-
-fn fingerprint(file: &File) -> std::io::Result<u128> {
-    const SAMPLED_BYTES: u64 = 4096;
-    let metadata = file.metadata()?;
-    let mut hasher = Xxh3::new();
-    (metadata.len(), metadata.modified().ok()).hash(&mut hasher);
-    // Editors and sync tools can put the modification time back, but not the status change time.
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::MetadataExt;
-        (metadata.ctime(), metadata.ctime_nsec()).hash(&mut hasher);
-    }
-    for offset in [0, metadata.len() / 2, metadata.len().saturating_sub(SAMPLED_BYTES)] {
-        hasher.write(&read_at(file, offset, SAMPLED_BYTES as usize)?);
-    }
-    Ok(hasher.digest128())
 }

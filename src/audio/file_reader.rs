@@ -6,7 +6,7 @@ use std::io::ErrorKind;
 use super::AudioFile;
 use super::coded::CodedReader;
 use super::contents::Body;
-use super::messages::SHRUNK;
+use super::messages::CHANGED;
 use super::pcm::{PcmReader, Sample};
 use crate::base::{AtPath, Error, Result};
 
@@ -19,6 +19,7 @@ pub enum FileReader<S> {
 
 impl<S: Sample> FileReader<S> {
     pub fn open(file: &AudioFile) -> Result<Self> {
+        file.check_unchanged()?;
         Ok(match &file.contents.body {
             Body::Pcm(layout) => {
                 Self::Pcm(PcmReader::new(File::open(file.sound_path()?).at(&file.path)?, *layout, file.contents.format))
@@ -39,9 +40,21 @@ impl<S: Sample> FileReader<S> {
         samples: &mut [S],
         warnings: &mut Vec<Error>,
     ) -> Result<()> {
+        let outcome = self.read_unchecked(file, first_frame, samples, warnings);
+        // Checking afterwards also catches a file that was overwritten during the read.
+        file.check_still_unchanged().and(outcome)
+    }
+
+    fn read_unchecked(
+        &mut self,
+        file: &AudioFile,
+        first_frame: u64,
+        samples: &mut [S],
+        warnings: &mut Vec<Error>,
+    ) -> Result<()> {
         match self {
             Self::Pcm(reader) => reader.read(first_frame, samples).map_err(|error| match error.kind() {
-                ErrorKind::UnexpectedEof => Error::file(&file.path, SHRUNK),
+                ErrorKind::UnexpectedEof => Error::file(&file.path, CHANGED),
                 _ => Error::file(&file.path, error),
             })?,
             Self::Coded(reader) => {
@@ -56,7 +69,7 @@ impl<S: Sample> FileReader<S> {
                 for (reader, track) in readers.iter_mut().zip(&file.tracks) {
                     let track_channels = track.contents.format.channels;
                     track_samples.resize(samples.len() / channels * track_channels, S::default());
-                    reader.read(track, first_frame, track_samples, warnings)?;
+                    reader.read_unchecked(track, first_frame, track_samples, warnings)?;
                     for (frame, track_frame) in
                         samples.chunks_exact_mut(channels).zip(track_samples.chunks_exact(track_channels))
                     {

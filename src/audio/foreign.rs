@@ -6,7 +6,7 @@ use std::path::Path;
 use super::unreadable::Unreadable;
 
 /// Formats that ffmpeg decodes: the name, the extensions, and the bytes that a file starts with.
-const FOR_FFMPEG: [(&str, &str, &[&[u8]]); 21] = [
+const FOR_FFMPEG: [(&str, &str, &[&[u8]]); 20] = [
     ("Windows Media", "wma wmv asf", &[b"\x30\x26\xb2\x75"]),
     ("WavPack", "wv", &[b"wvpk"]),
     ("Monkey's Audio", "ape", &[b"MAC \x96\x0f"]),
@@ -19,7 +19,6 @@ const FOR_FFMPEG: [(&str, &str, &[&[u8]]); 21] = [
     ("Flash video", "flv", &[b"FLV\x01"]),
     ("MXF", "mxf", &[b"\x06\x0e\x2b\x34\x02\x05\x01\x01"]),
     ("DSD", "dsf dff", &[b"DSD \x1c\0", b"FRM8"]),
-    ("big-endian WAV", "", &[b"RIFX"]),
     ("Sun audio", "au snd", &[b".snd"]),
     ("True Audio", "tta", &[b"TTA1"]),
     ("TAK", "tak", &[b"tBaK"]),

@@ -30,6 +30,36 @@ impl Guano {
         self.0.extend(value.map(|value| (key.to_owned(), value.replace(char::is_control, " "))));
     }
 
+    /// Takes the fields of `other` that it lacks.
+    pub(super) fn fill_from(&mut self, other: Self) {
+        let lacking = Vec::from_iter(other.0.into_iter().filter(|(key, _)| self.get(key).is_none()));
+        self.0.extend(lacking);
+    }
+
+    /// Removes every identification that names another species than `label`. Makers keep theirs under
+    /// keys of their own, such as `WA|Kaleidoscope|Auto ID` and `SB|Species Auto ID verbose`.
+    pub fn drop_species_other_than(&mut self, label: &str) {
+        let is_identification = |key: &str| {
+            let key = key.to_lowercase().replace([' ', '_'], "");
+            ["species", "autoid", "manualid", "classif", "taxon"].iter().any(|word| key.contains(word))
+        };
+        let other_names = Vec::from_iter(
+            ["Species Auto ID", "Species Manual ID"]
+                .iter()
+                .flat_map(|key| self.get(key).unwrap_or_default().split(','))
+                .map(|name| name.trim().to_lowercase())
+                .filter(|name| !name.is_empty() && !label.to_lowercase().contains(name)),
+        );
+        // A note or a maker's own field may repeat the name.
+        let names_other = |value: &str| {
+            let words = |text: &str| format!(" {} ", text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), " "));
+            other_names.iter().any(|name| name.len() > 2 && words(value).contains(&words(name)))
+        };
+        self.0.retain(
+            |(key, value)| if is_identification(key) { value.eq_ignore_ascii_case(label) } else { !names_other(value) },
+        );
+    }
+
     pub fn clock(&self) -> Option<Clock> {
         Clock::from_iso_8601(self.get("Timestamp")?)
     }

@@ -32,6 +32,7 @@ mod provenance;
 mod reader;
 mod recording;
 mod seam;
+mod snapshot;
 mod sniff;
 #[cfg(test)]
 mod tests;
@@ -44,6 +45,9 @@ pub use bytes::read_at;
 pub use channels::ChannelChoice;
 pub use clock::{Clock, zone_from_typed, zone_text};
 pub use coded::Credits;
+pub use contents::ExpansionOrigin;
+#[cfg(test)]
+pub use ffmpeg::wavpack::whole_stretches;
 pub use file::{AudioFile, copy_with_markers};
 pub use flac_writer::FlacWriter;
 pub use folder::{

@@ -20,12 +20,33 @@ pub fn clock_from_path(path: &Path, duration_secs: f64) -> Option<Clock> {
     if !has_seconds && is_counter(path, &stem, bytes.end, duration_secs) {
         return None;
     }
+    // Earmark's name for a clip has the start of its source, and says only roughly how much later the clip is.
+    if has_elapsed_time(&stem[bytes.end..]) {
+        return None;
+    }
+    let clock = clock.after(birdnet_clip_start_secs(&stem[bytes.end..]).unwrap_or(0.0));
     let (clock, rest) =
         if has_seconds { with_fraction(clock, &stem[bytes.end..]) } else { (clock, &stem[bytes.end..]) };
     let clock = with_half_of_day(clock, rest);
     // After a time to the minute, a dash more likely leads to the end of a range, as in `0500-0600`.
     let zone = zone_at_start(rest).filter(|_| has_seconds || !rest.starts_with('-'));
     Some(zone.map_or(clock, |offset_secs| clock.in_zone(offset_secs)))
+}
+
+/// Whether a part of `rest` is a time such as `0h12m03s`.
+fn has_elapsed_time(rest: &str) -> bool {
+    let shape = rest.replace(|c: char| c.is_ascii_digit(), "0");
+    shape.split(['_', '-']).any(|part| part.starts_with('0') && part.trim_start_matches('0') == "h00m00s")
+}
+
+/// How far into its source a clip starts whose name ends as BirdNET's do: `_12.0s_15.0s`.
+fn birdnet_clip_start_secs(rest: &str) -> Option<f64> {
+    const LATEST_SECS: f64 = 1e7;
+    let secs =
+        |part: &str| part.strip_suffix('s')?.parse::<f64>().ok().filter(|secs| (0.0..LATEST_SECS).contains(secs));
+    let mut parts = rest.rsplit('_').map(secs);
+    let end_secs = parts.next()??;
+    parts.next()?.filter(|&start_secs| start_secs < end_secs)
 }
 
 /// What is left of a name without its time: the same for all of one recorder's files.
@@ -54,7 +75,7 @@ fn find_stamp(stem: &str) -> Option<Stamp> {
         // SoundTrap's names are a serial number, a dot and twelve digits.
         let is_soundtrap = first > 0 && &stem[runs[first - 1].end..bytes.start] == ".";
         let (rank, digits, has_seconds) = match lengths[..] {
-            [(4..), ..] if digits.len() == 14 => (0, digits, true),
+            _ if is_date_and_time(&lengths) => (0, digits, true),
             [17] | [8, 9] => {
                 bytes.end -= 3;
                 (1, digits[..14].to_owned(), true)
@@ -80,6 +101,17 @@ fn find_stamp(stem: &str) -> Option<Stamp> {
         Some((rank, Stamp { clock, bytes, has_seconds }))
     };
     candidates.filter_map(read).min_by_key(|(rank, _)| *rank).map(|(_, stamp)| stamp)
+}
+
+/// Whether runs of digits of these lengths can be `YYYYMMDDHHMMSS`, with nothing but a separator between its fields.
+/// Six digits and eight are a serial number or a month, and then a date.
+fn is_date_and_time(lengths: &[usize]) -> bool {
+    let time = match lengths {
+        [14] | [12, 2] => return true,
+        [8, time @ ..] | [4, 4, time @ ..] | [4, 2, 2, time @ ..] => time,
+        _ => return false,
+    };
+    matches!(time, [6] | [4, 2] | [2, 2, 2])
 }
 
 /// From `YYYYMMDDHHMMSS`.
@@ -155,10 +187,12 @@ fn zone_at_start(rest: &str) -> Option<i32> {
 
 /// Reads an old AudioMoth's name, which is Unix time in eight hex digits.
 fn from_hex_unix_time(stem: &str) -> Option<Clock> {
-    // Accept 2016, before the first AudioMoth, to 2029. A decimal `YYYYMMDD` read as hex falls outside this range.
+    // With no letter it is more likely a counter. An AudioMoth's file of such a name still has its time in the comment.
+    let has_letter = stem.contains(|c: char| c.is_ascii_alphabetic());
+    // Accept 2016, before the first AudioMoth, to 2029.
     let secs = u32::from_str_radix(stem, 16)
         .ok()
-        .filter(|secs| stem.len() == 8 && (0x5700_0000..0x7000_0000).contains(secs))?;
+        .filter(|secs| has_letter && stem.len() == 8 && (0x5700_0000..0x7000_0000).contains(secs))?;
     Some(Clock::from_fields([1970, 1, 1, 0, 0, 0])?.after(secs.into()).in_zone(0))
 }
 
@@ -197,6 +231,13 @@ mod tests {
             ("20240809_013000_Zoo", Some("2024-08-09T01:30:00.000")),
             ("20240809_0500-0600", Some("2024-08-09T05:00:00.000")),
             ("20240809T0500", Some("2024-08-09T05:00:00.000")),
+            ("202306_20230615_053000", Some("2023-06-15T05:30:00.000")),
+            ("201012_20240809_013000", Some("2024-08-09T01:30:00.000")),
+            ("0.912_3_20240809_013000_12.0s_15.0s", Some("2024-08-09T01:30:12.000")),
+            ("20240809_22h10m05s", Some("2024-08-09T22:10:05.000")),
+            ("20240809_013000_001_0h12m03s_owl", None),
+            ("20240809_003_0h12m03s", None),
+            ("60120435", None),
             ("AUD-20240809-WA0130", None),
             ("20240809_site1230", None),
             ("240809_0012", None),

@@ -42,7 +42,11 @@ impl ClockCorrection {
                 _ => stated,
             });
         }
-        starts.into_iter().map(|start| start.map(|start| self.shifted(start))).collect()
+        // Times that stand side by side must be in one zone. One that states none is left as it is.
+        let first_zone = starts.iter().flatten().find_map(|start| start.utc_offset_secs());
+        let in_first_zone =
+            |start: Clock| start.utc_offset_secs().and(first_zone).map_or(start, |zone| start.in_zone(zone));
+        starts.into_iter().map(|start| start.map(|start| self.shifted(in_first_zone(start)))).collect()
     }
 
     /// When a file that stands alone starts.

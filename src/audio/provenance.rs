@@ -3,7 +3,7 @@
 use super::guano::Guano;
 use super::{Clock, Format};
 
-/// Stands in a WAV's `bext` chunk, and is how Earmark knows its own exports.
+/// Stands in a WAV's `bext` chunk and in the tag `ENCODED_BY`, and is how Earmark knows its own exports.
 pub const ORIGINATOR: &str = "Earmark";
 
 /// Where a clip came from, for the editors that will open it.
@@ -15,7 +15,7 @@ pub struct Provenance {
     pub clock: Option<Clock>,
     /// The header gets the rate divided by this, as in the source.
     pub time_expansion: u32,
-    /// The source's, with the place and the recorder in it.
+    /// The source's, which may give away the place and the recorder. It is empty unless the user asked to keep it.
     pub guano: Guano,
     pub tags: Tags,
     /// Whether the whole file is to be played as a loop.
@@ -42,6 +42,8 @@ impl Provenance {
         let stamps = [
             ("COMMENT", Some(self.description.clone())),
             ("DATE", dated.map(Clock::iso_8601)),
+            ("ORIGINATION_TIME", self.clock.filter(|clock| clock.date().is_none()).map(Clock::iso_8601)),
+            ("ENCODED_BY", Some(ORIGINATOR.to_owned())),
             ("GUANO", self.guano_text(format, frames)),
             ("TIME_REFERENCE", Some(self.time_reference.to_string())),
             ("TIME_EXPANSION", (self.time_expansion > 1).then(|| self.time_expansion.to_string())),
@@ -51,7 +53,7 @@ impl Provenance {
         self.tags.known().map(|(_, name, value)| (name, value.to_owned())).chain(stamps).collect()
     }
 
-    /// The GUANO text of a clip of `frames` frames. `None` if the source had none, and `bext` can say the rest: it has
+    /// The GUANO text of a clip of `frames` frames. `None` if there is none to keep, and `bext` can say the rest: it has
     /// no place for a time zone or for time expansion.
     pub(super) fn guano_text(&self, format: Format, frames: u64) -> Option<String> {
         let dated = self.clock.filter(|clock| clock.date().is_some());

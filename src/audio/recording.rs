@@ -20,6 +20,8 @@ pub struct Recording {
     overrides: Overrides,
     /// When each file starts, with the user's corrections.
     starts: Vec<Option<Clock>>,
+    /// The zone of all the starts that have one.
+    utc_offset_secs: Option<i32>,
     /// The deepest folder that holds all the files.
     folder: PathBuf,
     file_starts_secs: Vec<f64>,
@@ -121,6 +123,7 @@ impl Recording {
             files,
             evident_joints,
             overrides,
+            utc_offset_secs: starts.iter().flatten().find_map(|start| start.utc_offset_secs()),
             starts,
             file_starts_secs,
             runs,
@@ -199,6 +202,14 @@ impl Recording {
         let path = &self.files[file].path;
         let folder = if self.folder.starts_with(&self.path) { &self.path } else { &self.folder };
         path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace('\\', "/")
+    }
+
+    /// [`Self::name_of_file`] for what may be published. Files from two disks share only a folder far up, so their
+    /// names would lead through the user's home folder or mounted drives, which are called after the user.
+    pub fn public_name_of_file(&self, file: usize) -> String {
+        let name = self.name_of_file(file);
+        let user = dirs::home_dir().map(|home| text::file_name(&home)).unwrap_or_default();
+        format!("/{name}").rsplit_once(&format!("/{user}/")).map_or(name.clone(), |(_, rest)| rest.to_owned())
     }
 
     /// Such as `0:12.3 in cows.mp3`. `None` if there is only one file, whose time is the timeline's.
@@ -280,6 +291,11 @@ impl Recording {
         self.starts.iter().any(Option::is_some)
     }
 
+    /// The zone that its times are given in, such as `UTC+01:00`, if any file states one.
+    pub fn zone_name(&self) -> Option<String> {
+        self.utc_offset_secs.map(super::clock::zone_name)
+    }
+
     pub fn clock_at(&self, secs: f64) -> Option<Clock> {
         self.clock_in_file(self.anchor_at(secs))
     }
@@ -310,6 +326,11 @@ impl Recording {
     /// The stretches that are left between the breaks and `holes`.
     pub fn unbroken_spans(&self, holes: impl IntoIterator<Item = Span>) -> Vec<Span> {
         self.span().without(self.breaks_secs().iter().map(|&secs| Span::new(secs, secs)).chain(holes))
+    }
+
+    /// The first and last `secs` of each run, where the recorder was being handled.
+    pub fn ends_of_runs(&self, secs: f64) -> impl Iterator<Item = Span> {
+        self.runs.iter().flat_map(move |run| run.span.ends(secs))
     }
 
     /// The stretch from one break to the next that holds `secs`.

@@ -40,7 +40,7 @@ pub fn sniff(path: &Path, file: &File) -> Result<(Container, u64), Unreadable> {
     let has = |at: usize, magics: &[&[u8; 4]]| magics.iter().any(|magic| head.get(at..at + 4) == Some(*magic));
     let first_flac_frame = || flac_header::frames_in(&read_at(file, offset, FLAC_SEARCH_BYTES).ok()?).next();
     let container = match () {
-        () if has(0, &[b"RIFF", b"RF64", b"BW64"]) && has(8, &[b"WAVE"]) => Container::Wave,
+        () if has(0, &[b"RIFF", b"RIFX", b"RF64", b"BW64"]) && has(8, &[b"WAVE"]) => Container::Wave,
         () if has(0, &[b"riff"]) && has(24, &[b"wave"]) => Container::Wave,
         () if has(0, &[b"FORM"]) && has(8, &[b"AIFF", b"AIFC"]) => Container::Aiff,
         () if has(0, &[b"caff"]) => Container::Caf,

@@ -12,15 +12,29 @@ const LONGEST_PART_BYTES: usize = 80;
 
 /// A user's text as part of a file name: no separators, no dots, nothing that a system reserves.
 pub fn name_part(text: &str) -> String {
+    name_part_keeping(text, |_| false)
+}
+
+/// A [`name_part`] that also keeps the characters which `is_also_kept` picks.
+pub fn name_part_keeping(text: &str, is_also_kept: impl Fn(char) -> bool) -> String {
     // Marks that combine with a letter, such as accents on macOS and Hindi or Thai signs, are not alphanumeric.
     let is_kept = |c: char| {
         c.is_alphanumeric()
             || c == '_'
+            || is_also_kept(c)
             || matches!(c, '\u{300}'..='\u{36f}' | '\u{900}'..='\u{109f}' | '\u{3099}'..='\u{309a}')
     };
     let words: Vec<_> = text.split(|c| !is_kept(c)).filter(|word| !word.is_empty()).collect();
     let joined = words.join("-");
     joined[..joined.floor_char_boundary(LONGEST_PART_BYTES)].to_owned()
+}
+
+/// Whether Windows keeps this name for a device, whatever extension it is given.
+pub fn is_device_name(stem: &str) -> bool {
+    let stem = stem.to_uppercase();
+    let number = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+    let is_port = number.is_some_and(|number| number.chars().count() == 1 && number.starts_with(char::is_numeric));
+    is_port || ["CON", "PRN", "AUX", "NUL"].contains(&stem.as_str())
 }
 
 /// `stem`, or else `stem-2`, `stem-3`…: the first that no file in `folder` has with any of `extensions`.

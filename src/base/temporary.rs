@@ -50,6 +50,10 @@ impl TemporaryFile {
         self.file.as_file()
     }
 
+    pub fn path(&self) -> &Path {
+        self.file.path()
+    }
+
     pub fn rename_over(self, path: &Path) -> io::Result<()> {
         rename(self.file, path)
     }

@@ -6,7 +6,7 @@ use super::value_parsers::{one_of, within};
 use crate::audio::{REDUCTION, Wanted};
 use crate::detect::{DetectorParams, PADDING, PADDING_AFTER};
 use crate::exchange::clips::{
-    BitDepth, ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, LOUDNESS, NamePattern, PEAK, RATE,
+    BitDepth, ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, KEEP_METADATA_HELP, LOUDNESS, NamePattern, PEAK, RATE,
 };
 
 #[derive(Debug, Args)]
@@ -46,6 +46,8 @@ pub struct ClipFlags {
     /// Where it was made, for the clips' metadata
     #[arg(long, value_name = "TEXT")]
     place: Option<String>,
+    #[arg(long, help = KEEP_METADATA_HELP)]
+    keep_metadata: bool,
     /// Put the clips in a folder for each label
     #[arg(long, conflicts_with = "one_file")]
     label_folders: bool,
@@ -84,6 +86,7 @@ impl ClipFlags {
             isolation: self.isolate.map(|wanted| (wanted, self.reduction)),
             author: self.author.clone().unwrap_or_default(),
             place: self.place.clone().unwrap_or_default(),
+            keeps_metadata: self.keep_metadata,
             has_label_folders: self.label_folders,
             has_reaper_project: self.reaper,
         }

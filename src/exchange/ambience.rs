@@ -67,8 +67,7 @@ impl Ambience {
         };
         let (run, first_frame) = start_of(0);
         let source = provenance(recording, run, first_frame + fade_frames);
-        let description = format!("A loop of the background of {}", source.description);
-        let provenance = Provenance { description, is_loop: true, ..source };
+        let provenance = Provenance { description: "A loop of ambience".to_owned(), is_loop: true, ..source };
         let mut writer = WaveWriter::new(out, *format, frames, Some(&provenance)).at(path)?;
         let mut reader = Reader::<f64>::new(Arc::clone(recording));
         // The quiet stretches are turned down to the quietest, and never up, so that none can clip.

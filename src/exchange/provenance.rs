@@ -3,8 +3,8 @@
 use crate::audio::{Format, Provenance, Recording};
 use crate::base::text;
 
-/// The description and time stamps for a copy that starts at `frame` of `run`. The time reference is in frames at the
-/// source's rate.
+/// The time stamps and the time expansion of a copy that starts at `frame` of `run`. It says nothing else of the source,
+/// since a copy may be published. The time reference is in frames at the source's rate.
 pub fn provenance(recording: &Recording, run: usize, frame: u64) -> Provenance {
     let first = recording.runs()[run].anchor_at(frame);
     let file = &recording.files()[first.file];
@@ -26,19 +26,18 @@ pub fn provenance(recording: &Recording, run: usize, frame: u64) -> Provenance {
         (None, Some(clock)) => stored.frames_from_secs(clock.secs_since_midnight()),
         (None, None) => elapsed_frames,
     };
-    let description =
-        format!("{} from {}", text::file_name(&file.path), text::time(source.format.secs_from_frames(first.frame), 3));
-    let mut guano = source.guano.clone();
+    Provenance { time_reference, clock, time_expansion: source.time_expansion, ..Provenance::described_as("") }
+}
+
+/// The [`provenance`] with the source's name and all its GUANO, which may give away the place and the recorder.
+pub fn archival_provenance(recording: &Recording, run: usize, frame: u64) -> Provenance {
+    let first = recording.runs()[run].anchor_at(frame);
+    let file = &recording.files()[first.file];
+    let name = text::file_name(&file.path);
+    let description = format!("{name} from {}", text::time(file.contents.format.secs_from_frames(first.frame), 3));
+    let mut guano = file.contents.guano.clone();
     if !guano.is_empty() && guano.get("Original Filename").is_none() {
-        guano.set("Original Filename", Some(text::file_name(&file.path)));
+        guano.set("Original Filename", Some(name));
     }
-    Provenance {
-        description,
-        time_reference,
-        clock,
-        time_expansion: source.time_expansion,
-        guano,
-        tags: Default::default(),
-        is_loop: false,
-    }
+    Provenance { description, guano, ..provenance(recording, run, frame) }
 }

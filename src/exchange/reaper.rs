@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::io::{self, Write};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use crate::audio::Part;
@@ -33,31 +34,48 @@ impl Track {
 
 /// Writes the project under the first free name in `folder`, and gives its path.
 pub fn write_into(folder: &Path, stem: &str, tracks: &[Track]) -> Result<PathBuf> {
+    for part in tracks.iter().flat_map(|track| &track.parts) {
+        files_of(part).try_for_each(|file| part.recording.files()[file].check_unchanged())?;
+    }
     make_folder(folder)?;
     let mut sources = Sources { folder, quoted_paths: HashMap::new() };
     write_under_free_name(folder, stem, "rpp", |out, path| write(out, tracks, &mut sources).at(path))
 }
 
 fn write(out: &mut dyn Write, tracks: &[Track], sources: &mut Sources) -> io::Result<()> {
-    writeln!(out, "<REAPER_PROJECT 0.1")?;
+    // Without this, an item silences those that it lies over.
+    writeln!(out, "<REAPER_PROJECT 0.1\n  ITEMMIX 1")?;
     for Track { name, gain, is_muted, parts } in tracks {
-        writeln!(
-            out,
-            "  <TRACK\n    NAME {}\n    VOLPAN {gain:.4} 0\n    MUTESOLO {} 0",
-            quoted_name(name),
-            u8::from(*is_muted)
-        )?;
-        parts.iter().try_for_each(|part| write_items(out, part, sources))?;
-        writeln!(out, "  >")?;
+        // Each file of a multitrack take is another microphone, and gets a track of its own.
+        let microphones_of =
+            |part: &Part| files_of(part).map(|file| part.recording.files()[file].on_disk().len()).max();
+        let microphones = parts.iter().filter_map(microphones_of).max().unwrap_or(1);
+        for microphone in 0..microphones {
+            let name = if microphones > 1 { format!("{name}, track {}", microphone + 1) } else { name.clone() };
+            writeln!(
+                out,
+                "  <TRACK\n    NAME {}\n    VOLPAN {gain:.4} 0\n    MUTESOLO {} 0",
+                quoted_name(&name),
+                u8::from(*is_muted)
+            )?;
+            parts.iter().try_for_each(|part| write_items(out, part, microphone, sources))?;
+            writeln!(out, "  >")?;
+        }
     }
     writeln!(out, ">")
 }
 
-/// Writes an item for each audio file that the part reaches into.
-fn write_items(out: &mut dyn Write, part: &Part, sources: &mut Sources) -> io::Result<()> {
-    let recording = &part.recording;
+/// The files of its recording that the part reaches into.
+fn files_of(part: &Part) -> RangeInclusive<usize> {
     let [first, last] =
-        [part.source.start_secs + 1e-6, part.source.end_secs - 1e-6].map(|secs| recording.place_of(secs).0);
+        [part.source.start_secs + 1e-6, part.source.end_secs - 1e-6].map(|secs| part.recording.place_of(secs).0);
+    first..=last
+}
+
+/// Writes an item for each audio file that the part reaches into. Of a multitrack take, that is the file of `microphone`.
+fn write_items(out: &mut dyn Write, part: &Part, microphone: usize, sources: &mut Sources) -> io::Result<()> {
+    let recording = &part.recording;
+    let (first, last) = files_of(part).into_inner();
     for index in first..=last {
         let file = &recording.files()[index];
         let file_span = Span::new(0.0, file.duration_secs()).shifted(recording.file_starts_secs()[index]);
@@ -72,7 +90,7 @@ fn write_items(out: &mut dyn Write, part: &Part, sources: &mut Sources) -> io::R
         let volume = left.max(right);
         let pan = (right - left) / volume.max(f32::MIN_POSITIVE);
         let name = quoted_name(&if part.title.is_empty() { recording.name_of_file(index) } else { part.title.clone() });
-        for track in file.on_disk() {
+        if let Some(track) = file.on_disk().get(microphone) {
             writeln!(
                 out,
                 "    <ITEM\n      POSITION {position_secs:.6}\n      LENGTH {:.6}",
@@ -92,7 +110,7 @@ fn write_items(out: &mut dyn Write, part: &Part, sources: &mut Sources) -> io::R
             writeln!(
                 out,
                 "      <SOURCE {}\n        FILE {}\n      >\n    >",
-                source_kind(&track.path),
+                source_kind(&track.contents.description),
                 sources.quoted(&track.path)?
             )?;
         }
@@ -100,14 +118,17 @@ fn write_items(out: &mut dyn Write, part: &Part, sources: &mut Sources) -> io::R
     Ok(())
 }
 
-fn source_kind(path: &Path) -> &'static str {
-    match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-        "mp3" => "MP3",
-        "flac" => "FLAC",
-        "ogg" => "VORBIS",
-        "opus" => "OPUS",
-        "mp4" | "m4a" | "mov" | "mkv" | "webm" | "aac" => "VIDEO",
-        _ => "WAVE",
+/// REAPER's name for the reader of a file with this description, such as `Opus in Ogg`. Its video reader takes the rest.
+fn source_kind(description: &str) -> &'static str {
+    match description.split(',').next().unwrap_or_default() {
+        "WAV" | "RF64" | "Wave64" | "AIFF" | "CAF" => "WAVE",
+        coded if coded.ends_with(" in WAV") => "WAVE",
+        "MP3" | "MP2" => "MP3",
+        "FLAC" => "FLAC",
+        "Vorbis in Ogg" => "VORBIS",
+        "Opus in Ogg" => "OPUS",
+        "WavPack" => "WAVPACK",
+        _ => "VIDEO",
     }
 }
 
@@ -189,6 +210,22 @@ mod tests {
         assert_eq!(values("SOFFS "), ["8.000000", "0.000000"]);
         assert_eq!(values("FADEOUT 1 "), ["0.000000 0", "0.500000 0"]);
         assert_eq!((values("VOLPAN ")[1], values("NAME ")[0]), ("1.0000 0.5000", "\"Owl >\""));
+    }
+
+    #[test]
+    fn the_files_of_a_multitrack_take_get_a_track_each_and_stacked_items_sound_together() {
+        let scene = Scene::bed(8000, 2.0);
+        let saved = Saved::joined(&[("take_Tr1.wav", &scene), ("take_Tr2.wav", &scene)]);
+        let project = project_of(&saved, Part::of(&saved.recording, Span::new(0.0, 1.0)));
+        let [head, first, second] = Vec::from_iter(project.split("<TRACK"))[..] else { panic!("{project}") };
+        assert!(head.contains("ITEMMIX 1") && first.contains("_Tr1.wav") && second.contains("_Tr2.wav"));
+        assert_eq!(project.matches("<SOURCE WAVE").count(), 2);
+    }
+
+    #[test]
+    fn a_source_is_declared_by_what_it_holds() {
+        let descriptions = ["WavPack, decoded by ffmpeg", "Opus in Ogg", "FLAC, 16-bit", "AC-3, decoded by ffmpeg"];
+        assert_eq!(descriptions.map(source_kind), ["WAVPACK", "OPUS", "FLAC", "VIDEO"]);
     }
 
     #[cfg(unix)]

@@ -10,6 +10,9 @@ use crate::base::{Region, Span, text};
 use crate::detect::{Curve, Detection};
 use crate::discover::{BlockEdit, Sound, Thumbnail};
 
+/// A question mark would not do, since people put those in labels.
+const UNSURE_MARK: &str = "[unsure]";
+
 /// Tells the segments of one layer apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SegmentId(u64);
@@ -109,6 +112,13 @@ impl Annotation {
         Self { cells: (!cells.is_empty()).then(|| cells.into()), ..self }
     }
 
+    pub fn with_cell(self, column: usize, cell: String) -> Self {
+        let mut cells = self.cells().to_vec();
+        cells.resize(cells.len().max(column + 1), String::new());
+        cells[column] = cell;
+        self.with_cells(cells)
+    }
+
     /// The name and the label as one text, for where there is room for only one.
     pub fn title(&self) -> String {
         match (self.name.as_str(), self.label.as_str()) {
@@ -170,6 +180,24 @@ impl Segment {
     pub fn with_label(self, label: &str) -> Self {
         let annotation = Annotation { label: label.to_owned(), ..self.annotation().clone() };
         self.with_annotation(annotation)
+    }
+
+    /// Its title for a format that has one text and no verdict, where an unsure segment must not pass for a kept one.
+    pub fn one_text(&self) -> String {
+        let title = self.annotation().title();
+        if self.verdict == Some(Verdict::Unsure) {
+            format!("{title} {UNSURE_MARK}").trim_start().to_owned()
+        } else {
+            title
+        }
+    }
+
+    /// Takes the verdict back out of a label that [`Self::one_text`] wrote.
+    pub fn with_doubt_from_label(self) -> Self {
+        match self.annotation().label.strip_suffix(UNSURE_MARK).filter(|_| self.verdict.is_none()) {
+            Some(label) => Self { verdict: Some(Verdict::Unsure), ..self.clone() }.with_label(label.trim_end()),
+            None => self,
+        }
     }
 
     pub fn with_blocks(self, blocks: Vec<BlockEdit>) -> Self {

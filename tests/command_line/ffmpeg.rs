@@ -108,3 +108,60 @@ fn a_playlist_under_a_recordings_name_is_not_followed() {
     let outcome = sandbox.run("segment list.avi");
     assert!(outcome.code == 1 && outcome.err.contains("list.avi: ffmpeg cannot decode it"), "{}", outcome.err);
 }
+
+/// The samples of all of `name`, in 24 bits, and what Earmark said of it.
+fn all_samples(sandbox: &Sandbox, name: &str) -> (hound::WavSpec, Vec<i32>, String) {
+    sandbox.write("all.txt", "0\t12\n");
+    let outcome = sandbox.run(&format!("extract {name} --labels all.txt --name all --bits 24 --out {name}-out"));
+    assert_eq!(outcome.code, 0, "{name}: {}", outcome.err);
+    let clip = hound::WavReader::open(sandbox.path(&format!("{name}-out/all.wav"))).unwrap();
+    (clip.spec(), clip.into_samples().map(Result::unwrap).collect(), outcome.err)
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn damage_in_the_middle_costs_only_its_own_stretch_and_is_measured() {
+    let sandbox = Sandbox::new();
+    let damaged = |options: &str, name: &str| {
+        encode(&sandbox, options, name);
+        let mut bytes = fs::read(sandbox.path(name)).unwrap();
+        let twentieth = bytes.len() / 20;
+        bytes[8 * twentieth..10 * twentieth].fill(0);
+        sandbox.write(name, bytes);
+        all_samples(&sandbox, name)
+    };
+    for (options, name) in [("", "a.wv"), ("-ac 2", "a.tta")] {
+        let (_, samples, said) = damaged(options, name);
+        // Samples that are stored in 32 bits get dither.
+        let is_as_recorded = |(sample, recorded): (&i32, i32)| (sample - recorded).abs() <= 1;
+        let lost =
+            Vec::from_iter(samples.iter().zip(scene()).filter(|&pair| !is_as_recorded(pair)).map(|pair| pair.0.abs()));
+        assert!(samples.len() == scene().len() && lost.len() < samples.len() / 3, "{name}: {}", lost.len());
+        assert!(
+            lost.iter().all(|&sample| sample <= 1) && said.contains(" s of it is lost, and is read as silence"),
+            "{name}: {said}"
+        );
+    }
+    let (.., said) = damaged("-c:a pcm_s16le", "a.avi");
+    assert!(said.contains(" s shorter than the file"), "{said}");
+    let (.., said) = damaged("-ar 48000", "a.ac3");
+    assert!(said.contains(" s is missing, so what follows the damage comes early"), "{said}");
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn nine_channels_and_the_highest_rates_come_through() {
+    let sandbox = Sandbox::new();
+    let nine = "-af 'aeval=0|0|0|0|0|0|0|0|val(1):c=FL+FR+FC+LFE+BL+BR+SL+SR+TC'";
+    for (options, name, channels, rate_hz) in [
+        (format!("{nine} -sample_fmt s16"), "nine.tta", 9, 16_000),
+        (format!("{nine} -c:a pcm_s24le"), "nine.avi", 9, 16_000),
+        ("-t 1 -ar 768000 -sample_fmt s16p".to_owned(), "fast.wv", 2, 768_000),
+    ] {
+        encode(&sandbox, &options, name);
+        let (spec, samples, said) = all_samples(&sandbox, name);
+        assert!((spec.channels, spec.sample_rate) == (channels, rate_hz) && !said.contains("damage"), "{name}: {said}");
+        let last_channel = samples.iter().skip(8).step_by(9).zip(scene().into_iter().skip(1).step_by(2));
+        assert!(channels != 9 || last_channel.into_iter().all(|(sample, recorded)| (sample - recorded).abs() <= 256));
+    }
+}

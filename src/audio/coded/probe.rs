@@ -57,7 +57,7 @@ pub struct ProbedFile {
     pub warnings: Vec<String>,
     /// Whether the format changes partway, so that only the first part is read.
     pub changes_format: bool,
-    /// A FLAC file's tags, with their names in capitals.
+    /// A FLAC or Ogg file's tags, with their names in capitals.
     pub tags: Vec<(String, String)>,
     pub layout: CodedLayout,
 }
@@ -167,8 +167,25 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
         stream: StreamKind::Container(stream),
     };
     let rate_hz = flac.as_ref().and_then(|flac| flac.hidden_rate_hz).unwrap_or(format.rate_hz);
-    let tags = flac.map(|flac| flac.tags).unwrap_or_default();
+    let tags = if container == Container::Ogg {
+        comments(&mut *reader)
+    } else {
+        flac.map(|flac| flac.tags).unwrap_or_default()
+    };
     Ok(ProbedFile { description, format: Format { rate_hz, ..format }, frames, warnings, changes_format, tags, layout })
+}
+
+/// An Ogg stream's comments, with their names in capitals.
+fn comments(reader: &mut dyn FormatReader) -> Vec<(String, String)> {
+    let metadata = reader.metadata();
+    let containers = metadata
+        .current()
+        .into_iter()
+        .flat_map(|revision| revision.per_track.iter().map(|track| &track.metadata).chain([&revision.media]));
+    containers
+        .flat_map(|container| &container.tags)
+        .map(|tag| (tag.raw.key.to_uppercase(), tag.raw.value.to_string()))
+        .collect()
 }
 
 fn codec_name(codec: AudioCodecId) -> Option<&'static str> {

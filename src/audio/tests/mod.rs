@@ -1,3 +1,4 @@
+mod changes;
 mod coded;
 mod flac;
 mod joints;

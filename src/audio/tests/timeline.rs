@@ -163,3 +163,11 @@ fn a_corrected_clock_moves_every_file_alike() {
     assert_eq!(starts(&Saved::joined(&undated).recording, set)[1], "", "nothing says when an unrelated file starts");
     assert_eq!(starts(&Saved::split(&undated).recording, set)[1], "2025-06-01T23:30:02.000+00:00");
 }
+
+#[test]
+fn clocks_in_different_zones_are_all_given_in_the_first() {
+    let scene = Scene::silence(1000, 10.0);
+    let saved = Saved::joined(&[("20250601T220000+0200.wav", &scene), ("20250601T210000Z.wav", &scene)]);
+    assert_eq!(saved.recording.clock_at(10.0).unwrap().iso_8601(), "2025-06-01T23:00:00.000+02:00");
+    assert_eq!(saved.recording.zone_name().unwrap(), "UTC+02:00");
+}

@@ -247,3 +247,40 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn big_endian_wav_gives_the_same_samples() {
+    for encoding in [Encoding::U8, Encoding::I16, Encoding::I24] {
+        let little = written(Format { rate_hz: 8000, channels: 2, encoding }, &samples());
+        let mut big = with(little.clone(), 0, b"RIFX");
+        for (at, len) in [(4, 4), (16, 4), (20, 2), (22, 2), (24, 4), (28, 4), (32, 2), (34, 2), (DATA_SIZE_AT, 4)] {
+            big[at..at + len].reverse();
+        }
+        big[DATA_SIZE_AT + 4..].chunks_mut(encoding.bytes()).for_each(<[u8]>::reverse);
+        let [little, big] = [little, big].map(|bytes| opened("a.wav", &bytes).unwrap());
+        assert!(all_samples(&big.0) == all_samples(&little.0) && warnings(&big.0).is_empty());
+    }
+}
+
+#[test]
+fn a_song_meters_own_chunk_gives_the_clock_the_place_and_the_time_expansion() {
+    let field = |id: u16, value: &[u8]| [&id.to_le_bytes()[..], &(value.len() as u32).to_le_bytes(), value].concat();
+    let fields = [
+        field(0xffff, &[0; 3]),
+        field(5, b"2025-06-01 22:00:00+02:00"),
+        field(6, b"WGS84,50.5,N,4.25,W"),
+        field(15, &[10, 0]),
+    ];
+    let (recording, _folder) = opened("a.wav", &with_chunk(clean(), b"wamd", &fields.concat())).unwrap();
+    let contents = &recording.files()[0].contents;
+    assert_eq!(contents.clock.unwrap().iso_8601(), "2025-06-01T22:00:00.000+02:00");
+    assert_eq!((contents.format.rate_hz, contents.guano.get("Loc Position")), (80_000, Some("50.5 -4.25")));
+}
+
+#[test]
+fn an_opensoundscape_clip_has_its_own_start_and_not_that_of_its_source() {
+    let comment = r#"INFOICMT    opso_metadata{"comment": "Recorded at 22:00:00 01/06/2025 (UTC) by AudioMoth", "recording_start_time": "2025-06-01T22:10:05.500000+00:00"}"#;
+    let (recording, _folder) =
+        opened("a.wav", &with_chunk(clean(), b"LIST", format!("{comment}\0").as_bytes())).unwrap();
+    assert_eq!(recording.clock_at(0.0).unwrap().iso_8601(), "2025-06-01T22:10:05.500+00:00");
+}

@@ -3,20 +3,23 @@
 use std::fs::File;
 use std::ops::Range;
 
-use crate::audio::bytes::{le_u64, read_at, start_of_last_zeros};
+use crate::audio::bytes::{be_u64, le_u64, read_at, start_of_last_zeros};
 use crate::audio::messages::{CUT_OFF, LONGER_THAN_STATED, UNFINISHED};
 
 /// The chunks that are read; the rest are stepped over.
-const WANTED: [&[u8; 4]; 5] = [b"fmt ", b"ds64", b"bext", b"guan", b"LIST"];
+const WANTED: [&[u8; 4]; 6] = [b"fmt ", b"ds64", b"bext", b"guan", b"wamd", b"LIST"];
 /// Ids that are taken as the start of a chunk even where audio might stand.
 const WELL_KNOWN: [&[u8; 4]; 12] =
     [b"fmt ", b"bext", b"guan", b"LIST", b"iXML", b"cue ", b"JUNK", b"id3 ", b"ID3 ", b"wamd", b"axml", b"smpl"];
 const MAX_BYTES_READ_OF_A_CHUNK: u64 = 64 << 10;
 const MAX_CHUNKS: usize = 1024;
 const SAMPLED_BYTES: u64 = 16 << 10;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Flavour {
     Riff,
+    /// Every number is big-endian, the samples too.
+    Rifx,
     Rf64,
     Wave64,
 }
@@ -25,9 +28,15 @@ impl Flavour {
     pub fn name(self) -> &'static str {
         match self {
             Self::Riff => "WAV",
+            Self::Rifx => "RIFX",
             Self::Rf64 => "RF64",
             Self::Wave64 => "Wave64",
         }
+    }
+
+    /// The number in the `len` bytes from `at`, or `None` if they are out of range.
+    pub fn number(self, bytes: &[u8], at: usize, len: usize) -> Option<u64> {
+        if self == Self::Rifx { be_u64(bytes, at, len) } else { le_u64(bytes, at, len) }
     }
 
     fn header_bytes(self) -> u64 {
@@ -54,6 +63,7 @@ impl Chunks {
         let (flavour, first_chunk) = match &read(offset, 4)?[..] {
             b"riff" => (Flavour::Wave64, 40),
             b"RIFF" => (Flavour::Riff, 12),
+            b"RIFX" => (Flavour::Rifx, 12),
             _ => (Flavour::Rf64, 12),
         };
         let walker = ChunkWalker { file, flavour, file_len: file.metadata().map_err(|error| error.to_string())?.len() };
@@ -135,7 +145,7 @@ impl ChunkWalker<'_> {
         match self.flavour {
             // Its ids are GUIDs that begin with the usual four letters, and its sizes count the header.
             Flavour::Wave64 => Some((id, le_u64(&bytes, 16, 8)?.saturating_sub(24))),
-            _ => Some((id, le_u64(&bytes, 4, 4)?)),
+            flavour => Some((id, flavour.number(&bytes, 4, 4)?)),
         }
     }
 

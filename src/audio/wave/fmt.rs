@@ -1,6 +1,6 @@
 //! The format chunk. Channel masks are ignored: recorders often get them wrong, and the count decides.
 
-use crate::audio::bytes::le_u64;
+use super::chunks::Flavour;
 use crate::audio::unreadable::Unreadable;
 use crate::audio::{Encoding, Format};
 
@@ -14,11 +14,16 @@ const TAGS_THAT_SYMPHONIA_DECODES: [u16; 4] = [2, TAG_A_LAW, TAG_MU_LAW, 0x11];
 
 pub enum Coding {
     Pcm(Format),
+    /// A-law or µ-law, in a file whose format chunk symphonia cannot read.
+    Companded {
+        is_a_law: bool,
+        format: Format,
+    },
     Compressed,
 }
 
-pub fn read(fmt: &[u8]) -> Result<Coding, Unreadable> {
-    let field = |at, len| le_u64(fmt, at, len).ok_or("its format chunk is cut off");
+pub fn read(fmt: &[u8], flavour: Flavour) -> Result<Coding, Unreadable> {
+    let field = |at, len| flavour.number(fmt, at, len).ok_or("its format chunk is cut off");
     let channels = field(2, 2)?;
     let rate_hz = field(4, 4)?;
     let byte_rate = field(8, 4)?;
@@ -26,6 +31,8 @@ pub fn read(fmt: &[u8]) -> Result<Coding, Unreadable> {
     let bits = field(14, 2)?;
     let tag = match field(0, 2)? as u16 {
         // The plain and the ambisonic subformat GUIDs both begin with the ordinary tag.
+        // In RIFX, some programs swap the two bytes of the tag, and others the four of the field that holds it.
+        TAG_EXTENSIBLE if flavour == Flavour::Rifx => field(24, 2)?.max(field(26, 2)?) as u16,
         TAG_EXTENSIBLE => field(24, 2)? as u16,
         tag => tag,
     };
@@ -33,6 +40,12 @@ pub fn read(fmt: &[u8]) -> Result<Coding, Unreadable> {
     let encoding_of = match tag {
         TAG_PCM => Encoding::integer,
         TAG_FLOAT => Encoding::float,
+        TAG_A_LAW | TAG_MU_LAW if flavour == Flavour::Rifx => {
+            return Ok(Coding::Companded { is_a_law: tag == TAG_A_LAW, format });
+        }
+        _ if flavour == Flavour::Rifx => {
+            return Err(format!("it is big-endian WAV with codec {tag:#06x}, which Earmark does not read").into());
+        }
         _ if TAGS_THAT_SYMPHONIA_DECODES.contains(&tag) => return Ok(Coding::Compressed),
         _ => {
             let name = match tag {

@@ -4,7 +4,7 @@
 use crate::audio::{Provenance, Tags};
 
 /// `None` if there is nothing to say.
-pub fn body(provenance: &Provenance) -> Option<Vec<u8>> {
+pub fn body(provenance: &Provenance) -> Option<String> {
     let Tags { title, artist, label, note, place, .. } = &provenance.tags;
     let position = provenance.guano.get("Loc Position").map(|text| Vec::from_iter(text.split_whitespace()).join(", "));
     let texts = |fields: &[(&str, &str)]| -> String {
@@ -26,10 +26,7 @@ pub fn body(provenance: &Provenance) -> Option<Vec<u8>> {
     ]
     .concat();
     let header = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
-    let mut body = format!("{header}\n<BWFXML><IXML_VERSION>2.10</IXML_VERSION>{elements}</BWFXML>\n").into_bytes();
-    // Some readers lose their place at the pad byte that follows a chunk of odd length.
-    body.resize(body.len().next_multiple_of(2), b' ');
-    (!elements.is_empty()).then_some(body)
+    (!elements.is_empty()).then(|| format!("{header}\n<BWFXML><IXML_VERSION>2.10</IXML_VERSION>{elements}</BWFXML>\n"))
 }
 
 fn element(name: &str, contents: &str) -> String {

@@ -7,10 +7,10 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::chunks::{Chunks, Flavour};
-use super::riff::{chunk, header};
+use super::riff::{chunk, header, trailer};
 
-use crate::audio::bytes::{le_u64, read_at};
-use crate::audio::messages::SHRUNK;
+use crate::audio::bytes::read_at;
+use crate::audio::messages::CHANGED;
 use crate::audio::sniff::{Container, sniff};
 use crate::base::{AtPath, Error, Progress, Result, decode_loosely};
 
@@ -56,10 +56,10 @@ fn is_about_markers(id: &[u8; 4], body: &[u8]) -> bool {
 }
 
 pub fn read_markers(path: &Path) -> Result<Vec<Marker>, String> {
-    let bodies = Metadata::read(path)?.bodies;
+    let Metadata { chunks, bodies, .. } = Metadata::read(path)?;
     let mut markers = Vec::new();
     let mut indices = HashMap::new();
-    let number = |bytes: &[u8], at| le_u64(bytes, at, 4).unwrap_or_default();
+    let number = |bytes: &[u8], at| chunks.flavour.number(bytes, at, 4).unwrap_or_default();
     for (_, cue) in bodies.iter().filter(|(id, _)| id == b"cue ") {
         let count = number(cue, 0) as usize;
         let points = cue.get(4..).unwrap_or_default().chunks_exact(POINT_BYTES);
@@ -122,7 +122,7 @@ pub(super) fn marker_chunks(markers: &[Marker]) -> io::Result<Vec<u8>> {
 }
 
 /// Copies the WAV file at `source`, which is `frames` long, with `markers` replacing its cue chunks. Returns false if
-/// it is Wave64 or not a WAV.
+/// it is neither RIFF nor RF64.
 pub fn copy_with_markers(
     source: &Path,
     frames: u64,
@@ -134,20 +134,29 @@ pub fn copy_with_markers(
         return Ok(false);
     }
     let Metadata { file, chunks, bodies } = Metadata::read(source).at(source)?;
-    let Some(data) = chunks.data.filter(|_| chunks.flavour != Flavour::Wave64) else { return Ok(false) };
-    let kept = bodies.iter().filter(|(id, body)| id != b"ds64" && !is_about_markers(id, body));
-    let mut before: Vec<u8> = kept.flat_map(|(id, body)| chunk(id, body)).collect();
-    before.extend(marker_chunks(markers).at(path)?);
+    let Some(data) = chunks.data.filter(|_| matches!(chunks.flavour, Flavour::Riff | Flavour::Rf64)) else {
+        return Ok(false);
+    };
+    // Each chunk stays on its side of the audio, so that a program which reads the original reads the copy.
+    let mut before = Vec::new();
+    let mut after = Vec::new();
+    for ((id, body), (_, bytes)) in bodies.iter().zip(&chunks.ranges) {
+        if id != b"ds64" && !is_about_markers(id, body) {
+            let side = if bytes.start < data.start || id == b"fmt " { &mut before } else { &mut after };
+            side.extend(chunk(id, body));
+        }
+    }
+    after.extend(marker_chunks(markers).at(path)?);
     let data_bytes = data.end - data.start;
-    out.write_all(&header(&before, data_bytes, frames)).at(path)?;
+    out.write_all(&header(&before, data_bytes, frames, after.len())).at(path)?;
     for at in data.clone().step_by(BLOCK_BYTES as usize) {
         progress.report((at - data.start) as f64, data_bytes as f64)?;
         let wanted = BLOCK_BYTES.min(data.end - at) as usize;
         let block = read_at(&file, at, wanted).at(source)?;
         if block.len() < wanted {
-            return Err(Error::file(source, SHRUNK));
+            return Err(Error::file(source, CHANGED));
         }
         out.write_all(&block).at(path)?;
     }
-    out.write_all(&[0][..data_bytes as usize % 2]).at(path).map(|()| true)
+    out.write_all(&trailer(data_bytes, &after)).at(path).map(|()| true)
 }

@@ -4,21 +4,30 @@ use std::ops::Range;
 
 use super::chunks::Chunks;
 use crate::audio::Format;
-use crate::audio::bytes::le_u64;
 use crate::audio::clock::{self, Clock, SECS_PER_DAY};
+use crate::audio::provenance::ORIGINATOR;
 
 pub const BEXT_ORIGINATOR: usize = 256;
 pub const BEXT_DATE: Range<usize> = 320..330;
 pub const BEXT_TIME: Range<usize> = 330..338;
+/// Two 32-bit numbers, the low one first.
 pub const BEXT_TIME_REFERENCE: Range<usize> = 338..346;
 
 /// The `bext` chunk's TimeReference: frames from midnight to the file's first frame.
 pub fn time_reference(chunks: &Chunks) -> Option<u64> {
-    le_u64(chunks.find(b"bext")?, BEXT_TIME_REFERENCE.start, BEXT_TIME_REFERENCE.len())
+    let half = |offset: usize| chunks.flavour.number(chunks.find(b"bext")?, BEXT_TIME_REFERENCE.start + offset, 4);
+    Some(half(0)? | half(4)? << 32)
+}
+
+pub fn is_from_earmark(chunks: &Chunks) -> bool {
+    chunks
+        .find(b"bext")
+        .and_then(|bext| bext.get(BEXT_ORIGINATOR..))
+        .is_some_and(|name| name.starts_with(ORIGINATOR.as_bytes()))
 }
 
 pub fn clock(chunks: &Chunks, format: Format, frames: u64) -> Option<Clock> {
-    let comment = || chunks.all(b"LIST").find_map(|list| Clock::from_audiomoth_comment(&String::from_utf8_lossy(list)));
+    let comment = || chunks.all(b"LIST").find_map(|list| Clock::from_comment(&String::from_utf8_lossy(list)));
     comment().or_else(|| bext_clock(chunks, format, frames))
 }
 
@@ -33,9 +42,14 @@ fn bext_clock(chunks: &Chunks, format: Format, frames: u64) -> Option<Clock> {
     let originated = date.zip(time).and_then(|([year, month, day], [hour, minute, second])| {
         Clock::from_fields([year, month, day, hour, minute, second])
     });
+    // Earmark states a time whenever it knows one. Otherwise its reference is only the clip's place in the source.
+    if is_from_earmark(chunks) && time.is_none() {
+        return None;
+    }
     // Zero is an unset field far more often than midnight.
     let reference_secs = format.secs_from_frames(time_reference(chunks)?);
-    if reference_secs == 0.0 || reference_secs > 366.0 * SECS_PER_DAY {
+    let is_midnight = is_from_earmark(chunks) && originated.is_none();
+    if (reference_secs == 0.0 && !is_midnight) || reference_secs > 366.0 * SECS_PER_DAY {
         return originated;
     }
     let Some(originated) = originated.filter(|clock| clock.secs_since_midnight() > 0.0) else {

@@ -1,4 +1,4 @@
-//! WAV, BWF, RF64, BW64 and Wave64. No crate reads all that recorders leave, so this reader is ours.
+//! WAV, BWF, RIFX, RF64, BW64 and Wave64. No crate reads all that recorders leave, so this reader is ours.
 
 mod chunks;
 mod fmt;
@@ -7,13 +7,14 @@ mod markers;
 mod metadata;
 mod riff;
 mod triggered;
+mod wamd;
 mod writer;
 
 use std::fs::File;
 use std::ops::Range;
 use std::path::Path;
 
-use chunks::Chunks;
+use chunks::{Chunks, Flavour};
 use fmt::Coding;
 pub use markers::{Marker, copy_with_markers, is_wave, read_markers};
 pub use metadata::BEXT_ORIGINATOR;
@@ -24,7 +25,7 @@ use super::guano::Guano;
 use super::unreadable::Unreadable;
 
 use super::coded::{self, Splice};
-use super::contents::{Body, Contents};
+use super::contents::{Body, Contents, ExpansionOrigin};
 use super::messages::NO_AUDIO;
 use super::pcm::PcmLayout;
 use super::sniff::Container;
@@ -33,19 +34,30 @@ pub fn probe(path: &Path, file: &File, offset: u64) -> Result<Contents, Unreadab
     let chunks = Chunks::read(file, offset)?;
     let fmt = chunks.find(b"fmt ").ok_or("its header is cut off or has no format chunk")?;
     let data = chunks.data.clone().ok_or(NO_AUDIO)?;
-    let mut contents = match fmt::read(fmt)? {
+    let mut contents = match fmt::read(fmt, chunks.flavour)? {
         Coding::Pcm(format) => {
-            let layout =
-                PcmLayout { data_offset: data.start, is_big_endian: false, has_signed_bytes: false, full_scale: 1.0 };
+            let layout = PcmLayout {
+                data_offset: data.start,
+                is_big_endian: chunks.flavour == Flavour::Rifx,
+                has_signed_bytes: false,
+                full_scale: 1.0,
+            };
             Contents::pcm(chunks.flavour.name(), format, layout, data.end - data.start)
         }
+        Coding::Companded { is_a_law, format } => probe_companded(path, is_a_law, format, data.clone())?,
         Coding::Compressed => probe_compressed(path, fmt, data.clone())?,
     };
     contents.warnings.splice(..0, chunks.warnings.iter().cloned());
     contents.has_markers = chunks.ranges.iter().any(|(id, bytes)| id == b"cue " && bytes.end - bytes.start > 4);
     contents.time_reference = metadata::time_reference(&chunks);
     contents.clock = metadata::clock(&chunks, contents.format, contents.frames);
-    contents.take_guano(Guano::parse(&String::from_utf8_lossy(chunks.find(b"guan").unwrap_or_default())))?;
+    contents.is_from_earmark = metadata::is_from_earmark(&chunks);
+    let mut guano = Guano::parse(&String::from_utf8_lossy(chunks.find(b"guan").unwrap_or_default()));
+    if guano.get("TE").is_none() {
+        contents.expansion_origin = ExpansionOrigin::Wamd;
+    }
+    guano.fill_from(wamd::as_guano(chunks.find(b"wamd").unwrap_or_default()));
+    contents.take_guano(guano)?;
     if triggered::is_triggered(path, contents.format) && matches!(contents.body, Body::Pcm(_)) {
         contents.skips = triggered::find_skips(file, data).map_err(|error| error.to_string())?;
     }

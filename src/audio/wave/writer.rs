@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::fmt::{TAG_EXTENSIBLE, TAG_FLOAT, TAG_PCM};
 use super::markers::{Marker, marker_chunks};
 use super::metadata::{BEXT_DATE, BEXT_ORIGINATOR, BEXT_TIME, BEXT_TIME_REFERENCE};
-use super::riff::{chunk, header, saturated};
+use super::riff::{chunk, header, saturated, text_chunk, trailer};
 use crate::audio::provenance::ORIGINATOR;
 use crate::audio::{Format, Provenance, Tags, pcm};
 
@@ -18,7 +18,8 @@ const SUBFORMAT_TAIL: &[u8; 14] = b"\x00\x00\x00\x00\x10\x00\x80\x00\x00\xaa\x00
 pub struct WaveWriter<W> {
     out: W,
     format: Format,
-    needs_pad_byte: bool,
+    /// What follows the audio.
+    trailer: Vec<u8>,
     bytes: Vec<u8>,
 }
 
@@ -40,6 +41,8 @@ impl<W: Write> WaveWriter<W> {
         if format.encoding.is_float() {
             chunks.extend(chunk(b"fact", &saturated(frames)));
         }
+        // The rest goes after the audio, since R's tuneR gives up on a file with more than five chunks before it.
+        let mut trailing = Vec::new();
         if let Some(provenance) = provenance {
             chunks.extend(chunk(b"bext", &bext_body(provenance)));
             let info: Vec<u8> = provenance
@@ -48,19 +51,18 @@ impl<W: Write> WaveWriter<W> {
                 .flat_map(|(id, _, value)| chunk(id, &[value.as_bytes(), &[0]].concat()))
                 .collect();
             if !info.is_empty() {
-                chunks.extend(chunk(b"LIST", &[b"INFO", &info[..]].concat()));
+                trailing.extend(chunk(b"LIST", &[b"INFO", &info[..]].concat()));
             }
-            chunks.extend(super::ixml::body(provenance).iter().flat_map(|body| chunk(b"iXML", body)));
+            trailing.extend(super::ixml::body(provenance).iter().flat_map(|body| text_chunk(b"iXML", body)));
             if provenance.is_loop {
-                chunks.extend(chunk(b"smpl", &loop_body(format.rate_hz / time_expansion, frames)));
+                trailing.extend(chunk(b"smpl", &loop_body(format.rate_hz / time_expansion, frames)));
             }
-            chunks
-                .extend(provenance.guano_text(format, frames).iter().flat_map(|body| chunk(b"guan", body.as_bytes())));
+            trailing.extend(provenance.guano_text(format, frames).iter().flat_map(|body| text_chunk(b"guan", body)));
         }
-        chunks.extend(marker_chunks(markers)?);
+        trailing.extend(marker_chunks(markers)?);
         let data_bytes = frames * format.frame_bytes() as u64;
-        out.write_all(&header(&chunks, data_bytes, frames))?;
-        Ok(Self { out, format, needs_pad_byte: data_bytes % 2 == 1, bytes: Vec::new() })
+        out.write_all(&header(&chunks, data_bytes, frames, trailing.len()))?;
+        Ok(Self { out, format, trailer: trailer(data_bytes, &trailing), bytes: Vec::new() })
     }
 
     pub fn write(&mut self, interleaved: &[f64]) -> io::Result<()> {
@@ -70,9 +72,7 @@ impl<W: Write> WaveWriter<W> {
     }
 
     pub fn finish(mut self) -> io::Result<()> {
-        if self.needs_pad_byte {
-            self.out.write_all(&[0])?;
-        }
+        self.out.write_all(&self.trailer)?;
         self.out.flush()
     }
 }

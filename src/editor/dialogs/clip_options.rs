@@ -8,7 +8,9 @@ use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::session::Screen;
 use crate::editor::{theme, widgets};
-use crate::exchange::clips::{BitDepth, ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, LOUDNESS, PEAK, RATE};
+use crate::exchange::clips::{
+    BitDepth, ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, KEEP_METADATA_HELP, LOUDNESS, PEAK, RATE,
+};
 
 const RATES_HZ: [u32; 8] = [8000, 16_000, 22_050, 32_000, 44_100, 48_000, 96_000, 192_000];
 const LIST_WIDTH: f32 = 120.0;
@@ -76,6 +78,11 @@ fn files(ui: &mut Ui, options: &mut ClipOptions) {
     ] {
         widgets::row(ui, name, help, |ui| text_field(ui, value, name, 1.5 * LIST_WIDTH));
     }
+    checkbox_row(
+        ui,
+        ["Recorder's metadata", "Keep the recorder's metadata", KEEP_METADATA_HELP],
+        &mut options.keeps_metadata,
+    );
     options.gap_secs = widgets::optional_row(ui, &GAP, options.gap_secs);
     ui.add_enabled_ui(options.gap_secs.is_none(), |ui| {
         checkbox_row(

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::options::{ClipFormat, ClipOptions};
 use super::rendering::{Clip, Renderer};
-use super::sound_file;
+use super::sound_file::{self, SoundFile};
 use crate::audio::{Reader, Recording, Tags};
 use crate::base::new_file::{NewFile, free_stem, make_folder, name_part, write_under_free_name};
 use crate::base::{AtPath, Error, Progress, Result, Span, text};
@@ -56,8 +56,8 @@ pub fn write(
         let [artist, album, date] = [&album.artist, &album.title, &album.date].map(|text| text.trim().to_owned());
         let tags = Tags { title: title.clone(), artist, album, date, track: number.to_string(), ..Tags::default() };
         let part = progress.part(tracks.len() as f32 / songs.len() as f32..number as f32 / songs.len() as f32);
-        NewFile::write(&path, |out| sound_file::write((out, &path), (&clips, tags), &mut renderer, &part).map(drop))?
-            .keep();
+        let sound = SoundFile { clips: &clips, tags, slowdown: 1 };
+        NewFile::write(&path, |out| sound_file::write((out, &path), sound, &mut renderer, &part).map(drop))?.keep();
         tracks.push(Track { name, title, span });
     }
     if tracks.is_empty() {

@@ -8,17 +8,17 @@ use std::sync::Arc;
 use image::codecs::png::PngEncoder;
 use image::{ExtendedColorType, ImageEncoder};
 
+use super::label_folders::LabelFolders;
 use super::names::NamePattern;
 use super::options::ClipOptions;
 use super::reaper_tracks::tracks_of;
 use super::rendering::{Clip, Renderer};
 use super::section::{Card, PICTURE_SIZE, Section};
+use super::sound_file::SoundFile;
 use super::{manifest, page, sound_file};
 use crate::analysis::{Analysis, ReadProblems, Scanner};
 use crate::audio::{Arrangement, Reader, Recording};
-use crate::base::new_file::{
-    NewFile, free_stem_from, make_folder, make_parent_folder, name_part, write_under_free_name,
-};
+use crate::base::new_file::{NewFile, free_stem_from, make_folder, make_parent_folder, write_under_free_name};
 use crate::base::{AtPath, Error, Progress, Result, Span, text};
 use crate::exchange::{mix, reaper};
 use crate::picture::{self, ColourMap, Scale};
@@ -38,6 +38,7 @@ pub struct Export {
     /// The copy number to try first for each file stem, so that a thousand clips of one name are not each counted from
     /// 1.
     copies: HashMap<String, u64>,
+    label_folders: LabelFolders,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -67,7 +68,15 @@ impl Export {
         make_folder(folder)?;
         let folder = folder.to_owned();
         let columns = columns.to_vec();
-        Ok(Self { folder, options, picture_style, columns, sections: Vec::new(), copies: HashMap::new() })
+        Ok(Self {
+            folder,
+            options,
+            picture_style,
+            columns,
+            sections: Vec::new(),
+            copies: HashMap::new(),
+            label_folders: LabelFolders::default(),
+        })
     }
 
     /// Writes one recording's clips, each under its number in the list and with `padding_secs` before and after.
@@ -128,19 +137,18 @@ impl Export {
         if self.options.has_reaper_project {
             reaper::write_into(&self.folder, "clips", &tracks_of(&self.sections, &self.options))?;
         }
-        let html = page::html(&self.sections, self.options.gap_secs.is_some());
+        let html = page::html(&self.sections, &self.options);
         let page =
             write_under_free_name(&self.folder, "index", "html", |out, path| out.write_all(html.as_bytes()).at(path))?;
         Ok(Exported { page, clip_count: self.clip_count() })
     }
 
     /// The clip's stem, after the folder of its label if the options ask for those.
-    fn in_its_folder(&self, (stem, clip): &PlannedClip) -> String {
-        match name_part(&clip.segment.annotation().label) {
-            _ if !self.options.has_label_folders => stem.clone(),
-            label if label.is_empty() => format!("unlabelled/{stem}"),
-            label => format!("{label}/{stem}"),
+    fn in_its_folder(&mut self, (stem, clip): &PlannedClip) -> String {
+        if !self.options.has_label_folders {
+            return stem.clone();
         }
+        format!("{}/{stem}", self.label_folders.folder_of(&clip.segment.annotation().label))
     }
 
     fn free_stem(&mut self, stem: &str) -> String {
@@ -152,18 +160,21 @@ impl Export {
     fn write_file(&mut self, sources: &mut Sources, clips: &[PlannedClip], progress: &Progress) -> Result<Vec<Card>> {
         let recording = &sources.analysis.recording;
         let is_joined = self.options.gap_secs.is_some();
-        let joined = || format!("{}_joined", recording.stem());
-        let stem = self.free_stem(&if is_joined { joined() } else { self.in_its_folder(&clips[0]) });
+        let sounds = Vec::from_iter(clips.iter().map(|(_, clip)| clip.clone()));
+        let no_annotation = Annotation::default();
+        let sound_file = SoundFile {
+            clips: &sounds,
+            tags: self.options.tags(if is_joined { &no_annotation } else { sounds[0].segment.annotation() }),
+            slowdown: sources.renderer.slowdown(&sounds)?,
+        };
+        let stem = if is_joined { format!("{}_joined", recording.stem()) } else { self.in_its_folder(&clips[0]) };
+        let stem = self.free_stem(&sound_file.stem_from(&stem));
         let sound = format!("{stem}.{}", self.options.format.extension());
         let path = self.folder.join(&sound);
-        let no_annotation = Annotation::default();
         make_parent_folder(&path)?;
         let mut placements = Vec::new();
         let mut files = vec![NewFile::write(&path, |out| {
-            let clips = Vec::from_iter(clips.iter().map(|(_, clip)| clip.clone()));
-            let tags = self.options.tags(if is_joined { &no_annotation } else { clips[0].segment.annotation() });
-            placements =
-                sound_file::write((out, &path), (&clips, tags), &mut sources.renderer, &progress.part(0.0..0.5))?;
+            placements = sound_file::write((out, &path), sound_file, &mut sources.renderer, &progress.part(0.0..0.5))?;
             Ok(())
         })?];
         let mut cards = Vec::new();
@@ -219,9 +230,14 @@ pub fn write_sounds(
     for (stem, clip) in planned {
         let progress = progress.part(paths.len() as f32 / count..(paths.len() + 1) as f32 / count);
         let tags = options.tags(clip.segment.annotation());
-        paths.push(write_under_free_name(folder, &stem, options.format.extension(), |out, path| {
-            sound_file::write((out, path), (&[clip], tags), &mut renderer, &progress).map(drop)
-        })?);
+        let clips = &[clip];
+        let sound_file = SoundFile { clips, tags, slowdown: renderer.slowdown(clips)? };
+        paths.push(write_under_free_name(
+            folder,
+            &sound_file.stem_from(&stem),
+            options.format.extension(),
+            |out, path| sound_file::write((out, path), sound_file, &mut renderer, &progress).map(drop),
+        )?);
     }
     problems.warnings.extend(renderer.reader.take_warnings().into_iter().chain(renderer.warnings));
     Ok((paths, problems))

@@ -2,6 +2,7 @@
 
 pub mod album;
 mod export;
+mod label_folders;
 mod levels;
 mod manifest;
 mod names;
@@ -15,7 +16,10 @@ mod source;
 mod spool;
 #[cfg(test)]
 mod tests;
+mod ultrasound;
 
 pub use export::{Export, NO_NUMBER, write_sounds};
 pub use names::NamePattern;
-pub use options::{BitDepth, ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, LOUDNESS, PEAK, RATE};
+pub use options::{
+    BitDepth, ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, KEEP_METADATA_HELP, LOUDNESS, PEAK, RATE,
+};

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::audio::Recording;
-use crate::base::new_file::name_part;
+use crate::base::new_file::{is_device_name, name_part};
 use crate::project::{Segment, Verdict};
 
 const FIELDS: [&str; 7] = ["source", "number", "time", "clock", "label", "name", "verdict"];
@@ -32,6 +32,10 @@ impl NamePattern {
         &self.0
     }
 
+    pub fn names_the_source(&self) -> bool {
+        self.0.contains("{source}")
+    }
+
     /// A segment's file name without the extension, such as `dawn_007_0h12m03s_blackbird`. The `_` or `-` before an
     /// empty field is dropped. The source is the audio file that the segment starts in, and the time is counted in that.
     pub fn stem(&self, recording: &Recording, number: &str, segment: &Segment) -> String {
@@ -40,7 +44,9 @@ impl NamePattern {
         let secs = (secs + 1e-6) as u64;
         let annotation = segment.annotation();
         let value = |field: &str| match field {
-            "source" => Path::new(&recording.name_of_file(file)).with_extension("").to_string_lossy().into_owned(),
+            "source" => {
+                Path::new(&recording.public_name_of_file(file)).with_extension("").to_string_lossy().into_owned()
+            }
             "number" => number.to_owned(),
             "time" => format!("{}h{:02}m{:02}s", secs / 3600, secs / 60 % 60, secs % 60),
             "clock" => recording.clock_at(segment.span.start_secs).map_or(String::new(), |clock| {
@@ -61,10 +67,7 @@ impl NamePattern {
             stem += &text;
         }
         let stem = stem[..stem.floor_char_boundary(LONGEST_STEM_BYTES)].trim_matches(['_', '-']);
-        let device = stem.trim_end_matches(|c: char| c.is_ascii_digit()).to_uppercase();
-        // Windows keeps these names for devices, whatever the extension.
-        let is_reserved = stem.len() <= 4 && ["CON", "PRN", "AUX", "NUL", "COM", "LPT"].contains(&device.as_str());
-        if stem.is_empty() || is_reserved {
+        if stem.is_empty() || is_device_name(stem) {
             format!("clip_{stem}").trim_end_matches('_').to_owned()
         } else {
             stem.to_owned()

@@ -37,6 +37,7 @@ pub const RATE: Parameter = Parameter {
     default: 48_000.0,
 };
 pub const IN_BAND_HELP: &str = "Filters each clip to its segment's band, which takes out the sounds over and under it.";
+pub const KEEP_METADATA_HELP: &str = "Copies the source's name and GUANO into each clip, for archives. They may give away the exact place, the recorder's serial number and private notes.";
 pub const GAP: Parameter = Parameter {
     label: "One file, with gaps",
     unit: "s",
@@ -140,6 +141,9 @@ pub struct ClipOptions {
     /// It belongs to one recording, and so is not stored.
     #[serde(skip)]
     pub place: String,
+    /// Whether clips get the source's name and GUANO. It is never remembered, since the next export may be to publish.
+    #[serde(skip)]
+    pub keeps_metadata: bool,
     pub has_label_folders: bool,
     pub has_reaper_project: bool,
 }
@@ -154,6 +158,16 @@ impl ClipOptions {
             artist: self.author.clone(),
             place: self.place.clone(),
             ..Tags::default()
+        }
+    }
+
+    /// The highest frequency that a clip can hold, if the format or the rate sets one.
+    pub fn top_hz(&self) -> Option<f64> {
+        const OPUS_TOP_HZ: f64 = 20_000.0;
+        if self.format == ClipFormat::Opus {
+            Some(OPUS_TOP_HZ)
+        } else {
+            self.rate_hz.map(|rate_hz| f64::from(rate_hz) / 2.0)
         }
     }
 

@@ -1,27 +1,45 @@
 //! The page of an export.
 
+use super::options::ClipOptions;
 use super::section::{Card, PICTURE_SIZE, Section};
 use crate::audio::Recording;
 use crate::base::text;
 use crate::exchange::html::{escaped, page};
+use crate::project::Verdict;
 
-pub fn html(sections: &[Section], is_joined: bool) -> String {
+/// What the page may show.
+#[derive(Clone, Copy)]
+struct PageOptions {
+    is_joined: bool,
+    /// A recording's name may give away the place. Whoever has kept it out of the clips' names does not want it here.
+    names_the_source: bool,
+}
+
+pub fn html(sections: &[Section], options: &ClipOptions) -> String {
+    let options = PageOptions {
+        is_joined: options.gap_secs.is_some(),
+        names_the_source: options.names.names_the_source() || options.keeps_metadata,
+    };
     let title = match sections {
-        [only] => only.recording.name(),
+        [only] => heading_of(&only.recording, options),
         _ => text::count(sections.len(), "recording"),
     };
-    let body: String = sections.iter().map(|section| section_html(section, is_joined)).collect();
+    let body: String = sections.iter().map(|section| section_html(section, options)).collect();
     page(&title, &body, "Audio thumbnails made with Earmark")
 }
 
-fn section_html(Section { recording, cards, digest }: &Section, is_joined: bool) -> String {
-    let name = escaped(&recording.name());
+fn heading_of(recording: &Recording, options: PageOptions) -> String {
+    if options.names_the_source { recording.name() } else { "Clips".to_owned() }
+}
+
+fn section_html(Section { recording, cards, digest }: &Section, options: PageOptions) -> String {
+    let name = escaped(&heading_of(recording, options));
     let clips = text::count(cards.len(), "clip");
-    let players = cards.first().filter(|_| is_joined).map(|card| player(&card.sound, "")).unwrap_or_default();
+    let players = cards.first().filter(|_| options.is_joined).map(|card| player(&card.sound, "")).unwrap_or_default();
     let digest =
         digest.as_ref().map(|(file, secs)| format!("<p>The digest, {}</p>\n{}", text::length(*secs), player(file, "")));
     let players = digest.unwrap_or_default() + &players;
-    let cards: String = cards.iter().map(|card| card_html(card, recording, is_joined)).collect();
+    let cards: String = cards.iter().map(|card| card_html(card, recording, options)).collect();
     let duration = text::length(recording.duration_secs());
     format!("<section>\n<h1>{name}</h1>\n<p>{clips} from {duration}</p>\n{players}<ol>\n{cards}</ol>\n</section>\n")
 }
@@ -34,7 +52,7 @@ fn player(file: &str, fragment: &str) -> String {
 fn card_html(
     Card { sound, picture, segment, clip, placement }: &Card,
     recording: &Recording,
-    is_joined: bool,
+    PageOptions { is_joined, names_the_source }: PageOptions,
 ) -> String {
     let picture = escaped(picture);
     let [width, height] = PICTURE_SIZE;
@@ -42,8 +60,8 @@ fn card_html(
     let file = recording.place_of(span.start_secs).0;
     let in_file = span.shifted(-recording.file_starts_secs()[file]);
     let [start, end] = [in_file.start_secs, in_file.end_secs].map(|secs| text::time(secs, 2));
-    let source = if recording.files().len() > 1 {
-        format!(" in {}", escaped(&recording.name_of_file(file)))
+    let source = if recording.files().len() > 1 && names_the_source {
+        format!(" in {}", escaped(&recording.public_name_of_file(file)))
     } else {
         String::new()
     };
@@ -51,17 +69,20 @@ fn card_html(
     let left_percent = percent(span.start_secs - clip.start_secs);
     let width_percent = percent(span.length_secs());
     let clock = recording.clock_at(span.start_secs).map(|clock| {
-        format!(
-            "{} {}",
-            clock.to_the_second().date().map(|date| date.to_string()).unwrap_or_default(),
-            clock.time_text(0)
-        )
+        let date = clock.to_the_second().date().map(|date| date.to_string());
+        let zone = clock.utc_offset_secs().and(recording.zone_name());
+        Vec::from_iter([date, Some(clock.time_text(0)), zone].into_iter().flatten()).join(" ")
     });
     let title = escaped(&segment.annotation().title());
     let times = format!("{start} – {end}{source}");
     let (heading, times) = if title.is_empty() { (times, None) } else { (title, Some(times)) };
-    let details =
-        [times, Some(text::length(span.length_secs())), clock].into_iter().flatten().collect::<Vec<_>>().join(" · ");
+    let doubt = (segment.verdict == Some(Verdict::Unsure)).then(|| "unsure".to_owned());
+    let slowdown = (placement.slowdown > 1).then(|| format!("slowed {} times", placement.slowdown));
+    let details = [times, Some(text::length(span.length_secs())), clock, slowdown, doubt]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join(" · ");
     let note = Some(escaped(&segment.annotation().note)).filter(|note| !note.is_empty());
     let note = note.map(|note| format!("<p class=\"note\">{note}</p>\n")).unwrap_or_default();
     let whole = || text::frequency(f64::from(recording.rate_hz_at(clip.middle_secs())) / 2.0);

@@ -17,7 +17,7 @@ pub fn tracks_of(sections: &[Section], options: &ClipOptions) -> Vec<Track> {
                 at_secs,
                 gains: [10f64.powf(card.placement.gain_db / 20.0) as f32; 2],
                 fades_secs: Fades::fitted(fades_secs, card.clip.length_secs()).lengths,
-                title: annotation.title(),
+                title: card.segment.one_text(),
                 ..Part::of(recording, card.clip)
             };
             at_secs = part.end_secs() + options.gap_secs.unwrap_or(GAP.default);

@@ -10,6 +10,7 @@ use super::levels::{Levels, Meter, dither};
 use super::options::{ClipFormat, ClipOptions, PEAK};
 use super::source::Source;
 use super::spool::Spool;
+use super::ultrasound;
 use crate::audio::{Format, Isolation, Reader, Recording};
 use crate::base::{Error, Progress, Result, Span, text};
 use crate::dsp::{BandPass, Fades};
@@ -53,6 +54,17 @@ pub struct Renderer<'a> {
 }
 
 impl Renderer<'_> {
+    /// How many times slower than the source a file of `clips` must be, for their sound to be in it.
+    pub fn slowdown(&mut self, clips: &[Clip]) -> Result<u32> {
+        let Some(top_hz) = self.options.top_hz() else { return Ok(1) };
+        for clip in clips {
+            if ultrasound::is_lost(&mut self.reader, clip, top_hz)? {
+                return Ok(ultrasound::SLOWDOWN);
+            }
+        }
+        Ok(1)
+    }
+
     /// Hands the finished clip to `use_block` in `format`, a block at a time. Gives the gain in decibels, and the levels
     /// that the clip has with it.
     pub fn render(
@@ -74,8 +86,10 @@ impl Renderer<'_> {
         let gain = if is_measured { self.gain(clip, format, spool.as_mut(), &progress.part(0.0..share))? } else { 1.0 };
         let progress = progress.part(share..1.0);
         let source_format = clip.format(self.reader.recording());
-        let is_rounded = gain != 1.0 || self.changes_samples(clip, format) || source_format.encoding > format.encoding;
-        let is_dithered = self.options.depth.is_some() && !format.encoding.is_float() && is_rounded;
+        let is_rounded = gain != 1.0 || self.could_overshoot(clip, format) || source_format.encoding > format.encoding;
+        // Fades alone leave all between them exact, which is worth more than dither unless a depth was asked for.
+        let has_rounded_fades = self.options.depth.is_some() && self.fades_secs(clip) != [0.0; 2];
+        let is_dithered = !format.encoding.is_float() && (is_rounded || has_rounded_fades);
         let mut random = fastrand::Rng::with_seed(clip.frames.start);
         let mut meter = Meter::new(format, self.options.has_manifest);
         let mut finish = |block: &mut [f64]| {
@@ -94,11 +108,6 @@ impl Renderer<'_> {
             None => self.shaped(clip, format, &progress, finish)?,
         }
         Ok((20.0 * gain.log10(), meter.finish()))
-    }
-
-    /// Whether anything but a gain and the encoding makes the clip differ from the recording.
-    fn changes_samples(&self, clip: &Clip, format: Format) -> bool {
-        self.could_overshoot(clip, format) || self.fades_secs(clip) != [0.0; 2]
     }
 
     /// Whether it is filtered or mixed, and so may peak higher than the recording.

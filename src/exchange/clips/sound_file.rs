@@ -1,5 +1,6 @@
-//! One WAV or FLAC file, of one clip or of several with silence between.
+//! One WAV, FLAC or Opus file, of one clip or of several with silence between.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, BufWriter};
 use std::path::Path;
@@ -10,7 +11,7 @@ use super::options::{BitDepth, ClipFormat};
 use super::rendering::{Clip, Renderer};
 use crate::audio::{Encoding, FlacWriter, Format, Marker, OPUS_RATE_HZ, OpusWriter, Provenance, Tags, WaveWriter};
 use crate::base::{AtPath, Error, Progress, Result, Span};
-use crate::exchange::provenance::provenance;
+use crate::exchange::provenance::{archival_provenance, provenance};
 
 const SILENCE_FRAMES: u64 = 4096;
 
@@ -20,6 +21,8 @@ pub struct Placement {
     pub span: Span,
     pub gain_db: f64,
     pub levels: Levels,
+    /// How many times slower than the source it is stored.
+    pub slowdown: u32,
 }
 
 enum Writer<'a> {
@@ -46,20 +49,43 @@ impl Writer<'_> {
     }
 }
 
-/// Writes `clips`, which must not be empty, as one file, and gives the placement of each. `path` is where `out` leads,
-/// for errors.
+/// What goes into one file.
+pub struct SoundFile<'a> {
+    /// There is at least one.
+    pub clips: &'a [Clip],
+    pub tags: Tags,
+    /// From [`Renderer::slowdown`].
+    pub slowdown: u32,
+}
+
+impl SoundFile<'_> {
+    /// `stem`, which also says so if the sound is slowed down.
+    pub fn stem_from(&self, stem: &str) -> String {
+        if self.slowdown > 1 { format!("{stem}_slowed-{}x", self.slowdown) } else { stem.to_owned() }
+    }
+}
+
+/// Writes the file, and gives the placement of each clip. `path` is where `out` leads, for errors.
 pub fn write(
     (out, path): (&mut BufWriter<File>, &Path),
-    (clips, tags): (&[Clip], Tags),
+    SoundFile { clips, tags, slowdown }: SoundFile,
     renderer: &mut Renderer,
     progress: &Progress,
 ) -> Result<Vec<Placement>> {
     let recording = Arc::clone(renderer.reader.recording());
     let options = renderer.options;
     let first = &clips[0];
-    let mut provenance = Provenance { tags, ..provenance(&recording, first.run, first.frames.start) };
+    let provenance_of = if options.keeps_metadata { archival_provenance } else { provenance };
+    let mut provenance = Provenance { tags, ..provenance_of(&recording, first.run, first.frames.start) };
+    let labels = BTreeSet::from_iter(
+        clips.iter().map(|clip| clip.segment.annotation().label.as_str()).filter(|label| !label.is_empty()),
+    );
+    if !labels.is_empty() {
+        provenance.guano.drop_species_other_than(&Vec::from_iter(labels).join(", "));
+    }
+    provenance.time_expansion *= slowdown;
     let format = common_format(clips, provenance.time_expansion, renderer);
-    let scale = f64::from(format.rate_hz) / f64::from(first.format(&recording).rate_hz);
+    let scale = f64::from(format.rate_hz) / f64::from(first.format(&recording).rate_hz) / f64::from(slowdown);
     provenance.time_reference = (provenance.time_reference as f64 * scale).round() as u64;
 
     let stored_format = Format { rate_hz: format.rate_hz / provenance.time_expansion, ..format };
@@ -69,7 +95,7 @@ pub fn write(
         let segment = &clip.segment;
         let frames = next_frame..next_frame + clip.frames_at(&recording, format.rate_hz);
         next_frame = frames.end + gap_frames;
-        Marker { frames, text: segment.annotation().title(), note: segment.annotation().note.clone() }
+        Marker { frames, text: segment.one_text(), note: segment.annotation().note.clone() }
     };
     let markers: Vec<Marker> = clips.iter().map(marker).collect();
     let frames = next_frame - gap_frames;
@@ -101,6 +127,7 @@ pub fn write(
             ),
             gain_db,
             levels,
+            slowdown,
         });
     }
     writer.finish().at(path).map(|()| placements)

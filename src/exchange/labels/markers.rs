@@ -8,18 +8,18 @@ use super::file::Row;
 use crate::audio::{AudioFile, Marker, Reader, Recording, WaveWriter, copy_with_markers, read_markers};
 use crate::base::{AtPath, Cache, Error, Progress, Result, Span};
 use crate::exchange::label_set::Labels;
-use crate::exchange::provenance::provenance;
+use crate::exchange::provenance::archival_provenance;
 use crate::project::{Annotation, Segment, SegmentId};
 
 fn segments_of(file: &AudioFile) -> Result<Vec<Segment>> {
     let secs = |frames| file.contents.format.secs_from_frames(frames);
     let segment = |Marker { frames, text, note }| {
-        Segment::new(Span::new(secs(frames.start), secs(frames.end))).with_annotation(Annotation {
-            label: text,
-            note,
-            ..Annotation::default()
-        })
+        let annotation = Annotation { label: text, note, ..Annotation::default() };
+        Segment::new(Span::new(secs(frames.start), secs(frames.end)))
+            .with_annotation(annotation)
+            .with_doubt_from_label()
     };
+    file.check_unchanged()?;
     Ok(read_markers(&file.path).at(&file.path)?.into_iter().map(segment).collect())
 }
 
@@ -62,7 +62,7 @@ pub(super) fn write_copy(
     let frame_at = |secs: f64| format.frames_from_secs(secs).min(frames.end);
     let marker = |segment: &Segment| Marker {
         frames: frame_at(segment.span.start_secs)..frame_at(segment.span.end_secs),
-        text: segment.annotation().title(),
+        text: segment.one_text(),
         note: segment.annotation().note.clone(),
     };
     let markers: Vec<Marker> = segments.iter().map(marker).collect();
@@ -71,7 +71,7 @@ pub(super) fn write_copy(
     {
         return Ok(());
     }
-    let provenance = provenance(recording, 0, 0);
+    let provenance = archival_provenance(recording, 0, 0);
     let mut writer = WaveWriter::with_markers(out, format, frames.end, Some(&provenance), &markers).at(path)?;
     let mut samples_done = 0;
     Reader::<f64>::new(Arc::clone(recording)).for_each_block(0, frames.clone(), |block| {

@@ -18,7 +18,7 @@ use symphonia::core::units::{Duration, Timestamp};
 
 use super::packets::{PacketSource, TimedPacket};
 use crate::audio::bytes::read_at;
-use crate::audio::messages::SHRUNK;
+use crate::audio::messages::CHANGED;
 use crate::audio::mpeg_header::{Header, InfoTag};
 
 const PACKETS_PER_INDEX_ENTRY: u64 = 32;
@@ -194,7 +194,7 @@ impl FrameReader {
             self.buffer = read_at(&self.file, byte, READ_BYTES).map_err(|error| error.to_string())?;
             self.buffer_byte = byte;
             if byte + (self.buffer.len() as u64) < needed_end {
-                return Err(SHRUNK.to_owned());
+                return Err(CHANGED.to_owned());
             }
         }
         Ok((byte - self.buffer_byte) as usize)

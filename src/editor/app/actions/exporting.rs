@@ -146,7 +146,7 @@ pub fn write_clips(
     options: ClipOptions,
     folder: PathBuf,
 ) {
-    shell.preferences.clips = options.clone();
+    shell.preferences.clips = ClipOptions { keeps_metadata: false, ..options.clone() };
     let screen = document.screen(shell);
     let analysis = Arc::clone(screen.detector.analysis());
     let columns = screen.review.layer().columns.clone();

@@ -1,3 +1,5 @@
+mod metadata;
+
 use std::f64::consts::TAU;
 use std::fs;
 use std::sync::Arc;
@@ -177,27 +179,6 @@ fn cancelling_at_any_moment_leaves_only_whole_clips() {
     }
 }
 
-#[test]
-fn clips_keep_the_sources_guano_in_both_lossless_formats() {
-    let mut scene = Scene::bed(8000, 20.0);
-    scene.format.encoding = Encoding::I16;
-    let mut saved = scene.saved();
-    let guano = "GUANO|Version: 1.0\nTimestamp: 2025-06-01T22:00:00-03:30\nLoc Position: 47.5 -52.7\nLength: 2\nTE: 10\nWA|Song Meter|Prefix: Étang\n";
-    let chunk = [b"guan", &(guano.len() as u32).to_le_bytes(), guano.as_bytes()].concat();
-    fs::write(&saved.path, [fs::read(&saved.path).unwrap(), chunk].concat()).unwrap();
-    saved.recording = open(&saved.path);
-    for format in [ClipFormat::Wav, ClipFormat::Flac] {
-        let (folder, _) = export(&saved, ClipOptions { format, ..named("x") }, &[(1.0, 1.5, "")], [0.0; 2]);
-        let clip = open(&folder.path().join("x").with_extension(format.extension()));
-        let contents = &clip.files()[0].contents;
-        assert_eq!((contents.format.rate_hz, contents.time_expansion, clip.duration_secs()), (80_000, 10, 0.5));
-        assert_eq!(contents.clock.unwrap().iso_8601(), "2025-06-01T22:00:01.000-03:30");
-        let fields = ["Loc Position", "WA|Song Meter|Prefix", "Length", "Original Filename"]
-            .map(|key| contents.guano.get(key).unwrap());
-        assert_eq!(fields, ["47.5 -52.7", "Étang", "0.5", "scene.wav"]);
-    }
-}
-
 fn export_segment(saved: &Saved, options: ClipOptions, segment: Segment) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     let mut export = Export::new(folder.path(), options, Default::default(), &[]).unwrap();
@@ -264,7 +245,7 @@ fn the_texts_go_into_every_format_as_text_and_the_label_names_the_folder() {
     let comments =
         ["TITLE=Hoot (../owl)", "KEYWORDS=../owl", "DESCRIPTION=<far> & near", "ARTIST=The club", "LOCATION=Étang"];
     let chunks = [
-        "; Hoot (../owl); <far> & near; ?tang; The club",
+        "Hoot (../owl); <far> & near; ?tang; The club",
         "IKEY",
         "<NOTE>&lt;far&gt; &amp; near</NOTE>",
         "<LOCATION_NAME>Étang<",
@@ -298,4 +279,50 @@ fn a_segments_own_fades_overrule_the_exports_and_isolation_leaves_the_length() {
     let options = ClipOptions { isolation: Some((crate::audio::Wanted::Background, 40.0)), ..named("x") };
     let clip = samples(export_segment(&saved, options, segment));
     assert!(clip.len() == 32_000 && (0.02..0.07).contains(&peak(&clip[4000..28_000])), "{}", peak(&clip[4000..28_000]));
+}
+
+#[test]
+fn floats_that_flac_must_round_are_dithered_with_no_depth_asked_for() {
+    let saved = Scene::silence(8000, 4.0).tone(0.0, 4.0, 500.0, 0.4 * 0.5f64.powi(23)).saved();
+    let (folder, _) =
+        export(&saved, ClipOptions { format: ClipFormat::Flac, ..named("x") }, &[(0.0, 4.0, "")], [0.0; 2]);
+    let source = all_samples(&saved.recording);
+    let product = |a: &[f64]| a.iter().zip(&source).map(|(a, b)| a * b).sum::<f64>();
+    assert!((product(&all_samples(&open(&folder.path().join("x.flac")))) / product(&source) - 1.0).abs() < 0.05);
+}
+
+#[test]
+fn ultrasound_that_a_clip_could_not_hold_is_slowed_down_and_a_bird_is_not() {
+    let scene = Scene::bed(256_000, 3.0).tone(0.0, 3.0, 100.0, 0.3).tone(0.4, 0.45, 55_000.0, 0.2);
+    let saved = scene.tone(1.3, 1.7, 3000.0, 0.2).tone(1.4, 1.41, 55_000.0, 0.02).saved();
+    let opus = ClipOptions { format: ClipFormat::Opus, ..named("{label}") };
+    for options in [opus, ClipOptions { rate_hz: Some(48_000), ..named("{label}") }] {
+        let extension = options.format.extension();
+        let (folder, _) =
+            export(&saved, options, &[(0.0, 1.0, "bat"), (1.0, 2.0, "bird"), (2.0, 3.0, "hum")], [0.0; 2]);
+        let clip = |stem: &str| open(&folder.path().join(stem).with_extension(extension));
+        assert!(["bird", "hum"].iter().all(|stem| clip(stem).runs()[0].frames == 48_000));
+        let bat = clip("bat_slowed-10x");
+        assert_eq!((bat.runs()[0].frames, bat.duration_secs()), (480_000, 1.0));
+        // The call is now at 5.5 kHz, from 4 s to 4.5 s.
+        let call = all_samples(&bat).into_iter().zip(0..).skip(196_800).take(480);
+        let (real, imaginary) = call.fold((0.0, 0.0), |(real, imaginary), (sample, frame)| {
+            let (sin, cos) = (TAU * 5500.0 * f64::from(frame) / 48_000.0).sin_cos();
+            (real + sample * cos, imaginary + sample * sin)
+        });
+        assert!((f64::hypot(real, imaginary) / 240.0 - 0.2).abs() < 0.03);
+    }
+}
+
+#[test]
+fn nothing_is_exported_from_a_file_that_was_replaced_while_it_was_open() {
+    let saved = Scene::bed(8000, 3.0).saved();
+    Scene::bed(8000, 3.0).burst(0.0, 3.0).write(&saved.path);
+    let folder = tempfile::tempdir().unwrap();
+    let mut export = Export::new(folder.path(), named("x"), Default::default(), &[]).unwrap();
+    let problems = export.add(&saved.analysis(), &segments(&[(0.0, 1.0, "")]), [0.0; 2], &Progress::silent()).unwrap();
+    assert!(export.clip_count() == 0 && problems.failures[0].cause().contains("changed or replaced"));
+    let clips = (&saved.recording, &segments(&[(0.0, 1.0, "")])[..]);
+    assert!(write_sounds(folder.path(), clips, [0.0; 2], &named("x"), &Progress::silent()).is_err());
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
 }
