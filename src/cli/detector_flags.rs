@@ -8,6 +8,7 @@ use clap::{ArgGroup, Args};
 
 use super::console::Console;
 use super::value_parsers::{one_of, span, time, within};
+use crate::audio::Recording;
 use crate::base::{Band, Result, Span};
 use crate::detect::{
     DECAY, DETECTORS, Detector, DetectorParams, HOP, KERNEL, Kind, LONGEST, PICTURE, PRESETS, Pixels, Preset, Rule,
@@ -56,7 +57,7 @@ pub struct DetectorFlags {
     /// Leave out a time, such as 0-12.5, 1:30-2:00 or 55:00-; may be repeated
     #[arg(long, value_name = "START-END", value_parser = span, allow_hyphen_values = true)]
     leave_out: Vec<Span>,
-    /// Leave out this much at both ends of each recording, where it is being handled
+    /// Leave out this much at both ends of each recording and on both sides of each break, where the recorder is being handled
     #[arg(long, value_name = "SECS", value_parser = time, allow_negative_numbers = true)]
     trim: Option<f64>,
 }
@@ -156,9 +157,9 @@ impl DetectorFlags {
     }
 
     /// The spans that `--leave-out` and `--trim` exclude from a recording.
-    pub fn left_out(&self, recording_span: Span) -> Vec<Span> {
-        let ends = self.trim.into_iter().flat_map(|secs| recording_span.ends(secs));
-        self.leave_out.iter().map(|span| span.within(recording_span)).chain(ends).collect()
+    pub fn left_out(&self, recording: &Recording) -> Vec<Span> {
+        let ends = self.trim.into_iter().flat_map(|secs| recording.ends_of_runs(secs));
+        self.leave_out.iter().map(|span| span.within(recording.span())).chain(ends).collect()
     }
 }
 

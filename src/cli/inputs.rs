@@ -173,7 +173,7 @@ impl Segmenter<'_> {
         logging::recording(&recording);
         let channels = self.channels.clone();
         recording.check_channels(&channels)?;
-        let left_out = [self.left_out.clone(), self.flags.left_out(recording.span())].concat();
+        let left_out = [self.left_out.clone(), self.flags.left_out(&recording)].concat();
         let settings = AnalysisSettings { channels: channels.clone(), ..AnalysisSettings::default() };
         let default_analysis = Analysis::new(recording, settings, self.cache.clone());
         let is_auto = matches!(self.preset, NamedPreset::Auto) && detects;
@@ -270,7 +270,7 @@ impl Segmenter<'_> {
             console.say(&format!("The flags leave the {} with a verdict alone.", text::count(judged, "row")));
         }
         let Rows::Detected(layer) = &self.rows else {
-            labels.segments = row_settings.apply(&labels.segments, recording).segments;
+            labels.segments = row_settings.apply(&labels.segments, &labels.columns, recording).segments;
             return Ok(SegmentedRecording {
                 analysis,
                 labels,
@@ -293,7 +293,7 @@ impl Segmenter<'_> {
         reported.extend(problems.warnings.into_iter().chain(problems.failures));
         let detections = params.cut().apply(&curve);
         layer.lay_over(&detections, &mut labels.segments);
-        let shown = row_settings.apply(&labels.segments, recording).segments;
+        let shown = row_settings.apply(&labels.segments, &[], recording).segments;
         labels.segments = shown.into_iter().map(|segment| segment.with_band_from(&curve)).collect();
         let why_nothing_found = labels.segments.is_empty().then(|| explain_nothing_found(&curve, &params));
         Ok(SegmentedRecording {

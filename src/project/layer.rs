@@ -78,6 +78,8 @@ pub struct Layer {
     pub kind: LayerKind,
     /// The label file's name if it is imported, or the search's if it holds finds.
     pub imported_from: Option<String>,
+    /// A hash of the label file, which tells it from another of the same name.
+    pub table_hash: Option<String>,
     pub columns: Vec<String>,
     /// The segments that the user has edited or imported, in [`Segment::order`]. They may overlap. No slider ever
     /// changes one.

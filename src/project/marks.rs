@@ -16,7 +16,13 @@ const RESHAPED_SHARE: f64 = 0.2;
 #[derive(Debug)]
 enum Edit {
     /// Both lists are in [`Segment::order`].
-    Marks { layer: usize, remove: Vec<Segment>, add: Vec<Segment>, erased: Option<Erased> },
+    Marks {
+        layer: usize,
+        remove: Vec<Segment>,
+        add: Vec<Segment>,
+        erased: Option<Erased>,
+        columns: Option<Vec<String>>,
+    },
     /// Inserts the layer, or without one removes it.
     Layer { index: usize, layer: Option<Layer> },
 }
@@ -55,7 +61,18 @@ impl Marks {
     /// Puts `new` in the place of `old`, which are segments of that layer in order, marks or not.
     ///
     /// Gives the location of the first of `new`. An edit that changes nothing leaves no step to undo.
-    pub fn replace(&mut self, index: usize, mut old: Vec<Segment>, mut new: Vec<Segment>) -> EditLocation {
+    pub fn replace(&mut self, index: usize, old: Vec<Segment>, new: Vec<Segment>) -> EditLocation {
+        self.replace_with_columns(index, old, new, None)
+    }
+
+    /// Does what [`Self::replace`] does, and in the same step gives the layer the `columns` that `new` needs.
+    pub fn replace_with_columns(
+        &mut self,
+        index: usize,
+        mut old: Vec<Segment>,
+        mut new: Vec<Segment>,
+        columns: Option<Vec<String>>,
+    ) -> EditLocation {
         let layer = &self.layers[index];
         let key = |segment: &Segment| (segment.id, segment.span);
         let before = EditLocation { layer: index, segment: old.first().map(key) };
@@ -85,7 +102,7 @@ impl Marks {
         new.sort_by(Segment::order);
         old.retain(|segment| segment.id.is_mark());
         if !(old.is_empty() && new.is_empty() && erased.is_none()) {
-            self.record(Edit::Marks { layer: index, remove: old, add: new, erased }, before, name);
+            self.record(Edit::Marks { layer: index, remove: old, add: new, erased, columns }, before, name);
         }
         after
     }
@@ -99,7 +116,7 @@ impl Marks {
             marks.iter().any(|mark| erased.region(false).share_inside(&mark.region(false)) > RESHAPED_SHARE)
         });
         if erased != self.layers[layer].erased {
-            let edit = Edit::Marks { layer, remove: Vec::new(), add: Vec::new(), erased: Some(erased) };
+            let edit = Edit::Marks { layer, remove: Vec::new(), add: Vec::new(), erased: Some(erased), columns: None };
             self.record(edit, EditLocation { layer, segment: None }, "bringing back deleted detections".to_owned());
         }
     }
@@ -117,6 +134,12 @@ impl Marks {
             self.record(Edit::Layer { index, layer: None }, EditLocation { layer: index, segment: None }, name);
         }
         EditLocation { layer: 0, segment: None }
+    }
+
+    /// Notes that the label file of a layer has changed without changing any of its rows. It is no step to undo.
+    pub fn set_table_hash(&mut self, layer: usize, hash: String) {
+        self.layers[layer].table_hash = Some(hash);
+        self.revision += 1;
     }
 
     /// What the last new edit did, such as `keeping 3 segments`.
@@ -197,11 +220,12 @@ fn apply(layers: &mut Vec<Layer>, edit: Edit) -> Edit {
             layers.insert(index, layer);
             Edit::Layer { index, layer: None }
         }
-        Edit::Marks { layer, remove, add, erased } => {
+        Edit::Marks { layer, remove, add, erased, columns } => {
             let edited = &mut layers[layer];
             splice_marks(Arc::make_mut(&mut edited.marks), &remove, &add);
             let erased = erased.map(|erased| mem::replace(&mut edited.erased, erased));
-            Edit::Marks { layer, remove: add, add: remove, erased }
+            let columns = columns.map(|columns| mem::replace(&mut edited.columns, columns));
+            Edit::Marks { layer, remove: add, add: remove, erased, columns }
         }
     }
 }

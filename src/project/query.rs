@@ -270,6 +270,9 @@ impl Query {
 
     /// The indices of the listed segments. Those without the sorted field come last, and equals stay in time order.
     pub fn apply(&self, segments: &[Segment], table: Table) -> Result<Vec<u32>, String> {
+        if self.filter.len() > LONGEST_FILTER_BYTES {
+            return Err("it is too long for a filter".to_owned());
+        }
         let conditions = terms(&self.filter)
             .flat_map(|term| split_at_and(term, table))
             .filter_map(|term| condition(term, table).transpose());
@@ -289,6 +292,9 @@ impl Query {
     }
 }
 
+/// Parsing takes more than linear time, so a page that is pasted by mistake would take minutes.
+const LONGEST_FILTER_BYTES: usize = 2000;
+
 /// Whether byte `at` lies in a quoted value. That opens after an operator, and closes at a quote that ends a term.
 fn is_quoted_at(filter: &str, at: usize) -> bool {
     let opens_or_closes = |is_open: bool, (quote, _): (usize, &str)| {
@@ -301,13 +307,14 @@ fn is_quoted_at(filter: &str, at: usize) -> bool {
 
 /// Splits a filter at its commas. One between two digits is a decimal comma, and one in quotes is text.
 fn terms(filter: &str) -> impl Iterator<Item = &str> {
-    let is_digit_at = |at: usize| filter.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
+    let filter = &filter[..filter.floor_char_boundary(LONGEST_FILTER_BYTES)];
+    let is_digit_at = move |at: usize| filter.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
     let commas = filter
         .match_indices(',')
         .map(|(at, _)| at)
         .filter(move |&at| !(is_digit_at(at.wrapping_sub(1)) && is_digit_at(at + 1)))
-        .filter(|&at| !is_quoted_at(filter, at));
-    commas.chain([filter.len()]).scan(0, |start, end| Some(filter[std::mem::replace(start, end + 1)..end].trim()))
+        .filter(move |&at| !is_quoted_at(filter, at));
+    commas.chain([filter.len()]).scan(0, move |start, end| Some(filter[std::mem::replace(start, end + 1)..end].trim()))
 }
 
 /// The term of a filter that lists the segments with exactly this label.
@@ -326,13 +333,13 @@ fn split_at_and<'t>(term: &'t str, table: Table) -> Vec<&'t str> {
     // Only ASCII letters change, so places in the one are places in the other.
     let lower = term.to_ascii_lowercase();
     let joins = lower.match_indices(" and ").chain(lower.match_indices(" && ")).chain(lower.match_indices(" & "));
-    let halves = joins
+    let mut joins = Vec::from_iter(joins);
+    joins.sort_unstable();
+    let mut halves = joins
+        .into_iter()
         .filter(|&(at, _)| !is_quoted_at(term, at))
         .map(|(at, word)| (term[..at].trim(), term[at + word.len()..].trim()));
-    match halves
-        .filter(|(first, rest)| ends_by_itself(first) || is_comparison(rest))
-        .min_by_key(|(first, _)| first.len())
-    {
+    match halves.find(|(first, rest)| ends_by_itself(first) || is_comparison(rest)) {
         Some((first, rest)) => [first].into_iter().chain(split_at_and(rest, table)).collect(),
         None => vec![term],
     }

@@ -1,6 +1,6 @@
 //! What the sliders do to imported rows: drop those with a low score, join neighbours, and take some of each label.
 //!
-//! A row that has a verdict is always shown as it is.
+//! A row that has a verdict or was corrected is always shown as it is, and counts for the label that it came with.
 
 use std::collections::{BTreeMap, HashMap};
 use std::num::NonZeroUsize;
@@ -8,8 +8,8 @@ use std::num::NonZeroUsize;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::Layer;
 use super::segment::{Segment, SegmentId};
+use super::{Layer, Originals};
 use crate::audio::Recording;
 
 /// Rows from a label file may miss one another by their rounding.
@@ -63,20 +63,24 @@ impl RowSettings {
         self == Self::default()
     }
 
-    /// `rows` are in order of start.
-    pub fn apply(self, rows: &[Segment], recording: &Recording) -> ShownRows {
-        let mut shown = self.joined(rows, recording);
+    /// `rows` are in order of start, and `columns` are their table's.
+    pub fn apply(self, rows: &[Segment], columns: &[String], recording: &Recording) -> ShownRows {
+        let originals = Originals::among(columns);
+        let mut shown = self.joined(rows, originals, recording);
         let count = match self.per_label {
             PerLabel::All => return shown,
             PerLabel::Best(count) | PerLabel::Random { count, .. } => count.get(),
         };
         let mut ranked_by_label = HashMap::<&str, Vec<(u64, usize)>>::new();
         for (index, row) in shown.segments.iter().enumerate().filter(|(_, row)| self.passes(row)) {
-            ranked_by_label.entry(&row.annotation().label).or_default().push((self.rank(row, recording), index));
+            ranked_by_label
+                .entry(originals.label_of(row))
+                .or_default()
+                .push((self.rank(row, originals, recording), index));
         }
         // Among rows with scores, one without was drawn by the user.
         let has_scores = rows.iter().any(|row| row.strength.is_some());
-        let is_users = |row: &Segment| row.verdict.is_some() || (has_scores && row.strength.is_none());
+        let is_users = |row: &Segment| is_reviewed(row, originals) || (has_scores && row.strength.is_none());
         let mut is_taken = Vec::from_iter(shown.segments.iter().map(is_users));
         for mut ranked in ranked_by_label.into_values() {
             if count < ranked.len() {
@@ -94,13 +98,13 @@ impl RowSettings {
     }
 
     /// The rows that pass the threshold, with neighbours joined. No join reaches over a break or a row with a verdict.
-    fn joined(self, rows: &[Segment], recording: &Recording) -> ShownRows {
+    fn joined(self, rows: &[Segment], originals: Originals, recording: &Recording) -> ShownRows {
         let mut shown = ShownRows::default();
         // For each label, its last row: the index among those shown, and among `rows`.
         let mut last_of_label = HashMap::<&str, (usize, usize)>::new();
-        for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.verdict.is_some() || self.passes(row)) {
-            let label = row.annotation().label.as_str();
-            if row.verdict.is_some() {
+        for (index, row) in rows.iter().enumerate().filter(|(_, row)| is_reviewed(row, originals) || self.passes(row)) {
+            let label = originals.label_of(row);
+            if is_reviewed(row, originals) {
                 last_of_label.remove(label);
             } else if self.kernel_secs > 0.0 {
                 if let Some(&(last, first_part)) = last_of_label.get(label)
@@ -125,7 +129,7 @@ impl RowSettings {
     }
 
     /// Rows with a lower rank are taken first.
-    fn rank(self, row: &Segment, recording: &Recording) -> u64 {
+    fn rank(self, row: &Segment, originals: Originals, recording: &Recording) -> u64 {
         let PerLabel::Random { seed, .. } = self.per_label else {
             // Flipping a float's bits in this way gives integers that fall as the float rises.
             let bits = row.strength.unwrap_or(f32::NEG_INFINITY).to_bits();
@@ -133,12 +137,17 @@ impl RowSettings {
         };
         // A hash of the row itself, so that the same seed takes the same rows whatever else is in the table.
         let (file, secs) = recording.place_of(row.span.start_secs);
+        let secs = originals.start_secs_of(row).unwrap_or(secs);
         let mut hasher = Xxh3::with_seed(seed.into());
         hasher.update(recording.files()[file].path.file_name().unwrap_or_default().as_encoded_bytes());
         hasher.update(&((secs * 1e3).round() as u64).to_le_bytes());
-        hasher.update(row.annotation().label.as_bytes());
+        hasher.update(originals.label_of(row).as_bytes());
         hasher.digest()
     }
+}
+
+fn is_reviewed(row: &Segment, originals: Originals) -> bool {
+    row.verdict.is_some() || originals.is_corrected(row)
 }
 
 /// Merges `part` into `whole`. It shares the stronger one's annotation where it can, since a slider joins thousands.
@@ -178,7 +187,7 @@ mod tests {
     fn shown(settings: RowSettings, rows: &[Segment]) -> Vec<[f64; 2]> {
         let scene = Scene::silence(8000, 30.0);
         let saved = Saved::joined(&[("dawn.wav", &scene), ("dusk.wav", &scene)]);
-        let shown = settings.apply(rows, &saved.recording).segments;
+        let shown = settings.apply(rows, &[], &saved.recording).segments;
         shown.iter().map(|row| [row.span.start_secs, row.span.end_secs]).collect()
     }
 

@@ -95,11 +95,7 @@ fn a_label_file_is_converted_through_every_format() {
             "{format}"
         );
         let holds_all = ["raven", "csv", "json"].contains(&format);
-        assert_eq!(
-            (fox["columns"]["Confidence"] == "0.25", fox["verdict"] == "unsure"),
-            (holds_all, holds_all),
-            "{format}"
-        );
+        assert_eq!((fox["columns"]["Confidence"] == "0.25", fox["verdict"] == "unsure"), (holds_all, true), "{format}");
         assert_eq!(back.starts().len(), 2 + usize::from(holds_all), "a rejected row goes only where it can say so");
     }
     let mut copy = Command::new(env!("CARGO_BIN_EXE_earmark"));

@@ -123,8 +123,8 @@ pub enum Action {
     ChooseColumns(LabelImport, TableColumns),
     /// Adds labels that have been read as a layer with this name.
     AddLayer(String, Box<Labels>),
-    /// Adds to the layer with this name the rows for audio files that it has none in.
-    AddNewRows(String, Box<Labels>),
+    /// Goes on with label files that have the name of a layer, once they have been read.
+    FinishReimport(Box<Reimport>),
     /// Exports clips to a folder.
     ExportClips(ClipSource, ClipOptions, PathBuf),
     /// Exports the labels of the segments with these indices to a folder.
@@ -207,6 +207,17 @@ pub struct LabelImport {
     pub choices: ColumnChoices,
     /// The name of a layer that the new one replaces, unless it has verdicts.
     pub replaces: Option<String>,
+    /// A hash of the files, once they have been read.
+    pub table_hash: Option<String>,
+}
+
+/// Label files that have the name of a layer, and how they compare with it.
+#[derive(Clone, Debug)]
+pub enum Reimport {
+    /// The layer called `layer` was imported from them. `new_rows` are for audio files that it has none in.
+    Same { import: LabelImport, layer: String, new_rows: Vec<Segment> },
+    /// They hold other rows. Those that the earlier layers have too come with their verdicts.
+    Different { import: LabelImport, labels: Result<Labels>, columns: Option<TableColumns> },
 }
 
 /// How a click or a key changes the selection.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Review;
 use super::ranking::key_of;
-use crate::project::{EditLocation, Marks, Segment, SegmentId};
+use crate::project::{EditLocation, Marks, Originals, PerLabel, Segment, SegmentId};
 
 impl Review {
     /// Replaces segments one for one, as one step to undo. The selection stays.
@@ -61,6 +61,7 @@ impl Review {
 
     /// An edit to a joined row is made to all its parts, which become one.
     fn replace_marks(&mut self, mut old: Vec<Segment>, new: Vec<Segment>) -> EditLocation {
+        let (new, columns) = self.with_originals_noted(&old, new);
         if old != new && !self.joined_parts.is_empty() {
             let parts = |row: Segment| match self.joined_parts.get(&row.id) {
                 Some(parts) => parts.iter().map(|&index| self.layer().marks[index].clone()).collect(),
@@ -75,7 +76,29 @@ impl Review {
             self.ranking.follow_edit(key_of(first, layer), new_keys);
         }
         let layer = self.layer;
-        self.edit_marks(|marks| marks.replace(layer, old, new))
+        self.edit_marks(|marks| marks.replace_with_columns(layer, old, new, columns))
+    }
+
+    /// `new` with what each of `old` was imported as, where the edit corrects that, and the columns if they have grown.
+    fn with_originals_noted(&self, old: &[Segment], new: Vec<Segment>) -> (Vec<Segment>, Option<Vec<String>>) {
+        let layer = self.layer();
+        if !layer.is_imported() || old.len() != new.len() {
+            return (new, None);
+        }
+        let per_label = self.row_settings().per_label;
+        let mut columns = layer.columns.clone();
+        let noted = |(old, mut new): (&Segment, Segment)| {
+            // A first label corrects nothing, but it would still move the row out of a sample.
+            if !old.annotation().label.is_empty() || per_label != PerLabel::All {
+                new = Originals::with_label_noted(old, new, &mut columns);
+            }
+            if matches!(per_label, PerLabel::Random { .. }) {
+                new = Originals::with_start_noted(old, new, &self.recording, &mut columns);
+            }
+            new
+        };
+        let new = old.iter().zip(new).map(noted).collect();
+        (new, Some(columns).filter(|columns| *columns != layer.columns))
     }
 
     /// Makes a new edit, and records it if it changed anything.
@@ -105,6 +128,10 @@ impl Review {
         std::mem::swap(&mut self.marks, &mut earlier.marks);
         std::mem::swap(&mut self.history, &mut earlier.history);
         self.refresh();
+    }
+
+    pub fn set_table_hash(&mut self, layer: usize, hash: String) {
+        self.marks.set_table_hash(layer, hash);
     }
 
     pub fn restore_deleted(&mut self) {

@@ -396,7 +396,7 @@ impl Review {
             let segments = Arc::get_mut(&mut self.merged).expect("it is not shared");
             if layer.is_imported() {
                 ShownRows { segments: *segments, parts: self.joined_parts } =
-                    row_settings.apply(&layer.marks, &self.recording);
+                    row_settings.apply(&layer.marks, &layer.columns, &self.recording);
             } else if layer.holds_finds() {
                 let passes = |found: &&Segment| found.strength.is_some_and(|score| f64::from(score) >= find_threshold);
                 layer.lay_over_finds(self.finds.iter().filter(passes).cloned(), segments);

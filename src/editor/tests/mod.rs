@@ -4,6 +4,7 @@ mod boxes;
 mod clips;
 mod finding;
 mod folders;
+mod importing;
 mod mouse;
 mod review;
 mod reviewers;

@@ -80,9 +80,9 @@ fn number_keys_names_and_notes_reach_the_exported_table() {
     assert_eq!(
         tails,
         [
-            "Annotation|Verdict|Name|Note|Common name|Confidence",
-            "tawny owl|kept|||owl|0",
-            "fox|rejected|The far one|behind wind|fox|0.7"
+            "Annotation|Verdict|Name|Note|Common name|Confidence|Original label",
+            "tawny owl|kept|||owl|0|owl",
+            "fox|rejected|The far one|behind wind|fox|0.7|"
         ]
     );
     assert!(window.shows("Show in folder"));

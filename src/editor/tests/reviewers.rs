@@ -143,7 +143,7 @@ fn the_activity_is_counted_by_the_hour_visited_and_exported() {
 }
 
 #[test]
-fn no_key_reaches_a_row_that_the_sliders_have_put_in_the_place_of_an_edited_one() {
+fn corrected_rows_stay_among_the_best_of_the_label_that_they_came_with() {
     let saved = three_tones().saved();
     let mut window =
         with_rows(&saved, "0,3,fox,0.2\n0,3,bat,0.3\n0,3,hare,0.1\n9,12,owl,0.9\n15,18,fox,0.1\n20,23,bat,0.1\n");
@@ -155,9 +155,9 @@ fn no_key_reaches_a_row_that_the_sliders_have_put_in_the_place_of_an_edited_one(
     window.press(&[Key::Enter]);
     window.write("owl");
     window.press(&[Key::Enter]);
-    assert!(window.shows("the sliders now hide") && window.starts() == [0.0, 9.0, 15.0, 20.0]);
+    assert_eq!(window.starts(), [0.0, 0.0, 0.0, 9.0]);
     window.press(&[Key::K]);
-    assert_eq!(window.verdicts(), [None; 4]);
+    assert_eq!(window.verdicts(), [Some(Kept), Some(Kept), None, None]);
 
     window.press(&[Key::Num0]);
     window.drag(window.point_in("Waveform", 10.0, 0.5), window.point_in("Waveform", 11.0, 0.5), |_| {});

@@ -75,10 +75,34 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
     if let Some(line) = first_heading.filter(|_| labels.rows.is_empty()) {
         return Err(format!("line {line}: {UNKNOWN_FORMAT}"));
     }
+    if labels.columns.is_empty() {
+        take_scores_from_labels(labels);
+    } else {
+        labels.counts_in_each_file = true;
+    }
     if has_commas && first_heading.is_none() {
         labels.warn("it has no header, so its columns were read as start, end and label".to_owned());
     }
     Ok(())
+}
+
+/// Where every text ends in a score, as HawkEars' `OVEN;0.91` does, makes that the strength and the rest the label.
+fn take_scores_from_labels(labels: &mut LabelFile) {
+    let split = |row: &Row| {
+        let text = row.segment.annotation().label.trim_end_matches([')', ']']);
+        let (label, score) = text.rsplit_once([';', '(', '[', ',', '|'])?;
+        let score = score.trim();
+        let number = score.parse::<f32>().ok().filter(|number| (0.0..=1.0).contains(number) && score.contains('.'))?;
+        let annotation = Annotation { label: label.trim().to_owned(), ..Annotation::default() };
+        Some(
+            Segment { strength: Some(number), ..row.segment.clone() }
+                .with_annotation(annotation.with_cells(vec![score.to_owned()])),
+        )
+    };
+    if let Some(segments @ [_, ..]) = labels.rows.iter().map(split).collect::<Option<Vec<_>>>().as_deref() {
+        labels.columns = vec!["Confidence".to_owned()];
+        labels.rows.iter_mut().zip(segments).for_each(|(row, segment)| row.segment = segment.clone());
+    }
 }
 
 pub fn write(out: &mut dyn Write, segments: &[Segment]) -> io::Result<()> {
@@ -88,7 +112,7 @@ pub fn write(out: &mut dyn Write, segments: &[Segment]) -> io::Result<()> {
             "{:.6}\t{:.6}\t{}",
             segment.span.start_secs,
             segment.span.end_secs,
-            one_line(&segment.annotation().title())
+            one_line(&segment.one_text())
         )?;
         if segment.band_hz != [None; 2] {
             let [low, high] = segment.band_hz.map(|hz| hz.unwrap_or(-1.0));

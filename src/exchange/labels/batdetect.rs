@@ -1,4 +1,5 @@
-//! The JSON that batdetect2 writes for each recording, and that its annotation tool keeps. Its times are true times.
+//! The JSON that batdetect2 writes for each recording, and that its annotation tool keeps. Its times are true times, and
+//! `time_exp` says how many times slower the audio file runs.
 
 use serde::Deserialize;
 use serde_json::{Map, Value};
@@ -14,6 +15,7 @@ struct RecordingResult {
     /// The audio file's name.
     #[serde(default)]
     id: String,
+    time_exp: Option<f64>,
     annotation: Vec<Call>,
 }
 
@@ -36,17 +38,24 @@ pub fn recognises(file: &TextFile) -> bool {
 }
 
 pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
-    let RecordingResult { id, annotation: calls } = serde_json::from_str(file.text()).map_err(error_text)?;
+    let RecordingResult { id, time_exp, annotation: calls } = serde_json::from_str(file.text()).map_err(error_text)?;
+    // With the factor, the calls can be found in the file whether or not its own metadata says that it is slowed.
+    labels.goes_by_header_rate = time_exp.is_some();
+    let factor = time_exp.unwrap_or(1.0);
+    if !(1e-3..=1e3).contains(&factor) {
+        return Err(format!("its time_exp, {factor}, is no factor of time expansion"));
+    }
     for (number, call) in (1..).zip(calls) {
         let in_call = |cause| format!("call {number}: {cause}");
         let cells = labels.cells(call.others.into_iter().map(|(name, value)| (name, cell_text(value))));
         let segment = Segment {
             band_hz: numbers::band(
-                [call.low_freq, call.high_freq].map(|hz| hz.filter(|hz| (0.0..f32::MAX).contains(hz))),
+                [call.low_freq, call.high_freq]
+                    .map(|hz| hz.map(|hz| hz / factor as f32).filter(|hz| (0.0..f32::MAX).contains(hz))),
             )
             .map_err(in_call)?,
             strength: call.det_prob.filter(|probability| probability.is_finite()),
-            ..Segment::new(numbers::span(call.start_time, call.end_time).map_err(in_call)?)
+            ..Segment::new(numbers::span(factor * call.start_time, factor * call.end_time).map_err(in_call)?)
         };
         let annotation = Annotation { label: call.class, ..Annotation::default() }.with_cells(cells);
         labels.rows.push(Row { file: id.clone(), ..Row::new(number, segment.with_annotation(annotation)) });

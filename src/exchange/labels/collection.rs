@@ -1,10 +1,15 @@
 //! One or more label files, or folders of them, read as one set of labels.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
+use std::fs;
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
+
+use xxhash_rust::xxh3::Xxh3;
 
 use super::column_choice::{ColumnChoices, TableColumns};
 use super::file::LabelFile;
+use super::merging::merged;
 use super::nearby_audio::{self, files_under};
 use super::placing::{Placed, Placer};
 use super::warnings::Warnings;
@@ -12,7 +17,7 @@ use super::{grid, reading};
 use crate::audio::{Recording, has_audio_extension, natural_order};
 use crate::base::{Error, Progress, Result, TextFile, text};
 use crate::exchange::label_set::Labels;
-use crate::project::{Segment, SegmentId};
+use crate::project::Segment;
 
 /// These only tell label files from other files. A label file's format is read from its content.
 const LABEL_EXTENSIONS: [&str; 11] =
@@ -28,6 +33,25 @@ pub fn is_folder_of_labels(path: &Path, progress: &Progress) -> bool {
     let files = path.is_dir().then(|| files_under(path, SEARCHED_LEVELS, progress).ok()).flatten().unwrap_or_default();
     files.iter().any(|file| has_label_extension(file))
         && !files.iter().any(|file| has_audio_extension(&text::file_name(file)))
+}
+
+/// A hash of the texts of the label files that `paths` name. Projects hold it, so what it covers must never change.
+pub fn contents_hash(paths: &[PathBuf], progress: &Progress) -> Result<String> {
+    let mut hasher = Xxh3::new();
+    for path in paths {
+        for file in if path.is_dir() { label_files_in(path, progress)? } else { vec![path.clone()] } {
+            progress.check()?;
+            hasher.update(text::file_name(&file).as_bytes());
+            match TextFile::read(&file) {
+                Ok(text) => hasher.update(text.text().as_bytes()),
+                // Such as a WAV file with markers.
+                Err(_) => {
+                    fs::metadata(&file).ok().map(|status| (status.len(), status.modified().ok())).hash(&mut hasher)
+                }
+            }
+        }
+    }
+    Ok(format!("{:016x}", hasher.digest()))
 }
 
 pub struct LabelFiles {
@@ -190,40 +214,4 @@ fn label_files_in(folder: &Path, progress: &Progress) -> Result<Vec<PathBuf>> {
     files.retain(|path| has_label_extension(path) && path.is_file());
     files.sort_by(|a, b| natural_order(a, b));
     Ok(files)
-}
-
-/// The segments of several label files as one set, with columns of the same name as one. A row that an earlier file had
-/// is taken once, since BirdNET writes its results in several formats, and again in one table of them all.
-fn merged(placed: Vec<(&LabelFile, Vec<Segment>)>) -> Labels {
-    let mut all = LabelFile::new(Path::new(""));
-    let mut segments = Vec::<Segment>::new();
-    let mut earlier_rows = HashSet::new();
-    let identity = |segment: &Segment| {
-        (
-            [segment.span.start_secs, segment.span.end_secs].map(|secs| (secs * 1e3).round() as u64),
-            segment.annotation().label.clone(),
-        )
-    };
-    let is_alone = placed.len() == 1;
-    for (file, mut of_file) in placed {
-        let first_new = segments.len();
-        let is_in_order = file
-            .columns
-            .iter()
-            .enumerate()
-            .fold(true, |is_in_order, (index, name)| (all.column(name) == index) & is_in_order);
-        of_file.sort_by_key(|segment| segment.id);
-        for mut segment in of_file.into_iter().filter(|segment| is_alone || !earlier_rows.contains(&identity(segment)))
-        {
-            if !is_in_order {
-                let cells = all.cells(file.columns.iter().zip(segment.annotation().cells().iter().cloned()));
-                let annotation = segment.annotation().clone().with_cells(cells);
-                segment = segment.with_annotation(annotation);
-            }
-            segments.push(Segment { id: SegmentId::of_mark(segments.len() as u64), ..segment });
-        }
-        earlier_rows.extend(segments[first_new..].iter().filter(|_| !is_alone).map(identity));
-    }
-    segments.sort_by(Segment::order);
-    Labels { columns: all.columns, segments }
 }

@@ -24,6 +24,8 @@ pub enum Role {
     /// The date and time of the start and of the end.
     StartClock,
     EndClock,
+    /// The day of a start that is a time of day.
+    Date,
     /// REAPER's `R1` or `M1`.
     Id,
     Selection,
@@ -52,19 +54,26 @@ impl Role {
 /// The column names for each role, as keys. Roles are handed out in this order, and for each the first of its names
 /// that is there wins. A column whose key is marked with `+` is kept as an extra column too, so that another program's
 /// answer outlives a correction.
-const NAMES: [(Role, &str); 23] = [
+const NAMES: [(Role, &str); 24] = [
     (
         Role::Start,
         "begintime starttime start begin onset onsettime tmin windowstart startoffset timestamp offset time position in from fileoffset",
     ),
     (Role::End, "endtime end stop stoptime offsettime tmax windowend endoffset out to offset"),
     (Role::Length, "length duration +deltatime"),
-    (Role::Low, "lowfreq lowfrequency low minfreq freqmin fmin +bottomfreq +minfrequency"),
-    (Role::High, "highfreq highfrequency high maxfreq freqmax fmax +topfreq +maxfrequency"),
+    (
+        Role::Low,
+        "lowfreq lowfrequency low minfreq freqmin fmin +bottomfreq +minfrequency +lowerfreq +lowerfrequency +freqlow +frequencymin +startfrequency",
+    ),
+    (
+        Role::High,
+        "highfreq highfrequency high maxfreq freqmax fmax +topfreq +maxfrequency +upperfreq +upperfrequency +freqhigh +frequencymax +endfrequency",
+    ),
     (
         Role::Label,
-        "annotation label +commonname +species +scientificname +autoid +top1match +sppaccp eventlabel class +classname \
-         +speciesname +speciescode +englishname calltype call tag title text name",
+        "annotation label +predictedcategory +commonname +comname +species +scientificname +autoid +top1match +sppaccp eventlabel class +classname \
+         +speciesname +speciescode +englishname calltype call tag title text name +predictedlabel +predictedclass \
+         +prediction +sciname +soundtype +soundclass +songtype +vocalizationtype +vocalisationtype +taxon +category",
     ),
     (
         Role::Correction,
@@ -81,20 +90,22 @@ const NAMES: [(Role, &str); 23] = [
     ),
     (
         Role::File,
-        "source beginpath +beginfile filepath infile filename file +audiofilename +audiofile +soundfiles +soundfile +sourceid",
+        "source beginpath +beginfile filepath infile filename file +audiofilename +audiofile +soundfiles +soundfile +sourceid \
+         +notatedpath +audiopath",
     ),
     (Role::Folder, "+folder +subfolder +directory +dir +path"),
     (Role::RootFolder, "+indir"),
     (Role::Offset, "sourcestart fileoffset"),
-    (Role::StartClock, "+detectionstart +startdatetime"),
+    (Role::StartClock, "+detectionstart +startdatetime +datetime +timestamp"),
     (Role::EndClock, "+detectionend +enddatetime"),
+    (Role::Date, "+date +startdate +begindate"),
     (Role::Id, "#"),
     (Role::Selection, "+selection"),
     (Role::View, "view"),
     (Role::Channel, "+channel"),
     (Role::Clock, "clock"),
 ];
-const UNITS: [(&str, f64); 8] = [
+const UNITS: [(&str, f64); 10] = [
     ("seconds", 1.0),
     ("secs", 1.0),
     ("sec", 1.0),
@@ -102,7 +113,9 @@ const UNITS: [(&str, f64); 8] = [
     ("milliseconds", 1e-3),
     ("ms", 1e-3),
     ("hz", 1.0),
+    ("hertz", 1.0),
     ("khz", 1e3),
+    ("kilohertz", 1e3),
 ];
 
 /// A column's name in lower case without spaces, signs or unit, and the factor that takes its unit to seconds or hertz.
@@ -165,6 +178,8 @@ impl Roles {
         match role {
             // Perch's `timestamp_s` counts from the file's start. Without the unit it is more likely a date.
             Role::Start if key == "timestamp" => unit.is_some(),
+            // crowsetta's `annotation` only counts the files that its rows came from.
+            Role::Label if key == "annotation" => !self.has("annotpath"),
             Role::Label if key == "label" => !(is_chirpity && self.has("commonname")) || self.is_from_earmark(),
             // The labels of Earmark and Raven are the user's latest word.
             Role::Correction => !self.is_from_earmark() && self.key_of(Role::Label) != "annotation",
@@ -203,6 +218,16 @@ impl Roles {
     pub fn may_have_kilohertz(&self) -> bool {
         let has_no_unit = self.column(Role::High).is_some_and(|column| self.keys[column].1.is_none());
         has_no_unit && (self.has("infile") || self.has("indir") || self.key_of(Role::High) == "topfreq")
+    }
+
+    /// The column of each row's start: one of seconds if there is any, or else one of dates and times.
+    pub fn start_column(&self) -> Option<usize> {
+        self.column(Role::Start).or(self.column(Role::StartClock))
+    }
+
+    /// Whether the table is BirdNET-Pi's, whose detections last 3 s.
+    pub fn is_from_birdnet_pi(&self) -> bool {
+        self.has("sciname") && self.has("comname")
     }
 
     /// Whether a row's end is given in some way.

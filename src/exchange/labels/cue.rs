@@ -158,9 +158,7 @@ pub fn write(out: &mut dyn Write, folder: Option<&Path>, scale: &Timescale, labe
         let cell = |name: &str| {
             labels.column(&name.to_lowercase()).map_or("", |column| segment.annotation().cell(column)).to_owned()
         };
-        for (name, text) in
-            [("Title", segment.annotation().title())].into_iter().chain(COLUMNS.map(|name| (name, cell(name))))
-        {
+        for (name, text) in [("Title", segment.one_text())].into_iter().chain(COLUMNS.map(|name| (name, cell(name)))) {
             if !text.is_empty() {
                 writeln!(
                     out,

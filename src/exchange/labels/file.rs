@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::column_choice::TableColumns;
+use super::row_clock::RowClock;
 use super::warnings::Warnings;
 use crate::audio::has_audio_extension;
 use crate::project::Segment;
@@ -17,6 +18,8 @@ pub struct LabelFile {
     pub warnings: Warnings,
     /// Whether it is from a program that plays a time-expanded file at the rate in its header.
     pub goes_by_header_rate: bool,
+    /// Whether its times start again with each audio file, though it does not say which that is.
+    pub counts_in_each_file: bool,
     /// Which columns were taken, if it is another program's table and has others to choose from.
     pub table: Option<TableColumns>,
 }
@@ -30,6 +33,7 @@ impl LabelFile {
             rows: Vec::new(),
             warnings: Warnings::default(),
             goes_by_header_rate: false,
+            counts_in_each_file: false,
             table: None,
         }
     }
@@ -107,13 +111,23 @@ pub struct Row {
     pub offset_secs: Option<f64>,
     /// Whether the times may run on over several files even without an offset, as Raven's do.
     pub has_running_times: bool,
+    /// When it starts by the clock, in a table that gives dates and times of day. Its span then counts from midnight.
+    pub clock: Option<RowClock>,
     /// Whether its program lets a label run from one file into the next.
     pub may_cross_files: bool,
 }
 
 impl Row {
     pub fn new(line: usize, segment: Segment) -> Self {
-        Self { line, segment, file: String::new(), offset_secs: None, has_running_times: false, may_cross_files: false }
+        Self {
+            line,
+            segment,
+            file: String::new(),
+            offset_secs: None,
+            has_running_times: false,
+            clock: None,
+            may_cross_files: false,
+        }
     }
 
     /// Where the row's audio file starts in the table's time. `None` for a row without an offset.

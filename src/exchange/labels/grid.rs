@@ -2,6 +2,7 @@
 
 use super::column_choice::ColumnChoices;
 use super::columns::{Role, Roles};
+use super::row_clock::RowClock;
 use crate::base::{TextFile, text};
 use crate::exchange::cell;
 
@@ -25,12 +26,14 @@ pub struct Record {
 pub fn find_header(file: &TextFile, choices: &ColumnChoices) -> Option<Header> {
     let scored = candidates(file).filter_map(|header| {
         let roles = Roles::of(&header.names, &choices.among(&header.names));
-        let start = roles.column(Role::Start)?;
-        let has_end = roles.has_end();
+        let start = roles.start_column()?;
+        let has_end = roles.has_end() && roles.column(Role::Start).is_some();
         // A title may well hold the word "time", but then no time stands under it.
         let is_over_a_time = || {
             let (line, next) = file.lines().skip(header.line).find(|(_, line)| !line.trim().is_empty())?;
-            text::parse_time(split(next, header.separator, line, true).first()?.cells.get(start)?)
+            let cell = split(next, header.separator, line, true).first()?.cells.get(start)?.clone();
+            let of_clock = RowClock::of_cell(&cell).map(RowClock::secs_since_midnight);
+            of_clock.or(text::parse_time(&cell).filter(|_| roles.column(Role::Start).is_some()))
         };
         (header.names.len() > 1 && (has_end || is_over_a_time().is_some())).then(|| ((has_end, roles.count()), header))
     });

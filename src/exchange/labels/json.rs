@@ -8,6 +8,13 @@ use super::numbers;
 use crate::base::TextFile;
 use crate::project::{Annotation, Segment, TrackMatch, Verdict};
 
+/// Earmark's other files that are JSON: the first field of each, and what to say of it.
+const OTHER_FILES: [(&str, &str); 3] = [
+    ("earmark_project", "it is a project, not a label file; open it in the editor and export its labels"),
+    ("earmark_learnt", "it holds what a search has learnt, not labels; use it with earmark find --learnt"),
+    ("earmark_preset", "it is a preset, not a label file; use it with --preset"),
+];
+
 #[derive(Deserialize)]
 struct RecordingLine {
     #[serde(default)]
@@ -65,8 +72,9 @@ pub fn recognises(file: &TextFile) -> bool {
 
 pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
     let text = file.text();
-    if text.trim_start_matches(|c: char| c == '{' || c.is_whitespace()).starts_with("\"earmark_project\"") {
-        return Err("it is a project, not a label file; open it in the editor and export its labels".to_owned());
+    let start = text.trim_start_matches(|c: char| c == '{' || c.is_whitespace());
+    if let Some((_, cause)) = OTHER_FILES.iter().find(|(field, _)| start.starts_with(&format!("\"{field}\""))) {
+        return Err((*cause).to_owned());
     }
     let lines: Result<Vec<RecordingLine>, _> = if text.trim_start().starts_with('[') {
         serde_json::from_str(text)
@@ -92,7 +100,7 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
                 Some((source, secs)) => (source, Some(secs)),
                 None => (file.clone(), None),
             };
-            labels.rows.push(Row { line, segment, file, offset_secs, has_running_times: false, may_cross_files: true });
+            labels.rows.push(Row { file, offset_secs, may_cross_files: true, ..Row::new(line, segment) });
         }
     }
     Ok(())

@@ -3,6 +3,8 @@
 mod audacity;
 mod avianz;
 mod batdetect;
+mod by_clock;
+mod class_columns;
 mod collection;
 mod column_choice;
 mod columns;
@@ -15,11 +17,13 @@ mod json;
 mod lines;
 mod markers;
 mod matching;
+mod merging;
 mod nearby_audio;
 mod numbers;
 mod placing;
 mod praat;
 mod reading;
+mod row_clock;
 mod subtitles;
 mod svl;
 mod table_reader;
@@ -29,11 +33,12 @@ mod tests;
 mod timescale;
 mod warnings;
 
-pub use collection::{LabelFiles, has_label_extension, is_folder_of_labels};
+pub use collection::{LabelFiles, contents_hash, has_label_extension, is_folder_of_labels};
 pub use column_choice::{ColumnChoices, TableColumns};
 pub use columns::Role;
 pub use cue::cue_text;
 pub use format::LabelFormat;
 pub use markers::embedded_markers;
+pub use merging::{are_same_rows, with_verdicts_of};
 
 pub use super::label_set::Labels;

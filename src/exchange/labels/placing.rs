@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use super::by_clock::DatedFiles;
 use super::file::{LabelFile, Row};
 use super::matching::{FilesByStem, file_name};
 use super::timescale::Timescale;
@@ -22,6 +23,7 @@ pub struct Placer<'a> {
     takes: Vec<usize>,
     true_time: Timescale<'a>,
     header_time: Timescale<'a>,
+    dated_files: DatedFiles<'a>,
 }
 
 /// A label file's rows on the timeline. Their ids count the file's rows.
@@ -42,6 +44,7 @@ impl<'a> Placer<'a> {
             takes: recording.files_on_disk().map(|(take, _)| take).collect(),
             true_time: Timescale::true_time(recording),
             header_time: Timescale::of_headers(recording),
+            dated_files: DatedFiles::of(recording),
         }
     }
 
@@ -53,12 +56,23 @@ impl<'a> Placer<'a> {
             labels.names_of_audio(|name| self.files.has_stem_of(name), |name| self.files.has_stem_shaped_like(name));
         let in_file_name = in_rows.iter().all(|name| name.is_empty()).then(|| self.audio_in_name_of(labels)).flatten();
         let mut by_name = BTreeMap::<&str, Rows>::new();
-        for ((number, row), name) in (0..).zip(&labels.rows).zip(in_rows) {
+        for ((number, row), name) in (0..).zip(&labels.rows).zip(in_rows.iter().copied()) {
             by_name.entry(in_file_name.as_deref().unwrap_or(name)).or_default().push((number, row));
         }
         let names: Vec<&str> = by_name.keys().copied().filter(|name| !name.is_empty()).collect();
         let file_of_name =
             self.files.match_names(&names, &labels.path).map_err(|cause| Error::file(&labels.path, cause))?;
+        let file_of_row = |index: usize| {
+            file_of_name.get(in_file_name.as_deref().unwrap_or(in_rows[index])).map(|&on_disk| self.takes[on_disk])
+        };
+        // Where some rows name open files, the others are for other recorders, whatever their clock says.
+        let is_for_other_file = |index: usize| !file_of_name.is_empty() && file_of_row(index).is_none();
+        if let Some(segments) = self.dated_files.place(labels, file_of_row, is_for_other_file, warnings)? {
+            return Ok(Placed { segments, names_audio: true });
+        }
+        if names.is_empty() {
+            self.check_is_for_one_file(labels, scale)?;
+        }
         if file_of_name.is_empty() && !names.is_empty() {
             self.check_unknown_names(&names, labels, is_alone, warnings)?;
         }
@@ -93,6 +107,25 @@ impl<'a> Placer<'a> {
         }
         let names_audio = !names.is_empty() || in_file_name.is_some();
         Ok(Placed { segments: segments.into_iter().map(|segment| scale.to_true(segment)).collect(), names_audio })
+    }
+
+    /// Fails for BirdNET's Audacity labels of several files in one. Each row counts from the start of its own file, and
+    /// nothing tells which that is, since a file without detections leaves no trace.
+    fn check_is_for_one_file(&self, labels: &LabelFile, scale: &Timescale) -> Result<()> {
+        let file_count = self.recording.files().len();
+        let longest_secs = (0..file_count).map(|file| scale.span_of_file(file).length_secs()).fold(0.0, f64::max);
+        let starts = Vec::from_iter(labels.rows.iter().map(|row| row.segment.span.start_secs));
+        let is_combined = if file_count > 1 {
+            starts.iter().all(|&secs| secs < longest_secs)
+        } else {
+            !starts.is_sorted() && text::file_name(&labels.path).to_lowercase().contains("audacitylabels")
+        };
+        if labels.counts_in_each_file && is_combined {
+            let cause =
+                "it does not say which file each of BirdNET's detections is in; import its CSV or Raven table instead";
+            return Err(Error::file(&labels.path, cause));
+        }
+        Ok(())
     }
 
     /// Says that other editors' labels are in slowed-down time, if the recording is time-expanded.

@@ -51,5 +51,12 @@ pub fn read(path: &Path, choices: &ColumnChoices) -> Result<LabelFile> {
         audacity::read(&file, &mut labels)
     }
     .at(path)?;
+    // BirdNET says in this way that it found nothing in a file.
+    labels.rows.retain(|row| {
+        !(row.segment.annotation().label == "nocall"
+            && row.segment.strength == Some(1.0)
+            && row.segment.verdict.is_none())
+    });
+    labels.rows.iter_mut().for_each(|row| row.segment = row.segment.clone().with_doubt_from_label());
     Ok(labels)
 }

@@ -3,6 +3,7 @@
 
 use std::collections::HashMap;
 
+use super::class_columns::ClassColumns;
 use super::column_choice::{ColumnChoices, TableColumns};
 use super::columns::{Role, Roles, key};
 use super::file::{LabelFile, Row};
@@ -10,6 +11,7 @@ use super::grid::{self, Header, Record};
 use super::lines::at_line;
 use super::matching::file_name;
 use super::numbers::{self, NumberStyle, quoted};
+use super::row_clock::{DAY_SECS, RowClock, time_of_day_secs};
 use crate::audio::has_audio_extension;
 use crate::base::{TextFile, text};
 use crate::exchange::report::rounded_secs;
@@ -22,6 +24,7 @@ const MIN_DISAGREEMENT_SECS: f64 = 0.011;
 const HIGHEST_KILOHERTZ: f64 = 300.0;
 /// The time that each of Perch's rows is about. They state only their start.
 const PERCH_WINDOW_SECS: f64 = 5.0;
+const BIRDNET_WINDOW_SECS: f64 = 3.0;
 
 struct Table {
     roles: Roles,
@@ -36,7 +39,7 @@ pub fn read(file: &TextFile, header: Header, choices: &ColumnChoices, labels: &m
     choices.check(&header.names)?;
     let mut records = grid::records(file, &header)?;
     let roles = Roles::of(&header.names, &choices.among(&header.names));
-    roles.column(Role::Start).ok_or("none of its columns is taken for the start")?;
+    roles.start_column().ok_or("none of its columns is taken for the start")?;
     labels.goes_by_header_rate = roles.goes_by_header_rate();
     // A spreadsheet's #DIV/0! is no comment, and must not make its row vanish.
     let is_comment = |record: &Record| {
@@ -98,7 +101,11 @@ pub fn read(file: &TextFile, header: Header, choices: &ColumnChoices, labels: &m
         .then(|| TableColumns { names: header.names.clone(), taken: roles.choosable() });
     labels.unknown_columns = (0..extras.len()).filter(|&index| roles.role_of(extras[index]).is_none()).collect();
     let is_perch = roles.key_of(Role::Strength).starts_with("logit");
-    let fixed_length_secs = (!roles.has_end()).then_some(if is_perch { PERCH_WINDOW_SECS } else { 0.0 });
+    let fixed_length_secs = (!roles.has_end()).then_some(match () {
+        () if is_perch => PERCH_WINDOW_SECS,
+        () if roles.is_from_birdnet_pi() => BIRDNET_WINDOW_SECS,
+        () => 0.0,
+    });
     match fixed_length_secs {
         Some(0.0) if header.line > 0 => {
             labels.warn(format!("line {}: no column is called end or duration, so each row is a point", header.line))
@@ -113,6 +120,17 @@ pub fn read(file: &TextFile, header: Header, choices: &ColumnChoices, labels: &m
     let has_kilohertz = roles.may_have_kilohertz() && cells(&[Role::High]).all(is_kilohertz);
     let table = Table { roles, number_style, extras, fixed_length_secs, has_kilohertz };
     labels.rows = records.iter().map(|row| table.row(row).map_err(at_line(row.line))).collect::<Result<_, _>>()?;
+    if labels.rows.iter().any(|row| row.clock.is_some_and(|clock| !clock.may_be_elapsed))
+        && let Some(undated) = labels.rows.iter().find(|row| row.clock.is_none())
+    {
+        return Err(format!("line {}: it has no date and time of day, though other rows do", undated.line));
+    }
+    if let Some(classes) =
+        ClassColumns::of(&header.names, &table.roles, &records, number_style).filter(|_| choices.is_empty())
+    {
+        labels.rows = classes.rows(std::mem::take(&mut labels.rows));
+        labels.warn("it has no label column, so each column after the times was taken for a class".to_owned());
+    }
     // Sonic Visualiser needs a value, so a column of zeros stands for no strength.
     if table.roles.key_of(Role::Strength) == "value" && labels.rows.iter().all(|row| row.segment.strength == Some(0.0))
     {
@@ -186,8 +204,6 @@ fn merge_raven_views(records: Vec<Record>, roles: &Roles, labels: &mut LabelFile
     merged
 }
 
-const DAY_SECS: f64 = 86_400.0;
-
 impl Table {
     fn row(&self, record: &Record) -> Result<Row, String> {
         let Self { roles, number_style, extras, fixed_length_secs, has_kilohertz } = self;
@@ -196,13 +212,23 @@ impl Table {
         let secs = |role| given(role).map(|text| number_style.secs(text, roles.scale(role))).transpose();
         let hz_scale = |role| if *has_kilohertz { 1e3 } else { roles.scale(role) };
         let hz = |role| given(role).map_or(Ok(None), |text| number_style.hz(text, hz_scale(role)));
-        let start_secs = secs(Role::Start)?.ok_or("it has no start")?;
+        let clock = self.clock_of(record);
+        let start_secs = match clock.filter(|clock| !clock.may_be_elapsed) {
+            Some(clock) => clock.secs_since_midnight(),
+            None => secs(Role::Start)?.ok_or("it has no start")?,
+        };
         let as_marker = text(Role::Id).starts_with(['M', 'm']).then_some(0.0);
         let between_clocks = || {
             let [start, end] = [Role::StartClock, Role::EndClock].map(|role| time_of_day_secs(text(role)));
             Some((end? - start?).rem_euclid(DAY_SECS)).filter(|&secs| secs < DAY_SECS / 2.0)
         };
-        let end_secs = match secs(Role::End)? {
+        let stated_end_secs = match clock.and(time_of_day_secs(text(Role::End))) {
+            // It may end on the next day.
+            Some(secs) if secs + DAY_SECS / 2.0 < start_secs => Some(secs + DAY_SECS),
+            Some(secs) if clock.is_some_and(|clock| !clock.may_be_elapsed) => Some(secs),
+            _ => secs(Role::End)?,
+        };
+        let end_secs = match stated_end_secs {
             Some(end_secs) => end_secs,
             None => {
                 let length_secs = secs(Role::Length)?.or(as_marker).or_else(between_clocks).or(*fixed_length_secs);
@@ -210,8 +236,14 @@ impl Table {
             }
         };
         // Kaleidoscope gives a file of noise a band of zeros.
-        let band_hz =
+        let mut band_hz =
             Some([hz(Role::Low)?, hz(Role::High)?]).filter(|band_hz| *band_hz != [Some(0.0); 2]).unwrap_or_default();
+        // A call that sweeps down starts at its highest frequency.
+        if (roles.key_of(Role::Low) == "startfrequency" || roles.key_of(Role::High) == "endfrequency")
+            && band_hz[0].zip(band_hz[1]).is_some_and(|(start, end)| start > end)
+        {
+            band_hz.reverse();
+        }
         // Another program's score may be a word, and stays in its column.
         let strength = given(Role::Strength).map(|text| number_style.number(text)).transpose();
         let is_also_extra = roles.column(Role::Strength).is_some_and(|column| extras.contains(&column));
@@ -242,28 +274,32 @@ impl Table {
             file: path_from_parts([Role::RootFolder, Role::Folder, Role::File].map(text)),
             offset_secs: secs(Role::Offset)?,
             has_running_times: is_raven,
+            clock,
             // BirdNET writes Raven's tables too, but of one file at a time.
             may_cross_files: roles.is_from_earmark() || (is_raven && roles.key_of(Role::Label) != "commonname"),
         })
+    }
+
+    /// The row's start by the clock, if it is given as a time of day with a date.
+    fn clock_of(&self, record: &Record) -> Option<RowClock> {
+        let roles = &self.roles;
+        let start = record.cells.get(roles.start_column()?)?;
+        let beside_date = || {
+            let counts_in_audio = roles.key_of(Role::Start).contains("offset") || roles.column(Role::Offset).is_some();
+            let clock = RowClock::of(cell(roles, record, Role::Date), start).filter(|_| !counts_in_audio)?;
+            let may_be_elapsed = text::parse_time(start).is_some()
+                && !roles.is_from_birdnet_pi()
+                && (roles.has_end() || roles.key_of(Role::Start) != "time");
+            // With an end, `12:30` beside a date is minutes and seconds.
+            (!may_be_elapsed || start.matches(':').count() == 2).then_some(RowClock { may_be_elapsed, ..clock })
+        };
+        RowClock::of_cell(start).or_else(beside_date)
     }
 }
 
 /// Whether a cell only says that a label was checked, and is no label itself.
 fn is_yes_or_no(cell: &str) -> bool {
     ["y", "n", "yes", "no", "true", "false", "0", "1"].iter().any(|word| cell.eq_ignore_ascii_case(word))
-}
-
-/// The seconds since midnight in a date and time. The date is passed over, since it may be in any country's style.
-fn time_of_day_secs(date_and_time: &str) -> Option<f64> {
-    let lower = date_and_time.to_lowercase();
-    let mut words = lower.split(|c: char| !(c.is_ascii_digit() || [':', '.'].contains(&c)));
-    let secs = text::parse_time(words.find(|word| word.matches(':').count() == 2)?)?;
-    let half_day_secs = DAY_SECS / 2.0;
-    Some(match lower.trim_end() {
-        time if time.ends_with("am") => secs % half_day_secs,
-        time if time.ends_with("pm") => secs % half_day_secs + half_day_secs,
-        _ => secs,
-    })
 }
 
 /// Joins folders and a file's name, each of which may be a whole path from any system. Empty if the name is.

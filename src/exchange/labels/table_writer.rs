@@ -140,7 +140,7 @@ pub fn reaper(out: &mut dyn Write, labels: &Labels) -> io::Result<()> {
         let id = format!("{}{}", if is_region { 'R' } else { 'M' }, counts[usize::from(is_region)]);
         let [end, length] =
             [span.end_secs, span.length_secs()].map(|secs| if is_region { time(secs) } else { String::new() });
-        let cells = [id, escape_formula(&one_line(&segment.annotation().title())), time(span.start_secs), end, length];
+        let cells = [id, escape_formula(&one_line(&segment.one_text())), time(span.start_secs), end, length];
         csv.write_record(
             cells.into_iter().chain(colour.map(|column| escape_formula(segment.annotation().cell(column)))),
         )?;
@@ -152,7 +152,7 @@ pub fn sonic_visualiser(out: &mut dyn Write, segments: &[Segment]) -> io::Result
     let mut csv = csv::Writer::from_writer(out);
     csv.write_record(["TIME", "VALUE", "DURATION", "LABEL"])?;
     for segment @ Segment { span, strength, .. } in segments {
-        let title = escape_formula(&one_line(&segment.annotation().title()));
+        let title = escape_formula(&one_line(&segment.one_text()));
         csv.serialize((decimal(span.start_secs), strength.unwrap_or(0.0), decimal(span.length_secs()), title))?;
     }
     csv.flush()

@@ -1,7 +1,6 @@
 //! The `.earmark` file. Whatever a release has written must open in every later one: a change to these
 //! types raises `VERSION` and brings a migration and a fixture.
 
-use crate::takes::MatchingMethod;
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::sync::Arc;
@@ -12,12 +11,11 @@ use serde_json::error::Category;
 use super::layout;
 use super::source::Source;
 use super::stored_overrides::StoredOverrides;
-use crate::audio::{ChannelChoice, Overrides, Recording};
+use crate::audio::{ChannelChoice, ExpansionOrigin, Overrides, Recording};
 use crate::base::frame_priority::give_way;
 use crate::base::paths::{relative_path, resolved};
 use crate::base::{Error, Result, Span, TextFile};
-use crate::detect::{CHORUS, DetectorParams};
-
+use crate::detect::DetectorParams;
 use crate::project::stored_segment::{OrphanedMark, Place, Role, StoredSegment};
 use crate::project::{
     Annotation, DetectionSettings, Erased, IdentifySettings, LabelKeys, Layer, LayerKind, Project, ProjectSettings,
@@ -28,8 +26,10 @@ pub const EXTENSION: &str = "earmark";
 /// Version 2 added `settings.overrides`, `settings.rows`, a file's `choice`, the `chorus` detector, a segment's `box`, `fades` and `blocks`,
 /// `settings.bed`, a piece's `bed_gain_db` and `isolates_sounds`,
 /// a layer's `erased_boxes`, layers of finds, the two orders of a search, the Roberts and Prewitt edges, the songs' `classifier`,
-/// and the takes' `knn` and `svm` methods. A project with none of those is written as version 1, which more Earmarks open.
-const VERSION: u64 = 2;
+/// and the takes' `knn` and `svm` methods.
+///
+/// Version 3 added a layer's `table_hash`, and counts true time in every file that states a time expansion.
+const VERSION: u64 = 3;
 
 /// The contents of a project file.
 #[derive(Serialize, Deserialize)]
@@ -87,22 +87,13 @@ struct StoredView {
 struct StoredLayer {
     kind: LayerKind,
     name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    table_hash: Option<String>,
     columns: Vec<String>,
     segments: Vec<StoredSegment>,
     erased: Vec<Place>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     erased_boxes: Vec<StoredSegment>,
-}
-
-impl StoredLayer {
-    fn fits_version_1(&self) -> bool {
-        self.kind != LayerKind::Finds
-            && self.erased_boxes.is_empty()
-            && !self
-                .segments
-                .iter()
-                .any(|segment| segment.is_box || segment.fades.is_some() || !segment.blocks.is_empty())
-    }
 }
 
 /// The bytes of a project file. `files` are the recording's files on disk, and after them the absent ones. `folder` is where the
@@ -152,6 +143,7 @@ pub fn write(
     let layer = |layer: &Layer| StoredLayer {
         kind: layer.kind,
         name: layer.imported_from.clone().unwrap_or_default(),
+        table_hash: layer.table_hash.clone(),
         columns: layer.columns.clone(),
         segments: layer.marks.iter().map(segment).chain(orphaned(layer, Role::Mark)).collect(),
         erased: places(&layer.erased.spans, orphaned(layer, Role::Erased)),
@@ -166,20 +158,8 @@ pub fn write(
     let bed: Vec<Place> = places(bed, orphaned(&layers[0], Role::Bed));
     let overrides = StoredOverrides::of(overrides);
     let stored_layers: Vec<StoredLayer> = layers.iter().map(layer).collect();
-    let fits_version_1 = overrides.is_empty()
-        && rows.is_empty()
-        && bed.is_empty()
-        && sounds.piece.bed_gain_db == 0.0
-        && !sounds.piece.isolates_sounds
-        && files.iter().all(|file| file.choice.is_none())
-        && !view.query.sort.follows_verdicts()
-        && *detection.params.detector != CHORUS
-        && detection.params.pixels.fits_version_1()
-        && songs.splitting.classifier.is_vote()
-        && !matches!(takes.method, MatchingMethod::Knn | MatchingMethod::Svm)
-        && stored_layers.iter().all(StoredLayer::fits_version_1);
     layout::to_bytes(&Stored {
-        earmark_project: if fits_version_1 { 1 } else { VERSION },
+        earmark_project: VERSION,
         id: id.to_owned(),
         edited,
         saved_in: folder.to_string_lossy().into_owned(),
@@ -320,16 +300,46 @@ impl Stored {
         }
     }
 
+    /// Before version 3, only GUANO in WAV and FLAC was known to state a time expansion. Any other slowed file was
+    /// marked in the times and frequencies of its header's rate.
+    fn convert_to_true_time(&mut self, recording: &Recording, pairs: &[Option<usize>]) {
+        let factor_of = |file: usize| {
+            let contents = pairs[file].map(|file| &recording.files()[file].contents);
+            let unknown = contents.filter(|contents| contents.expansion_origin != ExpansionOrigin::GuanoInWavOrFlac);
+            unknown.map_or(1.0, |contents| f64::from(contents.time_expansion))
+        };
+        let mut places = Vec::from_iter(self.settings.left_out.iter_mut().chain(&mut self.settings.bed));
+        places.extend(self.view.span.iter_mut().chain(&mut self.view.selected));
+        for layer in &mut self.layers {
+            places.extend(&mut layer.erased);
+            for segment in layer.segments.iter_mut().chain(&mut layer.erased_boxes) {
+                let factor = factor_of(segment.file);
+                segment.start /= factor;
+                segment.end /= factor;
+                segment.low_hz = segment.low_hz.map(|hz| hz * factor as f32);
+                segment.high_hz = segment.high_hz.map(|hz| hz * factor as f32);
+                segment.fades = segment.fades.map(|fades| fades.map(|secs| secs / factor));
+            }
+        }
+        for place in places {
+            place.start /= factor_of(place.file);
+            place.end /= factor_of(place.file);
+        }
+    }
+
     /// Builds the project for `recording`. `pairs` gives the recording's file for each stored one, and `absent` the
     /// stored files that are carried along without one.
     ///
     /// Detector settings that the recording cannot take give way to the defaults, and the cause is given too.
     pub fn into_project(
-        self,
+        mut self,
         recording: &Recording,
         pairs: &[Option<usize>],
         absent: &[usize],
     ) -> (Project, Option<String>) {
+        if self.earmark_project < 3 {
+            self.convert_to_true_time(recording, pairs);
+        }
         let span = |place: Place| {
             Some(Span::new(place.start, place.end).shifted(recording.file_starts_secs()[pairs[place.file]?]))
         };
@@ -390,6 +400,7 @@ impl Stored {
             Layer {
                 kind: stored.kind,
                 imported_from: matches!(stored.kind, LayerKind::Imported | LayerKind::Finds).then_some(stored.name),
+                table_hash: stored.table_hash,
                 columns: stored.columns,
                 marks: Arc::new(marks),
                 erased: Erased { spans: erased, boxes: Vec::new() }.with(erased_boxes.iter()),

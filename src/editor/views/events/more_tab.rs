@@ -20,6 +20,8 @@ const FIELD_WIDTH: f32 = 96.0;
 /// At each end of a recording, this is the time to put a recorder down and step away, or at most this share of the recording.
 const HANDLING_SECS: f64 = 5.0;
 const HANDLING_SHARE: f64 = 0.1;
+/// A card of many files has two times left out for each, which are too many to list.
+const MOST_TIMES_LISTED: usize = 12;
 
 pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let mut params = screen.detector.settings().params.clone();
@@ -122,13 +124,16 @@ fn left_out(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         tool_button(ui, screen, Tool::LeaveOut, DRAG_LEFT_OUT, actions);
     });
     pair_row(ui, |ui| {
-        let handling_secs = HANDLING_SECS.min(HANDLING_SHARE * whole.length_secs());
+        let handling_secs =
+            HANDLING_SECS.min(HANDLING_SHARE * whole.length_secs() / screen.recording().runs().len() as f64);
         if ui
             .button(format!("First and last {}", text::length(handling_secs)))
-            .on_hover_text("The first and last seconds, in which the recorder is being handled.")
+            .on_hover_text(
+                "The first and last seconds, also on both sides of each break, in which the recorder is being handled.",
+            )
             .clicked()
         {
-            let ends = whole.ends(handling_secs);
+            let ends = Vec::from_iter(screen.recording().ends_of_runs(handling_secs));
             spans.retain(|span| !ends.contains(span));
             spans.extend(ends);
         }
@@ -139,11 +144,23 @@ fn left_out(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
             spans.push(span);
         }
     });
+    let unlisted = spans.len().saturating_sub(MOST_TIMES_LISTED);
+    if unlisted > 0 {
+        pair_row(ui, |ui| {
+            if ui.button("Put all back").clicked() {
+                spans.clear();
+            }
+            ui.label(format!("{} more", text::grouped(unlisted)));
+        });
+    }
     let mut number = 0;
     spans.retain_mut(|span| {
         let Span { start_secs, end_secs } = *span;
         let mut is_kept = true;
         number += 1;
+        if number <= unlisted {
+            return true;
+        }
         pair_row(ui, |ui| {
             let field = |ui: &mut Ui, secs: &mut f64, range, name: &str| {
                 widgets::time_field(ui, secs, range, (2, 0.05), &format!("{name} of time {number} left out"));

@@ -1,3 +1,4 @@
+mod merging;
 mod other_programs;
 mod placing;
 
@@ -150,7 +151,8 @@ fn columns_with_a_familiar_name_and_another_meaning_are_kept() {
         back.columns == ["Selection", "Length", "Channel 2"]
             && back.segments[0].annotation().cells() == ["1", "37", "left"]
     );
-    assert_eq!(read("0.0\t3.0\tStrix aluco, Tawny Owl\t0.9123\n").0.segments[0].strength, Some(0.9123));
+    let birdnet = [("a.BirdNET.results.txt", &b"0.0\t3.0\tStrix aluco, Tawny Owl\t0.9123\n"[..])];
+    assert_eq!(read_files(&birdnet, &TWO_FILES.recording).unwrap().0.segments[0].strength, Some(0.9123));
 }
 
 #[test]
@@ -282,7 +284,9 @@ fn any_labels() -> impl Strategy<Value = Labels> {
 
 /// What `format` says that it holds of a segment.
 fn as_held(format: LabelFormat, segment: &Segment) -> Segment {
-    let bare = Segment { id: segment.id, ..Segment::new(segment.span) }.with_label(&segment.annotation().title());
+    let verdict = segment.verdict.filter(|&verdict| verdict == Verdict::Unsure);
+    let bare =
+        Segment { id: segment.id, verdict, ..Segment::new(segment.span) }.with_label(&segment.annotation().title());
     match format {
         LabelFormat::Raven | LabelFormat::Csv | LabelFormat::Json => segment.clone(),
         LabelFormat::Audacity => Segment { band_hz: segment.band_hz, ..bare },

@@ -142,3 +142,58 @@ fn other_editors_formats_of_a_time_expanded_file_are_in_the_headers_time() {
     let (kaleidoscope, _) = read_on(b"IN FILE,OFFSET,DURATION,AUTO ID\nscene.wav,0.5,0.25,bat\n", &recording).unwrap();
     assert_eq!(rows(&kaleidoscope), [(0.5, 0.75, "bat")]);
 }
+
+#[test]
+fn every_sample_file_gives_its_one_owl_at_the_right_time() {
+    let card = super::placing::card();
+    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/labels")).unwrap() {
+        let path = entry.unwrap().path();
+        let (labels, _) = read_paths(std::slice::from_ref(&path), &card.recording)
+            .unwrap_or_else(|cause| panic!("{path:?}: {cause}"));
+        assert_eq!(rows(&labels), [(14.0, 17.0, "Tawny Owl")], "{path:?}");
+        let has_score = fs::read_to_string(&path).unwrap().contains("0.75");
+        assert_eq!(labels.segments[0].strength, has_score.then_some(0.75), "{path:?}");
+    }
+}
+
+#[test]
+fn other_names_for_the_band_and_the_label_are_known() {
+    let band_hz = [Some(200.0), Some(400.0)];
+    for (text, label) in [
+        ("start_time,end_time,start_frequency,end_frequency,annotation\n2,3,200,400,whistle", "whistle"),
+        ("start,end,Start frequency (kHz),End frequency (kHz),Sound type\n2,3,0.4,0.2,sweep", "sweep"),
+        (
+            "label,onset_s,offset_s,low_freq_hz,high_freq_hz,annot_path,sequence,annotation\n7,2,3,200,400,a.xml,0,0",
+            "7",
+        ),
+    ] {
+        assert_eq!(only_row(text), (2.0, 3.0, label.to_owned(), None, band_hz), "{text}");
+    }
+}
+
+#[test]
+fn a_score_is_taken_out_of_the_label_only_if_every_row_has_one() {
+    assert_eq!(only_row("2\t3\tOwl (0.75)"), (2.0, 3.0, "Owl".to_owned(), Some(0.75), [None; 2]));
+    assert_eq!(rows(&read("2\t3\tfar;0.5\n4\t5\tnear;2\n").0), [(2.0, 3.0, "far;0.5"), (4.0, 5.0, "near;2")]);
+}
+
+#[test]
+fn a_column_for_each_class_gives_a_row_for_each_that_is_present() {
+    let found = |columns: &str, first: &str, second: &str| {
+        let (labels, _) = read(&format!("file,start_time,end_time,{columns}\na.wav,0,3,{first}\na.wav,3,6,{second}\n"));
+        Vec::from_iter(rows(&labels).iter().map(|(start_secs, _, label)| format!("{start_secs}{label}"))).join(" ")
+    };
+    assert_eq!(found("owl,fox", "1,1", "0,0"), "0owl 0fox");
+    assert_eq!(found("owl,fox", "0.6,0.9", "0.1,0.2"), "0owl 0fox 3fox");
+    assert_eq!(found("owl,fox", "0.3,-4", "-1,-2"), "0owl 3owl");
+    assert_eq!(found("rms,snr", "0.3,12", "0.1,20"), "0 3");
+}
+
+#[test]
+fn earmarks_other_files_are_named_for_what_they_are() {
+    let learnt = include_bytes!("../../../../tests/fixtures/learnt-1.json");
+    let preset = include_bytes!("../../../../tests/fixtures/preset-2.json");
+    for (bytes, flag) in [(&learnt[..], "--learnt"), (preset, "--preset")] {
+        assert!(read_on(bytes, &TWO_FILES.recording).unwrap_err().contains(flag));
+    }
+}

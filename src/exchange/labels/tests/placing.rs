@@ -6,7 +6,7 @@ const EARLY: &str = "20250601_220000";
 const LATE: &str = "20250601_230000";
 
 /// Two files of 10 s, an hour apart.
-fn card() -> Saved {
+pub(super) fn card() -> Saved {
     let scene = Scene::silence(1000, 10.0);
     Saved::joined(&[(&format!("{EARLY}.WAV"), &scene), (&format!("{LATE}.WAV"), &scene)])
 }
@@ -149,4 +149,41 @@ fn audio_that_has_moved_is_found_near_its_table() {
     let rows = "start,end,file\n1,2,D:\\old\\POND.WAV\n1,2,D:\\old\\take.wav\n1,2,D:\\old\\gone.wav\n";
     assert_eq!(found("a.csv", rows), (vec!["work/audio/pond.wav".into()], 1));
     assert_eq!(found(&format!("{LATE}.txt"), "1\t2\n"), (vec![format!("card/{LATE}.WAV").into()], 0));
+}
+
+#[test]
+fn times_of_day_go_by_the_clock_and_are_refused_where_that_cannot_tell() {
+    let card = card();
+    let start = |text: &str, recording: &Recording| starts(&[("a.csv", text)], recording).map(|(starts, _)| starts);
+    assert_eq!(
+        start("date,time,label\n6/1/2025,22:00:03,a\n6/1/2025,23:00:01,b\n", &card.recording),
+        Ok(vec![3.0, 11.0])
+    );
+    assert_eq!(
+        start("date,start,end\n2025-06-01,0:00:12,0:00:13\n", &card.recording),
+        Ok(vec![12.0]),
+        "the date is a remark"
+    );
+    let table = "date,time,label\n2025-06-01,22:00:03,a\n";
+    assert!(start(table, &TWO_FILES.recording).unwrap_err().contains("has no date"));
+    assert!(start(table, &survey().recording).unwrap_err().contains("were recorded at its time"));
+    assert!(start(&table.replace("22:", "21:"), &card.recording).unwrap_err().contains("not being recorded"));
+    let scene = Scene::silence(1000, 10.0);
+    let two_months = Saved::joined(&[("20250106_220000Z.wav", &scene), ("20250601_220000Z.wav", &scene)]);
+    assert!(
+        start("date,time,label\n01/06/2025,22:00:03,a\n", &two_months.recording)
+            .unwrap_err()
+            .contains("the day or the month")
+    );
+    assert_eq!(start("datetime,label\n2025-06-02T00:00:03+02:00,a\n", &two_months.recording), Ok(vec![13.0]));
+}
+
+#[test]
+fn birdnets_labels_of_several_files_do_not_all_land_in_the_first() {
+    let labels = "3.0\t6.0\tStrix aluco_Tawny Owl\t0.8\n0.0\t3.0\tTyto alba_Barn Owl\t0.6\n";
+    let one_file = Scene::silence(1000, 10.0).saved();
+    for recording in [&card().recording, &one_file.recording] {
+        assert!(starts(&[("BirdNET_AudacityLabels.txt", labels)], recording).unwrap_err().contains("CSV or Raven"));
+    }
+    assert_eq!(starts(&[(&format!("{LATE}.BirdNET.results.txt"), labels)], &card().recording).unwrap().0, [10.0, 13.0]);
 }

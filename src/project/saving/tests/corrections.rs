@@ -48,13 +48,39 @@ fn a_project_of_format_2_opens_with_its_joints_its_clock_its_sliders_its_finds_a
 }
 
 #[test]
-fn corrections_stay_with_their_files_and_only_they_raise_the_version() {
+fn a_project_of_format_3_also_has_the_hash_of_its_table() {
+    let project_from = |fixture: &[u8]| {
+        let computer = Computer::new();
+        fs::write(computer.path("card/card.earmark"), fixture).unwrap();
+        computer.open("card/card.earmark").project.unwrap()
+    };
+    let mut expected = project_from(include_bytes!("../../../../tests/fixtures/project-2.earmark"));
+    expected.layers[1].table_hash = Some("5f0c1d2e3a4b6978".to_owned());
+    assert_eq!(project_from(include_bytes!("../../../../tests/fixtures/project-3.earmark")), expected);
+}
+
+#[test]
+fn marks_from_before_a_files_time_expansion_was_read_stay_on_their_sound() {
+    let computer = Computer::new();
+    let wav = computer.path("card/b.wav");
+    fs::write(&wav, [&fs::read(&wav).unwrap()[..], b"wamd\x08\0\0\0\x0f\0\x02\0\0\0\x0a\0"].concat()).unwrap();
+    let mut project = Project::default();
+    let mark = Segment { band_hz: [Some(300.0), Some(400.0)], ..Segment::new(Span::new(0.5, 0.75)) };
+    project.layers[0].marks = Arc::new(vec![mark.with_label("bat")]);
+    let path = computer.path("card/card.earmark");
+    computer.open("card").project_file.save_as(&path, &project).unwrap();
+    let first_mark =
+        || computer.open("card/card.earmark").project.map(|project| project.layers[0].marks[0].region(true));
+    assert_eq!(first_mark(), Some(project.layers[0].marks[0].region(true)));
+    fs::write(&path, fs::read_to_string(&path).unwrap().replace("\"earmark_project\": 3", "\"earmark_project\": 2"))
+        .unwrap();
+    assert_eq!(first_mark(), Some(Region { span: Span::new(0.05, 0.075), band_hz: [Some(3000.0), Some(4000.0)] }));
+}
+
+#[test]
+fn corrections_stay_with_their_files() {
     let computer = Computer::with_project();
-    let version =
-        || fs::read_to_string(computer.path("card/card.earmark")).unwrap().lines().nth(1).unwrap().trim().to_owned();
-    assert_eq!(version(), "\"earmark_project\": 1,");
     computer.open("card").project_file.save(&with_overrides()).unwrap();
-    assert_eq!(version(), "\"earmark_project\": 2,");
     computer.record("card/a.wav", 5.0);
     let recording = computer.open("card").recording;
     assert_eq!([1, 2].map(|file| recording.joint_before(file)), [Joint::NoEvidence, Joint::JoinedByUser]);
@@ -62,7 +88,7 @@ fn corrections_stay_with_their_files_and_only_they_raise_the_version() {
 }
 
 #[test]
-fn whatever_an_older_earmark_would_drop_of_a_piece_raises_the_version() {
+fn each_change_to_a_piece_is_stored() {
     let changes: [fn(&mut Project); 4] = [
         |project| project.settings.bed = vec![Span::new(1.0, 3.0)],
         |project| project.settings.sounds.piece.bed_gain_db = 1.0,
@@ -77,7 +103,6 @@ fn whatever_an_older_earmark_would_drop_of_a_piece_raises_the_version() {
         let mut project = everything();
         change(&mut project);
         computer.open("card").project_file.save(&project).unwrap();
-        assert!(fs::read_to_string(computer.path("card/card.earmark")).unwrap().contains("\"earmark_project\": 2,"));
         assert_eq!(computer.open("card").project, Some(project));
     }
 }
@@ -125,7 +150,6 @@ fn files_stay_added_or_removed_however_the_project_is_opened_and_a_removed_one_k
         ready.project_file.save(ready.project.as_ref().unwrap()).unwrap();
     };
     change(&["elsewhere"], &["card/b.wav"]);
-    assert!(fs::read_to_string(computer.path("card/card.earmark")).unwrap().contains("\"earmark_project\": 2"));
     for opened in ["card", "card/card.earmark"] {
         let mut ready = computer.open(opened);
         assert_eq!(

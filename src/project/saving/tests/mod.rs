@@ -327,7 +327,7 @@ fn a_damaged_or_newer_project_is_named_and_left_alone() {
             "unknown field `verdikt`",
         ),
         (whole.replace("\"file\": 1", "\"file\": 7"), "in file 7"),
-        (whole.replace("\"earmark_project\": 1", "\"earmark_project\": 99, \"new\": 1"), "saved by a newer Earmark"),
+        (whole.replace("\"earmark_project\": 3", "\"earmark_project\": 99, \"new\": 1"), "saved by a newer Earmark"),
         ("{}".to_owned(), "it is not an Earmark project"),
     ] {
         fs::write(&path, &text).unwrap();

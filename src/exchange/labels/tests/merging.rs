@@ -1,0 +1,67 @@
+//! No verdict is lost, or passes for another.
+
+use Verdict::{Kept, Rejected, Unsure};
+
+use super::*;
+
+const MACHINE: (&str, &[u8]) = ("machine.csv", b"start,end,label,score\n1,2,owl,0.5\n3,4,owl,0.5\n5,6,owl,0.5\n");
+const MINE: (&str, &[u8]) =
+    ("mine.csv", b"start,end,label,verdict,note\n1,2,owl,kept,far\n3,4,owl,kept,\n5,6,owl,rejected,\n");
+
+fn merged(files: &[(&str, &[u8])]) -> Labels {
+    read_files(files, &TWO_FILES.recording).unwrap().0
+}
+
+fn verdicts(labels: &Labels) -> Vec<Option<Verdict>> {
+    labels.segments.iter().map(|row| row.verdict).collect()
+}
+
+fn cells<'a>(labels: &'a Labels, name: &str) -> Vec<&'a str> {
+    let column = labels.columns.iter().position(|column| column == name).unwrap();
+    labels.segments.iter().map(|row| row.annotation().cell(column)).collect()
+}
+
+#[test]
+fn a_verdict_beats_none_in_either_order() {
+    for files in [[MACHINE, MINE], [MINE, MACHINE]] {
+        let labels = merged(&files);
+        assert_eq!(verdicts(&labels), [Kept, Kept, Rejected].map(Some));
+        assert_eq!((labels.segments[0].strength, labels.segments[0].annotation().note.as_str()), (Some(0.5), "far"));
+        assert_eq!(labels.columns, ["score"]);
+    }
+}
+
+#[test]
+fn verdicts_that_differ_become_unsure_and_both_are_kept() {
+    let theirs = (
+        "theirs.csv",
+        &b"start,end,label,verdict,Original label\n1,2,fox,kept,owl\n3,4,owl,rejected,\n5,6,owl,,\n"[..],
+    );
+    for files in [[MACHINE, MINE, theirs], [theirs, MINE, MACHINE]] {
+        let labels = merged(&files);
+        assert_eq!(verdicts(&labels), [Unsure, Unsure, Rejected].map(Some));
+        assert_eq!(cells(&labels, "Verdict in mine.csv"), ["kept as owl", "kept", "rejected"]);
+        assert_eq!(cells(&labels, "Verdict in theirs.csv"), ["kept as fox", "rejected", ""]);
+    }
+}
+
+#[test]
+fn boxes_of_one_time_and_label_each_keep_their_own_verdict() {
+    let machine = ("machine.csv", &b"start,end,low,high\n1,2,100,200\n1,2,300,400\n"[..]);
+    let mine = ("mine.csv", &b"start,end,low,high,verdict\n1,2,300,400,rejected\n1,2,100,200,kept\n"[..]);
+    assert_eq!(verdicts(&merged(&[machine, mine])), [Kept, Rejected].map(Some));
+}
+
+#[test]
+fn an_unsure_row_says_so_in_every_format_and_comes_back_unsure() {
+    let mut labels = merged(&[("a.csv", b"start,end,label,verdict\n1,2,owl,unsure\n3,4,,unsure\n5,6,owl?,\n")]);
+    labels.columns.clear();
+    for format in LabelFormat::ALL {
+        let (back, _) = read_on(&written(format, &labels, &TWO_FILES.recording), &TWO_FILES.recording).unwrap();
+        assert_eq!(
+            (rows(&back), verdicts(&back)),
+            (rows(&labels), vec![Some(Unsure), Some(Unsure), None]),
+            "{format:?}"
+        );
+    }
+}
