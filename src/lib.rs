@@ -30,6 +30,8 @@ mod study;
 mod takes;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 
 pub use finder::{Error, Finder, Findings, Moment};
 

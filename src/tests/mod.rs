@@ -1,0 +1,4 @@
+//! Tests that reach into several folders.
+
+mod fuzz;
+mod mutation;
