@@ -12,6 +12,8 @@ pub const SLOWDOWN: u32 = 10;
 const HEARING_LIMIT_HZ: f64 = 20_000.0;
 /// A source at 48 kHz reaches this far over the limit of hearing, and holds no bat there.
 const LEAST_LOST_HZ: f64 = 4000.0;
+/// A band that is mostly over the limit is lost even if it reaches down to this share of it.
+const LOWEST_EDGE_SHARE: f64 = 0.75;
 const BAND_HZ: f64 = 1000.0;
 const BINS_PER_BAND: usize = 4;
 /// Only the start of a longer clip is looked at.
@@ -44,11 +46,15 @@ pub fn is_lost(reader: &mut Reader<f64>, clip: &Clip, top_hz: f64) -> Result<boo
     let file = recording.runs()[clip.run].anchor_at(clip.frames.start).file;
     let limit_hz = top_hz.max(HEARING_LIMIT_HZ) * f64::from(recording.files()[file].contents.time_expansion);
     let highest_hz = f64::from(format.rate_hz) / 2.0;
-    let box_hz = clip.segment.box_band_hz(false).filter(|_| clip.segment.is_box).map(|band| band.map(f64::from));
-    match box_hz {
+    // The detector's band has the faintest calls too, but it may leave out a sound that it was not looking for.
+    match clip.segment.band_hz.map(|hz| hz.map(f64::from)) {
         _ if highest_hz <= LEAST_LOST_HZ + limit_hz => return Ok(false),
-        Some([_, high_hz]) if high_hz <= limit_hz => return Ok(false),
-        Some([low_hz, _]) if low_hz >= limit_hz => return Ok(true),
+        [_, Some(high_hz)] if clip.segment.is_box && high_hz <= limit_hz => return Ok(false),
+        [Some(low_hz), Some(high_hz)]
+            if low_hz >= LOWEST_EDGE_SHARE * limit_hz && low_hz.midpoint(high_hz) > limit_hz =>
+        {
+            return Ok(true);
+        }
         _ => {}
     }
     let bands = band_energies(reader, clip)?;

@@ -315,6 +315,14 @@ fn ultrasound_that_a_clip_could_not_hold_is_slowed_down_and_a_bird_is_not() {
 }
 
 #[test]
+fn a_call_too_faint_to_measure_is_slowed_down_by_its_band() {
+    let call = Segment { band_hz: [Some(18_000.0), Some(90_000.0)], ..Segment::new(Span::new(0.1, 0.102)) };
+    let folder =
+        export_segment(&Scene::bed(256_000, 0.5).saved(), ClipOptions { format: ClipFormat::Opus, ..named("x") }, call);
+    assert!(folder.path().join("x_slowed-10x.opus").exists());
+}
+
+#[test]
 fn nothing_is_exported_from_a_file_that_was_replaced_while_it_was_open() {
     let saved = Scene::bed(8000, 3.0).saved();
     Scene::bed(8000, 3.0).burst(0.0, 3.0).write(&saved.path);
