@@ -9,26 +9,8 @@ use crate::project::Segment;
 /// No score or logit is further from 0 than this.
 const LARGEST_SCORE: f64 = 100.0;
 /// A column with one of these words in its name holds a measurement or a count.
-const MEASURE_WORDS: [&str; 18] = [
-    "freq",
-    "frequency",
-    "rms",
-    "snr",
-    "db",
-    "level",
-    "amplitude",
-    "peak",
-    "energy",
-    "power",
-    "entropy",
-    "index",
-    "id",
-    "count",
-    "number",
-    "temperature",
-    "lat",
-    "lon",
-];
+const MEASURE_WORDS: &str = "freq frequency rms snr db level amplitude peak energy power entropy index id count number \
+                             temperature lat lon site plot year month week day hour";
 
 pub struct ClassColumns {
     names: Vec<String>,
@@ -37,32 +19,43 @@ pub struct ClassColumns {
 }
 
 impl ClassColumns {
-    /// `None` unless the file, the start and the end are followed by nothing but columns of scores.
+    /// `None` unless the table has OpenSoundscape's file, start and end, nothing else that is known, and columns of scores.
     pub fn of(names: &[String], roles: &Roles, records: &[Record], number_style: NumberStyle) -> Option<Self> {
-        const FIRST_CLASS: usize = 3;
-        let has_window_first = [Role::File, Role::Start, Role::End].map(|role| roles.column(role))
-            == [0, 1, 2].map(Some)
-            && [Role::Start, Role::End].map(|role| roles.key_of(role)) == ["starttime", "endtime"];
-        let is_class = |column: usize| {
-            let name = names[column].to_lowercase();
-            let is_measure = name.split(|c: char| !c.is_alphanumeric()).any(|word| MEASURE_WORDS.contains(&word));
-            roles.role_of(column).is_none() && key(&name).1.is_none() && !name.is_empty() && !is_measure
-        };
-        if !has_window_first || names.len() == FIRST_CLASS || !(FIRST_CLASS..names.len()).all(is_class) {
+        let has_windows = roles.column(Role::File).is_some()
+            && [Role::Start, Role::End].map(|role| roles.key_of(role)) == ["starttime", "endtime"]
+            && roles.count() == 3;
+        if !has_windows {
             return None;
         }
-        let value = |cell: &String| match cell.to_lowercase().as_str() {
-            "true" => Some(1.0),
-            "false" => Some(0.0),
+        let value = |record: &Record, column: usize| match record.cells.get(column).map_or("", String::as_str) {
+            "True" | "TRUE" => Some(1.0),
+            "False" | "FALSE" => Some(0.0),
             // A window that could not be scored has empty cells.
-            "" | "nan" => Some(f64::NEG_INFINITY),
-            _ => number_style.number(cell).ok().filter(|score| score.abs() <= LARGEST_SCORE),
+            "" | "nan" | "NaN" => Some(f64::NEG_INFINITY),
+            cell => number_style.number(&cell.replace('−', "-")).ok(),
         };
-        let values_of = |record: &Record| record.cells.iter().take(names.len()).skip(FIRST_CLASS).map(value).collect();
-        Some(Self {
-            names: names[FIRST_CLASS..].to_vec(),
-            values: records.iter().map(values_of).collect::<Option<_>>()?,
-        })
+        let holds_numbers = |&column: &usize| {
+            let is_unknown = roles.role_of(column).is_none() && !names[column].is_empty();
+            is_unknown && records.iter().all(|record| value(record, column).is_some())
+        };
+        let columns = Vec::from_iter((0..names.len()).filter(holds_numbers));
+        let values_of = |record: &Record| Vec::from_iter(columns.iter().filter_map(|&column| value(record, column)));
+        let classes = Self {
+            names: columns.iter().map(|&column| names[column].clone()).collect(),
+            values: records.iter().map(values_of).collect(),
+        };
+        let is_measure = |name: &String| {
+            let lower = name.to_lowercase();
+            key(name).1.is_some()
+                || lower
+                    .split(|c: char| !c.is_alphanumeric())
+                    .any(|word| MEASURE_WORDS.split(' ').any(|known| known == word))
+        };
+        let is_score = |value: &f64| value.is_infinite() || value.abs() <= LARGEST_SCORE;
+        let are_classes = !columns.is_empty()
+            && !classes.names.iter().any(is_measure)
+            && classes.values.iter().flatten().all(is_score);
+        are_classes.then_some(classes)
     }
 
     /// A row for each class that is present in each of `windows`, which are the records as rows. Among scores that is

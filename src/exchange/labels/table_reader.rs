@@ -15,7 +15,7 @@ use super::row_clock::{DAY_SECS, RowClock, time_of_day_secs};
 use crate::audio::has_audio_extension;
 use crate::base::{TextFile, text};
 use crate::exchange::report::rounded_secs;
-use crate::project::{Annotation, Segment, Verdict};
+use crate::project::{Annotation, Originals, Segment, Verdict};
 
 /// A length that differs from the end minus the start by more than this is not explained by rounding.
 const MIN_DISAGREEMENT_SECS: f64 = 0.011;
@@ -120,6 +120,14 @@ pub fn read(file: &TextFile, header: Header, choices: &ColumnChoices, labels: &m
     let has_kilohertz = roles.may_have_kilohertz() && cells(&[Role::High]).all(is_kilohertz);
     let table = Table { roles, number_style, extras, fixed_length_secs, has_kilohertz };
     labels.rows = records.iter().map(|row| table.row(row).map_err(at_line(row.line))).collect::<Result<_, _>>()?;
+    if table.roles.column(Role::Correction).is_some() {
+        for (row, record) in labels.rows.iter_mut().zip(&records) {
+            let machines = row.segment.clone().with_label(cell(&table.roles, record, Role::Label));
+            if !machines.annotation().label.is_empty() {
+                row.segment = Originals::with_label_noted(&machines, row.segment.clone(), &mut labels.columns);
+            }
+        }
+    }
     if labels.rows.iter().any(|row| row.clock.is_some_and(|clock| !clock.may_be_elapsed))
         && let Some(undated) = labels.rows.iter().find(|row| row.clock.is_none())
     {
@@ -213,6 +221,10 @@ impl Table {
         let hz_scale = |role| if *has_kilohertz { 1e3 } else { roles.scale(role) };
         let hz = |role| given(role).map_or(Ok(None), |text| number_style.hz(text, hz_scale(role)));
         let clock = self.clock_of(record);
+        if clock.is_none() && self.has_only_times_of_day() && text(Role::Start).contains(':') {
+            let [date, time] = [Role::Date, Role::Start].map(|role| quoted(text(role)));
+            return Err(format!("{date} and {time} are not a date and a time of day, such as 2025-06-01 and 22:15:00"));
+        }
         let start_secs = match clock.filter(|clock| !clock.may_be_elapsed) {
             Some(clock) => clock.secs_since_midnight(),
             None => secs(Role::Start)?.ok_or("it has no start")?,
@@ -280,6 +292,15 @@ impl Table {
         })
     }
 
+    /// Whether it has a date and a time and no end, so that its times can only be those of a clock.
+    fn has_only_times_of_day(&self) -> bool {
+        let roles = &self.roles;
+        roles.column(Role::Date).is_some()
+            && roles.key_of(Role::Start) == "time"
+            && !roles.has_end()
+            && roles.column(Role::Offset).is_none()
+    }
+
     /// The row's start by the clock, if it is given as a time of day with a date.
     fn clock_of(&self, record: &Record) -> Option<RowClock> {
         let roles = &self.roles;
@@ -287,9 +308,7 @@ impl Table {
         let beside_date = || {
             let counts_in_audio = roles.key_of(Role::Start).contains("offset") || roles.column(Role::Offset).is_some();
             let clock = RowClock::of(cell(roles, record, Role::Date), start).filter(|_| !counts_in_audio)?;
-            let may_be_elapsed = text::parse_time(start).is_some()
-                && !roles.is_from_birdnet_pi()
-                && (roles.has_end() || roles.key_of(Role::Start) != "time");
+            let may_be_elapsed = text::parse_time(start).is_some() && !self.has_only_times_of_day();
             // With an end, `12:30` beside a date is minutes and seconds.
             (!may_be_elapsed || start.matches(':').count() == 2).then_some(RowClock { may_be_elapsed, ..clock })
         };

@@ -65,3 +65,11 @@ fn an_unsure_row_says_so_in_every_format_and_comes_back_unsure() {
         );
     }
 }
+
+#[test]
+fn a_row_that_was_corrected_in_another_program_is_still_the_machines_row() {
+    let corrected = ("checked.csv", &b"start,end,label,MANUAL ID\n1,2,owl,dog\n3,4,owl,\n"[..]);
+    let labels = merged(&[MACHINE, corrected]);
+    assert_eq!(rows(&labels), [(1.0, 2.0, "dog"), (3.0, 4.0, "owl"), (5.0, 6.0, "owl")]);
+    assert_eq!(cells(&labels, "Original label"), ["owl", "", ""]);
+}

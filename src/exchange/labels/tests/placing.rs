@@ -168,6 +168,7 @@ fn times_of_day_go_by_the_clock_and_are_refused_where_that_cannot_tell() {
     assert!(start(table, &TWO_FILES.recording).unwrap_err().contains("has no date"));
     assert!(start(table, &survey().recording).unwrap_err().contains("were recorded at its time"));
     assert!(start(&table.replace("22:", "21:"), &card.recording).unwrap_err().contains("not being recorded"));
+    assert!(start(&table.replace("2025-06-01", "1 Jun 2025"), &card.recording).unwrap_err().contains("are not a date"));
     let scene = Scene::silence(1000, 10.0);
     let two_months = Saved::joined(&[("20250106_220000Z.wav", &scene), ("20250601_220000Z.wav", &scene)]);
     assert!(
