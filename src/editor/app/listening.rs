@@ -115,13 +115,16 @@ impl Listening {
         if let Some(devices) = Job::take_finished(&mut self.listing_devices) {
             self.devices = devices;
         }
-        for event in self.player.events() {
+        for event in Vec::from_iter(self.player.events()) {
             match event {
                 Event::Output(outcome) => {
                     log::info!("sound device: {}", outcome.as_ref().map_or_else(String::as_str, |()| "open"));
                     self.silence_cause = outcome.err();
                 }
-                Event::Unreadable(error) => notices.report(Tone::Failure, &[error]),
+                Event::Unreadable(error) => {
+                    self.player.stop();
+                    notices.report(Tone::Failure, &[error]);
+                }
             }
         }
     }

@@ -51,6 +51,7 @@ fn sound(ui: &mut Ui, options: &mut ClipOptions) {
     options.fade_secs = widgets::optional_row(ui, &FADE, options.fade_secs);
     options.peak_db = widgets::optional_row(ui, &PEAK, options.peak_db);
     options.loudness_lufs = widgets::optional_row(ui, &LOUDNESS, options.loudness_lufs);
+    options.gap_secs = widgets::optional_row(ui, &GAP, options.gap_secs);
 }
 
 fn files(ui: &mut Ui, options: &mut ClipOptions) {
@@ -83,7 +84,6 @@ fn files(ui: &mut Ui, options: &mut ClipOptions) {
         ["Recorder's metadata", "Keep the recorder's metadata", KEEP_METADATA_HELP],
         &mut options.keeps_metadata,
     );
-    options.gap_secs = widgets::optional_row(ui, &GAP, options.gap_secs);
     ui.add_enabled_ui(options.gap_secs.is_none(), |ui| {
         checkbox_row(
             ui,

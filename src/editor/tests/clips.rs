@@ -78,3 +78,38 @@ fn a_loop_of_ambience_is_exported_and_too_little_quiet_is_told() {
     assert!(samples.len() == 960_000 && samples.iter().all(|sample| sample.abs() < 0.07));
     assert!(window.shows("parts of the loop come again"));
 }
+
+#[test]
+fn a_file_that_is_replaced_while_it_is_open_is_neither_played_nor_exported_until_it_is_opened_again() {
+    let saved = one_call().saved();
+    let mut window = Window::with(&[&saved.path]);
+    Scene::bed(48_000, 12.0).tone(2.0, 9.0, 3000.0, 0.2).write(&saved.path);
+    window.press(&[Key::ArrowDown]);
+    window.until(|window| window.shows("changed or replaced"));
+    assert!(window.player().playhead_secs().is_none());
+    let export = |window: &mut Window| {
+        window.press_with(Modifiers::COMMAND, Key::E);
+        window.press(&[Key::Enter]);
+        (window.shows("Exported"), names_in(&window.home.path().join("exports/scene")).len())
+    };
+    assert_eq!(export(&mut window), (false, 0));
+    window.press_with(Modifiers::COMMAND, Key::O);
+    window.type_path(&saved.path);
+    assert_eq!((window.starts(), export(&mut window)), (vec![2.0], (true, 1)));
+}
+
+#[test]
+fn the_recorders_metadata_is_kept_only_for_the_export_that_it_was_ticked_for() {
+    let saved = one_call().saved();
+    let mut window = Window::with(&[&saved.path]);
+    for (folder, is_ticked) in [("clips", true), ("clips-2", false)] {
+        window.press_with(Modifiers::COMMAND, Key::E);
+        if is_ticked {
+            window.click("Keep the recorder's metadata");
+        }
+        window.replace("Name pattern", "x");
+        window.press(&[Key::Enter]);
+        let clip = std::fs::read(window.home.path().join("exports/scene").join(folder).join("x.wav")).unwrap();
+        assert_eq!(String::from_utf8_lossy(&clip).contains("scene.wav"), is_ticked);
+    }
+}

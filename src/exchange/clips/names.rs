@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::audio::Recording;
-use crate::base::new_file::{is_device_name, name_part};
+use crate::base::new_file::{is_device_name, name_part, name_part_keeping};
 use crate::project::{Segment, Verdict};
 
 const FIELDS: [&str; 7] = ["source", "number", "time", "clock", "label", "name", "verdict"];
@@ -60,7 +60,12 @@ impl NamePattern {
         };
         let mut stem = String::new();
         for (index, piece) in self.0.split(['{', '}']).enumerate() {
-            let text = if index % 2 == 0 { piece.to_owned() } else { name_part(&value(piece)) };
+            let text = match piece {
+                _ if index % 2 == 0 => piece.to_owned(),
+                // With a dash in its place, the zone in `220000+0200` would be one in the west.
+                "source" => name_part_keeping(&value(piece), |c| c == '+'),
+                _ => name_part(&value(piece)),
+            };
             if index % 2 == 1 && text.is_empty() && stem.ends_with(['_', '-']) {
                 stem.pop();
             }

@@ -157,6 +157,10 @@ pub fn write_clips(
         let mut export = Export::new(folder, options, (style.scale, style.colours), &columns)?;
         let added = export.add(&analysis, &segments(), padding_secs, progress);
         let mut notices = Notices::default();
+        if export.clip_count() == 0 {
+            // It is this export's own, and only an empty folder can be removed in this way.
+            std::fs::remove_dir(folder).ok();
+        }
         // The clips that were written before a failure or a cancel still get their page.
         if export.clip_count() > 0
             && let Some(exported) = notices.ok_or_report(export.finish())

@@ -132,7 +132,7 @@ fn one_file_holds_every_clip_with_its_marker_and_the_manifest_says_where() {
 
 #[test]
 fn names_follow_the_pattern_and_are_safe_on_any_system() {
-    let saved = Saved::joined(&[("20240101_235950.wav", &Scene::silence(1000, 99.0))]);
+    let saved = Saved::joined(&[("20240101_235950+0200.wav", &Scene::silence(1000, 99.0))]);
     let stem = |pattern: &str, label: &str| {
         let annotation = Annotation { label: label.to_owned(), name: "Big one".to_owned(), ..Annotation::default() };
         pattern.parse::<NamePattern>().unwrap().stem(
@@ -142,6 +142,7 @@ fn names_follow_the_pattern_and_are_safe_on_any_system() {
         )
     };
     assert_eq!(stem("{label}-{clock}_{time}_{verdict}", "../x"), "x-20240102_000053_0h01m03s_unreviewed");
+    assert_eq!(stem("{source}", ""), "20240101_235950+0200");
     assert_eq!(stem("{number}_{label}_{name}", ""), "007_Big-one");
     assert_eq!(
         ["con", "LPT1", "..", "{name}"].map(|label| stem("{label}", label)),
