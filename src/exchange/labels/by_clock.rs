@@ -59,10 +59,27 @@ impl<'a> DatedFiles<'a> {
             row.segment.span.start_secs < audio_secs
         };
         let most_hits = hits(&day_first).max(hits(&month_first));
-        if clocks.iter().all(|clock| clock.may_be_elapsed) && rows().filter(fits_as_elapsed).count() > most_hits {
-            return Ok(None);
-        }
         let refusal = |cause: String| Err(Error::file(&labels.path, cause));
+        if clocks.iter().all(|clock| clock.may_be_elapsed) {
+            let fitting = rows().filter(fits_as_elapsed).count();
+            let look_like_clock = clocks.iter().all(|clock| clock.looks_like_clock);
+            let wins_a_tie = look_like_clock && (most_hits == 0 || file_of(0).is_none());
+            let is_by_clock = most_hits > fitting || (most_hits == fitting && wins_a_tie);
+            if most_hits > 0 && fitting > 0 {
+                let reading = if is_by_clock {
+                    "were taken as times of day; to count them from the start of the audio, choose no date column"
+                } else {
+                    "were counted from the start of the audio; for times of day, put each in one cell with its date"
+                };
+                warnings.about(&labels.path, format!("its times can be read in two ways, and {reading}"));
+            }
+            if !is_by_clock {
+                return Ok(None);
+            }
+        }
+        if let Some((row, _)) = labels.rows.iter().zip(&clocks).find(|(_, clock)| !clock.has_date()) {
+            return refusal(format!("line {}: its date cannot be read; write it as 2025-06-01", row.line));
+        }
         let name = self.recording.name();
         let places = match (hits(&day_first), hits(&month_first)) {
             _ if self.files.is_empty() => {
@@ -129,7 +146,7 @@ impl<'a> DatedFiles<'a> {
 
     fn segment_at(&self, index: usize, row: &Row, file: usize, secs: f64) -> Segment {
         let start_secs = self.recording.file_starts_secs()[file] + secs;
-        let span = Span::new(start_secs, start_secs + row.segment.span.length_secs());
+        let span = Span::new(start_secs, start_secs + row.clock.map_or(0.0, |clock| clock.length_secs));
         let span = span.within(self.recording.unbroken_span_at(start_secs));
         Segment { id: SegmentId::of_mark(index as u64), span, ..row.segment.clone() }
     }

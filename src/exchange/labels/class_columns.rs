@@ -6,7 +6,7 @@ use super::grid::Record;
 use super::numbers::NumberStyle;
 use crate::project::Segment;
 
-/// No score or logit is further from 0 than this.
+/// No score or logit is higher than this.
 const LARGEST_SCORE: f64 = 100.0;
 /// A column with one of these words in its name holds a measurement or a count.
 const MEASURE_WORDS: &str = "freq frequency rms snr db level amplitude peak energy power entropy index id count number \
@@ -34,15 +34,13 @@ impl ClassColumns {
             "" | "nan" | "NaN" => Some(f64::NEG_INFINITY),
             cell => number_style.number(&cell.replace('−', "-")).ok(),
         };
-        let holds_numbers = |&column: &usize| {
-            let is_unknown = roles.role_of(column).is_none() && !names[column].is_empty();
-            is_unknown && records.iter().all(|record| value(record, column).is_some())
-        };
-        let columns = Vec::from_iter((0..names.len()).filter(holds_numbers));
-        let values_of = |record: &Record| Vec::from_iter(columns.iter().filter_map(|&column| value(record, column)));
+        let is_unknown = |&column: &usize| roles.role_of(column).is_none() && !names[column].is_empty();
+        let columns = Vec::from_iter((0..names.len()).filter(is_unknown));
+        let values_of =
+            |record: &Record| columns.iter().map(|&column| value(record, column)).collect::<Option<Vec<_>>>();
         let classes = Self {
             names: columns.iter().map(|&column| names[column].clone()).collect(),
-            values: records.iter().map(values_of).collect(),
+            values: records.iter().map(values_of).collect::<Option<_>>()?,
         };
         let is_measure = |name: &String| {
             let lower = name.to_lowercase();
@@ -51,19 +49,29 @@ impl ClassColumns {
                     .split(|c: char| !c.is_alphanumeric())
                     .any(|word| MEASURE_WORDS.split(' ').any(|known| known == word))
         };
-        let is_score = |value: &f64| value.is_infinite() || value.abs() <= LARGEST_SCORE;
-        let are_classes = !columns.is_empty()
-            && !classes.names.iter().any(is_measure)
-            && classes.values.iter().flatten().all(is_score);
-        are_classes.then_some(classes)
+        let has_gap = |window: &Vec<f64>| window.iter().any(|value| value.is_finite() != window[0].is_finite());
+        let are_scores = classes.numbers().any(|value| value.fract() != 0.0)
+            && classes.numbers().all(|value| value <= LARGEST_SCORE);
+        // One column of ones and zeros may as well be a remark on each row.
+        let are_classes =
+            are_scores || (classes.are_labels() && columns.len() > 1 && classes.numbers().next().is_some());
+        (are_classes && !classes.names.iter().any(is_measure) && !classes.values.iter().any(has_gap)).then_some(classes)
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = f64> {
+        self.values.iter().flatten().copied().filter(|value| value.is_finite())
+    }
+
+    /// Whether it says only which classes are present, with ones and zeros.
+    fn are_labels(&self) -> bool {
+        self.numbers().all(|value| value == 0.0 || value == 1.0)
     }
 
     /// A row for each class that is present in each of `windows`, which are the records as rows. Among scores that is
     /// the best one, and any other that is likelier than not.
     pub fn rows(&self, windows: Vec<Row>) -> Vec<Row> {
-        let all = || self.values.iter().flatten().filter(|value| value.is_finite());
-        let are_labels = all().all(|&value| value == 0.0 || value == 1.0);
-        let even_odds = if all().all(|value| (0.0..=1.0).contains(value)) { 0.5 } else { 0.0 };
+        let are_labels = self.are_labels();
+        let even_odds = if self.numbers().all(|value| (0.0..=1.0).contains(&value)) { 0.5 } else { 0.0 };
         let mut rows = Vec::new();
         for (window, values) in windows.into_iter().zip(&self.values) {
             let best = (0..values.len()).rev().max_by(|&a, &b| values[a].total_cmp(&values[b])).filter(|_| !are_labels);

@@ -36,7 +36,7 @@ pub enum Role {
 
 impl Role {
     /// The roles that a user can give a column, each with its word.
-    pub const CHOOSABLE: [(Self, &str); 11] = [
+    pub const CHOOSABLE: [(Self, &str); 12] = [
         (Self::Start, "start"),
         (Self::End, "end"),
         (Self::Length, "length"),
@@ -48,6 +48,7 @@ impl Role {
         (Self::Note, "note"),
         (Self::File, "file"),
         (Self::Folder, "folder"),
+        (Self::Date, "date"),
     ];
 }
 
@@ -185,6 +186,8 @@ impl Roles {
             Role::Correction => !self.is_from_earmark() && self.key_of(Role::Label) != "annotation",
             Role::MachineLabel => self.key_of(Role::Label) == "annotation",
             Role::Strength if key == "value" => self.key_of(Role::Start) == "time",
+            // BirdNET-Pi names the clip that it cut for each row.
+            Role::File => !self.is_from_birdnet_pi() || self.is_from_earmark(),
             Role::Folder | Role::RootFolder => self.column(Role::File).is_some() && !self.is_from_earmark(),
             Role::View => self.column(Role::Selection).is_some(),
             Role::Clock => self.key_of(Role::Offset) == "sourcestart",

@@ -2,7 +2,7 @@
 
 use super::column_choice::ColumnChoices;
 use super::columns::{Role, Roles};
-use super::row_clock::RowClock;
+use super::row_clock::{RowClock, time_of_day_secs};
 use crate::base::{TextFile, text};
 use crate::exchange::cell;
 
@@ -32,7 +32,9 @@ pub fn find_header(file: &TextFile, choices: &ColumnChoices) -> Option<Header> {
         let is_over_a_time = || {
             let (line, next) = file.lines().skip(header.line).find(|(_, line)| !line.trim().is_empty())?;
             let cell = split(next, header.separator, line, true).first()?.cells.get(start)?.clone();
-            let of_clock = RowClock::of_cell(&cell).map(RowClock::secs_since_midnight);
+            let of_clock = RowClock::of_cell(&cell)
+                .map(RowClock::secs_since_midnight)
+                .or(roles.column(Role::Date).and(time_of_day_secs(&cell)));
             of_clock.or(text::parse_time(&cell).filter(|_| roles.column(Role::Start).is_some()))
         };
         (header.names.len() > 1 && (has_end || is_over_a_time().is_some())).then(|| ((has_end, roles.count()), header))

@@ -55,12 +55,29 @@ impl Pairing {
 struct MergedRow {
     /// With the cells of the merged columns.
     segment: Segment,
-    /// The index of each file that gave it a verdict, with that verdict and the label that it was for.
-    reviews: Vec<(usize, Verdict, String)>,
+    reviews: Vec<Review>,
+}
+
+impl MergedRow {
+    fn is_disputed(&self) -> bool {
+        let verdicts = BTreeSet::from_iter(self.reviews.iter().filter_map(|review| review.verdict));
+        verdicts.len() > 1 || !self.has_one_label()
+    }
+
+    fn has_one_label(&self) -> bool {
+        self.reviews.iter().all(|review| review.label == self.reviews[0].label)
+    }
+}
+
+/// What one file says of a row that it has judged or corrected.
+struct Review {
+    file: usize,
+    verdict: Option<Verdict>,
+    label: String,
 }
 
 /// The segments of several label files as one set, with columns of the same name as one. A verdict beats none. Where
-/// verdicts differ the row is unsure, and each file's verdicts get a column.
+/// verdicts or corrections differ the row is unsure, and each file's verdicts get a column.
 pub fn merged(placed: Vec<(&LabelFile, Vec<Segment>)>) -> Labels {
     let paths = Vec::from_iter(placed.iter().map(|(file, _)| file.path.as_path()));
     let mut all = LabelFile::new(Path::new(""));
@@ -78,7 +95,10 @@ pub fn merged(placed: Vec<(&LabelFile, Vec<Segment>)>) -> Labels {
                 let annotation = segment.annotation().clone().with_cells(cells);
                 segment = segment.with_annotation(annotation);
             }
-            let review = segment.verdict.map(|verdict| (file_index, verdict, segment.annotation().label.clone()));
+            let label = &segment.annotation().label;
+            let is_reviewed = segment.verdict.is_some() || originals.label_of(&segment) != label;
+            let review =
+                is_reviewed.then(|| Review { file: file_index, verdict: segment.verdict, label: label.clone() });
             match pairing.pair(&segment, originals) {
                 Some(twin) => {
                     rows[twin].segment = completed(&rows[twin].segment, &segment, originals);
@@ -125,11 +145,8 @@ fn completed(row: &Segment, twin: &Segment, originals: Originals) -> Segment {
 }
 
 fn note_disagreements(rows: &mut [MergedRow], paths: &[&Path], all: &mut LabelFile) {
-    let is_disputed =
-        |row: &MergedRow| row.reviews.windows(2).any(|pair| (pair[0].1, &pair[0].2) != (pair[1].1, &pair[1].2));
-    let disputing = BTreeSet::from_iter(
-        rows.iter().filter(|row| is_disputed(row)).flat_map(|row| &row.reviews).map(|review| review.0),
-    );
+    let disputed = rows.iter().filter(|row| row.is_disputed());
+    let disputing = BTreeSet::from_iter(disputed.flat_map(|row| &row.reviews).map(|review| review.file));
     let column_of = HashMap::<usize, usize>::from_iter(disputing.iter().map(|&file| {
         let name = text::file_name(paths[file]);
         let is_shared = disputing.iter().any(|&other| other != file && text::file_name(paths[other]) == name);
@@ -139,17 +156,17 @@ fn note_disagreements(rows: &mut [MergedRow], paths: &[&Path], all: &mut LabelFi
         let name = names.find(|name| !all.columns.contains(name)).expect("the numbers do not run out");
         (file, all.column(&name))
     }));
-    for row in rows.iter_mut().filter(|row| row.reviews.iter().any(|review| disputing.contains(&review.0))) {
+    for row in rows.iter_mut().filter(|row| row.reviews.iter().any(|review| disputing.contains(&review.file))) {
         let mut annotation = row.segment.annotation().clone();
-        let have_one_label = row.reviews.iter().all(|review| review.2 == annotation.label);
-        for (file, verdict, label) in &row.reviews {
-            let word = Verdict::word(Some(*verdict));
+        let have_one_label = row.has_one_label();
+        for Review { file, verdict, label } in &row.reviews {
+            let word = Verdict::word(*verdict);
             if let Some(&column) = column_of.get(file) {
                 annotation = annotation
                     .with_cell(column, if have_one_label { word.to_owned() } else { format!("{word} as {label}") });
             }
         }
-        let verdict = if is_disputed(row) { Some(Verdict::Unsure) } else { row.segment.verdict };
+        let verdict = if row.is_disputed() { Some(Verdict::Unsure) } else { row.segment.verdict };
         row.segment = Segment { verdict, ..row.segment.clone() }.with_annotation(annotation);
     }
 }

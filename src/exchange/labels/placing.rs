@@ -62,19 +62,19 @@ impl<'a> Placer<'a> {
         let names: Vec<&str> = by_name.keys().copied().filter(|name| !name.is_empty()).collect();
         let file_of_name =
             self.files.match_names(&names, &labels.path).map_err(|cause| Error::file(&labels.path, cause))?;
+        if file_of_name.is_empty() && !names.is_empty() {
+            self.check_unknown_names(&names, labels, is_alone, warnings)?;
+        }
         let file_of_row = |index: usize| {
             file_of_name.get(in_file_name.as_deref().unwrap_or(in_rows[index])).map(|&on_disk| self.takes[on_disk])
         };
         // Where some rows name open files, the others are for other recorders, whatever their clock says.
         let is_for_other_file = |index: usize| !file_of_name.is_empty() && file_of_row(index).is_none();
         if let Some(segments) = self.dated_files.place(labels, file_of_row, is_for_other_file, warnings)? {
-            return Ok(Placed { segments, names_audio: true });
+            return Ok(Placed { segments, names_audio: !names.is_empty() });
         }
         if names.is_empty() {
             self.check_is_for_one_file(labels, scale)?;
-        }
-        if file_of_name.is_empty() && !names.is_empty() {
-            self.check_unknown_names(&names, labels, is_alone, warnings)?;
         }
         let mut segments = Vec::new();
         let mut for_other_files = Vec::new();

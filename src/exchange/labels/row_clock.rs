@@ -12,10 +12,14 @@ pub struct RowClock {
     pub readings: [Option<Clock>; 2],
     /// Whether the row's times could also be counted from the start of its audio, with the date only a remark.
     pub may_be_elapsed: bool,
+    /// Whether the time is written as a clock shows it, with two digits first.
+    pub looks_like_clock: bool,
+    /// How long the row lasts by the clock. As times of day, `05:01` and `05:03` are two minutes apart.
+    pub length_secs: f64,
 }
 
 impl RowClock {
-    /// `time` is a time of day with a colon in it, perhaps with a zone after it.
+    /// `time` is a time of day with a colon in it, perhaps with a zone after it. A date that cannot be read gives no readings.
     pub fn of(date: &str, time: &str) -> Option<Self> {
         let secs = time_of_day_secs(time)?;
         let zone = time.find(['Z', '+', '-']).and_then(|at| zone_from_typed(&time[at..]).ok());
@@ -23,7 +27,8 @@ impl RowClock {
             let clock = Clock::from_fields([year, month, day, 0, 0, 0])?.after(secs);
             Some(zone.map_or(clock, |zone| clock.in_zone(zone)))
         };
-        let numbers: Vec<u32> = date.split(['-', '/', '.']).map(|number| number.parse().ok()).collect::<Option<_>>()?;
+        let numbers: Vec<u32> =
+            date.split(['-', '/', '.']).map(|number| number.parse().ok()).collect::<Option<_>>().unwrap_or_default();
         let readings = match numbers[..] {
             [digits @ (19_000_000..)] => [clock([digits / 10_000, digits / 100 % 100, digits % 100]); 2],
             [year @ (1000..), month, day] => [clock([year, month, day]); 2],
@@ -31,15 +36,19 @@ impl RowClock {
                 let year = if year < 100 { 2000 + year } else { year };
                 [clock([year, second, first]), clock([year, first, second]).filter(|_| !date.contains('.'))]
             }
-            _ => return None,
+            _ => [None; 2],
         };
-        readings.iter().any(Option::is_some).then_some(Self { readings, may_be_elapsed: false })
+        Some(Self { readings, may_be_elapsed: false, looks_like_clock: time.find(':') == Some(2), length_secs: 0.0 })
     }
 
     /// From a cell that holds both the date and the time.
     pub fn of_cell(cell: &str) -> Option<Self> {
         let (date, time) = cell.split_once(['T', ' '])?;
-        Self::of(date, time.trim())
+        Self::of(date, time.trim()).filter(|clock| clock.has_date())
+    }
+
+    pub fn has_date(self) -> bool {
+        self.readings != [None; 2]
     }
 
     pub fn secs_since_midnight(self) -> f64 {

@@ -220,32 +220,36 @@ impl Table {
         let secs = |role| given(role).map(|text| number_style.secs(text, roles.scale(role))).transpose();
         let hz_scale = |role| if *has_kilohertz { 1e3 } else { roles.scale(role) };
         let hz = |role| given(role).map_or(Ok(None), |text| number_style.hz(text, hz_scale(role)));
-        let clock = self.clock_of(record);
-        if clock.is_none() && self.has_only_times_of_day() && text(Role::Start).contains(':') {
-            let [date, time] = [Role::Date, Role::Start].map(|role| quoted(text(role)));
-            return Err(format!("{date} and {time} are not a date and a time of day, such as 2025-06-01 and 22:15:00"));
-        }
-        let start_secs = match clock.filter(|clock| !clock.may_be_elapsed) {
-            Some(clock) => clock.secs_since_midnight(),
-            None => secs(Role::Start)?.ok_or("it has no start")?,
-        };
         let as_marker = text(Role::Id).starts_with(['M', 'm']).then_some(0.0);
-        let between_clocks = || {
-            let [start, end] = [Role::StartClock, Role::EndClock].map(|role| time_of_day_secs(text(role)));
-            Some((end? - start?).rem_euclid(DAY_SECS)).filter(|&secs| secs < DAY_SECS / 2.0)
+        let secs_between = |start: &str, end: &str| {
+            Some((time_of_day_secs(end)? - time_of_day_secs(start)?).rem_euclid(DAY_SECS))
+                .filter(|&secs| secs < DAY_SECS / 2.0)
         };
-        let stated_end_secs = match clock.and(time_of_day_secs(text(Role::End))) {
-            // It may end on the next day.
-            Some(secs) if secs + DAY_SECS / 2.0 < start_secs => Some(secs + DAY_SECS),
-            Some(secs) if clock.is_some_and(|clock| !clock.may_be_elapsed) => Some(secs),
-            _ => secs(Role::End)?,
+        let length_secs = || -> Result<f64, String> {
+            let between_clocks = || secs_between(text(Role::StartClock), text(Role::EndClock));
+            Ok(secs(Role::Length)?
+                .or(as_marker)
+                .or_else(between_clocks)
+                .or(*fixed_length_secs)
+                .ok_or("it has no end")?)
         };
-        let end_secs = match stated_end_secs {
-            Some(end_secs) => end_secs,
-            None => {
-                let length_secs = secs(Role::Length)?.or(as_marker).or_else(between_clocks).or(*fixed_length_secs);
-                rounded_secs(start_secs + length_secs.ok_or("it has no end")?).max(start_secs)
-            }
+        let elapsed_span = || {
+            let start_secs = secs(Role::Start)?.ok_or("it has no start")?;
+            let from_length = || length_secs().map(|secs| rounded_secs(start_secs + secs).max(start_secs));
+            numbers::span(start_secs, secs(Role::End)?.map_or_else(from_length, Ok)?)
+        };
+        let by_clock = |clock: RowClock| {
+            let length_secs = secs_between(text(Role::Start), text(Role::End)).map_or_else(length_secs, Ok).ok()?;
+            Some(RowClock {
+                length_secs,
+                may_be_elapsed: !roles.is_from_birdnet_pi() && elapsed_span().is_ok(),
+                ..clock
+            })
+        };
+        let clock = self.clock_of(record).and_then(by_clock);
+        let span = match clock.filter(|clock| !clock.may_be_elapsed) {
+            Some(clock) => numbers::span(clock.secs_since_midnight(), clock.secs_since_midnight() + clock.length_secs)?,
+            None => elapsed_span()?,
         };
         // Kaleidoscope gives a file of noise a band of zeros.
         let mut band_hz =
@@ -277,7 +281,7 @@ impl Table {
                 .or_else(|cause| if is_also_extra { Ok(None) } else { Err(cause) })?
                 .map(|number| number as f32),
             verdict,
-            ..Segment::new(numbers::span(start_secs, end_secs)?)
+            ..Segment::new(span)
         };
         Ok(Row {
             line: record.line,
@@ -292,25 +296,16 @@ impl Table {
         })
     }
 
-    /// Whether it has a date and a time and no end, so that its times can only be those of a clock.
-    fn has_only_times_of_day(&self) -> bool {
-        let roles = &self.roles;
-        roles.column(Role::Date).is_some()
-            && roles.key_of(Role::Start) == "time"
-            && !roles.has_end()
-            && roles.column(Role::Offset).is_none()
-    }
-
-    /// The row's start by the clock, if it is given as a time of day with a date.
+    /// The row's start by the clock, if it could be a time of day with a date.
     fn clock_of(&self, record: &Record) -> Option<RowClock> {
         let roles = &self.roles;
         let start = record.cells.get(roles.start_column()?)?;
+        let counts_in_audio = roles.key_of(Role::Start).contains("offset") || roles.column(Role::Offset).is_some();
         let beside_date = || {
-            let counts_in_audio = roles.key_of(Role::Start).contains("offset") || roles.column(Role::Offset).is_some();
-            let clock = RowClock::of(cell(roles, record, Role::Date), start).filter(|_| !counts_in_audio)?;
-            let may_be_elapsed = text::parse_time(start).is_some() && !self.has_only_times_of_day();
-            // With an end, `12:30` beside a date is minutes and seconds.
-            (!may_be_elapsed || start.matches(':').count() == 2).then_some(RowClock { may_be_elapsed, ..clock })
+            roles
+                .column(Role::Date)
+                .filter(|_| !counts_in_audio)
+                .and(RowClock::of(cell(roles, record, Role::Date), start))
         };
         RowClock::of_cell(start).or_else(beside_date)
     }

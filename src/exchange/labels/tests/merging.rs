@@ -72,4 +72,7 @@ fn a_row_that_was_corrected_in_another_program_is_still_the_machines_row() {
     let labels = merged(&[MACHINE, corrected]);
     assert_eq!(rows(&labels), [(1.0, 2.0, "dog"), (3.0, 4.0, "owl"), (5.0, 6.0, "owl")]);
     assert_eq!(cells(&labels, "Original label"), ["owl", "", ""]);
+    let labels = merged(&[corrected, ("other.csv", b"start,end,label,MANUAL ID\n1,2,owl,fox\n")]);
+    assert_eq!((verdicts(&labels)[0], cells(&labels, "Verdict in other.csv")[0]), (Some(Unsure), "unreviewed as fox"));
+    assert_eq!(verdicts(&merged(&[MINE, corrected]))[0], Some(Unsure), "it was kept as an owl, not as a dog");
 }

@@ -185,8 +185,13 @@ fn a_column_for_each_class_gives_a_row_for_each_that_is_present() {
     };
     assert_eq!(found("owl,fox", "1,1", "0,0"), "0owl 0fox");
     assert_eq!(found("owl,fox", "0.6,0.9", "0.1,0.2"), "0owl 0fox 3fox");
-    assert_eq!(found("owl,fox", "0.3,-4", "-1,-2"), "0owl 3owl");
-    assert_eq!(found("owl,weather,fox,", "1,wet,0,", "0,dry,1,"), "0owl 3fox");
+    assert_eq!(found("owl,fox", "0.3,-140", "-1,-2"), "0owl 3owl");
+    assert_eq!(found("owl,fox,", "1,0,", "0,1,"), "0owl 3fox");
+    for [columns, first, second] in
+        [["bird,remarks", "owl,", "fox,"], ["cluster", "0", "1"], ["males,young", "2,0", "1,"]]
+    {
+        assert_eq!(found(columns, first, second), "0 3", "{columns}");
+    }
     assert_eq!(found("rms,snr", "0.3,12", "0.1,20"), "0 3");
 }
 

@@ -164,11 +164,25 @@ fn times_of_day_go_by_the_clock_and_are_refused_where_that_cannot_tell() {
         Ok(vec![12.0]),
         "the date is a remark"
     );
+    assert_eq!(start("date,time,label\n2025-06-01,0:03,a\n2025-06-01,0:12,b\n", &card.recording), Ok(vec![3.0, 12.0]));
+    assert_eq!(start("date,time,label\n6/1/2025,11:00:01 PM,a\n", &card.recording), Ok(vec![11.0]));
+    assert!(
+        start("file,date,time\nSITE2_20250601_210000.wav,2025-06-01,22:00:03\n", &card.recording)
+            .unwrap_err()
+            .contains("SITE2")
+    );
+    let dawn = Saved::joined(&[("20250601_050000.wav", &Scene::silence(1000, 600.0))]);
+    let (labels, warnings) = read_on(b"date,start,end\n2025-06-01,05:01,05:03\n", &dawn.recording).unwrap();
+    assert!(rows(&labels) == [(60.0, 180.0, "")] && warnings.contains("two ways"), "{labels:?}");
     let table = "date,time,label\n2025-06-01,22:00:03,a\n";
     assert!(start(table, &TWO_FILES.recording).unwrap_err().contains("has no date"));
     assert!(start(table, &survey().recording).unwrap_err().contains("were recorded at its time"));
     assert!(start(&table.replace("22:", "21:"), &card.recording).unwrap_err().contains("not being recorded"));
-    assert!(start(&table.replace("2025-06-01", "1 Jun 2025"), &card.recording).unwrap_err().contains("are not a date"));
+    assert!(
+        start(&table.replace("2025-06-01", "1 Jun 2025"), &card.recording)
+            .unwrap_err()
+            .contains("line 2: its date cannot be read")
+    );
     let scene = Scene::silence(1000, 10.0);
     let two_months = Saved::joined(&[("20250106_220000Z.wav", &scene), ("20250601_220000Z.wav", &scene)]);
     assert!(
