@@ -36,28 +36,34 @@ impl Guano {
         self.0.extend(lacking);
     }
 
-    /// Removes every identification that names another species than `label`. Makers keep theirs under
-    /// keys of their own, such as `WA|Kaleidoscope|Auto ID` and `SB|Species Auto ID verbose`.
-    pub fn drop_species_other_than(&mut self, label: &str) {
+    /// Whether `text` names a species that is identified here and is not `label`.
+    pub(super) fn names_other_species(&self, text: &str, label: &str) -> bool {
+        let words =
+            |text: &str| format!(" {} ", text.trim().to_lowercase().replace(|c: char| !c.is_alphanumeric(), " "));
+        let mut names = ["Species Auto ID", "Species Manual ID"]
+            .into_iter()
+            .filter_map(|key| self.get(key))
+            .flat_map(|names| names.split(','));
+        names.any(|name| {
+            name.trim().len() > 2 && !words(label).contains(&words(name)) && words(text).contains(&words(name))
+        })
+    }
+
+    /// The same without any identification but `label`, and without the notes and file names that repeat one. Makers keep
+    /// theirs under keys of their own, such as `WA|Kaleidoscope|Auto ID` and `SB|Species Auto ID verbose`.
+    pub(super) fn without_other_species(&self, label: &str) -> Self {
         let is_identification = |key: &str| {
             let key = key.to_lowercase().replace([' ', '_'], "");
             ["species", "autoid", "manualid", "classif", "taxon"].iter().any(|word| key.contains(word))
         };
-        let other_names = Vec::from_iter(
-            ["Species Auto ID", "Species Manual ID"]
-                .iter()
-                .flat_map(|key| self.get(key).unwrap_or_default().split(','))
-                .map(|name| name.trim().to_lowercase())
-                .filter(|name| !name.is_empty() && !label.to_lowercase().contains(name)),
-        );
-        // A note or a maker's own field may repeat the name.
-        let names_other = |value: &str| {
-            let words = |text: &str| format!(" {} ", text.to_lowercase().replace(|c: char| !c.is_alphanumeric(), " "));
-            other_names.iter().any(|name| name.len() > 2 && words(value).contains(&words(name)))
+        let stays = |(key, value): &&(String, String)| {
+            if is_identification(key) {
+                value.eq_ignore_ascii_case(label)
+            } else {
+                !self.names_other_species(value, label)
+            }
         };
-        self.0.retain(
-            |(key, value)| if is_identification(key) { value.eq_ignore_ascii_case(label) } else { !names_other(value) },
-        );
+        Self(self.0.iter().filter(stays).cloned().collect())
     }
 
     pub fn clock(&self) -> Option<Clock> {

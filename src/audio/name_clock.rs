@@ -33,10 +33,11 @@ pub fn clock_from_path(path: &Path, duration_secs: f64) -> Option<Clock> {
     Some(zone.map_or(clock, |offset_secs| clock.in_zone(offset_secs)))
 }
 
-/// Whether a part of `rest` is a time such as `0h12m03s`.
+/// Whether `rest` has a clip's number and time, such as `_007_0h12m03s`.
 fn has_elapsed_time(rest: &str) -> bool {
     let shape = rest.replace(|c: char| c.is_ascii_digit(), "0");
-    shape.split(['_', '-']).any(|part| part.starts_with('0') && part.trim_start_matches('0') == "h00m00s")
+    let parts = Vec::from_iter(shape.split('_'));
+    parts.windows(2).any(|pair| pair[0].starts_with("000") && pair[1].trim_start_matches('0') == "h00m00s")
 }
 
 /// How far into its source a clip starts whose name ends as BirdNET's do: `_12.0s_15.0s`.
@@ -107,11 +108,11 @@ fn find_stamp(stem: &str) -> Option<Stamp> {
 /// Six digits and eight are a serial number or a month, and then a date.
 fn is_date_and_time(lengths: &[usize]) -> bool {
     let time = match lengths {
-        [14] | [12, 2] => return true,
+        [14] | [12, 2] | [10, 4] | [10, 2, 2] => return true,
         [8, time @ ..] | [4, 4, time @ ..] | [4, 2, 2, time @ ..] => time,
         _ => return false,
     };
-    matches!(time, [6] | [4, 2] | [2, 2, 2])
+    matches!(time, [6] | [4, 2] | [2, 4] | [2, 2, 2])
 }
 
 /// From `YYYYMMDDHHMMSS`.
@@ -237,6 +238,8 @@ mod tests {
             ("20240809_22h10m05s", Some("2024-08-09T22:10:05.000")),
             ("20240809_013000_001_0h12m03s_owl", None),
             ("20240809_003_0h12m03s", None),
+            ("20240809_013000_1h00m00s", Some("2024-08-09T01:30:00.000")),
+            ("2024080901_3000", Some("2024-08-09T01:30:00.000")),
             ("60120435", None),
             ("AUD-20240809-WA0130", None),
             ("20240809_site1230", None),

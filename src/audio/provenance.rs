@@ -36,6 +36,14 @@ impl Provenance {
         }
     }
 
+    /// Removes all that names another species than `label`.
+    pub fn drop_species_other_than(&mut self, label: &str) {
+        if self.guano.names_other_species(&self.description, label) {
+            self.description.clear();
+        }
+        self.guano = self.guano.without_other_species(label);
+    }
+
     /// The tags of a FLAC or an Opus file of `frames` frames, with what a WAV would have in `bext`.
     pub(super) fn vorbis_comments(&self, format: Format, frames: u64) -> Vec<(&'static str, String)> {
         let dated = self.clock.filter(|clock| clock.date().is_some() && self.tags.date.is_empty());

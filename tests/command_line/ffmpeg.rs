@@ -165,3 +165,20 @@ fn nine_channels_and_the_highest_rates_come_through() {
         assert!(channels != 9 || last_channel.into_iter().all(|(sample, recorded)| (sample - recorded).abs() <= 256));
     }
 }
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_file_that_was_cut_from_a_longer_one_is_not_damaged() {
+    let sandbox = Sandbox::new();
+    for (options, whole, part) in [("", "whole.wv", "part.wv"), ("-ar 48000", "whole.ac3", "part.mka")] {
+        encode(&sandbox, options, whole);
+        assert_eq!(sandbox.run_script(&format!("ffmpeg -v error -ss 5 -i {whole} -c copy -copyts {part}")).code, 0);
+        let outcome = sandbox.run(&format!("info {part} --format json"));
+        assert!(
+            outcome.json()[0]["duration"].as_f64().unwrap() < 9.0 && outcome.err.is_empty(),
+            "{}{}",
+            outcome.out,
+            outcome.err
+        );
+    }
+}

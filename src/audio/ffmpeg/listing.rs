@@ -19,8 +19,8 @@ pub struct Listing {
     pub duration_secs: Option<f64>,
     /// Whether `duration_secs` is stated by the file, and is that of this track. A video may outlast its sound.
     pub is_duration_exact: bool,
-    /// Whether it is an AVI, in which ffmpeg steps over damage without a word.
-    pub is_avi: bool,
+    /// ffmpeg's name for it, such as `avi`.
+    pub container: String,
     /// Such as `wavpack, 48000 Hz, mono, s32p (24 bit) (default)`.
     track: String,
 }
@@ -43,12 +43,17 @@ impl Listing {
             );
         }
         let duration = lines().find_map(|line| line.strip_prefix("Duration: ")?.split(',').next());
+        let container = lines().find_map(|line| line.strip_prefix("Input #0, ")?.split(',').next()).unwrap_or_default();
+        // Matroska counts its length from zero, wherever its sound starts.
+        let start =
+            lines().find_map(|line| line.strip_prefix("Duration: ")?.split_once("start: ")?.1.split(',').next());
+        let start_secs = start.and_then(text::parse_time).filter(|_| container == "matroska").unwrap_or(0.0);
         Ok(Self {
             index,
             track_count: tracks.len(),
-            duration_secs: duration.and_then(text::parse_time).filter(|&secs| secs > 0.0),
+            duration_secs: duration.and_then(text::parse_time).map(|secs| secs - start_secs).filter(|&secs| secs > 0.0),
             is_duration_exact: streams().count() == 1 && !printed.contains("Estimating duration from bitrate"),
-            is_avi: lines().any(|line| line.starts_with("Input #0, avi,")),
+            container: container.to_owned(),
             track: (*track).to_owned(),
         })
     }
@@ -68,8 +73,13 @@ impl Listing {
     }
 
     /// Fills the holes that lost packets leave with silence, which keeps later sounds on time. It changes no other sample.
-    pub fn filter(&self) -> &'static str {
-        if self.is_checksummed() { "aresample=async=1:min_hard_comp=0.002:first_pts=0" } else { "aresample=async=1" }
+    /// `starts_at_zero` says that a later first frame has lost those before it, and was not cut from a longer file.
+    pub fn filter(&self, starts_at_zero: bool) -> &'static str {
+        match (self.is_checksummed(), starts_at_zero && self.container != "matroska") {
+            (true, true) => "aresample=async=1:min_hard_comp=0.002:first_pts=0",
+            (true, false) => "aresample=async=1:min_hard_comp=0.002",
+            (false, _) => "aresample=async=1",
+        }
     }
 
     /// FLAC where it holds the samples, since a night of them must fit in the cache, and otherwise WAV.

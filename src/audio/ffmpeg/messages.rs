@@ -62,7 +62,8 @@ impl Messages {
             }
             None => {
                 let shortfall_secs = listing.duration_secs? - self.decoded_secs;
-                (listing.is_avi && shortfall_secs > VIDEO_TOLERANCE_SECS).then(|| {
+                // In an AVI, ffmpeg steps over damage without a word.
+                (listing.container == "avi" && shortfall_secs > VIDEO_TOLERANCE_SECS).then(|| {
                     format!(
                         "its sound is {} shorter than the file; if that is damage, what follows it comes early",
                         text::length(shortfall_secs)

@@ -46,7 +46,10 @@ pub fn decode(
     let undamaged = wavpack::copy_without_damage(path, scratch, progress)?;
     command.args(file_input(undamaged.as_ref().map_or(path, TemporaryFile::path))?);
     command.args(["-map", &format!("0:a:{}", listing.index), "-map_metadata", "-1", "-progress", "pipe:2"]);
-    command.args(["-af", listing.filter()]).args(listing.output_options().split(' ')).arg("pipe:1");
+    command
+        .args(["-af", listing.filter(!wavpack::is_cut_from_longer(path))])
+        .args(listing.output_options().split(' '))
+        .arg("pipe:1");
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().at(path)?;
     let mut sound = child.stdout.take().expect("it is piped");
     let printed = child.stderr.take().expect("it is piped");

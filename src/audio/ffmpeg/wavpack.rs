@@ -44,6 +44,12 @@ impl Block {
     }
 }
 
+/// Whether the file at `path` is WavPack whose first block still states its place in a longer file.
+pub fn is_cut_from_longer(path: &Path) -> bool {
+    let header = File::open(path).and_then(|file| read_at(&file, 0, HEADER_BYTES)).unwrap_or_default();
+    Block::parse(&header).is_some_and(|block| block.first_sample > 0)
+}
+
 /// The byte ranges of the frames that have all their blocks, with neighbours as one range. So an undamaged file has
 /// one, and a file that is not WavPack has none.
 pub fn whole_stretches(file: &File) -> io::Result<Vec<Range<u64>>> {

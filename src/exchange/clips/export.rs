@@ -115,7 +115,7 @@ impl Export {
     /// Writes the digest of the recording that was added last.
     pub fn add_digest(&mut self, digest: &Arc<Arrangement>, progress: &Progress) -> Result<()> {
         let Some(section) = self.sections.last_mut().filter(|_| !digest.parts.is_empty()) else { return Ok(()) };
-        let stem = format!("{}_digest", section.recording.stem());
+        let stem = format!("{}_digest", self.options.stem_for(&section.recording));
         let path = write_under_free_name(&self.folder, &stem, "wav", |out, path| {
             mix::write_wav((out, path), digest, progress).map(drop)
         })?;
@@ -167,7 +167,11 @@ impl Export {
             tags: self.options.tags(if is_joined { &no_annotation } else { sounds[0].segment.annotation() }),
             slowdown: sources.renderer.slowdown(&sounds)?,
         };
-        let stem = if is_joined { format!("{}_joined", recording.stem()) } else { self.in_its_folder(&clips[0]) };
+        let stem = if is_joined {
+            format!("{}_joined", self.options.stem_for(recording))
+        } else {
+            self.in_its_folder(&clips[0])
+        };
         let stem = self.free_stem(&sound_file.stem_from(&stem));
         let sound = format!("{stem}.{}", self.options.format.extension());
         let path = self.folder.join(&sound);

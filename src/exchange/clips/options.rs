@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, IntoStaticStr};
 
 use super::names::NamePattern;
-use crate::audio::{Encoding, Tags, Wanted};
+use crate::audio::{Encoding, Recording, Tags, Wanted};
 use crate::base::Parameter;
 use crate::project::Annotation;
 
@@ -159,6 +159,16 @@ impl ClipOptions {
             place: self.place.clone(),
             ..Tags::default()
         }
+    }
+
+    /// A recording's name may give away the place. Whoever keeps it out of the clips' names wants it nowhere else.
+    pub fn names_the_source(&self) -> bool {
+        self.names.names_the_source() || self.keeps_metadata
+    }
+
+    /// How the name of a file starts that is made from all of `recording`.
+    pub fn stem_for(&self, recording: &Recording) -> String {
+        if self.names_the_source() { recording.stem() } else { "clips".to_owned() }
     }
 
     /// The highest frequency that a clip can hold, if the format or the rate sets one.

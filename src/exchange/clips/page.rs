@@ -11,15 +11,11 @@ use crate::project::Verdict;
 #[derive(Clone, Copy)]
 struct PageOptions {
     is_joined: bool,
-    /// A recording's name may give away the place. Whoever has kept it out of the clips' names does not want it here.
     names_the_source: bool,
 }
 
 pub fn html(sections: &[Section], options: &ClipOptions) -> String {
-    let options = PageOptions {
-        is_joined: options.gap_secs.is_some(),
-        names_the_source: options.names.names_the_source() || options.keeps_metadata,
-    };
+    let options = PageOptions { is_joined: options.gap_secs.is_some(), names_the_source: options.names_the_source() };
     let title = match sections {
         [only] => heading_of(&only.recording, options),
         _ => text::count(sections.len(), "recording"),

@@ -81,7 +81,7 @@ pub fn write(
         clips.iter().map(|clip| clip.segment.annotation().label.as_str()).filter(|label| !label.is_empty()),
     );
     if !labels.is_empty() {
-        provenance.guano.drop_species_other_than(&Vec::from_iter(labels).join(", "));
+        provenance.drop_species_other_than(&Vec::from_iter(labels).join(", "));
     }
     provenance.time_expansion *= slowdown;
     let format = common_format(clips, provenance.time_expansion, renderer);

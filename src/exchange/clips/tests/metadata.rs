@@ -8,7 +8,7 @@ const GUANO: &str = "GUANO|Version: 1.0\nTimestamp: 2025-06-01T22:00:00-03:30\nL
 fn with_guano() -> Saved {
     let mut scene = Scene::bed(8000, 20.0);
     scene.format.encoding = Encoding::I16;
-    let saved = Saved::joined(&[("farm.wav", &scene)]);
+    let saved = Saved::joined(&[("MYOLUC_farm.wav", &scene)]);
     let chunk = [b"guan", &(GUANO.len() as u32).to_le_bytes(), GUANO.as_bytes()].concat();
     fs::write(&saved.path, [fs::read(&saved.path).unwrap(), chunk].concat()).unwrap();
     Saved { recording: open(&saved.path), ..saved }
@@ -42,6 +42,13 @@ fn by_default_a_clip_keeps_only_its_clock_its_time_expansion_and_the_users_texts
 }
 
 #[test]
+fn clips_in_one_file_name_their_source_only_if_the_pattern_does() {
+    let (folder, _) =
+        export(&with_guano(), ClipOptions { gap_secs: Some(0.1), ..named("x") }, &[(1.0, 1.5, "")], [0.0; 2]);
+    assert!(folder.path().join("clips_joined.wav").exists() && !all_text(&folder).contains("farm"));
+}
+
+#[test]
 fn an_archives_clip_keeps_the_rest_but_never_another_species_than_its_label() {
     let saved = with_guano();
     for format in ClipFormat::ALL {
@@ -52,7 +59,7 @@ fn an_archives_clip_keeps_the_rest_but_never_another_species_than_its_label() {
         let clip = open(&same);
         assert_eq!(
             keys.map(|key| clip.files()[0].contents.guano.get(key).unwrap()),
-            ["47.5 -52.7", "Étang", "0.5", "farm.wav", "MYOLUC"]
+            ["47.5 -52.7", "Étang", "0.5", "MYOLUC_farm.wav", "MYOLUC"]
         );
         let text = String::from_utf8_lossy(&fs::read(relabelled).unwrap()).to_uppercase();
         assert!(text.contains("EPTFUS") && text.contains("-52.7") && !text.contains("MYOLUC"));
@@ -97,7 +104,7 @@ fn a_reader_that_skips_few_chunks_and_no_pad_byte_finds_the_audio() {
         ..named("x")
     };
     let (folder, _) = export(&with_guano(), options, &[(1.0, 1.5, "bat")], [0.0; 2]);
-    let bytes = fs::read(folder.path().join("farm_joined.wav")).unwrap();
+    let bytes = fs::read(folder.path().join("MYOLUC_farm_joined.wav")).unwrap();
     let size_at = |at: usize| u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize;
     let starts =
         std::iter::successors(Some(12), |&at| Some(at + 8 + size_at(at + 4)).filter(|&next| next < bytes.len()));
