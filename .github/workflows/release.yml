@@ -17,7 +17,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        system: [ubuntu-22.04, windows-latest, macos-latest]
+        system: [ubuntu-latest, windows-latest, macos-latest]
     runs-on: ${{ matrix.system }}
     steps:
       - uses: actions/checkout@v4
@@ -31,12 +31,13 @@ jobs:
     strategy:
       matrix:
         include:
-          # A program runs on the C library that it was built with, and on later ones.
-          - { name: linux, system: ubuntu-22.04 }
-          - { name: deb, system: ubuntu-22.04 }
-          - { name: windows, system: ubuntu-22.04 }
-          - { name: macos, system: macos-latest }
+          # A program runs on the C library that it was built with, and on later ones. This image has glibc 2.35.
+          - { name: linux, system: ubuntu-latest, container: "ubuntu:22.04" }
+          - { name: deb, system: ubuntu-latest, container: "ubuntu:22.04" }
+          - { name: windows, system: ubuntu-latest, container: "debian:12" }
+          - { name: macos, system: macos-latest, container: "" }
     runs-on: ${{ matrix.system }}
+    container: ${{ matrix.container }}
     steps:
       - uses: actions/checkout@v4
       - run: scripts/package-${{ matrix.name }}.sh
