@@ -7,7 +7,8 @@ source scripts/packaging.sh
 for needed in cmake:cmake jq:jq rsvg-convert:librsvg; do
   command -v "${needed%:*}" >/dev/null || brew install "${needed#*:}" >&2
 done
-export MACOSX_DEPLOYMENT_TARGET=11.0
+# cpal links to parts of Core Audio that came with this version.
+export MACOSX_DEPLOYMENT_TARGET=14.2
 app=$work/image/Earmark.app
 mkdir -p "$app/Contents/MacOS" "$work/earmark.iconset"
 
