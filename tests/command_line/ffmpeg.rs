@@ -50,7 +50,8 @@ fn each_format_is_read_on_time_whatever_it_is_called() {
         (&format!("{video} -c:v mpeg2video -ar 48000 -c:a ac3 -f mpegts"), "camcorder.MTS"),
         ("-ar 16000 -c:a libspeex", "memo.spx"),
         ("-ac 4 -c:a pcm_s24be", "four-channels.mov"),
-        ("-f wv", "concat:scene.wav|x.wv"),
+        // ffmpeg would take this name for one of its protocols. Windows allows no such name.
+        ("-f wv", if cfg!(windows) { "x.wv" } else { "concat:scene.wav|x.wv" }),
     ] {
         encode(&sandbox, options, name);
         let outcome = sandbox.run(&format!("segment {name} --format json"));

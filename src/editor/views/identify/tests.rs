@@ -34,7 +34,9 @@ fn track_match(window: &Window, index: usize) -> TrackMatch {
 #[test]
 fn a_library_is_built_and_the_plays_are_reviewed_saved_and_logged() {
     let music = Music::of(30.0);
-    fs::rename(music.folder().join("2.wav"), music.folder().join("=<b>&.wav")).unwrap();
+    // A spreadsheet would take it for a formula, and a browser for markup. Windows allows no angle brackets in a name.
+    let (name, as_html) = if cfg!(windows) { ("=&b;", "=&amp;b;") } else { ("=<b>&", "=&lt;b&gt;&amp;") };
+    fs::rename(music.folder().join("2.wav"), music.folder().join(format!("{name}.wav"))).unwrap();
     let (saved, mut window) = on_air(&music);
     assert!(window.shows("Added 3 tracks") && window.shows("3 plays"));
     assert_eq!(
@@ -60,10 +62,10 @@ fn a_library_is_built_and_the_plays_are_reviewed_saved_and_logged() {
     let [plays, page, totals] = ["csv", "html", "totals.csv"]
         .map(|ending| fs::read_to_string(folder.join(format!("scene_plays.{ending}"))).unwrap());
     assert!(
-        plays.lines().count() == 3 && plays.contains(",2026-03-02T00:00:") && plays.contains(",'=<b>&,"),
+        plays.lines().count() == 3 && plays.contains(",2026-03-02T00:00:") && plays.contains(&format!(",'{name},")),
         "{plays}"
     );
-    assert!(page.contains("=&lt;b&gt;&amp;") && !page.contains("<b>") && page.contains("2 plays of 2 tracks"));
+    assert!(page.contains(as_html) && !page.contains(name) && page.contains("2 plays of 2 tracks"));
     assert_eq!(totals.lines().count(), 3);
 
     // Verdicts and their tracks outlast the library.
