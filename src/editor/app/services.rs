@@ -104,12 +104,33 @@ fn copy_files(files: &[PathBuf]) -> Result<()> {
     // Under X11 the clipboard is served by its owner, so that must outlive this call.
     static CLIPBOARD: Mutex<Option<Clipboard>> = Mutex::new(None);
     let mut kept = CLIPBOARD.lock().unwrap_or_else(PoisonError::into_inner);
-    let copied =
-        kept.take().map_or_else(Clipboard::new, Ok).and_then(|clipboard| kept.insert(clipboard).set().file_list(files));
+    let copied = kept.take().map_or_else(Clipboard::new, Ok).and_then(|clipboard| {
+        let clipboard = kept.insert(clipboard);
+        // On Windows arboard adds the files to what is there, and a program that prefers text would paste the old text.
+        if cfg!(windows) {
+            clipboard.clear()?;
+        }
+        clipboard.set().file_list(files)
+    });
     copied
         .map_err(|cause| Error::file(&files[0], format!("it was written, but the clipboard did not take it ({cause})")))
 }
 
 fn nothing_to_show_with(file: &Path, cause: opener::OpenError) -> Error {
     Error::file(file, format!("the system has nothing to show it with ({cause})"))
+}
+
+#[cfg(all(test, windows))]
+mod tests {
+    use super::*;
+    use crate::testing::Scene;
+
+    #[test]
+    fn copied_files_replace_what_was_on_the_clipboard() {
+        let saved = Scene::silence(8000, 1.0).saved();
+        let mut clipboard = Clipboard::new().unwrap();
+        clipboard.set_text("copied earlier").unwrap();
+        copy_files(std::slice::from_ref(&saved.path)).unwrap();
+        assert_eq!((clipboard.get_text().ok(), clipboard.get().file_list().unwrap().len()), (None, 1));
+    }
 }
