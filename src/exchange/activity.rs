@@ -72,10 +72,11 @@ pub struct Activity {
 }
 
 impl Activity {
-    pub fn of<'a>(recording: &Recording, segments: impl IntoIterator<Item = &'a Segment>) -> Self {
+    /// `segments` were taken from the stretches `recorded`, which are in order and cross no break and no file's end.
+    pub fn of<'a>(recording: &Recording, recorded: &[Span], segments: impl IntoIterator<Item = &'a Segment>) -> Self {
         let has_clock = recording.has_clock();
-        let mut activity =
-            Self { has_clock, recorded: recorded_hours(recording, has_clock), counts: BTreeMap::new(), uncounted: 0 };
+        let recorded = recorded_hours(recording, has_clock, recorded);
+        let mut activity = Self { has_clock, recorded, counts: BTreeMap::new(), uncounted: 0 };
         for segment in segments {
             let secs = segment.span.start_secs;
             let Some((hour, _)) = hour_at(recording, has_clock, secs).filter(|_| secs < recording.duration_secs())
@@ -207,10 +208,9 @@ fn hour_at(recording: &Recording, has_clock: bool, secs: f64) -> Option<(Hour, f
     Some(((day, hour), HOUR_SECS - secs_of_day % HOUR_SECS + ROUNDING_SECS))
 }
 
-fn recorded_hours(recording: &Recording, has_clock: bool) -> BTreeMap<Hour, Vec<Span>> {
+fn recorded_hours(recording: &Recording, has_clock: bool, spans: &[Span]) -> BTreeMap<Hour, Vec<Span>> {
     let mut recorded = BTreeMap::<Hour, Vec<Span>>::new();
-    let file_starts = recording.file_starts_secs().iter().map(|&secs| Span::new(secs, secs));
-    for mut rest in recording.unbroken_spans(file_starts) {
+    for mut rest in spans.iter().copied() {
         while rest.length_secs() > 0.0
             && let Some((hour, left_secs)) = hour_at(recording, has_clock, rest.start_secs)
         {
@@ -237,7 +237,7 @@ mod tests {
         let saved = Saved::joined(&[("20260501_235950.wav", &scene), ("20260503_050000.wav", &scene)]);
         let segment = |(secs, label): (f64, &str)| Segment::new(Span::new(secs, secs + 1.0)).with_label(label);
         let segments = [(2.0, "owl"), (10.0, "owl"), (12.0, "owl"), (25.0, "=wren")].map(segment);
-        let activity = Activity::of(&saved.recording, &segments);
+        let activity = Activity::of(&saved.recording, &saved.recording.unbroken_spans([]), &segments);
 
         let mut csv = Vec::new();
         activity.write_csv(&mut csv).unwrap();

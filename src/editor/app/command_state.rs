@@ -101,7 +101,7 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
         RestoreDeleted => Availability::when(!review.layer().erased.is_empty()),
         Undo | Redo => Availability::when(review.history().next(command == Redo).is_some()),
         NextUnreviewed => {
-            Availability::when_or_say(review.unreviewed_count() > 0, "Every listed segment has a verdict.")
+            Availability::when_or_say(review.listed_count(None) > 0, "Every listed segment has a verdict.")
         }
         Next | Previous | First | Last | SelectAll | SelectDown | SelectUp | SelectRight | SelectLeft => {
             Availability::when(review.list().len() > 0)

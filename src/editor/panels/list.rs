@@ -137,7 +137,7 @@ pub fn progress(ui: &mut Ui, screen: &Screen) {
     ui.spacing_mut().item_spacing.y = 4.0;
     ui.spacing_mut().interact_size.y = 16.0;
     ui.horizontal(|ui| {
-        let left = format!("{} left", text::grouped(review.unreviewed_count()));
+        let left = format!("{} left", text::grouped(review.listed_count(None)));
         let is_filtered = review.list().is_filtered();
         let whole = if is_filtered {
             format!("of {} listed", text::grouped(review.list().len()))
@@ -149,8 +149,8 @@ pub fn progress(ui: &mut Ui, screen: &Screen) {
         ui.label(RichText::new(whole).weak());
         widgets::trailing(ui, |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
-            for verdict in Verdict::ALL.into_iter().rev().filter(|&verdict| review.stats().count(Some(verdict)) > 0) {
-                let count = text::grouped(review.stats().count(Some(verdict)));
+            for verdict in Verdict::ALL.into_iter().rev().filter(|&verdict| review.listed_count(Some(verdict)) > 0) {
+                let count = text::grouped(review.listed_count(Some(verdict)));
                 let told = format!("{count} {}", Verdict::word(Some(verdict)));
                 widgets::described(ui.label(RichText::new(count).size(12.0)).on_hover_text(&told), &told);
                 let centre = ui.allocate_space(vec2(14.0, 14.0)).1.center();
@@ -166,7 +166,7 @@ pub fn progress(ui: &mut Ui, screen: &Screen) {
         });
     });
     let (_, bar) = ui.allocate_space(vec2(ui.available_width(), 4.0));
-    widgets::paint_progress(ui.painter(), bar, |verdict| review.stats().count(verdict));
+    widgets::paint_progress(ui.painter(), bar, |verdict| review.listed_count(verdict));
     widgets::key_hints(
         ui,
         &[

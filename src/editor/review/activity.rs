@@ -49,6 +49,7 @@ impl ActivityJob {
         ctx: &egui::Context,
         recording: &Arc<Recording>,
         segments: &Arc<Vec<Segment>>,
+        columns: &[String],
         list: &ListOrder,
     ) {
         if !list.is_settled() {
@@ -59,10 +60,18 @@ impl ActivityJob {
             let segments = Arc::clone(segments);
             let indices = Vec::from_iter(list.indices());
             let rows = self.rows.clone();
+            let query = list.query().clone();
+            let columns = columns.to_vec();
+            let measures = list.measures();
             move |_: &Worker| {
+                // A filter that cannot be understood lists nothing, from nowhere.
+                let recorded = query.recorded_spans(&segments, (&columns, &measures, &recording)).unwrap_or_default();
                 let listed = indices.iter().map(|&index| &segments[index]);
-                let activity =
-                    Activity::of(&recording, listed.filter(|segment| segment.verdict != Some(Verdict::Rejected)));
+                let activity = Activity::of(
+                    &recording,
+                    &recorded,
+                    listed.filter(|segment| segment.verdict != Some(Verdict::Rejected)),
+                );
                 let rows = rows.unwrap_or(if activity.labels().len() > 1 { Rows::Labels } else { Rows::Days(None) });
                 Ok(Arc::new(ActivityPicture { grid: activity.grid(&rows), activity, rows }))
             }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::stats::{PerVerdict, Tiers};
 use crate::audio::Recording;
+use crate::base::Span;
 use crate::base::frame_priority::give_way;
 use crate::editor::tasks::{Derived, Worker};
 use crate::project::{Measures, Query, Segment, Verdict};
@@ -32,6 +33,10 @@ struct Order {
     index_by_position: Vec<u32>,
     position_by_index: Vec<u32>,
     counts: PerVerdict<usize>,
+    /// The time that the listed segments cover. Time that several cover counts once.
+    covered_secs: f64,
+    /// The length of the part of the recording that the filter asks about.
+    recorded_secs: f64,
     /// By index, the tier of each listed segment when the others take no room.
     tiers: Vec<u8>,
 }
@@ -167,8 +172,10 @@ impl ListOrder {
         let segments = Arc::clone(segments);
         let columns = columns.to_vec();
         let sort = move || {
-            let indices = query.apply(&segments, (&columns, &overlay.measures, &recording))?;
-            Ok(Order::of(indices, &segments, overlay.only.as_deref()))
+            let table = (&columns[..], &overlay.measures, &*recording);
+            let order = Order::of(query.apply(&segments, table)?, &segments, overlay.only.as_deref());
+            let recorded_secs = query.recorded_spans(&segments, table)?.into_iter().map(Span::length_secs).sum();
+            Ok(Order { recorded_secs, ..order })
         };
         if self.segment_count <= MAX_SORTED_AT_ONCE {
             self.sorter.reset();
@@ -227,6 +234,12 @@ impl ListOrder {
     pub fn count(&self, verdict: Option<Verdict>) -> Option<usize> {
         self.order.as_ref().map(|order| order.counts.get(verdict))
     }
+
+    /// The time that the listed segments cover, and the recorded time that the filter asks about. `None` unless the
+    /// list is filtered.
+    pub fn covered_and_recorded_secs(&self) -> Option<[f64; 2]> {
+        self.order.as_ref().filter(|_| self.is_filtered()).map(|order| [order.covered_secs, order.recorded_secs])
+    }
 }
 
 impl Order {
@@ -243,6 +256,9 @@ impl Order {
         let tier =
             |(segment, &position): (&Segment, &u32)| if position == UNLISTED { 0 } else { stack.place(segment.span) };
         let tiers = segments.iter().zip(&position_by_index).map(tier).collect();
-        Self { index_by_position: indices, position_by_index, counts, tiers }
+        let listed = segments.iter().zip(&position_by_index).filter(|&(_, &position)| position != UNLISTED);
+        let covered = Span::united(listed.map(|(segment, _)| segment.span).collect());
+        let covered_secs = covered.into_iter().map(Span::length_secs).sum();
+        Self { index_by_position: indices, position_by_index, counts, covered_secs, recorded_secs: 0.0, tiers }
     }
 }

@@ -37,8 +37,8 @@ use crate::base::Span;
 use crate::detect::Detection;
 use crate::exchange::activity::Rows;
 use crate::project::{
-    EditLocation, Field, Layer, Marks, Query, RowSettings, Segment, SegmentId, ShownRows, ViewState, apply_titles,
-    with_track_position_kept,
+    EditLocation, Field, Layer, Marks, Query, RowSettings, Segment, SegmentId, ShownRows, Verdict, ViewState,
+    apply_titles, with_track_position_kept,
 };
 
 pub struct Review {
@@ -187,7 +187,7 @@ impl Review {
     pub fn update_activity(&mut self, ctx: &egui::Context, is_wanted: bool) {
         let segments = Arc::clone(self.segments());
         if is_wanted {
-            self.activity.update(ctx, &self.recording, &segments, &self.list)
+            self.activity.update(ctx, &self.recording, &segments, &self.marks.layers()[self.layer].columns, &self.list)
         } else {
             self.activity.forget()
         }
@@ -215,9 +215,9 @@ impl Review {
         self.segments().get(self.selection.current()?)
     }
 
-    /// How many listed segments have no verdict.
-    pub fn unreviewed_count(&self) -> usize {
-        self.list.count(None).unwrap_or(self.stats.count(None))
+    /// How many listed segments have this verdict, or with `None` have none.
+    pub fn listed_count(&self, verdict: Option<Verdict>) -> usize {
+        self.list.count(verdict).unwrap_or(self.stats.count(verdict))
     }
 
     /// The indices of the segments that may reach into `span`.

@@ -2,6 +2,7 @@
 
 mod boxes;
 mod clips;
+mod filters;
 mod finding;
 mod folders;
 mod mouse;

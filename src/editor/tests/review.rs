@@ -111,7 +111,7 @@ fn keys_follow_the_sorted_and_filtered_order_however_fast_they_come() {
             [(7, Kept), (17, Rejected), (27, Unsure)]
         };
         assert_eq!(judged.collect::<Vec<(usize, Verdict)>>(), expected);
-        assert_eq!(window.review().unreviewed_count(), count as usize / 2 - 3);
+        assert_eq!(window.review().listed_count(None), count as usize / 2 - 3);
     }
 }
 

@@ -43,7 +43,7 @@ fn a_kill_loses_no_verdict_older_than_two_seconds() {
         let mut window = Window::at_home(&[&folder.join("scene.wav"), &folder.join("birds.csv")], &home);
         window.harness.key_press(Key::ArrowDown);
         (0..30).for_each(|at| window.harness.key_press([Key::K, Key::X, Key::U][at % 3]));
-        window.until(|window| window.review().unreviewed_count() == 20);
+        window.until(|window| window.review().listed_count(None) == 20);
         println!("judged");
         window.until(|_| false);
     }

@@ -185,9 +185,16 @@ pub fn write_labels(
     let screen = document.screen(shell);
     let recording = Arc::clone(screen.recording());
     let columns = screen.review.layer().columns.clone();
-    let segments = screen.gather(indices);
+    let measures = screen.review.list().measures();
+    let segments = screen.gather(indices.clone());
     shell.files.export_file(folder, move |folder, progress| {
         let mut labels = Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
+        if !measures.columns.is_empty() {
+            labels = labels.with_numbers(&measures.columns, |row, _| {
+                let value = |measure| (measures.value)(measure, indices[row]).unwrap_or(f32::NAN);
+                (0..measures.columns.len()).map(value).collect()
+            });
+        }
         labels.segments.sort_by(Segment::order);
         write_under_free_name(folder, &recording.stem(), format.extension(), |out, path| {
             format.write((out, path), &recording, &labels, progress)

@@ -54,14 +54,18 @@ pub fn show(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done:
     });
 }
 
-/// Such as `42 segments, 3:10 of 1:00:00`.
+/// Such as `42 segments, 3:10 of 1:00:00`, or with a filter `12 of 42 segments, 0:50 of 30:00`.
 fn segment_tally(document: &Document) -> String {
     let review = document.review();
-    let [covered, whole] =
-        [review.stats().total_secs(), document.session().recording().duration_secs()].map(text::length);
+    let all = text::count(review.segments().len(), review.kind().noun());
+    let (count, lengths_secs) = match review.list().covered_and_recorded_secs() {
+        Some(lengths_secs) => (format!("{} of {all}", text::grouped(review.list().len())), lengths_secs),
+        None => (all, [review.stats().total_secs(), document.session().recording().duration_secs()]),
+    };
+    let [covered, recorded] = lengths_secs.map(text::length);
     let tempo = document.session().tempo().filter(|_| review.kind().comes_from_curve() && !review.layer().is_added());
     let tempo = tempo.map(|tempo| format!(", {}", tempo.text())).unwrap_or_default();
-    format!("{}, {covered} of {whole}{tempo}", text::count(review.segments().len(), review.kind().noun()))
+    format!("{count}, {covered} of {recorded}{tempo}")
 }
 
 /// The switch between the recording, the sound alone and the background, and how much is taken out.

@@ -7,6 +7,7 @@ use super::panel::Page;
 
 use crate::discover::Descriptors;
 use crate::editor::review::ListOverlay;
+use crate::exchange::labels::Labels;
 use crate::project::{Measures, Segment, Verdict};
 
 pub(super) fn of(sounds: &Sounds, segments: &[Segment]) -> ListOverlay {
@@ -43,5 +44,5 @@ fn measures(sounds: &Sounds) -> Measures {
         0 => groups.get(index)?.map(|number| number as f32 + 1.0),
         other => atlas.catalogue.sounds[(*rows.get(index)?)? as usize].descriptors.values().nth(other - 1),
     };
-    Measures { names, value: Arc::new(value), ..Measures::default() }
+    Measures { names, columns: Labels::descriptor_columns(), value: Arc::new(value), ..Measures::default() }
 }

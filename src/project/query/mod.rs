@@ -1,5 +1,7 @@
 //! Which segments are listed, and in what order.
 
+mod recorded_time;
+
 use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -9,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::{Segment, Verdict};
 use crate::audio::Recording;
 use crate::base::frame_priority::give_way;
-use crate::base::text;
+use crate::base::{Span, text};
 
 const OPERATORS: [&str; 7] = ["<=", ">=", "!=", "<", ">", "=", ":"];
 
@@ -44,6 +46,8 @@ pub enum Field {
 pub struct Measures {
     /// Each measure's name and unit.
     pub names: Vec<(String, &'static str)>,
+    /// Each measure's heading in an exported table.
+    pub columns: Vec<String>,
     /// Takes a measure's index and a segment's, and gives the value if there is one.
     pub value: Arc<dyn Fn(usize, usize) -> Option<f32> + Send + Sync>,
     /// By segment, its place in an order that [follows the verdicts](Field::follows_verdicts).
@@ -52,7 +56,7 @@ pub struct Measures {
 
 impl Default for Measures {
     fn default() -> Self {
-        Self { names: Vec::new(), value: Arc::new(|_, _| None), ranks: Arc::default() }
+        Self { names: Vec::new(), columns: Vec::new(), value: Arc::new(|_, _| None), ranks: Arc::default() }
     }
 }
 
@@ -268,12 +272,19 @@ impl Query {
         self.sort == Field::Time && !self.descending && !self.is_filtered()
     }
 
+    /// The stretches of the timeline that the filter lists segments from, in order. A rate is a count over their length.
+    pub fn recorded_spans(&self, segments: &[Segment], table: Table) -> Result<Vec<Span>, String> {
+        Ok(recorded_time::spans_within(&self.conditions(table)?, segments, table.2))
+    }
+
+    fn conditions<'a>(&self, table: Table<'a>) -> Result<Vec<Condition<'a>>, String> {
+        let terms = terms(&self.filter).flat_map(|term| split_at_and(term, table));
+        terms.filter_map(|term| condition(term, table).transpose()).collect()
+    }
+
     /// The indices of the listed segments. Those without the sorted field come last, and equals stay in time order.
     pub fn apply(&self, segments: &[Segment], table: Table) -> Result<Vec<u32>, String> {
-        let conditions = terms(&self.filter)
-            .flat_map(|term| split_at_and(term, table))
-            .filter_map(|term| condition(term, table).transpose());
-        let conditions = conditions.collect::<Result<Vec<_>, _>>()?;
+        let conditions = self.conditions(table)?;
         let listed = (0..)
             .zip(segments)
             .filter(|(index, segment)| conditions.iter().all(|condition| condition.holds(*index, segment)));
