@@ -1,4 +1,4 @@
-//! A block is one appearance of a sound in a piece. The user may move it, pan it, and change its level.
+//! A block is one appearance of a sound in a piece. The user may move it, pan it, change its level, and delete it.
 
 use serde::{Deserialize, Serialize};
 
@@ -35,6 +35,9 @@ pub struct BlockEdit {
     pub gain_db: f64,
     #[serde(skip_serializing_if = "is_default")]
     pub is_muted: bool,
+    /// The piece then has a gap in its place, so that no other block moves.
+    #[serde(skip_serializing_if = "is_default")]
+    pub is_deleted: bool,
 }
 
 impl BlockEdit {
@@ -70,4 +73,11 @@ pub struct Block {
     pub sound: usize,
     pub edit: BlockEdit,
     pub part: Part,
+}
+
+impl Block {
+    /// The latest start that keeps it within a piece of `piece_secs`.
+    pub fn latest_start_secs(&self, piece_secs: f64) -> f64 {
+        (piece_secs - self.part.source.length_secs()).max(0.0)
+    }
 }

@@ -16,7 +16,10 @@ const LONGEST_TURNS: f64 = 2.0;
 const LONGEST_END_GAP_SECS: f64 = 1.5;
 
 pub struct Piece {
+    /// Without those that the user has deleted.
     pub blocks: Vec<Block>,
+    /// Whether the user has changed or deleted any block.
+    pub is_edited: bool,
     pub arrangement: Arc<Arrangement>,
 }
 
@@ -55,10 +58,16 @@ pub fn compose(
             thumbnail.edits.iter().copied().find(|edit| edit.repeat == repeat).unwrap_or(BlockEdit::none(repeat));
         blocks.push(Block { sound, edit, part: edit.applied_to(part, length_secs) });
     }
+    let is_edited = blocks.iter().any(|block| !block.edit.changes_nothing());
+    blocks.retain(|block| !block.edit.is_deleted);
     let bed = Bed::of(if params.has_bed { quiet } else { &[] }, length_secs, &mut bed_random);
     let mut parts = bed.map(|bed| bed.parts(recording, BED_GAIN.clamp(params.bed_gain_db) as f32)).unwrap_or_default();
     parts.extend(blocks.iter().map(|block| block.part.clone()));
-    Piece { blocks, arrangement: Arc::new(Arrangement { length_secs, ..Arrangement::of(parts, channels.clone()) }) }
+    Piece {
+        blocks,
+        is_edited,
+        arrangement: Arc::new(Arrangement { length_secs, ..Arrangement::of(parts, channels.clone()) }),
+    }
 }
 
 /// Where each sound ends if the next starts as soon as it may: when `uncovered_share` of it has played.

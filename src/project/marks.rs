@@ -181,12 +181,19 @@ fn name_of_edit(old: &[Segment], new: &[Segment]) -> String {
         _ if have_changed(|old, new| (old.span, old.band_hz) != (new.span, new.band_hz)) => "reshaping",
         _ if have_changed(|old, new| old.annotation().label != new.annotation().label) => "labelling",
         _ if have_changed(|old, new| old.annotation().fades_secs != new.annotation().fades_secs) => "fading",
+        _ if have_changed(|old, new| deleted_blocks(old) < deleted_blocks(new)) => {
+            return "deleting a block".to_owned();
+        }
         _ if have_changed(|old, new| old.annotation().blocks != new.annotation().blocks) => {
             return "the change to the blocks of the piece".to_owned();
         }
         _ => "editing",
     };
     format!("{verb} {}", counted(new.len()))
+}
+
+fn deleted_blocks(segment: &Segment) -> usize {
+    segment.annotation().blocks.iter().filter(|block| block.is_deleted).count()
 }
 
 /// Makes `edit`, and gives the edit that takes it back.

@@ -28,8 +28,9 @@ pub const EXTENSION: &str = "earmark";
 /// Version 2 added `settings.overrides`, `settings.rows`, a file's `choice`, the `chorus` detector, a segment's `box`, `fades` and `blocks`,
 /// `settings.bed`, a piece's `bed_gain_db` and `isolates_sounds`,
 /// a layer's `erased_boxes`, layers of finds, the two orders of a search, the Roberts and Prewitt edges, the songs' `classifier`,
-/// and the takes' `knn` and `svm` methods. A project with none of those is written as version 1, which more Earmarks open.
-const VERSION: u64 = 2;
+/// and the takes' `knn` and `svm` methods. Version 3 added a block's `is_deleted`.
+/// A project is written in the lowest version that holds it, which more Earmarks open.
+const VERSION: u64 = 3;
 
 /// The contents of a project file.
 #[derive(Serialize, Deserialize)]
@@ -95,6 +96,10 @@ struct StoredLayer {
 }
 
 impl StoredLayer {
+    fn fits_version_2(&self) -> bool {
+        !self.segments.iter().flat_map(|segment| &segment.blocks).any(|block| block.is_deleted)
+    }
+
     fn fits_version_1(&self) -> bool {
         self.kind != LayerKind::Finds
             && self.erased_boxes.is_empty()
@@ -178,8 +183,13 @@ pub fn write(
         && songs.splitting.classifier.is_vote()
         && !matches!(takes.method, MatchingMethod::Knn | MatchingMethod::Svm)
         && stored_layers.iter().all(StoredLayer::fits_version_1);
+    let fits_version_2 = stored_layers.iter().all(StoredLayer::fits_version_2);
     layout::to_bytes(&Stored {
-        earmark_project: if fits_version_1 { 1 } else { VERSION },
+        earmark_project: match (fits_version_1, fits_version_2) {
+            (true, true) => 1,
+            (false, true) => 2,
+            (_, false) => VERSION,
+        },
         id: id.to_owned(),
         edited,
         saved_in: folder.to_string_lossy().into_owned(),

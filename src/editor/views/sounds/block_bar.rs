@@ -15,7 +15,7 @@ pub fn show(ui: &mut Ui, composer: &Composer, piece: &Piece, actions: &mut Actio
     for (icon, name, is_later) in
         [(ICON_CHEVRON_LEFT, "Previous block", false), (ICON_CHEVRON_RIGHT, "Next block", true)]
     {
-        if widgets::icon_button(ui, icon, name, false).on_hover_text(name).clicked() {
+        if widgets::icon_button(ui, icon, name, false).on_hover_text(name).clicked() && !in_time.is_empty() {
             in_time.sort_by(|&a, &b| piece.blocks[a].part.at_secs.total_cmp(&piece.blocks[b].part.at_secs));
             let step = if is_later { 1 } else { in_time.len() - 1 };
             let position =
@@ -28,8 +28,10 @@ pub fn show(ui: &mut Ui, composer: &Composer, piece: &Piece, actions: &mut Actio
         actions.extend((edit != block.edit).then(|| SoundsAction::EditBlock(composer.key_of(block).0, edit).into()));
     }
     widgets::trailing(ui, |ui| {
-        if piece.blocks.iter().any(|block| !block.edit.changes_nothing()) {
-            let reset = ui.button("Reset all").on_hover_text("Gives every block back to the sliders.");
+        if piece.is_edited {
+            let reset = ui
+                .button("Reset all")
+                .on_hover_text("Gives every block back to the sliders, and brings back the deleted ones.");
             actions.extend(reset.clicked().then_some(SoundsAction::ResetBlocks.into()));
         }
         if selected.is_none() {
@@ -40,12 +42,11 @@ pub fn show(ui: &mut Ui, composer: &Composer, piece: &Piece, actions: &mut Actio
 }
 
 /// Gives the block's edit, with whatever has just been changed.
-fn fields(ui: &mut Ui, Block { edit, part, .. }: &Block, piece_secs: f64) -> BlockEdit {
+fn fields(ui: &mut Ui, block @ Block { edit, part, .. }: &Block, piece_secs: f64) -> BlockEdit {
     let mut edit = *edit;
     let mut at_secs = part.at_secs;
     ui.label("Start");
-    let latest_secs = (piece_secs - part.source.length_secs()).max(0.0);
-    widgets::time_field(ui, &mut at_secs, 0.0..=latest_secs, (2, 0.02), "Start of the block");
+    widgets::time_field(ui, &mut at_secs, 0.0..=block.latest_start_secs(piece_secs), (2, 0.02), "Start of the block");
     edit.at_secs = Some(at_secs).filter(|&secs| secs != part.at_secs).or(edit.at_secs);
     let before_percent = f64::from(100.0 * part.pan()).round() + 0.0;
     let mut pan_percent = before_percent;

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use super::atlas::AtlasJob;
 use crate::base::Span;
 use crate::discover::{self, Block, BlockEdit, CompositionParams, Piece, Quiet};
+use crate::editor::action::SelectMode;
+use crate::editor::review::Review;
 use crate::editor::session::{Screen, Session};
 use crate::editor::tasks::{Derived, Worker};
 use crate::project::{SegmentId, Verdict};
@@ -28,7 +30,8 @@ pub struct Composer {
     segments: Vec<(usize, SegmentId)>,
     /// A change that is heard already, and becomes one step to undo when its drag ends.
     draft: Option<(SegmentId, BlockEdit)>,
-    pub selected: Option<BlockKey>,
+    /// Its segment is the review's selection, so that the keys of the review act on the sound that is pointed at.
+    selected: Option<BlockKey>,
     /// Where Space plays from.
     pub cursor_secs: f64,
 }
@@ -77,8 +80,26 @@ impl Composer {
         self.piece()?.blocks.iter().position(|block| Some(self.key_of(block)) == self.selected)
     }
 
-    pub fn edit_block(&mut self, id: SegmentId, edit: BlockEdit) {
-        self.selected = Some((id, edit.repeat));
+    /// Selects a block and its segment, or with `None` neither.
+    pub fn select(&mut self, key: Option<BlockKey>, session: &mut Session) {
+        self.selected = key;
+        let mut editor = session.editor(None);
+        match key.and_then(|(id, _)| editor.review().index_of(id)) {
+            Some(index) => editor.select(index, SelectMode::Only),
+            None => editor.review().select(None, SelectMode::Only),
+        }
+    }
+
+    /// Lets go of the block once anything but its segment is selected.
+    pub fn follow_selection(&mut self, review: &Review) {
+        let only_selected = review.selected().filter(|_| review.selection().count() == 1).map(|segment| segment.id);
+        self.selected.take_if(|(id, _)| Some(*id) != only_selected);
+    }
+
+    pub fn edit_block(&mut self, id: SegmentId, edit: BlockEdit, session: &mut Session) {
+        if self.selected != Some((id, edit.repeat)) {
+            self.select(Some((id, edit.repeat)), session);
+        }
         self.draft = Some((id, edit));
     }
 

@@ -6,6 +6,7 @@ mod atlas;
 #[cfg(feature = "bench")]
 mod bench;
 mod block_bar;
+mod block_keys;
 mod commands;
 mod compose_page;
 mod composer;
@@ -84,6 +85,17 @@ impl Sounds {
         self.page == Page::Groups && !screen.timeline.hides_lanes() && !self.groups.rows().is_empty()
     }
 
+    fn shows_piece(&self, screen: &Screen) -> bool {
+        self.page == Page::Compose && !screen.timeline.hides_lanes()
+    }
+
+    /// Summary and Compose show only some segments, so no key must go to one that was selected somewhere else.
+    fn drop_earlier_selection(&mut self, cx: &mut ViewContext) {
+        if matches!(self.page, Page::Summary | Page::Compose) {
+            self.composer.select(None, cx.session);
+        }
+    }
+
     /// The position of the group that is selected as a whole, while the keys go by groups.
     fn selected_group(&self, screen: &Screen) -> Option<usize> {
         self.groups.selected(screen.review).filter(|_| self.walks_groups(screen))
@@ -107,6 +119,7 @@ impl Sounds {
             self.page = page;
             // The other pages have no place to show a filter.
             cx.session.review_mut().set_query(Query::default());
+            self.drop_earlier_selection(cx);
             self.summary.reset();
             // Only its own page takes in the bed, so its progress would stay on show.
             self.composer.quiet.abandon();
@@ -158,6 +171,7 @@ impl Sounds {
                 self.show_page(Page::List, cx);
                 return false;
             }
+            _ if self.shows_piece(&cx.screen()) => return block_keys::run(command, &self.composer, cx),
             _ => return self.walks_groups(&cx.screen()) && self.walk_groups(command, cx),
         }
         true
@@ -192,8 +206,8 @@ impl Sounds {
                 self.show_page(page, cx);
             }
             SoundsAction::SelectGroup(position) => self.select_group(position, cx),
-            SoundsAction::SelectBlock(key) => self.composer.selected = key,
-            SoundsAction::EditBlock(id, edit) => self.composer.edit_block(id, edit),
+            SoundsAction::SelectBlock(key) => self.composer.select(key, cx.session),
+            SoundsAction::EditBlock(id, edit) => self.composer.edit_block(id, edit, cx.session),
             SoundsAction::ResetBlocks => self.composer.reset_blocks(cx.session),
             SoundsAction::ChooseBed(spans) => self.composer.choose_bed(spans),
 
@@ -271,6 +285,7 @@ impl View for Sounds {
         if !cx.ctx.input(|input| input.pointer.any_down()) {
             self.composer.finish_edit(cx.session);
         }
+        self.composer.follow_selection(cx.session.review());
         let has_changed = self.update_results(cx);
         let generation = Some(cx.session.review().generation());
         if !has_changed && self.listed_generation == generation {
@@ -292,6 +307,7 @@ impl View for Sounds {
 
     fn on_show(&mut self, cx: &mut ViewContext) {
         cx.session.review_mut().set_overlay(Some(ListOverlay::default()));
+        self.drop_earlier_selection(cx);
         self.listed_generation = None;
     }
 
@@ -323,6 +339,7 @@ impl View for Sounds {
             Command::Export if self.export_label().is_some() => {
                 Availability::when_exportable(self.arrangement().is_some())
             }
+            _ if self.shows_piece(screen) => return block_keys::availability(command, &self.composer),
             _ => return None,
         })
     }

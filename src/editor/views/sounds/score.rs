@@ -38,7 +38,7 @@ struct Axes {
 }
 
 pub(super) fn show(ui: &mut Ui, rect: Rect, composer: &Composer, screen: &Screen, actions: &mut Actions) {
-    let Some(piece) = composer.piece().filter(|piece| !piece.blocks.is_empty()) else {
+    let Some(piece) = composer.piece().filter(|piece| piece.is_edited || !piece.blocks.is_empty()) else {
         let why = match composer.quiet.halt() {
             Some(_) => STOPPED,
             None if composer.quiet.share_done().is_some() => "Looking for quiet to make the bed of…",
@@ -64,7 +64,7 @@ pub(super) fn show(ui: &mut Ui, rect: Rect, composer: &Composer, screen: &Screen
     // The selected block comes last, so that it lies on top.
     let selected = composer.selected_index();
     let others = (0..piece.blocks.len())
-        .step_by(piece.blocks.len().div_ceil(MAX_DRAWN))
+        .step_by(piece.blocks.len().div_ceil(MAX_DRAWN).max(1))
         .filter(|&index| Some(index) != selected);
     for index in others.chain(selected) {
         let block = &piece.blocks[index];

@@ -12,6 +12,8 @@ use crate::base::{Region, Span};
 use crate::discover::tests::scene_of;
 use crate::editor::action::Action;
 use crate::editor::tests::{Window, names_in};
+use crate::exchange::labels::LabelFormat;
+use crate::project::Field;
 use crate::project::Verdict::{Kept, Rejected};
 use crate::testing::{Saved, Scene};
 
@@ -201,6 +203,79 @@ fn a_drag_of_a_block_is_one_step_to_undo() {
     window.press_with(Modifiers::COMMAND, Key::Z);
     assert_eq!(block(&window, 0).at_secs, before.at_secs);
     assert_eq!(window.verdicts(), [Some(Kept); 3]);
+}
+
+fn block_starts_secs(window: &Window) -> Vec<f64> {
+    window.view::<Sounds>().composer.piece().unwrap().blocks.iter().map(|block| block.part.at_secs).collect()
+}
+
+#[test]
+fn delete_takes_the_clicked_block_out_of_the_piece_and_never_a_segment() {
+    let saved = scene_of("ABC").saved();
+    let mut window = composing(&saved);
+    window.press_with(Modifiers::COMMAND, Key::Num1);
+    window.press(&[Key::Home]);
+    window.press_with(Modifiers::COMMAND, Key::Num2);
+    let before = block_starts_secs(&window);
+    window.press(&[Key::X]);
+    assert!(window.shows("Select a segment first"), "the one that was selected in Events is not on show");
+    window.click("Block 5");
+    window.press(&[Key::Delete]);
+    let without = [&before[..4], &before[5..]].concat();
+    assert!(block_starts_secs(&window) == without && window.shows("14 sounds, 1:00"));
+    window.press(&[Key::Delete]);
+    assert!(window.shows("Click one first") && window.verdicts() == [Some(Kept); 3]);
+    window.press_with(Modifiers::COMMAND, Key::Z);
+    assert!(block_starts_secs(&window) == before && window.shows("Undid deleting a block."));
+    window.press(&[Key::Delete]);
+
+    let mut window = window.restarted(&[&saved.path]);
+    window.click("Compose");
+    assert_eq!(block_starts_secs(&window), without);
+    for _ in 0..without.len() {
+        window.click("Next block");
+        window.press(&[Key::Delete]);
+    }
+    window.click("Next block");
+    window.click("Reset all");
+    assert_eq!(block_starts_secs(&window), before);
+}
+
+#[test]
+fn the_other_editing_keys_go_to_the_clicked_block_or_to_its_sound() {
+    let saved = scene_of("ABC").saved();
+    let mut window = composing(&saved);
+    let spans = |window: &Window| Vec::from_iter(window.screen().segments().iter().map(|segment| segment.span));
+    let spans_before = spans(&window);
+    let before = block(&window, 4);
+    let its_segment = window.review().index_at(before.source.middle_secs()).unwrap();
+    window.press(&[if its_segment == 0 { Key::End } else { Key::Home }]);
+    window.click("Block 5");
+    window.press_with(Modifiers::ALT, Key::ArrowRight);
+    window.press_with(Modifiers::COMMAND, Key::ArrowRight);
+    window.press(&[Key::S, Key::M]);
+    assert!((block(&window, 4).at_secs - before.at_secs - 0.1).abs() < 1e-9 && spans(&window) == spans_before);
+    window.press(&[Key::X]);
+    assert_eq!(window.verdicts().iter().position(|&verdict| verdict == Some(Rejected)), Some(its_segment));
+    assert_eq!(window.view::<Sounds>().composer.selected_index(), None);
+}
+
+#[test]
+fn exported_labels_have_the_descriptors_that_the_table_shows() {
+    let saved = scene_of("ABC").saved();
+    let mut window = open(&saved);
+    window.click("List");
+    window.replace("Filter", "time > 4");
+    let folder = window.home.path().join("exports");
+    let listed = window.review().list().indices().collect();
+    window.harness.state_mut().apply(Action::ExportLabels(listed, LabelFormat::Csv, folder.clone()));
+    window.settle();
+    let mut table = csv::Reader::from_path(folder.join("scene.segments.csv")).unwrap();
+    let column = table.headers().unwrap().iter().position(|name| name == "centroid_hz").unwrap();
+    let written = Vec::from_iter(table.records().map(|row| row.unwrap()[column].parse::<f32>().unwrap().round()));
+    let measures = window.review().list().measures();
+    let centroid = measures.index_of(&Field::Measure("Centroid".to_owned())).unwrap();
+    assert_eq!(written, [1, 2].map(|index| (measures.value)(centroid, index).unwrap().round()));
 }
 
 #[test]

@@ -24,7 +24,14 @@ fn a_project_of_format_2_opens_with_its_joints_its_clock_its_sliders_its_finds_a
     expected.settings.bed = vec![Span::new(14.0, 18.5)];
     expected.settings.sounds.piece.bed_gain_db = -6.0;
     expected.settings.sounds.piece.isolates_sounds = true;
-    let block = BlockEdit { repeat: 1, at_secs: Some(42.5), pan_percent: Some(-30.0), gain_db: 3.0, is_muted: true };
+    let block = BlockEdit {
+        repeat: 1,
+        at_secs: Some(42.5),
+        pan_percent: Some(-30.0),
+        gain_db: 3.0,
+        is_muted: true,
+        is_deleted: false,
+    };
     let first = &mut Arc::make_mut(&mut expected.layers[0].marks)[0];
     let annotation = Annotation { fades_secs: Some([0.1, 0.5]), blocks: vec![block], ..first.annotation().clone() };
     *first = first.clone().with_annotation(annotation);
@@ -45,6 +52,24 @@ fn a_project_of_format_2_opens_with_its_joints_its_clock_its_sliders_its_finds_a
         ..layer
     });
     assert_eq!((ready.project, ready.missing), (Some(expected), Vec::new()));
+}
+
+#[test]
+fn a_project_of_format_3_opens_with_its_deleted_block_and_only_that_needs_the_format() {
+    let computer = Computer::new();
+    let path = computer.path("card/card.earmark");
+    fs::write(&path, include_bytes!("../../../../tests/fixtures/project-3.earmark")).unwrap();
+    let Ready { project: Some(mut project), mut project_file, .. } = computer.open("card/card.earmark") else {
+        panic!()
+    };
+    let blocks = project.layers[0].marks[0].annotation().blocks.clone();
+    assert_eq!(blocks[1], BlockEdit { is_deleted: true, ..BlockEdit::none(2) });
+    for (count, version) in [(2, 3), (1, 2)] {
+        let first = &mut Arc::make_mut(&mut project.layers[0].marks)[0];
+        *first = first.clone().with_blocks(blocks[..count].to_vec());
+        project_file.save(&project).unwrap();
+        assert!(fs::read_to_string(&path).unwrap().contains(&format!("\"earmark_project\": {version},")));
+    }
 }
 
 #[test]
