@@ -6,8 +6,9 @@ source "$(dirname "$0")/setup.sh"
 if grep -qsx 'ID=debian' /etc/os-release; then
   install_packages chromium
 fi
-install_packages parallel ffmpeg
+install_packages parallel ffmpeg libfontconfig1 fonts-noto-core fonts-noto-cjk
 cargo test --locked --all-features "$@"
+cargo test --locked --all-features --lib -- --ignored text_line:: right_to_left::
 if command -v parallel >/dev/null; then
   cargo test --locked --all-features --test command_line -- --ignored archive::
 else

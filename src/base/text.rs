@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use unicode_bidi::{BidiClass, bidi_class};
+
 /// `1:02:03.250`, or `2:03.250` under an hour, rounded to `decimals` places.
 pub fn time(secs: f64, decimals: u32) -> String {
     let (whole, fraction) = split_secs(secs, decimals);
@@ -95,6 +97,17 @@ pub fn first_of(path: &Path, count: usize) -> String {
 pub fn file_name(path: &Path) -> String {
     let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
     name.rsplit('\\').next().filter(|_| super::paths::is_foreign(path)).unwrap_or(&name).to_owned()
+}
+
+/// Whether any of `text` is in a script that is written from right to left.
+pub fn has_right_to_left(text: &str) -> bool {
+    !text.is_ascii() && text.chars().any(|c| matches!(bidi_class(c), BidiClass::R | BidiClass::AL | BidiClass::AN))
+}
+
+/// A user's `text` as part of an English line. If it runs from right to left, it is put between Unicode's isolating
+/// marks, so that it does not turn the line or the numbers beside it around.
+pub fn isolated(text: &str) -> String {
+    if has_right_to_left(text) { format!("\u{2068}{text}\u{2069}") } else { text.to_owned() }
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use jiff::civil::Date;
 
 use super::cell::escape_formula;
 use crate::audio::Recording;
-use crate::base::Span;
+use crate::base::{Span, text};
 use crate::picture::ColourMap;
 use crate::project::Segment;
 
@@ -118,7 +118,7 @@ impl Activity {
                 days.dedup();
                 let row = |day: Day| (day.text(), self.row(label.as_deref(), Some(day)));
                 (
-                    format!("{}, day by day", label.as_deref().map_or("All labels", label_text)),
+                    format!("{}, day by day", text::isolated(label.as_deref().map_or("All labels", label_text))),
                     days.into_iter().map(row).collect(),
                 )
             }

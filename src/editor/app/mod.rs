@@ -7,6 +7,7 @@ mod document;
 mod listening;
 mod preset_jobs;
 mod quick_clicks;
+mod right_to_left;
 mod services;
 mod shell;
 mod workspace;
@@ -48,6 +49,7 @@ impl App {
     pub fn new(ctx: &egui::Context, services: Services, preferences: Preferences, paths: Vec<PathBuf>) -> Self {
         theme::install(ctx);
         ctx.add_plugin(quick_clicks::QuickClicks::default());
+        ctx.add_plugin(right_to_left::RightToLeft);
         // egui would close the window on Ctrl+Q by itself, also while a question about unsaved work is on show.
         ctx.options_mut(|options| options.quit_shortcuts.clear());
         let mut app = Self {

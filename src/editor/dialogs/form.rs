@@ -27,12 +27,19 @@ pub fn captioned<R>(ui: &mut Ui, caption: &str, add: impl FnOnce(&mut Ui) -> R) 
 
 /// `name` is for screen readers.
 pub fn text_field(ui: &mut Ui, text: &mut String, name: &str, width: f32) -> Response {
-    add_field(ui, TextEdit::singleline(text).desired_width(width), name)
+    add_field(ui, TextEdit::singleline(text).layouter(&mut widgets::single_line_layout).desired_width(width), name)
 }
 
 /// A field of the full width, which shows `hint` while it is empty. `name` is for screen readers.
 pub fn hinted_field(ui: &mut Ui, text: &mut String, name: &str, hint: &str) -> Response {
-    add_field(ui, TextEdit::singleline(text).desired_width(f32::INFINITY).hint_text(hint), name)
+    add_field(
+        ui,
+        TextEdit::singleline(text)
+            .layouter(&mut widgets::single_line_layout)
+            .desired_width(f32::INFINITY)
+            .hint_text(hint),
+        name,
+    )
 }
 
 fn add_field(ui: &mut Ui, field: TextEdit, name: &str) -> Response {

@@ -104,8 +104,10 @@ impl Dialog for DetailsDialog {
             ui.add_space(-4.0);
             captioned(ui, "", |ui| widgets::label_completion(ui, &fields[1], label, &known));
         }
+        let mut layout = widgets::multiline_layout;
         let note = TextEdit::multiline(note).desired_rows(3).desired_width(f32::INFINITY).margin(vec2(6.0, 4.0));
         let note = note
+            .layouter(&mut layout)
             .return_key(KeyboardShortcut::new(Modifiers::SHIFT, Key::Enter))
             .hint_text("Shift+Enter starts a new line");
         let note = captioned(ui, "Note", |ui| widgets::named(ui.add(note), "Segment note"));

@@ -147,6 +147,7 @@ fn show_cell(ui: &Ui, place: Rect, (name, hour): (&str, usize), cell: &Cell, sha
         ui.painter().galley(place.center() - galley.size() / 2.0, galley, ink);
     }
     let told = || {
+        let name = text::isolated(name);
         let count = text::count(cell.count, "segment");
         format!("{name}, {hour:02}:00 to {:02}:00: {count} in {} recorded", hour + 1, text::length(cell.recorded_secs))
     };

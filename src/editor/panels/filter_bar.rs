@@ -49,7 +49,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
             .hint_text("Filter")
             .desired_width(width)
             .margin(vec2(6.0, 4.0));
-        widgets::named(ui.add(field), "Filter").on_hover_text(HELP);
+        widgets::named(ui.add(field.layouter(&mut widgets::single_line_layout)), "Filter").on_hover_text(HELP);
 
         if wants_typing {
             widgets::put_caret_at_end(ui.ctx(), filter_id(), &query.filter);

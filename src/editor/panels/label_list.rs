@@ -83,7 +83,7 @@ fn row(ui: &Ui, screen: &Screen, label: &str, counts: PerVerdict<usize>, rect: R
     let response = response.on_hover_ui(|ui| {
         let told = Verdict::ALL_AND_NONE
             .map(|verdict| format!("{} {}", text::grouped(counts.get(verdict)), Verdict::word(verdict)));
-        ui.label(format!("{}: {}", label_text(label), told.join(", ")));
+        ui.label(format!("{}: {}", text::isolated(label_text(label)), told.join(", ")));
     });
     response.clicked()
 }

@@ -8,6 +8,7 @@ mod folders;
 mod mouse;
 mod review;
 mod reviewers;
+mod right_to_left;
 mod samples;
 mod saving;
 mod shake;

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Rect, TouchPhase, vec2};
+use egui::epaint::TextShape;
+use egui::{Color32, Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Rect, Shape, TouchPhase, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use tempfile::TempDir;
@@ -244,6 +245,16 @@ impl Window {
 
     pub fn shows(&self, text: &str) -> bool {
         self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    /// The texts that the last frame painted visibly.
+    pub fn painted_texts(&self) -> Vec<&TextShape> {
+        let shapes = self.harness.output().shapes.iter().flat_map(|clipped| match &clipped.shape {
+            Shape::Vec(shapes) => shapes.as_slice(),
+            shape => std::slice::from_ref(shape),
+        });
+        let texts = shapes.filter_map(|shape| if let Shape::Text(text) = shape { Some(text) } else { None });
+        texts.filter(|text| text.override_text_color != Some(Color32::TRANSPARENT)).collect()
     }
 
     pub fn rect(&self, role: egui::Role, name: &str) -> Rect {

@@ -2,6 +2,7 @@
 
 mod buttons;
 mod choices;
+mod field_layout;
 mod label_completion;
 mod numbers;
 
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 pub use buttons::*;
 pub use choices::*;
+pub use field_layout::*;
 pub use label_completion::*;
 pub use numbers::*;
 

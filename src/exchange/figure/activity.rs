@@ -3,7 +3,7 @@
 use std::io::{Seek, Write};
 use std::ops::Range;
 
-use super::canvas::{Anchor, BLACK, Canvas, Colour};
+use super::canvas::{Anchor, BLACK, Canvas, Colour, width_of};
 use super::{GREY, LINE_HEIGHT, PLOT_XS, TICK_LENGTH, WIDTH, draw_colour_bar};
 use crate::base::text;
 use crate::exchange::activity::{COLOURS, Grid, HOURS_PER_DAY};
@@ -24,12 +24,17 @@ pub fn write_activity(out: &mut (impl Write + Seek), recording_name: &str, grid:
     let row_height = (USUAL_HEIGHT / count).clamp(ROW_HEIGHTS.start, ROW_HEIGHTS.end).min((MAX_HEIGHT / count).max(1));
     let ys = TOP..TOP + count * row_height;
     let mut canvas = Canvas::new(WIDTH, ys.end.max(TOP + LOWEST_COLOUR_BAR) + 3 * LINE_HEIGHT);
-    let names = Vec::from_iter(grid.rows.iter().map(|(name, _)| shortened(&canvas, name)));
-    let xs = names.iter().map(|name| canvas.width_of(name) + 60).fold(PLOT_XS.start, i32::max)..PLOT_XS.end;
+    let names = Vec::from_iter(grid.rows.iter().map(|(name, _)| shortened(name)));
+    let xs = names.iter().map(|name| width_of(name) + 60).fold(PLOT_XS.start, i32::max)..PLOT_XS.end;
     let x_of = |hour: usize| xs.start + (hour * xs.len() / HOURS_PER_DAY) as i32;
 
     canvas.title([xs.start, 36], recording_name);
-    canvas.text([xs.start, 118], Anchor::Left, &format!("{} · pale hours were not recorded", grid.title), GREY);
+    canvas.text(
+        [xs.start, 118],
+        Anchor::Left,
+        &format!("{} · pale hours were not recorded, or are filtered out", grid.title),
+        GREY,
+    );
     let named_every = (LINE_HEIGHT + row_height - 1) / row_height;
     for (row, ((_, cells), name)) in (0..).zip(grid.rows.iter().zip(&names)) {
         let top = ys.start + row * row_height;
@@ -53,12 +58,12 @@ pub fn write_activity(out: &mut (impl Write + Seek), recording_name: &str, grid:
     canvas.image.write_to(out, image::ImageFormat::Png)
 }
 
-fn shortened(canvas: &Canvas, name: &str) -> String {
-    let mut short: String = name.chars().take(80).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    if canvas.width_of(&short) <= WIDEST_NAME {
+fn shortened(name: &str) -> String {
+    let mut short: String = name.chars().take(80).collect();
+    if width_of(&short) <= WIDEST_NAME {
         return short;
     }
-    while canvas.width_of(&short) > WIDEST_NAME {
+    while width_of(&short) > WIDEST_NAME {
         short.pop();
     }
     short + "…"

@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use ab_glyph::FontRef;
-use image::{Rgb, RgbImage};
-use imageproc::drawing;
+use cosmic_text::Weight;
+use image::{Pixel, Rgb, RgbImage};
 
-use crate::picture::{REGULAR_FONT, STRONG_FONT};
+use super::text_line::TextLine;
 
 pub type Colour = [u8; 3];
 pub const BLACK: Colour = [0x1c, 0x1e, 0x24];
@@ -22,14 +21,11 @@ pub enum Anchor {
 
 pub struct Canvas {
     pub image: RgbImage,
-    fonts: [FontRef<'static>; 2],
 }
 
 impl Canvas {
     pub fn new(width: i32, height: i32) -> Self {
-        let fonts =
-            [REGULAR_FONT, STRONG_FONT].map(|bytes| FontRef::try_from_slice(bytes).expect("the font is built in"));
-        Self { image: RgbImage::from_pixel(width as u32, height as u32, Rgb([255; 3])), fonts }
+        Self { image: RgbImage::from_pixel(width as u32, height as u32, Rgb([255; 3])) }
     }
 
     pub fn paint(&mut self, xs: Range<i32>, ys: Range<i32>, colour_at: impl Fn(i32, i32) -> Colour) {
@@ -63,35 +59,34 @@ impl Canvas {
         }
     }
 
-    pub fn width_of(&self, text: &str) -> i32 {
-        drawing::text_size(TEXT_PIXELS, &self.fonts[0], text).0 as i32
-    }
-
     /// Draws a line of text with its middle at the height `y`.
     pub fn text(&mut self, [x, y]: [i32; 2], anchor: Anchor, text: &str, colour: Colour) {
+        let line = TextLine::new(text, TEXT_PIXELS, Weight::NORMAL);
         let left = match anchor {
             Anchor::Left => x,
-            Anchor::Middle => x - self.width_of(text) / 2,
-            Anchor::Right => x - self.width_of(text),
+            Anchor::Middle => x - line.width_pixels() / 2,
+            Anchor::Right => x - line.width_pixels(),
         };
-        drawing::draw_text_mut(
-            &mut self.image,
-            Rgb(colour),
-            left,
-            y - TEXT_PIXELS as i32 / 2,
-            TEXT_PIXELS,
-            &self.fonts[0],
-            text,
-        );
+        self.draw_line([left, y - TEXT_PIXELS as i32 / 2], line, colour);
     }
 
-    pub fn title(&mut self, [x, y]: [i32; 2], text: &str) {
-        drawing::draw_text_mut(&mut self.image, Rgb(BLACK), x, y, 1.4 * TEXT_PIXELS, &self.fonts[1], text);
+    pub fn title(&mut self, top_left: [i32; 2], text: &str) {
+        self.draw_line(top_left, TextLine::new(text, 1.4 * TEXT_PIXELS, Weight::SEMIBOLD), BLACK);
+    }
+
+    fn draw_line(&mut self, [left, top]: [i32; 2], line: TextLine, colour: Colour) {
+        line.draw(colour, |x, y, ink| {
+            if let Some(pixel) = self.image.get_pixel_mut_checked((left + x) as u32, (top + y) as u32) {
+                let mut blended = pixel.to_rgba();
+                blended.blend(&ink);
+                *pixel = blended.to_rgb();
+            }
+        });
     }
 
     /// Draws text that reads upwards, centred on `[x, y]`.
     pub fn vertical_text(&mut self, [x, y]: [i32; 2], text: &str) {
-        let [width, height] = [self.width_of(text) + 4, TEXT_PIXELS as i32 + 8];
+        let [width, height] = [width_of(text) + 4, TEXT_PIXELS as i32 + 8];
         let mut strip = Self::new(width, height);
         strip.text([0, height / 2], Anchor::Left, text, BLACK);
         image::imageops::overlay(
@@ -101,4 +96,9 @@ impl Canvas {
             (y - width / 2).into(),
         );
     }
+}
+
+/// The width in pixels of what [`Canvas::text`] draws.
+pub fn width_of(text: &str) -> i32 {
+    TextLine::new(text, TEXT_PIXELS, Weight::NORMAL).width_pixels()
 }

@@ -2,12 +2,13 @@
 
 mod activity;
 mod canvas;
+mod text_line;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use canvas::{Anchor, BLACK, Canvas, Colour};
+use canvas::{Anchor, BLACK, Canvas, Colour, width_of};
 
 use crate::analysis::Analysis;
 use crate::base::new_file::write_under_free_name;
@@ -139,7 +140,6 @@ impl Figure {
 
     /// The settings and legends, broken into lines that fit.
     fn captions(&self) -> Vec<String> {
-        let measuring_canvas = Canvas::new(1, 1);
         let mut lines = Vec::<String>::new();
         let left_out =
             self.curve.params.left_out.iter().map(|span| {
@@ -148,9 +148,10 @@ impl Figure {
         let settings = self.params.description(true) + &left_out.collect::<String>();
         for caption in [settings].into_iter().chain(self.rows.iter().filter_map(|row| row.legend.clone())) {
             for (index, part) in caption.split(" · ").enumerate() {
-                match lines.last_mut().filter(|line| {
-                    index > 0 && measuring_canvas.width_of(&format!("{line} · {part}")) < PLOT_XS.len() as i32
-                }) {
+                match lines
+                    .last_mut()
+                    .filter(|line| index > 0 && width_of(&format!("{line} · {part}")) < PLOT_XS.len() as i32)
+                {
                     Some(line) => *line += &format!(" · {part}"),
                     None => lines.push(part.to_owned()),
                 }

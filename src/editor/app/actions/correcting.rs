@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::target::Target;
 use crate::analysis::Analysis;
 use crate::audio::Overrides;
+use crate::base::text;
 use crate::editor::action::{Action, CloseIntent};
 use crate::project::saving::OpenRequest;
 
@@ -24,7 +25,7 @@ pub fn toggle_joint(target: &mut Target) {
     let Some(overrides) = recording.with_joint_toggled(file) else {
         return target.hint("The sample rate or the channels change here, so it is always a break.");
     };
-    let name = recording.name_of_file(file);
+    let name = text::isolated(&recording.name_of_file(file));
     target.hint(if recording.joint_before(file).carries_on() {
         format!("There is now a break before {name}.")
     } else {

@@ -84,7 +84,8 @@ fn show_original(
         format!("Original · {} · from {from}", track_match.name()),
     ];
     for (lane, title) in [broadcast, lane].into_iter().zip(titles) {
-        let title = if lane.rect == heard.rect { title } else { format!("{title} · {key} plays this") };
+        let title =
+            if lane.rect == heard.rect { title } else { format!("{} · {key} plays this", text::isolated(&title)) };
         lane.paint_chip(&lane.painter(ui), lane.rect.right_top() + vec2(-6.0, 6.0), Align2::RIGHT_TOP, title);
     }
 }

@@ -135,7 +135,7 @@ fn library(ui: &mut Ui, identify: &Identify, actions: &mut Actions) {
             let hint = format!("Find among {}", text::count(tracks.all().len(), "track"));
             let field =
                 TextEdit::singleline(&mut filter).hint_text(hint).desired_width(f32::INFINITY).margin(vec2(6.0, 4.0));
-            widgets::named(ui.add(field), "Find a track");
+            widgets::named(ui.add(field.layouter(&mut widgets::single_line_layout)), "Find a track");
         }
     });
     let words = filter.to_lowercase();

@@ -103,7 +103,10 @@ fn titles(ui: &mut Ui, screen: &Screen, settings: &mut SongsSettings, actions: &
     ScrollArea::vertical().id_salt("set list").auto_shrink(false).show(ui, |ui| {
         let field = TextEdit::multiline(&mut settings.set_list)
             .id(egui::Id::unique("set list"))
-            .hint_text("Paste or type the set list, a title a line.");
-        widgets::named(ui.add(field.desired_rows(14).desired_width(f32::INFINITY).margin(vec2(6.0, 4.0))), "Set list");
+            .hint_text("Paste or type the set list, a title a line.")
+            .desired_rows(14)
+            .desired_width(f32::INFINITY)
+            .margin(vec2(6.0, 4.0));
+        widgets::named(ui.add(field.layouter(&mut widgets::multiline_layout)), "Set list");
     });
 }

@@ -9,6 +9,7 @@ use egui::{
 use egui_plot::{Plot, PlotBounds, Points};
 
 use super::atlas::AtlasJob;
+use crate::base::text;
 use crate::editor::action::{Action, Actions};
 use crate::editor::session::Screen;
 use crate::editor::{theme, widgets};
@@ -70,8 +71,9 @@ pub fn show(ui: &mut Ui, rect: Rect, atlas_job: &AtlasJob, screen: &Screen, acti
     {
         painter.circle_stroke(at, radius + 4.0, Stroke::new(1.5, colours.text_strong));
     }
-    let caption = segment
-        .map(|segment| format!("{}  {}", screen.time_text(segment.span.start_secs, 2), segment.annotation().title()));
+    let caption = segment.map(|segment| {
+        format!("{}  {}", screen.time_text(segment.span.start_secs, 2), text::isolated(&segment.annotation().title()))
+    });
     let galley = widgets::line(
         &painter,
         caption.as_deref().unwrap_or(HINT),

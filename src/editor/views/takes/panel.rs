@@ -116,7 +116,7 @@ fn matches(ui: &mut Ui, takes: &Takes, group: &TakeGroup, selected: usize, answe
                     format!("{} landmarks", pair.agreement)
                 });
                 ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                    ui.add(egui::Label::new(format!("{number}  {name}")).truncate())
+                    ui.add(egui::Label::new(format!("{number}  {}", text::isolated(&name))).truncate())
                 });
             });
         });
