@@ -1,6 +1,6 @@
 //! What the window says of itself, and that it has room to say it.
 
-use egui::{Key, Modifiers, Shape, vec2};
+use egui::{Key, Modifiers, vec2};
 use egui_kittest::kittest::Queryable;
 use strum::IntoEnumIterator;
 
@@ -10,15 +10,12 @@ use crate::editor::action::Action;
 use crate::editor::commands::{Command, Menu};
 use crate::editor::views::{VIEWS, all_commands};
 use crate::project::{LabelKey, LabelKeys};
-use crate::testing::Scene;
+use crate::testing::{Saved, Scene};
 
 /// The texts of the last frame that end in an ellipsis for want of room.
 fn cut_off(window: &Window) -> Vec<String> {
-    let texts = window.harness.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
-        Shape::Text(text) if text.galley.elided => Some(text.galley.text().to_owned()),
-        _ => None,
-    });
-    texts.collect()
+    let texts = window.painted_texts().into_iter().filter(|text| text.galley.elided);
+    texts.map(|text| text.galley.text().to_owned()).collect()
 }
 
 #[test]
@@ -42,6 +39,24 @@ fn no_label_is_cut_off_at_1440_points() {
     {
         window.run(command);
         assert_eq!(cut_off(&window), [""; 0], "{command:?}");
+    }
+}
+
+#[test]
+fn the_ruler_of_a_season_gives_dates_that_keep_clear_of_each_other() {
+    for file_secs in [2.0, 20.0] {
+        let scene = Scene::silence(4000, file_secs);
+        let names = Vec::from_iter((0..84).map(|day| format!("2026{:02}{:02}_053000.wav", 4 + day / 28, 1 + day % 28)));
+        let saved = Saved::joined(&Vec::from_iter(names.iter().map(|name| (name.as_str(), &scene))));
+        let window = Window::with(&[&saved.path]);
+        let ruler = window.rect(egui::Role::Image, "Time ruler");
+        let labels = Vec::from_iter(window.painted_texts().into_iter().filter(|text| ruler.contains(text.pos)));
+        assert!(labels.len() >= 6, "{}", labels.len());
+        for pair in labels.windows(2) {
+            let [before, after] = [pair[0], pair[1]].map(|label| label.galley.text());
+            assert!(pair[0].pos.x + pair[0].galley.size().x + 4.0 < pair[1].pos.x, "{before} reaches {after}");
+            assert!(["Apr", "May", "Jun"].iter().any(|month| after.contains(month)), "{after} is on another day");
+        }
     }
 }
 
