@@ -4,6 +4,7 @@ mod actions;
 mod chrome;
 mod command_state;
 mod document;
+mod key_releases;
 mod listening;
 mod preset_jobs;
 mod quick_clicks;
@@ -49,6 +50,7 @@ impl App {
     pub fn new(ctx: &egui::Context, services: Services, preferences: Preferences, paths: Vec<PathBuf>) -> Self {
         theme::install(ctx);
         ctx.add_plugin(quick_clicks::QuickClicks::default());
+        ctx.add_plugin(key_releases::KeyReleases::default());
         ctx.add_plugin(right_to_left::RightToLeft);
         // egui would close the window on Ctrl+Q by itself, also while a question about unsaved work is on show.
         ctx.options_mut(|options| options.quit_shortcuts.clear());

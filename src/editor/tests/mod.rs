@@ -306,6 +306,27 @@ fn an_idle_window_does_not_repaint() {
 }
 
 #[test]
+fn a_shortcut_works_again_after_shift_was_let_go_before_its_key() {
+    let mut window = Window::with(&[]);
+    for _ in 0..2 {
+        for (key, pressed, modifiers) in
+            [(Key::Questionmark, true, Modifiers::SHIFT), (Key::Slash, false, Modifiers::NONE)]
+        {
+            window.harness.event(egui::Event::Key {
+                key,
+                physical_key: Some(Key::Slash),
+                pressed,
+                repeat: false,
+                modifiers,
+            });
+        }
+        window.settle();
+        assert!(window.shows("Zoom to the selection") && window.harness.ctx.input(|input| input.keys_down.is_empty()));
+        window.press(&[Key::Escape]);
+    }
+}
+
+#[test]
 fn menus_and_keys_are_those_of_the_view() {
     let saved = three_tones().saved();
     let mut window = Window::with(&[&saved.path]);
