@@ -24,7 +24,7 @@ use super::timeline_flags::ClockFlags;
 #[derive(Parser)]
 #[command(name = "earmark", version, args_conflicts_with_subcommands = true)]
 pub struct Arguments {
-    /// What to open in the editor: a project, or recordings that become one timeline, or label files with or without them
+    /// What to open in the editor: recordings that become one timeline, a project, label files, or any of those together
     #[arg(value_name = "FILE|FOLDER")]
     pub paths: Vec<PathBuf>,
     /// Write what would be printed into this new file

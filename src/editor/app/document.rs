@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::file_history::{FileChangeCause, FileHistory, TimelineWork};
 use super::shell::Shell;
 use crate::analysis::Analysis;
 use crate::audio::Overrides;
@@ -12,7 +13,7 @@ use crate::editor::review::Review;
 use crate::editor::session::{Autosave, Screen, SegmentEditor, Session, Snapshot};
 use crate::editor::timeline::Timeline;
 use crate::editor::views::{VIEWS, View, ViewClass, ViewContext, ViewSetup};
-use crate::project::saving::ProjectFile;
+use crate::project::saving::{FileChange, FileLayout, ProjectFile};
 use crate::project::{Project, ProjectSettings, SettingsChange};
 
 pub struct Document {
@@ -26,6 +27,10 @@ pub struct Document {
     noted_settings: Option<ProjectSettings>,
     /// The joints and the clock as the user has asked for them. The recording follows when a worker has made it anew.
     wanted_overrides: Overrides,
+    layout: FileLayout,
+    file_history: FileHistory,
+    /// Why the files were last asked to change.
+    file_change_cause: FileChangeCause,
 }
 
 impl Document {
@@ -44,6 +49,9 @@ impl Document {
             session,
             views,
             shown,
+            layout: file.layout(),
+            file_history: FileHistory::default(),
+            file_change_cause: FileChangeCause::NewEdit,
             autosave: Autosave::new(file),
             noted_settings: None,
         };
@@ -58,17 +66,73 @@ impl Document {
         let project = self.snapshot(shell).project;
         let cursor_secs = self.screen(shell).timeline.cursor_secs();
         let (mut session, mut views) = session_and_views(analysis, &project, shell);
-        session.review_mut().take_marks_from(self.session.review_mut());
         session.timeline_mut().set_cursor(cursor_secs);
-        for (view, earlier) in views.iter_mut().zip(&mut self.views) {
-            if let Some((review, earlier)) = view.review_mut().zip(earlier.review_mut()) {
-                review.take_marks_from(earlier);
-            }
-        }
+        views.iter_mut().zip(&mut self.views).for_each(|(view, earlier)| view.take_history_from(&mut **earlier));
+        let marks = Vec::from_iter(self.reviews_mut().map(Review::take_marks));
         self.session = session;
         self.views = views;
+        self.reviews_mut().zip(marks).for_each(|(review, marks)| review.put_marks(marks));
         self.restore_view(&project, shell, actions);
         shell.presets.list();
+    }
+
+    pub fn file_change_cause(&self) -> FileChangeCause {
+        self.file_change_cause
+    }
+
+    pub fn expect_file_change(&mut self, cause: FileChangeCause) {
+        self.file_change_cause = cause;
+    }
+
+    /// Makes `change`, which has led to this timeline, the first step to undo.
+    pub fn start_history_with(&mut self, change: &FileChange) {
+        self.reviews_mut().for_each(|review| review.history_mut().start_with(change.clone()));
+    }
+
+    /// Takes over the undo history of `earlier`, which is the same project before `change`.
+    pub fn continue_history_of(
+        &mut self,
+        mut earlier: Self,
+        change: &FileChange,
+        shell: &mut Shell,
+        actions: &mut Actions,
+    ) {
+        self.views
+            .iter_mut()
+            .zip(&mut earlier.views)
+            .for_each(|(view, earlier)| view.take_history_from(&mut **earlier));
+        let mut left = TimelineWork {
+            settings: earlier.settings(),
+            reviews: earlier.reviews_mut().map(Review::take_marks).collect(),
+            layout: earlier.layout,
+        };
+        self.file_history = earlier.file_history;
+        let restored = match earlier.file_change_cause {
+            // All the files were there already.
+            _ if change.is_empty() => self.file_history.restore(left, &self.layout, |_| true),
+            FileChangeCause::NewEdit => {
+                left.reviews.iter_mut().for_each(|review| review.history.end_with(change.clone()));
+                self.file_history.record(left);
+                return self.start_history_with(change);
+            }
+            cause => self.file_history.step(cause == FileChangeCause::Redo, left, &self.layout),
+        };
+        for (review, marks) in self.reviews_mut().zip(restored.reviews) {
+            if let Some(marks) = marks {
+                review.put_marks(marks);
+            }
+        }
+        // Removing a file takes with it what was said of its joint and its clock.
+        if let Some(change) =
+            restored.settings.and_then(|settings| SettingsChange::between(&self.settings(), &settings))
+        {
+            self.replay_change(&change, shell, actions);
+        }
+    }
+
+    /// The session's review, and then those of the views.
+    fn reviews_mut(&mut self) -> impl Iterator<Item = &mut Review> {
+        [self.session.review_mut()].into_iter().chain(self.views.iter_mut().filter_map(|view| view.review_mut()))
     }
 
     fn restore_view(&mut self, project: &Project, shell: &mut Shell, actions: &mut Actions) {

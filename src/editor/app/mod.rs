@@ -4,6 +4,7 @@ mod actions;
 mod chrome;
 mod command_state;
 mod document;
+mod file_history;
 mod key_releases;
 mod listening;
 mod preset_jobs;

@@ -3,15 +3,17 @@
 use std::sync::Arc;
 
 use super::document::Document;
+use super::file_history::FileChangeCause;
 use super::shell::Shell;
 use crate::base::text;
 use crate::editor::action::{Action, Actions, CloseIntent};
 use crate::editor::commands::Command;
 use crate::editor::dialogs::{ChangedAudioDialog, CloseDialog, MissingAudioDialog};
 use crate::editor::notices::{Notice, Notices, Tone};
+use crate::editor::review::undone_text;
 use crate::editor::session::opening::{self, Loaded, Opened, Outcome};
 use crate::editor::tasks::Job;
-use crate::project::saving::{OpenRequest, Question, Ready, Saved};
+use crate::project::saving::{FileChange, OpenRequest, Question, Ready, Saved};
 use crate::project::{DetectionSettings, Project, ProjectSettings};
 
 #[derive(Default)]
@@ -107,17 +109,15 @@ impl Workspace {
                 });
                 self.opening = Some((job, intent));
             }
-            CloseIntent::ShowWelcome => self.drop_document(shell),
+            CloseIntent::ShowWelcome => {
+                self.document = None;
+                shell.forget_recording();
+            }
             CloseIntent::Quit => {
                 self.is_quitting = true;
                 shell.ctx.send_viewport_cmd(egui::ViewportCommand::Close);
             }
         }
-    }
-
-    fn drop_document(&mut self, shell: &mut Shell) {
-        self.document = None;
-        shell.forget_recording();
     }
 
     /// Takes in what the workers have sent. With `holds_still` the segments stay as they are.
@@ -146,9 +146,18 @@ impl Workspace {
         let Loaded { outcome, failures, request, labels, is_sample } = loaded;
         match outcome {
             Outcome::Opened(opened) => {
-                self.drop_document(shell);
-                self.document = Some(open_document(*opened, shell, actions));
-                tell_of_changed_files(&request, shell, actions);
+                let change = opened.ready.change.clone();
+                let is_same_project = request.changes_files() && opened.ready.project.is_some();
+                let earlier = self.document.take().filter(|_| is_same_project);
+                let cause = earlier.as_ref().map_or(FileChangeCause::NewEdit, Document::file_change_cause);
+                shell.forget_recording();
+                let document = self.document.insert(open_document(*opened, shell, actions));
+                match earlier {
+                    Some(earlier) => document.continue_history_of(earlier, &change, shell, actions),
+                    None if !change.is_empty() => document.start_history_with(&change),
+                    None => {}
+                }
+                tell_of_changed_files(change, cause, document, &mut shell.notices);
                 let is_recent = !is_sample && !request.changes_files();
                 let paths = Vec::from_iter(request.paths.into_iter().filter(|path| !labels.contains(path)));
                 actions.extend((!labels.is_empty()).then(|| Action::ImportLabels(labels.clone())));
@@ -209,18 +218,25 @@ fn open_document(
     document
 }
 
-/// Shows the whole timeline after files have been added or removed, and offers to put a removed one back.
-fn tell_of_changed_files(request: &OpenRequest, shell: &mut Shell, actions: &mut Actions) {
-    actions.extend(request.changes_files().then_some(Command::ZoomToAll.into()));
-    if let [first, ..] = &request.remove[..] {
-        let message = format!(
-            "Took {} off the timeline. The project keeps its marks, and Undo starts afresh.",
-            text::file_name(first)
-        );
-        shell
-            .notices
-            .add(Notice::new(Tone::Done, message).offering("Put it back", Action::AddFiles(request.remove.clone())));
+/// Shows the whole timeline after files have been added or removed, and says which.
+fn tell_of_changed_files(change: FileChange, cause: FileChangeCause, document: &mut Document, notices: &mut Notices) {
+    if change.is_empty() {
+        return;
     }
+    let session = document.session_mut();
+    let whole = session.recording().span();
+    session.timeline_mut().show(whole);
+    session.spectrograms_mut().show_all_frequencies();
+    let notice = match cause {
+        FileChangeCause::Undo => Notice::new(Tone::Hint, undone_text(&change.reversed().name(), false)),
+        FileChangeCause::Redo => Notice::new(Tone::Hint, undone_text(&change.name(), true)),
+        FileChangeCause::NewEdit if change.added.is_empty() => {
+            let message = format!("Took {} off the timeline. The project keeps its marks.", change.file_names());
+            Notice::new(Tone::Done, message).offering("Put it back", Action::AddFiles(change.removed.concat()))
+        }
+        FileChangeCause::NewEdit => Notice::new(Tone::Hint, format!("Added {} to the timeline.", change.file_names())),
+    };
+    notices.add(notice);
 }
 
 /// Tells the user what is amiss with a recording that has been opened, and what else there is to open.

@@ -100,13 +100,6 @@ impl Review {
         if is_redo { self.marks.redo() } else { self.marks.undo() }.inspect(|&location| self.go_to(location))
     }
 
-    /// Takes over the marks of `earlier`, which are the same as its own but have their undo history.
-    pub fn take_marks_from(&mut self, earlier: &mut Self) {
-        std::mem::swap(&mut self.marks, &mut earlier.marks);
-        std::mem::swap(&mut self.history, &mut earlier.history);
-        self.refresh();
-    }
-
     pub fn restore_deleted(&mut self) {
         let layer = self.layer;
         self.edit_marks(|marks| marks.restore_erased(layer));

@@ -29,7 +29,7 @@ use selection::Selection;
 use stats::SegmentStats;
 pub use stats::{MAX_TIERS, OVERFLOW_TIER, PerVerdict};
 use undo::UndoHistory;
-pub use undo::{UndoStep, undone_text};
+pub use undo::{MarksWithHistory, UndoStep, undone_text};
 
 use super::action::SelectMode;
 use crate::audio::Recording;

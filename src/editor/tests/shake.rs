@@ -17,6 +17,7 @@ use crate::editor::action::{Action, FilePick, PickKind};
 use crate::editor::app::Document;
 use crate::editor::commands::{Command, Scope};
 use crate::editor::dialogs::PathDialog;
+use crate::editor::review::UndoStep;
 use crate::editor::views::{VIEWS, ViewClass, all_commands};
 use crate::identify::tests::{Music, broadcast};
 use crate::identify::{self, FingerprintMethod};
@@ -218,12 +219,27 @@ impl Window {
         lines
     }
 
-    /// Runs `command` in each view, at most so many times, and says how often it could be run there.
+    fn would_change_files(&self, undo_or_redo: Command) -> bool {
+        let step = self.review().history().next(undo_or_redo == Command::Redo);
+        self.screen().has_segments && matches!(step, Some(UndoStep::Files(_)))
+    }
+
+    /// The marks as they were when the timeline got its files.
+    fn first_marks(&mut self) -> Vec<String> {
+        let class = self.document().class();
+        let counts = self.repeat(Command::Undo, &[usize::MAX; VIEWS.len()]);
+        let marks = self.marks();
+        self.repeat(Command::Redo, &counts);
+        self.visit(class);
+        marks
+    }
+
+    /// Runs `command` in each view, at most so many times and with the same files, and says how often it could be run there.
     fn repeat(&mut self, command: Command, most: &[usize]) -> Vec<usize> {
         let mut counts = vec![0; VIEWS.len()];
         for (at, class) in VIEWS.iter().enumerate() {
             self.visit(class);
-            while counts[at] < most[at] && self.app().can(command) {
+            while counts[at] < most[at] && self.app().can(command) && !self.would_change_files(command) {
                 self.harness.state_mut().apply(command.into());
                 counts[at] += 1;
             }
@@ -275,8 +291,8 @@ fn shake(seed: u64) {
             // A corrected joint or clock gives another recording of the same files, which keeps its undo history.
             let is_another = |open: &Document| !std::ptr::eq(open.session().recording().files(), recording.files());
             if window.app().workspace().document().is_some_and(is_another) {
+                start = window.first_marks();
                 recording = Arc::clone(window.screen().recording());
-                start = window.marks();
             }
         }
         window.press_each(&[Key::Escape; 3]);

@@ -108,6 +108,9 @@ pub trait View: Any {
     /// Goes back to settings that it has saved before, for Undo and Redo.
     fn restore(&mut self, _settings: &ProjectSettings) {}
 
+    /// Takes over any undo history that it keeps for itself, from the view of its class that it replaces.
+    fn take_history_from(&mut self, _earlier: &mut dyn View) {}
+
     /// Its own segments. `None` shares the detector's.
     fn review(&self) -> Option<&Review> {
         None

@@ -1,10 +1,65 @@
 //! Adding files to a project's timeline and taking them off it, so that no mark or correction is lost or moved.
 
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::format::Stored;
 use super::source::{FileChoice, Source};
-use crate::audio::{AudioFile, Recording};
+use crate::audio::{AudioFile, Recording, find_audio_files};
+use crate::base::{Progress, Result, text};
+
+/// Files that came onto a timeline, and files that left it. Each is given by the paths of its tracks.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct FileChange {
+    pub added: Vec<Vec<PathBuf>>,
+    pub removed: Vec<Vec<PathBuf>>,
+}
+
+impl FileChange {
+    pub fn is_empty(&self) -> bool {
+        self.added.is_empty() && self.removed.is_empty()
+    }
+
+    pub fn reversed(self) -> Self {
+        Self { added: self.removed, removed: self.added }
+    }
+
+    /// Such as `adding dawn.wav and 2 more`.
+    pub fn name(&self) -> String {
+        format!("{} {}", if self.added.is_empty() { "removing" } else { "adding" }, self.file_names())
+    }
+
+    /// The first name of those added, or else of those removed, and how many more there are.
+    pub fn file_names(&self) -> String {
+        let files = if self.added.is_empty() { &self.removed } else { &self.added };
+        files.iter().flatten().next().map(|first| text::first_of(first, files.len())).unwrap_or_default()
+    }
+}
+
+/// The audio in `given`, which are files and folders that were opened together with a project, that is not on the
+/// project's timeline. A copy of one of its `files` is that file. A removed one comes back only if it is named itself.
+///
+/// `places` has where each of `files` is on the disk.
+pub(super) fn new_among(
+    given: &[PathBuf],
+    files: &[Source],
+    places: &[Option<PathBuf>],
+    progress: &Progress,
+) -> Result<Vec<Result<PathBuf>>> {
+    let hashes: HashSet<&String> = files.iter().map(|file| &file.hash).collect();
+    let choices: HashMap<&PathBuf, Option<FileChoice>> =
+        places.iter().zip(files).filter_map(|(place, file)| Some((place.as_ref()?, file.choice))).collect();
+    let is_new = |path: &PathBuf| match choices.get(path) {
+        Some(&choice) => choice == Some(FileChoice::Removed) && given.contains(path),
+        None => !Source::of(path).is_ok_and(|source| hashes.contains(&source.hash)),
+    };
+    let mut new = Vec::new();
+    for path in find_audio_files(given, progress)? {
+        progress.check()?;
+        new.extend(Some(path).filter(|path| path.as_ref().map_or(true, is_new)));
+    }
+    Ok(new)
+}
 
 /// Notes in `files` which of them are now removed or back, and takes the removed ones out of `places`.
 ///

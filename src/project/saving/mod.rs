@@ -11,7 +11,8 @@ mod stored_overrides;
 #[cfg(test)]
 mod tests;
 
+pub use file_changes::FileChange;
 pub use format::EXTENSION;
 pub use opening::{IfChanged, OpenRequest, Opening, Question, Ready, is_project, open};
-pub use project_file::{ProjectFile, Saved};
+pub use project_file::{FileLayout, ProjectFile, Saved};
 pub use store::ProjectStore;

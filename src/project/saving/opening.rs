@@ -4,19 +4,19 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::file_changes;
+use super::file_changes::{self, FileChange};
 use super::format::EXTENSION;
 use super::project_file::{FoundProject, ProjectFile, folder_of};
 use super::source::{FileChoice, Source, pair};
 use super::store::{IndexKeys, ProjectStore};
-use crate::audio::{Opened, Recording, find_audio_files, open_joined};
+use crate::audio::{AudioFile, Opened, Recording, find_audio_files, open_joined};
 use crate::base::paths::tidy;
 use crate::base::{Cache, Error, Progress, Result, text};
 use crate::project::Project;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct OpenRequest {
-    /// Audio files and folders, or one project.
+    /// Audio files and folders, or a project, or both. The project then looks there for its audio, and gains the rest.
     pub paths: Vec<PathBuf>,
     /// A file or folder in which to look for a project's missing audio.
     pub search: Option<PathBuf>,
@@ -25,8 +25,8 @@ pub struct OpenRequest {
     pub listed_in: Option<PathBuf>,
     /// Files and folders to add to a project's timeline.
     pub add: Vec<PathBuf>,
-    /// Files to take off a project's timeline.
-    pub remove: Vec<PathBuf>,
+    /// Files to take off a project's timeline, each as the paths of its tracks.
+    pub remove: Vec<Vec<PathBuf>>,
 }
 
 impl OpenRequest {
@@ -38,7 +38,7 @@ impl OpenRequest {
         !(self.add.is_empty() && self.remove.is_empty())
     }
 
-    /// A project among other files is the one that is meant.
+    /// The first project among the paths.
     pub fn project(&self) -> Option<&PathBuf> {
         self.paths.iter().find(|path| is_project(path))
     }
@@ -84,6 +84,8 @@ pub struct Ready {
     /// Projects that also hold work on this recording, the last edited first.
     pub others: Vec<PathBuf>,
     pub warnings: Vec<Error>,
+    /// How the request has changed the project's files.
+    pub change: FileChange,
 }
 
 /// Opens audio or a project. `failures` gets the files, audio or project, that could not be read while the rest could.
@@ -96,6 +98,9 @@ pub fn open(
     let paths: Vec<PathBuf> = request.paths.iter().map(|path| tidy(path)).collect();
     match request.project() {
         Some(project) => {
+            let further = paths.iter().filter(|&path| is_project(path) && *path != tidy(project));
+            failures
+                .extend(further.map(|path| Error::file(path, "it was not opened, since a window holds one project")));
             open_project(FoundProject::read(&tidy(project), store)?, request, (store, cache), failures, progress)
         }
         None => match Audio::open(&paths, cache, failures, progress)? {
@@ -269,6 +274,7 @@ impl Candidate {
             is_outdated,
             warnings,
             others: found.other_rescues,
+            change: FileChange::default(),
         }
     }
 }
@@ -282,17 +288,21 @@ fn open_project(
 ) -> Result<Opening> {
     let recording_path = tidy(&folder_of(&found.path).join(&found.stored.recording));
     let mut files = found.stored.files_from(folder_of(&found.path));
-    let mut places = locate(&found, &files, request.search.as_deref(), progress)?;
+    let given = Vec::from_iter(request.paths.iter().filter(|path| !is_project(path)).map(|path| tidy(path)));
+    let mut places = locate(&found, &files, &given, request.search.as_deref(), progress)?;
+    let asked_for = find_audio_files(&Vec::from_iter(request.add.iter().map(|path| tidy(path))), progress)?;
     let mut added = Vec::new();
-    for path in find_audio_files(&Vec::from_iter(request.add.iter().map(|path| tidy(path))), progress)? {
+    for path in asked_for.into_iter().chain(file_changes::new_among(&given, &files, &places, progress)?) {
         added.extend(path.map_err(|error| failures.push(error)));
     }
-    // Any further ones are other tracks of the same take.
-    let removed = request
-        .remove
-        .first()
-        .and_then(|path| Some((places.iter().position(|place| place.as_ref() == Some(path))?, path.as_path())));
-    file_changes::note_choices(&mut files, &mut places, [&added, &request.remove], &recording_path);
+    let on_timeline = files.iter().zip(&places).filter(|(file, _)| file.choice != Some(FileChoice::Removed));
+    let were_on_timeline: HashSet<PathBuf> = on_timeline.filter_map(|(_, place)| place.clone()).collect();
+    let first_tracks = request.remove.iter().filter_map(|tracks| tracks.first());
+    let removed = Vec::from_iter(
+        first_tracks
+            .filter_map(|path| Some((places.iter().position(|place| place.as_ref() == Some(path))?, path.as_path()))),
+    );
+    file_changes::note_choices(&mut files, &mut places, [&added, &request.remove.concat()], &recording_path);
     let first_paths =
         files.iter().zip(&places).filter(|(file, _)| file.choice.is_none()).filter_map(|(_, place)| place.clone());
     let first_paths = Vec::from_iter(first_paths);
@@ -308,28 +318,39 @@ fn open_project(
     let indices: HashMap<&PathBuf, usize> =
         audio.recording.files_on_disk().map(|(_, file)| &file.path).zip(0..).collect();
     let pairs: Vec<_> = places.iter().map(|place| indices.get(place.as_ref()?).copied()).collect();
-    if let Some(removed) = removed {
+    for removed in removed {
         file_changes::detach(&mut found.stored, removed, &audio.recording, &pairs);
     }
     let paired: HashSet<usize> = pairs.iter().flatten().copied().collect();
     for (_, source) in audio.sources.iter_mut().enumerate().filter(|(index, _)| !paired.contains(index)) {
         source.choice = Some(FileChoice::Added);
     }
+    let new_tracks = |file: &AudioFile| {
+        Vec::from_iter(
+            file.on_disk().iter().map(|track| track.path.clone()).filter(|path| !were_on_timeline.contains(path)),
+        )
+    };
+    let change = FileChange {
+        added: audio.recording.files().iter().map(new_tracks).filter(|tracks| !tracks.is_empty()).collect(),
+        removed: request.remove.clone(),
+    };
     let candidate = Candidate { found, files, pairs };
     Ok(match (candidate.changed(&audio), request.if_changed) {
         (changed, IfChanged::Ask) if !changed.is_empty() => Opening::Question(Question::Changed(changed)),
         (changed, IfChanged::StartAfresh) if !changed.is_empty() => Opening::Ready(Box::new(fresh(audio, store))),
         _ => {
             let ready = candidate.ready(audio, store, true);
-            Opening::Ready(Box::new(Ready { is_outdated: ready.is_outdated || request.changes_files(), ..ready }))
+            let is_outdated = ready.is_outdated || request.changes_files() || !change.is_empty();
+            Opening::Ready(Box::new(Ready { is_outdated, change, ..ready }))
         }
     })
 }
 
-/// Where each of a project's files is now: where it was, beside the project, or in `search`.
+/// Where each of a project's files is now: where it was, beside the project, among `given`, or in `search`.
 fn locate(
     found: &FoundProject,
     files: &[Source],
+    given: &[PathBuf],
     search: Option<&Path>,
     progress: &Progress,
 ) -> Result<Vec<Option<PathBuf>>> {
@@ -340,8 +361,8 @@ fn locate(
         .zip(&former)
         .flat_map(|(file, former)| [PathBuf::from(&file.path), PathBuf::from(&former.path), folder.join(file.name())]);
     let mut paths: Vec<PathBuf> = near.filter(|path| path.is_file()).collect();
-    let searched: Vec<PathBuf> =
-        find_audio_files(&Vec::from_iter(search.map(tidy)), progress)?.into_iter().flatten().collect();
+    let to_search = Vec::from_iter(given.iter().cloned().chain(search.map(tidy)));
+    let searched: Vec<PathBuf> = find_audio_files(&to_search, progress)?.into_iter().flatten().collect();
     let (names, sizes): (HashSet<_>, HashSet<_>) = files.iter().map(|file| (file.name(), file.bytes)).unzip();
     let is_likely = |path: &&PathBuf| {
         names.contains(&text::file_name(path)) || path.metadata().is_ok_and(|metadata| sizes.contains(&metadata.len()))
@@ -454,6 +475,7 @@ fn fresh(Audio { recording, sources, warnings }: Audio, store: &ProjectStore) ->
         is_outdated: false,
         missing: Vec::new(),
         others: Vec::new(),
+        change: FileChange::default(),
         warnings,
     }
 }

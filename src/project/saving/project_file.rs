@@ -55,6 +55,24 @@ impl FoundProject {
     }
 }
 
+/// Which audio a project's marks are counted by, in memory.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FileLayout {
+    /// The content hash of each file on the timeline, in order.
+    hashes: Vec<String>,
+    /// The files that are missing or removed, in the order that their orphaned marks give them by.
+    absent_paths: Vec<String>,
+}
+
+impl FileLayout {
+    /// For each of its absent files, the index that it has in `later`. `None` if the timelines differ, so that no time
+    /// on the one holds on the other.
+    pub fn absent_files_in(&self, later: &Self) -> Option<Vec<usize>> {
+        let index_in_later = |path| later.absent_paths.iter().position(|other| other == path);
+        (self.hashes == later.hashes).then(|| self.absent_paths.iter().map(index_in_later).collect())?
+    }
+}
+
 pub struct ProjectFile {
     store: ProjectStore,
     path: PathBuf,
@@ -107,6 +125,14 @@ impl ProjectFile {
 
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub fn layout(&self) -> FileLayout {
+        let (present, absent) = self.files.split_at(self.recording.files_on_disk().count());
+        FileLayout {
+            hashes: present.iter().map(|file| file.hash.clone()).collect(),
+            absent_paths: absent.iter().map(|file| file.path.clone()).collect(),
+        }
     }
 
     pub fn is_in_store(&self) -> bool {

@@ -8,6 +8,7 @@ use crate::analysis::Analysis;
 use crate::audio::Overrides;
 use crate::base::text;
 use crate::editor::action::{Action, CloseIntent};
+use crate::editor::app::file_history::FileChangeCause;
 use crate::project::saving::OpenRequest;
 
 /// Turns the nearest joint in view from a break into none, or the other way.
@@ -46,7 +47,8 @@ pub fn set_overrides(Target { document, shell, .. }: &mut Target, overrides: Ove
 }
 
 /// Saves the project, and opens it again with files added to its timeline or taken off it.
-pub fn change_files(target: &mut Target, add: Vec<PathBuf>, remove: Vec<PathBuf>) {
+pub fn change_files(target: &mut Target, add: Vec<PathBuf>, remove: Vec<Vec<PathBuf>>, cause: FileChangeCause) {
     let project = target.document.autosave_mut().require_file();
+    target.document.expect_file_change(cause);
     target.next.push(Action::Close(CloseIntent::Open(OpenRequest { add, remove, ..OpenRequest::of(vec![project]) })));
 }

@@ -5,6 +5,7 @@ use super::{correcting, exporting, importing, pointing, reviewing};
 use crate::base::{Region, Span};
 use crate::detect::KERNEL;
 use crate::editor::action::Action;
+use crate::editor::app::file_history::FileChangeCause;
 use crate::editor::app::listening::{Listening, PlayOptions};
 use crate::editor::dialogs::ColumnsDialog;
 use crate::editor::notices::Tone;
@@ -18,11 +19,11 @@ pub fn carry_out(action: Action, target: &mut Target) {
         Action::Resume if document.view().is_stopped() => document.view_mut().resume(),
         Action::Resume => document.session_mut().detector_mut().resume(&shell.ctx),
 
-        Action::AddFiles(paths) => correcting::change_files(target, paths, Vec::new()),
+        Action::AddFiles(paths) => correcting::change_files(target, paths, Vec::new(), FileChangeCause::NewEdit),
         Action::RemoveFile(file) => {
             let tracks =
                 document.session().recording().files()[file].on_disk().iter().map(|track| track.path.clone()).collect();
-            correcting::change_files(target, Vec::new(), tracks);
+            correcting::change_files(target, Vec::new(), vec![tracks], FileChangeCause::NewEdit);
         }
         Action::RightClick(clicked, at) => pointing::right_click(target, clicked, at),
         Action::Visit(span, from_secs) => pointing::visit(target, span, from_secs),

@@ -1,8 +1,10 @@
 //! One key a segment: a verdict or a label, and on to the next.
 
+use super::correcting;
 use super::target::Target;
 use crate::base::text;
 use crate::editor::action::{Action, SelectMode};
+use crate::editor::app::file_history::FileChangeCause;
 use crate::editor::commands::Command;
 use crate::editor::dialogs::LabelKeysDialog;
 use crate::editor::notices::{Notice, Tone};
@@ -79,6 +81,15 @@ pub fn undo(target: &mut Target, is_redo: bool) {
         UndoStep::Settings(change) => {
             let change = if is_redo { (**change).clone() } else { change.reversed() };
             target.document.replay_change(&change, target.shell, target.next);
+        }
+        // The user is told once the project is open again.
+        UndoStep::Files(change) => {
+            let (change, cause) = if is_redo {
+                (change.clone(), FileChangeCause::Redo)
+            } else {
+                (change.clone().reversed(), FileChangeCause::Undo)
+            };
+            return correcting::change_files(target, change.added.concat(), change.removed, cause);
         }
     }
     target.hint(undone_text(&step.name(), is_redo));

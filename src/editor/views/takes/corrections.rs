@@ -1,5 +1,8 @@
 //! The method, and the user's corrections to the alignment and the ranking, with undo.
 
+use std::collections::HashMap;
+
+use crate::audio::Recording;
 use crate::project::{History, TakesSettings};
 use crate::takes::{Corrections, MatchingMethod, Nudge, Preference};
 
@@ -57,6 +60,29 @@ impl CorrectionEditor {
 
     pub fn prefer(&mut self, preference: Preference) {
         self.edit("choosing the best take").preferences.push(preference);
+    }
+
+    /// Follows the takes from their names in `earlier` to those in `recording`. A name is a path within the folder that
+    /// holds all the files, so a file from elsewhere changes them all.
+    pub fn follow_names(&mut self, earlier: &Recording, recording: &Recording) {
+        let names_by_path = |recording: &Recording| {
+            let files = recording.files().iter().enumerate();
+            HashMap::<_, _>::from_iter(files.map(|(index, file)| (file.path.clone(), recording.name_of_file(index))))
+        };
+        let mut names = names_by_path(recording);
+        let renamed = names_by_path(earlier).into_iter().filter_map(|(path, name)| Some((name, names.remove(&path)?)));
+        let new_names: HashMap<String, String> = renamed.collect();
+        for settings in self.history.steps_mut().map(|(_, settings)| settings).chain([&mut self.settings]) {
+            let Corrections { rejected, nudges, preferences } = &mut settings.corrections;
+            let takes = (rejected.iter_mut().flatten())
+                .chain(nudges.iter_mut().map(|nudge| &mut nudge.take))
+                .chain(preferences.iter_mut().map(|preference| &mut preference.take));
+            for take in takes {
+                if let Some(name) = new_names.get(take) {
+                    take.clone_from(name);
+                }
+            }
+        }
     }
 
     /// Starts a step that can be undone.

@@ -298,6 +298,13 @@ impl View for Takes {
         project.settings.takes = self.corrections.settings().clone();
     }
 
+    fn take_history_from(&mut self, earlier: &mut dyn View) {
+        if let Some(earlier) = (earlier as &mut dyn std::any::Any).downcast_mut::<Self>() {
+            std::mem::swap(&mut self.corrections, &mut earlier.corrections);
+            self.corrections.follow_names(&earlier.recording, &self.recording);
+        }
+    }
+
     fn timeline(&self) -> Option<&Timeline> {
         Some(&self.timeline)
     }

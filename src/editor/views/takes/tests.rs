@@ -5,8 +5,10 @@ use std::fs;
 use egui::{Key, Modifiers};
 
 use super::Takes;
+use crate::editor::action::Action;
 use crate::editor::tests::{Window, names_in};
 use crate::takes::tests::festival;
+use crate::testing::Scene;
 
 fn offsets(window: &Window) -> Vec<f64> {
     window
@@ -80,4 +82,20 @@ fn takes_are_switched_in_place_corrected_saved_and_exported() {
     );
     window.press_with(Modifiers::COMMAND, Key::Num1);
     assert_eq!(window.screen().viewport().span(), saved.recording.span());
+}
+
+#[test]
+fn a_correction_stays_and_can_be_undone_after_a_take_from_another_folder_has_been_added() {
+    let saved = festival();
+    let mut window = Window::with(&[&saved.path]);
+    window.press_with(Modifiers::COMMAND, Key::Num4);
+    let before = offsets(&window);
+    window.press_with(Modifiers::ALT, Key::ArrowRight);
+    let nudged = offsets(&window);
+    let stranger = Scene::bed(8000, 3.0).saved();
+    window.harness.state_mut().apply(Action::AddFiles(vec![stranger.path.clone()]));
+    window.settle();
+    assert!(offsets(&window) == nudged && nudged != before);
+    window.press_with(Modifiers::COMMAND, Key::Z);
+    assert_eq!(offsets(&window), before);
 }

@@ -145,7 +145,8 @@ fn files_stay_added_or_removed_however_the_project_is_opened_and_a_removed_one_k
     };
     let change = |add: &[&str], remove: &[&str]| {
         let [add, remove] = [add, remove].map(|names| Vec::from_iter(names.iter().map(|name| computer.path(name))));
-        let mut ready = computer.answer(OpenRequest { add, remove, ..computer.request("card/card.earmark") });
+        let mut ready =
+            computer.answer(OpenRequest { add, remove: vec![remove], ..computer.request("card/card.earmark") });
         assert!(ready.is_outdated && ready.missing.is_empty());
         ready.project_file.save(ready.project.as_ref().unwrap()).unwrap();
     };
@@ -187,7 +188,7 @@ fn removing_a_file_splits_the_marks_that_reach_into_it_and_leaves_the_other_cloc
 
     let file = vec![computer.path(names[1])];
     for (add, remove, spans) in
-        [(vec![], file.clone(), &[(8.0, 10.0)][..]), (file, vec![], &[(8.0, 10.0), (10.0, 13.0)])]
+        [(vec![], vec![file.clone()], &[(8.0, 10.0)][..]), (file, vec![], &[(8.0, 10.0), (10.0, 13.0)])]
     {
         let mut ready = computer.answer(OpenRequest { add, remove, ..OpenRequest::of(vec![path.clone()]) });
         assert_eq!(last_clock(&ready), "2026-05-01T20:01:00.000+02:00");
@@ -207,7 +208,31 @@ fn a_file_stays_removed_from_several_that_were_opened_by_name() {
     let path = computer.path("two.earmark");
     computer.answer(both()).project_file.save_as(&path, &everything()).unwrap();
     let mut ready =
-        computer.answer(OpenRequest { remove: vec![computer.path("card/c.wav")], ..OpenRequest::of(vec![path]) });
+        computer.answer(OpenRequest { remove: vec![vec![computer.path("card/c.wav")]], ..OpenRequest::of(vec![path]) });
     ready.project_file.save(ready.project.as_ref().unwrap()).unwrap();
     assert_eq!(computer.answer(both()).recording.files().len(), 1);
+}
+
+#[test]
+fn audio_that_is_opened_with_a_project_is_searched_and_what_is_new_in_it_is_added() {
+    let computer = Computer::with_project();
+    let open_with = |names: &[&str]| {
+        let ready = computer.answer(OpenRequest::of(names.iter().map(|name| computer.path(name)).collect()));
+        assert!(ready.missing.is_empty());
+        assert_eq!(ready.project.unwrap().layers, everything().layers);
+        (Vec::from_iter(ready.recording.files().iter().map(|file| file.path.clone())), ready.change.added.concat())
+    };
+    let paths = |names: &[&str]| Vec::from_iter(names.iter().map(|name| computer.path(name)));
+    assert_eq!(open_with(&["card", "card/card.earmark"]), (paths(&["card/b.wav", "card/c.wav"]), vec![]));
+
+    computer.record("copy/b.wav", 10.0);
+    computer.rename("card/c.wav", "copy/c renamed.wav");
+    computer.record("copy/d.wav", 4.0);
+    assert_eq!(
+        open_with(&["copy", "card/card.earmark"]),
+        (paths(&["card/b.wav", "copy/c renamed.wav", "copy/d.wav"]), paths(&["copy/d.wav"]))
+    );
+
+    let (_, failures) = computer.try_open(OpenRequest::of(paths(&["card/card.earmark", "other.earmark"])));
+    assert!(failures[0].to_string().contains("other.earmark: it was not opened"), "{failures:?}");
 }
