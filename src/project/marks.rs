@@ -142,6 +142,19 @@ impl Marks {
         self.revision += 1;
     }
 
+    /// Follows a new order of the project's absent files. `new_indices` has the new index of each.
+    pub fn renumber_absent_files(&mut self, new_indices: &[usize]) {
+        let in_history = self.history.steps_mut().filter_map(|(edit, _)| match edit {
+            Edit::Layer { layer, .. } => layer.as_mut(),
+            Edit::Marks { .. } => None,
+        });
+        for layer in self.layers.iter_mut().chain(in_history) {
+            for orphan in Arc::make_mut(&mut layer.orphaned) {
+                orphan.segment.file = new_indices[orphan.segment.file];
+            }
+        }
+    }
+
     /// What the last new edit did, such as `keeping 3 segments`.
     pub fn last_edit(&self) -> &str {
         &self.last_edit
@@ -204,12 +217,19 @@ fn name_of_edit(old: &[Segment], new: &[Segment]) -> String {
         _ if have_changed(|old, new| (old.span, old.band_hz) != (new.span, new.band_hz)) => "reshaping",
         _ if have_changed(|old, new| old.annotation().label != new.annotation().label) => "labelling",
         _ if have_changed(|old, new| old.annotation().fades_secs != new.annotation().fades_secs) => "fading",
+        _ if have_changed(|old, new| deleted_blocks(old) < deleted_blocks(new)) => {
+            return "deleting a block".to_owned();
+        }
         _ if have_changed(|old, new| old.annotation().blocks != new.annotation().blocks) => {
             return "the change to the blocks of the piece".to_owned();
         }
         _ => "editing",
     };
     format!("{verb} {}", counted(new.len()))
+}
+
+fn deleted_blocks(segment: &Segment) -> usize {
+    segment.annotation().blocks.iter().filter(|block| block.is_deleted).count()
 }
 
 /// Makes `edit`, and gives the edit that takes it back.

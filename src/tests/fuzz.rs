@@ -249,6 +249,7 @@ fn filters() {
         let query = Query { filter: String::from_utf8_lossy(bytes).into_owned(), ..Query::default() };
         let listed = query.apply(&labels.segments, (&labels.columns, &Default::default(), &saved.recording));
         assert!(listed.map_or_else(|cause| !cause.is_empty(), |rows| rows.len() <= labels.segments.len()));
+        query.recorded_spans(&labels.segments, (&labels.columns, &Default::default(), &saved.recording)).ok();
         query.with_label_toggled(&query.filter).is_for_label("owl");
     });
 }

@@ -2,12 +2,14 @@
 
 mod boxes;
 mod clips;
+mod filters;
 mod finding;
 mod folders;
 mod importing;
 mod mouse;
 mod review;
 mod reviewers;
+mod right_to_left;
 mod samples;
 mod saving;
 mod shake;
@@ -302,6 +304,27 @@ fn an_idle_window_does_not_repaint() {
         idle_frames = if window.harness.ctx.has_requested_repaint() { 0 } else { idle_frames + 1 };
         idle_frames == 30
     });
+}
+
+#[test]
+fn a_shortcut_works_again_after_shift_was_let_go_before_its_key() {
+    let mut window = Window::with(&[]);
+    for _ in 0..2 {
+        for (key, pressed, modifiers) in
+            [(Key::Questionmark, true, Modifiers::SHIFT), (Key::Slash, false, Modifiers::NONE)]
+        {
+            window.harness.event(egui::Event::Key {
+                key,
+                physical_key: Some(Key::Slash),
+                pressed,
+                repeat: false,
+                modifiers,
+            });
+        }
+        window.settle();
+        assert!(window.shows("Zoom to the selection") && window.harness.ctx.input(|input| input.keys_down.is_empty()));
+        window.press(&[Key::Escape]);
+    }
 }
 
 #[test]

@@ -28,7 +28,7 @@ pub const EXTENSION: &str = "earmark";
 /// a layer's `erased_boxes`, layers of finds, the two orders of a search, the Roberts and Prewitt edges, the songs' `classifier`,
 /// and the takes' `knn` and `svm` methods.
 ///
-/// Version 3 added a layer's `table_hash`, and counts true time in every file that states a time expansion.
+/// Version 3 added a layer's `table_hash` and a block's `is_deleted`, and counts true time in every file that states a time expansion.
 const VERSION: u64 = 3;
 
 /// The contents of a project file.
