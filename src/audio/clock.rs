@@ -168,9 +168,15 @@ pub fn zone_text(utc_offset_secs: i32) -> String {
     format!("{}{:02}:{:02}", if utc_offset_secs < 0 { '-' } else { '+' }, minutes / 60, minutes % 60)
 }
 
-/// `UTC` or `UTC+01:00`.
+/// `UTC`, `UTC+1` or `UTC-3:30`.
 pub fn zone_name(utc_offset_secs: i32) -> String {
-    if utc_offset_secs == 0 { "UTC".to_owned() } else { format!("UTC{}", zone_text(utc_offset_secs)) }
+    let minutes = utc_offset_secs.abs() / 60;
+    let sign = if utc_offset_secs < 0 { '-' } else { '+' };
+    match (minutes / 60, minutes % 60) {
+        (0, 0) => "UTC".to_owned(),
+        (hours, 0) => format!("UTC{sign}{hours}"),
+        (hours, minutes) => format!("UTC{sign}{hours}:{minutes:02}"),
+    }
 }
 
 /// Reads `UTC`, `Z`, `+10`, `UTC-3:30` or `+0100`, and gives the seconds ahead of UTC.

@@ -291,7 +291,7 @@ impl Recording {
         self.starts.iter().any(Option::is_some)
     }
 
-    /// The zone that its times are given in, such as `UTC+01:00`, if any file states one.
+    /// The zone that its times are given in, such as `UTC+1`, if any file states one.
     pub fn zone_name(&self) -> Option<String> {
         self.utc_offset_secs.map(super::clock::zone_name)
     }

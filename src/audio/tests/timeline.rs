@@ -169,5 +169,5 @@ fn clocks_in_different_zones_are_all_given_in_the_first() {
     let scene = Scene::silence(1000, 10.0);
     let saved = Saved::joined(&[("20250601T220000+0200.wav", &scene), ("20250601T210000Z.wav", &scene)]);
     assert_eq!(saved.recording.clock_at(10.0).unwrap().iso_8601(), "2025-06-01T23:00:00.000+02:00");
-    assert_eq!(saved.recording.zone_name().unwrap(), "UTC+02:00");
+    assert_eq!(saved.recording.zone_name().unwrap(), "UTC+2");
 }

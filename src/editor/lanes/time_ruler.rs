@@ -63,7 +63,14 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, actions: &mut Actions) {
         }
     }
     if let Some(date) = first_date {
-        lane.label_scale(ui, bottom - 12.0, &day_text(date), theme::colours().text_weak);
+        let colour = theme::colours().text_weak;
+        match recording.zone_name() {
+            Some(zone) => {
+                lane.label_scale(ui, bottom - 20.0, &day_text(date), colour);
+                lane.label_scale(ui, bottom - 7.0, &zone, colour);
+            }
+            None => lane.label_scale(ui, bottom - 12.0, &day_text(date), colour),
+        }
     }
 }
 

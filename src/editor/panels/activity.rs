@@ -51,6 +51,9 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         if activity.uncounted > 0 {
             told += &format!(" Left out: {} with no clock.", text::count(activity.uncounted, "segment"));
         }
+        if let Some(zone) = screen.recording().zone_name() {
+            told += &format!(" The hours are in {zone}.");
+        }
         if !activity.has_clock() {
             told += " This recording does not say when it was made.";
         }

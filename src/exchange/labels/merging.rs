@@ -12,6 +12,7 @@ use crate::project::{Annotation, Originals, Segment, SegmentId, Verdict};
 
 /// What makes two rows the same detection: the start and end in milliseconds, and the label before any correction.
 type Identity = ([u64; 2], String);
+type BandHz = [Option<f32>; 2];
 
 fn identity(row: &Segment, originals: Originals) -> Identity {
     (
@@ -24,7 +25,7 @@ fn identity(row: &Segment, originals: Originals) -> Identity {
 #[derive(Default)]
 struct Pairing {
     /// The index and the band of each earlier row.
-    rows: HashMap<Identity, Vec<(usize, [Option<f32>; 2])>>,
+    rows: HashMap<Identity, Vec<(usize, BandHz)>>,
     paired: HashSet<usize>,
 }
 
