@@ -14,10 +14,9 @@ use crate::dsp::statistics::quantiles_by_lane;
 const SIDE_FRAMES: i64 = 260;
 /// It keeps clear of the sound's attack and its decay.
 const CLEAR_FRAMES: [i64; 2] = [4, 21];
-/// A sound of over 30 s, or one with under 0.5 s around it, is measured against its own quieter moments.
-const LONGEST_SOUND_FRAMES: f64 = 2600.0;
+/// Under 0.5 s around a sound tell too little.
 const MIN_FRAMES_AROUND: i64 = 44;
-/// Such a profile is taken again every 6 s.
+/// A sliding profile is taken again every 6 s.
 const SLIDING_STEP_FRAMES: i64 = 512;
 const SLIDING_SIDE_FRAMES: i64 = 128;
 /// Neighbouring frames overlap, so about this many, evenly spread, tell as much as all.
@@ -42,24 +41,34 @@ pub struct NoiseProfile {
 }
 
 impl NoiseProfile {
-    /// The profile for STFT frame `frame`, of a sound that has these first and last frames.
-    pub fn at(frame: i64, sound_frames: Option<[f64; 2]>, spectra: &mut Spectra) -> Self {
+    /// The profile of what lies around a sound that has these first and last STFT frames, unless that is too little.
+    pub fn around(sound_frames: [f64; 2], spectra: &mut Spectra) -> Option<Self> {
+        let [first, last] = sound_frames.map(|frame| frame as i64);
+        let sides = [first - SIDE_FRAMES..first - CLEAR_FRAMES[0], last + CLEAR_FRAMES[1]..last + SIDE_FRAMES]
+            .map(|side| inside_run(side, spectra));
+        let frames_around = sides.iter().map(|side| (side.end - side.start).max(0)).sum::<i64>();
+        (frames_around >= MIN_FRAMES_AROUND).then(|| Self::of(&sides, i64::MIN..i64::MAX, WIDEST_GAPS_DB[0], spectra))
+    }
+
+    /// The profile of the quieter moments near STFT frame `frame`. It takes a steady sound for background.
+    pub fn sliding(frame: i64, spectra: &mut Spectra) -> Self {
         let whole = spectra.whole_stft_frames();
-        let inside = |frames: Range<i64>| frames.start.max(whole.start)..frames.end.min(whole.end);
-        let around = sound_frames.filter(|[first, last]| last - first <= LONGEST_SOUND_FRAMES).map(|frames| {
-            let [first, last] = frames.map(|frame| frame as i64);
-            [inside(first - SIDE_FRAMES..first - CLEAR_FRAMES[0]), inside(last + CLEAR_FRAMES[1]..last + SIDE_FRAMES)]
-        });
-        match around
-            .filter(|sides| sides.iter().map(|side| (side.end - side.start).max(0)).sum::<i64>() >= MIN_FRAMES_AROUND)
-        {
-            Some(sides) => Self::of(&sides, i64::MIN..i64::MAX, WIDEST_GAPS_DB[0], spectra),
-            None => {
-                let first = frame.clamp(0, (whole.end - 1).max(0)) / SLIDING_STEP_FRAMES * SLIDING_STEP_FRAMES;
-                let served = first.min(frame)
-                    ..(first + SLIDING_STEP_FRAMES).max(frame + SLIDING_STEP_FRAMES * i64::from(frame >= whole.end));
-                let heard = inside(first - SLIDING_SIDE_FRAMES..first + SLIDING_STEP_FRAMES + SLIDING_SIDE_FRAMES);
-                Self::of(&[heard], served, WIDEST_GAPS_DB[1], spectra)
+        let first = frame.clamp(0, (whole.end - 1).max(0)) / SLIDING_STEP_FRAMES * SLIDING_STEP_FRAMES;
+        let served = first.min(frame)
+            ..(first + SLIDING_STEP_FRAMES).max(frame + SLIDING_STEP_FRAMES * i64::from(frame >= whole.end));
+        let heard = inside_run(first - SLIDING_SIDE_FRAMES..first + SLIDING_STEP_FRAMES + SLIDING_SIDE_FRAMES, spectra);
+        Self::of(&[heard], served, WIDEST_GAPS_DB[1], spectra)
+    }
+
+    /// Takes on the values of `ceiling` in each bin in which that is quieter.
+    pub fn limit_to(&mut self, ceiling: &Self) {
+        for (bin, &power) in ceiling.usual_powers.iter().enumerate() {
+            if power < self.usual_powers[bin] {
+                self.usual_powers[bin] = power;
+                self.fluctuations_db[bin] = ceiling.fluctuations_db[bin];
+                for (levels_db, ceiling_db) in self.usual_levels_db.iter_mut().zip(&ceiling.usual_levels_db) {
+                    levels_db[bin] = ceiling_db[bin];
+                }
             }
         }
     }
@@ -108,6 +117,12 @@ impl NoiseProfile {
         let fluctuations_db = by_scale[LASTING][1].clone();
         Self { frames, usual_powers, usual_levels_db: by_scale.map(|[usual_db, _]| usual_db), fluctuations_db }
     }
+}
+
+/// Those of the STFT frames `frames` whose windows lie wholly in the run.
+fn inside_run(frames: Range<i64>, spectra: &Spectra) -> Range<i64> {
+    let whole = spectra.whole_stft_frames();
+    frames.start.max(whole.start)..frames.end.min(whole.end)
 }
 
 /// Each bin's quantile over `rows`, or 0 if there are none.

@@ -48,6 +48,37 @@ fn a_tone_keeps_its_level_its_timing_and_its_place_between_the_speakers_and_lose
 }
 
 #[test]
+fn a_steady_sound_keeps_its_level_however_long_it_lasts() {
+    // The last has background only before it.
+    for (end_secs, file_secs) in [(25.0, 30.0), (50.0, 55.0), (130.0, 130.0)] {
+        let span = Some(Span::new(5.0, end_secs));
+        let bed = Scene::bed(8000, file_secs);
+        let tone = bed.clone().tone(5.0, end_secs, 1000.0, 0.1);
+        for mix in [&tone, &bed.clone().burst(5.0, end_secs)] {
+            let sound = isolated(mix, isolation(Wanted::Sound, span));
+            for secs in (6..end_secs as u32 - 1).map(f64::from) {
+                let change_db = level_db_in(&sound, secs, secs + 1.0) - level_db_in(mix, secs, secs + 1.0);
+                assert!(change_db.abs() < 1.0, "{change_db} dB at {secs} s of {end_secs}");
+            }
+        }
+        let clean = Scene::silence(8000, file_secs).tone(5.0, end_secs, 1000.0, 0.1);
+        let sound = isolated(&tone, isolation(Wanted::Sound, span));
+        let rest = sound.part(6.0, end_secs - 1.0).samples.into_iter().zip(clean.part(6.0, end_secs - 1.0).samples);
+        assert!(level_db(rest.map(|(a, b)| a - b)) < level_db_in(&bed, 0.0, 5.0) - 10.0, "the noise still goes");
+        let background = isolated(&tone, isolation(Wanted::Background, span));
+        assert!((level_db_in(&background, 6.0, end_secs - 1.0) - level_db_in(&bed, 0.0, 5.0)).abs() < 1.5);
+    }
+}
+
+#[test]
+fn a_faint_call_in_a_lull_of_a_long_sound_is_kept() {
+    let mix = Scene::bed(8000, 60.0).burst(0.0, 10.0).burst(50.0, 60.0).tone(30.0, 31.0, 1000.0, 0.02);
+    let sound = isolated(&mix, isolation(Wanted::Sound, Some(Span::new(5.0, 55.0))));
+    let call_db = 20.0 * (0.02 / 2f64.sqrt()).log10();
+    assert!((level_db_in(&sound, 30.1, 30.9) - call_db).abs() < 1.0);
+}
+
+#[test]
 fn the_background_goes_on_through_the_sound_at_its_own_level() {
     let mix = Scene::bed(16_000, 10.0).burst(5.0, 6.0);
     let background = isolated(&mix, isolation(Wanted::Background, Some(SOUND)));
