@@ -34,6 +34,8 @@ const MIN_BAND_SHARE: f32 = 0.2;
 pub struct Activity {
     /// For each band, a value for each row. Row `r` is centred on `r + 0.5` over [`ROWS_PER_SEC`].
     pub bands: Vec<Vec<i8>>,
+    /// Whether a steady beat has been taken out of it.
+    pub lacks_beat: bool,
 }
 
 /// How many bands there are at a sample rate.
@@ -64,7 +66,7 @@ impl Activity {
     pub fn part(&self, span: Span) -> Self {
         let [first, end] =
             [span.start_secs, span.end_secs].map(|secs| self.rows().min((secs * ROWS_PER_SEC as f64).round() as usize));
-        Self { bands: self.bands.iter().map(|band| band[first..end].to_vec()).collect() }
+        Self { bands: self.bands.iter().map(|band| band[first..end].to_vec()).collect(), ..*self }
     }
 
     /// The sum of the squares of one band's values in `rows`.
@@ -84,9 +86,14 @@ pub struct Overlay<'a> {
 }
 
 impl<'a> Overlay<'a> {
+    /// The overlay in all bands.
+    pub fn new(takes: [&'a Activity; 2], lag_rows: isize) -> Self {
+        Self { takes, lag_rows, chosen_bands: u128::MAX }
+    }
+
     /// The overlay in the bands in which the takes agree within `rows`. The others hold what only one of them hears, such as rain.
     pub fn in_best_bands(takes: [&'a Activity; 2], lag_rows: isize, rows: Range<usize>) -> Self {
-        let all = Self { takes, lag_rows, chosen_bands: u128::MAX };
+        let all = Self::new(takes, lag_rows);
         let products = Vec::from_iter(all.bands(rows).map(|[a, b]| dot(a, b)));
         let least = MIN_BAND_SHARE * products.iter().copied().fold(0.0, f32::max);
         Self {
@@ -117,6 +124,11 @@ impl<'a> Overlay<'a> {
             let count = if self.chosen_bands >> band & 1 == 1 { rows.len() } else { 0 };
             [&a[rows.start..][..count], &b[other_first..][..count]]
         })
+    }
+
+    /// The sum of the products of the two takes' values in `rows`.
+    pub fn product(self, rows: Range<usize>) -> f32 {
+        self.bands(rows).map(|[a, b]| dot(a, b)).sum()
     }
 
     /// The correlation in `rows`, from −1 to 1.
@@ -165,7 +177,7 @@ impl ActivityBuilder {
             spectrum,
             next_row: 0,
             powers: vec![Vec::new(); count],
-            activity: Activity { bands: vec![Vec::new(); count] },
+            activity: Activity { bands: vec![Vec::new(); count], lacks_beat: false },
         }
     }
 

@@ -11,6 +11,7 @@ use realfft::RealFftPlanner;
 use rustfft::FftPlanner;
 
 use super::activity::{ROWS_PER_SEC, band_edge_hz, secs_from_rows};
+use super::activity_repeats::is_activity_unique;
 use super::excerpts::Proposal;
 use super::following::{Section, agreeing_share, follow};
 use super::lag_line::{LagReading, fit_lag, inliers};
@@ -82,12 +83,14 @@ impl BandCorrelator {
             }
         }
         let confirmed_share = confirmed.len() as f32 / parts.len() as f32;
-        let coverage = if share.min(confirmed_share) >= WHOLE_SHARE {
-            Coverage::Whole
-        } else if share.midpoint(confirmed_share) >= MOST_SHARE {
-            Coverage::Most
-        } else {
+        let coverage = if share.midpoint(confirmed_share) < MOST_SHARE {
             Coverage::Part
+        } else if !confirmed.iter().any(|peaks| is_activity_unique(&sections, peaks)) {
+            Coverage::Repeats
+        } else if share.min(confirmed_share) >= WHOLE_SHARE {
+            Coverage::Whole
+        } else {
+            Coverage::Most
         };
         Ok(confirmed.first().map(|peaks| as_match(&sections, peaks, coverage)))
     }

@@ -11,7 +11,7 @@ const SECTION_ROWS: usize = 5 * ROWS_PER_SEC;
 /// A section with this correlation holds the same sound in both takes.
 pub const MIN_CORRELATION: f32 = 0.2;
 /// Another animal's sound may reach two recorders up to this much earlier or later than the one that is followed.
-const OTHER_SOURCE_ROWS: isize = 12;
+pub const OTHER_SOURCE_ROWS: isize = 12;
 
 /// A few seconds of the overlap.
 pub struct Section<'a> {

@@ -1,12 +1,15 @@
 //! The default method of matching takes.
 //!
 //! Landmarks under 2 kHz propose offsets first, which is quick and suits music and speech. Takes that this leaves apart
-//! are compared by their activity at all frequencies. The waveforms decide either way.
+//! are compared by their activity at all frequencies. The waveforms decide either way, and what they share must
+//! be more than a repeat.
 
 use std::sync::{Arc, OnceLock};
 
+use super::activity_repeats::without_beat;
 use super::band_correlation::BandCorrelator;
 use super::correlation::Correlator;
+use super::dropped_buffers::DropFinder;
 use super::excerpts::{Excerpt, Proposal, promising, proposals};
 use super::index::Index;
 use super::landmarks::{HOP_SECS, USUAL};
@@ -24,7 +27,7 @@ const MAX_CHECKED: usize = 40;
 /// After this many false offsets in a row, the weaker ones are not worth checking.
 const MAX_MISSES: usize = 8;
 /// Pauses that several takes put closer together than this are one.
-const SAME_PAUSE_SECS: f64 = 3.0;
+pub const SAME_PAUSE_SECS: f64 = 3.0;
 
 pub struct Matcher<'a> {
     pub recording: &'a Arc<Recording>,
@@ -36,13 +39,38 @@ impl Matcher<'_> {
     /// All matches, including those that cover only a part of the overlap.
     pub fn matches(&self, progress: &Progress) -> Result<Vec<Match>> {
         let mut matches = self.by_landmarks(&progress.part(0.0..0.5))?;
+        matches.extend(self.by_activity(&self.groups(&matches), |_| true, &progress.part(0.5..0.9))?);
+        matches.extend(self.under_beats(&matches, &progress.part(0.9..1.0))?);
+        matches.retain(|matched| matched.coverage > Coverage::Repeats);
+        Ok(matches)
+    }
+
+    /// For each take, one take of those that `matches` join it to.
+    fn groups(&self, matches: &[Match]) -> Vec<usize> {
         let mut groups = Vec::from_iter(0..self.sketches.len());
         for matched in matches.iter().filter(|matched| matched.coverage > Coverage::Part) {
             let [staying, moving] = matched.takes.map(|take| groups[take]);
             groups.iter_mut().filter(|group| **group == moving).for_each(|group| *group = staying);
         }
-        matches.extend(self.by_activity(&groups, &progress.part(0.5..1.0))?);
-        Ok(matches)
+        groups
+    }
+
+    /// Compares again, without their beat, the takes that `matches` join by nothing but repeats. Loud ticks propose only
+    /// their own offsets, and so hide the one at which the recorders heard the same.
+    fn under_beats(&self, matches: &[Match], progress: &Progress) -> Result<Vec<Match>> {
+        let groups = self.groups(matches);
+        let mut has_beat = vec![false; groups.len()];
+        for &Match { takes: [a, b], coverage, .. } in matches {
+            if coverage == Coverage::Repeats && groups[a] != groups[b] {
+                has_beat[a] = true;
+                has_beat[b] = true;
+            }
+        }
+        let sketch_of = |(sketch, &has_beat): (&Arc<Sketch>, &bool)| {
+            if has_beat && progress.check().is_ok() { Arc::new(without_beat(sketch)) } else { Arc::clone(sketch) }
+        };
+        let sketches = &Vec::from_iter(self.sketches.iter().zip(&has_beat).map(sketch_of));
+        Matcher { sketches, ..*self }.by_activity(&groups, |take| has_beat[take], progress)
     }
 
     fn pair(&self, takes: [usize; 2]) -> [&Sketch; 2] {
@@ -86,16 +114,25 @@ impl Matcher<'_> {
         })
     }
 
-    /// Compares each take that is alone in its group with all others, and the longest takes of the other `groups` with each
-    /// other. Of each pair, the shorter is looked for in the longer.
-    fn by_activity(&self, groups: &[usize], progress: &Progress) -> Result<Vec<Match>> {
+    /// Of the takes that `is_included`, compares each that is alone in its group with all others, and the longest takes
+    /// of the other `groups` with each other. Of each pair, the shorter is looked for in the longer.
+    fn by_activity(
+        &self,
+        groups: &[usize],
+        is_included: impl Fn(usize) -> bool,
+        progress: &Progress,
+    ) -> Result<Vec<Match>> {
+        let is_included = &Vec::from_iter((0..groups.len()).map(is_included));
         let excerpts = &Vec::from_iter(self.sketches.iter().map(|_| OnceLock::new()));
         let length = |take: usize| (self.sketches[take].activity.rows(), take);
-        let members = |take: usize| (0..groups.len()).filter(move |&other| groups[other] == groups[take]);
+        let members =
+            |take: usize| (0..groups.len()).filter(move |&other| is_included[other] && groups[other] == groups[take]);
         let is_alone = Vec::from_iter((0..groups.len()).map(|take| members(take).count() == 1));
         let is_longest =
             Vec::from_iter((0..groups.len()).map(|take| members(take).all(|other| length(other) <= length(take))));
-        let are_compared = &|a: usize, b: usize| is_alone[a] || is_alone[b] || (is_longest[a] && is_longest[b]);
+        let are_compared = &|a: usize, b: usize| {
+            is_included[a] && is_included[b] && (is_alone[a] || is_alone[b] || (is_longest[a] && is_longest[b]))
+        };
         Self::gather(self.sketches.len(), progress, || {
             let mut correlator = BandCorrelator::new(self.recording);
             move |take: usize| {
@@ -155,7 +192,7 @@ impl Matcher<'_> {
         pairs.sort_unstable();
         pairs.dedup();
         pairs.retain(|&pair| whole.iter().all(|matched| matched.ordered().takes != pair));
-        let mut found = Self::gather(pairs.len(), progress, || {
+        let mut found = Self::gather(pairs.len(), &progress.part(0.0..0.7), || {
             let mut finder = PauseFinder::new(self.recording);
             let pairs = &pairs;
             move |job: usize| {
@@ -175,12 +212,47 @@ impl Matcher<'_> {
                 .flat_map(|&&matched| [matched, matched.reversed()])
                 .any(|matched| runs_through(&matched, pause, &all))
         });
+        // A dropped buffer misleads the search by activity, which is made again once the take has been split there.
+        let drops = self.dropped_buffers(matches, &progress.part(0.7..1.0))?;
+        found.retain(|pause| drops.iter().all(|dropped| !pause.sides[0].takes.contains(&dropped.take())));
+        found.extend(drops);
         found.sort_by(|a, b| a.take().cmp(&b.take()).then(a.secs.total_cmp(&b.secs)));
         let mut by_take = vec![Vec::new(); self.sketches.len()];
         for same in found.chunk_by(|a, b| a.take() == b.take() && b.secs - a.secs < SAME_PAUSE_SECS) {
             by_take[same[0].take()].push(same[same.len() / 2]);
         }
         Ok(by_take)
+    }
+
+    /// The buffers that any take lost. They are looked for in the pairs that agree in only some of their overlap, and
+    /// in each take's strongest match, since the few windows of a whole match may pass one by.
+    fn dropped_buffers(&self, matches: &[Match], progress: &Progress) -> Result<Vec<Pause>> {
+        let mut matches = Vec::from_iter(matches.iter().map(|matched| matched.ordered()));
+        matches.sort_by(|a, b| a.takes.cmp(&b.takes).then(b.strength.total_cmp(&a.strength)));
+        let strongest_pair = |take: usize| {
+            let of_take = matches.iter().filter(|matched| matched.takes.contains(&take));
+            of_take.max_by(|a, b| a.strength.total_cmp(&b.strength)).map(|matched| matched.takes)
+        };
+        let strongest_pairs = Vec::from_iter((0..self.sketches.len()).filter_map(strongest_pair));
+        let mut jobs = Vec::new();
+        for of_pair in matches.chunk_by(|a, b| a.takes == b.takes) {
+            match of_pair.iter().find(|matched| matched.coverage == Coverage::Whole) {
+                None => jobs.push(of_pair),
+                Some(whole) if strongest_pairs.contains(&whole.takes) => jobs.push(std::slice::from_ref(whole)),
+                Some(_) => {}
+            }
+        }
+        let jobs = &jobs;
+        Self::gather(jobs.len(), progress, || {
+            let finder = DropFinder::new();
+            move |job: usize| {
+                let [a, b] = jobs[job][0].takes;
+                let find = || finder.drops(self.pair([a, b]), jobs[job], progress).ok();
+                let [of_a, of_b] = self.cache.get_or_find(self.pair([a, b]), "drops", find).unwrap_or_default();
+                let of_a = of_a.into_iter().map(|pause| pause.between([a, b]));
+                of_a.chain(of_b.into_iter().map(|pause| pause.between([b, a]))).collect()
+            }
+        })
     }
 
     /// The pauses of the first of `takes`, as the second tells them.
@@ -197,10 +269,7 @@ impl Matcher<'_> {
             finder.pauses(self.pair(takes), &hints, progress).ok()
         };
         let pauses = self.cache.get_or_find(self.pair(takes), "pauses", find).unwrap_or_default();
-        pauses
-            .into_iter()
-            .map(|pause| Pause { sides: pause.sides.map(|side| Match { takes, ..side }), ..pause })
-            .collect()
+        pauses.into_iter().map(|pause| pause.between(takes)).collect()
     }
 }
 

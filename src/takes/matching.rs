@@ -58,6 +58,8 @@ impl TakeSource {
 /// How much of their overlap two takes agree in.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub enum Coverage {
+    /// They agree only in sound that fits as well at another lag, such as a steady beat or a recorder's ticks.
+    Repeats,
     /// Too little for a match. They share a repeated passage, or one of them was paused.
     Part,
     Most,

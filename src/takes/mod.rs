@@ -4,9 +4,11 @@
 //! [`TakeSource`]s. Finding the [`PairMatches`] is the slow part; an [`Alignment`] is made from them and the user's corrections.
 
 mod activity;
+mod activity_repeats;
 mod alignment;
 mod band_correlation;
 mod correlation;
+mod dropped_buffers;
 mod excerpts;
 mod following;
 mod index;
@@ -24,6 +26,8 @@ mod quality;
 mod sketch;
 #[cfg(test)]
 pub mod tests;
+mod waveform_repeats;
+mod window_correlation;
 
 pub use alignment::{Alignment, Corrections, Nudge, Preference, Take, TakeGroup};
 pub use matching::{Match, MatchingMethod, TakeSource};

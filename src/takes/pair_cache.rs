@@ -13,7 +13,7 @@ use super::sketch::Sketch;
 use crate::analysis::Analysis;
 
 /// Raise this when the same two takes would give another answer.
-const STORED_VERSION: u64 = 1;
+const STORED_VERSION: u64 = 2;
 const NAME: &str = "take-pairs";
 
 /// The answers that are kept with one file, by the hash of the question.
@@ -67,9 +67,9 @@ impl<'a> PairCache<'a> {
 
     fn hash_of(&self, pair: [&Sketch; 2], question: impl Hash) -> u64 {
         let mut hasher = Xxh3::new();
-        for source in pair.map(|sketch| sketch.source) {
+        for Sketch { source, activity, .. } in pair {
             let span = [source.span.start_secs, source.span.end_secs].map(f64::to_bits);
-            (self.analysis.recording.files()[source.file].fingerprint, span).hash(&mut hasher);
+            (self.analysis.recording.files()[source.file].fingerprint, span, activity.lacks_beat).hash(&mut hasher);
         }
         question.hash(&mut hasher);
         hasher.finish()

@@ -24,7 +24,7 @@ const PAUSE_COST_SECS: f32 = 0.6;
 const STEP_SECS: f64 = STEP_ROWS as f64 / ROWS_PER_SEC as f64;
 /// Where the waveforms agree too, this is added to the activity's correlation.
 const WAVEFORM_FIT: f32 = 0.3;
-/// A smaller jump may be the error of the two lags.
+/// A smaller jump may be the error of two lags that the activity proposed.
 pub const SHORTEST_PAUSE_SECS: f64 = 0.05;
 const SAME_LAG_SECS: f64 = 0.1;
 const SHORTEST_PART_SECS: f64 = 3.0;
@@ -38,8 +38,13 @@ pub struct Pause {
 }
 
 impl Pause {
-    fn length_secs(&self) -> f64 {
+    pub fn length_secs(&self) -> f64 {
         self.sides[1].lag_secs_at(self.secs) - self.sides[0].lag_secs_at(self.secs)
+    }
+
+    /// The same pause with its `takes` set: the one that was paused, and the one that ran on.
+    pub fn between(self, takes: [usize; 2]) -> Self {
+        Self { sides: self.sides.map(|side| Match { takes, ..side }), ..self }
     }
 
     /// The take that was paused.

@@ -93,7 +93,8 @@ impl Sketch {
             && let Some(values) = activity_table.read::<i8>(0, activity_len)
             && let Some(peaks) = cached_peaks.read()
         {
-            let activity = Activity { bands: values.chunks(rows.max(1)).map(<[i8]>::to_vec).collect() };
+            let activity =
+                Activity { bands: values.chunks(rows.max(1)).map(<[i8]>::to_vec).collect(), lacks_beat: false };
             return (Self { source, sound, peaks, activity, is_whole: true }, seconds, problems);
         }
         let mut reader = Reader::new(recording.clone());

@@ -199,6 +199,149 @@ fn a_paused_recorder_is_followed_in_parts_and_exported_as_one_file() {
     assert_eq!([2, 20, 30, 40, 70].map(is_silent_at), [true, false, true, false, false]);
 }
 
+/// Adds the same click every 1.365 s from `first_secs` on, as a recorder's card does when it is written to.
+fn with_ticks(scene: Scene, first_secs: f64) -> Scene {
+    with_ticks_every(1.365, scene, first_secs)
+}
+
+fn with_ticks_every(period_secs: f64, mut scene: Scene, first_secs: f64) -> Scene {
+    let tick = Scene::silence(scene.format.rate_hz, 0.02).noise(0.0, 0.02, |_| 0.8).samples;
+    let starts = (0..).map(|count| scene.format.frames_from_secs(first_secs + period_secs * f64::from(count)) as usize);
+    let length = scene.samples.len();
+    for start in starts.take_while(|&start| start < length) {
+        scene.samples[start..].iter_mut().zip(&tick).for_each(|(sample, tick)| *sample += tick);
+    }
+    scene
+}
+
+/// Adds a bar of eight sampled drums in a loop of two seconds, which the scene joins at `start_secs`.
+fn with_drum_loop(mut scene: Scene, start_secs: f64) -> Scene {
+    let mut bar = Scene::silence(scene.format.rate_hz, 2.0);
+    for (beat, rms) in (0..).zip([0.3, 0.1, 0.2, 0.1, 0.3, 0.3, 0.2, 0.1]) {
+        bar = bar.noise(0.25 * f64::from(beat), 0.25 * f64::from(beat + 1), |secs| rms * (-25.0 * secs).exp());
+    }
+    let drums = bar.samples.iter().cycle().skip(scene.format.frames_from_secs(start_secs) as usize);
+    scene.samples.iter_mut().zip(drums).for_each(|(sample, drum)| *sample += drum);
+    scene
+}
+
+/// Asserts that the first two files form the only group, and that the second starts `offset_secs` after the first.
+fn assert_only_the_first_two_match(saved: &Saved, offset_secs: f64) {
+    let groups = aligned(saved).groups;
+    let all = Vec::from_iter(groups.iter().map(places));
+    assert!(all.len() == 1 && all[0].iter().map(|place| place.0).eq([0, 1]), "{all:?}");
+    assert!((all[0][1].2 - all[0][0].2 - offset_secs).abs() < 0.002, "{all:?}");
+}
+
+#[test]
+fn recorders_that_tick_alike_match_only_by_what_they_heard() {
+    let music = Performance::new(1, 1);
+    let concert = Saved::joined(&[
+        ("a.wav", &with_ticks(music.take(8000, [0.0, 40.0], 0.0, 0.01), 0.2)),
+        ("b.wav", &with_ticks(music.take(8000, [3.3, 45.0], 0.0, 0.01), 0.9)),
+        ("c other music.wav", &with_ticks(Performance::new(2, 2).take(8000, [0.0, 42.0], 0.0, 0.01), 0.5)),
+        ("d stream.wav", &with_ticks(Scene::bed(8000, 39.0), 0.7)),
+        ("e short.wav", &with_ticks(Scene::bed(8000, 8.0), 0.1)),
+    ]);
+    assert_only_the_first_two_match(&concert, 3.3);
+    // The ticks are louder than the bird, which landmarks do not reach.
+    let forest = Saved::joined(&[
+        ("a.wav", &with_ticks(bird(22_050, 1, [0.0, 12.0], 0.013), 0.2)),
+        ("b.wav", &with_ticks(bird(22_050, 1, [1.1, 11.0], 0.029), 0.9)),
+        ("c stream.wav", &with_ticks(Scene::bed(22_050, 13.0), 0.5)),
+    ]);
+    assert_only_the_first_two_match(&forest, 1.1);
+}
+
+#[test]
+fn strangers_stay_apart_however_fast_or_slowly_they_tick() {
+    for (period_secs, length_secs) in [(0.1, 20.0), (2.7, 11.0), (11.0, 90.0), (43.7, 300.0)] {
+        let [a, b] = [0.7, 2.2].map(|secs| with_ticks_every(period_secs, Scene::bed(8000, length_secs + secs), secs));
+        let groups = aligned(&Saved::joined(&[("a.wav", &a), ("b.wav", &b)])).groups;
+        assert!(groups.is_empty(), "every {period_secs} s: {:?}", places(&groups[0]));
+    }
+}
+
+#[test]
+fn pieces_over_one_drum_loop_stay_apart_and_takes_of_one_piece_line_up() {
+    let take = |piece: u64, span: [f64; 2]| {
+        with_drum_loop(Performance::new(piece, piece).take(8000, span, 0.0, 0.02), span[0])
+    };
+    let saved = Saved::joined(&[
+        ("a.wav", &take(1, [0.0, 50.0])),
+        ("b.wav", &take(1, [12.7, 60.0])),
+        ("c another piece.wav", &take(2, [0.0, 55.0])),
+        ("d a third.wav", &take(3, [5.1, 20.0])),
+    ]);
+    assert_only_the_first_two_match(&saved, 12.7);
+}
+
+/// Takes out each of `gaps`, given in order as its time in the result and its length, both in seconds.
+fn with_gaps(mut scene: Scene, gaps: &[[f64; 2]]) -> Scene {
+    for gap in gaps {
+        let [first, count] = gap.map(|secs| scene.format.frames_from_secs(secs) as usize);
+        scene.samples.drain(first..first + count);
+    }
+    scene
+}
+
+/// Adds echoes of `scene` over the next 60 ms, which depend on the `place` of the source and the microphone.
+fn with_echoes(mut scene: Scene, place: u64) -> Scene {
+    let mut random = fastrand::Rng::with_seed(place);
+    let direct = scene.samples.clone();
+    for _ in 0..12 {
+        let delay = scene.format.frames_from_secs(0.005 + 0.055 * random.f64()) as usize;
+        let gain = 0.4 * (random.f64() - 0.5);
+        scene.samples[delay..].iter_mut().zip(&direct).for_each(|(sample, direct)| *sample += gain * direct);
+    }
+    scene
+}
+
+#[test]
+fn dropped_buffers_of_any_size_and_in_either_file_are_pauses() {
+    let music = Performance::new(1, 1);
+    let cases: [[&[[f64; 2]]; 2]; 6] = [
+        [&[], &[[30.0, 0.093]]],
+        [&[[41.0, 0.006]], &[]],
+        [&[], &[[12.0, 0.012], [31.0, 0.3], [55.0, 0.046]]],
+        // The second puts the lag back to what it was.
+        [&[[25.0, 0.093]], &[[45.0, 0.093]]],
+        [&[], &[[20.0, 0.093], [45.0, 4.1]]],
+        [&[], &[]],
+    ];
+    for gaps in cases {
+        let desk = with_gaps(music.take(8000, [0.0, 80.0], 0.0, 0.001), gaps[0]);
+        let phone = with_gaps(with_echoes(music.take(8000, [2.0, 78.0], 10.0, 0.01), 1), gaps[1]);
+        let groups = aligned(&Saved::joined(&[("desk.wav", &desk), ("phone.wav", &phone)])).groups;
+        let places = places(&groups[0]);
+        for (file, gaps) in gaps.into_iter().enumerate() {
+            let parts = Vec::from_iter(places.iter().filter(|place| place.0 == file));
+            assert_eq!(parts.len(), gaps.len() + 1, "{gaps:?}: {places:?}");
+            for (pair, [secs, length_secs]) in parts.windows(2).zip(gaps) {
+                let lost_secs = (pair[1].2 - pair[1].1) - (pair[0].2 - pair[0].1);
+                assert!(
+                    (pair[1].1 - secs).abs() < 0.3 && (lost_secs - length_secs).abs() < 0.002,
+                    "{gaps:?}: {places:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_sound_from_another_place_is_no_dropped_buffer() {
+    let music = Performance::new(1, 1);
+    // From 30 s on another player has the tune, who is 12 ms further from the second microphone.
+    let microphone = |first_place: u64, delay_secs: f64| {
+        let mut scene = with_echoes(music.take(8000, [1.0, 31.0], 0.0, 0.0), first_place);
+        let later = music.take(8000, [31.0 - delay_secs, 45.0], 0.0, 0.0);
+        scene.samples.extend(with_echoes(later, first_place + 1).samples);
+        scene.noise(0.0, 44.0, |_| 0.002 + delay_secs / 10.0)
+    };
+    let saved = Saved::joined(&[("a.wav", &microphone(1, 0.0)), ("b.wav", &microphone(3, 0.012))]);
+    assert_only_the_first_two_match(&saved, 0.0);
+}
+
 #[test]
 fn after_adding_a_file_the_others_are_not_compared_again() {
     let saved = Saved::joined(&[
