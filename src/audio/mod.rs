@@ -43,7 +43,7 @@ mod wave;
 pub use arrangement::{Arrangement, Part};
 pub use bytes::read_at;
 pub use channels::ChannelChoice;
-pub use clock::{Clock, zone_from_typed, zone_text};
+pub use clock::{Clock, SECS_PER_DAY, zone_from_typed, zone_text};
 pub use coded::Credits;
 pub use contents::ExpansionOrigin;
 #[cfg(test)]

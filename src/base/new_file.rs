@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::temporary::{TemporaryFile, check_free};
-use super::{AtPath, Error, Result};
+use super::{AtPath, Error, Result, text};
 
 /// With a number and an extension added, a name is still well under the 255 bytes that file systems allow.
 const LONGEST_PART_BYTES: usize = 80;
@@ -55,11 +55,8 @@ pub fn free_stem_from(folder: &Path, stem: &str, extensions: &[&str], copy: &mut
 
 /// The path of a folder in `parent` that does not exist yet: `name`, or else `name-2`, `name-3`…
 pub fn free_folder(parent: &Path, name: &str) -> PathBuf {
-    let names = std::iter::once(name.to_owned()).chain((2u64..).map(|copy| format!("{name}-{copy}")));
-    names
-        .map(|name| parent.join(name))
-        .find(|path| path.symlink_metadata().is_err())
-        .expect("the numbers do not run out")
+    let is_free = |name: &str| parent.join(name).symlink_metadata().is_err();
+    parent.join(text::first_free_name(name, |copy| format!("{name}-{copy}"), is_free))
 }
 
 /// Makes `folder` if need be, and writes one file in it under the first free name. Returns the file's path.

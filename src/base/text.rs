@@ -4,6 +4,12 @@ use std::path::Path;
 
 use unicode_bidi::{BidiClass, bidi_class};
 
+/// `name` if it is free, or else the first free one of `numbered(2)`, `numbered(3)`…
+pub fn first_free_name(name: &str, numbered: impl Fn(u64) -> String, mut is_free: impl FnMut(&str) -> bool) -> String {
+    let mut names = std::iter::once(name.to_owned()).chain((2..).map(numbered));
+    names.find(|name| is_free(name)).expect("the numbers do not run out")
+}
+
 /// `1:02:03.250`, or `2:03.250` under an hour, rounded to `decimals` places.
 pub fn time(secs: f64, decimals: u32) -> String {
     let (whole, fraction) = split_secs(secs, decimals);

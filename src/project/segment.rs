@@ -99,6 +99,15 @@ static NO_ANNOTATION: Annotation = Annotation {
 };
 
 impl Annotation {
+    /// Two labels, names or notes as one, separated by a semicolon. `second` is left out if `first` lists it already.
+    pub fn joined_text(first: &str, second: &str) -> String {
+        match (first, second) {
+            ("", only) | (only, "") => only.to_owned(),
+            _ if first.split("; ").any(|part| part == second) => first.to_owned(),
+            _ => format!("{first}; {second}"),
+        }
+    }
+
     pub fn cells(&self) -> &[String] {
         self.cells.as_deref().unwrap_or_default()
     }
@@ -277,17 +286,12 @@ impl Segment {
     pub fn merged_with(self, later: &Self) -> Self {
         let earlier = self.annotation();
         let other = later.annotation();
-        let both = |a: &str, b: &str| match (a, b) {
-            ("", only) | (only, "") => only.to_owned(),
-            _ if a.split("; ").any(|part| part == b) => a.to_owned(),
-            _ => format!("{a}; {b}"),
-        };
         // A column of numbers must stay one, so the cells are those of the stronger.
         let cells = if later.strength > self.strength { [other, earlier] } else { [earlier, other] };
         let annotation = Annotation {
-            label: both(&earlier.label, &other.label),
-            name: both(&earlier.name, &other.name),
-            note: both(&earlier.note, &other.note),
+            label: Annotation::joined_text(&earlier.label, &other.label),
+            name: Annotation::joined_text(&earlier.name, &other.name),
+            note: Annotation::joined_text(&earlier.note, &other.note),
             cells: cells.iter().find_map(|annotation| annotation.cells.clone()),
             fades_secs: earlier
                 .fades_secs

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::base::new_file::{is_device_name, name_part_keeping};
+use crate::base::text;
 
 const UNLABELLED: &str = "unlabelled";
 
@@ -20,10 +21,8 @@ impl LabelFolders {
         }
         self.by_label.entry(label.to_owned()).or_insert_with(|| {
             let name = folder_name(label);
-            let mut names = std::iter::once(name.clone()).chain((2u64..).map(|copy| format!("{name}-{copy}")));
-            let is_free =
-                |name: &String| !name.eq_ignore_ascii_case(UNLABELLED) && self.taken.insert(name.to_lowercase());
-            names.find(is_free).expect("the numbers do not run out")
+            let is_free = |name: &str| !name.eq_ignore_ascii_case(UNLABELLED) && self.taken.insert(name.to_lowercase());
+            text::first_free_name(&name, |copy| format!("{name}-{copy}"), is_free)
         })
     }
 }

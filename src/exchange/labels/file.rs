@@ -6,6 +6,7 @@ use super::column_choice::TableColumns;
 use super::row_clock::RowClock;
 use super::warnings::Warnings;
 use crate::audio::has_audio_extension;
+use crate::base::text;
 use crate::project::Segment;
 
 /// A label file as it was read, before its times are put on a recording's timeline.
@@ -86,6 +87,13 @@ impl LabelFile {
             self.columns.push(name.to_owned());
             self.columns.len() - 1
         })
+    }
+
+    /// Adds a column called `name`, with a number if one has that name already. Returns its index.
+    pub fn new_column(&mut self, name: &str) -> usize {
+        let is_free = |name: &str| self.columns.iter().all(|column| column != name);
+        self.columns.push(text::first_free_name(name, |copy| format!("{name} {copy}"), is_free));
+        self.columns.len() - 1
     }
 
     /// A row's cells from its values by column name. Columns that are new are added.

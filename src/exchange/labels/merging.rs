@@ -126,18 +126,11 @@ pub fn merged(placed: Vec<(&LabelFile, Vec<Segment>)>) -> Labels {
 fn completed(row: &Segment, twin: &Segment, originals: Originals) -> Segment {
     let [first, second] = [row, twin].map(Segment::annotation);
     let either = |a: &str, b: &str| if a.is_empty() { b } else { a }.to_owned();
-    let both = |a: &str, b: &str| {
-        if a.is_empty() || b.is_empty() || a.split("; ").any(|part| part == b) {
-            either(a, b)
-        } else {
-            format!("{a}; {b}")
-        }
-    };
     let width = first.cells().len().max(second.cells().len());
     let annotation = Annotation {
         label: if originals.label_of(row) == first.label { &second.label } else { &first.label }.clone(),
-        name: both(&first.name, &second.name),
-        note: both(&first.note, &second.note),
+        name: Annotation::joined_text(&first.name, &second.name),
+        note: Annotation::joined_text(&first.note, &second.note),
         ..first.clone()
     };
     let cells = (0..width).map(|column| either(first.cell(column), second.cell(column))).collect();
@@ -153,9 +146,7 @@ fn note_disagreements(rows: &mut [MergedRow], paths: &[&Path], all: &mut LabelFi
         let is_shared = disputing.iter().any(|&other| other != file && text::file_name(paths[other]) == name);
         let folder = paths[file].parent().filter(|_| is_shared).map(|folder| format!("{}/", text::file_name(folder)));
         let name = format!("Verdict in {}{name}", folder.unwrap_or_default());
-        let mut names = std::iter::once(name.clone()).chain((2..).map(|copy| format!("{name} {copy}")));
-        let name = names.find(|name| !all.columns.contains(name)).expect("the numbers do not run out");
-        (file, all.column(&name))
+        (file, all.new_column(&name))
     }));
     for row in rows.iter_mut().filter(|row| row.reviews.iter().any(|review| disputing.contains(&review.file))) {
         let mut annotation = row.segment.annotation().clone();

@@ -112,6 +112,9 @@ impl<'a> Placer<'a> {
     /// Fails for BirdNET's Audacity labels of several files in one. Each row counts from the start of its own file, and
     /// nothing tells which that is, since a file without detections leaves no trace.
     fn check_is_for_one_file(&self, labels: &LabelFile, scale: &Timescale) -> Result<()> {
+        if !labels.counts_in_each_file {
+            return Ok(());
+        }
         let file_count = self.recording.files().len();
         let longest_secs = (0..file_count).map(|file| scale.span_of_file(file).length_secs()).fold(0.0, f64::max);
         let starts = Vec::from_iter(labels.rows.iter().map(|row| row.segment.span.start_secs));
@@ -120,7 +123,7 @@ impl<'a> Placer<'a> {
         } else {
             !starts.is_sorted() && text::file_name(&labels.path).to_lowercase().contains("audacitylabels")
         };
-        if labels.counts_in_each_file && is_combined {
+        if is_combined {
             let cause =
                 "it does not say which file each of BirdNET's detections is in; import its CSV or Raven table instead";
             return Err(Error::file(&labels.path, cause));

@@ -1,9 +1,7 @@
 //! Dates and times of day in a table's cells.
 
-use crate::audio::{Clock, zone_from_typed};
+use crate::audio::{Clock, SECS_PER_DAY, zone_from_typed};
 use crate::base::text;
-
-pub const DAY_SECS: f64 = 86_400.0;
 
 /// When a row starts by the clock. In `01/06/2025` either number may be the day, so a row can have two readings.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,11 +61,11 @@ pub fn time_of_day_secs(cell: &str) -> Option<f64> {
         lower.split(|c: char| !(c.is_ascii_digit() || [':', '.', ','].contains(&c))).find(|word| word.contains(':'))?;
     // As a time of day, `22:15` is hours and minutes.
     let secs = text::parse_time(time)? * if time.matches(':').count() == 1 { 60.0 } else { 1.0 };
-    let half_day_secs = DAY_SECS / 2.0;
+    let half_day_secs = SECS_PER_DAY / 2.0;
     let secs = match lower.trim_end() {
         time if time.ends_with("am") => secs % half_day_secs,
         time if time.ends_with("pm") => secs % half_day_secs + half_day_secs,
         _ => secs,
     };
-    (secs < DAY_SECS).then_some(secs)
+    (secs < SECS_PER_DAY).then_some(secs)
 }

@@ -11,8 +11,8 @@ use super::grid::{self, Header, Record};
 use super::lines::at_line;
 use super::matching::file_name;
 use super::numbers::{self, NumberStyle, quoted};
-use super::row_clock::{DAY_SECS, RowClock, time_of_day_secs};
-use crate::audio::has_audio_extension;
+use super::row_clock::{RowClock, time_of_day_secs};
+use crate::audio::{SECS_PER_DAY, has_audio_extension};
 use crate::base::{TextFile, text};
 use crate::exchange::report::rounded_secs;
 use crate::project::{Annotation, Originals, Segment, Verdict};
@@ -92,8 +92,7 @@ pub fn read(file: &TextFile, header: Header, choices: &ColumnChoices, labels: &m
     for &column in &extras {
         let name = Some(header.names[column].clone()).filter(|name| !name.is_empty());
         let name = name.unwrap_or_else(|| format!("Column {}", column + 1));
-        let mut names = std::iter::once(name.clone()).chain((2..).map(|copy| format!("{name} {copy}")));
-        labels.columns.extend(names.find(|name| !labels.columns.contains(name)));
+        labels.new_column(&name);
     }
     let is_ours = roles.is_from_earmark()
         || (roles.key_of(Role::Label) == "annotation" && roles.key_of(Role::Offset) == "fileoffset");
@@ -133,8 +132,8 @@ pub fn read(file: &TextFile, header: Header, choices: &ColumnChoices, labels: &m
     {
         return Err(format!("line {}: it has no date and time of day, though other rows do", undated.line));
     }
-    if let Some(classes) =
-        ClassColumns::of(&header.names, &table.roles, &records, number_style).filter(|_| choices.is_empty())
+    if choices.is_empty()
+        && let Some(classes) = ClassColumns::of(&header.names, &table.roles, &records, number_style)
     {
         labels.rows = classes.rows(std::mem::take(&mut labels.rows));
         labels.warn("it has no label column, so each column after the times was taken for a class".to_owned());
@@ -222,8 +221,8 @@ impl Table {
         let hz = |role| given(role).map_or(Ok(None), |text| number_style.hz(text, hz_scale(role)));
         let as_marker = text(Role::Id).starts_with(['M', 'm']).then_some(0.0);
         let secs_between = |start: &str, end: &str| {
-            Some((time_of_day_secs(end)? - time_of_day_secs(start)?).rem_euclid(DAY_SECS))
-                .filter(|&secs| secs < DAY_SECS / 2.0)
+            Some((time_of_day_secs(end)? - time_of_day_secs(start)?).rem_euclid(SECS_PER_DAY))
+                .filter(|&secs| secs < SECS_PER_DAY / 2.0)
         };
         let length_secs = || -> Result<f64, String> {
             let between_clocks = || secs_between(text(Role::StartClock), text(Role::EndClock));
@@ -305,7 +304,7 @@ impl Table {
             roles
                 .column(Role::Date)
                 .filter(|_| !counts_in_audio)
-                .and(RowClock::of(cell(roles, record, Role::Date), start))
+                .and_then(|_| RowClock::of(cell(roles, record, Role::Date), start))
         };
         RowClock::of_cell(start).or_else(beside_date)
     }

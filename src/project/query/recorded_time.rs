@@ -4,11 +4,10 @@
 //! leaves out none: an hour with no such segment was still recorded.
 
 use super::{Condition, Field, Files};
-use crate::audio::Recording;
+use crate::audio::{Recording, SECS_PER_DAY};
 use crate::base::Span;
 use crate::project::Segment;
 
-const DAY_SECS: f64 = 86_400.0;
 /// An imported column that has one of these in its name says where a row's audio is.
 const WORDS_FOR_A_PATH: [&str; 4] = ["file", "path", "folder", "dir"];
 
@@ -43,8 +42,8 @@ pub(super) fn spans_within(conditions: &[Condition], segments: &[Segment], recor
 /// every day, and also jumps at midnight.
 fn split_at_limit(span: Span, middle_secs: f64, limit_secs: f64, is_time_of_day: bool) -> Vec<Span> {
     let zero_secs = span.middle_secs() - middle_secs;
-    let days = if is_time_of_day { (span.length_secs() / DAY_SECS).ceil() as i32 } else { 0 };
-    let zeros_secs = (-days..=days).map(|day| zero_secs + f64::from(day) * DAY_SECS);
+    let days = if is_time_of_day { (span.length_secs() / SECS_PER_DAY).ceil() as i32 } else { 0 };
+    let zeros_secs = (-days..=days).map(|day| zero_secs + f64::from(day) * SECS_PER_DAY);
     let mut parts =
         span.without(zeros_secs.flat_map(|secs| [secs, secs + limit_secs]).map(|secs| Span::new(secs, secs)));
     // A limit that lies on a file's end leaves a sliver of rounding.

@@ -212,8 +212,11 @@ pub fn add_layer(
 /// `name`, with a number if a layer has it already.
 pub fn free_layer_name(target: &Target, name: &str) -> String {
     let layers = target.document.review().marks().layers();
-    let mut names = std::iter::once(name.to_owned()).chain((2..).map(|copy| format!("{name} ({copy})")));
-    names.find(|name| layers.iter().all(|layer| layer.name() != name)).expect("the numbers do not run out")
+    text::first_free_name(
+        name,
+        |copy| format!("{name} ({copy})"),
+        |name| layers.iter().all(|layer| layer.name() != name),
+    )
 }
 
 /// Gives false if the marks may not be changed just now.
