@@ -6,7 +6,7 @@ source "$(dirname "$0")/setup.sh"
 MEMORY_KB=2000000
 secs=${SECS:-600}
 seed=${SEED:-$(date +%s)}
-program=$(cargo test --locked --all-features --lib --no-run 2>&1 | sed -n 's/.*Executable.*(\(.*\))/\1/p')
+program=$(cargo test --locked --all-features --lib --no-run 2>&1 | sed -n 's/.*Executable.*(\(.*earmark_core.*\))/\1/p')
 names=("$@")
 ((${#names[@]})) || mapfile -t names < <("$program" --list tests::fuzz:: | sed -n 's/^tests::fuzz::\(.*\): test$/\1/p')
 status=0

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Remakes tests/fixtures: two seconds of rising sines in formats that Earmark reads but cannot write.
-# Needs ffmpeg. src/audio/tests/coded.rs computes the same sines and compares.
+# Needs ffmpeg. crates/core/src/audio_formats/tests/coded.rs computes the same sines and compares.
 set -euo pipefail
 cd "$(dirname "$0")/../tests/fixtures"
 

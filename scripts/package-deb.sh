@@ -14,7 +14,7 @@ write_shared_files "$usr/share" "$earmark"
 for file in README.md CHANGELOG.md docs/*.md docs/*/*.md screenshots/*; do
   install -D -m 644 "$file" "$docs/$file"
 done
-cat LICENSE assets/fonts/OFL.txt >"$docs/copyright"
+cat LICENSE crates/core/assets/fonts/OFL.txt >"$docs/copyright"
 scripts/licences.sh --texts | gzip -9n >"$docs/dependencies.txt.gz"
 
 architecture=$(dpkg --print-architecture)

@@ -14,7 +14,7 @@ export version packages
 write_notices() {
   mkdir -p "$1"
   cp CHANGELOG.md "$1/CHANGELOG.txt"
-  cat LICENSE assets/fonts/OFL.txt >"$1/LICENSE.txt"
+  cat LICENSE crates/core/assets/fonts/OFL.txt >"$1/LICENSE.txt"
   scripts/licences.sh --texts "$2" >"$1/DEPENDENCIES.txt"
 }
 

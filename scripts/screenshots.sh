@@ -64,7 +64,7 @@ picture() {
 # Adds a frame with a caption to the moving picture, for a time in hundredths of a second.
 frame() {
   import -window "$window" -resize 960x miff:- |
-    convert - -background '#0e0f12' -gravity south -splice 0x36 -font assets/fonts/Inter-SemiBold.otf -pointsize 18 \
+    convert - -background '#0e0f12' -gravity south -splice 0x36 -font crates/core/assets/fonts/Inter-SemiBold.otf -pointsize 18 \
       -fill white -annotate +0+6 "$1" +repage -set delay "$2" miff:- >>~/frames.miff
 }
 

@@ -1,19 +1,20 @@
-//! Folders depend one way only, as the tables in docs/architecture.md say, and the views keep to themselves.
+//! What the compiler cannot hold: within a package, folders depend one way only, as the tables in docs/architecture.md
+//! say, and the views keep to themselves.
 
 use std::fs;
 use std::path::Path;
 
 /// Files and folders that may reach anywhere, since they are no part of the program.
-const UNLAYERED: [&str; 5] = ["tests", "testing", "bench", "lib", "main"];
+const UNLAYERED: [&str; 4] = ["tests", "testing", "bench", "lib"];
 
-struct Source {
-    /// Its module's path from the crate's root, such as `editor`, `views`, `songs`.
+struct Module {
+    /// Its module's path from the crate's root, such as `views`, `songs`.
     module: Vec<String>,
     /// Its code, without comments and without the tests at its end.
     code: String,
 }
 
-impl Source {
+impl Module {
     /// Every path into the crate that it names, from the crate's root.
     fn paths(&self) -> Vec<Vec<String>> {
         let mut paths = Vec::new();
@@ -63,8 +64,9 @@ fn expand(text: &mut &str, mut path: Vec<String>, paths: &mut Vec<Vec<String>>) 
     }
 }
 
-fn sources() -> Vec<Source> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+/// The source files of the package in this folder of `crates/`.
+fn modules(package: &str) -> Vec<Module> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("crates").join(package).join("src");
     let mut waiting = vec![root.clone()];
     let mut found = Vec::new();
     while let Some(path) = waiting.pop() {
@@ -80,7 +82,7 @@ fn sources() -> Vec<Source> {
         let text = fs::read_to_string(&path).unwrap();
         let lines =
             text.split("mod tests {").next().unwrap().lines().filter(|line| !line.trim_start().starts_with("//"));
-        found.push(Source { module: module.collect(), code: Vec::from_iter(lines).join("\n") });
+        found.push(Module { module: module.collect(), code: Vec::from_iter(lines).join("\n") });
     }
     assert!(found.len() > 100);
     found
@@ -94,16 +96,16 @@ fn rows(heading: &str) -> Vec<Vec<&'static str>> {
     first_cells.map(|cell| cell.split('`').skip(1).step_by(2).collect()).collect()
 }
 
-/// Each folder under `parent` may use itself, and those in earlier rows of the table under `heading`.
-fn assert_layered(parent: &[&str], heading: &str) {
+/// Each folder of `package` may use itself, and those in earlier rows of the table under `heading`.
+fn assert_layered(package: &str, heading: &str) {
     let rows = rows(heading);
     let row_of = |name: &str| {
         rows.iter().position(|row| row.contains(&name)).unwrap_or_else(|| panic!("the table lacks {name:?}"))
     };
     let mut uses_checked = 0;
-    for source in sources() {
-        let Some(folder) = source.folder_in(parent) else { continue };
-        for used in source.paths().iter().filter_map(|path| child_of(parent, path)).filter(|&used| used != folder) {
+    for source in modules(package) {
+        let folder = &source.module[0];
+        for used in source.paths().iter().filter_map(|path| path.first()).filter(|&used| used != folder) {
             assert!(row_of(used) < row_of(folder), "{} uses {used}", source.module.join("::"));
             uses_checked += 1;
         }
@@ -114,29 +116,29 @@ fn assert_layered(parent: &[&str], heading: &str) {
 #[test]
 fn paths_are_read_through_super_and_braces() {
     let code = "use super::super::{a, b::{self, C},\n    d::*,\n};\nlet x = crate::e::f(1);".to_owned();
-    let source = Source { module: ["top", "middle", "file"].map(str::to_owned).into(), code };
+    let source = Module { module: ["top", "middle", "file"].map(str::to_owned).into(), code };
     let paths = Vec::from_iter(source.paths().iter().map(|path| path.join("::")));
     assert_eq!(paths, ["e::f", "top::a", "top::b", "top::b::C", "top::d", "top"]);
 }
 
 #[test]
-fn a_folder_uses_only_those_in_rows_above_it() {
-    assert_layered(&[], "## Folders");
+fn a_part_of_the_core_uses_only_those_in_rows_above_it() {
+    assert_layered("core", "## The core");
 }
 
 #[test]
 fn a_part_of_the_editor_uses_only_those_in_rows_above_it() {
-    assert_layered(&["editor"], "## The editor");
+    assert_layered("editor", "## The editor");
 }
 
 #[test]
 fn only_the_list_of_views_names_a_view() {
-    const VIEWS: [&str; 2] = ["editor", "views"];
-    let sources = sources();
-    let is_in_a_folder = |source: &&Source| source.module.len() > VIEWS.len() + 1;
+    const VIEWS: [&str; 1] = ["views"];
+    let sources = modules("editor");
+    let is_in_a_folder = |source: &&Module| source.module.len() > VIEWS.len() + 1;
     let views = Vec::from_iter(sources.iter().filter(is_in_a_folder).filter_map(|source| source.folder_in(&VIEWS)));
     assert!(views.contains(&"songs"));
-    for source in sources.iter().filter(|source| source.module != VIEWS && source.module[0] == "editor") {
+    for source in sources.iter().filter(|source| source.module != VIEWS) {
         let name = source.module.join("::");
         let paths = source.paths();
         for view in views.iter().copied().filter(|&view| source.folder_in(&VIEWS) != Some(view)) {
@@ -156,17 +158,18 @@ fn only_the_list_of_views_names_a_view() {
 
 #[test]
 fn each_crate_that_talks_to_the_system_stays_in_its_folder() {
-    let homes = [
-        ("egui", "editor"),
-        ("rfd", "editor"),
-        ("clap", "cli"),
-        ("cpal", "playback"),
-        ("symphonia", "audio"),
-        ("rusqlite", "identify"),
-    ];
-    for Source { module, code } in sources() {
-        for (name, home) in homes {
+    for Module { module, code } in modules("core").into_iter().chain(modules("editor")) {
+        for (name, home) in [("cpal", "playback"), ("symphonia", "audio_formats"), ("rusqlite", "identify")] {
             assert!(module[0] == home || !code.contains(&format!("{name}::")), "{} uses {name}", module.join("::"));
         }
     }
+}
+
+#[test]
+fn the_core_leaves_the_window_the_sound_card_and_the_hooks_to_the_program() {
+    let manifest = include_str!("../crates/core/Cargo.toml");
+    for name in ["egui", "eframe", "cpal", "clap", "rfd", "ctrlc", "signal-hook", "env_logger"] {
+        assert!(!manifest.contains(name), "the core depends on {name}");
+    }
+    assert!(modules("core").iter().all(|source| !source.code.contains("set_hook")));
 }

@@ -9,7 +9,7 @@ pub const RATE_HZ: u32 = 48_000;
 
 /// Writes `minutes` of 48 kHz sound as RF64. The sample's 44.1 kHz frames simply run a little fast.
 pub fn write_wav(path: &Path, minutes: u64, channels: u16, bits: u16) -> io::Result<()> {
-    static SAMPLE: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(earmark::bench::soundscape);
+    static SAMPLE: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(earmark_core::samples::pond::soundscape);
     let frame_bytes = channels * bits / 8;
     let frames = 60 * u64::from(RATE_HZ);
     let samples = SAMPLE.chunks(2).cycle().take(frames as usize).flat_map(|frame| &frame[..channels.into()]);
@@ -57,7 +57,7 @@ pub fn write_chorus(path: &Path, minutes: u64) -> io::Result<Vec<[[f64; 2]; 2]>>
     let mut writer = hound::WavWriter::create(path, spec).map_err(io::Error::other)?;
     let mut examples = Vec::new();
     for minute in 0..minutes {
-        let (samples, songs) = earmark::bench::birds::chorus(RATE_HZ, 60.0, minute);
+        let (samples, songs) = earmark_core::samples::birds::chorus(RATE_HZ, 60.0, minute);
         let towhees = songs.iter().filter(|song| minute == 0 && song.bird == "towhee");
         examples.extend(towhees.take(5).map(|song| [song.secs, song.band_hz]));
         let stereo = samples.iter().flat_map(|sample| [(sample * 8e6) as i32; 2]);

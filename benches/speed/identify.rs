@@ -5,7 +5,7 @@ use std::process::Command;
 use std::time::Instant;
 use std::{fs, io};
 
-use earmark::bench::tune;
+use earmark_core::samples::tune::tune;
 
 use super::corpus;
 use super::measure::{Report, timed};

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::time::Instant;
 
-use earmark::bench::Window;
+use earmark_editor::bench::Window;
 use measure::{PairedRun, Report, median, read_into_page_cache, timed, timed_once};
 use symphonia::core::formats::TrackType;
 use symphonia::core::io::MediaSourceStream;

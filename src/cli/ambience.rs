@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use earmark_core::base::new_file::{NewFile, make_parent_folder};
+use earmark_core::base::{Result, Span};
+use earmark_core::export::ambience::{Ambience, LOOP_LENGTH};
 
 use super::console::Console;
 use super::inputs;
-use super::source::Source;
+use super::segment_flags::SegmentFlags;
 use super::value_parsers::{span, within};
-use crate::base::new_file::{NewFile, make_parent_folder};
-use crate::base::{Result, Span};
-use crate::exchange::ambience::{Ambience, LOOP_LENGTH};
 
 #[derive(Debug, Args)]
 pub struct AmbienceArguments {
@@ -23,7 +23,7 @@ pub struct AmbienceArguments {
     #[arg(long, value_name = "START-END", value_parser = span)]
     span: Option<Span>,
     #[command(flatten)]
-    source: Source,
+    source: SegmentFlags,
 }
 
 pub fn ambience(arguments: &AmbienceArguments, console: &Console) -> Result<()> {

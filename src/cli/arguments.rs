@@ -13,9 +13,9 @@ use super::identify::IdentifyArguments;
 use super::kinds::KindFlags;
 use super::library::LibraryCommand;
 use super::scoring::{FitArguments, ReferenceArguments};
+use super::segment_flags::SegmentFlags;
 use super::similar::SimilarArguments;
 use super::songs::SongsArguments;
-use super::source::Source;
 use super::summary::SummaryArguments;
 use super::takes::TakesArguments;
 use super::timeline_flags::ClockFlags;
@@ -93,7 +93,7 @@ pub struct SegmentArguments {
     #[arg(long, default_value = "table")]
     pub format: Format,
     #[command(flatten)]
-    pub source: Source,
+    pub source: SegmentFlags,
     #[command(flatten)]
     pub kinds: KindFlags,
 }

@@ -1,13 +1,13 @@
 //! The flags that say how clips are written.
 
 use clap::Args;
-
-use super::value_parsers::{one_of, within};
-use crate::audio::{REDUCTION, Wanted};
-use crate::detect::{DetectorParams, PADDING, PADDING_AFTER};
-use crate::exchange::clips::{
+use earmark_core::detect::{DetectorParams, PADDING, PADDING_AFTER};
+use earmark_core::export::clips::{
     BitDepth, ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, KEEP_METADATA_HELP, LOUDNESS, NamePattern, PEAK, RATE,
 };
+use earmark_core::isolation::{REDUCTION, Wanted};
+
+use super::value_parsers::{one_of, within};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Clips")]

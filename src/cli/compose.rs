@@ -5,21 +5,23 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
+use earmark_core::base::{Error, Result, Span};
+use earmark_core::export::piece;
+use earmark_core::export::piece::{PieceExtras, REAPER_HELP, STEMS_HELP};
+use earmark_core::project::{Segment, Verdict};
+use earmark_core::sounds;
+use earmark_core::sounds::{
+    BED_GAIN, CompositionParams, DENSITY, ISOLATE_HELP, LENGTH, OVERLAP, Order, Quiet, SHORTEST_BED_SECS, SPREAD,
+    Thumbnail,
+};
 
 use super::console::Console;
 use super::format::Format;
 use super::inputs;
 use super::kinds::KindFlags;
 use super::output::Output;
-use super::source::Source;
+use super::segment_flags::SegmentFlags;
 use super::value_parsers::{one_of, span, within};
-use crate::base::{Error, Result, Span};
-use crate::discover::{
-    self, BED_GAIN, CompositionParams, DENSITY, ISOLATE_HELP, LENGTH, OVERLAP, Order, Quiet, SHORTEST_BED_SECS, SPREAD,
-    Thumbnail,
-};
-use crate::exchange::piece::{self, PieceExtras, REAPER_HELP, STEMS_HELP};
-use crate::project::{Segment, Verdict};
 
 #[derive(Debug, Args)]
 pub struct ComposeArguments {
@@ -57,7 +59,7 @@ pub struct ComposeArguments {
     #[arg(long, default_value = "table")]
     format: Format,
     #[command(flatten)]
-    source: Source,
+    source: SegmentFlags,
     #[command(flatten)]
     kinds: KindFlags,
 }
@@ -105,7 +107,7 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
                 _ => return Err(Error::file(&recording.path, "it ends less than a second after --bed starts")),
             },
             None if params.has_bed => {
-                let (quiet, problems) = discover::quiet_stretches(
+                let (quiet, problems) = sounds::quiet_stretches(
                     &found.analysis,
                     (recording.span(), &occupied),
                     params.length_secs,
@@ -122,7 +124,7 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
                 "it has no quiet stretch, so the piece has no bed; --bed chooses one",
             ));
         }
-        let piece = discover::compose(&recording, &found.analysis.settings.channels, &thumbnails, &quiet, &params);
+        let piece = sounds::compose(&recording, &found.analysis.settings.channels, &thumbnails, &quiet, &params);
         let extras = PieceExtras { has_stems: arguments.stems, has_reaper_project: arguments.reaper };
         let written = piece::write(&arguments.out, &piece.arrangement, extras, console.progress())?;
         console

@@ -6,11 +6,11 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
+use earmark_core::analysis::ReadProblems;
+use earmark_core::base::{Error, Progress, Result, temporary, text};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output_file::OutputFile;
-use crate::analysis::ReadProblems;
-use crate::base::{Error, Progress, Result, temporary, text};
 
 const BAR_STEPS: u64 = 1000;
 /// What a shell reports for a program ended by Ctrl+C.

@@ -5,18 +5,17 @@ use std::path::Path;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
+use earmark_core::base::{Band, Result, Span};
+use earmark_core::detect::preset_store::PresetStore;
+use earmark_core::detect::{
+    AUTO, DECAY, DETECTORS, Detector, DetectorParams, HOP, KERNEL, Kind, LONGEST, PICTURE, PRESETS, Pixels, Preset,
+    Rule, SHORTEST, TOP, WINDOW, preset_store,
+};
+use earmark_core::project::RowSettings;
+use earmark_core::recording::Recording;
 
 use super::console::Console;
 use super::value_parsers::{one_of, span, time, within};
-use crate::audio::Recording;
-use crate::base::{Band, Result, Span};
-use crate::detect::{
-    DECAY, DETECTORS, Detector, DetectorParams, HOP, KERNEL, Kind, LONGEST, PICTURE, PRESETS, Pixels, Preset, Rule,
-    SHORTEST, TOP, WINDOW,
-};
-use crate::exchange::preset_store::{self, PresetStore};
-use crate::project::RowSettings;
-use crate::study::AUTO;
 
 /// Each flag overrides the preset.
 #[derive(Clone, Debug, Default, PartialEq, Args)]

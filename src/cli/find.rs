@@ -6,6 +6,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::{ArgGroup, Args};
+use earmark_core::analysis::{Analysis, AnalysisSettings};
+use earmark_core::base::{Cache, Error, Region, Result, Span, text};
+use earmark_core::find_by_example::{Example, Learner, Model, THRESHOLD};
+use earmark_core::labels::{ColumnChoices, Labels};
+use earmark_core::project::saving::is_project;
+use earmark_core::project::{Annotation, PROPOSED_LABEL, Segment, Verdict};
+use earmark_core::recording::{ChannelChoice, Overrides, Recording};
+use earmark_core::{find_by_example, recording};
 
 use super::console::Console;
 use super::format::Format;
@@ -14,13 +22,6 @@ use super::output::Output;
 use super::timeline_flags::{ClockFlags, JointFlags};
 use super::value_parsers::within;
 use super::{logging, opening, project_input};
-use crate::analysis::{Analysis, AnalysisSettings};
-use crate::audio::{self, ChannelChoice, Overrides, Recording};
-use crate::base::{Cache, Error, Region, Result, Span, text};
-use crate::exchange::labels::{ColumnChoices, Labels};
-use crate::find::{self, Example, Learner, Model, THRESHOLD};
-use crate::project::saving::is_project;
-use crate::project::{Annotation, PROPOSED_LABEL, Segment, Verdict};
 
 #[derive(Debug, Args)]
 #[command(group(ArgGroup::new("what").required(true).args(["examples", "learnt"])))]
@@ -96,10 +97,12 @@ pub fn find(arguments: &FindArguments, console: &Console) -> Result<()> {
     }
     let (model, judged) = match (&arguments.examples, &arguments.learnt) {
         (Some(path), _) => learn(path, arguments, &recordings, &cache, console)?,
-        (None, learnt) => (find::stored::read(learnt.as_ref().expect("clap requires one of the two"))?, Judged::new()),
+        (None, learnt) => {
+            (find_by_example::stored::read(learnt.as_ref().expect("clap requires one of the two"))?, Judged::new())
+        }
     };
     if let Some(path) = &arguments.save {
-        find::stored::write(&model, path)?;
+        find_by_example::stored::write(&model, path)?;
         console.say(&format!("Wrote {}; --learnt uses it on other recordings", path.display()));
     }
     for recording in recordings {
@@ -148,7 +151,7 @@ fn learn(
         return Err(Error::file(path, "nothing in it is kept, so there is nothing to look for"));
     }
     let place = |secs: f64| recording.place_text(secs, 3).unwrap_or_else(|| text::time(secs, 3));
-    if let Some(example) = find::first_contradiction(&examples) {
+    if let Some(example) = find_by_example::first_contradiction(&examples) {
         let place = place(example.region.span.start_secs);
         return Err(Error::file(
             path,
@@ -181,14 +184,14 @@ fn examples_from_labels(
     cache: &Cache,
     console: &Console,
 ) -> Result<(Arc<Recording>, Vec<Example>)> {
-    if find::stored::is_model(path) {
+    if find_by_example::stored::is_model(path) {
         return Err(Error::file(path, "it was written by --save; give it after --learnt"));
     }
     let files = read_labels(&[path.to_owned()], &arguments.column, console)?;
     let recording = match recordings {
         [only] => Arc::clone(only),
         _ => {
-            let opened = audio::open_joined(&arguments.paths, cache, console.progress())?.recording;
+            let opened = recording::open_joined(&arguments.paths, cache, console.progress())?.recording;
             Arc::new(opened.ok_or_else(|| Error::file(path, "its recordings cannot be read"))?)
         }
     };
@@ -236,10 +239,12 @@ fn search(
     console.begin("Searching", &recording.name());
     let is_judged = |region: Region| {
         let (file, region) = in_its_file(region, recording);
-        judged.get(&file).is_some_and(|places| places.iter().any(|place| find::is_same_sound(&region, place)))
+        judged
+            .get(&file)
+            .is_some_and(|places| places.iter().any(|place| find_by_example::is_same_sound(&region, place)))
     };
     let mut segments = Vec::new();
-    let problems = find::search(analysis, model, &[], console.progress(), |finds| {
+    let problems = find_by_example::search(analysis, model, &[], console.progress(), |finds| {
         let wanted = finds
             .iter()
             .filter(|found| f64::from(found.score.value) >= arguments.threshold && !is_judged(found.region));

@@ -2,8 +2,7 @@
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-
-use crate::exchange::labels::LabelFormat;
+use earmark_core::labels::LabelFormat;
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum Format {

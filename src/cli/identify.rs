@@ -5,22 +5,22 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
+use earmark_core::analysis::ReadProblems;
+use earmark_core::audio_formats::Clock;
+use earmark_core::base::{Error, Result, text};
+use earmark_core::identify::{FingerprintMethod, MIN_CONFIDENCE, Play, PlayFilter, SHORTEST_PLAY, Search};
+use earmark_core::labels::Labels;
+use earmark_core::project::{Segment, TrackMatch};
+use earmark_core::recording::{ChannelChoice, Recording};
+use earmark_core::reports::play_log::PlayLog;
 
 use super::console::{Console, printable};
 use super::format::Format;
-
 use super::logging;
 use super::opening::{self, FOR_ONE_RECORDING};
 use super::output::Output;
 use super::timeline_flags::JointFlags;
 use super::value_parsers::{one_of, within};
-use crate::analysis::ReadProblems;
-use crate::audio::{ChannelChoice, Clock, Recording};
-use crate::base::{Error, Result, text};
-use crate::exchange::labels::Labels;
-use crate::exchange::play_log::PlayLog;
-use crate::identify::{FingerprintMethod, MIN_CONFIDENCE, Play, PlayFilter, SHORTEST_PLAY, Search};
-use crate::project::{Segment, TrackMatch};
 
 /// A shorter recording cannot keep the cores busy alone, so several are searched at once.
 const SHORT_RECORDING_SECS: f64 = 300.0;

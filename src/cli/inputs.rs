@@ -3,24 +3,25 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use earmark_core::analysis::{Analysis, AnalysisSettings, ReadProblems};
+use earmark_core::base::{Cache, Error, Progress, Result, Span, text};
+use earmark_core::detect;
+use earmark_core::detect::{AutoChoice, Curve, DetectorParams, Preset, Tempo, curve_of};
+use earmark_core::labels::{LabelFiles, Labels};
+use earmark_core::project::saving::is_project;
+use earmark_core::project::{Layer, PerLabel, RowSettings};
+use earmark_core::recording::{ChannelChoice, ClockCorrection, Overrides, Recording};
+
 use super::console::Console;
 use super::detector_flags::{DetectorFlags, NamedPreset};
 use super::label_input::read_labels;
 use super::logging;
 use super::opening::{self, FOR_ONE_RECORDING};
 use super::project_input::{self, ProjectInput};
-use super::source::Source;
-use crate::analysis::{Analysis, AnalysisSettings, ReadProblems};
-use crate::audio::{ChannelChoice, ClockCorrection, Overrides, Recording};
-use crate::base::{Cache, Error, Progress, Result, Span, text};
-use crate::detect::{Curve, DetectorParams, Preset, Tempo, curve_of};
-use crate::exchange::labels::{LabelFiles, Labels};
-use crate::project::saving::is_project;
-use crate::project::{Layer, PerLabel, RowSettings};
-use crate::study::{self, AutoChoice};
+use super::segment_flags::SegmentFlags;
 
-/// A recording of at most this many analysis pieces cannot keep the cores busy alone, so several are analysed at once.
-const SHORT_RECORDING_PIECES: usize = 9;
+/// A recording of at most this many analysis chunks cannot keep the cores busy alone, so several are analysed at once.
+const SHORT_RECORDING_CHUNKS: usize = 9;
 
 /// A recording with its segments, whether detected or imported from a label file.
 pub struct SegmentedRecording {
@@ -43,7 +44,7 @@ pub struct SegmentedRecording {
 /// Hands each recording that can be read to `use_recording`, whose errors end the run. With `is_for_one_recording`,
 /// several files without `--join` are a usage error.
 pub fn for_each_recording(
-    source: &Source,
+    source: &SegmentFlags,
     is_for_one_recording: bool,
     console: &Console,
     mut use_recording: impl FnMut(&mut SegmentedRecording) -> Result<()>,
@@ -111,7 +112,12 @@ pub fn for_each_recording(
 }
 
 /// The segments that the window shows of a project, but for what the flags change.
-fn segments_of_project(path: &Path, source: &Source, cache: &Cache, console: &Console) -> Result<SegmentedRecording> {
+fn segments_of_project(
+    path: &Path,
+    source: &SegmentFlags,
+    cache: &Cache,
+    console: &Console,
+) -> Result<SegmentedRecording> {
     let ProjectInput { recording, preset, detection, layer, rows, reported } =
         project_input::open(path, source.layer.as_deref(), cache, console)?;
     if layer.is_added() && source.flags.has_more_than_sliders() {
@@ -143,7 +149,7 @@ enum Rows {
 }
 
 struct Segmenter<'a> {
-    source: &'a Source,
+    source: &'a SegmentFlags,
     /// Those of the flags that are meant for the detector.
     flags: DetectorFlags,
     preset: NamedPreset,
@@ -178,7 +184,7 @@ impl Segmenter<'_> {
         let default_analysis = Analysis::new(recording, settings, self.cache.clone());
         let is_auto = matches!(self.preset, NamedPreset::Auto) && detects;
         let choose = |progress: &Progress| {
-            study::choose_preset(&default_analysis, &left_out, progress)?.checked_for_overlaps(
+            detect::choose_preset(&default_analysis, &left_out, progress)?.checked_for_overlaps(
                 &default_analysis,
                 &left_out,
                 progress,
@@ -196,7 +202,7 @@ impl Segmenter<'_> {
             params.check_against(&default_analysis.recording)?;
         }
         let analysis = default_analysis.without_picture(params.settings(channels));
-        let is_short = detects && analysis.pieces() <= SHORT_RECORDING_PIECES;
+        let is_short = detects && analysis.chunk_count() <= SHORT_RECORDING_CHUNKS;
         let early_curve =
             is_short.then(|| curve_of(&analysis, &params.curve_params(&left_out), &Progress::silent())).transpose()?;
         Ok(Prepared { analysis, params, auto_choice, left_out, early_curve })
@@ -313,6 +319,6 @@ impl Segmenter<'_> {
 
 fn explain_nothing_found(curve: &Curve, params: &DetectorParams) -> String {
     let advice = |threshold| format!(". For its strongest moments, add --threshold {}", text::number(threshold));
-    study::why_nothing_found(curve, params)
-        + &study::threshold_for_strongest(curve, params).map(advice).unwrap_or_default()
+    detect::why_nothing_found(curve, params)
+        + &detect::threshold_for_strongest(curve, params).map(advice).unwrap_or_default()
 }

@@ -3,12 +3,13 @@
 use std::num::NonZeroUsize;
 
 use clap::Args;
+use earmark_core::base::{Error, Region, Result, Span, text};
+use earmark_core::sounds;
+use earmark_core::sounds::{Catalogue, ClusteringMethod, Grouping, Sound};
 
 use super::console::Console;
 use super::inputs::SegmentedRecording;
 use super::value_parsers::one_of;
-use crate::base::{Error, Region, Result, Span, text};
-use crate::discover::{self, Catalogue, ClusteringMethod, Grouping, Sound};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Kinds of sound")]
@@ -74,7 +75,7 @@ impl SegmentedRecording {
 
     pub fn sounds_at(&self, regions: Vec<Region>, console: &Console) -> Result<Vec<Sound>> {
         console.begin("Describing", &self.analysis.recording.name());
-        let (sounds, problems) = discover::describe(&self.analysis, regions, &[], console.progress())?;
+        let (sounds, problems) = sounds::describe(&self.analysis, regions, &[], console.progress())?;
         console.report_problems(problems, &self.warnings);
         Ok(sounds)
     }

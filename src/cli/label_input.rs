@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use earmark_core::base::{Result, text};
+use earmark_core::labels::{ColumnChoices, LabelFiles};
+
 use super::console::Console;
-use crate::base::{Result, text};
-use crate::exchange::labels::{ColumnChoices, LabelFiles};
 
 pub const COLUMN_HELP: &str =
     "Read a role, such as start, label or score, from another column of the label table: \"label=Latin name\"";

@@ -5,17 +5,18 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Subcommand;
+use earmark_core::audio_formats::find_audio_files;
+use earmark_core::base::cell::escape_formula;
+use earmark_core::base::paths::{canonical, is_foreign};
+use earmark_core::base::{Error, Result, text};
+use earmark_core::identify;
+use earmark_core::identify::{FingerprintMethod, Library, Track};
 use serde_json::json;
 
 use super::console::{Console, printable};
 use super::format::{Format, report_format};
 use super::output::Output;
 use super::value_parsers::one_of;
-use crate::audio::find_audio_files;
-use crate::base::paths::{canonical, is_foreign};
-use crate::base::{Error, Result, text};
-use crate::exchange::cell::escape_formula;
-use crate::identify::{self, FingerprintMethod, Library, Track};
 
 #[derive(Debug, Subcommand)]
 pub enum LibraryCommand {

@@ -2,8 +2,8 @@
 
 use std::fmt::Debug;
 
-use crate::audio::Recording;
-use crate::base::text;
+use earmark_core::base::text;
+use earmark_core::recording::Recording;
 
 /// Logs the recording's length and the format of its first file.
 pub fn recording(recording: &Recording) {

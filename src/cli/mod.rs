@@ -20,9 +20,9 @@ mod output_file;
 mod project_input;
 mod row_flags;
 mod scoring;
+mod segment_flags;
 mod similar;
 mod songs;
-mod source;
 mod summary;
 mod takes;
 mod timeline_flags;
@@ -35,12 +35,11 @@ use std::process::ExitCode;
 use arguments::{Arguments, Command, ExtractArguments, InfoArguments, SegmentArguments};
 use clap::{CommandFactory, Parser};
 use console::{Console, exit_with_usage};
+use earmark_core::base::{AtPath, Cache, Error, Result, text};
+use earmark_core::export::clips::Export;
+use earmark_core::project::Verdict;
 use format::Format;
 use output::Output;
-
-use crate::base::{AtPath, Cache, Error, Result, text};
-use crate::exchange::clips::Export;
-use crate::project::Verdict;
 
 pub fn run() -> ExitCode {
     let words = if cfg!(windows) { wildcards::expanded(std::env::args_os()) } else { std::env::args_os().collect() };
@@ -54,7 +53,7 @@ pub fn run() -> ExitCode {
             exit_with_usage(Arguments::command(), &format!("{} is neither a command nor a file", word.display()));
         }
         log::info!("opening the editor on {paths:?}");
-        return match crate::editor::run(paths) {
+        return match earmark_editor::run(paths) {
             Ok(()) => ExitCode::SUCCESS,
             Err(cause) => {
                 eprintln!(

@@ -2,10 +2,13 @@
 
 use std::path::PathBuf;
 
+use earmark_core::audio_formats::{AudioFile, FoundFiles};
+use earmark_core::base::{Cache, Error, Result, parallel, text};
+use earmark_core::recording::{ClockCorrection, Opened, Recording};
+use earmark_core::{audio_formats, recording};
+
 use super::console::Console;
 use super::timeline_flags::JointFlags;
-use crate::audio::{self, AudioFile, ClockCorrection, FoundFiles, Opened, Recording};
-use crate::base::{Cache, Error, Result, parallel, text};
 
 pub const FOR_ONE_RECORDING: &str = "this call is for one recording: give one file, or --join them";
 
@@ -22,7 +25,7 @@ pub fn open_joined(
     console: &Console,
 ) -> Result<Option<(Recording, Vec<Error>)>> {
     console.begin("Opening", "the files");
-    let Opened { recording, failures, warnings } = audio::open_joined(paths, cache, console.progress())?;
+    let Opened { recording, failures, warnings } = recording::open_joined(paths, cache, console.progress())?;
     failures.iter().for_each(|failure| console.fail(failure));
     warnings.iter().for_each(|warning| console.warn(warning));
     recording.map(|recording| Ok((joints.applied_to(&recording, clock)?, [failures, warnings].concat()))).transpose()
@@ -30,7 +33,7 @@ pub fn open_joined(
 
 /// The recordings that `paths` name, with an error in place of each folder that has none.
 pub fn find_files(paths: &[PathBuf], console: &Console) -> Result<Vec<Result<PathBuf>>> {
-    let FoundFiles { paths, warnings } = audio::find_recordings(paths, console.progress())?;
+    let FoundFiles { paths, warnings } = audio_formats::find_recordings(paths, console.progress())?;
     warnings.iter().for_each(|warning| console.warn(warning));
     Ok(paths)
 }

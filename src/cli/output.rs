@@ -4,17 +4,20 @@ use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use earmark_core::audio_formats::AudioFile;
+use earmark_core::base::paths::tidy;
+use earmark_core::base::{Error, Result, Span, text};
+use earmark_core::detect::Tempo;
+use earmark_core::labels::segment_table::DetectedWith;
+use earmark_core::labels::{Labels, segment_table};
+use earmark_core::project::{Segment, Verdict};
+use earmark_core::recording::Recording;
+use earmark_core::reports::file_info;
+
 use super::console::{Console, printable};
 use super::format::Format;
 use super::inputs::SegmentedRecording;
 use super::output_file::OutputFile;
-use crate::audio::{AudioFile, Recording};
-use crate::base::paths::tidy;
-use crate::base::{Error, Result, Span, text};
-use crate::detect::Tempo;
-use crate::exchange::labels::Labels;
-use crate::exchange::report::{self, DetectedWith};
-use crate::project::{Segment, Verdict};
 
 const STDOUT_NAME: &str = "standard output";
 
@@ -34,9 +37,9 @@ impl<'a> Output<'a> {
     }
 
     pub fn info(&mut self, file: &AudioFile) -> Result<()> {
-        self.print(report::INFO_CSV_HEADER, |out, format| match format {
-            Format::Json => report::info_json(out, file),
-            Format::Csv => report::info_csv(out, file),
+        self.print(file_info::CSV_HEADER, |out, format| match format {
+            Format::Json => file_info::json(out, file),
+            Format::Csv => file_info::csv(out, file),
             _ => info_table(out, file),
         })
     }
@@ -74,8 +77,8 @@ impl<'a> Output<'a> {
                 outcome = format.write((out, &destination(console)), recording, &writable, console.progress());
                 Ok(())
             }
-            (Format::Json, _) => report::segments_json(out, recording, labels, detected_with, warnings),
-            (Format::Csv, _) => report::segments_csv(out, recording, labels, is_first),
+            (Format::Json, _) => segment_table::segments_json(out, recording, labels, detected_with, warnings),
+            (Format::Csv, _) => segment_table::segments_csv(out, recording, labels, is_first),
             _ => segments_table(out, recording, labels, detected_with.and_then(|detection| detection.rhythm)),
         })
         .and(outcome)

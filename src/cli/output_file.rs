@@ -3,9 +3,9 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use crate::base::new_file::make_parent_folder;
-use crate::base::temporary::{TemporaryFile, check_free};
-use crate::base::{AtPath, Result};
+use earmark_core::base::new_file::make_parent_folder;
+use earmark_core::base::temporary::{TemporaryFile, check_free};
+use earmark_core::base::{AtPath, Result};
 
 /// It gets its name only when it is finished, and replaces nothing.
 pub struct OutputFile {

@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use earmark_core::base::{Cache, Error, Result, text};
+use earmark_core::project::saving::{OpenRequest, Opening, ProjectStore, Question};
+use earmark_core::project::{DetectionSettings, Layer, LayerKind, RowSettings, Verdict, saving};
+use earmark_core::recording::Recording;
+
 use super::console::Console;
-use crate::audio::Recording;
-use crate::base::{Cache, Error, Result, text};
-use crate::project::saving::{self, OpenRequest, Opening, ProjectStore, Question};
-use crate::project::{DetectionSettings, Layer, LayerKind, RowSettings, Verdict};
 
 pub struct ProjectInput {
     pub recording: Arc<Recording>,

@@ -3,8 +3,7 @@
 use std::num::NonZeroUsize;
 
 use clap::Args;
-
-use crate::project::PerLabel;
+use earmark_core::project::PerLabel;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Some of each label")]

@@ -4,21 +4,21 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
+use earmark_core::base::{Error, Result, text};
+use earmark_core::detect::DetectorParams;
+use earmark_core::detect::preset_store::{PresetStore, check_name};
+use earmark_core::evaluate;
+use earmark_core::evaluate::{Comparison, Fit, Goal, OVERLAP, Score, TimeScore, spans_counted};
+use earmark_core::project::Segment;
+use earmark_core::reports::score_report;
 
 use super::console::{Console, printable};
 use super::format::{Format, report_format};
 use super::inputs::{self, SegmentedRecording};
 use super::label_input::read_labels;
 use super::output::Output;
-use super::source::Source;
+use super::segment_flags::SegmentFlags;
 use super::value_parsers::within;
-use crate::base::{Error, Result, text};
-use crate::detect::DetectorParams;
-
-use crate::exchange::preset_store::{PresetStore, check_name};
-use crate::exchange::score_report;
-use crate::project::Segment;
-use crate::study::{self, Comparison, Fit, Goal, OVERLAP, Score, TimeScore, spans_counted};
 
 #[derive(Debug, Args)]
 pub struct ReferenceArguments {
@@ -31,7 +31,7 @@ pub struct ReferenceArguments {
     #[arg(long, default_value = "table", value_parser = report_format())]
     pub format: Format,
     #[command(flatten)]
-    pub source: Source,
+    pub source: SegmentFlags,
 }
 
 #[derive(Debug, Args)]
@@ -77,7 +77,7 @@ pub fn fit(FitArguments { comparison: arguments, save }: &FitArguments, console:
         let before = &found.params;
         let goal = Goal { wanted: reference.to_vec(), rejected: None, least_overlap: arguments.overlap };
         console.begin("Fitting", &found.analysis.recording.name());
-        let fit = study::fit(&found.analysis, before, &found.left_out, &goal, console.progress())?;
+        let fit = evaluate::fit(&found.analysis, before, &found.left_out, &goal, console.progress())?;
         console.report_problems(fit.problems.clone(), &found.warnings);
         Output::new(arguments.format, console).print(score_report::FIT_CSV_HEADER, |out, format| match format {
             Format::Json => score_report::fit_json(out, path, &fit),

@@ -4,16 +4,16 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use clap::Args;
+use earmark_core::base::{Band, Error, Region, Result, Span, text};
+use earmark_core::project::Segment;
+use earmark_core::sounds;
 
 use super::console::Console;
 use super::format::Format;
 use super::inputs;
 use super::output::Output;
-use super::source::Source;
+use super::segment_flags::SegmentFlags;
 use super::value_parsers::span;
-use crate::base::{Band, Error, Region, Result, Span, text};
-use crate::discover::{self};
-use crate::project::Segment;
 
 #[derive(Debug, Args)]
 pub struct SimilarArguments {
@@ -33,7 +33,7 @@ pub struct SimilarArguments {
     #[arg(long, default_value = "table")]
     format: Format,
     #[command(flatten)]
-    source: Source,
+    source: SegmentFlags,
 }
 
 pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
@@ -58,14 +58,14 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
             }),
         };
         let (catalogue, rows) = found.catalogue(console)?;
-        let likeness = discover::likeness(&catalogue, &found.sounds_at(vec![query], console)?[0].features);
+        let likeness = sounds::likeness(&catalogue, &found.sounds_at(vec![query], console)?[0].features);
         let marked = found.labels.segments.drain(..).zip(rows).map(|(segment, row)| (segment, likeness[row]));
         let is_the_query =
             |other: Span| other.within(span).length_secs() > 0.5 * other.length_secs().min(span.length_secs());
         let mut ranked: Vec<_> = marked.filter(|(segment, _)| !is_the_query(segment.span)).collect();
         if !arguments.marked_only {
             console.begin("Searching", &recording.name());
-            let (unmarked, problems) = discover::unmarked_like(&found.analysis, query, &occupied, console.progress())?;
+            let (unmarked, problems) = sounds::unmarked_like(&found.analysis, query, &occupied, console.progress())?;
             console.report_problems(problems, &found.warnings);
             ranked.extend(
                 unmarked.into_iter().map(|(place, likeness)| {

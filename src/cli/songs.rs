@@ -5,24 +5,23 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
+use earmark_core::analysis::{Analysis, AnalysisSettings};
+use earmark_core::base::{Cache, Error, Result, TextFile, text};
+use earmark_core::export::clips::{ClipFormat, album};
+use earmark_core::labels::{ColumnChoices, Labels};
+use earmark_core::project::{Album, Segment, apply_titles};
+use earmark_core::recording::{ChannelChoice, Recording};
+use earmark_core::songs::{
+    Classifier, Concert, NO_CONCERT, SENSITIVITY, SHORTEST_SONG, SongsMethod, SplitSettings, titles_in,
+};
 
 use super::console::Console;
 use super::format::Format;
 use super::label_input::{COLUMN_HELP, read_labels};
-use super::logging;
-use super::opening;
 use super::output::Output;
 use super::timeline_flags::{ClockFlags, JointFlags};
 use super::value_parsers::{one_of, within};
-use crate::analysis::{Analysis, AnalysisSettings};
-use crate::audio::{ChannelChoice, Recording};
-use crate::base::{Cache, Error, Result, TextFile, text};
-use crate::exchange::clips::{ClipFormat, album};
-use crate::exchange::labels::{ColumnChoices, Labels};
-use crate::project::{Album, Segment, apply_titles};
-use crate::songs::{
-    Classifier, Concert, NO_CONCERT, SENSITIVITY, SHORTEST_SONG, SongsMethod, SplitSettings, titles_in,
-};
+use super::{logging, opening};
 
 #[derive(Debug, Args)]
 pub struct SongsArguments {

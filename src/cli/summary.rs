@@ -5,19 +5,20 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::{ArgGroup, Args};
+use earmark_core::base::{Error, Result};
+use earmark_core::detect::TYPICAL_EXCERPT_SECS;
+use earmark_core::export::clips::Export;
+use earmark_core::mixing::Arrangement;
+use earmark_core::project::Segment;
+use earmark_core::sounds;
+use earmark_core::sounds::{Budget, LENGTH, SUMMARY_COUNT};
 
 use super::console::Console;
 use super::format::Format;
 use super::inputs::{self, SegmentedRecording};
 use super::output::Output;
-use super::source::Source;
+use super::segment_flags::SegmentFlags;
 use super::value_parsers::within;
-use crate::audio::Arrangement;
-use crate::base::{Error, Result};
-use crate::discover::{self, Budget, LENGTH, SUMMARY_COUNT};
-use crate::exchange::clips::Export;
-use crate::project::Segment;
-use crate::study::TYPICAL_EXCERPT_SECS;
 
 #[derive(Debug, Args)]
 #[command(group(ArgGroup::new("budget").args(["count", "length", "excerpt"])))]
@@ -37,7 +38,7 @@ pub struct SummaryArguments {
     #[arg(long, default_value = "table")]
     format: Format,
     #[command(flatten)]
-    source: Source,
+    source: SegmentFlags,
 }
 
 pub fn summary(arguments: &SummaryArguments, console: &Console) -> Result<()> {
@@ -98,7 +99,7 @@ fn choose(
         return choose_excerpt(arguments.length.unwrap_or(TYPICAL_EXCERPT_SECS), found, console).map(|()| None);
     }
     let budget = arguments.length.map_or(Budget::Count(arguments.count.into()), Budget::Secs);
-    let (chosen, digest) = discover::digest_of(
+    let (chosen, digest) = sounds::digest_of(
         &catalogue,
         &found.analysis,
         (budget, found.params.padding_secs()),
@@ -112,7 +113,7 @@ fn choose(
 /// Puts the most typical excerpt in place of the segments.
 fn choose_excerpt(secs: f64, found: &mut SegmentedRecording, console: &Console) -> Result<()> {
     console.begin("Summarising", &found.analysis.recording.name());
-    let (span, problems) = discover::most_representative(&found.analysis, secs, &found.left_out, console.progress())?;
+    let (span, problems) = sounds::most_representative(&found.analysis, secs, &found.left_out, console.progress())?;
     console.report_problems(problems, &found.warnings);
     found.labels.segments = span.map(Segment::new).into_iter().collect();
     found.rhythm = None;

@@ -5,19 +5,17 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
+use earmark_core::analysis::{Analysis, AnalysisSettings};
+use earmark_core::base::{Result, text};
+use earmark_core::export::takes as files;
+use earmark_core::recording::Recording;
+use earmark_core::takes::{Alignment, Corrections, MatchingMethod, PairMatches};
 
 use super::console::{Console, printable};
 use super::format::{Format, report_format};
-
-use super::logging;
-use super::opening;
 use super::output::Output;
 use super::value_parsers::one_of;
-use crate::analysis::{Analysis, AnalysisSettings};
-use crate::audio::Recording;
-use crate::base::{Result, text};
-use crate::exchange::takes as files;
-use crate::takes::{Alignment, Corrections, MatchingMethod, PairMatches};
+use super::{logging, opening};
 
 #[derive(Debug, Args)]
 pub struct TakesArguments {

@@ -1,10 +1,11 @@
 //! The flags that correct what the files say of their joints and their clock.
 
 use clap::Args;
+use earmark_core::audio_formats::{Clock, zone_from_typed};
+use earmark_core::base::{Error, Result};
+use earmark_core::recording::{ClockCorrection, Joint, Overrides, Recording, shift_from_typed};
 
 use super::console::Console;
-use crate::audio::{Clock, ClockCorrection, Joint, Overrides, Recording, shift_from_typed, zone_from_typed};
-use crate::base::{Error, Result};
 
 const ALL_FILES: &str = "all";
 

@@ -1,8 +1,7 @@
 //! Parsers for the kinds of value that several flags take.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-
-use crate::base::{Parameter, Span, text};
+use earmark_core::base::{Parameter, Span, text};
 
 /// Parses a number that must lie in the range of `parameter`.
 pub fn within(parameter: &Parameter) -> impl Fn(&str) -> Result<f64, String> + Clone + use<> {

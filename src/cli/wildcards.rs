@@ -4,10 +4,9 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
+use earmark_core::audio_formats::{is_passed_over, natural_order};
+use earmark_core::base::text;
 use wildmatch::WildMatch;
-
-use crate::audio::{is_passed_over, natural_order};
-use crate::base::text;
 
 /// The flags whose values are text, in which a question mark is only that.
 const TEXT_FLAGS: [&str; 5] = ["--author", "--place", "--artist", "--album", "--name"];

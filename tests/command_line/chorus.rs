@@ -1,9 +1,9 @@
 //! `--preset chorus` and `find`.
 
 use earmark::Finder;
+use earmark_core::samples::birds::{Song, chorus};
 use serde_json::Value;
 
-use crate::birds::{Song, chorus};
 use crate::sandbox::{RATE_HZ, Sandbox};
 
 fn write_chorus(sandbox: &Sandbox, name: &str, seed: u64) -> Vec<Song> {

@@ -2,8 +2,9 @@
 
 use std::fs;
 
+use earmark_core::samples::tune::tune;
+
 use crate::sandbox::{RATE_HZ, Sandbox};
-use crate::tune::tune;
 
 /// Writes synthetic music. Each part is a tune's seed, its start and end in seconds, and its tempo and pitch factors.
 fn write_music(sandbox: &Sandbox, name: &str, parts: &[(u64, [f64; 2], [f64; 2])]) {

@@ -1,8 +1,6 @@
 //! The binary, called as a script would call it.
 
 mod archive;
-#[path = "../../src/samples/birds.rs"]
-mod birds;
 mod chorus;
 mod ffmpeg;
 mod folders;
@@ -13,8 +11,6 @@ mod projects;
 mod sandbox;
 #[cfg(unix)]
 mod signals;
-#[path = "../../src/samples/tune.rs"]
-mod tune;
 mod views;
 #[cfg(windows)]
 mod windows;

@@ -1,0 +1,2 @@
+mod joints;
+mod timeline;

@@ -1,0 +1,42 @@
+//! What is alike in a recording: descriptors, groups, a map, a search, summaries and compositions.
+//!
+//! All of it rests on a [`FeatureVector`] for each sound, and none of it holds a table of all pairs.
+
+mod bed;
+mod block;
+mod catalogue;
+mod compose;
+mod composition_params;
+mod descriptors;
+mod excerpt;
+mod feature_matrix;
+mod feature_vector;
+mod foreground;
+mod grouping;
+mod heart;
+mod k_means;
+mod map;
+mod neighbours;
+
+mod quiet;
+mod search;
+mod summary;
+#[cfg(test)]
+mod tests;
+mod thumbnail;
+mod tree;
+
+pub use bed::{Bed, SHORTEST_BED_SECS};
+pub use block::{BLOCK_GAIN, BLOCK_PAN, Block, BlockEdit};
+pub use catalogue::{Catalogue, Sound, describe};
+pub use compose::{Piece, compose};
+pub use composition_params::{BED_GAIN, CompositionParams, DENSITY, ISOLATE_HELP, LENGTH, OVERLAP, Order, SPREAD};
+pub use descriptors::Descriptors;
+pub use excerpt::most_representative;
+pub use feature_vector::FeatureVector;
+pub use grouping::{ClusteringMethod, Group, Grouping};
+pub use map::lay_out;
+pub use quiet::{Quiet, quiet_stretches, total_secs};
+pub use search::{likeness, unmarked_like};
+pub use summary::{Budget, SUMMARY_COUNT, SUMMARY_LENGTH, digest_of};
+pub use thumbnail::Thumbnail;

@@ -1,0 +1,178 @@
+//! The sounds that are like one: among the known sounds, and in the places between them.
+
+use std::array::from_fn;
+
+use super::foreground::{Foreground, mask, mean};
+use super::neighbours::{NEIGHBOUR_COUNT, smoothed_by_neighbours};
+use super::{Catalogue, FeatureVector};
+use crate::analysis::{Analysis, CHUNK_COLUMNS, LevelReader, ReadProblems};
+use crate::base::{Progress, Region, Result, Span, parallel};
+use crate::dsp::bands::{BANDS, PerBand, dot};
+use crate::dsp::decibels::{db_from_power, power_from_db};
+use crate::dsp::statistics::{quantile, quantiles_by_lane};
+
+/// At this distance the likeness has fallen to 1/e.
+const FALLOFF_DISTANCE: f32 = 10.0;
+const MIN_UNMARKED_LIKENESS: f32 = 0.3;
+const MAX_CANDIDATES: usize = 200;
+const MAX_UNMARKED: usize = 50;
+const LONGEST_TEMPLATE_COLUMNS: usize = CHUNK_COLUMNS / 4;
+/// A candidate stands over its chunk's usual level by this much, and by `MIN_RISE_DEVIATIONS` of its usual
+/// deviations.
+const MIN_RISE_DB: f32 = 1.0;
+const MIN_RISE_DEVIATIONS: f32 = 6.0;
+
+/// How alike each row's sound is to `wanted`, from 0 to 1.
+///
+/// Each sound is replaced by the mean of its near repeats, which averages out noise. A sound in a dense cluster is near
+/// to everything, so its distance is scaled by the spacing of its neighbours.
+pub fn likeness(catalogue: &Catalogue, wanted: &FeatureVector) -> Vec<f32> {
+    let spacings: Vec<f32> = (0..catalogue.sounds.len()).map(|row| catalogue.neighbours.spacing(row) + 0.05).collect();
+    let mut nearest: Vec<(f32, u32)> = catalogue
+        .features
+        .iter()
+        .map(|point| wanted.distance(point))
+        .zip(0..)
+        .filter(|&(distance, _)| distance > 0.0)
+        .collect();
+    if nearest.len() > NEIGHBOUR_COUNT {
+        nearest.select_nth_unstable_by(NEIGHBOUR_COUNT, |a, b| a.0.total_cmp(&b.0));
+        nearest.truncate(NEIGHBOUR_COUNT);
+    }
+    let usual_spacing = quantile(&mut spacings.clone(), 0.5);
+    let wanted = smoothed_by_neighbours(wanted, &nearest, &catalogue.features);
+    let likeness_of = |(point, spacing): (&FeatureVector, &f32)| {
+        (-wanted.distance(point) * (usual_spacing / spacing).sqrt().sqrt() / FALLOFF_DISTANCE).exp()
+    };
+    catalogue.smoothed_features.iter().zip(&spacings).map(likeness_of).collect()
+}
+
+/// Regions like `wanted` that overlap neither it nor any of `taken`, with their likeness, the best first.
+///
+/// A sliding match of its spectrum finds candidates, and feature vectors are computed only for the best of those.
+pub fn unmarked_like(
+    analysis: &Analysis,
+    wanted: Region,
+    taken: &[Span],
+    progress: &Progress,
+) -> Result<(Vec<(Region, f32)>, ReadProblems)> {
+    let mut reader = LevelReader::new(analysis);
+    let foreground = Foreground::of(&mut reader, wanted);
+    let template = Template::of(&foreground.rows, mask(&reader.layout, wanted));
+    let wanted_features = FeatureVector::of(&foreground.rows);
+    let free_spans = analysis.recording.unbroken_spans(taken.iter().copied().chain([wanted.span]));
+    let mut candidates = Vec::new();
+    let mut problems = ReadProblems::default();
+    let template = &template;
+    let new_worker = || {
+        let mut reader = LevelReader::new(analysis);
+        move |chunk: usize| {
+            let chunk_columns = analysis.columns_of_chunk(chunk);
+            let first = chunk_columns.start.saturating_sub(template.columns);
+            let found =
+                template.find(&reader.read(first..analysis.columns().min(chunk_columns.end + template.columns)));
+            let found = found.into_iter().map(|(centre, score)| (first as f64 + centre, score));
+            (
+                found.filter(|(centre, _)| chunk_columns.contains(&(*centre as usize))).collect::<Vec<_>>(),
+                reader.take_problems(),
+            )
+        }
+    };
+    parallel::for_each_in_order(analysis.chunk_count(), 8, new_worker, |chunk, (found, chunk_problems)| {
+        for (centre, score) in found {
+            let hop_secs = analysis.settings.hop_secs;
+            let start = (centre - template.centre).round();
+            let span = Span::new(start * hop_secs, (start + foreground.columns.len() as f64) * hop_secs);
+            let gap = free_spans.get(free_spans.partition_point(|gap| gap.end_secs <= centre * hop_secs));
+            let inside = gap.filter(|gap| gap.contains(centre * hop_secs)).map(|&gap| span.within(gap));
+            candidates.extend(
+                inside.filter(|inside| inside.length_secs() > 0.8 * span.length_secs()).map(|span| (span, score)),
+            );
+        }
+        problems.absorb(chunk_problems);
+        progress.report(chunk as f64, 1.1 * analysis.chunk_count() as f64)
+    })?;
+    candidates.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut scored = Vec::new();
+    for (span, _) in candidates.into_iter().take(MAX_CANDIDATES) {
+        progress.check()?;
+        let region = Region { span, ..wanted };
+        let features = FeatureVector::of(&Foreground::of(&mut reader, region).rows);
+        scored.push((region, (-wanted_features.distance(&features) / FALLOFF_DISTANCE).exp()));
+    }
+    scored.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut best: Vec<(Region, f32)> = Vec::new();
+    for (region, likeness) in scored.into_iter().filter(|&(_, likeness)| likeness >= MIN_UNMARKED_LIKENESS) {
+        if best.len() < MAX_UNMARKED && !best.iter().any(|(other, _)| other.span.overlaps(region.span)) {
+            best.push((region, likeness));
+        }
+    }
+    Ok((best, problems))
+}
+
+/// What the sliding match knows of the wanted sound.
+struct Template {
+    columns: usize,
+    /// The column around which its energy lies.
+    centre: f64,
+    /// Each band's share of its power.
+    shares: PerBand,
+    mask: PerBand,
+}
+
+/// The centroid of `energies`, in columns from the start of the first.
+fn centre_of(energies: impl Iterator<Item = f32>) -> f64 {
+    let sums = energies.enumerate().fold([0.0, f64::MIN_POSITIVE], |[moment, total], (index, energy)| {
+        [moment + (index as f64 + 0.5) * f64::from(energy), total + f64::from(energy)]
+    });
+    sums[0] / sums[1]
+}
+
+fn shares_of(powers: PerBand) -> PerBand {
+    let total = powers.iter().sum::<f32>().max(f32::MIN_POSITIVE);
+    powers.map(|power| power / total)
+}
+
+impl Template {
+    fn of(rows: &[PerBand], mask: PerBand) -> Self {
+        let centre = centre_of(rows.iter().map(|row| row.iter().sum()));
+        Self { columns: rows.len().min(LONGEST_TEMPLATE_COLUMNS), centre, shares: shares_of(mean(rows)), mask }
+    }
+
+    /// Finds where the template's bands rise over the background in `rows`. Gives the centre of each such place in
+    /// columns, and how well the spectrum there agrees, from 0 to 1.
+    fn find(&self, rows: &[PerBand]) -> Vec<(f64, f32)> {
+        let step = self.columns.div_ceil(4);
+        let blocks = rows.chunks(step).map(mean).collect::<Vec<_>>();
+        let width = self.columns.div_ceil(step);
+        let windows: Vec<PerBand> = blocks.windows(width).map(mean).collect();
+        let levels_db: Vec<PerBand> = windows.iter().map(|window| window.map(db_from_power)).collect();
+        let usual_db = quantiles_by_lane(&levels_db, 0.4);
+        let rises_db: Vec<f32> = levels_db
+            .iter()
+            .map(|window_db| dot(&self.shares, &from_fn(|band| window_db[band] - usual_db[band])))
+            .collect();
+        let min_rise_db = MIN_RISE_DB
+            .max(MIN_RISE_DEVIATIONS * quantile(&mut rises_db.iter().map(|rise| rise.abs()).collect::<Vec<_>>(), 0.4));
+        let is_peak = |&index: &usize| {
+            rises_db[index] > min_rise_db
+                && rises_db[index.saturating_sub(width)..rises_db.len().min(index + width)]
+                    .iter()
+                    .all(|&other| other <= rises_db[index])
+        };
+        let background = usual_db.map(power_from_db);
+        let over =
+            |row: &PerBand| from_fn::<_, BANDS, _>(|band| self.mask[band] * (row[band] - background[band]).max(0.0));
+        let found = |index: usize| {
+            let first = (index * step).saturating_sub(step);
+            let energies = rows[first..rows.len().min((index + width + 1) * step)]
+                .iter()
+                .map(|row| dot(&self.shares, &over(&row.map(|power| power / 2.0))));
+            (
+                first as f64 + centre_of(energies),
+                dot(&self.shares.map(f32::sqrt), &shares_of(over(&windows[index])).map(f32::sqrt)),
+            )
+        };
+        (0..rises_db.len()).filter(is_peak).map(found).collect()
+    }
+}

@@ -1,0 +1,270 @@
+mod pieces;
+
+use proptest::prelude::*;
+
+use super::summary::{digest, summarise};
+use super::tree::Tree;
+use super::*;
+use crate::base::{Progress, Region, Span};
+use crate::mixing::Arrangement;
+use crate::recording::ChannelChoice;
+use crate::testing::letters::scene_of;
+use crate::testing::{Saved, Scene, seeded};
+
+fn region_of_sound(at: usize) -> Region {
+    Region { span: Span::new(2.0, 3.0).shifted(4.0 * at as f64), band_hz: [None; 2] }
+}
+
+fn sounds(saved: &Saved, regions: Vec<Region>) -> Vec<Sound> {
+    describe(&saved.analysis(), regions, &[], &Progress::silent()).unwrap().0
+}
+
+fn catalogue(letters: &str) -> (Saved, Catalogue) {
+    let saved = scene_of(letters).saved();
+    let sounds = sounds(&saved, (0..letters.len()).map(region_of_sound).collect());
+    (saved, Catalogue::of(sounds, &Progress::silent()).unwrap())
+}
+
+fn spelled(letters: &str, rows: impl IntoIterator<Item = usize>) -> String {
+    rows.into_iter().map(|row| letters.as_bytes()[row] as char).collect()
+}
+
+fn sorted_letters(letters: &str, rows: Vec<usize>) -> String {
+    let mut chosen: Vec<char> = spelled(letters, rows).chars().collect();
+    chosen.sort_unstable();
+    String::from_iter(chosen)
+}
+
+fn descriptors(scene: Scene) -> Descriptors {
+    sounds(&scene.saved(), vec![region_of_sound(0)]).remove(0).descriptors
+}
+
+#[track_caller]
+fn assert_near(value: f32, expected: f32, tolerance: f32) {
+    assert!((value - expected).abs() <= tolerance, "{value} is not {expected}");
+}
+
+#[test]
+fn a_sine_has_the_descriptors_that_theory_gives() {
+    let sine = Scene::silence(16_000, 4.0).tone(0.0, 4.0, 440.0, 0.5);
+    let opposed = Scene::of_channels(&[sine.clone(), sine.clone().scaled(0.0, 4.0, |_| -1.0)]);
+    for measured in [sine, opposed].map(descriptors) {
+        assert_near(measured.rms_db, -9.03, 0.02);
+        assert_near(measured.peak_db, -6.02, 0.02);
+        assert_near(measured.zero_crossings_per_sec, 880.0, 2.0);
+        assert_near(measured.centroid_hz, 440.0, 3.0);
+        [measured.roll_off_hz, measured.extent_hz[0], measured.extent_hz[1]]
+            .into_iter()
+            .for_each(|hz| assert_near(hz, 440.0, 20.0));
+        assert!(
+            measured.chroma[9] == 1.0 && measured.chroma.iter().sum::<f32>() < 1.05,
+            "A alone, not {:?}",
+            measured.chroma
+        );
+        measured.envelope.into_iter().for_each(|part| assert_near(part, 1.0, 0.01));
+    }
+}
+
+#[test]
+fn noise_a_chord_and_a_swell_have_theirs() {
+    let noise = descriptors(Scene::bed(16_000, 4.0));
+    assert_near(noise.centroid_hz, 4000.0, 100.0);
+    assert_near(noise.roll_off_hz, 7600.0, 60.0);
+    assert_near(noise.zero_crossings_per_sec, 8000.0, 200.0);
+    let chord = descriptors(
+        [261.63, 329.63, 1567.98]
+            .into_iter()
+            .fold(Scene::silence(16_000, 4.0), |scene, hz| scene.tone(0.0, 4.0, hz, 0.2)),
+    );
+    assert_eq!((0..12).filter(|&class| chord.chroma[class] > 0.5).collect::<Vec<_>>(), [0, 4, 7]);
+    assert_near(chord.extent_hz[0], 262.0, 20.0);
+    assert_near(chord.extent_hz[1], 1568.0, 20.0);
+    let swell = descriptors(Scene::silence(16_000, 4.0).tone(2.0, 3.0, 1000.0, 1.0).scaled(2.0, 3.0, |secs| secs));
+    assert_near(swell.attack_secs, 1.0, 0.01);
+    assert_near(swell.envelope[3], 3.5 / 7.5, 0.01);
+}
+
+#[test]
+fn gain_moves_only_the_first_mfcc_and_tilt_the_second() {
+    let [quiet, loud] = [1.0, 10.0].map(|gain| descriptors(Scene::bed(16_000, 4.0).scaled(0.0, 4.0, |_| gain)).mfcc);
+    assert_near(loud[0] - quiet[0], 20.0 * 40f32.sqrt(), 0.1);
+    (1..13).for_each(|order| assert_near(loud[order], quiet[order], 0.05));
+    let [low, high] = [200.0, 6000.0].map(|hz| descriptors(Scene::bed(16_000, 4.0).tone(0.0, 4.0, hz, 0.5)).mfcc[1]);
+    assert!(high < quiet[1] - 5.0 && quiet[1] + 5.0 < low, "{high} {} {low}", quiet[1]);
+}
+
+#[test]
+fn likeness_ignores_loudness_background_and_the_file_s_rate() {
+    let call = |scene: Scene, gain: f64| scene.tone(2.0, 3.0, 1500.0, gain);
+    let hum = Scene::bed(16_000, 5.0).tone(0.0, 5.0, 200.0, 0.3);
+    let saved = Saved::joined(&[
+        ("1.wav", &call(Scene::bed(16_000, 5.0), 0.5)),
+        ("2.wav", &call(hum.clone(), 0.05)),
+        ("3.wav", &call(Scene::bed(48_000, 5.0), 0.2)),
+        ("4.wav", &hum.tone(2.0, 3.0, 600.0, 0.05)),
+    ]);
+    let all = sounds(
+        &saved,
+        (0..4)
+            .map(|file| Region { span: region_of_sound(0).span.shifted(5.0 * f64::from(file)), ..region_of_sound(0) })
+            .collect(),
+    );
+    let apart = |a: usize, b: usize| all[a].features.distance(&all[b].features);
+    assert!(
+        apart(0, 1) < 0.1 && apart(0, 2) < FeatureVector::SAME_KIND / 2.0 && apart(1, 3) > FeatureVector::SAME_KIND,
+        "{:?}",
+        [apart(0, 1), apart(0, 2), apart(1, 3)]
+    );
+}
+
+#[test]
+fn kinds_are_found_and_split_from_general_to_specific() {
+    let letters = "ABCADBACAB";
+    let (_saved, catalogue) = catalogue(letters);
+    for method in ClusteringMethod::ALL {
+        let groups = |count| Grouping::of(&catalogue, method, count, &Progress::silent()).unwrap();
+        let Grouping { numbers, groups: two } = groups(Some(2));
+        assert!(two.len() == 2 && numbers[2] == numbers[4] && numbers[0] != numbers[2], "{method:?}: {numbers:?}");
+        assert_eq!(groups(Some(99)).groups.len(), letters.len());
+    }
+    let Grouping { groups, .. } =
+        Grouping::of(&catalogue, ClusteringMethod::Likeness, None, &Progress::silent()).unwrap();
+    assert_eq!(spelled(letters, groups.iter().map(|group| group.typical)), "ABCD");
+    assert_eq!((groups[0].size, groups[0].best), (4, 8), "the loudest A is the best");
+    let map = lay_out(&catalogue, &Progress::silent()).unwrap();
+    for row in [0, 1, 2] {
+        let apart = |other: &usize| (map[row][0] - map[*other][0]).hypot(map[row][1] - map[*other][1]);
+        let nearest = (0..map.len()).filter(|&other| other != row).min_by(|a, b| apart(a).total_cmp(&apart(b)));
+        assert_eq!(spelled(letters, nearest), spelled(letters, [row]));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+    #[test]
+    fn the_tree_is_that_of_average_linkage_over_all_pairs(values in prop::collection::vec([-9f32..9.0, -9f32..9.0], 2..25)) {
+        let points: Vec<FeatureVector> = values.iter().map(|coordinates| FeatureVector::from_values(coordinates)).collect();
+        let tree = Tree::of(&points, &Progress::silent()).unwrap();
+        let mut clusters: Vec<Vec<usize>> = (0..points.len()).map(|row| vec![row]).collect();
+        while clusters.len() > 1 {
+            let linkage = |&(a, b): &(usize, usize)| {
+                let pairs = clusters[a].iter().flat_map(|&a| clusters[b].iter().map(move |&b| (a, b)));
+                pairs.map(|(a, b)| points[a].distance(&points[b])).sum::<f32>() / (clusters[a].len() * clusters[b].len()) as f32
+            };
+            let (a, b) = (0..clusters.len()).flat_map(|b| (0..b).map(move |a| (a, b))).min_by(|x, y| linkage(x).total_cmp(&linkage(y))).unwrap();
+            let merged = clusters.remove(b);
+            clusters[a].extend(merged);
+            let cut = tree.cut(clusters.len());
+            prop_assert!(clusters.iter().all(|rows| rows.iter().all(|&row| cut[row] == cut[rows[0]])));
+            prop_assert_eq!(*cut.iter().max().unwrap() as usize + 1, clusters.len());
+        }
+    }
+}
+
+#[test]
+fn a_search_ranks_the_marked_and_finds_the_unmarked() {
+    let saved = scene_of("BACB.DB").saved();
+    let catalogue = Catalogue::of(sounds(&saved, (1..4).map(region_of_sound).collect()), &Progress::silent()).unwrap();
+    let likeness = likeness(&catalogue, &sounds(&saved, vec![region_of_sound(0)])[0].features);
+    assert!(likeness[2] > 0.9 && likeness[0].max(likeness[1]) < 0.7, "{likeness:?}");
+    let taken = [1, 2, 3].map(|at| region_of_sound(at).span);
+    let (found, _) = unmarked_like(&saved.analysis(), region_of_sound(0), &taken, &Progress::silent()).unwrap();
+    assert!(
+        matches!(found[..], [(region, 0.8..)] if region.span.intersection_over_union(region_of_sound(6).span) > 0.95),
+        "{found:?}"
+    );
+}
+
+#[test]
+fn a_summary_has_the_rare_sounds_and_keeps_to_its_budget() {
+    let letters = "AABAACABAADA";
+    let (_saved, catalogue) = catalogue(letters);
+    let summary = |budget, is_allowed: fn(usize) -> bool| {
+        summarise(&catalogue, budget, |_| 2.0, is_allowed, &Progress::silent()).unwrap()
+    };
+    let sorted = |rows| sorted_letters(letters, rows);
+    assert_eq!(sorted(summary(Budget::Count(4), |_| true)), "ABCD");
+    assert_eq!(sorted(summary(Budget::Count(1), |_| true)), "A");
+    assert_eq!(summary(Budget::Secs(7.0), |_| true).len(), 3);
+    assert_eq!(summary(Budget::Count(99), |_| true).len(), letters.len());
+    assert_eq!(summary(Budget::Count(2), |row| row == 1 || row == 3).iter().sum::<usize>(), 4);
+}
+
+#[test]
+fn a_summary_takes_fragments_last_unless_most_sounds_are_as_short() {
+    let letters = "AABCADAA";
+    let saved = scene_of(letters).saved();
+    let summary = |short_letters: &str, count| {
+        let region = |(at, letter): (usize, char)| {
+            let whole = region_of_sound(at);
+            let first_moment = Span::new(whole.span.start_secs, whole.span.start_secs + 0.04);
+            if short_letters.contains(letter) { Region { span: first_moment, ..whole } } else { whole }
+        };
+        let sounds = sounds(&saved, letters.chars().enumerate().map(region).collect());
+        let catalogue = Catalogue::of(sounds, &Progress::silent()).unwrap();
+        let rows = summarise(&catalogue, Budget::Count(count), |_| 1.0, |_| true, &Progress::silent()).unwrap();
+        sorted_letters(letters, rows)
+    };
+    assert_eq!(summary("C", 3), "ABD");
+    assert_eq!(summary("C", 4), "ABCD");
+    assert_eq!(summary("A", 1), "A");
+}
+
+#[test]
+fn the_most_representative_of_abbbcc_is_bbb() {
+    let tones = [300.0, 1000.0, 1000.0, 1000.0, 4000.0, 4000.0];
+    let saved = (0..6u8)
+        .zip(tones)
+        .fold(Scene::bed(16_000, 6.0), |scene, (at, hz)| scene.tone(at.into(), (at + 1).into(), hz, 0.5))
+        .saved();
+    let best = |secs, left_out: &[Span]| {
+        most_representative(&saved.analysis(), secs, left_out, &Progress::silent()).unwrap().0
+    };
+    assert!(best(3.0, &[]).unwrap().intersection_over_union(Span::new(1.0, 4.0)) > 0.95);
+    assert_eq!((best(60.0, &[]), best(1.0, &[Span::new(0.0, 6.0)])), (Some(Span::new(0.0, 6.0)), None));
+}
+
+#[test]
+fn none_one_and_all_alike_are_ordinary_cases() {
+    let silent = Scene::silence(8000, 20.0).saved();
+    for count in [0, 1, 4] {
+        let catalogue =
+            Catalogue::of(sounds(&silent, (0..count).map(region_of_sound).collect()), &Progress::silent()).unwrap();
+        let progress = Progress::silent();
+        for method in ClusteringMethod::ALL {
+            assert_eq!(Grouping::of(&catalogue, method, None, &progress).unwrap().groups.len(), count.min(1));
+        }
+        assert!(
+            lay_out(&catalogue, &progress)
+                .unwrap()
+                .as_flattened()
+                .iter()
+                .all(|coordinate| (-0.01..=1.01).contains(coordinate))
+        );
+        assert_eq!(summarise(&catalogue, Budget::Count(2), |_| 1.0, |_| true, &progress).unwrap().len(), count.min(2));
+        assert!(
+            catalogue.sounds.iter().all(|sound| sound.descriptors.values().chain(sound.features.0).all(f32::is_finite))
+        );
+    }
+    assert!(unmarked_like(&silent.analysis(), region_of_sound(0), &[], &Progress::silent()).unwrap().0.is_empty());
+}
+
+fn mixed(arrangement: Arrangement) -> Vec<[f32; 2]> {
+    crate::testing::mixed(arrangement, 16_000.0)
+}
+
+#[test]
+fn a_digest_crossfades_without_a_dip_and_its_playhead_jumps() {
+    let saved = Scene::bed(16_000, 20.0).saved();
+    let digest = digest(
+        &saved.recording,
+        &ChannelChoice::default(),
+        vec![(Span::new(12.0, 15.0), 0.0), (Span::new(1.0, 4.0), 0.0)],
+    );
+    assert_eq!([1.0, 3.0].map(|secs| digest.source_secs_at(secs)), [Some(2.0), Some(12.4)]);
+    let sound = mixed(digest);
+    assert_eq!(sound.len(), 89_600);
+    for tenth in sound[8000..80_000].chunks(1600) {
+        assert_near((tenth.iter().map(|frame| frame[0].powi(2)).sum::<f32>() / 1600.0).sqrt(), 0.01, 0.001);
+    }
+}

@@ -1,0 +1,264 @@
+//! Actions: everything that the user can ask for. Panels emit them, and they are applied after the frame is drawn.
+
+mod file_pick;
+mod tool;
+
+use std::any::Any;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use earmark_core::analysis::Analysis;
+use earmark_core::base::{Region, Result, Span};
+use earmark_core::detect::{DetectorParams, Preset};
+use earmark_core::export::clips::ClipOptions;
+use earmark_core::isolation::Wanted;
+use earmark_core::labels::{ColumnChoices, LabelFormat, Labels, TableColumns};
+use earmark_core::picture::FrequencyAxis;
+use earmark_core::project::saving::OpenRequest;
+use earmark_core::project::{DetectionSettings, LabelKeys, Query, RowSettings, Segment, SegmentId, Verdict};
+use earmark_core::recording::{ChannelChoice, Overrides};
+use earmark_core::reports::activity;
+use earmark_core::samples::Sample;
+pub use file_pick::{FilePick, PickKind};
+pub use tool::Tool;
+
+use super::commands::{Command, Shortcut};
+use super::preferences::SpectrogramStyle;
+use super::theme::Theme;
+use crate::preferences::SidebarPage;
+
+pub type Actions = Vec<Action>;
+
+/// The view on show sees each action first, and may take it over. Tests send the same actions.
+#[derive(Clone, Debug)]
+pub enum Action {
+    Command(Command),
+    /// Runs the command that has this shortcut in the view on show.
+    Shortcut(Shortcut),
+    /// One of a view's own actions, made by [`Action::of_view`].
+    OfView(Arc<dyn Any + Send + Sync>),
+
+    /// Opens recordings or a project. Label files alone are for the recording that is open, if one is.
+    Open(Vec<PathBuf>),
+    /// Files were dropped on the window. They are opened unless the view has another use for them.
+    Drop(Vec<PathBuf>),
+    /// Saves first, and asks the user if that fails.
+    Close(CloseIntent),
+    CloseWithoutSaving(CloseIntent),
+    SaveProjectAs(PathBuf),
+    /// Adds files and folders to the open recording's timeline.
+    AddFiles(Vec<PathBuf>),
+    /// Takes the file with this index off the timeline. Its marks stay in the project.
+    RemoveFile(usize),
+    /// Asks where the named audio files of a project have gone.
+    LocateAudio(OpenRequest, Vec<String>),
+    /// Asks the user for paths, with the system's file dialog if there is one.
+    Pick(&'static FilePick),
+    SetDialogFolder(PathBuf),
+    CloseDialog,
+    /// Selects what was right-clicked, unless it is selected, and opens its menu at this place.
+    RightClick(Clicked, egui::Pos2),
+    OpenPage(PathBuf),
+    ShowInFolder(PathBuf),
+    DismissNotice(usize),
+    /// Stops the work whose progress is on show.
+    Cancel,
+    Resume,
+
+    /// Corrects the joints between the files, or the clock.
+    SetOverrides(Overrides),
+    /// Goes on with this analysis of the same files, whose joints or clock have been corrected.
+    UseCorrected(Arc<Analysis>),
+
+    SetThreshold(f64),
+    SetKernel(f64),
+    SetParams(DetectorParams),
+    SetChannels(ChannelChoice),
+    LeaveOut(Vec<Span>),
+    SetDetection(DetectionSettings),
+    UsePreset(Preset),
+    /// Sets the sliders of the imported layer on show.
+    SetRowSettings(RowSettings),
+    /// Lets `auto` choose the preset.
+    ChoosePreset,
+    SavePreset(String),
+    AskToDeletePreset(String),
+    DeletePreset(String),
+    /// Lowers the threshold until a few segments show.
+    MarkStrongest,
+    /// Goes to the stretch that is most like the whole recording, in whichever view can show that.
+    ShowTypicalExcerpt,
+
+    /// A segment that is selected alone is also played.
+    Select(SegmentId, SelectMode),
+    /// Selects the segments with these indices.
+    SelectMany(Vec<usize>),
+    /// Selects a stretch of time, or a box in time and frequency, in place of any segments.
+    SelectTime(Region),
+    /// Puts down the tool, drops the time selection, and leaves only the current segment selected.
+    Escape,
+    Judge(SegmentId, Option<Verdict>),
+    /// Gives all selected segments a verdict, and a label if there is one.
+    JudgeSelected(Verdict, Option<String>),
+    /// Judges the selected segments, and then selects and plays the next.
+    JudgeAndGoOn(Verdict, Option<String>),
+    /// Says that the last segment of the list has been judged, and what is left.
+    ReachEndOfList,
+    /// Replaces the segment that has this one's id.
+    ReplaceSegment(Segment),
+    LabelSelected(String),
+    /// Adds a segment with this span and these lowest and highest frequencies in hertz.
+    AddSegment(Span, [Option<f32>; 2]),
+    SetLabelKeys(Box<LabelKeys>),
+    SetQuery(Query),
+    ShowLayer(usize),
+
+    /// A text file was opened on its own. It is imported as labels unless the view has another use for it.
+    OpenTextFile(PathBuf),
+    /// Imports label files and folders of them as one layer, or shows that layer if they were imported before.
+    ImportLabels(Vec<PathBuf>),
+    ImportLabelsAgain(LabelImport),
+    /// Takes in what an import has read. The columns are there if the user could choose others.
+    FinishImport(LabelImport, Box<Result<Labels>>, Option<TableColumns>),
+    /// Asks which columns to import.
+    ChooseColumns(LabelImport, TableColumns),
+    /// Adds labels that have been read as a layer with this name.
+    AddLayer(String, Box<Labels>),
+    /// Goes on with label files that have the name of a layer, once they have been read.
+    FinishReimport(Box<Reimport>),
+    /// Exports clips to a folder.
+    ExportClips(ClipSource, ClipOptions, PathBuf),
+    /// Exports the labels of the segments with these indices to a folder.
+    ExportLabels(Vec<usize>, LabelFormat, PathBuf),
+
+    /// Exports a loop of the background of `within`.
+    ExportAmbience {
+        within: Span,
+        length_secs: f64,
+        folder: PathBuf,
+    },
+    ExportActivity(PathBuf),
+    TakeTool(Option<Tool>),
+    /// Puts the cursor at this time in seconds, and brings it into view.
+    GoTo(f64),
+    ShowSpan(Span),
+    /// Goes to the lanes and shows this span there, with the first listed segment from this time on selected.
+    Visit(Span, f64),
+    ShowPage(MainPage),
+    ShowSidebar(Option<SidebarPage>),
+    SetActivityRows(activity::Rows),
+    ShowFrequencies(FrequencyAxis),
+    SetSheetColumns(usize),
+    SetStyle(SpectrogramStyle),
+    SetTheme(Theme),
+
+    /// Plays from the cursor, or else the selected segment, or else from the start of the visible time.
+    Play,
+    /// Puts the cursor at this time in seconds, and plays from there.
+    PlayFrom(f64),
+    /// Notes the frequency at which the cursor was just put down.
+    PointAtFrequency(f32),
+    /// Plays a span, and leaves the selection and the viewport alone.
+    PlaySpan(Span),
+    /// Plays the view's arrangement from this time in seconds.
+    PlayArrangementFrom(f64),
+    /// Goes on playing from the same place, with whatever the view now plays in place of the recording.
+    Replay,
+    Stop,
+    SetSpeed(f64),
+    /// What is heard of the recording, and by how many decibels the rest is turned down. Exports start with the same.
+    SetIsolation(Option<Wanted>, f64),
+    SetVolume(f64),
+    ListDevices,
+    ChooseDevice(Option<String>),
+}
+
+/// What a right click was on.
+#[derive(Clone, Copy, Debug)]
+pub enum Clicked {
+    Segment(SegmentId),
+    /// A lane, at this time in seconds.
+    Time(f64),
+    TimeRuler,
+    FrequencyRuler,
+}
+
+/// What clips are made of.
+#[derive(Clone, Debug)]
+pub enum ClipSource {
+    /// The segments with these indices, with their padding.
+    Segments(Vec<usize>),
+    /// Exactly these stretches.
+    TimeSelection(Vec<Region>),
+}
+
+/// What fills the middle of the window.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum MainPage {
+    Timeline,
+    Sheet,
+    Table,
+    Activity,
+}
+
+/// Which label files to import, and how.
+#[derive(Clone, Debug, Default)]
+pub struct LabelImport {
+    pub paths: Vec<PathBuf>,
+    pub choices: ColumnChoices,
+    /// The name of a layer that the new one replaces, unless it has verdicts.
+    pub replaces: Option<String>,
+    /// A hash of the files, once they have been read.
+    pub table_hash: Option<String>,
+}
+
+/// Label files that have the name of a layer, and how they compare with it.
+#[derive(Clone, Debug)]
+pub enum Reimport {
+    /// The layer called `layer` was imported from them. `new_rows` are for audio files that it has none in.
+    Same { import: LabelImport, layer: String, new_rows: Vec<Segment> },
+    /// They hold other rows. Those that the earlier layers have too come with their verdicts.
+    Different { import: LabelImport, labels: Result<Labels>, columns: Option<TableColumns> },
+}
+
+/// How a click or a key changes the selection.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SelectMode {
+    Only,
+    Toggle,
+    /// All from where the selection began to here, in the order of the list.
+    Range,
+}
+
+/// What happens once the open recording has been closed.
+#[derive(Clone, Debug, PartialEq)]
+pub enum CloseIntent {
+    Open(OpenRequest),
+    OpenSample(Sample),
+    ShowWelcome,
+    Quit,
+}
+
+impl Action {
+    /// Opens `paths` in place of whatever is open.
+    pub fn open_instead(paths: Vec<PathBuf>) -> Self {
+        Self::Close(CloseIntent::Open(OpenRequest::of(paths)))
+    }
+
+    /// Wraps a view's action. It reaches the view that knows its type, whether or not that view is on show.
+    pub fn of_view(action: impl Any + Send + Sync) -> Self {
+        Self::OfView(Arc::new(action))
+    }
+
+    /// The view's action inside, if it has type `T`.
+    pub fn as_view_action<T: Any + Clone>(&self) -> Option<T> {
+        let Self::OfView(action) = self else { return None };
+        action.downcast_ref::<T>().cloned()
+    }
+}
+
+impl From<Command> for Action {
+    fn from(command: Command) -> Self {
+        Self::Command(command)
+    }
+}

@@ -1,0 +1,208 @@
+//! Exporting the segments of the view on show, as clips, as labels or as their activity by hour, and the ambience between them.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use earmark_core::base::new_file::{free_folder, free_stem, write_under_free_name};
+use earmark_core::base::{AtPath, Span, text};
+use earmark_core::export::ambience::Ambience;
+use earmark_core::export::clips::{ClipOptions, Export, NO_NUMBER, write_sounds};
+use earmark_core::labels::{LabelFormat, Labels};
+use earmark_core::project::Segment;
+use earmark_core::reports::figure;
+
+use super::target::Target;
+use crate::action::{Action, ClipSource, MainPage};
+use crate::app::shell::Shell;
+use crate::dialogs::{AmbienceDialog, ClipsDialog, ExportDialog, LabelsDialog};
+use crate::file_jobs::report_failed_export;
+use crate::notices::{Notice, Notices, Tone};
+use crate::review::ExportScope;
+use crate::session::Screen;
+
+pub fn ask_about_clips(target: &mut Target) {
+    let review = target.document.review();
+    // One segment is selected all through a review, so that alone does not say that it is the one to export.
+    let is_meant =
+        |scope: &ExportScope| scope.is_offered(review) && (*scope != ExportScope::Selected || scope.count(review) > 1);
+    let scope = [ExportScope::Selected, ExportScope::Kept].into_iter().find(is_meant);
+    open_clips_dialog(target, Some(scope.unwrap_or(ExportScope::Unrejected)));
+}
+
+pub fn ask_about_selection(target: &mut Target) {
+    open_clips_dialog(target, target.screen().time_selection().is_none().then_some(ExportScope::Selected));
+}
+
+fn open_clips_dialog(Target { document, shell, .. }: &mut Target, scope: Option<ExportScope>) {
+    let folder = shell.files.suggested_folder(document.session().recording());
+    shell.open_dialog(ClipsDialog::new(scope, clip_options(shell), &folder));
+}
+
+/// The options of the last export, with the isolation that is being heard.
+fn clip_options(shell: &Shell) -> ClipOptions {
+    let heard = shell.listening.options();
+    ClipOptions {
+        isolation: heard.wanted.map(|wanted| (wanted, heard.reduction_db)),
+        ..shell.preferences.clips.clone()
+    }
+}
+
+/// A function that gives the numbered segments of `source` on a worker, and the padding that they get.
+fn gather(screen: &Screen, source: ClipSource) -> (impl FnOnce() -> Vec<(usize, Segment)> + Send + use<>, [f64; 2]) {
+    let (indices, time_selection, padding_secs) = match source {
+        ClipSource::Segments(indices) => (indices, Vec::new(), screen.detector.settings().params.padding_secs()),
+        ClipSource::TimeSelection(parts) => (Vec::new(), parts, [0.0; 2]),
+    };
+    let segments = screen.gather(indices);
+    (
+        move || {
+            segments()
+                .into_iter()
+                .chain(time_selection.into_iter().map(|part| (NO_NUMBER, Segment::from(part).with_box_marked(false))))
+                .collect()
+        },
+        padding_secs,
+    )
+}
+
+/// Writes the selection as sound files, and puts those on the clipboard. They stay, since a DAW may link to them.
+pub fn copy_selection(Target { document, shell, .. }: &mut Target) {
+    let screen = document.screen(shell);
+    let source = match screen.time_selection() {
+        Some(_) => ClipSource::TimeSelection(screen.time_selection_parts()),
+        None => ClipSource::Segments(screen.review.selection().indices()),
+    };
+    let (segments, padding_secs) = gather(&screen, source);
+    let recording = Arc::clone(screen.recording());
+    let options = clip_options(shell);
+    let copy_files = shell.services.copy_files;
+    shell.files.export_aside(shell.files.folder_for_copies(), move |folder, progress| {
+        let (files, problems) = write_sounds(folder, (&recording, &segments()), padding_secs, &options, progress)?;
+        let mut notices = Notices::default();
+        if let [first, ..] = &files[..] {
+            copy_files(&files)?;
+            let text = format!("Copied {}, to paste into a DAW or a folder.", text::first_of(first, files.len()));
+            notices.add(Notice::new(Tone::Hint, text).pointing_to(first.clone()));
+        }
+        notices.report_problems(problems);
+        Ok(notices)
+    });
+}
+
+pub fn ask_about_ambience(Target { document, shell, .. }: &mut Target) {
+    let folder = shell.files.suggested_folder(document.session().recording());
+    let dialog = AmbienceDialog::new(&document.screen(shell), &folder);
+    shell.open_dialog(dialog);
+}
+
+pub fn write_ambience(Target { document, shell, .. }: &mut Target, within: Span, length_secs: f64, folder: PathBuf) {
+    let screen = document.screen(shell);
+    let analysis = Arc::clone(screen.detector.analysis());
+    let taken = screen.occupied_spans();
+    shell.files.export(folder, move |folder, progress| {
+        let (ambience, problems) = Ambience::of(&analysis, (within, &taken), length_secs, &progress.part(0.0..0.5))?;
+        let stem = format!("{}_ambience", analysis.recording.stem());
+        let file = write_under_free_name(folder, &stem, "wav", |out, path| {
+            ambience.write((out, path), &progress.part(0.5..1.0))
+        })?;
+        let mut notices =
+            Notices::from(Notice::new(Tone::Done, format!("Exported {}", file.display())).pointing_to(file));
+        notices.report_problems(problems);
+        Ok(notices)
+    });
+}
+
+pub fn ask_about_activity(Target { document, shell, .. }: &mut Target) {
+    document.timeline_mut().show_page(MainPage::Activity);
+    let folder = shell.files.suggested_folder(document.session().recording());
+    let what = "A PNG of the grid that is on show, and a CSV file with a row for each label, day and hour.";
+    shell.open_dialog(ExportDialog::new("Export the activity by hour", what, &folder, Action::ExportActivity));
+}
+
+pub fn write_activity(target: &mut Target, folder: PathBuf) {
+    let activity = target.document.review().activity();
+    let Some(picture) = activity.picture().filter(|_| !activity.is_running()).cloned() else {
+        return target.hint("It is still being counted. Try again in a moment.");
+    };
+    let recording = Arc::clone(target.document.session().recording());
+    target.shell.files.export(folder, move |folder, _| {
+        let stem = free_stem(folder, &format!("{}_activity", recording.stem()), &["csv", "png"]);
+        let table = write_under_free_name(folder, &stem, "csv", |out, path| picture.activity.write_csv(out).at(path))?;
+        let png = write_under_free_name(folder, &stem, "png", |out, path| {
+            figure::write_activity(out, &recording.name(), &picture.grid).at(path)
+        })?;
+        let text = format!("Exported {} and {}", table.display(), text::file_name(&png));
+        Ok(Notice::new(Tone::Done, text).pointing_to(png).into())
+    });
+}
+
+pub fn ask_about_labels(Target { document, shell, .. }: &mut Target) {
+    let folder = shell.files.suggested_folder(document.session().recording());
+    shell.open_dialog(LabelsDialog::new(shell.preferences.label_format, &folder));
+}
+
+pub fn write_clips(
+    Target { document, shell, .. }: &mut Target,
+    source: ClipSource,
+    options: ClipOptions,
+    folder: PathBuf,
+) {
+    shell.preferences.clips = ClipOptions { keeps_metadata: false, ..options.clone() };
+    let screen = document.screen(shell);
+    let analysis = Arc::clone(screen.detector.analysis());
+    let columns = screen.review.layer().columns.clone();
+    let (segments, padding_secs) = gather(&screen, source);
+    let style = screen.style;
+    shell.files.export(folder, move |folder, progress| {
+        let folder = &free_folder(folder, "clips");
+        let mut export = Export::new(folder, options, (style.scale, style.colours), &columns)?;
+        let added = export.add(&analysis, &segments(), padding_secs, progress);
+        let mut notices = Notices::default();
+        if export.clip_count() == 0 {
+            // It is this export's own, and only an empty folder can be removed in this way.
+            std::fs::remove_dir(folder).ok();
+        }
+        // The clips that were written before a failure or a cancel still get their page.
+        if export.clip_count() > 0
+            && let Some(exported) = notices.ok_or_report(export.finish())
+        {
+            let is_whole = added.as_ref().is_ok_and(|problems| problems.failures.is_empty());
+            let verb = if added.is_ok() { "Exported" } else { "Stopped after exporting" };
+            let text = format!("{verb} {} to {}", text::count(exported.clip_count, "clip"), folder.display());
+            notices
+                .add(Notice::new(if is_whole { Tone::Done } else { Tone::Warning }, text).pointing_to(exported.page));
+        }
+        match added {
+            Ok(problems) => notices.report_problems(problems),
+            Err(error) => report_failed_export(&mut notices, &error),
+        }
+        Ok(notices)
+    });
+}
+
+pub fn write_labels(
+    Target { document, shell, .. }: &mut Target,
+    indices: Vec<usize>,
+    format: LabelFormat,
+    folder: PathBuf,
+) {
+    shell.preferences.label_format = format;
+    let screen = document.screen(shell);
+    let recording = Arc::clone(screen.recording());
+    let columns = screen.review.layer().columns.clone();
+    let measures = screen.review.list().measures();
+    let segments = screen.gather(indices.clone());
+    shell.files.export_file(folder, move |folder, progress| {
+        let mut labels = Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
+        if !measures.columns.is_empty() {
+            labels = labels.with_numbers(&measures.columns, |row, _| {
+                let value = |measure| (measures.value)(measure, indices[row]).unwrap_or(f32::NAN);
+                (0..measures.columns.len()).map(value).collect()
+            });
+        }
+        labels.segments.sort_by(Segment::order);
+        write_under_free_name(folder, &recording.stem(), format.extension(), |out, path| {
+            format.write((out, path), &recording, &labels, progress)
+        })
+    });
+}

@@ -1,0 +1,52 @@
+//! The strip of notices under the timeline.
+
+use egui::containers::menu::{MenuButton, MenuConfig};
+use egui::{Align, Label, Layout, PopupCloseBehavior, ScrollArea, Ui};
+use egui_material_icons::icons::{ICON_CHECK_CIRCLE, ICON_CLOSE, ICON_ERROR, ICON_INFO, ICON_WARNING};
+
+use crate::action::{Action, Actions};
+use crate::notices::{Notices, Tone};
+use crate::{theme, widgets};
+
+pub fn show(ui: &mut Ui, notices: &Notices, actions: &mut Actions) {
+    ui.spacing_mut().item_spacing.y = 4.0;
+    ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::colours().hovered;
+    for (index, notice) in notices.all().iter().enumerate() {
+        let (icon, colour) = match notice.tone {
+            Tone::Done => (ICON_CHECK_CIRCLE, theme::colours().kept),
+            Tone::Hint => (ICON_INFO, theme::colours().accent),
+            Tone::Warning => (ICON_WARNING, theme::colours().warning),
+            Tone::Failure => (ICON_ERROR, theme::colours().error),
+        };
+        ui.horizontal(|ui| {
+            ui.label(widgets::icon(icon).color(colour));
+            widgets::trailing(ui, |ui| {
+                actions.extend(
+                    widgets::icon_button(ui, ICON_CLOSE, "Dismiss", false)
+                        .clicked()
+                        .then_some(Action::DismissNotice(index)),
+                );
+                for (label, action) in notice.offers.iter().rev() {
+                    actions.extend(ui.button(*label).clicked().then(|| action.clone()));
+                }
+                if notice.details.len() > 1 {
+                    let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+                    MenuButton::new("Show all").config(config).ui(ui, |ui| details(ui, &notice.details));
+                }
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(Label::new(&notice.text).wrap()));
+            });
+        });
+    }
+}
+
+fn details(ui: &mut Ui, lines: &[String]) {
+    ui.set_width(720.0);
+    ScrollArea::vertical().max_height(320.0).show_rows(
+        ui,
+        ui.text_style_height(&egui::TextStyle::Body),
+        lines.len(),
+        |ui, rows| {
+            lines[rows].iter().for_each(|line| drop(ui.add(Label::new(line).truncate())));
+        },
+    );
+}

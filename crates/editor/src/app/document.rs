@@ -1,0 +1,372 @@
+//! An open recording: its session, one of each view, and its autosave.
+
+use std::sync::Arc;
+
+use earmark_core::analysis::Analysis;
+use earmark_core::base::Result;
+use earmark_core::project::saving::{FileChange, FileLayout, ProjectFile};
+use earmark_core::project::{Project, ProjectSettings, SettingsChange};
+use earmark_core::recording::Overrides;
+
+use super::file_history::{FileChangeCause, FileHistory, TimelineWork};
+use super::shell::Shell;
+use crate::action::{Action, Actions, MainPage};
+use crate::commands::{Command, Scope};
+use crate::review::Review;
+use crate::session::{Autosave, Screen, SegmentEditor, Session, Snapshot};
+use crate::timeline::Timeline;
+use crate::views::{VIEWS, View, ViewClass, ViewContext, ViewSetup};
+
+pub struct Document {
+    session: Session,
+    /// In the order of [`VIEWS`].
+    views: Vec<Box<dyn View>>,
+    /// The index of the view on show.
+    shown: usize,
+    autosave: Autosave,
+    /// The settings when they were last looked at for a change to undo. `None` until the first look.
+    noted_settings: Option<ProjectSettings>,
+    /// The joints and the clock as the user has asked for them. The recording follows when a worker has made it anew.
+    wanted_overrides: Overrides,
+    layout: FileLayout,
+    file_history: FileHistory,
+    /// Why the files were last asked to change.
+    file_change_cause: FileChangeCause,
+}
+
+impl Document {
+    /// Puts everything back as `project` left it. `analysis` has the settings that the project asks for.
+    pub fn new(
+        analysis: Arc<Analysis>,
+        project: &Project,
+        file: ProjectFile,
+        shell: &mut Shell,
+        actions: &mut Actions,
+    ) -> Self {
+        let (session, views) = session_and_views(analysis, project, shell);
+        let shown = VIEWS.iter().position(|class| class.name == project.view.name).unwrap_or(0);
+        let mut document = Self {
+            wanted_overrides: session.recording().overrides().clone(),
+            session,
+            views,
+            shown,
+            layout: file.layout(),
+            file_history: FileHistory::default(),
+            file_change_cause: FileChangeCause::NewEdit,
+            autosave: Autosave::new(file),
+            noted_settings: None,
+        };
+        document.restore_view(project, shell, actions);
+        document
+    }
+
+    /// Starts afresh with `analysis`, which is of the same files with other joints or another clock. The settings, the
+    /// view, the marks and their undo history stay.
+    pub fn use_corrected(&mut self, analysis: Arc<Analysis>, shell: &mut Shell, actions: &mut Actions) {
+        shell.listening.stop();
+        let project = self.snapshot(shell).project;
+        let cursor_secs = self.screen(shell).timeline.cursor_secs();
+        let (mut session, mut views) = session_and_views(analysis, &project, shell);
+        session.timeline_mut().set_cursor(cursor_secs);
+        views.iter_mut().zip(&mut self.views).for_each(|(view, earlier)| view.take_history_from(&mut **earlier));
+        let marks = Vec::from_iter(self.reviews_mut().map(Review::take_marks));
+        self.session = session;
+        self.views = views;
+        self.reviews_mut().zip(marks).for_each(|(review, marks)| review.put_marks(marks));
+        self.restore_view(&project, shell, actions);
+        shell.presets.list();
+    }
+
+    pub fn file_change_cause(&self) -> FileChangeCause {
+        self.file_change_cause
+    }
+
+    pub fn expect_file_change(&mut self, cause: FileChangeCause) {
+        self.file_change_cause = cause;
+    }
+
+    /// Makes `change`, which has led to this timeline, the first step to undo.
+    pub fn start_history_with(&mut self, change: &FileChange) {
+        self.reviews_mut().for_each(|review| review.history_mut().start_with(change.clone()));
+    }
+
+    /// Takes over the undo history of `earlier`, which is the same project before `change`.
+    pub fn continue_history_of(
+        &mut self,
+        mut earlier: Self,
+        change: &FileChange,
+        shell: &mut Shell,
+        actions: &mut Actions,
+    ) {
+        self.views
+            .iter_mut()
+            .zip(&mut earlier.views)
+            .for_each(|(view, earlier)| view.take_history_from(&mut **earlier));
+        let mut left = TimelineWork {
+            settings: earlier.settings(),
+            reviews: earlier.reviews_mut().map(Review::take_marks).collect(),
+            layout: earlier.layout,
+        };
+        self.file_history = earlier.file_history;
+        let restored = match earlier.file_change_cause {
+            // All the files were there already.
+            _ if change.is_empty() => self.file_history.restore(left, &self.layout, |_| true),
+            FileChangeCause::NewEdit => {
+                left.reviews.iter_mut().for_each(|review| review.history.end_with(change.clone()));
+                self.file_history.record(left);
+                return self.start_history_with(change);
+            }
+            cause => self.file_history.step(cause == FileChangeCause::Redo, left, &self.layout),
+        };
+        for (review, marks) in self.reviews_mut().zip(restored.reviews) {
+            if let Some(marks) = marks {
+                review.put_marks(marks);
+            }
+        }
+        // Removing a file takes with it what was said of its joint and its clock.
+        if let Some(change) =
+            restored.settings.and_then(|settings| SettingsChange::between(&self.settings(), &settings))
+        {
+            self.replay_change(&change, shell, actions);
+        }
+    }
+
+    /// The session's review, and then those of the views.
+    fn reviews_mut(&mut self) -> impl Iterator<Item = &mut Review> {
+        [self.session.review_mut()].into_iter().chain(self.views.iter_mut().filter_map(|view| view.review_mut()))
+    }
+
+    fn restore_view(&mut self, project: &Project, shell: &mut Shell, actions: &mut Actions) {
+        self.with_view(self.shown, shell, actions, |view, cx| view.on_show(cx));
+        self.session.review_mut().restore_query(project.view.query.clone());
+        self.review_mut().restore_selection(&project.view);
+    }
+
+    pub fn session(&self) -> &Session {
+        &self.session
+    }
+
+    pub fn session_mut(&mut self) -> &mut Session {
+        &mut self.session
+    }
+
+    pub fn autosave(&self) -> &Autosave {
+        &self.autosave
+    }
+
+    pub fn autosave_mut(&mut self) -> &mut Autosave {
+        &mut self.autosave
+    }
+
+    /// The class of the view on show.
+    pub fn class(&self) -> &'static ViewClass {
+        VIEWS[self.shown]
+    }
+
+    /// The view on show.
+    pub fn view(&self) -> &dyn View {
+        &*self.views[self.shown]
+    }
+
+    pub fn view_mut(&mut self) -> &mut dyn View {
+        &mut *self.views[self.shown]
+    }
+
+    /// The view that declares `command`, or for a shared command the view on show.
+    pub fn view_for(&self, command: Command) -> &dyn View {
+        &*self.views[VIEWS.iter().position(|class| class.commands.contains(&command)).unwrap_or(self.shown)]
+    }
+
+    /// The view of type `T`, whether or not it is on show.
+    #[cfg(any(test, feature = "bench"))]
+    pub fn view_as<T: View>(&self) -> &T {
+        self.views.iter().find_map(|view| (&**view as &dyn std::any::Any).downcast_ref()).expect("it is in VIEWS")
+    }
+
+    /// The review of the view on show.
+    pub fn review(&self) -> &Review {
+        self.view().review().unwrap_or(self.session.review())
+    }
+
+    pub fn review_mut(&mut self) -> &mut Review {
+        self.views[self.shown].review_mut().unwrap_or(self.session.review_mut())
+    }
+
+    /// The timeline of the view on show.
+    pub fn timeline_mut(&mut self) -> &mut Timeline {
+        self.views[self.shown].timeline_mut().unwrap_or(self.session.timeline_mut())
+    }
+
+    /// An editor for the segments of the view on show.
+    pub fn editor(&mut self) -> SegmentEditor<'_> {
+        self.session.editor(self.views[self.shown].review_mut())
+    }
+
+    pub fn screen(&self, shell: &Shell) -> Screen<'_> {
+        let shared = self.session.screen(shell.preferences.style, shell.listening.playback());
+        Screen {
+            review: self.review(),
+            timeline: self.view().timeline().unwrap_or(shared.timeline),
+            has_segments: self.class().scope >= Scope::Segments,
+            colours_by_label: shell.preferences.colours_by_label,
+            usual_fade_secs: shell
+                .preferences
+                .clips
+                .fade_secs
+                .filter(|_| self.view().export_label().is_none())
+                .unwrap_or_default(),
+            ..shared
+        }
+    }
+
+    fn with_view<R>(
+        &mut self,
+        index: usize,
+        shell: &mut Shell,
+        actions: &mut Actions,
+        call: impl FnOnce(&mut dyn View, &mut ViewContext) -> R,
+    ) -> R {
+        let mut cx = ViewContext {
+            ctx: &shell.ctx,
+            session: &mut self.session,
+            playback: shell.listening.playback(),
+            is_on_show: index == self.shown,
+            preferences: &mut shell.preferences,
+            notices: &mut shell.notices,
+            dialog: &mut shell.dialog,
+            files: &mut shell.files,
+            actions,
+        };
+        call(&mut *self.views[index], &mut cx)
+    }
+
+    /// Offers `action` to the view on show, and one that is meant for a view also to the others. Gives true if one took it.
+    pub fn offer_to_views(&mut self, action: &Action, shell: &mut Shell, actions: &mut Actions) -> bool {
+        let is_for_a_view =
+            matches!(action, Action::OfView(_) | Action::Command(Command::OfView(_)) | Action::ShowTypicalExcerpt);
+        let shown = self.shown;
+        let others = (0..self.views.len()).filter(|&index| is_for_a_view && index != shown);
+        [shown]
+            .into_iter()
+            .chain(others)
+            .any(|index| self.with_view(index, shell, actions, |view, cx| view.apply(action, cx)))
+    }
+
+    pub fn update_view(&mut self, shell: &mut Shell, actions: &mut Actions) {
+        self.session.update_cut(&shell.ctx);
+        self.session.update_search(&shell.ctx);
+        self.with_view(self.shown, shell, actions, |view, cx| view.update(cx));
+        let shows_activity = self.screen(shell).timeline.page() == MainPage::Activity;
+        self.review_mut().update_activity(&shell.ctx, shows_activity);
+        self.note_settings();
+    }
+
+    fn settings(&self) -> ProjectSettings {
+        let mut project = Project::default();
+        self.session.save(&mut project);
+        self.views.iter().for_each(|view| view.save(&mut project));
+        ProjectSettings { overrides: self.wanted_overrides.clone(), ..project.settings }
+    }
+
+    /// Makes a step to undo of whatever has changed in the settings, whichever action or worker changed it.
+    fn note_settings(&mut self) {
+        let settings = self.settings();
+        if let Some(change) = self.noted_settings.as_ref().and_then(|noted| SettingsChange::between(noted, &settings)) {
+            self.review_mut().history_mut().record_settings(change);
+        }
+        self.noted_settings = Some(settings);
+    }
+
+    pub fn want_overrides(&mut self, overrides: Overrides) {
+        self.wanted_overrides = overrides;
+    }
+
+    /// Makes a change to the settings for Undo or Redo, so that it leaves no new step.
+    pub fn replay_change(&mut self, change: &SettingsChange, shell: &mut Shell, actions: &mut Actions) {
+        let settings = change.applied_to(self.settings());
+        if settings.detection.channels != self.session.detector().settings().channels {
+            shell.listening.replay_with_channels(&settings.detection.channels);
+        }
+        if settings.overrides != self.wanted_overrides {
+            self.wanted_overrides = settings.overrides.clone();
+            actions.push(Action::SetOverrides(settings.overrides.clone()));
+        }
+        shell.notices.ok_or_report(self.session.restore(&settings));
+        self.views.iter_mut().for_each(|view| view.restore(&settings));
+        self.noted_settings = Some(self.settings());
+    }
+
+    /// Goes to the first view whose class `is_wanted` accepts, unless it accepts the one on show.
+    pub fn show_view(&mut self, is_wanted: impl Fn(&ViewClass) -> bool, shell: &mut Shell, actions: &mut Actions) {
+        let Some(index) = VIEWS.iter().position(|class| is_wanted(class)).filter(|_| !is_wanted(self.class())) else {
+            return;
+        };
+        // A playhead in one timeline would lie on the wrong sound in another.
+        if self.view().timeline().or(self.views[index].timeline()).is_some() {
+            shell.listening.stop();
+        }
+        self.timeline_mut().set_tool(None);
+        self.with_view(self.shown, shell, actions, |view, cx| view.on_hide(cx));
+        self.shown = index;
+        self.with_view(index, shell, actions, |view, cx| view.on_show(cx));
+    }
+
+    /// Keeps the sound in step with the view, and the viewport with the playhead. Call it once a frame.
+    pub fn follow_playback(&mut self, shell: &mut Shell) {
+        let screen = self.screen(shell);
+        if screen.playback.playhead_secs.is_none() {
+            return;
+        }
+        shell.ctx.request_repaint();
+        shell.listening.follow_view(&screen, self.view());
+        if let Some(span) = shell.listening.page_turn(screen.viewport().span()) {
+            self.timeline_mut().show(span);
+        }
+    }
+
+    /// All that is saved.
+    pub fn snapshot(&self, shell: &Shell) -> Snapshot {
+        let mut project = Project::default();
+        self.session.save(&mut project);
+        shell.preferences.style.save(&mut project.view);
+        project.view.name = self.class().name.to_owned();
+        self.review().save_selection(&mut project.view);
+        let mut revision = self.session.review().marks().revision();
+        for view in &self.views {
+            view.save(&mut project);
+            if let Some(marks) = view.review().map(Review::marks) {
+                project.layers.extend(marks.layers().iter().filter(|layer| !layer.is_untouched()).cloned());
+                revision += marks.revision();
+            }
+        }
+        Snapshot { project, revision }
+    }
+
+    pub fn has_unsaved_work(&self, shell: &Shell) -> bool {
+        self.autosave.has_unsaved_work(&self.snapshot(shell))
+    }
+
+    /// Starts a write on a worker if one is due.
+    pub fn save_when_due(&mut self, shell: &mut Shell) {
+        let snapshot = self.snapshot(shell);
+        self.autosave.update(&shell.ctx, snapshot, &mut shell.notices);
+    }
+
+    /// Saves on this thread. It is for when the program ends.
+    pub fn save_now(&mut self, shell: &Shell) -> Result<()> {
+        let snapshot = self.snapshot(shell);
+        self.autosave.finish(&snapshot)
+    }
+}
+
+fn session_and_views(analysis: Arc<Analysis>, project: &Project, shell: &Shell) -> (Session, Vec<Box<dyn View>>) {
+    let session = Session::new(&shell.ctx, analysis, project, shell.preferences.style.scale);
+    let setup = ViewSetup {
+        ctx: &shell.ctx,
+        recording: session.recording(),
+        project,
+        data_folder: &shell.services.data_folder,
+    };
+    let views = VIEWS.iter().map(|class| (class.open)(&setup)).collect();
+    (session, views)
+}

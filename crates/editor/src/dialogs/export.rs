@@ -1,0 +1,194 @@
+//! What to export, how, and where to.
+
+use std::path::{Path, PathBuf};
+
+use earmark_core::base::{Region, text};
+use earmark_core::export::clips::{ClipOptions, NamePattern};
+use earmark_core::labels::LabelFormat;
+use egui::{Button, Ui};
+use strum::IntoEnumIterator;
+
+use super::clip_options;
+use super::folder_field::FolderField;
+use super::form::{confirmed, heading, text_field, warning};
+use super::modal::Dialog;
+use crate::action::{Action, Actions, ClipSource};
+use crate::review::ExportScope;
+use crate::session::Screen;
+use crate::widgets;
+
+/// An export that needs nothing but a folder.
+pub struct ExportDialog {
+    title: &'static str,
+    description: &'static str,
+    folder: FolderField,
+    action: fn(PathBuf) -> Action,
+    has_own_folder: bool,
+}
+
+impl ExportDialog {
+    /// `action` is given the folder that the user chose.
+    pub fn new(title: &'static str, description: &'static str, folder: &Path, action: fn(PathBuf) -> Action) -> Self {
+        Self { title, description, folder: FolderField::at(folder), action, has_own_folder: false }
+    }
+
+    /// For an export that makes a folder of its own in the one that is chosen.
+    pub fn with_own_folder(self) -> Self {
+        Self { has_own_folder: true, ..self }
+    }
+}
+
+impl Dialog for ExportDialog {
+    fn show(&mut self, ui: &mut Ui, _: Option<&Screen>, actions: &mut Actions) {
+        heading(ui, self.title);
+        ui.label(self.description);
+        let show = if self.has_own_folder { FolderField::show_as_parent } else { FolderField::show_as_destination };
+        let field = show(&mut self.folder, ui, actions);
+        if confirmed(ui, "Export", self.folder.is_given(), &[field], actions) {
+            actions.push((self.action)(self.folder.path()));
+        }
+    }
+
+    fn folder_mut(&mut self) -> Option<&mut FolderField> {
+        Some(&mut self.folder)
+    }
+}
+
+pub struct ClipsDialog {
+    /// `None` is the time selection.
+    scope: Option<ExportScope>,
+    options: ClipOptions,
+    /// The pattern for names as it is typed, which may not be valid yet.
+    names: String,
+    folder: FolderField,
+}
+
+impl ClipsDialog {
+    pub fn new(scope: Option<ExportScope>, options: ClipOptions, folder: &Path) -> Self {
+        Self { scope, names: options.names.text().to_owned(), options, folder: FolderField::at(folder) }
+    }
+}
+
+impl Dialog for ClipsDialog {
+    fn width(&self) -> f32 {
+        super::clip_options::WIDTH
+    }
+
+    fn show(&mut self, ui: &mut Ui, screen: Option<&Screen>, actions: &mut Actions) {
+        let Some(screen) = screen else { return };
+        heading(ui, "Export clips");
+        ui.label("Audio thumbnails: a clip and a picture of each, and a page that plays them.");
+        let time_selection = screen.time_selection().filter(|_| self.scope.is_none());
+        if let Some(scope) = self.scope {
+            self.scope = scope_row(ui, scope, screen).or(self.scope);
+        } else if let Some(Region { span, .. }) = time_selection {
+            let start =
+                screen.recording().place_text(span.start_secs, 3).unwrap_or_else(|| text::time(span.start_secs, 3));
+            ui.label(widgets::strong(format!("The selection: {} from {start}", text::length(span.length_secs()))));
+        }
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing.y = 4.0;
+            clip_options::show(ui, &mut self.options, self.scope.is_some().then_some(screen), actions);
+        });
+        ui.label("Names").on_hover_text(NamePattern::help());
+        let names_field =
+            text_field(ui, &mut self.names, "Name pattern", f32::INFINITY).on_hover_text(NamePattern::help());
+        let names = self.names.parse::<NamePattern>();
+        let first = match self.scope {
+            Some(scope) => scope
+                .indices(screen.review)
+                .next()
+                .map(|index| (format!("{:03}", index + 1), screen.segments()[index].clone())),
+            None => time_selection.map(|region| (String::new(), region.into())),
+        };
+        match (&names, first) {
+            (Ok(names), Some((number, segment))) => {
+                let stem = names.stem(screen.recording(), &number, &segment);
+                let extension = if self.options.gap_secs.is_some() { "png" } else { self.options.format.extension() };
+                widgets::note(ui, &format!("Such as {stem}.{extension}"));
+            }
+            (Err(cause), _) => warning(ui, &format!("That will not do: {cause}. {}.", NamePattern::help())),
+            _ => {}
+        }
+        let fields = [self.folder.show_as_parent(ui, actions), names_field];
+        let count = self.scope.map_or_else(|| screen.time_selection_parts().len(), |scope| scope.count(screen.review));
+        let is_ready = count > 0 && self.folder.is_given() && names.is_ok();
+        if confirmed(ui, &format!("Export {}", text::count(count, "clip")), is_ready, &fields, actions) {
+            let options = ClipOptions { names: names.unwrap_or_default(), ..self.options.clone() };
+            let source = match self.scope {
+                Some(scope) => ClipSource::Segments(scope.indices(screen.review).collect()),
+                None => ClipSource::TimeSelection(screen.time_selection_parts()),
+            };
+            actions.push(Action::ExportClips(source, options, self.folder.path()));
+        }
+    }
+
+    fn folder_mut(&mut self) -> Option<&mut FolderField> {
+        Some(&mut self.folder)
+    }
+}
+
+pub struct LabelsDialog {
+    /// Until the user chooses a scope, it follows the format.
+    scope: Option<ExportScope>,
+    format: LabelFormat,
+    folder: FolderField,
+}
+
+impl LabelsDialog {
+    pub fn new(format: LabelFormat, folder: &Path) -> Self {
+        Self { scope: None, format, folder: FolderField::at(folder) }
+    }
+}
+
+impl Dialog for LabelsDialog {
+    fn show(&mut self, ui: &mut Ui, screen: Option<&Screen>, actions: &mut Actions) {
+        let Some(screen) = screen else { return };
+        heading(ui, "Export labels");
+        self.format = widgets::segmented(ui, self.format, LabelFormat::ALL, |format| format.label().to_owned())
+            .unwrap_or(self.format);
+        widgets::note(ui, self.format.holds());
+        if let Some(caveat) = self.format.caveat(screen.recording()) {
+            warning(ui, &format!("{}: {}.", screen.recording().name(), caveat.cause()));
+        }
+        // Where a verdict has no place, a rejected segment would pass for a good one.
+        let takes_rejected = self.format.holds_verdicts() && ExportScope::All.is_offered(screen.review);
+        let usual = if takes_rejected { ExportScope::All } else { ExportScope::Unrejected };
+        self.scope = scope_row(ui, self.scope.unwrap_or(usual), screen).or(self.scope);
+        let scope = self.scope.unwrap_or(usual);
+        let field = self.folder.show_as_destination(ui, actions);
+        let count = scope.count(screen.review);
+        if confirmed(
+            ui,
+            &format!("Export {}", text::count(count, "label")),
+            count > 0 && self.folder.is_given(),
+            &[field],
+            actions,
+        ) {
+            actions.push(Action::ExportLabels(scope.indices(screen.review).collect(), self.format, self.folder.path()));
+        }
+    }
+
+    fn folder_mut(&mut self) -> Option<&mut FolderField> {
+        Some(&mut self.folder)
+    }
+}
+
+/// A button for each scope that is on offer. Gives the one that was clicked.
+fn scope_row(ui: &mut Ui, present: ExportScope, screen: &Screen) -> Option<ExportScope> {
+    let review = screen.review;
+    let row = ui.horizontal_wrapped(|ui| {
+        let button = |scope: ExportScope| {
+            Button::selectable(
+                scope == present,
+                format!("{} ({})", scope.label(review), text::grouped(scope.count(review))),
+            )
+        };
+        let offered = ExportScope::iter().filter(|scope| scope.is_offered(review));
+        offered.filter(|&scope| ui.add(button(scope).frame_when_inactive(true)).clicked()).last()
+    });
+    if screen.detector.share_analysed() < 1.0 && !review.layer().is_added() {
+        warning(ui, "The analysis has not reached the end, so later moments are missing.");
+    }
+    row.inner
+}

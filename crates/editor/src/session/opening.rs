@@ -1,0 +1,95 @@
+//! Getting from paths, or a built-in sample, to a recording that is ready to analyse. It runs on a worker.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use earmark_core::analysis::{Analysis, AnalysisSettings};
+use earmark_core::base::{Cache, Error, Progress, Result};
+use earmark_core::detect;
+use earmark_core::detect::AutoChoice;
+use earmark_core::labels::{ColumnChoices, LabelFiles, has_label_extension, is_folder_of_labels};
+use earmark_core::project::saving;
+use earmark_core::project::saving::{OpenRequest, Opening, ProjectStore, Question, Ready};
+use earmark_core::samples::Sample;
+
+pub struct Loaded {
+    pub outcome: Outcome,
+    pub failures: Vec<Error>,
+    /// The request, with its paths made absolute.
+    pub request: OpenRequest,
+    /// The label files and folders among its paths.
+    pub labels: Vec<PathBuf>,
+    pub is_sample: bool,
+}
+
+pub enum Outcome {
+    Opened(Box<Opened>),
+    /// The user must answer this before the project can be opened.
+    Question(Question),
+    Nothing,
+}
+
+pub struct Opened {
+    pub ready: Ready,
+    pub analysis: Analysis,
+    /// The lock on the project file. It fails if another window has the project.
+    pub claim: Result<()>,
+    /// The preset for a recording that has no project yet.
+    pub auto_choice: Option<AutoChoice>,
+}
+
+/// Splits paths into the label files and the rest.
+pub fn split_off_labels(paths: Vec<PathBuf>) -> (Vec<PathBuf>, Vec<PathBuf>) {
+    paths.into_iter().partition(|path| has_label_extension(path))
+}
+
+/// Opens the recordings and the project that `request` names. Label files alone open the audio that they name.
+pub fn load(mut request: OpenRequest, cache: Cache, store: &ProjectStore, progress: &Progress) -> Loaded {
+    request.paths.iter_mut().for_each(|path| *path = std::path::absolute(&*path).unwrap_or(path.clone()));
+    let is_labels =
+        |path: &PathBuf| if path.is_dir() { is_folder_of_labels(path, progress) } else { has_label_extension(path) };
+    let (labels, paths): (Vec<_>, Vec<_>) = request.paths.iter().cloned().partition(is_labels);
+    let mut failures = Vec::new();
+    let listed_in = labels.first().filter(|_| paths.is_empty()).cloned();
+    let paths = match listed_in {
+        Some(_) => LabelFiles::read(&labels, &ColumnChoices::default(), &progress.silent_part())
+            .and_then(|files| files.audio_files(&mut failures, progress)),
+        None => Ok(paths),
+    };
+    let opening = paths.and_then(|paths| {
+        saving::open(&OpenRequest { paths, listed_in, ..request.clone() }, (store, &cache), &mut failures, progress)
+    });
+    let outcome = opening.and_then(|opening| match opening {
+        Opening::Ready(ready) => Ok(Outcome::Opened(Box::new(prepare(*ready, cache, progress)?))),
+        Opening::Question(question) => Ok(Outcome::Question(question)),
+        Opening::Nothing => Ok(Outcome::Nothing),
+    });
+    let outcome = outcome.map_err(|error| failures.push(error)).unwrap_or(Outcome::Nothing);
+    Loaded { outcome, failures, request, labels, is_sample: false }
+}
+
+/// Synthesises `sample` under `data_folder`, and opens it.
+pub fn load_sample(
+    sample: Sample,
+    data_folder: &Path,
+    cache: Cache,
+    store: &ProjectStore,
+    progress: &Progress,
+) -> Result<Loaded> {
+    let paths = sample.write(data_folder, &progress.part(0.0..0.8))?;
+    Ok(Loaded { is_sample: true, ..load(OpenRequest::of(paths), cache, store, &progress.part(0.8..1.0)) })
+}
+
+/// Sets up the analysis. A project keeps its settings; without one, they are chosen from the sound.
+fn prepare(mut ready: Ready, cache: Cache, progress: &Progress) -> Result<Opened> {
+    let plain = Analysis::new(Arc::clone(&ready.recording), AnalysisSettings::default(), cache);
+    let (settings, auto_choice) = match &ready.project {
+        Some(project) => (project.settings.detection.curve_inputs().0, None),
+        None => {
+            let choice = detect::choose_preset(&plain, &[], progress)?;
+            (choice.preset.params.settings(Default::default()), Some(choice))
+        }
+    };
+    let analysis = plain.without_picture(settings).with_picture();
+    Ok(Opened { claim: ready.project_file.claim(), ready, analysis, auto_choice })
+}

@@ -1,0 +1,175 @@
+//! The piece, kept in step with the kept segments while Compose is open, and the editing of its blocks.
+
+use std::sync::Arc;
+
+use earmark_core::base::Span;
+use earmark_core::project::{SegmentId, Verdict};
+use earmark_core::sounds;
+use earmark_core::sounds::{Block, BlockEdit, CompositionParams, Piece, Quiet};
+
+use super::atlas::AtlasJob;
+use crate::action::SelectMode;
+use crate::review::Review;
+use crate::session::{Screen, Session};
+use crate::tasks::{Derived, Worker};
+
+/// The quiet is looked for in steps of this length of piece, so that the slider does not start a search at every move.
+const QUIET_STEP_SECS: f64 = 300.0;
+
+/// Which block is meant: its segment, and its [`BlockEdit::repeat`].
+pub type BlockKey = (SegmentId, usize);
+
+/// What a piece was made from: the review's generation, the settings, the padding and the block that is being changed.
+type PieceInputs = (u64, CompositionParams, [f64; 2], Option<(SegmentId, BlockEdit)>);
+
+pub struct Composer {
+    /// What the user chose as the bed. With none, it is the recording's quiet.
+    chosen_bed: Vec<Span>,
+    /// The input is the times that are left out, and the length that is wanted.
+    pub quiet: Derived<(Vec<Span>, f64), Vec<Quiet>>,
+    piece: Option<(Piece, PieceInputs)>,
+    /// The index and the id of the segment that each of the piece's sounds is.
+    segments: Vec<(usize, SegmentId)>,
+    /// A change that is heard already, and becomes one step to undo when its drag ends.
+    draft: Option<(SegmentId, BlockEdit)>,
+    /// Its segment is the review's selection, so that the keys of the review act on the sound that is pointed at.
+    selected: Option<BlockKey>,
+    /// Where Space plays from.
+    pub cursor_secs: f64,
+}
+
+impl Composer {
+    pub fn new(chosen_bed: Vec<Span>) -> Self {
+        Self {
+            chosen_bed,
+            quiet: Derived::new("bed"),
+            piece: None,
+            segments: Vec::new(),
+            draft: None,
+            selected: None,
+            cursor_secs: 0.0,
+        }
+    }
+
+    pub fn piece(&self) -> Option<&Piece> {
+        self.piece.as_ref().map(|(piece, _)| piece)
+    }
+
+    pub fn forget_piece(&mut self) {
+        self.piece = None;
+    }
+
+    pub fn chosen_bed(&self) -> &[Span] {
+        &self.chosen_bed
+    }
+
+    pub fn choose_bed(&mut self, spans: Vec<Span>) {
+        self.piece.take_if(|_| spans != self.chosen_bed);
+        self.chosen_bed = spans;
+    }
+
+    pub fn key_of(&self, block: &Block) -> BlockKey {
+        (self.segments[block.sound].1, block.edit.repeat)
+    }
+
+    /// The index of the block's segment.
+    pub fn segment_of(&self, block: &Block) -> usize {
+        self.segments[block.sound].0
+    }
+
+    /// The index of the selected block, if the piece still has it.
+    pub fn selected_index(&self) -> Option<usize> {
+        self.piece()?.blocks.iter().position(|block| Some(self.key_of(block)) == self.selected)
+    }
+
+    /// Selects a block and its segment, or with `None` neither.
+    pub fn select(&mut self, key: Option<BlockKey>, session: &mut Session) {
+        self.selected = key;
+        let mut editor = session.editor(None);
+        match key.and_then(|(id, _)| editor.review().index_of(id)) {
+            Some(index) => editor.select(index, SelectMode::Only),
+            None => editor.review().select(None, SelectMode::Only),
+        }
+    }
+
+    /// Lets go of the block once anything but its segment is selected.
+    pub fn follow_selection(&mut self, review: &Review) {
+        let only_selected = review.selected().filter(|_| review.selection().count() == 1).map(|segment| segment.id);
+        self.selected.take_if(|(id, _)| Some(*id) != only_selected);
+    }
+
+    pub fn edit_block(&mut self, id: SegmentId, edit: BlockEdit, session: &mut Session) {
+        if self.selected != Some((id, edit.repeat)) {
+            self.select(Some((id, edit.repeat)), session);
+        }
+        self.draft = Some((id, edit));
+    }
+
+    /// Puts the change to a block into its segment.
+    pub fn finish_edit(&mut self, session: &mut Session) {
+        let Some((id, edit)) = self.draft.take() else { return };
+        let mut editor = session.editor(None);
+        let indices = Vec::from_iter(editor.review().index_of(id));
+        editor.rewrite(&indices, |segment| {
+            let blocks = edit.put_among(&segment.annotation().blocks);
+            segment.with_blocks(blocks)
+        });
+    }
+
+    pub fn reset_blocks(&self, session: &mut Session) {
+        let segments = session.review().segments();
+        let edited =
+            Vec::from_iter((0..segments.len()).filter(|&index| !segments[index].annotation().blocks.is_empty()));
+        session.editor(None).rewrite(&edited, |segment| segment.with_blocks(Vec::new()));
+    }
+
+    /// Composes again if anything has changed, as soon as the quiet has been found.
+    pub fn update(&mut self, ctx: &egui::Context, atlas_job: &AtlasJob, params: CompositionParams, screen: &Screen) {
+        let settings = screen.detector.settings();
+        let padding_secs = settings.params.padding_secs();
+        let source = (screen.review.generation(), params, padding_secs, self.draft);
+        let Some(atlas) =
+            atlas_job.get().filter(|_| self.piece.as_ref().is_none_or(|(_, made_from)| *made_from != source))
+        else {
+            // Undo may have led back to the piece at hand while the quiet was being looked for.
+            return self.quiet.abandon();
+        };
+        let Some(quiet) = self.bed(ctx, params, screen) else {
+            self.piece.take_if(|_| self.quiet.halt().is_some());
+            return;
+        };
+        let is_imported = screen.review.layer().is_imported();
+        let kept = Vec::from_iter(atlas_job.with_verdict(Verdict::Kept, screen));
+        let thumbnail = |&(index, row): &(usize, usize)| {
+            let segment = &screen.segments()[index];
+            let mut thumbnail = segment.thumbnail(&atlas.catalogue.sounds[row], padding_secs, is_imported);
+            if let Some((_, edit)) = self.draft.filter(|(id, _)| *id == segment.id) {
+                thumbnail.edits = edit.put_among(&thumbnail.edits);
+            }
+            thumbnail
+        };
+        let thumbnails = Vec::from_iter(kept.iter().map(thumbnail));
+        self.piece =
+            Some((sounds::compose(screen.recording(), &settings.channels, &thumbnails, &quiet, &params), source));
+        self.segments = kept.iter().map(|&(index, _)| (index, screen.segments()[index].id)).collect();
+    }
+
+    /// The stretches to make the bed of. `None` while they are being looked for.
+    fn bed(&mut self, ctx: &egui::Context, params: CompositionParams, screen: &Screen) -> Option<Vec<Quiet>> {
+        if !self.chosen_bed.is_empty() || !params.has_bed {
+            self.quiet.abandon();
+            return Some(self.chosen_bed.iter().copied().map(Quiet::chosen).collect());
+        }
+        let wanted_secs = (params.length_secs / QUIET_STEP_SECS).ceil() * QUIET_STEP_SECS;
+        let input = (screen.detector.shown().left_out.clone(), wanted_secs);
+        self.quiet.update(ctx, input.clone(), || {
+            let analysis = Arc::clone(screen.detector.analysis());
+            let taken = screen.occupied_spans();
+            move |worker: &Worker| {
+                let whole = analysis.recording.span();
+                Ok(sounds::quiet_stretches(&analysis, (whole, &taken), wanted_secs, worker.progress())?.0)
+            }
+        });
+        self.quiet.result_for(&input).cloned()
+    }
+}

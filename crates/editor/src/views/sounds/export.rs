@@ -1,0 +1,118 @@
+//! The exports of Sounds: the descriptors, the summary and the piece.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use earmark_core::base::new_file::{free_folder, write_under_free_name};
+use earmark_core::export::clips::{ClipOptions, Export};
+use earmark_core::export::piece;
+use earmark_core::export::piece::{PieceExtras, REAPER_HELP, STEMS_HELP};
+use earmark_core::labels::{LabelFormat, Labels};
+use earmark_core::project::Segment;
+use egui::Ui;
+
+use super::Sounds;
+use super::commands::SoundsAction;
+use crate::action::Actions;
+use crate::dialogs::{Dialog, ExportDialog, FolderField, form};
+use crate::review::ExportScope;
+use crate::session::Screen;
+use crate::views::view::{View, ViewContext};
+use crate::widgets;
+
+pub fn descriptors_dialog(folder: &Path) -> ExportDialog {
+    let what = "A CSV file with each segment's group, level, envelope, MFCCs, chroma and more.";
+    ExportDialog::new("Export the descriptors", what, folder, |folder| SoundsAction::ExportDescriptors(folder).into())
+}
+
+pub fn summary_dialog(folder: &Path) -> ExportDialog {
+    let what = "The digest as one WAV, a clip of each sound, and a page that plays them.";
+    ExportDialog::new("Export the summary", what, folder, |folder| SoundsAction::ExportSummary(folder).into())
+        .with_own_folder()
+}
+
+pub struct PieceDialog {
+    extras: PieceExtras,
+    folder: FolderField,
+}
+
+impl PieceDialog {
+    pub fn new(folder: &Path) -> Self {
+        Self { extras: PieceExtras::default(), folder: FolderField::at(folder) }
+    }
+}
+
+impl Dialog for PieceDialog {
+    fn show(&mut self, ui: &mut Ui, _: Option<&Screen>, actions: &mut Actions) {
+        let Self { extras, folder } = self;
+        form::heading(ui, "Export the piece");
+        ui.label("A stereo WAV, and a CSV file of what comes when.");
+        extras.has_stems ^= widgets::switch(ui, extras.has_stems, "Also stems", STEMS_HELP);
+        extras.has_reaper_project ^=
+            widgets::switch(ui, extras.has_reaper_project, "Also a REAPER project", REAPER_HELP);
+        let field = folder.show_as_parent(ui, actions);
+        if form::confirmed(ui, "Export", folder.is_given(), &[field], actions) {
+            actions.push(SoundsAction::ExportPiece(folder.path(), *extras).into());
+        }
+    }
+
+    fn folder_mut(&mut self) -> Option<&mut FolderField> {
+        Some(&mut self.folder)
+    }
+}
+
+pub(super) fn write_descriptors(folder: PathBuf, sounds: &Sounds, cx: &mut ViewContext) {
+    let Some((atlas, grouping)) = sounds.atlas.get().cloned().zip(sounds.grouping.result().cloned()) else {
+        return cx.say_export_is_not_ready();
+    };
+    let screen = cx.screen();
+    let recording = Arc::clone(screen.recording());
+    let columns = screen.review.layer().columns.clone();
+    let segments = screen.gather((0..screen.segments().len()).collect());
+    let rows = Arc::clone(sounds.atlas.rows());
+    cx.files.export_file(folder, move |folder, progress| {
+        let labels = Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
+        let labels = labels.with_descriptors(&atlas.catalogue, &grouping.numbers, |index| Some(rows[index]? as usize));
+        write_under_free_name(folder, &format!("{}_descriptors", recording.stem()), "csv", |out, path| {
+            LabelFormat::Csv.write((out, path), &recording, &labels, progress)
+        })
+    });
+}
+
+pub(super) fn write_summary(folder: PathBuf, sounds: &Sounds, cx: &mut ViewContext) {
+    let Some(summary) = sounds.summary.result() else { return cx.say_export_is_not_ready() };
+    let excerpt = summary.excerpt;
+    let digest = Arc::clone(&summary.digest);
+    let screen = cx.screen();
+    let analysis = Arc::clone(screen.detector.analysis());
+    let columns = screen.review.layer().columns.clone();
+    let style = screen.style;
+    let segments = screen.gather(ExportScope::Listed.indices(screen.review).collect());
+    let padding_secs = if excerpt.is_some() { [0.0; 2] } else { screen.detector.settings().params.padding_secs() };
+    cx.files.export_file(folder, move |folder, progress| {
+        let mut export = Export::new(
+            &free_folder(folder, "summary"),
+            ClipOptions::default(),
+            (style.scale, style.colours),
+            &columns,
+        )?;
+        let clips = excerpt.map_or_else(segments, |span| vec![(1, Segment::new(span))]);
+        export.add(&analysis, &clips, padding_secs, &progress.part(0.0..0.7))?.into_warnings()?;
+        if excerpt.is_none() {
+            export.add_digest(&digest, &progress.part(0.7..1.0))?;
+        }
+        Ok(export.finish()?.page)
+    });
+}
+
+pub(super) fn write_piece(folder: PathBuf, extras: PieceExtras, sounds: &Sounds, cx: &mut ViewContext) {
+    // The piece on show is the last one until the quiet for the next has been found.
+    let Some(piece) = sounds.arrangement().cloned().filter(|_| sounds.composer.quiet.share_done().is_none()) else {
+        return cx.say_export_is_not_ready();
+    };
+    let name = format!("{}_piece_{}", cx.session.recording().stem(), sounds.settings.piece.seed);
+    cx.files.export_file(folder, move |folder, progress| {
+        let path = free_folder(folder, "piece").join(format!("{name}.wav"));
+        piece::write(&path, &piece, extras, progress).map(|_| path)
+    });
+}

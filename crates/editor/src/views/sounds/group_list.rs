@@ -1,0 +1,66 @@
+//! A row for each group: its most typical member, its name and its count.
+
+use earmark_core::base::text;
+use egui::Ui;
+
+use super::Sounds;
+use super::commands::SoundsAction;
+use super::panel::{STOPPED, why_empty};
+use crate::action::{Action, Actions, Clicked};
+use crate::commands::Command;
+use crate::panels::card::{Card, scrolled_rows};
+use crate::panels::list;
+use crate::session::Screen;
+use crate::views::view::View;
+use crate::{theme, widgets};
+
+pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut Actions) {
+    if sounds.groups.rows().is_empty() {
+        let why = why_empty(&sounds.atlas, screen).or(sounds.is_stopped().then(|| STOPPED.to_owned()));
+        return widgets::empty_view(
+            ui,
+            "Sounds clusters the segments into groups that sound alike, and makes a summary or a new piece of them.",
+            &why.unwrap_or_default(),
+        );
+    }
+    egui::Panel::bottom("progress").frame(theme::bar_frame(8)).show(ui, |ui| list::progress(ui, screen));
+    ui.add_space(4.0);
+    let current = sounds.groups.current(screen.review);
+    let selected = sounds.selected_group(screen);
+    let count = sounds.groups.rows().len();
+    scrolled_rows(
+        ui,
+        "groups",
+        (list::ROW_HEIGHT, count),
+        ((screen.review.selection().scroll_count(), 0), current),
+        |ui, position, rect| {
+            let group = &sounds.groups.rows()[position];
+            let mut card =
+                Card { is_selected: selected == Some(position), number: None, ..Card::of(screen, group.typical) };
+            let label = card.segment.annotation().label.clone();
+            let segment = &card.segment;
+            let facts = [
+                Some(text::count(group.size, "sound")),
+                Some(text::length(segment.span.length_secs())),
+                segment.range_text(),
+            ];
+            card.facts = facts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
+            card.heading = if label.is_empty() { format!("Group {}", group.number + 1) } else { label };
+            card.segment.verdict = group.verdict;
+            card.source = None;
+            let (response, verdict) = list::row(ui, screen, (&card, "Group of segment"), rect);
+            actions.extend(
+                (response.clicked() || verdict.is_some()).then_some(SoundsAction::SelectGroup(position).into()),
+            );
+            actions.extend(verdict.map(|verdict| verdict.map_or(Command::ClearVerdict, Command::giving).into()));
+            if let Some(at) = widgets::right_click(&response) {
+                actions.extend([
+                    SoundsAction::SelectGroup(position).into(),
+                    Action::Stop,
+                    Action::RightClick(Clicked::Segment(card.segment.id), at),
+                ]);
+            }
+            actions.extend(response.double_clicked().then_some(Command::EditDetails.into()));
+        },
+    );
+}
