@@ -8,9 +8,9 @@ use earmark_core::base::{Result, Span};
 use earmark_core::export::ambience::{Ambience, LOOP_LENGTH};
 
 use super::console::Console;
-use super::inputs;
 use super::segment_flags::SegmentFlags;
 use super::value_parsers::{span, within};
+use super::{inputs, kinds};
 
 #[derive(Debug, Args)]
 pub struct AmbienceArguments {
@@ -31,11 +31,11 @@ pub fn ambience(arguments: &AmbienceArguments, console: &Console) -> Result<()> 
     console.require_wav_name(out);
     inputs::for_each_recording(&arguments.source, true, console, |found| {
         let recording = &found.analysis.recording;
-        let within = arguments.span.map_or(Ok(recording.span()), |span| found.span_of_flag(span, "--span"))?;
+        let within = arguments.span.map_or(Ok(recording.span()), |span| kinds::span_of_flag(found, span, "--span"))?;
         console.begin("Finding the quiet of", &recording.name());
         let (ambience, problems) =
             Ambience::of(&found.analysis, (within, &found.occupied_spans()), arguments.length, console.progress())?;
-        console.report_problems(problems, &found.warnings);
+        console.report_problems(&problems);
         console.begin("Writing the ambience of", &recording.name());
         make_parent_folder(out)?;
         NewFile::write(out, |file| ambience.write((file, out), console.progress()))?.keep();

@@ -17,11 +17,11 @@ use earmark_core::sounds::{
 
 use super::console::Console;
 use super::format::Format;
-use super::inputs;
 use super::kinds::KindFlags;
 use super::output::Output;
 use super::segment_flags::SegmentFlags;
 use super::value_parsers::{one_of, span, within};
+use super::{inputs, kinds};
 
 #[derive(Debug, Args)]
 pub struct ComposeArguments {
@@ -89,20 +89,21 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
             found.labels.segments.retain(is_kept);
         }
         arguments.kinds.apply(found, console)?;
-        let (sounds, rows) = found.sounds(console)?;
+        let (sounds, rows) = kinds::sounds_of_segments(found, console)?;
         if rows.is_empty() {
-            return Err(Error::file(&recording.path, found.no_segments_message("compose with")));
+            return Err(Error::file(&recording.path, kinds::no_segments_message(found, "compose with")));
         }
         // The flags make a new piece, so the blocks that were edited in a project's own do not apply.
         let thumbnail = |(segment, &row): (&Segment, &usize)| {
-            let mut thumbnail = segment.thumbnail(&sounds[row], found.params.padding_secs(), found.is_imported);
+            let mut thumbnail =
+                segment.thumbnail(&sounds[row], found.detection.params.padding_secs(), found.is_imported());
             thumbnail.edits.clear();
             thumbnail
         };
         let thumbnails: Vec<Thumbnail> = found.labels.segments.iter().zip(&rows).map(thumbnail).collect();
         console.begin("Composing from", &recording.name());
         let quiet = match arguments.bed {
-            Some(span) => match found.span_of_flag(span, "--bed")? {
+            Some(span) => match kinds::span_of_flag(found, span, "--bed")? {
                 span if span.length_secs() >= SHORTEST_BED_SECS => vec![Quiet::chosen(span)],
                 _ => return Err(Error::file(&recording.path, "it ends less than a second after --bed starts")),
             },
@@ -113,7 +114,7 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
                     params.length_secs,
                     console.progress(),
                 )?;
-                console.report_problems(problems, &found.warnings);
+                console.report_problems(&problems);
                 quiet
             }
             None => Vec::new(),

@@ -1,6 +1,7 @@
 //! Standard error: the progress bar, warnings and failures, and the exit status that they add up to.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
@@ -21,6 +22,7 @@ pub struct Console {
     bar: ProgressBar,
     progress: Progress,
     has_failed: Cell<bool>,
+    reported: RefCell<HashSet<String>>,
     is_stdout_closed: Cell<bool>,
     output_file: Option<OutputFile>,
     /// Builds the definition of the whole command line, for the usage line of a usage error.
@@ -44,6 +46,7 @@ impl Console {
             bar,
             progress,
             has_failed: Cell::new(false),
+            reported: RefCell::default(),
             is_stdout_closed: Cell::new(false),
             output_file: None,
             command,
@@ -113,18 +116,11 @@ impl Console {
         }
     }
 
-    /// Prints the warnings and failures that are not among those `already_reported`.
-    pub fn report_problems(&self, problems: ReadProblems, already_reported: &[Error]) {
-        problems
-            .warnings
-            .iter()
-            .filter(|problem| !already_reported.contains(problem))
-            .for_each(|problem| self.warn(problem));
-        problems
-            .failures
-            .iter()
-            .filter(|problem| !already_reported.contains(problem))
-            .for_each(|problem| self.fail(problem));
+    /// Prints the failures and warnings that it has not been given before.
+    pub fn report_problems(&self, problems: &ReadProblems) {
+        let is_new = |problem: &&Error| self.reported.borrow_mut().insert(problem.to_string());
+        problems.failures.iter().filter(is_new).for_each(|failure| self.fail(failure));
+        problems.warnings.iter().filter(is_new).for_each(|warning| self.warn(warning));
     }
 
     /// Prints an error and turns it into `None`, so that the other inputs go on. Only cancelling is passed on.

@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::{ArgGroup, Args};
-use earmark_core::analysis::{Analysis, AnalysisSettings};
+use earmark_core::analysis::{Analysis, AnalysisSettings, ReadProblems};
 use earmark_core::base::{Cache, Error, Region, Result, Span, text};
-use earmark_core::find_by_example::{Example, Learner, Model, THRESHOLD};
+use earmark_core::find_by_example::{Example, Model, THRESHOLD};
 use earmark_core::labels::{ColumnChoices, Labels};
 use earmark_core::project::saving::is_project;
 use earmark_core::project::{Annotation, PROPOSED_LABEL, Segment, Verdict};
 use earmark_core::recording::{ChannelChoice, Overrides, Recording};
+use earmark_core::workflow::Input;
 use earmark_core::{find_by_example, recording};
 
 use super::console::Console;
@@ -21,7 +22,7 @@ use super::label_input::{COLUMN_HELP, read_labels};
 use super::output::Output;
 use super::timeline_flags::{ClockFlags, JointFlags};
 use super::value_parsers::within;
-use super::{logging, opening, project_input};
+use super::{inputs, logging, opening};
 
 #[derive(Debug, Args)]
 #[command(group(ArgGroup::new("what").required(true).args(["examples", "learnt"])))]
@@ -78,7 +79,7 @@ pub fn find(arguments: &FindArguments, console: &Console) -> Result<()> {
     }
     let mut recordings = Vec::new();
     if arguments.join {
-        let opened = opening::open_joined(&arguments.paths, (&arguments.joints, clock), &cache, console)?;
+        let opened = opening::open_joined(&arguments.paths, &arguments.joints, clock, &cache, console)?;
         recordings.extend(opened.map(|(recording, _)| Arc::new(recording)));
     } else {
         arguments.joints.refuse_if_given(console);
@@ -107,10 +108,10 @@ pub fn find(arguments: &FindArguments, console: &Console) -> Result<()> {
     }
     for recording in recordings {
         let found = analysis_of(&recording, AnalysisSettings::default(), arguments, &cache)
-            .and_then(|analysis| search(&analysis, (&model, &judged), arguments, console));
-        if let Some((labels, warnings)) = console.or_report(found)? {
+            .and_then(|analysis| search(&analysis, &model, &judged, arguments, console));
+        if let Some((labels, problems)) = console.or_report(found)? {
             logging::results(&recording, labels.segments.len(), "find");
-            output.labels((&recording, &labels), None, &warnings)?;
+            output.labels(&recording, &labels, None, &problems)?;
         }
     }
     Ok(())
@@ -135,9 +136,11 @@ fn learn(
     console: &Console,
 ) -> Result<(Model, Judged)> {
     let (analysis, examples) = if is_project(path) {
-        let project = project_input::open(path, arguments.layer.as_deref(), cache, console)?;
-        let examples = project.layer.examples();
-        (analysis_of(&project.recording, project.detection.curve_inputs().0, arguments, cache)?, examples)
+        let Input { marked, saved, problems, .. } =
+            inputs::open_project(path, arguments.layer.as_deref(), cache, console)?;
+        console.report_problems(&problems);
+        let settings = saved.unwrap_or_default().detection.curve_inputs().0;
+        (analysis_of(marked.recording(), settings, arguments, cache)?, marked.layer().examples())
     } else {
         if arguments.layer.is_some() {
             console.usage_error("--layer goes with a project");
@@ -147,27 +150,9 @@ fn learn(
     };
 
     let recording = &analysis.recording;
-    if !examples.iter().any(|example| example.is_kept) {
-        return Err(Error::file(path, "nothing in it is kept, so there is nothing to look for"));
-    }
-    let place = |secs: f64| recording.place_text(secs, 3).unwrap_or_else(|| text::time(secs, 3));
-    if let Some(example) = find_by_example::first_contradiction(&examples) {
-        let place = place(example.region.span.start_secs);
-        return Err(Error::file(
-            path,
-            format!("the sound at {place} is both kept and rejected; take one of the two out"),
-        ));
-    }
     console.begin("Learning from", &text::file_name(path));
-    let (learner, mut problems) = Learner::new(&analysis, &examples, &console.progress().part(0.0..0.5))?;
-    let (model, more_problems) = learner.learn(&examples, &console.progress().part(0.5..1.0))?;
-    problems.absorb(more_problems);
-    console.report_problems(problems, &[]);
-    if let Some(place) = model.doubtful_rejection_secs.map(place) {
-        let cause =
-            format!("what is rejected at {place} sounds like a kept example; if it is the same, many will be missed");
-        console.warn(&Error::file(path, cause));
-    }
+    let (model, problems) = find_by_example::learn_checked(&analysis, &examples, path, console.progress())?;
+    console.report_problems(&problems);
     let mut judged = Judged::new();
     for example in examples {
         let (file, region) = in_its_file(example.region, recording);
@@ -225,17 +210,18 @@ fn in_its_file(region: Region, recording: &Recording) -> (u128, Region) {
     (recording.files()[file].fingerprint, Region { span, ..region })
 }
 
-/// The finds that have no verdict yet, the best first, and the warnings that have been printed.
+/// The finds that have no verdict yet, the best first, and the problems, which have been printed.
 fn search(
     analysis: &Analysis,
-    (model, judged): (&Model, &Judged),
+    model: &Model,
+    judged: &Judged,
     arguments: &FindArguments,
     console: &Console,
-) -> Result<(Labels, Vec<Error>)> {
+) -> Result<(Labels, ReadProblems)> {
     let recording = &analysis.recording;
     model.check_against(recording)?;
-    let mut warnings = Vec::from_iter(recording.warnings());
-    warnings.iter().for_each(|warning| console.warn(warning));
+    let mut problems = ReadProblems { warnings: recording.warnings().collect(), failures: Vec::new() };
+    console.report_problems(&problems);
     console.begin("Searching", &recording.name());
     let is_judged = |region: Region| {
         let (file, region) = in_its_file(region, recording);
@@ -244,7 +230,7 @@ fn search(
             .is_some_and(|places| places.iter().any(|place| find_by_example::is_same_sound(&region, place)))
     };
     let mut segments = Vec::new();
-    let problems = find_by_example::search(analysis, model, &[], console.progress(), |finds| {
+    let of_search = find_by_example::search(analysis, model, &[], console.progress(), |finds| {
         let wanted = finds
             .iter()
             .filter(|found| f64::from(found.score.value) >= arguments.threshold && !is_judged(found.region));
@@ -257,9 +243,9 @@ fn search(
         }));
         Ok(())
     })?;
-    console.report_problems(problems.clone(), &warnings);
-    warnings.extend(problems.warnings.into_iter().chain(problems.failures));
+    problems.absorb(of_search);
+    console.report_problems(&problems);
     segments.sort_by(|a, b| b.strength.unwrap_or_default().total_cmp(&a.strength.unwrap_or_default()));
     segments.truncate(arguments.top.map_or(usize::MAX, usize::from));
-    Ok((Labels { columns: Vec::from_iter(model.has_labels().then(|| PROPOSED_LABEL.to_owned())), segments }, warnings))
+    Ok((Labels { columns: Vec::from_iter(model.has_labels().then(|| PROPOSED_LABEL.to_owned())), segments }, problems))
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use clap::Args;
 use earmark_core::analysis::ReadProblems;
 use earmark_core::audio_formats::Clock;
-use earmark_core::base::{Error, Result, text};
+use earmark_core::base::{Result, text};
 use earmark_core::identify::{FingerprintMethod, MIN_CONFIDENCE, Play, PlayFilter, SHORTEST_PLAY, Search};
 use earmark_core::labels::Labels;
 use earmark_core::project::{Segment, TrackMatch};
@@ -91,31 +91,33 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
         let early_plays = is_short.then(|| search.plays_in(&recording, &silent_progress)).transpose()?;
         Ok((recording, early_plays))
     };
-    let mut finish = |prepared: Result<Prepared>, mut reported: Vec<Error>| {
+    let mut finish = |prepared: Result<Prepared>, mut problems: ReadProblems| {
         let Some((recording, early_plays)) = console.or_report(prepared)? else { return Ok(()) };
         console.begin("Searching", &recording.name());
-        let (plays, mut problems) = early_plays.map_or_else(|| search.plays_in(&recording, console.progress()), Ok)?;
+        let (plays, of_search) = early_plays.map_or_else(|| search.plays_in(&recording, console.progress()), Ok)?;
+        problems.absorb(of_search);
         problems.warnings.extend(recording.warnings());
-        console.report_problems(problems.clone(), &reported);
-        reported.extend(problems.warnings.into_iter().chain(problems.failures));
+        console.report_problems(&problems);
         let segments = plays.iter().filter(|play| filter.admits(play)).map(Segment::from).collect();
         let labels = Labels { columns: TrackMatch::columns(), segments };
         logging::results(&recording, labels.segments.len(), "play");
         log.add(&recording, &labels.segments, arguments.starts_at);
         match arguments.format {
             Format::Table => output.print("", |out, _| table(out, &recording, &labels)),
-            _ => output.labels((&recording, &labels), None, &reported),
+            _ => output.labels(&recording, &labels, None, &problems),
         }
     };
 
     if arguments.join
-        && let Some((recording, reported)) =
-            opening::open_joined(&arguments.paths, (&arguments.joints, Default::default()), &cache, console)?
+        && let Some((recording, problems)) =
+            opening::open_joined(&arguments.paths, &arguments.joints, Default::default(), &cache, console)?
     {
-        finish(prepare(recording), reported)?;
+        finish(prepare(recording), problems)?;
     }
     let prepare_file = |file| prepare(Recording::of_file(file)?);
-    opening::for_each_file(&paths, &cache, console, prepare_file, |prepared| finish(prepared, Vec::new()))?;
+    opening::for_each_file(&paths, &cache, console, prepare_file, |prepared| {
+        finish(prepared, ReadProblems::default())
+    })?;
     if let Some(folder) = arguments.out.as_ref().filter(|_| log.has_recordings()) {
         let page = log.write(folder)?;
         console.say(&format!(

@@ -4,11 +4,10 @@ use std::num::NonZeroUsize;
 
 use clap::Args;
 use earmark_core::base::{Error, Region, Result, Span, text};
-use earmark_core::sounds;
 use earmark_core::sounds::{Catalogue, ClusteringMethod, Grouping, Sound};
+use earmark_core::{Segmentation, sounds};
 
 use super::console::Console;
-use super::inputs::SegmentedRecording;
 use super::value_parsers::one_of;
 
 #[derive(Debug, Args)]
@@ -30,7 +29,7 @@ pub struct KindFlags {
 
 impl KindFlags {
     /// Adds the descriptor columns and drops repeats, if the flags ask for that.
-    pub fn apply(&self, found: &mut SegmentedRecording, console: &Console) -> Result<()> {
+    pub fn apply(&self, found: &mut Segmentation, console: &Console) -> Result<()> {
         if !self.no_repeats && !self.descriptors {
             return if self.groups.is_some() || self.grouping != ClusteringMethod::default() {
                 console.usage_error("--groups and --grouping go with --no-repeats or --descriptors")
@@ -38,7 +37,7 @@ impl KindFlags {
                 Ok(())
             };
         }
-        let (catalogue, rows) = found.catalogue(console)?;
+        let (catalogue, rows) = catalogue(found, console)?;
         let grouping = Grouping::of(&catalogue, self.grouping, self.groups.map(usize::from), console.progress())?;
         if self.descriptors {
             found.labels = std::mem::take(&mut found.labels)
@@ -47,67 +46,64 @@ impl KindFlags {
         if self.no_repeats {
             let mut best: Vec<usize> = grouping.groups.iter().map(|group| group.best).collect();
             best.sort_unstable();
-            found.keep_rows(&rows, &best);
+            keep_rows(found, &rows, &best);
         }
         Ok(())
     }
 }
 
-impl SegmentedRecording {
-    /// The spans of the segments, and the spans that are left out.
-    pub fn occupied_spans(&self) -> Vec<Span> {
-        self.labels.segments.iter().map(|segment| segment.span).chain(self.left_out.iter().copied()).collect()
-    }
+/// The part of `span` that the recording has. It fails if there is none, and names `flag`.
+pub fn span_of_flag(found: &Segmentation, span: Span, flag: &str) -> Result<Span> {
+    let recording = &found.analysis.recording;
+    let too_late = || format!("it ends at {}, before {flag} starts", text::time(recording.duration_secs(), 3));
+    let inside = Some(span.within(recording.span())).filter(|span| span.length_secs() > 0.0);
+    inside.ok_or_else(|| Error::file(&recording.path, too_late()))
+}
 
-    /// The part of `span` that the recording has. It fails if there is none, and names `flag`.
-    pub fn span_of_flag(&self, span: Span, flag: &str) -> Result<Span> {
-        let recording = &self.analysis.recording;
-        let too_late = || format!("it ends at {}, before {flag} starts", text::time(recording.duration_secs(), 3));
-        let inside = Some(span.within(recording.span())).filter(|span| span.length_secs() > 0.0);
-        inside.ok_or_else(|| Error::file(&recording.path, too_late()))
-    }
+/// Says that there are no segments, and why if that is known. `purpose` is a verb, such as "extract".
+pub fn no_segments_message(found: &Segmentation, purpose: &str) -> String {
+    let why = found.why_nothing_found().map(|(why, threshold)| {
+        let advice = threshold
+            .map(|threshold| format!(". For its strongest moments, add --threshold {}", text::number(threshold)));
+        format!(", since {why}{}", advice.unwrap_or_default())
+    });
+    format!("it has no segments to {purpose}{}", why.unwrap_or_default())
+}
 
-    /// Says that there are no segments, and why if that is known. `purpose` is a verb, such as "extract".
-    pub fn no_segments_message(&self, purpose: &str) -> String {
-        let why = self.why_nothing_found.as_ref().map(|why| format!(", since {why}")).unwrap_or_default();
-        format!("it has no segments to {purpose}{why}")
-    }
+pub fn sounds_at(found: &Segmentation, regions: Vec<Region>, console: &Console) -> Result<Vec<Sound>> {
+    console.begin("Describing", &found.analysis.recording.name());
+    let (sounds, problems) = sounds::describe(&found.analysis, regions, &[], console.progress())?;
+    console.report_problems(&problems);
+    Ok(sounds)
+}
 
-    pub fn sounds_at(&self, regions: Vec<Region>, console: &Console) -> Result<Vec<Sound>> {
-        console.begin("Describing", &self.analysis.recording.name());
-        let (sounds, problems) = sounds::describe(&self.analysis, regions, &[], console.progress())?;
-        console.report_problems(problems, &self.warnings);
-        Ok(sounds)
-    }
+/// Drops the segments that are rejected or start after the recording's end. Gives the sounds of the rest, and for
+/// each segment its row: the index of its sound.
+pub fn sounds_of_segments(found: &mut Segmentation, console: &Console) -> Result<(Vec<Sound>, Vec<usize>)> {
+    let count_before = found.labels.segments.len();
+    let duration_secs = found.analysis.recording.duration_secs();
+    found.labels.segments = found.labels.unrejected();
+    found.rhythm = None;
+    console.report_rejected(count_before - found.labels.segments.len());
+    found.labels.segments.retain(|segment| segment.span.start_secs < duration_secs);
+    let regions: Vec<Region> =
+        found.labels.segments.iter().map(|segment| segment.region(found.is_imported())).collect();
+    let sounds = sounds_at(found, regions.clone(), console)?;
+    let rows = regions.into_iter().filter_map(|region| Sound::row_among(&sounds, region)).collect();
+    Ok((sounds, rows))
+}
 
-    /// Drops the segments that are rejected or start after the recording's end. Gives the sounds of the rest, and for
-    /// each segment its row: the index of its sound.
-    pub fn sounds(&mut self, console: &Console) -> Result<(Vec<Sound>, Vec<usize>)> {
-        let count_before = self.labels.segments.len();
-        let duration_secs = self.analysis.recording.duration_secs();
-        self.labels.segments = self.labels.unrejected();
-        self.rhythm = None;
-        console.report_rejected(count_before - self.labels.segments.len());
-        self.labels.segments.retain(|segment| segment.span.start_secs < duration_secs);
-        let regions: Vec<Region> =
-            self.labels.segments.iter().map(|segment| segment.region(self.is_imported)).collect();
-        let sounds = self.sounds_at(regions.clone(), console)?;
-        let rows = regions.into_iter().filter_map(|region| Sound::row_among(&sounds, region)).collect();
-        Ok((sounds, rows))
-    }
+/// Gives what [`sounds_of_segments`] does, with the sounds compared with each other in a catalogue.
+pub fn catalogue(found: &mut Segmentation, console: &Console) -> Result<(Catalogue, Vec<usize>)> {
+    let (sounds, rows) = sounds_of_segments(found, console)?;
+    console.begin("Comparing the sounds of", &found.analysis.recording.name());
+    Ok((Catalogue::of(sounds, console.progress())?, rows))
+}
 
-    /// Gives what [`Self::sounds`] does, with the sounds compared with each other in a catalogue.
-    pub fn catalogue(&mut self, console: &Console) -> Result<(Catalogue, Vec<usize>)> {
-        let (sounds, rows) = self.sounds(console)?;
-        console.begin("Comparing the sounds of", &self.analysis.recording.name());
-        Ok((Catalogue::of(sounds, console.progress())?, rows))
-    }
-
-    /// Keeps the first segment of each row in `wanted`, in that order. `rows` holds each segment's row in the
-    /// catalogue.
-    pub fn keep_rows(&mut self, rows: &[usize], wanted: &[usize]) {
-        let mut first_of_row = vec![0; rows.len()];
-        rows.iter().enumerate().rev().for_each(|(index, &row)| first_of_row[row] = index);
-        self.labels.segments = wanted.iter().map(|&row| self.labels.segments[first_of_row[row]].clone()).collect();
-    }
+/// Keeps the first segment of each row in `wanted`, in that order. `rows` holds each segment's row in the
+/// catalogue.
+pub fn keep_rows(found: &mut Segmentation, rows: &[usize], wanted: &[usize]) {
+    let mut first_of_row = vec![0; rows.len()];
+    rows.iter().enumerate().rev().for_each(|(index, &row)| first_of_row[row] = index);
+    found.labels.segments = wanted.iter().map(|&row| found.labels.segments[first_of_row[row]].clone()).collect();
 }

@@ -52,7 +52,7 @@ pub fn library(command: &LibraryCommand, console: &Console) -> Result<()> {
         LibraryCommand::Add { library, paths, method } => {
             console.begin("Adding to", &text::file_name(library));
             let added = identify::add(library, paths, *method, console.progress(), |problems| {
-                console.report_problems(problems, &[])
+                console.report_problems(&problems)
             })?;
             console.say(&added.text());
         }

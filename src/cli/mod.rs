@@ -17,7 +17,6 @@ mod logging;
 mod opening;
 mod output;
 mod output_file;
-mod project_input;
 mod row_flags;
 mod scoring;
 mod segment_flags;
@@ -37,7 +36,6 @@ use clap::{CommandFactory, Parser};
 use console::{Console, exit_with_usage};
 use earmark_core::base::{AtPath, Cache, Error, Result, text};
 use earmark_core::export::clips::Export;
-use earmark_core::project::Verdict;
 use format::Format;
 use output::Output;
 
@@ -122,8 +120,8 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
     let mut export = None;
     let outcome = inputs::for_each_recording(source, format.single_recording_format().is_some(), console, |found| {
         kinds.apply(found, console)?;
-        if found.why_nothing_found.is_some() && !found.is_from_project {
-            let no_segments = found.no_segments_message("extract");
+        if found.why_nothing_found().is_some() && !found.is_from_project {
+            let no_segments = kinds::no_segments_message(found, "extract");
             let advice =
                 format!("{no_segments}. For its most typical excerpt, run earmark summary in place of earmark extract");
             console.warn(&Error::file(&found.analysis.recording.path, advice));
@@ -138,12 +136,7 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
                 &found.labels.columns,
             )?),
         };
-        let numbered =
-            (1..).zip(found.labels.segments.iter().map(|segment| segment.clone().with_box_marked(found.is_imported)));
-        let is_wanted = |verdict| {
-            if found.is_from_project { verdict == Some(Verdict::Kept) } else { verdict != Some(Verdict::Rejected) }
-        };
-        let wanted: Vec<_> = numbered.filter(|(_, segment)| is_wanted(segment.verdict)).collect();
+        let wanted = found.clips();
         if !found.is_from_project {
             console.report_rejected(found.labels.segments.len() - wanted.len());
         } else if wanted.is_empty() {
@@ -153,9 +146,8 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
             ));
         }
         console.begin("Exporting", &found.analysis.recording.name());
-        let padding_secs = arguments.clips.padding_secs(&found.params);
-        console
-            .report_problems(export.add(&found.analysis, &wanted, padding_secs, console.progress())?, &found.warnings);
+        let padding_secs = arguments.clips.padding_secs(&found.detection.params);
+        console.report_problems(&export.add(&found.analysis, &wanted, padding_secs, console.progress())?);
         output.segments(found)
     });
     if let Some(export) = export.filter(|export| outcome.is_ok() || export.clip_count() > 0)

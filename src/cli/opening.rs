@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use earmark_core::analysis::ReadProblems;
 use earmark_core::audio_formats::{AudioFile, FoundFiles};
-use earmark_core::base::{Cache, Error, Result, parallel, text};
+use earmark_core::base::{Cache, Result, parallel, text};
 use earmark_core::recording::{ClockCorrection, Opened, Recording};
 use earmark_core::{audio_formats, recording};
 
@@ -20,15 +21,16 @@ pub fn cache(no_cache: bool) -> Cache {
 /// Opens the files as one timeline. Prints an error for each that cannot be read, and gives those and the warnings too.
 pub fn open_joined(
     paths: &[PathBuf],
-    (joints, clock): (&JointFlags, ClockCorrection),
+    joints: &JointFlags,
+    clock: ClockCorrection,
     cache: &Cache,
     console: &Console,
-) -> Result<Option<(Recording, Vec<Error>)>> {
+) -> Result<Option<(Recording, ReadProblems)>> {
     console.begin("Opening", "the files");
     let Opened { recording, failures, warnings } = recording::open_joined(paths, cache, console.progress())?;
-    failures.iter().for_each(|failure| console.fail(failure));
-    warnings.iter().for_each(|warning| console.warn(warning));
-    recording.map(|recording| Ok((joints.applied_to(&recording, clock)?, [failures, warnings].concat()))).transpose()
+    let problems = ReadProblems { warnings, failures };
+    console.report_problems(&problems);
+    recording.map(|recording| Ok((joints.applied_to(&recording, clock)?, problems))).transpose()
 }
 
 /// The recordings that `paths` name, with an error in place of each folder that has none.

@@ -4,6 +4,8 @@ use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use earmark_core::Segmentation;
+use earmark_core::analysis::ReadProblems;
 use earmark_core::audio_formats::AudioFile;
 use earmark_core::base::paths::tidy;
 use earmark_core::base::{Error, Result, Span, text};
@@ -16,7 +18,6 @@ use earmark_core::reports::file_info;
 
 use super::console::{Console, printable};
 use super::format::Format;
-use super::inputs::SegmentedRecording;
 use super::output_file::OutputFile;
 
 const STDOUT_NAME: &str = "standard output";
@@ -44,32 +45,30 @@ impl<'a> Output<'a> {
         })
     }
 
-    pub fn segments(&mut self, found: &SegmentedRecording) -> Result<()> {
-        let detected_with = DetectedWith { preset: &found.preset, band: found.params.band, rhythm: found.rhythm };
+    pub fn segments(&mut self, found: &Segmentation) -> Result<()> {
+        let detected_with =
+            DetectedWith { preset: &found.preset, band: found.detection.params.band, rhythm: found.rhythm };
         self.labels(
-            (&found.analysis.recording, &found.labels),
-            (!found.is_imported).then_some(detected_with),
-            &found.warnings,
+            &found.analysis.recording,
+            &found.labels,
+            (!found.is_imported()).then_some(detected_with),
+            &found.problems,
         )
     }
 
     pub fn labels(
         &mut self,
-        (recording, labels): (&Arc<Recording>, &Labels),
+        recording: &Arc<Recording>,
+        labels: &Labels,
         detected_with: Option<DetectedWith>,
-        warnings: &[Error],
+        problems: &ReadProblems,
     ) -> Result<()> {
         let is_first = self.is_first;
         let console = self.console;
         let mut outcome = Ok(());
         self.print("", |out, format| match (format, format.single_recording_format()) {
             (_, Some(format)) => {
-                // In a format without verdicts, a rejected segment would pass for a good one.
-                let writable = if format.holds_verdicts() {
-                    labels.clone()
-                } else {
-                    Labels { segments: labels.unrejected(), columns: labels.columns.clone() }
-                };
+                let writable = format.writable(labels);
                 console.report_rejected(labels.segments.len() - writable.segments.len());
                 if let Some(caveat) = format.caveat(recording) {
                     console.warn(&caveat);
@@ -77,7 +76,7 @@ impl<'a> Output<'a> {
                 outcome = format.write((out, &destination(console)), recording, &writable, console.progress());
                 Ok(())
             }
-            (Format::Json, _) => segment_table::segments_json(out, recording, labels, detected_with, warnings),
+            (Format::Json, _) => segment_table::segments_json(out, recording, labels, detected_with, problems),
             (Format::Csv, _) => segment_table::segments_csv(out, recording, labels, is_first),
             _ => segments_table(out, recording, labels, detected_with.and_then(|detection| detection.rhythm)),
         })

@@ -7,14 +7,14 @@ use clap::Args;
 use earmark_core::base::{Error, Result, text};
 use earmark_core::detect::DetectorParams;
 use earmark_core::detect::preset_store::{PresetStore, check_name};
-use earmark_core::evaluate;
 use earmark_core::evaluate::{Comparison, Fit, Goal, OVERLAP, Score, TimeScore, spans_counted};
 use earmark_core::project::Segment;
 use earmark_core::reports::score_report;
+use earmark_core::{Segmentation, evaluate};
 
 use super::console::{Console, printable};
 use super::format::{Format, report_format};
-use super::inputs::{self, SegmentedRecording};
+use super::inputs;
 use super::label_input::read_labels;
 use super::output::Output;
 use super::segment_flags::SegmentFlags;
@@ -46,9 +46,9 @@ pub struct FitArguments {
 pub fn score(arguments: &ReferenceArguments, console: &Console) -> Result<()> {
     with_reference(arguments, console, |found, reference| {
         let spans: Vec<_> = found.labels.unrejected().iter().map(|segment| segment.span).collect();
-        let wanted = spans_counted(reference, &found.left_out);
+        let wanted = spans_counted(reference, &found.detection.left_out);
         let score = Comparison::of(&wanted, &spans, arguments.overlap).score;
-        let by_time = TimeScore::of(&wanted, &spans, found.analysis.recording.span(), &found.left_out);
+        let by_time = TimeScore::of(&wanted, &spans, found.analysis.recording.span(), &found.detection.left_out);
         let path = &found.analysis.recording.path;
         Output::new(arguments.format, console).print(score_report::SCORE_CSV_HEADER, |out, format| match format {
             Format::Json => score_report::score_json(out, path, score, by_time),
@@ -67,18 +67,18 @@ pub fn fit(FitArguments { comparison: arguments, save }: &FitArguments, console:
         console.usage_error("fit tunes a detector, so it cannot take its segments from --labels");
     }
     with_reference(arguments, console, |found, reference| {
-        if found.is_imported {
+        if found.is_imported() {
             console.usage_error("fit tunes a detector, so with this project it needs --layer detected");
         }
-        if spans_counted(reference, &found.left_out).is_empty() {
+        if spans_counted(reference, &found.detection.left_out).is_empty() {
             return Err(Error::file(&arguments.reference, "it has no labels to fit to"));
         }
         let path = &found.analysis.recording.path;
-        let before = &found.params;
+        let before = &found.detection.params;
         let goal = Goal { wanted: reference.to_vec(), rejected: None, least_overlap: arguments.overlap };
         console.begin("Fitting", &found.analysis.recording.name());
-        let fit = evaluate::fit(&found.analysis, before, &found.left_out, &goal, console.progress())?;
-        console.report_problems(fit.problems.clone(), &found.warnings);
+        let fit = evaluate::fit(&found.analysis, before, &found.detection.left_out, &goal, console.progress())?;
+        console.report_problems(&fit.problems);
         Output::new(arguments.format, console).print(score_report::FIT_CSV_HEADER, |out, format| match format {
             Format::Json => score_report::fit_json(out, path, &fit),
             Format::Csv => score_report::fit_csv(out, path, &fit),
@@ -98,7 +98,7 @@ pub fn fit(FitArguments { comparison: arguments, save }: &FitArguments, console:
 fn with_reference(
     arguments: &ReferenceArguments,
     console: &Console,
-    mut compare: impl FnMut(&SegmentedRecording, &[Segment]) -> Result<()>,
+    mut compare: impl FnMut(&Segmentation, &[Segment]) -> Result<()>,
 ) -> Result<()> {
     // With both, the columns that are chosen are those of --labels.
     let columns = if arguments.source.labels.is_empty() { &arguments.source.column[..] } else { &[] };

@@ -10,10 +10,10 @@ use earmark_core::sounds;
 
 use super::console::Console;
 use super::format::Format;
-use super::inputs;
 use super::output::Output;
 use super::segment_flags::SegmentFlags;
 use super::value_parsers::span;
+use super::{inputs, kinds};
 
 #[derive(Debug, Args)]
 pub struct SimilarArguments {
@@ -41,7 +41,7 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
     inputs::for_each_recording(&arguments.source, true, console, |found| {
         let recording = Arc::clone(&found.analysis.recording);
         let occupied = found.occupied_spans();
-        let span = found.span_of_flag(arguments.span, "--span")?;
+        let span = kinds::span_of_flag(found, arguments.span, "--span")?;
         if arguments.span_band.is_some_and(|band| band.low_hz >= recording.top_hz()) {
             return Err(Error::file(
                 &recording.path,
@@ -50,15 +50,15 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
         }
         let same_segment =
             found.labels.segments.iter().find(|segment| segment.span.intersection_over_union(span) > 0.95);
-        let segment_band_hz = same_segment.map_or([None; 2], |segment| segment.region(found.is_imported).band_hz);
+        let segment_band_hz = same_segment.map_or([None; 2], |segment| segment.region(found.is_imported()).band_hz);
         let query = Region {
             span,
             band_hz: arguments.span_band.map_or(segment_band_hz, |band| {
                 [band.low_hz, band.high_hz.min(recording.top_hz())].map(|hz| Some(hz as f32))
             }),
         };
-        let (catalogue, rows) = found.catalogue(console)?;
-        let likeness = sounds::likeness(&catalogue, &found.sounds_at(vec![query], console)?[0].features);
+        let (catalogue, rows) = kinds::catalogue(found, console)?;
+        let likeness = sounds::likeness(&catalogue, &kinds::sounds_at(found, vec![query], console)?[0].features);
         let marked = found.labels.segments.drain(..).zip(rows).map(|(segment, row)| (segment, likeness[row]));
         let is_the_query =
             |other: Span| other.within(span).length_secs() > 0.5 * other.length_secs().min(span.length_secs());
@@ -66,7 +66,7 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
         if !arguments.marked_only {
             console.begin("Searching", &recording.name());
             let (unmarked, problems) = sounds::unmarked_like(&found.analysis, query, &occupied, console.progress())?;
-            console.report_problems(problems, &found.warnings);
+            console.report_problems(&problems);
             ranked.extend(
                 unmarked.into_iter().map(|(place, likeness)| {
                     (Segment { band_hz: place.band_hz, ..Segment::new(place.span) }, likeness)

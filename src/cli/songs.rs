@@ -57,9 +57,6 @@ pub struct SongsArguments {
     /// Neither read nor keep a stored analysis
     #[arg(long)]
     no_cache: bool,
-    /// Has no effect, since the files are always one concert
-    #[arg(long, hide = true)]
-    join: bool,
     /// How to print the result
     #[arg(long, default_value = "table")]
     format: Format,
@@ -107,8 +104,8 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
 
     let cache = opening::cache(arguments.no_cache);
     let opened =
-        opening::open_joined(&arguments.paths, (&arguments.joints, arguments.clock.correction()), &cache, console)?;
-    let Some((recording, failures)) = opened else { return Ok(()) };
+        opening::open_joined(&arguments.paths, &arguments.joints, arguments.clock.correction(), &cache, console)?;
+    let Some((recording, mut problems)) = opened else { return Ok(()) };
     let recording = Arc::new(recording);
     logging::recording(&recording);
     let count = arguments.count.map(usize::from).or(arguments.use_count.then_some(titles.len()));
@@ -128,8 +125,9 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
         ));
     }
     warnings.extend(set_list.and_then(|set_list| set_list.warning).into_iter().chain(recording.warnings()));
-    warnings.iter().for_each(|warning| console.warn(warning));
-    output.labels((&recording, &labels), None, &[failures, warnings].concat())?;
+    problems.warnings.extend(warnings);
+    console.report_problems(&problems);
+    output.labels(&recording, &labels, None, &problems)?;
     let flags = &arguments.export;
     if let Some(folder) = flags.out.as_ref().filter(|_| !songs.is_empty()) {
         let [artist, title] = [&flags.artist, &flags.album].map(|text| text.clone().unwrap_or_default());
@@ -168,7 +166,7 @@ fn find_songs(
     logging::settings(recording, (arguments.method, settings));
     console.begin("Listening to", &recording.name());
     let (concert, problems) = Concert::listen(&analysis, arguments.method, console.progress())?;
-    console.report_problems(problems, &[]);
+    console.report_problems(&problems);
     let songs = concert.songs(settings, count);
     let doubt = concert.seems_to_be_nature(&songs).then(|| Error::file(&recording.path, format!("it {NO_CONCERT}")));
     Ok((

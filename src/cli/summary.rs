@@ -10,15 +10,15 @@ use earmark_core::detect::TYPICAL_EXCERPT_SECS;
 use earmark_core::export::clips::Export;
 use earmark_core::mixing::Arrangement;
 use earmark_core::project::Segment;
-use earmark_core::sounds;
 use earmark_core::sounds::{Budget, LENGTH, SUMMARY_COUNT};
+use earmark_core::{Segmentation, sounds};
 
 use super::console::Console;
 use super::format::Format;
-use super::inputs::{self, SegmentedRecording};
 use super::output::Output;
 use super::segment_flags::SegmentFlags;
 use super::value_parsers::within;
+use super::{inputs, kinds};
 
 #[derive(Debug, Args)]
 #[command(group(ArgGroup::new("budget").args(["count", "length", "excerpt"])))]
@@ -63,12 +63,9 @@ pub fn summary(arguments: &SummaryArguments, console: &Console) -> Result<()> {
                 let mut segments = found.labels.segments.clone();
                 segments.sort_by(Segment::order);
                 console.begin("Exporting", &found.analysis.recording.name());
-                let padding_secs = if digest.is_some() { found.params.padding_secs() } else { [0.0; 2] };
+                let padding_secs = if digest.is_some() { found.detection.params.padding_secs() } else { [0.0; 2] };
                 let numbered: Vec<_> = (1..).zip(segments).collect();
-                console.report_problems(
-                    export.add(&found.analysis, &numbered, padding_secs, console.progress())?,
-                    &found.warnings,
-                );
+                console.report_problems(&export.add(&found.analysis, &numbered, padding_secs, console.progress())?);
                 digest.map_or(Ok(()), |digest| export.add_digest(&Arc::new(digest), console.progress()))?;
             }
             output.segments(found)
@@ -81,17 +78,13 @@ pub fn summary(arguments: &SummaryArguments, console: &Console) -> Result<()> {
 }
 
 /// Keeps only the segments of the summary, and gives their digest. That is `None` if the summary is a single excerpt.
-fn choose(
-    arguments: &SummaryArguments,
-    found: &mut SegmentedRecording,
-    console: &Console,
-) -> Result<Option<Arrangement>> {
+fn choose(arguments: &SummaryArguments, found: &mut Segmentation, console: &Console) -> Result<Option<Arrangement>> {
     if let Some(secs) = arguments.excerpt {
         return choose_excerpt(secs, found, console).map(|()| None);
     }
-    let (catalogue, rows) = found.catalogue(console)?;
+    let (catalogue, rows) = kinds::catalogue(found, console)?;
     if rows.is_empty() {
-        let no_segments = found.no_segments_message("choose from");
+        let no_segments = kinds::no_segments_message(found, "choose from");
         console.warn(&Error::file(
             &found.analysis.recording.path,
             format!("{no_segments}. The summary is its most typical excerpt"),
@@ -102,19 +95,20 @@ fn choose(
     let (chosen, digest) = sounds::digest_of(
         &catalogue,
         &found.analysis,
-        (budget, found.params.padding_secs()),
+        (budget, found.detection.params.padding_secs()),
         |_| true,
         console.progress(),
     )?;
-    found.keep_rows(&rows, &chosen);
+    kinds::keep_rows(found, &rows, &chosen);
     Ok(Some(digest))
 }
 
 /// Puts the most typical excerpt in place of the segments.
-fn choose_excerpt(secs: f64, found: &mut SegmentedRecording, console: &Console) -> Result<()> {
+fn choose_excerpt(secs: f64, found: &mut Segmentation, console: &Console) -> Result<()> {
     console.begin("Summarising", &found.analysis.recording.name());
-    let (span, problems) = sounds::most_representative(&found.analysis, secs, &found.left_out, console.progress())?;
-    console.report_problems(problems, &found.warnings);
+    let (span, problems) =
+        sounds::most_representative(&found.analysis, secs, &found.detection.left_out, console.progress())?;
+    console.report_problems(&problems);
     found.labels.segments = span.map(Segment::new).into_iter().collect();
     found.rhythm = None;
     Ok(())

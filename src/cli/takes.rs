@@ -41,21 +41,23 @@ pub struct TakesArguments {
 
 pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
     let cache = opening::cache(arguments.no_cache);
-    let opened = opening::open_joined(&arguments.paths, (&Default::default(), Default::default()), &cache, console)?;
-    let Some((recording, mut failures)) = opened else { return Ok(()) };
+    let opened = opening::open_joined(&arguments.paths, &Default::default(), Default::default(), &cache, console)?;
+    let Some((recording, mut problems)) = opened else { return Ok(()) };
     let recording = Arc::new(recording);
     logging::recording(&recording);
     logging::settings(&recording, arguments.method);
-    recording.warnings().for_each(|warning| console.warn(&warning));
+    problems.warnings.extend(recording.warnings());
+    console.report_problems(&problems);
 
     console.begin("Matching", &text::count(recording.files().len(), "file"));
-    let (matches, problems) = PairMatches::of(
+    let (matches, of_matching) = PairMatches::of(
         &Analysis::new(Arc::clone(&recording), AnalysisSettings::default(), cache),
         arguments.method,
         console.progress(),
     )?;
-    console.report_problems(problems.clone(), &[]);
-    failures.extend(recording.warnings().chain(problems.warnings).chain(problems.failures));
+    problems.absorb(of_matching);
+    console.report_problems(&problems);
+    let failures = Vec::from_iter(problems.all().cloned());
     let alignment = Alignment::of(&matches, &Corrections::default());
     logging::results(&recording, alignment.groups.len(), "group");
     Output::new(arguments.format, console).print("", |out, format| match format {

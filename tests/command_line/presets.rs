@@ -43,13 +43,15 @@ fn a_preset_that_the_user_saved_as_auto_is_still_theirs() {
 }
 
 #[test]
-fn with_the_flags_of_picture_beats_is_the_published_tracker() {
+fn with_the_picture_detector_beats_is_the_published_tracker() {
     let sandbox = Sandbox::new();
     let segments =
         |flags: &str| sandbox.run(&format!("segment scene.wav --format json {flags}")).json()[0]["segments"].clone();
     let published = segments("--detector picture --threshold 2.5 --kernel 0.1");
-    for flags in ["--detector picture", "--pixels bright", "--level otsu", "--rule deviations"] {
-        assert_eq!(segments(&format!("--preset beats {flags}")), published, "{flags}");
+    for flags in ["--pixels bright", "--level otsu", "--rule deviations"] {
+        assert_eq!(segments(&format!("--preset beats --detector picture {flags}")), published, "{flags}");
+        let refused = sandbox.run(&format!("segment scene.wav --preset beats {flags}"));
+        assert!(refused.code == 2 && refused.err.contains("does not apply to the onset detector"), "{flags}");
     }
     assert_eq!(sandbox.run("segment scene.wav --format json --preset beats --threshold 2.5").starts(), [2.0, 7.0]);
 }

@@ -1,4 +1,18 @@
-//! Earmark
+//! Earmark without its window: from recordings to segments, verdicts and clips.
+//!
+//! 1. [`Input::open`] opens files, folders or a project, and [`Input::with_labels`] adds another program's labels.
+//! 2. [`Settings`] choose a preset, and change it.
+//! 3. [`Input::segment`] gives a [`Segmentation`].
+//! 4. [`Segmentation::judge`] gives verdicts, and the exports write clips, labels and what can be learnt from them.
+//!
+//! ```no_run
+#![doc = include_str!("../examples/clips.rs")]
+//! ```
+//!
+//! For only the times in one file, a [`Finder`] is shorter.
+//!
+//! The library prints nothing, and installs no logger, panic hook or signal handler. What is not in these pages is
+//! there for Earmark's own window and command line, and may change in any release.
 
 #![warn(missing_docs)]
 
@@ -18,7 +32,6 @@ pub mod evaluate;
 pub mod export;
 #[doc(hidden)]
 pub mod find_by_example;
-mod finder;
 #[doc(hidden)]
 pub mod identify;
 #[doc(hidden)]
@@ -48,5 +61,14 @@ pub mod takes;
 pub mod testing;
 #[cfg(test)]
 mod tests;
+#[doc(hidden)]
+pub mod workflow;
 
-pub use finder::{Error, Finder, Findings, Moment};
+#[doc(inline)]
+pub use {
+    base::{Error, Progress, Span},
+    export::clips::{ClipFormat, ClipOptions},
+    labels::LabelFormat,
+    project::{Segment, Verdict},
+    workflow::{Finder, Findings, Input, Moment, Segmentation, Settings},
+};

@@ -6,7 +6,7 @@ use earmark_core::base::{Error, Progress, Result};
 use earmark_core::recording::Recording;
 
 use super::action::Action;
-use super::notices::{Notice, Notices, Tone};
+use super::notices::{Notices, Tone};
 use super::tasks::{Job, Work, Worker};
 
 pub struct FileJobs {
@@ -59,10 +59,7 @@ impl FileJobs {
         folder: PathBuf,
         write: impl FnOnce(&Path, &Progress) -> Result<PathBuf> + Send + 'static,
     ) {
-        self.export(folder, |folder, progress| {
-            let file = write(folder, progress)?;
-            Ok(Notice::new(Tone::Done, format!("Exported {}", file.display())).pointing_to(file).into())
-        });
+        self.export(folder, |folder, progress| Ok(Notices::of_export(write(folder, progress)?, Default::default())));
     }
 
     /// The folder that an export dialog starts with.

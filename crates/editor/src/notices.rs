@@ -53,6 +53,13 @@ impl Notice {
 pub struct Notices(Vec<Notice>);
 
 impl Notices {
+    /// Names the one file of an export, and tells of the problems that were met in making it.
+    pub fn of_export(file: PathBuf, problems: ReadProblems) -> Self {
+        let mut notices = Self::from(Notice::new(Tone::Done, format!("Exported {}", file.display())).pointing_to(file));
+        notices.report_problems(problems);
+        notices
+    }
+
     pub fn all(&self) -> &[Notice] {
         &self.0
     }

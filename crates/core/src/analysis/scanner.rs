@@ -28,6 +28,11 @@ impl ReadProblems {
         self.warnings.is_empty() && self.failures.is_empty()
     }
 
+    /// The failures, and then the warnings.
+    pub fn all(&self) -> impl Iterator<Item = &Error> {
+        self.failures.iter().chain(&self.warnings)
+    }
+
     /// The warnings, or the first failure if there was one. For work whose partial result is of no use.
     pub fn into_warnings(self) -> Result<Vec<Error>, Error> {
         self.failures.into_iter().next().map_or(Ok(self.warnings), Err)

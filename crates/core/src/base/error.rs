@@ -3,15 +3,27 @@ use std::path::{Path, PathBuf};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why work stopped. The variants are split by what the caller does next: report a file's error, or stop quietly.
+/// What went wrong. It is displayed as a sentence for people, which names the file or the setting and the cause.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
 pub enum Error {
+    /// Something is wrong with one file. Others may still be worked on.
     #[error("{}: {cause}", path.display())]
-    File { path: PathBuf, cause: String },
+    File {
+        /// The file or the folder.
+        path: PathBuf,
+        /// The rest of the sentence.
+        cause: String,
+    },
+    /// What was asked for is wrong, whatever the file.
+    #[error("{0}")]
+    Setting(String),
+    /// The work was cancelled through its [`Progress`](super::Progress).
     #[error("cancelled")]
     Cancelled,
 }
 
+#[doc(hidden)]
 impl Error {
     pub fn file(path: &Path, cause: impl Display) -> Self {
         let cause = cause.to_string();

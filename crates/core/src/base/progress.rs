@@ -22,6 +22,14 @@ impl Progress {
         Self::new(|_| {})
     }
 
+    /// Makes the job fail with [`Error::Cancelled`] at its next report. Call it on a clone, from any thread.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+}
+
+#[doc(hidden)]
+impl Progress {
     /// The progress of a step that fills the range `shares` of the whole, from 0 to 1. It is cancelled with the whole.
     pub fn part(&self, shares: Range<f32>) -> Self {
         let whole = Arc::clone(&self.listener);
@@ -42,9 +50,5 @@ impl Progress {
     /// Fails with `Error::Cancelled` once the job has been cancelled.
     pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
-    }
-
-    pub fn cancel(&self) {
-        self.cancelled.store(true, Ordering::Relaxed);
     }
 }

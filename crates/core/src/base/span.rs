@@ -1,17 +1,23 @@
 /// A stretch of a recording's timeline. The end is not part of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Span {
+    /// Seconds from the start of the timeline.
     pub start_secs: f64,
+    /// Seconds from the start of the timeline.
     pub end_secs: f64,
 }
 
 impl Span {
-    pub const fn new(start_secs: f64, end_secs: f64) -> Self {
-        Self { start_secs, end_secs }
-    }
-
+    /// From its start to its end.
     pub fn length_secs(self) -> f64 {
         self.end_secs - self.start_secs
+    }
+}
+
+#[doc(hidden)]
+impl Span {
+    pub const fn new(start_secs: f64, end_secs: f64) -> Self {
+        Self { start_secs, end_secs }
     }
 
     pub fn middle_secs(self) -> f64 {

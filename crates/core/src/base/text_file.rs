@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::{AtPath, Error, Result};
 
@@ -32,16 +32,12 @@ impl TextFile {
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self> {
         let encoding = match (Encoding::for_bom(bytes), bytes) {
             (Some((marked, _)), _) => marked,
-            // UTF-16 without a byte order mark: the first character, being ASCII, has a zero byte beside it.
+            // The guesser never gives UTF-16. Without a byte order mark, a first character in ASCII shows it.
             (None, [1..=255, 0, ..]) => UTF_16LE,
             (None, [0, 1..=255, ..]) => UTF_16BE,
-            _ if str::from_utf8(bytes).is_ok() => UTF_8,
-            _ => legacy_code_page(bytes),
+            _ => guessed_encoding(bytes),
         };
         let is_guessed = ![UTF_8, UTF_16LE, UTF_16BE].contains(&encoding);
-        if let Some(line) = stray_byte_line(bytes, encoding).filter(|_| is_guessed) {
-            return Err(Error::file(path, format!("line {line}: it has a byte that is not UTF-8, though the rest is")));
-        }
         let (text, had_errors) = encoding.decode_with_bom_removal(bytes);
         // Old Windows programs end a file with Ctrl+Z.
         let text = text.trim_end_matches(['\u{1a}', '\0']);
@@ -67,37 +63,20 @@ impl TextFile {
     }
 }
 
-/// The line number of the first invalid byte, if the text is otherwise UTF-8. It is taken to be so if it has at least
-/// as many non-ASCII UTF-8 letters as invalid sequences, since a legacy code page almost never spells one by chance.
-///
-/// The pairs of bytes in a Chinese, Japanese or Korean code page often do, so it takes more letters to overrule such a `guess`.
-fn stray_byte_line(bytes: &[u8], guess: &'static Encoding) -> Option<usize> {
-    let letters = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
-    let invalid_sequences = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
-    let letters = if guess.is_single_byte() || invalid_sequences < 2 { letters } else { letters / 4 };
-    let before = bytes.utf8_chunks().next().filter(|_| (1..=letters).contains(&invalid_sequences))?.valid();
-    Some(before.matches('\n').count() + 1)
-}
-
-/// The likeliest code page of text that is not Unicode, such as Windows-1251 or Shift JIS.
-fn legacy_code_page(bytes: &[u8]) -> &'static Encoding {
-    // The detector is slow, and this much decides.
+/// UTF-8 if `bytes` are valid as that, and otherwise the likeliest code page, such as Windows-1251 or Shift JIS.
+fn guessed_encoding(bytes: &[u8]) -> &'static Encoding {
+    // The guesser is slow, and this much decides.
     const SAMPLED_BYTES: usize = 1 << 18;
-    // A few lone accents fit many code pages, and the detector's pick among them is chance.
-    const FEW_ACCENTS: usize = 4;
-    let accents = Vec::from_iter(bytes.split(u8::is_ascii).filter(|run| !run.is_empty()).take(FEW_ACCENTS + 1));
-    if accents.len() <= FEW_ACCENTS && accents.iter().all(|run| matches!(run, [0xb0 | 0xb5 | 0xc0..])) {
-        return WINDOWS_1252;
+    if str::from_utf8(bytes).is_ok() {
+        return UTF_8;
     }
-    let first = bytes.iter().position(|byte| !byte.is_ascii()).unwrap_or(0).saturating_sub(64);
-    let end = bytes.len().min(first + SAMPLED_BYTES);
+    let end = bytes.len().min(Encoding::ascii_valid_up_to(bytes) + SAMPLED_BYTES);
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&bytes[first..end], end == bytes.len());
+    detector.feed(&bytes[..end], end == bytes.len());
     detector.guess(None, Utf8Detection::Deny)
 }
 
-/// Decodes UTF-8, or failing that a legacy code page. For text inside an audio file, which does not say how it is
-/// encoded.
+/// Decodes text from inside an audio file, which does not say how it is encoded.
 pub fn decode_loosely(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| legacy_code_page(bytes).decode_without_bom_handling(bytes).0, Into::into)
+    guessed_encoding(bytes).decode_without_bom_handling(bytes).0
 }

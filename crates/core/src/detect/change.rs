@@ -1,16 +1,13 @@
 //! Marshall's detector (2012), as published: how much a column's summed magnitude differs from the last one's.
 
-use super::{Detector, Excerpt, Kind, Measure, Point, Step};
+use super::{Detector, Excerpt, Measure, Point, Step};
 
 pub static CHANGE: Detector = Detector {
-    name: "change",
     label: "Level jumps",
     summary: "Marshall's published method: marks sudden changes in the spectrum's total magnitude.",
-    kind: Kind::Marks,
     steps: &[Step::Sum],
-    default_threshold: 3.0,
     version: 2,
-    measure: Measure::Levels(measure),
+    ..Detector::marking("change", Measure::Levels(measure))
 };
 
 fn measure(excerpt: &Excerpt) -> Vec<Point> {

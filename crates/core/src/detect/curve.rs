@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::chorus::{Note, Notes, note_code_count};
 use super::extent::{self, EXTENT_COLUMNS, Extent};
 use super::split_point::SplitPoints;
-use super::{CurveParams, Kind, Point, Rule, SplitPoint};
+use super::{CurveParams, Point, Rule, SegmentShape, SplitPoint};
 use crate::analysis::{Analysis, CHUNK_COLUMNS};
 use crate::base::Span;
 use crate::dsp::statistics::Moments;
@@ -44,8 +44,8 @@ pub(super) fn codes_from_points(points: &[Point], extents: &[Extent]) -> Vec<u16
 }
 
 /// How many codes a chunk of `columns` columns is stored in. Any notes follow the points.
-pub(super) fn code_count(kind: Kind, columns: usize) -> usize {
-    point_code_count(columns) + if kind == Kind::Boxes { note_code_count(columns) } else { 0 }
+pub(super) fn code_count(shape: SegmentShape, columns: usize) -> usize {
+    point_code_count(columns) + if shape == SegmentShape::Boxes { note_code_count(columns) } else { 0 }
 }
 
 fn point_code_count(columns: usize) -> usize {
@@ -79,7 +79,7 @@ impl CurveChunk {
             is_counted[start..end].fill(false);
         }
         let mut moments = Moments::default();
-        if params.detector.kind.uses_rule() {
+        if params.detector.uses_rule() {
             scores
                 .iter()
                 .zip(is_counted)
@@ -152,7 +152,7 @@ impl Curve {
             stretches,
             band_hz,
             scores: Vec::with_capacity(columns),
-            reaches: Vec::with_capacity(if params.detector.kind.has_reaches() { columns } else { 0 }),
+            reaches: Vec::with_capacity(if params.detector.has_reaches() { columns } else { 0 }),
             block_peaks: Vec::new(),
             block_floors: Vec::new(),
             boundaries: Vec::new(),
@@ -160,7 +160,7 @@ impl Curve {
             notes: Notes::default(),
             extents: Vec::with_capacity(columns.div_ceil(EXTENT_COLUMNS)),
             moments: Moments::default(),
-            histogram: vec![0; if params.detector.kind.uses_rule() { 1 << 16 } else { 0 }],
+            histogram: vec![0; if params.detector.uses_rule() { 1 << 16 } else { 0 }],
         }
     }
 
@@ -172,7 +172,7 @@ impl Curve {
         }
         let (points, groups) = codes.split_at(2 * chunk.columns);
         let (scores, reaches) = points.split_at(chunk.columns);
-        if self.params.detector.kind == Kind::Boundaries {
+        if self.params.detector.shape == SegmentShape::Sections {
             self.boundaries
                 .extend((self.scores.len()..).zip(reaches).filter(|(_, reach)| **reach > 0).map(|(column, _)| column));
         }
@@ -185,7 +185,7 @@ impl Curve {
             self.split_points.push(first..first + EXTENT_COLUMNS, SplitPoint::from_code(split_point));
         }
         self.scores.extend(scores);
-        if self.params.detector.kind.has_reaches() {
+        if self.params.detector.has_reaches() {
             self.reaches.extend(reaches);
         }
         self.block_peaks.extend(&chunk.block_peaks);
@@ -202,12 +202,12 @@ impl Curve {
     }
 
     pub(super) fn reaches(&self) -> &[u16] {
-        if self.params.detector.kind.has_reaches() { &self.reaches } else { &self.scores }
+        if self.params.detector.has_reaches() { &self.reaches } else { &self.scores }
     }
 
     /// Whether a cut takes only a small part of a frame. That of boxes goes by the notes, and any other by the columns.
     pub fn is_quick_to_cut(&self) -> bool {
-        if self.params.detector.kind == Kind::Boxes {
+        if self.params.detector.shape == SegmentShape::Boxes {
             self.notes.count() <= MAX_QUICK_NOTES
         } else {
             self.columns() <= MAX_QUICK_COLUMNS
@@ -311,9 +311,9 @@ impl Curve {
 
     /// The value at height 0, and the size of one unit of height.
     fn scale(&self, rule: Rule) -> (f64, f64) {
-        match (self.params.detector.kind, rule) {
-            (Kind::Adaptive | Kind::Boxes | Kind::Onsets, _) => (0.0, 1.0),
-            (_, Rule::Multiple) => (0.0, self.moments.mean().max(f64::MIN_POSITIVE)),
+        match rule {
+            _ if !self.params.detector.uses_rule() => (0.0, 1.0),
+            Rule::Multiple => (0.0, self.moments.mean().max(f64::MIN_POSITIVE)),
             _ => (self.moments.mean(), self.moments.deviation().max(f64::MIN_POSITIVE)),
         }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::curve::BLOCK_COLUMNS;
 use super::search::Search;
-use super::{Curve, Kind, Rule};
+use super::{Curve, Rule, SegmentShape};
 use crate::base::frame_priority::give_way;
 use crate::base::{Region, Span};
 
@@ -60,7 +60,7 @@ impl Cut {
     /// fresh pages would cost a good part of a frame.
     pub fn refill(self, curve: &Curve, detections: &mut Vec<Detection>) {
         detections.clear();
-        if curve.params.detector.kind == Kind::Boxes {
+        if curve.params.detector.shape == SegmentShape::Boxes {
             curve.notes.cut(self, curve.hop_secs, detections);
         } else {
             self.add_disjoint(curve, detections);
@@ -97,8 +97,8 @@ impl Cut {
                     }
                 }
             };
-            match curve.params.detector.kind {
-                Kind::Boundaries => {
+            match curve.params.detector.shape {
+                SegmentShape::Sections => {
                     for (index, section) in sections(curve, limit, curve.columns_in(stretch)).into_iter().enumerate() {
                         add(section.clone(), Some(if index == 0 { section.end } else { section.start }));
                     }

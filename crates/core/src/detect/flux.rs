@@ -1,17 +1,13 @@
 //! Spectral flux: the 2-norm of the difference between neighbouring spectra, each scaled to length 1.
 
 use super::spectra::Spectra;
-use super::{Detector, Kind, Measure, Step};
+use super::{Detector, Measure, Step};
 
 pub static FLUX: Detector = Detector {
-    name: "flux",
     label: "Flux",
     summary: "Marks sudden changes in the spectrum's shape, such as a new note, and ignores loudness.",
-    kind: Kind::Marks,
     steps: &[Step::Normalised],
-    default_threshold: 3.0,
-    version: 1,
-    measure: Measure::Spectra(|_, _, _| Ok(Box::new(fluxes))),
+    ..Detector::marking("flux", Measure::Spectra(|_, _, _| Ok(Box::new(fluxes))))
 };
 
 /// Magnitudes with a 2-norm of 1, or all zero in silence.

@@ -3,7 +3,7 @@
 //! The matrix is never made. Its entries are dot products of unit vectors `u`, and the kernel is the outer
 //! product of one signed taper `w` with itself, so the sum under the kernel is `|Σ wᵢuᵢ|²`.
 
-use super::{Detector, Excerpt, Kind, Measure, Point, Step};
+use super::{Detector, Excerpt, Measure, Point, SegmentShape, Step, Threshold};
 use crate::dsp::bands::{BANDS, PerBand, direction, dot};
 use crate::dsp::running::{add_scaled, around, mean_row};
 
@@ -13,14 +13,14 @@ const MAX_FRAMES_EACH_WAY: usize = 32;
 const TAPER: f32 = 0.5;
 
 pub static NOVELTY: Detector = Detector {
-    name: "novelty",
     label: "Novelty",
     summary: "Foote's method: cuts the recording into sections, wherever what comes is unlike what went before.",
-    kind: Kind::Boundaries,
+    shape: SegmentShape::Sections,
+    threshold: Threshold::ByRule { default_deviations: 1.0 },
+    threshold_hint: "Lower finds more boundaries",
+    kernel_hint: "Wider finds longer sections",
     steps: &[Step::Similarity],
-    default_threshold: 1.0,
-    version: 1,
-    measure: Measure::Levels(measure),
+    ..Detector::marking("novelty", Measure::Levels(measure))
 };
 
 /// How many columns on each side can affect a column's novelty, for a checkerboard that is `columns` wide.

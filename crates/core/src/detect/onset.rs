@@ -3,22 +3,28 @@
 //! Decibels let a hi-hat count beside a bass drum. Comparing with the highest of a few columns, rather than with
 //! the last one, keeps noise and beating from counting. Times in comments are for a hop of 10 ms.
 
-use super::{Detector, Excerpt, Kind, Measure, Point, Step};
+use super::{Detector, Excerpt, Measure, Point, Step, Threshold};
 use crate::analysis::Levels;
+use crate::base::Parameter;
 use crate::dsp::bands::{PerBand, dot};
 use crate::dsp::decibels::{db_from_power, larger, power_from_db};
 use crate::dsp::running::highest_near;
 use crate::dsp::statistics::quantile;
 
 pub static ONSET: Detector = Detector {
-    name: "onset",
     label: "Onset",
     summary: "Marks the instant at which each hit, drop or note starts, however many there are.",
-    kind: Kind::Onsets,
+    threshold: Threshold::Fixed(Parameter {
+        label: "Threshold",
+        unit: "dB",
+        help: "How far the spectrum must rise, on average over its bands, for an onset. Lower finds more.",
+        range: 0.1..=100.0,
+        default: 1.25,
+    }),
+    threshold_hint: "Lower finds softer hits",
+    kernel_hint: "Joins hits that are closer than this",
     steps: &[Step::Excess],
-    default_threshold: 1.25,
-    version: 1,
-    measure: Measure::Levels(measure),
+    ..Detector::marking("onset", Measure::Levels(measure))
 };
 
 /// A column is compared with the highest of this many before it.

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{ADAPTIVE, CurveParams, Cut, DECAY, Detector, Kind, PICTURE, Pixels, Rule};
+use super::{CurveParams, Cut, DETECTORS, Detector, OwnValues, Rule};
 use crate::analysis::AnalysisSettings;
 use crate::base::{Band, Error, Parameter, Span, text};
 use crate::recording::{ChannelChoice, Recording};
@@ -68,17 +68,9 @@ pub const TOP: Parameter = Parameter {
     default: 20.0,
 };
 
-pub const LEVEL: Parameter = Parameter {
-    label: "Manual level",
-    unit: "",
-    help: "The grey level, from 0 to 255, over which a pixel is set. Without one, Otsu's method chooses.",
-    range: 0.0..=255.0,
-    default: 128.0,
-};
-
 /// The settings of detection. Saved presets hold these field names: add fields, but never rename one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default)]
 pub struct DetectorParams {
     #[serde(serialize_with = "write_name", deserialize_with = "read_name")]
     pub detector: &'static Detector,
@@ -94,10 +86,9 @@ pub struct DetectorParams {
     pub pad_secs: f64,
     /// `None` means the same as `pad_secs`.
     pub pad_after_secs: Option<f64>,
-    pub decay_db: f64,
-    pub pixels: Pixels,
-    /// The grey level that `picture` binarises at. `None` is Otsu's.
-    pub level: Option<u8>,
+    /// These take all other fields, and refuse one that no detector has.
+    #[serde(flatten)]
+    pub own: OwnValues,
     /// Whether segments' starts are beats, and so give a tempo.
     pub gives_tempo: bool,
 }
@@ -105,21 +96,19 @@ pub struct DetectorParams {
 impl Default for DetectorParams {
     fn default() -> Self {
         Self {
-            detector: &ADAPTIVE,
+            detector: DETECTORS[0],
             window_secs: WINDOW.default,
             hop_secs: HOP.default,
             band: Band::WHOLE,
             rule: Rule::default(),
-            threshold: ADAPTIVE.default_threshold,
+            threshold: DETECTORS[0].threshold(Rule::default()).default,
             kernel_secs: KERNEL.default,
             shortest_secs: SHORTEST.default,
             longest_secs: None,
             top: None,
             pad_secs: PADDING.default,
             pad_after_secs: None,
-            decay_db: DECAY.default,
-            pixels: Pixels::default(),
-            level: None,
+            own: OwnValues::default(),
             gives_tempo: false,
         }
     }
@@ -129,13 +118,24 @@ impl DetectorParams {
     /// Switches the detector and the rule. Each has its own scale, so a change of either resets the threshold to its
     /// default.
     pub fn with_detector(self, detector: &'static Detector, rule: Rule) -> Self {
-        let rule = if detector.kind.uses_rule() { rule } else { Rule::default() };
+        let rule = if detector.uses_rule() { rule } else { Rule::default() };
         let is_same = (detector, rule) == (self.detector, self.rule);
         Self {
             detector,
             rule,
             threshold: if is_same { self.threshold } else { detector.threshold(rule).default },
             ..self
+        }
+    }
+
+    /// Switches settings that started from `preset` to `detector`, with any sliders that it has for that preset.
+    pub fn switched_to(self, detector: &'static Detector, preset: &str) -> Self {
+        let rule = self.rule;
+        let is_new_to_preset = detector != self.detector && rule == Rule::default();
+        let switched = self.with_detector(detector, rule);
+        match detector.sliders_for_preset.filter(|sliders| sliders.preset == preset && is_new_to_preset) {
+            Some(sliders) => Self { threshold: sliders.threshold, kernel_secs: sliders.kernel_secs, ..switched },
+            None => switched,
         }
     }
 
@@ -159,44 +159,27 @@ impl DetectorParams {
 
     pub fn kernel_parameter(&self) -> Parameter {
         let checkerboard = "The checkerboard's width. Small finds notes and knocks, large finds whole sections.";
-        Parameter { help: if self.detector.kind == Kind::Boundaries { checkerboard } else { KERNEL.help }, ..KERNEL }
+        Parameter { help: if self.detector.has_kernel_in_curve() { checkerboard } else { KERNEL.help }, ..KERNEL }
     }
 
-    /// A few words on what the threshold does for this detector, and on what the kernel size does.
-    pub fn slider_hints(&self) -> [&'static str; 2] {
-        let threshold = match (self.detector.kind, self.rule) {
-            (Kind::Adaptive | Kind::Boxes, _) => "How far sounds must stand out; lower finds more",
-            (Kind::Onsets, _) => "Lower finds softer hits",
-            (_, Rule::Largest) => "Marks this many of the largest changes",
-            (Kind::Marks, _) => "Lower finds smaller jumps",
-            (Kind::Boundaries, _) => "Lower finds more boundaries",
-        };
-        let kernel = match self.detector.kind {
-            Kind::Adaptive => "Joins sounds that are closer than this",
-            Kind::Boxes => "Joins a voice's notes that are closer than this",
-            Kind::Onsets => "Joins hits that are closer than this",
-            Kind::Marks => "Joins jumps that are closer than this",
-            Kind::Boundaries => "Wider finds longer sections",
-        };
-        [threshold, kernel]
+    /// A few words on what the threshold does under the present rule.
+    pub fn threshold_hint(&self) -> &'static str {
+        if self.rule == Rule::Largest { "Marks this many of the largest changes" } else { self.detector.threshold_hint }
     }
 
     /// The settings of the analysis that the detector reads.
     pub fn settings(&self, channels: ChannelChoice) -> AnalysisSettings {
-        let knee_hz = if self.detector.kind == Kind::Boxes { super::chorus::KNEE_HZ } else { 0.0 };
+        let knee_hz = self.detector.knee_hz;
         AnalysisSettings { window_secs: self.window_secs, hop_secs: self.hop_secs, channels, band: self.band, knee_hz }
     }
 
     /// The settings that the curve depends on.
     pub fn curve_params(&self, left_out: &[Span]) -> CurveParams {
         let detector = self.detector;
-        let is_picture = *self.detector == PICTURE;
-        let checkerboard_secs = if detector.kind == Kind::Boundaries { self.kernel_secs } else { 0.0 };
+        let checkerboard_secs = if detector.has_kernel_in_curve() { self.kernel_secs } else { 0.0 };
         CurveParams {
             detector,
-            decay_db: if detector.kind == Kind::Adaptive { self.decay_db } else { DECAY.default },
-            pixels: if is_picture { self.pixels } else { Pixels::default() },
-            level: self.level.filter(|_| is_picture),
+            own: self.own.only(detector.own_settings),
             checkerboard_columns: (checkerboard_secs / self.hop_secs).round() as usize,
             left_out: left_out.to_vec(),
         }
@@ -219,13 +202,13 @@ impl DetectorParams {
             (LONGEST, self.longest_secs.unwrap_or(LONGEST.default)),
             (PADDING, self.pad_secs),
             (PADDING_AFTER, self.padding_secs()[1]),
-            (DECAY, self.decay_db),
         ] {
             parameter.check(value)?;
         }
         if self.longest_secs.is_some_and(|longest_secs| longest_secs < self.shortest_secs) {
             return Err("the longest segment must not be shorter than the shortest".to_owned());
         }
+        self.own.check()?;
         self.band.check().map(drop)
     }
 
@@ -246,13 +229,11 @@ impl DetectorParams {
     /// A one-line summary, such as `Adaptive · threshold 5 × · kernel 1.0 s`. The window, hop and band are named only
     /// if they differ from the defaults, or with `is_full`.
     pub fn description(&self, is_full: bool) -> String {
-        let curve_params = self.curve_params(&[]);
         let defaults = Self::default();
         let threshold = match self.rule {
             Rule::Largest => format!("the {:.0} largest", self.threshold),
             _ => format!("threshold {} {}", text::number(self.threshold), self.threshold_parameter().unit),
         };
-        let level = || self.level.map_or("Otsu's level".to_owned(), |level| format!("level {level}"));
         let parts = [
             Some(self.detector.label.to_owned()),
             Some(threshold),
@@ -261,8 +242,7 @@ impl DetectorParams {
                 .then(|| format!("FFT size {}", text::length(self.window_secs))),
             (is_full || self.hop_secs != defaults.hop_secs).then(|| format!("hop {}", text::length(self.hop_secs))),
             (is_full || self.band != defaults.band).then(|| self.band.to_string()),
-            (*self.detector == PICTURE).then(|| format!("{} pixels at {}", self.pixels.label(), level())),
-            (curve_params.decay_db != defaults.decay_db).then(|| format!("decay {:.0} dB", self.decay_db)),
+            (self.detector.describe)(&self.own),
             (self.shortest_secs > 0.0).then(|| format!("at least {}", text::length(self.shortest_secs))),
             self.longest_secs.map(|secs| format!("at most {}", text::length(secs))),
             self.top.map(|top| format!("top {top}")),

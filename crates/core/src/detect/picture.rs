@@ -6,11 +6,12 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use image::{GrayImage, Luma};
 use imageproc::definitions::Image;
 use imageproc::{contrast, edges, filter, gradients};
+use strum::{FromRepr, VariantNames};
 
 use super::spectra::{BATCH_COLUMNS, MARGIN_COLUMNS, Spectra, SpectralMeasure};
-use super::{CurveParams, Detector, Kind, Measure, Pixels, Step};
+use super::{CurveParams, Detector, Measure, OwnSetting, PresetSliders, Step, Values};
 use crate::analysis::Analysis;
-use crate::base::{Progress, Result};
+use crate::base::{Parameter, Progress, Result};
 use crate::dsp::decibels::{db_from_power, larger};
 use crate::dsp::rounded_byte;
 
@@ -27,15 +28,55 @@ const PREWITT_GAIN: u16 = 3;
 /// What Canny's method blurs by, in pixels.
 const CANNY_BLUR: f32 = 1.4;
 
+/// Which pixels are counted: the bright ones, or those on edges. Presets and projects hold these names.
+#[derive(Clone, Copy, Debug, PartialEq, FromRepr, VariantNames)]
+pub(super) enum Pixels {
+    Bright,
+    Roberts,
+    Prewitt,
+    Sobel,
+    Canny,
+}
+
+pub(super) const PIXELS: OwnSetting = OwnSetting {
+    key: "pixels",
+    flag: "pixels",
+    value_name: "NAME",
+    values: Values::OneOf {
+        label: "Pixels",
+        help: "Whether the bright pixels are counted, or those on edges as one of four edge detectors finds them.",
+        names: Pixels::VARIANTS,
+    },
+};
+pub(super) const LEVEL: OwnSetting = OwnSetting {
+    key: "level",
+    flag: "level",
+    value_name: "LEVEL",
+    values: Values::WholeOrAutomatic {
+        parameter: Parameter {
+            label: "Manual level",
+            unit: "",
+            help: "The grey level, from 0 to 255, over which a pixel is set. Without one, Otsu's method chooses.",
+            range: 0.0..=255.0,
+            default: 128.0,
+        },
+        automatic: "otsu",
+    },
+};
+
 pub static PICTURE: Detector = Detector {
-    name: "picture",
     label: "Picture",
     summary: "Marshall's prototype: makes the spectrogram black and white, and marks where a column gains or loses white.",
-    kind: Kind::Marks,
+    own_settings: &[&PIXELS, &LEVEL],
+    describe: |own| {
+        let level = own.get(&LEVEL).map_or("Otsu's level".to_owned(), |level| format!("level {level}"));
+        Some(format!("{} pixels at {level}", Pixels::VARIANTS[own.number(&PIXELS) as usize]))
+    },
+    // Marshall's beat tracker.
+    sliders_for_preset: Some(PresetSliders { preset: "beats", threshold: 2.5, kernel_secs: 0.1 }),
+    is_calibrated: true,
     steps: &[Step::Grey, Step::Binarised],
-    default_threshold: 3.0,
-    version: 1,
-    measure: Measure::Spectra(spectral_measure),
+    ..Detector::marking("picture", Measure::Spectra(spectral_measure))
 };
 
 /// Turns spectra into grey and binary images. The images are transposed, with a row for each column of the spectrogram,
@@ -65,8 +106,8 @@ impl Binariser {
             samples.extend(Spectra::covering(analysis, &mut scanner, first..first + 1));
         }
         let loudest = samples.iter().flat_map(|spectra| &spectra.powers).copied().fold(0.0, larger);
-        let without_level =
-            Self { white_db: db_from_power(loudest).max(DIMMEST_WHITE_DB), pixels: params.pixels, level: 0 };
+        let pixels = Pixels::from_repr(params.own.number(&PIXELS) as usize).expect("a name has been chosen");
+        let without_level = Self { white_db: db_from_power(loudest).max(DIMMEST_WHITE_DB), pixels, level: 0 };
         let otsu_level = || {
             let values: Vec<u8> = samples
                 .iter()
@@ -74,7 +115,7 @@ impl Binariser {
                 .collect();
             contrast::otsu_level(&image_of(values, 1))
         };
-        Ok(Self { level: params.level.unwrap_or_else(otsu_level), ..without_level })
+        Ok(Self { level: params.own.get(&LEVEL).map_or_else(otsu_level, |level| level as u8), ..without_level })
     }
 
     pub fn grey(&self, spectra: &Spectra) -> GrayImage {

@@ -2,7 +2,10 @@
 
 use std::sync::LazyLock;
 
-use super::{CHORUS, DetectorParams, ONSET, PICTURE, Rule};
+use super::adaptive::DECAY;
+use super::chorus::CHORUS;
+use super::onset::ONSET;
+use super::{DetectorParams, OwnValues, Rule};
 use crate::base::Band;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -22,22 +25,23 @@ pub static PRESETS: LazyLock<[Preset; 6]> = LazyLock::new(|| {
         pad_secs,
         ..defaults()
     };
+    let decay = |db| OwnValues::default().with(&DECAY, Some(db));
     let presets = [
         ("soundscape", "Whole events of a second or more, with their decays.", defaults()),
         (
             "calls",
             "Single calls of birds, frogs and other animals.",
-            DetectorParams { decay_db: 55.0, ..time_scale(0.022, 0.005, 250.0, 0.1, 0.2) },
+            DetectorParams { own: decay(55.0), ..time_scale(0.022, 0.005, 250.0, 0.1, 0.2) },
         ),
         (
             "syllables",
             "The notes within a song or call.",
-            DetectorParams { shortest_secs: 0.01, decay_db: 30.0, ..time_scale(0.006, 0.001, 500.0, 0.005, 0.05) },
+            DetectorParams { shortest_secs: 0.01, own: decay(30.0), ..time_scale(0.006, 0.001, 500.0, 0.005, 0.05) },
         ),
         (
             "bats",
             "Echolocation pulses, without their echoes.",
-            DetectorParams { decay_db: 10.0, ..time_scale(0.002, 0.00025, 15_000.0, 0.002, 0.02) },
+            DetectorParams { own: decay(10.0), ..time_scale(0.002, 0.00025, 15_000.0, 0.002, 0.02) },
         ),
         (
             "beats",
@@ -64,18 +68,6 @@ pub static PRESETS: LazyLock<[Preset; 6]> = LazyLock::new(|| {
 impl Preset {
     pub fn built_in(name: &str) -> Option<&'static Self> {
         PRESETS.iter().find(|preset| preset.is_called(name))
-    }
-
-    /// This preset's settings with `picture` as the detector. For `beats` that is Marshall's beat tracker, which has
-    /// its own threshold and kernel size.
-    pub fn with_picture(&self) -> DetectorParams {
-        let params = self.params.clone().with_detector(&PICTURE, self.params.rule);
-        if self.is_called("beats") { DetectorParams { threshold: 2.5, kernel_secs: 0.1, ..params } } else { params }
-    }
-
-    /// The built-in presets and then the `saved` ones. One that was saved before its name was built in takes that one's place.
-    pub fn built_in_and(saved: &[Self]) -> impl Iterator<Item = &Self> {
-        PRESETS.iter().filter(|preset| !saved.iter().any(|own| own.is_called(&preset.name))).chain(saved)
     }
 
     pub fn is_called(&self, name: &str) -> bool {

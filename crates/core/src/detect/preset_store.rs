@@ -7,13 +7,11 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::base::new_file::{free_stem, name_part};
-use crate::base::{AtPath, Error, Result, TextFile, atomic};
-use crate::detect::{CHORUS, DetectorParams, Preset};
+use crate::base::{AtPath, Error, Result, TextFile, atomic, text};
+use crate::detect::{DetectorParams, PRESETS, Preset};
 
-/// Version 2 added the `chorus` detector, and the Roberts and Prewitt edges. Any other preset is written as version 1, which more Earmarks read.
+/// Version 2 added the `chorus` detector, and the Roberts and Prewitt edges.
 const FORMAT_VERSION: u64 = 2;
-/// A preset may have been saved under this name before it was built in.
-const ONCE_FREE_NAME: &str = "chorus";
 const LONGEST_NAME_CHARS: usize = 60;
 
 #[derive(Serialize, Deserialize)]
@@ -53,6 +51,7 @@ impl PresetStore {
                 Err(error) => listing.failures.push(error),
             }
         }
+        rename_those_with_built_in_names(&mut listing.presets);
         listing.presets.sort_by_key(|(path, preset)| (preset.name.to_lowercase(), path.clone()));
         listing
     }
@@ -63,11 +62,7 @@ impl PresetStore {
         let new_path =
             || self.folder.join(free_stem(&self.folder, &format!("preset-{}", name_part(name)), &["json"]) + ".json");
         let path = self.path_of(name).unwrap_or_else(new_path);
-        let earmark_preset =
-            if *params.detector == CHORUS || !params.pixels.fits_version_1() { FORMAT_VERSION } else { 1 };
-        let stored = Stored { earmark_preset, name: name.to_owned(), settings: params.clone() };
-        atomic::replace(&path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&stored)?)).at(&path)?;
-        Ok(path)
+        write(&path, name, params).map(|()| path)
     }
 
     pub fn delete(&self, name: &str) -> Result<()> {
@@ -79,13 +74,36 @@ impl PresetStore {
     }
 }
 
+impl Listing {
+    /// The built-in presets, and then the saved ones.
+    pub fn with_built_in(&self) -> impl Iterator<Item = &Preset> {
+        PRESETS.iter().chain(self.presets.iter().map(|(_, preset)| preset))
+    }
+}
+
+/// A preset that was saved before its name was built in, such as `chorus`, becomes `my chorus`.
+fn rename_those_with_built_in_names(presets: &mut [(PathBuf, Preset)]) {
+    while let Some(index) = presets.iter().position(|(_, preset)| Preset::built_in(&preset.name).is_some()) {
+        let wanted = format!("my {}", presets[index].1.name);
+        let is_free = |name: &str| presets.iter().all(|(_, other)| !other.is_called(name));
+        let name = text::first_free_name(&wanted, |copy| format!("{wanted} {copy}"), is_free);
+        let (path, preset) = &mut presets[index];
+        preset.name = name;
+        // A file that cannot be written is still listed under the new name, and is tried again the next time.
+        drop(write(path, &preset.name, &preset.params));
+    }
+}
+
+fn write(path: &Path, name: &str, params: &DetectorParams) -> Result<()> {
+    let stored = Stored { earmark_preset: FORMAT_VERSION, name: name.to_owned(), settings: params.clone() };
+    atomic::replace(path, |out| writeln!(out, "{}", serde_json::to_string_pretty(&stored)?)).at(path)
+}
+
 /// The name without spaces around it, or why a preset cannot have it.
 pub fn check_name(name: &str) -> Result<&str, String> {
     match name.trim() {
         "" => Err("a preset needs a name".to_owned()),
-        name if Preset::built_in(name).is_some() && !name.eq_ignore_ascii_case(ONCE_FREE_NAME) => {
-            Err(format!("{name} is built in; choose another name"))
-        }
+        name if Preset::built_in(name).is_some() => Err(format!("{name} is built in; choose another name")),
         name if name.chars().count() > LONGEST_NAME_CHARS || name.contains(char::is_control) => {
             Err(format!("a name is one line of at most {LONGEST_NAME_CHARS} characters"))
         }
@@ -103,14 +121,17 @@ pub fn read(path: &Path) -> Result<Preset> {
     let Stored { name, settings, .. } = serde_json::from_str(file.text()).map_err(not_a_preset)?;
     settings.check().at(path)?;
     let params = settings.without_unused_rule();
-    Ok(Preset { name: check_name(&name).at(path)?.to_owned(), summary: params.description(true), params })
+    let name = if Preset::built_in(&name).is_some() { name.trim() } else { check_name(&name).at(path)? };
+    Ok(Preset { name: name.to_owned(), summary: params.description(true), params })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::base::Band;
-    use crate::detect::{PICTURE, PRESETS, Pixels, Rule};
+    use crate::detect::adaptive::DECAY;
+    use crate::detect::picture::{LEVEL, PICTURE, PIXELS, Pixels};
+    use crate::detect::{OwnValues, Rule};
 
     #[test]
     fn a_preset_of_version_1_is_read_whole() {
@@ -128,23 +149,34 @@ mod tests {
             top: 12.try_into().ok(),
             pad_secs: 0.1,
             pad_after_secs: None,
-            decay_db: 25.0,
-            pixels: Pixels::Canny,
-            level: Some(30),
+            own: OwnValues::default()
+                .with(&DECAY, Some(25.0))
+                .with(&PIXELS, Some(f64::from(Pixels::Canny as u8)))
+                .with(&LEVEL, Some(30.0)),
             gives_tempo: true,
         };
-        assert_eq!((preset.name.as_str(), preset.params), ("Étang", expected));
+        assert_eq!((preset.name.as_str(), &preset.params), ("Étang", &expected));
+        let written = serde_json::to_string(&preset.params).unwrap();
+        assert!(written.contains(r#""decay_db":25.0,"pixels":"canny","level":30,"gives_tempo":true"#), "{written}");
     }
 
     #[test]
-    fn a_preset_of_version_2_is_read_and_one_saved_as_chorus_comes_before_the_built_in_one() {
-        let preset = read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/preset-2.json")).unwrap();
-        assert_eq!((preset.params.detector, preset.params.threshold), (&CHORUS, 14.0));
-        let saved = [preset];
+    fn a_preset_that_was_saved_as_chorus_gets_a_free_name_once_and_keeps_its_settings() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = PresetStore::new(folder.path().to_owned());
+        store.save("My chorus", &PRESETS[1].params).unwrap();
+        let path = folder.path().join("preset-chorus.json");
+        fs::write(&path, include_bytes!("../../../../tests/fixtures/preset-2.json")).unwrap();
+        let before = read(&path).unwrap();
         assert_eq!(
-            Vec::from_iter(Preset::built_in_and(&saved).filter(|preset| preset.is_called("chorus"))),
-            [&saved[0]]
+            (before.name.as_str(), before.params.detector.name, before.params.threshold),
+            ("chorus", "chorus", 14.0)
         );
+        let renamed = Preset { name: "my chorus 2".to_owned(), ..before };
+        assert_eq!(store.list().presets[1].1, renamed);
+        store.delete("my chorus").unwrap();
+        assert_eq!(store.list().presets, [(path, renamed)]);
+        assert!(store.save("chorus", &DetectorParams::default()).is_err());
     }
 
     #[test]
@@ -159,6 +191,7 @@ mod tests {
         for (name, text) in [
             ("newer", r#"{"earmark_preset": 3}"#),
             ("range", r#"{"earmark_preset": 1, "name": "a", "settings": {"hop_secs": 0}}"#),
+            ("level", r#"{"earmark_preset": 1, "name": "c", "settings": {"level": 300}}"#),
             ("typo", r#"{"earmark_preset": 1, "name": "b", "settings": {"hop": 0.1}}"#),
         ] {
             fs::write(store.folder.join(format!("{name}.json")), text).unwrap();
@@ -166,7 +199,12 @@ mod tests {
         let Listing { presets, failures } = store.list();
         let listed: Vec<_> = presets.iter().map(|(_, preset)| (preset.name.as_str(), &preset.params)).collect();
         assert_eq!(listed, [("../x", &PRESETS[1].params), ("X", &PRESETS[3].params)]);
-        for cause in ["newer.json: it was saved by a newer", "range.json: hop must be from", "unknown field `hop`"] {
+        for cause in [
+            "newer.json: it was saved by a newer",
+            "range.json: hop must be from",
+            "unknown field `hop`",
+            "`level`: give 0 to 255",
+        ] {
             assert!(failures.iter().any(|failure| failure.to_string().contains(cause)), "{cause} in {failures:?}");
         }
     }

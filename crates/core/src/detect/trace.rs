@@ -6,7 +6,7 @@ use super::chorus::note_codes;
 use super::curve::{code_count, codes_from_points};
 use super::extent::extents;
 use super::walk::{Batch, Walk};
-use super::{Curve, CurveChunk, CurveParams, Kind, Measure, PICTURE, Point};
+use super::{Curve, CurveChunk, CurveParams, Measure, Point, SegmentShape};
 use crate::analysis::{Analysis, CHUNK_COLUMNS, ReadProblems, Table};
 use crate::base::{Progress, Result, Span};
 
@@ -34,7 +34,7 @@ pub fn trace(
     };
     let stored = |chunk| {
         table
-            .read(chunk, code_count(params.detector.kind, analysis.columns_of_chunk(chunk).len()))
+            .read(chunk, code_count(params.detector.shape, analysis.columns_of_chunk(chunk).len()))
             .filter(|_| analysis.restore_picture(chunk))
     };
     let mut next = 0;
@@ -81,20 +81,17 @@ pub fn excerpt_curve(
 /// The cache table that stores the curve for these settings.
 fn cache_table(analysis: &Analysis, params: &CurveParams) -> Table {
     let detector = params.detector;
-    // A curve of boundaries is not cached: the kernel slider would write a whole curve at every step, and it is quickly
+    // A curve with the kernel size in it is not cached: the kernel slider would write a whole curve at every step, and it is quickly
     // computed again.
-    if detector.kind == Kind::Boundaries {
+    if detector.has_kernel_in_curve() {
         return Table::default();
     }
-    // Only `picture` measures differently for a time left out; the other curves are blanked afterwards.
-    let left_out = if *detector == PICTURE { &params.left_out[..] } else { &[] };
-    let variant = format!(
-        "{EXTENTS_VERSION} {} {:?}",
-        detector.version,
-        (params.decay_db, params.pixels, params.level, left_out)
-    );
+    // Only a calibrated detector measures differently for a time left out; the other curves are blanked afterwards.
+    let left_out = if detector.is_calibrated { &params.left_out[..] } else { &[] };
+    let own = Vec::from_iter(detector.own_settings.iter().map(|setting| params.own.get(setting)));
+    let variant = format!("{EXTENTS_VERSION} {} {own:?} {left_out:?}", detector.version);
     analysis.table((&format!("curve-{}", detector.name), &variant), |columns| {
-        code_count(detector.kind, columns) * size_of::<u16>()
+        code_count(detector.shape, columns) * size_of::<u16>()
     })
 }
 
@@ -126,7 +123,7 @@ fn measure_batch(batch: &Batch, params: &CurveParams) -> Vec<(usize, Vec<u16>)> 
     let chunks = points.chunks(CHUNK_COLUMNS).zip(all_extents.chunks(CHUNK_COLUMNS));
     let encode = |(chunk, (points, extents)): (usize, (&[Point], _))| {
         let mut codes = codes_from_points(points, extents);
-        if params.detector.kind == Kind::Boxes {
+        if params.detector.shape == SegmentShape::Boxes {
             codes.extend(note_codes(&notes, chunk * CHUNK_COLUMNS..chunk * CHUNK_COLUMNS + points.len()));
         }
         (chunk, codes)

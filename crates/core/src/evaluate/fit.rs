@@ -4,7 +4,7 @@ use super::comparison::latest_ends_secs;
 use super::{Comparison, Score, Slider, spans_counted};
 use crate::analysis::{Analysis, ReadProblems};
 use crate::base::{Band, Progress, Result, Span, text};
-use crate::detect::{Curve, Detection, DetectorParams, KERNEL, Kind, curve_of};
+use crate::detect::{Curve, Detection, DetectorParams, KERNEL, curve_of};
 use crate::dsp::statistics::quantile;
 use crate::project::Segment;
 
@@ -80,7 +80,7 @@ pub fn fit(
     };
     search.before = search.outcome(&params.cut().apply(&curve));
     search.best.1 = search.before;
-    let factors = if params.detector.kind == Kind::Boundaries { &CHECKERBOARD_FACTORS[..] } else { &[1.0] };
+    let factors = if params.detector.has_kernel_in_curve() { &CHECKERBOARD_FACTORS[..] } else { &[1.0] };
     let bands = bands_to_try(&goal.wanted, &curve, params.band, analysis.recording.top_hz());
     let with_kernels = |&band: &Band| {
         factors.iter().map(move |factor| DetectorParams {
@@ -132,7 +132,7 @@ fn bands_to_try(wanted: &[Segment], curve: &Curve, present: Band, top_hz: f64) -
 impl Search<'_> {
     /// Tries a grid of thresholds and kernel sizes on `curve`, and then refines the best if it is this curve's.
     fn try_sliders(&mut self, trial: &DetectorParams, curve: &Curve, progress: &Progress) -> Result<()> {
-        let is_kernel_free = trial.detector.kind != Kind::Boundaries;
+        let is_kernel_free = !trial.detector.has_kernel_in_curve();
         let thresholds = Slider::Threshold.settings(curve, trial.rule, THRESHOLD_STEPS);
         let kernels =
             if is_kernel_free { Slider::Kernel.settings(curve, trial.rule, KERNEL_STEPS) } else { Vec::new() };

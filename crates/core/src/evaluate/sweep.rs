@@ -2,7 +2,7 @@
 
 use crate::analysis::Analysis;
 use crate::base::{Progress, Result, text};
-use crate::detect::{Curve, Cut, DetectorParams, KERNEL, Kind, Rule, curve_of};
+use crate::detect::{Curve, Cut, DetectorParams, KERNEL, Rule, curve_of};
 
 const STEPS: usize = 64;
 /// A sweep of the checkerboard's size has fewer steps, since each size needs a new curve.
@@ -47,7 +47,7 @@ pub fn sweep_segment_counts(
     params: &DetectorParams,
     progress: &Progress,
 ) -> Result<Vec<[f64; 2]>> {
-    let remakes_curve = slider == Slider::Kernel && params.detector.kind == Kind::Boundaries;
+    let remakes_curve = slider == Slider::Kernel && params.detector.has_kernel_in_curve();
     let steps = if remakes_curve { CHECKERBOARD_STEPS } else { STEPS };
     let count_at = |(step, setting): (usize, f64)| {
         let progress = &progress.part(step as f32 / steps as f32..(step + 1) as f32 / steps as f32);

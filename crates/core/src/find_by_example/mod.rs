@@ -6,6 +6,7 @@
 mod examples;
 mod grid;
 mod learner;
+mod learning;
 mod model;
 mod patch;
 mod picture;
@@ -18,6 +19,7 @@ mod tests;
 
 pub use examples::{Example, first_contradiction};
 pub use learner::Learner;
+pub use learning::learn_checked;
 pub use model::{Model, Score};
 use patch::Patch;
 pub use search::{Candidate, is_same_sound, search, search_rows};

@@ -9,20 +9,31 @@ use super::{Labels, audacity, cue, markers, segment_table, table_writer};
 use crate::base::{AtPath, Error, Progress, Result};
 use crate::recording::Recording;
 
+/// A format that segments can be written in. Only `Raven`, `Csv` and `Json` hold verdicts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum LabelFormat {
+    /// Audacity's labels.
     Audacity,
+    /// Raven's selection table.
     #[default]
     Raven,
+    /// REAPER's regions.
     Reaper,
+    /// A layer for Sonic Visualiser.
     SonicVisualiser,
+    /// A CUE sheet.
     Cue,
+    /// Earmark's own table.
     Csv,
+    /// One line of JSON.
     Json,
+    /// A copy of the whole recording, with markers.
     Wav,
 }
 
+#[doc(hidden)]
 impl LabelFormat {
     pub const ALL: [Self; 8] =
         [Self::Audacity, Self::Raven, Self::Reaper, Self::SonicVisualiser, Self::Cue, Self::Csv, Self::Json, Self::Wav];
@@ -42,6 +53,15 @@ impl LabelFormat {
 
     pub fn holds_verdicts(self) -> bool {
         matches!(self, Self::Raven | Self::Csv | Self::Json)
+    }
+
+    /// What can be written of `labels`. In a format without verdicts, a rejected segment would pass for a good one.
+    pub fn writable(self, labels: &Labels) -> Labels {
+        if self.holds_verdicts() {
+            labels.clone()
+        } else {
+            Labels { segments: labels.unrejected(), columns: labels.columns.clone() }
+        }
     }
 
     /// A sentence for the user that says what the format can store.
@@ -103,7 +123,7 @@ impl LabelFormat {
             Self::SonicVisualiser => table_writer::sonic_visualiser(out, &labels.segments),
             Self::Cue => cue::write(out, path.parent().filter(|_| path.is_absolute()), &scale, labels),
             Self::Csv => segment_table::segments_csv(out, recording, labels, true),
-            Self::Json => segment_table::segments_json(out, recording, labels, None, &[]),
+            Self::Json => segment_table::segments_json(out, recording, labels, None, &Default::default()),
             Self::Wav => return markers::write_copy(out, path, recording, &labels.segments, progress),
         }
         .at(path)

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::Labels;
+use crate::analysis::ReadProblems;
 use crate::audio_formats::Clock;
 use crate::base::cell::escape_formula;
 use crate::base::{Band, Error};
@@ -126,7 +127,7 @@ pub fn segments_json(
     recording: &Recording,
     Labels { columns, segments }: &Labels,
     detected_with: Option<DetectedWith>,
-    warnings: &[Error],
+    problems: &ReadProblems,
 ) -> io::Result<()> {
     let line = RecordingLine {
         file: recording.path.to_string_lossy(),
@@ -137,7 +138,7 @@ pub fn segments_json(
             beats: segments.iter().map(|segment| rounded_secs(segment.span.start_secs)).collect(),
             tempo_bpm,
         }),
-        warnings: warnings.iter().map(Error::to_string).collect(),
+        warnings: problems.all().map(Error::to_string).collect(),
         preset: detected_with.map(|detection| detection.preset),
         band: detected_with.map(|detection| detection.band.argument()),
     };

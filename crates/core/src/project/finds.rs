@@ -9,6 +9,7 @@ use crate::find_by_example::Example;
 /// The column that holds the label which a search proposes for a find.
 pub const PROPOSED_LABEL: &str = "Proposed label";
 
+#[doc(hidden)]
 impl Segment {
     /// `None` unless it is kept or rejected.
     pub fn as_example(&self, is_imported: bool) -> Option<Example> {

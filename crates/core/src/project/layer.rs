@@ -146,6 +146,11 @@ impl Layer {
         self.imported_from.as_deref().unwrap_or("Detected by Earmark")
     }
 
+    /// The name by which the command line and programs ask for it.
+    pub fn short_name(&self) -> &str {
+        self.imported_from.as_deref().unwrap_or("detected")
+    }
+
     /// Whether `segment` still has the span that the detector gave it.
     pub(super) fn is_as_detected(&self, segment: &Segment) -> bool {
         let is_shaped = segment.strength.is_none()

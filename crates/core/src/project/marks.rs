@@ -108,7 +108,8 @@ impl Marks {
     }
 
     /// Brings back the detections that were deleted from a layer.
-    pub fn restore_erased(&mut self, layer: usize) {
+    pub fn restore_erased(&mut self, layer: usize) -> EditLocation {
+        let location = EditLocation { layer, segment: None };
         let marks = &self.layers[layer].marks;
         let mut erased = self.layers[layer].erased.clone();
         erased.spans.retain(|span| marks.iter().any(|mark| mark.span.overlaps(*span)));
@@ -117,8 +118,9 @@ impl Marks {
         });
         if erased != self.layers[layer].erased {
             let edit = Edit::Marks { layer, remove: Vec::new(), add: Vec::new(), erased: Some(erased), columns: None };
-            self.record(edit, EditLocation { layer, segment: None }, "bringing back deleted detections".to_owned());
+            self.record(edit, location, "bringing back deleted detections".to_owned());
         }
+        location
     }
 
     pub fn add_layer(&mut self, layer: Layer) -> EditLocation {

@@ -4,6 +4,7 @@ mod contents;
 mod finds;
 mod history;
 mod layer;
+mod marked_segments;
 mod marks;
 mod originals;
 mod query;
@@ -16,11 +17,13 @@ mod stored_segment;
 #[cfg(test)]
 mod tests;
 mod track_match;
+mod undo_history;
 
 pub use contents::Project;
 pub use finds::PROPOSED_LABEL;
 pub use history::History;
 pub use layer::{Erased, Layer, LayerKind};
+pub use marked_segments::{Automatic, MarkedSegments};
 pub use marks::{EditLocation, Marks};
 pub use originals::Originals;
 pub use query::{Field, Measures, Query};
@@ -32,3 +35,4 @@ pub use settings::{
 };
 pub use settings_change::SettingsChange;
 pub use track_match::{TrackMatch, with_track_position_kept};
+pub use undo_history::{MarksWithHistory, UndoHistory, UndoStep};

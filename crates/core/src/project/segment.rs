@@ -39,16 +39,21 @@ impl SegmentId {
     }
 }
 
-/// What the user decided about a segment. Project files and label files hold these names.
+/// What a listener decided about a segment.
+// Project files and label files hold these names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
 pub enum Verdict {
+    /// It is wanted, or rightly labelled.
     Kept,
+    /// It was heard, and left open.
     Unsure,
+    /// It is a false detection.
     Rejected,
 }
 
+#[doc(hidden)]
 impl Verdict {
     /// The verdict's text in a table, where no verdict is an empty cell.
     pub fn cell(verdict: Option<Self>) -> &'static str {
@@ -138,22 +143,34 @@ impl Annotation {
 }
 
 /// A span of the recording that was detected, drawn or imported.
-///
-/// It is kept to one cache line, since a slider remakes 100,000 of them in a frame.
+// It is kept to one cache line, since a slider remakes 100,000 of them in a frame.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Segment {
+    #[doc(hidden)]
     pub id: SegmentId,
     /// The sound's own start and end. Padding is added when it is played or exported.
     pub span: Span,
     /// Lowest and highest frequency; either may be unknown.
     pub band_hz: [Option<f32>; 2],
     /// Whether Earmark found it as a box, so that its band is part of its shape and not only a description.
+    #[doc(hidden)]
     pub is_box: bool,
+    /// The threshold at which it would no longer be found, or an imported row's score.
     pub strength: Option<f32>,
+    /// `None` while it is unreviewed.
     pub verdict: Option<Verdict>,
+    #[doc(hidden)]
     pub annotation: Option<Arc<Annotation>>,
 }
 
+impl Segment {
+    /// What kind of sound it is. Empty if it has no label.
+    pub fn label(&self) -> &str {
+        &self.annotation().label
+    }
+}
+
+#[doc(hidden)]
 impl Segment {
     /// The segment as a piece plays it. `sound` is what was measured in it.
     pub fn thumbnail(&self, sound: &Sound, padding_secs: [f64; 2], is_imported: bool) -> Thumbnail {
@@ -315,12 +332,14 @@ impl Segment {
     }
 }
 
+#[doc(hidden)]
 impl From<Region> for Segment {
     fn from(Region { span, band_hz }: Region) -> Self {
         Self { band_hz, ..Self::new(span) }
     }
 }
 
+#[doc(hidden)]
 impl From<Detection> for Segment {
     fn from(detection: Detection) -> Self {
         let Region { span, band_hz } = detection.region();

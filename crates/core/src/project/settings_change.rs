@@ -1,7 +1,7 @@
 //! A change to a project's settings, as one step to undo.
 
 use super::row_settings::RowSettings;
-use super::settings::{Album, IdentifySettings, ProjectSettings, SongsSettings, SoundsSettings};
+use super::settings::{IdentifySettings, ProjectSettings, SongsSettings, SoundsSettings, TakesSettings};
 use crate::detect::DetectorParams;
 
 #[derive(Clone, Debug)]
@@ -13,10 +13,13 @@ pub struct SettingsChange {
 }
 
 impl SettingsChange {
-    /// `None` if they differ in nothing that is undone: only in a library's path, what was typed for an export, or
-    /// the settings of Takes, which has an undo history of its own.
+    /// `None` if they differ in nothing that is undone. Any other difference is a step, whether or not it has a name.
     pub fn between(before: &ProjectSettings, after: &ProjectSettings) -> Option<Self> {
-        Some(Self { name: name_of_change(before, after)?, before: before.clone(), after: after.clone() })
+        if before == after || with_exempt_of(after.clone(), before) == *before {
+            return None;
+        }
+        let name = name_of_change(before, after).unwrap_or("the settings");
+        Some(Self { name, before: before.clone(), after: after.clone() })
     }
 
     /// This change followed by `later`. `None` if that takes this one back.
@@ -29,34 +32,36 @@ impl SettingsChange {
     }
 
     /// `present` with this change made. What it did not touch stays, since another view may have changed that since.
-    pub fn applied_to(&self, mut present: ProjectSettings) -> ProjectSettings {
-        let Self { before, after, .. } = self;
-        if before.detection != after.detection {
-            present.preset.clone_from(&after.preset);
+    pub fn applied_to(&self, present: ProjectSettings) -> ProjectSettings {
+        let [before, after] = [&self.before, &self.after].map(|settings| with_exempt_of(settings.clone(), &present));
+        // With no `..`, a new setting cannot be left out.
+        ProjectSettings {
+            preset: if before.detection == after.detection { present.preset } else { self.after.preset.clone() },
+            detection: follow(present.detection, before.detection, after.detection),
+            label_keys: follow(present.label_keys, before.label_keys, after.label_keys),
+            sounds: follow(present.sounds, before.sounds, after.sounds),
+            bed: follow(present.bed, before.bed, after.bed),
+            songs: follow(present.songs, before.songs, after.songs),
+            takes: follow(present.takes, before.takes, after.takes),
+            identify: follow(present.identify, before.identify, after.identify),
+            overrides: follow(present.overrides, before.overrides, after.overrides),
+            rows: follow(present.rows, before.rows, after.rows),
         }
-        follow(&mut present.detection, [&before.detection, &after.detection]);
-        follow(&mut present.rows, [&before.rows, &after.rows]);
-        follow(&mut present.label_keys, [&before.label_keys, &after.label_keys]);
-        follow(&mut present.overrides, [&before.overrides, &after.overrides]);
-        follow(&mut present.sounds, [&before.sounds, &after.sounds]);
-        follow(&mut present.bed, [&before.bed, &after.bed]);
-        if without_album(&before.songs) != without_album(&after.songs) {
-            present.songs = SongsSettings { album: present.songs.album, ..after.songs.clone() };
-        }
-        follow(&mut present.identify.method, [&before.identify.method, &after.identify.method]);
-        follow(&mut present.identify.strictness, [&before.identify.strictness, &after.identify.strictness]);
-        present
     }
 }
 
-fn follow<T: Clone + PartialEq>(present: &mut T, [before, after]: [&T; 2]) {
-    if before != after {
-        present.clone_from(after);
-    }
+fn follow<T: PartialEq>(present: T, before: T, after: T) -> T {
+    if before == after { present } else { after }
 }
 
-fn without_album(songs: &SongsSettings) -> SongsSettings {
-    SongsSettings { album: Album::default(), ..songs.clone() }
+/// `settings` with those of `other` that are exempt from Undo: the preset's name, which changes when one is saved, the
+/// library's path, and what was typed for an export.
+fn with_exempt_of(mut settings: ProjectSettings, other: &ProjectSettings) -> ProjectSettings {
+    settings.preset.clone_from(&other.preset);
+    settings.songs.album.clone_from(&other.songs.album);
+    settings.identify.library.clone_from(&other.identify.library);
+    settings.identify.starts_at.clone_from(&other.identify.starts_at);
+    settings
 }
 
 /// The name of the first of `changes` that has happened.
@@ -83,6 +88,7 @@ fn name_of_change(before: &ProjectSettings, after: &ProjectSettings) -> Option<&
     .or(of_rows)
     .or(name_of_sounds_change(&before.sounds, &after.sounds))
     .or(name_of_songs_change(&before.songs, &after.songs))
+    .or(name_of_takes_change(&before.takes, &after.takes))
     .or(name_of_identify_change(&before.identify, &after.identify))
 }
 
@@ -121,7 +127,16 @@ fn name_of_songs_change(old: &SongsSettings, new: &SongsSettings) -> Option<&'st
         (old.splitting.sensitivity != new.splitting.sensitivity, "the sensitivity"),
         (old.splitting.classifier != new.splitting.classifier, "the classifier"),
         (old.splitting != new.splitting, "the shortest song"),
-        (without_album(old) != without_album(new), "the set list"),
+        (old.set_list != new.set_list || old.uses_count != new.uses_count, "the set list"),
+    ])
+}
+
+fn name_of_takes_change(old: &TakesSettings, new: &TakesSettings) -> Option<&'static str> {
+    first_changed([
+        (old.method != new.method, "the method"),
+        (old.corrections.nudges != new.corrections.nudges, "a take's offset"),
+        (old.corrections.rejected != new.corrections.rejected, "the rejected matches"),
+        (old != new, "the best take"),
     ])
 }
 

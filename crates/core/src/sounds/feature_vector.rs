@@ -33,11 +33,6 @@ impl FeatureVector {
         Self(values.try_into().expect("the parts add up to the size"))
     }
 
-    /// A vector that starts with `values`, padded with zeros.
-    pub(super) fn from_values(values: &[f32]) -> Self {
-        Self(from_fn(|index| values.get(index).copied().unwrap_or(0.0)))
-    }
-
     /// The squared Euclidean distance.
     pub fn distance(&self, other: &Self) -> f32 {
         self.0.iter().zip(&other.0).map(|(a, b)| (a - b) * (a - b)).sum()

@@ -8,6 +8,7 @@ use super::placing::{Clock, place};
 use super::quality::QualityScorer;
 use super::{Match, MatchingMethod, PairMatches, Quality, TakeSource};
 use crate::base::Span;
+use crate::recording::Recording;
 
 /// Ends that are closer than this open one stretch, not two.
 const SHORTEST_STRETCH_SECS: f64 = 0.05;
@@ -23,6 +24,29 @@ pub struct Corrections {
     pub nudges: Vec<Nudge>,
     /// A later one overrules an earlier.
     pub preferences: Vec<Preference>,
+}
+
+impl Corrections {
+    /// Moves a take by `secs`, on top of its earlier nudges.
+    pub fn nudge(&mut self, take: String, secs: f64) {
+        let secs = secs + self.nudges.extract_if(.., |nudge| nudge.take == take).map(|nudge| nudge.secs).sum::<f64>();
+        self.nudges.extend((secs.abs() > 1e-9).then_some(Nudge { take, secs }));
+    }
+
+    /// Follows the takes from their names in `earlier` to those in `recording`. A name is a path within the folder that
+    /// holds all the files, so a file from elsewhere changes them all.
+    pub fn follow_names(&mut self, earlier: &Recording, recording: &Recording) {
+        let takes = (self.rejected.iter_mut().flatten())
+            .chain(self.nudges.iter_mut().map(|nudge| &mut nudge.take))
+            .chain(self.preferences.iter_mut().map(|preference| &mut preference.take));
+        for take in takes {
+            let before = (0..earlier.files().len()).find(|&file| earlier.name_of_file(file) == *take);
+            let is_same = |file: usize| recording.files().iter().position(|now| now.path == earlier.files()[file].path);
+            if let Some(file) = before.and_then(is_same) {
+                *take = recording.name_of_file(file);
+            }
+        }
+    }
 }
 
 /// Moves a take later by `secs` on its group's timeline.

@@ -96,10 +96,10 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
         NextBoundary | PreviousBoundary => Availability::when(!review.segments().is_empty()),
         ImportMarkers => Availability::when(screen.recording().files().iter().any(|file| file.contents.has_markers)),
         ToggleJoint => Availability::when_or_say(screen.recording().files().len() > 1, "There is only one file."),
-        NextLayer => Availability::when(review.marks().layers().len() > 1),
+        NextLayer => Availability::when(review.marked().layers().len() > 1),
         RemoveLayer => Availability::when(review.layer().is_added()),
         RestoreDeleted => Availability::when(!review.layer().erased.is_empty()),
-        Undo | Redo => Availability::when(review.history().next(command == Redo).is_some()),
+        Undo | Redo => Availability::when(review.marked().history().next(command == Redo).is_some()),
         NextUnreviewed => {
             Availability::when_or_say(review.listed_count(None) > 0, "Every listed segment has a verdict.")
         }
@@ -128,10 +128,7 @@ pub fn label(command: Command, document: Option<&Document>) -> String {
 /// What a menu calls `command` just now.
 pub fn menu_label(command: Command, document: Option<&Document>, shell: &Shell) -> String {
     match (command, document.map(|document| document.screen(shell))) {
-        (Undo | Redo, Some(screen))
-            if screen.has_segments
-                && let Some(step) = screen.review.history().next(command == Redo) =>
-        {
+        (Undo | Redo, Some(screen)) if let Some(step) = screen.review.marked().history().next(command == Redo) => {
             format!("{} {}", command.label(), step.name())
         }
         (AddHere, Some(screen)) if screen.time_selection().is_some() => "Make it a segment".to_owned(),

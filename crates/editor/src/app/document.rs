@@ -66,9 +66,8 @@ impl Document {
         shell.listening.stop();
         let project = self.snapshot(shell).project;
         let cursor_secs = self.screen(shell).timeline.cursor_secs();
-        let (mut session, mut views) = session_and_views(analysis, &project, shell);
+        let (mut session, views) = session_and_views(analysis, &project, shell);
         session.timeline_mut().set_cursor(cursor_secs);
-        views.iter_mut().zip(&mut self.views).for_each(|(view, earlier)| view.take_history_from(&mut **earlier));
         let marks = Vec::from_iter(self.reviews_mut().map(Review::take_marks));
         self.session = session;
         self.views = views;
@@ -98,10 +97,7 @@ impl Document {
         shell: &mut Shell,
         actions: &mut Actions,
     ) {
-        self.views
-            .iter_mut()
-            .zip(&mut earlier.views)
-            .for_each(|(view, earlier)| view.take_history_from(&mut **earlier));
+        self.views.iter_mut().for_each(|view| view.follow_files(earlier.session.recording()));
         let mut left = TimelineWork {
             settings: earlier.settings(),
             reviews: earlier.reviews_mut().map(Review::take_marks).collect(),
@@ -331,10 +327,10 @@ impl Document {
         shell.preferences.style.save(&mut project.view);
         project.view.name = self.class().name.to_owned();
         self.review().save_selection(&mut project.view);
-        let mut revision = self.session.review().marks().revision();
+        let mut revision = self.session.review().marked().marks().revision();
         for view in &self.views {
             view.save(&mut project);
-            if let Some(marks) = view.review().map(Review::marks) {
+            if let Some(marks) = view.review().map(|review| review.marked().marks()) {
                 project.layers.extend(marks.layers().iter().filter(|layer| !layer.is_untouched()).cloned());
                 revision += marks.revision();
             }

@@ -4,9 +4,7 @@
 //! aside instead, and come back when the change of files has been undone.
 
 use earmark_core::project::saving::FileLayout;
-use earmark_core::project::{History, ProjectSettings};
-
-use crate::review::{MarksWithHistory, UndoStep};
+use earmark_core::project::{History, MarksWithHistory, ProjectSettings, UndoStep};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FileChangeCause {
@@ -75,4 +73,9 @@ impl FileHistory {
             reviews: work.reviews.into_iter().enumerate().map(restored).collect(),
         }
     }
+}
+
+/// What the user is told after the step with this name has been undone, or with `is_redo` done again.
+pub fn undone_text(name: &str, is_redo: bool) -> String {
+    format!("{} {name}.", if is_redo { "Redid" } else { "Undid" })
 }

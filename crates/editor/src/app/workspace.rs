@@ -7,13 +7,12 @@ use earmark_core::project::saving::{FileChange, OpenRequest, Question, Ready, Sa
 use earmark_core::project::{DetectionSettings, Project, ProjectSettings};
 
 use super::document::Document;
-use super::file_history::FileChangeCause;
+use super::file_history::{FileChangeCause, undone_text};
 use super::shell::Shell;
 use crate::action::{Action, Actions, CloseIntent};
 use crate::commands::Command;
 use crate::dialogs::{ChangedAudioDialog, CloseDialog, MissingAudioDialog};
 use crate::notices::{Notice, Notices, Tone};
-use crate::review::undone_text;
 use crate::session::opening;
 use crate::session::opening::{Loaded, Opened, Outcome};
 use crate::tasks::Job;

@@ -17,13 +17,13 @@ pub const REMOVE_SEARCH: &str = "Remove this search";
 /// The list of layers, if there is more than one.
 pub fn layers(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let review = screen.review;
-    if review.marks().layers().len() < 2 {
+    if review.marked().layers().len() < 2 {
         return;
     }
     widgets::list(ui, "Choice of segments", ui.available_width(), review.layer().name().to_owned(), |ui| {
-        for (index, layer) in review.marks().layers().iter().enumerate() {
+        for (index, layer) in review.marked().layers().iter().enumerate() {
             actions.extend(
-                widgets::option(ui, index == review.layer_index(), layer.name())
+                widgets::option(ui, index == review.marked().layer_index(), layer.name())
                     .clicked()
                     .then_some(Action::ShowLayer(index)),
             );

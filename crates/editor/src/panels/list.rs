@@ -81,7 +81,7 @@ pub fn say_why_empty(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let why = match screen.detector.share_done() {
         _ if !screen.segments().is_empty() => "No segment passes the filter.",
         _ if screen.review.layer().holds_finds() => "This search has no examples left. Draw one, and keep it.",
-        _ if !screen.review.row_settings().shows_all() => "No row has so high a score. Lower the threshold.",
+        _ if !screen.review.marked().row_settings().shows_all() => "No row has so high a score. Lower the threshold.",
         _ if screen.review.layer().is_imported() => "There are no rows left in this file.",
         Some(_) => return widgets::empty_view(ui, PURPOSE, "Listening for the first…"),
         None => return offer_other_moments(ui, screen, actions),

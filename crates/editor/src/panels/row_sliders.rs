@@ -17,9 +17,9 @@ const THRESHOLD_HELP: &str = "Hides the rows that have a lower score, unless the
 const FIRST_COUNT: NonZeroUsize = NonZeroUsize::new(20).expect("it is not zero");
 
 pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
-    let before = screen.review.row_settings();
+    let before = screen.review.marked().row_settings();
     let mut settings = before;
-    let score_range = screen.review.score_range();
+    let score_range = screen.review.stats().score_range();
     if let Some(range) = score_range.filter(|[lowest, highest]| lowest < highest) {
         threshold(ui, &mut settings, range);
     }

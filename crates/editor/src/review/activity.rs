@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use earmark_core::project::{Segment, Verdict};
-use earmark_core::recording::Recording;
+use earmark_core::project::{MarkedSegments, Verdict};
 use earmark_core::reports::activity::{Activity, Grid, Rows};
 
 use super::list_order::ListOrder;
@@ -45,24 +44,17 @@ impl ActivityJob {
     }
 
     /// A rejected segment is a false detection, and is not counted.
-    pub(super) fn update(
-        &mut self,
-        ctx: &egui::Context,
-        recording: &Arc<Recording>,
-        segments: &Arc<Vec<Segment>>,
-        columns: &[String],
-        list: &ListOrder,
-    ) {
+    pub(super) fn update(&mut self, ctx: &egui::Context, marked: &MarkedSegments, list: &ListOrder) {
         if !list.is_settled() {
             return;
         }
         self.job.update(ctx, (list.revision(), self.rows.clone()), || {
-            let recording = Arc::clone(recording);
-            let segments = Arc::clone(segments);
+            let recording = Arc::clone(marked.recording());
+            let segments = Arc::clone(marked.segments());
             let indices = Vec::from_iter(list.indices());
             let rows = self.rows.clone();
             let query = list.query().clone();
-            let columns = columns.to_vec();
+            let columns = marked.layer().columns.clone();
             let measures = list.measures();
             move |_: &Worker| {
                 // A filter that cannot be understood lists nothing, from nowhere.

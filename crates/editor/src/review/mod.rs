@@ -1,19 +1,16 @@
-//! A set of segments under review: the marks with their undo, the order of the list, and the selection.
+//! Marked segments under review: the order of their list and the selection, which follow each change to them.
 
 mod activity;
 mod edge;
-mod editing;
 mod export_scope;
-mod finds;
 mod kind;
 mod label_counts;
 mod list_order;
 mod ranking;
 mod selection;
 mod stats;
-mod undo;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use activity::ActivityJob;
@@ -21,89 +18,47 @@ pub use activity::ActivityPicture;
 use earmark_core::base::Span;
 use earmark_core::detect::Detection;
 use earmark_core::project::{
-    EditLocation, Field, Layer, Marks, Query, RowSettings, Segment, SegmentId, ShownRows, Verdict, ViewState,
-    apply_titles, with_track_position_kept,
+    Automatic, EditLocation, Field, Layer, MarkedSegments, Marks, MarksWithHistory, Query, RowSettings, Segment,
+    SegmentId, UndoHistory, Verdict, ViewState,
 };
-use earmark_core::recording::Recording;
 use earmark_core::reports::activity::Rows;
 pub use edge::{Edge, shortest_secs};
 pub use export_scope::ExportScope;
 pub use kind::{Detected, SegmentKind};
 use list_order::ListOrder;
 pub use list_order::ListOverlay;
-use ranking::Ranking;
+use ranking::{Ranking, key_of};
 pub use selection::SegmentKey;
 use selection::Selection;
 use stats::SegmentStats;
 pub use stats::{MAX_TIERS, OVERFLOW_TIER, PerVerdict};
-use undo::UndoHistory;
-pub use undo::{MarksWithHistory, UndoStep, undone_text};
 
 use super::action::SelectMode;
 
 pub struct Review {
     kind: &'static dyn SegmentKind,
-    recording: Arc<Recording>,
-    marks: Marks,
-    history: UndoHistory,
-    /// The index of the layer on show.
-    layer: usize,
-    /// What was found automatically, in order. The first layer's marks lie over these.
-    detections: Vec<Detection>,
-    /// In order. A detection within one of these takes its annotation.
-    annotated: Vec<Segment>,
-    /// Titles for the segments in order, which are shown and never stored with them.
-    titles: Vec<String>,
-    /// What the search of the layer on show has found, in order. Its marks lie over those that pass the threshold.
-    finds: Vec<Segment>,
-    ranking: Ranking,
-    best_score_left: Option<f32>,
-    /// The sliders of the imported layers, by name.
-    row_settings: BTreeMap<String, RowSettings>,
-    /// For each row on show that the kernel size has joined, the indices of its parts among the layer's marks.
-    joined_parts: HashMap<SegmentId, Vec<usize>>,
-    /// The lowest and highest score of an imported layer.
-    score_range: Option<[f32; 2]>,
-    /// The layer's marks with the detections or finds around them, or what the sliders leave of imported rows.
-    merged: Arc<Vec<Segment>>,
+    marked: MarkedSegments,
     generation: u64,
     stats: SegmentStats,
+    ranking: Ranking,
     list: ListOrder,
     selection: Selection,
     activity: ActivityJob,
 }
 
 impl Review {
-    /// `layers` are the one whose marks lie over the detections, and then any imported ones.
-    pub fn new(
-        ctx: &egui::Context,
-        recording: &Arc<Recording>,
-        kind: &'static dyn SegmentKind,
-        layers: Vec<Layer>,
-    ) -> Self {
+    pub fn new(ctx: &egui::Context, kind: &'static dyn SegmentKind, marked: MarkedSegments) -> Self {
         let mut review = Self {
             kind,
-            recording: Arc::clone(recording),
-            marks: Marks::new(layers),
-            history: UndoHistory::default(),
-            row_settings: BTreeMap::new(),
-            joined_parts: HashMap::new(),
-            score_range: None,
-            activity: ActivityJob::default(),
-            layer: 0,
-            detections: Vec::new(),
-            annotated: Vec::new(),
-            titles: Vec::new(),
-            finds: Vec::new(),
-            ranking: Ranking::default(),
-            best_score_left: None,
-            merged: Arc::default(),
+            list: ListOrder::new(ctx, marked.recording(), Query::default()),
+            marked,
             generation: 0,
             stats: SegmentStats::default(),
-            list: ListOrder::new(ctx, recording, Query::default()),
+            ranking: Ranking::default(),
             selection: Selection::default(),
+            activity: ActivityJob::default(),
         };
-        review.refresh();
+        review.recount();
         review
     }
 
@@ -111,68 +66,26 @@ impl Review {
         self.kind
     }
 
-    pub fn marks(&self) -> &Marks {
-        &self.marks
-    }
-
-    pub fn layer_index(&self) -> usize {
-        self.layer
+    pub fn marked(&self) -> &MarkedSegments {
+        &self.marked
     }
 
     pub fn layer(&self) -> &Layer {
-        &self.marks.layers()[self.layer]
-    }
-
-    pub fn detections(&self) -> &[Detection] {
-        &self.detections
-    }
-
-    pub fn titles(&self) -> &[String] {
-        &self.titles
+        self.marked.layer()
     }
 
     /// The segments on show, in order of start. They may overlap.
     pub fn segments(&self) -> &Arc<Vec<Segment>> {
-        if self.shows_only_marks() { &self.layer().marks } else { &self.merged }
+        self.marked.segments()
     }
 
-    fn shows_only_marks(&self) -> bool {
-        self.layer().is_imported() && self.row_settings().shows_all()
-    }
-
-    /// The sliders of the layer on show, if it is imported.
-    pub fn row_settings(&self) -> RowSettings {
-        RowSettings::of_layer(self.layer(), &self.row_settings)
-    }
-
-    pub fn all_row_settings(&self) -> &BTreeMap<String, RowSettings> {
-        &self.row_settings
-    }
-
-    pub fn set_all_row_settings(&mut self, mut settings: BTreeMap<String, RowSettings>) {
-        settings.retain(|_, rows| !rows.shows_all());
-        if settings != self.row_settings {
-            self.row_settings = settings;
-            self.refresh();
-        }
-    }
-
-    /// The lowest and highest score among all the rows of an imported layer. `None` if they have none.
-    pub fn score_range(&self) -> Option<[f32; 2]> {
-        self.score_range
+    pub fn history_mut(&mut self) -> &mut UndoHistory {
+        self.marked.history_mut()
     }
 
     /// The row of the segment lane that a listed segment lies in, counted from the bottom.
     pub fn tier(&self, index: usize) -> u8 {
         self.list.tier(index).unwrap_or(self.stats.tier(index)).min(self.stats.highest_tier())
-    }
-
-    pub fn history(&self) -> &UndoHistory {
-        &self.history
-    }
-
-    pub fn history_mut(&mut self) -> &mut UndoHistory {
-        &mut self.history
     }
 
     pub fn activity(&self) -> &ActivityJob {
@@ -185,12 +98,7 @@ impl Review {
 
     /// Keeps the activity by hour up to date while it `is_wanted`. Call it once a frame.
     pub fn update_activity(&mut self, ctx: &egui::Context, is_wanted: bool) {
-        let segments = Arc::clone(self.segments());
-        if is_wanted {
-            self.activity.update(ctx, &self.recording, &segments, &self.marks.layers()[self.layer].columns, &self.list)
-        } else {
-            self.activity.forget()
-        }
+        if is_wanted { self.activity.update(ctx, &self.marked, &self.list) } else { self.activity.forget() }
     }
 
     /// Rises whenever the segments may have changed.
@@ -249,48 +157,152 @@ impl Review {
             .max_by(|&a, &b| likeness(a).total_cmp(&likeness(b)))
     }
 
-    /// Lets `refill` replace the detections. It is given the old ones so that their memory is used again.
-    pub fn refill_detections(&mut self, refill: impl FnOnce(&mut Vec<Detection>)) {
-        refill(&mut self.detections);
-        if !self.layer().is_added() {
-            self.refresh();
+    /// Whether the layer on show takes scores that are learnt from its verdicts.
+    pub fn learns_from_verdicts(&self) -> bool {
+        self.layer().holds_finds() || (self.layer().is_imported() && self.list.query().sort.follows_verdicts())
+    }
+
+    /// How likely segment `index` is to be kept, from 0 to 1, as the verdicts so far suggest.
+    pub fn learnt_score(&self, index: usize) -> Option<f32> {
+        self.ranking.score(key_of(&self.segments()[index], self.layer()))
+    }
+
+    pub fn ranking(&self) -> &Ranking {
+        &self.ranking
+    }
+
+    pub fn set_row_settings(&mut self, settings: BTreeMap<String, RowSettings>) {
+        if self.marked.set_row_settings(settings) {
+            self.recount();
         }
     }
 
-    /// Replaces the detections, and the titles that the segments take in order.
-    pub fn set_titled_detections(&mut self, detections: Vec<Detection>, titles: Vec<String>) {
-        self.titles = titles;
-        self.refill_detections(|old| *old = detections);
+    pub fn set_sliders_of_layer(&mut self, rows: RowSettings) {
+        if self.marked.set_sliders_of_layer(rows) {
+            self.recount();
+        }
     }
 
-    /// Replaces the detections with ones that bring a label and cells. `annotated` is in order of start.
-    pub fn set_annotated_detections(&mut self, annotated: Vec<Segment>) {
-        let detection = |found: &Segment| Detection::new(found.span, found.strength.unwrap_or_default());
-        self.detections = annotated.iter().map(detection).collect();
-        self.annotated = annotated;
-        self.refresh();
+    /// Lets `refill` replace the detections. It is given the old ones so that their memory is used again.
+    pub fn refill_detections(&mut self, refill: impl FnOnce(&mut Vec<Detection>)) {
+        if self.marked.refill_detections(refill) {
+            self.recount();
+        }
+    }
+
+    pub fn change_automatic(&mut self, change: impl FnOnce(&mut Automatic)) {
+        self.marked.change_automatic(change);
+        self.recount();
+    }
+
+    /// Takes the finds, which are in order of start. Those up to the current one stay as the user saw them.
+    pub fn set_finds(&mut self, mut finds: Vec<Segment>) {
+        let current = self.current_key();
+        let sort = &self.list.query().sort;
+        let seen = if sort.follows_verdicts() { self.ranking.keys_up_to(current) } else { current.as_slice() };
+        let seen: HashSet<SegmentId> = seen.iter().copied().collect();
+        for old in self.marked.automatic().finds.iter().filter(|old| seen.contains(&old.id)) {
+            if let Ok(index) = finds.binary_search_by(|new| new.order(old)) {
+                finds[index] = old.clone();
+            }
+        }
+        let scores = finds.iter().map(|found| (found.id, found.strength.unwrap_or_default()));
+        self.ranking.rescore(scores, self.marked.layer(), sort, current);
+        self.change_automatic(|automatic| automatic.finds = finds);
+    }
+
+    /// Takes a score for each of some imported rows.
+    pub fn set_row_scores(&mut self, scores: Vec<(SegmentId, f32)>) {
+        let current = self.current_key();
+        self.ranking.rescore(scores, self.marked.layer(), &self.list.query().sort, current);
+        self.update_ranks();
+        self.update();
+    }
+
+    /// Forgets all scores, for a search that starts afresh.
+    pub fn forget_search(&mut self) {
+        self.ranking = Ranking::default();
+        self.change_automatic(|automatic| automatic.finds.clear());
     }
 
     pub fn show_layer(&mut self, layer: usize) {
-        if layer != self.layer {
-            self.go_to(EditLocation { layer: layer.min(self.marks.layers().len() - 1), segment: None });
+        if layer != self.marked.layer_index() {
+            self.change_marks(|_| EditLocation { layer, segment: None });
         }
     }
 
-    fn go_to(&mut self, EditLocation { layer, segment }: EditLocation) {
-        if layer != self.layer {
-            self.layer = layer;
-            self.finds.clear();
-            self.ranking = Ranking::default();
-            self.best_score_left = None;
-            self.activity = ActivityJob::default();
-            // A filter is about one layer's columns and labels, and would hide the other's for no reason on show.
-            let sort = if self.layer().holds_finds() { Field::Likeliest } else { Field::Time };
-            self.list.set_query(Query { sort, ..Query::default() });
+    /// Makes any new edit to the marks, and goes to where `change` says that it was made.
+    pub fn change_marks(&mut self, change: impl FnOnce(&mut Marks) -> EditLocation) -> EditLocation {
+        let layer_before = self.marked.layer_index();
+        let location = self.marked.change_marks(change);
+        self.go_to(location, layer_before)
+    }
+
+    /// Takes back the last edit to the marks, or with `is_redo` makes it again, and goes to where it was made.
+    pub fn undo_edit(&mut self, is_redo: bool) -> Option<EditLocation> {
+        let layer_before = self.marked.layer_index();
+        self.marked.undo_edit(is_redo).map(|location| self.go_to(location, layer_before))
+    }
+
+    /// Puts `new` in the place of `old`, which are on show and in order, as one step to undo. Selects the first of `new`.
+    pub fn replace(&mut self, old: Vec<Segment>, new: Vec<Segment>) -> EditLocation {
+        self.ranking.follow_edit(&old, &new, self.marked.layer());
+        let location = self.marked.replace(old, new);
+        self.go_to(location, location.layer)
+    }
+
+    /// Replaces segments one for one, as one step to undo. The selection stays.
+    pub fn replace_in_place(&mut self, indices: &[usize], old: Vec<Segment>, new: Vec<Segment>) {
+        let selected = self.selection.indices();
+        let count_before = self.segments().len();
+        let selected_ids: HashSet<SegmentId> = selected.iter().map(|&index| self.segments()[index].id).collect();
+        self.ranking.follow_edit(&old, &new, self.marked.layer());
+        let stays_put = self.marked.can_replace_in_place(&old, &new);
+        let location = if stays_put {
+            old.iter().zip(&new).for_each(|(old, new)| self.stats.change(old, new));
+            self.marked.replace_in_place(indices, old, new)
+        } else {
+            self.marked.replace(old, new)
+        };
+        if indices.first().is_some_and(|&first| self.selection.current() == Some(first)) {
+            self.selection.aim_at(location.segment);
         }
-        self.selection.aim_at(segment);
-        self.selection.scroll_to_current();
-        self.refresh();
+        if stays_put {
+            self.follow_segments()
+        } else {
+            self.recount()
+        }
+        if selected.len() < 2 {
+            return;
+        }
+        if !stays_put && !self.marked.row_settings().shows_all() {
+            // The sliders may now leave other rows, even as many as before.
+            let was_selected = |&index: &usize| selected_ids.contains(&self.segments()[index].id);
+            self.select_many(&Vec::from_iter((0..self.segments().len()).filter(was_selected)));
+        } else if self.segments().len() == count_before {
+            self.selection.set_indices(&selected, count_before);
+        }
+    }
+
+    /// Brings back the detections that were deleted from the layer on show.
+    pub fn restore_deleted(&mut self) {
+        let layer = self.marked.layer_index();
+        self.marked.change_marks(|marks| marks.restore_erased(layer));
+        self.recount();
+    }
+
+    pub fn set_table_hash(&mut self, layer: usize, hash: String) {
+        self.marked.set_table_hash(layer, hash);
+    }
+
+    /// Leaves it a copy of the marks, with nothing to undo.
+    pub fn take_marks(&mut self) -> MarksWithHistory {
+        self.marked.take_marks()
+    }
+
+    pub fn put_marks(&mut self, marks: MarksWithHistory) {
+        self.marked.put_marks(marks);
+        self.recount();
     }
 
     pub fn save_selection(&self, saved: &mut ViewState) {
@@ -308,7 +320,8 @@ impl Review {
             let mark = self.layer().marks.iter().filter(|mark| mark.span.is_about(span)).nth(saved.twins_before);
             (mark.map_or(SegmentId::NEW, |mark| mark.id), span)
         });
-        self.go_to(EditLocation { layer: self.layer, segment });
+        let layer = self.marked.layer_index();
+        self.go_to(EditLocation { layer, segment }, layer);
     }
 
     /// Sets the query that a project was saved with. Unlike a new query, it leaves the list scrolled to the selection.
@@ -321,7 +334,8 @@ impl Review {
         let is_new_order = query.sort != self.list.query().sort;
         self.list.set_query(query);
         if is_new_order && self.learns_from_verdicts() {
-            self.rank_afresh();
+            self.ranking.rescore([], self.marked.layer(), &self.list.query().sort, None);
+            self.update_ranks();
         }
         self.selection.deselect_others();
         self.update();
@@ -337,8 +351,7 @@ impl Review {
     }
 
     pub fn select(&mut self, index: Option<usize>, mode: SelectMode) {
-        let segments = Arc::clone(self.segments());
-        self.selection.select(index, mode, &segments, &self.list);
+        self.selection.select(index, mode, self.marked.segments(), &self.list);
     }
 
     /// Selects `indices`, with the first as the current segment.
@@ -374,76 +387,48 @@ impl Review {
 
     /// Takes in the list's order from its worker. Call it once a frame.
     pub fn update(&mut self) {
-        let segments = Arc::clone(self.segments());
-        let is_new_query = self.list.update(&segments, &self.marks.layers()[self.layer].columns);
+        let is_new_query = self.list.update(self.marked.segments(), &self.marked.layer().columns);
         self.selection.follow_list(&self.list, is_new_query);
     }
 
-    /// Remakes the segments on show, after a change to anything that they are made from.
-    fn refresh(&mut self) {
-        let scores = self.layer().marks.iter().filter(|_| self.layer().is_imported()).filter_map(|row| row.strength);
-        self.score_range =
-            scores.map(|score| [score; 2]).reduce(|[low, high], [score, _]| [low.min(score), high.max(score)]);
-        self.joined_parts.clear();
-        if !self.shows_only_marks() {
-            let row_settings = self.row_settings();
-            let find_threshold = self.find_threshold();
-            let layer = &self.marks.layers()[self.layer];
-            // A worker that is still sorting the old segments keeps those.
-            if Arc::get_mut(&mut self.merged).is_none() {
-                self.merged = Arc::default();
-            }
-            let segments = Arc::get_mut(&mut self.merged).expect("it is not shared");
-            if layer.is_imported() {
-                ShownRows { segments: *segments, parts: self.joined_parts } =
-                    row_settings.apply(&layer.marks, &layer.columns, &self.recording);
-            } else if layer.holds_finds() {
-                let passes = |found: &&Segment| found.strength.is_some_and(|score| f64::from(score) >= find_threshold);
-                layer.lay_over_finds(self.finds.iter().filter(passes).cloned(), segments);
-            } else {
-                layer.lay_over(&self.detections, segments);
-            }
-            apply_titles(segments, &self.titles);
-            annotate(segments, &self.annotated, &layer.columns);
+    /// Selects the segment at `location`, whose layer is on show by now. Gives it back.
+    fn go_to(&mut self, location: EditLocation, layer_before: usize) -> EditLocation {
+        if self.marked.layer_index() != layer_before {
+            self.ranking = Ranking::default();
+            self.activity = ActivityJob::default();
+            // A filter is about one layer's columns and labels, and would hide the other's for no reason on show.
+            let sort = if self.layer().holds_finds() { Field::Likeliest } else { Field::Time };
+            self.list.set_query(Query { sort, ..Query::default() });
         }
-        let segments = Arc::clone(self.segments());
-        self.stats.recount(&segments);
-        self.follow_segments();
+        self.selection.aim_at(location.segment);
+        self.selection.scroll_to_current();
+        self.recount();
+        location
     }
 
-    /// Whether the sliders hide the imported row `id`, and segment `index` is just another row of the same time.
-    fn is_other_row(&self, id: SegmentId, index: usize) -> bool {
-        let marks = &self.layer().marks;
-        let shown = self.segments()[index].id;
-        let holds_it = |parts: &Vec<usize>| parts.iter().any(|&part| marks[part].id == id);
-        shown != id
-            && !self.row_settings().shows_all()
-            && !self.joined_parts.get(&shown).is_some_and(holds_it)
-            && marks.iter().any(|mark| mark.id == id)
+    /// Counts the segments again after they have been remade, and follows them.
+    fn recount(&mut self) {
+        self.stats.recount(&self.marked);
+        self.follow_segments();
     }
 
     /// Brings the selection and the list up to date with the segments.
     fn follow_segments(&mut self) {
         self.generation += 1;
-        let current =
-            self.selection.last_key().and_then(|key| self.find(key).filter(|&index| !self.is_other_row(key.0, index)));
-        self.selection.follow_segments(current);
+        let find = |key: SegmentKey| self.find(key).filter(|&index| !self.marked.is_other_row(key.0, index));
+        self.selection.follow_segments(self.selection.last_key().and_then(find));
         self.update_ranks();
         self.list.invalidate();
         self.update();
     }
-}
 
-/// Gives each detection among `segments` the annotation of the one in `annotated` that it lies in.
-fn annotate(segments: &mut [Segment], annotated: &[Segment], columns: &[String]) {
-    if annotated.is_empty() {
-        return;
-    }
-    for segment in segments.iter_mut().filter(|segment| !segment.id.is_mark()) {
-        let at = annotated.partition_point(|source| source.span.end_secs <= segment.span.middle_secs());
-        if let Some(source) = annotated.get(at..=at) {
-            let annotation = source[0].annotation.clone();
-            *segment = with_track_position_kept(Segment { annotation, ..segment.clone() }, source, columns);
+    fn update_ranks(&mut self) {
+        if self.learns_from_verdicts() {
+            self.list.set_ranks(self.ranking.update(&self.marked));
         }
+    }
+
+    fn current_key(&self) -> Option<SegmentId> {
+        self.selected().map(|row| key_of(row, self.layer()))
     }
 }

@@ -6,7 +6,7 @@ use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use earmark_core::project::{Field, Layer, Segment, SegmentId};
+use earmark_core::project::{Field, Layer, MarkedSegments, Segment, SegmentId};
 
 #[derive(Default)]
 pub struct Ranking {
@@ -14,6 +14,7 @@ pub struct Ranking {
     order: Vec<SegmentId>,
     /// From 0 to 1, by key.
     scores: HashMap<SegmentId, f32>,
+    best_score_left: Option<f32>,
 }
 
 /// What a ranking knows a row by. A find gets another id with its verdict, so it goes by its place.
@@ -26,13 +27,31 @@ impl Ranking {
         self.scores.get(&key).copied()
     }
 
+    /// The highest score of an unreviewed row, or of a find under the threshold. `None` if none has one.
+    pub fn best_score_left(&self) -> Option<f32> {
+        self.best_score_left
+    }
+
+    /// Takes new scores for the unreviewed rows of `layer`, and sorts those that come after `current`.
+    pub fn rescore(
+        &mut self,
+        scores: impl IntoIterator<Item = (SegmentId, f32)>,
+        layer: &Layer,
+        by: &Field,
+        current: Option<SegmentId>,
+    ) {
+        let judged = layer.marks.iter().filter(|mark| mark.verdict.is_some()).map(|mark| key_of(mark, layer)).collect();
+        self.take_scores(scores.into_iter(), &judged);
+        self.sort(by, current, &judged);
+    }
+
     /// The keys of the rows up to and including `current`.
     pub fn keys_up_to(&self, current: Option<SegmentId>) -> &[SegmentId] {
         &self.order[..self.order.iter().position(|&key| Some(key) == current).map_or(0, |position| position + 1)]
     }
 
     /// Takes new scores for the rows that are not `judged`, and adds those rows that are new at the end.
-    pub fn take_scores(&mut self, scores: impl Iterator<Item = (SegmentId, f32)>, judged: &HashSet<SegmentId>) {
+    fn take_scores(&mut self, scores: impl Iterator<Item = (SegmentId, f32)>, judged: &HashSet<SegmentId>) {
         for (key, score) in scores.filter(|(key, _)| !judged.contains(key)) {
             if self.scores.insert(key, score).is_none() {
                 self.order.push(key);
@@ -41,7 +60,7 @@ impl Ranking {
     }
 
     /// Sorts the rows that come after `current` and are not `judged`, among the places that they have.
-    pub fn sort(&mut self, by: &Field, current: Option<SegmentId>, judged: &HashSet<SegmentId>) {
+    fn sort(&mut self, by: &Field, current: Option<SegmentId>, judged: &HashSet<SegmentId>) {
         let first = self.keys_up_to(current).len();
         let places = Vec::from_iter((first..self.order.len()).filter(|&place| !judged.contains(&self.order[place])));
         let cost = |score: f32| if *by == Field::Doubtful { (score - 0.5).abs() } else { -score };
@@ -51,11 +70,12 @@ impl Ranking {
         places.into_iter().zip(rows).for_each(|(place, (_, key))| self.order[place] = key);
     }
 
-    /// Gives the rows that an edit has made of `old` its place and its score.
-    pub fn follow_edit(&mut self, old: SegmentId, new: impl DoubleEndedIterator<Item = SegmentId>) {
+    /// Gives the rows that an edit has made of `old` the place and the score of the first of those.
+    pub fn follow_edit(&mut self, old: &[Segment], new: &[Segment], layer: &Layer) {
+        let Some(old) = old.first().map(|first| key_of(first, layer)) else { return };
         let Some(score) = self.score(old) else { return };
         let place = self.keys_up_to(Some(old)).len();
-        for key in new.rev() {
+        for key in new.iter().rev().map(|new| key_of(new, layer)).filter(|&key| key != SegmentId::NEW) {
             if let Entry::Vacant(entry) = self.scores.entry(key) {
                 entry.insert(score);
                 self.order.insert(place, key);
@@ -63,8 +83,19 @@ impl Ranking {
         }
     }
 
-    /// The place of each of `rows` in the order.
-    pub fn ranks(&self, rows: &[Segment], layer: &Layer) -> Arc<[Option<u32>]> {
+    /// Notes the best score that is left, and gives the place of each segment on show in the order.
+    pub fn update(&mut self, marked: &MarkedSegments) -> Arc<[Option<u32>]> {
+        let rows = marked.segments();
+        let layer = marked.layer();
+        let threshold = marked.find_threshold();
+        let is_under = |found: &&Segment| found.strength.is_some_and(|score| f64::from(score) < threshold);
+        let mut hidden = Vec::new();
+        // A find that is doubtful still counts, but one that a verdict has dealt with does not.
+        layer.lay_over_finds(marked.automatic().finds.iter().filter(is_under).cloned(), &mut hidden);
+        let hidden = hidden.iter().filter(|found| !found.id.is_mark()).filter_map(|found| found.strength);
+        let unreviewed = rows.iter().filter(|row| row.verdict.is_none());
+        self.best_score_left =
+            unreviewed.filter_map(|row| self.score(key_of(row, layer))).chain(hidden).reduce(f32::max);
         let places: HashMap<SegmentId, u32> = self.order.iter().copied().zip(0..).collect();
         rows.iter().map(|row| places.get(&key_of(row, layer)).copied()).collect()
     }

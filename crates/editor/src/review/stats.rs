@@ -1,7 +1,7 @@
 //! Totals from one pass over the segments, so that no frame needs another pass.
 
 use earmark_core::base::Span;
-use earmark_core::project::{Segment, Verdict};
+use earmark_core::project::{MarkedSegments, Segment, Verdict};
 
 use super::label_counts::LabelCounts;
 
@@ -72,15 +72,26 @@ pub struct SegmentStats {
     tiers: Vec<u8>,
     highest_tier: u8,
     labels: LabelCounts,
+    score_range: Option<[f32; 2]>,
 }
 
 impl SegmentStats {
+    /// The lowest and highest score among all the rows of an imported layer. `None` if they have none.
+    pub fn score_range(&self) -> Option<[f32; 2]> {
+        self.score_range
+    }
+
     /// `segments` are in order of start.
-    pub(super) fn recount(&mut self, segments: &[Segment]) {
+    pub(super) fn recount(&mut self, marked: &MarkedSegments) {
+        let segments = marked.segments();
+        let layer = marked.layer();
+        let scores = layer.marks.iter().filter(|_| layer.is_imported()).filter_map(|row| row.strength);
+        let score_range =
+            scores.map(|score| [score; 2]).reduce(|[low, high], [score, _]| [low.min(score), high.max(score)]);
         // The memory is reused, since a slider does this for 100,000 segments in a frame.
         let mut tiers = std::mem::take(&mut self.tiers);
         tiers.clear();
-        let mut stats = Self { labels: std::mem::take(&mut self.labels), ..Self::default() };
+        let mut stats = Self { labels: std::mem::take(&mut self.labels), score_range, ..Self::default() };
         stats.labels.clear_counts();
         let mut stack = Tiers::default();
         let mut reached_secs = 0f64;

@@ -197,7 +197,7 @@ impl DetectorState {
 
     /// The built-in or saved preset with this name, or else the first.
     pub(super) fn preset_called(&self, name: &str) -> Preset {
-        Preset::built_in_and(&self.saved_presets).find(|preset| preset.is_called(name)).unwrap_or(&PRESETS[0]).clone()
+        PRESETS.iter().chain(&self.saved_presets).find(|preset| preset.is_called(name)).unwrap_or(&PRESETS[0]).clone()
     }
 
     /// What `auto` chose, until the user takes another preset.

@@ -228,7 +228,7 @@ impl<'a> SegmentEditor<'a> {
 
     /// A title from a list belongs to a position in the order, and must not be stored with the segment.
     fn untitled(&self, segment: Segment) -> Segment {
-        if self.review.titles().is_empty() { segment } else { segment.with_label("") }
+        if self.review.marked().automatic().titles.is_empty() { segment } else { segment.with_label("") }
     }
 
     /// Moves an edge of the current segment or the time selection by a small step, earlier for a negative `direction` and later for a positive.
@@ -255,7 +255,7 @@ impl<'a> SegmentEditor<'a> {
     pub fn split(&mut self, playhead_secs: Option<f64>) -> Result<(), Refusal> {
         let Some(index) = self.review.selection().current() else { return Ok(()) };
         let segment = self.segment(index);
-        if segment.verdict.is_none() && self.review.row_settings().kernel_secs > 0.0 {
+        if segment.verdict.is_none() && self.review.marked().row_settings().kernel_secs > 0.0 {
             return Err("The kernel size would join the halves again. Give it a verdict first.");
         }
         let inner = segment.span.padded(-shortest_secs(self.recording()));

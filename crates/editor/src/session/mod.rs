@@ -15,7 +15,7 @@ use earmark_core::analysis::{Analysis, CHUNK_COLUMNS};
 use earmark_core::base::Result;
 use earmark_core::detect::{AutoChoice, Cut, Detection, Preset, Tempo};
 use earmark_core::picture::Scale;
-use earmark_core::project::{DetectionSettings, LabelKeys, LayerKind, Project, ProjectSettings};
+use earmark_core::project::{DetectionSettings, LabelKeys, MarkedSegments, Project, ProjectSettings};
 use earmark_core::recording::Recording;
 pub use editing::{Refusal, SegmentEditor};
 pub use screen::{Playback, Screen};
@@ -49,9 +49,7 @@ pub struct Session {
 impl Session {
     /// Starts the analysis. `analysis` has the settings that `project` asks for.
     pub fn new(ctx: &egui::Context, analysis: Arc<Analysis>, project: &Project, scale: Scale) -> Self {
-        let layers = project.layers.iter().filter(|layer| !LayerKind::OF_OTHER_VIEWS.contains(&layer.kind));
-        let mut review = Review::new(ctx, &analysis.recording, &Detected, layers.cloned().collect());
-        review.set_all_row_settings(project.settings.rows.clone());
+        let mut review = Review::new(ctx, &Detected, MarkedSegments::of_project(&analysis.recording, project));
         review.show_layer(project.view.layer);
         Self {
             spectrograms: Spectrograms::new(ctx, &analysis, scale, &project.view),
@@ -73,9 +71,9 @@ impl Session {
         project.settings.detection = self.detector.settings().clone();
         project.settings.label_keys = self.label_keys.clone();
         project.settings.overrides = self.recording().overrides().clone();
-        project.settings.rows = self.review.all_row_settings().clone();
-        project.layers = self.review.marks().layers().to_vec();
-        project.view.layer = self.review.layer_index();
+        project.settings.rows = self.review.marked().all_row_settings().clone();
+        project.layers = self.review.marked().layers().to_vec();
+        project.view.layer = self.review.marked().layer_index();
         project.view.query = self.review.list().query().clone();
         self.timeline.save(&mut project.view);
         self.spectrograms.save(&mut project.view);
@@ -134,7 +132,7 @@ impl Session {
 
     /// Keeps the search in step with the layer on show and its verdicts. Call it once a frame, and after every action.
     pub fn update_search(&mut self, ctx: &egui::Context) {
-        let layers = self.review.marks().layers();
+        let layers = self.review.marked().layers();
         self.search.take_if(|search| !layers.iter().any(|layer| search.is_for(layer)));
         if self.review.learns_from_verdicts() && self.search().is_none_or(Search::is_ready_for_first_try) {
             self.search = Some(Search::start(ctx, &self.review, &self.detector));
@@ -209,12 +207,25 @@ impl Session {
 
     /// Goes back to settings that it has had before.
     pub fn restore(&mut self, settings: &ProjectSettings) -> Result<()> {
+        // With no `..`, a new setting must be restored here or left to a view. The document sees to the overrides.
+        let ProjectSettings {
+            preset,
+            detection,
+            label_keys,
+            rows,
+            overrides: _,
+            sounds: _,
+            bed: _,
+            songs: _,
+            takes: _,
+            identify: _,
+        } = settings;
         let old_low_hz = self.detector.preset().params.band.low_hz;
-        self.label_keys = settings.label_keys.clone();
-        self.review.set_all_row_settings(settings.rows.clone());
-        self.set_detection(settings.detection.clone())?;
-        if settings.preset != self.detector.preset().name {
-            self.detector.set_preset(self.detector.preset_called(&settings.preset));
+        self.label_keys = label_keys.clone();
+        self.review.set_row_settings(rows.clone());
+        self.set_detection(detection.clone())?;
+        if *preset != self.detector.preset().name {
+            self.detector.set_preset(self.detector.preset_called(preset));
             self.spectrograms.follow_band(old_low_hz, self.detector.preset().params.band.low_hz);
         }
         Ok(())
@@ -286,7 +297,7 @@ impl Session {
 
     fn take_detections(&mut self, refill: impl FnOnce(&mut Vec<Detection>)) {
         self.review.refill_detections(refill);
-        self.tempo = Tempo::of(self.review.detections(), &self.detector.shown().params);
+        self.tempo = Tempo::of(&self.review.marked().automatic().detections, &self.detector.shown().params);
         self.cut_count += 1;
     }
 }

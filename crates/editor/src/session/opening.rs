@@ -1,16 +1,15 @@
 //! Getting from paths, or a built-in sample, to a recording that is ready to analyse. It runs on a worker.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use earmark_core::analysis::{Analysis, AnalysisSettings};
+use earmark_core::analysis::Analysis;
 use earmark_core::base::{Cache, Error, Progress, Result};
-use earmark_core::detect;
 use earmark_core::detect::AutoChoice;
 use earmark_core::labels::{ColumnChoices, LabelFiles, has_label_extension, is_folder_of_labels};
 use earmark_core::project::saving;
 use earmark_core::project::saving::{OpenRequest, Opening, ProjectStore, Question, Ready};
 use earmark_core::samples::Sample;
+use earmark_core::workflow::{Input, Plan, PresetChoice, Settings};
 
 pub struct Loaded {
     pub outcome: Outcome,
@@ -82,14 +81,9 @@ pub fn load_sample(
 
 /// Sets up the analysis. A project keeps its settings; without one, they are chosen from the sound.
 fn prepare(mut ready: Ready, cache: Cache, progress: &Progress) -> Result<Opened> {
-    let plain = Analysis::new(Arc::clone(&ready.recording), AnalysisSettings::default(), cache);
-    let (settings, auto_choice) = match &ready.project {
-        Some(project) => (project.settings.detection.curve_inputs().0, None),
-        None => {
-            let choice = detect::choose_preset(&plain, &[], progress)?;
-            (choice.preset.params.settings(Default::default()), Some(choice))
-        }
-    };
-    let analysis = plain.without_picture(settings).with_picture();
+    let settings = Settings { preset: ready.project.is_none().then_some(PresetChoice::Auto), ..Settings::default() };
+    let input = Input::new(&ready.recording, ready.project.as_ref(), &cache, Default::default());
+    let Plan { analysis, auto_choice, .. } = Plan::new(input, &settings, progress)?;
+    let analysis = analysis.with_picture();
     Ok(Opened { claim: ready.project_file.claim(), ready, analysis, auto_choice })
 }

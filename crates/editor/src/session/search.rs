@@ -85,7 +85,7 @@ impl Search {
             batches: Vec::new(),
             contradiction_secs: contradiction_secs(&examples),
             examples,
-            revision: review.marks().revision(),
+            revision: review.marked().marks().revision(),
             lesson_count: 0,
             scoring: Derived::new("scores"),
             scored: (0, 0),
@@ -161,7 +161,7 @@ impl Search {
 
     /// Gives true if the examples have changed.
     fn follow_verdicts(&mut self, review: &Review) -> bool {
-        if std::mem::replace(&mut self.revision, review.marks().revision()) == self.revision {
+        if std::mem::replace(&mut self.revision, review.marked().marks().revision()) == self.revision {
             return false;
         }
         let examples = review.layer().examples();

@@ -17,6 +17,12 @@ const PROGRESS_REPAINT: Duration = Duration::from_millis(150);
 /// Room for all the curve chunks of a cached day, which arrive between two frames.
 const MAX_WAITING_MESSAGES: usize = 8192;
 
+#[cfg(test)]
+thread_local! {
+    /// While it is set, every job seems to this thread to be still running, and to have sent nothing.
+    pub static ARE_RESULTS_HELD: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
 /// Work that ends in a `T`, and may send messages of type `M` on the way.
 ///
 /// Dropping it cancels the work and discards its messages, so a stale result can never arrive.
@@ -107,11 +113,15 @@ impl<T: Send + 'static, M: Send + 'static> Job<T, M> {
 
 impl<T, M> Job<T, M> {
     pub fn next_message(&self) -> Option<M> {
+        #[cfg(test)]
+        (!ARE_RESULTS_HELD.get()).then_some(())?;
         self.messages.try_recv().ok()
     }
 
     /// Gives the outcome once, when the work has ended and all its messages have been taken.
     pub fn poll(&self) -> Option<Result<T>> {
+        #[cfg(test)]
+        (!ARE_RESULTS_HELD.get()).then_some(())?;
         (!self.outcome.is_empty() && self.messages.is_empty()).then(|| self.outcome.try_recv().ok())?
     }
 

@@ -7,6 +7,8 @@ mod job;
 mod reports;
 
 pub use derived::Derived;
+#[cfg(test)]
+pub use job::ARE_RESULTS_HELD;
 pub use job::{Job, Worker, spawn_thread};
 pub use reports::{Report, report, take_reports};
 

@@ -88,11 +88,11 @@ fn a_rejection_takes_its_like_off_the_list_but_not_the_row_that_is_being_heard()
     assert_eq!(listed(&window).len(), 10);
     let line = window.rect(Role::Splitter, "Threshold line").center();
     window.drag(line, egui::pos2(line.x, window.rect(Role::Image, "Scores of the finds").top()), |_| {});
-    assert!((window.review().find_threshold() - 0.99).abs() < 1e-6);
+    assert!((window.review().marked().find_threshold() - 0.99).abs() < 1e-6);
     window.click("Doubtful first");
-    assert!(!is_whole(&listed(&window)[0]) && window.review().find_threshold() < 0.5);
+    assert!(!is_whole(&listed(&window)[0]) && window.review().marked().find_threshold() < 0.5);
     (0..3).for_each(|_| window.press_with(Modifiers::COMMAND, Key::Z));
-    assert_eq!(window.review().marks().layers().len(), 1);
+    assert_eq!(window.review().marked().layers().len(), 1);
 }
 
 #[test]
@@ -131,7 +131,7 @@ fn imported_rows_are_sorted_by_the_verdicts_so_far_and_none_is_hidden() {
 
     let rows = listed(&window);
     assert_eq!(Vec::from_iter(rows[..8].iter().map(is_whole)), [[false; 4], [true; 4]].concat());
-    assert!(window.shows("% like the kept") && window.review().marks().layers().len() == 2);
+    assert!(window.shows("% like the kept") && window.review().marked().layers().len() == 2);
     window.press(&[Key::ArrowDown, Key::K, Key::K, Key::K, Key::K]);
     assert!(window.shows("The rest are likely all wrong") && listed(&window).len() == 10);
 }

@@ -75,7 +75,7 @@ fn a_folder_of_tables_opens_with_its_audio_and_other_columns_can_be_chosen() {
     window.settle();
     window.click("Import");
     assert_eq!(
-        (labels(&window), window.review().marks().layers().len()),
+        (labels(&window), window.review().marked().layers().len()),
         (vec!["Strix dawn".to_owned(), "Strix dusk".to_owned()], 2)
     );
 }

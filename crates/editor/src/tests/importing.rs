@@ -57,5 +57,5 @@ fn another_table_of_the_same_name_shows_its_own_rows_with_the_verdicts_that_fit(
         assert_eq!((window.starts(), window.verdicts()), (vec![3.0, 7.0], vec![Some(Rejected), None]));
     }
     import(&mut window, first);
-    assert_eq!((window.verdicts(), window.review().marks().layers().len()), (vec![Some(Kept), Some(Rejected)], 3));
+    assert_eq!((window.verdicts(), window.review().marked().layers().len()), (vec![Some(Kept), Some(Rejected)], 3));
 }

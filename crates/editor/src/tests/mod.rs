@@ -399,6 +399,6 @@ fn a_long_curve_is_cut_on_a_worker_and_a_key_waits_for_that() {
     window.press(&[Key::Home, Key::K]);
     let screen = window.screen();
     let expected = screen.detector.settings().params.cut().apply(screen.detector.curve());
-    assert!(screen.detector.curve().columns() > 500_000 && window.review().detections() == expected);
+    assert!(screen.detector.curve().columns() > 500_000 && window.review().marked().automatic().detections == expected);
     assert_eq!((screen.segments()[0].span, screen.segments()[0].verdict), (expected[0].span, Some(Verdict::Kept)));
 }

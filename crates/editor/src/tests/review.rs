@@ -267,7 +267,7 @@ fn rows_of_one_window_are_told_apart_when_merged_and_reopened() {
     assert_eq!(window.review().selected().unwrap().annotation().label, "bat");
     window.press_with(Modifiers::COMMAND, Key::I);
     window.type_path(&table);
-    assert!(window.shows("was imported before") && window.review().marks().layers().len() == 2);
+    assert!(window.shows("was imported before") && window.review().marked().layers().len() == 2);
 }
 
 #[test]

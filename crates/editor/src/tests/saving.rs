@@ -4,8 +4,7 @@ use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::sync::Arc;
-use std::time::Duration;
-use std::{env, fs, thread};
+use std::{env, fs};
 
 use earmark_core::project::Verdict::{Kept, Rejected, Unsure};
 use earmark_core::testing::{Saved, Scene};
@@ -36,20 +35,19 @@ fn reopening_brings_back_the_marks_the_settings_and_the_view() {
 
 /// Runs itself a second time as the window that is killed.
 #[test]
-fn a_kill_loses_no_verdict_older_than_two_seconds() {
+fn verdicts_are_saved_unasked_and_outlast_a_kill() {
     const FOLDER: &str = "EARMARK_TEST_KILLED_IN";
     if let Some(folder) = env::var_os(FOLDER).map(PathBuf::from) {
         let home = Arc::new(tempfile::Builder::new().prefix("home").rand_bytes(0).tempdir_in(&folder).unwrap());
         let mut window = Window::at_home(&[&folder.join("scene.wav"), &folder.join("birds.csv")], &home);
         window.harness.key_press(Key::ArrowDown);
         (0..30).for_each(|at| window.harness.key_press([Key::K, Key::X, Key::U][at % 3]));
-        window.until(|window| window.review().listed_count(None) == 20);
+        window.until(|window| window.review().listed_count(None) == 20 && !window.app().has_unsaved_work());
         println!("judged");
         window.until(|_| false);
     }
     let (saved, _) = with_detections(50);
-    let name =
-        format!("{}::a_kill_loses_no_verdict_older_than_two_seconds", module_path!().split_once("::").unwrap().1);
+    let name = format!("{}::verdicts_are_saved_unasked_and_outlast_a_kill", module_path!().split_once("::").unwrap().1);
     let mut child = Command::new(env::current_exe().unwrap());
     let mut child = child
         .args(["--exact", &name, "--nocapture"])
@@ -58,7 +56,6 @@ fn a_kill_loses_no_verdict_older_than_two_seconds() {
         .spawn()
         .unwrap();
     let has_judged = BufReader::new(child.stdout.take().unwrap()).lines().any(|line| line.unwrap().ends_with("judged"));
-    thread::sleep(Duration::from_secs(2));
     child.kill().unwrap();
     assert!(has_judged && !child.wait().unwrap().success());
 

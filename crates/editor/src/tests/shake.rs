@@ -1,5 +1,7 @@
 //! Long random runs of keys, clicks and drags, most of which come while work is still running.
 //!
+//! The workers' results are held back until the test waits for them all, so that a seed does not depend on their speed.
+//!
 //! `SHAKE_SEEDS=100-200 cargo test shake -- --nocapture` tries other seeds, and prints each step.
 
 use std::fs;
@@ -9,7 +11,7 @@ use std::sync::Arc;
 use earmark_core::base::Progress;
 use earmark_core::identify;
 use earmark_core::identify::FingerprintMethod;
-use earmark_core::project::Segment;
+use earmark_core::project::{Segment, UndoStep};
 use earmark_core::samples::Sample;
 use earmark_core::testing::Saved;
 use earmark_core::testing::broadcast::{Music, broadcast};
@@ -23,7 +25,7 @@ use crate::action::{Action, FilePick, PickKind};
 use crate::app::Document;
 use crate::commands::{Command, Scope};
 use crate::dialogs::PathDialog;
-use crate::review::UndoStep;
+use crate::tasks::ARE_RESULTS_HELD;
 use crate::views::{VIEWS, ViewClass, all_commands};
 
 const ROUNDS: usize = 3;
@@ -109,6 +111,7 @@ impl Window {
     }
 
     fn shake_once(&mut self, world: &World, random: &mut Rng) {
+        ARE_RESULTS_HELD.set(true);
         let (_, shell) = self.harness.state_mut().parts_mut();
         // Typing there could send an export anywhere on the disk.
         let has_folder = shell.dialog.as_mut().is_some_and(|dialog| dialog.folder_mut().is_some());
@@ -158,9 +161,12 @@ impl Window {
             _ => self.press_for(random_command(random)),
         }
         self.harness.run_steps(random.usize(1..3));
-        self.speaker.listen();
-        if random.u8(..10) == 0 {
+        ARE_RESULTS_HELD.set(false);
+        // No other key may come between an opening and the note of how it started.
+        if random.u8(..5) == 0 || self.app().workspace().is_changing_recording() {
             self.settle();
+            // How long they stay depends on how many frames that took.
+            self.harness.state_mut().parts_mut().1.notices = Default::default();
         }
     }
 
@@ -221,8 +227,8 @@ impl Window {
     }
 
     fn would_change_files(&self, undo_or_redo: Command) -> bool {
-        let step = self.review().history().next(undo_or_redo == Command::Redo);
-        self.screen().has_segments && matches!(step, Some(UndoStep::Files(_)))
+        let step = self.review().marked().history().next(undo_or_redo == Command::Redo);
+        matches!(step, Some(UndoStep::Files(_)))
     }
 
     /// The marks as they were when the timeline got its files.
@@ -285,10 +291,6 @@ fn shake(seed: u64) {
         let mut start = window.marks();
         for _ in 0..STEPS_PER_ROUND {
             window.shake_once(&world, &mut random);
-            // No other key may come between an opening and the note of how it started.
-            if window.app().workspace().is_changing_recording() {
-                window.settle();
-            }
             // A corrected joint or clock gives another recording of the same files, which keeps its undo history.
             let is_another = |open: &Document| !std::ptr::eq(open.session().recording().files(), recording.files());
             if window.app().workspace().document().is_some_and(is_another) {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use earmark_core::mixing::Arrangement;
-use earmark_core::project::{Layer, LayerKind, Project, ProjectSettings};
+use earmark_core::project::{Layer, LayerKind, MarkedSegments, Project, ProjectSettings};
 use earmark_core::recording::Recording;
 use egui::Ui;
 
@@ -104,15 +104,15 @@ pub trait View: Any {
     fn on_hide(&mut self, _cx: &mut ViewContext) {}
 
     /// Writes its settings into `project`. The marks of its review are saved for it.
-    fn save(&self, _project: &mut Project) {}
+    fn save(&self, project: &mut Project);
 
-    /// Goes back to settings that it has saved before, for Undo and Redo.
-    fn restore(&mut self, _settings: &ProjectSettings) {}
+    /// Takes back all that [`View::save`] wrote, for Undo and Redo.
+    fn restore(&mut self, settings: &ProjectSettings);
 
-    /// Takes over any undo history that it keeps for itself, from the view of its class that it replaces.
-    fn take_history_from(&mut self, _earlier: &mut dyn View) {}
+    /// Follows a change of files, from the recording that its settings were made on.
+    fn follow_files(&mut self, _earlier: &Recording) {}
 
-    /// Its own segments. `None` shares the detector's.
+    /// Its own segments, with their undo history. `None` shares the detector's.
     fn review(&self) -> Option<&Review> {
         None
     }
@@ -200,7 +200,8 @@ impl ViewSetup<'_> {
     /// A review of the project's layer of this kind, or of an empty one.
     pub fn review(&self, layer_kind: LayerKind, segment_kind: &'static dyn SegmentKind) -> Review {
         let layer = self.project.layers.iter().find(|layer| layer.kind == layer_kind).cloned();
-        Review::new(self.ctx, self.recording, segment_kind, vec![layer.unwrap_or_else(|| Layer::untouched(layer_kind))])
+        let layers = vec![layer.unwrap_or_else(|| Layer::untouched(layer_kind))];
+        Review::new(self.ctx, segment_kind, MarkedSegments::new(self.recording, layers))
     }
 }
 

@@ -3,7 +3,7 @@
 //! The sound's spectrum, taken from its clear parts, is the template of a matched filter that finds its faint parts. So
 //! a call's last weak notes count, and a crackle or a wave beside it does not.
 
-use super::constants::{BRIEF_BLOCKS, DECAY, DEFAULT_THRESHOLD};
+use super::constants::{BRIEF_BLOCKS, DECAY, DEFAULT_THRESHOLD, USUAL_DECAY_DB};
 use super::covariance::BackgroundCovariance;
 use crate::analysis::Levels;
 use crate::detect::Excerpt;
@@ -56,8 +56,8 @@ pub const CONTEXT_BLOCKS: usize =
 pub fn reaches(excerpt: &Excerpt, covariance: &BackgroundCovariance, brief: &[f32], scores: &[f32]) -> Vec<f32> {
     let surprises = matched_filter_surprises(excerpt, covariance, brief, scores);
     let capped: Vec<f32> = surprises.iter().map(|surprise| surprise.min(SUSTAINED_CAP)).collect();
-    let ordinary_score =
-        ORDINARY_SCORE * ((excerpt.params.decay_db - DECAY.default).max(0.0) / DOUBLING_DECAY_DB).exp2() as f32;
+    let ordinary_score = ORDINARY_SCORE
+        * ((excerpt.params.own.number(&DECAY) - USUAL_DECAY_DB).max(0.0) / DOUBLING_DECAY_DB).exp2() as f32;
     // A dip between two clear sounds is neither smoothed over nor filled, but left for the kernel size to judge.
     let is_between_clear_sounds = |block: usize| {
         let sides = [(WIDEST_DIP_BLOCKS, 0), (0, WIDEST_DIP_BLOCKS)];
@@ -138,7 +138,7 @@ vectorised! {
         let powers: Vec<f32> = (0..powers.len()).map(smooth).collect();
         let peaks: Vec<f32> =
             powers.chunks(BLOCK_COLUMNS).map(|powers| powers.iter().copied().fold(0.0, larger)).collect();
-        let share = power_from_db(-excerpt.params.decay_db as f32);
+        let share = power_from_db(-excerpt.params.own.number(&DECAY) as f32);
         let mut has_died = Vec::with_capacity(powers.len());
         for (block, powers) in powers.chunks(BLOCK_COLUMNS).enumerate() {
             let min_power = if peaks[block] > 0.0 {

@@ -14,12 +14,13 @@ mod split_points;
 mod surprise;
 
 pub use constants::DECAY;
-use constants::{BRIEF_BLOCKS, DEFAULT_THRESHOLD, LASTING_BLOCKS};
+use constants::{BRIEF_BLOCKS, DEFAULT_THRESHOLD, LASTING_BLOCKS, USUAL_DECAY_DB};
 use covariance::BackgroundCovariance;
 use prominence::Prominence;
 
 use super::blocks::{BLOCK_COLUMNS, CELL_BLOCKS};
-use super::{Detector, Excerpt, Kind, Measure, Point, Step, background, noise_floor};
+use super::{Detector, Excerpt, Measure, Point, Step, Threshold, background, noise_floor};
+use crate::base::Parameter;
 use crate::dsp::bands::{self, BANDS};
 use crate::dsp::running::highest;
 
@@ -46,19 +47,28 @@ pub(super) const MARGIN_COLUMNS: usize =
     (SURPRISE_CONTEXT_BLOCKS + prominence::CONTEXT_BLOCKS + split_points::CONTEXT_BLOCKS + CELL_BLOCKS) * BLOCK_COLUMNS;
 
 pub static ADAPTIVE: Detector = Detector {
-    name: "adaptive",
     label: "Adaptive",
     summary: "Marks whatever stands out from the recording's own background, with its whole decay.",
-    kind: Kind::Adaptive,
+    threshold: Threshold::Fixed(Parameter {
+        label: "Threshold",
+        unit: "×",
+        help: "How far a sound must stand out from the background. 1 is the background's own fluctuation. Lower finds more.",
+        range: 0.5..=200.0,
+        default: DEFAULT_THRESHOLD as f64,
+    }),
+    threshold_hint: "How far sounds must stand out; lower finds more",
+    kernel_hint: "Joins sounds that are closer than this",
+    own_settings: &[&DECAY],
+    describe: |own| Some(own.number(&DECAY)).filter(|&db| db != USUAL_DECAY_DB).map(|db| format!("decay {db:.0} dB")),
+    edge_evidence: Some(edge_evidence),
     steps: &[Step::Background, Step::Excess],
-    default_threshold: DEFAULT_THRESHOLD as f64,
     version: 3,
-    measure: Measure::Levels(measure),
+    ..Detector::marking("adaptive", Measure::Levels(measure))
 };
 
 /// Converts a reach, or the threshold, to the scale of the evidence by which a segment's edges grow. The editor draws
 /// the converted threshold as the low threshold.
-pub fn edge_evidence(reach: f64) -> f64 {
+fn edge_evidence(reach: f64) -> f64 {
     (reach / f64::from(DEFAULT_THRESHOLD)).max(0.0).sqrt()
 }
 

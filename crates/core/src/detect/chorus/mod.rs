@@ -10,18 +10,19 @@ mod stored;
 
 pub(super) use boxes::Notes;
 pub use boxes::hides;
-pub(super) use notes::WEAKEST_NOTE_DB;
+use notes::WEAKEST_NOTE_DB;
 pub(super) use stored::{Note, note_code_count, note_codes};
 
 use super::band_floors::{FloorWindow, block_levels_db};
 use super::blocks::{ANCHOR_BLOCKS, BLOCK_COLUMNS};
-use super::{Detector, Excerpt, Kind, Measure, Point, Step, adaptive};
+use super::{Detector, Excerpt, Measure, Point, SegmentShape, Step, Threshold, adaptive};
 use crate::analysis::Levels;
+use crate::base::Parameter;
 use crate::dsp::bands::PerBand;
 use crate::dsp::running::highest;
 
 /// A voice's notes lie about as many hertz apart whether it is low or high, so the bands widen only slowly.
-pub(super) const KNEE_HZ: f64 = 2000.0;
+const KNEE_HZ: f64 = 2000.0;
 /// The floor is this quantile of 20 s each way.
 const FLOOR_QUANTILE: f32 = 0.25;
 const FLOOR_WINDOW: FloorWindow = FloorWindow { step: ANCHOR_BLOCKS, radius: 500 };
@@ -37,14 +38,22 @@ const CONTEXT_BLOCKS: usize = FLOOR_WINDOW.radius + FLOOR_WINDOW.step + notes::C
 const _: () = assert!(CONTEXT_BLOCKS * BLOCK_COLUMNS <= adaptive::MARGIN_COLUMNS);
 
 pub static CHORUS: Detector = Detector {
-    name: "chorus",
     label: "Chorus",
     summary: "Draws a box in time and frequency around each sound, even where several overlap.",
-    kind: Kind::Boxes,
+    shape: SegmentShape::Boxes,
+    threshold: Threshold::Fixed(Parameter {
+        label: "Threshold",
+        unit: "dB",
+        help: "How far a box's strongest note must rise over the noise floor. Lower finds more.",
+        range: WEAKEST_NOTE_DB as f64..=60.0,
+        default: 10.0,
+    }),
+    threshold_hint: "How far sounds must stand out; lower finds more",
+    kernel_hint: "Joins a voice's notes that are closer than this",
+    is_drawn_linear: true,
+    knee_hz: KNEE_HZ,
     steps: &[Step::Background, Step::Excess],
-    default_threshold: 10.0,
-    version: 1,
-    measure: Measure::Notes(measure),
+    ..Detector::marking("chorus", Measure::Notes(measure))
 };
 
 /// The curve of the excerpt's core, which is its highest band over the floor, and the notes that start in it.

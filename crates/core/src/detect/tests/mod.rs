@@ -7,9 +7,11 @@ mod published;
 
 use std::num::NonZeroUsize;
 
+use super::adaptive::{ADAPTIVE, DECAY};
+use super::picture::{LEVEL, PICTURE, PIXELS, Pixels};
 use super::*;
-use crate::analysis::{AnalysisSettings, CHUNK_COLUMNS};
-use crate::base::{Band, Cache, Span};
+use crate::analysis::{Analysis, AnalysisSettings, CHUNK_COLUMNS};
+use crate::base::{Band, Cache, Progress, Span};
 use crate::picture::{FrequencyAxis, Scale};
 use crate::recording::ChannelChoice;
 use crate::testing::{Saved, Scene};
@@ -47,13 +49,14 @@ fn made_curve(detector: &'static Detector, values: &[(f32, f32)], breaks_secs: &
     let curve_params = DetectorParams::default().with_detector(detector, Rule::default()).curve_params(&[]);
     let mut curve = Curve::new(&curve_params, 0.01, breaks_secs, Span::new(0.0, duration_secs), [0.0, 1.0]);
     for values in values.chunks(CHUNK_COLUMNS) {
-        let points: Vec<_> =
-            values
-                .iter()
-                .map(|&(score, reach)| {
-                    if detector.kind == Kind::Marks { Point::mark(score) } else { Point::new(score.min(reach), reach) }
-                })
-                .collect();
+        let points: Vec<_> = values
+            .iter()
+            .map(
+                |&(score, reach)| {
+                    if !detector.has_reaches() { Point::mark(score) } else { Point::new(score.min(reach), reach) }
+                },
+            )
+            .collect();
         let codes = curve::codes_from_points(&points, &vec![Default::default(); points.len()]);
         curve.push(&CurveChunk::new(codes, 0..points.len(), 0.01, &curve_params));
     }
@@ -193,7 +196,10 @@ fn each_preset_tells_sounds_of_its_own_scale_apart() {
 fn the_decay_setting_says_where_a_sound_ends() {
     let saved = Scene::bed(16_000, 20.0).noise(10.0, 14.0, |secs| gain(-30.0 * secs)).saved();
     assert_near(
-        &found_with(&saved, &DetectorParams { decay_db: 15.0, ..DetectorParams::default() }),
+        &found_with(
+            &saved,
+            &DetectorParams { own: OwnValues::default().with(&DECAY, Some(15.0)), ..DetectorParams::default() },
+        ),
         &[(10.0, 10.5)],
         [0.03, 0.05],
     );
@@ -209,7 +215,7 @@ fn every_detector_keeps_to_its_band_and_gives_each_segment_its_range() {
         .scaled(0.0, 20.0, fade)
         .noise(0.0, 20.0, |_| 0.01)
         .saved();
-    for detector in DETECTORS.into_iter().filter(|detector| detector.kind != Kind::Boundaries) {
+    for detector in DETECTORS.iter().filter(|detector| detector.shape != SegmentShape::Sections) {
         let band = Band { low_hz: 3500.0, high_hz: 4500.0 };
         let params = DetectorParams {
             band,
@@ -219,7 +225,7 @@ fn every_detector_keeps_to_its_band_and_gives_each_segment_its_range() {
         };
         let curve = curve(&saved, &params, &[]);
         // The tone swells too gently for an onset. tests/onsets.rs has sharp ones in a band.
-        let marks_whole_sounds = detector.kind != Kind::Onsets && !matches!(detector.measure, Measure::Spectra(_));
+        let marks_whole_sounds = detector.name != "onset" && !matches!(detector.measure, Measure::Spectra(_));
         assert!(!marks_whole_sounds || spans(&params, &curve)[0].contains(12.5), "{}", detector.name);
         assert!(curve.peak(curve.columns_in(Span::new(4.0, 7.0)), params.rule) < 6.0, "{}", detector.name);
         let [low_hz, high_hz] = curve.range_hz(Span::new(12.0, 13.0));

@@ -8,6 +8,10 @@ fn params_for(detector: &'static Detector, threshold: f64, kernel_secs: f64) -> 
     DetectorParams { threshold, kernel_secs, ..DetectorParams::default().with_detector(detector, Rule::Deviations) }
 }
 
+fn picture_values(pixels: Pixels, level: Option<u8>) -> OwnValues {
+    OwnValues::default().with(&PIXELS, Some(f64::from(pixels as u8))).with(&LEVEL, level.map(f64::from))
+}
+
 fn highest_value(curve: &Curve, start_secs: f64, end_secs: f64) -> f32 {
     curve.columns_in(Span::new(start_secs, end_secs)).map(|column| curve.value(column)).fold(0.0, f32::max)
 }
@@ -58,7 +62,15 @@ fn picture_counts_the_pixels_over_its_level() {
     // A tone in the middle of a bin lights that bin, and its two neighbours 6 dB, or 19 grey levels, less.
     let saved = Scene::silence(16_000, 4.0).tone(1.0, 3.0, 1000.0, 0.2).tone(2.0, 3.0, 3000.0, 0.2).saved();
     let changes = |level| {
-        let curve = curve(&saved, &DetectorParams { level, hop_secs: 0.05, ..params_for(&PICTURE, 3.0, 0.1) }, &[]);
+        let curve = curve(
+            &saved,
+            &DetectorParams {
+                own: picture_values(Pixels::Bright, level),
+                hop_secs: 0.05,
+                ..params_for(&PICTURE, 3.0, 0.1)
+            },
+            &[],
+        );
         (0..curve.columns())
             .map(|column| (column, curve.value(column)))
             .filter(|&(_, value)| value > 0.0)
@@ -81,7 +93,11 @@ fn every_variant_of_picture_marks_both_edges_of_a_burst() {
         (Pixels::Canny, None),
         (Pixels::Canny, Some(35)),
     ] {
-        let params = DetectorParams { pixels, level, top: NonZeroUsize::new(2), ..params_for(&PICTURE, 5.0, 0.1) };
+        let params = DetectorParams {
+            own: picture_values(pixels, level),
+            top: NonZeroUsize::new(2),
+            ..params_for(&PICTURE, 5.0, 0.1)
+        };
         assert_near(&found_with(&saved, &params), &[(3.0, 3.0), (5.0, 5.0)], [0.04, 0.05]);
     }
 }
@@ -89,7 +105,7 @@ fn every_variant_of_picture_marks_both_edges_of_a_burst() {
 #[test]
 fn beats_give_their_times_and_tempo() {
     let beats = Preset::built_in("beats").unwrap();
-    let variants = [beats.params.clone(), beats.with_picture()];
+    let variants = [beats.params.clone(), beats.params.clone().switched_to(&PICTURE, "beats")];
     for (params, bpm) in variants.iter().flat_map(|params| [72.0, 100.0, 128.0, 171.0].map(|bpm| (params, bpm))) {
         let beats: Vec<f64> = (1..20).map(|beat| f64::from(beat) * 60.0 / bpm).collect();
         let band = Scene::bed(16_000, 21.0 * 60.0 / bpm).tone(0.0, 99.0, 220.0, 0.1);
@@ -161,11 +177,14 @@ fn every_detector_and_step_copes_with_silence_tiny_files_and_mixed_rates() {
     let silent = Scene::silence(8000, 3.0).saved();
     for saved in [&silent, &Scene::bed(8000, 0.001).saved(), &mixed] {
         for (detector, pixels) in
-            DETECTORS.map(|detector| (detector, Pixels::Bright)).into_iter().chain([(&PICTURE, Pixels::Canny)])
+            DETECTORS.iter().map(|&detector| (detector, Pixels::Bright)).chain([(&PICTURE, Pixels::Canny)])
         {
             for band in [Band::WHOLE, Band { low_hz: 3000.0, high_hz: 3001.0 }, Band::above(5000.0)] {
-                let params =
-                    DetectorParams { pixels, band, ..DetectorParams::default().with_detector(detector, Rule::Largest) };
+                let params = DetectorParams {
+                    own: picture_values(pixels, None),
+                    band,
+                    ..DetectorParams::default().with_detector(detector, Rule::Largest)
+                };
                 let found = found_with(saved, &params);
                 let whole = saved.recording.span();
                 assert!(
@@ -197,7 +216,7 @@ fn steps_show_the_sound_where_it_is() {
         let view = (saved.recording.span(), FrequencyAxis::whole(Scale::Linear, 4000.0));
         let picture = step
             .picture(
-                (&saved.analysis(), &CurveParams { level: Some(200), ..curve_params }),
+                (&saved.analysis(), &CurveParams { own: picture_values(Pixels::Bright, Some(200)), ..curve_params }),
                 view,
                 [100, 200],
                 &Progress::silent(),

@@ -48,19 +48,25 @@ pub const GAP: Parameter = Parameter {
     default: 0.5,
 };
 
+/// The file format of clips.
+#[non_exhaustive]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, EnumMessage, IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
 pub enum ClipFormat {
+    /// Lossless.
     #[default]
     #[strum(message = "WAV")]
     Wav,
+    /// Lossless, up to 24 bits.
     #[strum(message = "FLAC")]
     Flac,
+    /// Small, for sharing.
     #[strum(message = "Ogg Opus")]
     Opus,
 }
 
+#[doc(hidden)]
 impl ClipFormat {
     pub const ALL: [Self; 3] = [Self::Wav, Self::Flac, Self::Opus];
     pub const HELP: &str = "WAV and FLAC are lossless, and FLAC holds up to 24 bits. Ogg Opus is small, for sharing.";
@@ -119,37 +125,57 @@ impl BitDepth {
     }
 }
 
+/// How clips are written. By default each is a WAV of the source's own samples, and gives away no place.
+///
+/// More fields may come, so end a literal with `..ClipOptions::default()`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct ClipOptions {
-    /// Opus is not stored, since an Earmark that does not know it would drop all the preferences.
+    /// The file format.
+    // Opus is not stored, since an Earmark that does not know it would drop all the preferences.
     #[serde(skip_serializing_if = "ClipFormat::is_lossy")]
     pub format: ClipFormat,
+    /// Fades each clip in and out over this long, up to 10 s.
     pub fade_secs: Option<f64>,
+    /// Brings each clip's highest sample to this level, from -60 to 0 dB.
     pub peak_db: Option<f64>,
+    #[doc(hidden)]
     pub rate_hz: Option<u32>,
+    #[doc(hidden)]
     pub names: NamePattern,
     /// With a gap, each recording's clips go into one file.
+    #[doc(hidden)]
     pub gap_secs: Option<f64>,
+    /// Whether to write `manifest.csv`, with a row for each clip.
     pub has_manifest: bool,
+    #[doc(hidden)]
     pub is_in_band: bool,
+    #[doc(hidden)]
     pub depth: Option<BitDepth>,
+    #[doc(hidden)]
     pub loudness_lufs: Option<f64>,
     /// The part of the recording that is wanted, and by how many decibels the rest is turned down. It follows what is being
     /// heard, and so is not stored.
     #[serde(skip)]
+    #[doc(hidden)]
     pub isolation: Option<(Wanted, f64)>,
+    #[doc(hidden)]
     pub author: String,
     /// It belongs to one recording, and so is not stored.
     #[serde(skip)]
+    #[doc(hidden)]
     pub place: String,
     /// Whether clips get the source's name and GUANO. It is never remembered, since the next export may be to publish.
     #[serde(skip)]
+    #[doc(hidden)]
     pub keeps_metadata: bool,
+    /// Whether the clips go into a folder for each label.
     pub has_label_folders: bool,
+    #[doc(hidden)]
     pub has_reaper_project: bool,
 }
 
+#[doc(hidden)]
 impl ClipOptions {
     /// The tags of a clip with `annotation`.
     pub fn tags(&self, annotation: &Annotation) -> Tags {
@@ -181,6 +207,13 @@ impl ClipOptions {
         } else {
             self.rate_hz.map(|rate_hz| f64::from(rate_hz) / 2.0)
         }
+    }
+
+    /// Says which value is out of its range, if any.
+    pub fn check(&self) -> Result<(), String> {
+        [(FADE, self.fade_secs), (PEAK, self.peak_db)]
+            .iter()
+            .try_for_each(|(parameter, value)| value.map_or(Ok(()), |value| parameter.check(value).map(drop)))
     }
 
     /// Clamps each value to its range, for options that were read from a file.

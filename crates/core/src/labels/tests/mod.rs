@@ -138,9 +138,9 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line() {
 }
 
 #[test]
-fn one_stray_byte_does_not_garble_a_file_of_utf_8() {
+fn one_stray_byte_in_a_file_of_utf_8_is_not_passed_over_in_silence() {
     let bytes = ["1\t2\tété\n3\t4\t".as_bytes(), b"\xe9\n"].concat();
-    assert!(read_on(&bytes, &TWO_FILES.recording).unwrap_err().starts_with("line 2: it has a byte that is not UTF-8"));
+    assert!(read_on(&bytes, &TWO_FILES.recording).unwrap().1.contains("it is not UTF-8, so it was read as"));
 }
 
 #[test]

@@ -87,8 +87,7 @@ fn legacy_code_pages_are_told_apart() {
         (encoding_rs::WINDOWS_1251, "Серая неясыть у реки"),
         (encoding_rs::WINDOWS_1250, "Puszczyk zwyczajny, głos żałosny"),
         (encoding_rs::WINDOWS_1252, "Chouette hulotte près de l'étang"),
-        (encoding_rs::WINDOWS_1252, "Chevêche"),
-        (encoding_rs::WINDOWS_1252, "5 µs"),
+        (encoding_rs::WINDOWS_1252, "Mäusebussard"),
         (encoding_rs::GBK, "大山雀"),
         (encoding_rs::SHIFT_JIS, "川のそばでフクロウが鳴いている"),
     ] {

@@ -14,7 +14,7 @@ use canvas::{Anchor, BLACK, Canvas, Colour, width_of};
 use crate::analysis::Analysis;
 use crate::base::new_file::write_under_free_name;
 use crate::base::{AtPath, Progress, Result, Span, text};
-use crate::detect::{Curve, DetectorParams, Kind, Step, edge_evidence};
+use crate::detect::{Curve, DetectorParams, Step};
 use crate::picture::{self, ColourMap, FrequencyAxis, TimeStep};
 
 // Sizes and positions are in pixels.
@@ -238,7 +238,7 @@ impl Figure {
         let segments = self.rows.iter().take(1).flat_map(|row| &row.bars).filter(|(_, bar)| *bar != Bar::Dim);
         segments.for_each(|&(span, _)| canvas.fill(self.xs_of(span), ys.clone(), PALE_BLUE));
         let mut tick_ys = vec![y_from_height(threshold)];
-        if self.shows_low_threshold && self.params.detector.kind == Kind::Adaptive {
+        if let Some(edge_evidence) = self.params.detector.edge_evidence.filter(|_| self.shows_low_threshold) {
             let evidence = |columns: Range<usize>| {
                 edge_evidence(columns.map(|column| curve.reach(column)).fold(0.0, f32::max).into())
             };

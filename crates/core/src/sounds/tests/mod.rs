@@ -143,7 +143,7 @@ proptest! {
     #![proptest_config(seeded(40))]
     #[test]
     fn the_tree_is_that_of_average_linkage_over_all_pairs(values in prop::collection::vec([-9f32..9.0, -9f32..9.0], 2..25)) {
-        let points: Vec<FeatureVector> = values.iter().map(|coordinates| FeatureVector::from_values(coordinates)).collect();
+        let points: Vec<FeatureVector> = values.iter().map(|coordinates| FeatureVector(std::array::from_fn(|at| coordinates.get(at).copied().unwrap_or(0.0)))).collect();
         let tree = Tree::of(&points, &Progress::silent()).unwrap();
         let mut clusters: Vec<Vec<usize>> = (0..points.len()).map(|row| vec![row]).collect();
         while clusters.len() > 1 {

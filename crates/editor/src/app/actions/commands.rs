@@ -86,11 +86,12 @@ fn run_on_document(command: Command, target: &mut Target) {
         ImportLabelFolder => shell.pick(&FilePick::LABEL_FOLDER),
         ImportMarkers => importing::import_markers(target),
         RemoveLayer => target.edit(|editor| {
-            let layer = editor.review().layer_index();
+            let layer = editor.review().marked().layer_index();
             editor.change_marks(|marks| marks.remove_layer(layer));
         }),
-        NextLayer => next
-            .push(Action::ShowLayer((document.review().layer_index() + 1) % document.review().marks().layers().len())),
+        NextLayer => next.push(Action::ShowLayer(
+            (document.review().marked().layer_index() + 1) % document.review().marked().layers().len(),
+        )),
         Export => exporting::ask_about_clips(target),
         ExportSelected => exporting::ask_about_selection(target),
         ExportAmbience => exporting::ask_about_ambience(target),

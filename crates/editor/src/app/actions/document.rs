@@ -45,12 +45,7 @@ pub fn carry_out(action: Action, target: &mut Target) {
                 shell.notices.report(Tone::Hint, &[error]);
             }
         }
-        Action::SetRowSettings(rows) => {
-            let review = document.review_mut();
-            let mut all = review.all_row_settings().clone();
-            all.extend(review.layer().imported_from.clone().map(|layer| (layer, rows)));
-            review.set_all_row_settings(all);
-        }
+        Action::SetRowSettings(rows) => document.review_mut().set_sliders_of_layer(rows),
         Action::ChoosePreset => document.session_mut().detector_mut().start_choosing_preset(&shell.ctx),
         Action::SavePreset(name) => shell.presets.save(name, document.session().detector().settings().params.clone()),
         Action::MarkStrongest => {

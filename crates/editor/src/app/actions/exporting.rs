@@ -105,10 +105,7 @@ pub fn write_ambience(Target { document, shell, .. }: &mut Target, within: Span,
         let file = write_under_free_name(folder, &stem, "wav", |out, path| {
             ambience.write((out, path), &progress.part(0.5..1.0))
         })?;
-        let mut notices =
-            Notices::from(Notice::new(Tone::Done, format!("Exported {}", file.display())).pointing_to(file));
-        notices.report_problems(problems);
-        Ok(notices)
+        Ok(Notices::of_export(file, problems))
     });
 }
 

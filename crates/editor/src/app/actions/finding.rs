@@ -6,7 +6,7 @@ use earmark_core::base::text;
 use earmark_core::find_by_example::Example;
 use earmark_core::project::{Field, Layer, Query};
 
-use super::importing::{change_marks, free_layer_name};
+use super::importing::change_marks;
 use super::target::Target;
 use crate::action::SelectMode;
 use crate::session::{Screen, has_kept};
@@ -53,7 +53,7 @@ fn add_search(target: &mut Target, examples: &[Example]) {
     if examples.iter().all(|example| !example.is_kept || example.region.span.length_secs() == 0.0) {
         return target.hint("A point has no sound to look for. Give the example a start and an end.");
     }
-    let name = free_layer_name(target, &name_of_search(examples, &target.screen()));
+    let name = target.document.review().marked().free_layer_name(&name_of_search(examples, &target.screen()));
     show_first_view(target);
     if change_marks(target, |marks| marks.add_layer(Layer::of_finds(name, examples))) {
         target.shell.listening.stop();

@@ -73,7 +73,7 @@ pub fn finish_import(
     target.shell.notices.withdraw(COLUMNS_TOPIC);
     let notice = match labels {
         Ok(labels) => {
-            let layers = target.document.review().marks().layers();
+            let layers = target.document.review().marked().layers();
             let is_replaced = |layer: &Layer| {
                 layer.is_imported()
                     && layer.imported_from == import.replaces
@@ -110,7 +110,7 @@ pub fn import_once(target: &mut Target, paths: Vec<PathBuf>) {
         let rest = layer.name().strip_prefix(&name);
         layer.is_imported() && rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(" ("))
     };
-    let namesakes = Vec::from_iter(target.document.review().marks().layers().iter().filter(has_the_name).cloned());
+    let namesakes = Vec::from_iter(target.document.review().marked().layers().iter().filter(has_the_name).cloned());
     if namesakes.is_empty() {
         return import(target, request);
     }
@@ -166,7 +166,7 @@ pub fn finish_reimport(target: &mut Target, reimport: Reimport) {
 
 fn show_earlier_import(target: &mut Target, import: LabelImport, name: &str, new_rows: Vec<Segment>) {
     show_detector_segments(target);
-    let layers = target.document.review().marks().layers();
+    let layers = target.document.review().marked().layers();
     let Some(layer) = layers.iter().position(|layer| layer.name() == name) else { return self::import(target, import) };
     target.next.push(Action::ShowLayer(layer));
     if let Some(hash) = import.table_hash.clone().filter(|_| layers[layer].table_hash != import.table_hash) {
@@ -195,7 +195,7 @@ pub fn add_layer(
     if segments.is_empty() {
         return None;
     }
-    let name = free_layer_name(target, name);
+    let name = target.document.review().marked().free_layer_name(name);
     // An earlier layer may have had this name.
     target.document.session_mut().forget_search();
     change_marks(target, |marks| {
@@ -208,16 +208,6 @@ pub fn add_layer(
         timeline.show(timeline.viewport().whole());
         name
     })
-}
-
-/// `name`, with a number if a layer has it already.
-pub fn free_layer_name(target: &Target, name: &str) -> String {
-    let layers = target.document.review().marks().layers();
-    text::first_free_name(
-        name,
-        |copy| format!("{name} ({copy})"),
-        |name| layers.iter().all(|layer| layer.name() != name),
-    )
 }
 
 /// Gives false if the marks may not be changed just now.

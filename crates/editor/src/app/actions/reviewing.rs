@@ -1,16 +1,15 @@
 //! One key a segment: a verdict or a label, and on to the next.
 
 use earmark_core::base::text;
-use earmark_core::project::{LabelKey, Segment, Verdict};
+use earmark_core::project::{LabelKey, Segment, UndoStep, Verdict};
 
 use super::correcting;
 use super::target::Target;
 use crate::action::{Action, SelectMode};
-use crate::app::file_history::FileChangeCause;
+use crate::app::file_history::{FileChangeCause, undone_text};
 use crate::commands::Command;
 use crate::dialogs::LabelKeysDialog;
 use crate::notices::{Notice, Tone};
-use crate::review::{UndoStep, undone_text};
 use crate::session::{Refusal, SegmentEditor};
 use crate::views::Availability;
 
@@ -56,7 +55,7 @@ pub fn edit_selected(target: &mut Target, edit: impl FnOnce(&mut SegmentEditor))
     let count_before = target.document.review().selection().count();
     target.edit(edit);
     let review = target.document.review();
-    if review.selection().count() < count_before && !review.row_settings().shows_all() {
+    if review.selection().count() < count_before && !review.marked().row_settings().shows_all() {
         target.hint("The change is made, but the sliders now hide or join what you changed.");
     }
 }
@@ -150,9 +149,9 @@ fn edit_and_offer_undo(
     edit: impl FnOnce(&mut SegmentEditor) -> Result<(), Refusal>,
     done: String,
 ) {
-    let revision = target.document.review().marks().revision();
+    let revision = target.document.review().marked().marks().revision();
     target.try_edit(edit);
-    if target.document.review().marks().revision() != revision {
+    if target.document.review().marked().marks().revision() != revision {
         target.shell.notices.add(Notice::new(Tone::Hint, done).offering("Undo", Command::Undo.into()));
     }
 }

@@ -19,6 +19,8 @@ pub const EXPORT_FIGURE: Command =
     Command::OfView(&entry(Menu::File, "Export the view as a figure…", &[]).listed_after("Export labels…").exporting());
 pub const EXPORT_CURVE: Command =
     Command::OfView(&entry(Menu::File, "Export the curve…", &[]).listed_after("Export labels…").exporting());
+pub const EXPORT_LEARNT: Command =
+    Command::OfView(&entry(Menu::File, "Export what was learnt…", &[]).listed_after("Export labels…").exporting());
 pub const DRAG_BAND: Command = Command::OfView(
     &entry(Menu::Tools, "Drag a band", &[(PLAIN, Key::B)]).on_right_click(&[ContextMenu::FrequencyRuler]),
 );
@@ -32,6 +34,7 @@ pub const FIT_TO_REFERENCE: Command = Command::OfView(&entry(Menu::Tools, "Fit t
 pub const ALL: &[Command] = &[
     EXPORT_FIGURE,
     EXPORT_CURVE,
+    EXPORT_LEARNT,
     DRAG_BAND,
     DRAG_LEFT_OUT,
     SAVE_PRESET,
@@ -64,6 +67,7 @@ pub enum EventsAction {
     ForgetFit,
     ExportFigure(PathBuf),
     ExportCurve(PathBuf),
+    ExportLearnt(PathBuf),
 }
 
 impl From<EventsAction> for Action {

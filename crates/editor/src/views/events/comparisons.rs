@@ -60,7 +60,7 @@ impl Comparisons {
     }
 
     pub fn pin(&mut self, session: &Session) {
-        let spans = session.review().detections().iter().map(|found| found.span).collect();
+        let spans = session.review().marked().automatic().detections.iter().map(|found| found.span).collect();
         self.pinned =
             Some(Pinned { settings: session.detector().shown().clone(), target: ComparisonTarget::new(spans, &[]) });
         self.compare(session);
@@ -87,7 +87,7 @@ impl Comparisons {
         self.cut_count = session.cut_count();
         self.found.clear();
         if self.reference.is_some() || self.pinned.is_some() {
-            self.found.extend(session.review().detections().iter().map(|found| found.span));
+            self.found.extend(session.review().marked().automatic().detections.iter().map(|found| found.span));
         }
         if let Some(Reference { labels, target, .. }) = &mut self.reference {
             *target =

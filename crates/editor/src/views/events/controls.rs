@@ -1,6 +1,6 @@
 //! The preset, the detector and the two sliders.
 
-use earmark_core::detect::{AUTO_SUMMARY, DETECTORS, DetectorParams, Preset};
+use earmark_core::detect::{AUTO_SUMMARY, DETECTORS, DetectorParams, PRESETS};
 use egui::{Button, RichText, Ui};
 
 use super::commands::SAVE_PRESET;
@@ -15,12 +15,13 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         presets(left, screen, actions);
         widgets::caption(right, "Detector", params.detector.summary);
         widgets::list(right, "Choice of detector", right.available_width(), params.detector.label.to_owned(), |ui| {
-            for detector in DETECTORS {
+            for &detector in DETECTORS {
                 if widgets::option(ui, detector == params.detector, detector.label)
                     .on_hover_text(detector.summary)
                     .clicked()
                 {
-                    actions.push(Action::SetParams(params.clone().with_detector(detector, params.rule)));
+                    actions
+                        .push(Action::SetParams(params.clone().switched_to(detector, &screen.detector.preset().name)));
                 }
             }
         });
@@ -29,11 +30,10 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     actions.extend(
         widgets::parameter_slider(ui, &params.threshold_parameter(), params.threshold).map(Action::SetThreshold),
     );
-    let [threshold_hint, kernel_hint] = params.slider_hints();
-    widgets::slider_hint(ui, threshold_hint);
+    widgets::slider_hint(ui, params.threshold_hint());
     actions
         .extend(widgets::parameter_slider(ui, &params.kernel_parameter(), params.kernel_secs).map(Action::SetKernel));
-    widgets::slider_hint(ui, kernel_hint);
+    widgets::slider_hint(ui, params.detector.kernel_hint);
 }
 
 fn presets(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
@@ -56,7 +56,7 @@ fn presets(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
             if widgets::option(ui, false, "Choose for me").on_hover_text(AUTO_SUMMARY).clicked() {
                 actions.push(Action::ChoosePreset);
             }
-            for preset in Preset::built_in_and(saved) {
+            for preset in PRESETS.iter().chain(saved) {
                 if widgets::option(ui, preset.name == chosen.name, preset.label())
                     .on_hover_text(&preset.summary)
                     .clicked()

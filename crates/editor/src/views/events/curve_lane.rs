@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use earmark_core::base::Span;
-use earmark_core::detect::{Curve, Kind, edge_evidence};
+use earmark_core::detect::Curve;
 use egui::{Ui, UiBuilder};
 use egui_plot::{HLine, Line, LineStyle, Plot, PlotBounds};
 
@@ -35,9 +35,8 @@ pub fn show(
     let scale = params.detector.height_scale(params.rule);
     let highest =
         scale.clamp(f64::from(curve.peak(0..curve.columns(), params.rule)).max(3.0 * scale.default).max(threshold));
-    let low_threshold =
-        (shows_low_threshold && params.detector.kind == Kind::Adaptive).then(|| edge_evidence(threshold));
-    let is_linear = params.detector.kind == Kind::Boxes;
+    let edge_evidence = params.detector.edge_evidence.filter(|_| shows_low_threshold);
+    let is_linear = params.detector.is_drawn_linear;
     let drawn = |value: f64| if is_linear { value } else { value.ln_1p() };
     let top = HEADROOM * drawn(highest);
     let y_from_value = |value: f64| lane.rect.bottom() - (drawn(value) / top) as f32 * lane.rect.height();
@@ -48,7 +47,7 @@ pub fn show(
     let plot = widgets::bare_plot(Plot::new("curve"), lane.rect);
     plot.show(&mut ui.new_child(UiBuilder::new().max_rect(lane.rect)), |plot| {
         plot.set_plot_bounds(PlotBounds::from_min_max([lane.time.x.min.into(), 0.0], [lane.time.x.max.into(), top]));
-        if let Some(low_threshold) = low_threshold {
+        if let Some(edge_evidence) = edge_evidence {
             let evidence = |columns: Range<usize>| {
                 let sampled = columns.clone().step_by(columns.len().div_ceil(MAX_REACHES_READ));
                 drawn(edge_evidence(sampled.map(|column| curve.reach(column)).fold(0.0, f32::max).into()))
@@ -60,7 +59,7 @@ pub fn show(
                     .allow_hover(false),
             );
             plot.hline(
-                HLine::new("Low threshold", low_threshold.ln_1p())
+                HLine::new("Low threshold", edge_evidence(threshold).ln_1p())
                     .color(theme::colours().warning)
                     .style(LineStyle::dashed_dense())
                     .allow_hover(false),
@@ -92,7 +91,9 @@ pub fn show(
     }
 
     let mut taken = vec![line_y, lane.rect.top()];
-    if let Some(y) = low_threshold.map(y_from_value).filter(|y| (y - line_y).abs() > 11.0) {
+    if let Some(y) =
+        edge_evidence.map(|evidence| y_from_value(evidence(threshold))).filter(|y| (y - line_y).abs() > 11.0)
+    {
         taken.push(y);
         lane.label_scale(ui, y, "low", theme::colours().warning);
     }

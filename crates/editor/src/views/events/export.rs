@@ -1,8 +1,10 @@
-//! The exports of Events: a figure of what is on view, and the curve as a table.
+//! The exports of Events: a figure of what is on view, the curve as a table, and what the verdicts teach.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use earmark_core::base::new_file::{free_stem, make_folder};
+use earmark_core::find_by_example::{learn_checked, stored};
 use earmark_core::project::{Segment, Verdict};
 use earmark_core::reports::curve_table;
 use earmark_core::reports::figure::{Bar, Figure, Row};
@@ -11,6 +13,7 @@ use super::commands::EventsAction;
 use super::comparisons::{ComparisonTarget, Comparisons, Pinned, Reference};
 use super::learning::Learning;
 use crate::dialogs::ExportDialog;
+use crate::notices::Notices;
 use crate::session::Screen;
 use crate::views::view::ViewContext;
 
@@ -22,6 +25,24 @@ pub fn figure_dialog(folder: &Path) -> ExportDialog {
 pub fn curve_dialog(folder: &Path) -> ExportDialog {
     let what = "A CSV file of the whole curve, with the threshold and each row's segment.";
     ExportDialog::new("Export the curve", what, folder, |folder| EventsAction::ExportCurve(folder).into())
+}
+
+pub fn learnt_dialog(folder: &Path) -> ExportDialog {
+    let what = "What the kept and rejected segments teach, for searching other recordings with earmark find --learnt.";
+    ExportDialog::new("Export what was learnt", what, folder, |folder| EventsAction::ExportLearnt(folder).into())
+}
+
+pub fn write_learnt(folder: PathBuf, cx: &mut ViewContext) {
+    let analysis = Arc::clone(cx.session.detector().analysis());
+    let layer = cx.session.review().layer().clone();
+    cx.files.export(folder, move |folder, progress| {
+        let (model, problems) = learn_checked(&analysis, &layer.examples(), &analysis.recording.path, progress)?;
+        make_folder(folder)?;
+        let file =
+            folder.join(free_stem(folder, &format!("{}_learnt", analysis.recording.stem()), &["json"]) + ".json");
+        stored::write(&model, &file)?;
+        Ok(Notices::of_export(file, problems))
+    });
 }
 
 pub fn write_figure(folder: PathBuf, learning: &Learning, comparisons: &Comparisons, cx: &mut ViewContext) {

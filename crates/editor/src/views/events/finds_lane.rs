@@ -15,7 +15,7 @@ use crate::{theme, widgets};
 const TOP: f64 = 1.08;
 
 pub fn show(ui: &mut Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: &mut Actions) {
-    let threshold = screen.review.find_threshold();
+    let threshold = screen.review.marked().find_threshold();
     segment_lane::paint_well(&lane.painter(ui), lane, bars);
     let line = threshold_line::line(ui, threshold);
     widgets::bare_plot(Plot::new("scores"), lane.rect).show(
@@ -42,7 +42,7 @@ pub fn show(ui: &mut Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actio
 fn points(lane: Lane, screen: &Screen) -> Vec<[f64; 2]> {
     let left = lane.time.x.min;
     let mut heights = vec![0f32; lane.time.x.span() as usize + 1];
-    for found in screen.review.finds().iter().filter(|found| found.span.overlaps(lane.time.span)) {
+    for found in screen.review.marked().automatic().finds.iter().filter(|found| found.span.overlaps(lane.time.span)) {
         let x = lane.time.x_range(found.span.within(lane.time.span));
         let [first, last] = [x.min, x.max].map(|x| ((x - left) as usize).min(heights.len() - 1));
         heights[first..=last].iter_mut().for_each(|height| *height = height.max(found.strength.unwrap_or_default()));

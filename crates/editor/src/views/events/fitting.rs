@@ -42,7 +42,7 @@ impl FitTarget {
 
 /// The marks on the detector's segments that have this verdict.
 fn judged<'a>(screen: &Screen<'a>, verdict: Verdict) -> impl Iterator<Item = &'a Segment> + use<'a> {
-    screen.review.marks().layers()[0].marks.iter().filter(move |mark| mark.verdict == Some(verdict))
+    screen.review.marked().layers()[0].marks.iter().filter(move |mark| mark.verdict == Some(verdict))
 }
 
 /// A fit holds only for the settings and the marks that it started from.
@@ -55,7 +55,11 @@ struct Request {
 
 impl Request {
     fn new(target: FitTarget, screen: &Screen) -> Self {
-        Self { target, settings: screen.detector.settings().clone(), marks_revision: screen.review.marks().revision() }
+        Self {
+            target,
+            settings: screen.detector.settings().clone(),
+            marks_revision: screen.review.marked().marks().revision(),
+        }
     }
 }
 

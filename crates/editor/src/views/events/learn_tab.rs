@@ -1,7 +1,7 @@
 //! The Learn tab: what each slider does to the count, the detector's middle steps, and figures.
 
 use earmark_core::base::text;
-use earmark_core::detect::{Kind, Step};
+use earmark_core::detect::Step;
 use earmark_core::evaluate::Slider;
 use egui::{Align2, CursorIcon, Rect, RichText, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2};
 use egui_plot::{Line, Plot, PlotBounds, Points, VLine};
@@ -31,7 +31,7 @@ pub fn show(ui: &mut Ui, learning: &Learning, screen: &Screen, actions: &mut Act
     if let Some(step) = learning.step(screen) {
         widgets::note(ui, step.help());
     }
-    if detector.kind == Kind::Adaptive {
+    if detector.edge_evidence.is_some() {
         let is_shown = learning.shows_low_threshold();
         if widgets::switch(ui, is_shown, "High and low thresholds", LOW_THRESHOLD_HELP) {
             actions.push(EventsAction::ShowLowThreshold(!is_shown).into());
@@ -70,10 +70,15 @@ fn sweep(ui: &mut Ui, learning: &Learning, screen: &Screen, slider: Slider, acti
         ui.painter().text(rect.center(), Align2::CENTER_CENTER, why, theme::small_font(), theme::colours().text_weak);
         return;
     };
-    let axes = Axes::around(rect, counts, screen.review.detections().len());
+    let axes = Axes::around(rect, counts, screen.review.marked().automatic().detections.len());
     let opacity = ui.opacity();
     ui.multiply_opacity(if share_done.is_some() { 0.35 } else { 1.0 });
-    axes.draw(ui, counts, [present, screen.review.detections().len() as f64], (&name, parameter.unit));
+    axes.draw(
+        ui,
+        counts,
+        [present, screen.review.marked().automatic().detections.len() as f64],
+        (&name, parameter.unit),
+    );
 
     ui.set_opacity(opacity);
     if let Some(share) = share_done {

@@ -27,6 +27,7 @@ use commands::*;
 use comparisons::Comparisons;
 use earmark_core::analysis::ReadProblems;
 use earmark_core::labels::LabelFiles;
+use earmark_core::project::{Project, ProjectSettings, Verdict};
 use egui::Ui;
 use fitting::{FitTarget, Fitting};
 use learning::Learning;
@@ -80,6 +81,7 @@ impl Events {
             }
             EXPORT_FIGURE => cx.open_dialog(export::figure_dialog(&cx.export_folder())),
             EXPORT_CURVE => cx.open_dialog(export::curve_dialog(&cx.export_folder())),
+            EXPORT_LEARNT => cx.open_dialog(export::learnt_dialog(&cx.export_folder())),
             Command::Filter => {
                 self.tab = Tab::List;
                 return false;
@@ -114,6 +116,7 @@ impl Events {
                 export::write_figure(folder, &self.learning, &self.comparisons, cx);
             }
             EventsAction::ExportCurve(folder) => export::write_curve(folder, cx),
+            EventsAction::ExportLearnt(folder) => export::write_learnt(folder, cx),
         }
     }
 }
@@ -153,6 +156,11 @@ impl View for Events {
         self.learning.update(cx.ctx, &cx.screen(), self.tab == Tab::Learn);
     }
 
+    /// The session holds its settings.
+    fn save(&self, _: &mut Project) {}
+
+    fn restore(&mut self, _: &ProjectSettings) {}
+
     fn on_hide(&mut self, _: &mut ViewContext) {
         self.learning.free_results();
     }
@@ -163,6 +171,10 @@ impl View for Events {
             EXPORT_FIGURE | EXPORT_CURVE | PIN => {
                 Availability::when_or_say(screen.detector.is_complete(), "The analysis must finish first.")
             }
+            EXPORT_LEARNT => Availability::when_or_say(
+                screen.review.stats().count(Some(Verdict::Kept)) > 0,
+                "Keep a segment first, as an example to learn from.",
+            ),
             FIT_TO_VERDICTS => can_fit(FitTarget::Verdicts),
             FIT_TO_REFERENCE => can_fit(FitTarget::Reference),
             _ => return None,

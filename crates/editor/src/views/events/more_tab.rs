@@ -3,9 +3,7 @@
 use std::num::NonZeroUsize;
 
 use earmark_core::base::{Band, Parameter, Span, text};
-use earmark_core::detect::{
-    DECAY, DetectorParams, HOP, Kind, LEVEL, LONGEST, PICTURE, Pixels, Rule, SHORTEST, TOP, WINDOW,
-};
+use earmark_core::detect::{DetectorParams, HOP, LONGEST, Rule, SHORTEST, TOP, Values, WINDOW};
 use earmark_core::recording::ChannelChoice;
 use egui::{Button, DragValue, ScrollArea, Ui, vec2};
 use egui_material_icons::icons::ICON_CLOSE;
@@ -49,26 +47,32 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
 }
 
 fn detector(ui: &mut Ui, params: &mut DetectorParams) {
-    if params.detector.kind == Kind::Onsets {
-        return;
+    let detector = params.detector;
+    if detector.uses_rule() || !detector.own_settings.is_empty() {
+        widgets::section(ui, &format!("{} detector", detector.label));
     }
-    widgets::section(ui, &format!("{} detector", params.detector.label));
-    if params.detector.kind == Kind::Adaptive {
-        params.decay_db = widgets::number_row(ui, &DECAY, params.decay_db);
-        return;
+    if detector.uses_rule() {
+        let rule = widgets::row(ui, "Threshold rule", Rule::HELP, |ui| {
+            widgets::choice(ui, "Choice of rule", FIELD_WIDTH, params.rule, Rule::ALL, |rule| rule.label().to_owned())
+        });
+        *params = params.clone().with_detector(detector, rule.unwrap_or(params.rule));
     }
-    let rule = widgets::row(ui, "Threshold rule", Rule::HELP, |ui| {
-        widgets::choice(ui, "Choice of rule", FIELD_WIDTH, params.rule, Rule::ALL, |rule| rule.label().to_owned())
-    });
-    *params = params.clone().with_detector(params.detector, rule.unwrap_or(params.rule));
-    if *params.detector == PICTURE {
-        let choose = |ui: &mut Ui| {
-            widgets::choice(ui, "Choice of pixels", FIELD_WIDTH, params.pixels, Pixels::ALL, |pixels| {
-                pixels.label().to_owned()
-            })
+    for setting in detector.own_settings {
+        let value = match &setting.values {
+            Values::Number(parameter) => Some(widgets::number_row(ui, parameter, params.own.number(setting))),
+            Values::WholeOrAutomatic { parameter, .. } => {
+                widgets::optional_row(ui, parameter, params.own.get(setting)).map(f64::trunc)
+            }
+            Values::OneOf { label, help, names } => {
+                let name = format!("Choice of {}", label.to_lowercase());
+                let chosen = params.own.number(setting) as usize;
+                let picked = widgets::row(ui, label, help, |ui| {
+                    widgets::choice(ui, &name, FIELD_WIDTH, chosen, 0..names.len(), |index| names[index].to_owned())
+                });
+                Some(picked.unwrap_or(chosen) as f64)
+            }
         };
-        params.pixels = widgets::row(ui, "Pixels", Pixels::HELP, choose).unwrap_or(params.pixels);
-        params.level = widgets::optional_row(ui, &LEVEL, params.level.map(f64::from)).map(|level| level as u8);
+        params.own = params.own.clone().with(setting, value);
     }
 }
 

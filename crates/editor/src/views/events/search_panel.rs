@@ -17,12 +17,12 @@ const DOUBTFUL_HELP: &str = "Lists first the finds that could go either way. The
 
 pub fn set_threshold(screen: &Screen, score: f64) -> Action {
     let threshold = Some((THRESHOLD.clamp(score) * 100.0).round() as f32 / 100.0);
-    Action::SetRowSettings(RowSettings { threshold, ..screen.review.row_settings() })
+    Action::SetRowSettings(RowSettings { threshold, ..screen.review.marked().row_settings() })
 }
 
 /// The controls of a layer of finds.
 pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
-    let threshold = screen.review.find_threshold();
+    let threshold = screen.review.marked().find_threshold();
     actions.extend(widgets::parameter_slider(ui, &THRESHOLD, threshold).map(|score| set_threshold(screen, score)));
     widgets::slider_hint(ui, "How like the kept a sound must be; lower finds more");
     let query = screen.review.list().query();
@@ -57,7 +57,7 @@ pub fn status(ui: &mut Ui, screen: &Screen) {
 
 fn warning(search: &Search, screen: &Screen) -> Option<String> {
     let review = screen.review;
-    let best_left = review.best_score_left().map_or(0.0, f64::from);
+    let best_left = review.ranking().best_score_left().map_or(0.0, f64::from);
     let is_all_judged = review.stats().count(None) == 0;
     Some(match search.contradiction_secs() {
         _ if !has_kept(search.examples()) => "Keep one, as an example of what to find.".to_owned(),
@@ -66,7 +66,7 @@ fn warning(search: &Search, screen: &Screen) -> Option<String> {
         None if search.share_done().is_some() => return None,
         None if search.is_full() => format!("It stopped after {} candidates.", text::grouped(MAX_CANDIDATES)),
         None if !search.is_complete() => "It stopped before the end.".to_owned(),
-        None if review.best_score_left().is_none() && (search.is_busy() || review.layer().is_imported()) => {
+        None if review.ranking().best_score_left().is_none() && (search.is_busy() || review.layer().is_imported()) => {
             return None;
         }
         None if best_left < DOUBTFUL_SCORE && is_all_judged => "Nothing else here is likely to be right.".to_owned(),

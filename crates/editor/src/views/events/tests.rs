@@ -174,7 +174,7 @@ fn a_fit_to_verdicts_changes_no_verdict() {
     window.click("Compare");
     window.click("Fit to my verdicts");
     window.click("Apply");
-    assert!(window.review().detections().iter().all(|found| found.span.start_secs > 7.0));
+    assert!(window.review().marked().automatic().detections.iter().all(|found| found.span.start_secs > 7.0));
     assert_eq!(window.verdicts()[..2], [Some(Verdict::Rejected), Some(Verdict::Kept)]);
 }
 

@@ -14,9 +14,10 @@ use std::sync::Arc;
 
 use commands::*;
 use earmark_core::base::paths::is_foreign;
+use earmark_core::detect::Detection;
 use earmark_core::identify::{FingerprintMethod, Pair, Play, Search, Track};
 use earmark_core::mixing::Arrangement;
-use earmark_core::project::{IdentifySettings, LayerKind, Project, ProjectSettings, Segment, TrackMatch};
+use earmark_core::project::{Automatic, IdentifySettings, LayerKind, Project, ProjectSettings, Segment, TrackMatch};
 use earmark_core::recording::ChannelChoice;
 use egui::Ui;
 use export::PlayLogDialog;
@@ -116,7 +117,11 @@ impl Identify {
     /// Lists the plays that the two sliders admit.
     fn list_plays(&mut self) {
         let admitted = self.plays.result().into_iter().flatten().filter(|play| self.settings.strictness.admits(play));
-        self.review.set_annotated_detections(admitted.map(Segment::from).collect());
+        let annotated = Vec::from_iter(admitted.map(Segment::from));
+        let detections =
+            annotated.iter().map(|play| Detection::new(play.span, play.strength.unwrap_or_default())).collect();
+        self.review
+            .change_automatic(|automatic| *automatic = Automatic { detections, annotated, ..Automatic::default() });
     }
 
     fn use_library(&mut self, path: &Path, cx: &mut ViewContext) {

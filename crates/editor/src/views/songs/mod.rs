@@ -13,7 +13,7 @@ use std::sync::Arc;
 use commands::*;
 use earmark_core::analysis::ReadProblems;
 use earmark_core::base::{Error, TextFile};
-use earmark_core::project::{LayerKind, Project, ProjectSettings, Segment, SongsSettings, Verdict};
+use earmark_core::project::{Automatic, LayerKind, Project, ProjectSettings, Segment, SongsSettings, Verdict};
 use earmark_core::recording::ChannelChoice;
 use earmark_core::songs::{Concert, SongsMethod, titles_in};
 use egui::Ui;
@@ -89,7 +89,7 @@ impl Songs {
         let count = Some(titles.len()).filter(|&count| *uses_count && count > 0);
         let detections = self.concert.result().map(|concert| concert.songs(*splitting, count)).unwrap_or_default();
         self.seems_to_be_nature = self.concert.result().is_some_and(|concert| concert.seems_to_be_nature(&detections));
-        self.review.set_titled_detections(detections, titles);
+        self.review.change_automatic(|automatic| *automatic = Automatic { detections, titles, ..Automatic::default() });
     }
 
     fn carry_out(&mut self, action: SongsAction, cx: &mut ViewContext) {

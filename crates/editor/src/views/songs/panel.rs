@@ -83,7 +83,7 @@ fn song_list(ui: &mut Ui, songs: &Songs, screen: &Screen, actions: &mut Actions)
 
 /// The numbers of titles and of songs, in the colour of a warning if they differ.
 fn tally(ui: &mut Ui, screen: &Screen) {
-    let titles = screen.review.titles().len();
+    let titles = screen.review.marked().automatic().titles.len();
     let songs = ExportScope::Unrejected.count(screen.review);
     if titles > 0 {
         let told = RichText::new(format!("{} for {}", text::count(titles, "title"), text::count(songs, "song")));

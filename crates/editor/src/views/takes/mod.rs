@@ -1,7 +1,6 @@
 //! Takes: several recordings of one event, lined up and ranked. Its timeline is in the time of the group on show.
 
 mod commands;
-mod corrections;
 mod export;
 mod lanes;
 mod panel;
@@ -11,10 +10,9 @@ mod tests;
 use std::sync::Arc;
 
 use commands::*;
-use corrections::CorrectionEditor;
 use earmark_core::base::text;
 use earmark_core::mixing::Arrangement;
-use earmark_core::project::Project;
+use earmark_core::project::{Layer, MarkedSegments, Project, ProjectSettings, TakesSettings};
 use earmark_core::recording::Recording;
 use earmark_core::takes;
 use earmark_core::takes::{
@@ -27,7 +25,7 @@ use super::view::{Availability, View, ViewClass, ViewContext, ViewSetup};
 use crate::action::{Action, Actions};
 use crate::commands::{Command, Scope};
 use crate::notices::Tone;
-use crate::review::undone_text;
+use crate::review::{Detected, Review};
 use crate::session::Screen;
 use crate::tasks::{Derived, Work, Worker};
 use crate::timeline::Timeline;
@@ -50,7 +48,9 @@ const SAME_GROUP_SECS: f64 = 0.2;
 
 struct Takes {
     recording: Arc<Recording>,
-    corrections: CorrectionEditor,
+    settings: TakesSettings,
+    /// It has no segments, and holds the history of the settings.
+    review: Review,
     matches: Derived<MatchingMethod, Arc<PairMatches>>,
     alignment: Derived<(MatchingMethod, Corrections), Arc<Alignment>>,
     /// Where the selected take lies, which outlasts a change of the groups.
@@ -81,7 +81,8 @@ impl Takes {
     fn new(setup: &ViewSetup) -> Self {
         Self {
             recording: Arc::clone(setup.recording),
-            corrections: CorrectionEditor::new(setup.project.settings.takes.clone()),
+            settings: setup.project.settings.takes.clone(),
+            review: Review::new(setup.ctx, &Detected, MarkedSegments::new(setup.recording, vec![Layer::default()])),
             matches: Derived::new("takes"),
             alignment: Derived::new("alignment"),
             selected_source: None,
@@ -167,7 +168,7 @@ impl Takes {
         let Some(file) = self.selected().map(|selected| selected.take().source.file) else { return };
         let share_secs = NUDGE_SHARE_OF_VIEW * self.timeline.viewport().span().length_secs();
         let secs = 10f64.powf(share_secs.log10().round()).clamp(SMALLEST_NUDGE_SECS, LARGEST_NUDGE_SECS);
-        self.corrections.nudge(self.recording.name_of_file(file), direction * secs);
+        self.settings.corrections.nudge(self.recording.name_of_file(file), direction * secs);
     }
 
     /// Ranks the selected take first in the stretch at the playhead, or else at the cursor.
@@ -186,7 +187,7 @@ impl Takes {
         {
             let [start, end] = [stretch.span.start_secs, stretch.span.end_secs].map(|secs| take.clock.take_secs(secs));
             let take = self.recording.name_of_file(take.source.file);
-            self.corrections.prefer(Preference { take, start, end });
+            self.settings.corrections.preferences.push(Preference { take, start, end });
         }
     }
 
@@ -197,12 +198,6 @@ impl Takes {
         let hearing = self.hearing;
         let toggled = |wanted: Hearing| if hearing == wanted { Hearing::Take } else { wanted };
         match command {
-            Command::Undo | Command::Redo => {
-                let is_redo = command == Command::Redo;
-                cx.notices
-                    .say(Tone::Hint, undone_text(self.corrections.next_step(is_redo).unwrap_or_default(), is_redo));
-                self.corrections.undo(is_redo);
-            }
             Command::Export => cx.open_dialog(GroupDialog::new(self.groups().len(), &cx.export_folder())),
             Command::PlayOrStop if !is_playing => cx.actions.push(self.play()),
             NUDGE_EARLIER => self.nudge(-1.0),
@@ -230,13 +225,13 @@ impl Takes {
 
     fn carry_out(&mut self, action: TakesAction, cx: &mut ViewContext) {
         match action {
-            TakesAction::UseMethod(method) => self.corrections.use_method(method),
+            TakesAction::UseMethod(method) => self.settings.method = method,
             TakesAction::Select(source) => self.select_source(source),
             TakesAction::Hear(hearing) => self.hear(hearing),
             TakesAction::RejectMatch(files) => {
-                self.corrections.reject_match(files.map(|file| self.recording.name_of_file(file)))
+                self.settings.corrections.rejected.push(files.map(|file| self.recording.name_of_file(file)))
             }
-            TakesAction::RestoreMatches => self.corrections.restore_matches(),
+            TakesAction::RestoreMatches => self.settings.corrections.rejected.clear(),
             TakesAction::Export(folder, options) => match self.alignment.result().zip(self.selected()) {
                 Some((alignment, selected)) => export::write(folder, alignment, selected.group_index, options, cx),
                 None => cx.say_export_is_not_ready(),
@@ -273,14 +268,14 @@ impl View for Takes {
             return;
         }
         let analysis = Arc::clone(cx.session.detector().analysis());
-        let method = self.corrections.settings().method;
+        let method = self.settings.method;
         let find_matches = move |worker: &Worker| {
             Ok(Arc::new(worker.report_and_keep(PairMatches::of(&analysis, method, worker.progress())?)))
         };
         self.matches.update(cx.ctx, method, || find_matches);
         let has_changed = match self.matches.result().cloned() {
             Some(matches) => {
-                let corrections = self.corrections.corrections().clone();
+                let corrections = self.settings.corrections.clone();
                 let input = (matches.method, corrections.clone());
                 self.alignment
                     .update(cx.ctx, input, || move |_: &Worker| Ok(Arc::new(Alignment::of(&matches, &corrections))))
@@ -297,14 +292,23 @@ impl View for Takes {
     }
 
     fn save(&self, project: &mut Project) {
-        project.settings.takes = self.corrections.settings().clone();
+        project.settings.takes = self.settings.clone();
     }
 
-    fn take_history_from(&mut self, earlier: &mut dyn View) {
-        if let Some(earlier) = (earlier as &mut dyn std::any::Any).downcast_mut::<Self>() {
-            std::mem::swap(&mut self.corrections, &mut earlier.corrections);
-            self.corrections.follow_names(&earlier.recording, &self.recording);
-        }
+    fn restore(&mut self, settings: &ProjectSettings) {
+        self.settings = settings.takes.clone();
+    }
+
+    fn follow_files(&mut self, earlier: &Recording) {
+        self.settings.corrections.follow_names(earlier, &self.recording);
+    }
+
+    fn review(&self) -> Option<&Review> {
+        Some(&self.review)
+    }
+
+    fn review_mut(&mut self) -> Option<&mut Review> {
+        Some(&mut self.review)
     }
 
     fn timeline(&self) -> Option<&Timeline> {
@@ -316,11 +320,8 @@ impl View for Takes {
     }
 
     fn availability(&self, command: Command, _: &Screen) -> Option<Availability> {
-        Some(Availability::when(match command {
-            Command::Undo | Command::Redo => self.corrections.next_step(command == Command::Redo).is_some(),
-            Command::Export | Command::PlayOrStop | Command::OfView(_) => self.selected().is_some(),
-            _ => return None,
-        }))
+        matches!(command, Command::Export | Command::PlayOrStop | Command::OfView(_))
+            .then(|| Availability::when(self.selected().is_some()))
     }
 
     fn export_label(&self) -> Option<&'static str> {

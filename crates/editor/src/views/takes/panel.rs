@@ -20,7 +20,7 @@ const GRAPH_HEIGHT: f32 = 130.0;
 pub(super) fn show(ui: &mut Ui, takes: &Takes, actions: &mut Actions) {
     let mut answers = Vec::new();
     side::head(ui, |ui| {
-        let method = side::method(ui, takes.corrections.settings().method, MatchingMethod::ALL, MatchingMethod::label);
+        let method = side::method(ui, takes.settings.method, MatchingMethod::ALL, MatchingMethod::label);
         let label = |hearing: Hearing| <&str>::from(hearing).to_owned();
         let hearing = widgets::segmented(ui, takes.hearing, Hearing::iter(), label);
         answers.extend(method.map(TakesAction::UseMethod).into_iter().chain(hearing.map(TakesAction::Hear)));
@@ -40,7 +40,7 @@ pub(super) fn show(ui: &mut Ui, takes: &Takes, actions: &mut Actions) {
                 graph(ui, group, take_index, &mut answers);
                 matches(ui, takes, group, take_index, &mut answers);
             }
-            if let count @ 1.. = takes.corrections.corrections().rejected.len() {
+            if let count @ 1.. = takes.settings.corrections.rejected.len() {
                 answers.extend(
                     ui.button(format!("Bring back {count} rejected")).clicked().then_some(TakesAction::RestoreMatches),
                 );

@@ -97,5 +97,8 @@ fn a_correction_stays_and_can_be_undone_after_a_take_from_another_folder_has_bee
     window.settle();
     assert!(offsets(&window) == nudged && nudged != before);
     window.press_with(Modifiers::COMMAND, Key::Z);
+    assert!(offsets(&window) == nudged && window.screen().recording().files().len() == saved.recording.files().len());
+    window.press_with(Modifiers::COMMAND, Key::Z);
     assert_eq!(offsets(&window), before);
+    assert!(window.shows("Undid the change to a take's offset."));
 }

@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 use super::*;
 use crate::base::{Band, Cache, Error, Progress, Span};
-use crate::detect::{DetectorParams, PICTURE, Rule};
+use crate::detect::{Detector, DetectorParams, Rule};
 use crate::project::{
     Album, Annotation, DetectionSettings, Erased, Field, LabelKey, LabelKeys, Layer, LayerKind, Project,
     ProjectSettings, Query, Segment, SegmentId, SongsSettings, SoundsSettings, SummaryBy, Verdict, ViewState,
@@ -114,7 +114,7 @@ fn everything() -> Project {
         band: Band { low_hz: 100.0, high_hz: 1500.0 },
         threshold: 12.0,
         kernel_secs: 0.25,
-        ..DetectorParams::default().with_detector(&PICTURE, Rule::Largest)
+        ..DetectorParams::default().with_detector(Detector::named("picture").unwrap(), Rule::Largest)
     };
     Project {
         settings: ProjectSettings {

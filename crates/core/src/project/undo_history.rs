@@ -1,9 +1,7 @@
-//! One undo history for a review's marks and for the settings that are changed while it is on show.
+//! One undo history for a set of marks and for the settings that are changed while they are on show.
 
-use earmark_core::project::saving::FileChange;
-use earmark_core::project::{History, Marks, SettingsChange};
-
-use super::Review;
+use super::saving::FileChange;
+use super::{History, Marks, SettingsChange};
 
 #[derive(Clone, Debug)]
 pub enum UndoStep {
@@ -91,28 +89,8 @@ impl UndoHistory {
     }
 }
 
-/// A review's marks with their undo history, set aside while the timeline has other files.
+/// Marks with their undo history, set aside while the timeline has other files.
 pub struct MarksWithHistory {
     pub marks: Marks,
     pub history: UndoHistory,
-}
-
-impl Review {
-    /// Leaves it a copy of the marks, with nothing to undo.
-    pub fn take_marks(&mut self) -> MarksWithHistory {
-        let copy = Marks::new(self.marks.layers().to_vec());
-        MarksWithHistory { marks: std::mem::replace(&mut self.marks, copy), history: std::mem::take(&mut self.history) }
-    }
-
-    /// Goes on with marks that have the same layers as its own, on the same timeline.
-    pub fn put_marks(&mut self, MarksWithHistory { marks, history }: MarksWithHistory) {
-        self.marks = marks;
-        self.history = history;
-        self.refresh();
-    }
-}
-
-/// What the user is told after the step with this name has been undone, or with `is_redo` done again.
-pub fn undone_text(name: &str, is_redo: bool) -> String {
-    format!("{} {name}.", if is_redo { "Redid" } else { "Undid" })
 }
