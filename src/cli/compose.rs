@@ -6,12 +6,10 @@ use std::sync::Arc;
 
 use clap::Args;
 use earmark_core::base::{Error, Result, Span};
-use earmark_core::export::piece;
-use earmark_core::export::piece::{PieceExtras, REAPER_HELP, STEMS_HELP};
+use earmark_core::export::piece::{self, PieceExtras, REAPER_HELP, STEMS_HELP};
 use earmark_core::project::{Segment, Verdict};
-use earmark_core::sounds;
 use earmark_core::sounds::{
-    BED_GAIN, CompositionParams, DENSITY, ISOLATE_HELP, LENGTH, OVERLAP, Order, Quiet, SHORTEST_BED_SECS, SPREAD,
+    self, BED_GAIN, CompositionParams, DENSITY, ISOLATE_HELP, LENGTH, OVERLAP, Order, Quiet, SHORTEST_BED_SECS, SPREAD,
     Thumbnail,
 };
 
@@ -110,7 +108,8 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
             None if params.has_bed => {
                 let (quiet, problems) = sounds::quiet_stretches(
                     &found.analysis,
-                    (recording.span(), &occupied),
+                    recording.span(),
+                    &occupied,
                     params.length_secs,
                     console.progress(),
                 )?;

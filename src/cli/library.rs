@@ -9,8 +9,7 @@ use earmark_core::audio_formats::find_audio_files;
 use earmark_core::base::cell::escape_formula;
 use earmark_core::base::paths::{canonical, is_foreign};
 use earmark_core::base::{Error, Result, text};
-use earmark_core::identify;
-use earmark_core::identify::{FingerprintMethod, Library, Track};
+use earmark_core::identify::{self, FingerprintMethod, Library, Track};
 use serde_json::json;
 
 use super::console::{Console, printable};

@@ -73,7 +73,7 @@ impl<'a> Output<'a> {
                 if let Some(caveat) = format.caveat(recording) {
                     console.warn(&caveat);
                 }
-                outcome = format.write((out, &destination(console)), recording, &writable, console.progress());
+                outcome = format.write(out, &destination(console), recording, &writable, console.progress());
                 Ok(())
             }
             (Format::Json, _) => segment_table::segments_json(out, recording, labels, detected_with, problems),

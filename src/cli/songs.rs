@@ -138,7 +138,7 @@ pub fn songs(arguments: &SongsArguments, console: &Console) -> Result<()> {
             is_gapless: flags.gapless,
         };
         console.begin("Exporting", &recording.name());
-        let written = album::write(folder, &recording, &songs, (&album, flags.clip_format), console.progress())?;
+        let written = album::write(folder, &recording, &songs, &album, flags.clip_format, console.progress())?;
         written.warnings.iter().for_each(|warning| console.warn(warning));
         console.say(&format!("Wrote {} to {}", text::count(written.song_count, "song"), folder.display()));
     }

@@ -95,7 +95,8 @@ fn choose(arguments: &SummaryArguments, found: &mut Segmentation, console: &Cons
     let (chosen, digest) = sounds::digest_of(
         &catalogue,
         &found.analysis,
-        (budget, found.detection.params.padding_secs()),
+        budget,
+        found.detection.params.padding_secs(),
         |_| true,
         console.progress(),
     )?;

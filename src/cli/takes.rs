@@ -67,7 +67,7 @@ pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
     })?;
     let Some(folder) = &arguments.out else { return Ok(()) };
     console.begin("Mixing", &text::count(alignment.groups.len(), "group"));
-    files::write_all(folder, &recording, (&alignment, &failures), arguments.aligned, console.progress())?;
+    files::write_all(folder, &recording, &alignment, &failures, arguments.aligned, console.progress())?;
     console.say(&format!("Wrote {} to {}", text::count(alignment.groups.len(), "group"), folder.display()));
     Ok(())
 }

@@ -9,7 +9,7 @@ use earmark_core::base::{Parameter, atomic, parallel};
 use earmark_core::detect::WINDOW;
 use earmark_core::export::clips::ClipOptions;
 use earmark_core::labels::LabelFormat;
-use earmark_core::picture::{ColourMap, Scale};
+use earmark_core::picture::{ColourMap, PictureStyle, Scale};
 use earmark_core::project::{LabelKeys, ViewState};
 use serde::{Deserialize, Serialize};
 
@@ -62,6 +62,11 @@ impl Default for SpectrogramStyle {
 }
 
 impl SpectrogramStyle {
+    /// What exported pictures take of it.
+    pub fn of_pictures(self) -> PictureStyle {
+        PictureStyle { scale: self.scale, colours: self.colours }
+    }
+
     /// Writes the part that belongs to a recording rather than to the user.
     pub fn save(self, saved: &mut ViewState) {
         saved.window_secs = self.window_secs;

@@ -140,7 +140,8 @@ impl Analysis {
             Table::open(
                 &self.cache,
                 key,
-                (name, ""),
+                name,
+                "",
                 ((CHUNK_COLUMNS >> level) * column_bytes) as u64,
                 (total_columns * column_bytes) as u64,
             )
@@ -156,21 +157,28 @@ impl Analysis {
         }
     }
 
-    /// A cache table with one record for each chunk. `name` is a name and a variant; only a name's last variant is
-    /// kept.
-    pub fn table(&self, name: (&str, &str), bytes_for_columns: impl Fn(usize) -> usize) -> Table {
+    /// A cache table with one record for each chunk. Only a name's last variant is kept.
+    pub fn table(&self, name: &str, variant: &str, bytes_for_columns: impl Fn(usize) -> usize) -> Table {
         Table::open(
             &self.cache,
             self.key,
             name,
+            variant,
             bytes_for_columns(CHUNK_COLUMNS) as u64,
             bytes_for_columns(self.columns()) as u64,
         )
     }
 
     /// A cache table with one record, keyed by one file alone and not by the settings.
-    pub fn table_of_file(&self, file: usize, name: (&str, &str), bytes: usize) -> Table {
-        Table::open(&self.cache, self.recording.files()[file].fingerprint, name, bytes.max(1) as u64, bytes as u64)
+    pub fn table_of_file(&self, file: usize, name: &str, variant: &str, bytes: usize) -> Table {
+        Table::open(
+            &self.cache,
+            self.recording.files()[file].fingerprint,
+            name,
+            variant,
+            bytes.max(1) as u64,
+            bytes as u64,
+        )
     }
 
     /// A place in the cache for a value that follows from the recording, the settings and `variant`. Only a name's last
@@ -311,7 +319,7 @@ impl Analysis {
     /// missing.
     pub(super) fn chunk(&self, scanner: &mut Scanner, chunk: usize) -> (Vec<Levels>, ReadProblems) {
         // The largest table is opened last, so that it is the one to go without when room is short.
-        let table = self.levels.get_or_init(|| self.table(("levels", ""), |columns| columns * size_of::<Levels>()));
+        let table = self.levels.get_or_init(|| self.table("levels", "", |columns| columns * size_of::<Levels>()));
         let needs_picture = !self.restore_picture(chunk);
         if !needs_picture && let Some(levels) = table.read(chunk, self.columns_of_chunk(chunk).len()) {
             return (levels, ReadProblems::default());

@@ -27,7 +27,8 @@ impl Table {
     pub(super) fn open(
         cache: &Cache,
         key: u128,
-        (name, variant): (&str, &str),
+        name: &str,
+        variant: &str,
         record_bytes: u64,
         total_bytes: u64,
     ) -> Self {

@@ -162,19 +162,20 @@ fn is_better_decoded_by_ffmpeg(contents: &Contents) -> bool {
     contents.changes_format && contents.description.starts_with("FLAC")
 }
 
-/// Copies a WAV file's audio and metadata byte for byte to `output` (a writer, and its path for error messages), with
+/// Copies a WAV file's audio and metadata byte for byte to `out`, which leads to `path`, with
 /// `markers` replacing those that it has. Returns false, having written nothing, unless `source` is one RIFF or RF64 file.
 pub fn copy_with_markers(
     source: &AudioFile,
     markers: &[Marker],
-    output: (&mut dyn Write, &Path),
+    out: &mut dyn Write,
+    path: &Path,
     progress: &Progress,
 ) -> Result<bool> {
     if !source.tracks.is_empty() || source.decoded.is_some() {
         return Ok(false);
     }
     source.check_unchanged()?;
-    let is_copied = wave::copy_with_markers(&source.path, source.contents.frames, markers, output, progress)?;
+    let is_copied = wave::copy_with_markers(&source.path, source.contents.frames, markers, out, path, progress)?;
     source.check_unchanged().map(|()| is_copied)
 }
 

@@ -97,8 +97,8 @@ impl AutoChoice {
     pub fn checked_for_overlaps(self, analysis: &Analysis, left_out: &[Span], progress: &Progress) -> Result<Self> {
         let chorus = &built_in("chorus").params;
         let middles_secs = even_middles_secs(analysis.recording.duration_secs());
-        let has_overlaps = self.may_be_chorus
-            && Trial::run(analysis, (chorus, left_out), &middles_secs, progress)?.has_stacked_boxes();
+        let has_overlaps =
+            self.may_be_chorus && Trial::run(analysis, chorus, left_out, &middles_secs, progress)?.has_stacked_boxes();
         Ok(Self { has_overlaps, ..self })
     }
 
@@ -140,9 +140,8 @@ struct Trial {
 pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress) -> Result<AutoChoice> {
     let recording = &analysis.recording;
     let chosen = |name, reason| AutoChoice::new(built_in(name).clone(), reason);
-    let trial = |params: &DetectorParams, middles_secs: &[f64]| {
-        Trial::run(analysis, (params, left_out), middles_secs, progress)
-    };
+    let trial =
+        |params: &DetectorParams, middles_secs: &[f64]| Trial::run(analysis, params, left_out, middles_secs, progress);
     let even_middles_secs = even_middles_secs(recording.duration_secs());
     let is_affordable = |params: &DetectorParams| {
         params.check_against(recording).is_ok() && recording.duration_secs() / params.hop_secs <= MAX_COLUMNS
@@ -216,7 +215,8 @@ impl Trial {
     /// Cuts an excerpt around each of `middles_secs`, which are in order. A short recording is cut whole instead.
     fn run(
         analysis: &Analysis,
-        (params, left_out): (&DetectorParams, &[Span]),
+        params: &DetectorParams,
+        left_out: &[Span],
         middles_secs: &[f64],
         progress: &Progress,
     ) -> Result<Self> {

@@ -73,8 +73,9 @@ impl Background {
         let is_near_busy =
             |stretch: usize| is_busy[stretch.saturating_sub(1)..is_busy.len().min(stretch + 2)].contains(&true);
         let is_quiet: Vec<bool> = (0..blocks.len()).map(|block| !is_near_busy(block / STRETCH_BLOCKS)).collect();
-        let prior = (|block| floor.at(block / STRETCH_BLOCKS), PRIOR_BLOCKS);
-        let mean_db = CoarseSeries::local_mean(&is_quiet, CELL_BLOCKS, MEAN_CELLS, |block| blocks[block], prior);
+        let prior = |block| floor.at(block / STRETCH_BLOCKS);
+        let mean_db =
+            CoarseSeries::local_mean(&is_quiet, CELL_BLOCKS, MEAN_CELLS, |block| blocks[block], prior, PRIOR_BLOCKS);
         for (block, bands) in blocks.iter_mut().enumerate() {
             bands.iter_mut().zip(mean_db.at(block)).for_each(|(band, mean)| *band -= mean);
         }

@@ -44,9 +44,10 @@ impl Extent {
 pub(super) fn extents(excerpt: &Excerpt) -> Vec<Extent> {
     let background = &excerpt.background;
     let squares = |block: usize| background.excess_db[block].map(|db| db * db);
-    let prior = (|_| [PRIOR_SPREAD_DB.powi(2); BANDS], PRIOR_BLOCKS);
-    let usual_db = CoarseSeries::local_mean(&background.is_quiet, CELL_BLOCKS, SPREAD_CELLS, squares, prior)
-        .map(|variance| USUAL_SPREADS * variance.sqrt().max(1.0));
+    let prior = |_| [PRIOR_SPREAD_DB.powi(2); BANDS];
+    let usual_db =
+        CoarseSeries::local_mean(&background.is_quiet, CELL_BLOCKS, SPREAD_CELLS, squares, prior, PRIOR_BLOCKS)
+            .map(|variance| USUAL_SPREADS * variance.sqrt().max(1.0));
     let edges_hz: [[f64; 2]; BANDS] = std::array::from_fn(|band| excerpt.layout.edges_hz(band));
     let width_db = excerpt.layout.widths_db();
     let edge_steps = edges_hz.map(|edges| edges.map(|hz| (STEPS_PER_OCTAVE * (hz / LOWEST_HZ).log2()).round() as u8));

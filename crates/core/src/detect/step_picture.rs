@@ -36,8 +36,10 @@ impl Step {
     /// `span`.
     pub fn picture(
         self,
-        (analysis, params): (&Analysis, &CurveParams),
-        (span, axis): (Span, FrequencyAxis),
+        analysis: &Analysis,
+        params: &CurveParams,
+        span: Span,
+        axis: FrequencyAxis,
         size: [usize; 2],
         progress: &Progress,
     ) -> Result<StepPicture> {

@@ -90,7 +90,7 @@ fn cache_table(analysis: &Analysis, params: &CurveParams) -> Table {
     let left_out = if detector.is_calibrated { &params.left_out[..] } else { &[] };
     let own = Vec::from_iter(detector.own_settings.iter().map(|setting| params.own.get(setting)));
     let variant = format!("{EXTENTS_VERSION} {} {own:?} {left_out:?}", detector.version);
-    analysis.table((&format!("curve-{}", detector.name), &variant), |columns| {
+    analysis.table(&format!("curve-{}", detector.name), &variant, |columns| {
         code_count(detector.shape, columns) * size_of::<u16>()
     })
 }

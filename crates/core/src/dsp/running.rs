@@ -28,7 +28,8 @@ impl<const N: usize> CoarseSeries<N> {
         step: usize,
         radius: usize,
         value: impl Fn(usize) -> [f32; N],
-        (prior, prior_weight): (impl Fn(usize) -> [f32; N], f32),
+        prior: impl Fn(usize) -> [f32; N],
+        prior_weight: f32,
     ) -> Self {
         let mut cells = vec![([0.0; N], 0.0); counted.len().div_ceil(step)];
         for index in (0..counted.len()).filter(|&index| counted[index]) {
@@ -177,9 +178,9 @@ mod tests {
     fn a_local_mean_follows_a_ramp_and_ignores_what_is_not_counted() {
         let counted: Vec<bool> = (0..400).map(|index| index % 10 != 0).collect();
         let value = |index: usize| [if counted[index] { index as f32 } else { 1e6 }];
-        let mean = CoarseSeries::local_mean(&counted, 10, 5, value, (|_| [0.0], 1e-6));
+        let mean = CoarseSeries::local_mean(&counted, 10, 5, value, |_| [0.0], 1e-6);
         assert!((mean.at(203)[0] - 203.0).abs() < 0.01);
-        assert_eq!(CoarseSeries::local_mean(&[false; 30], 10, 5, |_| [1.0], (|_| [7.0], 2.0)).at(15), [7.0]);
+        assert_eq!(CoarseSeries::local_mean(&[false; 30], 10, 5, |_| [1.0], |_| [7.0], 2.0).at(15), [7.0]);
     }
 
     #[test]

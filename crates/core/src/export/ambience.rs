@@ -10,8 +10,7 @@ use crate::audio_formats::{Encoding, Format, Provenance, WaveWriter};
 use crate::base::{AtPath, Error, Parameter, Progress, Result, Span, text};
 use crate::recording::provenance::provenance;
 use crate::recording::{Reader, Recording};
-use crate::sounds;
-use crate::sounds::{Bed, LENGTH};
+use crate::sounds::{self, Bed, LENGTH};
 
 pub const LOOP_LENGTH: Parameter = Parameter { help: "How long the loop is.", ..LENGTH };
 /// With less, the repeats would be all that one hears.
@@ -31,12 +30,13 @@ impl Ambience {
     /// and warns if there is too little to go without repeats.
     pub fn of(
         analysis: &Analysis,
-        (within, taken): (Span, &[Span]),
+        within: Span,
+        taken: &[Span],
         length_secs: f64,
         progress: &Progress,
     ) -> Result<(Self, ReadProblems)> {
         let recording = Arc::clone(&analysis.recording);
-        let (mut quiet, mut problems) = sounds::quiet_stretches(analysis, (within, taken), length_secs, progress)?;
+        let (mut quiet, mut problems) = sounds::quiet_stretches(analysis, within, taken, length_secs, progress)?;
         let channels_at = |span: Span| recording.runs()[recording.run_index_at(span.middle_secs())].format.channels;
         let longest = quiet.iter().map(|quiet| quiet.span).max_by(|a, b| a.length_secs().total_cmp(&b.length_secs()));
         quiet.retain(|quiet| Some(channels_at(quiet.span)) == longest.map(channels_at));
@@ -58,7 +58,7 @@ impl Ambience {
     }
 
     /// The file starts as the first stretch has faded in, and ends on that fade, so its end runs on into its start.
-    pub fn write(&self, (out, path): (&mut dyn Write, &Path), progress: &Progress) -> Result<()> {
+    pub fn write(&self, out: &mut dyn Write, path: &Path, progress: &Progress) -> Result<()> {
         let Self { recording, bed, format, .. } = self;
         let frames = format.frames_from_secs(self.length_secs);
         let fade_frames = format.frames_from_secs(bed.fade_secs);

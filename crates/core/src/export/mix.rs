@@ -17,7 +17,7 @@ const CUES_EXTENSION: &str = "cues.csv";
 
 /// Writes the mix, turned down if its peak is over [`CEILING`], and gives that linear gain. It mixes twice: first to
 /// find the peak.
-pub fn write_wav(out: (&mut dyn Write, &Path), arrangement: &Arc<Arrangement>, progress: &Progress) -> Result<f32> {
+pub fn write_wav(out: &mut dyn Write, path: &Path, arrangement: &Arc<Arrangement>, progress: &Progress) -> Result<f32> {
     let rate_hz = arrangement.rate_hz();
     let mut peak = CEILING;
     for_each_block(arrangement, rate_hz, &progress.part(0.0..0.5), |block| {
@@ -25,23 +25,27 @@ pub fn write_wav(out: (&mut dyn Write, &Path), arrangement: &Arc<Arrangement>, p
         Ok(())
     })?;
     let format = Format { rate_hz, channels: 2, encoding: Encoding::I24 };
-    write_at_gain(out, arrangement, (format, CEILING / peak), &progress.part(0.5..1.0)).map(|()| CEILING / peak)
+    write_at_gain(out, path, arrangement, format, CEILING / peak, &progress.part(0.5..1.0)).map(|()| CEILING / peak)
 }
 
 /// Writes some of a mix's parts with the mix's rate and gain. It takes floats, since a part alone may peak higher than the mix.
 pub fn write_stem(
-    out: (&mut dyn Write, &Path),
+    out: &mut dyn Write,
+    path: &Path,
     arrangement: &Arc<Arrangement>,
-    (rate_hz, gain): (u32, f32),
+    rate_hz: u32,
+    gain: f32,
     progress: &Progress,
 ) -> Result<()> {
-    write_at_gain(out, arrangement, (Format { rate_hz, channels: 2, encoding: Encoding::F32 }, gain), progress)
+    write_at_gain(out, path, arrangement, Format { rate_hz, channels: 2, encoding: Encoding::F32 }, gain, progress)
 }
 
 fn write_at_gain(
-    (out, path): (&mut dyn Write, &Path),
+    out: &mut dyn Write,
+    path: &Path,
     arrangement: &Arc<Arrangement>,
-    (format, gain): (Format, f32),
+    format: Format,
+    gain: f32,
     progress: &Progress,
 ) -> Result<()> {
     let marker = |part: &Part| Marker {
@@ -80,7 +84,7 @@ pub fn write_with_cues(path: &Path, arrangement: &Arc<Arrangement>, progress: &P
     let cues_path = path.with_extension(CUES_EXTENSION);
     let mut gain = 1.0;
     make_parent_folder(path)?;
-    let sound = NewFile::write(path, |out| write_wav((out, path), arrangement, progress).map(|used| gain = used))?;
+    let sound = NewFile::write(path, |out| write_wav(out, path, arrangement, progress).map(|used| gain = used))?;
     NewFile::write(&cues_path, |out| write_cues(out, arrangement, 20.0 * gain.log10()).at(&cues_path))?.keep();
     sound.keep();
     Ok((cues_path, gain))

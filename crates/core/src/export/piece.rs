@@ -48,7 +48,7 @@ pub fn write(path: &Path, piece: &Arc<Arrangement>, extras: PieceExtras, progres
                 &stems_folder,
                 format!("{:02}_{}", index + 1, name_part(name)).trim_end_matches('_'),
                 "wav",
-                |out, path| mix::write_stem((out, path), &alone, (piece.rate_hz(), gain), &progress),
+                |out, path| mix::write_stem(out, path, &alone, piece.rate_hz(), gain, &progress),
             )?;
         }
         written.push(stems_folder);

@@ -107,7 +107,8 @@ pub fn write_tables(
 pub fn write_group(
     folder: &Path,
     recording: &Arc<Recording>,
-    (number, group): (usize, &TakeGroup),
+    number: usize,
+    group: &TakeGroup,
     writes_aligned_takes: bool,
     progress: &Progress,
 ) -> Result<PathBuf> {
@@ -124,7 +125,7 @@ pub fn write_group(
 
         let stem = format!("{stem}_{}", name_part(&take_stem.to_string_lossy()));
         write_under_free_name(folder, &stem, "wav", |out, path| {
-            mix::write_wav((out, path), &aligned, &part(done)).map(drop)
+            mix::write_wav(out, path, &aligned, &part(done)).map(drop)
         })?;
     }
     Ok(mix_path)
@@ -134,7 +135,8 @@ pub fn write_group(
 pub fn write_all(
     folder: &Path,
     recording: &Arc<Recording>,
-    (alignment, warnings): (&Alignment, &[Error]),
+    alignment: &Alignment,
+    warnings: &[Error],
     writes_aligned_takes: bool,
     progress: &Progress,
 ) -> Result<PathBuf> {
@@ -144,7 +146,8 @@ pub fn write_all(
         write_group(
             folder,
             recording,
-            (number, group),
+            number,
+            group,
             writes_aligned_takes,
             &progress.part(share(number - 1)..share(number)),
         )?;

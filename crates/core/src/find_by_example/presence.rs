@@ -68,12 +68,12 @@ impl Presence {
         // With nothing to tell the kept rows from, the bias would grow without end.
         let bias_penalty = if row_weights.len() == kept.len() { 1.0 } else { 1e-3 };
         let mut weights = DVector::zeros(feature_count + 1);
-        improve(&mut weights, &data, (kept.len(), &row_weights), bias_penalty);
+        improve(&mut weights, &data, kept.len(), &row_weights, bias_penalty);
         let logits = data.tr_mul(&weights);
         for (weight, logit) in row_weights.iter_mut().zip(&logits).skip(kept.len() + rejected.len()) {
             *weight *= sigmoid(-logit).powf(DISCOUNT_POWER);
         }
-        improve(&mut weights, &data, (kept.len(), &row_weights), bias_penalty);
+        improve(&mut weights, &data, kept.len(), &row_weights, bias_penalty);
         let scaled = || weights.iter().zip(&scales).map(|(weight, [mean, spread])| (weight / spread, mean));
         let bias = weights[feature_count] - scaled().map(|(weight, mean)| weight * mean).sum::<f32>();
         Self { bands, weights: scaled().map(|(weight, _)| weight).collect(), bias }
@@ -118,12 +118,7 @@ fn standardise(data: &mut DMatrix<f32>, row_weights: &[f32]) -> Vec<[f32; 2]> {
 }
 
 /// Minimises the weighted log loss plus half the squared weights. The first `kept_count` columns of `data` are the kept.
-fn improve(
-    weights: &mut DVector<f32>,
-    data: &DMatrix<f32>,
-    (kept_count, row_weights): (usize, &[f32]),
-    bias_penalty: f32,
-) {
+fn improve(weights: &mut DVector<f32>, data: &DMatrix<f32>, kept_count: usize, row_weights: &[f32], bias_penalty: f32) {
     let penalties = DVector::from_fn(weights.len(), |at, _| if at + 1 == weights.len() { bias_penalty } else { 1.0 });
     let transposed = data.transpose();
     for _ in 0..NEWTON_STEPS {

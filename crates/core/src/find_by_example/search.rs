@@ -80,7 +80,7 @@ pub fn search(
         finds.retain(|found| stretch.contains(found.region.span.start_secs));
         finds
     };
-    for_each_stretch(analysis, model, (|_| true, finds_in), progress, take)
+    for_each_stretch(analysis, model, |_| true, finds_in, progress, take)
 }
 
 /// Scores `rows`, which are in order of start and each have a label, and hands a candidate for each to `take` with
@@ -107,14 +107,15 @@ pub fn search_rows(
         };
         starting_in(stretch).map(best_in).collect()
     };
-    for_each_stretch(analysis, model, (|stretch| !starting_in(stretch).is_empty(), best_in_each), progress, take)
+    for_each_stretch(analysis, model, |stretch| !starting_in(stretch).is_empty(), best_in_each, progress, take)
 }
 
 /// Runs `work` on workers for each stretch that `is_wanted`, with a picture of it and its margins.
 fn for_each_stretch<T: Send>(
     analysis: &Analysis,
     model: &Model,
-    (is_wanted, work): (impl Fn(Span) -> bool, impl Fn(Span, &Picture, &Proposer) -> Vec<T> + Sync),
+    is_wanted: impl Fn(Span) -> bool,
+    work: impl Fn(Span, &Picture, &Proposer) -> Vec<T> + Sync,
     progress: &Progress,
     mut take: impl FnMut(Vec<T>) -> Result<()>,
 ) -> Result<ReadProblems> {

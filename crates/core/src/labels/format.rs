@@ -108,7 +108,8 @@ impl LabelFormat {
     /// Writes `labels` in this format. `path` is where `out` leads. One that is not absolute only names it in errors.
     pub fn write(
         self,
-        (out, path): (&mut dyn Write, &Path),
+        out: &mut dyn Write,
+        path: &Path,
         recording: &Arc<Recording>,
         labels: &Labels,
         progress: &Progress,

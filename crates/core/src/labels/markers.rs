@@ -68,7 +68,7 @@ pub(super) fn write_copy(
     };
     let markers: Vec<Marker> = segments.iter().map(marker).collect();
     if let [only] = recording.files()
-        && copy_with_markers(only, &markers, (out, path), progress)?
+        && copy_with_markers(only, &markers, out, path, progress)?
     {
         return Ok(());
     }

@@ -105,9 +105,9 @@ impl ActivePart {
             match self.voice.as_mut().filter(|voice| voice.frames_done() < voice.frames) {
                 Some(voice) => self.ready.extend(voice.next_block(&mut self.reader, |sound| sound, failure)),
                 None => {
-                    let Some(run) = self.runs.pop_front() else { return [0.0; 2] };
+                    let Some((run, frames)) = self.runs.pop_front() else { return [0.0; 2] };
                     let part = &arrangement.parts[self.part];
-                    let voice = Voice::new(&part.recording, run, &arrangement.channels, rate_hz * part.stretch);
+                    let voice = Voice::new(&part.recording, run, frames, &arrangement.channels, rate_hz * part.stretch);
                     self.voice = Some(voice.isolated(&part.recording, part.isolation));
                 }
             }

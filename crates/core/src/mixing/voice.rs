@@ -29,7 +29,8 @@ impl Voice {
     /// Prepares to render `source_frames` of a run, with `rate_hz` output frames for each second of the recording.
     pub fn new(
         recording: &Recording,
-        (run, source_frames): (usize, Range<u64>),
+        run: usize,
+        source_frames: Range<u64>,
         channels: &ChannelChoice,
         rate_hz: f64,
     ) -> Self {

@@ -16,20 +16,27 @@ use crate::base::{Progress, Result, Span};
 pub const REGULAR_FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-Regular.otf");
 pub const STRONG_FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-SemiBold.otf");
 
+#[derive(Clone, Copy, Default)]
+pub struct PictureStyle {
+    pub scale: Scale,
+    pub colours: ColourMap,
+}
+
 /// A finished picture of `span`, as RGB bytes row after row. It shows a box's band, or without one all frequencies.
 pub fn thumbnail(
     analysis: &Analysis,
     scanner: &mut Scanner,
-    (span, box_band_hz): (Span, Option<[f32; 2]>),
+    span: Span,
+    box_band_hz: Option<[f32; 2]>,
     size: [usize; 2],
-    (scale, colours): (Scale, ColourMap),
+    PictureStyle { scale, colours }: PictureStyle,
     progress: &Progress,
 ) -> Result<Vec<u8>> {
     let recording = &analysis.recording;
     let nyquist_hz = f64::from(recording.rate_hz_at(span.middle_secs())) / 2.0;
     let axis = box_band_hz
         .map_or(FrequencyAxis::whole(scale, nyquist_hz), |band_hz| FrequencyAxis::around(scale, band_hz, nyquist_hz));
-    Ok(view(analysis, scanner, (span, axis), size, colours, progress)?.rgb)
+    Ok(view(analysis, scanner, span, axis, size, colours, progress)?.rgb)
 }
 
 pub struct Drawn {
@@ -44,7 +51,8 @@ pub struct Drawn {
 pub fn view(
     analysis: &Analysis,
     scanner: &mut Scanner,
-    (span, axis): (Span, FrequencyAxis),
+    span: Span,
+    axis: FrequencyAxis,
     size: [usize; 2],
     colours: ColourMap,
     progress: &Progress,

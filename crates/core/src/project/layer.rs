@@ -165,8 +165,10 @@ impl Layer {
         if detections.first().is_some_and(|first| first.band_hz.is_some()) {
             let is_hidden = |cover: &Segment, found: &Segment| {
                 hides(
-                    (&cover.region(false), cover.strength.filter(|_| cover.is_box)),
-                    (&found.region(false), found.strength.unwrap_or_default()),
+                    &cover.region(false),
+                    cover.strength.filter(|_| cover.is_box),
+                    &found.region(false),
+                    found.strength.unwrap_or_default(),
                 )
             };
             return self.lay_over_boxes(detections.iter().map(|&detection| detection.into()), is_hidden, segments);

@@ -73,7 +73,8 @@ impl Measured {
 /// and of fainter sounds between them. Of a long recording only enough for `wanted_secs` is looked at.
 pub fn quiet_stretches(
     analysis: &Analysis,
-    (within, taken): (Span, &[Span]),
+    within: Span,
+    taken: &[Span],
     wanted_secs: f64,
     progress: &Progress,
 ) -> Result<(Vec<Quiet>, ReadProblems)> {

@@ -64,7 +64,8 @@ impl Budget {
 pub fn digest_of(
     catalogue: &Catalogue,
     analysis: &Analysis,
-    (budget, padding_secs): (Budget, [f64; 2]),
+    budget: Budget,
+    padding_secs: [f64; 2],
     is_allowed: impl Fn(usize) -> bool,
     progress: &Progress,
 ) -> Result<(Vec<usize>, Arrangement)> {

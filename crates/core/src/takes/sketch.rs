@@ -79,13 +79,13 @@ impl Sketch {
         let duration_secs = recording.files()[file].duration_secs();
         let frames = (duration_secs * RATE_HZ as f64) as usize;
         let secs = duration_secs as usize;
-        let sound_table = analysis.table_of_file(file, ("take-sound", STORED_VERSION), frames);
+        let sound_table = analysis.table_of_file(file, "take-sound", STORED_VERSION, frames);
         let seconds_table =
-            analysis.table_of_file(file, ("take-seconds", STORED_VERSION), secs * size_of::<SecondStats>());
+            analysis.table_of_file(file, "take-seconds", STORED_VERSION, secs * size_of::<SecondStats>());
         let format = recording.files()[file].contents.format;
         let rows = (duration_secs * ROWS_PER_SEC as f64) as usize;
         let activity_len = rows * band_count(format.rate_hz);
-        let activity_table = analysis.table_of_file(file, ("take-activity", STORED_VERSION), activity_len);
+        let activity_table = analysis.table_of_file(file, "take-activity", STORED_VERSION, activity_len);
         let cached_peaks = analysis.cached_value_of_file(file, "take-peaks", STORED_PEAKS_VERSION);
         let source = TakeSource { file, span: Span::new(0.0, duration_secs), part: None };
         if let Some(sound) = sound_table.read(0, frames)

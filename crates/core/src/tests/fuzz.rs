@@ -161,7 +161,7 @@ fn label_formats() {
     let (saved, labels) = marked_card();
     let written = |format: LabelFormat, labels: &Labels| {
         let mut bytes = Vec::new();
-        format.write((&mut bytes, Path::new("out")), &saved.recording, labels, &Progress::silent()).ok()?;
+        format.write(&mut bytes, Path::new("out"), &saved.recording, labels, &Progress::silent()).ok()?;
         // The temporary folder's name would make every run try other inputs.
         Some(String::from_utf8(bytes).ok()?.replace(saved.folder.path().file_name()?.to_str()?, "card").into_bytes())
     };

@@ -93,7 +93,7 @@ impl Input {
     pub fn open_project(path: &Path, cache: &Cache, failures: &mut Vec<Error>, progress: &Progress) -> Result<Self> {
         let request = OpenRequest::of(vec![path.to_owned()]);
         let named = |names: &[String]| text::first_of(names[0].as_ref(), names.len());
-        let cause = match saving::open(&request, (&ProjectStore::of_user(), cache), failures, progress)? {
+        let cause = match saving::open(&request, &ProjectStore::of_user(), cache, failures, progress)? {
             Opening::Ready(ready) => {
                 failures.extend(ready.missing.iter().map(|(file, marks)| {
                     let cause =

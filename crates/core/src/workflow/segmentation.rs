@@ -85,7 +85,7 @@ impl Segmentation {
         let recording = &self.analysis.recording;
         self.problems.warnings.extend(format.caveat(recording));
         make_parent_folder(path)?;
-        NewFile::write(path, |out| format.write((out, path), recording, &format.writable(&self.labels), progress))
+        NewFile::write(path, |out| format.write(out, path, recording, &format.writable(&self.labels), progress))
             .map(NewFile::keep)
     }
 

@@ -51,8 +51,9 @@ fn a_project_brings_its_settings_and_its_layers() {
     let card = card();
     let home = tempfile::tempdir().unwrap();
     let progress = &Progress::silent();
-    let places = (&ProjectStore::new(home.path().join("store")), &Default::default());
-    let opening = saving::open(&OpenRequest::of(vec![card.path.clone()]), places, &mut Vec::new(), progress);
+    let store = ProjectStore::new(home.path().join("store"));
+    let opening =
+        saving::open(&OpenRequest::of(vec![card.path.clone()]), &store, &Default::default(), &mut Vec::new(), progress);
     let Ok(Opening::Ready(mut ready)) = opening else { panic!("it is new") };
     let mut project = Project::default();
     project.settings.detection.params.shortest_secs = 1.5;

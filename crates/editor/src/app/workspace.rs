@@ -13,8 +13,7 @@ use crate::action::{Action, Actions, CloseIntent};
 use crate::commands::Command;
 use crate::dialogs::{ChangedAudioDialog, CloseDialog, MissingAudioDialog};
 use crate::notices::{Notice, Notices, Tone};
-use crate::session::opening;
-use crate::session::opening::{Loaded, Opened, Outcome};
+use crate::session::opening::{self, Loaded, Opened, Outcome};
 use crate::tasks::Job;
 
 #[derive(Default)]

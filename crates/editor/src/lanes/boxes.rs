@@ -34,7 +34,8 @@ pub fn pick(
     ui: &Ui,
     lane: Lane,
     response: &Response,
-    (screen, bars): (&Screen, &[SegmentBar]),
+    screen: &Screen,
+    bars: &[SegmentBar],
     actions: &mut Actions,
 ) -> bool {
     let Some((at, bar)) = response.hover_pos().and_then(|at| Some((at, box_at(at, lane, screen, bars)?))) else {
@@ -54,7 +55,7 @@ pub fn pick(
 }
 
 /// Outlines the boxes. The picture's colours must stay true, so only a rejected one is veiled.
-pub fn paint(ui: &Ui, painter: &Painter, lane: Lane, pointer: Option<Pos2>, (screen, bars): (&Screen, &[SegmentBar])) {
+pub fn paint(ui: &Ui, painter: &Painter, lane: Lane, pointer: Option<Pos2>, screen: &Screen, bars: &[SegmentBar]) {
     let pointed = pointer.and_then(|at| box_at(at, lane, screen, bars)).map(|bar| bar.index);
     for (bar, rect) in bars.iter().filter_map(|bar| Some((bar, rect_of(bar, lane, screen)?))) {
         let colour = if bar.is_plain() { theme::DARK.text_strong } else { bar.colour(&theme::DARK) };

@@ -215,7 +215,7 @@ fn paint_label(painter: &Painter, bar: Rect, shown: &SegmentBar, segment: &Segme
     let room = bar.right() - left - 2.0;
     let text = if title.is_empty() || room < 36.0 { (shown.index + 1).to_string() } else { title };
     let galley =
-        widgets::line(painter, &text, (theme::small_font(), colour), if room < 36.0 { f32::INFINITY } else { room });
+        widgets::line(painter, &text, theme::small_font(), colour, if room < 36.0 { f32::INFINITY } else { room });
     if galley.size().x <= room + 1.0 {
         painter.galley(
             Align2::LEFT_CENTER.anchor_size(pos2(left + 1.0, bar.center().y), galley.size()).min,

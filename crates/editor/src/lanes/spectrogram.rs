@@ -15,12 +15,18 @@ use crate::{theme, widgets};
 
 const NARROWEST_NAMED_FILE: f32 = 150.0;
 
-/// Shows `pictures`, which are of all the chosen channels or of the one `channel`, counted from 0.
+#[derive(Clone, Copy)]
+pub struct ChannelPictures<'a> {
+    /// Counted from 0. `None` is all the chosen channels together.
+    pub channel: Option<usize>,
+    pub pictures: &'a Pictures,
+}
+
 pub fn show(
     ui: &Ui,
     lane: Lane,
     screen: &Screen,
-    (channel, pictures): (Option<usize>, &Pictures),
+    ChannelPictures { channel, pictures }: ChannelPictures,
     bars: &[SegmentBar],
     outlined: Option<&Segment>,
     actions: &mut Actions,
@@ -32,7 +38,7 @@ pub fn show(
     let painter = lane.painter(ui);
     let axis = screen.axis();
     if screen.timeline.tool().is_none() {
-        if !boxes::pick(ui, lane, &response, (screen, bars), actions) {
+        if !boxes::pick(ui, lane, &response, screen, bars, actions) {
             lane.play_from_click(&response, actions);
             lane.open_menu_from_right_click(&response, actions);
         }
@@ -63,7 +69,7 @@ pub fn show(
     if response.hovered() {
         ui.set_cursor_icon(CursorIcon::Crosshair);
     }
-    boxes::paint(ui, &painter, lane, response.hover_pos().filter(|_| screen.timeline.tool().is_none()), (screen, bars));
+    boxes::paint(ui, &painter, lane, response.hover_pos().filter(|_| screen.timeline.tool().is_none()), screen, bars);
     if let Some(segment) = outlined {
         handles::paint_outline(&painter, lane, screen, segment);
     }

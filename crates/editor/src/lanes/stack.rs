@@ -6,10 +6,11 @@ use egui::{Painter, Rangef, Rect, Shape, Stroke, Ui, UiBuilder, pos2};
 
 use super::lane::{GUTTER, Lane, times_inside};
 use super::segment_lane::{self, SegmentBar};
-use super::{colour_bar, frequency_ruler, overview, region, selecting, spectrogram, time_ruler, waveform};
+use super::spectrogram::{self, ChannelPictures};
+use super::{colour_bar, frequency_ruler, overview, region, selecting, time_ruler, waveform};
 use crate::action::Actions;
 use crate::session::Screen;
-use crate::spectrograms::{Pictures, Slot};
+use crate::spectrograms::Slot;
 use crate::theme;
 use crate::timeline::TimeAxis;
 
@@ -126,10 +127,12 @@ impl Lanes {
 }
 
 /// The pictures to show from top to bottom. Each is of one channel, or else there is one of them all.
-fn pictures_to_show<'a>(screen: &Screen<'a>) -> Vec<(Option<usize>, &'a Pictures)> {
+fn pictures_to_show<'a>(screen: &Screen<'a>) -> Vec<ChannelPictures<'a>> {
     match screen.spectrograms.channels().map(|channels| channels.pictures()) {
-        Some(each @ [_, _, ..]) => each.iter().map(|(channel, pictures)| (Some(*channel), pictures)).collect(),
-        _ => vec![(None, screen.spectrograms.pictures())],
+        Some(each @ [_, _, ..]) => {
+            each.iter().map(|(channel, pictures)| ChannelPictures { channel: Some(*channel), pictures }).collect()
+        }
+        _ => vec![ChannelPictures { channel: None, pictures: screen.spectrograms.pictures() }],
     }
 }
 

@@ -6,9 +6,10 @@ use egui::{Mesh, Rect, Ui};
 
 use super::lane::Lane;
 use super::segment_lane::{self, SegmentBar};
+use super::spectrogram::ChannelPictures;
 use crate::action::Actions;
 use crate::session::Screen;
-use crate::spectrograms::{Pictures, Slot};
+use crate::spectrograms::Slot;
 use crate::theme;
 
 /// The scale moves in steps of 6 dB, so that it holds still during a pan.
@@ -20,14 +21,14 @@ pub fn show(
     ui: &Ui,
     lane: Lane,
     screen: &Screen,
-    channels: &[(Option<usize>, &Pictures)],
+    channels: &[ChannelPictures],
     bars: &[SegmentBar],
     actions: &mut Actions,
 ) {
     let painter = lane.painter(ui);
     lane.respond(ui, "Waveform", screen, actions);
     segment_lane::paint_well(&painter, lane, bars);
-    let canvases = Vec::from_iter(channels.iter().map(|(_, pictures)| Some(&pictures.shown(Slot::Main)?.canvas)));
+    let canvases = Vec::from_iter(channels.iter().map(|channel| Some(&channel.pictures.shown(Slot::Main)?.canvas)));
     if canvases.iter().all(Option::is_none) {
         return;
     }

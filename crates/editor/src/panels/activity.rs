@@ -65,7 +65,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let longest_name =
         grid.rows.iter().map(|(name, _)| name).max_by_key(|name| name.len()).cloned().unwrap_or_default();
     let name_width = 1.1
-        * widgets::line(ui.painter(), &longest_name, (theme::body_font(), Color32::PLACEHOLDER), WIDEST_NAME).size().x;
+        * widgets::line(ui.painter(), &longest_name, theme::body_font(), Color32::PLACEHOLDER, WIDEST_NAME).size().x;
     let gutter = name_width.max(110.0) + 2.0 * theme::GAP;
 
     ui.spacing_mut().item_spacing.y = 0.0;
@@ -80,7 +80,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
             let rows = &grid.rows[range];
             let (_, rect) = ui.allocate_space(vec2(ui.available_width(), row_height * rows.len() as f32));
             if !rows.is_empty() {
-                show_rows(ui, rect.with_min_x(rect.left() + gutter), gutter, (grid, rows), actions);
+                show_rows(ui, rect.with_min_x(rect.left() + gutter), gutter, grid, rows, actions);
             }
         },
     );
@@ -107,7 +107,8 @@ fn show_rows(
     ui: &mut Ui,
     rect: Rect,
     gutter: f32,
-    (grid, rows): (&Grid, &[(String, [Cell; HOURS_PER_DAY])]),
+    grid: &Grid,
+    rows: &[(String, [Cell; HOURS_PER_DAY])],
     actions: &mut Actions,
 ) {
     let colours = theme::colours();
@@ -130,19 +131,19 @@ fn show_rows(
     for (row, (name, cells)) in rows.iter().enumerate() {
         let top = rect.top() + row as f32 * size.y;
         ui.painter().hline(rect.x_range(), top, Stroke::new(1.0, colours.panel));
-        let galley = widgets::line(ui.painter(), name, (theme::body_font(), colours.text), gutter - 2.0 * theme::GAP);
+        let galley = widgets::line(ui.painter(), name, theme::body_font(), colours.text, gutter - 2.0 * theme::GAP);
         let at =
             Align2::RIGHT_CENTER.anchor_size(pos2(rect.left() - theme::GAP, top + size.y / 2.0), galley.size()).min;
         ui.painter().galley(at, galley, colours.text);
         for (hour, cell) in cells.iter().enumerate() {
             let place = Rect::from_min_size(pos2(rect.left() + hour as f32 * size.x, top), size);
-            actions.extend(show_cell(ui, place, (name, hour), cell, grid.share_of(cell.count)));
+            actions.extend(show_cell(ui, place, name, hour, cell, grid.share_of(cell.count)));
         }
     }
 }
 
 /// Writes the count where it has room, and gives the action of a click.
-fn show_cell(ui: &Ui, place: Rect, (name, hour): (&str, usize), cell: &Cell, share: f32) -> Option<Action> {
+fn show_cell(ui: &Ui, place: Rect, name: &str, hour: usize, cell: &Cell, share: f32) -> Option<Action> {
     let span = cell.span?;
     let ink = if share >= LIGHT_SHARE { theme::DARK.well } else { theme::DARK.text_strong };
     let galley = ui.painter().layout_no_wrap(cell.count.to_string(), theme::small_font(), ink);

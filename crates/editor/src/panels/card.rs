@@ -168,7 +168,7 @@ impl Card {
         let colours = theme::colours();
         let weak = if self.is_selected { colours.text } else { colours.text_weak };
         let strong = if self.is_rejected() { colours.text_weak } else { colours.text_strong };
-        let heading = paint_line(ui, top_left, &self.heading, (theme::body_font(), strong), room[0]);
+        let heading = paint_line(ui, top_left, &self.heading, theme::body_font(), strong, room[0]);
         if self.is_rejected() {
             ui.painter().hline(heading.x_range(), heading.center().y, egui::Stroke::new(1.0, strong));
         }
@@ -182,7 +182,7 @@ impl Card {
         }
         let mut left = top_left + egui::vec2(0.0, if self.source.is_some() { 18.0 } else { 20.0 });
         if let Some(source) = &self.source {
-            paint_line(ui, left + egui::vec2(0.0, 14.0), source, (theme::small_font(), weak), room[1]);
+            paint_line(ui, left + egui::vec2(0.0, 14.0), source, theme::small_font(), weak, room[1]);
         }
         if !self.segment.annotation().note.is_empty() {
             left.x = widgets::paint_icon(
@@ -198,12 +198,12 @@ impl Card {
         // The last facts give way whole, since half a fact says nothing.
         let width = room[1] - (left.x - top_left.x);
         let mut facts = self.facts.as_str();
-        while widgets::line(ui.painter(), facts, (theme::small_font(), weak), width).elided
+        while widgets::line(ui.painter(), facts, theme::small_font(), weak, width).elided
             && let Some((first, _)) = facts.rsplit_once(" · ")
         {
             facts = first;
         }
-        paint_line(ui, left, facts, (theme::small_font(), weak), width);
+        paint_line(ui, left, facts, theme::small_font(), weak, width);
     }
 }
 
@@ -211,14 +211,19 @@ impl Card {
 pub fn scrolled_cards(
     ui: &mut Ui,
     screen: &Screen,
-    (row_height, per_row): (f32, usize),
+    row_height: f32,
+    per_row: usize,
     mut show: impl FnMut(&mut Ui, Card, Rect),
 ) {
     let review = screen.review;
     let is_new_order = review.selection().is_just_reordered() && !review.list().query().is_plain();
     let position = if is_new_order { Some(0) } else { review.selection().position(review.list()) };
-    let reveal = ((review.selection().scroll_count(), per_row), position.map(|position| position / per_row));
-    scrolled_rows(ui, "segments", (row_height, review.list().len().div_ceil(per_row)), reveal, |ui, row, rect| {
+    let reveal = Reveal {
+        row: position.map(|position| position / per_row),
+        scroll_count: review.selection().scroll_count(),
+        per_row,
+    };
+    scrolled_rows(ui, "segments", row_height, review.list().len().div_ceil(per_row), reveal, |ui, row, rect| {
         let size = egui::vec2(rect.width() / per_row as f32, row_height);
         for column in 0..per_row {
             let Some(index) = screen.review.list().index_at(row * per_row + column) else { continue };
@@ -228,16 +233,25 @@ pub fn scrolled_cards(
     });
 }
 
-/// Only the rows on view are drawn. It scrolls to `row_to_reveal` whenever `occasion` has changed. Lists that take
-/// turns in one panel each keep their own scroll position, under `name`.
+/// A row to scroll to, once each time that the selection has moved or the rows have been laid out anew.
+#[derive(Clone, Copy, Default)]
+pub struct Reveal {
+    pub row: Option<usize>,
+    pub scroll_count: u64,
+    pub per_row: usize,
+}
+
+/// Only the rows on view are drawn. Lists that take turns in one panel each keep their own scroll position, under `name`.
 pub fn scrolled_rows(
     ui: &mut Ui,
     name: &str,
-    (row_height, row_count): (f32, usize),
-    (occasion, row_to_reveal): ((u64, usize), Option<usize>),
+    row_height: f32,
+    row_count: usize,
+    reveal: Reveal,
     mut show: impl FnMut(&mut Ui, usize, Rect),
 ) {
     let id = ui.scope_id().with(("revealed", name));
+    let occasion = (reveal.scroll_count, reveal.per_row);
     let pass = ui.ctx().cumulative_pass_nr();
     // Once a frame has been missed it was hidden, and finds the selection afresh.
     let last = ui.data(|data| data.get_temp::<((u64, usize), u64)>(id));
@@ -246,7 +260,7 @@ pub fn scrolled_rows(
     ui.spacing_mut().item_spacing.y = 0.0;
     let area = egui::ScrollArea::vertical().id_salt(name).auto_shrink(false).animated(false);
     area.show_rows(ui, row_height, row_count, |ui, rows| {
-        if let Some(row) = row_to_reveal.filter(|_| is_new) {
+        if let Some(row) = reveal.row.filter(|_| is_new) {
             let top = ui.cursor().top() + (row as f32 - rows.start as f32) * row_height;
             // The next row is brought on view too, if there is room, to show what comes.
             let spare = (ui.clip_rect().height() - row_height).max(0.0);

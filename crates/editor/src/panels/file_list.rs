@@ -5,7 +5,7 @@ use earmark_core::base::text;
 use egui::{Align2, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 use egui_material_icons::icons::ICON_CLOSE;
 
-use super::card::scrolled_rows;
+use super::card::{Reveal, scrolled_rows};
 use crate::action::{Action, Actions};
 use crate::commands::Command;
 use crate::session::Screen;
@@ -25,15 +25,10 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let [first, last] = [visible.start_secs + 1e-6, visible.end_secs - 1e-6].map(|secs| recording.place_of(secs).0);
     let current = if first == last { Some(first) } else { of_note_secs.map(|secs| recording.place_of(secs).0) };
     ui.add_space(4.0);
-    scrolled_rows(
-        ui,
-        "files",
-        (ROW_HEIGHT, recording.files().len()),
-        ((0, current.unwrap_or(usize::MAX)), current),
-        |ui, file, rect| {
-            row(ui, screen, file, current == Some(file), rect, actions);
-        },
-    );
+    let reveal = Reveal { row: current, scroll_count: current.map_or(0, |file| file as u64 + 1), per_row: 1 };
+    scrolled_rows(ui, "files", ROW_HEIGHT, recording.files().len(), reveal, |ui, file, rect| {
+        row(ui, screen, file, current == Some(file), rect, actions);
+    });
 }
 
 fn row(ui: &mut Ui, screen: &Screen, file: usize, is_current: bool, rect: Rect, actions: &mut Actions) {
@@ -60,14 +55,16 @@ fn row(ui: &mut Ui, screen: &Screen, file: usize, is_current: bool, rect: Rect, 
         ui,
         at,
         &name,
-        (theme::body_font(), colours.text_strong),
+        theme::body_font(),
+        colours.text_strong,
         room - if offers_removal { theme::ROW } else { 0.0 },
     );
     widgets::paint_line(
         ui,
         at + vec2(0.0, 19.0),
         &facts,
-        (theme::small_font(), if is_current { colours.text } else { colours.text_weak }),
+        theme::small_font(),
+        if is_current { colours.text } else { colours.text_weak },
         room,
     );
 

@@ -28,7 +28,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         actions.extend(widgets::switch(ui, screen.colours_by_label, command.label(), help).then_some(command.into()));
     });
     ui.add_space(4.0);
-    scrolled_rows(ui, "labels", (ROW_HEIGHT, labels.len()), ((0, 0), None), |ui, position, rect| {
+    scrolled_rows(ui, "labels", ROW_HEIGHT, labels.len(), Default::default(), |ui, position, rect| {
         let (label, counts) = labels[position];
         if row(ui, screen, label, counts, rect) {
             actions.push(Action::SetQuery(screen.review.list().query().with_label_toggled(label)));
@@ -75,7 +75,8 @@ fn row(ui: &Ui, screen: &Screen, label: &str, counts: PerVerdict<usize>, rect: R
         ui,
         room.min,
         label_text(label),
-        (theme::body_font(), ink),
+        theme::body_font(),
+        ink,
         count.left() - room.left() - theme::GAP,
     );
     widgets::paint_progress(ui.painter(), room.with_min_y(room.bottom() - 3.0), |verdict| counts.get(verdict));

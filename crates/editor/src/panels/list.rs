@@ -33,8 +33,8 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
 
 pub fn rows(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let row_height = if screen.recording().files().len() > 1 { ROW_HEIGHT_WITH_SOURCE } else { ROW_HEIGHT };
-    scrolled_cards(ui, screen, (row_height, 1), |ui, card, rect| {
-        let (response, verdict) = row(ui, screen, (&card, "Segment"), rect);
+    scrolled_cards(ui, screen, row_height, 1, |ui, card, rect| {
+        let (response, verdict) = row(ui, screen, &card, "Segment", rect);
         actions.extend(
             card.selection(ui, &response)
                 .into_iter()
@@ -44,12 +44,7 @@ pub fn rows(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
 }
 
 /// Draws one row. Gives its response, and the verdict that was asked for with its buttons, if one was.
-pub fn row(
-    ui: &mut Ui,
-    screen: &Screen,
-    (card, kind): (&Card, &str),
-    rect: Rect,
-) -> (Response, Option<Option<Verdict>>) {
+pub fn row(ui: &mut Ui, screen: &Screen, card: &Card, kind: &str, rect: Rect) -> (Response, Option<Option<Verdict>>) {
     let response = card.interact(ui, rect.shrink2(vec2(6.0, 1.0)), kind);
     let picture = Align2::LEFT_CENTER.align_size_within_rect(PICTURE_SIZE, rect.shrink2(vec2(theme::PADDING, 0.0)));
     card.paint_picture(ui, picture, screen, 0.1);

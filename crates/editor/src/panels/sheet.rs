@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let colours = theme::colours();
     let is_several = screen.review.selection().count() > 1;
     let tile_height = PICTURE_HEIGHT + 28.0 + Card::text_height(screen.recording().files().len() > 1);
-    scrolled_cards(ui, screen, (tile_height, columns), |ui, card, rect| {
+    scrolled_cards(ui, screen, tile_height, columns, |ui, card, rect| {
         let tile = rect.shrink(2.0);
         actions.extend(card.selection(ui, &card.interact(ui, tile, "Tile")));
         if card.is_current || card.is_selected {

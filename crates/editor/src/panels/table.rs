@@ -42,7 +42,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         for (column, cell) in cells(&columns, rect) {
             actions.extend(heading(ui, column, cell, screen.review.list().query()).map(Action::SetQuery));
         }
-        scrolled_cards(ui, screen, (ROW_HEIGHT, 1), |ui, card, rect| {
+        scrolled_cards(ui, screen, ROW_HEIGHT, 1, |ui, card, rect| {
             actions
                 .extend(card.selection(ui, &card.interact(ui, rect.with_min_x(rect.left() + theme::GAP), "Table row")));
             let colours = theme::colours();
@@ -60,7 +60,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
                     ui.painter().circle_filled(cell.left_center() - vec2(CELL_MARGIN, 0.0), 4.0, colour);
                 }
                 let text = cell_text(&column.content, screen, card.index, &card.segment);
-                let galley = widgets::line(ui.painter(), &text, (theme::body_font(), colour), cell.width());
+                let galley = widgets::line(ui.painter(), &text, theme::body_font(), colour, cell.width());
                 ui.painter().galley(
                     column.content.alignment().align_size_within_rect(galley.size(), cell).min,
                     galley,
@@ -114,7 +114,7 @@ fn heading(ui: &Ui, column: &Column, cell: Rect, query: &Query) -> Option<Query>
     let colour = if is_lit { theme::colours().text_strong } else { theme::colours().text_weak };
     let alignment = column.content.alignment();
     let galley =
-        widgets::line(ui.painter(), &column.heading, (theme::strong_font(12.0), colour), cell.width() - ARROW_WIDTH);
+        widgets::line(ui.painter(), &column.heading, theme::strong_font(12.0), colour, cell.width() - ARROW_WIDTH);
     let rect = alignment.align_size_within_rect(galley.size(), cell);
     ui.painter().galley(rect.min, galley, colour);
     if is_sorted {
@@ -155,7 +155,7 @@ fn columns(ui: &Ui, screen: &Screen) -> Vec<Column> {
     let indices = (0..count).rev().step_by(count.div_ceil(ROWS_MEASURED).max(1));
     let measured = Vec::from_iter(indices.map(|index| (index, screen.segment(index))));
     let width_of =
-        |text: &str, font| widgets::line(ui.painter(), text, (font, theme::colours().text), WIDEST_CELL).size().x;
+        |text: &str, font| widgets::line(ui.painter(), text, font, theme::colours().text, WIDEST_CELL).size().x;
     let column = |content: Content| {
         let heading = match &content {
             Content::Number => "#".to_owned(),

@@ -118,7 +118,7 @@ impl ActiveSection {
             Section::OfRun(run, frames) => {
                 let source_run = &request.recording.runs()[run];
                 let first = frames.start;
-                let voice = Voice::new(&request.recording, (run, frames), &request.channels, frames_per_sec);
+                let voice = Voice::new(&request.recording, run, frames, &request.channels, frames_per_sec);
                 let voice = Box::new(voice.isolated(&request.recording, request.isolation));
                 (
                     source_run.secs_at(first),

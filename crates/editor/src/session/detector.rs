@@ -5,8 +5,7 @@ use std::time::{Duration, Instant};
 
 use earmark_core::analysis::{Analysis, AnalysisSettings};
 use earmark_core::base::{Progress, Result, Span};
-use earmark_core::detect;
-use earmark_core::detect::{AutoChoice, Curve, CurveChunk, CurveParams, PRESETS, Preset};
+use earmark_core::detect::{self, AutoChoice, Curve, CurveChunk, CurveParams, PRESETS, Preset};
 use earmark_core::project::{DetectionSettings, ProjectSettings};
 
 use crate::tasks::{Derived, Job, Worker};

@@ -6,8 +6,7 @@ use earmark_core::analysis::Analysis;
 use earmark_core::base::{Cache, Error, Progress, Result};
 use earmark_core::detect::AutoChoice;
 use earmark_core::labels::{ColumnChoices, LabelFiles, has_label_extension, is_folder_of_labels};
-use earmark_core::project::saving;
-use earmark_core::project::saving::{OpenRequest, Opening, ProjectStore, Question, Ready};
+use earmark_core::project::saving::{self, OpenRequest, Opening, ProjectStore, Question, Ready};
 use earmark_core::samples::Sample;
 use earmark_core::workflow::{Input, Plan, PresetChoice, Settings};
 
@@ -56,7 +55,7 @@ pub fn load(mut request: OpenRequest, cache: Cache, store: &ProjectStore, progre
         None => Ok(paths),
     };
     let opening = paths.and_then(|paths| {
-        saving::open(&OpenRequest { paths, listed_in, ..request.clone() }, (store, &cache), &mut failures, progress)
+        saving::open(&OpenRequest { paths, listed_in, ..request.clone() }, store, &cache, &mut failures, progress)
     });
     let outcome = opening.and_then(|opening| match opening {
         Opening::Ready(ready) => Ok(Outcome::Opened(Box::new(prepare(*ready, cache, progress)?))),

@@ -5,8 +5,7 @@ use std::time::{Duration, Instant};
 
 use earmark_core::analysis::Analysis;
 use earmark_core::base::{Error, Result, Span};
-use earmark_core::find_by_example;
-use earmark_core::find_by_example::{Candidate, Example, Learner, Model};
+use earmark_core::find_by_example::{self, Candidate, Example, Learner, Model};
 use earmark_core::project::{Annotation, Layer, Segment, SegmentId};
 
 use super::detector::DetectorState;

@@ -6,8 +6,7 @@ use std::sync::Arc;
 use crossbeam_channel::{Receiver, Sender};
 use earmark_core::analysis::Analysis;
 use earmark_core::base::{Progress, Span};
-use earmark_core::picture;
-use earmark_core::picture::{ColourMap, FrequencyAxis};
+use earmark_core::picture::{self, ColourMap, FrequencyAxis};
 use egui::{ColorImage, TextureHandle, TextureId, TextureOptions, Vec2};
 
 use crate::tasks::{Report, report, spawn_thread};
@@ -46,9 +45,8 @@ impl Thumbnails {
             let mut scanner = analysis.scanner();
             for (keys, progress) in inbox {
                 for key in keys {
-                    let mut draw = || {
-                        picture::view(&analysis, &mut scanner, (key.span, key.axis), key.size, key.colours, &progress)
-                    };
+                    let mut draw =
+                        || picture::view(&analysis, &mut scanner, key.span, key.axis, key.size, key.colours, &progress);
                     let rgb = match progress.check().and_then(|()| draw()) {
                         Ok(drawn) => drawn.rgb,
                         Err(error) => {

@@ -3,8 +3,7 @@
 use earmark_core::base::Span;
 use earmark_core::detect::Preset;
 use earmark_core::project::Verdict::Kept;
-use earmark_core::testing;
-use earmark_core::testing::{Saved, Scene};
+use earmark_core::testing::{self, Saved, Scene};
 use egui::{Key, Modifiers, Pos2, Role};
 
 use super::Window;

@@ -4,8 +4,7 @@ use std::fs;
 
 use earmark_core::base::Span;
 use earmark_core::project::Verdict::{Kept, Rejected};
-use earmark_core::testing;
-use earmark_core::testing::{Saved, Scene};
+use earmark_core::testing::{self, Saved, Scene};
 use egui::{Event, Key, Modifiers, PointerButton, Role, vec2};
 use egui_kittest::kittest::Queryable;
 

@@ -9,8 +9,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use earmark_core::base::Progress;
-use earmark_core::identify;
-use earmark_core::identify::FingerprintMethod;
+use earmark_core::identify::{self, FingerprintMethod};
 use earmark_core::project::{Segment, UndoStep};
 use earmark_core::samples::Sample;
 use earmark_core::testing::Saved;

@@ -30,7 +30,7 @@ pub fn label_completion(ui: &mut Ui, field: &Response, text: &mut String, known:
         }
         for (position, &offer) in offers.iter().enumerate() {
             let width =
-                super::line(ui.painter(), offer, (theme::body_font(), theme::colours().text), f32::INFINITY).size().x;
+                super::line(ui.painter(), offer, theme::body_font(), theme::colours().text, f32::INFINITY).size().x;
             if position > 0 && width + 2.0 * theme::GAP > ui.available_width() {
                 break;
             }

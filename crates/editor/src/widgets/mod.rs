@@ -23,7 +23,7 @@ use super::commands::Command;
 use super::theme;
 
 /// A user's text on one line, cut short with an ellipsis.
-pub fn line(painter: &Painter, text: &str, (font, colour): (FontId, Color32), width: f32) -> Arc<Galley> {
+pub fn line(painter: &Painter, text: &str, font: FontId, colour: Color32, width: f32) -> Arc<Galley> {
     let mut job = LayoutJob::simple_singleline(
         text.chars().take(200).collect::<String>().replace(char::is_control, " "),
         font,
@@ -158,8 +158,8 @@ pub fn paint_progress(painter: &Painter, bar: Rect, count_of: impl Fn(Option<Ver
 }
 
 /// Paints a user's text on one line from `at`, cut short at `width`, and gives the room that it took.
-pub fn paint_line(ui: &Ui, at: egui::Pos2, text: &str, (font, colour): (FontId, Color32), width: f32) -> Rect {
-    let galley = line(ui.painter(), text, (font, colour), width);
+pub fn paint_line(ui: &Ui, at: egui::Pos2, text: &str, font: FontId, colour: Color32, width: f32) -> Rect {
+    let galley = line(ui.painter(), text, font, colour, width);
     let rect = Rect::from_min_size(at, galley.size());
     ui.painter().galley(at, galley, colour);
     rect

@@ -106,7 +106,8 @@ pub fn time_field(
     ui: &mut Ui,
     secs: &mut f64,
     range: RangeInclusive<f64>,
-    (decimals, speed): (u32, f64),
+    decimals: u32,
+    speed: f64,
     name: &str,
 ) -> Response {
     let time = DragValue::new(secs)

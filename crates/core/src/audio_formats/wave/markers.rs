@@ -126,7 +126,8 @@ pub fn copy_with_markers(
     source: &Path,
     frames: u64,
     markers: &[Marker],
-    (out, path): (&mut dyn Write, &Path),
+    out: &mut dyn Write,
+    path: &Path,
     progress: &Progress,
 ) -> Result<bool> {
     if !is_wave(source) {

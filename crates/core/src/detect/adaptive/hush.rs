@@ -26,7 +26,8 @@ pub fn points(Background { excess_db, is_quiet, is_silent, noise_floor, .. }: &B
         CELL_BLOCKS,
         SPREAD_CELLS,
         |block| [drops_db[block].powi(2)],
-        (|_| [1.0], PRIOR_BLOCKS),
+        |_| [1.0],
+        PRIOR_BLOCKS,
     );
     let depth = |(block, &drop_db): (usize, &f32)| {
         let under_floor = || background::broad_drop_db(&noise_floor.rise_db(block)) + MEAN_OVER_FLOOR_DB;

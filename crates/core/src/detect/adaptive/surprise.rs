@@ -65,13 +65,13 @@ vectorised! {
         for block in 0..background.blocks() {
             views.push(views_of(&background.excess_db_around(block, span_blocks)));
         }
-        let prior = (|_| [PRIOR_SPREAD_DB.powi(2); VIEWS], PRIOR_BLOCKS);
+        let prior = |_| [PRIOR_SPREAD_DB.powi(2); VIEWS];
         let variances = CoarseSeries::local_mean(
             &background.is_quiet,
             CELL_BLOCKS,
             SPREAD_CELLS,
             |block| views[block].map(|db| db * db),
-            prior,
+            prior, PRIOR_BLOCKS,
         );
         let scales = variances.map(|variance| 1.0 / larger(variance.sqrt(), MIN_SPREAD_DB));
         let mut rises = Vec::with_capacity(views.len());

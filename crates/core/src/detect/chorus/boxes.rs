@@ -39,7 +39,7 @@ struct PlacedNote {
 
 /// Whether a box with a strength is hidden by another, since it is the same sound or a weaker part of it. A `cover` with no
 /// strength hides all that is inside it.
-pub fn hides((cover, cover_strength): (&Region, Option<f32>), (region, strength): (&Region, f32)) -> bool {
+pub fn hides(cover: &Region, cover_strength: Option<f32>, region: &Region, strength: f32) -> bool {
     // A mark's strength has been rounded.
     let is_weaker = cover_strength.is_none_or(|cover_strength| strength <= cover_strength + 0.01);
     cover.span.overlaps(region.span)
@@ -131,7 +131,7 @@ fn drop_hidden(boxes: &mut Vec<Detection>) {
         let overlapping = boxes.iter().enumerate().skip(index + 1);
         for (later_index, later) in overlapping.take_while(|(_, later)| later.span.start_secs < earlier.span.end_secs) {
             let covers = |cover: &Detection, other: &Detection| {
-                hides((&cover.region(), Some(cover.strength)), (&other.region(), other.strength))
+                hides(&cover.region(), Some(cover.strength), &other.region(), other.strength)
             };
             if later.strength <= earlier.strength && covers(earlier, later) {
                 is_hidden[later_index] = true;

@@ -38,7 +38,7 @@ fn the_sliders_choose_and_join_boxes_and_none_hides_another() {
     let median = crate::dsp::statistics::quantile(&mut strengths, 0.5);
     assert_eq!(cut(median.into(), 0.3), Vec::from_iter(usual.iter().copied().filter(|found| found.strength > median)));
     for (a, b) in usual.iter().flat_map(|a| usual.iter().map(move |b| (a, b))).filter(|(a, b)| a != b) {
-        assert!(!hides((&a.region(), Some(a.strength)), (&b.region(), b.strength)));
+        assert!(!hides(&a.region(), Some(a.strength), &b.region(), b.strength));
     }
     let limited = Cut { shortest_secs: 0.3, longest_secs: Some(0.7), ..chorus().cut() }.apply(&curve);
     assert!(!limited.is_empty() && limited.iter().all(|found| (0.299..0.701).contains(&found.span.length_secs())));

@@ -191,12 +191,14 @@ fn every_detector_and_step_copes_with_silence_tiny_files_and_mixed_rates() {
                     found.iter().all(|span| span.within(whole) == *span)
                         && (found.is_empty() || saved.path != silent.path)
                 );
-                let view = (whole, FrequencyAxis::whole(Scale::Log, saved.recording.top_hz()));
+                let axis = FrequencyAxis::whole(Scale::Log, saved.recording.top_hz());
                 for step in detector.steps {
                     let picture = step
                         .picture(
-                            (&analysis(saved, &params), &params.curve_params(&[])),
-                            view,
+                            &analysis(saved, &params),
+                            &params.curve_params(&[]),
+                            saved.recording.span(),
+                            axis,
                             [50, 20],
                             &Progress::silent(),
                         )
@@ -213,11 +215,13 @@ fn steps_show_the_sound_where_it_is() {
     let saved = Scene::bed(8000, 10.0).tone(0.0, 10.0, 1000.0, 0.1).tone(5.0, 7.0, 3000.0, 0.1).saved();
     let value = |step: Step, [x, y]: [f64; 2]| {
         let curve_params = params_for(&PICTURE, 3.0, 1.0).curve_params(&[]);
-        let view = (saved.recording.span(), FrequencyAxis::whole(Scale::Linear, 4000.0));
+        let axis = FrequencyAxis::whole(Scale::Linear, 4000.0);
         let picture = step
             .picture(
-                (&saved.analysis(), &CurveParams { own: picture_values(Pixels::Bright, Some(200)), ..curve_params }),
-                view,
+                &saved.analysis(),
+                &CurveParams { own: picture_values(Pixels::Bright, Some(200)), ..curve_params },
+                saved.recording.span(),
+                axis,
                 [100, 200],
                 &Progress::silent(),
             )

@@ -28,7 +28,8 @@ pub fn write(
     folder: &Path,
     recording: &Arc<Recording>,
     songs: &[Segment],
-    (album, format): (&Album, ClipFormat),
+    album: &Album,
+    format: ClipFormat,
     progress: &Progress,
 ) -> Result<Written> {
     make_folder(folder)?;
@@ -58,7 +59,7 @@ pub fn write(
         let tags = Tags { title: title.clone(), artist, album, date, track: number.to_string(), ..Tags::default() };
         let part = progress.part(tracks.len() as f32 / songs.len() as f32..number as f32 / songs.len() as f32);
         let sound = SoundFile { clips: &clips, tags, slowdown: 1 };
-        NewFile::write(&path, |out| sound_file::write((out, &path), sound, &mut renderer, &part).map(drop))?.keep();
+        NewFile::write(&path, |out| sound_file::write(out, &path, sound, &mut renderer, &part).map(drop))?.keep();
         tracks.push(Track { name, title, span });
     }
     if tracks.is_empty() {

@@ -21,7 +21,7 @@ use crate::base::new_file::{NewFile, free_stem_from, make_folder, make_parent_fo
 use crate::base::{AtPath, Error, Progress, Result, Span, text};
 use crate::export::{mix, reaper};
 use crate::mixing::Arrangement;
-use crate::picture::{self, ColourMap, Scale};
+use crate::picture::{self, PictureStyle};
 use crate::project::{Annotation, Segment};
 use crate::recording::{Reader, Recording};
 
@@ -32,7 +32,7 @@ pub const NO_NUMBER: usize = 0;
 pub struct Export {
     folder: PathBuf,
     options: ClipOptions,
-    picture_style: (Scale, ColourMap),
+    picture_style: PictureStyle,
     /// The imported columns, for the manifest.
     columns: Vec<String>,
     sections: Vec<Section>,
@@ -60,12 +60,7 @@ struct ClipInputs<'a> {
 type PlannedClip = (String, Clip);
 
 impl Export {
-    pub fn new(
-        folder: &Path,
-        options: ClipOptions,
-        picture_style: (Scale, ColourMap),
-        columns: &[String],
-    ) -> Result<Self> {
+    pub fn new(folder: &Path, options: ClipOptions, picture_style: PictureStyle, columns: &[String]) -> Result<Self> {
         make_folder(folder)?;
         let folder = folder.to_owned();
         let columns = columns.to_vec();
@@ -118,7 +113,7 @@ impl Export {
         let Some(section) = self.sections.last_mut().filter(|_| !digest.parts.is_empty()) else { return Ok(()) };
         let stem = format!("{}_digest", self.options.stem_for(&section.recording));
         let path = write_under_free_name(&self.folder, &stem, "wav", |out, path| {
-            mix::write_wav((out, path), digest, progress).map(drop)
+            mix::write_wav(out, path, digest, progress).map(drop)
         })?;
         section.digest = Some((text::file_name(&path), digest.length_secs));
         Ok(())
@@ -179,7 +174,7 @@ impl Export {
         make_parent_folder(&path)?;
         let mut placements = Vec::new();
         let mut files = vec![NewFile::write(&path, |out| {
-            placements = sound_file::write((out, &path), sound_file, &mut inputs.renderer, &progress.part(0.0..0.5))?;
+            placements = sound_file::write(out, &path, sound_file, &mut inputs.renderer, &progress.part(0.0..0.5))?;
             Ok(())
         })?];
         let mut cards = Vec::new();
@@ -193,7 +188,8 @@ impl Export {
             let rgb = picture::thumbnail(
                 inputs.analysis,
                 &mut inputs.scanner,
-                (clip, segment.box_band_hz(false).filter(|_| segment.is_box)),
+                clip,
+                segment.box_band_hz(false).filter(|_| segment.is_box),
                 PICTURE_SIZE,
                 self.picture_style,
                 &progress.part(share..share),
@@ -221,7 +217,8 @@ impl Export {
 /// Writes only the sound of each segment into `folder`, and gives the files' paths.
 pub fn write_sounds(
     folder: &Path,
-    (recording, segments): (&Arc<Recording>, &[(usize, Segment)]),
+    recording: &Arc<Recording>,
+    segments: &[(usize, Segment)],
     padding_secs: [f64; 2],
     options: &ClipOptions,
     progress: &Progress,
@@ -241,7 +238,7 @@ pub fn write_sounds(
             folder,
             &sound_file.stem_from(&stem),
             options.format.extension(),
-            |out, path| sound_file::write((out, path), sound_file, &mut renderer, &progress).map(drop),
+            |out, path| sound_file::write(out, path, sound_file, &mut renderer, &progress).map(drop),
         )?);
     }
     problems.warnings.extend(renderer.reader.take_warnings().into_iter().chain(renderer.warnings));

@@ -69,7 +69,8 @@ impl SoundFile<'_> {
 
 /// Writes the file, and gives the placement of each clip. `path` is where `out` leads, for errors.
 pub fn write(
-    (out, path): (&mut BufWriter<File>, &Path),
+    out: &mut BufWriter<File>,
+    path: &Path,
     SoundFile { clips, tags, slowdown }: SoundFile,
     renderer: &mut Renderer,
     progress: &Progress,

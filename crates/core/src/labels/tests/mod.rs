@@ -46,7 +46,7 @@ fn read(text: &str) -> (Labels, String) {
 
 fn written(format: LabelFormat, labels: &Labels, recording: &Arc<Recording>) -> Vec<u8> {
     let mut bytes = Vec::new();
-    format.write((&mut bytes, Path::new("out")), recording, labels, &Progress::silent()).unwrap();
+    format.write(&mut bytes, Path::new("out"), recording, labels, &Progress::silent()).unwrap();
     bytes
 }
 
@@ -213,7 +213,7 @@ fn a_cue_track_runs_to_the_gap_before_the_next_or_the_end_of_its_file() {
     assert_eq!((&labels.columns[0][..], labels.segments[0].annotation().cell(0)), ("Performer", "Owl"));
     let hundred = Labels { segments: vec![labels.segments[0].clone(); 100], ..labels };
     let error =
-        LabelFormat::Cue.write((&mut Vec::new(), Path::new("x")), &TWO_FILES.recording, &hundred, &Progress::silent());
+        LabelFormat::Cue.write(&mut Vec::new(), Path::new("x"), &TWO_FILES.recording, &hundred, &Progress::silent());
     assert!(error.unwrap_err().cause().contains("1 to 99 tracks"));
 }
 

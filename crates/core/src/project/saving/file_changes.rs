@@ -86,12 +86,7 @@ pub(super) fn note_choices(
 /// Frees the rest of a project from its file `removed`, which lies at `path` and is no longer part of `recording`.
 ///
 /// `pairs` gives the recording's file on disk for each of the project's.
-pub(super) fn detach(
-    stored: &mut Stored,
-    (removed, path): (usize, &Path),
-    recording: &Recording,
-    pairs: &[Option<usize>],
-) {
+pub(super) fn detach(stored: &mut Stored, removed: usize, path: &Path, recording: &Recording, pairs: &[Option<usize>]) {
     // A clock that was set by this file has moved all the others with it.
     if let Ok(Some(file)) = AudioFile::open_quickly(path)
         && let Some(recorded) = file.contents.clock

@@ -104,7 +104,8 @@ pub fn write(
     recording: &Recording,
     files: &[AudioFileId],
     folder: &Path,
-    (id, edited): (&str, f64),
+    id: &str,
+    edited: f64,
 ) -> Vec<u8> {
     let place = |span: Span| {
         let (file, start) = recording.place_of(span.start_secs);

@@ -92,7 +92,8 @@ pub struct Ready {
 /// Opens audio or a project. `failures` gets the files, audio or project, that could not be read while the rest could.
 pub fn open(
     request: &OpenRequest,
-    (store, cache): (&ProjectStore, &Cache),
+    store: &ProjectStore,
+    cache: &Cache,
     failures: &mut Vec<Error>,
     progress: &Progress,
 ) -> Result<Opening> {
@@ -102,12 +103,12 @@ pub fn open(
             let further = paths.iter().filter(|&path| is_project(path) && *path != tidy(project));
             failures
                 .extend(further.map(|path| Error::file(path, "it was not opened, since a window holds one project")));
-            open_project(FoundProject::read(&tidy(project), store)?, request, (store, cache), failures, progress)
+            open_project(FoundProject::read(&tidy(project), store)?, request, store, cache, failures, progress)
         }
         None => match Audio::open(&paths, cache, failures, progress)? {
             Some(mut audio) => {
                 audio.recording.path = request.listed_in.as_deref().map_or(audio.recording.path, tidy);
-                find_project(audio, request.if_changed, (store, cache), failures, progress)
+                find_project(audio, request.if_changed, store, cache, failures, progress)
             }
             None => Ok(Opening::Nothing),
         },
@@ -283,7 +284,8 @@ impl Candidate {
 fn open_project(
     mut found: FoundProject,
     request: &OpenRequest,
-    (store, cache): (&ProjectStore, &Cache),
+    store: &ProjectStore,
+    cache: &Cache,
     failures: &mut Vec<Error>,
     progress: &Progress,
 ) -> Result<Opening> {
@@ -319,8 +321,8 @@ fn open_project(
     let indices: HashMap<&PathBuf, usize> =
         audio.recording.files_on_disk().map(|(_, file)| &file.path).zip(0..).collect();
     let pairs: Vec<_> = places.iter().map(|place| indices.get(place.as_ref()?).copied()).collect();
-    for removed in removed {
-        file_changes::detach(&mut found.stored, removed, &audio.recording, &pairs);
+    for (index, path) in removed {
+        file_changes::detach(&mut found.stored, index, path, &audio.recording, &pairs);
     }
     let paired: HashSet<usize> = pairs.iter().flatten().copied().collect();
     for (_, source) in audio.sources.iter_mut().enumerate().filter(|(index, _)| !paired.contains(index)) {
@@ -424,7 +426,8 @@ fn candidates(
 fn find_project(
     audio: Audio,
     if_changed: IfChanged,
-    (store, cache): (&ProjectStore, &Cache),
+    store: &ProjectStore,
+    cache: &Cache,
     failures: &mut Vec<Error>,
     progress: &Progress,
 ) -> Result<Opening> {

@@ -159,8 +159,7 @@ impl ProjectFile {
 
     pub fn save(&mut self, project: &Project) -> Result<Saved> {
         self.claim()?;
-        let bytes =
-            format::write(project, &self.recording, &self.files, folder_of(&self.path), (&self.id, self.edited));
+        let bytes = format::write(project, &self.recording, &self.files, folder_of(&self.path), &self.id, self.edited);
         let written = match fs::read(&self.path) {
             Ok(old) if ![&self.digest, &self.failed_digest].contains(&&Some(digest(&old))) => {
                 return Err(Error::file(
@@ -196,7 +195,7 @@ impl ProjectFile {
         }
         let id = new_id();
         let edited = now();
-        let bytes = format::write(project, &self.recording, &self.files, folder_of(&path), (&id, edited));
+        let bytes = format::write(project, &self.recording, &self.files, folder_of(&path), &id, edited);
         atomic::create(&path, |out| out.write_all(&bytes)).at(&path)?;
         let is_ours = self.lock.is_some() && fs::read(&self.path).is_ok_and(|old| Some(digest(&old)) == self.digest);
         if self.is_in_store() && is_ours {

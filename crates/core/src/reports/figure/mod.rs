@@ -101,12 +101,13 @@ impl Figure {
         let picture::Drawn { span, rgb, contrast } = picture::view(
             &self.analysis,
             &mut self.analysis.scanner(),
-            (self.span, self.axis),
+            self.span,
+            self.axis,
             size,
             self.colours,
             progress,
         )?;
-        self.draw_picture(&mut canvas, (span, size, &rgb), spectrogram_ys.clone());
+        self.draw_picture(&mut canvas, span, size, &rgb, spectrogram_ys.clone());
         self.fade_what_is_not_analysed(&mut canvas, spectrogram_ys.clone());
         let ticks = contrast.ticks_db((f64::from(SPECTROGRAM_HEIGHT) / TICK_SPACING) as f32);
         let ticks = ticks.map(|(db, share)| (text::signed(db), share));
@@ -114,12 +115,14 @@ impl Figure {
         self.draw_frequency_axis(&mut canvas, spectrogram_ys, "Frequency (Hz)");
         if let Some((step, ys)) = step.zip(step_ys) {
             let picture = step.picture(
-                (&self.analysis, &self.curve.params),
-                (self.span, self.axis),
+                &self.analysis,
+                &self.curve.params,
+                self.span,
+                self.axis,
                 [PLOT_XS.len(), ys.len()],
                 progress,
             )?;
-            self.draw_picture(&mut canvas, (picture.span, picture.size, &picture.rgb(self.colours)), ys.clone());
+            self.draw_picture(&mut canvas, picture.span, picture.size, &picture.rgb(self.colours), ys.clone());
             if step.has_frequency_axis() {
                 self.draw_frequency_axis(&mut canvas, ys, &format!("{} (Hz)", step.label()));
             } else {
@@ -198,12 +201,7 @@ impl Figure {
         }
     }
 
-    fn draw_picture(
-        &self,
-        canvas: &mut Canvas,
-        (span, [width, height], rgb): (Span, [usize; 2], &[u8]),
-        ys: Range<i32>,
-    ) {
+    fn draw_picture(&self, canvas: &mut Canvas, span: Span, [width, height]: [usize; 2], rgb: &[u8], ys: Range<i32>) {
         canvas.paint(PLOT_XS, ys.clone(), |x, y| {
             let column =
                 ((self.secs_from_x(f64::from(x) + 0.5) - span.start_secs) / span.length_secs() * width as f64) as usize;

@@ -10,7 +10,7 @@ fn sounds_at(saved: &Saved, spans: &[(f64, f64)]) -> Vec<Sound> {
 }
 
 fn quiet_of(saved: &Saved, taken: &[Span]) -> Vec<Quiet> {
-    quiet_stretches(&saved.analysis(), (saved.recording.span(), taken), 60.0, &Progress::silent()).unwrap().0
+    quiet_stretches(&saved.analysis(), saved.recording.span(), taken, 60.0, &Progress::silent()).unwrap().0
 }
 
 fn piece_of(saved: &Saved, sounds: &[Sound], quiet: &[Quiet], params: CompositionParams) -> Arrangement {

@@ -77,7 +77,7 @@ pub fn copy_selection(Target { document, shell, .. }: &mut Target) {
     let options = clip_options(shell);
     let copy_files = shell.services.copy_files;
     shell.files.export_aside(shell.files.folder_for_copies(), move |folder, progress| {
-        let (files, problems) = write_sounds(folder, (&recording, &segments()), padding_secs, &options, progress)?;
+        let (files, problems) = write_sounds(folder, &recording, &segments(), padding_secs, &options, progress)?;
         let mut notices = Notices::default();
         if let [first, ..] = &files[..] {
             copy_files(&files)?;
@@ -100,10 +100,10 @@ pub fn write_ambience(Target { document, shell, .. }: &mut Target, within: Span,
     let analysis = Arc::clone(screen.detector.analysis());
     let taken = screen.occupied_spans();
     shell.files.export(folder, move |folder, progress| {
-        let (ambience, problems) = Ambience::of(&analysis, (within, &taken), length_secs, &progress.part(0.0..0.5))?;
+        let (ambience, problems) = Ambience::of(&analysis, within, &taken, length_secs, &progress.part(0.0..0.5))?;
         let stem = format!("{}_ambience", analysis.recording.stem());
         let file = write_under_free_name(folder, &stem, "wav", |out, path| {
-            ambience.write((out, path), &progress.part(0.5..1.0))
+            ambience.write(out, path, &progress.part(0.5..1.0))
         })?;
         Ok(Notices::of_export(file, problems))
     });
@@ -152,7 +152,7 @@ pub fn write_clips(
     let style = screen.style;
     shell.files.export(folder, move |folder, progress| {
         let folder = &free_folder(folder, "clips");
-        let mut export = Export::new(folder, options, (style.scale, style.colours), &columns)?;
+        let mut export = Export::new(folder, options, style.of_pictures(), &columns)?;
         let added = export.add(&analysis, &segments(), padding_secs, progress);
         let mut notices = Notices::default();
         if export.clip_count() == 0 {
@@ -199,7 +199,7 @@ pub fn write_labels(
         }
         labels.segments.sort_by(Segment::order);
         write_under_free_name(folder, &recording.stem(), format.extension(), |out, path| {
-            format.write((out, path), &recording, &labels, progress)
+            format.write(out, path, &recording, &labels, progress)
         })
     });
 }

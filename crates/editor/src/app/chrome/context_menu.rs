@@ -14,13 +14,7 @@ use crate::widgets;
 const ORDER: [Menu; 6] = [Menu::Play, Menu::Review, Menu::Edit, Menu::View, Menu::Tools, Menu::File];
 
 /// Gives false once it has closed.
-pub fn show(
-    ui: &Ui,
-    (menu, at): (ContextMenu, Pos2),
-    document: &Document,
-    shell: &Shell,
-    actions: &mut Actions,
-) -> bool {
+pub fn show(ui: &Ui, menu: ContextMenu, at: Pos2, document: &Document, shell: &Shell, actions: &mut Actions) -> bool {
     let mut is_open = true;
     let popup = Popup::new(Id::unique(("context menu", menu as u8)), ui.ctx().clone(), at, LayerId::background())
         .kind(PopupKind::Menu)

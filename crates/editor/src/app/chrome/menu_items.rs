@@ -5,8 +5,7 @@ use egui::{Button, Ui};
 use egui_material_icons::icons::ICON_CHECK;
 
 use crate::action::{Action, Actions};
-use crate::app::command_state;
-use crate::app::command_state::can_run;
+use crate::app::command_state::{self, can_run};
 use crate::app::document::Document;
 use crate::app::shell::Shell;
 use crate::commands::{Command, Menu};

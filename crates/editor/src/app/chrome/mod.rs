@@ -49,8 +49,8 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, shell: &mut Shell, actions: &mut
             None => welcome::show(ui, shell, workspace.opening_share_done(), actions),
         }
     });
-    if let Some((menu, document)) = shell.context_menu.zip(document)
-        && !context_menu::show(ui, menu, document, shell, actions)
+    if let Some(((menu, at), document)) = shell.context_menu.zip(document)
+        && !context_menu::show(ui, menu, at, document, shell, actions)
     {
         shell.context_menu = None;
     }

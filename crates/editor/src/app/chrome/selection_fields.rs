@@ -25,7 +25,8 @@ pub fn show(ui: &mut Ui, region: Region, screen: &Screen, actions: &mut Actions)
     let [mut start_secs, mut end_secs, mut length_secs] = shown;
     let last_secs = recording.duration_secs();
     let shortest_secs = shortest_secs(recording);
-    let precision = (if length_secs < 0.1 { 5 } else { 3 }, screen.viewport().span().length_secs() / 2000.0);
+    let decimals = if length_secs < 0.1 { 5 } else { 3 };
+    let speed = screen.viewport().span().length_secs() / 2000.0;
 
     let room = ui.available_width();
     ui.spacing_mut().item_spacing.x = 4.0;
@@ -38,7 +39,7 @@ pub fn show(ui: &mut Ui, region: Region, screen: &Screen, actions: &mut Actions)
         ("Start", &mut start_secs, 0.0..=last_secs - start_origin_secs - shortest_secs),
     ] {
         let name = format!("Selection's {}", caption.to_lowercase());
-        widgets::time_field(ui, secs, range, precision, &format!("{name} value")).on_hover_text(name);
+        widgets::time_field(ui, secs, range, decimals, speed, &format!("{name} value")).on_hover_text(name);
         if room >= CAPTIONED_WIDTH {
             ui.label(RichText::new(caption).size(12.0).weak());
             ui.add_space(2.0);
@@ -49,7 +50,8 @@ pub fn show(ui: &mut Ui, region: Region, screen: &Screen, actions: &mut Actions)
     let name = widgets::line(
         ui.painter(),
         &name,
-        (theme::body_font(), theme::colours().text),
+        theme::body_font(),
+        theme::colours().text,
         ui.available_width() - theme::GAP,
     );
     if recording.files().len() > 1 && !name.elided {

@@ -34,12 +34,20 @@ impl Agreement {
     }
 }
 
+/// What one lane compares the segments with.
+pub struct ComparedWith<'a> {
+    pub name: &'a str,
+    /// The colour of those that both have.
+    pub shared: Color32,
+    pub target: &'a ComparisonTarget,
+}
+
 /// `found` are the automatic segments, as they were compared.
 pub fn show(
     ui: &Ui,
     lane: Lane,
     screen: &Screen,
-    (name, shared, target): (&str, Color32, &ComparisonTarget),
+    ComparedWith { name, shared, target }: ComparedWith,
     found: &[Span],
     actions: &mut Actions,
 ) {

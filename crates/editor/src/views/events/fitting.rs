@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use earmark_core::evaluate;
-use earmark_core::evaluate::{Fit, Goal, OVERLAP};
+use earmark_core::evaluate::{self, Fit, Goal, OVERLAP};
 use earmark_core::project::{DetectionSettings, Segment, Verdict};
 
 use super::comparisons::Comparisons;

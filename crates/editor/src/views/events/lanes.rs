@@ -3,6 +3,7 @@
 use earmark_core::detect::Step;
 use egui::Ui;
 
+use super::comparison_lane::ComparedWith;
 use super::comparisons::Comparisons;
 use super::learning::Learning;
 use super::{comparison_lane, curve_lane, finds_lane, step_lane};
@@ -26,8 +27,16 @@ pub fn show(ui: &mut Ui, learning: &Learning, comparisons: &Comparisons, screen:
         lanes.veil_left_out(ui, screen);
         return lanes.finish(ui, screen);
     }
-    let pinned = comparisons.pinned().map(|pinned| ("Pinned", theme::colours().rejected, &pinned.target));
-    let reference = comparisons.reference().map(|reference| ("Reference", theme::colours().kept, &reference.target));
+    let pinned = comparisons.pinned().map(|pinned| ComparedWith {
+        name: "Pinned",
+        shared: theme::colours().rejected,
+        target: &pinned.target,
+    });
+    let reference = comparisons.reference().map(|reference| ComparedWith {
+        name: "Reference",
+        shared: theme::colours().kept,
+        target: &reference.target,
+    });
     let targets = Vec::from_iter(pinned.into_iter().chain(reference));
     let step = learning.step(screen);
     let extra = ExtraLanes {

@@ -73,12 +73,7 @@ fn sweep(ui: &mut Ui, learning: &Learning, screen: &Screen, slider: Slider, acti
     let axes = Axes::around(rect, counts, screen.review.marked().automatic().detections.len());
     let opacity = ui.opacity();
     ui.multiply_opacity(if share_done.is_some() { 0.35 } else { 1.0 });
-    axes.draw(
-        ui,
-        counts,
-        [present, screen.review.marked().automatic().detections.len() as f64],
-        (&name, parameter.unit),
-    );
+    axes.draw(ui, counts, [present, screen.review.marked().automatic().detections.len() as f64], &name, parameter.unit);
 
     ui.set_opacity(opacity);
     if let Some(share) = share_done {
@@ -128,7 +123,7 @@ impl Axes {
         egui::lerp(self.rect.x_range().shrink(5.0), share.min(1.0) as f32)
     }
 
-    fn draw(&self, ui: &mut Ui, counts: &[[f64; 2]], present: [f64; 2], (name, unit): (&str, &str)) {
+    fn draw(&self, ui: &mut Ui, counts: &[[f64; 2]], present: [f64; 2], name: &str, unit: &str) {
         let place = |[setting, count]: [f64; 2]| [self.x_from_setting(setting).into(), count.ln_1p()];
         let (bottom, top) = (-0.08 * self.most.ln_1p(), 1.1 * self.most.ln_1p());
         let plot = widgets::bare_plot(Plot::new(name), self.rect);

@@ -134,7 +134,7 @@ impl Learning {
             let ctx = ctx.clone();
             move |worker: &Worker| {
                 let picture =
-                    step.picture((&analysis, &params), (input.span, input.axis), input.pixels, worker.progress())?;
+                    step.picture(&analysis, &params, input.span, input.axis, input.pixels, worker.progress())?;
                 let image = ColorImage::from_rgb(picture.size, &picture.rgb(input.colours));
                 let texture = ctx.load_texture("step", image, TextureOptions::NEAREST);
                 Ok(StepTexture { texture, span: picture.span, remark: picture.remark })

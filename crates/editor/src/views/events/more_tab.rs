@@ -169,7 +169,7 @@ fn left_out(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         }
         pair_row(ui, |ui| {
             let field = |ui: &mut Ui, secs: &mut f64, range, name: &str| {
-                widgets::time_field(ui, secs, range, (2, 0.05), &format!("{name} of time {number} left out"));
+                widgets::time_field(ui, secs, range, 2, 0.05, &format!("{name} of time {number} left out"));
             };
             is_kept = !widgets::icon_button(ui, ICON_CLOSE, &format!("Put time {number} back"), false)
                 .on_hover_text("Put it back")

@@ -149,7 +149,7 @@ fn library(ui: &mut Ui, identify: &Identify, actions: &mut Actions) {
         };
         return widgets::empty_list(ui, &why);
     }
-    scrolled_rows(ui, "tracks", (TRACK_HEIGHT, listed.len()), ((0, 0), None), |ui, row, rect| {
+    scrolled_rows(ui, "tracks", TRACK_HEIGHT, listed.len(), Default::default(), |ui, row, rect| {
         let track = listed[row];
         let name = listed[row].name();
         let builder = UiBuilder::new().id_salt(track.id).max_rect(rect.shrink2(vec2(theme::PADDING, 0.0)));

@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 
 use earmark_core::analysis::ReadProblems;
 use earmark_core::base::{Error, Result};
-use earmark_core::identify;
-use earmark_core::identify::{FingerprintMethod, Library, Track};
+use earmark_core::identify::{self, FingerprintMethod, Library, Track};
 
 use super::commands::IdentifyAction;
 use crate::notices::{Notice, Notices, Tone};

@@ -85,7 +85,7 @@ pub fn write_album(folder: PathBuf, format: ClipFormat, album: &Album, review: &
     }
     cx.files.export(folder, move |folder, progress| {
         let folder = &free_folder(folder, "songs");
-        let written = album::write(folder, &recording, &songs, (&album, format), progress)?;
+        let written = album::write(folder, &recording, &songs, &album, format, progress)?;
         let text = format!("Exported {} to {}", text::count(written.song_count, "song"), folder.display());
         let mut notices = Notices::from(Notice::new(Tone::Done, text).pointing_to(written.chapters));
         notices.report(Tone::Warning, &written.warnings);

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use earmark_core::analysis::Analysis;
 use earmark_core::base::{Error, Region, Result};
 use earmark_core::project::Verdict;
-use earmark_core::sounds;
-use earmark_core::sounds::Catalogue;
+use earmark_core::sounds::{self, Catalogue};
 
 use crate::session::Screen;
 use crate::tasks::{Derived, Worker};

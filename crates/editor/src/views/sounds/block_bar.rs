@@ -46,7 +46,7 @@ fn fields(ui: &mut Ui, block @ Block { edit, part, .. }: &Block, piece_secs: f64
     let mut edit = *edit;
     let mut at_secs = part.at_secs;
     ui.label("Start");
-    widgets::time_field(ui, &mut at_secs, 0.0..=block.latest_start_secs(piece_secs), (2, 0.02), "Start of the block");
+    widgets::time_field(ui, &mut at_secs, 0.0..=block.latest_start_secs(piece_secs), 2, 0.02, "Start of the block");
     edit.at_secs = Some(at_secs).filter(|&secs| secs != part.at_secs).or(edit.at_secs);
     let before_percent = f64::from(100.0 * part.pan()).round() + 0.0;
     let mut pan_percent = before_percent;

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use earmark_core::base::Span;
 use earmark_core::project::{SegmentId, Verdict};
-use earmark_core::sounds;
-use earmark_core::sounds::{Block, BlockEdit, CompositionParams, Piece, Quiet};
+use earmark_core::sounds::{self, Block, BlockEdit, CompositionParams, Piece, Quiet};
 
 use super::atlas::AtlasJob;
 use crate::action::SelectMode;
@@ -19,8 +18,16 @@ const QUIET_STEP_SECS: f64 = 300.0;
 /// Which block is meant: its segment, and its [`BlockEdit::repeat`].
 pub type BlockKey = (SegmentId, usize);
 
-/// What a piece was made from: the review's generation, the settings, the padding and the block that is being changed.
-type PieceInputs = (u64, CompositionParams, [f64; 2], Option<(SegmentId, BlockEdit)>);
+/// What a piece was made from.
+#[derive(PartialEq)]
+struct PieceInputs {
+    /// That of the review.
+    generation: u64,
+    params: CompositionParams,
+    padding_secs: [f64; 2],
+    /// The block that is being changed.
+    draft: Option<(SegmentId, BlockEdit)>,
+}
 
 pub struct Composer {
     /// What the user chose as the bed. With none, it is the recording's quiet.
@@ -127,7 +134,7 @@ impl Composer {
     pub fn update(&mut self, ctx: &egui::Context, atlas_job: &AtlasJob, params: CompositionParams, screen: &Screen) {
         let settings = screen.detector.settings();
         let padding_secs = settings.params.padding_secs();
-        let source = (screen.review.generation(), params, padding_secs, self.draft);
+        let source = PieceInputs { generation: screen.review.generation(), params, padding_secs, draft: self.draft };
         let Some(atlas) =
             atlas_job.get().filter(|_| self.piece.as_ref().is_none_or(|(_, made_from)| *made_from != source))
         else {
@@ -167,7 +174,7 @@ impl Composer {
             let taken = screen.occupied_spans();
             move |worker: &Worker| {
                 let whole = analysis.recording.span();
-                Ok(sounds::quiet_stretches(&analysis, (whole, &taken), wanted_secs, worker.progress())?.0)
+                Ok(sounds::quiet_stretches(&analysis, whole, &taken, wanted_secs, worker.progress())?.0)
             }
         });
         self.quiet.result_for(&input).cloned()

@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use earmark_core::base::new_file::{free_folder, write_under_free_name};
 use earmark_core::export::clips::{ClipOptions, Export};
-use earmark_core::export::piece;
-use earmark_core::export::piece::{PieceExtras, REAPER_HELP, STEMS_HELP};
+use earmark_core::export::piece::{self, PieceExtras, REAPER_HELP, STEMS_HELP};
 use earmark_core::labels::{LabelFormat, Labels};
 use earmark_core::project::Segment;
 use egui::Ui;
@@ -74,7 +73,7 @@ pub(super) fn write_descriptors(folder: PathBuf, sounds: &Sounds, cx: &mut ViewC
         let labels = Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
         let labels = labels.with_descriptors(&atlas.catalogue, &grouping.numbers, |index| Some(rows[index]? as usize));
         write_under_free_name(folder, &format!("{}_descriptors", recording.stem()), "csv", |out, path| {
-            LabelFormat::Csv.write((out, path), &recording, &labels, progress)
+            LabelFormat::Csv.write(out, path, &recording, &labels, progress)
         })
     });
 }
@@ -90,12 +89,8 @@ pub(super) fn write_summary(folder: PathBuf, sounds: &Sounds, cx: &mut ViewConte
     let segments = screen.gather(ExportScope::Listed.indices(screen.review).collect());
     let padding_secs = if excerpt.is_some() { [0.0; 2] } else { screen.detector.settings().params.padding_secs() };
     cx.files.export_file(folder, move |folder, progress| {
-        let mut export = Export::new(
-            &free_folder(folder, "summary"),
-            ClipOptions::default(),
-            (style.scale, style.colours),
-            &columns,
-        )?;
+        let mut export =
+            Export::new(&free_folder(folder, "summary"), ClipOptions::default(), style.of_pictures(), &columns)?;
         let clips = excerpt.map_or_else(segments, |span| vec![(1, Segment::new(span))]);
         export.add(&analysis, &clips, padding_secs, &progress.part(0.0..0.7))?.into_warnings()?;
         if excerpt.is_none() {

@@ -8,7 +8,7 @@ use super::commands::SoundsAction;
 use super::panel::{STOPPED, why_empty};
 use crate::action::{Action, Actions, Clicked};
 use crate::commands::Command;
-use crate::panels::card::{Card, scrolled_rows};
+use crate::panels::card::{Card, Reveal, scrolled_rows};
 use crate::panels::list;
 use crate::session::Screen;
 use crate::views::view::View;
@@ -28,39 +28,32 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
     let current = sounds.groups.current(screen.review);
     let selected = sounds.selected_group(screen);
     let count = sounds.groups.rows().len();
-    scrolled_rows(
-        ui,
-        "groups",
-        (list::ROW_HEIGHT, count),
-        ((screen.review.selection().scroll_count(), 0), current),
-        |ui, position, rect| {
-            let group = &sounds.groups.rows()[position];
-            let mut card =
-                Card { is_selected: selected == Some(position), number: None, ..Card::of(screen, group.typical) };
-            let label = card.segment.annotation().label.clone();
-            let segment = &card.segment;
-            let facts = [
-                Some(text::count(group.size, "sound")),
-                Some(text::length(segment.span.length_secs())),
-                segment.range_text(),
-            ];
-            card.facts = facts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
-            card.heading = if label.is_empty() { format!("Group {}", group.number + 1) } else { label };
-            card.segment.verdict = group.verdict;
-            card.source = None;
-            let (response, verdict) = list::row(ui, screen, (&card, "Group of segment"), rect);
-            actions.extend(
-                (response.clicked() || verdict.is_some()).then_some(SoundsAction::SelectGroup(position).into()),
-            );
-            actions.extend(verdict.map(|verdict| verdict.map_or(Command::ClearVerdict, Command::giving).into()));
-            if let Some(at) = widgets::right_click(&response) {
-                actions.extend([
-                    SoundsAction::SelectGroup(position).into(),
-                    Action::Stop,
-                    Action::RightClick(Clicked::Segment(card.segment.id), at),
-                ]);
-            }
-            actions.extend(response.double_clicked().then_some(Command::EditDetails.into()));
-        },
-    );
+    let reveal = Reveal { row: current, scroll_count: screen.review.selection().scroll_count(), per_row: 1 };
+    scrolled_rows(ui, "groups", list::ROW_HEIGHT, count, reveal, |ui, position, rect| {
+        let group = &sounds.groups.rows()[position];
+        let mut card =
+            Card { is_selected: selected == Some(position), number: None, ..Card::of(screen, group.typical) };
+        let label = card.segment.annotation().label.clone();
+        let segment = &card.segment;
+        let facts = [
+            Some(text::count(group.size, "sound")),
+            Some(text::length(segment.span.length_secs())),
+            segment.range_text(),
+        ];
+        card.facts = facts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
+        card.heading = if label.is_empty() { format!("Group {}", group.number + 1) } else { label };
+        card.segment.verdict = group.verdict;
+        card.source = None;
+        let (response, verdict) = list::row(ui, screen, &card, "Group of segment", rect);
+        actions.extend((response.clicked() || verdict.is_some()).then_some(SoundsAction::SelectGroup(position).into()));
+        actions.extend(verdict.map(|verdict| verdict.map_or(Command::ClearVerdict, Command::giving).into()));
+        if let Some(at) = widgets::right_click(&response) {
+            actions.extend([
+                SoundsAction::SelectGroup(position).into(),
+                Action::Stop,
+                Action::RightClick(Clicked::Segment(card.segment.id), at),
+            ]);
+        }
+        actions.extend(response.double_clicked().then_some(Command::EditDetails.into()));
+    });
 }

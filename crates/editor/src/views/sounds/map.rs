@@ -77,7 +77,8 @@ pub fn show(ui: &mut Ui, rect: Rect, atlas_job: &AtlasJob, screen: &Screen, acti
     let galley = widgets::line(
         &painter,
         caption.as_deref().unwrap_or(HINT),
-        (theme::small_font(), colours.text_weak),
+        theme::small_font(),
+        colours.text_weak,
         rect.width() - 16.0,
     );
     painter.galley(

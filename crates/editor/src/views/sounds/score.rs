@@ -79,7 +79,7 @@ pub(super) fn show(ui: &mut Ui, rect: Rect, composer: &Composer, screen: &Screen
             muted.or_else(|| dragged(&response, block, axes)).map(|edit| SoundsAction::EditBlock(key.0, edit).into()),
         );
         let colour = screen.group_colour(composer.segment_of(block)).unwrap_or(theme::colours().accent);
-        paint_block(&painter, shape, block, (colour, Some(index) == selected), composer.segment_of(block) + 1);
+        paint_block(&painter, shape, block, colour, Some(index) == selected, composer.segment_of(block) + 1);
     }
     let line = |secs: f64, stroke: Stroke| painter.vline(axes.time.x_from_secs(secs), rect.y_range(), stroke);
     match screen.playback.arrangement_secs {
@@ -133,13 +133,7 @@ fn dragged(response: &Response, block: &Block, axes: Axes) -> Option<BlockEdit> 
 }
 
 /// `number` is that of the block's segment.
-fn paint_block(
-    painter: &Painter,
-    shape: Rect,
-    block: &Block,
-    (colour, is_selected): (egui::Color32, bool),
-    number: usize,
-) {
+fn paint_block(painter: &Painter, shape: Rect, block: &Block, colour: egui::Color32, is_selected: bool, number: usize) {
     let Block { part, edit, .. } = block;
     let colours = theme::colours();
     let (fill, outline, ink) = if edit.is_muted {
@@ -154,7 +148,7 @@ fn paint_block(
     }
     if shape.width() > if part.title.is_empty() { 20.0 } else { 30.0 } {
         let title = if part.title.is_empty() { number.to_string() } else { part.title.clone() };
-        let galley = widgets::line(painter, &title, (theme::small_font(), ink), shape.width() - 6.0);
+        let galley = widgets::line(painter, &title, theme::small_font(), ink, shape.width() - 6.0);
         painter.galley(shape.left_center() + vec2(4.0, -galley.size().y / 2.0), galley, ink);
     }
 }

@@ -6,8 +6,7 @@ use earmark_core::base::{Progress, Result, Span};
 use earmark_core::detect::TYPICAL_EXCERPT_SECS;
 use earmark_core::mixing::{Arrangement, Part};
 use earmark_core::project::{SoundsSettings, SummaryBy, Verdict};
-use earmark_core::sounds;
-use earmark_core::sounds::{Budget, LENGTH};
+use earmark_core::sounds::{self, Budget, LENGTH};
 
 use super::atlas::{Atlas, AtlasJob};
 use crate::session::Screen;
@@ -68,7 +67,7 @@ fn summarise(Atlas { catalogue, analysis, .. }: &Atlas, input: SummaryInput, pro
         }
         SummaryInput::Sounds { budget, padding_secs, rejected_rows } => {
             let is_allowed = |row: usize| rejected_rows.binary_search(&row).is_err();
-            let (rows, digest) = sounds::digest_of(catalogue, analysis, (budget, padding_secs), is_allowed, progress)?;
+            let (rows, digest) = sounds::digest_of(catalogue, analysis, budget, padding_secs, is_allowed, progress)?;
             Ok(Summary { rows, excerpt: None, digest: Arc::new(digest) })
         }
     }

@@ -75,13 +75,14 @@ pub fn write(
             return takes::write_all(
                 &free_folder(folder, "takes"),
                 &recording,
-                (&alignment, &warnings),
+                &alignment,
+                &warnings,
                 with_aligned_takes,
                 progress,
             );
         }
         let folder = &free_folder(folder, &format!("group_{}", group + 1));
         takes::write_tables(folder, &recording, &alignment, &warnings)?;
-        takes::write_group(folder, &recording, (group + 1, &alignment.groups[group]), with_aligned_takes, progress)
+        takes::write_group(folder, &recording, group + 1, &alignment.groups[group], with_aligned_takes, progress)
     });
 }

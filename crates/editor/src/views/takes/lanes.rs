@@ -48,7 +48,7 @@ pub(super) fn show(ui: &mut Ui, takes: &Takes, screen: &Screen, actions: &mut Ac
             }
             if ui.is_rect_visible(row) {
                 let lane = lane_in(Rangef::new(row.top() + theme::GAP, row.bottom()));
-                show_take(ui, lane, screen, (group, member), member == selected, actions);
+                show_take(ui, lane, screen, group, member, member == selected, actions);
                 lane.paint_times(ui, screen, &theme::DARK);
             }
         }
@@ -90,7 +90,7 @@ fn show_mix(ui: &Ui, lane: Lane, takes: &Takes, screen: &Screen, actions: &mut A
         if bar.width() >= 1.0 {
             painter.rect_filled(bar, 3, colours.panel.lerp_to_gamma(colours.kept, if is_heard { 0.55 } else { 0.3 }));
             let galley =
-                widgets::line(&painter, &part.title, (theme::small_font(), colours.text_strong), bar.width() - 8.0);
+                widgets::line(&painter, &part.title, theme::small_font(), colours.text_strong, bar.width() - 8.0);
             painter.with_clip_rect(bar).galley(
                 bar.left_center() + vec2(4.0, -galley.size().y / 2.0),
                 galley,
@@ -104,7 +104,8 @@ fn show_take(
     ui: &Ui,
     lane: Lane,
     screen: &Screen,
-    (group, member): (&TakeGroup, usize),
+    group: &TakeGroup,
+    member: usize,
     is_selected: bool,
     actions: &mut Actions,
 ) {

@@ -14,9 +14,8 @@ use earmark_core::base::text;
 use earmark_core::mixing::Arrangement;
 use earmark_core::project::{Layer, MarkedSegments, Project, ProjectSettings, TakesSettings};
 use earmark_core::recording::Recording;
-use earmark_core::takes;
 use earmark_core::takes::{
-    Alignment, Corrections, MatchingMethod, PairMatches, Preference, Take, TakeGroup, TakeSource,
+    self, Alignment, Corrections, MatchingMethod, PairMatches, Preference, Take, TakeGroup, TakeSource,
 };
 use egui::Ui;
 use export::GroupDialog;

@@ -331,7 +331,7 @@ fn nothing_is_exported_from_a_file_that_was_replaced_while_it_was_open() {
     let mut export = Export::new(folder.path(), named("x"), Default::default(), &[]).unwrap();
     let problems = export.add(&saved.analysis(), &segments(&[(0.0, 1.0, "")]), [0.0; 2], &Progress::silent()).unwrap();
     assert!(export.clip_count() == 0 && problems.failures[0].cause().contains("changed or replaced"));
-    let clips = (&saved.recording, &segments(&[(0.0, 1.0, "")])[..]);
-    assert!(write_sounds(folder.path(), clips, [0.0; 2], &named("x"), &Progress::silent()).is_err());
+    let clips = segments(&[(0.0, 1.0, "")]);
+    assert!(write_sounds(folder.path(), &saved.recording, &clips, [0.0; 2], &named("x"), &Progress::silent()).is_err());
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
 }

@@ -52,7 +52,8 @@ impl Computer {
         (
             open(
                 &request,
-                (&ProjectStore::new(self.path("shelf")), &Cache::default()),
+                &ProjectStore::new(self.path("shelf")),
+                &Cache::default(),
                 &mut failures,
                 &Progress::silent(),
             ),
