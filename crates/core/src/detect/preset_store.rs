@@ -170,9 +170,9 @@ mod tests {
         let before = read(&path).unwrap();
         assert_eq!(
             (before.name.as_str(), before.params.detector.name, before.params.threshold),
-            ("chorus", "chorus", 14.0)
+            ("Chorus", "chorus", 14.0)
         );
-        let renamed = Preset { name: "my chorus 2".to_owned(), ..before };
+        let renamed = Preset { name: "my Chorus 2".to_owned(), ..before };
         assert_eq!(store.list().presets[1].1, renamed);
         store.delete("my chorus").unwrap();
         assert_eq!(store.list().presets, [(path, renamed)]);

@@ -19,8 +19,7 @@ pub const EXPORT_FIGURE: Command =
     Command::OfView(&entry(Menu::File, "Export the view as a figure…", &[]).listed_after("Export labels…").exporting());
 pub const EXPORT_CURVE: Command =
     Command::OfView(&entry(Menu::File, "Export the curve…", &[]).listed_after("Export labels…").exporting());
-pub const EXPORT_LEARNT: Command =
-    Command::OfView(&entry(Menu::File, "Export what was learnt…", &[]).listed_after("Export labels…").exporting());
+pub const EXPORT_LEARNT: Command = Command::OfView(&entry(Menu::Tools, "Export what was learnt…", &[]).exporting());
 pub const DRAG_BAND: Command = Command::OfView(
     &entry(Menu::Tools, "Drag a band", &[(PLAIN, Key::B)]).on_right_click(&[ContextMenu::FrequencyRuler]),
 );
@@ -34,7 +33,6 @@ pub const FIT_TO_REFERENCE: Command = Command::OfView(&entry(Menu::Tools, "Fit t
 pub const ALL: &[Command] = &[
     EXPORT_FIGURE,
     EXPORT_CURVE,
-    EXPORT_LEARNT,
     DRAG_BAND,
     DRAG_LEFT_OUT,
     SAVE_PRESET,
@@ -42,6 +40,7 @@ pub const ALL: &[Command] = &[
     LOAD_REFERENCE,
     FIT_TO_VERDICTS,
     FIT_TO_REFERENCE,
+    EXPORT_LEARNT,
 ];
 
 pub const PICK_REFERENCE: FilePick = FilePick {
