@@ -122,7 +122,7 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
         let page = log.write(folder)?;
         console.say(&format!(
             "Wrote {} to {} and the tables beside it",
-            text::count(log.len(), "play"),
+            text::count(log.play_count(), "play"),
             page.display()
         ));
     }

@@ -59,7 +59,7 @@ impl PlayLog {
         }
     }
 
-    pub fn len(&self) -> usize {
+    pub fn play_count(&self) -> usize {
         self.rows.len()
     }
 

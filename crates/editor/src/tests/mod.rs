@@ -389,7 +389,7 @@ fn a_long_curve_is_cut_on_a_worker_and_a_key_waits_for_that() {
     let mut window = Window::with(&[&saved.path]);
     let params = DetectorParams { window_secs: 0.004, hop_secs: 0.000_125, ..DetectorParams::default() };
     let params = params.with_detector(
-        earmark_core::detect::DETECTORS.into_iter().find(|detector| detector.name == "change").unwrap(),
+        earmark_core::detect::DETECTORS.iter().find(|detector| detector.name == "change").unwrap(),
         Default::default(),
     );
     window.harness.state_mut().apply(Action::SetParams(params));
