@@ -11,8 +11,9 @@
 //!
 //! For only the times in one file, a [`Finder`] is shorter.
 //!
-//! The library prints nothing, and installs no logger, panic hook or signal handler. What is not in these pages is
-//! there for Earmark's own window and command line, and may change in any release.
+//! The library installs no logger, panic hook or signal handler. A decoder's panic on a damaged file becomes an error,
+//! but the program's own hook sees it first. What is not in these pages is there for Earmark's own window and command
+//! line, and may change in any release.
 
 #![warn(missing_docs)]
 

@@ -31,6 +31,8 @@ pub struct PresetStore {
 pub struct Listing {
     pub presets: Vec<(PathBuf, Preset)>,
     pub failures: Vec<Error>,
+    /// The files that still hold a name which has since been built in. Their presets are listed under new names.
+    outdated: Vec<PathBuf>,
 }
 
 impl PresetStore {
@@ -51,9 +53,20 @@ impl PresetStore {
                 Err(error) => listing.failures.push(error),
             }
         }
-        rename_those_with_built_in_names(&mut listing.presets);
+        listing.rename_those_with_built_in_names();
         listing.presets.sort_by_key(|(path, preset)| (preset.name.to_lowercase(), path.clone()));
         listing
+    }
+
+    /// Writes each preset that is listed under a new name into its file, and gives a line for the user about each.
+    pub fn migrate(&self) -> Vec<String> {
+        let Listing { presets, outdated, .. } = self.list();
+        let rewrite = |(path, Preset { name, params, .. }): &(PathBuf, Preset)| {
+            // A file that cannot be written is still listed under the new name, and is tried again the next time.
+            drop(write(path, name, params));
+            format!("A preset of yours had the name of a built-in one, and is now called {name}.")
+        };
+        presets.iter().filter(|(path, _)| outdated.contains(path)).map(rewrite).collect()
     }
 
     /// Saves a preset in place of any with that name, and gives its file.
@@ -79,18 +92,17 @@ impl Listing {
     pub fn with_built_in(&self) -> impl Iterator<Item = &Preset> {
         PRESETS.iter().chain(self.presets.iter().map(|(_, preset)| preset))
     }
-}
 
-/// A preset that was saved before its name was built in, such as `chorus`, becomes `my chorus`.
-fn rename_those_with_built_in_names(presets: &mut [(PathBuf, Preset)]) {
-    while let Some(index) = presets.iter().position(|(_, preset)| Preset::built_in(&preset.name).is_some()) {
-        let wanted = format!("my {}", presets[index].1.name);
-        let is_free = |name: &str| presets.iter().all(|(_, other)| !other.is_called(name));
-        let name = text::first_free_name(&wanted, |copy| format!("{wanted} {copy}"), is_free);
-        let (path, preset) = &mut presets[index];
-        preset.name = name;
-        // A file that cannot be written is still listed under the new name, and is tried again the next time.
-        drop(write(path, &preset.name, &preset.params));
+    /// A preset that was saved before its name was built in, such as `chorus`, becomes `my chorus`.
+    fn rename_those_with_built_in_names(&mut self) {
+        while let Some(index) = self.presets.iter().position(|(_, preset)| Preset::built_in(&preset.name).is_some()) {
+            let wanted = format!("my {}", self.presets[index].1.name);
+            let is_free = |name: &str| self.presets.iter().all(|(_, other)| !other.is_called(name));
+            let name = text::first_free_name(&wanted, |copy| format!("{wanted} {copy}"), is_free);
+            let (path, preset) = &mut self.presets[index];
+            preset.name = name;
+            self.outdated.push(path.clone());
+        }
     }
 }
 
@@ -174,6 +186,8 @@ mod tests {
         );
         let renamed = Preset { name: "my Chorus 2".to_owned(), ..before };
         assert_eq!(store.list().presets[1].1, renamed);
+        assert_eq!(read(&path).unwrap().name, "Chorus", "listing writes nothing");
+        assert!(store.migrate()[0].contains("my Chorus 2") && store.migrate().is_empty());
         store.delete("my chorus").unwrap();
         assert_eq!(store.list().presets, [(path, renamed)]);
         assert!(store.save("chorus", &DetectorParams::default()).is_err());
@@ -196,7 +210,7 @@ mod tests {
         ] {
             fs::write(store.folder.join(format!("{name}.json")), text).unwrap();
         }
-        let Listing { presets, failures } = store.list();
+        let Listing { presets, failures, .. } = store.list();
         let listed: Vec<_> = presets.iter().map(|(_, preset)| (preset.name.as_str(), &preset.params)).collect();
         assert_eq!(listed, [("../x", &PRESETS[1].params), ("X", &PRESETS[3].params)]);
         for cause in [

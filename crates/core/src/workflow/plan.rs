@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Input, PresetChoice, Segmentation, Settings};
 use crate::analysis::{Analysis, AnalysisSettings, ReadProblems};
 use crate::base::{Error, Progress, Result};
-use crate::detect::{AutoChoice, Curve, KERNEL, PRESETS, Preset, choose_preset, curve_of};
+use crate::detect::{AutoChoice, Curve, PRESETS, Preset, choose_preset, curve_of};
 use crate::project::{DetectionSettings, PerLabel, RowSettings};
 
 /// An input with its preset chosen and its analysis set up, but not yet run.
@@ -29,8 +29,8 @@ impl Plan {
         let recording = Arc::clone(input.marked.recording());
         let detects = !input.marked.layer().is_added();
         let rows = settings.applied_to_rows(input.marked.row_settings(), !detects);
-        if let Some(secs) = settings.kernel_secs {
-            KERNEL.check(secs).map_err(Error::Setting)?;
+        if !detects {
+            settings.check_for_rows().map_err(Error::Setting)?;
         }
         let settings = &if detects { settings.clone() } else { settings.without_sliders() };
         let saved = input.saved.clone().unwrap_or_default();
@@ -46,7 +46,10 @@ impl Plan {
         let of_project = Preset { name: saved.preset, summary: String::new(), params: saved.detection.params };
         let preset = (auto_choice.as_ref().map(|choice| &choice.preset).or(settings.fixed_preset()))
             .unwrap_or(if input.saved.is_some() { &of_project } else { &PRESETS[0] });
-        let params = settings.applied_to(preset).map_err(|cause| Error::file(&recording.path, cause))?;
+        // The same settings may suit the preset that another recording or project has.
+        let is_preset_of_file = is_auto || (input.saved.is_some() && settings.preset.is_none());
+        let blame = |cause| if is_preset_of_file { Error::file(&recording.path, cause) } else { Error::Setting(cause) };
+        let params = settings.applied_to(preset).map_err(blame)?;
         let analysis = plain.without_picture(params.settings(channels.clone()));
         let detection = DetectionSettings { params, channels, left_out };
         input.problems.warnings.extend(warnings_of(&input, &detection, rows));

@@ -83,7 +83,7 @@ impl Segmentation {
     pub fn export_labels(&mut self, path: impl AsRef<Path>, format: LabelFormat, progress: &Progress) -> Result<()> {
         let path = &std::path::absolute(&path).map_err(|cause| Error::file(path.as_ref(), cause))?;
         let recording = &self.analysis.recording;
-        self.problems.warnings.extend(format.caveat(recording));
+        self.problems.absorb(ReadProblems { warnings: Vec::from_iter(format.caveat(recording)), failures: Vec::new() });
         make_parent_folder(path)?;
         NewFile::write(path, |out| format.write(out, path, recording, &format.writable(&self.labels), progress))
             .map(NewFile::keep)

@@ -5,14 +5,15 @@ use std::path::Path;
 
 use crate::base::{Band, Error, Result, Span};
 use crate::detect::preset_store::{self, PresetStore};
-use crate::detect::{AUTO, Detector, DetectorParams, OwnSetting, Preset, Rule};
+use crate::detect::{AUTO, Detector, DetectorParams, KERNEL, OwnSetting, Preset, Rule};
 use crate::project::{PerLabel, RowSettings};
 use crate::recording::ChannelChoice;
 
 /// A preset, and changes to it. What is `None` stays as the preset has it.
 ///
-/// The default takes a project's own settings, and for any other recording the `soundscape` preset. More fields may
-/// come, so end a literal with `..Settings::default()` or `..Settings::from_preset(name)?`.
+/// The default takes a project's own settings, and for any other recording the `soundscape` preset. Imported labels take
+/// only the threshold and the kernel size. More fields may come,
+/// so end a literal with `..Settings::default()` or `..Settings::from_preset(name)?`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Settings {
     /// How far a sound must stand out; lower finds more. For imported labels, their lowest score.
@@ -108,6 +109,17 @@ impl Settings {
             ..base
         };
         params.check().map(|()| params)
+    }
+
+    /// Refuses what cannot be done to imported rows.
+    pub(super) fn check_for_rows(&self) -> Result<(), String> {
+        if self.top.is_some() || self.shortest_secs.is_some() || self.longest_secs.is_some() {
+            return Err("only the threshold and the kernel size apply to imported labels".to_owned());
+        }
+        if self.threshold.is_some_and(f64::is_nan) {
+            return Err("the threshold must be a number".to_owned());
+        }
+        KERNEL.check(self.kernel_secs.unwrap_or_default()).map(drop)
     }
 
     /// `rows` with the choice from each label, and with the two sliders if they are `for_added_layer`.

@@ -70,5 +70,11 @@ fn a_project_brings_its_settings_and_its_layers() {
     );
     let rows = open().with_layer("owls.txt").unwrap().segment(&Settings::default(), progress).unwrap();
     assert_eq!(Vec::from_iter(rows.segments().iter().map(Segment::label)), ["owl"]);
+    for unfit in [
+        Settings { threshold: Some(f64::NAN), ..Settings::default() },
+        Settings { longest_secs: Some(1.0), ..Settings::default() },
+    ] {
+        assert!(matches!(open().with_layer("owls.txt").unwrap().segment(&unfit, progress), Err(Error::Setting(_))));
+    }
     assert!(open().with_layer("bats").is_err() && Input::open([&path, &card.path], progress).is_err());
 }
