@@ -37,6 +37,11 @@ impl Progress {
         Self { cancelled: Arc::clone(&self.cancelled), listener }
     }
 
+    /// The progress of step `index` of `count` equal steps, counted from 0.
+    pub fn step(&self, index: usize, count: usize) -> Self {
+        self.part(index as f32 / count as f32..(index + 1) as f32 / count as f32)
+    }
+
     /// A progress that is cancelled with this one but reports nothing, for parallel steps that would make the bar jump.
     pub fn silent_part(&self) -> Self {
         Self { cancelled: Arc::clone(&self.cancelled), ..Self::silent() }

@@ -13,12 +13,13 @@ pub fn first_free_name(name: &str, numbered: impl Fn(u64) -> String, mut is_free
 /// `1:02:03.250`, or `2:03.250` under an hour, rounded to `decimals` places.
 pub fn time(secs: f64, decimals: u32) -> String {
     let (whole, fraction) = split_secs(secs, decimals);
-    let (hours, minutes, secs) = (whole / 3600, whole / 60 % 60, whole % 60);
-    if hours > 0 {
-        format!("{hours}:{minutes:02}:{secs:02}{fraction}")
-    } else {
-        format!("{minutes}:{secs:02}{fraction}")
-    }
+    if whole >= 3600 { time_with_hours(secs, decimals) } else { format!("{}:{:02}{fraction}", whole / 60, whole % 60) }
+}
+
+/// `0:02:03.250`, rounded to `decimals` places.
+pub fn time_with_hours(secs: f64, decimals: u32) -> String {
+    let (whole, fraction) = split_secs(secs, decimals);
+    format!("{}:{:02}:{:02}{fraction}", whole / 3600, whole / 60 % 60, whole % 60)
 }
 
 /// Whole seconds, and the rest as `.250`. Rounding comes first, so that 59.9996 s carries over.

@@ -114,8 +114,8 @@ pub fn write_group(
 ) -> Result<PathBuf> {
     let stem = format!("group_{number}");
     let best_takes = best_take_of_each_file(group);
-    let file_count = 1.0 + if writes_aligned_takes { best_takes.len() as f32 } else { 0.0 };
-    let part = |done: usize| progress.part(done as f32 / file_count..(done + 1) as f32 / file_count);
+    let file_count = 1 + if writes_aligned_takes { best_takes.len() } else { 0 };
+    let part = |done: usize| progress.step(done, file_count);
     let mix_path =
         mix::write_into(folder, &format!("{stem}_mix"), &Arc::new(takes::best_of(recording, group)), &part(0))?;
     reaper::write_into(folder, &stem, &reaper_tracks(recording, group))?;
@@ -141,16 +141,9 @@ pub fn write_all(
     progress: &Progress,
 ) -> Result<PathBuf> {
     let table_path = write_tables(folder, recording, alignment, warnings)?;
-    let share = |done: usize| done as f32 / alignment.groups.len() as f32;
-    for (number, group) in (1..).zip(&alignment.groups) {
-        write_group(
-            folder,
-            recording,
-            number,
-            group,
-            writes_aligned_takes,
-            &progress.part(share(number - 1)..share(number)),
-        )?;
+    for (index, group) in alignment.groups.iter().enumerate() {
+        let progress = progress.step(index, alignment.groups.len());
+        write_group(folder, recording, index + 1, group, writes_aligned_takes, &progress)?;
     }
     Ok(table_path)
 }

@@ -129,10 +129,7 @@ pub fn reaper(out: &mut dyn Write, labels: &Labels) -> io::Result<()> {
     let mut csv = csv::Writer::from_writer(out);
     let colour = labels.column("color");
     csv.write_record(["#", "Name", "Start", "End", "Length"].into_iter().chain(colour.map(|_| "Color")))?;
-    let time = |secs: f64| {
-        let (whole, fraction) = text::split_secs(secs, 3);
-        format!("{}:{:02}:{:02}{fraction}", whole / 3600, whole / 60 % 60, whole % 60)
-    };
+    let time = |secs: f64| text::time_with_hours(secs, 3);
     let mut counts = [0, 0];
     for segment @ Segment { span, .. } in &labels.segments {
         let is_region = span.length_secs() > 0.0;

@@ -48,15 +48,11 @@ pub fn open_joined(paths: &[PathBuf], cache: &Cache, progress: &Progress) -> Res
     };
     let mut joints = Vec::new();
     let joint_after = |index: usize| Joint::before(&files, index + 1);
-    parallel::for_each_in_order(
-        files.len() - 1,
-        16,
-        || joint_after,
-        |_, joint| {
-            joints.push(joint);
-            progress.check()
-        },
-    )?;
+    let keep = |_, joint| {
+        joints.push(joint);
+        progress.check()
+    };
+    parallel::for_each_in_order(files.len() - 1, 16, || joint_after, keep)?;
     Ok(Opened { recording: Some(Recording::new(&name, files, joints)?), failures, warnings })
 }
 
@@ -66,24 +62,19 @@ fn open_all(paths: &[Result<PathBuf>], cache: &Cache, progress: &Progress) -> Re
     let mut failures = Vec::new();
     let mut for_ffmpeg = Vec::new();
     let open = |index: usize| AudioFile::open_quickly(&paths[index].clone()?);
-    parallel::for_each_in_order(
-        paths.len(),
-        1,
-        || open,
-        |index, file| {
-            match file {
-                Ok(Some(file)) => files.push(file),
-                Ok(None) => for_ffmpeg.extend(paths[index].clone()),
-                Err(error) => failures.push(error),
-            }
-            let share = if for_ffmpeg.is_empty() { 1.0 } else { f64::from(PROBING_SHARE) };
-            progress.report(share * index as f64, paths.len() as f64)
-        },
-    )?;
+    let keep = |index: usize, file| {
+        match file {
+            Ok(Some(file)) => files.push(file),
+            Ok(None) => for_ffmpeg.extend(paths[index].clone()),
+            Err(error) => failures.push(error),
+        }
+        let share = if for_ffmpeg.is_empty() { 1.0 } else { f64::from(PROBING_SHARE) };
+        progress.report(share * index as f64, paths.len() as f64)
+    };
+    parallel::for_each_in_order(paths.len(), 1, || open, keep)?;
     let progress = progress.part(PROBING_SHARE..1.0);
-    let count = for_ffmpeg.len() as f32;
     for (index, path) in for_ffmpeg.iter().enumerate() {
-        match AudioFile::open(path, cache, &progress.part(index as f32 / count..(index + 1) as f32 / count)) {
+        match AudioFile::open(path, cache, &progress.step(index, for_ffmpeg.len())) {
             Ok(file) => files.push(file),
             Err(Error::Cancelled) => return Err(Error::Cancelled),
             Err(error) => failures.push(error),

@@ -86,12 +86,7 @@ pub fn shift_from_typed(text: &str) -> Result<f64, String> {
 
 /// Writes a shift as [`shift_from_typed`] reads it.
 pub fn shift_text(shift_secs: f64) -> String {
-    let (secs, fraction) = text::split_secs(shift_secs.abs(), if shift_secs.fract() == 0.0 { 0 } else { 3 });
-    format!(
-        "{}{}:{:02}:{:02}{fraction}",
-        if shift_secs < 0.0 { '-' } else { '+' },
-        secs / 3600,
-        secs / 60 % 60,
-        secs % 60
-    )
+    let sign = if shift_secs < 0.0 { '-' } else { '+' };
+    let decimals = if shift_secs.fract() == 0.0 { 0 } else { 3 };
+    format!("{sign}{}", text::time_with_hours(shift_secs.abs(), decimals))
 }

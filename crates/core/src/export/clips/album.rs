@@ -57,7 +57,7 @@ pub fn write(
         let path = folder.join(&name);
         let [artist, album, date] = [&album.artist, &album.title, &album.date].map(|text| text.trim().to_owned());
         let tags = Tags { title: title.clone(), artist, album, date, track: number.to_string(), ..Tags::default() };
-        let part = progress.part(tracks.len() as f32 / songs.len() as f32..number as f32 / songs.len() as f32);
+        let part = progress.step(tracks.len(), songs.len());
         let sound = SoundFile { clips: &clips, tags, slowdown: 1 };
         NewFile::write(&path, |out| sound_file::write(out, &path, sound, &mut renderer, &part).map(drop))?.keep();
         tracks.push(Track { name, title, span });

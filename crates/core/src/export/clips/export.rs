@@ -93,9 +93,9 @@ impl Export {
         self.sections.push(Section { recording: Arc::clone(recording), cards: Vec::new(), digest: None });
         let planned = plan(recording, segments, padding_secs, &options.names, &mut problems);
         let files = planned.chunks(if options.gap_secs.is_some() { usize::MAX } else { 1 });
-        let count = files.len() as f32;
+        let count = files.len();
         for (done, clips) in files.enumerate() {
-            match self.write_file(&mut inputs, clips, &progress.part(done as f32 / count..(done + 1) as f32 / count)) {
+            match self.write_file(&mut inputs, clips, &progress.step(done, count)) {
                 Ok(cards) => self.sections.last_mut().expect("pushed above").cards.extend(cards),
                 // A source file that can no longer be read costs only its own clips.
                 Err(Error::File { path, cause }) if recording.files_on_disk().any(|(_, file)| file.path == path) => {
@@ -227,10 +227,10 @@ pub fn write_sounds(
     let mut problems = ReadProblems::default();
     let mut renderer = Renderer { reader: Reader::new(Arc::clone(recording)), options, warnings: Vec::new() };
     let planned = plan(recording, segments, padding_secs, &options.names, &mut problems);
-    let count = planned.len() as f32;
+    let count = planned.len();
     let mut paths = Vec::new();
     for (stem, clip) in planned {
-        let progress = progress.part(paths.len() as f32 / count..(paths.len() + 1) as f32 / count);
+        let progress = progress.step(paths.len(), count);
         let tags = options.tags(clip.segment.annotation());
         let clips = &[clip];
         let sound_file = SoundFile { clips, tags, slowdown: renderer.slowdown(clips)? };
