@@ -1,7 +1,7 @@
 //! When a sound was recorded, by the recorder's own clock.
 
 use jiff::SignedDuration;
-use jiff::civil::{Date, DateTime, Time};
+use jiff::civil::{Date, Time};
 
 use crate::base::text;
 
@@ -186,13 +186,8 @@ pub fn zone_from_typed(text: &str) -> Result<i32, String> {
     let offset = ["UTC", "GMT", "Z"].iter().find_map(|name| text.strip_prefix(name)).unwrap_or(&text).trim();
     let is_spelt_well =
         offset.strip_prefix(['+', '-']).is_some_and(|digits| digits.chars().all(|c| c.is_ascii_digit() || c == ':'));
-    let is_in_range = match numbers(offset)[..] {
-        [both @ (100..)] => both / 100 <= MAX_HOURS && both % 100 < 60,
-        // `+0030` is half an hour, which is no zone, and `+30` is none either.
-        [hours] => hours <= MAX_HOURS,
-        [hours, minutes] => hours <= MAX_HOURS && minutes < 60,
-        _ => false,
-    };
+    // `+0030` is half an hour, which is no zone, and `+30` is none either.
+    let is_in_range = hours_and_minutes(offset).is_some_and(|(hours, minutes)| hours <= MAX_HOURS && minutes < 60);
     if (is_spelt_well && is_in_range) || (offset.is_empty() && !text.is_empty()) {
         Ok(offset_secs(offset))
     } else {
@@ -202,7 +197,7 @@ pub fn zone_from_typed(text: &str) -> Result<i32, String> {
 
 pub fn date(year: u32, month: u32, day: u32) -> Option<Date> {
     let year = i16::try_from(year).ok().filter(|year| (1970..2200).contains(year))?;
-    DateTime::new(year, month.try_into().ok()?, day.try_into().ok()?, 0, 0, 0, 0).ok().map(DateTime::date)
+    Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
 }
 
 /// Every run of digits in `text`.
@@ -213,14 +208,19 @@ pub fn numbers(text: &str) -> Vec<u32> {
         .collect()
 }
 
-/// Reads `+1`, `-03:30` or `+0100`; anything else is UTC itself.
+/// The size of a zone such as `+1`, `-03:30` or `+0100`.
+fn hours_and_minutes(zone: &str) -> Option<(u32, u32)> {
+    match numbers(zone)[..] {
+        [both @ (100..)] => Some((both / 100, both % 100)),
+        [hours] => Some((hours, 0)),
+        [hours, minutes] => Some((hours, minutes)),
+        _ => None,
+    }
+}
+
+/// The seconds that `zone` is ahead of UTC. One that cannot be read is UTC itself.
 fn offset_secs(zone: &str) -> i32 {
-    let (hours, minutes) = match numbers(zone)[..] {
-        [both @ (100..)] => (both / 100, both % 100),
-        [hours] => (hours, 0),
-        [hours, minutes] => (hours, minutes),
-        _ => (0, 0),
-    };
+    let (hours, minutes) = hours_and_minutes(zone).unwrap_or_default();
     (hours.min(24) * 3600 + minutes.min(59) * 60) as i32 * if zone.starts_with('-') { -1 } else { 1 }
 }
 

@@ -1,5 +1,7 @@
 //! What probing an audio file finds: its format, length and metadata, and how to read its samples.
 
+use std::sync::Arc;
+
 use super::clock::SECS_PER_DAY;
 use super::coded::{CodedLayout, ProbedFile};
 use super::guano::Guano;
@@ -53,7 +55,7 @@ pub struct Skip {
 #[derive(Debug)]
 pub(super) enum Body {
     Pcm(PcmLayout),
-    Coded(Box<CodedLayout>),
+    Coded(Arc<CodedLayout>),
     /// In several files, which are its channels.
     Tracks,
 }
@@ -103,7 +105,7 @@ impl Contents {
             clock: time_reference
                 .and_then(|_| dated().or_else(time_of_day))
                 .or_else(|| Clock::from_comment(tag("COMMENT")?)),
-            ..Self::new(description, format, frames, Body::Coded(Box::new(layout)))
+            ..Self::new(description, format, frames, Body::Coded(Arc::new(layout)))
         };
         contents.take_guano(Guano::parse(tag("GUANO").unwrap_or_default())).map(|()| contents)
     }

@@ -90,14 +90,8 @@ impl AudioFile {
             stated if contents.is_from_earmark => stated,
             time_of_day => from_name().or(time_of_day),
         };
-        Ok(Self {
-            path: path.to_owned(),
-            fingerprint: snapshot.fingerprint(),
-            snapshot,
-            contents,
-            tracks: Vec::new(),
-            decoded,
-        })
+        let fingerprint = snapshot.fingerprint();
+        Ok(Self { path: path.to_owned(), fingerprint, snapshot, contents, tracks: Vec::new(), decoded })
     }
 
     /// One take from its `tracks`, which are alike in rate and length. Its channels are theirs, in order.
@@ -120,14 +114,8 @@ impl AudioFile {
         contents.guano = first.guano.clone();
         contents.expansion_origin = first.expansion_origin;
         let snapshot = tracks[0].snapshot.clone();
-        Self {
-            path: tracks[0].path.clone(),
-            fingerprint: hasher.digest128(),
-            snapshot,
-            contents,
-            tracks,
-            decoded: None,
-        }
+        let path = tracks[0].path.clone();
+        Self { path, fingerprint: hasher.digest128(), snapshot, contents, tracks, decoded: None }
     }
 
     /// Fails if its path, or that of one of its tracks, may now lead to other sound than was opened.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::io::MediaSourceStream;
-use symphonia::core::meta::StandardTag;
+use symphonia::core::meta::{MetadataRevision, StandardTag, Tag};
 
 use super::guard::guarded;
 
@@ -39,11 +39,15 @@ fn standard_tags(path: &Path) -> symphonia::core::errors::Result<Vec<StandardTag
     let mut metadata = format.metadata();
     let mut tags = Vec::new();
     while let Some(revision) = metadata.current() {
-        let containers = revision.per_track.iter().map(|track| &track.metadata).chain([&revision.media]);
-        tags.extend(containers.flat_map(|container| &container.tags).filter_map(|tag| tag.std.clone()));
+        tags.extend(tags_in(revision).filter_map(|tag| tag.std.clone()));
         if metadata.pop().is_none() {
             break;
         }
     }
     Ok(tags)
+}
+
+/// The tags of each track, and then those of the whole file.
+pub fn tags_in(revision: &MetadataRevision) -> impl Iterator<Item = &Tag> {
+    revision.per_track.iter().flat_map(|track| &track.metadata.tags).chain(&revision.media.tags)
 }

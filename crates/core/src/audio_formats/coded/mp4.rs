@@ -19,12 +19,8 @@ pub struct Edit {
 /// Where the boxes say the file ends, or `None` if there is no index among them.
 pub fn stated_end(file: &File, bytes: Range<u64>) -> Option<u64> {
     find(file, bytes.clone(), &[b"moov"])?;
-    Some(
-        children(file, bytes.clone())
-            .filter(|(id, _)| id == b"mdat")
-            .map(|(_, body)| body.end)
-            .fold(bytes.end, u64::max),
-    )
+    let audio_ends = children(file, bytes.clone()).filter(|(id, _)| id == b"mdat").map(|(_, body)| body.end);
+    Some(audio_ends.fold(bytes.end, u64::max))
 }
 
 /// A fragmented file has no index of the whole, so only a break in its chain of boxes shows a loss.

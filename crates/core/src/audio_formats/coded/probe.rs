@@ -11,6 +11,7 @@ use symphonia::core::formats::FormatReader;
 use symphonia::core::packet::Packet;
 
 use super::container::{Stream, Timing, open_format};
+use super::credits::tags_in;
 use super::decoder::new_decoder;
 use super::guard::guarded;
 use super::layout::{CodedLayout, StreamKind};
@@ -178,14 +179,8 @@ fn probe_container(path: &Path, container: Container, splice: Splice) -> Result<
 /// An Ogg stream's comments, with their names in capitals.
 fn comments(reader: &mut dyn FormatReader) -> Vec<(String, String)> {
     let metadata = reader.metadata();
-    let containers = metadata
-        .current()
-        .into_iter()
-        .flat_map(|revision| revision.per_track.iter().map(|track| &track.metadata).chain([&revision.media]));
-    containers
-        .flat_map(|container| &container.tags)
-        .map(|tag| (tag.raw.key.to_uppercase(), tag.raw.value.to_string()))
-        .collect()
+    let tags = metadata.current().into_iter().flat_map(tags_in);
+    tags.map(|tag| (tag.raw.key.to_uppercase(), tag.raw.value.to_string())).collect()
 }
 
 fn codec_name(codec: AudioCodecId) -> Option<&'static str> {

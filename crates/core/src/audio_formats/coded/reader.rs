@@ -1,6 +1,7 @@
 //! Reads any stretch of a compressed file, right to the frame.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::errors::Error as SymphoniaError;
@@ -22,11 +23,7 @@ pub struct ReadOutcome {
 pub struct CodedReader<S> {
     packets: Box<dyn PacketSource>,
     decoder: Box<dyn AudioDecoder>,
-    channels: usize,
-    gain: f64,
-    warm_up_frames: i64,
-    origin_frame: i64,
-    slack_frames: i64,
+    layout: Arc<CodedLayout>,
     /// The last packet's interleaved samples, which start at `decoded_frame`.
     decoded: Vec<S>,
     decoded_frame: i64,
@@ -40,21 +37,16 @@ pub struct CodedReader<S> {
 }
 
 impl<S: Sample> CodedReader<S> {
-    pub fn open(path: &Path, layout: &CodedLayout) -> Result<Self, String> {
+    pub fn open(path: &Path, layout: &Arc<CodedLayout>) -> Result<Self, String> {
         let (packets, decoder) =
             guarded::<_, String>(|| Ok((layout.stream.open(path)?, new_decoder(&layout.parameters)?)))?;
-        let &CodedLayout { channels, gain, warm_up_frames, origin_frame, slack_frames, .. } = layout;
         Ok(Self {
             packets,
             decoder,
-            channels,
-            gain,
-            warm_up_frames,
-            origin_frame,
-            slack_frames,
+            layout: Arc::clone(layout),
             decoded: Vec::new(),
             decoded_frame: i64::MIN,
-            expected_frame: Some(origin_frame),
+            expected_frame: Some(layout.origin_frame),
             stated_ends: [0; 2],
             position: 0,
         })
@@ -65,7 +57,7 @@ impl<S: Sample> CodedReader<S> {
         guarded(|| {
             let first_frame = first_frame as i64;
             if !(self.position..self.position + LONGEST_SKIP_FRAMES).contains(&first_frame) {
-                self.packets.seek(first_frame - self.warm_up_frames)?;
+                self.packets.seek(first_frame - self.layout.warm_up_frames)?;
                 self.reset();
             }
             self.position = first_frame;
@@ -78,34 +70,35 @@ impl<S: Sample> CodedReader<S> {
         self.stated_ends = [0; 2];
         self.decoded.clear();
         self.decoded_frame = i64::MIN;
-        self.expected_frame = Some(self.origin_frame);
+        self.expected_frame = Some(self.layout.origin_frame);
     }
 
     fn read_from_position(&mut self, mut samples: &mut [S]) -> Result<ReadOutcome, String> {
+        let channels = self.layout.channels;
         let mut missing_frames = 0;
         while !samples.is_empty() {
-            let wanted = samples.len() / self.channels;
+            let wanted = samples.len() / channels;
             let offset = self.position.saturating_sub(self.decoded_frame);
-            let decoded_frames = (self.decoded.len() / self.channels) as i64;
+            let decoded_frames = (self.decoded.len() / channels) as i64;
             if offset >= decoded_frames {
                 self.decode_next()?;
                 continue;
             }
             let frames =
                 wanted.min(if offset < 0 { offset.unsigned_abs() } else { (decoded_frames - offset) as u64 } as usize);
-            let (part, rest) = samples.split_at_mut(frames * self.channels);
+            let (part, rest) = samples.split_at_mut(frames * channels);
             if offset < 0 {
                 part.fill(S::default());
                 missing_frames +=
                     (self.position + frames as i64).saturating_sub(self.stated_ends[0]).clamp(0, frames as i64);
             } else {
-                part.copy_from_slice(&self.decoded[offset as usize * self.channels..][..part.len()]);
+                part.copy_from_slice(&self.decoded[offset as usize * channels..][..part.len()]);
             }
             self.position += frames as i64;
             samples = rest;
         }
         // Imprecise time stamps leave small holes that are not damage.
-        Ok(ReadOutcome { is_whole: missing_frames <= self.slack_frames })
+        Ok(ReadOutcome { is_whole: missing_frames <= self.layout.slack_frames })
     }
 
     fn decode_next(&mut self) -> Result<(), String> {
@@ -115,21 +108,22 @@ impl<S: Sample> CodedReader<S> {
             self.decoded_frame = i64::MAX;
             return Ok(());
         };
-        if timed.first_frame.saturating_add(timed.frames) < self.position - self.warm_up_frames - LONGEST_SKIP_FRAMES {
+        let CodedLayout { channels, gain, warm_up_frames, slack_frames, .. } = *self.layout;
+        if timed.first_frame.saturating_add(timed.frames) < self.position - warm_up_frames - LONGEST_SKIP_FRAMES {
             // A decoder must be reset before a packet that does not follow its last.
             self.decoder.reset();
             self.expected_frame = None;
             return Ok(());
         }
-        let is_in_step = |expected: &i64| expected.abs_diff(timed.first_frame) <= self.slack_frames as u64;
+        let is_in_step = |expected: &i64| expected.abs_diff(timed.first_frame) <= slack_frames as u64;
         self.decoded_frame = self.expected_frame.filter(is_in_step).unwrap_or(timed.first_frame);
         self.decoded.clear();
         self.expected_frame = None;
         match self.decoder.decode(&timed.packet) {
-            Ok(sound) if sound.num_planes() == self.channels => {
+            Ok(sound) if sound.num_planes() == channels => {
                 self.stated_ends[1] = self.decoded_frame.saturating_add(timed.frames);
                 sound.copy_to_vec_interleaved(&mut self.decoded);
-                self.decoded.iter_mut().for_each(|sample| *sample = S::from_float(self.gain * sample.to_float()));
+                self.decoded.iter_mut().for_each(|sample| *sample = S::from_float(gain * sample.to_float()));
                 self.expected_frame = Some(self.decoded_frame.saturating_add(sound.frames() as i64));
             }
             // After these two errors symphonia lets the next packet be tried; after any other the decoder must be

@@ -22,30 +22,26 @@ pub fn repaired(file: &File, container: Container, mut splice: Splice) -> Result
         splice.body.end = splice.body.end.min(start_of_last_zeros(file, splice.body.clone()) + ZEROS_KEPT_BYTES);
     }
     let end_byte = splice.body.end;
-    let mut repaired = Repaired { splice, flac: None, is_cut_off: false };
+    let mut flac = None;
+    let mut is_cut_off = false;
     match container {
-        Container::Flac => {
-            let stream = FlacStream::read(file, repaired.splice.body.clone())?;
-            repaired.splice = stream.splice.clone();
-            repaired.flac = Some(stream);
-        }
+        Container::Flac => splice = flac.insert(FlacStream::read(file, splice.body)?).splice.clone(),
         // Symphonia skips audio that is cut off, unless the file seems to be as long as stated.
         Container::Mp4 => {
             let no_index = "it has no index, as when recording stopped before the file was closed";
-            repaired.splice.body.end = mp4::stated_end(file, repaired.splice.body.clone()).ok_or(no_index)?;
-            repaired.is_cut_off =
-                repaired.splice.body.end > end_byte || mp4::has_lost_fragments(file, repaired.splice.body.clone());
+            splice.body.end = mp4::stated_end(file, splice.body.clone()).ok_or(no_index)?;
+            is_cut_off = splice.body.end > end_byte || mp4::has_lost_fragments(file, splice.body.clone());
         }
         Container::Matroska => {
-            if let Some(splice) = matroska::repaired_if_cut_off(file, &repaired.splice) {
-                repaired.splice = splice;
-                repaired.is_cut_off = true;
+            if let Some(repaired) = matroska::repaired_if_cut_off(file, &splice) {
+                splice = repaired;
+                is_cut_off = true;
             }
         }
-        Container::Ogg => repaired.is_cut_off = !ends_with_closing_page(file, end_byte),
+        Container::Ogg => is_cut_off = !ends_with_closing_page(file, end_byte),
         _ => {}
     }
-    Ok(repaired)
+    Ok(Repaired { splice, flac, is_cut_off })
 }
 
 /// Whether an Ogg file ends with a whole page that is flagged as the last. Ogg states no length to check instead.

@@ -200,19 +200,16 @@ impl FrameReader {
         Ok((byte - self.buffer_byte) as usize)
     }
 
+    /// Moves past a packet of `bytes`, and adds it to the index if it is the next entry.
     fn step(&mut self, bytes: u64) {
-        self.note_in_index();
-        self.next_byte += bytes;
-        self.next_packet += 1;
-    }
-
-    fn note_in_index(&self) {
         if self.next_packet.is_multiple_of(PACKETS_PER_INDEX_ENTRY) {
             let mut index = self.stream.index.lock().unwrap_or_else(PoisonError::into_inner);
             if index.len() as u64 == self.next_packet / PACKETS_PER_INDEX_ENTRY {
                 index.push(self.next_byte);
             }
         }
+        self.next_byte += bytes;
+        self.next_packet += 1;
     }
 }
 
