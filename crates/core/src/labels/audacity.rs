@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::file::{LabelFile, Row};
+use super::file::{LabelFile, Row, labelled};
 use super::lines::{at_line, one_line};
 use super::numbers::{self, NumberStyle};
-use crate::base::{TextFile, text};
-use crate::project::{Annotation, Segment};
+use crate::base::{Span, TextFile, text};
+use crate::project::Segment;
 
 const UNKNOWN_FORMAT: &str = "it is not a label file that Earmark knows: no header names a start column, and its lines do \
                        not begin with a start and an end";
@@ -29,10 +29,8 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
     let number_style = NumberStyle::of(times.filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit())), [], b'\t');
     let secs = |text: &str| number_style.secs(text, 1.0);
     let mut first_heading = None;
-    for (number, (first, second, rest)) in &lines {
-        let first = *first;
-        let second = *second;
-        let at_line = at_line(*number);
+    for &(number, (first, second, ref rest)) in &lines {
+        let at_line = at_line(number);
         let is_heading = first.starts_with(|c: char| c.is_alphabetic() || c == '#')
             && secs(second).is_err()
             && secs(rest.split('\t').next().unwrap_or_default()).is_err();
@@ -43,7 +41,7 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
             let [low, high] = [second, high].map(|text| number_style.hz(text, 1.0).map_err(at_line));
             row.segment.band_hz = numbers::band([low?, high?]).map_err(at_line)?;
         } else if first == "#" || (labels.rows.is_empty() && is_heading) {
-            first_heading.get_or_insert(*number);
+            first_heading.get_or_insert(number);
             labels.warn(at_line("it is no label, and was skipped as a heading".to_owned()));
         } else {
             if second.is_empty() && first.contains(',') {
@@ -59,17 +57,16 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
             let end = if second.is_empty() && rest.is_empty() { first } else { second };
             let span = numbers::span(secs(first).map_err(at_line)?, secs(end).map_err(at_line)?).map_err(at_line)?;
             // BirdNET puts its confidence after the text.
-            let segment =
-                match number_style.number(fourth).ok().filter(|number| !has_commas && (0.0..=1.0).contains(number)) {
-                    Some(confidence) => {
-                        labels.columns = vec!["Confidence".to_owned()];
-                        let annotation = Annotation { label: third.to_owned(), ..Annotation::default() }
-                            .with_cells(vec![fourth.replace(',', ".")]);
-                        Segment { strength: Some(confidence as f32), ..Segment::new(span) }.with_annotation(annotation)
-                    }
-                    None => Segment::new(span).with_label(rest),
-                };
-            labels.rows.push(Row::new(*number, segment));
+            let confidence =
+                number_style.number(fourth).ok().filter(|number| !has_commas && (0.0..=1.0).contains(number));
+            let segment = Segment { strength: confidence.map(|number| number as f32), ..Segment::new(span) };
+            let segment = if confidence.is_some() {
+                labels.columns = vec!["Confidence".to_owned()];
+                labelled(segment, third, vec![fourth.replace(',', ".")])
+            } else {
+                segment.with_label(rest)
+            };
+            labels.rows.push(Row::new(number, segment));
         }
     }
     if let Some(line) = first_heading.filter(|_| labels.rows.is_empty()) {
@@ -93,11 +90,8 @@ fn take_scores_from_labels(labels: &mut LabelFile) {
         let (label, score) = text.rsplit_once([';', '(', '[', ',', '|'])?;
         let score = score.trim();
         let number = score.parse::<f32>().ok().filter(|number| (0.0..=1.0).contains(number) && score.contains('.'))?;
-        let annotation = Annotation { label: label.trim().to_owned(), ..Annotation::default() };
-        Some(
-            Segment { strength: Some(number), ..row.segment.clone() }
-                .with_annotation(annotation.with_cells(vec![score.to_owned()])),
-        )
+        let segment = Segment { strength: Some(number), ..row.segment.clone() };
+        Some(labelled(segment, label.trim(), vec![score.to_owned()]))
     };
     if let Some(segments @ [_, ..]) = labels.rows.iter().map(split).collect::<Option<Vec<_>>>().as_deref() {
         labels.columns = vec!["Confidence".to_owned()];
@@ -107,13 +101,8 @@ fn take_scores_from_labels(labels: &mut LabelFile) {
 
 pub fn write(out: &mut dyn Write, segments: &[Segment]) -> io::Result<()> {
     for segment in segments {
-        writeln!(
-            out,
-            "{:.6}\t{:.6}\t{}",
-            segment.span.start_secs,
-            segment.span.end_secs,
-            one_line(&segment.one_text())
-        )?;
+        let Span { start_secs, end_secs } = segment.span;
+        writeln!(out, "{start_secs:.6}\t{end_secs:.6}\t{}", one_line(&segment.one_text()))?;
         if segment.band_hz != [None; 2] {
             let [low, high] = segment.band_hz.map(|hz| hz.unwrap_or(-1.0));
             writeln!(out, "\\\t{low}\t{high}")?;

@@ -2,11 +2,11 @@
 
 use serde_json::Value;
 
-use super::file::{LabelFile, Row};
+use super::file::{LabelFile, Row, labelled};
 use super::json::{cell_text, error_text};
 use super::numbers;
 use crate::base::TextFile;
-use crate::project::{Annotation, Segment};
+use crate::project::Segment;
 
 pub fn recognises(file: &TextFile) -> bool {
     let Some(first) = file.text().trim_start().strip_prefix('[').map(str::trim_start) else { return false };
@@ -40,14 +40,11 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
                 Value::Object(mut fields) => (fields.shift_remove("species").unwrap_or_default(), fields),
                 name => (name, serde_json::Map::new()),
             };
-            let strength = fields
-                .get("certainty")
-                .and_then(Value::as_f64)
-                .map(|percent| percent as f32)
-                .filter(|percent| percent.is_finite());
+            let percent = fields.get("certainty").and_then(Value::as_f64);
+            let strength = percent.map(|percent| percent as f32).filter(|percent| percent.is_finite());
             let cells = labels.cells(fields.into_iter().map(|(name, value)| (name, cell_text(value))));
-            let annotation = Annotation { label: cell_text(label), ..Annotation::default() }.with_cells(cells);
-            labels.rows.push(Row::new(number, Segment { strength, ..segment.clone() }.with_annotation(annotation)));
+            let segment = labelled(Segment { strength, ..segment.clone() }, &cell_text(label), cells);
+            labels.rows.push(Row::new(number, segment));
         }
     }
     Ok(())

@@ -4,11 +4,9 @@
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::file::{LabelFile, Row};
-use super::json::{cell_text, error_text};
-use super::numbers;
+use super::file::{LabelFile, Row, labelled};
+use super::json::{self, cell_text, error_text};
 use crate::base::TextFile;
-use crate::project::{Annotation, Segment};
 
 #[derive(Deserialize)]
 struct RecordingResult {
@@ -46,19 +44,11 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
         return Err(format!("its time_exp, {factor}, is no factor of time expansion"));
     }
     for (number, call) in (1..).zip(calls) {
-        let in_call = |cause| format!("call {number}: {cause}");
         let cells = labels.cells(call.others.into_iter().map(|(name, value)| (name, cell_text(value))));
-        let segment = Segment {
-            band_hz: numbers::band(
-                [call.low_freq, call.high_freq]
-                    .map(|hz| hz.map(|hz| hz / factor as f32).filter(|hz| (0.0..f32::MAX).contains(hz))),
-            )
-            .map_err(in_call)?,
-            strength: call.det_prob.filter(|probability| probability.is_finite()),
-            ..Segment::new(numbers::span(factor * call.start_time, factor * call.end_time).map_err(in_call)?)
-        };
-        let annotation = Annotation { label: call.class, ..Annotation::default() }.with_cells(cells);
-        labels.rows.push(Row { file: id.clone(), ..Row::new(number, segment.with_annotation(annotation)) });
+        let band_hz = [call.low_freq, call.high_freq].map(|hz| hz.map(|hz| hz / factor as f32));
+        let segment = json::segment(factor * call.start_time, factor * call.end_time, band_hz, call.det_prob);
+        let segment = labelled(segment.map_err(|cause| format!("call {number}: {cause}"))?, &call.class, cells);
+        labels.rows.push(Row { file: id.clone(), ..Row::new(number, segment) });
     }
     Ok(())
 }

@@ -113,7 +113,7 @@ impl LabelFiles {
         let mut warnings = self.unreadable.clone();
         let placed = self.place_each(&placer, &mut warnings)?;
         if let Some(caveat) =
-            placer.header_time_caveat().filter(|_| placed.iter().any(|(file, _)| file.goes_by_header_rate))
+            placer.header_time.caveat("read").filter(|_| placed.iter().any(|(file, _)| file.goes_by_header_rate))
         {
             warnings.add(caveat);
         }
@@ -185,13 +185,8 @@ impl LabelFiles {
         let folder_of = |path: &PathBuf| if path.is_dir() { path.clone() } else { path.with_file_name(".") };
         for folder in BTreeSet::from_iter(self.paths.iter().map(folder_of)) {
             let is_from_there = |file: &&LabelFile| file.path.starts_with(&folder) || folder_of(&file.path) == folder;
-            nearby_audio::find(
-                &Vec::from_iter(self.files.iter().filter(is_from_there)),
-                &folder,
-                &mut found,
-                &mut missing,
-                progress,
-            )?;
+            let tables = Vec::from_iter(self.files.iter().filter(is_from_there));
+            nearby_audio::find(&tables, &folder, &mut found, &mut missing, progress)?;
         }
         let missing = missing.into_errors();
         if found.is_empty() {

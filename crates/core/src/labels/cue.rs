@@ -4,13 +4,13 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::Labels;
-use super::file::{LabelFile, Row};
+use super::file::{LabelFile, Row, labelled};
 use super::lines::{at_line, one_line};
 use super::numbers::quoted;
 use super::timescale::Timescale;
 use crate::base::paths::{canonical, relative_path, tidy};
 use crate::base::{Span, TextFile, text};
-use crate::project::{Annotation, Segment};
+use crate::project::Segment;
 
 const FRAMES_PER_SEC: u64 = 75;
 const MAX_TRACKS: usize = 99;
@@ -84,9 +84,9 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
             return Err(format!("line {}: the track starts after the next one", track.line));
         }
         let secs = |frames: u64| frames as f64 / FRAMES_PER_SEC as f64;
-        let annotation = Annotation { label: track.title.clone(), ..Annotation::default() };
-        let annotation = annotation.with_cells(used.iter().map(|&column| track.cells[column].clone()).collect());
-        let segment = Segment::new(Span::new(secs(start), end.map_or(f64::INFINITY, secs))).with_annotation(annotation);
+        let span = Span::new(secs(start), end.map_or(f64::INFINITY, secs));
+        let cells = used.iter().map(|&column| track.cells[column].clone()).collect();
+        let segment = labelled(Segment::new(span), &track.title, cells);
         labels.rows.push(Row { file: files[file].clone(), may_cross_files: true, ..Row::new(track.line, segment) });
     }
     Ok(())
@@ -123,14 +123,9 @@ pub fn write(out: &mut dyn Write, folder: Option<&Path>, scale: &Timescale, labe
         return Err(io::Error::other(format!("a CUE sheet holds 1 to {MAX_TRACKS} tracks, not {count}")));
     }
     let time = |frames: u64| {
-        format!(
-            "{:02}:{:02}:{:02}",
-            frames / FRAMES_PER_SEC / 60,
-            frames / FRAMES_PER_SEC % 60,
-            frames % FRAMES_PER_SEC
-        )
+        let secs = frames / FRAMES_PER_SEC;
+        format!("{:02}:{:02}:{:02}", secs / 60, secs % 60, frames % FRAMES_PER_SEC)
     };
-    let quoted = cue_text;
     let place = |segment: &Segment| {
         let (file, secs) = scale.place_of(segment.span.start_secs);
         let [start, end] =
@@ -148,11 +143,8 @@ pub fn write(out: &mut dyn Write, folder: Option<&Path>, scale: &Timescale, labe
             let real = |path: &Path| canonical(path).unwrap_or_else(|_| tidy(path));
             let path = tidy(&recording.files()[file].path);
             let path = real(path.parent().unwrap_or(&path)).join(text::file_name(&path)).to_string_lossy().into_owned();
-            writeln!(
-                out,
-                "FILE {} {kind}",
-                quoted(&folder.map_or(path.clone(), |folder| relative_path(&real(folder), &path)))
-            )?;
+            let path = folder.map_or(path.clone(), |folder| relative_path(&real(folder), &path));
+            writeln!(out, "FILE {} {kind}", cue_text(&path))?;
         }
         writeln!(out, "  TRACK {:02} AUDIO", index + 1)?;
         let cell = |name: &str| {
@@ -160,12 +152,8 @@ pub fn write(out: &mut dyn Write, folder: Option<&Path>, scale: &Timescale, labe
         };
         for (name, text) in [("Title", segment.one_text())].into_iter().chain(COLUMNS.map(|name| (name, cell(name)))) {
             if !text.is_empty() {
-                writeln!(
-                    out,
-                    "    {} {}",
-                    name.to_uppercase(),
-                    if name == "ISRC" { one_line(&text) } else { quoted(&text) }
-                )?;
+                let value = if name == "ISRC" { one_line(&text) } else { cue_text(&text) };
+                writeln!(out, "    {} {value}", name.to_uppercase())?;
             }
         }
         if after.is_none_or(|&(_, next_start, _)| next_start < end) {

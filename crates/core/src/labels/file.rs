@@ -7,9 +7,10 @@ use super::row_clock::RowClock;
 use super::warnings::Warnings;
 use crate::audio_formats::has_audio_extension;
 use crate::base::text;
-use crate::project::Segment;
+use crate::project::{Annotation, Segment};
 
 /// A label file as it was read, before its times are put on a recording's timeline.
+#[derive(Default)]
 pub struct LabelFile {
     pub path: PathBuf,
     pub columns: Vec<String>,
@@ -27,16 +28,7 @@ pub struct LabelFile {
 
 impl LabelFile {
     pub fn new(path: &Path) -> Self {
-        Self {
-            path: path.to_owned(),
-            columns: Vec::new(),
-            unknown_columns: Vec::new(),
-            rows: Vec::new(),
-            warnings: Warnings::default(),
-            goes_by_header_rate: false,
-            counts_in_each_file: false,
-            table: None,
-        }
+        Self { path: path.to_owned(), ..Self::default() }
     }
 
     #[track_caller]
@@ -106,6 +98,11 @@ impl LabelFile {
         }
         cells
     }
+}
+
+/// `segment` with this label and these cells, and no other texts.
+pub fn labelled(segment: Segment, label: &str, cells: Vec<String>) -> Segment {
+    segment.with_annotation(Annotation { label: label.to_owned(), ..Annotation::default() }.with_cells(cells))
 }
 
 /// One label, with its times as the label file gives them.

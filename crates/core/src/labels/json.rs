@@ -53,16 +53,23 @@ impl TryFrom<Fields> for CheckedSegment {
     type Error = String;
 
     fn try_from(fields: Fields) -> Result<Self, String> {
-        let segment = Segment {
-            band_hz: numbers::band(
-                [fields.low_hz, fields.high_hz].map(|hz| hz.filter(|hz| (0.0..f32::MAX).contains(hz))),
-            )?,
-            strength: fields.strength.filter(|strength| strength.is_finite()),
-            verdict: fields.verdict,
-            ..Segment::new(numbers::span(fields.start, fields.end)?)
-        };
-        Ok(Self(segment, fields))
+        let segment = segment(fields.start, fields.end, [fields.low_hz, fields.high_hz], fields.strength)?;
+        Ok(Self(Segment { verdict: fields.verdict, ..segment }, fields))
     }
+}
+
+/// A segment from numbers in JSON. A frequency or a strength that is out of range is left out.
+pub fn segment(
+    start_secs: f64,
+    end_secs: f64,
+    band_hz: [Option<f32>; 2],
+    strength: Option<f32>,
+) -> Result<Segment, String> {
+    Ok(Segment {
+        band_hz: numbers::band(band_hz.map(|hz| hz.filter(|hz| (0.0..f32::MAX).contains(hz))))?,
+        strength: strength.filter(|strength| strength.is_finite()),
+        ..Segment::new(numbers::span(start_secs, end_secs)?)
+    })
 }
 
 pub fn recognises(file: &TextFile) -> bool {

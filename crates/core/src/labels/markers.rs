@@ -25,10 +25,8 @@ fn segments_of(file: &AudioFile) -> Result<Vec<Segment>> {
 }
 
 pub(super) fn read(path: &Path) -> Result<Vec<Row>> {
-    let rows: Vec<Row> = segments_of(&AudioFile::open(path, &Cache::default(), &Progress::silent())?)?
-        .into_iter()
-        .map(|segment| Row::new(0, segment))
-        .collect();
+    let file = AudioFile::open(path, &Cache::default(), &Progress::silent())?;
+    let rows = Vec::from_iter(segments_of(&file)?.into_iter().map(|segment| Row::new(0, segment)));
     if rows.is_empty() { Err(Error::file(path, "it is a WAV file with no markers in it")) } else { Ok(rows) }
 }
 

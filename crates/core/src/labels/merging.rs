@@ -81,7 +81,7 @@ struct Review {
 /// verdicts or corrections differ the row is unsure, and each file's verdicts get a column.
 pub fn merged(placed: Vec<(&LabelFile, Vec<Segment>)>) -> Labels {
     let paths = Vec::from_iter(placed.iter().map(|(file, _)| file.path.as_path()));
-    let mut all = LabelFile::new(Path::new(""));
+    let mut all = LabelFile::default();
     let mut rows = Vec::<MergedRow>::new();
     let mut pairing = Pairing::default();
     for (file_index, (file, mut segments)) in placed.into_iter().enumerate() {
@@ -180,11 +180,8 @@ pub fn with_verdicts_of(mut table: Labels, earlier: &Labels) -> Labels {
     let originals = Originals::among(&table.columns);
     let mut pairing = Pairing::with(earlier);
     for row in &mut table.segments {
-        if let Some(twin) = pairing
-            .pair(row, originals)
-            .map(|twin| &earlier.segments[twin])
-            .filter(|twin| twin.verdict.is_some() && row.verdict.is_none())
-        {
+        let twin = pairing.pair(row, originals).map(|twin| &earlier.segments[twin]);
+        if let Some(twin) = twin.filter(|twin| twin.verdict.is_some() && row.verdict.is_none()) {
             let Annotation { label, name, note, fades_secs, .. } = twin.annotation().clone();
             let annotation = Annotation { label, name, note, fades_secs, ..row.annotation().clone() };
             let judged = Segment { verdict: twin.verdict, ..row.clone() }.with_annotation(annotation);

@@ -29,12 +29,8 @@ pub fn find(
     for table in tables {
         let table_folder = table.path.parent().unwrap_or(Path::new(""));
         let in_place = |name: &str| [table_folder.join(name), name.into()].into_iter().find(|path| path.is_file());
-        let names = BTreeSet::from_iter(
-            table
-                .names_of_audio(|name| in_place(name).is_some(), |_| false)
-                .into_iter()
-                .filter(|name| !name.is_empty()),
-        );
+        let names = table.names_of_audio(|name| in_place(name).is_some(), |_| false);
+        let names = BTreeSet::from_iter(names.into_iter().filter(|name| !name.is_empty()));
         let (present, mut moved): (Vec<&str>, Vec<&str>) = names.iter().partition(|name| in_place(name).is_some());
         found.extend(present.into_iter().filter_map(in_place).map(|path| tidy(&path)));
         if moved.is_empty() && !names.is_empty() {

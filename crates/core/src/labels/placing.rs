@@ -23,7 +23,7 @@ pub struct Placer<'a> {
     /// The timeline's file for each of `files`.
     takes: Vec<usize>,
     true_time: Timescale<'a>,
-    header_time: Timescale<'a>,
+    pub header_time: Timescale<'a>,
     dated_files: DatedFiles<'a>,
 }
 
@@ -66,9 +66,8 @@ impl<'a> Placer<'a> {
         if file_of_name.is_empty() && !names.is_empty() {
             self.check_unknown_names(&names, labels, is_alone, warnings)?;
         }
-        let file_of_row = |index: usize| {
-            file_of_name.get(in_file_name.as_deref().unwrap_or(in_rows[index])).map(|&on_disk| self.takes[on_disk])
-        };
+        let file_named = |name: &str| file_of_name.get(name).map(|&on_disk| self.takes[on_disk]);
+        let file_of_row = |index: usize| file_named(in_file_name.as_deref().unwrap_or(in_rows[index]));
         // Where some rows name open files, the others are for other recorders, whatever their clock says.
         let is_for_other_file = |index: usize| !file_of_name.is_empty() && file_of_row(index).is_none();
         if let Some(segments) = self.dated_files.place(labels, file_of_row, is_for_other_file, warnings)? {
@@ -80,15 +79,10 @@ impl<'a> Placer<'a> {
         let mut segments = Vec::new();
         let mut for_other_files = Vec::new();
         for (name, rows) in &by_name {
-            match file_of_name.get(name).map(|&on_disk| self.takes[on_disk]) {
+            match file_named(name) {
                 Some(file) => {
-                    let in_file = InFile {
-                        labels,
-                        scale,
-                        file,
-                        name: file_name(name),
-                        is_named_by_table: in_file_name.is_some(),
-                    };
+                    let is_named_by_table = in_file_name.is_some();
+                    let in_file = InFile { labels, scale, file, name: file_name(name), is_named_by_table };
                     segments.extend(in_file.place(rows, names.len() > 1, warnings));
                 }
                 None if file_of_name.is_empty()
@@ -130,11 +124,6 @@ impl<'a> Placer<'a> {
             return Err(Error::file(&labels.path, cause));
         }
         Ok(())
-    }
-
-    /// Says that other editors' labels are in slowed-down time, if the recording is time-expanded.
-    pub fn header_time_caveat(&self) -> Option<Error> {
-        self.header_time.caveat("read")
     }
 
     /// The audio file that the label file is named after, unless that is the whole recording.

@@ -1,11 +1,11 @@
 //! Praat's TextGrid, in its long and its short text form. Both are the same numbers and quoted texts in the same order,
 //! and all else is comment.
 
-use super::file::{LabelFile, Row};
+use super::file::{LabelFile, Row, labelled};
 use super::lines::at_line;
 use super::numbers;
 use crate::base::TextFile;
-use crate::project::{Annotation, Segment};
+use crate::project::Segment;
 
 pub fn recognises(file: &TextFile) -> bool {
     let mut lines = file.lines().map(|(_, line)| line).filter(|line| !line.trim().is_empty());
@@ -29,10 +29,9 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
             let label = values.text()?.trim().to_owned();
             // The intervals of a tier fill all its time, so those without text are the gaps.
             if !(has_intervals && label.is_empty()) {
-                let annotation =
-                    Annotation { label, ..Annotation::default() }.with_cells(labels.cells([("Tier", tier.clone())]));
+                let cells = labels.cells([("Tier", tier.clone())]);
                 let span = numbers::span(start_secs, end_secs).map_err(at_line(line))?;
-                labels.rows.push(Row::new(line, Segment::new(span).with_annotation(annotation)));
+                labels.rows.push(Row::new(line, labelled(Segment::new(span), &label, cells)));
             }
         }
     }

@@ -157,29 +157,16 @@ pub(crate) fn segment_cells(
     segment: &Segment,
     column_count: usize,
 ) -> impl Iterator<Item = String> {
-    let SegmentFields {
-        start,
-        end,
-        strength,
-        low_hz,
-        high_hz,
-        label,
-        clock,
-        source,
-        source_start,
-        verdict,
-        name,
-        note,
-        ..
-    } = SegmentFields::of(segment, recording, &[]);
-    let [start, end, length, source_start] =
-        [start, end, rounded_secs(end - start), source_start].map(|secs| secs.to_string());
-    let [strength, low_hz, high_hz] =
-        [strength, low_hz, high_hz].map(|number| number.map(|number| number.to_string()).unwrap_or_default());
+    let fields = SegmentFields::of(segment, recording, &[]);
+    let times = [fields.start, fields.end, rounded_secs(fields.end - fields.start), fields.source_start];
+    let [start, end, length, source_start] = times.map(|secs| secs.to_string());
+    let numbers = [fields.strength, fields.low_hz, fields.high_hz];
+    let [strength, low_hz, high_hz] = numbers.map(|number| number.map(|number| number.to_string()).unwrap_or_default());
     let [file, label, source, name, note] =
-        [&*recording.path.to_string_lossy(), label, &source, name, note].map(escape_formula);
-    let clock = clock.unwrap_or_default();
-    let verdict = Verdict::cell(verdict).to_owned();
+        [&*recording.path.to_string_lossy(), fields.label, &fields.source, fields.name, fields.note]
+            .map(escape_formula);
+    let clock = fields.clock.unwrap_or_default();
+    let verdict = Verdict::cell(fields.verdict).to_owned();
     let fixed =
         [file, start, end, length, strength, low_hz, high_hz, label, clock, source, source_start, verdict, name, note];
     fixed.into_iter().chain((0..column_count).map(|column| escape_formula(segment.annotation().cell(column))))

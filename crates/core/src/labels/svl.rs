@@ -2,10 +2,10 @@
 
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::file::{LabelFile, Row};
+use super::file::{LabelFile, Row, labelled};
 use super::numbers::{self, quoted};
 use crate::base::TextFile;
-use crate::project::{Annotation, Segment};
+use crate::project::Segment;
 
 pub fn recognises(file: &TextFile) -> bool {
     file.text().trim_start().starts_with('<') && file.text().contains("<sv>")
@@ -47,8 +47,7 @@ fn segment(point: Node, model: Node, rate_hz: f64, labels: &mut LabelFile) -> Re
         (Some("note"), Some(pitch), _) => cells = labels.cells([("Pitch", pitch.to_string())]),
         (_, value, _) => segment.strength = value.map(|value| value as f32),
     }
-    let label = point.attribute("label").unwrap_or_default().trim().to_owned();
-    Ok(segment.with_annotation(Annotation { label, ..Annotation::default() }.with_cells(cells)))
+    Ok(labelled(segment, point.attribute("label").unwrap_or_default().trim(), cells))
 }
 
 fn number(node: Node, name: &str) -> Result<Option<f64>, String> {

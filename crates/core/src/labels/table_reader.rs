@@ -55,9 +55,9 @@ pub fn read(file: &TextFile, header: Header, choices: &ColumnChoices, labels: &m
     records.retain(|record| record.cells != header.names && !is_comment(record));
     // DCASE lists a file with no events too.
     let is_only_a_file = |record: &Record| {
-        let filled = Vec::from_iter((0..record.cells.len()).filter(|&column| !record.cells[column].is_empty()));
+        let mut filled = (0..record.cells.len()).filter(|&column| !record.cells[column].is_empty());
         let is_scene = |column: usize| header.line == 0 && header.names.get(column).is_some_and(|name| name == "scene");
-        filled.into_iter().all(|column| roles.column(Role::File) == Some(column) || is_scene(column))
+        filled.all(|column| roles.column(Role::File) == Some(column) || is_scene(column))
     };
     records.retain(|record| !is_only_a_file(record));
     check_shape(&header, &roles, &records)?;
@@ -69,12 +69,11 @@ pub fn read(file: &TextFile, header: Header, choices: &ColumnChoices, labels: &m
     let number_style = NumberStyle::of(cells(&[Role::Start, Role::End]), others, header.separator);
     // A length column that disagrees with the start and end measures something else, so it is kept as an extra column.
     let is_other_length = |record: &Record| {
-        let [start, end, length] = [Role::Start, Role::End, Role::Length]
-            .map(|role| number_style.secs(cell(&roles, record, role), roles.scale(role)).ok());
-        start
-            .zip(end)
-            .zip(length)
-            .is_some_and(|((start, end), length)| (end - start - length).abs() > MIN_DISAGREEMENT_SECS)
+        let secs = |role| number_style.secs(cell(&roles, record, role), roles.scale(role));
+        match [Role::Start, Role::End, Role::Length].map(secs) {
+            [Ok(start), Ok(end), Ok(length)] => (end - start - length).abs() > MIN_DISAGREEMENT_SECS,
+            _ => false,
+        }
     };
     let other_length =
         roles.column(Role::Length).filter(|_| !roles.is_from_earmark() && records.iter().any(is_other_length));
@@ -196,12 +195,9 @@ fn merge_raven_views(records: Vec<Record>, roles: &Roles, labels: &mut LabelFile
             std::mem::swap(first, &mut record);
         }
         first.cells.resize(first.cells.len().max(record.cells.len()), String::new());
-        first
-            .cells
-            .iter_mut()
-            .zip(record.cells)
-            .filter(|(kept, _)| kept.is_empty())
-            .for_each(|(kept, other)| *kept = other);
+        for (kept, other) in first.cells.iter_mut().zip(record.cells).filter(|(kept, _)| kept.is_empty()) {
+            *kept = other;
+        }
     }
     if let Some(line) = other_channel {
         labels.warn(format!(
@@ -300,13 +296,8 @@ impl Table {
         let roles = &self.roles;
         let start = record.cells.get(roles.start_column()?)?;
         let counts_in_audio = roles.key_of(Role::Start).contains("offset") || roles.column(Role::Offset).is_some();
-        let beside_date = || {
-            roles
-                .column(Role::Date)
-                .filter(|_| !counts_in_audio)
-                .and_then(|_| RowClock::of(cell(roles, record, Role::Date), start))
-        };
-        RowClock::of_cell(start).or_else(beside_date)
+        let date = roles.column(Role::Date).filter(|_| !counts_in_audio).map(|_| cell(roles, record, Role::Date));
+        RowClock::of_cell(start).or_else(|| RowClock::of(date?, start))
     }
 }
 

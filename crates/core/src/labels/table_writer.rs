@@ -24,23 +24,17 @@ pub fn raven(out: &mut dyn Write, scale: &Timescale, labels: &Labels) -> io::Res
     type Field = fn(&Segment) -> String;
     let [selection, channel, delta_time, confidence] =
         ["selection", "channel", "deltatime", "confidence"].map(|name| labels.column(name));
+    let cells_in = |column| labels.segments.iter().map(move |segment| segment.annotation().cell(column));
     // Raven needs numbers in these two, so a column of words that shares their name goes beside them.
-    let is_numbers = |&column: &usize| {
-        labels
-            .segments
-            .iter()
-            .all(|segment| segment.annotation().cell(column).bytes().all(|byte| byte.is_ascii_digit()))
-    };
+    let is_numbers = |&column: &usize| cells_in(column).all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()));
     let name_of = |column: usize| {
         labels.columns[column].clone() + if [selection, channel].contains(&Some(column)) { " 2" } else { "" }
     };
     let selection = selection.filter(is_numbers);
     let channel = channel.filter(is_numbers);
     // Kaleidoscope counts channels from 0, and Raven from 1.
-    let counts_from_zero = channel.is_some_and(|column| {
-        labels.columns[column] == "CHANNEL"
-            || labels.segments.iter().any(|segment| segment.annotation().cell(column) == "0")
-    });
+    let counts_from_zero =
+        channel.is_some_and(|column| labels.columns[column] == "CHANNEL" || cells_in(column).any(|cell| cell == "0"));
     let mut optional: Vec<(&str, Field)> = vec![
         ("Verdict", |segment| Verdict::cell(segment.verdict).to_owned()),
         ("Name", |segment| segment.annotation().name.clone()),
@@ -92,13 +86,8 @@ pub fn raven(out: &mut dyn Write, scale: &Timescale, labels: &Labels) -> io::Res
                 annotation.cell(column).to_owned()
             }
         };
-        write_row(
-            fixed
-                .into_iter()
-                .chain(optional.iter().map(|(_, field)| field(segment)))
-                .chain(extras.iter().map(extra))
-                .collect(),
-        )?;
+        let optional = optional.iter().map(|(_, field)| field(segment));
+        write_row(fixed.into_iter().chain(optional).chain(extras.iter().map(extra)).collect())?;
     }
     Ok(())
 }
