@@ -84,11 +84,7 @@ impl Activity {
                 activity.uncounted += 1;
                 continue;
             };
-            let label = &segment.annotation().label;
-            if !activity.counts.contains_key(label) {
-                activity.counts.insert(label.clone(), BTreeMap::new());
-            }
-            let hours = activity.counts.get_mut(label).expect("it was just added");
+            let hours = activity.counts.entry(segment.annotation().label.clone()).or_default();
             let (count, first_secs) = hours.entry(hour).or_insert((0, secs));
             *count += 1;
             *first_secs = first_secs.min(secs);

@@ -18,12 +18,9 @@ impl Labels {
             let new = numbers(index, segment).into_iter().map(cell);
             segment.clone().with_annotation(segment.annotation().clone().with_cells(kept.chain(new).collect()))
         };
+        let kept_names = kept_columns.iter().map(|&column| &self.columns[column]);
         Self {
-            columns: kept_columns
-                .iter()
-                .map(|&column| self.columns[column].clone())
-                .chain(names.iter().cloned())
-                .collect(),
+            columns: kept_names.chain(names).cloned().collect(),
             segments: self.segments.iter().enumerate().map(widened).collect(),
         }
     }

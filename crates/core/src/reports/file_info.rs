@@ -5,8 +5,8 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::csv_row;
 use crate::audio_formats::{AudioFile, Clock};
-use crate::base::cell::escape_formula;
 use crate::labels::segment_table::{json_line, rounded_secs};
 
 #[derive(Serialize)]
@@ -45,17 +45,6 @@ pub fn json(out: &mut dyn Write, file: &AudioFile) -> io::Result<()> {
 pub const CSV_HEADER: &str = "file,duration,sample_rate,channels,frames,format,clock,warnings";
 
 pub fn csv(out: &mut dyn Write, file: &AudioFile) -> io::Result<()> {
-    let InfoLine { file, duration, sample_rate, channels, frames, format, clock, warnings } = InfoLine::of(file);
-    let mut csv = csv::Writer::from_writer(out);
-    csv.serialize((
-        escape_formula(&file),
-        duration,
-        sample_rate,
-        channels,
-        frames,
-        format,
-        clock,
-        warnings.join(". "),
-    ))?;
-    csv.flush()
+    let InfoLine { duration, sample_rate, channels, frames, format, clock, warnings, .. } = InfoLine::of(file);
+    csv_row(out, &file.path, (duration, sample_rate, channels, frames, format, clock, warnings.join(". ")))
 }

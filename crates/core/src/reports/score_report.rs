@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use serde::Serialize;
+use serde_json::json;
 
-use crate::base::cell::escape_formula;
+use super::csv_row;
 use crate::evaluate::{Fit, Score, TimeScore};
 use crate::labels::segment_table::{json_line, rounded_secs};
 
@@ -34,28 +35,12 @@ struct TimeFields {
 }
 
 #[derive(Serialize)]
-struct AllScoreFields {
+struct ScoreLine<'a> {
+    file: Cow<'a, str>,
     #[serde(flatten)]
     by_segment: ScoreFields,
     #[serde(flatten)]
     by_time: TimeFields,
-}
-
-#[derive(Serialize)]
-struct FitFields {
-    threshold: f64,
-    kernel: f64,
-    /// The band in the form that `--band` takes.
-    band: String,
-    before: ScoreFields,
-    after: ScoreFields,
-}
-
-#[derive(Serialize)]
-struct Line<'a, F> {
-    file: Cow<'a, str>,
-    #[serde(flatten)]
-    fields: F,
 }
 
 fn rounded_share(share: f64) -> f64 {
@@ -89,25 +74,20 @@ impl From<Score> for ScoreFields {
     }
 }
 
-impl From<&Fit> for FitFields {
-    fn from(Fit { params, before, after, .. }: &Fit) -> Self {
-        Self {
-            threshold: params.threshold,
-            kernel: params.kernel_secs,
-            band: params.band.argument(),
-            before: before.score.into(),
-            after: after.score.into(),
-        }
-    }
-}
-
 pub fn score_json(out: &mut dyn Write, path: &Path, score: Score, by_time: TimeScore) -> io::Result<()> {
-    let fields = AllScoreFields { by_segment: score.into(), by_time: by_time.into() };
-    json_line(out, &Line { file: path.to_string_lossy(), fields })
+    json_line(out, &ScoreLine { file: path.to_string_lossy(), by_segment: score.into(), by_time: by_time.into() })
 }
 
 pub fn fit_json(out: &mut dyn Write, path: &Path, fit: &Fit) -> io::Result<()> {
-    json_line(out, &Line { file: path.to_string_lossy(), fields: FitFields::from(fit) })
+    let line = json!({
+        "file": path.to_string_lossy(),
+        "threshold": fit.params.threshold,
+        "kernel": fit.params.kernel_secs,
+        "band": fit.params.band.argument(),
+        "before": ScoreFields::from(fit.before.score),
+        "after": ScoreFields::from(fit.after.score),
+    });
+    json_line(out, &line)
 }
 
 pub fn score_csv(out: &mut dyn Write, path: &Path, score: Score, by_time: TimeScore) -> io::Result<()> {
@@ -115,12 +95,6 @@ pub fn score_csv(out: &mut dyn Write, path: &Path, score: Score, by_time: TimeSc
 }
 
 pub fn fit_csv(out: &mut dyn Write, path: &Path, fit: &Fit) -> io::Result<()> {
-    let FitFields { threshold, kernel, band, before, after } = fit.into();
-    csv_row(out, path, (threshold, kernel, band, before.f1, after.f1))
-}
-
-fn csv_row(out: &mut dyn Write, path: &Path, fields: impl Serialize) -> io::Result<()> {
-    let mut csv = csv::WriterBuilder::new().has_headers(false).from_writer(out);
-    csv.serialize((escape_formula(&path.to_string_lossy()), fields))?;
-    csv.flush()
+    let [f1_before, f1_after] = [fit.before, fit.after].map(|outcome| rounded_share(outcome.score.f1()));
+    csv_row(out, path, (fit.params.threshold, fit.params.kernel_secs, fit.params.band.argument(), f1_before, f1_after))
 }

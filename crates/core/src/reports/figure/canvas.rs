@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use cosmic_text::Weight;
-use image::{Pixel, Rgb, RgbImage};
+use image::{Pixel, Rgb, RgbImage, imageops};
 
 use super::text_line::TextLine;
 
@@ -28,25 +28,22 @@ impl Canvas {
         Self { image: RgbImage::from_pixel(width as u32, height as u32, Rgb([255; 3])) }
     }
 
-    pub fn paint(&mut self, xs: Range<i32>, ys: Range<i32>, colour_at: impl Fn(i32, i32) -> Colour) {
+    /// Sets each pixel of the area to what `new_colour` gives for its place and its old colour.
+    pub fn paint(&mut self, xs: Range<i32>, ys: Range<i32>, new_colour: impl Fn(i32, i32, Colour) -> Colour) {
         for (x, y) in ys.flat_map(|y| xs.clone().map(move |x| (x, y))) {
             if let Some(pixel) = self.image.get_pixel_mut_checked(x as u32, y as u32) {
-                *pixel = Rgb(colour_at(x, y));
+                pixel.0 = new_colour(x, y, pixel.0);
             }
         }
     }
 
     pub fn fill(&mut self, xs: Range<i32>, ys: Range<i32>, colour: Colour) {
-        self.paint(xs, ys, |_, _| colour);
+        self.paint(xs, ys, |_, _, _| colour);
     }
 
     /// Blends the area two thirds of the way to white.
     pub fn fade(&mut self, xs: Range<i32>, ys: Range<i32>) {
-        for (x, y) in ys.flat_map(|y| xs.clone().map(move |x| (x, y))) {
-            if let Some(pixel) = self.image.get_pixel_mut_checked(x as u32, y as u32) {
-                pixel.0 = pixel.0.map(|value| 170 + value / 3);
-            }
-        }
+        self.paint(xs, ys, |_, _, old| old.map(|value| 170 + value / 3));
     }
 
     /// Draws a border just outside the area.
@@ -84,17 +81,14 @@ impl Canvas {
         });
     }
 
-    /// Draws text that reads upwards, centred on `[x, y]`.
-    pub fn vertical_text(&mut self, [x, y]: [i32; 2], text: &str) {
+    /// Draws text that reads upwards, centred on `x` and on the middle of `ys`.
+    pub fn vertical_text(&mut self, x: i32, ys: &Range<i32>, text: &str) {
+        let y = ys.start.midpoint(ys.end);
         let [width, height] = [width_of(text) + 4, TEXT_PIXELS as i32 + 8];
         let mut strip = Self::new(width, height);
         strip.text([0, height / 2], Anchor::Left, text, BLACK);
-        image::imageops::overlay(
-            &mut self.image,
-            &image::imageops::rotate270(&strip.image),
-            (x - height / 2).into(),
-            (y - width / 2).into(),
-        );
+        let turned = imageops::rotate270(&strip.image);
+        imageops::overlay(&mut self.image, &turned, (x - height / 2).into(), (y - width / 2).into());
     }
 }
 

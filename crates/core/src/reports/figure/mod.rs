@@ -98,15 +98,9 @@ impl Figure {
         });
         self.rows.iter().zip(rows_ys).for_each(|(row, ys)| self.draw_row(&mut canvas, row, ys));
         let size = [PLOT_XS.len(), spectrogram_ys.len()];
-        let picture::Drawn { span, rgb, contrast } = picture::view(
-            &self.analysis,
-            &mut self.analysis.scanner(),
-            self.span,
-            self.axis,
-            size,
-            self.colours,
-            progress,
-        )?;
+        let mut scanner = self.analysis.scanner();
+        let picture::Drawn { span, rgb, contrast } =
+            picture::view(&self.analysis, &mut scanner, self.span, self.axis, size, self.colours, progress)?;
         self.draw_picture(&mut canvas, span, size, &rgb, spectrogram_ys.clone());
         self.fade_what_is_not_analysed(&mut canvas, spectrogram_ys.clone());
         let ticks = contrast.ticks_db((f64::from(SPECTROGRAM_HEIGHT) / TICK_SPACING) as f32);
@@ -114,19 +108,13 @@ impl Figure {
         draw_colour_bar(&mut canvas, spectrogram_ys.clone(), self.colours, ticks, "Level (dB re full scale)");
         self.draw_frequency_axis(&mut canvas, spectrogram_ys, "Frequency (Hz)");
         if let Some((step, ys)) = step.zip(step_ys) {
-            let picture = step.picture(
-                &self.analysis,
-                &self.curve.params,
-                self.span,
-                self.axis,
-                [PLOT_XS.len(), ys.len()],
-                progress,
-            )?;
+            let size = [PLOT_XS.len(), ys.len()];
+            let picture = step.picture(&self.analysis, &self.curve.params, self.span, self.axis, size, progress)?;
             self.draw_picture(&mut canvas, picture.span, picture.size, &picture.rgb(self.colours), ys.clone());
             if step.has_frequency_axis() {
                 self.draw_frequency_axis(&mut canvas, ys, &format!("{} (Hz)", step.label()));
             } else {
-                canvas.vertical_text([AXIS_TITLE_X, ys.start.midpoint(ys.end)], step.label());
+                canvas.vertical_text(AXIS_TITLE_X, &ys, step.label());
                 for (y, secs) in [(ys.start, self.span.start_secs), (ys.end, self.span.end_secs)]
                     .into_iter()
                     .filter(|_| step == Step::Similarity)
@@ -202,7 +190,7 @@ impl Figure {
     }
 
     fn draw_picture(&self, canvas: &mut Canvas, span: Span, [width, height]: [usize; 2], rgb: &[u8], ys: Range<i32>) {
-        canvas.paint(PLOT_XS, ys.clone(), |x, y| {
+        canvas.paint(PLOT_XS, ys.clone(), |x, y, _| {
             let column =
                 ((self.secs_from_x(f64::from(x) + 0.5) - span.start_secs) / span.length_secs() * width as f64) as usize;
             rgb.as_chunks().0[(y - ys.start) as usize * height / ys.len() * width + column.min(width - 1)]
@@ -222,7 +210,7 @@ impl Figure {
         for hz in self.axis.ticks_hz(ys.len() as f64 / TICK_SPACING) {
             draw_tick(canvas, ys.end - (self.axis.share_from_hz(hz) * ys.len() as f64) as i32, &format!("{hz}"), BLACK);
         }
-        canvas.vertical_text([AXIS_TITLE_X, ys.start.midpoint(ys.end)], title);
+        canvas.vertical_text(AXIS_TITLE_X, &ys, title);
     }
 
     /// Draws the change curve and its thresholds. Heights are `ln(1 + value)`, as in the editor.
@@ -255,10 +243,7 @@ impl Figure {
                 draw_tick(canvas, y_from_height(height), &height.to_string(), BLACK);
             }
         }
-        canvas.vertical_text(
-            [AXIS_TITLE_X, ys.start.midpoint(ys.end)],
-            &format!("Change ({})", self.params.detector.unit(rule)),
-        );
+        canvas.vertical_text(AXIS_TITLE_X, &ys, &format!("Change ({})", self.params.detector.unit(rule)));
         canvas.frame(PLOT_XS, ys);
     }
 
@@ -282,17 +267,12 @@ impl Figure {
         let step = TimeStep::for_scale(2.2 * self.span.length_secs() / PLOT_XS.len() as f64);
         for index in (self.span.start_secs / step.secs).ceil() as u64..=(self.span.end_secs / step.secs) as u64 {
             let secs = index as f64 * step.secs;
-            let x = self.x_from_secs(index as f64 * step.secs);
+            let x = self.x_from_secs(secs);
             canvas.fill(x - 1..x + 1, top..top + TICK_LENGTH + 2, BLACK);
             canvas.text([x, top + LINE_HEIGHT - 8], Anchor::Middle, &text::time(secs, step.decimals), BLACK);
         }
-        let unit = if self.span.end_secs >= 3600.0 { "h:min:s" } else { "min:s" };
-        canvas.text(
-            [PLOT_XS.start.midpoint(PLOT_XS.end), top + 2 * LINE_HEIGHT],
-            Anchor::Middle,
-            &format!("Time ({unit})"),
-            BLACK,
-        );
+        let title = if self.span.end_secs >= 3600.0 { "Time (h:min:s)" } else { "Time (min:s)" };
+        canvas.text([PLOT_XS.start.midpoint(PLOT_XS.end), top + 2 * LINE_HEIGHT], Anchor::Middle, title, BLACK);
     }
 }
 
@@ -304,14 +284,14 @@ fn draw_colour_bar(
     ticks: impl Iterator<Item = (String, f32)>,
     title: &str,
 ) {
-    canvas.paint(COLOUR_BAR_XS, ys.clone(), |_, y| colours.colour((ys.end - y) as f32 / ys.len() as f32));
+    canvas.paint(COLOUR_BAR_XS, ys.clone(), |_, y, _| colours.colour((ys.end - y) as f32 / ys.len() as f32));
     canvas.frame(COLOUR_BAR_XS, ys.clone());
     for (label, share) in ticks {
         let y = ys.end - (share * ys.len() as f32) as i32;
         canvas.fill(COLOUR_BAR_XS.end..COLOUR_BAR_XS.end + TICK_LENGTH, y - 1..y + 1, BLACK);
         canvas.text([COLOUR_BAR_XS.end + TICK_LENGTH + 6, y], Anchor::Left, &label, BLACK);
     }
-    canvas.vertical_text([WIDTH - 36, ys.start.midpoint(ys.end)], title);
+    canvas.vertical_text(WIDTH - 36, &ys, title);
 }
 
 fn draw_tick(canvas: &mut Canvas, y: i32, label: &str, colour: Colour) {
