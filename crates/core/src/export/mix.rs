@@ -28,19 +28,8 @@ pub fn write_wav(out: &mut dyn Write, path: &Path, arrangement: &Arc<Arrangement
     write_at_gain(out, path, arrangement, format, CEILING / peak, &progress.part(0.5..1.0)).map(|()| CEILING / peak)
 }
 
-/// Writes some of a mix's parts with the mix's rate and gain. It takes floats, since a part alone may peak higher than the mix.
-pub fn write_stem(
-    out: &mut dyn Write,
-    path: &Path,
-    arrangement: &Arc<Arrangement>,
-    rate_hz: u32,
-    gain: f32,
-    progress: &Progress,
-) -> Result<()> {
-    write_at_gain(out, path, arrangement, Format { rate_hz, channels: 2, encoding: Encoding::F32 }, gain, progress)
-}
-
-fn write_at_gain(
+/// Writes the mix in `format`, which is stereo, at a linear `gain`.
+pub(super) fn write_at_gain(
     out: &mut dyn Write,
     path: &Path,
     arrangement: &Arc<Arrangement>,

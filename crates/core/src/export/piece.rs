@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::mix;
 use super::reaper::{self, Track};
+use crate::audio_formats::{Encoding, Format};
 use crate::base::new_file::{free_folder, name_part, write_under_free_name};
 use crate::base::{Progress, Result, text};
 use crate::mixing::{Arrangement, Part};
@@ -40,16 +41,16 @@ pub fn write(path: &Path, piece: &Arc<Arrangement>, extras: PieceExtras, progres
     if extras.has_stems {
         let stems_folder = free_folder(folder, &format!("{stem}_stems"));
         tracks.retain(|track| track.parts.iter().any(|part| !part.is_muted));
+        // Stems take floats, since a part alone may peak higher than the mix.
+        let format = Format { rate_hz: piece.rate_hz(), channels: 2, encoding: Encoding::F32 };
         let share = |done: usize| mix_share + (1.0 - mix_share) * done as f32 / tracks.len() as f32;
         for (index, Track { name, parts, .. }) in tracks.iter().enumerate() {
             let alone = Arc::new(Arrangement { parts: parts.clone(), channels: piece.channels.clone(), ..**piece });
             let progress = progress.part(share(index)..share(index + 1));
-            write_under_free_name(
-                &stems_folder,
-                format!("{:02}_{}", index + 1, name_part(name)).trim_end_matches('_'),
-                "wav",
-                |out, path| mix::write_stem(out, path, &alone, piece.rate_hz(), gain, &progress),
-            )?;
+            let stem = format!("{:02}_{}", index + 1, name_part(name));
+            write_under_free_name(&stems_folder, stem.trim_end_matches('_'), "wav", |out, path| {
+                mix::write_at_gain(out, path, &alone, format, gain, &progress)
+            })?;
         }
         written.push(stems_folder);
     }

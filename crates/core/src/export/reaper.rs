@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use crate::base::new_file::{free_stem, make_folder, name_part, write_under_free_name};
-use crate::base::{AtPath, Result, Span};
+use crate::base::{AtPath, Result};
 use crate::mixing::Part;
 
 pub struct Track {
@@ -52,12 +52,8 @@ fn write(out: &mut dyn Write, tracks: &[Track], sources: &mut Sources) -> io::Re
         let microphones = parts.iter().filter_map(microphones_of).max().unwrap_or(1);
         for microphone in 0..microphones {
             let name = if microphones > 1 { format!("{name}, track {}", microphone + 1) } else { name.clone() };
-            writeln!(
-                out,
-                "  <TRACK\n    NAME {}\n    VOLPAN {gain:.4} 0\n    MUTESOLO {} 0",
-                quoted_name(&name),
-                u8::from(*is_muted)
-            )?;
+            writeln!(out, "  <TRACK\n    NAME {}", quoted_name(&name))?;
+            writeln!(out, "    VOLPAN {gain:.4} 0\n    MUTESOLO {} 0", u8::from(*is_muted))?;
             parts.iter().try_for_each(|part| write_items(out, part, microphone, sources))?;
             writeln!(out, "  >")?;
         }
@@ -78,7 +74,8 @@ fn write_items(out: &mut dyn Write, part: &Part, microphone: usize, sources: &mu
     let (first, last) = files_of(part).into_inner();
     for index in first..=last {
         let file = &recording.files()[index];
-        let file_span = Span::new(0.0, file.duration_secs()).shifted(recording.file_starts_secs()[index]);
+        let Some(track) = file.on_disk().get(microphone) else { continue };
+        let file_span = recording.span_of_file(index);
         let span = part.source.within(file_span);
         let position_secs = part.at_secs + (span.start_secs - part.source.start_secs) * part.stretch;
         // REAPER goes by the rate in the header, at which a time-expanded file is slower.
@@ -90,30 +87,15 @@ fn write_items(out: &mut dyn Write, part: &Part, microphone: usize, sources: &mu
         let volume = left.max(right);
         let pan = (right - left) / volume.max(f32::MIN_POSITIVE);
         let name = quoted_name(&if part.title.is_empty() { recording.name_of_file(index) } else { part.title.clone() });
-        if let Some(track) = file.on_disk().get(microphone) {
-            writeln!(
-                out,
-                "    <ITEM\n      POSITION {position_secs:.6}\n      LENGTH {:.6}",
-                span.length_secs() * part.stretch
-            )?;
-            writeln!(out, "      NAME {name}\n      PLAYRATE {:.9} 0", expansion / part.stretch)?;
-            writeln!(
-                out,
-                "      SOFFS {:.6}\n      VOLPAN {volume:.4} {pan:.4}",
-                (span.start_secs - file_span.start_secs) * expansion
-            )?;
-            writeln!(
-                out,
-                "      FADEIN 1 {fade_in_secs:.6} 0\n      FADEOUT 1 {fade_out_secs:.6} 0\n      MUTE {}",
-                u8::from(part.is_muted)
-            )?;
-            writeln!(
-                out,
-                "      <SOURCE {}\n        FILE {}\n      >\n    >",
-                source_kind(&track.contents.description),
-                sources.quoted(&track.path)?
-            )?;
-        }
+        writeln!(out, "    <ITEM\n      POSITION {position_secs:.6}")?;
+        writeln!(out, "      LENGTH {:.6}", span.length_secs() * part.stretch)?;
+        writeln!(out, "      NAME {name}\n      PLAYRATE {:.9} 0", expansion / part.stretch)?;
+        writeln!(out, "      SOFFS {:.6}", (span.start_secs - file_span.start_secs) * expansion)?;
+        writeln!(out, "      VOLPAN {volume:.4} {pan:.4}")?;
+        writeln!(out, "      FADEIN 1 {fade_in_secs:.6} 0\n      FADEOUT 1 {fade_out_secs:.6} 0")?;
+        writeln!(out, "      MUTE {}", u8::from(part.is_muted))?;
+        writeln!(out, "      <SOURCE {}", source_kind(&track.contents.description))?;
+        writeln!(out, "        FILE {}\n      >\n    >", sources.quoted(&track.path)?)?;
     }
     Ok(())
 }
@@ -185,6 +167,7 @@ mod tests {
     use std::fs;
 
     use super::*;
+    use crate::base::Span;
     use crate::testing::{Saved, Scene};
 
     fn project_of(saved: &Saved, part: Part) -> String {

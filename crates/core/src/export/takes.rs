@@ -27,6 +27,8 @@ fn path_of(recording: &Recording, file: usize) -> String {
 /// The JSON names of the reasons for which a take loses quality. Scripts rely on these names: add, never rename.
 const LOSS_NAMES: [&str; LOSS_REASONS.len()] = ["noise", "room_and_crowd", "bandwidth", "clipping"];
 
+const CSV_HEADER: &str = "file,group,rank,offset,duration,drift_ppm,quality,gain_db,source_start";
+
 /// A take's numeric fields in JSON and CSV. Scripts rely on these names: add, never rename.
 fn numbers(take: &Take) -> [(&'static str, f64); 6] {
     [
@@ -43,12 +45,8 @@ pub fn json(out: &mut dyn Write, recording: &Recording, alignment: &Alignment, w
     let take = |take: &Take| {
         let losses = Value::from_iter(LOSS_NAMES.into_iter().zip(take.quality.losses.map(|points| rounded(points, 1))));
         let numbers = numbers(take).map(|(name, number)| (name, json!(number)));
-        Value::from_iter(
-            [("file", json!(path_of(recording, take.source.file)))]
-                .into_iter()
-                .chain(numbers)
-                .chain([("losses", losses)]),
-        )
+        let file = ("file", json!(path_of(recording, take.source.file)));
+        Value::from_iter([file].into_iter().chain(numbers).chain([("losses", losses)]))
     };
     let group_json = |group: &TakeGroup| {
         let stretches = group.stretches.iter().map(|stretch| {
@@ -67,17 +65,7 @@ pub fn json(out: &mut dyn Write, recording: &Recording, alignment: &Alignment, w
 /// Writes a row for each take. The row of an unmatched file has only its name.
 pub fn csv(out: &mut dyn Write, recording: &Recording, alignment: &Alignment) -> io::Result<()> {
     let mut csv = csv::Writer::from_writer(out);
-    csv.write_record([
-        "file",
-        "group",
-        "rank",
-        "offset",
-        "duration",
-        "drift_ppm",
-        "quality",
-        "gain_db",
-        "source_start",
-    ])?;
+    csv.write_record(CSV_HEADER.split(','))?;
     for (group_number, group) in (1u32..).zip(&alignment.groups) {
         for (rank, take) in (1u32..).zip(&group.takes) {
             let first_cells =

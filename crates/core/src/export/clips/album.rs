@@ -12,7 +12,7 @@ use crate::base::new_file::{NewFile, free_stem, make_folder, name_part, write_un
 use crate::base::{AtPath, Error, Progress, Result, Span, text};
 use crate::labels::cue_text;
 use crate::project::{Album, Segment};
-use crate::recording::{Reader, Recording};
+use crate::recording::Recording;
 
 const MAX_CUE_TRACKS: usize = 99;
 
@@ -34,7 +34,7 @@ pub fn write(
 ) -> Result<Written> {
     make_folder(folder)?;
     let options = ClipOptions { format, ..ClipOptions::default() };
-    let mut renderer = Renderer { reader: Reader::new(Arc::clone(recording)), options: &options, warnings: Vec::new() };
+    let mut renderer = Renderer::new(recording, &options);
     let spans = spans(recording, songs, album.is_gapless);
     let digits = songs.len().to_string().len().max(2);
     let mut tracks = Vec::new();
@@ -42,10 +42,7 @@ pub fn write(
         let clips: Vec<_> =
             recording.frames_in(span).map(|(run, frames)| Clip { run, frames, segment: song.clone() }).collect();
         if clips.is_empty() {
-            renderer.warnings.push(Error::file(
-                &recording.path,
-                format!("there is no sound for the song at {}", text::time(span.start_secs, 0)),
-            ));
+            renderer.warn(format!("there is no sound for the song at {}", text::time(span.start_secs, 0)));
             continue;
         }
         let number = tracks.len() + 1;
@@ -66,10 +63,7 @@ pub fn write(
         return Err(Error::file(&recording.path, "none of the songs has any sound in it"));
     }
     if let Some(pair) = songs.windows(2).find(|pair| pair[0].span.end_secs > pair[1].span.start_secs + 0.02) {
-        renderer.warnings.push(Error::file(
-            &recording.path,
-            format!("two songs overlap at {}", text::time(pair[1].span.start_secs, 0)),
-        ));
+        renderer.warn(format!("two songs overlap at {}", text::time(pair[1].span.start_secs, 0)));
     }
     if tracks.len() <= MAX_CUE_TRACKS {
         write_under_free_name(folder, &recording.stem(), "cue", |out, path| cue_sheet(out, album, &tracks).at(path))?;
@@ -80,11 +74,7 @@ pub fn write(
     }
     let chapters =
         write_under_free_name(folder, &recording.stem(), "chapters.txt", |out, path| chapters(out, &tracks).at(path))?;
-    Ok(Written {
-        chapters,
-        song_count: tracks.len(),
-        warnings: renderer.reader.take_warnings().into_iter().chain(renderer.warnings).collect(),
-    })
+    Ok(Written { chapters, song_count: tracks.len(), warnings: renderer.into_warnings() })
 }
 
 struct Track {
@@ -115,14 +105,11 @@ fn cue_sheet(out: &mut dyn Write, album: &Album, tracks: &[Track]) -> io::Result
             writeln!(out, "{command} {}", cue_text(text.trim()))?;
         }
     }
-    (1..).zip(tracks).try_for_each(|(number, Track { name, title, .. })| {
-        writeln!(
-            out,
-            "FILE {} WAVE\n  TRACK {number:02} AUDIO\n    TITLE {}\n    INDEX 01 00:00:00",
-            cue_text(name),
-            cue_text(title)
-        )
-    })
+    for (number, Track { name, title, .. }) in (1..).zip(tracks) {
+        writeln!(out, "FILE {} WAVE\n  TRACK {number:02} AUDIO", cue_text(name))?;
+        writeln!(out, "    TITLE {}\n    INDEX 01 00:00:00", cue_text(title))?;
+    }
+    Ok(())
 }
 
 /// Writes each song's start in the whole recording and its title, in the form that video sites take.

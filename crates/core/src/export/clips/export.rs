@@ -23,7 +23,7 @@ use crate::export::{mix, reaper};
 use crate::mixing::Arrangement;
 use crate::picture::{self, PictureStyle};
 use crate::project::{Annotation, Segment};
-use crate::recording::{Reader, Recording};
+use crate::recording::Recording;
 
 /// The number of a stretch that is in no list. Those in a list count from 1.
 pub const NO_NUMBER: usize = 0;
@@ -62,13 +62,11 @@ type PlannedClip = (String, Clip);
 impl Export {
     pub fn new(folder: &Path, options: ClipOptions, picture_style: PictureStyle, columns: &[String]) -> Result<Self> {
         make_folder(folder)?;
-        let folder = folder.to_owned();
-        let columns = columns.to_vec();
         Ok(Self {
-            folder,
+            folder: folder.to_owned(),
             options,
             picture_style,
-            columns,
+            columns: columns.to_vec(),
             sections: Vec::new(),
             copies: HashMap::new(),
             label_folders: LabelFolders::default(),
@@ -88,8 +86,8 @@ impl Export {
         let recording = &analysis.recording;
         let options = self.options.clone();
         let mut problems = ReadProblems::default();
-        let renderer = Renderer { reader: Reader::new(Arc::clone(recording)), options: &options, warnings: Vec::new() };
-        let mut inputs = ClipInputs { analysis, renderer, scanner: analysis.scanner() };
+        let mut inputs =
+            ClipInputs { analysis, renderer: Renderer::new(recording, &options), scanner: analysis.scanner() };
         self.sections.push(Section { recording: Arc::clone(recording), cards: Vec::new(), digest: None });
         let planned = plan(recording, segments, padding_secs, &options.names, &mut problems);
         let files = planned.chunks(if options.gap_secs.is_some() { usize::MAX } else { 1 });
@@ -104,7 +102,7 @@ impl Export {
                 Err(error) => return Err(error),
             }
         }
-        problems.warnings.extend(inputs.renderer.reader.take_warnings().into_iter().chain(inputs.renderer.warnings));
+        problems.warnings.extend(inputs.renderer.into_warnings());
         Ok(problems)
     }
 
@@ -201,13 +199,8 @@ impl Export {
             // Rounding to frames must not move the edges that the user set.
             let is_cut = segment.span.padded(-0.001).within(clip) != segment.span.padded(-0.001);
             let span = if is_cut { segment.span.within(clip) } else { segment.span };
-            cards.push(Card {
-                sound: sound.clone(),
-                picture,
-                segment: Segment { span, ..segment.clone() },
-                clip,
-                placement,
-            });
+            let segment = Segment { span, ..segment.clone() };
+            cards.push(Card { sound: sound.clone(), picture, segment, clip, placement });
         }
         files.into_iter().for_each(NewFile::keep);
         Ok(cards)
@@ -225,7 +218,7 @@ pub fn write_sounds(
 ) -> Result<(Vec<PathBuf>, ReadProblems)> {
     let options = &ClipOptions { gap_secs: None, ..options.clone() };
     let mut problems = ReadProblems::default();
-    let mut renderer = Renderer { reader: Reader::new(Arc::clone(recording)), options, warnings: Vec::new() };
+    let mut renderer = Renderer::new(recording, options);
     let planned = plan(recording, segments, padding_secs, &options.names, &mut problems);
     let count = planned.len();
     let mut paths = Vec::new();
@@ -234,14 +227,12 @@ pub fn write_sounds(
         let tags = options.tags(clip.segment.annotation());
         let clips = &[clip];
         let sound_file = SoundFile { clips, tags, slowdown: renderer.slowdown(clips)? };
-        paths.push(write_under_free_name(
-            folder,
-            &sound_file.stem_from(&stem),
-            options.format.extension(),
-            |out, path| sound_file::write(out, path, sound_file, &mut renderer, &progress).map(drop),
-        )?);
+        let stem = sound_file.stem_from(&stem);
+        paths.push(write_under_free_name(folder, &stem, options.format.extension(), |out, path| {
+            sound_file::write(out, path, sound_file, &mut renderer, &progress).map(drop)
+        })?);
     }
-    problems.warnings.extend(renderer.reader.take_warnings().into_iter().chain(renderer.warnings));
+    problems.warnings.extend(renderer.into_warnings());
     Ok((paths, problems))
 }
 

@@ -32,19 +32,15 @@ pub fn write(out: &mut dyn Write, sections: &[Section], columns: &[String]) -> i
             let padded = card.clip;
             let placed = card.placement.span;
             let times = [padded.start_secs, padded.end_secs, placed.start_secs, placed.end_secs].map(rounded_secs);
-            let numbers = times
-                .into_iter()
-                .chain([(card.placement.gain_db * 100.0).round() / 100.0])
-                .map(|number| number.to_string());
+            let gain_db = (card.placement.gain_db * 100.0).round() / 100.0;
             let Levels { peak, loudness_lufs } = card.placement.levels;
             let levels = [(peak > 0.0).then(|| 20.0 * peak.log10()), loudness_lufs];
-            let numbers =
-                numbers.chain(levels.map(|level| level.map(|level| format!("{level:.1}")).unwrap_or_default()));
-            let clip_cells = [&card.sound, &card.picture].map(|name| escape_formula(name)).into_iter().chain(numbers);
-            csv.write_record(
-                without_old_clip_columns(segment_cells(recording, &card.segment, columns.len()).collect())
-                    .chain(clip_cells),
-            )?;
+            let cells = without_old_clip_columns(segment_cells(recording, &card.segment, columns.len()).collect())
+                .chain([escape_formula(&card.sound), escape_formula(&card.picture)])
+                .chain(times.map(|secs| secs.to_string()))
+                .chain([gain_db.to_string()])
+                .chain(levels.map(|level| level.map(|level| format!("{level:.1}")).unwrap_or_default()));
+            csv.write_record(cells)?;
         }
     }
     csv.flush()

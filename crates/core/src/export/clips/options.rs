@@ -85,13 +85,16 @@ impl ClipFormat {
 }
 
 /// Preferences hold these names.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, EnumMessage, IntoStaticStr)]
 pub enum BitDepth {
     #[serde(rename = "16")]
+    #[strum(serialize = "16", message = "16-bit")]
     Sixteen,
     #[serde(rename = "24")]
+    #[strum(serialize = "24", message = "24-bit")]
     TwentyFour,
     #[serde(rename = "float")]
+    #[strum(serialize = "float", message = "32-bit float")]
     Float,
 }
 
@@ -100,20 +103,12 @@ impl BitDepth {
     pub const HELP: &str = "How the samples are stored. Where that rounds them, they are dithered.";
 
     pub fn label(self) -> &'static str {
-        match self {
-            Self::Sixteen => "16-bit",
-            Self::TwentyFour => "24-bit",
-            Self::Float => "32-bit float",
-        }
+        self.get_message().unwrap_or_default()
     }
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Sixteen => "16",
-            Self::TwentyFour => "24",
-            Self::Float => "float",
-        }
+        self.into()
     }
 
     pub fn encoding(self) -> Encoding {

@@ -7,15 +7,7 @@ use crate::project::Verdict;
 use crate::recording::Recording;
 use crate::reports::html::{escaped, page};
 
-/// What the page may show.
-#[derive(Clone, Copy)]
-struct PageOptions {
-    is_joined: bool,
-    names_the_source: bool,
-}
-
 pub fn html(sections: &[Section], options: &ClipOptions) -> String {
-    let options = PageOptions { is_joined: options.gap_secs.is_some(), names_the_source: options.names_the_source() };
     let title = match sections {
         [only] => heading_of(&only.recording, options),
         _ => text::count(sections.len(), "recording"),
@@ -24,14 +16,15 @@ pub fn html(sections: &[Section], options: &ClipOptions) -> String {
     page(&title, &body, "Audio thumbnails made with Earmark")
 }
 
-fn heading_of(recording: &Recording, options: PageOptions) -> String {
-    if options.names_the_source { recording.name() } else { "Clips".to_owned() }
+fn heading_of(recording: &Recording, options: &ClipOptions) -> String {
+    if options.names_the_source() { recording.name() } else { "Clips".to_owned() }
 }
 
-fn section_html(Section { recording, cards, digest }: &Section, options: PageOptions) -> String {
+fn section_html(Section { recording, cards, digest }: &Section, options: &ClipOptions) -> String {
     let name = escaped(&heading_of(recording, options));
     let clips = text::count(cards.len(), "clip");
-    let players = cards.first().filter(|_| options.is_joined).map(|card| player(&card.sound, "")).unwrap_or_default();
+    let players =
+        cards.first().filter(|_| options.gap_secs.is_some()).map(|card| player(&card.sound, "")).unwrap_or_default();
     let digest =
         digest.as_ref().map(|(file, secs)| format!("<p>The digest, {}</p>\n{}", text::length(*secs), player(file, "")));
     let players = digest.unwrap_or_default() + &players;
@@ -48,7 +41,7 @@ fn player(file: &str, fragment: &str) -> String {
 fn card_html(
     Card { sound, picture, segment, clip, placement }: &Card,
     recording: &Recording,
-    PageOptions { is_joined, names_the_source }: PageOptions,
+    options: &ClipOptions,
 ) -> String {
     let picture = escaped(picture);
     let [width, height] = PICTURE_SIZE;
@@ -56,7 +49,7 @@ fn card_html(
     let file = recording.place_of(span.start_secs).0;
     let in_file = span.shifted(-recording.file_starts_secs()[file]);
     let [start, end] = [in_file.start_secs, in_file.end_secs].map(|secs| text::time(secs, 2));
-    let source = if recording.files().len() > 1 && names_the_source {
+    let source = if recording.files().len() > 1 && options.names_the_source() {
         format!(" in {}", escaped(&recording.public_name_of_file(file)))
     } else {
         String::new()
@@ -74,17 +67,14 @@ fn card_html(
     let (heading, times) = if title.is_empty() { (times, None) } else { (title, Some(times)) };
     let doubt = (segment.verdict == Some(Verdict::Unsure)).then(|| "unsure".to_owned());
     let slowdown = (placement.slowdown > 1).then(|| format!("slowed {} times", placement.slowdown));
-    let details = [times, Some(text::length(span.length_secs())), clock, slowdown, doubt]
-        .into_iter()
-        .flatten()
-        .collect::<Vec<_>>()
-        .join(" · ");
+    let details = [times, Some(text::length(span.length_secs())), clock, slowdown, doubt];
+    let details = Vec::from_iter(details.into_iter().flatten()).join(" · ");
     let note = Some(escaped(&segment.annotation().note)).filter(|note| !note.is_empty());
     let note = note.map(|note| format!("<p class=\"note\">{note}</p>\n")).unwrap_or_default();
     let whole = || text::frequency(f64::from(recording.rate_hz_at(clip.middle_secs())) / 2.0);
     let top_frequency = segment.range_text().filter(|_| segment.is_box).unwrap_or_else(whole);
     let fragment = format!("#t={:.3},{:.3}", placement.span.start_secs, placement.span.end_secs);
-    let player = player(sound, if is_joined { &fragment } else { "" });
+    let player = player(sound, if options.gap_secs.is_some() { &fragment } else { "" });
     format!(
         r#"<li>
 <figure><img src="{picture}" width="{width}" height="{height}" loading="lazy" alt="Spectrogram from {start} to {end}"><small>{top_frequency}</small></figure>

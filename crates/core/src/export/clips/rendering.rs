@@ -55,7 +55,20 @@ pub struct Renderer<'a> {
     pub warnings: Vec<Error>,
 }
 
-impl Renderer<'_> {
+impl<'a> Renderer<'a> {
+    pub fn new(recording: &Arc<Recording>, options: &'a ClipOptions) -> Self {
+        Self { reader: Reader::new(Arc::clone(recording)), options, warnings: Vec::new() }
+    }
+
+    pub fn warn(&mut self, cause: String) {
+        self.warnings.push(Error::file(&self.reader.recording().path, cause));
+    }
+
+    /// The warnings from reading, and then its own.
+    pub fn into_warnings(mut self) -> Vec<Error> {
+        [self.reader.take_warnings(), self.warnings].concat()
+    }
+
     /// How many times slower than the source a file of `clips` must be, for their sound to be in it.
     pub fn slowdown(&mut self, clips: &[Clip]) -> Result<u32> {
         let Some(top_hz) = self.options.top_hz() else { return Ok(1) };
@@ -171,31 +184,31 @@ impl Renderer<'_> {
         if let Some((wanted_lufs, lufs)) = self.options.loudness_lufs.zip(loudness_lufs) {
             let most_db = self.options.peak_db.unwrap_or(PEAK.default) - 20.0 * peak.log10();
             if most_db < wanted_lufs - lufs - 0.5 {
-                self.warn(clip, &format!("reaches only {:.0} LUFS, since its peak allows no more", lufs + most_db));
+                self.warn_of_clip(
+                    clip,
+                    &format!("reaches only {:.0} LUFS, since its peak allows no more", lufs + most_db),
+                );
             }
             return Ok(10f64.powf(most_db.min(wanted_lufs - lufs) / 20.0));
         }
         if self.options.loudness_lufs.is_some() {
-            self.warn(clip, "is too quiet to have a loudness, and was left at its level");
+            self.warn_of_clip(clip, "is too quiet to have a loudness, and was left at its level");
             return Ok(1.0);
         }
         Ok(match self.options.peak_db {
             Some(db) if peak > 0.0 => 10f64.powf(db / 20.0) / peak,
             None if peak > 1.0 => {
-                self.warn(
-                    clip,
-                    &format!("was turned down by {} dB, or it would have clipped", text::number(20.0 * peak.log10())),
-                );
+                let db = text::number(20.0 * peak.log10());
+                self.warn_of_clip(clip, &format!("was turned down by {db} dB, or it would have clipped"));
                 peak.recip()
             }
             _ => 1.0,
         })
     }
 
-    fn warn(&mut self, clip: &Clip, what: &str) {
-        let recording = self.reader.recording();
-        let start = text::time(clip.span(recording).start_secs, 3);
-        self.warnings.push(Error::file(&recording.path, format!("the clip at {start} {what}")));
+    fn warn_of_clip(&mut self, clip: &Clip, what: &str) {
+        let start = text::time(clip.span(self.reader.recording()).start_secs, 3);
+        self.warn(format!("the clip at {start} {what}"));
     }
 
     /// Hands the resampled clip to `use_block`, in its band and with its fades.
@@ -260,16 +273,9 @@ impl Renderer<'_> {
         let from_hz = source_rate_hz as usize;
         let to_hz = rate_hz as usize;
         let chunk_frames = FILTER_FRAMES * from_hz.div_ceil(to_hz);
-        let mut resampler = Fft::<f64>::new_custom(
-            from_hz,
-            to_hz,
-            chunk_frames,
-            1,
-            channels,
-            WindowFunction::BlackmanHarris2,
-            FixedSync::Both,
-        )
-        .map_err(|error| Error::file(&recording.path, error))?;
+        let window = WindowFunction::BlackmanHarris2;
+        let mut resampler = Fft::<f64>::new_custom(from_hz, to_hz, chunk_frames, 1, channels, window, FixedSync::Both)
+            .map_err(|error| Error::file(&recording.path, error))?;
         let frames_in = resampler.input_frames_next();
         let frames_out = resampler.output_frames_next();
         let mut input = vec![0.0; frames_in * channels];

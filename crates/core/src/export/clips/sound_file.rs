@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, BufWriter};
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -117,21 +118,15 @@ pub fn write(
     }
     .at(path)?;
     let mut placements = Vec::new();
-    for (clip, Marker { frames: marker_frames, .. }) in clips.iter().zip(&markers) {
-        for done in (0..if marker_frames.start > 0 { gap_frames } else { 0 }).step_by(SILENCE_FRAMES as usize) {
+    for (clip, marker) in clips.iter().zip(&markers) {
+        let Range { start, end } = marker.frames;
+        for done in (0..if start > 0 { gap_frames } else { 0 }).step_by(SILENCE_FRAMES as usize) {
             writer.write(&vec![0.0; SILENCE_FRAMES.min(gap_frames - done) as usize * format.channels]).at(path)?;
         }
-        let part = progress.part(marker_frames.start as f32 / frames as f32..marker_frames.end as f32 / frames as f32);
+        let part = progress.part(start as f32 / frames as f32..end as f32 / frames as f32);
         let (gain_db, levels) = renderer.render(clip, format, &part, |block| writer.write(block).at(path))?;
-        placements.push(Placement {
-            span: Span::new(
-                stored_format.secs_from_frames(marker_frames.start),
-                stored_format.secs_from_frames(marker_frames.end),
-            ),
-            gain_db,
-            levels,
-            slowdown,
-        });
+        let span = Span::new(stored_format.secs_from_frames(start), stored_format.secs_from_frames(end));
+        placements.push(Placement { span, gain_db, levels, slowdown });
     }
     writer.finish().at(path).map(|()| placements)
 }
