@@ -41,8 +41,9 @@ const CLOSING_FRAMES: f64 = 10.0;
 const SKIRT_OCTAVES: f32 = 0.25;
 
 /// Which part of the recording is wanted. Preferences hold these names.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 pub enum Wanted {
     Sound,
     Background,
@@ -54,10 +55,7 @@ impl Wanted {
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Sound => "sound",
-            Self::Background => "background",
-        }
+        self.into()
     }
 
     pub fn label(wanted: Option<Self>) -> &'static str {

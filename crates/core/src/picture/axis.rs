@@ -7,7 +7,7 @@ const LOWEST_LOG_HZ: f64 = 30.0;
 const MEL_KNEE_HZ: f64 = 700.0;
 const NARROWEST_HZ: f64 = 50.0;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
 pub enum Scale {
     Linear,
@@ -20,11 +20,7 @@ impl Scale {
     pub const ALL: [Self; 3] = [Self::Linear, Self::Log, Self::Mel];
 
     pub fn label(self) -> &'static str {
-        match self {
-            Self::Linear => "Linear",
-            Self::Log => "Log",
-            Self::Mel => "Mel",
-        }
+        self.into()
     }
 
     fn warp(self, hz: f64) -> f64 {

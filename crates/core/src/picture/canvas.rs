@@ -114,16 +114,9 @@ impl Canvas {
         let mut pixels = Vec::with_capacity(width * self.height);
         for y in 0..self.height {
             give_way();
-            pixels.extend(
-                starts
-                    .iter()
-                    .map(|start| palette[usize::from(self.shades.get(start + y).copied().unwrap_or_default())]),
-            );
+            let shades = starts.iter().map(|start| self.shades.get(start + y).copied().unwrap_or_default());
+            pixels.extend(shades.map(|shade| palette[usize::from(shade)]));
         }
         pixels
-    }
-
-    pub fn rgb(&self, width: usize, palette: &[[u8; 3]; 256]) -> Vec<u8> {
-        self.pixels(width, palette).into_flattened()
     }
 }

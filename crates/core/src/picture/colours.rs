@@ -6,7 +6,7 @@ use super::{Canvas, FrequencyAxis, Scale};
 use crate::analysis::{Analysis, COARSE_LEVEL, OVERVIEW_LEVEL, db_from_shade};
 
 /// A colour map for the spectrogram. All rise evenly in lightness, so that equal steps in decibels look equal.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
 #[serde(rename_all = "lowercase")]
 pub enum ColourMap {
     #[default]
@@ -21,13 +21,7 @@ impl ColourMap {
     pub const ALL: [Self; 5] = [Self::Magma, Self::Inferno, Self::Viridis, Self::Cividis, Self::Grey];
 
     pub fn label(self) -> &'static str {
-        match self {
-            Self::Magma => "Magma",
-            Self::Inferno => "Inferno",
-            Self::Viridis => "Viridis",
-            Self::Cividis => "Cividis",
-            Self::Grey => "Grey",
-        }
+        self.into()
     }
 
     /// The colour of each shade.
@@ -72,7 +66,7 @@ impl Contrast {
     pub fn of_recording(analysis: &Analysis, level: i32, window_secs: f64) -> Self {
         let top_hz = analysis.recording.top_hz();
         let histogram = |level| {
-            let mut histogram = Histogram::default();
+            let mut histogram = Histogram::EMPTY;
             for tile in analysis.sample_tiles(level) {
                 let mut canvas = Canvas::new(tile.level, tile.columns(), 96, FrequencyAxis::whole(Scale::Mel, top_hz));
                 canvas.paint(&tile, top_hz);
@@ -91,7 +85,7 @@ impl Contrast {
     }
 
     pub fn of_canvas(canvas: &Canvas) -> Self {
-        let mut histogram = Histogram::default();
+        let mut histogram = Histogram::EMPTY;
         histogram.add(canvas);
         Self::between(histogram.background_db(histogram.bright_db()), histogram.bright_db())
     }
@@ -125,13 +119,9 @@ impl Contrast {
 /// How many pixels have each shade.
 struct Histogram([u64; 256]);
 
-impl Default for Histogram {
-    fn default() -> Self {
-        Self([0; 256])
-    }
-}
-
 impl Histogram {
+    const EMPTY: Self = Self([0; 256]);
+
     fn add(&mut self, canvas: &Canvas) {
         canvas.painted().flatten().for_each(|&shade| self.0[usize::from(shade)] += 1);
     }

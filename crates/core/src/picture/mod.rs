@@ -70,5 +70,5 @@ pub fn view(
     let mut canvas = Canvas::new(level, columns, size[1], axis);
     canvas.paint(&tile, analysis.recording.top_hz());
     let contrast = Contrast::of_canvas(&canvas);
-    Ok(Drawn { span: covered, rgb: canvas.rgb(size[0], &colours.palette(contrast)), contrast })
+    Ok(Drawn { span: covered, rgb: canvas.pixels(size[0], &colours.palette(contrast)).into_flattened(), contrast })
 }
