@@ -8,7 +8,7 @@ use std::sync::Arc;
 use flac_codec::encode::{FlacSampleWriter, Options};
 use proptest::prelude::*;
 
-use super::{opened, warnings};
+use super::{assert_warns, opened, read_start, warnings};
 use crate::audio_formats::Encoding;
 use crate::recording::Reader;
 use crate::testing::{all_samples, seeded};
@@ -104,12 +104,10 @@ fn a_seek_gives_what_reading_from_the_start_does() {
 #[test]
 fn loose_ogg_stamps_leave_no_holes() {
     let (recording, _folder) = opened("a.ogg", &fixture("clicks.ogg")).unwrap();
-    let mut reader = Reader::new(recording);
-    let mut read = vec![0.0; 2 * 88_200];
-    reader.read(0, 0, &mut read).unwrap();
+    let (read, warnings) = read_start(recording, 2 * 88_200);
     // The clicks alone account for 0.03; a stretch that had slipped would give ten times that.
     assert!(rms_difference(&read, &sines(44_100)) < 0.05);
-    assert_eq!(reader.take_warnings(), []);
+    assert_eq!(warnings, []);
 }
 
 #[test]
@@ -153,11 +151,9 @@ fn a_hole_in_an_mp3_keeps_later_times() {
     let mut bytes = fixture("cbr.mp3");
     bytes[4000..7000].fill(0);
     let (recording, _folder) = opened("a.mp3", &bytes).unwrap();
-    let mut reader = Reader::new(recording);
-    let mut read = vec![0.0; 2 * 88_200];
-    reader.read(0, 0, &mut read).unwrap();
+    let (read, warnings) = read_start(recording, 2 * 88_200);
     assert!(rms_difference(&read[100_000..], &sines(44_100)[100_000..]) < 0.03);
-    assert_eq!(reader.take_warnings().len(), 1);
+    assert_eq!(warnings.len(), 1);
 }
 
 #[test]
@@ -183,7 +179,7 @@ fn a_flac_header_that_lies_about_the_length_is_overruled() {
         bytes[22..26].copy_from_slice(&stated.to_be_bytes());
         let (recording, _folder) = opened("a.flac", &bytes).unwrap();
         assert!(all_samples(&recording) == samples, "stating {stated}");
-        assert!(warnings(&recording).contains(warning) && warnings(&recording).is_empty() == warning.is_empty());
+        assert_warns(&recording, warning);
         let mut last = [0.0; 10];
         Reader::new(recording).read(0, 239_990, &mut last).unwrap();
         assert_eq!(last, samples[239_990..]);
@@ -195,12 +191,10 @@ fn a_damaged_stretch_is_silent_and_what_follows_stays_on_time() {
     let (mut bytes, samples) = flac();
     bytes[300_000..310_000].fill(0);
     let (recording, _folder) = opened("a.flac", &bytes).unwrap();
-    let mut reader = Reader::new(recording);
-    let mut read = vec![0.0; samples.len()];
-    reader.read(0, 0, &mut read).unwrap();
+    let (read, warnings) = read_start(recording, samples.len());
     assert!(read.iter().zip(&samples).all(|(read, sample)| read == sample || *read == 0.0));
     assert!(read[120_000..] == samples[120_000..]);
-    assert!(reader.take_warnings()[0].to_string().contains("damaged stretches"));
+    assert!(warnings[0].to_string().contains("damaged stretches"));
 }
 
 #[test]

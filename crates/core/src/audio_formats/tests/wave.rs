@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::{opened, warnings};
+use super::{assert_warns, opened, warnings};
 use crate::audio_formats::{Encoding, Format, WaveWriter};
 use crate::recording::Reader;
 use crate::testing::{Scene, all_samples, seeded};
@@ -17,9 +17,13 @@ fn samples() -> Vec<f64> {
     (0..FRAMES).map(|frame| (frame * 37 % 2001) as f64 / 32_768.0).collect()
 }
 
+fn mono(encoding: Encoding) -> Format {
+    Format { rate_hz: 8000, channels: 1, encoding }
+}
+
 /// 16-bit mono at 8 kHz, with the 44-byte header.
 fn clean() -> Vec<u8> {
-    written(Format { rate_hz: 8000, channels: 1, encoding: Encoding::I16 }, &samples())
+    written(mono(Encoding::I16), &samples())
 }
 
 fn written(format: Format, samples: &[f64]) -> Vec<u8> {
@@ -93,10 +97,7 @@ fn damaged_headers_are_read_as_far_as_the_audio_goes() {
     ] {
         let (recording, _folder) = opened("A.WAV", &bytes).unwrap();
         assert!(all_samples(&recording) == samples()[..frames], "{warning}");
-        assert!(
-            warnings(&recording).contains(warning) && warnings(&recording).is_empty() == warning.is_empty(),
-            "{warning}"
-        );
+        assert_warns(&recording, warning);
     }
 }
 
@@ -104,7 +105,7 @@ fn damaged_headers_are_read_as_far_as_the_audio_goes() {
 fn junk_after_the_audio_is_told_from_more_audio() {
     let mut random = fastrand::Rng::with_seed(2);
     let sound = Scene::bed(8000, 4.0).tone(0.0, 4.0, 441.3, 0.9).samples;
-    let whole = written(Format { rate_hz: 8000, channels: 1, encoding: Encoding::I24 }, &sound);
+    let whole = written(mono(Encoding::I24), &sound);
     let junk: Vec<u8> = (0..50_000).map(|_| random.u8(..)).collect();
     let stale_header = with_u32(with_u32(whole.clone(), 4, 30_036), DATA_SIZE_AT, 30_000);
     for bytes in [[whole, junk].concat(), stale_header] {
@@ -147,7 +148,7 @@ fn files_past_four_gibibytes_are_read_to_the_end() {
 
     let frames = (1 << 31) + FRAMES as u64;
     let mut rf64 = Vec::new();
-    WaveWriter::new(&mut rf64, Format { rate_hz: 8000, channels: 1, encoding: Encoding::I16 }, frames, None).unwrap();
+    WaveWriter::new(&mut rf64, mono(Encoding::I16), frames, None).unwrap();
     let bw64 = with(rf64.clone(), 0, b"BW64");
     for (header, warning) in [(&clean()[..44], "over 4 GiB"), (&rf64, ""), (&bw64, "")] {
         let folder = tempfile::tempdir().unwrap();
@@ -158,7 +159,7 @@ fn files_past_four_gibibytes_are_read_to_the_end() {
         file.write_all(&with_chunk(clean()[44..].to_vec(), b"LIST", b"INFO")).unwrap();
         let recording = crate::testing::open(&path);
         assert_eq!(recording.runs()[0].frames, frames);
-        assert!(warnings(&recording).contains(warning) && warnings(&recording).is_empty() == warning.is_empty());
+        assert_warns(&recording, warning);
         let mut last = vec![0.0; FRAMES];
         Reader::new(recording).read(0, 1 << 31, &mut last).unwrap();
         assert_eq!(last, samples());
@@ -167,10 +168,7 @@ fn files_past_four_gibibytes_are_read_to_the_end() {
 
 #[test]
 fn wild_floats_are_silenced_for_analysis_and_kept_for_clips() {
-    let bytes = written(
-        Format { rate_hz: 8000, channels: 1, encoding: Encoding::F32 },
-        &[30.0, f64::NAN, f64::INFINITY, -1e30],
-    );
+    let bytes = written(mono(Encoding::F32), &[30.0, f64::NAN, f64::INFINITY, -1e30]);
     let (recording, _folder) = opened("a.wav", &bytes).unwrap();
     let mut heard = [1f32; 4];
     Reader::new(Arc::clone(&recording)).read(0, 0, &mut heard).unwrap();

@@ -17,6 +17,12 @@ fn survey() -> Saved {
     Saved::joined(&[(&format!("north/{EARLY}.WAV"), &north), (&format!("south/{EARLY}.WAV"), &south)])
 }
 
+#[track_caller]
+fn assert_refused(outcome: Result<impl std::fmt::Debug, String>, part: &str) {
+    let cause = outcome.unwrap_err();
+    assert!(cause.contains(part), "{cause}");
+}
+
 fn starts(files: &[(&str, &str)], recording: &Recording) -> Result<(Vec<f64>, String), String> {
     let files = Vec::from_iter(files.iter().map(|&(name, text)| (name, text.as_bytes())));
     read_files(&files, recording).map(|(labels, warnings)| (rows(&labels).iter().map(|row| row.0).collect(), warnings))
@@ -72,13 +78,9 @@ fn folders_tell_two_recorders_files_apart() {
     let by_column = format!("INDIR,FOLDER,IN FILE,OFFSET,DURATION\nD:\\survey,south,{EARLY}.WAV,3,2\n");
     assert_eq!(starts(&[("id.csv", &by_column)], &survey.recording).unwrap().0, [13.0]);
     assert_eq!(starts(&[(&format!("results/south/{EARLY}.txt"), "3\t5\n")], &survey.recording).unwrap().0, [13.0]);
-    assert!(
-        starts(&[(&format!("{EARLY}.txt"), "3\t5\n")], &survey.recording)
-            .unwrap_err()
-            .contains("could be more than one")
-    );
+    assert_refused(starts(&[(&format!("{EARLY}.txt"), "3\t5\n")], &survey.recording), "could be more than one");
     let north = crate::testing::open(&survey.path.join("north"));
-    assert!(starts(&[("id.csv", &by_column)], &north).unwrap_err().contains("south"));
+    assert_refused(starts(&[("id.csv", &by_column)], &north), "south");
     assert!(starts(&[(&format!("results/south/{EARLY}.txt"), "3\t5\n")], &north).is_err());
 }
 
@@ -166,30 +168,21 @@ fn times_of_day_go_by_the_clock_and_are_refused_where_that_cannot_tell() {
     );
     assert_eq!(start("date,time,label\n2025-06-01,0:03,a\n2025-06-01,0:12,b\n", &card.recording), Ok(vec![3.0, 12.0]));
     assert_eq!(start("date,time,label\n6/1/2025,11:00:01 PM,a\n", &card.recording), Ok(vec![11.0]));
-    assert!(
-        start("file,date,time\nSITE2_20250601_210000.wav,2025-06-01,22:00:03\n", &card.recording)
-            .unwrap_err()
-            .contains("SITE2")
-    );
+    assert_refused(start("file,date,time\nSITE2_20250601_210000.wav,2025-06-01,22:00:03\n", &card.recording), "SITE2");
     let dawn = Saved::joined(&[("20250601_050000.wav", &Scene::silence(1000, 600.0))]);
     let (labels, warnings) = read_on(b"date,start,end\n2025-06-01,05:01,05:03\n", &dawn.recording).unwrap();
     assert!(rows(&labels) == [(60.0, 180.0, "")] && warnings.contains("two ways"), "{labels:?}");
     let table = "date,time,label\n2025-06-01,22:00:03,a\n";
-    assert!(start(table, &TWO_FILES.recording).unwrap_err().contains("has no date"));
-    assert!(start(table, &survey().recording).unwrap_err().contains("were recorded at its time"));
-    assert!(start(&table.replace("22:", "21:"), &card.recording).unwrap_err().contains("not being recorded"));
-    assert!(
-        start(&table.replace("2025-06-01", "1 Jun 2025"), &card.recording)
-            .unwrap_err()
-            .contains("line 2: its date cannot be read")
+    assert_refused(start(table, &TWO_FILES.recording), "has no date");
+    assert_refused(start(table, &survey().recording), "were recorded at its time");
+    assert_refused(start(&table.replace("22:", "21:"), &card.recording), "not being recorded");
+    assert_refused(
+        start(&table.replace("2025-06-01", "1 Jun 2025"), &card.recording),
+        "line 2: its date cannot be read",
     );
     let scene = Scene::silence(1000, 10.0);
     let two_months = Saved::joined(&[("20250106_220000Z.wav", &scene), ("20250601_220000Z.wav", &scene)]);
-    assert!(
-        start("date,time,label\n01/06/2025,22:00:03,a\n", &two_months.recording)
-            .unwrap_err()
-            .contains("the day or the month")
-    );
+    assert_refused(start("date,time,label\n01/06/2025,22:00:03,a\n", &two_months.recording), "the day or the month");
     assert_eq!(start("datetime,label\n2025-06-02T00:00:03+02:00,a\n", &two_months.recording), Ok(vec![13.0]));
 }
 
@@ -198,7 +191,7 @@ fn birdnets_labels_of_several_files_do_not_all_land_in_the_first() {
     let labels = "3.0\t6.0\tStrix aluco_Tawny Owl\t0.8\n0.0\t3.0\tTyto alba_Barn Owl\t0.6\n";
     let one_file = Scene::silence(1000, 10.0).saved();
     for recording in [&card().recording, &one_file.recording] {
-        assert!(starts(&[("BirdNET_AudacityLabels.txt", labels)], recording).unwrap_err().contains("CSV or Raven"));
+        assert_refused(starts(&[("BirdNET_AudacityLabels.txt", labels)], recording), "CSV or Raven");
     }
     assert_eq!(starts(&[(&format!("{LATE}.BirdNET.results.txt"), labels)], &card().recording).unwrap().0, [10.0, 13.0]);
 }

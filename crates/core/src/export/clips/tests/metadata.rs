@@ -24,12 +24,8 @@ fn all_text(folder: &TempDir) -> String {
 fn by_default_a_clip_keeps_only_its_clock_its_time_expansion_and_the_users_texts() {
     let saved = with_guano();
     for format in ClipFormat::ALL {
-        let (folder, _) = export(
-            &saved,
-            ClipOptions { format, place: "A wood".to_owned(), ..named("x") },
-            &[(1.0, 1.5, "bat")],
-            [0.0; 2],
-        );
+        let (folder, _) =
+            export(&saved, ClipOptions { format, place: "A wood".to_owned(), ..named("x") }, &[(1.0, 1.5, "bat")]);
         let text = all_text(&folder);
         for secret in ["47.5 ", "-52.7", "S4U123", "barn", "MYOLUC", "Étang", "farm"] {
             assert!(!text.contains(secret), "{format:?} gives away {secret}");
@@ -43,8 +39,7 @@ fn by_default_a_clip_keeps_only_its_clock_its_time_expansion_and_the_users_texts
 
 #[test]
 fn clips_in_one_file_name_their_source_only_if_the_pattern_does() {
-    let (folder, _) =
-        export(&with_guano(), ClipOptions { gap_secs: Some(0.1), ..named("x") }, &[(1.0, 1.5, "")], [0.0; 2]);
+    let (folder, _) = export(&with_guano(), ClipOptions { gap_secs: Some(0.1), ..named("x") }, &[(1.0, 1.5, "")]);
     assert!(folder.path().join("clips_joined.wav").exists() && !all_text(&folder).contains("farm"));
 }
 
@@ -53,7 +48,7 @@ fn an_archives_clip_keeps_the_rest_but_never_another_species_than_its_label() {
     let saved = with_guano();
     for format in ClipFormat::ALL {
         let options = ClipOptions { format, keeps_metadata: true, ..named("{number}") };
-        let (folder, _) = export(&saved, options, &[(1.0, 1.5, "MYOLUC"), (1.0, 1.5, "EPTFUS")], [0.0; 2]);
+        let (folder, _) = export(&saved, options, &[(1.0, 1.5, "MYOLUC"), (1.0, 1.5, "EPTFUS")]);
         let [same, relabelled] = ["001", "002"].map(|stem| folder.path().join(stem).with_extension(format.extension()));
         let keys = ["Loc Position", "WA|Song Meter|Prefix", "Length", "Original Filename", "Species Auto ID"];
         let clip = open(&same);
@@ -73,7 +68,7 @@ fn a_clip_has_its_own_clock_or_none_whatever_its_name_says() {
     for format in ClipFormat::ALL {
         let clock_of = |saved: &Saved| {
             let (folder, _) =
-                export(saved, ClipOptions { format, ..named("{label}") }, &[(2.0, 3.0, "20240101_120000")], [0.0; 2]);
+                export(saved, ClipOptions { format, ..named("{label}") }, &[(2.0, 3.0, "20240101_120000")]);
             open(&folder.path().join("20240101_120000").with_extension(format.extension()))
                 .clock_at(0.0)
                 .map(|clock| clock.iso_8601())
@@ -89,7 +84,7 @@ fn no_name_leads_through_the_users_own_folder() {
     let scene = Scene::bed(8000, 2.0);
     let saved =
         Saved::joined(&[(&format!("home/{user}/a.wav"), &scene), (&format!("media/{user}/card/b.wav"), &scene)]);
-    let (folder, _) = export(&saved, named("{source}"), &[(0.5, 1.0, ""), (2.5, 3.0, "")], [0.0; 2]);
+    let (folder, _) = export(&saved, named("{source}"), &[(0.5, 1.0, ""), (2.5, 3.0, "")]);
     let page = fs::read_to_string(folder.path().join("index.html")).unwrap();
     assert!(page.contains("\"card-b.wav\"") && page.contains(" in a.wav") && !page.contains(&format!("{user}/")));
 }
@@ -103,7 +98,7 @@ fn a_reader_that_skips_few_chunks_and_no_pad_byte_finds_the_audio() {
         author: "A".to_owned(),
         ..named("x")
     };
-    let (folder, _) = export(&with_guano(), options, &[(1.0, 1.5, "bat")], [0.0; 2]);
+    let (folder, _) = export(&with_guano(), options, &[(1.0, 1.5, "bat")]);
     let bytes = fs::read(folder.path().join("MYOLUC_farm_joined.wav")).unwrap();
     let size_at = |at: usize| u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize;
     let starts =

@@ -17,21 +17,39 @@ fn segments(spans: &[(f64, f64, &str)]) -> Vec<(usize, Segment)> {
     (1..).zip(spans.iter().map(|&(start, end, label)| Segment::new(Span::new(start, end)).with_label(label))).collect()
 }
 
-fn export(
+fn export(saved: &Saved, options: ClipOptions, spans: &[(f64, f64, &str)]) -> (TempDir, String) {
+    export_padded(saved, options, &segments(spans), [0.0; 2])
+}
+
+fn export_segment(saved: &Saved, options: ClipOptions, segment: Segment) -> TempDir {
+    export_padded(saved, options, &[(1, segment)], [0.0; 2]).0
+}
+
+/// The folder that the clips went into, and the warnings.
+fn export_padded(
     saved: &Saved,
     options: ClipOptions,
-    spans: &[(f64, f64, &str)],
+    segments: &[(usize, Segment)],
     padding_secs: [f64; 2],
 ) -> (TempDir, String) {
     let folder = tempfile::tempdir().unwrap();
     let mut export = Export::new(folder.path(), options, Default::default(), &[]).unwrap();
-    let problems = export.add(&saved.analysis(), &segments(spans), padding_secs, &Progress::silent()).unwrap();
+    let problems = export.add(&saved.analysis(), segments, padding_secs, &Progress::silent()).unwrap();
     export.finish().unwrap();
     (folder, format!("{:?}", problems.warnings))
 }
 
 fn named(pattern: &str) -> ClipOptions {
     ClipOptions { names: pattern.parse().unwrap(), ..ClipOptions::default() }
+}
+
+/// The options for a clip called `x` in `format`.
+fn x_as(format: ClipFormat) -> ClipOptions {
+    ClipOptions { format, ..named("x") }
+}
+
+fn samples_in(folder: &TempDir, name: &str) -> Vec<f64> {
+    all_samples(&open(&folder.path().join(name)))
 }
 
 fn peak(samples: &[f64]) -> f64 {
@@ -45,20 +63,16 @@ fn flac_holds_the_exact_samples_with_attack_and_release() {
         scene.format.encoding = encoding;
         let saved = scene.saved();
         let (folder, warnings) =
-            export(&saved, ClipOptions { format: ClipFormat::Flac, ..named("x") }, &[(1.0, 1.5, "")], [0.25, 1.0]);
-        assert!(
-            all_samples(&open(&folder.path().join("x.flac"))) == all_samples(&saved.recording)[12_000..40_000]
-                && warnings == "[]"
-        );
+            export_padded(&saved, x_as(ClipFormat::Flac), &segments(&[(1.0, 1.5, "")]), [0.25, 1.0]);
+        assert!(samples_in(&folder, "x.flac") == all_samples(&saved.recording)[12_000..40_000] && warnings == "[]");
     }
 }
 
 #[test]
 fn floats_over_full_scale_are_turned_down_for_flac_and_not_clipped() {
     let saved = Scene::silence(8000, 1.0).tone(0.0, 1.0, 500.0, 2.0).saved();
-    let (folder, warnings) =
-        export(&saved, ClipOptions { format: ClipFormat::Flac, ..named("x") }, &[(0.0, 1.0, "")], [0.0; 2]);
-    let halved = all_samples(&open(&folder.path().join("x.flac"))).into_iter().zip(all_samples(&saved.recording));
+    let (folder, warnings) = export(&saved, x_as(ClipFormat::Flac), &[(0.0, 1.0, "")]);
+    let halved = samples_in(&folder, "x.flac").into_iter().zip(all_samples(&saved.recording));
     assert!(halved.into_iter().all(|(clip, source)| (clip - source / 2.0).abs() < 1e-6));
     assert!(warnings.contains("turned down by 6.02 dB") && warnings.contains("rounded to 24"), "{warnings}");
 }
@@ -69,8 +83,7 @@ fn resampling_keeps_time_and_level_and_does_not_alias() {
         let too_high = if from_hz > to_hz { 0.3 } else { 0.0 };
         let scene =
             Scene::silence(from_hz, 1.0).tone(0.0, 1.0, 100.0, 0.5).tone(0.0, 1.0, f64::from(to_hz) * 0.53, too_high);
-        let (folder, _) =
-            export(&scene.saved(), ClipOptions { rate_hz: Some(to_hz), ..named("x") }, &[(0.2, 0.7, "")], [0.0; 2]);
+        let (folder, _) = export(&scene.saved(), ClipOptions { rate_hz: Some(to_hz), ..named("x") }, &[(0.2, 0.7, "")]);
         let clip = open(&folder.path().join("x.wav"));
         assert!(clip.runs()[0].format.rate_hz == to_hz && clip.runs()[0].frames.abs_diff(u64::from(to_hz / 2)) <= 1);
         let wanted = |frame: u32| 0.5 * (TAU * 100.0 * (0.2 + f64::from(frame) / f64::from(to_hz))).sin();
@@ -89,13 +102,10 @@ fn resampling_keeps_time_and_level_and_does_not_alias() {
 fn a_clip_is_faded_and_normalised_and_silence_stays_silent() {
     let saved = Scene::silence(8000, 4.0).tone(0.0, 2.0, 2000.0, 0.01).saved();
     let options = ClipOptions { fade_secs: Some(0.1), peak_db: Some(-6.0), ..named("{label}") };
-    let (folder, _) = export(&saved, options, &[(0.5, 1.5, "tone"), (3.0, 3.01, "hush")], [0.0; 2]);
-    let tone = all_samples(&open(&folder.path().join("tone.wav")));
+    let (folder, _) = export(&saved, options, &[(0.5, 1.5, "tone"), (3.0, 3.01, "hush")]);
+    let tone = samples_in(&folder, "tone.wav");
     assert!((peak(&tone) - 0.5012).abs() < 1e-3 && (peak(&tone[398..402]) - 0.25).abs() < 0.01);
-    assert!(
-        peak(&tone[..8]).max(peak(&tone[7992..])) < 1e-3
-            && peak(&all_samples(&open(&folder.path().join("hush.wav")))) == 0.0
-    );
+    assert!(peak(&tone[..8]).max(peak(&tone[7992..])) < 1e-3 && peak(&samples_in(&folder, "hush.wav")) == 0.0);
 }
 
 #[test]
@@ -104,12 +114,9 @@ fn one_file_holds_every_clip_with_its_marker_and_the_manifest_says_where() {
     let stereo = Scene::of_channels(&[Scene::bed(16_000, 2.0), Scene::silence(16_000, 2.0)]);
     let saved = Saved::joined(&[("1.wav", &mono), ("2.wav", &stereo)]);
     let options = ClipOptions { gap_secs: Some(0.25), has_manifest: true, ..ClipOptions::default() };
-    let (folder, _) = export(&saved, options, &[(0.5, 1.0, "=SUM(A1)"), (2.5, 3.5, "b")], [0.0; 2]);
-    let path = fs::read_dir(&folder)
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .find(|path| path.extension().unwrap() == "wav")
-        .unwrap();
+    let (folder, _) = export(&saved, options, &[(0.5, 1.0, "=SUM(A1)"), (2.5, 3.5, "b")]);
+    let mut paths = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
+    let path = paths.find(|path| path.extension().unwrap() == "wav").unwrap();
     let samples = all_samples(&open(&path));
     assert!(samples[..16_000].chunks(2).all(|frame| frame[0] == frame[1]) && peak(&samples[16_000..24_000]) == 0.0);
     assert!(
@@ -180,20 +187,12 @@ fn cancelling_at_any_moment_leaves_only_whole_clips() {
     }
 }
 
-fn export_segment(saved: &Saved, options: ClipOptions, segment: Segment) -> TempDir {
-    let folder = tempfile::tempdir().unwrap();
-    let mut export = Export::new(folder.path(), options, Default::default(), &[]).unwrap();
-    export.add(&saved.analysis(), &[(1, segment)], [0.0; 2], &Progress::silent()).unwrap();
-    export.finish().unwrap();
-    folder
-}
-
 #[test]
 fn fewer_bits_are_dithered_so_a_tone_under_the_last_bit_survives_and_more_bits_are_exact() {
     let step = 0.5f64.powi(15);
     let saved = Scene::silence(8000, 4.0).tone(0.0, 4.0, 500.0, 0.4 * step).saved();
     let clip = |saved: &Saved, depth| {
-        let (folder, _) = export(saved, ClipOptions { depth: Some(depth), ..named("x") }, &[(0.0, 4.0, "")], [0.0; 2]);
+        let (folder, _) = export(saved, ClipOptions { depth: Some(depth), ..named("x") }, &[(0.0, 4.0, "")]);
         let clip = open(&folder.path().join("x.wav"));
         assert_eq!(clip.runs()[0].format.encoding, depth.encoding());
         all_samples(&clip)
@@ -212,8 +211,8 @@ fn fewer_bits_are_dithered_so_a_tone_under_the_last_bit_survives_and_more_bits_a
 fn loudness_is_reached_as_far_as_the_peak_allows_and_the_manifest_gives_both() {
     let saved = Scene::silence(48_000, 8.0).tone(0.0, 3.0, 997.0, 0.01).noise(5.0, 5.001, |_| 0.1).saved();
     let options = ClipOptions { loudness_lufs: Some(-20.0), has_manifest: true, ..named("{label}") };
-    let (folder, warnings) = export(&saved, options, &[(0.0, 3.0, "tone"), (4.0, 7.0, "click")], [0.0; 2]);
-    let peak_db = |name: &str| 20.0 * peak(&all_samples(&open(&folder.path().join(name)))).log10();
+    let (folder, warnings) = export(&saved, options, &[(0.0, 3.0, "tone"), (4.0, 7.0, "click")]);
+    let peak_db = |name: &str| 20.0 * peak(&samples_in(&folder, name)).log10();
     // By ITU-R BS.1770, this tone at full scale in one channel has -3.01 LUFS.
     assert!((peak_db("tone.wav") + 17.0).abs() < 0.15 && (peak_db("click.wav") + 1.0).abs() < 0.01);
     assert!(warnings.contains("at 0:04.000 reaches only"), "{warnings}");
@@ -227,8 +226,7 @@ fn loudness_is_reached_as_far_as_the_peak_allows_and_the_manifest_gives_both() {
 #[test]
 fn opus_is_small_and_keeps_the_length_the_timing_and_the_level() {
     let saved = Scene::silence(44_100, 4.0).tone(1.5, 2.5, 440.0, 0.5).saved();
-    let (folder, _) =
-        export(&saved, ClipOptions { format: ClipFormat::Opus, ..named("x") }, &[(1.0, 3.0, "")], [0.0; 2]);
+    let (folder, _) = export(&saved, x_as(ClipFormat::Opus), &[(1.0, 3.0, "")]);
     let path = folder.path().join("x.opus");
     let samples = all_samples(&open(&path));
     assert!(samples.len() == 96_000 && fs::metadata(&path).unwrap().len() < 40_000);
@@ -271,7 +269,7 @@ fn a_segments_own_fades_overrule_the_exports_and_isolation_leaves_the_length() {
     let saved = Scene::bed(16_000, 10.0).tone(4.0, 6.0, 2000.0, 0.5).saved();
     let segment = Segment::new(Span::new(4.0, 6.0));
     let faded = segment.clone().with_annotation(Annotation { fades_secs: Some([0.0, 1.0]), ..Annotation::default() });
-    let samples = |folder: TempDir| all_samples(&open(&folder.path().join("x.wav")));
+    let samples = |folder: TempDir| samples_in(&folder, "x.wav");
     let clip = samples(export_segment(&saved, ClipOptions { fade_secs: Some(0.2), ..named("x") }, faded));
     assert!(
         clip[..16_000] == all_samples(&saved.recording)[64_000..80_000]
@@ -285,11 +283,10 @@ fn a_segments_own_fades_overrule_the_exports_and_isolation_leaves_the_length() {
 #[test]
 fn floats_that_flac_must_round_are_dithered_with_no_depth_asked_for() {
     let saved = Scene::silence(8000, 4.0).tone(0.0, 4.0, 500.0, 0.4 * 0.5f64.powi(23)).saved();
-    let (folder, _) =
-        export(&saved, ClipOptions { format: ClipFormat::Flac, ..named("x") }, &[(0.0, 4.0, "")], [0.0; 2]);
+    let (folder, _) = export(&saved, x_as(ClipFormat::Flac), &[(0.0, 4.0, "")]);
     let source = all_samples(&saved.recording);
     let product = |a: &[f64]| a.iter().zip(&source).map(|(a, b)| a * b).sum::<f64>();
-    assert!((product(&all_samples(&open(&folder.path().join("x.flac")))) / product(&source) - 1.0).abs() < 0.05);
+    assert!((product(&samples_in(&folder, "x.flac")) / product(&source) - 1.0).abs() < 0.05);
 }
 
 #[test]
@@ -299,8 +296,7 @@ fn ultrasound_that_a_clip_could_not_hold_is_slowed_down_and_a_bird_is_not() {
     let opus = ClipOptions { format: ClipFormat::Opus, ..named("{label}") };
     for options in [opus, ClipOptions { rate_hz: Some(48_000), ..named("{label}") }] {
         let extension = options.format.extension();
-        let (folder, _) =
-            export(&saved, options, &[(0.0, 1.0, "bat"), (1.0, 2.0, "bird"), (2.0, 3.0, "hum")], [0.0; 2]);
+        let (folder, _) = export(&saved, options, &[(0.0, 1.0, "bat"), (1.0, 2.0, "bird"), (2.0, 3.0, "hum")]);
         let clip = |stem: &str| open(&folder.path().join(stem).with_extension(extension));
         assert!(["bird", "hum"].iter().all(|stem| clip(stem).runs()[0].frames == 48_000));
         let bat = clip("bat_slowed-10x");
@@ -318,8 +314,7 @@ fn ultrasound_that_a_clip_could_not_hold_is_slowed_down_and_a_bird_is_not() {
 #[test]
 fn a_call_too_faint_to_measure_is_slowed_down_by_its_band() {
     let call = Segment { band_hz: [Some(18_000.0), Some(90_000.0)], ..Segment::new(Span::new(0.1, 0.102)) };
-    let folder =
-        export_segment(&Scene::bed(256_000, 0.5).saved(), ClipOptions { format: ClipFormat::Opus, ..named("x") }, call);
+    let folder = export_segment(&Scene::bed(256_000, 0.5).saved(), x_as(ClipFormat::Opus), call);
     assert!(folder.path().join("x_slowed-10x.opus").exists());
 }
 
