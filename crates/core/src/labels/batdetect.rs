@@ -5,7 +5,7 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::file::{LabelFile, Row, labelled};
-use super::json::{self, cell_text, error_text};
+use super::json::{cell_text, checked_segment, error_text};
 use crate::base::TextFile;
 
 #[derive(Deserialize)]
@@ -46,9 +46,9 @@ pub fn read(file: &TextFile, labels: &mut LabelFile) -> Result<(), String> {
     for (number, call) in (1..).zip(calls) {
         let cells = labels.cells(call.others.into_iter().map(|(name, value)| (name, cell_text(value))));
         let band_hz = [call.low_freq, call.high_freq].map(|hz| hz.map(|hz| hz / factor as f32));
-        let segment = json::segment(factor * call.start_time, factor * call.end_time, band_hz, call.det_prob);
-        let segment = labelled(segment.map_err(|cause| format!("call {number}: {cause}"))?, &call.class, cells);
-        labels.rows.push(Row { file: id.clone(), ..Row::new(number, segment) });
+        let segment = checked_segment(factor * call.start_time, factor * call.end_time, band_hz, call.det_prob)
+            .map_err(|cause| format!("call {number}: {cause}"))?;
+        labels.rows.push(Row { file: id.clone(), ..Row::new(number, labelled(segment, &call.class, cells)) });
     }
     Ok(())
 }

@@ -53,13 +53,13 @@ impl TryFrom<Fields> for CheckedSegment {
     type Error = String;
 
     fn try_from(fields: Fields) -> Result<Self, String> {
-        let segment = segment(fields.start, fields.end, [fields.low_hz, fields.high_hz], fields.strength)?;
+        let segment = checked_segment(fields.start, fields.end, [fields.low_hz, fields.high_hz], fields.strength)?;
         Ok(Self(Segment { verdict: fields.verdict, ..segment }, fields))
     }
 }
 
 /// A segment from numbers in JSON. A frequency or a strength that is out of range is left out.
-pub fn segment(
+pub fn checked_segment(
     start_secs: f64,
     end_secs: f64,
     band_hz: [Option<f32>; 2],

@@ -23,11 +23,10 @@ fn heading_of(recording: &Recording, options: &ClipOptions) -> String {
 fn section_html(Section { recording, cards, digest }: &Section, options: &ClipOptions) -> String {
     let name = escaped(&heading_of(recording, options));
     let clips = text::count(cards.len(), "clip");
-    let players =
-        cards.first().filter(|_| options.gap_secs.is_some()).map(|card| player(&card.sound, "")).unwrap_or_default();
+    let joined = cards.first().filter(|_| options.gap_secs.is_some()).map(|card| player(&card.sound, ""));
     let digest =
         digest.as_ref().map(|(file, secs)| format!("<p>The digest, {}</p>\n{}", text::length(*secs), player(file, "")));
-    let players = digest.unwrap_or_default() + &players;
+    let players = digest.unwrap_or_default() + &joined.unwrap_or_default();
     let cards: String = cards.iter().map(|card| card_html(card, recording, options)).collect();
     let duration = text::length(recording.duration_secs());
     format!("<section>\n<h1>{name}</h1>\n<p>{clips} from {duration}</p>\n{players}<ol>\n{cards}</ol>\n</section>\n")

@@ -184,10 +184,8 @@ impl<'a> Renderer<'a> {
         if let Some((wanted_lufs, lufs)) = self.options.loudness_lufs.zip(loudness_lufs) {
             let most_db = self.options.peak_db.unwrap_or(PEAK.default) - 20.0 * peak.log10();
             if most_db < wanted_lufs - lufs - 0.5 {
-                self.warn_of_clip(
-                    clip,
-                    &format!("reaches only {:.0} LUFS, since its peak allows no more", lufs + most_db),
-                );
+                let reached_lufs = lufs + most_db;
+                self.warn_of_clip(clip, &format!("reaches only {reached_lufs:.0} LUFS, since its peak allows no more"));
             }
             return Ok(10f64.powf(most_db.min(wanted_lufs - lufs) / 20.0));
         }

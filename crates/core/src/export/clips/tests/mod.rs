@@ -44,7 +44,7 @@ fn named(pattern: &str) -> ClipOptions {
 }
 
 /// The options for a clip called `x` in `format`.
-fn x_as(format: ClipFormat) -> ClipOptions {
+fn named_x(format: ClipFormat) -> ClipOptions {
     ClipOptions { format, ..named("x") }
 }
 
@@ -63,7 +63,7 @@ fn flac_holds_the_exact_samples_with_attack_and_release() {
         scene.format.encoding = encoding;
         let saved = scene.saved();
         let (folder, warnings) =
-            export_padded(&saved, x_as(ClipFormat::Flac), &segments(&[(1.0, 1.5, "")]), [0.25, 1.0]);
+            export_padded(&saved, named_x(ClipFormat::Flac), &segments(&[(1.0, 1.5, "")]), [0.25, 1.0]);
         assert!(samples_in(&folder, "x.flac") == all_samples(&saved.recording)[12_000..40_000] && warnings == "[]");
     }
 }
@@ -71,7 +71,7 @@ fn flac_holds_the_exact_samples_with_attack_and_release() {
 #[test]
 fn floats_over_full_scale_are_turned_down_for_flac_and_not_clipped() {
     let saved = Scene::silence(8000, 1.0).tone(0.0, 1.0, 500.0, 2.0).saved();
-    let (folder, warnings) = export(&saved, x_as(ClipFormat::Flac), &[(0.0, 1.0, "")]);
+    let (folder, warnings) = export(&saved, named_x(ClipFormat::Flac), &[(0.0, 1.0, "")]);
     let halved = samples_in(&folder, "x.flac").into_iter().zip(all_samples(&saved.recording));
     assert!(halved.into_iter().all(|(clip, source)| (clip - source / 2.0).abs() < 1e-6));
     assert!(warnings.contains("turned down by 6.02 dB") && warnings.contains("rounded to 24"), "{warnings}");
@@ -226,7 +226,7 @@ fn loudness_is_reached_as_far_as_the_peak_allows_and_the_manifest_gives_both() {
 #[test]
 fn opus_is_small_and_keeps_the_length_the_timing_and_the_level() {
     let saved = Scene::silence(44_100, 4.0).tone(1.5, 2.5, 440.0, 0.5).saved();
-    let (folder, _) = export(&saved, x_as(ClipFormat::Opus), &[(1.0, 3.0, "")]);
+    let (folder, _) = export(&saved, named_x(ClipFormat::Opus), &[(1.0, 3.0, "")]);
     let path = folder.path().join("x.opus");
     let samples = all_samples(&open(&path));
     assert!(samples.len() == 96_000 && fs::metadata(&path).unwrap().len() < 40_000);
@@ -283,7 +283,7 @@ fn a_segments_own_fades_overrule_the_exports_and_isolation_leaves_the_length() {
 #[test]
 fn floats_that_flac_must_round_are_dithered_with_no_depth_asked_for() {
     let saved = Scene::silence(8000, 4.0).tone(0.0, 4.0, 500.0, 0.4 * 0.5f64.powi(23)).saved();
-    let (folder, _) = export(&saved, x_as(ClipFormat::Flac), &[(0.0, 4.0, "")]);
+    let (folder, _) = export(&saved, named_x(ClipFormat::Flac), &[(0.0, 4.0, "")]);
     let source = all_samples(&saved.recording);
     let product = |a: &[f64]| a.iter().zip(&source).map(|(a, b)| a * b).sum::<f64>();
     assert!((product(&samples_in(&folder, "x.flac")) / product(&source) - 1.0).abs() < 0.05);
@@ -314,7 +314,7 @@ fn ultrasound_that_a_clip_could_not_hold_is_slowed_down_and_a_bird_is_not() {
 #[test]
 fn a_call_too_faint_to_measure_is_slowed_down_by_its_band() {
     let call = Segment { band_hz: [Some(18_000.0), Some(90_000.0)], ..Segment::new(Span::new(0.1, 0.102)) };
-    let folder = export_segment(&Scene::bed(256_000, 0.5).saved(), x_as(ClipFormat::Opus), call);
+    let folder = export_segment(&Scene::bed(256_000, 0.5).saved(), named_x(ClipFormat::Opus), call);
     assert!(folder.path().join("x_slowed-10x.opus").exists());
 }
 
