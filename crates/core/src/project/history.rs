@@ -25,9 +25,14 @@ impl<Step> History<Step> {
         if is_redo { &self.redo_steps } else { &self.undo_steps }.last()
     }
 
-    /// Undoes a step, or with `is_redo` does one again.
+    /// Undoes a step, or with `is_redo` does one again. `apply` is handed that step, if there is one, and what it gives
+    /// is kept for going the other way.
     pub fn step(&mut self, is_redo: bool, apply: impl FnOnce(Step) -> Step) {
-        if is_redo { self.redo(apply) } else { self.undo(apply) }
+        if is_redo {
+            self.undo_steps.extend(self.redo_steps.pop().map(apply));
+        } else {
+            self.redo_steps.extend(self.undo_steps.pop().map(apply));
+        }
     }
 
     pub fn forget_redo_steps(&mut self) {
@@ -41,15 +46,5 @@ impl<Step> History<Step> {
     /// Forgets the newest undo step, which a later one is to replace.
     pub fn forget_last(&mut self) {
         self.undo_steps.pop();
-    }
-
-    /// Hands the newest undo step, if there is one, to `apply`, and keeps the step that it gives for redo.
-    pub fn undo(&mut self, apply: impl FnOnce(Step) -> Step) {
-        self.redo_steps.extend(self.undo_steps.pop().map(apply));
-    }
-
-    /// Hands the newest redo step, if there is one, to `apply`, and keeps the step that it gives for undo.
-    pub fn redo(&mut self, apply: impl FnOnce(Step) -> Step) {
-        self.undo_steps.extend(self.redo_steps.pop().map(apply));
     }
 }

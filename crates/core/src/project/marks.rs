@@ -164,29 +164,27 @@ impl Marks {
 
     /// Takes back the last edit, and gives its location. `None` if there is none.
     pub fn undo(&mut self) -> Option<EditLocation> {
-        let mut location = None;
-        self.history.undo(|(edit, before)| {
-            location = Some(before);
-            (apply(&mut self.layers, edit), before)
-        });
-        location.inspect(|_| self.revision += 1)
+        let &(_, before) = self.history.next(false)?;
+        self.step(false);
+        Some(before)
     }
 
     /// Makes the last edit that was undone again, and gives its location. `None` if there is none.
     pub fn redo(&mut self) -> Option<EditLocation> {
-        let mut location = None;
-        self.history.redo(|(edit, before)| {
-            location = Some(match &edit {
-                Edit::Marks { add, .. } => {
-                    EditLocation { segment: add.first().map(|mark| (mark.id, mark.span)).or(before.segment), ..before }
-                }
-                Edit::Layer { index, layer } => {
-                    EditLocation { layer: layer.as_ref().map_or(0, |_| *index), segment: None }
-                }
-            });
-            (apply(&mut self.layers, edit), before)
-        });
-        location.inspect(|_| self.revision += 1)
+        let (edit, before) = self.history.next(true)?;
+        let location = match edit {
+            Edit::Marks { add, .. } => {
+                EditLocation { segment: add.first().map(|mark| (mark.id, mark.span)).or(before.segment), ..*before }
+            }
+            Edit::Layer { index, layer } => EditLocation { layer: layer.as_ref().map_or(0, |_| *index), segment: None },
+        };
+        self.step(true);
+        Some(location)
+    }
+
+    fn step(&mut self, is_redo: bool) {
+        self.history.step(is_redo, |(edit, before)| (apply(&mut self.layers, edit), before));
+        self.revision += 1;
     }
 
     fn record(&mut self, edit: Edit, before: EditLocation, name: String) {

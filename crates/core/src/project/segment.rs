@@ -57,7 +57,7 @@ pub enum Verdict {
 impl Verdict {
     /// The verdict's text in a table, where no verdict is an empty cell.
     pub fn cell(verdict: Option<Self>) -> &'static str {
-        verdict.map_or("", |_| Self::word(verdict))
+        verdict.map_or("", Into::into)
     }
 
     pub const ALL: [Self; 3] = [Self::Kept, Self::Unsure, Self::Rejected];

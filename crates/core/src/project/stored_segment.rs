@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Verdict;
+use super::{Annotation, Segment, Verdict};
+use crate::base::Span;
 use crate::sounds::BlockEdit;
 
 /// A span in seconds from the start of one of the project's files, so that it stays true when other files come and go.
@@ -71,6 +72,20 @@ pub enum Role {
 impl StoredSegment {
     pub fn at(Place { file, start, end }: Place) -> Self {
         Self { file, start, end, ..Self::default() }
+    }
+
+    pub fn of(segment: &Segment, Place { file, start, end }: Place) -> Self {
+        let Segment { verdict, strength, band_hz: [low_hz, high_hz], is_box, .. } = *segment;
+        let Annotation { label, name, note, cells, fades_secs: fades, blocks } = segment.annotation().clone();
+        Self { file, start, end, verdict, label, name, note, strength, low_hz, high_hz, is_box, cells, fades, blocks }
+    }
+
+    /// The segment, without an id. `span` is its place on the timeline.
+    pub fn into_segment(self, span: Span) -> Segment {
+        let Self { verdict, label, name, note, strength, low_hz, high_hz, is_box, cells, fades, blocks, .. } = self;
+        let fades_secs = fades.map(|fades| fades.map(|secs| secs.max(0.0)));
+        Segment { band_hz: [low_hz, high_hz], is_box, strength, verdict, ..Segment::new(span) }
+            .with_annotation(Annotation { label, name, note, cells, fades_secs, blocks })
     }
 
     pub fn place(&self) -> Place {

@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use super::{Annotation, Segment};
+use super::Segment;
 use crate::detect::Detection;
 use crate::identify::{Line, Play, track_name};
 
@@ -62,11 +62,7 @@ impl TrackMatch {
 
 impl From<&Play> for Segment {
     fn from(Play { span, track, line, confidence, .. }: &Play) -> Self {
-        let segment = Self::from(Detection {
-            band_hz: None,
-            span: *span,
-            strength: (100.0 * confidence).floor().min(99.0) / 100.0,
-        });
+        let segment = Self::from(Detection::new(*span, (100.0 * confidence).floor().min(99.0) / 100.0));
         // A fitted line may put the first step a moment before the track begins.
         let line = Line { track_secs: line.track_secs_at(span.start_secs).max(0.0), secs: span.start_secs, ..*line };
         let track_match = TrackMatch {
@@ -75,7 +71,7 @@ impl From<&Play> for Segment {
             artist: track.artist.clone(),
             line,
         };
-        track_match.written_on(segment.with_annotation(Annotation { label: track.name(), ..Annotation::default() }))
+        track_match.written_on(segment.with_label(&track.name()))
     }
 }
 

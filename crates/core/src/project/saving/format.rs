@@ -18,8 +18,8 @@ use crate::base::{Error, Result, Span, TextFile};
 use crate::detect::DetectorParams;
 use crate::project::stored_segment::{OrphanedMark, Place, Role, StoredSegment};
 use crate::project::{
-    Annotation, DetectionSettings, Erased, IdentifySettings, LabelKeys, Layer, LayerKind, Project, ProjectSettings,
-    RowSettings, Segment, SegmentId, SongsSettings, SoundsSettings, TakesSettings, ViewState,
+    DetectionSettings, Erased, IdentifySettings, LabelKeys, Layer, LayerKind, Project, ProjectSettings, RowSettings,
+    Segment, SegmentId, SongsSettings, SoundsSettings, TakesSettings, ViewState,
 };
 use crate::recording::{ChannelChoice, Overrides, Recording};
 
@@ -113,24 +113,7 @@ pub fn write(
     };
     let segment = |segment: &Segment| {
         give_way();
-        let Annotation { label, name, note, cells, fades_secs, blocks } = segment.annotation().clone();
-        let [low_hz, high_hz] = segment.band_hz;
-        let verdict = segment.verdict;
-        let strength = segment.strength;
-        StoredSegment {
-            verdict,
-            label,
-            name,
-            note,
-            strength,
-            low_hz,
-            high_hz,
-            is_box: segment.is_box,
-            cells,
-            fades: fades_secs,
-            blocks,
-            ..StoredSegment::at(place(segment.span))
-        }
+        StoredSegment::of(segment, place(segment.span))
     };
     let present_files = recording.files_on_disk().count();
     let orphaned = |layer: &Layer, role: Role| {
@@ -157,9 +140,7 @@ pub fn write(
         view,
         layers,
     } = project;
-    let bed: Vec<Place> = places(bed, orphaned(&layers[0], Role::Bed));
-    let overrides = StoredOverrides::of(overrides);
-    let stored_layers: Vec<StoredLayer> = layers.iter().map(layer).collect();
+
     layout::to_bytes(&Stored {
         earmark_project: VERSION,
         id: id.to_owned(),
@@ -180,12 +161,12 @@ pub fn write(
             songs: songs.clone(),
             takes: takes.clone(),
             identify: identify.clone(),
-            overrides,
+            overrides: StoredOverrides::of(overrides),
             rows: rows.clone(),
-            bed,
+            bed: places(bed, orphaned(&layers[0], Role::Bed)),
         },
         view: StoredView { span: view.span.map(place), selected: view.selected.map(place), rest: view.clone() },
-        layers: stored_layers,
+        layers: layers.iter().map(layer).collect(),
     })
 }
 
@@ -364,40 +345,10 @@ impl Stored {
                 match span(segment.place()) {
                     None => orphaned.push(orphan(segment, role)),
                     Some(span) if role == Role::Erased => erased.push(span),
+                    Some(span) if role == Role::ErasedBox => erased_boxes.push(segment.into_segment(span)),
                     Some(span) => {
-                        let StoredSegment {
-                            verdict,
-                            label,
-                            name,
-                            note,
-                            strength,
-                            low_hz,
-                            high_hz,
-                            is_box,
-                            cells,
-                            fades,
-                            blocks,
-                            ..
-                        } = segment;
                         let id = SegmentId::of_mark(marks.len() as u64);
-                        let mark = Segment {
-                            id,
-                            span,
-                            band_hz: [low_hz, high_hz],
-                            is_box,
-                            strength,
-                            verdict,
-                            annotation: None,
-                        };
-                        let list = if role == Role::ErasedBox { &mut erased_boxes } else { &mut marks };
-                        list.push(mark.with_annotation(Annotation {
-                            label,
-                            name,
-                            note,
-                            cells,
-                            fades_secs: fades.map(|fades| fades.map(|secs| secs.max(0.0))),
-                            blocks,
-                        }));
+                        marks.push(Segment { id, ..segment.into_segment(span) });
                     }
                 }
             }
@@ -412,21 +363,7 @@ impl Stored {
                 orphaned: Arc::new(orphaned),
             }
         };
-        let StoredSettings {
-            preset,
-            detection,
-            channels,
-            left_out,
-            label_keys,
-            sounds,
-            songs,
-            takes,
-            identify,
-            rows,
-            bed,
-            ..
-        } = self.settings;
-        let overrides = recording.overrides().clone();
+        let StoredSettings { detection, channels, left_out, bed, .. } = self.settings;
         let settings_error =
             detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
         let present = |places: &[Place]| {
@@ -451,24 +388,11 @@ impl Stored {
             let waiting = places.iter().copied().filter(|&place| span(place).is_none());
             Arc::make_mut(&mut layers[0].orphaned).extend(waiting.map(|place| orphan(StoredSegment::at(place), role)));
         }
-        (
-            Project {
-                settings: ProjectSettings {
-                    preset,
-                    detection,
-                    label_keys,
-                    sounds,
-                    bed: present(&bed),
-                    songs,
-                    takes,
-                    identify,
-                    overrides,
-                    rows,
-                },
-                view,
-                layers,
-            },
-            settings_error,
-        )
+        let StoredSettings { preset, label_keys, sounds, songs, takes, identify, rows, .. } = self.settings;
+        let bed = present(&bed);
+        let overrides = recording.overrides().clone();
+        let settings =
+            ProjectSettings { preset, detection, label_keys, sounds, bed, songs, takes, identify, overrides, rows };
+        (Project { settings, view, layers }, settings_error)
     }
 }

@@ -157,6 +157,11 @@ impl Candidate {
         self.found.stored.mark_counts().iter().any(|&count| count > 0)
     }
 
+    /// Whether all of its files that `audio` has still hold the same sound.
+    fn is_unchanged(&self, audio: &Audio) -> bool {
+        self.paired(&audio.sources).all(|(before, now)| before.hash == now.hash)
+    }
+
     /// Each of its files that the recording has, as it was and as it is.
     fn paired<'a>(&'a self, sources: &'a [AudioFileId]) -> impl Iterator<Item = (&'a AudioFileId, &'a AudioFileId)> {
         self.files.iter().zip(&self.pairs).filter_map(|(before, pair)| Some((before, &sources[(*pair)?])))
@@ -174,13 +179,14 @@ impl Candidate {
             audio.recording.is_collection() && self.files.iter().all(|file| Path::new(&file.path) != recording_path);
         let same = self.paired(&audio.sources).filter(|(before, now)| before.hash == now.hash).count();
         let has_first_files = self.paired(&audio.sources).any(|(before, _)| before.choice != Some(FileChoice::Added));
-        (shared == most && (has_first_files || !self.has_added_files_besides()))
+        (shared == most && (has_first_files || self.lacking_added_files().next().is_none()))
             || (are_collections && shared > 0 && (recording_path == audio.recording.path || 2 * same >= most))
     }
 
-    /// Whether the user has added files that the recording lacks.
-    fn has_added_files_besides(&self) -> bool {
-        self.files.iter().zip(&self.pairs).any(|(file, pair)| file.choice == Some(FileChoice::Added) && pair.is_none())
+    /// The files that the user has added, and that the recording lacks.
+    fn lacking_added_files(&self) -> impl Iterator<Item = &AudioFileId> {
+        let lacking = self.files.iter().zip(&self.pairs).filter(|(_, pair)| pair.is_none());
+        lacking.map(|(file, _)| file).filter(|file| file.choice == Some(FileChoice::Added))
     }
 
     /// The candidate and its audio, with the files that the user added and without those that were removed. A removed
@@ -205,14 +211,8 @@ impl Candidate {
         if staying.is_empty() && present.len() == 1 {
             staying.clone_from(&present);
         }
-        let added = self
-            .files
-            .iter()
-            .zip(&self.pairs)
-            .filter(|(file, pair)| file.choice == Some(FileChoice::Added) && pair.is_none());
-        let paths = Vec::from_iter(
-            staying.into_iter().chain(added.map(|(file, _)| PathBuf::from(&file.path)).filter(|path| path.is_file())),
-        );
+        let added = self.lacking_added_files().map(|file| PathBuf::from(&file.path)).filter(|path| path.is_file());
+        let paths = Vec::from_iter(staying.into_iter().chain(added));
         let changed = if paths == present { None } else { Audio::open(&paths, cache, failures, progress)? };
         let Some(mut changed) = changed else { return Ok((self, audio)) };
         changed.recording.path = audio.recording.path;
@@ -412,12 +412,8 @@ fn candidates(
     });
     let mut matches: Vec<Candidate> = paired.filter(|candidate| candidate.is_of(audio)).collect();
     let rank = |candidate: &Candidate| {
-        let paired = || candidate.paired(&audio.sources);
-        (
-            paired().all(|(before, now)| before.hash == now.hash),
-            paired().all(|(before, now)| before.path == now.path),
-            candidate.found.stored.edited,
-        )
+        let is_in_place = candidate.paired(&audio.sources).all(|(before, now)| before.path == now.path);
+        (candidate.is_unchanged(audio), is_in_place, candidate.found.stored.edited)
     };
     matches.sort_by(|a, b| rank(b).partial_cmp(&rank(a)).expect("JSON has no NaN"));
     matches
@@ -435,9 +431,9 @@ fn find_project(
     let mut paths = store.look_up(&keys);
     let gone = paths.iter().find(|path| !path.exists() && !store.holds(path)).cloned();
     paths.insert(store.usual_path(&audio.recording, &keys));
-    let is_same = |candidate: &Candidate| candidate.paired(&audio.sources).all(|(before, now)| before.hash == now.hash);
+
     let (mut same, changed): (Vec<_>, Vec<_>) =
-        candidates(&audio, paths, store, failures).into_iter().partition(is_same);
+        candidates(&audio, paths, store, failures).into_iter().partition(|candidate| candidate.is_unchanged(&audio));
     // Without a mark in it, a project of other audio is not worth a question.
     let doubtful =
         changed.into_iter().find(Candidate::has_marks).map(|candidate| (candidate.changed(&audio), candidate));
