@@ -105,7 +105,7 @@ impl Analysis {
     /// differ.
     pub fn with_settings(&self, settings: AnalysisSettings) -> Self {
         let has_same_picture = settings.of_picture() == self.settings.of_picture();
-        let other = Self::new(Arc::clone(&self.recording), settings, self.cache.clone());
+        let other = self.without_picture(settings);
         if has_same_picture { Self { picture: self.picture.clone(), ..other } } else { other.with_picture() }
     }
 
@@ -136,15 +136,8 @@ impl Analysis {
         let column_bytes = Tile::column_bytes(self.overview_rows());
         let key = cache_key(&self.recording, &self.settings.of_picture());
         let table = |name, level: i32| {
-            let total_columns = self.columns().div_ceil(1 << level);
-            Table::open(
-                &self.cache,
-                key,
-                name,
-                "",
-                ((CHUNK_COLUMNS >> level) * column_bytes) as u64,
-                (total_columns * column_bytes) as u64,
-            )
+            let bytes = |columns: usize| columns.div_ceil(1 << level) * column_bytes;
+            Table::open(&self.cache, key, name, "", bytes(CHUNK_COLUMNS), bytes(self.columns()))
         };
         let finished_chunks = (0..self.chunk_count()).map(|_| OnceLock::new()).collect();
         Self {
@@ -159,26 +152,14 @@ impl Analysis {
 
     /// A cache table with one record for each chunk. Only a name's last variant is kept.
     pub fn table(&self, name: &str, variant: &str, bytes_for_columns: impl Fn(usize) -> usize) -> Table {
-        Table::open(
-            &self.cache,
-            self.key,
-            name,
-            variant,
-            bytes_for_columns(CHUNK_COLUMNS) as u64,
-            bytes_for_columns(self.columns()) as u64,
-        )
+        let record_bytes = bytes_for_columns(CHUNK_COLUMNS);
+        Table::open(&self.cache, self.key, name, variant, record_bytes, bytes_for_columns(self.columns()))
     }
 
     /// A cache table with one record, keyed by one file alone and not by the settings.
     pub fn table_of_file(&self, file: usize, name: &str, variant: &str, bytes: usize) -> Table {
-        Table::open(
-            &self.cache,
-            self.recording.files()[file].fingerprint,
-            name,
-            variant,
-            bytes.max(1) as u64,
-            bytes as u64,
-        )
+        let key = self.recording.files()[file].fingerprint;
+        Table::open(&self.cache, key, name, variant, bytes.max(1), bytes)
     }
 
     /// A place in the cache for a value that follows from the recording, the settings and `variant`. Only a name's last

@@ -29,9 +29,11 @@ impl Table {
         key: u128,
         name: &str,
         variant: &str,
-        record_bytes: u64,
-        total_bytes: u64,
+        record_bytes: usize,
+        total_bytes: usize,
     ) -> Self {
+        let record_bytes = record_bytes as u64;
+        let total_bytes = total_bytes as u64;
         let file_bytes = total_bytes + total_bytes.div_ceil(record_bytes) * CHECKSUM_BYTES;
         let seed = xxh3_64_with_seed([name, variant].concat().as_bytes(), key as u64);
         Self { file: cache.file(key, name, file_bytes).map(Mutex::new), record_bytes, seed }

@@ -21,7 +21,7 @@ pub fn db_from_shade(shade: f32) -> f32 {
 
 /// Consecutive columns at one zoom level. Column `c` of level `l` covers `c·2ˡ` to `(c + 1)·2ˡ` hops, and holds the
 /// maxima over that time.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tile {
     pub level: i32,
     pub first_column: u64,
@@ -95,6 +95,7 @@ impl Tile {
 
 /// Builds a tile from STFT frames. Each frame is averaged with the one before it, if there was one, before the maximum
 /// is taken: the maximum of raw noise would hide faint sounds.
+#[derive(Default)]
 pub struct TileBuilder {
     tile: Tile,
     top_hz: f64,
@@ -109,17 +110,7 @@ pub struct TileBuilder {
 
 impl TileBuilder {
     pub fn new(tile: Tile, top_hz: f64) -> Self {
-        let row_shades = vec![0; tile.rows];
-        Self {
-            tile,
-            top_hz,
-            previous: Vec::new(),
-            loudest: Vec::new(),
-            loudest_top_hz: top_hz,
-            bin_shades: Vec::new(),
-            row_shades,
-            extremes: None,
-        }
+        Self { row_shades: vec![0; tile.rows], tile, top_hz, loudest_top_hz: top_hz, ..Self::default() }
     }
 
     /// Sets the frame that the next one is averaged with.

@@ -104,6 +104,12 @@ pub fn around(index: usize, radius: usize, len: usize) -> Range<usize> {
     index.saturating_sub(radius).min(len)..(index + radius).min(len)
 }
 
+/// The indices under `len` that are at most `reach` from `index`.
+#[inline(always)]
+pub fn within_reach(index: usize, reach: usize, len: usize) -> Range<usize> {
+    index.saturating_sub(reach)..len.min(index + reach + 1)
+}
+
 /// The highest of `values`, or `f32::MIN` if there are none. Taken in eight lanes, which vectorises.
 #[inline(always)]
 pub fn highest(values: &[f32]) -> f32 {

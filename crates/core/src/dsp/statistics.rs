@@ -59,6 +59,12 @@ pub struct Moments {
 }
 
 impl Moments {
+    pub fn of(values: impl IntoIterator<Item = f32>) -> Self {
+        let mut moments = Self::default();
+        values.into_iter().for_each(|value| moments.add(value));
+        moments
+    }
+
     pub fn add(&mut self, value: f32) {
         self.count += 1.0;
         self.sum += f64::from(value);
@@ -88,8 +94,7 @@ mod tests {
     #[test]
     fn known_figures_come_out() {
         let mut values = [9.0, 2.0, 4.0, 4.0, 5.0, 4.0, 5.0, 7.0];
-        let mut moments = Moments::default();
-        values.iter().for_each(|&value| moments.add(value));
+        let moments = Moments::of(values);
         assert_eq!((moments.mean(), moments.deviation()), (5.0, 2.0));
         assert_eq!([0.0, 0.3, 1.0].map(|share| quantile(&mut values, share)), [2.0, 4.0, 9.0]);
         let [original, negated] = quantiles_by_lane(&values.map(|value| [value, -value]), 0.3);

@@ -232,18 +232,13 @@ impl<'a> Lesson<'a> {
     fn rejected_patches(&self, [shortest_blocks, longest_blocks]: [f32; 2]) -> Vec<(Span, Arc<Patch>)> {
         let is_sound_sized =
             |heard: &Heard| (shortest_blocks / 2.0..=2.0 * longest_blocks).contains(&heard.patch.blocks);
-        let own = self.rejected.iter().filter(|heard| is_sound_sized(heard)).map(|heard| (heard.span, &heard.patch));
+        let sound_sized = self.rejected.iter().filter(|heard| is_sound_sized(heard));
         let inside = self.rejected.iter().flat_map(|heard| heard.proposals.get().into_iter().flatten());
-        let not_kept = |patches: &mut dyn Iterator<Item = (Span, &Arc<Patch>)>| {
-            Vec::from_iter(
-                patches
-                    .filter(|(span, _)| !self.is_kept_at(span.middle_secs()))
-                    .map(|(span, patch)| (span, Arc::clone(patch))),
-            )
-        };
-        let mut patches = not_kept(&mut own.into_iter());
+        let is_not_kept = |(span, _): &(Span, Arc<Patch>)| !self.is_kept_at(span.middle_secs());
+        let mut patches =
+            Vec::from_iter(sound_sized.map(|heard| (heard.span, heard.patch.clone())).filter(is_not_kept));
         let room = MAX_REJECTED_PATCHES.saturating_sub(patches.len());
-        patches.extend(thinned(not_kept(&mut inside.map(|(span, patch)| (*span, patch))), room));
+        patches.extend(thinned(inside.cloned().filter(is_not_kept).collect(), room));
         patches
     }
 }

@@ -69,10 +69,6 @@ impl<'a> PictureReader<'a> {
         Self { levels, grid }
     }
 
-    fn block_count(&self, run: usize) -> usize {
-        self.levels.analysis.columns_of_run(run).len().div_ceil(self.grid.block_columns)
-    }
-
     /// The picture of `span` and `margin_blocks` on each side, as far as the run that holds its middle has them.
     pub fn around(&mut self, span: Span, margin_blocks: usize) -> Picture {
         let recording = &self.levels.analysis.recording;
@@ -86,13 +82,13 @@ impl<'a> PictureReader<'a> {
     pub fn read(&mut self, run: usize, blocks: Range<usize>) -> Picture {
         let analysis = self.levels.analysis;
         let block_columns = self.grid.block_columns;
-        let block_count = self.block_count(run);
+        let run_columns = analysis.columns_of_run(run);
+        let block_count = run_columns.len().div_ceil(block_columns);
         let blocks = blocks.start.min(block_count)..blocks.end.min(block_count);
         let radius = (FLOOR_COLUMNS / block_columns).max(MIN_FLOOR_BLOCKS);
         let window = FloorWindow { step: radius / FLOOR_STEPS_PER_RADIUS, radius };
         let first = (blocks.start / window.step * window.step).saturating_sub(radius);
         let end = block_count.min(blocks.end.next_multiple_of(window.step) + radius);
-        let run_columns = analysis.columns_of_run(run);
         let column = |block: usize| run_columns.end.min(run_columns.start + block * block_columns);
         let mut levels_db = Vec::with_capacity(end - first);
         let blocks_at_once = CHUNK_COLUMNS.div_ceil(block_columns);

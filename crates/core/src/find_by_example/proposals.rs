@@ -8,7 +8,7 @@ use super::picture::Picture;
 use crate::base::frame_priority::give_way;
 use crate::dsp::bands::BANDS;
 use crate::dsp::correlation::Template;
-use crate::dsp::running::{highest, runs_where};
+use crate::dsp::running::{highest, runs_where, within_reach};
 use crate::dsp::vectorised;
 
 /// Of each label, at most this many examples are slid along the recording: those least like one another.
@@ -106,8 +106,7 @@ fn peaks(correlations: &[f32], radius: usize) -> impl Iterator<Item = usize> {
     let radius = radius.max(2) - 1;
     (0..correlations.len()).filter(move |&at| {
         correlations[at] > MIN_CORRELATION
-            && correlations[at]
-                >= highest(&correlations[at.saturating_sub(radius)..correlations.len().min(at + radius + 1)])
+            && correlations[at] >= highest(&correlations[within_reach(at, radius, correlations.len())])
     })
 }
 

@@ -60,7 +60,10 @@ struct Versioned {
 
 /// Writes `model` to `path`. It replaces an earlier model, and refuses to replace any other file.
 pub fn write(model: &Model, path: &Path) -> Result<()> {
-    check_replaceable(path)?;
+    if path.metadata().is_ok_and(|metadata| metadata.len() > 0) && !is_model(path) {
+        let cause = "it is not a file that --save wrote, and was left as it is; choose another name";
+        return Err(Error::file(path, cause));
+    }
     let kept = |KeptSound { patch, bands, band_hz }: &KeptSound| StoredKept {
         bands: bands.clone(),
         band_hz: *band_hz,
@@ -83,16 +86,6 @@ pub fn write(model: &Model, path: &Path) -> Result<()> {
 /// Whether `path` holds a saved model, of whatever version.
 pub fn is_model(path: &Path) -> bool {
     TextFile::read(path).is_ok_and(|file| serde_json::from_str::<Versioned>(file.text()).is_ok())
-}
-
-fn check_replaceable(path: &Path) -> Result<()> {
-    if path.metadata().is_ok_and(|metadata| metadata.len() > 0) && !is_model(path) {
-        return Err(Error::file(
-            path,
-            "it is not a file that --save wrote, and was left as it is; choose another name",
-        ));
-    }
-    Ok(())
 }
 
 pub fn read(path: &Path) -> Result<Model> {

@@ -79,47 +79,40 @@ pub fn add(
     let mut last_write = Instant::now();
     let mut paths_by_content = HashMap::<String, PathBuf>::new();
     let mut replaced_tracks = Vec::new();
-    let read = |at: usize| known.read_file(&files[at].clone()?, progress);
-    let outcome = parallel::for_each_in_order(
-        files.len(),
-        1,
-        || read,
-        |at, read: Result<FileOutcome>| {
-            let FileOutcome { update, replaced, mut problems } = match read {
-                Ok(read) => read,
-                Err(Error::Cancelled) => return Err(Error::Cancelled),
-                Err(error) => {
-                    report_problems(ReadProblems { failures: vec![error], ..ReadProblems::default() });
-                    return progress.report(at as f64 + 1.0, files.len() as f64);
-                }
-            };
-            replaced_tracks.extend(replaced);
-            match update.map(|update| (paths_by_content.get(&update.identity.content), update)) {
-                None => added.unchanged += 1,
-                Some((Some(first), update)) => {
-                    problems.warnings.extend((*first != update.track.path).then(|| copy_of(&update.track.path, first)));
-                    added.unchanged += 1;
-                }
-                Some((None, update)) => {
-                    *(if update.fingerprint.is_none() {
-                        &mut added.moved
-                    } else if replaced.is_some() {
-                        &mut added.changed
-                    } else {
-                        &mut added.new
-                    }) += 1;
-                    paths_by_content.insert(update.identity.content.clone(), update.track.path.clone());
-                    batch.push(update);
-                }
+    let new_worker = || |at: usize| known.read_file(&files[at].clone()?, progress);
+    let outcome = parallel::for_each_in_order(files.len(), 1, new_worker, |at, read: Result<FileOutcome>| {
+        let FileOutcome { update, replaced, mut problems } = match read {
+            Ok(read) => read,
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(error) => {
+                report_problems(ReadProblems { failures: vec![error], ..ReadProblems::default() });
+                return progress.report(at as f64 + 1.0, files.len() as f64);
             }
-            report_problems(problems);
-            if !batch.is_empty() && last_write.elapsed() > WRITE_EVERY {
-                library.write(std::mem::take(&mut batch))?;
-                last_write = Instant::now();
+        };
+        replaced_tracks.extend(replaced);
+        match update.map(|update| (paths_by_content.get(&update.identity.content), update)) {
+            None => added.unchanged += 1,
+            Some((Some(first), update)) => {
+                problems.warnings.extend((*first != update.track.path).then(|| copy_of(&update.track.path, first)));
+                added.unchanged += 1;
             }
-            progress.report(at as f64 + 1.0, files.len() as f64)
-        },
-    );
+            Some((None, update)) => {
+                match (&update.fingerprint, replaced) {
+                    (None, _) => added.moved += 1,
+                    (Some(_), Some(_)) => added.changed += 1,
+                    (Some(_), None) => added.new += 1,
+                }
+                paths_by_content.insert(update.identity.content.clone(), update.track.path.clone());
+                batch.push(update);
+            }
+        }
+        report_problems(problems);
+        if !batch.is_empty() && last_write.elapsed() > WRITE_EVERY {
+            library.write(std::mem::take(&mut batch))?;
+            last_write = Instant::now();
+        }
+        progress.report(at as f64 + 1.0, files.len() as f64)
+    });
     if !batch.is_empty() {
         library.write(batch)?;
     }

@@ -9,7 +9,8 @@ use std::sync::LazyLock;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::whitened::{BINS, ROWS_PER_SEC, Row, mean_in_time, within_reach, without_sustained};
+use super::whitened::{BINS, ROWS_PER_SEC, Row, mean_in_time, without_sustained};
+use crate::dsp::running::within_reach;
 use crate::dsp::vectorised;
 
 const POINTS_PER_SEC: usize = 10;

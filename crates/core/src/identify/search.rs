@@ -65,7 +65,7 @@ impl Search<'_> {
         let (findings, problems) = match cached.read() {
             Some(findings) => (findings, ReadProblems::default()),
             None => {
-                let (findings, problems) = self.findings_in(recording, &library, progress)?;
+                let (findings, problems) = self.findings_in(&analysis, &library, progress)?;
                 // Another program may have changed the library meanwhile.
                 if problems.is_empty() && self.hash_of(&library, recording)? == cached.variant {
                     cached.write(&findings);
@@ -89,18 +89,19 @@ impl Search<'_> {
         Ok(hasher.finish())
     }
 
-    /// The findings in each unbroken span of `recording`.
+    /// The findings in each unbroken span of the recording of `analysis`.
     fn findings_in(
         &self,
-        recording: &Arc<Recording>,
+        analysis: &Analysis,
         library: &Library,
         progress: &Progress,
     ) -> Result<(Vec<Vec<Finding>>, ReadProblems)> {
+        let recording = &analysis.recording;
         let mut all = Vec::new();
         let mut problems = ReadProblems::default();
         for span in recording.unbroken_spans([]) {
             let [from, to] = [span.start_secs, span.end_secs].map(|secs| (secs / recording.duration_secs()) as f32);
-            let reader = BlockReader { search: self, recording, span, progress: &progress.part(from..to) };
+            let reader = BlockReader { library: self.library, analysis, span, progress: &progress.part(from..to) };
             let findings = match self.method {
                 FingerprintMethod::Relief => {
                     let mut trails = Trails::new(span);
@@ -130,8 +131,8 @@ impl Search<'_> {
 
 /// One pass over an unbroken span of the broadcast.
 struct BlockReader<'a> {
-    search: &'a Search<'a>,
-    recording: &'a Arc<Recording>,
+    library: &'a Path,
+    analysis: &'a Analysis,
     span: Span,
     progress: &'a Progress,
 }
@@ -146,12 +147,9 @@ impl BlockReader<'_> {
         let count = (self.span.length_secs() / BLOCK_SECS).ceil() as usize;
         let mut problems = ReadProblems::default();
         let new_worker = || {
-            let library = Library::open(self.search.library);
+            let library = Library::open(self.library);
             let read = &read;
-            let mut scanner = Scanner::new(
-                Arc::clone(self.recording),
-                AnalysisSettings { channels: self.search.channels.clone(), ..AnalysisSettings::default() },
-            );
+            let mut scanner = self.analysis.scanner();
             move |block: usize| {
                 self.progress.check()?;
                 let at = |block: usize| self.span.start_secs + self.span.length_secs() * block as f64 / count as f64;

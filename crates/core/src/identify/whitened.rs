@@ -4,13 +4,12 @@
 //! compressors drop out. Libraries hold what is made from it: a change here needs a new library version.
 
 use std::array::from_fn;
-use std::ops::Range;
 
 use crate::analysis::Scanner;
 use crate::base::Span;
 use crate::dsp::decibels::db_from_power;
 use crate::dsp::features::highest;
-use crate::dsp::running::add_scaled;
+use crate::dsp::running::{add_scaled, within_reach};
 
 pub const BINS: usize = 256;
 pub const BINS_PER_OCTAVE: f64 = 36.0;
@@ -106,11 +105,6 @@ impl FilterBank {
             power[*first..].iter().zip(weights).map(|(power, weight)| power * weight).sum::<f32>().sqrt()
         })
     }
-}
-
-/// The indices under `len` that are at most `reach` from `at`.
-pub fn within_reach(at: usize, reach: usize, len: usize) -> Range<usize> {
-    at.saturating_sub(reach)..len.min(at + reach + 1)
 }
 
 /// Each row's mean with the `reach` rows on each side of it.

@@ -10,7 +10,7 @@ use crate::base::{Progress, Result, Span, parallel};
 use crate::dsp::bands::{BANDS, PerBand};
 use crate::dsp::decibels::db_from_power;
 use crate::dsp::features::{cosine_coefficient, pitch_class};
-use crate::dsp::running::{add_scaled, around, mean_row, smoothed};
+use crate::dsp::running::{add_scaled, around, mean_row, smoothed, within_reach};
 use crate::dsp::statistics::Moments;
 
 /// The length of a step, the unit of time in which songs are found.
@@ -87,11 +87,9 @@ pub fn listen(analysis: &Analysis, progress: &Progress) -> Result<(Cues, ReadPro
             let (notes, chroma) = waiting_notes.pop_front().expect("a step's notes come with its first column");
             let levels_db = mean_row(levels.iter().map(Levels::band_powers)).map(|power| db_from_power(power + 1e-14));
             let timbre = from_fn(|order| cosine_coefficient(&levels_db[..ONSET_BANDS[3].end], order));
+            let step_strengths: &[[f32; 4]] = &onset_strengths[steps.len() * COLUMNS_PER_STEP..][..COLUMNS_PER_STEP];
             let onsets = from_fn(|group| {
-                let mut moments = Moments::default();
-                onset_strengths[steps.len() * COLUMNS_PER_STEP..][..COLUMNS_PER_STEP]
-                    .iter()
-                    .for_each(|strengths: &[f32; 4]| moments.add(strengths[group]));
+                let moments = Moments::of(step_strengths.iter().map(|strengths| strengths[group]));
                 [moments.mean() as f32, (moments.deviation() as f32 + 0.05).ln()]
             });
             let texture = Texture::of(levels, &levels_db, &before_db.replace(levels_db).unwrap_or(levels_db));
@@ -241,7 +239,7 @@ fn rhythm(onset_strengths: &[[f32; 4]], steps: &mut [Step]) -> Vec<f32> {
         .for_each(|(index, step)| step.beats = from_fn(|lag| autocorrelation(index, BEAT_LAGS.start + lag)));
     let powers = smoothed(&Vec::from_iter((0..steps.len()).map(|step| autocorrelation(step, 0))), RHYTHM_STEPS);
     let best = |index: usize| {
-        let near = &steps[index.saturating_sub(RHYTHM_STEPS / 2)..steps.len().min(index + RHYTHM_STEPS / 2 + 1)];
+        let near = &steps[within_reach(index, RHYTHM_STEPS / 2, steps.len())];
         mean_row(near.iter().map(|step| step.beats)).into_iter().fold(0.0, f32::max) / powers[index].max(0.1)
     };
     (0..steps.len()).map(best).collect()

@@ -95,13 +95,13 @@ pub fn songs(
         let earliest = at.checked_sub(1).map_or(0, |before| splitter.songs[before].steps.end);
         splitter.songs[at].steps.start = splitter.songs[at].steps.start.saturating_sub(1).max(earliest);
     }
-    let detection = |Song { steps, stretch }: &Song| {
+    let detection = |song @ Song { steps, stretch }: &Song| {
         let [start_secs, end_secs] = [steps.start, steps.end].map(|step| step as f64 * STEP_SECS);
         let snapped = |secs: f64, edge_secs: f64| if (secs - edge_secs).abs() <= STEP_SECS { edge_secs } else { secs };
-        let song_steps = evidence.values[steps.clone()].iter().filter(|&&value| value > 0.0).count();
+
         let span =
             Span::new(snapped(start_secs, stretch.start_secs), snapped(end_secs, stretch.end_secs)).within(*stretch);
-        Detection { band_hz: None, span, strength: (100.0 * song_steps as f32 / steps.len() as f32).round() / 100.0 }
+        Detection::new(span, (100.0 * music_steps(song) as f32 / steps.len() as f32).round() / 100.0)
     };
     splitter.songs.iter().map(detection).collect()
 }

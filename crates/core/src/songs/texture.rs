@@ -48,8 +48,7 @@ impl Texture {
                 columns.iter().map(|column| column.band_powers()[bands.clone()].iter().sum::<f32>()).sum::<f32>();
             db_from_power(power / columns.len() as f32 + 1e-13)
         };
-        let mut speech_db = Moments::default();
-        columns.chunks(MODULATION_COLUMNS).for_each(|columns| speech_db.add(level_db(columns, SPEECH_BANDS)));
+        let speech_db = Moments::of(columns.chunks(MODULATION_COLUMNS).map(|columns| level_db(columns, SPEECH_BANDS)));
         let bump_db = |band: usize| (now[band] - now[band - 1].midpoint(now[band + 1])).abs();
         Self {
             level_db: level_db(columns, 0..now.len()),

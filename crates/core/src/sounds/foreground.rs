@@ -7,7 +7,7 @@ use crate::analysis::LevelReader;
 use crate::base::Region;
 use crate::dsp::bands::{BANDS, BandLayout, PerBand, dot};
 use crate::dsp::decibels::{db_from_power, power_from_db};
-use crate::dsp::running::mean_row;
+use crate::dsp::running::{mean_row, within_reach};
 use crate::dsp::statistics::quantiles_by_lane;
 
 const SURROUNDING_COLUMNS: usize = 150;
@@ -45,9 +45,7 @@ impl Foreground {
         let mask = mask(&reader.layout, region);
         let loudest = powers.as_flattened().iter().fold(1e-25f32, |most, &power| most.max(power));
         let cleaned = |column: usize| {
-            let usual = mean(
-                &powers[column.saturating_sub(SMOOTHING_COLUMNS)..powers.len().min(column + SMOOTHING_COLUMNS + 1)],
-            );
+            let usual = mean(&powers[within_reach(column, SMOOTHING_COLUMNS, powers.len())]);
             from_fn(|band| {
                 let share = (1.0 - NOISE_MARGIN * background[band] / usual[band].max(f32::MIN_POSITIVE)).max(0.0);
                 mask[band] * powers[column][band] / loudest * (share * share + LEAK) + LEAK * LEAK

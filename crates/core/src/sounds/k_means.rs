@@ -32,10 +32,8 @@ pub fn k_means(sounds: &[Sound], count: usize, progress: &Progress) -> Result<Ve
 
 /// Each sound's MFCCs without the first, each scaled to a mean of 0 and a standard deviation of 1 over the sounds.
 fn standardised(sounds: &[Sound]) -> Vec<Vec<f64>> {
-    let mut moments = [Moments::default(); MFCC_COUNT];
-    for sound in sounds {
-        moments.iter_mut().zip(sound.descriptors.mfcc).for_each(|(moments, value)| moments.add(value));
-    }
+    let moments: [Moments; MFCC_COUNT] =
+        std::array::from_fn(|order| Moments::of(sounds.iter().map(|sound| sound.descriptors.mfcc[order])));
     let scaled =
         |(moments, value): (&Moments, f32)| (f64::from(value) - moments.mean()) / moments.deviation().max(1e-3);
     sounds.iter().map(|sound| moments.iter().zip(sound.descriptors.mfcc).skip(1).map(scaled).collect()).collect()

@@ -9,6 +9,7 @@ use crate::analysis::{Analysis, CHUNK_COLUMNS, LevelReader, ReadProblems};
 use crate::base::{Progress, Region, Result, Span, parallel};
 use crate::dsp::bands::{BANDS, PerBand, dot};
 use crate::dsp::decibels::{db_from_power, power_from_db};
+use crate::dsp::running::around;
 use crate::dsp::statistics::{quantile, quantiles_by_lane};
 
 /// At this distance the likeness has fallen to 1/e.
@@ -156,9 +157,7 @@ impl Template {
             .max(MIN_RISE_DEVIATIONS * quantile(&mut rises_db.iter().map(|rise| rise.abs()).collect::<Vec<_>>(), 0.4));
         let is_peak = |&index: &usize| {
             rises_db[index] > min_rise_db
-                && rises_db[index.saturating_sub(width)..rises_db.len().min(index + width)]
-                    .iter()
-                    .all(|&other| other <= rises_db[index])
+                && rises_db[around(index, width, rises_db.len())].iter().all(|&other| other <= rises_db[index])
         };
         let background = usual_db.map(power_from_db);
         let over =

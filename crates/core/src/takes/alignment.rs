@@ -132,26 +132,22 @@ impl Alignment {
             &matches,
             pair_matches.method == MatchingMethod::Waveform,
         );
-        let mut groups = BTreeMap::<usize, Vec<(usize, Clock)>>::new();
-        (0..names.len())
-            .for_each(|take| groups.entry(placing.roots[take]).or_default().push((take, placing.clocks[take])));
-        let mut groups = Vec::from_iter(groups.into_values());
         let mut alignment = Self::default();
+        let mut groups = BTreeMap::<usize, Vec<(usize, Clock)>>::new();
+        for (take, name) in names.iter().enumerate() {
+            let nudges = corrections.nudges.iter().filter(|nudge| nudge.take == *name);
+            let mut clock = placing.clocks[take];
+            clock.offset_secs += nudges.map(|nudge| nudge.secs).sum::<f64>().clamp(-3600.0, 3600.0);
+            groups.entry(placing.roots[take]).or_default().push((take, clock));
+        }
+        let mut groups = Vec::from_iter(groups.into_values());
         groups.sort_by_key(|takes| takes[0].0);
-        for mut takes in groups {
+        for takes in groups {
             if let [(only, _)] = takes[..] {
                 alignment.unmatched.push(pair_matches.sources[only]);
                 continue;
             }
-            for (take, clock) in &mut takes {
-                clock.offset_secs += corrections
-                    .nudges
-                    .iter()
-                    .filter(|nudge| nudge.take == names[*take])
-                    .map(|nudge| nudge.secs)
-                    .sum::<f64>()
-                    .clamp(-3600.0, 3600.0);
-            }
+
             let root = placing.roots[takes[0].0];
             let group_matches = placing.matches.iter().filter(|matched| placing.roots[matched.takes[0]] == root);
             let mut group = TakeGroup::of(pair_matches, takes, group_matches.copied().collect());
@@ -169,9 +165,9 @@ impl Alignment {
     }
 }
 
-/// Puts the takes on the clock of `reference`, from the earliest start. Gives the whole length.
-fn rebase(pair_matches: &PairMatches, takes: &mut [(usize, Clock)], reference: usize) -> f64 {
-    let unit = takes[reference].1.stretch;
+/// Puts the takes on the clock of the first, from the earliest start. Gives the whole length.
+fn rebase(pair_matches: &PairMatches, takes: &mut [(usize, Clock)]) -> f64 {
+    let unit = takes[0].1.stretch;
     let span = |&(take, clock): &(usize, Clock)| clock.group_span(pair_matches.sources[take].span);
     let start_secs = takes.iter().map(|take| span(take).start_secs).fold(f64::MAX, f64::min);
     takes.iter_mut().for_each(|(_, clock)| {
@@ -182,18 +178,18 @@ fn rebase(pair_matches: &PairMatches, takes: &mut [(usize, Clock)], reference: u
 
 impl TakeGroup {
     fn of(pair_matches: &PairMatches, mut takes: Vec<(usize, Clock)>, matches: Vec<Match>) -> Self {
-        let length_secs = rebase(pair_matches, &mut takes, 0);
+        let length_secs = rebase(pair_matches, &mut takes);
         let scorer = QualityScorer::new(pair_matches, &takes, &matches, length_secs);
         let mut ranked: Vec<_> = (0..takes.len()).map(|member| (scorer.quality(member, None), takes[member])).collect();
         ranked.sort_by(|a, b| b.0.points.total_cmp(&a.0.points));
         let (qualities, mut placed): (Vec<Quality>, Vec<_>) = ranked.into_iter().unzip();
-        let length_secs = rebase(pair_matches, &mut placed, 0);
+        let length_secs = rebase(pair_matches, &mut placed);
         let scorer = QualityScorer::new(pair_matches, &placed, &matches, length_secs);
         let take = |((&(index, clock), quality), gain_db): ((&(usize, Clock), _), _)| {
             let source = pair_matches.sources[index];
             Take { index, source, clock, quality, gain_db, span: clock.group_span(source.span) }
         };
-        let takes: Vec<Take> = placed.iter().zip(qualities).zip(scorer.gains_db(0, length_secs)).map(take).collect();
+        let takes: Vec<Take> = placed.iter().zip(qualities).zip(scorer.gains_db(length_secs)).map(take).collect();
         let dropouts: Vec<Vec<Span>> = (0..takes.len()).map(|member| scorer.dropouts(member)).collect();
         let spans_of = |(member, take): (usize, &Take)| {
             let whole = take.span;
@@ -231,13 +227,8 @@ impl TakeGroup {
                 && (take.source.part.is_none() || take.source.span.contains(middle_secs))
         };
         let Some(member) = self.takes.iter().position(is_meant) else { return };
-        let [start_secs, end_secs] =
-            [preference.start, preference.end].map(|secs| self.takes[member].clock.group_secs(secs));
-        for stretch in self
-            .stretches
-            .iter_mut()
-            .filter(|stretch| Span::new(start_secs, end_secs).contains(stretch.span.middle_secs()))
-        {
+        let preferred = self.takes[member].clock.group_span(Span::new(preference.start, preference.end));
+        for stretch in self.stretches.iter_mut().filter(|stretch| preferred.contains(stretch.span.middle_secs())) {
             if let Some(place) = stretch.ranking.iter().position(|&(ranked, _)| ranked == member) {
                 stretch.ranking[..=place].rotate_right(1);
                 stretch.is_overruled = true;

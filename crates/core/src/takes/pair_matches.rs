@@ -41,18 +41,13 @@ impl PairMatches {
         let mut problems = ReadProblems::default();
         let mut sketches = Vec::new();
         let mut seconds = Vec::new();
-        let read = |file: usize| Sketch::of(analysis, file, progress);
-        parallel::for_each_in_order(
-            count,
-            1,
-            || read,
-            |done, (sketch, file_seconds, file_problems)| {
-                sketches.push(Arc::new(sketch));
-                seconds.push(file_seconds);
-                problems.absorb(file_problems);
-                progress.report(0.7 * done as f64, count as f64)
-            },
-        )?;
+        let new_worker = || |file: usize| Sketch::of(analysis, file, progress);
+        parallel::for_each_in_order(count, 1, new_worker, |done, (sketch, file_seconds, file_problems)| {
+            sketches.push(Arc::new(sketch));
+            seconds.push(file_seconds);
+            problems.absorb(file_problems);
+            progress.report(0.7 * done as f64, count as f64)
+        })?;
         let progress = progress.part(0.7..1.0);
         let mut matches = if method == MatchingMethod::Waveform {
             matches_across_pauses(analysis, &mut sketches, &progress)?

@@ -3,11 +3,13 @@
 //! The default compares takes only on the seconds that they share, so neither length nor the music counts.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use super::placing::Clock;
 use super::sketch::SecondStats;
 use super::{Match, MatchingMethod, PairMatches, published};
 use crate::base::Span;
+use crate::dsp::running::runs_where;
 use crate::dsp::statistics::quantile;
 
 /// What a take can lose points for.
@@ -143,9 +145,8 @@ impl<'a> QualityScorer<'a> {
             has_sound(member, second) == Some(false)
                 && (0..self.takes.len()).any(|other| has_sound(other, second) == Some(true))
         };
-        runs((0..self.losses[member].len()).map(is_out), 1)
-            .into_iter()
-            .map(|span| span.padded(DROPOUT_MARGIN_SECS))
+        runs_where(self.losses[member].len(), is_out)
+            .map(|seconds| span_of(seconds).padded(DROPOUT_MARGIN_SECS))
             .collect()
     }
 
@@ -153,9 +154,10 @@ impl<'a> QualityScorer<'a> {
     pub fn mishaps(&self, member: usize) -> Vec<Span> {
         let mut totals: Vec<f32> = self.losses[member].iter().flatten().map(|losses| losses.iter().sum()).collect();
         let usual = quantile(&mut totals, 0.5);
+        let losses = &self.losses[member];
         let is_bad =
-            |losses: &Option<[f32; 4]>| losses.is_some_and(|losses| losses.iter().sum::<f32>() > usual + MISHAP_POINTS);
-        runs(self.losses[member].iter().map(is_bad), SHORTEST_MISHAP_SECS)
+            |second: usize| losses[second].is_some_and(|losses| losses.iter().sum::<f32>() > usual + MISHAP_POINTS);
+        runs_where(losses.len(), is_bad).filter(|seconds| seconds.len() >= SHORTEST_MISHAP_SECS).map(span_of).collect()
     }
 
     /// A take's quality within `span`, or overall without one.
@@ -185,13 +187,13 @@ impl<'a> QualityScorer<'a> {
         Quality { points: 100.0 * (-losses.iter().sum::<f32>() / 100.0).exp(), losses }
     }
 
-    /// The gain that makes each take as loud as `reference`, going from take to take over the seconds that they share.
-    pub fn gains_db(&self, reference: usize, length_secs: f64) -> Vec<f32> {
+    /// The gain that makes each take as loud as the first, going from take to take over the seconds that they share.
+    pub fn gains_db(&self, length_secs: f64) -> Vec<f32> {
         const MAX_GAIN_DB: f32 = 40.0;
         let mut gains_db = vec![None; self.takes.len()];
-        let mut known = vec![(reference, 0.0)];
+        let mut known = vec![(0, 0.0)];
         let mut next = 0;
-        gains_db[reference] = Some(0.0);
+        gains_db[0] = Some(0.0);
         while let Some(&(from, from_db)) = known.get(next) {
             for (member, gain_db) in gains_db.iter_mut().enumerate().filter(|(_, gain_db)| gain_db.is_none()) {
                 let levels = (0..length_secs as usize).filter_map(|second| {
@@ -208,13 +210,6 @@ impl<'a> QualityScorer<'a> {
     }
 }
 
-/// The spans of at least `shortest_secs` in which every one of `seconds` is true.
-fn runs(seconds: impl Iterator<Item = bool>, shortest_secs: usize) -> Vec<Span> {
-    let mut spans = Vec::new();
-    let mut start = 0;
-    for (second, _) in seconds.chain([false]).enumerate().filter(|&(_, is_true)| !is_true) {
-        spans.extend((second - start >= shortest_secs).then(|| Span::new(start as f64, second as f64)));
-        start = second + 1;
-    }
-    spans
+fn span_of(seconds: Range<usize>) -> Span {
+    Span::new(seconds.start as f64, seconds.end as f64)
 }

@@ -149,8 +149,7 @@ impl ClassifierVotes {
     /// Cuts the songs. The sensitivity sets how many of the curve's standard deviations a boundary's peak must stand out by: 1 at the
     /// default. With a `count`, the sensitivity that comes nearest to it is used.
     pub fn songs(&self, stretches: &[Span], splitting: SplitSettings, count: Option<usize>) -> Vec<Detection> {
-        let mut moments = Moments::default();
-        self.boundaries.iter().for_each(|&value| moments.add(value));
+        let moments = Moments::of(self.boundaries.iter().copied());
         let songs_at = |signed_sensitivity: f32| {
             let margin = (1.0 - signed_sensitivity) * moments.deviation() as f32;
             Vec::from_iter(stretches.iter().flat_map(|&stretch| self.songs_in(stretch, margin, splitting)))
@@ -182,10 +181,8 @@ impl ClassifierVotes {
             earlier[1] = if touches { later[1] } else { earlier[1] };
             touches
         });
-        let detection = |[from, to]: [usize; 2]| Detection {
-            band_hz: None,
-            span: Span::new(from as f64, to as f64).within(stretch),
-            strength: (100.0 * share(from, to)).round() / 100.0,
+        let detection = |[from, to]: [usize; 2]| {
+            Detection::new(Span::new(from as f64, to as f64).within(stretch), (100.0 * share(from, to)).round() / 100.0)
         };
         without_short_songs(songs, splitting.shortest_secs).into_iter().map(detection).collect()
     }
