@@ -84,7 +84,7 @@ pub fn find(arguments: &FindArguments, console: &Console) -> Result<()> {
     } else {
         arguments.joints.refuse_if_given(console);
         let paths = opening::find_files(&arguments.paths, console)?;
-        if paths.len() > 1 && (arguments.format.single_recording_format().is_some() || clock.start.is_some()) {
+        if paths.len() > 1 && (arguments.format.is_for_one_recording() || clock.start.is_some()) {
             console.usage_error(opening::FOR_ONE_RECORDING);
         }
         let open =

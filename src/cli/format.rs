@@ -27,6 +27,10 @@ pub enum Format {
 }
 
 impl Format {
+    pub fn is_for_one_recording(self) -> bool {
+        self.single_recording_format().is_some()
+    }
+
     /// The label format, if this format holds only one recording. `None` for those that can hold several.
     pub fn single_recording_format(self) -> Option<LabelFormat> {
         match self {

@@ -72,7 +72,7 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
     if !arguments.join {
         arguments.joints.refuse_if_given(console);
     }
-    if paths.len() > 1 && (arguments.starts_at.is_some() || arguments.format.single_recording_format().is_some()) {
+    if paths.len() > 1 && (arguments.starts_at.is_some() || arguments.format.is_for_one_recording()) {
         console.usage_error(FOR_ONE_RECORDING);
     }
     if let Some(warning) = search.check()? {

@@ -90,12 +90,8 @@ fn tracks_under(mut tracks: Vec<Track>, paths: &[PathBuf], console: &Console) ->
         let files = find_audio_files(std::slice::from_ref(path), console.progress()).into_iter().flatten().flatten();
         let resolved_path = resolved(path);
         let files = HashSet::<PathBuf>::from_iter(files.map(|file| resolved(&file)));
-        let ids = Vec::from_iter(
-            tracks
-                .iter()
-                .filter(|track| track.path.starts_with(&resolved_path) || files.contains(&track.path))
-                .map(|track| track.id),
-        );
+        let is_there = |track: &&Track| track.path.starts_with(&resolved_path) || files.contains(&track.path);
+        let ids = Vec::from_iter(tracks.iter().filter(is_there).map(|track| track.id));
         if ids.is_empty() {
             console.fail(&Error::file(path, "the library has no track there"));
         }

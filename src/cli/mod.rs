@@ -101,30 +101,26 @@ fn info(arguments: &InfoArguments, console: &Console) -> Result<()> {
     })
 }
 
-fn segment(arguments: &SegmentArguments, console: &Console) -> Result<()> {
-    let mut output = Output::new(arguments.format, console);
-    inputs::for_each_recording(
-        &arguments.source,
-        arguments.format.single_recording_format().is_some(),
-        console,
-        |found| {
-            arguments.kinds.apply(found, console)?;
-            output.segments(found)
-        },
-    )
+fn segment(SegmentArguments { source, format, kinds }: &SegmentArguments, console: &Console) -> Result<()> {
+    let mut output = Output::new(*format, console);
+    inputs::for_each_recording(source, format.is_for_one_recording(), console, |found| {
+        kinds.apply(found, console)?;
+        output.segments(found)
+    })
 }
 
 fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
     let SegmentArguments { source, format, kinds } = &arguments.segment;
     let mut output = Output::new(*format, console);
     let mut export = None;
-    let outcome = inputs::for_each_recording(source, format.single_recording_format().is_some(), console, |found| {
+    let outcome = inputs::for_each_recording(source, format.is_for_one_recording(), console, |found| {
         kinds.apply(found, console)?;
+        let recording = &found.analysis.recording;
         if found.why_nothing_found().is_some() && !found.is_from_project {
             let no_segments = kinds::no_segments_message(found, "extract");
             let advice =
                 format!("{no_segments}. For its most typical excerpt, run earmark summary in place of earmark extract");
-            console.warn(&Error::file(&found.analysis.recording.path, advice));
+            console.warn(&Error::file(&recording.path, advice));
         }
         // The folder is made only once there is something to put in it.
         let export = match &mut export {
@@ -140,12 +136,9 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
         if !found.is_from_project {
             console.report_rejected(found.labels.segments.len() - wanted.len());
         } else if wanted.is_empty() {
-            console.warn(&Error::file(
-                &found.analysis.recording.path,
-                "no segment is kept in its project, so there is no clip",
-            ));
+            console.warn(&Error::file(&recording.path, "no segment is kept in its project, so there is no clip"));
         }
-        console.begin("Exporting", &found.analysis.recording.name());
+        console.begin("Exporting", &recording.name());
         let padding_secs = arguments.clips.padding_secs(&found.detection.params);
         console.report_problems(&export.add(&found.analysis, &wanted, padding_secs, console.progress())?);
         output.segments(found)

@@ -55,13 +55,9 @@ pub fn for_each_file<T: Send>(
         console.begin("Decoding", &text::file_name(&path));
         prepare(AudioFile::open(&path, cache, console.progress())?)
     };
-    parallel::for_each_in_order(
-        paths.len(),
-        1,
-        || prepare_if_quick,
-        |index, prepared| {
-            finish(prepared.transpose().unwrap_or_else(|| decode_and_prepare(index)))?;
-            console.show_count(index + 1, paths.len())
-        },
-    )
+    let new_worker = || prepare_if_quick;
+    parallel::for_each_in_order(paths.len(), 1, new_worker, |index, prepared| {
+        finish(prepared.transpose().unwrap_or_else(|| decode_and_prepare(index)))?;
+        console.show_count(index + 1, paths.len())
+    })
 }

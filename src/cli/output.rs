@@ -148,11 +148,12 @@ fn segments_table(
         text::length(total_secs),
         text::length(recording.duration_secs())
     )?;
-    let row = |[number, start, end, length, strength, range, rest]: [&str; 7]| {
-        format!("{number:>5} {start:>13} {end:>13} {length:>9} {strength:>9} {range:>15}  {rest}")
+    let mut row = |[number, start, end, length, strength, range, rest]: [String; 7]| {
+        let line = format!("{number:>5} {start:>13} {end:>13} {length:>9} {strength:>9} {range:>15}  {rest}");
+        writeln!(out, "{}", line.trim_end())
     };
     if !segments.is_empty() {
-        writeln!(out, "{}", row(["#", "Start", "End", "Length", "Strength", "Frequencies", ""]).trim_end())?;
+        row(["#", "Start", "End", "Length", "Strength", "Frequencies", ""].map(str::to_owned))?;
     }
     for (number, segment @ Segment { span, strength, verdict, .. }) in (1u64..).zip(segments) {
         let clock = recording.clock_at(span.start_secs).map(|clock| clock.iso_8601());
@@ -166,20 +167,8 @@ fn segments_table(
         let strength = strength.map(|strength| text::number(strength.into())).unwrap_or_default();
         let start = text::time(span.start_secs, 3);
         let end = text::time(span.end_secs, 3);
-        writeln!(
-            out,
-            "{}",
-            row([
-                &number.to_string(),
-                &start,
-                &end,
-                &text::length(span.length_secs()),
-                &strength,
-                &segment.range_text().unwrap_or_default(),
-                &rest
-            ])
-            .trim_end()
-        )?;
+        let length = text::length(span.length_secs());
+        row([number.to_string(), start, end, length, strength, segment.range_text().unwrap_or_default(), rest])?;
     }
     Ok(())
 }

@@ -67,11 +67,7 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
             console.begin("Searching", &recording.name());
             let (unmarked, problems) = sounds::unmarked_like(&found.analysis, query, &occupied, console.progress())?;
             console.report_problems(&problems);
-            ranked.extend(
-                unmarked.into_iter().map(|(place, likeness)| {
-                    (Segment { band_hz: place.band_hz, ..Segment::new(place.span) }, likeness)
-                }),
-            );
+            ranked.extend(unmarked.into_iter().map(|(place, likeness)| (Segment::from(place), likeness)));
         }
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
         ranked.truncate(arguments.count.map_or(usize::MAX, usize::from));

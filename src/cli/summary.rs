@@ -44,33 +44,26 @@ pub struct SummaryArguments {
 pub fn summary(arguments: &SummaryArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(arguments.format, console);
     let mut export = None;
-    let outcome = inputs::for_each_recording(
-        &arguments.source,
-        arguments.format.single_recording_format().is_some(),
-        console,
-        |found| {
-            let digest = choose(arguments, found, console)?;
-            if let Some(folder) = arguments.out.as_ref().filter(|_| !found.labels.segments.is_empty()) {
-                let export = match &mut export {
-                    Some(export) => export,
-                    None => export.insert(Export::new(
-                        folder,
-                        Default::default(),
-                        Default::default(),
-                        &found.labels.columns,
-                    )?),
-                };
-                let mut segments = found.labels.segments.clone();
-                segments.sort_by(Segment::order);
-                console.begin("Exporting", &found.analysis.recording.name());
-                let padding_secs = if digest.is_some() { found.detection.params.padding_secs() } else { [0.0; 2] };
-                let numbered: Vec<_> = (1..).zip(segments).collect();
-                console.report_problems(&export.add(&found.analysis, &numbered, padding_secs, console.progress())?);
-                digest.map_or(Ok(()), |digest| export.add_digest(&Arc::new(digest), console.progress()))?;
-            }
-            output.segments(found)
-        },
-    );
+    let is_for_one_recording = arguments.format.is_for_one_recording();
+    let outcome = inputs::for_each_recording(&arguments.source, is_for_one_recording, console, |found| {
+        let digest = choose(arguments, found, console)?;
+        if let Some(folder) = arguments.out.as_ref().filter(|_| !found.labels.segments.is_empty()) {
+            let export = match &mut export {
+                Some(export) => export,
+                None => {
+                    export.insert(Export::new(folder, Default::default(), Default::default(), &found.labels.columns)?)
+                }
+            };
+            let mut segments = found.labels.segments.clone();
+            segments.sort_by(Segment::order);
+            console.begin("Exporting", &found.analysis.recording.name());
+            let padding_secs = if digest.is_some() { found.detection.params.padding_secs() } else { [0.0; 2] };
+            let numbered: Vec<_> = (1..).zip(segments).collect();
+            console.report_problems(&export.add(&found.analysis, &numbered, padding_secs, console.progress())?);
+            digest.map_or(Ok(()), |digest| export.add_digest(&Arc::new(digest), console.progress()))?;
+        }
+        output.segments(found)
+    });
     if let Some(exported) = export.map(|export| console.or_report(export.finish())).transpose()?.flatten() {
         console.say(&format!("Wrote {}", exported.page.display()));
     }
