@@ -5,17 +5,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::base::{Cache, Progress, Span};
-use crate::testing::{self, Saved, Scene, seeded};
-
-fn all_levels(analysis: &Analysis) -> Vec<Levels> {
-    let mut all = Vec::new();
-    let collect = |_, levels, (), _| {
-        all.extend(levels);
-        Ok(())
-    };
-    analysis.for_each_chunk(0..analysis.chunk_count(), |_, _| (), collect).unwrap();
-    all
-}
+use crate::testing::{self, Saved, Scene, all_levels, seeded};
 
 fn cached(saved: &Saved) -> Analysis {
     Analysis::new(

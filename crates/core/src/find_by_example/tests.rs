@@ -1,9 +1,8 @@
 use std::fs;
-use std::path::Path;
 
 use super::*;
 use crate::base::{Progress, Region, Result, Span};
-use crate::testing::{Saved, Scene};
+use crate::testing::{Saved, Scene, fixture};
 
 type Songs = [(Region, &'static str)];
 
@@ -173,8 +172,7 @@ fn a_saved_model_is_read_whole_and_never_replaces_another_kind_of_file() {
 
 #[test]
 fn a_model_of_format_1_finds_its_birds_on_another_day_at_another_rate() {
-    let model =
-        stored::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/learnt-1.json")).unwrap();
+    let model = stored::read(&fixture("learnt-1.json")).unwrap();
     for rate_hz in [16_000, 44_100] {
         let (scene, songs) = Scene::chorus(rate_hz, 60.0, 9);
         let found = finds(&scene.saved(), &model);

@@ -8,10 +8,7 @@ use crate::testing::{Scene, seeded};
 type Shown = (f64, f64, Option<Verdict>);
 
 fn segments_over(marks: &Marks, spans: &[(f64, f64)]) -> Vec<Segment> {
-    let detections: Vec<_> = spans
-        .iter()
-        .map(|&(start, end)| Detection { band_hz: None, span: Span::new(start, end), strength: 5.0 })
-        .collect();
+    let detections = Vec::from_iter(spans.iter().map(|&(start, end)| Detection::new(Span::new(start, end), 5.0)));
     let mut segments = Vec::new();
     marks.layers()[0].lay_over(&detections, &mut segments);
     segments

@@ -8,6 +8,11 @@ fn concert(saved: &Saved, method: SongsMethod) -> Concert {
     Concert::listen(&saved.analysis(), method, &Progress::silent()).unwrap().0
 }
 
+/// What the default method and settings find.
+fn songs(stage: Stage) -> Vec<Detection> {
+    concert(&stage.0.saved(), SongsMethod::Musical).songs(SplitSettings::default(), None)
+}
+
 #[track_caller]
 fn assert_songs(songs: Vec<Detection>, expected: &[[f64; 2]], tolerance_secs: f64) {
     let edges: Vec<[f64; 2]> = songs.iter().map(|song| [song.span.start_secs, song.span.end_secs]).collect();
@@ -21,29 +26,21 @@ fn assert_songs(songs: Vec<Detection>, expected: &[[f64; 2]], tolerance_secs: f6
 #[test]
 fn a_ballad_a_drum_solo_and_a_pause_are_all_songs_in_one_file_or_several() {
     let scene = three_songs();
+    let usual = SplitSettings::default();
     let expected = [[10.0, 60.0], [80.0, 130.0], [150.0, 255.0]];
     for saved in
         [scene.saved(), Saved::split(&[("1.wav", &scene.part(0.0, 100.0)), ("2.wav", &scene.part(100.0, 270.0))])]
     {
         let concert = concert(&saved, SongsMethod::Musical);
-        assert_songs(concert.songs(SplitSettings::default(), None), &expected, 2.0);
-        assert!(!concert.seems_to_be_nature(&concert.songs(SplitSettings::default(), None)));
-        assert_songs(
-            concert.songs(SplitSettings { shortest_secs: 80.0, ..SplitSettings::default() }, None),
-            &[[150.0, 255.0]],
-            2.0,
-        );
-        assert_songs(
-            concert.songs(SplitSettings::default(), Some(4)).split_off(2),
-            &[[150.0, 217.0], [217.0, 255.0]],
-            3.0,
-        );
+        assert_songs(concert.songs(usual, None), &expected, 2.0);
+        assert!(!concert.seems_to_be_nature(&concert.songs(usual, None)));
+        assert_songs(concert.songs(SplitSettings { shortest_secs: 80.0, ..usual }, None), &[[150.0, 255.0]], 2.0);
+        assert_songs(concert.songs(usual, Some(4)).split_off(2), &[[150.0, 217.0], [217.0, 255.0]], 3.0);
     }
 }
 
 #[test]
 fn songs_that_run_into_each_other_are_parted_and_one_or_none_stay_so() {
-    let songs = |stage: Stage| concert(&stage.0.saved(), SongsMethod::Musical).songs(SplitSettings::default(), None);
     let segue = Stage::new(160.0).song([5.0, 75.0], 110.0, 0.5, 0.1).song([75.0, 155.0], 311.0, 0.73, 0.1);
     assert_songs(songs(segue), &[[5.0, 75.0], [75.0, 155.0]], 4.0);
     let album = Stage::new(140.0).song([0.0, 50.0], 110.0, 0.5, 0.1).song([70.0, 120.0], 147.0, 0.4, 0.1);
@@ -61,15 +58,11 @@ fn songs_that_run_into_each_other_are_parted_and_one_or_none_stay_so() {
 #[test]
 fn a_piece_with_neither_notes_nor_a_beat_is_a_song_and_birds_are_no_concert() {
     let stage = Stage::new(190.0).song([10.0, 60.0], 110.0, 0.5, 0.1).applause([60.0, 72.0], 0.1);
-    let saved = stage.noise_music([80.0, 170.0]).applause([170.0, 182.0], 0.1).0.saved();
-    assert_songs(
-        concert(&saved, SongsMethod::Musical).songs(SplitSettings::default(), None),
-        &[[10.0, 60.0], [80.0, 170.0]],
-        2.0,
-    );
+    let stage = stage.noise_music([80.0, 170.0]).applause([170.0, 182.0], 0.1);
+    assert_songs(songs(stage), &[[10.0, 60.0], [80.0, 170.0]], 2.0);
 
     let birds = concert(&Scene::chorus(44_100, 60.0, 1).0.saved(), SongsMethod::Musical);
-    assert!(birds.seems_to_be_nature(&[Detection { band_hz: None, span: Span::new(0.0, 60.0), strength: 1.0 }]));
+    assert!(birds.seems_to_be_nature(&[Detection::new(Span::new(0.0, 60.0), 1.0)]));
 }
 
 #[test]

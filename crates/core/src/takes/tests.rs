@@ -11,9 +11,15 @@ fn match_pairs(saved: &Saved, method: MatchingMethod) -> PairMatches {
     PairMatches::of(&saved.analysis(), method, &Progress::silent()).unwrap().0
 }
 
-fn groups_and_unmatched(alignment: Alignment) -> (Vec<TakeGroup>, Vec<usize>) {
+/// The groups and the unmatched files, with no corrections.
+fn aligned_by(method: MatchingMethod, saved: &Saved) -> (Vec<TakeGroup>, Vec<usize>) {
+    let alignment = Alignment::of(&match_pairs(saved, method), &Corrections::default());
     let unmatched = alignment.unmatched_files();
     (alignment.groups, unmatched)
+}
+
+fn aligned(saved: &Saved) -> (Vec<TakeGroup>, Vec<usize>) {
+    aligned_by(MatchingMethod::Waveform, saved)
 }
 
 fn files(group: &TakeGroup) -> Vec<usize> {
@@ -22,9 +28,7 @@ fn files(group: &TakeGroup) -> Vec<usize> {
 
 #[test]
 fn takes_are_grouped_aligned_to_a_millisecond_and_ranked_with_reasons() {
-    let saved = festival();
-    let (groups, unmatched) =
-        groups_and_unmatched(Alignment::of(&match_pairs(&saved, MatchingMethod::Waveform), &Corrections::default()));
+    let (groups, unmatched) = aligned(&festival());
     assert_eq!((groups.len(), unmatched, files(&groups[0])[0], files(&groups[1])), (2, vec![5, 6], 1, vec![3, 4]));
     for take in &groups[0].takes {
         let (offset_secs, drift_ppm) = [(0.0, 80.0), (7.25, 0.0), (32.5, -60.0)][take.source.file];
@@ -54,8 +58,7 @@ fn the_published_methods_align_to_a_hop_and_reject_a_false_match() {
     let names = ["a.wav", "b.wav", "c.wav", "d.wav", "e.wav", "quote.wav"];
     let saved = Saved::joined(&Vec::from_iter(names.into_iter().zip(&takes)));
     for method in [MatchingMethod::Slope, MatchingMethod::Learnt, MatchingMethod::Knn, MatchingMethod::Svm] {
-        let (groups, unmatched) =
-            groups_and_unmatched(Alignment::of(&match_pairs(&saved, method), &Corrections::default()));
+        let (groups, unmatched) = aligned_by(method, &saved);
         // The slope filter keeps every take's best match, so it cannot leave a stray alone.
         let expected = if method == MatchingMethod::Slope { vec![] } else { vec![5] };
         assert_eq!((groups.len(), unmatched), (1, expected), "{method:?}");
@@ -86,10 +89,6 @@ fn bird(rate_hz: u32, rendition: u64, [start_secs, length_secs]: [f64; 2], echo_
     scene
 }
 
-fn aligned(saved: &Saved) -> Alignment {
-    Alignment::of(&match_pairs(saved, MatchingMethod::Waveform), &Corrections::default())
-}
-
 /// For each take of a group, in the order of the files: its file, its start in the file and its start in the group.
 fn places(group: &TakeGroup) -> Vec<(usize, f64, f64)> {
     let mut takes = Vec::from_iter(&group.takes);
@@ -105,7 +104,7 @@ fn short_clips_of_one_bird_line_up_and_the_same_song_sung_again_does_not() {
         ("c.wav", &bird(16_000, 1, [2.5, 4.0], 0.007)),
         ("d again.wav", &bird(24_000, 2, [0.0, 7.0], 0.013)),
     ]);
-    let (groups, unmatched) = groups_and_unmatched(aligned(&saved));
+    let (groups, unmatched) = aligned(&saved);
     assert_eq!((groups.len(), unmatched), (1, vec![3]));
     let places = places(&groups[0]);
     assert!(places.iter().zip([0.0, 0.137, 2.5]).all(|(place, secs)| (place.2 - secs).abs() < 0.001), "{places:?}");
@@ -121,7 +120,7 @@ fn a_paused_recorder_is_followed_in_parts_and_exported_as_one_file() {
     let desk = performance.take(16_000, [0.0, 90.0], 0.0, 0.001);
     // The copy matches the phone from end to end, which must not count against the pauses.
     let saved = Saved::joined(&[("desk.wav", &desk), ("phone.wav", &paused), ("second copy.wav", &paused)]);
-    let (groups, unmatched) = groups_and_unmatched(aligned(&saved));
+    let (groups, unmatched) = aligned(&saved);
     assert_eq!((groups.len(), unmatched), (1, vec![]));
     let places = places(&groups[0]);
     let is_right = |(&(file, source_secs, secs), (right_file, right_source_secs, lag_secs)): (
@@ -173,7 +172,7 @@ fn with_drum_loop(mut scene: Scene, start_secs: f64) -> Scene {
 
 /// Asserts that the first two files form the only group, and that the second starts `offset_secs` after the first.
 fn assert_only_the_first_two_match(saved: &Saved, offset_secs: f64) {
-    let groups = aligned(saved).groups;
+    let (groups, _) = aligned(saved);
     let all = Vec::from_iter(groups.iter().map(places));
     assert!(all.len() == 1 && all[0].iter().map(|place| place.0).eq([0, 1]), "{all:?}");
     assert!((all[0][1].2 - all[0][0].2 - offset_secs).abs() < 0.002, "{all:?}");
@@ -203,7 +202,7 @@ fn recorders_that_tick_alike_match_only_by_what_they_heard() {
 fn strangers_stay_apart_however_fast_or_slowly_they_tick() {
     for (period_secs, length_secs) in [(0.1, 20.0), (2.7, 11.0), (11.0, 90.0), (43.7, 300.0)] {
         let [a, b] = [0.7, 2.2].map(|secs| with_ticks_every(period_secs, Scene::bed(8000, length_secs + secs), secs));
-        let groups = aligned(&Saved::joined(&[("a.wav", &a), ("b.wav", &b)])).groups;
+        let (groups, _) = aligned(&Saved::joined(&[("a.wav", &a), ("b.wav", &b)]));
         assert!(groups.is_empty(), "every {period_secs} s: {:?}", places(&groups[0]));
     }
 }
@@ -258,7 +257,7 @@ fn dropped_buffers_of_any_size_and_in_either_file_are_pauses() {
     for gaps in cases {
         let desk = with_gaps(music.take(8000, [0.0, 80.0], 0.0, 0.001), gaps[0]);
         let phone = with_gaps(with_echoes(music.take(8000, [2.0, 78.0], 10.0, 0.01), 1), gaps[1]);
-        let groups = aligned(&Saved::joined(&[("desk.wav", &desk), ("phone.wav", &phone)])).groups;
+        let (groups, _) = aligned(&Saved::joined(&[("desk.wav", &desk), ("phone.wav", &phone)]));
         let places = places(&groups[0]);
         for (file, gaps) in gaps.into_iter().enumerate() {
             let parts = Vec::from_iter(places.iter().filter(|place| place.0 == file));
@@ -329,13 +328,8 @@ fn the_mix_follows_the_best_in_sync_and_corrections_overrule_it() {
     assert_eq!(turns(&Corrections { preferences, ..Corrections::default() }), "ac");
 
     let group = &Alignment::of(&pair_matches, &Corrections::default()).groups[0];
-    let [desk, phone] = [1, 0].map(|file| {
-        left_channel(solo(
-            &saved.recording,
-            group,
-            files(group).iter().position(|&member_file| member_file == file).unwrap(),
-        ))
-    });
+    let member_of = |file: usize| group.takes.iter().position(|take| take.source.file == file).unwrap();
+    let [desk, phone] = [1, 0].map(|file| left_channel(solo(&saved.recording, group, member_of(file))));
     let product = |a: &[f32], b: &[f32]| a[400_000..430_000].iter().zip(&b[400_000..]).map(|(a, b)| a * b).sum::<f32>();
     let level = product(&phone, &phone) / product(&desk, &desk);
     let correlation = product(&desk, &phone) / product(&desk, &desk);
@@ -356,10 +350,8 @@ fn the_mix_leaves_the_best_take_for_a_dropout_or_a_mishap() {
     let desk =
         performance.take(8000, [0.0, 140.0], 0.0, 0.0001).scaled(20.0, 23.0, |_| 0.0).noise(90.0, 110.0, |_| 0.3);
     let saved = Saved::joined(&[("desk.wav", &desk), ("phone.wav", &performance.take(8000, [0.0, 140.0], 0.0, 0.003))]);
-    let mix = best_of(
-        &saved.recording,
-        &Alignment::of(&match_pairs(&saved, MatchingMethod::Waveform), &Corrections::default()).groups[0],
-    );
+    let (groups, _) = aligned(&saved);
+    let mix = best_of(&saved.recording, &groups[0]);
     let heard_at = |secs: f64| {
         mix.parts.iter().filter(|part| part.span().contains(secs)).map(|part| &part.title[..1]).collect::<String>()
     };

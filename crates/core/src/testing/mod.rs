@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use tempfile::TempDir;
 
-use crate::analysis::{Analysis, AnalysisSettings};
+use crate::analysis::{Analysis, AnalysisSettings, Levels};
 use crate::audio_formats::{Encoding, Format, WaveWriter};
 use crate::base::{Cache, Progress, Region, Span};
 use crate::mixing::{Arrangement, Mixdown};
@@ -160,6 +160,22 @@ impl Saved {
 
 pub fn open(path: &Path) -> Arc<Recording> {
     Arc::new(open_joined(&[path.to_owned()], &Cache::default(), &Progress::silent()).unwrap().recording.unwrap())
+}
+
+/// The path of a file or folder in `tests/fixtures`.
+pub fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures").join(name)
+}
+
+/// The levels of every column, from a whole pass.
+pub fn all_levels(analysis: &Analysis) -> Vec<Levels> {
+    let mut all = Vec::new();
+    let collect = |_, levels, (), _| {
+        all.extend(levels);
+        Ok(())
+    };
+    analysis.for_each_chunk(0..analysis.chunk_count(), |_, _| (), collect).unwrap();
+    all
 }
 
 /// Every sample of the first run, exactly.

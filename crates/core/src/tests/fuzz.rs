@@ -22,7 +22,7 @@ use crate::export::clips::NamePattern;
 use crate::labels::{ColumnChoices, LabelFiles, LabelFormat, Labels};
 use crate::project::{Annotation, Query, Segment, Verdict};
 use crate::recording::{Reader, Recording, open_joined, shift_from_typed};
-use crate::testing::{Saved, Scene};
+use crate::testing::{Saved, Scene, fixture};
 
 const CASES_BY_DEFAULT: usize = 400;
 
@@ -47,7 +47,7 @@ fn fuzz(name: &str, seeds: &[Vec<u8>], try_input: impl Fn(&Path, &[u8])) {
 }
 
 fn fixtures_in(folder: &str, is_wanted: impl Fn(&str) -> bool) -> Vec<Vec<u8>> {
-    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures").join(folder));
+    let entries = fs::read_dir(fixture(folder));
     let mut paths = Vec::from_iter(entries.into_iter().flatten().map(|entry| entry.unwrap().path()));
     paths.sort();
     paths

@@ -1,7 +1,7 @@
 //! The choice of a preset, and the advice when nothing is found.
 
 use crate::base::{Progress, Span};
-use crate::detect::{DetectorParams, choose_preset, curve_of, threshold_for_strongest, why_nothing_found};
+use crate::detect::{DetectorParams, choose_preset, threshold_for_strongest, why_nothing_found};
 use crate::testing::Scene;
 
 #[test]
@@ -63,13 +63,9 @@ fn auto_does_not_listen_to_what_is_left_out() {
 
 #[test]
 fn where_nothing_is_found_the_reason_is_given_and_a_threshold_that_finds_the_strongest() {
-    let curve = |scene: Scene| {
-        curve_of(&scene.saved().analysis(), &DetectorParams::default().curve_params(&[]), &Progress::silent())
-            .unwrap()
-            .0
-    };
-    let faint = curve(Scene::bed(8000, 60.0).noise(30.0, 30.5, |_| 0.006));
     let params = DetectorParams::default();
+    let curve = |scene: Scene| super::curve(&scene.saved(), &params, &[]);
+    let faint = curve(Scene::bed(8000, 60.0).noise(30.0, 30.5, |_| 0.006));
     assert!(params.cut().apply(&faint).is_empty());
     assert!(why_nothing_found(&faint, &params).ends_with("and the threshold is 5 ×"));
     let threshold = threshold_for_strongest(&faint, &params).unwrap();

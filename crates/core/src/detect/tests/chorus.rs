@@ -52,7 +52,7 @@ fn the_kernel_joins_notes_of_one_band_but_not_over_a_break_or_a_time_left_out() 
     let params = DetectorParams { kernel_secs: 5.0, ..chorus() };
     assert_eq!(boxes(&saved, &chorus()).len(), 6);
     assert_near(&found_with(&saved, &params), &[(1.0, 8.5), (11.0, 18.5)], [0.06; 2]);
-    let left_out = spans(&params, &curve(&saved, &params, &[Span::new(3.0, 5.0)]));
+    let left_out = found_outside(&[Span::new(3.0, 5.0)], &saved, &params);
     assert_near(&left_out, &[(1.0, 1.5), (8.0, 8.5), (11.0, 18.5)], [0.2; 2]);
 }
 
@@ -76,17 +76,8 @@ fn steady_noise_has_no_box_even_beside_digital_silence() {
 fn boxes_are_the_same_from_the_cache_and_however_the_recording_was_divided() {
     let saved = Scene::chorus(16_000, 420.0, 4).0.saved();
     let params = chorus();
-    let cache = Cache::new(saved.folder.path().join("cache"), 1 << 40);
-    let cached = Analysis::new(saved.recording.clone(), params.settings(ChannelChoice::default()), cache);
-    let progress = Progress::silent();
-    let mut chunks = 0;
-    let stop_early = |_| {
-        chunks += 1;
-        if chunks == 2 {
-            progress.cancel();
-        }
-    };
-    assert!(trace(&cached, &params.curve_params(&[]), &progress, stop_early).is_err());
+    let cached = cached_analysis(&saved, params.settings(ChannelChoice::default()));
+    cancel_curve_after(2, &cached, &params.curve_params(&[]));
     let whole = boxes(&saved, &params);
     for _ in 0..2 {
         assert_eq!(params.cut().apply(&curve_from(&cached, &params.curve_params(&[]))), whole);

@@ -43,10 +43,10 @@ proptest! {
                 None => joined.push(stretch),
             }
         }
-        let expected = joined.into_iter().map(|columns| Detection { band_hz: None,
-            span: Span::new(columns.start as f64 * 0.01, columns.end as f64 * 0.01),
-            strength: columns.map(|column| curve.peak(column..column + 1, Rule::default())).fold(0.0, f32::max),
-        });
+        let expected = joined.into_iter().map(|columns| Detection::new(
+            Span::new(columns.start as f64 * 0.01, columns.end as f64 * 0.01),
+            columns.map(|column| curve.peak(column..column + 1, Rule::default())).fold(0.0, f32::max),
+        ));
         let cut = cut(threshold.into(), kernel_columns as f64 * 0.01);
         prop_assert_eq!(cut.apply(&curve), expected.collect::<Vec<_>>());
     }

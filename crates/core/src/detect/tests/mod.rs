@@ -14,7 +14,7 @@ use crate::analysis::{Analysis, AnalysisSettings, CHUNK_COLUMNS};
 use crate::base::{Band, Cache, Progress, Span};
 use crate::picture::{FrequencyAxis, Scale};
 use crate::recording::ChannelChoice;
-use crate::testing::{Saved, Scene};
+use crate::testing::{Saved, Scene, all_levels};
 
 fn analysis(saved: &Saved, params: &DetectorParams) -> Analysis {
     saved.analysis().uncached(params.settings(ChannelChoice::default()))
@@ -22,6 +22,24 @@ fn analysis(saved: &Saved, params: &DetectorParams) -> Analysis {
 
 fn curve_from(analysis: &Analysis, curve_params: &CurveParams) -> Curve {
     curve_of(analysis, curve_params, &Progress::silent()).unwrap().0
+}
+
+/// An analysis with a cache in the folder of `saved`.
+fn cached_analysis(saved: &Saved, settings: AnalysisSettings) -> Analysis {
+    Analysis::new(saved.recording.clone(), settings, Cache::new(saved.folder.path().join("cache"), 1 << 40))
+}
+
+/// Starts on the curve, and cancels it after `chunk_count` chunks.
+fn cancel_curve_after(chunk_count: usize, analysis: &Analysis, curve_params: &CurveParams) {
+    let progress = Progress::silent();
+    let mut chunks = 0;
+    let stop_early = |_| {
+        chunks += 1;
+        if chunks == chunk_count {
+            progress.cancel();
+        }
+    };
+    assert!(trace(analysis, curve_params, &progress, stop_early).is_err());
 }
 
 fn curve(saved: &Saved, params: &DetectorParams, left_out: &[Span]) -> Curve {
@@ -32,8 +50,12 @@ fn spans(params: &DetectorParams, curve: &Curve) -> Vec<Span> {
     params.cut().apply(curve).iter().map(|found| found.span).collect()
 }
 
+fn found_outside(left_out: &[Span], saved: &Saved, params: &DetectorParams) -> Vec<Span> {
+    spans(params, &curve(saved, params, left_out))
+}
+
 fn found_with(saved: &Saved, params: &DetectorParams) -> Vec<Span> {
-    spans(params, &curve(saved, params, &[]))
+    found_outside(&[], saved, params)
 }
 
 fn found(saved: &Saved) -> Vec<Span> {
@@ -49,14 +71,10 @@ fn made_curve(detector: &'static Detector, values: &[(f32, f32)], breaks_secs: &
     let curve_params = DetectorParams::default().with_detector(detector, Rule::default()).curve_params(&[]);
     let mut curve = Curve::new(&curve_params, 0.01, breaks_secs, Span::new(0.0, duration_secs), [0.0, 1.0]);
     for values in values.chunks(CHUNK_COLUMNS) {
-        let points: Vec<_> = values
-            .iter()
-            .map(
-                |&(score, reach)| {
-                    if !detector.has_reaches() { Point::mark(score) } else { Point::new(score.min(reach), reach) }
-                },
-            )
-            .collect();
+        let point = |&(score, reach): &(f32, f32)| {
+            if detector.has_reaches() { Point::new(score.min(reach), reach) } else { Point::mark(score) }
+        };
+        let points = Vec::from_iter(values.iter().map(point));
         let codes = curve::codes_from_points(&points, &vec![Default::default(); points.len()]);
         curve.push(&CurveChunk::new(codes, 0..points.len(), 0.01, &curve_params));
     }
@@ -147,15 +165,11 @@ fn a_sound_in_one_of_many_channels_or_in_opposite_polarity_is_found() {
     let opposed = Scene::of_channels(&[channels[40].clone(), channels[40].clone().scaled(0.0, 6.0, |_| -1.0)]).saved();
     assert_near(&found(&many), &[(2.0, 2.5)], [0.03, 0.12]);
     assert_near(&found(&opposed), &[(2.0, 2.5)], [0.03, 0.12]);
-    let others = Analysis::new(
-        many.recording.clone(),
-        AnalysisSettings { channels: ChannelChoice::only(0..40), ..AnalysisSettings::default() },
-        Cache::default(),
-    );
-    assert_eq!(
-        spans(&DetectorParams::default(), &curve_from(&others, &DetectorParams::default().curve_params(&[]))),
-        []
-    );
+    let others = many
+        .analysis()
+        .uncached(AnalysisSettings { channels: ChannelChoice::only(0..40), ..AnalysisSettings::default() });
+    let params = DetectorParams::default();
+    assert_eq!(spans(&params, &curve_from(&others, &params.curve_params(&[]))), []);
 }
 
 #[test]
@@ -243,18 +257,14 @@ fn a_time_left_out_has_no_segment_and_sets_no_threshold() {
         ..DetectorParams::default().with_detector(&change::CHANGE, Rule::Deviations)
     };
     assert_near(&found_with(&saved, &change), &[(0.5, 1.5)], [0.03, 0.03]);
-    assert_near(
-        &spans(&change, &curve(&saved, &change, &saved.recording.span().ends(2.0))),
-        &[(10.0, 12.0)],
-        [0.03, 0.03],
-    );
+    assert_near(&found_outside(&saved.recording.span().ends(2.0), &saved, &change), &[(10.0, 12.0)], [0.03, 0.03]);
     let picture = change.clone().with_detector(&PICTURE, Rule::Deviations);
     let deafening = Scene::bed(8000, 20.0).noise(0.5, 1.5, |_| 3000.0).burst(10.0, 12.0).saved();
     let picture = DetectorParams { threshold: 8.0, ..picture };
-    assert_near(&spans(&picture, &curve(&deafening, &picture, &[Span::new(0.0, 2.0)])), &[(10.0, 12.0)], [0.03, 0.03]);
+    assert_near(&found_outside(&[Span::new(0.0, 2.0)], &deafening, &picture), &[(10.0, 12.0)], [0.03, 0.03]);
     let left_out = [Span::new(10.8, 11.2), Span::new(0.0, 2.0)];
     assert_near(
-        &spans(&DetectorParams::default(), &curve(&saved, &DetectorParams::default(), &left_out)),
+        &found_outside(&left_out, &saved, &DetectorParams::default()),
         &[(10.0, 10.8), (11.2, 12.0)],
         [0.03, 0.12],
     );
@@ -271,17 +281,8 @@ fn a_curve_made_in_parts_or_resumed_from_the_cache_equals_one_made_whole() {
     }
     let saved = scene.saved();
     let uncached_analysis = saved.analysis();
-    let mut levels = Vec::new();
-    let collect = |_, chunk, (), _| {
-        levels.extend(chunk);
-        Ok(())
-    };
-    uncached_analysis.for_each_chunk(0..uncached_analysis.chunk_count(), |_, _| (), collect).unwrap();
-    let cached = Analysis::new(
-        saved.recording.clone(),
-        AnalysisSettings::default(),
-        Cache::new(saved.folder.path().join("cache"), 1 << 40),
-    );
+    let levels = all_levels(&uncached_analysis);
+    let cached = cached_analysis(&saved, AnalysisSettings::default());
     for detector in DETECTORS {
         let curve_params =
             &DetectorParams { kernel_secs: 7.0, ..DetectorParams::default().with_detector(detector, Rule::default()) }
@@ -310,15 +311,7 @@ fn a_curve_made_in_parts_or_resumed_from_the_cache_equals_one_made_whole() {
                 (scores, reaches)
             }
         };
-        let progress = Progress::silent();
-        let mut chunks = 0;
-        let stop_early = |_| {
-            chunks += 1;
-            if chunks == 10 {
-                progress.cancel();
-            }
-        };
-        assert!(trace(&cached, curve_params, &progress, stop_early).is_err());
+        cancel_curve_after(10, &cached, curve_params);
         assert!(
             [&uncached_analysis, &cached, &cached].into_iter().all(|analysis| codes(analysis) == whole),
             "{}",

@@ -12,6 +12,13 @@ fn picture_values(pixels: Pixels, level: Option<u8>) -> OwnValues {
     OwnValues::default().with(&PIXELS, Some(f64::from(pixels as u8))).with(&LEVEL, level.map(f64::from))
 }
 
+/// The picture of one of a detector's steps, over the whole recording.
+fn picture_of(step: Step, analysis: &Analysis, params: &CurveParams, scale: Scale, size: [usize; 2]) -> StepPicture {
+    let recording = &analysis.recording;
+    let axis = FrequencyAxis::whole(scale, recording.top_hz());
+    step.picture(analysis, params, recording.span(), axis, size, &Progress::silent()).unwrap()
+}
+
 fn highest_value(curve: &Curve, start_secs: f64, end_secs: f64) -> f32 {
     curve.columns_in(Span::new(start_secs, end_secs)).map(|column| curve.value(column)).fold(0.0, f32::max)
 }
@@ -62,15 +69,8 @@ fn picture_counts_the_pixels_over_its_level() {
     // A tone in the middle of a bin lights that bin, and its two neighbours 6 dB, or 19 grey levels, less.
     let saved = Scene::silence(16_000, 4.0).tone(1.0, 3.0, 1000.0, 0.2).tone(2.0, 3.0, 3000.0, 0.2).saved();
     let changes = |level| {
-        let curve = curve(
-            &saved,
-            &DetectorParams {
-                own: picture_values(Pixels::Bright, level),
-                hop_secs: 0.05,
-                ..params_for(&PICTURE, 3.0, 0.1)
-            },
-            &[],
-        );
+        let own = picture_values(Pixels::Bright, level);
+        let curve = curve(&saved, &DetectorParams { own, hop_secs: 0.05, ..params_for(&PICTURE, 3.0, 0.1) }, &[]);
         (0..curve.columns())
             .map(|column| (column, curve.value(column)))
             .filter(|&(_, value)| value > 0.0)
@@ -124,11 +124,7 @@ fn beats_give_their_times_and_tempo() {
 fn a_tempo_survives_quavers_and_missed_beats_but_chance_has_none() {
     let mut random = fastrand::Rng::with_seed(3);
     let tempo = |times: Vec<f64>| {
-        tempo_bpm(&Vec::from_iter(times.into_iter().map(|secs| Detection {
-            band_hz: None,
-            span: Span::new(secs, secs),
-            strength: 1.0,
-        })))
+        tempo_bpm(&Vec::from_iter(times.into_iter().map(|secs| Detection::new(Span::new(secs, secs), 1.0))))
     };
     let quavers =
         (0..240).filter(|quaver| random.f64() < [0.9, 0.6][quaver % 2]).map(|quaver| quaver as f64 * 30.0 / 110.0);
@@ -191,18 +187,9 @@ fn every_detector_and_step_copes_with_silence_tiny_files_and_mixed_rates() {
                     found.iter().all(|span| span.within(whole) == *span)
                         && (found.is_empty() || saved.path != silent.path)
                 );
-                let axis = FrequencyAxis::whole(Scale::Log, saved.recording.top_hz());
-                for step in detector.steps {
-                    let picture = step
-                        .picture(
-                            &analysis(saved, &params),
-                            &params.curve_params(&[]),
-                            saved.recording.span(),
-                            axis,
-                            [50, 20],
-                            &Progress::silent(),
-                        )
-                        .unwrap();
+                for &step in detector.steps {
+                    let picture =
+                        picture_of(step, &analysis(saved, &params), &params.curve_params(&[]), Scale::Log, [50, 20]);
                     assert!(picture.values.iter().all(|value| (0.0..=1.0).contains(value)), "{step:?}");
                 }
             }
@@ -213,19 +200,10 @@ fn every_detector_and_step_copes_with_silence_tiny_files_and_mixed_rates() {
 #[test]
 fn steps_show_the_sound_where_it_is() {
     let saved = Scene::bed(8000, 10.0).tone(0.0, 10.0, 1000.0, 0.1).tone(5.0, 7.0, 3000.0, 0.1).saved();
+    let own = picture_values(Pixels::Bright, Some(200));
+    let curve_params = CurveParams { own, ..params_for(&PICTURE, 3.0, 1.0).curve_params(&[]) };
     let value = |step: Step, [x, y]: [f64; 2]| {
-        let curve_params = params_for(&PICTURE, 3.0, 1.0).curve_params(&[]);
-        let axis = FrequencyAxis::whole(Scale::Linear, 4000.0);
-        let picture = step
-            .picture(
-                &saved.analysis(),
-                &CurveParams { own: picture_values(Pixels::Bright, Some(200)), ..curve_params },
-                saved.recording.span(),
-                axis,
-                [100, 200],
-                &Progress::silent(),
-            )
-            .unwrap();
+        let picture = picture_of(step, &saved.analysis(), &curve_params, Scale::Linear, [100, 200]);
         picture.values[(y * picture.size[1] as f64) as usize * picture.size[0] + (x * picture.size[0] as f64) as usize]
     };
     let hum = [0.6, 0.75];

@@ -15,14 +15,22 @@ fn region_of_sound(at: usize) -> Region {
     Region { span: Span::new(2.0, 3.0).shifted(4.0 * at as f64), band_hz: [None; 2] }
 }
 
-fn sounds(saved: &Saved, regions: Vec<Region>) -> Vec<Sound> {
-    describe(&saved.analysis(), regions, &[], &Progress::silent()).unwrap().0
+fn sounds(saved: &Saved, regions: impl IntoIterator<Item = Region>) -> Vec<Sound> {
+    describe(&saved.analysis(), Vec::from_iter(regions), &[], &Progress::silent()).unwrap().0
+}
+
+fn sounds_at(saved: &Saved, spans: &[(f64, f64)]) -> Vec<Sound> {
+    sounds(saved, spans.iter().map(|&(start, end)| Region { span: Span::new(start, end), band_hz: [None; 2] }))
+}
+
+fn catalogue_of(saved: &Saved, regions: impl IntoIterator<Item = Region>) -> Catalogue {
+    Catalogue::of(sounds(saved, regions), &Progress::silent()).unwrap()
 }
 
 fn catalogue(letters: &str) -> (Saved, Catalogue) {
     let saved = scene_of(letters).saved();
-    let sounds = sounds(&saved, (0..letters.len()).map(region_of_sound).collect());
-    (saved, Catalogue::of(sounds, &Progress::silent()).unwrap())
+    let catalogue = catalogue_of(&saved, (0..letters.len()).map(region_of_sound));
+    (saved, catalogue)
 }
 
 fn spelled(letters: &str, rows: impl IntoIterator<Item = usize>) -> String {
@@ -103,12 +111,7 @@ fn likeness_ignores_loudness_background_and_the_file_s_rate() {
         ("3.wav", &call(Scene::bed(48_000, 5.0), 0.2)),
         ("4.wav", &hum.tone(2.0, 3.0, 600.0, 0.05)),
     ]);
-    let all = sounds(
-        &saved,
-        (0..4)
-            .map(|file| Region { span: region_of_sound(0).span.shifted(5.0 * f64::from(file)), ..region_of_sound(0) })
-            .collect(),
-    );
+    let all = sounds_at(&saved, &[(2.0, 3.0), (7.0, 8.0), (12.0, 13.0), (17.0, 18.0)]);
     let apart = |a: usize, b: usize| all[a].features.distance(&all[b].features);
     assert!(
         apart(0, 1) < 0.1 && apart(0, 2) < FeatureVector::SAME_KIND / 2.0 && apart(1, 3) > FeatureVector::SAME_KIND,
@@ -164,7 +167,7 @@ proptest! {
 #[test]
 fn a_search_ranks_the_marked_and_finds_the_unmarked() {
     let saved = scene_of("BACB.DB").saved();
-    let catalogue = Catalogue::of(sounds(&saved, (1..4).map(region_of_sound).collect()), &Progress::silent()).unwrap();
+    let catalogue = catalogue_of(&saved, (1..4).map(region_of_sound));
     let likeness = likeness(&catalogue, &sounds(&saved, vec![region_of_sound(0)])[0].features);
     assert!(likeness[2] > 0.9 && likeness[0].max(likeness[1]) < 0.7, "{likeness:?}");
     let taken = [1, 2, 3].map(|at| region_of_sound(at).span);
@@ -200,8 +203,7 @@ fn a_summary_takes_fragments_last_unless_most_sounds_are_as_short() {
             let first_moment = Span::new(whole.span.start_secs, whole.span.start_secs + 0.04);
             if short_letters.contains(letter) { Region { span: first_moment, ..whole } } else { whole }
         };
-        let sounds = sounds(&saved, letters.chars().enumerate().map(region).collect());
-        let catalogue = Catalogue::of(sounds, &Progress::silent()).unwrap();
+        let catalogue = catalogue_of(&saved, letters.chars().enumerate().map(region));
         let rows = summarise(&catalogue, Budget::Count(count), |_| 1.0, |_| true, &Progress::silent()).unwrap();
         sorted_letters(letters, rows)
     };
@@ -228,8 +230,7 @@ fn the_most_representative_of_abbbcc_is_bbb() {
 fn none_one_and_all_alike_are_ordinary_cases() {
     let silent = Scene::silence(8000, 20.0).saved();
     for count in [0, 1, 4] {
-        let catalogue =
-            Catalogue::of(sounds(&silent, (0..count).map(region_of_sound).collect()), &Progress::silent()).unwrap();
+        let catalogue = catalogue_of(&silent, (0..count).map(region_of_sound));
         let progress = Progress::silent();
         for method in ClusteringMethod::ALL {
             assert_eq!(Grouping::of(&catalogue, method, None, &progress).unwrap().groups.len(), count.min(1));

@@ -2,13 +2,6 @@
 
 use super::*;
 
-fn sounds_at(saved: &Saved, spans: &[(f64, f64)]) -> Vec<Sound> {
-    sounds(
-        saved,
-        spans.iter().map(|&(start, end)| Region { span: Span::new(start, end), band_hz: [None; 2] }).collect(),
-    )
-}
-
 fn quiet_of(saved: &Saved, taken: &[Span]) -> Vec<Quiet> {
     quiet_stretches(&saved.analysis(), saved.recording.span(), taken, 60.0, &Progress::silent()).unwrap().0
 }

@@ -18,9 +18,7 @@ fn with_overrides() -> Project {
 #[test]
 fn a_project_of_format_2_opens_with_its_joints_its_clock_its_sliders_its_finds_and_its_piece() {
     let computer = Computer::new();
-    fs::write(computer.path("card/card.earmark"), include_bytes!("../../../../../../tests/fixtures/project-2.earmark"))
-        .unwrap();
-    let ready = computer.open("card/card.earmark");
+    let ready = computer.open_fixture("project-2.earmark");
     let mut expected = with_overrides();
     expected.settings.bed = vec![Span::new(14.0, 18.5)];
     expected.settings.sounds.piece.bed_gain_db = -6.0;
@@ -57,17 +55,13 @@ fn a_project_of_format_2_opens_with_its_joints_its_clock_its_sliders_its_finds_a
 
 #[test]
 fn a_project_of_format_3_also_has_the_hash_of_its_table_and_a_deleted_block() {
-    let project_from = |fixture: &[u8]| {
-        let computer = Computer::new();
-        fs::write(computer.path("card/card.earmark"), fixture).unwrap();
-        computer.open("card/card.earmark").project.unwrap()
-    };
-    let mut expected = project_from(include_bytes!("../../../../../../tests/fixtures/project-2.earmark"));
+    let project_from = |name| Computer::new().open_fixture(name).project.unwrap();
+    let mut expected = project_from("project-2.earmark");
     expected.layers[1].table_hash = Some("5f0c1d2e3a4b6978".to_owned());
     let first = &mut Arc::make_mut(&mut expected.layers[0].marks)[0];
     let blocks = [first.annotation().blocks.clone(), vec![BlockEdit { is_deleted: true, ..BlockEdit::none(2) }]];
     *first = first.clone().with_blocks(blocks.concat());
-    assert_eq!(project_from(include_bytes!("../../../../../../tests/fixtures/project-3.earmark")), expected);
+    assert_eq!(project_from("project-3.earmark"), expected);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 mod corrections;
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use tempfile::TempDir;
@@ -16,7 +16,7 @@ use crate::project::{
 use crate::recording::Overrides;
 use crate::songs::SplitSettings;
 use crate::sounds::{ClusteringMethod, CompositionParams, Order};
-use crate::testing::Scene;
+use crate::testing::{Scene, fixture};
 
 /// A computer with a card in it: `card/b.wav` and `card/c.wav`, of 10 and 20 s.
 struct Computer(TempDir);
@@ -49,16 +49,8 @@ impl Computer {
     /// As a new window would.
     fn try_open(&self, request: OpenRequest) -> (Result<Opening, Error>, Vec<Error>) {
         let mut failures = Vec::new();
-        (
-            open(
-                &request,
-                &ProjectStore::new(self.path("shelf")),
-                &Cache::default(),
-                &mut failures,
-                &Progress::silent(),
-            ),
-            failures,
-        )
+        let store = ProjectStore::new(self.path("shelf"));
+        (open(&request, &store, &Cache::default(), &mut failures, &Progress::silent()), failures)
     }
 
     fn request(&self, name: &str) -> OpenRequest {
@@ -74,6 +66,12 @@ impl Computer {
 
     fn open(&self, name: &str) -> Ready {
         self.answer(self.request(name))
+    }
+
+    /// Opens a copy of a project in `tests/fixtures`, on the card.
+    fn open_fixture(&self, name: &str) -> Ready {
+        fs::copy(fixture(name), self.path("card/old.earmark")).unwrap();
+        self.open("card/old.earmark")
     }
 
     fn question(&self, request: OpenRequest) -> Question {
@@ -210,12 +208,7 @@ fn edited() -> Project {
 #[test]
 fn a_project_of_version_1_is_read_whole() {
     let computer = Computer::new();
-    fs::copy(
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/project-1.earmark"),
-        computer.path("card/old.earmark"),
-    )
-    .unwrap();
-    let ready = computer.open("card/old.earmark");
+    let ready = computer.open_fixture("project-1.earmark");
     assert_eq!(
         (ready.project, ready.warnings, ready.recording.name()),
         (Some(everything()), Vec::new(), "card".to_owned())
@@ -296,13 +289,9 @@ fn changed_audio_is_noticed_and_another_card_costs_the_first_nothing() {
     computer.open("card").project_file.save(&everything()).unwrap();
     computer.record("card/c.wav", 25.0);
     assert_eq!(computer.question(computer.request("card")), Question::Changed(vec!["c.wav".to_owned()]));
-    assert!(
-        computer
-            .answer(OpenRequest { if_changed: IfChanged::StartAfresh, ..computer.request("card") })
-            .project
-            .is_none()
-    );
-    let mut ready = computer.answer(OpenRequest { if_changed: IfChanged::UseMarks, ..computer.request("card") });
+    let answer = |if_changed| computer.answer(OpenRequest { if_changed, ..computer.request("card") });
+    assert!(answer(IfChanged::StartAfresh).project.is_none());
+    let mut ready = answer(IfChanged::UseMarks);
     assert_eq!(ready.project, Some(everything()));
     ready.project_file.save(&edited()).unwrap();
     assert_eq!(computer.open("card").project, Some(edited()));
