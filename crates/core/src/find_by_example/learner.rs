@@ -238,7 +238,7 @@ impl<'a> Lesson<'a> {
         let mut patches =
             Vec::from_iter(sound_sized.map(|heard| (heard.span, heard.patch.clone())).filter(is_not_kept));
         let room = MAX_REJECTED_PATCHES.saturating_sub(patches.len());
-        patches.extend(thinned(inside.cloned().filter(is_not_kept).collect(), room));
+        patches.extend(thinned(inside.filter(|proposal| is_not_kept(proposal)).cloned().collect(), room));
         patches
     }
 }

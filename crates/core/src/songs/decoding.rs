@@ -98,7 +98,6 @@ pub fn songs(
     let detection = |song @ Song { steps, stretch }: &Song| {
         let [start_secs, end_secs] = [steps.start, steps.end].map(|step| step as f64 * STEP_SECS);
         let snapped = |secs: f64, edge_secs: f64| if (secs - edge_secs).abs() <= STEP_SECS { edge_secs } else { secs };
-
         let span =
             Span::new(snapped(start_secs, stretch.start_secs), snapped(end_secs, stretch.end_secs)).within(*stretch);
         Detection::new(span, (100.0 * music_steps(song) as f32 / steps.len() as f32).round() / 100.0)

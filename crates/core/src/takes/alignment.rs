@@ -147,7 +147,6 @@ impl Alignment {
                 alignment.unmatched.push(pair_matches.sources[only]);
                 continue;
             }
-
             let root = placing.roots[takes[0].0];
             let group_matches = placing.matches.iter().filter(|matched| placing.roots[matched.takes[0]] == root);
             let mut group = TakeGroup::of(pair_matches, takes, group_matches.copied().collect());

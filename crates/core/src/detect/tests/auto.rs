@@ -1,5 +1,6 @@
 //! The choice of a preset, and the advice when nothing is found.
 
+use super::curve_from;
 use crate::base::{Progress, Span};
 use crate::detect::{DetectorParams, choose_preset, threshold_for_strongest, why_nothing_found};
 use crate::testing::Scene;
@@ -64,7 +65,7 @@ fn auto_does_not_listen_to_what_is_left_out() {
 #[test]
 fn where_nothing_is_found_the_reason_is_given_and_a_threshold_that_finds_the_strongest() {
     let params = DetectorParams::default();
-    let curve = |scene: Scene| super::curve(&scene.saved(), &params, &[]);
+    let curve = |scene: Scene| curve_from(&scene.saved().analysis(), &params.curve_params(&[]));
     let faint = curve(Scene::bed(8000, 60.0).noise(30.0, 30.5, |_| 0.006));
     assert!(params.cut().apply(&faint).is_empty());
     assert!(why_nothing_found(&faint, &params).ends_with("and the threshold is 5 ×"));

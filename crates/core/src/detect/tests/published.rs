@@ -1,6 +1,7 @@
 //! The published detectors, on signals whose answers are known.
 
 use super::*;
+use crate::detect::step_picture::StepPicture;
 use crate::detect::tempo::tempo_bpm;
 use crate::dsp::bands::{BANDS, PerBand, dot};
 

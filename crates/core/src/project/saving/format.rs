@@ -140,7 +140,6 @@ pub fn write(
         view,
         layers,
     } = project;
-
     layout::to_bytes(&Stored {
         earmark_project: VERSION,
         id: id.to_owned(),

@@ -431,7 +431,6 @@ fn find_project(
     let mut paths = store.look_up(&keys);
     let gone = paths.iter().find(|path| !path.exists() && !store.holds(path)).cloned();
     paths.insert(store.usual_path(&audio.recording, &keys));
-
     let (mut same, changed): (Vec<_>, Vec<_>) =
         candidates(&audio, paths, store, failures).into_iter().partition(|candidate| candidate.is_unchanged(&audio));
     // Without a mark in it, a project of other audio is not worth a question.
