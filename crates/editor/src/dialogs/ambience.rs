@@ -41,8 +41,7 @@ impl Dialog for AmbienceDialog {
         heading(ui, "Export a loop of ambience");
         ui.label("The background alone, from between the segments, as a WAV that loops with no seam.");
         if self.sources.len() > 1 {
-            let name = |index: usize| self.sources[index].0.to_owned();
-            self.source = widgets::segmented(ui, self.source, 0..self.sources.len(), name).unwrap_or(self.source);
+            widgets::segmented(ui, &mut self.source, 0..self.sources.len(), |index| self.sources[index].0);
         }
         let span = self.sources[self.source].1;
         let start =

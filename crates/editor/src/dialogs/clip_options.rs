@@ -37,17 +37,13 @@ fn sound(ui: &mut Ui, options: &mut ClipOptions) {
     let wanted = options.isolation.map(|(wanted, _)| wanted);
     let mut reduction_db = options.isolation.map_or(REDUCTION.default, |(_, db)| db);
     let help = "Takes the background out of each clip, or the sound. It starts as what you are hearing.";
-    let name = |wanted| Wanted::label(wanted).to_owned();
-    let chosen = widgets::row(ui, "Isolate", help, |ui| {
-        widgets::choice(ui, "Choice of isolation", LIST_WIDTH, wanted, Wanted::ALL_AND_NONE, name)
+    let mut chosen = wanted;
+    widgets::row(ui, "Isolate", help, |ui| {
+        widgets::choice(ui, "Choice of isolation", LIST_WIDTH, &mut chosen, Wanted::ALL_AND_NONE, Wanted::label)
     });
     ui.add_enabled_ui(wanted.is_some(), |ui| reduction_db = widgets::number_row(ui, &REDUCTION, reduction_db));
-    options.isolation = chosen.unwrap_or(wanted).map(|wanted| (wanted, reduction_db));
-    checkbox_row(
-        ui,
-        ["Only the segment's band", "Filter each clip to its band", IN_BAND_HELP],
-        &mut options.is_in_band,
-    );
+    options.isolation = chosen.map(|wanted| (wanted, reduction_db));
+    checkbox_row(ui, "Only the segment's band", "Filter each clip to its band", IN_BAND_HELP, &mut options.is_in_band);
     options.fade_secs = widgets::optional_row(ui, &FADE, options.fade_secs);
     options.peak_db = widgets::optional_row(ui, &PEAK, options.peak_db);
     options.loudness_lufs = widgets::optional_row(ui, &LOUDNESS, options.loudness_lufs);
@@ -55,67 +51,42 @@ fn sound(ui: &mut Ui, options: &mut ClipOptions) {
 }
 
 fn files(ui: &mut Ui, options: &mut ClipOptions) {
-    let name = |format: ClipFormat| format.label().to_owned();
-    let format =
-        |ui: &mut Ui| widgets::choice(ui, "Choice of format", LIST_WIDTH, options.format, ClipFormat::ALL, name);
-    options.format = widgets::row(ui, "Format", ClipFormat::HELP, format).unwrap_or(options.format);
+    widgets::row(ui, "Format", ClipFormat::HELP, |ui| {
+        widgets::choice(ui, "Choice of format", LIST_WIDTH, &mut options.format, ClipFormat::ALL, ClipFormat::label)
+    });
     ui.add_enabled_ui(options.format != ClipFormat::Opus, |ui| {
-        let name = |depth: Option<BitDepth>| depth.map_or(AS_RECORDED, BitDepth::label).to_owned();
+        let name = |depth: Option<BitDepth>| depth.map_or(AS_RECORDED, BitDepth::label);
         let depths = [None].into_iter().chain(BitDepth::ALL.map(Some));
-        let depth = |ui: &mut Ui| widgets::choice(ui, "Choice of bit depth", LIST_WIDTH, options.depth, depths, name);
-        options.depth = widgets::row(ui, "Bit depth", BitDepth::HELP, depth).unwrap_or(options.depth);
+        let depth =
+            |ui: &mut Ui| widgets::choice(ui, "Choice of bit depth", LIST_WIDTH, &mut options.depth, depths, name);
+        widgets::row(ui, "Bit depth", BitDepth::HELP, depth);
         let name = |rate_hz: Option<u32>| rate_hz.map_or(AS_RECORDED.to_owned(), |hz| text::frequency(hz.into()));
         let rates_hz = [None].into_iter().chain(RATES_HZ.map(Some));
-        let rate = |ui: &mut Ui| widgets::choice(ui, "Choice of rate", LIST_WIDTH, options.rate_hz, rates_hz, name);
-        options.rate_hz = widgets::row(ui, RATE.label, RATE.help, rate).unwrap_or(options.rate_hz);
+        let rate =
+            |ui: &mut Ui| widgets::choice(ui, "Choice of rate", LIST_WIDTH, &mut options.rate_hz, rates_hz, name);
+        widgets::row(ui, RATE.label, RATE.help, rate);
     });
-    for (name, help, value) in [
-        (
-            "Author",
-            "Who made the recording. It goes into each clip, with its name, label and note.",
-            &mut options.author,
-        ),
-        ("Place", "Where the recording was made. It goes into each clip.", &mut options.place),
-    ] {
-        widgets::row(ui, name, help, |ui| text_field(ui, value, name, 1.5 * LIST_WIDTH));
-    }
-    checkbox_row(
-        ui,
-        ["Recorder's metadata", "Keep the recorder's metadata", KEEP_METADATA_HELP],
-        &mut options.keeps_metadata,
-    );
+    let help = "Who made the recording. It goes into each clip, with its name, label and note.";
+    text_row(ui, "Author", help, &mut options.author);
+    text_row(ui, "Place", "Where the recording was made. It goes into each clip.", &mut options.place);
+    let name = "Keep the recorder's metadata";
+    checkbox_row(ui, "Recorder's metadata", name, KEEP_METADATA_HELP, &mut options.keeps_metadata);
     ui.add_enabled_ui(options.gap_secs.is_none(), |ui| {
-        checkbox_row(
-            ui,
-            [
-                "A folder for each label",
-                "Make a folder for each label",
-                "Clips with no label go into one called unlabelled.",
-            ],
-            &mut options.has_label_folders,
-        );
+        let name = "Make a folder for each label";
+        let help = "Clips with no label go into one called unlabelled.";
+        checkbox_row(ui, "A folder for each label", name, help, &mut options.has_label_folders);
     });
-    checkbox_row(
-        ui,
-        [
-            "Table of the clips (CSV)",
-            "Write a table of the clips",
-            "Also writes manifest.csv, with a row for each clip.",
-        ],
-        &mut options.has_manifest,
-    );
-    checkbox_row(
-        ui,
-        [
-            "REAPER project",
-            "Write a REAPER project",
-            "Also writes a project with the segments on the original files, and a track for each label.",
-        ],
-        &mut options.has_reaper_project,
-    );
+    let help = "Also writes manifest.csv, with a row for each clip.";
+    checkbox_row(ui, "Table of the clips (CSV)", "Write a table of the clips", help, &mut options.has_manifest);
+    let help = "Also writes a project with the segments on the original files, and a track for each label.";
+    checkbox_row(ui, "REAPER project", "Write a REAPER project", help, &mut options.has_reaper_project);
+}
+
+fn text_row(ui: &mut Ui, label: &str, help: &str, text: &mut String) {
+    widgets::row(ui, label, help, |ui| text_field(ui, text, label, 1.5 * LIST_WIDTH));
 }
 
 /// `name` is for screen readers.
-fn checkbox_row(ui: &mut Ui, [label, name, help]: [&str; 3], is_on: &mut bool) {
+fn checkbox_row(ui: &mut Ui, label: &str, name: &str, help: &str, is_on: &mut bool) {
     widgets::row(ui, label, help, |ui| widgets::checkbox(ui, is_on, name));
 }

@@ -66,19 +66,15 @@ impl Dialog for ClockDialog {
             field("Time zone", "such as +10 or UTC", &mut self.zone),
         ];
         let correction = self.correction();
-        match correction.as_ref().map(|&correction| {
+        let start = correction.as_ref().map(|&correction| {
             ClockCorrection { start: correction.start.map(|(_, clock)| (0, clock)), ..correction }.start_of(file)
-        }) {
-            Ok(Some(clock)) if recording.files().len() > 1 => widgets::note(
+        });
+        match start.map(|clock| clock.map(clock_text)) {
+            Ok(Some(time)) if recording.files().len() > 1 => widgets::note(
                 ui,
-                &format!(
-                    "It will start at {}, and the other files move with it. No file is changed.",
-                    clock_text(clock)
-                ),
+                &format!("It will start at {time}, and the other files move with it. No file is changed."),
             ),
-            Ok(Some(clock)) => {
-                widgets::note(ui, &format!("It will start at {}. The file is not changed.", clock_text(clock)))
-            }
+            Ok(Some(time)) => widgets::note(ui, &format!("It will start at {time}. The file is not changed.")),
             Ok(None) => widgets::note(ui, "Give it a start to have a clock."),
             Err(cause) => warning(ui, &format!("That will not do: {cause}.")),
         }

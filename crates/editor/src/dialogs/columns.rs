@@ -43,12 +43,10 @@ impl Dialog for ColumnsDialog {
             for ((role, _), taken) in Role::CHOOSABLE.into_iter().zip(&mut self.taken) {
                 let (label, help) = label_and_help(role);
                 let options = [None].into_iter().chain((0..self.names.len()).map(Some));
-                let name =
-                    |column: Option<usize>| column.map_or("None".to_owned(), |column| self.names[column].clone());
-                let list = |ui: &mut Ui| {
-                    widgets::choice(ui, &format!("Column for {label}"), LIST_WIDTH, *taken, options, name)
-                };
-                *taken = widgets::row(ui, label, help, list).unwrap_or(*taken);
+                let name = |column: Option<usize>| column.map_or("None", |column| &self.names[column]);
+                widgets::row(ui, label, help, |ui| {
+                    widgets::choice(ui, &format!("Column for {label}"), LIST_WIDTH, taken, options, name)
+                });
             }
         });
         let has_start = Role::CHOOSABLE

@@ -145,8 +145,7 @@ impl Dialog for LabelsDialog {
     fn show(&mut self, ui: &mut Ui, screen: Option<&Screen>, actions: &mut Actions) {
         let Some(screen) = screen else { return };
         heading(ui, "Export labels");
-        self.format = widgets::segmented(ui, self.format, LabelFormat::ALL, |format| format.label().to_owned())
-            .unwrap_or(self.format);
+        widgets::segmented(ui, &mut self.format, LabelFormat::ALL, LabelFormat::label);
         widgets::note(ui, self.format.holds());
         if let Some(caveat) = self.format.caveat(screen.recording()) {
             warning(ui, &format!("{}: {}.", screen.recording().name(), caveat.cause()));
@@ -158,13 +157,8 @@ impl Dialog for LabelsDialog {
         let scope = self.scope.unwrap_or(usual);
         let field = self.folder.show_as_destination(ui, actions);
         let count = scope.count(screen.review);
-        if confirmed(
-            ui,
-            &format!("Export {}", text::count(count, "label")),
-            count > 0 && self.folder.is_given(),
-            &[field],
-            actions,
-        ) {
+        let label = format!("Export {}", text::count(count, "label"));
+        if confirmed(ui, &label, count > 0 && self.folder.is_given(), &[field], actions) {
             actions.push(Action::ExportLabels(scope.indices(screen.review).collect(), self.format, self.folder.path()));
         }
     }

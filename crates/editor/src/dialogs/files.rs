@@ -162,14 +162,8 @@ impl Dialog for ChangedAudioDialog {
         let risk = "If it was cut, or is another recording, the marks will lie on the wrong sounds.";
         ui.label(format!("{}: not the same as when it was marked. {risk}", names_text(&self.names)));
         widgets::note(ui, "Starting afresh leaves the old marks as they are, for the old audio.");
-        if confirmed_among(
-            ui,
-            "Use the marks",
-            true,
-            &[],
-            Some(("Start afresh", answer(IfChanged::StartAfresh))),
-            actions,
-        ) {
+        let start_afresh = ("Start afresh", answer(IfChanged::StartAfresh));
+        if confirmed_among(ui, "Use the marks", true, &[], Some(start_afresh), actions) {
             actions.push(answer(IfChanged::UseMarks));
         }
     }

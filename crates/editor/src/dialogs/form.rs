@@ -32,14 +32,8 @@ pub fn text_field(ui: &mut Ui, text: &mut String, name: &str, width: f32) -> Res
 
 /// A field of the full width, which shows `hint` while it is empty. `name` is for screen readers.
 pub fn hinted_field(ui: &mut Ui, text: &mut String, name: &str, hint: &str) -> Response {
-    add_field(
-        ui,
-        TextEdit::singleline(text)
-            .layouter(&mut widgets::single_line_layout)
-            .desired_width(f32::INFINITY)
-            .hint_text(hint),
-        name,
-    )
+    let field = TextEdit::singleline(text).desired_width(f32::INFINITY).hint_text(hint);
+    add_field(ui, field.layouter(&mut widgets::single_line_layout), name)
 }
 
 fn add_field(ui: &mut Ui, field: TextEdit, name: &str) -> Response {

@@ -157,13 +157,8 @@ impl Dialog for LabelDialog {
         heading(ui, &format!("Label {count}"));
         let field = text_field(ui, label, "Their label", f32::INFINITY);
         widgets::label_completion(ui, &field, label, &known_labels(screen));
-        if confirmed(
-            ui,
-            if label.trim().is_empty() { "Clear their labels" } else { "Label them" },
-            true,
-            &[field],
-            actions,
-        ) {
+        let verb = if label.trim().is_empty() { "Clear their labels" } else { "Label them" };
+        if confirmed(ui, verb, true, &[field], actions) {
             actions.push(Action::LabelSelected(label.trim().to_owned()));
         }
     }
@@ -195,22 +190,10 @@ impl Dialog for LabelKeysDialog {
         for (number, key) in (1..).zip(keys.iter_mut()) {
             ui.horizontal(|ui| {
                 ui.add_sized([12.0, theme::ROW], Label::new(widgets::strong(number.to_string())));
-                fields.push(text_field(
-                    ui,
-                    &mut key.label,
-                    &format!("Label of key {number}"),
-                    ui.available_width() - 138.0,
-                ));
-                let verdicts = Verdict::ALL_AND_NONE.into_iter();
-                key.verdict = widgets::choice(
-                    ui,
-                    &format!("Verdict of key {number}"),
-                    130.0,
-                    key.verdict,
-                    verdicts,
-                    verdict_text,
-                )
-                .unwrap_or(key.verdict);
+                let width = ui.available_width() - 138.0;
+                fields.push(text_field(ui, &mut key.label, &format!("Label of key {number}"), width));
+                let name = format!("Verdict of key {number}");
+                widgets::choice(ui, &name, 130.0, &mut key.verdict, Verdict::ALL_AND_NONE, verdict_text);
             });
         }
         self.first = fields.iter().position(Response::has_focus).unwrap_or(self.first);

@@ -6,7 +6,7 @@ use egui::{Align2, Color32, Mesh, Rangef, Rect, Sense, Ui, WidgetInfo, pos2};
 use super::lane::Lane;
 use crate::session::Screen;
 use crate::spectrograms::Slot;
-use crate::theme;
+use crate::{theme, widgets};
 
 /// The width of the gutter. The labels also reach into the window's margin.
 pub const GUTTER: f32 = 36.0;
@@ -37,13 +37,8 @@ pub fn show(ui: &Ui, spectrogram: Lane, screen: &Screen) {
     ui.painter().add(mesh);
 
     let label = |y: f32, text: String| {
-        ui.painter().text(
-            pos2(bar.right() + 4.0, y),
-            Align2::LEFT_CENTER,
-            text,
-            theme::small_font(),
-            theme::colours().text_weak,
-        );
+        let at = pos2(bar.right() + 4.0, y);
+        widgets::paint_small(ui.painter(), at, Align2::LEFT_CENTER, text, theme::colours().text_weak);
     };
     label(bar.top() + 6.0, "dB".to_owned());
     for (db, share) in contrast.ticks_db(bar.height() / LABELS_APART) {

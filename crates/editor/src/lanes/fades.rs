@@ -3,9 +3,9 @@
 use earmark_core::base::text;
 use earmark_core::dsp::Fades;
 use earmark_core::project::Annotation;
-use egui::{Align2, CursorIcon, Rect, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, CursorIcon, Rect, Shape, Stroke, Ui, pos2, vec2};
 
-use super::lane::{Lane, drag};
+use super::lane::{Lane, drag, grip};
 use crate::action::{Action, Actions};
 use crate::session::Screen;
 use crate::theme;
@@ -29,10 +29,8 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, actions: &mut Actions) {
         let x_at = |secs: f64| lane.time.x_from_secs(edge_secs + inward * secs);
         // Zoomed in on a segment, its padding is out of view, so the handle waits at the edge.
         let handle_at = |secs: f64| pos2(lane.rect.x_range().shrink(HANDLE_RADIUS).clamp(x_at(secs)), top);
-        let grip = Rect::from_center_size(handle_at(fades.lengths[end]), vec2(14.0, 14.0));
-        let grip = ui.interact(grip.intersect(lane.rect), ui.scope_id().with(name), Sense::DRAG);
-        let grip = grip.on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal).on_hover_text(name);
-        grip.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, name));
+        let rect = Rect::from_center_size(handle_at(fades.lengths[end]), vec2(14.0, 14.0));
+        let grip = grip(ui, rect.intersect(lane.rect), name, CursorIcon::ResizeHorizontal).on_hover_text(name);
         if let Some([_, to]) = drag(&grip).filter(|[from, to]| from != to) {
             let room_secs = clip.length_secs() - fades.lengths[1 - end];
             fades.lengths[end] =

@@ -43,13 +43,8 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
     let outline = outline(lane, screen, &segment);
     let is_time_selection = screen.time_selection().is_some();
     if is_time_selection {
-        painter.rect(
-            outline,
-            0,
-            theme::DARK.accent.gamma_multiply(TINT_SHARE),
-            Stroke::new(1.0, theme::DARK.accent),
-            StrokeKind::Middle,
-        );
+        let tint = theme::DARK.accent.gamma_multiply(TINT_SHARE);
+        painter.rect(outline, 0, tint, Stroke::new(1.0, theme::DARK.accent), StrokeKind::Middle);
     }
     let is_box =
         !is_time_selection && screen.review.selection().current().and_then(|index| screen.box_band_hz(index)).is_some();
@@ -143,13 +138,8 @@ fn outline(lane: Lane, screen: &Screen, segment: &Segment) -> Rect {
 
 fn paint_draft(painter: &Painter, lane: Lane, screen: &Screen, draft: &Segment) {
     let outline = outline(lane, screen, draft);
-    painter.rect(
-        outline,
-        0,
-        theme::DARK.accent.gamma_multiply(0.15),
-        Stroke::new(1.5, theme::DARK.text_strong),
-        StrokeKind::Middle,
-    );
+    let tint = theme::DARK.accent.gamma_multiply(0.15);
+    painter.rect(outline, 0, tint, Stroke::new(1.5, theme::DARK.text_strong), StrokeKind::Middle);
     let told = [Some(text::length(draft.span.length_secs())), draft.range_text()]
         .into_iter()
         .flatten()

@@ -1,15 +1,14 @@
 //! What every lane has: a place on the time axis, a gutter, and the same answer to the pointer.
 
 use earmark_core::base::Span;
-use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetInfo, pos2};
+use egui::{Align2, Color32, CursorIcon, Painter, Pos2, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetInfo, pos2};
 
 use super::selecting;
 use crate::action::{Action, Actions, Clicked};
 use crate::session::Screen;
-use crate::spectrograms::Picture;
 use crate::theme;
 use crate::timeline::TimeAxis;
-use crate::widgets::right_click;
+use crate::widgets::{paint_small, right_click};
 
 /// The width of the gutter left of the lanes, which holds their scales.
 pub const GUTTER: f32 = 62.0;
@@ -41,13 +40,7 @@ impl Lane {
 
     pub fn label_scale(self, ui: &Ui, y: f32, text: &str, colour: Color32) {
         let y = self.rect.y_range().shrink(6.0_f32.min(self.rect.height() / 2.0)).clamp(y);
-        ui.painter().text(
-            pos2(self.rect.left() - theme::GAP, y),
-            Align2::RIGHT_CENTER,
-            text,
-            theme::small_font(),
-            colour,
-        );
+        paint_small(ui.painter(), pos2(self.rect.left() - theme::GAP, y), Align2::RIGHT_CENTER, text, colour);
     }
 
     pub fn interact(self, ui: &Ui, name: &str) -> Response {
@@ -121,12 +114,8 @@ impl Lane {
         actions.extend(click.map(|at| Action::PlayFrom(self.time.secs_from_x(at.x))));
     }
 
-    /// Draws the part of a picture that is on view, stretched between `y`, whatever zoom it was made for.
-    pub fn paint_picture(self, painter: &Painter, picture: &Picture, y: Rangef) {
-        self.paint_texture(painter, &picture.texture, picture.span, y);
-    }
-
-    pub fn paint_texture(self, painter: &Painter, texture: &egui::TextureHandle, span: Span, y: Rangef) {
+    /// Draws the part of a picture of `span` that is on view, stretched between `y`, whatever zoom it was made for.
+    pub fn paint_picture(self, painter: &Painter, texture: &egui::TextureHandle, span: Span, y: Rangef) {
         let seen = span.within(self.time.span);
         let share = |secs: f64| ((secs - span.start_secs) / span.length_secs()) as f32;
         let part = Rect::from_min_max(pos2(share(seen.start_secs), 0.0), pos2(share(seen.end_secs), 1.0));
@@ -144,6 +133,13 @@ impl Lane {
         painter.rect_filled(chip, theme::RADIUS, theme::DARK.well.gamma_multiply(0.88));
         painter.galley(chip.min + margin, galley, theme::DARK.text_strong);
     }
+}
+
+/// A handle that can be dragged. Its id is made from `name`, which is for screen readers.
+pub fn grip(ui: &Ui, rect: Rect, name: &str, cursor: CursorIcon) -> Response {
+    let response = ui.interact(rect, ui.scope_id().with(name), Sense::DRAG).on_hover_and_drag_cursor(cursor);
+    response.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, name));
+    response
 }
 
 /// Where a drag of `response` with the main button began and where it is, up to and including the frame in which it ends.

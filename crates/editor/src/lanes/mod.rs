@@ -15,5 +15,5 @@ mod stack;
 pub mod time_ruler;
 mod waveform;
 
-pub use lane::{GUTTER, Lane};
+pub use lane::{GUTTER, Lane, grip};
 pub use stack::{ExtraLanes, Lanes, STRIP_GAP};

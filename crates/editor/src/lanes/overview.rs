@@ -44,15 +44,10 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, all_bars: &[SegmentBar], actio
     let (strip, ticks) = lane.rect.split_top_bottom_at_y(lane.rect.bottom() - TICKS_HEIGHT - 2.0);
     painter.rect_filled(strip, 0, theme::DARK.well);
     let axis = FrequencyAxis::whole(screen.style.scale, screen.recording().top_hz());
-    if let Some(picture) = screen.spectrograms.pictures().get(
-        ui.ctx(),
-        Slot::Overview,
-        lane.time.span,
-        axis,
-        strip.size(),
-        SpectrogramStyle { window_secs: None, ..screen.style },
-    ) {
-        lane.paint_picture(&painter, picture, strip.y_range());
+    let style = SpectrogramStyle { window_secs: None, ..screen.style };
+    let pictures = screen.spectrograms.pictures();
+    if let Some(picture) = pictures.get(ui.ctx(), Slot::Overview, lane.time.span, axis, strip.size(), style) {
+        lane.paint_picture(&painter, &picture.texture, picture.span, strip.y_range());
     }
     segment_lane::paint_ticks(&painter, Rangef::new(ticks.bottom() - TICKS_HEIGHT, ticks.bottom()), all_bars);
 
@@ -62,12 +57,8 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, all_bars: &[SegmentBar], actio
         painter.rect_filled(outside, 0, theme::DARK.well.gamma_multiply(0.55));
     }
     let is_zoomed = view.length_secs() < lane.time.span.length_secs();
-    painter.rect_stroke(
-        frame,
-        2,
-        Stroke::new(1.0, if is_zoomed { theme::DARK.text_strong } else { theme::DARK.hovered }),
-        StrokeKind::Inside,
-    );
+    let colour = if is_zoomed { theme::DARK.text_strong } else { theme::DARK.hovered };
+    painter.rect_stroke(frame, 2, Stroke::new(1.0, colour), StrokeKind::Inside);
     if let Some(secs) = screen.playback.playhead_secs {
         painter.vline(lane.time.x_from_secs(secs), strip.y_range(), Stroke::new(1.0, theme::DARK.text_strong));
     }

@@ -2,13 +2,13 @@
 
 use earmark_core::base::{Band, Span};
 use earmark_core::detect::DetectorParams;
-use egui::{Align2, CursorIcon, Painter, Rangef, Rect, Response, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, CursorIcon, Painter, Rangef, Rect, Response, Stroke, Ui, pos2, vec2};
 
 use super::frequency_ruler::{share_from_y, y_from_hz};
-use super::lane::{GRIP_POINTS, Lane, SHORTEST_DRAG_POINTS, drag};
+use super::lane::{GRIP_POINTS, Lane, SHORTEST_DRAG_POINTS, drag, grip};
 use crate::action::{Action, Actions, Tool};
 use crate::session::Screen;
-use crate::theme;
+use crate::{theme, widgets};
 
 fn veil(painter: &Painter, rect: Rect) {
     painter.rect_filled(rect, 0, theme::DARK.well.gamma_multiply(0.68));
@@ -42,12 +42,8 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
             }
         }
         (Some(tool), None) => {
-            lane.paint_chip(
-                &painter,
-                lane.rect.center_top() + vec2(0.0, 10.0),
-                Align2::CENTER_TOP,
-                tool.instruction().to_owned(),
-            );
+            let at = lane.rect.center_top() + vec2(0.0, 10.0);
+            lane.paint_chip(&painter, at, Align2::CENTER_TOP, tool.instruction().to_owned());
         }
         _ => {}
     }
@@ -57,10 +53,7 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
         let y = y_from_hz(lane, screen.axis(), edge_hz);
         if screen.timeline.tool().is_none() && 0.0 < edge_hz && edge_hz < top_hz && lane.rect.y_range().contains(y) {
             let rect = Rect::from_x_y_ranges(lane.time.x, Rangef::point(y).expand(GRIP_POINTS));
-            let grip = ui
-                .interact(rect, ui.scope_id().with(name), Sense::DRAG)
-                .on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
-            grip.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, name));
+            let grip = grip(ui, rect, name, CursorIcon::ResizeVertical);
             if let Some([_, to]) = drag(&grip).filter(|[from, to]| from.y != to.y) {
                 band = Some(band_between(hz_at(to.y), other_hz));
                 is_let_go = grip.drag_stopped();
@@ -98,13 +91,8 @@ pub fn paint_left_out(painter: &Painter, lane: Lane, screen: &Screen) {
         let rect = Rect::from_x_y_ranges(lane.time.x_range(*span), lane.rect.y_range()).intersect(lane.rect);
         veil(painter, rect);
         if rect.width() > 56.0 {
-            painter.text(
-                rect.center_top() + vec2(0.0, 3.0),
-                Align2::CENTER_TOP,
-                "Left out",
-                theme::small_font(),
-                theme::DARK.text,
-            );
+            let at = rect.center_top() + vec2(0.0, 3.0);
+            widgets::paint_small(painter, at, Align2::CENTER_TOP, "Left out", theme::DARK.text);
         }
     }
 }

@@ -202,14 +202,8 @@ fn paint_flag(painter: &Painter, room: Rect, shown: &SegmentBar, segment: &Segme
 fn paint_label(painter: &Painter, bar: Rect, shown: &SegmentBar, segment: &Segment, colour: Color32) {
     let mut left = bar.left() + if bar.width() > 22.0 { 4.0 } else { 1.0 };
     if let Some(verdict) = shown.verdict {
-        left = widgets::paint_icon(
-            painter,
-            pos2(left + 6.0, bar.center().y),
-            widgets::verdict_icon(verdict),
-            12.0,
-            colour,
-        )
-        .right();
+        let centre = pos2(left + 6.0, bar.center().y);
+        left = widgets::paint_icon(painter, centre, widgets::verdict_icon(verdict), 12.0, colour).right();
     }
     let title = segment.annotation().title();
     let room = bar.right() - left - 2.0;
@@ -217,11 +211,7 @@ fn paint_label(painter: &Painter, bar: Rect, shown: &SegmentBar, segment: &Segme
     let galley =
         widgets::line(painter, &text, theme::small_font(), colour, if room < 36.0 { f32::INFINITY } else { room });
     if galley.size().x <= room + 1.0 {
-        painter.galley(
-            Align2::LEFT_CENTER.anchor_size(pos2(left + 1.0, bar.center().y), galley.size()).min,
-            galley,
-            colour,
-        );
+        widgets::paint_galley(painter, pos2(left + 1.0, bar.center().y), Align2::LEFT_CENTER, galley);
     }
 }
 

@@ -62,7 +62,7 @@ pub fn show(
         } else {
             lane.rect.y_range()
         };
-        lane.paint_picture(&painter, picture, y);
+        lane.paint_picture(&painter, &picture.texture, picture.span, y);
     }
     region::show(ui, lane, &response, screen, actions);
     segment_lane::paint_edges(&painter, lane, bars);
@@ -75,24 +75,16 @@ pub fn show(
     }
     handles::show(ui, lane, &response, screen, actions);
     if let Some(channel) = channel {
-        lane.paint_chip(
-            &painter,
-            lane.rect.left_bottom() + vec2(6.0, -6.0),
-            Align2::LEFT_BOTTOM,
-            format!("Channel {}", channel + 1),
-        );
+        let at = lane.rect.left_bottom() + vec2(6.0, -6.0);
+        lane.paint_chip(&painter, at, Align2::LEFT_BOTTOM, format!("Channel {}", channel + 1));
     }
     if response.dragged() && !selecting::is_selecting(&response) {
         ui.set_cursor_icon(CursorIcon::Grabbing);
     } else if let Some(pointer) = response.hover_pos() {
         // It lies over the lines that are painted later, across all the lanes.
         let painter = painter.with_layer_id(LayerId::new(Order::Middle, ui.scope_id().with("readout")));
-        lane.paint_chip(
-            &painter,
-            pointer + vec2(12.0, 12.0),
-            Align2::LEFT_TOP,
-            readout(lane, screen, pictures, pointer),
-        );
+        let told = readout(lane, screen, pictures, pointer);
+        lane.paint_chip(&painter, pointer + vec2(12.0, 12.0), Align2::LEFT_TOP, told);
     }
 }
 

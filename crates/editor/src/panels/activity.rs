@@ -2,10 +2,8 @@
 
 use earmark_core::base::text;
 use earmark_core::reports::activity::{COLOURS, Cell, Grid, HOURS_PER_DAY, Rows, label_text};
-use egui::{
-    Align2, Color32, CursorIcon, Rect, ScrollArea, Sense, Stroke, StrokeKind, Ui, UiBuilder, WidgetInfo, pos2, vec2,
-};
-use egui_plot::{Heatmap, Plot, PlotBounds};
+use egui::{Align2, Color32, CursorIcon, Rect, ScrollArea, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2};
+use egui_plot::{Heatmap, PlotBounds};
 
 use crate::action::{Action, Actions};
 use crate::commands::Command;
@@ -72,33 +70,24 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let (_, axis) = ui.allocate_space(vec2(ui.available_width(), AXIS_HEIGHT));
     paint_hours(ui, axis.with_min_x(axis.left() + gutter), grid.hours_title);
     let row_height = ROW_HEIGHTS.clamp((ui.available_height() / grid.rows.len().max(1) as f32).floor());
-    ScrollArea::vertical().id_salt("activity").auto_shrink(false).show_rows(
-        ui,
-        row_height,
-        grid.rows.len(),
-        |ui, range| {
-            let rows = &grid.rows[range];
-            let (_, rect) = ui.allocate_space(vec2(ui.available_width(), row_height * rows.len() as f32));
-            if !rows.is_empty() {
-                show_rows(ui, rect.with_min_x(rect.left() + gutter), gutter, grid, rows, actions);
-            }
-        },
-    );
+    let area = ScrollArea::vertical().id_salt("activity").auto_shrink(false);
+    area.show_rows(ui, row_height, grid.rows.len(), |ui, range| {
+        let rows = &grid.rows[range];
+        let (_, rect) = ui.allocate_space(vec2(ui.available_width(), row_height * rows.len() as f32));
+        if !rows.is_empty() {
+            show_rows(ui, rect.with_min_x(rect.left() + gutter), gutter, grid, rows, actions);
+        }
+    });
 }
 
 fn paint_hours(ui: &Ui, axis: Rect, title: &str) {
     let width = axis.width() / HOURS_PER_DAY as f32;
-    let label = |x: f32, anchor, text: &str, colour| {
-        ui.painter().text(pos2(x, axis.center().y), anchor, text, theme::small_font(), colour)
-    };
-    label(axis.left() - theme::GAP, Align2::RIGHT_CENTER, title, theme::colours().text_weak);
+    let at = |x: f32| pos2(x, axis.center().y);
+    let colours = theme::colours();
+    widgets::paint_small(ui.painter(), at(axis.left() - theme::GAP), Align2::RIGHT_CENTER, title, colours.text_weak);
     for hour in (0..HOURS_PER_DAY).step_by(if width >= 20.0 { 1 } else { 3 }) {
-        label(
-            axis.left() + (hour as f32 + 0.5) * width,
-            Align2::CENTER_CENTER,
-            &hour.to_string(),
-            theme::colours().text,
-        );
+        let x = axis.left() + (hour as f32 + 0.5) * width;
+        widgets::paint_small(ui.painter(), at(x), Align2::CENTER_CENTER, hour, colours.text);
     }
 }
 
@@ -119,8 +108,8 @@ fn show_rows(
     };
     // A plot's rows go upwards.
     let heatmap = Heatmap::new(rows.iter().rev().flat_map(|(_, cells)| cells).map(value).collect(), HOURS_PER_DAY);
-    widgets::bare_plot(Plot::new("activity"), rect).show(&mut ui.new_child(UiBuilder::new().max_rect(rect)), |plot| {
-        plot.set_plot_bounds(PlotBounds::from_min_max([0.0, 0.0], [HOURS_PER_DAY as f64, rows.len() as f64]));
+    let bounds = PlotBounds::from_min_max([0.0, 0.0], [HOURS_PER_DAY as f64, rows.len() as f64]);
+    widgets::bare_plot(ui, "activity", rect, bounds, |plot| {
         plot.heatmap(heatmap.show_labels(false).custom_mapping(Box::new(colour)));
     });
 
@@ -132,9 +121,8 @@ fn show_rows(
         let top = rect.top() + row as f32 * size.y;
         ui.painter().hline(rect.x_range(), top, Stroke::new(1.0, colours.panel));
         let galley = widgets::line(ui.painter(), name, theme::body_font(), colours.text, gutter - 2.0 * theme::GAP);
-        let at =
-            Align2::RIGHT_CENTER.anchor_size(pos2(rect.left() - theme::GAP, top + size.y / 2.0), galley.size()).min;
-        ui.painter().galley(at, galley, colours.text);
+        let at = pos2(rect.left() - theme::GAP, top + size.y / 2.0);
+        widgets::paint_galley(ui.painter(), at, Align2::RIGHT_CENTER, galley);
         for (hour, cell) in cells.iter().enumerate() {
             let place = Rect::from_min_size(pos2(rect.left() + hour as f32 * size.x, top), size);
             actions.extend(show_cell(ui, place, name, hour, cell, grid.share_of(cell.count)));

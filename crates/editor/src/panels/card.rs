@@ -4,6 +4,7 @@ use earmark_core::base::text;
 use earmark_core::picture::FrequencyAxis;
 use earmark_core::project::{Field, Segment, Verdict};
 use egui::{Color32, Image, Pos2, Rangef, Rect, Response, Sense, Ui};
+use egui_material_icons::icons::ICON_NOTES;
 
 use crate::action::{Action, Clicked};
 use crate::session::Screen;
@@ -101,25 +102,12 @@ impl Card {
         let response = ui.interact(rect, ui.scope_id().with((kind, self.index)), Sense::CLICK);
         let name = || {
             let source = self.source.as_ref().map(|source| format!("{source}, ")).unwrap_or_default();
-            format!(
-                "{kind} {}: {}, {source}{}, {}",
-                self.index + 1,
-                self.heading,
-                self.facts,
-                Verdict::word(self.segment.verdict)
-            )
+            let verdict = Verdict::word(self.segment.verdict);
+            format!("{kind} {}: {}, {source}{}, {verdict}", self.index + 1, self.heading, self.facts)
         };
         response.widget_info(|| egui::WidgetInfo::selected(egui::Role::Button, true, self.is_selected, name()));
 
-        let colours = theme::colours();
-        let fill = if self.is_selected {
-            colours.selection
-        } else if ui.rect_contains_pointer(rect) {
-            colours.raised
-        } else {
-            Color32::TRANSPARENT
-        };
-        ui.painter().rect_filled(rect, theme::LARGE_RADIUS, fill);
+        widgets::paint_row_ground(ui, rect, self.is_selected, ui.rect_contains_pointer(rect));
         let note = &self.segment.annotation().note;
         if note.is_empty() { response } else { response.on_hover_text(note) }
     }
@@ -172,11 +160,8 @@ impl Card {
         if self.is_rejected() {
             ui.painter().hline(heading.x_range(), heading.center().y, egui::Stroke::new(1.0, strong));
         }
-        let number = ui.painter().layout_no_wrap(
-            self.number.map(|number| format!("#{number}")).unwrap_or_default(),
-            theme::small_font(),
-            weak,
-        );
+        let number = self.number.map(|number| format!("#{number}")).unwrap_or_default();
+        let number = ui.painter().layout_no_wrap(number, theme::small_font(), weak);
         if heading.width() + 6.0 + number.size().x <= room[0] {
             ui.painter().galley(heading.right_bottom() + egui::vec2(6.0, -1.0 - number.size().y), number, weak);
         }
@@ -185,15 +170,8 @@ impl Card {
             paint_line(ui, left + egui::vec2(0.0, 14.0), source, theme::small_font(), weak, room[1]);
         }
         if !self.segment.annotation().note.is_empty() {
-            left.x = widgets::paint_icon(
-                ui.painter(),
-                left + egui::vec2(6.0, 7.0),
-                egui_material_icons::icons::ICON_NOTES,
-                13.0,
-                weak,
-            )
-            .right()
-                + 3.0;
+            left.x =
+                widgets::paint_icon(ui.painter(), left + egui::vec2(6.0, 7.0), ICON_NOTES, 13.0, weak).right() + 3.0;
         }
         // The last facts give way whole, since half a fact says nothing.
         let width = room[1] - (left.x - top_left.x);

@@ -41,32 +41,14 @@ fn row(ui: &mut Ui, screen: &Screen, file: usize, is_current: bool, rect: Rect, 
     response
         .widget_info(|| WidgetInfo::selected(egui::Role::Button, true, is_current, format!("File {name}: {facts}")));
     let is_pointed = ui.rect_contains_pointer(inner);
-    if is_current || is_pointed {
-        ui.painter().rect_filled(
-            inner,
-            theme::LARGE_RADIUS,
-            if is_current { colours.selection } else { colours.raised },
-        );
-    }
+    widgets::paint_row_ground(ui, inner, is_current, is_pointed);
     let offers_removal = recording.files().len() > 1 && (is_pointed || is_current);
     let room = rect.width() - 2.0 * theme::PADDING;
     let at = rect.left_top() + vec2(theme::PADDING, 5.0);
-    widgets::paint_line(
-        ui,
-        at,
-        &name,
-        theme::body_font(),
-        colours.text_strong,
-        room - if offers_removal { theme::ROW } else { 0.0 },
-    );
-    widgets::paint_line(
-        ui,
-        at + vec2(0.0, 19.0),
-        &facts,
-        theme::small_font(),
-        if is_current { colours.text } else { colours.text_weak },
-        room,
-    );
+    let name_room = room - if offers_removal { theme::ROW } else { 0.0 };
+    widgets::paint_line(ui, at, &name, theme::body_font(), colours.text_strong, name_room);
+    let weak = if is_current { colours.text } else { colours.text_weak };
+    widgets::paint_line(ui, at + vec2(0.0, 19.0), &facts, theme::small_font(), weak, room);
 
     let joint = (file > 0).then(|| recording.joint_before(file));
     if joint.is_some_and(|joint| !joint.carries_on()) {

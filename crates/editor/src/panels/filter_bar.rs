@@ -64,13 +64,8 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
                 }
             }
         });
-        widgets::command_icon(
-            ui,
-            if query.descending { ICON_ARROW_DOWNWARD } else { ICON_ARROW_UPWARD },
-            Command::Reverse,
-            false,
-            actions,
-        );
+        let arrow = if query.descending { ICON_ARROW_DOWNWARD } else { ICON_ARROW_UPWARD };
+        widgets::command_icon(ui, arrow, Command::Reverse, false, actions);
     });
     if let Some(error) = list.filter_error() {
         ui.label(RichText::new(format!("In the filter, {error}.")).size(12.0).color(theme::colours().warning));

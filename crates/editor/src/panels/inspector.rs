@@ -22,11 +22,9 @@ pub fn layers(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     }
     widgets::list(ui, "Choice of segments", ui.available_width(), review.layer().name().to_owned(), |ui| {
         for (index, layer) in review.marked().layers().iter().enumerate() {
-            actions.extend(
-                widgets::option(ui, index == review.marked().layer_index(), layer.name())
-                    .clicked()
-                    .then_some(Action::ShowLayer(index)),
-            );
+            if widgets::option(ui, index == review.marked().layer_index(), layer.name()).clicked() {
+                actions.push(Action::ShowLayer(index));
+            }
         }
         widgets::menu_separator(ui);
         for command in
@@ -58,49 +56,37 @@ pub fn selected(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
                 Some("") => RichText::new("No label").weak(),
                 Some(title) => widgets::strong(title).size(15.0),
             };
-            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| ui.add(Label::new(title).truncate()));
+            widgets::leading(ui, |ui| ui.add(Label::new(title).truncate()));
         });
     });
     ui.add_space(-6.0);
     let height = lines as f32 * LINE_HEIGHT;
-    ScrollArea::vertical().id_salt("inspector").max_height(height).min_scrolled_height(height).auto_shrink(false).show(
-        ui,
-        |ui| {
-            let Some(segment) = segment else { return };
-            let annotation = segment.annotation();
-            let width = ui.available_width();
-            let recording = screen.recording();
-            let times = format!(
-                "{}, {}",
-                screen.start_text(segment.span.start_secs, 3),
-                text::length(segment.span.length_secs())
-            );
-            let facts = [
-                ("Time", times),
-                (
-                    "File",
-                    if recording.files().len() > 1 {
-                        recording.name_of_file(recording.place_of(segment.span.start_secs).0)
-                    } else {
-                        String::new()
-                    },
-                ),
-                ("Note", annotation.note.replace('\n', " ")),
-                ("Band", segment.range_text().unwrap_or_default()),
-            ];
-            let cells = columns.iter().map(String::as_str).zip(annotation.cells().iter().cloned());
-            Grid::new("facts")
-                .min_row_height(LINE_HEIGHT)
-                .min_col_width(0.36 * width)
-                .max_col_width(0.58 * width)
-                .spacing(vec2(8.0, 0.0))
-                .show(ui, |ui| {
-                    for (name, value) in facts.into_iter().chain(cells).filter(|(_, value)| !value.is_empty()) {
-                        ui.add(Label::new(RichText::new(name).size(12.0).weak()).truncate());
-                        ui.add(Label::new(RichText::new(value).size(12.0)).truncate());
-                        ui.end_row();
-                    }
-                });
-        },
-    );
+    let area = ScrollArea::vertical().id_salt("inspector").max_height(height).min_scrolled_height(height);
+    area.auto_shrink(false).show(ui, |ui| {
+        let Some(segment) = segment else { return };
+        let annotation = segment.annotation();
+        let width = ui.available_width();
+        let recording = screen.recording();
+        let start_secs = segment.span.start_secs;
+        let file = (recording.files().len() > 1).then(|| recording.name_of_file(recording.place_of(start_secs).0));
+        let facts = [
+            ("Time", format!("{}, {}", screen.start_text(start_secs, 3), text::length(segment.span.length_secs()))),
+            ("File", file.unwrap_or_default()),
+            ("Note", annotation.note.replace('\n', " ")),
+            ("Band", segment.range_text().unwrap_or_default()),
+        ];
+        let cells = columns.iter().map(String::as_str).zip(annotation.cells().iter().cloned());
+        Grid::new("facts")
+            .min_row_height(LINE_HEIGHT)
+            .min_col_width(0.36 * width)
+            .max_col_width(0.58 * width)
+            .spacing(vec2(8.0, 0.0))
+            .show(ui, |ui| {
+                for (name, value) in facts.into_iter().chain(cells).filter(|(_, value)| !value.is_empty()) {
+                    ui.add(Label::new(RichText::new(name).size(12.0).weak()).truncate());
+                    ui.add(Label::new(RichText::new(value).size(12.0)).truncate());
+                    ui.end_row();
+                }
+            });
+    });
 }

@@ -45,40 +45,20 @@ fn row(ui: &Ui, screen: &Screen, label: &str, counts: PerVerdict<usize>, rect: R
     let response = ui.interact(inner, ui.scope_id().with(("label", label)), Sense::click());
     let name = || format!("Label {}: {judged} of {total} reviewed", label_text(label));
     response.widget_info(|| WidgetInfo::selected(egui::Role::Button, true, is_listed_alone, name()));
-    if is_listed_alone || response.hovered() {
-        ui.painter().rect_filled(
-            inner,
-            theme::LARGE_RADIUS,
-            if is_listed_alone { colours.selection } else { colours.raised },
-        );
-    }
+    widgets::paint_row_ground(ui, inner, is_listed_alone, response.hovered());
 
     let mut room = rect.shrink2(vec2(theme::PADDING, 6.0));
     let count_text = if counts.get(None) == counts.total() { total.clone() } else { format!("{judged} of {total}") };
-    let count = ui.painter().text(
-        room.right_top() + vec2(0.0, 2.0),
-        Align2::RIGHT_TOP,
-        count_text,
-        theme::small_font(),
-        colours.text_weak,
-    );
+    let corner = room.right_top() + vec2(0.0, 2.0);
+    let count = widgets::paint_small(ui.painter(), corner, Align2::RIGHT_TOP, count_text, colours.text_weak);
     if screen.colours_by_label {
-        ui.painter().circle_filled(
-            pos2(room.left() + 4.0, room.top() + 8.0),
-            4.0,
-            screen.label_colour(label).unwrap_or(colours.accent),
-        );
+        let colour = screen.label_colour(label).unwrap_or(colours.accent);
+        ui.painter().circle_filled(pos2(room.left() + 4.0, room.top() + 8.0), 4.0, colour);
         room.min.x += DOT_ROOM;
     }
     let ink = if label.is_empty() { colours.text_weak } else { colours.text_strong };
-    widgets::paint_line(
-        ui,
-        room.min,
-        label_text(label),
-        theme::body_font(),
-        ink,
-        count.left() - room.left() - theme::GAP,
-    );
+    let width = count.left() - room.left() - theme::GAP;
+    widgets::paint_line(ui, room.min, label_text(label), theme::body_font(), ink, width);
     widgets::paint_progress(ui.painter(), room.with_min_y(room.bottom() - 3.0), |verdict| counts.get(verdict));
 
     let response = response.on_hover_ui(|ui| {

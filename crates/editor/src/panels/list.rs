@@ -35,11 +35,8 @@ pub fn rows(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let row_height = if screen.recording().files().len() > 1 { ROW_HEIGHT_WITH_SOURCE } else { ROW_HEIGHT };
     scrolled_cards(ui, screen, row_height, 1, |ui, card, rect| {
         let (response, verdict) = row(ui, screen, &card, "Segment", rect);
-        actions.extend(
-            card.selection(ui, &response)
-                .into_iter()
-                .chain(verdict.map(|verdict| Action::Judge(card.segment.id, verdict))),
-        );
+        actions.extend(card.selection(ui, &response));
+        actions.extend(verdict.map(|verdict| Action::Judge(card.segment.id, verdict)));
     });
 }
 
@@ -148,13 +145,8 @@ pub fn progress(ui: &mut Ui, screen: &Screen) {
                 let told = format!("{count} {}", Verdict::word(Some(verdict)));
                 widgets::described(ui.label(RichText::new(count).size(12.0)).on_hover_text(&told), &told);
                 let centre = ui.allocate_space(vec2(14.0, 14.0)).1.center();
-                widgets::paint_icon(
-                    ui.painter(),
-                    centre,
-                    widgets::verdict_icon(verdict),
-                    14.0,
-                    colours.of(Some(verdict)),
-                );
+                let icon = widgets::verdict_icon(verdict);
+                widgets::paint_icon(ui.painter(), centre, icon, 14.0, colours.of(Some(verdict)));
                 ui.add_space(6.0);
             }
         });

@@ -70,9 +70,9 @@ fn per_label(ui: &mut Ui, per_label: &mut PerLabel, has_scores: bool) {
         PerLabel::Random { count, seed } => (count, seed),
     };
     let name = |choice: PerLabel| match choice {
-        PerLabel::All => "All".to_owned(),
-        PerLabel::Best(_) => "The best".to_owned(),
-        PerLabel::Random { .. } => "At random".to_owned(),
+        PerLabel::All => "All",
+        PerLabel::Best(_) => "The best",
+        PerLabel::Random { .. } => "At random",
     };
     widgets::row(ui, "Of each label", "Takes some rows of each label. Those with a verdict count among them.", |ui| {
         ui.spacing_mut().item_spacing.x = 4.0;
@@ -81,8 +81,7 @@ fn per_label(ui: &mut Ui, per_label: &mut PerLabel, has_scores: bool) {
         }
         let choices =
             [Some(PerLabel::All), has_scores.then_some(PerLabel::Best(count)), Some(PerLabel::Random { count, seed })];
-        let chosen = widgets::choice(ui, "Choice of rows", 104.0, *per_label, choices.into_iter().flatten(), name);
-        *per_label = chosen.unwrap_or(*per_label);
+        widgets::choice(ui, "Choice of rows", 104.0, per_label, choices.into_iter().flatten(), name);
     });
     if let PerLabel::Random { seed, .. } = per_label {
         ui.add_space(-4.0);

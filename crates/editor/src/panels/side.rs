@@ -10,16 +10,10 @@ pub fn head(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
     widgets::rule(ui);
 }
 
-/// A list of methods. The first of `all` is the default, and the others are published methods to compare it with.
-pub fn method<T: Copy + PartialEq>(
-    ui: &mut Ui,
-    present: T,
-    all: impl IntoIterator<Item = T>,
-    label: fn(T) -> &'static str,
-) -> Option<T> {
-    let choose = |ui: &mut Ui| {
+/// A list that sets `method`. The first of `all` is the default, and the others are published methods to compare it with.
+pub fn method<T: Copy + PartialEq>(ui: &mut Ui, method: &mut T, all: &[T], label: fn(T) -> &'static str) {
+    ui.vertical(|ui| {
         widgets::caption(ui, "Method", "The first is the best. The others are published methods, to compare it with.");
-        widgets::choice(ui, "Choice of method", ui.available_width(), present, all, |method| label(method).to_owned())
-    };
-    ui.vertical(choose).inner
+        widgets::choice(ui, "Choice of method", ui.available_width(), method, all.iter().copied(), label);
+    });
 }

@@ -61,11 +61,8 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
                 }
                 let text = cell_text(&column.content, screen, card.index, &card.segment);
                 let galley = widgets::line(ui.painter(), &text, theme::body_font(), colour, cell.width());
-                ui.painter().galley(
-                    column.content.alignment().align_size_within_rect(galley.size(), cell).min,
-                    galley,
-                    colour,
-                );
+                let alignment = column.content.alignment();
+                widgets::paint_galley(ui.painter(), alignment.pos_in_rect(&cell), alignment, galley);
             }
         });
     });
@@ -115,8 +112,7 @@ fn heading(ui: &Ui, column: &Column, cell: Rect, query: &Query) -> Option<Query>
     let alignment = column.content.alignment();
     let galley =
         widgets::line(ui.painter(), &column.heading, theme::strong_font(12.0), colour, cell.width() - ARROW_WIDTH);
-    let rect = alignment.align_size_within_rect(galley.size(), cell);
-    ui.painter().galley(rect.min, galley, colour);
+    let rect = widgets::paint_galley(ui.painter(), alignment.pos_in_rect(&cell), alignment, galley);
     if is_sorted {
         let x = if alignment == Align2::LEFT_CENTER {
             rect.right() + ARROW_WIDTH / 2.0

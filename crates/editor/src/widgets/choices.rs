@@ -74,33 +74,38 @@ pub fn option(ui: &mut Ui, is_current: bool, label: impl Into<egui::WidgetText>)
     response
 }
 
-/// A drop-down list. Gives the option that was picked.
-pub fn choice<T: PartialEq + Copy>(
+/// A drop-down list that sets `value`. True when an option was picked, even the present one.
+pub fn choice<T: PartialEq + Copy, Label: Into<String>>(
     ui: &mut Ui,
     name: &str,
     width: f32,
-    current: T,
+    value: &mut T,
     options: impl IntoIterator<Item = T>,
-    label: impl Fn(T) -> String,
-) -> Option<T> {
-    let entries =
-        |ui: &mut Ui| options.into_iter().filter(|&value| option(ui, value == current, label(value)).clicked()).last();
-    list(ui, name, width, label(current), entries).flatten()
+    label: impl Fn(T) -> Label,
+) -> bool {
+    let current = *value;
+    let entries = |ui: &mut Ui| {
+        options.into_iter().filter(|&other| option(ui, other == current, label(other).into()).clicked()).last()
+    };
+    let picked = list(ui, name, width, label(current).into(), entries).flatten();
+    *value = picked.unwrap_or(current);
+    picked.is_some()
 }
 
-/// A row of options, of which one is on. Gives the one that was clicked.
-pub fn segmented<T: PartialEq + Copy>(
+/// A row of options that sets `value`. True when one was clicked, even the present one.
+pub fn segmented<T: PartialEq + Copy, Label: Into<String>>(
     ui: &mut Ui,
-    current: T,
+    value: &mut T,
     options: impl IntoIterator<Item = T>,
-    label: impl Fn(T) -> String,
-) -> Option<T> {
+    label: impl Fn(T) -> Label,
+) -> bool {
     let row = ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(2.0, 2.0);
-        let button = |option: T| Button::selectable(option == current, label(option)).frame_when_inactive(true);
+        let button = |option: T| Button::selectable(option == *value, label(option).into()).frame_when_inactive(true);
         options.into_iter().filter(|&option| ui.add(button(option)).clicked()).last()
     });
-    row.inner
+    *value = row.inner.unwrap_or(*value);
+    row.inner.is_some()
 }
 
 /// A row of tabs, each named after its variant. Gives the one that was clicked.

@@ -12,8 +12,10 @@ pub use buttons::*;
 pub use choices::*;
 use earmark_core::project::Verdict;
 use egui::text::{LayoutJob, TextWrapping};
-use egui::{Align, Color32, FontId, Galley, Layout, Modifiers, Painter, Rect, Response, RichText, Stroke, Ui};
-use egui_plot::Plot;
+use egui::{
+    Align, Align2, Color32, FontId, Galley, Layout, Modifiers, Painter, Pos2, Rect, Response, RichText, Stroke, Ui,
+};
+use egui_plot::{Plot, PlotBounds, PlotUi};
 pub use field_layout::*;
 pub use label_completion::*;
 pub use numbers::*;
@@ -70,6 +72,11 @@ pub fn trailing<R>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> R) -> R {
     ui.with_layout(Layout::right_to_left(Align::Center), add).inner
 }
 
+/// Lays out whatever `add` adds from the left edge, in the room that [`trailing`] controls have left.
+pub fn leading<R>(ui: &mut Ui, add: impl FnOnce(&mut Ui) -> R) -> R {
+    ui.with_layout(Layout::left_to_right(Align::Center), add).inner
+}
+
 /// A row that wraps, with the same indent on each of its lines.
 pub fn indented_row(ui: &mut Ui, add: impl FnOnce(&mut Ui)) {
     let indent = egui::Margin { left: theme::GAP as i8, ..egui::Margin::ZERO };
@@ -101,12 +108,20 @@ pub fn row<R>(ui: &mut Ui, name: &str, help: &str, add: impl FnOnce(&mut Ui) -> 
     row.inner
 }
 
-/// A plot that fills `rect` and only draws: its owner labels it and takes the pointer.
-pub fn bare_plot(plot: Plot<'_>, rect: egui::Rect) -> Plot<'_> {
-    let plot = plot.width(rect.width()).height(rect.height()).min_size(egui::Vec2::ZERO).sense(egui::Sense::hover());
+/// Shows a plot that fills `rect` and only draws: its owner labels it and takes the pointer.
+pub fn bare_plot<'a>(ui: &mut Ui, name: &str, rect: Rect, bounds: PlotBounds, draw: impl FnOnce(&mut PlotUi<'a>) + 'a) {
+    let plot = Plot::new(name)
+        .width(rect.width())
+        .height(rect.height())
+        .min_size(egui::Vec2::ZERO)
+        .sense(egui::Sense::hover());
     let plot =
         plot.show_axes(false).show_grid(false).show_background(false).show_x(false).show_y(false).show_crosshair(false);
-    plot.allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false).allow_double_click_reset(false)
+    let plot = plot.allow_drag(false).allow_zoom(false).allow_scroll(false).allow_boxed_zoom(false);
+    plot.allow_double_click_reset(false).show(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)), move |plot| {
+        plot.set_plot_bounds(bounds);
+        draw(plot);
+    });
 }
 
 /// A line across a panel, straight under what came last.
@@ -158,11 +173,28 @@ pub fn paint_progress(painter: &Painter, bar: Rect, count_of: impl Fn(Option<Ver
 }
 
 /// Paints a user's text on one line from `at`, cut short at `width`, and gives the room that it took.
-pub fn paint_line(ui: &Ui, at: egui::Pos2, text: &str, font: FontId, colour: Color32, width: f32) -> Rect {
-    let galley = line(ui.painter(), text, font, colour, width);
-    let rect = Rect::from_min_size(at, galley.size());
-    ui.painter().galley(at, galley, colour);
+pub fn paint_line(ui: &Ui, at: Pos2, text: &str, font: FontId, colour: Color32, width: f32) -> Rect {
+    paint_galley(ui.painter(), at, Align2::LEFT_TOP, line(ui.painter(), text, font, colour, width))
+}
+
+/// Paints text that has been laid out, in its own colour, with its `anchor` at `at`. Gives the room that it took.
+pub fn paint_galley(painter: &Painter, at: Pos2, anchor: Align2, galley: Arc<Galley>) -> Rect {
+    let rect = anchor.anchor_size(at, galley.size());
+    painter.galley(rect.min, galley, theme::colours().text);
     rect
+}
+
+/// Paints text in the small type of scales and captions, and gives the room that it took.
+pub fn paint_small(painter: &Painter, at: Pos2, anchor: Align2, text: impl ToString, colour: Color32) -> Rect {
+    painter.text(at, anchor, text, theme::small_font(), colour)
+}
+
+/// Paints the ground of a list's row, if the row is selected or under the pointer.
+pub fn paint_row_ground(ui: &Ui, rect: Rect, is_selected: bool, is_pointed: bool) {
+    if is_selected || is_pointed {
+        let fill = if is_selected { theme::colours().selection } else { theme::colours().raised };
+        ui.painter().rect_filled(rect, theme::LARGE_RADIUS, fill);
+    }
 }
 
 /// A small name over a control.
@@ -179,7 +211,7 @@ pub fn key_hints(ui: &mut Ui, hints: &[(Command, &str)]) {
 }
 
 /// Where `response` has just been clicked with the right button.
-pub fn right_click(response: &Response) -> Option<egui::Pos2> {
+pub fn right_click(response: &Response) -> Option<Pos2> {
     response.interact_pointer_pos().filter(|_| response.secondary_clicked())
 }
 

@@ -21,11 +21,9 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::colours().hovered;
         let heading = |ui: &mut Ui, text: &str, help: &str| ui.label(RichText::new(text).weak()).on_hover_text(help);
         heading(ui, "Frequency axis", "Log and mel give the low sounds more room, as the ear does.");
-        style.scale =
-            widgets::segmented(ui, style.scale, Scale::ALL, |scale| scale.label().to_owned()).unwrap_or(style.scale);
+        widgets::segmented(ui, &mut style.scale, Scale::ALL, Scale::label);
         heading(ui, "Colours", "In each, equal steps in level look equal.");
-        style.colours = widgets::segmented(ui, style.colours, ColourMap::ALL, |colours| colours.label().to_owned())
-            .unwrap_or(style.colours);
+        widgets::segmented(ui, &mut style.colours, ColourMap::ALL, ColourMap::label);
         heading(
             ui,
             "FFT size",
@@ -33,8 +31,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         );
         let windows = WINDOW_FACTORS.map(|factor| Some(factor * screen.detector.analysis().settings.window_secs));
         let label = |window: Option<f64>| window.map_or("Follow the zoom".to_owned(), text::length);
-        style.window_secs = widgets::segmented(ui, style.window_secs, [None].into_iter().chain(windows), label)
-            .unwrap_or(style.window_secs);
+        widgets::segmented(ui, &mut style.window_secs, [None].into_iter().chain(windows), label);
         if screen.has_segments && screen.recording().max_channels() > 1 {
             let command = Command::ToggleChannels;
             let is_on = screen.spectrograms.channels().is_some();

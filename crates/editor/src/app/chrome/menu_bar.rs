@@ -61,14 +61,11 @@ pub fn show(ui: &mut Ui, document: Option<&Document>, shell: &Shell, opens_menu:
             let sheet =
                 widgets::named(ui.add_enabled(can_run(Command::ToggleSheet, Some(document), shell), sheet), "Sheet")
                     .on_hover_text(format!("{}, table and activity by hour", Command::ToggleSheet.tooltip(ui.ctx())));
-            actions.extend(sheet.clicked().then_some(Action::ShowPage(if shows_sheet {
-                MainPage::Timeline
-            } else {
-                MainPage::Sheet
-            })));
+            let other_page = if shows_sheet { MainPage::Timeline } else { MainPage::Sheet };
+            actions.extend(sheet.clicked().then_some(Action::ShowPage(other_page)));
             sidebar_button(ui, document, shell, actions);
             saving_state(ui, document.autosave());
-            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+            widgets::leading(ui, |ui| {
                 ui.add_space(24.0);
                 let recording = screen.recording();
                 let mut facts = facts(screen.recording());

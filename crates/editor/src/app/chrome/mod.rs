@@ -68,30 +68,17 @@ fn paint_focus(ctx: &egui::Context) {
     let Some(focused) = ctx.memory(|memory| memory.focused()).and_then(|id| ctx.read_response(id)) else { return };
     if focused.interact_rect.is_positive() && !ctx.text_edit_focused() {
         let stroke = Stroke::new(1.5, theme::colours().accent);
-        ctx.layer_painter(focused.layer_id).rect_stroke(
-            focused.interact_rect.expand(1.0),
-            theme::RADIUS + 1,
-            stroke,
-            StrokeKind::Outside,
-        );
+        let ring = focused.interact_rect.expand(1.0);
+        ctx.layer_painter(focused.layer_id).rect_stroke(ring, theme::RADIUS + 1, stroke, StrokeKind::Outside);
     }
 }
 
 fn paint_drop_target(ctx: &egui::Context) {
     let painter = ctx.layer_painter(egui::LayerId::new(egui::Order::Foreground, egui::Id::unique("drop")));
     let screen = ctx.content_rect();
-    painter.rect_filled(screen, 0, theme::colours().well.gamma_multiply(0.85));
-    painter.rect_stroke(
-        screen.shrink(theme::ROW),
-        theme::LARGE_RADIUS,
-        Stroke::new(2.0, theme::colours().accent),
-        StrokeKind::Inside,
-    );
-    painter.text(
-        screen.center(),
-        Align2::CENTER_CENTER,
-        "Drop to open",
-        theme::strong_font(20.0),
-        theme::colours().text_strong,
-    );
+    let colours = theme::colours();
+    let stroke = Stroke::new(2.0, colours.accent);
+    painter.rect_filled(screen, 0, colours.well.gamma_multiply(0.85));
+    painter.rect_stroke(screen.shrink(theme::ROW), theme::LARGE_RADIUS, stroke, StrokeKind::Inside);
+    painter.text(screen.center(), Align2::CENTER_CENTER, "Drop to open", theme::strong_font(20.0), colours.text_strong);
 }

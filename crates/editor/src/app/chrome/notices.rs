@@ -1,7 +1,7 @@
 //! The strip of notices under the timeline.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Align, Label, Layout, PopupCloseBehavior, ScrollArea, Ui};
+use egui::{Label, PopupCloseBehavior, ScrollArea, Ui};
 use egui_material_icons::icons::{ICON_CHECK_CIRCLE, ICON_CLOSE, ICON_ERROR, ICON_INFO, ICON_WARNING};
 
 use crate::action::{Action, Actions};
@@ -21,11 +21,9 @@ pub fn show(ui: &mut Ui, notices: &Notices, actions: &mut Actions) {
         ui.horizontal(|ui| {
             ui.label(widgets::icon(icon).color(colour));
             widgets::trailing(ui, |ui| {
-                actions.extend(
-                    widgets::icon_button(ui, ICON_CLOSE, "Dismiss", false)
-                        .clicked()
-                        .then_some(Action::DismissNotice(index)),
-                );
+                if widgets::icon_button(ui, ICON_CLOSE, "Dismiss", false).clicked() {
+                    actions.push(Action::DismissNotice(index));
+                }
                 for (label, action) in notice.offers.iter().rev() {
                     actions.extend(ui.button(*label).clicked().then(|| action.clone()));
                 }
@@ -33,7 +31,7 @@ pub fn show(ui: &mut Ui, notices: &Notices, actions: &mut Actions) {
                     let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
                     MenuButton::new("Show all").config(config).ui(ui, |ui| details(ui, &notice.details));
                 }
-                ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(Label::new(&notice.text).wrap()));
+                widgets::leading(ui, |ui| ui.add(Label::new(&notice.text).wrap()));
             });
         });
     }
@@ -41,12 +39,8 @@ pub fn show(ui: &mut Ui, notices: &Notices, actions: &mut Actions) {
 
 fn details(ui: &mut Ui, lines: &[String]) {
     ui.set_width(720.0);
-    ScrollArea::vertical().max_height(320.0).show_rows(
-        ui,
-        ui.text_style_height(&egui::TextStyle::Body),
-        lines.len(),
-        |ui, rows| {
-            lines[rows].iter().for_each(|line| drop(ui.add(Label::new(line).truncate())));
-        },
-    );
+    let line_height = ui.text_style_height(&egui::TextStyle::Body);
+    ScrollArea::vertical().max_height(320.0).show_rows(ui, line_height, lines.len(), |ui, rows| {
+        lines[rows].iter().for_each(|line| drop(ui.add(Label::new(line).truncate())));
+    });
 }

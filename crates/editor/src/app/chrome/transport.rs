@@ -36,19 +36,15 @@ pub fn show(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done:
                 _ => label(Command::Export, Some(document)),
             };
             let export = widgets::primary_button(ui, &label, can_run(Command::Export, Some(document), shell));
-            actions.extend(
-                export
-                    .on_hover_text(Command::Export.key_text(ui.ctx()).unwrap_or_default())
-                    .clicked()
-                    .then_some(Command::Export.into()),
-            );
+            if export.on_hover_text(Command::Export.key_text(ui.ctx()).unwrap_or_default()).clicked() {
+                actions.push(Command::Export.into());
+            }
             ui.add_space(theme::GAP);
             work(ui, document, shell, opening_share_done, actions);
-            match screen.time_selection() {
-                Some(region) => selection_fields::show(ui, region, &screen, actions),
-                None => drop(
-                    ui.add(Label::new(document.view().tally().unwrap_or_else(|| segment_tally(document))).truncate()),
-                ),
+            if let Some(region) = screen.time_selection() {
+                selection_fields::show(ui, region, &screen, actions);
+            } else {
+                ui.add(Label::new(document.view().tally().unwrap_or_else(|| segment_tally(document))).truncate());
             }
         });
     });
@@ -70,10 +66,11 @@ fn segment_tally(document: &Document) -> String {
 
 /// The switch between the recording, the sound alone and the background, and how much is taken out.
 fn isolation(ui: &mut Ui, PlayOptions { wanted, mut reduction_db, .. }: PlayOptions, actions: &mut Actions) {
-    let name = |wanted| Wanted::label(wanted).to_owned();
-    let choice = ui.scope(|ui| widgets::choice(ui, "What is heard", 112.0, wanted, Wanted::ALL_AND_NONE, name));
+    let mut chosen = wanted;
+    let choice =
+        ui.scope(|ui| widgets::choice(ui, "What is heard", 112.0, &mut chosen, Wanted::ALL_AND_NONE, Wanted::label));
     choice.response.on_hover_text(Command::NextIsolation.tooltip(ui.ctx()));
-    actions.extend(choice.inner.map(|wanted| Action::SetIsolation(wanted, reduction_db)));
+    actions.extend(choice.inner.then_some(Action::SetIsolation(chosen, reduction_db)));
     if wanted.is_some() {
         let slider = Slider::new(&mut reduction_db, REDUCTION.range).step_by(1.0);
         let rail = widgets::parameter_rail(ui, slider, 56.0, &REDUCTION);
@@ -85,13 +82,8 @@ fn isolation(ui: &mut Ui, PlayOptions { wanted, mut reduction_db, .. }: PlayOpti
 fn playing(ui: &mut Ui, document: &Document, screen: &Screen, shell: &Shell, actions: &mut Actions) {
     let playhead_secs = screen.playback.playhead_secs;
     let options = shell.listening.options();
-    widgets::command_icon(
-        ui,
-        if playhead_secs.is_some() { ICON_STOP } else { ICON_PLAY_ARROW },
-        Command::PlayOrStop,
-        playhead_secs.is_some(),
-        actions,
-    );
+    let icon = if playhead_secs.is_some() { ICON_STOP } else { ICON_PLAY_ARROW };
+    widgets::command_icon(ui, icon, Command::PlayOrStop, playhead_secs.is_some(), actions);
     widgets::command_icon(ui, ICON_REPEAT, Command::ToggleLoop, shell.listening.player().is_looping(), actions);
     ui.add_enabled_ui(can_run(Command::ToggleBand, Some(document), shell), |ui| {
         widgets::command_icon(ui, ICON_EXPAND, Command::ToggleBand, options.only_band, actions);
@@ -106,7 +98,10 @@ fn playing(ui: &mut Ui, document: &Document, screen: &Screen, shell: &Shell, act
     }
     let speed_label =
         |speed: f64| if speed < 0.7 { format!("1/{} ×", (1.0 / speed).round()) } else { format!("{speed} ×") };
-    actions.extend(widgets::choice(ui, "Speed", 68.0, options.speed, SPEEDS, speed_label).map(Action::SetSpeed));
+    let mut speed = options.speed;
+    if widgets::choice(ui, "Speed", 68.0, &mut speed, SPEEDS, speed_label) {
+        actions.push(Action::SetSpeed(speed));
+    }
     ui.add_space(theme::GAP);
     if let Some(cause) = shell.listening.silence_cause() {
         ui.label(widgets::icon(ICON_VOLUME_OFF).color(theme::colours().warning));
@@ -149,10 +144,8 @@ fn work(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done: Opt
         actions.extend(ui.button("Resume").clicked().then_some(Action::Resume));
     } else if detector.share_analysed() < 1.0 {
         actions.extend(ui.button("Resume").clicked().then_some(Action::Resume));
-        ui.label(
-            RichText::new(format!("Analysed {:.0}%", (100.0 * detector.share_analysed()).floor()))
-                .color(theme::colours().warning),
-        );
+        let percent = (100.0 * detector.share_analysed()).floor();
+        ui.colored_label(theme::colours().warning, format!("Analysed {percent:.0}%"));
     } else {
         return;
     }

@@ -19,11 +19,9 @@ pub fn show(ui: &mut Ui, comparisons: &Comparisons, fitting: &Fitting, screen: &
     match (fitting.share_done(), fitting.result()) {
         (Some(share_done), _) => {
             widgets::row(ui, "Fitting", "Each band that is tried takes an analysis of its own.", |ui| {
-                actions.extend(
-                    widgets::named(ui.button("Cancel"), "Cancel the fit")
-                        .clicked()
-                        .then_some(EventsAction::ForgetFit.into()),
-                );
+                if widgets::named(ui.button("Cancel"), "Cancel the fit").clicked() {
+                    actions.push(EventsAction::ForgetFit.into());
+                }
                 widgets::progress_bar(ui, "Fitting", share_done, 110.0);
             });
         }
@@ -79,14 +77,10 @@ fn reference(ui: &mut Ui, reference: Option<&Reference>, actions: &mut Actions) 
     };
     ui.horizontal(|ui| {
         widgets::trailing(ui, |ui| {
-            actions.extend(
-                widgets::named(ui.button("Remove"), "Remove the reference")
-                    .clicked()
-                    .then_some(EventsAction::RemoveReference.into()),
-            );
-            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                ui.add(Label::new(text::file_name(&reference.path)).truncate())
-            });
+            if widgets::named(ui.button("Remove"), "Remove the reference").clicked() {
+                actions.push(EventsAction::RemoveReference.into());
+            }
+            widgets::leading(ui, |ui| ui.add(Label::new(text::file_name(&reference.path)).truncate()));
         });
     });
     let score = reference.target.comparison.score;

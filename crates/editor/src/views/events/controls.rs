@@ -39,40 +39,29 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
 fn presets(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let chosen = screen.detector.preset();
     let saved = screen.detector.saved_presets();
-    let DetectorParams { threshold, kernel_secs, .. } = &chosen.params;
+    let DetectorParams { threshold, kernel_secs, .. } = chosen.params;
     // The sliders show their own changes; the star is for those that are out of sight.
-    let is_changed = chosen.params
-        != DetectorParams {
-            threshold: *threshold,
-            kernel_secs: *kernel_secs,
-            ..screen.detector.settings().params.clone()
-        };
-    widgets::list(
-        ui,
-        "Choice of preset",
-        ui.available_width(),
-        chosen.label() + if is_changed { "*" } else { "" },
-        |ui| {
-            if widgets::option(ui, false, "Choose for me").on_hover_text(AUTO_SUMMARY).clicked() {
-                actions.push(Action::ChoosePreset);
-            }
-            for preset in PRESETS.iter().chain(saved) {
-                if widgets::option(ui, preset.name == chosen.name, preset.label())
-                    .on_hover_text(&preset.summary)
-                    .clicked()
-                {
-                    actions.push(Action::UsePreset(preset.clone()));
-                }
-            }
-            widgets::menu_separator(ui);
-            actions.extend(widgets::option(ui, false, SAVE_PRESET.label()).clicked().then_some(SAVE_PRESET.into()));
-            if saved.iter().any(|preset| preset.name == chosen.name)
-                && widgets::option(ui, false, "Delete this preset…").clicked()
+    let is_changed =
+        chosen.params != DetectorParams { threshold, kernel_secs, ..screen.detector.settings().params.clone() };
+    let shown = chosen.label() + if is_changed { "*" } else { "" };
+    widgets::list(ui, "Choice of preset", ui.available_width(), shown, |ui| {
+        if widgets::option(ui, false, "Choose for me").on_hover_text(AUTO_SUMMARY).clicked() {
+            actions.push(Action::ChoosePreset);
+        }
+        for preset in PRESETS.iter().chain(saved) {
+            if widgets::option(ui, preset.name == chosen.name, preset.label()).on_hover_text(&preset.summary).clicked()
             {
-                actions.push(Action::AskToDeletePreset(chosen.name.clone()));
+                actions.push(Action::UsePreset(preset.clone()));
             }
-        },
-    );
+        }
+        widgets::menu_separator(ui);
+        actions.extend(widgets::option(ui, false, SAVE_PRESET.label()).clicked().then_some(SAVE_PRESET.into()));
+        if saved.iter().any(|preset| preset.name == chosen.name)
+            && widgets::option(ui, false, "Delete this preset…").clicked()
+        {
+            actions.push(Action::AskToDeletePreset(chosen.name.clone()));
+        }
+    });
 }
 
 /// What `auto` heard, and the likeliest other preset, one click away.
@@ -89,7 +78,7 @@ fn auto_choice(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
             if ui.add(Button::new(text).frame_when_inactive(false)).on_hover_text(&other.summary).clicked() {
                 actions.push(Action::UsePreset(other.clone()));
             }
-            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+            widgets::leading(ui, |ui| {
                 let heard = if choice.has_overlaps {
                     "Sounds may overlap here".to_owned()
                 } else {

@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use earmark_core::base::Span;
 use earmark_core::detect::Curve;
-use egui::{Ui, UiBuilder};
-use egui_plot::{HLine, Line, LineStyle, Plot, PlotBounds};
+use egui::Ui;
+use egui_plot::{HLine, Line, LineStyle, PlotBounds};
 
 use super::threshold_line::{self, LABELS_APART};
 use crate::action::{Action, Actions};
@@ -44,9 +44,8 @@ pub fn show(
 
     let line = threshold_line::line(ui, drawn(threshold));
     // The plot's x is in points, since a day in seconds would cost its fill the precision of close zooms.
-    let plot = widgets::bare_plot(Plot::new("curve"), lane.rect);
-    plot.show(&mut ui.new_child(UiBuilder::new().max_rect(lane.rect)), |plot| {
-        plot.set_plot_bounds(PlotBounds::from_min_max([lane.time.x.min.into(), 0.0], [lane.time.x.max.into(), top]));
+    let bounds = PlotBounds::from_min_max([lane.time.x.min.into(), 0.0], [lane.time.x.max.into(), top]);
+    widgets::bare_plot(ui, "curve", lane.rect, bounds, |plot| {
         if let Some(edge_evidence) = edge_evidence {
             let evidence = |columns: Range<usize>| {
                 let sampled = columns.clone().step_by(columns.len().div_ceil(MAX_REACHES_READ));
@@ -75,19 +74,13 @@ pub fn show(
     lane.respond(ui, "Change curve", screen, actions);
     let line_y = y_from_value(threshold);
     let unit = scale.unit;
-    if let Some(share) = threshold_line::grip(
-        ui,
-        lane,
-        line_y,
-        [if is_linear { "Level" } else { "Change" }, &format!("{threshold:.1} {unit}")],
-    ) {
+    let name = if is_linear { "Level" } else { "Change" };
+    if let Some(share) = threshold_line::grip(ui, lane, line_y, name, &format!("{threshold:.1} {unit}")) {
         let height = if is_linear { share * top } else { (share * top).exp_m1() };
-        let is_current_scale = (params.detector, params.rule)
-            == (screen.detector.settings().params.detector, screen.detector.settings().params.rule);
-        actions.extend(
-            is_current_scale
-                .then(|| Action::SetThreshold(curve.threshold_from_height(params.rule, height.min(highest)))),
-        );
+        let wanted = &screen.detector.settings().params;
+        if params.detector == wanted.detector && params.rule == wanted.rule {
+            actions.push(Action::SetThreshold(curve.threshold_from_height(params.rule, height.min(highest))));
+        }
     }
 
     let mut taken = vec![line_y, lane.rect.top()];

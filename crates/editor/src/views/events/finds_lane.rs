@@ -1,7 +1,7 @@
 //! The curve of a search: the score of each find over its time, and the threshold.
 
-use egui::{Ui, UiBuilder};
-use egui_plot::{Plot, PlotBounds};
+use egui::Ui;
+use egui_plot::PlotBounds;
 
 use super::search_panel::set_threshold;
 use super::threshold_line::{self, LABELS_APART};
@@ -18,20 +18,14 @@ pub fn show(ui: &mut Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actio
     let threshold = screen.review.marked().find_threshold();
     segment_lane::paint_well(&lane.painter(ui), lane, bars);
     let line = threshold_line::line(ui, threshold);
-    widgets::bare_plot(Plot::new("scores"), lane.rect).show(
-        &mut ui.new_child(UiBuilder::new().max_rect(lane.rect)),
-        |plot| {
-            plot.set_plot_bounds(PlotBounds::from_min_max(
-                [lane.time.x.min.into(), 0.0],
-                [lane.time.x.max.into(), TOP],
-            ));
-            plot.line(threshold_line::curve("Score", points(lane, screen)).allow_band(false));
-            plot.hline(line);
-        },
-    );
+    let bounds = PlotBounds::from_min_max([lane.time.x.min.into(), 0.0], [lane.time.x.max.into(), TOP]);
+    widgets::bare_plot(ui, "scores", lane.rect, bounds, |plot| {
+        plot.line(threshold_line::curve("Score", points(lane, screen)).allow_band(false));
+        plot.hline(line);
+    });
     lane.respond(ui, "Scores of the finds", screen, actions);
     let y_from_score = |score: f64| lane.rect.bottom() - (score / TOP) as f32 * lane.rect.height();
-    let dragged = threshold_line::grip(ui, lane, y_from_score(threshold), ["Score", &format!("{threshold:.2}")]);
+    let dragged = threshold_line::grip(ui, lane, y_from_score(threshold), "Score", &format!("{threshold:.2}"));
     actions.extend(dragged.map(|share| set_threshold(screen, share * TOP)));
     if y_from_score(0.0) - y_from_score(threshold) > LABELS_APART {
         lane.label_scale(ui, y_from_score(0.0), "0", theme::colours().text_weak);

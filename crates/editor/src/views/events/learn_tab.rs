@@ -3,8 +3,8 @@
 use earmark_core::base::text;
 use earmark_core::detect::Step;
 use earmark_core::evaluate::Slider;
-use egui::{Align2, CursorIcon, Rect, RichText, Sense, Ui, UiBuilder, WidgetInfo, pos2, vec2};
-use egui_plot::{Line, Plot, PlotBounds, Points, VLine};
+use egui::{Align2, CursorIcon, Rect, RichText, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui_plot::{Line, PlotBounds, Points, VLine};
 
 use super::commands::{EXPORT_CURVE, EXPORT_FIGURE, EventsAction};
 use super::learning::Learning;
@@ -25,9 +25,10 @@ pub fn show(ui: &mut Ui, learning: &Learning, screen: &Screen, actions: &mut Act
     widgets::section(ui, "Middle steps");
     widgets::note(ui, detector.summary);
     let steps = [None].into_iter().chain(detector.steps.iter().copied().map(Some));
-    let picked =
-        widgets::segmented(ui, learning.step(screen), steps, |step| step.map_or("None", Step::label).to_owned());
-    actions.extend(picked.map(|step| EventsAction::ShowStep(step).into()));
+    let mut step = learning.step(screen);
+    if widgets::segmented(ui, &mut step, steps, |step| step.map_or("None", Step::label)) {
+        actions.push(EventsAction::ShowStep(step).into());
+    }
     if let Some(step) = learning.step(screen) {
         widgets::note(ui, step.help());
     }
@@ -67,7 +68,7 @@ fn sweep(ui: &mut Ui, learning: &Learning, screen: &Screen, slider: Slider, acti
     let Some(counts) = sweep.result_if(|(_, swept)| swept.detector == params.detector && swept.rule == params.rule)
     else {
         let why = if is_complete { "Counting…" } else { "Waiting for the analysis" };
-        ui.painter().text(rect.center(), Align2::CENTER_CENTER, why, theme::small_font(), theme::colours().text_weak);
+        widgets::paint_small(ui.painter(), rect.center(), Align2::CENTER_CENTER, why, theme::colours().text_weak);
         return;
     };
     let axes = Axes::around(rect, counts, screen.review.marked().automatic().detections.len());
@@ -77,13 +78,8 @@ fn sweep(ui: &mut Ui, learning: &Learning, screen: &Screen, slider: Slider, acti
 
     ui.set_opacity(opacity);
     if let Some(share) = share_done {
-        ui.painter().text(
-            rect.center(),
-            Align2::CENTER_CENTER,
-            format!("Counting… {:.0}%", 100.0 * share),
-            theme::small_font(),
-            theme::colours().text_strong,
-        );
+        let told = format!("Counting… {:.0}%", 100.0 * share);
+        widgets::paint_small(ui.painter(), rect.center(), Align2::CENTER_CENTER, told, theme::colours().text_strong);
     }
 
     let response = ui
@@ -125,40 +121,26 @@ impl Axes {
 
     fn draw(&self, ui: &mut Ui, counts: &[[f64; 2]], present: [f64; 2], name: &str, unit: &str) {
         let place = |[setting, count]: [f64; 2]| [self.x_from_setting(setting).into(), count.ln_1p()];
-        let (bottom, top) = (-0.08 * self.most.ln_1p(), 1.1 * self.most.ln_1p());
-        let plot = widgets::bare_plot(Plot::new(name), self.rect);
-        plot.show(&mut ui.new_child(UiBuilder::new().max_rect(self.rect)), |plot| {
-            plot.set_plot_bounds(PlotBounds::from_min_max(
-                [self.rect.left().into(), bottom],
-                [self.rect.right().into(), top],
-            ));
-            plot.line(
-                Line::new("Count", counts.iter().copied().map(place).collect::<Vec<_>>())
-                    .color(theme::colours().text)
-                    .width(1.5)
-                    .allow_hover(false),
-            );
-            plot.vline(
-                VLine::new("Setting", place(present)[0])
-                    .color(theme::colours().accent.gamma_multiply(0.5))
-                    .allow_hover(false),
-            );
-            plot.points(
-                Points::new("Present", place(present)).color(theme::colours().accent).radius(3.5).allow_hover(false),
-            );
+        let bottom = -0.08 * self.most.ln_1p();
+        let top = 1.1 * self.most.ln_1p();
+        let colours = theme::colours();
+        let bounds = PlotBounds::from_min_max([self.rect.left().into(), bottom], [self.rect.right().into(), top]);
+        widgets::bare_plot(ui, name, self.rect, bounds, |plot| {
+            let points = Vec::from_iter(counts.iter().copied().map(place));
+            plot.line(Line::new("Count", points).color(colours.text).width(1.5).allow_hover(false));
+            let faint = colours.accent.gamma_multiply(0.5);
+            plot.vline(VLine::new("Setting", place(present)[0]).color(faint).allow_hover(false));
+            plot.points(Points::new("Present", place(present)).color(colours.accent).radius(3.5).allow_hover(false));
         });
-        let label = |at, anchor, text: String, colour| ui.painter().text(at, anchor, text, theme::small_font(), colour);
+
         let mut taken: Vec<f32> = Vec::new();
-        for (count, colour) in [
-            (present[1], theme::colours().accent),
-            (self.most, theme::colours().text_weak),
-            (0.0, theme::colours().text_weak),
-        ] {
+        for (count, colour) in [(present[1], colours.accent), (self.most, colours.text_weak), (0.0, colours.text_weak)]
+        {
             let y = egui::remap(count.ln_1p() as f32, bottom as f32..=top as f32, self.rect.bottom()..=self.rect.top());
             if taken.iter().all(|other| (other - y).abs() > 12.0) {
                 taken.push(y);
                 let text = if count < 10_000.0 { count.to_string() } else { format!("{:.0}k", count / 1000.0) };
-                label(pos2(self.rect.left() - 6.0, y), Align2::RIGHT_CENTER, text, colour);
+                widgets::paint_small(ui.painter(), pos2(self.rect.left() - 6.0, y), Align2::RIGHT_CENTER, text, colour);
             }
         }
         let mut taken: Vec<f32> = Vec::new();
@@ -167,12 +149,9 @@ impl Axes {
             let x = self.x_from_setting(setting);
             if x < self.rect.right() - 14.0 && taken.iter().all(|other| (other - x).abs() > 1.4 * LABELS_APART) {
                 taken.push(x);
-                label(
-                    pos2(x, self.rect.bottom() + 2.0),
-                    Align2::CENTER_TOP,
-                    format!("{} {unit}", text::number(setting)),
-                    theme::colours().text_weak,
-                );
+                let at = pos2(x, self.rect.bottom() + 2.0);
+                let text = format!("{} {unit}", text::number(setting));
+                widgets::paint_small(ui.painter(), at, Align2::CENTER_TOP, text, colours.text_weak);
             }
         }
     }

@@ -35,8 +35,8 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         .and_then(|top| NonZeroUsize::new(top as usize));
     widgets::padding_rows(ui, &mut params);
     widgets::section(ui, "Analysis");
-    params.window_secs = time_choice(ui, &WINDOW, params.window_secs, &WINDOWS_MS);
-    params.hop_secs = time_choice(ui, &HOP, params.hop_secs, &HOPS_MS);
+    time_choice(ui, &WINDOW, &mut params.window_secs, &WINDOWS_MS);
+    time_choice(ui, &HOP, &mut params.hop_secs, &HOPS_MS);
     params.band = band(ui, screen, actions);
     actions.extend((params != screen.detector.settings().params).then_some(Action::SetParams(params)));
     left_out(ui, screen, actions);
@@ -52,10 +52,11 @@ fn detector(ui: &mut Ui, params: &mut DetectorParams) {
         widgets::section(ui, &format!("{} detector", detector.label));
     }
     if detector.uses_rule() {
-        let rule = widgets::row(ui, "Threshold rule", Rule::HELP, |ui| {
-            widgets::choice(ui, "Choice of rule", FIELD_WIDTH, params.rule, Rule::ALL, |rule| rule.label().to_owned())
+        let mut rule = params.rule;
+        widgets::row(ui, "Threshold rule", Rule::HELP, |ui| {
+            widgets::choice(ui, "Choice of rule", FIELD_WIDTH, &mut rule, Rule::ALL, Rule::label)
         });
-        *params = params.clone().with_detector(detector, rule.unwrap_or(params.rule));
+        *params = params.clone().with_detector(detector, rule);
     }
     for setting in detector.own_settings {
         let value = match &setting.values {
@@ -65,11 +66,11 @@ fn detector(ui: &mut Ui, params: &mut DetectorParams) {
             }
             Values::OneOf { label, help, names } => {
                 let name = format!("Choice of {}", label.to_lowercase());
-                let chosen = params.own.number(setting) as usize;
-                let picked = widgets::row(ui, label, help, |ui| {
-                    widgets::choice(ui, &name, FIELD_WIDTH, chosen, 0..names.len(), |index| names[index].to_owned())
+                let mut chosen = params.own.number(setting) as usize;
+                widgets::row(ui, label, help, |ui| {
+                    widgets::choice(ui, &name, FIELD_WIDTH, &mut chosen, 0..names.len(), |index| names[index])
                 });
-                Some(picked.unwrap_or(chosen) as f64)
+                Some(chosen as f64)
             }
         };
         params.own = params.own.clone().with(setting, value);
@@ -77,22 +78,19 @@ fn detector(ui: &mut Ui, params: &mut DetectorParams) {
 }
 
 /// A list of times. It is not a slider, since each value takes an analysis of its own.
-fn time_choice(ui: &mut Ui, parameter: &Parameter, secs: f64, options_ms: &[f64]) -> f64 {
+fn time_choice(ui: &mut Ui, parameter: &Parameter, secs: &mut f64, options_ms: &[f64]) {
     let name = format!("Choice of {}", parameter.label.to_lowercase());
     let label = |secs: f64| format!("{} ms", text::number(secs * 1e3));
     let choose =
         |ui: &mut Ui| widgets::choice(ui, &name, FIELD_WIDTH, secs, options_ms.iter().map(|ms| ms / 1e3), label);
-    widgets::row(ui, parameter.label, parameter.help, choose).unwrap_or(secs)
+    widgets::row(ui, parameter.label, parameter.help, choose);
 }
 
 fn tool_button(ui: &mut Ui, screen: &Screen, tool: Tool, command: Command, actions: &mut Actions) {
     let button = ui.add(Button::selectable(screen.timeline.tool() == Some(tool), "Drag…").frame_when_inactive(true));
-    actions.extend(
-        widgets::named(button, command.label())
-            .on_hover_text(command.tooltip(ui.ctx()))
-            .clicked()
-            .then_some(command.into()),
-    );
+    if widgets::named(button, command.label()).on_hover_text(command.tooltip(ui.ctx())).clicked() {
+        actions.push(command.into());
+    }
 }
 
 fn band(ui: &mut Ui, screen: &Screen, actions: &mut Actions) -> Band {

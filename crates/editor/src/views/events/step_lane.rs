@@ -27,7 +27,7 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, learning: &Learning, step: Ste
     actions.extend((pixels != learning.step_pixels()).then(|| EventsAction::ResizeStep(pixels).into()));
     let mut title = step.label().to_owned();
     if let Some(shown) = learning.step_texture(step) {
-        lane.paint_texture(&painter, &shown.texture, shown.span, lane.rect.y_range());
+        lane.paint_picture(&painter, &shown.texture, shown.span, lane.rect.y_range());
         title.extend(shown.remark.iter().map(|remark| format!(", {remark}")));
     }
     title.extend(learning.step_share_done().map(|share| format!(" … {:.0}%", 100.0 * share)));

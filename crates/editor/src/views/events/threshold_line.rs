@@ -1,26 +1,21 @@
 //! The threshold as a line across a curve's lane, which can be dragged.
 
-use egui::{CursorIcon, Id, Rangef, Rect, Sense, Ui, WidgetInfo};
+use egui::{CursorIcon, Rangef, Rect, Ui};
 use egui_plot::{HLine, Line};
 
-use crate::lanes::Lane;
+use crate::lanes::{self, Lane};
 use crate::theme;
 
 const GRIP_POINTS: f32 = 6.0;
 /// The least distance between two labels of the scale.
 pub const LABELS_APART: f32 = 19.0;
-
-fn grip_id(ui: &Ui) -> Id {
-    ui.scope_id().with("threshold line")
-}
+const NAME: &str = "Threshold line";
 
 /// The line at the plot's `height`. It is thicker under the pointer.
 pub fn line(ui: &Ui, height: f64) -> HLine {
-    let is_held = ui.ctx().read_response(grip_id(ui)).is_some_and(|grip| grip.hovered() || grip.dragged());
-    HLine::new("Threshold line", height)
-        .color(theme::colours().accent)
-        .width(if is_held { 2.5 } else { 1.5 })
-        .allow_hover(false)
+    let grip = ui.ctx().read_response(ui.scope_id().with(NAME));
+    let is_held = grip.is_some_and(|grip| grip.hovered() || grip.dragged());
+    HLine::new(NAME, height).color(theme::colours().accent).width(if is_held { 2.5 } else { 1.5 }).allow_hover(false)
 }
 
 /// The filled curve that the threshold is set against.
@@ -30,10 +25,9 @@ pub fn curve(name: &str, points: Vec<[f64; 2]>) -> Line<'static> {
 
 /// Labels the line at `y` with `value`, and the lane with `name`. While the line is dragged, gives where to, as a share
 /// of the lane's height.
-pub fn grip(ui: &Ui, lane: Lane, y: f32, [name, value]: [&str; 2]) -> Option<f64> {
+pub fn grip(ui: &Ui, lane: Lane, y: f32, name: &str, value: &str) -> Option<f64> {
     let rect = Rect::from_x_y_ranges(lane.gutter().left()..=lane.rect.right(), Rangef::point(y).expand(GRIP_POINTS));
-    let grip = ui.interact(rect, grip_id(ui), Sense::DRAG).on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
-    grip.widget_info(|| WidgetInfo::labeled(egui::Role::Splitter, true, "Threshold line"));
+    let grip = lanes::grip(ui, rect, NAME, CursorIcon::ResizeVertical);
     lane.label_scale(ui, y, value, theme::colours().accent);
     if y - lane.rect.top() > LABELS_APART {
         lane.label_scale(ui, lane.rect.top(), name, theme::colours().text);

@@ -24,7 +24,7 @@ pub(super) fn show(ui: &mut Ui, identify: &Identify, screen: &Screen, actions: &
     let lanes = Lanes::show(ui, screen, &extra, actions);
     let original = lanes.second_picture;
     if let Some(lane) = original {
-        show_original(ui, [lanes.spectrogram, lane], identify, screen, actions);
+        show_original(ui, lanes.spectrogram, lane, identify, screen, actions);
     }
     lanes.finish(ui, screen);
     // It is a picture too, and so needs the dark theme's playhead.
@@ -35,7 +35,8 @@ pub(super) fn show(ui: &mut Ui, identify: &Identify, screen: &Screen, actions: &
 
 fn show_original(
     ui: &mut Ui,
-    [broadcast, lane]: [Lane; 2],
+    broadcast: Lane,
+    lane: Lane,
     identify: &Identify,
     screen: &Screen,
     actions: &mut Actions,
@@ -68,7 +69,7 @@ fn show_original(
     {
         let [top, bottom] =
             [picture.canvas.axis.high_hz, picture.canvas.axis.low_hz].map(|hz| y_from_hz(lane, axis, hz));
-        in_track_time.paint_picture(&painter, picture, Rangef::new(top, bottom));
+        in_track_time.paint_picture(&painter, &picture.texture, picture.span, Rangef::new(top, bottom));
     }
     frequency_ruler::paint(ui, lane, axis);
     paint_pairs(ui, [broadcast, in_track_time], identify, screen, track_match);

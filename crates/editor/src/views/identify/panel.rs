@@ -4,7 +4,7 @@ use std::path::Path;
 
 use earmark_core::base::{Error, text};
 use earmark_core::identify::{FingerprintMethod, MIN_CONFIDENCE, SHORTEST_PLAY, Track};
-use egui::{Align, Label, Layout, RichText, TextEdit, Ui, UiBuilder, vec2};
+use egui::{Align, Label, Layout, TextEdit, Ui, UiBuilder, vec2};
 use egui_material_icons::icons::ICON_CLOSE;
 use strum::{EnumIter, IntoEnumIterator};
 
@@ -30,8 +30,7 @@ pub enum Page {
 pub(super) fn show(ui: &mut Ui, identify: &Identify, screen: &Screen, actions: &mut Actions) {
     let mut settings = identify.settings.clone();
     side::head(ui, |ui| {
-        settings.method = side::method(ui, settings.method, FingerprintMethod::ALL, FingerprintMethod::label)
-            .unwrap_or(settings.method);
+        side::method(ui, &mut settings.method, &FingerprintMethod::ALL, FingerprintMethod::label);
         let strictness = &mut settings.strictness;
         for (parameter, value) in
             [(MIN_CONFIDENCE, &mut strictness.least_confidence_percent), (SHORTEST_PLAY, &mut strictness.shortest_secs)]
@@ -97,15 +96,11 @@ fn offer_to_read_tracks(ui: &mut Ui, identify: &Identify, actions: &mut Actions)
     let count = identify.unread_tracks().count();
     if count > 0 && identify.tracks.is_settled() {
         theme::bar_frame(8).show(ui, |ui| {
-            ui.label(
-                RichText::new(format!("This method has not read {}.", text::count(count, "track")))
-                    .color(theme::colours().warning),
-            );
+            let told = format!("This method has not read {}.", text::count(count, "track"));
+            ui.colored_label(theme::colours().warning, told);
             if ui.button("Read them now").clicked() {
-                actions.push(
-                    IdentifyAction::AddTracks(identify.unread_tracks().map(|track| track.path.clone()).collect())
-                        .into(),
-                );
+                let paths = identify.unread_tracks().map(|track| track.path.clone()).collect();
+                actions.push(IdentifyAction::AddTracks(paths).into());
             }
         });
     }
@@ -158,7 +153,7 @@ fn library(ui: &mut Ui, identify: &Identify, actions: &mut Actions) {
             .on_hover_text("Remove from the library");
         actions.extend(remove.clicked().then_some(IdentifyAction::RemoveTrack(track.id).into()));
         ui.weak(text::time(track.duration_secs, 0));
-        ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+        widgets::leading(ui, |ui| {
             ui.add(Label::new(name).truncate().show_tooltip_when_elided(false))
                 .on_hover_text(track.path.to_string_lossy())
         });

@@ -43,12 +43,10 @@ impl Dialog for AlbumDialog {
             }));
         }
         form::captioned(ui, "Files", |ui| {
-            *format =
-                widgets::segmented(ui, *format, ClipFormat::ALL, |format| format.label().to_owned()).unwrap_or(*format);
+            widgets::segmented(ui, format, ClipFormat::ALL, ClipFormat::label);
             ui.add_space(12.0);
-            let label = |is_gapless| if is_gapless { "Gapless" } else { "Trimmed" }.to_owned();
-            album.is_gapless =
-                widgets::segmented(ui, album.is_gapless, [false, true], label).unwrap_or(album.is_gapless);
+            let label = |is_gapless| if is_gapless { "Gapless" } else { "Trimmed" };
+            widgets::segmented(ui, &mut album.is_gapless, [false, true], label);
         });
         let gaps = if album.is_gapless {
             "Each song runs on to the next, so nothing is left out."
@@ -59,13 +57,8 @@ impl Dialog for AlbumDialog {
         fields.push(folder.show_as_parent(ui, actions));
         actions.extend((*album != before).then(|| SongsAction::SetAlbum(album.clone()).into()));
         let count = screen.map_or(0, |screen| ExportScope::Unrejected.count(screen.review));
-        if form::confirmed(
-            ui,
-            &format!("Export {}", text::count(count, "song")),
-            count > 0 && folder.is_given(),
-            &fields,
-            actions,
-        ) {
+        let label = format!("Export {}", text::count(count, "song"));
+        if form::confirmed(ui, &label, count > 0 && folder.is_given(), &fields, actions) {
             actions.push(SongsAction::Export(*format, folder.path()).into());
         }
     }

@@ -26,16 +26,11 @@ pub enum Page {
 pub(super) fn show(ui: &mut Ui, songs: &Songs, screen: &Screen, actions: &mut Actions) {
     let mut settings = songs.settings.clone();
     side::head(ui, |ui| {
-        settings.method =
-            side::method(ui, settings.method, SongsMethod::ALL, SongsMethod::label).unwrap_or(settings.method);
+        side::method(ui, &mut settings.method, &SongsMethod::ALL, SongsMethod::label);
         if settings.method != SongsMethod::Musical {
             let classifier = &mut settings.splitting.classifier;
-            let choose = |ui: &mut Ui| {
-                widgets::segmented(ui, *classifier, Classifier::ALL, |classifier| classifier.label().to_owned())
-            };
-            let chosen = ui.scope(choose);
-            chosen.response.on_hover_text(Classifier::HELP);
-            *classifier = chosen.inner.unwrap_or(*classifier);
+            let row = ui.scope(|ui| widgets::segmented(ui, classifier, Classifier::ALL, Classifier::label));
+            row.response.on_hover_text(Classifier::HELP);
         }
         for (parameter, value) in
             [(SENSITIVITY, &mut settings.splitting.sensitivity), (SHORTEST_SONG, &mut settings.splitting.shortest_secs)]

@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, composer: &Composer, piece: &Piece, actions: &mut Actio
         }
         if selected.is_none() {
             let hint = RichText::new("Drag a block to move and pan it, or click it for its gain.").size(12.0).weak();
-            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| ui.add(Label::new(hint).truncate()));
+            widgets::leading(ui, |ui| ui.add(Label::new(hint).truncate()));
         }
     });
 }

@@ -50,10 +50,9 @@ fn composition_controls(ui: &mut Ui, params: &mut CompositionParams) {
     for (parameter, value) in sliders {
         *value = widgets::parameter_slider(ui, &parameter, *value).map_or(*value, |new| text::rounded(new, 3));
     }
-    let order = |ui: &mut Ui| {
-        widgets::choice(ui, "Choice of order", 110.0, params.order, Order::ALL, |order| order.label().to_owned())
-    };
-    params.order = widgets::row(ui, "Order", Order::HELP, order).unwrap_or(params.order);
+    widgets::row(ui, "Order", Order::HELP, |ui| {
+        widgets::choice(ui, "Choice of order", 110.0, &mut params.order, Order::ALL, Order::label)
+    });
     widgets::row(ui, "Seed", "The same seed gives the same piece.", |ui| {
         widgets::field(ui, DragValue::new(&mut params.seed).speed(0.1), "Seed value");
         if widgets::icon_button(ui, ICON_CASINO, "Another piece", false).on_hover_text("Another piece").clicked() {

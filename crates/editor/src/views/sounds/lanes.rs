@@ -32,7 +32,7 @@ fn map_or_score(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut Act
     let is_score = sounds.page == Page::Compose;
     let caption = if is_score { "Piece" } else { "Map" };
     let at = rect.left_top() - vec2(theme::GAP, 0.0);
-    ui.painter().text(at, Align2::RIGHT_TOP, caption, theme::small_font(), theme::colours().text);
+    widgets::paint_small(ui.painter(), at, Align2::RIGHT_TOP, caption, theme::colours().text);
     ui.painter().rect_filled(rect, 0, theme::colours().well);
     match why_empty(&sounds.atlas, screen) {
         Some(why) => widgets::placeholder(ui, rect, &why),

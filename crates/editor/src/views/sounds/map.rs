@@ -5,10 +5,8 @@ use std::collections::BTreeMap;
 use earmark_core::base::text;
 use earmark_core::project::{SegmentId, Verdict};
 use egui::emath::RectTransform;
-use egui::{
-    Align2, Color32, PointerButton, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, UiBuilder, WidgetInfo, pos2, vec2,
-};
-use egui_plot::{Plot, PlotBounds, Points};
+use egui::{Align2, Color32, PointerButton, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui_plot::{PlotBounds, Points};
 
 use super::atlas::AtlasJob;
 use crate::action::{Action, Actions};
@@ -55,37 +53,20 @@ pub fn show(ui: &mut Ui, rect: Rect, atlas_job: &AtlasJob, screen: &Screen, acti
         && ui.input(|input| input.pointer.delta() != egui::Vec2::ZERO);
     // No padding is played before it, so that the sound answers the pointer at once.
     let padding_secs = [0.0, screen.detector.settings().params.padding_secs()[1]];
-    actions.extend(
-        segment
-            .filter(|_| is_new)
-            .map(|segment| Action::PlaySpan(screen.recording().padded(segment.span, padding_secs))),
-    );
-    actions.extend(
-        segment.filter(|_| response.clicked()).map(|segment| Action::Select(segment.id, widgets::select_mode(ui))),
-    );
-    for at in
-        [pointed, review.selection().current(), screen.playback.playhead_secs.and_then(|secs| review.index_at(secs))]
-            .into_iter()
-            .flatten()
-            .filter_map(place)
-    {
+    if let Some(segment) = segment {
+        actions.extend(is_new.then(|| Action::PlaySpan(screen.recording().padded(segment.span, padding_secs))));
+        actions.extend(response.clicked().then(|| Action::Select(segment.id, widgets::select_mode(ui))));
+    }
+    let heard = screen.playback.playhead_secs.and_then(|secs| review.index_at(secs));
+    for at in [pointed, review.selection().current(), heard].into_iter().flatten().filter_map(place) {
         painter.circle_stroke(at, radius + 4.0, Stroke::new(1.5, colours.text_strong));
     }
     let caption = segment.map(|segment| {
         format!("{}  {}", screen.time_text(segment.span.start_secs, 2), text::isolated(&segment.annotation().title()))
     });
-    let galley = widgets::line(
-        &painter,
-        caption.as_deref().unwrap_or(HINT),
-        theme::small_font(),
-        colours.text_weak,
-        rect.width() - 16.0,
-    );
-    painter.galley(
-        Align2::LEFT_BOTTOM.align_size_within_rect(galley.size(), rect.shrink2(vec2(8.0, 5.0))).min,
-        galley,
-        colours.text_weak,
-    );
+    let caption = caption.as_deref().unwrap_or(HINT);
+    let galley = widgets::line(&painter, caption, theme::small_font(), colours.text_weak, rect.width() - 16.0);
+    widgets::paint_galley(&painter, rect.left_bottom() + vec2(8.0, -5.0), Align2::LEFT_BOTTOM, galley);
 
     let adds = widgets::held_during_drag(&response, |modifiers| modifiers.shift || modifiers.command);
     if response.dragged_by(PointerButton::Primary) {
@@ -115,7 +96,8 @@ fn draw(ui: &mut Ui, rect: Rect, screen: &Screen, dots: &[(usize, Pos2)], radius
     let has_selection = review.selection().count() > 1;
     let cell = |at: Pos2| [at.x - rect.left(), at.y - rect.top()].map(|points| (points / (2.0 * radius)) as usize);
     let [columns, rows] = cell(rect.max).map(|last| last + 1);
-    let (mut taken, mut series) = (vec![[false; 2]; columns * rows], BTreeMap::<(bool, [u8; 4]), Vec<[f64; 2]>>::new());
+    let mut taken = vec![[false; 2]; columns * rows];
+    let mut series = BTreeMap::<(bool, [u8; 4]), Vec<[f64; 2]>>::new();
     for &(index, at) in dots {
         let is_out =
             review.list().position_of(index).is_none() || review.segments()[index].verdict == Some(Verdict::Rejected);
@@ -123,24 +105,16 @@ fn draw(ui: &mut Ui, rect: Rect, screen: &Screen, dots: &[(usize, Pos2)], radius
         let [column, row] = cell(at);
         if !std::mem::replace(&mut taken[row * columns + column][usize::from(is_lit)], true) || dots.len() < 1000 {
             let colour = screen.group_colour(index).unwrap_or(colours.accent);
-            let colour = colours.well.lerp_to_gamma(
-                colour,
-                if is_lit {
-                    1.0
-                } else if is_out {
-                    0.22
-                } else {
-                    0.45
-                },
-            );
+            let unlit_strength = if is_out { 0.22 } else { 0.45 };
+            let colour = colours.well.lerp_to_gamma(colour, if is_lit { 1.0 } else { unlit_strength });
             series.entry((is_lit, colour.to_array())).or_default().push([at.x.into(), (-at.y).into()]);
         }
     }
-    widgets::bare_plot(Plot::new("map"), rect).show(&mut ui.new_child(UiBuilder::new().max_rect(rect)), |plot| {
-        plot.set_plot_bounds(PlotBounds::from_min_max(
-            [rect.left(), -rect.bottom()].map(f64::from),
-            [rect.right(), -rect.top()].map(f64::from),
-        ));
+    let bounds = PlotBounds::from_min_max(
+        [rect.left(), -rect.bottom()].map(f64::from),
+        [rect.right(), -rect.top()].map(f64::from),
+    );
+    widgets::bare_plot(ui, "map", rect, bounds, |plot| {
         for ((_, [red, green, blue, _]), points) in series {
             plot.points(
                 Points::new("", points).radius(radius).color(Color32::from_rgb(red, green, blue)).allow_hover(false),

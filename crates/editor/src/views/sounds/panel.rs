@@ -64,15 +64,11 @@ fn controls(ui: &mut Ui, sounds: &Sounds, actions: &mut Actions) {
             settings.groups = before.groups.xor(Some(kinds.max(1)));
         }
         widgets::trailing(ui, |ui| {
-            let name = |method| {
-                match method {
-                    ClusteringMethod::Likeness => "By similar sound",
-                    ClusteringMethod::KMeans => "By k-means",
-                }
-                .to_owned()
+            let name = |method| match method {
+                ClusteringMethod::Likeness => "By similar sound",
+                ClusteringMethod::KMeans => "By k-means",
             };
-            let method = widgets::choice(ui, "Choice of grouping", 140.0, before.grouping, ClusteringMethod::ALL, name);
-            settings.grouping = method.unwrap_or(before.grouping);
+            widgets::choice(ui, "Choice of grouping", 140.0, &mut settings.grouping, ClusteringMethod::ALL, name);
         });
     });
     ui.add_space(-theme::GAP);

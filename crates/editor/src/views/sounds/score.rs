@@ -149,7 +149,7 @@ fn paint_block(painter: &Painter, shape: Rect, block: &Block, colour: egui::Colo
     if shape.width() > if part.title.is_empty() { 20.0 } else { 30.0 } {
         let title = if part.title.is_empty() { number.to_string() } else { part.title.clone() };
         let galley = widgets::line(painter, &title, theme::small_font(), ink, shape.width() - 6.0);
-        painter.galley(shape.left_center() + vec2(4.0, -galley.size().y / 2.0), galley, ink);
+        widgets::paint_galley(painter, shape.left_center() + vec2(4.0, 0.0), Align2::LEFT_CENTER, galley);
     }
 }
 
@@ -158,13 +158,7 @@ fn paint_scales_and_bed(ui: &Ui, rect: Rect, Axes { time, pan }: Axes, piece: &P
     let colours = theme::colours();
     let bed = Rangef::new(rect.bottom() - FOOT_HEIGHT, rect.bottom() - FOOT_HEIGHT + 10.0);
     for (y, name) in [(pan.min, "Left"), (pan.max, "Right"), (bed.center(), "Bed")] {
-        painter.text(
-            pos2(rect.left() - theme::GAP, y),
-            Align2::RIGHT_CENTER,
-            name,
-            theme::small_font(),
-            colours.text_weak,
-        );
+        widgets::paint_small(painter, pos2(rect.left() - theme::GAP, y), Align2::RIGHT_CENTER, name, colours.text_weak);
     }
     for y in [rect.top(), pan.center()] {
         painter.hline(rect.x_range(), y, Stroke::new(1.0, colours.rule));
@@ -184,12 +178,6 @@ fn paint_scales_and_bed(ui: &Ui, rect: Rect, Axes { time, pan }: Axes, piece: &P
             _ => Align2::CENTER_BOTTOM,
         };
         let secs = text::time(f64::from(share) * time.span.end_secs, u32::from(time.span.end_secs < 20.0));
-        painter.text(
-            rect.shrink(4.0).lerp_inside(vec2(share, 1.0)),
-            align,
-            secs,
-            theme::small_font(),
-            colours.text_weak,
-        );
+        widgets::paint_small(painter, rect.shrink(4.0).lerp_inside(vec2(share, 1.0)), align, secs, colours.text_weak);
     }
 }

@@ -16,16 +16,13 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
     let before = sounds.settings;
     let mut settings = sounds.settings;
     theme::bar_frame(10).show(ui, |ui| {
-        let label = |by: SummaryBy| {
-            match by {
-                SummaryBy::Count => "By count",
-                SummaryBy::Length => "By length",
-                SummaryBy::Excerpt => "One excerpt",
-            }
-            .to_owned()
+        let label = |by: SummaryBy| match by {
+            SummaryBy::Count => "By count",
+            SummaryBy::Length => "By length",
+            SummaryBy::Excerpt => "One excerpt",
         };
         let kinds = [SummaryBy::Count, SummaryBy::Length, SummaryBy::Excerpt];
-        settings.summary_by = widgets::segmented(ui, before.summary_by, kinds, label).unwrap_or(before.summary_by);
+        widgets::segmented(ui, &mut settings.summary_by, kinds, label);
         if before.summary_by == SummaryBy::Count {
             let count = widgets::parameter_slider(ui, &SUMMARY_COUNT, before.summary_count as f64);
             settings.summary_count = count.map_or(before.summary_count, |count| count.round() as usize);

@@ -44,8 +44,7 @@ impl Dialog for GroupDialog {
             let label = |is_all: bool| {
                 if is_all { format!("All {} groups", self.group_count) } else { "This group".to_owned() }
             };
-            *is_of_all_groups =
-                widgets::segmented(ui, *is_of_all_groups, [false, true], label).unwrap_or(*is_of_all_groups);
+            widgets::segmented(ui, is_of_all_groups, [false, true], label);
         }
         let help = "Padded and corrected for drift, so that they line up in any editor.";
         *with_aligned_takes ^= widgets::switch(ui, *with_aligned_takes, "Also each take, synced", help);

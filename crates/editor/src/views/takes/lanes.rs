@@ -91,11 +91,8 @@ fn show_mix(ui: &Ui, lane: Lane, takes: &Takes, screen: &Screen, actions: &mut A
             painter.rect_filled(bar, 3, colours.panel.lerp_to_gamma(colours.kept, if is_heard { 0.55 } else { 0.3 }));
             let galley =
                 widgets::line(&painter, &part.title, theme::small_font(), colours.text_strong, bar.width() - 8.0);
-            painter.with_clip_rect(bar).galley(
-                bar.left_center() + vec2(4.0, -galley.size().y / 2.0),
-                galley,
-                colours.text_strong,
-            );
+            let at = bar.left_center() + vec2(4.0, 0.0);
+            widgets::paint_galley(&painter.with_clip_rect(bar), at, Align2::LEFT_CENTER, galley);
         }
     }
 }
@@ -128,22 +125,14 @@ fn show_take(
     for tile in (first..=last).filter(|_| seen.length_secs() > 0.0) {
         let in_take = Span::new(tile as f64 * tile_secs, (tile + 1) as f64 * tile_secs).within(take.source.span);
         let size = vec2((TILE_POINTS * in_take.length_secs() / tile_secs) as f32, y.span());
-        let texture = (size.x >= 1.0).then(|| {
-            screen.spectrograms.thumbnails().get_exactly(
-                in_take.shifted(file.start_secs),
-                screen.axis(),
-                screen.style.colours,
-                size,
-            )
-        });
-        if let Some(texture) = texture.flatten() {
+        let in_recording = in_take.shifted(file.start_secs);
+        let thumbnails = screen.spectrograms.thumbnails();
+        if size.x >= 1.0
+            && let Some(texture) = thumbnails.get_exactly(in_recording, screen.axis(), screen.style.colours, size)
+        {
             let x = lane.time.x_range(take.clock.group_span(in_take));
-            painter.image(
-                texture,
-                Rect::from_x_y_ranges(x, y),
-                Rect::from_x_y_ranges(0.0..=1.0, 0.0..=1.0),
-                egui::Color32::WHITE,
-            );
+            let whole = Rect::from_x_y_ranges(0.0..=1.0, 0.0..=1.0);
+            painter.image(texture, Rect::from_x_y_ranges(x, y), whole, egui::Color32::WHITE);
         }
     }
     for stretch in &group.stretches {
@@ -158,12 +147,8 @@ fn show_take(
     if is_selected {
         painter.rect_stroke(lane.rect, 0, Stroke::new(1.5, theme::DARK.accent), StrokeKind::Inside);
     }
-    lane.label_scale(
-        ui,
-        lane.rect.center().y,
-        &format!("Take {}", member + 1),
-        if is_selected { colours.accent } else { colours.text },
-    );
+    let ink = if is_selected { colours.accent } else { colours.text };
+    lane.label_scale(ui, lane.rect.center().y, &format!("Take {}", member + 1), ink);
     let told = format!(
         "{name} · {} · from {} · {}",
         quality_text(take.quality),
@@ -180,12 +165,8 @@ fn show_take(
         } else {
             quality_text(stretch.ranking[rank].1)
         };
-        lane.paint_chip(
-            &painter,
-            at + vec2(12.0, 12.0),
-            Align2::LEFT_TOP,
-            format!("Here {} of {}: {why}", rank + 1, stretch.ranking.len()),
-        );
+        let told = format!("Here {} of {}: {why}", rank + 1, stretch.ranking.len());
+        lane.paint_chip(&painter, at + vec2(12.0, 12.0), Align2::LEFT_TOP, told);
     }
 }
 

@@ -20,10 +20,13 @@ const GRAPH_HEIGHT: f32 = 130.0;
 pub(super) fn show(ui: &mut Ui, takes: &Takes, actions: &mut Actions) {
     let mut answers = Vec::new();
     side::head(ui, |ui| {
-        let method = side::method(ui, takes.settings.method, MatchingMethod::ALL, MatchingMethod::label);
-        let label = |hearing: Hearing| <&str>::from(hearing).to_owned();
-        let hearing = widgets::segmented(ui, takes.hearing, Hearing::iter(), label);
-        answers.extend(method.map(TakesAction::UseMethod).into_iter().chain(hearing.map(TakesAction::Hear)));
+        let mut method = takes.settings.method;
+        side::method(ui, &mut method, &MatchingMethod::ALL, MatchingMethod::label);
+        answers.extend((method != takes.settings.method).then_some(TakesAction::UseMethod(method)));
+        let mut hearing = takes.hearing;
+        if widgets::segmented(ui, &mut hearing, Hearing::iter(), <&str>::from) {
+            answers.push(TakesAction::Hear(hearing));
+        }
         ui.add_space(theme::PADDING);
     });
 
@@ -78,16 +81,12 @@ fn graph(ui: &mut Ui, group: &TakeGroup, selected: usize, answers: &mut Vec<Take
         let (fill, ink) =
             if member == selected { (colours.accent, colours.well) } else { (colours.hovered, colours.text_strong) };
         painter.circle_filled(place(member), 10.0, fill);
-        painter.text(place(member), Align2::CENTER_CENTER, member + 1, theme::small_font(), ink);
+        widgets::paint_small(&painter, place(member), Align2::CENTER_CENTER, member + 1, ink);
     }
     let clicked = |at: Pos2| (0..count).find(|&member| place(member).distance(at) <= 12.0);
-    answers.extend(
-        response
-            .interact_pointer_pos()
-            .filter(|_| response.clicked())
-            .and_then(clicked)
-            .map(|member| TakesAction::Select(group.takes[member].source)),
-    );
+    if let Some(member) = response.interact_pointer_pos().filter(|_| response.clicked()).and_then(clicked) {
+        answers.push(TakesAction::Select(group.takes[member].source));
+    }
 }
 
 fn matches(ui: &mut Ui, takes: &Takes, group: &TakeGroup, selected: usize, answers: &mut Vec<TakesAction>) {
@@ -113,7 +112,7 @@ fn matches(ui: &mut Ui, takes: &Takes, group: &TakeGroup, selected: usize, answe
                 } else {
                     format!("{} landmarks", pair.agreement)
                 });
-                ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                widgets::leading(ui, |ui| {
                     ui.add(egui::Label::new(format!("{number}  {}", text::isolated(&name))).truncate())
                 });
             });
@@ -130,11 +129,9 @@ fn groups(ui: &mut Ui, takes: &Takes, alignment: &Alignment, answers: &mut Vec<T
         let facts =
             RichText::new(format!("{}, {}", text::count(group.takes.len(), "take"), text::length(group.length_secs)))
                 .weak();
-        let button = Button::selectable(shown == Some(index), format!("Group {}", index + 1)).right_text(facts);
-        let button = widgets::named(
-            ui.add(button.min_size(vec2(ui.available_width(), theme::ROW))),
-            &format!("Group {}", index + 1),
-        );
+        let name = format!("Group {}", index + 1);
+        let button = Button::selectable(shown == Some(index), &name).right_text(facts);
+        let button = widgets::named(ui.add(button.min_size(vec2(ui.available_width(), theme::ROW))), &name);
         answers.extend(button.clicked().then_some(TakesAction::Select(group.takes[0].source)));
     }
     if !alignment.unmatched.is_empty() {
