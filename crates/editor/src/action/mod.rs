@@ -35,7 +35,7 @@ pub enum Action {
     Command(Command),
     /// Runs the command that has this shortcut in the view on show.
     Shortcut(Shortcut),
-    /// One of a view's own actions, made by [`Action::of_view`].
+    /// One of a view's own actions, made from a [`ViewAction`].
     OfView(Arc<dyn Any + Send + Sync>),
 
     /// Opens recordings or a project. Label files alone are for the recording that is open, if one is.
@@ -118,14 +118,12 @@ pub enum Action {
     /// Imports label files and folders of them as one layer, or shows that layer if they were imported before.
     ImportLabels(Vec<PathBuf>),
     ImportLabelsAgain(LabelImport),
-    /// Takes in what an import has read. The columns are there if the user could choose others.
-    FinishImport(LabelImport, Box<Result<Labels>>, Option<TableColumns>),
+    /// Goes on with label files once they have been read.
+    FinishImport(LabelImport, Box<ImportOutcome>),
     /// Asks which columns to import.
     ChooseColumns(LabelImport, TableColumns),
     /// Adds labels that have been read as a layer with this name.
     AddLayer(String, Box<Labels>),
-    /// Goes on with label files that have the name of a layer, once they have been read.
-    FinishReimport(Box<Reimport>),
     /// Exports clips to a folder.
     ExportClips(ClipSource, ClipOptions, PathBuf),
     /// Exports the labels of the segments with these indices to a folder.
@@ -212,13 +210,19 @@ pub struct LabelImport {
     pub table_hash: Option<String>,
 }
 
-/// Label files that have the name of a layer, and how they compare with it.
+/// What label files hold, and how that compares with the layers that have their name.
 #[derive(Clone, Debug)]
-pub enum Reimport {
+pub enum ImportOutcome {
     /// The layer called `layer` was imported from them. `new_rows` are for audio files that it has none in.
-    Same { import: LabelImport, layer: String, new_rows: Vec<Segment> },
-    /// They hold other rows. Those that the earlier layers have too come with their verdicts.
-    Different { import: LabelImport, labels: Result<Labels>, columns: Option<TableColumns> },
+    Known { layer: String, new_rows: Vec<Segment> },
+    New {
+        /// Rows that a layer of the same name has too come with their verdicts.
+        labels: Result<Labels>,
+        /// The columns to choose among, also if the rows could not be read.
+        columns: Option<TableColumns>,
+        /// Whether other files of the same name were imported before.
+        has_namesakes: bool,
+    },
 }
 
 /// How a click or a key changes the selection.
@@ -245,15 +249,19 @@ impl Action {
         Self::Close(CloseIntent::Open(OpenRequest::of(paths)))
     }
 
-    /// Wraps a view's action. It reaches the view that knows its type, whether or not that view is on show.
-    pub fn of_view(action: impl Any + Send + Sync) -> Self {
-        Self::OfView(Arc::new(action))
-    }
-
     /// The view's action inside, if it has type `T`.
-    pub fn as_view_action<T: Any + Clone>(&self) -> Option<T> {
+    pub fn as_view_action<T: ViewAction>(&self) -> Option<T> {
         let Self::OfView(action) = self else { return None };
         action.downcast_ref::<T>().cloned()
+    }
+}
+
+/// A view's own actions. One reaches the view that knows its type, whether or not that view is on show.
+pub trait ViewAction: Any + Clone + Send + Sync {}
+
+impl<T: ViewAction> From<T> for Action {
+    fn from(action: T) -> Self {
+        Self::OfView(Arc::new(action))
     }
 }
 

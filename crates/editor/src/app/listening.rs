@@ -149,7 +149,7 @@ impl Listening {
         let cursor_secs = screen.timeline.cursor_secs();
         let segment = screen.selected_span().filter(|_| cursor_secs.is_none());
         let onwards = Span::new(cursor_secs.unwrap_or(visible.start_secs), recording.duration_secs());
-        let padded = |span| recording.padded(span, screen.detector.settings().params.padding_secs());
+        let padded = |span| recording.padded(span, screen.padding_secs());
         let span = screen.time_selection().map(|region| region.span).or(segment.map(padded)).unwrap_or(onwards);
         self.play_span(span, screen, view);
         // A segment that fits the viewport stays put, though its padding may not fit.

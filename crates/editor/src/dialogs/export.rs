@@ -17,19 +17,41 @@ use crate::review::ExportScope;
 use crate::session::Screen;
 use crate::widgets;
 
+/// What an [`ExportDialog`] asks for besides the folder.
+pub trait ExportOptions: 'static {
+    fn show(&mut self, _ui: &mut Ui) {}
+
+    /// `folder` is the one that the user chose.
+    fn action(&self, folder: PathBuf) -> Action;
+}
+
 /// An export that needs nothing but a folder.
-pub struct ExportDialog {
+type FolderOnly = fn(PathBuf) -> Action;
+
+impl ExportOptions for FolderOnly {
+    fn action(&self, folder: PathBuf) -> Action {
+        self(folder)
+    }
+}
+
+/// An export that can start as soon as it has a folder.
+pub struct ExportDialog<Options = FolderOnly> {
     title: &'static str,
     description: &'static str,
     folder: FolderField,
-    action: fn(PathBuf) -> Action,
+    options: Options,
     has_own_folder: bool,
 }
 
 impl ExportDialog {
-    /// `action` is given the folder that the user chose.
-    pub fn new(title: &'static str, description: &'static str, folder: &Path, action: fn(PathBuf) -> Action) -> Self {
-        Self { title, description, folder: FolderField::at(folder), action, has_own_folder: false }
+    pub fn new(title: &'static str, description: &'static str, folder: &Path, action: FolderOnly) -> Self {
+        Self::with_options(title, description, folder, action)
+    }
+}
+
+impl<Options> ExportDialog<Options> {
+    pub fn with_options(title: &'static str, description: &'static str, folder: &Path, options: Options) -> Self {
+        Self { title, description, folder: FolderField::at(folder), options, has_own_folder: false }
     }
 
     /// For an export that makes a folder of its own in the one that is chosen.
@@ -38,14 +60,15 @@ impl ExportDialog {
     }
 }
 
-impl Dialog for ExportDialog {
+impl<Options: ExportOptions> Dialog for ExportDialog<Options> {
     fn show(&mut self, ui: &mut Ui, _: Option<&Screen>, actions: &mut Actions) {
         heading(ui, self.title);
         ui.label(self.description);
+        self.options.show(ui);
         let show = if self.has_own_folder { FolderField::show_as_parent } else { FolderField::show_as_destination };
         let field = show(&mut self.folder, ui, actions);
         if confirmed(ui, "Export", self.folder.is_given(), &[field], actions) {
-            actions.push((self.action)(self.folder.path()));
+            actions.push(self.options.action(self.folder.path()));
         }
     }
 

@@ -18,7 +18,7 @@ pub use about::AboutDialog;
 pub use ambience::AmbienceDialog;
 pub use clock::ClockDialog;
 pub use columns::ColumnsDialog;
-pub use export::{ClipsDialog, ExportDialog, LabelsDialog};
+pub use export::{ClipsDialog, ExportDialog, ExportOptions, LabelsDialog};
 pub use files::{ChangedAudioDialog, CloseDialog, MissingAudioDialog, PathDialog, SaveAsDialog};
 pub use folder_field::FolderField;
 pub use modal::{Dialog, show};

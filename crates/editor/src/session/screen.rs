@@ -68,6 +68,11 @@ impl<'a> Screen<'a> {
         segment_with_band(self.review, self.detector, index)
     }
 
+    /// The padding that a segment gets before and after it, when it is played or exported.
+    pub fn padding_secs(&self) -> [f64; 2] {
+        self.detector.settings().params.padding_secs()
+    }
+
     /// The band of a segment that is drawn as a box.
     pub fn box_band_hz(&self, index: usize) -> Option<[f32; 2]> {
         self.segments()[index].box_band_hz(self.review.layer().is_imported())
@@ -76,8 +81,7 @@ impl<'a> Screen<'a> {
     /// The span and the fades, in seconds, that the current segment or the time selection would be exported with.
     pub fn selected_clip(&self) -> Option<(Span, Fades)> {
         let segment = self.review.selected().filter(|_| self.has_segments);
-        let padded = segment
-            .map(|segment| self.recording().padded(segment.span, self.detector.settings().params.padding_secs()));
+        let padded = segment.map(|segment| self.recording().padded(segment.span, self.padding_secs()));
         let span = padded.or(self.time_selection().map(|region| region.span))?;
         let own_secs = segment.and_then(|segment| segment.annotation().fades_secs);
         Some((span, Fades::fitted(own_secs.unwrap_or([self.usual_fade_secs; 2]), span.length_secs())))

@@ -13,7 +13,7 @@ use earmark_core::analysis::Analysis;
 use earmark_core::picture::{FrequencyAxis, Scale};
 use earmark_core::project::ViewState;
 pub use painter::Slot;
-pub use pictures::{Picture, Pictures};
+pub use pictures::Pictures;
 pub use thumbnails::Thumbnails;
 
 /// A band whose lower edge is further up the axis than this share leaves too much of the picture veiled.

@@ -100,11 +100,10 @@ pub fn carry_out(action: Action, target: &mut Target) {
 
         Action::OpenTextFile(path) => importing::import_once(target, vec![path]),
         Action::ImportLabels(paths) => importing::import_once(target, paths),
-        Action::ImportLabelsAgain(import) => importing::import(target, import),
-        Action::FinishImport(import, labels, columns) => importing::finish_import(target, import, *labels, columns),
+        Action::ImportLabelsAgain(import) => importing::import(target, import, Vec::new()),
+        Action::FinishImport(import, outcome) => importing::finish_import(target, import, *outcome),
         Action::ChooseColumns(import, columns) => shell.open_dialog(ColumnsDialog::new(import, columns)),
         Action::AddLayer(name, labels) => drop(importing::add_layer(target, &name, *labels, None)),
-        Action::FinishReimport(reimport) => importing::finish_reimport(target, *reimport),
         Action::ExportClips(source, options, folder) => exporting::write_clips(target, source, options, folder),
         Action::ExportAmbience { within, length_secs, folder } => {
             exporting::write_ambience(target, within, length_secs, folder)

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use earmark_core::base::new_file::{free_folder, free_stem, write_under_free_name};
-use earmark_core::base::{AtPath, Span, text};
+use earmark_core::base::{AtPath, Region, Span, text};
 use earmark_core::export::ambience::Ambience;
 use earmark_core::export::clips::{ClipOptions, Export, NO_NUMBER, write_sounds};
 use earmark_core::labels::{LabelFormat, Labels};
@@ -47,22 +47,17 @@ fn clip_options(shell: &Shell) -> ClipOptions {
     }
 }
 
-/// A function that gives the numbered segments of `source` on a worker, and the padding that they get.
-fn gather(screen: &Screen, source: ClipSource) -> (impl FnOnce() -> Vec<(usize, Segment)> + Send + use<>, [f64; 2]) {
-    let (indices, time_selection, padding_secs) = match source {
-        ClipSource::Segments(indices) => (indices, Vec::new(), screen.detector.settings().params.padding_secs()),
-        ClipSource::TimeSelection(parts) => (Vec::new(), parts, [0.0; 2]),
-    };
-    let segments = screen.gather(indices);
-    (
-        move || {
-            segments()
-                .into_iter()
-                .chain(time_selection.into_iter().map(|part| (NO_NUMBER, Segment::from(part).with_box_marked(false))))
-                .collect()
-        },
-        padding_secs,
-    )
+/// A function that gives the numbered segments of `source` on a worker.
+fn gather(screen: &Screen, source: ClipSource) -> Box<dyn FnOnce() -> Vec<(usize, Segment)> + Send> {
+    let unnumbered = |part: Region| (NO_NUMBER, Segment::from(part).with_box_marked(false));
+    match source {
+        ClipSource::Segments(indices) => Box::new(screen.gather(indices)),
+        ClipSource::TimeSelection(parts) => Box::new(move || parts.into_iter().map(unnumbered).collect()),
+    }
+}
+
+fn padding_secs(screen: &Screen, source: &ClipSource) -> [f64; 2] {
+    if matches!(source, ClipSource::Segments(_)) { screen.padding_secs() } else { [0.0; 2] }
 }
 
 /// Writes the selection as sound files, and puts those on the clipboard. They stay, since a DAW may link to them.
@@ -72,7 +67,8 @@ pub fn copy_selection(Target { document, shell, .. }: &mut Target) {
         Some(_) => ClipSource::TimeSelection(screen.time_selection_parts()),
         None => ClipSource::Segments(screen.review.selection().indices()),
     };
-    let (segments, padding_secs) = gather(&screen, source);
+    let padding_secs = padding_secs(&screen, &source);
+    let segments = gather(&screen, source);
     let recording = Arc::clone(screen.recording());
     let options = clip_options(shell);
     let copy_files = shell.services.copy_files;
@@ -138,17 +134,14 @@ pub fn ask_about_labels(Target { document, shell, .. }: &mut Target) {
     shell.open_dialog(LabelsDialog::new(shell.preferences.label_format, &folder));
 }
 
-pub fn write_clips(
-    Target { document, shell, .. }: &mut Target,
-    source: ClipSource,
-    options: ClipOptions,
-    folder: PathBuf,
-) {
+pub fn write_clips(target: &mut Target, source: ClipSource, options: ClipOptions, folder: PathBuf) {
+    let Target { document, shell, .. } = target;
     shell.preferences.clips = ClipOptions { keeps_metadata: false, ..options.clone() };
     let screen = document.screen(shell);
     let analysis = Arc::clone(screen.detector.analysis());
     let columns = screen.review.layer().columns.clone();
-    let (segments, padding_secs) = gather(&screen, source);
+    let padding_secs = padding_secs(&screen, &source);
+    let segments = gather(&screen, source);
     let style = screen.style;
     shell.files.export(folder, move |folder, progress| {
         let folder = &free_folder(folder, "clips");
@@ -177,12 +170,8 @@ pub fn write_clips(
     });
 }
 
-pub fn write_labels(
-    Target { document, shell, .. }: &mut Target,
-    indices: Vec<usize>,
-    format: LabelFormat,
-    folder: PathBuf,
-) {
+pub fn write_labels(target: &mut Target, indices: Vec<usize>, format: LabelFormat, folder: PathBuf) {
+    let Target { document, shell, .. } = target;
     shell.preferences.label_format = format;
     let screen = document.screen(shell);
     let recording = Arc::clone(screen.recording());

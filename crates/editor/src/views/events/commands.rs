@@ -7,7 +7,7 @@ use earmark_core::project::Segment;
 use egui::Key;
 
 use super::panel::Tab;
-use crate::action::{Action, FilePick, PickKind};
+use crate::action::{FilePick, PickKind, ViewAction};
 use crate::commands::{COMMAND, Command, ContextMenu, Entry, Menu, PLAIN, Scope, Shortcut};
 
 const fn entry(menu: Menu, label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
@@ -69,8 +69,4 @@ pub enum EventsAction {
     ExportLearnt(PathBuf),
 }
 
-impl From<EventsAction> for Action {
-    fn from(action: EventsAction) -> Self {
-        Self::of_view(action)
-    }
-}
+impl ViewAction for EventsAction {}

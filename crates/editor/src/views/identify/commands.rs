@@ -6,7 +6,7 @@ use earmark_core::project::IdentifySettings;
 use egui::Key;
 
 use super::panel::Page;
-use crate::action::{Action, FilePick, PickKind};
+use crate::action::{FilePick, PickKind, ViewAction};
 use crate::commands::{COMMAND, Command, Entry, Menu, PLAIN};
 
 pub const SHOW: Command = Command::ShowView(&Entry::shared(Menu::View, "Identify", &[(COMMAND, Key::Num5)]));
@@ -60,8 +60,4 @@ pub enum IdentifyAction {
     ExportLog(PathBuf),
 }
 
-impl From<IdentifyAction> for Action {
-    fn from(action: IdentifyAction) -> Self {
-        Self::of_view(action)
-    }
-}
+impl ViewAction for IdentifyAction {}

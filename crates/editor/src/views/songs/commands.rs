@@ -7,7 +7,7 @@ use earmark_core::project::{Album, SongsSettings};
 use egui::Key;
 
 use super::panel::Page;
-use crate::action::{Action, FilePick, PickKind};
+use crate::action::{FilePick, PickKind, ViewAction};
 use crate::commands::{COMMAND, Command, Entry, Menu};
 
 pub const SHOW: Command = Command::ShowView(&Entry::shared(Menu::View, "Songs", &[(COMMAND, Key::Num3)]));
@@ -34,8 +34,4 @@ pub enum SongsAction {
     Export(ClipFormat, PathBuf),
 }
 
-impl From<SongsAction> for Action {
-    fn from(action: SongsAction) -> Self {
-        Self::of_view(action)
-    }
-}
+impl ViewAction for SongsAction {}

@@ -10,7 +10,7 @@ use egui::Key;
 
 use super::composer::BlockKey;
 use super::panel::Page;
-use crate::action::Action;
+use crate::action::ViewAction;
 use crate::commands::{COMMAND, Command, ContextMenu, Entry, Menu, PLAIN, Scope, Shortcut};
 
 const fn leading_here(label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
@@ -52,8 +52,4 @@ pub enum SoundsAction {
     ExportPiece(PathBuf, PieceExtras),
 }
 
-impl From<SoundsAction> for Action {
-    fn from(action: SoundsAction) -> Self {
-        Self::of_view(action)
-    }
-}
+impl ViewAction for SoundsAction {}

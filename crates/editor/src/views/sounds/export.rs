@@ -12,10 +12,9 @@ use egui::Ui;
 
 use super::Sounds;
 use super::commands::SoundsAction;
-use crate::action::Actions;
-use crate::dialogs::{Dialog, ExportDialog, FolderField, form};
+use crate::action::Action;
+use crate::dialogs::{ExportDialog, ExportOptions};
 use crate::review::ExportScope;
-use crate::session::Screen;
 use crate::views::view::{View, ViewContext};
 use crate::widgets;
 
@@ -30,33 +29,19 @@ pub fn summary_dialog(folder: &Path) -> ExportDialog {
         .with_own_folder()
 }
 
-pub struct PieceDialog {
-    extras: PieceExtras,
-    folder: FolderField,
+pub fn piece_dialog(folder: &Path) -> ExportDialog<PieceExtras> {
+    let what = "A stereo WAV, and a CSV file of what comes when.";
+    ExportDialog::with_options("Export the piece", what, folder, PieceExtras::default()).with_own_folder()
 }
 
-impl PieceDialog {
-    pub fn new(folder: &Path) -> Self {
-        Self { extras: PieceExtras::default(), folder: FolderField::at(folder) }
-    }
-}
-
-impl Dialog for PieceDialog {
-    fn show(&mut self, ui: &mut Ui, _: Option<&Screen>, actions: &mut Actions) {
-        let Self { extras, folder } = self;
-        form::heading(ui, "Export the piece");
-        ui.label("A stereo WAV, and a CSV file of what comes when.");
-        extras.has_stems ^= widgets::switch(ui, extras.has_stems, "Also stems", STEMS_HELP);
-        extras.has_reaper_project ^=
-            widgets::switch(ui, extras.has_reaper_project, "Also a REAPER project", REAPER_HELP);
-        let field = folder.show_as_parent(ui, actions);
-        if form::confirmed(ui, "Export", folder.is_given(), &[field], actions) {
-            actions.push(SoundsAction::ExportPiece(folder.path(), *extras).into());
-        }
+impl ExportOptions for PieceExtras {
+    fn show(&mut self, ui: &mut Ui) {
+        self.has_stems ^= widgets::switch(ui, self.has_stems, "Also stems", STEMS_HELP);
+        self.has_reaper_project ^= widgets::switch(ui, self.has_reaper_project, "Also a REAPER project", REAPER_HELP);
     }
 
-    fn folder_mut(&mut self) -> Option<&mut FolderField> {
-        Some(&mut self.folder)
+    fn action(&self, folder: PathBuf) -> Action {
+        SoundsAction::ExportPiece(folder, *self).into()
     }
 }
 
@@ -87,7 +72,7 @@ pub(super) fn write_summary(folder: PathBuf, sounds: &Sounds, cx: &mut ViewConte
     let columns = screen.review.layer().columns.clone();
     let style = screen.style;
     let segments = screen.gather(ExportScope::Listed.indices(screen.review).collect());
-    let padding_secs = if excerpt.is_some() { [0.0; 2] } else { screen.detector.settings().params.padding_secs() };
+    let padding_secs = if excerpt.is_some() { [0.0; 2] } else { screen.padding_secs() };
     cx.files.export_file(folder, move |folder, progress| {
         let mut export =
             Export::new(&free_folder(folder, "summary"), ClipOptions::default(), style.of_pictures(), &columns)?;

@@ -52,7 +52,7 @@ pub fn show(ui: &mut Ui, rect: Rect, atlas_job: &AtlasJob, screen: &Screen, acti
     let is_new = std::mem::replace(&mut memory.pointed, segment.map(|segment| segment.id)) != memory.pointed
         && ui.input(|input| input.pointer.delta() != egui::Vec2::ZERO);
     // No padding is played before it, so that the sound answers the pointer at once.
-    let padding_secs = [0.0, screen.detector.settings().params.padding_secs()[1]];
+    let padding_secs = [0.0, screen.padding_secs()[1]];
     if let Some(segment) = segment {
         actions.extend(is_new.then(|| Action::PlaySpan(screen.recording().padded(segment.span, padding_secs))));
         actions.extend(response.clicked().then(|| Action::Select(segment.id, widgets::select_mode(ui))));

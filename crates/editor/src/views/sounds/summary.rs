@@ -42,7 +42,7 @@ pub fn update_summary(
     let sounds = |budget| {
         let mut rejected_rows = Vec::from_iter(atlas_job.with_verdict(Verdict::Rejected, screen).map(|(_, row)| row));
         rejected_rows.sort_unstable();
-        SummaryInput::Sounds { budget, padding_secs: screen.detector.settings().params.padding_secs(), rejected_rows }
+        SummaryInput::Sounds { budget, padding_secs: screen.padding_secs(), rejected_rows }
     };
     // With no segments to choose from, the most typical excerpt is still a summary.
     let input = match (settings.summary_by, atlas.catalogue.sounds.is_empty()) {

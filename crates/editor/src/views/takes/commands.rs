@@ -6,8 +6,8 @@ use earmark_core::takes::{MatchingMethod, TakeSource};
 use egui::Key;
 use strum::{EnumIter, IntoStaticStr};
 
-use super::export::ExportOptions;
-use crate::action::Action;
+use super::export::GroupOptions;
+use crate::action::ViewAction;
 use crate::commands::{ALT, COMMAND, Command, Entry, Menu, PLAIN, Shortcut};
 
 const fn in_play_menu(label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
@@ -83,11 +83,7 @@ pub enum TakesAction {
     /// Rejects the match between the files with these indices.
     RejectMatch([usize; 2]),
     RestoreMatches,
-    Export(PathBuf, ExportOptions),
+    Export(PathBuf, GroupOptions),
 }
 
-impl From<TakesAction> for Action {
-    fn from(action: TakesAction) -> Self {
-        Self::of_view(action)
-    }
-}
+impl ViewAction for TakesAction {}

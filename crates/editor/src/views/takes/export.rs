@@ -9,76 +9,50 @@ use earmark_core::takes::Alignment;
 use egui::Ui;
 
 use super::commands::TakesAction;
-use crate::action::Actions;
-use crate::dialogs::{Dialog, FolderField, form};
-use crate::session::Screen;
+use crate::action::Action;
+use crate::dialogs::{ExportDialog, ExportOptions};
 use crate::views::view::ViewContext;
 use crate::widgets;
 
 #[derive(Clone, Copy, Default)]
-pub struct ExportOptions {
+pub struct GroupOptions {
+    group_count: usize,
     is_of_all_groups: bool,
     with_aligned_takes: bool,
 }
 
-pub struct GroupDialog {
-    group_count: usize,
-    options: ExportOptions,
-    folder: FolderField,
+pub fn dialog(group_count: usize, folder: &Path) -> ExportDialog<GroupOptions> {
+    let what =
+        "A group's best-of mix and a REAPER project of its takes, with tables of all the groups in JSON and CSV.";
+    let options = GroupOptions { group_count, ..GroupOptions::default() };
+    ExportDialog::with_options("Export takes", what, folder, options).with_own_folder()
 }
 
-impl GroupDialog {
-    pub fn new(group_count: usize, folder: &Path) -> Self {
-        Self { group_count, options: ExportOptions::default(), folder: FolderField::at(folder) }
-    }
-}
-
-impl Dialog for GroupDialog {
-    fn show(&mut self, ui: &mut Ui, _: Option<&Screen>, actions: &mut Actions) {
-        form::heading(ui, "Export takes");
-        ui.label(
-            "A group's best-of mix and a REAPER project of its takes, with tables of all the groups in JSON and CSV.",
-        );
-        let ExportOptions { is_of_all_groups, with_aligned_takes } = &mut self.options;
+impl ExportOptions for GroupOptions {
+    fn show(&mut self, ui: &mut Ui) {
         if self.group_count > 1 {
-            let label = |is_all: bool| {
-                if is_all { format!("All {} groups", self.group_count) } else { "This group".to_owned() }
-            };
-            widgets::segmented(ui, is_of_all_groups, [false, true], label);
+            let all = format!("All {} groups", self.group_count);
+            let label = |is_all: bool| if is_all { all.as_str() } else { "This group" };
+            widgets::segmented(ui, &mut self.is_of_all_groups, [false, true], label);
         }
         let help = "Padded and corrected for drift, so that they line up in any editor.";
-        *with_aligned_takes ^= widgets::switch(ui, *with_aligned_takes, "Also each take, synced", help);
-        let field = self.folder.show_as_parent(ui, actions);
-        if form::confirmed(ui, "Export", self.folder.is_given(), &[field], actions) {
-            actions.push(TakesAction::Export(self.folder.path(), self.options).into());
-        }
+        self.with_aligned_takes ^= widgets::switch(ui, self.with_aligned_takes, "Also each take, synced", help);
     }
 
-    fn folder_mut(&mut self) -> Option<&mut FolderField> {
-        Some(&mut self.folder)
+    fn action(&self, folder: PathBuf) -> Action {
+        TakesAction::Export(folder, *self).into()
     }
 }
 
-pub fn write(
-    folder: PathBuf,
-    alignment: &Arc<Alignment>,
-    group: usize,
-    ExportOptions { is_of_all_groups, with_aligned_takes }: ExportOptions,
-    cx: &mut ViewContext,
-) {
+pub fn write(folder: PathBuf, alignment: &Arc<Alignment>, group: usize, options: GroupOptions, cx: &mut ViewContext) {
+    let GroupOptions { is_of_all_groups, with_aligned_takes, .. } = options;
     let recording = Arc::clone(cx.session.recording());
     let alignment = Arc::clone(alignment);
     cx.files.export_file(folder, move |folder, progress| {
         let warnings = Vec::from_iter(recording.warnings());
         if is_of_all_groups {
-            return takes::write_all(
-                &free_folder(folder, "takes"),
-                &recording,
-                &alignment,
-                &warnings,
-                with_aligned_takes,
-                progress,
-            );
+            let folder = &free_folder(folder, "takes");
+            return takes::write_all(folder, &recording, &alignment, &warnings, with_aligned_takes, progress);
         }
         let folder = &free_folder(folder, &format!("group_{}", group + 1));
         takes::write_tables(folder, &recording, &alignment, &warnings)?;

@@ -18,7 +18,6 @@ use earmark_core::takes::{
     self, Alignment, Corrections, MatchingMethod, PairMatches, Preference, Take, TakeGroup, TakeSource,
 };
 use egui::Ui;
-use export::GroupDialog;
 
 use super::view::{Availability, View, ViewClass, ViewContext, ViewSetup};
 use crate::action::{Action, Actions};
@@ -197,7 +196,7 @@ impl Takes {
         let hearing = self.hearing;
         let toggled = |wanted: Hearing| if hearing == wanted { Hearing::Take } else { wanted };
         match command {
-            Command::Export => cx.open_dialog(GroupDialog::new(self.groups().len(), &cx.export_folder())),
+            Command::Export => cx.open_dialog(export::dialog(self.groups().len(), &cx.export_folder())),
             Command::PlayOrStop if !is_playing => cx.actions.push(self.play()),
             NUDGE_EARLIER => self.nudge(-1.0),
             NUDGE_LATER => self.nudge(1.0),
