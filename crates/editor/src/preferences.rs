@@ -163,8 +163,15 @@ impl Preferences {
 /// Writes preferences on a thread of its own whenever they have changed.
 pub struct PreferenceSaver {
     saved: Preferences,
-    /// The channel holds only the newest preferences. The receiver takes back any that the thread has not come to.
-    writer: Option<(Sender<Preferences>, Receiver<Preferences>, JoinHandle<()>)>,
+    writer: Option<Writer>,
+}
+
+struct Writer {
+    /// The channel holds only the newest preferences.
+    sender: Sender<Preferences>,
+    /// Takes back any that the thread has not come to.
+    waiting: Receiver<Preferences>,
+    thread: JoinHandle<()>,
 }
 
 impl PreferenceSaver {
@@ -178,13 +185,13 @@ impl PreferenceSaver {
                     log::warn!("{}: {error}", path.display());
                 }
             });
-            (sender, waiting, thread)
+            Writer { sender, waiting, thread }
         };
         Self { saved, writer: path.map(start) }
     }
 
     pub fn update(&mut self, preferences: &Preferences) {
-        if let Some((sender, waiting, _)) = self.writer.as_ref().filter(|_| self.saved != *preferences) {
+        if let Some(Writer { sender, waiting, .. }) = self.writer.as_ref().filter(|_| self.saved != *preferences) {
             waiting.try_iter().for_each(drop);
             if sender.try_send(preferences.clone()).is_ok() {
                 self.saved = preferences.clone();
@@ -196,7 +203,7 @@ impl PreferenceSaver {
 impl Drop for PreferenceSaver {
     /// The window has closed by now; the last change still has to reach the disk.
     fn drop(&mut self) {
-        if let Some((sender, _, thread)) = self.writer.take() {
+        if let Some(Writer { sender, thread, .. }) = self.writer.take() {
             drop(sender);
             drop(thread.join());
         }

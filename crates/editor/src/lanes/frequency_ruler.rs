@@ -47,20 +47,19 @@ pub fn share_from_y(lane: Lane, y: f32) -> f64 {
 }
 
 pub fn navigate(lane: Lane, response: &Response, takes_wheel: bool, screen: &Screen, actions: &mut Actions) {
-    let (mut low, mut high) = (0.0, 1.0);
+    let mut low = 0.0;
+    let mut high = 1.0;
     if let Some(pointer) = response.hover_pos().filter(|_| takes_wheel) {
         let factor = wheel_zoom(response.ctx.input(|input| input.smooth_scroll_delta.y));
         let share = share_from_y(lane, pointer.y);
         if factor != 1.0 {
-            (low, high) = (share - share / factor, share + (1.0 - share) / factor);
+            low = share - share / factor;
+            high = share + (1.0 - share) / factor;
         }
     }
     let shift = f64::from(response.drag_delta().y / lane.rect.height());
-    if (low, high, shift) != (0.0, 1.0, 0.0) {
-        actions.push(Action::ShowFrequencies(screen.axis().showing(
-            low + shift,
-            high + shift,
-            screen.recording().top_hz(),
-        )));
+    if low != 0.0 || high != 1.0 || shift != 0.0 {
+        let axis = screen.axis().showing(low + shift, high + shift, screen.recording().top_hz());
+        actions.push(Action::ShowFrequencies(axis));
     }
 }

@@ -18,22 +18,41 @@ const MAX_TICKS_EACH_FRAME: usize = 20_000;
 const TICKS_EVERY_SECS: f64 = 0.25;
 const NARROWEST_FRAME: f32 = 6.0;
 
+/// What the bars depend on.
+#[derive(Clone, Copy, PartialEq)]
+struct ListState {
+    generation: u64,
+    listed_count: usize,
+    scroll_count: u64,
+}
+
+#[derive(Clone)]
+struct KeptTicks {
+    ticks: Arc<[SegmentBar]>,
+    made_secs: f64,
+    state: ListState,
+}
+
 /// The bars of all segments. For a long list they are remade only now and then, since that costs much of a frame.
 pub fn ticks(ui: &Ui, lane: Lane, screen: &Screen) -> Arc<[SegmentBar]> {
-    type Kept = (Arc<[SegmentBar]>, f64, (u64, usize, u64));
     let id = ui.scope_id().with("ticks");
     let now_secs = ui.input(|input| input.time);
     let review = screen.review;
-    let state = (review.generation(), review.list().len(), review.selection().scroll_count());
-    let kept = ui.data(|data| data.get_temp::<Kept>(id)).filter(|_| screen.segments().len() > MAX_TICKS_EACH_FRAME);
-    if let Some((ticks, _, then)) = kept.filter(|(_, secs, _)| now_secs - secs < TICKS_EVERY_SECS) {
-        if then != state {
+    let state = ListState {
+        generation: review.generation(),
+        listed_count: review.list().len(),
+        scroll_count: review.selection().scroll_count(),
+    };
+    let kept =
+        ui.data(|data| data.get_temp::<KeptTicks>(id)).filter(|_| screen.segments().len() > MAX_TICKS_EACH_FRAME);
+    if let Some(kept) = kept.filter(|kept| now_secs - kept.made_secs < TICKS_EVERY_SECS) {
+        if kept.state != state {
             ui.ctx().request_repaint_after_secs(TICKS_EVERY_SECS as f32);
         }
-        return ticks;
+        return kept.ticks;
     }
     let ticks: Arc<[SegmentBar]> = segment_lane::visible_bars(screen, lane.time).into();
-    ui.data_mut(|data| data.insert_temp::<Kept>(id, (Arc::clone(&ticks), now_secs, state)));
+    ui.data_mut(|data| data.insert_temp(id, KeptTicks { ticks: Arc::clone(&ticks), made_secs: now_secs, state }));
     ticks
 }
 

@@ -54,6 +54,14 @@ impl SegmentBar {
     }
 }
 
+/// Segments that are drawn as one bar.
+struct Crowd {
+    span: Span,
+    /// That of the first.
+    index: usize,
+    count: usize,
+}
+
 pub fn height(screen: &Screen) -> f32 {
     match screen.review.stats().highest_tier() {
         OVERFLOW_TIER => TIER_HEIGHT * MAX_TIERS as f32 + OVERFLOW_HEIGHT,
@@ -70,7 +78,7 @@ pub fn visible_bars(screen: &Screen, time: TimeAxis) -> Vec<SegmentBar> {
     let is_filtered = review.list().is_filtered();
     let is_dense = near.len() > MAX_DRAWN_APART && review.stats().highest_tier() > 0;
     // For each tier and verdict, the last that may still grow.
-    let mut spans = Vec::<(Span, usize, usize)>::new();
+    let mut crowds = Vec::<Crowd>::new();
     let mut growing = [PerVerdict::<Option<usize>>::default(); MAX_TIERS + 1];
     for (index, Segment { span, verdict, .. }) in near.clone().zip(&review.segments()[near]) {
         if span.end_secs < time.span.start_secs || (is_filtered && review.list().position_of(index).is_none()) {
@@ -78,24 +86,25 @@ pub fn visible_bars(screen: &Screen, time: TimeAxis) -> Vec<SegmentBar> {
         }
         let slot = growing[usize::from(review.tier(index))].get_mut(*verdict);
         let is_tiny = is_dense || span.length_secs() <= narrowest_secs;
-        match slot.and_then(|last| spans.get_mut(last)) {
-            Some((last, _, count)) if is_tiny && span.start_secs <= last.end_secs + narrowest_secs => {
+        match slot.and_then(|last| crowds.get_mut(last)) {
+            Some(Crowd { span: last, count, .. }) if is_tiny && span.start_secs <= last.end_secs + narrowest_secs => {
                 if span.end_secs > last.end_secs {
                     last.end_secs = span.end_secs;
                 }
                 *count += 1;
             }
             _ => {
-                *slot = is_tiny.then_some(spans.len());
-                spans.push((*span, index, 1));
+                *slot = is_tiny.then_some(crowds.len());
+                crowds.push(Crowd { span: *span, index, count: 1 });
             }
         }
     }
-    spans.retain(|&(_, index, count)| count > 1 || review.selection().current() != Some(index));
+    crowds.retain(|crowd| crowd.count > 1 || review.selection().current() != Some(crowd.index));
     // What was kept is what one looks for, so it lies over the rest.
-    spans.sort_by_key(|&(_, index, _)| review.segments()[index].verdict.map(std::cmp::Reverse));
-    let current = review.selection().current().map(|index| (review.segments()[index].span, index, 1));
-    let shown = |(span, index, count): (_, usize, usize)| {
+    crowds.sort_by_key(|crowd| review.segments()[crowd.index].verdict.map(std::cmp::Reverse));
+    let alone = |index: usize| Crowd { span: review.segments()[index].span, index, count: 1 };
+    let current = review.selection().current().map(alone);
+    let shown = |Crowd { span, index, count }| {
         let is_crowd = count > 1;
         // The current segment is always drawn in full, over another if need be.
         let is_current = !is_crowd && review.selection().current() == Some(index);
@@ -109,10 +118,10 @@ pub fn visible_bars(screen: &Screen, time: TimeAxis) -> Vec<SegmentBar> {
             verdict: review.segments()[index].verdict,
             group_colour: screen.group_colour(index),
             is_selected: !is_crowd && review.selection().contains(index),
-            is_point: Span::length_secs(span) == 0.0,
+            is_point: span.length_secs() == 0.0,
         }
     };
-    spans.into_iter().chain(current).map(shown).collect()
+    crowds.into_iter().chain(current).map(shown).collect()
 }
 
 pub fn show(ui: &Ui, lane: Lane, screen: &Screen, bars: &[SegmentBar], actions: &mut Actions) {

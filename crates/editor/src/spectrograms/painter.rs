@@ -7,7 +7,7 @@ use crossbeam_channel::{Receiver, Sender, select};
 use earmark_core::analysis::{Analysis, OVERVIEW_LEVEL, TileSource, TileSpec};
 use earmark_core::picture::{Canvas, Contrast, FrequencyAxis};
 use egui::{Color32, ColorImage};
-use strum::{EnumIter, IntoEnumIterator};
+use strum::{EnumCount, EnumIter, IntoEnumIterator};
 
 use super::tile_store::{HeldTile, TileStore, WantedTile};
 use crate::preferences::SpectrogramStyle;
@@ -18,7 +18,7 @@ const TILE_COLUMNS: u64 = 128;
 const MAX_LEVELS_POOLED: i32 = 3;
 
 /// Which of the timeline's two pictures.
-#[derive(Clone, Copy, Debug, PartialEq, EnumIter)]
+#[derive(Clone, Copy, Debug, PartialEq, EnumCount, EnumIter)]
 pub enum Slot {
     Main,
     Overview,
@@ -26,28 +26,19 @@ pub enum Slot {
 
 /// A value for each slot.
 #[derive(Default, PartialEq)]
-pub struct PerSlot<T> {
-    main: T,
-    overview: T,
-}
+pub struct PerSlot<T>([T; Slot::COUNT]);
 
 impl<T> Index<Slot> for PerSlot<T> {
     type Output = T;
 
     fn index(&self, slot: Slot) -> &T {
-        match slot {
-            Slot::Main => &self.main,
-            Slot::Overview => &self.overview,
-        }
+        &self.0[slot as usize]
     }
 }
 
 impl<T> IndexMut<Slot> for PerSlot<T> {
     fn index_mut(&mut self, slot: Slot) -> &mut T {
-        match slot {
-            Slot::Main => &mut self.main,
-            Slot::Overview => &mut self.overview,
-        }
+        &mut self.0[slot as usize]
     }
 }
 
@@ -101,8 +92,16 @@ struct Painter {
     store: TileStore,
     requests: PerSlot<Option<Request>>,
     is_stale: PerSlot<bool>,
-    /// By level and window, with the number of chunks that each was judged on.
-    contrasts: Vec<((i32, f64), usize, Contrast)>,
+    contrasts: Vec<JudgedContrast>,
+}
+
+/// The default contrast for a level and a window.
+struct JudgedContrast {
+    level: i32,
+    window_secs: f64,
+    /// The number of chunks that it was judged on.
+    chunks: usize,
+    contrast: Contrast,
 }
 
 impl Painter {
@@ -219,14 +218,17 @@ impl Painter {
 
     /// The default contrast for a level. It is judged again whenever the pass has doubled what there is to judge by, and when it ends.
     fn contrast(&mut self, request: &Request) -> Option<Contrast> {
-        let key = (request.level, self.window_secs(request));
+        let level = request.level;
+        let window_secs = self.window_secs(request);
         let chunks = request.chunks_done;
         let is_recent =
             |judged_on: usize| judged_on == chunks || (2 * judged_on > chunks && chunks < self.analysis.chunk_count());
-        self.contrasts.retain(|&(_, judged_on, _)| is_recent(judged_on));
-        if chunks > 0 && self.contrasts.iter().all(|(judged, ..)| *judged != key) {
-            self.contrasts.push((key, chunks, Contrast::of_recording(&self.analysis, key.0, key.1)));
+        self.contrasts.retain(|judged| is_recent(judged.chunks));
+        let is_wanted = |judged: &JudgedContrast| judged.level == level && judged.window_secs == window_secs;
+        if chunks > 0 && !self.contrasts.iter().any(is_wanted) {
+            let contrast = Contrast::of_recording(&self.analysis, level, window_secs);
+            self.contrasts.push(JudgedContrast { level, window_secs, chunks, contrast });
         }
-        self.contrasts.iter().find(|(judged, ..)| *judged == key).map(|&(.., contrast)| contrast)
+        self.contrasts.iter().find(|judged| is_wanted(judged)).map(|judged| judged.contrast)
     }
 }

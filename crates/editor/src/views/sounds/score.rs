@@ -103,17 +103,27 @@ impl Axes {
     }
 }
 
+/// How things stood when a drag began.
+#[derive(Clone)]
+struct DragStart {
+    origin: Pos2,
+    sets_gain: bool,
+    block: Block,
+}
+
 /// The block's edit after the drag that `response` is in, if that has changed it.
 fn dragged(response: &Response, block: &Block, axes: Axes) -> Option<BlockEdit> {
     let id = response.id.with("before the drag");
     let ctx = &response.ctx;
     if response.drag_started() {
-        let (origin, sets_gain) = ctx.input(|input| (input.pointer.press_origin(), input.modifiers.command));
-        ctx.data_mut(|data| data.insert_temp(id, origin.map(|origin| (origin, sets_gain, block.clone()))));
+        let sets_gain = ctx.input(|input| input.modifiers.command);
+        let origin = ctx.input(|input| input.pointer.press_origin());
+        let start = origin.map(|origin| DragStart { origin, sets_gain, block: block.clone() });
+        ctx.data_mut(|data| data.insert_temp(id, start));
     }
     let pointer = response.interact_pointer_pos().filter(|_| response.dragged() || response.drag_stopped())?;
-    let (origin, sets_gain, Block { mut edit, part, .. }) =
-        ctx.data(|data| data.get_temp::<Option<(Pos2, bool, Block)>>(id))??;
+    let DragStart { origin, sets_gain, block: Block { mut edit, part, .. } } =
+        ctx.data(|data| data.get_temp::<Option<DragStart>>(id))??;
     let moved = pointer - origin;
     ctx.set_cursor_icon(if sets_gain { CursorIcon::ResizeVertical } else { CursorIcon::Grabbing });
     if sets_gain {
