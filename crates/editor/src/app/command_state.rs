@@ -147,7 +147,7 @@ pub fn is_checked(command: Command, document: &Document, shell: &Shell) -> bool 
         ToggleLabelList => shell.preferences.sidebar == Some(SidebarPage::Labels),
         ToggleLabelColours => shell.preferences.colours_by_label,
         ToggleChannels => document.screen(shell).spectrograms.channels().is_some(),
-        ToggleFollow => document.screen(shell).timeline.follows_selection(),
+        ToggleFollow => document.screen(shell).timeline.follows_selection,
         ToggleLoop => shell.listening.player().is_looping(),
         ToggleBand => shell.listening.options().only_band,
         ToggleRaised => shell.listening.options().is_boosted,

@@ -27,11 +27,11 @@ pub struct Document {
     /// The settings when they were last looked at for a change to undo. `None` until the first look.
     noted_settings: Option<ProjectSettings>,
     /// The joints and the clock as the user has asked for them. The recording follows when a worker has made it anew.
-    wanted_overrides: Overrides,
+    pub wanted_overrides: Overrides,
     layout: FileLayout,
     file_history: FileHistory,
     /// Why the files were last asked to change.
-    file_change_cause: FileChangeCause,
+    pub file_change_cause: FileChangeCause,
 }
 
 impl Document {
@@ -74,14 +74,6 @@ impl Document {
         self.reviews_mut().zip(marks).for_each(|(review, marks)| review.put_marks(marks));
         self.restore_view(&project, shell, actions);
         shell.presets.list();
-    }
-
-    pub fn file_change_cause(&self) -> FileChangeCause {
-        self.file_change_cause
-    }
-
-    pub fn expect_file_change(&mut self, cause: FileChangeCause) {
-        self.file_change_cause = cause;
     }
 
     /// Makes `change`, which has led to this timeline, the first step to undo.
@@ -273,10 +265,6 @@ impl Document {
         self.noted_settings = Some(settings);
     }
 
-    pub fn want_overrides(&mut self, overrides: Overrides) {
-        self.wanted_overrides = overrides;
-    }
-
     /// Makes a change to the settings for Undo or Redo, so that it leaves no new step.
     pub fn replay_change(&mut self, change: &SettingsChange, shell: &mut Shell, actions: &mut Actions) {
         let settings = change.applied_to(self.settings());
@@ -301,7 +289,7 @@ impl Document {
         if self.view().timeline().or(self.views[index].timeline()).is_some() {
             shell.listening.stop();
         }
-        self.timeline_mut().set_tool(None);
+        self.timeline_mut().tool = None;
         self.with_view(self.shown, shell, actions, |view, cx| view.on_hide(cx));
         self.shown = index;
         self.with_view(index, shell, actions, |view, cx| view.on_show(cx));

@@ -28,9 +28,10 @@ pub struct Shell {
     pub listening: Listening,
     pub files: FileJobs,
     pub presets: PresetJobs,
+    /// Whether the first menu is to open when the menus are next drawn.
+    pub menus_want_focus: bool,
     picking: Option<Job<(&'static FilePick, Picked)>>,
     handing_over: Option<Job<()>>,
-    menus_want_focus: bool,
 }
 
 impl Shell {
@@ -84,15 +85,6 @@ impl Shell {
         let open_file = self.services.open_file;
         self.handing_over =
             Some(Job::spawn_launcher("manual", &self.ctx, move |_| open_file(&manual::write(&folder, page)?)));
-    }
-
-    /// Opens the first menu when the menus are next drawn.
-    pub fn focus_menus(&mut self) {
-        self.menus_want_focus = true;
-    }
-
-    pub fn take_menu_focus(&mut self) -> bool {
-        std::mem::take(&mut self.menus_want_focus)
     }
 
     /// Drops what belongs to a recording that is being closed.

@@ -79,10 +79,10 @@ impl Workspace {
         match unsaved.map(|document| document.autosave().outcome().clone()) {
             // Something was edited during the last write.
             Some(Ok(_)) => self.close(intent, shell),
-            Some(Err(error)) => ask(CloseDialog::new(intent, Some(error)), shell),
+            Some(Err(error)) => ask(CloseDialog { intent, save_error: Some(error) }, shell),
             // An export outlives its recording, but not the program.
             None if intent == CloseIntent::Quit && shell.files.is_exporting() => {
-                ask(CloseDialog::new(intent, None), shell)
+                ask(CloseDialog { intent, save_error: None }, shell)
             }
             None => self.close_without_saving(intent, shell),
         }
@@ -149,7 +149,7 @@ impl Workspace {
                 let change = opened.ready.change.clone();
                 let is_same_project = request.changes_files() && opened.ready.project.is_some();
                 let earlier = self.document.take().filter(|_| is_same_project);
-                let cause = earlier.as_ref().map_or(FileChangeCause::NewEdit, Document::file_change_cause);
+                let cause = earlier.as_ref().map_or(FileChangeCause::NewEdit, |earlier| earlier.file_change_cause);
                 shell.forget_recording();
                 let document = self.document.insert(open_document(*opened, shell, actions));
                 match earlier {
@@ -166,7 +166,7 @@ impl Workspace {
                 }
             }
             Outcome::Question(Question::Missing(names)) => shell.open_dialog(MissingAudioDialog::new(request, names)),
-            Outcome::Question(Question::Changed(names)) => shell.open_dialog(ChangedAudioDialog::new(request, names)),
+            Outcome::Question(Question::Changed(names)) => shell.open_dialog(ChangedAudioDialog { request, names }),
             Outcome::Nothing => {}
         }
         shell.notices.report(Tone::Failure, &failures);

@@ -145,14 +145,8 @@ impl Dialog for MissingAudioDialog {
 }
 
 pub struct ChangedAudioDialog {
-    request: OpenRequest,
-    names: Vec<String>,
-}
-
-impl ChangedAudioDialog {
-    pub fn new(request: OpenRequest, names: Vec<String>) -> Self {
-        Self { request, names }
-    }
+    pub request: OpenRequest,
+    pub names: Vec<String>,
 }
 
 impl Dialog for ChangedAudioDialog {
@@ -171,15 +165,9 @@ impl Dialog for ChangedAudioDialog {
 
 /// Asks before work is lost.
 pub struct CloseDialog {
-    intent: CloseIntent,
+    pub intent: CloseIntent,
     /// Why the last changes could not be saved. Without one, it is an export that would be cut short.
-    save_error: Option<Error>,
-}
-
-impl CloseDialog {
-    pub fn new(intent: CloseIntent, save_error: Option<Error>) -> Self {
-        Self { intent, save_error }
-    }
+    pub save_error: Option<Error>,
 }
 
 impl Dialog for CloseDialog {

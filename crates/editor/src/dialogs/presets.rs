@@ -34,13 +34,7 @@ impl Dialog for SavePresetDialog {
 }
 
 pub struct DeletePresetDialog {
-    name: String,
-}
-
-impl DeletePresetDialog {
-    pub fn new(name: String) -> Self {
-        Self { name }
-    }
+    pub name: String,
 }
 
 impl Dialog for DeletePresetDialog {

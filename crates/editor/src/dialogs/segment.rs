@@ -140,13 +140,7 @@ fn known_labels<'a>(screen: &Screen<'a>) -> Vec<&'a str> {
 
 /// One label for all selected segments.
 pub struct LabelDialog {
-    label: String,
-}
-
-impl LabelDialog {
-    pub fn new(label: String) -> Self {
-        Self { label }
-    }
+    pub label: String,
 }
 
 impl Dialog for LabelDialog {
@@ -165,15 +159,9 @@ impl Dialog for LabelDialog {
 }
 
 pub struct LabelKeysDialog {
-    keys: LabelKeys,
+    pub keys: LabelKeys,
     /// The key, counted from 0, whose field has the focus or had it last.
-    first: usize,
-}
-
-impl LabelKeysDialog {
-    pub fn new(keys: LabelKeys, first: usize) -> Self {
-        Self { keys, first }
-    }
+    pub first: usize,
 }
 
 impl Dialog for LabelKeysDialog {

@@ -18,22 +18,14 @@ const CONTROLS: [(&str, &str); 3] =
 type Row = (String, String);
 
 pub struct ShortcutSheet {
-    view_title: &'static str,
+    pub view_title: &'static str,
     /// Each with its label in this view.
-    commands: Vec<(Command, String)>,
+    pub commands: Vec<(Command, String)>,
     /// What the mouse does only in this view, and how.
-    mouse_help: &'static [(&'static str, &'static str)],
+    pub mouse_help: &'static [(&'static str, &'static str)],
 }
 
 impl ShortcutSheet {
-    pub fn new(
-        view_title: &'static str,
-        commands: Vec<(Command, String)>,
-        mouse_help: &'static [(&'static str, &'static str)],
-    ) -> Self {
-        Self { view_title, commands, mouse_help }
-    }
-
     fn section(&self, ctx: &egui::Context, menu: Menu) -> (String, Vec<Row>) {
         let row = |(command, label): &(Command, String)| {
             let keys = if command.entry().is_number_key { "1 to 9".to_owned() } else { command.key_text(ctx)? };

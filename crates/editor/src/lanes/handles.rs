@@ -28,7 +28,7 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
     let painter = lane.painter(ui);
     let hz_at = |y: f32| hz_from_y(lane, screen.axis(), y);
     let secs_at = |at: Pos2| lane.rounded_secs_from_x(at.x);
-    if let Some(Tool::Box(tool)) = screen.timeline.tool()
+    if let Some(Tool::Box(tool)) = screen.timeline.tool
         && let Some([a, b]) = drag(picture).filter(|[a, b]| (a.x - b.x).abs() >= SHORTEST_DRAG_POINTS)
     {
         let band_hz =
@@ -54,7 +54,7 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
     {
         painter.hline(outline.x_range(), y, Stroke::new(1.0, theme::DARK.text_strong.gamma_multiply(0.8)));
     }
-    if screen.timeline.tool().is_some() || outline.width() < NARROWEST_GRIPPED {
+    if screen.timeline.tool.is_some() || outline.width() < NARROWEST_GRIPPED {
         return;
     }
     // Over and under a box lie other boxes, which must stay within reach.

@@ -25,7 +25,7 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
     let present = screen.detector.settings().params.band;
     let mut band = None;
     let mut is_let_go = false;
-    match (screen.timeline.tool(), drag(picture)) {
+    match (screen.timeline.tool, drag(picture)) {
         (Some(Tool::Band), Some([from, to])) if (from.y - to.y).abs() >= SHORTEST_DRAG_POINTS => {
             band = Some(band_between(hz_at(from.y), hz_at(to.y)));
             is_let_go = picture.drag_stopped();
@@ -51,7 +51,7 @@ pub fn show(ui: &Ui, lane: Lane, picture: &Response, screen: &Screen, actions: &
         [("Band's lower edge", present.low_hz, present.high_hz), ("Band's upper edge", present.high_hz, present.low_hz)]
     {
         let y = y_from_hz(lane, screen.axis(), edge_hz);
-        if screen.timeline.tool().is_none() && 0.0 < edge_hz && edge_hz < top_hz && lane.rect.y_range().contains(y) {
+        if screen.timeline.tool.is_none() && 0.0 < edge_hz && edge_hz < top_hz && lane.rect.y_range().contains(y) {
             let rect = Rect::from_x_y_ranges(lane.time.x, Rangef::point(y).expand(GRIP_POINTS));
             let grip = grip(ui, rect, name, CursorIcon::ResizeVertical);
             if let Some([_, to]) = drag(&grip).filter(|[from, to]| from.y != to.y) {

@@ -37,7 +37,7 @@ pub fn show(
     );
     let painter = lane.painter(ui);
     let axis = screen.axis();
-    if screen.timeline.tool().is_none() {
+    if screen.timeline.tool.is_none() {
         if !boxes::pick(ui, lane, &response, screen, bars, actions) {
             lane.play_from_click(&response, actions);
             lane.open_menu_from_right_click(&response, actions);
@@ -69,7 +69,7 @@ pub fn show(
     if response.hovered() {
         ui.set_cursor_icon(CursorIcon::Crosshair);
     }
-    boxes::paint(ui, &painter, lane, response.hover_pos().filter(|_| screen.timeline.tool().is_none()), screen, bars);
+    boxes::paint(ui, &painter, lane, response.hover_pos().filter(|_| screen.timeline.tool.is_none()), screen, bars);
     if let Some(segment) = outlined {
         handles::paint_outline(&painter, lane, screen, segment);
     }

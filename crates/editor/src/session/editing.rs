@@ -60,7 +60,7 @@ impl<'a> SegmentEditor<'a> {
         let view = self.timeline.viewport().span();
         let is_hard_to_see =
             span.length_secs() < SMALLEST_SHARE_OF_VIEW * view.length_secs() || span.within(view) != span;
-        let closes_in = self.timeline.follows_selection() || (self.review.kind().needs_close_view() && is_hard_to_see);
+        let closes_in = self.timeline.follows_selection || (self.review.kind().needs_close_view() && is_hard_to_see);
         if closes_in && mode == SelectMode::Only {
             self.timeline.show(with_context(self.detector, span));
         } else {

@@ -43,7 +43,7 @@ pub struct Session {
     cutter: Derived<CutInput, Vec<Detection>>,
     /// What the cutter is to work on. `None` while the detections are up to date.
     wanted_cut: Option<CutInput>,
-    label_keys: LabelKeys,
+    pub label_keys: LabelKeys,
 }
 
 impl Session {
@@ -155,14 +155,6 @@ impl Session {
     /// Whether the detections are still those of an earlier position of the sliders.
     pub fn is_cutting(&self) -> bool {
         self.wanted_cut.is_some()
-    }
-
-    pub fn label_keys(&self) -> &LabelKeys {
-        &self.label_keys
-    }
-
-    pub fn set_label_keys(&mut self, keys: LabelKeys) {
-        self.label_keys = keys;
     }
 
     /// What is on screen in a view that has no review or timeline of its own.

@@ -21,7 +21,7 @@ fn stacked() -> Saved {
 impl Window {
     pub(super) fn with_boxes(saved: &Saved) -> Self {
         let mut window = Self::with(&[&saved.path]);
-        window.send(Action::UsePreset(Preset::built_in("chorus").unwrap().clone()));
+        window.run(Action::UsePreset(Preset::built_in("chorus").unwrap().clone()));
         window
     }
 
@@ -62,7 +62,7 @@ fn a_box_is_picked_where_it_lies_and_its_verdict_or_deletion_leaves_the_one_unde
     assert_eq!(boxes(&window), [all[0], all[2]]);
     let mut window = window.restarted(&[&saved.path]);
     assert_eq!((boxes(&window), window.verdicts()), (vec![all[0], all[2]], vec![Some(Kept), None]));
-    window.send(Command::RestoreDeleted);
+    window.run(Command::RestoreDeleted);
     assert_eq!(boxes(&window), all);
 }
 

@@ -18,8 +18,7 @@ fn rms_at(samples: &[f32], secs: f64) -> f32 {
 
 #[test]
 fn the_switch_plays_the_sound_alone_or_the_background_and_the_export_starts_with_the_same() {
-    let saved = one_call().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(one_call());
     window.press(&[Key::ArrowDown]);
     let recorded = window.listen_to_the_end();
     let mut next = || {
@@ -39,8 +38,7 @@ fn the_switch_plays_the_sound_alone_or_the_background_and_the_export_starts_with
 
 #[test]
 fn a_dragged_fade_is_heard_as_it_is_exported_and_is_undone() {
-    let saved = one_call().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(one_call());
     window.press(&[Key::ArrowDown]);
     let plain = window.listen_to_the_end();
     let handle = window.rect(Role::Splitter, "Fade out").center();
@@ -67,8 +65,7 @@ fn a_dragged_fade_is_heard_as_it_is_exported_and_is_undone() {
 
 #[test]
 fn a_loop_of_ambience_is_exported_and_too_little_quiet_is_told() {
-    let saved = one_call().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(one_call());
     window.run(Command::ExportAmbience);
     window.enter("Length value", "20");
     window.click("Export");
@@ -100,8 +97,7 @@ fn a_file_that_is_replaced_while_it_is_open_is_neither_played_nor_exported_until
 
 #[test]
 fn the_recorders_metadata_is_kept_only_for_the_export_that_it_was_ticked_for() {
-    let saved = one_call().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(one_call());
     for (folder, is_ticked) in [("clips", true), ("clips-2", false)] {
         window.press_with(Modifiers::COMMAND, Key::E);
         if is_ticked {

@@ -23,7 +23,7 @@ fn listed_birds(window: &Window, songs: &[(Region, &'static str)]) -> Vec<(&'sta
 }
 
 fn click_song(window: &mut Window, song: Region) {
-    window.send(Command::ZoomToAll);
+    window.run(Command::ZoomToAll);
     window.click_at(song.span.middle_secs(), f64::from(song.band_hz[0].unwrap() * song.band_hz[1].unwrap()).sqrt());
 }
 
@@ -51,7 +51,7 @@ fn keeping_songs_of_one_bird_and_pressing_one_key_lists_its_others_first_and_the
 
     let mut window = window.restarted(&[&saved.path]);
     assert_eq!(listed_birds(&window, &songs), expected(3));
-    window.send(Command::First);
+    window.run(Command::First);
     (3..towhees.len()).for_each(|_| window.press(&[Key::K]));
     assert!(window.shows("Nothing else here is likely to be right") && window.shows("Every segment has a verdict"));
 }
@@ -102,7 +102,7 @@ fn a_proposed_label_is_shown_as_a_question_and_only_keeping_accepts_it() {
     let mut window = Window::with_boxes(&saved);
     for bird in ["towhee", "warbler"] {
         click_song(&mut window, songs.iter().find(|(_, name)| *name == bird).unwrap().0);
-        window.send(Action::JudgeSelected(Kept, Some(bird.to_owned())));
+        window.run(Action::JudgeSelected(Kept, Some(bird.to_owned())));
     }
     window.press(&[Key::Q]);
     assert!(

@@ -1,7 +1,6 @@
 //! Several files in the window: their joints, their clock, and other programs' tables of them.
 
 use std::fs;
-use std::sync::Arc;
 
 use earmark_core::project::Verdict::Kept;
 use earmark_core::testing::Saved;
@@ -18,10 +17,6 @@ fn two_files() -> Saved {
     Saved::joined(&[("dawn.wav", &three_tones().part(0.0, 12.4)), ("dusk.wav", &three_tones().part(12.4, 30.0))])
 }
 
-fn labels(window: &Window) -> Vec<String> {
-    window.screen().segments().iter().map(|segment| segment.annotation().label.clone()).collect()
-}
-
 #[test]
 fn a_joint_is_overruled_with_the_marks_and_their_undo_kept() {
     let saved = two_files();
@@ -35,9 +30,7 @@ fn a_joint_is_overruled_with_the_marks_and_their_undo_kept() {
     assert_eq!(window.starts(), [5.0, 12.0, 12.0, 20.0]);
     window.press_with(Modifiers::COMMAND, Key::Z);
     window.press_with(Modifiers::COMMAND, Key::J);
-    let home = Arc::clone(&window.home);
-    drop(window);
-    assert_eq!(Window::at_home(&[&saved.path], &home).verdicts(), [None, None, Some(Kept)]);
+    assert_eq!(window.restarted(&[&saved.path]).verdicts(), [None, None, Some(Kept)]);
 }
 
 #[test]
@@ -51,9 +44,7 @@ fn the_clock_is_set_in_a_dialog_and_comes_back() {
     window.replace("Time zone field", "+1");
     assert!(window.shows("It will start at 2026-03-01 06:00:00+01:00"));
     window.press(&[Key::Enter]);
-    let home = Arc::clone(&window.home);
-    drop(window);
-    let window = Window::at_home(&[&saved.path], &home);
+    let window = window.restarted(&[&saved.path]);
     assert_eq!(window.screen().recording().clock_at(5.0).unwrap().iso_8601(), "2026-03-01T06:00:05.000+01:00");
 }
 
@@ -75,7 +66,7 @@ fn a_folder_of_tables_opens_with_its_audio_and_other_columns_can_be_chosen() {
     window.settle();
     window.click("Import");
     assert_eq!(
-        (labels(&window), window.review().marked().layers().len()),
+        (window.labels(), window.review().marked().layers().len()),
         (vec!["Strix dawn".to_owned(), "Strix dusk".to_owned()], 2)
     );
 }
@@ -92,7 +83,7 @@ fn a_table_with_unknown_names_is_imported_by_choosing_its_columns() {
         window.click(column);
     }
     window.click("Import");
-    assert_eq!((window.starts(), labels(&window)), (vec![1.0], vec!["Eule".to_owned()]));
+    assert_eq!((window.starts(), window.labels()), (vec![1.0], vec!["Eule".to_owned()]));
 }
 
 #[test]

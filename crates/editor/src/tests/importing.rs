@@ -7,10 +7,6 @@ use earmark_core::project::Verdict::{Kept, Rejected};
 use super::*;
 use crate::commands::Command;
 
-fn labels(window: &Window) -> Vec<String> {
-    window.screen().segments().iter().map(|row| row.annotation().label.clone()).collect()
-}
-
 #[test]
 fn a_corrected_row_stays_in_its_random_sample_and_brings_in_no_other() {
     let saved = three_tones().saved();
@@ -22,11 +18,11 @@ fn a_corrected_row_stays_in_its_random_sample_and_brings_in_no_other() {
     window.click("At random");
     window.enter("Rows of each label", "3");
     let sample = window.starts();
-    let as_imported = labels(&window);
+    let as_imported = window.labels();
     window.press(&[Key::Home, Key::Enter]);
     window.replace("Segment label", "dog");
     window.press(&[Key::Enter]);
-    assert_eq!((window.starts(), labels(&window)[0].as_str()), (sample.clone(), "dog"));
+    assert_eq!((window.starts(), window.labels()[0].as_str()), (sample.clone(), "dog"));
     assert_eq!(window.review().layer().columns, ["score", "Original label"]);
     assert_eq!(window.screen().segments()[0].annotation().cell(1), as_imported[0]);
 
@@ -36,7 +32,7 @@ fn a_corrected_row_stays_in_its_random_sample_and_brings_in_no_other() {
     assert!(window.review().selected().unwrap().span.start_secs > start_secs && window.starts()[..5] == sample[..5]);
     assert_eq!(window.starts().len(), 6);
     (0..2).for_each(|_| window.press_with(Modifiers::COMMAND, Key::Z));
-    assert_eq!((labels(&window), window.review().layer().columns.len()), (as_imported, 1));
+    assert_eq!((window.labels(), window.review().layer().columns.len()), (as_imported, 1));
 }
 
 #[test]

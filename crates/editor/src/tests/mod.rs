@@ -53,8 +53,7 @@ pub fn names_in(folder: &Path) -> Vec<String> {
 
 #[test]
 fn the_main_job_from_opening_to_export() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     assert_eq!(window.starts(), [5.0, 12.0, 20.0]);
     assert!(window.shows("3 segments, 3.") && window.shows("scene.wav"));
 
@@ -97,8 +96,7 @@ fn segments_follow_every_frame_of_a_drag_and_verdicts_never_do() {
 
 #[test]
 fn the_threshold_line_can_be_dragged() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     let line = window.rect(egui::Role::Splitter, "Threshold line");
     let lane = window.rect(egui::Role::Image, "Change curve");
     let to = egui::pos2(line.center().x, lane.top() + 0.2 * lane.height());
@@ -109,8 +107,7 @@ fn the_threshold_line_can_be_dragged() {
 
 #[test]
 fn undo_and_redo_take_verdicts_back_and_forth() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.press(&[Key::K]);
     assert!(window.shows("Select a segment first"));
     window.press(&[Key::ArrowUp, Key::K, Key::ArrowUp]);
@@ -127,8 +124,7 @@ fn undo_and_redo_take_verdicts_back_and_forth() {
 
 #[test]
 fn the_view_zooms_at_the_pointer_pans_and_comes_back() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     let lane = window.rect(egui::Role::Image, "Spectrogram");
     for name in ["Overview", "Time ruler", "Waveform", "Change curve"] {
         assert_eq!(window.rect(egui::Role::Image, name).x_range(), lane.x_range());
@@ -156,8 +152,7 @@ fn the_view_zooms_at_the_pointer_pans_and_comes_back() {
 
 #[test]
 fn a_click_plays_from_there() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     let at = window.rect(egui::Role::Image, "Spectrogram").lerp_inside(vec2(0.9, 0.5));
     window.drag(at, at, |_| {});
     assert!((window.player().playhead_secs().unwrap() - 27.0).abs() < 0.05);
@@ -238,8 +233,7 @@ fn bad_files_are_named_and_leave_what_was_open() {
 #[test]
 fn silent_and_tiny_files_can_be_used_like_any_other() {
     for scene in [Scene::silence(8000, 3.0), Scene::bed(48_000, 1.0 / 48_000.0), Scene::bed(500_000, 0.004)] {
-        let saved = scene.saved();
-        let mut window = Window::with(&[&saved.path]);
+        let mut window = Window::of_scene(scene);
         window.press(&[Key::Plus, Key::Plus, Key::ArrowRight, Key::ArrowDown, Key::F, Key::Space, Key::Num0]);
         window.listen_to_the_end();
         assert!(window.shows("0 segments") && window.screen().spectrograms.pictures().shown(Slot::Main).is_some());
@@ -286,8 +280,7 @@ fn an_analysis_can_be_cancelled_and_resumed() {
     let request = OpenRequest::of(vec![saved.path.clone()]);
     let loaded = load(request, shell.services.cache.clone(), &shell.services.projects, &Progress::silent());
     workspace.take_loaded(loaded, shell, &mut Vec::new());
-    window.harness.state_mut().apply(Action::Cancel);
-    window.settle();
+    window.run(Action::Cancel);
     assert!(window.shows("Analysed 0%") && window.starts().is_empty());
     window.click("Resume");
     assert_eq!(window.starts().len(), 3);
@@ -295,8 +288,7 @@ fn an_analysis_can_be_cancelled_and_resumed() {
 
 #[test]
 fn an_idle_window_does_not_repaint() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.press(&[Key::Questionmark]);
     assert!(window.shows("Zoom to the selection"));
     window.press(&[Key::Escape]);
@@ -330,19 +322,17 @@ fn a_shortcut_works_again_after_shift_was_let_go_before_its_key() {
 
 #[test]
 fn menus_and_keys_are_those_of_the_view() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.press_with(Modifiers::COMMAND, Key::Num3);
     window.press(&[Key::B]);
-    assert!(window.shows("That is for the Events and Sounds views.") && window.screen().timeline.tool().is_none());
+    assert!(window.shows("That is for the Events and Sounds views.") && window.screen().timeline.tool.is_none());
     window.click("Tools");
     assert!(window.shows("Load a set list") && !window.shows("Drag a band") && !window.shows("New library"));
 }
 
 #[test]
 fn a_key_means_what_it_does_in_the_view_that_the_key_before_it_opened() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.press_with(Modifiers::COMMAND, Key::Num4);
     window.press(&[Key::X]);
     assert!(window.shows("The Takes view has no use for that."));
@@ -364,10 +354,7 @@ fn a_view_with_its_own_list_leaves_the_filter_and_the_zoom_of_events_alone() {
     assert_eq!(window.review().list().len(), 3);
     window.press_with(Modifiers::COMMAND, Key::Num4);
     window.press(&[Key::Num0]);
-    let home = Arc::clone(&window.home);
-    drop(window);
-
-    let mut window = Window::at_home(&[&saved.path], &home);
+    let mut window = window.restarted(&[&saved.path]);
     window.press_with(Modifiers::COMMAND, Key::Num1);
     let restored = window.screen().viewport().span();
     assert_eq!(window.review().list().len(), 1);
@@ -385,15 +372,14 @@ fn released_preferences_keep_their_display_settings() {
 
 #[test]
 fn a_long_curve_is_cut_on_a_worker_and_a_key_waits_for_that() {
-    let saved = Scene::bed(8000, 70.0).tone(5.0, 6.0, 1000.0, 0.03).tone(40.0, 41.0, 2000.0, 0.6).saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window =
+        Window::of_scene(Scene::bed(8000, 70.0).tone(5.0, 6.0, 1000.0, 0.03).tone(40.0, 41.0, 2000.0, 0.6));
     let params = DetectorParams { window_secs: 0.004, hop_secs: 0.000_125, ..DetectorParams::default() };
     let params = params.with_detector(
         earmark_core::detect::DETECTORS.iter().find(|detector| detector.name == "change").unwrap(),
         Default::default(),
     );
-    window.harness.state_mut().apply(Action::SetParams(params));
-    window.settle();
+    window.run(Action::SetParams(params));
     window.harness.state_mut().apply(Action::SetThreshold(0.1));
     window.harness.state_mut().apply(Action::SetThreshold(12.0));
     window.press(&[Key::Home, Key::K]);

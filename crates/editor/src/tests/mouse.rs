@@ -96,7 +96,7 @@ fn shift_selects_a_box_and_an_end_beside_a_break_stops_at_it() {
     let saved = field();
     let mut window = Window::with(&[&saved.path]);
     let [from, to] = [(27.0, 0.2), (30.1, 0.6)].map(|(secs, share)| window.point_in("Spectrogram", secs, share));
-    window.drag_with((PointerButton::Primary, Modifiers::SHIFT), from, to);
+    window.drag_with(PointerButton::Primary, Modifiers::SHIFT, from, to);
     window.press(&[Key::K]);
     let kept = window.review().selected().unwrap();
     let [low_hz, high_hz] = kept.band_hz.map(Option::unwrap);
@@ -109,8 +109,7 @@ fn shift_selects_a_box_and_an_end_beside_a_break_stops_at_it() {
 
 #[test]
 fn a_box_stays_a_box_if_shift_is_let_go_before_the_button() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     let [from, to] = [(7.0, 0.2), (10.0, 0.6)].map(|(secs, share)| window.point_in("Spectrogram", secs, share));
     let button =
         |pos, pressed, modifiers| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers };
@@ -130,15 +129,14 @@ fn a_box_stays_a_box_if_shift_is_let_go_before_the_button() {
 
 #[test]
 fn the_middle_button_and_the_ruler_pan_and_a_pinch_zooms() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.harness.hover_at(window.point_in("Spectrogram", 15.0, 0.5));
     window.harness.event(Event::Zoom(3.0));
     window.settle();
     let start = |window: &Window| window.screen().viewport().span().start_secs.round();
     assert_eq!(start(&window), 10.0);
     let [from, to] = [16.0, 12.0].map(|secs| window.point_in("Spectrogram", secs, 0.5));
-    window.drag_with((PointerButton::Middle, Modifiers::NONE), from, to);
+    window.drag_with(PointerButton::Middle, Modifiers::NONE, from, to);
     assert_eq!((start(&window), selected(&window)), (14.0, None));
     select(&mut window, "Time ruler", [16.0, 22.0]);
     assert_eq!((start(&window), selected(&window)), (8.0, None));
@@ -146,8 +144,7 @@ fn the_middle_button_and_the_ruler_pan_and_a_pinch_zooms() {
 
 #[test]
 fn a_segment_a_row_and_the_rulers_each_have_a_menu() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.right_click(window.point_in("Segments", 12.5, 0.5));
     assert!(window.player().playhead_secs().is_none(), "a right click plays nothing");
     window.choose("Split");
@@ -168,8 +165,7 @@ fn a_segment_a_row_and_the_rulers_each_have_a_menu() {
 
 #[test]
 fn one_segment_is_exported_or_copied_as_a_file() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.press(&[Key::ArrowDown, Key::ArrowDown]);
     window.harness.event(Event::Copy);
     window.settle();
@@ -185,8 +181,7 @@ fn one_segment_is_exported_or_copied_as_a_file() {
 
 #[test]
 fn a_press_and_a_release_in_one_frame_move_a_slider() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     let pos = window.rect(Role::Slider, "Threshold").right_center() - vec2(2.0, 0.0);
     let button =
         |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE };
@@ -221,16 +216,13 @@ fn the_files_are_listed_visited_filtered_by_removed_and_put_back_with_their_mark
     let more = Scene::bed(16_000, 8.0).burst(3.0, 4.0).saved();
     window.click("Add files…");
     window.type_path(&more.path);
-    let home = window.home.clone();
-    drop(window);
-    let window = Window::at_home(&[&saved.path], &home);
+    let window = window.restarted(&[&saved.path]);
     assert_eq!((window.screen().recording().files().len(), window.review().stats().count(Some(Kept))), (3, 1));
 }
 
 #[test]
 fn each_channel_is_shown_on_its_own_in_the_same_colours() {
-    let saved = Scene::of_channels(&[three_tones(), Scene::bed(16_000, 30.0)]).saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(Scene::of_channels(&[three_tones(), Scene::bed(16_000, 30.0)]));
     window.run(Command::ToggleChannels);
     let [left, right] = [1, 2].map(|channel| window.rect(Role::Image, &format!("Spectrogram of channel {channel}")));
     assert!(left.bottom() <= right.top() && left.x_range() == right.x_range());
@@ -254,8 +246,7 @@ fn each_channel_is_shown_on_its_own_in_the_same_colours() {
 
 #[test]
 fn the_meter_shows_the_peak_that_is_played() {
-    let saved = Scene::silence(16_000, 10.0).tone(0.0, 10.0, 500.0, 0.25).saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(Scene::silence(16_000, 10.0).tone(0.0, 10.0, 500.0, 0.25));
     assert!(window.shows("Level: silent"));
     window.press(&[Key::Space]);
     window.listen_for(0.5);
@@ -285,8 +276,7 @@ fn a_setting_that_is_changed_while_a_file_is_being_removed_is_saved_and_so_is_wh
     let mut window = Window::with(&[&saved.path]);
     window.harness.state_mut().apply(Action::RemoveFile(1));
     window.until(|window| window.app().workspace().opening_share_done().is_some());
-    window.harness.state_mut().apply(Action::SetKernel(2.0));
-    window.settle();
+    window.run(Action::SetKernel(2.0));
     window.press(&[Key::Home, Key::K]);
     assert!(window.document().autosave().outcome().is_ok());
     assert_eq!(

@@ -146,8 +146,7 @@ fn the_sheet_gives_verdicts_in_bulk() {
 
 #[test]
 fn segments_are_shaped_by_key_and_every_step_is_undone() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     let mut steps = vec![spans(&window)];
     window.press(&[Key::ArrowDown, Key::Space]);
     for (modifiers, key, expected) in [
@@ -177,8 +176,7 @@ fn segments_are_shaped_by_key_and_every_step_is_undone() {
 
 #[test]
 fn a_segment_is_drawn_and_its_edges_are_dragged() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     let lane = window.rect(Role::Image, "Spectrogram");
     let at = |secs: f32, share: f32| lane.lerp_inside(vec2(secs / 30.0, share));
     window.press(&[Key::D]);
@@ -197,8 +195,7 @@ fn a_segment_is_drawn_and_its_edges_are_dragged() {
 
 #[test]
 fn a_faint_segment_is_heard_in_its_band_and_raised() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     let mut loudest = |keys: &[Key]| {
         window.press(keys);
         window.listen_to_the_end().into_iter().fold(0.0, f32::max)
@@ -241,8 +238,7 @@ fn menus_theme_and_scale_are_reached_by_keyboard() {
 
 #[test]
 fn a_drop_down_is_worked_by_key_and_keeps_the_focus() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.harness.get_by_label("Speed").focus();
     window.settle();
     window.press_each(&[Key::Enter, Key::ArrowDown, Key::Enter]);
@@ -261,9 +257,7 @@ fn rows_of_one_window_are_told_apart_when_merged_and_reopened() {
     assert_eq!(spans(&window), [[3.0, 6.0], [3.0, 9.0], [3.0, 6.0], [6.0, 9.0]]);
     assert!(window.shows("Merged 2 segments") && window.shows("4 segments, 6"));
     window.press(&[Key::ArrowDown]);
-    let home = std::sync::Arc::clone(&window.home);
-    drop(window);
-    let mut window = Window::at_home(&[&saved.path], &home);
+    let mut window = window.restarted(&[&saved.path]);
     assert_eq!(window.review().selected().unwrap().annotation().label, "bat");
     window.press_with(Modifiers::COMMAND, Key::I);
     window.type_path(&table);
@@ -300,9 +294,7 @@ fn imported_rows_are_there_after_reopening_in_another_view() {
     fs::write(&labels, "1\t2\towl\n").unwrap();
     let mut window = Window::with(&[&saved.path, &labels]);
     window.press_with(Modifiers::COMMAND, Key::Num3);
-    let home = window.home.clone();
-    drop(window);
-    let mut window = Window::at_home(&[&saved.path], &home);
+    let mut window = window.restarted(&[&saved.path]);
     window.press_with(Modifiers::COMMAND, Key::Num1);
     assert!(window.shows("1 left") && window.starts() == [1.0]);
 }

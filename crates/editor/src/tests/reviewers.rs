@@ -97,9 +97,7 @@ fn the_sliders_thin_and_join_imported_rows_and_leave_the_judged_alone() {
     window.click("The best");
     window.enter("Rows of each label", "2");
     window.press(&[Key::Home, Key::K]);
-    let home = window.home.clone();
-    drop(window);
-    let window = Window::at_home(&[&saved.path], &home);
+    let window = window.restarted(&[&saved.path]);
     assert_eq!((window.starts(), window.verdicts()), (vec![0.0, 3.0, 20.0], vec![Some(Kept), None, None]));
 }
 

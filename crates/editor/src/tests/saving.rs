@@ -17,8 +17,7 @@ use crate::action::Action;
 
 #[test]
 fn reopening_brings_back_the_marks_the_settings_and_the_view() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.press(&[Key::Plus]);
     assert!(!window.shows("Saved"), "a look around makes no project");
     window.enter("Kernel size value", "0.3");
@@ -87,15 +86,11 @@ fn a_second_window_says_so_and_asks_before_its_changes_are_lost() {
 #[test]
 fn a_failing_disk_is_told_and_saving_goes_on_when_it_is_back() {
     let saved = three_tones().saved();
-    let home = Arc::new(tempfile::tempdir().unwrap());
-    fs::write(home.path().join("projects"), "in the way").unwrap();
-    let mut window = Window::at_home(&[&saved.path], &home);
-    window.press(&[Key::ArrowDown, Key::K]);
+    let mut window = with_unsaved_verdict(&saved);
     assert!(window.shows("Changes here are not being saved") && window.shows("Not saved"));
-    fs::remove_file(home.path().join("projects")).unwrap();
+    fs::remove_file(window.home.path().join("projects")).unwrap();
     window.until(|window| !window.shows("not being saved") && window.shows("Saved"));
-    drop(window);
-    assert_eq!(Window::at_home(&[&saved.path], &home).verdicts()[0], Some(Kept));
+    assert_eq!(window.restarted(&[&saved.path]).verdicts()[0], Some(Kept));
 }
 
 #[test]
@@ -177,8 +172,7 @@ fn a_rescued_save_is_tried_again_without_an_edit_and_at_exit() {
         let [card, pulled] = ["card", "pulled"].map(|name| saved.folder.path().join(name));
         let project = card.join("scene.earmark");
         let mut window = Window::with(&[&saved.path]);
-        window.harness.state_mut().apply(Action::SaveProjectAs(project.clone()));
-        window.settle();
+        window.run(Action::SaveProjectAs(project.clone()));
         fs::rename(&card, &pulled).unwrap();
         window.press(&[Key::ArrowDown, Key::K]);
         assert!(window.shows("Saved elsewhere"));

@@ -10,8 +10,7 @@ use crate::commands::Command;
 
 #[test]
 fn a_drag_of_a_slider_is_one_step_between_the_verdicts() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     assert!(!window.app().can(Command::Undo), "choosing the first preset is no step");
     let first = window.screen().detector.settings().clone();
     window.press(&[Key::ArrowDown, Key::K]);
@@ -30,8 +29,7 @@ fn a_drag_of_a_slider_is_one_step_between_the_verdicts() {
 
 #[test]
 fn a_preset_and_another_views_slider_are_undone_each_in_its_view() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     let first = window.project().settings;
     window.click("Choice of preset");
     window.click("Beats");
@@ -53,11 +51,6 @@ fn redo(window: &mut Window) {
     window.press_with(Modifiers::COMMAND, Key::Y);
 }
 
-fn send(window: &mut Window, action: Action) {
-    window.harness.state_mut().apply(action);
-    window.settle();
-}
-
 fn one_tone(hz: f64) -> Scene {
     Scene::bed(16_000, 10.0).tone(4.0, 5.0, hz, 0.3)
 }
@@ -69,7 +62,7 @@ fn adding_a_file_is_a_step_between_the_verdicts_and_each_stays_on_its_sound() {
         Saved::joined(&[("20260501_050000.wav", &one_tone(500.0)), ("20260502_050000.wav", &one_tone(700.0))]);
     let mut window = Window::with(&[&saved.path]);
     window.press(&[Key::Home, Key::K, Key::X]);
-    send(&mut window, Action::AddFiles(vec![earlier.path.clone()]));
+    window.run(Action::AddFiles(vec![earlier.path.clone()]));
     window.press(&[Key::Home, Key::K]);
     let edited = (window.starts(), window.verdicts());
     assert_eq!(edited, (vec![4.0, 14.0, 25.0, 32.0, 40.0], vec![Some(Kept), None, Some(Kept), Some(Rejected), None]));
@@ -85,7 +78,7 @@ fn adding_a_file_is_a_step_between_the_verdicts_and_each_stays_on_its_sound() {
     assert!((window.starts(), window.verdicts()) == edited && !window.app().can(Command::Redo));
 
     (0..2).for_each(|_| undo(&mut window));
-    send(&mut window, Action::AddFiles(vec![saved.path.clone()]));
+    window.run(Action::AddFiles(vec![saved.path.clone()]));
     window.press(&[Key::End, Key::K]);
     assert!(!window.app().can(Command::Redo), "a new edit ends what could be redone");
     (0..2).for_each(|_| undo(&mut window));
@@ -99,7 +92,7 @@ fn undoing_the_removal_of_a_file_brings_back_its_joint_and_a_mark_that_crossed_i
     window.press_with(Modifiers::COMMAND, Key::J);
     window.press(&[Key::Home, Key::ArrowDown, Key::K]);
     let before = window.project();
-    send(&mut window, Action::RemoveFile(1));
+    window.run(Action::RemoveFile(1));
     undo(&mut window);
     assert_eq!((window.project().layers, window.project().settings), (before.layers, before.settings));
     undo(&mut window);
@@ -113,14 +106,14 @@ fn marks_of_removed_files_stay_with_them_whatever_is_undone() {
     let saved = Saved::joined(&[("a.wav", &one_tone(500.0)), ("b.wav", &one_tone(700.0)), ("c.wav", &one_tone(900.0))]);
     let mut window = Window::with(&[&saved.path]);
     window.press(&[Key::Home, Key::K, Key::X]);
-    (0..2).for_each(|_| send(&mut window, Action::RemoveFile(0)));
+    (0..2).for_each(|_| window.run(Action::RemoveFile(0)));
     // Whichever of the two the project lists last, it lists first once that has been put back and taken off again.
     for name in ["a.wav", "b.wav"] {
-        send(&mut window, Action::AddFiles(vec![saved.path.join(name)]));
+        window.run(Action::AddFiles(vec![saved.path.join(name)]));
         undo(&mut window);
     }
     let mut window = window.restarted(&[&saved.path]);
-    send(&mut window, Action::AddFiles(["a.wav", "b.wav"].map(|name| saved.path.join(name)).into()));
+    window.run(Action::AddFiles(["a.wav", "b.wav"].map(|name| saved.path.join(name)).into()));
     assert_eq!(window.verdicts(), [Some(Kept), Some(Rejected), None]);
 }
 
@@ -128,7 +121,7 @@ fn marks_of_removed_files_stay_with_them_whatever_is_undone() {
 fn undoing_a_change_of_files_keeps_what_was_done_since_in_another_view() {
     let saved = Saved::joined(&[("a.wav", &one_tone(500.0)), ("b.wav", &three_tones())]);
     let mut window = Window::with(&[&saved.path]);
-    send(&mut window, Action::RemoveFile(0));
+    window.run(Action::RemoveFile(0));
     window.press(&[Key::Home, Key::K]);
     window.press_with(Modifiers::COMMAND, Key::Num3);
     undo(&mut window);
@@ -142,7 +135,7 @@ fn a_folder_that_is_opened_with_a_project_is_added_as_a_step_to_undo() {
     let project = saved.folder.path().join("x.earmark");
     let mut window = Window::with(&[&saved.path]);
     window.press(&[Key::Home, Key::K]);
-    send(&mut window, Action::SaveProjectAs(project.clone()));
+    window.run(Action::SaveProjectAs(project.clone()));
     let more = Saved::joined(&[("20260501_050000.wav", &one_tone(500.0))]);
     let mut window = window.restarted(&[more.folder.path(), &project]);
     assert!(

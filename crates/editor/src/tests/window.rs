@@ -9,15 +9,15 @@ use earmark_core::base::{AtPath, Cache};
 use earmark_core::detect::preset_store::PresetStore;
 use earmark_core::project::saving::ProjectStore;
 use earmark_core::project::{Project, Verdict};
+use earmark_core::testing::{Saved, Scene};
 use egui::epaint::TextShape;
 use egui::{Color32, Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Rect, Shape, TouchPhase, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 use tempfile::TempDir;
 
-use crate::action::FilePick;
+use crate::action::{Action, FilePick};
 use crate::app::{App, Document, Picked, Services};
-use crate::commands::Command;
 use crate::playback::Player;
 use crate::playback::tests::Speaker;
 use crate::preferences::Preferences;
@@ -32,6 +32,8 @@ pub struct Window {
     pub harness: Harness<'static, App>,
     pub speaker: Arc<Speaker>,
     pub home: Arc<TempDir>,
+    /// The audio of [`Window::of_scene`], which must outlast the app.
+    _audio: Option<Saved>,
 }
 
 impl Window {
@@ -59,6 +61,7 @@ impl Window {
             harness: builder.build_eframe(|context| App::new(&context.egui_ctx, services, preferences, paths)),
             speaker,
             home,
+            _audio: None,
         };
         window.settle();
         window
@@ -66,6 +69,13 @@ impl Window {
 
     pub fn with(paths: &[&Path]) -> Self {
         Self::at_home(paths, &Arc::new(tempfile::tempdir().unwrap()))
+    }
+
+    /// Opens `scene`, for a test that has no other use for its file.
+    pub fn of_scene(scene: Scene) -> Self {
+        let saved = scene.saved();
+        let window = Self::with(&[&saved.path]);
+        Self { _audio: Some(saved), ..window }
     }
 
     pub fn at_home(paths: &[&Path], home: &Arc<TempDir>) -> Self {
@@ -204,9 +214,9 @@ impl Window {
         self.settle();
     }
 
-    /// Runs a command as its menu would.
-    pub fn run(&mut self, command: Command) {
-        self.harness.state_mut().apply(command.into());
+    /// Runs a command as its menu would, or applies any other action.
+    pub fn run(&mut self, action: impl Into<Action>) {
+        self.harness.state_mut().apply(action.into());
         self.settle();
     }
 
@@ -218,7 +228,7 @@ impl Window {
     }
 
     /// Drags with any button and modifiers. With `from` the same as `to`, it is a click.
-    pub fn drag_with(&mut self, (button, modifiers): (PointerButton, Modifiers), from: Pos2, to: Pos2) {
+    pub fn drag_with(&mut self, button: PointerButton, modifiers: Modifiers, from: Pos2, to: Pos2) {
         self.harness.event(Event::ModifiersChanged(modifiers));
         self.harness.hover_at(from);
         self.harness.event(Event::PointerButton { pos: from, button, pressed: true, modifiers });
@@ -229,7 +239,7 @@ impl Window {
     }
 
     pub fn right_click(&mut self, at: Pos2) {
-        self.drag_with((PointerButton::Secondary, Modifiers::NONE), at, at);
+        self.drag_with(PointerButton::Secondary, Modifiers::NONE, at, at);
     }
 
     /// Clicks the entry of an open menu that has this label, and after it perhaps a shortcut.
@@ -310,6 +320,10 @@ impl Window {
 
     pub fn starts(&self) -> Vec<f64> {
         self.screen().segments().iter().map(|segment| segment.span.start_secs.round()).collect()
+    }
+
+    pub fn labels(&self) -> Vec<String> {
+        self.screen().segments().iter().map(|segment| segment.annotation().label.clone()).collect()
     }
 
     pub fn verdicts(&self) -> Vec<Option<Verdict>> {

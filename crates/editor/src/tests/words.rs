@@ -32,8 +32,7 @@ fn no_label_is_cut_off_at_1440_points() {
             assert_eq!(cut_off(&window), [""; 0], "{tab}");
         }
     }
-    window.harness.state_mut().apply(Action::ImportLabels(vec![table]));
-    window.settle();
+    window.run(Action::ImportLabels(vec![table]));
     for command in
         [Command::Next, Command::ToggleLabelList, Command::ToggleSheet, Command::ToggleTable, Command::ToggleActivity]
     {
@@ -84,8 +83,7 @@ fn every_menu_fits_a_screen_of_1024_by_640() {
 
 #[test]
 fn each_view_says_what_it_is_for_when_it_is_empty() {
-    let saved = Scene::silence(8000, 3.0).saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(Scene::silence(8000, 3.0));
     let purposes = [
         "stand out from the background",
         "groups that sound alike",

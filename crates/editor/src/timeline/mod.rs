@@ -20,8 +20,8 @@ pub struct Timeline {
     time_selection: Option<Region>,
     shows_clock: bool,
     /// Whether the viewport closes in on each segment that is selected.
-    follows_selection: bool,
-    tool: Option<Tool>,
+    pub follows_selection: bool,
+    pub tool: Option<Tool>,
     page: MainPage,
     /// The number of columns that the sheet was last laid out in.
     sheet_columns: usize,
@@ -118,22 +118,6 @@ impl Timeline {
 
     pub fn toggle_clock(&mut self) {
         self.shows_clock ^= true;
-    }
-
-    pub fn follows_selection(&self) -> bool {
-        self.follows_selection
-    }
-
-    pub fn set_follows_selection(&mut self, follows: bool) {
-        self.follows_selection = follows;
-    }
-
-    pub fn tool(&self) -> Option<Tool> {
-        self.tool
-    }
-
-    pub fn set_tool(&mut self, tool: Option<Tool>) {
-        self.tool = tool;
     }
 
     /// Takes up `tool`, or puts it down if it is in hand. The sheet gives way, since a tool needs the spectrogram.

@@ -48,12 +48,11 @@ pub fn run(command: Command, workspace: &mut Workspace, shell: &mut Shell, next:
         ShowShortcuts => {
             let document = workspace.document();
             let class = command_state::class_of(document);
-            let commands = class
-                .offered_commands(all_commands())
-                .map(|command| (command, command_state::label(command, document)));
-            shell.open_dialog(ShortcutSheet::new(class.title(), commands.collect(), class.mouse_help));
+            let labelled = |command| (command, command_state::label(command, document));
+            let commands = class.offered_commands(all_commands()).map(labelled).collect();
+            shell.open_dialog(ShortcutSheet { view_title: class.title(), commands, mouse_help: class.mouse_help });
         }
-        GoToMenus => shell.focus_menus(),
+        GoToMenus => shell.menus_want_focus = true,
         ShowManual(page) => shell.show_manual(page),
         ShowAbout => shell.open_dialog(AboutDialog),
         _ => {
@@ -108,7 +107,7 @@ fn run_on_document(command: Command, target: &mut Target) {
         EditDetails => match document.review().selection().indices()[..] {
             [only] => shell
                 .open_dialog(DetailsDialog::new(document.screen(shell).segment(only), document.session().recording())),
-            _ => shell.open_dialog(LabelDialog::new(String::new())),
+            _ => shell.open_dialog(LabelDialog { label: String::new() }),
         },
         Split => _ = target.try_edit(|editor| editor.split(playhead_secs)),
         SplitBand => _ = target.try_edit(|editor| editor.split_band()),
@@ -131,7 +130,7 @@ fn run_on_document(command: Command, target: &mut Target) {
         Reject => next.push(Action::JudgeAndGoOn(Verdict::Rejected, None)),
         Unsure => next.push(Action::JudgeAndGoOn(Verdict::Unsure, None)),
         ClearVerdict => target.edit(|editor| editor.rewrite_selected(|segment| Segment { verdict: None, ..segment })),
-        EditLabelKeys => shell.open_dialog(LabelKeysDialog::new(document.session().label_keys().clone(), 0)),
+        EditLabelKeys => shell.open_dialog(LabelKeysDialog { keys: document.session().label_keys.clone(), first: 0 }),
         Label(key) => reviewing::use_label_key(target, key),
         Next => reviewing::select(target, SelectMode::Only, |editor| editor.neighbour(row)),
         Previous => reviewing::select(target, SelectMode::Only, |editor| editor.neighbour(-row)),
@@ -162,8 +161,8 @@ fn run_on_document(command: Command, target: &mut Target) {
         ToggleLabelColours => shell.preferences.colours_by_label ^= true,
         ToggleChannels => toggle_channels(target),
         ToggleFollow => {
-            let follows = !document.timeline_mut().follows_selection();
-            document.timeline_mut().set_follows_selection(follows);
+            document.timeline_mut().follows_selection ^= true;
+            let follows = document.timeline_mut().follows_selection;
             if let Some(index) = document.review().selection().current().filter(|_| follows) {
                 document.editor().select(index, SelectMode::Only);
             }
@@ -180,11 +179,9 @@ fn run_on_document(command: Command, target: &mut Target) {
                 let margin = SEGMENT_MARGIN_SHARE * (high - low);
                 document.session_mut().spectrograms_mut().show_shares(low - margin, high + margin);
             }
-            next.extend(
-                span.map(|span| {
-                    Action::ShowSpan(span.padded((SEGMENT_MARGIN_SHARE * span.length_secs()).max(hop_secs)))
-                }),
-            );
+            if let Some(span) = span {
+                next.push(Action::ShowSpan(span.padded((SEGMENT_MARGIN_SHARE * span.length_secs()).max(hop_secs))));
+            }
         }
         ZoomToAll => {
             document.session_mut().spectrograms_mut().show_all_frequencies();

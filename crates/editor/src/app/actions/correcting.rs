@@ -38,7 +38,7 @@ pub fn toggle_joint(target: &mut Target) {
 
 /// Starts an analysis of the corrected recording. That opens the cache, so it is done on a worker.
 pub fn set_overrides(Target { document, shell, .. }: &mut Target, overrides: Overrides) {
-    document.want_overrides(overrides.clone());
+    document.wanted_overrides = overrides.clone();
     let present = Arc::clone(document.session().detector().analysis());
     shell.files.import(move |_| {
         let recording = Arc::new(present.recording.with_overrides(overrides));
@@ -50,6 +50,6 @@ pub fn set_overrides(Target { document, shell, .. }: &mut Target, overrides: Ove
 /// Saves the project, and opens it again with files added to its timeline or taken off it.
 pub fn change_files(target: &mut Target, add: Vec<PathBuf>, remove: Vec<Vec<PathBuf>>, cause: FileChangeCause) {
     let project = target.document.autosave_mut().require_file();
-    target.document.expect_file_change(cause);
+    target.document.file_change_cause = cause;
     target.next.push(Action::Close(CloseIntent::Open(OpenRequest { add, remove, ..OpenRequest::of(vec![project]) })));
 }

@@ -61,7 +61,7 @@ pub fn carry_out(action: Action, target: &mut Target) {
         Action::SelectTime(region) => document.editor().select_time(region),
         Action::Escape => {
             document.timeline_mut().set_time_selection(None);
-            document.timeline_mut().set_tool(None);
+            document.timeline_mut().tool = None;
             document.review_mut().select_only_current();
         }
         Action::Judge(id, verdict) => target.edit(|editor| {
@@ -90,7 +90,7 @@ pub fn carry_out(action: Action, target: &mut Target) {
         Action::AddSegment(span, band_hz) => target.edit(|editor| editor.add(Region { span, band_hz }.into())),
         Action::SetLabelKeys(keys) => {
             shell.preferences.label_keys = (*keys).clone();
-            document.session_mut().set_label_keys(*keys);
+            document.session_mut().label_keys = *keys;
         }
         Action::SetQuery(query) => document.review_mut().set_query(query),
         Action::ShowLayer(layer) => {
@@ -111,7 +111,7 @@ pub fn carry_out(action: Action, target: &mut Target) {
         Action::ExportActivity(folder) => exporting::write_activity(target, folder),
         Action::ExportLabels(indices, format, folder) => exporting::write_labels(target, indices, format, folder),
 
-        Action::TakeTool(tool) => document.timeline_mut().set_tool(tool),
+        Action::TakeTool(tool) => document.timeline_mut().tool = tool,
         Action::GoTo(secs) => {
             shell.listening.stop();
             document.editor().put_cursor(secs);

@@ -58,7 +58,7 @@ fn add_search(target: &mut Target, examples: &[Example]) {
     if change_marks(target, |marks| marks.add_layer(Layer::of_finds(name, examples))) {
         target.shell.listening.stop();
         // Finds are listed by score, and so lie all over the recording.
-        target.document.timeline_mut().set_follows_selection(true);
+        target.document.timeline_mut().follows_selection = true;
     }
 }
 

@@ -133,7 +133,6 @@ pub fn import_markers(target: &mut Target) {
 pub fn import_once(target: &mut Target, paths: Vec<PathBuf>) {
     show_detector_segments(target);
     let name = layer_name(&paths);
-
     let has_the_name = |layer: &&Layer| {
         let rest = layer.name().strip_prefix(&name);
         layer.is_imported() && rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(" ("))
@@ -176,7 +175,7 @@ pub fn add_layer(target: &mut Target, name: &str, labels: Labels, table_hash: Op
     }
     let timeline = target.document.timeline_mut();
     // Whoever imports detections has come to look at each.
-    timeline.set_follows_selection(true);
+    timeline.follows_selection = true;
     timeline.show(timeline.viewport().whole());
     Some(name)
 }

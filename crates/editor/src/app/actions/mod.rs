@@ -66,7 +66,7 @@ pub fn carry_out(action: Action, workspace: &mut Workspace, shell: &mut Shell, n
         Action::ShowInFolder(file) => shell.hand_over(file, shell.services.show_in_folder),
         Action::DismissNotice(index) => shell.notices.dismiss(index),
         Action::Cancel => cancel(workspace, shell),
-        Action::AskToDeletePreset(name) => shell.open_dialog(DeletePresetDialog::new(name)),
+        Action::AskToDeletePreset(name) => shell.open_dialog(DeletePresetDialog { name }),
         Action::DeletePreset(name) => shell.presets.delete(name),
         Action::ShowSidebar(page) => shell.preferences.sidebar = page,
         Action::SetTheme(theme) => shell.preferences.theme = theme,

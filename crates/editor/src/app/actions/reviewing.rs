@@ -118,9 +118,9 @@ pub fn reach_end_of_list(target: &mut Target) {
 
 /// Gives the selection the label on a number key, counted from 0. A key that has no label yet asks for one.
 pub fn use_label_key(target: &mut Target, key: usize) {
-    let keys = target.document.session().label_keys().clone();
+    let keys = target.document.session().label_keys.clone();
     match keys[key].clone() {
-        LabelKey { label, .. } if label.is_empty() => target.shell.open_dialog(LabelKeysDialog::new(keys, key)),
+        LabelKey { label, .. } if label.is_empty() => target.shell.open_dialog(LabelKeysDialog { keys, first: key }),
         _ if let Availability::Refused(reason) = Availability::when_any_selected(&target.screen()) => {
             target.hint(reason)
         }

@@ -25,7 +25,7 @@ pub fn style(style: &mut egui::Style) {
 /// The label on a number key, for the command that gives it. `None` if it has none, or is another command.
 fn label_on_key(command: Command, document: Option<&Document>) -> Option<String> {
     let Command::Label(key) = command else { return None };
-    Some(document?.session().label_keys()[key].label.clone()).filter(|label| !label.is_empty())
+    Some(document?.session().label_keys[key].label.clone()).filter(|label| !label.is_empty())
 }
 
 pub fn command_item(ui: &mut Ui, command: Command, document: Option<&Document>, shell: &Shell, actions: &mut Actions) {

@@ -20,7 +20,7 @@ use crate::panels::pages;
 use crate::{dialogs, theme};
 
 pub fn show(ui: &mut Ui, workspace: &Workspace, shell: &mut Shell, actions: &mut Actions) {
-    let opens_menu = shell.take_menu_focus();
+    let opens_menu = std::mem::take(&mut shell.menus_want_focus);
     let document = workspace.document();
     let open = document.map(|document| (document, document.screen(shell)));
     Panel::top("menu")

@@ -56,7 +56,7 @@ pub fn write_figure(folder: PathBuf, learning: &Learning, comparisons: &Comparis
         axis: screen.axis(),
         colours: screen.style.colours,
         step: learning.step(&screen),
-        shows_low_threshold: learning.shows_low_threshold(),
+        shows_low_threshold: learning.shows_low_threshold,
         rows: [segment_row(&screen)].into_iter().chain(comparison_rows(comparisons)).collect(),
     };
     cx.files.export_file(folder, move |folder, progress| figure.write(folder, &name, progress));

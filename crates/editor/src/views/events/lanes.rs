@@ -27,16 +27,10 @@ pub fn show(ui: &mut Ui, learning: &Learning, comparisons: &Comparisons, screen:
         lanes.veil_left_out(ui, screen);
         return lanes.finish(ui, screen);
     }
-    let pinned = comparisons.pinned().map(|pinned| ComparedWith {
-        name: "Pinned",
-        shared: theme::colours().rejected,
-        target: &pinned.target,
-    });
-    let reference = comparisons.reference().map(|reference| ComparedWith {
-        name: "Reference",
-        shared: theme::colours().kept,
-        target: &reference.target,
-    });
+    let compared = |name, shared, target| ComparedWith { name, shared, target };
+    let pinned = comparisons.pinned().map(|pinned| compared("Pinned", theme::colours().rejected, &pinned.target));
+    let reference =
+        comparisons.reference().map(|reference| compared("Reference", theme::colours().kept, &reference.target));
     let targets = Vec::from_iter(pinned.into_iter().chain(reference));
     let step = learning.step(screen);
     let extra = ExtraLanes {
@@ -52,7 +46,7 @@ pub fn show(ui: &mut Ui, learning: &Learning, comparisons: &Comparisons, screen:
     if let Some((step, lane)) = step.zip(lanes.second_picture) {
         step_lane::show(ui, lane, screen, learning, step, actions);
     }
-    curve_lane::show(ui, lanes.under_waveform[0], screen, &lanes.bars, learning.shows_low_threshold(), actions);
+    curve_lane::show(ui, lanes.under_waveform[0], screen, &lanes.bars, learning.shows_low_threshold, actions);
     lanes.veil_left_out(ui, screen);
     lanes.finish(ui, screen);
 }

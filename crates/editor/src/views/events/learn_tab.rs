@@ -33,7 +33,7 @@ pub fn show(ui: &mut Ui, learning: &Learning, screen: &Screen, actions: &mut Act
         widgets::note(ui, step.help());
     }
     if detector.edge_evidence.is_some() {
-        let is_shown = learning.shows_low_threshold();
+        let is_shown = learning.shows_low_threshold;
         if widgets::switch(ui, is_shown, "High and low thresholds", LOW_THRESHOLD_HELP) {
             actions.push(EventsAction::ShowLowThreshold(!is_shown).into());
         }

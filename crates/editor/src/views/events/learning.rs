@@ -31,10 +31,11 @@ pub struct StepTexture {
 }
 
 pub struct Learning {
-    step: Option<Step>,
-    step_pixels: [usize; 2],
+    pub chosen_step: Option<Step>,
+    /// The width and height that the step's picture is made for.
+    pub step_pixels: [usize; 2],
     step_texture: Derived<StepInput, StepTexture>,
-    shows_low_threshold: bool,
+    pub shows_low_threshold: bool,
     threshold_sweep: Sweep,
     kernel_sweep: Sweep,
 }
@@ -42,7 +43,7 @@ pub struct Learning {
 impl Default for Learning {
     fn default() -> Self {
         Self {
-            step: None,
+            chosen_step: None,
             step_pixels: [0; 2],
             step_texture: Derived::new("middle step"),
             shows_low_threshold: false,
@@ -55,20 +56,7 @@ impl Default for Learning {
 impl Learning {
     /// The step that was chosen, if the curve's detector has it.
     pub fn step(&self, screen: &Screen) -> Option<Step> {
-        self.step.filter(|step| screen.detector.curve().params.detector.steps.contains(step))
-    }
-
-    pub fn show_step(&mut self, step: Option<Step>) {
-        self.step = step;
-    }
-
-    /// The width and height that the step's picture is made for.
-    pub fn step_pixels(&self) -> [usize; 2] {
-        self.step_pixels
-    }
-
-    pub fn resize_step(&mut self, pixels: [usize; 2]) {
-        self.step_pixels = pixels;
+        self.chosen_step.filter(|step| screen.detector.curve().params.detector.steps.contains(step))
     }
 
     /// The newest picture of `step`, which may be of an earlier viewport.
@@ -78,14 +66,6 @@ impl Learning {
 
     pub fn step_share_done(&self) -> Option<f32> {
         self.step_texture.share_done()
-    }
-
-    pub fn shows_low_threshold(&self) -> bool {
-        self.shows_low_threshold
-    }
-
-    pub fn show_low_threshold(&mut self, is_shown: bool) {
-        self.shows_low_threshold = is_shown;
     }
 
     pub fn sweep(&self, slider: Slider) -> &Sweep {

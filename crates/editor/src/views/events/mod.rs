@@ -94,9 +94,9 @@ impl Events {
     fn carry_out(&mut self, action: EventsAction, cx: &mut ViewContext) {
         match action {
             EventsAction::ShowTab(tab) => self.tab = tab,
-            EventsAction::ShowStep(step) => self.learning.show_step(step),
-            EventsAction::ResizeStep(pixels) => self.learning.resize_step(pixels),
-            EventsAction::ShowLowThreshold(is_shown) => self.learning.show_low_threshold(is_shown),
+            EventsAction::ShowStep(step) => self.learning.chosen_step = step,
+            EventsAction::ResizeStep(pixels) => self.learning.step_pixels = pixels,
+            EventsAction::ShowLowThreshold(is_shown) => self.learning.shows_low_threshold = is_shown,
             EventsAction::Unpin => self.comparisons.unpin(),
             EventsAction::LoadReference(path) => load_reference(path, cx),
             EventsAction::SetReference(path, labels) => {

@@ -87,7 +87,7 @@ fn time_choice(ui: &mut Ui, parameter: &Parameter, secs: &mut f64, options_ms: &
 }
 
 fn tool_button(ui: &mut Ui, screen: &Screen, tool: Tool, command: Command, actions: &mut Actions) {
-    let button = ui.add(Button::selectable(screen.timeline.tool() == Some(tool), "Drag…").frame_when_inactive(true));
+    let button = ui.add(Button::selectable(screen.timeline.tool == Some(tool), "Drag…").frame_when_inactive(true));
     if widgets::named(button, command.label()).on_hover_text(command.tooltip(ui.ctx())).clicked() {
         actions.push(command.into());
     }

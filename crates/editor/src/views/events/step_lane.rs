@@ -24,7 +24,7 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, learning: &Learning, step: Ste
     }
     let pixels = (lane.rect.size() * ui.pixels_per_point()).min(vec2(MAX_PIXELS, MAX_PIXELS));
     let pixels = [pixels.x as usize, pixels.y as usize];
-    actions.extend((pixels != learning.step_pixels()).then(|| EventsAction::ResizeStep(pixels).into()));
+    actions.extend((pixels != learning.step_pixels).then(|| EventsAction::ResizeStep(pixels).into()));
     let mut title = step.label().to_owned();
     if let Some(shown) = learning.step_texture(step) {
         lane.paint_picture(&painter, &shown.texture, shown.span, lane.rect.y_range());

@@ -67,8 +67,7 @@ fn a_new_recording_opens_with_the_preset_that_suits_it_and_one_click_changes_tha
 
 #[test]
 fn where_nothing_stands_out_the_strongest_moments_and_a_typical_excerpt_are_offered() {
-    let saved = Scene::bed(8000, 60.0).saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(Scene::bed(8000, 60.0));
     assert!(window.starts().is_empty() && window.shows("Nothing stands out far enough"));
     window.click("Mark the strongest moments");
     assert!((5..12).contains(&window.starts().len()) && window.params().threshold < 5.0);
@@ -125,8 +124,7 @@ fn a_band_and_a_time_to_leave_out_are_dragged_on_the_spectrogram() {
 
 #[test]
 fn a_click_on_a_plot_sets_its_slider() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.click("Learn");
     for (plot, count) in [("Segments against kernel size", 1), ("Segments against threshold", 0)] {
         let at = window.rect(Role::Image, plot).lerp_inside(vec2(0.99, 0.5));
@@ -137,8 +135,7 @@ fn a_click_on_a_plot_sets_its_slider() {
 
 #[test]
 fn a_pinned_result_shows_what_was_gained_and_lost() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.press(&[Key::P]);
     assert!(window.shows("Same 3") && window.shows("Lost 0"));
     window.enter("Kernel size value", "6.5");
@@ -150,8 +147,7 @@ fn a_pinned_result_shows_what_was_gained_and_lost() {
 
 #[test]
 fn scores_follow_the_sliders_and_a_fit_waits_to_be_applied() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.load_reference("12\t13\tb\n20\t21\tc\n");
     assert!(window.shows("Hits 2") && window.shows("False alarms 1") && window.shows("F1 0.80"));
     window.click("Fit to the reference");
@@ -168,8 +164,7 @@ fn scores_follow_the_sliders_and_a_fit_waits_to_be_applied() {
 
 #[test]
 fn a_fit_to_verdicts_changes_no_verdict() {
-    let saved = three_tones().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_tones());
     window.press(&[Key::ArrowDown, Key::X, Key::K]);
     window.click("Compare");
     window.click("Fit to my verdicts");

@@ -48,14 +48,12 @@ fn a_concert_is_split_corrected_named_saved_and_exported() {
     window.press_with(Modifiers::COMMAND, Key::Z);
 
     assert!(window.review().layer().marks.iter().all(|mark| mark.annotation.is_none()), "titles are not stored");
-    let home = window.home.clone();
-    drop(window);
-    let mut window = Window::at_home(&[&saved.path], &home);
+    let mut window = window.restarted(&[&saved.path]);
     window.press_with(Modifiers::COMMAND, Key::E);
     window.write("The Gulls");
     window.click("Gapless");
     window.click("Export 4 songs");
-    let folder = home.path().join("exports/scene/songs");
+    let folder = window.home.path().join("exports/scene/songs");
     let names = names_in(&folder);
     assert_eq!(names, ["01_Tide.wav", "02_Kites.wav", "03_Home.wav", "04_Moon.wav", "scene.chapters.txt", "scene.cue"]);
     assert!(
@@ -70,8 +68,7 @@ fn a_concert_is_split_corrected_named_saved_and_exported() {
 
 #[test]
 fn the_sliders_are_live_and_the_published_method_shows_its_lanes() {
-    let saved = three_songs().saved();
-    let mut window = Window::with(&[&saved.path]);
+    let mut window = Window::of_scene(three_songs());
     window.press_with(Modifiers::COMMAND, Key::Num3);
     let mut counts = Vec::new();
     window.drag_slider_to_its_end("Shortest song", |window| counts.push(window.starts().len()));

@@ -163,7 +163,7 @@ impl Sounds {
             Command::Export if self.page == Page::Compose => cx.open_dialog(export::piece_dialog(&cx.export_folder())),
             Command::EditDetails if self.selected_group(&cx.screen()).is_some() => {
                 let name = cx.session.review().selected().map(|segment| segment.annotation().label.clone());
-                cx.open_dialog(LabelDialog::new(name.unwrap_or_default()));
+                cx.open_dialog(LabelDialog { label: name.unwrap_or_default() });
             }
             Command::Filter => {
                 self.show_page(Page::List, cx);

@@ -44,9 +44,7 @@ fn groups_are_heard_named_and_judged_by_key_and_come_back() {
     assert_eq!(window.review().selection().indices(), [1, 4], "the group whose verdict was undone");
     window.enter("Number of groups value", "2");
     assert_eq!(window.review().selection().count(), 5, "and what it has become");
-    let home = window.home.clone();
-    drop(window);
-    let window = Window::at_home(&[&saved.path], &home);
+    let window = window.restarted(&[&saved.path]);
     assert!(window.shows("5 sounds"));
     assert_eq!(window.screen().segments().iter().filter(|segment| segment.annotation().label == "horn").count(), 3);
 }
@@ -68,8 +66,7 @@ fn no_repeats_lists_and_exports_one_of_each_and_descriptors_sort() {
     window.click("Groups");
     window.press(&[Key::Home, Key::K]);
     assert!(window.shows("Export 1 kept"), "one of the two that were kept");
-    window.harness.state_mut().apply(EXPORT_DESCRIPTORS.into());
-    window.settle();
+    window.run(EXPORT_DESCRIPTORS);
     window.press(&[Key::Enter]);
     let table = fs::read_to_string(window.home.path().join("exports/scene/scene_descriptors.csv")).unwrap();
     assert!(table.lines().count() == 5 && table.contains(",group,rms_db,") && table.contains(",chroma_b\n"));
@@ -171,7 +168,7 @@ fn a_block_is_moved_panned_raised_and_muted_each_as_one_step_and_comes_back() {
     assert!((moved.at_secs - before.at_secs - 10.0).abs() < 0.1 && moved.gains[1] == 0.0, "{moved:?}");
     assert_eq!(block(&window, 5).at_secs, neighbour.at_secs);
     let from = window.rect(Role::Button, "Block 5").center();
-    window.drag_with((PointerButton::Primary, Modifiers::COMMAND), from, from - vec2(0.0, 24.0));
+    window.drag_with(PointerButton::Primary, Modifiers::COMMAND, from, from - vec2(0.0, 24.0));
     assert!((block(&window, 4).gain_db() - before.gain_db() - 6.0).abs() < 0.01);
     window.click("Mute the block");
     assert!(window.shows("14 sounds, 1:00"));
@@ -268,8 +265,7 @@ fn exported_labels_have_the_descriptors_that_the_table_shows() {
     window.replace("Filter", "time > 4");
     let folder = window.home.path().join("exports");
     let listed = window.review().list().indices().collect();
-    window.harness.state_mut().apply(Action::ExportLabels(listed, LabelFormat::Csv, folder.clone()));
-    window.settle();
+    window.run(Action::ExportLabels(listed, LabelFormat::Csv, folder.clone()));
     let mut table = csv::Reader::from_path(folder.join("scene.segments.csv")).unwrap();
     let column = table.headers().unwrap().iter().position(|name| name == "centroid_hz").unwrap();
     let written = Vec::from_iter(table.records().map(|row| row.unwrap()[column].parse::<f32>().unwrap().round()));
@@ -287,8 +283,7 @@ fn the_bed_is_chosen_from_a_selection_and_that_is_undone_and_saved() {
         let mut bed = window.document().view().arrangement().unwrap().parts.iter().filter(|part| part.is_background);
         bed.all(|part| part.source.within(chosen).is_about(part.source))
     };
-    window.harness.state_mut().apply(Action::SelectTime(Region { span: chosen, band_hz: [None; 2] }));
-    window.settle();
+    window.run(Action::SelectTime(Region { span: chosen, band_hz: [None; 2] }));
     window.click("Use the selection");
     assert!(is_of_chosen(&window));
     window.press_with(Modifiers::COMMAND, Key::Z);

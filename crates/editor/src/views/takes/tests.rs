@@ -58,14 +58,12 @@ fn takes_are_switched_in_place_corrected_saved_and_exported() {
     window.click("Reject the match with e its copy.wav");
     assert!(window.shows("1 group, 4 unmatched"));
 
-    let home = window.home.clone();
-    drop(window);
-    let mut window = Window::at_home(&[&saved.path], &home);
+    let mut window = window.restarted(&[&saved.path]);
     assert!(window.shows("1 group, 4 unmatched"));
     window.click("Export takes…");
     window.click("Also each take, synced");
     window.click("Export");
-    let folder = home.path().join("exports").join(saved.recording.stem()).join("group_1");
+    let folder = window.home.path().join("exports").join(saved.recording.stem()).join("group_1");
     assert_eq!(names_in(&folder).len(), 8, "{:?}", names_in(&folder));
     let lengths = ["group_1_mix.wav", "group_1_b-desk.wav"]
         .map(|name| earmark_core::testing::open(&folder.join(name)).duration_secs());
@@ -93,8 +91,7 @@ fn a_correction_stays_and_can_be_undone_after_a_take_from_another_folder_has_bee
     window.press_with(Modifiers::ALT, Key::ArrowRight);
     let nudged = offsets(&window);
     let stranger = Scene::bed(8000, 3.0).saved();
-    window.harness.state_mut().apply(Action::AddFiles(vec![stranger.path.clone()]));
-    window.settle();
+    window.run(Action::AddFiles(vec![stranger.path.clone()]));
     assert!(offsets(&window) == nudged && nudged != before);
     window.press_with(Modifiers::COMMAND, Key::Z);
     assert!(offsets(&window) == nudged && window.screen().recording().files().len() == saved.recording.files().len());
