@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgGroup, ArgMatches, Args, FromArgMatches};
 use earmark_core::base::{Band, Error, Result, Span};
+use earmark_core::detect::preset_store::PresetStore;
 use earmark_core::detect::{
     AUTO, DETECTORS, Detector, HOP, KERNEL, LONGEST, OwnSetting, PRESETS, Rule, SHORTEST, TOP, Values, WINDOW,
 };
@@ -60,6 +61,9 @@ impl DetectorFlags {
 
     /// The settings that these flags ask for. A preset that does not exist ends the program.
     pub fn settings(&self, console: &Console) -> Result<Settings> {
+        if self.preset.is_some() {
+            PresetStore::of_user().migrate().iter().for_each(|line| console.say(line));
+        }
         let of_preset = match self.preset.as_deref().map_or(Ok(Settings::default()), Settings::from_preset) {
             Err(Error::Setting(cause)) => console.usage_error(&cause),
             outcome => outcome?,

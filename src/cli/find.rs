@@ -136,9 +136,7 @@ fn learn(
     console: &Console,
 ) -> Result<(Model, Judged)> {
     let (analysis, examples) = if is_project(path) {
-        let Input { marked, saved, problems, .. } =
-            inputs::open_project(path, arguments.layer.as_deref(), cache, console)?;
-        console.report_problems(&problems);
+        let Input { marked, saved, .. } = inputs::open_project(path, arguments.layer.as_deref(), cache, console)?;
         let settings = saved.unwrap_or_default().detection.curve_inputs().0;
         (analysis_of(marked.recording(), settings, arguments, cache)?, marked.layer().examples())
     } else {

@@ -94,7 +94,8 @@ pub fn identify(arguments: &IdentifyArguments, console: &Console) -> Result<()> 
     let mut finish = |prepared: Result<Prepared>, mut problems: ReadProblems| {
         let Some((recording, early_plays)) = console.or_report(prepared)? else { return Ok(()) };
         console.begin("Searching", &recording.name());
-        let (plays, of_search) = early_plays.map_or_else(|| search.plays_in(&recording, console.progress()), Ok)?;
+        let searched = early_plays.map_or_else(|| search.plays_in(&recording, console.progress()), Ok);
+        let Some((plays, of_search)) = console.or_report(searched)? else { return Ok(()) };
         problems.absorb(of_search);
         problems.warnings.extend(recording.warnings());
         console.report_problems(&problems);

@@ -37,7 +37,7 @@ pub fn for_each_recording(
         per_label: source.per_label.choice(),
         ..source.flags.settings(console)?
     };
-    if label_paths.is_empty() && (projects.is_empty() || settings.preset.is_some()) {
+    if label_paths.is_empty() && projects.is_empty() {
         check_against_preset(settings, console);
     }
     let mut handle = |plan: Result<Plan>| match console.or_report(plan.and_then(|plan| finish(plan, console)))? {
@@ -60,6 +60,9 @@ pub fn for_each_recording(
                 let layer = input.marked.layer();
                 if layer.is_added() && source.flags.has_more_than_sliders() {
                     console.usage_error(&format!("the rows of {} are imported, so of the detector's flags only --threshold and --kernel apply; --layer detected takes the detector's", layer.name()));
+                }
+                if settings.preset.is_some() {
+                    check_against_preset(settings, console);
                 }
                 prepare(input, settings)
             }))
@@ -95,6 +98,7 @@ pub fn open_project(path: &Path, layer: Option<&str>, cache: &Cache, console: &C
     let opened = Input::open_project(path, cache, &mut failures, console.progress());
     console.report_problems(&ReadProblems { failures, warnings: Vec::new() });
     let input = opened?;
+    console.report_problems(&input.problems);
     if let Some(layer) = layer {
         return input.with_layer(layer).map_err(|error| Error::file(path, error.cause()));
     }

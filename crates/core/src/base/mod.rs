@@ -27,4 +27,4 @@ pub use parameter::Parameter;
 pub use progress::Progress;
 pub use region::Region;
 pub use span::Span;
-pub use text_file::{TextFile, decode_loosely};
+pub use text_file::{TextFile, code_page_warning, guessed_encoding};

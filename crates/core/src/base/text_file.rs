@@ -37,19 +37,16 @@ impl TextFile {
             (None, [0, 1..=255, ..]) => UTF_16BE,
             _ => guessed_encoding(bytes),
         };
-        let is_guessed = ![UTF_8, UTF_16LE, UTF_16BE].contains(&encoding);
         let (text, had_errors) = encoding.decode_with_bom_removal(bytes);
         // Old Windows programs end a file with Ctrl+Z.
         let text = text.trim_end_matches(['\u{1a}', '\0']);
         if had_errors || text.contains('\0') {
             return Err(Error::file(path, "it is not a text file in UTF-8, UTF-16 or a known code page"));
         }
-        let name = encoding.name().replace("windows", "Windows");
-        let guess = format!("it is not UTF-8, so it was read as {name}; if letters look wrong, save it as UTF-8");
         Ok(Self {
             // Files that were joined end to end keep a byte order mark each.
             text: text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{feff}', ""),
-            warning: is_guessed.then(|| Error::file(path, guess)),
+            warning: code_page_warning("it", encoding).map(|cause| Error::file(path, cause)),
         })
     }
 
@@ -64,7 +61,7 @@ impl TextFile {
 }
 
 /// UTF-8 if `bytes` are valid as that, and otherwise the likeliest code page, such as Windows-1251 or Shift JIS.
-fn guessed_encoding(bytes: &[u8]) -> &'static Encoding {
+pub fn guessed_encoding(bytes: &[u8]) -> &'static Encoding {
     // The guesser is slow, and this much decides.
     const SAMPLED_BYTES: usize = 1 << 18;
     if str::from_utf8(bytes).is_ok() {
@@ -76,7 +73,9 @@ fn guessed_encoding(bytes: &[u8]) -> &'static Encoding {
     detector.guess(None, Utf8Detection::Deny)
 }
 
-/// Decodes text from inside an audio file, which does not say how it is encoded.
-pub fn decode_loosely(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
-    guessed_encoding(bytes).decode_without_bom_handling(bytes).0
+/// Tells the user that text was read in a code page, since the guess may be wrong. `subject` is such as `it`.
+pub fn code_page_warning(subject: &str, encoding: &'static Encoding) -> Option<String> {
+    let name = encoding.name().replace("windows", "Windows");
+    (![UTF_8, UTF_16LE, UTF_16BE].contains(&encoding))
+        .then(|| format!("{subject} is not UTF-8, so it was read as {name}; if letters look wrong, save it as UTF-8"))
 }

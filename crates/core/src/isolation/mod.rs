@@ -128,7 +128,7 @@ impl Isolator {
         }
     }
 
-    /// Fills `samples` as [`Reader::read`](super::Reader::read) does.
+    /// Fills `samples` as [`Reader::read`](crate::recording::Reader::read) does.
     pub fn read<S: Sample>(&mut self, first_frame: u64, samples: &mut [S]) -> Result<()> {
         let channels = self.spectra.channels();
         let first_frame = first_frame as i64;

@@ -12,7 +12,7 @@ use crate::project::{Annotation, Segment, SegmentId};
 use crate::recording::provenance::archival_provenance;
 use crate::recording::{Reader, Recording};
 
-fn segments_of(file: &AudioFile) -> Result<Vec<Segment>> {
+fn segments_of(file: &AudioFile, warnings: &mut Vec<Error>) -> Result<Vec<Segment>> {
     let secs = |frames| file.contents.format.secs_from_frames(frames);
     let segment = |Marker { frames, text, note }| {
         let annotation = Annotation { label: text, note, ..Annotation::default() };
@@ -21,20 +21,22 @@ fn segments_of(file: &AudioFile) -> Result<Vec<Segment>> {
             .with_doubt_from_label()
     };
     file.check_unchanged()?;
-    Ok(read_markers(&file.path).at(&file.path)?.into_iter().map(segment).collect())
+    let (markers, warning) = read_markers(&file.path).at(&file.path)?;
+    warnings.extend(warning.map(|cause| Error::file(&file.path, cause)));
+    Ok(markers.into_iter().map(segment).collect())
 }
 
-pub(super) fn read(path: &Path) -> Result<Vec<Row>> {
+pub(super) fn read(path: &Path, warnings: &mut Vec<Error>) -> Result<Vec<Row>> {
     let file = AudioFile::open(path, &Cache::default(), &Progress::silent())?;
-    let rows = Vec::from_iter(segments_of(&file)?.into_iter().map(|segment| Row::new(0, segment)));
+    let rows = Vec::from_iter(segments_of(&file, warnings)?.into_iter().map(|segment| Row::new(0, segment)));
     if rows.is_empty() { Err(Error::file(path, "it is a WAV file with no markers in it")) } else { Ok(rows) }
 }
 
 /// The markers that the recorder, or an editor, left in the recording's audio files.
-pub fn embedded_markers(recording: &Recording) -> Result<Labels> {
+pub fn embedded_markers(recording: &Recording, warnings: &mut Vec<Error>) -> Result<Labels> {
     let mut segments = Vec::new();
     for (file, &start_secs) in recording.files().iter().zip(recording.file_starts_secs()) {
-        for segment in if file.contents.has_markers { segments_of(file)? } else { Vec::new() } {
+        for segment in if file.contents.has_markers { segments_of(file, warnings)? } else { Vec::new() } {
             let id = SegmentId::of_mark(segments.len() as u64);
             segments.push(Segment { id, span: segment.span.shifted(start_secs), ..segment });
         }

@@ -29,7 +29,9 @@ const READERS: [Reader; 7] = [
 pub fn read(path: &Path, choices: &ColumnChoices) -> Result<LabelFile> {
     let mut labels = LabelFile::new(path);
     if is_wave(path) {
-        labels.rows = markers::read(path)?;
+        let mut warnings = Vec::new();
+        labels.rows = markers::read(path, &mut warnings)?;
+        warnings.into_iter().for_each(|warning| labels.warnings.add(warning));
         return Ok(labels);
     }
     let file = TextFile::read(path)?;

@@ -9,15 +9,17 @@ use crate::dsp::features::MFCC_COUNT;
 use crate::dsp::statistics::Moments;
 
 const MAX_ROUNDS: usize = 30;
-/// Fitting cannot be cancelled, so it takes at most this many sounds, evenly spread. All are then given a cluster.
+/// Fitting cannot be cancelled, so it takes only this many sounds, evenly spread, or one for each cluster.
+/// All are then given a cluster.
 const MAX_FITTED: usize = 5000;
 
 /// Each sound's cluster among `count`, of which some may be empty. The first centres come from a fixed seed.
 pub fn k_means(sounds: &[Sound], count: usize, progress: &Progress) -> Result<Vec<u32>> {
     let points = standardised(sounds);
     let matrix = |points: &[Vec<f64>]| DenseMatrix::from_2d_vec(&points.to_vec()).expect("the rows are of one length");
-    let fitted = Vec::from_iter(points.iter().step_by(points.len().div_ceil(MAX_FITTED).max(1)).cloned());
-    let parameters = KMeansParameters { k: count.min(fitted.len()), max_iter: MAX_ROUNDS, seed: Some(0) };
+    let fitted_count = MAX_FITTED.max(count).min(points.len());
+    let fitted = Vec::from_iter((0..fitted_count).map(|at| points[at * points.len() / fitted_count].clone()));
+    let parameters = KMeansParameters { k: count.min(fitted_count), max_iter: MAX_ROUNDS, seed: Some(0) };
     if parameters.k < 2 {
         return Ok(vec![0; points.len()]);
     }

@@ -127,7 +127,8 @@ impl Document {
     fn restore_view(&mut self, project: &Project, shell: &mut Shell, actions: &mut Actions) {
         self.with_view(self.shown, shell, actions, |view, cx| view.on_show(cx));
         self.session.review_mut().restore_query(project.view.query.clone());
-        self.review_mut().restore_selection(&project.view);
+        let review = if self.class().scope >= Scope::Segments { self.review_mut() } else { self.session.review_mut() };
+        review.restore_selection(&project.view);
     }
 
     pub fn session(&self) -> &Session {
@@ -314,7 +315,9 @@ impl Document {
         self.session.save(&mut project);
         shell.preferences.style.save(&mut project.view);
         project.view.name = self.class().name.to_owned();
-        self.review().save_selection(&mut project.view);
+        // A view with no segments keeps the user's place among the detector's.
+        let review = if self.class().scope >= Scope::Segments { self.review() } else { self.session.review() };
+        review.save_selection(&mut project.view);
         let mut revision = self.session.review().marked().marks().revision();
         for view in &self.views {
             view.save(&mut project);

@@ -10,8 +10,13 @@ use crate::notices::{Notices, Tone};
 use crate::session::DetectorState;
 use crate::tasks::Job;
 
-/// How a change went, with the name of a preset that is now the chosen one, and the presets after it.
-type Outcome = (Result<Option<String>>, Listing);
+struct Outcome {
+    /// A line about each preset that had to be renamed first.
+    renamed: Vec<String>,
+    /// How the change went, with the name of a preset that is now the chosen one.
+    changed: Result<Option<String>>,
+    listing: Listing,
+}
 
 pub struct PresetJobs {
     ctx: egui::Context,
@@ -39,7 +44,9 @@ impl PresetJobs {
 
     fn change_and_list(&mut self, change: impl FnOnce(&PresetStore) -> Result<Option<String>> + Send + 'static) {
         let store = self.store.clone();
-        self.jobs.push_back(Job::spawn("presets", &self.ctx, move |_| Ok((change(&store), store.list()))));
+        let work =
+            move |_: &_| Ok(Outcome { renamed: store.migrate(), changed: change(&store), listing: store.list() });
+        self.jobs.push_back(Job::spawn("presets", &self.ctx, work));
     }
 
     #[cfg(test)]
@@ -51,14 +58,16 @@ impl PresetJobs {
     pub fn receive(&mut self, mut detector: Option<&mut DetectorState>, notices: &mut Notices) {
         while let Some(outcome) = self.jobs.front().and_then(Job::poll) {
             self.jobs.pop_front();
-            let Some((changed, Listing { presets, failures })) = notices.ok_or_report(outcome) else { continue };
-            notices.report(Tone::Warning, &failures);
+            let Some(Outcome { renamed, changed, listing }) = notices.ok_or_report(outcome) else { continue };
+            renamed.into_iter().for_each(|line| notices.say(Tone::Warning, line));
+            notices.report(Tone::Warning, &listing.failures);
             let chosen = changed.unwrap_or_else(|error| {
                 notices.say(Tone::Failure, format!("The presets could not be changed. {error}"));
                 None
             });
             if let Some(detector) = &mut detector {
-                detector.set_saved_presets(presets.into_iter().map(|(_, preset)| preset).collect(), chosen.as_deref());
+                let presets = listing.presets.into_iter().map(|(_, preset)| preset).collect();
+                detector.set_saved_presets(presets, chosen.as_deref());
             }
         }
     }

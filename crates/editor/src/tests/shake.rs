@@ -169,11 +169,6 @@ impl Window {
         }
     }
 
-    pub(super) fn send(&mut self, action: impl Into<Action>) {
-        self.harness.state_mut().apply(action.into());
-        self.settle();
-    }
-
     /// The recording's path, or its project's once only added files are left: one of those opens as a recording of its own.
     fn path_to_reopen(&mut self, world: &World) -> PathBuf {
         let path = self.screen().recording().path.clone();
@@ -189,9 +184,9 @@ impl Window {
         if let Some(document) = self.harness.state_mut().document_mut() {
             document.session_mut().forget_search();
         }
-        self.send(VIEWS[0].show);
-        self.send(class.show);
-        (0..2).for_each(|_| self.send(Action::Resume));
+        self.run(VIEWS[0].show);
+        self.run(class.show);
+        (0..2).for_each(|_| self.run(Action::Resume));
     }
 
     /// What every view shows, and all that is saved but where the user was.
@@ -299,7 +294,7 @@ fn shake(seed: u64) {
         }
         window.press_each(&[Key::Escape; 3]);
         if window.app().workspace().document().is_none() {
-            window.send(Action::Open(vec![recording.path.clone()]));
+            window.run(Action::Open(vec![recording.path.clone()]));
             start = window.marks();
         }
 

@@ -11,7 +11,7 @@ use super::riff::{chunk, header, trailer};
 use crate::audio_formats::bytes::read_at;
 use crate::audio_formats::messages::CHANGED;
 use crate::audio_formats::sniff::{Container, sniff};
-use crate::base::{AtPath, Error, Progress, Result, decode_loosely};
+use crate::base::{AtPath, Error, Progress, Result, code_page_warning, guessed_encoding};
 
 const POINT_BYTES: usize = 24;
 const MAX_METADATA_BYTES: u64 = 256 << 20;
@@ -54,7 +54,8 @@ fn is_about_markers(id: &[u8; 4], body: &[u8]) -> bool {
     id == b"cue " || (id.eq_ignore_ascii_case(b"LIST") && body.starts_with(b"adtl"))
 }
 
-pub fn read_markers(path: &Path) -> Result<Vec<Marker>, String> {
+/// The markers, and a warning if the code page of their texts had to be guessed.
+pub fn read_markers(path: &Path) -> Result<(Vec<Marker>, Option<String>), String> {
     let Metadata { chunks, bodies, .. } = Metadata::read(path)?;
     let mut markers = Vec::new();
     let mut indices = HashMap::new();
@@ -72,21 +73,22 @@ pub fn read_markers(path: &Path) -> Result<Vec<Marker>, String> {
             markers.push(Marker { frames: frame..frame, ..Marker::default() });
         }
     }
+    let mut texts_and_notes: Vec<[&[u8]; 2]> = vec![[b""; 2]; markers.len()];
     for (_, list) in bodies.iter().filter(|(id, body)| id != b"cue " && is_about_markers(id, body)) {
         let mut rest = &list[4..];
         while rest.len() >= 12 {
             let end = (8 + number(rest, 4) as usize).clamp(12, rest.len());
             let text = |from: usize| {
                 let bytes = rest.get(from..end).unwrap_or_default().split(|&byte| byte == 0).next();
-                decode_loosely(bytes.unwrap_or_default()).trim().to_owned()
+                bytes.unwrap_or_default().trim_ascii()
             };
-            match (&rest[..4], indices.get(&number(rest, 8)).map(|&index| &mut markers[index])) {
-                (b"labl", Some(marker)) => marker.text = text(12),
-                (b"note", Some(marker)) => marker.note = text(12),
-                (b"ltxt", Some(marker)) => {
-                    marker.frames.end = marker.frames.start + number(&rest[..end], 12);
-                    if marker.text.is_empty() {
-                        marker.text = text(28);
+            match (&rest[..4], indices.get(&number(rest, 8)).copied()) {
+                (b"labl", Some(index)) => texts_and_notes[index][0] = text(12),
+                (b"note", Some(index)) => texts_and_notes[index][1] = text(12),
+                (b"ltxt", Some(index)) => {
+                    markers[index].frames.end = markers[index].frames.start + number(&rest[..end], 12);
+                    if texts_and_notes[index][0].is_empty() {
+                        texts_and_notes[index][0] = text(28);
                     }
                 }
                 _ => {}
@@ -95,7 +97,12 @@ pub fn read_markers(path: &Path) -> Result<Vec<Marker>, String> {
             rest = &rest[end + usize::from(end % 2 == 1 && rest.get(end) == Some(&0))..];
         }
     }
-    Ok(markers)
+    // One guess for all of them has the most to go by.
+    let encoding = guessed_encoding(&texts_and_notes.as_flattened().join(&b'\n'));
+    for (marker, bytes) in markers.iter_mut().zip(texts_and_notes) {
+        [marker.text, marker.note] = bytes.map(|bytes| encoding.decode_without_bom_handling(bytes).0.trim().to_owned());
+    }
+    Ok((markers, code_page_warning("the text of its markers", encoding)))
 }
 
 pub(super) fn marker_chunks(markers: &[Marker]) -> io::Result<Vec<u8>> {

@@ -229,7 +229,9 @@ fn a_marked_copy_keeps_the_audio_and_the_other_chunks_and_has_only_the_new_marke
     )
     .unwrap();
     let recording = crate::testing::open(&saved.path);
-    assert_eq!(rows(&embedded_markers(&recording).unwrap()), [(0.5, 0.5, "été")]);
+    let mut warnings = Vec::new();
+    assert_eq!(rows(&embedded_markers(&recording, &mut warnings).unwrap()), [(0.5, 0.5, "été")]);
+    assert!(warnings[0].cause().contains("read as Windows-1252"));
 
     let labels = read("1\t1.5\towl\n").0;
     let copy = saved.folder.path().join("copy.wav");
@@ -237,7 +239,7 @@ fn a_marked_copy_keeps_the_audio_and_the_other_chunks_and_has_only_the_new_marke
     assert!(bytes.windows(12).any(|chunk| chunk == b"iXML\x04\0\0\0<a/>"));
     fs::write(&copy, bytes).unwrap();
     let copied = crate::testing::open(&copy);
-    assert_eq!((embedded_markers(&copied).unwrap(), copied.warnings().count()), (labels, 0));
+    assert_eq!((embedded_markers(&copied, &mut warnings).unwrap(), copied.warnings().count()), (labels, 0));
     assert!(crate::testing::all_samples(&copied) == crate::testing::all_samples(&recording));
     assert_eq!(hound::WavReader::open(&copy).unwrap().len(), 16_000);
 }

@@ -101,6 +101,7 @@ fn add_table(target: &mut Target, mut import: LabelImport, labels: Result<Labels
     target.shell.notices.withdraw(COLUMNS_TOPIC);
     let notice = match labels {
         Ok(labels) => {
+            show_detector_segments(target);
             let layers = target.document.review().marked().layers();
             let is_replaced = |layer: &Layer| {
                 layer.is_imported()
@@ -124,8 +125,11 @@ fn add_table(target: &mut Target, mut import: LabelImport, labels: Result<Labels
 
 pub fn import_markers(target: &mut Target) {
     let recording = Arc::clone(target.document.session().recording());
-    target.shell.files.import(move |_| {
-        Ok(Action::AddLayer(text::file_name(&recording.path), Box::new(embedded_markers(&recording)?)))
+    target.shell.files.import(move |worker| {
+        let mut problems = ReadProblems::default();
+        let labels = embedded_markers(&recording, &mut problems.warnings)?;
+        worker.report(problems);
+        Ok(Action::AddLayer(text::file_name(&recording.path), Box::new(labels)))
     });
 }
 

@@ -20,8 +20,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
                     .on_hover_text(detector.summary)
                     .clicked()
                 {
-                    actions
-                        .push(Action::SetParams(params.clone().switched_to(detector, &screen.detector.preset().name)));
+                    actions.push(Action::SetParams(params.clone().with_detector(detector, params.rule)));
                 }
             }
         });

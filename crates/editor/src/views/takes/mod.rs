@@ -343,6 +343,7 @@ impl View for Takes {
 
     fn stop(&mut self) {
         self.matches.stop();
+        self.alignment.stop();
     }
 
     fn is_stopped(&self) -> bool {

@@ -26,7 +26,10 @@ fn offsets(window: &Window) -> Vec<f64> {
 fn takes_are_switched_in_place_corrected_saved_and_exported() {
     let saved = festival();
     let mut window = Window::with(&[&saved.path]);
+    window.press(&[Key::ArrowDown]);
     window.press_with(Modifiers::COMMAND, Key::Num4);
+    assert!(window.project().view.selected.is_some(), "the place in Events is still saved");
+    window.run(Action::Stop);
     assert!(window.shows("2 groups, 2 unmatched") && window.shows("Take 1: b desk.wav"));
     window.click("Take 1: b desk.wav");
     let heard = |window: &Window| {

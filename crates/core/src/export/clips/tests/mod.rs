@@ -123,7 +123,8 @@ fn one_file_holds_every_clip_with_its_marker_and_the_manifest_says_where() {
         samples[24_000..].iter().zip(&stereo.samples[16_000..48_000]).all(|(&a, &b)| a == f64::from(b as f32))
             && samples.len() == 56_000
     );
-    let markers: Vec<_> = read_markers(&path).unwrap().into_iter().map(|marker| (marker.frames, marker.text)).collect();
+    let markers: Vec<_> =
+        read_markers(&path).unwrap().0.into_iter().map(|marker| (marker.frames, marker.text)).collect();
     assert_eq!(markers, [(0..8000, "=SUM(A1)".to_owned()), (12_000..28_000, "b".to_owned())]);
     assert!(fs::read_to_string(folder.path().join("index.html")).unwrap().contains("_joined.wav#t=0.750,1.750"));
 
