@@ -5,7 +5,7 @@
 //! `SHAKE_SEEDS=100-200 cargo test shake -- --nocapture` tries other seeds, and prints each step.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use earmark_core::base::Progress;
@@ -45,9 +45,9 @@ const COMMON: [Command; 8] = [
 /// Files that give every view something to show.
 struct World {
     /// Two takes of a broadcast of the library's tracks.
-    takes: Saved,
-    tones: Saved,
-    music: Music,
+    takes: PathBuf,
+    tones: PathBuf,
+    music: PathBuf,
     home: Arc<tempfile::TempDir>,
 }
 
@@ -55,16 +55,20 @@ impl World {
     fn new() -> Self {
         let aired = broadcast(&[(1, [0.0, 14.0], [1.1, 1.0]), (2, [0.0, 14.0], [1.0; 2])]);
         let takes = Saved::joined(&[("a.wav", &aired), ("b.wav", &aired.part(4.0, 24.0).noise(0.0, 20.0, |_| 0.01))]);
-        let tones = three_tones().saved();
-        let music = Music::of(15.0);
         let home = Arc::new(tempfile::tempdir().unwrap());
+        // In temporary folders of their own, they would lie on a timeline in a random order.
+        let moved = |from: &Path, name: &str| fs::rename(from, home.path().join(name)).map(|()| home.path().join(name));
+        let takes = moved(&takes.path, "takes").unwrap();
+        let tones = moved(&three_tones().saved().path, "tones.wav").unwrap();
+        let music = moved(&Music::of(15.0).folder(), "music").unwrap();
         fs::write(
             home.path().join("labels.txt"),
             "start,end,label,confidence\n1,4,owl,0.9\n2,3,fox,0.2\n4,7,owl,0.4\n9,9,click,0.5\n11,14,owl,0.7\n",
         )
         .unwrap();
         let library = home.path().join("Library.db");
-        identify::add(&library, &[music.folder()], FingerprintMethod::Relief, &Progress::silent(), drop).unwrap();
+        identify::add(&library, std::slice::from_ref(&music), FingerprintMethod::Relief, &Progress::silent(), drop)
+            .unwrap();
         Self { takes, tones, music, home }
     }
 
@@ -72,10 +76,10 @@ impl World {
         let in_home = |name| self.home.path().join(name);
         match pick.kind {
             _ if random.u8(..8) == 0 => in_home("nothing.wav"),
-            _ if pick.verb == "Add" => self.music.folder(),
+            _ if pick.verb == "Add" => self.music.clone(),
             _ if pick.title.ends_with("library") => in_home(random.choice(["Library.db", "other.db"]).unwrap()),
             PickKind::File => in_home("labels.txt"),
-            _ => random.choice([&self.takes.path, &self.tones.path]).unwrap().clone(),
+            _ => random.choice([&self.takes, &self.tones]).unwrap().clone(),
         }
     }
 }
@@ -172,7 +176,7 @@ impl Window {
     /// The recording's path, or its project's once only added files are left: one of those opens as a recording of its own.
     fn path_to_reopen(&mut self, world: &World) -> PathBuf {
         let path = self.screen().recording().path.clone();
-        if !path.starts_with(world.music.folder()) {
+        if !path.starts_with(&world.music) {
             return path;
         }
         self.harness.state_mut().document_mut().unwrap().autosave_mut().require_file()
@@ -277,8 +281,7 @@ fn assert_same(then: &[String], now: &[String], what: &str) {
 fn shake(seed: u64) {
     let world = World::new();
     let mut random = Rng::with_seed(seed);
-    let mut window =
-        Window::at_home(&[if seed.is_multiple_of(2) { &world.takes.path } else { &world.tones.path }], &world.home);
+    let mut window = Window::at_home(&[if seed.is_multiple_of(2) { &world.takes } else { &world.tones }], &world.home);
     for round in 0..ROUNDS {
         println!("seed {seed}, round {round}");
         let mut recording = Arc::clone(window.screen().recording());
