@@ -15,7 +15,7 @@ use crate::mixing::{Arrangement, Mixdown, Part};
 const CEILING: f32 = 0.891;
 const CUES_EXTENSION: &str = "cues.csv";
 
-/// Writes the mix, turned down if its peak is over [`CEILING`], and gives that linear gain. It mixes twice: first to
+/// Writes the mix, turned down if its peak is over `CEILING`, and gives that linear gain. It mixes twice: first to
 /// find the peak.
 pub fn write_wav(out: &mut dyn Write, path: &Path, arrangement: &Arc<Arrangement>, progress: &Progress) -> Result<f32> {
     let rate_hz = arrangement.rate_hz();

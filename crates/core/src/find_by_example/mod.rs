@@ -1,6 +1,6 @@
 //! Finding more sounds like the kept examples, and unlike the rejected ones.
 //!
-//! A [`Learner`] makes a [`Model`] from the verdicts. A search proposes candidates and keeps a [`Patch`] of each, so a
+//! A [`Learner`] makes a [`Model`] from the verdicts. A search proposes candidates and keeps a `Patch` of each, so a
 //! later model can score them again without reading the recording.
 
 mod examples;

@@ -1,6 +1,6 @@
 //! Finds the tracks of a library in a broadcast, whatever was done to their tempo and pitch.
 //!
-//! The default method has three steps. Peaks of the [`whitened`] spectrogram are looked up in the library's index.
+//! The default method has three steps. Peaks of the whitened spectrogram are looked up in the library's index.
 //! Those that agree on a [`Line`] from the broadcast into a track make a candidate. The two whole spectrograms are then
 //! correlated along that line.
 

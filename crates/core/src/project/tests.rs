@@ -173,3 +173,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_setting_that_has_no_name_is_still_undone_and_an_exempt_one_stays() {
+    let before = ProjectSettings::default();
+    let mut after = before.clone();
+    after.songs.album.artist = "The owls".to_owned();
+    assert!(SettingsChange::between(&before, &after).is_none());
+    let undone = after.clone();
+    after.rows.insert("owls.txt".to_owned(), RowSettings::default());
+    let change = SettingsChange::between(&before, &after).unwrap();
+    assert_eq!((change.name, change.reversed().applied_to(after)), ("the settings", undone));
+}

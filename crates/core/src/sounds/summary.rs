@@ -59,7 +59,7 @@ impl Budget {
     }
 }
 
-/// Summarises the catalogue. Gives the rows that [`summarise`] chooses, and the digest that plays them one after
+/// Summarises the catalogue. Gives the rows that `summarise` chooses, and the digest that plays them one after
 /// another.
 pub fn digest_of(
     catalogue: &Catalogue,

@@ -3,6 +3,7 @@
 use std::fs;
 
 use earmark_core::base::Region;
+use earmark_core::find_by_example::stored;
 use earmark_core::project::Verdict::{Kept, Rejected};
 use earmark_core::project::{Segment, Verdict};
 use earmark_core::testing::{Saved, Scene};
@@ -44,6 +45,10 @@ fn keeping_songs_of_one_bird_and_pressing_one_key_lists_its_others_first_and_the
         |kept: usize| [vec![("towhee", None); towhees.len() - kept], vec![("towhee", Some(Kept)); kept]].concat();
     assert_eq!(listed_birds(&window, &songs), expected(2));
     assert!(window.review().layer().name() == "Like 2 examples" && window.shows("Learnt from 2 kept and 0 rejected"));
+    window.click("Tools");
+    window.choose("Export what was learnt…");
+    window.press(&[Key::Enter]);
+    assert!(stored::read(&window.home.path().join("exports/scene/scene_learnt.json")).is_ok());
     window.press(&[Key::ArrowDown, Key::K]);
     assert!(
         window.shows("Learnt from 3 kept") && window.review().selection().position(window.review().list()) == Some(1)
