@@ -241,7 +241,9 @@ proptest! {
         bytes.truncate(kept_bytes);
         if let Ok((recording, _folder)) = opened("mutated.wav", &bytes) {
             let run = &recording.runs()[0];
-            prop_assert!(run.frames as usize * run.format.frame_bytes() <= bytes.len());
+            // An unknown codec goes to ffmpeg, and decoded sound may be larger than its file.
+            let is_decoded = recording.files()[0].contents.description.contains("ffmpeg");
+            prop_assert!(is_decoded || run.frames as usize * run.format.frame_bytes() <= bytes.len());
             prop_assert_eq!(all_samples(&recording).len(), run.frames as usize * run.format.channels);
         }
     }
