@@ -144,10 +144,11 @@ mod tests {
     use crate::detect::adaptive::DECAY;
     use crate::detect::picture::{LEVEL, PICTURE, PIXELS, Pixels};
     use crate::detect::{OwnValues, Rule};
+    use crate::testing::fixture;
 
     #[test]
     fn a_preset_of_version_1_is_read_whole() {
-        let preset = read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/preset-1.json")).unwrap();
+        let preset = read(&fixture("preset-1.json")).unwrap();
         let expected = DetectorParams {
             detector: &PICTURE,
             window_secs: 0.005,

@@ -50,7 +50,7 @@ pub fn sweep_segment_counts(
     let remakes_curve = slider == Slider::Kernel && params.detector.has_kernel_in_curve();
     let steps = if remakes_curve { CHECKERBOARD_STEPS } else { STEPS };
     let count_at = |(step, setting): (usize, f64)| {
-        let progress = &progress.part(step as f32 / steps as f32..(step + 1) as f32 / steps as f32);
+        let progress = &progress.step(step, steps);
         progress.report(0.0, 1.0)?;
         let detections = match slider {
             Slider::Threshold => Cut { threshold: setting, ..params.cut() }.apply(curve),

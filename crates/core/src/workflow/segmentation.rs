@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Plan;
 use crate::analysis::{Analysis, ReadProblems};
 use crate::base::new_file::{NewFile, make_parent_folder};
-use crate::base::{Error, Progress, Result, Span};
+use crate::base::{AtPath, Error, Progress, Result, Span};
 use crate::detect::{Curve, Tempo, threshold_for_strongest, why_nothing_found};
 use crate::export::clips::{ClipOptions, Export};
 use crate::find_by_example::{learn_checked, stored};
@@ -81,7 +81,7 @@ impl Segmentation {
 
     /// Writes the segments as a new label file. A format that has no verdicts leaves out the rejected ones.
     pub fn export_labels(&mut self, path: impl AsRef<Path>, format: LabelFormat, progress: &Progress) -> Result<()> {
-        let path = &std::path::absolute(&path).map_err(|cause| Error::file(path.as_ref(), cause))?;
+        let path = &std::path::absolute(&path).at(path.as_ref())?;
         let recording = &self.analysis.recording;
         self.problems.absorb(ReadProblems { warnings: Vec::from_iter(format.caveat(recording)), failures: Vec::new() });
         make_parent_folder(path)?;

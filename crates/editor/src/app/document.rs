@@ -124,10 +124,15 @@ impl Document {
         [self.session.review_mut()].into_iter().chain(self.views.iter_mut().filter_map(|view| view.review_mut()))
     }
 
+    /// Whether the view that is shown has segments to select.
+    fn has_segments(&self) -> bool {
+        self.class().scope >= Scope::Segments
+    }
+
     fn restore_view(&mut self, project: &Project, shell: &mut Shell, actions: &mut Actions) {
         self.with_view(self.shown, shell, actions, |view, cx| view.on_show(cx));
         self.session.review_mut().restore_query(project.view.query.clone());
-        let review = if self.class().scope >= Scope::Segments { self.review_mut() } else { self.session.review_mut() };
+        let review = if self.has_segments() { self.review_mut() } else { self.session.review_mut() };
         review.restore_selection(&project.view);
     }
 
@@ -196,7 +201,7 @@ impl Document {
         Screen {
             review: self.review(),
             timeline: self.view().timeline().unwrap_or(shared.timeline),
-            has_segments: self.class().scope >= Scope::Segments,
+            has_segments: self.has_segments(),
             colours_by_label: shell.preferences.colours_by_label,
             usual_fade_secs: shell
                 .preferences
@@ -316,7 +321,7 @@ impl Document {
         shell.preferences.style.save(&mut project.view);
         project.view.name = self.class().name.to_owned();
         // A view with no segments keeps the user's place among the detector's.
-        let review = if self.class().scope >= Scope::Segments { self.review() } else { self.session.review() };
+        let review = if self.has_segments() { self.review() } else { self.session.review() };
         review.save_selection(&mut project.view);
         let mut revision = self.session.review().marked().marks().revision();
         for view in &self.views {

@@ -28,7 +28,7 @@ use earmark_core::detect::DetectorParams;
 use earmark_core::picture::Scale;
 use earmark_core::project::Verdict;
 use earmark_core::project::saving::OpenRequest;
-use earmark_core::testing::Scene;
+use earmark_core::testing::{Scene, fixture};
 use egui::{Key, Modifiers, vec2};
 use egui_kittest::kittest::Queryable;
 pub use window::Window;
@@ -193,8 +193,7 @@ fn files_come_from_the_dialog_or_a_drop() {
             Err("a recording is never read whole".to_owned())
         }
     }
-    let picker =
-        |_: &_| Picked::Paths(vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/cbr.mp3")]);
+    let picker = |_: &_| Picked::Paths(vec![fixture("cbr.mp3")]);
     let mut window = Window::start(&[], Arc::new(tempfile::tempdir().unwrap()), Speaker::default(), picker);
     window.press_with(Modifiers::COMMAND, Key::O);
     assert_eq!(window.screen().recording().name(), "cbr.mp3");

@@ -2,7 +2,6 @@
 
 use std::f64::consts::TAU;
 use std::io::Cursor;
-use std::path::Path;
 use std::sync::Arc;
 
 use flac_codec::encode::{FlacSampleWriter, Options};
@@ -41,7 +40,7 @@ const FIXTURES: [(&str, f64, u64); 23] = [
 ];
 
 fn fixture(name: &str) -> Vec<u8> {
-    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures").join(name)).unwrap()
+    std::fs::read(crate::testing::fixture(name)).unwrap()
 }
 
 fn sines(rate_hz: u32) -> Vec<f64> {

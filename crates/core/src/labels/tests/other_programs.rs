@@ -145,7 +145,7 @@ fn other_editors_formats_of_a_time_expanded_file_are_in_the_headers_time() {
 #[test]
 fn every_sample_file_gives_its_one_owl_at_the_right_time() {
     let card = super::placing::card();
-    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures/labels")).unwrap() {
+    for entry in fs::read_dir(crate::testing::fixture("labels")).unwrap() {
         let path = entry.unwrap().path();
         let (labels, _) = read_paths(std::slice::from_ref(&path), &card.recording)
             .unwrap_or_else(|cause| panic!("{path:?}: {cause}"));
