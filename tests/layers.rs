@@ -159,8 +159,17 @@ fn only_the_list_of_views_names_a_view() {
 #[test]
 fn each_crate_that_talks_to_the_system_stays_in_its_folder() {
     for Module { module, code } in modules("core").into_iter().chain(modules("editor")) {
-        for (name, home) in [("cpal", "playback"), ("symphonia", "audio_formats"), ("rusqlite", "identify")] {
-            assert!(module[0] == home || !code.contains(&format!("{name}::")), "{} uses {name}", module.join("::"));
+        let homes: [(&str, &[&str]); 3] = [
+            ("cpal", &["playback"]),
+            ("symphonia", &["audio_formats"]),
+            ("rusqlite", &["identify", "project::catalogue"]),
+        ];
+        for (name, homes) in homes {
+            assert!(
+                homes.iter().any(|home| module.join("::").starts_with(home)) || !code.contains(&format!("{name}::")),
+                "{} uses {name}",
+                module.join("::")
+            );
         }
     }
 }

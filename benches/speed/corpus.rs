@@ -40,6 +40,21 @@ pub fn write_wav(path: &Path, minutes: u64, channels: u16, bits: u16) -> io::Res
     out.into_inner()?.sync_all()
 }
 
+/// Writes mono white noise, which is another for each `seed`.
+pub fn write_noise(path: &Path, secs: f64, rate_hz: u32, seed: u64) -> io::Result<()> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let spec = hound::WavSpec {
+        channels: 1,
+        sample_rate: rate_hz,
+        bits_per_sample: 16,
+        sample_format: hound::SampleFormat::Int,
+    };
+    let mut writer = hound::WavWriter::create(path, spec).map_err(io::Error::other)?;
+    let written =
+        (0..(secs * f64::from(rate_hz)) as u64).try_for_each(|_| writer.write_sample(random.i16(-1000..1000)));
+    written.and_then(|()| writer.finalize()).map_err(io::Error::other)
+}
+
 /// Makes a folder that holds `count` links to the file `hour`, named as an AudioMoth recorder names its files.
 pub fn link_hours(hour: &Path, count: u8, folder: &Path) -> io::Result<()> {
     fs::create_dir(folder)?;

@@ -1,5 +1,6 @@
 //! Every figure in docs/methods/performance.md. Run it with scripts/bench.sh; a word after that picks the groups.
 
+mod catalogue;
 mod corpus;
 mod identify;
 mod measure;
@@ -147,7 +148,7 @@ fn review(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     report.note("100,000 rows: imported", window.import(&labels).as_secs_f64(), "s");
     report.check_frames("100,000 rows: frame of the list", window.review_frames(false), 8.0);
     report.check_frames("100,000 rows: frame of the sheet", window.review_frames(true), 8.0);
-    report.check("100,000 rows: a verdict is on disk", window.verdict_to_disk().as_secs_f64(), 2.0, "s");
+    report.check("100,000 rows: a verdict is on disk", window.verdict_to_disk().as_secs_f64(), 1.0, "s");
     report.check_frames("100,000 rows: slider step", window.row_slider_steps(), 33.0);
     Ok(())
 }
@@ -269,6 +270,7 @@ fn main() -> io::Result<ExitCode> {
     let groups: [(&str, Group); _] = [
         ("window", window),
         ("review", review),
+        ("catalogue", catalogue::catalogue),
         ("sounds", sounds),
         ("isolate", isolate),
         ("chorus", chorus),

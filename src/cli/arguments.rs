@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 
 use super::ambience::AmbienceArguments;
+use super::catalogue::CatalogueArguments;
 use super::clips::ClipFlags;
 use super::compose::ComposeArguments;
 use super::find::FindArguments;
@@ -56,6 +57,8 @@ pub enum Command {
     Compose(ComposeArguments),
     /// Write a seamless loop of ambience: the background alone
     Ambience(AmbienceArguments),
+    /// Print the marks in all recordings that a filter finds; or export, import or prune the catalogue of them
+    Catalogue(CatalogueArguments),
     /// Split a concert into songs, and write them as tagged files
     Songs(SongsArguments),
     /// Sync recordings of the same events: sort them into groups, find their offsets and rank them

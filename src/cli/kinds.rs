@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use clap::Args;
 use earmark_core::base::{Error, Region, Result, Span, text};
-use earmark_core::sounds::{Catalogue, ClusteringMethod, Grouping, Sound};
+use earmark_core::sounds::{ClusteringMethod, Grouping, Sound, SoundCollection};
 use earmark_core::{Segmentation, sounds};
 
 use super::console::Console;
@@ -37,11 +37,12 @@ impl KindFlags {
                 Ok(())
             };
         }
-        let (catalogue, rows) = catalogue(found, console)?;
-        let grouping = Grouping::of(&catalogue, self.grouping, self.groups.map(usize::from), console.progress())?;
+        let (collection, rows) = collection(found, console)?;
+        let grouping = Grouping::of(&collection, self.grouping, self.groups.map(usize::from), console.progress())?;
         if self.descriptors {
-            found.labels = std::mem::take(&mut found.labels)
-                .with_descriptors(&catalogue, &grouping.numbers, |index| Some(rows[index]));
+            found.labels =
+                std::mem::take(&mut found.labels)
+                    .with_descriptors(&collection, &grouping.numbers, |index| Some(rows[index]));
         }
         if self.no_repeats {
             let mut best: Vec<usize> = grouping.groups.iter().map(|group| group.best).collect();
@@ -93,15 +94,15 @@ pub fn sounds_of_segments(found: &mut Segmentation, console: &Console) -> Result
     Ok((sounds, rows))
 }
 
-/// Gives what [`sounds_of_segments`] does, with the sounds compared with each other in a catalogue.
-pub fn catalogue(found: &mut Segmentation, console: &Console) -> Result<(Catalogue, Vec<usize>)> {
+/// Gives what [`sounds_of_segments`] does, with the sounds compared with each other in a collection.
+pub fn collection(found: &mut Segmentation, console: &Console) -> Result<(SoundCollection, Vec<usize>)> {
     let (sounds, rows) = sounds_of_segments(found, console)?;
     console.begin("Comparing the sounds of", &found.analysis.recording.name());
-    Ok((Catalogue::of(sounds, console.progress())?, rows))
+    Ok((SoundCollection::of(sounds, console.progress())?, rows))
 }
 
 /// Keeps the first segment of each row in `wanted`, in that order. `rows` holds each segment's row in the
-/// catalogue.
+/// collection.
 pub fn keep_rows(found: &mut Segmentation, rows: &[usize], wanted: &[usize]) {
     let mut first_of_row = vec![0; rows.len()];
     rows.iter().enumerate().rev().for_each(|(index, &row)| first_of_row[row] = index);

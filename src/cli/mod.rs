@@ -2,6 +2,7 @@
 
 mod ambience;
 mod arguments;
+mod catalogue;
 mod clips;
 mod compose;
 mod console;
@@ -72,6 +73,7 @@ pub fn run() -> ExitCode {
         Command::Extract(arguments) => extract(&arguments, &console),
         Command::Score(arguments) => scoring::score(&arguments, &console),
         Command::Fit(arguments) => scoring::fit(&arguments, &console),
+        Command::Catalogue(arguments) => catalogue::catalogue(&arguments, &console),
         Command::Songs(arguments) => songs::songs(&arguments, &console),
         Command::Takes(arguments) => takes::takes(&arguments, &console),
         Command::Library(command) => library::library(&command, &console),

@@ -57,8 +57,8 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
                 [band.low_hz, band.high_hz.min(recording.top_hz())].map(|hz| Some(hz as f32))
             }),
         };
-        let (catalogue, rows) = kinds::catalogue(found, console)?;
-        let likeness = sounds::likeness(&catalogue, &kinds::sounds_at(found, vec![query], console)?[0].features);
+        let (collection, rows) = kinds::collection(found, console)?;
+        let likeness = sounds::likeness(&collection, &kinds::sounds_at(found, vec![query], console)?[0].features);
         let marked = found.labels.segments.drain(..).zip(rows).map(|(segment, row)| (segment, likeness[row]));
         let is_the_query =
             |other: Span| other.within(span).length_secs() > 0.5 * other.length_secs().min(span.length_secs());

@@ -75,7 +75,7 @@ fn choose(arguments: &SummaryArguments, found: &mut Segmentation, console: &Cons
     if let Some(secs) = arguments.excerpt {
         return choose_excerpt(secs, found, console).map(|()| None);
     }
-    let (catalogue, rows) = kinds::catalogue(found, console)?;
+    let (collection, rows) = kinds::collection(found, console)?;
     if rows.is_empty() {
         let no_segments = kinds::no_segments_message(found, "choose from");
         console.warn(&Error::file(
@@ -86,7 +86,7 @@ fn choose(arguments: &SummaryArguments, found: &mut Segmentation, console: &Cons
     }
     let budget = arguments.length.map_or(Budget::Count(arguments.count.into()), Budget::Secs);
     let (chosen, digest) = sounds::digest_of(
-        &catalogue,
+        &collection,
         &found.analysis,
         budget,
         found.detection.params.padding_secs(),

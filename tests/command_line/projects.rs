@@ -85,3 +85,44 @@ fn a_project_gives_its_rows_and_its_kept_clips_and_is_not_changed() {
         missing.err
     );
 }
+
+/// Puts the project that [`write_project`] writes where an old release autosaved.
+fn with_old_autosave() -> Sandbox {
+    let sandbox = with_table();
+    write_project(&sandbox, 1);
+    let mut project: Value = serde_json::from_slice(&fs::read(sandbox.path("review.earmark")).unwrap()).unwrap();
+    project["files"][0]["path"] = json!(sandbox.path("dawn.wav"));
+    project["recording"] = json!(sandbox.path("dawn.wav"));
+    fs::create_dir_all(sandbox.path("home/earmark/projects")).unwrap();
+    sandbox.write("home/earmark/projects/dawn-0123.earmark", project.to_string());
+    sandbox
+}
+
+#[test]
+fn the_catalogue_brings_in_old_projects_and_prints_as_segment_does() {
+    let sandbox = with_old_autosave();
+    assert_eq!(sandbox.run("catalogue --format json").starts(), [0.3, 1.0, 4.0, 6.0]);
+    assert_eq!(sandbox.run("catalogue owl, rejected --format json").starts(), [6.0]);
+    for format in ["json", "csv", "table", "audacity"] {
+        let of_project = sandbox.run(&format!("segment review.earmark --format {format}")).out;
+        assert_eq!(sandbox.run(&format!("catalogue time>0.5 --format {format}")).out, of_project);
+    }
+    assert_eq!(sandbox.run("catalogue colour=red").code, 2);
+
+    fs::remove_file(sandbox.path("dawn.wav")).unwrap();
+    let away = sandbox.run("catalogue kept --format json");
+    assert!(away.starts() == [0.3, 4.0] && away.err.contains("dawn.wav: it is not where it was last opened"));
+}
+
+#[test]
+fn the_catalogue_forgets_and_takes_an_export_back_and_finds_clips_by_their_tags() {
+    let sandbox = with_old_autosave();
+    assert_eq!(sandbox.run("catalogue --export backup.db").code, 0);
+    assert!(sandbox.run("catalogue --forget dawn.wav").err.contains("Forgot 1 file with 4 marks"));
+    assert!(sandbox.run("catalogue").out.is_empty() && sandbox.run("catalogue --forget dawn.wav").code == 1);
+    sandbox.run("extract review.earmark --out clips --name x");
+    assert!(sandbox.run("catalogue --add clips").err.contains("Found 1 file"));
+    assert!(sandbox.run("catalogue owl").out.contains("x.wav: 1 segment"));
+    assert!(sandbox.run("catalogue --import backup.db").err.contains("Imported 4 marks"));
+    assert_eq!(sandbox.run("catalogue kept --format json").starts(), [0.3, 4.0]);
+}

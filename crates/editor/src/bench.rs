@@ -9,11 +9,11 @@ use crossbeam_channel::Sender;
 use earmark_core::base::{Cache, Region, Span, frame_priority, parallel};
 use earmark_core::detect::preset_store::PresetStore;
 use earmark_core::detect::{Detector, DetectorParams, Rule};
-use earmark_core::project::saving::ProjectStore;
+use earmark_core::project::catalogue::Catalogue;
 use earmark_core::project::{Field, Query, RowSettings};
 use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, RawInput, Rect, TouchPhase, pos2, vec2};
 
-use super::action::{Action, MainPage, SelectMode};
+use super::action::{Action, CatalogueAction, MainPage, SelectMode};
 use super::app::{App, Document, Picked, Services};
 use super::preferences::Preferences;
 use super::session::Screen;
@@ -79,7 +79,7 @@ impl Window {
         let ctx = egui::Context::default();
         let (listener, heard) = mpsc::channel();
         let services = Services {
-            projects: ProjectStore::new(cache_folder.join("projects")),
+            catalogue: Catalogue::in_folder(&cache_folder),
             cache: Cache::new(cache_folder, 4_000_000_000),
             outputs: Arc::new(Listener(listener)),
             pick: |_| Picked::NoDialog,
@@ -104,15 +104,19 @@ impl Window {
             let _frame = frame_priority::Frame::begin();
             self.app.apply(action);
         }
+        self.run_frame(events);
+        let work = start.elapsed();
+        std::thread::sleep(FRAME.saturating_sub(work));
+        work
+    }
+
+    fn run_frame(&mut self, events: Vec<Event>) {
         let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, vec2(1440.0, 900.0)));
         let time = Some(self.opened.elapsed().as_secs_f64());
         let mut output =
             self.ctx.run_ui(RawInput { screen_rect, time, events, ..RawInput::default() }, |ui| self.app.show(ui));
         output.textures_delta.clear();
         std::hint::black_box(self.ctx.tessellate(output.shapes, output.pixels_per_point));
-        let work = start.elapsed();
-        std::thread::sleep(FRAME.saturating_sub(work));
-        work
     }
 
     /// Runs frames until `is_done`, and gives the time since opening.
@@ -137,7 +141,7 @@ impl Window {
     }
 
     /// Makes a segment the current one, without playing it.
-    pub(super) fn select(&mut self, index: usize) {
+    pub fn select(&mut self, index: usize) {
         self.document_mut().review_mut().select(Some(index), SelectMode::Only);
     }
 
@@ -309,6 +313,27 @@ impl Window {
         self.frame(None, press(Key::X));
         wait(self);
         start.elapsed()
+    }
+
+    /// The time from opening until the recording is open, with its marks.
+    pub fn opened(&mut self) -> Duration {
+        while self.app.workspace().document().is_none() {
+            // Waiting out whole frames would round the time to those.
+            self.run_frame(Vec::new());
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        self.opened.elapsed()
+    }
+
+    /// From typing `filter` into the catalogue's search until a frame has its results, and how many those are.
+    pub fn search_catalogue(&mut self, filter: &str) -> (Duration, usize) {
+        let start = Instant::now();
+        let mut work = self.frame(Some(CatalogueAction::Search(filter.to_owned()).into()), Vec::new());
+        while self.app.shell().catalogue.is_busy() {
+            work = self.frame(None, Vec::new());
+        }
+        let count = self.app.shell().catalogue.page().map_or(0, |page| page.found().len());
+        (start.elapsed() - FRAME.saturating_sub(work), count)
     }
 
     /// How many of 120 frames, once all is quiet, asked for another.

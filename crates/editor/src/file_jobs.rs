@@ -43,6 +43,11 @@ impl FileJobs {
         self.export_root.join("Copied clips")
     }
 
+    /// The folder that an export of results from the catalogue starts with.
+    pub fn folder_for_found(&self) -> PathBuf {
+        self.last_export_folder.clone().unwrap_or_else(|| self.export_root.join("Found"))
+    }
+
     /// An export to a folder that the next export dialog does not start with.
     pub fn export_aside(
         &mut self,

@@ -6,6 +6,7 @@ mod action;
 mod app;
 #[cfg(feature = "bench")]
 pub mod bench;
+mod catalogue;
 mod commands;
 mod dialogs;
 mod file_jobs;

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::clock::SECS_PER_DAY;
 use super::coded::{CodedLayout, ProbedFile};
 use super::guano::Guano;
 use super::pcm::PcmLayout;
 use super::provenance::ORIGINATOR;
-use super::{Clock, Format};
+use super::{Clock, FileTexts, Format};
 use crate::base::text;
 
 #[derive(Debug)]
@@ -30,6 +32,8 @@ pub struct Contents {
     pub skips: Vec<Skip>,
     pub has_markers: bool,
     pub guano: Guano,
+    /// `None` for a format whose tags are not read until they are wanted.
+    pub(super) texts: Option<FileTexts>,
     /// Whether the rate or the channels change partway, so that only the first part is read.
     pub(super) changes_format: bool,
     pub warnings: Vec<String>,
@@ -44,8 +48,8 @@ pub enum ExpansionOrigin {
     Wamd,
 }
 
-/// A place where the recorder left out `frames` frames of silence.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A place where the recorder left out `frames` frames of silence. The catalogue holds these names.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Skip {
     pub at_frame: u64,
     pub frames: u64,
@@ -58,6 +62,8 @@ pub(super) enum Body {
     Coded(Arc<CodedLayout>),
     /// In several files, which are its channels.
     Tracks,
+    /// Nowhere at hand: the file is only remembered.
+    Absent,
 }
 
 impl Contents {
@@ -74,6 +80,7 @@ impl Contents {
             skips: Vec::new(),
             has_markers: false,
             guano: Guano::default(),
+            texts: None,
             changes_format: false,
             warnings: Vec::new(),
             body,
@@ -98,6 +105,7 @@ impl Contents {
         let mut contents = Self {
             expansion_origin: if is_ogg { ExpansionOrigin::GuanoInOgg } else { ExpansionOrigin::GuanoInWavOrFlac },
             is_from_earmark: tag("ENCODED_BY") == Some(ORIGINATOR),
+            texts: (is_ogg || description.starts_with("FLAC,")).then(|| FileTexts::from_tags(&tags)),
             warnings,
             changes_format,
             time_reference,
@@ -119,6 +127,13 @@ impl Contents {
         }
         self.guano = guano;
         Ok(())
+    }
+
+    /// The rate that projects of formats 1 and 2 counted its time by. They knew of a time expansion only from GUANO in WAV
+    /// and FLAC.
+    pub fn rate_hz_in_old_projects(&self) -> u32 {
+        let is_known = self.expansion_origin == ExpansionOrigin::GuanoInWavOrFlac;
+        self.format.rate_hz / if is_known { 1 } else { self.time_expansion }
     }
 
     /// Frames of real time from the start to `frame`, including the silences that the recorder left out.

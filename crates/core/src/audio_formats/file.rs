@@ -13,10 +13,10 @@ use super::decoded_copy::DecodedCopy;
 use super::messages::{CHANGED, NO_AUDIO};
 use super::name_clock::clock_from_path;
 use super::pcm::PcmReader;
-use super::snapshot::Snapshot;
+use super::snapshot::{FileStamp, Snapshot};
 use super::sniff::{Container, sniff};
 use super::unreadable::Unreadable;
-use super::{Marker, apple, wave};
+use super::{FileTexts, Format, Marker, Slate, apple, wave};
 use crate::base::{AtPath, Cache, Error, Progress, Result};
 
 const CHANGES_PARTWAY: &str = "its rate or channels change partway";
@@ -55,6 +55,7 @@ impl AudioFile {
             contents.description = format!("{}, decoded by ffmpeg", name.unwrap_or("Sound"));
             // The copy came through a pipe, so its own header states no length.
             contents.warnings = warning.into_iter().chain(decoded.warnings()).collect();
+            contents.texts.take_if(|texts| !texts.describes_the_sound());
             contents
         });
         Self::new(path, snapshot, contents, Some(decoded))
@@ -92,6 +93,37 @@ impl AudioFile {
         };
         let fingerprint = snapshot.fingerprint();
         Ok(Self { path: path.to_owned(), fingerprint, snapshot, contents, tracks: Vec::new(), decoded })
+    }
+
+    /// A file that is known from the catalogue and is not opened. Its sound cannot be read.
+    pub fn remembered(path: &Path, format: Format, frames: u64) -> Self {
+        let contents = Contents::new(String::new(), format, frames, Body::Absent);
+        let snapshot = Snapshot::default();
+        Self { path: path.to_owned(), fingerprint: 0, snapshot, contents, tracks: Vec::new(), decoded: None }
+    }
+
+    /// Its size and time when it was opened.
+    pub fn stamp(&self) -> FileStamp {
+        self.snapshot.stamp()
+    }
+
+    /// What is written in it. For MP3, MP4 and other rarer formats this reads the file.
+    pub fn texts(&self) -> FileTexts {
+        self.contents.texts.clone().unwrap_or_else(|| coded::read_texts(&self.path))
+    }
+
+    /// Its scene and take, with a name or an empty text for each channel if any has a name.
+    pub fn slate(&self) -> Slate {
+        let slate_of = |file: &Self| file.contents.texts.as_ref().map(|texts| texts.slate.clone()).unwrap_or_default();
+        let names_of = |track: &Self| {
+            let names = slate_of(track).track_names.into_iter().chain(std::iter::repeat(String::new()));
+            names.take(track.contents.format.channels)
+        };
+        let mut track_names = Vec::from_iter(self.on_disk().iter().flat_map(names_of));
+        if track_names.iter().all(String::is_empty) {
+            track_names.clear();
+        }
+        Slate { track_names, ..slate_of(&self.on_disk()[0]) }
     }
 
     /// One take from its `tracks`, which are alike in rate and length. Its channels are theirs, in order.

@@ -28,6 +28,7 @@ impl<S: Sample> FileReader<S> {
                 Self::Coded(Box::new(CodedReader::open(&file.sound_path()?, layout).at(&file.path)?))
             }
             Body::Tracks => Self::Tracks(file.tracks.iter().map(Self::open).collect::<Result<_>>()?, Vec::new()),
+            Body::Absent => return Err(Error::file(&file.path, "it is not there")),
         })
     }
 

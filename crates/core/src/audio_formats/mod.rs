@@ -23,15 +23,17 @@ mod pcm;
 mod provenance;
 mod snapshot;
 mod sniff;
+mod sound_id;
 #[cfg(test)]
 mod tests;
+mod texts;
 mod unreadable;
 mod wave;
 
 pub use bytes::read_at;
 pub use clock::{Clock, SECS_PER_DAY, zone_from_typed, zone_name, zone_text};
 pub use coded::{Credits, is_guarded_against_panics};
-pub use contents::ExpansionOrigin;
+pub use contents::Skip;
 #[cfg(test)]
 pub use ffmpeg::wavpack::whole_stretches;
 pub use file::{AudioFile, copy_with_markers};
@@ -47,4 +49,7 @@ pub(crate) use name_clock::{digit_runs, without_clock};
 pub use opus_writer::{OPUS_RATE_HZ, OpusWriter};
 pub use pcm::Sample;
 pub use provenance::{Provenance, Tags};
+pub use snapshot::FileStamp;
+pub use sound_id::SoundId;
+pub use texts::{FileTexts, Slate};
 pub use wave::{Marker, WaveWriter, is_wave, read_markers};

@@ -1,7 +1,7 @@
 //! The metadata of the files that Earmark writes, whatever their format.
 
 use super::guano::Guano;
-use super::{Clock, Format};
+use super::{Clock, Format, Slate};
 
 /// Stands in a WAV's `bext` chunk and in the tag `ENCODED_BY`, and is how Earmark knows its own exports.
 pub const ORIGINATOR: &str = "Earmark";
@@ -18,6 +18,7 @@ pub struct Provenance {
     /// The source's, which may give away the place and the recorder. It is empty unless the user asked to keep it.
     pub guano: Guano,
     pub tags: Tags,
+    pub slate: Slate,
     /// Whether the whole file is to be played as a loop.
     pub is_loop: bool,
 }
@@ -32,6 +33,7 @@ impl Provenance {
             time_expansion: 1,
             guano: Guano::default(),
             tags: Tags::default(),
+            slate: Slate::default(),
             is_loop: false,
         }
     }
@@ -58,7 +60,8 @@ impl Provenance {
         ];
         let stamps =
             stamps.into_iter().filter_map(|(name, value)| Some((name, value.filter(|value| !value.is_empty())?)));
-        self.tags.known().map(|(_, name, value)| (name, value.to_owned())).chain(stamps).collect()
+        let tags = self.tags.known().map(|(_, name, value)| (name, value.to_owned()));
+        tags.chain(self.slate.vorbis_comments()).chain(stamps).collect()
     }
 
     /// The GUANO text of a clip of `frames` frames. `None` if there is none to keep, and `bext` can say the rest: it has

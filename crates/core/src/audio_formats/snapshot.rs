@@ -4,8 +4,9 @@ use std::fs::{self, File, Metadata};
 use std::hash::Hash;
 use std::io;
 use std::path::Path;
-use std::time::SystemTime;
+use std::time::{SystemTime, UNIX_EPOCH};
 
+use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::bytes::read_at;
@@ -14,7 +15,7 @@ const SAMPLED_BYTES: u64 = 4096;
 /// Raise it when the same bytes come to be read as other samples or at another rate, since that outdates the cache.
 const READERS_VERSION: u32 = 2;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Snapshot {
     status: Status,
     /// The hashes of the blocks at the file's start, middle and end.
@@ -22,12 +23,41 @@ pub struct Snapshot {
 }
 
 /// What the file system says of a file, which is cheap enough to ask at every read.
-#[derive(Clone, Copy, Debug, PartialEq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Hash)]
 struct Status {
     bytes: u64,
     modified: Option<SystemTime>,
     /// The status change time, which editors and sync tools cannot put back. Only Unix has it.
     changed: (i64, i64),
+}
+
+/// A file's size and time, which a move and most ways of copying keep. The catalogue holds these names.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct FileStamp {
+    pub bytes: u64,
+    /// In Unix nanoseconds.
+    pub modified_nanos: u64,
+}
+
+impl FileStamp {
+    fn new(bytes: u64, modified: Option<SystemTime>) -> Self {
+        let since_epoch = modified.and_then(|time| time.duration_since(UNIX_EPOCH).ok()).unwrap_or_default();
+        Self { bytes, modified_nanos: since_epoch.as_nanos() as u64 }
+    }
+
+    /// `None` unless there is an ordinary file at `path`.
+    pub fn of(path: &Path) -> Option<Self> {
+        let metadata = fs::metadata(path).ok().filter(Metadata::is_file)?;
+        Some(Self::new(metadata.len(), metadata.modified().ok()))
+    }
+
+    pub fn from_secs(bytes: u64, modified_secs: u64) -> Self {
+        Self { bytes, modified_nanos: modified_secs.saturating_mul(1_000_000_000) }
+    }
+
+    pub fn modified_secs(self) -> u64 {
+        self.modified_nanos / 1_000_000_000
+    }
 }
 
 impl Status {
@@ -54,6 +84,10 @@ impl Snapshot {
         let mut hasher = Xxh3::new();
         (READERS_VERSION, self.status, self.blocks).hash(&mut hasher);
         hasher.digest128()
+    }
+
+    pub fn stamp(&self) -> FileStamp {
+        FileStamp::new(self.status.bytes, self.status.modified)
     }
 
     /// Whether the file system says of `path` what it said before. This reads nothing.

@@ -16,7 +16,7 @@ use crate::base::{Progress, Result, Span};
 pub const REGULAR_FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-Regular.otf");
 pub const STRONG_FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-SemiBold.otf");
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct PictureStyle {
     pub scale: Scale,
     pub colours: ColourMap,

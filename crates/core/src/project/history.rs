@@ -39,10 +39,6 @@ impl<Step> History<Step> {
         self.redo_steps.clear();
     }
 
-    pub fn steps_mut(&mut self) -> impl Iterator<Item = &mut Step> {
-        self.undo_steps.iter_mut().chain(&mut self.redo_steps)
-    }
-
     /// Forgets the newest undo step, which a later one is to replace.
     pub fn forget_last(&mut self) {
         self.undo_steps.pop();

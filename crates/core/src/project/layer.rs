@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::stored_segment::OrphanedMark;
 use super::{PROPOSED_LABEL, Segment, SegmentId, TrackMatch, Verdict};
 use crate::base::Span;
 use crate::detect::{Detection, hides};
@@ -17,7 +16,7 @@ const SHORTEST_REMAINDER_SECS: f64 = 2.0;
 /// What sticks out from under a song or a play is the next one, unless it is shorter than this.
 const SHORTEST_SONG_REMAINDER_SECS: f64 = 15.0;
 
-/// What a layer's segments are. Project files hold these names.
+/// What a layer's segments are. Project files and the catalogue hold these names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum LayerKind {
@@ -85,8 +84,6 @@ pub struct Layer {
     /// changes one.
     pub marks: Arc<Vec<Segment>>,
     pub erased: Erased,
-    /// The marks whose audio file is missing.
-    pub orphaned: Arc<Vec<OrphanedMark>>,
 }
 
 impl Layer {
@@ -120,6 +117,15 @@ impl Layer {
         }
     }
 
+    /// A layer with no marks and no columns. Only an imported one and a search go by `name`.
+    pub fn called(kind: LayerKind, name: String) -> Self {
+        Self {
+            kind,
+            imported_from: matches!(kind, LayerKind::Imported | LayerKind::Finds).then_some(name),
+            ..Self::default()
+        }
+    }
+
     pub fn is_imported(&self) -> bool {
         self.kind == LayerKind::Imported
     }
@@ -139,7 +145,7 @@ impl Layer {
     }
 
     pub fn is_untouched(&self) -> bool {
-        self.marks.is_empty() && self.erased.is_empty() && self.orphaned.is_empty()
+        self.marks.is_empty() && self.erased.is_empty()
     }
 
     pub fn name(&self) -> &str {

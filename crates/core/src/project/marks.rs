@@ -144,19 +144,6 @@ impl Marks {
         self.revision += 1;
     }
 
-    /// Follows a new order of the project's absent files. `new_indices` has the new index of each.
-    pub fn renumber_absent_files(&mut self, new_indices: &[usize]) {
-        let in_history = self.history.steps_mut().filter_map(|(edit, _)| match edit {
-            Edit::Layer { layer, .. } => layer.as_mut(),
-            Edit::Marks { .. } => None,
-        });
-        for layer in self.layers.iter_mut().chain(in_history) {
-            for orphan in Arc::make_mut(&mut layer.orphaned) {
-                orphan.segment.file = new_indices[orphan.segment.file];
-            }
-        }
-    }
-
     /// What the last new edit did, such as `keeping 3 segments`.
     pub fn last_edit(&self) -> &str {
         &self.last_edit

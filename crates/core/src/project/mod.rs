@@ -1,5 +1,6 @@
 //! What the user makes of a recording: segments and marks with undo, settings, and the file that holds them.
 
+pub mod catalogue;
 mod contents;
 mod finds;
 mod history;
@@ -28,7 +29,7 @@ pub use marks::{EditLocation, Marks};
 pub use originals::Originals;
 pub use query::{Field, Measures, Query};
 pub use row_settings::{PerLabel, RowSettings, ShownRows};
-pub use segment::{Annotation, Segment, SegmentId, Verdict, apply_titles};
+pub use segment::{Annotation, Segment, SegmentId, Verdict, add_columns, apply_titles};
 pub use settings::{
     Album, DetectionSettings, IdentifySettings, LabelKey, LabelKeys, ProjectSettings, SongsSettings, SoundsSettings,
     SummaryBy, TakesSettings, ViewState,

@@ -126,6 +126,13 @@ impl Annotation {
         Self { cells: (!cells.is_empty()).then(|| cells.into()), ..self }
     }
 
+    /// With each cell in the column that `indices` has for it.
+    pub fn with_cells_moved(self, indices: &[usize]) -> Self {
+        let mut moved = vec![String::new(); indices.iter().max().map_or(0, |last| last + 1)];
+        self.cells().iter().zip(indices).for_each(|(cell, &index)| moved[index].clone_from(cell));
+        self.with_cells(moved)
+    }
+
     pub fn with_cell(self, column: usize, cell: String) -> Self {
         let mut cells = self.cells().to_vec();
         cells.resize(cells.len().max(column + 1), String::new());
@@ -140,6 +147,17 @@ impl Annotation {
             (name, label) => format!("{name} ({label})"),
         }
     }
+}
+
+/// Adds to `columns` those of `more` that it lacks. Gives the index there of each of `more`, unless those are their own.
+pub fn add_columns(more: Vec<String>, columns: &mut Vec<String>) -> Option<Vec<usize>> {
+    let mut indices = Vec::new();
+    for name in more {
+        let known = (0..columns.len()).find(|index| columns[*index] == name && !indices.contains(index));
+        indices.push(known.unwrap_or(columns.len()));
+        columns.extend(known.is_none().then_some(name));
+    }
+    Some(indices).filter(|indices| !indices.iter().copied().eq(0..indices.len()))
 }
 
 /// A span of the recording that was detected, drawn or imported.

@@ -3,7 +3,7 @@
 use crate::base::text;
 use crate::labels::Labels;
 use crate::project::Segment;
-use crate::sounds::{Catalogue, Descriptors};
+use crate::sounds::{Descriptors, SoundCollection};
 
 impl Labels {
     /// Adds columns called `names`, in place of any with those names. `numbers` gives a segment's values from its index
@@ -30,16 +30,16 @@ impl Labels {
         ["group".to_owned()].into_iter().chain(Descriptors::names()).collect()
     }
 
-    /// Adds each segment's group, counted from 1, and its descriptors. `row_of` gives the catalogue row for a segment's
+    /// Adds each segment's group, counted from 1, and its descriptors. `row_of` gives the collection row for a segment's
     /// index.
     pub fn with_descriptors(
         self,
-        catalogue: &Catalogue,
+        collection: &SoundCollection,
         groups: &[u32],
         row_of: impl Fn(usize) -> Option<usize>,
     ) -> Self {
         let numbers =
-            |row: usize| [groups[row] as f32 + 1.0].into_iter().chain(catalogue.sounds[row].descriptors.values());
+            |row: usize| [groups[row] as f32 + 1.0].into_iter().chain(collection.sounds[row].descriptors.values());
         self.with_numbers(&Self::descriptor_columns(), |index, _| row_of(index).into_iter().flat_map(numbers).collect())
     }
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::IntoStaticStr;
 
-use super::Catalogue;
+use super::SoundCollection;
 use super::feature_vector::centres;
 use super::k_means::k_means;
 use crate::base::{Progress, Result};
@@ -28,7 +28,7 @@ impl ClusteringMethod {
     }
 }
 
-/// One cluster of sounds. Sounds are identified by their rows in the [`Catalogue`].
+/// One cluster of sounds. Sounds are identified by their rows in the [`SoundCollection`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Group {
     pub number: u32,
@@ -50,16 +50,16 @@ pub struct Grouping {
 impl Grouping {
     /// Clusters the sounds into `count` groups, or without a count into one for each kind of sound.
     pub fn of(
-        catalogue: &Catalogue,
+        collection: &SoundCollection,
         method: ClusteringMethod,
         count: Option<usize>,
         progress: &Progress,
     ) -> Result<Self> {
-        let sounds = &catalogue.sounds;
-        let points = &catalogue.features;
-        let count = count.unwrap_or_else(|| catalogue.kinds()).max(1).min(sounds.len());
+        let sounds = &collection.sounds;
+        let points = &collection.features;
+        let count = count.unwrap_or_else(|| collection.kinds()).max(1).min(sounds.len());
         let numbers = match method {
-            ClusteringMethod::Likeness => catalogue.tree.cut(count),
+            ClusteringMethod::Likeness => collection.tree.cut(count),
             ClusteringMethod::KMeans => k_means(sounds, count, progress)?,
         };
         let centres = centres(points, &numbers, count);

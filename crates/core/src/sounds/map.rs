@@ -4,7 +4,7 @@
 use std::array::from_fn;
 
 use super::feature_vector::centres;
-use super::{Catalogue, FeatureVector};
+use super::{FeatureVector, SoundCollection};
 use crate::base::{Progress, Result};
 
 const ROUNDS: usize = 120;
@@ -12,12 +12,12 @@ const PUSHES_PER_PULL: usize = 3;
 /// The radius of the starting layout, in units of the distance at which points stop pushing.
 const RADIUS: f32 = 10.0;
 
-/// Each row's position on the map, with both coordinates from 0 to 1. The same catalogue gives the same map.
-pub fn lay_out(catalogue: &Catalogue, progress: &Progress) -> Result<Vec<[f32; 2]>> {
-    let count = catalogue.sounds.len();
+/// Each row's position on the map, with both coordinates from 0 to 1. The same collection gives the same map.
+pub fn lay_out(collection: &SoundCollection, progress: &Progress) -> Result<Vec<[f32; 2]>> {
+    let count = collection.sounds.len();
     let mut random = fastrand::Rng::with_seed(0);
     let radius = RADIUS.min((count as f32).sqrt());
-    let start = principal_components(&catalogue.features);
+    let start = principal_components(&collection.features);
     let mut positions: Vec<[f32; 2]> = start
         .iter()
         .map(|position| position.map(|coordinate| 2.0 * radius * coordinate + 0.1 * random.f32()))
@@ -26,8 +26,8 @@ pub fn lay_out(catalogue: &Catalogue, progress: &Progress) -> Result<Vec<[f32; 2
         progress.report(round as f64, ROUNDS as f64)?;
         let rate = 0.5 * (1.0 - round as f32 / ROUNDS as f32);
         for row in 0..count {
-            let neighbours = catalogue.neighbours.around(row);
-            let falloff_distance = catalogue.neighbours.spacing(row).min(FeatureVector::SAME_KIND) + 0.01;
+            let neighbours = collection.neighbours.around(row);
+            let falloff_distance = collection.neighbours.spacing(row).min(FeatureVector::SAME_KIND) + 0.01;
             for &(distance, other) in neighbours {
                 // The nearest always pulls, so that a lone sound stays by those that are most like it.
                 if random.f32() > ((neighbours[0].0 - distance) / falloff_distance).exp() {

@@ -4,7 +4,7 @@
 
 mod bed;
 mod block;
-mod catalogue;
+mod collection;
 mod compose;
 mod composition_params;
 mod descriptors;
@@ -28,7 +28,7 @@ mod tree;
 
 pub use bed::{Bed, SHORTEST_BED_SECS};
 pub use block::{BLOCK_GAIN, BLOCK_PAN, Block, BlockEdit};
-pub use catalogue::{Catalogue, Sound, describe};
+pub use collection::{Sound, SoundCollection, describe};
 pub use compose::{Piece, compose};
 pub use composition_params::{BED_GAIN, CompositionParams, DENSITY, ISOLATE_HELP, LENGTH, OVERLAP, Order, SPREAD};
 pub use descriptors::Descriptors;

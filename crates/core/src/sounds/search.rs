@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use super::foreground::{Foreground, mask, mean};
 use super::neighbours::{NEIGHBOUR_COUNT, smoothed_by_neighbours};
-use super::{Catalogue, FeatureVector};
+use super::{FeatureVector, SoundCollection};
 use crate::analysis::{Analysis, CHUNK_COLUMNS, LevelReader, ReadProblems};
 use crate::base::{Progress, Region, Result, Span, parallel};
 use crate::dsp::bands::{BANDS, PerBand, dot};
@@ -27,9 +27,10 @@ const MIN_RISE_DEVIATIONS: f32 = 6.0;
 ///
 /// Each sound is replaced by the mean of its near repeats, which averages out noise. A sound in a dense cluster is near
 /// to everything, so its distance is scaled by the spacing of its neighbours.
-pub fn likeness(catalogue: &Catalogue, wanted: &FeatureVector) -> Vec<f32> {
-    let spacings: Vec<f32> = (0..catalogue.sounds.len()).map(|row| catalogue.neighbours.spacing(row) + 0.05).collect();
-    let mut nearest: Vec<(f32, u32)> = catalogue
+pub fn likeness(collection: &SoundCollection, wanted: &FeatureVector) -> Vec<f32> {
+    let spacings: Vec<f32> =
+        (0..collection.sounds.len()).map(|row| collection.neighbours.spacing(row) + 0.05).collect();
+    let mut nearest: Vec<(f32, u32)> = collection
         .features
         .iter()
         .map(|point| wanted.distance(point))
@@ -41,11 +42,11 @@ pub fn likeness(catalogue: &Catalogue, wanted: &FeatureVector) -> Vec<f32> {
         nearest.truncate(NEIGHBOUR_COUNT);
     }
     let usual_spacing = quantile(&mut spacings.clone(), 0.5);
-    let wanted = smoothed_by_neighbours(wanted, &nearest, &catalogue.features);
+    let wanted = smoothed_by_neighbours(wanted, &nearest, &collection.features);
     let likeness_of = |(point, spacing): (&FeatureVector, &f32)| {
         (-wanted.distance(point) * (usual_spacing / spacing).sqrt().sqrt() / FALLOFF_DISTANCE).exp()
     };
-    catalogue.smoothed_features.iter().zip(&spacings).map(likeness_of).collect()
+    collection.smoothed_features.iter().zip(&spacings).map(likeness_of).collect()
 }
 
 /// Regions like `wanted` that overlap neither it nor any of `taken`, with their likeness, the best first.

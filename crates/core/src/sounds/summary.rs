@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use super::{Catalogue, ClusteringMethod, FeatureVector, Group, Grouping, Sound};
+use super::{ClusteringMethod, FeatureVector, Group, Grouping, Sound, SoundCollection};
 use crate::analysis::Analysis;
 use crate::base::{Parameter, Progress, Result, Span};
 use crate::dsp::statistics::quantile;
@@ -59,46 +59,46 @@ impl Budget {
     }
 }
 
-/// Summarises the catalogue. Gives the rows that `summarise` chooses, and the digest that plays them one after
+/// Summarises the collection. Gives the rows that `summarise` chooses, and the digest that plays them one after
 /// another.
 pub fn digest_of(
-    catalogue: &Catalogue,
+    collection: &SoundCollection,
     analysis: &Analysis,
     budget: Budget,
     padding_secs: [f64; 2],
     is_allowed: impl Fn(usize) -> bool,
     progress: &Progress,
 ) -> Result<(Vec<usize>, Arrangement)> {
-    let excerpt = |row: usize| budget.excerpt(&catalogue.sounds[row], &analysis.recording, padding_secs);
-    let rows = summarise(catalogue, budget, |row| excerpt(row).length_secs(), is_allowed, progress)?;
-    let excerpts = rows.iter().map(|&row| (excerpt(row), catalogue.sounds[row].descriptors.peak_db)).collect();
+    let excerpt = |row: usize| budget.excerpt(&collection.sounds[row], &analysis.recording, padding_secs);
+    let rows = summarise(collection, budget, |row| excerpt(row).length_secs(), is_allowed, progress)?;
+    let excerpts = rows.iter().map(|&row| (excerpt(row), collection.sounds[row].descriptors.peak_db)).collect();
     Ok((rows, digest(&analysis.recording, &analysis.settings.channels, excerpts)))
 }
 
 /// Chooses the rows of a summary within `budget`, the commonest kinds first, from those that `is_allowed` accepts.
 /// `cost_secs` gives a row's length in the digest.
 pub fn summarise(
-    catalogue: &Catalogue,
+    collection: &SoundCollection,
     budget: Budget,
     cost_secs: impl Fn(usize) -> f64,
     is_allowed: impl Fn(usize) -> bool,
     progress: &Progress,
 ) -> Result<Vec<usize>> {
     let wanted = if let Budget::Count(count) = budget { count } else { 0 };
-    let mut kinds = catalogue.kinds().min(MAX_CANDIDATES).max(wanted);
+    let mut kinds = collection.kinds().min(MAX_CANDIDATES).max(wanted);
     let groups = loop {
         let groups = allowed_groups(
-            Grouping::of(catalogue, ClusteringMethod::Likeness, Some(kinds), progress)?,
-            catalogue,
+            Grouping::of(collection, ClusteringMethod::Likeness, Some(kinds), progress)?,
+            collection,
             &is_allowed,
         );
-        if groups.len() >= wanted || kinds >= catalogue.sounds.len() {
+        if groups.len() >= wanted || kinds >= collection.sounds.len() {
             break groups;
         }
         kinds += (wanted - groups.len()).max(kinds / 8);
     };
-    let points: Vec<FeatureVector> = groups.iter().map(|group| catalogue.features[group.typical]).collect();
-    let weights = weights_by_length(&catalogue.sounds, &groups);
+    let points: Vec<FeatureVector> = groups.iter().map(|group| collection.features[group.typical]).collect();
+    let weights = weights_by_length(&collection.sounds, &groups);
     let (costs, total_budget) = match budget {
         Budget::Count(count) => (vec![1.0; groups.len()], count as f64),
         Budget::Secs(secs) => (groups.iter().map(|group| cost_secs(group.typical)).collect(), secs),
@@ -152,11 +152,11 @@ fn weights_by_length(sounds: &[Sound], groups: &[Group]) -> Vec<f32> {
 /// it.
 fn allowed_groups(
     Grouping { numbers, groups }: Grouping,
-    catalogue: &Catalogue,
+    collection: &SoundCollection,
     is_allowed: impl Fn(usize) -> bool,
 ) -> Vec<Group> {
     let stand_in = |group: &Group| {
-        let distance = |row: &usize| catalogue.features[*row].distance(&catalogue.features[group.typical]);
+        let distance = |row: &usize| collection.features[*row].distance(&collection.features[group.typical]);
         let members = (0..numbers.len()).filter(|&row| numbers[row] == group.number && is_allowed(row));
         members.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     };

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use tempfile::TempDir;
 
 use crate::analysis::{Analysis, AnalysisSettings, Levels};
-use crate::audio_formats::{Encoding, Format, WaveWriter};
+use crate::audio_formats::{Encoding, FlacWriter, Format, Provenance, WaveWriter};
 use crate::base::{Cache, Progress, Region, Span};
 use crate::mixing::{Arrangement, Mixdown};
 use crate::recording::{Overrides, Reader, Recording, open_joined};
@@ -121,8 +121,26 @@ impl Scene {
         Self { samples: self.samples[start..end].to_vec(), format: self.format, random: self.random.clone() }
     }
 
+    /// The scene with samples that every lossless format holds exactly.
+    pub fn rounded_to_16_bits(mut self) -> Self {
+        self.samples.iter_mut().for_each(|sample| *sample = (*sample * 32768.0).round() / 32768.0);
+        Self { format: Format { encoding: Encoding::I16, ..self.format }, ..self }
+    }
+
+    /// Writes it as WAV, or as FLAC if `path` ends so.
     pub fn write(&self, path: &Path) {
         let frames = (self.samples.len() / self.format.channels) as u64;
+        if path.extension().is_some_and(|extension| extension == "flac") {
+            let out = File::create(path).unwrap();
+            let mut writer = FlacWriter::new(out, self.format, frames, &Provenance::described_as("")).unwrap();
+            writer.write(&self.samples).unwrap();
+            writer.finish().unwrap();
+            // A folder leaves out the files that Earmark has exported.
+            let mut bytes = std::fs::read(path).unwrap();
+            let found = Vec::from_iter(memchr::memmem::find_iter(&bytes, b"flac-codec"));
+            found.into_iter().for_each(|at| bytes[at] = b'B');
+            return std::fs::write(path, bytes).unwrap();
+        }
         let mut writer = WaveWriter::new(File::create(path).unwrap(), self.format, frames, None).unwrap();
         writer.write(&self.samples).unwrap();
         writer.finish().unwrap();

@@ -7,7 +7,8 @@ use super::{Plan, Segmentation, Settings};
 use crate::analysis::ReadProblems;
 use crate::base::{Cache, Error, Progress, Result, text};
 use crate::labels::{ColumnChoices, LabelFiles, Labels};
-use crate::project::saving::{self, OpenRequest, Opening, ProjectStore, Question, is_project};
+use crate::project::catalogue::Catalogue;
+use crate::project::saving::{self, IfDifferent, OpenRequest, Opening, Question, is_project};
 use crate::project::{Layer, MarkedSegments, Project, ProjectSettings};
 use crate::recording::{Opened, Recording, open_joined};
 
@@ -91,25 +92,37 @@ impl Input {
     /// Opens a project where nobody can be asked about its audio. `failures` gets the files that could not be read,
     /// also if it fails.
     pub fn open_project(path: &Path, cache: &Cache, failures: &mut Vec<Error>, progress: &Progress) -> Result<Self> {
-        let request = OpenRequest::of(vec![path.to_owned()]);
-        let named = |names: &[String]| text::first_of(names[0].as_ref(), names.len());
-        let cause = match saving::open(&request, &ProjectStore::of_user(), cache, failures, progress)? {
-            Opening::Ready(ready) => {
+        let request = OpenRequest { if_different: IfDifferent::KeepApart, ..OpenRequest::of(vec![path.to_owned()]) };
+        let catalogue = Catalogue::of_user().read_only();
+        let opening = saving::open(&request, &catalogue, cache, failures, progress);
+        // The project is whole without the catalogue.
+        failures.retain(|failure| !matches!(failure, Error::File { path, .. } if path == catalogue.path()));
+        let cause = match opening? {
+            Opening::Ready(mut ready) => {
                 failures.extend(ready.missing.iter().map(|(file, marks)| {
-                    let cause =
-                        format!("it is missing, with {} of {}", text::count(*marks, "mark"), text::file_name(path));
-                    Error::file(file.as_ref(), cause)
+                    let state = if Path::new(file).exists() {
+                        "the sound that was marked is no longer in it"
+                    } else {
+                        "it is missing"
+                    };
+                    Error::file(
+                        file.as_ref(),
+                        format!("{state}, with {} of {}", text::count(*marks, "mark"), text::file_name(path)),
+                    )
                 }));
+                if ready.difference_count > 0 {
+                    let marks = text::count(ready.difference_count, "mark");
+                    let cause = format!("it differs from the catalogue in {marks}; open it in the window to see how");
+                    ready.warnings.push(Error::file(path, cause));
+                }
                 let problems = ReadProblems { warnings: ready.warnings, failures: failures.clone() };
-                return Ok(Self::new(&ready.recording, Some(&ready.project.unwrap_or_default()), cache, problems));
+                return Ok(Self::new(&ready.recording, Some(&ready.project), cache, problems));
             }
-            Opening::Question(Question::Changed(names)) => {
-                format!("{} has changed since it was marked; open it in the window to use the marks", named(&names))
+            Opening::Question(Question::Missing(names)) if !names.is_empty() => {
+                let names = text::first_of(names[0].as_ref(), names.len());
+                format!("its audio is missing: {names}; open it in the window to find that")
             }
-            Opening::Question(Question::Missing(names)) => {
-                format!("its audio is missing: {}; open it in the window to find that", named(&names))
-            }
-            Opening::Nothing => "its audio cannot be read".to_owned(),
+            _ => "its audio cannot be read".to_owned(),
         };
         Err(Error::file(path, cause))
     }

@@ -2,7 +2,8 @@
 
 use std::fs;
 
-use crate::project::saving::{self, OpenRequest, Opening, ProjectStore};
+use crate::project::catalogue::Catalogue;
+use crate::project::saving::{self, OpenRequest, Opening};
 use crate::project::{Layer, Project};
 use crate::testing::{Saved, Scene};
 use crate::{ClipOptions, Error, Input, LabelFormat, Progress, Segment, Segmentation, Settings, Span, Verdict};
@@ -51,16 +52,21 @@ fn a_project_brings_its_settings_and_its_layers() {
     let card = card();
     let home = tempfile::tempdir().unwrap();
     let progress = &Progress::silent();
-    let store = ProjectStore::new(home.path().join("store"));
-    let opening =
-        saving::open(&OpenRequest::of(vec![card.path.clone()]), &store, &Default::default(), &mut Vec::new(), progress);
-    let Ok(Opening::Ready(mut ready)) = opening else { panic!("it is new") };
+    let catalogue = Catalogue::in_folder(home.path());
+    let opening = saving::open(
+        &OpenRequest::of(vec![card.path.clone()]),
+        &catalogue,
+        &Default::default(),
+        &mut Vec::new(),
+        progress,
+    );
+    let Ok(Opening::Ready(ready)) = opening else { panic!("it is new") };
     let mut project = Project::default();
     project.settings.detection.params.shortest_secs = 1.5;
     let row = Segment { id: crate::project::SegmentId::of_mark(0), ..Segment::new(Span::new(1.0, 2.0)) };
     project.layers.push(Layer::imported("owls.txt".to_owned(), Vec::new(), vec![row.with_label("owl")]));
     let path = home.path().join("card.earmark");
-    ready.project_file.save_as(&path, &project).unwrap();
+    ready.saver.lock().save_as(&path, &project).unwrap();
 
     let open = || Input::open([&path], progress).unwrap();
     let count = |settings| open().segment(&settings, progress).unwrap().segments().len();

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::Action;
+use super::{Action, CatalogueAction};
 
 #[derive(Debug)]
 pub struct FilePick {
@@ -39,6 +39,24 @@ impl FilePick {
         Self { title: "Import labels", verb: "Open", kind: PickKind::Files, action: Action::ImportLabels };
     pub const LABEL_FOLDER: Self =
         Self { title: "Import a folder of labels", verb: "Open", kind: PickKind::Folder, action: Action::ImportLabels };
+    pub const FOLDER_FOR_CATALOGUE: Self = Self {
+        title: "Add a folder of tagged sounds",
+        verb: "Add",
+        kind: PickKind::Folder,
+        action: |paths| CatalogueAction::AddFiles(paths).into(),
+    };
+    pub const CATALOGUE_TO_WRITE: Self = Self {
+        title: "Export the catalogue",
+        verb: "Export",
+        kind: PickKind::NewFile("Earmark catalogue.db"),
+        action: |paths| CatalogueAction::Export(paths[0].clone()).into(),
+    };
+    pub const CATALOGUE_TO_READ: Self = Self {
+        title: "Import a catalogue",
+        verb: "Import",
+        kind: PickKind::File,
+        action: |paths| CatalogueAction::Import(paths[0].clone()).into(),
+    };
     pub const FOLDER_FOR_DIALOG: Self = Self {
         title: "Choose a folder",
         verb: "Open",

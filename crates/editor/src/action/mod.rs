@@ -1,5 +1,6 @@
 //! Actions: everything that the user can ask for. Panels emit them, and they are applied after the frame is drawn.
 
+mod catalogue;
 mod file_pick;
 mod tool;
 
@@ -7,6 +8,7 @@ use std::any::Any;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use catalogue::CatalogueAction;
 use earmark_core::analysis::Analysis;
 use earmark_core::base::{Region, Result, Span};
 use earmark_core::detect::{DetectorParams, Preset};
@@ -46,6 +48,9 @@ pub enum Action {
     Close(CloseIntent),
     CloseWithoutSaving(CloseIntent),
     SaveProjectAs(PathBuf),
+    /// Saves the open recording, and opens it again with what the request changes.
+    Reopen(Box<OpenRequest>),
+    Catalogue(CatalogueAction),
     /// Adds files and folders to the open recording's timeline.
     AddFiles(Vec<PathBuf>),
     /// Takes the file with this index off the timeline. Its marks stay in the project.

@@ -3,6 +3,7 @@
 use super::document::Document;
 use super::shell::Shell;
 use crate::action::MainPage;
+use crate::catalogue::OPEN_IN_RECORDING;
 use crate::commands::Command::*;
 use crate::commands::{Command, Shortcut};
 use crate::panels::inspector::REMOVE_SEARCH;
@@ -39,7 +40,12 @@ pub fn can_run(command: Command, document: Option<&Document>, shell: &Shell) -> 
                 | Larger
                 | Smaller
                 | UsualSize
-        );
+                | SearchCatalogue
+                | AddToCatalogue
+                | ExportCatalogue
+                | ImportCatalogue
+                | Forget
+        ) || shell.catalogue.page().is_some_and(|page| page.can_run(command, shell.files.is_exporting()));
     };
     document.class().offers(command) && availability(command, document, shell) == Availability::Available
 }
@@ -131,6 +137,7 @@ pub fn menu_label(command: Command, document: Option<&Document>, shell: &Shell) 
         (Undo | Redo, Some(screen)) if let Some(step) = screen.review.marked().history().next(command == Redo) => {
             format!("{} {}", command.label(), step.name())
         }
+        (EditDetails, None) if shell.catalogue.page().is_some() => OPEN_IN_RECORDING.to_owned(),
         (AddHere, Some(screen)) if screen.time_selection().is_some() => "Make it a segment".to_owned(),
         _ => label(command, document),
     }

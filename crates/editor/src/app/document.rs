@@ -1,11 +1,12 @@
 //! An open recording: its session, one of each view, and its autosave.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use earmark_core::analysis::Analysis;
-use earmark_core::base::Result;
-use earmark_core::project::saving::{FileChange, FileLayout, ProjectFile};
-use earmark_core::project::{Project, ProjectSettings, SettingsChange};
+use earmark_core::base::{Result, Span};
+use earmark_core::project::saving::{ChangedFile, FileChange, FileLayout, Offer, SharedSaver, offers_for};
+use earmark_core::project::{Layer, LayerKind, Project, ProjectSettings, Query, SettingsChange, ViewState};
 use earmark_core::recording::Overrides;
 
 use super::file_history::{FileChangeCause, FileHistory, TimelineWork};
@@ -14,8 +15,12 @@ use crate::action::{Action, Actions, MainPage};
 use crate::commands::{Command, Scope};
 use crate::review::Review;
 use crate::session::{Autosave, Screen, SegmentEditor, Session, Snapshot};
+use crate::tasks::Job;
 use crate::timeline::Timeline;
 use crate::views::{VIEWS, View, ViewClass, ViewContext, ViewSetup};
+
+/// A mark that is opened from the catalogue is shown with at least this much on either side.
+const REVEAL_MARGIN_SECS: f64 = 3.0;
 
 pub struct Document {
     session: Session,
@@ -29,6 +34,7 @@ pub struct Document {
     /// The joints and the clock as the user has asked for them. The recording follows when a worker has made it anew.
     pub wanted_overrides: Overrides,
     layout: FileLayout,
+    checking_changed_files: Option<Job<Vec<Offer>>>,
     file_history: FileHistory,
     /// Why the files were last asked to change.
     pub file_change_cause: FileChangeCause,
@@ -39,21 +45,23 @@ impl Document {
     pub fn new(
         analysis: Arc<Analysis>,
         project: &Project,
-        file: ProjectFile,
+        saver: SharedSaver,
         shell: &mut Shell,
         actions: &mut Actions,
     ) -> Self {
         let (session, views) = session_and_views(analysis, project, shell);
         let shown = VIEWS.iter().position(|class| class.name == project.view.name).unwrap_or(0);
+        let layout = saver.lock().layout();
         let mut document = Self {
             wanted_overrides: session.recording().overrides().clone(),
             session,
             views,
             shown,
-            layout: file.layout(),
+            layout,
+            checking_changed_files: None,
             file_history: FileHistory::default(),
             file_change_cause: FileChangeCause::NewEdit,
-            autosave: Autosave::new(file),
+            autosave: Autosave::new(saver),
             noted_settings: None,
         };
         document.restore_view(project, shell, actions);
@@ -74,6 +82,61 @@ impl Document {
         self.reviews_mut().zip(marks).for_each(|(review, marks)| review.put_marks(marks));
         self.restore_view(&project, shell, actions);
         shell.presets.list();
+    }
+
+    /// Starts to look for the earlier marks that still fit `changed`.
+    pub fn check_changed_files(&mut self, changed: Vec<ChangedFile>, shell: &Shell) {
+        let recording = Arc::clone(self.session.recording());
+        let catalogue = shell.services.catalogue.clone();
+        self.checking_changed_files = (!changed.is_empty()).then(|| {
+            Job::spawn("changed files", &shell.ctx, move |worker| {
+                offers_for(&changed, &recording, &catalogue, worker.progress())
+            })
+        });
+    }
+
+    pub fn changed_files_share_done(&self) -> Option<f32> {
+        self.checking_changed_files.as_ref().map(Job::share_done)
+    }
+
+    pub fn stop_checking_changed_files(&mut self) {
+        self.checking_changed_files = None;
+    }
+
+    /// What the check of changed files has found, once.
+    pub fn take_offers(&mut self) -> Vec<Offer> {
+        Job::take_finished(&mut self.checking_changed_files).unwrap_or_default()
+    }
+
+    /// Goes to the view and the layer that have a mark, and selects it. With no layer it only shows `span`.
+    pub fn reveal(
+        &mut self,
+        span: Span,
+        layer: Option<&(LayerKind, String)>,
+        shell: &mut Shell,
+        actions: &mut Actions,
+    ) {
+        let kind = layer.map(|(kind, _)| *kind).filter(|kind| LayerKind::OF_OTHER_VIEWS.contains(kind));
+        let own_view =
+            self.views.iter().position(|view| view.review().is_some_and(|review| Some(review.layer().kind) == kind));
+        self.show_view(
+            |class| own_view.map_or(class.scope >= Scope::Detector, |index| class.name == VIEWS[index].name),
+            shell,
+            actions,
+        );
+        if let Some((kind, name)) = layer {
+            let review = self.review_mut();
+            let is_it =
+                |layer: &Layer| layer.kind == *kind && layer.imported_from.as_ref().is_none_or(|own| own == name);
+            review.show_layer(review.marked().layers().iter().position(is_it).unwrap_or(0));
+            // A filter might hide it.
+            if review.list().query().is_filtered() {
+                review.restore_query(Query { filter: String::new(), ..review.list().query().clone() });
+            }
+            review.restore_selection(&ViewState { selected: Some(span), ..ViewState::default() });
+        }
+        self.timeline_mut().show_page(MainPage::Timeline);
+        actions.push(Action::ShowSpan(span.padded(span.length_secs().max(REVEAL_MARGIN_SECS))));
     }
 
     /// Makes `change`, which has led to this timeline, the first step to undo.
@@ -341,7 +404,12 @@ impl Document {
     /// Starts a write on a worker if one is due.
     pub fn save_when_due(&mut self, shell: &mut Shell) {
         let snapshot = self.snapshot(shell);
+        let path_before = self.autosave.user_path().map(Path::to_owned);
         self.autosave.update(&shell.ctx, snapshot, &mut shell.notices);
+        // Changes go to a project file only while that is what was opened.
+        if let Some(path) = self.autosave.user_path().filter(|&path| Some(path) != path_before.as_deref()) {
+            shell.preferences.remember(vec![path.to_owned()]);
+        }
     }
 
     /// Saves on this thread. It is for when the program ends.

@@ -59,15 +59,12 @@ impl FileHistory {
         layout: &FileLayout,
         is_unedited: impl Fn(usize) -> bool,
     ) -> Restored {
-        let Some(absent_files) = work.layout.absent_files_in(layout) else {
+        if work.layout != *layout {
             // A file has gone or changed on the disk meanwhile.
             *self = Self::default();
             return Restored::default();
-        };
-        let restored = |(index, mut review): (usize, MarksWithHistory)| {
-            review.marks.renumber_absent_files(&absent_files);
-            is_unedited(index).then_some(review)
-        };
+        }
+        let restored = |(index, review): (usize, MarksWithHistory)| is_unedited(index).then_some(review);
         Restored {
             settings: (0..work.reviews.len()).all(&is_unedited).then_some(work.settings),
             reviews: work.reviews.into_iter().enumerate().map(restored).collect(),

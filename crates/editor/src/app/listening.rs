@@ -5,7 +5,7 @@ use std::sync::Arc;
 use earmark_core::base::Span;
 use earmark_core::isolation::{Isolation, REDUCTION, Wanted};
 use earmark_core::mixing::Arrangement;
-use earmark_core::recording::ChannelChoice;
+use earmark_core::recording::{ChannelChoice, Recording};
 
 use crate::notices::{Notices, Tone};
 use crate::playback::{Device, Event, Outputs, PlayRequest, Player};
@@ -162,6 +162,12 @@ impl Listening {
         self.start(span, span.start_secs, None, screen, view);
     }
 
+    /// Plays part of a recording that is not the open one, as it was recorded.
+    pub fn play_other(&mut self, recording: Arc<Recording>, span: Span) {
+        self.plays_arrangement = false;
+        self.player.play(PlayRequest::plain(recording, span));
+    }
+
     pub fn play_arrangement(&mut self, from_secs: f64, screen: &Screen, view: &dyn View) {
         if let Some(arrangement) = view.arrangement() {
             self.follows_playhead = true;
@@ -179,16 +185,11 @@ impl Listening {
     ) {
         self.plays_arrangement = arrangement.is_some();
         let mut request = PlayRequest {
-            recording: Arc::clone(screen.recording()),
             channels: screen.detector.settings().channels.clone(),
-            span,
             arrangement,
             from_secs,
             speed: self.options.speed,
-            band_hz: [None; 2],
-            is_boosted: false,
-            isolation: None,
-            fades_secs: [0.0; 2],
+            ..PlayRequest::plain(Arc::clone(screen.recording()), span)
         };
         if !self.plays_arrangement {
             shape_for_recording(&mut request, self.options, screen, view);

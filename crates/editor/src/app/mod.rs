@@ -7,6 +7,7 @@ mod document;
 mod file_history;
 mod key_releases;
 mod listening;
+mod opening_notices;
 mod preset_jobs;
 mod quick_clicks;
 mod right_to_left;
@@ -28,7 +29,7 @@ use shell::Shell;
 use workspace::Workspace;
 
 use super::action::{Action, Actions, CloseIntent};
-use super::commands::take_shortcuts;
+use super::commands::{Command, take_shortcuts};
 use super::preferences::{PreferenceSaver, Preferences};
 use super::theme;
 use super::views::all_commands;
@@ -75,7 +76,7 @@ impl App {
         self.receive();
         // Keys act before drawing, so that their sound does not wait for a frame to be laid out.
         self.apply_input();
-        if let Some(document) = self.workspace.document_mut() {
+        if let Some(document) = self.workspace.document_mut().filter(|_| self.shell.catalogue.page().is_none()) {
             document.follow_playback(&mut self.shell);
         }
 
@@ -93,6 +94,7 @@ impl App {
                 document.review_mut().history_mut().end_gesture();
             }
         }
+        self.shell.catalogue.exchange_pictures();
         self.workspace.save_and_close(&mut self.shell);
         self.preference_saver.update(&self.shell.preferences);
         self.update_title();
@@ -113,6 +115,7 @@ impl App {
         let mut actions = Actions::new();
         self.workspace.receive(&mut self.shell, !self.waiting.is_empty(), &mut actions);
         self.shell.receive(&mut actions);
+        actions::update_catalogue(&self.workspace, &mut self.shell);
         actions.extend(self.shell.services.files_to_open.try_iter().map(Action::Open));
         actions.into_iter().for_each(|action| self.apply(action));
     }
@@ -142,6 +145,8 @@ impl App {
         if !is_typing {
             actions.extend(take_shortcuts(ctx, all_commands()).into_iter().map(Action::Shortcut));
             actions.extend(ctx.input(|input| input.key_pressed(egui::Key::Escape)).then_some(Action::Escape));
+        } else if self.shell.dialog.is_none() {
+            actions.extend(take_shortcuts(ctx, &[Command::SearchCatalogue]).into_iter().map(Action::Shortcut));
         }
         let dropped =
             ctx.input(|input| Vec::from_iter(input.raw.dropped_files.iter().map(|file| file.path().to_owned())));
@@ -211,8 +216,8 @@ impl App {
         !self.waiting.is_empty()
     }
 
-    pub fn can(&self, command: super::commands::Command) -> bool {
-        command_state::can_run(command, self.workspace.document(), &self.shell)
+    pub fn can(&self, command: Command) -> bool {
+        command_state::can_run(command, self.workspace.shown(&self.shell), &self.shell)
     }
 }
 

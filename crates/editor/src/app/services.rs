@@ -9,7 +9,8 @@ use crossbeam_channel::Receiver;
 use earmark_core::audio_formats::audio_extensions;
 use earmark_core::base::{Cache, Error, Result, paths};
 use earmark_core::detect::preset_store::PresetStore;
-use earmark_core::project::saving::{EXTENSION, ProjectStore};
+use earmark_core::project::catalogue::Catalogue;
+use earmark_core::project::saving::EXTENSION;
 
 use crate::action::{FilePick, PickKind};
 use crate::playback::{Outputs, SystemOutputs};
@@ -29,7 +30,7 @@ pub struct Services {
     pub copy_files: fn(&[PathBuf]) -> Result<()>,
     pub preferences_path: Option<PathBuf>,
     pub presets: PresetStore,
-    pub projects: ProjectStore,
+    pub catalogue: Catalogue,
     /// Holds the samples, and whatever a view keeps.
     pub data_folder: PathBuf,
     /// Exports are offered a subfolder of this.
@@ -56,7 +57,7 @@ impl Services {
             copy_files,
             preferences_path: Some(paths::settings_folder().join("preferences.json")),
             presets: PresetStore::of_user(),
-            projects: ProjectStore::of_user(),
+            catalogue: Catalogue::of_user(),
             data_folder: paths::data_folder(),
             export_folder: dirs::audio_dir().or_else(dirs::home_dir).unwrap_or_default().join("Earmark"),
             files_to_open: crossbeam_channel::never(),

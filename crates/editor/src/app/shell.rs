@@ -8,6 +8,7 @@ use super::listening::Listening;
 use super::preset_jobs::PresetJobs;
 use super::services::{Picked, Services};
 use crate::action::{Actions, FilePick, PickKind};
+use crate::catalogue::CatalogueState;
 use crate::commands::ContextMenu;
 use crate::dialogs::{Dialog, PathDialog};
 use crate::file_jobs::FileJobs;
@@ -28,6 +29,7 @@ pub struct Shell {
     pub listening: Listening,
     pub files: FileJobs,
     pub presets: PresetJobs,
+    pub catalogue: CatalogueState,
     /// Whether the first menu is to open when the menus are next drawn.
     pub menus_want_focus: bool,
     picking: Option<Job<(&'static FilePick, Picked)>>,
@@ -44,6 +46,7 @@ impl Shell {
             listening: Listening::new(ctx, &services.outputs, &preferences),
             files: FileJobs::new(ctx, services.export_folder.clone()),
             presets: PresetJobs::new(ctx, services.presets.clone()),
+            catalogue: CatalogueState::new(ctx, &services.catalogue, &services.cache),
             picking: None,
             handing_over: None,
             menus_want_focus: false,
@@ -85,6 +88,13 @@ impl Shell {
         let open_file = self.services.open_file;
         self.handing_over =
             Some(Job::spawn_launcher("manual", &self.ctx, move |_| open_file(&manual::write(&folder, page)?)));
+    }
+
+    /// Goes back from the catalogue, if that is on show, to the open recording or the first screen.
+    pub fn close_catalogue(&mut self) {
+        if self.catalogue.close_page() {
+            self.listening.stop();
+        }
     }
 
     /// Drops what belongs to a recording that is being closed.

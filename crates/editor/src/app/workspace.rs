@@ -2,17 +2,16 @@
 
 use std::sync::Arc;
 
-use earmark_core::base::text;
-use earmark_core::project::saving::{FileChange, OpenRequest, Question, Ready, Saved};
-use earmark_core::project::{DetectionSettings, Project, ProjectSettings};
+use earmark_core::project::saving::{OpenRequest, Question};
 
 use super::document::Document;
-use super::file_history::{FileChangeCause, undone_text};
+use super::file_history::FileChangeCause;
+use super::opening_notices::{tell_of_file_change, tell_of_offers, tell_of_opening};
 use super::shell::Shell;
 use crate::action::{Action, Actions, CloseIntent};
-use crate::commands::Command;
-use crate::dialogs::{ChangedAudioDialog, CloseDialog, MissingAudioDialog};
-use crate::notices::{Notice, Notices, Tone};
+use crate::catalogue::Visit;
+use crate::dialogs::{CloseDialog, DifferencesDialog, MissingAudioDialog};
+use crate::notices::Tone;
 use crate::session::opening::{self, Loaded, Opened, Outcome};
 use crate::tasks::Job;
 
@@ -24,11 +23,37 @@ pub struct Workspace {
     /// It waits for the project to be saved.
     close_intent: Option<CloseIntent>,
     is_quitting: bool,
+    /// The mark to go to in the recording that is being opened.
+    visit: Option<Visit>,
 }
 
 impl Workspace {
     pub fn document(&self) -> Option<&Document> {
         self.document.as_ref()
+    }
+
+    /// The open recording, unless the catalogue is on show in its place.
+    pub fn shown(&self, shell: &Shell) -> Option<&Document> {
+        self.document().filter(|_| shell.catalogue.page().is_none())
+    }
+
+    /// Goes to a mark from the catalogue, and opens its recording first unless its file is open.
+    pub fn visit(&mut self, visit: Visit, shell: &mut Shell, actions: &mut Actions) {
+        if !self.reveal(&visit, shell, actions) {
+            self.close(CloseIntent::Open(OpenRequest::of(visit.recording.clone())), shell);
+            self.visit = Some(visit);
+        }
+    }
+
+    /// Gives false if the file of `visit` is not open.
+    fn reveal(&mut self, Visit { file, span, layer, .. }: &Visit, shell: &mut Shell, actions: &mut Actions) -> bool {
+        let Some(document) = &mut self.document else { return false };
+        let recording = document.session().recording();
+        let Some((index, _)) = recording.files_on_disk().find(|(_, open)| open.path == *file) else { return false };
+        let span = span.shifted(recording.file_starts_secs()[index]);
+        shell.close_catalogue();
+        document.reveal(span, layer.as_ref(), shell, actions);
+        true
     }
 
     pub fn document_mut(&mut self) -> Option<&mut Document> {
@@ -45,7 +70,6 @@ impl Workspace {
         self.opening.take().is_some()
     }
 
-    #[cfg(test)]
     pub fn is_changing_recording(&self) -> bool {
         self.opening.is_some() || self.close_intent.is_some()
     }
@@ -93,19 +117,19 @@ impl Workspace {
         shell.dialog = None;
         shell.ctx.request_repaint();
         let cache = shell.services.cache.clone();
-        let store = shell.services.projects.clone();
+        let catalogue = shell.services.catalogue.clone();
         match intent.clone() {
             CloseIntent::Open(request) => {
                 log::info!("opening {:?}", request.paths);
                 let job = Job::spawn("open", &shell.ctx, move |worker| {
-                    Ok(opening::load(request, cache, &store, worker.progress()))
+                    Ok(opening::load(request, cache, &catalogue, worker.progress()))
                 });
                 self.opening = Some((job, intent));
             }
             CloseIntent::OpenSample(sample) => {
                 let folder = shell.services.data_folder.clone();
                 let job = Job::spawn("sample", &shell.ctx, move |worker| {
-                    opening::load_sample(sample, &folder, cache, &store, worker.progress())
+                    opening::load_sample(sample, &folder, cache, &catalogue, worker.progress())
                 });
                 self.opening = Some((job, intent));
             }
@@ -138,18 +162,20 @@ impl Workspace {
         if let Some(document) = &mut self.document {
             document.session_mut().update(&shell.ctx, holds_still);
             document.update_view(shell, actions);
+            tell_of_offers(document.take_offers(), &mut shell.notices);
         }
     }
 
     /// If nothing could be opened, what was open stays.
     pub fn take_loaded(&mut self, loaded: Loaded, shell: &mut Shell, actions: &mut Actions) {
         let Loaded { outcome, failures, request, labels, is_sample } = loaded;
+        let visit = self.visit.take();
         match outcome {
             Outcome::Opened(opened) => {
                 let change = opened.ready.change.clone();
-                let is_same_project = request.changes_files() && opened.ready.project.is_some();
-                let earlier = self.document.take().filter(|_| is_same_project);
+                let earlier = self.document.take().filter(|_| request.changes_files());
                 let cause = earlier.as_ref().map_or(FileChangeCause::NewEdit, |earlier| earlier.file_change_cause);
+                shell.close_catalogue();
                 shell.forget_recording();
                 let document = self.document.insert(open_document(*opened, shell, actions));
                 match earlier {
@@ -157,8 +183,11 @@ impl Workspace {
                     None if !change.is_empty() => document.start_history_with(&change),
                     None => {}
                 }
-                tell_of_changed_files(change, cause, document, &mut shell.notices);
-                let is_recent = !is_sample && !request.changes_files();
+                tell_of_file_change(change, cause, document, &mut shell.notices);
+                if let Some(visit) = visit.filter(|visit| visit.recording == request.paths) {
+                    self.reveal(&visit, shell, actions);
+                }
+                let is_recent = !is_sample && request.continues.is_none();
                 let paths = Vec::from_iter(request.paths.into_iter().filter(|path| !labels.contains(path)));
                 actions.extend((!labels.is_empty()).then(|| Action::ImportLabels(labels.clone())));
                 if is_recent {
@@ -166,7 +195,9 @@ impl Workspace {
                 }
             }
             Outcome::Question(Question::Missing(names)) => shell.open_dialog(MissingAudioDialog::new(request, names)),
-            Outcome::Question(Question::Changed(names)) => shell.open_dialog(ChangedAudioDialog { request, names }),
+            Outcome::Question(Question::Different(differences)) => {
+                shell.open_dialog(DifferencesDialog { request, differences })
+            }
             Outcome::Nothing => {}
         }
         shell.notices.report(Tone::Failure, &failures);
@@ -182,7 +213,7 @@ fn ask(question: CloseDialog, shell: &mut Shell) {
 }
 
 fn open_document(
-    Opened { ready, analysis, claim, auto_choice }: Opened,
+    Opened { ready, analysis, auto_choice }: Opened,
     shell: &mut Shell,
     actions: &mut Actions,
 ) -> Document {
@@ -194,79 +225,23 @@ fn open_document(
         recording.top_hz()
     );
     tell_of_opening(&ready, &mut shell.notices);
-    let project = ready.project.unwrap_or_else(|| {
-        let params = auto_choice.as_ref().map(|choice| choice.preset.params.clone()).unwrap_or_default();
-        let detection = DetectionSettings { params, ..DetectionSettings::default() };
-        let label_keys = shell.preferences.label_keys.clone();
-        Project {
-            settings: ProjectSettings { detection, label_keys, ..ProjectSettings::default() },
-            ..Project::default()
-        }
-    });
+    let mut project = ready.project;
+    if !ready.has_settings {
+        project.settings.detection.params =
+            auto_choice.as_ref().map(|choice| choice.preset.params.clone()).unwrap_or_default();
+        project.settings.label_keys = shell.preferences.label_keys.clone();
+    }
     log::info!("detection settings: {:?}", project.settings.detection);
     shell.preferences.style.restore(&project.view);
-    let mut document = Document::new(Arc::new(analysis), &project, ready.project_file, shell, actions);
+    let mut document = Document::new(Arc::new(analysis), &project, ready.saver, shell, actions);
     if let Some(choice) = auto_choice {
         document.session_mut().use_auto_choice(&shell.ctx, choice);
     }
-    if !ready.is_outdated || claim.is_err() {
+    if !ready.is_changed {
         let snapshot = document.snapshot(shell);
         document.autosave_mut().count_as_written(&snapshot);
     }
-    document.autosave_mut().set_outcome(claim.map(|()| Saved::InPlace), &mut shell.notices);
+    document.check_changed_files(ready.changed_files, shell);
     shell.presets.list();
     document
-}
-
-/// Shows the whole timeline after files have been added or removed, and says which.
-fn tell_of_changed_files(change: FileChange, cause: FileChangeCause, document: &mut Document, notices: &mut Notices) {
-    if change.is_empty() {
-        return;
-    }
-    let session = document.session_mut();
-    let whole = session.recording().span();
-    session.timeline_mut().show(whole);
-    session.spectrograms_mut().show_all_frequencies();
-    let notice = match cause {
-        FileChangeCause::Undo => Notice::new(Tone::Hint, undone_text(&change.reversed().name(), false)),
-        FileChangeCause::Redo => Notice::new(Tone::Hint, undone_text(&change.name(), true)),
-        FileChangeCause::NewEdit if change.added.is_empty() => {
-            let message = format!("Took {} off the timeline. The project keeps its marks.", change.file_names());
-            Notice::new(Tone::Done, message).offering("Put it back", Action::AddFiles(change.removed.concat()))
-        }
-        FileChangeCause::NewEdit => Notice::new(Tone::Hint, format!("Added {} to the timeline.", change.file_names())),
-    };
-    notices.add(notice);
-}
-
-/// Tells the user what is amiss with a recording that has been opened, and what else there is to open.
-fn tell_of_opening(ready: &Ready, notices: &mut Notices) {
-    let Ready { recording, project, project_file, missing, others, warnings, .. } = ready;
-    notices.report(Tone::Warning, &Vec::from_iter(recording.warnings().chain(warnings.iter().cloned())));
-    if let [(first, _), ..] = &missing[..] {
-        let marks = text::count(missing.iter().map(|(_, count)| count).sum(), "mark");
-        let message =
-            format!("Missing: {}. The project keeps the {marks} there.", text::first_of(first.as_ref(), missing.len()));
-        let names = missing.iter().map(|(name, _)| name.clone()).collect();
-        let locate = Action::LocateAudio(OpenRequest::of(vec![project_file.path().to_owned()]), names);
-        notices.add(Notice::new(Tone::Warning, message).offering("Find…", locate));
-    }
-    let marks = project.iter().flat_map(|project| &project.layers).flat_map(|layer| layer.marks.iter());
-    if let late @ 1.. = marks.filter(|mark| mark.span.start_secs > recording.duration_secs()).count() {
-        let late = text::grouped(late);
-        notices.say(
-            Tone::Warning,
-            format!("The audio ends before {late} of the marks. They are kept, but have no sound."),
-        );
-    }
-    if let Some(other) = others.first() {
-        let message = format!("There is other work on this recording, in {}.", text::first_of(other, others.len()));
-        let notice =
-            Notice::new(Tone::Warning, message).offering("Open that", Action::open_instead(vec![other.clone()]));
-        notices.add(Notice { details: others.iter().map(|path| path.display().to_string()).collect(), ..notice });
-    }
-    if project.is_none() && recording.files().iter().any(|file| file.contents.has_markers) {
-        let notice = Notice::new(Tone::Hint, "This recording has markers of its own.");
-        notices.add(notice.offering("Import them", Command::ImportMarkers.into()));
-    }
 }

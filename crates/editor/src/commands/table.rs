@@ -36,10 +36,16 @@ const fn sample(label: &'static str) -> Entry {
     everywhere(File, label, &[]).in_submenu("Open a sample")
 }
 
+const fn catalogue(label: &'static str) -> Entry {
+    everywhere(File, label, &[]).in_submenu(CATALOGUE)
+}
+
 const fn guide(label: &'static str) -> Entry {
     everywhere(Help, label, &[]).in_submenu("Guides")
 }
 
+const CATALOGUE: &str = "Catalogue";
+const MORE_IMPORTS: &str = "More imports";
 const MORE_EXPORTS: &str = "More exports";
 /// The right-click menus of whatever can be selected.
 const SELECTED: &[ContextMenu] = &[Segment, TimeSelection];
@@ -58,9 +64,14 @@ pub const TABLE: &[(Command, Entry)] = &[
     (AddFiles, everywhere(File, "Add files to the timeline…", &[])),
     (Save, everywhere(File, "Save the project", &[(COMMAND, Key::S)]).starting_group()),
     (SaveAs, everywhere(File, "Save the project as…", &[(COMMAND_SHIFT, Key::S)])),
+    (SearchCatalogue, everywhere(File, "Search all recordings…", &[(COMMAND_SHIFT, Key::F)]).in_submenu(CATALOGUE)),
+    (AddToCatalogue, catalogue("Add a folder of tagged sounds…")),
+    (ExportCatalogue, catalogue("Export the catalogue…")),
+    (ImportCatalogue, catalogue("Import a catalogue…")),
+    (Forget, catalogue("Forget a recording or a folder…")),
     (ImportLabels, with_detector(File, "Import labels…", &[(COMMAND, Key::I)]).starting_group()),
-    (ImportLabelFolder, with_detector(File, "Import a folder of labels…", &[])),
-    (ImportMarkers, with_detector(File, "Import the recording's own markers", &[])),
+    (ImportLabelFolder, with_detector(File, "Import a folder of labels…", &[]).in_submenu(MORE_IMPORTS)),
+    (ImportMarkers, with_detector(File, "Import the recording's own markers", &[]).in_submenu(MORE_IMPORTS)),
     (RemoveLayer, with_detector(File, "Remove these imported labels", &[])),
     (Export, everywhere(File, "Export clips…", &[(COMMAND, Key::E)]).starting_group().exporting()),
     (ExportSelected, with_segments(File, "Export the selection…", &[]).exporting().on_right_click(SELECTED)),

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use earmark_core::base::{Error, text};
-use earmark_core::project::saving::{EXTENSION, IfChanged, OpenRequest};
+use earmark_core::project::saving::{EXTENSION, OpenRequest};
 use earmark_core::recording::Recording;
 use egui::Ui;
 
@@ -124,7 +124,7 @@ impl Dialog for MissingAudioDialog {
         heading(ui, "Where is the audio?");
         let names = names_text(&self.names);
         ui.label(format!(
-            "The project needs {names}. Give the file, or a folder to search. Renamed files are found too."
+            "The project needs {names}. Give the file, or a folder to search. Renamed and converted files are found too."
         ));
         if let Some(folder) = self.names.first().and_then(|path| Path::new(path).parent()) {
             widgets::note(ui, &format!("It was in {}.", folder.display()));
@@ -141,25 +141,6 @@ impl Dialog for MissingAudioDialog {
 
     fn folder_mut(&mut self) -> Option<&mut FolderField> {
         Some(&mut self.folder)
-    }
-}
-
-pub struct ChangedAudioDialog {
-    pub request: OpenRequest,
-    pub names: Vec<String>,
-}
-
-impl Dialog for ChangedAudioDialog {
-    fn show(&mut self, ui: &mut Ui, _: Option<&Screen>, actions: &mut Actions) {
-        let answer = |if_changed| Action::Close(CloseIntent::Open(OpenRequest { if_changed, ..self.request.clone() }));
-        heading(ui, "The audio has changed");
-        let risk = "If it was cut, or is another recording, the marks will lie on the wrong sounds.";
-        ui.label(format!("{}: not the same as when it was marked. {risk}", names_text(&self.names)));
-        widgets::note(ui, "Starting afresh leaves the old marks as they are, for the old audio.");
-        let start_afresh = ("Start afresh", answer(IfChanged::StartAfresh));
-        if confirmed_among(ui, "Use the marks", true, &[], Some(start_afresh), actions) {
-            actions.push(answer(IfChanged::UseMarks));
-        }
     }
 }
 

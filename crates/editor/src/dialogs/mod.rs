@@ -2,9 +2,10 @@
 
 mod about;
 mod ambience;
-mod clip_options;
+pub mod clip_options;
 mod clock;
 mod columns;
+mod differences;
 mod export;
 mod files;
 mod folder_field;
@@ -18,8 +19,9 @@ pub use about::AboutDialog;
 pub use ambience::AmbienceDialog;
 pub use clock::ClockDialog;
 pub use columns::ColumnsDialog;
+pub use differences::DifferencesDialog;
 pub use export::{ClipsDialog, ExportDialog, ExportOptions, LabelsDialog};
-pub use files::{ChangedAudioDialog, CloseDialog, MissingAudioDialog, PathDialog, SaveAsDialog};
+pub use files::{CloseDialog, MissingAudioDialog, PathDialog, SaveAsDialog};
 pub use folder_field::FolderField;
 pub use modal::{Dialog, show};
 pub use presets::{DeletePresetDialog, SavePresetDialog};

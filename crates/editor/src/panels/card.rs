@@ -1,9 +1,9 @@
 //! What a row of the list and a tile of the sheet have in common.
 
-use earmark_core::base::text;
+use earmark_core::base::{Span, text};
 use earmark_core::picture::FrequencyAxis;
 use earmark_core::project::{Field, Segment, Verdict};
-use egui::{Color32, Image, Pos2, Rangef, Rect, Response, Sense, Ui};
+use egui::{Color32, Image, Pos2, Rangef, Rect, Response, Sense, TextureId, Ui};
 use egui_material_icons::icons::ICON_NOTES;
 
 use crate::action::{Action, Clicked};
@@ -136,13 +136,21 @@ impl Card {
         let axis = screen.box_band_hz(self.index).map_or(screen.axis(), |band_hz| {
             FrequencyAxis::around(screen.axis().scale, band_hz, screen.recording().top_hz())
         });
-        if let Some(texture) = screen.spectrograms.thumbnails().get(shown, axis, screen.style.colours, rect.size()) {
-            let tint = Color32::from_gray(if self.is_rejected() { 80 } else { 255 });
-            Image::new((texture, rect.size())).corner_radius(theme::RADIUS).tint(tint).paint_at(ui, rect);
-        }
+        let texture = screen.spectrograms.thumbnails().get(shown, axis, screen.style.colours, rect.size());
+        let segment_x = self.paint_texture(ui, rect, texture, shown);
         if let Some(colour) = screen.group_colour(self.index) {
             let corners = egui::CornerRadius { nw: theme::RADIUS, sw: theme::RADIUS, ..Default::default() };
             ui.painter().rect_filled(rect.with_max_x(rect.left() + 4.0), corners, colour);
+        }
+        segment_x
+    }
+
+    /// Paints a picture of the time `shown`, once there is one, and gives the x range of the segment in it.
+    pub fn paint_texture(&self, ui: &Ui, rect: Rect, texture: Option<TextureId>, shown: Span) -> Rangef {
+        let span = self.segment.span;
+        if let Some(texture) = texture {
+            let tint = Color32::from_gray(if self.is_rejected() { 80 } else { 255 });
+            Image::new((texture, rect.size())).corner_radius(theme::RADIUS).tint(tint).paint_at(ui, rect);
         }
         let x = |secs: f64| {
             rect.x_range().clamp(rect.left() + rect.width() * ((secs - shown.start_secs) / shown.length_secs()) as f32)

@@ -22,7 +22,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let measures = list.measures();
     let fields: Vec<Field> = Field::all(columns, &measures)
         .filter(|field| match field {
-            Field::Clock => screen.recording().has_clock(),
+            Field::Clock | Field::Date => screen.recording().has_clock(),
             Field::File | Field::TimeInFile => screen.recording().files().len() > 1,
             _ => true,
         })

@@ -9,7 +9,7 @@ pub mod label_list;
 pub mod list;
 pub mod pages;
 pub mod row_sliders;
-mod sheet;
+pub mod sheet;
 pub mod side;
 mod table;
 

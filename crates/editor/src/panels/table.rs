@@ -191,6 +191,9 @@ fn cell_text(content: &Content, screen: &Screen, index: usize, segment: &Segment
         Field::Label => annotation.label.clone(),
         Field::Name => annotation.name.clone(),
         Field::Note => annotation.note.clone(),
+        Field::Date => {
+            recording.clock_at(secs).and_then(|clock| clock.date()).map(|date| date.to_string()).unwrap_or_default()
+        }
         Field::File => recording.name_of_file(recording.place_of(secs).0),
         Field::Time | Field::TimeInFile => text::time(recording.place_of(secs).1, 3),
         Field::Clock => recording.clock_at(secs).map_or(String::new(), |clock| {

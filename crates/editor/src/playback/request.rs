@@ -26,3 +26,21 @@ pub struct PlayRequest {
     /// The lengths of a fade-in and a fade-out at the ends of `span`.
     pub fades_secs: [f64; 2],
 }
+
+impl PlayRequest {
+    /// All of `span`, as it was recorded.
+    pub fn plain(recording: Arc<Recording>, span: Span) -> Self {
+        Self {
+            recording,
+            channels: ChannelChoice::default(),
+            arrangement: None,
+            span,
+            from_secs: span.start_secs,
+            speed: 1.0,
+            band_hz: [None; 2],
+            is_boosted: false,
+            isolation: None,
+            fades_secs: [0.0; 2],
+        }
+    }
+}

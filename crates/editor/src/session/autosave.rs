@@ -1,25 +1,28 @@
 //! Autosave: writes the project on a worker whenever it has changed, one write at a time.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use earmark_core::base::frame_priority::give_way;
 use earmark_core::base::{Error, Result, text};
 use earmark_core::project::Project;
-use earmark_core::project::saving::{ProjectFile, Saved};
+use earmark_core::project::saving::{Saved, SharedSaver};
 
 use crate::commands::Command;
 use crate::notices::{Notice, Notices, Tone};
 use crate::tasks::Job;
 
-/// With the write itself, this is well inside the two seconds that a crash may cost.
-const EDITS_EVERY: Duration = Duration::from_millis(400);
+/// With the write itself, this is well inside the second that a crash may cost.
+const EDITS_EVERY: Duration = Duration::from_millis(250);
 /// Panning is not work that can be lost, and must not wear out a memory card.
 const VIEW_EVERY: Duration = Duration::from_secs(10);
 const RETRY_EVERY: Duration = Duration::from_secs(1);
-/// Rescued work is safe on this computer, so its own file is tried again less often.
-const RETRY_RESCUED_EVERY: Duration = Duration::from_secs(3);
+/// Work that is safe in one place is tried again less often in the other.
+const RETRY_PARTLY_SAVED_EVERY: Duration = Duration::from_secs(3);
+/// An edit waits no longer than about this for the catalogue to be tended.
+const TENDING_AT_ONCE: Duration = Duration::from_millis(50);
+const TENDING_AT_EXIT: Duration = Duration::from_secs(1);
 const TOPIC: &str = "saving";
 
 /// A project at one moment.
@@ -43,52 +46,59 @@ struct Write {
     is_to_new_file: bool,
 }
 
+#[derive(Default)]
+struct SaverState {
+    path: Option<PathBuf>,
+    has_stored_work: bool,
+    keeps_view: bool,
+    needs_tending: bool,
+}
+
 pub struct Autosave {
     /// The window takes the lock only while no write is running.
-    file: Arc<Mutex<ProjectFile>>,
+    saver: SharedSaver,
     running: Option<Write>,
+    tending: Option<Job<()>>,
     /// What was last written, without its layers. `None` if the file must be written even without an edit.
     written: Option<Snapshot>,
     last_write: Option<Instant>,
     is_hurried: bool,
     new_path: Option<PathBuf>,
-    path: PathBuf,
-    is_in_store: bool,
-    file_exists: bool,
+    /// What the saver last said, since its lock is not to be had during a write.
+    state: SaverState,
     outcome: Result<Saved>,
 }
 
 impl Autosave {
-    pub fn new(file: ProjectFile) -> Self {
+    pub fn new(saver: SharedSaver) -> Self {
         let mut autosave = Self {
-            file: Arc::new(Mutex::new(file)),
+            saver,
+            tending: None,
             running: None,
             written: None,
             last_write: None,
             is_hurried: false,
             new_path: None,
-            path: PathBuf::new(),
-            is_in_store: true,
-            file_exists: false,
-            outcome: Ok(Saved::InPlace),
+            state: SaverState::default(),
+            outcome: Ok(Saved::Everywhere),
         };
-        autosave.read_file_state();
+        autosave.read_saver_state();
         autosave
     }
 
-    /// The file that the user chose for the project. `None` while the project is in Earmark's own store.
+    /// The project file, if there is one.
     pub fn user_path(&self) -> Option<&Path> {
-        (!self.is_in_store).then_some(&self.path)
+        self.state.path.as_deref()
     }
 
-    /// Has the project written even if nothing was edited, and gives the path that it goes to.
-    pub fn require_file(&mut self) -> PathBuf {
+    /// Has the project saved even if nothing was edited, and gives what it can then be opened again from.
+    pub fn require_save(&mut self) -> SharedSaver {
         self.written = None;
-        self.path.clone()
+        self.saver.clone()
     }
 
-    pub fn file_exists(&self) -> bool {
-        self.file_exists
+    pub fn has_stored_work(&self) -> bool {
+        self.state.has_stored_work
     }
 
     /// How the last write went.
@@ -119,18 +129,19 @@ impl Autosave {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.running.is_some() || self.is_hurried || self.new_path.is_some()
+        self.running.is_some() || self.tending.is_some() || self.is_hurried || self.new_path.is_some()
     }
 
     /// Takes in a finished write, and starts the next if one is due. Call it once a frame.
     pub fn update(&mut self, ctx: &egui::Context, snapshot: Snapshot, notices: &mut Notices) {
         self.receive(notices);
-        if self.running.is_some() {
+        if self.running.is_some() || self.tending.is_some() {
             return;
         }
         let is_hurried = std::mem::take(&mut self.is_hurried);
         let wait = match (self.pause_before_write(&snapshot), self.last_write) {
             _ if self.new_path.is_some() => Duration::ZERO,
+            _ if self.state.needs_tending && !is_hurried && !self.has_unsaved_work(&snapshot) => return self.tend(ctx),
             (None, _) => return,
             (Some(pause), Some(last)) if !is_hurried => pause.saturating_sub(last.elapsed()),
             (Some(_), _) => Duration::ZERO,
@@ -138,10 +149,24 @@ impl Autosave {
         if wait.is_zero() { self.write(ctx, snapshot) } else { ctx.request_repaint_after(wait) }
     }
 
+    fn tend(&mut self, ctx: &egui::Context) {
+        let saver = self.saver.clone();
+        self.tending = Some(Job::spawn("catalogue", ctx, move |_| {
+            saver.lock().tend(TENDING_AT_ONCE);
+            Ok(())
+        }));
+    }
+
     fn receive(&mut self, notices: &mut Notices) {
+        if let Some(outcome) = self.tending.as_ref().and_then(Job::poll) {
+            self.tending = None;
+            self.read_saver_state();
+            // After a panic it would only be tried again and again.
+            self.state.needs_tending &= outcome.is_ok();
+        }
         let Some(outcome) = self.running.as_ref().and_then(|write| write.job.poll()) else { return };
         let Write { snapshot, is_to_new_file, .. } = self.running.take().expect("it was polled");
-        self.read_file_state();
+        self.read_saver_state();
         if outcome.is_ok() {
             self.written = Some(snapshot);
         }
@@ -159,21 +184,23 @@ impl Autosave {
     }
 
     /// Says what has gone wrong, once, and takes that back when it is over.
-    pub fn set_outcome(&mut self, outcome: Result<Saved>, notices: &mut Notices) {
+    fn set_outcome(&mut self, outcome: Result<Saved>, notices: &mut Notices) {
         if outcome == self.outcome {
             return;
         }
         notices.withdraw(TOPIC);
-        let named = |error: &Error| match (error, self.user_path()) {
-            (Error::File { cause, .. }, None) => format!("This recording's project: {cause}"),
-            (Error::File { path, cause }, _) => format!("{}: {cause}", text::file_name(path)),
+        let named = |error: &Error| match error {
+            Error::File { path, cause } => format!("{}: {cause}", text::file_name(path)),
             _ => error.to_string(),
         };
         let trouble = match &outcome {
-            Ok(Saved::InPlace) => None,
-            Ok(Saved::Rescued(error)) => {
-                let rescue =
-                    "Your changes are kept on this computer instead, and come back when you open the project here.";
+            Ok(Saved::Everywhere) => None,
+            Ok(Saved::OnlyInFile(error)) => Some(Notice::new(
+                Tone::Warning,
+                format!("{}. Your changes are only in the project file.", named(error)),
+            )),
+            Ok(Saved::OnlyInCatalogue(error)) => {
+                let rescue = "Your changes are in the catalogue on this computer, but not in the project file.";
                 Some(Notice::new(Tone::Warning, format!("{}. {rescue}", named(error))))
             }
             Err(error) => {
@@ -191,62 +218,63 @@ impl Autosave {
         if let Some(write) = self.running.take() {
             self.outcome = write.job.wait();
             self.written = self.outcome.is_ok().then_some(write.snapshot);
-            self.read_file_state();
+            self.read_saver_state();
         }
         if self.has_unsaved_work(snapshot) {
-            locked(&self.file).note_edit();
+            self.saver.lock().note_edit();
         }
         if self.pause_before_write(snapshot).is_some() {
-            locked(&self.file).save(&snapshot.project)?;
+            self.saver.lock().save(&snapshot.project)?;
         }
+        self.saver.lock().tend(TENDING_AT_EXIT);
         Ok(())
     }
 
-    /// How long after the last write the next is due. `None` if none is: only looking around makes no file.
+    /// How long after the last write the next is due. `None` if none is: only looking around stores nothing.
     fn pause_before_write(&self, snapshot: &Snapshot) -> Option<Duration> {
         if self.has_unsaved_work(snapshot) {
             return Some(if self.outcome.is_ok() { EDITS_EVERY } else { RETRY_EVERY });
         }
-        if let Ok(Saved::Rescued(_)) = self.outcome {
-            return Some(RETRY_RESCUED_EVERY);
+        if let Ok(Saved::OnlyInCatalogue(_) | Saved::OnlyInFile(_)) = self.outcome {
+            return Some(RETRY_PARTLY_SAVED_EVERY);
         }
         let has_moved = self.written.as_ref().is_some_and(|written| written.project.view != snapshot.project.view);
-        (has_moved && self.file_exists && self.outcome == Ok(Saved::InPlace)).then_some(VIEW_EVERY)
+        (has_moved && self.state.keeps_view && self.outcome.is_ok()).then_some(VIEW_EVERY)
     }
 
     fn write(&mut self, ctx: &egui::Context, snapshot: Snapshot) {
-        if self.written.is_some() && self.has_unsaved_work(&snapshot) {
-            locked(&self.file).note_edit();
+        if self.has_unsaved_work(&snapshot) {
+            self.saver.lock().note_edit();
         }
         let without_layers = snapshot.without_layers();
         let mut project = snapshot.project;
         let new_path = self.new_path.take();
         let is_to_new_file = new_path.is_some();
-        let file = Arc::clone(&self.file);
+        let saver = self.saver.clone();
         let job = Job::spawn("autosave", ctx, move |_| {
             // Let go of the window's marks at once, or its next edit would have to copy them.
             for layer in &mut project.layers {
                 layer.marks = Arc::new(layer.marks.iter().inspect(|_| give_way()).cloned().collect());
             }
-            match new_path {
-                Some(path) => locked(&file).save_as(&path, &project),
-                None => locked(&file).save(&project),
-            }
+            let mut saver = saver.lock();
+            let saved = match new_path {
+                Some(path) => saver.save_as(&path, &project),
+                None => saver.save(&project),
+            };
+            // The landmarks of a verdict must not wait, since the recording may be closed next.
+            saved.inspect(|_| saver.tend(TENDING_AT_ONCE))
         });
         self.running = Some(Write { job, snapshot: without_layers, is_to_new_file });
         self.last_write = Some(Instant::now());
     }
 
-    /// Copies out what the window shows of the file, since the lock is not to be had during a write.
-    fn read_file_state(&mut self) {
-        let file = locked(&self.file);
-        self.path = file.path().to_owned();
-        self.is_in_store = file.is_in_store();
-        self.file_exists = file.exists();
+    fn read_saver_state(&mut self) {
+        let saver = self.saver.lock();
+        self.state = SaverState {
+            path: saver.path().map(Path::to_owned),
+            has_stored_work: saver.has_stored_work(),
+            keeps_view: saver.keeps_view(),
+            needs_tending: saver.needs_tending(),
+        };
     }
-}
-
-/// Ignores poisoning, since a write that panicked must not stop the next.
-fn locked(file: &Mutex<ProjectFile>) -> MutexGuard<'_, ProjectFile> {
-    file.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -6,7 +6,9 @@ use earmark_core::analysis::Analysis;
 use earmark_core::base::{Cache, Error, Progress, Result};
 use earmark_core::detect::AutoChoice;
 use earmark_core::labels::{ColumnChoices, LabelFiles, has_label_extension, is_folder_of_labels};
-use earmark_core::project::saving::{self, OpenRequest, Opening, ProjectStore, Question, Ready};
+use earmark_core::project::Project;
+use earmark_core::project::catalogue::Catalogue;
+use earmark_core::project::saving::{self, OpenRequest, Opening, Question, Ready};
 use earmark_core::samples::Sample;
 use earmark_core::workflow::{Input, Plan, PresetChoice, Settings};
 
@@ -30,9 +32,7 @@ pub enum Outcome {
 pub struct Opened {
     pub ready: Ready,
     pub analysis: Analysis,
-    /// The lock on the project file. It fails if another window has the project.
-    pub claim: Result<()>,
-    /// The preset for a recording that has no project yet.
+    /// The preset for a recording that has no settings yet.
     pub auto_choice: Option<AutoChoice>,
 }
 
@@ -42,7 +42,7 @@ pub fn split_off_labels(paths: Vec<PathBuf>) -> (Vec<PathBuf>, Vec<PathBuf>) {
 }
 
 /// Opens the recordings and the project that `request` names. Label files alone open the audio that they name.
-pub fn load(mut request: OpenRequest, cache: Cache, store: &ProjectStore, progress: &Progress) -> Loaded {
+pub fn load(mut request: OpenRequest, cache: Cache, catalogue: &Catalogue, progress: &Progress) -> Loaded {
     request.paths.iter_mut().for_each(|path| *path = std::path::absolute(&*path).unwrap_or(path.clone()));
     let is_labels =
         |path: &PathBuf| if path.is_dir() { is_folder_of_labels(path, progress) } else { has_label_extension(path) };
@@ -55,7 +55,7 @@ pub fn load(mut request: OpenRequest, cache: Cache, store: &ProjectStore, progre
         None => Ok(paths),
     };
     let opening = paths.and_then(|paths| {
-        saving::open(&OpenRequest { paths, listed_in, ..request.clone() }, store, &cache, &mut failures, progress)
+        saving::open(&OpenRequest { paths, listed_in, ..request.clone() }, catalogue, &cache, &mut failures, progress)
     });
     let outcome = opening.and_then(|opening| match opening {
         Opening::Ready(ready) => Ok(Outcome::Opened(Box::new(prepare(*ready, cache, progress)?))),
@@ -71,18 +71,19 @@ pub fn load_sample(
     sample: Sample,
     data_folder: &Path,
     cache: Cache,
-    store: &ProjectStore,
+    catalogue: &Catalogue,
     progress: &Progress,
 ) -> Result<Loaded> {
     let paths = sample.write(data_folder, &progress.part(0.0..0.8))?;
-    Ok(Loaded { is_sample: true, ..load(OpenRequest::of(paths), cache, store, &progress.part(0.8..1.0)) })
+    Ok(Loaded { is_sample: true, ..load(OpenRequest::of(paths), cache, catalogue, &progress.part(0.8..1.0)) })
 }
 
 /// Sets up the analysis. A project keeps its settings; without one, they are chosen from the sound.
-fn prepare(mut ready: Ready, cache: Cache, progress: &Progress) -> Result<Opened> {
-    let settings = Settings { preset: ready.project.is_none().then_some(PresetChoice::Auto), ..Settings::default() };
-    let input = Input::new(&ready.recording, ready.project.as_ref(), &cache, Default::default());
+fn prepare(ready: Ready, cache: Cache, progress: &Progress) -> Result<Opened> {
+    let settings = Settings { preset: (!ready.has_settings).then_some(PresetChoice::Auto), ..Settings::default() };
+    let unmarked =
+        ready.has_settings.then(|| Project { settings: ready.project.settings.clone(), ..Project::default() });
+    let input = Input::new(&ready.recording, unmarked.as_ref(), &cache, Default::default());
     let Plan { analysis, auto_choice, .. } = Plan::new(input, &settings, progress)?;
-    let analysis = analysis.with_picture();
-    Ok(Opened { claim: ready.project_file.claim(), ready, analysis, auto_choice })
+    Ok(Opened { ready, analysis: analysis.with_picture(), auto_choice })
 }

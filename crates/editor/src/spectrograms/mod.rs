@@ -2,6 +2,7 @@
 
 mod channels;
 mod painter;
+mod picture_queue;
 mod pictures;
 mod thumbnails;
 mod tile_store;
@@ -13,6 +14,7 @@ use earmark_core::analysis::Analysis;
 use earmark_core::picture::{FrequencyAxis, Scale};
 use earmark_core::project::ViewState;
 pub use painter::Slot;
+pub use picture_queue::{PictureQueue, picture_size};
 pub use pictures::Pictures;
 pub use thumbnails::Thumbnails;
 

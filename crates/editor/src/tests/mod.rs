@@ -1,6 +1,7 @@
 //! The real app, driven as a user would: by keys, by the pointer, and by controls' accessible names.
 
 mod boxes;
+mod catalogue;
 mod clips;
 mod filters;
 mod finding;
@@ -277,7 +278,7 @@ fn an_analysis_can_be_cancelled_and_resumed() {
     // Opened here and cancelled before a frame can take anything in, so that the test does not race the worker.
     let (workspace, shell) = window.harness.state_mut().parts_mut();
     let request = OpenRequest::of(vec![saved.path.clone()]);
-    let loaded = load(request, shell.services.cache.clone(), &shell.services.projects, &Progress::silent());
+    let loaded = load(request, shell.services.cache.clone(), &shell.services.catalogue, &Progress::silent());
     workspace.take_loaded(loaded, shell, &mut Vec::new());
     window.run(Action::Cancel);
     assert!(window.shows("Analysed 0%") && window.starts().is_empty());

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::{env, fs};
 
 use earmark_core::project::Verdict::{Kept, Rejected, Unsure};
-use earmark_core::testing::{Saved, Scene};
+use earmark_core::testing::Saved;
 use egui::{Key, Modifiers, ViewportCommand, ViewportId};
 
 use super::review::with_detections;
@@ -59,28 +59,54 @@ fn verdicts_are_saved_unasked_and_outlast_a_kill() {
     assert!(has_judged && !child.wait().unwrap().success());
 
     let home = Arc::new(tempfile::tempdir().unwrap());
-    fs::rename(saved.folder.path().join("home/projects"), home.path().join("projects")).unwrap();
+    fs::rename(saved.folder.path().join("home/catalogue.db"), home.path().join("catalogue.db")).unwrap();
     let window = Window::at_home(&[&saved.path], &home);
     let expected: Vec<_> = (0..50).map(|at| (at < 30).then_some([Kept, Rejected, Unsure][at % 3])).collect();
     assert_eq!(window.verdicts(), expected);
 }
 
 #[test]
-fn a_second_window_says_so_and_asks_before_its_changes_are_lost() {
+fn two_windows_on_a_file_and_on_its_folder_lose_nothing() {
     let saved = three_tones().saved();
     let mut first = Window::with(&[&saved.path]);
-    first.press(&[Key::ArrowDown, Key::K]);
-    let mut second = Window::at_home(&[&saved.path], &first.home);
-    assert!(second.shows("it is open in another window") && second.verdicts()[0] == Some(Kept));
-    second.press(&[Key::Home, Key::X]);
-    second.press_with(Modifiers::COMMAND, Key::W);
-    assert!(second.shows("Your last changes are not saved"));
-    second.press_each(&[Key::Enter, Key::Enter]);
-    assert!(second.shows("scene.earmark. Every change now goes there") && !second.shows("another window"));
+    let mut second = Window::at_home(&[saved.folder.path()], &first.home);
+    first.press(&[Key::Home, Key::K]);
+    second.press(&[Key::End, Key::X]);
+    first.press(&[Key::U]);
+    drop(second);
+    assert_eq!(first.restarted(&[&saved.path]).verdicts(), [Some(Kept), Some(Unsure), Some(Rejected)]);
+}
 
-    first.press_with(Modifiers::COMMAND, Key::L);
-    first.type_path(&saved.path.with_extension("earmark"));
-    assert!(first.shows("scene.earmark: it is open in another window") && first.verdicts()[0] == Some(Rejected));
+#[test]
+fn a_project_that_differs_from_the_catalogue_shows_how_and_is_written_only_when_they_are_combined() {
+    let saved = three_tones().saved();
+    let project = saved.path.with_extension("earmark");
+    let mut window = Window::with(&[&saved.path]);
+    window.press(&[Key::Home, Key::K]);
+    window.run(Action::SaveProjectAs(project.clone()));
+    assert_eq!(window.app().shell().preferences.recent[0], [project.as_path()]);
+    let written = fs::read(&project).unwrap();
+    let mut window = window.restarted(&[&project]);
+    window.press(&[Key::Plus, Key::End]);
+    let mut window = window.restarted(&[&saved.path]);
+    assert!(window.shows("Changes here do not go into scene.earmark"));
+    window.press(&[Key::Home, Key::X, Key::U]);
+
+    let mut window = window.restarted(&[&project]);
+    assert!(
+        ["scene.earmark and your catalogue differ in 2 marks", "rejected", "no mark"]
+            .iter()
+            .all(|text| window.shows(text))
+    );
+    window.click("Open the project alone");
+    assert_eq!(window.verdicts(), [Some(Kept), None, None]);
+    let mut window = window.restarted(&[&project]);
+    assert!(fs::read(&project).unwrap() == written);
+    window.press(&[Key::Enter]);
+    let mut window = window.restarted(&[&project]);
+    assert_eq!(window.verdicts(), [Some(Rejected), Some(Unsure), None]);
+    window.press(&[Key::I]);
+    assert_eq!(window.verdicts(), [Some(Kept)]);
 }
 
 #[test]
@@ -88,13 +114,13 @@ fn a_failing_disk_is_told_and_saving_goes_on_when_it_is_back() {
     let saved = three_tones().saved();
     let mut window = with_unsaved_verdict(&saved);
     assert!(window.shows("Changes here are not being saved") && window.shows("Not saved"));
-    fs::remove_file(window.home.path().join("projects")).unwrap();
+    fs::remove_dir(window.home.path().join("catalogue.db")).unwrap();
     window.until(|window| !window.shows("not being saved") && window.shows("Saved"));
     assert_eq!(window.restarted(&[&saved.path]).verdicts()[0], Some(Kept));
 }
 
 #[test]
-fn missing_audio_is_found_and_changed_audio_is_asked_about() {
+fn missing_audio_is_found() {
     let saved = three_tones().saved();
     let elsewhere = tempfile::tempdir().unwrap();
     let mut window = Window::with(&[&saved.path]);
@@ -110,22 +136,31 @@ fn missing_audio_is_found_and_changed_audio_is_asked_about() {
     window.write(&elsewhere.path().to_string_lossy());
     window.press(&[Key::Enter]);
     assert_eq!(window.verdicts()[0], Some(Kept));
-    drop(window);
+}
 
-    Scene::bed(16_000, 8.0).write(&moved);
-    let mut window = Window::with(&[&project]);
-    assert!(
-        window.shows("renamed.wav: not the same as when it was marked")
-            && window.app().workspace().document().is_none()
-    );
+#[test]
+fn the_marks_of_a_trimmed_file_are_held_aside_until_those_that_fit_are_taken() {
+    let saved = three_tones().saved();
+    let mut window = Window::with(&[&saved.path]);
+    window.press(&[Key::ArrowDown, Key::K, Key::X, Key::U]);
+    let starts = window.starts();
+    let home = Arc::clone(&window.home);
+    drop(window);
+    three_tones().part(starts[1] - 1.0, saved.recording.duration_secs()).write(&saved.path);
+    let mut window = Window::at_home(&[&saved.path], &home);
+    assert!(window.shows("holds 3 earlier marks aside, and the sound of 2 is still there"));
     window.press(&[Key::Enter]);
-    assert_eq!(window.verdicts(), [Some(Kept)]);
+    assert_eq!(window.verdicts(), [None, None]);
+    window.click("Use those that fit");
+    assert_eq!((window.verdicts(), window.starts()[0]), (vec![Some(Rejected), Some(Unsure)], 1.0));
+    let window = window.restarted(&[&saved.path]);
+    assert!(window.verdicts() == [Some(Rejected), Some(Unsure)] && !window.shows("earlier mark"));
 }
 
 /// A window with a verdict that cannot be saved.
 fn with_unsaved_verdict(saved: &Saved) -> Window {
     let home = Arc::new(tempfile::tempdir().unwrap());
-    fs::write(home.path().join("projects"), "in the way").unwrap();
+    fs::create_dir(home.path().join("catalogue.db")).unwrap();
     let mut window = Window::at_home(&[&saved.path], &home);
     window.press(&[Key::ArrowDown, Key::K]);
     window

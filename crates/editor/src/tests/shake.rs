@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use earmark_core::base::Progress;
+use earmark_core::base::new_file::free_folder;
 use earmark_core::identify::{self, FingerprintMethod};
 use earmark_core::project::{Segment, UndoStep};
 use earmark_core::samples::Sample;
@@ -179,7 +180,9 @@ impl Window {
         if !path.starts_with(&world.music) {
             return path;
         }
-        self.harness.state_mut().document_mut().unwrap().autosave_mut().require_file()
+        let project = free_folder(world.home.path(), "saved").join("shaken.earmark");
+        self.run(Action::SaveProjectAs(project.clone()));
+        project
     }
 
     /// Goes to a view, and lets it finish all that was cancelled.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use earmark_core::base::{AtPath, Cache};
 use earmark_core::detect::preset_store::PresetStore;
-use earmark_core::project::saving::ProjectStore;
+use earmark_core::project::catalogue::Catalogue;
 use earmark_core::project::{Project, Verdict};
 use earmark_core::testing::{Saved, Scene};
 use egui::epaint::TextShape;
@@ -48,7 +48,7 @@ impl Window {
             copy_files: |files| fs::write(files[0].with_file_name(CLIPBOARD), format!("{files:?}")).at(&files[0]),
             preferences_path: Some(home.path().join("preferences.json")),
             presets: PresetStore::new(home.path().join("presets")),
-            projects: ProjectStore::new(home.path().join("projects")),
+            catalogue: Catalogue::in_folder(home.path()),
             data_folder: home.path().to_owned(),
             export_folder: home.path().join("exports"),
             files_to_open: crossbeam_channel::never(),
@@ -147,6 +147,8 @@ impl Window {
             |autosave: &Autosave| autosave.is_busy() || (autosave.outcome().is_ok() && app.has_unsaved_work());
         let is_open = app.workspace().document().is_some();
         let works = [
+            ("the catalogue", shell.catalogue.is_busy()),
+            ("changed files", is_open && self.document().changed_files_share_done().is_some()),
             ("a dialog", shell.is_picking()),
             ("opening", app.workspace().is_changing_recording()),
             ("files", shell.files.work().is_some() || shell.presets.is_busy()),

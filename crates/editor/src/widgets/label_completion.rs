@@ -56,8 +56,17 @@ pub fn label_completion(ui: &mut Ui, field: &Response, text: &mut String, known:
 
 /// Gives a text field the focus, with the caret after `text`.
 pub fn put_caret_at_end(ctx: &egui::Context, field: egui::Id, text: &str) {
+    focus_with_selection(ctx, field, CCursorRange::one(CCursor::new(text.chars().count())));
+}
+
+/// Gives a text field the focus, with all of `text` selected, so that typing replaces it.
+pub fn select_all_text(ctx: &egui::Context, field: egui::Id, text: &str) {
+    focus_with_selection(ctx, field, CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count())));
+}
+
+fn focus_with_selection(ctx: &egui::Context, field: egui::Id, selection: CCursorRange) {
     let mut state = TextEdit::load_state(ctx, field).unwrap_or_default();
-    state.cursor.set_char_range(Some(CCursorRange::one(CCursor::new(text.chars().count()))));
+    state.cursor.set_char_range(Some(selection));
     state.store(ctx, field);
     ctx.memory_mut(|memory| memory.request_focus(field));
 }

@@ -1,4 +1,4 @@
-//! A track's title and artist, from whichever tags its file has.
+//! A track's title and artist, and a file's other texts, from whichever tags it has.
 
 use std::fs::File;
 use std::path::Path;
@@ -8,6 +8,7 @@ use symphonia::core::io::MediaSourceStream;
 use symphonia::core::meta::{MetadataRevision, StandardTag, Tag};
 
 use super::guard::guarded;
+use crate::audio_formats::FileTexts;
 
 /// A track's title and artist. Each is empty if the file does not give it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,9 +18,9 @@ pub struct Credits {
 }
 
 impl Credits {
-    /// Reads a file's tags. Unreadable tags count as missing, since the audio may still be good.
+    /// Reads a file's tags.
     pub fn of(path: &Path) -> Self {
-        let tags = guarded(|| standard_tags(path).map_err(|error| error.to_string())).unwrap_or_default();
+        let tags = readable_tags(path);
         let last = |text_of: fn(&StandardTag) -> Option<&String>| {
             let tidy = |text: &String| text.replace(char::is_control, " ").trim().to_owned();
             tags.iter().filter_map(text_of).map(tidy).rfind(|text| !text.is_empty())
@@ -29,6 +30,24 @@ impl Credits {
         let album_artist = || last(|tag| if let StandardTag::AlbumArtist(text) = tag { Some(text) } else { None });
         Self { title: title.unwrap_or_default(), artist: artist.or_else(album_artist).unwrap_or_default() }
     }
+}
+
+pub fn read_texts(path: &Path) -> FileTexts {
+    let mut texts = FileTexts::default();
+    for tag in readable_tags(path) {
+        match tag {
+            StandardTag::TrackTitle(text) => texts.add_title(&text),
+            StandardTag::Keywords(text) | StandardTag::Genre(text) => texts.add_keywords(&text),
+            StandardTag::Comment(text) | StandardTag::Description(text) => texts.add_note(&text),
+            _ => {}
+        }
+    }
+    texts
+}
+
+/// Unreadable tags count as missing, since the audio may still be good.
+fn readable_tags(path: &Path) -> Vec<StandardTag> {
+    guarded(|| standard_tags(path).map_err(|error| error.to_string())).unwrap_or_default()
 }
 
 /// All of a file's tags, oldest revision first, so that ID3v1's thirty letters come before the full text.

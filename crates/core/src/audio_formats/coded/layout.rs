@@ -1,8 +1,10 @@
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 use symphonia::core::codecs::audio::AudioCodecParameters;
 
+use super::guard::guarded;
 use super::packets::PacketSource;
 use super::{container, mpeg};
 
@@ -20,6 +22,35 @@ pub struct CodedLayout {
     /// The factor by which the header says to scale the decoded samples.
     pub(super) gain: f64,
     pub(super) stream: StreamKind,
+}
+
+impl CodedLayout {
+    pub fn is_lossy(&self) -> bool {
+        self.warm_up_frames > 0
+    }
+
+    /// Hands `visit` the index of each of `stretches`, which are in frames, with one packet of it after another for as
+    /// long as it answers true.
+    pub fn visit_packets(
+        &self,
+        path: &Path,
+        stretches: impl Iterator<Item = Range<u64>>,
+        mut visit: impl FnMut(usize, &[u8]) -> bool,
+    ) -> Result<(), String> {
+        guarded(|| {
+            let mut packets = self.stream.open(path)?;
+            for (index, frames) in stretches.enumerate() {
+                packets.seek(frames.start as i64 - self.warm_up_frames)?;
+                while let Some(timed) = packets.next()? {
+                    let is_reached = timed.first_frame.saturating_add(timed.frames) > frames.start as i64;
+                    if is_reached && (timed.first_frame >= frames.end as i64 || !visit(index, &timed.packet.data)) {
+                        break;
+                    }
+                }
+            }
+            Ok(())
+        })
+    }
 }
 
 #[derive(Debug)]

@@ -21,7 +21,7 @@ mod repair;
 mod splice;
 mod track;
 
-pub use credits::Credits;
+pub use credits::{Credits, read_texts};
 pub use guard::is_guarded_against_panics;
 pub use layout::CodedLayout;
 pub use probe::{ProbedFile, probe};

@@ -7,7 +7,7 @@ use crate::audio_formats::bytes::{be_u64, le_u64, read_at, start_of_last_zeros};
 use crate::audio_formats::messages::{CUT_OFF, LONGER_THAN_STATED, UNFINISHED};
 
 /// The chunks that are read; the rest are stepped over.
-const WANTED: [&[u8; 4]; 6] = [b"fmt ", b"ds64", b"bext", b"guan", b"wamd", b"LIST"];
+const WANTED: [&[u8; 4]; 7] = [b"fmt ", b"ds64", b"bext", b"guan", b"wamd", b"LIST", b"iXML"];
 /// Ids that are taken as the start of a chunk even where audio might stand.
 const WELL_KNOWN: [&[u8; 4]; 12] =
     [b"fmt ", b"bext", b"guan", b"LIST", b"iXML", b"cue ", b"JUNK", b"id3 ", b"ID3 ", b"wamd", b"axml", b"smpl"];

@@ -1,7 +1,7 @@
 //! The `iXML` chunk of a clip: its texts, in the standard's own elements and in those of the ASWG extension that sound
 //! libraries read. It holds no time stamp, so it cannot contradict `bext`.
 
-use crate::audio_formats::{Provenance, Tags};
+use crate::audio_formats::{Provenance, Slate, Tags};
 
 /// `None` if there is nothing to say.
 pub fn body(provenance: &Provenance) -> Option<String> {
@@ -10,8 +10,16 @@ pub fn body(provenance: &Provenance) -> Option<String> {
     let texts = |fields: &[(&str, &str)]| -> String {
         fields.iter().map(|(name, text)| element(name, &escaped(text))).collect()
     };
+    let Slate { scene, take, track_names } = &provenance.slate;
+    let track = |(number, name): (usize, &String)| {
+        let number = number.to_string();
+        element("TRACK", &texts(&[("CHANNEL_INDEX", &number), ("INTERLEAVE_INDEX", &number), ("NAME", name)]))
+    };
+    let tracks: String = (1..).zip(track_names).map(track).collect();
+    let track_count = if tracks.is_empty() { String::new() } else { track_names.len().to_string() };
     let elements = [
-        texts(&[("NOTE", note)]),
+        texts(&[("SCENE", scene), ("TAKE", take), ("NOTE", note)]),
+        element("TRACK_LIST", &(element("TRACK_COUNT", &track_count) + &tracks)),
         element("LOCATION", &texts(&[("LOCATION_NAME", place), ("LOCATION_GPS", &position.unwrap_or_default())])),
         element(
             "ASWG",

@@ -6,6 +6,7 @@ mod ixml;
 mod markers;
 mod metadata;
 mod riff;
+mod texts;
 mod triggered;
 mod wamd;
 mod writer;
@@ -51,6 +52,7 @@ pub fn probe(path: &Path, file: &File, offset: u64) -> Result<Contents, Unreadab
     contents.time_reference = metadata::time_reference(&chunks);
     contents.clock = metadata::clock(&chunks, contents.format, contents.frames);
     contents.is_from_earmark = metadata::is_from_earmark(&chunks);
+    contents.texts = Some(texts::read(&chunks, contents.format.channels));
     let mut guano = Guano::parse(&String::from_utf8_lossy(chunks.find(b"guan").unwrap_or_default()));
     if guano.get("TE").is_none() {
         contents.expansion_origin = ExpansionOrigin::Wamd;

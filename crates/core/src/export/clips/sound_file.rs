@@ -89,6 +89,14 @@ pub fn write(
     }
     provenance.time_expansion *= slowdown;
     let format = common_format(clips, provenance.time_expansion, renderer);
+    let slate_of =
+        |clip: &Clip| recording.files()[recording.runs()[clip.run].anchor_at(clip.frames.start).file].slate();
+    // Clips of several takes that are joined in one file have no one slate.
+    provenance.slate =
+        Some(slate_of(first)).filter(|slate| clips.iter().all(|clip| slate_of(clip) == *slate)).unwrap_or_default();
+    if provenance.slate.track_names.len() != format.channels {
+        provenance.slate.track_names.clear();
+    }
     let scale = f64::from(format.rate_hz) / f64::from(first.format(&recording).rate_hz) / f64::from(slowdown);
     provenance.time_reference = (provenance.time_reference as f64 * scale).round() as u64;
 

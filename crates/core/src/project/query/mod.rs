@@ -1,19 +1,20 @@
 //! Which segments are listed, and in what order.
 
 mod recorded_time;
+mod terms;
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+pub(super) use terms::{PartialDate, Term, parse_filter, satisfies};
+use terms::{between_commas, label_term};
 
 use super::{Segment, Verdict};
+use crate::base::Span;
 use crate::base::frame_priority::give_way;
-use crate::base::{Span, text};
 use crate::recording::Recording;
-
-const OPERATORS: [&str; 7] = ["<=", ">=", "!=", "<", ">", "=", ":"];
 
 /// What segments can be sorted and filtered by.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -34,11 +35,13 @@ pub enum Field {
     Likeliest,
     /// What the verdicts so far say least about comes first.
     Doubtful,
-    /// The audio file that a segment starts in. Like the next, it is only filtered by, and so is never stored.
+    /// The audio file that a segment starts in. Like the next two, it is only filtered by, and so is never stored.
     #[serde(skip)]
     File,
     #[serde(skip)]
     TimeInFile,
+    #[serde(skip)]
+    Date,
 }
 
 /// Numbers that have been worked out for the segments, beyond what they hold themselves.
@@ -75,7 +78,7 @@ impl Field {
             .chain(columns.iter().cloned().map(Self::Column))
             .chain(measures.names.iter().map(|(name, _)| Self::Measure(name.clone())))
             // Last, so that an imported column of the same name comes first.
-            .chain([Self::File, Self::TimeInFile])
+            .chain([Self::File, Self::TimeInFile, Self::Date])
     }
 
     pub fn name(&self) -> String {
@@ -88,7 +91,7 @@ impl Field {
 
     /// Whether the list can be sorted by it. The others would give the order of time again.
     pub fn is_sortable(&self) -> bool {
-        !matches!(self, Self::Clock | Self::File | Self::TimeInFile)
+        !matches!(self, Self::Clock | Self::File | Self::TimeInFile | Self::Date)
     }
 
     /// Whether it is an order that is learnt from the verdicts. Such a field is not among [`Field::all`].
@@ -193,38 +196,53 @@ impl<'a> Files<'a> {
     }
 }
 
-/// Whether a value that compares so with the wanted one meets `operator`.
-fn satisfies(order: Ordering, operator: &str) -> bool {
-    match operator {
-        "<" => order.is_lt(),
-        "<=" => order.is_le(),
-        ">" => order.is_gt(),
-        ">=" => order.is_ge(),
-        "!=" => order.is_ne(),
-        _ => order.is_eq(),
-    }
-}
-
+/// A term that is ready to be tried on the segments of one table.
 enum Condition<'a> {
-    /// This text, which is in lower case, occurs somewhere in the annotation, or in the name of one of several files.
-    Mentions(String, Files<'a>),
+    /// This text, which is in lower case, occurs somewhere in the annotation, or in the name of one of several files. If
+    /// it is a date, the segment may be of that date instead.
+    Mentions(String, Files<'a>, Option<PartialDate>),
     InFiles(Files<'a>),
+    Date(&'a Recording, &'static str, PartialDate),
     Text(FieldReader<'a>, &'static str, String),
     Number(FieldReader<'a>, &'static str, f64),
 }
 
-impl Condition<'_> {
+impl<'a> Condition<'a> {
+    fn of(term: Term, table @ (.., recording): Table<'a>) -> Self {
+        match term {
+            Term::Mentions(words) => {
+                let files = Files::named(recording, |name| recording.files().len() > 1 && name.contains(&words));
+                let date = PartialDate::in_words(&words);
+                Self::Mentions(words, files, date)
+            }
+            Term::File(":", wanted) => Self::InFiles(Files::named(recording, |name| name.contains(&wanted))),
+            Term::File(operator, wanted) => {
+                Self::InFiles(Files::named(recording, |name| satisfies(name.cmp(&wanted), operator)))
+            }
+            Term::Date(operator, date) => Self::Date(recording, operator, date),
+            Term::Text(field, operator, wanted) => Self::Text(FieldReader::of(field, table), operator, wanted),
+            Term::Number(field, operator, wanted) => Self::Number(FieldReader::of(field, table), operator, wanted),
+        }
+    }
+
     fn holds(&self, index: u32, segment: &Segment) -> bool {
         give_way();
+        let date_in = |recording: &Recording| recording.clock_at(segment.span.start_secs)?.date();
         match self {
             Self::InFiles(files) => files.hold(segment),
-            Self::Mentions(wanted, files) => {
+            Self::Date(recording, operator, wanted) => {
+                date_in(recording).map_or(*operator == "!=", |date| wanted.is_met(operator, [date; 2]))
+            }
+            Self::Mentions(wanted, files, wanted_date) => {
                 let annotation = segment.annotation();
                 [&annotation.label, &annotation.name, &annotation.note]
                     .into_iter()
                     .chain(annotation.cells())
                     .any(|text| text.to_lowercase().contains(wanted))
                     || files.hold(segment)
+                    || wanted_date.as_ref().is_some_and(|wanted| {
+                        date_in(files.recording).is_some_and(|date| wanted.is_met("=", [date; 2]))
+                    })
             }
             Self::Text(reader, ":", wanted) => reader.text(segment).to_lowercase().contains(wanted),
             Self::Text(reader, operator, wanted) => {
@@ -257,13 +275,13 @@ impl Query {
 
     /// Whether the filter has the term that [`Query::with_label_toggled`] adds for `label`.
     pub fn is_for_label(&self, label: &str) -> bool {
-        terms(&self.filter).any(|term| term == label_term(label))
+        between_commas(&self.filter).any(|term| term == label_term(label))
     }
 
     /// This query for `label` in place of any other label, or for all labels if it is for that one already.
     pub fn with_label_toggled(&self, label: &str) -> Self {
         let wanted = (!self.is_for_label(label)).then(|| label_term(label));
-        let others = terms(&self.filter).filter(|term| !term.is_empty() && !term.starts_with("label = "));
+        let others = between_commas(&self.filter).filter(|term| !term.is_empty() && !term.starts_with("label = "));
         Self { filter: Vec::from_iter(wanted.as_deref().into_iter().chain(others)).join(", "), ..self.clone() }
     }
 
@@ -278,11 +296,7 @@ impl Query {
     }
 
     fn conditions<'a>(&self, table: Table<'a>) -> Result<Vec<Condition<'a>>, String> {
-        if self.filter.len() > LONGEST_FILTER_BYTES {
-            return Err("it is too long for a filter".to_owned());
-        }
-        let terms = terms(&self.filter).flat_map(|term| split_at_and(term, table));
-        terms.filter_map(|term| condition(term, table).transpose()).collect()
+        Ok(parse_filter(&self.filter, table.0, table.1)?.into_iter().map(|term| Condition::of(term, table)).collect())
     }
 
     /// The indices of the listed segments. Those without the sorted field come last, and equals stay in time order.
@@ -303,114 +317,10 @@ impl Query {
     }
 }
 
-/// Parsing takes more than linear time, so a page that is pasted by mistake would take minutes.
-const LONGEST_FILTER_BYTES: usize = 2000;
-
-/// Whether byte `at` lies in a quoted value. That opens after an operator, and closes at a quote that ends a term.
-fn is_quoted_at(filter: &str, at: usize) -> bool {
-    let opens_or_closes = |is_open: bool, (quote, _): (usize, &str)| {
-        let rest = filter[quote + 1..].trim_start().to_lowercase();
-        let ends_term = rest.is_empty() || [",", "and ", "&"].iter().any(|next| rest.starts_with(next));
-        if is_open { !ends_term } else { filter[..quote].trim_end().ends_with(['=', ':', '<', '>']) }
-    };
-    filter[..at].match_indices('"').fold(false, opens_or_closes)
-}
-
-/// Splits a filter at its commas. One between two digits is a decimal comma, and one in quotes is text.
-fn terms(filter: &str) -> impl Iterator<Item = &str> {
-    let filter = &filter[..filter.floor_char_boundary(LONGEST_FILTER_BYTES)];
-    let is_digit_at = move |at: usize| filter.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
-    let commas = filter
-        .match_indices(',')
-        .map(|(at, _)| at)
-        .filter(move |&at| !(is_digit_at(at.wrapping_sub(1)) && is_digit_at(at + 1)))
-        .filter(move |&at| !is_quoted_at(filter, at));
-    commas.chain([filter.len()]).scan(0, move |start, end| Some(filter[std::mem::replace(start, end + 1)..end].trim()))
-}
-
-/// The term of a filter that lists the segments with exactly this label.
-fn label_term(label: &str) -> String {
-    format!("label = \"{label}\"")
-}
-
-/// Splits a term at each `and` that joins two conditions. One among plain words, as in `black and white`, is text.
-fn split_at_and<'t>(term: &'t str, table: Table) -> Vec<&'t str> {
-    let ends_by_itself = |part: &str| match condition(part, table) {
-        Ok(Some(Condition::Number(..))) => true,
-        Ok(Some(Condition::Text(reader, ..))) => reader.field == Field::Verdict,
-        _ => false,
-    };
-    let is_comparison = |part: &str| !matches!(condition(part, table), Ok(Some(Condition::Mentions(..))));
-    // Only ASCII letters change, so places in the one are places in the other.
-    let lower = term.to_ascii_lowercase();
-    let joins = lower.match_indices(" and ").chain(lower.match_indices(" && ")).chain(lower.match_indices(" & "));
-    let mut joins = Vec::from_iter(joins);
-    joins.sort_unstable();
-    let mut halves = joins
-        .into_iter()
-        .filter(|&(at, _)| !is_quoted_at(term, at))
-        .map(|(at, word)| (term[..at].trim(), term[at + word.len()..].trim()));
-    match halves.find(|(first, rest)| ends_by_itself(first) || is_comparison(rest)) {
-        Some((first, rest)) => [first].into_iter().chain(split_at_and(rest, table)).collect(),
-        None => vec![term],
-    }
-}
-
-/// Parses one term of a filter. `None` for one that is still being typed.
-fn condition<'a>(term: &str, table: Table<'a>) -> Result<Option<Condition<'a>>, String> {
-    let term = term.to_lowercase();
-    let reader = |field: Field| FieldReader::of(field, table);
-    let comparison = Field::all(table.0, table.1).find_map(|field| {
-        let rest = term.strip_prefix(&field.name().to_lowercase())?.trim_start();
-        OPERATORS.into_iter().find_map(|operator| Some((field.clone(), operator, rest.strip_prefix(operator)?.trim())))
-    });
-    let (field, operator, value) = match (comparison, term.split_once(['<', '>', '=', '!'])) {
-        (Some((.., "")), _) => return Ok(None),
-        (Some(comparison), _) => comparison,
-        (None, _) if term.is_empty() => return Ok(None),
-        (None, Some((name, _))) if !name.trim().is_empty() && term.contains(['<', '>', '=']) => {
-            return Err(format!("there is no field called {}", name.trim()));
-        }
-        (None, _) if Verdict::from_word(&term).is_some() => (Field::Verdict, "=", term.as_str()),
-        (None, _) => {
-            let files = Files::named(table.2, |name| table.2.files().len() > 1 && name.contains(&term));
-            return Ok(Some(Condition::Mentions(term, files)));
-        }
-    };
-    let quoted = value.strip_prefix('"').map(|rest| rest.strip_suffix('"').unwrap_or(rest));
-    let value = quoted.unwrap_or(value);
-    let plain = || value.replace(',', ".").parse::<f64>().ok().filter(|number| number.is_finite());
-    let number = match field {
-        Field::Verdict => {
-            let verdict = Verdict::from_word(value).ok_or("a verdict is kept, unsure, rejected or unreviewed")?;
-            return Ok(Some(Condition::Text(reader(field), operator, Verdict::word(verdict).to_owned())));
-        }
-        Field::File => {
-            let accepts =
-                |name: &str| if operator == ":" { name.contains(value) } else { satisfies(name.cmp(value), operator) };
-            return Ok(Some(Condition::InFiles(Files::named(table.2, accepts))));
-        }
-        Field::Time | Field::TimeInFile | Field::Length => match value.strip_suffix("ms") {
-            Some(ms) => text::parse_time(ms.trim()).map(|ms| ms / 1e3),
-            None => text::parse_time(value.trim_end_matches('s').trim()),
-        },
-        // A time of day starts with its hour.
-        Field::Clock => {
-            text::parse_time(&format!("{value}{}", ":00".repeat(2usize.saturating_sub(value.matches(':').count()))))
-        }
-        _ if field.is_text() && (operator == ":" || (field == Field::Label && quoted.is_some())) => None,
-        _ => plain(),
-    };
-    // Compared as text, `0.7 koel` would pass for the number alone.
-    let words_after_number = value
-        .split_once(' ')
-        .filter(|(first, _)| operator.starts_with(['<', '>']) && first.replace(',', ".").parse::<f64>().is_ok());
-    match number {
-        None if let Some((number, words)) = words_after_number => {
-            Err(format!("{words} follows the number {number}; put a comma or \"and\" between two conditions"))
-        }
-        Some(number) => Ok(Some(Condition::Number(reader(field), operator, number))),
-        None if field.is_text() => Ok(Some(Condition::Text(reader(field), operator, value.to_owned()))),
-        None => Err(format!("{} takes a number, not {value}", field.name().to_lowercase())),
-    }
+/// Keeps those of `segments` that meet all of `terms`.
+pub(super) fn retain_matching(segments: &mut Vec<Segment>, terms: &[Term], columns: &[String], recording: &Recording) {
+    let measures = Measures::default();
+    let conditions =
+        Vec::from_iter(terms.iter().map(|term| Condition::of(term.clone(), (columns, &measures, recording))));
+    segments.retain(|segment| conditions.iter().all(|condition| condition.holds(0, segment)));
 }

@@ -30,6 +30,13 @@ pub(super) fn spans_within(conditions: &[Condition], segments: &[Segment], recor
                 });
                 spans = parts.filter(|part| condition.holds(0, &middle_of(part))).collect();
             }
+            Condition::Date(..) => {
+                let days = spans.into_iter().flat_map(|span| match recording.clock_at(span.middle_secs()) {
+                    Some(clock) => split_at_limit(span, clock.secs_since_midnight(), 0.0, true),
+                    None => vec![span],
+                });
+                spans = days.filter(|day| condition.holds(0, &middle_of(day))).collect();
+            }
             _ if let Some(files) = files_named_by(condition, segments, recording) => {
                 spans.retain(|span| files.hold(&middle_of(span)));
             }
@@ -56,7 +63,7 @@ fn split_at_limit(span: Span, middle_secs: f64, limit_secs: f64, is_time_of_day:
 /// other files, as `owl` does when one file is called `owl.wav`.
 fn files_named_by<'a>(condition: &Condition, segments: &[Segment], recording: &'a Recording) -> Option<Files<'a>> {
     let word = match condition {
-        Condition::Mentions(word, _) => word,
+        Condition::Mentions(word, ..) => word,
         Condition::Text(reader, ":" | "=", word)
             if WORDS_FOR_A_PATH.iter().any(|part| reader.field.name().to_lowercase().contains(part)) =>
         {
@@ -97,6 +104,9 @@ mod tests {
             ("time > 15 and time <= 30", &[[15.0, 20.0], [20.0, 30.0]]),
             ("time in file < 5", &[[0.0, 5.0], [20.0, 25.0]]),
             ("clock < 5:00:08", &[[10.0, 20.0], [20.0, 28.0]]),
+            ("date = 2026-05-02", &[[10.0, 20.0]]),
+            ("date > 2026-05-01 and date <= 2026-05", &[[10.0, 20.0], [20.0, 40.0]]),
+            ("date: 2025", &[]),
             ("clock >= 5, file: wood", &[[0.0, 10.0]]),
         ] {
             let query = Query { filter: filter.to_owned(), ..Query::default() };

@@ -1,13 +1,13 @@
 //! Adding files to a project's timeline and taking them off it, so that no mark or correction is lost or moved.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::audio_file_id::{AudioFileId, FileChoice};
 use super::format::Stored;
+use super::locating::Recogniser;
 use crate::audio_formats::{AudioFile, find_audio_files};
 use crate::base::{Progress, Result, text};
-use crate::recording::Recording;
 
 /// Files that came onto a timeline, and files that left it. Each is given by the paths of its tracks.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -47,12 +47,12 @@ pub(super) fn new_among(
     places: &[Option<PathBuf>],
     progress: &Progress,
 ) -> Result<Vec<Result<PathBuf>>> {
-    let hashes: HashSet<&String> = files.iter().map(|file| &file.hash).collect();
+    let recogniser = Recogniser::of(files);
     let choices: HashMap<&PathBuf, Option<FileChoice>> =
         places.iter().zip(files).filter_map(|(place, file)| Some((place.as_ref()?, file.choice))).collect();
     let is_new = |path: &PathBuf| match choices.get(path) {
         Some(&choice) => choice == Some(FileChoice::Removed) && given.contains(path),
-        None => !AudioFileId::of(path).is_ok_and(|source| hashes.contains(&source.hash)),
+        None => recogniser.files_at(path, progress).is_empty(),
     };
     let mut new = Vec::new();
     for path in find_audio_files(given, progress)? {
@@ -83,21 +83,12 @@ pub(super) fn note_choices(
     }
 }
 
-/// Frees the rest of a project from its file `removed`, which lies at `path` and is no longer part of `recording`.
-///
-/// `pairs` gives the recording's file on disk for each of the project's.
-pub(super) fn detach(stored: &mut Stored, removed: usize, path: &Path, recording: &Recording, pairs: &[Option<usize>]) {
-    // A clock that was set by this file has moved all the others with it.
+/// Frees the clock of a project from its file `removed`, which lies at `path`. A clock that was set by that file has moved
+/// all the others with it.
+pub(super) fn detach_clock(stored: &mut Stored, removed: usize, path: &Path) {
     if let Ok(Some(file)) = AudioFile::open_quickly(path)
         && let Some(recorded) = file.contents.clock
     {
-        stored.overrides_mut().replace_start_by_shift(removed, recorded);
-    }
-    // A mark that reaches into it would otherwise lie on whatever file comes next.
-    let on_timeline = |file: usize| pairs[file].filter(|&file| file < recording.files().len());
-    if let Some(previous) = removed.checked_sub(1).and_then(on_timeline) {
-        let joint_secs = recording.span_of_file(previous).end_secs;
-        let secs_to_joint = |file: usize| Some(joint_secs - recording.file_starts_secs()[on_timeline(file)?]);
-        stored.split_marks_before(removed, secs_to_joint);
+        stored.settings.overrides.replace_start_by_shift(removed, recorded);
     }
 }

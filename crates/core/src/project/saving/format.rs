@@ -1,25 +1,23 @@
 //! The `.earmark` file. Whatever a release has written must open in every later one: a change to these
 //! types raises `VERSION` and brings a migration and a fixture.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::error::Category;
 
-use super::audio_file_id::AudioFileId;
+use super::audio_file_id::{AudioFileId, FileChoice};
 use super::layout;
 use super::stored_overrides::StoredOverrides;
-use crate::audio_formats::ExpansionOrigin;
 use crate::base::frame_priority::give_way;
 use crate::base::paths::{relative_path, resolved};
-use crate::base::{Error, Result, Span, TextFile};
+use crate::base::{Error, Result, Span, TextFile, text};
 use crate::detect::DetectorParams;
-use crate::project::stored_segment::{OrphanedMark, Place, Role, StoredSegment};
+use crate::project::stored_segment::{Place, StoredSegment};
 use crate::project::{
-    DetectionSettings, Erased, IdentifySettings, LabelKeys, Layer, LayerKind, Project, ProjectSettings, RowSettings,
-    Segment, SegmentId, SongsSettings, SoundsSettings, TakesSettings, ViewState,
+    DetectionSettings, IdentifySettings, LabelKeys, Layer, LayerKind, Project, ProjectSettings, RowSettings, Segment,
+    SongsSettings, SoundsSettings, TakesSettings, ViewState,
 };
 use crate::recording::{ChannelChoice, Overrides, Recording};
 
@@ -29,11 +27,12 @@ pub const EXTENSION: &str = "earmark";
 /// a layer's `erased_boxes`, layers of finds, the two orders of a search, the Roberts and Prewitt edges, the songs' `classifier`,
 /// and the takes' `knn` and `svm` methods.
 ///
-/// Version 3 added a layer's `table_hash` and a block's `is_deleted`, and counts true time in every file that states a time expansion.
+/// Version 3 knows a file by its `sound`, `rate_hz` and `secs` in place of its `hash`. It added a file's `off_timeline`, the choice
+/// `replaced`, a segment's `part`, a layer's `table_hash` and a block's `is_deleted`.
 const VERSION: u64 = 3;
 
-/// The contents of a project file.
-#[derive(Serialize, Deserialize)]
+/// The contents of a project file. The catalogue holds each recording's settings in this form too, without the marks.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Stored {
     earmark_project: u64,
@@ -46,18 +45,18 @@ pub struct Stored {
     /// The file or folder that the recording goes by.
     pub recording: String,
     pub files: Vec<AudioFileId>,
-    settings: StoredSettings,
+    pub(super) settings: StoredSettings,
     view: StoredView,
-    layers: Vec<StoredLayer>,
+    pub(super) layers: Vec<StoredLayer>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct StoredSettings {
+pub(super) struct StoredSettings {
     preset: String,
     detection: DetectorParams,
     channels: ChannelChoice,
-    left_out: Vec<Place>,
+    pub left_out: Vec<Place>,
     label_keys: LabelKeys,
     #[serde(default)]
     sounds: SoundsSettings,
@@ -68,14 +67,14 @@ struct StoredSettings {
     #[serde(default)]
     identify: IdentifySettings,
     #[serde(default, skip_serializing_if = "StoredOverrides::is_empty")]
-    overrides: StoredOverrides,
+    pub overrides: StoredOverrides,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     rows: BTreeMap<String, RowSettings>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    bed: Vec<Place>,
+    pub bed: Vec<Place>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct StoredView {
     span: Option<Place>,
     selected: Option<Place>,
@@ -83,93 +82,95 @@ struct StoredView {
     rest: ViewState,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct StoredLayer {
-    kind: LayerKind,
-    name: String,
+pub(super) struct StoredLayer {
+    pub kind: LayerKind,
+    pub name: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    table_hash: Option<String>,
-    columns: Vec<String>,
-    segments: Vec<StoredSegment>,
-    erased: Vec<Place>,
+    pub table_hash: Option<String>,
+    pub columns: Vec<String>,
+    pub segments: Vec<StoredSegment>,
+    pub erased: Vec<Place>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    erased_boxes: Vec<StoredSegment>,
-}
-
-/// The bytes of a project file. `files` are the recording's files on disk, and after them the absent ones. `folder` is where the
-/// project file lies.
-pub fn write(
-    project: &Project,
-    recording: &Recording,
-    files: &[AudioFileId],
-    folder: &Path,
-    id: &str,
-    edited: f64,
-) -> Vec<u8> {
-    let place = |span: Span| {
-        let (file, start) = recording.place_of(span.start_secs);
-        Place { file, start, end: (span.end_secs - recording.file_starts_secs()[file]).max(start) }
-    };
-    let segment = |segment: &Segment| {
-        give_way();
-        StoredSegment::of(segment, place(segment.span))
-    };
-    let present_files = recording.files_on_disk().count();
-    let orphaned = |layer: &Layer, role: Role| {
-        let orphans = layer.orphaned.iter().filter(|orphaned| orphaned.role == role);
-        Vec::from_iter(
-            orphans.map(|orphan| StoredSegment { file: present_files + orphan.segment.file, ..orphan.segment.clone() }),
-        )
-    };
-    let places = |spans: &[Span], orphaned: Vec<StoredSegment>| {
-        spans.iter().copied().map(place).chain(orphaned.iter().map(StoredSegment::place)).collect()
-    };
-    let layer = |layer: &Layer| StoredLayer {
-        kind: layer.kind,
-        name: layer.imported_from.clone().unwrap_or_default(),
-        table_hash: layer.table_hash.clone(),
-        columns: layer.columns.clone(),
-        segments: layer.marks.iter().map(segment).chain(orphaned(layer, Role::Mark)).collect(),
-        erased: places(&layer.erased.spans, orphaned(layer, Role::Erased)),
-        erased_boxes: layer.erased.boxes.iter().map(segment).chain(orphaned(layer, Role::ErasedBox)).collect(),
-    };
-    let Project {
-        settings:
-            ProjectSettings { preset, detection, label_keys, sounds, bed, songs, takes, identify, overrides, rows },
-        view,
-        layers,
-    } = project;
-    layout::to_bytes(&Stored {
-        earmark_project: VERSION,
-        id: id.to_owned(),
-        edited,
-        saved_in: folder.to_string_lossy().into_owned(),
-        recording: relative_path(folder, &recording.path.to_string_lossy()),
-        files: files
-            .iter()
-            .map(|file| AudioFileId { path: relative_path(folder, &file.path), ..file.clone() })
-            .collect(),
-        settings: StoredSettings {
-            preset: preset.clone(),
-            detection: detection.params.clone(),
-            channels: detection.channels.clone(),
-            left_out: places(&detection.left_out, orphaned(&layers[0], Role::LeftOut)),
-            label_keys: label_keys.clone(),
-            sounds: *sounds,
-            songs: songs.clone(),
-            takes: takes.clone(),
-            identify: identify.clone(),
-            overrides: StoredOverrides::of(overrides),
-            rows: rows.clone(),
-            bed: places(bed, orphaned(&layers[0], Role::Bed)),
-        },
-        view: StoredView { span: view.span.map(place), selected: view.selected.map(place), rest: view.clone() },
-        layers: layers.iter().map(layer).collect(),
-    })
+    pub erased_boxes: Vec<StoredSegment>,
 }
 
 impl Stored {
+    /// `files` are the recording's files on disk, and after them the absent ones. The paths stay absolute.
+    pub fn of(project: &Project, recording: &Recording, files: Vec<AudioFileId>, id: &str, edited: f64) -> Self {
+        let place = |span: Span| {
+            let (file, start) = recording.place_of(span.start_secs);
+            Place { file, start, end: (span.end_secs - recording.file_starts_secs()[file]).max(start) }
+        };
+        let segment = |segment: &Segment| {
+            give_way();
+            StoredSegment::of(segment, place(segment.span))
+        };
+        let places = |spans: &[Span]| spans.iter().copied().map(place).collect();
+        let layer = |layer: &Layer| StoredLayer {
+            kind: layer.kind,
+            name: layer.imported_from.clone().unwrap_or_default(),
+            table_hash: layer.table_hash.clone(),
+            columns: layer.columns.clone(),
+            segments: layer.marks.iter().map(segment).collect(),
+            erased: places(&layer.erased.spans),
+            erased_boxes: layer.erased.boxes.iter().map(segment).collect(),
+        };
+        let Project {
+            settings:
+                ProjectSettings { preset, detection, label_keys, sounds, bed, songs, takes, identify, overrides, rows },
+            view,
+            layers,
+        } = project;
+        let flagged = |(index, file)| AudioFileId { is_off_timeline: index >= recording.files().len(), ..file };
+        Self {
+            earmark_project: VERSION,
+            id: id.to_owned(),
+            edited,
+            saved_in: String::new(),
+            recording: recording.path.to_string_lossy().into_owned(),
+            files: files.into_iter().enumerate().map(flagged).collect(),
+            settings: StoredSettings {
+                preset: preset.clone(),
+                detection: detection.params.clone(),
+                channels: detection.channels.clone(),
+                left_out: places(&detection.left_out),
+                label_keys: label_keys.clone(),
+                sounds: *sounds,
+                songs: songs.clone(),
+                takes: takes.clone(),
+                identify: identify.clone(),
+                overrides: StoredOverrides::of(overrides),
+                rows: rows.clone(),
+                bed: places(bed),
+            },
+            view: StoredView { span: view.span.map(place), selected: view.selected.map(place), rest: view.clone() },
+            layers: layers.iter().map(layer).collect(),
+        }
+    }
+
+    /// The bytes of a project file that lies in `folder`.
+    pub fn into_bytes(mut self, folder: &Path) -> Vec<u8> {
+        self.saved_in = folder.to_string_lossy().into_owned();
+        self.paths_mut().for_each(|path| *path = relative_path(folder, path));
+        layout::to_bytes(&self)
+    }
+
+    /// Makes its paths absolute, for a file that lies in `folder`.
+    pub fn resolve_paths(&mut self, folder: &Path) {
+        self.paths_mut().for_each(|path| *path = resolved(folder, path).to_string_lossy().into_owned());
+    }
+
+    fn paths_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        self.files.iter_mut().map(|file| &mut file.path).chain([&mut self.recording])
+    }
+
+    /// Whether a release from before the catalogue wrote it.
+    pub fn is_old(&self) -> bool {
+        self.earmark_project < 3
+    }
+
     pub fn read(path: &Path, bytes: &[u8]) -> Result<Self> {
         #[derive(Deserialize)]
         struct Versioned {
@@ -200,8 +201,20 @@ impl Stored {
             }
             _ => return Err(Error::file(path, "it is not an Earmark project")),
         }
-        let stored: Self = serde_json::from_str(file.text()).map_err(|error| damaged(&unreadable(error)))?;
-        stored.check().map_err(|cause| damaged(&cause)).map(|()| stored)
+        let mut stored: Self = serde_json::from_str(file.text()).map_err(|error| damaged(&unreadable(error)))?;
+        stored.check().map_err(|cause| damaged(&cause))?;
+        stored.files.iter_mut().for_each(|file| file.is_off_timeline |= file.choice == Some(FileChoice::Removed));
+        stored.number_namesakes();
+        Ok(stored)
+    }
+
+    /// Format 1 let two imported layers have one name, which would now make them one.
+    fn number_namesakes(&mut self) {
+        for index in 1..self.layers.len() {
+            let (earlier, [layer, ..]) = self.layers.split_at_mut(index) else { continue };
+            let is_free = |name: &str| earlier.iter().all(|other| other.kind != layer.kind || other.name != name);
+            layer.name = text::first_free_name(&layer.name, |copy| format!("{} ({copy})", layer.name), is_free);
+        }
     }
 
     fn check(&self) -> Result<(), String> {
@@ -217,6 +230,9 @@ impl Stored {
                 "it needs a file, the events as its first layer only, and at most one layer for each other view"
                     .to_owned(),
             );
+        }
+        if let Some(file) = self.files.iter().find(|file| !file.is_valid()) {
+            return Err(format!("{} needs its sound, rate_hz and secs", file.name()));
         }
         self.settings.overrides.read(Some)?;
         let others = self.view.span.into_iter().chain(self.view.selected);
@@ -236,27 +252,14 @@ impl Stored {
                     .segments
                     .iter()
                     .chain(&layer.erased_boxes)
-                    .map(StoredSegment::place)
+                    .map(|mark| Place {
+                        start: if mark.is_part { mark.start.max(0.0) } else { mark.start },
+                        ..mark.place()
+                    })
                     .chain(layer.erased.iter().copied())
             })
             .chain(self.settings.left_out.iter().copied())
             .chain(self.settings.bed.iter().copied())
-    }
-
-    /// How many marked, erased and left-out spans lie in each of its files.
-    pub fn mark_counts(&self) -> Vec<usize> {
-        let mut counts = vec![0; self.files.len()];
-        self.marked_places().for_each(|place| counts[place.file] += 1);
-        counts
-    }
-
-    /// Its files, with relative paths resolved from `folder`.
-    pub fn files_from(&self, folder: &Path) -> Vec<AudioFileId> {
-        let whole = |file: &AudioFileId| AudioFileId {
-            path: resolved(folder, &file.path).to_string_lossy().into_owned(),
-            ..file.clone()
-        };
-        self.files.iter().map(whole).collect()
     }
 
     /// The user's corrections. `pairs` gives the recording's file for each stored one.
@@ -264,110 +267,30 @@ impl Stored {
         self.settings.overrides.read(|file| *pairs.get(file)?).expect("they were checked when the file was read")
     }
 
-    pub(super) fn overrides_mut(&mut self) -> &mut StoredOverrides {
-        &mut self.settings.overrides
-    }
-
-    /// Splits each mark that reaches into `file` where that starts. `secs_to_joint` gives how long after the start of
-    /// another file that is.
-    pub(super) fn split_marks_before(&mut self, file: usize, secs_to_joint: impl Fn(usize) -> Option<f64>) {
-        for layer in &mut self.layers {
-            let mut second_halves = Vec::new();
-            for mark in &mut layer.segments {
-                if let Some(joint_secs) =
-                    secs_to_joint(mark.file).filter(|&secs| mark.start < secs && secs + 1e-6 < mark.end)
-                {
-                    second_halves.push(StoredSegment { file, start: 0.0, end: mark.end - joint_secs, ..mark.clone() });
-                    mark.end = joint_secs;
-                }
-            }
-            layer.segments.extend(second_halves);
-        }
-    }
-
-    /// Before version 3, only GUANO in WAV and FLAC was known to state a time expansion. Any other slowed file was
-    /// marked in the times and frequencies of its header's rate.
-    fn convert_to_true_time(&mut self, recording: &Recording, pairs: &[Option<usize>]) {
-        let factor_of = |file: usize| {
-            let contents = pairs[file].map(|file| &recording.files()[file].contents);
-            let unknown = contents.filter(|contents| contents.expansion_origin != ExpansionOrigin::GuanoInWavOrFlac);
-            unknown.map_or(1.0, |contents| f64::from(contents.time_expansion))
-        };
-        let mut places = Vec::from_iter(self.settings.left_out.iter_mut().chain(&mut self.settings.bed));
-        places.extend(self.view.span.iter_mut().chain(&mut self.view.selected));
-        for layer in &mut self.layers {
-            places.extend(&mut layer.erased);
-            for segment in layer.segments.iter_mut().chain(&mut layer.erased_boxes) {
-                let factor = factor_of(segment.file);
-                segment.start /= factor;
-                segment.end /= factor;
-                segment.low_hz = segment.low_hz.map(|hz| hz * factor as f32);
-                segment.high_hz = segment.high_hz.map(|hz| hz * factor as f32);
-                segment.fades = segment.fades.map(|fades| fades.map(|secs| secs / factor));
-            }
-        }
-        for place in places {
-            place.start /= factor_of(place.file);
-            place.end /= factor_of(place.file);
-        }
-    }
-
-    /// Builds the project for `recording`. `pairs` gives the recording's file for each stored one, and `absent` the
-    /// stored files that are carried along without one.
+    /// The settings, the view and the empty layers for `recording`. `pairs` gives the recording's file for each stored one.
     ///
     /// Detector settings that the recording cannot take give way to the defaults, and the cause is given too.
-    pub fn into_project(
-        mut self,
-        recording: &Recording,
-        pairs: &[Option<usize>],
-        absent: &[usize],
-    ) -> (Project, Option<String>) {
-        if self.earmark_project < 3 {
-            self.convert_to_true_time(recording, pairs);
-        }
-        let span = |place: Place| {
-            Some(Span::new(place.start, place.end).shifted(recording.file_starts_secs()[pairs[place.file]?]))
+    pub fn into_project(self, recording: &Recording, pairs: &[Option<usize>]) -> (Project, Option<String>) {
+        let span = |Place { file, start, end }| {
+            let index = pairs[file]?;
+            let rate_hz = recording.files()[index].contents.format.rate_hz;
+            let factor = f64::from(self.files[file].rate_hz.unwrap_or(rate_hz)) / f64::from(rate_hz);
+            Some(Span::new(start * factor, end * factor).shifted(recording.file_starts_secs()[index]))
         };
-        let absent: HashMap<usize, usize> = absent.iter().copied().zip(0..).collect();
-        let orphan = |segment: StoredSegment, role| OrphanedMark {
-            segment: StoredSegment { file: absent[&segment.file], ..segment },
-            role,
+        let view = ViewState {
+            span: self.view.span.and_then(span),
+            selected: self.view.selected.and_then(span),
+            ..self.view.rest
         };
-        let layer = |stored: StoredLayer| {
-            let mut marks = Vec::new();
-            let mut erased = Vec::new();
-            let mut erased_boxes = Vec::new();
-            let mut orphaned = Vec::new();
-            let erasures = stored.erased.into_iter().map(|place| (StoredSegment::at(place), Role::Erased));
-            let erasures = erasures.chain(stored.erased_boxes.into_iter().map(|erased| (erased, Role::ErasedBox)));
-            for (segment, role) in stored.segments.into_iter().map(|segment| (segment, Role::Mark)).chain(erasures) {
-                match span(segment.place()) {
-                    None => orphaned.push(orphan(segment, role)),
-                    Some(span) if role == Role::Erased => erased.push(span),
-                    Some(span) if role == Role::ErasedBox => erased_boxes.push(segment.into_segment(span)),
-                    Some(span) => {
-                        let id = SegmentId::of_mark(marks.len() as u64);
-                        marks.push(Segment { id, ..segment.into_segment(span) });
-                    }
-                }
-            }
-            marks.sort_by(Segment::order);
-            Layer {
-                kind: stored.kind,
-                imported_from: matches!(stored.kind, LayerKind::Imported | LayerKind::Finds).then_some(stored.name),
-                table_hash: stored.table_hash,
-                columns: stored.columns,
-                marks: Arc::new(marks),
-                erased: Erased { spans: erased, boxes: Vec::new() }.with(erased_boxes.iter()),
-                orphaned: Arc::new(orphaned),
-            }
+        let layer = |stored: StoredLayer| Layer {
+            table_hash: stored.table_hash,
+            columns: stored.columns,
+            ..Layer::called(stored.kind, stored.name)
         };
-        let StoredSettings { detection, channels, left_out, bed, .. } = self.settings;
+        let StoredSettings { preset, detection, channels, label_keys, sounds, songs, takes, identify, rows, .. } =
+            self.settings;
         let settings_error =
             detection.check().and_then(|()| detection.check_against(recording).map_err(|error| error.cause())).err();
-        let present = |places: &[Place]| {
-            Vec::from_iter(places.iter().copied().filter_map(span).map(|span| span.within(recording.span())))
-        };
         let detection = DetectionSettings {
             params: if settings_error.is_none() { detection.without_unused_rule() } else { DetectorParams::default() },
             channels: if channels.among(recording.max_channels()).is_empty() {
@@ -375,23 +298,21 @@ impl Stored {
             } else {
                 channels
             },
-            left_out: present(&left_out),
+            left_out: Vec::new(),
         };
-        let view = ViewState {
-            span: self.view.span.and_then(span),
-            selected: self.view.selected.and_then(span),
-            ..self.view.rest
-        };
-        let mut layers: Vec<Layer> = self.layers.into_iter().map(layer).collect();
-        for (places, role) in [(&left_out, Role::LeftOut), (&bed, Role::Bed)] {
-            let waiting = places.iter().copied().filter(|&place| span(place).is_none());
-            Arc::make_mut(&mut layers[0].orphaned).extend(waiting.map(|place| orphan(StoredSegment::at(place), role)));
-        }
-        let StoredSettings { preset, label_keys, sounds, songs, takes, identify, rows, .. } = self.settings;
-        let bed = present(&bed);
         let overrides = recording.overrides().clone();
-        let settings =
-            ProjectSettings { preset, detection, label_keys, sounds, bed, songs, takes, identify, overrides, rows };
-        (Project { settings, view, layers }, settings_error)
+        let settings = ProjectSettings {
+            preset,
+            detection,
+            label_keys,
+            sounds,
+            bed: Vec::new(),
+            songs,
+            takes,
+            identify,
+            overrides,
+            rows,
+        };
+        (Project { settings, view, layers: self.layers.into_iter().map(layer).collect() }, settings_error)
     }
 }

@@ -1,18 +1,28 @@
-//! Project files: their format, finding them and their audio, and writing them so that nothing is lost.
+//! From audio or a project file to a project, and from a project into the catalogue and its file, so that nothing is lost.
 
+mod audio;
 mod audio_file_id;
+mod changed_files;
+mod draft;
 mod file_changes;
 mod format;
 mod layout;
+mod locating;
+mod migration;
 mod opening;
+mod placing;
 mod project_file;
-mod store;
+mod recording_state;
+mod request;
+mod saver;
 mod stored_overrides;
 #[cfg(test)]
 mod tests;
 
+pub use changed_files::{ChangedFile, Offer, offers_for, settle};
 pub use file_changes::FileChange;
 pub use format::EXTENSION;
-pub use opening::{IfChanged, OpenRequest, Opening, Question, Ready, is_project, open};
-pub use project_file::{FileLayout, ProjectFile, Saved};
-pub use store::ProjectStore;
+pub use migration::bring_in_old_projects;
+pub use opening::open;
+pub use request::{IfDifferent, OpenRequest, Opening, Question, Ready, is_project};
+pub use saver::{FileLayout, Saved, Saver, SharedSaver};

@@ -1,332 +1,209 @@
-//! From a project to its audio, or from audio to its project. Nothing is written here.
+//! From audio or a project file to a project. No project file is written here, and no mark is changed.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::audio_file_id::{AudioFileId, FileChoice, pair};
+use super::audio::{Audio, Opener, add_marks};
+use super::audio_file_id::{AudioFileId, FileChoice};
+use super::changed_files::{EarlierSound, changed_files, settle};
+use super::draft::Draft;
 use super::file_changes::{self, FileChange};
-use super::format::EXTENSION;
-use super::project_file::{FoundProject, ProjectFile, folder_of};
-use super::store::{IndexKeys, ProjectStore};
+use super::locating::{Hints, locate};
+use super::migration::{adopt_old_marks, bring_in_old_projects, bring_in_projects_beside};
+use super::project_file::{FoundProject, ProjectFile};
+use super::recording_state::{Candidate, RecordingState};
+use super::request::{IfDifferent, OpenRequest, Opening, Question, Ready, is_project};
+use super::saver::{SavedFile, new_id};
 use crate::audio_formats::{AudioFile, find_audio_files};
 use crate::base::paths::tidy;
-use crate::base::{Cache, Error, Progress, Result, text};
-use crate::project::Project;
-use crate::recording::{Opened, Recording, open_joined};
+use crate::base::{Cache, Error, Progress, Result};
+use crate::project::catalogue::{Catalogue, Fault, SoundMarks, Tables, differing_marks_in};
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct OpenRequest {
-    /// Audio files and folders, or a project, or both. The project then looks there for its audio, and gains the rest.
-    pub paths: Vec<PathBuf>,
-    /// A file or folder in which to look for a project's missing audio.
-    pub search: Option<PathBuf>,
-    pub if_changed: IfChanged,
-    /// The label file that named the paths, which the recording then goes by.
-    pub listed_in: Option<PathBuf>,
-    /// Files and folders to add to a project's timeline.
-    pub add: Vec<PathBuf>,
-    /// Files to take off a project's timeline, each as the paths of its tracks.
-    pub remove: Vec<Vec<PathBuf>>,
-}
-
-impl OpenRequest {
-    pub fn of(paths: Vec<PathBuf>) -> Self {
-        Self { paths, ..Self::default() }
-    }
-
-    pub fn changes_files(&self) -> bool {
-        !(self.add.is_empty() && self.remove.is_empty())
-    }
-
-    /// The first project among the paths.
-    pub fn project(&self) -> Option<&PathBuf> {
-        self.paths.iter().find(|path| is_project(path))
-    }
-}
-
-pub fn is_project(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
-}
-
-/// What to do with marks whose audio is no longer the same.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum IfChanged {
-    #[default]
-    Ask,
-    UseMarks,
-    StartAfresh,
-}
-
-/// What the user must answer before a project can open. Each names the audio files that it is about, the missing ones
-/// by their last path.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Question {
-    Missing(Vec<String>),
-    Changed(Vec<String>),
-}
-
-pub enum Opening {
-    Ready(Box<Ready>),
-    Question(Question),
-    /// No file could be read.
-    Nothing,
-}
-
-pub struct Ready {
-    pub recording: Arc<Recording>,
-    /// `None` for a recording that is new to Earmark.
-    pub project: Option<Project>,
-    pub project_file: ProjectFile,
-    /// Whether the file no longer says what is so, and should be written even if nothing is edited.
-    pub is_outdated: bool,
-    /// The project's files that are not there, with how many marks wait in each.
-    pub missing: Vec<(String, usize)>,
-    /// Projects that also hold work on this recording, the last edited first.
-    pub others: Vec<PathBuf>,
-    pub warnings: Vec<Error>,
-    /// How the request has changed the project's files.
-    pub change: FileChange,
-}
-
-/// Opens audio or a project. `failures` gets the files, audio or project, that could not be read while the rest could.
+/// Opens audio or a project. `failures` gets the files, of any kind, that could not be read while the rest could.
 pub fn open(
     request: &OpenRequest,
-    store: &ProjectStore,
+    catalogue: &Catalogue,
     cache: &Cache,
     failures: &mut Vec<Error>,
     progress: &Progress,
 ) -> Result<Opening> {
-    let paths: Vec<PathBuf> = request.paths.iter().map(|path| tidy(path)).collect();
-    match request.project() {
-        Some(project) => {
-            let further = paths.iter().filter(|&path| is_project(path) && *path != tidy(project));
-            failures
+    let opener = &mut Opener { catalogue, cache, failures, progress };
+    opener.or_default(bring_in_old_projects(catalogue, cache, progress))?;
+    let paths = Vec::from_iter(request.paths.iter().map(|path| tidy(path)));
+    let (projects, audio_paths): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| is_project(path));
+    let source = match (&request.continues, projects.first()) {
+        (Some(saver), _) => {
+            let saver = saver.lock();
+            Source {
+                state: saver.state.clone(),
+                file: saver.file.clone(),
+                former_paths: Vec::new(),
+                marks: SourceMarks::Window(saver.files.clone()),
+            }
+        }
+        (None, Some(project)) => {
+            let further = projects.iter().filter(|&path| path != project);
+            opener
+                .failures
                 .extend(further.map(|path| Error::file(path, "it was not opened, since a window holds one project")));
-            open_project(FoundProject::read(&tidy(project), store)?, request, store, cache, failures, progress)
+            Source::of_file(FoundProject::read(project, catalogue)?, opener)?
         }
-        None => match Audio::open(&paths, cache, failures, progress)? {
-            Some(mut audio) => {
-                audio.recording.path = request.listed_in.as_deref().map_or(audio.recording.path, tidy);
-                find_project(audio, request.if_changed, store, cache, failures, progress)
+        (None, None) => return open_audio(&audio_paths, request, opener),
+    };
+    open_project(source, &audio_paths, request, opener)
+}
+
+/// Opens audio with the catalogue's marks, and with the settings that it last had. It is tied to no project file.
+fn open_audio(paths: &[PathBuf], request: &OpenRequest, opener: &mut Opener) -> Result<Opening> {
+    let others = bring_in_projects_beside(paths, opener)?;
+    let Some(mut audio) = Audio::open(paths, &[], opener)? else { return Ok(Opening::Nothing) };
+    audio.recording.path = request.listed_in.as_deref().map_or(audio.recording.path, tidy);
+    let mut candidate = Candidate::for_audio(&audio, opener)?;
+    let is_own_state = candidate.as_ref().is_some_and(|candidate| candidate.is_own_state_of(&audio));
+    if let Some(candidate) = &mut candidate {
+        audio = candidate.apply_file_choices(audio, opener)?;
+        audio.complete(&mut candidate.state.project.files, &candidate.pairs);
+        audio.recording = audio
+            .recording
+            .with_overrides(candidate.state.project.overrides(&audio.files_on_timeline(&candidate.pairs)));
+    }
+    adopt_old_marks(&mut audio, opener)?;
+    let mut draft = Draft::of(audio, opener)?;
+    let mut saved_as = None;
+    if let Some(Candidate { mut state, pairs }) = candidate {
+        // The marks of a file that has simply gone are in the catalogue, and nobody needs to be told.
+        let chosen =
+            state.project.files.iter().zip(&pairs).filter(|(file, pair)| pair.is_none() && file.choice.is_some());
+        draft.absent = opener.read(|tables| chosen.clone().map(|(file, _)| from_catalogue(file, tables)).collect())?;
+        if is_own_state {
+            saved_as =
+                state.project_path.clone().map(PathBuf::from).filter(|path| path.is_file() && !others.contains(path));
+        } else {
+            state.project.id = new_id();
+            state.project_path = None;
+        }
+        state.outdated_digest = None;
+        draft.settings = Some((state, pairs));
+        draft.is_state_stored = is_own_state;
+    }
+    draft.changed_files = opener.read(|tables| changed_files(&draft.audio, &[], tables))?;
+    Ok(Opening::Ready(Box::new(Ready { others, saved_as, ..draft.finish(opener.catalogue) })))
+}
+
+fn from_catalogue(file: &AudioFileId, tables: Tables) -> Result<SavedFile, Fault> {
+    let marks =
+        tables.marks(&file.id())?.map_or_else(|| file.unmarked(), |marks| marks.at_rate(file.rate_hz.unwrap_or(0)));
+    Ok(SavedFile { id: file.clone(), marks: Arc::new(marks), behind_at: None, is_apart: false })
+}
+
+/// A project whose audio is yet to be found.
+struct Source {
+    state: RecordingState,
+    file: Option<ProjectFile>,
+    former_paths: Vec<PathBuf>,
+    marks: SourceMarks,
+}
+
+/// Where a project's marks come from.
+enum SourceMarks {
+    /// They are still in its state, as the file had them.
+    File,
+    /// The file lacks changes that could not be written to it.
+    Catalogue,
+    /// For each of its files.
+    Window(Vec<SavedFile>),
+}
+
+impl Source {
+    fn of_file(FoundProject { file, stored, former_paths }: FoundProject, opener: &mut Opener) -> Result<Self> {
+        let later: Option<RecordingState> = opener.read(|tables| tables.recording(&stored.id))?;
+        Ok(match later.filter(|later| later.outdated_digest.as_ref() == Some(&file.digest)) {
+            Some(mut state) => {
+                // The project may have been moved with its audio since.
+                let moved = |audio: &AudioFileId| {
+                    stored.files.iter().find(|filed| filed.name() == audio.name()).unwrap_or(audio).path.clone().into()
+                };
+                let former_paths = state.project.files.iter().map(moved).collect();
+                state.project.recording = stored.recording;
+                Self { state, file: Some(file), former_paths, marks: SourceMarks::Catalogue }
             }
-            None => Ok(Opening::Nothing),
-        },
+            None => {
+                let state = RecordingState { project: stored, project_path: None, outdated_digest: None };
+                Self { state, file: Some(file), former_paths, marks: SourceMarks::File }
+            }
+        })
     }
 }
 
-struct Audio {
-    recording: Recording,
-    /// In the order of [`Recording::files_on_disk`].
-    sources: Vec<AudioFileId>,
-    warnings: Vec<Error>,
-}
-
-impl Audio {
-    fn open(paths: &[PathBuf], cache: &Cache, failures: &mut Vec<Error>, progress: &Progress) -> Result<Option<Self>> {
-        let Opened { recording, failures: unreadable, warnings } = open_joined(paths, cache, &progress.part(0.0..0.8))?;
-        failures.extend(unreadable);
-        let Some(recording) = recording else { return Ok(None) };
-        let files = Vec::from_iter(recording.files_on_disk().map(|(_, file)| file));
-        let progress = progress.part(0.8..1.0);
-        let sources = (0..files.len())
-            .map(|at| progress.report(at as f64, files.len() as f64).and_then(|()| AudioFileId::of(&files[at].path)));
-        Ok(Some(Self { sources: sources.collect::<Result<_>>()?, recording, warnings }))
-    }
-}
-
-/// A project that may belong to the recording, with its files paired to the recording's.
-struct Candidate {
-    found: FoundProject,
-    files: Vec<AudioFileId>,
-    /// For each of the project's files, the index of the recording's file on disk that stands for it.
+/// A project's audio as it was found.
+struct Located {
+    audio: Audio,
+    /// For each of the project's files, the index of the file on disk that holds its sound.
     pairs: Vec<Option<usize>>,
+    /// Each of the project's files that is gone, with the index of the file on disk that is in its place.
+    stand_ins: Vec<(usize, usize)>,
+    /// The indices of the files on disk that are new to the project.
+    added: Vec<usize>,
+    change: FileChange,
 }
 
-impl Candidate {
-    /// The files whose marks may no longer fit.
-    fn changed(&self, audio: &Audio) -> Vec<String> {
-        let marked =
-            self.files.iter().zip(&self.pairs).zip(self.found.stored.mark_counts()).filter(|(_, count)| *count > 0);
-        let changed =
-            marked.filter_map(|((file, pair), _)| Some(&audio.sources[(*pair)?]).filter(|now| now.hash != file.hash));
-        changed.map(AudioFileId::name).collect()
-    }
-
-    fn has_marks(&self) -> bool {
-        self.found.stored.mark_counts().iter().any(|&count| count > 0)
-    }
-
-    /// Whether all of its files that `audio` has still hold the same sound.
-    fn is_unchanged(&self, audio: &Audio) -> bool {
-        self.paired(&audio.sources).all(|(before, now)| before.hash == now.hash)
-    }
-
-    /// Each of its files that the recording has, as it was and as it is.
-    fn paired<'a>(&'a self, sources: &'a [AudioFileId]) -> impl Iterator<Item = (&'a AudioFileId, &'a AudioFileId)> {
-        self.files.iter().zip(&self.pairs).filter_map(|(before, pair)| Some((before, &sources[(*pair)?])))
-    }
-
-    /// Whether the project belongs to `audio`. A folder may gain and lose files, but a part of it is a recording of its
-    /// own.
-    fn is_of(&self, audio: &Audio) -> bool {
-        let shared = self.paired(&audio.sources).count();
-        // What was first opened still leads to the project after files have been added to it or removed.
-        let is_expected = |(file, pair): &(&AudioFileId, &Option<usize>)| pair.is_some() || file.choice.is_none();
-        let most = self.files.iter().zip(&self.pairs).filter(is_expected).count().max(audio.sources.len());
-        let recording_path = tidy(&folder_of(&self.found.path).join(&self.found.stored.recording));
-        let are_collections =
-            audio.recording.is_collection() && self.files.iter().all(|file| Path::new(&file.path) != recording_path);
-        let same = self.paired(&audio.sources).filter(|(before, now)| before.hash == now.hash).count();
-        let has_first_files = self.paired(&audio.sources).any(|(before, _)| before.choice != Some(FileChoice::Added));
-        (shared == most && (has_first_files || self.lacking_added_files().next().is_none()))
-            || (are_collections && shared > 0 && (recording_path == audio.recording.path || 2 * same >= most))
-    }
-
-    /// The files that the user has added, and that the recording lacks.
-    fn lacking_added_files(&self) -> impl Iterator<Item = &AudioFileId> {
-        let lacking = self.files.iter().zip(&self.pairs).filter(|(_, pair)| pair.is_none());
-        lacking.map(|(file, _)| file).filter(|file| file.choice == Some(FileChoice::Added))
-    }
-
-    /// The candidate and its audio, with the files that the user added and without those that were removed. A removed
-    /// file that is opened on its own is back.
-    fn with_file_choices(
-        self,
-        audio: Audio,
-        cache: &Cache,
-        failures: &mut Vec<Error>,
-        progress: &Progress,
-    ) -> Result<(Self, Audio)> {
-        let is_removed = |index: usize| {
-            let stored = self.pairs.iter().position(|&pair| pair == Some(index)).map(|at| &self.files[at]);
-            stored.is_some_and(|file| file.choice == Some(FileChoice::Removed))
-        };
-        if self.files.iter().all(|file| file.choice.is_none()) {
-            return Ok((self, audio));
-        }
-        let present = Vec::from_iter(audio.recording.files_on_disk().map(|(_, file)| file.path.clone()));
-        let mut staying =
-            Vec::from_iter((0..present.len()).filter(|&index| !is_removed(index)).map(|index| present[index].clone()));
-        if staying.is_empty() && present.len() == 1 {
-            staying.clone_from(&present);
-        }
-        let added = self.lacking_added_files().map(|file| PathBuf::from(&file.path)).filter(|path| path.is_file());
-        let paths = Vec::from_iter(staying.into_iter().chain(added));
-        let changed = if paths == present { None } else { Audio::open(&paths, cache, failures, progress)? };
-        let Some(mut changed) = changed else { return Ok((self, audio)) };
-        changed.recording.path = audio.recording.path;
-        changed.warnings = audio.warnings;
-        Ok((Self { pairs: pair(&self.files, &changed.sources), ..self }, changed))
-    }
-
-    /// Loads the project. `is_asked_for` is false when the user opened the audio, and the project was found for it.
-    fn ready(
-        self,
-        Audio { recording, sources, mut warnings }: Audio,
-        store: &ProjectStore,
-        is_asked_for: bool,
-    ) -> Ready {
-        // A mark on any track of a take lies at the same time in the whole take.
-        let takes = Vec::from_iter(recording.files_on_disk().map(|(take, _)| take));
-        let files_on_timeline = Vec::from_iter(self.pairs.iter().map(|pair| pair.map(|on_disk| takes[on_disk])));
-        let recording = Arc::new(recording.with_overrides(self.found.stored.overrides(&files_on_timeline)));
-        let counts = self.found.stored.mark_counts();
-        let is_removed = Vec::from_iter(self.files.iter().map(|file| file.choice == Some(FileChoice::Removed)));
-        let is_remembered = |at: usize| is_asked_for || counts[at] > 0 || is_removed[at];
-        let absent: Vec<usize> =
-            (0..counts.len()).filter(|&at| self.pairs[at].is_none() && is_remembered(at)).collect();
-        let mut files_to_store = sources.clone();
-        for (before, at) in self.files.iter().zip(&self.pairs).filter_map(|(before, pair)| Some((before, (*pair)?))) {
-            // Opening a copy of the audio must not turn a project file away from the original.
-            let is_copy = before.path != files_to_store[at].path
-                && before.hash == files_to_store[at].hash
-                && Path::new(&before.path).is_file();
-            if is_copy && !is_asked_for && !store.holds(&self.found.path) {
-                files_to_store[at] = before.clone();
-            }
-            files_to_store[at].choice =
-                files_to_store[at].choice.or(before.choice).filter(|&choice| choice == FileChoice::Added);
-        }
-        // A project that has only been moved or copied has other paths and times, but the same audio.
-        let has_stayed = folder_of(&self.found.path) == Path::new(&self.found.stored.saved_in);
-        let touched = self
-            .paired(&files_to_store)
-            .filter(|(before, now)| has_stayed && before.hash == now.hash && now.was_touched_since(before));
-        let cause = "it has been saved again since it was marked; if it was edited, check the marks";
-        let touched: Vec<Error> = touched.map(|(_, now)| Error::file(Path::new(&now.path), cause)).collect();
-        let is_outdated = self.found.is_rescued
-            || !touched.is_empty()
-            || self.paired(&files_to_store).count() < files_to_store.len()
-            || self.paired(&files_to_store).any(|(before, now)| before.hash != now.hash || before.path != now.path);
-        warnings.extend(touched);
-        let Self { found, files, .. } = self;
-        files_to_store.extend(absent.iter().map(|&at| files[at].clone()));
-        let project_file = ProjectFile::new(store, &recording, sources).moved_to(&found, files_to_store);
-        let (project, settings_error) = found.stored.into_project(&recording, &files_on_timeline, &absent);
-        warnings
-            .extend(settings_error.map(|cause| Error::file(&found.path, format!("its settings were reset: {cause}"))));
-        let missing =
-            absent.iter().filter(|&&at| !is_removed[at]).map(|&at| (files[at].path.clone(), counts[at])).collect();
-        Ready {
-            project_file,
-            missing,
-            project: Some(project),
-            recording,
-            is_outdated,
-            warnings,
-            others: found.other_rescues,
-            change: FileChange::default(),
-        }
-    }
-}
-
-fn open_project(
-    mut found: FoundProject,
+/// Finds the audio of `source`, with the files that `request` adds and without those that it removes. `None` if there is none.
+fn find_audio(
+    source: &mut Source,
+    given: &[PathBuf],
     request: &OpenRequest,
-    store: &ProjectStore,
-    cache: &Cache,
-    failures: &mut Vec<Error>,
-    progress: &Progress,
-) -> Result<Opening> {
-    let recording_path = tidy(&folder_of(&found.path).join(&found.stored.recording));
-    let mut files = found.stored.files_from(folder_of(&found.path));
-    let given = Vec::from_iter(request.paths.iter().filter(|path| !is_project(path)).map(|path| tidy(path)));
-    let mut places = locate(&found, &files, &given, request.search.as_deref(), progress)?;
+    opener: &mut Opener,
+) -> Result<Option<Located>> {
+    let progress = opener.progress;
+    let stored = &mut source.state.project;
+    let recording_path = PathBuf::from(&stored.recording);
+    let search = request.search.as_deref().map(tidy);
+    let folder = source.file.as_ref().map(ProjectFile::folder);
+    let mut places = locate(
+        &stored.files,
+        &Hints { former_paths: &source.former_paths, folder, given, search: search.as_deref() },
+        progress,
+    )?;
     let asked_for = find_audio_files(&Vec::from_iter(request.add.iter().map(|path| tidy(path))), progress)?;
     let mut added = Vec::new();
-    for path in asked_for.into_iter().chain(file_changes::new_among(&given, &files, &places, progress)?) {
-        added.extend(path.map_err(|error| failures.push(error)));
+    for path in asked_for.into_iter().chain(file_changes::new_among(given, &stored.files, &places, progress)?) {
+        added.extend(path.map_err(|error| opener.failures.push(error)));
     }
-    let on_timeline = files.iter().zip(&places).filter(|(file, _)| file.choice != Some(FileChoice::Removed));
+    let on_timeline = stored.files.iter().zip(&places).filter(|(file, _)| file.choice != Some(FileChoice::Removed));
     let were_on_timeline: HashSet<PathBuf> = on_timeline.filter_map(|(_, place)| place.clone()).collect();
-    let first_tracks = request.remove.iter().filter_map(|tracks| tracks.first());
-    let removed = Vec::from_iter(
-        first_tracks
-            .filter_map(|path| Some((places.iter().position(|place| place.as_ref() == Some(path))?, path.as_path()))),
-    );
-    file_changes::note_choices(&mut files, &mut places, [&added, &request.remove.concat()], &recording_path);
-    let first_paths =
-        files.iter().zip(&places).filter(|(file, _)| file.choice.is_none()).filter_map(|(_, place)| place.clone());
-    let first_paths = Vec::from_iter(first_paths);
-    let paths: Vec<PathBuf> = places.iter().flatten().chain(&added).cloned().collect();
-    let Some(mut audio) = Audio::open(&paths, cache, failures, progress)? else {
-        return Ok(Opening::Question(Question::Missing(files.into_iter().map(|file| file.path).collect())));
-    };
+    for path in request.remove.iter().filter_map(|tracks| tracks.first()) {
+        if let Some(index) = places.iter().position(|place| place.as_ref() == Some(path)) {
+            file_changes::detach_clock(stored, index, path);
+        }
+    }
+    file_changes::note_choices(&mut stored.files, &mut places, [&added, &request.remove.concat()], &recording_path);
+    let paths = Vec::from_iter(places.iter().flatten().chain(&added).cloned());
+    let Some(mut audio) = Audio::open(&paths, &stored.files, opener)? else { return Ok(None) };
 
-    let is_list = recording_path.is_file() && files.iter().all(|file| Path::new(&file.path) != recording_path);
+    let first_paths = Vec::from_iter(
+        stored
+            .files
+            .iter()
+            .zip(&places)
+            .filter(|(file, _)| file.choice.is_none())
+            .filter_map(|(_, place)| place.as_ref()),
+    );
+    let is_list = recording_path.is_file() && stored.files.iter().all(|file| Path::new(&file.path) != recording_path);
     if is_list || (!first_paths.is_empty() && first_paths.iter().all(|path| path.starts_with(&recording_path))) {
         audio.recording.path = recording_path;
     }
-    let indices: HashMap<&PathBuf, usize> =
-        audio.recording.files_on_disk().map(|(_, file)| &file.path).zip(0..).collect();
-    let pairs: Vec<_> = places.iter().map(|place| indices.get(place.as_ref()?).copied()).collect();
-    for (index, path) in removed {
-        file_changes::detach(&mut found.stored, index, path, &audio.recording, &pairs);
-    }
+    let pairs = audio.pair_located(stored, &places);
+    audio.recording = audio.recording.with_overrides(stored.overrides(&audio.files_on_timeline(&pairs)));
+    adopt_old_marks(&mut audio, opener)?;
     let paired: HashSet<usize> = pairs.iter().flatten().copied().collect();
-    for (_, source) in audio.sources.iter_mut().enumerate().filter(|(index, _)| !paired.contains(index)) {
-        source.choice = Some(FileChoice::Added);
+    let mut stand_ins = Vec::new();
+    let mut added = Vec::new();
+    for (index, (_, file)) in audio.recording.files_on_disk().enumerate().filter(|(index, _)| !paired.contains(index)) {
+        match (0..places.len()).find(|&at| pairs[at].is_none() && places[at].as_ref() == Some(&file.path)) {
+            Some(gone) => stand_ins.push((gone, index)),
+            None => added.push(index),
+        }
     }
     let new_tracks = |file: &AudioFile| {
         Vec::from_iter(
@@ -337,144 +214,104 @@ fn open_project(
         added: audio.recording.files().iter().map(new_tracks).filter(|tracks| !tracks.is_empty()).collect(),
         removed: request.remove.clone(),
     };
-    let candidate = Candidate { found, files, pairs };
-    Ok(match (candidate.changed(&audio), request.if_changed) {
-        (changed, IfChanged::Ask) if !changed.is_empty() => Opening::Question(Question::Changed(changed)),
-        (changed, IfChanged::StartAfresh) if !changed.is_empty() => Opening::Ready(Box::new(fresh(audio, store))),
-        _ => {
-            let ready = candidate.ready(audio, store, true);
-            let is_outdated = ready.is_outdated || request.changes_files() || !change.is_empty();
-            Opening::Ready(Box::new(Ready { is_outdated, change, ..ready }))
-        }
-    })
+    Ok(Some(Located { audio, pairs, stand_ins, added, change }))
 }
 
-/// Where each of a project's files is now: where it was, beside the project, among `given`, or in `search`.
-fn locate(
-    found: &FoundProject,
-    files: &[AudioFileId],
-    given: &[PathBuf],
-    search: Option<&Path>,
-    progress: &Progress,
-) -> Result<Vec<Option<PathBuf>>> {
-    let folder = folder_of(&found.path);
-    let former = found.stored.files_from(Path::new(&found.stored.saved_in));
-    let near = files
-        .iter()
-        .zip(&former)
-        .flat_map(|(file, former)| [PathBuf::from(&file.path), PathBuf::from(&former.path), folder.join(file.name())]);
-    let mut paths: Vec<PathBuf> = near.filter(|path| path.is_file()).collect();
-    let to_search = Vec::from_iter(given.iter().cloned().chain(search.map(tidy)));
-    let searched: Vec<PathBuf> = find_audio_files(&to_search, progress)?.into_iter().flatten().collect();
-    let (names, sizes): (HashSet<_>, HashSet<_>) = files.iter().map(|file| (file.name(), file.bytes)).unzip();
-    let is_likely = |path: &&PathBuf| {
-        names.contains(&text::file_name(path)) || path.metadata().is_ok_and(|metadata| sizes.contains(&metadata.len()))
+fn open_project(mut source: Source, given: &[PathBuf], request: &OpenRequest, opener: &mut Opener) -> Result<Opening> {
+    let Some(Located { audio, pairs, stand_ins, added, change }) = find_audio(&mut source, given, request, opener)?
+    else {
+        let files =
+            source.state.project.files.into_iter().filter(|file| matches!(file.choice, None | Some(FileChoice::Added)));
+        return Ok(Opening::Question(Question::Missing(files.map(|file| file.path).collect())));
     };
-    paths.extend(searched.iter().filter(is_likely).cloned());
-    let mut seen = HashSet::new();
-    let mut present = Vec::new();
-    for path in paths.into_iter().filter(|path| seen.insert(path.clone())) {
-        progress.check()?;
-        present.extend(AudioFileId::of(&path).map(|source| (path, source)));
-    }
-    let (paths, sources): (Vec<_>, Vec<_>) = present.into_iter().unzip();
-    let mut places: Vec<_> = pair(files, &sources).into_iter().map(|pair| pair.map(|at| paths[at].clone())).collect();
-    // One file picked for the one that is missing is meant, whatever it has become.
-    let picked = search.map(tidy).filter(|path| path.is_file() && !places.contains(&Some(path.clone())));
-    if let ([only], Some(picked)) =
-        (&mut places.iter_mut().filter(|place| place.is_none()).collect::<Vec<_>>()[..], picked)
-    {
-        **only = Some(picked);
-    }
-    Ok(places)
-}
-
-/// The projects beside the recording and in the index that are for it, the likeliest first.
-fn candidates(
-    audio: &Audio,
-    mut paths: BTreeSet<PathBuf>,
-    store: &ProjectStore,
-    failures: &mut Vec<Error>,
-) -> Vec<Candidate> {
-    let recording_path = &audio.recording.path;
-    let name = format!("{}.{EXTENSION}", text::file_name(recording_path));
-    paths.extend([
-        recording_path.with_file_name(&name),
-        if recording_path.is_dir() { recording_path.join(&name) } else { recording_path.with_extension(EXTENSION) },
-    ]);
-    let found = paths
-        .iter()
-        .filter(|path| path.exists())
-        .filter_map(|path| FoundProject::read(path, store).map_err(|error| failures.push(error)).ok());
-    let paired = found.map(|found| {
-        let files = found.stored.files_from(folder_of(&found.path));
-        Candidate { pairs: pair(&files, &audio.sources), found, files }
-    });
-    let mut matches: Vec<Candidate> = paired.filter(|candidate| candidate.is_of(audio)).collect();
-    let rank = |candidate: &Candidate| {
-        let is_in_place = candidate.paired(&audio.sources).all(|(before, now)| before.path == now.path);
-        (candidate.is_unchanged(audio), is_in_place, candidate.found.stored.edited)
-    };
-    matches.sort_by(|a, b| rank(b).partial_cmp(&rank(a)).expect("JSON has no NaN"));
-    matches
-}
-
-fn find_project(
-    audio: Audio,
-    if_changed: IfChanged,
-    store: &ProjectStore,
-    cache: &Cache,
-    failures: &mut Vec<Error>,
-    progress: &Progress,
-) -> Result<Opening> {
-    let keys = IndexKeys::of(&audio.recording, &audio.sources);
-    let mut paths = store.look_up(&keys);
-    let gone = paths.iter().find(|path| !path.exists() && !store.holds(path)).cloned();
-    paths.insert(store.usual_path(&audio.recording, &keys));
-    let (mut same, changed): (Vec<_>, Vec<_>) =
-        candidates(&audio, paths, store, failures).into_iter().partition(|candidate| candidate.is_unchanged(&audio));
-    // Without a mark in it, a project of other audio is not worth a question.
-    let doubtful =
-        changed.into_iter().find(Candidate::has_marks).map(|candidate| (candidate.changed(&audio), candidate));
-    let ready = match doubtful {
-        _ if !same.is_empty() => {
-            let (candidate, audio) = same.remove(0).with_file_choices(audio, cache, failures, progress)?;
-            let mut ready = candidate.ready(audio, store, false);
-            ready.others.extend(same.into_iter().filter(Candidate::has_marks).map(|other| other.found.path));
-            ready
+    let mut draft = Draft::of(audio, opener)?;
+    draft.added = added;
+    let stored = &mut source.state.project;
+    let mut difference_count = 0;
+    let mut files = match &source.marks {
+        SourceMarks::Window(files) => {
+            draft.take_marks_of_window(files, &pairs);
+            files.clone()
         }
-        Some((changed, _)) if if_changed == IfChanged::Ask && !changed.is_empty() => {
-            return Ok(Opening::Question(Question::Changed(changed)));
+        SourceMarks::Catalogue => {
+            opener.catalogue.reading(|tables| stored.files.iter().map(|file| from_catalogue(file, tables)).collect())?
         }
-        Some((changed, candidate)) if if_changed == IfChanged::UseMarks || changed.is_empty() => {
-            let (candidate, audio) = candidate.with_file_choices(audio, cache, failures, progress)?;
-            let mut ready = candidate.ready(audio, store, false);
-            // It may be another card with the same names, whose marks must stay as they are.
-            ready.project_file.leave_file_in_store();
-            ready
-        }
-        _ => {
-            let cause = "a project of this recording was saved here, and is gone";
-            let mut ready = fresh(audio, store);
-            ready.warnings.extend(gone.map(|path| Error::file(&path, cause)));
-            ready
+        SourceMarks::File => {
+            let file = source.file.as_ref().expect("its marks are those of a file");
+            let marks = stored.take_marks();
+            let is_earlier_state = opener.read(|tables| tables.has_had_project(&file.digest))?;
+            let filed = marks_by_file_on_timeline(&marks, &pairs, &draft.audio);
+            let differences = draft.take_marks_of_file(
+                filed,
+                request.if_different,
+                &differing_marks_in(&file.path),
+                is_earlier_state,
+            );
+            if !differences.is_empty() && request.if_different == IfDifferent::Ask {
+                return Ok(Opening::Question(Question::Different(differences)));
+            }
+            difference_count = differences.len();
+            let mut is_new = opener.read(|tables| {
+                stored
+                    .files
+                    .iter()
+                    .map(|file| Ok(tables.marks(&file.id())?.is_none()))
+                    .collect::<Result<Vec<_>, Fault>>()
+            })?;
+            is_new.resize(marks.len(), false);
+            let saved = |((id, marks), is_new): ((&AudioFileId, SoundMarks), bool)| {
+                let behind_at = (is_new && !is_earlier_state && !marks.is_empty()).then(|| Arc::new(id.unmarked()));
+                SavedFile { id: id.clone(), marks: Arc::new(marks), behind_at, is_apart: false }
+            };
+            stored.files.iter().zip(marks).zip(is_new).map(saved).collect()
         }
     };
-    Ok(Opening::Ready(Box::new(ready)))
+    for (file, id) in files.iter_mut().zip(&stored.files) {
+        let is_replaced = request.accepted.iter().any(|offer| offer.earlier == id.id());
+        file.id =
+            AudioFileId { choice: if is_replaced { Some(FileChoice::Replaced) } else { id.choice }, ..id.clone() };
+    }
+    draft.accept(&request.accepted);
+    opener.or_default(settle(&request.accepted, opener.catalogue))?;
+    let earlier = Vec::from_iter(stand_ins.iter().map(|&(gone, index)| {
+        (index, EarlierSound { id: files[gone].id.id(), marks: Arc::clone(&files[gone].marks), has_moved_on: false })
+    }));
+    draft.changed_files = opener.read(|tables| changed_files(&draft.audio, &earlier, tables))?;
+    // A file that another has replaced is worth remembering only for its marks.
+    let is_absent = |&(index, ref file): &(usize, SavedFile)| {
+        pairs[index].is_none() && !(file.marks.is_empty() && stand_ins.iter().any(|&(gone, _)| gone == index))
+    };
+    draft.absent = files.into_iter().enumerate().filter(is_absent).map(|(_, file)| file).collect();
+    draft.keeps_empty_layers = !matches!(source.marks, SourceMarks::Catalogue);
+    draft.is_state_stored = source.file.is_none();
+    let is_combined = difference_count > 0 && request.if_different == IfDifferent::Combine;
+    let is_changed = is_combined
+        || matches!(source.marks, SourceMarks::Catalogue | SourceMarks::Window(_))
+        || request.search.is_some()
+        || !change.is_empty();
+    draft.settings = Some((source.state, pairs));
+    draft.file = source.file;
+    let difference_count = if is_combined { 0 } else { difference_count };
+    Ok(Opening::Ready(Box::new(Ready { is_changed, change, difference_count, ..draft.finish(opener.catalogue) })))
 }
 
-/// A recording that has no project yet.
-fn fresh(Audio { recording, sources, warnings }: Audio, store: &ProjectStore) -> Ready {
-    let recording = Arc::new(recording);
-    let project_file = ProjectFile::new(store, &recording, sources);
-    Ready {
-        recording,
-        project: None,
-        project_file,
-        is_outdated: false,
-        missing: Vec::new(),
-        others: Vec::new(),
-        change: FileChange::default(),
-        warnings,
+/// What a project's `marks`, which are by its own files, are on each file of the timeline. `None` for one that it lacks.
+fn marks_by_file_on_timeline(marks: &[SoundMarks], pairs: &[Option<usize>], audio: &Audio) -> Vec<Option<SoundMarks>> {
+    let files = audio.files();
+    let mut filed = vec![None; audio.recording.files().len()];
+    for (marks, index) in marks.iter().zip(pairs).filter_map(|(marks, pair)| Some((marks, (*pair)?))) {
+        add_marks(&mut filed[files[index].0], marks.clone(), files[index].1);
     }
+    // Copies of one sound have the same marks, on whichever of them those were made.
+    let mut by_sound = HashMap::<_, Vec<usize>>::new();
+    for (index, (file, id)) in audio.recording.files().iter().zip(&audio.ids).enumerate() {
+        if file.on_disk().len() == 1 && !id.is_short() {
+            by_sound.entry(id).or_default().push(index);
+        }
+    }
+    for copies in by_sound.into_values().filter(|copies| copies.len() > 1) {
+        let united = copies.iter().filter_map(|&index| filed[index].take()).reduce(|all, more| all.united(&more));
+        copies.into_iter().for_each(|index| filed[index].clone_from(&united));
+    }
+    filed
 }

@@ -6,7 +6,7 @@ use crate::audio_formats::{Clock, zone_from_typed, zone_text};
 use crate::recording::{ClockCorrection, Overrides, shift_from_typed, shift_text};
 
 /// Files are given by their index among the project's. The texts are as the command line's flags take them.
-#[derive(Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct StoredOverrides {
     carry_on: Vec<usize>,
@@ -16,7 +16,7 @@ pub struct StoredOverrides {
     zone: Option<String>,
 }
 
-#[derive(PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct StoredStart {
     file: usize,

@@ -23,14 +23,14 @@ fn sounds_at(saved: &Saved, spans: &[(f64, f64)]) -> Vec<Sound> {
     sounds(saved, spans.iter().map(|&(start, end)| Region { span: Span::new(start, end), band_hz: [None; 2] }))
 }
 
-fn catalogue_of(saved: &Saved, regions: impl IntoIterator<Item = Region>) -> Catalogue {
-    Catalogue::of(sounds(saved, regions), &Progress::silent()).unwrap()
+fn collection_of(saved: &Saved, regions: impl IntoIterator<Item = Region>) -> SoundCollection {
+    SoundCollection::of(sounds(saved, regions), &Progress::silent()).unwrap()
 }
 
-fn catalogue(letters: &str) -> (Saved, Catalogue) {
+fn collection(letters: &str) -> (Saved, SoundCollection) {
     let saved = scene_of(letters).saved();
-    let catalogue = catalogue_of(&saved, (0..letters.len()).map(region_of_sound));
-    (saved, catalogue)
+    let collection = collection_of(&saved, (0..letters.len()).map(region_of_sound));
+    (saved, collection)
 }
 
 fn spelled(letters: &str, rows: impl IntoIterator<Item = usize>) -> String {
@@ -123,18 +123,18 @@ fn likeness_ignores_loudness_background_and_the_file_s_rate() {
 #[test]
 fn kinds_are_found_and_split_from_general_to_specific() {
     let letters = "ABCADBACAB";
-    let (_saved, catalogue) = catalogue(letters);
+    let (_saved, collection) = collection(letters);
     for method in ClusteringMethod::ALL {
-        let groups = |count| Grouping::of(&catalogue, method, count, &Progress::silent()).unwrap();
+        let groups = |count| Grouping::of(&collection, method, count, &Progress::silent()).unwrap();
         let Grouping { numbers, groups: two } = groups(Some(2));
         assert!(two.len() == 2 && numbers[2] == numbers[4] && numbers[0] != numbers[2], "{method:?}: {numbers:?}");
         assert_eq!(groups(Some(99)).groups.len(), letters.len());
     }
     let Grouping { groups, .. } =
-        Grouping::of(&catalogue, ClusteringMethod::Likeness, None, &Progress::silent()).unwrap();
+        Grouping::of(&collection, ClusteringMethod::Likeness, None, &Progress::silent()).unwrap();
     assert_eq!(spelled(letters, groups.iter().map(|group| group.typical)), "ABCD");
     assert_eq!((groups[0].size, groups[0].best), (4, 8), "the loudest A is the best");
-    let map = lay_out(&catalogue, &Progress::silent()).unwrap();
+    let map = lay_out(&collection, &Progress::silent()).unwrap();
     for row in [0, 1, 2] {
         let apart = |other: &usize| (map[row][0] - map[*other][0]).hypot(map[row][1] - map[*other][1]);
         let nearest = (0..map.len()).filter(|&other| other != row).min_by(|a, b| apart(a).total_cmp(&apart(b)));
@@ -167,8 +167,8 @@ proptest! {
 #[test]
 fn a_search_ranks_the_marked_and_finds_the_unmarked() {
     let saved = scene_of("BACB.DB").saved();
-    let catalogue = catalogue_of(&saved, (1..4).map(region_of_sound));
-    let likeness = likeness(&catalogue, &sounds(&saved, vec![region_of_sound(0)])[0].features);
+    let collection = collection_of(&saved, (1..4).map(region_of_sound));
+    let likeness = likeness(&collection, &sounds(&saved, vec![region_of_sound(0)])[0].features);
     assert!(likeness[2] > 0.9 && likeness[0].max(likeness[1]) < 0.7, "{likeness:?}");
     let taken = [1, 2, 3].map(|at| region_of_sound(at).span);
     let (found, _) = unmarked_like(&saved.analysis(), region_of_sound(0), &taken, &Progress::silent()).unwrap();
@@ -181,9 +181,9 @@ fn a_search_ranks_the_marked_and_finds_the_unmarked() {
 #[test]
 fn a_summary_has_the_rare_sounds_and_keeps_to_its_budget() {
     let letters = "AABAACABAADA";
-    let (_saved, catalogue) = catalogue(letters);
+    let (_saved, collection) = collection(letters);
     let summary = |budget, is_allowed: fn(usize) -> bool| {
-        summarise(&catalogue, budget, |_| 2.0, is_allowed, &Progress::silent()).unwrap()
+        summarise(&collection, budget, |_| 2.0, is_allowed, &Progress::silent()).unwrap()
     };
     let sorted = |rows| sorted_letters(letters, rows);
     assert_eq!(sorted(summary(Budget::Count(4), |_| true)), "ABCD");
@@ -203,8 +203,8 @@ fn a_summary_takes_fragments_last_unless_most_sounds_are_as_short() {
             let first_moment = Span::new(whole.span.start_secs, whole.span.start_secs + 0.04);
             if short_letters.contains(letter) { Region { span: first_moment, ..whole } } else { whole }
         };
-        let catalogue = catalogue_of(&saved, letters.chars().enumerate().map(region));
-        let rows = summarise(&catalogue, Budget::Count(count), |_| 1.0, |_| true, &Progress::silent()).unwrap();
+        let collection = collection_of(&saved, letters.chars().enumerate().map(region));
+        let rows = summarise(&collection, Budget::Count(count), |_| 1.0, |_| true, &Progress::silent()).unwrap();
         sorted_letters(letters, rows)
     };
     assert_eq!(summary("C", 3), "ABD");
@@ -230,21 +230,25 @@ fn the_most_representative_of_abbbcc_is_bbb() {
 fn none_one_and_all_alike_are_ordinary_cases() {
     let silent = Scene::silence(8000, 20.0).saved();
     for count in [0, 1, 4] {
-        let catalogue = catalogue_of(&silent, (0..count).map(region_of_sound));
+        let collection = collection_of(&silent, (0..count).map(region_of_sound));
         let progress = Progress::silent();
         for method in ClusteringMethod::ALL {
-            assert_eq!(Grouping::of(&catalogue, method, None, &progress).unwrap().groups.len(), count.min(1));
+            assert_eq!(Grouping::of(&collection, method, None, &progress).unwrap().groups.len(), count.min(1));
         }
         assert!(
-            lay_out(&catalogue, &progress)
+            lay_out(&collection, &progress)
                 .unwrap()
                 .as_flattened()
                 .iter()
                 .all(|coordinate| (-0.01..=1.01).contains(coordinate))
         );
-        assert_eq!(summarise(&catalogue, Budget::Count(2), |_| 1.0, |_| true, &progress).unwrap().len(), count.min(2));
+        assert_eq!(summarise(&collection, Budget::Count(2), |_| 1.0, |_| true, &progress).unwrap().len(), count.min(2));
         assert!(
-            catalogue.sounds.iter().all(|sound| sound.descriptors.values().chain(sound.features.0).all(f32::is_finite))
+            collection.sounds.iter().all(|sound| sound
+                .descriptors
+                .values()
+                .chain(sound.features.0)
+                .all(f32::is_finite))
         );
     }
     assert!(unmarked_like(&silent.analysis(), region_of_sound(0), &[], &Progress::silent()).unwrap().0.is_empty());

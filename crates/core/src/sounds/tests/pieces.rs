@@ -69,9 +69,9 @@ fn a_bed_has_its_length_and_repeats_only_what_it_must() {
 
 #[test]
 fn a_piece_follows_its_settings_and_its_seed() {
-    let (saved, catalogue) = catalogue("ABCD..");
+    let (saved, collection) = collection("ABCD..");
     let quiet = quiet_of(&saved, &[0, 1, 2, 3].map(|at| region_of_sound(at).span));
-    let piece = |params| piece_of(&saved, &catalogue.sounds[..4], &quiet, params);
+    let piece = |params| piece_of(&saved, &collection.sounds[..4], &quiet, params);
     let usual = CompositionParams { length_secs: 20.0, per_minute: 24.0, ..CompositionParams::default() };
     let sound = mixed(piece(usual));
     assert!(

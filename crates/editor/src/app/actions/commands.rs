@@ -7,7 +7,7 @@ use earmark_core::project::{Query, Segment, Verdict};
 
 use super::document::change_play_options;
 use super::target::Target;
-use super::{correcting, exporting, finding, importing, reviewing};
+use super::{cataloguing, correcting, exporting, finding, importing, reviewing};
 use crate::action::{Action, Actions, CloseIntent, FilePick, MainPage, SelectMode, Tool};
 use crate::app::command_state;
 use crate::app::shell::Shell;
@@ -51,6 +51,9 @@ pub fn run(command: Command, workspace: &mut Workspace, shell: &mut Shell, next:
             let labelled = |command| (command, command_state::label(command, document));
             let commands = class.offered_commands(all_commands()).map(labelled).collect();
             shell.open_dialog(ShortcutSheet { view_title: class.title(), commands, mouse_help: class.mouse_help });
+        }
+        SearchCatalogue | AddToCatalogue | ExportCatalogue | ImportCatalogue | Forget => {
+            cataloguing::run(command, workspace, shell, next)
         }
         GoToMenus => shell.menus_want_focus = true,
         ShowManual(page) => shell.show_manual(page),
@@ -231,7 +234,8 @@ fn run_on_document(command: Command, target: &mut Target) {
         }
 
         Open | OpenFolder | OpenPath | OpenSample(_) | Close | Quit | Larger | Smaller | UsualSize | ShowShortcuts
-        | ShowManual(_) | ShowAbout | GoToMenus | OfView(_) => {
+        | ShowManual(_) | ShowAbout | GoToMenus | OfView(_) | SearchCatalogue | AddToCatalogue | ExportCatalogue
+        | ImportCatalogue | Forget => {
             log::error!("nothing runs the command {:?}", command.label());
         }
     }

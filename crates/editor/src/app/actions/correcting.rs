@@ -9,7 +9,7 @@ use earmark_core::project::saving::OpenRequest;
 use earmark_core::recording::Overrides;
 
 use super::target::Target;
-use crate::action::{Action, CloseIntent};
+use crate::action::Action;
 use crate::app::file_history::FileChangeCause;
 
 /// Turns the nearest joint in view from a break into none, or the other way.
@@ -49,7 +49,6 @@ pub fn set_overrides(Target { document, shell, .. }: &mut Target, overrides: Ove
 
 /// Saves the project, and opens it again with files added to its timeline or taken off it.
 pub fn change_files(target: &mut Target, add: Vec<PathBuf>, remove: Vec<Vec<PathBuf>>, cause: FileChangeCause) {
-    let project = target.document.autosave_mut().require_file();
     target.document.file_change_cause = cause;
-    target.next.push(Action::Close(CloseIntent::Open(OpenRequest { add, remove, ..OpenRequest::of(vec![project]) })));
+    target.next.push(Action::Reopen(Box::new(OpenRequest { add, remove, ..OpenRequest::default() })));
 }

@@ -3,10 +3,11 @@
 use earmark_core::base::{Region, Span};
 use earmark_core::detect::{KERNEL, threshold_for_strongest};
 use earmark_core::project::DetectionSettings;
+use earmark_core::project::saving::OpenRequest;
 
 use super::target::Target;
 use super::{correcting, exporting, importing, pointing, reviewing};
-use crate::action::Action;
+use crate::action::{Action, CloseIntent};
 use crate::app::file_history::FileChangeCause;
 use crate::app::listening::{Listening, PlayOptions};
 use crate::dialogs::ColumnsDialog;
@@ -16,6 +17,10 @@ pub fn carry_out(action: Action, target: &mut Target) {
     let Target { document, shell, .. } = target;
     match action {
         Action::SaveProjectAs(path) => document.autosave_mut().move_to(path),
+        Action::Reopen(request) => {
+            let continues = Some(document.autosave_mut().require_save());
+            target.next.push(Action::Close(CloseIntent::Open(OpenRequest { continues, ..*request })));
+        }
         Action::Resume if document.view().is_stopped() => document.view_mut().resume(),
         Action::Resume => document.session_mut().detector_mut().resume(&shell.ctx),
 

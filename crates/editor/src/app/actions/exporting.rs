@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use earmark_core::analysis::ReadProblems;
 use earmark_core::base::new_file::{free_folder, free_stem, write_under_free_name};
-use earmark_core::base::{AtPath, Region, Span, text};
+use earmark_core::base::{AtPath, Progress, Region, Result, Span, text};
 use earmark_core::export::ambience::Ambience;
 use earmark_core::export::clips::{ClipOptions, Export, NO_NUMBER, write_sounds};
 use earmark_core::labels::{LabelFormat, Labels};
@@ -39,7 +40,7 @@ fn open_clips_dialog(Target { document, shell, .. }: &mut Target, scope: Option<
 }
 
 /// The options of the last export, with the isolation that is being heard.
-fn clip_options(shell: &Shell) -> ClipOptions {
+pub fn clip_options(shell: &Shell) -> ClipOptions {
     let heard = shell.listening.options();
     ClipOptions {
         isolation: heard.wanted.map(|wanted| (wanted, heard.reduction_db)),
@@ -136,17 +137,31 @@ pub fn ask_about_labels(Target { document, shell, .. }: &mut Target) {
 
 pub fn write_clips(target: &mut Target, source: ClipSource, options: ClipOptions, folder: PathBuf) {
     let Target { document, shell, .. } = target;
-    shell.preferences.clips = ClipOptions { keeps_metadata: false, ..options.clone() };
     let screen = document.screen(shell);
     let analysis = Arc::clone(screen.detector.analysis());
     let columns = screen.review.layer().columns.clone();
     let padding_secs = padding_secs(&screen, &source);
     let segments = gather(&screen, source);
-    let style = screen.style;
+    export_clips(shell, options, folder, columns, move |export, progress| {
+        export.add(&analysis, &segments(), padding_secs, progress)
+    });
+}
+
+/// Starts an export into a new folder in `folder`. `add` adds the clips, whose imported cells are under `columns`.
+pub fn export_clips(
+    shell: &mut Shell,
+    options: ClipOptions,
+    folder: PathBuf,
+    columns: Vec<String>,
+    add: impl FnOnce(&mut Export, &Progress) -> Result<ReadProblems> + Send + 'static,
+) {
+    shell.preferences.clips = ClipOptions { keeps_metadata: false, ..options.clone() };
+    let style = shell.preferences.style;
+    let catalogue = shell.services.catalogue.clone();
     shell.files.export(folder, move |folder, progress| {
         let folder = &free_folder(folder, "clips");
         let mut export = Export::new(folder, options, style.of_pictures(), &columns)?;
-        let added = export.add(&analysis, &segments(), padding_secs, progress);
+        let added = add(&mut export, progress);
         let mut notices = Notices::default();
         if export.clip_count() == 0 {
             // It is this export's own, and only an empty folder can be removed in this way.
@@ -156,6 +171,12 @@ pub fn write_clips(target: &mut Target, source: ClipSource, options: ClipOptions
         if export.clip_count() > 0
             && let Some(exported) = notices.ok_or_report(export.finish())
         {
+            // The clips can then be found by their names and labels. They are whole without that.
+            if let Err(error) =
+                catalogue.add_files(std::slice::from_ref(folder), &mut Vec::new(), &progress.silent_part())
+            {
+                log::warn!("{error}");
+            }
             let is_whole = added.as_ref().is_ok_and(|problems| problems.failures.is_empty());
             let verb = if added.is_ok() { "Exported" } else { "Stopped after exporting" };
             let text = format!("{verb} {} to {}", text::count(exported.clip_count, "clip"), folder.display());

@@ -1,5 +1,6 @@
 //! What each action and each shared command does, unless the view on show takes it over.
 
+mod cataloguing;
 mod commands;
 mod correcting;
 mod document;
@@ -12,6 +13,7 @@ mod target;
 
 use std::path::PathBuf;
 
+pub use cataloguing::update_catalogue;
 use target::Target;
 
 use super::command_state;
@@ -27,15 +29,18 @@ use crate::session::opening::split_off_labels;
 pub fn carry_out(action: Action, workspace: &mut Workspace, shell: &mut Shell, next: &mut Actions) {
     if let Action::Command(command) = action {
         log::debug!("command: {}", command.label());
-        if !command_state::can_run(command, workspace.document(), shell) {
+        if !command_state::can_run(command, workspace.shown(shell), shell) {
             if let Some(reason) =
-                workspace.document().and_then(|document| command_state::refusal(command, document, shell))
+                workspace.shown(shell).and_then(|document| command_state::refusal(command, document, shell))
             {
                 shell.notices.say(Tone::Hint, reason);
             }
             return;
         }
         shell.notices.dismiss_hints();
+        if shell.catalogue.page().is_some_and(|page| page.can_run(command, false)) {
+            return cataloguing::run_on_page(command, shell, next);
+        }
         // A time selection comes before whatever else the view would export.
         if command == Command::Export
             && workspace.document().is_some_and(|document| document.screen(shell).time_selection().is_some())
@@ -43,15 +48,19 @@ pub fn carry_out(action: Action, workspace: &mut Workspace, shell: &mut Shell, n
             return next.push(Command::ExportSelected.into());
         }
     }
-    if workspace.document_mut().is_some_and(|document| document.offer_to_views(&action, shell, next)) {
+    if shell.catalogue.page().is_none()
+        && workspace.document_mut().is_some_and(|document| document.offer_to_views(&action, shell, next))
+    {
         return;
     }
     match action {
         Action::Command(command) => commands::run(command, workspace, shell, next),
         Action::Shortcut(shortcut) => {
-            next.extend(command_state::command_with(shortcut, workspace.document()).map(Action::from))
+            next.extend(command_state::command_with(shortcut, workspace.shown(shell)).map(Action::from))
         }
-        Action::Open(paths) | Action::Drop(paths) => next.push(open(paths, workspace)),
+        Action::Catalogue(action) => cataloguing::carry_out(action, workspace, shell, next),
+        Action::Escape if shell.catalogue.page().is_some() => next.push(Command::Close.into()),
+        Action::Open(paths) | Action::Drop(paths) => next.push(open(paths, workspace.shown(shell).is_some())),
         Action::Close(intent) => workspace.close(intent, shell),
         Action::CloseWithoutSaving(intent) => workspace.close_without_saving(intent, shell),
         Action::LocateAudio(request, names) => shell.open_dialog(MissingAudioDialog::new(request, names)),
@@ -91,9 +100,9 @@ pub fn carry_out(action: Action, workspace: &mut Workspace, shell: &mut Shell, n
 }
 
 /// Text files alone are for the recording that is open. Anything else takes its place.
-fn open(paths: Vec<PathBuf>, workspace: &Workspace) -> Action {
+fn open(paths: Vec<PathBuf>, is_recording_shown: bool) -> Action {
     match split_off_labels(paths.clone()) {
-        (mut text_files, others) if others.is_empty() && !text_files.is_empty() && workspace.document().is_some() => {
+        (mut text_files, others) if others.is_empty() && !text_files.is_empty() && is_recording_shown => {
             if text_files.len() == 1 {
                 Action::OpenTextFile(text_files.swap_remove(0))
             } else {
@@ -111,6 +120,8 @@ fn cancel(workspace: &mut Workspace, shell: &mut Shell) {
     }
     match workspace.document_mut() {
         _ if shell.files.work().is_some() => shell.files.cancel(),
+        _ if shell.catalogue.page().is_some() => shell.catalogue.cancel(),
+        Some(document) if document.changed_files_share_done().is_some() => document.stop_checking_changed_files(),
         Some(document) if document.session().detector().share_done().is_some() => {
             document.session_mut().detector_mut().stop()
         }

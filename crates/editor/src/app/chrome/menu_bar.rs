@@ -126,15 +126,18 @@ fn saving_state(ui: &mut Ui, autosave: &Autosave) {
     let colours = theme::colours();
     let (text, colour, help) = match (autosave.outcome(), autosave.user_path()) {
         (Err(error), _) => ("Not saved", colours.error, error.to_string()),
-        (Ok(Saved::Rescued(error)), _) => {
-            ("Saved elsewhere", colours.warning, format!("{error}\nThe changes are kept on this computer."))
+        (Ok(Saved::OnlyInCatalogue(error)), _) => {
+            ("Saved elsewhere", colours.warning, format!("{error}\nThe changes are in the catalogue on this computer."))
         }
-        _ if !autosave.file_exists() => return,
+        (Ok(Saved::OnlyInFile(error)), _) => {
+            ("Saved to the file only", colours.warning, format!("{error}\nThe changes are in the project file."))
+        }
+        _ if !autosave.has_stored_work() => return,
         (_, Some(path)) => ("Saved", colours.text_weak, format!("Every change is autosaved to {}", path.display())),
         (_, None) => (
             "Saved",
             colours.text_weak,
-            "Every change is autosaved on this computer, and comes back when you open this recording.".to_owned(),
+            "Every change is autosaved in the catalogue, and comes back wherever you open these files.".to_owned(),
         ),
     };
     ui.label(RichText::new(text).color(colour)).on_hover_text(help);

@@ -17,11 +17,12 @@ use super::shell::Shell;
 use super::workspace::Workspace;
 use crate::action::Actions;
 use crate::panels::pages;
-use crate::{dialogs, theme};
+use crate::tasks::Work;
+use crate::{catalogue, dialogs, theme};
 
 pub fn show(ui: &mut Ui, workspace: &Workspace, shell: &mut Shell, actions: &mut Actions) {
     let opens_menu = std::mem::take(&mut shell.menus_want_focus);
-    let document = workspace.document();
+    let document = workspace.shown(shell);
     let open = document.map(|document| (document, document.screen(shell)));
     Panel::top("menu")
         .frame(theme::bar_frame(6))
@@ -36,6 +37,14 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, shell: &mut Shell, actions: &mut
         side.show(ui, |ui| document.view().side_panel(ui, screen, actions));
         sidebar::show(ui, document, shell, actions);
     }
+    if let Some(page) = shell.catalogue.page() {
+        let work = Work::first_running([("Opening", workspace.opening_share_done())])
+            .or(shell.files.work())
+            .or(shell.catalogue.work());
+        Panel::bottom("catalogue")
+            .frame(theme::bar_frame(8))
+            .show(ui, |ui| catalogue::show_foot(ui, page, &shell.listening.playback(), work, actions));
+    }
     if !shell.notices.all().is_empty() {
         Panel::bottom("notices")
             .frame(theme::bar_frame(6).fill(theme::colours().raised))
@@ -46,6 +55,9 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, shell: &mut Shell, actions: &mut
         match &open {
             Some((_, screen)) if screen.timeline.hides_lanes() => pages::show(ui, screen, actions),
             Some((document, screen)) => document.view().main_area(ui, screen, actions),
+            None if let Some(page) = shell.catalogue.page() => {
+                catalogue::show(ui, page, shell.preferences.style, &shell.listening.playback(), actions)
+            }
             None => welcome::show(ui, shell, workspace.opening_share_done(), actions),
         }
     });

@@ -128,6 +128,7 @@ fn work(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done: Opt
     let work = Work::first_running([("Opening", opening_share_done)])
         .or(shell.files.work())
         .or(Work::first_running([
+            ("Comparing changed files", document.changed_files_share_done()),
             ("Analysing", detector.share_done()),
             ("Searching", document.session().search_share_done()),
         ]))

@@ -7,7 +7,7 @@ use egui::{Align, Button, Color32, Layout, Rect, RichText, Sense, Ui, UiBuilder,
 use crate::action::{Action, Actions};
 use crate::app::shell::Shell;
 use crate::commands::Command;
-use crate::{theme, widgets};
+use crate::{catalogue, theme, widgets};
 
 const WIDTH: f32 = 460.0;
 const MAX_RECENT_SHOWN: usize = 5;
@@ -16,7 +16,7 @@ pub fn show(ui: &mut Ui, shell: &Shell, opening_share_done: Option<f32>, actions
     let whole = ui.available_rect_before_wrap();
     let recent = &shell.preferences.recent;
     let recent = &recent[..recent.len().min(MAX_RECENT_SHOWN)];
-    let height = 250.0 + 30.0 * recent.len() as f32;
+    let height = 300.0 + 30.0 * recent.len() as f32;
     let column = Rect::from_min_size(
         whole.center() - vec2(WIDTH / 2.0, (0.55 * height).min(whole.height() / 2.0)),
         vec2(WIDTH, height),
@@ -45,8 +45,10 @@ pub fn show(ui: &mut Ui, shell: &Shell, opening_share_done: Option<f32>, actions
         "A folder, or a whole memory card, opens as one recording."
     };
     ui.label(RichText::new(invitation).weak());
+    ui.add_space(theme::PADDING);
+    catalogue::search_field(ui, "", WIDTH, actions);
     if !recent.is_empty() {
-        ui.add_space(theme::ROW);
+        ui.add_space(theme::PADDING);
         ui.label(widgets::strong("Recent"));
     }
     ui.spacing_mut().item_spacing.y = 2.0;

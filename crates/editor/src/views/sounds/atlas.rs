@@ -5,14 +5,14 @@ use std::sync::Arc;
 use earmark_core::analysis::Analysis;
 use earmark_core::base::{Error, Region, Result};
 use earmark_core::project::Verdict;
-use earmark_core::sounds::{self, Catalogue};
+use earmark_core::sounds::{self, SoundCollection};
 
 use crate::session::Screen;
 use crate::tasks::{Derived, Worker};
 
 pub struct Atlas {
-    pub catalogue: Catalogue,
-    /// Where each row of the catalogue lies on the map.
+    pub collection: SoundCollection,
+    /// Where each row of the collection lies on the map.
     pub map: Vec<[f32; 2]>,
     pub analysis: Arc<Analysis>,
 }
@@ -61,7 +61,7 @@ impl AtlasJob {
         self.atlas.result()
     }
 
-    /// Each segment's row in the catalogue.
+    /// Each segment's row in the collection.
     pub fn rows(&self) -> &Arc<[Option<u32>]> {
         &self.rows
     }
@@ -70,7 +70,7 @@ impl AtlasJob {
         self.rows.get(index).copied().flatten().map(|row| row as usize)
     }
 
-    /// The index of each segment that has this verdict, with its row in the catalogue.
+    /// The index of each segment that has this verdict, with its row in the collection.
     pub fn with_verdict(&self, verdict: Verdict, screen: &Screen) -> impl Iterator<Item = (usize, usize)> {
         let segments =
             screen.segments().iter().enumerate().filter(move |(_, segment)| segment.verdict == Some(verdict));
@@ -147,7 +147,7 @@ impl AtlasJob {
     }
 
     fn find_rows(&mut self) {
-        let row = |region: &Region| Some(self.get()?.catalogue.row_of(*region)? as u32);
+        let row = |region: &Region| Some(self.get()?.collection.row_of(*region)? as u32);
         self.rows = self.regions.iter().map(row).collect();
     }
 }
@@ -160,9 +160,9 @@ fn make_atlas(
     worker: &Worker<Described>,
 ) -> Result<Atlas> {
     let progress = worker.progress();
-    let known = known.map_or(&[][..], |atlas| &atlas.catalogue.sounds);
+    let known = known.map_or(&[][..], |atlas| &atlas.collection.sounds);
     let sounds = worker.report_and_keep(sounds::describe(&analysis, regions, known, progress)?);
     worker.send(Described);
-    let catalogue = Catalogue::of(sounds, &progress.part(0.0..0.8))?;
-    Ok(Atlas { map: sounds::lay_out(&catalogue, &progress.part(0.8..1.0))?, catalogue, analysis })
+    let collection = SoundCollection::of(sounds, &progress.part(0.0..0.8))?;
+    Ok(Atlas { map: sounds::lay_out(&collection, &progress.part(0.8..1.0))?, collection, analysis })
 }

@@ -149,7 +149,7 @@ impl Composer {
         let kept = Vec::from_iter(atlas_job.with_verdict(Verdict::Kept, screen));
         let thumbnail = |&(index, row): &(usize, usize)| {
             let segment = &screen.segments()[index];
-            let mut thumbnail = segment.thumbnail(&atlas.catalogue.sounds[row], padding_secs, is_imported);
+            let mut thumbnail = segment.thumbnail(&atlas.collection.sounds[row], padding_secs, is_imported);
             if let Some((_, edit)) = self.draft.filter(|(id, _)| *id == segment.id) {
                 thumbnail.edits = edit.put_among(&thumbnail.edits);
             }

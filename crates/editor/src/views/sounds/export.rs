@@ -56,7 +56,7 @@ pub(super) fn write_descriptors(folder: PathBuf, sounds: &Sounds, cx: &mut ViewC
     let rows = Arc::clone(sounds.atlas.rows());
     cx.files.export_file(folder, move |folder, progress| {
         let labels = Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
-        let labels = labels.with_descriptors(&atlas.catalogue, &grouping.numbers, |index| Some(rows[index]? as usize));
+        let labels = labels.with_descriptors(&atlas.collection, &grouping.numbers, |index| Some(rows[index]? as usize));
         write_under_free_name(folder, &format!("{}_descriptors", recording.stem()), "csv", |out, path| {
             LabelFormat::Csv.write(out, path, &recording, &labels, progress)
         })

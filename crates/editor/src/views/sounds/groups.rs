@@ -16,7 +16,7 @@ pub type GroupingJob = Derived<(ClusteringMethod, Option<usize>), Arc<Grouping>>
 pub fn update_grouping(job: &mut GroupingJob, ctx: &egui::Context, atlas: &AtlasJob, settings: SoundsSettings) -> bool {
     let Some(atlas) = atlas.get().cloned() else { return false };
     let cluster = move |worker: &Worker| {
-        Grouping::of(&atlas.catalogue, settings.grouping, settings.groups, worker.progress()).map(Arc::new)
+        Grouping::of(&atlas.collection, settings.grouping, settings.groups, worker.progress()).map(Arc::new)
     };
     job.update(ctx, (settings.grouping, settings.groups), || cluster)
 }
@@ -92,7 +92,7 @@ impl Groups {
 
     /// For each segment, whether it is its group's clearest among the kept, or else among those that are not rejected.
     pub fn best_members(&self, atlas: &AtlasJob, segments: &[Segment]) -> Option<Arc<[bool]>> {
-        let sounds = &atlas.get()?.catalogue.sounds;
+        let sounds = &atlas.get()?.collection.sounds;
         let mut best_by_number = vec![None; sounds.len()];
         for (index, Segment { verdict, .. }) in segments.iter().enumerate() {
             let Some((row, number)) = atlas.row_of(index).zip(self.numbers[index]) else { continue };

@@ -42,7 +42,7 @@ fn measures(sounds: &Sounds) -> Measures {
     let names = [("Group".to_owned(), "")].into_iter().chain(Descriptors::labels()).collect();
     let value = move |measure: usize, index: usize| match measure {
         0 => groups.get(index)?.map(|number| number as f32 + 1.0),
-        other => atlas.catalogue.sounds[(*rows.get(index)?)? as usize].descriptors.values().nth(other - 1),
+        other => atlas.collection.sounds[(*rows.get(index)?)? as usize].descriptors.values().nth(other - 1),
     };
     Measures { names, columns: Labels::descriptor_columns(), value: Arc::new(value), ..Measures::default() }
 }

@@ -50,8 +50,8 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
 
 fn controls(ui: &mut Ui, sounds: &Sounds, actions: &mut Actions) {
     let before = sounds.settings;
-    let catalogue = sounds.atlas.get().map(|atlas| &atlas.catalogue);
-    let (most, kinds) = catalogue.map_or((0, 0), |catalogue| (catalogue.sounds.len(), catalogue.kinds()));
+    let collection = sounds.atlas.get().map(|atlas| &atlas.collection);
+    let (most, kinds) = collection.map_or((0, 0), |collection| (collection.sounds.len(), collection.kinds()));
     let mut settings = before;
     ui.add_enabled_ui(most > 1, |ui| {
         let parameter = Parameter { range: 1.0..=most.max(2) as f64, ..GROUPS };

@@ -13,7 +13,7 @@ use crate::session::Screen;
 use crate::tasks::{Derived, Worker};
 
 pub struct Summary {
-    /// The catalogue's rows that were chosen. Empty for an excerpt.
+    /// The collection's rows that were chosen. Empty for an excerpt.
     pub rows: Vec<usize>,
     pub excerpt: Option<Span>,
     pub digest: Arc<Arrangement>,
@@ -45,7 +45,7 @@ pub fn update_summary(
         SummaryInput::Sounds { budget, padding_secs: screen.padding_secs(), rejected_rows }
     };
     // With no segments to choose from, the most typical excerpt is still a summary.
-    let input = match (settings.summary_by, atlas.catalogue.sounds.is_empty()) {
+    let input = match (settings.summary_by, atlas.collection.sounds.is_empty()) {
         (SummaryBy::Count, true) => excerpt(TYPICAL_EXCERPT_SECS),
         (SummaryBy::Excerpt, _) | (SummaryBy::Length, true) => excerpt(length_secs),
         (SummaryBy::Count, false) => sounds(Budget::Count(settings.summary_count)),
@@ -54,7 +54,7 @@ pub fn update_summary(
     job.update(ctx, input.clone(), || move |worker: &Worker| summarise(&atlas, input, worker.progress()))
 }
 
-fn summarise(Atlas { catalogue, analysis, .. }: &Atlas, input: SummaryInput, progress: &Progress) -> Result<Summary> {
+fn summarise(Atlas { collection, analysis, .. }: &Atlas, input: SummaryInput, progress: &Progress) -> Result<Summary> {
     match input {
         SummaryInput::Excerpt { length_secs, left_out } => {
             let (excerpt, _) = sounds::most_representative(analysis, length_secs, &left_out, progress)?;
@@ -67,7 +67,7 @@ fn summarise(Atlas { catalogue, analysis, .. }: &Atlas, input: SummaryInput, pro
         }
         SummaryInput::Sounds { budget, padding_secs, rejected_rows } => {
             let is_allowed = |row: usize| rejected_rows.binary_search(&row).is_err();
-            let (rows, digest) = sounds::digest_of(catalogue, analysis, budget, padding_secs, is_allowed, progress)?;
+            let (rows, digest) = sounds::digest_of(collection, analysis, budget, padding_secs, is_allowed, progress)?;
             Ok(Summary { rows, excerpt: None, digest: Arc::new(digest) })
         }
     }

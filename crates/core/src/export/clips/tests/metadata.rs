@@ -1,6 +1,7 @@
 //! What a clip says of its source, and what it keeps to itself.
 
 use super::*;
+use crate::audio_formats::{FileTexts, Slate};
 
 const GUANO: &str = "GUANO|Version: 1.0\nTimestamp: 2025-06-01T22:00:00-03:30\nLoc Position: 47.5 -52.7\nSerial: S4U123\nLength: 2\n\
     TE: 10\nNote: Behind the barn\nSpecies Auto ID: MYOLUC\nWA|Kaleidoscope|Auto ID: MYOLUC\nWA|Song Meter|Prefix: Étang\nWA|Remark: surely Myoluc\n";
@@ -106,4 +107,39 @@ fn a_reader_that_skips_few_chunks_and_no_pad_byte_finds_the_audio() {
     let ids = Vec::from_iter(starts.map(|at| str::from_utf8(&bytes[at..at + 4]).unwrap()));
     assert_eq!(ids, ["fmt ", "fact", "bext", "data", "LIST", "iXML", "guan", "cue ", "LIST"]);
     assert_eq!(size_at(4), bytes.len() - 8);
+}
+
+#[test]
+fn a_clip_keeps_its_recorders_scene_take_and_track_names_and_its_own_texts_are_read_back() {
+    let track =
+        |number, name| format!("<TRACK><INTERLEAVE_INDEX>{number}</INTERLEAVE_INDEX><NAME>{name}</NAME></TRACK>");
+    let tracks = track(2, "Side") + &track(1, "Mid &amp; boom");
+    let ixml = format!(
+        "<BWFXML><SCENE>Marsh</SCENE><TAKE>03</TAKE><NOTE>by the barn</NOTE><TRACK_LIST>{tracks}</TRACK_LIST></BWFXML>"
+    );
+    let lines =
+        "zSPEED=025.000-ND\r\nzTAKE=03\r\nzSCENE=Marsh\r\nzTRK3=Mid & boom\r\nzTRK4=Side\r\nzNOTE=by the barn\r\n";
+    let bext = format!("{lines:\0<602}");
+    let slate = Slate {
+        scene: "Marsh".to_owned(),
+        take: "03".to_owned(),
+        track_names: vec!["Mid & boom".to_owned(), "Side".to_owned()],
+    };
+    for (id, body) in [(b"iXML", ixml), (b"bext", bext)] {
+        let saved = Scene::of_channels(&[Scene::bed(8000, 3.0), Scene::bed(8000, 3.0)]).saved();
+        let chunk = [id, &(body.len() as u32).to_le_bytes(), body.as_bytes()].concat();
+        fs::write(&saved.path, [fs::read(&saved.path).unwrap(), chunk].concat()).unwrap();
+        let saved = Saved { recording: open(&saved.path), ..saved };
+        let source = FileTexts { notes: "by the barn".to_owned(), slate: slate.clone(), ..FileTexts::default() };
+        assert_eq!(saved.recording.files()[0].texts(), source);
+        for format in ClipFormat::ALL {
+            let (folder, _) = export(&saved, ClipOptions { format, ..named("x") }, &[(1.0, 1.5, "héron")]);
+            let texts = open(&folder.path().join("x").with_extension(format.extension())).files()[0].texts();
+            assert_eq!(
+                (&texts.slate, texts.keywords.as_str(), texts.notes.as_str()),
+                (&slate, "héron", ""),
+                "{format:?}"
+            );
+        }
+    }
 }

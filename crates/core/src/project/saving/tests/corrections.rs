@@ -50,12 +50,12 @@ fn a_project_of_format_2_opens_with_its_joints_its_clock_its_sliders_its_finds_a
         erased: layer.erased.with([found(11.0, 0.5)].iter()),
         ..layer
     });
-    assert_eq!((ready.project, ready.missing), (Some(expected), Vec::new()));
+    assert_eq!((ready.project, ready.missing), (expected, Vec::new()));
 }
 
 #[test]
 fn a_project_of_format_3_also_has_the_hash_of_its_table_and_a_deleted_block() {
-    let project_from = |name| Computer::new().open_fixture(name).project.unwrap();
+    let project_from = |name| Computer::new().open_fixture(name).project;
     let mut expected = project_from("project-2.earmark");
     expected.layers[1].table_hash = Some("5f0c1d2e3a4b6978".to_owned());
     let first = &mut Arc::make_mut(&mut expected.layers[0].marks)[0];
@@ -65,27 +65,9 @@ fn a_project_of_format_3_also_has_the_hash_of_its_table_and_a_deleted_block() {
 }
 
 #[test]
-fn marks_from_before_a_files_time_expansion_was_read_stay_on_their_sound() {
-    let computer = Computer::new();
-    let wav = computer.path("card/b.wav");
-    fs::write(&wav, [&fs::read(&wav).unwrap()[..], b"wamd\x08\0\0\0\x0f\0\x02\0\0\0\x0a\0"].concat()).unwrap();
-    let mut project = Project::default();
-    let mark = Segment { band_hz: [Some(300.0), Some(400.0)], ..Segment::new(Span::new(0.5, 0.75)) };
-    project.layers[0].marks = Arc::new(vec![mark.with_label("bat")]);
-    let path = computer.path("card/card.earmark");
-    computer.open("card").project_file.save_as(&path, &project).unwrap();
-    let first_mark =
-        || computer.open("card/card.earmark").project.map(|project| project.layers[0].marks[0].region(true));
-    assert_eq!(first_mark(), Some(project.layers[0].marks[0].region(true)));
-    fs::write(&path, fs::read_to_string(&path).unwrap().replace("\"earmark_project\": 3", "\"earmark_project\": 2"))
-        .unwrap();
-    assert_eq!(first_mark(), Some(Region { span: Span::new(0.05, 0.075), band_hz: [Some(3000.0), Some(4000.0)] }));
-}
-
-#[test]
 fn corrections_stay_with_their_files() {
     let computer = Computer::with_project();
-    computer.open("card").project_file.save(&with_overrides()).unwrap();
+    save_other(&computer.open("card"), &with_overrides()).unwrap();
     computer.record("card/a.wav", 5.0);
     let recording = computer.open("card").recording;
     assert_eq!([1, 2].map(|file| recording.joint_before(file)), [Joint::NoEvidence, Joint::JoinedByUser]);
@@ -107,24 +89,21 @@ fn each_change_to_a_piece_is_stored() {
         let computer = Computer::with_project();
         let mut project = everything();
         change(&mut project);
-        computer.open("card").project_file.save(&project).unwrap();
-        assert_eq!(computer.open("card").project, Some(project));
+        save_other(&computer.open("card"), &project).unwrap();
+        assert_eq!(computer.open("card").project, project);
     }
 }
 
 #[test]
 fn a_mark_stays_whole_across_a_break_and_one_on_a_track_moves_to_its_take() {
     let computer = Computer::new();
-    computer.record("card/c.wav", 10.0);
-    fs::write(computer.path("card/c.wav"), [fs::read(computer.path("card/c.wav")).unwrap(), vec![0; 2]].concat())
-        .unwrap();
+    computer.write("card/c.wav", &Scene::of_channels(&[Scene::bed(4000, 10.0), Scene::bed(4000, 10.0)]));
     let marks = [Span::new(9.0, 11.0), Span::new(14.0, 15.0)]
         .map(|span| Segment { verdict: Some(Verdict::Kept), ..Segment::new(span) });
     let project =
         Project { layers: vec![Layer { marks: Arc::new(marks.to_vec()), ..Layer::default() }], ..Project::default() };
-    computer.open("card").project_file.save_as(&computer.path("card/card.earmark"), &project).unwrap();
-    let spans =
-        |ready: &Ready| Vec::from_iter(ready.project.as_ref().unwrap().layers[0].marks.iter().map(|mark| mark.span));
+    computer.open("card").saver.lock().save_as(&computer.path("card/card.earmark"), &project).unwrap();
+    let spans = |ready: &Ready| Vec::from_iter(ready.project.layers[0].marks.iter().map(|mark| mark.span));
     let apart = computer.open("card");
     assert_eq!((apart.recording.breaks_secs(), spans(&apart)), (&[10.0][..], marks.map(|mark| mark.span).to_vec()));
     drop(apart);
@@ -132,12 +111,13 @@ fn a_mark_stays_whole_across_a_break_and_one_on_a_track_moves_to_its_take() {
     // Such a project is what was stored while the tracks of a take lay end to end.
     computer.rename("card/b.wav", "card/take_Tr1.wav");
     computer.rename("card/c.wav", "card/take_Tr2.wav");
-    let mut together = computer.open("card");
-    let expected = [Span::new(4.0, 5.0), Span::new(9.0, 11.0)];
+    let together = computer.open("card");
+    let expected = [Span::new(0.0, 1.0), Span::new(4.0, 5.0), Span::new(9.0, 10.0)];
     assert!(together.recording.max_channels() == 4 && together.missing.is_empty() && spans(&together) == expected);
-    together.project_file.save(together.project.as_ref().unwrap()).unwrap();
+    save_other(&together, &together.project).unwrap();
     drop(together);
-    let again = computer.open("card/card.earmark");
+    let again =
+        computer.answer(OpenRequest { search: Some(computer.path("card")), ..computer.request("card/card.earmark") });
     assert!(again.recording.max_channels() == 4 && spans(&again) == expected);
 }
 
@@ -150,31 +130,34 @@ fn files_stay_added_or_removed_however_the_project_is_opened_and_a_removed_one_k
     };
     let change = |add: &[&str], remove: &[&str]| {
         let [add, remove] = [add, remove].map(|names| Vec::from_iter(names.iter().map(|name| computer.path(name))));
-        let mut ready =
-            computer.answer(OpenRequest { add, remove: vec![remove], ..computer.request("card/card.earmark") });
-        assert!(ready.is_outdated && ready.missing.is_empty());
-        ready.project_file.save(ready.project.as_ref().unwrap()).unwrap();
+        let ready = computer.answer(OpenRequest {
+            add,
+            remove: vec![remove],
+            ..continuing(&computer.open("card/card.earmark"))
+        });
+        assert!(ready.is_changed && ready.missing.is_empty());
+        save_other(&ready, &ready.project).unwrap();
     };
     change(&["elsewhere"], &["card/b.wav"]);
     for opened in ["card", "card/card.earmark"] {
-        let mut ready = computer.open(opened);
+        let ready = computer.open(opened);
         assert_eq!(
             (names(&ready), ready.recording.name()),
             (vec!["c.wav".to_owned(), "d.wav".to_owned()], "card".to_owned())
         );
         assert!(ready.missing.is_empty());
-        ready.project_file.save(ready.project.as_ref().unwrap()).unwrap();
+        save_other(&ready, &ready.project).unwrap();
     }
-    assert!(computer.open("elsewhere/d.wav").project.is_none(), "an added file is a recording of its own");
+    assert!(!computer.open("elsewhere/d.wav").has_settings, "an added file is a recording of its own");
 
     change(&["card/b.wav"], &["elsewhere/d.wav"]);
     let ready = computer.open("card");
     assert_eq!(names(&ready), ["b.wav", "c.wav"]);
-    assert_eq!(ready.project.unwrap().layers, everything().layers);
+    assert_eq!(ready.project.layers, everything().layers);
 }
 
 #[test]
-fn removing_a_file_splits_the_marks_that_reach_into_it_and_leaves_the_other_clocks_as_they_were_set() {
+fn removing_a_file_cuts_short_the_marks_that_reach_into_it_and_leaves_the_other_clocks_as_they_were_set() {
     let computer = Computer::new();
     let names = ["day/20260501_030000.wav", "day/20260501_030010.wav", "day/20260501_190000.wav"];
     (0..).zip(names).for_each(|(extra, name)| computer.record(name, 10.0 + f64::from(extra) / 4.0));
@@ -185,23 +168,21 @@ fn removing_a_file_splits_the_marks_that_reach_into_it_and_leaves_the_other_cloc
         vec![Segment { id: SegmentId::of_mark(0), verdict: Some(Verdict::Kept), ..Segment::new(Span::new(8.0, 13.0)) }]
             .into();
     let path = computer.path("day/day.earmark");
-    computer.open("day").project_file.save_as(&path, &project).unwrap();
+    computer.open("day").saver.lock().save_as(&path, &project).unwrap();
     let last_clock =
         |ready: &Ready| ready.recording.start_of_file(ready.recording.files().len() - 1).unwrap().iso_8601();
     assert_eq!(last_clock(&computer.open("day")), "2026-05-01T20:01:00.000+02:00");
 
     let file = vec![computer.path(names[1])];
-    for (add, remove, spans) in
-        [(vec![], vec![file.clone()], &[(8.0, 10.0)][..]), (file, vec![], &[(8.0, 10.0), (10.0, 13.0)])]
-    {
-        let mut ready = computer.answer(OpenRequest { add, remove, ..OpenRequest::of(vec![path.clone()]) });
+    for (add, remove, spans) in [(vec![], vec![file.clone()], &[(8.0, 10.0)][..]), (file, vec![], &[(8.0, 13.0)])] {
+        let ready = computer.answer(OpenRequest { add, remove, ..continuing(&computer.open("day/day.earmark")) });
         assert_eq!(last_clock(&ready), "2026-05-01T20:01:00.000+02:00");
-        let project = ready.project.unwrap();
+        let project = &ready.project;
         assert_eq!(
             Vec::from_iter(project.layers[0].marks.iter().map(|mark| (mark.span.start_secs, mark.span.end_secs))),
             spans
         );
-        ready.project_file.save(&project).unwrap();
+        save_other(&ready, project).unwrap();
     }
 }
 
@@ -210,10 +191,12 @@ fn a_file_stays_removed_from_several_that_were_opened_by_name() {
     let computer = Computer::new();
     let both = || OpenRequest::of(vec![computer.path("card/b.wav"), computer.path("card/c.wav")]);
     let path = computer.path("two.earmark");
-    computer.answer(both()).project_file.save_as(&path, &everything()).unwrap();
-    let mut ready =
-        computer.answer(OpenRequest { remove: vec![vec![computer.path("card/c.wav")]], ..OpenRequest::of(vec![path]) });
-    ready.project_file.save(ready.project.as_ref().unwrap()).unwrap();
+    computer.answer(both()).saver.lock().save_as(&path, &everything()).unwrap();
+    let ready = computer.answer(OpenRequest {
+        remove: vec![vec![computer.path("card/c.wav")]],
+        ..continuing(&computer.open("two.earmark"))
+    });
+    save_other(&ready, &ready.project).unwrap();
     assert_eq!(computer.answer(both()).recording.files().len(), 1);
 }
 
@@ -223,7 +206,7 @@ fn audio_that_is_opened_with_a_project_is_searched_and_what_is_new_in_it_is_adde
     let open_with = |names: &[&str]| {
         let ready = computer.answer(OpenRequest::of(names.iter().map(|name| computer.path(name)).collect()));
         assert!(ready.missing.is_empty());
-        assert_eq!(ready.project.unwrap().layers, everything().layers);
+        assert_eq!(ready.project.layers, everything().layers);
         (Vec::from_iter(ready.recording.files().iter().map(|file| file.path.clone())), ready.change.added.concat())
     };
     let paths = |names: &[&str]| Vec::from_iter(names.iter().map(|name| computer.path(name)));

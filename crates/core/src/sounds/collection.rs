@@ -81,7 +81,7 @@ pub fn describe(
 
 /// A recording's sounds, with their cluster tree and nearest neighbours. A sound's index in `sounds` is called its
 /// *row*.
-pub struct Catalogue {
+pub struct SoundCollection {
     pub sounds: Vec<Sound>,
     /// Each sound's feature vector. They are stored contiguously, since comparing them is most of the work.
     pub(super) features: Vec<FeatureVector>,
@@ -91,7 +91,7 @@ pub struct Catalogue {
     pub(super) neighbours: Neighbours,
 }
 
-impl Catalogue {
+impl SoundCollection {
     pub fn of(sounds: Vec<Sound>, progress: &Progress) -> Result<Self> {
         let features: Vec<FeatureVector> = sounds.iter().map(|sound| sound.features).collect();
         let (tree, neighbours) = thread::scope(|scope| {
