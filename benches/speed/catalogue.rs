@@ -63,7 +63,7 @@ fn mark(card: &Path, catalogue: &Catalogue, random: &mut fastrand::Rng) -> io::R
     ));
     let mut saver = ready.saver.lock();
     saver.save(&ready.project).map_err(io::Error::other)?;
-    saver.tend(Duration::from_secs(3600));
+    saver.do_deferred_work(Duration::from_secs(3600));
     Ok(())
 }
 

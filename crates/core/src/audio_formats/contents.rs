@@ -129,10 +129,12 @@ impl Contents {
         Ok(())
     }
 
-    /// The rate that projects of formats 1 and 2 counted its time by. They knew of a time expansion only from GUANO in WAV
-    /// and FLAC.
-    pub fn rate_hz_in_old_projects(&self) -> u32 {
-        let is_known = self.expansion_origin == ExpansionOrigin::GuanoInWavOrFlac;
+    /// The rate that a project of format 1 or 2 counted its time by, whose last mark in it starts at `last_start_secs`.
+    ///
+    /// Those knew of a time expansion only from GUANO in WAV, and later in FLAC. Nothing but a mark past the end tells the two apart.
+    pub fn rate_hz_in_old_projects(&self, last_start_secs: f64) -> u32 {
+        let is_known = self.expansion_origin == ExpansionOrigin::GuanoInWavOrFlac
+            && !(self.description.starts_with("FLAC") && last_start_secs > self.format.secs_from_frames(self.frames));
         self.format.rate_hz / if is_known { 1 } else { self.time_expansion }
     }
 

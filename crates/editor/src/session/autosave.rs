@@ -20,9 +20,9 @@ const VIEW_EVERY: Duration = Duration::from_secs(10);
 const RETRY_EVERY: Duration = Duration::from_secs(1);
 /// Work that is safe in one place is tried again less often in the other.
 const RETRY_PARTLY_SAVED_EVERY: Duration = Duration::from_secs(3);
-/// An edit waits no longer than about this for the catalogue to be tended.
-const TENDING_AT_ONCE: Duration = Duration::from_millis(50);
-const TENDING_AT_EXIT: Duration = Duration::from_secs(1);
+/// An edit waits no longer than about this for the saver's deferred work.
+const DEFERRED_WORK_AT_ONCE: Duration = Duration::from_millis(50);
+const DEFERRED_WORK_AT_EXIT: Duration = Duration::from_secs(1);
 const TOPIC: &str = "saving";
 
 /// A project at one moment.
@@ -51,14 +51,14 @@ struct SaverState {
     path: Option<PathBuf>,
     has_stored_work: bool,
     keeps_view: bool,
-    needs_tending: bool,
+    has_deferred_work: bool,
 }
 
 pub struct Autosave {
     /// The window takes the lock only while no write is running.
     saver: SharedSaver,
     running: Option<Write>,
-    tending: Option<Job<()>>,
+    deferred_work: Option<Job<()>>,
     /// What was last written, without its layers. `None` if the file must be written even without an edit.
     written: Option<Snapshot>,
     last_write: Option<Instant>,
@@ -73,7 +73,7 @@ impl Autosave {
     pub fn new(saver: SharedSaver) -> Self {
         let mut autosave = Self {
             saver,
-            tending: None,
+            deferred_work: None,
             running: None,
             written: None,
             last_write: None,
@@ -129,19 +129,21 @@ impl Autosave {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.running.is_some() || self.tending.is_some() || self.is_hurried || self.new_path.is_some()
+        self.running.is_some() || self.deferred_work.is_some() || self.is_hurried || self.new_path.is_some()
     }
 
     /// Takes in a finished write, and starts the next if one is due. Call it once a frame.
     pub fn update(&mut self, ctx: &egui::Context, snapshot: Snapshot, notices: &mut Notices) {
         self.receive(notices);
-        if self.running.is_some() || self.tending.is_some() {
+        if self.running.is_some() || self.deferred_work.is_some() {
             return;
         }
         let is_hurried = std::mem::take(&mut self.is_hurried);
         let wait = match (self.pause_before_write(&snapshot), self.last_write) {
             _ if self.new_path.is_some() => Duration::ZERO,
-            _ if self.state.needs_tending && !is_hurried && !self.has_unsaved_work(&snapshot) => return self.tend(ctx),
+            _ if self.state.has_deferred_work && !is_hurried && !self.has_unsaved_work(&snapshot) => {
+                return self.start_deferred_work(ctx);
+            }
             (None, _) => return,
             (Some(pause), Some(last)) if !is_hurried => pause.saturating_sub(last.elapsed()),
             (Some(_), _) => Duration::ZERO,
@@ -149,20 +151,20 @@ impl Autosave {
         if wait.is_zero() { self.write(ctx, snapshot) } else { ctx.request_repaint_after(wait) }
     }
 
-    fn tend(&mut self, ctx: &egui::Context) {
+    fn start_deferred_work(&mut self, ctx: &egui::Context) {
         let saver = self.saver.clone();
-        self.tending = Some(Job::spawn("catalogue", ctx, move |_| {
-            saver.lock().tend(TENDING_AT_ONCE);
+        self.deferred_work = Some(Job::spawn("catalogue", ctx, move |_| {
+            saver.lock().do_deferred_work(DEFERRED_WORK_AT_ONCE);
             Ok(())
         }));
     }
 
     fn receive(&mut self, notices: &mut Notices) {
-        if let Some(outcome) = self.tending.as_ref().and_then(Job::poll) {
-            self.tending = None;
+        if let Some(outcome) = self.deferred_work.as_ref().and_then(Job::poll) {
+            self.deferred_work = None;
             self.read_saver_state();
             // After a panic it would only be tried again and again.
-            self.state.needs_tending &= outcome.is_ok();
+            self.state.has_deferred_work &= outcome.is_ok();
         }
         let Some(outcome) = self.running.as_ref().and_then(|write| write.job.poll()) else { return };
         let Write { snapshot, is_to_new_file, .. } = self.running.take().expect("it was polled");
@@ -226,7 +228,7 @@ impl Autosave {
         if self.pause_before_write(snapshot).is_some() {
             self.saver.lock().save(&snapshot.project)?;
         }
-        self.saver.lock().tend(TENDING_AT_EXIT);
+        self.saver.lock().do_deferred_work(DEFERRED_WORK_AT_EXIT);
         Ok(())
     }
 
@@ -262,7 +264,7 @@ impl Autosave {
                 None => saver.save(&project),
             };
             // The landmarks of a verdict must not wait, since the recording may be closed next.
-            saved.inspect(|_| saver.tend(TENDING_AT_ONCE))
+            saved.inspect(|_| saver.do_deferred_work(DEFERRED_WORK_AT_ONCE))
         });
         self.running = Some(Write { job, snapshot: without_layers, is_to_new_file });
         self.last_write = Some(Instant::now());
@@ -274,7 +276,7 @@ impl Autosave {
             path: saver.path().map(Path::to_owned),
             has_stored_work: saver.has_stored_work(),
             keeps_view: saver.keeps_view(),
-            needs_tending: saver.needs_tending(),
+            has_deferred_work: saver.has_deferred_work(),
         };
     }
 }

@@ -2,8 +2,9 @@
 //! and how to have both.
 
 use super::sound_marks::{ListKey, MarkList, Role, SoundMarks, twins, twins_by, without_twins};
+use crate::base::Span;
 use crate::project::stored_segment::StoredSegment;
-use crate::project::{LayerKind, Verdict};
+use crate::project::{LayerKind, Originals, Verdict};
 
 /// A mark that is not the same in a project file and in the catalogue.
 #[derive(Clone, Debug, PartialEq)]
@@ -99,15 +100,13 @@ impl SoundMarks {
         for Comparison { shared: mut list, mut ours, theirs, rivals } in Comparison::of_all_lists(self, other) {
             let mut disputed = list.without_segments();
             let is_table = list.key.kind == LayerKind::Imported;
+            let originals = Originals::among(&list.columns);
             for (their, rival) in theirs.into_iter().zip(rivals) {
                 match rival.map(|index| &mut ours[index]) {
                     _ if list.key.role != Role::Mark => list.segments.push(their),
-                    Some(our)
-                        if is_table
-                            && their.is_as_imported()
-                            && (our.label == their.label || !our.is_as_imported()) => {}
+                    Some(our) if is_table && is_unreviewed_form_of(&their, our, originals) => {}
                     _ if is_earlier_state => disputed.segments.push(their),
-                    Some(our) if is_table && our.is_as_imported() && our.label == their.label => *our = their,
+                    Some(our) if is_table && is_unreviewed_form_of(our, &their, originals) => *our = their,
                     Some(_) => disputed.segments.push(their),
                     None => list.segments.push(their),
                 }
@@ -120,6 +119,18 @@ impl SoundMarks {
         }
         // Uniting also drops the empty lists, and puts the erased spans in order.
         combined.without_marks().united(&combined).united(&set_aside)
+    }
+
+    /// These marks, with those of `other` that are on sound which none of these is on.
+    pub fn with_gaps_filled_from(self, other: &Self) -> Self {
+        let unrivalled = |Comparison { shared, theirs, rivals, .. }| MarkList {
+            segments: without_twins(theirs, &rivals),
+            ..shared.without_segments()
+        };
+        let lists =
+            Comparison::of_all_lists(&self, other).into_iter().map(unrivalled).filter(|list| !list.segments.is_empty());
+        let more = Self { lists: lists.collect(), ..self.without_marks() };
+        self.united(&more)
     }
 
     /// Its marks as the rows of one imported list called `name`, which the user can remove as a whole.
@@ -135,6 +146,16 @@ impl SoundMarks {
         marks.lists.extend(Some(all).filter(|all| !all.segments.is_empty()));
         marks
     }
+}
+
+/// Whether `row` says nothing that `reviewed`, which is the same row of a table, does not.
+fn is_unreviewed_form_of(row: &StoredSegment, reviewed: &StoredSegment, originals: Originals) -> bool {
+    let [plain, reviewed] = [row, reviewed].map(|row| row.clone().into_segment(Span::default()));
+    let has_same_cell =
+        |(column, cell): (usize, &String)| cell.is_empty() || cell == reviewed.annotation().cell(column);
+    row.is_as_imported()
+        && ["", reviewed.label(), originals.label_of(&reviewed)].contains(&plain.label())
+        && plain.annotation().cells().iter().enumerate().all(has_same_cell)
 }
 
 fn described(mark: &StoredSegment, key: &ListKey) -> String {

@@ -82,7 +82,7 @@ pub struct Catalogue {
 #[derive(Default)]
 struct Shared {
     warnings: Mutex<Vec<Error>>,
-    has_old_projects: AtomicBool,
+    is_migrated: AtomicBool,
 }
 
 impl Catalogue {
@@ -117,8 +117,8 @@ impl Catalogue {
     }
 
     /// Whether the projects of earlier releases have been brought in since the program started.
-    pub(in crate::project) fn has_old_projects(&self) -> &AtomicBool {
-        &self.shared.has_old_projects
+    pub(in crate::project) fn is_migrated(&self) -> &AtomicBool {
+        &self.shared.is_migrated
     }
 
     /// Runs `read` on the catalogue as it is at one moment. One that has no file yet is empty.
@@ -184,15 +184,21 @@ impl Catalogue {
         outcome.map_err(|fault| fault.at(&self.path))
     }
 
-    /// Gives the damaged file a name of its own, and copies what can be read of it into a new one.
+    /// Copies what can be read of the damaged file into a new one, and gives it a name of its own. Until the new one is whole
+    /// nothing is moved, so that a kill leaves the damage to be met again.
     fn set_aside(&self) -> Result<()> {
         let folder = self.path.parent().unwrap_or(&self.path);
         let aside = folder.join(free_stem(folder, "catalogue-damaged", &["db"]) + ".db");
+        let new = Self { path: folder.join("catalogue-new.db"), ..self.clone() };
+        for leftover in [new.path.with_extension("db-journal"), new.path.clone()] {
+            let _ = fs::remove_file(leftover);
+        }
+        let rescued =
+            text::count(new.salvage(&self.path, &Progress::silent()).map_err(|fault| fault.at(&new.path))?, "mark");
         // A journal that stayed behind would be played into the new file.
         let _ = fs::rename(self.path.with_extension("db-journal"), aside.with_extension("db-journal"));
-        fs::rename(&self.path, &aside).at(&self.path)?;
-        self.has_old_projects().store(false, Ordering::Relaxed);
-        let rescued = text::count(self.salvage(&aside, &Progress::silent()).unwrap_or(0), "mark");
+        fs::rename(&self.path, &aside).and_then(|()| fs::rename(&new.path, &self.path)).at(&self.path)?;
+        self.is_migrated().store(false, Ordering::Relaxed);
         let cause = format!(
             "it was damaged, and is now {}. A new one has the {rescued} that could be read; import a backup for the rest",
             aside.display()

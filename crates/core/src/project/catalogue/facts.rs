@@ -34,7 +34,7 @@ pub struct SoundFacts {
     pub(in crate::project) is_further_track: bool,
     /// Other sounds that have taken its place, and that the user need not be offered its marks for again.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(in crate::project) settled_with: Vec<SoundId>,
+    pub(in crate::project) offered_to: Vec<SoundId>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -152,9 +152,9 @@ impl SoundFacts {
             self.clock = earlier.clock;
             self.is_clock_corrected = earlier.is_clock_corrected;
         }
-        self.settled_with.extend(earlier.settled_with);
-        self.settled_with.sort();
-        self.settled_with.dedup();
+        self.offered_to.extend(earlier.offered_to);
+        self.offered_to.sort();
+        self.offered_to.dedup();
         self
     }
 
@@ -223,8 +223,8 @@ impl SoundFacts {
         if (is_known && !SoundId::short(file)?.agrees_with(sound)) || recording.files().len() > 1 {
             return Err(replaced());
         }
-        if file.contents.format.rate_hz != if is_known { self.rate_hz } else { file.contents.rate_hz_in_old_projects() }
-        {
+        let old_rate_hz = file.contents.rate_hz_in_old_projects(self.format().secs_from_frames(self.frames));
+        if file.contents.format.rate_hz != if is_known { self.rate_hz } else { old_rate_hz } {
             return Err(Error::file(path, "its time expansion has changed; open it to renew the times of its marks"));
         }
         let start = self.start().filter(|_| self.is_clock_corrected).map(|clock| (0, clock));

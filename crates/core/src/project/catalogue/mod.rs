@@ -19,7 +19,7 @@ pub(super) use drive::Drives;
 pub use facts::{SoundFacts, Whereabouts};
 pub use forgetting::Forgetting;
 pub(super) use landmarks::Landmarks;
-pub(super) use noting::{Lookalike, full_id};
+pub(super) use noting::Lookalikes;
 pub use search::{FoundSound, Order, Search};
 pub(super) use sound_marks::{ListKey, MarkList, ROUNDING_SECS, Role, SoundMarks};
 pub(super) use tables::{ProjectNote, Tables};

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Catalogue, Drives, Fault, Landmarks, SoundFacts, Tables};
+use super::{Catalogue, Drives, Fault, SoundFacts, Tables};
 use crate::audio_formats::{AudioFile, FileStamp, SoundId, find_audio_files};
 use crate::base::paths::tidy;
 use crate::base::{Error, Progress, Result, parallel};
@@ -11,46 +11,49 @@ use crate::recording::Recording;
 /// How many files go into one transaction.
 const FILES_AT_ONCE: usize = 200;
 
-/// A sound with the same length and start as a file, which may be that file's.
-pub struct Lookalike {
-    pub id: SoundId,
-    /// Whether a file of the same name, size and time is known to hold it.
-    pub is_known_there: bool,
-    pub landmarks: Landmarks,
+/// With more lookalikes than this, a file is known without reading it only at its own path.
+const MAX_LOOKALIKES_SEARCHED: usize = 8;
+
+/// The sounds with the same length and start as a file, one of which may be that file's.
+#[derive(Default)]
+pub struct Lookalikes {
+    /// The one that a file of the same name, size and time is known to hold.
+    known: Option<SoundId>,
+    pub others: Vec<SoundId>,
+}
+
+impl Lookalikes {
+    pub fn is_empty(&self) -> bool {
+        self.known.is_none() && self.others.is_empty()
+    }
 }
 
 impl Tables<'_> {
     /// The sounds that have `short` as the short id, which is that of `file`.
-    pub fn lookalikes(self, short: &SoundId, file: &AudioFile) -> Result<Vec<Lookalike>, Fault> {
+    pub fn lookalikes(self, short: &SoundId, file: &AudioFile) -> Result<Lookalikes, Fault> {
         let is_here = |path: &str, stamp: FileStamp| {
             stamp == file.stamp() && Path::new(path).file_name() == file.path.file_name()
         };
-        let lookalike = |id: SoundId| {
-            let is_known_there = self
-                .facts(&id)?
-                .is_some_and(|facts| facts.places.iter().any(|place| is_here(&place.path, place.stamp)));
-            let landmarks = if is_known_there { Landmarks::default() } else { self.landmarks(&id)? };
-            Ok(Lookalike { id, is_known_there, landmarks })
+        let known_among = |ids: &[SoundId]| {
+            for id in ids.iter().filter(|id| id.short_part() == short.short_part()) {
+                if self
+                    .facts(id)?
+                    .is_some_and(|facts| facts.places.iter().any(|place| is_here(&place.path, place.stamp)))
+                {
+                    return Ok::<_, Fault>(Some(id.clone()));
+                }
+            }
+            Ok(None)
         };
-        self.sounds_starting_with(short.short_part())?.into_iter().map(lookalike).collect()
-    }
-}
-
-/// The full id of `file`, whose short id is `short`. It is that of one of `lookalikes` only if the file has that sound's
-/// samples at its marks too.
-pub fn full_id(file: &AudioFile, short: &SoundId, lookalikes: &[Lookalike], progress: &Progress) -> Result<SoundId> {
-    if let Some(known) = lookalikes.iter().find(|lookalike| lookalike.is_known_there) {
-        return Ok(known.id.clone());
-    }
-    let full = short.full(file, progress)?;
-    let mut edits = None;
-    for lookalike in lookalikes.iter().filter(|lookalike| lookalike.id.agrees_with(&full)) {
-        match lookalike.landmarks.hash_of_edits(file)? {
-            None => return Ok(lookalike.id.clone()),
-            found => edits = edits.or(found),
+        if let known @ Some(_) = known_among(&self.sounds_at(&file.path.to_string_lossy())?)? {
+            return Ok(Lookalikes { known, others: Vec::new() });
         }
+        let others = self.sounds_starting_with(short.short_part())?;
+        Ok(Lookalikes {
+            known: if others.len() <= MAX_LOOKALIKES_SEARCHED { known_among(&others)? } else { None },
+            others,
+        })
     }
-    Ok(edits.map_or(full.clone(), |hash| full.edited(hash)))
 }
 
 impl Catalogue {
@@ -61,7 +64,31 @@ impl Catalogue {
         short: &SoundId,
         progress: &Progress,
     ) -> Result<SoundId> {
-        full_id(file, short, &self.reading(|tables| tables.lookalikes(short, file))?, progress)
+        self.identify_among(file, short, &self.reading(|tables| tables.lookalikes(short, file))?, progress)
+    }
+
+    /// The full id of `file`, whose short id is `short`. It is that of one of `lookalikes` only if the file has that sound's
+    /// samples at its marks too.
+    pub(in crate::project) fn identify_among(
+        &self,
+        file: &AudioFile,
+        short: &SoundId,
+        lookalikes: &Lookalikes,
+        progress: &Progress,
+    ) -> Result<SoundId> {
+        if let Some(known) = &lookalikes.known {
+            return Ok(known.clone());
+        }
+        let full = short.full(file, progress)?;
+        let mut edits = None;
+        for lookalike in lookalikes.others.iter().filter(|lookalike| lookalike.agrees_with(&full)) {
+            // A project file is whole without the catalogue.
+            match self.reading(|tables| tables.landmarks(lookalike)).unwrap_or_default().hash_of_edits(file)? {
+                None => return Ok(lookalike.clone()),
+                found => edits = edits.or(found),
+            }
+        }
+        Ok(edits.map_or(full.clone(), |hash| full.edited(hash)))
     }
 
     /// Notes where the files in `paths` are, if they have a title, notes or keywords, or have been marked. Gives how many
@@ -80,7 +107,7 @@ impl Catalogue {
             if lookalikes.is_empty() && !facts.is_described() {
                 return Ok(None);
             }
-            Ok(Some((full_id(file, &short, &lookalikes, &progress.silent_part())?, facts)))
+            Ok(Some((self.identify_among(file, &short, &lookalikes, &progress.silent_part())?, facts)))
         };
         let mut count = 0;
         for (done, paths) in (0..).step_by(FILES_AT_ONCE).zip(found.chunks(FILES_AT_ONCE)) {

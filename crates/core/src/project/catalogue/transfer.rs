@@ -56,9 +56,10 @@ impl Catalogue {
 
     /// Copies what can be read of a damaged catalogue into this one, and gives how many marks that was.
     pub(super) fn salvage(&self, damaged: &Path, progress: &Progress) -> Result<usize, Fault> {
-        let source = open(damaged, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        self.write_once(|tables| tables.random_id())?;
+        let Ok(source) = open(damaged, OpenFlags::SQLITE_OPEN_READ_ONLY) else { return Ok(0) };
         // With this SQLite reads a file that is shorter than its header says, and a list of tables that is partly broken.
-        source.pragma_update(None, "writable_schema", true)?;
+        let _ = source.pragma_update(None, "writable_schema", true);
         let mut reading = Reading { source, aside: differing_marks_in(damaged), marks: 0, unreadable_rows: 0 };
         reading.copy_all(self, progress).map(|()| reading.marks)
     }

@@ -1,13 +1,13 @@
 //! A recording whose files have been told from the catalogue's sounds, and from a project's.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::audio_file_id::{AudioFileId, OLD_ID_PREFIX, old_id_of, old_id_prefix};
 use super::format::Stored;
-use crate::audio_formats::{AudioFile, SoundId};
+use crate::audio_formats::{AudioFile, SoundId, natural_order};
 use crate::base::{Cache, Error, Progress, Result, parallel};
-use crate::project::catalogue::{Catalogue, Fault, Landmarks, Lookalike, SoundMarks, Tables, full_id};
+use crate::project::catalogue::{Catalogue, Drives, Fault, Lookalikes, SoundFacts, SoundMarks, Tables};
 use crate::recording::{Opened, Recording, open_joined};
 
 /// What an opening works with.
@@ -68,12 +68,11 @@ impl Audio {
         })?;
         known.resize_with(files.len(), Default::default);
         add_expected(&mut known, expected, &files, &shorts);
+        let catalogue = opener.catalogue;
         let identify = |index: usize| {
             let (file, short, (lookalikes, may_be_old)) = (files[index], &shorts[index], &known[index]);
-            let id = match lookalikes[..] {
-                [] => short.clone(),
-                _ => full_id(file, short, lookalikes, &progress.silent_part()).unwrap_or_else(|_| short.clone()),
-            };
+            let full = || catalogue.identify_among(file, short, lookalikes, &progress.silent_part()).ok();
+            let id = (!lookalikes.is_empty()).then(full).flatten().unwrap_or_else(|| short.clone());
             Ok((id, may_be_old.then(|| old_id_of(&file.path).ok()).flatten()))
         };
         let (ids, old_ids) = in_parallel(files.len(), identify, &progress.part(0.85..1.0))?.into_iter().unzip();
@@ -122,7 +121,7 @@ impl Audio {
             file.path = place.as_ref().map_or(String::new(), |place| place.to_string_lossy().into_owned());
         }
         let pairs = self.pair(&located);
-        self.complete(&mut stored.files, &pairs);
+        self.complete(stored, &pairs);
         pairs
     }
 
@@ -133,30 +132,107 @@ impl Audio {
     }
 
     /// Completes the files of an old project from those that `pairs` has for them.
-    pub fn complete(&self, stored: &mut [AudioFileId], pairs: &[Option<usize>]) {
+    pub fn complete(&self, stored: &mut Stored, pairs: &[Option<usize>]) {
         let files = self.files();
-        for (file, index) in stored.iter_mut().zip(pairs).filter_map(|(file, pair)| Some((file, (*pair)?))) {
-            // An old project does not say which of its files were further tracks.
-            file.is_off_timeline |= file.sound.is_none() && index >= self.recording.files().len();
-            file.complete_from(files[index].1, &self.ids[index]);
+        let last_starts_secs = stored.last_starts_secs();
+        for index in 0..pairs.len() {
+            if stored.files[index].sound.is_some() {
+                continue;
+            }
+            // An old project has its further tracks and its missing files after the others, and does not say which they are.
+            let is_out_of_order = index.checked_sub(1).is_some_and(|before| match pairs[before].zip(pairs[index]) {
+                Some((before, own)) => own < before,
+                None => natural_order(stored.files[index].path.as_ref(), stored.files[before].path.as_ref()).is_lt(),
+            });
+            let file = &mut stored.files[index];
+            file.is_off_timeline |= is_out_of_order || pairs[index] >= Some(self.recording.files().len());
+            if let Some(on_disk) = pairs[index] {
+                file.complete_from(files[on_disk].1, &self.ids[on_disk], last_starts_secs[index]);
+            }
         }
     }
 
-    /// For each file on the timeline, what the catalogue has. `None` for one that was never marked.
-    pub fn catalogued_marks(&self, tables: Tables) -> Result<Vec<Option<SoundMarks>>, Fault> {
+    /// For each file on disk.
+    pub fn track_roles(&self) -> Vec<TrackRole> {
+        TrackRole::of_all(&self.recording, self.ids.iter().map(SoundId::is_silence))
+    }
+
+    /// For each file on the timeline, what the catalogue has, and whether its tracks have different marks there. The marks are
+    /// `None` for one that was never marked.
+    pub fn catalogued_marks(&self, tables: Tables) -> Result<Vec<(Option<SoundMarks>, bool)>, Fault> {
         let mut marks = vec![None; self.recording.files().len()];
-        for ((index, file), id) in self.recording.files_on_disk().zip(&self.ids) {
-            if let Some(more) = tables.marks(id)? {
-                add_marks(&mut marks[index], more, file);
+        let mut fewest = vec![usize::MAX; marks.len()];
+        let tracks = self.recording.files_on_disk().zip(&self.ids).zip(self.track_roles());
+        for (((take, track), id), _) in tracks.filter(|(_, role)| *role != TrackRole::Unused) {
+            let more = tables.marks(id)?;
+            fewest[take] = fewest[take].min(more.as_ref().map_or(0, SoundMarks::mark_count));
+            more.into_iter().for_each(|more| add_marks(&mut marks[take], more, track));
+        }
+        let are_uneven = Vec::from_iter(
+            marks.iter().zip(fewest).map(|(marks, fewest)| marks.as_ref().is_some_and(|all| all.mark_count() > fewest)),
+        );
+        Ok(marks.into_iter().zip(are_uneven).collect())
+    }
+
+    /// What a project's `marks`, which are by its own files, are on each file of the timeline. `None` for one that it lacks.
+    pub fn marks_on_timeline(&self, marks: &[SoundMarks], pairs: &[Option<usize>]) -> Vec<Option<SoundMarks>> {
+        let files = self.files();
+        let mut filed = vec![None; self.recording.files().len()];
+        for (marks, index) in marks.iter().zip(pairs).filter_map(|(marks, pair)| Some((marks, (*pair)?))) {
+            add_marks(&mut filed[files[index].0], marks.clone(), files[index].1);
+        }
+        // Copies of one sound have the same marks, on whichever of them those were made.
+        let mut by_sound = HashMap::<_, Vec<usize>>::new();
+        for (index, (file, id)) in self.recording.files().iter().zip(&self.ids).enumerate() {
+            if file.on_disk().len() == 1 && !id.is_short() {
+                by_sound.entry(id).or_default().push(index);
             }
         }
-        Ok(marks)
+        for copies in by_sound.into_values().filter(|copies| copies.len() > 1) {
+            let united = copies.iter().filter_map(|&index| filed[index].take()).reduce(|all, more| all.united(&more));
+            copies.into_iter().for_each(|index| filed[index].clone_from(&united));
+        }
+        filed
+    }
+}
+
+/// What a file on disk is to the marks of its file on the timeline.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum TrackRole {
+    /// It holds them, and stands for them in a search.
+    First,
+    /// It holds them too, so that they show when it is opened on its own.
+    Further,
+    /// It is a silent track beside others. That is the same sound in every take of its length, so it holds none.
+    Unused,
+}
+
+impl TrackRole {
+    /// For each file on disk of `recording`. `are_silent` starts with an answer for each of those.
+    pub fn of_all(recording: &Recording, are_silent: impl Iterator<Item = bool>) -> Vec<Self> {
+        let tracks = Vec::from_iter(recording.files_on_disk().map(|(take, _)| take).zip(are_silent));
+        let mut has_sound = vec![false; recording.files().len()];
+        tracks.iter().for_each(|&(take, is_silent)| has_sound[take] |= !is_silent);
+        let mut has_first = vec![false; has_sound.len()];
+        let role = |(take, is_silent): (usize, bool)| match is_silent && has_sound[take] {
+            true => Self::Unused,
+            false if std::mem::replace(&mut has_first[take], true) => Self::Further,
+            false => Self::First,
+        };
+        tracks.into_iter().map(role).collect()
+    }
+
+    /// The facts of `track`, which has this role in file `take` of `recording`.
+    pub fn facts(self, recording: &Recording, take: usize, track: &AudioFile, drives: &Drives) -> SoundFacts {
+        let mut facts = SoundFacts::of(recording, take, track, drives);
+        facts.is_further_track = self != Self::First;
+        facts
     }
 }
 
 /// Adds to `marks`, which are of a file on the timeline, those of `track`. A mark on any track lies at the same time in the
 /// whole take.
-pub(super) fn add_marks(marks: &mut Option<SoundMarks>, more: SoundMarks, track: &AudioFile) {
+fn add_marks(marks: &mut Option<SoundMarks>, more: SoundMarks, track: &AudioFile) {
     let more = SoundMarks { secs: Some(track.duration_secs()), ..more.at_rate(track.contents.format.rate_hz) };
     *marks = Some(match marks.take() {
         Some(marks) => marks.united(&more),
@@ -165,24 +241,15 @@ pub(super) fn add_marks(marks: &mut Option<SoundMarks>, more: SoundMarks, track:
 }
 
 /// Adds to what is `known` of each of `files` what a project says, which may come from another computer.
-fn add_expected(
-    known: &mut [(Vec<Lookalike>, bool)],
-    expected: &[AudioFileId],
-    files: &[&AudioFile],
-    shorts: &[SoundId],
-) {
+fn add_expected(known: &mut [(Lookalikes, bool)], expected: &[AudioFileId], files: &[&AudioFile], shorts: &[SoundId]) {
     let mut by_short_id = HashMap::<&str, Vec<&SoundId>>::new();
     for sound in expected.iter().filter_map(|file| file.sound.as_ref()).filter(|sound| !sound.is_short()) {
         by_short_id.entry(sound.short_part()).or_default().push(sound);
     }
-    let old_sizes = Vec::from_iter(expected.iter().filter(|file| file.sound.is_none()).map(|file| file.bytes));
+    let old_sizes = HashSet::<_>::from_iter(expected.iter().filter(|file| file.sound.is_none()).map(|file| file.bytes));
     for (((lookalikes, may_be_old), file), short) in known.iter_mut().zip(files).zip(shorts) {
         *may_be_old |= old_sizes.contains(&file.stamp().bytes);
-        for &id in by_short_id.get(short.short_part()).into_iter().flatten() {
-            if lookalikes.iter().all(|lookalike| lookalike.id != *id) {
-                lookalikes.push(Lookalike { id: id.clone(), is_known_there: false, landmarks: Landmarks::default() });
-            }
-        }
+        lookalikes.others.extend(by_short_id.get(short.short_part()).into_iter().flatten().map(|&id| id.clone()));
     }
 }
 

@@ -91,10 +91,11 @@ impl AudioFileId {
         SoundMarks { rate_hz: self.rate_hz.unwrap_or(0), secs: self.secs, lists: Vec::new() }
     }
 
-    /// Takes from `file`, which it has been found to be, what an old project did not say of it.
-    pub fn complete_from(&mut self, file: &AudioFile, sound: &SoundId) {
+    /// Takes from `file`, which it has been found to be, what an old project did not say of it. Its last mark there
+    /// starts at `last_start_secs`.
+    pub fn complete_from(&mut self, file: &AudioFile, sound: &SoundId, last_start_secs: f64) {
         if self.hash.take().is_some() {
-            let rate_hz = file.contents.rate_hz_in_old_projects();
+            let rate_hz = file.contents.rate_hz_in_old_projects(last_start_secs);
             self.sound = Some(sound.clone());
             self.rate_hz = Some(rate_hz);
             self.secs = Some(file.contents.frames as f64 / f64::from(rate_hz));

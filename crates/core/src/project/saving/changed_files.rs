@@ -46,6 +46,14 @@ pub struct Offer {
     pub(super) marks: Arc<SoundMarks>,
 }
 
+impl Offer {
+    pub(super) fn note_answered(&self, tables: Tables) -> Result<(), Fault> {
+        let Some(mut facts) = tables.facts(&self.earlier)? else { return Ok(()) };
+        facts.offered_to.push(short(&self.sound));
+        tables.set_facts(&self.earlier, &facts)
+    }
+}
+
 fn short(id: &SoundId) -> SoundId {
     SoundId::from_text(id.short_part())
 }
@@ -69,15 +77,15 @@ pub(super) fn changed_files(
                 earlier.push(EarlierSound { id, marks, has_moved_on: facts.path() != file.path });
             }
         }
-        let mut unsettled = Vec::new();
+        let mut unanswered = Vec::new();
         for earlier in earlier.into_iter().filter(|earlier| earlier.marks.mark_count() > 0) {
-            let is_settled = tables.facts(&earlier.id)?.is_some_and(|facts| facts.settled_with.contains(&short(sound)));
-            unsettled.extend((!is_settled).then_some(earlier));
+            let is_answered = tables.facts(&earlier.id)?.is_some_and(|facts| facts.offered_to.contains(&short(sound)));
+            unanswered.extend((!is_answered).then_some(earlier));
         }
-        changed.extend((!unsettled.is_empty()).then(|| ChangedFile {
+        changed.extend((!unanswered.is_empty()).then(|| ChangedFile {
             index,
             sound: sound.clone(),
-            earlier: unsettled,
+            earlier: unanswered,
         }));
     }
     Ok(changed)
@@ -93,7 +101,7 @@ pub fn offers_for(
 ) -> Result<Vec<Offer>> {
     let files = Vec::from_iter(recording.files_on_disk().map(|(_, file)| file));
     let mut offers = Vec::new();
-    let mut settled = Vec::new();
+    let mut empty_offers = Vec::new();
     for (done, ChangedFile { index, sound, earlier }) in changed.iter().enumerate() {
         let file = files[*index];
         let with_landmarks = catalogue.reading(|tables| {
@@ -129,25 +137,17 @@ pub fn offers_for(
                 marks: Arc::new(marks),
             };
             let is_empty = offer.marks.mark_count() == 0;
-            settled.extend(is_empty.then(|| offer.clone()));
+            empty_offers.extend(is_empty.then(|| offer.clone()));
             offers.extend((!is_empty || !earlier.has_moved_on).then_some(offer));
         }
     }
-    settle(&settled, catalogue).map(|()| offers)
+    note_answered(&empty_offers, catalogue).map(|()| offers)
 }
 
 /// Notes that the user has answered `offers`, so that they are not made again.
-pub fn settle(offers: &[Offer], catalogue: &Catalogue) -> Result<()> {
+pub fn note_answered(offers: &[Offer], catalogue: &Catalogue) -> Result<()> {
     if offers.is_empty() {
         return Ok(());
     }
-    catalogue.writing(|tables| {
-        for offer in offers {
-            if let Some(mut facts) = tables.facts(&offer.earlier)? {
-                facts.settled_with.push(short(&offer.sound));
-                tables.set_facts(&offer.earlier, &facts)?;
-            }
-        }
-        Ok(())
-    })
+    catalogue.writing(|tables| offers.iter().try_for_each(|offer| offer.note_answered(tables)))
 }

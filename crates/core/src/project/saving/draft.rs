@@ -11,7 +11,8 @@ use super::placing::{is_layer_of, lay_out};
 use super::project_file::ProjectFile;
 use super::recording_state::RecordingState;
 use super::request::{IfDifferent, Ready};
-use super::saver::{SavedFile, Saver, SharedSaver, new_id, now};
+use super::saved_files::{SavedFile, SavedFiles};
+use super::saver::{Opened, Saver, SharedSaver, new_id, now};
 use crate::base::{Error, Result, text};
 use crate::project::catalogue::{Catalogue, Difference, SoundMarks};
 use crate::project::{Layer, LayerKind, Project};
@@ -22,8 +23,47 @@ struct DraftMarks {
     /// `None` if the catalogue has never had any.
     shown: Option<SoundMarks>,
     /// What the catalogue has in their place, if it is to get them.
-    behind_at: Option<Arc<SoundMarks>>,
+    last_catalogued: Option<Arc<SoundMarks>>,
     is_apart: bool,
+    /// Whether the catalogue has different marks on its tracks.
+    has_uneven_tracks: bool,
+}
+
+/// How the marks of a project file are set against the catalogue's.
+pub(super) struct Comparing {
+    pub if_different: IfDifferent,
+    /// This and the next are as for [`SoundMarks::combined`].
+    pub aside: String,
+    pub is_earlier_state: bool,
+}
+
+impl Comparing {
+    /// What comes of a project's marks on one file, which are `filed` and differ from the `catalogued` ones.
+    fn resolve(&self, filed: SoundMarks, catalogued: SoundMarks) -> DraftMarks {
+        if self.if_different != IfDifferent::Combine {
+            return DraftMarks { shown: Some(filed), is_apart: true, ..DraftMarks::default() };
+        }
+        let shown = Some(catalogued.combined(&filed, &self.aside, self.is_earlier_state));
+        DraftMarks { shown, last_catalogued: Some(Arc::new(catalogued)), ..DraftMarks::default() }
+    }
+
+    /// Sets the marks of an absent `file` against the `catalogued` ones, and gives how they differ. What only the catalogue has
+    /// does not count, since the project need not hold it.
+    pub fn compare_absent(&self, file: &mut SavedFile, catalogued: Option<SoundMarks>) -> Vec<Difference> {
+        let Some(catalogued) = catalogued.map(|marks| marks.at_rate(file.marks.rate_hz)) else {
+            // If the catalogue has had them, they have been forgotten, or have found their file since.
+            file.last_catalogued = (!self.is_earlier_state).then(|| Arc::new(file.marks.without_marks()));
+            return Vec::new();
+        };
+        let mut differences = catalogued.differences(&file.marks, &file.id.name());
+        differences.retain(|difference| difference.in_project.is_some());
+        if !differences.is_empty() {
+            let DraftMarks { shown, last_catalogued, is_apart, .. } =
+                self.resolve(SoundMarks::clone(&file.marks), catalogued);
+            *file = SavedFile { marks: Arc::new(shown.unwrap_or_default()), last_catalogued, is_apart, ..file.clone() };
+        }
+        differences
+    }
 }
 
 pub(super) struct Draft {
@@ -31,6 +71,7 @@ pub(super) struct Draft {
     /// For each file on the timeline.
     marks: Vec<DraftMarks>,
     catalogue_id: Option<i64>,
+    accepted: Vec<Offer>,
     /// The settings, with the index of the file on disk for each of their files.
     pub settings: Option<(RecordingState, Vec<Option<usize>>)>,
     /// Whether the catalogue has these settings for this very recording.
@@ -49,13 +90,17 @@ impl Draft {
     pub fn of(audio: Audio, opener: &mut Opener) -> Result<Self> {
         let (catalogue_id, catalogued) =
             opener.read(|tables| Ok((Some(tables.random_id()?), audio.catalogued_marks(tables)?)))?;
-        let mut marks =
-            Vec::from_iter(catalogued.into_iter().map(|shown| DraftMarks { shown, ..DraftMarks::default() }));
+        let mut marks = Vec::from_iter(catalogued.into_iter().map(|(shown, has_uneven_tracks)| DraftMarks {
+            shown,
+            has_uneven_tracks,
+            ..DraftMarks::default()
+        }));
         marks.resize_with(audio.recording.files().len(), DraftMarks::default);
         Ok(Self {
             audio,
             marks,
             catalogue_id,
+            accepted: Vec::new(),
             settings: None,
             is_state_stored: false,
             keeps_empty_layers: false,
@@ -71,39 +116,38 @@ impl Draft {
     /// The window's undo history may bring back marks as it had them, and must not undo another window's with that.
     pub fn take_marks_of_window(&mut self, files: &[SavedFile], pairs: &[Option<usize>]) {
         for (file, index) in files.iter().zip(pairs).filter_map(|(file, pair)| Some((file, (*pair)?))) {
-            if let Some(marks) = self.marks.get_mut(index) {
+            // The catalogue may have marks for a file that comes back, of which the window has never known.
+            let is_new = !file.has_been_open && file.marks.is_empty();
+            if let Some(marks) = self.marks.get_mut(index).filter(|_| !is_new) {
                 let shown =
                     SoundMarks::clone(&file.marks).at_rate(self.audio.recording.files()[index].contents.format.rate_hz);
-                *marks = DraftMarks { shown: Some(shown), behind_at: file.behind_at.clone(), is_apart: file.is_apart };
+                *marks = DraftMarks {
+                    shown: Some(shown),
+                    last_catalogued: file.last_catalogued.clone(),
+                    is_apart: file.is_apart,
+                    has_uneven_tracks: file.lacks_marks_of_take,
+                };
             }
         }
     }
 
     /// Takes the marks that a project file has on each file of the timeline, and gives how they differ from the catalogue's.
-    /// `aside` and `is_earlier_state` are as for [`SoundMarks::combined`].
-    pub fn take_marks_of_file(
-        &mut self,
-        filed: Vec<Option<SoundMarks>>,
-        if_different: IfDifferent,
-        aside: &str,
-        is_earlier_state: bool,
-    ) -> Vec<Difference> {
+    pub fn take_marks_of_file(&mut self, filed: Vec<Option<SoundMarks>>, comparing: &Comparing) -> Vec<Difference> {
         let mut differences = Vec::new();
         for (index, (marks, filed)) in self.marks.iter_mut().zip(filed).enumerate() {
             let Some(filed) = filed else { continue };
             let Some(catalogued) = marks.shown.take() else {
-                marks.behind_at = (!filed.is_empty()).then(|| Arc::new(filed.without_marks()));
+                marks.last_catalogued = (!filed.is_empty()).then(|| Arc::new(filed.without_marks()));
                 marks.shown = Some(filed);
                 continue;
             };
             let found = catalogued.differences(&filed, &self.audio.recording.name_of_file(index));
-            marks.is_apart = !found.is_empty() && if_different != IfDifferent::Combine;
-            if found.is_empty() || marks.is_apart {
-                marks.shown = Some(filed);
+            let resolved = if found.is_empty() {
+                DraftMarks { shown: Some(filed), ..DraftMarks::default() }
             } else {
-                marks.shown = Some(catalogued.combined(&filed, aside, is_earlier_state));
-                marks.behind_at = Some(Arc::new(catalogued));
-            }
+                comparing.resolve(filed, catalogued)
+            };
+            *marks = DraftMarks { has_uneven_tracks: marks.has_uneven_tracks, ..resolved };
             differences.extend(found);
         }
         differences
@@ -117,7 +161,8 @@ impl Draft {
                 let before = marks.shown.take().unwrap_or_else(|| offer.marks.without_marks());
                 let aside = format!("Marks of an earlier {}", text::file_name(&file.path));
                 marks.shown = Some(before.combined(&offer.marks, &aside, false));
-                marks.behind_at.get_or_insert(Arc::new(before));
+                marks.last_catalogued.get_or_insert(Arc::new(before));
+                self.accepted.push(offer.clone());
             }
         }
     }
@@ -132,7 +177,9 @@ impl Draft {
         let has_settings = self.settings.is_some();
         let mut warnings = std::mem::take(&mut self.audio.warnings);
         let mut project = Project::default();
-        let (mut id, mut edited, mut project_path) = (new_id(), now(), None);
+        let mut id = new_id();
+        let mut edited = now();
+        let mut project_path = None;
         if let Some((state, pairs)) = self.settings.take() {
             for (file, index) in
                 state.project.files.iter().zip(&pairs).filter_map(|(file, pair)| Some((file, (*pair)?)))
@@ -171,22 +218,26 @@ impl Draft {
         let mut stored = Stored::of(&project, &recording, ids.clone(), &id, edited);
         let seen = Vec::from_iter(stored.take_marks().into_iter().map(Arc::new));
         let saved = |(id, take): (AudioFileId, usize)| {
-            let DraftMarks { behind_at, is_apart, .. } = self.marks[take].clone();
-            SavedFile { id, marks: Arc::clone(&seen[take]), behind_at, is_apart }
+            let DraftMarks { last_catalogued, is_apart, has_uneven_tracks: lacks_marks_of_take, .. } =
+                self.marks[take].clone();
+            SavedFile {
+                id,
+                marks: Arc::clone(&seen[take]),
+                last_catalogued,
+                is_apart,
+                lacks_marks_of_take,
+                has_been_open: true,
+            }
         };
         let is_missed = |file: &&SavedFile| matches!(file.id.choice, None | Some(FileChoice::Added));
         let missing =
             self.absent.iter().filter(is_missed).map(|file| (file.id.path.clone(), file.marks.mark_count())).collect();
         let files = ids.into_iter().zip(takes).map(saved).chain(self.absent).collect();
         let state = RecordingState { project: stored, project_path, outdated_digest: None };
+        let files = SavedFiles::new(&recording, files);
+        let opened = Opened { files, state, file: self.file, catalogue_id: self.catalogue_id, accepted: self.accepted };
         Ready {
-            saver: SharedSaver::new(Saver::new(
-                (catalogue, self.catalogue_id),
-                &recording,
-                files,
-                (state, self.is_state_stored),
-                self.file,
-            )),
+            saver: SharedSaver::new(Saver::new(catalogue, opened, self.is_state_stored)),
             recording,
             project,
             has_settings,

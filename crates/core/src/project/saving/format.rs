@@ -262,6 +262,13 @@ impl Stored {
             .chain(self.settings.bed.iter().copied())
     }
 
+    /// For each of its files, when the last of its marks starts.
+    pub fn last_starts_secs(&self) -> Vec<f64> {
+        let mut starts = vec![0.0; self.files.len()];
+        self.marked_places().for_each(|place| starts[place.file] = place.start.max(starts[place.file]));
+        starts
+    }
+
     /// The user's corrections. `pairs` gives the recording's file for each stored one.
     pub fn overrides(&self, pairs: &[Option<usize>]) -> Overrides {
         self.settings.overrides.read(|file| *pairs.get(file)?).expect("they were checked when the file was read")

@@ -3,25 +3,23 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::audio::{Audio, Opener, in_parallel};
+use super::arrivals::{Arrival, adopt_old_marks};
+use super::audio::{Audio, Opener};
+use super::deferred_work::add_landmarks;
 use super::format::EXTENSION;
 use super::locating::{Hints, locate};
-use super::placing::add_to_sounds;
 use super::project_file::{FoundProject, old_rescues, old_store};
 use super::recording_state::RecordingState;
 use super::request::is_project;
-use super::saver::{add_landmarks, facts_of_absent, now};
-use crate::audio_formats::{FileStamp, SoundId};
+use super::saved_files::facts_of_absent;
+use crate::audio_formats::FileStamp;
 use crate::base::{Cache, Progress, Result, text};
-use crate::project::catalogue::{
-    Catalogue, Drives, Fault, ProjectNote, SoundFacts, SoundMarks, Tables, differing_marks_in,
-};
-use crate::project::stored_segment::StoredSegment;
+use crate::project::catalogue::{Catalogue, Drives, ProjectNote, differing_marks_in};
 
 /// The landmarks that one project has no time for are read when its recording is opened.
 const TIME_FOR_LANDMARKS: Duration = Duration::from_secs(1);
@@ -31,7 +29,7 @@ const TIME_FOR_LANDMARKS: Duration = Duration::from_secs(1);
 pub fn bring_in_old_projects(catalogue: &Catalogue, cache: &Cache, progress: &Progress) -> Result<()> {
     // A recording must not be opened while another thread is still bringing in its marks.
     static RUNNING: Mutex<()> = Mutex::new(());
-    if catalogue.is_read_only() || catalogue.has_old_projects().load(Ordering::Relaxed) {
+    if catalogue.is_read_only() || catalogue.is_migrated().load(Ordering::Relaxed) {
         return Ok(());
     }
     let _running = RUNNING.lock().unwrap_or_else(PoisonError::into_inner);
@@ -46,7 +44,10 @@ pub fn bring_in_old_projects(catalogue: &Catalogue, cache: &Cache, progress: &Pr
             Ok(_) => {}
             Err(error) => {
                 let note = ProjectNote { stamp: FileStamp::of(&path).unwrap_or_default(), digest: String::new() };
-                catalogue.writing(|tables| tables.set_project(&path, &note))?;
+                // A damaged one is told of once. One that cannot be read at all may be there for the reading next time.
+                if fs::read(&path).is_ok() {
+                    catalogue.writing(|tables| tables.set_project(&path, &note))?;
+                }
                 catalogue.warn(error);
             }
         }
@@ -58,7 +59,7 @@ pub fn bring_in_old_projects(catalogue: &Catalogue, cache: &Cache, progress: &Pr
         let opener = &mut Opener { catalogue, cache, failures: &mut Vec::new(), progress };
         bring_in(FoundProject::read(path, catalogue)?, false, opener)?;
     }
-    catalogue.has_old_projects().store(true, Ordering::Relaxed);
+    catalogue.is_migrated().store(true, Ordering::Relaxed);
     Ok(())
 }
 
@@ -112,15 +113,6 @@ pub(super) fn bring_in_projects_beside(audio_paths: &[PathBuf], opener: &mut Ope
     Ok(differing)
 }
 
-/// One sound of a project, ready for the catalogue.
-struct Arrival {
-    sound: SoundId,
-    facts: SoundFacts,
-    marks: SoundMarks,
-    /// Its index among the files on disk, if it is there.
-    on_disk: Option<usize>,
-}
-
 /// Adds the marks and the settings of a project to the catalogue. With `only_if_agreeing`, it does nothing and gives false
 /// if the catalogue has other marks on any of its sounds.
 fn bring_in(
@@ -145,30 +137,25 @@ fn bring_in(
         audio.recording = audio.recording.with_overrides(stored.overrides(&files_on_timeline));
         audio.recording.path = stored.recording.clone().into();
     }
-    let files = audio.as_ref().map(Audio::files).unwrap_or_default();
     let drives = Drives::list();
-    let marked = Vec::from_iter(stored.take_marks().into_iter().enumerate().filter(|(_, marks)| !marks.is_empty()));
-    let arrival = |at: usize| {
-        let (index, marks) = marked[at].clone();
-        let Some((audio, on_disk)) = audio.as_ref().zip(pairs[index]) else {
-            let file = &stored.files[index];
-            return Ok(Arrival {
-                sound: file.id(),
-                facts: facts_of_absent(file, &marks, &drives),
-                marks,
-                on_disk: None,
-            });
-        };
-        let ((take, track), id) = (files[on_disk], &audio.ids[on_disk]);
-        let sound = if id.is_short() {
-            catalogue.identify(track, id, &opener.progress.silent_part()).unwrap_or(id.clone())
-        } else {
-            id.clone()
-        };
-        let facts = SoundFacts::of(&audio.recording, take, track, &drives);
-        Ok(Arrival { sound, facts, marks: marks.at_rate(track.contents.format.rate_hz), on_disk: Some(on_disk) })
+    let marks = stored.take_marks();
+    let mut arrivals = match &mut audio {
+        Some(audio) => Arrival::of_audio(audio, &audio.marks_on_timeline(&marks, &pairs), &drives, opener)?,
+        None => Vec::new(),
     };
-    let arrivals = in_parallel(marked.len(), arrival, &opener.progress.silent_part())?;
+    // A silent file that is away may be an unused track.
+    let absent = stored
+        .files
+        .iter()
+        .zip(marks)
+        .zip(&pairs)
+        .filter(|((file, marks), pair)| pair.is_none() && !marks.is_empty() && !file.id().is_silence());
+    arrivals.extend(absent.map(|((file, marks), _)| Arrival {
+        sound: file.id(),
+        facts: facts_of_absent(file, &marks, &drives),
+        marks,
+        on_disk: None,
+    }));
 
     let is_users_file = !file.path.starts_with(old_store(catalogue));
     let aside =
@@ -182,7 +169,7 @@ fn bring_in(
             }
         }
         for arrival in &arrivals {
-            add_to_catalogue(arrival, &aside, state.project.edited, tables)?;
+            arrival.add_to(tables, &aside, state.project.edited)?;
         }
         let earlier: Option<RecordingState> = tables.recording(&state.project.id)?;
         if earlier.is_none_or(|earlier| earlier.project.edited < state.project.edited) {
@@ -190,78 +177,10 @@ fn bring_in(
         }
         tables.set_project(&file.path, &file.note()).map(|()| true)
     })?;
+    let files = audio.as_ref().map(Audio::files).unwrap_or_default();
     let present = arrivals
         .iter()
         .filter(|_| is_in)
         .filter_map(|arrival| Some((arrival.sound.clone(), &arrival.marks, files[arrival.on_disk?].1)));
     add_landmarks(catalogue, present, Instant::now() + TIME_FOR_LANDMARKS).map(|_| is_in)
-}
-
-fn add_to_catalogue(
-    Arrival { sound, facts, marks, on_disk }: &Arrival,
-    aside: &str,
-    edited: f64,
-    tables: Tables,
-) -> Result<(), Fault> {
-    let facts = match tables.facts(sound)? {
-        Some(earlier) if on_disk.is_none() => earlier,
-        earlier => facts.clone().following(earlier, false),
-    };
-    tables.set_facts(sound, &facts)?;
-    tables.set_marks(
-        sound,
-        &tables.marks(sound)?.map_or_else(|| marks.clone(), |ours| ours.combined(marks, aside, false)),
-        edited,
-    )
-}
-
-/// Gives the files of `audio` the marks that have waited for them since an old project was brought in without them.
-pub(super) fn adopt_old_marks(audio: &mut Audio, opener: &mut Opener) -> Result<()> {
-    if opener.catalogue.is_read_only() || audio.old_ids.iter().all(Option::is_none) {
-        return Ok(());
-    }
-    let waiting = |tables: Tables, old_id: &Option<SoundId>| old_id.as_ref().map_or(Ok(None), |id| tables.marks(id));
-    let waiting: Vec<_> = opener.read(|tables| audio.old_ids.iter().map(|id| waiting(tables, id)).collect())?;
-    if waiting.iter().all(Option::is_none) {
-        return Ok(());
-    }
-    let files = audio.files();
-    let mut sounds = Vec::from_iter(files.iter().map(|(_, file)| {
-        let rate_hz = file.contents.rate_hz_in_old_projects();
-        SoundMarks { rate_hz, secs: Some(file.contents.frames as f64 / f64::from(rate_hz)), lists: Vec::new() }
-    }));
-    // The project did not say how long a file was. A mark that sticks out ran on into the next, if the sound does.
-    let is_followed =
-        |file: usize| file + 1 < audio.recording.files().len() && audio.recording.joint_before(file + 1).carries_on();
-    for (file, marks) in waiting.iter().enumerate() {
-        for list in marks.iter().flat_map(|marks| &marks.lists) {
-            list.segments
-                .iter()
-                .for_each(|mark| add_to_sounds(StoredSegment { file, ..mark.clone() }, list, &mut sounds, is_followed));
-        }
-    }
-    let drives = Drives::list();
-    let mut arrivals = Vec::new();
-    for (index, mut marks) in sounds.into_iter().enumerate().filter(|(_, marks)| !marks.is_empty()) {
-        let ((take, track), id) = (files[index], &audio.ids[index]);
-        let sound = if id.is_short() { opener.catalogue.identify(track, id, opener.progress)? } else { id.clone() };
-        marks.lists.iter_mut().for_each(|list| list.sort());
-        let facts = SoundFacts::of(&audio.recording, take, track, &drives);
-        arrivals.push(Arrival {
-            sound,
-            facts,
-            marks: marks.at_rate(track.contents.format.rate_hz),
-            on_disk: Some(index),
-        });
-    }
-    let adopted = opener.catalogue.writing(|tables| {
-        for arrival in &arrivals {
-            add_to_catalogue(arrival, &differing_marks_in(Path::new("an old project")), now(), tables)?;
-        }
-        audio.old_ids.iter().flatten().try_for_each(|old_id| tables.remove_sound(old_id))
-    });
-    for Arrival { sound, on_disk, .. } in arrivals {
-        audio.ids[on_disk.expect("it is there")] = sound;
-    }
-    opener.or_default::<()>(adopted)
 }

@@ -4,21 +4,23 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::audio::{Audio, Opener, add_marks};
+use super::arrivals::adopt_old_marks;
+use super::audio::{Audio, Opener};
 use super::audio_file_id::{AudioFileId, FileChoice};
-use super::changed_files::{EarlierSound, changed_files, settle};
-use super::draft::Draft;
+use super::changed_files::{EarlierSound, changed_files};
+use super::draft::{Comparing, Draft};
 use super::file_changes::{self, FileChange};
 use super::locating::{Hints, locate};
-use super::migration::{adopt_old_marks, bring_in_old_projects, bring_in_projects_beside};
+use super::migration::{bring_in_old_projects, bring_in_projects_beside};
 use super::project_file::{FoundProject, ProjectFile};
 use super::recording_state::{Candidate, RecordingState};
 use super::request::{IfDifferent, OpenRequest, Opening, Question, Ready, is_project};
-use super::saver::{SavedFile, new_id};
+use super::saved_files::SavedFile;
+use super::saver::{Opened, new_id};
 use crate::audio_formats::{AudioFile, find_audio_files};
 use crate::base::paths::tidy;
 use crate::base::{Cache, Error, Progress, Result};
-use crate::project::catalogue::{Catalogue, Fault, SoundMarks, Tables, differing_marks_in};
+use crate::project::catalogue::{Catalogue, Fault, Tables, differing_marks_in};
 
 /// Opens audio or a project. `failures` gets the files, of any kind, that could not be read while the rest could.
 pub fn open(
@@ -35,11 +37,12 @@ pub fn open(
     let source = match (&request.continues, projects.first()) {
         (Some(saver), _) => {
             let saver = saver.lock();
+            let Opened { files, state, file, .. } = saver.opened();
             Source {
-                state: saver.state.clone(),
-                file: saver.file.clone(),
+                state: state.clone(),
+                file: file.clone(),
                 former_paths: Vec::new(),
-                marks: SourceMarks::Window(saver.files.clone()),
+                marks: SourceMarks::Window(files.files.clone()),
             }
         }
         (None, Some(project)) => {
@@ -63,7 +66,7 @@ fn open_audio(paths: &[PathBuf], request: &OpenRequest, opener: &mut Opener) -> 
     let is_own_state = candidate.as_ref().is_some_and(|candidate| candidate.is_own_state_of(&audio));
     if let Some(candidate) = &mut candidate {
         audio = candidate.apply_file_choices(audio, opener)?;
-        audio.complete(&mut candidate.state.project.files, &candidate.pairs);
+        audio.complete(&mut candidate.state.project, &candidate.pairs);
         audio.recording = audio
             .recording
             .with_overrides(candidate.state.project.overrides(&audio.files_on_timeline(&candidate.pairs)));
@@ -94,7 +97,7 @@ fn open_audio(paths: &[PathBuf], request: &OpenRequest, opener: &mut Opener) -> 
 fn from_catalogue(file: &AudioFileId, tables: Tables) -> Result<SavedFile, Fault> {
     let marks =
         tables.marks(&file.id())?.map_or_else(|| file.unmarked(), |marks| marks.at_rate(file.rate_hz.unwrap_or(0)));
-    Ok(SavedFile { id: file.clone(), marks: Arc::new(marks), behind_at: None, is_apart: false })
+    Ok(SavedFile::absent(file.clone(), marks))
 }
 
 /// A project whose audio is yet to be found.
@@ -118,12 +121,17 @@ enum SourceMarks {
 impl Source {
     fn of_file(FoundProject { file, stored, former_paths }: FoundProject, opener: &mut Opener) -> Result<Self> {
         let later: Option<RecordingState> = opener.read(|tables| tables.recording(&stored.id))?;
-        Ok(match later.filter(|later| later.outdated_digest.as_ref() == Some(&file.digest)) {
+        // A copy of the file has the same digest, and must stay as it is.
+        let is_this_file = |path: &String| Path::new(path) == file.path || !Path::new(path).exists();
+        let is_later = |later: &RecordingState| {
+            later.outdated_digest.as_ref() == Some(&file.digest) && later.project_path.iter().all(is_this_file)
+        };
+        Ok(match later.filter(is_later) {
             Some(mut state) => {
                 // The project may have been moved with its audio since.
-                let moved = |audio: &AudioFileId| {
-                    stored.files.iter().find(|filed| filed.name() == audio.name()).unwrap_or(audio).path.clone().into()
-                };
+                let key = |audio: &AudioFileId| (audio.name(), audio.bytes, audio.modified);
+                let filed = HashMap::<_, _>::from_iter(stored.files.iter().map(|audio| (key(audio), &audio.path)));
+                let moved = |audio: &AudioFileId| filed.get(&key(audio)).copied().unwrap_or(&audio.path).into();
                 let former_paths = state.project.files.iter().map(moved).collect();
                 state.project.recording = stored.recording;
                 Self { state, file: Some(file), former_paths, marks: SourceMarks::Catalogue }
@@ -240,30 +248,28 @@ fn open_project(mut source: Source, given: &[PathBuf], request: &OpenRequest, op
             let file = source.file.as_ref().expect("its marks are those of a file");
             let marks = stored.take_marks();
             let is_earlier_state = opener.read(|tables| tables.has_had_project(&file.digest))?;
-            let filed = marks_by_file_on_timeline(&marks, &pairs, &draft.audio);
-            let differences = draft.take_marks_of_file(
-                filed,
-                request.if_different,
-                &differing_marks_in(&file.path),
+            let filed = draft.audio.marks_on_timeline(&marks, &pairs);
+            let comparing = Comparing {
+                if_different: request.if_different,
+                aside: differing_marks_in(&file.path),
                 is_earlier_state,
+            };
+            let mut differences = draft.take_marks_of_file(filed, &comparing);
+            let mut files =
+                Vec::from_iter(stored.files.iter().zip(marks).map(|(id, marks)| SavedFile::absent(id.clone(), marks)));
+            let absent = Vec::from_iter(
+                (0..files.len()).filter(|&index| pairs[index].is_none() && !files[index].marks.is_empty()),
             );
+            let catalogued: Vec<_> =
+                opener.read(|tables| absent.iter().map(|&index| tables.marks(&files[index].id.id())).collect())?;
+            for (index, catalogued) in absent.into_iter().zip(catalogued) {
+                differences.extend(comparing.compare_absent(&mut files[index], catalogued));
+            }
             if !differences.is_empty() && request.if_different == IfDifferent::Ask {
                 return Ok(Opening::Question(Question::Different(differences)));
             }
             difference_count = differences.len();
-            let mut is_new = opener.read(|tables| {
-                stored
-                    .files
-                    .iter()
-                    .map(|file| Ok(tables.marks(&file.id())?.is_none()))
-                    .collect::<Result<Vec<_>, Fault>>()
-            })?;
-            is_new.resize(marks.len(), false);
-            let saved = |((id, marks), is_new): ((&AudioFileId, SoundMarks), bool)| {
-                let behind_at = (is_new && !is_earlier_state && !marks.is_empty()).then(|| Arc::new(id.unmarked()));
-                SavedFile { id: id.clone(), marks: Arc::new(marks), behind_at, is_apart: false }
-            };
-            stored.files.iter().zip(marks).zip(is_new).map(saved).collect()
+            files
         }
     };
     for (file, id) in files.iter_mut().zip(&stored.files) {
@@ -272,7 +278,6 @@ fn open_project(mut source: Source, given: &[PathBuf], request: &OpenRequest, op
             AudioFileId { choice: if is_replaced { Some(FileChoice::Replaced) } else { id.choice }, ..id.clone() };
     }
     draft.accept(&request.accepted);
-    opener.or_default(settle(&request.accepted, opener.catalogue))?;
     let earlier = Vec::from_iter(stand_ins.iter().map(|&(gone, index)| {
         (index, EarlierSound { id: files[gone].id.id(), marks: Arc::clone(&files[gone].marks), has_moved_on: false })
     }));
@@ -293,25 +298,4 @@ fn open_project(mut source: Source, given: &[PathBuf], request: &OpenRequest, op
     draft.file = source.file;
     let difference_count = if is_combined { 0 } else { difference_count };
     Ok(Opening::Ready(Box::new(Ready { is_changed, change, difference_count, ..draft.finish(opener.catalogue) })))
-}
-
-/// What a project's `marks`, which are by its own files, are on each file of the timeline. `None` for one that it lacks.
-fn marks_by_file_on_timeline(marks: &[SoundMarks], pairs: &[Option<usize>], audio: &Audio) -> Vec<Option<SoundMarks>> {
-    let files = audio.files();
-    let mut filed = vec![None; audio.recording.files().len()];
-    for (marks, index) in marks.iter().zip(pairs).filter_map(|(marks, pair)| Some((marks, (*pair)?))) {
-        add_marks(&mut filed[files[index].0], marks.clone(), files[index].1);
-    }
-    // Copies of one sound have the same marks, on whichever of them those were made.
-    let mut by_sound = HashMap::<_, Vec<usize>>::new();
-    for (index, (file, id)) in audio.recording.files().iter().zip(&audio.ids).enumerate() {
-        if file.on_disk().len() == 1 && !id.is_short() {
-            by_sound.entry(id).or_default().push(index);
-        }
-    }
-    for copies in by_sound.into_values().filter(|copies| copies.len() > 1) {
-        let united = copies.iter().filter_map(|&index| filed[index].take()).reduce(|all, more| all.united(&more));
-        copies.into_iter().for_each(|index| filed[index].clone_from(&united));
-    }
-    filed
 }

@@ -10,7 +10,7 @@ use earmark_core::detect::DetectorParams;
 use earmark_core::export::clips::ClipOptions;
 use earmark_core::labels::Labels;
 use earmark_core::project::catalogue::Whereabouts;
-use earmark_core::project::saving::settle;
+use earmark_core::project::saving::note_answered;
 
 use super::exporting::{clip_options, export_clips};
 use crate::action::{Action, Actions, CatalogueAction, CloseIntent, FilePick, SelectMode};
@@ -176,7 +176,7 @@ pub fn carry_out(action: CatalogueAction, workspace: &mut Workspace, shell: &mut
             shell.notices.withdraw(OFFER_TOPIC);
             shell
                 .catalogue
-                .start("Saving", move |catalogue, _| settle(&offers, catalogue).map(|()| Notices::default()));
+                .start("Saving", move |catalogue, _| note_answered(&offers, catalogue).map(|()| Notices::default()));
         }
     }
 }

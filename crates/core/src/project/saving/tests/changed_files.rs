@@ -118,3 +118,12 @@ fn rows_that_nobody_has_judged_fit_between_landmarks() {
     computer.write("night.wav", &scene.part(19.5, 32.0));
     assert_eq!(starts(&accept(&computer, &computer.open("night.wav"))), [1.5, 4.5, 7.5]);
 }
+
+#[test]
+fn an_offer_that_was_taken_and_never_saved_is_made_again() {
+    let (computer, original) = marked_day();
+    computer.write("day/1.wav", &original.part(5.0, 20.0));
+    let ready = computer.open("day");
+    drop(computer.answer(OpenRequest { accepted: offers(&computer, &ready), ..continuing(&ready) }));
+    assert_eq!(offers(&computer, &computer.open("day"))[0].fitting_count, 3);
+}

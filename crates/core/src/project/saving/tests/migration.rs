@@ -161,3 +161,17 @@ fn marks_from_before_a_files_time_expansion_was_read_stay_on_their_sound() {
         );
     }
 }
+
+#[test]
+fn a_row_past_the_end_does_not_run_on_into_a_file_that_was_missing() {
+    let computer = Computer::new();
+    install(&computer, "project-1.earmark", None, |project| {
+        // An old project lists a missing file last, wherever it belongs.
+        project["files"].as_array_mut().unwrap().reverse();
+        project["settings"]["left_out"] = serde_json::json!([]);
+        let row = serde_json::json!({"file": 0, "start": 18.0, "end": 21.0});
+        project["layers"] =
+            serde_json::json!([{"kind": "events", "name": "", "columns": [], "segments": [row], "erased": []}]);
+    });
+    assert_eq!((starts(&computer.open("card/b.wav")), starts(&computer.open("card/c.wav"))), (vec![], vec![18.0]));
+}

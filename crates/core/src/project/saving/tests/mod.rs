@@ -266,13 +266,13 @@ fn save_other(ready: &Ready, project: &Project) -> Result<Saved, Error> {
     let mut saver = ready.saver.lock();
     saver.note_edit();
     let saved = saver.save(project);
-    saver.tend(Duration::from_secs(600));
+    saver.do_deferred_work(Duration::from_secs(600));
     saved
 }
 
 /// Looks at the recording, and edits nothing.
 fn look_at(ready: &Ready) {
-    ready.saver.lock().tend(Duration::from_secs(600));
+    ready.saver.lock().do_deferred_work(Duration::from_secs(600));
 }
 
 fn continuing(ready: &Ready) -> OpenRequest {

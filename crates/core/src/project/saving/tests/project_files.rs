@@ -283,3 +283,59 @@ fn work_on_a_project_that_cannot_be_written_comes_back_with_it() {
     assert_eq!(save(&ready), Saved::Everywhere);
     assert!(!computer.open("moved/card.earmark").is_changed);
 }
+
+#[test]
+fn a_project_that_was_left_for_a_new_file_stays_as_it_is_and_so_does_a_copy() {
+    let computer = Computer::with_project();
+    let path = computer.path("card/card.earmark");
+    fs::copy(&path, computer.path("card/backup.earmark")).unwrap();
+    let mut ready = computer.open("card/card.earmark");
+    let mut locked = fs::metadata(&path).unwrap().permissions();
+    locked.set_readonly(true);
+    fs::set_permissions(&path, locked).unwrap();
+    add(&mut ready, 5.0, "");
+    assert!(matches!(save(&ready), Saved::OnlyInCatalogue(_)));
+    assert!(matches!(computer.question(computer.request("card/backup.earmark")), Question::Different(_)));
+    ready.saver.lock().save_as(&computer.path("new.earmark"), &ready.project).unwrap();
+    assert!(matches!(computer.question(computer.request("card/card.earmark")), Question::Different(_)));
+}
+
+#[test]
+fn a_projects_marks_on_a_missing_file_are_compared_too() {
+    let computer = Computer::new();
+    let ready = computer.keep("card", &[12.0]);
+    ready.saver.lock().save_as(&computer.path("theirs.earmark"), &ready.project).unwrap();
+    fs::remove_dir_all(computer.path("data")).unwrap();
+    computer.keep("card/c.wav", &[7.0]);
+    computer.rename("card/c.wav", "away.wav");
+    assert!(
+        matches!(computer.question(computer.request("theirs.earmark")), Question::Different(found) if found.len() == 1)
+    );
+    save(&computer.answer(OpenRequest { if_different: IfDifferent::Combine, ..computer.request("theirs.earmark") }));
+    assert_eq!(starts(&computer.open("away.wav")), [2.0, 7.0]);
+}
+
+#[test]
+fn a_colleagues_corrected_label_is_not_dropped_for_having_no_verdict() {
+    let computer = Computer::new();
+    let with_row = |label: &str, verdict| {
+        let row =
+            Segment { id: SegmentId::of_mark(0), verdict, strength: Some(0.5), ..Segment::new(Span::new(0.0, 3.0)) };
+        Project {
+            layers: vec![
+                Layer::default(),
+                Layer::imported("birds.csv".to_owned(), Vec::new(), vec![row.with_label(label)]),
+            ],
+            ..Project::default()
+        }
+    };
+    computer.open("card").saver.lock().save_as(&computer.path("theirs.earmark"), &with_row("barn owl", None)).unwrap();
+    fs::remove_dir_all(computer.path("data")).unwrap();
+    save_other(&computer.open("card"), &with_row("tawny owl", Some(Verdict::Kept))).unwrap();
+    let ready =
+        computer.answer(OpenRequest { if_different: IfDifferent::Combine, ..computer.request("theirs.earmark") });
+    assert_eq!(
+        Vec::from_iter(ready.project.layers[1..].iter().map(|layer| layer.marks[0].label())),
+        ["tawny owl", "barn owl"]
+    );
+}

@@ -166,3 +166,59 @@ fn a_verdict_is_saved_though_its_card_has_been_pulled() {
     assert_eq!(starts(&computer.keep("pocket", &[4.0])), [2.0, 4.0]);
     assert_eq!(computer.found(""), [in_file("b.wav", &[2.0, 4.0])]);
 }
+
+#[test]
+fn marks_that_were_made_on_one_track_are_still_found_after_its_take_is_marked() {
+    let computer = Computer::new();
+    (1..=2).for_each(|track| drop(computer.record_noise(&format!("take/a_Tr{track}.wav"), 10.0, track)));
+    computer.keep("take/a_Tr2.wav", &[2.0]);
+    computer.keep("take", &[5.0]);
+    assert_eq!(computer.found(""), [in_file("a_Tr1.wav", &[2.0, 5.0])]);
+}
+
+#[test]
+fn a_project_beside_a_take_puts_no_mark_on_its_silent_track() {
+    let computer = Computer::new();
+    for take in [1, 2] {
+        computer.write(&format!("take{take}/a_Tr1.wav"), &Scene::silence(4000, 10.0).rounded_to_16_bits());
+        computer.record_noise(&format!("take{take}/a_Tr2.wav"), 10.0, take);
+    }
+    let ready = computer.keep("take1", &[2.0]);
+    ready.saver.lock().save_as(&computer.path("take1.earmark"), &ready.project).unwrap();
+    fs::remove_dir_all(computer.path("data")).unwrap();
+    assert_eq!(["take1", "take2", "take2/a_Tr1.wav"].map(|name| starts(&computer.open(name)).len()), [1, 0, 0]);
+}
+
+#[test]
+fn of_two_copies_in_one_folder_a_verdict_goes_to_both_and_a_mark_stays_while_either_shows_it() {
+    let computer = Computer::new();
+    ["day/a.wav", "day/a copy.flac"].into_iter().for_each(|name| drop(computer.record_noise(name, 10.0, 1)));
+    computer.keep("day", &[1.0, 3.0, 5.0]);
+    let mut ready = computer.open("day");
+    let marks = Arc::make_mut(&mut ready.project.layers[0].marks);
+    marks[0].verdict = Some(Verdict::Rejected);
+    marks.retain(|mark| ![3.0, 5.0, 15.0].contains(&mark.span.start_secs));
+    save(&ready);
+    let marks = computer.open("day/a.wav").project.layers.remove(0).marks;
+    let marks = Vec::from_iter(marks.iter().map(|mark| (mark.span.start_secs, mark.verdict)));
+    assert_eq!(marks, [(1.0, Some(Verdict::Rejected)), (3.0, Some(Verdict::Kept))]);
+}
+
+#[test]
+fn a_file_that_is_added_back_brings_the_marks_that_it_has_got_meanwhile() {
+    let computer = Computer::new();
+    let file = vec![computer.path("card/b.wav")];
+    save(&computer.answer(OpenRequest { remove: vec![file.clone()], ..continuing(&computer.open("card")) }));
+    computer.keep("card/b.wav", &[2.0]);
+    assert_eq!(starts(&computer.answer(OpenRequest { add: file, ..continuing(&computer.open("card")) })), [2.0]);
+}
+
+#[test]
+fn the_deferred_work_ends_though_the_sound_has_been_forgotten() {
+    let computer = Computer::new();
+    computer.keep("card", &[1.0, 3.0]);
+    let ready = computer.open("card");
+    computer.catalogue().forget(&computer.path("card"), &Progress::silent()).unwrap();
+    (0..3).for_each(|_| ready.saver.lock().do_deferred_work(Duration::ZERO));
+    assert!(!ready.saver.lock().has_deferred_work());
+}
