@@ -20,6 +20,8 @@ use crate::base::{AtPath, Error, Progress, Result, atomic, paths, text};
 /// this, and brings a migration and a fixture.
 const VERSION: i64 = 1;
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"ErmC");
+/// A search reads one table's pages, which lie all over the file. At the usual 4 KiB that takes four times as long from the disk.
+const PAGE_BYTES: u32 = 32_768;
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
 
 /// Why a transaction failed.
@@ -211,14 +213,25 @@ impl Catalogue {
 /// An empty catalogue in memory.
 fn empty() -> rusqlite::Result<Connection> {
     let connection = Connection::open_in_memory()?;
-    let pragmas = format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION};");
+    let pragmas = format!(
+        "PRAGMA page_size = {PAGE_BYTES}; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION};"
+    );
     connection.execute_batch(&(pragmas + SCHEMA)).map(|()| connection)
 }
 
 /// Opens a file that is there. It may be written to, since a journal that a kill has left must be played back.
 fn connect(path: &Path) -> Result<Connection, Fault> {
     let connection = open(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
-    check_format(&connection).map(|()| connection)
+    // Reading in a transaction keeps other writers from growing the file while it is measured.
+    let transaction = connection.unchecked_transaction()?;
+    check_format(&transaction)?;
+    // SQLite fills up a last page that is cut short with zeros, and says nothing.
+    let page_bytes: u32 = transaction.pragma_query_value(None, "page_size", |row| row.get(0))?;
+    if fs::metadata(path).at(path)?.len() % u64::from(page_bytes) != 0 {
+        return Err(Fault::Damaged);
+    }
+    drop(transaction);
+    Ok(connection)
 }
 
 pub(super) fn open(path: &Path, flags: OpenFlags) -> Result<Connection, Fault> {
