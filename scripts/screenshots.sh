@@ -26,6 +26,8 @@ trap 'kill $(jobs -p)' EXIT
 
 start() {
   [[ -z ${editor:-} ]] || { kill "$editor" && wait "$editor"; } || true
+  # A search for windows fails if one vanishes meanwhile.
+  sleep 1
   "$earmark" "$@" &
   editor=$!
   window=$(xdotool search --sync --onlyvisible --pid "$editor")
@@ -160,3 +162,8 @@ cp -r "$samples/Memory card" ~/archive
 start ~/archive.jsonl
 press Down k k x shift+g
 picture archive
+
+start
+xdotool key ctrl+shift+f sleep 1 type kept && wait_until_still
+press Down space
+picture catalogue

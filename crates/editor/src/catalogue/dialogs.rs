@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use earmark_core::base::text;
 use earmark_core::export::clips::ClipOptions;
-use earmark_core::project::catalogue::{Catalogue, Forgetting, Whereabouts};
+use earmark_core::project::catalogue::{Catalogue, Forgetting};
 use egui::Ui;
 
 use super::Page;
@@ -25,7 +25,7 @@ pub struct ExportFoundDialog {
 
 impl ExportFoundDialog {
     pub fn new(page: &Page, options: ClipOptions, folder: &Path) -> Self {
-        let count = page.chosen().filter(|found| matches!(found.sound.whereabouts, Whereabouts::At(_))).count();
+        let count = page.exportable_count();
         Self { options, folder: FolderField::at(folder), count, away_count: page.chosen().count() - count }
     }
 }

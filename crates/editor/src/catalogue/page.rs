@@ -197,11 +197,16 @@ impl Page {
         self.found().iter().enumerate().filter(is_chosen).map(|(_, found)| found)
     }
 
+    /// How many of the chosen results are in files that are at hand.
+    pub fn exportable_count(&self) -> usize {
+        self.chosen().filter(|found| matches!(found.sound.whereabouts, Whereabouts::At(_))).count()
+    }
+
     /// Whether `command` means something here, and can be run just now.
     pub fn can_run(&self, command: Command, is_exporting: bool) -> bool {
         match command {
             Close | Filter => true,
-            Export => !is_exporting && self.chosen().next().is_some(),
+            Export => !is_exporting && self.exportable_count() > 0,
             EditDetails => self.current.is_some(),
             PlayOrStop | Next | Previous | PanLeft | PanRight | First | Last | SelectAll | SelectDown | SelectUp
             | SelectLeft | SelectRight => !self.found().is_empty(),

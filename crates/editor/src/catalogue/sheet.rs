@@ -35,6 +35,7 @@ pub fn search_field(ui: &mut Ui, filter: &str, width: f32, actions: &mut Actions
         .prefix(widgets::icon(ICON_SEARCH).weak())
         .hint_text("Search your marks in all recordings")
         .desired_width(width)
+        .align(Align2::LEFT_CENTER)
         .margin(vec2(8.0, 7.0));
     let field = widgets::named(ui.add(field.layouter(&mut widgets::single_line_layout)), SEARCH_NAME);
     let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
@@ -203,7 +204,7 @@ pub fn show_foot(ui: &mut Ui, page: &Page, playback: &Playback, work: Option<Wor
             );
         }
         widgets::trailing(ui, |ui| {
-            let count = page.chosen().count();
+            let count = page.exportable_count();
             let export = widgets::primary_button(ui, &format!("Export {}…", text::count(count, "clip")), count > 0);
             actions.extend(export.clicked().then_some(Command::Export.into()));
             let open = ui.add_enabled(page.current().is_some(), egui::Button::new(OPEN_IN_RECORDING));

@@ -82,7 +82,7 @@ fn results_are_exported_together_and_their_clips_can_be_found() {
 
     fs::remove_file(&saved[0].path).unwrap();
     search(&mut window, "bell");
-    assert!(window.shows("4 results in 4 files"));
+    assert!(window.shows("4 results in 4 files") && window.shows("Export 3 clips…"));
     assert!(window.painted_texts().iter().any(|text| text.galley.text() == "The file has gone"));
 }
 
