@@ -53,9 +53,11 @@ pub struct Lanes {
 impl Lanes {
     pub fn show(ui: &mut Ui, screen: &Screen, extra: &ExtraLanes, actions: &mut Actions) -> Self {
         let whole = ui.available_rect_before_wrap();
+        let left = whole.left() + GUTTER;
         let time = TimeAxis {
             span: screen.viewport().span(),
-            x: Rangef::new(whole.left() + GUTTER, whole.right() - colour_bar::GUTTER),
+            // Wide panels can leave less room than the gutters take, and time must not run backwards then.
+            x: Rangef::new(left, (whole.right() - colour_bar::GUTTER).max(left + 1.0)),
         };
         let segments_height = segment_lane::height(screen);
         let waveform_height = (WAVEFORM_SHARE_OF_HEIGHT * whole.height()).round();
