@@ -133,12 +133,24 @@ fn convert<const BYTES: usize, S>(bytes: &[u8], samples: &mut [S], value: impl F
     }
 }
 
+/// Takes four samples at a time from three whole words, which vectorises far better than single bytes do.
+#[inline(always)]
+fn convert_24_bits<S: Sample>(bytes: &[u8], samples: &mut [S]) {
+    let ((groups, last_bytes), (sample_groups, last_samples)) = (bytes.as_chunks::<12>(), samples.as_chunks_mut::<4>());
+    for (samples, bytes) in sample_groups.iter_mut().zip(groups) {
+        let [a, b, c] = std::array::from_fn(|word| u32::from_le_bytes(bytes.as_chunks().0[word]));
+        let words = [a << 8, a >> 16 | b << 16, b >> 8 | c << 24, c];
+        *samples = words.map(|word| S::from_integer((word & !0xff).cast_signed()));
+    }
+    convert(last_bytes, last_samples, |[a, b, c]| S::from_integer(i32::from_le_bytes([0, a, b, c])));
+}
+
 vectorised! {
     fn decode<S: Sample>(bytes: &[u8], encoding: Encoding, samples: &mut [S]) {
         match encoding {
             Encoding::U8 => convert(bytes, samples, |[a]| S::from_integer(i32::from_le_bytes([0, 0, 0, a ^ 0x80]))),
             Encoding::I16 => convert(bytes, samples, |b| S::from_integer(i32::from(i16::from_le_bytes(b)) << 16)),
-            Encoding::I24 => convert(bytes, samples, |[a, b, c]| S::from_integer(i32::from_le_bytes([0, a, b, c]))),
+            Encoding::I24 => convert_24_bits(bytes, samples),
             Encoding::I32 => convert(bytes, samples, |b| S::from_integer(i32::from_le_bytes(b))),
             Encoding::F32 => convert(bytes, samples, |b| S::from_float(f32::from_le_bytes(b).into())),
             Encoding::F64 => convert(bytes, samples, |b| S::from_float(f64::from_le_bytes(b))),
