@@ -22,7 +22,7 @@ fn auto_chooses_for_each_recording_and_says_what_it_chose() {
     let outcome = sandbox.run("segment bird.wav scene.wav --preset auto --format json");
     let [bird, scene] = &outcome.json()[..] else { panic!("{}", outcome.err) };
     assert_eq!([&bird["preset"], &bird["band"], &scene["preset"]], ["calls", "250-", "soundscape"]);
-    assert!(outcome.err.contains("bird.wav: auto chose calls, for short, high calls"), "{}", outcome.err);
+    assert!(outcome.err.contains("bird.wav: auto chose calls, for high calls"), "{}", outcome.err);
     assert_eq!(*bird, sandbox.run("segment bird.wav --preset calls --format json").json()[0]);
     assert_eq!(sandbox.run("segment bird.wav --format json").json()[0]["preset"], "soundscape");
     assert_eq!(sandbox.run("segment bird.wav --preset auto --top 3 --format json").starts().len(), 3);

@@ -20,7 +20,12 @@ const CHUNKS_PER_SEEK: usize = 4;
 /// More rows than a screen has pixels. Ultrasonic recordings have many more bins, which are pooled.
 const MAX_OVERVIEW_ROWS: usize = 1025;
 /// Raise this when the same audio would give other levels or tiles.
-const STORED_VERSION: u32 = 3;
+const STORED_VERSION: u32 = 4;
+/// Between these, a sample rate is a habit, and seldom a wish to hear more.
+const LOWEST_USUAL_RATE_HZ: u32 = 44_100;
+const HIGHEST_USUAL_RATE_HZ: u32 = 96_000;
+/// A band that starts this high was chosen for ultrasound.
+const MIN_ULTRASONIC_LOW_HZ: f64 = 10_000.0;
 
 /// How the short-time Fourier transform is taken. Window and hop are times, so that 8 kHz and 384 kHz files behave
 /// alike.
@@ -39,10 +44,15 @@ impl AnalysisSettings {
     pub const USUAL_WINDOW_SECS: f64 = 0.022;
     pub const USUAL_HOP_SECS: f64 = 0.01;
 
-    /// The bands of the levels for sound at `rate_hz`.
+    /// The bands of the levels for sound at `rate_hz`. Unless the band has an upper limit, the usual sample rates all get
+    /// those of the lowest, so that a sound measures the same in each.
     pub fn layout(&self, rate_hz: u32) -> BandLayout {
-        let bins = window_frames(self.window_secs, rate_hz) / 2 + 1;
-        BandLayout::new(bins, f64::from(rate_hz) / 2.0, self.band, self.knee_hz)
+        let (bins, top_hz) = (window_frames(self.window_secs, rate_hz) / 2 + 1, f64::from(rate_hz) / 2.0);
+        let is_open = self.band.is_open() && self.band.low_hz < MIN_ULTRASONIC_LOW_HZ;
+        if is_open && LOWEST_USUAL_RATE_HZ < rate_hz && rate_hz <= HIGHEST_USUAL_RATE_HZ {
+            return self.layout(LOWEST_USUAL_RATE_HZ).over_wider_spectrum(bins, top_hz);
+        }
+        BandLayout::new(bins, top_hz, self.band, self.knee_hz)
     }
 
     /// These settings without those that only the levels depend on.

@@ -50,7 +50,7 @@ impl Band {
         format!("{}-{high}", self.low_hz)
     }
 
-    fn is_open(self) -> bool {
+    pub fn is_open(self) -> bool {
         self.high_hz >= OPEN_TOP_HZ
     }
 }

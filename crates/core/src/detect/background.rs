@@ -1,215 +1,213 @@
-//! The background: each band's level when nothing happens.
+//! The background: each band's level when nothing happens, and how it usually fluctuates.
 //!
-//! A median will not do: thunder can fill most of a minute. So a low quantile first tells roughly
-//! which stretches are quiet, and the background is the running mean of those alone.
-//! Lengths are counted in columns and blocks, so they scale with the hop. Times in comments are for 10 ms.
+//! A running median will not do alone: an engine can fill a minute. Nor will a running minimum: after a step in the
+//! gain, the louder side would seem one long sound. So a level counts as a sound only if the recording is quieter both
+//! before and after it.
+//!
+//! Lengths are counted in blocks and anchors, so they scale with the hop. Times in comments are for 10 ms.
 
-use super::blocks::{ANCHOR_BLOCKS, BLOCK_COLUMNS, CELL_BLOCKS, SHORTEST_BED_STRETCHES, STRETCH_BLOCKS};
-use super::noise_floor::NoiseFloor;
+use super::blocks::{BLOCK_COLUMNS, GRID_BLOCKS};
 use crate::analysis::Levels;
 use crate::dsp::bands::{BANDS, PerBand};
-use crate::dsp::decibels::{db_from_power, larger, smaller};
-use crate::dsp::running::{CoarseSeries, around, mean_row};
+use crate::dsp::decibels::{db_from_power, larger, power_from_db, smaller};
+use crate::dsp::running::{CoarseSeries, add_scaled, highest, mean_row, within_reach};
 use crate::dsp::statistics::quantiles_by_lane;
 use crate::dsp::vectorised;
 
-/// The prior of a running mean weighs as much as this many blocks.
-pub const PRIOR_BLOCKS: f32 = 5.0;
-/// The standard deviation that a band is assumed to have where few quiet blocks show it.
-pub const PRIOR_SPREAD_DB: f32 = 2.0;
-/// Standard deviations are measured over 25 s each way.
-pub const SPREAD_CELLS: usize = 10;
-
-const FLOOR_STEP_STRETCHES: usize = ANCHOR_BLOCKS / STRETCH_BLOCKS;
-/// The rough floor that tells busy from quiet is the `FLOOR_QUANTILE` quantile of 30 s each way. Its gap to the
-/// `LOWER_QUANTILE` quantile says how much the background fluctuates.
-const FLOOR_RADIUS_STRETCHES: usize = 94;
-const FLOOR_QUANTILE: f32 = 0.3;
-const LOWER_QUANTILE: f32 = 0.15;
-/// A stretch is busy when some band is over its floor by this many times the gap between the two quantiles, kept within
-/// `BUSY_DB`.
-const BUSY_GAPS: f32 = 9.0;
-const BUSY_DB: std::ops::RangeInclusive<f32> = 3.0..=14.0;
-const BUSY_DROP_DB: f32 = 6.0;
-/// In a chorus some band is always up. The limits rise until this share of the time counts as quiet.
-const MIN_QUIET_SHARE: f32 = 0.1;
-/// After a sound of `LOUD_DB` over the floor, whatever stays `DECAY_DB` over the floor is its decay, for up to 13 s.
-const LOUD_DB: f32 = 25.0;
-const DECAY_DB: f32 = 6.0;
-const LONGEST_DECAY_STRETCHES: usize = 40;
-/// The mean is taken over 18 s each way.
-const MEAN_CELLS: usize = 7;
-/// How far noise itself reaches over the noise floor, in one band of one block.
+/// Quantiles are taken at anchors 1.3 s apart, over 3.8 s each way.
+const ANCHOR_BLOCKS: usize = GRID_BLOCKS / 4;
+const WINDOW_RADIUS_ANCHORS: usize = 3;
+const WINDOW_RADIUS_BLOCKS: usize = WINDOW_RADIUS_ANCHORS * ANCHOR_BLOCKS;
+const FLOOR_QUANTILE: f32 = 0.1;
+const PEAK_QUANTILE: f32 = 0.95;
+/// What is usual is judged over 15 s each way.
+const USUAL_RADIUS_ANCHORS: usize = 12;
+/// The usual peak is one that three windows in four reach. Their median would be set by sounds that come every 10 s.
+const USUAL_PEAK_QUANTILE: f32 = 0.25;
+/// The quieter level on each side is looked for within 77 s.
+const SIDE_ANCHORS: usize = 60;
+/// On the way from there, the background follows changes of up to this much from one anchor to the next, as weather
+/// makes them. It creeps towards a level that was reached in a jump.
+const DRIFT_DB_PER_ANCHOR: f32 = 0.4;
+const CREEP_DB_PER_ANCHOR: f32 = 0.1;
+/// A sound that the recording's start or end cuts off has one side only. It is a sound if it lasts under 13 s.
+const CUT_OFF_ANCHORS: usize = 10;
+/// The far floor is taken over 77 s on each side, from means of 160 ms.
+const FAR_FLOOR_BLOCKS: usize = 15 * GRID_BLOCKS;
+const FAR_FLOOR_MEAN_BLOCKS: usize = 4;
+/// However long a side is, 4 s of quiet on it make the floor. Few people record more than that before an engine starts.
+const FAR_FLOOR_QUIET_MEANS: f32 = 25.0;
+/// A block's bands are floored this far under its loudest: further down, a codec's flicker is huge in decibels but
+/// inaudible.
+pub const DEEPEST_BAND_DB: f32 = 80.0;
+/// A block's mean overlaps its neighbours', so that it hardly depends on where the grid falls.
+const COLUMN_WEIGHTS: [f32; BLOCK_COLUMNS + 2] = [1.0, 3.0, 4.0, 4.0, 3.0, 1.0];
+/// Far under any recorder's noise.
+const DIGITAL_SILENCE_DB: f32 = -270.0;
+/// How far noise itself reaches over its floor, in one band of one block.
 const NOISE_OVER_FLOOR_DB: f32 = 12.0;
 
 /// How many blocks on each side can affect a block's background.
-pub const CONTEXT_BLOCKS: usize = (2 * (FLOOR_RADIUS_STRETCHES + FLOOR_STEP_STRETCHES) + LONGEST_DECAY_STRETCHES + 3)
-    * STRETCH_BLOCKS
-    + (MEAN_CELLS + 1) * CELL_BLOCKS;
+pub const CONTEXT_BLOCKS: usize = (SIDE_ANCHORS + WINDOW_RADIUS_ANCHORS + 3) * ANCHOR_BLOCKS;
 
-/// Each vector has a value for each block.
+/// All in dB, for each block and band.
 pub struct Background {
-    pub mean_db: CoarseSeries<BANDS>,
-    /// Each band's level over its mean.
-    pub excess_db: Vec<PerBand>,
-    pub is_quiet: Vec<bool>,
-    /// Whether the block is digital silence.
-    pub is_silent: Vec<bool>,
-    /// Lies under the mean, and far under it where the quietest stretches still hold sounds.
-    pub noise_floor: NoiseFloor,
+    /// The recording itself.
+    pub levels_db: Vec<PerBand>,
+    /// The higher of the quiet levels before and after.
+    pub background_db: CoarseSeries<BANDS>,
+    /// How far those two levels differ, as they do near a step in the gain.
+    pub step_db: CoarseSeries<BANDS>,
+    /// What the quietest moments nearby reach down to. Among crowded sounds it lies far under the background.
+    pub floor_db: CoarseSeries<BANDS>,
+    /// The higher of the floors far before and far after. It shows the bed under a sound that nearly fills the recording.
+    pub far_floor_db: CoarseSeries<BANDS>,
+    /// The higher of the medians just before and just after.
+    pub surroundings_db: CoarseSeries<BANDS>,
+    /// How far the floor usually lies under the median.
+    pub spread_db: CoarseSeries<BANDS>,
+    /// What the loudest moments usually reach: the crackles of a fire, or the calls of a chorus.
+    pub usual_peak_db: CoarseSeries<BANDS>,
 }
 
 impl Background {
     pub fn of(levels: &[Levels]) -> Self {
-        let powers = block_powers(levels);
-        let mut blocks = in_decibels(&powers);
-        let is_silent: Vec<bool> = blocks.iter().map(is_digital_silence).collect();
-        let noise_floor = NoiseFloor::of(&powers, &is_silent);
-        drop(powers);
-        let stretches: Vec<PerBand> =
-            blocks.chunks(STRETCH_BLOCKS).map(|blocks| pooled_in_threes(&mean_row(blocks.iter().copied()))).collect();
-        let (floor, lower) = floors(&stretches);
-        let is_busy = busy_stretches(&stretches, &floor, &lower);
-        let is_near_busy =
-            |stretch: usize| is_busy[stretch.saturating_sub(1)..is_busy.len().min(stretch + 2)].contains(&true);
-        let is_quiet: Vec<bool> = (0..blocks.len()).map(|block| !is_near_busy(block / STRETCH_BLOCKS)).collect();
-        let prior = |block| floor.at(block / STRETCH_BLOCKS);
-        let mean_db =
-            CoarseSeries::local_mean(&is_quiet, CELL_BLOCKS, MEAN_CELLS, |block| blocks[block], prior, PRIOR_BLOCKS);
-        for (block, bands) in blocks.iter_mut().enumerate() {
-            bands.iter_mut().zip(mean_db.at(block)).for_each(|(band, mean)| *band -= mean);
+        let levels_db = block_levels_db(levels);
+        let anchors = levels_db.len().div_ceil(ANCHOR_BLOCKS) + 1;
+        let (mut floors, mut medians, mut peaks) = (Vec::new(), Vec::new(), Vec::new());
+        for anchor in 0..anchors {
+            let [floor, median, peak] = quantiles_near(&levels_db, anchor * ANCHOR_BLOCKS);
+            floors.push(floor);
+            medians.push(median);
+            peaks.push(peak);
         }
-        Self { mean_db, excess_db: blocks, is_quiet, is_silent, noise_floor }
+        let spreads = Vec::from_iter(medians.iter().zip(&floors).map(|(median, floor)| difference(median, floor)));
+        let sides = Vec::from_iter((0..anchors).map(|anchor| quiet_levels_on_each_side(&medians, anchor)));
+        let series = |value: &dyn Fn(usize) -> PerBand| {
+            CoarseSeries::new(levels_db.len(), ANCHOR_BLOCKS, |block| value(block / ANCHOR_BLOCKS))
+        };
+        let usual = |values: &[PerBand], anchor: usize, share: f32| {
+            quantiles_by_lane(&values[within_reach(anchor, USUAL_RADIUS_ANCHORS, anchors)], share)
+        };
+        Self {
+            // The neighbouring anchors count too, so that the loud side of a step is never measured from between the two.
+            background_db: series(&|anchor| highest_of(sides[within_reach(anchor, 1, anchors)].as_flattened())),
+            step_db: series(&|anchor| difference(&sides[anchor][0], &sides[anchor][1]).map(f32::abs)),
+            floor_db: series(&|anchor| floors[anchor]),
+            far_floor_db: far_floor_db(&levels_db),
+            surroundings_db: series(&|anchor| {
+                let near = &medians[within_reach(anchor, WINDOW_RADIUS_ANCHORS, anchors)];
+                highest_of(&[near[0], near[near.len() - 1]])
+            }),
+            spread_db: series(&|anchor| usual(&spreads, anchor, 0.5)),
+            usual_peak_db: series(&|anchor| usual(&peaks, anchor, USUAL_PEAK_QUANTILE)),
+            levels_db,
+        }
     }
 
     pub fn blocks(&self) -> usize {
-        self.excess_db.len()
+        self.levels_db.len()
     }
 
-    /// Each band's level at `block` if nothing sounded there, in dB. This is the mean, capped near the noise floor in
-    /// case the mean itself includes sounds.
+    /// Each band's level at `block` if nothing sounded there. This is the background, capped near the floor in case
+    /// sounds fill most of the time.
     #[inline(always)]
     pub fn resting_level_db(&self, block: usize) -> PerBand {
-        let mean_db = self.mean_db.at(block);
-        let floors_db = self.noise_floor.band_floors_db(block);
-        std::array::from_fn(|band| smaller(mean_db[band], floors_db[band] + NOISE_OVER_FLOOR_DB))
+        let [background_db, floor_db] = [&self.background_db, &self.floor_db].map(|series| series.at(block));
+        std::array::from_fn(|band| smaller(background_db[band], floor_db[band] + NOISE_OVER_FLOOR_DB))
     }
 
-    /// How far each band of a block is over the noise floor, in dB.
+    /// How far each band of a block is over its resting level.
     #[inline(always)]
-    pub fn over_floor_db(&self, block: usize) -> PerBand {
-        let mean_db = self.mean_db.at(block);
-        let floors_db = self.noise_floor.band_floors_db(block);
-        std::array::from_fn(|band| mean_db[band] + self.excess_db[block][band] - floors_db[band])
-    }
-
-    /// How far each band of a block is over the noise floor and the noise's own fluctuation, in dB. This shows a sound
-    /// that is so frequent that it has become part of the mean.
-    #[inline(always)]
-    pub fn clear_of_floor_db(&self, block: usize) -> PerBand {
-        self.over_floor_db(block).map(|db| db - NOISE_OVER_FLOOR_DB)
-    }
-
-    /// The mean excess of the `span_blocks` blocks around `block`. At an end, a mean of fewer blocks is scaled down to
-    /// be no noisier.
-    #[inline(always)]
-    pub fn excess_db_around(&self, block: usize, span_blocks: usize) -> PerBand {
-        let near = &self.excess_db[around(block, span_blocks / 2, self.blocks())];
-        let scale = (near.len() as f32 / span_blocks as f32).sqrt();
-        mean_row(near.iter().copied()).map(|db| scale * db)
+    pub fn excess_db(&self, block: usize) -> PerBand {
+        difference(&self.levels_db[block], &self.resting_level_db(block))
     }
 }
 
+#[inline(always)]
+pub fn difference(first: &PerBand, second: &PerBand) -> PerBand {
+    std::array::from_fn(|band| first[band] - second[band])
+}
+
+fn highest_of(rows: &[PerBand]) -> PerBand {
+    rows.iter().fold([f32::MIN; BANDS], |most, row| std::array::from_fn(|band| larger(most[band], row[band])))
+}
+
+fn is_digital_silence(bands_db: &PerBand) -> bool {
+    bands_db[BANDS / 2] < DIGITAL_SILENCE_DB
+}
+
+/// The floor, the median and the peak around `block`. At an end the window slides inwards, so that a fade does not fill
+/// it.
+///
+/// Digital silence beside a long stretch of sound is a dropout or padding, and is left out. Between short sounds, as in
+/// an edited or gated file, it is the background.
+fn quantiles_near(levels_db: &[PerBand], block: usize) -> [PerBand; 3] {
+    let end = (block.max(WINDOW_RADIUS_BLOCKS) + WINDOW_RADIUS_BLOCKS).min(levels_db.len());
+    let near = &levels_db[end.saturating_sub(2 * WINDOW_RADIUS_BLOCKS)..end];
+    let quantiles = |rows: &[PerBand]| [FLOOR_QUANTILE, 0.5, PEAK_QUANTILE].map(|share| quantiles_by_lane(rows, share));
+    let sounding = || near.split(is_digital_silence);
+    if sounding().any(|run| (WINDOW_RADIUS_BLOCKS..near.len()).contains(&run.len())) {
+        return quantiles(&Vec::from_iter(sounding().flatten().copied()));
+    }
+    quantiles(near)
+}
+
+fn far_floor_db(levels_db: &[PerBand]) -> CoarseSeries<BANDS> {
+    let means_db =
+        Vec::from_iter(levels_db.chunks(FAR_FLOOR_MEAN_BLOCKS).map(|blocks| mean_row(blocks.iter().copied())));
+    let [side, shortest] =
+        [FAR_FLOOR_BLOCKS, GRID_BLOCKS].map(|blocks| (blocks / FAR_FLOOR_MEAN_BLOCKS).min(means_db.len()));
+    CoarseSeries::new(levels_db.len(), GRID_BLOCKS, |block| {
+        let middle = (block / FAR_FLOOR_MEAN_BLOCKS).min(means_db.len());
+        let before = middle.saturating_sub(side)..middle.max(shortest);
+        let after = middle.min(means_db.len() - shortest)..(middle + side).min(means_db.len());
+        highest_of(&[before, after].map(|means| {
+            let share = FLOOR_QUANTILE.min(FAR_FLOOR_QUIET_MEANS / means.len() as f32);
+            quantiles_by_lane(&means_db[means], share)
+        }))
+    })
+}
+
 vectorised! {
-    /// Each block's mean band powers, floored 70 dB under the loudest: further down, a codec's flicker is huge in
-    /// decibels but inaudible.
-    fn block_powers(levels: &[Levels]) -> Vec<PerBand> {
+    fn block_levels_db(levels: &[Levels]) -> Vec<PerBand> {
+        let total_weight: f32 = COLUMN_WEIGHTS.iter().sum();
+        let deepest_share = power_from_db(-DEEPEST_BAND_DB);
+        let powers_of = |column: usize| levels[column.min(levels.len() - 1)].band_powers();
         let mut blocks = Vec::with_capacity(levels.len().div_ceil(BLOCK_COLUMNS));
-        for columns in levels.chunks(BLOCK_COLUMNS) {
-            let mut bands = mean_row(columns.iter().map(Levels::band_powers));
-            let floor = 1e-7 * columns.iter().map(Levels::peak_power).fold(0.0, larger);
-            bands.iter_mut().for_each(|band| *band += floor);
+        for first in (0..levels.len()).step_by(BLOCK_COLUMNS) {
+            let mut bands = [0.0; BANDS];
+            for (offset, weight) in COLUMN_WEIGHTS.iter().enumerate() {
+                add_scaled(&mut bands, &powers_of((first + offset).saturating_sub(1)), weight / total_weight);
+            }
+            let deepest = deepest_share * highest(&bands);
+            bands.iter_mut().for_each(|band| *band = db_from_power(*band + deepest));
             blocks.push(bands);
         }
         blocks
     }
 
-    fn in_decibels(powers: &[PerBand]) -> Vec<PerBand> {
-        let mut blocks = powers.to_vec();
-        blocks.as_flattened_mut().iter_mut().for_each(|band| *band = db_from_power(*band));
-        blocks
-    }
-}
-
-/// The mean of each band and its two neighbours.
-#[inline(always)]
-pub fn pooled_in_threes(bands: &PerBand) -> PerBand {
-    let mut padded = [bands[0]; BANDS + 2];
-    padded[1..=BANDS].copy_from_slice(bands);
-    padded[BANDS + 1] = bands[BANDS - 1];
-    std::array::from_fn(|band| (padded[band] + padded[band + 1] + padded[band + 2]) * (1.0 / 3.0))
-}
-
-/// How far at least 60% of the bands have fallen.
-pub fn broad_drop_db(excess_db: &PerBand) -> f32 {
-    -crate::dsp::statistics::quantile(&mut excess_db.clone(), 0.6)
-}
-
-/// The running `FLOOR_QUANTILE` and `LOWER_QUANTILE` quantiles of the stretches' levels, in dB.
-///
-/// Digital silence beside a long stretch of sound is a dropout or padding, and is left out. Between short sounds, as in
-/// an edited or gated file, it is the background.
-fn floors(stretches: &[PerBand]) -> (CoarseSeries<BANDS>, CoarseSeries<BANDS>) {
-    let floor = |stretch: usize, share: f32| {
-        let near = &stretches[around(stretch, FLOOR_RADIUS_STRETCHES, stretches.len())];
-        let sounding = || near.split(is_digital_silence);
-        if near.iter().any(is_digital_silence) && sounding().any(|run| run.len() >= SHORTEST_BED_STRETCHES) {
-            return quantiles_by_lane(&sounding().flatten().copied().collect::<Vec<_>>(), share);
+    /// The quiet level at `anchor` as the anchors before it show it, and as those after it do.
+    fn quiet_levels_on_each_side(levels_db: &[PerBand], anchor: usize) -> [PerBand; 2] {
+        let near = within_reach(anchor, SIDE_ANCHORS, levels_db.len());
+        let last = levels_db.len() - 1;
+        let paths: [&mut dyn Iterator<Item = usize>; 2] = [&mut (near.start..=anchor), &mut (anchor..near.end).rev()];
+        let cut_off = [anchor..CUT_OFF_ANCHORS.min(last) + 1, last.saturating_sub(CUT_OFF_ANCHORS)..anchor];
+        let counts = |other: &usize| *other == anchor || !is_digital_silence(&levels_db[*other]);
+        let mut sides = [[f32::MAX; BANDS]; 2];
+        for ((side, path), cut_off) in sides.iter_mut().zip(paths).zip(cut_off) {
+            let mut previous = &levels_db[anchor];
+            for level_db in path.filter(counts).map(|other| &levels_db[other]) {
+                for band in 0..BANDS {
+                    let drift_db = smaller(larger(level_db[band] - previous[band], -DRIFT_DB_PER_ANCHOR), DRIFT_DB_PER_ANCHOR);
+                    side[band] = smaller(side[band] + drift_db + CREEP_DB_PER_ANCHOR, level_db[band]);
+                }
+                previous = level_db;
+            }
+            for level_db in cut_off.filter(counts).map(|other| &levels_db[other]) {
+                side.iter_mut().zip(level_db).for_each(|(side, &db)| *side = smaller(*side, db));
+            }
         }
-        quantiles_by_lane(near, share)
-    };
-    let track = |share| CoarseSeries::new(stretches.len(), FLOOR_STEP_STRETCHES, |stretch| floor(stretch, share));
-    (track(FLOOR_QUANTILE), track(LOWER_QUANTILE))
-}
-
-/// Whether the levels are far under any recorder's noise. Bands are floored at 70 dB under the loudest, so testing one
-/// is enough.
-fn is_digital_silence(bands_db: &PerBand) -> bool {
-    bands_db[BANDS / 2] < -270.0
-}
-
-/// Whether each stretch holds a sound, a loud sound's decay or a broad drop, and so is no part of the background.
-fn busy_stretches(stretches: &[PerBand], floor: &CoarseSeries<BANDS>, lower: &CoarseSeries<BANDS>) -> Vec<bool> {
-    let excess_of = |stretch: usize| -> PerBand {
-        let floor = floor.at(stretch);
-        std::array::from_fn(|band| stretches[stretch][band] - floor[band])
-    };
-    let excesses: Vec<PerBand> = (0..stretches.len()).map(excess_of).collect();
-    // Over 1 where some band is over its limit.
-    let activity = |(stretch, excess): (usize, &PerBand)| {
-        let floor = floor.at(stretch);
-        let lower = lower.at(stretch);
-        let limit = |band: usize| (BUSY_GAPS * (floor[band] - lower[band])).clamp(*BUSY_DB.start(), *BUSY_DB.end());
-        (0..BANDS).map(|band| excess[band] / limit(band)).fold(0.0, larger)
-    };
-    let activities: Vec<f32> = excesses.iter().enumerate().map(activity).collect();
-    let beside = |stretch: usize| stretch.saturating_sub(1)..stretches.len().min(stretch + 2);
-    let calmest =
-        CoarseSeries::local_quantiles(stretches.len(), FLOOR_STEP_STRETCHES, [MIN_QUIET_SHARE], |stretch, values| {
-            let near = around(stretch, FLOOR_RADIUS_STRETCHES, stretches.len());
-            values.extend(near.map(|stretch| activities[beside(stretch)].iter().copied().fold(0.0, larger)));
-        });
-    let mut decay_left: usize = 0;
-    let is_busy = |(stretch, excess): (usize, &PerBand)| {
-        let [calmest] = calmest.at(stretch);
-        let lasting = || mean_row(excesses[beside(stretch)].iter().copied());
-        decay_left = match decay_left {
-            _ if excess.iter().any(|&db| db > LOUD_DB) => LONGEST_DECAY_STRETCHES,
-            1.. if lasting().iter().any(|&db| db > DECAY_DB) => decay_left - 1,
-            _ => 0,
-        };
-        let activity = activities[stretch];
-        (activity > calmest && (activity > 1.0 || decay_left > 0)) || broad_drop_db(excess) > BUSY_DROP_DB
-    };
-    excesses.iter().enumerate().map(is_busy).collect()
+        sides
+    }
 }

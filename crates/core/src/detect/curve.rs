@@ -257,10 +257,14 @@ impl Curve {
 
     /// The lowest and highest frequency of the sound in `span`, to about a sixth of an octave.
     pub fn range_hz(&self, span: Span) -> [f32; 2] {
-        let columns = self.columns_in(span);
         let [low_hz, high_hz] = self.band_hz;
-        let extents = &self.extents[columns.start / EXTENT_COLUMNS..columns.end.div_ceil(EXTENT_COLUMNS)];
-        extent::range_hz(extents).unwrap_or(self.band_hz).map(|hz| hz.min(high_hz).max(low_hz).round() as f32)
+        let range_hz = extent::range_hz(self.extents_in(span)).unwrap_or(self.band_hz);
+        range_hz.map(|hz| hz.min(high_hz).max(low_hz).round() as f32)
+    }
+
+    pub(super) fn extents_in(&self, span: Span) -> &[Extent] {
+        let columns = self.columns_in(span);
+        &self.extents[columns.start / EXTENT_COLUMNS..columns.end.div_ceil(EXTENT_COLUMNS)]
     }
 
     /// The height at which the threshold lies. The two differ only under [`Rule::Largest`], whose threshold is a count.

@@ -112,7 +112,7 @@ impl Cut {
                     };
                     curve.split_points.for_each_part(columns, kernel_columns, |part| {
                         search.for_each_joined(part, kernel_columns, |run| {
-                            split_at_pauses(curve, limit, run, wanted_columns, |columns| add(columns, None))
+                            split_at_pauses(curve, limit, run, wanted_columns, &mut |columns| add(columns, None))
                         })
                     });
                 }
@@ -130,18 +130,17 @@ fn audition_columns(stretch_columns: usize, kernel_columns: usize) -> usize {
 }
 
 /// Splits `run` into parts of up to `wanted_columns`, as far as it has pauses to split at, and calls `take` with each.
-#[inline]
 fn split_at_pauses(
     curve: &Curve,
     limit: u16,
     mut run: Range<usize>,
     wanted_columns: usize,
-    mut take: impl FnMut(Range<usize>),
+    take: &mut impl FnMut(Range<usize>),
 ) {
     while let Some(pause) = curve.split_points.pause_in(run.clone(), wanted_columns)
         && let Some([first, rest]) = Search::split(curve, limit, run.clone(), pause)
     {
-        take(first);
+        split_at_pauses(curve, limit, first, wanted_columns, take);
         run = rest;
     }
     take(run);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::CurveParams;
 use super::background::Background;
+use super::blocks::BLOCK_COLUMNS;
 use crate::analysis::Levels;
 use crate::dsp::bands::BandLayout;
 
@@ -19,6 +20,14 @@ pub struct Excerpt<'a> {
     /// The core's scores, if the detector measures full spectra. Otherwise it is empty.
     pub spectral_scores: &'a [f32],
     pub layout: BandLayout,
+    pub hop_secs: f64,
     pub background: Background,
     pub params: &'a CurveParams,
+}
+
+impl Excerpt<'_> {
+    /// The blocks that hold the core's columns.
+    pub fn core_blocks(&self) -> Range<usize> {
+        self.core.start / BLOCK_COLUMNS..self.core.end.div_ceil(BLOCK_COLUMNS)
+    }
 }

@@ -2,7 +2,7 @@
 //! threads. A [`Cut`] turns the curve into segments, which is quick enough to follow a slider.
 
 mod adaptive;
-mod auto_preset;
+mod auto;
 mod background;
 mod band_floors;
 mod blocks;
@@ -15,7 +15,6 @@ mod detector;
 mod excerpt;
 mod extent;
 mod flux;
-mod noise_floor;
 mod nothing_found;
 mod novelty;
 mod onset;
@@ -36,7 +35,8 @@ mod tests;
 mod trace;
 mod walk;
 
-pub use auto_preset::{AUTO, AUTO_SUMMARY, AutoChoice, choose_preset};
+pub use adaptive::network_inputs;
+pub use auto::{AUTO, AUTO_SUMMARY, AutoChoice, choose_preset};
 pub use band_floors::{FloorWindow, block_levels_db};
 pub use chorus::hides;
 pub use curve::{Curve, CurveChunk};
@@ -53,7 +53,7 @@ pub use rule::Rule;
 use split_point::SplitPoint;
 pub use step::Step;
 pub use tempo::Tempo;
-pub use trace::{curve_of, excerpt_curve, trace};
+pub use trace::{curve_of, trace};
 
 /// The default is the first.
 pub static DETECTORS: &[&Detector] = &[

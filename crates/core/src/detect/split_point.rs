@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+/// Pauses are compared over the length of this many parts, which keeps the cut of an endless chorus quick.
+const COMPARED_PARTS: usize = 6;
+
 /// Whether a run of marked sound may be split at a column.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum SplitPoint {
@@ -75,17 +78,20 @@ impl SplitPoints {
         take(start..columns.end);
     }
 
-    /// The column at which to split `run`, so that its first part is at most `wanted_columns` long: the clearest pause
-    /// that leaves no very short part, or else the first pause after that length. `None` if the run is short enough, or
-    /// has no pause.
+    /// The column at which to split a `run` that is longer than `wanted_columns`: the clearest pause that leaves no very
+    /// short part. `None` if the run is short enough, or has no pause.
+    ///
+    /// The clearest goes first, and not the one that fills a part best, so that a small change in one place does not move
+    /// every later split.
     pub fn pause_in(&self, run: Range<usize>, wanted_columns: usize) -> Option<usize> {
         if run.len() <= wanted_columns {
             return None;
         }
         let min_columns = wanted_columns / 4;
         let from_first = &self.pauses[self.pauses.partition_point(|pause| pause.column <= run.start + min_columns)..];
-        let mut inside = from_first.iter().take_while(|pause| pause.column + min_columns / 2 < run.end);
-        let early = inside.clone().take_while(|pause| pause.column <= run.start + wanted_columns);
-        early.max_by_key(|pause| pause.clarity).or_else(|| inside.next()).map(|pause| pause.column)
+        let mut inside = from_first.iter().take_while(|pause| pause.column + min_columns < run.end);
+        let compared_end = run.start.saturating_add(wanted_columns.saturating_mul(COMPARED_PARTS));
+        let compared = inside.clone().take_while(|pause| pause.column <= compared_end);
+        compared.max_by_key(|pause| pause.clarity).or_else(|| inside.next()).map(|pause| pause.column)
     }
 }

@@ -8,6 +8,7 @@ const MAX_COLUMNS: usize = 60_000;
 pub enum Step {
     Background,
     Excess,
+    Chance,
     Sum,
     Grey,
     Binarised,
@@ -20,6 +21,7 @@ impl Step {
         match self {
             Self::Background => "Background",
             Self::Excess => "Foreground",
+            Self::Chance => "Chance",
             Self::Sum => "Summed magnitude",
             Self::Grey => "Grey picture",
             Self::Binarised => "Binarised",
@@ -31,9 +33,12 @@ impl Step {
     pub fn help(self) -> &'static str {
         match self {
             Self::Background => {
-                "What each band sounds like when nothing happens, learnt from the quiet moments nearby."
+                "What each band sounds like when nothing happens, taken from the quiet moments before and after."
             }
-            Self::Excess => "What is left when the background is taken away. The curve says how far that stands out.",
+            Self::Excess => "What is left when the background is taken away, for the detector to judge.",
+            Self::Chance => {
+                "How likely a listener is to mark each moment, as learnt from labelled recordings. Where that is high, the curve rises to the sound's strength."
+            }
             Self::Sum => "Each column of the spectrogram added up. The curve is the size of each step, up or down.",
             Self::Grey => "The spectrogram as an image, with 80 dB from white to black.",
             Self::Binarised => {
@@ -49,7 +54,7 @@ impl Step {
     }
 
     pub fn has_frequency_axis(self) -> bool {
-        !matches!(self, Self::Sum | Self::Similarity)
+        !matches!(self, Self::Chance | Self::Sum | Self::Similarity)
     }
 
     /// The longest stretch that it can show, if there is a limit.

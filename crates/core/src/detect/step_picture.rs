@@ -6,7 +6,7 @@ use super::blocks::BLOCK_COLUMNS;
 use super::picture::Binariser;
 use super::spectra::Spectra;
 use super::walk::Walk;
-use super::{CurveParams, Excerpt, Step, flux};
+use super::{CurveParams, Excerpt, Step, adaptive, flux};
 use crate::analysis::{Analysis, CHUNK_COLUMNS};
 use crate::base::{Progress, Result, Span};
 use crate::dsp::bands::{BANDS, direction, dot};
@@ -51,7 +51,7 @@ impl Step {
         let mut remark = None;
         match self {
             Self::Similarity => raster = similarity(analysis, raster, chunks, progress)?,
-            Self::Background | Self::Excess | Self::Sum => {
+            Self::Background | Self::Excess | Self::Chance | Self::Sum => {
                 let walk = Walk::new(analysis, params);
                 walk.over(chunks, progress, |batch| {
                     batch.excerpts().for_each(|excerpt| self.draw_levels(&excerpt, &mut raster))
@@ -83,21 +83,22 @@ impl Step {
         let bands = raster.rows(|hz| excerpt.layout.band_at(hz));
         let background = &excerpt.background;
         let width_db = excerpt.layout.widths_db();
+        let chances = if self == Self::Chance { adaptive::chances(excerpt) } else { Vec::new() };
         for column in excerpt.core.clone() {
             let recording_column = excerpt.first_column + column;
             let block = column / BLOCK_COLUMNS;
             match self {
                 Self::Sum => raster.draw_max(recording_column, |_| Some(excerpt.levels[column].magnitude_sum)),
+                Self::Chance => {
+                    raster.draw_max(recording_column, |_| Some(chances[block - excerpt.core_blocks().start]))
+                }
                 Self::Excess => {
-                    let over_mean_db = &background.excess_db[block];
-                    let over_floor_db = background.clear_of_floor_db(block);
-                    raster.draw_max(recording_column, |y| {
-                        bands[y].map(|band| larger(over_mean_db[band], over_floor_db[band]) / EXCESS_RANGE_DB)
-                    });
+                    let excess_db = background.excess_db(block);
+                    raster.draw_max(recording_column, |y| bands[y].map(|band| excess_db[band] / EXCESS_RANGE_DB));
                 }
                 _ => {
-                    let mean_db = background.mean_db.at(block);
-                    raster.draw_max(recording_column, |y| bands[y].map(|band| mean_db[band] - width_db[band]));
+                    let resting_db = background.resting_level_db(block);
+                    raster.draw_max(recording_column, |y| bands[y].map(|band| resting_db[band] - width_db[band]));
                 }
             }
         }
@@ -122,14 +123,16 @@ impl Step {
 
     /// The raster's values as shades from 0 to 1.
     fn shades(self, Raster { size: [width, height], mut values, .. }: Raster) -> Vec<f32> {
-        let highest = values.iter().copied().fold(f32::MIN, larger);
+        let highest = if self == Self::Chance { 1.0 } else { values.iter().copied().fold(f32::MIN, larger) };
         let lowest =
             if self == Self::Similarity { quantile(&mut values.clone(), 0.04).min(highest - 0.05) } else { 0.0 };
         for (index, value) in values.iter_mut().enumerate() {
             let share = match self {
                 Self::Background => 1.0 + (*value - highest) / BACKGROUND_RANGE_DB,
-                Self::Sum if *value > highest * (height - 1 - index / width) as f32 / height as f32 => 0.7,
-                Self::Sum => 0.0,
+                Self::Chance | Self::Sum if *value > highest * (height - 1 - index / width) as f32 / height as f32 => {
+                    0.7
+                }
+                Self::Chance | Self::Sum => 0.0,
                 Self::Similarity => (*value - lowest) / (highest - lowest),
                 _ => *value,
             };
@@ -142,8 +145,11 @@ impl Step {
 impl StepPicture {
     /// The pixels as RGB bytes, row after row. Steps that are grey or black and white to the detector ignore `colours`.
     pub fn rgb(&self, colours: ColourMap) -> Vec<u8> {
-        let colours =
-            if matches!(self.step, Step::Sum | Step::Grey | Step::Binarised) { ColourMap::Grey } else { colours };
+        let colours = if matches!(self.step, Step::Chance | Step::Sum | Step::Grey | Step::Binarised) {
+            ColourMap::Grey
+        } else {
+            colours
+        };
         let palette: [[u8; 3]; 256] = std::array::from_fn(|shade| colours.colour(shade as f32 / 255.0));
         self.values.iter().flat_map(|value| palette[(value * 255.0) as usize]).collect()
     }

@@ -6,12 +6,12 @@ use super::chorus::note_codes;
 use super::curve::{code_count, codes_from_points};
 use super::extent::extents;
 use super::walk::{Batch, Walk};
-use super::{Curve, CurveChunk, CurveParams, Measure, Point, SegmentShape};
+use super::{Curve, CurveChunk, CurveParams, Excerpt, Measure, Point, SegmentShape};
 use crate::analysis::{Analysis, CHUNK_COLUMNS, ReadProblems, Table};
 use crate::base::{Progress, Result, Span};
 
 /// Raise this when the same sound would give other frequency ranges, which every detector's stored curve holds.
-const EXTENTS_VERSION: u32 = 2;
+const EXTENTS_VERSION: u32 = 3;
 
 /// The whole recording's curve, and any problems met in reading the sound.
 pub fn curve_of(analysis: &Analysis, params: &CurveParams, progress: &Progress) -> Result<(Curve, ReadProblems)> {
@@ -47,7 +47,7 @@ pub fn trace(
         return Ok(ReadProblems::default());
     }
     walk_for(analysis, params, progress)?.over(next..chunks, progress, |batch| {
-        for (chunk, codes) in measure_batch(batch, params) {
+        for (chunk, codes) in measure_batch(batch, params, |_| {}) {
             if chunk >= batch.first_cacheable_chunk {
                 table.write(chunk, &codes);
             }
@@ -56,12 +56,14 @@ pub fn trace(
     })
 }
 
-/// The curve of a few chunks, as if they were a whole recording. Its times count from their start.
-pub fn excerpt_curve(
+/// The curve of a few chunks, as if they were a whole recording. Its times count from their start. `observe` is
+/// shown all that the detector measures.
+pub(super) fn excerpt_curve(
     analysis: &Analysis,
     params: &CurveParams,
     chunks: Range<usize>,
     progress: &Progress,
+    mut observe: impl FnMut(&Excerpt),
 ) -> Result<Curve> {
     let columns = analysis.columns_of_chunk(chunks.end - 1).end - chunks.start * CHUNK_COLUMNS;
     let hop_secs = analysis.settings.hop_secs;
@@ -71,7 +73,7 @@ pub fn excerpt_curve(
     let in_excerpt = CurveParams { left_out: params.left_out.iter().map(shifted).collect(), ..params.clone() };
     let mut curve = Curve::new(&in_excerpt, hop_secs, &[], analysis.span_of(0..columns), [0.0, top_hz]);
     Walk { bounds: chunks.clone(), ..walk_for(analysis, params, progress)? }.over(chunks, progress, |batch| {
-        for (chunk, codes) in measure_batch(batch, params) {
+        for (chunk, codes) in measure_batch(batch, params, &mut observe) {
             curve.push(&CurveChunk::new(codes, analysis.columns_of_chunk(chunk), hop_secs, params));
         }
     })?;
@@ -104,7 +106,7 @@ fn walk_for<'a>(analysis: &'a Analysis, params: &'a CurveParams, progress: &Prog
 }
 
 /// Runs the detector on a batch. Gives each chunk's index and its codes, as they are stored.
-fn measure_batch(batch: &Batch, params: &CurveParams) -> Vec<(usize, Vec<u16>)> {
+fn measure_batch(batch: &Batch, params: &CurveParams, mut observe: impl FnMut(&Excerpt)) -> Vec<(usize, Vec<u16>)> {
     let mut points = Vec::new();
     let mut all_extents = Vec::new();
     let mut notes = Vec::new();
@@ -119,6 +121,7 @@ fn measure_batch(batch: &Batch, params: &CurveParams) -> Vec<(usize, Vec<u16>)> 
             Measure::Spectra(_) => points.extend(excerpt.spectral_scores.iter().copied().map(Point::mark)),
         }
         all_extents.extend(extents(&excerpt));
+        observe(&excerpt);
     }
     let chunks = points.chunks(CHUNK_COLUMNS).zip(all_extents.chunks(CHUNK_COLUMNS));
     let encode = |(chunk, (points, extents)): (usize, (&[Point], _))| {

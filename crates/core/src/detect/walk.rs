@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::background::Background;
-use super::blocks::{ANCHOR_BLOCKS, BLOCK_COLUMNS};
+use super::blocks::{BLOCK_COLUMNS, GRID_BLOCKS};
 use super::spectra::{Spectra, SpectralMeasure};
-use super::{CurveParams, Excerpt, adaptive, novelty};
+use super::{CurveParams, Excerpt, adaptive, chorus, novelty};
 use crate::analysis::{Analysis, CHUNK_COLUMNS, Levels, ReadProblems, Scanner};
 use crate::base::{Progress, Result};
 
@@ -13,7 +13,7 @@ use crate::base::{Progress, Result};
 /// soon.
 const MAX_CHUNKS_AT_ONCE: usize = 64;
 /// An excerpt starts a multiple of this many columns into its run, where running statistics have an anchor.
-const GRID_COLUMNS: usize = ANCHOR_BLOCKS * BLOCK_COLUMNS;
+const GRID_COLUMNS: usize = GRID_BLOCKS * BLOCK_COLUMNS;
 
 /// One pass over a recording's levels.
 pub struct Walk<'a> {
@@ -42,7 +42,9 @@ impl<'a> Walk<'a> {
     }
 
     fn margin_columns(&self) -> usize {
-        adaptive::MARGIN_COLUMNS.max(novelty::margin_columns(self.params.checkerboard_columns))
+        adaptive::MARGIN_COLUMNS
+            .max(chorus::MARGIN_COLUMNS)
+            .max(novelty::margin_columns(self.params.checkerboard_columns))
     }
 
     /// Hands `chunks` to `visit` in order, in batches. Progress counts from the recording's start.
@@ -123,6 +125,7 @@ impl Batch<'_> {
                     .get(core_columns.start - self.first_column..core_columns.end - self.first_column)
                     .unwrap_or_default(),
                 layout: analysis.layout(run),
+                hop_secs: analysis.settings.hop_secs,
                 background: Background::of(levels),
                 params,
             }

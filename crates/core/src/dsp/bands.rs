@@ -14,8 +14,27 @@ pub type PerBand = [f32; BANDS];
 /// bands, neighbouring bands share one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BandLayout {
-    bins_of_band: [Range<usize>; BANDS],
+    bands: [Bins; BANDS],
     pub bin_hz: f64,
+}
+
+/// The part of a spectrum that one band covers.
+#[derive(Clone, Debug, PartialEq)]
+struct Bins {
+    /// Where it starts and ends, on a scale on which bin 1 runs from 1 to 2.
+    edges: [f64; 2],
+    whole: Range<usize>,
+    /// The bins that it covers only in part, each with its share.
+    parts: [(usize, f32); 2],
+}
+
+impl Bins {
+    fn between(low: f64, high: f64) -> Self {
+        let (start, end) = (low.ceil().min(high), high.floor().max(low.ceil().min(high)));
+        let part = |edge: f64, share: f64| (if share > 0.0 { edge as usize } else { 0 }, share as f32);
+        let parts = [part(low, start - low), part(high, high - end)];
+        Self { edges: [low, high], whole: start as usize..end as usize, parts }
+    }
 }
 
 impl BandLayout {
@@ -29,7 +48,7 @@ impl BandLayout {
         let end = ((band.high_hz / bin_hz).round() as usize + 1).max(start + 1).min(bins);
         let knee = knee_hz / bin_hz;
         let mut next = start;
-        let bins_of_band = std::array::from_fn(|band| {
+        let bins_of_band: [Range<usize>; BANDS] = std::array::from_fn(|band| {
             if end - start < BANDS {
                 let bin = start + band * (end - start) / BANDS;
                 return bin..end.min(bin + 1);
@@ -39,19 +58,28 @@ impl BandLayout {
             next = (((low as f64 + knee) * ratio - knee).round() as usize).clamp(low + 1, end - (BANDS - 1 - band));
             low..next
         });
-        Self { bins_of_band, bin_hz }
+        Self { bands: bins_of_band.map(|bins| Bins::between(bins.start as f64, bins.end as f64)), bin_hz }
+    }
+
+    /// The same bands, over a spectrum of `bins` bins that reaches to a higher `top_hz`. The last takes all that is over.
+    pub fn over_wider_spectrum(&self, bins: usize, top_hz: f64) -> Self {
+        let bin_hz = top_hz / (bins - 1) as f64;
+        let bands = std::array::from_fn(|band| {
+            let [low, high] = self.edges_hz(band).map(|hz| (hz / bin_hz + 0.5).clamp(1.0, bins as f64));
+            Bins::between(low, if band == BANDS - 1 { bins as f64 } else { high })
+        });
+        Self { bands, bin_hz }
     }
 
     /// The bins that the bands cover, except bin 1, into which the window leaks any DC offset.
     pub fn bins(&self) -> Range<usize> {
-        let end = self.bins_of_band[BANDS - 1].end;
-        self.bins_of_band[0].start.max(2).min(end)..end
+        let end = self.bands[BANDS - 1].edges[1] as usize;
+        (self.bands[0].edges[0].round() as usize).max(2).min(end)..end
     }
 
     /// A band's lowest and highest frequency.
     pub fn edges_hz(&self, band: usize) -> [f64; 2] {
-        let Range { start, end } = self.bins_of_band[band];
-        [start, end].map(|bin| (bin as f64 - 0.5) * self.bin_hz)
+        self.bands[band].edges.map(|bin| (bin - 0.5) * self.bin_hz)
     }
 
     /// Each band's width, in dB over 1 Hz. Subtracting it from the band's level gives the level per hertz.
@@ -63,12 +91,12 @@ impl BandLayout {
     }
 
     pub fn band_at(&self, hz: f64) -> Option<usize> {
-        self.bins_of_band.iter().position(|bins| bins.contains(&((hz / self.bin_hz).round() as usize)))
+        self.bands.iter().position(|bins| (bins.edges[0]..bins.edges[1]).contains(&(hz / self.bin_hz + 0.5)))
     }
 
     /// Sums the bins of a power spectrum into one power for each band.
     pub fn pool(&self, power: &[f32]) -> PerBand {
-        pool(&self.bins_of_band, power)
+        pool(&self.bands, power)
     }
 }
 
@@ -95,10 +123,11 @@ pub fn dot(a: &PerBand, b: &PerBand) -> f32 {
 }
 
 vectorised! {
-    fn pool(bins_of_band: &[Range<usize>; BANDS], power: &[f32]) -> PerBand {
+    fn pool(bins_of_band: &[Bins; BANDS], power: &[f32]) -> PerBand {
         let mut bands = [0.0; BANDS];
         for (band, bins) in bands.iter_mut().zip(bins_of_band) {
-            *band = sum_of(&power[bins.clone()], |power| power);
+            let [first, last] = bins.parts.map(|(bin, share)| share * power[bin]);
+            *band = sum_of(&power[bins.whole.clone()], |power| power) + first + last;
         }
         bands
     }
@@ -128,6 +157,22 @@ mod tests {
             let widths = BandLayout::new(bins, 8000.0, Band::WHOLE, 700.0).pool(&vec![1.0; bins]);
             assert_eq!(widths.iter().sum::<f32>(), (bins - 1) as f32);
             assert!(widths.iter().all(|&width| width >= 1.0));
+        }
+    }
+
+    #[test]
+    fn bands_keep_their_frequencies_over_a_wider_spectrum_and_lose_no_bin() {
+        let narrow = BandLayout::new(513, 22_050.0, Band::WHOLE, 0.0);
+        for (bins, top_hz) in [(513, 24_000.0), (1025, 48_000.0), (1537, 48_000.0)] {
+            let wide = narrow.over_wider_spectrum(bins, top_hz);
+            let widths_hz = wide.pool(&vec![wide.bin_hz as f32; bins]);
+            for (band, &width_hz) in widths_hz.iter().enumerate().take(BANDS - 1).skip(1) {
+                let [low_hz, high_hz] = narrow.edges_hz(band);
+                assert!((wide.edges_hz(band)[0] - low_hz).abs() < 1e-6, "band {band}");
+                assert!((f64::from(width_hz) - (high_hz - low_hz)).abs() < 0.01, "band {band}");
+            }
+            assert!((f64::from(widths_hz.iter().sum::<f32>()) - top_hz).abs() < wide.bin_hz);
+            assert_eq!(wide.band_at(top_hz), Some(BANDS - 1));
         }
     }
 

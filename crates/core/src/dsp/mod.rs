@@ -18,12 +18,12 @@ pub use fades::Fades;
 pub use mel::{hz_from_mel, mel_from_hz};
 pub use spectrum::{PowerSpectrum, window_frames};
 
-/// Compiles a function for the plain processor and for AVX2, and picks between them at run time.
+/// Compiles a function for the plain processor, for AVX2 and for AVX-512, and picks between them at run time.
 ///
-/// Rust never fuses or reorders float operations, so both versions give the same bits.
+/// Rust never fuses or reorders float operations, so all versions give the same bits.
 macro_rules! vectorised {
     ($($function:item)*) => {
-        $(#[multiversion::multiversion(targets("x86_64+avx2"))] $function)*
+        $(#[multiversion::multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl+avx512vbmi", "x86_64+avx2"))] $function)*
     };
 }
 pub(crate) use vectorised;

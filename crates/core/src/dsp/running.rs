@@ -4,7 +4,6 @@
 use std::ops::Range;
 
 use super::decibels::{larger, smaller};
-use super::statistics::quantile;
 
 /// `N` slowly changing values, stored only at every `step`th index (the anchors) and interpolated linearly between.
 pub struct CoarseSeries<const N: usize> {
@@ -18,38 +17,6 @@ impl<const N: usize> CoarseSeries<N> {
         Self { step, anchors: (0..=len.div_ceil(step)).map(|anchor| anchor * step).map(value).collect() }
     }
 
-    /// The running mean of `value` over the indices that are `counted`, under a triangular window of `radius` steps
-    /// each way.
-    ///
-    /// `prior` weighs as much as `prior_weight` values, and so decides the mean where few are counted.
-    #[inline(always)]
-    pub fn local_mean(
-        counted: &[bool],
-        step: usize,
-        radius: usize,
-        value: impl Fn(usize) -> [f32; N],
-        prior: impl Fn(usize) -> [f32; N],
-        prior_weight: f32,
-    ) -> Self {
-        let mut cells = vec![([0.0; N], 0.0); counted.len().div_ceil(step)];
-        for index in (0..counted.len()).filter(|&index| counted[index]) {
-            let (sum, count) = &mut cells[index / step];
-            add_scaled(sum, &value(index), 1.0);
-            *count += 1.0;
-        }
-        Self::new(counted.len(), step, |index| {
-            let anchor = index / step;
-            let mut sum = prior(index).map(|value| value * prior_weight);
-            let mut total = prior_weight;
-            for cell in around(anchor, radius, cells.len()) {
-                let weight = 1.0 - ((cell as isize - anchor as isize) as f32 + 0.5).abs() / radius as f32;
-                add_scaled(&mut sum, &cells[cell].0, weight);
-                total += weight * cells[cell].1;
-            }
-            sum.map(|sum| sum / total)
-        })
-    }
-
     pub fn map(self, change: impl Fn(f32) -> f32) -> Self {
         Self { anchors: self.anchors.into_iter().map(|values| values.map(&change)).collect(), ..self }
     }
@@ -60,22 +27,6 @@ impl<const N: usize> CoarseSeries<N> {
         let [before, after] = [0, 1].map(|next| &self.anchors[(index / self.step + next).min(last)]);
         let share = (index % self.step) as f32 / self.step as f32;
         std::array::from_fn(|lane| before[lane] + share * (after[lane] - before[lane]))
-    }
-
-    /// Running quantiles, one for each of `shares`. Given an anchor's index, `gather` collects the values in its
-    /// window.
-    pub fn local_quantiles(
-        len: usize,
-        step: usize,
-        shares: [f32; N],
-        mut gather: impl FnMut(usize, &mut Vec<f32>),
-    ) -> Self {
-        let mut values = Vec::new();
-        Self::new(len, step, |index| {
-            values.clear();
-            gather(index, &mut values);
-            shares.map(|share| quantile(&mut values, share))
-        })
     }
 }
 
@@ -155,46 +106,4 @@ pub fn mean_row<const N: usize>(rows: impl ExactSizeIterator<Item = [f32; N]>) -
     let scale = 1.0 / rows.len() as f32;
     rows.for_each(|row| add_scaled(&mut sum, &row, 1.0));
     sum.map(|sum| sum * scale)
-}
-
-/// For each value, the lesser of the mean of the `count` values that end there and of those that start there. Unlike a
-/// centred mean, it does not spill over a sharp start or end.
-pub fn sustained(values: &[f32], count: usize) -> Vec<f32> {
-    let mean = |range: Range<usize>| values[range.clone()].iter().sum::<f32>() / range.len() as f32;
-    let at = |index: usize| {
-        mean((index + 1).saturating_sub(count)..index + 1).min(mean(index..values.len().min(index + count)))
-    };
-    (0..values.len()).map(at).collect()
-}
-
-/// Fills each dip of up to `widest` values to the lower of its two sides (a morphological closing).
-pub fn with_dips_filled(values: &[f32], widest: usize) -> Vec<f32> {
-    let highest = |index: usize| {
-        values[index.saturating_sub(widest)..values.len().min(index + 1)].iter().copied().fold(f32::MIN, f32::max)
-    };
-    let widened: Vec<f32> = (0..values.len() + widest).map(highest).collect();
-    widened.windows(widest + 1).map(|window| window.iter().copied().fold(f32::MAX, f32::min)).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_local_mean_follows_a_ramp_and_ignores_what_is_not_counted() {
-        let counted: Vec<bool> = (0..400).map(|index| index % 10 != 0).collect();
-        let value = |index: usize| [if counted[index] { index as f32 } else { 1e6 }];
-        let mean = CoarseSeries::local_mean(&counted, 10, 5, value, |_| [0.0], 1e-6);
-        assert!((mean.at(203)[0] - 203.0).abs() < 0.01);
-        assert_eq!(CoarseSeries::local_mean(&[false; 30], 10, 5, |_| [1.0], |_| [7.0], 2.0).at(15), [7.0]);
-    }
-
-    #[test]
-    fn smoothing_keeps_edges_where_they_are() {
-        assert_eq!(sustained(&[0.0, 0.0, 4.0, 4.0, 4.0, 0.0, 0.0], 2), [0.0, 0.0, 2.0, 4.0, 2.0, 0.0, 0.0]);
-        assert_eq!(
-            with_dips_filled(&[0.0, 5.0, 0.0, 3.0, 0.0, 0.0, 4.0, 0.0], 1),
-            [0.0, 5.0, 3.0, 3.0, 0.0, 0.0, 4.0, 0.0]
-        );
-    }
 }

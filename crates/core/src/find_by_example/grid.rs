@@ -65,6 +65,14 @@ impl Grid {
         Self { window_secs, hop_secs, band, knee_hz, rate_hz: (2.0 * top_hz) as u32, block_columns }
     }
 
+    /// In format 1, a band with no upper limit was divided up to the top of the sound at every sample rate. A limit at that
+    /// top gives the same bands.
+    pub fn migrated_from_format_1(self) -> Self {
+        let [low_hz, high_hz] = self.band.ends_hz(f64::from(self.rate_hz) / 2.0);
+        let limited = Self { band: Band { low_hz, high_hz }, ..self.clone() };
+        if limited.layout() == self.layout() { self } else { limited }
+    }
+
     fn settings(&self) -> AnalysisSettings {
         let Self { window_secs, hop_secs, band, knee_hz, .. } = *self;
         AnalysisSettings { window_secs, hop_secs, band, knee_hz, ..AnalysisSettings::default() }

@@ -18,7 +18,7 @@ use super::{Model, Patch};
 use crate::base::{AtPath, Error, Result, TextFile, atomic};
 use crate::dsp::bands::BANDS;
 
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -104,12 +104,13 @@ pub fn read(path: &Path) -> Result<Model> {
     if file.warning.is_some() {
         return Err(damaged(&"it is not in UTF-8"));
     }
-    let Stored { grid, classes, .. } = serde_json::from_str(file.text()).map_err(|error| damaged(&error))?;
+    let Stored { earmark_learnt, grid, classes } =
+        serde_json::from_str(file.text()).map_err(|error| damaged(&error))?;
     grid.check().map_err(|cause| damaged(&cause))?;
     let classes =
         classes.into_iter().map(StoredClass::read).collect::<Option<Vec<_>>>().filter(|classes| !classes.is_empty());
     Ok(Model {
-        grid,
+        grid: if earmark_learnt == 1 { grid.migrated_from_format_1() } else { grid },
         doubtful_rejection_secs: None,
         classes: classes.ok_or_else(|| damaged(&"its examples are missing or out of range"))?,
     })

@@ -1,7 +1,8 @@
 use std::fs;
 
 use super::*;
-use crate::base::{Progress, Region, Result, Span};
+use crate::base::{Band, Progress, Region, Result, Span};
+use crate::dsp::bands::BandLayout;
 use crate::testing::{Saved, Scene, fixture};
 
 type Songs = [(Region, &'static str)];
@@ -160,7 +161,7 @@ fn a_saved_model_is_read_whole_and_never_replaces_another_kind_of_file() {
     assert!(stored::write(&model, &saved.path).unwrap_err().cause().contains("left as it is"));
     let text = fs::read_to_string(&path).unwrap();
     for (changed, cause) in [
-        (text.replace("learnt\":1", "learnt\":2"), "newer Earmark"),
+        (text.replace("learnt\":2", "learnt\":3"), "newer Earmark"),
         (text[..text.len() / 2].to_owned(), "damaged"),
         (text.replace("\"end\":", "\"end\":9"), "out of range"),
         ("start,end\n".to_owned(), "not written by earmark find"),
@@ -171,12 +172,25 @@ fn a_saved_model_is_read_whole_and_never_replaces_another_kind_of_file() {
 }
 
 #[test]
-fn a_model_of_format_1_finds_its_birds_on_another_day_at_another_rate() {
-    let model = stored::read(&fixture("learnt-1.json")).unwrap();
-    for rate_hz in [16_000, 44_100] {
-        let (scene, songs) = Scene::chorus(rate_hz, 60.0, 9);
-        let found = finds(&scene.saved(), &model);
-        assert_eq!(birds_of(&found, &songs), all_of("towhee", &songs));
-        assert!(found.iter().all(|found| model.label_of(found.score) == "towhee"));
+fn a_model_of_each_format_finds_its_birds_on_another_day_at_another_rate() {
+    let days = [16_000, 44_100, 96_000].map(|rate_hz| Scene::chorus(rate_hz, 60.0, 9));
+    let days = days.map(|(scene, songs)| (scene.saved(), songs));
+    for name in ["learnt-1.json", "learnt-1-at-96-khz.json", "learnt-2.json"] {
+        let model = stored::read(&fixture(name)).unwrap();
+        for (saved, songs) in &days {
+            let found = finds(saved, &model);
+            assert_eq!(birds_of(&found, songs), all_of("towhee", songs), "{name}");
+            assert!(found.iter().all(|found| model.label_of(found.score) == "towhee"));
+        }
     }
+}
+
+#[test]
+fn a_model_of_format_1_keeps_its_bands_also_when_it_is_saved_again() {
+    let model = stored::read(&fixture("learnt-1-at-96-khz.json")).unwrap();
+    assert_eq!(model.grid.layout(), BandLayout::new(1025, 48_000.0, Band::WHOLE, 0.0));
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("again.json");
+    stored::write(&model, &path).unwrap();
+    assert_eq!(stored::read(&path).unwrap(), model);
 }

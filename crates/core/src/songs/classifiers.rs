@@ -37,20 +37,7 @@ pub struct LogOdds {
 
 impl LogOdds {
     pub fn of(cues: &Cues) -> Self {
-        let usual_db = quantile(&mut Vec::from_iter(cues.steps.iter().map(|step| step.texture.level_db)), 0.75);
-        let inputs_of = |(step, &rhythm): (&Step, &f32)| {
-            let texture = &step.texture;
-            let inputs = [
-                step.notes.as_flattened(),
-                step.onsets.as_flattened(),
-                &[rhythm, (texture.level_db - usual_db).max(LOWEST_LEVEL_DB)],
-                &texture.roughness,
-                &[texture.change, texture.modulation],
-            ]
-            .concat();
-            from_fn::<_, INPUT_COUNT, _>(|at| inputs[at])
-        };
-        let inputs = Vec::from_iter(cues.steps.iter().zip(&cues.rhythm).map(inputs_of));
+        let inputs = inputs_of(cues);
         let music = |at: usize| {
             let near = mean_row(inputs[around(at, 1, inputs.len())].iter().copied());
             MUSIC.of(&HIDDEN.each_ref().map(|unit| unit.of(&near).max(0.0)))
@@ -60,4 +47,22 @@ impl LogOdds {
             nature: inputs.iter().map(|row| NATURE.of(row)).collect(),
         }
     }
+}
+
+/// What the classifiers are told of each step. Any change here needs new weights: see training/README.md.
+pub fn inputs_of(cues: &Cues) -> Vec<[f32; INPUT_COUNT]> {
+    let usual_db = quantile(&mut Vec::from_iter(cues.steps.iter().map(|step| step.texture.level_db)), 0.75);
+    let of_step = |(step, &rhythm): (&Step, &f32)| {
+        let texture = &step.texture;
+        let inputs = [
+            step.notes.as_flattened(),
+            step.onsets.as_flattened(),
+            &[rhythm, (texture.level_db - usual_db).max(LOWEST_LEVEL_DB)],
+            &texture.roughness,
+            &[texture.change, texture.modulation],
+        ]
+        .concat();
+        from_fn(|at| inputs[at])
+    };
+    cues.steps.iter().zip(&cues.rhythm).map(of_step).collect()
 }

@@ -1,6 +1,6 @@
 //! A concert that has been analysed by either method, ready to be cut into songs.
 
-use super::{SHORTEST_SONG, SongsMethod, SplitSettings, Trace, cues, decoding, evidence, published};
+use super::{SHORTEST_SONG, SongsMethod, SplitSettings, Trace, classifiers, cues, decoding, evidence, published};
 use crate::analysis::{Analysis, AnalysisSettings, ReadProblems};
 use crate::base::{Band, Progress, Result, Span};
 use crate::detect::Detection;
@@ -24,15 +24,23 @@ pub struct Concert {
     pub traces: Vec<Trace>,
 }
 
+fn for_songs(analysis: &Analysis) -> Analysis {
+    analysis.without_picture(AnalysisSettings {
+        band: Band { low_hz: 0.0, high_hz: HIGHEST_HZ },
+        channels: analysis.settings.channels.clone(),
+        ..AnalysisSettings::default()
+    })
+}
+
+/// The classifiers' inputs for every step of a recording, for training.
+pub fn classifier_inputs(analysis: &Analysis) -> Result<Vec<[f32; classifiers::INPUT_COUNT]>> {
+    Ok(classifiers::inputs_of(&cues::listen(&for_songs(analysis), &Progress::silent())?.0))
+}
+
 impl Concert {
     /// Analyses the whole recording. Only the recording, the channels and the cache of `analysis` are used.
     pub fn listen(analysis: &Analysis, method: SongsMethod, progress: &Progress) -> Result<(Self, ReadProblems)> {
-        let analysis = analysis.without_picture(AnalysisSettings {
-            knee_hz: 0.0,
-            band: Band { low_hz: 0.0, high_hz: HIGHEST_HZ },
-            channels: analysis.settings.channels.clone(),
-            ..AnalysisSettings::default()
-        });
+        let analysis = for_songs(analysis);
         let (measurements, traces, problems) = if method == SongsMethod::Musical {
             let (cues, problems) = cues::listen(&analysis, &progress.part(0.0..0.9))?;
             let evidence = evidence::Evidence::of(&cues, &progress.part(0.9..1.0))?;

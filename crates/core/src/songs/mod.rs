@@ -15,9 +15,10 @@ mod settings;
 mod tests;
 mod texture;
 mod trace;
+#[rustfmt::skip]
 mod weights;
 
-pub use concert::{Concert, NO_CONCERT};
+pub use concert::{Concert, NO_CONCERT, classifier_inputs};
 pub use set_list::titles_in;
 pub use settings::{Classifier, SENSITIVITY, SHORTEST_SONG, SongsMethod, SplitSettings};
 pub use trace::Trace;

@@ -67,7 +67,7 @@ fn the_main_job_from_opening_to_export() {
     window.click("Export 1 kept…");
     window.click("Export 1 clip");
     let folder = window.home.path().join("exports/scene/clips");
-    assert_eq!(names_in(&folder), ["index.html", "scene_002_0h00m12s.png", "scene_002_0h00m12s.wav"]);
+    assert_eq!(names_in(&folder), ["index.html", "scene_002_0h00m11s.png", "scene_002_0h00m11s.wav"]);
     assert!(window.shows("Exported 1 clip to"));
 
     window.press_with(Modifiers::COMMAND, Key::E);
@@ -80,7 +80,7 @@ fn the_main_job_from_opening_to_export() {
 fn segments_follow_every_frame_of_a_drag_and_verdicts_never_do() {
     let saved = three_tones().saved();
     let mut window = Window::with(&[&saved.path]);
-    let mut counts = Vec::new();
+    let mut counts = vec![window.starts().len()];
     window.drag_slider_to_its_end("Threshold", |window| counts.push(window.starts().len()));
     counts.dedup();
     assert_eq!(counts, [3, 2, 1, 0]);

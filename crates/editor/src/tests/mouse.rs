@@ -170,8 +170,8 @@ fn one_segment_is_exported_or_copied_as_a_file() {
     window.harness.event(Event::Copy);
     window.settle();
     let folder = window.home.path().join("exports/Copied clips");
-    assert_eq!(names_in(&folder), [CLIPBOARD, "scene_002_0h00m12s.wav"]);
-    assert!(fs::read_to_string(folder.join(CLIPBOARD)).unwrap().contains("Copied clips/scene_002_0h00m12s.wav"));
+    assert_eq!(names_in(&folder), [CLIPBOARD, "scene_002_0h00m11s.wav"]);
+    assert!(fs::read_to_string(folder.join(CLIPBOARD)).unwrap().contains("Copied clips/scene_002_0h00m11s.wav"));
 
     window.press_with(Modifiers::COMMAND, Key::E);
     window.click("Selected (1)");

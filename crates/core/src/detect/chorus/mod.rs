@@ -14,8 +14,8 @@ use notes::WEAKEST_NOTE_DB;
 pub(super) use stored::{Note, note_code_count, note_codes};
 
 use super::band_floors::{FloorWindow, block_levels_db};
-use super::blocks::{ANCHOR_BLOCKS, BLOCK_COLUMNS};
-use super::{Detector, Excerpt, Measure, Point, SegmentShape, Step, Threshold, adaptive};
+use super::blocks::{BLOCK_COLUMNS, GRID_BLOCKS};
+use super::{Detector, Excerpt, Measure, Point, SegmentShape, Step, Threshold};
 use crate::analysis::Levels;
 use crate::base::Parameter;
 use crate::dsp::bands::PerBand;
@@ -25,7 +25,7 @@ use crate::dsp::running::highest;
 const KNEE_HZ: f64 = 2000.0;
 /// The floor is this quantile of 20 s each way.
 const FLOOR_QUANTILE: f32 = 0.25;
-const FLOOR_WINDOW: FloorWindow = FloorWindow { step: ANCHOR_BLOCKS, radius: 500 };
+const FLOOR_WINDOW: FloorWindow = FloorWindow { step: GRID_BLOCKS, radius: 500 };
 /// A band whose background flutters must rise further: by this share of the gap between its floor and its
 /// `LOWER_QUANTILE` quantile, up to `WIDEST_GAP_DB`.
 const FLUTTER_SHARE: f32 = 0.5;
@@ -35,7 +35,8 @@ const WIDEST_GAP_DB: f32 = 4.0;
 const DEEPEST_DIP_DB: f32 = 3.0;
 
 const CONTEXT_BLOCKS: usize = FLOOR_WINDOW.radius + FLOOR_WINDOW.step + notes::CONTEXT_BLOCKS + links::CONTEXT_BLOCKS;
-const _: () = assert!(CONTEXT_BLOCKS * BLOCK_COLUMNS <= adaptive::MARGIN_COLUMNS);
+/// How many columns on each side can affect a note.
+pub(super) const MARGIN_COLUMNS: usize = CONTEXT_BLOCKS * BLOCK_COLUMNS;
 
 pub static CHORUS: Detector = Detector {
     label: "Chorus",

@@ -3,7 +3,7 @@
 use super::curve_from;
 use crate::base::{Progress, Span};
 use crate::detect::{DetectorParams, choose_preset, threshold_for_strongest, why_nothing_found};
-use crate::testing::Scene;
+use crate::testing::{Saved, Scene};
 
 #[test]
 fn each_kind_of_sound_gets_its_preset() {
@@ -16,19 +16,16 @@ fn each_kind_of_sound_gets_its_preset() {
     for (scene, expected) in [
         (Scene::bed(250_000, 0.5), "bats"),
         (repeated(96_000, 3.0, [0.1, 0.02], |scene, secs| scene.tone(secs, secs + 0.005, 40_000.0, 0.2)), "bats"),
-        (repeated(96_000, 3.0, [0.4, 0.2], |scene, secs| scene.burst(secs, secs + 0.005)), "soundscape"),
+        // Clicks reach as high as a bat, but lower too.
+        (repeated(96_000, 3.0, [0.4, 0.2], |scene, secs| scene.burst(secs, secs + 0.005)), "calls"),
         (
             repeated(16_000, 10.0, [0.12, 0.02], |scene, secs| {
                 if secs % 3.0 < 1.6 { scene.tone(secs, secs + 0.07, 3000.0, 0.2) } else { scene }
             }),
             "syllables",
         ),
-        (
-            repeated(16_000, 20.0, [0.5, 0.0], |scene, secs| {
-                scene.noise(secs, secs + 0.3, |secs| 0.5 * (-10.0 * secs).exp())
-            }),
-            "calls",
-        ),
+        // Barks are not high, and come as bouts.
+        (repeated(16_000, 20.0, [0.5, 0.0], |scene, secs| scene.tone(secs, secs + 0.3, 500.0, 0.2)), "soundscape"),
         (repeated(16_000, 30.0, [2.0, 1.2], |scene, secs| scene.tone(secs, secs + 0.3, 2500.0, 0.05)), "calls"),
         (repeated(16_000, 60.0, [12.0, 3.0], |scene, secs| scene.burst(secs, secs + 3.0)), "soundscape"),
         // A rattle is one sound, however clear its pulses are.
@@ -36,21 +33,52 @@ fn each_kind_of_sound_gets_its_preset() {
             repeated(16_000, 12.0, [0.05, 0.0], |scene, secs| {
                 if secs % 6.0 < 3.0 { scene.tone(secs, secs + 0.04, 3000.0, 0.2) } else { scene }
             }),
-            "soundscape",
+            "calls",
         ),
         // The band is widened for an owl among the songbirds.
         (
             repeated(16_000, 30.0, [1.0, 0.0], |scene, secs| {
-                let hz = if secs % 4.0 == 0.0 { 180.0 } else { 2500.0 };
+                let hz = if secs % 6.0 == 0.0 { 180.0 } else { 2500.0 };
                 scene.tone(secs, secs + 0.5, hz, 0.05)
             }),
             "calls over 80 Hz",
         ),
-        (Scene::silence(8000, 0.01), "soundscape"),
+        (Scene::silence(8000, 0.01), "calls"),
     ] {
         let choice = choose_preset(&scene.saved().analysis(), &[], &Progress::silent()).unwrap();
         assert_eq!(choice.description(), expected, "{} samples", scene.samples.len());
     }
+}
+
+fn chirps(rate_hz: u32, secs: u32) -> Scene {
+    (1..secs)
+        .fold(Scene::bed(rate_hz, secs.into()), |scene, at| scene.tone(at.into(), f64::from(at) + 0.3, 2500.0, 0.05))
+}
+
+fn chosen_for(saved: &Saved) -> String {
+    choose_preset(&saved.analysis(), &[], &Progress::silent()).unwrap().description()
+}
+
+#[test]
+fn neither_the_rate_nor_the_gain_nor_a_late_microphone_changes_the_choice() {
+    for scene in [
+        chirps(96_000, 20),
+        chirps(8000, 20).scaled(0.0, 20.0, |_| 0.001),
+        chirps(16_000, 20).scaled(10.0, 20.0, |_| 0.25),
+        chirps(16_000, 30).scaled(0.0, 10.5, |_| 0.003),
+    ] {
+        assert_eq!(chosen_for(&scene.saved()), "calls");
+    }
+}
+
+#[test]
+fn a_folder_of_birds_and_bells_is_not_cut_as_calls() {
+    let birds = chirps(8000, 100);
+    let bells = (0..20)
+        .map(|index| 1.0 + 5.0 * f64::from(index))
+        .fold(Scene::bed(8000, 100.0), |scene, secs| scene.tone(secs, secs + 2.0, 440.0, 0.2));
+    let folder = |last| Saved::split(&[("a.wav", &birds), ("b.wav", &birds), ("c.wav", &birds), ("d.wav", last)]);
+    assert_eq!([chosen_for(&folder(&birds)), chosen_for(&folder(&bells))], ["calls", "soundscape"]);
 }
 
 #[test]

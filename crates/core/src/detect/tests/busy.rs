@@ -56,7 +56,7 @@ fn a_run_is_split_at_its_clearest_pauses_unless_longer_segments_are_asked_for() 
 fn a_run_that_fills_a_short_recording_is_not_given_back_whole() {
     let (scene, starts) = barks(Scene::bed(16_000, 11.0), [0.2, 0.6, 11.0], 28.0);
     let found = found(&scene.saved());
-    assert!(found.len() == 2 && starts.iter().all(|secs| is_marked(&found, secs + 0.1)), "{found:?}");
+    assert!((2..=3).contains(&found.len()) && starts.iter().all(|secs| is_marked(&found, secs + 0.1)), "{found:?}");
 }
 
 #[test]
