@@ -14,16 +14,21 @@ from signals import (
     filtered,
     gain,
     in_room,
+    mains_hum,
     normalised,
     stretched,
+    times_secs,
     trimmed,
     wandering,
 )
 from synthesis import Synthesiser
 
 SONGS = 5
-RATES_HZ = {16_000: 1.0, 22_050: 2, 32_000: 2, 44_100: 4}
-SYNTHETIC_SONG_SHARE = 0.25
+RATES_HZ = {8000: 0.7, 16_000: 1, 22_050: 2, 32_000: 2, 44_100: 4}
+SYNTHETIC_SONG_SHARE = 0.3
+# So many of the concerts are albums instead, with no hall and only silence between their songs.
+ALBUM_SHARE = 0.15
+HUM_SHARE = 0.25
 
 
 class Stage:
@@ -66,6 +71,18 @@ class Stage:
         voice = np.sum([np.sin(harmonic * phase) / harmonic for harmonic in range(1, 11)], axis=0)
         return coloured(voice, self.rate_hz, chance, 0, 5) * gain(3 * wandering(frames, note_frames, chance))
 
+    def chords(self, frames: int) -> Signal:
+        """A few plain notes, struck together on each beat."""
+        chance = self.chance
+        beat_frames, root_hz = self.frames(chance.log_between(0.25, 1.5)), chance.log_between(70, 400)
+        song, secs = np.zeros(frames, np.float32), times_secs(beat_frames, self.rate_hz)
+        decay = gain(np.linspace(0, -chance.between(6, 30), beat_frames))
+        chords_hz = root_hz * 2 ** (chance.generator.integers(0, 30, (4, chance.integer(2, 6))) / 12)
+        chords = [np.sin(2 * np.pi * np.outer(notes_hz, secs)).sum(axis=0) * decay for notes_hz in chords_hz]
+        for beat in range(frames // beat_frames):
+            add_at(song, beat * beat_frames, chords[beat // 4 % len(chords)])
+        return song
+
     def noise_music(self, frames: int) -> Signal:
         """Narrow bands of noise that swell and give way to each other."""
         song = np.zeros(frames, np.float32)
@@ -79,7 +96,8 @@ class Stage:
         secs = self.chance.between(30, 70)
         if self.music and not self.chance.happens(SYNTHETIC_SONG_SHARE):
             return self.recorded(self.music, secs)
-        return normalised(self.chance.one_of([self.drums, self.singing, self.noise_music])(self.frames(secs)))
+        instrument = self.chance.one_of([self.drums, self.singing, self.chords, self.noise_music])
+        return normalised(instrument(self.frames(secs)))
 
     def clapping(self, secs: float) -> Signal:
         if self.applause and self.chance.happens(0.7):
@@ -112,6 +130,8 @@ class Stage:
         )
         mix = mix + normalised(room) * gain(chance.between(-45, -14))
         mix = in_room(mix, self.rate_hz, chance.between(0.4, 2.5), chance.between(-18, 3), chance)[:frames]
+        if chance.happens(HUM_SHARE):
+            mix += mains_hum(frames, self.rate_hz, chance) * gain(chance.between(-25, 0))
         if chance.happens(0.5):
             return mix
         low_hz, high_hz = chance.between(60, 300), chance.between(5000, 12_000)
@@ -126,7 +146,9 @@ class Stage:
         songs = [self.song() for _ in range(SONGS)]
         gaps_secs = [self.chance.between(6, 35) for _ in range(SONGS + 1)]
         mix = np.zeros(sum(map(len, songs)) + self.frames(sum(gaps_secs)), np.float32)
-        self.add_gap(mix, 0, gaps_secs[0])
+        is_live = not self.chance.happens(ALBUM_SHARE)
+        if is_live:
+            self.add_gap(mix, 0, gaps_secs[0])
         spans, secs = [], gaps_secs[0]
         for song, gap_secs in zip(songs, gaps_secs[1:], strict=True):
             add_at(
@@ -137,5 +159,8 @@ class Stage:
             end_secs = secs + len(song) / self.rate_hz
             spans.append((secs, end_secs))
             secs = end_secs + gap_secs
-            self.add_gap(mix, end_secs, secs)
-        return self.as_recorded(mix), spans
+            if is_live:
+                self.add_gap(mix, end_secs, secs)
+        if is_live:
+            return self.as_recorded(mix), spans
+        return mix + self.chance.noise(len(mix)) * gain(-self.chance.between(25, 90)), spans

@@ -9,7 +9,7 @@ from scipy import ndimage
 from chance import Chance
 from clips import BLOCK_COLUMNS, NO, TWIN_LEAD_COLUMNS, UNKNOWN, Clip
 from recordings import resampled
-from signals import coloured, faded, filtered, gain, rms, times_secs, wandering
+from signals import coloured, faded, filtered, gain, mains_hum, rms, times_secs, wandering
 from synthesis import Synthesiser
 
 Fault = Callable[[Clip, Chance], None]
@@ -27,11 +27,8 @@ def wind(clip: Clip, chance: Chance) -> None:
 
 
 def hum(clip: Clip, chance: Chance) -> None:
-    mains_hz = chance.one_of([50, 60])
-    secs = times_secs(clip.rate_hz, clip.rate_hz)
-    harmonics = range(1, chance.integer(2, 9))
-    one_second = sum(np.sin(2 * np.pi * mains_hz * n * secs) * chance.between(0.2, 1) / n for n in harmonics)
-    clip.samples += np.resize(one_second, len(clip.samples)) * floor_rms(clip) * gain(chance.between(-10, 15))
+    mains = mains_hum(len(clip.samples), clip.rate_hz, chance)
+    clip.samples += mains * floor_rms(clip) * gain(chance.between(-10, 15))
 
 
 def drift(clip: Clip, chance: Chance) -> None:

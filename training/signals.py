@@ -52,6 +52,14 @@ def coloured(samples: Signal, rate_hz: float, chance: Chance, db_per_octave: flo
     return filtered(samples, rate_hz, hz, db_per_octave * np.log2(hz / 1000) + ripple_db * chance.noise(len(hz)))
 
 
+def mains_hum(frames: int, rate_hz: int, chance: Chance) -> Signal:
+    mains_hz = chance.one_of([50, 60])
+    secs = times_secs(rate_hz, rate_hz)
+    harmonics = range(1, chance.integer(2, 9))
+    one_second = sum(np.sin(2 * np.pi * mains_hz * n * secs) * chance.between(0.2, 1) / n for n in harmonics)
+    return np.resize(one_second, frames).astype(np.float32)
+
+
 def band_noise(frames: int, rate_hz: float, low_hz: float, high_hz: float, chance: Chance) -> Signal:
     skirt_db = chance.between(18, 90)
     hz = [low_hz / 8, low_hz, high_hz, high_hz * 8]
