@@ -9,7 +9,7 @@ mod notes;
 mod overlaps;
 mod trial;
 
-use notes::Notes;
+use notes::song_share;
 use overlaps::has_stacked_boxes;
 use trial::{Sampling, Trial, TrialSegment};
 
@@ -19,7 +19,8 @@ use crate::detect::{DetectorParams, Preset};
 
 /// The name that `--preset` takes. It stands for no fixed settings, so it is not among the presets.
 pub const AUTO: &str = "auto";
-pub const AUTO_SUMMARY: &str = "Listens all over the recording, and chooses the time scale and band that suit them.";
+pub const AUTO_SUMMARY: &str =
+    "Listens all over the recording, and chooses the time scale and band that suit its sounds.";
 
 /// No finer time scale is chosen than gives this many columns: a day for `calls`, and five hours for `syllables`.
 const MAX_COLUMNS: f64 = 18e6;
@@ -37,9 +38,14 @@ const CLEAR_OF_EDGE_FACTOR: f32 = 1.2;
 
 /// Wind and handling rumble under this, and would make every sound seem low.
 const LOWEST_TRIAL_HZ: f64 = 80.0;
-/// `calls` is chosen if this share of the sound is high. Voices rich in harmonics reach the second share, and count if
-/// they come as distinct notes.
+/// `calls` is chosen if this share of the sound is high.
 const CALLS_HIGH_SHARE: f64 = 0.8;
+/// Calls among other sounds reach only this share, but so do hiss and clatter. Therefore sounds that reach down to the
+/// bass do not count towards it, and it takes several sounds to judge by.
+const MIXED_HIGH_SHARE: f64 = 0.65;
+const MIN_MIXED_SOUNDS: usize = 5;
+const BASS_HZ: f32 = 300.0;
+/// Songs rich in harmonics reach only this share.
 const VOICES_HIGH_SHARE: f64 = 0.6;
 /// A recording is of unlike things, as a folder may be, if this share of its sound comes from excerpts of which under
 /// `UNLIKE_HIGH_SHARE` is high.
@@ -53,10 +59,15 @@ const SHORT_CLIP_SECS: f64 = 10.0;
 /// The band of `calls` is widened down to `LOWEST_TRIAL_HZ` if this share of the sound is low.
 const MIN_LOW_SHARE: f64 = 0.1;
 
-/// For `syllables`, songs must make up this share of the sound. Notes that stand alone count neither way.
-const MIN_SONG_SHARE: f64 = 0.5;
-/// Sound of which this share is distinct notes is calls too, though less of it is high.
-const MIN_NOTE_SHARE: f64 = 0.6;
+/// For `syllables`, songs must make up this share of the sound.
+const MIN_SONG_SHARE: f64 = 0.6;
+/// `soundscape` would give back a recording of up to this length nearly whole, if its sounds and the pauses that it joins
+/// take up `MIN_CROWDED_SHARE` of it. A longer one it splits at its pauses.
+const LONGEST_CROWDED_SECS: f64 = 30.0;
+const MIN_CROWDED_SHARE: f64 = 0.7;
+/// `calls` does better there only if this share of the sound comes in pieces no longer than a call.
+const MIN_CALLS_SHARE: f64 = 0.4;
+const LONGEST_CALL_SECS: f64 = 2.0;
 
 /// What `auto` chose for one recording.
 #[derive(Clone, Debug, PartialEq)]
@@ -133,18 +144,21 @@ pub fn choose_preset(analysis: &Analysis, left_out: &[Span], progress: &Progress
     let high_secs = sounds.total(|sound| sound.high_secs);
     let doubt_secs = DOUBT_SHARE * (sounds.secs - SHORT_CLIP_SECS);
     let is_uniform = sounds.secs < SHORT_CLIP_SECS || unlike_secs(&sounds) < MIN_UNLIKE_SHARE * sound_secs;
-    let is_high = |share: f64| is_uniform && high_secs > share * (sound_secs + doubt_secs);
+    let reaches = |secs: f64, share: f64| is_uniform && secs > share * (sound_secs + doubt_secs);
+    let noise_secs = sounds.total(|sound| if sound.range_hz[0] < BASS_HZ { sound.high_secs } else { 0.0 });
+    let is_high = reaches(high_secs, CALLS_HIGH_SHARE)
+        || sounds.all().count() >= MIN_MIXED_SOUNDS && reaches(high_secs - noise_secs, MIXED_HIGH_SHARE);
     let syllables = &built_in("syllables").params;
-    let notes = match is_high(VOICES_HIGH_SHARE) && is_affordable(syllables) {
-        true => Notes::in_trial(&trial(syllables, Sampling::Around(sounds.clearest_secs()))?),
-        false => Notes::default(),
+    let song_share = match reaches(high_secs, VOICES_HIGH_SHARE) && is_affordable(syllables) {
+        true => song_share(&trial(syllables, Sampling::Around(sounds.clearest_secs()))?),
+        false => 0.0,
     };
-    let choice = if notes.song_share >= MIN_SONG_SHARE {
+    let choice = if song_share >= MIN_SONG_SHARE {
         chosen("syllables", "quick runs of notes")
-    } else if is_high(CALLS_HIGH_SHARE) || notes.share >= MIN_NOTE_SHARE {
+    } else if is_high || is_short_and_crowded(&sounds) {
         let has_low_sounds = sounds.total(|sound| sound.low_secs) > MIN_LOW_SHARE * sound_secs;
         let params = if has_low_sounds { widened } else { calls.params.clone() };
-        let reason = if high_secs > VOICES_HIGH_SHARE * sound_secs { "high calls" } else { "a short, quiet clip" };
+        let reason = if high_secs > VOICES_HIGH_SHARE * sound_secs { "high calls" } else { "a short recording" };
         AutoChoice::new(Preset { params, ..calls.clone() }, reason)
     } else if sounds.all().next().is_none() {
         chosen("soundscape", "a steady background")
@@ -167,6 +181,16 @@ fn unlike_secs(trial: &Trial) -> f64 {
         if high_secs < UNLIKE_HIGH_SHARE * sound_secs { sound_secs } else { 0.0 }
     };
     trial.by_excerpt.iter().map(of_excerpt).sum()
+}
+
+fn is_short_and_crowded(trial: &Trial) -> bool {
+    let kernel_secs = built_in("soundscape").params.kernel_secs;
+    let joined_secs =
+        trial.total(|sound| sound.secs() + if sound.pause_secs < kernel_secs { sound.pause_secs } else { 0.0 });
+    let calls_secs = trial.total(|sound| if sound.secs() < LONGEST_CALL_SECS { sound.weight_secs } else { 0.0 });
+    trial.secs <= LONGEST_CROWDED_SECS
+        && joined_secs > MIN_CROWDED_SHARE * trial.secs
+        && calls_secs > MIN_CALLS_SHARE * trial.total(|sound| sound.weight_secs)
 }
 
 fn has_pulses(trial: &Trial, band: Band) -> bool {

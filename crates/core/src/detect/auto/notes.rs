@@ -10,42 +10,30 @@ const MIN_CLEARANCE_DB: f32 = 20.0;
 const MAX_PAUSE_CLEARANCE_SHARE: f32 = 0.15;
 const SHORTEST_PAUSE_SECS: f64 = 0.012;
 /// A *song* is a run of at least this many notes, with pauses under `LONGEST_PAUSE_SECS`.
-const MIN_NOTES_IN_SONG: usize = 5;
+const MIN_NOTES_IN_SONG: usize = 6;
 const LONGEST_PAUSE_SECS: f64 = 0.15;
 /// Slower notes are heard as single calls.
 const MIN_NOTES_PER_SEC: f64 = 4.8;
 /// Fewer notes than this in songs are too few to judge by.
 const MIN_SONG_NOTES: usize = 10;
 
-#[derive(Default)]
-pub struct Notes {
-    /// The share of the sound that is distinct notes.
-    pub share: f64,
-    /// The share that is distinct notes in songs, of all the sound but the distinct notes that stand alone.
-    pub song_share: f64,
-}
-
-impl Notes {
-    pub fn in_trial(trial: &Trial) -> Self {
-        let follows = |before: &TrialSegment, note: &TrialSegment| {
-            before.pause_secs < LONGEST_PAUSE_SECS && before.secs().max(note.secs()) < LONGEST_NOTE_SECS
-        };
-        let (mut distinct_secs, mut alone_secs, mut song_secs, mut song_notes) = (0.0, 0.0, 0.0, 0);
-        for run in trial.by_excerpt.iter().flat_map(|sounds| sounds.chunk_by(follows)) {
-            let distinct = run.iter().filter(|note| is_distinct(note));
-            let secs: f64 = distinct.clone().map(|note| note.weight_secs).sum();
-            distinct_secs += secs;
-            if run.len() == 1 {
-                alone_secs += secs;
-            } else if is_song(run) {
-                song_secs += secs;
-                song_notes += distinct.count();
-            }
+/// The share of the sound that is distinct notes in songs. Distinct notes that stand alone count neither way.
+pub fn song_share(trial: &Trial) -> f64 {
+    let follows = |before: &TrialSegment, note: &TrialSegment| {
+        before.pause_secs < LONGEST_PAUSE_SECS && before.secs().max(note.secs()) < LONGEST_NOTE_SECS
+    };
+    let (mut alone_secs, mut song_secs, mut song_notes) = (0.0, 0.0, 0);
+    for run in trial.by_excerpt.iter().flat_map(|sounds| sounds.chunk_by(follows)) {
+        let distinct = run.iter().filter(|note| is_distinct(note));
+        let secs: f64 = distinct.clone().map(|note| note.weight_secs).sum();
+        if run.len() == 1 {
+            alone_secs += secs;
+        } else if is_song(run) {
+            song_secs += secs;
+            song_notes += distinct.count();
         }
-        let sound_secs = trial.total(|sound| sound.weight_secs).max(f64::MIN_POSITIVE);
-        let song_share = if song_notes < MIN_SONG_NOTES { 0.0 } else { song_secs / (sound_secs - alone_secs) };
-        Self { share: distinct_secs / sound_secs, song_share }
     }
+    if song_notes < MIN_SONG_NOTES { 0.0 } else { song_secs / (trial.total(|sound| sound.weight_secs) - alone_secs) }
 }
 
 fn is_distinct(note: &TrialSegment) -> bool {

@@ -24,8 +24,15 @@ fn each_kind_of_sound_gets_its_preset() {
             }),
             "syllables",
         ),
-        // Barks are not high, and come as bouts.
-        (repeated(16_000, 20.0, [0.5, 0.0], |scene, secs| scene.tone(secs, secs + 0.3, 500.0, 0.2)), "soundscape"),
+        (
+            repeated(16_000, 20.0, [0.5, 0.0], |scene, secs| {
+                scene.noise(secs, secs + 0.3, |secs| 0.5 * (-10.0 * secs).exp())
+            }),
+            "calls",
+        ),
+        // Barks are not high. They are cut one by one only where their bout would be the whole recording.
+        (repeated(16_000, 60.0, [0.6, 0.0], |scene, secs| scene.tone(secs, secs + 0.3, 500.0, 0.2)), "soundscape"),
+        (repeated(16_000, 20.0, [0.6, 0.0], |scene, secs| scene.tone(secs, secs + 0.3, 500.0, 0.2)), "calls"),
         (repeated(16_000, 30.0, [2.0, 1.2], |scene, secs| scene.tone(secs, secs + 0.3, 2500.0, 0.05)), "calls"),
         (repeated(16_000, 60.0, [12.0, 3.0], |scene, secs| scene.burst(secs, secs + 3.0)), "soundscape"),
         // A rattle is one sound, however clear its pulses are.
@@ -38,7 +45,7 @@ fn each_kind_of_sound_gets_its_preset() {
         // The band is widened for an owl among the songbirds.
         (
             repeated(16_000, 30.0, [1.0, 0.0], |scene, secs| {
-                let hz = if secs % 6.0 == 0.0 { 180.0 } else { 2500.0 };
+                let hz = if secs % 4.0 == 0.0 { 180.0 } else { 2500.0 };
                 scene.tone(secs, secs + 0.5, hz, 0.05)
             }),
             "calls over 80 Hz",
