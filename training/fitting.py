@@ -38,8 +38,10 @@ Batch = tuple[NDArray[np.int8], NDArray[np.int32], NDArray[np.bool_], NDArray[np
 
 def column_weights(example: Example) -> NDArray[np.float32]:
     weights = (example.truth != UNKNOWN).reshape(-1, 2) * np.array([1, SOLO_WEIGHT], np.float32)
-    for start, end in runs(example.truth[..., 0].ravel() == YES):
-        weights[start:end, 0] = np.clip(np.sqrt(ORDINARY_SOUND_COLUMNS / (end - start)), *COLUMN_WEIGHT_RANGE)
+    for verdict in range(2):
+        for start, end in runs(example.truth[..., verdict].ravel() == YES):
+            shortness = np.sqrt(ORDINARY_SOUND_COLUMNS / (end - start))
+            weights[start:end, verdict] *= np.clip(shortness, *COLUMN_WEIGHT_RANGE)
     return np.asarray(weights.reshape(example.truth.shape))
 
 

@@ -28,6 +28,7 @@ def whole_clip(recording: Recording, scale: Scale, speed: float = 1.0) -> Clip:
         is_labelled[start : max(clip.column(end_secs / speed), start + 1)] = True
     clip.is_sound[with_gaps_closed(is_labelled, clip.column(DOUBTFUL_PAUSE_FACTOR * scale.joined_secs))] = UNKNOWN
     clip.is_sound[with_gaps_closed(is_labelled, clip.column(scale.joined_secs))] = YES
+    clip.is_solo[:] = UNKNOWN
     return clip
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import fft, ndimage
 
 from chance import Chance
-from clips import SCALES, UNKNOWN, YES, Clip, with_gaps_closed
+from clips import NO, SCALES, UNKNOWN, YES, Clip, with_gaps_closed
 from recordings import Recording, Signal, by_set, resampled
-from signals import add_at, coloured, excerpt, faded, gain, in_room, normalised, trimmed, without_noise
+from signals import add_at, coloured, excerpt, faded, filtered, gain, in_room, normalised, trimmed, without_noise
 from synthesis import Synthesiser
 
 RATES_HZ = {8000: 1.0, 16_000: 3, 22_050: 3, 32_000: 2, 44_100: 6, 48_000: 2}
@@ -48,7 +48,7 @@ class Scene:
     def __init__(
         self, stock: Stock, scale_name: str, units: float, chance: Chance, is_over_chorus: bool = False
     ) -> None:
-        self.stock, self.chance = stock, chance
+        self.stock, self.chance, self.is_over_chorus = stock, chance, is_over_chorus
         scale = SCALES[scale_name].varied(chance)
         self.is_ultrasonic = scale_name == "bats"
         rate_hz = chance.weighted(BAT_RATES_HZ if self.is_ultrasonic else RATES_HZ)
@@ -58,12 +58,10 @@ class Scene:
         self.wet_db = chance.between(-18, 4)
         frames = len(self.clip.samples)
         if is_over_chorus:
-            self.clip.samples += self.recorded(stock.choruses, frames)
+            self.clip.samples += self.recorded_chorus(frames)
             self.clip.is_sound[:] = UNKNOWN
         elif stock.beds and not self.is_ultrasonic and chance.happens(0.6):
-            self.clip.samples += self.recorded(stock.beds, frames)
-            if chance.happens(0.2):
-                self.clip.samples += normalised(self.synthesiser.bed(frames)) * gain(chance.between(-25, 0))
+            self.clip.samples += self.recorded_bed(frames)
         else:
             self.clip.samples += self.synthesiser.bed(frames)
         self.measure_bed()
@@ -77,14 +75,34 @@ class Scene:
         self.bed_powers = powers + 1e-7 * powers.mean(axis=0).max()
         self.bed_peaks = np.quantile(ndimage.uniform_filter1d(self.bed_powers, 8, axis=0)[::4], 0.99, axis=0)
 
-    def recorded(self, sets: list[list[Recording]], frames: int) -> Signal:
+    def recorded(self, sets: list[list[Recording]], frames: int, widest_factor: float = 1.3) -> Signal:
         """`frames` of a recording that goes on and on, at a random speed. Its ends are left out, which may fade."""
         recording = self.chance.one_of(self.chance.one_of(sets))
         samples = recording.samples()
-        from_hz = recording.rate_hz * self.chance.log_between(0.75, 1.3)
+        from_hz = recording.rate_hz * self.chance.log_between(1 / widest_factor, widest_factor)
         margin = min(len(samples) // 12, recording.rate_hz // 2)
         part = excerpt(samples[margin:-margin], int(frames * from_hz / self.clip.rate_hz) + 16, self.chance)
         return normalised(resampled(part, from_hz, self.clip.rate_hz)[:frames])
+
+    def recorded_bed(self, frames: int) -> Signal:
+        """Real beds are few, so each is varied."""
+        chance = self.chance
+        bed = self.recorded(self.stock.beds, frames, chance.one_of([1.3, 1.3, 2.2]))
+        if chance.happens(0.2):
+            bed += self.recorded(self.stock.beds, frames) * gain(chance.between(-15, 0))
+        if chance.happens(0.2):
+            bed += normalised(self.synthesiser.bed(frames)) * gain(chance.between(-25, 0))
+        if chance.happens(0.15):
+            corner_hz = chance.log_between(700, 9000)
+            bed = filtered(bed, self.clip.rate_hz, [corner_hz, 2 * corner_hz], [0, -chance.between(15, 60)])
+        return bed
+
+    def recorded_chorus(self, frames: int) -> Signal:
+        """A chorus as it was recorded, or some recordings of callers at once."""
+        if self.stock.calls and self.chance.happens(0.3):
+            layers = [self.recorded([self.stock.calls], frames) for _ in range(self.chance.integer(1, 3))]
+            return np.asarray(np.sum(layers, axis=0))
+        return self.recorded(self.stock.choruses, frames)
 
     def at_random_speed(self, samples: Signal, rate_hz: float, widest_factor: float) -> Signal:
         speed = self.chance.log_between(1 / widest_factor, widest_factor)
@@ -128,7 +146,7 @@ class Scene:
             "recorded": 5.0 * (has_recordings and bool(self.stock.sounds)),
             "call": 1.0 * (has_recordings and bool(self.stock.calls)),
             "swell": 1.0,
-            "long decay": 0.8,
+            "long decay": 1.0,
             "synthetic": 3.5,
         }
         match self.chance.weighted(kinds):
@@ -162,9 +180,9 @@ class Scene:
             sound = faded(sound[start : start + frames], frames / 30, frames / 3)
         return lambda: self.at_random_speed(sound, self.clip.rate_hz, 1.08)
 
-    def add(self, sound: Signal, start_secs: float, level_db: float, is_solo: bool = False) -> float:
+    def add(self, sound: Signal, start_secs: float, level_db: float, solo: int = YES) -> float:
         """Adds `sound` so that its clearest bands peak `level_db` over the bed's peaks. Gives the time at which its
-        direct sound ends."""
+        direct sound ends. `solo` is the truth of whether it is one."""
         clip = self.clip
         end_secs = start_secs + len(sound) / clip.rate_hz
         if self.room_secs:
@@ -186,18 +204,18 @@ class Scene:
         is_audible &= total > total.max() * gain(-DEEPEST_TAIL_DB) ** 2
         is_audible = with_gaps_closed(is_audible, clip.column(clip.scale.joined_secs))[first - start : end - start]
         clip.is_sound[first:end][is_audible] = YES
-        if is_solo:
-            clip.is_solo[first:end][with_gaps_closed(is_audible, 60)] = YES
+        if solo != NO:
+            clip.is_solo[first:end][with_gaps_closed(is_audible, 60)] = solo
         return end_secs
 
     def fill(
-        self, source: Source, levels_db: tuple[float, float], pauses_units: tuple[float, float], is_solo: bool = False
+        self, source: Source, levels_db: tuple[float, float], pauses_units: tuple[float, float], solo: int = YES
     ) -> None:
         """Adds sounds from the start to the end, with a pause after each."""
         chance, unit_secs = self.chance, self.clip.unit_secs
         secs = chance.between(-0.3, min(pauses_units[1], 8, self.clip.secs / unit_secs / 2)) * unit_secs
         while secs < self.clip.secs:
-            secs = self.add(source(), secs, chance.between(*levels_db), is_solo)
+            secs = self.add(source(), secs, chance.between(*levels_db), solo)
             secs += chance.between(*pauses_units) * unit_secs + self.room_secs * chance.between(0, 0.5) * (
                 pauses_units[0] > 1
             )
@@ -222,22 +240,22 @@ class Scene:
 
 
 def sparse(scene: Scene) -> None:
-    scene.fill(scene.any_sound, scene.levels_db(), (1.2, scene.chance.log_between(4, 25)), is_solo=True)
+    scene.fill(scene.any_sound, scene.levels_db(), (1.2, scene.chance.log_between(4, 25)))
     if scene.chance.happens(0.2):
         # A slam, or a hand on the microphone, must not hide the rest.
         start_secs = scene.chance.between(0, scene.clip.secs)
-        scene.add(scene.any_sound(), start_secs, scene.chance.between(45, 75), is_solo=True)
+        scene.add(scene.any_sound(), start_secs, scene.chance.between(45, 75))
 
 
 def crowded(scene: Scene) -> None:
     """A kitchen or a workshop: unlike sounds, one after another."""
-    scene.fill(scene.any_sound, scene.levels_db(), (-0.05, scene.chance.log_between(0.3, 3)))
+    scene.fill(scene.any_sound, scene.levels_db(), (-0.05, scene.chance.log_between(0.3, 3)), UNKNOWN)
 
 
 def repeats(scene: Scene) -> None:
     pause_units = scene.chance.log_between(0.08, 2)
     lowest_db = scene.chance.between(8, 40)
-    scene.fill(scene.repeating_source(), (lowest_db, lowest_db + 10), (pause_units, 2 * pause_units))
+    scene.fill(scene.repeating_source(), (lowest_db, lowest_db + 10), (pause_units, 2 * pause_units), NO)
 
 
 def bouts(scene: Scene) -> None:
@@ -246,21 +264,21 @@ def bouts(scene: Scene) -> None:
     while (secs := secs + chance.log_between(1, 8) * unit_secs) < scene.clip.secs:
         level_db, end_secs = chance.between(8, 45), secs + chance.between(1, 10) * unit_secs
         while secs < min(end_secs, scene.clip.secs):
-            secs = scene.add(source(), secs, level_db + chance.between(-4, 4))
+            secs = scene.add(source(), secs, level_db + chance.between(-4, 4), UNKNOWN)
             secs += pause_units * chance.between(0.6, 1.6) * unit_secs
 
 
 def chorus(scene: Scene) -> None:
     """Several callers that never rest for long, and perhaps some solos over them."""
     chance = scene.chance
-    if not (scene.clip.is_sound == UNKNOWN).all():
+    if not scene.is_over_chorus:
         for _ in range(chance.integer(1, 4)):
             lowest_db, pause_units = chance.between(6, 30), chance.log_between(0.1, 1.2)
-            scene.fill(scene.repeating_source(), (lowest_db, lowest_db + 8), (pause_units / 2, 2 * pause_units))
+            scene.fill(scene.repeating_source(), (lowest_db, lowest_db + 8), (pause_units / 2, 2 * pause_units), NO)
         if chance.happens(0.3):
             return
         scene.measure_bed()
-    scene.fill(scene.any_sound, (7, 30), (3, 10), is_solo=True)
+    scene.fill(scene.any_sound, (5, 26), (3, 10))
 
 
 def long_sound(scene: Scene) -> None:
@@ -272,7 +290,7 @@ def long_sound(scene: Scene) -> None:
         sound *= gain(np.interp(np.linspace(0, 1, len(sound)), [0, chance.between(0.3, 0.7), 1], [-35, 0, -35]))
     fade_frames = min(scene.synthesiser.frames(0.01, 4), len(sound) // 6)
     start_secs = chance.between(0.3, 0.7) * (clip.secs - secs)
-    scene.add(faded(sound, fade_frames, fade_frames), start_secs, chance.between(14, 50))
+    scene.add(faded(sound, fade_frames, fade_frames), start_secs, chance.between(14, 50), UNKNOWN)
     if chance.happens(0.3):
         scene.fill(scene.any_sound, (15, 45), (8, 40))
 
@@ -281,7 +299,7 @@ def filled(scene: Scene) -> None:
     """A short file, cut closely around one sound."""
     chance, clip = scene.chance, scene.clip
     sound = scene.any_sound()[: len(clip.samples) * 3 // 4]
-    end_secs = scene.add(sound, chance.log_between(0.03, 1) * clip.unit_secs, chance.between(15, 55), is_solo=True)
+    end_secs = scene.add(sound, chance.log_between(0.03, 1) * clip.unit_secs, chance.between(15, 55))
     columns = min(clip.column(end_secs + chance.log_between(0.1, 1.5) * clip.unit_secs), len(clip.is_sound))
     clip.samples = clip.samples[: clip.frame(columns * clip.scale.hop_secs)]
     clip.is_sound, clip.is_solo = clip.is_sound[:columns], clip.is_solo[:columns]
@@ -295,7 +313,8 @@ def sustained(scene: Scene) -> None:
     while last_secs - secs > clip.unit_secs:
         frames = clip.frame(min(chance.between(0.3, 1) * clip.secs, last_secs - secs))
         sound = scene.synthesiser.sustained(frames) if chance.happens(0.75) else faded(scene.engine(frames), 32, 32)
-        secs = scene.add(sound, secs, level_db + chance.between(-3, 3)) + chance.between(0.3, 2) * clip.unit_secs
+        secs = scene.add(sound, secs, level_db + chance.between(-3, 3), UNKNOWN)
+        secs += chance.between(0.3, 2) * clip.unit_secs
 
 
 def storm(scene: Scene) -> None:
@@ -334,15 +353,15 @@ def empty(scene: Scene) -> None:
 
 # Each kind's share of the scenes, and its shortest and longest length in units.
 KINDS: dict[Callable[[Scene], None], tuple[float, float, float]] = {
-    sparse: (32, 15, 90),
+    sparse: (36, 15, 90),
     crowded: (12, 4, 40),
     repeats: (8, 5, 45),
     bouts: (6, 10, 60),
-    chorus: (16, 20, 60),
+    chorus: (24, 20, 60),
     long_sound: (9, 6, 160),
     filled: (12, 10, 12),
     sustained: (10, 5, 30),
-    storm: (7, 12, 100),
+    storm: (9, 12, 100),
     edited: (2, 4, 40),
     hushes: (9, 20, 70),
     empty: (12, 4, 90),
@@ -352,7 +371,7 @@ KINDS: dict[Callable[[Scene], None], tuple[float, float, float]] = {
 def mixed_scene(stock: Stock, scale_name: str, chance: Chance) -> Clip:
     kind = chance.weighted({kind: share for kind, (share, _, _) in KINDS.items()})
     is_over_chorus = (
-        kind is chorus and bool(stock.choruses) and scale_name in ("soundscape", "calls") and chance.happens(0.5)
+        kind is chorus and bool(stock.choruses) and scale_name in ("soundscape", "calls") and chance.happens(0.7)
     )
     scene = Scene(stock, scale_name, chance.log_between(*KINDS[kind][1:]), chance, is_over_chorus)
     kind(scene)

@@ -6,9 +6,11 @@
 //!
 //! Lengths are counted in blocks and anchors, so they scale with the hop. Times in comments are for 10 ms.
 
+use super::band_floors::is_digital_silence;
 use super::blocks::{BLOCK_COLUMNS, GRID_BLOCKS};
+use super::gain_steps;
 use crate::analysis::Levels;
-use crate::dsp::bands::{BANDS, PerBand};
+use crate::dsp::bands::{BANDS, PerBand, difference};
 use crate::dsp::decibels::{db_from_power, larger, power_from_db, smaller};
 use crate::dsp::running::{CoarseSeries, add_scaled, highest, mean_row, within_reach};
 use crate::dsp::statistics::quantiles_by_lane;
@@ -42,23 +44,25 @@ const FAR_FLOOR_QUIET_MEANS: f32 = 25.0;
 pub const DEEPEST_BAND_DB: f32 = 80.0;
 /// A block's mean overlaps its neighbours', so that it hardly depends on where the grid falls.
 const COLUMN_WEIGHTS: [f32; BLOCK_COLUMNS + 2] = [1.0, 3.0, 4.0, 4.0, 3.0, 1.0];
-/// Far under any recorder's noise.
-const DIGITAL_SILENCE_DB: f32 = -270.0;
 /// How far noise itself reaches over its floor, in one band of one block.
 const NOISE_OVER_FLOOR_DB: f32 = 12.0;
 
 /// How many blocks on each side can affect a block's background.
-pub const CONTEXT_BLOCKS: usize = (SIDE_ANCHORS + WINDOW_RADIUS_ANCHORS + 3) * ANCHOR_BLOCKS;
+pub const CONTEXT_BLOCKS: usize =
+    (SIDE_ANCHORS + WINDOW_RADIUS_ANCHORS + 3) * ANCHOR_BLOCKS + gain_steps::CONTEXT_BLOCKS;
 
 /// All in dB, for each block and band.
 pub struct Background {
-    /// The recording itself.
+    /// The recording itself, with the steps in its gain undone. All the other levels are on this scale.
     pub levels_db: Vec<PerBand>,
+    /// What was added to each block to undo them.
+    pub gains_db: Vec<f32>,
     /// The higher of the quiet levels before and after.
     pub background_db: CoarseSeries<BANDS>,
     /// How far those two levels differ, as they do near a step in the gain.
     pub step_db: CoarseSeries<BANDS>,
-    /// What the quietest moments nearby reach down to. Among crowded sounds it lies far under the background.
+    /// What the quietest moments nearby reach down to, but never under the far floor, where a dead microphone would put it.
+    /// Among crowded sounds it lies far under the background.
     pub floor_db: CoarseSeries<BANDS>,
     /// The higher of the floors far before and far after. It shows the bed under a sound that nearly fills the recording.
     pub far_floor_db: CoarseSeries<BANDS>,
@@ -72,7 +76,8 @@ pub struct Background {
 
 impl Background {
     pub fn of(levels: &[Levels]) -> Self {
-        let levels_db = block_levels_db(levels);
+        let mut levels_db = overlapping_blocks_db(levels);
+        let gains_db = gain_steps::undo(&mut levels_db);
         let anchors = levels_db.len().div_ceil(ANCHOR_BLOCKS) + 1;
         let (mut floors, mut medians, mut peaks) = (Vec::new(), Vec::new(), Vec::new());
         for anchor in 0..anchors {
@@ -89,19 +94,27 @@ impl Background {
         let usual = |values: &[PerBand], anchor: usize, share: f32| {
             quantiles_by_lane(&values[within_reach(anchor, USUAL_RADIUS_ANCHORS, anchors)], share)
         };
+        let (far_floor_db, last_block) = (far_floor_db(&levels_db), levels_db.len().saturating_sub(1));
+        // The neighbouring anchors count too, so that the loud side of a step is never measured from between the two.
+        let background = |anchor: usize| highest_of(sides[within_reach(anchor, 1, anchors)].as_flattened());
         Self {
-            // The neighbouring anchors count too, so that the loud side of a step is never measured from between the two.
-            background_db: series(&|anchor| highest_of(sides[within_reach(anchor, 1, anchors)].as_flattened())),
+            background_db: series(&background),
             step_db: series(&|anchor| difference(&sides[anchor][0], &sides[anchor][1]).map(f32::abs)),
-            floor_db: series(&|anchor| floors[anchor]),
-            far_floor_db: far_floor_db(&levels_db),
+            floor_db: series(&|anchor| {
+                highest_of(&[floors[anchor], far_floor_db.at((anchor * ANCHOR_BLOCKS).min(last_block))])
+            }),
+            far_floor_db,
             surroundings_db: series(&|anchor| {
                 let near = &medians[within_reach(anchor, WINDOW_RADIUS_ANCHORS, anchors)];
                 highest_of(&[near[0], near[near.len() - 1]])
             }),
             spread_db: series(&|anchor| usual(&spreads, anchor, 0.5)),
-            usual_peak_db: series(&|anchor| usual(&peaks, anchor, USUAL_PEAK_QUANTILE)),
+            // Beside a dead microphone, the quietest windows would set it far too low.
+            usual_peak_db: series(&|anchor| {
+                highest_of(&[usual(&peaks, anchor, USUAL_PEAK_QUANTILE), background(anchor)])
+            }),
             levels_db,
+            gains_db,
         }
     }
 
@@ -124,17 +137,8 @@ impl Background {
     }
 }
 
-#[inline(always)]
-pub fn difference(first: &PerBand, second: &PerBand) -> PerBand {
-    std::array::from_fn(|band| first[band] - second[band])
-}
-
 fn highest_of(rows: &[PerBand]) -> PerBand {
     rows.iter().fold([f32::MIN; BANDS], |most, row| std::array::from_fn(|band| larger(most[band], row[band])))
-}
-
-fn is_digital_silence(bands_db: &PerBand) -> bool {
-    bands_db[BANDS / 2] < DIGITAL_SILENCE_DB
 }
 
 /// The floor, the median and the peak around `block`. At an end the window slides inwards, so that a fade does not fill
@@ -170,7 +174,7 @@ fn far_floor_db(levels_db: &[PerBand]) -> CoarseSeries<BANDS> {
 }
 
 vectorised! {
-    fn block_levels_db(levels: &[Levels]) -> Vec<PerBand> {
+    fn overlapping_blocks_db(levels: &[Levels]) -> Vec<PerBand> {
         let total_weight: f32 = COLUMN_WEIGHTS.iter().sum();
         let deepest_share = power_from_db(-DEEPEST_BAND_DB);
         let powers_of = |column: usize| levels[column.min(levels.len() - 1)].band_powers();

@@ -1,6 +1,7 @@
 //! Which frequencies a sound takes up, whichever detector found it: those in which it is over the background.
 
 use super::Excerpt;
+use super::band_floors::EMPTY_DB;
 use super::blocks::BLOCK_COLUMNS;
 use crate::dsp::bands::{BANDS, PerBand};
 use crate::dsp::decibels::larger;
@@ -16,8 +17,6 @@ const WIDEST_NOISE_DB: f32 = 8.0;
 /// A band counts if it has this share of the highest clearance, and lies within `DEPTH_DB` of the loudest such band.
 const MIN_CLEAR_SHARE: f32 = 0.25;
 const DEPTH_DB: f32 = 30.0;
-/// A band this far under a moment's loudest is all but empty. A codec's leaks rise there with any loud sound.
-const EMPTY_DB: f32 = 70.0;
 /// This share of a segment's moments may extend beyond its range at each end.
 const OUTLYING_SHARE: f32 = 0.08;
 const MAX_SAMPLED_EXTENTS: usize = 512;
@@ -56,6 +55,7 @@ pub(super) fn extents(excerpt: &Excerpt) -> Vec<Extent> {
         let noise_db = |band: usize| USUAL_SPREADS * spread_db[band].max(1.0);
         let resting_db = background.resting_level_db(block);
         let usual_peak_db = background.usual_peak_db.at(block);
+        // A codec's leaks rise in an empty band with any loud sound.
         let empty_db = highest(level_db) - EMPTY_DB;
         let over = |band: usize, reference_db: f32| level_db[band] - larger(reference_db, empty_db);
         let over_usual_db: PerBand =

@@ -15,6 +15,7 @@ mod detector;
 mod excerpt;
 mod extent;
 mod flux;
+mod gain_steps;
 mod nothing_found;
 mod novelty;
 mod onset;

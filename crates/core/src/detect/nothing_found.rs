@@ -9,7 +9,7 @@ pub const TYPICAL_EXCERPT_SECS: f64 = 10.0;
 /// "The strongest moments" are about this many.
 const WANTED_SEGMENTS: usize = 5;
 /// Each threshold that is tried is this share of the last.
-const THRESHOLD_STEP: f64 = 0.92;
+const THRESHOLD_STEP: f64 = 0.96;
 
 /// Explains why `params` find no segment in `curve`, as a sentence in lower case without a full stop.
 pub fn why_nothing_found(curve: &Curve, params: &DetectorParams) -> String {

@@ -97,7 +97,7 @@ impl Step {
                     raster.draw_max(recording_column, |y| bands[y].map(|band| excess_db[band] / EXCESS_RANGE_DB));
                 }
                 _ => {
-                    let resting_db = background.resting_level_db(block);
+                    let resting_db = background.resting_level_db(block).map(|db| db - background.gains_db[block]);
                     raster.draw_max(recording_column, |y| bands[y].map(|band| resting_db[band] - width_db[band]));
                 }
             }

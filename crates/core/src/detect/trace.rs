@@ -11,7 +11,7 @@ use crate::analysis::{Analysis, CHUNK_COLUMNS, ReadProblems, Table};
 use crate::base::{Progress, Result, Span};
 
 /// Raise this when the same sound would give other frequency ranges, which every detector's stored curve holds.
-const EXTENTS_VERSION: u32 = 3;
+const EXTENTS_VERSION: u32 = 4;
 
 /// The whole recording's curve, and any problems met in reading the sound.
 pub fn curve_of(analysis: &Analysis, params: &CurveParams, progress: &Progress) -> Result<(Curve, ReadProblems)> {

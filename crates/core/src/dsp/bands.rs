@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::decibels::db_from_power;
+use super::decibels::{a_weighting_db, db_from_power};
 use super::vectorised;
 use crate::base::Band;
 
@@ -82,6 +82,16 @@ impl BandLayout {
         self.bands[band].edges.map(|bin| (bin - 0.5) * self.bin_hz)
     }
 
+    pub fn centres_hz(&self) -> [f64; BANDS] {
+        std::array::from_fn(|band| self.edges_hz(band).iter().sum::<f64>() / 2.0)
+    }
+
+    /// The A-weighting of the bands under 1 kHz, so that rumble does not pass for a loud sound. The treble is left whole,
+    /// since bats and insects are loud there.
+    pub fn bass_weights_db(&self) -> PerBand {
+        self.centres_hz().map(|hz| a_weighting_db(hz.min(1000.0)))
+    }
+
     /// Each band's width, in dB over 1 Hz. Subtracting it from the band's level gives the level per hertz.
     pub fn widths_db(&self) -> PerBand {
         std::array::from_fn(|band| {
@@ -115,6 +125,11 @@ pub fn sum_of(values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
         lanes.iter_mut().zip(group).for_each(|(lane, &value)| *lane += term(value));
     }
     lanes.iter().sum::<f32>() + rest
+}
+
+#[inline(always)]
+pub fn difference(first: &PerBand, second: &PerBand) -> PerBand {
+    std::array::from_fn(|band| first[band] - second[band])
 }
 
 #[inline(always)]

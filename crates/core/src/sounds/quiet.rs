@@ -122,8 +122,7 @@ fn parts_of(gap: Span) -> impl Iterator<Item = Span> {
 
 /// The stretches of `part` that have no call, click or dropout. `None` if it is digital silence.
 fn uneventful(reader: &mut LevelReader, part: Span) -> Option<Vec<Measured>> {
-    let weights: PerBand =
-        from_fn(|band| power_from_db(a_weighting_db(reader.layout.edges_hz(band).iter().sum::<f64>() / 2.0)));
+    let weights: PerBand = reader.layout.centres_hz().map(|hz| power_from_db(a_weighting_db(hz)));
     let mut rows = reader.read(reader.columns_in(part));
     rows.iter_mut().for_each(|row| *row = from_fn(|band| row[band] * weights[band]));
     let column_secs = part.length_secs() / rows.len() as f64;

@@ -7,12 +7,12 @@ use std::ops::Range;
 
 use crate::analysis::Analysis;
 use crate::base::{Progress, Result};
-use crate::detect::background::{Background, DEEPEST_BAND_DB, difference};
+use crate::detect::background::{Background, DEEPEST_BAND_DB};
 use crate::detect::blocks::GRID_BLOCKS;
 use crate::detect::walk::Walk;
 use crate::detect::{DetectorParams, Excerpt};
-use crate::dsp::bands::{BANDS, PerBand};
-use crate::dsp::decibels::{a_weighting_db, larger, smaller};
+use crate::dsp::bands::{BANDS, PerBand, difference};
+use crate::dsp::decibels::{larger, smaller};
 use crate::dsp::running::{CoarseSeries, around, highest, mean_row, within_reach};
 
 pub const INPUTS: usize = 11;
@@ -41,9 +41,8 @@ pub const CONTEXT_BLOCKS: usize = FAR_RADIUS_BLOCKS + GRID_BLOCKS;
 
 pub struct Inputs<'a> {
     background: &'a Background,
-    /// The ear's weighting of the bass, so that rumble is not the loudest sound.
     weights_db: PerBand,
-    /// The loudest band, so weighted, of the blocks far around.
+    /// The loudest band, with the bass weighted, of the blocks far around.
     far_loudness_db: CoarseSeries<1>,
     pitch: PerBand,
     time_scale: f32,
@@ -53,8 +52,7 @@ impl<'a> Inputs<'a> {
     pub fn of(excerpt: &'a Excerpt) -> Self {
         let background = &excerpt.background;
         let blocks = background.blocks();
-        let tops_hz: [f64; BANDS] = std::array::from_fn(|band| excerpt.layout.edges_hz(band)[1]);
-        let weights_db = tops_hz.map(|hz| a_weighting_db(hz.min(1000.0)));
+        let weights_db = excerpt.layout.bass_weights_db();
         let loudness_db =
             Vec::from_iter(background.levels_db.iter().map(|bands| highest(&weighted(bands, &weights_db))));
         let far_loudness_db = |block| [highest(&loudness_db[around(block, FAR_RADIUS_BLOCKS, blocks)])];
@@ -62,7 +60,7 @@ impl<'a> Inputs<'a> {
             background,
             weights_db,
             far_loudness_db: CoarseSeries::new(blocks, GRID_BLOCKS, far_loudness_db),
-            pitch: tops_hz.map(|hz| ((hz / 1000.0).log2() as f32 / 4.0).clamp(-2.0, 2.0)),
+            pitch: excerpt.layout.centres_hz().map(|hz| ((hz / 1000.0).log2() as f32 / 4.0).clamp(-2.0, 2.0)),
             time_scale: ((excerpt.hop_secs / 0.005).log2() as f32 / 3.0).clamp(-2.0, 1.0),
         }
     }

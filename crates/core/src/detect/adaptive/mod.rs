@@ -30,7 +30,7 @@ use crate::base::Parameter;
 
 /// A plain sound's log odds are raised by this much. To miss one costs more than to mark a swell of the bed, and it
 /// may be of a kind that the network never met.
-const PLAIN_LOG_ODDS: f32 = 2.5;
+const PLAIN_LOG_ODDS: f32 = 3.0;
 /// A sound that rises less than this over the background is a hush, which has no decay.
 const HUSH_RISE_DB: f32 = 0.5;
 
@@ -38,7 +38,8 @@ const HUSH_RISE_DB: f32 = 0.5;
 const JUDGED_BLOCKS: usize = network::CONTEXT_BLOCKS + split_points::CONTEXT_BLOCKS;
 const _: () = assert!(
     inputs::CONTEXT_BLOCKS < background::CONTEXT_BLOCKS
-        && decay::CONTEXT_BLOCKS + score::CONTEXT_BLOCKS < split_points::CONTEXT_BLOCKS
+        && decay::CONTEXT_BLOCKS <= split_points::CONTEXT_BLOCKS
+        && score::CONTEXT_BLOCKS <= split_points::CONTEXT_BLOCKS
 );
 /// How many columns on each side can affect a column's point.
 pub(super) const MARGIN_COLUMNS: usize = (background::CONTEXT_BLOCKS + JUDGED_BLOCKS) * BLOCK_COLUMNS;
@@ -49,7 +50,7 @@ pub static ADAPTIVE: Detector = Detector {
     threshold: Threshold::Fixed(Parameter {
         label: "Threshold",
         unit: "×",
-        help: "How far a sound must stand out from the background. 1 is the background's own fluctuation. Lower finds more.",
+        help: "At 5, what a listener would notice is marked. Lower marks doubtful sounds too, and higher keeps only the clearer and rarer.",
         range: LOWEST_THRESHOLD as f64..=200.0,
         default: DEFAULT_THRESHOLD as f64,
     }),
@@ -59,7 +60,7 @@ pub static ADAPTIVE: Detector = Detector {
     describe: |own| Some(own.number(&DECAY)).filter(|&db| db != USUAL_DECAY_DB).map(|db| format!("decay {db:.0} dB")),
     edge_evidence: Some(score::edge_evidence),
     steps: &[Step::Background, Step::Excess, Step::Chance],
-    version: 4,
+    version: 5,
     ..Detector::marking("adaptive", Measure::Levels(measure))
 };
 
@@ -90,11 +91,12 @@ fn measure(excerpt: &Excerpt) -> Vec<Point> {
     let split_points = split_points::split_points(&odds, &rises);
     let is_over = decay::is_over(excerpt, judged.clone(), &odds);
     let scorer = Scorer::new(&odds, excerpt.hop_secs);
+    let strengths = Vec::from_iter(rises.iter().map(|rise| rise.strength(excerpt.hop_secs)));
     let point = |column: usize| {
         let block = column / BLOCK_COLUMNS;
         let is_over = is_over[column] && rises[block].clear_db >= HUSH_RISE_DB;
         let is_silent = excerpt.levels[judged.start * BLOCK_COLUMNS + column].peak_power() == 0.0;
-        let point = if is_over || is_silent { Point::default() } else { scorer.point(column, rises[block].strength()) };
+        let point = if is_over || is_silent { Point::default() } else { scorer.point(column, strengths[block]) };
         Point { split_point: split_points[block], ..point }
     };
     excerpt.core.clone().map(|column| point(column - judged.start * BLOCK_COLUMNS)).collect()

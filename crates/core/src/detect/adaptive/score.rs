@@ -13,8 +13,8 @@ pub const DEFAULT_THRESHOLD: f32 = 5.0;
 /// The log odds of a seed and of an edge, at hops up to the first of `HOPS_SECS` and from the second. Whoever looks for
 /// single calls wants the faintest too. Whoever looks for whole events wants their tails, and not every drip.
 const HOPS_SECS: [f64; 2] = [0.005, 0.01];
-const SEED_LOG_ODDS: [f32; 2] = [0.6, 2.0];
-const EDGE_LOG_ODDS: [f32; 2] = [0.0, -0.8];
+const SEED_LOG_ODDS: [f32; 2] = [0.6, 2.2];
+const EDGE_LOG_ODDS: [f32; 2] = [0.0, -1.0];
 /// With log odds this far over a seed's, the network is sure. The score is then the sound's strength.
 const SURE_OVER_SEED: f32 = 3.0;
 /// Within a second of a sure sound, a faint one is likely to be part of it. So a seed there needs no more than the

@@ -1,8 +1,8 @@
 //! How far a block stands out, on the threshold's scale. The network says whether there is a sound, and is as sure of a
 //! whisper as of a shot. This measure ranks them.
 
-use crate::detect::background::{Background, difference};
-use crate::dsp::bands::{BANDS, PerBand, sum_of};
+use crate::detect::background::Background;
+use crate::dsp::bands::{BANDS, PerBand, difference, sum_of};
 use crate::dsp::decibels::{larger, smaller};
 use crate::dsp::running::highest;
 use crate::dsp::vectorised;
@@ -17,8 +17,10 @@ const HALVING_SPREAD_DB: f32 = 4.0;
 const HIGHEST_BAND_SHARE: f32 = 0.6;
 /// These fix the threshold's scale, which users' scripts, presets and projects hold.
 const FAINTEST_STRENGTH: f32 = 5.5;
-const STRENGTH_AT_10_DB: f32 = 14.0;
 const STRENGTH_EXPONENT: f32 = 1.4;
+/// The second is for hops under `FINE_HOP_SECS`, whose short blocks fluctuate more.
+const STRENGTH_AT_10_DB: [f32; 2] = [13.0, 20.0];
+const FINE_HOP_SECS: f64 = 0.0025;
 
 #[derive(Clone, Copy)]
 pub struct Rise {
@@ -31,8 +33,9 @@ pub struct Rise {
 }
 
 impl Rise {
-    pub fn strength(self) -> f32 {
-        FAINTEST_STRENGTH.hypot(STRENGTH_AT_10_DB * (self.ranking_db / 10.0).powf(STRENGTH_EXPONENT))
+    pub fn strength(self, hop_secs: f64) -> f32 {
+        let at_10_db = STRENGTH_AT_10_DB[usize::from(hop_secs < FINE_HOP_SECS)];
+        FAINTEST_STRENGTH.hypot(at_10_db * (self.ranking_db / 10.0).powf(STRENGTH_EXPONENT))
     }
 }
 

@@ -4,12 +4,11 @@ use std::ops::Range;
 
 use crate::analysis::{Analysis, CHUNK_COLUMNS};
 use crate::base::{Progress, Result, Span, parallel};
-use crate::detect::background::difference;
 use crate::detect::blocks::BLOCK_COLUMNS;
 use crate::detect::trace::excerpt_curve;
 use crate::detect::{Curve, Detection, DetectorParams, Excerpt};
-use crate::dsp::bands::{BANDS, PerBand, dot, sum_of};
-use crate::dsp::decibels::{a_weighting_db, db_from_power, power_from_db};
+use crate::dsp::bands::{PerBand, difference, dot, sum_of};
+use crate::dsp::decibels::{db_from_power, power_from_db};
 use crate::dsp::running::{highest, within_reach};
 
 /// A trial reads at most this many chunks, so its cost does not grow with the recording: four minutes for `calls`.
@@ -163,9 +162,8 @@ struct Moment {
 
 impl Moment {
     fn all_in(excerpt: &Excerpt) -> impl Iterator<Item = Self> {
-        let bands_hz: [f64; BANDS] =
-            std::array::from_fn(|band| excerpt.layout.edges_hz(band).iter().sum::<f64>() / 2.0);
-        let weights_db = bands_hz.map(|hz| a_weighting_db(hz.min(1000.0)));
+        let bands_hz = excerpt.layout.centres_hz();
+        let weights_db = excerpt.layout.bass_weights_db();
         let [are_high, are_low] = [HIGH_HZ, LOW_HZ].map(|ends_hz| bands_hz.map(|hz| ramp(hz as f32, ends_hz)));
         excerpt.core_blocks().map(move |block| {
             let level_db = &excerpt.background.levels_db[block];

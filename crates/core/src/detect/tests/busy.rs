@@ -33,7 +33,7 @@ fn calls_that_never_stop_are_each_marked() {
     let expected: Vec<_> = starts.iter().map(|&secs| (secs, secs + 0.3)).collect();
     let params = DetectorParams { kernel_secs: 0.1, ..DetectorParams::default() };
     let curve = curve(&scene.saved(), &params, &[]);
-    assert_near(&spans(&params, &curve), &expected, [0.06, 0.12]);
+    assert_near(&spans(&params, &curve), &expected, [0.06, 0.16]);
     let [low_hz, high_hz] = curve.range_hz(Span::new(starts[9], starts[9] + 0.3));
     assert!(low_hz < 300.0 && high_hz > 7000.0, "{low_hz} {high_hz}");
 }
@@ -56,7 +56,7 @@ fn a_run_is_split_at_its_clearest_pauses_unless_longer_segments_are_asked_for() 
 fn a_run_that_fills_a_short_recording_is_not_given_back_whole() {
     let (scene, starts) = barks(Scene::bed(16_000, 11.0), [0.2, 0.6, 11.0], 28.0);
     let found = found(&scene.saved());
-    assert!((2..=3).contains(&found.len()) && starts.iter().all(|secs| is_marked(&found, secs + 0.1)), "{found:?}");
+    assert!(found.len() == 2 && starts.iter().all(|secs| is_marked(&found, secs + 0.1)), "{found:?}");
 }
 
 #[test]

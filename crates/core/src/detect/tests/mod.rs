@@ -114,10 +114,11 @@ fn a_loud_event_does_not_hide_a_faint_whistle() {
 
 #[test]
 fn decays_and_swells_are_marked_whole() {
-    // The decay meets the bed after 8 s. The swell is over the bed from 41 s to 47 s.
+    // The decay meets the bed after 8 s and 40 dB, and is lost in it after 10. The swell is over the bed from 41 s to 47 s.
     let swell = |secs: f64| 0.068 * (std::f64::consts::PI * secs / 8.0).sin().powi(2);
     let scene = Scene::bed(16_000, 60.0).noise(10.0, 30.0, |secs| gain(-5.0 * secs)).noise(40.0, 48.0, swell);
-    assert_near(&found(&scene.saved()), &[(10.0, 18.0), (41.0, 47.0)], [0.4, 1.3]);
+    let params = DetectorParams { own: OwnValues::default().with(&DECAY, Some(60.0)), ..DetectorParams::default() };
+    assert_near(&found_with(&scene.saved(), &params), &[(10.0, 18.5), (40.8, 47.2)], [0.3, 1.0]);
 }
 
 #[test]
@@ -161,7 +162,7 @@ fn a_dropout_or_a_tail_of_zeros_is_neither_event_nor_background() {
 fn a_sound_in_one_of_many_channels_or_in_opposite_polarity_is_found() {
     let mut channels: Vec<_> =
         (0..64).map(|channel| Scene::bed(8000, 7.0 + f64::from(channel)).part(0.0, 6.0)).collect();
-    channels[40] = channels[40].clone().noise(2.0, 2.5, |_| 0.07);
+    channels[40] = channels[40].clone().noise(2.0, 2.5, |_| 0.04);
     let many = Scene::of_channels(&channels).saved();
     let opposed = Scene::of_channels(&[channels[40].clone(), channels[40].clone().scaled(0.0, 6.0, |_| -1.0)]).saved();
     assert_near(&found(&many), &[(2.0, 2.5)], [0.03, 0.12]);
@@ -186,7 +187,7 @@ fn an_event_crosses_a_file_boundary_but_not_a_gap() {
 #[test]
 fn a_strange_sound_shows_through_waves() {
     let waves = Scene::bed(16_000, 60.0).scaled(0.0, 60.0, |secs| gain(6.0 * (secs * 1.9).sin()));
-    assert_near(&found(&waves.tone(30.0, 31.0, 1800.0, 0.05).saved()), &[(30.0, 31.0)], [0.1, 0.15]);
+    assert_near(&found(&waves.tone(30.0, 31.0, 1800.0, 0.05).saved()), &[(30.0, 31.0)], [0.1, 0.2]);
 }
 
 #[test]
@@ -219,6 +220,22 @@ fn the_decay_setting_says_where_a_sound_ends() {
         [0.03, 0.05],
     );
     assert_near(&found(&saved), &[(10.0, 11.35)], [0.03, 0.15]);
+}
+
+#[test]
+fn a_ring_ends_at_its_decay_though_a_rumble_is_louder_and_the_peak_long_past() {
+    let mut rumble = Scene::silence(16_000, 30.0).noise(0.0, 30.0, |_| 0.15).samples;
+    for _ in 0..4 {
+        let mut level = 0.0;
+        for sample in &mut rumble {
+            level += 0.08 * (*sample - level);
+            *sample = level;
+        }
+    }
+    let mut ring =
+        Scene::silence(16_000, 30.0).tone(10.0, 20.0, 4000.0, 0.5).scaled(10.0, 20.0, |secs| gain(-12.0 * secs));
+    ring.samples.iter_mut().zip(rumble).for_each(|(sample, rumble)| *sample += rumble);
+    assert_near(&found(&ring.noise(0.0, 30.0, |_| 1e-4).saved()), &[(10.0, 13.33)], [0.05, 0.3]);
 }
 
 #[test]

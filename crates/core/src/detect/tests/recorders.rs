@@ -23,8 +23,40 @@ fn a_lasting_step_in_the_gain_is_a_new_background() {
 }
 
 #[test]
+fn sounds_on_both_sides_of_a_step_in_the_gain_keep_their_edges_and_strengths() {
+    let calls = [(4.0, 4.4), (11.0, 11.4), (13.5, 13.9), (16.0, 16.4), (21.0, 21.4)];
+    let scene =
+        calls.iter().fold(Scene::bed(16_000, 25.0), |scene, &(start, end)| scene.tone(start, end, 2200.0, 0.01));
+    let params = DetectorParams::default();
+    let detections =
+        |db: f64| params.cut().apply(&curve(&scene.clone().scaled(12.5, 25.0, |_| gain(db)).saved(), &params, &[]));
+    let even = detections(0.0);
+    for db in [-18.0, -6.0, 18.0] {
+        let stepped = detections(db);
+        assert_near(&Vec::from_iter(stepped.iter().map(|found| found.span)), &calls, [0.08, 0.15]);
+        let is_as_strong = |(a, b): (&Detection, &Detection)| (a.strength / b.strength - 1.0).abs() < 0.1;
+        assert!(even.iter().zip(&stepped).all(is_as_strong), "at {db} dB: {even:?} and {stepped:?}");
+    }
+}
+
+#[test]
+fn a_sound_with_the_colour_of_the_bed_is_no_step_in_the_gain() {
+    let bed = Scene::bed(16_000, 70.0);
+    assert_near(&found(&bed.clone().burst(15.0, 55.0).saved()), &[(15.0, 55.0)], [0.1, 0.3]);
+    let dying_away = bed.noise(15.0, 55.0, |secs| 0.1 * gain(-3.0 * (secs - 20.0).max(0.0)));
+    assert_near(&found(&dying_away.saved()), &[(15.0, 41.5)], [0.1, 2.5]);
+}
+
+#[test]
 fn a_microphone_that_wakes_late_is_no_event() {
     assert_only_calls_are_found(|scene| scene.scaled(0.0, 4.0, |_| gain(-50.0)));
+}
+
+#[test]
+fn a_call_just_after_a_microphone_wakes_keeps_its_frequency_range() {
+    let scene = Scene::bed(16_000, 40.0).tone(11.0, 11.5, 2200.0, 0.05).scaled(0.0, 10.0, |secs| gain(secs - 100.0));
+    let [low_hz, high_hz] = curve(&scene.saved(), &DetectorParams::default(), &[]).range_hz(Span::new(11.0, 11.5));
+    assert!(low_hz > 1500.0 && high_hz < 3000.0, "{low_hz} to {high_hz} Hz");
 }
 
 #[test]
