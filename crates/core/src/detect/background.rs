@@ -122,6 +122,12 @@ impl Background {
         self.levels_db.len()
     }
 
+    /// Each band's mean level over `block` and `radius` blocks on each side.
+    #[inline(always)]
+    pub fn mean_level_db(&self, block: usize, radius: usize) -> PerBand {
+        mean_row(self.levels_db[within_reach(block, radius, self.blocks())].iter().copied())
+    }
+
     /// Each band's level at `block` if nothing sounded there. This is the background, capped near the floor in case
     /// sounds fill most of the time.
     #[inline(always)]

@@ -12,7 +12,7 @@ use crate::detect::blocks::BLOCK_COLUMNS;
 use crate::detect::{Excerpt, OwnSetting, Values};
 use crate::dsp::bands::{BANDS, PerBand, dot};
 use crate::dsp::decibels::{larger, power_from_db};
-use crate::dsp::running::{add_scaled, highest, highest_near, mean_row, within_reach};
+use crate::dsp::running::{add_scaled, highest, highest_near, within_reach};
 use crate::dsp::vectorised;
 
 pub const USUAL_DECAY_DB: f64 = 40.0;
@@ -103,7 +103,7 @@ vectorised! {
 /// How much each band's excess counts as sound at `block`, with any step in the gain undone.
 #[inline(always)]
 fn band_weights(background: &Background, block: usize, resting_db: &PerBand) -> PerBand {
-    let level_db = mean_row(background.levels_db[within_reach(block, 1, background.blocks())].iter().copied());
+    let level_db = background.mean_level_db(block, 1);
     let (spread_db, gain) = (background.spread_db.at(block), power_from_db(background.gains_db[block]));
     std::array::from_fn(|band| {
         let noise_db = CLEAR_SPREADS * spread_db[band].min(WIDEST_SPREAD_DB);

@@ -3,8 +3,6 @@
 //!
 //! Any change here, or to the background, needs new weights: see training/README.md.
 
-use std::ops::Range;
-
 use crate::analysis::Analysis;
 use crate::base::{Progress, Result};
 use crate::detect::background::{Background, DEEPEST_BAND_DB};
@@ -13,7 +11,7 @@ use crate::detect::walk::Walk;
 use crate::detect::{DetectorParams, Excerpt};
 use crate::dsp::bands::{BANDS, PerBand, difference};
 use crate::dsp::decibels::{larger, smaller};
-use crate::dsp::running::{CoarseSeries, around, highest, mean_row, within_reach};
+use crate::dsp::running::{CoarseSeries, around, highest};
 
 pub const INPUTS: usize = 11;
 /// Each input for each band. All lie between -2 and 2.
@@ -69,7 +67,7 @@ impl<'a> Inputs<'a> {
     #[inline(always)]
     pub fn plainness(&self, block: usize) -> f32 {
         let background = self.background;
-        let level_db = mean_row(background.levels_db[within_reach(block, 1, background.blocks())].iter().copied());
+        let level_db = background.mean_level_db(block, 1);
         let [loudest_db] = self.far_loudness_db.at(block);
         let floor_db = background.far_floor_db.at(block);
         let margins_db: PerBand = std::array::from_fn(|band| {
@@ -82,13 +80,11 @@ impl<'a> Inputs<'a> {
     #[inline(always)]
     pub fn at(&self, block: usize) -> BlockInputs {
         let background = self.background;
-        let near = |radius| -> Range<usize> { within_reach(block, radius, background.blocks()) };
         let level_db = &background.levels_db[block];
         let empty_db = highest(level_db) - DEEPEST_BAND_DB + EMPTY_MARGIN_DB / 2.0;
         let presence = level_db.map(|db| smaller(larger((db - empty_db) / EMPTY_MARGIN_DB, 0.0), 1.0));
         let background_db = background.background_db.at(block);
-        let mean_rise_db =
-            |radius| difference(&mean_row(background.levels_db[near(radius)].iter().copied()), &background_db);
+        let mean_rise_db = |radius| difference(&background.mean_level_db(block, radius), &background_db);
         let brief_rise_db = mean_rise_db(BRIEF_RADIUS_BLOCKS);
         let spread_db = background.spread_db.at(block);
         let [loudest_db] = self.far_loudness_db.at(block);
