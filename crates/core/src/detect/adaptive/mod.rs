@@ -60,7 +60,7 @@ pub static ADAPTIVE: Detector = Detector {
     describe: |own| Some(own.number(&DECAY)).filter(|&db| db != USUAL_DECAY_DB).map(|db| format!("decay {db:.0} dB")),
     edge_evidence: Some(score::edge_evidence),
     steps: &[Step::Background, Step::Excess, Step::Chance],
-    version: 5,
+    version: 6,
     ..Detector::marking("adaptive", Measure::Levels(measure))
 };
 
@@ -88,7 +88,8 @@ pub(super) fn chances(excerpt: &Excerpt) -> Vec<f32> {
 fn measure(excerpt: &Excerpt) -> Vec<Point> {
     let (judged, odds) = judge(excerpt);
     let rises = strength::rises(&excerpt.background, judged.clone());
-    let split_points = split_points::split_points(&odds, &rises);
+    let split_points =
+        split_points::split_points(&odds, &rises, |block| excerpt.background.excess_db(judged.start + block));
     let is_over = decay::is_over(excerpt, judged.clone(), &odds);
     let scorer = Scorer::new(&odds, excerpt.hop_secs);
     let strengths = Vec::from_iter(rises.iter().map(|rise| rise.strength(excerpt.hop_secs)));

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use super::network::LogOdds;
 use super::strength::Rise;
-use crate::dsp::running::{highest, runs_where, within_reach};
+use crate::dsp::bands::{BANDS, PerBand, dot};
+use crate::dsp::running::{add_scaled, highest, runs_where, within_reach};
 
 const RARITY_PER_DB: f32 = 0.4;
 /// A solo lasts while the rarity is over the first of these, and must reach the second.
@@ -16,11 +17,15 @@ const SEED_RARITY: f32 = 4.5;
 /// It may pause for 0.6 s, and is over within 8 s.
 const LONGEST_PAUSE_BLOCKS: usize = 15;
 const LONGEST_BLOCKS: usize = 200;
-/// Sound that ends within 0.16 s of it is its own start or tail, and no chorus.
-const FRINGE_BLOCKS: usize = 4;
-/// So is sound that keeps falling by this much in that time, for up to 1.2 s.
-const LEAST_FALL_DB: f32 = 0.5;
-const LONGEST_TAIL_BLOCKS: usize = 30;
+/// What touches it and has its *colour*, the shares of the bands in its rise, is its own start or tail. The colour is
+/// that of its outer 0.32 s, and may come again after as long.
+const COLOUR_BLOCKS: usize = 8;
+const SAME_COLOUR_COSINE: f32 = 0.7;
+/// If that goes on for 2.4 s, it is only the top of a slow swell.
+const LONGEST_FRINGE_BLOCKS: usize = 60;
+/// Sound of any colour belongs to it too, if that is over within 0.4 s and a pause of 0.2 s follows.
+const SLIVER_BLOCKS: usize = 10;
+const PAUSE_AFTER_SLIVER_BLOCKS: usize = 5;
 /// There is a chorus around it if, from 2 to 7 s away on each side, this share of the other blocks may well be sound.
 /// Nearer ones may be the fainter parts of the same sound.
 const MIN_CHORUS_SHARE: f32 = 0.05;
@@ -33,9 +38,10 @@ const SILENT_LOG_ODDS: f32 = -3.0;
 
 /// How many blocks on each side can affect whether a block is in a solo.
 pub const CONTEXT_BLOCKS: usize =
-    LONGEST_TAIL_BLOCKS + 2 * FRINGE_BLOCKS + LONGEST_BLOCKS + CHORUS_BLOCKS.end + LONGEST_PAUSE_BLOCKS + 2;
+    LONGEST_FRINGE_BLOCKS + SLIVER_BLOCKS + LONGEST_BLOCKS + CHORUS_BLOCKS.end + LONGEST_PAUSE_BLOCKS + 2;
 
-pub fn solos(odds: &[LogOdds], rises: &[Rise]) -> Vec<Range<usize>> {
+/// `excess_db` gives each band's rise over the background at a block.
+pub fn solos(odds: &[LogOdds], rises: &[Rise], excess_db: impl Fn(usize) -> PerBand) -> Vec<Range<usize>> {
     let blocks = odds.len();
     let rarity = |block: usize| {
         let near = &rises[within_reach(block, 1, blocks)];
@@ -65,16 +71,38 @@ pub fn solos(odds: &[LogOdds], rises: &[Rise]) -> Vec<Range<usize>> {
             && is_chorus(run.start.saturating_sub(CHORUS_BLOCKS.end)..run.start.saturating_sub(CHORUS_BLOCKS.start))
             && is_chorus(run.end + CHORUS_BLOCKS.start..blocks.min(run.end + CHORUS_BLOCKS.end))
     };
-    let with_fringes = |run: Range<usize>| {
-        let is_pause = |block: usize| odds[block].sound < 0.0;
-        let is_dying_away = |&block: &usize| {
-            let later_db = rises.get(block + FRINGE_BLOCKS).map_or(0.0, |rise| rise.clear_db);
-            !is_pause(block) && later_db < rises[block].clear_db - LEAST_FALL_DB
-        };
-        let end = run.end + (run.end..blocks).take(LONGEST_TAIL_BLOCKS).take_while(is_dying_away).count();
-        let before = (0..run.start).rev().take(FRINGE_BLOCKS).position(is_pause).unwrap_or(0);
-        let after = (end..blocks).take(FRINGE_BLOCKS).position(is_pause).unwrap_or(0);
-        run.start - before..end + after
+    let is_sound = |block: usize| odds[block].sound > 0.0;
+    let colour_of = |blocks: Range<usize>| colour(blocks.map(&excess_db));
+    let fringe_blocks = |own: PerBand, outwards: &mut dyn Iterator<Item = usize>| {
+        let has_colour = |block| dot(&own, &colour_of(within_reach(block, 1, blocks))) > SAME_COLOUR_COSINE;
+        let mut taken = 0;
+        for (index, block) in outwards.take(LONGEST_FRINGE_BLOCKS).enumerate() {
+            if index - taken <= COLOUR_BLOCKS && is_sound(block) && has_colour(block) {
+                taken = index + 1;
+            }
+        }
+        (taken + COLOUR_BLOCKS / 2 < LONGEST_FRINGE_BLOCKS).then_some(taken)
     };
-    runs_where(blocks, |block| is_rare[block]).filter(is_solo).map(with_fringes).collect()
+    let with_fringes = |run: Range<usize>| {
+        let outer = COLOUR_BLOCKS.min(run.len());
+        let start = run.start - fringe_blocks(colour_of(run.start..run.start + outer), &mut (0..run.start).rev())?;
+        let end = run.end + fringe_blocks(colour_of(run.end - outer..run.end), &mut (run.end..blocks))?;
+        Some(start - sliver_blocks((0..start).rev().map(is_sound))..end + sliver_blocks((end..blocks).map(is_sound)))
+    };
+    runs_where(blocks, |block| is_rare[block]).filter(is_solo).filter_map(with_fringes).collect()
+}
+
+/// A vector of length 1. The power of 1.5 keeps the flutter of many idle bands from outweighing a whistle in one.
+fn colour(rises_db: impl Iterator<Item = PerBand>) -> PerBand {
+    let mut sum_db = [0.0; BANDS];
+    rises_db.for_each(|rise_db| add_scaled(&mut sum_db, &rise_db, 1.0));
+    let colour = sum_db.map(|db| db.max(0.0) * db.max(0.0).sqrt());
+    let length = dot(&colour, &colour).sqrt().max(f32::MIN_POSITIVE);
+    colour.map(|share| share / length)
+}
+
+/// How many of the next blocks are a sliver, given whether each is sound.
+fn sliver_blocks(is_sound: impl Iterator<Item = bool>) -> usize {
+    let is_sound = Vec::from_iter(is_sound.take(SLIVER_BLOCKS + PAUSE_AFTER_SLIVER_BLOCKS));
+    is_sound.windows(PAUSE_AFTER_SLIVER_BLOCKS).position(|pause| !pause.contains(&true)).unwrap_or(0)
 }

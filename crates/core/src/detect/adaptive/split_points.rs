@@ -6,6 +6,7 @@ use super::network::LogOdds;
 use super::solos;
 use super::strength::Rise;
 use crate::detect::SplitPoint;
+use crate::dsp::bands::PerBand;
 use crate::dsp::running::{highest_near, lowest, runs_where, within_reach};
 
 /// A dip is the lowest block of this many each way, and lies this far under the peaks of 1.6 s on both sides.
@@ -28,7 +29,7 @@ pub const CONTEXT_BLOCKS: usize = solos::CONTEXT_BLOCKS;
 const _: () = assert!(2 * AROUND_BLOCKS < CONTEXT_BLOCKS);
 
 /// The split point, if any, at each block.
-pub fn split_points(odds: &[LogOdds], rises: &[Rise]) -> Vec<SplitPoint> {
+pub fn split_points(odds: &[LogOdds], rises: &[Rise], excess_db: impl Fn(usize) -> PerBand) -> Vec<SplitPoint> {
     let blocks = odds.len();
     let rises_db = Vec::from_iter(rises.iter().map(|rise| rise.clear_db));
     let is_in_sound = |block: usize| odds[block].sound > 0.0;
@@ -41,7 +42,7 @@ pub fn split_points(odds: &[LogOdds], rises: &[Rise]) -> Vec<SplitPoint> {
         let middle = gap.end - 1 - (gap.len() / 2).min(AROUND_BLOCKS);
         split_points[middle] = pause_at(&sound_db, middle);
     }
-    for solo in solos::solos(odds, rises) {
+    for solo in solos::solos(odds, rises, excess_db) {
         split_points[solo].fill(SplitPoint::Solo);
     }
     split_points

@@ -105,6 +105,15 @@ fn a_rare_sound_over_a_chorus_is_cut_on_its_own_and_is_the_strongest() {
 }
 
 #[test]
+fn a_rare_sound_over_a_chorus_keeps_its_slow_start_and_end() {
+    let swell = |secs: f64| 0.2 * gain(-6.0 * (secs - 10.0).abs());
+    let saved = chorus(60.0).noise(20.0, 40.0, swell).saved();
+    let strongest = found_with(&saved, &DetectorParams { top: NonZeroUsize::new(1), ..DetectorParams::default() });
+    // It is 2 dB over the bed at these times.
+    assert_near(&strongest, &[(26.0, 34.0)], [0.4, 0.4]);
+}
+
+#[test]
 fn a_thunderclap_does_not_hide_a_dog() {
     let (scene, starts) = barks(Scene::bed(8000, 40.0), [0.2, 0.6, 40.0], 30.0);
     let found = found(&scene.noise(20.0, 21.0, |_| 30.0).saved());
