@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Measures all of docs/methods/performance.md, or the groups named: window, review, catalogue, sounds, isolate, chorus,
-# find, songs, takes, identify, length, files, codecs.
+# find, models, songs, takes, identify, length, files, codecs.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 install_packages ffmpeg time

@@ -6,8 +6,9 @@ source "$(dirname "$0")/setup.sh"
 install_packages jq >&2
 
 # MPL-2.0 is Symphonia's: it binds only changes to its own files. The two font licences allow embedding.
+# CDLA-Permissive-2.0 is that of the list of root certificates.
 allowed='["MIT", "Apache-2.0", "BSD-2-Clause", "BSD-3-Clause", "ISC", "Zlib", "BSL-1.0", "Unicode-3.0",
-  "MPL-2.0", "OFL-1.1", "Ubuntu-font-1.0"]'
+  "MPL-2.0", "OFL-1.1", "Ubuntu-font-1.0", "CDLA-Permissive-2.0"]'
 
 if [[ ${1:-} == --texts ]]; then
   cargo metadata --locked --format-version 1 --filter-platform "${2:-host-tuple}" |

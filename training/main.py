@@ -1,4 +1,4 @@
-"""Makes the weights of the detector and of Songs from a folder of recordings. README.md describes the folder."""
+"""Makes the weights of the detector, Songs and likeness from a folder of recordings, which README.md describes."""
 
 import argparse
 import sys
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import detector
 import fitting
+import likeness
 import network
 import songs
 import trial
@@ -18,7 +19,7 @@ SOURCE = Path(__file__).resolve().parent.parent / "crates/core/src"
 def parsed_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="training/train", description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--only", choices=["detector", "songs"], help="train one of the two")
+    parser.add_argument("--only", choices=["detector", "songs", "likeness"], help="train one of the three")
     parser.add_argument("--effort", type=float, default=1, help="multiplies the numbers of clips and of steps")
     parser.add_argument("--seed", type=int, default=0)
     trials = parser.add_argument_group("trials", "These score the recordings that they keep out, and write no weights.")
@@ -61,6 +62,17 @@ def train_songs(learnt: list[Recording], unseen: list[Recording], arguments: arg
         songs.write_table(music, nature, SOURCE / "songs/weights.rs")
 
 
+def train_likeness(learnt: list[Recording], unseen: list[Recording], arguments: argparse.Namespace) -> None:
+    if not by_set(learnt, "kinds") or not by_set(learnt, "beds"):
+        raise ValueError(f"{arguments.folder}: likeness needs some recordings under kinds/KIND and beds/SET")
+    beds = [bed for each in by_set(learnt, "beds").values() for bed in each]
+    centre, mix = likeness.fit(likeness.measure(learnt, beds, arguments.seed))
+    if by_set(unseen, "kinds"):
+        print(f"likeness: R-precision {likeness.r_precision(likeness.measure(unseen, beds, arguments.seed), mix):.2f}")
+    if not unseen:
+        likeness.write_table(centre, mix, SOURCE / "sounds/weights.rs")
+
+
 def main() -> None:
     arguments = parsed_arguments()
     recordings = recordings_in(arguments.folder)
@@ -70,10 +82,12 @@ def main() -> None:
             recording.labels()
     unseen = kept_out(recordings, arguments)
     learnt = [each for each in recordings if each not in unseen]
-    if arguments.only != "songs":
+    if arguments.only in (None, "detector"):
         train_detector(learnt, unseen, arguments)
-    if arguments.only != "detector":
+    if arguments.only in (None, "songs"):
         train_songs(learnt, unseen, arguments)
+    if arguments.only in (None, "likeness"):
+        train_likeness(learnt, unseen, arguments)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ mod catalogue;
 mod corpus;
 mod identify;
 mod measure;
+mod models;
 
 use std::fs::{self, File};
 use std::io;
@@ -275,6 +276,7 @@ fn main() -> io::Result<ExitCode> {
         ("isolate", isolate),
         ("chorus", chorus),
         ("find", find),
+        ("models", models::models),
         ("songs", songs),
         ("takes", takes),
         ("identify", identify::identify),

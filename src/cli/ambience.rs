@@ -33,8 +33,14 @@ pub fn ambience(arguments: &AmbienceArguments, console: &Console) -> Result<()> 
         let recording = &found.analysis.recording;
         let within = arguments.span.map_or(Ok(recording.span()), |span| kinds::span_of_flag(found, span, "--span"))?;
         console.begin("Finding the quiet of", &recording.name());
-        let (ambience, problems) =
-            Ambience::of(&found.analysis, within, &found.occupied_spans(), arguments.length, console.progress())?;
+        let (ambience, problems) = Ambience::of(
+            &found.analysis,
+            console.models(),
+            within,
+            &found.occupied_spans(),
+            arguments.length,
+            console.progress(),
+        )?;
         console.report_problems(&problems);
         console.begin("Writing the ambience of", &recording.name());
         make_parent_folder(out)?;

@@ -13,6 +13,7 @@ use super::format::{Format, report_format};
 use super::identify::IdentifyArguments;
 use super::kinds::KindFlags;
 use super::library::LibraryCommand;
+use super::models::ModelsArguments;
 use super::scoring::{FitArguments, ReferenceArguments};
 use super::segment_flags::SegmentFlags;
 use super::similar::SimilarArguments;
@@ -51,7 +52,7 @@ pub enum Command {
     Summary(SummaryArguments),
     /// Print the segments and other places that sound like a given one, the best first
     Similar(SimilarArguments),
-    /// Learn from kept and rejected examples, and print more sounds like the kept ones, the best first
+    /// Print more sounds like the kept examples, the sounds that a word names, or the stretches without them
     Find(FindArguments),
     /// Write a new piece made of a recording's sounds, over a bed of its own ambience
     Compose(ComposeArguments),
@@ -68,6 +69,8 @@ pub enum Command {
     Library(LibraryCommand),
     /// Print where a library's tracks are played, even at another tempo or pitch, and write a play log
     Identify(IdentifyArguments),
+    /// List, fetch or remove the pretrained models, which know sounds by name
+    Models(ModelsArguments),
     /// Print the script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
     /// Write a manual page for each command

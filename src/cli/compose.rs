@@ -79,6 +79,7 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
     if arguments.bed.is_some_and(|span| span.length_secs() < SHORTEST_BED_SECS) {
         console.usage_error("--bed must be a second long or more");
     }
+    arguments.kinds.prepare(console)?;
     inputs::for_each_recording(&arguments.source, true, console, |found| {
         let recording = Arc::clone(&found.analysis.recording);
         let occupied = found.occupied_spans();
@@ -108,6 +109,7 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
             None if params.has_bed => {
                 let (quiet, problems) = sounds::quiet_stretches(
                     &found.analysis,
+                    console.models(),
                     recording.span(),
                     &occupied,
                     params.length_secs,

@@ -9,6 +9,7 @@ use std::process::ExitCode;
 use clap::error::ErrorKind;
 use earmark_core::analysis::ReadProblems;
 use earmark_core::base::{Error, Progress, Result, temporary, text};
+use earmark_core::models::Models;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output_file::OutputFile;
@@ -21,6 +22,7 @@ pub struct Console {
     /// Draws only on a terminal.
     bar: ProgressBar,
     progress: Progress,
+    models: Models,
     has_failed: Cell<bool>,
     reported: RefCell<HashSet<String>>,
     is_stdout_closed: Cell<bool>,
@@ -45,6 +47,7 @@ impl Console {
         Self {
             bar,
             progress,
+            models: Models::of_user(),
             has_failed: Cell::new(false),
             reported: RefCell::default(),
             is_stdout_closed: Cell::new(false),
@@ -64,6 +67,11 @@ impl Console {
 
     pub fn progress(&self) -> &Progress {
         &self.progress
+    }
+
+    /// The user's pretrained models. Each is loaded once in a run, when it is first asked for.
+    pub fn models(&self) -> &Models {
+        &self.models
     }
 
     /// Restarts the progress bar with a message such as "Analysing dawn.wav".

@@ -1,4 +1,4 @@
-//! `find`: more sounds like the kept examples, and unlike the rejected ones.
+//! `find`: its flags, and the search for more sounds like the kept examples and unlike the rejected ones.
 
 use std::collections::HashMap;
 use std::num::NonZeroUsize;
@@ -8,12 +8,13 @@ use std::sync::Arc;
 use clap::{ArgGroup, Args};
 use earmark_core::analysis::{Analysis, AnalysisSettings, ReadProblems};
 use earmark_core::base::{Cache, Error, Region, Result, Span, text};
-use earmark_core::find_by_example::{Example, Model, THRESHOLD};
+use earmark_core::detect::{PRESETS, Preset};
+use earmark_core::find_by_example::{Candidate, Example, Model, THRESHOLD};
 use earmark_core::labels::{ColumnChoices, Labels};
 use earmark_core::project::saving::is_project;
 use earmark_core::project::{Annotation, PROPOSED_LABEL, Segment, Verdict};
 use earmark_core::recording::{ChannelChoice, Overrides, Recording};
-use earmark_core::workflow::Input;
+use earmark_core::workflow::{Input, LikeOne, PresetChoice, Settings};
 use earmark_core::{find_by_example, recording};
 
 use super::console::Console;
@@ -22,10 +23,10 @@ use super::label_input::{COLUMN_HELP, read_labels};
 use super::output::Output;
 use super::timeline_flags::{ClockFlags, JointFlags};
 use super::value_parsers::within;
-use super::{inputs, logging, opening};
+use super::{find_by_name, inputs, logging, opening};
 
 #[derive(Debug, Args)]
-#[command(group(ArgGroup::new("what").required(true).args(["examples", "learnt"])))]
+#[command(group(ArgGroup::new("what").required(true).args(["examples", "learnt", "named", "without"])))]
 pub struct FindArguments {
     /// The recordings to search, or folders of them
     #[arg(required = true, value_name = "FILE|FOLDER")]
@@ -36,11 +37,18 @@ pub struct FindArguments {
     /// Use what --save wrote, instead of examples
     #[arg(long, value_name = "FILE", conflicts_with_all = ["save", "layer", "column"])]
     learnt: Option<PathBuf>,
+    /// Find what a pretrained model hears as any of these, such as thunder or speech,aircraft
+    #[arg(long, value_name = "WORDS", conflicts_with_all = ["save", "layer", "column"])]
+    named: Option<String>,
+    /// Print the stretches in which it hears none of these, the longest first
+    #[arg(long, value_name = "WORDS", conflicts_with_all = ["save", "layer", "column"])]
+    without: Option<String>,
     /// Save what was learnt, for other recordings
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
-    #[arg(long, value_name = "SCORE", help = THRESHOLD.help, default_value_t = THRESHOLD.default, value_parser = within(&THRESHOLD), allow_negative_numbers = true)]
-    threshold: f64,
+    /// The lowest score of a find, from 0.05 to 0.99. Lower finds more [default: 0.5 by example, 0.3 by name, 0.8 for speech]
+    #[arg(long, value_name = "SCORE", value_parser = within(&THRESHOLD), allow_negative_numbers = true)]
+    threshold: Option<f64>,
     /// Print only the best N of each recording
     #[arg(long, value_name = "N")]
     top: Option<NonZeroUsize>,
@@ -77,6 +85,8 @@ pub fn find(arguments: &FindArguments, console: &Console) -> Result<()> {
     if arguments.paths.iter().any(|path| is_project(path)) {
         console.usage_error("give the recordings to search, and the project after --examples");
     }
+    let words = arguments.named.as_ref().or(arguments.without.as_ref());
+    let wanted = words.map(|words| find_by_name::wanted(words, arguments.threshold, console)).transpose()?;
     let mut recordings = Vec::new();
     if arguments.join {
         let opened = opening::open_joined(&arguments.paths, &arguments.joints, clock, &cache, console)?;
@@ -96,25 +106,68 @@ pub fn find(arguments: &FindArguments, console: &Console) -> Result<()> {
     if recordings.is_empty() {
         return Ok(());
     }
-    let (model, judged) = match (&arguments.examples, &arguments.learnt) {
-        (Some(path), _) => learn(path, arguments, &recordings, &cache, console)?,
-        (None, learnt) => {
-            (find_by_example::stored::read(learnt.as_ref().expect("clap requires one of the two"))?, Judged::new())
+    let mut search_each = |search: &dyn Fn(&Analysis) -> Result<(Labels, ReadProblems)>| {
+        for recording in &recordings {
+            let mut problems = ReadProblems { warnings: recording.warnings().collect(), failures: Vec::new() };
+            console.report_problems(&problems);
+            console.begin("Searching", &recording.name());
+            let found = analysis_of(recording, AnalysisSettings::default(), arguments, &cache)
+                .and_then(|analysis| search(&analysis));
+            let Some((mut labels, of_search)) = console.or_report(found)? else { continue };
+            problems.absorb(of_search);
+            console.report_problems(&problems);
+            labels.segments.truncate(arguments.top.map_or(usize::MAX, usize::from));
+            logging::results(recording, labels.segments.len(), "find");
+            output.labels(recording, &labels, None, &problems)?;
         }
+        Ok(())
     };
+    if let Some(wanted) = &wanted {
+        let search = if arguments.named.is_some() { find_by_name::named } else { find_by_name::without };
+        return search_each(&|analysis| search(analysis, wanted, console));
+    }
+    let Some(path) = &arguments.examples else {
+        let model = find_by_example::stored::read(arguments.learnt.as_ref().expect("clap requires one of the four"))?;
+        return search_each(&|analysis| search(analysis, &model, &Judged::new(), arguments, console));
+    };
+    let (input, examples) = read_examples(path, arguments, &recordings, &cache, console)?;
+    let recording = Arc::clone(input.marked.recording());
+    let detection = input.saved.clone().unwrap_or_default().detection;
+    let analysis = Arc::new(analysis_of(&recording, detection.curve_inputs().0, arguments, &cache)?);
+    let mut judged = Judged::new();
+    for example in &examples {
+        let (file, region) = in_its_file(example.region, &recording);
+        judged.entry(file).or_default().push(region);
+    }
+    console.begin("Learning from", &text::file_name(path));
+    if let Some(example) = LikeOne::only_kept(&examples).filter(|_| arguments.save.is_none()) {
+        let preset = Preset { params: detection.params, ..PRESETS[0].clone() };
+        let settings = &Settings {
+            preset: Some(PresetChoice::Fixed(Box::new(preset))),
+            channels: Some(analysis.settings.channels.clone()),
+            ..Settings::default()
+        };
+        if LikeOne::suits(example, input.with_layer("detected")?.segment(settings, console.progress())?.segments()) {
+            let (like_one, problems) = LikeOne::new(analysis, console.models(), example)?;
+            console.report_problems(&problems);
+            return search_each(&|analysis| {
+                let input = Input::new(&analysis.recording, None, &cache, ReadProblems::default());
+                let found = input.segment(settings, &console.progress().part(0.0..0.3))?;
+                let progress = &console.progress().part(0.3..1.0);
+                let (ranked, problems) = like_one.rank(&found.analysis, found.segments(), &[], progress)?;
+                let finds = like_one.finds(&ranked, &examples, &progress.silent_part())?;
+                let has_label = examples.iter().any(|example| example.is_kept && !example.label.is_empty());
+                Ok((listed(finds, has_label, &analysis.recording, &judged, arguments), problems))
+            });
+        }
+    }
+    let (model, problems) = find_by_example::learn_checked(&analysis, &examples, path, console.progress())?;
+    console.report_problems(&problems);
     if let Some(path) = &arguments.save {
         find_by_example::stored::write(&model, path)?;
         console.say(&format!("Wrote {}; --learnt uses it on other recordings", path.display()));
     }
-    for recording in recordings {
-        let found = analysis_of(&recording, AnalysisSettings::default(), arguments, &cache)
-            .and_then(|analysis| search(&analysis, &model, &judged, arguments, console));
-        if let Some((labels, problems)) = console.or_report(found)? {
-            logging::results(&recording, labels.segments.len(), "find");
-            output.labels(&recording, &labels, None, &problems)?;
-        }
-    }
-    Ok(())
+    search_each(&|analysis| search(analysis, &model, &judged, arguments, console))
 }
 
 fn analysis_of(
@@ -128,35 +181,24 @@ fn analysis_of(
     Ok(Analysis::new(Arc::clone(recording), AnalysisSettings { channels, ..settings }, cache.clone()))
 }
 
-fn learn(
+/// The examples in the label file or the project at `path`, and the recording that they lie in.
+fn read_examples(
     path: &Path,
     arguments: &FindArguments,
     recordings: &[Arc<Recording>],
     cache: &Cache,
     console: &Console,
-) -> Result<(Model, Judged)> {
-    let (analysis, examples) = if is_project(path) {
-        let Input { marked, saved, .. } = inputs::open_project(path, arguments.layer.as_deref(), cache, console)?;
-        let settings = saved.unwrap_or_default().detection.curve_inputs().0;
-        (analysis_of(marked.recording(), settings, arguments, cache)?, marked.layer().examples())
-    } else {
-        if arguments.layer.is_some() {
-            console.usage_error("--layer goes with a project");
-        }
-        let (recording, examples) = examples_from_labels(path, arguments, recordings, cache, console)?;
-        (analysis_of(&recording, AnalysisSettings::default(), arguments, cache)?, examples)
-    };
-
-    let recording = &analysis.recording;
-    console.begin("Learning from", &text::file_name(path));
-    let (model, problems) = find_by_example::learn_checked(&analysis, &examples, path, console.progress())?;
-    console.report_problems(&problems);
-    let mut judged = Judged::new();
-    for example in examples {
-        let (file, region) = in_its_file(example.region, recording);
-        judged.entry(file).or_default().push(region);
+) -> Result<(Input, Vec<Example>)> {
+    if is_project(path) {
+        let input = inputs::open_project(path, arguments.layer.as_deref(), cache, console)?;
+        let examples = input.marked.layer().examples();
+        return Ok((input, examples));
     }
-    Ok((model, judged))
+    if arguments.layer.is_some() {
+        console.usage_error("--layer goes with a project");
+    }
+    let (recording, examples) = examples_from_labels(path, arguments, recordings, cache, console)?;
+    Ok((Input::new(&recording, None, cache, ReadProblems::default()), examples))
 }
 
 /// The rows of a label file as examples, and the one timeline of all the `recordings` that they lie on.
@@ -208,7 +250,6 @@ fn in_its_file(region: Region, recording: &Recording) -> (u128, Region) {
     (recording.files()[file].fingerprint, Region { span, ..region })
 }
 
-/// The finds that have no verdict yet, the best first, and the problems, which have been printed.
 fn search(
     analysis: &Analysis,
     model: &Model,
@@ -216,34 +257,37 @@ fn search(
     arguments: &FindArguments,
     console: &Console,
 ) -> Result<(Labels, ReadProblems)> {
-    let recording = &analysis.recording;
-    model.check_against(recording)?;
-    let mut problems = ReadProblems { warnings: recording.warnings().collect(), failures: Vec::new() };
-    console.report_problems(&problems);
-    console.begin("Searching", &recording.name());
-    let is_judged = |region: Region| {
-        let (file, region) = in_its_file(region, recording);
+    model.check_against(&analysis.recording)?;
+    let mut segments = Vec::new();
+    let problems = find_by_example::search(analysis, model, &[], console.progress(), |finds| {
+        let segment = |found: Candidate| {
+            Segment::found(found.region, found.score.value, Annotation::proposing(model.label_of(found.score)))
+        };
+        segments.extend(finds.into_iter().map(segment));
+        Ok(())
+    })?;
+    Ok((listed(segments, model.has_labels(), &analysis.recording, judged, arguments), problems))
+}
+
+/// The finds that reach the threshold and have no verdict yet, the best first.
+fn listed(
+    mut finds: Vec<Segment>,
+    has_labels: bool,
+    recording: &Recording,
+    judged: &Judged,
+    arguments: &FindArguments,
+) -> Labels {
+    let is_judged = |found: &Segment| {
+        let (file, region) = in_its_file(found.region(true), recording);
         judged
             .get(&file)
             .is_some_and(|places| places.iter().any(|place| find_by_example::is_same_sound(&region, place)))
     };
-    let mut segments = Vec::new();
-    let of_search = find_by_example::search(analysis, model, &[], console.progress(), |finds| {
-        let wanted = finds
-            .iter()
-            .filter(|found| f64::from(found.score.value) >= arguments.threshold && !is_judged(found.region));
-        segments.extend(wanted.map(|found| {
-            Segment::found(
-                found.region,
-                (found.score.value * 1e3).round() / 1e3,
-                Annotation::proposing(model.label_of(found.score)),
-            )
-        }));
-        Ok(())
-    })?;
-    problems.absorb(of_search);
-    console.report_problems(&problems);
-    segments.sort_by(|a, b| b.strength.unwrap_or_default().total_cmp(&a.strength.unwrap_or_default()));
-    segments.truncate(arguments.top.map_or(usize::MAX, usize::from));
-    Ok((Labels { columns: Vec::from_iter(model.has_labels().then(|| PROPOSED_LABEL.to_owned())), segments }, problems))
+    let score = |found: &Segment| found.strength.unwrap_or_default();
+    finds.retain(|found| {
+        f64::from(score(found)) >= arguments.threshold.unwrap_or(THRESHOLD.default) && !is_judged(found)
+    });
+    finds.sort_by(|a, b| score(b).total_cmp(&score(a)));
+    finds.iter_mut().for_each(|found| found.strength = Some((score(found) * 1e3).round() / 1e3));
+    Labels { columns: Vec::from_iter(has_labels.then(|| PROPOSED_LABEL.to_owned())), segments: finds }
 }

@@ -8,6 +8,7 @@ mod compose;
 mod console;
 mod detector_flags;
 mod find;
+mod find_by_name;
 mod format;
 mod identify;
 mod inputs;
@@ -15,6 +16,7 @@ mod kinds;
 mod label_input;
 mod library;
 mod logging;
+mod models;
 mod opening;
 mod output;
 mod output_file;
@@ -83,6 +85,7 @@ pub fn run() -> ExitCode {
         Command::Find(arguments) => find::find(&arguments, &console),
         Command::Compose(arguments) => compose::compose(&arguments, &console),
         Command::Ambience(arguments) => ambience::ambience(&arguments, &console),
+        Command::Models(arguments) => models::models(&arguments, &console),
         Command::Completions { shell } => completions(shell, &console),
         Command::Manual { out } => manual(&out),
     };
@@ -105,6 +108,7 @@ fn info(arguments: &InfoArguments, console: &Console) -> Result<()> {
 
 fn segment(SegmentArguments { source, format, kinds }: &SegmentArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(*format, console);
+    kinds.prepare(console)?;
     inputs::for_each_recording(source, format.is_for_one_recording(), console, |found| {
         kinds.apply(found, console)?;
         output.segments(found)
@@ -114,6 +118,7 @@ fn segment(SegmentArguments { source, format, kinds }: &SegmentArguments, consol
 fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
     let SegmentArguments { source, format, kinds } = &arguments.segment;
     let mut output = Output::new(*format, console);
+    kinds.prepare(console)?;
     let mut export = None;
     let outcome = inputs::for_each_recording(source, format.is_for_one_recording(), console, |found| {
         kinds.apply(found, console)?;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use clap::Args;
 use earmark_core::base::{Band, Error, Region, Result, Span, text};
-use earmark_core::project::Segment;
-use earmark_core::sounds;
+use earmark_core::project::{Segment, Verdict};
+use earmark_core::sounds::{Alike, Embedder, Haystack, Sought};
 
 use super::console::Console;
 use super::format::Format;
@@ -40,7 +40,8 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(arguments.format, console);
     inputs::for_each_recording(&arguments.source, true, console, |found| {
         let recording = Arc::clone(&found.analysis.recording);
-        let occupied = found.occupied_spans();
+        let rejected = found.segments().iter().filter(|segment| segment.verdict == Some(Verdict::Rejected));
+        let rejected = Vec::from_iter(rejected.map(|segment| segment.span));
         let span = kinds::span_of_flag(found, arguments.span, "--span")?;
         if arguments.span_band.is_some_and(|band| band.low_hz >= recording.top_hz()) {
             return Err(Error::file(
@@ -57,23 +58,22 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
                 [band.low_hz, band.high_hz.min(recording.top_hz())].map(|hz| Some(hz as f32))
             }),
         };
-        let (collection, rows) = kinds::collection(found, console)?;
-        let likeness = sounds::likeness(&collection, &kinds::sounds_at(found, vec![query], console)?[0].features);
-        let marked = found.labels.segments.drain(..).zip(rows).map(|(segment, row)| (segment, likeness[row]));
-        let is_the_query =
-            |other: Span| other.within(span).length_secs() > 0.5 * other.length_secs().min(span.length_secs());
-        let mut ranked: Vec<_> = marked.filter(|(segment, _)| !is_the_query(segment.span)).collect();
-        if !arguments.marked_only {
-            console.begin("Searching", &recording.name());
-            let (unmarked, problems) = sounds::unmarked_like(&found.analysis, query, &occupied, console.progress())?;
-            console.report_problems(&problems);
-            ranked.extend(unmarked.into_iter().map(|(place, likeness)| (Segment::from(place), likeness)));
-        }
-        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
-        ranked.truncate(arguments.count.map_or(usize::MAX, usize::from));
-        let strength = |likeness: f32| Some((likeness * 1e3).round() / 1e3);
+        let segments = &kinds::regions_of_segments(found, console);
+        // A rejected segment is no place to offer again.
+        let left_out = &[found.detection.left_out.clone(), rejected].concat();
+        let among = Haystack { segments, with_unmarked: !arguments.marked_only, left_out, itself: Some(span) };
+        console.begin("Searching", &recording.name());
+        let embedder = Embedder::new(&found.analysis, console.models())?;
+        let (sought, mut problems) = Sought::at(query, &embedder);
+        let (ranked, more_problems) = sought.rank(&embedder, &among, console.progress())?;
+        problems.absorb(more_problems);
+        console.report_problems(&problems);
+        let as_segment = |alike: Alike| Segment {
+            strength: Some((alike.likeness * 1e3).round() / 1e3),
+            ..alike.segment.map_or(alike.region.into(), |index| found.labels.segments[index].clone())
+        };
         found.labels.segments =
-            ranked.into_iter().map(|(segment, likeness)| Segment { strength: strength(likeness), ..segment }).collect();
+            ranked.into_iter().take(arguments.count.map_or(usize::MAX, usize::from)).map(as_segment).collect();
         output.segments(found)
     })
 }

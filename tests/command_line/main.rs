@@ -6,6 +6,7 @@ mod ffmpeg;
 mod folders;
 mod identify;
 mod library;
+mod models;
 mod presets;
 mod projects;
 mod sandbox;

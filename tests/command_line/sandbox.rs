@@ -89,6 +89,7 @@ impl Sandbox {
     /// `more` may add to the environment, or add an argument that has a space in it.
     pub fn run_with(&self, arguments: &str, more: impl FnOnce(&mut Command) -> &mut Command) -> Outcome {
         let mut command = Command::new(env!("CARGO_BIN_EXE_earmark"));
+        command.env_remove("EARMARK_MODELS");
         more(command.args(arguments.split(' ')));
         self.outcome_of(command)
     }

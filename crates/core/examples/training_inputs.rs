@@ -1,9 +1,10 @@
 //! Measures recordings for the scripts in training/, so that they learn from exactly what Earmark measures.
 //!
-//! Each line of standard input asks for one recording, in one of two forms, with tabs between the fields:
+//! Each line of standard input asks for one recording, in one of three forms, with tabs between the fields:
 //!
 //!     detector WINDOW_SECS HOP_SECS LOW_HZ PATH
 //!     songs PATH
+//!     likeness START_SECS END_SECS PATH
 //!
 //! The answer is the number of values, and then the values as floats. Each takes four bytes, with the lowest first.
 
@@ -13,9 +14,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use earmark_core::analysis::{Analysis, AnalysisSettings};
-use earmark_core::base::{Band, Cache, Progress};
+use earmark_core::base::{Band, Cache, Progress, Region, Span};
 use earmark_core::recording::open_file;
-use earmark_core::{detect, songs};
+use earmark_core::{detect, songs, sounds};
 
 fn main() -> Result<(), Box<dyn Error>> {
     for line in stdin().lines() {
@@ -31,6 +32,10 @@ fn main() -> Result<(), Box<dyn Error>> {
             }
             ["songs", path] => {
                 songs::classifier_inputs(&analysis(path, AnalysisSettings::default())?)?.into_flattened()
+            }
+            ["likeness", start_secs, end_secs, path] => {
+                let region = Region { span: Span::new(start_secs.parse()?, end_secs.parse()?), band_hz: [None; 2] };
+                sounds::statistics_of(&analysis(path, AnalysisSettings::default())?, region).to_vec()
             }
             ref fields => return Err(format!("cannot understand {fields:?}").into()),
         };

@@ -42,9 +42,13 @@ pub mod labels;
 #[doc(hidden)]
 pub mod mixing;
 #[doc(hidden)]
+pub mod models;
+#[doc(hidden)]
 pub mod picture;
 #[doc(hidden)]
 pub mod project;
+#[doc(hidden)]
+pub mod recognition;
 #[doc(hidden)]
 pub mod recording;
 #[doc(hidden)]

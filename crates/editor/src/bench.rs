@@ -88,6 +88,7 @@ impl Window {
             copy_files: |_| Ok(()),
             preferences_path: None,
             presets: PresetStore::new(PathBuf::new()),
+            models: Default::default(),
             data_folder: PathBuf::new(),
             export_folder: PathBuf::new(),
             files_to_open: crossbeam_channel::never(),

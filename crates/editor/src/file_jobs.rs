@@ -1,11 +1,11 @@
-//! Imports and exports, as the window runs them: one of each at a time, whichever view asked.
+//! Imports, exports and searches by name, as the window runs them: one of each at a time, whichever view asked.
 
 use std::path::{Path, PathBuf};
 
 use earmark_core::base::{Error, Progress, Result};
 use earmark_core::recording::Recording;
 
-use super::action::Action;
+use super::action::{Action, Actions};
 use super::notices::{Notices, Tone};
 use super::tasks::{Job, Work, Worker};
 
@@ -13,6 +13,7 @@ pub struct FileJobs {
     ctx: egui::Context,
     importing: Option<Job<Action>>,
     exporting: Option<Job<Notices>>,
+    listening: Option<Job<Action, Action>>,
     /// Exports are offered a subfolder of this.
     export_root: PathBuf,
     last_export_folder: Option<PathBuf>,
@@ -20,12 +21,28 @@ pub struct FileJobs {
 
 impl FileJobs {
     pub fn new(ctx: &egui::Context, export_root: PathBuf) -> Self {
-        Self { ctx: ctx.clone(), importing: None, exporting: None, export_root, last_export_folder: None }
+        Self {
+            ctx: ctx.clone(),
+            importing: None,
+            exporting: None,
+            listening: None,
+            export_root,
+            last_export_folder: None,
+        }
     }
 
     /// Runs `read` on a worker, in place of any import that is running, and then applies the action that it gives.
     pub fn import(&mut self, read: impl FnOnce(&Worker) -> Result<Action> + Send + 'static) {
         self.importing = Some(Job::spawn("import", &self.ctx, read));
+    }
+
+    /// Runs a search by name, in place of any that is running. The actions that it sends and gives are applied.
+    pub fn listen(&mut self, search: impl FnOnce(&Worker<Action>) -> Result<Action> + Send + 'static) {
+        self.listening = Some(Job::spawn("listen", &self.ctx, search));
+    }
+
+    pub fn stop_listening(&mut self) {
+        self.listening = None;
     }
 
     /// Runs `write` on a worker with `folder` made absolute, and then shows the notices that it gives.
@@ -80,6 +97,7 @@ impl FileJobs {
         Work::first_running([
             ("Exporting", self.exporting.as_ref().map(Job::share_done)),
             ("Reading", self.importing.as_ref().map(Job::share_done)),
+            ("Listening", self.listening.as_ref().map(Job::share_done)),
         ])
     }
 
@@ -87,12 +105,13 @@ impl FileJobs {
     pub fn cancel(&mut self) {
         match &self.exporting {
             Some(export) => export.cancel(),
-            None => self.importing = None,
+            None if self.importing.is_some() => self.importing = None,
+            None => self.listening = None,
         }
     }
 
-    /// Shows how a finished export went, and gives the action of a finished import.
-    pub fn receive(&mut self, notices: &mut Notices) -> Option<Action> {
+    /// Shows how a finished export went, and gives the actions of an import and a search.
+    pub fn receive(&mut self, notices: &mut Notices) -> Actions {
         if let Some(outcome) = self.exporting.as_ref().and_then(Job::poll) {
             self.exporting = None;
             match outcome {
@@ -100,12 +119,16 @@ impl FileJobs {
                 Err(error) => report_failed_export(notices, &error),
             }
         }
-        Job::take_finished(&mut self.importing)
+        let mut actions = Actions::from_iter(std::iter::from_fn(|| self.listening.as_ref()?.next_message()));
+        actions.extend(Job::take_finished(&mut self.listening));
+        actions.extend(Job::take_finished(&mut self.importing));
+        actions
     }
 
     /// Drops what belongs to a recording that is being closed. An export goes on.
     pub fn forget_recording(&mut self) {
         self.importing = None;
+        self.listening = None;
         self.last_export_folder = None;
     }
 }

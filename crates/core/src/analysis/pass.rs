@@ -166,6 +166,19 @@ impl Analysis {
         Table::open(&self.cache, self.key, name, variant, record_bytes, bytes_for_columns(self.columns()))
     }
 
+    /// A cache table of `count` records, keyed by the recording and the channels, and not by the other settings.
+    pub fn table_of_audio(&self, name: &str, variant: &str, record_bytes: usize, count: usize) -> Table {
+        let settings = AnalysisSettings { channels: self.settings.channels.clone(), ..AnalysisSettings::default() };
+        Table::open(
+            &self.cache,
+            cache_key(&self.recording, &settings),
+            name,
+            variant,
+            record_bytes,
+            count * record_bytes,
+        )
+    }
+
     /// A cache table with one record, keyed by one file alone and not by the settings.
     pub fn table_of_file(&self, file: usize, name: &str, variant: &str, bytes: usize) -> Table {
         let key = self.recording.files()[file].fingerprint;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use crate::analysis::{Analysis, ReadProblems};
 use crate::audio_formats::{Encoding, Format, Provenance, WaveWriter};
 use crate::base::{AtPath, Error, Parameter, Progress, Result, Span, text};
+use crate::models::Models;
 use crate::recording::provenance::provenance;
 use crate::recording::{Reader, Recording};
 use crate::sounds::{self, Bed, LENGTH};
@@ -30,13 +31,15 @@ impl Ambience {
     /// and warns if there is too little to go without repeats.
     pub fn of(
         analysis: &Analysis,
+        models: &Models,
         within: Span,
         taken: &[Span],
         length_secs: f64,
         progress: &Progress,
     ) -> Result<(Self, ReadProblems)> {
         let recording = Arc::clone(&analysis.recording);
-        let (mut quiet, mut problems) = sounds::quiet_stretches(analysis, within, taken, length_secs, progress)?;
+        let (mut quiet, mut problems) =
+            sounds::quiet_stretches(analysis, models, within, taken, length_secs, progress)?;
         let channels_at = |span: Span| recording.runs()[recording.run_index_at(span.middle_secs())].format.channels;
         let longest = quiet.iter().map(|quiet| quiet.span).max_by(|a, b| a.length_secs().total_cmp(&b.length_secs()));
         quiet.retain(|quiet| Some(channels_at(quiet.span)) == longest.map(channels_at));

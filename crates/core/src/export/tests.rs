@@ -13,7 +13,8 @@ use crate::testing::{Saved, Scene, all_samples, open};
 /// The loop's bytes, its samples and the warnings.
 fn ambience(saved: &Saved, taken: &[Span], length_secs: f64) -> Result<(Vec<u8>, Vec<f64>, String)> {
     let progress = Progress::silent();
-    let (ambience, problems) = Ambience::of(&saved.analysis(), saved.recording.span(), taken, length_secs, &progress)?;
+    let (ambience, problems) =
+        Ambience::of(&saved.analysis(), &Default::default(), saved.recording.span(), taken, length_secs, &progress)?;
     let path = saved.folder.path().join("loop.wav");
     ambience.write(&mut fs::File::create(&path).unwrap(), &path, &progress)?;
     Ok((fs::read(&path).unwrap(), all_samples(&open(&path)), format!("{:?}", problems.warnings)))

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{Annotation, Segment, SegmentId, Verdict};
 use crate::base::Region;
 use crate::find_by_example::Example;
+use crate::recognition::NamedFind;
 
 /// The column that holds the label which a search proposes for a find.
 pub const PROPOSED_LABEL: &str = "Proposed label";
@@ -15,6 +16,16 @@ impl Segment {
     pub fn as_example(&self, is_imported: bool) -> Option<Example> {
         let is_kept = self.verdict.filter(|&verdict| verdict != Verdict::Unsure)? == Verdict::Kept;
         Some(Example { region: self.region(is_imported), label: self.annotation().label.clone(), is_kept })
+    }
+
+    /// Its region and its label, if it has one that may be proposed for like sounds.
+    pub fn as_labelled(&self, is_imported: bool) -> Option<(Region, String)> {
+        let is_trusted = match self.verdict {
+            // An imported row's label may be a classifier's guess.
+            None => !is_imported || self.strength.is_none(),
+            Some(verdict) => verdict == Verdict::Kept,
+        };
+        (is_trusted && !self.label().is_empty()).then(|| (self.region(is_imported), self.label().to_owned()))
     }
 
     /// The label that a search proposes for it, unless it has one of its own. `columns` are those of its layer.
@@ -51,6 +62,18 @@ impl Segment {
             is_box: true,
             strength: Some(score),
             annotation: proposal,
+            ..Self::new(span)
+        }
+    }
+}
+
+#[doc(hidden)]
+impl From<NamedFind> for Segment {
+    /// The word that was searched for is its proposed label.
+    fn from(NamedFind { span, score, word }: NamedFind) -> Self {
+        Self {
+            strength: Some((score * 100.0).round() / 100.0),
+            annotation: Annotation::proposing(&word),
             ..Self::new(span)
         }
     }

@@ -220,6 +220,11 @@ impl MarkedSegments {
         if is_redo { self.marks.redo() } else { self.marks.undo() }.inspect(|location| self.show_layer(location.layer))
     }
 
+    pub fn add_rows(&mut self, layer: usize, rows: &[Segment]) {
+        self.marks.add_rows(layer, rows);
+        self.refresh();
+    }
+
     pub fn set_table_hash(&mut self, layer: usize, hash: String) {
         self.marks.set_table_hash(layer, hash);
     }

@@ -125,7 +125,8 @@ impl Marks {
 
     pub fn add_layer(&mut self, layer: Layer) -> EditLocation {
         let index = self.layers.len();
-        let name = if layer.holds_finds() { "the search".to_owned() } else { format!("importing {}", layer.name()) };
+        let verb = if layer.table_hash.is_some() { "importing" } else { "adding" };
+        let name = if layer.holds_finds() { "the search".to_owned() } else { format!("{verb} {}", layer.name()) };
         self.record(Edit::Layer { index, layer: Some(layer) }, EditLocation { layer: 0, segment: None }, name);
         EditLocation { layer: index, segment: None }
     }
@@ -141,6 +142,13 @@ impl Marks {
     /// Notes that the label file of a layer has changed without changing any of its rows. It is no step to undo.
     pub fn set_table_hash(&mut self, layer: usize, hash: String) {
         self.layers[layer].table_hash = Some(hash);
+        self.revision += 1;
+    }
+
+    /// Adds `rows`, which are in order and have their ids, to the layer of a search that is still running. It is no step
+    /// to undo.
+    pub fn add_rows(&mut self, layer: usize, rows: &[Segment]) {
+        splice_marks(Arc::make_mut(&mut self.layers[layer].marks), &[], rows);
         self.revision += 1;
     }
 

@@ -3,23 +3,26 @@
 use std::thread;
 
 use super::descriptors::Describer;
-use super::foreground::Foreground;
+use super::embedder::batch_for;
+use super::embedding::centres;
 use super::heart::Heart;
-use super::neighbours::{Neighbours, smoothed_by_neighbours};
+use super::neighbours::Neighbours;
 use super::tree::Tree;
-use super::{Descriptors, FeatureVector};
-use crate::analysis::{Analysis, LevelReader, ReadProblems};
+use super::{Descriptors, Embedded, Embedder, Embedding};
+use crate::analysis::{Analysis, ReadProblems};
 use crate::base::{Error, Progress, Region, Result, parallel};
 
 /// Clustering takes time with the square of the number of sounds: over a minute for this many.
 const MAX_SOUNDS: usize = 100_000;
-const SOUNDS_PER_SEEK: usize = 32;
+/// Kinds are at most this share of the mean distance between the sounds across, but never under `FINEST_KIND`.
+const KIND_SHARE_OF_MEAN: f32 = 0.6;
+const FINEST_KIND: f32 = 0.6 * Embedding::SAME_KIND;
 
 /// A region of the recording, with what was measured in it.
 #[derive(Clone, Debug)]
 pub struct Sound {
     pub region: Region,
-    pub features: FeatureVector,
+    pub embedding: Embedding,
     /// How far it stands over its background.
     pub clarity_db: f32,
     pub descriptors: Descriptors,
@@ -33,49 +36,54 @@ impl Sound {
     }
 }
 
+pub(super) fn check_count(analysis: &Analysis, sounds: usize) -> Result<()> {
+    let cause = format!(
+        "it has more than {MAX_SOUNDS} segments, too many to compare; raise the threshold or keep the top ones"
+    );
+    if sounds > MAX_SOUNDS { Err(Error::file(&analysis.recording.path, cause)) } else { Ok(()) }
+}
+
 /// Measures one sound for each distinct region, sorted by [`Region::order`]. Sounds in `known`, which must be sorted in
 /// the same way, are copied instead of measured again.
 pub fn describe(
-    analysis: &Analysis,
+    embedder: &Embedder,
     mut regions: Vec<Region>,
     known: &[Sound],
     progress: &Progress,
 ) -> Result<(Vec<Sound>, ReadProblems)> {
     regions.sort_by(Region::order);
     regions.dedup();
-    if regions.len() > MAX_SOUNDS {
-        let cause = format!(
-            "it has more than {MAX_SOUNDS} segments, too many to compare; raise the threshold or keep the top ones"
-        );
-        return Err(Error::file(&analysis.recording.path, cause));
-    }
+    let analysis = embedder.analysis;
+    check_count(analysis, regions.len())?;
     let regions = &regions;
     let mut sounds = Vec::with_capacity(regions.len());
     let mut problems = ReadProblems::default();
     let new_worker = || {
-        let mut levels = LevelReader::new(analysis);
+        let mut thread = embedder.thread();
         let mut describer = Describer::new(analysis);
         move |index: usize| {
             let region = regions[index];
             if let Some(row) = Sound::row_among(known, region) {
                 return (known[row].clone(), ReadProblems::default());
             }
-            let foreground = Foreground::of(&mut levels, region);
-            let heart = Heart::of(region.span, &foreground, analysis.settings.hop_secs);
-            let Foreground { rows, clarity_db, .. } = foreground;
-            let mut problems = levels.take_problems();
+            let (Embedded { embedding, clarity_db, heart, .. }, mut problems) = thread.embed(region);
             let descriptors = describer.describe(region, progress).unwrap_or_else(|error| {
                 problems.failures.push(error);
                 Descriptors::default()
             });
-            (Sound { region, features: FeatureVector::of(&rows), clarity_db, descriptors, heart }, problems)
+            (Sound { region, embedding, clarity_db, descriptors, heart }, problems)
         }
     };
-    parallel::for_each_in_order(regions.len(), SOUNDS_PER_SEEK, new_worker, |done, (sound, sound_problems)| {
-        sounds.push(sound);
-        problems.absorb(sound_problems);
-        progress.report(done as f64, regions.len() as f64)
-    })?;
+    parallel::for_each_in_order(
+        regions.len(),
+        batch_for(regions.len()),
+        new_worker,
+        |done, (sound, sound_problems)| {
+            sounds.push(sound);
+            problems.absorb(sound_problems);
+            progress.report(done as f64, regions.len() as f64)
+        },
+    )?;
     Ok((sounds, problems))
 }
 
@@ -83,35 +91,35 @@ pub fn describe(
 /// *row*.
 pub struct SoundCollection {
     pub sounds: Vec<Sound>,
-    /// Each sound's feature vector. They are stored contiguously, since comparing them is most of the work.
-    pub(super) features: Vec<FeatureVector>,
-    /// Each feature vector averaged with its near neighbours.
-    pub(super) smoothed_features: Vec<FeatureVector>,
+    /// Each sound's embedding. They are stored contiguously, since comparing them is most of the work.
+    pub(super) embeddings: Vec<Embedding>,
     pub(super) tree: Tree,
     pub(super) neighbours: Neighbours,
 }
 
 impl SoundCollection {
     pub fn of(sounds: Vec<Sound>, progress: &Progress) -> Result<Self> {
-        let features: Vec<FeatureVector> = sounds.iter().map(|sound| sound.features).collect();
+        let embeddings: Vec<Embedding> = sounds.iter().map(|sound| sound.embedding).collect();
         let (tree, neighbours) = thread::scope(|scope| {
-            let neighbours = scope.spawn(parallel::at_this_priority(|| Neighbours::of(&features, progress)));
-            (Tree::of(&features, progress), neighbours.join().expect("the worker finishes"))
+            let neighbours = scope.spawn(parallel::at_this_priority(|| Neighbours::of(&embeddings, progress)));
+            (Tree::of(&embeddings, progress), neighbours.join().expect("the worker finishes"))
         });
         let tree = tree?;
         let neighbours = neighbours?;
-        let smoothed_features = (0..sounds.len())
-            .map(|row| smoothed_by_neighbours(&features[row], neighbours.around(row), &features))
-            .collect();
-        Ok(Self { sounds, features, smoothed_features, tree, neighbours })
+        Ok(Self { sounds, embeddings, tree, neighbours })
     }
 
     pub fn row_of(&self, region: Region) -> Option<usize> {
         Sound::row_among(&self.sounds, region)
     }
 
-    /// How many different kinds of sound it holds: the number of clusters at the distance [`FeatureVector::SAME_KIND`].
+    /// How many different kinds of sound it holds: the number of clusters at the distance [`Embedding::SAME_KIND`]. Where
+    /// all are much alike, as the syllables of one bird are, a listener makes finer distinctions, and so does this.
     pub fn kinds(&self) -> usize {
-        self.tree.count_at(FeatureVector::SAME_KIND)
+        let count = self.embeddings.len();
+        let centre = centres(&self.embeddings, &vec![0; count], 1)[0].0;
+        let mean_distance =
+            2.0 * self.embeddings.iter().map(|point| point.distance(&centre)).sum::<f32>() / count.max(1) as f32;
+        self.tree.count_at((KIND_SHARE_OF_MEAN * mean_distance).clamp(FINEST_KIND, Embedding::SAME_KIND))
     }
 }

@@ -121,7 +121,7 @@ fn put_in_order(chosen: &mut [usize], thumbnails: &[Thumbnail], order: Order) {
         Order::Alike => {
             for done in 1..chosen.len() {
                 let distance = |index: &usize| {
-                    thumbnails[chosen[*index]].features.distance(&thumbnails[chosen[done - 1]].features)
+                    thumbnails[chosen[*index]].embedding.distance(&thumbnails[chosen[done - 1]].embedding)
                 };
                 let next = (done..chosen.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
                 chosen.swap(done, next.unwrap_or(done));

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use strum::IntoStaticStr;
 
 use super::SoundCollection;
-use super::feature_vector::centres;
+use super::embedding::centres;
 use super::k_means::k_means;
 use crate::base::{Progress, Result};
 
@@ -12,7 +12,7 @@ use crate::base::{Progress, Result};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, IntoStaticStr)]
 #[serde(rename_all = "kebab-case")]
 pub enum ClusteringMethod {
-    /// Average linkage on the feature vectors.
+    /// Average linkage on the embeddings.
     #[default]
     Likeness,
     /// k-means on the MFCCs.
@@ -56,7 +56,7 @@ impl Grouping {
         progress: &Progress,
     ) -> Result<Self> {
         let sounds = &collection.sounds;
-        let points = &collection.features;
+        let points = &collection.embeddings;
         let count = count.unwrap_or_else(|| collection.kinds()).max(1).min(sounds.len());
         let numbers = match method {
             ClusteringMethod::Likeness => collection.tree.cut(count),
@@ -69,7 +69,7 @@ impl Grouping {
             let group = groups[number as usize].get_or_insert(Group { number, size: *size, typical: row, best: row });
             // In a group of two, both are equally far from the centroid. The tie goes to the clearer, which is better
             // to hear.
-            let oddness = |row: usize| centre.distance(&points[row]) - 1e-4 * sounds[row].clarity_db;
+            let oddness = |row: usize| centre.distance(&points[row]) - 1e-5 * sounds[row].clarity_db;
             if oddness(row) < oddness(group.typical) {
                 group.typical = row;
             }

@@ -3,8 +3,8 @@
 
 use std::array::from_fn;
 
-use super::feature_vector::centres;
-use super::{FeatureVector, SoundCollection};
+use super::embedding::centres;
+use super::{Embedding, SoundCollection};
 use crate::base::{Progress, Result};
 
 const ROUNDS: usize = 120;
@@ -17,7 +17,7 @@ pub fn lay_out(collection: &SoundCollection, progress: &Progress) -> Result<Vec<
     let count = collection.sounds.len();
     let mut random = fastrand::Rng::with_seed(0);
     let radius = RADIUS.min((count as f32).sqrt());
-    let start = principal_components(&collection.features);
+    let start = principal_components(&collection.embeddings);
     let mut positions: Vec<[f32; 2]> = start
         .iter()
         .map(|position| position.map(|coordinate| 2.0 * radius * coordinate + 0.1 * random.f32()))
@@ -27,7 +27,7 @@ pub fn lay_out(collection: &SoundCollection, progress: &Progress) -> Result<Vec<
         let rate = 0.5 * (1.0 - round as f32 / ROUNDS as f32);
         for row in 0..count {
             let neighbours = collection.neighbours.around(row);
-            let falloff_distance = collection.neighbours.spacing(row).min(FeatureVector::SAME_KIND) + 0.01;
+            let falloff_distance = collection.neighbours.spacing(row).min(Embedding::SAME_SOUND) + 0.001;
             for &(distance, other) in neighbours {
                 // The nearest always pulls, so that a lone sound stays by those that are most like it.
                 if random.f32() > ((neighbours[0].0 - distance) / falloff_distance).exp() {
@@ -40,9 +40,10 @@ pub fn lay_out(collection: &SoundCollection, progress: &Progress) -> Result<Vec<
                 for _ in 0..PUSHES_PER_PULL {
                     let stranger = random.usize(..count);
                     // Among few sounds the random other is often a neighbour, and no group would hold together.
-                    if neighbours.iter().any(|&(distance, other)| {
-                        other as usize == stranger && distance < FeatureVector::SAME_KIND / 2.0
-                    }) {
+                    if neighbours
+                        .iter()
+                        .any(|&(distance, other)| other as usize == stranger && distance < Embedding::SAME_SOUND / 2.0)
+                    {
                         continue;
                     }
                     let push = displacement(positions[row], positions[stranger], |squared| {
@@ -66,18 +67,16 @@ fn displacement(position: [f32; 2], other: [f32; 2], strength: impl Fn(f32) -> f
 
 /// Each point's first two principal components, scaled to 0..1. They are found by power iteration, with the first taken
 /// out before the second is sought.
-fn principal_components(points: &[FeatureVector]) -> Vec<[f32; 2]> {
+fn principal_components(points: &[Embedding]) -> Vec<[f32; 2]> {
     let mean = centres(points, &vec![0; points.len()], 1)[0].0;
-    let mut residuals: Vec<FeatureVector> =
-        points.iter().map(|point| FeatureVector(from_fn(|index| point.0[index] - mean.0[index]))).collect();
-    let dot = |a: &FeatureVector, b: &FeatureVector| a.0.iter().zip(&b.0).map(|(a, b)| a * b).sum::<f32>();
-    let plus = |a: &FeatureVector, times: f32, b: &FeatureVector| {
-        FeatureVector(from_fn(|index| a.0[index] + times * b.0[index]))
-    };
+    let mut residuals: Vec<Embedding> =
+        points.iter().map(|point| Embedding(from_fn(|index| point.0[index] - mean.0[index]))).collect();
+    let dot = |a: &Embedding, b: &Embedding| a.0.iter().zip(&b.0).map(|(a, b)| a * b).sum::<f32>();
+    let plus = |a: &Embedding, times: f32, b: &Embedding| Embedding(from_fn(|index| a.0[index] + times * b.0[index]));
     let [across, up] = [(); 2].map(|()| {
-        let axis = (0..20).fold(FeatureVector(from_fn(|index| (index as f32).cos())), |axis, _| {
-            let sum = residuals.iter().fold(FeatureVector::ZERO, |sum, point| plus(&sum, dot(point, &axis), point));
-            plus(&FeatureVector::ZERO, dot(&sum, &sum).max(1e-20).sqrt().recip(), &sum)
+        let axis = (0..20).fold(Embedding(from_fn(|index| (index as f32).cos())), |axis, _| {
+            let sum = residuals.iter().fold(Embedding::ZERO, |sum, point| plus(&sum, dot(point, &axis), point));
+            plus(&Embedding::ZERO, dot(&sum, &sum).max(1e-20).sqrt().recip(), &sum)
         });
         let along: Vec<f32> = residuals.iter().map(|point| dot(point, &axis)).collect();
         residuals.iter_mut().zip(&along).for_each(|(point, along)| *point = plus(point, -along, &axis));

@@ -1,6 +1,6 @@
-//! What is alike in a recording: descriptors, groups, a map, a search, summaries and compositions.
+//! What is alike in a recording: descriptors, groups, a map, a search, proposed labels, summaries and compositions.
 //!
-//! All of it rests on a [`FeatureVector`] for each sound, and none of it holds a table of all pairs.
+//! All of it rests on an [`Embedding`] for each sound, and none of it holds a table of all pairs.
 
 mod bed;
 mod block;
@@ -8,23 +8,28 @@ mod collection;
 mod compose;
 mod composition_params;
 mod descriptors;
+mod embedder;
+mod embedding;
+mod embedding_matrix;
 mod excerpt;
-mod feature_matrix;
-mod feature_vector;
 mod foreground;
 mod grouping;
 mod heart;
 mod k_means;
 mod map;
 mod neighbours;
-
+mod places;
+mod proposals;
 mod quiet;
-mod search;
+mod similar;
+mod statistics;
 mod summary;
 #[cfg(test)]
 mod tests;
 mod thumbnail;
 mod tree;
+#[rustfmt::skip]
+mod weights;
 
 pub use bed::{Bed, SHORTEST_BED_SECS};
 pub use block::{BLOCK_GAIN, BLOCK_PAN, Block, BlockEdit};
@@ -32,11 +37,13 @@ pub use collection::{Sound, SoundCollection, describe};
 pub use compose::{Piece, compose};
 pub use composition_params::{BED_GAIN, CompositionParams, DENSITY, ISOLATE_HELP, LENGTH, OVERLAP, Order, SPREAD};
 pub use descriptors::Descriptors;
+pub use embedder::{Embedded, Embedder, statistics_of};
+pub use embedding::Embedding;
 pub use excerpt::most_representative;
-pub use feature_vector::FeatureVector;
 pub use grouping::{ClusteringMethod, Group, Grouping};
 pub use map::lay_out;
+pub use proposals::Proposer;
 pub use quiet::{Quiet, quiet_stretches, total_secs};
-pub use search::{likeness, unmarked_like};
+pub use similar::{Alike, Haystack, Sought};
 pub use summary::{Budget, SUMMARY_COUNT, SUMMARY_LENGTH, digest_of};
 pub use thumbnail::Thumbnail;

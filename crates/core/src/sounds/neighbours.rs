@@ -1,7 +1,7 @@
 //! The nearest neighbours of each sound.
 
-use super::FeatureVector;
-use super::feature_matrix::{CHUNK_VECTORS, FeatureMatrix};
+use super::Embedding;
+use super::embedding_matrix::{CHUNK_VECTORS, EmbeddingMatrix};
 use crate::base::{Progress, Result};
 
 /// How many neighbours are kept for each sound.
@@ -17,10 +17,10 @@ type Nearest = [(f32, u32); NEIGHBOUR_COUNT];
 pub struct Neighbours(Vec<Nearest>);
 
 impl Neighbours {
-    pub fn of(points: &[FeatureVector], progress: &Progress) -> Result<Self> {
+    pub fn of(points: &[Embedding], progress: &Progress) -> Result<Self> {
         let mut lists = vec![[(f32::INFINITY, 0); NEIGHBOUR_COUNT]; points.len()];
         let mut farthest = vec![f32::INFINITY; points.len()];
-        let mut matrix = FeatureMatrix::of(points);
+        let mut matrix = EmbeddingMatrix::of(points);
         for first in (0..points.len()).step_by(BLOCK_POINTS) {
             progress.check()?;
             let end = points.len().min(first + BLOCK_POINTS);
@@ -56,13 +56,9 @@ impl Neighbours {
 
 /// The mean of `point` and its neighbours `neighbours`, each weighing less the farther it is. Their rows index
 /// `points`.
-pub(super) fn smoothed_by_neighbours(
-    point: &FeatureVector,
-    neighbours: &[(f32, u32)],
-    points: &[FeatureVector],
-) -> FeatureVector {
-    let add = |(mean, total): (FeatureVector, f32), &(distance, row): &(f32, u32)| {
-        let weight = (-2.0 * distance / FeatureVector::SAME_KIND).exp();
+pub(super) fn smoothed_by_neighbours(point: &Embedding, neighbours: &[(f32, u32)], points: &[Embedding]) -> Embedding {
+    let add = |(mean, total): (Embedding, f32), &(distance, row): &(f32, u32)| {
+        let weight = (-2.0 * distance / Embedding::SAME_SOUND).exp();
         (mean.towards(&points[row as usize], weight / (total + weight)), total + weight)
     };
     neighbours.iter().fold((*point, 1.0), add).0

@@ -10,6 +10,8 @@ use crate::dsp::bands::{BANDS, PerBand};
 use crate::dsp::decibels::{a_weighting_db, db_from_power, power_from_db};
 use crate::dsp::running::{around, highest, runs_where};
 use crate::dsp::statistics::{quantile, quantiles_by_lane};
+use crate::models::Models;
+use crate::recognition::speech_near;
 
 /// The distance kept from each segment, to stay clear of its onset and its tail.
 const MARGINS_SECS: [f64; 2] = [0.2, 0.4];
@@ -70,9 +72,12 @@ impl Measured {
 }
 
 /// The commonest background of `within`, in time order and at one sample rate. It keeps clear of the spans in `taken`,
-/// and of fainter sounds between them. Of a long recording only enough for `wanted_secs` is looked at.
+/// of fainter sounds between them, and of speech if there is a model of that.
+///
+/// Of a long recording only enough for `wanted_secs` is looked at.
 pub fn quiet_stretches(
     analysis: &Analysis,
+    models: &Models,
     within: Span,
     taken: &[Span],
     wanted_secs: f64,
@@ -92,14 +97,22 @@ pub fn quiet_stretches(
         if done_secs >= budget_secs {
             break;
         }
-        progress.report(done_secs, budget_secs)?;
+        progress.report(done_secs, 2.0 * budget_secs)?;
         // Digital silence must not use up the search.
         if let Some(stretches) = uneventful(&mut reader, part) {
             done_secs += part.length_secs();
             measured.extend(stretches);
         }
     }
-    let mut quiet = commonest(&measured);
+    let spans = Vec::from_iter(measured.iter().map(|stretch| stretch.span));
+    let speech = speech_near(analysis, models, &spans, &progress.part(0.5..1.0))?.unwrap_or_default();
+    let without_speech = |stretch: &Measured| {
+        let parts = stretch.span.without(speech.iter().copied()).into_iter();
+        Vec::from_iter(
+            parts.filter(|part| part.length_secs() >= SHORTEST_SECS).map(|span| Measured { span, ..*stretch }),
+        )
+    };
+    let mut quiet = commonest(&Vec::from_iter(measured.iter().flat_map(without_speech)));
     quiet.sort_by(|a, b| a.span.start_secs.total_cmp(&b.span.start_secs));
     quiet.dedup_by(|later, earlier| {
         let both = earlier.span.union(later.span);

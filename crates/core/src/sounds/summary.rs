@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use super::{ClusteringMethod, FeatureVector, Group, Grouping, Sound, SoundCollection};
+use super::{ClusteringMethod, Embedding, Group, Grouping, Sound, SoundCollection};
 use crate::analysis::Analysis;
 use crate::base::{Parameter, Progress, Result, Span};
 use crate::dsp::statistics::quantile;
@@ -30,7 +30,7 @@ pub const SUMMARY_LENGTH: Parameter = Parameter {
 };
 
 /// The distance at which one sound explains 1/e of another.
-const FALLOFF_DISTANCE: f32 = 10.0;
+const FALLOFF_DISTANCE: f32 = 1.2;
 /// A shorter sound is a fragment, unless it is as long as the recording's median sound, as a bat's call is.
 const SHORTEST_WHOLE_SOUND_SECS: f32 = 0.3;
 const MAX_CANDIDATES: usize = 2000;
@@ -97,7 +97,7 @@ pub fn summarise(
         }
         kinds += (wanted - groups.len()).max(kinds / 8);
     };
-    let points: Vec<FeatureVector> = groups.iter().map(|group| collection.features[group.typical]).collect();
+    let points: Vec<Embedding> = groups.iter().map(|group| collection.embeddings[group.typical]).collect();
     let weights = weights_by_length(&collection.sounds, &groups);
     let (costs, total_budget) = match budget {
         Budget::Count(count) => (vec![1.0; groups.len()], count as f64),
@@ -156,7 +156,7 @@ fn allowed_groups(
     is_allowed: impl Fn(usize) -> bool,
 ) -> Vec<Group> {
     let stand_in = |group: &Group| {
-        let distance = |row: &usize| collection.features[*row].distance(&collection.features[group.typical]);
+        let distance = |row: &usize| collection.embeddings[*row].distance(&collection.embeddings[group.typical]);
         let members = (0..numbers.len()).filter(|&row| numbers[row] == group.number && is_allowed(row));
         members.min_by(|a, b| distance(a).total_cmp(&distance(b)))
     };
@@ -167,7 +167,7 @@ fn allowed_groups(
 /// How well the chosen points explain all the points: a partial Cholesky factor of the similarity kernel, grown by one
 /// column for each chosen point.
 struct Coverage<'a> {
-    points: &'a [FeatureVector],
+    points: &'a [Embedding],
     /// How much each point counts, from 0 to 1.
     weights: &'a [f32],
     chosen: Vec<usize>,
@@ -177,7 +177,7 @@ struct Coverage<'a> {
 }
 
 impl<'a> Coverage<'a> {
-    fn new(points: &'a [FeatureVector], weights: &'a [f32]) -> Self {
+    fn new(points: &'a [Embedding], weights: &'a [f32]) -> Self {
         Self { points, weights, chosen: Vec::new(), columns: Vec::new(), unexplained: vec![1.0; points.len()] }
     }
 

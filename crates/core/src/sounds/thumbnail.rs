@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::heart::Heart;
-use super::{BlockEdit, FeatureVector, Sound};
+use super::{BlockEdit, Embedding, Sound};
 use crate::base::Span;
 use crate::dsp::Fades;
 use crate::isolation::{Isolation, REDUCTION, Wanted};
@@ -28,7 +28,7 @@ pub struct Thumbnail {
     padding_secs: [f64; 2],
     pub(super) heart: Heart,
     pub(super) peak_db: f32,
-    pub(super) features: FeatureVector,
+    pub(super) embedding: Embedding,
 }
 
 impl Thumbnail {
@@ -42,7 +42,7 @@ impl Thumbnail {
             padding_secs,
             heart: sound.heart,
             peak_db: sound.descriptors.peak_db,
-            features: sound.features,
+            embedding: sound.embedding,
         }
     }
 

@@ -3,8 +3,8 @@
 //! The mean squared distance between two clusters is that of their centres plus both variances, so a
 //! chain of nearest neighbours finds every merge in quadratic time and linear memory.
 
-use super::FeatureVector;
-use super::feature_matrix::FeatureMatrix;
+use super::Embedding;
+use super::embedding_matrix::EmbeddingMatrix;
 use crate::base::{Progress, Result};
 
 /// The joining of two clusters. A cluster is identified by one of its rows, and a merged one by that of its larger
@@ -32,7 +32,7 @@ struct Cluster {
 
 /// The index of the cluster nearest to the one at `current`, and their average-linkage distance less the variance of
 /// `current`.
-fn nearest(centres: &mut FeatureMatrix, variances: &[f32], current: usize) -> (usize, f32) {
+fn nearest(centres: &mut EmbeddingMatrix, variances: &[f32], current: usize) -> (usize, f32) {
     let distances = centres.distances(&centres.get(current), 0..variances.len());
     let mut best = (current, f32::INFINITY);
     for (index, (distance, variance)) in distances.iter().zip(variances).enumerate() {
@@ -44,9 +44,9 @@ fn nearest(centres: &mut FeatureMatrix, variances: &[f32], current: usize) -> (u
 }
 
 impl Tree {
-    pub fn of(points: &[FeatureVector], progress: &Progress) -> Result<Self> {
+    pub fn of(points: &[Embedding], progress: &Progress) -> Result<Self> {
         let count = points.len();
-        let mut centres = FeatureMatrix::of(points);
+        let mut centres = EmbeddingMatrix::of(points);
         let mut variances = vec![0.0; points.len()];
         let mut clusters: Vec<_> = (0..count as u32).map(|row| Cluster { row, size: 1.0, height: 0.0 }).collect();
         let mut merges = Vec::new();

@@ -4,6 +4,7 @@ pub mod broadcast;
 pub mod concert;
 pub mod festival;
 pub mod letters;
+pub mod stand_in;
 
 use std::f64::consts::TAU;
 use std::fs::File;

@@ -4,6 +4,7 @@
 
 mod finder;
 mod input;
+mod like_one;
 mod plan;
 mod segmentation;
 mod settings;
@@ -12,6 +13,7 @@ mod tests;
 
 pub use finder::{Finder, Findings, Moment};
 pub use input::Input;
+pub use like_one::LikeOne;
 pub use plan::Plan;
 pub use segmentation::Segmentation;
 pub use settings::{PresetChoice, Settings};

@@ -12,6 +12,8 @@ pub enum CatalogueAction {
     /// Shows the catalogue, with what this filter finds.
     Search(String),
     ShowMore,
+    /// Ranks the marks of all recordings by their likeness to this result.
+    MoreLike(usize),
     SetColumns(usize),
     /// A result that is selected alone is also played.
     Select(usize, SelectMode),

@@ -57,6 +57,8 @@ impl FilePick {
         kind: PickKind::File,
         action: |paths| CatalogueAction::Import(paths[0].clone()).into(),
     };
+    pub const MODELS: Self =
+        Self { title: "Choose the files of models", verb: "Add", kind: PickKind::Files, action: Action::AddModelFiles };
     pub const FOLDER_FOR_DIALOG: Self = Self {
         title: "Choose a folder",
         verb: "Open",

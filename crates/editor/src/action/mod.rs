@@ -15,6 +15,7 @@ use earmark_core::detect::{DetectorParams, Preset};
 use earmark_core::export::clips::ClipOptions;
 use earmark_core::isolation::Wanted;
 use earmark_core::labels::{ColumnChoices, LabelFormat, Labels, TableColumns};
+use earmark_core::models::Role;
 use earmark_core::picture::FrequencyAxis;
 use earmark_core::project::saving::OpenRequest;
 use earmark_core::project::{DetectionSettings, LabelKeys, Query, RowSettings, Segment, SegmentId, Verdict};
@@ -66,6 +67,10 @@ pub enum Action {
     OpenPage(PathBuf),
     ShowInFolder(PathBuf),
     DismissNotice(usize),
+    Hint(String),
+    /// Offers to fetch the models that a job needs, and starts the job once they are there.
+    OfferModels(WaitingJob),
+    AddModelFiles(Vec<PathBuf>),
     /// Stops the work whose progress is on show.
     Cancel,
     Resume,
@@ -112,6 +117,8 @@ pub enum Action {
     /// Replaces the segment that has this one's id.
     ReplaceSegment(Segment),
     LabelSelected(String),
+    /// Gives the selected segments that have no label the one that is proposed for them as a group.
+    AcceptForGroup(Option<String>),
     /// Adds a segment with this span and these lowest and highest frequencies in hertz.
     AddSegment(Span, [Option<f32>; 2]),
     SetLabelKeys(Box<LabelKeys>),
@@ -129,6 +136,8 @@ pub enum Action {
     ChooseColumns(LabelImport, TableColumns),
     /// Adds labels that have been read as a layer with this name.
     AddLayer(String, Box<Labels>),
+    FindWords(WordSearch),
+    AddFoundRows(FoundRows),
     /// Exports clips to a folder.
     ExportClips(ClipSource, ClipOptions, PathBuf),
     /// Exports the labels of the segments with these indices to a folder.
@@ -174,6 +183,30 @@ pub enum Action {
     SetVolume(f64),
     ListDevices,
     ChooseDevice(Option<String>),
+}
+
+/// A search by name, or for the stretches without what is named.
+#[derive(Clone, Debug)]
+pub struct WordSearch {
+    /// With commas between them.
+    pub words: String,
+    pub is_without: bool,
+}
+
+/// The next rows of a [`WordSearch`], in order. The first make its layer.
+#[derive(Clone, Debug)]
+pub struct FoundRows {
+    pub layer: String,
+    pub is_without: bool,
+    pub is_first: bool,
+    pub rows: Vec<Segment>,
+}
+
+/// A job that waits for models.
+#[derive(Clone, Debug)]
+pub struct WaitingJob {
+    pub needs: Vec<Role>,
+    pub start: Box<Action>,
 }
 
 /// What a right click was on.

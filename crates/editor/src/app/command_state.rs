@@ -45,6 +45,7 @@ pub fn can_run(command: Command, document: Option<&Document>, shell: &Shell) -> 
                 | ExportCatalogue
                 | ImportCatalogue
                 | Forget
+                | ShowModels
         ) || shell.catalogue.page().is_some_and(|page| page.can_run(command, shell.files.is_exporting()));
     };
     document.class().offers(command) && availability(command, document, shell) == Availability::Available
@@ -83,7 +84,7 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
     // While a view is finding its own segments, those that are listed may be for the last settings.
     let is_current = || document.view().review().is_none() || document.view().work().is_none();
     match command {
-        ClearVerdict | Split | SplitBand | Merge | Delete => Availability::when_selected(&screen),
+        ClearVerdict | Split | SplitBand | Merge | Delete | AcceptProposal => Availability::when_selected(&screen),
         CopyClip if review.selection().count().max(screen.time_selection_parts().len()) > MAX_CLIPS_COPIED => {
             Availability::Refused("That is too many to copy. Export them instead.")
         }

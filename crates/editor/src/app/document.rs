@@ -420,7 +420,7 @@ impl Document {
 }
 
 fn session_and_views(analysis: Arc<Analysis>, project: &Project, shell: &Shell) -> (Session, Vec<Box<dyn View>>) {
-    let session = Session::new(&shell.ctx, analysis, project, shell.preferences.style.scale);
+    let session = Session::new(&shell.ctx, analysis, project, shell.preferences.style.scale, &shell.services.models);
     let setup = ViewSetup {
         ctx: &shell.ctx,
         recording: session.recording(),

@@ -9,6 +9,7 @@ use crossbeam_channel::Receiver;
 use earmark_core::audio_formats::audio_extensions;
 use earmark_core::base::{Cache, Error, Result, paths};
 use earmark_core::detect::preset_store::PresetStore;
+use earmark_core::models::Models;
 use earmark_core::project::catalogue::Catalogue;
 use earmark_core::project::saving::EXTENSION;
 
@@ -31,6 +32,7 @@ pub struct Services {
     pub preferences_path: Option<PathBuf>,
     pub presets: PresetStore,
     pub catalogue: Catalogue,
+    pub models: Models,
     /// Holds the samples, and whatever a view keeps.
     pub data_folder: PathBuf,
     /// Exports are offered a subfolder of this.
@@ -58,6 +60,7 @@ impl Services {
             preferences_path: Some(paths::settings_folder().join("preferences.json")),
             presets: PresetStore::of_user(),
             catalogue: Catalogue::of_user(),
+            models: Models::of_user(),
             data_folder: paths::data_folder(),
             export_folder: dirs::audio_dir().or_else(dirs::home_dir).unwrap_or_default().join("Earmark"),
             files_to_open: crossbeam_channel::never(),

@@ -7,10 +7,10 @@ use earmark_core::base::Result;
 use super::listening::Listening;
 use super::preset_jobs::PresetJobs;
 use super::services::{Picked, Services};
-use crate::action::{Actions, FilePick, PickKind};
+use crate::action::{Actions, FilePick, PickKind, WaitingJob};
 use crate::catalogue::CatalogueState;
 use crate::commands::ContextMenu;
-use crate::dialogs::{Dialog, PathDialog};
+use crate::dialogs::{Dialog, ModelsDialog, PathDialog};
 use crate::file_jobs::FileJobs;
 use crate::manual;
 use crate::notices::Notices;
@@ -32,6 +32,8 @@ pub struct Shell {
     pub catalogue: CatalogueState,
     /// Whether the first menu is to open when the menus are next drawn.
     pub menus_want_focus: bool,
+    /// The job that the models were last offered for.
+    pub waiting_for_models: Option<WaitingJob>,
     picking: Option<Job<(&'static FilePick, Picked)>>,
     handing_over: Option<Job<()>>,
 }
@@ -46,7 +48,8 @@ impl Shell {
             listening: Listening::new(ctx, &services.outputs, &preferences),
             files: FileJobs::new(ctx, services.export_folder.clone()),
             presets: PresetJobs::new(ctx, services.presets.clone()),
-            catalogue: CatalogueState::new(ctx, &services.catalogue, &services.cache),
+            catalogue: CatalogueState::new(ctx, &services.catalogue, &services.cache, &services.models),
+            waiting_for_models: None,
             picking: None,
             handing_over: None,
             menus_want_focus: false,
@@ -57,6 +60,18 @@ impl Shell {
 
     pub fn open_dialog(&mut self, dialog: impl Dialog) {
         self.dialog = Some(Box::new(dialog));
+    }
+
+    /// Shows the models, or those that `job` waits for.
+    pub fn show_models(&mut self, job: Option<WaitingJob>) {
+        self.waiting_for_models.clone_from(&job);
+        self.open_dialog(ModelsDialog::new(&self.services.models, job));
+    }
+
+    pub fn add_model_files(&mut self, files: Vec<PathBuf>) {
+        self.open_dialog(
+            ModelsDialog::new(&self.services.models, self.waiting_for_models.clone()).adding(&self.ctx, files),
+        );
     }
 
     /// The open dialog, if it has type `T`.
@@ -101,6 +116,7 @@ impl Shell {
     pub fn forget_recording(&mut self) {
         self.dialog = None;
         self.context_menu = None;
+        self.waiting_for_models = None;
         self.notices = Notices::default();
         self.listening.reset();
         self.files.forget_recording();

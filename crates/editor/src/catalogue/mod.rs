@@ -1,5 +1,6 @@
 //! The catalogue in the window: the page that searches all recordings, and the work on the catalogue as a whole.
 
+mod alike;
 mod dialogs;
 mod page;
 mod pictures;
@@ -10,6 +11,7 @@ use std::path::PathBuf;
 
 pub use dialogs::{ExportFoundDialog, ForgetDialog};
 use earmark_core::base::{Cache, Progress, Result};
+use earmark_core::models::Models;
 use earmark_core::project::catalogue::Catalogue;
 use earmark_core::project::saving::bring_in_old_projects;
 pub use page::{Page, Visit};
@@ -24,6 +26,7 @@ pub struct CatalogueState {
     ctx: egui::Context,
     catalogue: Catalogue,
     cache: Cache,
+    models: Models,
     /// It is on show in place of the open recording.
     page: Option<Page>,
     /// The filter of the page when it was last closed.
@@ -36,11 +39,12 @@ pub struct CatalogueState {
 
 impl CatalogueState {
     /// Starts to bring in the projects of earlier releases.
-    pub fn new(ctx: &egui::Context, catalogue: &Catalogue, cache: &Cache) -> Self {
+    pub fn new(ctx: &egui::Context, catalogue: &Catalogue, cache: &Cache, models: &Models) -> Self {
         let mut state = Self {
             ctx: ctx.clone(),
             catalogue: catalogue.clone(),
             cache: cache.clone(),
+            models: models.clone(),
             page: None,
             last_filter: String::new(),
             jobs: Vec::new(),
@@ -60,7 +64,9 @@ impl CatalogueState {
 
     /// The page, which is opened with its last filter unless it is on show.
     pub fn open_page(&mut self) -> &mut Page {
-        self.page.get_or_insert_with(|| Page::new(&self.ctx, &self.catalogue, &self.cache, self.last_filter.clone()))
+        self.page.get_or_insert_with(|| {
+            Page::new(&self.ctx, &self.catalogue, &self.cache, &self.models, self.last_filter.clone())
+        })
     }
 
     /// Gives false if it was not on show.

@@ -6,10 +6,12 @@ use std::sync::Arc;
 
 use earmark_core::base::{Cache, Error, Result, Span};
 use earmark_core::detect::DetectorParams;
+use earmark_core::models::Models;
 use earmark_core::project::catalogue::{Catalogue, Whereabouts};
 use earmark_core::project::{LayerKind, Verdict};
 use earmark_core::recording::Recording;
 
+use super::alike::most_alike;
 use super::pictures::{self, PictureKey};
 use super::results::{Found, Results};
 use crate::action::SelectMode;
@@ -23,6 +25,8 @@ const FIRST_LIMIT: usize = 2000;
 #[derive(Clone, PartialEq)]
 struct SearchInput {
     filter: String,
+    /// With an example, all marks are ranked by their likeness to it.
+    example: Option<Found>,
     limit: usize,
     /// Rises whenever the catalogue may have changed.
     generation: u64,
@@ -41,8 +45,11 @@ pub struct Visit {
 pub struct Page {
     catalogue: Catalogue,
     cache: Cache,
+    models: Models,
     input: SearchInput,
-    search: Derived<SearchInput, Results>,
+    search: Derived<SearchInput, Results, Results>,
+    /// The best so far of a search by likeness that is still running.
+    so_far: Option<Results>,
     pictures: PictureQueue<PictureKey>,
     current: Option<usize>,
     /// Where a range of the selection begins.
@@ -56,11 +63,13 @@ pub struct Page {
 }
 
 impl Page {
-    pub fn new(ctx: &egui::Context, catalogue: &Catalogue, cache: &Cache, filter: String) -> Self {
+    pub fn new(ctx: &egui::Context, catalogue: &Catalogue, cache: &Cache, models: &Models, filter: String) -> Self {
         Self {
             catalogue: catalogue.clone(),
             cache: cache.clone(),
-            input: SearchInput { filter, limit: FIRST_LIMIT, generation: 0 },
+            models: models.clone(),
+            so_far: None,
+            input: SearchInput { filter, example: None, limit: FIRST_LIMIT, generation: 0 },
             search: Derived::new("catalogue search"),
             pictures: pictures::queue(ctx, cache),
             current: None,
@@ -77,7 +86,16 @@ impl Page {
     }
 
     pub fn set_filter(&mut self, filter: String) {
-        self.input = SearchInput { filter, limit: FIRST_LIMIT, ..self.input };
+        self.input = SearchInput { filter, example: None, limit: FIRST_LIMIT, ..self.input };
+    }
+
+    pub fn rank_by_likeness_to(&mut self, index: usize) {
+        let Some(example) = self.found().get(index).cloned() else { return };
+        self.input = SearchInput { filter: String::new(), example: Some(example), limit: FIRST_LIMIT, ..self.input };
+    }
+
+    pub(super) fn example(&self) -> Option<&Found> {
+        self.input.example.as_ref()
     }
 
     pub fn show_more(&mut self) {
@@ -109,15 +127,23 @@ impl Page {
             .result_if(|earlier| SearchInput { limit: self.input.limit, ..earlier.clone() } == self.input)
             .is_some();
         let prepare = || {
-            let SearchInput { filter, limit, .. } = self.input.clone();
+            let SearchInput { filter, example, limit, .. } = self.input.clone();
             let catalogue = self.catalogue.clone();
             let cache = self.cache.clone();
-            move |worker: &Worker| Results::of(&filter, limit, &catalogue, &cache, worker.progress())
+            let models = self.models.clone();
+            move |worker: &Worker<Results>| match example {
+                Some(example) => most_alike(&example, limit, &catalogue, &cache, &models, worker),
+                None => Results::of(&filter, limit, &catalogue, &cache, worker.progress()),
+            }
         };
         let has_changed = self.search.update(ctx, self.input.clone(), prepare);
-        if has_changed
-            && (!was_for_this_filter || self.selected.last().max(self.current.as_ref()) >= Some(&self.found().len()))
-        {
+        let newest = std::iter::from_fn(|| self.search.next_message()).last();
+        // Results hold still while the user goes through them, and stay if the search is stopped.
+        let newest = newest.filter(|_| self.so_far.is_none() || self.current.is_none());
+        let has_ended = has_changed && self.search.halt().is_none() && self.so_far.take().is_some();
+        let is_new_list = newest.map(|newest| self.so_far = Some(newest)).is_some() || has_ended;
+        let is_past_end = self.selected.last().max(self.current.as_ref()) >= Some(&self.found().len());
+        if is_new_list || has_changed && (!was_for_this_filter || is_past_end) {
             self.current = None;
             self.anchor = 0;
             self.selected.clear();
@@ -127,7 +153,7 @@ impl Page {
 
     /// The newest results, which may be for an earlier filter.
     pub(super) fn results(&self) -> Option<&Results> {
-        self.search.result()
+        self.so_far.as_ref().or(self.search.result())
     }
 
     pub fn found(&self) -> &[Found] {
@@ -207,7 +233,7 @@ impl Page {
         match command {
             Close | Filter => true,
             Export => !is_exporting && self.exportable_count() > 0,
-            EditDetails => self.current.is_some(),
+            EditDetails | FindMore | FindLikeSelection => self.current.is_some(),
             PlayOrStop | Next | Previous | PanLeft | PanRight | First | Last | SelectAll | SelectDown | SelectUp
             | SelectLeft | SelectRight => !self.found().is_empty(),
             _ => false,

@@ -25,6 +25,12 @@ pub struct Found {
     pub index: usize,
 }
 
+impl PartialEq for Found {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.sound, &other.sound) && self.index == other.index
+    }
+}
+
 impl Found {
     pub fn segment(&self) -> &Segment {
         &self.sound.segments[self.index]

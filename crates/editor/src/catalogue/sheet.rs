@@ -19,6 +19,7 @@ use crate::tasks::Work;
 use crate::{theme, widgets};
 
 pub const OPEN_IN_RECORDING: &str = "Open in its recording";
+const MORE_LIKE_THIS: &str = "More like this";
 const SEARCH_NAME: &str = "Search all recordings";
 const EXAMPLES: &str = "bell      kept, label = owl      file: marsh      date = 2026-05      note: wind";
 const FIELD_WIDTH: f32 = 460.0;
@@ -57,6 +58,9 @@ pub fn show(ui: &mut Ui, page: &Page, style: SpectrogramStyle, playback: &Playba
         }
         let hint = match page.results().and_then(|results| results.filter_error.as_ref()) {
             Some(cause) => RichText::new(format!("That will not do: {cause}.")).color(theme::colours().warning),
+            None if let Some(example) = page.example() => {
+                RichText::new(format!("All marks, by their likeness to {}", card_of(example, 0, page).heading))
+            }
             None => RichText::new(format!("Such as      {EXAMPLES}")).weak().small(),
         };
         ui.add_space(theme::GAP);
@@ -169,8 +173,9 @@ fn respond(ui: &Ui, tile: Response, found: &Found, index: usize, actions: &mut A
     }
     tile.context_menu(|ui| {
         let folder = path.parent().unwrap_or(path);
-        let items: [(&str, Action); 4] = [
+        let items: [(&str, Action); 5] = [
             (OPEN_IN_RECORDING, CatalogueAction::OpenInRecording(index).into()),
+            (MORE_LIKE_THIS, CatalogueAction::MoreLike(index).into()),
             ("Show in folder", Action::ShowInFolder(path.clone())),
             ("Forget this file…", CatalogueAction::AskToForget(path.clone()).into()),
             ("Forget its folder…", CatalogueAction::AskToForget(folder.to_owned()).into()),
@@ -210,6 +215,12 @@ pub fn show_foot(ui: &mut Ui, page: &Page, playback: &Playback, work: Option<Wor
             let open = ui.add_enabled(page.current().is_some(), egui::Button::new(OPEN_IN_RECORDING));
             actions.extend(
                 open.on_hover_text("Enter, or a double click").clicked().then_some(Command::EditDetails.into()),
+            );
+            let more = ui.add_enabled(page.current().is_some(), egui::Button::new(MORE_LIKE_THIS));
+            actions.extend(
+                more.on_hover_text("Ranks all marks by how they sound (Q)")
+                    .clicked()
+                    .then_some(Command::FindMore.into()),
             );
             if let Some(Work { verb, share_done }) = work {
                 ui.add_space(theme::GAP);

@@ -1,10 +1,12 @@
 //! What to export, how, and where to.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use earmark_core::base::{Region, text};
+use earmark_core::base::{Progress, Region, Result, text};
 use earmark_core::export::clips::{ClipOptions, NamePattern};
 use earmark_core::labels::LabelFormat;
+use earmark_core::recognition::holds_speech;
 use egui::{Button, Ui};
 use strum::IntoEnumIterator;
 
@@ -12,6 +14,7 @@ use super::clip_options;
 use super::folder_field::FolderField;
 use super::form::{confirmed, heading, text_field, warning};
 use super::modal::Dialog;
+use super::voice_check::{VoiceCheck, Voices};
 use crate::action::{Action, Actions, ClipSource};
 use crate::review::ExportScope;
 use crate::session::Screen;
@@ -84,11 +87,39 @@ pub struct ClipsDialog {
     /// The pattern for names as it is typed, which may not be valid yet.
     names: String,
     folder: FolderField,
+    /// For the scope, the number of clips and the padding.
+    voices: VoiceCheck<(Option<ExportScope>, usize, [f64; 2])>,
 }
 
 impl ClipsDialog {
     pub fn new(scope: Option<ExportScope>, options: ClipOptions, folder: &Path) -> Self {
-        Self { scope, names: options.names.text().to_owned(), options, folder: FolderField::at(folder) }
+        Self {
+            scope,
+            names: options.names.text().to_owned(),
+            options,
+            folder: FolderField::at(folder),
+            voices: VoiceCheck::new(),
+        }
+    }
+}
+
+/// Work that gives the numbers of the clips of `scope` that seem to hold a voice.
+fn listen_for_voices(scope: Option<ExportScope>, screen: &Screen) -> impl FnOnce(&Progress) -> Result<Voices> + use<> {
+    let (analysis, models) = (Arc::clone(screen.detector.analysis()), screen.models.clone());
+    let padded = |index: usize| {
+        (Some(index + 1), screen.recording().padded(screen.segments()[index].span, screen.padding_secs()))
+    };
+    let (numbers, spans): (Vec<_>, Vec<_>) = match scope {
+        Some(scope) => scope.indices(screen.review).map(padded).unzip(),
+        None => screen.time_selection_parts().iter().map(|part| (None, part.span)).unzip(),
+    };
+    move |progress| {
+        let name = |number: Option<usize>| number.map_or("the selection".to_owned(), |number| format!("clip {number}"));
+        let Some(has_voice) = holds_speech(&analysis, &models, &spans, progress)? else { return Ok(None) };
+        let mut names =
+            Vec::from_iter(numbers.into_iter().zip(has_voice).filter(|(_, has)| *has).map(|(number, _)| name(number)));
+        names.dedup();
+        Ok(Some(names))
     }
 }
 
@@ -135,6 +166,7 @@ impl Dialog for ClipsDialog {
         }
         let fields = [self.folder.show_as_parent(ui, actions), names_field];
         let count = self.scope.map_or_else(|| screen.time_selection_parts().len(), |scope| scope.count(screen.review));
+        self.voices.show(ui, (self.scope, count, screen.padding_secs()), || listen_for_voices(self.scope, screen));
         let is_ready = count > 0 && self.folder.is_given() && names.is_ok();
         if confirmed(ui, &format!("Export {}", text::count(count, "clip")), is_ready, &fields, actions) {
             let options = ClipOptions { names: names.unwrap_or_default(), ..self.options.clone() };

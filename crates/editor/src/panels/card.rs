@@ -44,7 +44,7 @@ impl Card {
         };
         let title = Some(segment.annotation().title())
             .filter(|title| !title.is_empty())
-            .or_else(|| segment.proposed_label(&review.layer().columns).map(|label| format!("{label}?")))
+            .or_else(|| screen.proposed_label(index).map(|label| format!("{label}?")))
             .unwrap_or_else(|| kind.default_title(screen.segments(), index));
         let length = Some(text::length(segment.span.length_secs()));
 

@@ -291,6 +291,12 @@ impl Review {
         self.recount();
     }
 
+    /// Adds what a running search has found to its layer, which need not be on show.
+    pub fn add_rows(&mut self, layer: usize, rows: &[Segment]) {
+        self.marked.add_rows(layer, rows);
+        self.recount();
+    }
+
     pub fn set_table_hash(&mut self, layer: usize, hash: String) {
         self.marked.set_table_hash(layer, hash);
     }

@@ -4,6 +4,7 @@ mod autosave;
 mod detector;
 mod editing;
 pub mod opening;
+mod proposals;
 mod screen;
 mod search;
 
@@ -14,10 +15,13 @@ pub use detector::DetectorState;
 use earmark_core::analysis::{Analysis, CHUNK_COLUMNS};
 use earmark_core::base::Result;
 use earmark_core::detect::{AutoChoice, Cut, Detection, Preset, Tempo};
+use earmark_core::models::Models;
 use earmark_core::picture::Scale;
 use earmark_core::project::{DetectionSettings, LabelKeys, MarkedSegments, Project, ProjectSettings};
 use earmark_core::recording::Recording;
+use earmark_core::workflow::LikeOne;
 pub use editing::{Refusal, SegmentEditor};
+pub use proposals::Proposals;
 pub use screen::{Playback, Screen};
 pub use search::{MAX_CANDIDATES, Search, has_kept};
 
@@ -38,6 +42,8 @@ pub struct Session {
     review: Review,
     /// The last search by example. It outlasts a look at another layer.
     search: Option<Search>,
+    models: Models,
+    proposals: Proposals,
     tempo: Option<Tempo>,
     cut_count: u64,
     cutter: Derived<CutInput, Vec<Detection>>,
@@ -48,7 +54,7 @@ pub struct Session {
 
 impl Session {
     /// Starts the analysis. `analysis` has the settings that `project` asks for.
-    pub fn new(ctx: &egui::Context, analysis: Arc<Analysis>, project: &Project, scale: Scale) -> Self {
+    pub fn new(ctx: &egui::Context, analysis: Arc<Analysis>, project: &Project, scale: Scale, models: &Models) -> Self {
         let mut review = Review::new(ctx, &Detected, MarkedSegments::of_project(&analysis.recording, project));
         review.show_layer(project.view.layer);
         Self {
@@ -57,6 +63,8 @@ impl Session {
             detector: DetectorState::new(ctx, analysis, &project.settings),
             review,
             search: None,
+            models: models.clone(),
+            proposals: Proposals::new(ctx, models),
             tempo: None,
             cut_count: 0,
             cutter: Derived::new("cut"),
@@ -134,12 +142,28 @@ impl Session {
     pub fn update_search(&mut self, ctx: &egui::Context) {
         let layers = self.review.marked().layers();
         self.search.take_if(|search| !layers.iter().any(|layer| search.is_for(layer)));
-        if self.review.learns_from_verdicts() && self.search().is_none_or(Search::is_ready_for_first_try) {
-            self.search = Some(Search::start(ctx, &self.review, &self.detector));
+        if self.review.learns_from_verdicts()
+            && self.search().is_none_or(Search::is_ready_for_first_try)
+            && !self.waits_for_segments()
+        {
+            self.search = Some(Search::start(ctx, &self.review, &self.detector, &self.models));
         }
         if let Some(search) = &mut self.search {
             search.update(ctx, &mut self.review);
         }
+    }
+
+    /// Whether the search on show is from one example, and so must wait for the detector's segments.
+    fn waits_for_segments(&self) -> bool {
+        let layer = self.review.layer();
+        (self.detector.share_done().is_some() || self.is_cutting())
+            && layer.holds_finds()
+            && LikeOne::only_kept(&layer.examples()).is_some()
+    }
+
+    /// Call it once a frame, after drawing.
+    pub fn update_proposals(&mut self) {
+        self.proposals.update(&self.review, &self.detector);
     }
 
     /// The tempo of the detections, if they are beats and have one.
@@ -165,6 +189,8 @@ impl Session {
             timeline: &self.timeline,
             review: &self.review,
             search: self.search(),
+            models: &self.models,
+            proposals: &self.proposals,
             has_segments: true,
             colours_by_label: false,
             usual_fade_secs: 0.0,

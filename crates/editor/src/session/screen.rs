@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use earmark_core::base::{Region, Span, text};
 use earmark_core::dsp::Fades;
+use earmark_core::models::Models;
 use earmark_core::picture::FrequencyAxis;
 use earmark_core::project::Segment;
 use earmark_core::recording::Recording;
 
 use super::detector::DetectorState;
+use super::proposals::Proposals;
 use super::search::Search;
 use crate::preferences::SpectrogramStyle;
 use crate::review::Review;
@@ -36,6 +38,8 @@ pub struct Screen<'a> {
     pub review: &'a Review,
     /// The search by example of the layer on show, if it has one.
     pub search: Option<&'a Search>,
+    pub models: &'a Models,
+    pub proposals: &'a Proposals,
     /// False in a view that shows no segments, where `review` is out of sight.
     pub has_segments: bool,
     pub colours_by_label: bool,
@@ -66,6 +70,20 @@ impl<'a> Screen<'a> {
     /// A segment with its band.
     pub fn segment(&self, index: usize) -> Segment {
         segment_with_band(self.review, self.detector, index)
+    }
+
+    /// The label that is proposed for a segment that has none: by the search that found it, or else by what it sounds like.
+    pub fn proposed_label(&self, index: usize) -> Option<&'a str> {
+        let segment = &self.segments()[index];
+        segment.proposed_label(&self.review.layer().columns).or_else(|| self.proposed_for_group(&[index]))
+    }
+
+    /// The label that is proposed for some segments together, unless the first has one.
+    pub fn proposed_for_group(&self, indices: &[usize]) -> Option<&'a str> {
+        let segments = Vec::from_iter(indices.iter().filter_map(|&index| self.segments().get(index)));
+        let is_wanted = self.review.kind().comes_from_curve() && segments.first()?.label().is_empty();
+        let regions = Vec::from_iter(segments.iter().map(|segment| segment.region(self.review.layer().is_imported())));
+        is_wanted.then(|| self.proposals.get(&regions))?
     }
 
     /// The padding that a segment gets before and after it, when it is played or exported.

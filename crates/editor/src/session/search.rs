@@ -4,9 +4,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use earmark_core::analysis::Analysis;
-use earmark_core::base::{Error, Result, Span};
+use earmark_core::base::{Error, Region, Result, Span};
 use earmark_core::find_by_example::{self, Candidate, Example, Learner, Model};
+use earmark_core::models::Models;
 use earmark_core::project::{Annotation, Layer, Segment, SegmentId};
+use earmark_core::sounds::Alike;
+use earmark_core::workflow::LikeOne;
 
 use super::detector::DetectorState;
 use crate::review::Review;
@@ -21,8 +24,14 @@ const BETWEEN_UPDATES: Duration = Duration::from_millis(300);
 type Batch = Arc<[(SegmentId, Candidate)]>;
 
 enum Message {
-    Learnt(Arc<Learnt>),
+    Learnt(Arc<Scorer>),
     Found(Batch),
+}
+
+/// What scores the candidates again after each verdict.
+enum Scorer {
+    Learnt(Box<Learnt>),
+    LikeOne(Box<LikeOne>, Vec<Alike>),
 }
 
 /// The learner, and the last model that it made.
@@ -38,12 +47,15 @@ enum Scores {
     OfRows(Vec<(SegmentId, f32)>),
 }
 
+/// With where a sound was rejected that is very like a kept one.
+type Scored = (Scores, Option<f64>);
+
 pub struct Search {
     /// The name of its layer.
     layer: String,
     job: Option<Job<(), Message>>,
     is_complete: bool,
-    learnt: Option<Arc<Learnt>>,
+    learnt: Option<Arc<Scorer>>,
     batches: Vec<Batch>,
     examples: Arc<Vec<Example>>,
     /// The revision of the marks that `examples` are of.
@@ -54,7 +66,7 @@ pub struct Search {
     contradiction_secs: Option<f64>,
     doubtful_rejection_secs: Option<f64>,
     /// Its input is the lesson count, and how many batches there are to score.
-    scoring: Derived<(u64, usize), (Scores, Arc<Model>)>,
+    scoring: Derived<(u64, usize), Scored>,
     /// The input whose scores the review has.
     scored: (u64, usize),
     /// How many batches are to be scored, and since when.
@@ -66,17 +78,29 @@ pub struct Search {
 
 impl Search {
     /// Starts to search for the layer that `review` has on show.
-    pub(super) fn start(ctx: &egui::Context, review: &Review, detector: &DetectorState) -> Self {
+    pub(super) fn start(ctx: &egui::Context, review: &Review, detector: &DetectorState, models: &Models) -> Self {
         let layer = review.layer().clone();
         let examples = Arc::new(layer.examples());
         let analysis = Arc::clone(detector.analysis());
         let left_out = detector.settings().left_out.clone();
         let job_examples = Arc::clone(&examples);
+        let name = layer.name().to_owned();
+        let mut detected = Vec::new();
+        let only_example = LikeOne::only_kept(&examples).filter(|&example| {
+            layer.holds_finds() && {
+                review.marked().layers()[0].lay_over(&review.marked().automatic().detections, &mut detected);
+                LikeOne::suits(example, &detected)
+            }
+        });
+        let models = models.clone();
+        let search = move |worker: &Worker<Message>| match only_example {
+            Some(example) => run_like_one(analysis, &models, example, &detected, &left_out, worker),
+            None => run(&analysis, &layer, job_examples, &left_out, worker),
+        };
+        let job = has_kept(&examples).then(|| Job::spawn("search", ctx, search));
         Self {
-            layer: layer.name().to_owned(),
-            job: has_kept(&examples).then(|| {
-                Job::spawn("search", ctx, move |worker| run(&analysis, &layer, job_examples, &left_out, worker))
-            }),
+            layer: name,
+            job,
             is_complete: false,
             doubtful_rejection_secs: None,
             lacked_kept: !has_kept(&examples),
@@ -190,10 +214,15 @@ impl Search {
             let examples = Arc::clone(&self.examples);
             let batches = self.batches[..wanted.1].to_vec();
             let holds_finds = review.layer().holds_finds();
-            move |worker: &Worker| learnt.scores(examples, &batches, holds_finds, worker)
+            move |worker: &Worker| match &*learnt {
+                Scorer::Learnt(learnt) => learnt.scores(examples, &batches, holds_finds, worker),
+                Scorer::LikeOne(search, ranked) => {
+                    Ok((Scores::OfFinds(search.finds(ranked, &examples, worker.progress())?), None))
+                }
+            }
         });
-        if let Some((input, (scores, model))) = self.scoring.take_result() {
-            self.doubtful_rejection_secs = model.doubtful_rejection_secs;
+        if let Some((input, (scores, doubtful_rejection_secs))) = self.scoring.take_result() {
+            self.doubtful_rejection_secs = doubtful_rejection_secs;
             self.scored = input;
             match scores {
                 Scores::OfFinds(finds) => review.set_finds(finds),
@@ -212,6 +241,22 @@ fn contradiction_secs(examples: &[Example]) -> Option<f64> {
     find_by_example::first_contradiction(examples).map(|example| example.region.span.start_secs)
 }
 
+fn run_like_one(
+    analysis: Arc<Analysis>,
+    models: &Models,
+    example: Region,
+    detected: &[Segment],
+    left_out: &[Span],
+    worker: &Worker<Message>,
+) -> Result<()> {
+    let search = worker.report_and_keep(LikeOne::new(Arc::clone(&analysis), models, example)?);
+    let ranked = worker.report_and_keep(search.rank(&analysis, detected, left_out, worker.progress())?);
+    worker.send(Message::Learnt(Arc::new(Scorer::LikeOne(Box::new(search), ranked))));
+    // It holds its own candidates, and an empty batch has them scored.
+    worker.send(Message::Found(Batch::default()));
+    Ok(())
+}
+
 /// Learns from `examples`, and sends the candidates: finds, or one for each row of an imported `layer`.
 fn run(
     analysis: &Analysis,
@@ -224,7 +269,11 @@ fn run(
     let learner = worker.report_and_keep(Learner::new(analysis, &examples, &progress.part(0.0..0.05))?);
     let model = Arc::new(worker.report_and_keep(learner.learn(&examples, &progress.part(0.05..0.1))?));
     let last = Mutex::new((examples, Arc::clone(&model)));
-    worker.send(Message::Learnt(Arc::new(Learnt { learner, first: Arc::clone(&model), last })));
+    worker.send(Message::Learnt(Arc::new(Scorer::Learnt(Box::new(Learnt {
+        learner,
+        first: Arc::clone(&model),
+        last,
+    })))));
     let mut count = 0;
     let mut send = |batch: Batch| {
         count += batch.len();
@@ -253,7 +302,7 @@ impl Learnt {
         batches: &[Batch],
         holds_finds: bool,
         worker: &Worker,
-    ) -> Result<(Scores, Arc<Model>)> {
+    ) -> Result<Scored> {
         let last = || self.last.lock().unwrap_or_else(PoisonError::into_inner);
         let (last_examples, mut model) = last().clone();
         if last_examples != examples {
@@ -270,13 +319,16 @@ impl Learnt {
             scored.extend(batch.iter().map(|(id, found)| (*id, found.region, score(found))));
         }
         if !holds_finds {
-            return Ok((Scores::OfRows(scored.into_iter().map(|(id, _, score)| (id, score.value)).collect()), model));
+            return Ok((
+                Scores::OfRows(scored.into_iter().map(|(id, _, score)| (id, score.value)).collect()),
+                model.doubtful_rejection_secs,
+            ));
         }
         let find = |(_, region, score): (_, _, find_by_example::Score)| {
             Segment::found(region, score.value, Annotation::proposing(model.label_of(score)))
         };
         let mut finds = Vec::from_iter(scored.into_iter().map(find));
         finds.sort_by(Segment::order);
-        Ok((Scores::OfFinds(finds), model))
+        Ok((Scores::OfFinds(finds), model.doubtful_rejection_secs))
     }
 }

@@ -79,7 +79,8 @@ fn is_whole(segment: &Segment) -> bool {
 fn a_rejection_takes_its_like_off_the_list_but_not_the_row_that_is_being_heard() {
     let saved = whole_and_broken_tones();
     let mut window = Window::with(&[&saved.path]);
-    window.drag(window.point_in("Waveform", 2.0, 0.5), window.point_in("Waveform", 3.0, 0.5), |_| {});
+    // A short example that is no detected segment is learnt from.
+    window.drag(window.point_in("Waveform", 2.03, 0.5), window.point_in("Waveform", 2.97, 0.5), |_| {});
     window.press(&[Key::Q]);
     let before = listed(&window);
     assert_eq!(Vec::from_iter(before.iter().map(is_whole)), [[true; 4].as_slice(), &[false; 5], &[true]].concat());

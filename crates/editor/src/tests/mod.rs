@@ -7,6 +7,7 @@ mod filters;
 mod finding;
 mod folders;
 mod importing;
+mod models;
 mod mouse;
 mod review;
 mod reviewers;

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use earmark_core::base::{AtPath, Cache};
 use earmark_core::detect::preset_store::PresetStore;
+use earmark_core::models::Models;
 use earmark_core::project::catalogue::Catalogue;
 use earmark_core::project::{Project, Verdict};
 use earmark_core::testing::{Saved, Scene};
@@ -49,6 +50,7 @@ impl Window {
             preferences_path: Some(home.path().join("preferences.json")),
             presets: PresetStore::new(home.path().join("presets")),
             catalogue: Catalogue::in_folder(home.path()),
+            models: Models::in_folder(home.path().join("models")),
             data_folder: home.path().to_owned(),
             export_folder: home.path().join("exports"),
             files_to_open: crossbeam_channel::never(),
@@ -148,6 +150,7 @@ impl Window {
         let is_open = app.workspace().document().is_some();
         let works = [
             ("the catalogue", shell.catalogue.is_busy()),
+            ("proposals", is_open && self.screen().proposals.is_busy()),
             ("changed files", is_open && self.document().changed_files_share_done().is_some()),
             ("a dialog", shell.is_picking()),
             ("opening", app.workspace().is_changing_recording()),

@@ -12,9 +12,13 @@ const MAX_OFFERED: usize = 6;
 ///
 /// Nothing is filled in unasked, since Enter would then store a label that was not meant.
 pub fn label_completion(ui: &mut Ui, field: &Response, text: &mut String, known: &[&str]) {
-    if known.is_empty() {
-        return;
+    if !known.is_empty() {
+        completion(ui, field, text, known, "A new label");
     }
+}
+
+/// The same for any words. Where none holds what has been typed, the row says `if_none`.
+pub fn completion(ui: &mut Ui, field: &Response, text: &mut String, known: &[&str], if_none: &str) {
     // While Down goes through the offers, they stay those for what was typed.
     let id = field.id.with("completion");
     let last = ui.data(|data| data.get_temp::<(String, String)>(id));
@@ -26,7 +30,7 @@ pub fn label_completion(ui: &mut Ui, field: &Response, text: &mut String, known:
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         if offers.is_empty() {
-            ui.label(RichText::new("A new label").small().weak());
+            ui.label(RichText::new(if_none).small().weak());
         }
         for (position, &offer) in offers.iter().enumerate() {
             let width =

@@ -102,6 +102,11 @@ impl Catalogue {
 }
 
 impl Search {
+    /// From 0 to 1.
+    pub fn share_done(&self) -> f32 {
+        1.0 - (self.candidates.len() + self.ready.len()) as f32 / self.candidate_count.max(1) as f32
+    }
+
     /// The next sound that has something to show. `None` after the last.
     pub fn next_sound(&mut self, progress: &Progress) -> Result<Option<FoundSound>> {
         while self.ready.is_empty() && !self.candidates.is_empty() {

@@ -7,8 +7,10 @@ use super::tree::Tree;
 use super::*;
 use crate::base::{Progress, Region, Span};
 use crate::mixing::Arrangement;
+use crate::models::Models;
 use crate::recording::ChannelChoice;
 use crate::testing::letters::scene_of;
+use crate::testing::stand_in::{SPEECH_HZ, with_stand_ins};
 use crate::testing::{Saved, Scene, seeded};
 
 fn region_of_sound(at: usize) -> Region {
@@ -16,7 +18,14 @@ fn region_of_sound(at: usize) -> Region {
 }
 
 fn sounds(saved: &Saved, regions: impl IntoIterator<Item = Region>) -> Vec<Sound> {
-    describe(&saved.analysis(), Vec::from_iter(regions), &[], &Progress::silent()).unwrap().0
+    describe(
+        &Embedder::new(&saved.analysis(), &Models::default()).unwrap(),
+        Vec::from_iter(regions),
+        &[],
+        &Progress::silent(),
+    )
+    .unwrap()
+    .0
 }
 
 fn sounds_at(saved: &Saved, spans: &[(f64, f64)]) -> Vec<Sound> {
@@ -112,9 +121,9 @@ fn likeness_ignores_loudness_background_and_the_file_s_rate() {
         ("4.wav", &hum.tone(2.0, 3.0, 600.0, 0.05)),
     ]);
     let all = sounds_at(&saved, &[(2.0, 3.0), (7.0, 8.0), (12.0, 13.0), (17.0, 18.0)]);
-    let apart = |a: usize, b: usize| all[a].features.distance(&all[b].features);
+    let apart = |a: usize, b: usize| all[a].embedding.distance(&all[b].embedding);
     assert!(
-        apart(0, 1) < 0.1 && apart(0, 2) < FeatureVector::SAME_KIND / 2.0 && apart(1, 3) > FeatureVector::SAME_KIND,
+        apart(0, 1) < Embedding::SAME_SOUND && apart(0, 2) < 0.1 && apart(1, 3) > Embedding::SAME_KIND,
         "{:?}",
         [apart(0, 1), apart(0, 2), apart(1, 3)]
     );
@@ -126,8 +135,8 @@ fn kinds_are_found_and_split_from_general_to_specific() {
     let (_saved, collection) = collection(letters);
     for method in ClusteringMethod::ALL {
         let groups = |count| Grouping::of(&collection, method, count, &Progress::silent()).unwrap();
-        let Grouping { numbers, groups: two } = groups(Some(2));
-        assert!(two.len() == 2 && numbers[2] == numbers[4] && numbers[0] != numbers[2], "{method:?}: {numbers:?}");
+        let Grouping { numbers, groups: three } = groups(Some(3));
+        assert!(three.len() == 3 && numbers[2] == numbers[4] && numbers[0] != numbers[2], "{method:?}: {numbers:?}");
         assert_eq!(groups(Some(99)).groups.len(), letters.len());
     }
     let Grouping { groups, .. } =
@@ -146,7 +155,7 @@ proptest! {
     #![proptest_config(seeded(40))]
     #[test]
     fn the_tree_is_that_of_average_linkage_over_all_pairs(values in prop::collection::vec([-9f32..9.0, -9f32..9.0], 2..25)) {
-        let points: Vec<FeatureVector> = values.iter().map(|coordinates| FeatureVector(std::array::from_fn(|at| coordinates.get(at).copied().unwrap_or(0.0)))).collect();
+        let points: Vec<Embedding> = values.iter().map(|coordinates| Embedding(std::array::from_fn(|at| coordinates.get(at).copied().unwrap_or(0.0)))).collect();
         let tree = Tree::of(&points, &Progress::silent()).unwrap();
         let mut clusters: Vec<Vec<usize>> = (0..points.len()).map(|row| vec![row]).collect();
         while clusters.len() > 1 {
@@ -164,18 +173,55 @@ proptest! {
     }
 }
 
+/// What is like the first sound, the best first.
+fn like_the_first(saved: &Saved, segments: &[Region]) -> Vec<Alike> {
+    let analysis = saved.analysis();
+    let embedder = Embedder::new(&analysis, &Models::default()).unwrap();
+    let among = Haystack { segments, with_unmarked: true, left_out: &[], itself: Some(region_of_sound(0).span) };
+    Sought::at(region_of_sound(0), &embedder).0.rank(&embedder, &among, &Progress::silent()).unwrap().0
+}
+
 #[test]
-fn a_search_ranks_the_marked_and_finds_the_unmarked() {
-    let saved = scene_of("BACB.DB").saved();
-    let collection = collection_of(&saved, (1..4).map(region_of_sound));
-    let likeness = likeness(&collection, &sounds(&saved, vec![region_of_sound(0)])[0].features);
-    assert!(likeness[2] > 0.9 && likeness[0].max(likeness[1]) < 0.7, "{likeness:?}");
-    let taken = [1, 2, 3].map(|at| region_of_sound(at).span);
-    let (found, _) = unmarked_like(&saved.analysis(), region_of_sound(0), &taken, &Progress::silent()).unwrap();
+fn a_search_ranks_the_marked_and_finds_the_unmarked_and_what_a_long_segment_holds() {
+    let saved = scene_of("BACB.DBAB").saved();
+    let long = Region { span: region_of_sound(7).span.union(region_of_sound(8).span), band_hz: [None; 2] };
+    let ranked = like_the_first(&saved, &[[0, 1, 2, 3].map(region_of_sound).as_slice(), &[long]].concat());
+    let rank_of =
+        |at| ranked.iter().position(|sound| sound.region.span.intersection_over_union(region_of_sound(at).span) > 0.95);
     assert!(
-        matches!(found[..], [(region, 0.8..)] if region.span.intersection_over_union(region_of_sound(6).span) > 0.95),
-        "{found:?}"
+        [3, 6, 8].into_iter().all(|at| rank_of(at).is_some_and(|rank| rank < 3 && ranked[rank].likeness > 0.8)),
+        "{ranked:?}"
     );
+    assert!(rank_of(0).is_none() && ranked[3].likeness < 0.7, "{ranked:?}");
+}
+
+#[test]
+fn a_label_of_the_user_s_beats_the_model_s_which_has_no_say_over_its_range() {
+    let high = |scene: Scene| scene.tone(2.0, 3.0, 12_000.0, 0.3);
+    let saved = Saved::joined(&[("1.wav", &scene_of("ABCAB")), ("2.wav", &high(Scene::bed(48_000, 5.0)))]);
+    let regions =
+        Vec::from_iter((0..5).map(region_of_sound).chain([Region { span: Span::new(24.0, 25.0), band_hz: [None; 2] }]));
+    let (analysis, progress) = (saved.analysis(), &Progress::silent());
+    let [own, with_model] =
+        [Models::default(), with_stand_ins(Models::default())].map(|models| Embedder::new(&analysis, &models).unwrap());
+    let sounds = with_model.embed(&regions, progress).unwrap().0;
+    let (proposer, _) = Proposer::new(&with_model, &[(regions[1], "kettle".to_owned())], progress).unwrap();
+    let labels = Vec::from_iter(sounds.chunks(1).map(|sound| proposer.label_for(sound).unwrap_or_default()));
+    assert_eq!(labels, ["Hum", "kettle", "", "Hum", "kettle", ""]);
+    assert_eq!(proposer.label_for(&[0, 2, 3].map(|at| sounds[at].clone())).as_deref(), Some("Hum"));
+    assert_eq!(sounds[5].embedding, own.embed(&regions[5..], progress).unwrap().0[0].embedding);
+}
+
+#[test]
+fn quiet_stretches_keep_clear_of_speech_that_is_as_steady_as_the_background() {
+    let saved = Scene::bed(8000, 60.0).tone(0.0, 40.0, SPEECH_HZ, 0.1).saved();
+    let first_secs = |models: Models| {
+        let (quiet, _) =
+            quiet_stretches(&saved.analysis(), &models, saved.recording.span(), &[], 60.0, &Progress::silent())
+                .unwrap();
+        quiet[0].span.start_secs
+    };
+    assert!(first_secs(Models::default()) < 1.0 && first_secs(with_stand_ins(Models::default())) > 40.0);
 }
 
 #[test]
@@ -247,11 +293,11 @@ fn none_one_and_all_alike_are_ordinary_cases() {
             collection.sounds.iter().all(|sound| sound
                 .descriptors
                 .values()
-                .chain(sound.features.0)
+                .chain(sound.embedding.0)
                 .all(f32::is_finite))
         );
     }
-    assert!(unmarked_like(&silent.analysis(), region_of_sound(0), &[], &Progress::silent()).unwrap().0.is_empty());
+    assert!(like_the_first(&silent, &[]).is_empty());
 }
 
 fn mixed(arrangement: Arrangement) -> Vec<[f32; 2]> {

@@ -3,7 +3,9 @@
 use super::*;
 
 fn quiet_of(saved: &Saved, taken: &[Span]) -> Vec<Quiet> {
-    quiet_stretches(&saved.analysis(), saved.recording.span(), taken, 60.0, &Progress::silent()).unwrap().0
+    quiet_stretches(&saved.analysis(), &Models::default(), saved.recording.span(), taken, 60.0, &Progress::silent())
+        .unwrap()
+        .0
 }
 
 fn piece_of(saved: &Saved, sounds: &[Sound], quiet: &[Quiet], params: CompositionParams) -> Arrangement {

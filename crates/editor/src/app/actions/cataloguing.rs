@@ -100,13 +100,21 @@ pub fn run_on_page(command: Command, shell: &mut Shell, next: &mut Actions) {
         PlayOrStop if page.current().is_none() => select(0, SelectMode::Only),
         PlayOrStop => page.prepare_to_play(&shell.ctx),
         EditDetails => next.extend(page.current().map(|index| CatalogueAction::OpenInRecording(index).into())),
+        FindMore | FindLikeSelection => {
+            next.extend(page.current().map(|index| CatalogueAction::MoreLike(index).into()))
+        }
         Filter => widgets::select_all_text(&shell.ctx, search_field_id(), page.filter()),
         Export => {
             let options = ClipOptions { isolation: None, ..clip_options(shell) };
-            let dialog = shell
-                .catalogue
-                .page()
-                .map(|page| ExportFoundDialog::new(page, options, &shell.files.folder_for_found()));
+            let dialog = shell.catalogue.page().map(|page| {
+                ExportFoundDialog::new(
+                    page,
+                    options,
+                    &shell.services.cache,
+                    &shell.services.models,
+                    &shell.files.folder_for_found(),
+                )
+            });
             dialog.into_iter().for_each(|dialog| shell.open_dialog(dialog));
         }
         _ => shell.close_catalogue(),
@@ -119,6 +127,7 @@ pub fn carry_out(action: CatalogueAction, workspace: &mut Workspace, shell: &mut
             show_page(shell);
             shell.catalogue.open_page().set_filter(filter);
         }
+        CatalogueAction::MoreLike(index) => shell.catalogue.open_page().rank_by_likeness_to(index),
         CatalogueAction::ShowMore => shell.catalogue.open_page().show_more(),
         CatalogueAction::SetColumns(columns) => {
             shell.catalogue.page_mut().into_iter().for_each(|page| page.set_columns(columns))

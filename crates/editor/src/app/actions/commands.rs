@@ -7,7 +7,7 @@ use earmark_core::project::{Query, Segment, Verdict};
 
 use super::document::change_play_options;
 use super::target::Target;
-use super::{cataloguing, correcting, exporting, finding, importing, reviewing};
+use super::{cataloguing, correcting, exporting, finding, importing, naming, reviewing};
 use crate::action::{Action, Actions, CloseIntent, FilePick, MainPage, SelectMode, Tool};
 use crate::app::command_state;
 use crate::app::shell::Shell;
@@ -16,7 +16,7 @@ use crate::commands::Command;
 use crate::commands::Command::*;
 use crate::dialogs::{
     AboutDialog, ClockDialog, DetailsDialog, GoToDialog, LabelDialog, LabelKeysDialog, PathDialog, SaveAsDialog,
-    ShortcutSheet,
+    ShortcutSheet, WordsDialog,
 };
 use crate::notices::Tone;
 use crate::panels::filter_id;
@@ -57,6 +57,7 @@ pub fn run(command: Command, workspace: &mut Workspace, shell: &mut Shell, next:
         }
         GoToMenus => shell.menus_want_focus = true,
         ShowManual(page) => shell.show_manual(page),
+        ShowModels => shell.show_models(None),
         ShowAbout => shell.open_dialog(AboutDialog),
         _ => {
             if let Some(mut target) = Target::of(workspace, shell, next) {
@@ -116,6 +117,10 @@ fn run_on_document(command: Command, target: &mut Target) {
         SplitBand => _ = target.try_edit(|editor| editor.split_band()),
         FindMore => finding::find_more(target),
         FindLikeSelection => finding::find_like_selection(target),
+        FindByName | FindClean => shell.open_dialog(WordsDialog::new(command == FindClean, &shell.services.models)),
+        AcceptProposal => {
+            naming::accept_proposals(target, |screen, index| screen.proposed_label(index).map(str::to_owned))
+        }
         Merge => reviewing::merge(target),
         Delete => reviewing::delete(target),
         Draw => document.timeline_mut().toggle_tool(Tool::DRAW),
@@ -235,7 +240,7 @@ fn run_on_document(command: Command, target: &mut Target) {
 
         Open | OpenFolder | OpenPath | OpenSample(_) | Close | Quit | Larger | Smaller | UsualSize | ShowShortcuts
         | ShowManual(_) | ShowAbout | GoToMenus | OfView(_) | SearchCatalogue | AddToCatalogue | ExportCatalogue
-        | ImportCatalogue | Forget => {
+        | ImportCatalogue | Forget | ShowModels => {
             log::error!("nothing runs the command {:?}", command.label());
         }
     }

@@ -6,7 +6,7 @@ use earmark_core::project::DetectionSettings;
 use earmark_core::project::saving::OpenRequest;
 
 use super::target::Target;
-use super::{correcting, exporting, importing, pointing, reviewing};
+use super::{correcting, exporting, importing, naming, pointing, reviewing};
 use crate::action::{Action, CloseIntent};
 use crate::app::file_history::FileChangeCause;
 use crate::app::listening::{Listening, PlayOptions};
@@ -109,6 +109,9 @@ pub fn carry_out(action: Action, target: &mut Target) {
         Action::FinishImport(import, outcome) => importing::finish_import(target, import, *outcome),
         Action::ChooseColumns(import, columns) => shell.open_dialog(ColumnsDialog::new(import, columns)),
         Action::AddLayer(name, labels) => drop(importing::add_layer(target, &name, *labels, None)),
+        Action::AcceptForGroup(label) => naming::accept_proposals(target, |_, _| label.clone()),
+        Action::FindWords(search) => naming::find_words(target, search),
+        Action::AddFoundRows(found) => naming::add_found_rows(target, found),
         Action::ExportClips(source, options, folder) => exporting::write_clips(target, source, options, folder),
         Action::ExportAmbience { within, length_secs, folder } => {
             exporting::write_ambience(target, within, length_secs, folder)

@@ -96,8 +96,10 @@ pub fn write_ambience(Target { document, shell, .. }: &mut Target, within: Span,
     let screen = document.screen(shell);
     let analysis = Arc::clone(screen.detector.analysis());
     let taken = screen.occupied_spans();
+    let models = screen.models.clone();
     shell.files.export(folder, move |folder, progress| {
-        let (ambience, problems) = Ambience::of(&analysis, within, &taken, length_secs, &progress.part(0.0..0.5))?;
+        let (ambience, problems) =
+            Ambience::of(&analysis, &models, within, &taken, length_secs, &progress.part(0.0..0.5))?;
         let stem = format!("{}_ambience", analysis.recording.stem());
         let file = write_under_free_name(folder, &stem, "wav", |out, path| {
             ambience.write(out, path, &progress.part(0.5..1.0))

@@ -7,6 +7,7 @@ mod document;
 mod exporting;
 mod finding;
 mod importing;
+mod naming;
 mod pointing;
 mod reviewing;
 mod target;
@@ -74,6 +75,9 @@ pub fn carry_out(action: Action, workspace: &mut Workspace, shell: &mut Shell, n
         Action::OpenPage(page) => shell.hand_over(page, shell.services.open_file),
         Action::ShowInFolder(file) => shell.hand_over(file, shell.services.show_in_folder),
         Action::DismissNotice(index) => shell.notices.dismiss(index),
+        Action::Hint(text) => shell.notices.say(Tone::Hint, text),
+        Action::OfferModels(job) => shell.show_models(Some(job)),
+        Action::AddModelFiles(files) => shell.add_model_files(files),
         Action::Cancel => cancel(workspace, shell),
         Action::AskToDeletePreset(name) => shell.open_dialog(DeletePresetDialog { name }),
         Action::DeletePreset(name) => shell.presets.delete(name),

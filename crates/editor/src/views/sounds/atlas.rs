@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use earmark_core::analysis::Analysis;
 use earmark_core::base::{Error, Region, Result};
+use earmark_core::models::Models;
 use earmark_core::project::Verdict;
-use earmark_core::sounds::{self, SoundCollection};
+use earmark_core::sounds::{self, Embedder, SoundCollection};
 
 use crate::session::Screen;
 use crate::tasks::{Derived, Worker};
@@ -15,6 +16,7 @@ pub struct Atlas {
     /// Where each row of the collection lies on the map.
     pub map: Vec<[f32; 2]>,
     pub analysis: Arc<Analysis>,
+    models_revision: u64,
 }
 
 /// A worker's message that every segment has been described, and only the map is left to make.
@@ -24,7 +26,8 @@ struct Described;
 struct AtlasInputs {
     analysis: Arc<Analysis>,
     regions: Vec<Region>,
-    /// Stands for the other two, which are too large to compare every frame.
+    models_revision: u64,
+    /// Stands for the others, which are too large to compare every frame.
     version: u64,
 }
 
@@ -104,16 +107,24 @@ impl AtlasJob {
         self.follow_segments(screen);
         // The detector's segments keep changing until its analysis ends.
         if screen.review.layer().is_added() || screen.detector.share_done().is_none() {
-            self.update_source(screen.detector.analysis());
+            self.update_source(screen.detector.analysis(), screen.models.revision());
         }
         let Some(source) = &self.source else { return false };
         self.is_described |= self.atlas.next_message().is_some();
-        let known = self.get().filter(|atlas| Arc::ptr_eq(&atlas.analysis, &source.analysis)).cloned();
+        let known = self
+            .get()
+            .filter(|atlas| {
+                Arc::ptr_eq(&atlas.analysis, &source.analysis) && atlas.models_revision == source.models_revision
+            })
+            .cloned();
         let is_replaced = self.atlas.update(ctx, source.version, || {
             self.is_described = false;
             let analysis = Arc::clone(&source.analysis);
             let regions = source.regions.clone();
-            move |worker: &Worker<Described>| make_atlas(analysis, regions, known.as_deref(), worker).map(Arc::new)
+            let models = screen.models.clone();
+            move |worker: &Worker<Described>| {
+                make_atlas(analysis, &models, regions, known.as_deref(), worker).map(Arc::new)
+            }
         });
         if is_replaced {
             self.find_rows();
@@ -134,15 +145,22 @@ impl AtlasJob {
         }
     }
 
-    fn update_source(&mut self, analysis: &Arc<Analysis>) {
+    fn update_source(&mut self, analysis: &Arc<Analysis>, models_revision: u64) {
         let may_have_moved = std::mem::take(&mut self.may_have_moved);
         let regions = || self.regions.iter().copied();
         let is_current = self.source.as_ref().is_some_and(|source| {
-            Arc::ptr_eq(&source.analysis, analysis) && (!may_have_moved || regions().eq(source.regions.iter().copied()))
+            Arc::ptr_eq(&source.analysis, analysis)
+                && source.models_revision == models_revision
+                && (!may_have_moved || regions().eq(source.regions.iter().copied()))
         });
         if !is_current {
             let version = self.source.as_ref().map_or(0, |source| source.version + 1);
-            self.source = Some(AtlasInputs { analysis: Arc::clone(analysis), regions: regions().collect(), version });
+            self.source = Some(AtlasInputs {
+                analysis: Arc::clone(analysis),
+                regions: regions().collect(),
+                models_revision,
+                version,
+            });
         }
     }
 
@@ -155,14 +173,17 @@ impl AtlasJob {
 /// Describes `regions`, but for those that `known` has described already, and lays them out.
 fn make_atlas(
     analysis: Arc<Analysis>,
+    models: &Models,
     regions: Vec<Region>,
     known: Option<&Atlas>,
     worker: &Worker<Described>,
 ) -> Result<Atlas> {
     let progress = worker.progress();
+    let models_revision = models.revision();
     let known = known.map_or(&[][..], |atlas| &atlas.collection.sounds);
-    let sounds = worker.report_and_keep(sounds::describe(&analysis, regions, known, progress)?);
+    let sounds =
+        worker.report_and_keep(sounds::describe(&Embedder::new(&analysis, models)?, regions, known, progress)?);
     worker.send(Described);
     let collection = SoundCollection::of(sounds, &progress.part(0.0..0.8))?;
-    Ok(Atlas { map: sounds::lay_out(&collection, &progress.part(0.8..1.0))?, collection, analysis })
+    Ok(Atlas { map: sounds::lay_out(&collection, &progress.part(0.8..1.0))?, collection, analysis, models_revision })
 }

@@ -172,9 +172,10 @@ impl Composer {
         self.quiet.update(ctx, input.clone(), || {
             let analysis = Arc::clone(screen.detector.analysis());
             let taken = screen.occupied_spans();
+            let models = screen.models.clone();
             move |worker: &Worker| {
                 let whole = analysis.recording.span();
-                Ok(sounds::quiet_stretches(&analysis, whole, &taken, wanted_secs, worker.progress())?.0)
+                Ok(sounds::quiet_stretches(&analysis, &models, whole, &taken, wanted_secs, worker.progress())?.0)
             }
         });
         self.quiet.result_for(&input).cloned()

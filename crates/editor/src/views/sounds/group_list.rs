@@ -41,7 +41,11 @@ pub(super) fn show(ui: &mut Ui, sounds: &Sounds, screen: &Screen, actions: &mut 
             segment.range_text(),
         ];
         card.facts = facts.into_iter().flatten().collect::<Vec<_>>().join(" · ");
-        card.heading = if label.is_empty() { format!("Group {}", group.number + 1) } else { label };
+        card.heading = match screen.proposed_for_group(&group.sample) {
+            Some(proposed) => format!("{proposed}?"),
+            None if label.is_empty() => format!("Group {}", group.number + 1),
+            None => label,
+        };
         card.segment.verdict = group.verdict;
         card.source = None;
         let (response, verdict) = list::row(ui, screen, &card, "Group of segment", rect);

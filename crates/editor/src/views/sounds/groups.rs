@@ -9,6 +9,8 @@ use super::atlas::AtlasJob;
 use crate::review::Review;
 use crate::tasks::{Derived, Worker};
 
+const SAMPLE_SIZE: usize = 8;
+
 /// The input is the method and the number of groups, where `None` is one for each kind of sound.
 pub type GroupingJob = Derived<(ClusteringMethod, Option<usize>), Arc<Grouping>>;
 
@@ -26,6 +28,8 @@ pub struct GroupRow {
     /// The index of its most typical segment, whose label is the group's name.
     pub typical: usize,
     pub size: usize,
+    /// The indices of a few of its segments, the typical first. Its proposed label is for these.
+    pub sample: Vec<usize>,
     /// The verdict of all its segments, if they agree.
     pub verdict: Option<Verdict>,
 }
@@ -48,15 +52,27 @@ impl Groups {
         for (index, segment) in segments.iter().enumerate() {
             let Some(number) = numbers[index] else { continue };
             let position = position_by_number[number as usize];
-            let row =
-                rows[position].get_or_insert(GroupRow { number, typical: index, size: 0, verdict: segment.verdict });
+            let row = rows[position].get_or_insert(GroupRow {
+                number,
+                typical: index,
+                size: 0,
+                sample: Vec::new(),
+                verdict: segment.verdict,
+            });
+            let stride = (grouping.groups[position].size as usize).div_ceil(SAMPLE_SIZE);
+            row.sample.extend(row.size.is_multiple_of(stride).then_some(index));
             row.size += 1;
             row.verdict = row.verdict.filter(|_| row.verdict == segment.verdict);
             if atlas.row_of(index) == Some(grouping.groups[position].typical) {
                 row.typical = index;
             }
         }
-        Self { rows: rows.into_iter().flatten().collect(), numbers }
+        let mut rows = Vec::from_iter(rows.into_iter().flatten());
+        for row in &mut rows {
+            row.sample.retain(|&index| index != row.typical);
+            row.sample.insert(0, row.typical);
+        }
+        Self { rows, numbers }
     }
 
     /// The groups in the order of the list.

@@ -258,6 +258,10 @@ impl View for Sounds {
 
     fn apply(&mut self, action: &Action, cx: &mut ViewContext) -> bool {
         match action {
+            Action::Command(Command::AcceptProposal) if let Some(position) = self.selected_group(&cx.screen()) => {
+                let label = cx.screen().proposed_for_group(&self.groups.rows()[position].sample).map(str::to_owned);
+                cx.actions.push(Action::AcceptForGroup(label));
+            }
             Action::Command(command) => return self.run(*command, cx),
             Action::ShowTypicalExcerpt => {
                 cx.actions.extend([SHOW.into(), SoundsAction::ShowPage(Page::Summary).into()])

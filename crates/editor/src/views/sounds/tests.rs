@@ -42,10 +42,10 @@ fn groups_are_heard_named_and_judged_by_key_and_come_back() {
     assert!(window.player().playhead_secs().is_some_and(|secs| (13.0..15.0).contains(&secs)), "the last group plays");
     window.press_with(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.review().selection().indices(), [1, 4], "the group whose verdict was undone");
-    window.enter("Number of groups value", "2");
-    assert_eq!(window.review().selection().count(), 5, "and what it has become");
+    window.enter("Number of groups value", "1");
+    assert_eq!(window.review().selection().count(), 6, "and what it has become");
     let window = window.restarted(&[&saved.path]);
-    assert!(window.shows("5 sounds"));
+    assert!(window.shows("6 sounds"));
     assert_eq!(window.screen().segments().iter().filter(|segment| segment.annotation().label == "horn").count(), 3);
 }
 
