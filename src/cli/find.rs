@@ -132,7 +132,7 @@ pub fn find(arguments: &FindArguments, console: &Console) -> Result<()> {
     };
     let (input, examples) = read_examples(path, arguments, &recordings, &cache, console)?;
     let recording = Arc::clone(input.marked.recording());
-    let detection = input.saved.clone().unwrap_or_default().detection;
+    let detection = input.saved.unwrap_or_default().detection;
     let analysis = Arc::new(analysis_of(&recording, detection.curve_inputs().0, arguments, &cache)?);
     let mut judged = Judged::new();
     for example in &examples {
@@ -147,12 +147,15 @@ pub fn find(arguments: &FindArguments, console: &Console) -> Result<()> {
             channels: Some(analysis.settings.channels.clone()),
             ..Settings::default()
         };
-        if LikeOne::suits(example, input.with_layer("detected")?.segment(settings, console.progress())?.segments()) {
+        let detect = |recording: &Arc<Recording>| {
+            Input::new(recording, None, &cache, ReadProblems::default())
+                .segment(settings, &console.progress().part(0.0..0.3))
+        };
+        if LikeOne::suits(example, detect(&recording)?.segments()) {
             let (like_one, problems) = LikeOne::new(analysis, console.models(), example)?;
             console.report_problems(&problems);
             return search_each(&|analysis| {
-                let input = Input::new(&analysis.recording, None, &cache, ReadProblems::default());
-                let found = input.segment(settings, &console.progress().part(0.0..0.3))?;
+                let found = detect(&analysis.recording)?;
                 let progress = &console.progress().part(0.3..1.0);
                 let (ranked, problems) = like_one.rank(&found.analysis, found.segments(), &[], progress)?;
                 let finds = like_one.finds(&ranked, &examples, &progress.silent_part())?;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use clap::Args;
 use earmark_core::base::{Band, Error, Region, Result, Span, text};
 use earmark_core::project::{Segment, Verdict};
-use earmark_core::sounds::{Alike, Embedder, Haystack, Sought};
+use earmark_core::sounds::{Alike, Embedder, SearchArea, Sought};
 
 use super::console::Console;
 use super::format::Format;
@@ -61,7 +61,7 @@ pub fn similar(arguments: &SimilarArguments, console: &Console) -> Result<()> {
         let segments = &kinds::regions_of_segments(found, console);
         // A rejected segment is no place to offer again.
         let left_out = &[found.detection.left_out.clone(), rejected].concat();
-        let among = Haystack { segments, with_unmarked: !arguments.marked_only, left_out, itself: Some(span) };
+        let among = SearchArea { segments, with_unmarked: !arguments.marked_only, left_out, itself: Some(span) };
         console.begin("Searching", &recording.name());
         let embedder = Embedder::new(&found.analysis, console.models())?;
         let (sought, mut problems) = Sought::at(query, &embedder);

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::download::{MAX_BYTES, PATIENCE, download, model_in};
@@ -18,6 +18,8 @@ pub struct Models(Arc<Store>);
 struct Store {
     folder: Option<PathBuf>,
     revision: AtomicU64,
+    /// By role, whether it was not there when it was last asked for.
+    was_missing: [AtomicBool; 2],
     /// By role.
     loaded: [Mutex<Option<Arc<dyn Model>>>; 2],
 }
@@ -41,7 +43,7 @@ impl Models {
         self
     }
 
-    /// Rises whenever a model is fetched or removed through this handle or a clone.
+    /// Rises whenever a model is fetched or removed through this handle or a clone, or turns out to have come by other means.
     pub fn revision(&self) -> u64 {
         self.0.revision.load(Ordering::Relaxed)
     }
@@ -57,9 +59,13 @@ impl Models {
             let source = Source::of(role);
             let path = self.path_of(source);
             let bytes = match read_limited(&path) {
-                Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-                outcome => outcome.at(&path)?,
+                Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+                outcome => Some(outcome.at(&path)?),
             };
+            if self.0.was_missing[role as usize].swap(bytes.is_none(), Ordering::Relaxed) && bytes.is_some() {
+                self.0.revision.fetch_add(1, Ordering::Relaxed);
+            }
+            let Some(bytes) = bytes else { return Ok(None) };
             let wrong = || {
                 Error::file(
                     &path,

@@ -44,6 +44,6 @@ pub use grouping::{ClusteringMethod, Group, Grouping};
 pub use map::lay_out;
 pub use proposals::Proposer;
 pub use quiet::{Quiet, quiet_stretches, total_secs};
-pub use similar::{Alike, Haystack, Sought};
+pub use similar::{Alike, SearchArea, Sought};
 pub use summary::{Budget, SUMMARY_COUNT, SUMMARY_LENGTH, digest_of};
 pub use thumbnail::Thumbnail;

@@ -33,7 +33,7 @@ pub struct Alike {
 }
 
 /// Where to look for a sound.
-pub struct Haystack<'a> {
+pub struct SearchArea<'a> {
     pub segments: &'a [Region],
     /// Whether to look outside the segments too.
     pub with_unmarked: bool,
@@ -55,7 +55,7 @@ impl Sought {
     pub fn rank(
         &self,
         embedder: &Embedder,
-        among: &Haystack,
+        among: &SearchArea,
         progress: &Progress,
     ) -> Result<(Vec<Alike>, ReadProblems)> {
         collection::check_count(embedder.analysis, among.segments.len())?;
@@ -85,7 +85,12 @@ impl Sought {
     }
 
     /// A sliding match of the spectrum finds candidates, and only the best of those get embeddings.
-    fn places(&self, embedder: &Embedder, among: &Haystack, progress: &Progress) -> Result<(Vec<Alike>, ReadProblems)> {
+    fn places(
+        &self,
+        embedder: &Embedder,
+        among: &SearchArea,
+        progress: &Progress,
+    ) -> Result<(Vec<Alike>, ReadProblems)> {
         let spans = among.segments.iter().map(|segment| segment.span);
         let taken = spans.filter(|span| span.length_secs() < HOLDING_LENGTHS * self.region.span.length_secs());
         let free =

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use crate::analysis::{Analysis, ReadProblems};
 use crate::base::{Progress, Region, Result, Span};
 use crate::dsp::bands::BandLayout;
-use crate::find_by_example::{Example, THRESHOLD};
+use crate::find_by_example::{Example, THRESHOLD, first_contradiction};
 use crate::models::Models;
 use crate::project::{Annotation, Segment, Verdict};
-use crate::sounds::{Alike, Embedder, Embedding, Haystack, Sought};
+use crate::sounds::{Alike, Embedder, Embedding, SearchArea, Sought};
 
 /// An example that shares this much with a detected segment, as intersection over union, is that segment.
 const SAME_SEGMENT: f64 = 0.95;
@@ -28,16 +28,25 @@ pub struct LikeOne {
 }
 
 impl LikeOne {
-    /// The kept one of `examples`, if only one is.
+    /// The kept one of `examples`, if only one is and it is not rejected too.
     pub fn only_kept(examples: &[Example]) -> Option<Region> {
         let mut kept = examples.iter().filter(|example| example.is_kept);
-        Some(kept.next().filter(|_| kept.next().is_none())?.region)
+        Some(kept.next().filter(|_| kept.next().is_none() && first_contradiction(examples).is_none())?.region)
     }
 
-    /// Whether `example` is searched for by likeness, given the `detected` segments of its recording.
+    /// Whether `example` is searched for by likeness, given the `detected` segments of its recording without the user's
+    /// marks. One in which nothing was detected is not, since its like would not be among them either.
     pub fn suits(example: Region, detected: &[Segment]) -> bool {
-        example.span.length_secs() >= SHORTEST_DRAWN_SECS
-            || detected.iter().any(|segment| segment.span.intersection_over_union(example.span) > SAME_SEGMENT)
+        // A box that was drawn picks one sound out of several at once, and only the detector's own boxes do the same.
+        if example.band_hz != [None; 2] {
+            let is_it = |segment: &Segment| segment.region(true).intersection_over_union(&example) > SAME_SEGMENT;
+            return detected.iter().any(is_it);
+        }
+        let is_long = example.span.length_secs() >= SHORTEST_DRAWN_SECS;
+        let mut spans = detected.iter().map(|segment| segment.span);
+        spans.any(|span| {
+            span.intersection_over_union(example.span) > SAME_SEGMENT || is_long && span.overlaps(example.span)
+        })
     }
 
     pub fn new(analysis: Arc<Analysis>, models: &Models, example: Region) -> Result<(Self, ReadProblems)> {
@@ -65,7 +74,7 @@ impl LikeOne {
         let itself = same_file
             .map(|same| self.example.span.shifted(other.file_starts_secs()[same] - own.file_starts_secs()[file]));
         let embedder = Embedder::new(analysis, &self.models)?.in_bands(&self.layout);
-        self.sought.rank(&embedder, &Haystack { segments, with_unmarked: true, left_out, itself }, progress)
+        self.sought.rank(&embedder, &SearchArea { segments, with_unmarked: true, left_out, itself }, progress)
     }
 
     /// The finds among `ranked`, in order of start. Each is scored by the kept example that it is most like, and loses in
@@ -92,5 +101,20 @@ impl LikeOne {
         }
         finds.sort_by(Segment::order);
         Ok(finds)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_segment_or_a_long_stretch_of_one_suits_and_a_drawn_box_or_a_short_part_does_not() {
+        let region = |start_secs, end_secs, band_hz| Region { span: Span::new(start_secs, end_secs), band_hz };
+        let (open, band) = ([None; 2], [Some(1800.0), Some(4200.0)]);
+        let detected = [region(1.0, 2.0, open), region(4.0, 9.0, open), region(11.0, 12.0, band)].map(Segment::from);
+        let suits = |example| LikeOne::suits(example, &detected);
+        assert_eq!([region(1.0, 2.0, open), region(5.0, 8.0, open), region(11.0, 12.0, band)].map(suits), [true; 3]);
+        assert_eq!([region(1.0, 2.0, band), region(5.0, 6.0, open), region(20.0, 30.0, open)].map(suits), [false; 3]);
     }
 }

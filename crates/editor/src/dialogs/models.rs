@@ -66,9 +66,9 @@ impl ModelsDialog {
                 }
             });
         });
-        ui.add_space(-theme::GAP);
+        ui.add_space(-theme::GAP / 2.0);
         ui.label(format!("{}.", source.purpose));
-        ui.add_space(-theme::GAP);
+        ui.add_space(-theme::GAP / 2.0);
         widgets::note(ui, &format!("Made {}.", source.terms()));
     }
 }
@@ -88,17 +88,17 @@ impl Dialog for ModelsDialog {
         heading(ui, if self.waiting.is_some() { "This needs a pretrained model" } else { "Pretrained models" });
         ui.label("Models are fetched once from their makers, and run on this computer. No sound ever leaves it.");
         for &source in &needed {
-            widgets::rule(ui);
+            ui.separator();
             self.show_model(ui, source, state_of(source));
         }
-        widgets::rule(ui);
+        ui.separator();
         if let Some(failure) = &self.failure {
             warning(ui, &format!("{failure}."));
         }
         if !missing.is_empty() {
-            ui.horizontal_wrapped(|ui| {
-                widgets::note(ui, "With no network here, download elsewhere and choose the files.");
-                if ui.small_button("Copy the address").clicked() {
+            ui.horizontal(|ui| {
+                widgets::note(ui, "No network? Download elsewhere, and choose the files.");
+                if widgets::trailing(ui, |ui| ui.button("Copy address")).clicked() {
                     ui.copy_text(Vec::from_iter(missing.iter().map(|source| source.address)).join("\n"));
                 }
             });

@@ -7,7 +7,7 @@ use egui::{Align, Align2, Button, Layout, Rect, Response, RichText, Sense, Strok
 
 use super::card::{Card, scrolled_cards};
 use super::filter_bar;
-use crate::action::{Action, Actions};
+use crate::action::{Action, Actions, WordSearch};
 use crate::commands::Command;
 use crate::session::Screen;
 use crate::{theme, widgets};
@@ -71,7 +71,7 @@ pub fn row(ui: &mut Ui, screen: &Screen, card: &Card, kind: &str, rect: Rect) ->
 /// Says why the list is empty. Where the detector found nothing, it also offers what can be had instead.
 pub fn say_why_empty(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let why = match screen.detector.share_done() {
-        _ if !screen.segments().is_empty() => "No segment passes the filter.",
+        _ if !screen.segments().is_empty() => return offer_to_listen(ui, screen, actions),
         _ if screen.review.layer().holds_finds() => "This search has no examples left. Draw one, and keep it.",
         _ if !screen.review.marked().row_settings().shows_all() => "No row has so high a score. Lower the threshold.",
         _ if screen.review.layer().is_imported() => "There are no rows left in this file.",
@@ -79,6 +79,20 @@ pub fn say_why_empty(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         None => return offer_other_moments(ui, screen, actions),
     };
     widgets::empty_list(ui, why);
+}
+
+/// A filter finds only what is labelled. Plain words can be listened for too.
+fn offer_to_listen(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
+    widgets::empty_list(ui, "No segment passes the filter.");
+    let words = screen.review.list().query().filter.trim();
+    let is_plain = |letter: char| letter.is_alphabetic() || letter == ' ';
+    if !words.is_empty() && words.chars().all(is_plain) && Verdict::from_word(words).is_none() {
+        let button = Button::new(format!("Listen for “{words}”")).min_size(vec2(OFFER_WIDTH, theme::ROW)).truncate();
+        let button = ui.vertical_centered(|ui| ui.add(button)).inner;
+        if button.on_hover_text("Finds it by its sound, with a pretrained model.").clicked() {
+            actions.push(Action::FindWords(WordSearch { words: words.to_owned(), is_without: false }));
+        }
+    }
 }
 
 fn offer_other_moments(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
@@ -153,13 +167,8 @@ pub fn progress(ui: &mut Ui, screen: &Screen) {
     });
     let (_, bar) = ui.allocate_space(vec2(ui.available_width(), 4.0));
     widgets::paint_progress(ui.painter(), bar, |verdict| review.listed_count(verdict));
-    widgets::key_hints(
-        ui,
-        &[
-            (Command::Next, "plays"),
-            (Command::Keep, "keeps"),
-            (Command::Reject, "rejects"),
-            (Command::Unsure, "unsure"),
-        ],
-    );
+    let has_proposal = review.selection().current().is_some_and(|index| screen.proposed_for_group(&[index]).is_some());
+    let last = if has_proposal { (Command::AcceptProposal, "accepts the label") } else { (Command::Unsure, "unsure") };
+    let hints = [(Command::Next, "plays"), (Command::Keep, "keeps"), (Command::Reject, "rejects"), last];
+    widgets::key_hints(ui, &hints[usize::from(has_proposal)..]);
 }

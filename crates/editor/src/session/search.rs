@@ -85,13 +85,14 @@ impl Search {
         let left_out = detector.settings().left_out.clone();
         let job_examples = Arc::clone(&examples);
         let name = layer.name().to_owned();
+        let detections = &review.marked().automatic().detections;
+        let suits =
+            |&example: &Region| LikeOne::suits(example, &Vec::from_iter(detections.iter().copied().map(Segment::from)));
+        let only_example = LikeOne::only_kept(&examples).filter(|_| layer.holds_finds()).filter(suits);
         let mut detected = Vec::new();
-        let only_example = LikeOne::only_kept(&examples).filter(|&example| {
-            layer.holds_finds() && {
-                review.marked().layers()[0].lay_over(&review.marked().automatic().detections, &mut detected);
-                LikeOne::suits(example, &detected)
-            }
-        });
+        if only_example.is_some() {
+            review.marked().layers()[0].lay_over(detections, &mut detected);
+        }
         let models = models.clone();
         let search = move |worker: &Worker<Message>| match only_example {
             Some(example) => run_like_one(analysis, &models, example, &detected, &left_out, worker),

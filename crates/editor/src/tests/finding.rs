@@ -61,6 +61,18 @@ fn keeping_songs_of_one_bird_and_pressing_one_key_lists_its_others_first_and_the
     assert!(window.shows("Nothing else here is likely to be right") && window.shows("Every segment has a verdict"));
 }
 
+#[test]
+fn one_box_that_was_drawn_and_kept_finds_its_bird_s_other_songs_in_a_chorus() {
+    let (scene, songs) = Scene::chorus(16_000, 60.0, 1);
+    let mut window = Window::of_scene(scene);
+    let towhees = Vec::from_iter(songs.iter().filter(|(_, bird)| *bird == "towhee"));
+    window.run(Action::SelectTime(towhees[0].0));
+    window.press(&[Key::K]);
+    window.press(&[Key::Q]);
+    let birds = listed_birds(&window, &songs);
+    assert!(birds.len() > towhees.len() / 2 && birds.iter().all(|(bird, _)| *bird == "towhee"), "{birds:?}");
+}
+
 /// Ten tones, three seconds apart. Every other one has a gap in the middle.
 fn whole_and_broken_tones() -> Saved {
     let add = |scene: Scene, number: u8| {

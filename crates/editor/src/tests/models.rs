@@ -63,6 +63,11 @@ fn a_search_by_name_offers_its_model_and_goes_on_once_that_is_there() {
     let mut window = window.restarted(&[&saved.path]);
     assert_eq!((window.labels(), window.verdicts()), (vec!["hum".to_owned(), String::new()], vec![Some(Kept), None]));
     give_models(&mut window);
+    window.run(Command::Filter);
+    window.write("whistle");
+    window.click("Listen for “whistle”");
+    wait_for(&mut window, "The search is complete");
+    assert_eq!(listed_starts(&window), [6.0]);
     window.run(Command::FindByName);
     window.write("speech, wistle");
     wait_for(&mut window, "Try whistle");

@@ -95,6 +95,7 @@ fn a_wrong_file_is_named_and_is_not_copied_in() {
     let path = models.path_of(Source::of(Role::Sounds));
     fs::write(&path, MODEL).unwrap();
     assert_eq!(models.get(Role::Sounds).err().map(|error| error.cause().starts_with("it is not YAMNet")), Some(true));
+    assert_eq!(models.revision(), 1, "a file that came by other means is noticed");
     assert!(matches!(models.add_file(&path), Err(Error::File { path: named, .. }) if named == path));
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
 }

@@ -177,7 +177,7 @@ proptest! {
 fn like_the_first(saved: &Saved, segments: &[Region]) -> Vec<Alike> {
     let analysis = saved.analysis();
     let embedder = Embedder::new(&analysis, &Models::default()).unwrap();
-    let among = Haystack { segments, with_unmarked: true, left_out: &[], itself: Some(region_of_sound(0).span) };
+    let among = SearchArea { segments, with_unmarked: true, left_out: &[], itself: Some(region_of_sound(0).span) };
     Sought::at(region_of_sound(0), &embedder).0.rank(&embedder, &among, &Progress::silent()).unwrap().0
 }
 
