@@ -42,10 +42,14 @@ impl KindFlags {
 
     /// Adds columns and drops repeats, if the flags ask for that.
     pub fn apply(&self, found: &mut Segmentation, console: &Console) -> Result<()> {
+        if !self.propose {
+            return self.group(found, console);
+        }
+        // Dropping the repeats may drop the labelled ones.
         let labelled =
             Vec::from_iter(found.segments().iter().filter_map(|segment| segment.as_labelled(found.is_imported())));
         self.group(found, console)?;
-        if self.propose { add_proposals(found, &labelled, console) } else { Ok(()) }
+        add_proposals(found, &labelled, console)
     }
 
     fn group(&self, found: &mut Segmentation, console: &Console) -> Result<()> {

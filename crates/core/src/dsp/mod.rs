@@ -28,6 +28,11 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
+/// 0 at `from` and 1 at `to`, with a straight line between.
+pub fn ramp(value: f32, [from, to]: [f32; 2]) -> f32 {
+    ((value - from) / (to - from)).clamp(0.0, 1.0)
+}
+
 /// Rounds `value` to the nearest integer from 0 to 255. Unlike `as u8`, this vectorises.
 #[inline(always)]
 pub fn rounded_byte(value: f32) -> u8 {

@@ -3,7 +3,7 @@
 use std::thread;
 
 use super::descriptors::Describer;
-use super::embedder::batch_for;
+use super::embedder::measure_each;
 use super::embedding::centres;
 use super::heart::Heart;
 use super::neighbours::Neighbours;
@@ -37,10 +37,13 @@ impl Sound {
 }
 
 pub(super) fn check_count(analysis: &Analysis, sounds: usize) -> Result<()> {
+    if sounds <= MAX_SOUNDS {
+        return Ok(());
+    }
     let cause = format!(
         "it has more than {MAX_SOUNDS} segments, too many to compare; raise the threshold or keep the top ones"
     );
-    if sounds > MAX_SOUNDS { Err(Error::file(&analysis.recording.path, cause)) } else { Ok(()) }
+    Err(Error::file(&analysis.recording.path, cause))
 }
 
 /// Measures one sound for each distinct region, sorted by [`Region::order`]. Sounds in `known`, which must be sorted in
@@ -56,8 +59,6 @@ pub fn describe(
     let analysis = embedder.analysis;
     check_count(analysis, regions.len())?;
     let regions = &regions;
-    let mut sounds = Vec::with_capacity(regions.len());
-    let mut problems = ReadProblems::default();
     let new_worker = || {
         let mut thread = embedder.thread();
         let mut describer = Describer::new(analysis);
@@ -74,17 +75,7 @@ pub fn describe(
             (Sound { region, embedding, clarity_db, descriptors, heart }, problems)
         }
     };
-    parallel::for_each_in_order(
-        regions.len(),
-        batch_for(regions.len()),
-        new_worker,
-        |done, (sound, sound_problems)| {
-            sounds.push(sound);
-            problems.absorb(sound_problems);
-            progress.report(done as f64, regions.len() as f64)
-        },
-    )?;
-    Ok((sounds, problems))
+    measure_each(regions.len(), new_worker, progress)
 }
 
 /// A recording's sounds, with their cluster tree and nearest neighbours. A sound's index in `sounds` is called its

@@ -9,6 +9,7 @@ use super::statistics::{STATISTIC_COUNT, statistics};
 use crate::analysis::{Analysis, LevelReader, ReadProblems};
 use crate::base::{Progress, Region, Result, parallel};
 use crate::dsp::bands::BandLayout;
+use crate::dsp::ramp;
 use crate::models::{Model, Models, Role, TOP_HZ};
 use crate::recognition::{Ear, Hearer, LONGEST_HEARD_SECS};
 
@@ -69,28 +70,29 @@ impl<'a> Embedder<'a> {
 
     /// One for each of `regions`. It is quickest if they are in order of time.
     pub fn embed(&self, regions: &[Region], progress: &Progress) -> Result<(Vec<Embedded>, ReadProblems)> {
-        let (mut all, mut problems) = (Vec::with_capacity(regions.len()), ReadProblems::default());
         let new_worker = || {
             let mut thread = self.thread();
             move |index: usize| thread.embed(regions[index])
         };
-        parallel::for_each_in_order(
-            regions.len(),
-            batch_for(regions.len()),
-            new_worker,
-            |done, (embedded, new_problems)| {
-                all.push(embedded);
-                problems.absorb(new_problems);
-                progress.report(done as f64, regions.len() as f64)
-            },
-        )?;
-        Ok((all, problems))
+        measure_each(regions.len(), new_worker, progress)
     }
 }
 
-/// How many of `count` sounds a worker takes at a time.
-pub(super) fn batch_for(count: usize) -> usize {
-    count.div_ceil(parallel::worker_count()).clamp(1, SOUNDS_PER_SEEK)
+/// Measures `count` sounds on workers, each of which takes neighbouring ones so as not to seek.
+pub(super) fn measure_each<T: Send, W: FnMut(usize) -> (T, ReadProblems)>(
+    count: usize,
+    new_worker: impl Fn() -> W + Sync,
+    progress: &Progress,
+) -> Result<(Vec<T>, ReadProblems)> {
+    let mut all = Vec::with_capacity(count);
+    let mut problems = ReadProblems::default();
+    let batch = count.div_ceil(parallel::worker_count()).clamp(1, SOUNDS_PER_SEEK);
+    parallel::for_each_in_order(count, batch, new_worker, |done, (measured, new_problems)| {
+        all.push(measured);
+        problems.absorb(new_problems);
+        progress.report(done as f64, count as f64)
+    })?;
+    Ok((all, problems))
 }
 
 impl EmbedderThread<'_> {
@@ -116,11 +118,6 @@ impl EmbedderThread<'_> {
         }
         (embedded, problems)
     }
-}
-
-/// 0 up to `low`, and 1 from `high`.
-fn ramp(value: f32, [low, high]: [f32; 2]) -> f32 {
-    ((value - low) / (high - low)).clamp(0.0, 1.0)
 }
 
 /// The statistics of one sound, for training/ to learn their mix from.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use earmark_core::analysis::{Analysis, AnalysisSettings, ReadProblems};
 use earmark_core::base::{Cache, Error, Region, Result};
 use earmark_core::models::Models;
-use earmark_core::project::catalogue::{Catalogue, FoundSound, Order, Whereabouts};
+use earmark_core::project::catalogue::{Catalogue, FoundSound, Order};
 use earmark_core::project::{LayerKind, Verdict};
 use earmark_core::sounds::Embedder;
 
@@ -40,7 +40,7 @@ pub fn most_alike(
         let sound = Arc::new(sound);
         let marks = (0..sound.segments.len()).map(|index| Found { sound: Arc::clone(&sound), index });
         let marks = Vec::from_iter(marks.filter(|found| found.segment().verdict != Some(Verdict::Rejected)));
-        if marks.is_empty() || !matches!(sound.whereabouts, Whereabouts::At(_)) {
+        if marks.is_empty() || !sound.is_at_hand() {
             continue;
         }
         let embedded = analysis_of(&sound).and_then(|analysis| {

@@ -8,7 +8,7 @@ use earmark_core::base::{Cache, Progress, Result, text};
 use earmark_core::detect::DetectorParams;
 use earmark_core::export::clips::ClipOptions;
 use earmark_core::models::{Models, Role};
-use earmark_core::project::catalogue::{Catalogue, Forgetting, Whereabouts};
+use earmark_core::project::catalogue::{Catalogue, Forgetting};
 use earmark_core::recognition::holds_speech;
 use egui::Ui;
 
@@ -35,7 +35,7 @@ pub struct ExportFoundDialog {
 impl ExportFoundDialog {
     pub fn new(page: &Page, options: ClipOptions, cache: &Cache, models: &Models, folder: &Path) -> Self {
         let count = page.exportable_count();
-        let is_at_hand = |found: &&Found| matches!(found.sound.whereabouts, Whereabouts::At(_));
+        let is_at_hand = |found: &&Found| found.sound.is_at_hand();
         Self {
             options,
             folder: FolderField::at(folder),

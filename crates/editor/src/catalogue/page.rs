@@ -225,7 +225,7 @@ impl Page {
 
     /// How many of the chosen results are in files that are at hand.
     pub fn exportable_count(&self) -> usize {
-        self.chosen().filter(|found| matches!(found.sound.whereabouts, Whereabouts::At(_))).count()
+        self.chosen().filter(|found| found.sound.is_at_hand()).count()
     }
 
     /// Whether `command` means something here, and can be run just now.

@@ -9,6 +9,7 @@ use crate::detect::trace::excerpt_curve;
 use crate::detect::{Curve, Detection, DetectorParams, Excerpt};
 use crate::dsp::bands::{PerBand, difference, dot, sum_of};
 use crate::dsp::decibels::{db_from_power, power_from_db};
+use crate::dsp::ramp;
 use crate::dsp::running::{highest, within_reach};
 
 /// A trial reads at most this many chunks, so its cost does not grow with the recording: four minutes for `calls`.
@@ -177,11 +178,6 @@ impl Moment {
             Self { loudness_db: 2.0 * db_from_power(total), rise_db, high_share, low_share }
         })
     }
-}
-
-/// 0 at the first of `ends` and 1 at the second, with a straight line between.
-fn ramp(value: f32, [from, to]: [f32; 2]) -> f32 {
-    ((value - from) / (to - from)).clamp(0.0, 1.0)
 }
 
 fn described(detections: &[Detection], curve: &Curve, moments: &[Moment]) -> Vec<TrialSegment> {

@@ -54,6 +54,11 @@ impl FoundSound {
         self.facts.rate_hz == 0
     }
 
+    /// Whether its file was there, and unchanged, when it was found.
+    pub fn is_at_hand(&self) -> bool {
+        matches!(self.whereabouts, Whereabouts::At(_))
+    }
+
     /// Opens its file, or says why that cannot be done.
     pub fn open(&self, cache: &Cache, progress: &Progress) -> Result<Recording> {
         match self.facts.whereabouts(&self.id) {

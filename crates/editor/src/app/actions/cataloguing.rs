@@ -9,7 +9,6 @@ use earmark_core::base::text;
 use earmark_core::detect::DetectorParams;
 use earmark_core::export::clips::ClipOptions;
 use earmark_core::labels::Labels;
-use earmark_core::project::catalogue::Whereabouts;
 use earmark_core::project::saving::note_answered;
 
 use super::exporting::{clip_options, export_clips};
@@ -136,8 +135,7 @@ pub fn carry_out(action: CatalogueAction, workspace: &mut Workspace, shell: &mut
             let page = shell.catalogue.open_page();
             page.select(index, mode);
             shell.listening.stop();
-            let is_at_hand =
-                page.found().get(index).is_some_and(|found| matches!(found.sound.whereabouts, Whereabouts::At(_)));
+            let is_at_hand = page.found().get(index).is_some_and(|found| found.sound.is_at_hand());
             if mode == SelectMode::Only && is_at_hand {
                 page.prepare_to_play(&shell.ctx);
             }
@@ -200,7 +198,7 @@ fn forget(path: PathBuf, shell: &mut Shell) {
 }
 
 fn export_found(options: ClipOptions, folder: PathBuf, shell: &mut Shell) {
-    let is_at_hand = |found: &&Found| matches!(found.sound.whereabouts, Whereabouts::At(_));
+    let is_at_hand = |found: &&Found| found.sound.is_at_hand();
     let chosen = Vec::from_iter(shell.catalogue.open_page().chosen().filter(is_at_hand).cloned());
     let mut columns = Vec::new();
     let mut numbers = 1..;
