@@ -154,6 +154,17 @@ fn review(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
+fn highlights(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
+    let day = folder.join("day");
+    corpus::link_hours(hour, 24, &day)?;
+    let mut window = Window::open(&day, folder.join("cache"));
+    report.note("A day: analysed", window.complete().as_secs_f64(), "s");
+    let [first, all] = window.open_highlights();
+    report.note("A day: then the first highlights", first.as_secs_f64(), "s");
+    report.check("A day: then all the highlights", all.as_secs_f64(), 30.0, "s");
+    Ok(())
+}
+
 fn sounds(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     let labels = folder.join("sounds.txt");
     let mut random = fastrand::Rng::with_seed(1);
@@ -163,7 +174,7 @@ fn sounds(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     window.import(&labels);
     fs::write("/proc/self/clear_refs", "5")?;
     let before_megabytes = memory_megabytes("VmRSS:")?;
-    let [described, mapped] = window.open_sounds();
+    let [described, mapped] = window.open_groups();
     report.note("20,000 segments: described", described.as_secs_f64(), "s");
     report.check("20,000 segments: then grouped and mapped", mapped.as_secs_f64(), 10.0, "s");
     report.check_frames("20,000 segments: step of the slider", window.group_steps(), 100.0);
@@ -272,6 +283,7 @@ fn main() -> io::Result<ExitCode> {
         ("window", window),
         ("review", review),
         ("catalogue", catalogue::catalogue),
+        ("highlights", highlights),
         ("sounds", sounds),
         ("isolate", isolate),
         ("chorus", chorus),

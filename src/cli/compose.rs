@@ -127,7 +127,8 @@ pub fn compose(arguments: &ComposeArguments, console: &Console) -> Result<()> {
             ));
         }
         let piece = sounds::compose(&recording, &found.analysis.settings.channels, &thumbnails, &quiet, &params);
-        let extras = PieceExtras { has_stems: arguments.stems, has_reaper_project: arguments.reaper };
+        let extras =
+            PieceExtras { has_stems: arguments.stems, has_reaper_project: arguments.reaper, ..PieceExtras::default() };
         let written = piece::write(&arguments.out, &piece.arrangement, extras, console.progress())?;
         console
             .say(&format!("Wrote {}", Vec::from_iter(written.iter().map(|path| path.to_string_lossy())).join(" and ")));

@@ -12,7 +12,7 @@ use earmark_core::base::{Error, Result, Span, text};
 use earmark_core::detect::Tempo;
 use earmark_core::labels::segment_table::DetectedWith;
 use earmark_core::labels::{Labels, segment_table};
-use earmark_core::project::{Segment, Verdict};
+use earmark_core::project::{REASON, Segment, Verdict};
 use earmark_core::recording::Recording;
 use earmark_core::reports::file_info;
 
@@ -162,6 +162,7 @@ fn segments_table(
             verdict.map(|_| Verdict::word(*verdict).to_owned()),
             Some(printable(&segment.annotation().title())),
             segment.proposed_label(columns).map(|label| format!("{}?", printable(label))),
+            columns.iter().position(|name| name == REASON).map(|column| printable(segment.annotation().cell(column))),
         ];
         let rest = rest.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("  ");
         let strength = strength.map(|strength| text::number(strength.into())).unwrap_or_default();

@@ -1,4 +1,4 @@
-//! `summary`: the few segments that cover most of a recording.
+//! `summary`: the highlights of a recording.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -15,20 +15,20 @@ use earmark_core::{Segmentation, sounds};
 
 use super::console::Console;
 use super::format::Format;
+use super::inputs;
 use super::output::Output;
 use super::segment_flags::SegmentFlags;
 use super::value_parsers::within;
-use super::{inputs, kinds};
 
 #[derive(Debug, Args)]
 #[command(group(ArgGroup::new("budget").args(["count", "length", "excerpt"])))]
 pub struct SummaryArguments {
     #[arg(long, value_name = "N", help = SUMMARY_COUNT.help, default_value = SUMMARY_COUNT.default.to_string())]
     count: NonZeroUsize,
-    /// In place of a count, take as many segments as fit into this length
+    /// In place of a count, take as many highlights as fit into this length
     #[arg(long, value_name = "SECS", value_parser = within(&LENGTH))]
     length: Option<f64>,
-    /// In place of segments, take the one excerpt of this length that is most like the whole
+    /// In place of highlights, take the one excerpt of this length that is most like the whole
     #[arg(long, value_name = "SECS", value_parser = within(&LENGTH))]
     excerpt: Option<f64>,
     /// Write the digest, the clips and an index.html into this folder; nothing in it is replaced
@@ -70,30 +70,21 @@ pub fn summary(arguments: &SummaryArguments, console: &Console) -> Result<()> {
     outcome
 }
 
-/// Keeps only the segments of the summary, and gives their digest. That is `None` if the summary is a single excerpt.
+/// Puts the highlights in place of the segments, and gives their digest. That is `None` if the summary is a single excerpt.
 fn choose(arguments: &SummaryArguments, found: &mut Segmentation, console: &Console) -> Result<Option<Arrangement>> {
     if let Some(secs) = arguments.excerpt {
         return choose_excerpt(secs, found, console).map(|()| None);
     }
-    let (collection, rows) = kinds::collection(found, console)?;
-    if rows.is_empty() {
-        let no_segments = kinds::no_segments_message(found, "choose from");
-        console.warn(&Error::file(
-            &found.analysis.recording.path,
-            format!("{no_segments}. The summary is its most typical excerpt"),
-        ));
+    console.begin("Choosing the highlights of", &found.analysis.recording.name());
+    console.report_rejected(found.segments().len() - found.labels.unrejected().len());
+    let budget = arguments.length.map_or(Budget::Count(arguments.count.into()), Budget::Secs);
+    let (digest, problems) = found.keep_highlights(budget, console.models(), console.progress())?;
+    console.report_problems(&problems);
+    if found.segments().is_empty() {
+        let cause = "it has no sound to choose from. The summary is its most typical excerpt";
+        console.warn(&Error::file(&found.analysis.recording.path, cause));
         return choose_excerpt(arguments.length.unwrap_or(TYPICAL_EXCERPT_SECS), found, console).map(|()| None);
     }
-    let budget = arguments.length.map_or(Budget::Count(arguments.count.into()), Budget::Secs);
-    let (chosen, digest) = sounds::digest_of(
-        &collection,
-        &found.analysis,
-        budget,
-        found.detection.params.padding_secs(),
-        |_| true,
-        console.progress(),
-    )?;
-    kinds::keep_rows(found, &rows, &chosen);
     Ok(Some(digest))
 }
 

@@ -67,7 +67,8 @@ pub fn takes(arguments: &TakesArguments, console: &Console) -> Result<()> {
     })?;
     let Some(folder) = &arguments.out else { return Ok(()) };
     console.begin("Mixing", &text::count(alignment.groups.len(), "group"));
-    files::write_all(folder, &recording, &alignment, &failures, arguments.aligned, console.progress())?;
+    let extras = files::TakesExtras { with_aligned_takes: arguments.aligned, ..Default::default() };
+    files::write_all(folder, &recording, &alignment, &failures, extras, console.progress())?;
     console.say(&format!("Wrote {} to {}", text::count(alignment.groups.len(), "group"), folder.display()));
     Ok(())
 }

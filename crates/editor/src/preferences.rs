@@ -7,7 +7,9 @@ use std::thread::JoinHandle;
 use crossbeam_channel::{Receiver, Sender};
 use earmark_core::base::{Parameter, atomic, parallel};
 use earmark_core::detect::WINDOW;
-use earmark_core::export::clips::ClipOptions;
+use earmark_core::export::clips::{ClipFormat, ClipOptions};
+use earmark_core::export::piece::PieceExtras;
+use earmark_core::export::takes::TakesExtras;
 use earmark_core::labels::LabelFormat;
 use earmark_core::picture::{ColourMap, PictureStyle, Scale};
 use earmark_core::project::{LabelKeys, ViewState};
@@ -106,6 +108,10 @@ pub struct Preferences {
     /// The labels on the number keys that a new project starts with.
     pub label_keys: LabelKeys,
     pub clips: ClipOptions,
+    /// Stands in the file for the clips' format where that is Opus, which an older Earmark cannot read there.
+    pub are_clips_opus: bool,
+    pub piece: PieceExtras,
+    pub takes: TakesExtras,
     pub label_format: LabelFormat,
     /// The path of the library that was last chosen.
     pub library: Option<String>,
@@ -124,6 +130,9 @@ impl Default for Preferences {
             scale: 1.0,
             label_keys: LabelKeys::default(),
             clips: ClipOptions::default(),
+            are_clips_opus: false,
+            piece: PieceExtras::default(),
+            takes: TakesExtras::default(),
             label_format: LabelFormat::default(),
             library: None,
             sidebar: None,
@@ -138,7 +147,9 @@ impl Preferences {
         let read: Self = path.and_then(|path| serde_json::from_slice(&fs::read(path).ok()?).ok()).unwrap_or_default();
         let recent = read.recent.into_iter().filter(|paths| !paths.is_empty()).take(MAX_RECENT).collect();
         let scale = read.scale.clamp(SCALES[0], SCALES[SCALES.len() - 1]);
-        Self { recent, volume: read.volume.clamp(0.0, 1.0), scale, clips: read.clips.within_limits(), ..read }
+        let format = if read.are_clips_opus { ClipFormat::Opus } else { read.clips.format };
+        let clips = ClipOptions { format, ..read.clips.within_limits() };
+        Self { recent, volume: read.volume.clamp(0.0, 1.0), scale, clips, ..read }
     }
 
     pub fn remember(&mut self, paths: Vec<PathBuf>) {
@@ -156,7 +167,8 @@ impl Preferences {
     }
 
     fn save(&self, path: &Path) -> std::io::Result<()> {
-        atomic::replace(path, |out| Ok(serde_json::to_writer_pretty(out, self)?))
+        let stored = Self { are_clips_opus: self.clips.format == ClipFormat::Opus, ..self.clone() };
+        atomic::replace(path, |out| Ok(serde_json::to_writer_pretty(out, &stored)?))
     }
 }
 

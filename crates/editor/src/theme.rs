@@ -115,6 +115,12 @@ pub fn colours() -> &'static Palette {
     COLOURS.get()
 }
 
+/// Whether the window is so small that hints and margins give way to the spectrogram and the list.
+pub fn is_cramped(ctx: &egui::Context) -> bool {
+    let size = ctx.content_rect().size();
+    size.x < 1100.0 || size.y < 700.0
+}
+
 /// Applies the theme and the interface's scale. Call it at the start of each frame.
 pub fn follow(ui: &mut egui::Ui, theme: Theme, scale: f64) {
     let ctx = ui.ctx().clone();

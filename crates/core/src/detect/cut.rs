@@ -38,6 +38,12 @@ pub struct Detection {
 }
 
 impl Detection {
+    /// One at `span` that is as strong as the strongest of `detections` in it, or has a strength of 0.
+    pub fn over(span: Span, detections: &[Self]) -> Self {
+        let within = detections.iter().filter(|detection| detection.span.overlaps(span));
+        Self::new(span, within.map(|detection| detection.strength).fold(0.0, f32::max))
+    }
+
     pub fn new(span: Span, strength: f32) -> Self {
         Self { span, strength, band_hz: None }
     }

@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::mix;
+use serde::{Deserialize, Serialize};
+
 use super::reaper::{self, Track};
-use crate::audio_formats::{Encoding, Format};
+use super::{ExportPreset, mix};
 use crate::base::new_file::{free_folder, name_part, write_under_free_name};
 use crate::base::{Progress, Result, text};
 use crate::mixing::{Arrangement, Part};
@@ -19,9 +20,11 @@ pub const STEMS_HELP: &str =
 pub const REAPER_HELP: &str =
     "Also writes a REAPER project that plays the piece from the original files, where the sounds are not isolated.";
 
-/// What is written beside the mix.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+/// How the mix is written, and what beside it. Preferences hold these names.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct PieceExtras {
+    pub preset: ExportPreset,
     pub has_stems: bool,
     pub has_reaper_project: bool,
 }
@@ -30,7 +33,7 @@ pub struct PieceExtras {
 pub fn write(path: &Path, piece: &Arc<Arrangement>, extras: PieceExtras, progress: &Progress) -> Result<Vec<PathBuf>> {
     let mut tracks = tracks_of(piece);
     let mix_share = if extras.has_stems { 0.5 } else { 1.0 };
-    let (cues, gain) = mix::write_with_cues(path, piece, &progress.part(0.0..mix_share))?;
+    let (cues, gain) = mix::write_with_cues(path, piece, extras.preset, &progress.part(0.0..mix_share))?;
     let mut written = vec![path.to_owned(), cues];
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -41,15 +44,14 @@ pub fn write(path: &Path, piece: &Arc<Arrangement>, extras: PieceExtras, progres
     if extras.has_stems {
         let stems_folder = free_folder(folder, &format!("{stem}_stems"));
         tracks.retain(|track| track.parts.iter().any(|part| !part.is_muted));
-        // Stems take floats, since a part alone may peak higher than the mix.
-        let format = Format { rate_hz: piece.rate_hz(), channels: 2, encoding: Encoding::F32 };
         let share = |done: usize| mix_share + (1.0 - mix_share) * done as f32 / tracks.len() as f32;
         for (index, Track { name, parts, .. }) in tracks.iter().enumerate() {
             let alone = Arc::new(Arrangement { parts: parts.clone(), channels: piece.channels.clone(), ..**piece });
             let progress = progress.part(share(index)..share(index + 1));
             let stem = format!("{:02}_{}", index + 1, name_part(name));
             write_under_free_name(&stems_folder, stem.trim_end_matches('_'), "wav", |out, path| {
-                mix::write_at_gain(out, path, &alone, format, gain, &progress)
+                // Stems take floats, since a part alone may peak higher than the mix.
+                mix::write_at_gain(out, path, &alone, ExportPreset::Exact, gain, &progress)
             })?;
         }
         written.push(stems_folder);

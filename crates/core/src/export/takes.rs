@@ -5,16 +5,26 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::mix;
 use super::reaper::{self, Track};
+use super::{ExportPreset, mix};
 use crate::base::cell::escape_formula;
 use crate::base::new_file::{name_part, write_under_free_name};
 use crate::base::{AtPath, Error, Progress, Result};
 use crate::labels::segment_table::json_line;
 use crate::recording::Recording;
 use crate::takes::{self, Alignment, LOSS_REASONS, Take, TakeGroup};
+
+/// How the mixes are written, and what beside them. Preferences hold these names.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TakesExtras {
+    pub preset: ExportPreset,
+    /// Whether each take is also written, as a file that starts when its group does.
+    pub with_aligned_takes: bool,
+}
 
 fn rounded(value: impl Into<f64>, decimals: i32) -> f64 {
     (value.into() * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0
@@ -90,30 +100,34 @@ pub fn write_tables(
     write_under_free_name(folder, "takes", "csv", |out, path| csv(out, recording, alignment).at(path))
 }
 
-/// Writes a group's best-of mix with its cue list, and its REAPER project. With `writes_aligned_takes`, also writes
-/// each take as a file that starts when the group does. Gives the path of the mix.
+/// Writes a group's best-of mix with its cue list, and its REAPER project. Gives the path of the mix.
 pub fn write_group(
     folder: &Path,
     recording: &Arc<Recording>,
     number: usize,
     group: &TakeGroup,
-    writes_aligned_takes: bool,
+    extras: TakesExtras,
     progress: &Progress,
 ) -> Result<PathBuf> {
     let stem = format!("group_{number}");
     let best_takes = best_take_of_each_file(group);
-    let file_count = 1 + if writes_aligned_takes { best_takes.len() } else { 0 };
+    let file_count = 1 + if extras.with_aligned_takes { best_takes.len() } else { 0 };
     let part = |done: usize| progress.step(done, file_count);
-    let mix_path =
-        mix::write_into(folder, &format!("{stem}_mix"), &Arc::new(takes::best_of(recording, group)), &part(0))?;
+    let mix_path = mix::write_into(
+        folder,
+        &format!("{stem}_mix"),
+        &Arc::new(takes::best_of(recording, group)),
+        extras.preset,
+        &part(0),
+    )?;
     reaper::write_into(folder, &stem, &reaper_tracks(recording, group))?;
-    for (done, take) in (1..).zip(best_takes).filter(|_| writes_aligned_takes) {
+    for (done, take) in (1..).zip(best_takes).filter(|_| extras.with_aligned_takes) {
         let aligned = Arc::new(takes::whole_file(recording, group, take.source.file));
         let take_stem = PathBuf::from(recording.name_of_file(take.source.file)).with_extension("");
 
         let stem = format!("{stem}_{}", name_part(&take_stem.to_string_lossy()));
-        write_under_free_name(folder, &stem, "wav", |out, path| {
-            mix::write_wav(out, path, &aligned, &part(done)).map(drop)
+        write_under_free_name(folder, &stem, extras.preset.format().extension(), |out, path| {
+            mix::write(out, path, &aligned, extras.preset, &part(done)).map(drop)
         })?;
     }
     Ok(mix_path)
@@ -125,13 +139,13 @@ pub fn write_all(
     recording: &Arc<Recording>,
     alignment: &Alignment,
     warnings: &[Error],
-    writes_aligned_takes: bool,
+    extras: TakesExtras,
     progress: &Progress,
 ) -> Result<PathBuf> {
     let table_path = write_tables(folder, recording, alignment, warnings)?;
     for (index, group) in alignment.groups.iter().enumerate() {
         let progress = progress.step(index, alignment.groups.len());
-        write_group(folder, recording, index + 1, group, writes_aligned_takes, &progress)?;
+        write_group(folder, recording, index + 1, group, extras, &progress)?;
     }
     Ok(table_path)
 }

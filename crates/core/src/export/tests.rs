@@ -67,7 +67,7 @@ fn stems_add_up_to_the_mix_and_a_muted_part_is_only_in_the_reaper_project() {
     let parts =
         vec![bed, part(1.0, "../owl"), part(1.5, ""), part(3.0, "../owl"), Part { is_muted: true, ..part(4.0, "fox") }];
     let piece = Arc::new(Arrangement::of(parts, ChannelChoice::default()));
-    let extras = PieceExtras { has_stems: true, has_reaper_project: true };
+    let extras = PieceExtras { has_stems: true, has_reaper_project: true, ..PieceExtras::default() };
     let written = piece::write(&saved.folder.path().join("out/p.wav"), &piece, extras, &Progress::silent()).unwrap();
     let [mix, cues, project, stems] = &written[..] else { panic!("{written:?}") };
     let mut rest = all_samples(&open(mix));

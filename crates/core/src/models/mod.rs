@@ -16,7 +16,7 @@ mod yamnet;
 
 pub use sources::{SOURCES, Source};
 pub use store::Models;
-pub use vocabulary::{FAMILIES, Label, SPEECH, Term, Vocabulary, nearest_words};
+pub use vocabulary::{FAMILIES, Label, SPEECH, Term, Vocabulary, WIND, nearest_words};
 
 /// The sample rate that models hear.
 pub const RATE_HZ: u32 = 16_000;

@@ -1,8 +1,9 @@
 //! The words of a model: those that can be searched for, and those that may be proposed as labels.
 
 pub const SPEECH: &str = "speech";
+pub const WIND: &str = "wind on the microphone";
 /// The broad words that are offered first. Any model of sounds knows all but the first.
-pub const FAMILIES: [&str; 7] = [SPEECH, "aircraft", "traffic", "wind on the microphone", "rain", "birds", "music"];
+pub const FAMILIES: [&str; 7] = [SPEECH, "aircraft", "traffic", WIND, "rain", "birds", "music"];
 
 const MAX_NEAREST: usize = 3;
 /// A label is proposed in place of its broader one only if its rivals under that have less than this share of its score.

@@ -8,6 +8,10 @@ use super::{PROPOSED_LABEL, Segment, SegmentId, TrackMatch, Verdict};
 use crate::base::Span;
 use crate::detect::{Detection, hides};
 use crate::find_by_example::{Example, is_same_sound};
+use crate::sounds::Mark;
+
+/// The column that says why a segment is a highlight.
+pub const REASON: &str = "Reason";
 
 /// What sticks out from under a mark is the same sound cut a little wider, unless it is at least
 /// this long and longer than the mark.
@@ -142,6 +146,16 @@ impl Layer {
     /// Its kept and rejected marks.
     pub fn examples(&self) -> Vec<Example> {
         self.marks.iter().filter_map(|mark| mark.as_example(self.is_imported())).collect()
+    }
+
+    /// Those of its `segments` that steer the highlights: all that the user has touched, or judged if they are rows.
+    pub fn marks_for_highlights(&self, segments: &[Segment]) -> Vec<Mark> {
+        let mark = |segment: &Segment| {
+            let is_kept = segment.verdict.filter(|&it| it != Verdict::Unsure).map(|it| it == Verdict::Kept);
+            let counts = is_kept.is_some() || (segment.id.is_mark() && !self.is_added());
+            counts.then(|| Mark { region: segment.region(self.is_imported()), is_kept })
+        };
+        segments.iter().filter_map(mark).collect()
     }
 
     pub fn is_untouched(&self) -> bool {

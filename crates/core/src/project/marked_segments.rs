@@ -33,6 +33,8 @@ pub struct MarkedSegments {
 pub struct Automatic {
     /// The first layer's marks lie over these.
     pub detections: Vec<Detection>,
+    /// While there are these, they take the place of the detections.
+    pub highlights: Option<Vec<Detection>>,
     /// A detection within one of these takes its annotation.
     pub annotated: Vec<Segment>,
     /// Titles for the segments, in order.
@@ -297,7 +299,7 @@ impl MarkedSegments {
         let row_settings = self.row_settings();
         let find_threshold = self.find_threshold();
         let layer = &self.marks.layers()[self.layer];
-        let Automatic { detections, annotated, titles, finds } = &self.automatic;
+        let Automatic { detections, highlights, annotated, titles, finds } = &self.automatic;
         // A worker that is still sorting the old segments keeps those.
         if Arc::get_mut(&mut self.merged).is_none() {
             self.merged = Arc::default();
@@ -310,7 +312,7 @@ impl MarkedSegments {
             let passes = |found: &&Segment| found.strength.is_some_and(|score| f64::from(score) >= find_threshold);
             layer.lay_over_finds(finds.iter().filter(passes).cloned(), segments);
         } else {
-            layer.lay_over(detections, segments);
+            layer.lay_over(highlights.as_ref().unwrap_or(detections), segments);
         }
         apply_titles(segments, titles);
         annotate(segments, annotated, &layer.columns);

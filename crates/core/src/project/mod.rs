@@ -23,7 +23,7 @@ mod undo_history;
 pub use contents::Project;
 pub use finds::PROPOSED_LABEL;
 pub use history::History;
-pub use layer::{Erased, Layer, LayerKind};
+pub use layer::{Erased, Layer, LayerKind, REASON};
 pub use marked_segments::{Automatic, MarkedSegments};
 pub use marks::{EditLocation, Marks};
 pub use originals::Originals;

@@ -125,6 +125,9 @@ pub struct SoundsSettings {
     pub piece: CompositionParams,
 }
 
+/// The window starts with more than `summary` does, since a sheet of them is taken in at a glance.
+const HIGHLIGHTS_ON_A_SHEET: usize = 25;
+
 impl Default for SoundsSettings {
     fn default() -> Self {
         Self {
@@ -132,7 +135,7 @@ impl Default for SoundsSettings {
             grouping: Default::default(),
             no_repeats: false,
             summary_by: SummaryBy::Count,
-            summary_count: sounds::SUMMARY_COUNT.default as usize,
+            summary_count: HIGHLIGHTS_ON_A_SHEET,
             summary_secs: sounds::SUMMARY_LENGTH.default,
             piece: CompositionParams::default(),
         }

@@ -117,7 +117,7 @@ fn name_of_sounds_change(old: &SoundsSettings, new: &SoundsSettings) -> Option<&
         (old.groups != new.groups, "the number of groups"),
         (old.grouping != new.grouping || old.no_repeats != new.no_repeats, "the grouping"),
         (old.piece != new.piece, "the piece"),
-        (old != new, "the summary"),
+        (old != new, "the highlights"),
     ])
 }
 

@@ -10,4 +10,4 @@ mod search;
 mod tests;
 
 pub use hearing::{Ear, Hearer, Impression, LONGEST_HEARD_SECS, MODEL_VALUES};
-pub use search::{NamedFind, Wanted, clean_stretches, find_named, holds_speech, roles_for, speech_near};
+pub use search::{NamedFind, Wanted, clean_stretches, find_named, holds_speech, roles_for, share_heard, speech_near};

@@ -151,6 +151,19 @@ pub fn holds_speech(
     Ok(found.map(|found| spans.iter().map(|&span| overlaps_any(&found, span)).collect()))
 }
 
+/// The share of `span` in which a model hears `word`. It is 0 without a model that knows the word.
+pub fn share_heard(analysis: &Analysis, models: &Models, word: &str, span: Span, progress: &Progress) -> Result<f64> {
+    let role = roles_for(word)[0];
+    if models.get(role)?.is_none_or(|model| model.vocabulary().term(word).is_none()) {
+        return Ok(0.0);
+    }
+    let mut secs = 0.0;
+    let add =
+        |finds: Vec<NamedFind>, _| secs += finds.iter().map(|find| find.span.within(span).length_secs()).sum::<f64>();
+    search(analysis, &Wanted::parse(word, models)?, false, |chunk| chunk.overlaps(span), &progress.silent_part(), add)?;
+    Ok(secs / span.length_secs().max(f64::MIN_POSITIVE))
+}
+
 /// The speech in the chunks that `spans` reach into, in order.
 fn speech(analysis: &Analysis, models: &Models, spans: &[Span], progress: &Progress) -> Result<Option<Vec<Span>>> {
     const CONTEXT_SECS: f64 = 5.0;

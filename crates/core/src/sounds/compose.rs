@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::bed::{Bed, endless_shuffle};
-use super::summary::levelling_gain_db;
+use super::highlights::levelling_gain_db;
 use super::{BED_GAIN, Block, BlockEdit, CompositionParams, DENSITY, LENGTH, OVERLAP, Order, Quiet, SPREAD, Thumbnail};
 use crate::mixing::{Arrangement, Part};
 use crate::recording::{ChannelChoice, Recording};

@@ -98,8 +98,12 @@ pub(super) fn measure_each<T: Send, W: FnMut(usize) -> (T, ReadProblems)>(
 impl EmbedderThread<'_> {
     pub fn embed(&mut self, region: Region) -> (Embedded, ReadProblems) {
         let foreground = Foreground::of(&mut self.levels, region);
+        self.embed_foreground(region, &foreground)
+    }
+
+    pub fn embed_foreground(&mut self, region: Region, foreground: &Foreground) -> (Embedded, ReadProblems) {
         let mut problems = self.levels.take_problems();
-        let heart = Heart::of(region.span, &foreground, self.levels.analysis.settings.hop_secs);
+        let heart = Heart::of(region.span, foreground, self.levels.analysis.settings.hop_secs);
         let embedding = Embedding::of(&statistics(&foreground.rows));
         let mut embedded = Embedded { embedding, scores: None, clarity_db: foreground.clarity_db, heart };
         let spectrum = mean(&foreground.rows);
@@ -109,7 +113,7 @@ impl EmbedderThread<'_> {
         if let Some(ear) = self.ear.as_mut().filter(|_| say > 0.0) {
             let is_whole = region.span.length_secs() <= LONGEST_HEARD_SECS;
             let span = if is_whole { region.span } else { heart.cut_to(LONGEST_HEARD_SECS) };
-            let (impression, more_problems) = ear.hear(Region { span, ..region }, is_whole);
+            let (impression, more_problems) = ear.hear(Region { span, ..region }, is_whole && !foreground.is_texture);
             problems.absorb(more_problems);
             let blurred = ear.vocabulary().blurred_classes.iter().map(|&class| impression.scores[class]).max();
             let blur = ramp(f32::from(blurred.unwrap_or(0)) / 255.0, BLURRED_SCORES);

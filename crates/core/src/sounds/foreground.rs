@@ -29,19 +29,29 @@ pub struct Foreground {
     pub clarity_db: f32,
     /// For each column, the sum over the bands of the sound's power divided by the background's.
     pub over_background: Vec<f32>,
+    pub background: PerBand,
+    /// Whether it is a texture, from which nothing was taken away.
+    pub is_texture: bool,
 }
 
 impl Foreground {
     pub fn of(reader: &mut LevelReader, region: Region) -> Self {
         let whole = reader.columns_in(region.span);
-        let trimmed_columns = whole.len().saturating_sub(MAX_COLUMNS) / 2;
-        let columns = whole.start + trimmed_columns..whole.end - trimmed_columns;
         let bounds = reader.columns_in(reader.analysis.recording.unbroken_span_at(region.span.middle_secs()));
         let mut surroundings = reader
             .read(whole.start.saturating_sub(SURROUNDING_COLUMNS).max(bounds.start).min(whole.start)..whole.start);
-        let powers = reader.read(columns.clone());
         surroundings.extend(reader.read(whole.end..(whole.end + SURROUNDING_COLUMNS).min(bounds.end).max(whole.end)));
-        let background = background(surroundings);
+        Self::over(reader, region, Some(background(surroundings)))
+    }
+
+    /// That of a sound whose `background` is known, or with `None` of a texture.
+    pub fn over(reader: &mut LevelReader, region: Region, background: Option<PerBand>) -> Self {
+        let whole = reader.columns_in(region.span);
+        let trimmed_columns = whole.len().saturating_sub(MAX_COLUMNS) / 2;
+        let columns = whole.start + trimmed_columns..whole.end - trimmed_columns;
+        let powers = reader.read(columns.clone());
+        let is_texture = background.is_none();
+        let background = background.unwrap_or([0.0; BANDS]);
         let mask = mask(&reader.layout, region);
         let loudest = powers.as_flattened().iter().fold(1e-25f32, |most, &power| most.max(power));
         let cleaned = |column: usize| {
@@ -56,7 +66,8 @@ impl Foreground {
         let over_db = from_fn(|band| db_from_power(1.0 + spectrum[band] / (background[band] / loudest).max(LEAK)));
         let weights = background.map(|power| (power / loudest).max(1e3 * LEAK).recip());
         let over_background = rows.iter().map(|row| dot(row, &weights)).collect();
-        Self { clarity_db: dot(&spectrum, &over_db) / spectrum.iter().sum::<f32>(), columns, rows, over_background }
+        let clarity_db = dot(&spectrum, &over_db) / spectrum.iter().sum::<f32>();
+        Self { columns, rows, clarity_db, over_background, background, is_texture }
     }
 }
 

@@ -47,6 +47,11 @@ impl Heart {
         Self { span: span.within(whole), peak_secs: secs(peak) }
     }
 
+    /// That of a sound which is all heart.
+    pub fn around(span: Span, peak_secs: f64) -> Self {
+        Self { span, peak_secs }
+    }
+
     /// All of it if it fits in `longest_secs`, or else that much from shortly before its peak.
     pub fn cut_to(self, longest_secs: f64) -> Span {
         let Span { start_secs, end_secs } = self.span;

@@ -1,4 +1,4 @@
-//! What is alike in a recording: descriptors, groups, a map, a search, proposed labels, summaries and compositions.
+//! What is alike in a recording: descriptors, groups, a map, a search, proposed labels, highlights and compositions.
 //!
 //! All of it rests on an [`Embedding`] for each sound, and none of it holds a table of all pairs.
 
@@ -15,6 +15,7 @@ mod excerpt;
 mod foreground;
 mod grouping;
 mod heart;
+mod highlights;
 mod k_means;
 mod map;
 mod neighbours;
@@ -23,7 +24,6 @@ mod proposals;
 mod quiet;
 mod similar;
 mod statistics;
-mod summary;
 #[cfg(test)]
 mod tests;
 mod thumbnail;
@@ -41,9 +41,11 @@ pub use embedder::{Embedded, Embedder, statistics_of};
 pub use embedding::Embedding;
 pub use excerpt::most_representative;
 pub use grouping::{ClusteringMethod, Group, Grouping};
+pub use highlights::{
+    Budget, Candidates, Detected, Highlight, Mark, SUMMARY_COUNT, SUMMARY_LENGTH, Wishes, choose_highlights, digest_of,
+};
 pub use map::lay_out;
 pub use proposals::Proposer;
 pub use quiet::{Quiet, quiet_stretches, total_secs};
 pub use similar::{Alike, SearchArea, Sought};
-pub use summary::{Budget, SUMMARY_COUNT, SUMMARY_LENGTH, digest_of};
 pub use thumbnail::Thumbnail;

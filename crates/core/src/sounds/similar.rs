@@ -46,8 +46,9 @@ pub struct SearchArea<'a> {
 impl Sought {
     pub fn at(region: Region, embedder: &Embedder) -> (Self, ReadProblems) {
         let mut thread = embedder.thread();
-        let template = Template::of(&Foreground::of(&mut thread.levels, region), &thread.levels.layout, region);
-        let (embedded, problems) = thread.embed(region);
+        let foreground = Foreground::of(&mut thread.levels, region);
+        let template = Template::of(&foreground, &thread.levels.layout, region);
+        let (embedded, problems) = thread.embed_foreground(region, &foreground);
         (Self { embedding: embedded.embedding, region, template }, problems)
     }
 

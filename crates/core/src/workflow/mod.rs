@@ -3,6 +3,7 @@
 //! The window takes the same steps, but draws the curve as it comes, and keeps its segments for editing.
 
 mod finder;
+mod highlights;
 mod input;
 mod like_one;
 mod plan;

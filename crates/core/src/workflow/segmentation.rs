@@ -33,7 +33,7 @@ pub struct Segmentation {
     pub(super) marked: MarkedSegments,
     rows: RowSettings,
     /// `None` if the segments are not the detector's.
-    curve: Option<Curve>,
+    pub(super) curve: Option<Curve>,
 }
 
 impl Segmentation {

@@ -67,6 +67,7 @@ pub enum Action {
     OpenPage(PathBuf),
     ShowInFolder(PathBuf),
     DismissNotice(usize),
+    HideNextSteps,
     Hint(String),
     /// Offers to fetch the models that a job needs, and starts the job once they are there.
     OfferModels(WaitingJob),
@@ -112,6 +113,8 @@ pub enum Action {
     JudgeSelected(Verdict, Option<String>),
     /// Judges the selected segments, and then selects and plays the next.
     JudgeAndGoOn(Verdict, Option<String>),
+    /// Gives the current segment a name and keeps it, unless the name is empty. Then it selects and plays the next.
+    NameAndGoOn(String),
     /// Says that the last segment of the list has been judged, and what is left.
     ReachEndOfList,
     /// Replaces the segment that has this one's id.

@@ -9,7 +9,7 @@ use crate::commands::{Command, Shortcut};
 use crate::panels::inspector::REMOVE_SEARCH;
 use crate::preferences::SidebarPage;
 use crate::review::ExportScope;
-use crate::views::{Availability, VIEWS, ViewClass, all_commands};
+use crate::views::{Availability, VIEWS, ViewClass, all_commands, titles_text};
 
 /// Each copy is a file that stays on the disk.
 const MAX_CLIPS_COPIED: usize = 100;
@@ -61,9 +61,9 @@ pub fn refusal(command: Command, document: &Document, shell: &Shell) -> Option<S
     let has_same_key =
         |other: Command| other == command || shortcut.is_some_and(|key| other.entry().shortcuts.contains(key));
     let classes = VIEWS.iter().filter(|class| class.offered_commands(all_commands()).any(has_same_key));
-    Some(match Vec::from_iter(classes.map(|class| class.title()))[..] {
-        [only] => format!("That is for the {only} view."),
-        [one, other] => format!("That is for the {one} and {other} views."),
+    Some(match Vec::from_iter(classes.copied())[..] {
+        [only] => format!("That is for the {} view.", only.title()),
+        ref few @ ([_, _] | [_, _, _]) => format!("That is for the {} views.", titles_text(few)),
         _ => format!("The {} view has no use for that.", document.class().title()),
     })
 }
@@ -110,9 +110,8 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
         NextUnreviewed => {
             Availability::when_or_say(review.listed_count(None) > 0, "Every listed segment has a verdict.")
         }
-        Next | Previous | First | Last | SelectAll | SelectDown | SelectUp | SelectRight | SelectLeft => {
-            Availability::when(review.list().len() > 0)
-        }
+        NameEach | NextPage | PreviousPage | Next | Previous | First | Last | SelectAll | SelectDown | SelectUp
+        | SelectRight | SelectLeft => Availability::when(review.list().len() > 0),
         ToggleClock => Availability::when_or_say(
             screen.recording().has_clock(),
             "This recording does not say when it was made. Set the clock in the Edit menu.",

@@ -28,6 +28,10 @@ pub struct Document {
     views: Vec<Box<dyn View>>,
     /// The index of the view on show.
     shown: usize,
+    /// For each view, whether it has been on show.
+    was_shown: Vec<bool>,
+    /// Whether the line of next steps is on show. It goes once the user has been to another view.
+    pub offers_next_steps: bool,
     autosave: Autosave,
     /// The settings when they were last looked at for a change to undo. `None` until the first look.
     noted_settings: Option<ProjectSettings>,
@@ -57,6 +61,8 @@ impl Document {
             session,
             views,
             shown,
+            was_shown: (0..VIEWS.len()).map(|index| index == shown).collect(),
+            offers_next_steps: shown == 0,
             layout,
             checking_changed_files: None,
             file_history: FileHistory::default(),
@@ -119,11 +125,7 @@ impl Document {
         let kind = layer.map(|(kind, _)| *kind).filter(|kind| LayerKind::OF_OTHER_VIEWS.contains(kind));
         let own_view =
             self.views.iter().position(|view| view.review().is_some_and(|review| Some(review.layer().kind) == kind));
-        self.show_view(
-            |class| own_view.map_or(class.scope >= Scope::Detector, |index| class.name == VIEWS[index].name),
-            shell,
-            actions,
-        );
+        self.show_view(|class| class.name == VIEWS[own_view.unwrap_or(0)].name, shell, actions);
         if let Some((kind, name)) = layer {
             let review = self.review_mut();
             let is_it =
@@ -218,6 +220,13 @@ impl Document {
     /// The class of the view on show.
     pub fn class(&self) -> &'static ViewClass {
         VIEWS[self.shown]
+    }
+
+    /// Whether a view has been on show, or has marks of its own.
+    pub fn is_in_use(&self, class: &ViewClass) -> bool {
+        VIEWS.iter().position(|other| other.name == class.name).is_some_and(|index| {
+            self.was_shown[index] || self.views[index].review().is_some_and(|review| !review.layer().is_untouched())
+        })
     }
 
     /// The view on show.
@@ -361,6 +370,8 @@ impl Document {
         self.timeline_mut().tool = None;
         self.with_view(self.shown, shell, actions, |view, cx| view.on_hide(cx));
         self.shown = index;
+        self.was_shown[index] = true;
+        self.offers_next_steps = false;
         self.with_view(index, shell, actions, |view, cx| view.on_show(cx));
     }
 

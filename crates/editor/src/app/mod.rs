@@ -89,7 +89,7 @@ impl App {
 
         if let Some(document) = self.workspace.document_mut() {
             document.session_mut().spectrograms_mut().exchange_thumbnails(ui.ctx());
-            document.session_mut().update_proposals();
+            document.session_mut().answer_drawing(ui.ctx());
             let is_held = ui.input(|input| input.pointer.any_down() || !input.keys_down.is_empty());
             if !(is_held || ui.ctx().text_edit_focused()) {
                 document.review_mut().history_mut().end_gesture();

@@ -21,7 +21,7 @@ use crate::tasks::{Derived, Worker};
 use crate::widgets;
 
 pub struct ExportFoundDialog {
-    options: ClipOptions,
+    form: clip_options::ClipOptionsForm,
     folder: FolderField,
     count: usize,
     /// How many more were chosen, whose files cannot be read.
@@ -37,7 +37,7 @@ impl ExportFoundDialog {
         let count = page.exportable_count();
         let is_at_hand = |found: &&Found| found.sound.is_at_hand();
         Self {
-            options,
+            form: clip_options::ClipOptionsForm::new(options),
             folder: FolderField::at(folder),
             count,
             away_count: page.chosen().count() - count,
@@ -84,10 +84,7 @@ impl Dialog for ExportFoundDialog {
                 &format!("Left out: {} in files that are not at hand.", text::count(self.away_count, "result")),
             );
         }
-        ui.scope(|ui| {
-            ui.spacing_mut().item_spacing.y = 4.0;
-            clip_options::show(ui, &mut self.options, None, actions);
-        });
+        self.form.show(ui, None, actions);
         let field = self.folder.show_as_parent(ui, actions);
         self.voices.show(ui, (), || {
             let (chosen, cache, models) = (Arc::clone(&self.chosen), self.cache.clone(), self.models.clone());
@@ -95,7 +92,7 @@ impl Dialog for ExportFoundDialog {
         });
         let label = format!("Export {}", text::count(self.count, "clip"));
         if confirmed(ui, &label, self.count > 0 && self.folder.is_given(), &[field], actions) {
-            actions.push(CatalogueAction::ExportClips(self.options.clone(), self.folder.path()).into());
+            actions.push(CatalogueAction::ExportClips(self.form.options.clone(), self.folder.path()).into());
         }
     }
 

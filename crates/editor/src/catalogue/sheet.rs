@@ -85,7 +85,7 @@ pub fn show(ui: &mut Ui, page: &Page, style: SpectrogramStyle, playback: &Playba
     scrolled_rows(
         ui,
         "catalogue",
-        sheet::tile_height(true),
+        sheet::tile_height(sheet::PICTURE_HEIGHT, true),
         results.found.len().div_ceil(columns),
         reveal,
         |ui, row, rect| {
@@ -124,7 +124,8 @@ fn card_of(found: &Found, index: usize, page: &Page) -> Card {
         is_current: page.current() == Some(index),
         heading: if title.is_empty() { place } else { title },
         facts: Vec::from_iter(facts.into_iter().flatten()).join(" · "),
-        source: Some(source),
+        peak: None,
+        last_line: Some(source),
         number: None,
     }
 }

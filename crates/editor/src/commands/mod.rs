@@ -47,6 +47,7 @@ pub enum Command {
     Redo,
     CopyClip,
     EditDetails,
+    NameEach,
     Split,
     SplitBand,
     Merge,
@@ -70,6 +71,8 @@ pub enum Command {
     NextUnreviewed,
     Next,
     Previous,
+    NextPage,
+    PreviousPage,
     First,
     Last,
     SelectAll,
@@ -150,7 +153,16 @@ impl Command {
     /// Its first shortcut as it is written on this system, such as `Ctrl+E`.
     pub fn key_text(self, ctx: &egui::Context) -> Option<String> {
         let &(modifiers, key) = self.entry().shortcuts.first()?;
-        let is_sign = matches!(key, Key::Plus | Key::Minus | Key::OpenBracket | Key::CloseBracket | Key::Questionmark);
+        let is_sign = matches!(
+            key,
+            Key::Comma
+                | Key::Period
+                | Key::Plus
+                | Key::Minus
+                | Key::OpenBracket
+                | Key::CloseBracket
+                | Key::Questionmark
+        );
         let name = if is_sign { key.symbol_or_name() } else { key.name() };
         Some(if modifiers.is_none() { name.to_owned() } else { format!("{}+{name}", ctx.format_modifiers(modifiers)) })
     }

@@ -36,10 +36,21 @@ pub fn take_shortcuts(ctx: &egui::Context, commands: &[Command]) -> Vec<Shortcut
 
 /// A verdict never repeats: a key held too long would judge what was not heard.
 fn repeats_while_held(command: Command) -> bool {
-    let is_arrow =
-        |&(_, key): &Shortcut| matches!(key, Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight);
+    let is_step = |&(_, key): &Shortcut| {
+        matches!(
+            key,
+            Key::ArrowUp
+                | Key::ArrowDown
+                | Key::ArrowLeft
+                | Key::ArrowRight
+                | Key::PageUp
+                | Key::PageDown
+                | Key::Comma
+                | Key::Period
+        )
+    };
     matches!(command, Command::Undo | Command::Redo | Command::ZoomIn | Command::ZoomOut)
-        || command.entry().shortcuts.iter().any(is_arrow)
+        || command.entry().shortcuts.iter().any(is_step)
 }
 
 /// The first of `commands` that a key press stands for, with the shortcut as that command declares it.

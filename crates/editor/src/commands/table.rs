@@ -32,6 +32,10 @@ const fn pan(label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
     everywhere(View, label, shortcuts).in_submenu("Move")
 }
 
+const fn jump(label: &'static str, shortcuts: &'static [Shortcut]) -> Entry {
+    with_segments(Review, label, shortcuts).in_submenu("Jump")
+}
+
 const fn sample(label: &'static str) -> Entry {
     everywhere(File, label, &[]).in_submenu("Open a sample")
 }
@@ -101,6 +105,7 @@ pub const TABLE: &[(Command, Entry)] = &[
             .starting_group()
             .on_right_click(&[Segment]),
     ),
+    (NameEach, with_segments(Edit, "Name one after another…", &[(PLAIN, Key::F2)])),
     (Split, with_segments(Edit, "Split", &[(PLAIN, Key::S)]).on_right_click(&[Segment])),
     (SplitBand, with_detector(Edit, "Split into low and high", &[(SHIFT, Key::S)]).on_right_click(&[Segment])),
     (Merge, with_segments(Edit, "Merge", &[(PLAIN, Key::M)]).on_right_click(&[Segment])),
@@ -140,8 +145,10 @@ pub const TABLE: &[(Command, Entry)] = &[
     (NextUnreviewed, with_segments(Review, "Next unreviewed", &[(PLAIN, Key::N)]).starting_group()),
     (Next, with_segments(Review, "Next segment", &[(PLAIN, Key::ArrowDown)])),
     (Previous, with_segments(Review, "Previous segment", &[(PLAIN, Key::ArrowUp)])),
-    (First, with_segments(Review, "First segment", &[(PLAIN, Key::Home)])),
-    (Last, with_segments(Review, "Last segment", &[(PLAIN, Key::End)])),
+    (NextPage, jump("A page down", &[(PLAIN, Key::PageDown)])),
+    (PreviousPage, jump("A page up", &[(PLAIN, Key::PageUp)])),
+    (First, jump("First segment", &[(PLAIN, Key::Home)])),
+    (Last, jump("Last segment", &[(PLAIN, Key::End)])),
     (SelectAll, with_segments(Review, "Select all", &[(COMMAND, Key::A)]).starting_group().in_submenu("Select")),
     (SelectDown, with_segments(Review, "Select down", &[(SHIFT, Key::ArrowDown)]).in_submenu("Select")),
     (SelectUp, with_segments(Review, "Select up", &[(SHIFT, Key::ArrowUp)]).in_submenu("Select")),

@@ -1,13 +1,15 @@
-//! The options in the dialog that exports clips: the sound on the left, and the files on the right.
+//! The options of every dialog that exports clips: three presets, and folded away under them all the rest.
 
 use earmark_core::base::text;
+use earmark_core::export::ExportPreset;
 use earmark_core::export::clips::{
     BitDepth, ClipFormat, ClipOptions, FADE, GAP, IN_BAND_HELP, KEEP_METADATA_HELP, LOUDNESS, PEAK, RATE,
 };
 use earmark_core::isolation::{REDUCTION, Wanted};
-use egui::Ui;
+use egui::{Button, Ui};
+use egui_material_icons::icons::{ICON_EXPAND_LESS, ICON_EXPAND_MORE};
 
-use super::form::text_field;
+use super::form::{captioned, text_field};
 use crate::action::{Action, Actions};
 use crate::session::Screen;
 use crate::{theme, widgets};
@@ -17,8 +19,46 @@ const LIST_WIDTH: f32 = 120.0;
 const AS_RECORDED: &str = "As recorded";
 pub const WIDTH: f32 = 620.0;
 
-/// `padded` is the screen if the clips get padding, which is a setting of the project.
-pub fn show(ui: &mut Ui, options: &mut ClipOptions, padded: Option<&Screen>, actions: &mut Actions) {
+/// The options as a dialog holds them.
+pub struct ClipOptionsForm {
+    pub options: ClipOptions,
+    pub is_unfolded: bool,
+}
+
+impl ClipOptionsForm {
+    /// Options that are no preset start unfolded, so that none acts unseen.
+    pub fn new(options: ClipOptions) -> Self {
+        Self { is_unfolded: ExportPreset::of(&options).is_none() || !options.place.is_empty(), options }
+    }
+
+    /// `padded` is the screen if the clips get padding, which is a setting of the project.
+    pub fn show(&mut self, ui: &mut Ui, padded: Option<&Screen>, actions: &mut Actions) {
+        let mut preset = ExportPreset::of(&self.options);
+        captioned(ui, "Preset", |ui| {
+            let label = |preset: Option<ExportPreset>| preset.map_or("", ExportPreset::label);
+            if widgets::segmented(ui, &mut preset, ExportPreset::ALL.map(Some), label)
+                && let Some(preset) = preset
+            {
+                self.options = preset.applied_to(&self.options);
+            }
+            let icon = widgets::icon(if self.is_unfolded { ICON_EXPAND_LESS } else { ICON_EXPAND_MORE });
+            let more =
+                widgets::trailing(ui, |ui| ui.add(Button::new(("More options", icon)).frame_when_inactive(false)));
+            self.is_unfolded ^= widgets::named(more, "More options").clicked();
+        });
+        let summary = preset.map_or("Your own options.", ExportPreset::summary_for_clips);
+        let author = Some(&self.options.author).filter(|author| !author.is_empty() && !self.is_unfolded);
+        widgets::note(ui, &author.map_or(summary.to_owned(), |author| format!("{summary} By {author}.")));
+        if self.is_unfolded {
+            ui.scope(|ui| {
+                ui.spacing_mut().item_spacing.y = 4.0;
+                all_options(ui, &mut self.options, padded, actions);
+            });
+        }
+    }
+}
+
+fn all_options(ui: &mut Ui, options: &mut ClipOptions, padded: Option<&Screen>, actions: &mut Actions) {
     let usual_gap = std::mem::replace(&mut ui.spacing_mut().item_spacing.x, 3.0 * theme::GAP);
     ui.columns_const(|[left, right]| {
         left.spacing_mut().item_spacing.x = usual_gap;

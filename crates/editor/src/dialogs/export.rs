@@ -4,15 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use earmark_core::base::{Progress, Region, Result, text};
+use earmark_core::export::ExportPreset;
 use earmark_core::export::clips::{ClipOptions, NamePattern};
 use earmark_core::labels::LabelFormat;
 use earmark_core::recognition::holds_speech;
 use egui::{Button, Ui};
 use strum::IntoEnumIterator;
 
-use super::clip_options;
+use super::clip_options::ClipOptionsForm;
 use super::folder_field::FolderField;
-use super::form::{confirmed, heading, text_field, warning};
+use super::form::{caption, captioned, confirmed, heading, text_field, warning};
 use super::modal::Dialog;
 use super::voice_check::{VoiceCheck, Voices};
 use crate::action::{Action, Actions, ClipSource};
@@ -26,6 +27,12 @@ pub trait ExportOptions: 'static {
 
     /// `folder` is the one that the user chose.
     fn action(&self, folder: PathBuf) -> Action;
+}
+
+/// The presets, for an export that writes a mix.
+pub fn mix_presets(ui: &mut Ui, preset: &mut ExportPreset) {
+    captioned(ui, "Preset", |ui| widgets::segmented(ui, preset, ExportPreset::ALL, ExportPreset::label));
+    widgets::note(ui, preset.summary_for_mix());
 }
 
 /// An export that needs nothing but a folder.
@@ -83,7 +90,7 @@ impl<Options: ExportOptions> Dialog for ExportDialog<Options> {
 pub struct ClipsDialog {
     /// `None` is the time selection.
     scope: Option<ExportScope>,
-    options: ClipOptions,
+    form: ClipOptionsForm,
     /// The pattern for names as it is typed, which may not be valid yet.
     names: String,
     folder: FolderField,
@@ -96,7 +103,7 @@ impl ClipsDialog {
         Self {
             scope,
             names: options.names.text().to_owned(),
-            options,
+            form: ClipOptionsForm::new(options),
             folder: FolderField::at(folder),
             voices: VoiceCheck::new(),
         }
@@ -107,7 +114,7 @@ impl ClipsDialog {
 fn listen_for_voices(scope: Option<ExportScope>, screen: &Screen) -> impl FnOnce(&Progress) -> Result<Voices> + use<> {
     let (analysis, models) = (Arc::clone(screen.detector.analysis()), screen.models.clone());
     let padded = |index: usize| {
-        (Some(index + 1), screen.recording().padded(screen.segments()[index].span, screen.padding_secs()))
+        (Some(screen.number_of(index)), screen.recording().padded(screen.segments()[index].span, screen.padding_secs()))
     };
     let (numbers, spans): (Vec<_>, Vec<_>) = match scope {
         Some(scope) => scope.indices(screen.review).map(padded).unzip(),
@@ -140,36 +147,35 @@ impl Dialog for ClipsDialog {
                 screen.recording().place_text(span.start_secs, 3).unwrap_or_else(|| text::time(span.start_secs, 3));
             ui.label(widgets::strong(format!("The selection: {} from {start}", text::length(span.length_secs()))));
         }
-        ui.scope(|ui| {
-            ui.spacing_mut().item_spacing.y = 4.0;
-            clip_options::show(ui, &mut self.options, self.scope.is_some().then_some(screen), actions);
+        self.form.show(ui, self.scope.is_some().then_some(screen), actions);
+        let names_field = self.form.is_unfolded.then(|| {
+            ui.label("Names").on_hover_text(NamePattern::help());
+            text_field(ui, &mut self.names, "Name pattern", f32::INFINITY).on_hover_text(NamePattern::help())
         });
-        ui.label("Names").on_hover_text(NamePattern::help());
-        let names_field =
-            text_field(ui, &mut self.names, "Name pattern", f32::INFINITY).on_hover_text(NamePattern::help());
         let names = self.names.parse::<NamePattern>();
         let first = match self.scope {
             Some(scope) => scope
                 .indices(screen.review)
                 .next()
-                .map(|index| (format!("{:03}", index + 1), screen.segments()[index].clone())),
+                .map(|index| (format!("{:03}", screen.number_of(index)), screen.segments()[index].clone())),
             None => time_selection.map(|region| (String::new(), region.into())),
         };
         match (&names, first) {
             (Ok(names), Some((number, segment))) => {
                 let stem = names.stem(screen.recording(), &number, &segment);
-                let extension = if self.options.gap_secs.is_some() { "png" } else { self.options.format.extension() };
-                widgets::note(ui, &format!("Such as {stem}.{extension}"));
+                let extension =
+                    if self.form.options.gap_secs.is_some() { "png" } else { self.form.options.format.extension() };
+                widgets::note(ui, &format!("Named such as {stem}.{extension}"));
             }
             (Err(cause), _) => warning(ui, &format!("That will not do: {cause}. {}.", NamePattern::help())),
             _ => {}
         }
-        let fields = [self.folder.show_as_parent(ui, actions), names_field];
+        let fields = Vec::from_iter([self.folder.show_as_parent(ui, actions)].into_iter().chain(names_field));
         let count = self.scope.map_or_else(|| screen.time_selection_parts().len(), |scope| scope.count(screen.review));
         self.voices.show(ui, (self.scope, count, screen.padding_secs()), || listen_for_voices(self.scope, screen));
         let is_ready = count > 0 && self.folder.is_given() && names.is_ok();
         if confirmed(ui, &format!("Export {}", text::count(count, "clip")), is_ready, &fields, actions) {
-            let options = ClipOptions { names: names.unwrap_or_default(), ..self.options.clone() };
+            let options = ClipOptions { names: names.unwrap_or_default(), ..self.form.options.clone() };
             let source = match self.scope {
                 Some(scope) => ClipSource::Segments(scope.indices(screen.review).collect()),
                 None => ClipSource::TimeSelection(screen.time_selection_parts()),
@@ -227,6 +233,8 @@ impl Dialog for LabelsDialog {
 fn scope_row(ui: &mut Ui, present: ExportScope, screen: &Screen) -> Option<ExportScope> {
     let review = screen.review;
     let row = ui.horizontal_wrapped(|ui| {
+        caption(ui, "Which");
+        ui.spacing_mut().item_spacing.x = 2.0;
         let button = |scope: ExportScope| {
             Button::selectable(
                 scope == present,

@@ -1,11 +1,12 @@
 //! The headings, fields and buttons that dialogs are built from.
 
-use egui::{Key, Label, Response, RichText, TextEdit, Ui, vec2};
+use egui::{Id, Key, Label, Response, RichText, TextEdit, Ui, Vec2, vec2};
 
 use crate::action::{Action, Actions};
 use crate::{theme, widgets};
 
 const CAPTION_WIDTH: f32 = 56.0;
+const FIELD_MARGIN: Vec2 = vec2(6.0, 4.0);
 
 pub fn heading(ui: &mut Ui, text: &str) {
     ui.label(RichText::new(text).heading().color(theme::colours().text_strong));
@@ -15,11 +16,16 @@ pub fn warning(ui: &mut Ui, text: &str) {
     ui.label(RichText::new(text).size(12.0).color(theme::colours().warning));
 }
 
+/// Starts a row with `text`, in a column of fixed width.
+pub fn caption(ui: &mut Ui, text: &str) {
+    let width = ui.add(Label::new(text)).rect.width();
+    ui.add_space(CAPTION_WIDTH - width);
+}
+
 /// A row with `caption` in a column of fixed width, and then whatever `add` adds.
 pub fn captioned<R>(ui: &mut Ui, caption: &str, add: impl FnOnce(&mut Ui) -> R) -> R {
     let row = ui.horizontal(|ui| {
-        let width = ui.add(Label::new(caption)).rect.width();
-        ui.add_space(CAPTION_WIDTH - width);
+        self::caption(ui, caption);
         add(ui)
     });
     row.inner
@@ -32,12 +38,21 @@ pub fn text_field(ui: &mut Ui, text: &mut String, name: &str, width: f32) -> Res
 
 /// A field of the full width, which shows `hint` while it is empty. `name` is for screen readers.
 pub fn hinted_field(ui: &mut Ui, text: &mut String, name: &str, hint: &str) -> Response {
-    let field = TextEdit::singleline(text).desired_width(f32::INFINITY).hint_text(hint);
-    add_field(ui, field.layouter(&mut widgets::single_line_layout), name)
+    add_field(ui, hinted(text, hint).layouter(&mut widgets::single_line_layout), name)
+}
+
+/// Like [`hinted_field`], for an owner that sets the focus and the caret itself, by `id`.
+pub fn hinted_field_at(ui: &mut Ui, id: Id, text: &mut String, name: &str, hint: &str) -> Response {
+    let field = hinted(text, hint).id(id).margin(FIELD_MARGIN).return_key(None);
+    widgets::named(ui.add(field.layouter(&mut widgets::single_line_layout)), name)
+}
+
+fn hinted<'a>(text: &'a mut String, hint: &str) -> TextEdit<'a> {
+    TextEdit::singleline(text).desired_width(f32::INFINITY).hint_text(hint.to_owned())
 }
 
 fn add_field(ui: &mut Ui, field: TextEdit, name: &str) -> Response {
-    let field = ui.add(field.margin(vec2(6.0, 4.0)).return_key(None));
+    let field = ui.add(field.margin(FIELD_MARGIN).return_key(None));
     // The caret must not start where it was in the last dialog's text.
     let pass = ui.ctx().cumulative_pass_nr();
     if ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(field.id.with("shown"), 0), pass)) + 1 < pass {

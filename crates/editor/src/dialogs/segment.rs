@@ -204,16 +204,20 @@ impl Dialog for GoToDialog {
     fn show(&mut self, ui: &mut Ui, screen: Option<&Screen>, actions: &mut Actions) {
         let Some(screen) = screen else { return };
         let typed = &mut self.typed;
-        let duration_secs = screen.recording().duration_secs();
+        let recording = screen.recording();
+        let file = recording.place_of(screen.focus_secs()).0;
+        let start_secs = recording.span_of_file(file).start_secs;
+        let duration_secs = recording.duration_secs() - start_secs;
         heading(ui, "Go to a time");
-        ui.label(format!(
-            "Counted from the start, up to {}, as seconds, m:ss or h:mm:ss.",
-            text::time(duration_secs.floor(), 0)
-        ));
+        let range = match recording.files() {
+            [_] => format!("the start, up to {}", text::time(duration_secs.floor(), 0)),
+            _ => format!("the start of {}", recording.name_of_file(file)),
+        };
+        ui.label(format!("Counted from {range}, as seconds, m:ss or h:mm:ss."));
         let field = text_field(ui, typed, "Time", f32::INFINITY);
         let secs = text::parse_time(typed.trim()).filter(|&secs| secs <= duration_secs);
         if confirmed(ui, "Go", secs.is_some(), &[field], actions) {
-            actions.extend(secs.map(Action::GoTo));
+            actions.extend(secs.map(|secs| Action::GoTo(start_secs + secs)));
         }
     }
 }

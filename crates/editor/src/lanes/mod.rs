@@ -3,6 +3,7 @@
 mod boxes;
 mod colour_bar;
 mod fades;
+mod file_band;
 pub mod frequency_ruler;
 mod handles;
 mod lane;
@@ -16,4 +17,4 @@ pub mod time_ruler;
 mod waveform;
 
 pub use lane::{GUTTER, Lane, grip};
-pub use stack::{ExtraLanes, Lanes, STRIP_GAP};
+pub use stack::{ExtraLanes, Lanes, STRIP_GAP, show_well_under};

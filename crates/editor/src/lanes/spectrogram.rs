@@ -2,7 +2,7 @@
 
 use earmark_core::base::{Span, text};
 use earmark_core::project::Segment;
-use egui::{Align2, CursorIcon, LayerId, Order, Painter, Pos2, Rangef, Ui, pos2, vec2};
+use egui::{Align2, CursorIcon, LayerId, Order, Pos2, Rangef, Ui, vec2};
 
 use super::frequency_ruler::{self, share_from_y, y_from_hz};
 use super::lane::{Lane, times_inside};
@@ -12,8 +12,6 @@ use crate::action::Actions;
 use crate::session::Screen;
 use crate::spectrograms::{Pictures, Slot};
 use crate::{theme, widgets};
-
-const NARROWEST_NAMED_FILE: f32 = 150.0;
 
 #[derive(Clone, Copy)]
 pub struct ChannelPictures<'a> {
@@ -108,27 +106,4 @@ fn readout(lane: Lane, screen: &Screen, pictures: &Pictures, pointer: Pos2) -> S
         (clock, place) => clock.or(place).unwrap_or_else(|| text::time(secs, decimals)),
     };
     format!("{time}    {}{level}", text::frequency(hz))
-}
-
-pub fn paint_file_names(painter: &Painter, lane: Lane, screen: &Screen) {
-    let recording = screen.recording();
-    let starts = recording.file_starts_secs();
-    let files = recording.files();
-    let seen = times_inside(starts, lane.time.span);
-    if files.len() == 1 || seen.len() as f32 * 8.0 > lane.rect.width() {
-        return;
-    }
-    for index in seen.start.saturating_sub(1)..seen.end {
-        let [left, right] = [starts[index], starts[index] + files[index].duration_secs()]
-            .map(|secs| lane.time.x.clamp(lane.time.x_from_secs(secs)));
-        if right - left >= NARROWEST_NAMED_FILE {
-            let of_file = Lane { rect: lane.rect.with_min_x(left).with_max_x(f32::INFINITY), ..lane };
-            of_file.paint_chip(
-                &painter.with_clip_rect(lane.rect.with_max_x(right)),
-                pos2(left + 6.0, lane.rect.top() + 6.0),
-                Align2::LEFT_TOP,
-                recording.name_of_file(index),
-            );
-        }
-    }
 }

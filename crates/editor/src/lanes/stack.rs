@@ -1,18 +1,17 @@
 //! Lays the lanes out from top to bottom, with room among them for a view's own.
 
 use earmark_core::project::Segment;
-use earmark_core::recording::Recording;
-use egui::{Painter, Rangef, Rect, Shape, Stroke, Ui, UiBuilder, pos2};
+use egui::{Align2, Frame, Panel, Rangef, Rect, Ui, UiBuilder, vec2};
 
-use super::lane::{GUTTER, Lane, times_inside};
+use super::lane::{GUTTER, Lane};
 use super::segment_lane::{self, SegmentBar};
 use super::spectrogram::{self, ChannelPictures};
-use super::{colour_bar, frequency_ruler, overview, region, selecting, time_ruler, waveform};
+use super::{colour_bar, file_band, frequency_ruler, overview, region, selecting, time_ruler, waveform};
 use crate::action::Actions;
 use crate::session::Screen;
 use crate::spectrograms::Slot;
-use crate::theme;
 use crate::timeline::TimeAxis;
+use crate::{theme, widgets};
 
 /// The gap above a low lane.
 pub const STRIP_GAP: f32 = 3.0;
@@ -20,6 +19,9 @@ const CHANNEL_GAP: f32 = 4.0;
 const STRIP_HEIGHT: f32 = 16.0;
 const OVERVIEW_HEIGHT: f32 = 40.0;
 const WAVEFORM_SHARE_OF_HEIGHT: f32 = 0.085;
+const WELL_SHARE_OF_HEIGHT: f32 = 0.4;
+/// In a small window, the overview and the waveform have this share of their usual heights.
+const CRAMPED_SHARE: f32 = 0.6;
 const MIN_PICTURES_HEIGHT: f32 = 40.0;
 
 /// What a view adds to the shared lanes.
@@ -53,15 +55,18 @@ pub struct Lanes {
 impl Lanes {
     pub fn show(ui: &mut Ui, screen: &Screen, extra: &ExtraLanes, actions: &mut Actions) -> Self {
         let whole = ui.available_rect_before_wrap();
+        let is_cramped = theme::is_cramped(ui.ctx());
+        let (right_gutter, share) = if is_cramped { (0.0, CRAMPED_SHARE) } else { (colour_bar::GUTTER, 1.0) };
         let left = whole.left() + GUTTER;
         let time = TimeAxis {
             span: screen.viewport().span(),
             // Wide panels can leave less room than the gutters take, and time must not run backwards then.
-            x: Rangef::new(left, (whole.right() - colour_bar::GUTTER).max(left + 1.0)),
+            x: Rangef::new(left, (whole.right() - right_gutter).max(left + 1.0)),
         };
         let segments_height = segment_lane::height(screen);
-        let waveform_height = (WAVEFORM_SHARE_OF_HEIGHT * whole.height()).round();
-        let above_height = OVERVIEW_HEIGHT + time_ruler::HEIGHT + segments_height;
+        let waveform_height = (share * WAVEFORM_SHARE_OF_HEIGHT * whole.height()).round();
+        let overview_height = (share * OVERVIEW_HEIGHT).round();
+        let above_height = overview_height + time_ruler::HEIGHT + file_band::height(screen) + segments_height;
         let strips_height = extra.strip_count as f32 * (STRIP_GAP + STRIP_HEIGHT);
         let under_height: f32 = extra.under_waveform.iter().map(|height| extra.gap_under_waveform + height).sum();
         let fixed_height = above_height + strips_height + theme::GAP + waveform_height + under_height;
@@ -74,8 +79,9 @@ impl Lanes {
             Lane { rect: Rect::from_x_y_ranges(time.x, bottom - height..=bottom), time }
         };
         let overview =
-            Lane { time: TimeAxis { span: screen.recording().span(), ..time }, ..next_lane(0.0, OVERVIEW_HEIGHT) };
+            Lane { time: TimeAxis { span: screen.recording().span(), ..time }, ..next_lane(0.0, overview_height) };
         let ruler = next_lane(0.0, time_ruler::HEIGHT);
+        let files = next_lane(0.0, file_band::height(screen));
         let segments = next_lane(0.0, segments_height);
         let spectrogram = next_lane(0.0, pictures_height - second_height.map_or(0.0, |height| height + theme::GAP));
         let strips = (0..extra.strip_count).map(|_| next_lane(STRIP_GAP, STRIP_HEIGHT)).collect();
@@ -89,6 +95,7 @@ impl Lanes {
         let all_bars = (time.span != overview.time.span).then(|| overview::ticks(ui, overview, screen));
         overview::show(ui, overview, screen, all_bars.as_deref().unwrap_or(&bars), actions);
         time_ruler::show(ui, ruler, screen, actions);
+        file_band::show(ui, files, screen, actions);
         segment_lane::show(ui, segments, screen, &bars, actions);
         let channels = pictures_to_show(screen);
         if channels.len() > 1 {
@@ -102,8 +109,9 @@ impl Lanes {
             spectrogram::show(ui, lane, screen, channel, &bars, extra.outlined.as_ref(), actions);
             frequency_ruler::show(ui, lane, screen, actions);
         }
-        spectrogram::paint_file_names(&spectrogram.painter(ui), spectrogram, screen);
-        colour_bar::show(ui, spectrogram, screen);
+        if !is_cramped {
+            colour_bar::show(ui, spectrogram, screen);
+        }
         waveform::show(ui, waveform, screen, &channels, &bars, actions);
         super::fades::show(ui, waveform, screen, actions);
         Self { spectrogram, strips, second_picture, under_waveform, bars, all }
@@ -114,9 +122,8 @@ impl Lanes {
         region::paint_left_out(&self.all.painter(ui), self.all, screen);
     }
 
-    /// Paints what crosses all lanes: the boundaries between files, the time selection, the cursor and the playhead.
+    /// Paints what crosses all lanes: the time selection, the cursor and the playhead.
     pub fn finish(self, ui: &Ui, screen: &Screen) {
-        paint_boundaries(&self.all.painter(ui), self.all, screen.recording());
         for rect in [
             self.all.rect.with_max_y(self.spectrogram.rect.top()),
             self.all.rect.with_min_y(self.spectrogram.rect.bottom()),
@@ -138,20 +145,16 @@ fn pictures_to_show<'a>(screen: &Screen<'a>) -> Vec<ChannelPictures<'a>> {
     }
 }
 
-/// A dashed line between files, and a cut through all lanes at a break. Too many to tell apart are left out.
-fn paint_boundaries(painter: &Painter, lane: Lane, recording: &Recording) {
-    let y = lane.rect.y_range();
-    let legible_xs = |times: &[f64], least_points_apart: f32| {
-        let seen = &times[times_inside(times, lane.time.span)];
-        let is_legible = seen.len() as f32 * least_points_apart <= lane.rect.width();
-        Vec::from_iter(seen.iter().take_while(|_| is_legible).map(|&secs| lane.time.x_from_secs(secs)))
-    };
-    for x in legible_xs(recording.file_starts_secs(), 12.0) {
-        let stroke = Stroke::new(1.0, theme::DARK.text_weak.gamma_multiply(0.6));
-        painter.extend(Shape::dashed_line(&[pos2(x, y.min), pos2(x, y.max)], stroke, 4.0, 6.0));
-    }
-    for x in legible_xs(recording.breaks_secs(), 8.0) {
-        painter.vline(x, y, Stroke::new(4.0, theme::colours().panel));
-        painter.vline(x, y, Stroke::new(1.0, theme::colours().warning.gamma_multiply(0.7)));
-    }
+/// Takes the lower part of `ui` for what a view shows under the lanes. `show` draws in a well that is as wide as they are.
+pub fn show_well_under(ui: &mut Ui, caption: &str, show: impl FnOnce(&mut Ui, Rect)) {
+    let height = (WELL_SHARE_OF_HEIGHT * ui.available_height()).round();
+    let panel = Panel::bottom("under the lanes").frame(Frame::new()).exact_size(height);
+    panel.show_separator_line(false).resizable(false).show(ui, |ui| {
+        let whole = ui.available_rect_before_wrap();
+        let rect = Rect::from_min_max(whole.min + vec2(GUTTER, theme::GAP), whole.max);
+        let at = rect.left_top() - vec2(theme::GAP, 0.0);
+        widgets::paint_small(ui.painter(), at, Align2::RIGHT_TOP, caption, theme::colours().text);
+        ui.painter().rect_filled(rect, 0, theme::colours().well);
+        show(ui, rect);
+    });
 }

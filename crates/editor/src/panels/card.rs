@@ -3,7 +3,8 @@
 use earmark_core::base::{Span, text};
 use earmark_core::picture::FrequencyAxis;
 use earmark_core::project::{Field, Segment, Verdict};
-use egui::{Color32, Image, Pos2, Rangef, Rect, Response, Sense, TextureId, Ui};
+use earmark_core::recording::Peak;
+use egui::{Align2, Color32, Id, Image, Pos2, Rangef, Rect, Response, Sense, TextureId, Ui};
 use egui_material_icons::icons::ICON_NOTES;
 
 use crate::action::{Action, Clicked};
@@ -14,6 +15,9 @@ use crate::{theme, widgets};
 /// The least margin of a picture, in FFT windows. With less, a pulse shorter than the window would be a smear.
 const MARGIN_WINDOWS: f64 = 3.0;
 
+/// A lower peak is digital silence.
+const SILENT_DB: f32 = -200.0;
+
 pub struct Card {
     pub index: usize,
     pub segment: Segment,
@@ -22,8 +26,9 @@ pub struct Card {
     /// Its name and label, or else its start.
     pub heading: String,
     pub facts: String,
-    /// Its audio file, where there are several, with the time in it unless that is its start as given above.
-    pub source: Option<String>,
+    /// Such as its audio file, where there are several.
+    pub last_line: Option<String>,
+    pub peak: Option<Peak>,
     pub number: Option<usize>,
 }
 
@@ -35,17 +40,12 @@ impl Card {
         let decimals = if screen.detector.curve().hop_secs < 0.005 { 3 } else { 2 };
         let secs = segment.span.start_secs;
         let recording = screen.recording();
-        let (start, source) = match recording.place_text(secs, if kind.comes_from_curve() { decimals } else { 0 }) {
-            place if !kind.comes_from_curve() => (screen.time_text(secs, 0), place),
-            Some(_) if screen.clock_text(secs, 0).is_none() => {
-                (screen.start_text(secs, decimals), Some(recording.name_of_file(recording.place_of(secs).0)))
-            }
-            place => (screen.start_text(secs, decimals), place),
+        let start = screen.time_text(secs, if kind.comes_from_curve() { decimals } else { 0 });
+        let source = match recording.place_text(secs, decimals) {
+            Some(_) if screen.clock_text(secs, 0).is_none() => Some(recording.name_of_file(recording.place_of(secs).0)),
+            place => place,
         };
-        let title = Some(segment.annotation().title())
-            .filter(|title| !title.is_empty())
-            .or_else(|| screen.proposed_label(index).map(|label| format!("{label}?")))
-            .unwrap_or_else(|| kind.default_title(screen.segments(), index));
+        let title = Self::title_of(screen, index).unwrap_or_else(|| kind.default_title(screen.segments(), index));
         let length = Some(text::length(segment.span.length_secs()));
 
         let strength = segment.strength.and_then(|strength| match review.layer().is_added() {
@@ -85,12 +85,25 @@ impl Card {
             is_selected: review.selection().contains(index),
             is_current: review.selection().current() == Some(index),
             facts: facts.into_iter().flatten().filter(|fact| !fact.is_empty()).collect::<Vec<_>>().join(" · "),
+            peak: kind.comes_from_curve().then(|| screen.peaks.get(segment.span)).flatten(),
             index,
             segment,
             heading,
-            source,
-            number: kind.comes_from_curve().then_some(index + 1),
+            last_line: source,
+            number: kind.comes_from_curve().then(|| screen.number_of(index)),
         }
+    }
+
+    /// A segment's name and label, or else the label that is proposed for it.
+    pub fn title_of(screen: &Screen, index: usize) -> Option<String> {
+        let title = Some(screen.segments()[index].annotation().title()).filter(|title| !title.is_empty());
+        title.or_else(|| screen.proposed_label(index).map(|label| format!("{label}?")))
+    }
+
+    /// Such as `−12 dB`. A float file may pass full scale with no harm done, until it is played.
+    fn peak_text(&self) -> Option<String> {
+        let Peak { db, is_clipped } = self.peak.filter(|peak| peak.db > SILENT_DB)?;
+        Some(if is_clipped { "clipped".to_owned() } else { format!("{} dB", text::signed(db.round() as i32)) })
     }
 
     pub fn is_rejected(&self) -> bool {
@@ -101,9 +114,15 @@ impl Card {
     pub fn interact(&self, ui: &Ui, rect: Rect, kind: &str) -> Response {
         let response = ui.interact(rect, ui.scope_id().with((kind, self.index)), Sense::CLICK);
         let name = || {
-            let source = self.source.as_ref().map(|source| format!("{source}, ")).unwrap_or_default();
+            let source = self.last_line.as_ref().map(|source| format!("{source}, ")).unwrap_or_default();
             let verdict = Verdict::word(self.segment.verdict);
-            format!("{kind} {}: {}, {source}{}, {verdict}", self.index + 1, self.heading, self.facts)
+            let peak = self.peak_text().map(|peak| format!(", peak {peak}")).unwrap_or_default();
+            format!(
+                "{kind} {}: {}, {source}{}, {verdict}{peak}",
+                self.number.unwrap_or(self.index + 1),
+                self.heading,
+                self.facts
+            )
         };
         response.widget_info(|| egui::WidgetInfo::selected(egui::Role::Button, true, self.is_selected, name()));
 
@@ -119,8 +138,8 @@ impl Card {
     }
 
     /// The height of what [`Card::paint_text`] paints.
-    pub fn text_height(has_source: bool) -> f32 {
-        if has_source { 46.0 } else { 34.0 }
+    pub fn text_height(has_last_line: bool) -> f32 {
+        if has_last_line { 46.0 } else { 34.0 }
     }
 
     /// Paints the segment with `margin_share` of its length on both sides, and gives the x range of the segment itself.
@@ -158,7 +177,7 @@ impl Card {
         Rangef::new(x(span.start_secs), x(span.end_secs))
     }
 
-    /// The heading with its number after it, and the facts and the source under it. `room` is the width of the first
+    /// The heading with its number after it, and the facts, the peak and the last line under it. `room` is the width of the first
     /// line and of the others.
     pub fn paint_text(&self, ui: &Ui, top_left: Pos2, room: [f32; 2]) {
         let colours = theme::colours();
@@ -173,16 +192,24 @@ impl Card {
         if heading.width() + 6.0 + number.size().x <= room[0] {
             ui.painter().galley(heading.right_bottom() + egui::vec2(6.0, -1.0 - number.size().y), number, weak);
         }
-        let mut left = top_left + egui::vec2(0.0, if self.source.is_some() { 18.0 } else { 20.0 });
-        if let Some(source) = &self.source {
+        let mut left = top_left + egui::vec2(0.0, if self.last_line.is_some() { 18.0 } else { 20.0 });
+        if let Some(source) = &self.last_line {
             paint_line(ui, left + egui::vec2(0.0, 14.0), source, theme::small_font(), weak, room[1]);
         }
         if !self.segment.annotation().note.is_empty() {
             left.x =
                 widgets::paint_icon(ui.painter(), left + egui::vec2(6.0, 7.0), ICON_NOTES, 13.0, weak).right() + 3.0;
         }
+        let mut right = top_left.x + room[1];
+        if let Some(peak) = self.peak_text() {
+            let is_over = self.peak.is_some_and(|peak| peak.is_clipped || peak.db > 0.05);
+            let colour = if is_over { colours.error } else { weak };
+            right = widgets::paint_small(ui.painter(), egui::pos2(right, left.y), Align2::RIGHT_TOP, peak, colour)
+                .left()
+                - 6.0;
+        }
         // The last facts give way whole, since half a fact says nothing.
-        let width = room[1] - (left.x - top_left.x);
+        let width = right - left.x;
         let mut facts = self.facts.as_str();
         while widgets::line(ui.painter(), facts, theme::small_font(), weak, width).elided
             && let Some((first, _)) = facts.rsplit_once(" · ")
@@ -219,6 +246,15 @@ pub fn scrolled_cards(
     });
 }
 
+fn page_id() -> Id {
+    Id::unique("count per page")
+}
+
+/// How many items fit into the list, the sheet or the table that was drawn last.
+pub fn count_per_page(ctx: &egui::Context) -> usize {
+    ctx.data(|data| data.get_temp(page_id())).unwrap_or(1)
+}
+
 /// A row to scroll to, once each time that the selection has moved or the rows have been laid out anew.
 #[derive(Clone, Copy, Default)]
 pub struct Reveal {
@@ -243,6 +279,8 @@ pub fn scrolled_rows(
     let last = ui.data(|data| data.get_temp::<((u64, usize), u64)>(id));
     ui.data_mut(|data| data.insert_temp(id, (occasion, pass)));
     let is_new = last.is_none_or(|(seen, last_pass)| seen != occasion || last_pass + 1 < pass);
+    let count_per_page = ((ui.available_height() / row_height) as usize).max(1) * reveal.per_row.max(1);
+    ui.data_mut(|data| data.insert_temp(page_id(), count_per_page));
     ui.spacing_mut().item_spacing.y = 0.0;
     let area = egui::ScrollArea::vertical().id_salt(name).auto_shrink(false).animated(false);
     area.show_rows(ui, row_height, row_count, |ui, rows| {

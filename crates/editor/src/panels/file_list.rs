@@ -78,7 +78,7 @@ fn row(ui: &mut Ui, screen: &Screen, file: usize, is_current: bool, rect: Rect, 
     }
 }
 
-/// Such as `at 3:07 · 42.0 s · 5 segments`.
+/// Such as `3 May 05:00:00 · 42.0 s · 5 segments`.
 fn facts(screen: &Screen, file: usize) -> String {
     let recording = screen.recording();
     let span = recording.span_of_file(file);
@@ -87,9 +87,11 @@ fn facts(screen: &Screen, file: usize) -> String {
     let start = match recording.start_of_file(file).filter(|_| screen.timeline.shows_clock()).map(Clock::to_the_second)
     {
         Some(clock) => {
-            clock.date().map(|date| date.strftime("%-d %b ").to_string()).unwrap_or_default() + &clock.time_text(0)
+            clock.date().map(|date| date.strftime("%-d %b ").to_string()).unwrap_or_default()
+                + &clock.time_text(0)
+                + " · "
         }
-        None => format!("at {}", text::time(span.start_secs, 0)),
+        None => String::new(),
     };
-    format!("{start} · {} · {count}", text::length(span.length_secs()))
+    format!("{start}{} · {count}", text::length(span.length_secs()))
 }

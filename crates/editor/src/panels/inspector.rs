@@ -70,7 +70,7 @@ pub fn selected(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         let start_secs = segment.span.start_secs;
         let file = (recording.files().len() > 1).then(|| recording.name_of_file(recording.place_of(start_secs).0));
         let facts = [
-            ("Time", format!("{}, {}", screen.start_text(start_secs, 3), text::length(segment.span.length_secs()))),
+            ("Time", format!("{}, {}", screen.time_text(start_secs, 3), text::length(segment.span.length_secs()))),
             ("File", file.unwrap_or_default()),
             ("Note", annotation.note.replace('\n', " ")),
             ("Band", segment.range_text().unwrap_or_default()),

@@ -13,7 +13,7 @@ use crate::session::Screen;
 use crate::{theme, widgets};
 
 pub const ROW_HEIGHT: f32 = 52.0;
-const ROW_HEIGHT_WITH_SOURCE: f32 = 60.0;
+const ROW_HEIGHT_WITH_SOURCE: f32 = 56.0;
 const PICTURE_SIZE: Vec2 = vec2(80.0, 40.0);
 const PURPOSE: &str = "The sounds that stand out from the background are listed here.";
 const OFFER_WIDTH: f32 = 220.0;
@@ -51,13 +51,13 @@ pub fn row(ui: &mut Ui, screen: &Screen, card: &Card, kind: &str, rect: Rect) ->
     let room = rect.right() - theme::PADDING - left;
     card.paint_text(
         ui,
-        pos2(left, rect.center().y - Card::text_height(card.source.is_some()) / 2.0),
+        pos2(left, rect.center().y - Card::text_height(card.last_line.is_some()) / 2.0),
         [room - buttons * BUTTON_STEP - 2.0, room],
     );
     let corner = rect
         .shrink2(vec2(theme::PADDING, 4.0))
         .with_max_y(rect.center().y + 2.0)
-        .translate(vec2(0.0, if card.source.is_some() { -6.0 } else { 0.0 }));
+        .translate(vec2(0.0, if card.last_line.is_some() { -6.0 } else { 0.0 }));
     if let Some(verdict) = card.segment.verdict.filter(|_| !offers_all) {
         widgets::paint_badge(ui.painter(), corner.right_center() - vec2(BUTTON_STEP / 2.0, 0.0), verdict);
     }
@@ -135,8 +135,8 @@ fn verdict_buttons(ui: &mut Ui, card: &Card, kind: &str) -> Option<Option<Verdic
     asked
 }
 
-/// How many have each verdict and how many are left, and the keys to go on with.
-pub fn progress(ui: &mut Ui, screen: &Screen) {
+/// How many have each verdict, and how many are left.
+pub fn verdict_counts(ui: &mut Ui, screen: &Screen) {
     let review = screen.review;
     let colours = theme::colours();
     ui.spacing_mut().item_spacing.y = 4.0;
@@ -167,6 +167,15 @@ pub fn progress(ui: &mut Ui, screen: &Screen) {
     });
     let (_, bar) = ui.allocate_space(vec2(ui.available_width(), 4.0));
     widgets::paint_progress(ui.painter(), bar, |verdict| review.listed_count(verdict));
+}
+
+/// The counts of the verdicts, and where there is room the keys to go on with.
+pub fn progress(ui: &mut Ui, screen: &Screen) {
+    verdict_counts(ui, screen);
+    if theme::is_cramped(ui.ctx()) {
+        return;
+    }
+    let review = screen.review;
     let has_proposal = review.selection().current().is_some_and(|index| screen.proposed_for_group(&[index]).is_some());
     let last = if has_proposal { (Command::AcceptProposal, "accepts the label") } else { (Command::Unsure, "unsure") };
     let hints = [(Command::Next, "plays"), (Command::Keep, "keeps"), (Command::Reject, "rejects"), last];

@@ -11,6 +11,6 @@ pub mod pages;
 pub mod row_sliders;
 pub mod sheet;
 pub mod side;
-mod table;
+pub mod table;
 
 pub use filter_bar::filter_id;

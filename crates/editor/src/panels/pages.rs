@@ -28,7 +28,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         if page == MainPage::Activity {
             activity::toolbar(ui, screen, actions)
         } else {
-            verdict_buttons(ui, screen, actions)
+            verdict_buttons(ui, screen, &Verdict::ALL, actions)
         }
     });
     match page {
@@ -39,9 +39,9 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     }
 }
 
-fn verdict_buttons(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
+pub fn verdict_buttons(ui: &mut Ui, screen: &Screen, verdicts: &[Verdict], actions: &mut Actions) {
     let count = screen.review.selection().count();
-    for verdict in Verdict::ALL {
+    for &verdict in verdicts {
         let command = Command::giving(verdict);
         let icon = widgets::icon(widgets::verdict_icon(verdict));
         let button =

@@ -2,7 +2,7 @@
 
 use earmark_core::base::text;
 use earmark_core::project::{Field, Query, Segment, Verdict};
-use egui::{Align2, Rect, ScrollArea, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, Id, Rect, ScrollArea, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 use egui_material_icons::icons::{ICON_ARROW_DOWNWARD, ICON_ARROW_UPWARD};
 
 use super::card::scrolled_cards;
@@ -31,10 +31,19 @@ struct Column {
     width: f32,
 }
 
+fn scroll_id() -> Id {
+    Id::unique("table's scroll")
+}
+
+/// Scrolls the table, when it is next drawn, by this share of its visible width. Over 0 is to the right.
+pub fn scroll_sideways(ctx: &egui::Context, share: f32) {
+    ctx.data_mut(|data| *data.get_temp_mut_or_default::<f32>(scroll_id()) += share);
+}
+
 pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let columns = columns(ui, screen);
     let width = columns.iter().map(|column| column.width).sum::<f32>() + 2.0 * theme::GAP;
-    ScrollArea::horizontal().id_salt("table").auto_shrink(false).show(ui, |ui| {
+    ScrollArea::horizontal().id_salt("table").auto_shrink(false).animated(false).show(ui, |ui| {
         ui.set_width(width.max(ui.available_width()));
         ui.spacing_mut().item_spacing.y = 0.0;
         let (_, rect) = ui.allocate_space(vec2(ui.available_width(), ROW_HEIGHT));
@@ -65,6 +74,10 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
                 widgets::paint_galley(ui.painter(), alignment.pos_in_rect(&cell), alignment, galley);
             }
         });
+        // It comes after the rows, whose own scroll area would take it.
+        if let Some(share) = ui.data_mut(|data| data.remove_temp::<f32>(scroll_id())) {
+            ui.scroll_with_delta(vec2(-share * ui.clip_rect().width(), 0.0));
+        }
     });
 }
 
@@ -182,7 +195,7 @@ fn cell_text(content: &Content, screen: &Screen, index: usize, segment: &Segment
     let secs = segment.span.start_secs;
     let annotation = segment.annotation();
     let field = match content {
-        Content::Number => return (index + 1).to_string(),
+        Content::Number => return screen.number_of(index).to_string(),
         Content::Band => return segment.range_text().unwrap_or_default(),
         Content::Of(field) => field,
     };

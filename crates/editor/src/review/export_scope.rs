@@ -45,6 +45,7 @@ impl ExportScope {
     pub fn is_offered(self, review: &Review) -> bool {
         match self {
             Self::All => Self::Unrejected.count(review) < self.count(review),
+            Self::Listed if exports_only_listed(review) && review.list().query().is_plain() => false,
             Self::Listed => !review.list().is_plain() && self.count(review) > 0,
             Self::Selected => self.count(review) > 0 && !(exports_only_listed(review) && review.selection().is_group()),
             Self::Kept | Self::Unrejected => self.count(review) > 0,

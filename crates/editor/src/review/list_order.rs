@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use earmark_core::base::Span;
 use earmark_core::base::frame_priority::give_way;
-use earmark_core::project::{Measures, Query, Segment, Verdict};
+use earmark_core::project::{Field, Measures, Query, Segment, Verdict};
 use earmark_core::recording::Recording;
 
 use super::stats::{PerVerdict, Tiers};
@@ -27,6 +27,18 @@ pub struct ListOverlay {
     pub limits_exports: bool,
     /// The number of each segment's group, which sets its colour.
     pub groups: Arc<[Option<u32>]>,
+    /// Each listed segment's place, counted from 0. It is its number, and stands for its time in the usual order.
+    pub places: Option<Arc<[u32]>>,
+}
+
+impl ListOverlay {
+    /// Lists and exports only the segments with these indices, in this order.
+    pub fn of_sequence(indices: &[usize], segment_count: usize) -> Self {
+        let mut places = vec![UNLISTED; segment_count];
+        (0..).zip(indices).for_each(|(place, &index)| places[index] = place);
+        let only = places.iter().map(|&place| place != UNLISTED).collect();
+        Self { only: Some(only), limits_exports: true, places: Some(places.into()), ..Self::default() }
+    }
 }
 
 #[derive(Default)]
@@ -174,7 +186,11 @@ impl ListOrder {
         let columns = columns.to_vec();
         let sort = move || {
             let table = (&columns[..], &overlay.measures, &*recording);
-            let order = Order::of(query.apply(&segments, table)?, &segments, overlay.only.as_deref());
+            let mut indices = query.apply(&segments, table)?;
+            if let Some(places) = overlay.places.as_ref().filter(|_| query.sort == Field::Time && !query.descending) {
+                indices.sort_by_key(|&index| places.get(index as usize));
+            }
+            let order = Order::of(indices, &segments, overlay.only.as_deref());
             let recorded_secs = query.recorded_spans(&segments, table)?.into_iter().map(Span::length_secs).sum();
             Ok(Order { recorded_secs, ..order })
         };
@@ -214,6 +230,13 @@ impl ListOrder {
     pub fn position_of(&self, index: usize) -> Option<usize> {
         let Some(order) = &self.order else { return Some(index) };
         order.position_by_index.get(index).filter(|&&position| position != UNLISTED).map(|&position| position as usize)
+    }
+
+    /// The number that a segment is shown and exported under, counted from 1.
+    pub fn number_of(&self, index: usize) -> usize {
+        let place =
+            self.overlay().and_then(|overlay| overlay.places.as_ref()?.get(index)).filter(|&&it| it != UNLISTED);
+        1 + place.map_or(index, |&place| place as usize)
     }
 
     /// The indices of the listed segments, in the list's order.

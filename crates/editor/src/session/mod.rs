@@ -4,6 +4,7 @@ mod autosave;
 mod detector;
 mod editing;
 pub mod opening;
+mod peaks;
 mod proposals;
 mod screen;
 mod search;
@@ -21,6 +22,7 @@ use earmark_core::project::{DetectionSettings, LabelKeys, MarkedSegments, Projec
 use earmark_core::recording::Recording;
 use earmark_core::workflow::LikeOne;
 pub use editing::{Refusal, SegmentEditor};
+use peaks::Peaks;
 pub use proposals::Proposals;
 pub use screen::{Playback, Screen};
 pub use search::{MAX_CANDIDATES, Search, has_kept};
@@ -44,6 +46,7 @@ pub struct Session {
     search: Option<Search>,
     models: Models,
     proposals: Proposals,
+    peaks: Peaks,
     tempo: Option<Tempo>,
     cut_count: u64,
     cutter: Derived<CutInput, Vec<Detection>>,
@@ -65,6 +68,7 @@ impl Session {
             search: None,
             models: models.clone(),
             proposals: Proposals::new(ctx, models),
+            peaks: Peaks::default(),
             tempo: None,
             cut_count: 0,
             cutter: Derived::new("cut"),
@@ -161,8 +165,9 @@ impl Session {
             && LikeOne::only_kept(&layer.examples()).is_some()
     }
 
-    /// Call it once a frame, after drawing.
-    pub fn update_proposals(&mut self) {
+    /// Works out the labels and the levels that drawing has asked for. Call it once a frame, after drawing.
+    pub fn answer_drawing(&mut self, ctx: &egui::Context) {
+        self.peaks.update(ctx, &self.detector);
         self.proposals.update(&self.review, &self.detector);
     }
 
@@ -191,6 +196,7 @@ impl Session {
             search: self.search(),
             models: &self.models,
             proposals: &self.proposals,
+            peaks: &self.peaks,
             has_segments: true,
             colours_by_label: false,
             usual_fade_secs: 0.0,

@@ -10,6 +10,7 @@ use earmark_core::project::Segment;
 use earmark_core::recording::Recording;
 
 use super::detector::DetectorState;
+use super::peaks::Peaks;
 use super::proposals::Proposals;
 use super::search::Search;
 use crate::preferences::SpectrogramStyle;
@@ -40,6 +41,7 @@ pub struct Screen<'a> {
     pub search: Option<&'a Search>,
     pub models: &'a Models,
     pub proposals: &'a Proposals,
+    pub peaks: &'a Peaks,
     /// False in a view that shows no segments, where `review` is out of sight.
     pub has_segments: bool,
     pub colours_by_label: bool,
@@ -159,21 +161,20 @@ impl<'a> Screen<'a> {
         let curve = self.review.kind().comes_from_curve().then(|| Arc::clone(self.detector.curve()));
         let segments = Arc::clone(self.review.segments());
         let is_imported = self.review.layer().is_imported();
+        let numbers = Vec::from_iter(indices.iter().map(|&index| self.number_of(index)));
         move || {
             let with_band = |segment: Segment| match &curve {
                 Some(curve) => segment.with_band_from(curve),
                 None => segment,
             };
-            indices
-                .into_iter()
-                .map(|index| (index + 1, with_band(segments[index].clone().with_box_marked(is_imported))))
-                .collect()
+            let segment = |index: usize| with_band(segments[index].clone().with_box_marked(is_imported));
+            numbers.into_iter().zip(indices.into_iter().map(segment)).collect()
         }
     }
 
     /// The colour of a segment's group while the view sorts the segments into groups, or else of its label on request.
     pub fn group_colour(&self, index: usize) -> Option<egui::Color32> {
-        match self.review.list().overlay() {
+        match self.review.list().overlay().filter(|overlay| !overlay.groups.is_empty()) {
             Some(overlay) => Some(
                 overlay.groups.get(index).copied().flatten().map_or(theme::colours().text_weak, theme::group_colour),
             ),
@@ -187,19 +188,26 @@ impl<'a> Screen<'a> {
         self.review.stats().labels().number_of(label).map(theme::label_colour)
     }
 
-    /// The clock if the ruler shows it, and otherwise the time in the audio file that holds `secs`.
-    pub fn start_text(&self, secs: f64, decimals: u32) -> String {
-        self.clock_text(secs, decimals).unwrap_or_else(|| text::time(self.recording().place_of(secs).1, decimals))
-    }
-
     /// `None` unless the ruler shows a clock there.
     pub fn clock_text(&self, secs: f64, decimals: u32) -> Option<String> {
         self.recording().clock_at(secs).filter(|_| self.timeline.shows_clock()).map(|clock| clock.time_text(decimals))
     }
 
-    /// A time as the ruler gives it: by the clock, or from the start.
+    /// A time as the ruler and the list give it: by the clock, or else in its audio file. A view with no segments has a
+    /// time of its own, in which there are no files.
     pub fn time_text(&self, secs: f64, decimals: u32) -> String {
-        self.clock_text(secs, decimals).unwrap_or_else(|| text::time(secs, decimals))
+        let elapsed_secs = if self.has_segments { self.recording().place_of(secs).1 } else { secs };
+        self.clock_text(secs, decimals).unwrap_or_else(|| text::time(elapsed_secs, decimals))
+    }
+
+    /// A time with its audio file, where that is needed to tell which is meant.
+    pub fn place_text(&self, secs: f64, decimals: u32) -> String {
+        let clock = self.clock_text(secs, decimals);
+        clock.or_else(|| self.recording().place_text(secs, decimals)).unwrap_or_else(|| text::time(secs, decimals))
+    }
+
+    pub fn number_of(&self, index: usize) -> usize {
+        self.review.list().number_of(index)
     }
 
     /// `span` with enough sound around it to tell what it belongs to.

@@ -7,6 +7,7 @@ mod filters;
 mod finding;
 mod folders;
 mod importing;
+mod layout;
 mod models;
 mod mouse;
 mod review;
@@ -326,7 +327,7 @@ fn menus_and_keys_are_those_of_the_view() {
     let mut window = Window::of_scene(three_tones());
     window.press_with(Modifiers::COMMAND, Key::Num3);
     window.press(&[Key::B]);
-    assert!(window.shows("That is for the Events and Sounds views.") && window.screen().timeline.tool.is_none());
+    assert!(window.shows("That is for the Events and Highlights views.") && window.screen().timeline.tool.is_none());
     window.click("Tools");
     assert!(window.shows("Load a set list") && !window.shows("Drag a band") && !window.shows("New library"));
 }
@@ -339,7 +340,10 @@ fn a_key_means_what_it_does_in_the_view_that_the_key_before_it_opened() {
     assert!(window.shows("The Takes view has no use for that."));
     window.harness.key_press_modifiers(Modifiers::COMMAND, Key::Num1);
     window.press(&[Key::ArrowDown, Key::K, Key::V]);
-    assert!(window.verdicts()[0] == Some(Verdict::Kept) && window.shows("That is for the Sounds and Takes views."));
+    assert!(
+        window.verdicts()[0] == Some(Verdict::Kept)
+            && window.shows("That is for the Highlights, Piece and Takes views.")
+    );
 }
 
 #[test]
@@ -352,6 +356,7 @@ fn a_view_with_its_own_list_leaves_the_filter_and_the_zoom_of_events_alone() {
     window.press(&[Key::Enter]);
     let zoomed = window.screen().viewport().span();
     window.press_with(Modifiers::COMMAND, Key::Num2);
+    window.click("List");
     assert_eq!(window.review().list().len(), 3);
     window.press_with(Modifiers::COMMAND, Key::Num4);
     window.press(&[Key::Num0]);

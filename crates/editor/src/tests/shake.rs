@@ -26,7 +26,7 @@ use crate::app::Document;
 use crate::commands::{Command, Scope};
 use crate::dialogs::PathDialog;
 use crate::tasks::ARE_RESULTS_HELD;
-use crate::views::{VIEWS, ViewClass, all_commands};
+use crate::views::{SHOW_HIGHLIGHTS, VIEWS, ViewClass, all_commands};
 
 const ROUNDS: usize = 3;
 const STEPS_PER_ROUND: usize = 200;
@@ -201,6 +201,11 @@ impl Window {
         let mut lines = Vec::new();
         for class in VIEWS {
             self.visit(class);
+            // Which highlights are on the sheet depends on the way there, since each keeps its place. This leaves it.
+            if class.show == SHOW_HIGHLIGHTS {
+                self.run(Command::Filter);
+                self.press(&[Key::Escape]);
+            }
             lines.push(class.name.to_owned());
             if class.scope >= Scope::Segments {
                 lines.extend(self.screen().segments().iter().map(described));

@@ -150,6 +150,7 @@ impl Window {
         let is_open = app.workspace().document().is_some();
         let works = [
             ("the catalogue", shell.catalogue.is_busy()),
+            ("peaks", is_open && self.screen().peaks.is_busy()),
             ("proposals", is_open && self.screen().proposals.is_busy()),
             ("changed files", is_open && self.document().changed_files_share_done().is_some()),
             ("a dialog", shell.is_picking()),

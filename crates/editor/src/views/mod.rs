@@ -1,9 +1,10 @@
 //! The views. Each has a folder with its state, actions, commands, panel, lanes and exports, and knows no other view.
 
 mod events;
+mod highlights;
 mod identify;
+mod piece;
 mod songs;
-mod sounds;
 mod takes;
 mod view;
 
@@ -14,7 +15,11 @@ pub use view::{Availability, View, ViewClass, ViewContext, ViewSetup};
 use super::commands::{Command, TABLE};
 
 /// In the order of the bar at the top. A new recording opens in the first.
-pub const VIEWS: &[&ViewClass] = &[&events::CLASS, &sounds::CLASS, &songs::CLASS, &takes::CLASS, &identify::CLASS];
+pub const VIEWS: &[&ViewClass] =
+    &[&events::CLASS, &highlights::CLASS, &piece::CLASS, &songs::CLASS, &takes::CLASS, &identify::CLASS];
+
+pub const SHOW_HIGHLIGHTS: Command = highlights::CLASS.show;
+pub const SHOW_PIECE: Command = piece::CLASS.show;
 
 /// Every command, shared or a view's, in the order of the menus.
 pub fn all_commands() -> &'static [Command] {
@@ -28,6 +33,14 @@ pub fn all_commands() -> &'static [Command] {
         VIEWS.iter().map(|class| class.show).chain(shared).chain(listed_after(None)).collect()
     });
     &ALL
+}
+
+/// Such as `Events, Highlights and Piece`.
+pub fn titles_text(classes: &[&ViewClass]) -> String {
+    match Vec::from_iter(classes.iter().map(|class| class.title()))[..] {
+        [ref first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
+        ref titles => titles.concat(),
+    }
 }
 
 #[cfg(test)]
@@ -74,7 +87,7 @@ mod tests {
         let views = match others[..] {
             [] => "every view".to_owned(),
             [only] => format!("every view but {}", only.title()),
-            _ => Vec::from_iter(offering.iter().map(|class| class.title())).join(" and "),
+            _ => titles_text(&offering),
         };
         (!keys.is_empty()).then(|| (views, format!("| {keys} | {} |\n", entry.label.trim_end_matches('…'))))
     }

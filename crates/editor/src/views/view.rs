@@ -28,6 +28,8 @@ pub struct ViewClass {
     pub show: Command,
     /// The narrowest scope of shared commands that it offers.
     pub scope: Scope,
+    /// Whether the switch of views keeps it under More until it is in use.
+    pub is_under_more: bool,
     /// The commands that it declares.
     pub commands: &'static [Command],
     /// What the mouse does here and nowhere else, and how, for the sheet of shortcuts.
@@ -91,6 +93,11 @@ pub trait View: Any {
     /// Draws the middle of the window, unless the sheet, the table or the activity is there.
     fn main_area(&self, ui: &mut Ui, screen: &Screen, actions: &mut Actions);
 
+    /// Whether [`View::main_area`] draws the sheet too, just now.
+    fn draws_sheet(&self, _screen: &Screen) -> bool {
+        false
+    }
+
     /// Carries out `action` and gives true, or gives false to leave it to the shared code.
     ///
     /// The view on show sees every action. The others see only actions and commands that are a view's own.
@@ -146,7 +153,7 @@ pub trait View: Any {
     }
 
     /// The totals in the bar at the foot. `None` counts the segments.
-    fn tally(&self) -> Option<String> {
+    fn tally(&self, _screen: &Screen) -> Option<String> {
         None
     }
 
@@ -232,6 +239,11 @@ impl ViewContext<'_> {
 
     pub fn open_dialog(&mut self, dialog: impl Dialog) {
         *self.dialog = Some(Box::new(dialog));
+    }
+
+    pub fn play_or_stop_arrangement(&mut self) {
+        let is_playing = self.playback.arrangement_secs.is_some();
+        self.actions.push(if is_playing { Action::Stop } else { Action::PlayArrangementFrom(0.0) });
     }
 
     pub fn say_export_is_not_ready(&mut self) {

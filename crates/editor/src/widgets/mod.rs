@@ -24,6 +24,9 @@ use super::action::SelectMode;
 use super::commands::Command;
 use super::theme;
 
+/// What is said in place of a result whose work has been cancelled.
+pub const STOPPED: &str = "Stopped. Resume goes on.";
+
 /// A user's text on one line, cut short with an ellipsis.
 pub fn line(painter: &Painter, text: &str, font: FontId, colour: Color32, width: f32) -> Arc<Galley> {
     let mut job = LayoutJob::simple_singleline(

@@ -95,8 +95,11 @@ pub fn parameter_slider(ui: &mut Ui, parameter: &Parameter, before: f64) -> Opti
     (group.inner != before).then(|| parameter.clamp(group.inner))
 }
 
-/// A few words straight under a slider that say what it does.
+/// A few words straight under a slider that say what it does. A small window leaves that to the tooltip.
 pub fn slider_hint(ui: &mut Ui, text: &str) {
+    if theme::is_cramped(ui.ctx()) {
+        return;
+    }
     ui.add_space(-ui.spacing().item_spacing.y);
     ui.label(RichText::new(text).small().weak());
 }

@@ -8,18 +8,19 @@ use std::sync::Arc;
 use image::codecs::png::PngEncoder;
 use image::{ExtendedColorType, ImageEncoder};
 
+use super::cut_sound::ends_in_a_sound;
 use super::label_folders::LabelFolders;
 use super::names::NamePattern;
-use super::options::ClipOptions;
+use super::options::{ClipFormat, ClipOptions};
 use super::reaper_tracks::tracks_of;
 use super::rendering::{Clip, Renderer};
 use super::section::{Card, PICTURE_SIZE, Section};
 use super::sound_file::SoundFile;
 use super::{manifest, page, sound_file};
-use crate::analysis::{Analysis, ReadProblems, Scanner};
+use crate::analysis::{Analysis, LevelReader, ReadProblems, Scanner};
 use crate::base::new_file::{NewFile, free_stem_from, make_folder, make_parent_folder, write_under_free_name};
 use crate::base::{AtPath, Error, Progress, Result, Span, text};
-use crate::export::{mix, reaper};
+use crate::export::{ExportPreset, mix, reaper};
 use crate::mixing::Arrangement;
 use crate::picture::{self, PictureStyle};
 use crate::project::{Annotation, Segment};
@@ -27,6 +28,9 @@ use crate::recording::Recording;
 
 /// The number of a stretch that is in no list. Those in a list count from 1.
 pub const NO_NUMBER: usize = 0;
+
+/// A shorter fade takes the click out of a cut, and still sounds like one.
+const HEARD_FADE_SECS: f64 = 0.2;
 
 /// An export into one folder. Add each recording's clips, and then call [`Self::finish`].
 pub struct Export {
@@ -103,15 +107,33 @@ impl Export {
             }
         }
         problems.warnings.extend(inputs.renderer.into_warnings());
+        problems.warnings.extend(self.cut_sounds(analysis, progress)?);
         Ok(problems)
+    }
+
+    /// A warning for each clip of the recording that was added last that ends in the middle of a sound, unless it fades out.
+    fn cut_sounds(&self, analysis: &Analysis, progress: &Progress) -> Result<Vec<Error>> {
+        let mut levels = LevelReader::new(analysis);
+        let mut warnings = Vec::new();
+        for Card { sound, segment, clip, .. } in self.sections.last().map_or(&[][..], |section| &section.cards) {
+            progress.check()?;
+            let fade_secs = segment.annotation().fades_secs.map(|[_, out_secs]| out_secs).or(self.options.fade_secs);
+            if fade_secs.is_none_or(|secs| secs < HEARD_FADE_SECS) && ends_in_a_sound(&mut levels, *clip) {
+                let cause = "it ends in the middle of a sound. Move its end, or give it more padding or a longer fade";
+                warnings.push(Error::file(&self.folder.join(sound), cause));
+            }
+        }
+        Ok(warnings)
     }
 
     /// Writes the digest of the recording that was added last.
     pub fn add_digest(&mut self, digest: &Arc<Arrangement>, progress: &Progress) -> Result<()> {
         let Some(section) = self.sections.last_mut().filter(|_| !digest.parts.is_empty()) else { return Ok(()) };
         let stem = format!("{}_digest", self.options.stem_for(&section.recording));
-        let path = write_under_free_name(&self.folder, &stem, "wav", |out, path| {
-            mix::write_wav(out, path, digest, progress).map(drop)
+        let preset =
+            if self.options.format == ClipFormat::Opus { ExportPreset::Sharing } else { ExportPreset::Library };
+        let path = write_under_free_name(&self.folder, &stem, preset.format().extension(), |out, path| {
+            mix::write(out, path, digest, preset, progress).map(drop)
         })?;
         section.digest = Some((text::file_name(&path), digest.length_secs));
         Ok(())

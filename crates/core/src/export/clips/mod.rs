@@ -1,6 +1,7 @@
 //! Audio thumbnails: a sound and a picture for each segment, a page that shows and plays them, and a manifest.
 
 pub mod album;
+mod cut_sound;
 mod export;
 mod label_folders;
 mod levels;

@@ -122,7 +122,16 @@ impl<'a> Renderer<'a> {
                 .replay(format.channels, |block, share| progress.report(share, 1.0).and_then(|()| finish(block)))?,
             None => self.shaped(clip, format, &progress, finish)?,
         }
-        Ok((20.0 * gain.log10(), meter.finish()))
+        let levels = meter.finish();
+        // Anything else has been turned down.
+        if levels.peak > 1.0 && format.encoding.is_float() && !is_measured {
+            let db = text::number(20.0 * levels.peak.log10());
+            self.warn_of_clip(
+                clip,
+                &format!("passes full scale by {db} dB, and most players will clip it. Normalise it to mend that"),
+            );
+        }
+        Ok((20.0 * gain.log10(), levels))
     }
 
     /// Whether it is filtered or mixed, and so may peak higher than the recording.
@@ -205,7 +214,9 @@ impl<'a> Renderer<'a> {
     }
 
     fn warn_of_clip(&mut self, clip: &Clip, what: &str) {
-        let start = text::time(clip.span(self.reader.recording()).start_secs, 3);
+        let recording = self.reader.recording();
+        let secs = clip.span(recording).start_secs;
+        let start = recording.place_text(secs, 3).unwrap_or_else(|| text::time(secs, 3));
         self.warn(format!("the clip at {start} {what}"));
     }
 

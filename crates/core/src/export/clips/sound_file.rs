@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io::BufWriter;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -10,10 +10,9 @@ use std::sync::Arc;
 use super::levels::Levels;
 use super::options::{BitDepth, ClipFormat};
 use super::rendering::{Clip, Renderer};
-use crate::audio_formats::{
-    Encoding, FlacWriter, Format, Marker, OPUS_RATE_HZ, OpusWriter, Provenance, Tags, WaveWriter,
-};
+use crate::audio_formats::{Encoding, Format, Marker, OPUS_RATE_HZ, Provenance, Tags};
 use crate::base::{AtPath, Error, Progress, Result, Span};
+use crate::export::sound_writer::{Header, SoundWriter};
 use crate::recording::provenance::{archival_provenance, provenance};
 
 const SILENCE_FRAMES: u64 = 4096;
@@ -26,30 +25,6 @@ pub struct Placement {
     pub levels: Levels,
     /// How many times slower than the source it is stored.
     pub slowdown: u32,
-}
-
-enum Writer<'a> {
-    Wav(WaveWriter<&'a mut BufWriter<File>>),
-    Flac(Box<FlacWriter<&'a mut BufWriter<File>>>),
-    Opus(Box<OpusWriter<&'a mut BufWriter<File>>>),
-}
-
-impl Writer<'_> {
-    fn write(&mut self, samples: &[f64]) -> io::Result<()> {
-        match self {
-            Self::Wav(writer) => writer.write(samples),
-            Self::Flac(writer) => writer.write(samples),
-            Self::Opus(writer) => writer.write(samples),
-        }
-    }
-
-    fn finish(self) -> io::Result<()> {
-        match self {
-            Self::Wav(writer) => writer.finish(),
-            Self::Flac(writer) => writer.finish(),
-            Self::Opus(writer) => writer.finish(),
-        }
-    }
 }
 
 /// What goes into one file.
@@ -112,19 +87,9 @@ pub fn write(
     let markers: Vec<Marker> = clips.iter().map(marker).collect();
     let frames = next_frame - gap_frames;
     let is_joined = options.gap_secs.is_some();
-    let mut writer = match options.format {
-        ClipFormat::Wav => {
-            WaveWriter::with_markers(out, format, frames, Some(&provenance), if is_joined { &markers } else { &[] })
-                .map(Writer::Wav)
-        }
-        ClipFormat::Opus => {
-            OpusWriter::new(out, format, frames, &provenance).map(|writer| Writer::Opus(Box::new(writer)))
-        }
-        ClipFormat::Flac => {
-            FlacWriter::new(out, format, frames, &provenance).map(|writer| Writer::Flac(Box::new(writer)))
-        }
-    }
-    .at(path)?;
+    let cues = if is_joined { &markers[..] } else { &[] };
+    let header = Header { file_format: options.format, format, frames, provenance: &provenance, markers: cues };
+    let mut writer = SoundWriter::new(out, header).at(path)?;
     let mut placements = Vec::new();
     for (clip, marker) in clips.iter().zip(&markers) {
         let Range { start, end } = marker.frames;

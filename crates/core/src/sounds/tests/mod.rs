@@ -2,7 +2,6 @@ mod pieces;
 
 use proptest::prelude::*;
 
-use super::summary::{digest, summarise};
 use super::tree::Tree;
 use super::*;
 use crate::base::{Progress, Region, Span};
@@ -44,12 +43,6 @@ fn collection(letters: &str) -> (Saved, SoundCollection) {
 
 fn spelled(letters: &str, rows: impl IntoIterator<Item = usize>) -> String {
     rows.into_iter().map(|row| letters.as_bytes()[row] as char).collect()
-}
-
-fn sorted_letters(letters: &str, rows: Vec<usize>) -> String {
-    let mut chosen: Vec<char> = spelled(letters, rows).chars().collect();
-    chosen.sort_unstable();
-    String::from_iter(chosen)
 }
 
 fn descriptors(scene: Scene) -> Descriptors {
@@ -225,40 +218,6 @@ fn quiet_stretches_keep_clear_of_speech_that_is_as_steady_as_the_background() {
 }
 
 #[test]
-fn a_summary_has_the_rare_sounds_and_keeps_to_its_budget() {
-    let letters = "AABAACABAADA";
-    let (_saved, collection) = collection(letters);
-    let summary = |budget, is_allowed: fn(usize) -> bool| {
-        summarise(&collection, budget, |_| 2.0, is_allowed, &Progress::silent()).unwrap()
-    };
-    let sorted = |rows| sorted_letters(letters, rows);
-    assert_eq!(sorted(summary(Budget::Count(4), |_| true)), "ABCD");
-    assert_eq!(sorted(summary(Budget::Count(1), |_| true)), "A");
-    assert_eq!(summary(Budget::Secs(7.0), |_| true).len(), 3);
-    assert_eq!(summary(Budget::Count(99), |_| true).len(), letters.len());
-    assert_eq!(summary(Budget::Count(2), |row| row == 1 || row == 3).iter().sum::<usize>(), 4);
-}
-
-#[test]
-fn a_summary_takes_fragments_last_unless_most_sounds_are_as_short() {
-    let letters = "AABCADAA";
-    let saved = scene_of(letters).saved();
-    let summary = |short_letters: &str, count| {
-        let region = |(at, letter): (usize, char)| {
-            let whole = region_of_sound(at);
-            let first_moment = Span::new(whole.span.start_secs, whole.span.start_secs + 0.04);
-            if short_letters.contains(letter) { Region { span: first_moment, ..whole } } else { whole }
-        };
-        let collection = collection_of(&saved, letters.chars().enumerate().map(region));
-        let rows = summarise(&collection, Budget::Count(count), |_| 1.0, |_| true, &Progress::silent()).unwrap();
-        sorted_letters(letters, rows)
-    };
-    assert_eq!(summary("C", 3), "ABD");
-    assert_eq!(summary("C", 4), "ABCD");
-    assert_eq!(summary("A", 1), "A");
-}
-
-#[test]
 fn the_most_representative_of_abbbcc_is_bbb() {
     let tones = [300.0, 1000.0, 1000.0, 1000.0, 4000.0, 4000.0];
     let saved = (0..6u8)
@@ -288,7 +247,6 @@ fn none_one_and_all_alike_are_ordinary_cases() {
                 .iter()
                 .all(|coordinate| (-0.01..=1.01).contains(coordinate))
         );
-        assert_eq!(summarise(&collection, Budget::Count(2), |_| 1.0, |_| true, &progress).unwrap().len(), count.min(2));
         assert!(
             collection.sounds.iter().all(|sound| sound
                 .descriptors
@@ -302,20 +260,4 @@ fn none_one_and_all_alike_are_ordinary_cases() {
 
 fn mixed(arrangement: Arrangement) -> Vec<[f32; 2]> {
     crate::testing::mixed(arrangement, 16_000.0)
-}
-
-#[test]
-fn a_digest_crossfades_without_a_dip_and_its_playhead_jumps() {
-    let saved = Scene::bed(16_000, 20.0).saved();
-    let digest = digest(
-        &saved.recording,
-        &ChannelChoice::default(),
-        vec![(Span::new(12.0, 15.0), 0.0), (Span::new(1.0, 4.0), 0.0)],
-    );
-    assert_eq!([1.0, 3.0].map(|secs| digest.source_secs_at(secs)), [Some(2.0), Some(12.4)]);
-    let sound = mixed(digest);
-    assert_eq!(sound.len(), 89_600);
-    for tenth in sound[8000..80_000].chunks(1600) {
-        assert_near((tenth.iter().map(|frame| frame[0].powi(2)).sum::<f32>() / 1600.0).sqrt(), 0.01, 0.001);
-    }
 }

@@ -20,7 +20,7 @@ fn the_heart_leaves_out_near_silence_and_keeps_a_series_whole() {
     });
     let saved = series.tone(3.0, 3.1, 2000.0, 0.02).tone(11.0, 11.6, 700.0, 0.3).saved();
     let [croak, series] = &sounds_at(&saved, &[(3.0, 11.6), (22.0, 27.3)])[..] else { panic!() };
-    let excerpt = Budget::Secs(60.0).excerpt(croak, &saved.recording, [0.0; 2]);
+    let excerpt = croak.heart.cut_to(10.0);
     assert!((10.6..11.0).contains(&excerpt.start_secs) && excerpt.end_secs == 11.6, "{excerpt:?}");
     assert_eq!(series.heart.span, series.region.span);
 }

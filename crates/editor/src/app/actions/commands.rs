@@ -19,7 +19,7 @@ use crate::dialogs::{
     ShortcutSheet, WordsDialog,
 };
 use crate::notices::Tone;
-use crate::panels::filter_id;
+use crate::panels::{card, filter_id, table};
 use crate::playback::SPEEDS;
 use crate::preferences::{SCALES, SidebarPage};
 use crate::review::Edge;
@@ -113,6 +113,7 @@ fn run_on_document(command: Command, target: &mut Target) {
                 .open_dialog(DetailsDialog::new(document.screen(shell).segment(only), document.session().recording())),
             _ => shell.open_dialog(LabelDialog { label: String::new() }),
         },
+        NameEach => reviewing::start_naming(target),
         Split => _ = target.try_edit(|editor| editor.split(playhead_secs)),
         SplitBand => _ = target.try_edit(|editor| editor.split_band()),
         FindMore => finding::find_more(target),
@@ -142,6 +143,15 @@ fn run_on_document(command: Command, target: &mut Target) {
         Label(key) => reviewing::use_label_key(target, key),
         Next => reviewing::select(target, SelectMode::Only, |editor| editor.neighbour(row)),
         Previous => reviewing::select(target, SelectMode::Only, |editor| editor.neighbour(-row)),
+        NextPage | PreviousPage => {
+            let count = card::count_per_page(&shell.ctx);
+            reviewing::select(target, SelectMode::Only, |editor| {
+                let review = editor.review();
+                let from = review.selection().position(review.list()).unwrap_or(0);
+                let to = if command == NextPage { from + count } else { from.saturating_sub(count) };
+                review.list().index_at(to.min(review.list().len() - 1))
+            })
+        }
         SelectDown => reviewing::select(target, SelectMode::Range, |editor| editor.neighbour(row)),
         SelectUp => reviewing::select(target, SelectMode::Range, |editor| editor.neighbour(-row)),
         SelectRight => reviewing::select(target, SelectMode::Range, |editor| editor.neighbour(1)),
@@ -200,6 +210,9 @@ fn run_on_document(command: Command, target: &mut Target) {
         }
         PanRight if sheet_columns.is_some() => {
             reviewing::select(target, SelectMode::Only, |editor| editor.neighbour(1))
+        }
+        PanLeft | PanRight if document.timeline_mut().page() == MainPage::Table => {
+            table::scroll_sideways(&shell.ctx, if command == PanRight { 1.0 } else { -1.0 } * PAN_STEP_SHARE as f32)
         }
         PanLeft => next.push(Action::ShowSpan(visible.shifted(-PAN_STEP_SHARE * visible.length_secs()))),
         PanRight => next.push(Action::ShowSpan(visible.shifted(PAN_STEP_SHARE * visible.length_secs()))),

@@ -78,6 +78,7 @@ pub fn carry_out(action: Action, target: &mut Target) {
             target.edit(|editor| reviewing::judge(editor, verdict, label.as_deref()))
         }
         Action::JudgeAndGoOn(verdict, label) => reviewing::judge_and_go_on(target, verdict, label.as_deref()),
+        Action::NameAndGoOn(name) => reviewing::name_and_go_on(target, &name),
         Action::ReachEndOfList => reviewing::reach_end_of_list(target),
         Action::ReplaceSegment(new) => reviewing::edit_selected(target, |editor| {
             // The analysis may have moved an automatic segment while its dialog was open.
@@ -129,6 +130,7 @@ pub fn carry_out(action: Action, target: &mut Target) {
             shell.listening.stop_following_playhead();
             document.timeline_mut().show(span);
         }
+        Action::HideNextSteps => document.offers_next_steps = false,
         Action::ShowPage(page) => document.timeline_mut().show_page(page),
         Action::SetActivityRows(rows) => document.review_mut().set_activity_rows(rows),
         Action::ShowFrequencies(axis) => document.session_mut().spectrograms_mut().set_axis(axis),

@@ -143,9 +143,17 @@ pub fn write_clips(target: &mut Target, source: ClipSource, options: ClipOptions
     let analysis = Arc::clone(screen.detector.analysis());
     let columns = screen.review.layer().columns.clone();
     let padding_secs = padding_secs(&screen, &source);
+    // The digest holds all that is listed, so it must not go with an export of only some.
+    let is_of_all = matches!(&source, ClipSource::Segments(indices) if indices.len() == screen.review.list().len());
+    let has_digest = is_of_all && document.view().export_label().is_none() && screen.review.list().query().is_plain();
+    let digest = document.view().arrangement().filter(|_| has_digest).cloned();
     let segments = gather(&screen, source);
     export_clips(shell, options, folder, columns, move |export, progress| {
-        export.add(&analysis, &segments(), padding_secs, progress)
+        let mut segments = segments();
+        let Some(digest) = digest else { return export.add(&analysis, &segments, padding_secs, progress) };
+        segments.sort_by_key(|(number, _)| *number);
+        let problems = export.add(&analysis, &segments, padding_secs, &progress.part(0.0..0.7))?;
+        export.add_digest(&digest, &progress.part(0.7..1.0)).map(|()| problems)
     });
 }
 

@@ -71,7 +71,7 @@ fn name_of_search(examples: &[Example], screen: &Screen) -> String {
         _ if !labels.contains("") && labels.len() <= MAX_LABELS_NAMED => {
             format!("Like {}", Vec::from_iter(labels).join(", "))
         }
-        [only] => format!("Like the sound at {}", screen.start_text(only.region.span.start_secs, 1)),
+        [only] => format!("Like the sound at {}", screen.time_text(only.region.span.start_secs, 1)),
         _ => format!("Like {}", text::count(kept.len(), "example")),
     }
 }

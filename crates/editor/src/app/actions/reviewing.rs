@@ -1,14 +1,14 @@
 //! One key a segment: a verdict or a label, and on to the next.
 
 use earmark_core::base::text;
-use earmark_core::project::{LabelKey, Segment, UndoStep, Verdict};
+use earmark_core::project::{Annotation, LabelKey, Segment, UndoStep, Verdict};
 
 use super::correcting;
 use super::target::Target;
 use crate::action::{Action, SelectMode};
 use crate::app::file_history::{FileChangeCause, undone_text};
 use crate::commands::Command;
-use crate::dialogs::LabelKeysDialog;
+use crate::dialogs::{LabelKeysDialog, NamingDialog};
 use crate::notices::{Notice, Tone};
 use crate::session::{Refusal, SegmentEditor};
 use crate::views::Availability;
@@ -48,6 +48,40 @@ pub fn judge_and_go_on(target: &mut Target, verdict: Verdict, label: Option<&str
         Ok(editor.select_again(following))
     });
     target.next.extend(has_next.map(|has_next| if has_next { Action::Play } else { Action::ReachEndOfList }));
+}
+
+/// Opens the dialog that names the listed segments, from the current one or else from the first.
+pub fn start_naming(target: &mut Target) {
+    select(target, SelectMode::Only, |editor| {
+        let review = editor.review();
+        review.list().index_at(review.selection().position(review.list()).unwrap_or(0))
+    });
+    target.shell.open_dialog(NamingDialog::default());
+}
+
+pub fn name_and_go_on(target: &mut Target, name: &str) {
+    let has_next = target.try_edit(|editor| {
+        let following = editor.next_after_selection();
+        let columns = editor.review().layer().columns.clone();
+        if editor.review().selected().is_some_and(|segment| !name.is_empty() || !segment.annotation().name.is_empty()) {
+            editor.rewrite_selected(|segment| {
+                let annotation = Annotation { name: name.to_owned(), ..segment.annotation().clone() };
+                let named = segment.with_annotation(annotation);
+                if name.is_empty() || named.verdict.is_some() {
+                    named
+                } else {
+                    named.judged(Some(Verdict::Kept), &columns)
+                }
+            });
+        }
+        Ok(editor.select_again(following))
+    });
+    if has_next == Some(true) {
+        return target.next.push(Action::Play);
+    }
+    target.next.extend([Action::CloseDialog, Action::Stop]);
+    let export = Notice::new(Tone::Hint, "That was the last.").offering("Export…", Command::Export.into());
+    target.shell.notices.add(export);
 }
 
 /// Makes an edit that leaves the selection as it is, and says so if the sliders no longer show all of that.

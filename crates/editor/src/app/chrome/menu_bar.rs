@@ -9,7 +9,7 @@ use egui_material_icons::icons::{ICON_GRID_VIEW, ICON_LIST, ICON_TUNE};
 use strum::IntoEnumIterator;
 
 use super::menu_items::{entries, style};
-use super::{display, sidebar};
+use super::{display, sidebar, view_switch};
 use crate::action::{Action, Actions, MainPage};
 use crate::app::command_state::can_run;
 use crate::app::document::Document;
@@ -17,7 +17,6 @@ use crate::app::shell::Shell;
 use crate::commands::{Command, Menu};
 use crate::preferences::SidebarPage;
 use crate::session::Autosave;
-use crate::views::VIEWS;
 use crate::{theme, widgets};
 
 const BETWEEN_FACTS: &str = "  ·  ";
@@ -26,6 +25,8 @@ const BETWEEN_FACTS: &str = "  ·  ";
 pub fn show(ui: &mut Ui, document: Option<&Document>, shell: &Shell, opens_menu: bool, actions: &mut Actions) {
     MenuBar::new().config(MenuConfig::new().style(style)).style(style).ui(ui, |ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
+        // The menus come before the switch, which is higher, and must be centred on it.
+        ui.set_min_height(view_switch::HEIGHT);
         let buttons = Vec::from_iter(Menu::iter().map(|menu| {
             let height = ui.ctx().content_rect().height() - 3.0 * theme::ROW;
             let scrolled = egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height);
@@ -38,13 +39,8 @@ pub fn show(ui: &mut Ui, document: Option<&Document>, shell: &Shell, opens_menu:
         open_by_key(ui, &buttons, opens_menu);
         let Some(document) = document else { return };
         let screen = &document.screen(shell);
-        ui.add_space(theme::ROW);
-        for command in VIEWS.iter().map(|class| class.show) {
-            let button = ui
-                .add(Button::selectable(document.class().show == command, command.label()))
-                .on_hover_text(command.tooltip(ui.ctx()));
-            actions.extend(button.clicked().then_some(command.into()));
-        }
+        ui.add_space(theme::PADDING);
+        view_switch::show(ui, document, shell, actions);
         ui.spacing_mut().item_spacing.x = 8.0;
         widgets::trailing(ui, |ui| {
             // Not a menu's style: this one holds sliders and fields.
@@ -66,7 +62,7 @@ pub fn show(ui: &mut Ui, document: Option<&Document>, shell: &Shell, opens_menu:
             sidebar_button(ui, document, shell, actions);
             saving_state(ui, document.autosave());
             widgets::leading(ui, |ui| {
-                ui.add_space(24.0);
+                ui.add_space(theme::PADDING);
                 let recording = screen.recording();
                 let mut facts = facts(screen.recording());
                 ui.add(Label::new(widgets::strong(recording.name())).truncate()).on_hover_text(format!(
@@ -89,16 +85,13 @@ pub fn show(ui: &mut Ui, document: Option<&Document>, shell: &Shell, opens_menu:
     });
 }
 
-/// Opens the list that has more to show, and is named after that.
+/// Opens the list of files, beside which the labels have their tab.
 fn sidebar_button(ui: &mut Ui, document: &Document, shell: &Shell, actions: &mut Actions) {
-    let has_labels = can_run(Command::ToggleLabelList, Some(document), shell)
-        && document.review().stats().labels().in_use().next().is_some();
-    let shown = sidebar::page_on_show(document, shell);
-    let page = shown.unwrap_or(if has_labels { SidebarPage::Labels } else { SidebarPage::Files });
-    let button = Button::selectable(shown.is_some(), (widgets::icon(ICON_LIST), format!("{page:?}")));
+    let is_shown = sidebar::page_on_show(document, shell).is_some();
+    let button = Button::selectable(is_shown, (widgets::icon(ICON_LIST), "Files"));
     let button = ui.add_enabled(can_run(Command::ToggleFileList, Some(document), shell), button);
     let button = widgets::named(button, "Sidebar").on_hover_text("The lists of files and of labels");
-    actions.extend(button.clicked().then_some(Action::ShowSidebar(shown.is_none().then_some(page))));
+    actions.extend(button.clicked().then_some(Action::ShowSidebar((!is_shown).then_some(SidebarPage::Files))));
 }
 
 /// Opens the first menu when asked, and the next or the last on Right or Left.

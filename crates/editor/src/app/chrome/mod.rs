@@ -5,10 +5,12 @@ mod display;
 mod level_meter;
 mod menu_bar;
 mod menu_items;
+mod next_steps;
 mod notices;
 mod selection_fields;
 mod sidebar;
 mod transport;
+mod view_switch;
 mod welcome;
 
 use egui::{Align2, CentralPanel, Frame, Margin, Panel, Stroke, StrokeKind, Ui};
@@ -33,7 +35,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, shell: &mut Shell, actions: &mut
         let side = Panel::right("side")
             .frame(Frame::new().fill(theme::colours().panel))
             .default_size(310.0)
-            .size_range(300.0..=440.0);
+            .size_range(if theme::is_cramped(ui.ctx()) { 280.0..=290.0 } else { 300.0..=440.0 });
         side.show(ui, |ui| document.view().side_panel(ui, screen, actions));
         sidebar::show(ui, document, shell, actions);
     }
@@ -45,15 +47,16 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, shell: &mut Shell, actions: &mut
             .frame(theme::bar_frame(8))
             .show(ui, |ui| catalogue::show_foot(ui, page, &shell.listening.playback(), work, actions));
     }
-    if !shell.notices.all().is_empty() {
-        Panel::bottom("notices")
-            .frame(theme::bar_frame(6).fill(theme::colours().raised))
-            .show(ui, |ui| notices::show(ui, &shell.notices, actions));
-    }
+    notices::show(ui.ctx(), ui.available_rect_before_wrap(), &shell.notices, actions);
     let margin = Margin { left: 4, ..Margin::same(theme::PADDING as i8) };
     CentralPanel::default().frame(Frame::new().fill(theme::colours().panel).inner_margin(margin)).show(ui, |ui| {
+        if let Some((document, screen)) = &open {
+            next_steps::show(ui, document, screen, actions);
+        }
         match &open {
-            Some((_, screen)) if screen.timeline.hides_lanes() => pages::show(ui, screen, actions),
+            Some((document, screen)) if screen.timeline.hides_lanes() && !document.view().draws_sheet(screen) => {
+                pages::show(ui, screen, actions)
+            }
             Some((document, screen)) => document.view().main_area(ui, screen, actions),
             None if let Some(page) = shell.catalogue.page() => {
                 catalogue::show(ui, page, shell.preferences.style, &shell.listening.playback(), actions)

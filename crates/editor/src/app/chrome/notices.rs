@@ -1,14 +1,30 @@
-//! The strip of notices under the timeline.
+//! The notices. They lie over the foot of the view, so that nothing moves when they come and go.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Label, PopupCloseBehavior, ScrollArea, Ui};
+use egui::{Align2, Area, Frame, Id, Label, Margin, Order, PopupCloseBehavior, Rect, ScrollArea, Ui, vec2};
 use egui_material_icons::icons::{ICON_CHECK_CIRCLE, ICON_CLOSE, ICON_ERROR, ICON_INFO, ICON_WARNING};
 
 use crate::action::{Action, Actions};
 use crate::notices::{Notices, Tone};
 use crate::{theme, widgets};
 
-pub fn show(ui: &mut Ui, notices: &Notices, actions: &mut Actions) {
+const WIDEST: f32 = 720.0;
+
+/// `over` is the middle of the window.
+pub fn show(ctx: &egui::Context, over: Rect, notices: &Notices, actions: &mut Actions) {
+    if notices.all().is_empty() {
+        return;
+    }
+    let area = Area::new(Id::unique("notices")).order(Order::Middle).pivot(Align2::CENTER_BOTTOM).fade_in(false);
+    area.fixed_pos(over.center_bottom() - vec2(0.0, theme::GAP)).show(ctx, |ui| {
+        Frame::popup(ui.style()).inner_margin(Margin::symmetric(theme::PADDING as i8, 6)).show(ui, |ui| {
+            ui.set_width(WIDEST.min(over.width() - 4.0 * theme::PADDING).max(0.0));
+            rows(ui, notices, actions);
+        });
+    });
+}
+
+fn rows(ui: &mut Ui, notices: &Notices, actions: &mut Actions) {
     ui.spacing_mut().item_spacing.y = 4.0;
     ui.visuals_mut().widgets.inactive.weak_bg_fill = theme::colours().hovered;
     for (index, notice) in notices.all().iter().enumerate() {
@@ -38,7 +54,7 @@ pub fn show(ui: &mut Ui, notices: &Notices, actions: &mut Actions) {
 }
 
 fn details(ui: &mut Ui, lines: &[String]) {
-    ui.set_width(720.0);
+    ui.set_width(WIDEST);
     let line_height = ui.text_style_height(&egui::TextStyle::Body);
     ScrollArea::vertical().max_height(320.0).show_rows(ui, line_height, lines.len(), |ui, rows| {
         lines[rows].iter().for_each(|line| drop(ui.add(Label::new(line).truncate())));

@@ -25,7 +25,7 @@ pub fn show(ui: &mut Ui, document: &Document, shell: &Shell, actions: &mut Actio
     let panel = Panel::left("sidebar")
         .frame(Frame::new().fill(theme::colours().panel))
         .default_size(236.0)
-        .size_range(180.0..=400.0);
+        .size_range(180.0..=if theme::is_cramped(ui.ctx()) { 190.0 } else { 400.0 });
     panel.show(ui, |ui| {
         ui.add_space(4.0);
         let chosen = theme::bar_frame(0).show(ui, |ui| widgets::tabs(ui, page, pages(document))).inner;

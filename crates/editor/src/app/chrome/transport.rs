@@ -44,7 +44,9 @@ pub fn show(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done:
             if let Some(region) = screen.time_selection() {
                 selection_fields::show(ui, region, &screen, actions);
             } else {
-                ui.add(Label::new(document.view().tally().unwrap_or_else(|| segment_tally(document))).truncate());
+                ui.add(
+                    Label::new(document.view().tally(&screen).unwrap_or_else(|| segment_tally(document))).truncate(),
+                );
             }
         });
     });

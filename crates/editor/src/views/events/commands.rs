@@ -1,4 +1,4 @@
-//! The commands and actions of Events. Its commands are also offered wherever else the detector's segments are shown.
+//! The commands and actions of Events. Most of its commands are also offered wherever else the detector's segments are shown.
 
 use std::path::PathBuf;
 
@@ -21,7 +21,7 @@ pub const EXPORT_CURVE: Command =
     Command::OfView(&entry(Menu::File, "Export the curve…", &[]).listed_after("Export labels…").exporting());
 pub const EXPORT_LEARNT: Command = Command::OfView(&entry(Menu::Tools, "Export what was learnt…", &[]).exporting());
 pub const DRAG_BAND: Command = Command::OfView(
-    &entry(Menu::Tools, "Drag a band", &[(PLAIN, Key::B)]).on_right_click(&[ContextMenu::FrequencyRuler]),
+    &Entry::of_view(Menu::Tools, "Drag a band", &[(PLAIN, Key::B)]).on_right_click(&[ContextMenu::FrequencyRuler]),
 );
 pub const DRAG_LEFT_OUT: Command = Command::OfView(&entry(Menu::Tools, "Drag a time to leave out", &[(PLAIN, Key::O)]));
 pub const SAVE_PRESET: Command = Command::OfView(&entry(Menu::Tools, "Save as a preset…", &[]));
@@ -30,9 +30,16 @@ pub const LOAD_REFERENCE: Command = Command::OfView(&entry(Menu::Tools, "Load re
 pub const FIT_TO_VERDICTS: Command = Command::OfView(&entry(Menu::Tools, "Fit to my verdicts", &[]).starting_group());
 pub const FIT_TO_REFERENCE: Command = Command::OfView(&entry(Menu::Tools, "Fit to the reference", &[]));
 
+pub const LOWER_THRESHOLD: Command =
+    Command::OfView(&Entry::of_view(Menu::Tools, "Lower the threshold", &[(PLAIN, Key::Comma)]).starting_group());
+pub const RAISE_THRESHOLD: Command =
+    Command::OfView(&Entry::of_view(Menu::Tools, "Raise the threshold", &[(PLAIN, Key::Period)]));
+
 pub const ALL: &[Command] = &[
     EXPORT_FIGURE,
     EXPORT_CURVE,
+    LOWER_THRESHOLD,
+    RAISE_THRESHOLD,
     DRAG_BAND,
     DRAG_LEFT_OUT,
     SAVE_PRESET,

@@ -1,30 +1,25 @@
-//! The preset, the detector and the two sliders.
+//! The preset and the two sliders.
 
-use earmark_core::detect::{AUTO_SUMMARY, DETECTORS, DetectorParams, PRESETS};
+use earmark_core::base::text;
+use earmark_core::detect::{AUTO_SUMMARY, DetectorParams, PRESETS};
+use earmark_core::project::RowSettings;
 use egui::{Button, RichText, Ui};
 
 use super::commands::SAVE_PRESET;
+use super::search_panel;
 use crate::action::{Action, Actions};
 use crate::session::Screen;
 use crate::{theme, widgets};
 
+const PRESET_WIDTH: f32 = 180.0;
+/// A key changes the detector's threshold by this factor, and a threshold on scores by this share of their range.
+const THRESHOLD_STEP_FACTOR: f64 = 1.1;
+const SCORE_STEP_SHARE: f32 = 0.05;
+
 pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let params = &screen.detector.settings().params;
-    ui.columns_const(|[left, right]| {
-        widgets::caption(left, "Preset", &screen.detector.preset().summary);
-        presets(left, screen, actions);
-        widgets::caption(right, "Detector", params.detector.summary);
-        widgets::list(right, "Choice of detector", right.available_width(), params.detector.label.to_owned(), |ui| {
-            for &detector in DETECTORS {
-                if widgets::option(ui, detector == params.detector, detector.label)
-                    .on_hover_text(detector.summary)
-                    .clicked()
-                {
-                    actions.push(Action::SetParams(params.clone().with_detector(detector, params.rule)));
-                }
-            }
-        });
-    });
+    widgets::row(ui, "Preset", &screen.detector.preset().summary, |ui| presets(ui, screen, actions));
+    ui.add_space(-theme::GAP);
     auto_choice(ui, screen, actions);
     actions.extend(
         widgets::parameter_slider(ui, &params.threshold_parameter(), params.threshold).map(Action::SetThreshold),
@@ -35,6 +30,33 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     widgets::slider_hint(ui, params.detector.kernel_hint);
 }
 
+/// Moves the threshold of the layer on show one step up or down. `None` if that has no threshold.
+pub fn step_threshold(screen: &Screen, is_up: bool) -> Option<Action> {
+    let (review, sign) = (screen.review, if is_up { 1.0 } else { -1.0 });
+    if review.layer().holds_finds() {
+        return Some(search_panel::set_threshold(
+            screen,
+            review.marked().find_threshold() + f64::from(sign * SCORE_STEP_SHARE),
+        ));
+    }
+    if review.layer().is_imported() {
+        let [lowest, highest] = review.stats().score_range()?;
+        let rows = review.marked().row_settings();
+        let score = rows.threshold.unwrap_or(lowest) + sign * SCORE_STEP_SHARE * (highest - lowest);
+        let score = (text::rounded(score.into(), 3) as f32).min(highest);
+        return Some(Action::SetRowSettings(RowSettings { threshold: (score > lowest).then_some(score), ..rows }));
+    }
+    let params = &screen.detector.settings().params;
+    let range = params.threshold_parameter().range;
+    // A level in decibels has no zero to take a factor from.
+    let step = if *range.start() > 0.0 {
+        params.threshold * (THRESHOLD_STEP_FACTOR.powf(sign.into()) - 1.0)
+    } else {
+        f64::from(sign) * (range.end() - range.start()) / 100.0
+    };
+    Some(Action::SetThreshold(text::rounded(params.threshold + step, 3)))
+}
+
 fn presets(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let chosen = screen.detector.preset();
     let saved = screen.detector.saved_presets();
@@ -43,7 +65,7 @@ fn presets(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let is_changed =
         chosen.params != DetectorParams { threshold, kernel_secs, ..screen.detector.settings().params.clone() };
     let shown = chosen.label() + if is_changed { "*" } else { "" };
-    widgets::list(ui, "Choice of preset", ui.available_width(), shown, |ui| {
+    widgets::list(ui, "Choice of preset", PRESET_WIDTH, shown, |ui| {
         if widgets::option(ui, false, "Choose for me").on_hover_text(AUTO_SUMMARY).clicked() {
             actions.push(Action::ChoosePreset);
         }

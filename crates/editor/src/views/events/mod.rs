@@ -43,6 +43,7 @@ pub const CLASS: ViewClass = ViewClass {
     name: "events",
     show: SHOW,
     scope: Scope::Detector,
+    is_under_more: false,
     commands: commands::ALL,
     mouse_help: &[("Move the threshold line", "Drag")],
     open: |_| Box::<Events>::default(),
@@ -68,6 +69,9 @@ impl Events {
         match command {
             DRAG_BAND => cx.session.timeline_mut().toggle_tool(Tool::Band),
             DRAG_LEFT_OUT => cx.session.timeline_mut().toggle_tool(Tool::LeaveOut),
+            LOWER_THRESHOLD | RAISE_THRESHOLD => {
+                cx.actions.extend(controls::step_threshold(&cx.screen(), command == RAISE_THRESHOLD))
+            }
             SAVE_PRESET => cx.open_dialog(SavePresetDialog::default()),
             PIN => {
                 self.tab = Tab::Compare;

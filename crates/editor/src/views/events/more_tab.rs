@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use earmark_core::base::{Band, Parameter, Span, text};
-use earmark_core::detect::{DetectorParams, HOP, LONGEST, Rule, SHORTEST, TOP, Values, WINDOW};
+use earmark_core::detect::{DETECTORS, DetectorParams, HOP, LONGEST, Rule, SHORTEST, TOP, Values, WINDOW};
 use earmark_core::recording::ChannelChoice;
 use egui::{Button, DragValue, ScrollArea, Ui, vec2};
 use egui_material_icons::icons::ICON_CLOSE;
@@ -12,11 +12,12 @@ use super::commands::{DRAG_BAND, DRAG_LEFT_OUT};
 use crate::action::{Action, Actions, Tool};
 use crate::commands::Command;
 use crate::session::Screen;
-use crate::widgets;
+use crate::{theme, widgets};
 
 const WINDOWS_MS: [f64; 10] = [0.5, 1.0, 2.0, 4.0, 8.0, 12.0, 22.0, 46.0, 93.0, 186.0];
 const HOPS_MS: [f64; 9] = [0.125, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0];
 const FIELD_WIDTH: f32 = 96.0;
+const DETECTOR_WIDTH: f32 = 180.0;
 /// At each end of a recording, this is the time to put a recorder down and step away, or at most this share of the recording.
 const HANDLING_SECS: f64 = 5.0;
 const HANDLING_SHARE: f64 = 0.1;
@@ -47,10 +48,18 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
 }
 
 fn detector(ui: &mut Ui, params: &mut DetectorParams) {
+    ui.add_space(theme::GAP);
+    widgets::row(ui, "Detector", params.detector.summary, |ui| {
+        widgets::list(ui, "Choice of detector", DETECTOR_WIDTH, params.detector.label.to_owned(), |ui| {
+            for &detector in DETECTORS {
+                let option = widgets::option(ui, detector == params.detector, detector.label);
+                if option.on_hover_text(detector.summary).clicked() {
+                    *params = params.clone().with_detector(detector, params.rule);
+                }
+            }
+        })
+    });
     let detector = params.detector;
-    if detector.uses_rule() || !detector.own_settings.is_empty() {
-        widgets::section(ui, &format!("{} detector", detector.label));
-    }
     if detector.uses_rule() {
         let mut rule = params.rule;
         widgets::row(ui, "Threshold rule", Rule::HELP, |ui| {

@@ -61,7 +61,7 @@ fn warning(search: &Search, screen: &Screen) -> Option<String> {
     let is_all_judged = review.stats().count(None) == 0;
     Some(match search.contradiction_secs() {
         _ if !has_kept(search.examples()) => "Keep one, as an example of what to find.".to_owned(),
-        Some(secs) => format!("The sound at {} is both kept and rejected.", screen.start_text(secs, 1)),
+        Some(secs) => format!("The sound at {} is both kept and rejected.", screen.place_text(secs, 1)),
 
         None if search.share_done().is_some() => return None,
         None if search.is_full() => format!("It stopped after {} candidates.", text::grouped(MAX_CANDIDATES)),
@@ -72,7 +72,7 @@ fn warning(search: &Search, screen: &Screen) -> Option<String> {
         None if best_left < DOUBTFUL_SCORE && is_all_judged => "Nothing else here is likely to be right.".to_owned(),
         None if best_left < DOUBTFUL_SCORE => "The rest are likely all wrong.".to_owned(),
         None if let Some(secs) = search.doubtful_rejection_secs() => {
-            format!("The rejected {} sounds like the kept.", screen.start_text(secs, 1))
+            format!("The rejected {} sounds like the kept.", screen.place_text(secs, 1))
         }
         None if is_all_judged => "Lower the threshold for the doubtful ones.".to_owned(),
         None => return None,

@@ -36,6 +36,7 @@ pub const CLASS: ViewClass = ViewClass {
     name: "identify",
     show: SHOW,
     scope: Scope::Segments,
+    is_under_more: true,
     commands: commands::ALL,
     mouse_help: &[],
     open: |setup| Box::new(Identify::new(setup)),

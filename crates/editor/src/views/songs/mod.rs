@@ -31,6 +31,7 @@ pub const CLASS: ViewClass = ViewClass {
     name: "songs",
     show: SHOW,
     scope: Scope::Segments,
+    is_under_more: true,
     commands: commands::ALL,
     mouse_help: &[],
     open: |setup| Box::new(Songs::new(setup)),

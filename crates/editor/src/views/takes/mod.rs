@@ -32,6 +32,7 @@ pub const CLASS: ViewClass = ViewClass {
     name: "takes",
     show: SHOW,
     scope: Scope::Everywhere,
+    is_under_more: true,
     commands: commands::ALL,
     mouse_help: &[],
     open: |setup| Box::new(Takes::new(setup)),
@@ -196,7 +197,9 @@ impl Takes {
         let hearing = self.hearing;
         let toggled = |wanted: Hearing| if hearing == wanted { Hearing::Take } else { wanted };
         match command {
-            Command::Export => cx.open_dialog(export::dialog(self.groups().len(), &cx.export_folder())),
+            Command::Export => {
+                cx.open_dialog(export::dialog(self.groups().len(), cx.preferences.takes, &cx.export_folder()))
+            }
             Command::PlayOrStop if !is_playing => cx.actions.push(self.play()),
             NUDGE_EARLIER => self.nudge(-1.0),
             NUDGE_LATER => self.nudge(1.0),
@@ -326,7 +329,7 @@ impl View for Takes {
         Some("Export takes…")
     }
 
-    fn tally(&self) -> Option<String> {
+    fn tally(&self, _: &Screen) -> Option<String> {
         let text = |found: &Arc<Alignment>| {
             format!("{}, {} unmatched", text::count(found.groups.len(), "group"), found.unmatched.len())
         };

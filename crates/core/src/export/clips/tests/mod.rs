@@ -9,6 +9,7 @@ use tempfile::TempDir;
 use super::*;
 use crate::audio_formats::{Encoding, read_markers};
 use crate::base::{Error, Progress, Span};
+use crate::export::ExportPreset;
 use crate::labels::LabelFiles;
 use crate::project::{Annotation, Segment};
 use crate::testing::{Saved, Scene, all_samples, open};
@@ -330,4 +331,36 @@ fn nothing_is_exported_from_a_file_that_was_replaced_while_it_was_open() {
     let clips = segments(&[(0.0, 1.0, "")]);
     assert!(write_sounds(folder.path(), &saved.recording, &clips, [0.0; 2], &named("x"), &Progress::silent()).is_err());
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+}
+
+#[test]
+fn a_clip_that_ends_in_the_middle_of_a_sound_is_pointed_out_unless_it_fades() {
+    let saved = Scene::bed(16_000, 12.0).tone(2.0, 4.0, 900.0, 0.4).tone(11.0, 12.0, 900.0, 0.4).saved();
+    let is_pointed_out =
+        |options, end_secs| export(&saved, options, &[(1.5, end_secs, "")]).1.contains("middle of a sound");
+    assert_eq!([3.0, 4.2, 12.0].map(|end_secs| is_pointed_out(named("x"), end_secs)), [true, false, false]);
+    assert!(!is_pointed_out(ClipOptions { fade_secs: Some(0.5), ..named("x") }, 3.0));
+}
+
+#[test]
+fn a_clip_that_passes_full_scale_is_pointed_out_or_turned_down() {
+    let saved = Scene::bed(16_000, 4.0).tone(1.0, 2.0, 900.0, 2.0).saved();
+    let outcome = |preset: ExportPreset| {
+        let (folder, warnings) = export(&saved, preset.applied_to(&named("x")), &[(0.5, 2.5, "")]);
+        (peak(&samples_in(&folder, &format!("x.{}", preset.format().extension()))), warnings)
+    };
+    let [library, sharing, exact] = ExportPreset::ALL.map(outcome);
+    assert!(library.0 <= 1.0 && library.1.contains("was turned down by 6"), "{library:?}");
+    assert!((0.6..0.9).contains(&sharing.0) && sharing.1 == "[]", "{sharing:?}");
+    assert!(exact.0 > 1.99 && exact.1.contains("passes full scale by 6"), "{exact:?}");
+}
+
+#[test]
+fn a_preset_is_known_by_its_options_and_keeps_the_names_but_no_metadata() {
+    let own = ClipOptions { keeps_metadata: true, author: "A".to_owned(), ..named("x") };
+    assert_eq!([&own, &ClipOptions::default()].map(ExportPreset::of), [None, Some(ExportPreset::Exact)]);
+    for preset in ExportPreset::ALL {
+        let options = preset.applied_to(&own);
+        assert!(ExportPreset::of(&options) == Some(preset) && options.names == own.names && !options.keeps_metadata);
+    }
 }
