@@ -48,7 +48,7 @@ pub enum Command {
     Score(ReferenceArguments),
     /// Find the threshold, kernel size and band that agree best with reference labels
     Fit(FitArguments),
-    /// Print the few segments that cover most of what happened, and write them as a digest
+    /// Print the highlights: whole, clear sounds that are unlike each other. It also writes them as clips and a digest
     Summary(SummaryArguments),
     /// Print the segments and other places that sound like a given one, the best first
     Similar(SimilarArguments),

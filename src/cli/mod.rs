@@ -126,7 +126,7 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
         if found.why_nothing_found().is_some() && !found.is_from_project {
             let no_segments = kinds::no_segments_message(found, "extract");
             let advice =
-                format!("{no_segments}. For its most typical excerpt, run earmark summary in place of earmark extract");
+                format!("{no_segments}. For a good stretch of it, run earmark summary in place of earmark extract");
             console.warn(&Error::file(&recording.path, advice));
         }
         // The folder is made only once there is something to put in it.

@@ -63,13 +63,13 @@ fn earmarks_own_exports_in_a_subfolder_are_left_out() {
     for arguments in [
         "extract card --out card/wav",
         "extract card --clip-format flac --out card/flac",
-        "summary card --count 2 --out card/digest",
+        "summary card --count 1 --out card/digest",
     ] {
         assert_eq!(sandbox.run(arguments).code, 0, "{arguments}");
     }
     let outcome = sandbox.run("info card --format json");
     assert!(
-        outcome.json().len() == 1 && outcome.err.contains("left out: 7 files that Earmark exported"),
+        outcome.json().len() == 1 && outcome.err.contains("left out: 6 files that Earmark exported"),
         "{}",
         outcome.err
     );

@@ -57,7 +57,7 @@ fn with_the_picture_detector_beats_is_the_published_tracker() {
 }
 
 #[test]
-fn where_nothing_stands_out_extract_says_what_to_try_and_summary_gives_an_excerpt() {
+fn where_nothing_stands_out_extract_says_what_to_try_and_summary_gives_the_texture() {
     let sandbox = Sandbox::new();
     write_morning(&sandbox, "rain.wav", false);
     let outcome = sandbox.run("extract rain.wav --out clips");
@@ -67,10 +67,12 @@ fn where_nothing_stands_out_extract_says_what_to_try_and_summary_gives_an_excerp
     let threshold = outcome.err.split("--threshold ").nth(1).unwrap().split(". ").next().unwrap();
     assert!(!sandbox.run(&format!("segment rain.wav --format json --threshold {threshold}")).starts().is_empty());
 
-    for (budget, secs) in [("--count 3", 10.0), ("--length 6", 6.0)] {
-        let line = sandbox.run(&format!("summary rain.wav {budget} --out digest --format json")).json().remove(0);
-        let [excerpt] = &line["segments"].as_array().unwrap()[..] else { panic!("{line}") };
-        assert!((excerpt["end"].as_f64().unwrap() - excerpt["start"].as_f64().unwrap() - secs).abs() < 1e-6);
+    for (budget, digest_secs) in [("--count 3", 10.0..11.0), ("--length 6", 5.0..6.01)] {
+        let folder = &budget[2..5];
+        let line = sandbox.run(&format!("summary rain.wav {budget} --out {folder} --format json")).json().remove(0);
+        let [texture] = &line["segments"].as_array().unwrap()[..] else { panic!("{line}") };
+        assert!(texture["columns"]["Reason"].as_str().unwrap().starts_with("A steady texture; heard for "), "{line}");
+        let digest = sandbox.run(&format!("info {folder}/rain_digest.wav --format json")).json().remove(0);
+        assert!(digest_secs.contains(&digest["duration"].as_f64().unwrap()), "{digest}");
     }
-    assert_eq!(sandbox.names_in("digest").iter().filter(|name| name.ends_with(".wav")).count(), 2);
 }

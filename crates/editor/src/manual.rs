@@ -37,6 +37,7 @@ const PICTURES: &[(&str, &[u8])] = pictures![
     "sheet.png",
     "songs.png",
     "sounds.png",
+    "highlights.png",
     "takes.png",
     "tuning.gif"
 ];

@@ -95,6 +95,11 @@ impl Scene {
         self.changed(start_secs, end_secs, |sample, secs, _| sample * gain(secs))
     }
 
+    /// With all that passes full scale cut off, as a converter does.
+    pub fn clipped(self) -> Self {
+        self.changed(0.0, f64::from(u32::MAX), |sample, _, _| sample.clamp(-1.0, 1.0))
+    }
+
     fn changed(mut self, start_secs: f64, end_secs: f64, change: impl Fn(f64, f64, &mut fastrand::Rng) -> f64) -> Self {
         let [start, end] =
             [start_secs, end_secs].map(|secs| (self.format.frames_from_secs(secs) as usize).min(self.samples.len()));

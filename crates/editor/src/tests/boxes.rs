@@ -93,6 +93,7 @@ fn a_box_is_exported_in_its_own_band_on_request() {
     window.click_at(3.5, 4000.0);
     window.press(&[Key::K]);
     window.click("Export 1 kept…");
+    window.click("More options");
     window.click("Filter each clip to its band");
     window.click("Export 1 clip");
     let folder = window.home.path().join("exports/scene/clips");

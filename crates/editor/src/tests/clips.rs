@@ -51,6 +51,7 @@ fn a_dragged_fade_is_heard_as_it_is_exported_and_is_undone() {
     window.press(&[Key::Space]);
     let heard = window.listen_to_the_end();
     window.press_with(Modifiers::COMMAND, Key::E);
+    window.click("More options");
     window.replace("Name pattern", "x");
     window.press(&[Key::Enter]);
     let clip = all_samples(&open(&window.home.path().join("exports/scene/clips/x.wav")));
@@ -100,6 +101,7 @@ fn the_recorders_metadata_is_kept_only_for_the_export_that_it_was_ticked_for() {
     let mut window = Window::of_scene(one_call());
     for (folder, is_ticked) in [("clips", true), ("clips-2", false)] {
         window.press_with(Modifiers::COMMAND, Key::E);
+        window.click("More options");
         if is_ticked {
             window.click("Keep the recorder's metadata");
         }

@@ -9,7 +9,7 @@ use super::{Window, three_tones};
 fn two_files() -> Saved {
     Saved::joined(&[
         ("first.wav", &three_tones()),
-        ("second.wav", &Scene::bed(16_000, 30.0).tone(9.0, 10.0, 700.0, 1.4)),
+        ("second.wav", &Scene::bed(16_000, 30.0).tone(9.0, 10.0, 700.0, 1.4).clipped()),
     ])
 }
 

@@ -195,10 +195,10 @@ fn the_files_are_listed_visited_filtered_by_removed_and_put_back_with_their_mark
     let saved = field();
     let mut window = Window::with(&[&saved.path]);
     window.click("Sidebar");
-    assert!(window.shows("File birds.wav: at 0:00 · 30.0 s · 3 segments"));
+    assert!(window.shows("File birds.wav: 30.0 s · 3 segments"));
     window.harness.get_by_label_contains("File cows.wav").hover();
     window.until(|window| window.shows("A break: nothing shows that the next file carries on."));
-    window.click("File cows.wav: at 0:30 · 10.0 s · 1 segment");
+    window.click("File cows.wav: 10.0 s · 1 segment");
     assert_eq!(window.screen().viewport().span(), Span::new(30.0, 40.0));
     window.press(&[Key::K]);
 

@@ -210,6 +210,7 @@ fn clips_are_exported_with_their_options_and_those_are_remembered() {
     let (saved, table) = with_detections(2);
     let mut window = Window::with(&[&saved.path, &table]);
     window.press_with(Modifiers::COMMAND, Key::E);
+    window.click("More options");
     window.click("Choice of format");
     window.click("FLAC");
     window.click("Write a table of the clips");
@@ -222,6 +223,15 @@ fn clips_are_exported_with_their_options_and_those_are_remembered() {
         ["fox.flac", "fox.png", "index.html", "manifest.csv", "owl.flac", "owl.png"]
     );
     assert!(window.app().shell().preferences.clips.has_manifest);
+
+    window.press_with(Modifiers::COMMAND, Key::E);
+    assert!(window.shows("Choice of format"), "options that are no preset are on show");
+    window.click("For sharing");
+    window.click("Export 2 clips");
+    let mut window = window.restarted(&[&saved.path]);
+    window.press_with(Modifiers::COMMAND, Key::E);
+    assert!(window.shows("fox.opus") || window.shows("owl.opus"));
+    assert!(!window.shows("Choice of format"));
 }
 
 #[test]

@@ -30,6 +30,7 @@ fn labels_are_counted_filtered_by_and_coloured() {
     let mut window = with_rows(&saved, &format!("1,2,\"{odd}\",0.9\n3,4,owl,0.5\n5,6,\"{odd}\",0.2\n7,8,,0.1\n"));
     window.press(&[Key::ArrowDown, Key::K]);
     window.click("Sidebar");
+    window.click("Labels");
     window.click("Label owl, tawny and \"brown\": 1 of 2 reviewed");
     assert_eq!(listed(&window), [0, 2]);
     window.click("Label owl: 0 of 1 reviewed");
@@ -158,6 +159,7 @@ fn corrected_rows_stay_among_the_best_of_the_label_that_they_came_with() {
     assert_eq!(window.verdicts(), [Some(Kept), Some(Kept), None, None]);
 
     window.press(&[Key::Num0]);
+    window.click("Dismiss");
     window.drag(window.point_in("Waveform", 10.0, 0.5), window.point_in("Waveform", 11.0, 0.5), |_| {});
     window.press(&[Key::Enter]);
     window.replace("Segment label", "owl");

@@ -26,7 +26,7 @@ use crate::app::Document;
 use crate::commands::{Command, Scope};
 use crate::dialogs::PathDialog;
 use crate::tasks::ARE_RESULTS_HELD;
-use crate::views::{SHOW_HIGHLIGHTS, VIEWS, ViewClass, all_commands};
+use crate::views::{VIEWS, ViewClass, all_commands};
 
 const ROUNDS: usize = 3;
 const STEPS_PER_ROUND: usize = 200;
@@ -202,7 +202,7 @@ impl Window {
         for class in VIEWS {
             self.visit(class);
             // Which highlights are on the sheet depends on the way there, since each keeps its place. This leaves it.
-            if class.show == SHOW_HIGHLIGHTS {
+            if class.title() == "Highlights" {
                 self.run(Command::Filter);
                 self.press(&[Key::Escape]);
             }

@@ -22,8 +22,8 @@ fn cut_off(window: &Window) -> Vec<String> {
 fn no_label_is_cut_off_at_1440_points() {
     let (saved, table) = with_detections(4);
     let mut window = Window::sized(&[&saved.path], vec2(1440.0, 900.0));
-    let tabs: [&[&str]; 5] =
-        [&["More", "Learn", "Compare", "List"], &["Summary", "Compose", "List"], &["Titles"], &[], &["Library"]];
+    let tabs: [&[&str]; 6] =
+        [&["More", "Learn", "Compare", "List"], &["Groups", "List"], &[], &["Titles"], &[], &["Library"]];
     for (class, tabs) in VIEWS.iter().zip(tabs) {
         window.run(class.show);
         assert_eq!(cut_off(&window), [""; 0], "{}", class.name);
@@ -86,7 +86,8 @@ fn each_view_says_what_it_is_for_when_it_is_empty() {
     let mut window = Window::of_scene(Scene::silence(8000, 3.0));
     let purposes = [
         "stand out from the background",
-        "groups that sound alike",
+        "unlike each other",
+        "the piece is made of those",
         "into its songs",
         "syncs several",
         "does not name species",
@@ -97,6 +98,7 @@ fn each_view_says_what_it_is_for_when_it_is_empty() {
     }
     window.press_with(Modifiers::COMMAND, Key::Num1);
     assert!(window.shows("How far sounds must stand out"));
+    window.click("More");
     window.click("Choice of detector");
     window.click("Novelty");
     assert!(window.shows("Wider finds longer sections"));

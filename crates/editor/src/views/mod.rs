@@ -18,9 +18,6 @@ use super::commands::{Command, TABLE};
 pub const VIEWS: &[&ViewClass] =
     &[&events::CLASS, &highlights::CLASS, &piece::CLASS, &songs::CLASS, &takes::CLASS, &identify::CLASS];
 
-pub const SHOW_HIGHLIGHTS: Command = highlights::CLASS.show;
-pub const SHOW_PIECE: Command = piece::CLASS.show;
-
 /// Every command, shared or a view's, in the order of the menus.
 pub fn all_commands() -> &'static [Command] {
     static ALL: LazyLock<Vec<Command>> = LazyLock::new(|| {

@@ -30,6 +30,8 @@ pub struct ViewClass {
     pub scope: Scope,
     /// Whether the switch of views keeps it under More until it is in use.
     pub is_under_more: bool,
+    /// The words that offer it once a long recording has been analysed.
+    pub next_step: Option<&'static str>,
     /// The commands that it declares.
     pub commands: &'static [Command],
     /// What the mouse does here and nowhere else, and how, for the sheet of shortcuts.

@@ -4,13 +4,13 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use super::flaws::FlawCheck;
+use super::loudness::Loudness;
 use super::passages::{Block, Passage};
 use super::pool::MeasuredMarks;
-use crate::analysis::{Analysis, LevelReader, ReadProblems};
+use crate::analysis::{Analysis, ReadProblems};
 use crate::base::{Progress, Region, Result, Span, parallel};
-use crate::dsp::bands::{BANDS, PerBand, dot};
-use crate::dsp::decibels::{db_from_power, power_from_db};
-use crate::dsp::running::{highest, smoothed};
+use crate::dsp::bands::{BANDS, PerBand};
+use crate::dsp::decibels::db_from_power;
 use crate::models::Models;
 use crate::sounds::collection::check_count;
 use crate::sounds::embedder::{EmbedderThread, measure_each};
@@ -23,22 +23,18 @@ use crate::sounds::{Embedder, Embedding};
 const COMPARED_SECS: f64 = 4.0;
 /// A model hears at most this many passages. Each of the others counts as the one among them that it is most like.
 const MAX_HEARD: usize = 800;
-const LOUDNESS_SECS: f64 = 0.15;
 /// A sound's level is taken from at most this much around its peak.
 const MEASURED_SECS: f64 = 12.0;
-/// The bass gets this share of its A-weighting. With all of it, the raindrops in a storm would outdo the thunder.
-const BASS_WEIGHTING: f32 = 0.6;
 const REGISTERS: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(super) struct Candidate {
     pub region: Region,
-    /// Where the part of the recording starts that holds it and has no break.
-    pub stretch_start_secs: f64,
+    /// The part of the recording that holds it and has no break.
+    pub stretch: Span,
     pub heart: Heart,
     pub embedding: Embedding,
-    /// How loud it is without the background.
-    pub level_db: f32,
+    pub loudness: Loudness,
     /// How far it stands over its background. It is 0 for a texture.
     pub clarity_db: f32,
     /// The level of the background in each register, which tells one scene from another.
@@ -52,10 +48,10 @@ impl Candidate {
         let (embedded, problems) = thread.embed_foreground(region, foreground);
         let candidate = Self {
             region,
-            stretch_start_secs: thread.levels.analysis.recording.unbroken_span_at(region.span.middle_secs()).start_secs,
+            stretch: thread.levels.analysis.recording.unbroken_span_at(region.span.middle_secs()),
             heart: embedded.heart,
             embedding: embedded.embedding,
-            level_db: level_db(&mut thread.levels, embedded.heart.cut_to(MEASURED_SECS), &foreground.background),
+            loudness: Loudness::of(&mut thread.levels, embedded.heart.cut_to(MEASURED_SECS), &foreground.background),
             clarity_db: embedded.clarity_db,
             scene_db: scene_db(&foreground.background),
             texture_secs: None,
@@ -76,23 +72,12 @@ impl Candidate {
         let foreground = Foreground::over(&mut thread.levels, compared, behind);
         let (measured, problems) = Self::of(thread, compared, &foreground);
         let region = Region { span, ..compared };
-        let level_db = level_db(&mut thread.levels, heart.cut_to(MEASURED_SECS), &foreground.background);
+        let loudness = Loudness::of(&mut thread.levels, heart.cut_to(MEASURED_SECS), &foreground.background);
         (
-            Self { region, heart, level_db, clarity_db, scene_db: scene_db(&background), texture_secs, ..measured },
+            Self { region, heart, loudness, clarity_db, scene_db: scene_db(&background), texture_secs, ..measured },
             problems,
         )
     }
-}
-
-/// Halfway between a sound's loudest moment and its energy, so that neither a click nor a long murmur outdoes a call.
-fn level_db(levels: &mut LevelReader, span: Span, background: &PerBand) -> f32 {
-    let hop_secs = levels.analysis.settings.hop_secs;
-    let weights = levels.layout.bass_weights_db().map(|db| power_from_db(BASS_WEIGHTING * db));
-    let over_background = |row: &PerBand| dot(&from_fn(|band| (row[band] - 2.0 * background[band]).max(0.0)), &weights);
-    let loudness = Vec::from_iter(levels.read(levels.columns_in(span)).iter().map(over_background));
-    let loudest = highest(&smoothed(&loudness, (LOUDNESS_SECS / hop_secs) as usize | 1));
-    let energy = loudness.iter().sum::<f32>() * hop_secs as f32;
-    db_from_power(loudest).midpoint(db_from_power(energy)).max(-200.0)
 }
 
 fn scene_db(background: &PerBand) -> [f32; REGISTERS] {

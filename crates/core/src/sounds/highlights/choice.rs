@@ -12,13 +12,13 @@ use crate::sounds::Embedding;
 use crate::sounds::embedding_matrix::EmbeddingMatrix;
 
 const LONGEST_EXCERPT_SECS: f64 = 25.0;
-/// In a digest of a given length, one highlight takes at most this share.
-const MAX_SHARE_OF_DIGEST: f64 = 0.2;
+/// A digest of a given length has room for at least this many highlights. Fewer get longer excerpts.
+const FEWEST_IN_DIGEST: usize = 5;
 /// So many are checked for flaws in looking for one highlight. On a windy day, all would be otherwise.
 const MAX_CHECKS_PER_PICK: usize = 6;
 const MAX_RUNNERS_UP: usize = 24;
 /// Two sounds from different places count as this much further apart, since they are less likely to be of one kind.
-const OTHER_PLACE_FACTOR: f32 = 3.0;
+const OTHER_PLACE_FACTOR: f32 = 2.0;
 /// The likeness of two backgrounds to this power says whether they are of one place, at whatever time.
 const PLACE_POWER: i32 = 4;
 /// A passage loses this share of its worth once its scene has a highlight, and `LIKE_SCENE_SHARE` of that if only a
@@ -61,13 +61,18 @@ pub fn choose_highlights(
     let pool = Pool::new(candidates, &of_marks, wishes);
     let progress = &progress.part(0.3..1.0);
     let mut choice = Choice::new(&pool);
-    let (total, longest_secs) = match wishes.budget {
-        Budget::Count(count) => (count as f64, LONGEST_EXCERPT_SECS),
-        Budget::Secs(secs) => (secs, (MAX_SHARE_OF_DIGEST * secs).min(LONGEST_EXCERPT_SECS)),
+    let (total, most_secs) = match wishes.budget {
+        Budget::Count(count) => (count as f64, f64::INFINITY),
+        Budget::Secs(secs) => (secs, secs),
     };
-    let padding_secs = wishes.padding_secs.map(|secs| secs.min(longest_secs / 4.0));
-    let excerpt = |row: usize| analysis.recording.padded(pool.list[row].heart.cut_to(longest_secs), padding_secs);
-    let cost = |row: usize| if let Budget::Secs(_) = wishes.budget { excerpt(row).length_secs() } else { 1.0 };
+    // What the digest plays of a row, if that is one of `count` that share it.
+    let excerpt = |row: usize, count: usize| {
+        let share_secs = most_secs / count as f64;
+        let padding_secs = wishes.padding_secs.map(|secs| secs.min(share_secs / 6.0));
+        let longest_secs = (share_secs - padding_secs[0] - padding_secs[1]).min(LONGEST_EXCERPT_SECS);
+        analysis.recording.padded(pool.list[row].heart.cut_to(longest_secs), padding_secs)
+    };
+    let cost = |row: usize| if most_secs.is_finite() { excerpt(row, FEWEST_IN_DIGEST).length_secs() } else { 1.0 };
     let costs = Vec::from_iter((0..pool.list.len()).map(cost));
     let mut settled = wishes.settled.iter().filter_map(|&region| pool.row_of(region));
     let (mut spent, mut check_count) = (0.0, 0);
@@ -91,7 +96,8 @@ pub fn choose_highlights(
         spent += costs[row];
         check_count = 0;
     }
-    Ok(choice.picks.iter().map(|&(row, flaws)| choice.highlight(row, flaws, excerpt(row))).collect())
+    let count = choice.picks.len().min(FEWEST_IN_DIGEST);
+    Ok(choice.picks.iter().map(|&(row, flaws)| choice.highlight(row, flaws, excerpt(row, count))).collect())
 }
 
 /// How a candidate stands, given the picks so far.

@@ -8,6 +8,7 @@ mod candidates;
 mod choice;
 mod digest;
 mod flaws;
+mod loudness;
 mod merit;
 mod passages;
 mod pool;

@@ -93,7 +93,7 @@ fn a_sound_that_keeps_coming_is_one_highlight_and_its_loudest_is_chosen() {
 #[test]
 fn a_clipped_sound_gives_way_to_a_clean_one_and_is_named_as_such_if_there_is_none() {
     let segments = [region(2.0, 3.0), region(8.0, 9.0)];
-    let clipped = quiet(12.0).tone(2.0, 3.0, 500.0, 1.3);
+    let clipped = quiet(12.0).tone(2.0, 3.0, 500.0, 1.3).clipped();
     assert!(chosen(&clipped.clone().saved(), &segments[..1], 1)[0].why.ends_with("but clipped"));
     assert!(holds(&chosen(&clipped.tone(8.0, 9.0, 500.0, 0.8).saved(), &segments, 1)[0], 8.0, 9.0));
 }
@@ -101,10 +101,16 @@ fn a_clipped_sound_gives_way_to_a_clean_one_and_is_named_as_such_if_there_is_non
 #[test]
 fn a_sound_under_a_voice_gives_way_where_a_model_hears_that() {
     let segments = [region(2.0, 3.0), region(12.0, 13.0)];
-    let scene = quiet(16.0).tone(2.0, 3.0, 3000.0, 0.4).tone(2.0, 3.0, SPEECH_HZ, 0.1).tone(12.0, 13.0, 3000.0, 0.3);
+    let scene = quiet(16.0).tone(2.0, 3.0, 3000.0, 0.4).tone(3.0, 4.0, SPEECH_HZ, 0.2).tone(12.0, 13.0, 3000.0, 0.3);
     let saved = scene.saved();
     let best = |models| chosen_with(&saved, &models, &segments, &wishes(Budget::Count(1))).remove(0);
     assert!(holds(&best(Models::default()), 2.0, 3.0) && holds(&best(with_stand_ins(Models::default())), 12.0, 13.0));
+}
+
+#[test]
+fn a_call_comes_before_a_louder_knock_at_the_end_of_the_file() {
+    let saved = quiet(10.0).tone(3.0, 4.0, 2500.0, 0.2).noise(9.8, 9.85, |_| 0.25).saved();
+    assert!(holds(&chosen(&saved, &[region(3.0, 4.0), region(9.8, 9.85)], 1)[0], 3.0, 4.0));
 }
 
 #[test]

@@ -8,16 +8,11 @@ use crate::app::document::Document;
 use crate::commands::Command;
 use crate::lanes::GUTTER;
 use crate::session::Screen;
-use crate::views::{SHOW_HIGHLIGHTS, SHOW_PIECE};
+use crate::views::VIEWS;
 use crate::{theme, widgets};
 
 /// A shorter recording is as quickly heard in full.
 const LONG_SECS: f64 = 120.0;
-const STEPS: [(&str, Command); 3] = [
-    ("Hear the highlights", SHOW_HIGHLIGHTS),
-    ("Find clean stretches", Command::FindClean),
-    ("Make a piece", SHOW_PIECE),
-];
 
 /// It takes its room while the analysis runs, so that nothing moves when the steps appear.
 pub fn show(ui: &mut Ui, document: &Document, screen: &Screen, actions: &mut Actions) {
@@ -35,7 +30,9 @@ pub fn show(ui: &mut Ui, document: &Document, screen: &Screen, actions: &mut Act
                 return;
             }
             ui.weak("Next: ");
-            for (words, command) in STEPS {
+            let mut steps = Vec::from_iter(VIEWS.iter().filter_map(|class| Some((class.next_step?, class.show))));
+            steps.insert(1, ("Find clean stretches", Command::FindClean));
+            for (words, command) in steps {
                 let button =
                     Button::new(RichText::new(words).color(theme::colours().accent)).frame_when_inactive(false);
                 actions.extend(

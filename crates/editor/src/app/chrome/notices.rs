@@ -1,27 +1,37 @@
 //! The notices. They lie over the foot of the view, so that nothing moves when they come and go.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Align2, Area, Frame, Id, Label, Margin, Order, PopupCloseBehavior, Rect, ScrollArea, Ui, vec2};
+use egui::{Align2, Area, Frame, Id, Label, Margin, Order, PopupCloseBehavior, Rect, ScrollArea, Ui, Vec2};
 use egui_material_icons::icons::{ICON_CHECK_CIRCLE, ICON_CLOSE, ICON_ERROR, ICON_INFO, ICON_WARNING};
 
 use crate::action::{Action, Actions};
-use crate::notices::{Notices, Tone};
+use crate::notices::{Notice, Notices, Tone};
 use crate::{theme, widgets};
 
 const WIDEST: f32 = 720.0;
+const SHOW_ALL: &str = "Show all";
 
 /// `over` is the middle of the window.
 pub fn show(ctx: &egui::Context, over: Rect, notices: &Notices, actions: &mut Actions) {
     if notices.all().is_empty() {
         return;
     }
-    let area = Area::new(Id::unique("notices")).order(Order::Middle).pivot(Align2::CENTER_BOTTOM).fade_in(false);
-    area.fixed_pos(over.center_bottom() - vec2(0.0, theme::GAP)).show(ctx, |ui| {
+    let area = Area::new(Id::unique("notices")).order(Order::Middle).pivot(Align2::RIGHT_BOTTOM).fade_in(false);
+    area.fixed_pos(over.right_bottom() - Vec2::splat(theme::GAP)).show(ctx, |ui| {
         Frame::popup(ui.style()).inner_margin(Margin::symmetric(theme::PADDING as i8, 6)).show(ui, |ui| {
-            ui.set_width(WIDEST.min(over.width() - 4.0 * theme::PADDING).max(0.0));
+            let width = notices.all().iter().map(|notice| width_of(ui, notice)).fold(0.0, f32::max);
+            ui.set_width(width.min(WIDEST).min(over.width() - 4.0 * theme::PADDING).max(0.0));
             rows(ui, notices, actions);
         });
     });
+}
+
+/// The room for a notice on one line, with its icon and its buttons.
+fn width_of(ui: &Ui, notice: &Notice) -> f32 {
+    let buttons = notice.offers.iter().map(|(label, _)| *label).chain((notice.details.len() > 1).then_some(SHOW_ALL));
+    let width =
+        |text: &str| widgets::line(ui.painter(), text, theme::body_font(), theme::colours().text, WIDEST).size().x;
+    buttons.chain([notice.text.as_str()]).map(|text| width(text) + 3.0 * theme::GAP).sum::<f32>() + 2.0 * theme::ROW
 }
 
 fn rows(ui: &mut Ui, notices: &Notices, actions: &mut Actions) {
@@ -45,7 +55,7 @@ fn rows(ui: &mut Ui, notices: &Notices, actions: &mut Actions) {
                 }
                 if notice.details.len() > 1 {
                     let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-                    MenuButton::new("Show all").config(config).ui(ui, |ui| details(ui, &notice.details));
+                    MenuButton::new(SHOW_ALL).config(config).ui(ui, |ui| details(ui, &notice.details));
                 }
                 widgets::leading(ui, |ui| ui.add(Label::new(&notice.text).wrap()));
             });

@@ -44,6 +44,7 @@ pub const CLASS: ViewClass = ViewClass {
     show: SHOW,
     scope: Scope::Detector,
     is_under_more: false,
+    next_step: None,
     commands: commands::ALL,
     mouse_help: &[("Move the threshold line", "Drag")],
     open: |_| Box::<Events>::default(),

@@ -74,8 +74,8 @@ fn where_nothing_stands_out_the_strongest_moments_and_a_typical_excerpt_are_offe
 
     window.pick("preset", "Soundscape");
     window.click("Show the most typical excerpt");
-    let excerpt = window.document().view().arrangement().unwrap().parts[0].source;
-    assert!((excerpt.length_secs() - 10.0).abs() < 1e-6 && window.shows("Play the summary"));
+    let excerpt = window.screen().time_selection().unwrap().span;
+    assert!((excerpt.length_secs() - 30.0).abs() < 1e-6 && window.shows("Play the excerpt"));
 }
 
 #[test]
@@ -140,7 +140,9 @@ fn a_pinned_result_shows_what_was_gained_and_lost() {
     assert!(window.shows("Same 3") && window.shows("Lost 0"));
     window.enter("Kernel size value", "6.5");
     assert!(window.shows("Same 1") && window.shows("Lost 2") && window.shows("Gained 1"));
+    window.click("More");
     window.pick("detector", "Novelty");
+    window.click("Compare");
     window.click("Go back to it");
     assert!(window.shows("Same 3") && *window.params() == DetectorParams::default());
 }

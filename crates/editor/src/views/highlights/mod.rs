@@ -48,6 +48,7 @@ pub const CLASS: ViewClass = ViewClass {
     show: SHOW,
     scope: Scope::Detector,
     is_under_more: false,
+    next_step: Some("Hear the highlights"),
     commands: commands::ALL,
     mouse_help: &[("Name the highlights", "Double-click one")],
     open: |setup| Box::new(Highlights::new(setup)),

@@ -37,6 +37,7 @@ pub const CLASS: ViewClass = ViewClass {
     show: SHOW,
     scope: Scope::Segments,
     is_under_more: true,
+    next_step: None,
     commands: commands::ALL,
     mouse_help: &[],
     open: |setup| Box::new(Identify::new(setup)),

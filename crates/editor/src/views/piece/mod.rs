@@ -33,6 +33,7 @@ pub const CLASS: ViewClass = ViewClass {
     show: SHOW,
     scope: Scope::Detector,
     is_under_more: false,
+    next_step: Some("Make a piece"),
     commands: commands::ALL,
     mouse_help: score::MOUSE_HELP,
     open: |setup| {

@@ -33,6 +33,7 @@ pub const CLASS: ViewClass = ViewClass {
     show: SHOW,
     scope: Scope::Everywhere,
     is_under_more: true,
+    next_step: None,
     commands: commands::ALL,
     mouse_help: &[],
     open: |setup| Box::new(Takes::new(setup)),
