@@ -41,7 +41,7 @@ type_number() { click "$1" "$2" && press ctrl+a && xdotool type "$3" && press Re
 open_sample() {
   local old_title
   old_title=$(xdotool getwindowname "$window")
-  click 25 14 && click 80 145 && click 330 $((146 + 24 * $1))
+  click 25 18 && click 80 149 && click 330 $((150 + 24 * $1))
   for _ in {1..120}; do
     [[ $(xdotool getwindowname "$window") == "$old_title" ]] || { wait_until_still && return; }
     sleep 1
@@ -72,11 +72,11 @@ frame() {
 
 start
 open_sample 0
-point 1174 162
+point 1174 143
 frame 'Drag the threshold, and the segments follow' 120
 xdotool mousedown 1
 for x in 1150 1130 1110 1130 1150 1174 1215 1245 1260 1275 1285 1260 1215 1174; do
-  point "$x" 162
+  point "$x" 143
   frame 'Drag the threshold, and the segments follow' 25
 done
 xdotool mouseup 1 mousemove 0 0
@@ -95,18 +95,18 @@ press Down k
 picture editor
 press g shift+Right shift+Right
 picture sheet
-press Escape g ctrl+2 && wait_until_still
+press Escape g ctrl+2
+click 1133 60 && wait_until_still
 press Home
 picture sounds
-press Escape ctrl+1 ctrl+a k Escape ctrl+2
-click 1272 178
-type_number 1315 226 120
-click 1071 490
+press Escape ctrl+1 ctrl+a k Escape ctrl+p
+type_number 1315 86 120
+click 1071 350
 picture compose
 press ctrl+1 ctrl+z ctrl+z ctrl+z
 # Pin, the Learn tab, its Foreground step, and a higher threshold.
 press p
-for place in '1173 270' '1290 688' '1080 748' '1290 398'; do
+for place in '1173 250' '1290 668' '1080 728' '1290 378'; do
   # shellcheck disable=SC2086
   click $place
 done
@@ -116,27 +116,27 @@ start
 open_sample 1
 picture card
 press ctrl+2 && wait_until_still
-click 1195 178
-type_number 1315 242 20
-press Down ctrl+a k ctrl+1 Escape e ctrl+e
+press Home Right space && wait_until_still
+picture highlights
+press ctrl+a k Escape space ctrl+e
 picture export
 press Escape
 
 open_sample 2
 press shift+l
-click 100 98
+click 100 102
 press Down x k x k k k x g
 picture birdnet
-click 100 98
-click 405 62
+click 100 102
+click 405 66
 picture activity
 press shift+l
 
 open_sample 3
 xdotool keydown shift
-point 78 385
+point 78 389
 xdotool mousedown 1 sleep 0.3
-point 100 275
+point 100 279
 xdotool mouseup 1 keyup shift
 press k q && wait_until_still
 press z Down k k space

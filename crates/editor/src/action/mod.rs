@@ -97,6 +97,8 @@ pub enum Action {
     DeletePreset(String),
     /// Lowers the threshold until a few segments show.
     MarkStrongest,
+    /// Goes to whichever view shows the highlights.
+    ShowHighlights,
     /// Goes to the stretch that is most like the whole recording, in whichever view can show that.
     ShowTypicalExcerpt,
 

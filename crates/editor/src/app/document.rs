@@ -308,8 +308,13 @@ impl Document {
 
     /// Offers `action` to the view on show, and one that is meant for a view also to the others. Gives true if one took it.
     pub fn offer_to_views(&mut self, action: &Action, shell: &mut Shell, actions: &mut Actions) -> bool {
-        let is_for_a_view =
-            matches!(action, Action::OfView(_) | Action::Command(Command::OfView(_)) | Action::ShowTypicalExcerpt);
+        let is_for_a_view = matches!(
+            action,
+            Action::OfView(_)
+                | Action::Command(Command::OfView(_))
+                | Action::ShowHighlights
+                | Action::ShowTypicalExcerpt
+        );
         let shown = self.shown;
         let others = (0..self.views.len()).filter(|&index| is_for_a_view && index != shown);
         [shown]

@@ -143,7 +143,7 @@ fn ticks(span: Span, step_secs: f64, least_secs: f64, origin: Origin, mut label:
         let has_room = round_secs + least_secs <= stretch.end_secs || stretch.end_secs >= span.end_secs;
         let tick = match clock {
             // A row of zeros would say nothing.
-            None if stretch.length_secs() < step_secs + least_secs => None,
+            None if stretch.length_secs() < step_secs.max(least_secs) => None,
             _ if stretch.start_secs >= from_secs => Some(stretch.start_secs),
             _ => has_room.then_some(round_secs),
         };

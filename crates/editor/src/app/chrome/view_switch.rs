@@ -16,8 +16,11 @@ const RADIUS: u8 = 12;
 
 pub fn show(ui: &mut Ui, document: &Document, shell: &Shell, actions: &mut Actions) {
     let colours = theme::colours();
+    let has_room = !theme::is_cramped(ui.ctx());
+    let comes_forward =
+        |class: &ViewClass| class.show == document.class().show || (has_room && document.is_in_use(class));
     let (forward, under_more): (Vec<&ViewClass>, Vec<_>) =
-        VIEWS.iter().partition(|class| !class.is_under_more || document.is_in_use(class));
+        VIEWS.iter().partition(|class| !class.is_under_more || comes_forward(class));
     let frame = Frame::new().fill(colours.well).stroke(Stroke::new(1.0, colours.rule)).corner_radius(RADIUS + 2);
     frame.inner_margin(Margin::same(1)).show(ui, |ui| {
         ui.spacing_mut().button_padding = vec2(theme::PADDING, 2.0);

@@ -258,9 +258,10 @@ impl View for Highlights {
             Action::Shortcut((PLAIN, Key::Enter)) if self.draws_sheet(&cx.screen()) => {
                 cx.actions.push(Command::NameEach.into())
             }
+            Action::ShowHighlights => cx.actions.extend([SHOW.into(), HighlightsAction::ShowPage(Page::Best).into()]),
             Action::ShowTypicalExcerpt => {
                 self.settings.summary_by = SummaryBy::Excerpt;
-                cx.actions.extend([SHOW.into(), HighlightsAction::ShowPage(Page::Best).into()])
+                cx.actions.push(Action::ShowHighlights)
             }
             // The selection stays, and the one that takes this one's place is played next.
             Action::JudgeAndGoOn(Verdict::Rejected, label)

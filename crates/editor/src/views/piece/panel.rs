@@ -8,7 +8,7 @@ use egui_material_icons::icons::ICON_CASINO;
 
 use super::PieceView;
 use super::commands::{PLAY_PIECE, PieceAction, USE_AS_BED};
-use crate::action::Actions;
+use crate::action::{Action, Actions};
 use crate::panels::{inspector, side};
 use crate::session::Screen;
 use crate::views::view::View;
@@ -23,6 +23,9 @@ pub(super) fn show(ui: &mut Ui, view: &PieceView, screen: &Screen, actions: &mut
             inspector::layers(ui, screen, actions);
             let kept = screen.review.stats().count(Some(Verdict::Kept));
             widgets::note(ui, &format!("Made of your {}.", text::count(kept, "kept segment")));
+            if kept == 0 && widgets::primary_button(ui, "Choose among the highlights", true).clicked() {
+                actions.push(Action::ShowHighlights);
+            }
             composition_controls(ui, &mut params);
             params.isolates_sounds ^= widgets::switch(ui, params.isolates_sounds, "Isolate the sounds", ISOLATE_HELP);
             let help = "Lays the sounds over a background: the recording's own quiet, or a stretch that you choose.";

@@ -42,7 +42,7 @@ pub(super) fn show(ui: &mut Ui, rect: Rect, composer: &Composer, screen: &Screen
             Some(_) => widgets::STOPPED,
             None if composer.sounds.share_done().is_some() => "Listening to the kept segments…",
             None if composer.quiet.share_done().is_some() => "Looking for quiet to make the bed of…",
-            None => "Keep a few highlights, segments or groups, and the piece is made of those.",
+            None => "Keep a few sounds, and the piece is made of those.",
         };
         return widgets::placeholder(ui, rect, why);
     };
