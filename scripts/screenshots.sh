@@ -120,7 +120,7 @@ press Home Right space && wait_until_still
 picture highlights
 press ctrl+a k Escape space ctrl+e
 picture export
-press Escape
+press Escape ctrl+1
 
 open_sample 2
 press shift+l

@@ -35,8 +35,8 @@ const REPEAT_DISTANCE: f32 = 0.35;
 const REJECTED_LOSS: f32 = 0.6;
 /// A sound that is just like a kept one gains this share.
 const KEPT_GAIN: f32 = 0.6;
-/// At most this many verdicts of each sort steer the choice, since each is compared with every candidate.
-const MAX_STEERING: usize = 300;
+/// Where some sounds are compared with every candidate, this many of them stand for all.
+const MAX_COMPARED: usize = 300;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Highlight {
@@ -107,8 +107,8 @@ struct Standing {
     flaws: Option<Flaws>,
     /// Whether it is neither picked, rejected nor unreadable.
     is_free: bool,
-    /// The product of how new it is beside each pick, from 0 to 1.
-    new_beside_all: f32,
+    /// How many are like it, in any unit. It is 1 unless the candidates are given.
+    commonness: f32,
     /// How much a pick shares its background and its time, from 0 to 1.
     shared_scene: f32,
     /// The nearest pick, and how far away that is.
@@ -140,7 +140,7 @@ impl<'a> Choice<'a> {
             merit,
             flaws: None,
             is_free: is_kept != Some(false),
-            new_beside_all: 1.0,
+            commonness: 1.0,
             shared_scene: 0.0,
             nearest: None,
         };
@@ -151,7 +151,20 @@ impl<'a> Choice<'a> {
             picks: Vec::new(),
         };
         choice.steer();
+        if pool.are_given {
+            choice.count_alike();
+        }
         choice
+    }
+
+    fn count_alike(&mut self) {
+        let list = &self.pool.list;
+        for other in list.iter().step_by(list.len().div_ceil(MAX_COMPARED).max(1)) {
+            let distances = self.matrix.distances(&other.embedding, 0..list.len());
+            for (standing, &distance) in self.standings.iter_mut().zip(distances) {
+                standing.commonness += Embedding::likeness_at(distance);
+            }
+        }
     }
 
     /// Lowers the merit of what is like the rejected, and raises that of what is like the kept.
@@ -160,12 +173,12 @@ impl<'a> Choice<'a> {
         for (is_kept, change) in [(true, KEPT_GAIN), (false, -REJECTED_LOSS)] {
             let judged = Vec::from_iter((0..count).filter(|&row| self.pool.is_kept[row] == Some(is_kept)));
             let mut nearest = vec![f32::INFINITY; count];
-            for &row in judged.iter().step_by(judged.len().div_ceil(MAX_STEERING).max(1)) {
+            for &row in judged.iter().step_by(judged.len().div_ceil(MAX_COMPARED).max(1)) {
                 let distances = self.matrix.distances(&self.pool.list[row].embedding, 0..count);
                 nearest.iter_mut().zip(distances).for_each(|(nearest, &distance)| *nearest = nearest.min(distance));
             }
             for (standing, distance) in self.standings.iter_mut().zip(nearest) {
-                standing.merit.share *= 1.0 + change * (-distance / Embedding::SAME_KIND).exp2();
+                standing.merit.share *= 1.0 + change * Embedding::likeness_at(distance);
             }
         }
     }
@@ -174,23 +187,19 @@ impl<'a> Choice<'a> {
     /// repeats a pick comes at all.
     fn best(&self, is_allowed: impl Fn(usize) -> bool) -> Option<usize> {
         let worth = |row: usize| {
-            let Standing { merit, new_beside_all, shared_scene, nearest, .. } = self.standings[row];
+            let Standing { merit, commonness, shared_scene, nearest, .. } = self.standings[row];
             let is_kept = self.pool.is_kept[row] == Some(true);
             let distance = nearest.map_or(f32::INFINITY, |(_, distance)| distance);
-            // Given segments are mostly of one scene. For them the nearest pick counts in full, and each other by half.
-            let novelty = match self.newness_at(distance) {
-                newness if self.pool.are_given => (newness * new_beside_all).sqrt(),
-                newness => newness * (1.0 - SCENE_LOSS * shared_scene),
+            let novelty = match self.pool.are_given {
+                // They are mostly of one scene. From the heart of the commonest kind, the other kinds are easiest to see.
+                true if self.picks.is_empty() => commonness,
+                true => 1.0 - (-distance / HALF_NEW_DISTANCE_IF_GIVEN).exp2(),
+                false => (1.0 - (-distance / HALF_NEW_DISTANCE).exp2()) * (1.0 - SCENE_LOSS * shared_scene),
             };
             (is_kept || distance >= REPEAT_DISTANCE).then_some((row, is_kept, merit.share * novelty))
         };
         let rows = (0..self.standings.len()).rev().filter(|&row| is_allowed(row)).filter_map(worth);
         rows.max_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2))).map(|(row, ..)| row)
-    }
-
-    /// From 0 to 1.
-    fn newness_at(&self, distance: f32) -> f32 {
-        1.0 - (-distance / if self.pool.are_given { HALF_NEW_DISTANCE_IF_GIVEN } else { HALF_NEW_DISTANCE }).exp2()
     }
 
     fn pick(&mut self, row: usize) {
@@ -211,10 +220,8 @@ impl<'a> Choice<'a> {
         for other in 0..count {
             let nearer_by = (from_pick[other] - from_centre[other]).max(0.0);
             let distance = factor(other) * (from_pick[other] - same_place(other) * nearer_by);
-            let newness = self.newness_at(distance);
             let by_time = LIKE_SCENE_SHARE + (1.0 - LIKE_SCENE_SHARE) * nearness(picked, list[other]);
             let standing = &mut self.standings[other];
-            standing.new_beside_all *= newness;
             standing.shared_scene = standing.shared_scene.max(likenesses[other] * by_time);
             if standing.nearest.is_none_or(|(_, nearest)| distance < nearest) {
                 standing.nearest = Some((row, distance));

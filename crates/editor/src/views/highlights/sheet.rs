@@ -43,13 +43,15 @@ pub(super) fn show(ui: &mut Ui, view: &Highlights, screen: &Screen, actions: &mu
     });
 }
 
-/// `card` as a highlight: a name or else its file, then its length and how often its kind occurs, and then its reason.
+/// `card` as a highlight: a name, or else its file or its time, then its length and how often its kind occurs, and then its reason.
 fn with_reason(card: Card, view: &Highlights, screen: &Screen) -> Card {
     let highlight = view.picks.of_segment(card.index, screen.review);
     let span = card.segment.span;
     let recording = screen.recording();
     let start = screen.time_text(span.start_secs, 0);
     let file = (recording.files().len() > 1).then(|| recording.name_of_file(recording.place_of(span.start_secs).0));
+    // A recorder that keeps a clock names its files by that.
+    let file = file.filter(|_| screen.clock_text(span.start_secs, 0).is_none());
     let heading = Card::title_of(screen, card.index).or(file);
     let facts = [Some(text::length(span.length_secs())), highlight.map(|highlight| highlight.how_often.clone())];
     Card {
