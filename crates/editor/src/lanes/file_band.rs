@@ -60,7 +60,7 @@ pub fn show(ui: &Ui, lane: Lane, screen: &Screen, actions: &mut Actions) {
     }
     if let Some(file) = pointed {
         let length = text::length(recording.span_of_file(file).length_secs());
-        let joint = (file > 0).then(|| format!("\n{}", recording.joint_before(file).explanation())).unwrap_or_default();
+        let joint = if file > 0 { format!("\n{}", recording.joint_before(file).explanation()) } else { String::new() };
         response.on_hover_text_at_pointer(format!("{}, {length}{joint}", recording.name_of_file(file)));
     }
 }

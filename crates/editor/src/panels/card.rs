@@ -103,7 +103,11 @@ impl Card {
     /// Such as `−12 dB`. A float file may pass full scale with no harm done, until it is played.
     fn peak_text(&self) -> Option<String> {
         let Peak { db, is_clipped } = self.peak.filter(|peak| peak.db > SILENT_DB)?;
-        Some(if is_clipped { "clipped".to_owned() } else { format!("{} dB", text::signed(db.round() as i32)) })
+        Some(if is_clipped {
+            "clipped".to_owned()
+        } else {
+            format!("{}{} dB", if db >= 0.5 { "+" } else { "" }, text::signed(db.round() as i32))
+        })
     }
 
     pub fn is_rejected(&self) -> bool {

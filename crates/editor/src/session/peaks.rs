@@ -16,6 +16,8 @@ const LONGEST_SECS: f64 = 600.0;
 
 /// The bits of a span's start and end.
 type Key = [u64; 2];
+/// `None` where the sound cannot be read, which the analysis has told of.
+type Answers = HashMap<Key, Option<Peak>>;
 
 fn key_of(span: Span) -> Key {
     [span.start_secs, span.end_secs].map(f64::to_bits)
@@ -25,10 +27,9 @@ fn key_of(span: Span) -> Key {
 pub struct Peaks {
     /// The channels that the answers are of.
     channels: ChannelChoice,
-    /// `None` where the sound cannot be read, which the analysis has told of.
-    answers: HashMap<Key, Option<Peak>>,
+    answers: Answers,
     questions: RefCell<Vec<Span>>,
-    job: Option<Job<Vec<(Key, Option<Peak>)>>>,
+    job: Option<Job<Answers>>,
 }
 
 impl Peaks {

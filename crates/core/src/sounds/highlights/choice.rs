@@ -30,7 +30,8 @@ const HALF_NEW_DISTANCE: f32 = 0.5;
 /// The same for given segments, whose merits are so alike that it is mostly distance that decides.
 const HALF_NEW_DISTANCE_IF_GIVEN: f32 = 2.0;
 /// A sound that is nearer to a pick only repeats it.
-const REPEAT_DISTANCE: f32 = 0.35;
+const REPEAT_DISTANCE: f32 = 0.7;
+const REPEAT_DISTANCE_IF_GIVEN: f32 = 0.35;
 /// A sound that is just like a rejected one loses this share of its merit.
 const REJECTED_LOSS: f32 = 0.6;
 /// A sound that is just like a kept one gains this share.
@@ -186,6 +187,7 @@ impl<'a> Choice<'a> {
     /// The row that would add most among those that `is_allowed` accepts. A kept one comes first, and no other that
     /// repeats a pick comes at all.
     fn best(&self, is_allowed: impl Fn(usize) -> bool) -> Option<usize> {
+        let repeat_distance = if self.pool.are_given { REPEAT_DISTANCE_IF_GIVEN } else { REPEAT_DISTANCE };
         let worth = |row: usize| {
             let Standing { merit, commonness, shared_scene, nearest, .. } = self.standings[row];
             let is_kept = self.pool.is_kept[row] == Some(true);
@@ -196,7 +198,7 @@ impl<'a> Choice<'a> {
                 true => 1.0 - (-distance / HALF_NEW_DISTANCE_IF_GIVEN).exp2(),
                 false => (1.0 - (-distance / HALF_NEW_DISTANCE).exp2()) * (1.0 - SCENE_LOSS * shared_scene),
             };
-            (is_kept || distance >= REPEAT_DISTANCE).then_some((row, is_kept, merit.share * novelty))
+            (is_kept || distance >= repeat_distance).then_some((row, is_kept, merit.share * novelty))
         };
         let rows = (0..self.standings.len()).rev().filter(|&row| is_allowed(row)).filter_map(worth);
         rows.max_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2))).map(|(row, ..)| row)

@@ -4,6 +4,8 @@ use super::candidates::Candidate;
 use super::flaws::Flaws;
 use crate::base::text;
 
+/// No microphone is this quiet, so the silence is digital.
+const SILENCE_DB: f32 = 100.0;
 const VERY_CLEAR_DB: f32 = 20.0;
 const CLEAR_DB: f32 = 12.0;
 /// A sound is about the loudest of its scene if it is no further under that.
@@ -14,6 +16,7 @@ pub(super) fn why(candidate: &Candidate, under_loudest_db: f32, flaws: Flaws) ->
     let is_loudest = under_loudest_db <= LOUDEST_DB;
     let merit = match candidate.clarity_db {
         _ if candidate.texture_secs.is_some() => "A steady texture".to_owned(),
+        SILENCE_DB.. => "Clear, in silence".to_owned(),
         db @ CLEAR_DB.. if is_loudest || db >= VERY_CLEAR_DB => format!("Clear, {db:.0} dB over the noise"),
         CLEAR_DB.. => "Further off, and unlike the rest".to_owned(),
         _ if is_loudest => "The loudest around".to_owned(),
