@@ -109,6 +109,39 @@ pub fn write_detections(path: &Path, count: u32, duration_secs: f64) -> io::Resu
     )
 }
 
+/// Writes 90 days of two sites that each record six seconds in every hour, and a table of `count` rows with 200 labels, of
+/// which one in 50 is judged.
+pub fn write_season(folder: &Path, table: &Path, count: usize) -> io::Result<()> {
+    const FILE_SECS: u32 = 6;
+    const RATE_HZ: u32 = 8000;
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut names = Vec::new();
+    for (site, position) in [("north", "55 -3"), ("south", "50 -4")] {
+        fs::create_dir_all(folder.join(site))?;
+        for (day, hour) in (0..90).flat_map(|day| (0..24).map(move |hour| (day, hour))) {
+            let name = format!("{site}/{site}_2026{:02}{:02}T{hour:02}0000Z.wav", 4 + day / 30, 1 + day % 30);
+            write_noise(&folder.join(&name), FILE_SECS.into(), RATE_HZ, random.u64(..))?;
+            let mut bytes = fs::read(folder.join(&name))?;
+            bytes.extend(b"guan".iter().chain(&48u32.to_le_bytes()));
+            bytes.extend(format!("{:<48}", format!("GUANO|Version: 1.0\nLoc Position: {position}\n")).bytes());
+            let riff_bytes = bytes.len() as u32 - 8;
+            bytes[4..8].copy_from_slice(&riff_bytes.to_le_bytes());
+            fs::write(folder.join(&name), bytes)?;
+            names.push(name);
+        }
+    }
+    let mut out = BufWriter::new(File::create(table)?);
+    writeln!(out, "Start (s),End (s),Common name,Confidence,File,Verdict")?;
+    for number in 0..count {
+        let (start_secs, confidence) = (3 * random.u32(..FILE_SECS / 3), 0.1 + 0.9 * random.f64());
+        let verdict = if random.f64() < 1.3 * confidence { "kept" } else { "rejected" };
+        let (label, name) = (random.u8(..200), &names[number * names.len() / count]);
+        let verdict = if number % 50 == 0 { verdict } else { "" };
+        writeln!(out, "{start_secs},{},Species {label},{confidence:.4},{name},{verdict}", start_secs + 3)?;
+    }
+    out.flush()
+}
+
 /// Four minutes of plucked chords and one of noise in turn, as 48 kHz 24-bit stereo.
 pub fn write_concert(path: &Path, minutes: u32) -> io::Result<()> {
     let spec = hound::WavSpec {

@@ -154,6 +154,20 @@ fn review(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
+fn survey(report: &mut Report, _: &Path, folder: &Path) -> io::Result<()> {
+    let (season, labels) = (folder.join("season"), folder.join("season.csv"));
+    corpus::write_season(&season, &labels, 500_000)?;
+    let mut window = Window::open(&season, folder.join("cache"));
+    report.note("A season, 500,000 rows: imported", window.import(&labels).as_secs_f64(), "s");
+    let [judging, applied] = window.verdicts_to_curve();
+    report.check_frames("A season: a verdict moves its curve", judging, 100.0);
+    report.check_frames("A season: the same with the thresholds applied", applied, 100.0);
+    let (drawn, frames) = window.season();
+    report.check("A season: its activity is drawn", drawn.as_secs_f64(), 1.0, "s");
+    report.check_frames("A season: frame of the activity", frames, 8.0);
+    Ok(())
+}
+
 fn highlights(report: &mut Report, hour: &Path, folder: &Path) -> io::Result<()> {
     let day = folder.join("day");
     corpus::link_hours(hour, 24, &day)?;
@@ -282,6 +296,7 @@ fn main() -> io::Result<ExitCode> {
     let groups: [(&str, Group); _] = [
         ("window", window),
         ("review", review),
+        ("survey", survey),
         ("catalogue", catalogue::catalogue),
         ("highlights", highlights),
         ("sounds", sounds),

@@ -14,6 +14,7 @@ use super::identify::IdentifyArguments;
 use super::kinds::KindFlags;
 use super::library::LibraryCommand;
 use super::models::ModelsArguments;
+use super::places::PlaceFlags;
 use super::scoring::{FitArguments, ReferenceArguments};
 use super::segment_flags::SegmentFlags;
 use super::similar::SimilarArguments;
@@ -46,7 +47,7 @@ pub enum Command {
     Extract(ExtractArguments),
     /// Compare the segments with reference labels: precision, recall, F1 and boundary errors
     Score(ReferenceArguments),
-    /// Find the threshold, kernel size and band that agree best with reference labels
+    /// Find the threshold, kernel size and band that agree best with reference labels, or with --precision a threshold for each label
     Fit(FitArguments),
     /// Print the highlights: whole, clear sounds that are unlike each other. It also writes them as clips and a digest
     Summary(SummaryArguments),
@@ -102,6 +103,8 @@ pub struct SegmentArguments {
     pub source: SegmentFlags,
     #[command(flatten)]
     pub kinds: KindFlags,
+    #[command(flatten)]
+    pub place: PlaceFlags,
 }
 
 #[derive(Debug, Args)]

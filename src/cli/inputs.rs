@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use earmark_core::analysis::ReadProblems;
 use earmark_core::base::{Cache, Error, Progress, Result, text};
-use earmark_core::project::Verdict;
 use earmark_core::project::saving::is_project;
+use earmark_core::project::{Calibration, Verdict};
 use earmark_core::recording::{ClockCorrection, Overrides, Recording};
 use earmark_core::workflow::{Input, Plan, Segmentation, Settings};
 
@@ -35,6 +35,7 @@ pub fn for_each_recording(
     let settings = &Settings {
         channels: source.channels.clone(),
         per_label: source.per_label.choice(),
+        precision: source.per_label.precision,
         ..source.flags.settings(console)?
     };
     if label_paths.is_empty() && projects.is_empty() {
@@ -146,6 +147,15 @@ fn finish(plan: Plan, console: &Console) -> Result<Segmentation> {
         }
     }
     let marked = &plan.input.marked;
+    if let Some(precision) = plan.rows.precision {
+        let all = Calibration::of_each_label(&marked.layer().marks, &marked.layer().columns);
+        let lacking = Vec::from_iter(all.iter().filter(|each| each.threshold(precision).score().is_none()));
+        if let hidden @ 1.. = lacking.iter().map(|each| each.unjudged.len()).sum() {
+            let [rows, labels] =
+                [(hidden, "unjudged row"), (lacking.len(), "label")].map(|(count, noun)| text::count(count, noun));
+            console.say(&format!("Left out for want of a threshold: {rows} of {labels}."));
+        }
+    }
     if let judged @ 1.. = marked.layer().marks.iter().filter(|mark| mark.verdict.is_some()).count()
         && plan.rows != marked.row_settings()
     {

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 
 use clap::Args;
+use earmark_core::analysis::Analysis;
 use earmark_core::base::{Error, Region, Result, Span, text};
 use earmark_core::labels::Labels;
 use earmark_core::models::Role;
@@ -20,7 +21,7 @@ pub struct KindFlags {
     /// Keep only the clearest segment of each group
     #[arg(long)]
     no_repeats: bool,
-    /// Add each segment's group and descriptors, in the formats that hold columns: csv, json and raven
+    /// Add each segment's group, descriptors and measurements, in the formats that hold columns: csv, json and raven
     #[arg(long)]
     descriptors: bool,
     /// Add a column with a label that a pretrained model proposes, or that you gave to a like sound
@@ -42,14 +43,25 @@ impl KindFlags {
 
     /// Adds columns and drops repeats, if the flags ask for that.
     pub fn apply(&self, found: &mut Segmentation, console: &Console) -> Result<()> {
-        if !self.propose {
-            return self.group(found, console);
-        }
         // Dropping the repeats may drop the labelled ones.
-        let labelled =
-            Vec::from_iter(found.segments().iter().filter_map(|segment| segment.as_labelled(found.is_imported())));
+        let labelled = found.segments().iter().filter(|_| self.propose);
+        let labelled = Vec::from_iter(labelled.filter_map(|segment| segment.as_labelled(found.is_imported())));
         self.group(found, console)?;
-        add_proposals(found, &labelled, console)
+        if self.propose {
+            add_proposals(found, &labelled, console)?;
+        }
+        if self.descriptors {
+            let Analysis { recording, settings, .. } = &found.analysis;
+            console.begin("Measuring", &recording.name());
+            let (labels, problems) = std::mem::take(&mut found.labels).with_measurements(
+                recording,
+                &settings.channels,
+                console.progress(),
+            )?;
+            found.labels = labels;
+            console.report_problems(&problems);
+        }
+        Ok(())
     }
 
     fn group(&self, found: &mut Segmentation, console: &Console) -> Result<()> {

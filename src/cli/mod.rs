@@ -20,6 +20,7 @@ mod models;
 mod opening;
 mod output;
 mod output_file;
+mod places;
 mod row_flags;
 mod scoring;
 mod segment_flags;
@@ -27,6 +28,7 @@ mod similar;
 mod songs;
 mod summary;
 mod takes;
+mod thresholds;
 mod timeline_flags;
 mod value_parsers;
 mod wildcards;
@@ -106,17 +108,20 @@ fn info(arguments: &InfoArguments, console: &Console) -> Result<()> {
     })
 }
 
-fn segment(SegmentArguments { source, format, kinds }: &SegmentArguments, console: &Console) -> Result<()> {
+fn segment(SegmentArguments { source, format, kinds, place }: &SegmentArguments, console: &Console) -> Result<()> {
     let mut output = Output::new(*format, console);
     kinds.prepare(console)?;
     inputs::for_each_recording(source, format.is_for_one_recording(), console, |found| {
         kinds.apply(found, console)?;
+        if console.or_report(place.add_columns(found, *format, console))?.is_none() {
+            return Ok(());
+        }
         output.segments(found)
     })
 }
 
 fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
-    let SegmentArguments { source, format, kinds } = &arguments.segment;
+    let SegmentArguments { source, format, kinds, place } = &arguments.segment;
     let mut output = Output::new(*format, console);
     kinds.prepare(console)?;
     let mut export = None;
@@ -148,6 +153,10 @@ fn extract(arguments: &ExtractArguments, console: &Console) -> Result<()> {
         console.begin("Exporting", &recording.name());
         let padding_secs = arguments.clips.padding_secs(&found.detection.params);
         console.report_problems(&export.add(&found.analysis, &wanted, padding_secs, console.progress())?);
+        // They come after the clips, since times of sunrise in a manifest would give the place away.
+        if console.or_report(place.add_columns(found, *format, console))?.is_none() {
+            return Ok(());
+        }
         output.segments(found)
     });
     if let Some(export) = export.filter(|export| outcome.is_ok() || export.clip_count() > 0)

@@ -14,6 +14,7 @@ use earmark_core::labels::segment_table::DetectedWith;
 use earmark_core::labels::{Labels, segment_table};
 use earmark_core::project::{REASON, Segment, Verdict};
 use earmark_core::recording::Recording;
+use earmark_core::reports::added_columns::SUNRISE_COLUMN;
 use earmark_core::reports::file_info;
 
 use super::console::{Console, printable};
@@ -163,6 +164,9 @@ fn segments_table(
             Some(printable(&segment.annotation().title())),
             segment.proposed_label(columns).map(|label| format!("{}?", printable(label))),
             columns.iter().position(|name| name == REASON).map(|column| printable(segment.annotation().cell(column))),
+            columns.iter().position(|name| name == SUNRISE_COLUMN).and_then(|column| {
+                Some(format!("sunrise {:+} min", segment.annotation().cell(column).parse::<i32>().ok()?))
+            }),
         ];
         let rest = rest.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("  ");
         let strength = strength.map(|strength| text::number(strength.into())).unwrap_or_default();

@@ -14,17 +14,17 @@ use earmark_core::{Segmentation, evaluate};
 
 use super::console::{Console, printable};
 use super::format::{Format, report_format};
-use super::inputs;
 use super::label_input::read_labels;
 use super::output::Output;
 use super::segment_flags::SegmentFlags;
 use super::value_parsers::within;
+use super::{inputs, thresholds};
 
 #[derive(Debug, Args)]
 pub struct ReferenceArguments {
     /// The right answer, as a label file or a folder of them
-    #[arg(long, value_name = "LABELS")]
-    pub reference: PathBuf,
+    #[arg(long, value_name = "LABELS", required_unless_present = "precision")]
+    pub reference: Option<PathBuf>,
     #[arg(long, value_name = "SHARE", help = OVERLAP.help, default_value_t = OVERLAP.default, value_parser = within(&OVERLAP), allow_negative_numbers = true)]
     pub overlap: f64,
     /// How to print the result
@@ -34,11 +34,20 @@ pub struct ReferenceArguments {
     pub source: SegmentFlags,
 }
 
+impl ReferenceArguments {
+    fn reference(&self, console: &Console) -> &PathBuf {
+        self.reference.as_ref().unwrap_or_else(|| console.usage_error("give the right answer with --reference"))
+    }
+}
+
 #[derive(Debug, Args)]
 pub struct FitArguments {
     /// Save the fitted settings as a preset, replacing any of that name
     #[arg(long, value_name = "NAME", value_parser = |name: &str| check_name(name).map(str::to_owned))]
     pub save: Option<String>,
+    /// With --precision, write the rows that pass, the thresholds and their plots into this folder
+    #[arg(long, value_name = "DIR", requires = "precision")]
+    pub out: Option<PathBuf>,
     #[command(flatten)]
     pub comparison: ReferenceArguments,
 }
@@ -62,16 +71,25 @@ pub fn score(arguments: &ReferenceArguments, console: &Console) -> Result<()> {
     })
 }
 
-pub fn fit(FitArguments { comparison: arguments, save }: &FitArguments, console: &Console) -> Result<()> {
+pub fn fit(FitArguments { comparison: arguments, save, out }: &FitArguments, console: &Console) -> Result<()> {
+    if let Some(precision) = arguments.source.per_label.precision {
+        if arguments.reference.is_some() || save.is_some() {
+            console
+                .usage_error("--precision goes by the verdicts on imported rows, so it takes no --reference or --save");
+        }
+        return thresholds::fit(&arguments.source, precision as f32, arguments.format, out.as_deref(), console);
+    }
     if !arguments.source.labels.is_empty() {
-        console.usage_error("fit tunes a detector, so it cannot take its segments from --labels");
+        console.usage_error(
+            "fit tunes a detector, so it cannot take its segments from --labels; --precision fits thresholds to those",
+        );
     }
     with_reference(arguments, console, |found, reference| {
         if found.is_imported() {
             console.usage_error("fit tunes a detector, so with this project it needs --layer detected");
         }
         if spans_counted(reference, &found.detection.left_out).is_empty() {
-            return Err(Error::file(&arguments.reference, "it has no labels to fit to"));
+            return Err(Error::file(arguments.reference(console), "it has no labels to fit to"));
         }
         let path = &found.analysis.recording.path;
         let before = &found.detection.params;
@@ -102,7 +120,7 @@ fn with_reference(
 ) -> Result<()> {
     // With both, the columns that are chosen are those of --labels.
     let columns = if arguments.source.labels.is_empty() { &arguments.source.column[..] } else { &[] };
-    let file = read_labels(std::slice::from_ref(&arguments.reference), columns, console)?;
+    let file = read_labels(std::slice::from_ref(arguments.reference(console)), columns, console)?;
     inputs::for_each_recording(&arguments.source, true, console, |found| {
         let (reference, warnings) = file.on(&found.analysis.recording)?;
         warnings.iter().for_each(|warning| console.warn(warning));

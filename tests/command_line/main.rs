@@ -12,6 +12,7 @@ mod projects;
 mod sandbox;
 #[cfg(unix)]
 mod signals;
+mod survey;
 mod views;
 #[cfg(windows)]
 mod windows;

@@ -11,11 +11,13 @@ use earmark_core::detect::preset_store::PresetStore;
 use earmark_core::detect::{Detector, DetectorParams, Rule};
 use earmark_core::project::catalogue::Catalogue;
 use earmark_core::project::{Field, Query, RowSettings};
+use earmark_core::reports::activity::Rows;
 use egui::{Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, Pos2, RawInput, Rect, TouchPhase, pos2, vec2};
 
 use super::action::{Action, CatalogueAction, MainPage, SelectMode};
 use super::app::{App, Document, Picked, Services};
-use super::preferences::Preferences;
+use super::commands::Command;
+use super::preferences::{Preferences, SidebarPage};
 use super::session::Screen;
 use super::spectrograms::Slot;
 use crate::playback::{Device, Mixer, Outputs, Stream};
@@ -235,6 +237,41 @@ impl Window {
         let kernels =
             (0..60u8).rev().map(|step| RowSettings { kernel_secs: f64::from(step) / 30.0, ..RowSettings::default() });
         thresholds.chain(kernels).map(|rows| self.frame(Some(Action::SetRowSettings(rows)), Vec::new())).collect()
+    }
+
+    /// From each of some verdicts on one label's rows until its curve is drawn anew: with the thresholds off, and on.
+    pub fn verdicts_to_curve(&mut self) -> [Vec<Duration>; 2] {
+        let is_settled = |_: &Document, screen: &Screen| {
+            screen.review.validation().is_some() && !screen.review.is_validating() && screen.review.list().is_settled()
+        };
+        self.frame(Some(Action::ShowSidebar(Some(SidebarPage::Labels))), Vec::new());
+        self.frame(Some(Command::NextLabel.into()), Vec::new());
+        [None, Some(0.9)].map(|precision| {
+            self.frame(Some(Action::SetRowSettings(RowSettings { precision, ..RowSettings::default() })), Vec::new());
+            let delay = |_| {
+                self.until(is_settled);
+                self.frame(Some(Command::NextUnreviewed.into()), Vec::new());
+                let start = Instant::now();
+                let mut work = self.frame(None, press(Key::K));
+                while self.screen().review.is_validating() {
+                    work = self.frame(None, Vec::new());
+                }
+                start.elapsed() - FRAME.saturating_sub(work)
+            };
+            (0..30).map(delay).collect()
+        })
+    }
+
+    /// From asking for the activity of all rows, day by day, until it has been drawn, and then its frames.
+    pub fn season(&mut self) -> (Duration, Vec<Duration>) {
+        self.frame(Some(Action::SetRowSettings(RowSettings::default())), Vec::new());
+        self.frame(Some(Action::SetQuery(Query::default())), Vec::new());
+        self.frame(Some(Action::SetActivityRows(Rows::Days(None))), Vec::new());
+        let start = self.opened.elapsed();
+        self.frame(Some(Action::ShowPage(MainPage::Activity)), Vec::new());
+        self.until(|_, screen| screen.review.activity().picture().is_some_and(|picture| picture.grid.has_sun()));
+        self.frame(None, Vec::new());
+        (self.opened.elapsed() - start, (0..60).map(|_| self.frame(None, Vec::new())).collect())
     }
 
     /// Frames of a zoom from the whole recording to a few milliseconds and back, at three places.

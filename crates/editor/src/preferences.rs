@@ -117,6 +117,8 @@ pub struct Preferences {
     pub library: Option<String>,
     pub sidebar: Option<SidebarPage>,
     pub colours_by_label: bool,
+    /// The name that the user's verdicts carry. It may be empty.
+    pub reviewer: String,
 }
 
 impl Default for Preferences {
@@ -137,6 +139,7 @@ impl Default for Preferences {
             library: None,
             sidebar: None,
             colours_by_label: false,
+            reviewer: String::new(),
         }
     }
 }

@@ -45,7 +45,7 @@ pub use folder::{
 pub(crate) use format::MAX_CHANNELS;
 pub use format::{Encoding, Format};
 pub use name_clock::clock_from_path;
-pub(crate) use name_clock::{digit_runs, without_clock};
+pub(crate) use name_clock::{before_clock, digit_runs, without_clock};
 pub use opus_writer::{OPUS_RATE_HZ, OpusWriter};
 pub use pcm::Sample;
 pub use provenance::{Provenance, Tags};

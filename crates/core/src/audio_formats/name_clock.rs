@@ -16,7 +16,9 @@ struct Stamp {
 /// The start that the name of the file at `path` gives, if it does. `duration_secs` is the file's length.
 pub fn clock_from_path(path: &Path, duration_secs: f64) -> Option<Clock> {
     let stem = path.file_stem()?.to_string_lossy();
-    let Some(Stamp { clock, bytes, has_seconds }) = find_stamp(&stem) else { return from_hex_unix_time(&stem) };
+    let Some(Stamp { clock, bytes, has_seconds }) = find_stamp(&stem) else {
+        return from_hex_unix_time(&stem).or_else(|| from_dated_folder(path, &stem));
+    };
     if !has_seconds && is_counter(path, &stem, bytes.end, duration_secs) {
         return None;
     }
@@ -31,6 +33,28 @@ pub fn clock_from_path(path: &Path, duration_secs: f64) -> Option<Clock> {
     // After a time to the minute, a dash more likely leads to the end of a range, as in `0500-0600`.
     let zone = zone_at_start(rest).filter(|_| has_seconds || !rest.starts_with('-'));
     Some(zone.map_or(clock, |offset_secs| clock.in_zone(offset_secs)))
+}
+
+/// The start of a file whose name is only a time of day, in a folder whose name is only a date: `2026-05-01/053000.wav`.
+fn from_dated_folder(path: &Path, stem: &str) -> Option<Clock> {
+    let folder = path.parent()?.file_name()?.to_string_lossy();
+    let digits_of = |name: &str, shapes: [&str; 2]| {
+        let shape = name.replace(|c: char| c.is_ascii_digit(), "0").replace(['_', '.'], "-");
+        shapes.contains(&shape.as_str()).then(|| name.replace(['-', '_', '.'], ""))
+    };
+    let (date, time) = (digits_of(&folder, ["00000000", "0000-00-00"])?, digits_of(stem, ["000000", "00-00-00"])?);
+    // Files that are numbered from 000000 or 000001 would all start just after midnight.
+    let sibling =
+        |number: u32| path.with_file_name(format!("{number:06}")).with_extension(path.extension().unwrap_or_default());
+    let number: u32 = time.parse().ok()?;
+    let is_counter = time == stem
+        && (number == 1 || [number + 1, number.wrapping_sub(1)].into_iter().any(|other| sibling(other).exists()));
+    recent_clock(&format!("{date}{time}")).filter(|_| !is_counter)
+}
+
+/// What a name has before its time. `None` if it has no time.
+pub fn before_clock(stem: &str) -> Option<&str> {
+    Some(&stem[..find_stamp(stem)?.bytes.start])
 }
 
 /// Whether `rest` has a clip's number and time, such as `_007_0h12m03s`.
@@ -261,5 +285,16 @@ mod tests {
         std::fs::write(folder.path().join("240809_0124.wav"), "").unwrap();
         assert_eq!(clock_in(folder.path(), "240809_0123", 600.0), None);
         assert_eq!(clock_in(folder.path(), "240809_0123", 60.0).unwrap(), "2024-08-09T01:23:00.000");
+    }
+
+    #[test]
+    fn a_folder_gives_the_date_of_a_file_that_is_named_by_its_time_and_not_by_a_count() {
+        let card = tempfile::tempdir().unwrap();
+        let folder = card.path().join("2024-08-09");
+        std::fs::create_dir(&folder).unwrap();
+        std::fs::write(folder.join("000001.wav"), "").unwrap();
+        let start = |name: &str| clock_from_path(&folder.join(name), 60.0).map(Clock::iso_8601);
+        assert_eq!(start("053000.wav").unwrap(), "2024-08-09T05:30:00.000");
+        assert_eq!(["000001.wav", "000002.wav", "owl 053000.wav", "993000.wav"].map(start), [None, None, None, None]);
     }
 }

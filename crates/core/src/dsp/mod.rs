@@ -6,6 +6,7 @@ pub mod correlation;
 pub mod decibels;
 mod fades;
 pub mod features;
+pub mod logistic;
 mod mel;
 pub mod running;
 mod spectrum;

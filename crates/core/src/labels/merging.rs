@@ -2,13 +2,13 @@
 //!
 //! BirdNET writes its results in several formats, and reviewers each return a copy of one table.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::Labels;
 use super::file::LabelFile;
 use crate::base::text;
-use crate::project::{Annotation, Originals, Segment, SegmentId, Verdict};
+use crate::project::{Annotation, Opinion, Opinions, Originals, Segment, SegmentId};
 
 /// What makes two rows the same detection: the start and end in milliseconds, and the label before any correction.
 type Identity = ([u64; 2], String);
@@ -23,14 +23,14 @@ fn identity(row: &Segment, originals: Originals) -> Identity {
 
 /// Pairs rows with the same rows of an earlier table. No row of that is paired twice.
 #[derive(Default)]
-struct Pairing {
+pub(super) struct Pairing {
     /// The index and the band of each earlier row.
     rows: HashMap<Identity, Vec<(usize, BandHz)>>,
     paired: HashSet<usize>,
 }
 
 impl Pairing {
-    fn with(earlier: &Labels) -> Self {
+    pub(super) fn with(earlier: &Labels) -> Self {
         let originals = Originals::among(&earlier.columns);
         let mut pairing = Self::default();
         earlier.segments.iter().enumerate().for_each(|(index, row)| pairing.add(index, row, originals));
@@ -42,7 +42,7 @@ impl Pairing {
     }
 
     /// The index of the earlier row that is the same as `row`.
-    fn pair(&mut self, row: &Segment, originals: Originals) -> Option<usize> {
+    pub(super) fn pair(&mut self, row: &Segment, originals: Originals) -> Option<usize> {
         let twins = self.rows.get(&identity(row, originals))?;
         let free = || twins.iter().filter(|(index, _)| !self.paired.contains(index));
         // A band only decides among twins, since not every format holds one.
@@ -56,31 +56,33 @@ impl Pairing {
 struct MergedRow {
     /// With the cells of the merged columns.
     segment: Segment,
-    reviews: Vec<Review>,
+    opinions: Vec<Opinion>,
+    /// Whether more than one file has said something of it.
+    has_gained_opinion: bool,
 }
 
 impl MergedRow {
-    fn is_disputed(&self) -> bool {
-        let verdicts = BTreeSet::from_iter(self.reviews.iter().filter_map(|review| review.verdict));
-        verdicts.len() > 1 || !self.has_one_label()
-    }
-
-    fn has_one_label(&self) -> bool {
-        self.reviews.iter().all(|review| review.label == self.reviews[0].label)
+    /// Takes in a further file's opinions. One that a reviewer gives twice counts once, and one that contradicts their
+    /// first goes under the file's own column, `unnamed`.
+    fn add(&mut self, opinions: Vec<Opinion>, unnamed: &str) {
+        let had_opinion = !self.opinions.is_empty();
+        for mut opinion in opinions {
+            match self.opinions.iter().find(|known| known.column == opinion.column) {
+                Some(known) if known.says_the_same_as(&opinion) => continue,
+                Some(_) => unnamed.clone_into(&mut opinion.column),
+                None => {}
+            }
+            self.opinions.push(opinion);
+            self.has_gained_opinion |= had_opinion;
+        }
     }
 }
 
-/// What one file says of a row that it has judged or corrected.
-struct Review {
-    file: usize,
-    verdict: Option<Verdict>,
-    label: String,
-}
-
-/// The segments of several label files as one set, with columns of the same name as one. A verdict beats none. Where
-/// verdicts or corrections differ the row is unsure, and each file's verdicts get a column.
+/// The segments of several label files as one set, with columns of the same name as one. A verdict beats none. Once a row
+/// has been reviewed twice, each reviewer's verdicts get a column, and where they differ the row is unsure.
 pub fn merged(placed: Vec<(&LabelFile, Vec<Segment>)>) -> Labels {
     let paths = Vec::from_iter(placed.iter().map(|(file, _)| file.path.as_path()));
+    let names = distinct_names(&paths);
     let mut all = LabelFile::default();
     let mut rows = Vec::<MergedRow>::new();
     let mut pairing = Pairing::default();
@@ -88,6 +90,8 @@ pub fn merged(placed: Vec<(&LabelFile, Vec<Segment>)>) -> Labels {
         let indices = Vec::from_iter(file.columns.iter().map(|name| all.column(name)));
         let is_in_order = indices.iter().copied().eq(0..indices.len());
         let originals = Originals::among(&all.columns);
+        let table = Opinions::among(&all.columns);
+        let unnamed = Opinion::column_for("", &names[file_index]);
         let first_new = rows.len();
         segments.sort_by_key(|segment| segment.id);
         for mut segment in segments {
@@ -96,18 +100,15 @@ pub fn merged(placed: Vec<(&LabelFile, Vec<Segment>)>) -> Labels {
                 let annotation = segment.annotation().clone().with_cells(cells);
                 segment = segment.with_annotation(annotation);
             }
-            let label = &segment.annotation().label;
-            let is_reviewed = segment.verdict.is_some() || originals.label_of(&segment) != label;
-            let review =
-                is_reviewed.then(|| Review { file: file_index, verdict: segment.verdict, label: label.clone() });
+            let opinions = table.of(&segment, &unnamed);
             match pairing.pair(&segment, originals) {
                 Some(twin) => {
                     rows[twin].segment = completed(&rows[twin].segment, &segment, originals);
-                    rows[twin].reviews.extend(review);
+                    rows[twin].add(opinions, &unnamed);
                 }
                 None => {
                     let segment = Segment { id: SegmentId::of_mark(rows.len() as u64), ..segment };
-                    rows.push(MergedRow { segment, reviews: Vec::from_iter(review) });
+                    rows.push(MergedRow { segment, opinions, has_gained_opinion: false });
                 }
             }
         }
@@ -116,8 +117,13 @@ pub fn merged(placed: Vec<(&LabelFile, Vec<Segment>)>) -> Labels {
             (first_new..rows.len()).for_each(|index| pairing.add(index, &rows[index].segment, originals));
         }
     }
-    note_disagreements(&mut rows, &paths, &mut all);
-    let mut segments = Vec::from_iter(rows.into_iter().map(|row| row.segment));
+    let has_second_opinion = rows.iter().any(|row| row.has_gained_opinion);
+    let noted = |MergedRow { segment, opinions, has_gained_opinion }| {
+        // A dispute that was settled in one of the files stays so.
+        let is_noted = has_second_opinion && (has_gained_opinion || opinions.len() == 1);
+        if is_noted { Opinions::noted_on(&segment, &opinions, &mut all.columns) } else { segment }
+    };
+    let mut segments = Vec::from_iter(rows.into_iter().map(noted));
     segments.sort_by(Segment::order);
     Labels { columns: all.columns, segments }
 }
@@ -138,29 +144,18 @@ fn completed(row: &Segment, twin: &Segment, originals: Originals) -> Segment {
         .with_annotation(annotation.with_cells(cells))
 }
 
-fn note_disagreements(rows: &mut [MergedRow], paths: &[&Path], all: &mut LabelFile) {
-    let disputed = rows.iter().filter(|row| row.is_disputed());
-    let disputing = BTreeSet::from_iter(disputed.flat_map(|row| &row.reviews).map(|review| review.file));
-    let column_of = HashMap::<usize, usize>::from_iter(disputing.iter().map(|&file| {
-        let name = text::file_name(paths[file]);
-        let is_shared = disputing.iter().any(|&other| other != file && text::file_name(paths[other]) == name);
-        let folder = paths[file].parent().filter(|_| is_shared).map(|folder| format!("{}/", text::file_name(folder)));
-        let name = format!("Verdict in {}{name}", folder.unwrap_or_default());
-        (file, all.new_column(&name))
-    }));
-    for row in rows.iter_mut().filter(|row| row.reviews.iter().any(|review| disputing.contains(&review.file))) {
-        let mut annotation = row.segment.annotation().clone();
-        let have_one_label = row.has_one_label();
-        for Review { file, verdict, label } in &row.reviews {
-            let word = Verdict::word(*verdict);
-            if let Some(&column) = column_of.get(file) {
-                annotation = annotation
-                    .with_cell(column, if have_one_label { word.to_owned() } else { format!("{word} as {label}") });
-            }
-        }
-        let verdict = if row.is_disputed() { Some(Verdict::Unsure) } else { row.segment.verdict };
-        row.segment = Segment { verdict, ..row.segment.clone() }.with_annotation(annotation);
-    }
+/// The name of each file, with its folder or else a number where several have the same.
+fn distinct_names(paths: &[&Path]) -> Vec<String> {
+    let mut counts = HashMap::<String, usize>::new();
+    paths.iter().for_each(|path| *counts.entry(text::file_name(path)).or_default() += 1);
+    let mut taken = HashSet::new();
+    let distinct = |path: &&Path| {
+        let name = text::file_name(path);
+        let folder = path.parent().filter(|_| counts[&name] > 1).map(|folder| format!("{}/", text::file_name(folder)));
+        let name = folder.unwrap_or_default() + &name;
+        text::first_free_name(&name, |copy| format!("{name} {copy}"), |name| taken.insert(name.to_owned()))
+    };
+    paths.iter().map(distinct).collect()
 }
 
 /// Whether `table` holds just the rows of `earlier`, apart from the verdicts and labels that were given to those since.

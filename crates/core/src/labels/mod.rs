@@ -5,6 +5,7 @@ mod avianz;
 mod batdetect;
 mod by_clock;
 mod class_columns;
+mod colleague;
 mod collection;
 mod column_choice;
 mod columns;
@@ -35,6 +36,7 @@ mod tests;
 mod timescale;
 mod warnings;
 
+pub use colleague::SecondOpinion;
 pub use collection::{LabelFiles, contents_hash, has_label_extension, is_folder_of_labels};
 pub use column_choice::{ColumnChoices, TableColumns};
 pub use columns::Role;

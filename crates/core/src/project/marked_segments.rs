@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+use super::opinions::signed;
 use super::{
     EditLocation, Layer, LayerKind, Marks, MarksWithHistory, Originals, PerLabel, Project, RowSettings, Segment,
     SegmentId, ShownRows, UndoHistory, apply_titles, with_track_position_kept,
@@ -26,6 +27,8 @@ pub struct MarkedSegments {
     merged: Arc<Vec<Segment>>,
     /// For each row on show that the kernel size has joined, the indices of its parts among the layer's marks.
     joined_parts: HashMap<SegmentId, Vec<usize>>,
+    /// The name that new verdicts carry. It may be empty.
+    reviewer: String,
 }
 
 /// What was found with no help from the user, and is never stored. Each list is in order of start.
@@ -55,6 +58,7 @@ impl MarkedSegments {
             row_settings: BTreeMap::new(),
             merged: Arc::default(),
             joined_parts: HashMap::new(),
+            reviewer: String::new(),
         };
         marked.refresh();
         marked
@@ -92,6 +96,10 @@ impl MarkedSegments {
 
     pub fn history_mut(&mut self) -> &mut UndoHistory {
         &mut self.history
+    }
+
+    pub fn set_reviewer(&mut self, name: &str) {
+        name.clone_into(&mut self.reviewer);
     }
 
     pub fn layer_index(&self) -> usize {
@@ -191,7 +199,8 @@ impl MarkedSegments {
 
     /// Puts `new` in the place of `old`, which are on show and in order, as one step to undo.
     pub fn replace(&mut self, old: Vec<Segment>, new: Vec<Segment>) -> EditLocation {
-        let location = self.replace_marks(old, new);
+        let (new, columns) = self.with_notes(&old, new);
+        let location = self.replace_marks(old, new, columns);
         self.refresh();
         location
     }
@@ -199,9 +208,10 @@ impl MarkedSegments {
     /// Whether putting `new` in the place of `old`, one for one, would leave every row on show at its index.
     pub fn can_replace_in_place(&self, old: &[Segment], new: &[Segment]) -> bool {
         let is_whole = |old: &Segment| old.id.is_mark() && !self.joined_parts.contains_key(&old.id);
-        // What the sliders leave depends on the labels, and on which rows have no verdict.
-        let suits_sliders =
-            |old: &Segment, new: &Segment| new.verdict.is_some() && old.annotation().label == new.annotation().label;
+        // What the sliders leave depends on the labels and on which rows have no verdict, and a precision on all verdicts.
+        let suits_sliders = |old: &Segment, new: &Segment| {
+            new.verdict.is_some() && old.label() == new.label() && self.row_settings().precision.is_none()
+        };
         self.layer().is_imported()
             && old.iter().zip(new).all(|(old, new)| {
                 old.span == new.span && is_whole(old) && (self.row_settings().shows_all() || suits_sliders(old, new))
@@ -210,11 +220,12 @@ impl MarkedSegments {
 
     /// Does what [`Self::replace`] does without a pass over all the rows, where [`Self::can_replace_in_place`] allows it.
     pub fn replace_in_place(&mut self, indices: &[usize], old: Vec<Segment>, new: Vec<Segment>) -> EditLocation {
+        let (new, columns) = self.with_notes(&old, new);
         if !self.shows_only_marks() {
             let shown = Arc::make_mut(&mut self.merged);
             indices.iter().zip(&new).for_each(|(&index, new)| shown[index] = new.clone());
         }
-        self.replace_marks(old, new)
+        self.replace_marks(old, new, columns)
     }
 
     /// Carries out an [`super::UndoStep::Marks`], and shows the layer where its edit was made.
@@ -245,8 +256,12 @@ impl MarkedSegments {
     }
 
     /// An edit to a joined row is made to all its parts, which become one.
-    fn replace_marks(&mut self, mut old: Vec<Segment>, new: Vec<Segment>) -> EditLocation {
-        let (new, columns) = self.with_originals_noted(&old, new);
+    fn replace_marks(
+        &mut self,
+        mut old: Vec<Segment>,
+        new: Vec<Segment>,
+        columns: Option<Vec<String>>,
+    ) -> EditLocation {
         if old != new && !self.joined_parts.is_empty() {
             let parts = |row: Segment| match self.joined_parts.get(&row.id) {
                 Some(parts) => parts.iter().map(|&index| self.layer().marks[index].clone()).collect(),
@@ -259,25 +274,27 @@ impl MarkedSegments {
         self.record(|marks| marks.replace_with_columns(layer, old, new, columns))
     }
 
-    /// `new` with what each of `old` was imported as, where the edit corrects that, and the columns if they have grown.
-    fn with_originals_noted(&self, old: &[Segment], new: Vec<Segment>) -> (Vec<Segment>, Option<Vec<String>>) {
+    /// `new` with who gave each new verdict, and with what each of `old` was imported as where the edit corrects that.
+    /// Also gives the columns if they have grown.
+    fn with_notes(&self, old: &[Segment], new: Vec<Segment>) -> (Vec<Segment>, Option<Vec<String>>) {
         let layer = self.layer();
-        if !layer.is_imported() || old.len() != new.len() {
-            return (new, None);
-        }
         let per_label = self.row_settings().per_label;
         let mut columns = layer.columns.clone();
-        let noted = |(old, mut new): (&Segment, Segment)| {
-            // A first label corrects nothing, but it would still move the row out of a sample.
-            if !old.annotation().label.is_empty() || per_label != PerLabel::All {
-                new = Originals::with_label_noted(old, new, &mut columns);
+        let is_one_for_one = old.len() == new.len();
+        let noted = |(index, mut new): (usize, Segment)| {
+            let old = old.get(index).or(old.first());
+            if let Some(old) = old.filter(|_| layer.is_imported() && is_one_for_one) {
+                // A first label corrects nothing, but it would still move the row out of a sample.
+                if !old.annotation().label.is_empty() || per_label != PerLabel::All {
+                    new = Originals::with_label_noted(old, new, &mut columns);
+                }
+                if per_label.seed().is_some() {
+                    new = Originals::with_start_noted(old, new, &self.recording, &mut columns);
+                }
             }
-            if matches!(per_label, PerLabel::Random { .. }) {
-                new = Originals::with_start_noted(old, new, &self.recording, &mut columns);
-            }
-            new
+            if old.and_then(|old| old.verdict) == new.verdict { new } else { signed(new, &self.reviewer, &mut columns) }
         };
-        let new = old.iter().zip(new).map(noted).collect();
+        let new = new.into_iter().enumerate().map(noted).collect();
         (new, Some(columns).filter(|columns| *columns != layer.columns))
     }
 

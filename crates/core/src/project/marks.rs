@@ -65,6 +65,11 @@ impl Marks {
         self.replace_with_columns(index, old, new, None)
     }
 
+    /// Gives the last edit a name that its rows do not show.
+    pub fn name_last_edit(&mut self, name: String) {
+        self.last_edit = name;
+    }
+
     /// Does what [`Self::replace`] does, and in the same step gives the layer the `columns` that `new` needs.
     pub fn replace_with_columns(
         &mut self,

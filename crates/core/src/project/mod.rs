@@ -1,5 +1,6 @@
 //! What the user makes of a recording: segments and marks with undo, settings, and the file that holds them.
 
+mod calibration;
 pub mod catalogue;
 mod contents;
 mod finds;
@@ -7,6 +8,8 @@ mod history;
 mod layer;
 mod marked_segments;
 mod marks;
+mod measuring;
+mod opinions;
 mod originals;
 mod query;
 mod row_settings;
@@ -20,12 +23,15 @@ mod tests;
 mod track_match;
 mod undo_history;
 
+pub use calibration::{Calibration, FEWEST_VERDICTS, PRECISION, Threshold, ToJudge, score_text};
 pub use contents::Project;
 pub use finds::PROPOSED_LABEL;
 pub use history::History;
 pub use layer::{Erased, Layer, LayerKind, REASON};
 pub use marked_segments::{Automatic, MarkedSegments};
 pub use marks::{EditLocation, Marks};
+pub use measuring::{ChannelColumn, KnownMeasurements};
+pub use opinions::{Agreement, DISPUTED, Opinion, Opinions};
 pub use originals::Originals;
 pub use query::{Field, Measures, Query};
 pub use row_settings::{PerLabel, RowSettings, ShownRows};

@@ -3,7 +3,7 @@
 //!
 //! It is kept in columns, so that it shows in the table and goes into every export.
 
-use super::Segment;
+use super::{Segment, Verdict};
 use crate::recording::Recording;
 
 const LABEL_COLUMN: &str = "Original label";
@@ -38,6 +38,16 @@ impl Originals {
         row.annotation().cell(self.start?).parse().ok()
     }
 
+    /// Whether the label that the row came with was right. A corrected one was not. `None` if nobody has said.
+    pub fn was_right(self, row: &Segment) -> Option<bool> {
+        let is_relabelled = self.label.is_some() && self.label_of(row) != row.label();
+        match row.verdict {
+            Some(Verdict::Unsure) => None,
+            _ if is_relabelled => Some(false),
+            verdict => verdict.map(|verdict| verdict == Verdict::Kept),
+        }
+    }
+
     pub fn is_corrected(self, row: &Segment) -> bool {
         self.label_of(row) != row.annotation().label || self.start_secs_of(row).is_some()
     }
@@ -69,7 +79,7 @@ impl Originals {
     }
 }
 
-fn with_cell(row: Segment, name: &str, cell: String, columns: &mut Vec<String>) -> Segment {
+pub(super) fn with_cell(row: Segment, name: &str, cell: String, columns: &mut Vec<String>) -> Segment {
     let column = columns.iter().position(|column| column == name).unwrap_or_else(|| {
         columns.push(name.to_owned());
         columns.len() - 1

@@ -82,6 +82,7 @@ fn name_of_change(before: &ProjectSettings, after: &ProjectSettings) -> Option<&
         (before.label_keys != after.label_keys, "the labels on the number keys"),
         (before.bed != after.bed, "the bed"),
         (before.overrides.clock != after.overrides.clock, "the clock"),
+        (before.overrides.sites != after.overrides.sites, "the sites"),
         (before.overrides != after.overrides, "the joint between two files"),
     ])
     .or(name_of_params_change(&detection.params, &new_detection.params))
@@ -108,6 +109,7 @@ fn name_of_rows_change(old: RowSettings, new: RowSettings) -> Option<&'static st
     first_changed([
         (old.threshold != new.threshold, "the threshold"),
         (old.kernel_secs != new.kernel_secs, "the kernel size"),
+        (old.precision != new.precision, "the thresholds of the labels"),
         (old != new, "the rows taken of each label"),
     ])
 }

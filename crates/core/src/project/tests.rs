@@ -126,6 +126,16 @@ fn a_query_sorts_and_filters_by_any_field() {
         ("owl AND length > 2 and kept", &[1]),
         ("label: owl and fox", &[]),
         ("length > , ", &[0, 1, 2, 3]),
+        ("fox or kept", &[1, 3]),
+        ("fox OR owl and length > 2", &[1, 3]),
+        ("fox or owl, length > 2", &[1]),
+        ("label = fox or owl", &[3]),
+        ("label = \"fox\" or \"owl 2\", length > 0", &[1, 3]),
+        ("label = \"fox or owl 2\"", &[]),
+        ("fox or", &[3]),
+        ("length = 1 to 2 s", &[0, 3]),
+        ("date = 2023-12-25 to 2024-01-01 and rejected", &[2]),
+        ("2024-01-02 to 2024-02 or fox", &[3]),
     ] {
         assert_eq!(ask(Field::Time, false, filter).unwrap(), listed, "{filter}");
     }

@@ -9,6 +9,8 @@ mod peak;
 pub(crate) mod provenance;
 mod reader;
 mod seam;
+mod sites;
+mod sun;
 #[cfg(test)]
 mod tests;
 mod timeline;
@@ -19,4 +21,6 @@ pub use opening::{Opened, open_file, open_joined};
 pub use overrides::{ClockCorrection, Overrides, shift_from_typed, shift_text};
 pub use peak::Peak;
 pub use reader::Reader;
+pub use sites::{Site, SiteCorrection, SiteCorrections, SiteRule};
+pub use sun::{Position, Sunrises};
 pub use timeline::{Recording, Run};

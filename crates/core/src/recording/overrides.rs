@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::Joint;
+use super::{Joint, SiteCorrections};
 use crate::audio_formats::{AudioFile, Clock};
 use crate::base::text;
 
 /// A shift of more than a century is a slip of the keys, and would leave the calendar's range.
-const MAX_SHIFT_SECS: f64 = 100.0 * 366.0 * 86_400.0;
+pub(super) const MAX_SHIFT_SECS: f64 = 100.0 * 366.0 * 86_400.0;
 
 /// Files are given by their index on the timeline.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,6 +15,13 @@ pub struct Overrides {
     /// Whether each of these files carries on from the one before it, whatever the evidence.
     pub carries_on: BTreeMap<usize, bool>,
     pub clock: ClockCorrection,
+    pub sites: SiteCorrections,
+}
+
+impl Overrides {
+    pub fn changes_clock(&self) -> bool {
+        self.clock != ClockCorrection::default() || self.sites.by_site.values().any(|site| site.shift_secs != 0.0)
+    }
 }
 
 /// Corrects the clocks of all the files alike, in the order of its fields.

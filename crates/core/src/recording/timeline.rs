@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Joint, Overrides};
+use super::{Joint, Overrides, Site};
 use crate::audio_formats::{AudioFile, Clock, Format};
 use crate::base::{Error, Result, Span, text};
 
@@ -21,6 +21,7 @@ pub struct Recording {
     overrides: Overrides,
     /// When each file starts, with the user's corrections.
     starts: Vec<Option<Clock>>,
+    sites: Vec<Site>,
     /// The zone of all the starts that have one.
     utc_offset_secs: Option<i32>,
     /// The deepest folder that holds all the files.
@@ -117,7 +118,11 @@ impl Recording {
         breaks_secs.dedup();
         let holds_all = |folder: &&Path| files.iter().all(|file| file.path.starts_with(folder));
         let folder = files[0].path.ancestors().skip(1).find(holds_all).unwrap_or(Path::new("")).to_owned();
-        let starts = overrides.clock.starts(&files, &joints);
+        let sites = Vec::from_iter(files.iter().map(|file| overrides.sites.site_of(file, &folder)));
+        let mut starts = overrides.clock.starts(&files, &joints);
+        for (start, site) in starts.iter_mut().zip(&sites).filter(|(_, site)| site.shift_secs != 0.0) {
+            *start = start.map(|start| start.after(site.shift_secs));
+        }
         Self {
             path: path.to_owned(),
             folder,
@@ -126,6 +131,7 @@ impl Recording {
             overrides,
             utc_offset_secs: starts.iter().flatten().find_map(|start| start.utc_offset_secs()),
             starts,
+            sites,
             file_starts_secs,
             runs,
             breaks_secs,
@@ -299,6 +305,10 @@ impl Recording {
 
     pub fn clock_at(&self, secs: f64) -> Option<Clock> {
         self.clock_in_file(self.anchor_at(secs))
+    }
+
+    pub fn site_of_file(&self, file: usize) -> &Site {
+        &self.sites[file]
     }
 
     pub fn start_of_file(&self, file: usize) -> Option<Clock> {

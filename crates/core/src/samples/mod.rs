@@ -4,6 +4,7 @@ pub mod birds;
 mod card;
 mod music;
 pub mod pond;
+mod survey;
 #[cfg(test)]
 mod tests;
 pub mod tune;
@@ -41,7 +42,7 @@ impl Sample {
                 Ok(vec![path])
             }
             Self::MemoryCard => card::write_memory_card(&folder, progress),
-            Self::BirdNetSurvey => card::write_survey(&folder, progress),
+            Self::BirdNetSurvey => survey::write_survey(&folder, progress),
             Self::Chorus => {
                 let path = folder.join("Dawn chorus.wav");
                 write_wave(&path, mono(CHORUS_RATE_HZ), &birds::chorus(CHORUS_RATE_HZ, CHORUS_SECS, 2).0)?;

@@ -6,6 +6,8 @@ use crate::audio_formats::{Encoding, Format};
 
 pub const FORMAT: Format = Format { rate_hz: 44_100, channels: 2, encoding: Encoding::I16 };
 const RATE: f32 = FORMAT.rate_hz as f32;
+/// The longest sound, the bell, has died away after this.
+const LONGEST_CALL_SECS: f32 = 9.0;
 const LENGTH_SECS: f32 = 90.0;
 
 /// The first sample, which is a quiet minute and then a busy passage, as interleaved stereo in `FORMAT`.
@@ -40,45 +42,51 @@ pub enum Caller {
     Heron,
 }
 
-/// One sound of a visit.
-pub struct Heard {
-    pub caller: Caller,
-    /// The time of the middle of its louder part.
-    pub middle_secs: f32,
+impl Caller {
+    fn call(self, pond: &mut Pond, start_secs: f32) {
+        match self {
+            Self::Blackbird => pond.blackbird(start_secs, 0.0),
+            Self::Drips => pond.drips(start_secs, 0.0),
+            Self::Bell => pond.bell(start_secs, 0.0),
+            Self::Cuckoo => pond.cuckoo(start_secs, 0.0),
+            Self::Woodpecker => pond.woodpecker(start_secs, 0.0),
+            Self::Wren => pond.wren(start_secs, 0.0),
+            Self::Frog => pond.frog(start_secs, 0.0),
+            Self::Ducks => pond.ducks(start_secs..start_secs + 1.0),
+            Self::Heron => pond.heron(start_secs, 0.0),
+        }
+    }
 }
 
-/// Mono samples at `FORMAT`'s rate of sounds that come one after another, in an order that `seed` chooses, and those
-/// sounds.
-pub fn visit(secs: f32, seed: u64) -> (Vec<f64>, Vec<Heard>) {
+/// Mono samples at `FORMAT`'s rate of sounds that come one after another, in an order that `seed` chooses.
+pub fn visit(secs: f32, seed: u64) -> Vec<f64> {
     use Caller::*;
     let mut pond = Pond::new(secs, seed);
     let mut callers = [Blackbird, Blackbird, Drips, Bell, Cuckoo, Cuckoo, Woodpecker, Wren, Wren, Frog, Ducks, Heron];
     pond.random.shuffle(&mut callers);
-    let mut heard = Vec::new();
     let mut start_secs = pond.between(2.0, 4.0);
     for caller in callers {
-        // The longest sound, the bell, must have died away by the end.
-        if start_secs + 9.0 > secs {
+        if start_secs + LONGEST_CALL_SECS > secs {
             break;
         }
-        match caller {
-            Blackbird => pond.blackbird(start_secs, 0.0),
-            Drips => pond.drips(start_secs, 0.0),
-            Bell => pond.bell(start_secs, 0.0),
-            Cuckoo => pond.cuckoo(start_secs, 0.0),
-            Woodpecker => pond.woodpecker(start_secs, 0.0),
-            Wren => pond.wren(start_secs, 0.0),
-            Frog => pond.frog(start_secs, 0.0),
-            Ducks => pond.ducks(start_secs..start_secs + 1.0),
-            Heron => pond.heron(start_secs, 0.0),
-        }
-        let is_brief = matches!(caller, Drips | Woodpecker | Heron);
-        heard.push(Heard { caller, middle_secs: start_secs + if is_brief { 0.5 } else { 1.3 } });
+        caller.call(&mut pond, start_secs);
         start_secs += pond.between(6.5, 9.5) + if matches!(caller, Bell) { 3.0 } else { 0.0 };
     }
+    in_mono(pond)
+}
+
+/// Mono samples at `FORMAT`'s rate of `calls`, each with its start. The last may be cut off.
+pub fn with_calls(secs: f32, calls: &[(f32, Caller)], seed: u64) -> Vec<f64> {
+    let mut pond = Pond::new(secs + LONGEST_CALL_SECS, seed);
+    calls.iter().for_each(|&(start_secs, caller)| caller.call(&mut pond, start_secs));
+    pond.mix.truncate((secs * RATE) as usize);
+    in_mono(pond)
+}
+
+fn in_mono(mut pond: Pond) -> Vec<f64> {
     pond.reverberate();
     pond.add_air();
-    (pond.mix.iter().map(|[left, right]| f64::from(left + right) / 2.0).collect(), heard)
+    pond.mix.iter().map(|[left, right]| f64::from(left + right) / 2.0).collect()
 }
 
 struct Pond {

@@ -18,6 +18,7 @@ mod heart;
 mod highlights;
 mod k_means;
 mod map;
+mod measurements;
 mod neighbours;
 mod places;
 mod proposals;
@@ -45,6 +46,7 @@ pub use highlights::{
     Budget, Candidates, Detected, Highlight, Mark, SUMMARY_COUNT, SUMMARY_LENGTH, Wishes, choose_highlights, digest_of,
 };
 pub use map::lay_out;
+pub use measurements::{MEASUREMENTS, Measured, MeasuredValues, Measurement, Selection, measure};
 pub use proposals::Proposer;
 pub use quiet::{Quiet, quiet_stretches, total_secs};
 pub use similar::{Alike, SearchArea, Sought};

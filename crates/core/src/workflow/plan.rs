@@ -29,6 +29,11 @@ impl Plan {
         let recording = Arc::clone(input.marked.recording());
         let detects = !input.marked.layer().is_added();
         let rows = settings.applied_to_rows(input.marked.row_settings(), !detects);
+        if settings.precision.is_some() && !input.marked.layer().is_imported() {
+            return Err(Error::Setting(
+                "a precision is for imported rows: give --labels, or a project's --layer".to_owned(),
+            ));
+        }
         if !detects {
             settings.check_for_rows().map_err(Error::Setting)?;
         }
@@ -96,7 +101,9 @@ fn warnings_of(input: &Input, detection: &DetectionSettings, rows: RowSettings) 
         warnings.push(Error::file(&recording.path, "all of it is left out"));
     }
     let layer = input.marked.layer();
-    let needs_scores = layer.is_added() && (rows.threshold.is_some() || matches!(rows.per_label, PerLabel::Best(_)));
+    let needs_scores = layer.is_added()
+        && (rows.threshold.or(rows.precision).is_some()
+            || matches!(rows.per_label, PerLabel::Best(_) | PerLabel::Spread { .. }));
     if needs_scores && !layer.marks.is_empty() && layer.marks.iter().all(|row| row.strength.is_none()) {
         warnings
             .push(Error::file(&recording.path, "its labels have no score to go by; --column score=NAME chooses one"));

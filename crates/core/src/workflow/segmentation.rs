@@ -10,7 +10,7 @@ use crate::detect::{Curve, Tempo, threshold_for_strongest, why_nothing_found};
 use crate::export::clips::{ClipOptions, Export};
 use crate::find_by_example::{learn_checked, stored};
 use crate::labels::{LabelFormat, Labels};
-use crate::project::{DetectionSettings, MarkedSegments, RowSettings, Segment, Verdict};
+use crate::project::{DetectionSettings, Layer, MarkedSegments, RowSettings, Segment, Verdict};
 
 /// The segments of one recording. No export changes a recording or replaces a user's file.
 pub struct Segmentation {
@@ -137,6 +137,11 @@ impl Segmentation {
     /// Whether the segments come from labels or a search, and not from the detector.
     pub fn is_imported(&self) -> bool {
         self.curve.is_none()
+    }
+
+    /// The layer that the segments come from, with all its rows.
+    pub fn layer(&self) -> &Layer {
+        self.marked.layer()
     }
 
     /// The segments to cut clips of, each with its number in the list.

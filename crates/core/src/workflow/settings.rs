@@ -49,6 +49,8 @@ pub struct Settings {
     pub trim_secs: Option<f64>,
     #[doc(hidden)]
     pub per_label: Option<PerLabel>,
+    #[doc(hidden)]
+    pub precision: Option<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -126,6 +128,7 @@ impl Settings {
     pub(super) fn applied_to_rows(&self, rows: RowSettings, for_added_layer: bool) -> RowSettings {
         let threshold = self.threshold.filter(|_| for_added_layer).map(|score| score as f32).or(rows.threshold);
         let kernel_secs = self.kernel_secs.filter(|_| for_added_layer).unwrap_or(rows.kernel_secs);
-        RowSettings { threshold, kernel_secs, per_label: self.per_label.unwrap_or(rows.per_label) }
+        let precision = self.precision.map(|precision| precision as f32).or(rows.precision);
+        RowSettings { threshold, precision, kernel_secs, per_label: self.per_label.unwrap_or(rows.per_label) }
     }
 }

@@ -39,6 +39,18 @@ impl FilePick {
         Self { title: "Import labels", verb: "Open", kind: PickKind::Files, action: Action::ImportLabels };
     pub const LABEL_FOLDER: Self =
         Self { title: "Import a folder of labels", verb: "Open", kind: PickKind::Folder, action: Action::ImportLabels };
+    pub const COLLEAGUE: Self = Self {
+        title: "Add the verdicts in a colleague's table or project",
+        verb: "Add",
+        kind: PickKind::File,
+        action: |paths| Action::ReadColleague(paths[0].clone()),
+    };
+    pub const LEARNT: Self = Self {
+        title: "Find with what was learnt",
+        verb: "Find",
+        kind: PickKind::File,
+        action: |paths| Action::FindWithLearnt(paths[0].clone()),
+    };
     pub const FOLDER_FOR_CATALOGUE: Self = Self {
         title: "Add a folder of tagged sounds",
         verb: "Add",

@@ -14,7 +14,7 @@ use earmark_core::base::{Region, Result, Span};
 use earmark_core::detect::{DetectorParams, Preset};
 use earmark_core::export::clips::ClipOptions;
 use earmark_core::isolation::Wanted;
-use earmark_core::labels::{ColumnChoices, LabelFormat, Labels, TableColumns};
+use earmark_core::labels::{ColumnChoices, LabelFormat, Labels, SecondOpinion, TableColumns};
 use earmark_core::models::Role;
 use earmark_core::picture::FrequencyAxis;
 use earmark_core::project::saving::OpenRequest;
@@ -90,6 +90,8 @@ pub enum Action {
     UsePreset(Preset),
     /// Sets the sliders of the imported layer on show.
     SetRowSettings(RowSettings),
+    /// Sets the precision that the thresholds of the labels are for.
+    SetPrecision(f32),
     /// Lets `auto` choose the preset.
     ChoosePreset,
     SavePreset(String),
@@ -127,6 +129,7 @@ pub enum Action {
     /// Adds a segment with this span and these lowest and highest frequencies in hertz.
     AddSegment(Span, [Option<f32>; 2]),
     SetLabelKeys(Box<LabelKeys>),
+    SetReviewer(String),
     SetQuery(Query),
     ShowLayer(usize),
 
@@ -141,12 +144,25 @@ pub enum Action {
     ChooseColumns(LabelImport, TableColumns),
     /// Adds labels that have been read as a layer with this name.
     AddLayer(String, Box<Labels>),
+    /// Reads another reviewer's copy of the table on show, or their project.
+    ReadColleague(PathBuf),
+    AddColleaguesVerdicts(Box<ColleaguesVerdicts>),
+    FindWithLearnt(PathBuf),
     FindWords(WordSearch),
     AddFoundRows(FoundRows),
     /// Exports clips to a folder.
     ExportClips(ClipSource, ClipOptions, PathBuf),
     /// Exports the labels of the segments with these indices to a folder.
-    ExportLabels(Vec<usize>, LabelFormat, PathBuf),
+    ExportLabels {
+        indices: Vec<usize>,
+        format: LabelFormat,
+        has_measurements: bool,
+        folder: PathBuf,
+    },
+    ExportThresholds {
+        has_measurements: bool,
+        folder: PathBuf,
+    },
 
     /// Exports a loop of the background of `within`.
     ExportAmbience {
@@ -198,13 +214,30 @@ pub struct WordSearch {
     pub is_without: bool,
 }
 
-/// The next rows of a [`WordSearch`], in order. The first make its layer.
+/// The next rows of a search, in order. The first make its layer.
 #[derive(Clone, Debug)]
 pub struct FoundRows {
     pub layer: String,
-    pub is_without: bool,
+    pub source: RowSource,
     pub is_first: bool,
     pub rows: Vec<Segment>,
+}
+
+/// What kind of search some [`FoundRows`] come from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum RowSource {
+    Named,
+    Without,
+    Learnt,
+}
+
+/// A colleague's file, and what it changes in a layer whose marks have this revision.
+#[derive(Clone, Debug)]
+pub struct ColleaguesVerdicts {
+    pub path: PathBuf,
+    pub layer: usize,
+    pub revision: u64,
+    pub edit: SecondOpinion,
 }
 
 /// A job that waits for models.

@@ -93,6 +93,16 @@ fn availability(command: Command, document: &Document, shell: &Shell) -> Availab
             Availability::when_any_selected(&screen)
         }
         ExportActivity => Availability::when_exportable(review.list().len() > 0),
+        ExportThresholds => Availability::when_or_say(
+            review.stats().score_range().is_some(),
+            "Thresholds are for imported rows that have scores.",
+        ),
+        AddColleague => {
+            Availability::when_or_say(review.layer().is_imported(), "Import the table that you both judged first.")
+        }
+        NextLabel | PreviousLabel => {
+            Availability::when_or_say(review.stats().labels().in_use().next().is_some(), "No segment has a label.")
+        }
         ToggleChannels => Availability::when_or_say(
             screen.spectrograms.channels().is_some()
                 || screen.detector.settings().channels.among(screen.recording().max_channels()).len() > 1,

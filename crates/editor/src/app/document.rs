@@ -13,6 +13,7 @@ use super::file_history::{FileChangeCause, FileHistory, TimelineWork};
 use super::shell::Shell;
 use crate::action::{Action, Actions, MainPage};
 use crate::commands::{Command, Scope};
+use crate::preferences::SidebarPage;
 use crate::review::Review;
 use crate::session::{Autosave, Screen, SegmentEditor, Session, Snapshot};
 use crate::tasks::Job;
@@ -79,7 +80,9 @@ impl Document {
     pub fn use_corrected(&mut self, analysis: Arc<Analysis>, shell: &mut Shell, actions: &mut Actions) {
         shell.listening.stop();
         let project = self.snapshot(shell).project;
-        let cursor_secs = self.screen(shell).timeline.cursor_secs();
+        let timeline = self.screen(shell).timeline;
+        let (cursor_secs, page) = (timeline.cursor_secs(), timeline.page());
+        let activity_rows = self.review().activity().picture().map(|picture| picture.rows.clone());
         let (mut session, views) = session_and_views(analysis, &project, shell);
         session.timeline_mut().set_cursor(cursor_secs);
         let marks = Vec::from_iter(self.reviews_mut().map(Review::take_marks));
@@ -87,6 +90,8 @@ impl Document {
         self.views = views;
         self.reviews_mut().zip(marks).for_each(|(review, marks)| review.put_marks(marks));
         self.restore_view(&project, shell, actions);
+        self.timeline_mut().show_page(page);
+        activity_rows.into_iter().for_each(|rows| self.review_mut().set_activity_rows(rows));
         shell.presets.list();
     }
 
@@ -329,6 +334,9 @@ impl Document {
         self.with_view(self.shown, shell, actions, |view, cx| view.update(cx));
         let shows_activity = self.screen(shell).timeline.page() == MainPage::Activity;
         self.review_mut().update_activity(&shell.ctx, shows_activity);
+        let review = self.session.review_mut();
+        review.update_validation(&shell.ctx, shell.preferences.sidebar == Some(SidebarPage::Labels));
+        review.set_reviewer(&shell.preferences.reviewer);
         self.note_settings();
     }
 

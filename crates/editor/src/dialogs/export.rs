@@ -7,6 +7,7 @@ use earmark_core::base::{Progress, Region, Result, text};
 use earmark_core::export::ExportPreset;
 use earmark_core::export::clips::{ClipOptions, NamePattern};
 use earmark_core::labels::LabelFormat;
+use earmark_core::project::Segment;
 use earmark_core::recognition::holds_speech;
 use egui::{Button, Ui};
 use strum::IntoEnumIterator;
@@ -17,7 +18,7 @@ use super::form::{caption, captioned, confirmed, heading, text_field, warning};
 use super::modal::Dialog;
 use super::voice_check::{VoiceCheck, Voices};
 use crate::action::{Action, Actions, ClipSource};
-use crate::review::ExportScope;
+use crate::review::{ExportScope, Review};
 use crate::session::Screen;
 use crate::widgets;
 
@@ -189,16 +190,62 @@ impl Dialog for ClipsDialog {
     }
 }
 
+/// The tick that adds the measurements to a table.
+#[derive(Clone, Copy)]
+struct MeasurementsTick(bool);
+
+impl MeasurementsTick {
+    /// Measuring goes at some hundred times real time, and more sound than this would be a long wait that nobody asked for.
+    const LONGEST_UNASKED_SECS: f64 = 3600.0;
+
+    fn new(segments: &[Segment]) -> Self {
+        let mut sums_secs = segments.iter().scan(0.0, |sum_secs, segment| {
+            *sum_secs += segment.span.length_secs().max(1.0);
+            Some(*sum_secs)
+        });
+        Self(sums_secs.all(|secs| secs <= Self::LONGEST_UNASKED_SECS))
+    }
+
+    fn show(&mut self, ui: &mut Ui) {
+        let help = "Peak frequency, bandwidth, duration, level, signal to noise, fundamental and contour. All the rows' sound is read.";
+        self.0 ^= widgets::switch(ui, self.0, "Add the measurements", help);
+    }
+}
+
+pub struct ThresholdsOptions(MeasurementsTick);
+
+impl ThresholdsOptions {
+    pub fn new(review: &Review) -> Self {
+        Self(MeasurementsTick::new(&review.layer().marks))
+    }
+}
+
+impl ExportOptions for ThresholdsOptions {
+    fn show(&mut self, ui: &mut Ui) {
+        self.0.show(ui);
+    }
+
+    fn action(&self, folder: PathBuf) -> Action {
+        Action::ExportThresholds { has_measurements: self.0.0, folder }
+    }
+}
+
 pub struct LabelsDialog {
     /// Until the user chooses a scope, it follows the format.
     scope: Option<ExportScope>,
     format: LabelFormat,
+    measurements: MeasurementsTick,
     folder: FolderField,
 }
 
 impl LabelsDialog {
-    pub fn new(format: LabelFormat, folder: &Path) -> Self {
-        Self { scope: None, format, folder: FolderField::at(folder) }
+    pub fn new(format: LabelFormat, review: &Review, folder: &Path) -> Self {
+        Self {
+            scope: None,
+            format,
+            measurements: MeasurementsTick::new(review.segments()),
+            folder: FolderField::at(folder),
+        }
     }
 }
 
@@ -216,11 +263,20 @@ impl Dialog for LabelsDialog {
         let usual = if takes_rejected { ExportScope::All } else { ExportScope::Unrejected };
         self.scope = scope_row(ui, self.scope.unwrap_or(usual), screen).or(self.scope);
         let scope = self.scope.unwrap_or(usual);
+        let can_measure = self.format.holds_verdicts() && screen.review.kind().comes_from_curve();
+        if can_measure {
+            self.measurements.show(ui);
+        }
         let field = self.folder.show_as_destination(ui, actions);
         let count = scope.count(screen.review);
         let label = format!("Export {}", text::count(count, "label"));
         if confirmed(ui, &label, count > 0 && self.folder.is_given(), &[field], actions) {
-            actions.push(Action::ExportLabels(scope.indices(screen.review).collect(), self.format, self.folder.path()));
+            actions.push(Action::ExportLabels {
+                indices: scope.indices(screen.review).collect(),
+                format: self.format,
+                has_measurements: can_measure && self.measurements.0,
+                folder: self.folder.path(),
+            });
         }
     }
 

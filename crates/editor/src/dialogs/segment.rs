@@ -20,6 +20,7 @@ pub struct DetailsDialog {
     edges: [String; 4],
     /// Where the segment's audio file starts on the timeline. The times are counted from there.
     file_start_secs: f64,
+    is_new: bool,
 }
 
 impl DetailsDialog {
@@ -30,6 +31,7 @@ impl DetailsDialog {
             edges: Self::edges_of(&segment, file_start_secs),
             segment,
             file_start_secs,
+            is_new: true,
         }
     }
 
@@ -91,7 +93,8 @@ impl Dialog for DetailsDialog {
             [_] => "from the start",
             _ => "in its file",
         };
-        let Self { annotation: Annotation { label, name, note, .. }, edges: [start, end, low, high], .. } = self;
+        let Self { annotation: Annotation { label, name, note, .. }, edges: [start, end, low, high], is_new, .. } =
+            self;
         let mut fields: Vec<Response> = Vec::new();
         fields.push(captioned(ui, "Name", |ui| {
             hinted_field(ui, name, "Segment name", "For this one segment, such as The far one")
@@ -99,6 +102,10 @@ impl Dialog for DetailsDialog {
         fields.push(captioned(ui, "Label", |ui| {
             hinted_field(ui, label, "Segment label", "The kind of sound, such as blackbird")
         }));
+        // Whoever checks a classifier has come to correct the label.
+        if screen.review.layer().is_imported() && !ui.is_sizing_pass() && std::mem::take(is_new) {
+            widgets::select_all_text(ui.ctx(), fields[1].id, label);
+        }
         let known = known_labels(screen);
         if !known.is_empty() {
             ui.add_space(-4.0);

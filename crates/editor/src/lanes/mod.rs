@@ -7,6 +7,7 @@ mod file_band;
 pub mod frequency_ruler;
 mod handles;
 mod lane;
+mod measurements;
 mod overview;
 mod region;
 pub mod segment_lane;

@@ -71,6 +71,7 @@ pub fn show(
     if let Some(segment) = outlined {
         handles::paint_outline(&painter, lane, screen, segment);
     }
+    super::measurements::paint(ui, &painter, lane, screen, channel);
     handles::show(ui, lane, &response, screen, actions);
     if let Some(channel) = channel {
         let at = lane.rect.left_bottom() + vec2(6.0, -6.0);

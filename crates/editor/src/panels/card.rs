@@ -4,6 +4,7 @@ use earmark_core::base::{Span, text};
 use earmark_core::picture::FrequencyAxis;
 use earmark_core::project::{Field, Segment, Verdict};
 use earmark_core::recording::Peak;
+use earmark_core::sounds::MEASUREMENTS;
 use egui::{Align2, Color32, Id, Image, Pos2, Rangef, Rect, Response, Sense, TextureId, Ui};
 use egui_material_icons::icons::ICON_NOTES;
 
@@ -59,15 +60,20 @@ impl Card {
         let sorted = sort.column(&review.layer().columns).map(|column| segment.annotation().cell(column));
         let sorted = if *sort == Field::Note { Some(segment.annotation().note.as_str()) } else { sorted };
         let measures = review.list().measures();
-        let measured = measures.index_of(sort).and_then(|measure| {
-            let value = f64::from((measures.value)(measure, index)?);
-            let unit = measures.names[measure].1;
-            Some(match unit {
+        let of_overlay =
+            measures.index_of(sort).and_then(|at| Some(((measures.value)(at, index)?, measures.names[at].1)));
+        let measurement = sort.measurement().filter(|_| kind.comes_from_curve()).and_then(|at| {
+            Some((screen.measuring.of_segment(review, index)?[at], MEASUREMENTS[at].unit))
+                .filter(|(value, _)| !value.is_nan())
+        });
+        let measured = of_overlay.or(measurement).map(|(value, unit)| {
+            let value = f64::from(value);
+            match unit {
                 "Hz" => text::frequency(value),
                 "" => format!("{} {}", sort.name(), text::number(value)),
                 _ if unit.starts_with('%') => format!("{value:.0}{unit}"),
                 _ => format!("{} {unit}", text::number(value)),
-            })
+            }
         });
         let is_learnt = sort.follows_verdicts() && review.layer().is_imported();
         let learnt = review

@@ -1,7 +1,7 @@
 //! The filter and the order of the list and the sheet.
 
 use earmark_core::project::{Field, Query, Verdict};
-use egui::{Id, RichText, TextEdit, Ui, vec2};
+use egui::{Id, Key, Modifiers, RichText, TextEdit, Ui, vec2};
 use egui_material_icons::icons::{ICON_ARROW_DOWNWARD, ICON_ARROW_UPWARD, ICON_CLOSE, ICON_FILTER_LIST};
 
 use crate::action::{Action, Actions};
@@ -10,7 +10,8 @@ use crate::session::Screen;
 use crate::{theme, widgets};
 
 const SORT_WIDTH: f32 = 92.0;
-const HELP: &str = "Words to look for, verdicts or comparisons, with commas between:\nowl, unreviewed, length > 2";
+const FIELD_MARGIN: egui::Vec2 = vec2(6.0, 4.0);
+const HELP: &str = "Words to look for, verdicts or comparisons, with commas between:\nowl or wren, unreviewed, length > 2\ndate = 2026-05-01 to 2026-05-20";
 
 pub fn filter_id() -> Id {
     Id::unique("filter")
@@ -24,11 +25,17 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         .filter(|field| match field {
             Field::Clock | Field::Date => screen.recording().has_clock(),
             Field::File | Field::TimeInFile => screen.recording().files().len() > 1,
+            Field::Site => screen.recording().has_sites(),
             _ => true,
         })
         .collect();
     let mut query = list.query().clone();
-    ui.horizontal(|ui| {
+    // A filter that does not fit beside the order gets the whole width, and as many lines as it needs.
+    let narrow_width = ui.available_width() - SORT_WIDTH - 2.0 * theme::ROW - 10.0;
+    let text_width =
+        widgets::line(ui.painter(), &query.filter, theme::body_font(), theme::colours().text, f32::INFINITY).size().x;
+    let is_wide = text_width + 2.0 * FIELD_MARGIN.x + 4.0 > narrow_width;
+    ui.horizontal_top(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         let button = if query.is_filtered() {
             widgets::icon_button(ui, ICON_CLOSE, "Clear the filter", false).on_hover_text("Clear the filter")
@@ -43,30 +50,37 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         } else if button.clicked() {
             query.filter.clear();
         }
-        let width = ui.available_width() - SORT_WIDTH - theme::ROW - 8.0;
-        let field = TextEdit::singleline(&mut query.filter)
+        let field = TextEdit::multiline(&mut query.filter)
             .id(filter_id())
             .hint_text("Filter")
-            .desired_width(width)
-            .margin(vec2(6.0, 4.0));
-        widgets::named(ui.add(field.layouter(&mut widgets::single_line_layout)), "Filter").on_hover_text(HELP);
-
+            .desired_rows(1)
+            .return_key(None)
+            .desired_width(if is_wide { ui.available_width() } else { narrow_width })
+            .margin(FIELD_MARGIN);
+        let field =
+            widgets::named(ui.add(field.layouter(&mut widgets::multiline_layout)), "Filter").on_hover_text(HELP);
+        if field.changed() {
+            query.filter = query.filter.replace(['\r', '\n'], " ");
+        }
+        if field.has_focus() && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter)) {
+            field.surrender_focus();
+        }
         if wants_typing {
             widgets::put_caret_at_end(ui.ctx(), filter_id(), &query.filter);
         }
-        ui.add_space(4.0);
-        widgets::list(ui, "Sort by", SORT_WIDTH, query.sort.name(), |ui| {
-            let learnt = [Field::Likeliest, Field::Doubtful];
-            let learnt = learnt.iter().filter(|_| screen.review.layer().is_added());
-            for field in learnt.chain(fields.iter().filter(|field| field.is_sortable())) {
-                if widgets::option(ui, *field == query.sort, field.name()).clicked() {
-                    query = sorted_by(query.clone(), field);
-                }
-            }
-        });
-        let arrow = if query.descending { ICON_ARROW_DOWNWARD } else { ICON_ARROW_UPWARD };
-        widgets::command_icon(ui, arrow, Command::Reverse, false, actions);
+        if !is_wide {
+            ui.add_space(4.0);
+            order(ui, screen, &fields, &mut query, SORT_WIDTH, actions);
+        }
     });
+    if is_wide {
+        ui.add_space(-4.0);
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.add_space(theme::ROW + 2.0);
+            order(ui, screen, &fields, &mut query, ui.available_width() - theme::ROW - 2.0, actions);
+        });
+    }
     if let Some(error) = list.filter_error() {
         ui.label(RichText::new(format!("In the filter, {error}.")).size(12.0).color(theme::colours().warning));
     } else if ui.memory(|memory| memory.has_focus(filter_id())) {
@@ -75,10 +89,24 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     actions.extend((query != *list.query()).then_some(Action::SetQuery(query)));
 }
 
+fn order(ui: &mut Ui, screen: &Screen, fields: &[Field], query: &mut Query, width: f32, actions: &mut Actions) {
+    widgets::list(ui, "Sort by", width, query.sort.name(), |ui| {
+        let learnt = [Field::Likeliest, Field::Doubtful];
+        let learnt = learnt.iter().filter(|_| screen.review.layer().is_added());
+        for field in learnt.chain(fields.iter().filter(|field| field.is_sortable())) {
+            if widgets::option(ui, *field == query.sort, field.name()).clicked() {
+                *query = sorted_by(query.clone(), field);
+            }
+        }
+    });
+    let arrow = if query.descending { ICON_ARROW_DOWNWARD } else { ICON_ARROW_UPWARD };
+    widgets::command_icon(ui, arrow, Command::Reverse, false, actions);
+}
+
 /// `query` in the order of `field`. The strongest and the longest come first, since they are what one sorts to find.
 pub fn sorted_by(query: Query, field: &Field) -> Query {
     let descending = matches!(field, Field::Strength | Field::Length)
-        || ["confidence", "score"].contains(&field.name().to_lowercase().as_str());
+        || ["confidence", "score", "snr_db"].contains(&field.name().to_lowercase().as_str());
     Query { sort: field.clone(), descending, ..query }
 }
 
@@ -97,7 +125,7 @@ fn suggestions(ui: &mut Ui, fields: &[Field], query: &mut Query) -> bool {
             if ui.button(format!("{}…", field.name())).clicked() {
                 let operator = match field {
                     Field::Label | Field::Name | Field::Note | Field::File => ":",
-                    Field::Column(_) => " =",
+                    Field::Column(_) | Field::Site => " =",
                     _ => " >",
                 };
                 query.filter = format!("{}{operator} ", field.name().to_lowercase());

@@ -1,11 +1,12 @@
 //! The labels in use, each with its count and its progress. A click lists only that label.
 
 use earmark_core::base::text;
-use earmark_core::project::Verdict;
+use earmark_core::project::{Verdict, score_text};
 use earmark_core::reports::activity::label_text;
 use egui::{Align2, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use super::card::scrolled_rows;
+use super::card::{Reveal, scrolled_rows};
+use super::label_threshold;
 use crate::action::{Action, Actions};
 use crate::commands::Command;
 use crate::review::PerVerdict;
@@ -27,8 +28,11 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
         let help = "Gives the segments their label's colour, in place of their verdict's.";
         actions.extend(widgets::switch(ui, screen.colours_by_label, command.label(), help).then_some(command.into()));
     });
+    label_threshold::show(ui, screen, actions);
     ui.add_space(4.0);
-    scrolled_rows(ui, "labels", ROW_HEIGHT, labels.len(), Default::default(), |ui, position, rect| {
+    let listed = labels.iter().position(|(label, _)| screen.review.list().query().is_for_label(label));
+    let reveal = Reveal { row: listed, scroll_count: listed.map_or(0, |row| row as u64 + 1), per_row: 1 };
+    scrolled_rows(ui, "labels", ROW_HEIGHT, labels.len(), reveal, |ui, position, rect| {
         let (label, counts) = labels[position];
         if row(ui, screen, label, counts, rect) {
             actions.push(Action::SetQuery(screen.review.list().query().with_label_toggled(label)));
@@ -59,7 +63,14 @@ fn row(ui: &Ui, screen: &Screen, label: &str, counts: PerVerdict<usize>, rect: R
     let ink = if label.is_empty() { colours.text_weak } else { colours.text_strong };
     let width = count.left() - room.left() - theme::GAP;
     widgets::paint_line(ui, room.min, label_text(label), theme::body_font(), ink, width);
-    widgets::paint_progress(ui.painter(), room.with_min_y(room.bottom() - 3.0), |verdict| counts.get(verdict));
+    let mut bar = room.with_min_y(room.bottom() - 3.0);
+    let calibration = screen.review.validation().and_then(|validation| validation.calibration_of(label));
+    if let Some(score) = calibration.and_then(|each| each.threshold(screen.review.wanted_precision()).score()) {
+        let (at, told) = (bar.right_center(), format!("from {}", score_text(score)));
+        bar.max.x =
+            widgets::paint_small(ui.painter(), at, Align2::RIGHT_CENTER, told, colours.text).left() - theme::GAP;
+    }
+    widgets::paint_progress(ui.painter(), bar, |verdict| counts.get(verdict));
 
     let response = response.on_hover_ui(|ui| {
         let told = Verdict::ALL_AND_NONE

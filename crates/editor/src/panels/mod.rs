@@ -6,6 +6,7 @@ pub mod file_list;
 mod filter_bar;
 pub mod inspector;
 pub mod label_list;
+mod label_threshold;
 pub mod list;
 pub mod pages;
 pub mod row_sliders;

@@ -64,26 +64,27 @@ fn threshold(ui: &mut Ui, settings: &mut RowSettings, range: [f32; 2]) {
 }
 
 fn per_label(ui: &mut Ui, per_label: &mut PerLabel, has_scores: bool) {
-    let (count, seed) = match *per_label {
-        PerLabel::All => (FIRST_COUNT, PerLabel::FIRST_SEED),
-        PerLabel::Best(count) => (count, PerLabel::FIRST_SEED),
-        PerLabel::Random { count, seed } => (count, seed),
-    };
+    let (count, seed) = (per_label.count().unwrap_or(FIRST_COUNT), per_label.seed().unwrap_or(PerLabel::FIRST_SEED));
     let name = |choice: PerLabel| match choice {
         PerLabel::All => "All",
         PerLabel::Best(_) => "The best",
         PerLabel::Random { .. } => "At random",
+        PerLabel::Spread { .. } => "Across scores",
     };
     widgets::row(ui, "Of each label", "Takes some rows of each label. Those with a verdict count among them.", |ui| {
         ui.spacing_mut().item_spacing.x = 4.0;
-        if let PerLabel::Best(count) | PerLabel::Random { count, .. } = per_label {
+        if let PerLabel::Best(count) | PerLabel::Random { count, .. } | PerLabel::Spread { count, .. } = per_label {
             widgets::field(ui, DragValue::new(count).range(1..=1_000_000).speed(0.2), "Rows of each label");
         }
-        let choices =
-            [Some(PerLabel::All), has_scores.then_some(PerLabel::Best(count)), Some(PerLabel::Random { count, seed })];
-        widgets::choice(ui, "Choice of rows", 104.0, per_label, choices.into_iter().flatten(), name);
+        let choices = [
+            Some(PerLabel::All),
+            has_scores.then_some(PerLabel::Best(count)),
+            Some(PerLabel::Random { count, seed }),
+            has_scores.then_some(PerLabel::Spread { count, seed }),
+        ];
+        widgets::choice(ui, "Choice of rows", 118.0, per_label, choices.into_iter().flatten(), name);
     });
-    if let PerLabel::Random { seed, .. } = per_label {
+    if let PerLabel::Random { seed, .. } | PerLabel::Spread { seed, .. } = per_label {
         ui.add_space(-4.0);
         widgets::row(ui, "Seed", "The same number takes the same rows.", |ui| {
             widgets::field(ui, DragValue::new(seed).speed(0.1), "Seed value")

@@ -2,6 +2,7 @@
 
 use earmark_core::base::text;
 use earmark_core::project::{Field, Query, Segment, Verdict};
+use earmark_core::sounds::MEASUREMENTS;
 use egui::{Align2, Id, Rect, ScrollArea, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 use egui_material_icons::icons::{ICON_ARROW_DOWNWARD, ICON_ARROW_UPWARD};
 
@@ -87,6 +88,7 @@ impl Content {
             Self::Number | Self::Of(Field::Time | Field::TimeInFile | Field::Length | Field::Strength) => {
                 Align2::RIGHT_CENTER
             }
+            Self::Of(field) if field.measurement().is_some() => Align2::RIGHT_CENTER,
             _ => Align2::LEFT_CENTER,
         }
     }
@@ -150,15 +152,17 @@ fn columns(ui: &Ui, screen: &Screen) -> Vec<Column> {
     let start = if recording.files().len() > 1 { vec![Field::File, Field::TimeInFile] } else { vec![Field::Time] };
     let first = [Field::Verdict, Field::Label, Field::Strength]
         .into_iter()
+        .chain(recording.has_sites().then_some(Field::Site))
         .chain(start)
         .chain(recording.has_clock().then_some(Field::Clock));
-    let imported =
+    let further =
         Field::all(&layer.columns, &measures).filter(|field| matches!(field, Field::Column(_) | Field::Measure(_)));
+    let (measurements, imported): (Vec<_>, Vec<_>) = further.partition(|field| field.measurement().is_some());
     let contents = [Content::Number]
         .into_iter()
         .chain(first.chain([Field::Length]).map(Content::Of))
         .chain([Content::Band])
-        .chain(imported.chain([Field::Name, Field::Note]).map(Content::Of));
+        .chain(imported.into_iter().chain([Field::Name, Field::Note]).chain(measurements).map(Content::Of));
 
     let count = screen.segments().len();
     let indices = (0..count).rev().step_by(count.div_ceil(ROWS_MEASURED).max(1));
@@ -179,6 +183,8 @@ fn columns(ui: &Ui, screen: &Screen) -> Vec<Column> {
             Content::Of(Field::Label) => labels.max_by_key(String::len),
             Content::Of(Field::Name | Field::Note) => Some("W".repeat(14)),
             Content::Of(Field::Verdict) => Some(Verdict::word(Some(Verdict::Rejected)).to_owned()),
+            // Its heading is wider than any value, and rows that are out of sight must not be measured.
+            Content::Of(ref field) if field.measurement().is_some() => None,
             _ => texts.max_by_key(String::len),
         };
         // A text of as many letters can be a little wider.
@@ -207,6 +213,7 @@ fn cell_text(content: &Content, screen: &Screen, index: usize, segment: &Segment
         Field::Date => {
             recording.clock_at(secs).and_then(|clock| clock.date()).map(|date| date.to_string()).unwrap_or_default()
         }
+        Field::Site => recording.site_at(secs).name.clone(),
         Field::File => recording.name_of_file(recording.place_of(secs).0),
         Field::Time | Field::TimeInFile => text::time(recording.place_of(secs).1, 3),
         Field::Clock => recording.clock_at(secs).map_or(String::new(), |clock| {
@@ -219,6 +226,15 @@ fn cell_text(content: &Content, screen: &Screen, index: usize, segment: &Segment
             field.column(&screen.review.layer().columns).map_or("", |column| annotation.cell(column)).to_owned()
         }
         Field::Likeliest | Field::Doubtful => String::new(),
+        _ if let Some(measurement) = field.measurement() => {
+            let value = screen.measuring.of_segment(screen.review, index).map(|values| f64::from(values[measurement]));
+            let decimals = match MEASUREMENTS[measurement].unit {
+                "Hz" => 0,
+                "dB" => 1,
+                _ => 3,
+            };
+            value.filter(|value| !value.is_nan()).map(|value| format!("{value:.decimals$}")).unwrap_or_default()
+        }
         Field::Measure(_) => {
             let measures = screen.review.list().measures();
             let value = measures.index_of(field).and_then(|measure| (measures.value)(measure, index));

@@ -12,6 +12,8 @@ pub struct ActivityPicture {
     pub activity: Activity,
     pub rows: Rows,
     pub grid: Grid,
+    /// Which segments it counts, for its figure to say.
+    pub captions: Vec<String>,
 }
 
 pub struct ActivityJob {
@@ -51,14 +53,19 @@ impl ActivityJob {
         self.job.update(ctx, (list.revision(), self.rows.clone()), || {
             let recording = Arc::clone(marked.recording());
             let segments = Arc::clone(marked.segments());
-            let indices = Vec::from_iter(list.indices());
+            let mut indices = Vec::from_iter(list.indices());
             let rows = self.rows.clone();
             let query = list.query().clone();
             let columns = marked.layer().columns.clone();
             let measures = list.measures();
+            let filter = query.is_filtered().then(|| format!("filter: {}", query.filter.trim()));
+            let sliders = marked.row_settings().phrases();
+            let captions = [marked.layer().name().to_owned()].into_iter().chain(filter).chain(sliders);
+            let captions = Vec::from_iter(captions.chain(["without the rejected".to_owned()]));
             move |_: &Worker| {
                 // A filter that cannot be understood lists nothing, from nowhere.
                 let recorded = query.recorded_spans(&segments, (&columns, &measures, &recording)).unwrap_or_default();
+                indices.sort_unstable();
                 let listed = indices.iter().map(|&index| &segments[index]);
                 let activity = Activity::of(
                     &recording,
@@ -66,7 +73,7 @@ impl ActivityJob {
                     listed.filter(|segment| segment.verdict != Some(Verdict::Rejected)),
                 );
                 let rows = rows.unwrap_or(if activity.labels().len() > 1 { Rows::Labels } else { Rows::Days(None) });
-                Ok(Arc::new(ActivityPicture { grid: activity.grid(&rows), activity, rows }))
+                Ok(Arc::new(ActivityPicture { grid: activity.grid(&rows), activity, rows, captions }))
             }
         });
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use earmark_core::base::Span;
 use earmark_core::base::frame_priority::give_way;
-use earmark_core::project::{Field, Measures, Query, Segment, Verdict};
+use earmark_core::project::{Field, KnownMeasurements, Measures, Query, Segment, Verdict};
 use earmark_core::recording::Recording;
 
 use super::stats::{PerVerdict, Tiers};
@@ -64,6 +64,7 @@ pub struct ListOrder {
     order: Option<Order>,
     /// By index, for an order that follows the verdicts.
     ranks: Arc<[Option<u32>]>,
+    measurements: Option<Arc<KnownMeasurements>>,
     segment_count: usize,
     filter_error: Option<String>,
     /// Rises whenever the order goes out of date.
@@ -83,6 +84,7 @@ impl ListOrder {
             order: None,
             segment_count: 0,
             ranks: Arc::default(),
+            measurements: None,
             filter_error: None,
             revision: 1,
             sorted_revision: 0,
@@ -101,7 +103,15 @@ impl ListOrder {
     }
 
     pub fn measures(&self) -> Measures {
-        self.overlay().map(|overlay| overlay.measures.clone()).unwrap_or_default()
+        let of_overlay = self.overlay().map(|overlay| overlay.measures.clone()).unwrap_or_default();
+        Measures { measurements: self.measurements.clone(), ranks: Arc::clone(&self.ranks), ..of_overlay }
+    }
+
+    pub(super) fn use_measurements(&mut self, known: &Arc<KnownMeasurements>) {
+        self.measurements = Some(Arc::clone(known));
+        if self.query().names_a_measurement() {
+            self.invalidate();
+        }
     }
 
     /// Why the filter cannot be understood. Nothing is listed meanwhile, so that no verdict goes to the wrong segments.
@@ -179,8 +189,7 @@ impl ListOrder {
             return;
         }
         let query = self.query().clone();
-        let mut overlay = self.overlay().cloned().unwrap_or_default();
-        overlay.measures.ranks = Arc::clone(&self.ranks);
+        let overlay = ListOverlay { measures: self.measures(), ..self.overlay().cloned().unwrap_or_default() };
         let recording = Arc::clone(&self.recording);
         let segments = Arc::clone(segments);
         let columns = columns.to_vec();

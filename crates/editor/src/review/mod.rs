@@ -9,6 +9,7 @@ mod list_order;
 mod ranking;
 mod selection;
 mod stats;
+mod validation;
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
@@ -18,10 +19,11 @@ pub use activity::ActivityPicture;
 use earmark_core::base::Span;
 use earmark_core::detect::Detection;
 use earmark_core::project::{
-    Automatic, EditLocation, Field, Layer, MarkedSegments, Marks, MarksWithHistory, Query, RowSettings, Segment,
-    SegmentId, UndoHistory, Verdict, ViewState,
+    Automatic, EditLocation, Field, KnownMeasurements, Layer, MarkedSegments, Marks, MarksWithHistory, Query,
+    RowSettings, Segment, SegmentId, UndoHistory, Verdict, ViewState,
 };
 use earmark_core::reports::activity::Rows;
+use earmark_core::reports::thresholds::Validation;
 pub use edge::{Edge, shortest_secs};
 pub use export_scope::ExportScope;
 pub use kind::{Detected, SegmentKind};
@@ -32,6 +34,7 @@ pub use selection::SegmentKey;
 use selection::Selection;
 use stats::SegmentStats;
 pub use stats::{MAX_TIERS, OVERFLOW_TIER, PerVerdict};
+use validation::ValidationJob;
 
 use super::action::SelectMode;
 
@@ -44,6 +47,7 @@ pub struct Review {
     list: ListOrder,
     selection: Selection,
     activity: ActivityJob,
+    validation: ValidationJob,
 }
 
 impl Review {
@@ -57,6 +61,7 @@ impl Review {
             ranking: Ranking::default(),
             selection: Selection::default(),
             activity: ActivityJob::default(),
+            validation: ValidationJob::default(),
         };
         review.recount();
         review
@@ -99,6 +104,42 @@ impl Review {
     /// Keeps the activity by hour up to date while it `is_wanted`. Call it once a frame.
     pub fn update_activity(&mut self, ctx: &egui::Context, is_wanted: bool) {
         if is_wanted { self.activity.update(ctx, &self.marked, &self.list) } else { self.activity.forget() }
+    }
+
+    /// What the verdicts say of each label of an imported layer. It is there only while the list of labels is on show.
+    pub fn validation(&self) -> Option<&Validation> {
+        self.validation.of(&self.marked)
+    }
+
+    #[cfg(any(test, feature = "bench"))]
+    pub fn is_validating(&self) -> bool {
+        self.validation.is_running()
+    }
+
+    /// Call it once a frame.
+    pub fn update_validation(&mut self, ctx: &egui::Context, is_wanted: bool) {
+        self.validation.update(ctx, &self.marked, is_wanted);
+    }
+
+    pub fn wanted_precision(&self) -> f32 {
+        self.marked.row_settings().precision.unwrap_or(self.validation.precision)
+    }
+
+    /// The thresholds follow it if they are applied.
+    pub fn set_wanted_precision(&mut self, precision: f32) {
+        let rows = self.marked.row_settings();
+        self.set_sliders_of_layer(RowSettings { precision: rows.precision.and(Some(precision)), ..rows });
+        self.validation.precision = precision;
+    }
+
+    pub fn set_reviewer(&mut self, name: &str) {
+        self.marked.set_reviewer(name);
+    }
+
+    /// Lets the list be sorted and filtered by `known`, or tells it that those have grown.
+    pub fn use_measurements(&mut self, known: &Arc<KnownMeasurements>) {
+        self.list.use_measurements(known);
+        self.update();
     }
 
     /// Rises whenever the segments may have changed.
@@ -178,6 +219,7 @@ impl Review {
     }
 
     pub fn set_sliders_of_layer(&mut self, rows: RowSettings) {
+        self.validation.precision = self.wanted_precision();
         if self.marked.set_sliders_of_layer(rows) {
             self.recount();
         }

@@ -3,6 +3,7 @@
 mod autosave;
 mod detector;
 mod editing;
+mod measuring;
 pub mod opening;
 mod peaks;
 mod proposals;
@@ -22,6 +23,7 @@ use earmark_core::project::{DetectionSettings, LabelKeys, MarkedSegments, Projec
 use earmark_core::recording::Recording;
 use earmark_core::workflow::LikeOne;
 pub use editing::{Refusal, SegmentEditor};
+use measuring::Measuring;
 use peaks::Peaks;
 pub use proposals::Proposals;
 pub use screen::{Playback, Screen};
@@ -47,6 +49,7 @@ pub struct Session {
     models: Models,
     proposals: Proposals,
     peaks: Peaks,
+    measuring: Measuring,
     tempo: Option<Tempo>,
     cut_count: u64,
     cutter: Derived<CutInput, Vec<Detection>>,
@@ -64,6 +67,7 @@ impl Session {
             spectrograms: Spectrograms::new(ctx, &analysis, scale, &project.view),
             timeline: Timeline::restored(&analysis.recording, &project.view),
             detector: DetectorState::new(ctx, analysis, &project.settings),
+            measuring: Measuring::new(&mut review, None),
             review,
             search: None,
             models: models.clone(),
@@ -165,10 +169,19 @@ impl Session {
             && LikeOne::only_kept(&layer.examples()).is_some()
     }
 
-    /// Works out the labels and the levels that drawing has asked for. Call it once a frame, after drawing.
+    /// Works out the labels, the levels and the measurements that drawing has asked for. Call it once a frame, after drawing.
     pub fn answer_drawing(&mut self, ctx: &egui::Context) {
         self.peaks.update(ctx, &self.detector);
         self.proposals.update(&self.review, &self.detector);
+        self.measuring.update(ctx, &mut self.review, &self.detector, self.timeline.time_selection());
+    }
+
+    pub fn measuring(&self) -> &Measuring {
+        &self.measuring
+    }
+
+    pub fn measuring_mut(&mut self) -> &mut Measuring {
+        &mut self.measuring
     }
 
     /// The tempo of the detections, if they are beats and have one.
@@ -197,6 +210,7 @@ impl Session {
             models: &self.models,
             proposals: &self.proposals,
             peaks: &self.peaks,
+            measuring: &self.measuring,
             has_segments: true,
             colours_by_label: false,
             usual_fade_secs: 0.0,

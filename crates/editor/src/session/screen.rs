@@ -8,8 +8,10 @@ use earmark_core::models::Models;
 use earmark_core::picture::FrequencyAxis;
 use earmark_core::project::Segment;
 use earmark_core::recording::Recording;
+use earmark_core::sounds::Measured;
 
 use super::detector::DetectorState;
+use super::measuring::Measuring;
 use super::peaks::Peaks;
 use super::proposals::Proposals;
 use super::search::Search;
@@ -42,6 +44,7 @@ pub struct Screen<'a> {
     pub models: &'a Models,
     pub proposals: &'a Proposals,
     pub peaks: &'a Peaks,
+    pub measuring: &'a Measuring,
     /// False in a view that shows no segments, where `review` is out of sight.
     pub has_segments: bool,
     pub colours_by_label: bool,
@@ -110,6 +113,11 @@ impl<'a> Screen<'a> {
     /// The current segment, with its band.
     pub fn selected_segment(&self) -> Option<Segment> {
         self.review.selection().current().map(|index| self.segment(index))
+    }
+
+    /// The current segment or the time selection with its measurements. Only the session's review has those.
+    pub fn measured_selection(&self) -> Option<(Region, &'a Measured)> {
+        self.measuring.of_selection().filter(|_| self.has_segments && self.review.kind().comes_from_curve())
     }
 
     /// The spans of all segments, and the times that are left out.

@@ -21,9 +21,9 @@ fn the_activity_counts_the_recorded_time_that_the_filter_asks_about() {
     let mut window = Window::with(&[&saved.path]);
     window.run(Command::ToggleActivity);
     for (filter, told) in [
-        ("unreviewed", "4 segments in 1:00 recorded"),
+        ("unreviewed", "SITE2, 2026-05-01, 05:00 to 06:00: 1 segment in 30.0 s recorded"),
         ("site2", "1 segment in 30.0 s recorded"),
-        ("time in file < 10", "2 segments in 20.0 s recorded"),
+        ("time in file < 10", "SITE1, 2026-05-01, 05:00 to 06:00: 1 segment in 10.0 s recorded"),
         ("file: SITE1", "3 segments in 30.0 s recorded"),
     ] {
         window.replace("Filter", filter);
@@ -33,7 +33,7 @@ fn the_activity_counts_the_recorded_time_that_the_filter_asks_about() {
     window.click("Export");
     let stem = saved.recording.stem();
     let table = fs::read_to_string(window.home.path().join(format!("exports/{stem}/{stem}_activity.csv"))).unwrap();
-    assert_eq!(table.lines().skip(1).collect::<Vec<_>>(), [",2026-05-01,5,3,30.000"]);
+    assert_eq!(table.lines().skip(1).collect::<Vec<_>>(), [",2026-05-01,5,3,30.000,SITE1,6"]);
 }
 
 #[test]

@@ -59,6 +59,16 @@ fn keeping_songs_of_one_bird_and_pressing_one_key_lists_its_others_first_and_the
     window.run(Command::First);
     (3..towhees.len()).for_each(|_| window.press(&[Key::K]));
     assert!(window.shows("Nothing else here is likely to be right") && window.shows("Every segment has a verdict"));
+
+    let (scene, songs) = Scene::chorus(16_000, 60.0, 2);
+    let next_week = scene.saved();
+    window.run(Action::Open(vec![next_week.path.clone()]));
+    window.run(Action::Drop(vec![window.home.path().join("exports/scene/scene_learnt.json")]));
+    assert_eq!(window.review().layer().name(), "Found with scene_learnt.json");
+    assert_eq!(
+        listed_birds(&window, &songs),
+        vec![("towhee", None); songs.iter().filter(|song| song.1 == "towhee").count()]
+    );
 }
 
 #[test]

@@ -16,7 +16,7 @@ mod right_to_left;
 mod samples;
 mod saving;
 mod shake;
-
+mod survey;
 mod undo;
 mod window;
 mod words;

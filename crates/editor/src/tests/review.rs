@@ -70,12 +70,13 @@ fn number_keys_names_and_notes_reach_the_exported_table() {
     window.press(&[Key::ArrowDown, Key::Num3]);
     window.write("tawny owl");
     window.press(&[Key::Enter, Key::Num3, Key::Enter]);
-    window.write("The far one");
+    window.replace("Segment name", "The far one");
     window.press(&[Key::Tab, Key::Tab]);
     window.write("behind wind");
     window.press(&[Key::Enter, Key::X]);
     window.press_with(Modifiers::COMMAND | Modifiers::SHIFT, Key::E);
-    window.press(&[Key::Enter]);
+    window.click("Add the measurements");
+    window.press_with(Modifiers::COMMAND, Key::Enter);
     let table = fs::read_to_string(window.home.path().join("exports/scene/scene.selections.txt")).unwrap();
     let tails: Vec<_> = table.lines().map(|line| line.split('\t').skip(9).collect::<Vec<_>>().join("|")).collect();
     assert_eq!(

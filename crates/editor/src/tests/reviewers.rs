@@ -73,7 +73,9 @@ fn the_table_sorts_by_a_heading_and_takes_verdicts() {
     window.click("Sort by Score");
     assert_eq!(listed(&window), [1, 2, 3, 0]);
     window.click("Sort by Score");
-    window.click_with(Modifiers::NONE, "Table row 4:");
+    // The middle of so wide a row is out of sight.
+    window.harness.get_by_label_contains("Table row 4:").click_accesskit();
+    window.settle();
     window.press(&[Key::K, Key::K]);
     assert_eq!(window.verdicts(), [None, None, Some(Kept), Some(Kept)]);
     assert!(window.shows("Sort by Common name"));
@@ -131,11 +133,11 @@ fn the_activity_is_counted_by_the_hour_visited_and_exported() {
     let folder = window.home.path().join("exports").join(&stem);
     assert_eq!(
         fs::read_to_string(folder.join(format!("{stem}_activity.csv"))).unwrap(),
-        "label,day,hour,count,recorded_secs\n,2026-05-01,5,2,30.000\n,2026-05-02,21,3,30.000\n"
+        "label,day,hour,count,recorded_secs,site,per_minute\n,2026-05-01,5,2,30.000,,4\n,2026-05-02,21,3,30.000,,6\n"
     );
     assert_eq!(image::open(folder.join(&names_in(&folder)[1])).unwrap().width(), 2400);
 
-    window.harness.get_by_label("2026-05-02, 21:00 to 22:00: 3 segments in 30.0 s recorded").click();
+    window.harness.get_by_label("2026-05-02, 21:00 to 22:00: 3 segments in 30.0 s recorded, 6 a minute").click();
     window.settle();
     assert!(window.shows("Spectrogram") && window.screen().viewport().span() == Span::new(30.0, 60.0));
     assert_eq!(window.review().selection().current(), Some(3));

@@ -35,9 +35,10 @@ fn boxes_are_offered_for_the_chorus_and_not_for_the_harmonics_of_a_wren() {
 fn the_survey_opens_with_its_detections_in_their_own_files() {
     let window = window_with(Sample::BirdNetSurvey, "events");
     let labels = BTreeSet::from_iter(window.review().stats().labels().in_use().map(|entry| entry.label.clone()));
-    assert_eq!(labels.len(), 7, "{labels:?}");
-    let files = BTreeSet::from_iter(window.starts().iter().map(|secs| (secs / 90.0) as usize));
-    assert_eq!(files, BTreeSet::from([0, 1, 2]));
+    assert_eq!(labels.len(), 6, "{labels:?}");
+    let recording = window.screen().recording();
+    let sites = BTreeSet::from_iter(window.starts().iter().map(|&secs| recording.site_at(secs).name.as_str()));
+    assert_eq!(sites, BTreeSet::from(["Marsh", "Wood"]));
 }
 
 #[test]

@@ -168,6 +168,8 @@ impl Window {
                 is_open
                     && self.screen().spectrograms.channels().is_some_and(|channels| channels.share_done().is_some()),
             ),
+            ("the thresholds", is_open && self.review().is_validating()),
+            ("the measurements", is_open && self.screen().measuring.is_busy()),
             ("the activity", is_open && self.review().activity().is_running()),
             ("the search", is_open && self.document().session().search().is_some_and(Search::is_busy)),
             ("the view", is_open && self.document().view().is_busy()),

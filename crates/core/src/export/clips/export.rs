@@ -23,8 +23,10 @@ use crate::base::{AtPath, Error, Progress, Result, Span, text};
 use crate::export::{ExportPreset, mix, reaper};
 use crate::mixing::Arrangement;
 use crate::picture::{self, PictureStyle};
-use crate::project::{Annotation, Segment};
+use crate::project::{Annotation, ChannelColumn, Segment};
 use crate::recording::Recording;
+use crate::reports::added_columns::CONTOUR_POINTS;
+use crate::sounds::measure;
 
 /// The number of a stretch that is in no list. Those in a list count from 1.
 pub const NO_NUMBER: usize = 0;
@@ -108,6 +110,15 @@ impl Export {
         }
         problems.warnings.extend(inputs.renderer.into_warnings());
         problems.warnings.extend(self.cut_sounds(analysis, progress)?);
+        if options.has_manifest {
+            let cards = &mut self.sections.last_mut().expect("pushed above").cards;
+            let channel_column = ChannelColumn::among(&self.columns);
+            let selections = Vec::from_iter(cards.iter().map(|card| channel_column.selection_of(&card.segment)));
+            let (measured, more_problems) =
+                measure(recording, &analysis.settings.channels, &selections, CONTOUR_POINTS, &progress.silent_part())?;
+            cards.iter_mut().zip(measured).for_each(|(card, measured)| card.measured = measured);
+            problems.absorb(more_problems);
+        }
         Ok(problems)
     }
 
@@ -222,7 +233,7 @@ impl Export {
             let is_cut = segment.span.padded(-0.001).within(clip) != segment.span.padded(-0.001);
             let span = if is_cut { segment.span.within(clip) } else { segment.span };
             let segment = Segment { span, ..segment.clone() };
-            cards.push(Card { sound: sound.clone(), picture, segment, clip, placement });
+            cards.push(Card { sound: sound.clone(), picture, segment, clip, placement, measured: None });
         }
         files.into_iter().for_each(NewFile::keep);
         Ok(cards)

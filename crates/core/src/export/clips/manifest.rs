@@ -1,4 +1,5 @@
-//! A row for each clip: the columns of `--format csv`, so that it reads as a label file, and then those about the clip.
+//! A row for each clip: the columns of `--format csv`, so that it reads as a label file, then those about the clip, and
+//! then the measurements.
 
 use std::io::{self, Write};
 
@@ -6,6 +7,7 @@ use super::levels::Levels;
 use super::section::Section;
 use crate::base::cell::escape_formula;
 use crate::labels::segment_table::{rounded_secs, segment_cells, segment_header};
+use crate::reports::added_columns::{measurement_cells, measurement_columns};
 
 const COLUMNS: [&str; 9] = [
     "clip",
@@ -23,10 +25,11 @@ pub fn write(out: &mut dyn Write, sections: &[Section], columns: &[String]) -> i
     let mut csv = csv::Writer::from_writer(out);
     // Labels that came from a manifest still have the clip columns of that export, which are replaced.
     let header: Vec<String> = segment_header(columns).collect();
+    let own = Vec::from_iter(COLUMNS.map(str::to_owned).into_iter().chain(measurement_columns(columns)));
     let without_old_clip_columns = |cells: Vec<String>| {
-        cells.into_iter().zip(&header).filter(|(_, name)| !COLUMNS.contains(&name.as_str())).map(|(cell, _)| cell)
+        cells.into_iter().zip(&header).filter(|(_, name)| !own.contains(name)).map(|(cell, _)| cell)
     };
-    csv.write_record(without_old_clip_columns(header.clone()).chain(COLUMNS.map(str::to_owned)))?;
+    csv.write_record(without_old_clip_columns(header.clone()).chain(own.clone()))?;
     for Section { recording, cards, .. } in sections {
         for card in cards {
             let padded = card.clip;
@@ -39,7 +42,8 @@ pub fn write(out: &mut dyn Write, sections: &[Section], columns: &[String]) -> i
                 .chain([escape_formula(&card.sound), escape_formula(&card.picture)])
                 .chain(times.map(|secs| secs.to_string()))
                 .chain([gain_db.to_string()])
-                .chain(levels.map(|level| level.map(|level| format!("{level:.1}")).unwrap_or_default()));
+                .chain(levels.map(|level| level.map(|level| format!("{level:.1}")).unwrap_or_default()))
+                .chain(measurement_cells(card.measured.as_ref()));
             csv.write_record(cells)?;
         }
     }

@@ -38,7 +38,7 @@ fn player(file: &str, fragment: &str) -> String {
 }
 
 fn card_html(
-    Card { sound, picture, segment, clip, placement }: &Card,
+    Card { sound, picture, segment, clip, placement, .. }: &Card,
     recording: &Recording,
     options: &ClipOptions,
 ) -> String {

@@ -6,6 +6,7 @@ use super::sound_file::Placement;
 use crate::base::Span;
 use crate::project::Segment;
 use crate::recording::Recording;
+use crate::sounds::Measured;
 
 /// The width and height of a clip's picture, in pixels.
 pub const PICTURE_SIZE: [usize; 2] = [720, 270];
@@ -26,4 +27,6 @@ pub struct Card {
     /// The clip's span on the recording's timeline, with the padding.
     pub clip: Span,
     pub placement: Placement,
+    /// Of the segment as it was recorded. It is taken only for a manifest.
+    pub measured: Option<Measured>,
 }

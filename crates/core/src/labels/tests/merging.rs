@@ -76,3 +76,25 @@ fn a_row_that_was_corrected_in_another_program_is_still_the_machines_row() {
     assert_eq!((verdicts(&labels)[0], cells(&labels, "Verdict in other.csv")[0]), (Some(Unsure), "unreviewed as fox"));
     assert_eq!(verdicts(&merged(&[MINE, corrected]))[0], Some(Unsure), "it was kept as an owl, not as a dog");
 }
+
+#[test]
+fn reviewers_who_agree_get_a_column_each_and_a_copy_of_ones_own_verdicts_is_no_second_opinion() {
+    let ana = ("ana.csv", &b"start,end,label,verdict,Reviewer\n1,2,owl,kept,Ana\n3,4,owl,,\n"[..]);
+    let copy = ("ben.csv", &b"start,end,label,verdict,Reviewer\n1,2,owl,kept,Ana\n3,4,owl,rejected,Ben\n"[..]);
+    assert_eq!(merged(&[ana, copy]).columns, ["Reviewer"]);
+    let ben = ("ben.csv", &b"start,end,label,verdict,Reviewer\n1,2,owl,kept,Ben\n3,4,owl,rejected,Ben\n"[..]);
+    let both = merged(&[ana, ben]);
+    assert_eq!([cells(&both, "Verdict of Ana"), cells(&both, "Verdict of Ben")], [["kept", ""], ["kept", "rejected"]]);
+    assert_eq!(cells(&both, "Agreement"), ["agreed", ""]);
+}
+
+#[test]
+fn a_colleagues_table_brings_their_notes_and_own_rows_and_never_an_old_verdict_of_the_users() {
+    let mine = merged(&[("ana.csv", b"start,end,label,verdict,Reviewer\n1,2,owl,rejected,Ana\n3,4,owl,kept,Ana\n")]);
+    let theirs = b"start,end,label,verdict,Reviewer,note\n1,2,owl,kept,Ana,\n3,4,owl,kept,Ben,far\n7,8,fox,kept,Ben,\n";
+    let edit = SecondOpinion::of(&mine, "Ana", &merged(&[("ben.csv", theirs)]), "ben.csv");
+    let after = Labels { columns: edit.columns, segments: edit.new };
+    assert_eq!(verdicts(&after), [Rejected, Kept, Kept].map(Some));
+    assert_eq!(cells(&after, "Verdict of Ben"), ["", "kept", "kept"]);
+    assert_eq!((after.segments[1].annotation().note.as_str(), edit.old.len()), ("far", 2));
+}

@@ -113,7 +113,7 @@ impl SoundFacts {
             rate_hz: track.contents.format.rate_hz,
             frames: track.contents.frames,
             clock: clock.filter(|clock| clock.date().is_some()).map(Clock::iso_8601),
-            is_clock_corrected: recording.overrides().clock != ClockCorrection::default(),
+            is_clock_corrected: recording.overrides().changes_clock(),
             skips: track.contents.skips.clone(),
             texts: track.texts(),
             ..Self::default()

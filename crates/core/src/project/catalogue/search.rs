@@ -148,6 +148,8 @@ impl FileWords<'_> {
     fn decide(&self, term: &Term) -> Option<bool> {
         match term {
             Term::Mentions(words) => self.in_file.contains(words).then_some(true),
+            // A site is known only among the files of a recording, but its name is nearly always in their paths.
+            Term::Site(operator, wanted) => Some(self.paths.contains(wanted) != (*operator == "!=")),
             Term::File(":", wanted) => Some(self.paths.contains(&wanted.replace('\\', "/"))),
             Term::File(operator, wanted) => {
                 // A name may be given with as many of its folders as the user likes.
@@ -158,6 +160,18 @@ impl FileWords<'_> {
             }
             _ => None,
         }
+    }
+
+    /// What is left of `terms` for each mark to meet. `None` if the file rules all marks out.
+    fn left_open(&self, terms: &[Term]) -> Option<Vec<Term>> {
+        let open = |term: &Term| match (self.decide(term), term) {
+            (Some(is_met), _) => is_met.then_some(None),
+            (None, Term::Any(alternatives)) => {
+                Some(Some(Term::Any(alternatives.iter().filter_map(|all| self.left_open(all)).collect())))
+            }
+            (None, _) => Some(Some(term.clone())),
+        };
+        terms.iter().map(open).collect::<Option<Vec<_>>>().map(|open| open.into_iter().flatten().collect())
     }
 }
 
@@ -216,6 +230,8 @@ struct Sieve<'a> {
     needle: Option<Finder<'static>>,
     /// The date that its words may stand for.
     date: Option<PartialDate>,
+    /// Those of a [`Term::Any`].
+    alternatives: Vec<Vec<Sieve<'a>>>,
 }
 
 impl<'a> Sieve<'a> {
@@ -226,7 +242,9 @@ impl<'a> Sieve<'a> {
             _ => None,
         };
         let date = if let Term::Mentions(words) = term { PartialDate::in_words(words) } else { None };
-        Self { term, needle: needle.map(|needle| Finder::new(&needle).into_owned()), date }
+        let alternatives = if let Term::Any(alternatives) = term { &alternatives[..] } else { &[] };
+        let alternatives = alternatives.iter().map(|all| all.iter().map(Sieve::of).collect()).collect();
+        Self { term, needle: needle.map(|needle| Finder::new(&needle).into_owned()), date, alternatives }
     }
 }
 
@@ -261,7 +279,14 @@ fn may_match(row: &Row, words: &FileWords, sieves: &[Sieve]) -> Result<bool, Fau
         day(2).zip(day(3)).map_or(operator == "!=", |days| wanted.is_met(operator, days.into()))
     };
     let mut needles = Vec::new();
-    for Sieve { term, needle, date } in sieves {
+    for Sieve { term, needle, date, alternatives } in sieves {
+        let mut may_hold = alternatives.is_empty();
+        for all in alternatives {
+            may_hold = may_hold || may_match(row, words, all)?;
+        }
+        if !may_hold {
+            return Ok(false);
+        }
         match (words.decide(term), term) {
             (Some(false), _) => return Ok(false),
             (_, Term::Date(operator, wanted)) if !is_of(operator, wanted) => return Ok(false),
@@ -279,7 +304,7 @@ fn may_match(row: &Row, words: &FileWords, sieves: &[Sieve]) -> Result<bool, Fau
 fn found_in(id: SoundId, facts: SoundFacts, marks: SoundMarks, terms: &[Term]) -> Option<FoundSound> {
     let [paths, in_file] = words_of(&facts);
     let words = FileWords { paths: &paths, in_file: &in_file };
-    let open_terms = Vec::from_iter(terms.iter().filter(|term| words.decide(term).is_none()).cloned());
+    let open_terms = words.left_open(terms)?;
     let mut recording = Recording::of_file(facts.remembered(facts.path())).ok()?;
     let secs = recording.duration_secs();
     let mut columns = Vec::new();

@@ -11,10 +11,11 @@ use serde::{Deserialize, Serialize};
 pub(super) use terms::{PartialDate, Term, parse_filter, satisfies};
 use terms::{between_commas, label_term};
 
-use super::{Segment, Verdict};
+use super::{ChannelColumn, KnownMeasurements, Segment, Verdict};
 use crate::base::Span;
 use crate::base::frame_priority::give_way;
 use crate::recording::Recording;
+use crate::sounds::MEASUREMENTS;
 
 /// What segments can be sorted and filtered by.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -35,13 +36,15 @@ pub enum Field {
     Likeliest,
     /// What the verdicts so far say least about comes first.
     Doubtful,
-    /// The audio file that a segment starts in. Like the next two, it is only filtered by, and so is never stored.
+    /// The audio file that a segment starts in. Like the next three, it is only filtered by, and so is never stored.
     #[serde(skip)]
     File,
     #[serde(skip)]
     TimeInFile,
     #[serde(skip)]
     Date,
+    #[serde(skip)]
+    Site,
 }
 
 /// Numbers that have been worked out for the segments, beyond what they hold themselves.
@@ -55,11 +58,19 @@ pub struct Measures {
     pub value: Arc<dyn Fn(usize, usize) -> Option<f32> + Send + Sync>,
     /// By segment, its place in an order that [follows the verdicts](Field::follows_verdicts).
     pub ranks: Arc<[Option<u32>]>,
+    /// With these, the [`MEASUREMENTS`] are fields too.
+    pub measurements: Option<Arc<KnownMeasurements>>,
 }
 
 impl Default for Measures {
     fn default() -> Self {
-        Self { names: Vec::new(), columns: Vec::new(), value: Arc::new(|_, _| None), ranks: Arc::default() }
+        Self {
+            names: Vec::new(),
+            columns: Vec::new(),
+            value: Arc::new(|_, _| None),
+            ranks: Arc::default(),
+            measurements: None,
+        }
     }
 }
 
@@ -77,8 +88,14 @@ impl Field {
             .into_iter()
             .chain(columns.iter().cloned().map(Self::Column))
             .chain(measures.names.iter().map(|(name, _)| Self::Measure(name.clone())))
+            .chain(
+                MEASUREMENTS
+                    .iter()
+                    .filter(|_| measures.measurements.is_some())
+                    .map(|each| Self::Measure(each.column.to_owned())),
+            )
             // Last, so that an imported column of the same name comes first.
-            .chain([Self::File, Self::TimeInFile, Self::Date])
+            .chain([Self::File, Self::TimeInFile, Self::Date, Self::Site])
     }
 
     pub fn name(&self) -> String {
@@ -91,7 +108,7 @@ impl Field {
 
     /// Whether the list can be sorted by it. The others would give the order of time again.
     pub fn is_sortable(&self) -> bool {
-        !matches!(self, Self::Clock | Self::File | Self::TimeInFile | Self::Date)
+        !matches!(self, Self::Clock | Self::File | Self::TimeInFile | Self::Date | Self::Site)
     }
 
     /// Whether it is an order that is learnt from the verdicts. Such a field is not among [`Field::all`].
@@ -104,8 +121,16 @@ impl Field {
         columns.iter().position(|column| matches!(self, Self::Column(name) if name == column))
     }
 
+    /// Its index among the [`MEASUREMENTS`], if it is one of them.
+    pub fn measurement(&self) -> Option<usize> {
+        MEASUREMENTS.iter().position(|measurement| matches!(self, Self::Measure(name) if name == measurement.column))
+    }
+
     fn is_text(&self) -> bool {
-        matches!(self, Self::Verdict | Self::Label | Self::Name | Self::Note | Self::Column(_) | Self::File)
+        matches!(
+            self,
+            Self::Verdict | Self::Label | Self::Name | Self::Note | Self::Column(_) | Self::File | Self::Site
+        )
     }
 }
 
@@ -114,6 +139,7 @@ struct FieldReader<'a> {
     field: Field,
     column: Option<usize>,
     measure: Option<usize>,
+    measurement: Option<(usize, ChannelColumn)>,
     table: Table<'a>,
 }
 
@@ -122,7 +148,13 @@ type Table<'a> = (&'a [String], &'a Measures, &'a Recording);
 
 impl<'a> FieldReader<'a> {
     fn of(field: Field, table: Table<'a>) -> Self {
-        Self { column: field.column(table.0), measure: table.1.index_of(&field), field, table }
+        Self {
+            column: field.column(table.0),
+            measure: table.1.index_of(&field),
+            measurement: field.measurement().map(|index| (index, ChannelColumn::among(table.0))),
+            field,
+            table,
+        }
     }
 
     fn text<'s>(&self, segment: &'s Segment) -> &'s str {
@@ -140,6 +172,10 @@ impl<'a> FieldReader<'a> {
         give_way();
         let (_, measures, recording) = self.table;
         match self.field {
+            _ if let Some((measurement, channels)) = self.measurement => {
+                let value = measures.measurements.as_ref()?.get(channels.selection_of(segment))?[measurement];
+                (!value.is_nan()).then_some(value.into())
+            }
             Field::Measure(_) => (measures.value)(self.measure?, index as usize).map(f64::from),
             Field::Likeliest | Field::Doubtful => measures.ranks.get(index as usize)?.map(f64::from),
             Field::Time => Some(segment.span.start_secs),
@@ -186,8 +222,11 @@ struct Files<'a> {
 impl<'a> Files<'a> {
     /// The files whose names, in lower case, `accepts` says yes to.
     fn named(recording: &'a Recording, accepts: impl Fn(&str) -> bool) -> Self {
-        let names = (0..recording.files().len()).map(|file| recording.name_of_file(file).to_lowercase());
-        let is_included = Vec::from_iter(names.map(|name| accepts(&name)));
+        Self::chosen(recording, |file| accepts(&recording.name_of_file(file).to_lowercase()))
+    }
+
+    fn chosen(recording: &'a Recording, accepts: impl Fn(usize) -> bool) -> Self {
+        let is_included = Vec::from_iter((0..recording.files().len()).map(accepts));
         Self { recording, is_included: if is_included.contains(&true) { is_included } else { Vec::new() } }
     }
 
@@ -205,6 +244,7 @@ enum Condition<'a> {
     Date(&'a Recording, &'static str, PartialDate),
     Text(FieldReader<'a>, &'static str, String),
     Number(FieldReader<'a>, &'static str, f64),
+    Any(Vec<Vec<Condition<'a>>>),
 }
 
 impl<'a> Condition<'a> {
@@ -215,13 +255,29 @@ impl<'a> Condition<'a> {
                 let date = PartialDate::in_words(&words);
                 Self::Mentions(words, files, date)
             }
-            Term::File(":", wanted) => Self::InFiles(Files::named(recording, |name| name.contains(&wanted))),
             Term::File(operator, wanted) => {
-                Self::InFiles(Files::named(recording, |name| satisfies(name.cmp(&wanted), operator)))
+                Self::InFiles(Files::named(recording, |name| text_meets(name, operator, &wanted)))
             }
+            Term::Site(operator, wanted) => Self::InFiles(Files::chosen(recording, |file| {
+                text_meets(&recording.site_of_file(file).name.to_lowercase(), operator, &wanted)
+            })),
+            Term::Any(alternatives) => Self::Any(
+                alternatives
+                    .into_iter()
+                    .map(|terms| terms.into_iter().map(|term| Self::of(term, table)).collect())
+                    .collect(),
+            ),
             Term::Date(operator, date) => Self::Date(recording, operator, date),
             Term::Text(field, operator, wanted) => Self::Text(FieldReader::of(field, table), operator, wanted),
             Term::Number(field, operator, wanted) => Self::Number(FieldReader::of(field, table), operator, wanted),
+        }
+    }
+
+    fn needs_measurements(&self) -> bool {
+        match self {
+            Self::Number(reader, ..) => reader.measurement.is_some(),
+            Self::Any(alternatives) => alternatives.iter().flatten().any(Self::needs_measurements),
+            _ => false,
         }
     }
 
@@ -244,10 +300,8 @@ impl<'a> Condition<'a> {
                         date_in(files.recording).is_some_and(|date| wanted.is_met("=", [date; 2]))
                     })
             }
-            Self::Text(reader, ":", wanted) => reader.text(segment).to_lowercase().contains(wanted),
-            Self::Text(reader, operator, wanted) => {
-                satisfies(reader.text(segment).to_lowercase().cmp(wanted), operator)
-            }
+            Self::Any(alternatives) => alternatives.iter().any(|all| all.iter().all(|each| each.holds(index, segment))),
+            Self::Text(reader, operator, wanted) => text_meets(&reader.text(segment).to_lowercase(), operator, wanted),
             // A strength has only seven digits, and a length is a difference: 0.8 must equal what is shown as 0.8.
             Self::Number(reader, operator, wanted) => {
                 reader.number(index, segment).map_or(*operator == "!=", |number| {
@@ -257,6 +311,10 @@ impl<'a> Condition<'a> {
             }
         }
     }
+}
+
+fn text_meets(text: &str, operator: &str, wanted: &str) -> bool {
+    if operator == ":" { text.contains(wanted) } else { satisfies(text.cmp(wanted), operator) }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -293,6 +351,21 @@ impl Query {
     /// The stretches of the timeline that the filter lists segments from, in order. A rate is a count over their length.
     pub fn recorded_spans(&self, segments: &[Segment], table: Table) -> Result<Vec<Span>, String> {
         Ok(recorded_time::spans_within(&self.conditions(table)?, segments, table.2))
+    }
+
+    /// Whether it may sort or filter by a measurement. It is quick, and errs towards yes.
+    pub fn names_a_measurement(&self) -> bool {
+        let filter = self.filter.to_lowercase();
+        self.sort.measurement().is_some() || MEASUREMENTS.iter().any(|measurement| filter.contains(measurement.column))
+    }
+
+    /// The indices of the segments whose measurements bear on the list: those that meet the rest of the filter.
+    pub fn needs_measured(&self, segments: &[Segment], table: Table) -> Vec<usize> {
+        let Ok(conditions) = self.conditions(table) else { return Vec::new() };
+        let (measured, others): (Vec<_>, Vec<_>) = conditions.iter().partition(|each| each.needs_measurements());
+        let is_needed = !measured.is_empty() || self.sort.measurement().is_some();
+        let meets_others = |&index: &usize| others.iter().all(|each| each.holds(index as u32, &segments[index]));
+        (0..segments.len()).filter(|_| is_needed).filter(meets_others).collect()
     }
 
     fn conditions<'a>(&self, table: Table<'a>) -> Result<Vec<Condition<'a>>, String> {

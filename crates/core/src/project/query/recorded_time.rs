@@ -15,7 +15,10 @@ const WORDS_FOR_A_PATH: [&str; 4] = ["file", "path", "folder", "dir"];
 /// The stretches in which a segment could start and meet all `conditions`, in order. None crosses the end of a file.
 pub(super) fn spans_within(conditions: &[Condition], segments: &[Segment], recording: &Recording) -> Vec<Span> {
     let file_starts = recording.file_starts_secs().iter().map(|&secs| Span::new(secs, secs));
-    let mut spans = recording.unbroken_spans(file_starts);
+    narrowed(recording.unbroken_spans(file_starts), conditions, segments, recording)
+}
+
+fn narrowed(mut spans: Vec<Span>, conditions: &[Condition], segments: &[Segment], recording: &Recording) -> Vec<Span> {
     let middle_of = |span: &Span| Segment::new(Span::new(span.middle_secs(), span.middle_secs()));
     for condition in conditions {
         match condition {
@@ -29,6 +32,18 @@ pub(super) fn spans_within(conditions: &[Condition], segments: &[Segment], recor
                     None => Vec::new(),
                 });
                 spans = parts.filter(|part| condition.holds(0, &middle_of(part))).collect();
+            }
+            Condition::Any(alternatives) => {
+                let each = alternatives.iter().flat_map(|all| narrowed(spans.clone(), all, segments, recording));
+                let mut parts = Vec::from_iter(each);
+                parts.sort_by(|a, b| a.start_secs.total_cmp(&b.start_secs));
+                // Parts that only touch stay apart, since a file may end between them.
+                parts.dedup_by(|later, earlier| {
+                    let overlaps = later.start_secs < earlier.end_secs - 1e-6;
+                    earlier.end_secs = if overlaps { earlier.end_secs.max(later.end_secs) } else { earlier.end_secs };
+                    overlaps
+                });
+                spans = parts;
             }
             Condition::Date(..) => {
                 let days = spans.into_iter().flat_map(|span| match recording.clock_at(span.middle_secs()) {
@@ -107,6 +122,13 @@ mod tests {
             ("date = 2026-05-02", &[[10.0, 20.0]]),
             ("date > 2026-05-01 and date <= 2026-05", &[[10.0, 20.0], [20.0, 40.0]]),
             ("date: 2025", &[]),
+            ("date = 2026-05-02 to 2026-05-03", &[[10.0, 20.0], [20.0, 40.0]]),
+            ("2026-04..2026-05-01", &[[0.0, 10.0]]),
+            ("site = pond", &[[20.0, 40.0]]),
+            ("site = pond or Owl wood", &all),
+            ("site = pond or time < 5 and kept or time < 3", &[[0.0, 5.0], [20.0, 40.0]]),
+            ("site = pond or label = fox", &all),
+            ("clock = 23:59:55 to 0:00:05", &[[5.0, 10.0], [10.0, 15.0]]),
             ("clock >= 5, file: wood", &[[0.0, 10.0]]),
         ] {
             let query = Query { filter: filter.to_owned(), ..Query::default() };

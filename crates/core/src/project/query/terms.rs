@@ -16,9 +16,12 @@ pub enum Term {
     /// Words that may occur anywhere.
     Mentions(String),
     File(&'static str, String),
+    Site(&'static str, String),
     Date(&'static str, PartialDate),
     Text(Field, &'static str, String),
     Number(Field, &'static str, f64),
+    /// All the terms of any one of these hold.
+    Any(Vec<Vec<Term>>),
 }
 
 /// A year, perhaps with its month, and perhaps with the day too.
@@ -65,19 +68,54 @@ pub fn parse_filter(filter: &str, columns: &[String], measures: &Measures) -> Re
         return Err("it is too long for a filter".to_owned());
     }
     let fields = Vec::from_iter(Field::all(columns, measures));
-    let texts = between_commas(filter).flat_map(|text| split_at_and(text, &fields));
-    texts.filter_map(|text| parse_term(text, &fields).transpose()).collect()
+    let mut terms = Vec::new();
+    for text in between_commas(filter) {
+        let mut alternatives = parse_alternatives(text, &fields)?;
+        terms.extend(if alternatives.len() > 1 {
+            vec![Term::Any(alternatives)]
+        } else {
+            alternatives.pop().unwrap_or_default()
+        });
+    }
+    Ok(terms)
+}
+
+/// Splits at each `or`, which binds less tightly than `and`. In `label = owl or fox`, the fox is a label too.
+fn parse_alternatives(text: &str, fields: &[Field]) -> Result<Vec<Vec<Term>>, String> {
+    // The space at the end finds an `or` after which nothing has been typed yet.
+    let lower = text.to_ascii_lowercase() + " ";
+    let ends = lower.match_indices(" or ").map(|(at, _)| at).filter(|&at| !is_quoted_at(text, at)).chain([text.len()]);
+    let mut start = 0;
+    let mut alternatives = Vec::new();
+    let mut last_comparison = None;
+    for end in ends {
+        let part = text.get(std::mem::replace(&mut start, end + " or ".len())..end).unwrap_or_default().trim();
+        let mut terms = Vec::new();
+        for (index, term) in split_at_and(part, fields).into_iter().enumerate() {
+            let term = match (&last_comparison, parse_term(term, fields)?.as_slice()) {
+                (Some(comparison), [Term::Mentions(_)]) if index == 0 => format!("{comparison}{term}"),
+                _ => term.to_owned(),
+            };
+            last_comparison = comparison_in(&term.to_lowercase(), fields)
+                .filter(|(field, operator, _)| ["=", ":"].contains(operator) && *field != Field::Verdict)
+                .map(|(field, operator, _)| format!("{} {operator} ", field.name()));
+            terms.extend(parse_term(&term, fields)?);
+        }
+        alternatives.extend(Some(terms).filter(|terms| !terms.is_empty()));
+    }
+    Ok(alternatives)
 }
 
 /// Parsing takes more than linear time, so a page that is pasted by mistake would take minutes.
 const LONGEST_FILTER_BYTES: usize = 2000;
 
-/// Whether byte `at` lies in a quoted value. That opens after an operator, and closes at a quote that ends a term.
+/// Whether byte `at` lies in a quoted value. That opens after an operator or an `or`, and closes at a quote that ends a term.
 fn is_quoted_at(filter: &str, at: usize) -> bool {
+    let may_open = |before: &str| before.ends_with(['=', ':', '<', '>']) || before.to_lowercase().ends_with(" or");
     let opens_or_closes = |is_open: bool, (quote, _): (usize, &str)| {
         let rest = filter[quote + 1..].trim_start().to_lowercase();
-        let ends_term = rest.is_empty() || [",", "and ", "&"].iter().any(|next| rest.starts_with(next));
-        if is_open { !ends_term } else { filter[..quote].trim_end().ends_with(['=', ':', '<', '>']) }
+        let ends_term = rest.is_empty() || [",", "and ", "or ", "&"].iter().any(|next| rest.starts_with(next));
+        if is_open { !ends_term } else { may_open(filter[..quote].trim_end()) }
     };
     filter[..at].match_indices('"').fold(false, opens_or_closes)
 }
@@ -102,9 +140,12 @@ pub(super) fn label_term(label: &str) -> String {
 /// Splits a term at each `and` that joins two conditions. One among plain words, as in `black and white`, is text.
 fn split_at_and<'t>(term: &'t str, fields: &[Field]) -> Vec<&'t str> {
     let ends_by_itself = |part: &str| {
-        matches!(parse_term(part, fields), Ok(Some(Term::Number(..) | Term::Date(..) | Term::Text(Field::Verdict, ..))))
+        matches!(
+            parse_term(part, fields).as_deref(),
+            Ok([Term::Number(..) | Term::Date(..) | Term::Any(..) | Term::Text(Field::Verdict, ..), ..])
+        )
     };
-    let is_comparison = |part: &str| !matches!(parse_term(part, fields), Ok(Some(Term::Mentions(..))));
+    let is_comparison = |part: &str| !matches!(parse_term(part, fields).as_deref(), Ok([Term::Mentions(..)]));
     // Only ASCII letters change, so places in the one are places in the other.
     let lower = term.to_ascii_lowercase();
     let joins = lower.match_indices(" and ").chain(lower.match_indices(" && ")).chain(lower.match_indices(" & "));
@@ -120,35 +161,68 @@ fn split_at_and<'t>(term: &'t str, fields: &[Field]) -> Vec<&'t str> {
     }
 }
 
-/// Parses one term of a filter. `None` for one that is still being typed.
-fn parse_term(term: &str, fields: &[Field]) -> Result<Option<Term>, String> {
-    let term = term.to_lowercase();
-    let comparison = fields.iter().find_map(|field| {
+/// The field, the operator and the value of a term in lower case, if it starts with a field.
+fn comparison_in<'t>(term: &'t str, fields: &[Field]) -> Option<(Field, &'static str, &'t str)> {
+    fields.iter().find_map(|field| {
         let rest = term.strip_prefix(&field.name().to_lowercase())?.trim_start();
         OPERATORS.into_iter().find_map(|operator| Some((field.clone(), operator, rest.strip_prefix(operator)?.trim())))
-    });
-    let (field, operator, value) = match (comparison, term.split_once(['<', '>', '=', '!'])) {
-        (Some((.., "")), _) => return Ok(None),
+    })
+}
+
+/// Parses one term of a filter. A range gives two, and one that is still being typed gives none.
+fn parse_term(term: &str, fields: &[Field]) -> Result<Vec<Term>, String> {
+    let term = term.to_lowercase();
+    let (field, operator, value) = match (comparison_in(&term, fields), term.split_once(['<', '>', '=', '!'])) {
+        (Some((.., "")), _) => return Ok(Vec::new()),
         (Some(comparison), _) => comparison,
-        (None, _) if term.is_empty() => return Ok(None),
+        (None, _) if term.is_empty() => return Ok(Vec::new()),
         (None, Some((name, _))) if !name.trim().is_empty() && term.contains(['<', '>', '=']) => {
             return Err(format!("there is no field called {}", name.trim()));
         }
         (None, _) if Verdict::from_word(&term).is_some() => (Field::Verdict, "=", term.as_str()),
-        (None, _) => return Ok(Some(Term::Mentions(term))),
+        (None, _)
+            if ends_of_range(&term).is_some_and(|ends| ends.iter().all(|end| PartialDate::in_words(end).is_some())) =>
+        {
+            (Field::Date, "=", term.as_str())
+        }
+        (None, _) => return Ok(vec![Term::Mentions(term)]),
     };
+    if let Some([from, to]) = ends_of_range(value).filter(|_| ["=", ":"].contains(&operator)) {
+        match [(">=", from), ("<=", to)].map(|(operator, end)| parse_comparison(field.clone(), operator, end)) {
+            // From dusk to dawn.
+            [Ok(from @ Term::Number(Field::Clock, _, late)), Ok(to @ Term::Number(.., early))] if early < late => {
+                return Ok(vec![Term::Any(vec![vec![from], vec![to]])]);
+            }
+            [Ok(from @ (Term::Number(..) | Term::Date(..))), Ok(to @ (Term::Number(..) | Term::Date(..)))]
+                if operator == "=" || !field.is_text() =>
+            {
+                return Ok(vec![from, to]);
+            }
+            _ => {}
+        }
+    }
+    parse_comparison(field, operator, value).map(|term| vec![term])
+}
+
+fn ends_of_range(value: &str) -> Option<[&str; 2]> {
+    value.split_once(" to ").or(value.split_once("..")).map(|(from, to)| [from.trim(), to.trim()])
+}
+
+fn parse_comparison(field: Field, operator: &'static str, value: &str) -> Result<Term, String> {
     let quoted = value.strip_prefix('"').map(|rest| rest.strip_suffix('"').unwrap_or(rest));
     let value = quoted.unwrap_or(value);
     let plain = || value.replace(',', ".").parse::<f64>().ok().filter(|number| number.is_finite());
     let number = match field {
         Field::Verdict => {
             let verdict = Verdict::from_word(value).ok_or("a verdict is kept, unsure, rejected or unreviewed")?;
-            return Ok(Some(Term::Text(field, operator, Verdict::word(verdict).to_owned())));
+            return Ok(Term::Text(field, operator, Verdict::word(verdict).to_owned()));
         }
-        Field::File => return Ok(Some(Term::File(operator, value.to_owned()))),
+        Field::File => return Ok(Term::File(operator, value.to_owned())),
+        Field::Site => return Ok(Term::Site(operator, value.to_owned())),
         Field::Date => {
-            let date = PartialDate::parse(value).ok_or("a date is such as 2026-05-01, 2026-05 or 2026")?;
-            return Ok(Some(Term::Date(operator, date)));
+            let date = PartialDate::parse(value)
+                .ok_or("a date is such as 2026-05-01, 2026-05 or 2026, and a range has \"to\" between two")?;
+            return Ok(Term::Date(operator, date));
         }
         Field::Time | Field::TimeInFile | Field::Length => match value.strip_suffix("ms") {
             Some(ms) => text::parse_time(ms.trim()).map(|ms| ms / 1e3),
@@ -169,8 +243,8 @@ fn parse_term(term: &str, fields: &[Field]) -> Result<Option<Term>, String> {
         None if let Some((number, words)) = words_after_number => {
             Err(format!("{words} follows the number {number}; put a comma or \"and\" between two conditions"))
         }
-        Some(number) => Ok(Some(Term::Number(field, operator, number))),
-        None if field.is_text() => Ok(Some(Term::Text(field, operator, value.to_owned()))),
+        Some(number) => Ok(Term::Number(field, operator, number)),
+        None if field.is_text() => Ok(Term::Text(field, operator, value.to_owned())),
         None => Err(format!("{} takes a number, not {value}", field.name().to_lowercase())),
     }
 }

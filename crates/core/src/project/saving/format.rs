@@ -28,7 +28,8 @@ pub const EXTENSION: &str = "earmark";
 /// and the takes' `knn` and `svm` methods.
 ///
 /// Version 3 knows a file by its `sound`, `rate_hz` and `secs` in place of its `hash`. It added a file's `off_timeline`, the choice
-/// `replaced`, a segment's `part`, a layer's `table_hash` and a block's `is_deleted`.
+/// `replaced`, a segment's `part`, a layer's `table_hash`, a block's `is_deleted`, the overrides' `sites`, and the rows'
+/// `precision` and `spread`.
 const VERSION: u64 = 3;
 
 /// The contents of a project file. The catalogue holds each recording's settings in this form too, without the marks.

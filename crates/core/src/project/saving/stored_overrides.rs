@@ -1,9 +1,9 @@
-//! The joints and the clock that the user has corrected, as a project file holds them from version 2 on.
+//! The joints, the clock and the sites that the user has corrected, as a project file holds them from version 2 on.
 
 use serde::{Deserialize, Serialize};
 
 use crate::audio_formats::{Clock, zone_from_typed, zone_text};
-use crate::recording::{ClockCorrection, Overrides, shift_from_typed, shift_text};
+use crate::recording::{ClockCorrection, Overrides, SiteCorrections, shift_from_typed, shift_text};
 
 /// Files are given by their index among the project's. The texts are as the command line's flags take them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -14,6 +14,8 @@ pub struct StoredOverrides {
     starts_at: Option<StoredStart>,
     shift_clock: Option<String>,
     zone: Option<String>,
+    #[serde(skip_serializing_if = "SiteCorrections::is_empty")]
+    sites: SiteCorrections,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,7 +26,7 @@ struct StoredStart {
 }
 
 impl StoredOverrides {
-    pub fn of(Overrides { carries_on, clock }: &Overrides) -> Self {
+    pub fn of(Overrides { carries_on, clock, sites }: &Overrides) -> Self {
         let files = |wanted: bool| {
             carries_on.iter().filter(|(_, carries_on)| **carries_on == wanted).map(|(&file, _)| file).collect()
         };
@@ -34,6 +36,7 @@ impl StoredOverrides {
             starts_at: clock.start.map(|(file, clock)| StoredStart { file, clock: clock.iso_8601() }),
             shift_clock: (clock.shift_secs != 0.0).then(|| shift_text(clock.shift_secs)),
             zone: clock.utc_offset_secs.map(zone_text),
+            sites: sites.clone(),
         }
     }
 
@@ -73,6 +76,7 @@ impl StoredOverrides {
                 shift_secs: self.shift_clock.as_deref().map_or(Ok(0.0), shift_from_typed)?,
                 utc_offset_secs: self.zone.as_deref().map(zone_from_typed).transpose()?,
             },
+            sites: self.sites.clone(),
         })
     }
 }

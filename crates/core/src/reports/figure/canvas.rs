@@ -6,6 +6,7 @@ use cosmic_text::Weight;
 use image::{Pixel, Rgb, RgbImage, imageops};
 
 use super::text_line::TextLine;
+use super::{LINE_HEIGHT, TICK_LENGTH};
 
 pub type Colour = [u8; 3];
 pub const BLACK: Colour = [0x1c, 0x1e, 0x24];
@@ -54,6 +55,21 @@ impl Canvas {
         for edge in [xs.start - 2, xs.end] {
             self.fill(edge..edge + 2, ys.clone(), BLACK);
         }
+    }
+
+    /// Draws a straight line that reaches `radius` to each side.
+    pub fn line(&mut self, [from, to]: [[i32; 2]; 2], radius: i32, colour: Colour) {
+        let steps = (to[0] - from[0]).abs().max((to[1] - from[1]).abs()).max(1);
+        for step in 0..=steps {
+            let [x, y] = [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * step / steps);
+            self.fill(x - radius..x + radius, y - radius..y + radius, colour);
+        }
+    }
+
+    /// Marks `x` on an axis whose plot ends at the height `bottom`.
+    pub fn tick_under(&mut self, x: i32, bottom: i32, label: &str) {
+        self.fill(x - 1..x + 1, bottom..bottom + TICK_LENGTH + 2, BLACK);
+        self.text([x, bottom + LINE_HEIGHT - 8], Anchor::Middle, label, BLACK);
     }
 
     /// Draws a line of text with its middle at the height `y`.

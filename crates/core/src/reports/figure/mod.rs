@@ -1,6 +1,7 @@
 //! The view as a figure for a report: on white, with titled axes and the settings that made it.
 
 mod activity;
+mod calibration;
 mod canvas;
 mod text_line;
 
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use activity::write_activity;
+pub use calibration::write_calibration;
 use canvas::{Anchor, BLACK, Canvas, Colour, width_of};
 
 use crate::analysis::Analysis;
@@ -130,24 +132,13 @@ impl Figure {
 
     /// The settings and legends, broken into lines that fit.
     fn captions(&self) -> Vec<String> {
-        let mut lines = Vec::<String>::new();
         let left_out =
             self.curve.params.left_out.iter().map(|span| {
                 format!(" · without {} to {}", text::time(span.start_secs, 1), text::time(span.end_secs, 1))
             });
         let settings = self.params.description(true) + &left_out.collect::<String>();
-        for caption in [settings].into_iter().chain(self.rows.iter().filter_map(|row| row.legend.clone())) {
-            for (index, part) in caption.split(" · ").enumerate() {
-                match lines
-                    .last_mut()
-                    .filter(|line| index > 0 && width_of(&format!("{line} · {part}")) < PLOT_XS.len() as i32)
-                {
-                    Some(line) => *line += &format!(" · {part}"),
-                    None => lines.push(part.to_owned()),
-                }
-            }
-        }
-        lines
+        let legends = self.rows.iter().filter_map(|row| row.legend.clone());
+        wrapped([settings].into_iter().chain(legends), PLOT_XS.len() as i32)
     }
 
     fn secs_from_x(&self, x: f64) -> f64 {
@@ -267,13 +258,30 @@ impl Figure {
         let step = TimeStep::for_scale(2.2 * self.span.length_secs() / PLOT_XS.len() as f64);
         for index in (self.span.start_secs / step.secs).ceil() as u64..=(self.span.end_secs / step.secs) as u64 {
             let secs = index as f64 * step.secs;
-            let x = self.x_from_secs(secs);
-            canvas.fill(x - 1..x + 1, top..top + TICK_LENGTH + 2, BLACK);
-            canvas.text([x, top + LINE_HEIGHT - 8], Anchor::Middle, &text::time(secs, step.decimals), BLACK);
+            canvas.tick_under(self.x_from_secs(secs), top, &text::time(secs, step.decimals));
         }
         let title = if self.span.end_secs >= 3600.0 { "Time (h:min:s)" } else { "Time (min:s)" };
         canvas.text([PLOT_XS.start.midpoint(PLOT_XS.end), top + 2 * LINE_HEIGHT], Anchor::Middle, title, BLACK);
     }
+}
+
+/// Breaks captions into lines of at most `width`: between their parts, and between the words of a part that is too long.
+fn wrapped(captions: impl IntoIterator<Item = String>, width: i32) -> Vec<String> {
+    let mut lines = Vec::<String>::new();
+    for caption in captions.into_iter().filter(|caption| !caption.is_empty()) {
+        let first = lines.len();
+        for part in caption.split(" · ") {
+            let pieces = if width_of(part) < width { vec![part] } else { part.split(' ').collect() };
+            for (index, piece) in pieces.into_iter().enumerate() {
+                let joined = format!("{}{piece}", if index == 0 { " · " } else { " " });
+                match lines[first..].last_mut().filter(|line| width_of(&format!("{line}{joined}")) < width) {
+                    Some(line) => *line += &joined,
+                    None => lines.push(piece.to_owned()),
+                }
+            }
+        }
+    }
+    lines
 }
 
 /// Draws the colours from darkest to brightest beside a plot. Each tick has its share of the way up.

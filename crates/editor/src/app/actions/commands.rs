@@ -7,7 +7,7 @@ use earmark_core::project::{Query, Segment, Verdict};
 
 use super::document::change_play_options;
 use super::target::Target;
-use super::{cataloguing, correcting, exporting, finding, importing, naming, reviewing};
+use super::{cataloguing, correcting, exporting, finding, importing, naming, reviewing, validating};
 use crate::action::{Action, Actions, CloseIntent, FilePick, MainPage, SelectMode, Tool};
 use crate::app::command_state;
 use crate::app::shell::Shell;
@@ -15,8 +15,8 @@ use crate::app::workspace::Workspace;
 use crate::commands::Command;
 use crate::commands::Command::*;
 use crate::dialogs::{
-    AboutDialog, ClockDialog, DetailsDialog, GoToDialog, LabelDialog, LabelKeysDialog, PathDialog, SaveAsDialog,
-    ShortcutSheet, WordsDialog,
+    AboutDialog, ClockDialog, DetailsDialog, GoToDialog, LabelDialog, LabelKeysDialog, PathDialog, ReviewerDialog,
+    SaveAsDialog, ShortcutSheet, SitesDialog, WordsDialog,
 };
 use crate::notices::Tone;
 use crate::panels::{card, filter_id, table};
@@ -99,6 +99,7 @@ fn run_on_document(command: Command, target: &mut Target) {
         ExportSelected => exporting::ask_about_selection(target),
         ExportAmbience => exporting::ask_about_ambience(target),
         ExportActivity => exporting::ask_about_activity(target),
+        ExportThresholds => validating::ask_about_thresholds(target),
         CopyClip => exporting::copy_selection(target),
         ExportLabels => exporting::ask_about_labels(target),
 
@@ -118,6 +119,7 @@ fn run_on_document(command: Command, target: &mut Target) {
         SplitBand => _ = target.try_edit(|editor| editor.split_band()),
         FindMore => finding::find_more(target),
         FindLikeSelection => finding::find_like_selection(target),
+        FindWithLearnt => shell.pick(&FilePick::LEARNT),
         FindByName | FindClean => shell.open_dialog(WordsDialog::new(command == FindClean, &shell.services.models)),
         AcceptProposal => {
             naming::accept_proposals(target, |screen, index| screen.proposed_label(index).map(str::to_owned))
@@ -134,7 +136,11 @@ fn run_on_document(command: Command, target: &mut Target) {
 
         ToggleJoint => correcting::toggle_joint(target),
         SetClock => shell.open_dialog(ClockDialog::new(document.session().recording())),
+        SetSites => shell.open_dialog(SitesDialog::new(document.session().recording())),
 
+        SetReviewer => shell.open_dialog(ReviewerDialog { name: shell.preferences.reviewer.clone() }),
+        AddColleague => shell.pick(&FilePick::COLLEAGUE),
+        NextLabel | PreviousLabel => validating::step_label(target, command == NextLabel),
         Keep => next.push(Action::JudgeAndGoOn(Verdict::Kept, None)),
         Reject => next.push(Action::JudgeAndGoOn(Verdict::Rejected, None)),
         Unsure => next.push(Action::JudgeAndGoOn(Verdict::Unsure, None)),

@@ -6,7 +6,7 @@ use earmark_core::project::DetectionSettings;
 use earmark_core::project::saving::OpenRequest;
 
 use super::target::Target;
-use super::{correcting, exporting, importing, naming, pointing, reviewing};
+use super::{correcting, exporting, finding, importing, naming, pointing, reviewing, validating};
 use crate::action::{Action, CloseIntent};
 use crate::app::file_history::FileChangeCause;
 use crate::app::listening::{Listening, PlayOptions};
@@ -22,6 +22,9 @@ pub fn carry_out(action: Action, target: &mut Target) {
             target.next.push(Action::Close(CloseIntent::Open(OpenRequest { continues, ..*request })));
         }
         Action::Resume if document.view().is_stopped() => document.view_mut().resume(),
+        Action::Resume if document.session().measuring().is_stopped() => {
+            document.session_mut().measuring_mut().resume()
+        }
         Action::Resume => document.session_mut().detector_mut().resume(&shell.ctx),
 
         Action::AddFiles(paths) => correcting::change_files(target, paths, Vec::new(), FileChangeCause::NewEdit),
@@ -51,6 +54,7 @@ pub fn carry_out(action: Action, target: &mut Target) {
             }
         }
         Action::SetRowSettings(rows) => document.review_mut().set_sliders_of_layer(rows),
+        Action::SetPrecision(precision) => document.review_mut().set_wanted_precision(precision),
         Action::ChoosePreset => document.session_mut().detector_mut().start_choosing_preset(&shell.ctx),
         Action::SavePreset(name) => shell.presets.save(name, document.session().detector().settings().params.clone()),
         Action::MarkStrongest => {
@@ -111,6 +115,9 @@ pub fn carry_out(action: Action, target: &mut Target) {
         Action::ChooseColumns(import, columns) => shell.open_dialog(ColumnsDialog::new(import, columns)),
         Action::AddLayer(name, labels) => drop(importing::add_layer(target, &name, *labels, None)),
         Action::AcceptForGroup(label) => naming::accept_proposals(target, |_, _| label.clone()),
+        Action::ReadColleague(path) => validating::read_colleague(target, path),
+        Action::AddColleaguesVerdicts(verdicts) => validating::add_colleagues_verdicts(target, *verdicts),
+        Action::FindWithLearnt(path) => finding::find_with_learnt(target, path),
         Action::FindWords(search) => naming::find_words(target, search),
         Action::AddFoundRows(found) => naming::add_found_rows(target, found),
         Action::ExportClips(source, options, folder) => exporting::write_clips(target, source, options, folder),
@@ -118,7 +125,12 @@ pub fn carry_out(action: Action, target: &mut Target) {
             exporting::write_ambience(target, within, length_secs, folder)
         }
         Action::ExportActivity(folder) => exporting::write_activity(target, folder),
-        Action::ExportLabels(indices, format, folder) => exporting::write_labels(target, indices, format, folder),
+        Action::ExportLabels { indices, format, has_measurements, folder } => {
+            exporting::write_labels(target, indices, format, has_measurements, folder)
+        }
+        Action::ExportThresholds { has_measurements, folder } => {
+            validating::write_thresholds(target, has_measurements, folder)
+        }
 
         Action::TakeTool(tool) => document.timeline_mut().tool = tool,
         Action::GoTo(secs) => {

@@ -111,7 +111,7 @@ pub fn write_ambience(Target { document, shell, .. }: &mut Target, within: Span,
 pub fn ask_about_activity(Target { document, shell, .. }: &mut Target) {
     document.timeline_mut().show_page(MainPage::Activity);
     let folder = shell.files.suggested_folder(document.session().recording());
-    let what = "A PNG of the grid that is on show, and a CSV file with a row for each label, day and hour.";
+    let what = "A PNG of the grid that is on show, and a CSV file with a row for each label, site, day and hour.";
     shell.open_dialog(ExportDialog::new("Export the activity by hour", what, &folder, Action::ExportActivity));
 }
 
@@ -125,7 +125,7 @@ pub fn write_activity(target: &mut Target, folder: PathBuf) {
         let stem = free_stem(folder, &format!("{}_activity", recording.stem()), &["csv", "png"]);
         let table = write_under_free_name(folder, &stem, "csv", |out, path| picture.activity.write_csv(out).at(path))?;
         let png = write_under_free_name(folder, &stem, "png", |out, path| {
-            figure::write_activity(out, &recording.name(), &picture.grid).at(path)
+            figure::write_activity(out, &recording.name(), &picture.grid, &picture.captions).at(path)
         })?;
         let text = format!("Exported {} and {}", table.display(), text::file_name(&png));
         Ok(Notice::new(Tone::Done, text).pointing_to(png).into())
@@ -134,7 +134,7 @@ pub fn write_activity(target: &mut Target, folder: PathBuf) {
 
 pub fn ask_about_labels(Target { document, shell, .. }: &mut Target) {
     let folder = shell.files.suggested_folder(document.session().recording());
-    shell.open_dialog(LabelsDialog::new(shell.preferences.label_format, &folder));
+    shell.open_dialog(LabelsDialog::new(shell.preferences.label_format, document.review(), &folder));
 }
 
 pub fn write_clips(target: &mut Target, source: ClipSource, options: ClipOptions, folder: PathBuf) {
@@ -201,7 +201,13 @@ pub fn export_clips(
     });
 }
 
-pub fn write_labels(target: &mut Target, indices: Vec<usize>, format: LabelFormat, folder: PathBuf) {
+pub fn write_labels(
+    target: &mut Target,
+    indices: Vec<usize>,
+    format: LabelFormat,
+    has_measurements: bool,
+    folder: PathBuf,
+) {
     let Target { document, shell, .. } = target;
     shell.preferences.label_format = format;
     let screen = document.screen(shell);
@@ -209,7 +215,8 @@ pub fn write_labels(target: &mut Target, indices: Vec<usize>, format: LabelForma
     let columns = screen.review.layer().columns.clone();
     let measures = screen.review.list().measures();
     let segments = screen.gather(indices.clone());
-    shell.files.export_file(folder, move |folder, progress| {
+    let channels = screen.detector.settings().channels.clone();
+    shell.files.export(folder, move |folder, progress| {
         let mut labels = Labels { columns, segments: segments().into_iter().map(|(_, segment)| segment).collect() };
         if !measures.columns.is_empty() {
             labels = labels.with_numbers(&measures.columns, |row, _| {
@@ -218,8 +225,14 @@ pub fn write_labels(target: &mut Target, indices: Vec<usize>, format: LabelForma
             });
         }
         labels.segments.sort_by(Segment::order);
-        write_under_free_name(folder, &recording.stem(), format.extension(), |out, path| {
+        let mut problems = ReadProblems::default();
+        if has_measurements {
+            (labels, problems) = labels.with_measurements(&recording, &channels, progress)?;
+        }
+        let labels = if format.holds_verdicts() { labels.with_places(&recording) } else { labels };
+        let file = write_under_free_name(folder, &recording.stem(), format.extension(), |out, path| {
             format.write(out, path, &recording, &labels, progress)
-        })
+        })?;
+        Ok(Notices::of_export(file, problems))
     });
 }

@@ -1,16 +1,23 @@
-//! Starting a search by example.
+//! Starting a search by example, or with what an earlier one has learnt.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use earmark_core::base::text;
-use earmark_core::find_by_example::Example;
-use earmark_core::project::{Field, Layer, Query};
+use earmark_core::base::{Result, text};
+use earmark_core::find_by_example::{self, Candidate, Example, stored};
+use earmark_core::project::{Field, Layer, Query, Segment};
 
 use super::importing::change_marks;
+use super::naming::RowSender;
 use super::target::Target;
-use crate::action::SelectMode;
+use crate::action::{Action, RowSource, SelectMode};
 use crate::session::{Screen, has_kept};
+use crate::tasks::Worker;
 use crate::views::VIEWS;
+
+/// Finds that score less are nearly all wrong, and would only fill the project.
+const LOWEST_SCORE: f32 = 0.25;
 
 /// Learns from the verdicts of the layer on show. Without a kept segment, or after a drag, it goes by the selection.
 ///
@@ -47,6 +54,31 @@ pub fn find_like_selection(target: &mut Target) {
         return target.hint("Keep a segment or select a sound first, as an example of what to find.");
     }
     add_search(target, &examples);
+}
+
+/// The finds become a list of their own as they come, with labels and scores as a classifier's rows have.
+pub fn find_with_learnt(target: &mut Target, path: PathBuf) {
+    let detector = target.document.session().detector();
+    let (analysis, left_out) = (Arc::clone(detector.analysis()), detector.settings().left_out.clone());
+    let name = text::file_name(&path);
+    let layer = target.document.session().review().marked().free_layer_name(&format!("Found with {name}"));
+    target.shell.files.listen(move |worker: &Worker<Action>| -> Result<Action> {
+        let model = stored::read(&path)?;
+        model.check_against(&analysis.recording)?;
+        let mut sender = RowSender::new(worker, layer, RowSource::Learnt);
+        let row = |found: Candidate| {
+            let score = (found.score.value * 1e3).round() / 1e3;
+            Segment::found(found.region, score, None).with_label(model.label_of(found.score))
+        };
+        worker.report(find_by_example::search(&analysis, &model, &left_out, worker.progress(), |finds| {
+            sender.send(finds.into_iter().filter(|found| found.score.value >= LOWEST_SCORE).map(row).collect());
+            Ok(())
+        })?);
+        Ok(Action::Hint(match sender.count {
+            0 => format!("Nothing here is like what {} has learnt.", text::isolated(&name)),
+            _ => "The search is complete. Lower the threshold for the doubtful ones.".to_owned(),
+        }))
+    });
 }
 
 fn add_search(target: &mut Target, examples: &[Example]) {

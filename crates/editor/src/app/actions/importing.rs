@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use earmark_core::analysis::ReadProblems;
 use earmark_core::base::{Error, Result, text};
+use earmark_core::find_by_example;
 use earmark_core::labels::{
     LabelFiles, Labels, TableColumns, are_same_rows, contents_hash, embedded_markers, with_verdicts_of,
 };
@@ -33,6 +34,11 @@ fn layer_name(paths: &[PathBuf]) -> String {
 pub fn import(target: &mut Target, mut import: LabelImport, namesakes: Vec<Layer>) {
     let recording = Arc::clone(target.document.session().recording());
     target.shell.files.import(move |worker| {
+        if let [path] = &import.paths[..]
+            && find_by_example::stored::is_model(path)
+        {
+            return Ok(Action::FindWithLearnt(path.clone()));
+        }
         import.table_hash = Some(contents_hash(&import.paths, worker.progress())?);
         let outcome = read(&import, &namesakes, &recording, worker)?;
         Ok(Action::FinishImport(import, Box::new(outcome)))

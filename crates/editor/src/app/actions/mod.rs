@@ -11,6 +11,7 @@ mod naming;
 mod pointing;
 mod reviewing;
 mod target;
+mod validating;
 
 use std::path::PathBuf;
 
@@ -82,6 +83,7 @@ pub fn carry_out(action: Action, workspace: &mut Workspace, shell: &mut Shell, n
         Action::AskToDeletePreset(name) => shell.open_dialog(DeletePresetDialog { name }),
         Action::DeletePreset(name) => shell.presets.delete(name),
         Action::ShowSidebar(page) => shell.preferences.sidebar = page,
+        Action::SetReviewer(name) => shell.preferences.reviewer = name,
         Action::SetTheme(theme) => shell.preferences.theme = theme,
         Action::Stop => shell.listening.stop(),
         Action::SetVolume(volume) => {
@@ -126,6 +128,9 @@ fn cancel(workspace: &mut Workspace, shell: &mut Shell) {
         _ if shell.files.work().is_some() => shell.files.cancel(),
         _ if shell.catalogue.page().is_some() => shell.catalogue.cancel(),
         Some(document) if document.changed_files_share_done().is_some() => document.stop_checking_changed_files(),
+        Some(document) if document.session().measuring().share_done().is_some() => {
+            document.session_mut().measuring_mut().stop()
+        }
         Some(document) if document.session().detector().share_done().is_some() => {
             document.session_mut().detector_mut().stop()
         }

@@ -131,6 +131,7 @@ fn work(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done: Opt
         .or(shell.files.work())
         .or(Work::first_running([
             ("Comparing changed files", document.changed_files_share_done()),
+            ("Measuring", document.session().measuring().share_done()),
             ("Analysing", detector.share_done()),
             ("Searching", document.session().search_share_done()),
         ]))
@@ -143,7 +144,7 @@ fn work(ui: &mut Ui, document: &Document, shell: &Shell, opening_share_done: Opt
         actions.extend(ui.button("Cancel").clicked().then_some(Action::Cancel));
         widgets::progress_bar(ui, verb, share_done, 80.0);
         ui.label(RichText::new(verb).weak());
-    } else if document.view().is_stopped() {
+    } else if document.view().is_stopped() || document.session().measuring().is_stopped() {
         actions.extend(ui.button("Resume").clicked().then_some(Action::Resume));
     } else if detector.share_analysed() < 1.0 {
         actions.extend(ui.button("Resume").clicked().then_some(Action::Resume));

@@ -19,7 +19,9 @@ pub const EXPORT_FIGURE: Command =
     Command::OfView(&entry(Menu::File, "Export the view as a figure…", &[]).listed_after("Export labels…").exporting());
 pub const EXPORT_CURVE: Command =
     Command::OfView(&entry(Menu::File, "Export the curve…", &[]).listed_after("Export labels…").exporting());
-pub const EXPORT_LEARNT: Command = Command::OfView(&entry(Menu::Tools, "Export what was learnt…", &[]).exporting());
+pub const EXPORT_LEARNT: Command = Command::OfView(
+    &entry(Menu::Tools, "Export what was learnt…", &[]).listed_after("Find with what was learnt…").exporting(),
+);
 pub const DRAG_BAND: Command = Command::OfView(
     &Entry::of_view(Menu::Tools, "Drag a band", &[(PLAIN, Key::B)]).on_right_click(&[ContextMenu::FrequencyRuler]),
 );

@@ -28,7 +28,7 @@ pub fn curve_dialog(folder: &Path) -> ExportDialog {
 }
 
 pub fn learnt_dialog(folder: &Path) -> ExportDialog {
-    let what = "What the kept and rejected segments teach, for searching other recordings with earmark find --learnt.";
+    let what = "What the kept and rejected segments teach, for other recordings. Drop the file on one, or give it to earmark find --learnt.";
     ExportDialog::new("Export what was learnt", what, folder, |folder| EventsAction::ExportLearnt(folder).into())
 }
 

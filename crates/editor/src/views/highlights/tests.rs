@@ -109,7 +109,12 @@ fn exported_labels_have_the_descriptors_that_the_table_shows() {
     window.replace("Filter", "time > 4");
     let folder = window.home.path().join("exports");
     let listed = window.review().list().indices().collect();
-    window.run(Action::ExportLabels(listed, LabelFormat::Csv, folder.clone()));
+    window.run(Action::ExportLabels {
+        indices: listed,
+        format: LabelFormat::Csv,
+        has_measurements: false,
+        folder: folder.clone(),
+    });
     let mut table = csv::Reader::from_path(folder.join("scene.segments.csv")).unwrap();
     let column = table.headers().unwrap().iter().position(|name| name == "centroid_hz").unwrap();
     let written = Vec::from_iter(table.records().map(|row| row.unwrap()[column].parse::<f32>().unwrap().round()));

@@ -220,7 +220,7 @@ fn loudness_is_reached_as_far_as_the_peak_allows_and_the_manifest_gives_both() {
     assert!(warnings.contains("at 0:04.000 reaches only"), "{warnings}");
     let manifest = fs::read_to_string(folder.path().join("manifest.csv")).unwrap();
     let levels = Vec::from_iter(
-        manifest.lines().nth(1).unwrap().rsplit(',').take(2).map(|cell| cell.parse::<f64>().unwrap().round()),
+        manifest.lines().nth(1).unwrap().rsplit(',').skip(9).take(2).map(|cell| cell.parse::<f64>().unwrap().round()),
     );
     assert_eq!(levels, [-20.0, -17.0]);
 }

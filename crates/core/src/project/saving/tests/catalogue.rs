@@ -63,6 +63,9 @@ fn the_filters_language_finds_marks_and_tagged_files() {
         ("date >= 2026-05-02", &[2.0, 5.0]),
         ("date < 2026", &[]),
         ("clock > 23:00", &[1.0]),
+        ("peal or chevêche", &[5.0, 0.0]),
+        ("file: marsh and kept or name: noon", &[1.0, 5.0]),
+        ("2026-04-30 to 2026-05-01", &[1.0, 7.0]),
     ] {
         assert_eq!(starts_found(&computer, filter), expected, "{filter}");
     }

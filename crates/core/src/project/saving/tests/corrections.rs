@@ -11,7 +11,7 @@ fn with_overrides() -> Project {
     let start = Some((0, Clock::from_typed("2026-03-01 06:00:00.5+01:00").unwrap()));
     let clock = ClockCorrection { start, shift_secs: -3600.25, utc_offset_secs: Some(-12_600) };
     let mut project = everything();
-    project.settings.overrides = Overrides { carries_on: [(1, true)].into(), clock };
+    project.settings.overrides = Overrides { carries_on: [(1, true)].into(), clock, ..Overrides::default() };
     project
 }
 
@@ -35,10 +35,10 @@ fn a_project_of_format_2_opens_with_its_joints_its_clock_its_sliders_its_finds_a
     let annotation = Annotation { fades_secs: Some([0.1, 0.5]), blocks: vec![block], ..first.annotation().clone() };
     *first = first.clone().with_annotation(annotation);
     let per_label = PerLabel::Random { count: 20.try_into().unwrap(), seed: 7 };
-    expected
-        .settings
-        .rows
-        .insert("birds.csv".to_owned(), RowSettings { threshold: Some(0.25), kernel_secs: 1.5, per_label });
+    expected.settings.rows.insert(
+        "birds.csv".to_owned(),
+        RowSettings { threshold: Some(0.25), kernel_secs: 1.5, per_label, precision: None },
+    );
     let found = |start_secs: f64, score| {
         let region = Region { span: Span::new(start_secs, start_secs + 1.0), band_hz: [Some(900.0), Some(1800.0)] };
         Segment::found(region, score, Annotation::proposing("wren"))
