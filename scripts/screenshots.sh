@@ -123,12 +123,19 @@ picture export
 press Escape ctrl+1
 
 open_sample 2
-press shift+l
-click 100 102
-press Down x k x k k k x g
+press shift+l ctrl+Next
+press Down x k k k k x x k k x k k x x k k k x k x k k k k k x k x k k k k space g
+wait_until_still
 picture birdnet
-click 100 102
+# Apply the thresholds, and in the activity give both sites a position and the clock a zone.
+click 90 689
 click 405 66
+click 728 66
+press Tab && xdotool type '52.3, 0.3' && press Tab Tab Tab && xdotool type '52.3, 0.3' && press Return
+wait_until_still
+click 300 129
+press Tab Tab && xdotool type '+1' && press Return
+wait_until_still
 picture activity
 press shift+l
 

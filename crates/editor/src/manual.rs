@@ -82,6 +82,7 @@ const PAGES: &[(&str, &str)] = pages![
     "docs/reference/shortcuts",
     "docs/reference/songs",
     "docs/reference/sounds",
+    "docs/reference/survey",
     "docs/reference/takes",
     "docs/reference/troubleshooting"
 ];

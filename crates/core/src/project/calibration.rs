@@ -184,7 +184,7 @@ impl Calibration {
                     [None, Some(high)] => format!("{high} or less"),
                     [None, None] => "too wide to tell".to_owned(),
                 };
-                format!("{percent}% are right from {} (95% interval: {interval}); {tally}.", score_text(score))
+                format!("At {}, {percent}% are right (95% interval: {interval}). In all, {tally}.", score_text(score))
             }
         }
     }

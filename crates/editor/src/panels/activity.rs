@@ -56,10 +56,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, actions: &mut Actions) {
     let Some(picture) = screen.review.activity().picture() else { return widgets::empty_list(ui, "Counting…") };
     let grid = &picture.grid;
     widgets::indented_row(ui, |ui| notes(ui, picture, screen, actions));
-    egui::Panel::bottom("key of the activity")
-        .frame(egui::Frame::new())
-        .show_separator_line(false)
-        .show(ui, |ui| key(ui, grid));
+    key(ui, grid);
     let longest_name = grid.row_names.iter().max_by_key(|name| name.len()).cloned().unwrap_or_default();
     let name_width = 1.1
         * widgets::line(ui.painter(), &longest_name, theme::body_font(), Color32::PLACEHOLDER, WIDEST_NAME).size().x;
@@ -150,7 +147,6 @@ fn notes(
 
 /// What the hours, the colours and the lines are.
 fn key(ui: &mut Ui, grid: &Grid) {
-    ui.add_space(theme::GAP);
     widgets::indented_row(ui, |ui| {
         let top = grid.ticks().pop().unwrap_or_default();
         widgets::note(ui, &grid.hours_title);
@@ -181,7 +177,7 @@ fn paint_hours(ui: &Ui, axis: Rect) {
     let width = axis.width() / HOURS_PER_DAY as f32;
     let step = [1, 3].into_iter().find(|&step| step as f32 * width >= 20.0).unwrap_or(6);
     for hour in (0..HOURS_PER_DAY).step_by(step) {
-        let at = pos2(axis.left() + (hour as f32 + 0.5) * width, axis.center().y);
+        let at = pos2(axis.left() + hour as f32 * width, axis.center().y);
         widgets::paint_small(ui.painter(), at, Align2::CENTER_CENTER, hour, theme::colours().text);
     }
 }

@@ -165,6 +165,15 @@ fn all_labels(ui: &mut Ui, screen: &Screen, validation: &Validation, actions: &m
     let sliders = screen.review.marked().row_settings();
     let before = screen.review.wanted_precision();
     let mut precision = before;
+    // It comes first, since the panel grows upwards and the switch must stay under the pointer.
+    let lacks_threshold =
+        |each: &&Calibration| !each.unjudged.is_empty() && each.threshold(precision).score().is_none();
+    if sliders.precision.is_some()
+        && let count @ 1.. = validation.calibrations.iter().filter(lacks_threshold).count()
+    {
+        let told = format!("No threshold for {}: only their judged rows are listed.", text::count(count, "label"));
+        ui.label(RichText::new(told).size(12.0).color(theme::colours().warning));
+    }
     widgets::row(ui, PRECISION.label, PRECISION.help, |ui| {
         widgets::field(
             ui,
@@ -181,14 +190,6 @@ fn all_labels(ui: &mut Ui, screen: &Screen, validation: &Validation, actions: &m
         } else {
             applied
         }));
-    }
-    let lacks_threshold =
-        |each: &&Calibration| !each.unjudged.is_empty() && each.threshold(precision).score().is_none();
-    if sliders.precision.is_some()
-        && let count @ 1.. = validation.calibrations.iter().filter(lacks_threshold).count()
-    {
-        let told = format!("No threshold for {}: only their judged rows are listed.", text::count(count, "label"));
-        ui.label(RichText::new(told).size(12.0).color(theme::colours().warning));
     }
     widgets::command_button(ui, Command::ExportThresholds.label(), Command::ExportThresholds, actions);
 }

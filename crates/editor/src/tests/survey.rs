@@ -42,7 +42,7 @@ fn a_verdict_moves_the_threshold_which_one_switch_applies_and_one_export_writes(
     assert!(window.shows("Too few verdicts: 19 of at least 20."));
     window.click("Judge 1 more, spread over the scores.");
     window.press_each(&[Key::Home, Key::K]);
-    assert!(window.shows("90% are right from 0.") && window.shows("14 of 20 judged are right"));
+    assert!(window.shows(", 90% are right (95% interval") && window.shows("14 of 20 judged are right"));
 
     window.press_with(Modifiers::COMMAND, Key::PageDown);
     assert_eq!(window.review().list().query().filter, "label = \"wren\", unreviewed");

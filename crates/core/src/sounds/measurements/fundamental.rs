@@ -5,9 +5,9 @@ use std::f32::consts::TAU;
 use num_complex::Complex32;
 use realfft::RealFftPlanner;
 
-use super::median;
 use super::spectrogram::{Spectrogram, read_channel};
 use crate::base::Result;
+use crate::dsp::statistics::quantile;
 use crate::recording::Reader;
 
 /// At most this many moments are looked at.
@@ -67,7 +67,11 @@ pub fn of(reader: &mut Reader<f32>, run: usize, channel: usize, centres: &[u64],
             Vec::from_iter((0..window_lags / FEWEST_PERIODS).map(|lag| lags[lag] / lags[0] / of_window(lag)));
         found_hz.extend(period_lags(&correlations).map(|lags| rate_hz * LAGS_PER_FRAME as f32 / lags));
     }
-    Ok(if !found_hz.is_empty() && 2 * found_hz.len() >= centres.len() { median(&mut found_hz) } else { f32::NAN })
+    Ok(if !found_hz.is_empty() && 2 * found_hz.len() >= centres.len() {
+        quantile(&mut found_hz, 0.5)
+    } else {
+        f32::NAN
+    })
 }
 
 fn period_lags(correlations: &[f32]) -> Option<f32> {

@@ -21,10 +21,10 @@ const POWER_PER_MEAN_SQUARE: f64 = 3.0;
 /// The background is taken over the sound's own length on each side, but over at least this many columns.
 const FEWEST_BACKGROUND_COLUMNS: u64 = 160;
 const LONGEST_BACKGROUND_SECS: f64 = 3.0;
-/// Each side is cut into this many blocks. Their median passes over a neighbouring call.
+/// Each side is cut into this many blocks. The quieter ones are the pauses between neighbouring calls.
 const BACKGROUND_BLOCKS: usize = 8;
-/// A box that is no louder than its background gets this.
-const LOWEST_SNR_DB: f32 = -20.0;
+/// The background is the block that this share of them lie under.
+const BACKGROUND_SHARE: f32 = 0.25;
 /// The contour has a gap where the peak is further than this under the highest.
 const CONTOUR_RANGE_DB: f32 = 20.0;
 
@@ -150,8 +150,8 @@ impl Measurer<'_> {
             }
         }
         let power = (cells.total() / centres.len() as f64) as f32;
-        let snr_db = match median(&mut blocks) {
-            background if background > 0.0 => (10.0 * (power / background - 1.0).log10()).max(LOWEST_SNR_DB),
+        let snr_db = match quantile(&mut blocks, BACKGROUND_SHARE) {
+            background if 0.0 < background && background < power => 10.0 * (power / background - 1.0).log10(),
             _ => f32::NAN,
         };
 
@@ -198,9 +198,4 @@ fn middle_90_percent(powers: &[f64]) -> [usize; 2] {
         };
         powers.iter().position(reaches).unwrap_or(0)
     })
-}
-
-/// 0 if there are no values.
-fn median(values: &mut [f32]) -> f32 {
-    quantile(values, 0.5)
 }

@@ -45,7 +45,7 @@ fn the_fundamental_is_found_under_a_louder_harmonic_and_noise_has_none() {
         assert_near(fundamental_hz, hz as f32, 0.005 * hz as f32);
     }
     let [.., snr_db, fundamental_hz] = measured(&bed(), [0.5, 1.5], [Some(500.0), Some(8000.0)], None).unwrap().values;
-    assert!(fundamental_hz.is_nan() && snr_db < -10.0);
+    assert!(fundamental_hz.is_nan() && (snr_db.is_nan() || snr_db < -10.0));
 }
 
 #[test]
