@@ -149,7 +149,7 @@ fn finish(plan: Plan, console: &Console) -> Result<Segmentation> {
     let marked = &plan.input.marked;
     if let Some(precision) = plan.rows.precision {
         let all = Calibration::of_each_label(&marked.layer().marks, &marked.layer().columns);
-        let lacking = Vec::from_iter(all.iter().filter(|each| each.threshold(precision).score().is_none()));
+        let lacking = Vec::from_iter(all.iter().filter(|each| each.threshold_score(precision).is_none()));
         if let hidden @ 1.. = lacking.iter().map(|each| each.unjudged.len()).sum() {
             let [rows, labels] =
                 [(hidden, "unjudged row"), (lacking.len(), "label")].map(|(count, noun)| text::count(count, noun));

@@ -253,7 +253,7 @@ impl Window {
                 self.frame(Some(Command::NextUnreviewed.into()), Vec::new());
                 let start = Instant::now();
                 let mut work = self.frame(None, press(Key::K));
-                while self.screen().review.is_validating() {
+                while !self.screen().review.has_current_curves() {
                     work = self.frame(None, Vec::new());
                 }
                 start.elapsed() - FRAME.saturating_sub(work)

@@ -1,6 +1,6 @@
 //! How likely a classifier's row is to be right at each score, and so a threshold for each label (Wood and Kahl, 2024).
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::{Originals, Segment, Verdict};
 use crate::base::{Parameter, text};
@@ -46,12 +46,6 @@ pub enum Threshold {
     NotReached,
 }
 
-impl Threshold {
-    pub fn score(self) -> Option<f32> {
-        if let Self::At { score, .. } = self { Some(score) } else { None }
-    }
-}
-
 /// The rows whose verdicts would say most about a threshold.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ToJudge {
@@ -67,17 +61,23 @@ impl Calibration {
         Self::of_labels_among(rows, columns, |_| true)
     }
 
-    /// The threshold of each label that has one. It looks up no label of a row without a verdict, so it is quick.
-    pub(super) fn thresholds(rows: &[Segment], columns: &[String], precision: f32) -> HashMap<String, f32> {
+    /// The same for the labels that have verdicts, and without their unjudged rows. Looking up the labels of those takes
+    /// most of the time.
+    pub fn of_judged(rows: &[Segment], columns: &[String]) -> Vec<Self> {
         let originals = Originals::among(columns);
-        let all = Self::of_labels_among(rows, columns, |row| originals.was_right(row).is_some());
-        all.into_iter().filter_map(|each| Some((each.label.clone(), each.threshold(precision).score()?))).collect()
+        Self::of_labels_among(rows, columns, |row| originals.was_right(row).is_some())
+    }
+
+    /// The threshold of each label that has one.
+    pub(super) fn thresholds(rows: &[Segment], columns: &[String], precision: f32) -> FxHashMap<String, f32> {
+        let all = Self::of_judged(rows, columns);
+        all.into_iter().filter_map(|each| Some((each.label.clone(), each.threshold_score(precision)?))).collect()
     }
 
     fn of_labels_among(rows: &[Segment], columns: &[String], is_wanted: impl Fn(&Segment) -> bool) -> Vec<Self> {
         let originals = Originals::among(columns);
         let are_confidences = rows.iter().filter_map(|row| row.strength).all(|score| (0.0..=1.0).contains(&score));
-        let mut by_label = HashMap::<&str, Self>::new();
+        let mut by_label = FxHashMap::<&str, Self>::default();
         for row in rows.iter().filter(|row| is_wanted(row)) {
             let Some(score) = row.strength else { continue };
             let calibration = by_label.entry(originals.label_of(row)).or_insert_with_key(|&label| Self {
@@ -122,18 +122,35 @@ impl Calibration {
         range_of(self.judged.iter().map(|&(score, _)| score))
     }
 
-    /// Rising scores over the judged range, with the low end, the estimate and the high end of the chance of being right
-    /// at each. Empty if there are too few verdicts.
-    pub fn curve(&self) -> Vec<(f32, [f32; 3])> {
-        let Some((fit, [lowest, highest])) = self.fit.as_ref().zip(self.judged_range()) else { return Vec::new() };
+    /// The round scores within the judged range, and its ends, in order. Empty if there are too few verdicts.
+    fn steps(&self) -> Vec<f32> {
+        let Some([lowest, highest]) = self.fit.as_ref().and(self.judged_range()) else { return Vec::new() };
         let width = if self.are_confidences { 1.0 } else { f64::from(highest - lowest) };
         let per_unit = 10f64.powf((STEPS / width.max(1e-3)).log10().round());
         let round = (f64::from(lowest) * per_unit) as i64..=(f64::from(highest) * per_unit) as i64;
         let inner =
             round.map(|step| (step as f64 / per_unit) as f32).filter(|&score| lowest < score && score < highest);
-        let chances =
-            |score| [-1.0, 0.0, 1.0].map(|side| fit.chance_at(self.input(score), side * STANDARD_ERRORS) as f32);
-        [lowest].into_iter().chain(inner).chain([highest]).map(|score| (score, chances(score))).collect()
+        [lowest].into_iter().chain(inner).chain([highest]).collect()
+    }
+
+    /// `side` is 0 for the estimate, and -1 or 1 for an end of its interval.
+    fn chance_at(&self, score: f32, side: f64) -> f32 {
+        self.fit.as_ref().map_or(0.0, |fit| fit.chance_at(self.input(score), side * STANDARD_ERRORS) as f32)
+    }
+
+    /// Rising scores over the judged range, with the low end, the estimate and the high end of the chance of being right
+    /// at each. Empty if there are too few verdicts.
+    pub fn curve(&self) -> Vec<(f32, [f32; 3])> {
+        self.steps()
+            .into_iter()
+            .map(|score| (score, [-1.0, 0.0, 1.0].map(|side| self.chance_at(score, side))))
+            .collect()
+    }
+
+    /// The score of [`Self::threshold`], without the work for its interval.
+    pub fn threshold_score(&self, precision: f32) -> Option<f32> {
+        let steps = self.steps();
+        steps.get(steps.partition_point(|&score| self.chance_at(score, 0.0) < precision)).copied()
     }
 
     /// The lowest score from which on the chance of being right is at least `precision`.
@@ -141,7 +158,7 @@ impl Calibration {
         let curve = self.curve();
         // The interval may widen again at its far end, where few scores were judged, so its ends are first crossings.
         let first = |line: usize| curve.iter().find(|(_, chances)| chances[line] >= precision).map(|&(score, _)| score);
-        match first(1) {
+        match self.threshold_score(precision) {
             _ if curve.is_empty() => Threshold::TooFewVerdicts,
             Some(score) => Threshold::At { score, interval: [first(2).filter(|&low| low > curve[0].0), first(0)] },
             None => Threshold::NotReached,
@@ -253,9 +270,9 @@ mod tests {
     #[test]
     fn nothing_is_claimed_from_few_verdicts_or_beyond_the_judged_scores() {
         let mut rows = judged_owls(100, 1, |_| 1.0);
-        assert_eq!(of(&rows).threshold(0.9).score(), Some(0.1));
+        assert_eq!(of(&rows).threshold_score(0.9), Some(0.1));
         rows[..70].iter_mut().for_each(|row| row.verdict = None);
-        assert_eq!(of(&rows).threshold(0.9).score(), rows[70].strength, "the lower ones may all be wrong");
+        assert_eq!(of(&rows).threshold_score(0.9), rows[70].strength, "the lower ones may all be wrong");
         assert!(matches!(of(&rows).to_judge(0.9), Some(ToJudge::Between { count: 70, .. })));
         rows[..85].iter_mut().for_each(|row| row.verdict = None);
         rows[85].verdict = Some(Verdict::Unsure);
@@ -275,15 +292,15 @@ mod tests {
         rows[0].verdict = None;
         let all = Calibration::of_each_label(&rows, &columns);
         assert_eq!((all.len(), all[0].right_count(), all[0].judged.len()), (1, 20, 30));
-        assert!(all[0].threshold(0.9).score() > rows[9].strength);
+        assert!(all[0].threshold_score(0.9) > rows[9].strength);
     }
 
     #[test]
     fn scores_that_are_logits_already_give_the_same_threshold() {
         let mut rows = judged_owls(200, 1, |x| chance_from_logit(1.0 + 1.5 * x));
-        let confidence = of(&rows).threshold(0.9).score().unwrap();
+        let confidence = of(&rows).threshold_score(0.9).unwrap();
         rows.iter_mut().for_each(|row| row.strength = row.strength.map(|score| logit(score.into()) as f32));
-        let score = of(&rows).threshold(0.9).score().unwrap();
+        let score = of(&rows).threshold_score(0.9).unwrap();
         assert!((chance_from_logit(score.into()) - f64::from(confidence)).abs() < 0.005);
     }
 }

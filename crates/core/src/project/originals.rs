@@ -26,11 +26,17 @@ impl Originals {
     }
 
     pub fn label_of(self, row: &Segment) -> &str {
-        match self.label.map_or("", |column| row.annotation().cell(column)) {
-            "" => &row.annotation().label,
-            NO_LABEL => "",
-            label => label,
-        }
+        self.noted_label(row).unwrap_or(row.label())
+    }
+
+    fn noted_label(self, row: &Segment) -> Option<&str> {
+        // Comparing with "" would go through `memcmp`, which is slow on an empty string's dangling pointer.
+        let cell = Some(row.annotation().cell(self.label?)).filter(|cell| !cell.is_empty())?;
+        Some(if cell == NO_LABEL { "" } else { cell })
+    }
+
+    fn is_relabelled(self, row: &Segment) -> bool {
+        self.noted_label(row).is_some_and(|label| label != row.label())
     }
 
     /// The row's start in its audio file before it was moved, if it was.
@@ -40,16 +46,15 @@ impl Originals {
 
     /// Whether the label that the row came with was right. A corrected one was not. `None` if nobody has said.
     pub fn was_right(self, row: &Segment) -> Option<bool> {
-        let is_relabelled = self.label.is_some() && self.label_of(row) != row.label();
         match row.verdict {
             Some(Verdict::Unsure) => None,
-            _ if is_relabelled => Some(false),
+            _ if self.is_relabelled(row) => Some(false),
             verdict => verdict.map(|verdict| verdict == Verdict::Kept),
         }
     }
 
     pub fn is_corrected(self, row: &Segment) -> bool {
-        self.label_of(row) != row.annotation().label || self.start_secs_of(row).is_some()
+        self.is_relabelled(row) || self.start_secs_of(row).is_some()
     }
 
     /// `new`, which replaces `old`, with the label that `old` came with if that is another. `columns` grows if it must.

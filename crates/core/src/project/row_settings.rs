@@ -5,6 +5,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::num::NonZeroUsize;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
@@ -95,7 +96,7 @@ impl RowSettings {
         let passes = |row: &Segment| {
             row.strength.is_none_or(|score| {
                 let passes_own =
-                    |all: &HashMap<String, f32>| all.get(originals.label_of(row)).is_some_and(|&own| score >= own);
+                    |all: &FxHashMap<String, f32>| all.get(originals.label_of(row)).is_some_and(|&own| score >= own);
                 self.threshold.is_none_or(|threshold| score >= threshold) && of_labels.as_ref().is_none_or(passes_own)
             })
         };

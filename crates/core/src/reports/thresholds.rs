@@ -51,6 +51,17 @@ impl Validation {
         }
     }
 
+    /// Takes the curves of [`Calibration::of_judged`]. The counts of unjudged rows stay as they were.
+    pub fn refit(&mut self, judged: Vec<Calibration>) {
+        for new in judged {
+            if let Some(old) = self.calibrations.iter_mut().find(|old| old.label == new.label) {
+                let unjudged = std::mem::take(&mut old.unjudged);
+                *old = new;
+                old.unjudged = unjudged;
+            }
+        }
+    }
+
     pub fn calibration_of(&self, label: &str) -> Option<&Calibration> {
         self.calibrations.iter().find(|calibration| calibration.label == label)
     }
@@ -60,8 +71,8 @@ impl Validation {
     }
 
     fn fields(&self, calibration: &Calibration, precision: f32) -> LabelFields {
-        let threshold = calibration.threshold(precision);
-        let (status, [threshold_low, threshold_high]) = match threshold {
+        let threshold = calibration.threshold_score(precision);
+        let (status, [threshold_low, threshold_high]) = match calibration.threshold(precision) {
             Threshold::At { interval, .. } => ("found", interval),
             Threshold::TooFewVerdicts => ("too few verdicts", [None; 2]),
             Threshold::NotReached => ("not reached", [None; 2]),
@@ -71,12 +82,12 @@ impl Validation {
             Some(ToJudge::Spread(_)) => calibration.axis_range().map(Some),
             None => [None; 2],
         };
-        let passes = |score: &&f32| threshold.score().is_some_and(|threshold| **score >= threshold);
+        let passes = |score: &&f32| threshold.is_some_and(|threshold| **score >= threshold);
         let kappas = Vec::from_iter(self.agreements_on(&calibration.label).filter_map(Agreement::kappa));
         LabelFields {
             label: calibration.label.clone(),
             precision,
-            threshold: threshold.score(),
+            threshold,
             threshold_low,
             threshold_high,
             status,

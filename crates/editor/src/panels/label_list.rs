@@ -65,7 +65,7 @@ fn row(ui: &Ui, screen: &Screen, label: &str, counts: PerVerdict<usize>, rect: R
     widgets::paint_line(ui, room.min, label_text(label), theme::body_font(), ink, width);
     let mut bar = room.with_min_y(room.bottom() - 3.0);
     let calibration = screen.review.validation().and_then(|validation| validation.calibration_of(label));
-    if let Some(score) = calibration.and_then(|each| each.threshold(screen.review.wanted_precision()).score()) {
+    if let Some(score) = calibration.and_then(|each| each.threshold_score(screen.review.wanted_precision())) {
         let (at, told) = (bar.right_center(), format!("from {}", score_text(score)));
         bar.max.x =
             widgets::paint_small(ui.painter(), at, Align2::RIGHT_CENTER, told, colours.text).left() - theme::GAP;

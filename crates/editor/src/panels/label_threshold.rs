@@ -132,7 +132,7 @@ fn plot(ui: &mut Ui, calibration: &Calibration, precision: f32) {
         drawn.iter().map(|&&(score, [_, chance, _])| at(score, chance)).collect(),
         Stroke::new(1.5, colours.accent),
     );
-    if let Some(score) = calibration.threshold(precision).score() {
+    if let Some(score) = calibration.threshold_score(precision) {
         painter.vline(at(score, 0.0).x, rect.y_range(), Stroke::new(1.5, colours.warning));
     }
     let mut marks =
@@ -166,8 +166,7 @@ fn all_labels(ui: &mut Ui, screen: &Screen, validation: &Validation, actions: &m
     let before = screen.review.wanted_precision();
     let mut precision = before;
     // It comes first, since the panel grows upwards and the switch must stay under the pointer.
-    let lacks_threshold =
-        |each: &&Calibration| !each.unjudged.is_empty() && each.threshold(precision).score().is_none();
+    let lacks_threshold = |each: &&Calibration| !each.unjudged.is_empty() && each.threshold_score(precision).is_none();
     if sliders.precision.is_some()
         && let count @ 1.. = validation.calibrations.iter().filter(lacks_threshold).count()
     {

@@ -1,8 +1,7 @@
 //! The labels that a review's segments have, each with its progress and the number that gives its colour.
 
-use std::collections::HashMap;
-
 use earmark_core::project::Segment;
+use rustc_hash::FxHashMap;
 
 use super::stats::PerVerdict;
 
@@ -14,7 +13,7 @@ pub struct LabelCount {
 /// A label keeps its number when its last segment goes, so that no slider changes the colours.
 #[derive(Default)]
 pub struct LabelCounts {
-    numbers: HashMap<String, usize>,
+    numbers: FxHashMap<String, usize>,
     by_number: Vec<LabelCount>,
     /// The numbers, in the natural order of their labels.
     order: Vec<usize>,

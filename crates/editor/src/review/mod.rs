@@ -116,6 +116,11 @@ impl Review {
         self.validation.is_running()
     }
 
+    #[cfg(feature = "bench")]
+    pub fn has_current_curves(&self) -> bool {
+        self.validation.has_curves_of(&self.marked)
+    }
+
     /// Call it once a frame.
     pub fn update_validation(&mut self, ctx: &egui::Context, is_wanted: bool) {
         self.validation.update(ctx, &self.marked, is_wanted);

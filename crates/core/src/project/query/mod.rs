@@ -301,6 +301,13 @@ impl<'a> Condition<'a> {
                     })
             }
             Self::Any(alternatives) => alternatives.iter().any(|all| all.iter().all(|each| each.holds(index, segment))),
+            // Listing one label of 500,000 rows must not make a copy of each.
+            Self::Text(reader, "=", wanted)
+                if let text = reader.text(segment)
+                    && text.is_ascii() =>
+            {
+                text.eq_ignore_ascii_case(wanted)
+            }
             Self::Text(reader, operator, wanted) => text_meets(&reader.text(segment).to_lowercase(), operator, wanted),
             // A strength has only seven digits, and a length is a difference: 0.8 must equal what is shown as 0.8.
             Self::Number(reader, operator, wanted) => {

@@ -40,7 +40,7 @@ pub fn write_calibration(
         canvas.fill(column_of(pair), y_of(pair[0].1[2])..y_of(pair[0].1[0]), PALE_BLUE);
     }
     XS.step_by(20).for_each(|x| canvas.fill(x..(x + 12).min(XS.end), y_of(precision) - 1..y_of(precision) + 1, GREY));
-    if let Some(score) = calibration.threshold(precision).score() {
+    if let Some(score) = calibration.threshold_score(precision) {
         canvas.fill(x_of(score) - 2..x_of(score) + 2, y_of(1.0)..y_of(0.0), AMBER);
     }
     for pair in curve.windows(2) {
